@@ -1,0 +1,48 @@
+namespace Uar.Workflows.Model;
+
+/// <summary>One BPMN process, reduced to what decides how it runs. Immutable.</summary>
+public sealed class ProcessModel
+{
+    private readonly Dictionary<string, Node> _nodesById;
+    private readonly ILookup<string, SequenceFlow> _outgoing;
+    private readonly ILookup<string, SequenceFlow> _incoming;
+    private readonly ILookup<string, BoundaryEvent> _boundaries;
+
+    public ProcessModel(string key, string name, string? documentation, IReadOnlyList<Node> nodes, IReadOnlyList<SequenceFlow> flows)
+    {
+        Key = key;
+        Name = name;
+        Documentation = documentation;
+        Nodes = nodes;
+        Flows = flows;
+        _nodesById = nodes.ToDictionary(node => node.Id);
+        _outgoing = flows.ToLookup(flow => flow.Source);
+        _incoming = flows.ToLookup(flow => flow.Target);
+        _boundaries = nodes.OfType<BoundaryEvent>().ToLookup(boundary => boundary.AttachedTo);
+    }
+
+    public string Key { get; }
+
+    public string Name { get; }
+
+    public string? Documentation { get; }
+
+    /// <summary>In file order.</summary>
+    public IReadOnlyList<Node> Nodes { get; }
+
+    /// <summary>In file order, which is the order in which conditions are tried.</summary>
+    public IReadOnlyList<SequenceFlow> Flows { get; }
+
+    /// <summary>A publishable process has exactly one start event.</summary>
+    public StartEvent Start => Nodes.OfType<StartEvent>().First();
+
+    public Node this[string id] => _nodesById[id];
+
+    public Node? Find(string id) => _nodesById.GetValueOrDefault(id);
+
+    public IEnumerable<SequenceFlow> Outgoing(string nodeId) => _outgoing[nodeId];
+
+    public IEnumerable<SequenceFlow> Incoming(string nodeId) => _incoming[nodeId];
+
+    public IEnumerable<BoundaryEvent> BoundariesOf(string nodeId) => _boundaries[nodeId];
+}
