@@ -35,3 +35,10 @@ public static class FieldTypes
     public const string Resource = "resource";
     public const string Events = "events";
 }
+
+/// <summary>The values of <see cref="FormField.Domain"/>.</summary>
+public static class MailDomains
+{
+    public const string Internal = "internal";
+    public const string External = "external";
+}

@@ -1,0 +1,63 @@
+using System.Text.RegularExpressions;
+using Uar.Workflows.Forms;
+using Uar.Workflows.Model;
+
+namespace Uar.Workflows.Checking.Rules;
+
+/// <summary>The form must be one that can be drawn and filled in.</summary>
+internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
+{
+    private static readonly string[] Types =
+    [
+        FieldTypes.Text, FieldTypes.LongText, FieldTypes.Number, FieldTypes.Email, FieldTypes.Date, FieldTypes.Duration, FieldTypes.Choice,
+        FieldTypes.Checkbox, FieldTypes.Person, FieldTypes.Resource, FieldTypes.Events,
+    ];
+
+    public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
+        process.Nodes.OfType<StartEvent>().SelectMany(start => FaultsOf(start).Select(fault => At(start, fault)));
+
+    private static IEnumerable<string> FaultsOf(StartEvent start)
+    {
+        if (start.Trigger == Triggers.PublicForm && !start.Fields.Any(field => field is { Type: FieldTypes.Email, Required: true, RequiredUnless: null }))
+        {
+            yield return "A public form needs a required field of the type email, since nothing else says who is asking.";
+        }
+
+        if (start.Fields.Count(field => field.Type == FieldTypes.Resource) > 1)
+        {
+            yield return "The form has several resource fields, but a request is for one resource.";
+        }
+
+        // Browsers' form posts are read without regard to case.
+        foreach (var repeated in start.Fields.CountBy(field => field.Name, StringComparer.OrdinalIgnoreCase).Where(name => name.Value > 1))
+        {
+            yield return $"Several fields are named '{repeated.Key}'.";
+        }
+
+        var names = start.Fields.Select(field => field.Name).ToHashSet();
+        foreach (var field in start.Fields)
+        {
+            if (FaultOf(field, names) is { } fault)
+            {
+                yield return $"The field '{field.Name}' {fault}.";
+            }
+        }
+    }
+
+    private static string? FaultOf(FormField field, HashSet<string> names) => field switch
+    {
+        _ when !FieldName().IsMatch(field.Name) => "needs a name of letters, digits, - and _ that starts with a letter",
+        _ when !Types.Contains(field.Type) => $"has the type '{field.Type}', which is none of: {OneOf(Types)}",
+        { Max: not null } when !FieldReader.HasUsableMax(field) => $"has '{field.Max}' as its max, which is no limit for the type {field.Type}",
+        { RequiredUnless: { } other } when other == field.Name || !names.Contains(other) => $"is required unless '{other}', which is no other field",
+        { Domain: not null, Type: not FieldTypes.Email } => "has a domain, which only an email field takes",
+        { Domain: not (null or MailDomains.Internal or MailDomains.External) } => $"has the domain '{field.Domain}', not internal or external",
+        { Type: FieldTypes.Choice, Options: [] } => "is a choice without options",
+        _ when field.Options.CountBy(option => option.Value).Any(value => value.Key == "" || value.Value > 1) =>
+            "needs a value of its own for each option",
+        _ => null,
+    };
+
+    [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9_-]{0,63}\z")]
+    private static partial Regex FieldName();
+}

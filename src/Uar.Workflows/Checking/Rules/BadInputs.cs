@@ -1,0 +1,70 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Uar.Workflows.Expressions;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Workflows.Checking.Rules;
+
+/// <summary>Holds each task's inputs against its activity's declaration. A value with Liquid in it is known only at run time.</summary>
+internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
+{
+    public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
+        from task in process.Nodes.OfType<TaskNode>()
+        let activity = vocabulary.DeclarationOf(task)
+        where activity is not null
+        from fault in FaultsOf(task, activity, vocabulary)
+        select At(task, $"{Title(task)} {fault}.");
+
+    private static IEnumerable<string> FaultsOf(TaskNode task, ActivityDeclaration activity, Vocabulary vocabulary)
+    {
+        var known = activity.Inputs.Select(input => input.Name).ToList();
+        foreach (var name in task.Inputs.Keys.Except(known))
+        {
+            yield return $"has the input '{name}', but {activity.Name} takes {(known.Count == 0 ? "none" : OneOf(known))}";
+        }
+
+        foreach (var input in activity.Inputs)
+        {
+            var value = task.Inputs.GetValueOrDefault(input.Name, "").Trim();
+            if (value == "" && input.Required)
+            {
+                yield return $"needs the input '{input.Name}'";
+            }
+            else if (value != "" && Expected(input, value, vocabulary) is { } expected)
+            {
+                yield return $"has '{value}' as its input '{input.Name}', which must be {expected}";
+            }
+        }
+    }
+
+    /// <returns>Null when the value fits.</returns>
+    private static string? Expected(InputDeclaration input, string value, Vocabulary vocabulary) => input.Kind switch
+    {
+        // Flows name outcomes, so these cannot wait for run time.
+        InputKind.Outcomes when !Split(value, ',').All(OutcomeName().IsMatch) => "plain names with commas between, without Liquid",
+        _ when Liquid.IsTemplate(value) => null,
+        InputKind.Count when !int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out var count) || count < 1 =>
+            "a whole number from 1",
+        InputKind.Flag when value is not ("true" or "false") => "true or false",
+        InputKind.Choice when !input.Choices.Contains(value) => $"one of: {OneOf(input.Choices)}",
+        InputKind.Approvers when !Split(value, ';').All(Approver().IsMatch) => "role:NAME, group:DN, user:NAME, sponsor or resource",
+        InputKind.Recipients when !Split(value, ';').All(each => each == "requester" || Approver().IsMatch(each)) =>
+            "requester, role:NAME, group:DN, user:NAME, sponsor or resource",
+        InputKind.Template when !vocabulary.Templates.Contains(value) => $"one of: {OneOf(vocabulary.Templates.Order(StringComparer.Ordinal))}",
+        InputKind.Time when !IsTime(value) => "an ISO 8601 time such as 2027-01-04T09:00:00Z",
+        InputKind.TimeOrDuration when !IsTime(value) && !IsoDuration.TryParse(value, out _) => "an ISO 8601 time, or a duration such as P30D",
+        _ => null,
+    };
+
+    private static IEnumerable<string> Split(string value, char separator) =>
+        value.Split(separator, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("");
+
+    private static bool IsTime(string value) => SiteTime.TryParseStart(value, TimeZoneInfo.Utc, out _);
+
+    [GeneratedRegex(@"^(?:(?:role|group|user):.+|sponsor|resource)\z")]
+    private static partial Regex Approver();
+
+    [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9_-]{0,49}\z")]
+    private static partial Regex OutcomeName();
+}

@@ -1,0 +1,40 @@
+using Uar.Workflows.Model;
+
+namespace Uar.Workflows.Checking.Rules;
+
+internal sealed class EndlessLoops() : Rule(RuleNames.EndlessLoop)
+{
+    public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
+        LoopsWithoutWait(process).Concat(ElementsWithoutEnd(process));
+
+    private IEnumerable<Finding> LoopsWithoutWait(ProcessModel process)
+    {
+        var reported = new HashSet<string>();
+        foreach (var node in process.Nodes.Where(node => !reported.Contains(node.Id)))
+        {
+            var found = Graph.Search(NextWithoutWaiting(node.Id), NextWithoutWaiting);
+            if (found.ContainsKey(node.Id))
+            {
+                var loop = found.PathTo(node.Id);
+                reported.UnionWith(loop);
+                yield return At(node, $"The loop through {Title(node)} holds no user task or timer, so it could spin for ever.") with
+                {
+                    Path = [node.Id, .. loop],
+                };
+            }
+        }
+
+        IEnumerable<string> NextWithoutWaiting(string id) => process.Find(id) is UserTask or TimerWait or UnsupportedNode ? [] : process.Next(id);
+    }
+
+    private IEnumerable<Finding> ElementsWithoutEnd(ProcessModel process)
+    {
+        // An unsupported element has its own finding, and may well be an end.
+        var ends = process.Nodes.Where(node => node is EndEvent or UnsupportedNode).Select(node => node.Id).ToHashSet();
+        var ending = Graph.Search(ends, process.Previous);
+        return
+            from node in process.Nodes
+            where !ends.Contains(node.Id) && !process.Outgoing(node.Id).Any(flow => ending.ContainsKey(flow.Target))
+            select At(node, $"No path leads from {Title(node)} to an end event.");
+    }
+}

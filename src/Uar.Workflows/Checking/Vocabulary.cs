@@ -1,0 +1,9 @@
+using Uar.Workflows.Model;
+
+namespace Uar.Workflows.Checking;
+
+/// <summary>The names that a workflow may use on this installation.</summary>
+public sealed record Vocabulary(IReadOnlyDictionary<string, ActivityDeclaration> Activities, IReadOnlySet<string> Templates)
+{
+    internal ActivityDeclaration? DeclarationOf(TaskNode task) => task.Activity is { } name ? Activities.GetValueOrDefault(name) : null;
+}

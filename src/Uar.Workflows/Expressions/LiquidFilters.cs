@@ -1,0 +1,27 @@
+using System.Globalization;
+using Fluid;
+using Fluid.Values;
+using Uar.Workflows.Time;
+
+namespace Uar.Workflows.Expressions;
+
+internal static class LiquidFilters
+{
+    public static ValueTask<FluidValue> Hours(FluidValue input, FilterArguments _, TemplateContext context) => OfDuration(input, context, duration =>
+        NumberValue.Create((decimal)(duration.AddTo(context.Now()) - context.Now()).Ticks / TimeSpan.TicksPerHour));
+
+    public static ValueTask<FluidValue> Duration(FluidValue input, FilterArguments _, TemplateContext context) =>
+        OfDuration(input, context, duration => StringValue.Create(duration.Describe()));
+
+    public static ValueTask<FluidValue> IsoTime(FluidValue input, FilterArguments _, TemplateContext context) => new(
+        input.Type == FluidValues.DateTime && input.ToObjectValue(context) is DateTimeOffset time
+            ? StringValue.Create(time.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture))
+            : input);
+
+    /// <summary>No answer stays no answer. Other text is an error: counted as nothing, it could pass for a short request.</summary>
+    private static ValueTask<FluidValue> OfDuration(FluidValue input, TemplateContext context, Func<IsoDuration, FluidValue> convert)
+    {
+        var text = input.ToStringValue(context);
+        return new(string.IsNullOrWhiteSpace(text) ? NilValue.Instance : convert(IsoDuration.Parse(text)));
+    }
+}
