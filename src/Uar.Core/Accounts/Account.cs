@@ -1,0 +1,45 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Accounts;
+
+public enum AccountOrigin
+{
+    /// <summary>Uar made it, and enables and disables it.</summary>
+    Created,
+
+    /// <summary>It existed before. It only gains and loses our groups.</summary>
+    Linked,
+}
+
+/// <summary>A directory entry that Uar manages. Any change of its grants touches it, so that a stale sync runs again.</summary>
+[Index(nameof(DirectoryId), IsUnique = true)]
+[Index(nameof(Username))]
+[Index(nameof(Email))]
+public sealed class Account : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string DirectoryId { get; init; }
+
+    public required string Username { get; set; }
+
+    public required string Name { get; init; }
+
+    public string? Email { get; set; }
+
+    public required AccountOrigin Origin { get; init; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary>When the holder of a created account first set a password. Until then it stays disabled.</summary>
+    public DateTimeOffset? ActivatedAt { get; set; }
+
+    [NotMapped]
+    public Target Target => new(Kinds.Account, Id);
+
+    [NotMapped]
+    public bool AwaitsActivation => Origin == AccountOrigin.Created && ActivatedAt is null;
+}

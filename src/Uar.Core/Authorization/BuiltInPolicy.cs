@@ -1,0 +1,75 @@
+namespace Uar.Core.Authorization;
+
+/// <summary>The role table. An action is allowed when the caller has one of the roles or facts in its row.</summary>
+public sealed class BuiltInPolicy : IPolicy
+{
+    private const string Anyone = "anyone";
+    private const string SignedIn = "signed-in";
+
+    // A fact and a role may share a name, so facts are marked.
+    private const string Public = "fact:" + Facts.Public;
+    private const string Own = "fact:" + Facts.Own;
+    private const string ItsApprover = "fact:" + Facts.Approver;
+
+    private static readonly Dictionary<(string Kind, string Action), string[]> Table = new()
+    {
+        [(Kinds.Form, Actions.View)] = [Public, SignedIn],
+        [(Kinds.Form, Actions.Submit)] = [Public, SignedIn],
+
+        [(Kinds.Request, Actions.View)] = [Own, ItsApprover, Roles.Admin, Roles.Auditor],
+        [(Kinds.Request, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Request, Actions.Review)] = [ItsApprover, Roles.Admin, Roles.Auditor],
+        [(Kinds.Request, Actions.Verify)] = [Own],
+        [(Kinds.Request, Actions.Withdraw)] = [Own],
+        [(Kinds.Request, Actions.Comment)] = [ItsApprover, Roles.Admin],
+        [(Kinds.Request, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Task, Actions.Decide)] = [ItsApprover, Roles.Admin],
+
+        [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Grant, Actions.Revoke)] = [Own, ItsApprover, Roles.Admin],
+
+        [(Kinds.Account, Actions.View)] = [Own, Roles.Admin, Roles.Auditor],
+        [(Kinds.Account, Actions.AskForReset)] = [Anyone],
+        [(Kinds.Account, Actions.SetPassword)] = [Own],
+        [(Kinds.Account, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Session, Actions.SignIn)] = [Anyone],
+        [(Kinds.Session, Actions.SignOut)] = [Anyone],
+
+        [(Kinds.Workflow, Actions.View)] = [Roles.Owner, Roles.Admin, Roles.Auditor],
+        [(Kinds.Workflow, Actions.Publish)] = [Roles.Owner, Roles.Admin],
+
+        [(Kinds.Studio, Actions.View)] = [.. Roles.All],
+        [(Kinds.Audit, Actions.View)] = [Roles.Admin, Roles.Auditor],
+
+        [(Kinds.Incident, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Incident, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Resource, Actions.View)] = [SignedIn],
+        [(Kinds.Resource, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Event, Actions.View)] = [Public, Roles.Admin, Roles.Auditor],
+        [(Kinds.Event, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Blocklist, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Blocklist, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Settings, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Settings, Actions.Manage)] = [Roles.Admin],
+    };
+
+    public Task<IReadOnlyDictionary<string, Verdict>> AskAsync(
+        Principal principal, Target target, IReadOnlyList<string> actions, CancellationToken ct)
+    {
+        HashSet<string> held = [Anyone, .. principal.Roles, .. target.Facts.Select(fact => "fact:" + fact)];
+        if (principal.IsKnown)
+        {
+            held.Add(SignedIn);
+        }
+
+        return Task.FromResult<IReadOnlyDictionary<string, Verdict>>(actions.ToDictionary(
+            action => action,
+            action => held.Overlaps(Table.GetValueOrDefault((target.Kind, action), [])) ? Verdict.Allowed : Verdict.Denied));
+    }
+}

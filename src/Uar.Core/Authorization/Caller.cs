@@ -1,0 +1,35 @@
+namespace Uar.Core.Authorization;
+
+public static class Channels
+{
+    public const string Web = "web";
+    public const string Studio = "studio";
+    public const string Api = "api";
+    public const string Link = "link";
+    public const string Command = "command";
+    public const string System = "system";
+}
+
+/// <summary>Who is asking, and by which way. The host fills it in; operations only read it.</summary>
+[Scoped]
+public sealed class Caller(People people)
+{
+    private string? _directoryId;
+    private Principal? _principal;
+
+    /// <summary>Null for a stranger and for the system itself.</summary>
+    public string? Username { get; private set; }
+
+    public string Channel { get; set; } = Channels.System;
+
+    /// <summary>The client's IP address.</summary>
+    public string? Address { get; set; }
+
+    public void Identify(string username, string directoryId) => (Username, _directoryId, _principal) = (username, directoryId, null);
+
+    public void Identify(Principal principal) => (Username, _directoryId, _principal) = (principal.Username, principal.DirectoryId, principal);
+
+    /// <summary>Asks the directory once a call, so a lost role or a disabled account counts at once.</summary>
+    public async Task<Principal> PrincipalAsync(CancellationToken ct) =>
+        _principal ??= _directoryId is null ? Principal.Stranger : await people.FindAsync(_directoryId, ct) ?? Principal.Stranger;
+}

@@ -1,0 +1,33 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Blocklist;
+
+[Index(nameof(Email), IsUnique = true)]
+public sealed class BlockedAddress : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    /// <summary>Lower case.</summary>
+    public required string Email { get; init; }
+
+    public required string Reason { get; set; }
+
+    public string? Notes { get; set; }
+
+    public string? LinkedTicketId { get; set; }
+
+    public required string BlockedBy { get; set; }
+
+    public bool IsActive { get; set; } = true;
+
+    public DateTimeOffset? DeactivatedAt { get; set; }
+
+    public string? DeactivatedBy { get; set; }
+
+    public string? DeactivationNotes { get; set; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    public required DateTimeOffset UpdatedAt { get; set; }
+}

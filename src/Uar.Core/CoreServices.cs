@@ -1,0 +1,52 @@
+using System.Reflection;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Uar.Core.Authorization;
+using Uar.Core.Jobs;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+
+namespace Uar.Core;
+
+public static class CoreServices
+{
+    /// <summary>The host adds the ports: a directory, a mail transport, a human check and rate limits.</summary>
+    public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
+    {
+        services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles);
+        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues);
+        services.TryAddSingleton(TimeProvider.System);
+        services.TryAddSingleton<IPolicy, BuiltInPolicy>();
+        services.AddSingleton<People>();
+        services.AddDatabase(settings.Database, settings.Queues);
+        return services.AddFeaturesOf(typeof(CoreServices).Assembly);
+    }
+
+    /// <summary>Registers an assembly's scoped classes, job handlers and activities.</summary>
+    public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
+    {
+        foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))
+        {
+            if (type.IsDefined(typeof(ScopedAttribute)))
+            {
+                services.AddScoped(type);
+            }
+            else if (type.IsAssignableTo(typeof(IJobHandler)))
+            {
+                services.AddKeyedScoped(typeof(IJobHandler), JobNameAttribute.Of(type.BaseType!.GenericTypeArguments[0]), type);
+            }
+        }
+
+        return services;
+    }
+
+    /// <summary>Call between building the host and starting it: migrates, and adds what the product ships with.</summary>
+    public static async Task PrepareUarAsync(this IServiceProvider services, CancellationToken ct)
+    {
+        await using (var migrator = Migrators.For(services.GetRequiredService<DatabaseSettings>()))
+        {
+            await migrator.Database.MigrateAsync(ct);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Accounts;
+using Uar.Core.Authorization;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Grants;
+
+public enum GrantState
+{
+    Scheduled,
+    Live,
+    Ended,
+}
+
+/// <summary>The only source of truth for access. The directory and the VPN record follow it.</summary>
+[Index(nameof(RequestId), IsUnique = true)]
+[Index(nameof(State), nameof(Until))]
+[Index(nameof(Person))]
+[Index(nameof(ResourceKey))]
+public sealed class Grant : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string RequestId { get; init; }
+
+    public Request? Request { get; init; }
+
+    /// <summary>Null until the holder has an account.</summary>
+    public string? AccountId { get; set; }
+
+    public Account? Account { get; set; }
+
+    /// <summary>The holder's username, or their address while they have no account.</summary>
+    public required string Person { get; set; }
+
+    public required string ResourceKey { get; init; }
+
+    /// <summary>The DNs of the resource's groups when it was granted.</summary>
+    public List<string> Groups { get; set; } = [];
+
+    public required DateTimeOffset From { get; init; }
+
+    /// <summary>Null: no end. Ending a grant early moves this to that moment.</summary>
+    public DateTimeOffset? Until { get; set; }
+
+    public GrantState State { get; set; }
+
+    public List<string> DecisionIds { get; init; } = [];
+
+    /// <summary>The usernames behind those decisions.</summary>
+    public List<string> ApprovedBy { get; init; } = [];
+
+    public string? EndedBy { get; set; }
+
+    public string? EndReason { get; set; }
+
+    /// <summary>When the directory had caught up with the end.</summary>
+    public DateTimeOffset? RemovedAt { get; set; }
+
+    [NotMapped]
+    public Target Target => new(Kinds.Grant, Id);
+
+    public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
+}

@@ -1,0 +1,36 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Definitions;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Workflows.Semantics;
+
+namespace Uar.Core.Instances;
+
+/// <summary>One run of one workflow version. Its revision decides every race between answers, timers and steps.</summary>
+[Index(nameof(RequestId))]
+public sealed class Instance : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string VersionId { get; set; }
+
+    public WorkflowVersion? Version { get; init; }
+
+    public required string RequestId { get; init; }
+
+    public Request? Request { get; init; }
+
+    public string StateJson { get; private set; } = "{}";
+
+    public required DateTimeOffset StartedAt { get; init; }
+
+    public DateTimeOffset? EndedAt { get; set; }
+
+    [NotMapped]
+    public RunState State
+    {
+        get => StoredJson.Read<RunState>(StateJson);
+        set => StateJson = StoredJson.Write(value);
+    }
+}

@@ -1,0 +1,29 @@
+using Uar.Core.Storage;
+
+namespace Uar.Core.Jobs;
+
+public interface IJobHandler
+{
+    Task RunAsync(QueuedJob job, CancellationToken ct);
+
+    Task<FailedJob?> GiveUpAsync(QueuedJob job, string cause, CancellationToken ct);
+}
+
+/// <summary>What admins are told of a job that keeps failing.</summary>
+/// <param name="InstanceId">Set when the instance cannot go on without the job, with the token that waits for it.</param>
+public sealed record FailedJob(string Title, string? InstanceId = null, int? TokenId = null);
+
+/// <summary>Does the jobs of one type. Subclasses are found and registered at start-up.</summary>
+public abstract class JobHandler<TJob> : IJobHandler
+    where TJob : IJob
+{
+    Task IJobHandler.RunAsync(QueuedJob job, CancellationToken ct) => RunAsync(StoredJson.Read<TJob>(job.Payload), ct);
+
+    Task<FailedJob?> IJobHandler.GiveUpAsync(QueuedJob job, string cause, CancellationToken ct) =>
+        GiveUpAsync(StoredJson.Read<TJob>(job.Payload), cause, ct);
+
+    protected abstract Task RunAsync(TJob job, CancellationToken ct);
+
+    /// <summary>Runs inside a unit of work once the retries are used up. Null means that no incident is needed.</summary>
+    protected abstract Task<FailedJob?> GiveUpAsync(TJob job, string cause, CancellationToken ct);
+}

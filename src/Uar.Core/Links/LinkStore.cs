@@ -1,0 +1,59 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.RateLimits;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Links;
+
+/// <summary>A link that is yet to be made. It can rest in a queue, as it holds no token.</summary>
+public sealed record LinkOrder(LinkPurpose Purpose, string SubjectId, string? HolderId = null, DateTimeOffset? ExpiresAt = null);
+
+[Scoped]
+public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeProvider clock)
+{
+    public static string PathOf(LinkPurpose purpose, string token) => purpose switch
+    {
+        LinkPurpose.Verify => "/verify/confirm",
+        LinkPurpose.Decide => "/decide",
+        LinkPurpose.Activate => "/account/activate",
+        LinkPurpose.Reset => "/reset-password",
+        _ => "/status",
+    } + $"?token={token}";
+
+    public static TimeSpan LifetimeOf(LinkPurpose purpose) => purpose switch
+    {
+        LinkPurpose.Reset => TimeSpan.FromHours(1),
+        LinkPurpose.Status => TimeSpan.FromDays(90),
+        _ => TimeSpan.FromDays(7),
+    };
+
+    /// <summary>Adds the link to the unit of work, and returns its token: the only time that it is known.</summary>
+    public string Issue(LinkOrder order)
+    {
+        var token = Secrets.NewToken();
+        db.Links.Add(new Link
+        {
+            TokenHash = Secrets.Hash(token),
+            Purpose = order.Purpose,
+            SubjectId = order.SubjectId,
+            HolderId = order.HolderId,
+            ExpiresAt = order.ExpiresAt ?? clock.GetUtcNow() + LifetimeOf(order.Purpose),
+        });
+        return token;
+    }
+
+    /// <summary>Finds spent and expired links too, so that their holders can be told what happened.</summary>
+    public async Task<Link?> FindAsync(LinkPurpose purpose, string? token, CancellationToken ct)
+    {
+        await limits.CountAsync(RateLimit.LinkByClient, $"{purpose}:{caller.Address}", ct);
+        var hash = Secrets.Hash(token?.Trim() ?? "");
+        return await db.Links.SingleOrDefaultAsync(link => link.TokenHash == hash && link.Purpose == purpose, ct);
+    }
+
+    /// <summary>Spends every copy at once.</summary>
+    public async Task SpendAsync(LinkPurpose purpose, string subjectId, CancellationToken ct)
+    {
+        var copies = await db.Links.Where(link => link.SubjectId == subjectId && link.Purpose == purpose && link.SpentAt == null).ToListAsync(ct);
+        copies.ForEach(link => link.SpentAt = clock.GetUtcNow());
+    }
+}

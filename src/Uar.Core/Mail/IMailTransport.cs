@@ -1,0 +1,15 @@
+using Uar.Core.Errors;
+
+namespace Uar.Core.Mail;
+
+/// <param name="Id">The same in every try, so that the Message-Id is too.</param>
+public sealed record OutgoingMail(string Id, string To, string Subject, string Text, string Html);
+
+/// <summary>Throws <see cref="OutageException"/> when a later try may work, and <see cref="StepFailedException"/> when not.</summary>
+public interface IMailTransport
+{
+    Task SendAsync(OutgoingMail mail, CancellationToken ct);
+
+    /// <summary>Returns when the server answers and accepts our credentials. Sends nothing.</summary>
+    Task CheckAsync(CancellationToken ct);
+}

@@ -1,0 +1,23 @@
+using Uar.Core.Jobs;
+using Uar.Core.Links;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Mail;
+
+/// <summary>A mail to send after the commit. Its text and its links are made only then.</summary>
+[JobName("mail.send")]
+public sealed record Letter(string To, string Template, string? RequestId = null) : IJob
+{
+    public string Id { get; init; } = Ids.New();
+
+    /// <summary>The template sees its address as <c>link</c>.</summary>
+    public LinkOrder? Link { get; init; }
+
+    /// <summary>The task that the mail asks about. It is not sent once the task is closed.</summary>
+    public string? TaskId { get; init; }
+
+    /// <summary>Further variables for the template.</summary>
+    public Dictionary<string, string?> Values { get; init; } = [];
+
+    string IJob.Queue => Queues.Mail;
+}

@@ -1,0 +1,33 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Sessions;
+
+[Index(nameof(TokenHash), IsUnique = true)]
+[Index(nameof(DirectoryId))]
+[Index(nameof(ExpiresAt))]
+public sealed class Session
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string TokenHash { get; init; }
+
+    public required string DirectoryId { get; init; }
+
+    public required string Username { get; init; }
+
+    public required string Name { get; init; }
+
+    /// <summary>As at sign-in, to draw menus. No permission rests on them.</summary>
+    public List<string> Roles { get; init; } = [];
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    public required DateTimeOffset LastSeenAt { get; set; }
+
+    public required DateTimeOffset ExpiresAt { get; set; }
+
+    public string? Address { get; init; }
+
+    public string? UserAgent { get; init; }
+}

@@ -1,0 +1,39 @@
+namespace Uar.Core.Settings;
+
+public sealed record CoreSettings
+{
+    public required SiteSettings Site { get; init; }
+
+    public required DatabaseSettings Database { get; init; }
+
+    public required RoleSettings Roles { get; init; }
+
+    public required LabGroups LabGroups { get; init; }
+
+    public QueueSettings Queues { get; init; } = new();
+}
+
+public enum DatabaseKind
+{
+    Sqlite,
+    Postgres,
+}
+
+public sealed record DatabaseSettings(DatabaseKind Kind, string ConnectionString);
+
+/// <param name="Groups">By role: whole DNs, or <c>CN=Name</c> pieces that each name exactly one group.</param>
+public sealed record RoleSettings(ILookup<string, string> Groups);
+
+/// <summary>The group DNs of the two resources that the shipped public forms ask for.</summary>
+public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<string> Guest);
+
+public sealed record QueueSettings
+{
+    private static readonly int[] DefaultDelaySeconds = [1, 2, 5, 10, 20, 30];
+
+    /// <summary>The pauses between a job's tries. After the last it is an incident; in an outage that pause then repeats.</summary>
+    public IReadOnlyList<TimeSpan> RetryDelays { get; init; } = [.. DefaultDelaySeconds.Select(seconds => TimeSpan.FromSeconds(seconds))];
+
+    /// <summary>How often due timers, grants and retries are looked for.</summary>
+    public TimeSpan PollInterval { get; init; } = TimeSpan.FromSeconds(1);
+}

@@ -1,0 +1,36 @@
+using System.Globalization;
+
+namespace Uar.Core.Settings;
+
+public sealed record SiteSettings
+{
+    public string Name { get; init; } = "Uar";
+
+    /// <summary>Where links in mail lead, without a closing slash.</summary>
+    public required string Url { get; init; }
+
+    public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
+
+    /// <summary>Lower case, without the @.</summary>
+    public IReadOnlyList<string> InternalDomains { get; init; } = [];
+
+    /// <summary>Shared mailboxes by role. They hear of that role's tasks, but get no link that decides.</summary>
+    public ILookup<string, string> RoleMailboxes { get; init; } = Array.Empty<string>().ToLookup(address => address);
+
+    /// <summary>The folder of the BPMN files that start-up publishes, with the mail templates in <c>templates</c>.</summary>
+    public required string WorkflowsFolder { get; init; }
+
+    public bool IsInternal(string email) => InternalDomains.Contains(email[(email.LastIndexOf('@') + 1)..]);
+
+    /// <summary>A time as people read it, in the site's zone.</summary>
+    public string Format(DateTimeOffset time) =>
+        TimeZoneInfo.ConvertTime(time, TimeZone).ToString("d MMM yyyy, HH:mm", CultureInfo.InvariantCulture);
+
+    /// <summary>An end at midnight reads as the day that it closes.</summary>
+    public string FormatEnd(DateTimeOffset end) => TimeZoneInfo.ConvertTime(end, TimeZone).TimeOfDay == TimeSpan.Zero
+        ? $"the end of {LastDay(end).ToString("d MMM yyyy", CultureInfo.InvariantCulture)}"
+        : Format(end);
+
+    /// <summary>The last day, in the site's zone, that lies at least partly before the end.</summary>
+    public DateOnly LastDay(DateTimeOffset end) => DateOnly.FromDateTime(TimeZoneInfo.ConvertTime(end.AddTicks(-1), TimeZone).DateTime);
+}

@@ -1,0 +1,72 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Jobs;
+using Uar.Core.Settings;
+using Wolverine;
+using Wolverine.EntityFrameworkCore;
+using Wolverine.ErrorHandling;
+using Wolverine.Postgresql;
+using Wolverine.Sqlite;
+
+namespace Uar.Core.Storage;
+
+/// <summary>Sets up EF Core and Wolverine's durable queues on the same database.</summary>
+public static class Databases
+{
+    private const int JobsAtOnce = 8;
+
+    /// <summary>True when the database could not be reached or was too busy, so that a later try may work.</summary>
+    public static bool IsOutage(Exception? error) => error switch
+    {
+        null => false,
+        DbException { IsTransient: true } => true,
+        SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_LOCKED } => true,
+        _ => IsOutage(error.InnerException),
+    };
+
+    internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
+    {
+        services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
+            ? options.UseNpgsql(database.ConnectionString)
+            : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
+
+        services.AddWolverine(ExtensionDiscovery.ManualOnly, options =>
+        {
+            options.ServiceName = "uar";
+            options.ApplicationAssembly = typeof(Databases).Assembly;
+            options.CodeGeneration.TypeLoadMode = JasperFx.CodeGeneration.TypeLoadMode.Static;
+            options.Discovery.DisableConventionalDiscovery();
+            Persist(options, database);
+
+            options.AddMessageHandler(new JobRunner(queues));
+            options.DefaultExecutionTimeout = TimeSpan.FromMinutes(10);
+            options.OnAnyException().ScheduleRetryIndefinitely([.. queues.RetryDelays]);
+            options.Durability.ScheduledJobFirstExecution = queues.PollInterval;
+            options.Durability.ScheduledJobPollingTime = queues.PollInterval;
+            foreach (var queue in Queues.All)
+            {
+                options.LocalQueue(queue).UseDurableInbox().MaximumParallelMessages(JobsAtOnce);
+            }
+        });
+    }
+
+    private static void Persist(WolverineOptions options, DatabaseSettings database)
+    {
+        if (database.Kind == DatabaseKind.Sqlite)
+        {
+            options.PersistMessagesWithSqlite(database.ConnectionString);
+            options.Durability.Mode = DurabilityMode.Solo;
+            return;
+        }
+
+        options.PersistMessagesWithPostgresql(database.ConnectionString);
+
+        // With Wolverine's defaults, a dead node's jobs wait more than a minute for another node.
+        options.Durability.StaleNodeTimeout = TimeSpan.FromSeconds(10);
+        options.Durability.HealthCheckPollingTime = TimeSpan.FromSeconds(2);
+        options.Durability.CheckAssignmentPeriod = TimeSpan.FromSeconds(3);
+        options.Durability.NodeReassignmentPollingTime = TimeSpan.FromSeconds(3);
+    }
+}

@@ -1,0 +1,53 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Errors;
+
+namespace Uar.Core.Storage;
+
+public sealed record Paged<T>(IReadOnlyList<T> Items, int Total)
+{
+    public Paged<TOther> Select<TOther>(Func<T, TOther> map) => new([.. Items.Select(map)], Total);
+}
+
+/// <summary>Which part of a list is wanted, in which order.</summary>
+public sealed record Paging(int? Page = null, int? PageSize = null, string? SortBy = null, string? SortOrder = null)
+{
+    public const int DefaultSize = 50;
+    public const int LargestSize = 500;
+    private const int LastPage = 1_000_000;
+
+    /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
+    public async Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct)
+    {
+        var (page, size) = (Page ?? 1, PageSize ?? DefaultSize);
+        if (page is < 1 or > LastPage)
+        {
+            throw RefusalException.Invalid("page", $"page must be between 1 and {LastPage}.");
+        }
+
+        if (size is < 1 or > LargestSize)
+        {
+            throw RefusalException.Invalid("pageSize", $"pageSize must be between 1 and {LargestSize}.");
+        }
+
+        var items = await Sort(rows, sortKeys).Skip((page - 1) * size).Take(size).ToListAsync(ct);
+        return new Paged<T>(items, page == 1 && items.Count < size ? items.Count : await rows.CountAsync(ct));
+    }
+
+    private IQueryable<T> Sort<T>(IQueryable<T> rows, SortKeys<T> sortKeys)
+    {
+        var first = sortKeys.GetAt(0).Value;
+        var key = string.IsNullOrEmpty(SortBy)
+            ? first
+            : sortKeys.GetValueOrDefault(SortBy)
+                ?? throw RefusalException.Invalid("sortBy", $"sortBy must be one of: {string.Join(", ", sortKeys.Keys)}.");
+        return SortOrder switch
+        {
+            "asc" => key == first ? rows.OrderBy(key) : rows.OrderBy(key).ThenBy(first),
+            "desc" or "" or null => key == first ? rows.OrderByDescending(key) : rows.OrderByDescending(key).ThenByDescending(first),
+            _ => throw RefusalException.Invalid("sortOrder", "sortOrder must be asc or desc."),
+        };
+    }
+}
+
+public sealed class SortKeys<T> : OrderedDictionary<string, Expression<Func<T, object?>>>;

@@ -1,0 +1,80 @@
+using Microsoft.AspNetCore.DataProtection.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
+using Uar.Core.Accounts;
+using Uar.Core.Audit;
+using Uar.Core.Blocklist;
+using Uar.Core.Definitions;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Events;
+using Uar.Core.Grants;
+using Uar.Core.Incidents;
+using Uar.Core.Instances;
+using Uar.Core.Links;
+using Uar.Core.Requests;
+using Uar.Core.Resources;
+using Uar.Core.Sessions;
+using Uar.Core.Site;
+using Uar.Core.Tasks;
+using Uar.Core.Vpn;
+
+namespace Uar.Core.Storage;
+
+public class UarDb : DbContext, IDataProtectionKeyContext
+{
+    public UarDb(DbContextOptions<UarDb> options)
+        : base(options)
+    {
+    }
+
+    protected UarDb(DbContextOptions options)
+        : base(options)
+    {
+    }
+
+    public DbSet<Account> Accounts => Set<Account>();
+    public DbSet<AuditEvent> AuditEvents => Set<AuditEvent>();
+    public DbSet<BlockedAddress> BlockedAddresses => Set<BlockedAddress>();
+    public DbSet<Bookmark> Bookmarks => Set<Bookmark>();
+    public DbSet<BuiltInGroup> BuiltInGroups => Set<BuiltInGroup>();
+    public DbSet<BuiltInMembership> BuiltInMemberships => Set<BuiltInMembership>();
+    public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
+    public DbSet<Comment> Comments => Set<Comment>();
+    public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
+    public DbSet<Decision> Decisions => Set<Decision>();
+    public DbSet<SiteEvent> Events => Set<SiteEvent>();
+    public DbSet<Grant> Grants => Set<Grant>();
+    public DbSet<HistoryEntry> History => Set<HistoryEntry>();
+    public DbSet<Incident> Incidents => Set<Incident>();
+    public DbSet<Instance> Instances => Set<Instance>();
+    public DbSet<Link> Links => Set<Link>();
+    public DbSet<Request> Requests => Set<Request>();
+    public DbSet<Resource> Resources => Set<Resource>();
+    public DbSet<Session> Sessions => Set<Session>();
+    public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
+    public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
+    public DbSet<HumanTask> Tasks => Set<HumanTask>();
+    public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
+    public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
+
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
+    {
+        configurationBuilder.Properties<Enum>().HaveConversion<string>();
+        if (Database.IsSqlite())
+        {
+            // SQLite cannot compare or sort times that are stored as text with an offset.
+            configurationBuilder.Properties<DateTimeOffset>().HaveConversion<UtcTicks>();
+        }
+    }
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        // Records are evidence: deleting one must never take others with it.
+        foreach (var key in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetForeignKeys()))
+        {
+            key.DeleteBehavior = key.IsRequired && key.PrincipalToDependent is not null ? DeleteBehavior.ClientCascade : DeleteBehavior.Restrict;
+        }
+    }
+
+    private sealed class UtcTicks() : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
+}

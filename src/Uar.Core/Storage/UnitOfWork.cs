@@ -1,0 +1,98 @@
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using Npgsql;
+using Uar.Core.Errors;
+using Uar.Core.Jobs;
+using Wolverine.EntityFrameworkCore;
+using Wolverine.Runtime;
+
+namespace Uar.Core.Storage;
+
+/// <summary>
+/// One step, one transaction. The step reads and changes entities outside any transaction; its rows and jobs are then written
+/// together. A step that loses a race, by a stale revision or a unique index, runs again on fresh data.
+/// </summary>
+[Scoped]
+public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
+{
+    private const int MostTries = 25;
+
+    private readonly List<IJob> _jobs = [];
+    private bool _running;
+
+    /// <summary>The job exists once the step commits, and not otherwise.</summary>
+    public void Enqueue(IJob job) => _jobs.Add(job);
+
+    /// <param name="step">Must load the entities that it changes itself, as it may run more than once.</param>
+    public async Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct)
+    {
+        if (_running)
+        {
+            return await step();
+        }
+
+        for (var tries = 1; tries <= MostTries; tries++)
+        {
+            try
+            {
+                Reset(running: true);
+                var result = await step();
+                await CommitAsync(ct);
+                return result;
+            }
+            catch (Exception error) when (LostRace(error))
+            {
+                continue;
+            }
+            finally
+            {
+                Reset(running: false);
+            }
+        }
+
+        throw new OutageException("The database", $"a change lost {MostTries} races in a row");
+    }
+
+    public Task RunAsync(Func<Task> step, CancellationToken ct) => RunAsync(
+        async () =>
+        {
+            await step();
+            return true;
+        },
+        ct);
+
+    private static bool LostRace(Exception? error) => error switch
+    {
+        null or RefusalException or StepFailedException => false,
+        DbUpdateConcurrencyException => true,
+        PostgresException { SqlState: PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DeadlockDetected } => true,
+        SqliteException { SqliteExtendedErrorCode: SQLitePCL.raw.SQLITE_CONSTRAINT_UNIQUE or SQLitePCL.raw.SQLITE_CONSTRAINT_PRIMARYKEY } => true,
+        _ => LostRace(error.InnerException),
+    };
+
+    private async Task CommitAsync(CancellationToken ct)
+    {
+        foreach (var entry in db.ChangeTracker.Entries<Revised>().Where(entry => entry.State == EntityState.Modified))
+        {
+            entry.Entity.Touch();
+        }
+
+        var outbox = new DbContextOutbox<UarDb>(wolverine, db, []);
+        foreach (var job in _jobs.Select(job => job as QueuedJob ?? QueuedJob.Of(job)))
+        {
+            await outbox.EndpointFor(Queues.AddressOf(job.Queue)).SendAsync(job);
+        }
+
+        // A client that hangs up now must not separate the commit from handing its jobs to the queues.
+        ct.ThrowIfCancellationRequested();
+        await outbox.SaveChangesAndFlushMessagesAsync(CancellationToken.None);
+    }
+
+    private void Reset(bool running)
+    {
+        _running = running;
+        _jobs.Clear();
+        db.Database.CurrentTransaction?.Dispose();
+        db.ChangeTracker.Clear();
+    }
+}

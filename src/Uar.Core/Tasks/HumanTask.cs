@@ -1,0 +1,84 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Instances;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Tasks;
+
+public enum TaskKind
+{
+    Verification,
+    Approval,
+}
+
+public enum TaskState
+{
+    Open,
+    Answered,
+    TimedOut,
+    Cancelled,
+}
+
+/// <summary>One visit of a token to a user task. A loop that returns makes a new one, with new links and no answers.</summary>
+[Index(nameof(InstanceId), nameof(TokenId), IsUnique = true)]
+[Index(nameof(State), nameof(Kind), nameof(OpenedAt))]
+public sealed class HumanTask
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string InstanceId { get; init; }
+
+    public Instance? Instance { get; init; }
+
+    public required string RequestId { get; init; }
+
+    public Request? Request { get; init; }
+
+    public required int TokenId { get; init; }
+
+    public required string ElementId { get; init; }
+
+    public required string Name { get; init; }
+
+    public TaskKind Kind { get; set; }
+
+    public TaskState State { get; private set; }
+
+    public List<string> Outcomes { get; init; } = [];
+
+    public List<TaskAudience> Audiences { get; init; } = [];
+
+    public int Quorum { get; set; } = 1;
+
+    public bool RequireSignIn { get; set; }
+
+    /// <summary>The approver must type the requester's id, and so is not shown it.</summary>
+    public bool ConfirmRequester { get; set; }
+
+    public required DateTimeOffset OpenedAt { get; init; }
+
+    public DateTimeOffset? DeadlineAt { get; init; }
+
+    public DateTimeOffset? RemindedAt { get; set; }
+
+    public DateTimeOffset? ClosedAt { get; private set; }
+
+    public string? Outcome { get; private set; }
+
+    /// <summary>False from the deadline on, even before the sweep has closed the task.</summary>
+    public bool IsOpenAt(DateTimeOffset now) => State == TaskState.Open && !(DeadlineAt <= now);
+
+    public void Close(TaskState state, string? outcome, DateTimeOffset now) => (State, Outcome, ClosedAt) = (state, outcome, now);
+}
+
+/// <summary>One of the roles, groups or people that a task is addressed to.</summary>
+[PrimaryKey(nameof(TaskId), nameof(Name))]
+[Index(nameof(Name))]
+public sealed class TaskAudience
+{
+    public required string TaskId { get; init; }
+
+    public HumanTask? Task { get; init; }
+
+    public required string Name { get; init; }
+}
