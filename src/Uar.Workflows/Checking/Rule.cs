@@ -11,7 +11,7 @@ internal abstract class Rule(string name)
 
     protected static string Title(SequenceFlow flow) => $"The flow '{flow.Name ?? flow.Id}'";
 
-    protected static string OneOf(IEnumerable<string> values) => string.Join(", ", values);
+    protected static string OneOf(IEnumerable<string> values) => string.Join(", ", values.DefaultIfEmpty("none"));
 
     protected Finding At(Node node, string message) => new(name, node.Id, message) { Line = node.Line };
 

@@ -61,7 +61,8 @@ public static class Liquid
     public static string? FindConditionError(string condition) => ErrorOf(() => Parse(Condition.ToTemplate(condition)));
 
     /// <summary>False when the text is its own result, and so can be judged before any request exists.</summary>
-    internal static bool IsTemplate(string text) => text.Contains("{{", StringComparison.Ordinal) || text.Contains("{%", StringComparison.Ordinal);
+    internal static bool IsTemplate(string text) =>
+        text.Contains("{{", StringComparison.Ordinal) || text.Contains("{%", StringComparison.Ordinal);
 
     /// <summary>The variables that a sound template reads from outside.</summary>
     internal static IReadOnlyList<VariableUse> VariablesOf(string template) => Parse(template).Variables;

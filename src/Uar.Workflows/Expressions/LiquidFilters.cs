@@ -7,8 +7,9 @@ namespace Uar.Workflows.Expressions;
 
 internal static class LiquidFilters
 {
-    public static ValueTask<FluidValue> Hours(FluidValue input, FilterArguments _, TemplateContext context) => OfDuration(input, context, duration =>
-        NumberValue.Create((decimal)(duration.AddTo(context.Now()) - context.Now()).Ticks / TimeSpan.TicksPerHour));
+    public static ValueTask<FluidValue> Hours(FluidValue input, FilterArguments _, TemplateContext context) =>
+        OfDuration(input, context, duration =>
+            NumberValue.Create((decimal)(duration.AddTo(context.Now()) - context.Now()).Ticks / TimeSpan.TicksPerHour));
 
     public static ValueTask<FluidValue> Duration(FluidValue input, FilterArguments _, TemplateContext context) =>
         OfDuration(input, context, duration => StringValue.Create(duration.Describe()));

@@ -21,5 +21,6 @@ internal static class LiquidValues
         _ => StringValue.Create(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""),
     };
 
-    private static DictionaryValue Hash(Dictionary<string, FluidValue> members) => DictionaryValue.Create(new FluidValueDictionaryFluidIndexable(members));
+    private static DictionaryValue Hash(Dictionary<string, FluidValue> members) =>
+        DictionaryValue.Create(new FluidValueDictionaryFluidIndexable(members));
 }

@@ -19,9 +19,10 @@ internal sealed class TemplateInspector(FilterCollection filters) : AstVisitor
         return [.. inspector._uses.Where(use => !inspector._locals.Contains(use.Root)).Distinct()];
     }
 
-    protected override Expression VisitFilterExpression(FilterExpression filterExpression) => filters.TryGetValue(filterExpression.Name, out _)
-        ? base.VisitFilterExpression(filterExpression)
-        : throw new ExpressionException($"There is no Liquid filter '{filterExpression.Name}'.");
+    protected override Expression VisitFilterExpression(FilterExpression filterExpression) =>
+        filters.TryGetValue(filterExpression.Name, out _)
+            ? base.VisitFilterExpression(filterExpression)
+            : throw new ExpressionException($"There is no Liquid filter '{filterExpression.Name}'.");
 
     protected override Expression VisitMemberExpression(MemberExpression memberExpression)
     {

@@ -47,8 +47,10 @@ internal static class FieldReader
     private static Answer ReadOne(FormField field, string text, IReadOnlyList<string> internalDomains) => field.Type switch
     {
         _ when text.Length > MostCharacters(field) => Refuse($"Use at most {MostCharacters(field)} characters; this has {text.Length}."),
-        _ when TypedText.HasControlCharacter(text, allowLayout: true) => Refuse("This holds an invisible control character. Type it afresh."),
-        not FieldTypes.LongText when TypedText.HasControlCharacter(text, allowLayout: false) => Refuse("Write this on one line, without tabs."),
+        _ when TypedText.HasControlCharacter(text, allowLayout: true) =>
+            Refuse("This holds an invisible control character. Type it afresh."),
+        not FieldTypes.LongText when TypedText.HasControlCharacter(text, allowLayout: false) =>
+            Refuse("Write this on one line, without tabs."),
         FieldTypes.Number => ReadNumber(field, text),
         FieldTypes.Email => ReadEmail(field, text, internalDomains),
         FieldTypes.Date => ReadDate(field, text),
@@ -60,15 +62,19 @@ internal static class FieldReader
     /// <summary>A page may send a hidden "false" beside the box's own value.</summary>
     private static Answer ReadCheckbox(List<string> values)
     {
-        var ticks = values.Select(value => value.ToLowerInvariant()).Where(value => value is not ("false" or "off" or "no" or "0")).ToList();
-        return ticks.All(tick => tick is "true" or "on" or "yes" or "1") ? new Answer(ticks.Count > 0) : Refuse("Answer with true or false.");
+        var ticks = values.Select(value => value.ToLowerInvariant())
+            .Where(value => value is not ("false" or "off" or "no" or "0")).ToList();
+        return ticks.All(tick => tick is "true" or "on" or "yes" or "1")
+            ? new Answer(ticks.Count > 0)
+            : Refuse("Answer with true or false.");
     }
 
     private static Answer ReadEvents(FormField field, List<string> ids)
     {
         var most = Math.Min(Count(field.Max) ?? MostEvents, MostEvents);
         return ids.Count > most ? Refuse($"Choose at most {most} {(most == 1 ? "event" : "events")}.")
-            : ids.Exists(id => id.Length > ShortText || TypedText.HasControlCharacter(id, allowLayout: false)) ? Refuse("Choose from the listed events.")
+            : ids.Exists(id => id.Length > ShortText || TypedText.HasControlCharacter(id, allowLayout: false))
+                ? Refuse("Choose from the listed events.")
             : new Answer(ids);
     }
 
@@ -91,7 +97,8 @@ internal static class FieldReader
             return Refuse("Enter a length of time, such as 4 hours or 2 days.");
         }
 
-        return IsoDuration.TryParse(field.Max, out var longest) && duration.AddTo(DateTimeOffset.UnixEpoch) > longest.AddTo(DateTimeOffset.UnixEpoch)
+        return IsoDuration.TryParse(field.Max, out var longest)
+            && duration.AddTo(DateTimeOffset.UnixEpoch) > longest.AddTo(DateTimeOffset.UnixEpoch)
             ? Refuse($"Ask for at most {longest.Describe()}.")
             : new Answer(duration.ToString());
     }
@@ -107,9 +114,11 @@ internal static class FieldReader
         var ending = endings.Find(each => address.EndsWith(each, StringComparison.Ordinal));
         return (field.Domain, ending) switch
         {
-            (MailDomains.Internal, _) when endings.Count == 0 => Refuse("This site has no mail domain set up yet. Please tell its administrators."),
+            (MailDomains.Internal, _) when endings.Count == 0 =>
+                Refuse("This site has no mail domain set up yet. Please tell its administrators."),
             (MailDomains.Internal, null) => Refuse($"Use your address that ends in {string.Join(" or ", endings)}."),
-            (MailDomains.External, not null) => Refuse($"This form is for people from outside, so it takes no address that ends in {ending}."),
+            (MailDomains.External, not null) =>
+                Refuse($"This form is for people from outside, so it takes no address that ends in {ending}."),
             _ => new Answer(address),
         };
     }

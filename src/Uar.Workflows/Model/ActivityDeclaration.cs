@@ -42,7 +42,7 @@ public enum InputKind
     Flag,
     Choice,
 
-    /// <summary><c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c>, <c>sponsor</c> or <c>resource</c>; several with semicolons between.</summary>
+    /// <summary><c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c>, <c>sponsor</c> or <c>resource</c>; semicolons join several.</summary>
     Approvers,
 
     /// <summary>As <see cref="Approvers"/>, or <c>requester</c>.</summary>

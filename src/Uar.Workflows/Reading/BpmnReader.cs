@@ -43,7 +43,8 @@ public static class BpmnReader
 
         RefuseDuplicateIds(root);
         var elements = FlowElements(process).ToLookup(element => element.Name.LocalName == "sequenceFlow");
-        var outside = processes.Where(other => other != process).Concat(root.Elements(Bpmn + "collaboration").Elements(Bpmn + "messageFlow"));
+        var outside = processes.Where(other => other != process)
+            .Concat(root.Elements(Bpmn + "collaboration").Elements(Bpmn + "messageFlow"));
         var key = process.Text("id") ?? "";
         return new ProcessModel(
             key,
@@ -67,15 +68,17 @@ public static class BpmnReader
         {
             if (!seen.TryAdd(element.Id(), element))
             {
-                throw element.Unreadable($"The id '{element.Id()}' is used twice, on lines {seen[element.Id()].Line()} and {element.Line()}.");
+                throw element.Unreadable(
+                    $"The id '{element.Id()}' is used twice, on lines {seen[element.Id()].Line()} and {element.Line()}.");
             }
         }
     }
 
-    private static SequenceFlow ReadFlow(XElement flow) =>
-        new(flow.Id(), flow.Reference("sourceRef"), flow.Reference("targetRef"), flow.Text(Ours + "outcome"), flow.ChildText("conditionExpression"))
-        {
-            Name = flow.Label(),
-            Line = flow.Line(),
-        };
+    private static SequenceFlow ReadFlow(XElement flow) => new(flow.Id(), flow.Reference("sourceRef"), flow.Reference("targetRef"))
+    {
+        Outcome = flow.Text(Ours + "outcome"),
+        Condition = flow.ChildText("conditionExpression"),
+        Name = flow.Label(),
+        Line = flow.Line(),
+    };
 }

@@ -42,7 +42,8 @@ internal static class NodeReader
             || name == "eventDefinitionRef");
         var repeatedInputs = element.Extensions("input").CountBy(InputName).Where(input => input.Value > 1)
             .Select(input => $"the input '{input.Key}' given twice");
-        string[] defaultFlow = element.Name.LocalName is "serviceTask" or "userTask" && element.Text("default") is not null ? ["a default flow"] : [];
+        string[] defaultFlow =
+            element.Name.LocalName is "serviceTask" or "userTask" && element.Text("default") is not null ? ["a default flow"] : [];
         return children.Concat(repeatedInputs).Concat(defaultFlow);
     }
 

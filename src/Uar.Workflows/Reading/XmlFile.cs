@@ -44,7 +44,8 @@ internal static partial class XmlFile
             var dtd = text.IndexOf("<!DOCTYPE", StringComparison.OrdinalIgnoreCase);
             throw error.LineNumber == 0 && dtd >= 0
                 ? After(text[..dtd], "The file holds a DTD (<!DOCTYPE>), which is not allowed. Remove it.")
-                : new UnreadableWorkflowException($"The file is not well-formed XML: {error.Message}", error.LineNumber, error.LinePosition);
+                : new UnreadableWorkflowException(
+                    $"The file is not well-formed XML: {error.Message}", error.LineNumber, error.LinePosition);
         }
     }
 
@@ -82,7 +83,8 @@ internal static partial class XmlFile
     /// <summary>The first bytes outrank the declaration, which editors leave as it was when they save in another encoding.</summary>
     private static Encoding EncodingOf(byte[] file)
     {
-        var wide = Array.Find(UnicodeEncodings, each => file.AsSpan().StartsWith(each.Preamble) || file.AsSpan().StartsWith(each.GetBytes("<")));
+        var wide = Array.Find(
+            UnicodeEncodings, each => file.AsSpan().StartsWith(each.Preamble) || file.AsSpan().StartsWith(each.GetBytes("<")));
         if (wide is not null)
         {
             return wide;
@@ -95,10 +97,10 @@ internal static partial class XmlFile
 
     private static Encoding Named(string name)
     {
+        var (writing, reading) = (EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
         try
         {
-            return CodePagesEncodingProvider.Instance.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
-                ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return CodePagesEncodingProvider.Instance.GetEncoding(name, writing, reading) ?? Encoding.GetEncoding(name, writing, reading);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {

@@ -83,7 +83,8 @@ public readonly partial record struct IsoDuration
     {
         (decimal Amount, string Unit)[] parts =
             [(Years, "year"), (Months, "month"), (Weeks, "week"), (Days, "day"), (Hours, "hour"), (Minutes, "minute"), (Seconds, "second")];
-        var words = parts.Where(part => part.Amount != 0).Select(part => $"{Number(part.Amount)} {part.Unit}{(part.Amount == 1 ? "" : "s")}");
+        var words = parts.Where(part => part.Amount != 0)
+            .Select(part => $"{Number(part.Amount)} {part.Unit}{(part.Amount == 1 ? "" : "s")}");
         return IsZero ? "0 seconds" : string.Join(' ', words);
     }
 

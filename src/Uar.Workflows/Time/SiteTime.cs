@@ -1,14 +1,16 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace Uar.Workflows.Time;
 
 /// <summary>Turns the days and clock times of the site's time zone into instants. Every result is in UTC.</summary>
-public static class SiteTime
+public static partial class SiteTime
 {
     private static readonly string[] ClockFormats =
         ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", "yyyy-MM-dd'T'HH:mm", "yyyy-MM-dd HH:mm:ss.FFFFFFF", "yyyy-MM-dd HH:mm"];
 
-    private static readonly string[] OffsetFormats = [.. ClockFormats.SelectMany(clock => new[] { clock + "'Z'", clock + "zzz", clock + "zz" })];
+    private static readonly string[] OffsetFormats =
+        [.. ClockFormats.SelectMany(clock => new[] { clock + "'Z'", clock + "zzz", clock + "zz" })];
 
     public static DateTimeOffset StartOfDay(DateOnly day, TimeZoneInfo zone) => FirstInstant(day.ToDateTime(TimeOnly.MinValue), zone);
 
@@ -20,14 +22,16 @@ public static class SiteTime
     public static bool TryParseEnd(string? text, TimeZoneInfo zone, out DateTimeOffset time) => TryParse(text, zone, EndOfDay, out time);
 
     /// <summary>Reads an ISO 8601 time. Without an offset it is in the zone; a bare date means the start of that day.</summary>
-    public static bool TryParseStart(string? text, TimeZoneInfo zone, out DateTimeOffset time) => TryParse(text, zone, StartOfDay, out time);
+    public static bool TryParseStart(string? text, TimeZoneInfo zone, out DateTimeOffset time) =>
+        TryParse(text, zone, StartOfDay, out time);
 
     internal static bool TryParseDay(string? text, out DateOnly day) =>
         DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out day);
 
-    private static bool TryParse(string? text, TimeZoneInfo zone, Func<DateOnly, TimeZoneInfo, DateTimeOffset> ofDay, out DateTimeOffset time)
+    private static bool TryParse(
+        string? text, TimeZoneInfo zone, Func<DateOnly, TimeZoneInfo, DateTimeOffset> ofDay, out DateTimeOffset time)
     {
-        text = text?.Trim().ToUpperInvariant();
+        text = FinerThanATick().Replace(text?.Trim().ToUpperInvariant() ?? "", "");
         if (TryParseDay(text, out var day))
         {
             time = ofDay(day, zone);
@@ -55,4 +59,8 @@ public static class SiteTime
     }
 
     private static DateTimeOffset Utc(long ticks) => new(Math.Clamp(ticks, 0, DateTimeOffset.MaxValue.UtcTicks), TimeSpan.Zero);
+
+    // Go and Java write nanoseconds, which .NET refuses.
+    [GeneratedRegex(@"(?<=\.[0-9]{7})[0-9]+")]
+    private static partial Regex FinerThanATick();
 }

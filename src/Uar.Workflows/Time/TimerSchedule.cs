@@ -22,7 +22,7 @@ public sealed partial record TimerSchedule(DateTimeOffset DueAt, IsoDuration? In
         };
     }
 
-    /// <summary>The next due time after <paramref name="now"/>. Repeats missed meanwhile are used up, so they never come in a burst.</summary>
+    /// <summary>The next due time after <paramref name="now"/>. Missed repeats are used up, so they never come in a burst.</summary>
     /// <returns>Null when none is left.</returns>
     public TimerSchedule? After(DateTimeOffset now)
     {
@@ -45,7 +45,9 @@ public sealed partial record TimerSchedule(DateTimeOffset DueAt, IsoDuration? In
         }
         while (due <= now && due < DateTimeOffset.MaxValue);
 
-        return repeats > RepeatsLeft || due == DateTimeOffset.MaxValue ? null : this with { DueAt = due, RepeatsLeft = (int?)(RepeatsLeft - repeats) };
+        return repeats > RepeatsLeft || due == DateTimeOffset.MaxValue
+            ? null
+            : this with { DueAt = due, RepeatsLeft = (int?)(RepeatsLeft - repeats) };
     }
 
     private static TimerSchedule? PlanCycle(string text, DateTimeOffset now, TimeZoneInfo zone)

@@ -19,7 +19,8 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
             select At(node, $"{Title(node)} has a fault in its {template.Place}. {fault}");
         var inFlows =
             from flow in process.Flows
-            let fault = flow.Condition is { } text ? Liquid.FindConditionError(text) ?? UnknownVariable(Condition.ToTemplate(text), fields) : null
+            where flow.Condition is not null
+            let fault = Liquid.FindConditionError(flow.Condition!) ?? UnknownVariable(Condition.ToTemplate(flow.Condition!), fields)
             where fault is not null
             select At(flow, $"{Title(flow)} has a fault in its condition. {fault}");
         return inNodes.Concat(inFlows);

@@ -18,7 +18,8 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
 
     private static IEnumerable<string> FaultsOf(StartEvent start)
     {
-        if (start.Trigger == Triggers.PublicForm && !start.Fields.Any(field => field is { Type: FieldTypes.Email, Required: true, RequiredUnless: null }))
+        if (start.Trigger == Triggers.PublicForm
+            && !start.Fields.Any(field => field is { Type: FieldTypes.Email, Required: true, RequiredUnless: null }))
         {
             yield return "A public form needs a required field of the type email, since nothing else says who is asking.";
         }
@@ -48,10 +49,13 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
     {
         _ when !FieldName().IsMatch(field.Name) => "needs a name of letters, digits, - and _ that starts with a letter",
         _ when !Types.Contains(field.Type) => $"has the type '{field.Type}', which is none of: {OneOf(Types)}",
-        { Max: not null } when !FieldReader.HasUsableMax(field) => $"has '{field.Max}' as its max, which is no limit for the type {field.Type}",
-        { RequiredUnless: { } other } when other == field.Name || !names.Contains(other) => $"is required unless '{other}', which is no other field",
+        { Max: not null } when !FieldReader.HasUsableMax(field) =>
+            $"has '{field.Max}' as its max, which is no limit for the type {field.Type}",
+        { RequiredUnless: { } other } when other == field.Name || !names.Contains(other) =>
+            $"is required unless '{other}', which is no other field",
         { Domain: not null, Type: not FieldTypes.Email } => "has a domain, which only an email field takes",
-        { Domain: not (null or MailDomains.Internal or MailDomains.External) } => $"has the domain '{field.Domain}', not internal or external",
+        { Domain: not (null or MailDomains.Internal or MailDomains.External) } =>
+            $"has the domain '{field.Domain}', not internal or external",
         { Type: FieldTypes.Choice, Options: [] } => "is a choice without options",
         _ when field.Options.CountBy(option => option.Value).Any(value => value.Key == "" || value.Value > 1) =>
             "needs a value of its own for each option",

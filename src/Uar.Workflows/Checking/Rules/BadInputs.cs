@@ -21,7 +21,7 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
         var known = activity.Inputs.Select(input => input.Name).ToList();
         foreach (var name in task.Inputs.Keys.Except(known))
         {
-            yield return $"has the input '{name}', but {activity.Name} takes {(known.Count == 0 ? "none" : OneOf(known))}";
+            yield return $"has the input '{name}', but {activity.Name} takes {OneOf(known)}";
         }
 
         foreach (var input in activity.Inputs)
@@ -51,9 +51,11 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
         InputKind.Approvers when !Split(value, ';').All(Approver().IsMatch) => "role:NAME, group:DN, user:NAME, sponsor or resource",
         InputKind.Recipients when !Split(value, ';').All(each => each == "requester" || Approver().IsMatch(each)) =>
             "requester, role:NAME, group:DN, user:NAME, sponsor or resource",
-        InputKind.Template when !vocabulary.Templates.Contains(value) => $"one of: {OneOf(vocabulary.Templates.Order(StringComparer.Ordinal))}",
+        InputKind.Template when !vocabulary.Templates.Contains(value) =>
+            $"one of: {OneOf(vocabulary.Templates.Order(StringComparer.Ordinal))}",
         InputKind.Time when !IsTime(value) => "an ISO 8601 time such as 2027-01-04T09:00:00Z",
-        InputKind.TimeOrDuration when !IsTime(value) && !IsoDuration.TryParse(value, out _) => "an ISO 8601 time, or a duration such as P30D",
+        InputKind.TimeOrDuration when !IsTime(value) && !IsoDuration.TryParse(value, out _) =>
+            "an ISO 8601 time, or a duration such as P30D",
         _ => null,
     };
 

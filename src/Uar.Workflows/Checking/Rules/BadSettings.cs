@@ -15,7 +15,7 @@ internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
     {
         if (!Name().IsMatch(process.Key))
         {
-            yield return At(process, $"The process id '{process.Key}' is part of its address, so it takes 1 to 64 letters, digits, - and _.");
+            yield return At(process, $"The process id '{process.Key}' is part of its address, so use 1 to 64 letters, digits, - and _.");
         }
 
         foreach (var node in process.Nodes)
@@ -30,7 +30,8 @@ internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
     private static string? FaultOf(Node node) => node switch
     {
         StartEvent start when !KnownTriggers.Contains(start.Trigger) => $"needs a uar:trigger that is one of: {OneOf(KnownTriggers)}.",
-        EndEvent { Status: { } status } when !EndStatuses.Contains(status) => $"has the status '{status}', which is none of: {OneOf(EndStatuses)}.",
+        EndEvent { Status: { } status } when !EndStatuses.Contains(status) =>
+            $"has the status '{status}', which is none of: {OneOf(EndStatuses)}.",
         UserTask { Status: { } status } when EndStatuses.Contains(status) || status == "withdrawn" =>
             $"has the status '{status}', which would make a waiting request look finished.",
         UserTask { Status: { } status } when !Name().IsMatch(status) => $"has the status '{status}'; use 1 to 64 letters, digits, - and _.",
@@ -43,7 +44,8 @@ internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
     {
         try
         {
-            return Liquid.IsTemplate(timer.Expression) || TimerSchedule.Plan(timer.Kind, timer.Expression, default, TimeZoneInfo.Utc) is not null
+            return Liquid.IsTemplate(timer.Expression)
+                || TimerSchedule.Plan(timer.Kind, timer.Expression, default, TimeZoneInfo.Utc) is not null
                 ? null
                 : "has a cycle with zero repeats, which is never due.";
         }

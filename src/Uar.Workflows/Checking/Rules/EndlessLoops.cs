@@ -24,7 +24,8 @@ internal sealed class EndlessLoops() : Rule(RuleNames.EndlessLoop)
             }
         }
 
-        IEnumerable<string> NextWithoutWaiting(string id) => process.Find(id) is UserTask or TimerWait or UnsupportedNode ? [] : process.Next(id);
+        IEnumerable<string> NextWithoutWaiting(string id) =>
+            process.Find(id) is UserTask or TimerWait or UnsupportedNode ? [] : process.Next(id);
     }
 
     private IEnumerable<Finding> ElementsWithoutEnd(ProcessModel process)

@@ -23,7 +23,8 @@ internal sealed class UnhandledOutcomes() : Rule(RuleNames.UnhandledOutcome)
         {
             yield return At(node, $"{Title(node)} has conditions but no default flow for when none of them holds.");
         }
-        else if (node is not (ExclusiveGateway or UnsupportedNode) && flows.Count > 0 && flows.TrueForAll(flow => flow.Condition is not null))
+        else if (node is not (ExclusiveGateway or UnsupportedNode)
+            && flows.Count > 0 && flows.TrueForAll(flow => flow.Condition is not null))
         {
             yield return At(node, $"Every flow out of {Title(node)} has a condition. Use an exclusive gateway with a default flow.");
         }
@@ -47,11 +48,11 @@ internal sealed class UnhandledOutcomes() : Rule(RuleNames.UnhandledOutcome)
 
         if (TaskBefore(flow, process) is not { } task)
         {
-            return At(flow, $"{Title(flow)} names an outcome, so it must leave a task, or an exclusive gateway that only one task leads to.");
+            return At(flow, $"{Title(flow)} names an outcome, so it must leave a task, or an exclusive gateway after just one task.");
         }
 
         return vocabulary.DeclarationOf(task)?.OutcomesOf(task) is { } outcomes && !outcomes.Contains(flow.Outcome)
-            ? At(flow, $"{Title(flow)} is for the outcome '{flow.Outcome}', but {Title(task)} has {(outcomes is [] ? "none" : OneOf(outcomes))}.")
+            ? At(flow, $"{Title(flow)} is for the outcome '{flow.Outcome}', but {Title(task)} has {OneOf(outcomes)}.")
             : null;
     }
 

@@ -9,5 +9,5 @@ internal sealed class UnknownActivities() : Rule(RuleNames.UnknownActivity)
         where vocabulary.DeclarationOf(task) is null
         select At(task, task.Activity is null
             ? $"{Title(task)} names no activity: set its uar:activity."
-            : $"{Title(task)} runs '{task.Activity}', which is none of: {OneOf(vocabulary.Activities.Keys.Order(StringComparer.Ordinal))}.");
+            : $"{Title(task)} runs '{task.Activity}', which is none of: {OneOf(vocabulary.Activities.Keys.Order())}.");
 }

@@ -34,7 +34,8 @@ internal sealed class UnsupportedElements() : Rule(RuleNames.UnsupportedElement)
         UnsupportedNode unsupported => $"is an element that Uar does not run: {unsupported.Type}",
         StartEvent when node.Id != process.Start.Id => "is a second start event, but a process has exactly one",
         BoundaryTimer timer when process.Find(timer.AttachedTo) is not UserTask => "is a boundary timer, which must be on a user task",
-        BoundaryError error when process.Find(error.AttachedTo) is not ServiceTask => "is a boundary error, which must be on a service task",
+        BoundaryError error when process.Find(error.AttachedTo) is not ServiceTask =>
+            "is a boundary error, which must be on a service task",
         TimerWait { Timer.Kind: TimerKind.Cycle } => "waits once, so it takes a duration or a date and not a cycle",
         UserTask task when vocabulary.DeclarationOf(task) is { WaitsForPerson: false } =>
             $"runs {task.Activity}, which waits for nobody: make it a service task",
