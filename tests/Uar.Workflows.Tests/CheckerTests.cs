@@ -44,7 +44,9 @@ public class CheckerTests
     {
         Only("unsupported-element", "late", Around(Service("step"), Deadline));
         Only(
-            "unsupported-element", "failed", Around(User("step", "email.verify"), Deadline, Error("failed", "step"), Chain("failed", "end")));
+            "unsupported-element",
+            "failed",
+            Around(User("step", "email.verify"), Deadline, Error("failed", "step"), Chain("failed", "end")));
         Only("unsupported-element", "step", Around(Service("step", "email.verify")));
         Only("unsupported-element", "step", Around(User("step", "task.remind"), Deadline));
         Only("unsupported-element", "step", Around(Wait("step", "R/P1D", "timeCycle")));
@@ -96,7 +98,9 @@ public class CheckerTests
     public void Keys_triggers_statuses_and_timers_must_be_usable()
     {
         Only(
-            "bad-input", "a/b", Checker.Check(Read(Xml(Start(), End(), Chain("start", "end")).Replace("sample", "a/b")), Samples.Vocabulary));
+            "bad-input",
+            "a/b",
+            Checker.Check(Read(Xml(Start(), End(), Chain("start", "end")).Replace("sample", "a/b")), Samples.Vocabulary));
         Only("bad-input", "start", Check(Start(trigger: "cron"), End(), Chain("start", "end")));
         Only("bad-input", "step", Around("<userTask id='step' uar:activity='email.verify' uar:status='approved'/>", Deadline));
         Only("bad-input", "step", Around(Wait("step", "3 days")));
@@ -164,7 +168,9 @@ public class CheckerTests
     {
         Only("unhandled-outcome", "step", Branching("form.days > 3", byDefault: null));
         Only(
-            "unhandled-outcome", "step", Check(Start(), Service("step"), End(), Chain("start", "step"), Flow("step", "end", when: "form.days")));
+            "unhandled-outcome",
+            "step",
+            Check(Start(), Service("step"), End(), Chain("start", "step"), Flow("step", "end", when: "form.days")));
     }
 
     [Fact]
