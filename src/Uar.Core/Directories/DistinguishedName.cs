@@ -15,6 +15,13 @@ public static partial class DistinguishedName
     public static string CommonName(string dn) =>
         Parts(dn) is [var first, ..] ? Escape().Replace(first[(first.IndexOf('=') + 1)..].Trim(), "$1") : dn;
 
+    /// <summary>The DN of an entry below <paramref name="parent"/>. Any text is safe as its name.</summary>
+    public static string Child(string commonName, string parent) =>
+        $"CN={Special().Replace(commonName, @"\$0").Replace("\0", @"\00", StringComparison.Ordinal)},{parent}";
+
+    [GeneratedRegex(@"^[ #]|[,+""\\<>;=]| \z")]
+    private static partial Regex Special();
+
     [GeneratedRegex(@"(?:\\.|[^,\\])+")]
     private static partial Regex Part();
 

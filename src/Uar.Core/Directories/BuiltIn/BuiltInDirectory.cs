@@ -1,0 +1,224 @@
+using System.Data.Common;
+using System.Linq.Expressions;
+using Microsoft.AspNetCore.Identity;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Query;
+using Uar.Core.Errors;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Directories.BuiltIn;
+
+/// <summary>
+/// A directory in Uar's own database, for sites without Active Directory. Each call has a context of its own, so that it
+/// behaves as an outside system does: its writes are no part of the caller's transaction.
+/// </summary>
+public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvider clock) : IDirectory
+{
+    private const int ShortestPassword = 7;
+
+    private static readonly PasswordHasher<BuiltInUser> Hasher = new();
+    private static readonly BuiltInUser Nobody = new() { Username = "", Name = "" };
+    private static readonly Lazy<string> DecoyHash = new(() => Hasher.HashPassword(Nobody, Guid.NewGuid().ToString()));
+
+    public Task CheckAsync(CancellationToken ct) => UseAsync(db => db.BuiltInUsers.AnyAsync(ct));
+
+    public async Task<SignInResult> SignInAsync(string username, string password, CancellationToken ct)
+    {
+        var name = Key(username);
+        var users = await UseAsync(db => db.BuiltInUsers.Where(user => user.Username == name || user.Email == name).ToListAsync(ct));
+        var user = users is [var only] ? only : Nobody;
+
+        // A hash is checked even when there is no such user, so that the time taken gives no name away.
+        var verdict = Hasher.VerifyHashedPassword(user, user.PasswordHash ?? DecoyHash.Value, password);
+        return user switch
+        {
+            _ when verdict == PasswordVerificationResult.Failed => new(null, SignInFailure.WrongNameOrPassword),
+            { Enabled: false } => new(null, SignInFailure.Disabled),
+            _ when user.ExpiresAt <= clock.GetUtcNow() => new(null, SignInFailure.Expired),
+            _ => new(await FindByIdAsync(user.Id, ct) ?? throw NoSuchAccount(user.Id), null),
+        };
+    }
+
+    public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) =>
+        (await FindAsync(user => user.Id == Key(id), ct)).SingleOrDefault();
+
+    public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
+        (await FindAsync(user => user.Username == Key(username), ct)).SingleOrDefault();
+
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
+        await FindAsync(user => user.Email == Key(email), ct);
+
+    public Task<bool> IsNameTakenAsync(string username, CancellationToken ct) =>
+        UseAsync(db => db.BuiltInUsers.AnyAsync(user => user.Username == Key(username), ct));
+
+    public Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
+        UseAsync<IReadOnlyList<string>>(async db =>
+        {
+            var ids = await Nesting.ReachAsync([account.Id], async members =>
+                await db.BuiltInMemberships.Where(row => members.Contains(row.MemberId)).Select(row => row.GroupId).ToListAsync(ct));
+            return await db.BuiltInGroups.Where(group => ids.Contains(group.Id)).Select(group => group.Dn).ToListAsync(ct);
+        });
+
+    public Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string groupDn, bool nested, CancellationToken ct) =>
+        UseAsync<IReadOnlyList<DirectoryAccount>>(async db =>
+        {
+            List<string> groups = [GroupId(groupDn)];
+            if (nested)
+            {
+                groups.AddRange(await Nesting.ReachAsync(groups, async parents => await db.BuiltInMemberships
+                    .Where(row => parents.Contains(row.GroupId) && db.BuiltInGroups.Any(group => group.Id == row.MemberId))
+                    .Select(row => row.MemberId)
+                    .ToListAsync(ct)));
+            }
+
+            var members = db.BuiltInMemberships.Where(row => groups.Contains(row.GroupId)).Select(row => row.MemberId);
+            return await DescribeAsync(db, db.BuiltInUsers.Where(user => members.Contains(user.Id)), ct);
+        });
+
+    public async Task<DirectoryGroup?> FindGroupAsync(string dn, CancellationToken ct) =>
+        await UseAsync(db => db.BuiltInGroups.SingleOrDefaultAsync(group => group.Id == GroupId(dn), ct)) is { } found
+            ? Describe(found)
+            : null;
+
+    public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct)
+    {
+        var start = GroupId(DistinguishedName.Child(commonName, "")) + ",";
+        return [.. (await UseAsync(db => db.BuiltInGroups.Where(group => group.Id.StartsWith(start)).ToListAsync(ct))).Select(Describe)];
+    }
+
+    public Task EnsureGroupAsync(string dn, CancellationToken ct) =>
+        InsertAsync(new BuiltInGroup { Id = GroupId(dn), Dn = dn }, group => group.Id == GroupId(dn), ct);
+
+    public async Task<DirectoryAccount> CreateAccountAsync(NewAccount account, CancellationToken ct)
+    {
+        DirectoryRules.RequireValidUsername(account.Username);
+        var user = new BuiltInUser
+        {
+            Username = Key(account.Username),
+            Name = string.IsNullOrWhiteSpace(account.Name) ? account.Username : account.Name.Trim(),
+            Email = string.IsNullOrWhiteSpace(account.Email) ? null : Key(account.Email),
+            Description = account.Description,
+        };
+        return await InsertAsync(user, other => other.Username == user.Username, ct)
+            ? Describe(user, [])
+            : throw new DirectoryRefusedException($"The logon name '{account.Username}' is taken.");
+    }
+
+    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct)
+    {
+        var account = await FindByIdAsync(id, ct) ?? throw NoSuchAccount(id);
+        DirectoryRules.RequireValidPassword(password, account.Username);
+        if (password.Length < ShortestPassword)
+        {
+            throw new PasswordRefusedException($"Choose a password of at least {ShortestPassword} characters.");
+        }
+
+        var hash = Hasher.HashPassword(Nobody, password);
+        await UpdateAsync(
+            id, set => set.SetProperty(user => user.PasswordHash, hash).SetProperty(user => user.Enabled, user => user.Enabled || enable), ct);
+    }
+
+    public Task SetEnabledAsync(string id, bool enabled, CancellationToken ct) =>
+        UpdateAsync(id, set => set.SetProperty(user => user.Enabled, enabled), ct);
+
+    public Task SetExpiryAsync(string id, DateTimeOffset? expiresAt, CancellationToken ct) =>
+        UpdateAsync(id, set => set.SetProperty(user => user.ExpiresAt, expiresAt?.ToUniversalTime()), ct);
+
+    public Task FillEmailAsync(string id, string email, CancellationToken ct) =>
+        UpdateAsync(id, set => set.SetProperty(user => user.Email, user => user.Email ?? Key(email)), ct);
+
+    public async Task AddMemberAsync(string groupDn, string accountId, CancellationToken ct) =>
+        await JoinAsync(groupDn, (await FindByIdAsync(accountId, ct) ?? throw NoSuchAccount(accountId)).Id, ct);
+
+    /// <summary>Makes one group a member of another.</summary>
+    public async Task NestGroupAsync(string groupDn, string memberGroupDn, CancellationToken ct) =>
+        await JoinAsync(groupDn, await RequireGroupAsync(memberGroupDn, ct), ct);
+
+    public Task RemoveMemberAsync(string groupDn, string accountId, CancellationToken ct) => UseAsync(db =>
+        db.BuiltInMemberships.Where(row => row.GroupId == GroupId(groupDn) && row.MemberId == Key(accountId)).ExecuteDeleteAsync(ct));
+
+    // PostgreSQL refuses a null character even in a comparison.
+    private static string Key(string text) => text.Trim().ToLowerInvariant().Replace('\0', '\uFFFD');
+
+    private static string GroupId(string dn) => Key(DistinguishedName.Normalize(dn));
+
+    private static DirectoryRefusedException NoSuchAccount(string id) => new($"The directory has no account with the id {id}.");
+
+    private static DirectoryGroup Describe(BuiltInGroup group) => new(group.Dn, DistinguishedName.CommonName(group.Dn));
+
+    private static DirectoryAccount Describe(BuiltInUser user, IReadOnlyList<string> groups) =>
+        new(user.Id, DistinguishedName.Child(user.Username, BuiltInNames.People), user.Username, user.Name, user.Email)
+        {
+            Enabled = user.Enabled,
+            ExpiresAt = user.ExpiresAt,
+            Description = user.Description,
+            MemberOf = groups,
+        };
+
+    private static async Task<List<DirectoryAccount>> DescribeAsync(UarDb db, IQueryable<BuiltInUser> users, CancellationToken ct)
+    {
+        var rows = await (
+            from user in users
+            from membership in db.BuiltInMemberships.Where(row => row.MemberId == user.Id).DefaultIfEmpty()
+            from team in db.BuiltInGroups.Where(row => row.Id == membership.GroupId).DefaultIfEmpty()
+            orderby user.Username
+            select new { User = user, Group = (string?)team.Dn }).ToListAsync(ct);
+        return [.. rows.GroupBy(row => row.User.Id, (_, own) => Describe(own.First().User, [.. own.Select(row => row.Group).OfType<string>()]))];
+    }
+
+    private Task<List<DirectoryAccount>> FindAsync(Expression<Func<BuiltInUser, bool>> test, CancellationToken ct) =>
+        UseAsync(db => DescribeAsync(db, db.BuiltInUsers.Where(test), ct));
+
+    private async Task<string> RequireGroupAsync(string dn, CancellationToken ct) =>
+        await FindGroupAsync(dn, ct) is null ? throw new DirectoryRefusedException($"The directory has no group {dn}.") : GroupId(dn);
+
+    private async Task JoinAsync(string groupDn, string memberId, CancellationToken ct)
+    {
+        var groupId = await RequireGroupAsync(groupDn, ct);
+        await InsertAsync(
+            new BuiltInMembership { GroupId = groupId, MemberId = memberId }, row => row.GroupId == groupId && row.MemberId == memberId, ct);
+    }
+
+    private async Task UpdateAsync(string id, Action<UpdateSettersBuilder<BuiltInUser>> change, CancellationToken ct)
+    {
+        if (await UseAsync(db => db.BuiltInUsers.Where(user => user.Id == Key(id)).ExecuteUpdateAsync(change, ct)) == 0)
+        {
+            throw NoSuchAccount(id);
+        }
+    }
+
+    /// <summary>False when its twin exists. The unique index decides; looking first only keeps failed inserts out of the log.</summary>
+    private Task<bool> InsertAsync<T>(T row, Expression<Func<T, bool>> twin, CancellationToken ct)
+        where T : class => UseAsync(async db =>
+        {
+            if (await db.Set<T>().AnyAsync(twin, ct))
+            {
+                return false;
+            }
+
+            try
+            {
+                db.Add(row);
+                await db.SaveChangesAsync(ct);
+                return true;
+            }
+            catch (DbUpdateException error) when (error.InnerException is DbException && !Databases.IsOutage(error))
+            {
+                return await db.Set<T>().AnyAsync(twin, ct) ? false : throw new DirectoryRefusedException(error.InnerException.Message, error);
+            }
+        });
+
+    private async Task<T> UseAsync<T>(Func<UarDb, Task<T>> work)
+    {
+        await using var db = new UarDb(options);
+        db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
+        try
+        {
+            return await work(db);
+        }
+        catch (Exception error) when (Databases.IsOutage(error))
+        {
+            throw new OutageException("The directory", error.GetBaseException().Message, error);
+        }
+    }
+}
