@@ -1,0 +1,45 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Xunit.Sdk;
+
+namespace Uar.Tests.Support;
+
+/// <summary>Waits for work that happens in the background, by looking again and again.</summary>
+public static class Eventually
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(40);
+
+    public static Task TrueAsync(Func<Task<bool>> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
+        PassesAsync(async () => Assert.True(await condition(), $"This never became true: {what}"));
+
+    public static Task TrueAsync(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
+        TrueAsync(() => Task.FromResult(condition()), what);
+
+    /// <summary>The first answer that is not null.</summary>
+    public static async Task<T> FoundAsync<T>(Func<Task<T?>> find, [CallerArgumentExpression(nameof(find))] string what = "")
+        where T : class
+    {
+        T? found = null;
+        await PassesAsync(async () => Assert.True((found = await find()) is not null, $"This was never found: {what}"));
+        return found!;
+    }
+
+    /// <summary>Runs the assertions until they hold. When patience ends, their last failure is the test's.</summary>
+    public static async Task PassesAsync(Func<Task> assertions)
+    {
+        var waited = Stopwatch.StartNew();
+        while (true)
+        {
+            try
+            {
+                await assertions();
+                return;
+            }
+            catch (XunitException error) when (error is not SkipException && waited.Elapsed < Patience)
+            {
+                await Task.Delay(Pause);
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using Deque.AxeCore.Playwright;
+using Microsoft.Playwright;
+using Uar.Tests.Support;
+
+[assembly: AssemblyFixture(typeof(TestBrowser))]
+
+namespace Uar.Tests.Support;
+
+/// <summary>One Chromium for all tests, started at its first use. It reaches nothing but 127.0.0.1.</summary>
+public sealed class TestBrowser : IAsyncDisposable
+{
+    private static readonly Lazy<Task<(IPlaywright Driver, IBrowser Browser)>> Running = new(LaunchAsync);
+
+    private static readonly string[] Names = ["chromium", "chromium-browser", "google-chrome"];
+
+    private static readonly string? Executable = Environment.GetEnvironmentVariable("CHROMIUM") is { Length: > 0 } chosen
+        ? chosen
+        : (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .SelectMany(folder => Names.Select(name => Path.Combine(folder, name)))
+            .FirstOrDefault(File.Exists);
+
+    /// <summary>A visitor with cookies of their own. Dispose it to close its pages.</summary>
+    public static async Task<IBrowserContext> NewContextAsync(string? baseUrl = null, bool phone = false, bool javaScript = true)
+    {
+        if (Executable is null)
+        {
+            throw TestServices.Missing("Needs Chromium: it is not on PATH, and CHROMIUM is not set.");
+        }
+
+        var context = await (await Running.Value).Browser.NewContextAsync(new()
+        {
+            BaseURL = baseUrl,
+            JavaScriptEnabled = javaScript,
+            HasTouch = phone,
+            ViewportSize = phone ? new() { Width = 390, Height = 844 } : new() { Width = 1280, Height = 800 },
+        });
+        context.SetDefaultTimeout(60_000);
+        return context;
+    }
+
+    /// <summary>Fails with every rule of axe that the page breaks, and where.</summary>
+    public static async Task AssertAccessibleAsync(IPage page)
+    {
+        var faults = (await page.RunAxe()).Violations
+            .Select(rule => $"{rule.Id}: {rule.Help}{string.Concat(rule.Nodes.Select(node => $"\n    {node.Html}"))}")
+            .ToList();
+        Assert.True(faults.Count == 0, $"{page.Url} is not accessible:\n{string.Join('\n', faults)}");
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (Running is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
+        {
+            var (driver, browser) = await Running.Value;
+            await browser.DisposeAsync();
+            driver.Dispose();
+        }
+    }
+
+    private static async Task<(IPlaywright, IBrowser)> LaunchAsync()
+    {
+        Assertions.SetDefaultExpectTimeout(30_000);
+        var driver = await Playwright.CreateAsync();
+        var browser = await driver.Chromium.LaunchAsync(new()
+        {
+            ExecutablePath = Executable,
+            Args =
+            [
+                "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run",
+                "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ],
+        });
+        return (driver, browser);
+    }
+}

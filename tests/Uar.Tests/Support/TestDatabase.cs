@@ -1,0 +1,94 @@
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using Npgsql;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+
+namespace Uar.Tests.Support;
+
+/// <summary>An empty database of a test's own, and a data folder. Both go when it is disposed.</summary>
+public sealed class TestDatabase : IAsyncDisposable
+{
+    private readonly string _name = $"uar_{Guid.NewGuid():N}";
+
+    private TestDatabase(DatabaseKind kind)
+    {
+        Url = kind == DatabaseKind.Postgres ? new UriBuilder(TestServices.Postgres) { Path = _name }.Uri.ToString() : null;
+        Folder = Directory.CreateTempSubdirectory("uar-data-").FullName;
+        Settings = new(kind, Url is null ? $"Data Source={Path.Combine(Folder, "uar.db")}" : ConnectionString(Url));
+    }
+
+    /// <summary>For <c>[MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]</c>.</summary>
+    public static TheoryData<DatabaseKind> Kinds => [DatabaseKind.Sqlite, DatabaseKind.Postgres];
+
+    public DatabaseSettings Settings { get; }
+
+    /// <summary>The value of <c>DATABASE_URL</c>; null for SQLite, which is found by <see cref="Folder"/>.</summary>
+    public string? Url { get; }
+
+    /// <summary>The value of <c>--data</c>.</summary>
+    public string Folder { get; }
+
+    public DbContextOptions<UarDb> Options => Url is null
+        ? new DbContextOptionsBuilder<UarDb>().UseSqlite(Settings.ConnectionString).Options
+        : new DbContextOptionsBuilder<UarDb>().UseNpgsql(Settings.ConnectionString).Options;
+
+    public static async Task<TestDatabase> CreateAsync(DatabaseKind kind)
+    {
+        var database = new TestDatabase(kind);
+        if (kind == DatabaseKind.Postgres)
+        {
+            await AdministerAsync($"CREATE DATABASE {database._name}");
+        }
+
+        return database;
+    }
+
+    /// <summary>Makes the tables, for a test that starts no host.</summary>
+    public async Task MigrateAsync()
+    {
+        await using var migrator = Migrators.For(Settings);
+        await migrator.Database.MigrateAsync();
+    }
+
+    /// <summary>A context beside the product's, to look at what is stored.</summary>
+    public UarDb Open() => new(Options);
+
+    public async ValueTask DisposeAsync()
+    {
+        if (Url is null)
+        {
+            await using var connection = new SqliteConnection(Settings.ConnectionString);
+            SqliteConnection.ClearPool(connection);
+        }
+        else
+        {
+            await AdministerAsync($"DROP DATABASE IF EXISTS {_name} WITH (FORCE)");
+        }
+
+        Directory.Delete(Folder, recursive: true);
+    }
+
+    private static string ConnectionString(string url)
+    {
+        var parts = new UriBuilder(url);
+        return new NpgsqlConnectionStringBuilder
+        {
+            Host = parts.Host,
+            Port = parts.Port > 0 ? parts.Port : NpgsqlConnection.DefaultPort,
+            Username = Uri.UnescapeDataString(parts.UserName),
+            Password = Uri.UnescapeDataString(parts.Password),
+            Database = parts.Path.TrimStart('/'),
+            GssEncryptionMode = GssEncryptionMode.Disable,
+            MaxPoolSize = 40,
+        }.ConnectionString;
+    }
+
+    private static async Task AdministerAsync(string sql)
+    {
+        await using var connection = new NpgsqlConnection(ConnectionString(TestServices.Postgres));
+        await connection.OpenAsync();
+        await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 120 };
+        await command.ExecuteNonQueryAsync();
+    }
+}
