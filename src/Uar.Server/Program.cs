@@ -1,1 +1,3 @@
-return 0;
+using Uar.Server.Commands;
+
+return await CommandLine.RunAsync(args);

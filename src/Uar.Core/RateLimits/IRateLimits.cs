@@ -15,4 +15,7 @@ public interface IRateLimits
 {
     /// <summary>Counts one call, and throws a refusal of the kind TooMany past the limit.</summary>
     Task CountAsync(RateLimit limit, string? key, CancellationToken ct);
+
+    /// <summary>Starts the key's count afresh.</summary>
+    Task ForgetAsync(RateLimit limit, string? key, CancellationToken ct);
 }

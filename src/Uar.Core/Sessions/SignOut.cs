@@ -1,0 +1,26 @@
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Sessions;
+
+/// <summary>Ends a session. It works while the directory is down.</summary>
+[Scoped]
+public sealed class SignOut(UarDb db, UnitOfWork work, Gate gate, AuditLog audit)
+{
+    public async Task RunAsync(string sessionId, CancellationToken ct)
+    {
+        var target = new Target(Kinds.Session, sessionId);
+        await gate.RequireAsStrangerAsync(Actions.SignOut, target, ct);
+        await work.RunAsync(
+            async () =>
+            {
+                if (await db.Sessions.FindAsync([sessionId], ct) is { } session)
+                {
+                    db.Sessions.Remove(session);
+                    audit.Record("session.ended", target);
+                }
+            },
+            ct);
+    }
+}

@@ -1,0 +1,51 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Links;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Sessions;
+
+/// <param name="Token">For the cookie. Only its hash is stored.</param>
+public sealed record StartedSession(Session Session, string Token, Principal Person);
+
+/// <summary>Opens a session for an account whose holder has proved who they are, and ends the account's other sessions.</summary>
+[Scoped]
+public sealed class StartSession(
+    UarDb db, UnitOfWork work, People people, Caller caller, AuditLog audit, SessionSettings settings, TimeProvider clock)
+{
+    private const int LongestUserAgent = 300;
+
+    public async Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct)
+    {
+        var person = await people.DescribeAsync(account, ct);
+        var token = Secrets.NewToken();
+        var now = clock.GetUtcNow();
+        caller.Identify(person);
+
+        await db.Sessions.Where(session => session.ExpiresAt <= now).ExecuteDeleteAsync(ct);
+        return await work.RunAsync(
+            async () =>
+            {
+                db.Sessions.RemoveRange(await db.Sessions.Where(other => other.DirectoryId == account.Id).ToListAsync(ct));
+                var session = new Session
+                {
+                    TokenHash = Secrets.Hash(token),
+                    DirectoryId = account.Id,
+                    Username = person.Username,
+                    Name = person.Name,
+                    Roles = [.. Roles.All.Where(person.Roles.Contains)],
+                    CreatedAt = now,
+                    LastSeenAt = now,
+                    ExpiresAt = now + (person.IsAdmin ? settings.AdminLifetime : settings.Lifetime),
+                    Address = caller.Address,
+                    UserAgent = userAgent is { Length: > LongestUserAgent } ? userAgent[..LongestUserAgent] : userAgent,
+                };
+                db.Sessions.Add(session);
+                audit.Record("session.started", new Target(Kinds.Session, session.Id), new { session.Roles, session.ExpiresAt });
+                return new StartedSession(session, token, person);
+            },
+            ct);
+    }
+}

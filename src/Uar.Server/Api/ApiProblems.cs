@@ -1,0 +1,122 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.WebUtilities;
+using Uar.Core.Errors;
+using Uar.Core.RateLimits;
+using Uar.Core.Storage;
+
+namespace Uar.Server.Api;
+
+/// <summary>The body of every API error: RFC 9457, with the portal's <c>error</c>. Some refusals add members such as <c>retryAfter</c>.</summary>
+public sealed record Problem(
+    string Type, string Title, int Status, string Detail, string Error, string TraceId, IReadOnlyDictionary<string, string[]> Errors)
+{
+    public const string ContentType = "application/problem+json";
+
+    [JsonExtensionData]
+    public Dictionary<string, object?>? Details { get; init; }
+}
+
+/// <summary>Turns whatever goes wrong under <c>/api</c> into a <see cref="Problem"/>.</summary>
+internal sealed class ApiProblems(RequestDelegate next, TimeProvider clock, ILogger<ApiProblems> log)
+{
+    public async Task InvokeAsync(HttpContext context)
+    {
+        try
+        {
+            await next(context);
+            if (context.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+            {
+                await WriteAsync(context, status, Explain(context, status));
+            }
+        }
+        catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
+        {
+            await AnswerAsync(context, error);
+        }
+    }
+
+    private static string Explain(HttpContext context, int status) => status switch
+    {
+        StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them all.",
+        StatusCodes.Status405MethodNotAllowed => $"This route does not take {context.Request.Method}.",
+        StatusCodes.Status413PayloadTooLarge =>
+            $"The body is larger than the {context.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize / 1024} KiB allowed here.",
+        StatusCodes.Status415UnsupportedMediaType => "Send the body as UTF-8 JSON, with Content-Type: application/json.",
+        _ => ReasonPhrases.GetReasonPhrase(status) + ".",
+    };
+
+    private static RefusalException Explain(JsonException error)
+    {
+        // A syntax error comes wrapped, with the reader's own exception inside.
+        if (error.InnerException is JsonException)
+        {
+            var place = $"line {error.LineNumber + 1}, byte {error.BytePositionInLine + 1}";
+            return new RefusalException(RefusalKind.Invalid, $"The body is not valid JSON ({place}).");
+        }
+
+        return error.Path is ['$', '.', .. var field]
+            ? RefusalException.Invalid(field, $"The value of {field} has the wrong type.")
+            : new RefusalException(RefusalKind.Invalid, "The body must be a JSON object.");
+    }
+
+    private static Task WriteAsync(HttpContext context, RefusalException refusal) =>
+        WriteAsync(context, (int)refusal.Kind, refusal.Message, refusal);
+
+    private static Task WriteAsync(HttpContext context, int status, string message, RefusalException? refusal = null)
+    {
+        var problem = new Problem(
+            "about:blank",
+            ReasonPhrases.GetReasonPhrase(status),
+            status,
+            Detail: message,
+            Error: message,
+            Activity.Current?.TraceId.ToString() ?? context.TraceIdentifier,
+            refusal?.Errors.ToDictionary(error => error.Key, error => new[] { error.Value }) ?? [])
+        {
+            Details = refusal?.Details.ToDictionary(),
+        };
+        context.Response.StatusCode = status;
+        return context.Response.WriteAsJsonAsync(problem, options: null, Problem.ContentType, context.RequestAborted);
+    }
+
+    private Task AnswerAsync(HttpContext context, Exception error)
+    {
+        switch (error)
+        {
+            case RateLimitedException limited:
+                AddLimitHeaders(context.Response.Headers, limited);
+                return WriteAsync(context, limited);
+            case OutageException outage:
+                log.LogWarning("{Diagnosis}", outage.Diagnosis);
+                return WriteAsync(context, outage);
+            case RefusalException refusal:
+                return WriteAsync(context, refusal);
+            case BadHttpRequestException { InnerException: JsonException json }:
+                return WriteAsync(context, Explain(json));
+            case BadHttpRequestException { StatusCode: StatusCodes.Status400BadRequest } bad:
+                var lacksBody = bad.Message.Contains("body", StringComparison.Ordinal);
+                return WriteAsync(context, bad.StatusCode, lacksBody ? "The body must be a JSON object." : bad.Message);
+            case BadHttpRequestException bad:
+                return WriteAsync(context, bad.StatusCode, Explain(context, bad.StatusCode));
+            case var _ when Databases.IsOutage(error):
+                return AnswerAsync(context, new OutageException("The database", error.GetBaseException().Message, error));
+            default:
+                log.LogError(error, "An API call failed");
+                const string Apology = "Something went wrong on our side. The traceId leads an administrator to the cause.";
+                return WriteAsync(context, StatusCodes.Status500InternalServerError, Apology);
+        }
+    }
+
+    private void AddLimitHeaders(IHeaderDictionary headers, RateLimitedException limited)
+    {
+        var reset = clock.GetUtcNow().AddSeconds(limited.RetryAfterSeconds);
+        headers.RetryAfter = limited.RetryAfterSeconds.ToString(CultureInfo.InvariantCulture);
+        headers["X-RateLimit-Limit"] = limited.Limit.Permits.ToString(CultureInfo.InvariantCulture);
+        headers["X-RateLimit-Remaining"] = "0";
+        headers["X-RateLimit-Reset"] = reset.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
+    }
+}

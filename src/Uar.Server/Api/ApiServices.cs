@@ -1,0 +1,46 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Microsoft.OpenApi;
+using Uar.Core.Settings;
+using Uar.Server.Sessions;
+
+namespace Uar.Server.Api;
+
+internal static class ApiServices
+{
+    public static void AddUarApi(this IServiceCollection services, SiteSettings site)
+    {
+        services.AddSingleton<Csrf>();
+        services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
+        services.ConfigureHttpJsonOptions(json =>
+        {
+            json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+            json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false));
+        });
+        services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
+        {
+            document.Info.Title = $"{site.Name} API";
+            document.Info.Description =
+                $"Sign in with POST /api/auth/login, which sets the cookie {BrowserSession.Cookie}. Calls that change something then "
+                + $"need the token from GET /api/csrf-token in the header {Csrf.Header}. Errors are {Problem.ContentType}.";
+            document.Servers = [new OpenApiServer { Url = site.Url }];
+            return Task.CompletedTask;
+        }));
+    }
+
+    public static RouteGroupBuilder MapUarApi(this WebApplication app)
+    {
+        var api = app.MapGroup(ApiConventions.Prefix);
+        api.WithMetadata(new ProducesResponseTypeMetadata(StatusCodes.Status400BadRequest, typeof(Problem), [Problem.ContentType]));
+        var sets = typeof(IEndpoints).Assembly.GetTypes()
+            .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IEndpoints)))
+            .OrderBy(type => type.FullName, StringComparer.Ordinal);
+        foreach (var set in sets)
+        {
+            ((IEndpoints)ActivatorUtilities.CreateInstance(app.Services, set)).Map(api);
+        }
+
+        app.MapOpenApi();
+        return api;
+    }
+}

@@ -1,0 +1,85 @@
+using System.CommandLine;
+using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
+using System.Data.Common;
+using Uar.Core.Errors;
+using Uar.Server.Hosting;
+using Uar.Server.Settings;
+
+namespace Uar.Server.Commands;
+
+internal static class ExitCodes
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int BadCall = 2;
+}
+
+internal static class CommandLine
+{
+    public static async Task<int> RunAsync(string[] args)
+    {
+        var root = new RootCommand("Uar: access requests, approvals and accounts. Without a command it runs the demo.")
+        {
+            ServerCommands.Demo(),
+            ServerCommands.Serve(),
+            DoctorCommand.Create(),
+            new Command("admin", "Look after the built-in directory.") { AdminCreateCommand.Create() },
+        };
+
+        var asksForRoot = args.Any(arg => arg is "-h" or "-?" or "--help" or "--version");
+        var call = root.Parse(args is [] or [['-', ..], ..] && !asksForRoot ? ["demo", .. args] : args);
+        try
+        {
+            // The host handles Ctrl+C itself, and takes the time that running jobs need.
+            var code = await call.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return call.Action is ParseErrorAction ? ExitCodes.BadCall : code;
+        }
+        catch (Exception error) when (Explain(error) is var (code, message))
+        {
+            await Console.Error.WriteLineAsync(message);
+            return code;
+        }
+    }
+
+    public static Option<string> DataOption(string standard) => new("--data")
+    {
+        Description = $"The folder for SQLite and generated keys [default: {standard}]",
+        HelpName = "DIR",
+        Validators = { RefuseBlank },
+    };
+
+    /// <summary>True when there were none.</summary>
+    public static bool ReportProblems(IReadOnlyList<SettingNote> problems)
+    {
+        if (problems.Count > 0)
+        {
+            Console.Error.WriteLine($"Uar cannot start: the settings have {(problems.Count == 1 ? "a problem" : $"{problems.Count} problems")}.");
+            Console.Error.WriteLine(string.Concat(problems.Select(problem => $"\n  - {problem}")));
+            Console.Error.WriteLine("\ndocs/settings.md describes every setting.");
+        }
+
+        return problems.Count == 0;
+    }
+
+    private static void RefuseBlank(OptionResult option)
+    {
+        if (option.Tokens.Any(token => string.IsNullOrWhiteSpace(token.Value)))
+        {
+            option.AddError($"{option.Option.Name} needs a value.");
+        }
+    }
+
+    /// <summary>Null for a fault of Uar's own, which keeps its stack trace.</summary>
+    private static (int Code, string Message)? Explain(Exception? error) => error switch
+    {
+        null => null,
+        OutageException outage => (ExitCodes.Failed, outage.Diagnosis),
+        RefusalException { Kind: RefusalKind.Invalid } => (ExitCodes.BadCall, error.Message),
+        StartUpException or RefusalException or StepFailedException => (ExitCodes.Failed, error.Message),
+        InvalidDataException => (ExitCodes.BadCall, $"{error.Message} {error.GetBaseException().Message}"),
+        UnauthorizedAccessException => (ExitCodes.Failed, error.Message),
+        DbException => (ExitCodes.Failed, $"The database cannot be used: {error.Message}\n`uar doctor` says how to mend it."),
+        _ => Explain(error.InnerException),
+    };
+}

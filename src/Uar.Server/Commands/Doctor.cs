@@ -1,0 +1,211 @@
+using System.Data.Common;
+using System.Runtime.CompilerServices;
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using StackExchange.Redis;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Mail;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Uar.Server.Settings;
+
+namespace Uar.Server.Commands;
+
+internal enum Health
+{
+    Good,
+    Doubtful,
+    Failing,
+}
+
+internal sealed record Finding(Health Health, string Part, string Message, string? Remedy = null);
+
+/// <summary>Tries each part with the code that the server uses. It only reads.</summary>
+internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
+{
+    private const string DatabaseRemedy = "Check host, port, database name, user and password in DATABASE_URL, and that the database exists.";
+    private const string DirectoryRemedy =
+        "Check LDAP_URL, LDAP_BIND_DN, LDAP_BIND_PASSWORD and LDAP_SEARCH_BASE. The certificate must name the host in LDAP_URL, "
+        + "and come from the CA in LDAP_CA_FILE or from one that the system trusts.";
+
+    private const string MailRemedy = "Check SMTP_HOST, SMTP_PORT, SMTP_SECURITY, SMTP_USER and SMTP_PASSWORD. A private CA goes into SMTP_CA_FILE.";
+    private const string TurnstileRemedy = "Check TURNSTILE_SECRET_KEY, and that this machine may reach the verification URL.";
+    private const string RedisRemedy = "Check host, port and password in REDIS_URL. Until then each node counts rate limits by itself.";
+
+    private bool _hasTables;
+
+    public async IAsyncEnumerable<Finding> ExamineAsync([EnumeratorCancellation] CancellationToken ct)
+    {
+        var notes = settings.Problems.Select(problem => new Finding(Health.Failing, "Settings", problem.ToString()))
+            .Concat(settings.Warnings.Select(warning => new Finding(Health.Doubtful, "Settings", warning.ToString())));
+        foreach (var note in notes.DefaultIfEmpty(new Finding(Health.Good, "Settings", "Complete.")))
+        {
+            yield return note;
+        }
+
+        yield return await TryAsync("Database", "DATABASE_URL", DatabaseRemedy, () => CheckDatabaseAsync(ct));
+
+        var directory = await TryAsync("Directory", "LDAP_", DirectoryRemedy, () => CheckDirectoryAsync(ct));
+        yield return directory;
+        if (directory.Health == Health.Good && (settings.Ldap is not null || _hasTables))
+        {
+            foreach (var role in Roles.All.Where(settings.Core.Roles.Groups.Contains))
+            {
+                yield return await CheckRoleAsync(role, ct);
+            }
+
+            foreach (var group in await ResourceGroupsAsync(ct))
+            {
+                const string Remedy = "Make the group, or correct its DN in LDAP_GROUP2ADD, LDAP_KAMINO_*_GROUP or the resource.";
+                yield return await TryAsync("Groups", "LDAP_", Remedy, async () => $"{(await RequireGroupAsync(group, ct)).Dn} exists.");
+            }
+        }
+
+        yield return await TryAsync("Mail", "SMTP_|EMAIL_FROM", MailRemedy, () => CheckMailAsync(ct));
+        yield return await TryAsync("Turnstile", "TURNSTILE_", TurnstileRemedy, () => CheckTurnstileAsync(ct));
+        yield return await TryAsync("Redis", "REDIS_URL", RedisRemedy, CheckRedisAsync);
+    }
+
+    /// <param name="needs">Pieces of setting names, with | between. A part is not tried while one of those has a problem.</param>
+    private async Task<Finding> TryAsync(string part, string needs, string remedy, Func<Task<string>> check)
+    {
+        if (settings.Problems.Any(problem => needs.Split('|').Any(problem.Name.Contains)))
+        {
+            return new Finding(Health.Doubtful, part, "Not tried: mend its settings first.");
+        }
+
+        try
+        {
+            return new Finding(Health.Good, part, await check());
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            var cause = error switch
+            {
+                OutageException outage => outage.Diagnosis,
+                { InnerException: DbException database } => database.Message,
+                _ => error.Message,
+            };
+            return new Finding(Health.Failing, part, cause, remedy);
+        }
+    }
+
+    private async Task<string> CheckDatabaseAsync(CancellationToken ct)
+    {
+        var database = settings.Core.Database;
+        var name = "PostgreSQL";
+        if (database.Kind == DatabaseKind.Sqlite)
+        {
+            var file = new SqliteConnectionStringBuilder(database.ConnectionString).DataSource;
+            name = $"SQLite in {file}";
+            if (!File.Exists(file))
+            {
+                return $"{name} will be made at the first start.";
+            }
+        }
+
+        await using var db = Migrators.For(database);
+        await db.Database.OpenConnectionAsync(ct);
+        var pending = (await db.Database.GetPendingMigrationsAsync(ct)).Count();
+        _hasTables = pending == 0;
+        return _hasTables ? $"{name} answers, and is up to date." : $"{name} answers. The next start brings its tables up to date.";
+    }
+
+    private async Task<string> CheckDirectoryAsync(CancellationToken ct)
+    {
+        if (settings.Ldap is null)
+        {
+            return _hasTables ? "The built-in directory is used." : "The built-in directory is used. `uar admin create` makes its first admin.";
+        }
+
+        await services.GetRequiredService<IDirectory>().CheckAsync(ct);
+        return "Active Directory accepts the service account.";
+    }
+
+    private async Task<Finding> CheckRoleAsync(string role, CancellationToken ct)
+    {
+        var setting = role == Roles.Admin ? "LDAP_ADMIN_GROUPS" : DirectorySettings.RoleSetting(role);
+        var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting} and the group's members.";
+        var people = services.GetRequiredService<People>();
+        var holders = 0;
+        var finding = await TryAsync("Roles", setting, remedy, async () =>
+        {
+            foreach (var group in await people.GroupsOfRoleAsync(role, ct))
+            {
+                await RequireGroupAsync(group, ct);
+            }
+
+            holders = (await people.MembersAsync([Audience.Role(role)], ct)).Count;
+            return $"{role}: {holders} {(holders == 1 ? "person" : "people")}.";
+        });
+        return finding.Health == Health.Good && holders == 0
+            ? finding with { Health = role == Roles.Admin ? Health.Failing : Health.Doubtful, Remedy = remedy }
+            : finding;
+    }
+
+    private async Task<IEnumerable<string>> ResourceGroupsAsync(CancellationToken ct)
+    {
+        List<string> groups = [.. settings.Core.LabGroups.Campus, .. settings.Core.LabGroups.Guest];
+        if (_hasTables)
+        {
+            await using var db = Migrators.For(settings.Core.Database);
+            var edited = await db.Resources.Where(resource => resource.EditedAt != null).ToListAsync(ct);
+            groups.AddRange(edited.SelectMany(resource => resource.Groups));
+        }
+
+        return groups.DistinctBy(DistinguishedName.Normalize);
+    }
+
+    private async Task<DirectoryGroup> RequireGroupAsync(string dn, CancellationToken ct) =>
+        await services.GetRequiredService<IDirectory>().FindGroupAsync(dn, ct) ?? throw new StepFailedException($"There is no group {dn}.");
+
+    private async Task<string> CheckMailAsync(CancellationToken ct)
+    {
+        await services.GetRequiredService<IMailTransport>().CheckAsync(ct);
+        return "The SMTP server accepts us. No mail was sent.";
+    }
+
+    private async Task<string> CheckTurnstileAsync(CancellationToken ct)
+    {
+        if (settings.Turnstile is null)
+        {
+            return "Not used.";
+        }
+
+        await using var scope = services.CreateAsyncScope();
+        try
+        {
+            await scope.ServiceProvider.GetRequiredService<IHumanCheck>().RequireAsync("uar-doctor", HumanCheckActions.SignIn, ct);
+        }
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
+        {
+            // The made-up token is refused, which takes a secret that Turnstile knows.
+        }
+
+        return "Turnstile answers, and accepts the secret.";
+    }
+
+    private async Task<string> CheckRedisAsync()
+    {
+        if (settings.Redis is null)
+        {
+            return "Not used: rate limits are counted in memory, which is right for one node.";
+        }
+
+        var options = settings.Redis.Clone();
+        options.AbortOnConnectFail = true;
+        try
+        {
+            await using var redis = await ConnectionMultiplexer.ConnectAsync(options);
+            await redis.GetDatabase().PingAsync();
+            return "Redis answers.";
+        }
+        catch (RedisConnectionException error)
+        {
+            throw new OutageException("Redis", error.FailureType.ToString(), error);
+        }
+    }
+}

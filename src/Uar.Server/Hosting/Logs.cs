@@ -1,0 +1,63 @@
+using System.Globalization;
+using Serilog;
+using Serilog.Core;
+using Serilog.Events;
+using Serilog.Formatting;
+using Serilog.Formatting.Compact;
+using Serilog.Formatting.Display;
+using Uar.Core.Jobs;
+using Uar.Server.Settings;
+
+namespace Uar.Server.Hosting;
+
+internal static class Logs
+{
+    private const string TextTemplate = "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:lj}{NewLine}{Exception}";
+    private const int LargestFile = 50 * 1024 * 1024;
+    private const int FilesKept = 10;
+
+    // Below Warning these write a line for every message, and whole URLs with their tokens. No LOG_LEVEL lets that through.
+    private static readonly string[] Libraries =
+        ["Microsoft", "System", "Polly", "Npgsql", "Wolverine", "Weasel", "JasperFx", typeof(QueuedJob).FullName!];
+
+    // The command explains a failed start itself, and the one job handler is added by hand, so there is nothing to discover.
+    private static readonly string[] NeedlessLines =
+        ["Hosting failed to start", "Static TypeLoadMode is active but no pre-generated", "Wolverine found no handlers"];
+
+    public static void AddUarLogs(this IServiceCollection services, LogSettings settings) => services.AddSerilog(
+        (_, logger) =>
+        {
+            logger.MinimumLevel.Is(settings.Level).Enrich.With<WithoutRawPath>();
+            foreach (var source in Libraries)
+            {
+                logger.MinimumLevel.Override(source, settings.Level > LogEventLevel.Warning ? settings.Level : LogEventLevel.Warning);
+            }
+
+            // These errors are logged and then thrown. A lost race is no error, and whoever catches a real one reports it.
+            logger.MinimumLevel.Override("Microsoft.EntityFrameworkCore", LogEventLevel.Fatal);
+            logger.Filter.ByExcluding(IsNeedless);
+
+            ITextFormatter format = settings.AsJson
+                ? new RenderedCompactJsonFormatter()
+                : new MessageTemplateTextFormatter(TextTemplate, CultureInfo.InvariantCulture);
+            if (settings.ToConsole)
+            {
+                logger.WriteTo.Console(format);
+            }
+
+            if (settings.FilePath is { } path)
+            {
+                logger.WriteTo.File(format, path, fileSizeLimitBytes: LargestFile, rollOnFileSizeLimit: true, retainedFileCountLimit: FilesKept);
+            }
+        },
+        preserveStaticLogger: true);
+
+    private static bool IsNeedless(LogEvent line) =>
+        NeedlessLines.Any(start => line.MessageTemplate.Text.StartsWith(start, StringComparison.Ordinal));
+
+    /// <summary>ASP.NET Core attaches the path as the client wrote it. The request's line names the route instead.</summary>
+    private sealed class WithoutRawPath : ILogEventEnricher
+    {
+        public void Enrich(LogEvent logEvent, ILogEventPropertyFactory propertyFactory) => logEvent.RemovePropertyIfPresent("RequestPath");
+    }
+}

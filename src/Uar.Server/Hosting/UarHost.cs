@@ -1,0 +1,140 @@
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.DataProtection;
+using Microsoft.AspNetCore.DataProtection.KeyManagement;
+using StackExchange.Redis;
+using Uar.Activities;
+using Uar.Core;
+using Uar.Core.Links;
+using Uar.Core.RateLimits;
+using Uar.Core.Storage;
+using Uar.Server.Api;
+using Uar.Server.Demo;
+using Uar.Server.Pages;
+using Uar.Server.RateLimits;
+using Uar.Server.Security;
+using Uar.Server.Sessions;
+using Uar.Server.Settings;
+
+namespace Uar.Server.Hosting;
+
+/// <summary>Puts the whole product together. Commands and tests all start here.</summary>
+public static class UarHost
+{
+    /// <summary>Follow it with <see cref="StartUp.PrepareAsync"/>, then start the result.</summary>
+    /// <param name="replace">Runs last, so what it registers wins.</param>
+    public static WebApplication Build(ServerSettings settings, Action<IServiceCollection>? replace = null)
+    {
+        // The empty builder reads no environment: nothing but the checked settings decides where Uar listens or what it shows.
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions
+        {
+            ApplicationName = typeof(UarHost).Assembly.GetName().Name,
+            ContentRootPath = AppContext.BaseDirectory,
+            EnvironmentName = Environments.Production,
+        });
+        builder.WebHost.UseStaticWebAssets().UseUrls([.. settings.Urls]).UseKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = ApiConventions.LargestBody;
+            if (settings.Mode == HostMode.Serve)
+            {
+                kestrel.Configure(settings.Kestrel);
+            }
+        });
+
+        var services = builder.Services;
+        services.AddSingleton(settings).AddSingleton(settings.Data).AddSingleton(settings.Sessions);
+        services.AddUarLogs(settings.Logs);
+        services.AddUarCore(settings.Core).AddUarActivities();
+        services.AddPorts(settings);
+        services.AddRateLimits(settings);
+        services.AddKeys(settings);
+        services.AddWeb(settings);
+        if (settings.Mode == HostMode.Demo)
+        {
+            services.AddDemo(settings);
+        }
+
+        replace?.Invoke(services);
+        var app = builder.Build();
+        app.UsePipeline(settings);
+        app.MapEndpoints(settings);
+        return app;
+    }
+
+    private static void AddPorts(this IServiceCollection services, ServerSettings settings)
+    {
+        _ = settings.Ldap is { } ldap ? services.AddActiveDirectory(ldap) : services.AddBuiltInDirectory();
+        services.AddTurnstile(settings.Turnstile);
+        if (settings.Smtp is { } smtp)
+        {
+            services.AddSmtp(smtp);
+        }
+    }
+
+    private static void AddRateLimits(this IServiceCollection services, ServerSettings settings)
+    {
+        if (settings.RateLimitsOff)
+        {
+            services.AddSingleton<IRateLimits, NoRateLimits>();
+        }
+        else if (settings.Redis is { } redis)
+        {
+            services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(redis));
+            services.AddSingleton<MemoryRateLimits>().AddSingleton<IRateLimits, RedisRateLimits>();
+        }
+        else
+        {
+            services.AddSingleton<IRateLimits, MemoryRateLimits>();
+        }
+    }
+
+    private static void AddKeys(this IServiceCollection services, ServerSettings settings)
+    {
+        services.AddSingleton(_ => new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake("encryption-secret", Secrets.NewToken)));
+        services.AddDataProtection().SetApplicationName("uar").PersistKeysToDbContext<UarDb>();
+        services.AddOptions<KeyManagementOptions>()
+            .Configure<IServiceProvider>((keys, provider) => keys.XmlEncryptor = new KeyRingCipher(provider));
+    }
+
+    private static void AddWeb(this IServiceCollection services, ServerSettings settings)
+    {
+        services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>();
+        services.AddAuthentication(SessionUser.Scheme).AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
+        services.AddProbes();
+        services.AddUarApi(settings.Core.Site);
+        services.AddRazorPages();
+        services.AddUarPages();
+    }
+
+    private static void UsePipeline(this WebApplication app, ServerSettings settings)
+    {
+        app.UseTrustedProxies(settings.TrustedProxies);
+        app.UseMiddleware<RequestLog>();
+        app.UseUarSecurityHeaders(withTurnstile: settings.Turnstile is not null);
+        if (settings.Mode == HostMode.Demo)
+        {
+            app.UseOwnHostNamesOnly(new Uri(settings.Core.Site.Url));
+        }
+
+        app.UseSecureCookies();
+        app.UseUarPages();
+        app.UseWhen(context => context.Request.IsApi(), api => api.UseMiddleware<ApiProblems>());
+        app.UseRouting();
+        app.Use(RequestLog.NoteEndpointAsync);
+        app.UseAuthentication();
+        app.UseWhen(context => context.Request.IsApi(), api => api.UseMiddleware<ApiGuard>());
+        app.UseAuthorization();
+    }
+
+    private static void MapEndpoints(this WebApplication app, ServerSettings settings)
+    {
+        app.MapStaticAssets().ShortCircuit();
+        app.MapProbes();
+        app.MapRazorPages().WithStaticAssets();
+        var api = app.MapUarApi();
+        if (settings.Mode == HostMode.Demo)
+        {
+            api.MapDemo();
+        }
+    }
+}

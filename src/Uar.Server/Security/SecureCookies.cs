@@ -1,0 +1,20 @@
+using Uar.Server.Hosting;
+
+namespace Uar.Server.Security;
+
+internal static class SecureCookies
+{
+    /// <summary>Marks every cookie Secure, except over plain HTTP to a loopback address.</summary>
+    public static void UseSecureCookies(this WebApplication app) => app.UseCookiePolicy(new CookiePolicyOptions
+    {
+        OnAppendCookie = cookie => cookie.CookieOptions.Secure = !IsLoopbackHttp(cookie.Context.Request),
+        OnDeleteCookie = cookie => cookie.CookieOptions.Secure = !IsLoopbackHttp(cookie.Context.Request),
+    });
+
+    // A proxy on this machine may hide both scheme and host. Believing any hint of HTTPS can only make a cookie stricter.
+    private static bool IsLoopbackHttp(HttpRequest request) =>
+        !request.IsHttps
+        && ListenUrls.IsLoopback(request.Host.Host)
+        && request.Headers["X-Forwarded-Proto"] != "https"
+        && !request.Headers.Origin.ToString().StartsWith("https:", StringComparison.Ordinal);
+}

@@ -1,0 +1,215 @@
+using System.Net;
+using Microsoft.Data.Sqlite;
+using Serilog.Events;
+using Uar.Core.Authorization;
+using Uar.Core.Sessions;
+using Uar.Core.Settings;
+using Uar.Server.Demo;
+using Uar.Server.Hosting;
+
+namespace Uar.Server.Settings;
+
+/// <summary>Reads and checks all settings. It touches neither the network nor the data folder.</summary>
+public static class ReadSettings
+{
+    public const string UrlsOption = "--urls";
+
+    private const int ShortestSecret = 32;
+
+    /// <param name="dataFolder">The value of <c>--data</c>.</param>
+    /// <param name="urls">The value of <c>--urls</c>.</param>
+    public static ServerSettings From(IConfiguration configuration, HostMode mode, string? dataFolder = null, string? urls = null)
+    {
+        var read = new SettingReader(configuration);
+        var demo = mode == HostMode.Demo;
+        var data = new DataFolder(dataFolder ?? Path.Combine(".uar", demo ? "demo" : "data"));
+        var listen = ReadUrls(read, urls, demo);
+        var settings = new ServerSettings
+        {
+            Mode = mode,
+            Data = data,
+            Urls = listen,
+            Kestrel = configuration.GetSection("Kestrel"),
+            Core = new CoreSettings
+            {
+                Site = ReadSite(read, demo, listen[0]),
+                Database = ReadDatabase(read, data),
+                Roles = DirectorySettings.ReadRoles(read),
+                LabGroups = DirectorySettings.ReadLabGroups(read),
+            },
+            Sessions = ReadSessions(read),
+            Logs = ReadLogs(read, demo),
+            Ldap = DirectorySettings.ReadLdap(read),
+            Smtp = ServiceSettings.ReadSmtp(read, demo),
+            Turnstile = ServiceSettings.ReadTurnstile(read, demo),
+            Redis = read.Parse("REDIS_URL", ConnectionUrls.Redis),
+            RateLimitsOff = ReadRateLimitsOff(read, demo),
+            TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),
+            EncryptionSecret = ReadSecret(read, demo, data),
+            DemoPassword = demo ? read.Text("DEMO_PASSWORD") : null,
+            Problems = read.Problems,
+            Warnings = read.Warnings,
+        };
+        read.Parse("SECRETS_DIR", ExistingFolder);
+        CheckCerbos(read, demo);
+        UnusedSettings.Report(read);
+        return settings;
+    }
+
+    private static List<string> ReadUrls(SettingReader read, string? option, bool demo)
+    {
+        // Container images name their port this way. The demo ignores it, as it means every interface.
+        var ports = demo ? null : read.Text("ASPNETCORE_HTTP_PORTS")?.Split(';').Select(port => $"http://*:{port.Trim()}");
+        var name = option is null ? "ASPNETCORE_URLS" : UrlsOption;
+        var texts = (option ?? read.Text(name))?.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? ports;
+        List<string> urls = [];
+        foreach (var text in texts ?? [])
+        {
+            if (ListenUrls.Parse(text) is not { } url)
+            {
+                read.Problem(name, $"holds '{text}'. Give a URL without a path, such as {ListenUrls.Default}.");
+            }
+            else if (demo && (!ListenUrls.IsLoopback(url.Host) || url.Scheme != "http"))
+            {
+                read.Problem(name, $"holds '{text}'. The demo lets anyone in as an admin, so it listens only on loopback HTTP, such as "
+                    + $"{ListenUrls.Default}. Use `uar serve` for other addresses.");
+            }
+            else
+            {
+                urls.Add(url.ToString());
+            }
+        }
+
+        return urls.Count > 0 ? urls : [ListenUrls.Default];
+    }
+
+    private static SiteSettings ReadSite(SettingReader read, bool demo, string listenUrl)
+    {
+        var urlName = read.NameOf("APP_URL", "NEXT_PUBLIC_APP_URL");
+        if (!demo)
+        {
+            read.Required(urlName, "the address that links in mail lead to, such as https://access.example.edu");
+            read.Required("INTERNAL_EMAIL_DOMAINS", "the mail domains of your own people, such as example.edu");
+        }
+
+        var url = read.WebUrl(urlName);
+        if (url is not (null or { PathAndQuery: "/", Fragment: "" }))
+        {
+            read.Problem(urlName, "must have no path: Uar needs a host name of its own.");
+        }
+        else if (url is { Scheme: "http", IsLoopback: false })
+        {
+            read.Warn(urlName, "is plain HTTP. Browsers send Uar's cookies only over HTTPS, so nobody can sign in there.");
+        }
+
+        var domains = read.List("INTERNAL_EMAIL_DOMAINS", ParseDomain);
+        (string Role, string Name)[] mailboxes =
+            [(Roles.Admin, "ADMIN_EMAIL"), (Roles.Faculty, "FACULTY_EMAIL"), (Roles.Director, "STUDENT_DIRECTOR_EMAILS")];
+        return new SiteSettings
+        {
+            Name = read.Text("SITE_NAME")?.ReplaceLineEndings(" ") ?? "Uar",
+            Url = url?.GetLeftPart(UriPartial.Authority) ?? listenUrl,
+            TimeZone = read.Parse("TIME_ZONE", ParseZone) ?? TimeZoneInfo.Utc,
+            InternalDomains = demo && domains.Count == 0 ? [DemoSite.Domain] : domains,
+            RoleMailboxes = mailboxes
+                .SelectMany(mailbox => read.Addresses(mailbox.Name), (mailbox, address) => (mailbox.Role, address))
+                .ToLookup(pair => pair.Role, pair => pair.address),
+            WorkflowsFolder = read.Parse("WORKFLOWS_DIR", ExistingFolder) ?? Path.Combine(AppContext.BaseDirectory, "workflows"),
+        };
+    }
+
+    private static DatabaseSettings ReadDatabase(SettingReader read, DataFolder data) =>
+        read.Parse("DATABASE_URL", ConnectionUrls.Postgres) is { } postgres
+            ? new(DatabaseKind.Postgres, postgres)
+            : new(DatabaseKind.Sqlite, new SqliteConnectionStringBuilder { DataSource = data.PathOf("uar.db") }.ConnectionString);
+
+    private static SessionSettings ReadSessions(SettingReader read) =>
+        read.Number("AUTH_SESSION_MAX_AGE", 1, (int)TimeSpan.FromDays(30).TotalSeconds, " seconds") is { } seconds
+            ? new SessionSettings { Lifetime = TimeSpan.FromSeconds(seconds), AdminLifetime = TimeSpan.FromSeconds(seconds) }
+            : new SessionSettings();
+
+    private static LogSettings ReadLogs(SettingReader read, bool demo)
+    {
+        var level = read.Choice(
+            "LOG_LEVEL",
+            ("error", LogEventLevel.Error),
+            ("warn", LogEventLevel.Warning),
+            ("warning", LogEventLevel.Warning),
+            ("info", LogEventLevel.Information),
+            ("information", LogEventLevel.Information),
+            ("http", LogEventLevel.Information),
+            ("debug", LogEventLevel.Debug),
+            ("verbose", LogEventLevel.Debug));
+        var asJson = read.Choice("LOG_FORMAT", ("json", true), ("text", false), ("simple", false), ("pretty", false));
+        var file = read.Parse("LOG_FILE_PATH", path =>
+            Directory.Exists(path) || Path.EndsInDirectorySeparator(path) ? Path.GetFullPath(Path.Combine(path, "uar.log")) : Path.GetFullPath(path));
+        return new LogSettings(level ?? LogEventLevel.Information, asJson ?? !demo, file);
+    }
+
+    private static bool ReadRateLimitsOff(SettingReader read, bool demo)
+    {
+        var off = read.Choice("RATE_LIMITS", ("on", false), ("off", true)) ?? false;
+        if (off && !demo)
+        {
+            read.Problem("RATE_LIMITS", "can be off only in the demo. Remove it.");
+        }
+
+        return off && demo;
+    }
+
+    private static string? ReadSecret(SettingReader read, bool demo, DataFolder data)
+    {
+        const string Name = "ENCRYPTION_SECRET";
+        var secret = read.Text(Name);
+        if (secret is { Length: < ShortestSecret })
+        {
+            read.Problem(Name, $"needs at least {ShortestSecret} characters. `openssl rand -hex 32` makes a good one.");
+        }
+        else if (secret is null && !demo && read.Has("DATABASE_URL"))
+        {
+            read.Warn(Name, $"is not set, so a key is kept in {data.FullPath}. Several nodes need the same secret: set it on each.");
+        }
+
+        return secret;
+    }
+
+    /// <summary>Whoever sets the address expects its policies to hold. Answering from the built-in table instead would fail open.</summary>
+    private static void CheckCerbos(SettingReader read, bool demo)
+    {
+        var bypass = read.Text("CERBOS_ALLOW_BYPASS")?.ToLowerInvariant() is not (null or "0" or "false");
+        if (bypass && !demo)
+        {
+            read.Problem("CERBOS_ALLOW_BYPASS", "is only for the demo. Remove it.");
+        }
+
+        if (read.Has("CERBOS_ADDRESS"))
+        {
+            Action<string, string> report = bypass && demo ? read.Warn : read.Problem;
+            report("CERBOS_ADDRESS", "is set, but this version cannot ask Cerbos. Remove it to accept the built-in role table.");
+        }
+    }
+
+    private static string ExistingFolder(string path) =>
+        Directory.Exists(path) ? Path.GetFullPath(path) : throw new FormatException($"names the folder {path}, which does not exist.");
+
+    private static string ParseDomain(string text) => Uri.CheckHostName(text.TrimStart('@')) == UriHostNameType.Dns
+        ? text.TrimStart('@').ToLowerInvariant()
+        : throw new FormatException($"holds '{text}', which is not a domain such as example.edu.");
+
+    private static TimeZoneInfo ParseZone(string text) => TimeZoneInfo.TryFindSystemTimeZoneById(text, out var zone)
+        ? zone
+        : throw new FormatException($"is '{text}', which this system does not know. Give a name such as Europe/Berlin.");
+
+    private static IPNetwork ParseNetwork(string text)
+    {
+        if (IPNetwork.TryParse(text, out var network))
+        {
+            return network;
+        }
+
+        // IPAddress also takes forms such as "1", which here would be a mistaken count of proxies.
+        return IPAddress.TryParse(text, out var address) && (text.Contains(':') || text.Count('.') == 3)
+            ? new IPNetwork(address, address.GetAddressBytes().Length * 8)
+            : throw new FormatException($"holds '{text}'. Give IP addresses, or networks such as 10.0.0.0/8.");
+    }
+}

@@ -1,0 +1,62 @@
+using System.Net;
+using Serilog.Events;
+using StackExchange.Redis;
+using Uar.Activities.ActiveDirectory;
+using Uar.Activities.Mail;
+using Uar.Activities.Turnstile;
+using Uar.Core.Sessions;
+using Uar.Core.Settings;
+using Uar.Server.Hosting;
+
+namespace Uar.Server.Settings;
+
+public enum HostMode
+{
+    Serve,
+    Demo,
+}
+
+public sealed record LogSettings(LogEventLevel Level, bool AsJson, string? FilePath, bool ToConsole = true);
+
+/// <summary>Everything that the host is built from. A part that is null is not set up, and its embedded stand-in is used.</summary>
+public sealed record ServerSettings
+{
+    public required HostMode Mode { get; init; }
+
+    public required DataFolder Data { get; init; }
+
+    public required IReadOnlyList<string> Urls { get; init; }
+
+    /// <summary>ASP.NET Core's own section, for the certificate when Uar itself serves HTTPS.</summary>
+    public required IConfiguration Kestrel { get; init; }
+
+    public required CoreSettings Core { get; init; }
+
+    public required SessionSettings Sessions { get; init; }
+
+    public required LogSettings Logs { get; init; }
+
+    public required LdapSettings? Ldap { get; init; }
+
+    public required SmtpSettings? Smtp { get; init; }
+
+    public required TurnstileSettings? Turnstile { get; init; }
+
+    public required ConfigurationOptions? Redis { get; init; }
+
+    public required bool RateLimitsOff { get; init; }
+
+    public required IReadOnlyList<IPNetwork> TrustedProxies { get; init; }
+
+    public required string? EncryptionSecret { get; init; }
+
+    public required string? DemoPassword { get; init; }
+
+    /// <summary>Any of these stops the start.</summary>
+    public required IReadOnlyList<SettingNote> Problems { get; init; }
+
+    public required IReadOnlyList<SettingNote> Warnings { get; init; }
+
+    /// <summary>The record's own version would print the secrets.</summary>
+    public override string ToString() => $"{Mode} at {Core.Site.Url}";
+}

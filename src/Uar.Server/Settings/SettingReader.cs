@@ -1,0 +1,95 @@
+using System.Globalization;
+using System.Net.Mail;
+
+namespace Uar.Server.Settings;
+
+/// <param name="Message">Goes on from the name, and never holds a secret.</param>
+public sealed record SettingNote(string Name, string Message)
+{
+    public override string ToString() => $"{Name} {Message}";
+}
+
+/// <summary>Reads single values and collects what is wrong with them, so that all problems can be listed at once.</summary>
+internal sealed class SettingReader(IConfiguration configuration)
+{
+    public List<SettingNote> Problems { get; } = [];
+
+    public List<SettingNote> Warnings { get; } = [];
+
+    public IEnumerable<string> Names => configuration.GetChildren().Select(section => section.Key).Where(Has);
+
+    public bool Has(string name) => Text(name) is not null;
+
+    /// <summary>Null when unset or empty. Env files often leave quotes, spaces or a carriage return around a value.</summary>
+    public string? Text(string name)
+    {
+        var text = configuration[name]?.Trim();
+        if (text is ['"', .., '"'] or ['\'', .., '\''])
+        {
+            text = text[1..^1];
+        }
+
+        return string.IsNullOrWhiteSpace(text) ? null : text;
+    }
+
+    /// <summary>The first of two spellings that is set.</summary>
+    public string NameOf(string name, string portalName) => Has(name) || !Has(portalName) ? name : portalName;
+
+    public string Required(string name, string what)
+    {
+        if (!Has(name))
+        {
+            Problem(name, $"is not set. Give {what}.");
+        }
+
+        return Text(name) ?? "";
+    }
+
+    public void Problem(string name, string message) => Problems.Add(new SettingNote(name, message));
+
+    /// <summary>Takes over what a part's own check found. Each sentence starts with a setting; those already reported are left out.</summary>
+    public void Adopt(IEnumerable<string> sentences)
+    {
+        var fresh = sentences.Where(sentence => !Problems.Exists(known => sentence.Split(". ")[0].Contains(known.Name))).ToList();
+        Problems.AddRange(fresh.Select(sentence => sentence.Split(' ', 2)).Select(words => new SettingNote(words[0], words[1])));
+    }
+
+    public void Warn(string name, string message) => Warnings.Add(new SettingNote(name, message));
+
+    /// <summary>A <see cref="FormatException"/> from <paramref name="parse"/> becomes the setting's problem.</summary>
+    public T? Parse<T>(string name, Func<string, T> parse)
+    {
+        try
+        {
+            return Text(name) is { } text ? parse(text) : default;
+        }
+        catch (FormatException error)
+        {
+            Problem(name, error.Message);
+            return default;
+        }
+    }
+
+    public int? Number(string name, int least, int most, string unit = "") => Parse<int?>(name, text =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
+            ? number
+            : throw new FormatException($"must be a whole number from {least} to {most}{unit}, not '{text}'."));
+
+    public T? Choice<T>(string name, params (string Word, T Value)[] choices)
+        where T : struct => Parse<T?>(name, text =>
+        choices.FirstOrDefault(choice => choice.Word.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)) is { Word: not null } found
+            ? found.Value
+            : throw new FormatException($"must be one of {string.Join(", ", choices.Select(choice => choice.Word))}, not '{text}'."));
+
+    public IReadOnlyList<T> List<T>(string name, Func<string, T> parseItem) => Parse(name, text =>
+        text.Split([',', ';', ' ', '\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries).Select(parseItem).Distinct().ToList()) ?? [];
+
+    public IReadOnlyList<string> Addresses(string name) => List(name, text => MailAddress.TryCreate(text, out var address)
+        ? address.Address.ToLowerInvariant()
+        : throw new FormatException($"holds '{text}', which is not a mail address."));
+
+    public Uri? WebUrl(string name) => Parse(name, text =>
+        Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "" }
+            ? url
+            : throw new FormatException("must be a URL that starts with https:// or http://, and holds no password."));
+}

@@ -1,0 +1,48 @@
+namespace Uar.Server.Settings;
+
+/// <summary>Names the variables that are set but have no effect, so that nobody relies on them.</summary>
+internal static class UnusedSettings
+{
+    private const string OneSecret = "ENCRYPTION_SECRET protects sessions' CSRF tokens and keys.";
+    private const string NoLocalAdmin = "Admins come from LDAP_ADMIN_GROUPS, or from `uar admin create`.";
+
+    private static readonly Dictionary<string, string> Instead = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["REDIS_TOKEN"] = "Put the password into a rediss:// URL in REDIS_URL.",
+        ["LDAP_ALLOW_INVALID_CERTS"] = "Certificates are always checked: name your CA's certificate in LDAP_CA_FILE.",
+        ["SESSION_COOKIE_ALLOW_INSECURE"] = "Cookies are Secure except over loopback HTTP: serve Uar over HTTPS.",
+        ["NEXTAUTH_SECRET"] = OneSecret,
+        ["CSRF_SECRET"] = OneSecret,
+        ["SESSION_SECRET"] = OneSecret,
+        ["ENCRYPTION_SALT"] = "ENCRYPTION_SECRET needs no salt. Keep the value as long as you keep the portal's database.",
+        ["NEXTAUTH_URL"] = "Use APP_URL.",
+        ["SMTP_PASS"] = "Use SMTP_PASSWORD.",
+        ["SMTP_FROM"] = "Use EMAIL_FROM.",
+        ["LDAP_BASE"] = "Use LDAP_SEARCH_BASE.",
+        ["LDAP_BASE_DN"] = "Use LDAP_SEARCH_BASE.",
+        ["ADMIN_USERNAME"] = NoLocalAdmin,
+        ["ADMIN_PASSWORD"] = NoLocalAdmin,
+        ["CRON_SECRET"] = "Uar ends access on time by itself and needs no cron call.",
+        ["AUDIT_WEBHOOK_URL"] = "This version keeps audit events in the database only.",
+        ["OTEL_EXPORTER_OTLP_ENDPOINT"] = "This version exports no traces. Each log line has a trace id.",
+    };
+
+    private static readonly (string Prefix, string Advice)[] Families =
+    [
+        ("SLACK_", "This version does not talk to Slack."),
+        ("OIDC_", "This version signs people in against the directory only."),
+    ];
+
+    public static void Report(SettingReader read)
+    {
+        foreach (var name in read.Names)
+        {
+            var advice = Instead.GetValueOrDefault(name)
+                ?? Families.FirstOrDefault(family => name.StartsWith(family.Prefix, StringComparison.Ordinal)).Advice;
+            if (advice is not null)
+            {
+                read.Warn(name, $"is set but not used. {advice}");
+            }
+        }
+    }
+}

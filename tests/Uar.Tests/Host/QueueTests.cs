@@ -1,0 +1,68 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Errors;
+using Uar.Core.Jobs;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Host;
+
+public sealed class QueueTests
+{
+    [Theory]
+    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    public async Task A_job_outlives_an_outage_and_a_restart_and_a_failed_step_leaves_none(DatabaseKind database)
+    {
+        var listener = new Listener();
+        await using var site = await TestSite.StartAsync(new SiteSetup
+        {
+            Database = database,
+            Services = services => services.AddKeyedSingleton<IJobHandler>(JobNameAttribute.Of(typeof(Ping)), listener),
+        });
+
+        await Assert.ThrowsAsync<StepFailedException>(() => EnqueueAsync(site, "undone", () => throw new StepFailedException("No.")));
+        await EnqueueAsync(site, "kept", () => Task.CompletedTask);
+        await site.WaitUntilAsync(() => Task.FromResult(listener.Tries >= 6), "tries past the last pause");
+        await site.StopAsync();
+        listener.IsUp = true;
+        await site.RestartAsync();
+
+        await site.WaitUntilAsync(() => Task.FromResult(!listener.Heard.IsEmpty), "the job to get through");
+        Assert.Equal(["kept"], listener.Heard);
+    }
+
+    private static Task EnqueueAsync(TestSite site, string text, Func<Task> rest) => site.InScopeAsync(services =>
+    {
+        var work = services.GetRequiredService<UnitOfWork>();
+        return work.RunAsync(
+            () =>
+            {
+                work.Enqueue(new Ping(text));
+                return rest();
+            },
+            CancellationToken.None);
+    });
+
+    [JobName("test.ping")]
+    private sealed record Ping(string Text, string Queue = Queues.Mail, string? RequestId = null) : IJob;
+
+    private sealed class Listener : JobHandler<Ping>
+    {
+        public bool IsUp { get; set; }
+
+        public int Tries { get; private set; }
+
+        public ConcurrentQueue<string> Heard { get; } = new();
+
+        protected override Task RunAsync(Ping job, CancellationToken ct)
+        {
+            Tries++;
+            Heard.Enqueue(IsUp ? job.Text : throw new OutageException("The listener", "it is switched off"));
+            return Task.CompletedTask;
+        }
+
+        protected override Task<FailedJob?> GiveUpAsync(Ping job, string cause, CancellationToken ct) =>
+            Task.FromResult<FailedJob?>(new FailedJob("Ping"));
+    }
+}
