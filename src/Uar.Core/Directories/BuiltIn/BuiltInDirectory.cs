@@ -3,6 +3,7 @@ using System.Linq.Expressions;
 using Microsoft.AspNetCore.Identity;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Query;
+using Microsoft.Extensions.Options;
 using Uar.Core.Errors;
 using Uar.Core.Storage;
 
@@ -12,13 +13,15 @@ namespace Uar.Core.Directories.BuiltIn;
 /// A directory in Uar's own database, for sites without Active Directory. Each call has a context of its own, so that it
 /// behaves as an outside system does: its writes are no part of the caller's transaction.
 /// </summary>
-public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvider clock) : IDirectory
+public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvider clock, IOptions<PasswordHasherOptions>? hashing = null)
+    : IDirectory
 {
     private const int ShortestPassword = 7;
 
-    private static readonly PasswordHasher<BuiltInUser> Hasher = new();
     private static readonly BuiltInUser Nobody = new() { Username = "", Name = "" };
-    private static readonly Lazy<string> DecoyHash = new(() => Hasher.HashPassword(Nobody, Guid.NewGuid().ToString()));
+
+    private readonly PasswordHasher<BuiltInUser> _hasher = new(hashing);
+    private string? _decoyHash;
 
     public Task CheckAsync(CancellationToken ct) => UseAsync(db => db.BuiltInUsers.AnyAsync(ct));
 
@@ -29,7 +32,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         var user = users is [var only] ? only : Nobody;
 
         // A hash is checked even when there is no such user, so that the time taken gives no name away.
-        var verdict = Hasher.VerifyHashedPassword(user, user.PasswordHash ?? DecoyHash.Value, password);
+        _decoyHash ??= _hasher.HashPassword(Nobody, Guid.NewGuid().ToString());
+        var verdict = _hasher.VerifyHashedPassword(user, user.PasswordHash ?? _decoyHash, password);
         return user switch
         {
             _ when verdict == PasswordVerificationResult.Failed => new(null, SignInFailure.WrongNameOrPassword),
@@ -113,7 +117,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             throw new PasswordRefusedException($"Choose a password of at least {ShortestPassword} characters.");
         }
 
-        var hash = Hasher.HashPassword(Nobody, password);
+        var hash = _hasher.HashPassword(Nobody, password);
         await UpdateAsync(
             id, set => set.SetProperty(user => user.PasswordHash, hash).SetProperty(user => user.Enabled, user => user.Enabled || enable), ct);
     }
