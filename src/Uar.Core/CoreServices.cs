@@ -3,9 +3,14 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Uar.Core.Authorization;
+using Uar.Core.Definitions;
 using Uar.Core.Jobs;
+using Uar.Core.Mail;
+using Uar.Core.Resources;
 using Uar.Core.Settings;
+using Uar.Core.Steps;
 using Uar.Core.Storage;
+using Uar.Core.Sweeping;
 
 namespace Uar.Core;
 
@@ -19,11 +24,13 @@ public static class CoreServices
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<People>();
+        services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
         services.AddDatabase(settings.Database, settings.Queues);
+        services.AddHostedService<SweepService>();
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 
-    /// <summary>Registers an assembly's scoped classes, job handlers and activities.</summary>
+    /// <summary>Registers an assembly's scoped classes, job handlers, due work and activities.</summary>
     public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
     {
         foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))
@@ -35,6 +42,14 @@ public static class CoreServices
             else if (type.IsAssignableTo(typeof(IJobHandler)))
             {
                 services.AddKeyedScoped(typeof(IJobHandler), JobNameAttribute.Of(type.BaseType!.GenericTypeArguments[0]), type);
+            }
+            else if (type.IsAssignableTo(typeof(IDueWork)))
+            {
+                services.AddScoped(typeof(IDueWork), type);
+            }
+            else if (type.IsAssignableTo(typeof(IActivity)))
+            {
+                services.AddScoped(type).AddSingleton(new ActivityType(type));
             }
         }
 
@@ -48,5 +63,9 @@ public static class CoreServices
         {
             await migrator.Database.MigrateAsync(ct);
         }
+
+        await using var scope = services.CreateAsyncScope();
+        await scope.ServiceProvider.GetRequiredService<ShippedResources>().EnsureAsync(ct);
+        await scope.ServiceProvider.GetRequiredService<PublishFolder>().RunAsync(ct);
     }
 }

@@ -64,3 +64,10 @@ public sealed class Grant : Revised
 
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 }
+
+public static class GrantLists
+{
+    /// <summary>Null when one of the grants has no end.</summary>
+    public static DateTimeOffset? LatestEnd(this IReadOnlyList<Grant> grants) =>
+        grants.Any(grant => grant.Until is null) ? null : grants.Max(grant => grant.Until);
+}

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Jobs;
 using Uar.Core.Mail;
@@ -15,13 +16,20 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
     public Task<Incident?> OfJobAsync(string jobId, CancellationToken ct) =>
         db.Incidents.SingleOrDefaultAsync(incident => incident.JobId == jobId, ct);
 
+    public async Task<Incident> RequireOpenAsync(string id, CancellationToken ct) => await db.Incidents.FindAsync([id], ct) switch
+    {
+        null => throw RefusalException.NotFound("incident"),
+        { ClosedAt: not null } => throw RefusalException.Conflict("This incident is already closed."),
+        var incident => incident,
+    };
+
     /// <summary>Adds the job's incident to the unit of work, or brings the one that it has up to date.</summary>
-    public async Task RaiseAsync(QueuedJob job, FailedJob failure, string cause, bool retrying, CancellationToken ct)
+    public async Task<Incident> RaiseAsync(QueuedJob job, FailedJob failure, string cause, bool retrying, CancellationToken ct)
     {
         var incident = await OfJobAsync(job.Id, ct) ?? Add(job, failure, cause);
         if (incident.ClosedAt is not null)
         {
-            return;
+            return incident;
         }
 
         incident.Cause = cause;
@@ -35,6 +43,8 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
                 work.Enqueue(new Letter(mailbox, "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
             }
         }
+
+        return incident;
     }
 
     public Task ResolveAsync(string id, CancellationToken ct) => work.RunAsync(

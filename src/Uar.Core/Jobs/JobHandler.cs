@@ -6,7 +6,7 @@ public interface IJobHandler
 {
     Task RunAsync(QueuedJob job, CancellationToken ct);
 
-    Task<FailedJob?> GiveUpAsync(QueuedJob job, string cause, CancellationToken ct);
+    Task<FailedJob?> GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct);
 }
 
 /// <summary>What admins are told of a job that keeps failing.</summary>
@@ -19,11 +19,11 @@ public abstract class JobHandler<TJob> : IJobHandler
 {
     Task IJobHandler.RunAsync(QueuedJob job, CancellationToken ct) => RunAsync(StoredJson.Read<TJob>(job.Payload), ct);
 
-    Task<FailedJob?> IJobHandler.GiveUpAsync(QueuedJob job, string cause, CancellationToken ct) =>
-        GiveUpAsync(StoredJson.Read<TJob>(job.Payload), cause, ct);
+    Task<FailedJob?> IJobHandler.GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct) =>
+        GiveUpAsync(StoredJson.Read<TJob>(job.Payload), error, ct);
 
     protected abstract Task RunAsync(TJob job, CancellationToken ct);
 
     /// <summary>Runs inside a unit of work once the retries are used up. Null means that no incident is needed.</summary>
-    protected abstract Task<FailedJob?> GiveUpAsync(TJob job, string cause, CancellationToken ct);
+    protected abstract Task<FailedJob?> GiveUpAsync(TJob job, Exception error, CancellationToken ct);
 }

@@ -59,7 +59,7 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         return services.GetRequiredService<UnitOfWork>().RunAsync(
             async () =>
             {
-                if (await handler.GiveUpAsync(job, cause, ct) is not { } failure)
+                if (await handler.GiveUpAsync(job, error, ct) is not { } failure)
                 {
                     return false;
                 }

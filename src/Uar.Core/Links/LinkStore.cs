@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.RateLimits;
 using Uar.Core.Storage;
 
@@ -43,11 +44,12 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
     }
 
     /// <summary>Finds spent and expired links too, so that their holders can be told what happened.</summary>
-    public async Task<Link?> FindAsync(LinkPurpose purpose, string? token, CancellationToken ct)
+    public async Task<Link> RequireAsync(LinkPurpose purpose, string? token, CancellationToken ct)
     {
         await limits.CountAsync(RateLimit.LinkByClient, $"{purpose}:{caller.Address}", ct);
         var hash = Secrets.Hash(token?.Trim() ?? "");
-        return await db.Links.SingleOrDefaultAsync(link => link.TokenHash == hash && link.Purpose == purpose, ct);
+        return await db.Links.SingleOrDefaultAsync(link => link.TokenHash == hash && link.Purpose == purpose, ct)
+            ?? throw new RefusalException(RefusalKind.NotFound, "We do not know this link. Check that you opened all of it.");
     }
 
     /// <summary>Spends every copy at once.</summary>

@@ -13,7 +13,7 @@ public sealed record Letter(string To, string Template, string? RequestId = null
     /// <summary>The template sees its address as <c>link</c>.</summary>
     public LinkOrder? Link { get; init; }
 
-    /// <summary>The task that the mail asks about. It is not sent once the task is closed.</summary>
+    /// <summary>The task that the mail asks about. The mail is dropped once the task is closed.</summary>
     public string? TaskId { get; init; }
 
     /// <summary>Further variables for the template.</summary>

@@ -30,6 +30,9 @@ public sealed class Request : Revised
     /// <summary>Lower case. Null for a signed-in requester whose account has no address.</summary>
     public string? Email { get; init; }
 
+    /// <summary>Name and address in lower case. SQLite folds only ASCII letters, so searches fold here.</summary>
+    public string SearchText { get; init; } = "";
+
     /// <summary>The directory id of a requester who was signed in.</summary>
     public string? RequesterId { get; init; }
 
@@ -65,7 +68,7 @@ public sealed class Request : Revised
     /// <summary>Held while the request waits or its access lasts. The unique index turns a second such request into a duplicate.</summary>
     public string? DuplicateKey { get; set; }
 
-    /// <summary>Holds the username against other requests until the account exists or the request fails.</summary>
+    /// <summary>Holds a new account's username against other requests, unless the request fails before the account exists.</summary>
     public string? ClaimedUsername { get; set; }
 
     [NotMapped]
@@ -85,6 +88,9 @@ public static class RequestStatus
 {
     public const string Pending = "pending";
     public const string PendingVerification = "pending_verification";
+
+    /// <summary>Everyone has answered, and access is being set up.</summary>
+    public const string Provisioning = "provisioning";
     public const string Approved = "approved";
     public const string Rejected = "rejected";
     public const string Expired = "expired";
@@ -99,6 +105,7 @@ public static class RequestStatus
         "pending_student_directors" => "Waiting for a student director",
         "pending_faculty" => "Waiting for faculty",
         Pending => "Waiting for approval",
+        Provisioning => "Setting up access",
         "" => "Unknown",
         _ => char.ToUpperInvariant(status[0]) + status[1..].Replace('_', ' '),
     };

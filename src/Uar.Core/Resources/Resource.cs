@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using Uar.Core.Storage;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Resources;
 
@@ -33,4 +34,6 @@ public sealed class Resource : Revised
     /// <summary>Null while the resource follows the settings.</summary>
     public DateTimeOffset? EditedAt { get; set; }
 
+    public DateTimeOffset? LatestEndFrom(DateTimeOffset start) =>
+        LongestDuration is null ? null : IsoDuration.Parse(LongestDuration).AddTo(start);
 }

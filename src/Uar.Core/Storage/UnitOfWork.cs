@@ -61,6 +61,14 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         },
         ct);
 
+    public Task RunAsync(Action step, CancellationToken ct) => RunAsync(
+        () =>
+        {
+            step();
+            return Task.FromResult(true);
+        },
+        ct);
+
     private static bool LostRace(Exception? error) => error switch
     {
         null or RefusalException or StepFailedException => false,

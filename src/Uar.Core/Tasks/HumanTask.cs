@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
@@ -67,6 +68,13 @@ public sealed class HumanTask
 
     /// <summary>False from the deadline on, even before the sweep has closed the task.</summary>
     public bool IsOpenAt(DateTimeOffset now) => State == TaskState.Open && !(DeadlineAt <= now);
+
+    public bool IsAddressedTo(Principal person) => Audiences.Select(audience => audience.Name).Intersect(person.Audiences).Any();
+
+    /// <summary>Whom the person would be acting for; null when the task is addressed to them.</summary>
+    public string? ActedForBy(Principal person) => IsAddressedTo(person)
+        ? null
+        : string.Join(" or ", Audiences.Select(audience => Audience.Describe(audience.Name)).DefaultIfEmpty("its approvers"));
 
     public void Close(TaskState state, string? outcome, DateTimeOffset now) => (State, Outcome, ClosedAt) = (state, outcome, now);
 }

@@ -295,6 +295,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Status = table.Column<string>(type: "TEXT", nullable: false),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
                     Email = table.Column<string>(type: "TEXT", nullable: true),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false),
                     RequesterId = table.Column<string>(type: "TEXT", nullable: true),
                     AnswersJson = table.Column<string>(type: "TEXT", nullable: false),
                     EventId = table.Column<string>(type: "TEXT", nullable: true),

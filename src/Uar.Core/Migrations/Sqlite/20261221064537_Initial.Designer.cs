@@ -10,7 +10,7 @@ using Uar.Core.Storage;
 namespace Uar.Core.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteMigrator))]
-    [Migration("20261221063028_Initial")]
+    [Migration("20261221064537_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -677,6 +677,10 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
 
                     b.Property<string>("Status")
                         .IsRequired()

@@ -298,6 +298,7 @@ namespace Uar.Core.Migrations.Postgres
                     Status = table.Column<string>(type: "text", nullable: false),
                     Name = table.Column<string>(type: "text", nullable: false),
                     Email = table.Column<string>(type: "text", nullable: true),
+                    SearchText = table.Column<string>(type: "text", nullable: false),
                     RequesterId = table.Column<string>(type: "text", nullable: true),
                     AnswersJson = table.Column<string>(type: "text", nullable: false),
                     EventId = table.Column<string>(type: "text", nullable: true),

@@ -13,7 +13,7 @@ using Uar.Core.Storage;
 namespace Uar.Core.Migrations.Postgres
 {
     [DbContext(typeof(PostgresMigrator))]
-    [Migration("20261221063034_Initial")]
+    [Migration("20261221064555_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -690,6 +690,10 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text");
 
                     b.Property<string>("Status")
                         .IsRequired()

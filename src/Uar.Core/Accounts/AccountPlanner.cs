@@ -1,0 +1,132 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Accounts;
+
+/// <param name="ExistingId">The directory id of the account to use; null when a new one is to be made.</param>
+public sealed record AccountPlan(string Username, string? ExistingId);
+
+/// <summary>Settles which account a public request leads to. It only reads the directory.</summary>
+[Scoped]
+public sealed class AccountPlanner(UarDb db, IDirectory directory, People people, SiteSettings site)
+{
+    public const string UsernameField = "username";
+    public const string LinkField = "linkUsername";
+
+    private int _namesProposed;
+
+    /// <summary>True until a public request that needs an account has one.</summary>
+    public static bool AppliesTo(Run run) =>
+        run.Request is { RequesterId: null, AccountId: null, ClosedAt: null } && run.FindStep(ActivityNames.Provision) is not null;
+
+    public static void Apply(Request request, AccountPlan plan)
+    {
+        (request.Username, request.LinkedDirectoryId) = (plan.Username, plan.ExistingId);
+        request.ClaimedUsername = plan.ExistingId is null ? plan.Username : null;
+    }
+
+    /// <summary>What an approver has settled already, else the requester's existing account, else a free name.</summary>
+    public async Task<AccountPlan> ProposeAsync(Request request, CancellationToken ct)
+    {
+        if (request.Username is not null)
+        {
+            return new AccountPlan(request.Username, request.LinkedDirectoryId);
+        }
+
+        var email = request.Email!;
+        var existing = await directory.FindByEmailAsync(email, ct) is [var only] ? only : null;
+        if (existing is null && site.IsInternal(email)
+            && await directory.FindByUsernameAsync(Usernames.Mailbox(email), ct) is { Email: null } namesake)
+        {
+            existing = namesake;
+        }
+
+        if (existing is not null && await ObjectionToLinkAsync(request, existing, ct) is null)
+        {
+            return new AccountPlan(existing.Username, existing.Id);
+        }
+
+        var wanted = site.IsInternal(email) ? Usernames.From(Usernames.Mailbox(email), request.Name) : Usernames.From(request.Name, Usernames.Mailbox(email));
+        return new AccountPlan(await FreeNameAsync(wanted, ct), null);
+    }
+
+    /// <summary>Checks an approver's choice. Without one, the proposal stands.</summary>
+    public async Task<AccountPlan> ChooseAsync(Request request, string? username, string? linkUsername, Principal chooser, CancellationToken ct)
+    {
+        AccountPlan plan;
+        if (Clean(linkUsername, LinkField) is { } link)
+        {
+            var account = await directory.FindByUsernameAsync(link, ct)
+                ?? throw RefusalException.Invalid(LinkField, $"The directory has no account named '{link}'.");
+            plan = await ObjectionToLinkAsync(request, account, ct) is { } objection
+                ? throw RefusalException.Invalid(LinkField, objection)
+                : new AccountPlan(account.Username, account.Id);
+        }
+        else
+        {
+            plan = await ProposeAsync(request, ct);
+            if (Clean(username, UsernameField) is { } name && name != plan.Username)
+            {
+                plan = new AccountPlan(await RequireFreeAsync(name, UsernameField, request.Id, ct), null);
+            }
+        }
+
+        return plan.ExistingId == chooser.DirectoryId ? throw RefusalException.Invalid(LinkField, "You cannot link your own account.") : plan;
+    }
+
+    public async Task<string> RequireFreeAsync(string name, string field, string? exceptRequestId, CancellationToken ct)
+    {
+        if (!Usernames.IsValid(name))
+        {
+            throw RefusalException.Invalid(field, Usernames.Rule);
+        }
+
+        return await IsHeldHereAsync(name, exceptRequestId, ct) || await directory.IsNameTakenAsync(name, ct)
+            ? throw RefusalException.Invalid(field, $"The name '{name}' is taken.")
+            : name;
+    }
+
+    /// <summary>Linking must not become a take-over. Null when nothing speaks against it.</summary>
+    public async Task<string?> ObjectionToLinkAsync(Request request, DirectoryAccount account, CancellationToken ct)
+    {
+        if (await people.IsPrivilegedAsync(account, ct))
+        {
+            return $"The account '{account.Username}' has staff or admin rights, so it cannot be linked.";
+        }
+
+        var someoneElses = await db.Accounts.AnyAsync(
+            known => known.DirectoryId == account.Id && known.Email != null && known.Email != request.Email
+                && (known.Origin == AccountOrigin.Created || account.Email != request.Email),
+            ct);
+        return someoneElses ? $"The account '{account.Username}' belongs to someone else's request." : null;
+    }
+
+    private static string? Clean(string? name, string field) => UserText.Optional(name, field, 256)?.ToLowerInvariant();
+
+    private async Task<string> FreeNameAsync(string wanted, CancellationToken ct)
+    {
+        // Counting up gives the nicest names. But namesakes who are approved at once would all pick the same one, again and again.
+        var orderly = ++_namesProposed <= 2 ? Enumerable.Range(2, 8).Select(number => Usernames.Numbered(wanted, number)).Prepend(wanted) : [];
+        var random = Enumerable.Range(0, 50).Select(_ => Usernames.Numbered(wanted, Random.Shared.Next(100, 100_000)));
+        foreach (var name in orderly.Concat(random))
+        {
+            if (!await IsHeldHereAsync(name, exceptRequestId: null, ct) && !await directory.IsNameTakenAsync(name, ct))
+            {
+                return name;
+            }
+        }
+
+        throw RefusalException.Invalid(UsernameField, $"No name like '{wanted}' is free. Choose another.");
+    }
+
+    private async Task<bool> IsHeldHereAsync(string name, string? exceptRequestId, CancellationToken ct) =>
+        await db.Requests.AnyAsync(request => request.ClaimedUsername == name && request.Id != exceptRequestId, ct)
+        || await db.VpnRecords.AnyAsync(record => record.Username == name, ct);
+}

@@ -1,0 +1,48 @@
+using System.Collections.Concurrent;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+using Uar.Workflows.Reading;
+
+namespace Uar.Core.Definitions;
+
+public sealed record Definition(string VersionId, int Number, ProcessModel Process);
+
+/// <summary>Versions never change, so each is read and parsed once.</summary>
+public sealed class ProcessCache : ConcurrentDictionary<string, Definition>;
+
+[Scoped]
+public sealed class DefinitionStore(UarDb db, ProcessCache cache)
+{
+    public async Task<Definition> GetAsync(string versionId, CancellationToken ct)
+    {
+        if (cache.TryGetValue(versionId, out var known))
+        {
+            return known;
+        }
+
+        var version = await db.WorkflowVersions.AsNoTracking().SingleAsync(each => each.Id == versionId, ct);
+        return cache[versionId] = new Definition(version.Id, version.Number, BpmnReader.Read(version.File));
+    }
+
+    public async Task<Definition?> FindLatestAsync(string key, CancellationToken ct)
+    {
+        var id = await db.WorkflowVersions.Where(version => version.Key == key)
+            .OrderByDescending(version => version.Number).Select(version => version.Id).FirstOrDefaultAsync(ct);
+        return id is null ? null : await GetAsync(id, ct);
+    }
+
+    public async Task<IReadOnlyList<Definition>> AllLatestAsync(CancellationToken ct)
+    {
+        var ids = await db.WorkflowVersions
+            .Where(version => !db.WorkflowVersions.Any(later => later.Key == version.Key && later.Number > version.Number))
+            .OrderBy(version => version.Key).Select(version => version.Id).ToListAsync(ct);
+        var definitions = new List<Definition>();
+        foreach (var id in ids)
+        {
+            definitions.Add(await GetAsync(id, ct));
+        }
+
+        return definitions;
+    }
+}

@@ -1,0 +1,73 @@
+using System.Security.Cryptography;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Mail;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Workflows.Checking;
+using Uar.Workflows.Model;
+using Uar.Workflows.Reading;
+
+namespace Uar.Core.Definitions;
+
+/// <summary>The one gate through which a file becomes a version.</summary>
+[Scoped]
+public sealed class Publisher(UarDb db, UnitOfWork work, ActivityCatalog activities, MailTemplates templates, AuditLog audit, TimeProvider clock)
+{
+    /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
+    /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
+    public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct)
+    {
+        var process = Check(file);
+        var hash = Convert.ToHexStringLower(SHA256.HashData(file));
+        return work.RunAsync(
+            async () =>
+            {
+                var latest = await db.WorkflowVersions.Where(version => version.Key == process.Key)
+                    .OrderByDescending(version => version.Number).FirstOrDefaultAsync(ct);
+                if (latest is not null && (latest.Hash == hash || (by is null && latest.PublishedBy is not null)))
+                {
+                    return latest;
+                }
+
+                var next = new WorkflowVersion
+                {
+                    Key = process.Key,
+                    Number = (latest?.Number ?? 0) + 1,
+                    File = file,
+                    Hash = hash,
+                    PublishedAt = clock.GetUtcNow(),
+                    PublishedBy = by,
+                    Note = note,
+                };
+                db.WorkflowVersions.Add(next);
+                audit.Record("workflow.published", new Target(Kinds.Workflow, next.Key), new { version = next.Number, hash, note });
+                return next;
+            },
+            ct);
+    }
+
+    private ProcessModel Check(byte[] file)
+    {
+        ProcessModel process;
+        try
+        {
+            process = BpmnReader.Read(file);
+        }
+        catch (UnreadableWorkflowException error)
+        {
+            throw RefusalException.Invalid("file", error.Message);
+        }
+
+        var findings = Checker.Check(process, new Vocabulary(activities.Declarations, templates.Names));
+        var lines = findings.Select(finding => $"line {finding.Line}, {finding.Element}: {finding.Message} [{finding.Rule}]");
+        return findings.Count == 0
+            ? process
+            : throw new RefusalException(RefusalKind.Invalid, $"This workflow cannot be published:\n{string.Join('\n', lines)}")
+            {
+                Details = new Dictionary<string, object?> { ["findings"] = findings },
+            };
+    }
+}

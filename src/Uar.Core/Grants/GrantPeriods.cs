@@ -1,0 +1,58 @@
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Settings;
+using Uar.Core.Steps;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Grants;
+
+/// <param name="Length">Set when the end counts from the grant.</param>
+public sealed record GrantPeriod(DateTimeOffset From, DateTimeOffset? Until, IsoDuration? Length);
+
+/// <summary>Works out how long a request's access would last. Approvers are shown the same result that the grant gets.</summary>
+[Scoped]
+public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, TimeProvider clock)
+{
+    /// <summary>The period if the grant were made now; null when the diagram gives none that can be read.</summary>
+    public GrantPeriod? Preview(Run run)
+    {
+        try
+        {
+            return run.FindStep(ActivityNames.Grant) is { } node ? Of(run, expressions.InputsOf(run, node)) : null;
+        }
+        catch (StepFailedException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The end that the step names, but never later than the one that an approver or an event set.</summary>
+    public GrantPeriod Of(Run run, IReadOnlyDictionary<string, string> inputs)
+    {
+        var now = clock.GetUtcNow();
+        var from = now;
+        if (inputs.TryGetValue("from", out var start) && !SiteTime.TryParseStart(start, site.TimeZone, out from))
+        {
+            throw new StepFailedException($"'{start}' is not a time from which access could start.");
+        }
+
+        from = from > now ? from : now;
+        var drawn = inputs.GetValueOrDefault("until") switch
+        {
+            null => new GrantPeriod(from, run.Resource?.LatestEndFrom(from), null),
+            var text when IsoDuration.TryParse(text, out var length) => new GrantPeriod(from, length.AddTo(from), length),
+            var text when SiteTime.TryParseEnd(text, site.TimeZone, out var end) => new GrantPeriod(from, end, null),
+            var text => throw new StepFailedException($"'{text}' is neither a time nor a duration."),
+        };
+        return run.Request.Until is { } latest && !(drawn.Until <= latest) ? new GrantPeriod(from, latest, null) : drawn;
+    }
+
+    /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
+    public string? Describe(Run run) => (run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until, null) : Preview(run)) switch
+    {
+        null => null,
+        { Length: { } length } => $"for {length.Describe()}",
+        { Until: { } until } => $"until {site.FormatEnd(until)}",
+        _ => "with no end date",
+    };
+}

@@ -1,0 +1,28 @@
+using Uar.Core.Authorization;
+using Uar.Core.Jobs;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Incidents;
+
+[Scoped]
+public sealed class RetryIncident(UnitOfWork work, Gate gate, IncidentLog incidents)
+{
+    public async Task RunAsync(string id, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.Manage, new Target(Kinds.Incident, id), ct);
+        await work.RunAsync(
+            async () =>
+            {
+                var incident = await incidents.RequireOpenAsync(id, ct);
+
+                // A job that is retrying is in its queue already, and a second copy could send a mail twice.
+                if (incident.State == IncidentState.Open)
+                {
+                    incident.State = IncidentState.Retrying;
+                    work.Enqueue(StoredJson.Read<QueuedJob>(incident.Job) with { Resumed = true });
+                    incidents.Note(incident, "retried");
+                }
+            },
+            ct);
+    }
+}

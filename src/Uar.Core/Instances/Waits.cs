@@ -1,0 +1,99 @@
+using Uar.Core.Incidents;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+using Uar.Workflows.Semantics;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Instances;
+
+/// <summary>Stores the tasks and bookmarks at which tokens wait, and clears them away when a token moves on.</summary>
+[Scoped]
+public sealed class Waits(UarDb db, RunExpressions expressions, ActivityCatalog activities, IncidentLog incidents, TimeProvider clock)
+{
+    /// <returns>False when there is nothing to wait for.</returns>
+    public bool WaitForTime(Run run, Token token)
+    {
+        if (run.Bookmarks.Exists(bookmark => bookmark.TokenId == token.Id))
+        {
+            return true;
+        }
+
+        if (expressions.Plan(run, ((TimerWait)run.Process[token.At]).Timer) is not { } schedule)
+        {
+            return false;
+        }
+
+        AddBookmark(run, token, token.At, schedule);
+        return true;
+    }
+
+    public void WaitForPerson(Step step, IUserActivity activity)
+    {
+        var (run, token, node, _) = step;
+        if (run.Tasks.Exists(task => task.TokenId == token.Id))
+        {
+            return;
+        }
+
+        var timers = run.Process.BoundariesOf(node.Id).OfType<BoundaryTimer>()
+            .Select(timer => (Timer: timer, Schedule: expressions.Plan(run, timer.Timer)))
+            .Where(each => each.Schedule is not null).ToList();
+        var task = new HumanTask
+        {
+            InstanceId = run.Instance.Id,
+            RequestId = run.Request.Id,
+            TokenId = token.Id,
+            ElementId = node.Id,
+            Name = activities.TitleOf(node),
+            Outcomes = [.. activity.Declaration.OutcomesOf(node)],
+            OpenedAt = clock.GetUtcNow(),
+            DeadlineAt = timers.Where(each => each.Timer.Interrupting).Min(each => each.Schedule?.DueAt),
+        };
+
+        activity.Open(step, task);
+        run.Tasks.Add(db.Tasks.Add(task).Entity);
+        timers.ForEach(each => AddBookmark(run, token, each.Timer.Id, each.Schedule!));
+    }
+
+    public void Release(Run run, RunEvent happened)
+    {
+        switch (happened)
+        {
+            case TokenLeft left:
+                Release(run, left.Token, TaskState.Answered, left.Outcome);
+                break;
+            case TokenRemoved removed:
+                Release(run, removed.Token, removed.By is BoundaryTimer ? TaskState.TimedOut : TaskState.Cancelled, outcome: null);
+                break;
+        }
+    }
+
+    public void Remove(Run run, Bookmark bookmark)
+    {
+        run.Bookmarks.Remove(bookmark);
+        db.Bookmarks.Remove(bookmark);
+    }
+
+    private void Release(Run run, Token token, TaskState state, string? outcome)
+    {
+        run.Tasks.Find(task => task.TokenId == token.Id)?.Close(state, outcome, clock.GetUtcNow());
+        run.Bookmarks.FindAll(bookmark => bookmark.TokenId == token.Id).ForEach(bookmark => Remove(run, bookmark));
+        foreach (var incident in run.OpenIncidents.FindAll(incident => incident.TokenId == token.Id))
+        {
+            run.OpenIncidents.Remove(incident);
+            incidents.Close(incident, state == TaskState.Answered ? IncidentState.Resolved : IncidentState.Cancelled);
+        }
+    }
+
+    private void AddBookmark(Run run, Token token, string elementId, TimerSchedule schedule) => run.Bookmarks.Add(db.Bookmarks.Add(new Bookmark
+    {
+        InstanceId = run.Instance.Id,
+        TokenId = token.Id,
+        ElementId = elementId,
+        DueAt = schedule.DueAt,
+        Interval = schedule.Interval?.ToString(),
+        RepeatsLeft = schedule.RepeatsLeft,
+    }).Entity);
+}

@@ -1,0 +1,86 @@
+using Uar.Core.Instances;
+using Uar.Core.Jobs;
+using Uar.Core.Links;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Values = System.Collections.Generic.Dictionary<string, object?>;
+
+namespace Uar.Core.Mail;
+
+/// <summary>Makes a letter's links, commits their hashes, and only then sends it: the link in every copy that got out works.</summary>
+internal sealed class SendLetter(
+    UnitOfWork work,
+    RunStore runs,
+    RunExpressions expressions,
+    RequestPresenter presenter,
+    LinkStore links,
+    MailTemplates templates,
+    IMailTransport transport,
+    RequestHistory history,
+    SiteSettings site,
+    TimeProvider clock) : JobHandler<Letter>
+{
+    protected override async Task RunAsync(Letter job, CancellationToken ct)
+    {
+        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not { } mail)
+        {
+            return;
+        }
+
+        await transport.SendAsync(new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html), ct);
+        if (job.RequestId is not null)
+        {
+            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {mail.Subject}"), ct);
+        }
+    }
+
+    protected override Task<FailedJob?> GiveUpAsync(Letter job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob($"The mail \"{job.Template}\" to {job.To} has not gone out"));
+
+    /// <returns>Null when the mail is no longer needed.</returns>
+    private async Task<RenderedMail?> ComposeAsync(Letter letter, CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
+        var run = letter.RequestId is null ? null : await runs.OfRequestAsync(letter.RequestId, ct);
+        var task = run?.Tasks.Find(each => each.Id == letter.TaskId);
+        if (task?.IsOpenAt(now) == false)
+        {
+            return null;
+        }
+
+        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(letter, run, ct);
+        variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
+        if (letter.Link is { } order)
+        {
+            variables["link"] = Url(order);
+            variables["linkExpires"] = Time(order.ExpiresAt ?? now + LinkStore.LifetimeOf(order.Purpose));
+        }
+
+        foreach (var (name, value) in letter.Values.Where(pair => pair.Value is not null))
+        {
+            variables[name] = value;
+        }
+
+        return templates.Render(letter.Template, variables);
+    }
+
+    private async Task<Values> VariablesAsync(Letter letter, Run run, CancellationToken ct)
+    {
+        var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
+        var variables = expressions.VariablesOf(run);
+        variables["period"] = details.Period;
+        variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
+        variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);
+        variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
+
+        // The status link lets its holder withdraw, so it goes to the requester alone.
+        var needsToken = request.RequesterId is null && letter.To == request.Email && templates.Mentions(letter.Template, "statusLink");
+        variables["statusLink"] = needsToken ? Url(new LinkOrder(LinkPurpose.Status, request.Id)) : $"{site.Url}/requests/{request.Id}";
+        return variables;
+    }
+
+    private string Url(LinkOrder order) => site.Url + LinkStore.PathOf(order.Purpose, links.Issue(order));
+
+    private string Time(DateTimeOffset time) => $"{site.Format(time)} ({site.TimeZone.Id})";
+}

@@ -1,0 +1,67 @@
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.RateLimits;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Workflows.Forms;
+
+namespace Uar.Core.Passwords;
+
+[Scoped]
+public sealed class AskForPasswordReset(
+    UnitOfWork work, Gate gate, Caller caller, IRateLimits limits, IHumanCheck human, IDirectory directory, Resettable resettable, AuditLog audit)
+{
+    /// <summary>The account is looked for only later, in a job, so neither the answer nor its speed tells whether one exists.</summary>
+    public async Task ByAddressAsync(string? typed, string? humanToken, CancellationToken ct)
+    {
+        await gate.RequireAsStrangerAsync(Actions.AskForReset, Target.All(Kinds.Account), ct);
+        await limits.CountAsync(RateLimit.ResetByClient, caller.Address, ct);
+        if (!EmailAddress.TryNormalize(typed, out var email))
+        {
+            throw RefusalException.Invalid("email", "Enter an e-mail address, such as name@example.org.");
+        }
+
+        await human.RequireAsync(humanToken, HumanCheckActions.Reset, ct);
+        await QueueAsync(email, directoryId: null, ct);
+    }
+
+    /// <summary>For the signed-in caller's own account.</summary>
+    public async Task ForOwnAccountAsync(CancellationToken ct)
+    {
+        var principal = await gate.RequireSignInAsync(ct);
+        await gate.RequireAsync(Actions.AskForReset, new Target(Kinds.Account, principal.Username, Facts.Own), ct);
+        await ForAsync(principal.DirectoryId, ct);
+    }
+
+    /// <summary>For an admin who helps the account's holder. The link still goes to the holder.</summary>
+    public async Task ForSomeoneAsync(string directoryId, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.Manage, new Target(Kinds.Account, directoryId), ct);
+        await ForAsync(directoryId, ct);
+    }
+
+    private async Task ForAsync(string directoryId, CancellationToken ct)
+    {
+        if (await directory.FindByIdAsync(directoryId, ct) is not { } entry || await resettable.FindAsync(entry, ct) is null)
+        {
+            throw RefusalException.Conflict(
+                "This account's password cannot be reset here. That works only for accounts with current access and no staff rights.");
+        }
+
+        await QueueAsync(entry.Email!, entry.Id, ct);
+    }
+
+    private async Task QueueAsync(string email, string? directoryId, CancellationToken ct)
+    {
+        await limits.CountAsync(RateLimit.ResetByAddress, email, ct);
+        await work.RunAsync(
+            () =>
+            {
+                audit.Record("password.reset_asked", Target.All(Kinds.Account), new { email });
+                work.Enqueue(new MailPasswordLink(email, directoryId));
+            },
+            ct);
+    }
+}

@@ -1,0 +1,45 @@
+using Uar.Core.Directories;
+using Uar.Core.Jobs;
+using Uar.Core.Links;
+using Uar.Core.Mail;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Passwords;
+
+/// <param name="DirectoryId">Null: every account with that address.</param>
+[JobName("password.mail-link")]
+public sealed record MailPasswordLink(string Email, string? DirectoryId) : IJob
+{
+    string IJob.Queue => Queues.Directory;
+
+    string? IJob.RequestId => null;
+}
+
+internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory directory, Resettable resettable, LinkStore links)
+    : JobHandler<MailPasswordLink>
+{
+    protected override Task RunAsync(MailPasswordLink job, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            foreach (var entry in await directory.FindByEmailAsync(job.Email, ct))
+            {
+                if ((job.DirectoryId ?? entry.Id) != entry.Id || await resettable.FindAsync(entry, ct) is not { } account)
+                {
+                    continue;
+                }
+
+                // This is also how someone whose invitation has expired gets a new one.
+                var purpose = account.AwaitsActivation ? LinkPurpose.Activate : LinkPurpose.Reset;
+                await links.SpendAsync(purpose, account.Id, ct);
+                work.Enqueue(new Letter(job.Email, "password-reset")
+                {
+                    Link = new LinkOrder(purpose, account.Id),
+                    Values = { ["username"] = entry.Username },
+                });
+            }
+        },
+        ct);
+
+    protected override Task<FailedJob?> GiveUpAsync(MailPasswordLink job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob($"The password link for {job.Email} could not be prepared"));
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Events;
+using Uar.Core.Resources;
+using Uar.Core.Settings;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Workflows.Forms;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Requests;
+
+/// <param name="Events">In the order in which they were named.</param>
+public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events);
+
+/// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
+[Scoped]
+public sealed class FormChecks(UarDb db, IDirectory directory, SiteSettings site, TimeProvider clock)
+{
+    public async Task<CheckedForm> CheckAsync(ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct)
+    {
+        var fields = process.Start.Fields;
+        var result = FormValidator.Validate(fields, typed, site.InternalDomains);
+        var (answers, errors) = (result.Answers.ToDictionary(), result.Errors.ToDictionary());
+
+        var resourceField = fields.FirstOrDefault(field => field.Type == FieldTypes.Resource);
+        var chosen = resourceField is null ? null : answers.GetValueOrDefault(resourceField.Name) as string;
+        var resourceKey = chosen ?? process.Start.Resource ?? process.Nodes.OfType<TaskNode>()
+            .FirstOrDefault(node => node.Activity == ActivityNames.Grant)?.Inputs.GetValueOrDefault("resource");
+        var resource = resourceKey is null ? null : await db.Resources.FindAsync([resourceKey], ct);
+
+        var events = new List<SiteEvent>();
+        foreach (var field in fields)
+        {
+            var fault = (field.Type, answers.GetValueOrDefault(field.Name)) switch
+            {
+                (FieldTypes.Resource, string key) when field == resourceField && resource?.Workflow != process.Key =>
+                    $"'{key}' is not one of the resources that this form offers.",
+                (FieldTypes.Events, IReadOnlyList<string> ids) => await CheckEventsAsync(ids, events, ct),
+                (FieldTypes.Duration, string length) => CheckDuration(IsoDuration.Parse(length), resource),
+                (FieldTypes.Date, string day) => CheckDay(day),
+
+                // A public form must not tell strangers which accounts exist, nor depend on the directory.
+                (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form => await CheckPersonAsync(name, ct),
+                _ => null,
+            };
+            if (fault is not null)
+            {
+                errors[field.Name] = fault;
+            }
+        }
+
+        return errors.Count > 0 ? throw RefusalException.Invalid(errors) : new CheckedForm(answers, resourceKey, resource, events);
+    }
+
+    private async Task<string?> CheckEventsAsync(IReadOnlyList<string> ids, List<SiteEvent> events, CancellationToken ct)
+    {
+        var open = await db.Events.OpenAt(clock.GetUtcNow()).Where(item => ids.Contains(item.Id)).ToDictionaryAsync(item => item.Id, ct);
+        events.AddRange(ids.Where(open.ContainsKey).Select(id => open[id]));
+        return ids.All(open.ContainsKey) ? null : "An event that you chose has ended or is no longer open.";
+    }
+
+    private string? CheckDuration(IsoDuration length, Resource? resource)
+    {
+        var now = clock.GetUtcNow();
+        return length.AddTo(now) > resource?.LatestEndFrom(now)
+            ? $"{resource!.Name} can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}."
+            : null;
+    }
+
+    private string? CheckDay(string day) =>
+        SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), site.TimeZone) <= clock.GetUtcNow() ? "This date has passed." : null;
+
+    private async Task<string?> CheckPersonAsync(string username, CancellationToken ct) =>
+        (await directory.FindByUsernameAsync(username, ct))?.IsUsableAt(clock.GetUtcNow()) == true ? null : $"Nobody has the username '{username}'.";
+}

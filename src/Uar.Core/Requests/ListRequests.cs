@@ -1,0 +1,64 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Requests;
+
+/// <param name="Search">A part of the name, address or username.</param>
+/// <param name="OnlyOwn">Leaves out other people's requests, also for those who may see them.</param>
+public sealed record RequestFilter(string? Status = null, string? Workflow = null, string? Email = null, string? Search = null, bool OnlyOwn = false);
+
+/// <summary>The requests that the caller may see: their own, those that they are asked about, or all.</summary>
+[Scoped]
+public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter)
+{
+    private static readonly SortKeys<Request> SortKeys = new()
+    {
+        ["createdAt"] = request => request.CreatedAt,
+        ["name"] = request => request.Name,
+        ["email"] = request => request.Email,
+        ["status"] = request => request.Status,
+        ["workflow"] = request => request.Workflow,
+    };
+
+    public async Task<Paged<RequestSummary>> RunAsync(RequestFilter filter, Paging paging, CancellationToken ct)
+    {
+        var principal = await gate.RequireSignInAsync(ct);
+        var requests = Narrow(db.Requests.AsNoTracking(), filter);
+        if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct))
+        {
+            var (id, email) = (principal.DirectoryId, principal.Email ?? "");
+            var audiences = filter.OnlyOwn ? [] : principal.Audiences;
+            requests = requests.Where(request =>
+                request.RequesterId == id || request.LinkedDirectoryId == id || request.Account!.DirectoryId == id || request.Email == email
+                || db.TaskAudiences.Any(audience => audience.Task!.RequestId == request.Id && audiences.Contains(audience.Name)));
+        }
+
+        return (await paging.ApplyAsync(requests, SortKeys, ct)).Select(await presenter.SummarizerAsync(ct));
+    }
+
+    private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter)
+    {
+        if (filter.Status is { Length: > 0 } status)
+        {
+            requests = requests.Where(request => request.Status == status);
+        }
+
+        if (filter.Workflow is { Length: > 0 } workflow)
+        {
+            requests = requests.Where(request => request.Workflow == workflow);
+        }
+
+        if (filter.Email?.Trim().ToLowerInvariant() is { Length: > 0 } email)
+        {
+            requests = requests.Where(request => request.Email == email);
+        }
+
+        if (filter.Search?.Trim().ToLowerInvariant() is { Length: > 0 } part)
+        {
+            requests = requests.Where(request => request.SearchText.Contains(part) || request.Username!.Contains(part));
+        }
+
+        return requests;
+    }
+}

@@ -1,0 +1,38 @@
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Links;
+
+namespace Uar.Core.Requests;
+
+/// <summary>Loads a request for a caller, once the permission question about it is answered.</summary>
+[Scoped]
+public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkStore links, TimeProvider clock)
+{
+    /// <summary>The request as the policy sees it for this person. They are its approver once one of its tasks names them.</summary>
+    public static Target TargetOf(Run run, Principal principal) => run.Request.Target
+        .With(Facts.Own, run.Request.IsFrom(principal.DirectoryId, principal.Email))
+        .With(Facts.Approver, run.Tasks.Exists(task => task.IsAddressedTo(principal)));
+
+    public async Task<(Run Run, Principal Principal)> OpenAsync(string requestId, string action, CancellationToken ct)
+    {
+        var principal = await gate.RequireSignInAsync(ct);
+        var run = await runs.OfRequestAsync(requestId, ct);
+        await gate.RequireAsync(action, TargetOf(run, principal), ct);
+        return (run, principal);
+    }
+
+    /// <summary>For a requester without an account, by the status link from one of their mails.</summary>
+    public async Task<Run> OpenByLinkAsync(string? token, string action, CancellationToken ct)
+    {
+        caller.Channel = Channels.Link;
+        var link = await links.RequireAsync(LinkPurpose.Status, token, ct);
+        if (!link.WorksAt(clock.GetUtcNow()))
+        {
+            throw new RefusalException(RefusalKind.Gone, "This link has expired. If you have an account, sign in to see your requests.");
+        }
+
+        await gate.RequireAsStrangerAsync(action, new Target(Kinds.Request, link.SubjectId, Facts.Own), ct);
+        return await runs.OfRequestAsync(link.SubjectId, ct);
+    }
+}

@@ -1,0 +1,78 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Grants;
+using Uar.Core.Instances;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Requests;
+
+public sealed record RequestSummary(
+    string Id,
+    string Workflow,
+    string Status,
+    string StatusText,
+    string Name,
+    string? Email,
+    string? Username,
+    string? Resource,
+    string? ResourceName,
+    DateTimeOffset CreatedAt,
+    DateTimeOffset? VerifiedAt,
+    DateTimeOffset? ClosedAt);
+
+public sealed record AnswerLine(string Field, string Label, string Text);
+
+/// <param name="Title">The workflow's name.</param>
+/// <param name="Period">As it reads after "Access": "for 4 hours", "with no end date". Null when the workflow grants nothing.</param>
+/// <param name="Answers">What the form held, besides the name, address and resource that the summary shows.</param>
+public sealed record RequestDetails(RequestSummary Summary, string Title, int Version, string? Period, IReadOnlyList<AnswerLine> Answers);
+
+/// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
+[Scoped]
+public sealed class RequestPresenter(UarDb db, GrantPeriods periods)
+{
+    public async Task<Func<Request, RequestSummary>> SummarizerAsync(CancellationToken ct)
+    {
+        var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""));
+    }
+
+    public async Task<RequestDetails> DetailAsync(Run run, CancellationToken ct)
+    {
+        var (answers, lines) = (run.Request.Answers, new List<AnswerLine>());
+        var address = run.Request.RequesterId is null ? ViewForms.AddressField(run.Process) : null;
+        foreach (var field in run.Process.Start.Fields)
+        {
+            var inSummary = field == address || field.Type == FieldTypes.Resource || (address is not null && field.Name == "name");
+            if (!inSummary && await TextOfAsync(field, answers.GetValueOrDefault(field.Name), ct) is { Length: > 0 } text)
+            {
+                lines.Add(new AnswerLine(field.Name, field.Label, text));
+            }
+        }
+
+        return new RequestDetails(Summarize(run.Request, run.Resource?.Name), run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
+    }
+
+    private static RequestSummary Summarize(Request request, string? resourceName) => new(
+        request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status), request.Name, request.Email, request.Username,
+        request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt);
+
+    private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)
+    {
+        if (value is List<object?> chosen)
+        {
+            var ids = chosen.OfType<string>().ToList();
+            return string.Join(", ", await db.Events.Where(item => ids.Contains(item.Id)).OrderBy(item => item.Name).Select(item => item.Name).ToListAsync(ct));
+        }
+
+        return value switch
+        {
+            bool ticked => ticked ? "Yes" : "No",
+            string length when field.Type == FieldTypes.Duration => IsoDuration.Parse(length).Describe(),
+            string text => field.Options.FirstOrDefault(option => option.Value == text)?.Label ?? text,
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
+    }
+}

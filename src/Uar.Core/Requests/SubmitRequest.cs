@@ -1,0 +1,120 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Accounts;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Definitions;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Links;
+using Uar.Core.RateLimits;
+using Uar.Core.Settings;
+using Uar.Core.Site;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Requests;
+
+/// <param name="RequestId">For a duplicate from a public form, an id that leads nowhere: the answer must not show that it was one.</param>
+public sealed record Submission(string RequestId, bool IsPublic, string? Email);
+
+/// <summary>Starts a request from any workflow's form. The guards here apply whatever the diagram says.</summary>
+[Scoped]
+public sealed class SubmitRequest(
+    UarDb db,
+    UnitOfWork work,
+    Gate gate,
+    Caller caller,
+    IRateLimits limits,
+    ViewForms forms,
+    FormChecks checks,
+    ActivityCatalog activities,
+    IServiceProvider services,
+    Engine engine,
+    RequestHistory history,
+    AuditLog audit,
+    SiteSettings site,
+    TimeProvider clock)
+{
+    /// <param name="typed">The values by field name, as they were sent.</param>
+    public async Task<Submission> RunAsync(string key, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, string? humanToken, CancellationToken ct)
+    {
+        var (definition, requester) = await forms.OpenAsync(key, Actions.Submit, ct);
+        await (requester is null
+            ? limits.CountAsync(RateLimit.SubmitByClient, caller.Address, ct)
+            : limits.CountAsync(RateLimit.SubmitByAccount, requester.DirectoryId, ct));
+
+        var process = definition.Process;
+        var form = await checks.CheckAsync(process, typed, ct);
+        await ScreenAsync(process, humanToken, ct);
+        var email = requester is null ? (string)form.Answers[ViewForms.AddressField(process)!.Name]! : requester.Email;
+        if (requester is null)
+        {
+            await AdmitAsync(key, email!, ct);
+        }
+
+        var id = await work.RunAsync(() => StoreAsync(definition, form, requester, email, ct), ct);
+        return new Submission(id, requester is null, email);
+    }
+
+    private async Task ScreenAsync(ProcessModel process, string? humanToken, CancellationToken ct)
+    {
+        foreach (var first in process.Outgoing(process.Start.Id).Select(flow => process[flow.Target]).OfType<ServiceTask>())
+        {
+            if (activities.Create(first, services) is IScreeningActivity screening)
+            {
+                await screening.ScreenAsync(humanToken, ct);
+            }
+        }
+    }
+
+    private async Task AdmitAsync(string key, string email, CancellationToken ct)
+    {
+        var options = await SiteOptions.ReadAsync(db, ct);
+        if (site.IsInternal(email) ? options.InternalRegistrationClosed : options.ExternalRegistrationClosed)
+        {
+            throw new RefusalException(RefusalKind.Unavailable, "We are not taking new requests at the moment. Please try again later.");
+        }
+
+        await limits.CountAsync(RateLimit.SubmitByAddress, email, ct);
+        var untagged = $"{Usernames.Mailbox(email)}{email[email.LastIndexOf('@')..]}";
+        if (await db.BlockedAddresses.AnyAsync(blocked => blocked.IsActive && (blocked.Email == email || blocked.Email == untagged), ct))
+        {
+            throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), $"The address {email} cannot be used to ask for access.", ct);
+        }
+    }
+
+    private async Task<string> StoreAsync(Definition definition, CheckedForm form, Principal? requester, string? email, CancellationToken ct)
+    {
+        var (now, key, answers) = (clock.GetUtcNow(), definition.Process.Key, StoredJson.Write(form.Answers));
+        var duplicateKey = Secrets.Hash($"{key}\n{form.ResourceKey}\n{(requester is null ? email : requester.DirectoryId + answers)}");
+        if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier)
+        {
+            audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
+            return requester is null ? Ids.New() : earlier;
+        }
+
+        var (eventsEnd, limit) = (form.Events.Max(item => item.EndsAt), form.Resource?.LatestEndFrom(now));
+        var name = requester?.Name ?? form.Answers.GetValueOrDefault("name") as string ?? email!;
+        var request = new Request
+        {
+            Workflow = key,
+            ResourceKey = form.ResourceKey,
+            Name = name,
+            Email = email,
+            SearchText = $"{name}\n{email}".ToLowerInvariant(),
+            RequesterId = requester?.DirectoryId,
+            Username = requester?.Username,
+            AnswersJson = answers,
+            EventId = form.Events.Count > 0 ? form.Events[0].Id : null,
+            Until = eventsEnd > limit ? limit : eventsEnd,
+            CreatedAt = now,
+            DuplicateKey = duplicateKey,
+        };
+        db.Requests.Add(request);
+        history.Add(request.Id, HistoryKind.Submitted, "Request submitted", requester?.Username);
+        audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
+        await engine.StartAsync(request, definition, form.Resource, ct);
+        return request.Id;
+    }
+}

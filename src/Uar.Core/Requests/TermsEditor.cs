@@ -1,0 +1,99 @@
+using Uar.Core.Accounts;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Grants;
+using Uar.Core.Instances;
+using Uar.Core.Settings;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Requests;
+
+/// <summary>What an approver may change about a request. Whatever is null or empty stays as proposed.</summary>
+/// <param name="Until">A date (its end, in the site's zone), a time, or a duration from now.</param>
+/// <param name="Username">For a new account.</param>
+/// <param name="LinkUsername">An existing account to use instead.</param>
+public sealed record RequestTerms(string? Until = null, string? Username = null, string? LinkUsername = null, string? VpnUsername = null);
+
+/// <summary>Checks and applies an approver's changes, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class TermsEditor(
+    AccountPlanner planner, GrantPeriods periods, RequestHistory history, AuditLog audit, SiteSettings site, TimeProvider clock)
+{
+    public const string UntilField = "until";
+    public const string VpnField = "vpnUsername";
+
+    /// <param name="approving">Refuses terms that could not be granted, such as an end that has passed.</param>
+    public async Task ApplyAsync(Run run, RequestTerms terms, Principal editor, bool approving, CancellationToken ct)
+    {
+        var request = run.Request;
+        var before = Snapshot(request);
+        if (!string.IsNullOrWhiteSpace(terms.Until))
+        {
+            SetEnd(run, terms.Until.Trim());
+        }
+
+        if (approving && periods.Preview(run)?.Until is { } end && end <= clock.GetUtcNow())
+        {
+            throw RefusalException.Invalid(UntilField, $"The access would have ended at {site.Format(end)}. Set a later end, or reject the request.");
+        }
+
+        if (AccountPlanner.AppliesTo(run))
+        {
+            AccountPlanner.Apply(request, await planner.ChooseAsync(request, terms.Username, terms.LinkUsername, editor, ct));
+        }
+
+        if (terms.VpnUsername?.Trim().ToLowerInvariant() is { Length: > 0 } vpnName && vpnName != request.VpnUsername)
+        {
+            request.VpnUsername = vpnName == request.Username ? null : await planner.RequireFreeAsync(vpnName, VpnField, request.Id, ct);
+        }
+
+        if (Snapshot(request) is var after && after != before)
+        {
+            run.Instance.Touch();
+            audit.Record("access_request.changed", request.Target, after, before);
+            history.Add(request.Id, HistoryKind.Change, Describe(after, before), editor.Username);
+        }
+    }
+
+    private static Settled Snapshot(Request request) => new(request.Until, request.Username, request.LinkedDirectoryId, request.VpnUsername);
+
+    private void SetEnd(Run run, string text)
+    {
+        var now = clock.GetUtcNow();
+        var end = IsoDuration.TryParse(text, out var length) ? length.AddTo(now)
+            : SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
+            : throw RefusalException.Invalid(UntilField, "Give the end as a date such as 2027-03-14, a time, or a duration such as PT4H.");
+        if (end <= now)
+        {
+            throw RefusalException.Invalid(UntilField, "This end has passed. Choose a later one.");
+        }
+
+        if (end > run.Resource?.LatestEndFrom(now))
+        {
+            var longest = IsoDuration.Parse(run.Resource!.LongestDuration!).Describe();
+            throw RefusalException.Invalid(UntilField, $"{run.Resource.Name} can be given for at most {longest}.");
+        }
+
+        run.Request.Until = end;
+        if (periods.Preview(run)?.Until is { } asked && asked < end)
+        {
+            throw RefusalException.Invalid(UntilField, $"You can shorten this access, but not make it last past {site.Format(asked)}.");
+        }
+    }
+
+    private string Describe(Settled after, Settled before)
+    {
+        string?[] changes =
+        [
+            after.Until != before.Until ? $"Access is to last until {site.FormatEnd(after.Until!.Value)}." : null,
+            (after.Username, after.LinkedId) != (before.Username, before.LinkedId)
+                ? after.LinkedId is null ? $"The new account is to be {after.Username}." : $"The existing account {after.Username} is to be used."
+                : null,
+            after.VpnUsername != before.VpnUsername ? $"The VPN name is to be {after.VpnUsername ?? after.Username}." : null,
+        ];
+        return string.Join(' ', changes.OfType<string>());
+    }
+
+    private sealed record Settled(DateTimeOffset? Until, string? Username, string? LinkedId, string? VpnUsername);
+}

@@ -1,0 +1,92 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Definitions;
+using Uar.Core.Errors;
+using Uar.Core.Events;
+using Uar.Core.Settings;
+using Uar.Core.Site;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Requests;
+
+public sealed record FormSummary(string Key, string Title, string? Description, bool IsPublic);
+
+/// <param name="Fields">Those of the type events or resource come with today's options.</param>
+/// <param name="IsClosed">True when no address that the form takes may register at present.</param>
+public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed);
+
+[Scoped]
+public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
+{
+    /// <summary>Every form, also those that need a sign-in: their names are no secret. Public ones come first.</summary>
+    public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
+    {
+        await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Form).With(Facts.Public, true), ct);
+        return
+        [
+            .. (await definitions.AllLatestAsync(ct)).Select(definition => definition.Process).Where(HasForm).Select(Summarize)
+                .OrderByDescending(form => form.IsPublic).ThenBy(form => form.Title, StringComparer.OrdinalIgnoreCase),
+        ];
+    }
+
+    public async Task<FormView> ShowAsync(string key, CancellationToken ct)
+    {
+        var (definition, _) = await OpenAsync(key, Actions.View, ct);
+        var fields = new List<FormField>();
+        foreach (var field in definition.Process.Start.Fields)
+        {
+            fields.Add(field with { Options = await OptionsAsync(key, field, ct) });
+        }
+
+        var summary = Summarize(definition.Process);
+        var options = await SiteOptions.ReadAsync(db, ct);
+        var closed = summary.IsPublic && AddressField(definition.Process)?.Domain switch
+        {
+            "internal" => options.InternalRegistrationClosed,
+            "external" => options.ExternalRegistrationClosed,
+            _ => options is { InternalRegistrationClosed: true, ExternalRegistrationClosed: true },
+        };
+        return new FormView(summary, fields, closed);
+    }
+
+    /// <summary>Asks no permission: the API needs it to know whether a call must carry a CSRF token.</summary>
+    public async Task<bool> IsPublicAsync(string key, CancellationToken ct) => Summarize((await FindAsync(key, ct)).Process).IsPublic;
+
+    /// <summary>The field that holds a public requester's own address.</summary>
+    internal static FormField? AddressField(ProcessModel process) =>
+        process.Start.Fields.Where(field => field is { Type: FieldTypes.Email, Required: true }).OrderBy(field => field.Name != "email").FirstOrDefault();
+
+    /// <returns>With the signed-in requester, who is null for a public form.</returns>
+    internal async Task<(Definition Definition, Principal? Requester)> OpenAsync(string key, string action, CancellationToken ct)
+    {
+        var definition = await FindAsync(key, ct);
+        if (!Summarize(definition.Process).IsPublic)
+        {
+            return (definition, await gate.RequireAsync(action, new Target(Kinds.Form, key), ct));
+        }
+
+        await gate.RequireAsStrangerAsync(action, new Target(Kinds.Form, key, Facts.Public), ct);
+        return (definition, null);
+    }
+
+    private static bool HasForm(ProcessModel process) => process.Start.Trigger is Triggers.PublicForm or Triggers.Form;
+
+    private static FormSummary Summarize(ProcessModel process) =>
+        new(process.Key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
+
+    private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
+        await definitions.FindLatestAsync(key, ct) is { } definition && HasForm(definition.Process) ? definition : throw RefusalException.NotFound("form");
+
+    private async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch
+    {
+        FieldTypes.Events =>
+        [
+            .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
+                .Select(item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
+        ],
+        FieldTypes.Resource => await db.Resources.Where(resource => resource.Workflow == key).OrderBy(resource => resource.Name)
+            .Select(resource => new FieldOption(resource.Key, resource.Name)).ToListAsync(ct),
+        _ => field.Options,
+    };
+}

@@ -1,0 +1,48 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Grants;
+using Uar.Core.Instances;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+
+namespace Uar.Core.Requests;
+
+/// <param name="Allowed">The actions on the request that would work for the caller. Without Review, the lists of staff are empty.</param>
+/// <param name="History">Oldest first.</param>
+public sealed record RequestView(
+    RequestDetails Details,
+    IReadOnlySet<string> Allowed,
+    IReadOnlyList<ProgressStep> Progress,
+    IReadOnlyList<HistoryEntry> History,
+    IReadOnlyList<HumanTask> OpenTasks,
+    IReadOnlyList<Decision> Decisions,
+    IReadOnlyList<Comment> Comments,
+    Grant? Grant);
+
+[Scoped]
+public sealed class ViewRequest(UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter, RequestProgress progress, AuditLog audit)
+{
+    private static readonly string[] PageActions = [Actions.Review, Actions.Comment, Actions.Withdraw, Actions.Manage];
+
+    public async Task<RequestView> RunAsync(string requestId, CancellationToken ct)
+    {
+        var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
+        var allowed = await gate.AllowedAsync(RequestAccess.TargetOf(run, principal), PageActions, ct);
+        var staff = allowed.Contains(Actions.Review);
+        await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, after: null, ct);
+
+        // Incidents and what approvers told each other are not for the requester.
+        var history = db.History.AsNoTracking().Where(entry => entry.RequestId == requestId && entry.Kind != HistoryKind.Flow
+            && (staff || (entry.Kind != HistoryKind.Incident && entry.Kind != HistoryKind.Viewed)));
+        return new RequestView(
+            await presenter.DetailAsync(run, ct),
+            allowed,
+            progress.Of(run),
+            await history.OrderBy(entry => entry.Id).ToListAsync(ct),
+            staff ? run.Tasks.FindAll(task => task.State == TaskState.Open) : [],
+            staff ? run.Decisions : [],
+            staff ? await db.Comments.AsNoTracking().Where(comment => comment.RequestId == requestId).OrderBy(comment => comment.At).ToListAsync(ct) : [],
+            run.Grant);
+    }
+}

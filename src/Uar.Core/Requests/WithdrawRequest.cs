@@ -1,0 +1,22 @@
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Requests;
+
+[Scoped]
+public sealed class WithdrawRequest(UnitOfWork work, RequestAccess access, CancelRun cancel)
+{
+    public static bool IsPossible(Request request) => request.ClosedAt is null && request.Status != RequestStatus.Provisioning;
+
+    public Task RunAsync(string requestId, CancellationToken ct) =>
+        work.RunAsync(async () => await WithdrawAsync((await access.OpenAsync(requestId, Actions.Withdraw, ct)).Run, ct), ct);
+
+    public Task ByLinkAsync(string? statusToken, CancellationToken ct) =>
+        work.RunAsync(async () => await WithdrawAsync(await access.OpenByLinkAsync(statusToken, Actions.Withdraw, ct), ct), ct);
+
+    private Task WithdrawAsync(Run run, CancellationToken ct) => IsPossible(run.Request)
+        ? cancel.RunAsync(run, RequestStatus.Withdrawn, reason: null, ct)
+        : throw RefusalException.Conflict($"This request can no longer be withdrawn. Its status is: {RequestStatus.Describe(run.Request.Status)}.");
+}

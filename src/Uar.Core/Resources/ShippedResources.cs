@@ -1,0 +1,39 @@
+using Uar.Core.Authorization;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Uar.Core.Vpn;
+
+namespace Uar.Core.Resources;
+
+/// <summary>The resources that the shipped public forms name. Their groups follow the settings until an admin edits them.</summary>
+[Scoped]
+public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups)
+{
+    public Task EnsureAsync(CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            List<string> reviewers = [Audience.Role(Roles.Director), Audience.Role(Roles.Faculty)];
+            Resource[] shipped =
+            [
+                new()
+                {
+                    Key = "campus-lab", Name = "Campus lab", Workflow = "internal", Groups = [.. groups.Campus],
+                    VpnPortal = VpnPortals.Limited, Approvers = [.. reviewers],
+                },
+                new()
+                {
+                    Key = "guest-lab", Name = "Guest lab", Workflow = "external", Groups = [.. groups.Guest],
+                    VpnPortal = VpnPortals.External, Approvers = [.. reviewers], LongestDuration = "P1Y",
+                },
+            ];
+            foreach (var resource in shipped)
+            {
+                var stored = await db.Resources.FindAsync([resource.Key], ct) ?? db.Resources.Add(resource).Entity;
+                if (stored.EditedAt is null)
+                {
+                    stored.Groups = resource.Groups;
+                }
+            }
+        },
+        ct);
+}

@@ -1,0 +1,41 @@
+using Uar.Core.Accounts;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Settings;
+
+namespace Uar.Core.Tasks;
+
+/// <summary>Who may answer an approval. These rules are the domain's: no policy and no role lifts them.</summary>
+[Scoped]
+public sealed class Approvers(SiteSettings site)
+{
+    /// <summary>The audiences that an input such as <c>role:director; resource</c> names for this run.</summary>
+    public static IReadOnlyList<string> Resolve(Run run, string input) =>
+    [
+        .. input.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).SelectMany(entry => entry switch
+        {
+            "resource" => run.Resource?.Approvers ?? [],
+            "sponsor" => run.Request.Answers.GetValueOrDefault("sponsor") is string sponsor ? [Audience.User(sponsor)] : [],
+            _ => [Audience.Parse(entry) ?? throw new StepFailedException($"'{entry}' names no role, group or user.")],
+        }).Distinct(),
+    ];
+
+    /// <summary>Why this person cannot decide this task, whatever their roles; null when nothing bars them.</summary>
+    public string? Objection(Run run, HumanTask task, string directoryId, string username, string? email)
+    {
+        var request = run.Request;
+        var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == username;
+        if (request.IsFrom(directoryId, email) || namesake || SameMailbox(request.Email, email))
+        {
+            return "You cannot decide your own request.";
+        }
+
+        return run.Decisions.Exists(decision => decision.DeciderId == directoryId && decision.ElementId != task.ElementId)
+            ? "You have already decided another stage of this request, so this one needs someone else."
+            : null;
+    }
+
+    private static bool SameMailbox(string? one, string? other) => one is not null && other?.Contains('@') == true
+        && Usernames.Mailbox(one) == Usernames.Mailbox(other) && one[one.LastIndexOf('@')..] == other[other.LastIndexOf('@')..];
+}

@@ -1,0 +1,82 @@
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Tasks;
+
+/// <summary>An approver's answer. <paramref name="Terms"/> do not count with a rejection.</summary>
+public sealed record Answer(string? Outcome, string? Comment = null, RequestTerms? Terms = null);
+
+/// <summary>Answers an approval, from any channel. The first answer to commit wins; the others are told whose it was.</summary>
+[Scoped]
+public sealed class DecideTask(
+    UarDb db,
+    UnitOfWork work,
+    Caller caller,
+    TaskAccess access,
+    TermsEditor terms,
+    Engine engine,
+    RequestHistory history,
+    AuditLog audit,
+    TimeProvider clock)
+{
+    public Task<Decision> RunAsync(string taskId, Answer answer, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var (run, task, decider) = await access.OpenAsync(taskId, ct);
+            var outcome = task.Outcomes.Find(each => each == answer.Outcome?.Trim())
+                ?? throw RefusalException.Invalid("outcome", $"Choose one of these answers: {string.Join(", ", task.Outcomes)}.");
+            var comment = UserText.Optional(answer.Comment, "comment", AddComment.Longest);
+            if (outcome != Outcomes.Rejected)
+            {
+                await terms.ApplyAsync(run, answer.Terms ?? new RequestTerms(), decider, approving: outcome == Outcomes.Approved, ct);
+            }
+            else if (comment is null)
+            {
+                throw RefusalException.Invalid("comment", "Give a reason for rejecting. The requester will read it.");
+            }
+
+            var decision = Record(run, task, decider, outcome, comment);
+            var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
+            if (outcome != Outcomes.Approved || approvals >= task.Quorum)
+            {
+                await engine.CompleteAsync(run, task.TokenId, outcome, ct);
+            }
+
+            return decision;
+        },
+        ct);
+
+    private Decision Record(Run run, HumanTask task, Principal decider, string outcome, string? comment)
+    {
+        var decision = new Decision
+        {
+            TaskId = task.Id,
+            RequestId = run.Request.Id,
+            ElementId = task.ElementId,
+            TokenId = task.TokenId,
+            DeciderId = decider.DirectoryId,
+            Decider = decider.Username,
+            DeciderName = decider.Name,
+            OnBehalfOf = task.ActedForBy(decider),
+            SpeaksForResource = decider.IsAdmin || run.Resource?.Approvers.Intersect(decider.Audiences).Any() == true,
+            Outcome = outcome,
+            Comment = comment,
+            Channel = caller.Channel,
+            At = clock.GetUtcNow(),
+        };
+        run.Decisions.Add(db.Decisions.Add(decision).Entity);
+
+        // Answers that leave the task open race too: of two that each fall one short of the quorum, one must see the other.
+        run.Instance.Touch();
+
+        var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";
+        history.Add(run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"", decider.Username);
+        audit.Record("task.decided", run.Request.Target, new { taskId = task.Id, task.Name, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
+        return decision;
+    }
+}

@@ -1,0 +1,39 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Links;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Tasks;
+
+/// <summary>Makes the holder of an approval link the caller, with the roles that they have now. Changes nothing.</summary>
+[Scoped]
+public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkStore links, People people, TimeProvider clock)
+{
+    /// <returns>The id of the link's task, which is all that the caller may then be used for.</returns>
+    public async Task<string> RunAsync(string? token, CancellationToken ct)
+    {
+        caller.Channel = Channels.Link;
+        var link = await links.RequireAsync(LinkPurpose.Decide, token, ct);
+        var task = await db.Tasks.AsNoTracking().SingleAsync(each => each.Id == link.SubjectId, ct);
+
+        // Once the task is closed, an old link still tells its holder how it ended.
+        var now = clock.GetUtcNow();
+        if (task.IsOpenAt(now) && !link.WorksAt(now))
+        {
+            throw new RefusalException(RefusalKind.Gone, "This link no longer works. Sign in to find the request in your inbox.");
+        }
+
+        if (task.RequireSignIn)
+        {
+            await gate.RequireSignInAsync(ct);
+        }
+        else
+        {
+            caller.Identify(await people.FindAsync(link.HolderId!, ct)
+                ?? throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, task.Id), "Your account is no longer active.", ct));
+        }
+
+        return task.Id;
+    }
+}

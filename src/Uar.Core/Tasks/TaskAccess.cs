@@ -1,0 +1,52 @@
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+using Uar.Core.Settings;
+
+namespace Uar.Core.Tasks;
+
+/// <summary>Loads an approval for a caller who can answer it now, or says why they cannot.</summary>
+[Scoped]
+public sealed class TaskAccess(Gate gate, RunStore runs, Approvers approvers, SiteSettings site, TimeProvider clock)
+{
+    public async Task<(Run Run, HumanTask Task, Principal Decider)> OpenAsync(string taskId, CancellationToken ct)
+    {
+        var decider = await gate.RequireSignInAsync(ct);
+        var (run, task) = await runs.OfTaskAsync(taskId, ct);
+        var target = new Target(Kinds.Task, task.Id).With(Facts.Approver, task.IsAddressedTo(decider));
+        await gate.RequireAsync(Actions.Decide, target, ct);
+        if (task.Kind != TaskKind.Approval)
+        {
+            throw await gate.DenyAsync(Actions.Decide, target, "Only the requester can confirm their address, by their link.", ct);
+        }
+
+        if (AnswerAlreadyGiven(run, task, decider) is { } answer)
+        {
+            throw RefusalException.Conflict(answer);
+        }
+
+        return approvers.Objection(run, task, decider.DirectoryId, decider.Username, decider.Email) is { } objection
+            ? throw await gate.DenyAsync(Actions.Decide, target, objection, ct)
+            : (run, task, decider);
+    }
+
+    private string? AnswerAlreadyGiven(Run run, HumanTask task, Principal caller)
+    {
+        var decisions = run.Decisions.FindAll(decision => decision.TaskId == task.Id);
+        var told = task.State == TaskState.Answered
+            ? decisions.FindLast(decision => decision.Outcome == task.Outcome)
+            : decisions.Find(decision => decision.DeciderId == caller.DirectoryId);
+        if (told is not null)
+        {
+            var who = told.DeciderId == caller.DirectoryId ? "You" : $"{told.DeciderName} ({told.Decider})";
+            return $"{who} answered \"{told.Outcome}\" on {site.Format(told.At)}.";
+        }
+
+        return task.State switch
+        {
+            _ when task.IsOpenAt(clock.GetUtcNow()) => null,
+            TaskState.Open or TaskState.TimedOut => $"The time to answer ran out on {site.Format(task.DeadlineAt ?? task.ClosedAt!.Value)}.",
+            _ => $"No answer is needed any more: the request is {run.Request.Status.Replace('_', ' ')}.",
+        };
+    }
+}

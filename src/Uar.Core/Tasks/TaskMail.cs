@@ -1,0 +1,27 @@
+using Uar.Core.Links;
+using Uar.Core.Mail;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Tasks;
+
+/// <summary>Queues the mail that asks for a task's answer.</summary>
+[Scoped]
+public sealed class TaskMail(UnitOfWork work)
+{
+    public void Ask(Request request, HumanTask task, bool isReminder = false)
+    {
+        if (task.Kind == TaskKind.Approval)
+        {
+            work.Enqueue(new AnnounceTask(task.Id, request.Id, isReminder));
+        }
+        else if (request.Email is not null)
+        {
+            work.Enqueue(new Letter(request.Email, "verify-address", request.Id)
+            {
+                TaskId = task.Id,
+                Link = new LinkOrder(LinkPurpose.Verify, task.Id, ExpiresAt: task.DeadlineAt),
+            });
+        }
+    }
+}
