@@ -1,0 +1,60 @@
+using Uar.Core.Accounts;
+using Uar.Core.Grants;
+using Uar.Core.Settings;
+using Uar.Core.Steps;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Activities.Access;
+
+internal sealed class GrantAccess(GrantPeriods periods, AccountBinder accounts, GrantLedger ledger, SiteSettings site) : IServiceActivity
+{
+    public ActivityDeclaration Declaration => new(
+        ActivityNames.Grant, "Grant access", "Gives the request's resource. Its groups follow in the directory, and go again when the time is up.")
+    {
+        Grants = true,
+        Inputs =
+        [
+            new("resource", InputKind.Resource, "The resource's key. It must be the request's own."),
+            new("from", InputKind.Time, "When access starts; now if not given."),
+            new("until", InputKind.TimeOrDuration, "When it ends, or how long it lasts; the resource's longest duration if not given."),
+        ],
+    };
+
+    public async Task<string?> RunAsync(Step step, CancellationToken ct)
+    {
+        var (run, resource) = (step.Run, step.Run.Resource!);
+        if (run.Grant is not null)
+        {
+            return null;
+        }
+
+        var period = periods.Of(run, step.Inputs);
+        if (period.Until <= period.From)
+        {
+            throw new GrantRefusedException($"its end, {site.Format(period.Until!.Value)}, has passed.");
+        }
+
+        if (period.Until > resource.LatestEndFrom(period.From))
+        {
+            throw new GrantRefusedException($"'{resource.Key}' can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}.");
+        }
+
+        var account = await accounts.AccountOfAsync(run, ct);
+        var approvals = GrantGuard.StandingApprovals(run);
+        run.Grant = new Grant
+        {
+            RequestId = run.Request.Id,
+            AccountId = account?.Id,
+            Person = account is null ? run.Request.Email! : run.Request.Username!,
+            ResourceKey = resource.Key,
+            Groups = [.. resource.Groups],
+            From = period.From,
+            Until = period.Until,
+            DecisionIds = [.. approvals.Select(approval => approval.Id)],
+            ApprovedBy = [.. approvals.Select(approval => approval.Decider)],
+        };
+        await ledger.AddAsync(run.Grant, ct);
+        return null;
+    }
+}

@@ -1,0 +1,82 @@
+using Uar.Core.Accounts;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Jobs;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
+using Uar.Core.Steps;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Accounts;
+
+internal sealed class ProvisionAccount(IDirectory directory, AccountPlanner planner, AccountBinder accounts, SiteSettings site) : IServiceActivity
+{
+    public ActivityDeclaration Declaration => new(
+        ActivityNames.Provision, "Create account", "Makes the requester's directory account, or links the existing one that an approver chose.")
+    {
+        Grants = true,
+    };
+
+    public string Queue => Queues.Directory;
+
+    public async Task<string?> RunAsync(Step step, CancellationToken ct)
+    {
+        var request = step.Request;
+        if (await accounts.AccountOfAsync(step.Run, ct) is not null)
+        {
+            return null;
+        }
+
+        var entry = await FindOwnAsync(request, ct);
+        var plan = entry is null ? await planner.ProposeAsync(request, ct) : new AccountPlan(entry.Username, null);
+        entry ??= plan.ExistingId is null ? await CreateAsync(request, plan.Username, ct) : await LinkAsync(request, plan, ct);
+        AccountPlanner.Apply(request, plan);
+        await accounts.BindAsync(step.Run, entry, plan.ExistingId is null ? AccountOrigin.Created : AccountOrigin.Linked, ct);
+        return null;
+    }
+
+    private static string TagOf(Request request) => $"UAR | Request ID: {request.Id}";
+
+    /// <summary>The account that an earlier try made, if it died before its commit.</summary>
+    private async Task<DirectoryAccount?> FindOwnAsync(Request request, CancellationToken ct) =>
+        (await directory.FindByEmailAsync(request.Email!, ct))
+            .FirstOrDefault(entry => entry.Description?.StartsWith(TagOf(request), StringComparison.Ordinal) == true);
+
+    private async Task<DirectoryAccount> CreateAsync(Request request, string username, CancellationToken ct)
+    {
+        try
+        {
+            return await directory.CreateAccountAsync(new NewAccount(username, request.Name, request.Email, TagOf(request)), ct);
+        }
+        catch (DirectoryRefusedException)
+        {
+            // A second copy of this job may have been faster.
+            if (await FindOwnAsync(request, ct) is { } own)
+            {
+                return own;
+            }
+
+            throw;
+        }
+    }
+
+    private async Task<DirectoryAccount> LinkAsync(Request request, AccountPlan plan, CancellationToken ct)
+    {
+        var entry = await directory.FindByIdAsync(plan.ExistingId!, ct)
+            ?? throw new StepFailedException($"The account '{plan.Username}', which was to be linked, is no longer in the directory.");
+        if (await planner.ObjectionToLinkAsync(request, entry, ct) is { } objection)
+        {
+            throw new StepFailedException(objection);
+        }
+
+        // An address opens the way to a password reset, so only the campus address of that very name may be filled in.
+        var email = request.Email!;
+        if (entry.Email is not null || !site.IsInternal(email) || !email.StartsWith($"{entry.Username}@", StringComparison.Ordinal))
+        {
+            return entry;
+        }
+
+        await directory.FillEmailAsync(entry.Id, email, ct);
+        return entry with { Email = email };
+    }
+}

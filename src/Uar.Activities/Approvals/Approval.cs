@@ -1,0 +1,36 @@
+using System.Globalization;
+using Uar.Core.Errors;
+using Uar.Core.Steps;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Approvals;
+
+internal sealed class Approval(TaskMail mail) : IUserActivity
+{
+    public ActivityDeclaration Declaration => new("approval", "Approval", "Mails each approver a personal link, and waits for their answer.")
+    {
+        WaitsForPerson = true,
+        Approves = true,
+        Outcomes = [Outcomes.Approved, Outcomes.Rejected],
+        Inputs =
+        [
+            new("approvers", InputKind.Approvers, "Who is asked.") { Required = true },
+            new("quorum", InputKind.Count, "How many people must approve; 1 if not given. Any other answer ends the step at once."),
+            new("outcomes", InputKind.Outcomes, "Further answers, with commas between. They approve nothing."),
+            new("requireSignIn", InputKind.Flag, "The link alone is not enough: the approver must also sign in."),
+        ],
+    };
+
+    public void Open(Step step, HumanTask task)
+    {
+        var quorum = step.Input("quorum") ?? "1";
+        task.Kind = TaskKind.Approval;
+        task.Quorum = int.TryParse(quorum, CultureInfo.InvariantCulture, out var people) && people > 0
+            ? people
+            : throw new StepFailedException($"The quorum '{quorum}' is not a number of people.");
+        task.RequireSignIn = step.Flag("requireSignIn");
+        task.Audiences.AddRange(Approvers.Resolve(step.Run, step.Input("approvers") ?? "").Select(name => new TaskAudience { TaskId = task.Id, Name = name }));
+        mail.Ask(step.Request, task);
+    }
+}

@@ -1,0 +1,39 @@
+using Uar.Core.Mail;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Mail;
+
+/// <summary>Only queues the mail, so a mail server that is down never holds up the process.</summary>
+internal sealed class SendMail(UnitOfWork work) : IServiceActivity
+{
+    private const string Requester = "requester";
+
+    public ActivityDeclaration Declaration => new("mail.send", "Send a mail", "Mails a template, without waiting for its delivery.")
+    {
+        Inputs =
+        [
+            new("to", InputKind.Recipients, "The requester, or a role, group or user.") { Required = true },
+            new("template", InputKind.Template, "The mail template's name.") { Required = true },
+        ],
+    };
+
+    public Task<string?> RunAsync(Step step, CancellationToken ct)
+    {
+        var template = step.RequiredInput("template");
+        var recipients = (step.Input("to") ?? "").Split(';', StringSplitOptions.TrimEntries);
+        if (Approvers.Resolve(step.Run, string.Join(';', recipients.Except([Requester]))) is { Count: > 0 } audiences)
+        {
+            work.Enqueue(new MailAudience(audiences, template, step.Request.Id));
+        }
+
+        if (recipients.Contains(Requester) && step.Request.Email is { } address)
+        {
+            work.Enqueue(new Letter(address, template, step.Request.Id));
+        }
+
+        return Step.Done;
+    }
+}

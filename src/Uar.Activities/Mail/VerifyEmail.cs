@@ -1,0 +1,20 @@
+using Uar.Core.Errors;
+using Uar.Core.Steps;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Mail;
+
+internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
+{
+    public ActivityDeclaration Declaration => new("email.verify", "Confirm e-mail address", "Mails the requester a link, and waits until they confirm.")
+    {
+        WaitsForPerson = true,
+    };
+
+    public void Open(Step step, HumanTask task)
+    {
+        task.Kind = step.Request.Email is null ? throw new StepFailedException("The requester has no e-mail address.") : TaskKind.Verification;
+        mail.Ask(step.Request, task);
+    }
+}
