@@ -32,7 +32,8 @@ public static class ActivityServices
             return services.AddSingleton<IHumanCheck, NoHumanCheck>();
         }
 
-        services.AddSingleton(settings).AddHttpClient<IHumanCheck, TurnstileCheck>().AddResilienceHandler("turnstile", TurnstileCheck.Retry);
+        services.AddSingleton(settings);
+        services.AddHttpClient<IHumanCheck, TurnstileCheck>().AddResilienceHandler("turnstile", TurnstileCheck.Retry);
         return services;
     }
 }

@@ -41,7 +41,7 @@ public sealed class AuthorityFolder(string caFile) : IDisposable
         }
     }
 
-    /// <summary>Built on GnuTLS the library reads every file, but built on OpenSSL only those named as <c>openssl rehash</c> does.</summary>
+    /// <summary>On GnuTLS the library reads every file; on OpenSSL, only those named as by <c>openssl rehash</c>.</summary>
     [SuppressMessage("Security", "CA5350", Justification = "The hash is a file name that OpenSSL prescribes; it protects nothing.")]
     private static uint HashOf(X500DistinguishedName subject)
     {
@@ -49,7 +49,8 @@ public sealed class AuthorityFolder(string caFile) : IDisposable
         foreach (var part in subject.EnumerateRelativeDistinguishedNames(reversed: false).Where(part => !part.HasMultipleElements))
         {
             var words = (part.GetSingleElementValue() ?? "").Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-            var value = string.Concat(string.Join(' ', words).Select(letter => char.IsAscii(letter) ? char.ToLowerInvariant(letter) : letter));
+            var value = string.Concat(
+                string.Join(' ', words).Select(letter => char.IsAscii(letter) ? char.ToLowerInvariant(letter) : letter));
             using (canonical.PushSetOf())
             using (canonical.PushSequence())
             {

@@ -10,7 +10,6 @@ namespace Uar.Activities.ActiveDirectory;
 internal sealed partial class LdapClient : IDisposable
 {
     private const int InvalidCredentials = 49;
-    private const int PageSize = 500;
 
     private readonly IdleConnections<LdapConnection> _idle = new(TimeSpan.FromMinutes(2));
     private readonly LdapSettings _settings;
@@ -49,7 +48,8 @@ internal sealed partial class LdapClient : IDisposable
     /// <summary>The entry, if it exists and matches.</summary>
     public async Task<SearchResultEntry?> ReadAsync(string dn, string filter, string[] attributes, CancellationToken ct)
     {
-        var response = await AsServiceAsync(send => send(new SearchRequest(dn, filter, SearchScope.Base, attributes)), repeatable: true, ct);
+        var request = new SearchRequest(dn, filter, SearchScope.Base, attributes);
+        var response = await AsServiceAsync(send => send(request), repeatable: true, ct);
         return response switch
         {
             SearchResponse { ResultCode: ResultCode.Success } found => found.Entries.Cast<SearchResultEntry>().SingleOrDefault(),
@@ -66,7 +66,8 @@ internal sealed partial class LdapClient : IDisposable
     public async Task<DirectoryResponse> WriteAsync(DirectoryRequest request, bool repeatable, CancellationToken ct)
     {
         var response = await AsServiceAsync(send => send(request), repeatable, ct);
-        return response.ResultCode is ResultCode.Busy or ResultCode.Unavailable or ResultCode.OperationsError or ResultCode.TimeLimitExceeded
+        return response.ResultCode
+            is ResultCode.Busy or ResultCode.Unavailable or ResultCode.OperationsError or ResultCode.TimeLimitExceeded
             ? throw Outage($"it cannot write at the moment: {response.Explain()}")
             : response;
     }
@@ -77,9 +78,9 @@ internal sealed partial class LdapClient : IDisposable
         _authorities?.Dispose();
     }
 
-    private static List<SearchResultEntry> ReadPages(Send send, SearchRequest request)
+    private List<SearchResultEntry> ReadPages(Send send, SearchRequest request)
     {
-        var page = new PageResultRequestControl(PageSize);
+        var page = new PageResultRequestControl(_settings.PageSize);
         request.Controls.Add(page);
         request.Controls.Add(new DomainScopeControl());
         var entries = new List<SearchResultEntry>();

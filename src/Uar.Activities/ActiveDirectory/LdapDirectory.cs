@@ -99,7 +99,7 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     }
 
     public async Task<DirectoryGroup?> FindGroupAsync(string dn, CancellationToken ct) =>
-        await _client.ReadAsync(dn, IsGroup, ["cn"], ct) is { } entry ? Group(entry) : null;
+        dn.Contains('=') && await _client.ReadAsync(dn, IsGroup, ["cn"], ct) is { } entry ? Group(entry) : null;
 
     public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct)
     {
@@ -149,20 +149,8 @@ public sealed class LdapDirectory : IDirectory, IDisposable
             : throw LdapThreads.Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
     }
 
-    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct) => await _passwordRetries.ExecuteAsync(
-        async token =>
-        {
-            var entry = await RequireAccountAsync(id, token);
-            DirectoryRules.RequireValidPassword(password, UserEntry.UsernameOf(entry));
-            var response = await ModifyAsync(id, [UserEntry.Password(password), .. enable ? UserEntry.Enabling(entry, true) : []], token);
-            if (response.ErrorMessage?.Contains(PasswordPolicyError, StringComparison.OrdinalIgnoreCase) == true)
-            {
-                throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, token));
-            }
-
-            Require($"set the password of {entry.DistinguishedName}", response);
-        },
-        ct);
+    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct) =>
+        await _passwordRetries.ExecuteAsync(async token => await WritePasswordAsync(id, password, enable, token), ct);
 
     public async Task SetEnabledAsync(string id, bool enabled, CancellationToken ct)
     {
@@ -221,7 +209,8 @@ public sealed class LdapDirectory : IDirectory, IDisposable
 
     private static string ById(string id) => $"<GUID={Guid.Parse(id)}>";
 
-    private static DirectoryGroup Group(SearchResultEntry entry) => new(entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
+    private static DirectoryGroup Group(SearchResultEntry entry) =>
+        new(entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
 
     private static void Require(string deed, DirectoryResponse response, params ResultCode[] alreadyDone)
     {
@@ -272,6 +261,19 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     {
         var powerful = entries is [var first, ..] ? await _groups.PowerfulAsync(first.Sid().Issuer, ct) : [];
         return [.. entries.Select(entry => UserEntry.Read(entry, powerful)).OrderBy(account => account.Username, StringComparer.Ordinal)];
+    }
+
+    private async Task WritePasswordAsync(string id, string password, bool enable, CancellationToken ct)
+    {
+        var entry = await RequireAccountAsync(id, ct);
+        DirectoryRules.RequireValidPassword(password, UserEntry.UsernameOf(entry));
+        var response = await ModifyAsync(id, [UserEntry.Password(password), .. enable ? UserEntry.Enabling(entry, true) : []], ct);
+        if (response.ErrorMessage?.Contains(PasswordPolicyError, StringComparison.OrdinalIgnoreCase) == true)
+        {
+            throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, ct));
+        }
+
+        Require($"set the password of {entry.DistinguishedName}", response);
     }
 
     /// <summary>Windows does not say which rule a password broke, so the domain's rules are read.</summary>

@@ -31,8 +31,10 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
         await Nesting.ReachAsync(wellKnown, async level => Note(await LinkedAsync(IsGroup, "memberOf", level, ["objectSid"], ct)));
         return powerful;
 
-        List<string> Note(List<SearchResultEntry> groups) =>
-            [.. groups.Where(group => powerful.TryAdd(group.DistinguishedName, group.Sid().Number)).Select(group => group.DistinguishedName)];
+        List<string> Note(List<SearchResultEntry> groups) => groups
+            .Where(group => powerful.TryAdd(group.DistinguishedName, group.Sid().Number))
+            .Select(group => group.DistinguishedName)
+            .ToList();
     }
 
     /// <summary>The entries of a kind, anywhere in the domain, whose <paramref name="link"/> names one of the DNs.</summary>
@@ -42,7 +44,8 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
         var entries = new List<SearchResultEntry>();
         foreach (var some in dns.Chunk(NamesInOneFilter))
         {
-            entries.AddRange(await client.SearchAsync(settings.DomainRoot, All(kind, Any(some.Select(dn => Is(link, dn)))), attributes, ct));
+            var filter = All(kind, Any(some.Select(dn => Is(link, dn))));
+            entries.AddRange(await client.SearchAsync(settings.DomainRoot, filter, attributes, ct));
         }
 
         return [.. entries.DistinctBy(entry => entry.DistinguishedName)];

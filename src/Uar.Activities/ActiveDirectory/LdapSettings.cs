@@ -32,6 +32,9 @@ public sealed record LdapSettings
 
     public TimeSpan RetryDelay { get; init; } = TimeSpan.FromSeconds(1);
 
+    /// <summary>Entries asked for at once. Windows gives at most 1,000.</summary>
+    public int PageSize { get; init; } = 500;
+
     internal string Host => new Uri(Url).IdnHost;
 
     internal int Port => new Uri(Url) is { Port: > 0 and var port } ? port : LdapsPort;

@@ -63,7 +63,8 @@ internal sealed class LdapThreads(LdapSettings settings, LdapProbe probe)
 
             using var leftBehind = new CancellationTokenSource();
             var token = leftBehind.Token;
-            var thread = Task.Factory.StartNew(() => call(token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            var thread = Task.Factory.StartNew(
+                () => call(token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             try
             {
                 return await thread.WaitAsync(settings.Timeout);

@@ -39,7 +39,8 @@ internal static class OpenLdapOptions
         {
             return File.ReadLines(file)
                 .Select(line => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
-                .Any(words => words is [var key, var level, ..] && key.Equals("TLS_REQCERT", StringComparison.OrdinalIgnoreCase) && !IsStrict(level));
+                .Any(words => words is [var key, var level, ..]
+                    && key.Equals("TLS_REQCERT", StringComparison.OrdinalIgnoreCase) && !IsStrict(level));
         }
         catch (UnauthorizedAccessException)
         {

@@ -168,6 +168,7 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransp
 
     private string Explain(Exception error) => error switch
     {
+        SslHandshakeException { InnerException: OperationCanceledException cause } => Explain(cause),
         SocketException => $"{settings} cannot be reached ({error.Message}). Check SMTP_HOST, SMTP_PORT and the firewall.",
         OperationCanceledException or TimeoutException => $"{settings} is silent. Check the server, and that SMTP_SECURITY suits the port.",
         AuthenticationException or ServiceNotAuthenticatedException =>

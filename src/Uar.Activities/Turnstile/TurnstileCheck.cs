@@ -56,11 +56,13 @@ public sealed partial class TurnstileCheck(HttpClient http, TurnstileSettings se
             MaxRetryAttempts = 2,
             Delay = TimeSpan.FromMilliseconds(100),
             ShouldHandle = async attempt => HttpClientResiliencePredicates.IsTransient(attempt.Outcome)
-                || (attempt.Outcome.Result is { } response
-                    && (await response.Content.ReadAsStringAsync(attempt.Context.CancellationToken)).Contains(InternalError, StringComparison.Ordinal)),
+                || await ReportsInternalErrorAsync(attempt.Outcome.Result, attempt.Context.CancellationToken),
         });
         pipeline.AddTimeout(TimeSpan.FromSeconds(4));
     }
+
+    private static async Task<bool> ReportsInternalErrorAsync(HttpResponseMessage? response, CancellationToken ct) =>
+        response is not null && (await response.Content.ReadAsStringAsync(ct)).Contains(InternalError, StringComparison.Ordinal);
 
     private static RefusalException Refusal(string message) => RefusalException.Invalid(IHumanCheck.Field, message);
 
@@ -93,7 +95,7 @@ public sealed partial class TurnstileCheck(HttpClient http, TurnstileSettings se
         {
             using var form = new FormUrlEncodedContent(fields.Where(field => field.Value is not null));
             using var response = await http.PostAsync(settings.VerifyUrl, form, ct);
-            if (HttpClientResiliencePredicates.IsTransient(Outcome.FromResult(response)))
+            if ((int)response.StatusCode is 429 or >= 500)
             {
                 response.EnsureSuccessStatusCode();
             }

@@ -83,7 +83,8 @@ public sealed class FakeTurnstile : IAsyncDisposable
     {
         var form = await http.Request.ReadFormAsync();
         _calls.Enqueue(form);
-        var verdict = Judge(form["secret"].ToString(), form["response"].ToString(), (string?)form["idempotency_key"] ?? http.TraceIdentifier);
+        var verdict = Judge(
+            form["secret"].ToString(), form["response"].ToString(), (string?)form["idempotency_key"] ?? http.TraceIdentifier);
         if (_failures.TryDequeue(out var status))
         {
             (http.Response.StatusCode, verdict) = (status, Failure("internal-error"));

@@ -160,7 +160,11 @@ public sealed class TestDomain : IDisposable
 
     private LdapConnection Connect(string name, string password)
     {
-        var connection = new LdapConnection(new LdapDirectoryIdentifier(_server.Host, _server.Port)) { AuthType = AuthType.Basic, AutoBind = false };
+        var connection = new LdapConnection(new LdapDirectoryIdentifier(_server.Host, _server.Port))
+        {
+            AuthType = AuthType.Basic,
+            AutoBind = false,
+        };
         connection.SessionOptions.ProtocolVersion = 3;
         connection.SessionOptions.ReferralChasing = ReferralChasingOptions.None;
         connection.SessionOptions.SecureSocketLayer = true;

@@ -28,7 +28,8 @@ public sealed class TestSmtpServer : IAsyncDisposable
     public TestSmtpServer(SmtpSecurity security = SmtpSecurity.None, string certifiedAddress = "127.0.0.1")
     {
         var port = FreePort.Next();
-        var endpoint = new EndpointDefinitionBuilder().Endpoint(new IPEndPoint(IPAddress.Loopback, port)).SessionTimeout(TimeSpan.FromHours(1));
+        var endpoint = new EndpointDefinitionBuilder().Endpoint(new IPEndPoint(IPAddress.Loopback, port))
+            .SessionTimeout(TimeSpan.FromHours(1));
         if (security != SmtpSecurity.None)
         {
             _certificate = new TestCertificate(certifiedAddress);
@@ -78,7 +79,8 @@ public sealed class TestSmtpServer : IAsyncDisposable
 
     /// <summary>The newest mail to the address whose subject or text holds <paramref name="containing"/>.</summary>
     public Task<MimeMessage> WaitForAsync(string address, string containing = "") => Eventually.FoundAsync(
-        () => Task.FromResult(To(address).LastOrDefault(mail => $"{mail.Subject}\n{mail.TextBody}".Contains(containing, StringComparison.Ordinal))),
+        () => Task.FromResult(To(address)
+            .LastOrDefault(mail => $"{mail.Subject}\n{mail.TextBody}".Contains(containing, StringComparison.Ordinal))),
         $"a mail to {address} with '{containing}'");
 
     /// <summary>Answers mail for the address with this code: 550 is for good, 450 for now.</summary>

@@ -119,7 +119,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
 
         var hash = _hasher.HashPassword(Nobody, password);
         await UpdateAsync(
-            id, set => set.SetProperty(user => user.PasswordHash, hash).SetProperty(user => user.Enabled, user => user.Enabled || enable), ct);
+            id,
+            set => set.SetProperty(user => user.PasswordHash, hash).SetProperty(user => user.Enabled, user => user.Enabled || enable),
+            ct);
     }
 
     public Task SetEnabledAsync(string id, bool enabled, CancellationToken ct) =>
@@ -167,7 +169,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             from team in db.BuiltInGroups.Where(row => row.Id == membership.GroupId).DefaultIfEmpty()
             orderby user.Username
             select new { User = user, Group = (string?)team.Dn }).ToListAsync(ct);
-        return [.. rows.GroupBy(row => row.User.Id, (_, own) => Describe(own.First().User, [.. own.Select(row => row.Group).OfType<string>()]))];
+        return [.. rows.GroupBy(
+            row => row.User.Id, (_, own) => Describe(own.First().User, [.. own.Select(row => row.Group).OfType<string>()]))];
     }
 
     private Task<List<DirectoryAccount>> FindAsync(Expression<Func<BuiltInUser, bool>> test, CancellationToken ct) =>
@@ -179,8 +182,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     private async Task JoinAsync(string groupDn, string memberId, CancellationToken ct)
     {
         var groupId = await RequireGroupAsync(groupDn, ct);
-        await InsertAsync(
-            new BuiltInMembership { GroupId = groupId, MemberId = memberId }, row => row.GroupId == groupId && row.MemberId == memberId, ct);
+        var membership = new BuiltInMembership { GroupId = groupId, MemberId = memberId };
+        await InsertAsync(membership, row => row.GroupId == groupId && row.MemberId == memberId, ct);
     }
 
     private async Task UpdateAsync(string id, Action<UpdateSettersBuilder<BuiltInUser>> change, CancellationToken ct)
@@ -208,7 +211,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             }
             catch (DbUpdateException error) when (error.InnerException is DbException && !Databases.IsOutage(error))
             {
-                return await db.Set<T>().AnyAsync(twin, ct) ? false : throw new DirectoryRefusedException(error.InnerException.Message, error);
+                return await db.Set<T>().AnyAsync(twin, ct)
+                    ? false
+                    : throw new DirectoryRefusedException(error.InnerException.Message, error);
             }
         });
 
