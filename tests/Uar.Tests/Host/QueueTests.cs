@@ -62,7 +62,7 @@ public sealed class QueueTests
             return Task.CompletedTask;
         }
 
-        protected override Task<FailedJob?> GiveUpAsync(Ping job, string cause, CancellationToken ct) =>
+        protected override Task<FailedJob?> GiveUpAsync(Ping job, Exception error, CancellationToken ct) =>
             Task.FromResult<FailedJob?>(new FailedJob("Ping"));
     }
 }
