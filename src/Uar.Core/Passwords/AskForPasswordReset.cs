@@ -35,6 +35,18 @@ public sealed class AskForPasswordReset(
         await ForAsync(principal.DirectoryId, ct);
     }
 
+    /// <summary>A username proves nothing, so it counts only when it is the signed-in caller's.</summary>
+    public async Task ByUsernameAsync(string username, CancellationToken ct)
+    {
+        var principal = await gate.RequireSignInAsync(ct);
+        if (!string.Equals(username.Trim(), principal.Username, StringComparison.OrdinalIgnoreCase))
+        {
+            throw await gate.DenyAsync(Actions.AskForReset, Target.All(Kinds.Account), "You can ask only for your own account.", ct);
+        }
+
+        await ForOwnAccountAsync(ct);
+    }
+
     /// <summary>For an admin who helps the account's holder. The link still goes to the holder.</summary>
     public async Task ForSomeoneAsync(string directoryId, CancellationToken ct)
     {

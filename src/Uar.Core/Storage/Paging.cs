@@ -19,20 +19,27 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
     public async Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct)
     {
-        var (page, size) = (Page ?? 1, PageSize ?? DefaultSize);
-        if (page is < 1 or > LastPage)
-        {
-            throw RefusalException.Invalid("page", $"page must be between 1 and {LastPage}.");
-        }
-
-        if (size is < 1 or > LargestSize)
-        {
-            throw RefusalException.Invalid("pageSize", $"pageSize must be between 1 and {LargestSize}.");
-        }
-
-        var items = await Sort(rows, sortKeys).Skip((page - 1) * size).Take(size).ToListAsync(ct);
-        return new Paged<T>(items, page == 1 && items.Count < size ? items.Count : await rows.CountAsync(ct));
+        var (skip, size) = Window();
+        var items = await Sort(rows, sortKeys).Skip(skip).Take(size).ToListAsync(ct);
+        return new Paged<T>(items, skip == 0 && items.Count < size ? items.Count : await rows.CountAsync(ct));
     }
+
+    /// <summary>For a short list that is loaded already.</summary>
+    public Paged<T> Apply<T>(IReadOnlyList<T> rows, SortKeys<T> sortKeys)
+    {
+        var (skip, size) = Window();
+        return new Paged<T>([.. Sort(rows.AsQueryable(), sortKeys).Skip(skip).Take(size)], rows.Count);
+    }
+
+    /// <summary>Without a wish of the caller's: first to last, and as many as a page can hold.</summary>
+    public Paging ReadFromTheTop() => this with { PageSize = PageSize ?? LargestSize, SortOrder = SortOrder ?? "asc" };
+
+    private (int Skip, int Size) Window() => (Page ?? 1, PageSize ?? DefaultSize) switch
+    {
+        ( < 1 or > LastPage, _) => throw RefusalException.Invalid("page", $"page must be between 1 and {LastPage}."),
+        (_, < 1 or > LargestSize) => throw RefusalException.Invalid("pageSize", $"pageSize must be between 1 and {LargestSize}."),
+        var (page, size) => ((page - 1) * size, size),
+    };
 
     private IQueryable<T> Sort<T>(IQueryable<T> rows, SortKeys<T> sortKeys)
     {

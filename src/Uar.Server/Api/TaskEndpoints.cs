@@ -1,0 +1,76 @@
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+
+namespace Uar.Server.Api;
+
+public sealed class TaskEndpoints : IEndpoints
+{
+    public void Map(IEndpointRouteBuilder api)
+    {
+        var routes = api.MapGroup("/tasks").WithTags("Tasks");
+        routes.MapGet("", ListAsync).WithSummary("List the open tasks that the caller may answer");
+        routes.MapGet("/{id}", ShowAsync).WithSummary("Show what an approver needs in order to answer");
+        routes.MapPost("/{id}/decision", DecideAsync).WithSummary("Answer a task")
+            .WithDescription("409 when it is answered already, 403 when it is not the caller's. A rejection needs a comment.");
+    }
+
+    private static Task<Paged<TaskSummary>> ListAsync(
+        string? requestId, [AsParameters] Paging paging, ListTasks list, CancellationToken ct) => list.RunAsync(requestId, paging, ct);
+
+    private static async Task<TaskAnswer> ShowAsync(string id, ViewTask viewTask, CancellationToken ct)
+    {
+        var (task, request, account, period, earlier, actsFor) = await viewTask.RunAsync(id, ct);
+        return new TaskAnswer(
+            task.Id, task.RequestId, request.Summary.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt, actsFor,
+            request.Summary, request.Answers, period?.Until,
+            account is null ? null : new ProposedAccount(account.Username, Exists: account.ExistingId is not null),
+            [.. earlier.Select(AnswerOf)]);
+    }
+
+    private static async Task<DecisionAnswer> DecideAsync(string id, DecisionBody body, DecideTask decide, CancellationToken ct)
+    {
+        var terms = new RequestTerms(body.Until, body.Username, body.LinkUsername, body.VpnUsername);
+        return AnswerOf(await decide.RunAsync(id, new Answer(body.Outcome, body.Comment, terms), ct));
+    }
+
+    private static DecisionAnswer AnswerOf(Decision decision) => new(
+        decision.Id, decision.TaskId, decision.RequestId, decision.Outcome, decision.Comment, decision.Decider, decision.OnBehalfOf,
+        decision.Channel, decision.At);
+
+    private sealed record TaskAnswer(
+        string Id,
+        string RequestId,
+        string Workflow,
+        string Name,
+        IReadOnlyList<string> Outcomes,
+        DateTimeOffset OpenedAt,
+        DateTimeOffset? DeadlineAt,
+        string? ActsFor,
+        RequestSummary Request,
+        IReadOnlyList<AnswerLine> Answers,
+        DateTimeOffset? Until,
+        ProposedAccount? Account,
+        IReadOnlyList<DecisionAnswer> Decisions);
+
+    private sealed record ProposedAccount(string Username, bool Exists);
+
+    private sealed record DecisionBody(
+        string? Outcome,
+        string? Comment = null,
+        string? Until = null,
+        string? Username = null,
+        string? LinkUsername = null,
+        string? VpnUsername = null);
+
+    private sealed record DecisionAnswer(
+        string Id,
+        string? TaskId,
+        string RequestId,
+        string Outcome,
+        string? Comment,
+        string Decider,
+        string? OnBehalfOf,
+        string Channel,
+        DateTimeOffset At);
+}
