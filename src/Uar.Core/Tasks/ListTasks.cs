@@ -29,7 +29,11 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
         ["name"] = task => task.Name,
     };
 
-    public async Task<Paged<TaskSummary>> RunAsync(string? requestId, Paging paging, CancellationToken ct)
+    public Task<Paged<TaskSummary>> RunAsync(string? requestId, Paging paging, CancellationToken ct) =>
+        RunAsync(requestId, addressedToCaller: null, paging, ct);
+
+    /// <param name="addressedToCaller">True for the caller's own tasks, false for those that they could answer for others.</param>
+    public async Task<Paged<TaskSummary>> RunAsync(string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);
         var (now, id, audiences) = (clock.GetUtcNow(), principal.DirectoryId, principal.Audiences);
@@ -43,6 +47,11 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
         if (!await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct))
         {
             tasks = tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)));
+        }
+
+        if (addressedToCaller is { } addressed)
+        {
+            tasks = tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)) == addressed);
         }
 
         if (!string.IsNullOrEmpty(requestId))

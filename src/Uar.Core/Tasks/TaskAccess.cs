@@ -1,5 +1,4 @@
 using Uar.Core.Authorization;
-using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Settings;
 
@@ -13,7 +12,7 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Approvers approvers, Si
     {
         var decider = await gate.RequireSignInAsync(ct);
         var (run, task) = await runs.OfTaskAsync(taskId, ct);
-        var target = new Target(Kinds.Task, task.Id).With(Facts.Approver, task.IsAddressedTo(decider));
+        var target = TargetOf(task, decider);
         await gate.RequireAsync(Actions.Decide, target, ct);
         if (task.Kind != TaskKind.Approval)
         {
@@ -22,13 +21,22 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Approvers approvers, Si
 
         if (AnswerAlreadyGiven(run, task, decider) is { } answer)
         {
-            throw RefusalException.Conflict(answer);
+            throw new TaskSettledException(answer, run, task, decider.DirectoryId);
         }
 
         return approvers.Objection(run, task, decider.DirectoryId, decider.Username, decider.Email) is { } objection
             ? throw await gate.DenyAsync(Actions.Decide, target, objection, ct)
             : (run, task, decider);
     }
+
+    /// <summary>Why the caller could not answer this approval; null when they could. They have not tried, so no refusal is audited.</summary>
+    internal async Task<string?> WhyNotAsync(Run run, HumanTask task, Principal viewer, CancellationToken ct) =>
+        await gate.AllowsAsync(Actions.Decide, TargetOf(task, viewer), ct)
+            ? AnswerAlreadyGiven(run, task, viewer) ?? approvers.Objection(run, task, viewer.DirectoryId, viewer.Username, viewer.Email)
+            : $"This stage is for {task.ActedForBy(viewer) ?? "other approvers"} to answer.";
+
+    private static Target TargetOf(HumanTask task, Principal person) =>
+        new Target(Kinds.Task, task.Id).With(Facts.Approver, task.IsAddressedTo(person));
 
     private string? AnswerAlreadyGiven(Run run, HumanTask task, Principal caller)
     {

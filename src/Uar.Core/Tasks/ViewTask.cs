@@ -1,31 +1,61 @@
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
+using Uar.Core.Authorization;
 using Uar.Core.Grants;
+using Uar.Core.Instances;
 using Uar.Core.Requests;
+using Uar.Workflows.Model;
 
 namespace Uar.Core.Tasks;
+
+/// <summary>A decision, with the name of the approval that it answered.</summary>
+public sealed record StageAnswer(string Stage, Decision Decision)
+{
+    public static IReadOnlyList<StageAnswer> Of(Run run) =>
+    [
+        .. run.Decisions.OrderBy(decision => decision.At)
+            .Select(decision => new StageAnswer(run.Process.Find(decision.ElementId)?.Name ?? decision.ElementId, decision)),
+    ];
+}
 
 /// <param name="Account">The account that approving would lead to; null when there is none to choose.</param>
 /// <param name="Period">What would be granted now; null when the workflow grants nothing.</param>
 /// <param name="Earlier">The answers so far, of this stage and of others.</param>
 /// <param name="ActsFor">Set when the caller is not one of the task's approvers, and would be recorded as acting for them.</param>
+/// <param name="ViewerName">Under whose name the answer would be recorded.</param>
 public sealed record TaskView(
-    HumanTask Task, RequestDetails Request, AccountPlan? Account, GrantPeriod? Period, IReadOnlyList<Decision> Earlier, string? ActsFor);
+    HumanTask Task,
+    RequestDetails Request,
+    AccountPlan? Account,
+    GrantPeriod? Period,
+    IReadOnlyList<StageAnswer> Earlier,
+    string? ActsFor,
+    IReadOnlyList<TaskChoice> Choices,
+    string ViewerName)
+{
+    /// <summary>How many of the task's quorum have approved.</summary>
+    public int Approvals => Earlier.Count(answer => answer.Decision.TaskId == Task.Id && answer.Decision.Outcome == Outcomes.Approved);
+}
 
 /// <summary>What an approver needs in order to answer. Refuses as <see cref="DecideTask"/> would.</summary>
 [Scoped]
-public sealed class ViewTask(TaskAccess access, RequestPresenter presenter, AccountPlanner planner, GrantPeriods periods, AuditLog audit)
+public sealed class ViewTask(
+    TaskAccess access, RequestPresenter presenter, AccountPlanner planner, GrantPeriods periods, TaskChoices choices, AuditLog audit)
 {
     public async Task<TaskView> RunAsync(string taskId, CancellationToken ct)
     {
         var (run, task, viewer) = await access.OpenAsync(taskId, ct);
         await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, new { taskId }, ct);
-        return new TaskView(
-            task,
-            await presenter.DetailAsync(run, ct),
-            AccountPlanner.AppliesTo(run) ? await planner.ProposeAsync(run.Request, ct) : null,
-            periods.Preview(run),
-            run.Decisions,
-            task.ActedForBy(viewer));
+        return await PresentAsync(run, task, viewer, ct);
     }
+
+    internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Principal viewer, CancellationToken ct) => new(
+        task,
+        await presenter.DetailAsync(run, ct),
+        AccountPlanner.AppliesTo(run) ? await planner.ProposeAsync(run.Request, ct) : null,
+        periods.Preview(run),
+        StageAnswer.Of(run),
+        task.ActedForBy(viewer),
+        choices.Of(run, task),
+        viewer.Name);
 }

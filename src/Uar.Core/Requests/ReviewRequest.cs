@@ -1,0 +1,51 @@
+using Uar.Core.Accounts;
+using Uar.Core.Authorization;
+using Uar.Core.Instances;
+using Uar.Core.Tasks;
+
+namespace Uar.Core.Requests;
+
+/// <summary>An open approval: what the caller needs to answer it, or else why they cannot.</summary>
+public sealed record OpenApproval(HumanTask Task, TaskView? View, string? WhyNot);
+
+/// <param name="ChoosesAccount">True while the request's account is yet to be made or linked.</param>
+/// <param name="AwaitsPassword">True when the account is made, and its holder has not chosen a password.</param>
+public sealed record RequestReview(
+    RequestView View,
+    IReadOnlyList<OpenApproval> Approvals,
+    IReadOnlyList<StageAnswer> Answers,
+    bool MayRevoke,
+    bool ChoosesAccount,
+    bool AwaitsPassword);
+
+/// <summary>A request as staff see it, with what the caller could do about it.</summary>
+[Scoped]
+public sealed class ReviewRequest(Gate gate, RequestAccess access, ViewRequest viewRequest, TaskAccess tasks, ViewTask viewTask)
+{
+    public async Task<RequestReview> RunAsync(string requestId, CancellationToken ct)
+    {
+        var (run, viewer) = await access.OpenAsync(requestId, Actions.Review, ct);
+        var approvals = new List<OpenApproval>();
+        foreach (var task in run.Tasks.Where(task => task is { State: TaskState.Open, Kind: TaskKind.Approval }))
+        {
+            var whyNot = await tasks.WhyNotAsync(run, task, viewer, ct);
+            approvals.Add(new OpenApproval(task, whyNot is null ? await viewTask.PresentAsync(run, task, viewer, ct) : null, whyNot));
+        }
+
+        return new RequestReview(
+            await viewRequest.RunAsync(requestId, ct),
+            approvals,
+            StageAnswer.Of(run),
+            await MayRevokeAsync(run, viewer, ct),
+            AccountPlanner.AppliesTo(run),
+            run.Request is { Account.AwaitsActivation: true, Status: RequestStatus.Approved });
+    }
+
+    private async Task<bool> MayRevokeAsync(Run run, Principal viewer, CancellationToken ct) =>
+        run.Grant is { State: not Grants.GrantState.Ended } grant && await gate.AllowsAsync(
+            Actions.Revoke,
+            grant.Target
+                .With(Facts.Own, run.Request.Account?.DirectoryId == viewer.DirectoryId)
+                .With(Facts.Approver, run.Resource?.Approvers.Intersect(viewer.Audiences).Any() == true),
+            ct);
+}

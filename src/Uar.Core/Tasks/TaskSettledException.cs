@@ -1,0 +1,21 @@
+using Uar.Core.Errors;
+using Uar.Core.Instances;
+
+namespace Uar.Core.Tasks;
+
+/// <summary>The task takes no answer from the caller any more. The message says what happened, by whom and when.</summary>
+public sealed class TaskSettledException(string message, Run run, HumanTask task, string callerId)
+    : RefusalException(RefusalKind.Conflict, message)
+{
+    public string RequestId { get; } = run.Request.Id;
+
+    public string Requester { get; } = run.Request.Name;
+
+    public string Subject { get; } = run.Resource?.Name ?? run.Process.Name;
+
+    public string Stage { get; } = task.Name;
+
+    public string RequestStatus { get; } = run.Request.Status;
+
+    public bool AnsweredByCaller { get; } = run.Decisions.Exists(decision => decision.TaskId == task.Id && decision.DeciderId == callerId);
+}
