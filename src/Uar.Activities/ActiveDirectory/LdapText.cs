@@ -17,8 +17,8 @@ internal static partial class LdapText
     /// <summary>Asks for the DN alone.</summary>
     public static readonly string[] NoAttributes = ["1.1"];
 
-    /// <summary>Any text is safe as the value. An empty one matches nothing.</summary>
-    public static string Is(string attribute, string value) => value.Length == 0
+    /// <summary>Any text is safe as the value. One that is empty, or that Samba would cut at a null, matches nothing.</summary>
+    public static string Is(string attribute, string value) => value.Length == 0 || value.Contains('\0')
         ? $"(!{Anything})"
         : $"({attribute}={FilterSyntax().Replace(value, match => $"\\{(int)match.Value[0]:x2}")})";
 
@@ -51,6 +51,6 @@ internal static partial class LdapText
     public static Exception Hidden(this SearchResultEntry entry, string attribute) =>
         LdapThreads.Outage($"it withholds {attribute} of {entry.DistinguishedName}. Let the account in LDAP_BIND_DN read it.");
 
-    [GeneratedRegex(@"[\\*()\x00-\x20]")]
+    [GeneratedRegex(@"[\\*()\x01-\x20]")]
     private static partial Regex FilterSyntax();
 }

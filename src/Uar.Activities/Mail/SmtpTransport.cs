@@ -141,11 +141,12 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransp
             SmtpSecurity.Tls => SecureSocketOptions.SslOnConnect,
             _ => SecureSocketOptions.StartTls,
         };
+
+        // One limit for connecting, the greeting and the TLS handshake together.
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
+        limit.CancelAfter(settings.Timeout);
         try
         {
-            // MailKit's own time-out does not cover the TLS handshake.
-            using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
-            limit.CancelAfter(settings.Timeout);
             await client.ConnectAsync(settings.Host, settings.Port, security, limit.Token);
             if (!string.IsNullOrEmpty(settings.User))
             {
@@ -157,20 +158,17 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransp
         catch (Exception error)
         {
             client.Dispose();
-            if (check.Fault is { } fault)
-            {
-                throw Outage($"{settings} was reached, but {fault}", error);
-            }
-
-            throw;
+            ct.ThrowIfCancellationRequested();
+            var cause = limit.IsCancellationRequested ? new TimeoutException() : error;
+            throw Outage(check.Fault is { } fault ? $"{settings} was reached, but {fault}" : Explain(cause), error);
         }
     }
 
     private string Explain(Exception error) => error switch
     {
-        SslHandshakeException { InnerException: OperationCanceledException cause } => Explain(cause),
         SocketException => $"{settings} cannot be reached ({error.Message}). Check SMTP_HOST, SMTP_PORT and the firewall.",
-        OperationCanceledException or TimeoutException => $"{settings} is silent. Check the server, and that SMTP_SECURITY suits the port.",
+        _ when error.GetBaseException() is OperationCanceledException or TimeoutException =>
+            $"{settings} is silent. Check the server, and that SMTP_SECURITY suits the port.",
         AuthenticationException or ServiceNotAuthenticatedException =>
             $"{settings} refuses our sign-in ({error.Message}). Check SMTP_USER and SMTP_PASSWORD.",
         SslHandshakeException => $"TLS with {settings} failed. Check that SMTP_SECURITY suits the port: tls for 465, else starttls.",
