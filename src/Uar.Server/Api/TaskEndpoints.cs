@@ -20,12 +20,13 @@ public sealed class TaskEndpoints : IEndpoints
 
     private static async Task<TaskAnswer> ShowAsync(string id, ViewTask viewTask, CancellationToken ct)
     {
-        var (task, request, account, period, earlier, actsFor) = await viewTask.RunAsync(id, ct);
+        var view = await viewTask.RunAsync(id, ct);
+        var (task, request, account) = (view.Task, view.Request, view.Account);
         return new TaskAnswer(
-            task.Id, task.RequestId, request.Summary.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt, actsFor,
-            request.Summary, request.Answers, period?.Until,
+            task.Id, task.RequestId, request.Summary.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt, view.ActsFor,
+            request.Summary, request.Answers, view.Period?.Until,
             account is null ? null : new ProposedAccount(account.Username, Exists: account.ExistingId is not null),
-            [.. earlier.Select(AnswerOf)]);
+            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))]);
     }
 
     private static async Task<DecisionAnswer> DecideAsync(string id, DecisionBody body, DecideTask decide, CancellationToken ct)
