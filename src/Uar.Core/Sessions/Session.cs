@@ -4,7 +4,7 @@ using Uar.Core.Storage;
 namespace Uar.Core.Sessions;
 
 [Index(nameof(TokenHash), IsUnique = true)]
-[Index(nameof(DirectoryId))]
+[Index(nameof(DirectoryId), IsUnique = true)]
 [Index(nameof(ExpiresAt))]
 public sealed class Session
 {

@@ -24,7 +24,6 @@ public sealed class StartSession(
         var now = clock.GetUtcNow();
         caller.Identify(person);
 
-        await db.Sessions.Where(session => session.ExpiresAt <= now).ExecuteDeleteAsync(ct);
         return await work.RunAsync(
             async () =>
             {

@@ -751,7 +751,8 @@ namespace Uar.Core.Migrations.Postgres
             migrationBuilder.CreateIndex(
                 name: "IX_Sessions_DirectoryId",
                 table: "Sessions",
-                column: "DirectoryId");
+                column: "DirectoryId",
+                unique: true);
 
             migrationBuilder.CreateIndex(
                 name: "IX_Sessions_ExpiresAt",

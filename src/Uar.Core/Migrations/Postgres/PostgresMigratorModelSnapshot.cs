@@ -822,7 +822,8 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
-                    b.HasIndex("DirectoryId");
+                    b.HasIndex("DirectoryId")
+                        .IsUnique();
 
                     b.HasIndex("ExpiresAt");
 

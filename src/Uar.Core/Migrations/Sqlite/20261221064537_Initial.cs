@@ -748,7 +748,8 @@ namespace Uar.Core.Migrations.Sqlite
             migrationBuilder.CreateIndex(
                 name: "IX_Sessions_DirectoryId",
                 table: "Sessions",
-                column: "DirectoryId");
+                column: "DirectoryId",
+                unique: true);
 
             migrationBuilder.CreateIndex(
                 name: "IX_Sessions_ExpiresAt",

@@ -809,7 +809,8 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasKey("Id");
 
-                    b.HasIndex("DirectoryId");
+                    b.HasIndex("DirectoryId")
+                        .IsUnique();
 
                     b.HasIndex("ExpiresAt");
 
