@@ -4,6 +4,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Errors;
+using Uar.Core.Passwords;
 
 namespace Uar.Core.Accounts;
 
@@ -45,9 +46,9 @@ public sealed class CreateStaff(IDirectory directory, Gate gate, AuditLog audit)
             throw RefusalException.Invalid("email", $"'{staff.Email}' is not a mail address.");
         }
 
-        if (password.Length < 12)
+        if (PasswordRules.Problems(password) is [_, ..] problems)
         {
-            throw RefusalException.Invalid("password", "Choose a password of at least 12 characters.");
+            throw RefusalException.Invalid("password", $"The password is too weak. {string.Join(' ', problems)}");
         }
 
         try

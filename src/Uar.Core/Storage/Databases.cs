@@ -2,6 +2,7 @@ using System.Data.Common;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Npgsql;
 using Uar.Core.Jobs;
 using Uar.Core.Settings;
 using Wolverine;
@@ -25,6 +26,10 @@ public static class Databases
         SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_LOCKED } => true,
         _ => IsOutage(error.InnerException),
     };
+
+    /// <summary>A PostgreSQL schema of the site's own. It holds the queues too, so sites that share a database share no jobs.</summary>
+    public static string? SchemaOf(DatabaseSettings database) =>
+        new NpgsqlConnectionStringBuilder(database.ConnectionString).SearchPath is { Length: > 0 } schema and not "public" ? schema : null;
 
     internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
     {
@@ -61,7 +66,7 @@ public static class Databases
             return;
         }
 
-        options.PersistMessagesWithPostgresql(database.ConnectionString);
+        options.PersistMessagesWithPostgresql(database.ConnectionString, SchemaOf(database));
 
         // With Wolverine's defaults, a dead node's jobs wait more than a minute for another node.
         options.Durability.StaleNodeTimeout = TimeSpan.FromSeconds(10);

@@ -21,6 +21,15 @@ internal sealed class ApiGuard(RequestDelegate next, IRateLimits limits, Csrf cs
             csrf.Require(context);
         }
 
+        // The JSON reader would throw on a character set that it does not know.
+        if (context.Request.GetTypedHeaders().ContentType is { Charset.Length: > 0 } type && !IsUtf8(type.Charset.Value))
+        {
+            context.Response.StatusCode = StatusCodes.Status415UnsupportedMediaType;
+            return;
+        }
+
         await next(context);
     }
+
+    private static bool IsUtf8(string? charset) => string.Equals(charset, "utf-8", StringComparison.OrdinalIgnoreCase);
 }

@@ -10,6 +10,11 @@ internal static class ApiServices
 {
     public static void AddUarApi(this IServiceCollection services, SiteSettings site)
     {
+        foreach (var type in typeof(IEndpoints).Assembly.GetTypes().Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IEndpoints))))
+        {
+            services.AddSingleton(typeof(IEndpoints), type);
+        }
+
         services.AddSingleton<Csrf>();
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json =>
@@ -32,12 +37,9 @@ internal static class ApiServices
     {
         var api = app.MapGroup(ApiConventions.Prefix);
         api.WithMetadata(new ProducesResponseTypeMetadata(StatusCodes.Status400BadRequest, typeof(Problem), [Problem.ContentType]));
-        var sets = typeof(IEndpoints).Assembly.GetTypes()
-            .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IEndpoints)))
-            .OrderBy(type => type.FullName, StringComparer.Ordinal);
-        foreach (var set in sets)
+        foreach (var endpoints in app.Services.GetServices<IEndpoints>())
         {
-            ((IEndpoints)ActivatorUtilities.CreateInstance(app.Services, set)).Map(api);
+            endpoints.Map(api);
         }
 
         app.MapOpenApi();

@@ -38,6 +38,7 @@ internal static class ServerCommands
         }
 
         using var claim = settings.Core.Database.Kind == DatabaseKind.Sqlite ? settings.Data.Claim() : null;
+        RequireWritable(settings.Logs.FilePath);
         await using var app = UarHost.Build(settings);
         foreach (var warning in settings.Warnings)
         {
@@ -57,6 +58,23 @@ internal static class ServerCommands
 
         await app.WaitForShutdownAsync(ct);
         return ExitCodes.Done;
+    }
+
+    /// <summary>Serilog would carry on in silence.</summary>
+    private static void RequireWritable(string? logFile)
+    {
+        try
+        {
+            if (logFile is not null)
+            {
+                Directory.CreateDirectory(Path.GetDirectoryName(logFile)!);
+                File.Open(logFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite).Dispose();
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new StartUpException($"LOG_FILE_PATH cannot be written: {error.Message}", error);
+        }
     }
 
     private static async Task ListenAsync(WebApplication app, ServerSettings settings, CancellationToken ct)

@@ -1,12 +1,13 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Errors;
 using Uar.Core.Storage;
+using Uar.Core.Sweeping;
 using Uar.Workflows.Time;
 
 namespace Uar.Server.Demo;
 
 /// <summary>Moves the demo's time on, and lets everything that fell due happen. Nobody is signed out by it.</summary>
-public sealed class AdvanceDemoClock(DemoClock clock, UarDb db, UnitOfWork work)
+public sealed class AdvanceDemoClock(DemoClock clock, UarDb db, UnitOfWork work, Sweep sweep)
 {
     private const int MostYearsAhead = 100;
 
@@ -28,6 +29,7 @@ public sealed class AdvanceDemoClock(DemoClock clock, UarDb db, UnitOfWork work)
 
         await work.RunAsync(() => ShiftSessionsAsync(end - now, ct), ct);
         clock.Advance(end - now);
+        await sweep.RunAsync(ct);
         return clock.GetUtcNow();
     }
 

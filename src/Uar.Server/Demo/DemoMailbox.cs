@@ -24,7 +24,7 @@ public sealed class DemoMailbox : IMailTransport
     public DemoMailbox(DataFolder data, TimeProvider clock)
     {
         (_data, _clock) = (data, clock);
-        _mails = new((data.Read(FileName) ?? "").Split('\n').TakeLast(Capacity).Select(Parse).OfType<DemoMail>());
+        _mails = new((data.Read(FileName) ?? "").Split('\n').Select(Parse).OfType<DemoMail>().TakeLast(Capacity));
         Rewrite();
     }
 

@@ -14,7 +14,7 @@ internal static class DemoServices
         var password = settings.DemoPassword ?? settings.Data.ReadOrMake("demo-password", NewPassword);
         services.AddSingleton(new DemoSite(settings.Ldap is null ? DemoSite.Samples : [], password, KeepsMail: settings.Smtp is null));
         services.AddSingleton<DemoClock>().AddSingleton<TimeProvider>(provider => provider.GetRequiredService<DemoClock>());
-        services.AddSingleton<DemoMailbox>().AddScoped<AdvanceDemoClock>().AddScoped<SignInAsSample>();
+        services.AddSingleton<DemoMailbox>().AddScoped<AdvanceDemoClock>().AddScoped<SignInAsSample>().AddScoped<SampleAccounts>();
         if (settings.Smtp is null)
         {
             services.AddSingleton<IMailTransport>(provider => provider.GetRequiredService<DemoMailbox>());

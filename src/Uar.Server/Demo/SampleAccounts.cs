@@ -1,28 +1,45 @@
+using Microsoft.AspNetCore.Identity;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Options;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Storage;
+using Uar.Server.Hosting;
 
 namespace Uar.Server.Demo;
 
-internal static class SampleAccounts
+internal sealed class SampleAccounts(DemoSite demo, IDirectory directory, UarDb db, IOptions<PasswordHasherOptions> hashing)
 {
-    public static async Task EnsureAsync(DemoSite demo, IDirectory directory, CancellationToken ct)
+    private const string Tag = "Sample account";
+
+    public async Task EnsureAsync(CancellationToken ct)
     {
-        // The last account is finished last. When it signs in, an earlier start made them all, with this password.
+        // The passwords are set last and at once. When one works, an earlier start made all the accounts.
         if (demo.Accounts is not [.., var last] || (await directory.SignInAsync(last.Username, demo.Password, ct)).Account is not null)
         {
             return;
         }
 
+        List<string> ids = [];
         foreach (var sample in demo.Accounts)
         {
             var account = await directory.FindByUsernameAsync(sample.Username, ct)
-                ?? await directory.CreateAccountAsync(new NewAccount(sample.Username, sample.Name, sample.Email, "Sample account"), ct);
+                ?? await directory.CreateAccountAsync(new NewAccount(sample.Username, sample.Name, sample.Email, Tag), ct);
+            if (account.Description != Tag)
+            {
+                throw new StartUpException($"This data holds a real account named {sample.Username}. Give the demo data of its own.");
+            }
+
+            ids.Add(account.Id);
             if (sample.Role is { } role)
             {
                 await directory.AddMemberAsync(BuiltInNames.RoleGroup(role), account.Id, ct);
             }
-
-            await directory.SetPasswordAsync(account.Id, demo.Password, enable: true, ct);
         }
+
+        // Past the directory's rules, so that any DEMO_PASSWORD works, and with one slow hash instead of twelve.
+        var hash = new PasswordHasher<DemoSite>(hashing).HashPassword(demo, demo.Password);
+        await db.BuiltInUsers.Where(user => ids.Contains(user.Id))
+            .ExecuteUpdateAsync(set => set.SetProperty(user => user.PasswordHash, hash).SetProperty(user => user.Enabled, true), ct);
     }
 }

@@ -1,6 +1,8 @@
+using Npgsql;
 using Uar.Core;
 using Uar.Core.Directories;
 using Uar.Core.Settings;
+using Uar.Core.Storage;
 using Uar.Server.Demo;
 using Uar.Server.Settings;
 
@@ -16,6 +18,10 @@ public static class StartUp
         {
             settings.Data.Create();
         }
+        else if (Databases.SchemaOf(settings.Core.Database) is { } schema)
+        {
+            await EnsureSchemaAsync(settings.Core.Database, schema, ct);
+        }
 
         await app.Services.PrepareUarAsync(ct);
         if (settings.Ldap is not null)
@@ -30,9 +36,23 @@ public static class StartUp
             await directory.EnsureGroupAsync(group, ct);
         }
 
-        if (app.Services.GetService<DemoSite>() is { } demo)
+        if (settings.Mode == HostMode.Demo)
         {
-            await SampleAccounts.EnsureAsync(demo, directory, ct);
+            await using var scope = app.Services.CreateAsyncScope();
+            await scope.ServiceProvider.GetRequiredService<SampleAccounts>().EnsureAsync(ct);
+        }
+    }
+
+    /// <summary>It looks first, as even CREATE SCHEMA IF NOT EXISTS needs a right that the owner of a schema may lack.</summary>
+    private static async Task EnsureSchemaAsync(DatabaseSettings database, string schema, CancellationToken ct)
+    {
+        await using var connection = new NpgsqlConnection(database.ConnectionString);
+        await connection.OpenAsync(ct);
+        await using var command = new NpgsqlCommand("SELECT current_schema()", connection);
+        if (await command.ExecuteScalarAsync(ct) as string != schema)
+        {
+            command.CommandText = $"CREATE SCHEMA IF NOT EXISTS {schema}";
+            await command.ExecuteNonQueryAsync(ct);
         }
     }
 }

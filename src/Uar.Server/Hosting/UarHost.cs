@@ -31,6 +31,9 @@ public static class UarHost
             ContentRootPath = AppContext.BaseDirectory,
             EnvironmentName = Environments.Production,
         });
+
+        // In a build that is not published, a catch-all for assets would turn the 404 of every unknown POST into 405.
+        builder.Configuration["DisableStaticAssetNotFoundRuntimeFallback"] = "true";
         builder.WebHost.UseStaticWebAssets().UseUrls([.. settings.Urls]).UseKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;

@@ -41,6 +41,11 @@ public static class ConnectionUrls
             var connection = text.Contains("://", StringComparison.Ordinal) && !text.Split("://")[0].Contains('=')
                 ? FromPostgresUrl(ParseUrl(text, $"{Expected} {EncodingHint}", "postgres", "postgresql"))
                 : new NpgsqlConnectionStringBuilder(text);
+            if (connection.SearchPath?.All(letter => letter is (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_') == false)
+            {
+                throw new FormatException("must name one schema, in lower-case letters, digits and underscores.");
+            }
+
             return string.IsNullOrEmpty(connection.Host) ? throw new FormatException(Expected) : connection.ConnectionString;
         }
         catch (Exception error) when (error is ArgumentException or KeyNotFoundException)
