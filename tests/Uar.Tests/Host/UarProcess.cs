@@ -1,0 +1,84 @@
+using System.Diagnostics;
+using System.Text;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Host;
+
+/// <summary>The <c>uar</c> command as a process of its own, which sees none of this machine's settings.</summary>
+public sealed class UarProcess : IAsyncDisposable
+{
+    private static readonly string[] Inherited = ["PATH", "HOME", "DOTNET_ROOT", "TMPDIR", "TEMP", "SystemRoot"];
+
+    private readonly StringBuilder _output = new();
+    private readonly Process _process;
+
+    /// <param name="folder">Its current folder.</param>
+    /// <param name="arguments">Split at spaces.</param>
+    public UarProcess(string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null, string input = "")
+    {
+        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "uar.dll"), .. arguments.Split(' ')])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment.Clear();
+        var inherited = Inherited.ToDictionary(name => name, Environment.GetEnvironmentVariable);
+        foreach (var (name, value) in inherited.Concat(settings ?? []).Where(variable => variable.Value is not null))
+        {
+            start.Environment[name] = value;
+        }
+
+        _process = Process.Start(start)!;
+        _process.OutputDataReceived += Keep;
+        _process.ErrorDataReceived += Keep;
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
+        _process.StandardInput.Write(input);
+        _process.StandardInput.Close();
+    }
+
+    public string Output
+    {
+        get
+        {
+            lock (_output)
+            {
+                return _output.ToString();
+            }
+        }
+    }
+
+    /// <summary>Runs it to its end, checks the exit code, and returns what it printed.</summary>
+    public static async Task<string> RunAsync(
+        int exitCode, string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null, string input = "")
+    {
+        await using var uar = new UarProcess(folder, arguments, settings, input);
+        await uar._process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
+        Assert.True(uar._process.ExitCode == exitCode, $"Expected exit code {exitCode} but got {uar._process.ExitCode}:\n{uar.Output}");
+        return uar.Output;
+    }
+
+    public Task WaitForAsync(string text) => Eventually.PassesAsync(() =>
+    {
+        Assert.True(Output.Contains(text, StringComparison.Ordinal), $"'{text}' was never printed:\n{Output}");
+        return Task.CompletedTask;
+    });
+
+    /// <summary>Kills it, as a power cut would.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        _process.Kill();
+        await _process.WaitForExitAsync();
+        _process.Dispose();
+    }
+
+    private void Keep(object sender, DataReceivedEventArgs line)
+    {
+        lock (_output)
+        {
+            _output.AppendLine(line.Data);
+        }
+    }
+}
