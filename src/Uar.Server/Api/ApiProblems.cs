@@ -10,7 +10,7 @@ using Uar.Core.Storage;
 
 namespace Uar.Server.Api;
 
-/// <summary>The body of every API error: RFC 9457, with the portal's <c>error</c>. Some refusals add members such as <c>retryAfter</c>.</summary>
+/// <summary>Every API error: RFC 9457, with the portal's <c>error</c>. Some add members such as <c>retryAfter</c>.</summary>
 public sealed record Problem(
     string Type, string Title, int Status, string Detail, string Error, string TraceId, IReadOnlyDictionary<string, string[]> Errors)
 {
@@ -43,11 +43,12 @@ internal sealed class ApiProblems(RequestDelegate next, TimeProvider clock, ILog
     {
         StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them all.",
         StatusCodes.Status405MethodNotAllowed => $"This route does not take {context.Request.Method}.",
-        StatusCodes.Status413PayloadTooLarge =>
-            $"The body is larger than the {context.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize / 1024} KiB allowed here.",
+        StatusCodes.Status413PayloadTooLarge => $"The body is larger than the {BodyLimit(context) / 1024} KiB allowed here.",
         StatusCodes.Status415UnsupportedMediaType => "Send the body as UTF-8 JSON, with Content-Type: application/json.",
         _ => ReasonPhrases.GetReasonPhrase(status) + ".",
     };
+
+    private static long? BodyLimit(HttpContext context) => context.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize;
 
     private static RefusalException Explain(JsonException error)
     {

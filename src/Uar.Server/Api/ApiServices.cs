@@ -10,7 +10,8 @@ internal static class ApiServices
 {
     public static void AddUarApi(this IServiceCollection services, SiteSettings site)
     {
-        foreach (var type in typeof(IEndpoints).Assembly.GetTypes().Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IEndpoints))))
+        var types = typeof(IEndpoints).Assembly.GetTypes();
+        foreach (var type in types.Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IEndpoints))))
         {
             services.AddSingleton(typeof(IEndpoints), type);
         }

@@ -21,7 +21,7 @@ internal static class AdminCreateCommand
             DefaultValueFactory = _ => [Roles.Admin, Roles.Director, Roles.Faculty],
         }.AcceptOnlyFromAmong([.. Roles.All]);
         var data = CommandLine.DataOption(".uar/data");
-        var command = new Command("create", "Make an admin in the built-in directory. Asks for the password, or reads it from standard input.")
+        var command = new Command("create", "Make an admin. Asks for the password, or reads it from standard input.")
         {
             username, email, name, roles, data,
         };
@@ -36,7 +36,7 @@ internal static class AdminCreateCommand
     {
         if (settings.Ldap is not null)
         {
-            await Console.Error.WriteLineAsync("LDAP_URL is set, so admins come from there: add the person to a group in LDAP_ADMIN_GROUPS.");
+            await Console.Error.WriteLineAsync("LDAP_URL is set, so add the person to a group in LDAP_ADMIN_GROUPS.");
             return ExitCodes.BadCall;
         }
 

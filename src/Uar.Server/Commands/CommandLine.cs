@@ -54,7 +54,8 @@ internal static class CommandLine
     {
         if (problems.Count > 0)
         {
-            Console.Error.WriteLine($"Uar cannot start: the settings have {(problems.Count == 1 ? "a problem" : $"{problems.Count} problems")}.");
+            var count = problems.Count == 1 ? "a problem" : $"{problems.Count} problems";
+            Console.Error.WriteLine($"Uar cannot start: the settings have {count}.");
             Console.Error.WriteLine(string.Concat(problems.Select(problem => $"\n  - {problem}")));
             Console.Error.WriteLine("\ndocs/settings.md describes every setting.");
         }

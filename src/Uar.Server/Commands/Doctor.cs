@@ -26,12 +26,14 @@ internal sealed record Finding(Health Health, string Part, string Message, strin
 /// <summary>Tries each part with the code that the server uses. It only reads.</summary>
 internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 {
-    private const string DatabaseRemedy = "Check host, port, database name, user and password in DATABASE_URL, and that the database exists.";
+    private const string DatabaseRemedy = "Check host, port, user and password in DATABASE_URL, and that its database exists.";
     private const string DirectoryRemedy =
         "Check LDAP_URL, LDAP_BIND_DN, LDAP_BIND_PASSWORD and LDAP_SEARCH_BASE. The certificate must name the host in LDAP_URL, "
         + "and come from the CA in LDAP_CA_FILE or from one that the system trusts.";
 
-    private const string MailRemedy = "Check SMTP_HOST, SMTP_PORT, SMTP_SECURITY, SMTP_USER and SMTP_PASSWORD. A private CA goes into SMTP_CA_FILE.";
+    private const string MailRemedy =
+        "Check SMTP_HOST, SMTP_PORT, SMTP_SECURITY, SMTP_USER and SMTP_PASSWORD. A private CA goes into SMTP_CA_FILE.";
+
     private const string TurnstileRemedy = "Check TURNSTILE_SECRET_KEY, and that this machine may reach the verification URL.";
     private const string RedisRemedy = "Check host, port and password in REDIS_URL. Until then each node counts rate limits by itself.";
 
@@ -118,7 +120,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
     {
         if (settings.Ldap is null)
         {
-            return _hasTables ? "The built-in directory is used." : "The built-in directory is used. `uar admin create` makes its first admin.";
+            return "The built-in directory is used." + (_hasTables ? "" : " `uar admin create` makes its first admin.");
         }
 
         await services.GetRequiredService<IDirectory>().CheckAsync(ct);

@@ -25,7 +25,8 @@ internal static class ServerCommands
             HelpName = "URL",
         };
         var command = new Command(name, description) { urls, data };
-        command.SetAction((call, ct) => RunAsync(ReadSettings.From(SettingSources.Load(), mode, call.GetValue(data), call.GetValue(urls)), ct));
+        command.SetAction((call, ct) =>
+            RunAsync(ReadSettings.From(SettingSources.Load(), mode, call.GetValue(data), call.GetValue(urls)), ct));
         return command;
     }
 

@@ -32,9 +32,10 @@ public sealed class DemoMailbox : IMailTransport
     /// <param name="to">One recipient; null or empty for all.</param>
     public IReadOnlyList<DemoMail> Read(string? to = null)
     {
+        to = to?.Trim();
         lock (_using)
         {
-            return [.. _mails.Where(mail => string.IsNullOrWhiteSpace(to) || mail.To.Equals(to.Trim(), StringComparison.OrdinalIgnoreCase))];
+            return [.. _mails.Where(mail => string.IsNullOrEmpty(to) || mail.To.Equals(to, StringComparison.OrdinalIgnoreCase))];
         }
     }
 

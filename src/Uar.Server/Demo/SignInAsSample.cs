@@ -9,7 +9,8 @@ public sealed class SignInAsSample(DemoSite demo, IDirectory directory, StartSes
 {
     public async Task<StartedSession> RunAsync(string? username, string? userAgent, CancellationToken ct)
     {
-        var sample = demo.Accounts.FirstOrDefault(sample => sample.Username == username) ?? throw RefusalException.NotFound("sample account");
+        var sample = demo.Accounts.FirstOrDefault(sample => sample.Username == username)
+            ?? throw RefusalException.NotFound("sample account");
         return await directory.FindByUsernameAsync(sample.Username, ct) is { } account && account.IsUsableAt(clock.GetUtcNow())
             ? await startSession.RunAsync(account, userAgent, ct)
             : throw new RefusalException(RefusalKind.SignInNeeded, "This sample account is disabled.");

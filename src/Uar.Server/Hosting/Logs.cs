@@ -47,7 +47,8 @@ internal static class Logs
 
             if (settings.FilePath is { } path)
             {
-                logger.WriteTo.File(format, path, fileSizeLimitBytes: LargestFile, rollOnFileSizeLimit: true, retainedFileCountLimit: FilesKept);
+                logger.WriteTo.File(
+                    format, path, fileSizeLimitBytes: LargestFile, rollOnFileSizeLimit: true, retainedFileCountLimit: FilesKept);
             }
         },
         preserveStaticLogger: true);

@@ -93,7 +93,8 @@ public static class UarHost
 
     private static void AddKeys(this IServiceCollection services, ServerSettings settings)
     {
-        services.AddSingleton(_ => new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake("encryption-secret", Secrets.NewToken)));
+        services.AddSingleton(_ =>
+            new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake("encryption-secret", Secrets.NewToken)));
         services.AddDataProtection().SetApplicationName("uar").PersistKeysToDbContext<UarDb>();
         services.AddOptions<KeyManagementOptions>()
             .Configure<IServiceProvider>((keys, provider) => keys.XmlEncryptor = new KeyRingCipher(provider));
@@ -102,7 +103,8 @@ public static class UarHost
     private static void AddWeb(this IServiceCollection services, ServerSettings settings)
     {
         services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>();
-        services.AddAuthentication(SessionUser.Scheme).AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
+        services.AddAuthentication(SessionUser.Scheme)
+            .AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
         services.AddProbes();
         services.AddUarApi(settings.Core.Site);
         services.AddRazorPages();

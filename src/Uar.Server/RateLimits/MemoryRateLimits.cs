@@ -38,7 +38,8 @@ internal sealed class MemoryRateLimits(TimeProvider clock) : IRateLimits, IDispo
                 return open;
             }
 
-            var limiter = new FixedWindowRateLimiter(new() { PermitLimit = limit.Permits, Window = limit.Window, AutoReplenishment = false });
+            var limiter = new FixedWindowRateLimiter(
+                new() { PermitLimit = limit.Permits, Window = limit.Window, AutoReplenishment = false });
             var entry = new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = limit.Window };
             return _windows.Set(counter, new Window(limiter, now + limit.Window), entry);
         }

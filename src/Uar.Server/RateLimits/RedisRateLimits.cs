@@ -4,7 +4,7 @@ using Uar.Core.RateLimits;
 
 namespace Uar.Server.RateLimits;
 
-/// <summary>Counts for all nodes together. While Redis is down each node counts for itself, so people are neither locked out nor unlimited.</summary>
+/// <summary>Counts for all nodes together. While Redis is down each counts for itself, so nobody is locked out or unlimited.</summary>
 internal sealed class RedisRateLimits(IConnectionMultiplexer redis, MemoryRateLimits fallback, ILogger<RedisRateLimits> log) : IRateLimits
 {
     private int _down;

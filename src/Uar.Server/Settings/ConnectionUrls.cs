@@ -5,7 +5,7 @@ using StackExchange.Redis;
 
 namespace Uar.Server.Settings;
 
-/// <summary>Turns the URLs that other programs take into the drivers' own formats. No error repeats the URL, as it holds a password.</summary>
+/// <summary>Turns URLs into the drivers' own formats. No error repeats the URL, as it holds a password.</summary>
 public static class ConnectionUrls
 {
     private const string EncodingHint = "Percent-encode any of @ : / ? # in the password.";

@@ -91,7 +91,8 @@ internal static class DirectorySettings
         var groups = names.SelectMany(name => read.Parse(name, GroupLists.Parse) ?? []).ToList();
         return read.Has(Url)
             ? groups
-            : groups.Select(group => GroupLists.IsPiece(group) ? $"{group},{BuiltInNames.Groups}" : group).Prepend(BuiltInNames.RoleGroup(role));
+            : groups.Select(group => GroupLists.IsPiece(group) ? $"{group},{BuiltInNames.Groups}" : group)
+                .Prepend(BuiltInNames.RoleGroup(role));
     }
 
     private static TimeSpan? Milliseconds(SettingReader read, string name, int least, int most) =>

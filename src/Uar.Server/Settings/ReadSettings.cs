@@ -61,7 +61,8 @@ public static class ReadSettings
         // Container images name their port this way. The demo ignores it, as it means every interface.
         var ports = demo ? null : read.Text("ASPNETCORE_HTTP_PORTS")?.Split(';').Select(port => $"http://*:{port.Trim()}");
         var name = option is null ? "ASPNETCORE_URLS" : UrlsOption;
-        var texts = (option ?? read.Text(name))?.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? ports;
+        var texts = (option ?? read.Text(name))?.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            ?? ports;
         List<string> urls = [];
         foreach (var text in texts ?? [])
         {
@@ -142,7 +143,7 @@ public static class ReadSettings
             ("verbose", LogEventLevel.Debug));
         var asJson = read.Choice("LOG_FORMAT", ("json", true), ("text", false), ("simple", false), ("pretty", false));
         var file = read.Parse("LOG_FILE_PATH", path =>
-            Directory.Exists(path) || Path.EndsInDirectorySeparator(path) ? Path.GetFullPath(Path.Combine(path, "uar.log")) : Path.GetFullPath(path));
+            Path.GetFullPath(Directory.Exists(path) || Path.EndsInDirectorySeparator(path) ? Path.Combine(path, "uar.log") : path));
         return new LogSettings(level ?? LogEventLevel.Information, asJson ?? !demo, file);
     }
 

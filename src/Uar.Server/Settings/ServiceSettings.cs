@@ -19,7 +19,8 @@ internal static class ServiceSettings
         }
 
         var port = read.Number("SMTP_PORT", 1, IPEndPoint.MaxPort);
-        var security = read.Choice("SMTP_SECURITY", ("starttls", SmtpSecurity.StartTls), ("tls", SmtpSecurity.Tls), ("none", SmtpSecurity.None))
+        var security = read.Choice(
+            "SMTP_SECURITY", ("starttls", SmtpSecurity.StartTls), ("tls", SmtpSecurity.Tls), ("none", SmtpSecurity.None))
             ?? (port == ImplicitTlsPort ? SmtpSecurity.Tls : SmtpSecurity.StartTls);
         var smtp = new SmtpSettings
         {

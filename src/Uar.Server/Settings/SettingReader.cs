@@ -47,7 +47,7 @@ internal sealed class SettingReader(IConfiguration configuration)
 
     public void Problem(string name, string message) => Problems.Add(new SettingNote(name, message));
 
-    /// <summary>Takes over what a part's own check found. Each sentence starts with a setting; those already reported are left out.</summary>
+    /// <summary>Takes over a part's own findings, which each start with a setting. Those already reported are left out.</summary>
     public void Adopt(IEnumerable<string> sentences)
     {
         var fresh = sentences.Where(sentence => !Problems.Exists(known => sentence.Split(". ")[0].Contains(known.Name))).ToList();

@@ -3,7 +3,7 @@ namespace Uar.Server.Settings;
 /// <summary>Names the variables that are set but have no effect, so that nobody relies on them.</summary>
 internal static class UnusedSettings
 {
-    private const string OneSecret = "ENCRYPTION_SECRET protects sessions' CSRF tokens and keys.";
+    private const string OneSecret = "ENCRYPTION_SECRET is the one secret that Uar needs.";
     private const string NoLocalAdmin = "Admins come from LDAP_ADMIN_GROUPS, or from `uar admin create`.";
 
     private static readonly Dictionary<string, string> Instead = new(StringComparer.OrdinalIgnoreCase)

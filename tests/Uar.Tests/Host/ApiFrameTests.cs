@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Http.Headers;
-using System.Net.Http.Json;
 using Uar.Server.Api;
 using Uar.Tests.Support;
 
@@ -37,7 +36,7 @@ public sealed class ApiFrameTests(PlainSite fixture) : IClassFixture<PlainSite>
 
         (await client.PostAsync("/api/test/public", new { text = small })).Expect(200);
         (await client.PostAsync("/api/test/guarded", new { text = medium })).Expect(200);
-        Assert.Contains("10 KiB", AssertProblem(await client.PostAsync("/api/test/public", JsonContent.Create(new { text = medium })), 413));
+        Assert.Contains("10 KiB", AssertProblem(await client.PostAsync("/api/test/public", new { text = medium }), 413));
         Assert.Contains("10 KiB", AssertProblem(await client.PostTextAsync("/api/test/public", $"{{\"text\":\"{medium}\"}}"), 413));
         client.Http.DefaultRequestHeaders.ExpectContinue = true;
         Assert.Contains("256 KiB", AssertProblem(await client.PostTextAsync("/api/test/guarded", $"{{\"text\":\"{large}\"}}"), 413));
@@ -117,7 +116,8 @@ public sealed class ApiFrameTests(PlainSite fixture) : IClassFixture<PlainSite>
         await client.GetAsync("/api/nothing/secret-in-path");
         await client.GetAsync("/api/test/caller?token=secret-in-query");
 
-        await Eventually.TrueAsync(() => _site.Log.Split('\n').Any(line => line.Contains("GET /api/test/caller 200") && line.Contains("user=auditor")));
+        await Eventually.TrueAsync(() =>
+            _site.Log.Split('\n').Any(line => line.Contains("GET /api/test/caller 200") && line.Contains("user=auditor")));
         string[] secrets = ["secret-in", TestSite.Password, .. client.Cookies.GetAllCookies().Select(cookie => cookie.Value)];
         Assert.All(secrets, secret => Assert.DoesNotContain(secret, _site.Log));
     }

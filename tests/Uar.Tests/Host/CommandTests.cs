@@ -23,7 +23,8 @@ public sealed class CommandTests : IDisposable
     {
         await using var uar = new UarProcess(_folder, "--urls http://127.0.0.1:0");
         await uar.WaitForAsync("Ctrl+C");
-        using var client = new TestClient(Regex.Match(uar.Output, @"Open (\S+)").Groups[1].Value, Regex.Match(uar.Output, @"Password +(\S+)").Groups[1].Value);
+        var printed = Regex.Match(uar.Output, @"Open (\S+).*Password +(\S+)", RegexOptions.Singleline).Groups;
+        using var client = new TestClient(printed[1].Value, printed[2].Value);
 
         await client.SignInAsync("admin");
 

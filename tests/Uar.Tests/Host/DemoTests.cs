@@ -28,11 +28,11 @@ public sealed class DemoTests
             Assert.NotNull((await stranger.PostAsync("/api/demo/clock", new { advance })).Expect(400).Json["errors"]!["advance"]);
         }
 
-        var moved = (await stranger.PostAsync("/api/demo/clock", new { advance = "P30D" })).Expect(200).Json["now"]!.GetValue<DateTimeOffset>();
+        var moved = (await stranger.PostAsync("/api/demo/clock", new { advance = "P30D" })).Expect(200).Json["now"]!;
         await site.RestartAsync();
 
         Assert.Equal(TimeSpan.FromDays(30), site.Clock.Offset);
-        Assert.InRange(moved, TimeProvider.System.GetUtcNow().AddDays(29), site.Clock.GetUtcNow());
+        Assert.InRange((DateTimeOffset)moved, TimeProvider.System.GetUtcNow().AddDays(29), site.Clock.GetUtcNow());
         Assert.Equal("director", (await director.GetAsync("/api/auth/session"))["username"]);
         var items = (await stranger.GetAsync("/api/demo/mail?to=Ada@example.edu")).Json["items"]!.AsArray();
         Assert.Equal(["First", "Second"], items.Select(mail => mail!["subject"]!.ToString()));
@@ -50,7 +50,8 @@ public sealed class DemoTests
         await using var site = await TestSite.StartAsync();
         foreach (var sample in DemoSite.Samples)
         {
-            var started = await site.InScopeAsync(services => services.GetRequiredService<SignInAsSample>().RunAsync(sample.Username, null, default));
+            var started = await site.InScopeAsync(services =>
+                services.GetRequiredService<SignInAsSample>().RunAsync(sample.Username, null, default));
             Assert.Equal(sample.Role, started.Person.Roles.SingleOrDefault());
         }
 
@@ -64,7 +65,8 @@ public sealed class DemoTests
     public async Task Against_a_real_directory_the_demo_has_no_sample_accounts()
     {
         using var domain = new TestDomain();
-        await using var site = await TestSite.StartAsync(new SiteSetup { Settings = new(domain.Variables) { ["LDAP_ADMIN_GROUPS"] = "CN=Admins" } });
+        await using var site = await TestSite.StartAsync(
+            new SiteSetup { Settings = new(domain.Variables) { ["LDAP_ADMIN_GROUPS"] = "CN=Admins" } });
 
         Assert.Empty(domain.FindUsers());
         var refusal = await Assert.ThrowsAsync<RefusalException>(() =>

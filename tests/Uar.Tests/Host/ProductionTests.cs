@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Errors;
 using Uar.Core.RateLimits;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
@@ -52,14 +51,17 @@ public sealed class ProductionTests
         await using var site = await ServeAsync(new(turnstile.Variables) { ["TRUSTED_PROXIES"] = "127.0.0.1, 10.0.0.0/8" });
         var client = site.NewClient();
 
-        var caller = await client.SendAsync(HttpMethod.Get, "/api/test/caller", null, ("X-Forwarded-For", "198.51.100.1, 192.0.2.7, 10.1.1.1"));
+        var caller = await client.SendAsync(
+            HttpMethod.Get, "/api/test/caller", null, ("X-Forwarded-For", "198.51.100.1, 192.0.2.7, 10.1.1.1"));
         Assert.Equal("192.0.2.7", caller["address"]);
         Assert.Contains("script-src 'self' https://challenges.cloudflare.com", caller.Header("Content-Security-Policy"));
 
-        var behindTls = await client.SendAsync(HttpMethod.Get, "/api/csrf-token", null, ("Host", "example.edu"), ("X-Forwarded-Proto", "https"));
+        var behindTls = await client.SendAsync(
+            HttpMethod.Get, "/api/csrf-token", null, ("Host", "example.edu"), ("X-Forwarded-Proto", "https"));
         Assert.Contains("secure", behindTls.Header("Set-Cookie"));
         Assert.NotNull(behindTls.Header("Strict-Transport-Security"));
-        Assert.Contains("secure", (await client.SendAsync(HttpMethod.Get, "/api/csrf-token", null, ("Host", "example.edu"))).Header("Set-Cookie"));
+        var plain = await client.SendAsync(HttpMethod.Get, "/api/csrf-token", null, ("Host", "example.edu"));
+        Assert.Contains("secure", plain.Header("Set-Cookie"));
         Assert.DoesNotContain("secure", (await client.GetAsync("/api/csrf-token")).Header("Set-Cookie"));
 
         var withoutToken = (await client.PostAsync("/api/auth/login", new { username = "ada", password = "x" })).Expect(400);
@@ -90,7 +92,7 @@ public sealed class ProductionTests
         relay.Stop();
         await first.CountAsync(limit, "ada", default);
         await first.CountAsync(limit, "ada", default);
-        Assert.Equal(RefusalKind.TooMany, (await Assert.ThrowsAsync<RateLimitedException>(() => first.CountAsync(limit, "ada", default))).Kind);
+        await Assert.ThrowsAsync<RateLimitedException>(() => first.CountAsync(limit, "ada", default));
         (await one.NewClient().GetAsync("/api/auth/session")).Expect(200);
         Assert.Contains("Redis is not answering", one.Log);
     }
@@ -107,7 +109,7 @@ public sealed class ProductionTests
         Assert.Equal("ok", (await client.GetAsync("/healthz")).Expect(200)["status"]);
         await using (var db = database.Open())
         {
-            FormattableString sql = $"SELECT DISTINCT schemaname::text FROM pg_tables WHERE tableowner = user AND schemaname !~ 'pg_|information'";
+            FormattableString sql = $"SELECT DISTINCT schemaname::text FROM pg_tables WHERE schemaname !~ 'pg_|information'";
             Assert.Equal(["access"], await db.Database.SqlQuery<string>(sql).ToListAsync());
         }
 

@@ -22,7 +22,8 @@ public sealed class SessionTests(PlainSite fixture) : IClassFixture<PlainSite>
 
         var reply = (await client.PostAsync("/api/auth/login", new { username = " Director ", password = TestSite.Password })).Expect(200);
 
-        Assert.Equal("""{"username":"director","email":"director@example.edu","name":"Dana Director"}""", reply.Json["user"]!.ToJsonString());
+        Assert.Equal(
+            """{"username":"director","email":"director@example.edu","name":"Dana Director"}""", reply.Json["user"]!.ToJsonString());
         Assert.Matches("^session_token=[0-9a-f]{64}; max-age=3600; path=/; samesite=strict; httponly$", reply.Header("Set-Cookie"));
         Assert.Equal(
             """{"isAuthenticated":true,"isAdmin":false,"username":"director","displayName":"Dana Director"}""",
@@ -51,8 +52,12 @@ public sealed class SessionTests(PlainSite fixture) : IClassFixture<PlainSite>
     [InlineData("admin", null, "password")]
     [InlineData("admin", "\0", "password")]
     [InlineData("  ", "x", "username")]
-    public async Task An_empty_name_or_password_never_signs_in(string username, string? password, string field) =>
-        Assert.NotNull((await _site.NewClient().PostAsync("/api/auth/login", new { username, password })).Expect(400).Json["errors"]![field]);
+    public async Task An_empty_name_or_password_never_signs_in(string username, string? password, string field)
+    {
+        var reply = await _site.NewClient().PostAsync("/api/auth/login", new { username, password });
+
+        Assert.NotNull(reply.Expect(400).Json["errors"]![field]);
+    }
 
     [Theory]
     [InlineData("/api/auth/logout")]
@@ -132,8 +137,8 @@ public sealed class SessionTests(PlainSite fixture) : IClassFixture<PlainSite>
             _site.NewClient().PostAsync("/api/auth/login", new { username = spellings[guess % 4], password = $"guess-{guess}" })));
         Assert.Equal((10, 6), (replies.Count(reply => reply.Status == 401), replies.Count(reply => reply.Status == 429)));
 
-        var right = (await _site.NewClient().PostAsync("/api/auth/login", new { username = "sponsor2", password = TestSite.Password })).Expect(429);
-        var wait = right.Json["retryAfter"]!.GetValue<int>();
+        var right = await _site.NewClient().PostAsync("/api/auth/login", new { username = "sponsor2", password = TestSite.Password });
+        var wait = right.Expect(429).Json["retryAfter"]!.GetValue<int>();
         Assert.InRange(wait, 1, 900);
         Assert.Equal(right["retryAfter"], right.Header("Retry-After"));
         Assert.Equal(("10", "0"), (right.Header("X-RateLimit-Limit"), right.Header("X-RateLimit-Remaining")));

@@ -49,7 +49,8 @@ public sealed class SettingsTests
         Assert.Equal(["example.edu", "staff.example.edu"], settings.Core.Site.InternalDomains);
         Assert.Equal(["one@example.edu", "two@example.edu"], settings.Core.Site.RoleMailboxes[Roles.Director]);
         var database = new NpgsqlConnectionStringBuilder(settings.Core.Database.ConnectionString);
-        Assert.Equal(("p@ss;word", 5433, "portal", SslMode.VerifyFull), (database.Password, database.Port, database.Database, database.SslMode));
+        Assert.Equal(
+            ("p@ss;word", 5433, "portal", SslMode.VerifyFull), (database.Password, database.Port, database.Database, database.SslMode));
         Assert.Equal((true, "secret", 2), (settings.Redis!.Ssl, settings.Redis.Password, settings.Redis.DefaultDatabase));
         Assert.Equal((465, SmtpSecurity.Tls), (settings.Smtp!.Port, settings.Smtp.Security));
         Assert.Equal((" spaced ", TimeSpan.FromSeconds(5)), (settings.Ldap!.BindPassword, settings.Ldap.Timeout));
