@@ -1,0 +1,39 @@
+// Comforts only: every page works without this script.
+
+/** A form is free again after this long, in case its answer was a download or never came. */
+const longestWait = 20_000;
+
+function release(form: Element): void {
+  form.removeAttribute("aria-busy");
+  form.querySelector(".is-busy")?.classList.remove("is-busy");
+}
+
+// The button is not disabled, because that would drop its value from the submission and take the focus away.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!(form instanceof HTMLFormElement) || form.getAttribute("method") !== "post") {
+    return;
+  }
+
+  if (form.hasAttribute("aria-busy")) {
+    event.preventDefault();
+    return;
+  }
+
+  form.setAttribute("aria-busy", "true");
+  event.submitter?.classList.add("is-busy");
+  setTimeout(() => release(form), longestWait);
+});
+
+addEventListener("pageshow", (event) => {
+  if (event.persisted) {
+    document.querySelectorAll("form[aria-busy]").forEach(release);
+  }
+});
+
+for (const toggle of document.querySelectorAll<HTMLElement>("[data-reveals-passwords]")) {
+  const inputs = toggle.closest("form")?.querySelectorAll<HTMLInputElement>("input[type=password]") ?? [];
+  const box = toggle.querySelector("input");
+  toggle.hidden = false;
+  box?.addEventListener("change", () => inputs.forEach((input) => (input.type = box.checked ? "text" : "password")));
+}

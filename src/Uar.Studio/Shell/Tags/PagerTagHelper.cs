@@ -1,0 +1,55 @@
+using System.Globalization;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc.Rendering;
+using Microsoft.AspNetCore.Mvc.ViewFeatures;
+using Microsoft.AspNetCore.Razor.TagHelpers;
+using Uar.Core.Storage;
+
+namespace Uar.Studio.Shell.Tags;
+
+/// <summary>Links to a list's neighbouring pages that keep the rest of the query. Nothing when all fits on one page.</summary>
+[HtmlTargetElement("uar-pager", TagStructure = TagStructure.WithoutEndTag)]
+public sealed class PagerTagHelper : TagHelper
+{
+    public Paging Paging { get; set; } = new();
+
+    public int Total { get; set; }
+
+    [ViewContext]
+    [HtmlAttributeNotBound]
+    public ViewContext View { get; set; } = null!;
+
+    public override void Process(TagHelperContext context, TagHelperOutput output)
+    {
+        var (page, size) = (Paging.Page ?? 1, Paging.PageSize ?? Paging.DefaultSize);
+        var last = Math.Max(1, (Total + size - 1) / size);
+        if (page == 1 && last == 1)
+        {
+            output.SuppressOutput();
+            return;
+        }
+
+        (output.TagName, output.TagMode) = ("nav", TagMode.StartTagAndEndTag);
+        output.Attributes.SetAttribute("class", "pager");
+        output.Attributes.SetAttribute("aria-label", "Pages");
+        output.Content.AppendHtml($"<span>Page {page} of {last} · {Total} in all</span>");
+        if (page > 1)
+        {
+            output.Content.AppendHtml(Link(Math.Min(page - 1, last), "prev", "Previous"));
+        }
+
+        if (page < last)
+        {
+            output.Content.AppendHtml(Link(page + 1, "next", "Next"));
+        }
+    }
+
+    private TagBuilder Link(int page, string relation, string text)
+    {
+        var query = QueryString.Create(View.HttpContext.Request.Query.Where(pair => pair.Key is not ("page" or "handler")))
+            .Add("page", page.ToString(CultureInfo.InvariantCulture));
+        var link = new TagBuilder("a") { Attributes = { ["class"] = "btn btn-sm", ["rel"] = relation, ["href"] = query.Value } };
+        link.InnerHtml.Append(text);
+        return link;
+    }
+}
