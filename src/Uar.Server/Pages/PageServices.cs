@@ -1,9 +1,29 @@
+using System.Text.Unicode;
+using Uar.Server.Api;
+using Uar.Studio.Shell;
+
 namespace Uar.Server.Pages;
 
 internal static class PageServices
 {
-    public static IServiceCollection AddUarPages(this IServiceCollection services) => services;
+    public static IServiceCollection AddUarPages(this IServiceCollection services)
+    {
+        services.AddWebEncoders(encoders => encoders.TextEncoderSettings = new(UnicodeRanges.All));
+        services.AddAntiforgery(antiforgery =>
+        {
+            antiforgery.Cookie.Name = "form_token";
+
+            // A strict cookie would be replaced whenever a link from a mail opens, and so spoil the forms in other tabs.
+            antiforgery.Cookie.SameSite = SameSiteMode.Lax;
+            antiforgery.SuppressXFrameOptionsHeader = true;
+        });
+        return services;
+    }
 
     /// <summary>Runs before routing and sign-in, which is where error pages belong.</summary>
-    public static WebApplication UseUarPages(this WebApplication app) => app;
+    public static WebApplication UseUarPages(this WebApplication app)
+    {
+        app.UseWhen(context => !context.Request.IsApi(), pages => pages.UseMiddleware<PageProblems>());
+        return app;
+    }
 }

@@ -1,0 +1,22 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Errors;
+using Uar.Server.Sessions;
+using Uar.Studio.Shell;
+
+namespace Uar.Server.Pages;
+
+public sealed class LogoutModel(BrowserSession session) : UarPage
+{
+    public async Task<IActionResult> OnPostAsync()
+    {
+        await session.SignOutAsync();
+        return SignedOut();
+    }
+
+    protected override Task LoadAsync(CancellationToken ct) =>
+        User.SessionId() is null ? throw RefusalException.NotFound("session") : Task.CompletedTask;
+
+    protected override IActionResult InsteadOf(RefusalException refusal) => SignedOut();
+
+    private LocalRedirectResult SignedOut() => RedirectWithNotice("/", "You are signed out.");
+}
