@@ -12,6 +12,11 @@ public sealed class CancelRun(UnitOfWork work, Engine engine, RequestHistory his
     public async Task RunAsync(Run run, string status, string? reason, CancellationToken ct)
     {
         var wasOpen = run.Request.ClosedAt is null;
+        if (wasOpen)
+        {
+            (run.Request.StoppedBy, run.Request.StopReason) = (caller.Username, reason);
+        }
+
         history.Add(run.Request.Id, HistoryKind.Change, reason is null ? "Stopped" : $"Stopped: {reason}", caller.Username);
         await engine.CancelAsync(run, status, ct);
 

@@ -48,6 +48,11 @@ public sealed class Request : Revised
     /// <summary>When the status became final.</summary>
     public DateTimeOffset? ClosedAt { get; set; }
 
+    /// <summary>Who ended the request from outside its diagram.</summary>
+    public string? StoppedBy { get; set; }
+
+    public string? StopReason { get; set; }
+
     /// <summary>The latest end of access: that of the request's events, or the one that an approver set.</summary>
     public DateTimeOffset? Until { get; set; }
 

@@ -18,7 +18,8 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
     /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>
     public static string? MessageOf(Run run) => run.Request.Status switch
     {
-        RequestStatus.Rejected => run.Decisions.FindLast(decision => decision.Outcome == Outcomes.Rejected)?.Comment,
+        RequestStatus.Rejected => run.Decisions.FindLast(decision => decision.Outcome == Outcomes.Rejected)?.Comment
+            ?? run.Request.StopReason,
         RequestStatus.Approved or RequestStatus.Provisioning => run.Decisions is [.., { Outcome: Outcomes.Approved } last] ? last.Comment : null,
         _ => null,
     };

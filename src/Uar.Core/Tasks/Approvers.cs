@@ -2,6 +2,7 @@ using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
+using Uar.Core.Requests;
 using Uar.Core.Settings;
 
 namespace Uar.Core.Tasks;
@@ -24,9 +25,7 @@ public sealed class Approvers(SiteSettings site)
     /// <summary>Why this person cannot decide this task, whatever their roles; null when nothing bars them.</summary>
     public string? Objection(Run run, HumanTask task, string directoryId, string username, string? email)
     {
-        var request = run.Request;
-        var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == username;
-        if (request.IsFrom(directoryId, email) || namesake || SameMailbox(request.Email, email))
+        if (IsRequester(run.Request, directoryId, username, email))
         {
             return "You cannot decide your own request.";
         }
@@ -34,6 +33,13 @@ public sealed class Approvers(SiteSettings site)
         return run.Decisions.Exists(decision => decision.DeciderId == directoryId && decision.ElementId != task.ElementId)
             ? "You have already decided another stage of this request, so this one needs someone else."
             : null;
+    }
+
+    /// <summary>Wider than <see cref="Request.IsFrom"/>: a tagged address, or the campus address of one's name, counts too.</summary>
+    public bool IsRequester(Request request, string directoryId, string username, string? email)
+    {
+        var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == username;
+        return request.IsFrom(directoryId, email) || namesake || SameMailbox(request.Email, email);
     }
 
     private static bool SameMailbox(string? one, string? other) => one is not null && other?.Contains('@') == true

@@ -62,6 +62,11 @@ public sealed class HumanTask
 
     public DateTimeOffset? RemindedAt { get; set; }
 
+    /// <summary>A mark among staff: one of them has told the approvers, besides the mail that every task sends.</summary>
+    public DateTimeOffset? NotifiedAt { get; set; }
+
+    public string? NotifiedBy { get; set; }
+
     public DateTimeOffset? ClosedAt { get; private set; }
 
     public string? Outcome { get; private set; }

@@ -696,6 +696,12 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("StopReason")
+                        .HasColumnType("text");
+
+                    b.Property<string>("StoppedBy")
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset?>("Until")
                         .HasColumnType("timestamp with time zone");
 
@@ -948,6 +954,12 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("Name")
                         .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("NotifiedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("NotifiedBy")
                         .HasColumnType("text");
 
                     b.Property<DateTimeOffset>("OpenedAt")
