@@ -46,6 +46,7 @@ public static class Databases
             Persist(options, database);
 
             options.AddMessageHandler(new JobRunner(queues));
+            options.MetadataRules.Add(new OwnJobsAtOnce(options.Durability));
             options.DefaultExecutionTimeout = TimeSpan.FromMinutes(10);
             options.OnAnyException().ScheduleRetryIndefinitely([.. queues.RetryDelays]);
             options.Durability.ScheduledJobFirstExecution = queues.PollInterval;
