@@ -37,6 +37,13 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
         return (await paging.ApplyAsync(requests, SortKeys, ct)).Select(await presenter.SummarizerAsync(ct));
     }
 
+    /// <summary>What the status filter can offer. Workflows name statuses of their own, so there is no fixed list.</summary>
+    public async Task<IReadOnlyList<string>> StatusesInUseAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Studio), ct);
+        return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
+    }
+
     private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter)
     {
         if (filter.Status is { Length: > 0 } status)

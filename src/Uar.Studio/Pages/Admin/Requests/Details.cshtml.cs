@@ -1,0 +1,60 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
+using Uar.Core.Grants;
+using Uar.Core.Incidents;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Requests;
+
+public sealed class DetailsModel(
+    ReviewRequest review, ListIncidents listIncidents, Gate gate, DecideTask decide, AddComment addComment, RevokeGrant revoke) : StudioPage
+{
+    public RequestReview Review { get; private set; } = null!;
+
+    public IncidentList OpenIncidents { get; private set; } = new([], MayManage: false, OnRequestPage: true);
+
+    public IncidentList ClosedIncidents { get; private set; } = new([], MayManage: false, OnRequestPage: true);
+
+    public string Address => $"/admin/requests/{Uri.EscapeDataString(Id)}";
+
+    private string Id => (string)RouteData.Values["id"]!;
+
+    public DecisionForm FormOf(TaskView view) =>
+        new(view, $"{Address}?handler=Decide&task={view.Task.Id}", CameBack("Decide") && Request.Query["task"] == view.Task.Id);
+
+    public async Task<IActionResult> OnPostDecideAsync(string? task, CancellationToken ct)
+    {
+        var decision = await decide.RunAsync(task ?? "", DecisionForm.Read(Request.Form), ct);
+        return RedirectWithNotice(Address, $"Your answer is recorded: {decision.Outcome}.");
+    }
+
+    public async Task<IActionResult> OnPostCommentAsync(string? comment, CancellationToken ct)
+    {
+        await addComment.RunAsync(Id, comment, ct);
+        return LocalRedirect($"{Address}#comments");
+    }
+
+    public async Task<IActionResult> OnPostRevokeAsync(string? grant, string? reason, CancellationToken ct)
+    {
+        await revoke.RunAsync(grant ?? "", reason, ct);
+        return RedirectWithNotice(Address, "The access is revoked.");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Review = await review.RunAsync(Id, ct);
+        var allowed = await gate.AllowedAsync(Target.All(Kinds.Incident), [Actions.View, Actions.Manage], ct);
+        if (allowed.Contains(Actions.View))
+        {
+            var (open, closed) = (await IncidentsAsync(closed: false, ct), await IncidentsAsync(closed: true, ct));
+            OpenIncidents = OpenIncidents with { Items = open, MayManage = allowed.Contains(Actions.Manage) };
+            ClosedIncidents = ClosedIncidents with { Items = closed };
+        }
+    }
+
+    private async Task<IReadOnlyList<IncidentView>> IncidentsAsync(bool closed, CancellationToken ct) =>
+        (await listIncidents.RunAsync(closed, Id, new Paging(), ct)).Items;
+}

@@ -1,0 +1,47 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Extensions;
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Errors;
+using Uar.Core.Tasks;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages;
+
+/// <summary>Where an approval mail leads. The link speaks for its holder on this one task, and starts no session.</summary>
+public sealed class DecideModel(OpenDecisionLink openLink, ViewTask viewTask, DecideTask decide) : UarPage
+{
+    public DecisionForm? Form { get; private set; }
+
+    /// <summary>Why there is no form.</summary>
+    public RefusalException? Obstacle { get; private set; }
+
+    public string Address => Request.GetEncodedPathAndQuery();
+
+    public async Task<IActionResult> OnPostAsync(CancellationToken ct)
+    {
+        var taskId = await openLink.RunAsync(Request.Query["token"], ct);
+        await decide.RunAsync(taskId, DecisionForm.Read(Request.HasFormContentType ? Request.Form : FormCollection.Empty), ct);
+        return LocalRedirect(Address);
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        var taskId = await openLink.RunAsync(Request.Query["token"], ct);
+        Form = new DecisionForm(await viewTask.RunAsync(taskId, ct), Address, CameBack: Refusal is not null);
+    }
+
+    protected override IActionResult? InsteadOf(RefusalException refusal)
+    {
+        // Trouble that passes goes to the error page, which keeps what was typed.
+        var posted = Refusal is not null;
+        if (refusal.Kind is RefusalKind.Unavailable or RefusalKind.TooMany || (posted && refusal.Kind == RefusalKind.SignInNeeded))
+        {
+            return null;
+        }
+
+        (Obstacle, FormFaults.Of(HttpContext).Refusal) = (refusal, null);
+        Response.StatusCode = refusal is TaskSettledException && !posted ? StatusCodes.Status200OK : (int)refusal.Kind;
+        return Page();
+    }
+}

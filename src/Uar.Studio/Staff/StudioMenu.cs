@@ -1,0 +1,36 @@
+using Microsoft.AspNetCore.Http;
+using Uar.Core.Authorization;
+
+namespace Uar.Studio.Staff;
+
+/// <param name="Kind">The entry shows to those who may view this kind as a whole.</param>
+public sealed record MenuEntry(string Group, string Label, string Path, string Icon, string Kind);
+
+/// <summary>The studio's navigation, grouped by what staff do. A new section adds its line here.</summary>
+public static class StudioMenu
+{
+    private static readonly MenuEntry[] Entries =
+    [
+        new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
+        new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
+        new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
+    ];
+
+    public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, CancellationToken ct)
+    {
+        var usable = new List<MenuEntry>();
+        foreach (var entry in Entries)
+        {
+            if (await gate.AllowsAsync(Actions.View, Target.All(entry.Kind), ct))
+            {
+                usable.Add(entry);
+            }
+        }
+
+        return usable;
+    }
+
+    /// <summary>The entry that a page belongs to: the one with the longest path above it.</summary>
+    public static MenuEntry? At(PathString path) =>
+        Entries.Where(entry => path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
+}

@@ -1,0 +1,25 @@
+using Microsoft.AspNetCore.Mvc.Filters;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Authorization;
+using Uar.Studio.Shell;
+
+namespace Uar.Studio.Staff;
+
+/// <summary>The base of every page under /admin. It admits staff only; each operation then asks its own question.</summary>
+public abstract class StudioPage : UarPage
+{
+    public sealed override async Task OnPageHandlerSelectionAsync(PageHandlerSelectedContext context)
+    {
+        var http = context.HttpContext;
+        if (http.Request.HasFormContentType)
+        {
+            // Read first, so that what was typed is kept when the session has ended or the directory is down.
+            await http.Request.ReadFormAsync(http.RequestAborted);
+        }
+
+        await http.RequestServices.GetRequiredService<Gate>().RequireAsync(Actions.View, Target.All(Kinds.Studio), http.RequestAborted);
+    }
+
+    /// <summary>True when the form of this handler is the one that was sent and has come back.</summary>
+    public bool CameBack(string handler) => Refusal is not null && Request.Query["handler"] == handler;
+}
