@@ -21,7 +21,7 @@ internal sealed partial class RequestLog(RequestDelegate next, TimeProvider cloc
         }
         finally
         {
-            var endpoint = context.Items.TryGetValue(typeof(RequestLog), out var asked) ? asked as Endpoint : context.GetEndpoint();
+            var endpoint = context.GetEndpoint();
             var routine = status < 400 && endpoint?.Metadata.Any(item => item is StaticAssetDescriptor or Probes.Marker) == true;
             var route = endpoint is RouteEndpoint known ? "/" + known.RoutePattern.RawText?.TrimStart('/') : "(no route)";
             var milliseconds = Math.Round(clock.GetElapsedTime(started).TotalMilliseconds, 1);
@@ -29,13 +29,6 @@ internal sealed partial class RequestLog(RequestDelegate next, TimeProvider cloc
             var level = routine ? LogLevel.Debug : LogLevel.Information;
             Write(log, level, method, route, status, milliseconds, context.User.Identity?.Name ?? "-", traceId);
         }
-    }
-
-    /// <summary>Goes right after routing. An error page later takes the place of the endpoint that was asked for.</summary>
-    public static Task NoteEndpointAsync(HttpContext context, RequestDelegate next)
-    {
-        context.Items.TryAdd(typeof(RequestLog), context.GetEndpoint());
-        return next(context);
     }
 
     [LoggerMessage(Message = "{Method:l} {Route:l} {Status} {DurationMs} ms user={User:l} trace={TraceId:l}")]

@@ -125,7 +125,6 @@ public static class UarHost
         app.UseUarPages();
         app.UseWhen(context => context.Request.IsApi(), api => api.UseMiddleware<ApiProblems>());
         app.UseRouting();
-        app.Use(RequestLog.NoteEndpointAsync);
         app.UseAuthentication();
         app.UseWhen(context => context.Request.IsApi(), api => api.UseMiddleware<ApiGuard>());
         app.UseAuthorization();

@@ -1,6 +1,5 @@
 using System.Text.Encodings.Web;
 using Microsoft.AspNetCore.Authentication;
-using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.Extensions.Options;
 using Uar.Core.Authorization;
@@ -11,7 +10,7 @@ namespace Uar.Server.Sessions;
 
 /// <summary>Tells the operations who is calling, from where and by which channel.</summary>
 internal sealed class SessionAuthentication(
-    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, Caller caller)
+    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, Caller caller, ResumeSession resume)
     : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
     protected override async Task<AuthenticateResult> HandleAuthenticateAsync()
@@ -20,7 +19,8 @@ internal sealed class SessionAuthentication(
         caller.Address = (address is { IsIPv4MappedToIPv6: true } ? address.MapToIPv4() : address)?.ToString();
         caller.Channel = Request.IsApi() ? Channels.Api : Request.Path.StartsWithSegments("/admin") ? Channels.Studio : Channels.Web;
 
-        if (Request.Cookies[BrowserSession.Cookie] is not { Length: > 0 } token || await ResumeAsync(token) is not { } session)
+        if (Request.Cookies[BrowserSession.Cookie] is not { Length: > 0 } token
+            || await resume.RunAsync(token, Context.RequestAborted) is not { } session)
         {
             return AuthenticateResult.NoResult();
         }
@@ -34,9 +34,4 @@ internal sealed class SessionAuthentication(
         Response.Redirect("/login" + QueryString.Create("redirect", Request.GetEncodedPathAndQuery()));
         return Task.CompletedTask;
     }
-
-    // The error page has to come out even when the error is the database.
-    private async Task<Session?> ResumeAsync(string token) => Context.Features.Get<IExceptionHandlerFeature>() is null
-        ? await Context.RequestServices.GetRequiredService<ResumeSession>().RunAsync(token, Context.RequestAborted)
-        : null;
 }

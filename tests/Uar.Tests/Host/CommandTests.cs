@@ -29,6 +29,8 @@ public sealed class CommandTests : IDisposable
         await client.SignInAsync("admin");
 
         Assert.Equal("true", (await client.GetAsync("/api/auth/check-admin"))["isAdmin"]);
+        var page = (await client.GetAsync("/no-such-page")).Expect(404).Text;
+        Assert.Contains("<svg", (await client.GetAsync(Regex.Match(page, @"/[^""]*favicon[^""]*").Value)).Expect(200).Text);
         Assert.True(File.Exists(Path.Combine(_folder, ".uar", "demo", "uar.db")));
         Assert.Contains("Another Uar is using", await UarProcess.RunAsync(1, _folder, "demo --urls http://127.0.0.1:0"));
     }
