@@ -1,4 +1,5 @@
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.RateLimits;
 using Uar.Server.Sessions;
 
@@ -26,6 +27,12 @@ internal sealed class ApiGuard(RequestDelegate next, IRateLimits limits, Csrf cs
         {
             context.Response.StatusCode = StatusCodes.Status415UnsupportedMediaType;
             return;
+        }
+
+        // PostgreSQL takes no NUL in text. Kestrel refuses one in the path, and operations check the text of bodies.
+        if (context.Request.QueryString.Value?.Contains("%00", StringComparison.Ordinal) == true)
+        {
+            throw new RefusalException(RefusalKind.Invalid, "The query holds a NUL character.");
         }
 
         await next(context);

@@ -31,6 +31,15 @@ internal static class ApiServices
                 + $"need the token from GET /api/csrf-token in the header {Csrf.Header}. Errors are {Problem.ContentType}.";
             document.Servers = [new OpenApiServer { Url = site.Url }];
             return Task.CompletedTask;
+        }).AddOperationTransformer((operation, _, _) =>
+        {
+            // Parameters that are bound as a record would otherwise show under its property names.
+            foreach (var parameter in operation.Parameters?.OfType<OpenApiParameter>() ?? [])
+            {
+                parameter.Name = JsonNamingPolicy.CamelCase.ConvertName(parameter.Name!);
+            }
+
+            return Task.CompletedTask;
         }));
     }
 

@@ -17,6 +17,8 @@ public sealed class RequestEndpoints : IEndpoints
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show a request, its answers and its progress");
         routes.MapGet("/{id}/history", ListHistoryAsync).WithSummary("List what happened to a request, oldest first");
         routes.MapPost("/{id}/withdraw", WithdrawAsync).WithSummary("Withdraw one's own waiting request");
+        routes.MapPost("/{id}/terms", EditTermsAsync).WithSummary("Change the names or the end of a request, as an admin")
+            .WithDescription("After the final approval it only mends a name or shortens the end, while an incident holds the request up.");
         routes.MapGet("/{id}/comments", ListCommentsAsync).WithSummary("List the staff's comments, oldest first; a requester gets none");
         routes.MapPost("/{id}/comments", CommentAsync).WithSummary("Add a comment for other staff");
     }
@@ -44,6 +46,12 @@ public sealed class RequestEndpoints : IEndpoints
     {
         await withdraw.RunAsync(id, ct);
         return new Done("The request is withdrawn.");
+    }
+
+    private static async Task<Done> EditTermsAsync(string id, RequestTerms terms, EditTerms edit, CancellationToken ct)
+    {
+        await edit.RunAsync(id, terms, ct);
+        return new Done("The terms are stored.");
     }
 
     private static async Task<Paged<CommentLine>> ListCommentsAsync(

@@ -7,9 +7,6 @@ namespace Uar.Server.Api.Portal;
 
 public sealed class IntakeEndpoints : IEndpoints
 {
-    public const string InternalWorkflow = "internal";
-    public const string ExternalWorkflow = "external";
-
     public void Map(IEndpointRouteBuilder api)
     {
         var routes = api.MapGroup("").WithTags("Portal: asking for access").AllowStrangers();
@@ -31,7 +28,7 @@ public sealed class IntakeEndpoints : IEndpoints
             ["eventReason"] = [body.EventReason ?? ""],
             ["eventIds"] = body.EventIds is { Count: > 0 } ids ? ids : [body.EventId ?? ""],
         };
-        var submission = await submit.RunAsync(isInternal ? InternalWorkflow : ExternalWorkflow, typed, body.TurnstileToken, ct);
+        var submission = await submit.RunAsync(isInternal ? "internal" : "external", typed, body.TurnstileToken, ct);
         return TypedResults.Created(
             (string?)null, new IntakeAnswer("Thank you. Look in your mailbox for a link to confirm your address.", submission.RequestId));
     }

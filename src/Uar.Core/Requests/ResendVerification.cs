@@ -1,0 +1,26 @@
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Links;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+
+namespace Uar.Core.Requests;
+
+/// <summary>Mails a new link to confirm the address. Earlier links stop working; the deadline stays.</summary>
+[Scoped]
+public sealed class ResendVerification(
+    UnitOfWork work, RequestAccess access, LinkStore links, TaskMail mail, AuditLog audit, TimeProvider clock)
+{
+    public Task RunAsync(string requestId, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var (run, _) = await access.OpenAsync(requestId, Actions.Manage, ct);
+            var task = run.Tasks.Find(each => each.Kind == TaskKind.Verification && each.IsOpenAt(clock.GetUtcNow()))
+                ?? throw RefusalException.Conflict("This request does not wait for its address to be confirmed.");
+            await links.SpendAsync(LinkPurpose.Verify, task.Id, ct);
+            mail.Ask(run.Request, task);
+            audit.Record("access_request.verification_resent", run.Request.Target);
+        },
+        ct);
+}

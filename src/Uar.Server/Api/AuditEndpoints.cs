@@ -1,0 +1,33 @@
+using System.Text.Json;
+using Uar.Core.Audit;
+using Uar.Core.Storage;
+
+namespace Uar.Server.Api;
+
+public sealed class AuditEndpoints : IEndpoints
+{
+    public void Map(IEndpointRouteBuilder api) =>
+        api.MapGet("/audit", ListAsync).WithTags("Audit").WithSummary("List audit events, newest first");
+
+    private static async Task<Paged<AuditLine>> ListAsync(
+        [AsParameters] AuditFilter filter, [AsParameters] Paging paging, ListAuditEvents list, CancellationToken ct) =>
+        (await list.RunAsync(filter, paging, ct)).Select(entry => new AuditLine(
+            entry.Id, entry.Type, entry.At, entry.Actor, entry.OnBehalfOf, entry.TargetKind, entry.TargetId,
+            Read(entry.Before), Read(entry.After), entry.Channel, entry.Address, entry.TraceId));
+
+    private static JsonElement? Read(string? json) => json is null ? null : StoredJson.Read<JsonElement>(json);
+
+    private sealed record AuditLine(
+        long Id,
+        string Type,
+        DateTimeOffset At,
+        string? Actor,
+        string? OnBehalfOf,
+        string TargetKind,
+        string TargetId,
+        JsonElement? Before,
+        JsonElement? After,
+        string Channel,
+        string? Address,
+        string? TraceId);
+}
