@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 using Uar.Core.Mail;
 using Uar.Server.Api;
 using Uar.Server.Hosting;
+using Uar.Server.Pages.Demo;
 using Uar.Server.Settings;
+using Uar.Studio.Shell;
 
 namespace Uar.Server.Demo;
 
@@ -15,6 +17,7 @@ internal static class DemoServices
         services.AddSingleton(new DemoSite(settings.Ldap is null ? DemoSite.Samples : [], password, KeepsMail: settings.Smtp is null));
         services.AddSingleton<DemoClock>().AddSingleton<TimeProvider>(provider => provider.GetRequiredService<DemoClock>());
         services.AddSingleton<DemoMailbox>().AddScoped<AdvanceDemoClock>().AddScoped<SignInAsSample>().AddScoped<SampleAccounts>();
+        services.AddScoped<DemoTour>().AddScoped<SampleAnswers>().AddSingleton(new Banner(typeof(DemoBarViewComponent)));
         if (settings.Smtp is null)
         {
             services.AddSingleton<IMailTransport>(provider => provider.GetRequiredService<DemoMailbox>());

@@ -1,5 +1,7 @@
 using System.Text.Unicode;
+using Microsoft.AspNetCore.Mvc.RazorPages;
 using Uar.Server.Api;
+using Uar.Server.Settings;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
@@ -16,6 +18,14 @@ internal static class PageServices
             // A strict cookie would be replaced whenever a link from a mail opens, and so spoil the forms in other tabs.
             antiforgery.Cookie.SameSite = SameSiteMode.Lax;
             antiforgery.SuppressXFrameOptionsHeader = true;
+        });
+        services.AddOptions<RazorPagesOptions>().Configure<ServerSettings>((pages, settings) =>
+        {
+            pages.Conventions.AddPageRoute("/Requests/Status", "/status");
+            if (settings.Mode != HostMode.Demo)
+            {
+                pages.Conventions.AddFolderRouteModelConvention("/Demo", page => page.Selectors.Clear());
+            }
         });
         return services;
     }

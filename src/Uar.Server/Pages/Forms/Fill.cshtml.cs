@@ -1,0 +1,43 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Requests;
+using Uar.Server.Demo;
+using Uar.Studio.Shell;
+
+namespace Uar.Server.Pages.Forms;
+
+/// <summary>Any workflow's form, drawn from the fields of its start event.</summary>
+public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswers? samples = null) : UarPage
+{
+    public const string AddressKey = "Address";
+
+    [FromRoute]
+    public string Key { get; set; } = "";
+
+    public FormView Form { get; private set; } = null!;
+
+    /// <summary>What the demo fills in on request, by field name.</summary>
+    public IReadOnlyDictionary<string, string> Sample { get; private set; } = new Dictionary<string, string>();
+
+    public async Task<IActionResult> OnPostAsync(CancellationToken ct)
+    {
+        var posted = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
+        var typed = posted.ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Value.OfType<string>()]);
+        var submission = await submit.RunAsync(Key, typed, posted[IHumanCheck.Field], ct);
+        if (!submission.IsPublic)
+        {
+            return RedirectWithNotice($"/requests/{submission.RequestId}", "Your request is sent.");
+        }
+
+        TempData[AddressKey] = submission.Email;
+        return LocalRedirect("/request/success");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Form = await forms.ShowAsync(Key, ct);
+        if (samples is not null && Request.Query.ContainsKey("sample"))
+        {
+            Sample = await samples.ForAsync(Form, ct);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using Uar.Core.Requests;
+using Uar.Studio.Shell;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Server.Pages.Forms;
+
+/// <summary>How one of a diagram's fields is drawn.</summary>
+public sealed record FormControl(FormField Field, bool IsRequired, bool IsOptional, string? Help)
+{
+    private const int MostRadios = 6;
+
+    // Numbers are text inputs: a number input would silently send nothing for what it cannot read.
+    public string Type => Field.Type switch
+    {
+        FieldTypes.LongText => "textarea",
+        FieldTypes.Email or FieldTypes.Date or FieldTypes.Checkbox => Field.Type,
+        FieldTypes.Events => "checkboxes",
+        FieldTypes.Choice or FieldTypes.Resource => IsRequired && Field.Options.Count <= MostRadios ? "radios" : "select",
+        _ => "text",
+    };
+
+    public IEnumerable<Choice> Choices
+    {
+        get
+        {
+            var choices = Field.Options.Select(option => new Choice(option.Value, option.Label));
+            return Type == "select" ? choices.Prepend(new Choice("", "Choose…")) : choices;
+        }
+    }
+
+    public string? Autocomplete => Field.Name switch
+    {
+        "name" or "email" => Field.Name,
+        "institution" => "organization",
+        _ => null,
+    };
+
+    public string? InputMode => Field.Type == FieldTypes.Number ? "decimal" : null;
+
+    public string? Latest => Field.Type == FieldTypes.Date ? Field.Max : null;
+
+    public int? Rows => Field.Type == FieldTypes.LongText ? 4 : null;
+
+    /// <summary>A list with nothing to choose is left out, and a field that stands in for it is then simply required.</summary>
+    public static IEnumerable<FormControl> AllOf(FormView form)
+    {
+        var hidden = form.Fields.Where(field => IsEmptyList(field) && !field.Required).Select(field => field.Name).ToHashSet();
+        return
+            from field in form.Fields
+            where !hidden.Contains(field.Name)
+            let standsIn = field.RequiredUnless is { } other && hidden.Contains(other)
+            let required = field.Required || standsIn
+            select new FormControl(field, required, !required && field.RequiredUnless is null, standsIn ? Hint(field) : HelpOf(field));
+    }
+
+    private static bool IsEmptyList(FormField field) => field is { Type: FieldTypes.Events or FieldTypes.Resource, Options.Count: 0 };
+
+    private static string? HelpOf(FormField field) => $"{field.Help} {Hint(field)}".Trim() is { Length: > 0 } help ? help : null;
+
+    private static string? Hint(FormField field) => field.Type switch
+    {
+        _ when IsEmptyList(field) => "There is nothing to choose from at the moment.",
+        FieldTypes.Duration when IsoDuration.TryParse(field.Max, out var longest) => $"In words, such as 1 hour. At most {longest.Describe()}.",
+        FieldTypes.Duration => "In words, such as 4 hours or 2 days.",
+        FieldTypes.Number when field.Max is not null => $"At most {field.Max}.",
+        FieldTypes.Person => "Enter their username.",
+        _ => null,
+    };
+}

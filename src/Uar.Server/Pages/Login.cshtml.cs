@@ -1,0 +1,33 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Server.Demo;
+using Uar.Server.Sessions;
+using Uar.Studio.Shell;
+
+namespace Uar.Server.Pages;
+
+public sealed class LoginModel(BrowserSession session, DemoSite? demo = null) : UarPage
+{
+    public DemoSite? Demo => demo;
+
+    /// <summary>Where the visitor was going, if that is on this site.</summary>
+    public string? Destination =>
+        Request.Query["redirect"].FirstOrDefault() is ['/', ..] path && Url.IsLocalUrl(path) && path.All(letter => letter is > ' ' and <= '~')
+            ? path
+            : null;
+
+    public void OnGet()
+    {
+        // A link in a mail opens without the strict session cookie. Asked for again from here, the page may need no sign-in.
+        if (Request.IsFromOtherSite() && Destination is not null)
+        {
+            Response.Headers["Refresh"] = $"0; url={Destination}";
+        }
+    }
+
+    public async Task<IActionResult> OnPostAsync(
+        [FromForm] string? username, [FromForm] string? password, [FromForm] string? turnstileToken, [FromForm] string? sample)
+    {
+        var person = await (sample is null ? session.SignInAsync(username, password, turnstileToken) : session.SignInAsSampleAsync(sample));
+        return LocalRedirect(Destination ?? (person.Roles.Count > 0 ? "/admin" : "/profile"));
+    }
+}

@@ -1,0 +1,14 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Passwords;
+using Uar.Studio.Shell;
+
+namespace Uar.Server.Pages.Passwords;
+
+public sealed class ForgotModel(AskForPasswordReset ask) : UarPage
+{
+    public async Task<IActionResult> OnPostAsync([FromForm] string? email, [FromForm] string? turnstileToken, CancellationToken ct)
+    {
+        await ask.ByAddressAsync(email, turnstileToken, ct);
+        return RedirectWithNotice("/forgot-password", $"If an account with current access uses {email?.Trim()}, a link is on its way there.");
+    }
+}
