@@ -1,5 +1,6 @@
 using Uar.Core.Accounts;
 using Uar.Core.Authorization;
+using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Tasks;
 
@@ -8,14 +9,14 @@ namespace Uar.Core.Requests;
 /// <summary>An open approval: what the caller needs to answer it, or else why they cannot.</summary>
 public sealed record OpenApproval(HumanTask Task, TaskView? View, string? WhyNot);
 
-/// <param name="ChoosesAccount">True while the request's account is yet to be made or linked.</param>
+/// <param name="MayRename">True when an incident holds up the making of a new account, and the caller could give it another name.</param>
 /// <param name="AwaitsPassword">True when the account is made, and its holder has not chosen a password.</param>
 public sealed record RequestReview(
     RequestView View,
     IReadOnlyList<OpenApproval> Approvals,
     IReadOnlyList<StageAnswer> Answers,
     bool MayRevoke,
-    bool ChoosesAccount,
+    bool MayRename,
     bool AwaitsPassword);
 
 /// <summary>A request as staff see it, with what the caller could do about it.</summary>
@@ -32,17 +33,19 @@ public sealed class ReviewRequest(Gate gate, RequestAccess access, ViewRequest v
             approvals.Add(new OpenApproval(task, whyNot is null ? await viewTask.PresentAsync(run, task, viewer, ct) : null, whyNot));
         }
 
+        var view = await viewRequest.RunAsync(requestId, ct);
+        var heldUp = run is { Request: { Status: RequestStatus.Provisioning, LinkedDirectoryId: null }, OpenIncidents.Count: > 0 };
         return new RequestReview(
-            await viewRequest.RunAsync(requestId, ct),
+            view,
             approvals,
             StageAnswer.Of(run),
             await MayRevokeAsync(run, viewer, ct),
-            AccountPlanner.AppliesTo(run),
+            heldUp && AccountPlanner.AppliesTo(run) && view.Allowed.Contains(Actions.Manage),
             run.Request is { Account.AwaitsActivation: true, Status: RequestStatus.Approved });
     }
 
     private async Task<bool> MayRevokeAsync(Run run, Principal viewer, CancellationToken ct) =>
-        run.Grant is { State: not Grants.GrantState.Ended } grant && await gate.AllowsAsync(
+        run.Grant is { State: not GrantState.Ended } grant && await gate.AllowsAsync(
             Actions.Revoke,
             grant.Target
                 .With(Facts.Own, run.Request.Account?.DirectoryId == viewer.DirectoryId)

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Incidents;
@@ -10,7 +11,17 @@ using Uar.Studio.Staff;
 namespace Uar.Studio.Pages.Admin.Requests;
 
 public sealed class DetailsModel(
-    ReviewRequest review, ListIncidents listIncidents, Gate gate, DecideTask decide, AddComment addComment, RevokeGrant revoke) : StudioPage
+    ReviewRequest review,
+    ListIncidents listIncidents,
+    Gate gate,
+    DecideTask decide,
+    AddComment addComment,
+    RevokeGrant revoke,
+    ResendVerification resendVerification,
+    NotifyApprovers notifyApprovers,
+    ResendInvitation resendInvitation,
+    RejectUnverified rejectUnverified,
+    EditTerms editTerms) : StudioPage
 {
     public RequestReview Review { get; private set; } = null!;
 
@@ -41,6 +52,36 @@ public sealed class DetailsModel(
     {
         await revoke.RunAsync(grant ?? "", reason, ct);
         return RedirectWithNotice(Address, "The access is revoked.");
+    }
+
+    public async Task<IActionResult> OnPostResendVerificationAsync(CancellationToken ct)
+    {
+        await resendVerification.RunAsync(Id, ct);
+        return RedirectWithNotice(Address, "A new link to confirm the address is on its way. Earlier ones no longer work.");
+    }
+
+    public async Task<IActionResult> OnPostNotifyApproversAsync(CancellationToken ct)
+    {
+        await notifyApprovers.MailAsync(Id, ct);
+        return RedirectWithNotice(Address, "Each approver who has not answered gets a new mail.");
+    }
+
+    public async Task<IActionResult> OnPostResendInvitationAsync(CancellationToken ct)
+    {
+        await resendInvitation.RunAsync(Id, ct);
+        return RedirectWithNotice(Address, "A new link to choose a password is on its way. Earlier ones no longer work.");
+    }
+
+    public async Task<IActionResult> OnPostRejectAsync(string? reason, CancellationToken ct)
+    {
+        await rejectUnverified.RunAsync(Id, reason, ct);
+        return RedirectWithNotice(Address, "The request is rejected.");
+    }
+
+    public async Task<IActionResult> OnPostRenameAsync(string? username, CancellationToken ct)
+    {
+        await editTerms.RunAsync(Id, new RequestTerms(Username: username), ct);
+        return RedirectWithNotice(Address, "The username is saved. Retry the incident to make the account.");
     }
 
     protected override async Task LoadAsync(CancellationToken ct)
