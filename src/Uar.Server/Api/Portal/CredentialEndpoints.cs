@@ -36,7 +36,8 @@ public sealed class CredentialEndpoints : IEndpoints
         [AsParameters] RequestDesk desk, CredentialsBody body, CheckUsername check, EditTerms edit)
     {
         var dossier = await desk.LoadAsync();
-        if (dossier is not ({ Request.Status: PortalStatus.WithDirectors } or { Request.Status: RequestStatus.Provisioning, Holdup: not null }))
+        var heldUp = dossier is { Request.Status: RequestStatus.Provisioning, Holdup: not null };
+        if (dossier.Request.Status != PortalStatus.WithDirectors && !heldUp)
         {
             throw dossier.Unfit("This request is neither with the directors nor held up by an incident.");
         }
@@ -54,7 +55,7 @@ public sealed class CredentialEndpoints : IEndpoints
     }
 
     private static Task<ActionAnswer> UpdateAsync([AsParameters] RequestDesk desk, UpdateBody body, CheckUsername check, EditTerms edit) =>
-        SaveAsync(desk, new CredentialsBody(body.NewLdapUsername, body.NewPassword, body.NewVpnUsername, body.NewExpirationDate), check, edit);
+        SaveAsync(desk, new(body.NewLdapUsername, body.NewPassword, body.NewVpnUsername, body.NewExpirationDate), check, edit);
 
     private static async Task RevealAsync([AsParameters] RequestDesk desk)
     {
@@ -74,7 +75,8 @@ public sealed class CredentialEndpoints : IEndpoints
         string? NewLdapUsername, string? NewPassword = null, string? NewVpnUsername = null, string? NewExpirationDate = null);
 }
 
-internal sealed record CredentialsBody(string? LdapUsername, string? Password = null, string? VpnUsername = null, string? ExpirationDate = null)
+internal sealed record CredentialsBody(
+    string? LdapUsername, string? Password = null, string? VpnUsername = null, string? ExpirationDate = null)
 {
     public static readonly (string Ours, string Theirs)[] Names =
         [(AccountPlanner.UsernameField, "ldapUsername"), (TermsEditor.UntilField, "expirationDate")];

@@ -30,7 +30,8 @@ internal sealed record RequestDesk(
         return open is [var only] ? only : throw dossier.Unfit($"This request has no open review that can be answered \"{outcome}\".");
     }
 
-    public async Task DecideAsync(Answer answer) => await Decide.RunAsync(await OpenTaskAsync(await LoadAsync(), answer.Outcome!), answer, Ct);
+    public async Task DecideAsync(Answer answer) =>
+        await Decide.RunAsync(await OpenTaskAsync(await LoadAsync(), answer.Outcome!), answer, Ct);
 
     /// <param name="password">As the caller sent it. It goes nowhere, and they are told so.</param>
     public async Task<ActionAnswer> ReportAsync(string message, string? password = null) => new(

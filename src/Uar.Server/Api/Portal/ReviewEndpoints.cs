@@ -87,7 +87,11 @@ public sealed class ReviewEndpoints : IEndpoints
             var warning = $"'{use.Name}' is not the name in the address, '{expected}'. Send forceAssignment to link it all the same.";
             throw RefusalException.Conflict(warning).As(
                 RefusalKind.Conflict,
-                ("warning", true), ("requiresConfirmation", true), ("suggestion", expected), ("providedUsername", typed), ("message", warning));
+                ("warning", true),
+                ("requiresConfirmation", true),
+                ("suggestion", expected),
+                ("providedUsername", typed),
+                ("message", warning));
         }
 
         try

@@ -23,7 +23,8 @@ public sealed class SettingsEndpoints : IEndpoints
         {
             // Someone who may not see the settings is told that, and nothing about them.
             await view.RunAsync(ct);
-            var message = $"Only internalRegistrationDisabled and externalRegistrationDisabled can be set, not {string.Join(", ", others.Keys)}.";
+            var names = string.Join(", ", others.Keys);
+            var message = $"Only internalRegistrationDisabled and externalRegistrationDisabled can be set, not {names}.";
             throw new RefusalException(RefusalKind.Invalid, message)
             {
                 Errors = others.Keys.ToDictionary(name => name, _ => "This cannot be set here."),
