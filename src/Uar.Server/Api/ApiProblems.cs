@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
 using Uar.Core.Errors;
@@ -21,7 +22,7 @@ public sealed record Problem(
 }
 
 /// <summary>Turns whatever goes wrong under <c>/api</c> into a <see cref="Problem"/>.</summary>
-internal sealed class ApiProblems(RequestDelegate next, TimeProvider clock, ILogger<ApiProblems> log)
+internal sealed partial class ApiProblems(RequestDelegate next, TimeProvider clock, ILogger<ApiProblems> log)
 {
     public async Task InvokeAsync(HttpContext context)
     {
@@ -38,6 +39,10 @@ internal sealed class ApiProblems(RequestDelegate next, TimeProvider clock, ILog
             await AnswerAsync(context, error);
         }
     }
+
+    // The framework names the parameter nowhere but in its message, after a C# type.
+    [GeneratedRegex("""^Failed to bind parameter "\S+ (\w+)" from""")]
+    private static partial Regex UnreadableParameter();
 
     private static string Explain(HttpContext context, int status) => status switch
     {
@@ -98,6 +103,9 @@ internal sealed class ApiProblems(RequestDelegate next, TimeProvider clock, ILog
                 return WriteAsync(context, refusal);
             case BadHttpRequestException { InnerException: JsonException json }:
                 return WriteAsync(context, Explain(json));
+            case BadHttpRequestException bad when UnreadableParameter().Match(bad.Message) is { Success: true } match:
+                var name = JsonNamingPolicy.CamelCase.ConvertName(match.Groups[1].Value);
+                return WriteAsync(context, RefusalException.Invalid(name, $"The value of {name} has the wrong type."));
             case BadHttpRequestException { StatusCode: StatusCodes.Status400BadRequest } bad:
                 var lacksBody = bad.Message.Contains("body", StringComparison.Ordinal);
                 return WriteAsync(context, bad.StatusCode, lacksBody ? "The body must be a JSON object." : bad.Message);
