@@ -10,7 +10,6 @@ public sealed class DirectoryOutageTests
         using var domain = new TestDomain();
         var username = domain.Unique("admin");
         var settings = domain.Variables;
-        settings["LDAP_URL"] = $"ldaps://{domain.Relay.Host}:{domain.Relay.Port}";
         settings["LDAP_ADMIN_GROUPS"] = domain.AddGroup(domain.Unique("admins"), domain.AddUser(username));
         await using var site = await TestSite.StartAsync(new SiteSetup { Settings = settings });
         var admin = await site.SignInAsync(username, TestDomain.Password);

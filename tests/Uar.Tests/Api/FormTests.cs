@@ -103,7 +103,8 @@ public sealed class FormTests(ApiSite api)
         var asker = await api.SubmitAsync();
         var token = await api.TokenAsync(asker, "/verify/confirm");
 
-        Assert.Equal($"/verify/confirm?token={token}", (await api.Stranger.GetAsync($"/api/verify?token={token}")).Expect(307).Header("Location"));
+        var opened = await api.Stranger.GetAsync($"/api/verify?token={token}");
+        Assert.Equal($"/verify/confirm?token={token}", opened.Expect(307).Header("Location"));
         Assert.Equal("/verify/error", (await api.Stranger.GetAsync("/api/verify")).Expect(307).Header("Location"));
         (await api.Stranger.GetAsync($"/api/verify/confirm?token={token}")).Expect(405);
         Assert.Equal("pending_verification", await api.StatusAsync(asker));

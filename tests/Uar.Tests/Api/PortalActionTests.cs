@@ -1,3 +1,5 @@
+using Uar.Tests.Support;
+
 namespace Uar.Tests.Api;
 
 [Collection(SharedApiSite.Name)]
@@ -170,7 +172,7 @@ public sealed class PortalActionTests(ApiSite api)
     public async Task Linking_keeps_the_accounts_own_description_address_and_password()
     {
         var (asker, existing) = (await api.VerifiedAsync(), await api.ExistingAccountAsync($"{ApiSite.NewName()}@example.edu"));
-        Task<Support.Reply> Link(Asker to, string name, bool force = true) =>
+        Task<Reply> Link(Asker to, string name, bool force = true) =>
             api.ActAsync(to, "manual-assign", new { linkedAdUsername = name, forceAssignment = force });
         (await Link(asker, ApiSite.NewName())).Expect(404);
         (await Link(asker, "director")).ExpectFault("linkedAdUsername");

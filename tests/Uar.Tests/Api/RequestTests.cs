@@ -1,4 +1,5 @@
 using System.Text;
+using Uar.Tests.Support;
 
 namespace Uar.Tests.Api;
 
@@ -85,7 +86,8 @@ public abstract class RequestTests(ApiSite api)
 
         var second = await api.Admin.GetAsync($"/api/requests?search={stem}&sortBy=name&sortOrder=asc&pageSize=2&page=2");
         Assert.Equal((guest.Id, "3"), (second.Only().Text("id"), second["total"]));
-        Assert.Equal("2", (await api.Admin.GetAsync($"/api/requests?search={stem}&workflow=internal&status=pending_verification"))["total"]);
+        var narrowed = await api.Admin.GetAsync($"/api/requests?search={stem}&workflow=internal&status=pending_verification");
+        Assert.Equal("2", narrowed["total"]);
 
         var portal = await api["auditor"].GetAsync("/api/admin/requests?limit=1");
         Assert.Equal(guest.Id, portal.Only("requests").Text("id"));
@@ -117,7 +119,7 @@ public abstract class RequestTests(ApiSite api)
     [Fact]
     public async Task A_new_version_takes_new_requests_and_leaves_waiting_ones_on_theirs()
     {
-        Task<Support.Reply> Publish(string by, string text) =>
+        Task<Reply> Publish(string by, string text) =>
             api[by].PostAsync("/api/workflows?note=Longer", new StringContent(text, Encoding.UTF8, "application/xml"));
         var waiting = await api.SubmitAsync(guest: true);
         var file = (await api["owner"].GetAsync("/api/workflows/external/versions/1")).Expect(200).Text;
@@ -169,13 +171,15 @@ public abstract class RequestTests(ApiSite api)
         async Task<string> Add(string endDate) =>
             (await api.Admin.PostAsync("/api/admin/events", new { name = "Fair", description = "In the hall", endDate }))
             .Expect(201).Json["event"]!.Text("id")!;
-        async Task<List<string?>> Offered() => (await api.Stranger.GetAsync("/api/events/active")).List("events").ConvertAll(item => item.Text("id"));
+        async Task<List<string?>> Offered() =>
+            (await api.Stranger.GetAsync("/api/events/active")).List("events").ConvertAll(item => item.Text("id"));
         var (first, second, ended) = (await Add("2099-01-01"), await Add("2099-01-01T12:00:00.000Z"), await Add("2001-01-01"));
         Assert.Equivalent(new[] { first, second }, await Offered(), strict: true);
         (await api.Admin.PostAsync("/api/admin/events", new { name = " " })).ExpectFault("name");
         (await api.Admin.PatchAsync($"/api/admin/events/{first}", new { endDate = "soon" })).ExpectFault("endDate");
 
-        var changed = (await api.Admin.PatchAsync($"/api/admin/events/{first}", new { endDate = (string?)null })).Expect(200).Json["event"]!;
+        var cleared = await api.Admin.PatchAsync($"/api/admin/events/{first}", new { endDate = (string?)null });
+        var changed = cleared.Expect(200).Json["event"]!;
         Assert.Equal((null, "In the hall"), (changed.Text("endDate"), changed.Text("description")));
 
         var asker = await api.SubmitAsync(guest: true, eventIds: [first, second]);
