@@ -1,0 +1,108 @@
+using System.Reflection;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Playwright;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Errors;
+using Uar.Core.Requests;
+using Uar.Core.Tasks;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Studio;
+
+/// <summary>One demo site for the tests of a class, which run one after another and so may change its directory.</summary>
+public sealed class StudioSite : IAsyncLifetime
+{
+    private readonly List<IBrowserContext> _contexts = [];
+
+    public TestSite Site { get; private set; } = null!;
+
+    public IDirectory Directory => Site.Services.GetRequiredService<IDirectory>();
+
+    public bool DirectoryIsDown { get; set; }
+
+    public async ValueTask InitializeAsync() => Site = await TestSite.StartAsync(new SiteSetup
+    {
+        Services = services => services.AddSingleton(provider => Switchable.Around(provider.GetRequiredService<BuiltInDirectory>(), this)),
+    });
+
+    public async Task<IPage> OpenAsync(string address, string? signedInAs = null, bool phone = false)
+    {
+        var context = await TestBrowser.NewContextAsync(Site.Url, phone);
+        _contexts.Add(context);
+        if (signedInAs is not null)
+        {
+            var cookies = (await Site.SignInAsync(signedInAs)).Cookies.GetAllCookies();
+            await context.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = Site.Url }));
+        }
+
+        var page = await context.NewPageAsync();
+        await page.GotoAsync(address);
+        return page;
+    }
+
+    /// <summary>Sends a form, as a guest when the address is from outside, and returns the request's id.</summary>
+    public async Task<string> SubmitAsync(string name, string email, string reason = "Lab work for the network security course")
+    {
+        var (form, body) = email.EndsWith("@example.edu", StringComparison.Ordinal)
+            ? ("internal", (object)new { name, email, eventReason = reason })
+            : ("external", new { name, email, eventReason = reason, institution = "Riverside Community College" });
+        return (await Site.NewClient().PostAsync($"/api/forms/{form}", body)).Expect(201)["requestId"]!;
+    }
+
+    /// <summary>Brings a request as far as the directors.</summary>
+    public async Task<(string Id, string Link)> AskAsync(string name, string email, string reason = "Lab work for the network security course")
+    {
+        var id = await SubmitAsync(name, email, reason);
+        var token = (await Site.WaitForMailAsync(email, "/verify/confirm")).Token;
+        await Site.UseAsync<ConfirmAddress, string>(confirm => confirm.ConfirmAsync(token, CancellationToken.None));
+        return (id, await LinkAsync("director", email));
+    }
+
+    public async Task<string> LinkAsync(string approver, string requesterEmail) =>
+        (await Site.WaitForMailAsync($"{approver}@example.edu", requesterEmail)).Link("/decide");
+
+    /// <summary>Answers as the holder of a link, without a page.</summary>
+    public Task DecideAsync(string link, string outcome, string? comment = null) => Site.InScopeAsync(async services =>
+    {
+        var taskId = await services.GetRequiredService<OpenDecisionLink>().RunAsync(link.Split("token=")[1], CancellationToken.None);
+        await services.GetRequiredService<DecideTask>().RunAsync(taskId, new Answer(outcome, comment), CancellationToken.None);
+    });
+
+    public Task<Request> RequestAsync(string id) => Site.DbAsync(db => db.Requests.SingleAsync(request => request.Id == id));
+
+    public Task<List<Decision>> DecisionsAsync(string id) => Site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).ToListAsync());
+
+    public Task WaitForStatusAsync(string id, string status) =>
+        Site.WaitUntilAsync(async () => (await RequestAsync(id)).Status == status, $"request {id} is {status}");
+
+    public async Task SetRoleAsync(string username, string role, bool held)
+    {
+        var (group, id) = (BuiltInNames.RoleGroup(role), (await Directory.FindByUsernameAsync(username, CancellationToken.None))!.Id);
+        await (held ? Directory.AddMemberAsync(group, id, CancellationToken.None) : Directory.RemoveMemberAsync(group, id, CancellationToken.None));
+    }
+
+    public async Task ClosePagesAsync()
+    {
+        await Task.WhenAll(_contexts.Select(context => context.CloseAsync()));
+        _contexts.Clear();
+    }
+
+    public ValueTask DisposeAsync() => Site.DisposeAsync();
+
+    /// <summary>The built-in directory, which cannot go down by itself.</summary>
+    public class Switchable : DispatchProxy
+    {
+        private Func<IDirectory> _reach = null!;
+
+        public static IDirectory Around(IDirectory real, StudioSite studio)
+        {
+            var proxy = Create<IDirectory, Switchable>();
+            ((Switchable)(object)proxy)._reach = () => studio.DirectoryIsDown ? throw new OutageException("The directory", "it is off") : real;
+            return proxy;
+        }
+
+        protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => targetMethod!.Invoke(_reach(), args);
+    }
+}
