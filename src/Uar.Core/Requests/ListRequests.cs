@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Requests;
@@ -46,7 +47,7 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
 
     private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter)
     {
-        if (filter.Status is { Length: > 0 } status)
+        if (UserText.Optional(filter.Status, "status", 200) is { } status)
         {
             requests = requests.Where(request => request.Status == status);
         }
@@ -61,7 +62,7 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
             requests = requests.Where(request => request.Email == email);
         }
 
-        if (filter.Search?.Trim().ToLowerInvariant() is { Length: > 0 } part)
+        if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
             requests = requests.Where(request => request.SearchText.Contains(part) || request.Username!.Contains(part));
         }

@@ -81,6 +81,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await Expect(page.Field("Status")).ToHaveValueAsync(RequestStatus.PendingVerification);
         await page.GotoAsync("/admin/requests?search=%25");
         await page.SaysAsync("No request matches");
+        Assert.Equal(400, (await page.GotoAsync("/admin/requests?search=a%00"))!.Status);
     }
 
     [Fact]
