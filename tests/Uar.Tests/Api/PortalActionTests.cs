@@ -12,7 +12,7 @@ public sealed class PortalActionTests(ApiSite api)
     {
         var (asker, username) = (await api.VerifiedAsync(guest: true), ApiSite.NewName());
         var end = api.Site.Clock.GetUtcNow().AddDays(60).ToString("yyyy-MM-dd'T'12:00:00", null);
-        var credentials = new { ldapUsername = username, vpnUsername = $"v{username}", password = "Typed-By-Admin-1", expirationDate = end };
+        var credentials = new { ldapUsername = username, vpnUsername = $"v{username}", password = "Typed-1", expirationDate = end };
 
         Assert.Contains("not kept", (await api.ActAsync(asker, "save-credentials", credentials)).Only("warnings").ToString());
         var referred = (await api.ActAsync(asker, "create-account")).Expect(200).Json["request"]!;
