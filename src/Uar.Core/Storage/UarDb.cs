@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.AspNetCore.DataProtection.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
@@ -22,6 +23,8 @@ namespace Uar.Core.Storage;
 
 public class UarDb : DbContext, IDataProtectionKeyContext
 {
+    private static readonly ConcurrentDictionary<string, SemaphoreSlim> SqliteWriters = new();
+
     public UarDb(DbContextOptions<UarDb> options)
         : base(options)
     {
@@ -56,6 +59,26 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<HumanTask> Tasks => Set<HumanTask>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
+
+    /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
+    public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
+    {
+        if (!Database.IsSqlite())
+        {
+            return await base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
+        }
+
+        var turn = SqliteWriters.GetOrAdd(Database.GetConnectionString()!, _ => new SemaphoreSlim(1));
+        await turn.WaitAsync(cancellationToken);
+        try
+        {
+            return await base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
     {
