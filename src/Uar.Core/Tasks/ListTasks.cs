@@ -37,11 +37,13 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
     {
         var principal = await gate.RequireSignInAsync(ct);
         var (now, id, audiences) = (clock.GetUtcNow(), principal.DirectoryId, principal.Audiences);
-        List<string> addresses = [principal.Email ?? "", .. site.InternalDomains.Select(domain => $"{principal.Username}@{domain}")];
+        List<string> addresses = [principal.Email ?? "", .. site.InternalDomains.Select(each => $"{principal.Username}@{each}")];
+        var (tagged, domain) = principal.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
 
         var tasks = db.Tasks.AsNoTracking().Include(task => task.Request).Include(task => task.Audiences)
             .Where(task => task.State == TaskState.Open && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
             .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
+            .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId && decision.DeciderId == id
                 && (decision.TaskId == task.Id || decision.ElementId != task.ElementId)));
         if (!await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct))

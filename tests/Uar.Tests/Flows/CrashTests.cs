@@ -1,0 +1,62 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
+using Uar.Tests.Host;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Flows;
+
+public sealed class CrashTests
+{
+    [Fact]
+    public async Task Killed_between_the_directory_write_and_its_commit_the_request_resumes_with_the_same_account()
+    {
+        await using var campus = await Campus.StartRealAsync();
+        var (site, email) = (campus.Site, $"{campus.Username("ada")}@example.edu");
+        var id = await campus.AskAndConfirmAsync(email);
+        var task = await campus.OpenTaskAsync(id);
+        await campus.SettleAsync();
+        var connectionString = await site.DbAsync(db => Task.FromResult(db.Database.GetConnectionString()));
+        await site.StopAsync();
+
+        // The lock lets the step read, and write to the directory, but holds its commit.
+        await using (var db = new UarDb(new DbContextOptionsBuilder<UarDb>().UseNpgsql(connectionString).Options))
+        await using (await db.Database.BeginTransactionAsync())
+        {
+            await db.Database.ExecuteSqlRawAsync("""LOCK TABLE "Accounts" IN SHARE MODE""");
+            var settings = new Dictionary<string, string?>(site.Setup.Settings)
+            {
+                ["APP_URL"] = site.Url,
+                ["DATABASE_URL"] = site.DatabaseUrl,
+                ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
+            };
+            await using (new UarProcess(site.DataFolder, $"serve --urls {site.Url} --data {site.DataFolder}", settings))
+            {
+                await Eventually.TrueAsync(() => AnswersAsync(campus.Stranger));
+                (await campus.AnswerAsync("director", task, new { outcome = "approved" })).Expect(200);
+                await Eventually.TrueAsync(() => campus.Domain.FindUsers($"(mail={email})").Length == 1);
+            }
+
+            Assert.False(await db.Accounts.AnyAsync());
+        }
+
+        await site.RestartAsync();
+        await campus.WaitForStatusAsync(id, "approved");
+        (await campus.ActivateAsync(id, "Tr1cky-Enough-Pass!")).Expect(200);
+
+        Assert.Single(campus.Domain.FindUsers($"(mail={email})"));
+        Assert.True(campus.Domain.CanBind(campus.Username("ada"), "Tr1cky-Enough-Pass!"));
+        Assert.Equal(1, await site.DbAsync(db => db.Grants.CountAsync()));
+    }
+
+    private static async Task<bool> AnswersAsync(TestClient client)
+    {
+        try
+        {
+            return (await client.GetAsync("/readyz")).Status == 200;
+        }
+        catch (HttpRequestException)
+        {
+            return false;
+        }
+    }
+}
