@@ -17,9 +17,11 @@ public enum TourStep
     Done,
 }
 
-/// <param name="Mail">The one whose link does this step; null until it has arrived.</param>
-public sealed record TourPlace(TourStep Step, string? Username = null, DemoMail? Mail = null)
+public sealed record TourPlace(TourStep Step, string? Username = null)
 {
+    /// <summary>Those whose link does this step, oldest first. Empty until one has arrived.</summary>
+    public IReadOnlyList<DemoMail> Mails { get; init; } = [];
+
     public bool NeedsMail => Step is TourStep.Confirm or TourStep.Approve or TourStep.SetPassword;
 }
 
@@ -42,8 +44,9 @@ public sealed partial class DemoTour(UarDb db, DemoMailbox mailbox)
         return request switch
         {
             null or { ClosedAt: not null, Status: not RequestStatus.Approved } => new(TourStep.Ask),
-            { ClosedAt: null } => await WaitingAsync(request, ct),
-            { Account: { AwaitsActivation: true } account } => new(TourStep.SetPassword, Mail: await MailForAsync(account.Id, ct)),
+            { ClosedAt: null, Status: not RequestStatus.Provisioning } => await WaitingAsync(request, ct),
+            { ClosedAt: null } or { Account.AwaitsActivation: true } =>
+                new(TourStep.SetPassword) { Mails = await MailsForAsync(request.AccountId, ct) },
             { Account: { Username: var name, ActivatedAt: not null } }
                 when !await db.AuditEvents.AnyAsync(entry => entry.Type == "session.started" && entry.Actor == name, ct) =>
                 new(TourStep.SignIn, name),
@@ -55,17 +58,17 @@ public sealed partial class DemoTour(UarDb db, DemoMailbox mailbox)
     {
         var task = await db.Tasks.AsNoTracking().Where(each => each.RequestId == request.Id && each.State == TaskState.Open)
             .OrderBy(each => each.OpenedAt).FirstOrDefaultAsync(ct);
-        var step = request.VerifiedAt is null ? TourStep.Confirm
-            : request.Status == RequestStatus.Provisioning ? TourStep.SetPassword
-            : TourStep.Approve;
-        return new TourPlace(step, Mail: task is null ? null : await MailForAsync(task.Id, ct));
+        return new TourPlace(request.VerifiedAt is null ? TourStep.Confirm : TourStep.Approve)
+        {
+            Mails = await MailsForAsync(task?.Id, ct),
+        };
     }
 
-    private async Task<DemoMail?> MailForAsync(string subjectId, CancellationToken ct)
+    private async Task<List<DemoMail>> MailsForAsync(string? subjectId, CancellationToken ct)
     {
         var hashes = await db.Links.Where(link => link.SubjectId == subjectId && link.SpentAt == null)
             .Select(link => link.TokenHash).ToHashSetAsync(ct);
         return mailbox.Read().TakeLast(MailsSearched)
-            .FirstOrDefault(mail => Token().Matches(mail.Text).Any(match => hashes.Contains(Secrets.Hash(match.Groups[1].Value))));
+            .Where(mail => Token().Matches(mail.Text).Any(match => hashes.Contains(Secrets.Hash(match.Groups[1].Value)))).ToList();
     }
 }

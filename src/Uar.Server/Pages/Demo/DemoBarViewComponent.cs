@@ -9,7 +9,11 @@ public sealed record Advice(TourStep Step, string Text, (string Label, string Ur
 /// <summary>The guide above every page of the demo.</summary>
 public sealed class DemoBarViewComponent(DemoTour tour, DemoSite demo) : ViewComponent
 {
-    public async Task<IViewComponentResult> InvokeAsync() => View("/Pages/Demo/_Bar.cshtml", Advise(await tour.FindAsync(HttpContext.RequestAborted)));
+    private const string CampusForm = "/request/internal?sample=1";
+    private const string GuestForm = "/request/external?sample=1";
+
+    public async Task<IViewComponentResult> InvokeAsync() =>
+        View("/Pages/Demo/_Bar.cshtml", Advise(await tour.FindAsync(HttpContext.RequestAborted)));
 
     private bool IsAt(string path) => Request.Path.StartsWithSegments(path);
 
@@ -21,24 +25,25 @@ public sealed class DemoBarViewComponent(DemoTour tour, DemoSite demo) : ViewCom
         {
             _ when onForm && Request.Query.ContainsKey("sample") => new(TourStep.Ask, "The form holds a sample person. Just send it."),
             _ when onForm => new(TourStep.Ask, "Any name will do, and the address need not exist.", ("Fill in a sample", "?sample=1")),
-            TourStep.Ask => new(step, "See a request become an account, in two minutes.", ("Start the tour", "/request/internal?sample=1")),
-            TourStep.Confirm when IsAt("/verify/confirm") => new(step, "Say that the request is yours, and continue."),
-            TourStep.Confirm => ByMail(place, "The requester has a mail with a link to confirm the address."),
-            TourStep.Approve when IsAt("/decide") && Request.Query["token"] is [{ } token] && Holds(place.Mail, token) =>
-                new(step, "You are the approver now. Approve the request."),
+            TourStep.Ask => new(step, "See a request become an account, in two minutes.", ("Start the tour", CampusForm)),
+            TourStep.Confirm when CameByMail(place) => new(step, "Say that the request is yours, and continue."),
+            TourStep.Confirm => ByMail(place, "The requester confirms the address from a mail."),
+            TourStep.Approve when CameByMail(place) => new(step, "You are the approver now. Approve the request."),
             TourStep.Approve => ByMail(place, "Now play the approver, who decides from a mail."),
-            TourStep.SetPassword when IsAt("/account/activate") => new(step, "Choose a password, and remember it for the last step."),
-            TourStep.SetPassword => ByMail(place, "Approved. The requester gets a link to choose a password."),
+            TourStep.SetPassword when CameByMail(place) => new(step, "Choose a password, and remember it for the last step."),
+            TourStep.SetPassword => ByMail(place, "Approved. The requester sets a password from a mail."),
             TourStep.SignIn when IsAt("/login") => new(step, $"Sign in as {place.Username}, with the password that you chose."),
             TourStep.SignIn => new(step, "The account works now.", ("Try it", "/login" + QueryString.Create("username", place.Username!))),
+            _ when IsAt("/admin") => new(step, "This is the studio. A guest's request takes two approvals.", ("Try one", GuestForm)),
             _ => new(step, "That was the whole way. Staff see it in the studio.", ("Switch account", "/login?redirect=/admin")),
         };
     }
 
-    private static bool Holds(DemoMail? mail, string token) => mail?.Text.Contains(token, StringComparison.Ordinal) == true;
+    private bool CameByMail(TourPlace place) =>
+        Request.Query["token"] is [{ Length: > 0 } token] && place.Mails.Any(mail => mail.Text.Contains(token, StringComparison.Ordinal));
 
     private Advice ByMail(TourPlace place, string text) =>
-        !demo.KeepsMail ? new(place.Step, $"{text} It goes to your mail server.")
-        : IsAt("/demo/mail") && !Request.Query.ContainsKey("id") ? new(place.Step, $"{text} Press its button.")
+        !demo.KeepsMail ? new(place.Step, $"{text} Look on your mail server.")
+        : IsAt("/demo/mail") && !Request.Query.ContainsKey("id") ? new(place.Step, $"{text} Press the button in it.")
         : new(place.Step, text, ("Open the mail", "/demo/mail"));
 }

@@ -37,7 +37,9 @@ public sealed class MailModel(DemoMailbox mailbox, DemoTour tour, DemoSite demo)
         var guided = Id is null && To is null && place.NeedsMail && KeepsMail;
         Mails = [.. all.TakeLast(MostListed).Reverse()];
         Newest = NewestOf(all);
-        Open = guided ? place.Mail : all.FirstOrDefault(mail => mail.Id == Id) ?? (all is [.., var last] ? last : null);
+        Open = guided
+            ? place.Mails is [var first, ..] ? first : null
+            : all.FirstOrDefault(mail => mail.Id == Id) ?? (Mails is [var newest, ..] ? newest : null);
         IsWaiting = guided && Open is null;
     }
 

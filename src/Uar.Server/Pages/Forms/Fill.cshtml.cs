@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Errors;
 using Uar.Core.Requests;
 using Uar.Server.Demo;
 using Uar.Studio.Shell;
@@ -35,9 +36,24 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Form = await forms.ShowAsync(Key, ct);
+        RewordForLeftOutFields();
         if (samples is not null && Request.Query.ContainsKey("sample"))
         {
             Sample = await samples.ForAsync(Form, ct);
         }
+    }
+
+    /// <summary>"Answer either this or that" would name a field that the page does not show.</summary>
+    private void RewordForLeftOutFields()
+    {
+        if (Refusal is not { Errors.Count: > 0 } refusal)
+        {
+            return;
+        }
+
+        var unanswered = Form.Fields.Where(field => FormControl.StandsIn(Form, field)).Select(field => field.Name)
+            .Where(name => string.IsNullOrWhiteSpace(Request.Typed()?[name])).ToHashSet();
+        FormFaults.Of(HttpContext).Refusal = RefusalException.Invalid(
+            refusal.Errors.ToDictionary(error => error.Key, error => unanswered.Contains(error.Key) ? "Fill in this field." : error.Value));
     }
 }

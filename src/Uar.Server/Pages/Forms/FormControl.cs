@@ -1,4 +1,5 @@
 using Uar.Core.Requests;
+using Uar.Core.Settings;
 using Uar.Studio.Shell;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
@@ -43,25 +44,32 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
     public int? Rows => Field.Type == FieldTypes.LongText ? 4 : null;
 
     /// <summary>A list with nothing to choose is left out, and a field that stands in for it is then simply required.</summary>
-    public static IEnumerable<FormControl> AllOf(FormView form)
+    public static IEnumerable<FormControl> AllOf(FormView form, SiteSettings site)
     {
-        var hidden = form.Fields.Where(field => IsEmptyList(field) && !field.Required).Select(field => field.Name).ToHashSet();
         return
             from field in form.Fields
-            where !hidden.Contains(field.Name)
-            let standsIn = field.RequiredUnless is { } other && hidden.Contains(other)
+            where !IsLeftOut(field)
+            let standsIn = StandsIn(form, field)
             let required = field.Required || standsIn
-            select new FormControl(field, required, !required && field.RequiredUnless is null, standsIn ? Hint(field) : HelpOf(field));
+            let help = $"{(standsIn ? null : field.Help)} {Hint(field, site)}".Trim()
+            select new FormControl(field, required, !required && field.RequiredUnless is null, help == "" ? null : help);
     }
+
+    /// <summary>Whether the field is needed in place of one that the page leaves out.</summary>
+    public static bool StandsIn(FormView form, FormField field) =>
+        form.Fields.Any(other => other.Name == field.RequiredUnless && IsLeftOut(other));
+
+    private static bool IsLeftOut(FormField field) => IsEmptyList(field) && !field.Required;
 
     private static bool IsEmptyList(FormField field) => field is { Type: FieldTypes.Events or FieldTypes.Resource, Options.Count: 0 };
 
-    private static string? HelpOf(FormField field) => $"{field.Help} {Hint(field)}".Trim() is { Length: > 0 } help ? help : null;
-
-    private static string? Hint(FormField field) => field.Type switch
+    private static string? Hint(FormField field, SiteSettings site) => field.Type switch
     {
         _ when IsEmptyList(field) => "There is nothing to choose from at the moment.",
-        FieldTypes.Duration when IsoDuration.TryParse(field.Max, out var longest) => $"In words, such as 1 hour. At most {longest.Describe()}.",
+        FieldTypes.Email when field.Domain == MailDomains.Internal && site.InternalDomains.Count > 0 =>
+            $"It must end in @{string.Join(" or @", site.InternalDomains)}.",
+        FieldTypes.Duration when IsoDuration.TryParse(field.Max, out var longest) =>
+            $"In words, such as 1 hour. At most {longest.Describe()}.",
         FieldTypes.Duration => "In words, such as 4 hours or 2 days.",
         FieldTypes.Number when field.Max is not null => $"At most {field.Max}.",
         FieldTypes.Person => "Enter their username.",
