@@ -11,7 +11,8 @@ public sealed class LoginModel(BrowserSession session, DemoSite? demo = null) : 
 
     /// <summary>Where the visitor was going, if that is on this site.</summary>
     public string? Destination =>
-        Request.Query["redirect"].FirstOrDefault() is ['/', ..] path && Url.IsLocalUrl(path) && path.All(letter => letter is > ' ' and <= '~')
+        Request.Query["redirect"].FirstOrDefault() is ['/', ..] path
+        && Url.IsLocalUrl(path) && path.All(letter => letter is > ' ' and <= '~')
             ? path
             : null;
 

@@ -11,7 +11,7 @@ public static class PostedForm
     public static bool IsFromOtherSite(this HttpRequest request) =>
         request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site";
 
-    /// <summary>What to fill a form in with again. Null without a post, and for one from another site: the person did not type that.</summary>
+    /// <summary>What to fill a form in with again. Null without a post, and for one from another site, which nobody typed.</summary>
     public static IFormCollection? Typed(this HttpRequest request) =>
         HttpMethods.IsPost(request.Method) && !request.IsFromOtherSite() ? request.HttpContext.Features.Get<IFormFeature>()?.Form : null;
 }

@@ -20,6 +20,8 @@ public abstract class UarPage : PageModel
 {
     public const string NoticeKey = "Notice";
 
+    private const string OutOfDate = "This page was out of date, so nothing was sent. Check it and send it again.";
+
     /// <summary>Why the posted form came back; null otherwise.</summary>
     public RefusalException? Refusal => FormFaults.Of(HttpContext).Refusal;
 
@@ -31,7 +33,7 @@ public abstract class UarPage : PageModel
         var isPost = !HttpMethods.IsGet(Request.Method) && !HttpMethods.IsHead(Request.Method);
         if (isPost && !await HasFreshTokenAsync())
         {
-            Refuse(new RefusalException(RefusalKind.Invalid, "This page was out of date, so nothing was sent. Check it and send it again."));
+            Refuse(new RefusalException(RefusalKind.Invalid, OutOfDate));
             context.Result = await ShowAsync();
             return;
         }
@@ -49,7 +51,7 @@ public abstract class UarPage : PageModel
         }
     }
 
-    /// <summary>Reads what the page shows. It runs before the page is drawn, on GET and after a refused POST, so no OnGet is needed.</summary>
+    /// <summary>Reads what the page shows. It runs on GET and after a refused POST, so no OnGet is needed.</summary>
     protected virtual Task LoadAsync(CancellationToken ct) => Task.CompletedTask;
 
     /// <summary>Where to go instead of the error page when <see cref="LoadAsync"/> is refused.</summary>
@@ -62,7 +64,8 @@ public abstract class UarPage : PageModel
         return LocalRedirect(url);
     }
 
-    private int? QueryNumber(string name) => int.TryParse(Request.Query[name], CultureInfo.InvariantCulture, out var number) ? number : null;
+    private int? QueryNumber(string name) =>
+        int.TryParse(Request.Query[name], CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private void Refuse(RefusalException refusal)
     {

@@ -10,8 +10,9 @@ public sealed class RequestFormTests(PagesSite pages)
 
     private static readonly (string Name, string Value)[] Booking =
     [
-        ("key", "Rover"), ("plan", "\nTurn an axle.\nThen another."), ("seats", "3"), ("contact", "mate@example.org"), ("day", "2099-03-14"),
-        ("length", "4 hours"), ("size", "l"), ("mentor", "faculty"), ("resource", "lathe"), ("events", "fair"), ("rules", "true"),
+        ("key", "Rover"), ("plan", "\nTurn an axle.\nThen another."), ("seats", "3"), ("contact", "mate@example.org"),
+        ("day", "2099-03-14"), ("length", "4 hours"), ("size", "l"), ("mentor", "faculty"), ("resource", "lathe"),
+        ("events", "fair"), ("rules", "true"),
     ];
 
     [Fact]

@@ -28,7 +28,8 @@ public sealed record Visit(TestClient Client, string Url, Reply Reply)
         : null;
 
     /// <summary>Submits the main form with these values typed over its own.</summary>
-    public async Task<Visit> SubmitAsync(params (string Name, string Value)[] typed) => await FollowAsync(Client, Url, await PostAsync(typed));
+    public async Task<Visit> SubmitAsync(params (string Name, string Value)[] typed) =>
+        await FollowAsync(Client, Url, await PostAsync(typed));
 
     /// <param name="from">The browser's own word on where the form was: its Sec-Fetch-Site header.</param>
     public async Task<Reply> PostAsync((string Name, string Value)[] typed, string from = "same-origin")

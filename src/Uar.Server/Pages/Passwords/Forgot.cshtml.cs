@@ -9,6 +9,7 @@ public sealed class ForgotModel(AskForPasswordReset ask) : UarPage
     public async Task<IActionResult> OnPostAsync([FromForm] string? email, [FromForm] string? turnstileToken, CancellationToken ct)
     {
         await ask.ByAddressAsync(email, turnstileToken, ct);
-        return RedirectWithNotice("/forgot-password", $"If an account with current access uses {email?.Trim()}, a link is on its way there.");
+        return RedirectWithNotice(
+            "/forgot-password", $"If an account with current access uses {email?.Trim()}, a link is on its way there.");
     }
 }

@@ -17,7 +17,8 @@ public abstract class PasswordPage(SetPassword setPassword, LinkPurpose purpose)
 
     public string? LinkProblem { get; private set; }
 
-    public async Task<IActionResult> OnPostAsync([FromForm] string? newPassword, [FromForm] string? confirmPassword, CancellationToken ct) =>
+    public async Task<IActionResult> OnPostAsync(
+        [FromForm] string? newPassword, [FromForm] string? confirmPassword, CancellationToken ct) =>
         newPassword == confirmPassword
             ? Finish(await setPassword.RunAsync(purpose, Token, username: null, newPassword, ct))
             : throw RefusalException.Invalid("confirmPassword", "The two passwords differ. Type both again.");

@@ -8,5 +8,6 @@ public sealed class MineModel(ListRequests list) : UarPage
 {
     public Paged<RequestSummary> Requests { get; private set; } = null!;
 
-    protected override async Task LoadAsync(CancellationToken ct) => Requests = await list.RunAsync(new RequestFilter(OnlyOwn: true), Paging, ct);
+    protected override async Task LoadAsync(CancellationToken ct) =>
+        Requests = await list.RunAsync(new RequestFilter(OnlyOwn: true), Paging, ct);
 }

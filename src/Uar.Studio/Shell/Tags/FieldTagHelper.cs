@@ -39,7 +39,7 @@ public sealed class FieldTagHelper : TagHelper
     /// <summary>Needed only when a page has several fields of one name.</summary>
     public string? Id { get; set; }
 
-    /// <summary>False when another form of the page was the one posted: this field then takes neither its values nor its messages.</summary>
+    /// <summary>False when another form of the page was posted: this field then takes neither its values nor its messages.</summary>
     public bool Posted { get; set; } = true;
 
     [ViewContext]
@@ -69,7 +69,8 @@ public sealed class FieldTagHelper : TagHelper
         }
         else
         {
-            field.InnerHtml.AppendHtml(Caption()).AppendHtml(Remark("help", Help)).AppendHtml(IsGroup ? Ticks() : Control(output.Attributes));
+            field.InnerHtml.AppendHtml(Caption()).AppendHtml(Remark("help", Help))
+                .AppendHtml(IsGroup ? Ticks() : Control(output.Attributes));
         }
 
         field.InnerHtml.AppendHtml(Remark("error", Error));
