@@ -1,5 +1,6 @@
 using Uar.Core.Accounts;
 using Uar.Core.Grants;
+using Uar.Core.Instances;
 using Uar.Core.Settings;
 using Uar.Core.Steps;
 using Uar.Workflows.Model;
@@ -7,7 +8,8 @@ using Uar.Workflows.Time;
 
 namespace Uar.Activities.Access;
 
-internal sealed class GrantAccess(GrantPeriods periods, AccountBinder accounts, GrantLedger ledger, SiteSettings site) : IServiceActivity
+internal sealed class GrantAccess(
+    GrantPeriods periods, RunExpressions expressions, AccountBinder accounts, GrantLedger ledger, SiteSettings site) : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
         ActivityNames.Grant, "Grant access", "Gives the request's resource. Its groups follow in the directory, and go again when the time is up.")
@@ -41,6 +43,8 @@ internal sealed class GrantAccess(GrantPeriods periods, AccountBinder accounts, 
         }
 
         var account = await accounts.AccountOfAsync(run, ct);
+        var term = run.Terms?.At(period.From);
+        var groups = expressions.GroupsOf(resource, term);
         var approvals = GrantGuard.StandingApprovals(run);
         run.Grant = new Grant
         {
@@ -48,7 +52,9 @@ internal sealed class GrantAccess(GrantPeriods periods, AccountBinder accounts, 
             AccountId = account?.Id,
             Person = account is null ? run.Request.Email! : run.Request.Username!,
             ResourceKey = resource.Key,
-            Groups = [.. resource.Groups],
+            Groups = groups,
+            TermGroups = [.. groups.Except(resource.Groups)],
+            TermKey = term?.Until == period.Until ? term?.Key : null,
             From = period.From,
             Until = period.Until,
             DecisionIds = [.. approvals.Select(approval => approval.Id)],

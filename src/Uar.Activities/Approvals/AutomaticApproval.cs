@@ -28,6 +28,7 @@ internal sealed class AutomaticApproval(UarDb db, AuditLog audit, TimeProvider c
         step.Run.Decisions.Add(db.Decisions.Add(new Decision
         {
             RequestId = step.Request.Id,
+            InstanceId = step.Run.Instance.Id,
             ElementId = step.Node.Id,
             TokenId = step.Token.Id,
             DeciderId = Name,

@@ -32,7 +32,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
 
             if (await directory.FindByIdAsync(account.DirectoryId, ct) is { } entry)
             {
-                await SyncStateAsync(account, entry, live, ct);
+                await SyncStateAsync(account, entry, grants.Unbroken(now), ct);
                 await SyncGroupsAsync(account, entry, live, ended, ct);
             }
             else if (live.Count > 0)
@@ -48,7 +48,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
     protected override async Task<FailedJob?> GiveUpAsync(SyncAccount job, Exception error, CancellationToken ct) =>
         new($"The directory does not yet match the access of {(await db.Accounts.FindAsync([job.AccountId], ct))?.Username}");
 
-    private async Task SyncStateAsync(Account account, DirectoryAccount entry, List<Grant> live, CancellationToken ct)
+    private async Task SyncStateAsync(Account account, DirectoryAccount entry, IReadOnlyList<Grant> live, CancellationToken ct)
     {
         if (account.Origin != AccountOrigin.Created)
         {
@@ -75,17 +75,39 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
         var held = entry.MemberOf.Select(DistinguishedName.Normalize).ToHashSet();
         var given = ended.SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize).Union(_added);
 
-        foreach (var group in given.Except(wanted).Intersect(held).ToList())
+        // Joining first leaves a renewed person no moment without a group. A refusal there must not keep an ended one, though.
+        try
         {
-            await directory.RemoveMemberAsync(group, entry.Id, ct);
-            audit.Record("group.left", account.Target, new { account.Username, group });
+            foreach (var group in live.SelectMany(grant => grant.Groups).DistinctBy(DistinguishedName.Normalize))
+            {
+                await JoinAsync(account, group, held, isForTerm: live.Exists(grant => grant.TermGroups.Contains(group)), ct);
+            }
+        }
+        finally
+        {
+            foreach (var group in given.Except(wanted).Intersect(held).ToList())
+            {
+                await directory.RemoveMemberAsync(group, entry.Id, ct);
+                audit.Record("group.left", account.Target, new { account.Username, group });
+            }
+        }
+    }
+
+    private async Task JoinAsync(Account account, string group, HashSet<string> held, bool isForTerm, CancellationToken ct)
+    {
+        if (held.Contains(DistinguishedName.Normalize(group)))
+        {
+            return;
         }
 
-        foreach (var group in wanted.Except(held))
+        // Each term has groups of its own. Any other group that is missing is more likely a slip, for an admin to see.
+        if (isForTerm)
         {
-            _added.Add(group);
-            await directory.AddMemberAsync(group, entry.Id, ct);
-            audit.Record("group.joined", account.Target, new { account.Username, group });
+            await directory.EnsureGroupAsync(group, ct);
         }
+
+        _added.Add(DistinguishedName.Normalize(group));
+        await directory.AddMemberAsync(group, account.DirectoryId, ct);
+        audit.Record("group.joined", account.Target, new { account.Username, group });
     }
 }

@@ -6,7 +6,10 @@ using Uar.Workflows.Reading;
 
 namespace Uar.Core.Definitions;
 
-public sealed record Definition(string VersionId, int Number, ProcessModel Process);
+public sealed record Definition(string VersionId, int Number, ProcessModel Process)
+{
+    public bool UsesTerms { get; } = Process.Expressions.Any(text => text.Contains("term.", StringComparison.Ordinal));
+}
 
 /// <summary>Versions never change, so each is read and parsed once.</summary>
 public sealed class ProcessCache : ConcurrentDictionary<string, Definition>;

@@ -23,9 +23,9 @@ internal sealed class DueGrants(UarDb db, UnitOfWork work, GrantLedger ledger, T
                     var grant = (await db.Grants.FindAsync([id], ct))!;
                     if (grant.State != GrantState.Ended && grant.Until <= now)
                     {
-                        await ledger.EndAsync(grant, "its time was up", ct);
+                        await ledger.EndAsync(grant, GrantLedger.TimeIsUp, ct);
                     }
-                    else if (grant.State == GrantState.Scheduled)
+                    else if (grant.State == GrantState.Scheduled && grant.From <= now)
                     {
                         await ledger.StartAsync(grant, ct);
                     }

@@ -18,6 +18,7 @@ public enum GrantState
 [Index(nameof(RequestId), IsUnique = true)]
 [Index(nameof(State), nameof(Until))]
 [Index(nameof(Person))]
+[Index(nameof(TermKey))]
 [Index(nameof(ResourceKey))]
 public sealed class Grant : Revised
 {
@@ -40,7 +41,13 @@ public sealed class Grant : Revised
     /// <summary>The DNs of the resource's groups when it was granted.</summary>
     public List<string> Groups { get; set; } = [];
 
-    public required DateTimeOffset From { get; init; }
+    /// <summary>Those of the groups whose name holds the term.</summary>
+    public List<string> TermGroups { get; init; } = [];
+
+    /// <summary>Set when the grant lasts for a term, and so moves with the term's dates.</summary>
+    public string? TermKey { get; init; }
+
+    public required DateTimeOffset From { get; set; }
 
     /// <summary>Null: no end. Ending a grant early moves this to that moment.</summary>
     public DateTimeOffset? Until { get; set; }
@@ -51,6 +58,9 @@ public sealed class Grant : Revised
 
     /// <summary>The usernames behind those decisions.</summary>
     public List<string> ApprovedBy { get; init; } = [];
+
+    /// <summary>True when it was ended before its time.</summary>
+    public bool EndedEarly { get; set; }
 
     public string? EndedBy { get; set; }
 
@@ -63,6 +73,10 @@ public sealed class Grant : Revised
     public Target Target => new(Kinds.Grant, Id);
 
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
+
+    /// <summary>True when the others give the same resource, or all of this grant's groups between them.</summary>
+    public bool IsCarriedOnBy(IReadOnlyList<Grant> others) => others.Any(other => other.ResourceKey == ResourceKey)
+        || (Groups.Count > 0 && !Groups.Except(others.SelectMany(other => other.Groups), StringComparer.OrdinalIgnoreCase).Any());
 }
 
 public static class GrantLists
@@ -70,4 +84,19 @@ public static class GrantLists
     /// <summary>Null when one of the grants has no end.</summary>
     public static DateTimeOffset? LatestEnd(this IReadOnlyList<Grant> grants) =>
         grants.Any(grant => grant.Until is null) ? null : grants.Max(grant => grant.Until);
+
+    /// <summary>The grants that are live now, and the scheduled ones that follow on from them without a gap.</summary>
+    public static IReadOnlyList<Grant> Unbroken(this IEnumerable<Grant> grants, DateTimeOffset now)
+    {
+        var chain = new List<Grant>();
+        foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended && !(grant.Until <= now)).OrderBy(grant => grant.From))
+        {
+            if (grant.From <= now || (chain.Count > 0 && !(chain.LatestEnd() < grant.From)))
+            {
+                chain.Add(grant);
+            }
+        }
+
+        return chain;
+    }
 }

@@ -3,6 +3,7 @@ using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Instances;
+using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Core.Vpn;
 
@@ -11,8 +12,19 @@ namespace Uar.Core.Grants;
 /// <summary>Every start and end of a grant goes through here, inside the caller's unit of work, so that all else follows it.</summary>
 [Scoped]
 public sealed class GrantLedger(
-    UarDb db, UnitOfWork work, VpnRecords vpn, RequestHistory history, AuditLog audit, Caller caller, TimeProvider clock)
+    UarDb db,
+    UnitOfWork work,
+    VpnRecords vpn,
+    RunStore runs,
+    Waits waits,
+    RequestHistory history,
+    AuditLog audit,
+    Caller caller,
+    SiteSettings site,
+    TimeProvider clock)
 {
+    public const string TimeIsUp = "its time was up";
+
     public async Task AddAsync(Grant grant, CancellationToken ct)
     {
         db.Grants.Add(grant);
@@ -23,27 +35,55 @@ public sealed class GrantLedger(
         else
         {
             audit.Record("grant.scheduled", grant.Target, Facts(grant));
+            await FollowAsync(grant, ct);
         }
+    }
+
+    /// <summary>Gives the grant other dates. The waits of its workflows move with them.</summary>
+    public async Task MoveAsync(Grant grant, DateTimeOffset from, DateTimeOffset until, CancellationToken ct)
+    {
+        var before = Facts(grant);
+        (grant.From, grant.Until) = (grant.State == GrantState.Scheduled ? from : grant.From, until);
+        audit.Record("grant.moved", grant.Target, Facts(grant), before);
+        history.Add(grant.RequestId, HistoryKind.Change, $"Access now lasts until {site.FormatEnd(until)}", caller.Username);
+        foreach (var run in await runs.OfGrantAsync(grant.Id, ct))
+        {
+            waits.Replan(run);
+        }
+
+        await FollowAsync(grant, ct);
     }
 
     public Task StartAsync(Grant grant, CancellationToken ct)
     {
         grant.State = GrantState.Live;
         audit.Record("grant.started", grant.Target, Facts(grant));
+        if (grant.Until is not null)
+        {
+            work.Enqueue(new FollowGrant(grant.Id, grant.RequestId));
+        }
+
         return FollowAsync(grant, ct);
     }
 
+    /// <param name="reason">Counts only for an early end.</param>
     public async Task EndAsync(Grant grant, string reason, CancellationToken ct)
     {
         var (now, before) = (clock.GetUtcNow(), Facts(grant));
         grant.State = GrantState.Ended;
-        grant.Until = grant.Until <= now ? grant.Until : now;
-        (grant.EndedBy, grant.EndReason) = (caller.Username, reason);
+        grant.EndedEarly = !(grant.Until <= now);
+        if (grant.EndedEarly)
+        {
+            (grant.Until, grant.EndedBy) = (now, caller.Username);
+        }
+
+        grant.EndReason = grant.EndedEarly ? reason : TimeIsUp;
+        work.Enqueue(new FollowGrant(grant.Id, grant.RequestId));
 
         // From now on the person may ask again.
         (await db.Requests.FindAsync([grant.RequestId], ct))!.DuplicateKey = null;
         audit.Record("grant.ended", grant.Target, Facts(grant), before);
-        history.Add(grant.RequestId, HistoryKind.Change, $"Access ended: {reason}", caller.Username);
+        history.Add(grant.RequestId, HistoryKind.Change, $"Access ended: {grant.EndReason}", grant.EndedBy);
         await FollowAsync(grant, ct);
     }
 

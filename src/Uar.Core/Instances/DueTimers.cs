@@ -64,7 +64,8 @@ internal sealed class DueTimers(UarDb db, UnitOfWork work, RunStore runs, Engine
             // After a long stop, a reminder for a task whose deadline has also passed would only mislead.
             var pointless = run.Process[bookmark.ElementId] is BoundaryTimer { Interrupting: false }
                 && run.Tasks.Exists(task => task.TokenId == bookmark.TokenId && !task.IsOpenAt(now));
-            if (!pointless)
+            var aboutToBeCancelled = run.Instance.GrantId is not null && run.Grant!.EndedEarly;
+            if (!pointless && !aboutToBeCancelled)
             {
                 await fire(run);
             }

@@ -1,10 +1,8 @@
-using Uar.Core.Definitions;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
 using Uar.Core.Incidents;
 using Uar.Core.Jobs;
 using Uar.Core.Requests;
-using Uar.Core.Resources;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
@@ -18,7 +16,6 @@ namespace Uar.Core.Instances;
 /// </summary>
 [Scoped]
 public sealed class Engine(
-    UarDb db,
     UnitOfWork work,
     ActivityCatalog activities,
     IServiceProvider services,
@@ -30,14 +27,7 @@ public sealed class Engine(
     IncidentLog incidents,
     TimeProvider clock)
 {
-    public async Task<Run> StartAsync(Request request, Definition definition, Resource? resource, CancellationToken ct)
-    {
-        var instance = new Instance { VersionId = definition.VersionId, RequestId = request.Id, StartedAt = clock.GetUtcNow() };
-        db.Instances.Add(instance);
-        var run = new Run(instance, definition, request, resource);
-        await AdvanceAsync(run, InterpreterOf(run).Start(), ct);
-        return run;
-    }
+    public Task StartAsync(Run run, CancellationToken ct) => AdvanceAsync(run, InterpreterOf(run).Start(), ct);
 
     public Task CompleteAsync(Run run, int tokenId, string? outcome, CancellationToken ct) =>
         AdvanceAsync(run, InterpreterOf(run).Complete(run.State, tokenId, outcome), ct);

@@ -9,6 +9,7 @@ namespace Uar.Core.Instances;
 
 /// <summary>One run of one workflow version. Its revision decides every race between answers, timers and steps.</summary>
 [Index(nameof(RequestId))]
+[Index(nameof(GrantId))]
 public sealed class Instance : Revised
 {
     public string Id { get; init; } = Ids.New();
@@ -20,6 +21,9 @@ public sealed class Instance : Revised
     public required string RequestId { get; init; }
 
     public Request? Request { get; init; }
+
+    /// <summary>Set when the instance accompanies the request's grant. The request's own instance has none.</summary>
+    public string? GrantId { get; init; }
 
     public string StateJson { get; private set; } = "{}";
 

@@ -4,6 +4,7 @@ using Uar.Core.Incidents;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
 using Uar.Core.Tasks;
+using Uar.Core.Terms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Semantics;
 
@@ -24,13 +25,21 @@ public sealed class Run(Instance instance, Definition definition, Request reques
 
     public Grant? Grant { get; set; }
 
-    public List<HumanTask> Tasks { get; init; } = [];
+    public Grant? RenewedGrant { get; init; }
 
-    public List<Decision> Decisions { get; init; } = [];
+    /// <summary>Of the grant that this run accompanies or renews: other grants carry the same access past its end.</summary>
+    public bool IsSuperseded { get; init; }
 
-    public List<Bookmark> Bookmarks { get; init; } = [];
+    /// <summary>Null when neither the diagram nor the resource speaks of terms.</summary>
+    public TermCalendar? Terms { get; init; }
 
-    public List<Incident> OpenIncidents { get; init; } = [];
+    public List<HumanTask> Tasks { get; } = [];
+
+    public List<Decision> Decisions { get; } = [];
+
+    public List<Bookmark> Bookmarks { get; } = [];
+
+    public List<Incident> OpenIncidents { get; } = [];
 
     public RunState State
     {

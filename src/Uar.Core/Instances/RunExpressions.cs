@@ -1,6 +1,9 @@
 using Uar.Core.Errors;
+using Uar.Core.Grants;
 using Uar.Core.Requests;
+using Uar.Core.Resources;
 using Uar.Core.Settings;
+using Uar.Core.Terms;
 using Uar.Workflows.Expressions;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
@@ -34,10 +37,20 @@ public sealed class RunExpressions(SiteSettings site, TimeProvider clock)
         ["resource"] = run.Resource is not { } resource
             ? null
             : new Values { ["key"] = resource.Key, ["name"] = resource.Name, ["longestDuration"] = resource.LongestDuration },
-        ["grant"] = run.Grant is not { } grant
-            ? null
-            : new Values { ["from"] = grant.From, ["until"] = grant.Until, ["untilText"] = grant.Until is { } end ? site.FormatEnd(end) : null },
+        ["grant"] = (run.Grant ?? run.RenewedGrant) is { } grant ? VariablesOf(grant, run.IsSuperseded) : null,
+        ["term"] = TermOf(run) is { } term ? new Values(VariablesOf(term)) { ["next"] = VariablesOf(run.Terms!.After(term)) } : null,
     };
+
+    /// <summary>What <c>term</c> means: in a renewal the term that is ending, once there is a grant that grant's, else today's.</summary>
+    public TermSpan? TermOf(Run run) =>
+        run.Terms?.At((run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant)?.From ?? clock.GetUtcNow());
+
+    /// <summary>A resource's groups for a grant in that term.</summary>
+    public List<string> GroupsOf(Resource resource, TermSpan? term)
+    {
+        var variables = new Values { ["term"] = term is null ? null : VariablesOf(term) };
+        return resource.Groups.ConvertAll(group => group.Contains('{') ? Liquid.Render(group, variables, site.TimeZone, clock.GetUtcNow()) : group);
+    }
 
     public bool Holds(Run run, SequenceFlow flow) => Liquid.Holds(flow.Condition!, VariablesOf(run), site.TimeZone, clock.GetUtcNow());
 
@@ -68,4 +81,24 @@ public sealed class RunExpressions(SiteSettings site, TimeProvider clock)
             throw new StepFailedException(error.Message, error);
         }
     }
+
+    private Values VariablesOf(Grant grant, bool superseded) => new()
+    {
+        ["from"] = grant.From,
+        ["until"] = grant.Until,
+        ["untilText"] = grant.Until is { } end ? site.FormatEnd(end) : null,
+        ["hours"] = (grant.Until - grant.From)?.TotalHours,
+        ["ended"] = grant.State == GrantState.Ended || grant.Until <= clock.GetUtcNow(),
+        ["superseded"] = superseded,
+    };
+
+    private Values VariablesOf(TermSpan term) => new()
+    {
+        ["key"] = term.Key,
+        ["name"] = term.Name,
+        ["start"] = term.Start,
+        ["end"] = term.End,
+        ["until"] = term.Until,
+        ["untilText"] = site.FormatEnd(term.Until),
+    };
 }

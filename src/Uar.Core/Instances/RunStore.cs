@@ -2,25 +2,55 @@ using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
+using Uar.Core.Grants;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
+using Uar.Core.Terms;
 
 namespace Uar.Core.Instances;
 
 [Scoped]
-public sealed class RunStore(UarDb db, DefinitionStore definitions)
+public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
+    /// <summary>Adds the instance of a new request. The engine then starts it.</summary>
+    public Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
+        BeginAsync(request, grant: null, definition, ct);
+
+    /// <summary>Adds an instance that accompanies a grant, beside the one of the grant's request.</summary>
+    public async Task<Run> BeginAsync(Grant grant, Definition definition, CancellationToken ct) =>
+        await BeginAsync(await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct), grant, definition, ct);
+
     public async Task<Run> LoadAsync(string instanceId, CancellationToken ct) =>
         await FindAsync(instance => instance.Id == instanceId, ct) ?? throw RefusalException.NotFound("instance");
 
     public async Task<Run> OfRequestAsync(string requestId, CancellationToken ct) =>
-        await FindAsync(instance => instance.RequestId == requestId, ct) ?? throw RefusalException.NotFound("request");
+        await FindAsync(instance => instance.RequestId == requestId && instance.GrantId == null, ct) ?? throw RefusalException.NotFound("request");
+
+    /// <summary>The instances that accompany the grant.</summary>
+    public async Task<IReadOnlyList<Run>> OfGrantAsync(string grantId, CancellationToken ct)
+    {
+        var runs = new List<Run>();
+        foreach (var id in await db.Instances.Where(instance => instance.GrantId == grantId).Select(instance => instance.Id).ToListAsync(ct))
+        {
+            runs.Add(await LoadAsync(id, ct));
+        }
+
+        return runs;
+    }
 
     public async Task<(Run Run, HumanTask Task)> OfTaskAsync(string taskId, CancellationToken ct)
     {
         var run = await FindAsync(instance => db.Tasks.Any(task => task.Id == taskId && task.InstanceId == instance.Id), ct)
             ?? throw RefusalException.NotFound("task");
         return (run, run.Tasks.Single(task => task.Id == taskId));
+    }
+
+    private Task<Run> BeginAsync(Request request, Grant? grant, Definition definition, CancellationToken ct)
+    {
+        var instance = new Instance { VersionId = definition.VersionId, RequestId = request.Id, GrantId = grant?.Id, StartedAt = clock.GetUtcNow() };
+        return AssembleAsync(db.Instances.Add(instance).Entity, definition, request, grant, ct);
     }
 
     /// <summary>The instance is read first: whatever changes the rest also changes its revision, and so fails our commit.</summary>
@@ -32,16 +62,37 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions)
             return null;
         }
 
+        var grant = await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct);
+        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, grant, ct);
+        run.Tasks.AddRange(await db.Tasks.Include(task => task.Audiences)
+            .Where(task => task.InstanceId == instance.Id).OrderBy(task => task.TokenId).ToListAsync(ct));
+        run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == instance.Id)
+            .OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId).ToListAsync(ct));
+        run.Bookmarks.AddRange(await db.Bookmarks.Where(bookmark => bookmark.InstanceId == instance.Id).ToListAsync(ct));
+        run.OpenIncidents.AddRange(await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct));
+        return run;
+    }
+
+    private async Task<Run> AssembleAsync(Instance instance, Definition definition, Request request, Grant? grant, CancellationToken ct)
+    {
         var resource = request.ResourceKey is null ? null : await db.Resources.FindAsync([request.ResourceKey], ct);
-        return new Run(instance, await definitions.GetAsync(instance.VersionId, ct), request, resource)
+        var needsTerms = definition.UsesTerms || grant?.TermKey is not null || resource?.Groups.Exists(group => group.Contains('{')) == true;
+        var renewed = request.RenewsGrantId is null ? null : await db.Grants.FindAsync([request.RenewsGrantId], ct);
+        var current = instance.GrantId is null ? renewed : grant;
+        return new Run(instance, definition, request, resource)
         {
-            Tasks = await db.Tasks.Include(task => task.Audiences)
-                .Where(task => task.InstanceId == instance.Id).OrderBy(task => task.TokenId).ToListAsync(ct),
-            Decisions = await db.Decisions.Where(decision => decision.RequestId == request.Id)
-                .OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId).ToListAsync(ct),
-            Bookmarks = await db.Bookmarks.Where(bookmark => bookmark.InstanceId == instance.Id).ToListAsync(ct),
-            OpenIncidents = await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct),
-            Grant = await db.Grants.SingleOrDefaultAsync(grant => grant.RequestId == request.Id, ct),
+            Grant = grant,
+            RenewedGrant = renewed,
+            Terms = needsTerms ? await TermCalendar.ReadAsync(db, site.TimeZone, ct) : null,
+            IsSuperseded = current is not null && await IsSupersededAsync(current, ct),
         };
+    }
+
+    private async Task<bool> IsSupersededAsync(Grant grant, CancellationToken ct)
+    {
+        var later = await db.Grants.AsNoTracking()
+            .Where(other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.Id != grant.Id)
+            .Where(other => other.From <= grant.Until && (other.Until == null || other.Until > grant.Until)).ToListAsync(ct);
+        return grant.IsCarriedOnBy(later);
     }
 }

@@ -70,6 +70,24 @@ public sealed class Waits(UarDb db, RunExpressions expressions, ActivityCatalog 
         }
     }
 
+    /// <summary>Works out again the timers that name a date, after a grant or a term has moved.</summary>
+    public void Replan(Run run)
+    {
+        run.Instance.Touch();
+        foreach (var bookmark in run.Bookmarks)
+        {
+            var timer = run.Process[bookmark.ElementId] is BoundaryTimer boundary ? boundary.Timer : ((TimerWait)run.Process[bookmark.ElementId]).Timer;
+            bookmark.DueAt = timer.Kind == TimerKind.Date ? expressions.Plan(run, timer)!.DueAt : bookmark.DueAt;
+        }
+
+        foreach (var task in run.Tasks.Where(task => task.State == TaskState.Open))
+        {
+            task.DeadlineAt = run.Bookmarks
+                .Where(bookmark => bookmark.TokenId == task.TokenId && run.Process[bookmark.ElementId] is BoundaryTimer { Interrupting: true })
+                .Min(bookmark => (DateTimeOffset?)bookmark.DueAt);
+        }
+    }
+
     public void Remove(Run run, Bookmark bookmark)
     {
         run.Bookmarks.Remove(bookmark);

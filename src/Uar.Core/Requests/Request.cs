@@ -9,6 +9,7 @@ namespace Uar.Core.Requests;
 /// <summary>One person asking for one resource.</summary>
 [Index(nameof(DuplicateKey), IsUnique = true)]
 [Index(nameof(ClaimedUsername), IsUnique = true)]
+[Index(nameof(RenewsGrantId), IsUnique = true)]
 [Index(nameof(CreatedAt))]
 [Index(nameof(Status), nameof(CreatedAt))]
 [Index(nameof(Email))]
@@ -37,6 +38,9 @@ public sealed class Request : Revised
     public string? RequesterId { get; init; }
 
     public string AnswersJson { get; init; } = "{}";
+
+    /// <summary>Set on a renewal: the grant that it would carry on.</summary>
+    public string? RenewsGrantId { get; init; }
 
     /// <summary>The first of the events that the form named.</summary>
     public string? EventId { get; init; }

@@ -13,7 +13,7 @@ public sealed class RequestStatuses(ActivityCatalog activities, GrantLedger gran
     public async Task FollowAsync(Run run, CancellationToken ct)
     {
         var (request, state) = (run.Request, run.State);
-        if (request.ClosedAt is not null)
+        if (request.ClosedAt is not null || run.Instance.GrantId is not null)
         {
             return;
         }

@@ -30,6 +30,7 @@ public sealed class SubmitRequest(
     FormChecks checks,
     ActivityCatalog activities,
     IServiceProvider services,
+    RunStore runs,
     Engine engine,
     RequestHistory history,
     AuditLog audit,
@@ -114,7 +115,7 @@ public sealed class SubmitRequest(
         db.Requests.Add(request);
         history.Add(request.Id, HistoryKind.Submitted, "Request submitted", requester?.Username);
         audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
-        await engine.StartAsync(request, definition, form.Resource, ct);
+        await engine.StartAsync(await runs.BeginAsync(request, definition, ct), ct);
         return request.Id;
     }
 }

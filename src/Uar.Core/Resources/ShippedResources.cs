@@ -5,7 +5,7 @@ using Uar.Core.Vpn;
 
 namespace Uar.Core.Resources;
 
-/// <summary>The resources that the shipped public forms name. Their groups follow the settings until an admin edits them.</summary>
+/// <summary>The resources that the shipped forms name. Their groups follow the settings until an admin edits them.</summary>
 [Scoped]
 public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups)
 {

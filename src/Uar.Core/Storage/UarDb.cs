@@ -17,6 +17,7 @@ using Uar.Core.Resources;
 using Uar.Core.Sessions;
 using Uar.Core.Site;
 using Uar.Core.Tasks;
+using Uar.Core.Terms;
 using Uar.Core.Vpn;
 
 namespace Uar.Core.Storage;
@@ -57,6 +58,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
     public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
     public DbSet<HumanTask> Tasks => Set<HumanTask>();
+    public DbSet<Term> Terms => Set<Term>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
 

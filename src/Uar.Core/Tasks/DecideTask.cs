@@ -57,6 +57,7 @@ public sealed class DecideTask(
         {
             TaskId = task.Id,
             RequestId = run.Request.Id,
+            InstanceId = run.Instance.Id,
             ElementId = task.ElementId,
             TokenId = task.TokenId,
             DeciderId = decider.DirectoryId,

@@ -19,6 +19,9 @@ public sealed class Decision
 
     public Request? Request { get; init; }
 
+    /// <summary>Null for a decision that no workflow asked for.</summary>
+    public string? InstanceId { get; init; }
+
     public required string ElementId { get; init; }
 
     /// <summary>The token's id tells the visits of one element apart; the highest is the latest.</summary>

@@ -58,7 +58,7 @@ public sealed class HumanTask
 
     public required DateTimeOffset OpenedAt { get; init; }
 
-    public DateTimeOffset? DeadlineAt { get; init; }
+    public DateTimeOffset? DeadlineAt { get; set; }
 
     public DateTimeOffset? RemindedAt { get; set; }
 

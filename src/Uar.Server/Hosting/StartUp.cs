@@ -24,6 +24,12 @@ public static class StartUp
         }
 
         await app.Services.PrepareUarAsync(ct);
+        if (settings.Mode == HostMode.Demo)
+        {
+            await using var scope = app.Services.CreateAsyncScope();
+            await scope.ServiceProvider.GetRequiredService<SampleResources>().EnsureAsync(ct);
+        }
+
         if (settings.Ldap is not null)
         {
             return;

@@ -21,6 +21,8 @@ public static class Liquid
         .WithMaxCollectionSize(10_000)
         .WithMaxRecursion(20)
         .AddFilter("hours", LiquidFilters.Hours)
+        .AddFilter("before", LiquidFilters.Before)
+        .AddFilter("after", LiquidFilters.After)
         .AddFilter("duration", LiquidFilters.Duration)
         .AddFilter(IsoTimeRewriter.Filter, LiquidFilters.IsoTime)
         .Build();

@@ -36,6 +36,15 @@ public sealed class ProcessModel
     /// <summary>A publishable process has exactly one start event.</summary>
     public StartEvent Start => Nodes.OfType<StartEvent>().First();
 
+    /// <summary>The source of every input, timer and condition.</summary>
+    public IEnumerable<string> Expressions => Nodes.SelectMany(node => node switch
+    {
+        TaskNode task => task.Inputs.Values,
+        BoundaryTimer boundary => [boundary.Timer.Expression],
+        TimerWait wait => [wait.Timer.Expression],
+        _ => [],
+    }).Concat(Flows.Select(flow => flow.Condition).OfType<string>());
+
     public Node this[string id] => _nodesById[id];
 
     public Node? Find(string id) => _nodesById.GetValueOrDefault(id);

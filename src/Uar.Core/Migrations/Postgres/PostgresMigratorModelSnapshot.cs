@@ -350,6 +350,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("EndedBy")
                         .HasColumnType("text");
 
+                    b.Property<bool>("EndedEarly")
+                        .HasColumnType("boolean");
+
                     b.Property<DateTimeOffset>("From")
                         .HasColumnType("timestamp with time zone");
 
@@ -380,6 +383,13 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.PrimitiveCollection<List<string>>("TermGroups")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("TermKey")
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset?>("Until")
                         .HasColumnType("timestamp with time zone");
 
@@ -393,6 +403,8 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.HasIndex("ResourceKey");
+
+                    b.HasIndex("TermKey");
 
                     b.HasIndex("State", "Until");
 
@@ -538,6 +550,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<DateTimeOffset?>("EndedAt")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("GrantId")
+                        .HasColumnType("text");
+
                     b.Property<string>("RequestId")
                         .IsRequired()
                         .HasColumnType("text");
@@ -558,6 +573,8 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.HasKey("Id");
+
+                    b.HasIndex("GrantId");
 
                     b.HasIndex("RequestId");
 
@@ -678,6 +695,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("RenewsGrantId")
+                        .HasColumnType("text");
+
                     b.Property<string>("RequesterId")
                         .HasColumnType("text");
 
@@ -733,6 +753,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("Email");
 
                     b.HasIndex("EventId");
+
+                    b.HasIndex("RenewsGrantId")
+                        .IsUnique();
 
                     b.HasIndex("RequesterId");
 
@@ -896,6 +919,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("InstanceId")
+                        .HasColumnType("text");
+
                     b.Property<string>("OnBehalfOf")
                         .HasColumnType("text");
 
@@ -1017,6 +1043,30 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("Name");
 
                     b.ToTable("TaskAudiences");
+                });
+
+            modelBuilder.Entity("Uar.Core.Terms.Term", b =>
+                {
+                    b.Property<string>("Key")
+                        .HasColumnType("text");
+
+                    b.Property<DateOnly>("FirstDay")
+                        .HasColumnType("date");
+
+                    b.Property<DateOnly>("LastDay")
+                        .HasColumnType("date");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.HasKey("Key");
+
+                    b.ToTable("Terms");
                 });
 
             modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>

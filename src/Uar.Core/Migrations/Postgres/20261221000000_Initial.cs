@@ -271,6 +271,21 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "Terms",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    FirstDay = table.Column<DateOnly>(type: "date", nullable: false),
+                    LastDay = table.Column<DateOnly>(type: "date", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Terms", x => x.Key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "WorkflowVersions",
                 columns: table => new
                 {
@@ -301,6 +316,7 @@ namespace Uar.Core.Migrations.Postgres
                     SearchText = table.Column<string>(type: "text", nullable: false),
                     RequesterId = table.Column<string>(type: "text", nullable: true),
                     AnswersJson = table.Column<string>(type: "text", nullable: false),
+                    RenewsGrantId = table.Column<string>(type: "text", nullable: true),
                     EventId = table.Column<string>(type: "text", nullable: true),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     VerifiedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
@@ -385,11 +401,14 @@ namespace Uar.Core.Migrations.Postgres
                     Person = table.Column<string>(type: "text", nullable: false),
                     ResourceKey = table.Column<string>(type: "text", nullable: false),
                     Groups = table.Column<List<string>>(type: "text[]", nullable: false),
+                    TermGroups = table.Column<List<string>>(type: "text[]", nullable: false),
+                    TermKey = table.Column<string>(type: "text", nullable: true),
                     From = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     State = table.Column<string>(type: "text", nullable: false),
                     DecisionIds = table.Column<List<string>>(type: "text[]", nullable: false),
                     ApprovedBy = table.Column<List<string>>(type: "text[]", nullable: false),
+                    EndedEarly = table.Column<bool>(type: "boolean", nullable: false),
                     EndedBy = table.Column<string>(type: "text", nullable: true),
                     EndReason = table.Column<string>(type: "text", nullable: true),
                     RemovedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
@@ -419,6 +438,7 @@ namespace Uar.Core.Migrations.Postgres
                     Id = table.Column<string>(type: "text", nullable: false),
                     VersionId = table.Column<string>(type: "text", nullable: false),
                     RequestId = table.Column<string>(type: "text", nullable: false),
+                    GrantId = table.Column<string>(type: "text", nullable: true),
                     StateJson = table.Column<string>(type: "text", nullable: false),
                     StartedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     EndedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
@@ -512,6 +532,7 @@ namespace Uar.Core.Migrations.Postgres
                     Id = table.Column<string>(type: "text", nullable: false),
                     TaskId = table.Column<string>(type: "text", nullable: true),
                     RequestId = table.Column<string>(type: "text", nullable: false),
+                    InstanceId = table.Column<string>(type: "text", nullable: true),
                     ElementId = table.Column<string>(type: "text", nullable: false),
                     TokenId = table.Column<int>(type: "integer", nullable: false),
                     DeciderId = table.Column<string>(type: "text", nullable: false),
@@ -659,6 +680,11 @@ namespace Uar.Core.Migrations.Postgres
                 columns: new[] { "State", "Until" });
 
             migrationBuilder.CreateIndex(
+                name: "IX_Grants_TermKey",
+                table: "Grants",
+                column: "TermKey");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_History_RequestId_Id",
                 table: "History",
                 columns: new[] { "RequestId", "Id" });
@@ -683,6 +709,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Incidents_RequestId",
                 table: "Incidents",
                 column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Instances_GrantId",
+                table: "Instances",
+                column: "GrantId");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Instances_RequestId",
@@ -741,6 +772,12 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Requests_EventId",
                 table: "Requests",
                 column: "EventId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_RenewsGrantId",
+                table: "Requests",
+                column: "RenewsGrantId",
+                unique: true);
 
             migrationBuilder.CreateIndex(
                 name: "IX_Requests_RequesterId",
@@ -869,6 +906,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "TaskAudiences");
+
+            migrationBuilder.DropTable(
+                name: "Terms");
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");

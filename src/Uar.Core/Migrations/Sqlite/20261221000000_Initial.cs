@@ -1,3 +1,4 @@
+using System;
 using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
@@ -268,6 +269,21 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "Terms",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    FirstDay = table.Column<DateOnly>(type: "TEXT", nullable: false),
+                    LastDay = table.Column<DateOnly>(type: "TEXT", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Terms", x => x.Key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "WorkflowVersions",
                 columns: table => new
                 {
@@ -298,6 +314,7 @@ namespace Uar.Core.Migrations.Sqlite
                     SearchText = table.Column<string>(type: "TEXT", nullable: false),
                     RequesterId = table.Column<string>(type: "TEXT", nullable: true),
                     AnswersJson = table.Column<string>(type: "TEXT", nullable: false),
+                    RenewsGrantId = table.Column<string>(type: "TEXT", nullable: true),
                     EventId = table.Column<string>(type: "TEXT", nullable: true),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     VerifiedAt = table.Column<long>(type: "INTEGER", nullable: true),
@@ -382,11 +399,14 @@ namespace Uar.Core.Migrations.Sqlite
                     Person = table.Column<string>(type: "TEXT", nullable: false),
                     ResourceKey = table.Column<string>(type: "TEXT", nullable: false),
                     Groups = table.Column<string>(type: "TEXT", nullable: false),
+                    TermGroups = table.Column<string>(type: "TEXT", nullable: false),
+                    TermKey = table.Column<string>(type: "TEXT", nullable: true),
                     From = table.Column<long>(type: "INTEGER", nullable: false),
                     Until = table.Column<long>(type: "INTEGER", nullable: true),
                     State = table.Column<string>(type: "TEXT", nullable: false),
                     DecisionIds = table.Column<string>(type: "TEXT", nullable: false),
                     ApprovedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    EndedEarly = table.Column<bool>(type: "INTEGER", nullable: false),
                     EndedBy = table.Column<string>(type: "TEXT", nullable: true),
                     EndReason = table.Column<string>(type: "TEXT", nullable: true),
                     RemovedAt = table.Column<long>(type: "INTEGER", nullable: true),
@@ -416,6 +436,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Id = table.Column<string>(type: "TEXT", nullable: false),
                     VersionId = table.Column<string>(type: "TEXT", nullable: false),
                     RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    GrantId = table.Column<string>(type: "TEXT", nullable: true),
                     StateJson = table.Column<string>(type: "TEXT", nullable: false),
                     StartedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     EndedAt = table.Column<long>(type: "INTEGER", nullable: true),
@@ -509,6 +530,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Id = table.Column<string>(type: "TEXT", nullable: false),
                     TaskId = table.Column<string>(type: "TEXT", nullable: true),
                     RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    InstanceId = table.Column<string>(type: "TEXT", nullable: true),
                     ElementId = table.Column<string>(type: "TEXT", nullable: false),
                     TokenId = table.Column<int>(type: "INTEGER", nullable: false),
                     DeciderId = table.Column<string>(type: "TEXT", nullable: false),
@@ -656,6 +678,11 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: new[] { "State", "Until" });
 
             migrationBuilder.CreateIndex(
+                name: "IX_Grants_TermKey",
+                table: "Grants",
+                column: "TermKey");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_History_RequestId_Id",
                 table: "History",
                 columns: new[] { "RequestId", "Id" });
@@ -680,6 +707,11 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Incidents_RequestId",
                 table: "Incidents",
                 column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Instances_GrantId",
+                table: "Instances",
+                column: "GrantId");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Instances_RequestId",
@@ -738,6 +770,12 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Requests_EventId",
                 table: "Requests",
                 column: "EventId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_RenewsGrantId",
+                table: "Requests",
+                column: "RenewsGrantId",
+                unique: true);
 
             migrationBuilder.CreateIndex(
                 name: "IX_Requests_RequesterId",
@@ -866,6 +904,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "TaskAudiences");
+
+            migrationBuilder.DropTable(
+                name: "Terms");
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");

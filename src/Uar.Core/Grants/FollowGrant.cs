@@ -1,0 +1,47 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Definitions;
+using Uar.Core.Instances;
+using Uar.Core.Jobs;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Grants;
+
+/// <summary>Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early.</summary>
+[JobName("grant.follow")]
+public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
+{
+    string IJob.Queue => Queues.Steps;
+}
+
+internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionStore definitions, RunStore runs, Engine engine)
+    : JobHandler<FollowGrant>
+{
+    protected override Task RunAsync(FollowGrant job, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var grant = await db.Grants.SingleAsync(each => each.Id == job.GrantId, ct);
+            var existing = await runs.OfGrantAsync(grant.Id, ct);
+            if (grant.EndedEarly)
+            {
+                foreach (var run in existing.Where(run => run.Instance.EndedAt is null))
+                {
+                    await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
+                }
+            }
+            else if (existing.Count == 0 && grant is { Until: not null, State: not GrantState.Scheduled })
+            {
+                // Races with an early end, whose own job would otherwise find nothing to cancel.
+                grant.Touch();
+                foreach (var definition in (await definitions.AllLatestAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted))
+                {
+                    await engine.StartAsync(await runs.BeginAsync(grant, definition, ct), ct);
+                }
+            }
+        },
+        ct);
+
+    protected override Task<FailedJob?> GiveUpAsync(FollowGrant job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob("The workflow that announces the end of this access could not run"));
+}
