@@ -60,6 +60,9 @@ public sealed class Request : Revised
     /// <summary>The latest end of access: that of the request's events, or the one that an approver set.</summary>
     public DateTimeOffset? Until { get; set; }
 
+    /// <summary>The ISO duration to which an approver shortened the access. It counts from the grant.</summary>
+    public string? Length { get; set; }
+
     /// <summary>The account's logon name: the signed-in requester's own, else the one that an approver accepted.</summary>
     public string? Username { get; set; }
 

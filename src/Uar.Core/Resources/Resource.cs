@@ -31,6 +31,12 @@ public sealed class Resource : Revised
     /// <summary>Lets <c>approval.auto</c> approve.</summary>
     public bool ApprovesAutomatically { get; set; }
 
+    /// <summary>Lets reconciliation take people without a grant out of its groups, instead of only reporting them.</summary>
+    public bool RemovesExtraMembers { get; set; }
+
+    /// <summary>Set when nobody can ask for it any more. Access that was given runs to its end.</summary>
+    public DateTimeOffset? RetiredAt { get; set; }
+
     /// <summary>Null while the resource follows the settings.</summary>
     public DateTimeOffset? EditedAt { get; set; }
 

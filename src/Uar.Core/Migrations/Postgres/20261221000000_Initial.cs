@@ -225,6 +225,8 @@ namespace Uar.Core.Migrations.Postgres
                     Approvers = table.Column<List<string>>(type: "text[]", nullable: false),
                     LongestDuration = table.Column<string>(type: "text", nullable: true),
                     ApprovesAutomatically = table.Column<bool>(type: "boolean", nullable: false),
+                    RemovesExtraMembers = table.Column<bool>(type: "boolean", nullable: false),
+                    RetiredAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     EditedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     Revision = table.Column<int>(type: "integer", nullable: false)
                 },
@@ -324,6 +326,7 @@ namespace Uar.Core.Migrations.Postgres
                     StoppedBy = table.Column<string>(type: "text", nullable: true),
                     StopReason = table.Column<string>(type: "text", nullable: true),
                     Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Length = table.Column<string>(type: "text", nullable: true),
                     Username = table.Column<string>(type: "text", nullable: true),
                     LinkedDirectoryId = table.Column<string>(type: "text", nullable: true),
                     VpnUsername = table.Column<string>(type: "text", nullable: true),

@@ -688,6 +688,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("EventId")
                         .HasColumnType("text");
 
+                    b.Property<string>("Length")
+                        .HasColumnType("text");
+
                     b.Property<string>("LinkedDirectoryId")
                         .HasColumnType("text");
 
@@ -792,6 +795,12 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("text");
+
+                    b.Property<bool>("RemovesExtraMembers")
+                        .HasColumnType("boolean");
+
+                    b.Property<DateTimeOffset?>("RetiredAt")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()

@@ -679,6 +679,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("EventId")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Length")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("LinkedDirectoryId")
                         .HasColumnType("TEXT");
 
@@ -783,6 +786,12 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<bool>("RemovesExtraMembers")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("RetiredAt")
+                        .HasColumnType("INTEGER");
 
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()

@@ -223,6 +223,8 @@ namespace Uar.Core.Migrations.Sqlite
                     Approvers = table.Column<string>(type: "TEXT", nullable: false),
                     LongestDuration = table.Column<string>(type: "TEXT", nullable: true),
                     ApprovesAutomatically = table.Column<bool>(type: "INTEGER", nullable: false),
+                    RemovesExtraMembers = table.Column<bool>(type: "INTEGER", nullable: false),
+                    RetiredAt = table.Column<long>(type: "INTEGER", nullable: true),
                     EditedAt = table.Column<long>(type: "INTEGER", nullable: true),
                     Revision = table.Column<int>(type: "INTEGER", nullable: false)
                 },
@@ -322,6 +324,7 @@ namespace Uar.Core.Migrations.Sqlite
                     StoppedBy = table.Column<string>(type: "TEXT", nullable: true),
                     StopReason = table.Column<string>(type: "TEXT", nullable: true),
                     Until = table.Column<long>(type: "INTEGER", nullable: true),
+                    Length = table.Column<string>(type: "TEXT", nullable: true),
                     Username = table.Column<string>(type: "TEXT", nullable: true),
                     LinkedDirectoryId = table.Column<string>(type: "TEXT", nullable: true),
                     VpnUsername = table.Column<string>(type: "TEXT", nullable: true),
