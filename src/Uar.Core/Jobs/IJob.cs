@@ -35,10 +35,12 @@ public sealed record QueuedJob(string Id, string Name, string Queue, string? Req
 public static class Queues
 {
     public const string Directory = "directory";
+    public const string Http = "http";
     public const string Mail = "mail";
+    public const string Slack = "slack";
     public const string Steps = "steps";
 
-    public static readonly IReadOnlyList<string> All = [Directory, Mail, Steps];
+    public static readonly IReadOnlyList<string> All = [Directory, Http, Mail, Slack, Steps];
 
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

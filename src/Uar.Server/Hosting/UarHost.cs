@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.DataProtection.KeyManagement;
 using StackExchange.Redis;
 using Uar.Activities;
+using Uar.Activities.Slack;
 using Uar.Core;
 using Uar.Core.Links;
 using Uar.Core.RateLimits;
@@ -68,6 +69,7 @@ public static class UarHost
     {
         _ = settings.Ldap is { } ldap ? services.AddActiveDirectory(ldap) : services.AddBuiltInDirectory();
         services.AddTurnstile(settings.Turnstile);
+        services.AddSlack(new SlackSettings());
         if (settings.Smtp is { } smtp)
         {
             services.AddSmtp(smtp);

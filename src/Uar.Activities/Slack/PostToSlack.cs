@@ -1,0 +1,45 @@
+using Uar.Core.Jobs;
+using Uar.Core.Settings;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Slack;
+
+/// <summary>Only queues the notice, so a Slack that is down never holds up the process.</summary>
+internal sealed class PostToSlack(UnitOfWork work, SlackSettings slack) : IServiceActivity
+{
+    public ActivityDeclaration Declaration => new(
+        "slack.post", "Post to Slack", "Posts a notice with a link to the request, without waiting. Does nothing unless Slack is set up.")
+    {
+        Inputs = [new("text", InputKind.Text, "Plain text: markup and mentions are shown as they are written.") { Required = true }],
+    };
+
+    public Task<string?> RunAsync(Step step, CancellationToken ct)
+    {
+        if (slack.IsOn && step.Input("text") is { } text)
+        {
+            work.Enqueue(new SlackNotice(text, step.Request.Id));
+        }
+
+        return Step.Done;
+    }
+}
+
+[JobName("slack.notice")]
+public sealed record SlackNotice(string Text, string? RequestId) : IJob
+{
+    string IJob.Queue => Queues.Slack;
+}
+
+internal sealed class SlackNoticeHandler(SlackApi api, SlackSettings slack, SiteSettings site) : JobHandler<SlackNotice>
+{
+    protected override Task RunAsync(SlackNotice job, CancellationToken ct)
+    {
+        var link = Blocks.Link($"{site.Url}/admin/requests/{job.RequestId}", "Open the request");
+        return slack.IsOn ? api.PostNoticeAsync(Blocks.Message(job.Text, [Blocks.Section(job.Text), link]), ct) : Task.CompletedTask;
+    }
+
+    protected override Task<FailedJob?> GiveUpAsync(SlackNotice job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob("A notice could not be posted to Slack"));
+}
