@@ -15,6 +15,7 @@ namespace Uar.Core.Requests;
 [Index(nameof(Email))]
 [Index(nameof(RequesterId))]
 [Index(nameof(EventId))]
+[Index(nameof(Sponsor))]
 public sealed class Request : Revised
 {
     public string Id { get; init; } = Ids.New();
@@ -36,6 +37,12 @@ public sealed class Request : Revised
 
     /// <summary>The directory id of a requester who was signed in.</summary>
     public string? RequesterId { get; init; }
+
+    /// <summary>The username of whoever vouches for the requester, in lower case.</summary>
+    public string? Sponsor { get; init; }
+
+    /// <summary>Set once an approver must type the requester's id, until they approve. A rejection must not give it away.</summary>
+    public bool HidesRequester { get; set; }
 
     public string AnswersJson { get; init; } = "{}";
 
@@ -116,6 +123,7 @@ public static class RequestStatus
         PendingVerification => "Waiting for e-mail confirmation",
         "pending_student_directors" => "Waiting for a student director",
         "pending_faculty" => "Waiting for faculty",
+        "pending_sponsor" => "Waiting for the sponsor",
         Pending => "Waiting for approval",
         Provisioning => "Setting up access",
         "" => "Unknown",

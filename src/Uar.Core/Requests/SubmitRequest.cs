@@ -9,6 +9,7 @@ using Uar.Core.Links;
 using Uar.Core.RateLimits;
 using Uar.Core.Settings;
 using Uar.Core.Site;
+using Uar.Core.Sponsorship;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
@@ -88,7 +89,11 @@ public sealed class SubmitRequest(
     private async Task<string> StoreAsync(Definition definition, CheckedForm form, Principal? requester, string? email, CancellationToken ct)
     {
         var (now, key, answers) = (clock.GetUtcNow(), definition.Process.Key, StoredJson.Write(form.Answers));
-        var duplicateKey = Secrets.Hash($"{key}\n{form.ResourceKey}\n{(requester is null ? email : requester.DirectoryId + answers)}");
+        var sponsor = SponsorRules.FieldOf(definition.Process) is null
+            ? null
+            : (form.Answers.GetValueOrDefault(SponsorRules.Field) as string)?.ToLowerInvariant();
+        var asker = requester is null ? email : requester.DirectoryId + (sponsor ?? answers);
+        var duplicateKey = Secrets.Hash($"{key}\n{form.ResourceKey}\n{asker}");
         if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier)
         {
             audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
@@ -106,6 +111,7 @@ public sealed class SubmitRequest(
             SearchText = $"{name}\n{email}".ToLowerInvariant(),
             RequesterId = requester?.DirectoryId,
             Username = requester?.Username,
+            Sponsor = sponsor,
             AnswersJson = answers,
             EventId = form.Events.Count > 0 ? form.Events[0].Id : null,
             Until = eventsEnd > limit ? limit : eventsEnd,

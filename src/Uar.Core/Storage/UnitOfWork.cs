@@ -36,7 +36,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
             try
             {
                 Reset(running: true);
-                var result = await step();
+                var result = await TakeAsync(step, ct);
                 await CommitAsync(ct);
                 return result;
             }
@@ -77,6 +77,19 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         SqliteException { SqliteExtendedErrorCode: SQLitePCL.raw.SQLITE_CONSTRAINT_UNIQUE or SQLitePCL.raw.SQLITE_CONSTRAINT_PRIMARYKEY } => true,
         _ => LostRace(error.InnerException),
     };
+
+    private async Task<T> TakeAsync<T>(Func<Task<T>> step, CancellationToken ct)
+    {
+        try
+        {
+            return await step();
+        }
+        catch (CountedRefusalException)
+        {
+            await CommitAsync(ct);
+            throw;
+        }
+    }
 
     private async Task CommitAsync(CancellationToken ct)
     {

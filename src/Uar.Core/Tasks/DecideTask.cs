@@ -3,13 +3,14 @@ using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Tasks;
 
 /// <summary>An approver's answer. <paramref name="Terms"/> do not count with a rejection.</summary>
-public sealed record Answer(string? Outcome, string? Comment = null, RequestTerms? Terms = null);
+public sealed record Answer(string? Outcome, string? Comment = null, RequestTerms? Terms = null, string? RequesterId = null);
 
 /// <summary>Answers an approval, from any channel. The first answer to commit wins; the others are told whose it was.</summary>
 [Scoped]
@@ -19,6 +20,7 @@ public sealed class DecideTask(
     Caller caller,
     TaskAccess access,
     TermsEditor terms,
+    TypedId typedId,
     Engine engine,
     RequestHistory history,
     AuditLog audit,
@@ -31,6 +33,11 @@ public sealed class DecideTask(
             var outcome = task.Outcomes.Find(each => each == answer.Outcome?.Trim())
                 ?? throw RefusalException.Invalid("outcome", $"Choose one of these answers: {string.Join(", ", task.Outcomes)}.");
             var comment = UserText.Optional(answer.Comment, "comment", AddComment.Longest);
+            if (outcome == Outcomes.Approved)
+            {
+                await typedId.RequireAsync(run, task, decider, answer.RequesterId, ct);
+            }
+
             if (outcome != Outcomes.Rejected)
             {
                 await terms.ApplyAsync(run, answer.Terms ?? new RequestTerms(), decider, approving: outcome == Outcomes.Approved, ct);
@@ -44,6 +51,7 @@ public sealed class DecideTask(
             var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
             if (outcome != Outcomes.Approved || approvals >= task.Quorum)
             {
+                run.Request.HidesRequester &= !(task.ConfirmRequester && outcome == Outcomes.Approved);
                 await engine.CompleteAsync(run, task.TokenId, outcome, ct);
             }
 

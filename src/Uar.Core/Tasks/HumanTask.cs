@@ -56,6 +56,8 @@ public sealed class HumanTask
     /// <summary>The approver must type the requester's id, and so is not shown it.</summary>
     public bool ConfirmRequester { get; set; }
 
+    public int WrongTries { get; set; }
+
     public required DateTimeOffset OpenedAt { get; init; }
 
     public DateTimeOffset? DeadlineAt { get; set; }

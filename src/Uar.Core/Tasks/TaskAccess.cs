@@ -1,6 +1,7 @@
 using Uar.Core.Authorization;
 using Uar.Core.Instances;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 
 namespace Uar.Core.Tasks;
 
@@ -24,7 +25,7 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Approvers approvers, Si
             throw new TaskSettledException(answer, run, task, decider.DirectoryId);
         }
 
-        return approvers.Objection(run, task, decider.DirectoryId, decider.Username, decider.Email) is { } objection
+        return Objection(run, task, decider) is { } objection
             ? throw await gate.DenyAsync(Actions.Decide, target, objection, ct)
             : (run, task, decider);
     }
@@ -32,11 +33,14 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Approvers approvers, Si
     /// <summary>Why the caller could not answer this approval; null when they could. They have not tried, so no refusal is audited.</summary>
     internal async Task<string?> WhyNotAsync(Run run, HumanTask task, Principal viewer, CancellationToken ct) =>
         await gate.AllowsAsync(Actions.Decide, TargetOf(task, viewer), ct)
-            ? AnswerAlreadyGiven(run, task, viewer) ?? approvers.Objection(run, task, viewer.DirectoryId, viewer.Username, viewer.Email)
+            ? AnswerAlreadyGiven(run, task, viewer) ?? Objection(run, task, viewer)
             : $"This stage is for {task.ActedForBy(viewer) ?? "other approvers"} to answer.";
 
     private static Target TargetOf(HumanTask task, Principal person) =>
         new Target(Kinds.Task, task.Id).With(Facts.Approver, task.IsAddressedTo(person));
+
+    private string? Objection(Run run, HumanTask task, Principal person) =>
+        approvers.Objection(run, task, person.DirectoryId, person.Username, person.Email) ?? SponsorRules.Objection(run, task, person);
 
     private string? AnswerAlreadyGiven(Run run, HumanTask task, Principal caller)
     {

@@ -32,7 +32,7 @@ public sealed class TaskEndpoints : IEndpoints
     private static async Task<DecisionAnswer> DecideAsync(string id, DecisionBody body, DecideTask decide, CancellationToken ct)
     {
         var terms = new RequestTerms(body.Until, body.Username, body.LinkUsername, body.VpnUsername);
-        return AnswerOf(await decide.RunAsync(id, new Answer(body.Outcome, body.Comment, terms), ct));
+        return AnswerOf(await decide.RunAsync(id, new Answer(body.Outcome, body.Comment, terms, body.RequesterId), ct));
     }
 
     private static DecisionAnswer AnswerOf(Decision decision) => new(
@@ -62,7 +62,8 @@ public sealed class TaskEndpoints : IEndpoints
         string? Until = null,
         string? Username = null,
         string? LinkUsername = null,
-        string? VpnUsername = null);
+        string? VpnUsername = null,
+        string? RequesterId = null);
 
     private sealed record DecisionAnswer(
         string Id,

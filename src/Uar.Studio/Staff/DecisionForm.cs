@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Uar.Core.Accounts;
 using Uar.Core.Requests;
+using Uar.Core.Sponsorship;
 using Uar.Core.Tasks;
 using Uar.Studio.Shell;
 using Uar.Workflows.Model;
@@ -17,7 +18,7 @@ public sealed record DecisionForm(TaskView View, string Action, bool CameBack)
 
     public IEnumerable<Choice> Choices => View.Choices.Select(choice => new Choice(choice.Outcome, choice.Label, HintOf(choice)));
 
-    public static Answer Read(IFormCollection form) => new(form["outcome"], form["comment"], ReadTerms(form));
+    public static Answer Read(IFormCollection form) => new(form["outcome"], form["comment"], ReadTerms(form), form[TypedId.Field]);
 
     public static RequestTerms ReadTerms(IFormCollection form) => new(
         form[TermsEditor.UntilField] == form[ShownUntilField] ? null : form[TermsEditor.UntilField].ToString(),

@@ -16,6 +16,9 @@ public sealed record FormField(string Name, string Label, string Type)
     /// <summary>On an e-mail field: <c>internal</c> takes only the site's mail domains, <c>external</c> only others.</summary>
     public string? Domain { get; init; }
 
+    /// <summary>On a person field: the role that the person must have.</summary>
+    public string? Role { get; init; }
+
     public IReadOnlyList<FieldOption> Options { get; init; } = [];
 }
 

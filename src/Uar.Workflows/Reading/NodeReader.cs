@@ -62,6 +62,7 @@ internal static class NodeReader
             Max = field.Text("max"),
             Help = field.Text("help"),
             Domain = field.Text("domain"),
+            Role = field.Text("role"),
             Options = [.. field.Elements(Ours + "option").Select(ReadOption)],
         };
     }

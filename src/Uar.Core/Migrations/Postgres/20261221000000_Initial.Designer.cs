@@ -691,6 +691,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("EventId")
                         .HasColumnType("text");
 
+                    b.Property<bool>("HidesRequester")
+                        .HasColumnType("boolean");
+
                     b.Property<string>("Length")
                         .HasColumnType("text");
 
@@ -716,6 +719,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("SearchText")
                         .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Sponsor")
                         .HasColumnType("text");
 
                     b.Property<string>("Status")
@@ -764,6 +770,8 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("Sponsor");
 
                     b.HasIndex("Status", "CreatedAt");
 
@@ -1028,6 +1036,9 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("WrongTries")
                         .HasColumnType("integer");
 
                     b.HasKey("Id");

@@ -317,6 +317,8 @@ namespace Uar.Core.Migrations.Postgres
                     Email = table.Column<string>(type: "text", nullable: true),
                     SearchText = table.Column<string>(type: "text", nullable: false),
                     RequesterId = table.Column<string>(type: "text", nullable: true),
+                    Sponsor = table.Column<string>(type: "text", nullable: true),
+                    HidesRequester = table.Column<bool>(type: "boolean", nullable: false),
                     AnswersJson = table.Column<string>(type: "text", nullable: false),
                     RenewsGrantId = table.Column<string>(type: "text", nullable: true),
                     EventId = table.Column<string>(type: "text", nullable: true),
@@ -503,6 +505,7 @@ namespace Uar.Core.Migrations.Postgres
                     Quorum = table.Column<int>(type: "integer", nullable: false),
                     RequireSignIn = table.Column<bool>(type: "boolean", nullable: false),
                     ConfirmRequester = table.Column<bool>(type: "boolean", nullable: false),
+                    WrongTries = table.Column<int>(type: "integer", nullable: false),
                     OpenedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     DeadlineAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     RemindedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
@@ -786,6 +789,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Requests_RequesterId",
                 table: "Requests",
                 column: "RequesterId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_Sponsor",
+                table: "Requests",
+                column: "Sponsor");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Requests_Status_CreatedAt",

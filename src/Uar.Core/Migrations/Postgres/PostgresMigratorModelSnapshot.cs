@@ -688,6 +688,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("EventId")
                         .HasColumnType("text");
 
+                    b.Property<bool>("HidesRequester")
+                        .HasColumnType("boolean");
+
                     b.Property<string>("Length")
                         .HasColumnType("text");
 
@@ -713,6 +716,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("SearchText")
                         .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Sponsor")
                         .HasColumnType("text");
 
                     b.Property<string>("Status")
@@ -761,6 +767,8 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("Sponsor");
 
                     b.HasIndex("Status", "CreatedAt");
 
@@ -1025,6 +1033,9 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("WrongTries")
                         .HasColumnType("integer");
 
                     b.HasKey("Id");

@@ -315,6 +315,8 @@ namespace Uar.Core.Migrations.Sqlite
                     Email = table.Column<string>(type: "TEXT", nullable: true),
                     SearchText = table.Column<string>(type: "TEXT", nullable: false),
                     RequesterId = table.Column<string>(type: "TEXT", nullable: true),
+                    Sponsor = table.Column<string>(type: "TEXT", nullable: true),
+                    HidesRequester = table.Column<bool>(type: "INTEGER", nullable: false),
                     AnswersJson = table.Column<string>(type: "TEXT", nullable: false),
                     RenewsGrantId = table.Column<string>(type: "TEXT", nullable: true),
                     EventId = table.Column<string>(type: "TEXT", nullable: true),
@@ -501,6 +503,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Quorum = table.Column<int>(type: "INTEGER", nullable: false),
                     RequireSignIn = table.Column<bool>(type: "INTEGER", nullable: false),
                     ConfirmRequester = table.Column<bool>(type: "INTEGER", nullable: false),
+                    WrongTries = table.Column<int>(type: "INTEGER", nullable: false),
                     OpenedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     DeadlineAt = table.Column<long>(type: "INTEGER", nullable: true),
                     RemindedAt = table.Column<long>(type: "INTEGER", nullable: true),
@@ -784,6 +787,11 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Requests_RequesterId",
                 table: "Requests",
                 column: "RequesterId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_Sponsor",
+                table: "Requests",
+                column: "Sponsor");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Requests_Status_CreatedAt",

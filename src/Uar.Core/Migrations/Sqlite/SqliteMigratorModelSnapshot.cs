@@ -676,6 +676,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("EventId")
                         .HasColumnType("TEXT");
 
+                    b.Property<bool>("HidesRequester")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("Length")
                         .HasColumnType("TEXT");
 
@@ -701,6 +704,9 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("SearchText")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Sponsor")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Status")
@@ -749,6 +755,8 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("Sponsor");
 
                     b.HasIndex("Status", "CreatedAt");
 
@@ -1013,6 +1021,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("WrongTries")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
