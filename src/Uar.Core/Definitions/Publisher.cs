@@ -61,7 +61,7 @@ public sealed class Publisher(UarDb db, UnitOfWork work, ActivityCatalog activit
             throw RefusalException.Invalid("file", error.Message);
         }
 
-        var findings = Checker.Check(process, new Vocabulary(activities.Declarations, templates.Names));
+        var findings = Checker.Check(process, new Vocabulary(activities.Declarations, templates.Names) { Roles = Roles.All });
         var lines = findings.Select(finding => $"line {finding.Line}, {finding.Element}: {finding.Message} [{finding.Rule}]");
         return findings.Count == 0
             ? process

@@ -33,7 +33,9 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
         {
             var approved = resources.Values.Where(resource => !filter.OnlyOwn && resource.Approvers.Intersect(principal.Audiences).Any())
                 .Select(resource => resource.Key).ToList();
-            grants = grants.Where(grant => grant.Account!.DirectoryId == principal.DirectoryId || approved.Contains(grant.ResourceKey));
+            grants = grants.Where(grant => grant.Account!.DirectoryId == principal.DirectoryId
+                || (approved.Contains(grant.ResourceKey) && !grant.Request!.HidesRequester
+                    && (grant.Request.Sponsor == null || grant.Request.Sponsor == principal.Username)));
         }
 
         if (filter.Person?.Trim().ToLowerInvariant() is { Length: > 0 } person)

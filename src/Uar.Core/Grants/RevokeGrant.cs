@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Mail;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Grants;
@@ -18,7 +19,7 @@ public sealed class RevokeGrant(UarDb db, UnitOfWork work, Gate gate, Caller cal
                 .SingleOrDefaultAsync(each => each.Id == grantId, ct) ?? throw RefusalException.NotFound("grant");
             var resource = await db.Resources.FindAsync([grant.ResourceKey], ct);
             var own = grant.Account?.DirectoryId == principal.DirectoryId;
-            var approver = resource?.Approvers.Intersect(principal.Audiences).Any() == true;
+            var approver = SponsorRules.Oversees(principal, grant.Request!, resource);
             await gate.RequireAsync(Actions.Revoke, grant.Target.With(Facts.Own, own).With(Facts.Approver, approver), ct);
             if (grant.State == GrantState.Ended)
             {

@@ -3,6 +3,7 @@ using Uar.Core.Jobs;
 using Uar.Core.Links;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 using Values = System.Collections.Generic.Dictionary<string, object?>;
 
@@ -69,6 +70,11 @@ internal sealed class SendLetter(
     {
         var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
         var variables = expressions.VariablesOf(run);
+        if (letter.To != request.Email)
+        {
+            RequesterVeil.Cover(variables, run);
+        }
+
         variables["period"] = details.Period;
         variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
         variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);

@@ -1,10 +1,12 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Core.Events;
 using Uar.Core.Resources;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Forms;
@@ -18,7 +20,7 @@ public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, s
 
 /// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
 [Scoped]
-public sealed class FormChecks(UarDb db, IDirectory directory, SiteSettings site, TimeProvider clock)
+public sealed class FormChecks(UarDb db, IDirectory directory, People people, Caller caller, SiteSettings site, TimeProvider clock)
 {
     public async Task<CheckedForm> CheckAsync(ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct)
     {
@@ -44,7 +46,7 @@ public sealed class FormChecks(UarDb db, IDirectory directory, SiteSettings site
                 (FieldTypes.Date, string day) => CheckDay(day),
 
                 // A public form must not tell strangers which accounts exist, nor depend on the directory.
-                (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form => await CheckPersonAsync(name, ct),
+                (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form => await CheckPersonAsync(field, name, answers, ct),
                 _ => null,
             };
             if (fault is not null)
@@ -74,6 +76,22 @@ public sealed class FormChecks(UarDb db, IDirectory directory, SiteSettings site
     private string? CheckDay(string day) =>
         SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), site.TimeZone) <= clock.GetUtcNow() ? "This date has passed." : null;
 
-    private async Task<string?> CheckPersonAsync(string username, CancellationToken ct) =>
-        (await directory.FindByUsernameAsync(username, ct))?.IsUsableAt(clock.GetUtcNow()) == true ? null : $"Nobody has the username '{username}'.";
+    /// <summary>Also puts the directory's own spelling of the username among the answers.</summary>
+    private async Task<string?> CheckPersonAsync(FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
+    {
+        if (await directory.FindByUsernameAsync(username, ct) is not { } account || !account.IsUsableAt(clock.GetUtcNow()))
+        {
+            return $"Nobody has the username '{username}'.{(field.Role is null ? "" : $" Ask your {field.Role} for theirs.")}";
+        }
+
+        answers[field.Name] = account.Username;
+        if (field.Name == SponsorRules.Field && account.Id == (await caller.PrincipalAsync(ct)).DirectoryId)
+        {
+            return "You cannot be your own sponsor. Name someone else.";
+        }
+
+        return field.Role is { } role && !(await people.DescribeAsync(account, ct)).Roles.Contains(role)
+            ? $"'{account.Username}' does not have the {role} role. Name someone who does."
+            : null;
+    }
 }

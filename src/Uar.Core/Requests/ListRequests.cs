@@ -13,11 +13,11 @@ public sealed record RequestFilter(string? Status = null, string? Workflow = nul
 [Scoped]
 public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter)
 {
-    private static readonly SortKeys<Request> SortKeys = new()
+    private static SortKeys<Request> SortKeys(bool seesAll) => new()
     {
         ["createdAt"] = request => request.CreatedAt,
         ["name"] = request => request.Name,
-        ["email"] = request => request.Email,
+        ["email"] = request => seesAll || !request.HidesRequester ? request.Email : null,
         ["status"] = request => request.Status,
         ["workflow"] = request => request.Workflow,
     };
@@ -25,8 +25,9 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
     public async Task<Paged<RequestSummary>> RunAsync(RequestFilter filter, Paging paging, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);
-        var requests = Narrow(db.Requests.AsNoTracking(), filter);
-        if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct))
+        var seesAll = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
+        var requests = Narrow(db.Requests.AsNoTracking(), filter, seesAll, principal.DirectoryId);
+        if (filter.OnlyOwn || !seesAll)
         {
             var (id, email) = (principal.DirectoryId, principal.Email ?? "");
             var audiences = filter.OnlyOwn ? [] : principal.Audiences;
@@ -35,7 +36,7 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
                 || db.TaskAudiences.Any(audience => audience.Task!.RequestId == request.Id && audiences.Contains(audience.Name)));
         }
 
-        return (await paging.ApplyAsync(requests, SortKeys, ct)).Select(await presenter.SummarizerAsync(ct));
+        return (await paging.ApplyAsync(requests, SortKeys(seesAll), ct)).Select(await presenter.SummarizerAsync(ct));
     }
 
     /// <summary>What the status filter can offer. Workflows name statuses of their own, so there is no fixed list.</summary>
@@ -45,7 +46,8 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
         return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
     }
 
-    private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter)
+    /// <summary>A hidden requester is found by name alone: a match on their id or address would confirm a guess.</summary>
+    private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter, bool seesAll, string callerId)
     {
         if (UserText.Optional(filter.Status, "status", 200) is { } status)
         {
@@ -59,12 +61,15 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
 
         if (filter.Email?.Trim().ToLowerInvariant() is { Length: > 0 } email)
         {
-            requests = requests.Where(request => request.Email == email);
+            requests = requests.Where(request =>
+                request.Email == email && (seesAll || !request.HidesRequester || request.RequesterId == callerId));
         }
 
         if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
-            requests = requests.Where(request => request.SearchText.Contains(part) || request.Username!.Contains(part));
+            requests = requests.Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
+                ? request.SearchText.Contains(part) || request.Username!.Contains(part)
+                : request.SearchText.Substring(0, request.Name.Length).Contains(part));
         }
 
         return requests;

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
@@ -31,12 +32,13 @@ public sealed record RequestDetails(RequestSummary Summary, string Title, int Ve
 
 /// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
 [Scoped]
-public sealed class RequestPresenter(UarDb db, GrantPeriods periods)
+public sealed class RequestPresenter(UarDb db, GrantPeriods periods, RequesterVeil veil)
 {
     public async Task<Func<Request, RequestSummary>> SummarizerAsync(CancellationToken ct)
     {
         var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
-        return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""));
+        var veiled = await veil.ForCallerAsync(ct);
+        return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""), veiled(request));
     }
 
     public async Task<RequestDetails> DetailAsync(Run run, CancellationToken ct)
@@ -52,11 +54,13 @@ public sealed class RequestPresenter(UarDb db, GrantPeriods periods)
             }
         }
 
-        return new RequestDetails(Summarize(run.Request, run.Resource?.Name), run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
+        var summary = Summarize(run.Request, run.Resource?.Name, await veil.CoversAsync(run.Request, ct));
+        return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
     }
 
-    private static RequestSummary Summarize(Request request, string? resourceName) => new(
-        request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status), request.Name, request.Email, request.Username,
+    private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(
+        request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status), request.Name,
+        veiled ? null : request.Email, veiled ? null : request.Username,
         request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt);
 
     private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)

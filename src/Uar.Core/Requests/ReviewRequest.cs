@@ -2,6 +2,7 @@ using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
+using Uar.Core.Sponsorship;
 using Uar.Core.Tasks;
 
 namespace Uar.Core.Requests;
@@ -21,11 +22,13 @@ public sealed record RequestReview(
 
 /// <summary>A request as staff see it, with what the caller could do about it.</summary>
 [Scoped]
-public sealed class ReviewRequest(Gate gate, RequestAccess access, ViewRequest viewRequest, TaskAccess tasks, ViewTask viewTask)
+public sealed class ReviewRequest(
+    Gate gate, RequestAccess access, ViewRequest viewRequest, TaskAccess tasks, ViewTask viewTask, ViewLog views)
 {
     public async Task<RequestReview> RunAsync(string requestId, CancellationToken ct)
     {
         var (run, viewer) = await access.OpenAsync(requestId, Actions.Review, ct);
+        await views.NoteAsync(run.Request, viewer, ct);
         var approvals = new List<OpenApproval>();
         foreach (var task in run.Tasks.Where(task => task is { State: TaskState.Open, Kind: TaskKind.Approval }))
         {
@@ -49,6 +52,6 @@ public sealed class ReviewRequest(Gate gate, RequestAccess access, ViewRequest v
             Actions.Revoke,
             grant.Target
                 .With(Facts.Own, run.Request.Account?.DirectoryId == viewer.DirectoryId)
-                .With(Facts.Approver, run.Resource?.Approvers.Intersect(viewer.Audiences).Any() == true),
+                .With(Facts.Approver, SponsorRules.Oversees(viewer, run.Request, run.Resource)),
             ct);
 }

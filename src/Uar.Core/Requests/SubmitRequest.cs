@@ -17,7 +17,8 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Requests;
 
 /// <param name="RequestId">For a duplicate from a public form, an id that leads nowhere: the answer must not show that it was one.</param>
-public sealed record Submission(string RequestId, bool IsPublic, string? Email);
+/// <param name="IsRepeat">The signed-in requester has this request waiting already, and nothing was stored.</param>
+public sealed record Submission(string RequestId, bool IsPublic, string? Email, bool IsRepeat);
 
 /// <summary>Starts a request from any workflow's form. The guards here apply whatever the diagram says.</summary>
 [Scoped]
@@ -47,6 +48,11 @@ public sealed class SubmitRequest(
             : limits.CountAsync(RateLimit.SubmitByAccount, requester.DirectoryId, ct));
 
         var process = definition.Process;
+        if (await forms.LacksResourceAsync(process, ct))
+        {
+            throw new RefusalException(RefusalKind.Unavailable, ViewForms.NotSetUp(process));
+        }
+
         var form = await checks.CheckAsync(process, typed, ct);
         await ScreenAsync(process, humanToken, ct);
         var email = requester is null ? (string)form.Answers[ViewForms.AddressField(process)!.Name]! : requester.Email;
@@ -55,8 +61,8 @@ public sealed class SubmitRequest(
             await AdmitAsync(key, email!, ct);
         }
 
-        var id = await work.RunAsync(() => StoreAsync(definition, form, requester, email, ct), ct);
-        return new Submission(id, requester is null, email);
+        var (id, isRepeat) = await work.RunAsync(() => StoreAsync(definition, form, requester, email, ct), ct);
+        return new Submission(id, requester is null, email, isRepeat);
     }
 
     private async Task ScreenAsync(ProcessModel process, string? humanToken, CancellationToken ct)
@@ -86,7 +92,8 @@ public sealed class SubmitRequest(
         }
     }
 
-    private async Task<string> StoreAsync(Definition definition, CheckedForm form, Principal? requester, string? email, CancellationToken ct)
+    private async Task<(string Id, bool IsRepeat)> StoreAsync(
+        Definition definition, CheckedForm form, Principal? requester, string? email, CancellationToken ct)
     {
         var (now, key, answers) = (clock.GetUtcNow(), definition.Process.Key, StoredJson.Write(form.Answers));
         var sponsor = SponsorRules.FieldOf(definition.Process) is null
@@ -97,7 +104,7 @@ public sealed class SubmitRequest(
         if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier)
         {
             audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
-            return requester is null ? Ids.New() : earlier;
+            return requester is null ? (Ids.New(), false) : (earlier, true);
         }
 
         var (eventsEnd, limit) = (form.Events.Max(item => item.EndsAt), form.Resource?.LatestEndFrom(now));
@@ -122,6 +129,6 @@ public sealed class SubmitRequest(
         history.Add(request.Id, HistoryKind.Submitted, "Request submitted", requester?.Username);
         audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
         await engine.StartAsync(await runs.BeginAsync(request, definition, ct), ct);
-        return request.Id;
+        return (request.Id, false);
     }
 }

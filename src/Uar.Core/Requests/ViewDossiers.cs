@@ -4,6 +4,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Events;
 using Uar.Core.Grants;
 using Uar.Core.Incidents;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
 using Uar.Core.Vpn;
@@ -23,7 +24,7 @@ public sealed record Dossier(
     Incident? Holdup);
 
 [Scoped]
-public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, AuditLog audit)
+public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, RequesterVeil veil, AuditLog audit)
 {
     private static readonly SortKeys<Request> SortKeys = new() { ["createdAt"] = request => request.CreatedAt };
 
@@ -46,7 +47,13 @@ public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, Audi
     /// <summary>For before and after an action on the request. The action has its own audit event, so no view is recorded.</summary>
     public async Task<Dossier> AroundActionAsync(string requestId, CancellationToken ct)
     {
-        await access.OpenAsync(requestId, Actions.Review, ct);
+        var (run, _) = await access.OpenAsync(requestId, Actions.Review, ct);
+        if (await veil.CoversAsync(run.Request, ct))
+        {
+            throw await gate.DenyAsync(
+                Actions.Review, run.Request.Target, "This route would show the requester's id. Use /api/requests and /api/tasks.", ct);
+        }
+
         return (await GatherAsync([await Requests.SingleAsync(request => request.Id == requestId, ct)], ct))[0];
     }
 

@@ -14,18 +14,21 @@ public sealed record FormSummary(string Key, string Title, string? Description, 
 
 /// <param name="Fields">Those of the type events or resource come with today's options.</param>
 /// <param name="IsClosed">True when no address that the form takes may register at present.</param>
-public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed);
+/// <param name="NotSetUp">Set when the form is closed because its resource does not exist: what to tell the visitor.</param>
+public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null);
 
 [Scoped]
 public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
-    /// <summary>Every form, also those that need a sign-in: their names are no secret. Public ones come first.</summary>
+    /// <summary>Every form whose resource exists, also those that need a sign-in: their names are no secret. Public ones come first.</summary>
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
     {
         await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Form).With(Facts.Public, true), ct);
+        var resources = await db.Resources.Select(resource => resource.Key).ToListAsync(ct);
         return
         [
-            .. (await definitions.AllLatestAsync(ct)).Select(definition => definition.Process).Where(HasForm).Select(Summarize)
+            .. (await definitions.AllLatestAsync(ct)).Select(definition => definition.Process).Where(HasForm)
+                .Where(process => FixedResource(process) is not { } key || resources.Contains(key)).Select(Summarize)
                 .OrderByDescending(form => form.IsPublic).ThenBy(form => form.Title, StringComparer.OrdinalIgnoreCase),
         ];
     }
@@ -47,7 +50,9 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
             "external" => options.ExternalRegistrationClosed,
             _ => options is { InternalRegistrationClosed: true, ExternalRegistrationClosed: true },
         };
-        return new FormView(summary, fields, closed);
+        return await LacksResourceAsync(definition.Process, ct)
+            ? new FormView(summary, fields, IsClosed: true, NotSetUp(definition.Process))
+            : new FormView(summary, fields, closed);
     }
 
     /// <summary>Asks no permission: the API needs it to know whether a call must carry a CSRF token.</summary>
@@ -69,6 +74,15 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
         await gate.RequireAsStrangerAsync(action, new Target(Kinds.Form, key, Facts.Public), ct);
         return (definition, null);
     }
+
+    internal async Task<bool> LacksResourceAsync(ProcessModel process, CancellationToken ct) =>
+        FixedResource(process) is { } key && !await db.Resources.AnyAsync(resource => resource.Key == key, ct);
+
+    internal static string NotSetUp(ProcessModel process) =>
+        $"This form takes no requests yet: an admin must first add the resource '{FixedResource(process)}'.";
+
+    private static string? FixedResource(ProcessModel process) =>
+        process.Start.Fields.Any(field => field.Type == FieldTypes.Resource) ? null : process.Start.Resource;
 
     private static bool HasForm(ProcessModel process) => process.Start.Trigger is Triggers.PublicForm or Triggers.Form;
 

@@ -3,6 +3,7 @@ using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
 
@@ -21,7 +22,8 @@ public sealed record RequestView(
     Grant? Grant);
 
 [Scoped]
-public sealed class ViewRequest(UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter, RequestProgress progress, AuditLog audit)
+public sealed class ViewRequest(
+    UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter, RequestProgress progress, RequesterVeil veil, AuditLog audit)
 {
     private static readonly string[] PageActions = [Actions.Review, Actions.Comment, Actions.Withdraw, Actions.Manage];
 
@@ -35,14 +37,16 @@ public sealed class ViewRequest(UarDb db, Gate gate, RequestAccess access, Reque
         // Incidents and what approvers told each other are not for the requester.
         var history = db.History.AsNoTracking().Where(entry => entry.RequestId == requestId && entry.Kind != HistoryKind.Flow
             && (staff || (entry.Kind != HistoryKind.Incident && entry.Kind != HistoryKind.Viewed)));
+        var lines = await history.OrderBy(entry => entry.Id).ToListAsync(ct);
+        var veiled = await veil.CoversAsync(run.Request, ct);
         return new RequestView(
             await presenter.DetailAsync(run, ct),
             allowed,
             progress.Of(run),
-            await history.OrderBy(entry => entry.Id).ToListAsync(ct),
+            veiled ? lines.ConvertAll(line => RequesterVeil.Cover(line, run.Request)) : lines,
             staff ? run.Tasks.FindAll(task => task.State == TaskState.Open) : [],
             staff ? run.Decisions : [],
             staff ? await db.Comments.AsNoTracking().Where(comment => comment.RequestId == requestId).OrderBy(comment => comment.At).ToListAsync(ct) : [],
-            run.Grant);
+            veiled ? null : run.Grant);
     }
 }

@@ -2,6 +2,7 @@ using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
+using Uar.Core.Sponsorship;
 using Uar.Core.Tasks;
 using Uar.Workflows.Model;
 
@@ -13,7 +14,7 @@ public sealed record StatusView(RequestDetails Details, IReadOnlyList<ProgressSt
 
 /// <summary>Where a request stands, for the person who made it.</summary>
 [Scoped]
-public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter, RequestProgress progress, AuditLog audit)
+public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter, RequestProgress progress, ViewLog views, AuditLog audit)
 {
     /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>
     public static string? MessageOf(Run run) => run.Request.Status switch
@@ -27,6 +28,7 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
     public async Task<StatusView> RunAsync(string requestId, CancellationToken ct)
     {
         var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
+        await views.NoteAsync(run.Request, principal, ct);
         return await ShowAsync(run, run.Request.IsFrom(principal.DirectoryId, principal.Email), ct);
     }
 
@@ -44,6 +46,9 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
         _ when run.Request.ClosedAt is not null => "This request has ended. You can ask again.",
         _ when run.Tasks.Exists(task => task is { State: TaskState.Open, Kind: TaskKind.Verification }) =>
             "Open the link in the mail that we sent you, to confirm your address.",
+        _ when run.Tasks.Exists(task => task is { State: TaskState.Open, ConfirmRequester: true }) =>
+            $"Tell your {(run.Request.Sponsor is null ? "approver" : "sponsor")} your "
+            + $"{(run.Request.RequesterId is null ? "e-mail address" : "username")}: they need it to approve. We will mail you the answer.",
         _ => "You need not do anything. We will mail you when there is an answer.",
     };
 

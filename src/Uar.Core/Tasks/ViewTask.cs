@@ -4,6 +4,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
+using Uar.Core.Sponsorship;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Tasks;
@@ -40,19 +41,27 @@ public sealed record TaskView(
 /// <summary>What an approver needs in order to answer. Refuses as <see cref="DecideTask"/> would.</summary>
 [Scoped]
 public sealed class ViewTask(
-    TaskAccess access, RequestPresenter presenter, AccountPlanner planner, GrantPeriods periods, TaskChoices choices, AuditLog audit)
+    TaskAccess access,
+    RequestPresenter presenter,
+    AccountPlanner planner,
+    GrantPeriods periods,
+    TaskChoices choices,
+    RequesterVeil veil,
+    ViewLog views,
+    AuditLog audit)
 {
     public async Task<TaskView> RunAsync(string taskId, CancellationToken ct)
     {
         var (run, task, viewer) = await access.OpenAsync(taskId, ct);
         await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, new { taskId }, ct);
+        await views.NoteAsync(run.Request, viewer, ct);
         return await PresentAsync(run, task, viewer, ct);
     }
 
     internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Principal viewer, CancellationToken ct) => new(
         task,
         await presenter.DetailAsync(run, ct),
-        AccountPlanner.AppliesTo(run) ? await planner.ProposeAsync(run.Request, ct) : null,
+        AccountPlanner.AppliesTo(run) && !await veil.CoversAsync(run.Request, ct) ? await planner.ProposeAsync(run.Request, ct) : null,
         periods.Preview(run),
         StageAnswer.Of(run),
         task.ActedForBy(viewer),

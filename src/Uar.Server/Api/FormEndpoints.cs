@@ -34,7 +34,7 @@ public sealed class FormEndpoints : IEndpoints
 
     private static async Task<FormAnswer> ShowAsync(string key, ViewForms forms, CancellationToken ct)
     {
-        var (summary, fields, isClosed) = await forms.ShowAsync(key, ct);
+        var (summary, fields, isClosed, _) = await forms.ShowAsync(key, ct);
         return new FormAnswer(summary.Key, summary.Title, summary.Description, summary.IsPublic, isClosed, fields);
     }
 

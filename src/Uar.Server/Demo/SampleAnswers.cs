@@ -19,6 +19,7 @@ public sealed class SampleAnswers(UarDb db, SiteSettings site)
         return form.Fields.ToDictionary(field => field.Name, field => field switch
         {
             { Name: "name" } => $"{FirstNames[index]} Newcomer",
+            { Type: FieldTypes.Person, Role: { } role } => role,
             { Name: "institution" } => "Example College",
             { Type: FieldTypes.Email, Domain: MailDomains.Internal } when site.InternalDomains is [var domain, ..] => $"{mailbox}@{domain}",
             { Type: FieldTypes.Email } => $"{mailbox}@example.org",

@@ -5,5 +5,8 @@ namespace Uar.Workflows.Checking;
 /// <summary>The names that a workflow may use on this installation.</summary>
 public sealed record Vocabulary(IReadOnlyDictionary<string, ActivityDeclaration> Activities, IReadOnlySet<string> Templates)
 {
+    /// <summary>The roles that a person field may name; null when any will do.</summary>
+    public IReadOnlyList<string>? Roles { get; init; }
+
     internal ActivityDeclaration? DeclarationOf(TaskNode task) => task.Activity is { } name ? Activities.GetValueOrDefault(name) : null;
 }

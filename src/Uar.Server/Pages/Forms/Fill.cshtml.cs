@@ -26,7 +26,10 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
         var submission = await submit.RunAsync(Key, typed, posted[IHumanCheck.Field], ct);
         if (!submission.IsPublic)
         {
-            return RedirectWithNotice($"/requests/{submission.RequestId}", "Your request is sent.");
+            var notice = submission.IsRepeat
+                ? "You have asked for this already, and that request still waits. To change it, withdraw it and ask again."
+                : "Your request is sent.";
+            return RedirectWithNotice($"/requests/{submission.RequestId}", notice);
         }
 
         TempData[AddressKey] = submission.Email;

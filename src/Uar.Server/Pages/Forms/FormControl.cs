@@ -1,3 +1,4 @@
+using Uar.Core.Authorization;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Studio.Shell;
@@ -36,6 +37,9 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
         "institution" => "organization",
         _ => null,
     };
+
+    /// <summary>The route that suggests answers while one types.</summary>
+    public string? Suggestions => Field.Role == Roles.Sponsor ? "/api/sponsors" : null;
 
     public string? InputMode => Field.Type == FieldTypes.Number ? "decimal" : null;
 

@@ -14,9 +14,9 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
     ];
 
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
-        process.Nodes.OfType<StartEvent>().SelectMany(start => FaultsOf(start).Select(fault => At(start, fault)));
+        process.Nodes.OfType<StartEvent>().SelectMany(start => FaultsOf(start, vocabulary).Select(fault => At(start, fault)));
 
-    private static IEnumerable<string> FaultsOf(StartEvent start)
+    private static IEnumerable<string> FaultsOf(StartEvent start, Vocabulary vocabulary)
     {
         if (start.Trigger == Triggers.PublicForm
             && !start.Fields.Any(field => field is { Type: FieldTypes.Email, Required: true, RequiredUnless: null }))
@@ -38,14 +38,14 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
         var names = start.Fields.Select(field => field.Name).ToHashSet();
         foreach (var field in start.Fields)
         {
-            if (FaultOf(field, names) is { } fault)
+            if (FaultOf(field, names, vocabulary) is { } fault)
             {
                 yield return $"The field '{field.Name}' {fault}.";
             }
         }
     }
 
-    private static string? FaultOf(FormField field, HashSet<string> names) => field switch
+    private static string? FaultOf(FormField field, HashSet<string> names, Vocabulary vocabulary) => field switch
     {
         _ when !FieldName().IsMatch(field.Name) => "needs a name of letters, digits, - and _ that starts with a letter",
         _ when !Types.Contains(field.Type) => $"has the type '{field.Type}', which is none of: {OneOf(Types)}",
@@ -56,6 +56,9 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
         { Domain: not null, Type: not FieldTypes.Email } => "has a domain, which only an email field takes",
         { Domain: not (null or MailDomains.Internal or MailDomains.External) } =>
             $"has the domain '{field.Domain}', not internal or external",
+        { Role: not null, Type: not FieldTypes.Person } => "has a role, which only a person field takes",
+        { Role: { } role } when vocabulary.Roles is { } roles && !roles.Contains(role) =>
+            $"has the role '{role}', which is none of: {OneOf(roles)}",
         { Type: FieldTypes.Choice, Options: [] } => "is a choice without options",
         _ when field.Options.CountBy(option => option.Value).Any(value => value.Key == "" || value.Value > 1) =>
             "needs a value of its own for each option",

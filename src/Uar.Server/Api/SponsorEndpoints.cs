@@ -1,0 +1,13 @@
+using Uar.Core.Sponsorship;
+using Uar.Core.Storage;
+
+namespace Uar.Server.Api;
+
+public sealed class SponsorEndpoints : IEndpoints
+{
+    public void Map(IEndpointRouteBuilder api) => api.MapGet("/sponsors", FindAsync).WithTags("Forms")
+        .WithSummary("Suggest sponsors by a part of their name or username")
+        .WithDescription($"At most {FindSponsors.MostMatches} come back; total counts all who match.");
+
+    private static Task<Paged<SponsorMatch>> FindAsync(string? q, FindSponsors find, CancellationToken ct) => find.RunAsync(q, ct);
+}
