@@ -71,7 +71,7 @@ internal sealed class ProvisionAccount(IDirectory directory, AccountPlanner plan
 
         // An address opens the way to a password reset, so only the campus address of that very name may be filled in.
         var email = request.Email!;
-        if (entry.Email is not null || !site.IsInternal(email) || !email.StartsWith($"{entry.Username}@", StringComparison.Ordinal))
+        if (entry.Email is not null || site.UsernameOf(email) != entry.Username)
         {
             return entry;
         }

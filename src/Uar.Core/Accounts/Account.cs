@@ -37,6 +37,9 @@ public sealed class Account : Revised
     /// <summary>When the holder of a created account first set a password. Until then it stays disabled.</summary>
     public DateTimeOffset? ActivatedAt { get; set; }
 
+    /// <summary>True while it is disabled by our own doing. An account that someone else disabled is not ours to enable.</summary>
+    public bool KeptDisabled { get; set; } = true;
+
     [NotMapped]
     public Target Target => new(Kinds.Account, Id);
 

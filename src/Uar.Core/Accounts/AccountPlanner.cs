@@ -11,11 +11,12 @@ using Uar.Core.Storage;
 namespace Uar.Core.Accounts;
 
 /// <param name="ExistingId">The directory id of the account to use; null when a new one is to be made.</param>
-public sealed record AccountPlan(string Username, string? ExistingId);
+/// <param name="ExistingName">Whose that account is, by the directory, for the approver to compare.</param>
+public sealed record AccountPlan(string Username, string? ExistingId, string? ExistingName = null);
 
 /// <summary>Settles which account a public request leads to. It only reads the directory.</summary>
 [Scoped]
-public sealed class AccountPlanner(UarDb db, IDirectory directory, People people, SiteSettings site)
+public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges privileges, SiteSettings site)
 {
     public const string UsernameField = "username";
     public const string LinkField = "linkUsername";
@@ -37,20 +38,21 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, People people
     {
         if (request.Username is not null)
         {
-            return new AccountPlan(request.Username, request.LinkedDirectoryId);
+            var linked = request.LinkedDirectoryId is { } id ? await directory.FindByIdAsync(id, ct) : null;
+            return new AccountPlan(request.Username, request.LinkedDirectoryId, linked?.Name);
         }
 
         var email = request.Email!;
         var existing = await directory.FindByEmailAsync(email, ct) is [var only] ? only : null;
-        if (existing is null && site.IsInternal(email)
-            && await directory.FindByUsernameAsync(Usernames.Mailbox(email), ct) is { Email: null } namesake)
+        if (existing is null && site.UsernameOf(email) is { } username
+            && await directory.FindByUsernameAsync(username, ct) is { Email: null } namesake)
         {
             existing = namesake;
         }
 
         if (existing is not null && await ObjectionToLinkAsync(request, existing, ct) is null)
         {
-            return new AccountPlan(existing.Username, existing.Id);
+            return new AccountPlan(existing.Username, existing.Id, existing.Name);
         }
 
         var wanted = site.IsInternal(email) ? Usernames.From(Usernames.Mailbox(email), request.Name) : Usernames.From(request.Name, Usernames.Mailbox(email));
@@ -96,7 +98,7 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, People people
     /// <summary>Linking must not become a take-over. Null when nothing speaks against it.</summary>
     public async Task<string?> ObjectionToLinkAsync(Request request, DirectoryAccount account, CancellationToken ct)
     {
-        if (await people.IsPrivilegedAsync(account, ct))
+        if (await privileges.HeldByAsync(account, ct))
         {
             return $"The account '{account.Username}' has staff or admin rights, so it cannot be linked.";
         }

@@ -18,96 +18,119 @@ public sealed record SyncAccount(string AccountId, string? RequestId) : IJob
 internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory directory, AuditLog audit, TimeProvider clock)
     : JobHandler<SyncAccount>
 {
-    // Outlives a lost race: a group that we added for a grant which ended meanwhile has to go again.
+    // These outlive a lost race: what we did for grants that have changed meanwhile has to be undone.
     private readonly HashSet<string> _added = [];
+    private bool _disabled;
 
-    protected override Task RunAsync(SyncAccount job, CancellationToken ct) => work.RunAsync(
-        async () =>
+    private readonly List<string> _refusals = [];
+
+    protected override async Task RunAsync(SyncAccount job, CancellationToken ct)
+    {
+        await work.RunAsync(() => SyncAsync(job.AccountId, ct), ct);
+        if (_refusals.Count > 0)
         {
-            var now = clock.GetUtcNow();
-            var account = await db.Accounts.SingleAsync(each => each.Id == job.AccountId, ct);
-            var grants = await db.Grants.Where(grant => grant.AccountId == account.Id && grant.RemovedAt == null).ToListAsync(ct);
-            var live = grants.FindAll(grant => grant.IsLiveAt(now));
-            var ended = grants.FindAll(grant => grant.State == GrantState.Ended);
-
-            if (await directory.FindByIdAsync(account.DirectoryId, ct) is { } entry)
-            {
-                await SyncStateAsync(account, entry, grants.Unbroken(now), ct);
-                await SyncGroupsAsync(account, entry, live, ended, ct);
-            }
-            else if (live.Count > 0)
-            {
-                throw new StepFailedException($"The account '{account.Username}' has access, but is no longer in the directory.");
-            }
-
-            ended.ForEach(grant => grant.RemovedAt = now);
-            account.Touch();
-        },
-        ct);
+            throw new StepFailedException(string.Join(' ', _refusals));
+        }
+    }
 
     protected override async Task<FailedJob?> GiveUpAsync(SyncAccount job, Exception error, CancellationToken ct) =>
-        new($"The directory does not yet match the access of {(await db.Accounts.FindAsync([job.AccountId], ct))?.Username}");
+        new($"The directory does not yet match the access of {(await db.Accounts.FindAsync([job.AccountId], ct))?.Username}") { MustSucceed = true };
 
-    private async Task SyncStateAsync(Account account, DirectoryAccount entry, IReadOnlyList<Grant> live, CancellationToken ct)
+    private async Task SyncAsync(string accountId, CancellationToken ct)
     {
-        if (account.Origin != AccountOrigin.Created)
+        _refusals.Clear();
+        var now = clock.GetUtcNow();
+        var account = await db.Accounts.SingleAsync(each => each.Id == accountId, ct);
+        var grants = await db.Grants.Where(grant => grant.AccountId == account.Id && grant.RemovedAt == null).ToListAsync(ct);
+        var live = grants.FindAll(grant => grant.IsLiveAt(now));
+        var ended = grants.FindAll(grant => grant.State == GrantState.Ended);
+        account.Touch();
+
+        var removed = true;
+        if (await directory.FindByIdAsync(account.DirectoryId, ct) is { } entry)
         {
-            return;
+            // Joining first leaves a renewed person no moment without a group.
+            await JoinAsync(account, entry, live, ct);
+            removed = await LeaveAsync(account, entry, live, ended, ct);
+            if (account.Origin == AccountOrigin.Created)
+            {
+                await SyncStateAsync(account, entry, grants.Unbroken(now), ct);
+            }
+        }
+        else if (live.Count > 0)
+        {
+            _refusals.Add($"The account '{account.Username}' is no longer in the directory. Revoke its access, then retry.");
         }
 
-        // With the end in the directory too, access stops on time even while Uar is down.
-        if (live.Count > 0 && entry.ExpiresAt != live.LatestEnd())
-        {
-            await directory.SetExpiryAsync(entry.Id, live.LatestEnd(), ct);
-        }
+        ended.ForEach(grant => grant.RemovedAt = removed ? now : null);
+    }
 
-        var enabled = live.Count > 0 && !account.AwaitsActivation;
-        if (entry.Enabled != enabled)
+    private async Task JoinAsync(Account account, DirectoryAccount entry, List<Grant> live, CancellationToken ct)
+    {
+        foreach (var group in live.SelectMany(grant => grant.Groups).ExceptBy(entry.MemberOf.Select(DistinguishedName.Normalize), DistinguishedName.Normalize))
         {
-            await directory.SetEnabledAsync(entry.Id, enabled, ct);
-            audit.Record(enabled ? "account.enabled" : "account.disabled", account.Target, new { account.Username });
+            _added.Add(group);
+            await WriteAsync("group.joined", account, new { account.Username, group }, async () =>
+            {
+                // Each term has groups of its own. Any other group that is missing is more likely a slip, for an admin to see.
+                if (live.Exists(grant => grant.TermGroups.Contains(group)))
+                {
+                    await directory.EnsureGroupAsync(group, ct);
+                }
+
+                await directory.AddMemberAsync(group, entry.Id, ct);
+            });
         }
     }
 
-    private async Task SyncGroupsAsync(Account account, DirectoryAccount entry, List<Grant> live, List<Grant> ended, CancellationToken ct)
+    private async Task<bool> LeaveAsync(Account account, DirectoryAccount entry, List<Grant> live, List<Grant> ended, CancellationToken ct)
     {
-        var wanted = live.SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize).ToHashSet();
-        var held = entry.MemberOf.Select(DistinguishedName.Normalize).ToHashSet();
-        var given = ended.SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize).Union(_added);
+        var wanted = live.SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize);
+        var given = ended.SelectMany(grant => grant.Groups).Concat(_added).Select(DistinguishedName.Normalize);
+        var left = true;
+        foreach (var group in entry.MemberOf.IntersectBy(given.Except(wanted), DistinguishedName.Normalize).ToList())
+        {
+            left &= await WriteAsync("group.left", account, new { account.Username, group }, () => directory.RemoveMemberAsync(group, entry.Id, ct));
+        }
 
-        // Joining first leaves a renewed person no moment without a group. A refusal there must not keep an ended one, though.
+        return left;
+    }
+
+    private async Task SyncStateAsync(Account account, DirectoryAccount entry, IReadOnlyList<Grant> unbroken, CancellationToken ct)
+    {
+        // With the end in the directory too, access stops on time even while Uar is down.
+        if (unbroken.Count > 0 && unbroken.LatestEnd() is var end && entry.ExpiresAt != end)
+        {
+            await WriteAsync("account.expiry_set", account, new { account.Username, end }, () => directory.SetExpiryAsync(entry.Id, end, ct));
+        }
+
+        account.KeptDisabled = !entry.Enabled && (account.KeptDisabled || _disabled);
+        var enable = unbroken.Count > 0 && !account.AwaitsActivation;
+        if (enable && !entry.Enabled && !account.KeptDisabled)
+        {
+            _refusals.Add($"Someone disabled '{account.Username}' in the directory, so Uar leaves it so. Enable it there or revoke its access, then retry.");
+        }
+        else if (enable != entry.Enabled && await WriteAsync(
+            enable ? "account.enabled" : "account.disabled", account, new { account.Username }, () => directory.SetEnabledAsync(entry.Id, enable, ct)))
+        {
+            account.KeptDisabled = _disabled = !enable;
+        }
+    }
+
+    /// <summary>One refusal must not keep the other changes from being made. Each is audited at once, as it cannot be rolled back.</summary>
+    private async Task<bool> WriteAsync(string type, Account account, object facts, Func<Task> write)
+    {
         try
         {
-            foreach (var group in live.SelectMany(grant => grant.Groups).DistinctBy(DistinguishedName.Normalize))
-            {
-                await JoinAsync(account, group, held, isForTerm: live.Exists(grant => grant.TermGroups.Contains(group)), ct);
-            }
+            await write();
         }
-        finally
+        catch (DirectoryRefusedException refusal)
         {
-            foreach (var group in given.Except(wanted).Intersect(held).ToList())
-            {
-                await directory.RemoveMemberAsync(group, entry.Id, ct);
-                audit.Record("group.left", account.Target, new { account.Username, group });
-            }
-        }
-    }
-
-    private async Task JoinAsync(Account account, string group, HashSet<string> held, bool isForTerm, CancellationToken ct)
-    {
-        if (held.Contains(DistinguishedName.Normalize(group)))
-        {
-            return;
+            _refusals.Add(refusal.Message);
+            return false;
         }
 
-        // Each term has groups of its own. Any other group that is missing is more likely a slip, for an admin to see.
-        if (isForTerm)
-        {
-            await directory.EnsureGroupAsync(group, ct);
-        }
-
-        _added.Add(DistinguishedName.Normalize(group));
-        await directory.AddMemberAsync(group, account.DirectoryId, ct);
-        audit.Record("group.joined", account.Target, new { account.Username, group });
+        await audit.RecordAloneAsync(type, account.Target, facts, CancellationToken.None);
+        return true;
     }
 }

@@ -16,6 +16,8 @@ public static partial class Usernames
     /// <summary>The part before the @, without a +tag.</summary>
     public static string Mailbox(string email) => email[..email.LastIndexOf('@')].Split('+')[0];
 
+    public static string Untagged(string email) => Mailbox(email) + email[email.LastIndexOf('@')..];
+
     /// <summary>The first of the texts that leaves anything usable.</summary>
     public static string From(params IEnumerable<string> texts) =>
         texts.Select(text => Fit(Unusable().Replace(Unaccented(text), ""), Longest)).FirstOrDefault(name => name.Length > 0) ?? "user";

@@ -32,10 +32,6 @@ public sealed class People(IDirectory directory, RoleSettings settings, TimeProv
         return new Principal(account.Username, account.Id, account.Name, account.Email, roles, groups);
     }
 
-    /// <summary>True for an account whose take-over would give power here or in the directory.</summary>
-    public async Task<bool> IsPrivilegedAsync(DirectoryAccount account, CancellationToken ct) =>
-        account.IsProtected || (await DescribeAsync(account, ct)).Roles.Count > 0;
-
     /// <summary>The usable accounts in any of the audiences, each once.</summary>
     public async Task<IReadOnlyList<DirectoryAccount>> MembersAsync(IEnumerable<string> audiences, CancellationToken ct)
     {

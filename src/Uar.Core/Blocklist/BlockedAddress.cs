@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Accounts;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Blocklist;
@@ -30,4 +31,14 @@ public sealed class BlockedAddress : Revised
     public required DateTimeOffset CreatedAt { get; init; }
 
     public required DateTimeOffset UpdatedAt { get; set; }
+}
+
+public static class BlocklistQueries
+{
+    /// <summary>A +tag does not get an address past its block.</summary>
+    public static Task<bool> HoldAsync(this IQueryable<BlockedAddress> list, string email, CancellationToken ct)
+    {
+        var untagged = Usernames.Untagged(email);
+        return list.AnyAsync(blocked => blocked.IsActive && (blocked.Email == email || blocked.Email == untagged), ct);
+    }
 }

@@ -1,4 +1,5 @@
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
@@ -16,6 +17,11 @@ public sealed class CancelIncident(UnitOfWork work, Gate gate, IncidentLog incid
             async () =>
             {
                 var incident = await incidents.RequireOpenAsync(id, ct);
+                if (incident.MustSucceed)
+                {
+                    throw RefusalException.Conflict("This cannot be given up, as access that has ended might then stay. Mend the cause and retry.");
+                }
+
                 if (incident.InstanceId is not null)
                 {
                     await cancel.RunAsync(await runs.LoadAsync(incident.InstanceId, ct), RequestStatus.Cancelled, reason: null, ct);

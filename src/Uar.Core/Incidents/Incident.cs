@@ -35,6 +35,8 @@ public sealed class Incident : Revised
 
     public int? TokenId { get; init; }
 
+    public bool MustSucceed { get; init; }
+
     public required string Title { get; init; }
 
     public required string Cause { get; set; }

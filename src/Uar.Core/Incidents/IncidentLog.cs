@@ -82,6 +82,7 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
             RequestId = job.RequestId,
             InstanceId = failure.InstanceId,
             TokenId = failure.TokenId,
+            MustSucceed = failure.MustSucceed,
             Title = failure.Title,
             Cause = cause,
             RaisedAt = clock.GetUtcNow(),

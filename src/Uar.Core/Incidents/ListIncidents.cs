@@ -10,6 +10,8 @@ public sealed record IncidentView(
 {
     /// <summary>The name on its request.</summary>
     public string? Requester { get; init; }
+
+    public bool CanBeCancelled { get; init; }
 }
 
 [Scoped]
@@ -32,6 +34,7 @@ public sealed class ListIncidents(UarDb db, Gate gate)
             incident.InstanceId is not null, incident.RaisedAt, incident.ClosedAt)
         {
             Requester = names.GetValueOrDefault(incident.RequestId ?? ""),
+            CanBeCancelled = !incident.MustSucceed,
         });
     }
 }

@@ -11,7 +11,11 @@ public interface IJobHandler
 
 /// <summary>What admins are told of a job that keeps failing.</summary>
 /// <param name="InstanceId">Set when the instance cannot go on without the job, with the token that waits for it.</param>
-public sealed record FailedJob(string Title, string? InstanceId = null, int? TokenId = null);
+public sealed record FailedJob(string Title, string? InstanceId = null, int? TokenId = null)
+{
+    /// <summary>True when giving up would leave someone with access that has ended. Its incident cannot be cancelled.</summary>
+    public bool MustSucceed { get; init; }
+}
 
 /// <summary>Does the jobs of one type. Subclasses are found and registered at start-up.</summary>
 public abstract class JobHandler<TJob> : IJobHandler

@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
-using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Grants;
 using Uar.Core.Storage;
@@ -9,7 +8,7 @@ namespace Uar.Core.Passwords;
 
 /// <summary>Says whose password a mailed link may set.</summary>
 [Scoped]
-public sealed class Resettable(UarDb db, People people, GrantLedger grants)
+public sealed class Resettable(UarDb db, Privileges privileges, GrantLedger grants)
 {
     /// <summary>
     /// The entry's account, when it has live access, an address and no privileges, and came from a public form. An account that
@@ -22,7 +21,7 @@ public sealed class Resettable(UarDb db, People people, GrantLedger grants)
                 && (known.Origin == AccountOrigin.Created || db.Requests.Any(request => request.AccountId == known.Id && request.RequesterId == null)),
             ct);
         return account is not null && entry.Email is not null && (await grants.LiveGrantsAsync(account, ct)).Count > 0
-            && !await people.IsPrivilegedAsync(entry, ct)
+            && !await privileges.HeldByAsync(entry, ct)
             ? account
             : null;
     }

@@ -21,7 +21,7 @@ public sealed class SetPassword(
     Gate gate,
     LinkStore links,
     IDirectory directory,
-    People people,
+    Privileges privileges,
     GrantLedger grants,
     AuditLog audit,
     TimeProvider clock)
@@ -108,7 +108,7 @@ public sealed class SetPassword(
     {
         var entry = await directory.FindByIdAsync(account.DirectoryId, ct)
             ?? throw new RefusalException(RefusalKind.Gone, "This account no longer exists.");
-        if (await people.IsPrivilegedAsync(entry, ct))
+        if (await privileges.HeldByAsync(entry, ct))
         {
             throw await gate.DenyAsync(Actions.SetPassword, account.Target, "The password of an account with staff rights cannot be set here.", ct);
         }

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
+using Uar.Core.Blocklist;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
@@ -84,9 +85,8 @@ public sealed class SubmitRequest(
             throw new RefusalException(RefusalKind.Unavailable, "We are not taking new requests at the moment. Please try again later.");
         }
 
-        await limits.CountAsync(RateLimit.SubmitByAddress, email, ct);
-        var untagged = $"{Usernames.Mailbox(email)}{email[email.LastIndexOf('@')..]}";
-        if (await db.BlockedAddresses.AnyAsync(blocked => blocked.IsActive && (blocked.Email == email || blocked.Email == untagged), ct))
+        await limits.CountAsync(RateLimit.SubmitByAddress, Usernames.Untagged(email), ct);
+        if (await db.BlockedAddresses.HoldAsync(email, ct))
         {
             throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), $"The address {email} cannot be used to ask for access.", ct);
         }

@@ -1,10 +1,12 @@
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
+using Uar.Core.Blocklist;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Settings;
+using Uar.Core.Storage;
 using Uar.Workflows.Time;
 
 namespace Uar.Core.Requests;
@@ -18,7 +20,7 @@ public sealed record RequestTerms(string? Until = null, string? Username = null,
 /// <summary>Checks and applies an approver's changes, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class TermsEditor(
-    AccountPlanner planner, GrantPeriods periods, RequestHistory history, AuditLog audit, SiteSettings site, TimeProvider clock)
+    UarDb db, AccountPlanner planner, GrantPeriods periods, RequestHistory history, AuditLog audit, SiteSettings site, TimeProvider clock)
 {
     public const string UntilField = "until";
     public const string VpnField = "vpnUsername";
@@ -27,6 +29,11 @@ public sealed class TermsEditor(
     public async Task ApplyAsync(Run run, RequestTerms terms, Principal editor, bool approving, CancellationToken ct)
     {
         var request = run.Request;
+        if (approving && request is { RequesterId: null, Email: { } email } && await db.BlockedAddresses.HoldAsync(email, ct))
+        {
+            throw RefusalException.Invalid("outcome", "This address was put on the blocklist after it asked, so the request cannot be approved.");
+        }
+
         var before = Snapshot(request);
         if (!string.IsNullOrWhiteSpace(terms.Until))
         {

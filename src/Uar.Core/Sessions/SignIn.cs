@@ -40,7 +40,10 @@ public sealed class SignIn(
         if (account is null || !account.IsUsableAt(clock.GetUtcNow()))
         {
             var reason = failure ?? (account is { Enabled: true } ? SignInFailure.Expired : SignInFailure.Disabled);
-            await audit.RecordAloneAsync("session.refused", Target.All(Kinds.Session), new { username, reason }, ct);
+
+            // What was typed may be a password in the wrong field, so only the name of a real account is kept.
+            var known = account ?? await directory.FindByUsernameAsync(BareName(username), ct);
+            await audit.RecordAloneAsync("session.refused", Target.All(Kinds.Session), new { username = known?.Username, reason }, ct);
             throw new RefusalException(RefusalKind.SignInNeeded, Explain(reason));
         }
 

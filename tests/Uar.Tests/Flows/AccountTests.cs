@@ -127,6 +127,37 @@ public sealed class AccountTests
         Assert.Equal(VpnState.Active, (await campus.Site.DbAsync(db => db.VpnRecords.SingleAsync())).State);
     }
 
+    [Fact]
+    public async Task An_account_that_someone_else_disabled_stays_so_and_its_incident_cannot_be_waved_away()
+    {
+        await using var campus = await Campus.StartRealAsync();
+        var username = campus.Domain.Unique("guest");
+        (await campus.ActivateAsync(await campus.AdmitAsync("guest@elsewhere.org", username), Password)).Expect(200);
+        await campus.SettleAsync();
+        campus.Domain.Set(Assert.Single(campus.Domain.FindUsers("(mail=guest@elsewhere.org)")), "userAccountControl", "514");
+        await campus.Site.AdvanceAsync("P31D");
+        await campus.SettleAsync();
+
+        var incident = await campus.WaitForIncidentAsync(await campus.AdmitAsync("guest@elsewhere.org", username));
+
+        Assert.Contains("Someone disabled", incident.Cause);
+        Assert.False(campus.Domain.CanBind(username, Password));
+        (await (await campus.As("admin")).PostAsync($"/api/incidents/{incident.Id}/cancel")).Expect(409);
+    }
+
+    [Fact]
+    public async Task The_same_name_at_a_second_internal_domain_is_not_taken_for_the_accounts_holder()
+    {
+        await using var campus = await Campus.StartRealAsync(more: new() { ["INTERNAL_EMAIL_DOMAINS"] = "staff.example.edu,example.edu" });
+        var username = campus.Domain.Unique("jdoe");
+        var dn = campus.Domain.AddUser(username);
+
+        await campus.AdmitAsync($"{username}@example.edu");
+
+        Assert.Empty(campus.Domain.Read(dn, "mail"));
+        Assert.NotEqual(dn, Assert.Single(campus.Domain.FindUsers($"(mail={username}@example.edu)")));
+    }
+
     /// <summary>A password policy for this one account, stricter than Uar's own rules.</summary>
     private static void RequirePasswordLength(TestDomain domain, string userDn, int length)
     {

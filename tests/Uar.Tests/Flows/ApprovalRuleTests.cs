@@ -145,6 +145,22 @@ public sealed class ApprovalRuleTests
         Assert.Contains("Try in May", (await campus.Stranger.GetAsync(told.Link("/status"))).Expect(200).Text);
     }
 
+    [Fact]
+    public async Task A_block_stops_a_waiting_request_and_staff_notes_stay_hidden_from_a_director_who_asked()
+    {
+        await using var campus = await Campus.StartAsync();
+        var (id, admin) = (await campus.AskAndConfirmAsync("director@example.edu"), await campus.As("admin"));
+        (await admin.PostAsync($"/api/requests/{id}/comments", new { comment = "Between us" })).Expect(201);
+        (await admin.PostAsync("/api/admin/blocklist", new { email = "director@example.edu", reason = "Phished" })).Expect(201);
+
+        Assert.Contains("blocklist", (await campus.DecideAsync("director2", id)).Expect(400)["error"]);
+        Assert.Contains("Between us", (await (await campus.As("director2")).GetAsync($"/admin/requests/{id}")).Text);
+        Assert.DoesNotContain("Between us", (await (await campus.As("director")).GetAsync($"/admin/requests/{id}")).Text);
+
+        (await campus.Stranger.PostAsync("/api/auth/login", new { username = "My-Secret-Pw1!", password = "ada" })).Expect(401);
+        Assert.DoesNotContain("my-secret", (await admin.GetAsync("/api/audit")).Expect(200).Text, StringComparison.OrdinalIgnoreCase);
+    }
+
     private static Task<bool> LeaveRoleAsync(Campus campus, string person, string role) => campus.Site.UseAsync(async (IDirectory directory) =>
     {
         await directory.RemoveMemberAsync(BuiltInNames.RoleGroup(role), (await directory.FindByUsernameAsync(person, default))!.Id, default);

@@ -63,6 +63,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Email")
                         .HasColumnType("text");
 
+                    b.Property<bool>("KeptDisabled")
+                        .HasColumnType("boolean");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("text");
@@ -436,6 +439,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("JobId")
                         .IsRequired()
                         .HasColumnType("text");
+
+                    b.Property<bool>("MustSucceed")
+                        .HasColumnType("boolean");
 
                     b.Property<DateTimeOffset>("RaisedAt")
                         .HasColumnType("timestamp with time zone");

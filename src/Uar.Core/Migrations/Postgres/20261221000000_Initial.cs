@@ -25,6 +25,7 @@ namespace Uar.Core.Migrations.Postgres
                     Origin = table.Column<string>(type: "text", nullable: false),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     ActivatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    KeptDisabled = table.Column<bool>(type: "boolean", nullable: false),
                     Revision = table.Column<int>(type: "integer", nullable: false)
                 },
                 constraints: table =>
@@ -180,6 +181,7 @@ namespace Uar.Core.Migrations.Postgres
                     RequestId = table.Column<string>(type: "text", nullable: true),
                     InstanceId = table.Column<string>(type: "text", nullable: true),
                     TokenId = table.Column<int>(type: "integer", nullable: true),
+                    MustSucceed = table.Column<bool>(type: "boolean", nullable: false),
                     Title = table.Column<string>(type: "text", nullable: false),
                     Cause = table.Column<string>(type: "text", nullable: false),
                     State = table.Column<string>(type: "text", nullable: false),

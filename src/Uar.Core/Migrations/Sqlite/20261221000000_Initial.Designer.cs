@@ -55,6 +55,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Email")
                         .HasColumnType("TEXT");
 
+                    b.Property<bool>("KeptDisabled")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -426,6 +429,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("JobId")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<bool>("MustSucceed")
+                        .HasColumnType("INTEGER");
 
                     b.Property<long>("RaisedAt")
                         .HasColumnType("INTEGER");
