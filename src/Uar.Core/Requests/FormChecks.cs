@@ -46,7 +46,8 @@ public sealed class FormChecks(UarDb db, IDirectory directory, People people, Ca
                 (FieldTypes.Date, string day) => CheckDay(day),
 
                 // A public form must not tell strangers which accounts exist, nor depend on the directory.
-                (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form => await CheckPersonAsync(field, name, answers, ct),
+                (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form =>
+                    await CheckPersonAsync(field, name, answers, ct),
                 _ => null,
             };
             if (fault is not null)
@@ -77,7 +78,8 @@ public sealed class FormChecks(UarDb db, IDirectory directory, People people, Ca
         SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), site.TimeZone) <= clock.GetUtcNow() ? "This date has passed." : null;
 
     /// <summary>Also puts the directory's own spelling of the username among the answers.</summary>
-    private async Task<string?> CheckPersonAsync(FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
+    private async Task<string?> CheckPersonAsync(
+        FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
     {
         if (await directory.FindByUsernameAsync(username, ct) is not { } account || !account.IsUsableAt(clock.GetUtcNow()))
         {

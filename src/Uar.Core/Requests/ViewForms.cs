@@ -20,7 +20,7 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
 [Scoped]
 public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
-    /// <summary>Every form whose resource exists, also those that need a sign-in: their names are no secret. Public ones come first.</summary>
+    /// <summary>Every form whose resource exists, public ones first. The names of those that need a sign-in are no secret.</summary>
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
     {
         await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Form).With(Facts.Public, true), ct);

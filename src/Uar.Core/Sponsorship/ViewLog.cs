@@ -6,7 +6,7 @@ using Uar.Core.Storage;
 
 namespace Uar.Core.Sponsorship;
 
-/// <summary>Notes in a waiting sponsored request's history who has looked at it, once a day for each. The audit log has every view.</summary>
+/// <summary>Notes in a waiting sponsored request's history who has looked at it, once a day for each.</summary>
 [Scoped]
 public sealed class ViewLog(UarDb db, DbContextOptions<UarDb> options, TimeProvider clock)
 {

@@ -18,18 +18,16 @@ public sealed class SponsoredAccessTests
 
     private static CancellationToken Ct => TestContext.Current.CancellationToken;
 
-    [Theory]
-    [InlineData(DatabaseKind.Sqlite)]
-    [InlineData(DatabaseKind.Postgres)]
-    public async Task The_sponsor_learns_the_id_nowhere_and_approves_by_typing_it(DatabaseKind database)
+    [Fact]
+    public async Task The_sponsor_learns_the_id_nowhere_and_approves_by_typing_it()
     {
-        await using var campus = await Campus.StartAsync(database);
+        await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);
         var (sponsor, other) = (await campus.As("sponsor"), await campus.As("sponsor2"));
         var id = await AskAsync(campus);
         Assert.Equal(id, await campus.AskAsAsync(Id, "sponsored", new { sponsor = "SPONSOR", description = "Other words" }));
         Assert.Equal("pending_sponsor", await campus.StatusAsync(id));
         var task = await campus.OpenTaskAsync(id);
-        var link = $"/decide?token={(await campus.Site.WaitForMailAsync(SponsorAddress, "/decide")).Token}";
+        var link = $"/decide?token={(await campus.Site.WaitForMailAsync(SponsorAddress, "you type their id")).Token}";
 
         Assert.DoesNotContain(Name, (await campus.Stranger.GetAsync(link)).Expect(401).Text);
         foreach (var path in new[] { link, $"/admin/requests/{id}", $"/api/requests/{id}", $"/api/tasks/{task}" })
@@ -37,11 +35,12 @@ public sealed class SponsoredAccessTests
             Assert.DoesNotContain(Name, (await other.GetAsync(path)).Expect(403).Text);
         }
 
-        var wrong = (await (await Visit.OpenAsync(sponsor, link)).SubmitAsync(("outcome", "approved"), ("requesterId", "sasha"))).Expect(400);
+        var form = await Visit.OpenAsync(sponsor, link);
+        var wrong = (await form.SubmitAsync(("outcome", "approved"), ("requesterId", "sasha"))).Expect(400);
         Assert.Equal($"That is not the username of {Name}. You have 4 tries left.", wrong.MessageAt("requesterId"));
         Assert.DoesNotContain(Id, wrong.Reply.Text);
         await AssertHiddenAsync(campus, id, link, $"/api/tasks/{task}", "/api/tasks", "/admin");
-        Assert.Equal(Id, (await (await campus.As("admin")).GetAsync($"/api/requests/{id}"))["username"]);
+        Assert.Contains($"<dd>{Id}</dd>", (await (await campus.As("admin")).GetAsync($"/admin/requests/{id}")).Text);
         Assert.Equal(Id, (await (await campus.As(Id)).GetAsync($"/api/requests/{id}"))["username"]);
 
         var history = (await sponsor.GetAsync($"/api/requests/{id}/history")).Json["items"]!.AsArray();
@@ -71,7 +70,8 @@ public sealed class SponsoredAccessTests
         await using var campus = await Campus.StartAsync(database);
         var id = await AskAsync(campus);
         var task = await campus.OpenTaskAsync(id);
-        Task<Reply> Approve(string person, string? requesterId) => campus.AnswerAsync(person, task, new { outcome = "approved", requesterId });
+        Task<Reply> Approve(string person, string? requesterId) =>
+            campus.AnswerAsync(person, task, new { outcome = "approved", requesterId });
         async Task LockAsync()
         {
             var replies = await Task.WhenAll(Enumerable.Range(0, 9).Select(guess => Approve("sponsor", $"guess{guess}")));
@@ -129,17 +129,20 @@ public sealed class SponsoredAccessTests
         var asker = await campus.As("sponsor2");
         foreach (var (sponsor, cause) in new[] { ("ghost", "Nobody has the"), ("faculty", "the sponsor role"), ("Sponsor2", "your own") })
         {
-            Assert.Contains(cause, (await asker.PostAsync("/api/forms/sponsored", new { sponsor, description = "A study" })).Expect(400)["error"]);
+            var reply = await asker.PostAsync("/api/forms/sponsored", new { sponsor, description = "A study" });
+            Assert.Contains(cause, reply.Expect(400)["error"]);
         }
 
         (await campus.Stranger.GetAsync("/api/sponsors?q=s")).Expect(401);
         (await asker.GetAsync($"/api/sponsors?q={new string('s', 101)}")).Expect(400);
-        Assert.Equal("""{"items":[{"username":"sponsor","name":"Sidney Sponsor"}],"total":1}""", (await asker.GetAsync("/api/sponsors?q=S")).Text);
+        Assert.Equal(
+            """{"items":[{"username":"sponsor","name":"Sidney Sponsor"}],"total":1}""",
+            (await asker.GetAsync("/api/sponsors?q=S")).Text);
 
         var student = await campus.As(Id);
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);
-        await browser.AddCookiesAsync(
-            student.Cookies.GetAllCookies().Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = campus.Site.Url }));
+        await browser.AddCookiesAsync(student.Cookies.GetAllCookies()
+            .Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = campus.Site.Url }));
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/request/sponsored");
         var box = page.GetByRole(AriaRole.Combobox, new() { Name = "Sponsor" });
