@@ -55,6 +55,7 @@ internal sealed class GrantAccess(
             Groups = groups,
             TermGroups = [.. groups.Except(resource.Groups)],
             TermKey = term?.Until == period.Until ? term?.Key : null,
+            RenewalDueAt = run.Request.Sponsor is not null && term?.Until == period.Until ? term?.RenewalOpens : null,
             From = period.From,
             Until = period.Until,
             DecisionIds = [.. approvals.Select(approval => approval.Id)],

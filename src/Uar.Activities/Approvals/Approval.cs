@@ -19,6 +19,7 @@ internal sealed class Approval(TaskMail mail) : IUserActivity
             new("quorum", InputKind.Count, "How many people must approve; 1 if not given. Any other answer ends the step at once."),
             new("outcomes", InputKind.Outcomes, "Further answers, with commas between. They approve nothing."),
             new("requireSignIn", InputKind.Flag, "The link alone is not enough: the approver must also sign in."),
+            new("notify", InputKind.Choice, "A mail for each task, or one a person for tasks that open together.") { Choices = ["each", "digest"] },
             new("confirmRequester", InputKind.Flag, "To approve, the approver types the requester's id, which is hidden from them."),
         ],
     };
@@ -31,6 +32,7 @@ internal sealed class Approval(TaskMail mail) : IUserActivity
             ? people
             : throw new StepFailedException($"The quorum '{quorum}' is not a number of people.");
         task.RequireSignIn = step.Flag("requireSignIn");
+        task.InDigest = step.Input("notify") == "digest";
         task.ConfirmRequester = step.Flag("confirmRequester");
         step.Request.HidesRequester |= task.ConfirmRequester;
         task.Audiences.AddRange(Approvers.Resolve(step.Run, step.Input("approvers") ?? "").Select(name => new TaskAudience { TaskId = task.Id, Name = name }));

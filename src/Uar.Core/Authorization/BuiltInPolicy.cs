@@ -49,6 +49,10 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Resource, Actions.View)] = [SignedIn],
         [(Kinds.Resource, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Term, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Term, Actions.Review)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Term, Actions.Manage)] = [Roles.Admin],
+
         [(Kinds.Event, Actions.View)] = [Public, Roles.Admin, Roles.Auditor],
         [(Kinds.Event, Actions.Manage)] = [Roles.Admin],
 

@@ -38,6 +38,7 @@ public static class Kinds
     public const string Settings = "settings";
     public const string Studio = "studio";
     public const string Task = "task";
+    public const string Term = "term";
     public const string Workflow = "workflow";
 }
 

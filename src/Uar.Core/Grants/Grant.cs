@@ -19,6 +19,7 @@ public enum GrantState
 [Index(nameof(State), nameof(Until))]
 [Index(nameof(Person))]
 [Index(nameof(TermKey))]
+[Index(nameof(RenewalDueAt))]
 [Index(nameof(ResourceKey))]
 public sealed class Grant : Revised
 {
@@ -42,10 +43,13 @@ public sealed class Grant : Revised
     public List<string> Groups { get; set; } = [];
 
     /// <summary>Those of the groups whose name holds the term.</summary>
-    public List<string> TermGroups { get; init; } = [];
+    public List<string> TermGroups { get; set; } = [];
 
     /// <summary>Set when the grant lasts for a term, and so moves with the term's dates.</summary>
-    public string? TermKey { get; init; }
+    public string? TermKey { get; set; }
+
+    /// <summary>When the sponsor is to be asked about the next term. Null without a sponsor, and once that has been seen to.</summary>
+    public DateTimeOffset? RenewalDueAt { get; set; }
 
     public required DateTimeOffset From { get; set; }
 

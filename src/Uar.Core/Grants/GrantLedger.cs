@@ -1,8 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Instances;
+using Uar.Core.Renewals;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Core.Vpn;
@@ -20,6 +22,7 @@ public sealed class GrantLedger(
     RequestHistory history,
     AuditLog audit,
     Caller caller,
+    IServiceProvider services,
     SiteSettings site,
     TimeProvider clock)
 {
@@ -75,6 +78,9 @@ public sealed class GrantLedger(
         if (grant.EndedEarly)
         {
             (grant.Until, grant.EndedBy) = (now, caller.Username);
+
+            // Looked up late, because the engine that it needs in turn needs this ledger.
+            await services.GetRequiredService<StopRenewal>().RunAsync(grant, ct);
         }
 
         grant.EndReason = grant.EndedEarly ? reason : TimeIsUp;

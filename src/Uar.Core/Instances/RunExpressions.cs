@@ -42,8 +42,9 @@ public sealed class RunExpressions(SiteSettings site, TimeProvider clock)
     };
 
     /// <summary>What <c>term</c> means: in a renewal the term that is ending, once there is a grant that grant's, else today's.</summary>
-    public TermSpan? TermOf(Run run) =>
-        run.Terms?.At((run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant)?.From ?? clock.GetUtcNow());
+    public TermSpan? TermOf(Run run) => (run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant) is { } grant
+        ? run.Terms?.Of(grant)
+        : run.Terms?.At(clock.GetUtcNow());
 
     /// <summary>A resource's groups for a grant in that term.</summary>
     public List<string> GroupsOf(Resource resource, TermSpan? term)

@@ -21,7 +21,7 @@ public static class SponsorRules
         { IsAdmin: true } => null,
         _ when TypedId.IsLocked(task) =>
             $"This approval is locked after {TypedId.MostTries} wrong ids. The admins have been told, and can unlock it.",
-        _ when person.Username == run.Request.Sponsor && FieldOf(run.Process)?.Role is { } role && !person.Roles.Contains(role) =>
+        _ when person.Username == run.Request.Sponsor && RoleNeededIn(run) is { } role && !person.Roles.Contains(role) =>
             $"You no longer have the {role} role, so an admin must answer this request.",
         _ => null,
     };
@@ -29,4 +29,6 @@ public static class SponsorRules
     /// <summary>A resource's approvers look after its grants, but each sponsor only after their own people.</summary>
     public static bool Oversees(Principal person, Request request, Resource? resource) =>
         (request.Sponsor is null || request.Sponsor == person.Username) && resource?.Approvers.Intersect(person.Audiences).Any() == true;
+
+    private static string? RoleNeededIn(Run run) => run.Request.RenewsGrantId is null ? FieldOf(run.Process)?.Role : Roles.Sponsor;
 }

@@ -52,6 +52,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Instance> Instances => Set<Instance>();
     public DbSet<Link> Links => Set<Link>();
+    public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
     public DbSet<Request> Requests => Set<Request>();
     public DbSet<Resource> Resources => Set<Resource>();
     public DbSet<Session> Sessions => Set<Session>();
@@ -59,6 +60,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
     public DbSet<HumanTask> Tasks => Set<HumanTask>();
     public DbSet<Term> Terms => Set<Term>();
+    public DbSet<TermUpkeep> TermUpkeep => Set<TermUpkeep>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
 

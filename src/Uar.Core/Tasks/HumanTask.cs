@@ -53,6 +53,9 @@ public sealed class HumanTask
 
     public bool RequireSignIn { get; set; }
 
+    /// <summary>Its approvers hear of it in one mail with the tasks that open at the same time.</summary>
+    public bool InDigest { get; set; }
+
     /// <summary>The approver must type the requester's id, and so is not shown it.</summary>
     public bool ConfirmRequester { get; set; }
 

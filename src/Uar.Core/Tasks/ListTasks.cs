@@ -33,14 +33,22 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
         RunAsync(requestId, addressedToCaller: null, paging, ct);
 
     /// <param name="addressedToCaller">True for the caller's own tasks, false for those that they could answer for others.</param>
-    public async Task<Paged<TaskSummary>> RunAsync(string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct)
+    public Task<Paged<TaskSummary>> RunAsync(string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct) =>
+        ListAsync(db.Tasks, requestId, addressedToCaller, paging, ct);
+
+    /// <summary>The caller's own tasks that renew a grant.</summary>
+    public Task<Paged<TaskSummary>> RenewalsAsync(Paging paging, CancellationToken ct) =>
+        ListAsync(db.Tasks.Where(task => task.Request!.RenewsGrantId != null), requestId: null, addressedToCaller: true, paging, ct);
+
+    private async Task<Paged<TaskSummary>> ListAsync(
+        IQueryable<HumanTask> among, string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);
         var (now, id, audiences) = (clock.GetUtcNow(), principal.DirectoryId, principal.Audiences);
         List<string> addresses = [principal.Email ?? "", .. site.InternalDomains.Select(each => $"{principal.Username}@{each}")];
         var (tagged, domain) = principal.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
 
-        var tasks = db.Tasks.AsNoTracking().Include(task => task.Request).Include(task => task.Audiences)
+        var tasks = among.AsNoTracking().Include(task => task.Request).Include(task => task.Audiences)
             .Where(task => task.State == TaskState.Open && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
             .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))

@@ -7,11 +7,15 @@ namespace Uar.Core.Tasks;
 
 /// <summary>Queues the mail that asks for a task's answer.</summary>
 [Scoped]
-public sealed class TaskMail(UnitOfWork work)
+public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
 {
     public void Ask(Request request, HumanTask task, bool isReminder = false)
     {
-        if (task.Kind == TaskKind.Approval)
+        if (task.InDigest)
+        {
+            db.PendingNotices.Add(new PendingNotice { TaskId = task.Id, IsReminder = isReminder, QueuedAt = clock.GetUtcNow() });
+        }
+        else if (task.Kind == TaskKind.Approval)
         {
             work.Enqueue(new AnnounceTask(task.Id, request.Id, isReminder));
         }

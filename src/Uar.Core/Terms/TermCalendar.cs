@@ -1,4 +1,7 @@
+using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Errors;
+using Uar.Core.Grants;
 using Uar.Core.Storage;
 using Uar.Workflows.Time;
 
@@ -6,16 +9,47 @@ namespace Uar.Core.Terms;
 
 /// <param name="End">The end of its last day.</param>
 /// <param name="Until">When its grants end: at the start of the next term, so that a break between terms cuts nobody off.</param>
+/// <param name="RenewalOpens">When sponsors are asked about the next term.</param>
 /// <param name="IsDefined">False for a calendar quarter.</param>
-public sealed record TermSpan(string Key, string Name, DateTimeOffset Start, DateTimeOffset End, DateTimeOffset Until, bool IsDefined);
+public sealed record TermSpan(
+    string Key, string Name, DateTimeOffset Start, DateTimeOffset End, DateTimeOffset Until, DateTimeOffset RenewalOpens, bool IsDefined);
 
 /// <summary>Gives every instant a term. Before the first defined term and after the last, calendar quarters apply.</summary>
-public sealed class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo zone)
+public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo zone)
 {
+    private const int RenewalDays = 28;
+    private const int WarningDays = 90;
+
     public IReadOnlyList<Term> Defined { get; } = [.. terms.OrderBy(term => term.FirstDay)];
 
-    public static async Task<TermCalendar> ReadAsync(UarDb db, TimeZoneInfo zone, CancellationToken ct) =>
-        new(await db.Terms.AsNoTracking().ToListAsync(ct), zone);
+    /// <summary>When admins should hear that the defined terms run out.</summary>
+    public DateTimeOffset? WarningDue => Defined is [.., var last] ? Midnight(last.LastDay.AddDays(1 - WarningDays)) : null;
+
+    /// <summary>Counts changes that are not yet committed.</summary>
+    public static async Task<TermCalendar> ReadAsync(UarDb db, TimeZoneInfo zone, CancellationToken ct)
+    {
+        await db.Terms.LoadAsync(ct);
+        return new(db.Terms.Local, zone);
+    }
+
+    public static bool IsQuarterKey(string key) => QuarterKey().IsMatch(key);
+
+    /// <summary>Null also for a quarter whose place a defined term has taken.</summary>
+    public TermSpan? Find(string key)
+    {
+        var first = IsQuarterKey(key)
+            ? new DateOnly(int.Parse(key[..4], provider: null), ((key[^1] - '0') * 3) - 2, 1)
+            : Defined.FirstOrDefault(term => term.Key == key)?.FirstDay;
+        return first is { } day && At(Midnight(day)) is var span && span.Key == key ? span : null;
+    }
+
+    public TermSpan Require(string key) => Find(key) ?? throw RefusalException.NotFound("term");
+
+    /// <summary>A grant stays with its term when the dates move.</summary>
+    public TermSpan Of(Grant grant) => (grant.TermKey is { } key ? Find(key) : null) ?? At(grant.From);
+
+    /// <summary>The last defined term, once it is time to add the next.</summary>
+    public TermSpan? RunningOutAt(DateTimeOffset now) => WarningDue <= now ? Find(Defined[^1].Key) : null;
 
     /// <summary>A break belongs to the term before it.</summary>
     public TermSpan At(DateTimeOffset time)
@@ -38,6 +72,14 @@ public sealed class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo zone)
 
     private static DateOnly QuarterStart(DateOnly day) => new(day.Year, day.Month - ((day.Month - 1) % 3), 1);
 
-    private TermSpan Span(string key, string name, DateOnly first, DateOnly afterLast, DateOnly next, bool isDefined) =>
-        new(key, name, SiteTime.StartOfDay(first, zone), SiteTime.StartOfDay(afterLast, zone), SiteTime.StartOfDay(next, zone), isDefined);
+    [GeneratedRegex(@"^2[0-9]{3}-q[1-4]\z")]
+    private static partial Regex QuarterKey();
+
+    private TermSpan Span(string key, string name, DateOnly first, DateOnly afterLast, DateOnly next, bool isDefined)
+    {
+        var renewalOpens = afterLast.AddDays(-RenewalDays) is var day && day > first ? day : first;
+        return new(key, name, Midnight(first), Midnight(afterLast), Midnight(next), Midnight(renewalOpens), isDefined);
+    }
+
+    private DateTimeOffset Midnight(DateOnly day) => SiteTime.StartOfDay(day, zone);
 }

@@ -13,6 +13,7 @@ public static class StudioMenu
     [
         new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
         new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
+        new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
     ];
 

@@ -1,0 +1,64 @@
+using System.Globalization;
+using System.Text;
+using CsvHelper;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Settings;
+
+namespace Uar.Core.Exports;
+
+public sealed record CsvFile(string Name, byte[] Content)
+{
+    public const string ContentType = "text/csv; charset=utf-8";
+}
+
+/// <summary>Each column's heading, and how to read its value from a row.</summary>
+public sealed class CsvColumns<T> : OrderedDictionary<string, Func<T, object?>>;
+
+/// <summary>Writes rows as a file that a spreadsheet opens safely, and audits that they left. The caller asks for permission.</summary>
+[Scoped]
+public sealed class CsvExport(AuditLog audit, SiteSettings site)
+{
+    /// <param name="name">The file's name, without its ending.</param>
+    public async Task<CsvFile> WriteAsync<T>(string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
+    {
+        using var content = new MemoryStream();
+        var count = 0;
+
+        // Without the byte-order mark, Excel reads accents in a local code page.
+        await using (var text = new StreamWriter(content, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), leaveOpen: true))
+        await using (var csv = new CsvWriter(text, CultureInfo.InvariantCulture))
+        {
+            await WriteLineAsync(csv, columns.Keys);
+            await foreach (var row in rows.WithCancellation(ct))
+            {
+                await WriteLineAsync(csv, columns.Values.Select(read => read(row)));
+                count++;
+            }
+        }
+
+        var file = new CsvFile($"{name}.csv", content.ToArray());
+        await audit.RecordAloneAsync($"{target.Kind}.exported", target, new { file = file.Name, rows = count }, ct);
+        return file;
+    }
+
+    private async Task WriteLineAsync(CsvWriter csv, IEnumerable<object?> values)
+    {
+        foreach (var value in values)
+        {
+            // Always quoted: a spreadsheet that splits at semicolons would otherwise start a new cell, and a formula, inside the text.
+            csv.WriteField(TextOf(value), shouldQuote: true);
+        }
+
+        await csv.NextRecordAsync();
+    }
+
+    private string TextOf(object? value) => value switch
+    {
+        string text => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text,
+        DateTimeOffset time => TimeZoneInfo.ConvertTime(time, site.TimeZone).ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+        DateOnly day => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+        IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
+        _ => TextOf(value?.ToString() ?? ""),
+    };
+}

@@ -1,0 +1,90 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Audit;
+using Uar.Core.Definitions;
+using Uar.Core.Errors;
+using Uar.Core.Grants;
+using Uar.Core.Instances;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Renewals;
+
+/// <summary>Opens the one request that would carry a sponsored grant into the next term, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class RenewalOpener(
+    UarDb db,
+    DefinitionStore definitions,
+    RunStore runs,
+    RunExpressions expressions,
+    Engine engine,
+    RequestHistory history,
+    AuditLog audit,
+    TimeProvider clock)
+{
+    private const string ShippedWorkflow = "renewal";
+
+    public async Task OpenAsync(Grant grant, CancellationToken ct)
+    {
+        // Races with an early end, which would otherwise find no renewal to stop.
+        grant.Touch();
+        if (grant.EndedEarly || await db.Requests.AnyAsync(each => each.RenewsGrantId == grant.Id, ct) || await IsCarriedOnAsync(grant, ct))
+        {
+            return;
+        }
+
+        var definition = await WorkflowForAsync(grant, ct);
+        var earlier = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
+        var request = new Request
+        {
+            Workflow = definition.Process.Key,
+            RenewsGrantId = grant.Id,
+            ResourceKey = grant.ResourceKey,
+            Name = earlier.Name,
+            Email = earlier.Email,
+            SearchText = earlier.SearchText,
+            RequesterId = earlier.RequesterId,
+            VerifiedAt = earlier.VerifiedAt,
+            Username = earlier.Username,
+            VpnUsername = earlier.VpnUsername,
+            AccountId = earlier.AccountId,
+            Sponsor = earlier.Sponsor,
+            AnswersJson = earlier.AnswersJson,
+            CreatedAt = clock.GetUtcNow(),
+        };
+        var run = await runs.BeginAsync(request, definition, ct);
+        if (HasClosed(run))
+        {
+            db.Instances.Remove(run.Instance);
+            return;
+        }
+
+        db.Requests.Add(request);
+        history.Add(request.Id, HistoryKind.Submitted, "Renewal opened");
+        audit.Record(
+            "access_request.created",
+            request.Target,
+            new { workflow = request.Workflow, version = definition.Number, resource = request.ResourceKey, email = request.Email, renews = grant.Id });
+        await engine.StartAsync(run, ct);
+    }
+
+    private Task<bool> IsCarriedOnAsync(Grant grant, CancellationToken ct) => db.Grants.AnyAsync(
+        other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.ResourceKey == grant.ResourceKey
+            && other.State != GrantState.Ended && (other.Until == null || other.Until > grant.Until),
+        ct);
+
+    /// <summary>One that is drawn for the resource comes before the general one.</summary>
+    private async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) => (await definitions.AllLatestAsync(ct))
+        .Where(each => each.Process.Start.Trigger == Triggers.RenewalDue && (each.Process.Start.Resource ?? grant.ResourceKey) == grant.ResourceKey)
+        .OrderBy(each => (each.Process.Start.Resource is null, each.Process.Key != ShippedWorkflow)).FirstOrDefault()
+        ?? throw new StepFailedException($"No published workflow starts with the trigger '{Triggers.RenewalDue}'. Publish one, and retry.");
+
+    /// <summary>The diagram's own deadlines say when the window closes. It is also closed once the next term is over.</summary>
+    private bool HasClosed(Run run)
+    {
+        var now = clock.GetUtcNow();
+        var deadline = run.Process.Nodes.OfType<BoundaryTimer>().Where(timer => timer is { Interrupting: true, Timer.Kind: TimerKind.Date })
+            .Max(timer => expressions.Plan(run, timer.Timer)?.DueAt);
+        return deadline <= now || (expressions.TermOf(run) is { } term && run.Terms!.After(term).Until <= now);
+    }
+}

@@ -1,0 +1,34 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Grants;
+using Uar.Core.Instances;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Renewals;
+
+/// <summary>Access that ends early must not come back next term: its renewal is cancelled or, if it was given, ended.</summary>
+[Scoped]
+public sealed class StopRenewal(UarDb db, RunStore runs, Engine engine, GrantLedger ledger, RequestHistory history)
+{
+    private const string Reason = "the access that it would renew ended early";
+
+    public async Task RunAsync(Grant ended, CancellationToken ct)
+    {
+        if (await db.Requests.Where(each => each.RenewsGrantId == ended.Id).Select(each => each.Id).SingleOrDefaultAsync(ct) is not { } id)
+        {
+            return;
+        }
+
+        var run = await runs.OfRequestAsync(id, ct);
+        if (run.Request.ClosedAt is null)
+        {
+            (run.Request.StoppedBy, run.Request.StopReason) = (ended.EndedBy, Reason);
+            history.Add(id, HistoryKind.Change, $"Stopped: {Reason}", ended.EndedBy);
+            await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
+        }
+        else if (run.Grant is { State: not GrantState.Ended } next)
+        {
+            await ledger.EndAsync(next, Reason, ct);
+        }
+    }
+}

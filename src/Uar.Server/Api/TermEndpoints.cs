@@ -1,0 +1,55 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Exports;
+using Uar.Core.Renewals;
+using Uar.Core.Storage;
+using Uar.Core.Terms;
+
+namespace Uar.Server.Api;
+
+public sealed class TermEndpoints : IEndpoints
+{
+    public void Map(IEndpointRouteBuilder api)
+    {
+        var routes = api.MapGroup("/terms").WithTags("Terms");
+        routes.MapGet("", ListAsync).WithSummary("List the terms, and the calendar quarters in use");
+        routes.MapPost("", AddAsync).WithSummary("Add a term");
+        routes.MapGet("/{key}", (string key, ListTerms list, CancellationToken ct) => list.OneAsync(key, ct)).WithSummary("Read a term");
+        routes.MapPatch("/{key}", ChangeAsync).WithSummary("Change a term; its grants and renewals move with it");
+        routes.MapDelete("/{key}", DeleteAsync).WithSummary("Delete a term");
+        routes.MapGet("/{key}/requests", RequestsAsync).WithSummary("List a term's sponsored requests and renewals");
+        routes.MapGet("/{key}/requests.csv", ExportRequestsAsync).WithSummary("Export a term's sponsored requests and renewals");
+        routes.MapGet("/{key}/report", ReportAsync).WithSummary("List who had sponsored access in a term, and what became of it");
+        routes.MapGet("/{key}/report.csv", ExportReportAsync).WithSummary("Export a term's audit report");
+    }
+
+    private static Task<Paged<TermView>> ListAsync([AsParameters] Paging paging, ListTerms list, CancellationToken ct) =>
+        list.RunAsync(paging.ReadFromTheTop(), ct);
+
+    private static async Task<Created<SavedTerm>> AddAsync(TermInput body, SaveTerm save, CancellationToken ct)
+    {
+        var term = await save.RunAsync(key: null, body, ct);
+        return TypedResults.Created($"/api/terms/{term.Key}", term);
+    }
+
+    private static Task<SavedTerm> ChangeAsync(string key, TermInput body, SaveTerm save, CancellationToken ct) => save.RunAsync(key, body, ct);
+
+    private static async Task<Done> DeleteAsync(string key, bool? confirm, DeleteTerm delete, CancellationToken ct)
+    {
+        await delete.RunAsync(key, confirm == true, ct);
+        return new Done("The term is deleted.");
+    }
+
+    private static Task<Paged<TermRequest>> RequestsAsync(string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
+        review.RequestsAsync(key, paging, ct);
+
+    private static Task<Paged<SponsoredAccess>> ReportAsync(string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
+        review.ReportAsync(key, paging, ct);
+
+    private static async Task<FileContentHttpResult> ExportRequestsAsync(string key, ExportTerm export, CancellationToken ct) =>
+        Download(await export.RequestsAsync(key, ct));
+
+    private static async Task<FileContentHttpResult> ExportReportAsync(string key, ExportTerm export, CancellationToken ct) =>
+        Download(await export.ReportAsync(key, ct));
+
+    private static FileContentHttpResult Download(CsvFile file) => TypedResults.File(file.Content, CsvFile.ContentType, file.Name);
+}
