@@ -1,0 +1,85 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Grants;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
+using Uar.Tests.Support;
+using static Uar.Tests.Terms.Sponsoring;
+
+namespace Uar.Tests.Terms;
+
+public sealed class DigestTests
+{
+    private const string Sponsor = "sponsor@example.edu";
+
+    [Fact]
+    public async Task Two_nodes_open_more_renewals_than_a_batch_and_the_sponsor_gets_one_notice()
+    {
+        await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);
+        await using var other = await TestSite.StartAsync(new SiteSetup { Settings = { ["DATABASE_URL"] = campus.Site.DatabaseUrl } });
+        await campus.Site.DbAsync(db =>
+        {
+            db.Grants.AddRange(Enumerable.Range(1, 105).Select(number => Sponsored($"person{number}")));
+            return db.SaveChangesAsync();
+        });
+
+        var wait = $"P{(Time("2101-03-10") - other.Clock.GetUtcNow()).Days}D";
+        await Task.WhenAll(campus.Site.AdvanceAsync(wait), other.AdvanceAsync(wait));
+        await campus.SettleAsync();
+
+        var notice = Assert.Single(campus.Site.Mail().Concat(other.Mail()));
+        Assert.Equal((Sponsor, "105 renewals wait for your answer"), (notice.To, notice.Subject));
+        Assert.Contains("and 55 more", notice.Text);
+    }
+
+    [Fact]
+    public async Task After_a_long_stop_a_renewal_opens_only_while_its_window_is_open_and_other_digests_lead_to_the_inbox()
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.GoToAsync("2101-01-10");
+        await campus.SponsorAsync("student");
+        await campus.GoToAsync("2101-04-22");
+        Assert.False(await campus.Site.DbAsync(db => db.Requests.AnyAsync(request => request.RenewsGrantId != null)));
+
+        // The notice and its reminder fall due together, and make one mail.
+        await campus.SponsorAsync("student2");
+        await campus.GoToAsync("2101-07-16");
+        Assert.Equal("1 renewal waits for your answer", Assert.Single(campus.Site.Mail(Sponsor, "/renewals")).Subject);
+
+        await campus.PublishAsync(new Diagram("together").Wait("gather", "P1D").Approval("review", "role:director", ("notify", "digest"))
+            .Chain("start", "gather", "review").Flow("review", "yes", "approved").ToString());
+        await campus.AskAsAsync("student", "together");
+        await campus.AskAsAsync("student2", "together");
+        await campus.GoToAsync("2101-07-18");
+        foreach (var director in new[] { "director@example.edu", "director2@example.edu" })
+        {
+            var mail = Assert.Single(campus.Site.Mail(director));
+            Assert.Equal(("2 requests wait for your answer", $"{campus.Site.Url}/admin"), (mail.Subject, mail.Link("/admin")));
+        }
+    }
+
+    private static Grant Sponsored(string person)
+    {
+        var request = new Request
+        {
+            Workflow = "sponsored",
+            ResourceKey = "research-cluster",
+            Status = RequestStatus.Approved,
+            Name = person,
+            Sponsor = "sponsor",
+            AnswersJson = """{"sponsor":"sponsor"}""",
+            CreatedAt = Time("2101-01-10"),
+        };
+        return new Grant
+        {
+            RequestId = request.Id,
+            Request = request,
+            Person = person,
+            ResourceKey = "research-cluster",
+            State = GrantState.Live,
+            TermKey = "2101-q1",
+            From = Time("2101-01-10"),
+            Until = Time("2101-04-01"),
+            RenewalDueAt = Time("2101-03-04"),
+        };
+    }
+}
