@@ -14,7 +14,8 @@ internal static class Sponsoring
     /// <summary>Moves the clock to noon of the day, and waits for what that sets off.</summary>
     public static async Task GoToAsync(this Campus campus, string day)
     {
-        await campus.Site.AdvanceAsync($"PT{(long)(Time(day).AddHours(12) - campus.Site.Clock.GetUtcNow()).TotalSeconds}S");
+        var wait = Time(day).AddHours(12) - campus.Site.Clock.GetUtcNow();
+        await campus.Site.AdvanceAsync($"P{wait.Days}DT{wait.Hours}H{wait.Minutes}M");
         await campus.SettleAsync();
     }
 

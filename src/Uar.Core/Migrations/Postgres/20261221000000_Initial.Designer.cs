@@ -373,6 +373,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<DateTimeOffset?>("RemovedAt")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<DateTimeOffset?>("RenewalDueAt")
+                        .HasColumnType("timestamp with time zone");
+
                     b.Property<string>("RequestId")
                         .IsRequired()
                         .HasColumnType("text");
@@ -404,6 +407,8 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("AccountId");
 
                     b.HasIndex("Person");
+
+                    b.HasIndex("RenewalDueAt");
 
                     b.HasIndex("RequestId")
                         .IsUnique();
@@ -996,6 +1001,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<bool>("InDigest")
+                        .HasColumnType("boolean");
+
                     b.Property<string>("InstanceId")
                         .IsRequired()
                         .HasColumnType("text");
@@ -1059,6 +1067,26 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Tasks");
                 });
 
+            modelBuilder.Entity("Uar.Core.Tasks.PendingNotice", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsReminder")
+                        .HasColumnType("boolean");
+
+                    b.Property<DateTimeOffset>("QueuedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("TaskId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("PendingNotices");
+                });
+
             modelBuilder.Entity("Uar.Core.Tasks.TaskAudience", b =>
                 {
                     b.Property<string>("TaskId")
@@ -1096,6 +1124,29 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Key");
 
                     b.ToTable("Terms");
+                });
+
+            modelBuilder.Entity("Uar.Core.Terms.TermUpkeep", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("integer");
+
+                    b.Property<DateTimeOffset?>("AlignAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset>("CheckSponsorsAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<DateTimeOffset?>("WarnAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("TermUpkeep");
                 });
 
             modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>

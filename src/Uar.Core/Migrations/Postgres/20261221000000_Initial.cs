@@ -215,6 +215,20 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "PendingNotices",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    TaskId = table.Column<string>(type: "text", nullable: false),
+                    IsReminder = table.Column<bool>(type: "boolean", nullable: false),
+                    QueuedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_PendingNotices", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Resources",
                 columns: table => new
                 {
@@ -287,6 +301,21 @@ namespace Uar.Core.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Terms", x => x.Key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "TermUpkeep",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    WarnAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    AlignAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CheckSponsorsAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_TermUpkeep", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -410,6 +439,7 @@ namespace Uar.Core.Migrations.Postgres
                     Groups = table.Column<List<string>>(type: "text[]", nullable: false),
                     TermGroups = table.Column<List<string>>(type: "text[]", nullable: false),
                     TermKey = table.Column<string>(type: "text", nullable: true),
+                    RenewalDueAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     From = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     State = table.Column<string>(type: "text", nullable: false),
@@ -506,6 +536,7 @@ namespace Uar.Core.Migrations.Postgres
                     Outcomes = table.Column<List<string>>(type: "text[]", nullable: false),
                     Quorum = table.Column<int>(type: "integer", nullable: false),
                     RequireSignIn = table.Column<bool>(type: "boolean", nullable: false),
+                    InDigest = table.Column<bool>(type: "boolean", nullable: false),
                     ConfirmRequester = table.Column<bool>(type: "boolean", nullable: false),
                     WrongTries = table.Column<int>(type: "integer", nullable: false),
                     OpenedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
@@ -670,6 +701,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Grants_Person",
                 table: "Grants",
                 column: "Person");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Grants_RenewalDueAt",
+                table: "Grants",
+                column: "RenewalDueAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Grants_RequestId",
@@ -909,6 +945,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Links");
 
             migrationBuilder.DropTable(
+                name: "PendingNotices");
+
+            migrationBuilder.DropTable(
                 name: "Resources");
 
             migrationBuilder.DropTable(
@@ -922,6 +961,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Terms");
+
+            migrationBuilder.DropTable(
+                name: "TermUpkeep");
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");

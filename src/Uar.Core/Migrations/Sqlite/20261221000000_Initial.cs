@@ -213,6 +213,20 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "PendingNotices",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    TaskId = table.Column<string>(type: "TEXT", nullable: false),
+                    IsReminder = table.Column<bool>(type: "INTEGER", nullable: false),
+                    QueuedAt = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_PendingNotices", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Resources",
                 columns: table => new
                 {
@@ -285,6 +299,21 @@ namespace Uar.Core.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Terms", x => x.Key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "TermUpkeep",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "INTEGER", nullable: false),
+                    WarnAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    AlignAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CheckSponsorsAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_TermUpkeep", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -408,6 +437,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Groups = table.Column<string>(type: "TEXT", nullable: false),
                     TermGroups = table.Column<string>(type: "TEXT", nullable: false),
                     TermKey = table.Column<string>(type: "TEXT", nullable: true),
+                    RenewalDueAt = table.Column<long>(type: "INTEGER", nullable: true),
                     From = table.Column<long>(type: "INTEGER", nullable: false),
                     Until = table.Column<long>(type: "INTEGER", nullable: true),
                     State = table.Column<string>(type: "TEXT", nullable: false),
@@ -504,6 +534,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Outcomes = table.Column<string>(type: "TEXT", nullable: false),
                     Quorum = table.Column<int>(type: "INTEGER", nullable: false),
                     RequireSignIn = table.Column<bool>(type: "INTEGER", nullable: false),
+                    InDigest = table.Column<bool>(type: "INTEGER", nullable: false),
                     ConfirmRequester = table.Column<bool>(type: "INTEGER", nullable: false),
                     WrongTries = table.Column<int>(type: "INTEGER", nullable: false),
                     OpenedAt = table.Column<long>(type: "INTEGER", nullable: false),
@@ -668,6 +699,11 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Grants_Person",
                 table: "Grants",
                 column: "Person");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Grants_RenewalDueAt",
+                table: "Grants",
+                column: "RenewalDueAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Grants_RequestId",
@@ -907,6 +943,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Links");
 
             migrationBuilder.DropTable(
+                name: "PendingNotices");
+
+            migrationBuilder.DropTable(
                 name: "Resources");
 
             migrationBuilder.DropTable(
@@ -920,6 +959,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Terms");
+
+            migrationBuilder.DropTable(
+                name: "TermUpkeep");
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");

@@ -360,6 +360,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<long?>("RemovedAt")
                         .HasColumnType("INTEGER");
 
+                    b.Property<long?>("RenewalDueAt")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("RequestId")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -391,6 +394,8 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("AccountId");
 
                     b.HasIndex("Person");
+
+                    b.HasIndex("RenewalDueAt");
 
                     b.HasIndex("RequestId")
                         .IsUnique();
@@ -981,6 +986,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<bool>("InDigest")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("InstanceId")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -1044,6 +1052,26 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Tasks");
                 });
 
+            modelBuilder.Entity("Uar.Core.Tasks.PendingNotice", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsReminder")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("QueuedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("TaskId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("PendingNotices");
+                });
+
             modelBuilder.Entity("Uar.Core.Tasks.TaskAudience", b =>
                 {
                     b.Property<string>("TaskId")
@@ -1081,6 +1109,29 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Key");
 
                     b.ToTable("Terms");
+                });
+
+            modelBuilder.Entity("Uar.Core.Terms.TermUpkeep", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("AlignAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("CheckSponsorsAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("WarnAt")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("TermUpkeep");
                 });
 
             modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>

@@ -7,7 +7,7 @@ internal static class TermText
 {
     public static string Days(TermView term) => string.Create(CultureInfo.InvariantCulture, $"{term.Start:d MMM yyyy} to {term.End:d MMM yyyy}");
 
-    public static string? Iso(DateOnly? day) => day?.ToString("O", CultureInfo.InvariantCulture);
+    public static string Iso(DateOnly day) => day.ToString("O", CultureInfo.InvariantCulture);
 
     public static string Saved(SavedTerm term) => term.GrantsMoved switch
     {
