@@ -67,12 +67,14 @@ public sealed class TermAlignment(
 
     private static DateTimeOffset Later(DateTimeOffset one, DateTimeOffset other) => one > other ? one : other;
 
-    /// <summary>A term that is gone leaves its past grants to the report of the one that took its place.</summary>
+    /// <summary>Past grants go to the report of the term that has taken the place of theirs.</summary>
     private async Task RefileEndedAsync(TermCalendar calendar, CancellationToken ct)
     {
-        var gone = (await db.Grants.Select(grant => grant.TermKey).Distinct().ToListAsync(ct))
-            .FindAll(key => key is not null && calendar.Find(key) is null);
-        foreach (var grant in await db.Grants.Where(grant => gone.Contains(grant.TermKey)).ToListAsync(ct))
+        var defined = calendar.Defined.Select(term => term.Key).ToList();
+        var loose = await db.Grants.Where(grant => grant.State == GrantState.Ended && grant.TermKey != null && !defined.Contains(grant.TermKey))
+            .Select(grant => new { grant.Id, grant.TermKey, grant.From }).ToListAsync(ct);
+        var ids = loose.Where(grant => calendar.At(grant.From).Key != grant.TermKey).Select(grant => grant.Id).ToList();
+        foreach (var grant in await db.Grants.Where(grant => ids.Contains(grant.Id)).ToListAsync(ct))
         {
             grant.TermKey = calendar.Of(grant).Key;
         }

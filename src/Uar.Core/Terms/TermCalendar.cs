@@ -45,8 +45,8 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
 
     public TermSpan Require(string key) => Find(key) ?? throw RefusalException.NotFound("term");
 
-    /// <summary>A grant stays with its term when the dates move.</summary>
-    public TermSpan Of(Grant grant) => (grant.TermKey is { } key ? Find(key) : null) ?? At(grant.From);
+    /// <summary>A grant stays with its defined term when the dates move. That of a quarter goes to the term that takes its days.</summary>
+    public TermSpan Of(Grant grant) => (grant.TermKey is { } key && !IsQuarterKey(key) ? Find(key) : null) ?? At(grant.From);
 
     /// <summary>The last defined term, once it is time to add the next.</summary>
     public TermSpan? RunningOutAt(DateTimeOffset now) => WarningDue <= now ? Find(Defined[^1].Key) : null;

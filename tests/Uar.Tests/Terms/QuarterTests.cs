@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Resources;
 using Uar.Core.Storage;
@@ -59,8 +60,10 @@ public sealed class QuarterTests
         Assert.Equal(["ada"], In("2101-q2"));
         var adasAccount = await site.DbAsync(db => db.Requests.Where(each => each.Id == adasRequest).Select(each => each.AccountId).SingleAsync());
         var writes = await site.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == adasAccount && each.Type.StartsWith("group."))
-            .OrderBy(each => each.Id).Select(each => each.Type).ToListAsync());
-        Assert.Equal(["group.joined", "group.joined", "group.left"], writes);
+            .OrderBy(each => each.Id).Select(each => each.Type + each.After).ToListAsync());
+        Assert.Equal(
+            ["joined q1", "joined q2", "left q1"],
+            writes.Select(write => Regex.Replace(write, @"group\.(\w+).*2101-(q\d).*", "$1 $2")).Distinct());
         Assert.Equal((0, 1, 1), (Mails("ada", "has ended"), Mails("bob", "has ended"), Mails("cyd", "has ended")));
         Assert.Equal((0, 1), (Mails("ada", "ends soon"), Mails("cyd", "ends soon")));
 
