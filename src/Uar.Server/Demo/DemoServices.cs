@@ -18,6 +18,7 @@ internal static class DemoServices
         services.AddSingleton<DemoClock>().AddSingleton<TimeProvider>(provider => provider.GetRequiredService<DemoClock>());
         services.AddSingleton<DemoMailbox>().AddScoped<AdvanceDemoClock>().AddScoped<SignInAsSample>().AddScoped<SampleAccounts>().AddScoped<SampleResources>();
         services.AddScoped<DemoTour>().AddScoped<SampleAnswers>().AddSingleton(new Banner(typeof(DemoBarViewComponent)));
+        services.AddScoped<SampleHistory>().AddScoped<DemoTimeline>();
         if (settings.Smtp is null)
         {
             services.AddSingleton<IMailTransport>(provider => provider.GetRequiredService<DemoMailbox>());

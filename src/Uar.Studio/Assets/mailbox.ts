@@ -1,4 +1,4 @@
-// Keeps the demo's mailbox and its guide current as mail arrives.
+// Keeps the demo's mailbox, its clock page and its guide current as mail arrives.
 
 const pause = 1000;
 
@@ -14,7 +14,7 @@ async function read(url: URL | string): Promise<string> {
 async function refresh(): Promise<void> {
   const question = new URL(location.href);
   question.searchParams.set("handler", "Newest");
-  if ((await read(question)) === document.getElementById("mailbox")?.dataset["newest"]) {
+  if ((await read(question)) === document.querySelector<HTMLElement>("[data-newest]")?.dataset["newest"]) {
     return;
   }
 

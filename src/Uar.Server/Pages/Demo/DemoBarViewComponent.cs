@@ -20,7 +20,7 @@ public sealed class DemoBarViewComponent(DemoTour tour, DemoSite demo) : ViewCom
     private Advice Advise(TourPlace place)
     {
         var step = place.Step;
-        var onForm = IsAt("/request") && !IsAt("/request/success");
+        var onForm = IsAt("/request/internal") || IsAt("/request/external");
         return step switch
         {
             _ when onForm && Request.Query.ContainsKey("sample") => new(TourStep.Ask, "The form holds a sample person. Just send it."),
@@ -34,8 +34,9 @@ public sealed class DemoBarViewComponent(DemoTour tour, DemoSite demo) : ViewCom
             TourStep.SetPassword => ByMail(place, "Approved. The requester sets a password from a mail."),
             TourStep.SignIn when IsAt("/login") => new(step, $"Sign in as {place.Username}, with the password that you chose."),
             TourStep.SignIn => new(step, "The account works now.", ("Try it", "/login" + QueryString.Create("username", place.Username!))),
+            _ when IsAt("/demo/clock") => new(step, "Move the clock, then see the result as staff.", ("Switch account", "/login?redirect=/admin")),
             _ when IsAt("/admin") => new(step, "This is the studio. A guest's request takes two approvals.", ("Try one", GuestForm)),
-            _ => new(step, "That was the whole way. Staff see it in the studio.", ("Switch account", "/login?redirect=/admin")),
+            _ => new(step, "That was the whole way. Next, see how access ends.", ("Watch a quarter turn over", "/demo/clock")),
         };
     }
 

@@ -1,0 +1,140 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Grants;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Server.Demo;
+
+/// <summary>
+/// Plays the sample people's parts through the real operations. All of them are signed in and the clock stays, so the tour, which
+/// follows the newest public request, is not disturbed.
+/// </summary>
+public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory, AuditLog audit, IServiceScopeFactory scopes)
+{
+    private const string Loaded = "demo.history_loaded";
+
+    private static readonly SemaphoreSlim OneAtATime = new(1);
+
+    private static readonly Story[] Stories =
+    [
+        Sponsored("student", "Sam Student", "sponsor", Ending.Approved, "Economics", "Replicating a study of regional house prices."),
+        Sponsored("praman", "Priya Raman", "sponsor", Ending.Approved, "Finance", "Order-book simulations for a joint paper."),
+        Sponsored("tnovak", "Tomas Novak", "sponsor", Ending.Approved, "Marketing", "Topic models over ten years of product reviews."),
+        Sponsored("student2", "Sasha Student", "sponsor2", Ending.Waiting, "Accounting", "Parsing annual reports for a thesis."),
+        Temporary("nhaddad", "Noor Haddad", Ending.Approved, "PT8H", "Trace failed enrolment payments", "The errors appear only in production."),
+        Temporary("student", "Sam Student", Ending.Shortened, "PT12H", "Check the timetable import", "Last night's run skipped two departments."),
+        Temporary("fokafor", "Felix Okafor", Ending.Waiting, "PT4H", "Profile the slow course search", "Staging has too little data to show it."),
+        Temporary("student2", "Sasha Student", Ending.Rejected, "PT24H", "Copy data for a class project", "I would like realistic records."),
+        Temporary("tnovak", "Tomas Novak", Ending.Withdrawn, "PT2H", "Look up a lost export", "It may still be in the job log."),
+        Temporary("fokafor", "Felix Okafor", Ending.GivenBack, "PT3H", "Verify the library migration", "The row counts need a second look."),
+        Temporary("praman", "Priya Raman", Ending.Revoked, "PT6H", "Read the billing audit trail", "A grant was charged twice."),
+    ];
+
+    private enum Ending
+    {
+        Waiting,
+        Approved,
+        Shortened,
+        Rejected,
+        Withdrawn,
+        GivenBack,
+        Revoked,
+    }
+
+    /// <summary>False on a real directory, which has no sample people.</summary>
+    public bool IsPossible => demo.Accounts.Count > 0;
+
+    public Task<bool> IsLoadedAsync(CancellationToken ct) => db.AuditEvents.AnyAsync(entry => entry.Type == Loaded, ct);
+
+    /// <summary>Cannot be cancelled: a visitor who leaves the page must not be left with half a history.</summary>
+    public async Task LoadAsync()
+    {
+        var ct = CancellationToken.None;
+        await OneAtATime.WaitAsync(ct);
+        try
+        {
+            if (!IsPossible || await IsLoadedAsync(ct))
+            {
+                throw RefusalException.Conflict(IsPossible ? "The sample history is loaded already." : "Sample history needs the built-in directory.");
+            }
+
+            foreach (var story in Stories)
+            {
+                await PlayAsync(story, ct);
+            }
+
+            await audit.RecordAloneAsync(Loaded, Target.All(Kinds.Settings), new { requests = Stories.Length }, ct);
+        }
+        finally
+        {
+            OneAtATime.Release();
+        }
+    }
+
+    private static Story Sponsored(string username, string name, string sponsor, Ending ending, string department, string description) => new(
+        username, name, "sponsored", sponsor, ending,
+        new() { ["sponsor"] = [sponsor], ["department"] = [department], ["description"] = [description] });
+
+    private static Story Temporary(string username, string name, Ending ending, string duration, string purpose, string justification) => new(
+        username, name, "temporary", "approver", ending,
+        new() { ["resource"] = ["prod-read"], ["duration"] = [duration], ["purpose"] = [purpose], ["justification"] = [justification] });
+
+    private async Task PlayAsync(Story story, CancellationToken ct)
+    {
+        if (await directory.FindByUsernameAsync(story.Username, ct) is null)
+        {
+            var person = new NewAccount(story.Username, story.Name, $"{story.Username}@{DemoSite.Domain}", "Sample account");
+            await directory.SetEnabledAsync((await directory.CreateAccountAsync(person, ct)).Id, enabled: true, ct);
+        }
+
+        var id = "";
+        await AsAsync<SubmitRequest>(story.Username, async submit => id = (await submit.RunAsync(story.Form, story.Answers, null, ct)).RequestId, ct);
+
+        // No task is open when the visitor has played this part already.
+        var taskId = await db.Tasks.Where(task => task.RequestId == id && task.ClosedAt == null).Select(task => task.Id).FirstOrDefaultAsync(ct);
+        if (story.Ending == Ending.Waiting || taskId is null)
+        {
+            return;
+        }
+
+        if (story.Ending == Ending.Withdrawn)
+        {
+            await AsAsync<WithdrawRequest>(story.Username, withdraw => withdraw.RunAsync(id, ct), ct);
+            return;
+        }
+
+        var answer = story.Ending switch
+        {
+            Ending.Rejected => new Answer(Outcomes.Rejected, "Production data is not for coursework. Use the anonymised copy on staging."),
+            Ending.Shortened => new Answer(Outcomes.Approved, "Four hours should do. Ask again if not.", new RequestTerms("PT4H")),
+            _ => new Answer(Outcomes.Approved, RequesterId: story.Username),
+        };
+        await AsAsync<DecideTask>(story.Approver, decide => decide.RunAsync(taskId, answer, ct), ct);
+        if (story.Ending is Ending.GivenBack or Ending.Revoked
+            && await db.Grants.Where(grant => grant.RequestId == id).Select(grant => grant.Id).SingleOrDefaultAsync(ct) is { } grantId)
+        {
+            var (actor, reason) = story.Ending == Ending.Revoked ? (story.Approver, "Finance has found the cause.") : (story.Username, null);
+            await AsAsync<RevokeGrant>(actor, revoke => revoke.RunAsync(grantId, reason, ct), ct);
+        }
+    }
+
+    private async Task AsAsync<TOperation>(string username, Func<TOperation, Task> act, CancellationToken ct)
+        where TOperation : notnull
+    {
+        await using var scope = scopes.CreateAsyncScope();
+        var account = await directory.FindByUsernameAsync(username, ct) ?? throw RefusalException.NotFound("sample account");
+        var caller = scope.ServiceProvider.GetRequiredService<Caller>();
+        caller.Identify(account.Username, account.Id);
+        caller.Channel = Channels.Web;
+        await act(scope.ServiceProvider.GetRequiredService<TOperation>());
+    }
+
+    private sealed record Story(
+        string Username, string Name, string Form, string Approver, Ending Ending, Dictionary<string, IReadOnlyList<string>> Answers);
+}

@@ -1,0 +1,34 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Grants;
+using Uar.Tests.Pages;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Temporary;
+
+public sealed class SampleHistoryTests
+{
+    [Fact]
+    public async Task It_loads_once_leaves_the_tour_alone_and_its_access_ends_at_the_turn_of_the_term()
+    {
+        await using var campus = await Campus.StartAsync();
+        var clock = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
+        var button = clock with { Url = "/demo/clock?handler=History" };
+
+        var presses = await Task.WhenAll(button.PostAsync([]), button.PostAsync([]));
+        Assert.Equal([302, 409], presses.Select(reply => reply.Status).Order());
+        await campus.SettleAsync();
+
+        var statuses = await campus.Site.DbAsync(db => db.Requests.Where(each => each.RenewsGrantId == null).Select(each => each.Status).ToListAsync());
+        Assert.Equal(11, statuses.Count);
+        Assert.Equal(["approved", "pending", "pending_sponsor", "rejected", "withdrawn"], statuses.Distinct().Order(StringComparer.Ordinal));
+        var grants = await campus.Site.DbAsync(db => db.Grants.ToListAsync());
+        Assert.Equal(3, grants.Count(grant => grant is { State: GrantState.Live, ApprovedBy: ["sponsor"] }));
+        Assert.Equal(2, grants.Count(grant => grant.EndedEarly));
+        Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync()));
+
+        var loaded = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
+        Assert.DoesNotContain("Load sample history", loaded.Text);
+        Assert.Contains("Start the tour", loaded.One("#tour").TextContent);
+        Assert.Contains("5 grants ended.", (await loaded.SubmitAsync(("advance", "term"))).Expect(200).One("#happenings").TextContent);
+    }
+}
