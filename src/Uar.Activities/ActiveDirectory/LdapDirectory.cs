@@ -107,6 +107,16 @@ public sealed class LdapDirectory : IDirectory, IDisposable
         return [.. (await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, filter, ["cn"], ct)).Select(Group)];
     }
 
+    public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct)
+    {
+        // The domain's own SID, read as issuer and number, is the issuer of its groups.
+        var root = await _client.ReadAsync(_settings.DomainRoot, "(objectClass=*)", ["objectSid"], ct)
+            ?? throw LdapThreads.Outage($"it withholds {_settings.DomainRoot}. Let the account in LDAP_BIND_DN read it.");
+        var powerful = await _groups.PowerfulAsync($"{root.Sid().Issuer}-{root.Sid().Number}", ct);
+        var marked = (await _client.ReadAsync(group.Dn, IsGroup, ["adminCount"], ct))?.Number("adminCount") > 0;
+        return new GroupPowers(marked || powerful.ContainsKey(group.Dn), await _groups.AboveAsync(group.Dn, ct));
+    }
+
     public async Task EnsureGroupAsync(string dn, CancellationToken ct)
     {
         if (await FindGroupAsync(dn, ct) is not null)

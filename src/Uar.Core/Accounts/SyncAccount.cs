@@ -12,6 +12,9 @@ namespace Uar.Core.Accounts;
 [JobName("account.sync")]
 public sealed record SyncAccount(string AccountId, string? RequestId) : IJob
 {
+    /// <summary>Groups that a live grant gave until its resource was edited.</summary>
+    public IReadOnlyList<string> FormerGroups { get; init; } = [];
+
     string IJob.Queue => Queues.Directory;
 }
 
@@ -26,6 +29,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
 
     protected override async Task RunAsync(SyncAccount job, CancellationToken ct)
     {
+        _added.UnionWith(job.FormerGroups);
         await work.RunAsync(() => SyncAsync(job.AccountId, ct), ct);
         if (_refusals.Count > 0)
         {

@@ -24,6 +24,10 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
 
 public sealed record DirectoryGroup(string Dn, string Name);
 
+/// <param name="IsProtected">True when its members have power over the directory itself.</param>
+/// <param name="MemberOf">The DNs of the groups that hold it, nested ones included.</param>
+public sealed record GroupPowers(bool IsProtected, IReadOnlyList<string> MemberOf);
+
 /// <param name="Description">Names the request, so that a step which is run again knows the account for its own.</param>
 public sealed record NewAccount(string Username, string Name, string? Email, string Description);
 

@@ -33,6 +33,9 @@ public interface IDirectory
 
     Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct);
 
+    /// <summary>What a member of the group would gain besides.</summary>
+    Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct);
+
     /// <summary>Makes the group unless it exists.</summary>
     Task EnsureGroupAsync(string dn, CancellationToken ct);
 

@@ -7,7 +7,11 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Grants;
 
 /// <param name="Length">Set when the end counts from the grant.</param>
-public sealed record GrantPeriod(DateTimeOffset From, DateTimeOffset? Until, IsoDuration? Length);
+public sealed record GrantPeriod(DateTimeOffset From, DateTimeOffset? Until, IsoDuration? Length)
+{
+    /// <summary>True when the diagram gives a duration of its own, such as the one asked for. Approvers can then only shorten it.</summary>
+    public bool IsAskedAsDuration { get; init; }
+}
 
 /// <summary>Works out how long a request's access would last. Approvers are shown the same result that the grant gets.</summary>
 [Scoped]
@@ -44,7 +48,13 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
             var text when SiteTime.TryParseEnd(text, site.TimeZone, out var end) => new GrantPeriod(from, end, null),
             var text => throw new StepFailedException($"'{text}' is neither a time nor a duration."),
         };
-        return run.Request.Until is { } latest && !(drawn.Until <= latest) ? new GrantPeriod(from, latest, null) : drawn;
+        var period = drawn with { IsAskedAsDuration = drawn.Length is not null && !LeavesEndToApprovers(run) };
+        if (IsoDuration.TryParse(run.Request.Length, out var shortened) && !(period.Until <= shortened.AddTo(from)))
+        {
+            period = period with { Until = shortened.AddTo(from), Length = shortened };
+        }
+
+        return run.Request.Until is { } latest && !(period.Until <= latest) ? period with { Until = latest, Length = null } : period;
     }
 
     /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
@@ -55,4 +65,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
         { Until: { } until } => $"until {site.FormatEnd(until)}",
         _ => "with no end date",
     };
+
+    private static bool LeavesEndToApprovers(Run run) =>
+        run.FindStep(ActivityNames.Grant)?.Inputs.GetValueOrDefault("until")?.Contains("request.until", StringComparison.Ordinal) == true;
 }

@@ -1,24 +1,41 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Grants;
 
 /// <param name="At">Null: now.</param>
 /// <param name="OnlyOwn">Leaves out other people's grants, also for those who may see them.</param>
-public sealed record GrantFilter(string? Person = null, string? Resource = null, DateTimeOffset? At = null, bool OnlyOwn = false);
+/// <param name="Search">A part of the holder's name, address or username.</param>
+/// <param name="Scheduled">Adds the grants that have yet to start.</param>
+public sealed record GrantFilter(
+    string? Person = null, string? Resource = null, DateTimeOffset? At = null, bool OnlyOwn = false, string? Search = null, bool Scheduled = false);
 
 public sealed record GrantView(
-    string Id, string Person, string Resource, string ResourceName, DateTimeOffset From, DateTimeOffset? Until, string RequestId, IReadOnlyList<string> ApprovedBy);
+    string Id,
+    string Person,
+    string Name,
+    string Resource,
+    string ResourceName,
+    DateTimeOffset From,
+    DateTimeOffset? Until,
+    string RequestId,
+    IReadOnlyList<string> ApprovedBy,
+    bool MayRevoke);
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
 public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
 {
+    // The two databases disagree on where nulls go.
+    private static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
     private static readonly SortKeys<Grant> SortKeys = new()
     {
         ["from"] = grant => grant.From,
-        ["until"] = grant => grant.Until,
+        ["until"] = grant => grant.Until ?? Never,
         ["person"] = grant => grant.Person,
         ["resource"] = grant => grant.ResourceKey,
     };
@@ -28,7 +45,9 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
         var principal = await gate.RequireSignInAsync(ct);
         var resources = await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, ct);
         var at = (filter.At ?? clock.GetUtcNow()).ToUniversalTime();
-        var grants = db.Grants.AsNoTracking().Where(grant => grant.From <= at && (grant.Until == null || grant.Until > at));
+        var grants = db.Grants.AsNoTracking().Include(grant => grant.Request).Include(grant => grant.Account)
+            .Where(grant => grant.From <= at || (filter.Scheduled && grant.State == GrantState.Scheduled))
+            .Where(grant => grant.Until == null || grant.Until > at);
         if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct))
         {
             var approved = resources.Values.Where(resource => !filter.OnlyOwn && resource.Approvers.Intersect(principal.Audiences).Any())
@@ -48,8 +67,26 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             grants = grants.Where(grant => grant.ResourceKey == key);
         }
 
-        return (await paging.ApplyAsync(grants, SortKeys, ct)).Select(grant => new GrantView(
-            grant.Id, grant.Person, grant.ResourceKey, resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey,
-            grant.From, grant.Until, grant.RequestId, grant.ApprovedBy));
+        if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
+        {
+            grants = grants.Where(grant => grant.Person.Contains(part) || grant.Request!.SearchText.Contains(part));
+        }
+
+        var page = await paging.ApplyAsync(grants, SortKeys, ct);
+        (bool Own, bool Approver) StandingIn(Grant grant) => (
+            grant.Account?.DirectoryId == principal.DirectoryId,
+            SponsorRules.Oversees(principal, grant.Request!, resources.GetValueOrDefault(grant.ResourceKey)));
+
+        var mayRevoke = new Dictionary<(bool, bool), bool>();
+        foreach (var (own, approver) in page.Items.Select(StandingIn).Distinct())
+        {
+            var target = Target.All(Kinds.Grant).With(Facts.Own, own).With(Facts.Approver, approver);
+            mayRevoke[(own, approver)] = await gate.AllowsAsync(Actions.Revoke, target, ct);
+        }
+
+        return page.Select(grant => new GrantView(
+            grant.Id, grant.Person, grant.Request!.Name, grant.ResourceKey,
+            resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,
+            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)]));
     }
 }

@@ -36,9 +36,9 @@ public sealed class EditTerms(
 
             var settled = !inReview || request.AccountId is not null;
             await RefuseOtherAccountAsync(run, terms, settled, ct);
-            var (until, approvedEnd) = (request.Until, periods.Preview(run)?.Until);
+            var (end, approvedEnd) = ((request.Until, request.Length), periods.Preview(run)?.Until);
             await editor.ApplyAsync(run, terms, admin, approving: false, ct);
-            if (settled && request.Until != until && (run.Grant is not null || request.Until > approvedEnd))
+            if (settled && (request.Until, request.Length) != end && (run.Grant is not null || request.Until > approvedEnd))
             {
                 throw RefusalException.Invalid(TermsEditor.UntilField, "The end was approved, so it can no longer be moved this way.");
             }

@@ -7,7 +7,6 @@ using Uar.Core.Events;
 using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Sponsorship;
-using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
@@ -28,11 +27,14 @@ public sealed class FormChecks(UarDb db, IDirectory directory, People people, Ca
         var result = FormValidator.Validate(fields, typed, site.InternalDomains);
         var (answers, errors) = (result.Answers.ToDictionary(), result.Errors.ToDictionary());
 
-        var resourceField = fields.FirstOrDefault(field => field.Type == FieldTypes.Resource);
+        var (_, resourceField, namedKey) = ResourceForm.Of(process);
         var chosen = resourceField is null ? null : answers.GetValueOrDefault(resourceField.Name) as string;
-        var resourceKey = chosen ?? process.Start.Resource ?? process.Nodes.OfType<TaskNode>()
-            .FirstOrDefault(node => node.Activity == ActivityNames.Grant)?.Inputs.GetValueOrDefault("resource");
+        var resourceKey = chosen ?? namedKey;
         var resource = resourceKey is null ? null : await db.Resources.FindAsync([resourceKey], ct);
+        if (resource is { RetiredAt: not null })
+        {
+            throw RefusalException.Invalid(resourceField?.Name ?? "resource", $"{resource.Name} is no longer offered.");
+        }
 
         var events = new List<SiteEvent>();
         foreach (var field in fields)

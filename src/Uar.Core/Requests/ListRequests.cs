@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
+using Uar.Core.Resources;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Requests;
@@ -11,7 +12,7 @@ public sealed record RequestFilter(string? Status = null, string? Workflow = nul
 
 /// <summary>The requests that the caller may see: their own, those that they are asked about, or all.</summary>
 [Scoped]
-public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter)
+public sealed class ListRequests(UarDb db, Gate gate, ResourceApprovers approvers, RequestPresenter presenter)
 {
     private static SortKeys<Request> SortKeys(bool seesAll) => new()
     {
@@ -31,8 +32,10 @@ public sealed class ListRequests(UarDb db, Gate gate, RequestPresenter presenter
         {
             var (id, email) = (principal.DirectoryId, principal.Email ?? "");
             var audiences = filter.OnlyOwn ? [] : principal.Audiences;
+            var overseen = filter.OnlyOwn ? [] : await approvers.OverseenByAsync(principal, ct);
             requests = requests.Where(request =>
                 request.RequesterId == id || request.LinkedDirectoryId == id || request.Account!.DirectoryId == id || request.Email == email
+                || overseen.Contains(request.Workflow + "/" + request.ResourceKey)
                 || db.TaskAudiences.Any(audience => audience.Task!.RequestId == request.Id && audiences.Contains(audience.Name)));
         }
 

@@ -2,6 +2,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Links;
+using Uar.Core.Resources;
 
 namespace Uar.Core.Requests;
 
@@ -12,7 +13,8 @@ public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkS
     /// <summary>The request as the policy sees it for this person. They are its approver once one of its tasks names them.</summary>
     public static Target TargetOf(Run run, Principal principal) => run.Request.Target
         .With(Facts.Own, run.Request.IsFrom(principal.DirectoryId, principal.Email))
-        .With(Facts.Approver, !run.Request.IsFrom(principal.DirectoryId, principal.Email) && run.Tasks.Exists(task => task.IsAddressedTo(principal)));
+        .With(Facts.Approver, !run.Request.IsFrom(principal.DirectoryId, principal.Email)
+            && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)));
 
     public async Task<(Run Run, Principal Principal)> OpenAsync(string requestId, string action, CancellationToken ct)
     {

@@ -12,7 +12,7 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Requests;
 
 /// <summary>What an approver may change about a request. Whatever is null or empty stays as proposed.</summary>
-/// <param name="Until">A date (its end, in the site's zone), a time, or a duration from now.</param>
+/// <param name="Until">A date (its end, in the site's zone), a time, or a duration: from the grant if one was asked for, else from now.</param>
 /// <param name="Username">For a new account.</param>
 /// <param name="LinkUsername">An existing account to use instead.</param>
 public sealed record RequestTerms(string? Until = null, string? Username = null, string? LinkUsername = null, string? VpnUsername = null);
@@ -40,9 +40,10 @@ public sealed class TermsEditor(
             SetEnd(run, terms.Until.Trim());
         }
 
-        if (approving && periods.Preview(run)?.Until is { } end && end <= clock.GetUtcNow())
+        if (approving && periods.Preview(run) is { Until: { } end } period && end <= clock.GetUtcNow())
         {
-            throw RefusalException.Invalid(UntilField, $"The access would have ended at {site.Format(end)}. Set a later end, or reject the request.");
+            var advice = period.IsAskedAsDuration ? "Reject the request." : "Set a later end, or reject the request.";
+            throw RefusalException.Invalid(UntilField, $"The access would have ended at {site.Format(end)}. {advice}");
         }
 
         if (AccountPlanner.AppliesTo(run))
@@ -63,10 +64,17 @@ public sealed class TermsEditor(
         }
     }
 
-    private static Settled Snapshot(Request request) => new(request.Until, request.Username, request.LinkedDirectoryId, request.VpnUsername);
+    private static Settled Snapshot(Request request) =>
+        new(request.Until, request.Length, request.Username, request.LinkedDirectoryId, request.VpnUsername);
 
     private void SetEnd(Run run, string text)
     {
+        if (periods.Preview(run) is { IsAskedAsDuration: true } period)
+        {
+            Shortening.Apply(run.Request, period, text, site);
+            return;
+        }
+
         var now = clock.GetUtcNow();
         var end = IsoDuration.TryParse(text, out var length) ? length.AddTo(now)
             : SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
@@ -94,6 +102,7 @@ public sealed class TermsEditor(
         string?[] changes =
         [
             after.Until != before.Until ? $"Access is to last until {site.FormatEnd(after.Until!.Value)}." : null,
+            after.Length != before.Length ? $"Access is shortened to {IsoDuration.Parse(after.Length).Describe()}." : null,
             (after.Username, after.LinkedId) != (before.Username, before.LinkedId)
                 ? after.LinkedId is null ? $"The new account is to be {after.Username}." : $"The existing account {after.Username} is to be used."
                 : null,
@@ -102,5 +111,5 @@ public sealed class TermsEditor(
         return string.Join(' ', changes.OfType<string>());
     }
 
-    private sealed record Settled(DateTimeOffset? Until, string? Username, string? LinkedId, string? VpnUsername);
+    private sealed record Settled(DateTimeOffset? Until, string? Length, string? Username, string? LinkedId, string? VpnUsername);
 }

@@ -3,6 +3,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
 using Uar.Core.Events;
+using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Site;
 using Uar.Core.Storage;
@@ -20,15 +21,15 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
 [Scoped]
 public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
-    /// <summary>Every form whose resource exists, public ones first. The names of those that need a sign-in are no secret.</summary>
+    /// <summary>Every form with a resource on offer, public ones first. The names of those that need a sign-in are no secret.</summary>
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
     {
         await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Form).With(Facts.Public, true), ct);
-        var resources = await db.Resources.Select(resource => resource.Key).ToListAsync(ct);
+        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
         return
         [
-            .. (await definitions.AllLatestAsync(ct)).Select(definition => definition.Process).Where(HasForm)
-                .Where(process => FixedResource(process) is not { } key || resources.Contains(key)).Select(Summarize)
+            .. (await ResourceForm.AllAsync(definitions, ct))
+                .Where(form => !form.NeedsResource || resources.Exists(form.Offers)).Select(form => Summarize(form.Process))
                 .OrderByDescending(form => form.IsPublic).ThenBy(form => form.Title, StringComparer.OrdinalIgnoreCase),
         ];
     }
@@ -99,8 +100,8 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
             .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
                 .Select(item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
         ],
-        FieldTypes.Resource => await db.Resources.Where(resource => resource.Workflow == key).OrderBy(resource => resource.Name)
-            .Select(resource => new FieldOption(resource.Key, resource.Name)).ToListAsync(ct),
+        FieldTypes.Resource => await db.Resources.Where(resource => resource.Workflow == key && resource.RetiredAt == null)
+            .OrderBy(resource => resource.Name).Select(resource => new FieldOption(resource.Key, resource.Name)).ToListAsync(ct),
         _ => field.Options,
     };
 }

@@ -1,10 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Resources;
 
-/// <param name="Groups">Null, like <paramref name="Approvers"/>, for a caller who may not see the site's settings.</param>
+/// <param name="Groups">Null, like all that follows it, for a caller who may not see the site's settings.</param>
 public sealed record ResourceView(
     string Key,
     string Name,
@@ -12,8 +13,24 @@ public sealed record ResourceView(
     string Workflow,
     string? VpnPortal,
     string? LongestDuration,
-    IReadOnlyList<string>? Groups,
-    IReadOnlyList<string>? Approvers);
+    bool Retired,
+    IReadOnlyList<string>? Groups = null,
+    IReadOnlyList<string>? Approvers = null,
+    bool? ApprovesAutomatically = null,
+    bool? RemovesExtraMembers = null)
+{
+    public static ResourceView Brief(Resource resource) => new(
+        resource.Key, resource.Name, resource.Description, resource.Workflow, resource.VpnPortal, resource.LongestDuration,
+        resource.RetiredAt is not null);
+
+    public static ResourceView Whole(Resource resource) => Brief(resource) with
+    {
+        Groups = resource.Groups,
+        Approvers = resource.Approvers,
+        ApprovesAutomatically = resource.ApprovesAutomatically,
+        RemovesExtraMembers = resource.RemovesExtraMembers,
+    };
+}
 
 [Scoped]
 public sealed class ListResources(UarDb db, Gate gate)
@@ -22,10 +39,20 @@ public sealed class ListResources(UarDb db, Gate gate)
 
     public async Task<Paged<ResourceView>> RunAsync(Paging paging, CancellationToken ct)
     {
+        var present = await PresenterAsync(ct);
+        return (await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct)).Select(present);
+    }
+
+    public async Task<ResourceView> OneAsync(string key, CancellationToken ct)
+    {
+        var present = await PresenterAsync(ct);
+        return present(await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct)
+            ?? throw RefusalException.NotFound("resource"));
+    }
+
+    private async Task<Func<Resource, ResourceView>> PresenterAsync(CancellationToken ct)
+    {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
-        var whole = await gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct);
-        return (await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct)).Select(resource => new ResourceView(
-            resource.Key, resource.Name, resource.Description, resource.Workflow, resource.VpnPortal, resource.LongestDuration,
-            whole ? resource.Groups : null, whole ? resource.Approvers : null));
+        return await gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct) ? ResourceView.Whole : ResourceView.Brief;
     }
 }

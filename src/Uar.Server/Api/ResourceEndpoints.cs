@@ -5,9 +5,31 @@ namespace Uar.Server.Api;
 
 public sealed class ResourceEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api) =>
-        api.MapGet("/resources", ListAsync).WithTags("Resources").WithSummary("List what can be asked for");
+    public void Map(IEndpointRouteBuilder api)
+    {
+        var routes = api.MapGroup("/resources").WithTags("Resources");
+        routes.MapGet("", ListAsync).WithSummary("List what can be asked for");
+        routes.MapGet("/{key}", ShowAsync).WithSummary("Show a resource");
+        routes.MapPost("", AddAsync).WithSummary("Add a resource").Produces<ResourceView>(StatusCodes.Status201Created);
+        routes.MapPatch("/{key}", ChangeAsync).WithSummary("Change a resource")
+            .WithDescription("What is left out stays as it is. Live and scheduled grants follow a change of groups.");
+        routes.MapDelete("/{key}", DeleteAsync).WithSummary("Delete a resource, or retire one that is in use");
+    }
 
     private static Task<Paged<ResourceView>> ListAsync([AsParameters] Paging paging, ListResources list, CancellationToken ct) =>
         list.RunAsync(paging, ct);
+
+    private static Task<ResourceView> ShowAsync(string key, ListResources list, CancellationToken ct) => list.OneAsync(key, ct);
+
+    private static async Task<IResult> AddAsync(ResourceChanges body, SaveResource save, CancellationToken ct)
+    {
+        var added = await save.RunAsync(null, body, ct);
+        return Results.Created($"/api/resources/{added.Key}", added);
+    }
+
+    private static Task<ResourceView> ChangeAsync(string key, ResourceChanges body, SaveResource save, CancellationToken ct) =>
+        save.RunAsync(key, body, ct);
+
+    private static async Task<Done> DeleteAsync(string key, DeleteResource delete, CancellationToken ct) =>
+        new(await delete.RunAsync(key, ct) ? "The resource is deleted." : "The resource is in use, so it is retired instead.");
 }

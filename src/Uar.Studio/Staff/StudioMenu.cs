@@ -13,7 +13,9 @@ public static class StudioMenu
     [
         new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
         new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
+        new("Review", "Access", "/admin/access", "key", Kinds.Studio),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
+        new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
     ];
 

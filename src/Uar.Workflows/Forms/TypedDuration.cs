@@ -4,7 +4,7 @@ using Uar.Workflows.Time;
 namespace Uar.Workflows.Forms;
 
 /// <summary>A duration as people write one: "4 hours", "30 min", "2d", "1h 30m", or ISO 8601.</summary>
-internal static partial class TypedDuration
+public static partial class TypedDuration
 {
     public static bool TryParse(string text, out IsoDuration duration)
     {

@@ -55,13 +55,10 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task<bool> IsNameTakenAsync(string username, CancellationToken ct) =>
         UseAsync(db => db.BuiltInUsers.AnyAsync(user => user.Username == Key(username), ct));
 
-    public Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
-        UseAsync<IReadOnlyList<string>>(async db =>
-        {
-            var ids = await Nesting.ReachAsync([account.Id], async members =>
-                await db.BuiltInMemberships.Where(row => members.Contains(row.MemberId)).Select(row => row.GroupId).ToListAsync(ct));
-            return await db.BuiltInGroups.Where(group => ids.Contains(group.Id)).Select(group => group.Dn).ToListAsync(ct);
-        });
+    public Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) => AboveAsync(account.Id, ct);
+
+    public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct) =>
+        new(IsProtected: false, await AboveAsync(GroupId(group.Dn), ct));
 
     public Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string groupDn, bool nested, CancellationToken ct) =>
         UseAsync<IReadOnlyList<DirectoryAccount>>(async db =>
@@ -178,6 +175,13 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
 
     private async Task<string> RequireGroupAsync(string dn, CancellationToken ct) =>
         await FindGroupAsync(dn, ct) is null ? throw new DirectoryRefusedException($"The directory has no group {dn}.") : GroupId(dn);
+
+    private Task<IReadOnlyList<string>> AboveAsync(string memberId, CancellationToken ct) => UseAsync<IReadOnlyList<string>>(async db =>
+    {
+        var ids = await Nesting.ReachAsync([memberId], async members =>
+            await db.BuiltInMemberships.Where(row => members.Contains(row.MemberId)).Select(row => row.GroupId).ToListAsync(ct));
+        return await db.BuiltInGroups.Where(group => ids.Contains(group.Id)).Select(group => group.Dn).ToListAsync(ct);
+    });
 
     private async Task JoinAsync(string groupDn, string memberId, CancellationToken ct)
     {

@@ -3,6 +3,7 @@ using Uar.Core.Errors;
 using Uar.Core.Requests;
 using Uar.Server.Demo;
 using Uar.Studio.Shell;
+using Uar.Workflows.Model;
 
 namespace Uar.Server.Pages.Forms;
 
@@ -18,6 +19,14 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
 
     /// <summary>What the demo fills in on request, by field name.</summary>
     public IReadOnlyDictionary<string, string> Sample { get; private set; } = new Dictionary<string, string>();
+
+    /// <summary>A resource is preselected when the address names it, or when it is the only one.</summary>
+    public string? FirstValueOf(FormField field) => field switch
+    {
+        { Type: FieldTypes.Resource, Required: true, Options: [var only] } => only.Value,
+        { Type: FieldTypes.Resource } => Request.Query["resource"].ToString(),
+        _ => Sample.GetValueOrDefault(field.Name),
+    };
 
     public async Task<IActionResult> OnPostAsync(CancellationToken ct)
     {

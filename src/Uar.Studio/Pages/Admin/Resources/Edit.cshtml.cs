@@ -1,0 +1,57 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
+using Uar.Core.Resources;
+using Uar.Core.Vpn;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Resources;
+
+public sealed class EditModel(ListResources listResources, ViewResourceForms viewForms, SaveResource save, DeleteResource delete, Gate gate)
+    : StudioPage
+{
+    public static readonly IReadOnlyList<Choice> Portals = [new("", "None"), .. VpnPortals.All.Select(portal => new Choice(portal, portal))];
+
+    /// <summary>Null for a new resource.</summary>
+    [FromRoute]
+    public string? Key { get; set; }
+
+    public string Address => $"/admin/resources/edit/{Key}".TrimEnd('/');
+
+    public ResourceView Resource { get; private set; } = null!;
+
+    public IReadOnlyList<Choice> Forms { get; private set; } = [];
+
+    public bool MayManage { get; private set; }
+
+    public async Task<IActionResult> OnPostAsync(CancellationToken ct)
+    {
+        var form = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
+        string Text(string name) => form[name].ToString();
+        bool Ticked(string name) => form[name] == "true";
+
+        var changes = new ResourceChanges(
+            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Text("groups").Split('\n'), Text("approvers").Split('\n'),
+            Text("longestDuration"), Text("vpnPortal"), Ticked("approvesAutomatically"), Ticked("removesExtraMembers"), Ticked("retired"),
+            Ticked("makeGroups"));
+        return RedirectWithNotice("/admin/resources", $"{(await save.RunAsync(Key, changes, ct)).Name} is saved.");
+    }
+
+    public async Task<IActionResult> OnPostDeleteAsync(CancellationToken ct) => RedirectWithNotice(
+        "/admin/resources",
+        await delete.RunAsync(Key ?? "", ct) ? "The resource is deleted." : "The resource is in use, so it is retired instead.");
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        var forms = await viewForms.RunAsync(ct);
+        var first = forms.FirstOrDefault(form => form.Process.Key == Request.Query["workflow"])
+            ?? forms.FirstOrDefault(form => form.Field is not null);
+        Resource = Key is null
+            ? new ResourceView(first?.NamedKey ?? "", "", null, first?.Process.Key ?? "", null, null, Retired: false, [], [])
+            : await listResources.OneAsync(Key, ct);
+        Forms = [.. forms.Select(form => new Choice(
+            form.Process.Key, form.Field is null ? $"{form.Process.Name} (only for the key {form.NamedKey})" : form.Process.Name))];
+        MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
+    }
+}
