@@ -42,11 +42,15 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
     public Task OpenViewAsync(string triggerId, JsonObject view, CancellationToken ct) =>
         CallAsync("views.open", Json(new JsonObject { ["trigger_id"] = triggerId, ["view"] = view }), ct);
 
-    /// <summary>Null for a deleted user, a bot, and one whose address is hidden or not confirmed.</summary>
-    public async Task<string?> AddressOfAsync(string userId, CancellationToken ct)
+    /// <summary>Null for a deleted user, a bot, someone from another organisation, and one whose address is hidden or not confirmed.</summary>
+    public async Task<string?> AddressOfAsync(string userId, string? teamId, CancellationToken ct)
     {
         var user = (await CallAsync($"users.info?user={Uri.EscapeDataString(userId)}", content: null, ct)).At("user");
-        return user.Flag("deleted") == true || user.Flag("is_bot") == true || user.Flag("is_email_confirmed") == false
+
+        // In a shared channel, the other organisation's admins can give their people any address.
+        var teams = (user.At("enterprise_user", "teams") as JsonArray ?? []).Select(team => team.Text()).Append(user.Text("team_id") ?? teamId);
+        var foreign = user.Flag("is_stranger") == true || !teams.Contains(teamId);
+        return foreign || user.Flag("deleted") == true || user.Flag("is_bot") == true || user.Flag("is_email_confirmed") == false
             ? null
             : user.Text("profile", "email")?.Trim().ToLowerInvariant();
     }

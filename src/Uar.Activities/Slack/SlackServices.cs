@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Tasks;
 
 namespace Uar.Activities.Slack;
 
@@ -12,6 +13,11 @@ public static class SlackServices
         services.AddHttpClient<SlackApi>(http => (http.Timeout, http.MaxResponseContentBufferSize) = (TimeSpan.FromSeconds(10), LargestAnswer))
             .ConfigurePrimaryHttpMessageHandler(() => new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false })
             .RemoveAllLoggers();
+        if (settings.Bot is not null)
+        {
+            services.AddScoped<ITaskWatcher, SlackTaskWatcher>();
+        }
+
         return services.AddSingleton(settings).AddSingleton<SlackPause>();
     }
 }

@@ -6,6 +6,7 @@ public static class Channels
     public const string Studio = "studio";
     public const string Api = "api";
     public const string Link = "link";
+    public const string Slack = "slack";
     public const string Command = "command";
     public const string System = "system";
 }

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
+using Uar.Core.Endpoints;
 using Uar.Core.Errors;
 using Uar.Core.Mail;
 using Uar.Core.Steps;
@@ -14,7 +15,8 @@ namespace Uar.Core.Definitions;
 
 /// <summary>The one gate through which a file becomes a version.</summary>
 [Scoped]
-public sealed class Publisher(UarDb db, UnitOfWork work, ActivityCatalog activities, MailTemplates templates, AuditLog audit, TimeProvider clock)
+public sealed class Publisher(
+    UarDb db, UnitOfWork work, ActivityCatalog activities, MailTemplates templates, EndpointNames endpoints, AuditLog audit, TimeProvider clock)
 {
     /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
@@ -61,7 +63,12 @@ public sealed class Publisher(UarDb db, UnitOfWork work, ActivityCatalog activit
             throw RefusalException.Invalid("file", error.Message);
         }
 
-        var findings = Checker.Check(process, new Vocabulary(activities.Declarations, templates.Names) { Roles = Roles.All });
+        var findings = Checker.Check(process, new Vocabulary(activities.Declarations, templates.Names)
+        {
+            Roles = Roles.All,
+            Endpoints = endpoints.Granting,
+            NoticeEndpoints = endpoints.Notices,
+        });
         var lines = findings.Select(finding => $"line {finding.Line}, {finding.Element}: {finding.Message} [{finding.Rule}]");
         return findings.Count == 0
             ? process

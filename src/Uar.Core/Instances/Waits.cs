@@ -10,7 +10,8 @@ namespace Uar.Core.Instances;
 
 /// <summary>Stores the tasks and bookmarks at which tokens wait, and clears them away when a token moves on.</summary>
 [Scoped]
-public sealed class Waits(UarDb db, RunExpressions expressions, ActivityCatalog activities, IncidentLog incidents, TimeProvider clock)
+public sealed class Waits(
+    UarDb db, RunExpressions expressions, ActivityCatalog activities, IncidentLog incidents, IEnumerable<ITaskWatcher> watchers, TimeProvider clock)
 {
     /// <returns>False when there is nothing to wait for.</returns>
     public bool WaitForTime(Run run, Token token)
@@ -55,6 +56,7 @@ public sealed class Waits(UarDb db, RunExpressions expressions, ActivityCatalog 
         activity.Open(step, task);
         run.Tasks.Add(db.Tasks.Add(task).Entity);
         timers.ForEach(each => AddBookmark(run, token, each.Timer.Id, each.Schedule!));
+        watchers.ToList().ForEach(watcher => watcher.Opened(step, task));
     }
 
     public void Release(Run run, RunEvent happened)
@@ -96,7 +98,12 @@ public sealed class Waits(UarDb db, RunExpressions expressions, ActivityCatalog 
 
     private void Release(Run run, Token token, TaskState state, string? outcome)
     {
-        run.Tasks.Find(task => task.TokenId == token.Id)?.Close(state, outcome, clock.GetUtcNow());
+        if (run.Tasks.Find(task => task.TokenId == token.Id) is { } closed)
+        {
+            closed.Close(state, outcome, clock.GetUtcNow());
+            watchers.ToList().ForEach(watcher => watcher.Changed(closed));
+        }
+
         run.Bookmarks.FindAll(bookmark => bookmark.TokenId == token.Id).ForEach(bookmark => Remove(run, bookmark));
         foreach (var incident in run.OpenIncidents.FindAll(incident => incident.TokenId == token.Id))
         {

@@ -24,6 +24,7 @@ public sealed class DecideTask(
     Engine engine,
     RequestHistory history,
     AuditLog audit,
+    IEnumerable<ITaskWatcher> watchers,
     TimeProvider clock)
 {
     public Task<Decision> RunAsync(string taskId, Answer answer, CancellationToken ct) => work.RunAsync(
@@ -53,6 +54,10 @@ public sealed class DecideTask(
             {
                 run.Request.HidesRequester &= !(task.ConfirmRequester && outcome == Outcomes.Approved);
                 await engine.CompleteAsync(run, task.TokenId, outcome, ct);
+            }
+            else
+            {
+                watchers.ToList().ForEach(watcher => watcher.Changed(task));
             }
 
             return decision;

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using StackExchange.Redis;
+using Uar.Activities.Slack;
 using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
@@ -35,6 +36,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         "Check SMTP_HOST, SMTP_PORT, SMTP_SECURITY, SMTP_USER and SMTP_PASSWORD. A private CA goes into SMTP_CA_FILE.";
 
     private const string TurnstileRemedy = "Check TURNSTILE_SECRET_KEY, and that this machine may reach the verification URL.";
+    private const string SlackRemedy = "Check SLACK_BOT_TOKEN or SLACK_WEBHOOK_URL, and that this machine may reach Slack.";
     private const string RedisRemedy = "Check host, port and password in REDIS_URL. Until then each node counts rate limits by itself.";
 
     private bool _hasTables;
@@ -68,6 +70,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 
         yield return await TryAsync("Mail", "SMTP_|EMAIL_FROM", MailRemedy, () => CheckMailAsync(ct));
         yield return await TryAsync("Turnstile", "TURNSTILE_", TurnstileRemedy, () => CheckTurnstileAsync(ct));
+        yield return await TryAsync("Slack", "SLACK_", SlackRemedy, () => CheckSlack.RunAsync(services, ct));
         yield return await TryAsync("Redis", "REDIS_URL", RedisRemedy, CheckRedisAsync);
     }
 

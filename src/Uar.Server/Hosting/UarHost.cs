@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.DataProtection.KeyManagement;
 using StackExchange.Redis;
 using Uar.Activities;
+using Uar.Activities.Http;
 using Uar.Activities.Slack;
 using Uar.Core;
 using Uar.Core.Links;
@@ -69,7 +70,7 @@ public static class UarHost
     {
         _ = settings.Ldap is { } ldap ? services.AddActiveDirectory(ldap) : services.AddBuiltInDirectory();
         services.AddTurnstile(settings.Turnstile);
-        services.AddSlack(new SlackSettings());
+        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints);
         if (settings.Smtp is { } smtp)
         {
             services.AddSmtp(smtp);

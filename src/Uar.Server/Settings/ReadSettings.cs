@@ -42,6 +42,8 @@ public static class ReadSettings
             Ldap = DirectorySettings.ReadLdap(read),
             Smtp = ServiceSettings.ReadSmtp(read, demo),
             Turnstile = ServiceSettings.ReadTurnstile(read, demo),
+            Slack = IntegrationSettings.ReadSlack(read),
+            Endpoints = IntegrationSettings.ReadEndpoints(read),
             Redis = read.Parse("REDIS_URL", ConnectionUrls.Redis),
             RateLimitsOff = ReadRateLimitsOff(read, demo),
             TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),

@@ -2,7 +2,9 @@ using System.Net;
 using Serilog.Events;
 using StackExchange.Redis;
 using Uar.Activities.ActiveDirectory;
+using Uar.Activities.Http;
 using Uar.Activities.Mail;
+using Uar.Activities.Slack;
 using Uar.Activities.Turnstile;
 using Uar.Core.Sessions;
 using Uar.Core.Settings;
@@ -41,6 +43,10 @@ public sealed record ServerSettings
     public required SmtpSettings? Smtp { get; init; }
 
     public required TurnstileSettings? Turnstile { get; init; }
+
+    public required SlackSettings Slack { get; init; }
+
+    public required IReadOnlyList<EndpointSettings> Endpoints { get; init; }
 
     public required ConfigurationOptions? Redis { get; init; }
 

@@ -29,7 +29,6 @@ internal static class UnusedSettings
 
     private static readonly (string Prefix, string Advice)[] Families =
     [
-        ("SLACK_", "This version does not talk to Slack."),
         ("OIDC_", "This version signs people in against the directory only."),
     ];
 

@@ -8,5 +8,10 @@ public sealed record Vocabulary(IReadOnlyDictionary<string, ActivityDeclaration>
     /// <summary>The roles that a person field may name; null when any will do.</summary>
     public IReadOnlyList<string>? Roles { get; init; }
 
+    /// <summary>The endpoints that give access.</summary>
+    public IReadOnlySet<string> Endpoints { get; init; } = new HashSet<string>();
+
+    public IReadOnlySet<string> NoticeEndpoints { get; init; } = new HashSet<string>();
+
     internal ActivityDeclaration? DeclarationOf(TaskNode task) => task.Activity is { } name ? Activities.GetValueOrDefault(name) : null;
 }

@@ -50,6 +50,8 @@ public enum InputKind
     Outcomes,
     Template,
     Resource,
+    Endpoint,
+    NoticeEndpoint,
     Time,
     TimeOrDuration,
 }

@@ -117,7 +117,6 @@ public sealed class SettingsTests
     [InlineData("REDIS_TOKEN", "rediss://")]
     [InlineData("LDAP_ALLOW_INVALID_CERTS", "LDAP_CA_FILE")]
     [InlineData("SESSION_COOKIE_ALLOW_INSECURE", "HTTPS")]
-    [InlineData("SLACK_BOT_TOKEN", "Slack")]
     public void An_unused_variable_is_named_with_what_to_do_instead(string name, string advice) =>
         Assert.Contains(advice, Read($"{Least}{name}=true").Warnings.Single(warning => warning.Name == name).Message);
 

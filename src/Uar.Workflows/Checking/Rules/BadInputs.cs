@@ -53,6 +53,10 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
             "requester, role:NAME, group:DN, user:NAME, sponsor or resource",
         InputKind.Template when !vocabulary.Templates.Contains(value) =>
             $"one of: {OneOf(vocabulary.Templates.Order(StringComparer.Ordinal))}",
+        InputKind.Endpoint when !vocabulary.Endpoints.Contains(value) =>
+            $"an endpoint that gives access; the settings name {Listed(vocabulary.Endpoints)}",
+        InputKind.NoticeEndpoint when !vocabulary.NoticeEndpoints.Contains(value) =>
+            $"an endpoint that is marked as taking notices; the settings name {Listed(vocabulary.NoticeEndpoints)}",
         InputKind.Time when !IsTime(value) => "an ISO 8601 time such as 2027-01-04T09:00:00Z",
         InputKind.TimeOrDuration when !IsTime(value) && !IsoDuration.TryParse(value, out _) =>
             "an ISO 8601 time, or a duration such as P30D",
@@ -61,6 +65,8 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
 
     private static IEnumerable<string> Split(string value, char separator) =>
         value.Split(separator, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("");
+
+    private static string Listed(IReadOnlySet<string> names) => names.Count == 0 ? "none" : string.Join(", ", names.Order(StringComparer.Ordinal));
 
     private static bool IsTime(string value) => SiteTime.TryParseStart(value, TimeZoneInfo.Utc, out _);
 

@@ -1,0 +1,45 @@
+using Uar.Core.Errors;
+using Uar.Core.Jobs;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Http;
+
+/// <summary>Only queues the call, so an endpoint that is down or wrongly named never holds up the process.</summary>
+internal sealed class NotifyEndpoint(UnitOfWork work) : IServiceActivity
+{
+    public ActivityDeclaration Declaration => new(
+        "http.notify", "Tell another system", "Sends a notice to an endpoint that an admin has marked as taking notices, without waiting.")
+    {
+        Inputs =
+        [
+            new("endpoint", InputKind.NoticeEndpoint, "The endpoint's name.") { Required = true },
+            new("text", InputKind.Text, "What has happened."),
+        ],
+    };
+
+    public Task<string?> RunAsync(Step step, CancellationToken ct)
+    {
+        var body = CallFacts.Of(step.Request) with { Action = "notice", Text = step.Input("text") };
+        work.Enqueue(new EndpointNotice(step.Input("endpoint") ?? "", $"{Ids.New()}-notice", body, step.Request.Id));
+        return Step.Done;
+    }
+}
+
+[JobName("endpoint.notice")]
+public sealed record EndpointNotice(string Endpoint, string Key, CallFacts Body, string? RequestId) : IJob
+{
+    string IJob.Queue => Queues.Http;
+}
+
+internal sealed class EndpointNoticeHandler(EndpointClient client) : JobHandler<EndpointNotice>
+{
+    protected override Task RunAsync(EndpointNotice job, CancellationToken ct) =>
+        client.Objection(job.Endpoint, job.Body.Resource, asNotice: true) is { } why
+            ? throw new StepFailedException($"Nothing was sent: {why}")
+            : client.PostAsync(client.Require(job.Endpoint), job.Key, job.Body, ct);
+
+    protected override Task<FailedJob?> GiveUpAsync(EndpointNotice job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob($"A notice could not be sent to '{job.Endpoint}'"));
+}

@@ -1,0 +1,113 @@
+using System.Text.RegularExpressions;
+using Uar.Activities.Http;
+using Uar.Activities.Slack;
+
+namespace Uar.Server.Settings;
+
+/// <summary>Slack, and the endpoints that diagrams may call.</summary>
+internal static partial class IntegrationSettings
+{
+    private const string Token = "SLACK_BOT_TOKEN";
+    private const string SigningSecret = "SLACK_SIGNING_SECRET";
+    private const string Channel = "SLACK_CHANNEL";
+    private const string Webhook = "SLACK_WEBHOOK_URL";
+
+    public static SlackSettings ReadSlack(SettingReader read)
+    {
+        var bot = read.Has(Token) || read.Has(SigningSecret) || read.Has(Channel)
+            ? new SlackBot(
+                HeaderSafe(read, Token, read.Required(Token, $"the Slack app's bot token, or remove {SigningSecret} and {Channel}"))!,
+                read.Required(SigningSecret, "the Slack app's signing secret, by which clicks are verified"),
+                read.Required(Channel, "the id of the channel that the bot posts in"))
+            : null;
+        if (bot is not null && read.Has(Webhook))
+        {
+            read.Warn(Webhook, "is set but not used: the bot posts the notices too.");
+        }
+
+        return new SlackSettings
+        {
+            Bot = bot,
+            WebhookUrl = SecureUrl(read, Webhook),
+            ApiUrl = SecureUrl(read, "SLACK_API_URL") is { } api ? new Uri(api.AbsoluteUri.TrimEnd('/') + "/") : SlackSettings.SlackApiUrl,
+        };
+    }
+
+    public static List<EndpointSettings> ReadEndpoints(SettingReader read)
+    {
+        var names = read.Names.Where(name => name.StartsWith(EndpointSettings.Prefix, StringComparison.OrdinalIgnoreCase))
+            .Select(name => (Name: name, Match: EndpointSetting().Match(name.ToUpperInvariant()))).ToList();
+        foreach (var (name, _) in names.Where(each => !each.Match.Success))
+        {
+            read.Problem(name, "must be HTTP_ENDPOINT_, a name, and _URL, _SECRET, _CLIENT_CERT, _CLIENT_KEY, _CA_FILE, _NOTICE or _RESOURCES.");
+        }
+
+        var settings = names.Where(each => each.Match.Success).Select(each => each.Match.Groups[1].Value).Distinct().ToList();
+        return [.. settings.Select(setting => ReadEndpoint(read, setting)).OfType<EndpointSettings>()];
+    }
+
+    private static EndpointSettings? ReadEndpoint(SettingReader read, string setting)
+    {
+        read.Required($"{setting}_URL", "the endpoint's address");
+        var isNotice = read.Choice($"{setting}_NOTICE", ("true", true), ("false", false)) ?? false;
+        if (!isNotice)
+        {
+            read.Required($"{setting}_RESOURCES", $"the keys of the resources that it gives, or set {setting}_NOTICE=true");
+        }
+
+        if (read.Has($"{setting}_CLIENT_KEY"))
+        {
+            read.Required($"{setting}_CLIENT_CERT", $"the PEM file of the certificate that belongs to {setting}_CLIENT_KEY");
+        }
+
+        if (SecureUrl(read, $"{setting}_URL") is not { } url)
+        {
+            return null;
+        }
+
+        var endpoint = new EndpointSettings
+        {
+            Setting = setting,
+            Url = url,
+            Secret = HeaderSafe(read, $"{setting}_SECRET", read.Text($"{setting}_SECRET")),
+            ClientCertificateFile = read.Text($"{setting}_CLIENT_CERT"),
+            ClientKeyFile = read.Text($"{setting}_CLIENT_KEY"),
+            CaFile = read.Text($"{setting}_CA_FILE"),
+            IsNotice = isNotice,
+            Resources = read.List($"{setting}_RESOURCES", key => key),
+        };
+        if (endpoint is { IsNotice: false, Secret: null, ClientCertificateFile: null })
+        {
+            read.Warn($"{setting}_SECRET", $"and {setting}_CLIENT_CERT are not set, so the endpoint cannot tell that a call is Uar's.");
+        }
+
+        read.Adopt(endpoint.Problems());
+        return endpoint;
+    }
+
+    private static Uri? SecureUrl(SettingReader read, string name)
+    {
+        var url = read.WebUrl(name);
+        if (url is { Scheme: "http", IsLoopback: false })
+        {
+            read.Problem(name, "must start with https://. Plain HTTP is only for this machine's loopback addresses.");
+            return null;
+        }
+
+        return url;
+    }
+
+    /// <summary>The error about a malformed header would quote the secret.</summary>
+    private static string? HeaderSafe(SettingReader read, string name, string? secret)
+    {
+        if (secret?.Any(letter => letter is <= ' ' or > '~') == true)
+        {
+            read.Problem(name, "must be ASCII without spaces, as it is sent in a header.");
+        }
+
+        return secret;
+    }
+
+    [GeneratedRegex(@"^(HTTP_ENDPOINT_[A-Z0-9]+(?:_[A-Z0-9]+)*)_(?:URL|SECRET|CLIENT_CERT|CLIENT_KEY|CA_FILE|NOTICE|RESOURCES)\z")]
+    private static partial Regex EndpointSetting();
+}
