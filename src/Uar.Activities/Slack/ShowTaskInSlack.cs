@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Jobs;
 using Uar.Core.Slack;
-using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
 
@@ -18,9 +17,9 @@ public sealed record ShowTaskInSlack(string TaskId, string? RequestId, bool Post
 
 internal sealed class SlackTaskWatcher(UnitOfWork work) : ITaskWatcher
 {
-    public void Opened(Step step, HumanTask task)
+    public void Opened(HumanTask task)
     {
-        if (task.Kind == TaskKind.Approval && step.Input("notify") != "digest")
+        if (task is { Kind: TaskKind.Approval, InDigest: false })
         {
             work.Enqueue(new ShowTaskInSlack(task.Id, task.RequestId, Posts: true));
         }
@@ -28,7 +27,7 @@ internal sealed class SlackTaskWatcher(UnitOfWork work) : ITaskWatcher
 
     public void Changed(HumanTask task)
     {
-        if (task.Kind == TaskKind.Approval)
+        if (task is { Kind: TaskKind.Approval, InDigest: false })
         {
             work.Enqueue(new ShowTaskInSlack(task.Id, task.RequestId));
         }

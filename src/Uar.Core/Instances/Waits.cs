@@ -56,7 +56,7 @@ public sealed class Waits(
         activity.Open(step, task);
         run.Tasks.Add(db.Tasks.Add(task).Entity);
         timers.ForEach(each => AddBookmark(run, token, each.Timer.Id, each.Schedule!));
-        watchers.ToList().ForEach(watcher => watcher.Opened(step, task));
+        watchers.ToList().ForEach(watcher => watcher.Opened(task));
     }
 
     public void Release(Run run, RunEvent happened)

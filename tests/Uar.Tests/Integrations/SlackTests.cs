@@ -166,6 +166,10 @@ public sealed class SlackTests
             Assert.False(await campus.Site.DbAsync(db => db.Decisions.AnyAsync(decision => decision.RequestId == id)));
         }
 
+        var posted = slack.Messages.Count;
+        await AskAsync("gathered", "student", ("notify", "digest"));
+        Assert.Equal(posted, slack.Messages.Count);
+
         slack.Failures.Enqueue((200, "not_in_channel"));
         var unposted = await AskAsync("unposted", "student");
         Assert.Contains("not_in_channel", (await campus.WaitForIncidentAsync(unposted.Id)).Cause);

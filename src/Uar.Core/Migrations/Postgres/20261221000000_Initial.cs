@@ -136,6 +136,27 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "EndpointAccesses",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    RequestId = table.Column<string>(type: "text", nullable: false),
+                    Endpoint = table.Column<string>(type: "text", nullable: false),
+                    ResourceKey = table.Column<string>(type: "text", nullable: false),
+                    Person = table.Column<string>(type: "text", nullable: false),
+                    FactsJson = table.Column<string>(type: "text", nullable: false),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    LatestEndWithoutGrant = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    BusyUntil = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    OpenedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_EndpointAccesses", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Events",
                 columns: table => new
                 {
@@ -286,6 +307,31 @@ namespace Uar.Core.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_SiteOptions", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SlackMessages",
+                columns: table => new
+                {
+                    TaskId = table.Column<string>(type: "text", nullable: false),
+                    Channel = table.Column<string>(type: "text", nullable: false),
+                    Ts = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SlackMessages", x => x.TaskId);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SlackReceipts",
+                columns: table => new
+                {
+                    Signature = table.Column<string>(type: "text", nullable: false),
+                    At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SlackReceipts", x => x.Signature);
                 });
 
             migrationBuilder.CreateTable(
@@ -693,6 +739,22 @@ namespace Uar.Core.Migrations.Postgres
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_EndpointAccesses_Person",
+                table: "EndpointAccesses",
+                column: "Person");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_EndpointAccesses_RequestId_Endpoint",
+                table: "EndpointAccesses",
+                columns: new[] { "RequestId", "Endpoint" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_EndpointAccesses_State",
+                table: "EndpointAccesses",
+                column: "State");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Grants_AccountId",
                 table: "Grants",
                 column: "AccountId");
@@ -930,6 +992,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Decisions");
 
             migrationBuilder.DropTable(
+                name: "EndpointAccesses");
+
+            migrationBuilder.DropTable(
                 name: "Events");
 
             migrationBuilder.DropTable(
@@ -955,6 +1020,12 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "SiteOptions");
+
+            migrationBuilder.DropTable(
+                name: "SlackMessages");
+
+            migrationBuilder.DropTable(
+                name: "SlackReceipts");
 
             migrationBuilder.DropTable(
                 name: "TaskAudiences");

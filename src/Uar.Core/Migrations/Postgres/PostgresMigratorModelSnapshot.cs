@@ -302,6 +302,60 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BuiltInUsers");
                 });
 
+            modelBuilder.Entity("Uar.Core.Endpoints.EndpointAccess", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("BusyUntil")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Endpoint")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("FactsJson")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("LatestEndWithoutGrant")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset?>("OpenedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Person")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("RequestId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("ResourceKey")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Person");
+
+                    b.HasIndex("State");
+
+                    b.HasIndex("RequestId", "Endpoint")
+                        .IsUnique();
+
+                    b.ToTable("EndpointAccesses");
+                });
+
             modelBuilder.Entity("Uar.Core.Events.SiteEvent", b =>
                 {
                     b.Property<string>("Id")
@@ -914,6 +968,37 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Id");
 
                     b.ToTable("SiteOptions");
+                });
+
+            modelBuilder.Entity("Uar.Core.Slack.SlackMessage", b =>
+                {
+                    b.Property<string>("TaskId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Channel")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Ts")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("TaskId");
+
+                    b.ToTable("SlackMessages");
+                });
+
+            modelBuilder.Entity("Uar.Core.Slack.SlackReceipt", b =>
+                {
+                    b.Property<string>("Signature")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("At")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.HasKey("Signature");
+
+                    b.ToTable("SlackReceipts");
                 });
 
             modelBuilder.Entity("Uar.Core.Tasks.Decision", b =>

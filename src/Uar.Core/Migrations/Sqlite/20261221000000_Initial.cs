@@ -134,6 +134,27 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "EndpointAccesses",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    Endpoint = table.Column<string>(type: "TEXT", nullable: false),
+                    ResourceKey = table.Column<string>(type: "TEXT", nullable: false),
+                    Person = table.Column<string>(type: "TEXT", nullable: false),
+                    FactsJson = table.Column<string>(type: "TEXT", nullable: false),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    LatestEndWithoutGrant = table.Column<long>(type: "INTEGER", nullable: true),
+                    BusyUntil = table.Column<long>(type: "INTEGER", nullable: true),
+                    OpenedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_EndpointAccesses", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Events",
                 columns: table => new
                 {
@@ -284,6 +305,31 @@ namespace Uar.Core.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_SiteOptions", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SlackMessages",
+                columns: table => new
+                {
+                    TaskId = table.Column<string>(type: "TEXT", nullable: false),
+                    Channel = table.Column<string>(type: "TEXT", nullable: false),
+                    Ts = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SlackMessages", x => x.TaskId);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SlackReceipts",
+                columns: table => new
+                {
+                    Signature = table.Column<string>(type: "TEXT", nullable: false),
+                    At = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SlackReceipts", x => x.Signature);
                 });
 
             migrationBuilder.CreateTable(
@@ -691,6 +737,22 @@ namespace Uar.Core.Migrations.Sqlite
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_EndpointAccesses_Person",
+                table: "EndpointAccesses",
+                column: "Person");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_EndpointAccesses_RequestId_Endpoint",
+                table: "EndpointAccesses",
+                columns: new[] { "RequestId", "Endpoint" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_EndpointAccesses_State",
+                table: "EndpointAccesses",
+                column: "State");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Grants_AccountId",
                 table: "Grants",
                 column: "AccountId");
@@ -928,6 +990,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Decisions");
 
             migrationBuilder.DropTable(
+                name: "EndpointAccesses");
+
+            migrationBuilder.DropTable(
                 name: "Events");
 
             migrationBuilder.DropTable(
@@ -953,6 +1018,12 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "SiteOptions");
+
+            migrationBuilder.DropTable(
+                name: "SlackMessages");
+
+            migrationBuilder.DropTable(
+                name: "SlackReceipts");
 
             migrationBuilder.DropTable(
                 name: "TaskAudiences");

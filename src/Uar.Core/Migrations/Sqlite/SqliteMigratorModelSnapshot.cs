@@ -292,6 +292,60 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BuiltInUsers");
                 });
 
+            modelBuilder.Entity("Uar.Core.Endpoints.EndpointAccess", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("BusyUntil")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Endpoint")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("FactsJson")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("LatestEndWithoutGrant")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("OpenedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Person")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RequestId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ResourceKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Person");
+
+                    b.HasIndex("State");
+
+                    b.HasIndex("RequestId", "Endpoint")
+                        .IsUnique();
+
+                    b.ToTable("EndpointAccesses");
+                });
+
             modelBuilder.Entity("Uar.Core.Events.SiteEvent", b =>
                 {
                     b.Property<string>("Id")
@@ -902,6 +956,37 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Id");
 
                     b.ToTable("SiteOptions");
+                });
+
+            modelBuilder.Entity("Uar.Core.Slack.SlackMessage", b =>
+                {
+                    b.Property<string>("TaskId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Channel")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Ts")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("TaskId");
+
+                    b.ToTable("SlackMessages");
+                });
+
+            modelBuilder.Entity("Uar.Core.Slack.SlackReceipt", b =>
+                {
+                    b.Property<string>("Signature")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Signature");
+
+                    b.ToTable("SlackReceipts");
                 });
 
             modelBuilder.Entity("Uar.Core.Tasks.Decision", b =>
