@@ -23,7 +23,7 @@ public static class CoreServices
         services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
-        services.AddSingleton<People>();
+        services.AddSingleton<People>().AddSingleton<ClaimedPeople>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
         services.AddDatabase(settings.Database, settings.Queues);
         services.AddHostedService<SweepService>();

@@ -18,7 +18,7 @@ public sealed class Privileges(UarDb db, People people)
         }
 
         // Approvers can also be named by group or username, without any role.
-        var person = await people.DescribeAsync(account, ct);
+        var person = await people.AsLastKnownAsync(account, ct);
         var audiences = person.Audiences;
         return person.Roles.Count > 0
             || (await db.Resources.Select(resource => resource.Approvers).ToListAsync(ct)).Exists(approvers => approvers.Intersect(audiences).Any())

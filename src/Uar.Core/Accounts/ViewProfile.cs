@@ -6,7 +6,7 @@ using Uar.Core.Passwords;
 namespace Uar.Core.Accounts;
 
 /// <param name="CanResetPassword">False when the password is not Uar's to reset.</param>
-public sealed record Profile(DirectoryAccount Account, IReadOnlyList<string> Roles, bool CanResetPassword);
+public sealed record Profile(DirectoryAccount Account, IReadOnlyList<string> Roles, bool CanResetPassword, bool HasAccount = true);
 
 [Scoped]
 public sealed class ViewProfile(Gate gate, IDirectory directory, Resettable resettable)
@@ -15,7 +15,14 @@ public sealed class ViewProfile(Gate gate, IDirectory directory, Resettable rese
     {
         var principal = await gate.RequireSignInAsync(ct);
         await gate.RequireAsync(Actions.View, new Target(Kinds.Account, principal.Username, Facts.Own), ct);
+        List<string> roles = [.. Roles.All.Where(principal.Roles.Contains)];
+        if (!principal.HasAccount)
+        {
+            var standIn = new DirectoryAccount(principal.DirectoryId, "", principal.Username, principal.Name, principal.Email);
+            return new Profile(standIn, roles, CanResetPassword: false, HasAccount: false);
+        }
+
         var entry = await directory.FindByIdAsync(principal.DirectoryId, ct) ?? throw RefusalException.NotFound("account");
-        return new Profile(entry, [.. Roles.All.Where(principal.Roles.Contains)], await resettable.FindAsync(entry, ct) is not null);
+        return new Profile(entry, roles, await resettable.FindAsync(entry, ct) is not null);
     }
 }

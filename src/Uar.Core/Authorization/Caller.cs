@@ -16,6 +16,7 @@ public static class Channels
 public sealed class Caller(People people)
 {
     private string? _directoryId;
+    private IReadOnlyList<string>? _claimedRoles;
     private Principal? _principal;
 
     /// <summary>Null for a stranger and for the system itself.</summary>
@@ -26,11 +27,17 @@ public sealed class Caller(People people)
     /// <summary>The client's IP address.</summary>
     public string? Address { get; set; }
 
-    public void Identify(string username, string directoryId) => (Username, _directoryId, _principal) = (username, directoryId, null);
+    /// <param name="claimedRoles">Those that single sign-on gave the session. Null without a session: only the directory counts then.</param>
+    public void Identify(string username, string directoryId, IReadOnlyList<string>? claimedRoles = null) =>
+        (Username, _directoryId, _claimedRoles, _principal) = (username, directoryId, claimedRoles, null);
 
     public void Identify(Principal principal) => (Username, _directoryId, _principal) = (principal.Username, principal.DirectoryId, principal);
 
     /// <summary>Asks the directory once a call, so a lost role or a disabled account counts at once.</summary>
-    public async Task<Principal> PrincipalAsync(CancellationToken ct) =>
-        _principal ??= _directoryId is null ? Principal.Stranger : await people.FindAsync(_directoryId, ct) ?? Principal.Stranger;
+    public async Task<Principal> PrincipalAsync(CancellationToken ct) => _principal ??= (_directoryId, _claimedRoles) switch
+    {
+        ({ } id, { } claimed) => (await people.FindSignedInAsync(id, ct))?.WithRoles(claimed),
+        ({ } id, null) => await people.FindAsync(id, ct),
+        _ => null,
+    } ?? Principal.Stranger;
 }

@@ -6,18 +6,51 @@ using Uar.Core.Settings;
 namespace Uar.Core.Authorization;
 
 /// <summary>Turns directory accounts and groups into people with roles, and audiences into people.</summary>
-public sealed class People(IDirectory directory, RoleSettings settings, TimeProvider clock)
+public sealed class People(IDirectory directory, ClaimedPeople claimed, RoleSettings settings, TimeProvider clock)
 {
     private readonly ConcurrentDictionary<string, string> _groupsByPiece = new();
 
-    /// <summary>Null when the account is gone, disabled or expired.</summary>
+    /// <summary>Null when the account is gone, disabled or expired, and for someone known only from single sign-on.</summary>
     public async Task<Principal?> FindAsync(string directoryId, CancellationToken ct) =>
-        await directory.FindByIdAsync(directoryId, ct) is { } account && account.IsUsableAt(clock.GetUtcNow())
+        !ClaimedPerson.HasNoAccount(directoryId)
+        && await directory.FindByIdAsync(directoryId, ct) is { } account && account.IsUsableAt(clock.GetUtcNow())
             ? await DescribeAsync(account, ct)
             : null;
 
+    /// <summary>For the holder of a session, who may have no account. Once the directory has their name, they must sign in anew.</summary>
+    public async Task<Principal?> FindSignedInAsync(string id, CancellationToken ct)
+    {
+        if (!ClaimedPerson.HasNoAccount(id))
+        {
+            return await FindAsync(id, ct);
+        }
+
+        return await claimed.FindAsync(id, ct) is { } person && await directory.FindByUsernameAsync(person.Username, ct) is null
+            ? person.AsPrincipal()
+            : null;
+    }
+
+    /// <summary>True when this person's place in the audiences may rest on claims, which only a sign-in can check again.</summary>
+    public async Task<bool> NeedsSignInAsync(string id, IEnumerable<string> audiences, CancellationToken ct)
+    {
+        if (ClaimedPerson.HasNoAccount(id))
+        {
+            return true;
+        }
+
+        return await claimed.FindAsync(id, ct) is { } remembered && await FindAsync(id, ct) is { } person
+            && !person.Roles.IsSupersetOf(settings.RolesOf(remembered.RoleValues))
+            && !person.Audiences.Intersect(audiences).Any(audience => audience != Audience.User(person.Username));
+    }
+
+    /// <summary>With the roles that the directory gives. Someone without an account is a stranger until they sign in.</summary>
     public async Task<Principal> DescribeAsync(DirectoryAccount account, CancellationToken ct)
     {
+        if (ClaimedPerson.HasNoAccount(account.Id))
+        {
+            return Principal.Stranger;
+        }
+
         var groups = await directory.GroupsOfAsync(account, ct);
         var held = groups.Select(DistinguishedName.Normalize).ToHashSet();
         var roles = new HashSet<string>();
@@ -32,26 +65,29 @@ public sealed class People(IDirectory directory, RoleSettings settings, TimeProv
         return new Principal(account.Username, account.Id, account.Name, account.Email, roles, groups);
     }
 
-    /// <summary>The usable accounts in any of the audiences, each once.</summary>
+    /// <summary>With the roles of their last single sign-on too. It tells whom to ask or to protect, and must permit nothing.</summary>
+    public async Task<Principal> AsLastKnownAsync(DirectoryAccount account, CancellationToken ct)
+    {
+        var remembered = await claimed.FindAsync(account.Id, ct);
+        return (await DescribeAsync(account, ct)).WithRoles(settings.RolesOf(remembered?.RoleValues ?? []));
+    }
+
+    /// <summary>The usable accounts in any of the audiences, each once, and those whom single sign-on has shown to be in them.</summary>
     public async Task<IReadOnlyList<DirectoryAccount>> MembersAsync(IEnumerable<string> audiences, CancellationToken ct)
     {
         var members = new List<DirectoryAccount>();
-        foreach (var (kind, name) in audiences.Select(Audience.Split))
+        foreach (var audience in audiences)
         {
-            if (kind == "user")
-            {
-                members.AddRange(await directory.FindByUsernameAsync(name, ct) is { } account ? [account] : []);
-                continue;
-            }
-
-            foreach (var group in kind == "role" ? await GroupsOfRoleAsync(name, ct) : [name])
-            {
-                members.AddRange(await directory.MembersOfAsync(group, nested: true, ct));
-            }
+            var listed = await AccountsOfAsync(audience, ct);
+            members.AddRange([.. listed, .. await claimed.MembersAsync(audience, listed, ct)]);
         }
 
-        return [.. members.Where(member => member.IsUsableAt(clock.GetUtcNow())).DistinctBy(member => member.Id)];
+        return Usable(members);
     }
+
+    /// <summary>Leaves single sign-on out, and so needs no database.</summary>
+    public async Task<IReadOnlyList<DirectoryAccount>> DirectoryMembersAsync(string audience, CancellationToken ct) =>
+        Usable(await AccountsOfAsync(audience, ct));
 
     public async Task<IReadOnlyList<string>> GroupsOfRoleAsync(string role, CancellationToken ct)
     {
@@ -63,6 +99,26 @@ public sealed class People(IDirectory directory, RoleSettings settings, TimeProv
         }
 
         return groups;
+    }
+
+    private List<DirectoryAccount> Usable(List<DirectoryAccount> members) =>
+        [.. members.Where(member => member.IsUsableAt(clock.GetUtcNow())).DistinctBy(member => member.Id)];
+
+    private async Task<List<DirectoryAccount>> AccountsOfAsync(string audience, CancellationToken ct)
+    {
+        var (kind, name) = Audience.Split(audience);
+        if (kind == "user")
+        {
+            return await directory.FindByUsernameAsync(name, ct) is { } account ? [account] : [];
+        }
+
+        var members = new List<DirectoryAccount>();
+        foreach (var group in kind == "role" ? await GroupsOfRoleAsync(name, ct) : [name])
+        {
+            members.AddRange(await directory.MembersOfAsync(group, nested: true, ct));
+        }
+
+        return members;
     }
 
     private async Task<string> ResolvePieceAsync(string piece, CancellationToken ct)

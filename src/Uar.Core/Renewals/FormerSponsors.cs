@@ -22,7 +22,7 @@ public sealed class FormerSponsors(
         foreach (var sponsor in await tasks.Select(task => task.Request!.Sponsor!).Distinct().ToListAsync(ct))
         {
             if (await people.MembersAsync([Audience.User(sponsor)], ct) is not [var account]
-                || !(await people.DescribeAsync(account, ct)).Roles.Contains(Roles.Sponsor))
+                || !(await people.AsLastKnownAsync(account, ct)).Roles.Contains(Roles.Sponsor))
             {
                 former.Add(sponsor);
             }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Core.Events;
 using Uar.Core.Resources;
@@ -19,7 +18,7 @@ public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, s
 
 /// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
 [Scoped]
-public sealed class FormChecks(UarDb db, IDirectory directory, People people, Caller caller, SiteSettings site, TimeProvider clock)
+public sealed class FormChecks(UarDb db, People people, Caller caller, SiteSettings site, TimeProvider clock)
 {
     public async Task<CheckedForm> CheckAsync(ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct)
     {
@@ -83,7 +82,7 @@ public sealed class FormChecks(UarDb db, IDirectory directory, People people, Ca
     private async Task<string?> CheckPersonAsync(
         FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
     {
-        if (await directory.FindByUsernameAsync(username, ct) is not { } account || !account.IsUsableAt(clock.GetUtcNow()))
+        if (await people.MembersAsync([Audience.User(username)], ct) is not [var account])
         {
             return $"Nobody has the username '{username}'.{(field.Role is null ? "" : $" Ask your {field.Role} for theirs.")}";
         }
@@ -94,7 +93,7 @@ public sealed class FormChecks(UarDb db, IDirectory directory, People people, Ca
             return "You cannot be your own sponsor. Name someone else.";
         }
 
-        return field.Role is { } role && !(await people.DescribeAsync(account, ct)).Roles.Contains(role)
+        return field.Role is { } role && !(await people.AsLastKnownAsync(account, ct)).Roles.Contains(role)
             ? $"'{account.Username}' does not have the {role} role. Name someone who does."
             : null;
     }

@@ -6,6 +6,7 @@ using Uar.Core.Events;
 using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Site;
+using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
 
@@ -21,6 +22,9 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
 [Scoped]
 public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
+    private const string NoAccount =
+        "You have no directory account, and this form would put your account into groups. Request an account first, then sign in again.";
+
     /// <summary>Every form with a resource on offer, public ones first. The names of those that need a sign-in are no secret.</summary>
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
     {
@@ -69,7 +73,10 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
         var definition = await FindAsync(key, ct);
         if (!Summarize(definition.Process).IsPublic)
         {
-            return (definition, await gate.RequireAsync(action, new Target(Kinds.Form, key), ct));
+            var requester = await gate.RequireAsync(action, new Target(Kinds.Form, key), ct);
+            return !requester.HasAccount && GivesGroups(definition.Process)
+                ? throw await gate.DenyAsync(action, new Target(Kinds.Form, key), NoAccount, ct)
+                : (definition, requester);
         }
 
         await gate.RequireAsStrangerAsync(action, new Target(Kinds.Form, key, Facts.Public), ct);
@@ -84,6 +91,9 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
 
     private static string? FixedResource(ProcessModel process) =>
         process.Start.Fields.Any(field => field.Type == FieldTypes.Resource) ? null : process.Start.Resource;
+
+    private static bool GivesGroups(ProcessModel process) =>
+        process.Nodes.OfType<ServiceTask>().Any(step => step.Activity is ActivityNames.Grant or ActivityNames.Provision);
 
     private static bool HasForm(ProcessModel process) => process.Start.Trigger is Triggers.PublicForm or Triggers.Form;
 

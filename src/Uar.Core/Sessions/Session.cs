@@ -21,6 +21,9 @@ public sealed class Session
     /// <summary>As at sign-in, to draw menus. No permission rests on them.</summary>
     public List<string> Roles { get; init; } = [];
 
+    /// <summary>Those that single sign-on gave. They cannot be checked again, so they hold until the session ends.</summary>
+    public List<string> ClaimedRoles { get; init; } = [];
+
     public required DateTimeOffset CreatedAt { get; init; }
 
     public required DateTimeOffset LastSeenAt { get; set; }

@@ -72,7 +72,7 @@ public sealed class SignIn(
     /// <summary><c>CORP\ada</c>, <c>ada@corp.example</c> and <c>Ada</c> share one counter.</summary>
     private static string BareName(string username) => username.Split('\\')[^1].Split('@')[0].Trim().ToLowerInvariant();
 
-    private static string Explain(SignInFailure failure) => failure switch
+    internal static string Explain(SignInFailure failure) => failure switch
     {
         SignInFailure.Disabled => "This account is disabled. Ask an administrator, or request access again.",
         SignInFailure.Expired => "This account has expired. Request access again to go on using it.",

@@ -17,9 +17,13 @@ public sealed class StartSession(
 {
     private const int LongestUserAgent = 300;
 
-    public async Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct)
+    public async Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct) =>
+        await RunAsync(await people.DescribeAsync(account, ct), claimedRoles: [], "password", userAgent, ct);
+
+    internal async Task<StartedSession> RunAsync(
+        Principal known, IReadOnlyList<string> claimedRoles, string method, string? userAgent, CancellationToken ct)
     {
-        var person = await people.DescribeAsync(account, ct);
+        var person = known.WithRoles(claimedRoles);
         var token = Secrets.NewToken();
         var now = clock.GetUtcNow();
         caller.Identify(person);
@@ -27,14 +31,15 @@ public sealed class StartSession(
         return await work.RunAsync(
             async () =>
             {
-                db.Sessions.RemoveRange(await db.Sessions.Where(other => other.DirectoryId == account.Id).ToListAsync(ct));
+                db.Sessions.RemoveRange(await db.Sessions.Where(other => other.DirectoryId == person.DirectoryId).ToListAsync(ct));
                 var session = new Session
                 {
                     TokenHash = Secrets.Hash(token),
-                    DirectoryId = account.Id,
+                    DirectoryId = person.DirectoryId,
                     Username = person.Username,
                     Name = person.Name,
                     Roles = [.. Roles.All.Where(person.Roles.Contains)],
+                    ClaimedRoles = [.. claimedRoles],
                     CreatedAt = now,
                     LastSeenAt = now,
                     ExpiresAt = now + (person.IsAdmin ? settings.AdminLifetime : settings.Lifetime),
@@ -42,7 +47,8 @@ public sealed class StartSession(
                     UserAgent = userAgent is { Length: > LongestUserAgent } ? userAgent[..LongestUserAgent] : userAgent,
                 };
                 db.Sessions.Add(session);
-                audit.Record("session.started", new Target(Kinds.Session, session.Id), new { session.Roles, session.ExpiresAt });
+                var details = new { method, session.DirectoryId, session.Roles, session.ClaimedRoles, session.ExpiresAt };
+                audit.Record("session.started", new Target(Kinds.Session, session.Id), details);
                 return new StartedSession(session, token, person);
             },
             ct);

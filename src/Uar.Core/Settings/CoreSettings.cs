@@ -22,7 +22,16 @@ public enum DatabaseKind
 public sealed record DatabaseSettings(DatabaseKind Kind, string ConnectionString);
 
 /// <param name="Groups">By role: whole DNs, or <c>CN=Name</c> pieces that each name exactly one group.</param>
-public sealed record RoleSettings(ILookup<string, string> Groups);
+public sealed record RoleSettings(ILookup<string, string> Groups)
+{
+    public bool HasSingleSignOn { get; init; }
+
+    /// <summary>By role: the values of the identity provider's roles claim that give it.</summary>
+    public ILookup<string, string> Claims { get; init; } = Array.Empty<string>().ToLookup(value => value);
+
+    public IReadOnlyList<string> RolesOf(IEnumerable<string> claimValues) =>
+        [.. Claims.Where(role => role.Intersect(claimValues).Any()).Select(role => role.Key)];
+}
 
 /// <summary>The group DNs of the two resources that the shipped public forms ask for.</summary>
 public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<string> Guest);

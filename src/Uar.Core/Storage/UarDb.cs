@@ -4,6 +4,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
+using Uar.Core.Authorization;
 using Uar.Core.Blocklist;
 using Uar.Core.Definitions;
 using Uar.Core.Directories.BuiltIn;
@@ -45,6 +46,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<BuiltInGroup> BuiltInGroups => Set<BuiltInGroup>();
     public DbSet<BuiltInMembership> BuiltInMemberships => Set<BuiltInMembership>();
     public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
+    public DbSet<ClaimedPerson> ClaimedPeople => Set<ClaimedPerson>();
     public DbSet<Comment> Comments => Set<Comment>();
     public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
     public DbSet<Decision> Decisions => Set<Decision>();

@@ -30,6 +30,13 @@ public sealed class Approvers(SiteSettings site)
             return "You cannot decide your own request.";
         }
 
+        // Someone who answered by single sign-on alone has a new id once they have an account.
+        if (run.Decisions.Exists(each =>
+            each.Decider == username && each.DeciderId != directoryId && ClaimedPerson.HasNoAccount(each.DeciderId)))
+        {
+            return "You have already answered this request, before you had an account.";
+        }
+
         return run.Decisions.Exists(decision => decision.DeciderId == directoryId && decision.ElementId != task.ElementId)
             ? "You have already decided another stage of this request, so this one needs someone else."
             : null;

@@ -15,7 +15,7 @@ public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkSto
     {
         caller.Channel = Channels.Link;
         var link = await links.RequireAsync(LinkPurpose.Decide, token, ct);
-        var task = await db.Tasks.AsNoTracking().SingleAsync(each => each.Id == link.SubjectId, ct);
+        var task = await db.Tasks.AsNoTracking().Include(each => each.Audiences).SingleAsync(each => each.Id == link.SubjectId, ct);
 
         // Once the task is closed, an old link still tells its holder how it ended.
         var now = clock.GetUtcNow();
@@ -24,7 +24,7 @@ public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkSto
             throw new RefusalException(RefusalKind.Gone, "This link no longer works. Sign in to find the request in your inbox.");
         }
 
-        if (task.RequireSignIn)
+        if (task.RequireSignIn || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))
         {
             await gate.RequireSignInAsync(ct);
         }

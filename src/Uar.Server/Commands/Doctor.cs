@@ -12,6 +12,7 @@ using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Server.Settings;
+using Uar.Server.SingleSignOn;
 
 namespace Uar.Server.Commands;
 
@@ -37,6 +38,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 
     private const string TurnstileRemedy = "Check TURNSTILE_SECRET_KEY, and that this machine may reach the verification URL.";
     private const string SlackRemedy = "Check SLACK_BOT_TOKEN or SLACK_WEBHOOK_URL, and that this machine may reach Slack.";
+    private const string SignOnRemedy = "Check that OIDC_ISSUER is the provider's issuer exactly, and that this machine may reach it.";
     private const string RedisRemedy = "Check host, port and password in REDIS_URL. Until then each node counts rate limits by itself.";
 
     private bool _hasTables;
@@ -71,6 +73,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         yield return await TryAsync("Mail", "SMTP_|EMAIL_FROM", MailRemedy, () => CheckMailAsync(ct));
         yield return await TryAsync("Turnstile", "TURNSTILE_", TurnstileRemedy, () => CheckTurnstileAsync(ct));
         yield return await TryAsync("Slack", "SLACK_", SlackRemedy, () => CheckSlack.RunAsync(services, ct));
+        yield return await TryAsync("Sign-on", "OIDC_|APP_URL", SignOnRemedy, () => CheckSignOnAsync(ct));
         yield return await TryAsync("Redis", "REDIS_URL", RedisRemedy, CheckRedisAsync);
     }
 
@@ -135,7 +138,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         var setting = role == Roles.Admin ? "LDAP_ADMIN_GROUPS" : DirectorySettings.RoleSetting(role);
         var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting} and the group's members.";
         var people = services.GetRequiredService<People>();
-        var holders = 0;
+        var (holders, byClaims) = (0, settings.Core.Roles.Claims.Contains(role));
         var finding = await TryAsync("Roles", setting, remedy, async () =>
         {
             foreach (var group in await people.GroupsOfRoleAsync(role, ct))
@@ -143,10 +146,10 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
                 await RequireGroupAsync(group, ct);
             }
 
-            holders = (await people.MembersAsync([Audience.Role(role)], ct)).Count;
-            return $"{role}: {holders} {(holders == 1 ? "person" : "people")}.";
+            holders = (await people.DirectoryMembersAsync(Audience.Role(role), ct)).Count;
+            return $"{role}: {holders} {(holders == 1 ? "person" : "people")}{(byClaims ? ", and those with its claim" : "")}.";
         });
-        return finding.Health == Health.Good && holders == 0
+        return finding.Health == Health.Good && holders == 0 && !byClaims
             ? finding with { Health = role == Roles.Admin ? Health.Failing : Health.Doubtful, Remedy = remedy }
             : finding;
     }
@@ -191,6 +194,18 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         }
 
         return "Turnstile answers, and accepts the secret.";
+    }
+
+    private async Task<string> CheckSignOnAsync(CancellationToken ct)
+    {
+        if (settings.Oidc is not { } oidc)
+        {
+            return "Not used: people sign in with their directory password.";
+        }
+
+        await services.GetRequiredService<ProviderCheck>().RunAsync(ct);
+        var callback = settings.Core.Site.Url + SingleSignOnServices.CallbackPath;
+        return $"{oidc.Issuer} answers. It must allow the redirect URI {callback}. Only a sign-in tries the secret.";
     }
 
     private async Task<string> CheckRedisAsync()

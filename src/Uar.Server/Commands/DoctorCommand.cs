@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Spectre.Console;
+using Uar.Core.Links;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 
@@ -18,7 +19,11 @@ internal static class DoctorCommand
     private static async Task<int> RunAsync(ServerSettings settings, CancellationToken ct)
     {
         // The doctor changes nothing, so it writes no log and generates no key.
-        var quiet = settings with { Logs = settings.Logs with { ToConsole = false, FilePath = null } };
+        var quiet = settings with
+        {
+            Logs = settings.Logs with { ToConsole = false, FilePath = null },
+            EncryptionSecret = settings.EncryptionSecret ?? Secrets.NewToken(),
+        };
         await using var app = UarHost.Build(quiet);
         var failures = 0;
         await foreach (var finding in new Doctor(settings, app.Services).ExamineAsync(ct))

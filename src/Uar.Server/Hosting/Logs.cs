@@ -35,6 +35,9 @@ internal static class Logs
 
             // These errors are logged and then thrown. A lost race is no error, and whoever catches a real one reports it.
             logger.MinimumLevel.Override("Microsoft.EntityFrameworkCore", LogEventLevel.Fatal);
+
+            // OpenIddict quotes the provider's answers, which hold tokens. The sign-in reports its own failures.
+            logger.MinimumLevel.Override("OpenIddict", LogEventLevel.Fatal);
             logger.Filter.ByExcluding(IsNeedless);
 
             ITextFormatter format = settings.AsJson

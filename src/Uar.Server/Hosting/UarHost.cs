@@ -16,6 +16,7 @@ using Uar.Server.RateLimits;
 using Uar.Server.Security;
 using Uar.Server.Sessions;
 using Uar.Server.Settings;
+using Uar.Server.SingleSignOn;
 
 namespace Uar.Server.Hosting;
 
@@ -108,6 +109,7 @@ public static class UarHost
         services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>();
         services.AddAuthentication(SessionUser.Scheme)
             .AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
+        services.AddSingleSignOn(settings);
         services.AddProbes();
         services.AddUarApi(settings.Core.Site);
         services.AddRazorPages();
@@ -124,6 +126,7 @@ public static class UarHost
             app.UseOwnHostNamesOnly(new Uri(settings.Core.Site.Url));
         }
 
+        app.UseSingleSignOn(settings);
         app.UseSecureCookies();
         app.UseUarPages();
         app.UseWhen(context => context.Request.IsApi(), api => api.UseMiddleware<ApiProblems>());

@@ -1,20 +1,26 @@
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
 using Uar.Server.Demo;
 using Uar.Server.Sessions;
+using Uar.Server.SingleSignOn;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-public sealed class LoginModel(BrowserSession session, DemoSite? demo = null) : UarPage
+public sealed class LoginModel(BrowserSession session, DemoSite? demo = null, OidcSettings? oidc = null) : UarPage
 {
     public DemoSite? Demo => demo;
 
     /// <summary>Where the visitor was going, if that is on this site.</summary>
-    public string? Destination =>
-        Request.Query["redirect"].FirstOrDefault() is ['/', ..] path
-        && Url.IsLocalUrl(path) && path.All(letter => letter is > ' ' and <= '~')
-            ? path
-            : null;
+    public string? Destination => LocalPath(Url, Request.Query["redirect"].FirstOrDefault());
+
+    /// <summary>Null without single sign-on.</summary>
+    public string? ProviderName => oidc?.Name;
+
+    internal static string? LocalPath(IUrlHelper url, string? path) =>
+        path is ['/', ..] && url.IsLocalUrl(path) && path.All(letter => letter is > ' ' and <= '~') ? path : null;
+
+    internal static string HomeOf(Principal person) => person.Roles.Count > 0 ? "/admin" : "/profile";
 
     public void OnGet()
     {
@@ -29,6 +35,6 @@ public sealed class LoginModel(BrowserSession session, DemoSite? demo = null) : 
         [FromForm] string? username, [FromForm] string? password, [FromForm] string? turnstileToken, [FromForm] string? sample)
     {
         var person = await (sample is null ? session.SignInAsync(username, password, turnstileToken) : session.SignInAsSampleAsync(sample));
-        return LocalRedirect(Destination ?? (person.Roles.Count > 0 ? "/admin" : "/profile"));
+        return LocalRedirect(Destination ?? HomeOf(person));
     }
 }

@@ -7,7 +7,8 @@ using Uar.Server.Demo;
 namespace Uar.Server.Sessions;
 
 /// <summary>Signs the current browser in and out. Pages and API routes share it.</summary>
-public sealed class BrowserSession(IHttpContextAccessor accessor, SignIn signIn, SignOut signOut, SignInAsSample? signInAsSample = null)
+public sealed class BrowserSession(
+    IHttpContextAccessor accessor, SignIn signIn, SignInByClaims signInByClaims, SignOut signOut, SignInAsSample? signInAsSample = null)
 {
     public const string Cookie = "session_token";
 
@@ -17,6 +18,9 @@ public sealed class BrowserSession(IHttpContextAccessor accessor, SignIn signIn,
 
     public async Task<Principal> SignInAsync(string? username, string? password, string? humanToken) =>
         Keep(await signIn.RunAsync(username, password, humanToken, UserAgent, Http.RequestAborted));
+
+    public async Task<Principal> SignInAsync(IdentityClaims claims) =>
+        Keep(await signInByClaims.RunAsync(claims, UserAgent, Http.RequestAborted));
 
     /// <summary>For the demo's buttons. Outside the demo there is no such account.</summary>
     public async Task<Principal> SignInAsSampleAsync(string? username) => signInAsSample is null

@@ -25,7 +25,7 @@ internal sealed class SessionAuthentication(
             return AuthenticateResult.NoResult();
         }
 
-        caller.Identify(session.Username, session.DirectoryId);
+        caller.Identify(session.Username, session.DirectoryId, session.ClaimedRoles);
         return AuthenticateResult.Success(new AuthenticationTicket(SessionUser.Of(session), Scheme.Name));
     }
 

@@ -6,6 +6,7 @@ using Uar.Core.Sessions;
 using Uar.Core.Settings;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
+using Uar.Server.SingleSignOn;
 
 namespace Uar.Server.Settings;
 
@@ -24,6 +25,7 @@ public static class ReadSettings
         var demo = mode == HostMode.Demo;
         var data = new DataFolder(dataFolder ?? Path.Combine(".uar", demo ? "demo" : "data"));
         var listen = ReadUrls(read, urls, demo);
+        var oidc = OidcSettings.Read(read);
         var settings = new ServerSettings
         {
             Mode = mode,
@@ -34,7 +36,11 @@ public static class ReadSettings
             {
                 Site = ReadSite(read, demo, listen[0]),
                 Database = ReadDatabase(read, data),
-                Roles = DirectorySettings.ReadRoles(read),
+                Roles = DirectorySettings.ReadRoles(read) with
+                {
+                    HasSingleSignOn = oidc is not null,
+                    Claims = OidcSettings.ReadRoleClaims(read),
+                },
                 LabGroups = DirectorySettings.ReadLabGroups(read),
             },
             Sessions = ReadSessions(read),
@@ -44,6 +50,7 @@ public static class ReadSettings
             Turnstile = ServiceSettings.ReadTurnstile(read, demo),
             Slack = IntegrationSettings.ReadSlack(read),
             Endpoints = IntegrationSettings.ReadEndpoints(read),
+            Oidc = oidc,
             Redis = read.Parse("REDIS_URL", ConnectionUrls.Redis),
             RateLimitsOff = ReadRateLimitsOff(read, demo),
             TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),
@@ -102,7 +109,8 @@ public static class ReadSettings
         }
         else if (url is { Scheme: "http", IsLoopback: false })
         {
-            read.Warn(urlName, "is plain HTTP. Browsers send Uar's cookies only over HTTPS, so nobody can sign in there.");
+            Action<string, string> report = read.Has("OIDC_ISSUER") ? read.Problem : read.Warn;
+            report(urlName, "is plain HTTP. Browsers send Uar's cookies only over HTTPS, so nobody can sign in there.");
         }
 
         var domains = read.List("INTERNAL_EMAIL_DOMAINS", ParseDomain);

@@ -9,6 +9,7 @@ using Uar.Activities.Turnstile;
 using Uar.Core.Sessions;
 using Uar.Core.Settings;
 using Uar.Server.Hosting;
+using Uar.Server.SingleSignOn;
 
 namespace Uar.Server.Settings;
 
@@ -47,6 +48,8 @@ public sealed record ServerSettings
     public required SlackSettings Slack { get; init; }
 
     public required IReadOnlyList<EndpointSettings> Endpoints { get; init; }
+
+    public required OidcSettings? Oidc { get; init; }
 
     public required ConfigurationOptions? Redis { get; init; }
 

@@ -27,18 +27,11 @@ internal static class UnusedSettings
         ["OTEL_EXPORTER_OTLP_ENDPOINT"] = "This version exports no traces. Each log line has a trace id.",
     };
 
-    private static readonly (string Prefix, string Advice)[] Families =
-    [
-        ("OIDC_", "This version signs people in against the directory only."),
-    ];
-
     public static void Report(SettingReader read)
     {
         foreach (var name in read.Names)
         {
-            var advice = Instead.GetValueOrDefault(name)
-                ?? Families.FirstOrDefault(family => name.StartsWith(family.Prefix, StringComparison.Ordinal)).Advice;
-            if (advice is not null)
+            if (Instead.TryGetValue(name, out var advice))
             {
                 read.Warn(name, $"is set but not used. {advice}");
             }

@@ -40,7 +40,7 @@ public sealed class PageProblems(RequestDelegate next, IModelMetadataProvider me
     }
 
     /// <summary>Gives the response the refusal's status and headers, and tells admins of an outage.</summary>
-    internal static void Answer(HttpContext http, RefusalException refusal)
+    public static void Answer(HttpContext http, RefusalException refusal)
     {
         http.Response.StatusCode = (int)refusal.Kind;
         if (refusal is RateLimitedException limited)

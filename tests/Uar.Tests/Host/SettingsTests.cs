@@ -108,6 +108,21 @@ public sealed class SettingsTests
         Assert.DoesNotContain("hunter2", problem.Message);
     }
 
+    [Theory]
+    [InlineData("OIDC_ISSUER=http://id.example.edu")]
+    [InlineData("OIDC_ISSUER=https://id.example.edu/.well-known/openid-configuration")]
+    [InlineData("OIDC_ISSUER=")]
+    [InlineData("OIDC_CLIENT_ID=")]
+    [InlineData("OIDC_CLIENT_SECRET=")]
+    [InlineData("ROLE_DIRECTORS_CLAIMS=directors")]
+    [InlineData("APP_URL=http://access.example.edu")]
+    public void Single_sign_on_needs_HTTPS_a_client_and_real_roles(string line)
+    {
+        const string Sound = Least + "OIDC_ISSUER=https://id.example.edu\nOIDC_CLIENT_ID=uar\nOIDC_CLIENT_SECRET=hunter2\n";
+
+        Assert.Equal(line.Split('=')[0], Assert.Single(Read(Sound + line).Problems).Name);
+    }
+
     [Fact]
     public void A_directory_needs_TLS_a_service_account_and_admins() => Assert.Equal(
         ["LDAP_ADMIN_GROUPS", "LDAP_BIND_DN", "LDAP_BIND_PASSWORD", "LDAP_DOMAIN", "LDAP_SEARCH_BASE", "LDAP_URL"],

@@ -6,7 +6,7 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Support;
 
-/// <summary>One Chromium for all tests, started at its first use. It reaches nothing but 127.0.0.1.</summary>
+/// <summary>One Chromium for all tests, started at its first use. It reaches nothing but loopback.</summary>
 public sealed class TestBrowser : IAsyncDisposable
 {
     private static readonly Lazy<Task<(IPlaywright Driver, IBrowser Browser)>> Running = new(LaunchAsync);
@@ -67,7 +67,7 @@ public sealed class TestBrowser : IAsyncDisposable
             Args =
             [
                 "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run",
-                "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
             ],
         });
         return (driver, browser);

@@ -122,6 +122,22 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "ClaimedPeople",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    Email = table.Column<string>(type: "text", nullable: true),
+                    RoleValues = table.Column<List<string>>(type: "text[]", nullable: false),
+                    SignedInAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ClaimedPeople", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "DataProtectionKeys",
                 columns: table => new
                 {
@@ -282,6 +298,7 @@ namespace Uar.Core.Migrations.Postgres
                     Username = table.Column<string>(type: "text", nullable: false),
                     Name = table.Column<string>(type: "text", nullable: false),
                     Roles = table.Column<List<string>>(type: "text[]", nullable: false),
+                    ClaimedRoles = table.Column<List<string>>(type: "text[]", nullable: false),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     LastSeenAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
@@ -723,6 +740,11 @@ namespace Uar.Core.Migrations.Postgres
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_ClaimedPeople_Username",
+                table: "ClaimedPeople",
+                column: "Username");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Comments_RequestId",
                 table: "Comments",
                 column: "RequestId");
@@ -981,6 +1003,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "BuiltInUsers");
+
+            migrationBuilder.DropTable(
+                name: "ClaimedPeople");
 
             migrationBuilder.DropTable(
                 name: "Comments");

@@ -145,6 +145,36 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AuditEvents");
                 });
 
+            modelBuilder.Entity("Uar.Core.Authorization.ClaimedPerson", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("RoleValues")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<DateTimeOffset>("SignedInAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Username")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Username");
+
+                    b.ToTable("ClaimedPeople");
+                });
+
             modelBuilder.Entity("Uar.Core.Blocklist.BlockedAddress", b =>
                 {
                     b.Property<string>("Id")
@@ -898,6 +928,10 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("Address")
                         .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("ClaimedRoles")
+                        .IsRequired()
+                        .HasColumnType("text[]");
 
                     b.Property<DateTimeOffset>("CreatedAt")
                         .HasColumnType("timestamp with time zone");

@@ -120,6 +120,22 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "ClaimedPeople",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Email = table.Column<string>(type: "TEXT", nullable: true),
+                    RoleValues = table.Column<string>(type: "TEXT", nullable: false),
+                    SignedInAt = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ClaimedPeople", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "DataProtectionKeys",
                 columns: table => new
                 {
@@ -280,6 +296,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Username = table.Column<string>(type: "TEXT", nullable: false),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
                     Roles = table.Column<string>(type: "TEXT", nullable: false),
+                    ClaimedRoles = table.Column<string>(type: "TEXT", nullable: false),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     LastSeenAt = table.Column<long>(type: "INTEGER", nullable: false),
                     ExpiresAt = table.Column<long>(type: "INTEGER", nullable: false),
@@ -721,6 +738,11 @@ namespace Uar.Core.Migrations.Sqlite
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_ClaimedPeople_Username",
+                table: "ClaimedPeople",
+                column: "Username");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Comments_RequestId",
                 table: "Comments",
                 column: "RequestId");
@@ -979,6 +1001,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "BuiltInUsers");
+
+            migrationBuilder.DropTable(
+                name: "ClaimedPeople");
 
             migrationBuilder.DropTable(
                 name: "Comments");
