@@ -21,9 +21,11 @@ internal sealed class DueEndpointCalls(UarDb db, UnitOfWork work, EndpointNeeds 
 
         var (realNow, standing) = (TimeProvider.System.GetUtcNow(), needs.Standing());
         var waiting = db.EndpointAccesses.Where(access => access.State == EndpointState.Waiting);
-        var started = waiting.Where(access => db.Grants.Any(grant => grant.RequestId == access.RequestId && grant.State == GrantState.Live));
+        var started = waiting
+            .Where(access => db.Grants.Any(grant => grant.RequestId == access.RequestId && grant.State == GrantState.Live));
         var dropped = waiting.Where(access => !standing.Any(other => other.Id == access.Id));
-        var ended = needs.Needless().Where(access => access.State == EndpointState.Open && (access.BusyUntil == null || access.BusyUntil <= realNow));
+        var ended = needs.Needless()
+            .Where(access => access.State == EndpointState.Open && (access.BusyUntil == null || access.BusyUntil <= realNow));
         return await MoveAsync(started, EndpointState.Open, ct)
             | await MoveAsync(dropped, EndpointState.Closed, ct)
             | await MoveAsync(ended, EndpointState.Closing, ct);

@@ -22,7 +22,8 @@ internal sealed class EndpointCalls(
 
     /// <returns>The request's record for this endpoint, which an earlier try may have made.</returns>
     public Task<EndpointAccess> RecordAsync(EndpointAccess intent, CancellationToken ct) => work.RunAsync(
-        async () => await db.EndpointAccesses.SingleOrDefaultAsync(each => each.RequestId == intent.RequestId && each.Endpoint == intent.Endpoint, ct)
+        async () => await db.EndpointAccesses
+            .SingleOrDefaultAsync(each => each.RequestId == intent.RequestId && each.Endpoint == intent.Endpoint, ct)
             ?? db.EndpointAccesses.Add(intent).Entity,
         ct);
 
@@ -109,7 +110,8 @@ internal sealed class EndpointCalls(
 
         var verb = closed ? "closed" : "opened";
         history.Add(access.RequestId, HistoryKind.Change, $"Access {verb} at {access.Endpoint}");
-        audit.Record($"endpoint.{verb}", new Target(Kinds.Request, access.RequestId), new { access.Endpoint, access.Person, resource = access.ResourceKey });
+        var facts = new { access.Endpoint, access.Person, resource = access.ResourceKey };
+        audit.Record($"endpoint.{verb}", new Target(Kinds.Request, access.RequestId), facts);
     }
 
     private Task<EndpointAccess> LoadAsync(string id, CancellationToken ct) => db.EndpointAccesses.SingleAsync(each => each.Id == id, ct);

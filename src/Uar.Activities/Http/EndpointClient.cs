@@ -35,7 +35,8 @@ internal sealed class EndpointClient(IEnumerable<EndpointSettings> endpoints, IH
         request.Headers.Authorization = endpoint.Secret is null ? null : new AuthenticationHeaderValue("Bearer", endpoint.Secret);
         try
         {
-            using var response = await clients.CreateClient(endpoint.Setting).SendAsync(request, HttpCompletionOption.ResponseHeadersRead, ct);
+            var http = clients.CreateClient(endpoint.Setting);
+            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, ct);
             if (!response.IsSuccessStatusCode)
             {
                 var status = $"HTTP {(int)response.StatusCode}";

@@ -21,12 +21,14 @@ internal sealed class EndpointNeeds(UarDb db, TimeProvider clock)
     public IQueryable<EndpointAccess> Needless()
     {
         var now = clock.GetUtcNow();
-        var live = db.Grants.Where(grant => grant.State != GrantState.Ended && grant.From <= now && (grant.Until == null || grant.Until > now));
+        var live = db.Grants
+            .Where(grant => grant.State != GrantState.Ended && grant.From <= now && (grant.Until == null || grant.Until > now));
         var ahead = Standing().Where(other =>
             other.State == EndpointState.Open && (other.LatestEndWithoutGrant == null || other.LatestEndWithoutGrant > now));
         return db.EndpointAccesses.Where(access =>
             !live.Any(grant => grant.RequestId == access.RequestId)
             && !live.Any(grant => grant.Person == access.Person && grant.ResourceKey == access.ResourceKey)
-            && !ahead.Any(other => other.Person == access.Person && other.ResourceKey == access.ResourceKey && other.Endpoint == access.Endpoint));
+            && !ahead.Any(other =>
+                other.Person == access.Person && other.ResourceKey == access.ResourceKey && other.Endpoint == access.Endpoint));
     }
 }

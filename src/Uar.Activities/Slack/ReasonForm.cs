@@ -17,7 +17,8 @@ internal static class ReasonForm
     {
         ["type"] = "modal",
         ["callback_id"] = Id,
-        ["private_metadata"] = new JsonObject { ["task"] = click.TaskId, ["channel"] = click.Channel, ["url"] = click.ResponseUrl }.ToJsonString(),
+        ["private_metadata"] = new JsonObject { ["task"] = click.TaskId, ["channel"] = click.Channel, ["url"] = click.ResponseUrl }
+            .ToJsonString(),
         ["title"] = Blocks.Plain("Reject the request", LongestTitle),
         ["submit"] = Blocks.Plain("Reject", LongestTitle),
         ["close"] = Blocks.Plain("Cancel", LongestTitle),

@@ -40,7 +40,8 @@ public sealed class ReceiveClick(UarDb db, UnitOfWork work, SlackSettings slack)
                 var stale = now - (3 * Tolerance);
                 db.SlackReceipts.RemoveRange(await db.SlackReceipts.Where(receipt => receipt.At < stale).ToListAsync(ct));
                 db.SlackReceipts.Add(new SlackReceipt { Signature = signed, At = now });
-                var requestId = await db.Tasks.Where(task => task.Id == click.TaskId).Select(task => task.RequestId).SingleOrDefaultAsync(ct);
+                var requestId = await db.Tasks.Where(task => task.Id == click.TaskId).Select(task => task.RequestId)
+                    .SingleOrDefaultAsync(ct);
                 work.Enqueue(click with { RequestId = requestId });
             },
             ct);
@@ -61,7 +62,8 @@ public sealed class ReceiveClick(UarDb db, UnitOfWork work, SlackSettings slack)
         }
 
         var action = payload.Text("type") == "block_actions" ? (payload.At("actions") as JsonArray)?.FirstOrDefault() : null;
-        return action.Text("action_id") is (TaskMessages.Approve or TaskMessages.Reject) and var button && action.Text("value") is { } taskId
+        return action.Text("action_id") is (TaskMessages.Approve or TaskMessages.Reject) and var button
+            && action.Text("value") is { } taskId
             ? new SlackClick(taskId, user, team, Approves: button == TaskMessages.Approve)
             {
                 Channel = payload.Text("channel", "id"),

@@ -73,7 +73,8 @@ internal sealed class ShowTaskInSlackHandler(UarDb db, UnitOfWork work, SlackSet
 
     /// <summary>A message that someone has deleted needs no update.</summary>
     protected override Task<FailedJob?> GiveUpAsync(ShowTaskInSlack job, Exception error, CancellationToken ct) =>
-        Task.FromResult(error is SlackRefusedException { Error: "message_not_found" } ? null : new FailedJob("An approval could not be shown in Slack"));
+        Task.FromResult(error is SlackRefusedException { Error: "message_not_found" }
+            ? null : new FailedJob("An approval could not be shown in Slack"));
 
     private Task<JsonObject> WriteAsync(ShowTaskInSlack job, CancellationToken ct)
     {

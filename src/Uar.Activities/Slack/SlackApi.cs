@@ -42,13 +42,14 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
     public Task OpenViewAsync(string triggerId, JsonObject view, CancellationToken ct) =>
         CallAsync("views.open", Json(new JsonObject { ["trigger_id"] = triggerId, ["view"] = view }), ct);
 
-    /// <summary>Null for a deleted user, a bot, someone from another organisation, and one whose address is hidden or not confirmed.</summary>
+    /// <summary>Null for a deleted user, a bot, someone from another organisation, and a hidden or unconfirmed address.</summary>
     public async Task<string?> AddressOfAsync(string userId, string? teamId, CancellationToken ct)
     {
         var user = (await CallAsync($"users.info?user={Uri.EscapeDataString(userId)}", content: null, ct)).At("user");
 
         // In a shared channel, the other organisation's admins can give their people any address.
-        var teams = (user.At("enterprise_user", "teams") as JsonArray ?? []).Select(team => team.Text()).Append(user.Text("team_id") ?? teamId);
+        var teams = (user.At("enterprise_user", "teams") as JsonArray ?? []).Select(team => team.Text())
+            .Append(user.Text("team_id") ?? teamId);
         var foreign = user.Flag("is_stranger") == true || !teams.Contains(teamId);
         return foreign || user.Flag("deleted") == true || user.Flag("is_bot") == true || user.Flag("is_email_confirmed") == false
             ? null
@@ -82,7 +83,8 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
         {
             await HookAsync(Webhook, settings.WebhookUrl!, [], ct);
         }
-        catch (SlackRefusedException refusal) when (refusal.Error is "no_text" or "invalid_payload" or "missing_text_or_fallback_or_attachments")
+        catch (SlackRefusedException refusal)
+            when (refusal.Error is "no_text" or "invalid_payload" or "missing_text_or_fallback_or_attachments")
         {
             // Only a webhook that exists gets as far as missing the text.
             return "Slack knows the webhook. Nothing was posted.";
@@ -93,7 +95,8 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
 
     private static StringContent Json(JsonObject body) => new(body.ToJsonString(), Encoding.UTF8, "application/json");
 
-    private static string WordOr(string? text, HttpStatusCode status) => text is not null && Word().IsMatch(text) ? text : $"HTTP {(int)status}";
+    private static string WordOr(string? text, HttpStatusCode status) =>
+        text is not null && Word().IsMatch(text) ? text : $"HTTP {(int)status}";
 
     [GeneratedRegex(@"^[a-z_]{1,60}\z")]
     private static partial Regex Word();

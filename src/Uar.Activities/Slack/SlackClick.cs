@@ -88,7 +88,7 @@ internal sealed class SlackClickHandler(
         var accounts = address is null ? [] : await directory.FindByEmailAsync(address, ct);
         if (accounts.Where(account => account.IsUsableAt(clock.GetUtcNow())).ToList() is not [var only])
         {
-            const string Why = "Your Slack profile's e-mail address does not match exactly one active account. Open the request and sign in.";
+            const string Why = "Your address in Slack does not match exactly one active account. Open the request and sign in.";
             throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
         }
 
@@ -108,5 +108,6 @@ internal sealed class SlackClickHandler(
         await decide.RunAsync(job.TaskId, answer, ct);
     }
 
-    private void Tell(SlackClick job, string text) => work.Enqueue(new SlackWhisper(job.UserId, job.Channel, job.ResponseUrl, text, job.RequestId));
+    private void Tell(SlackClick job, string text) =>
+        work.Enqueue(new SlackWhisper(job.UserId, job.Channel, job.ResponseUrl, text, job.RequestId));
 }

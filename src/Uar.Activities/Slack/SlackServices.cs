@@ -10,7 +10,8 @@ public static class SlackServices
     public static IServiceCollection AddSlack(this IServiceCollection services, SlackSettings settings)
     {
         // The factory's loggers would write the webhook's URL. The queue does the retrying.
-        services.AddHttpClient<SlackApi>(http => (http.Timeout, http.MaxResponseContentBufferSize) = (TimeSpan.FromSeconds(10), LargestAnswer))
+        services.AddHttpClient<SlackApi>(
+            http => (http.Timeout, http.MaxResponseContentBufferSize) = (TimeSpan.FromSeconds(10), LargestAnswer))
             .ConfigurePrimaryHttpMessageHandler(() => new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false })
             .RemoveAllLoggers();
         if (settings.Bot is not null)

@@ -15,5 +15,6 @@ internal sealed class SlackWhisperHandler(SlackApi api, SlackSettings slack) : J
         slack.Bot is { } bot ? api.WhisperAsync(job.UserId, job.Channel ?? bot.Channel, job.ResponseUrl, job.Text, ct) : Task.CompletedTask;
 
     /// <summary>By now it would come too late to help, and there is nothing for an admin to mend.</summary>
-    protected override Task<FailedJob?> GiveUpAsync(SlackWhisper job, Exception error, CancellationToken ct) => Task.FromResult<FailedJob?>(null);
+    protected override Task<FailedJob?> GiveUpAsync(SlackWhisper job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(null);
 }

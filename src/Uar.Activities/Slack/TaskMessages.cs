@@ -20,7 +20,7 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
     public async Task<string?> WhyNoButtonsAsync(Run run, HumanTask task, CancellationToken ct) => task switch
     {
         { ConfirmRequester: true } => "This approval needs the requester's id to be typed in, so it cannot be answered in Slack.",
-        _ when run.Request.HidesRequester => "The requester's id is hidden until another approver has typed it, so answer on the request's page.",
+        _ when run.Request.HidesRequester => "The requester's id is still hidden, so this cannot be answered in Slack.",
         { RequireSignIn: true } => "This approval needs a sign-in, so it cannot be answered in Slack.",
         _ when AccountPlanner.AppliesTo(run) && (await planner.ProposeAsync(run.Request, ct)).ExistingId is not null =>
             "Approving would link an existing account, so it cannot be answered in Slack.",
@@ -42,7 +42,8 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
         if (task.Quorum > 1)
         {
             var approvers = Deciders(run, task, Outcomes.Approved);
-            blocks.Add(Blocks.Section($"{approvers.Count} of {task.Quorum} have approved{(approvers.Count > 0 ? ": " : "")}{string.Join(", ", approvers)}."));
+            var names = approvers.Count > 0 ? $": {string.Join(", ", approvers)}" : "";
+            blocks.Add(Blocks.Section($"{approvers.Count} of {task.Quorum} have approved{names}."));
         }
 
         // The form's answers may hold the requester's id or address too, so a task without buttons shows none of them.
@@ -61,7 +62,8 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
         ];
         var fields = facts.Where(fact => fact.Text is not null).Select(fact => $"{fact.Label}\n{fact.Text}").ToList();
         blocks.AddRange(fields.Count > 0 ? [Blocks.Fields(fields)] : []);
-        blocks.Add(Blocks.Actions(Blocks.Button("Approve", Approve, task.Id, "primary"), Blocks.Button("Reject", Reject, task.Id, "danger")));
+        blocks.Add(Blocks.Actions(
+            Blocks.Button("Approve", Approve, task.Id, "primary"), Blocks.Button("Reject", Reject, task.Id, "danger")));
         return Blocks.Message(title, [.. blocks, Blocks.Link(url, "Open the request")]);
     }
 
@@ -70,7 +72,7 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
         request.Name.Contains('@') || request.Name.Equals(request.Username, StringComparison.OrdinalIgnoreCase) ? "Someone" : request.Name;
 
     private static List<string> Deciders(Run run, HumanTask task, string? outcome) =>
-        [.. run.Decisions.Where(decision => decision.TaskId == task.Id && decision.Outcome == outcome).Select(decision => decision.DeciderName)];
+        [.. run.Decisions.Where(each => each.TaskId == task.Id && each.Outcome == outcome).Select(each => each.DeciderName)];
 
     private string EndOf(Run run, HumanTask task)
     {

@@ -16,7 +16,13 @@ namespace Uar.Core.Definitions;
 /// <summary>The one gate through which a file becomes a version.</summary>
 [Scoped]
 public sealed class Publisher(
-    UarDb db, UnitOfWork work, ActivityCatalog activities, MailTemplates templates, EndpointNames endpoints, AuditLog audit, TimeProvider clock)
+    UarDb db,
+    UnitOfWork work,
+    ActivityCatalog activities,
+    MailTemplates templates,
+    EndpointNames endpoints,
+    AuditLog audit,
+    TimeProvider clock)
 {
     /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>

@@ -11,7 +11,12 @@ namespace Uar.Core.Instances;
 /// <summary>Stores the tasks and bookmarks at which tokens wait, and clears them away when a token moves on.</summary>
 [Scoped]
 public sealed class Waits(
-    UarDb db, RunExpressions expressions, ActivityCatalog activities, IncidentLog incidents, IEnumerable<ITaskWatcher> watchers, TimeProvider clock)
+    UarDb db,
+    RunExpressions expressions,
+    ActivityCatalog activities,
+    IncidentLog incidents,
+    IEnumerable<ITaskWatcher> watchers,
+    TimeProvider clock)
 {
     /// <returns>False when there is nothing to wait for.</returns>
     public bool WaitForTime(Run run, Token token)

@@ -39,7 +39,7 @@ internal static partial class IntegrationSettings
             .Select(name => (Name: name, Match: EndpointSetting().Match(name.ToUpperInvariant()))).ToList();
         foreach (var (name, _) in names.Where(each => !each.Match.Success))
         {
-            read.Problem(name, "must be HTTP_ENDPOINT_, a name, and _URL, _SECRET, _CLIENT_CERT, _CLIENT_KEY, _CA_FILE, _NOTICE or _RESOURCES.");
+            read.Problem(name, "needs a name and then _URL, _SECRET, _CLIENT_CERT, _CLIENT_KEY, _CA_FILE, _NOTICE or _RESOURCES.");
         }
 
         var settings = names.Where(each => each.Match.Success).Select(each => each.Match.Groups[1].Value).Distinct().ToList();

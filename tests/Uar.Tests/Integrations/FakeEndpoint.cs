@@ -29,7 +29,8 @@ public sealed class FakeEndpoint : IAsyncDisposable
     {
         var now = TimeProvider.System.GetUtcNow();
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var client = new CertificateRequest("CN=uar", key, HashAlgorithmName.SHA256).CreateSelfSigned(now.AddDays(-1), now.AddDays(1));
+        using var client = new CertificateRequest("CN=uar", key, HashAlgorithmName.SHA256)
+            .CreateSelfSigned(now.AddDays(-1), now.AddDays(1));
         File.WriteAllText(Path.Combine(_folder.FullName, "client.pem"), client.ExportCertificatePem());
         File.WriteAllText(Path.Combine(_folder.FullName, "client.key"), key.ExportPkcs8PrivateKeyPem());
         var thumbprint = client.Thumbprint;

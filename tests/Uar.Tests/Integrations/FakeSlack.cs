@@ -153,7 +153,8 @@ public sealed class FakeSlack : IAsyncDisposable
         else if (isApi)
         {
             var known = context.Request.Headers.Authorization == $"Bearer {Token}";
-            await response.WriteAsJsonAsync(known ? Call(path["/api/".Length..], body, context.Request.Query["user"]) : Refuse("invalid_auth"));
+            await response.WriteAsJsonAsync(
+                known ? Call(path["/api/".Length..], body, context.Request.Query["user"]) : Refuse("invalid_auth"));
         }
         else
         {
@@ -164,7 +165,8 @@ public sealed class FakeSlack : IAsyncDisposable
 
     private (int, string) Hook(string path, JsonNode? body)
     {
-        if (path.Split('/') is ["", "actions", var user] && (string?)body!["response_type"] == "ephemeral" && (bool?)body["replace_original"] == false)
+        if (path.Split('/') is ["", "actions", var user] && (string?)body!["response_type"] == "ephemeral"
+            && (bool?)body["replace_original"] == false)
         {
             Whispers.Enqueue((user, TextOf(body), "response_url"));
             return (200, "ok");

@@ -51,7 +51,8 @@ public sealed class HttpEndpointTests
         await RevokeAsync(campus, revoked);
         Assert.Equal(OpenThenClose, endpoint.ActionsOf(revoked));
 
-        await campus.PublishAsync(Granting("later", "group-hub", ("from", $"{campus.Site.Clock.GetUtcNow().AddDays(2):yyyy-MM-dd}"), ("until", "P5D")));
+        await campus.PublishAsync(
+            Granting("later", "group-hub", ("from", $"{campus.Site.Clock.GetUtcNow().AddDays(2):yyyy-MM-dd}"), ("until", "P5D")));
         var (later, never) = (await ApproveAsync(campus, "student", "later"), await ApproveAsync(campus, "student2", "later"));
         await campus.SettleAsync();
         await RevokeAsync(campus, never);
@@ -100,10 +101,12 @@ public sealed class HttpEndpointTests
         await using var campus = await StartAsync(endpoint);
         var admin = await campus.As("admin");
         string Telling(string key, string name) => new Diagram(key)
-            .Service("tell", "http.notify", ("endpoint", name), ("text", "{{ requester.name }} asked")).Chain("start", "tell", "yes").ToString();
+            .Service("tell", "http.notify", ("endpoint", name), ("text", "{{ requester.name }} asked"))
+            .Chain("start", "tell", "yes").ToString();
         foreach (var faulty in new[] { Granting("a", "unknown"), Granting("b", "pager"), Telling("c", "group-hub") })
         {
-            var finding = (await admin.PostTextAsync("/api/workflows", faulty, "application/xml")).Expect(400).Json["findings"]!.AsArray().Single()!;
+            var finding = (await admin.PostTextAsync("/api/workflows", faulty, "application/xml")).Expect(400)
+                .Json["findings"]!.AsArray().Single()!;
             Assert.Equal("bad-input", (string?)finding["rule"]);
         }
 
@@ -152,17 +155,20 @@ public sealed class HttpEndpointTests
     private static Task<Campus> StartAsync(FakeEndpoint endpoint, DatabaseKind database = DatabaseKind.Sqlite)
     {
         var settings = endpoint.Named("GROUP_HUB", "RESOURCES", "campus-lab").Concat(endpoint.Named("VAULT", "RESOURCES", "prod-read"))
-            .Concat(endpoint.Named("PAGER", "NOTICE", "true")).Concat(endpoint.Named("UNTRUSTED", "RESOURCES", "campus-lab")).ToDictionary();
+            .Concat(endpoint.Named("PAGER", "NOTICE", "true"))
+            .Concat(endpoint.Named("UNTRUSTED", "RESOURCES", "campus-lab")).ToDictionary();
         settings.Remove("HTTP_ENDPOINT_UNTRUSTED_CA_FILE");
         return Campus.StartAsync(new SiteSetup { Database = database, Settings = settings });
     }
 
     private static string Granting(string key, string? endpoint, params (string, string)[] period)
     {
-        var diagram = new Diagram(key).Approval("ask", "role:director").Service("grant", "access.grant", period).Chain("start", "ask").Chain("grant", "yes");
+        var diagram = new Diagram(key).Approval("ask", "role:director").Service("grant", "access.grant", period)
+            .Chain("start", "ask").Chain("grant", "yes");
         return (endpoint is null
             ? diagram.Flow("ask", "grant", "approved")
-            : diagram.Service("call", "http.request", ("endpoint", endpoint)).Flow("ask", "call", "approved").Chain("call", "grant")).ToString();
+            : diagram.Service("call", "http.request", ("endpoint", endpoint))
+                .Flow("ask", "call", "approved").Chain("call", "grant")).ToString();
     }
 
     private static async Task<string> ApproveAsync(Campus campus, string person, string workflow)

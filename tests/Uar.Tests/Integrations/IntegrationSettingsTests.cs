@@ -16,7 +16,9 @@ public sealed class IntegrationSettingsTests
     [InlineData("HTTP_ENDPOINT_A_RESOURCES=lab", "HTTP_ENDPOINT_A_URL")]
     [InlineData(Pager + "HTTP_ENDPOINT_A_TOKEN=hush", "HTTP_ENDPOINT_A_TOKEN")]
     [InlineData(Pager + "HTTP_ENDPOINT_A_CLIENT_KEY=gone.key", "HTTP_ENDPOINT_A_CLIENT_CERT")]
-    [InlineData(Pager + "HTTP_ENDPOINT_A_CLIENT_CERT=gone.pem;HTTP_ENDPOINT_A_CA_FILE=gone.pem", "HTTP_ENDPOINT_A_CA_FILE HTTP_ENDPOINT_A_CLIENT_CERT")]
+    [InlineData(
+        Pager + "HTTP_ENDPOINT_A_CLIENT_CERT=gone.pem;HTTP_ENDPOINT_A_CA_FILE=gone.pem",
+        "HTTP_ENDPOINT_A_CA_FILE HTTP_ENDPOINT_A_CLIENT_CERT")]
     public void A_faulty_setting_is_named_without_its_secret(string settings, string faulty)
     {
         var values = settings.Split(';').Select(pair => pair.Split('=', 2)).ToDictionary(pair => pair[0], string? (pair) => pair[1]);

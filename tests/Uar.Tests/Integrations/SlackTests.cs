@@ -18,7 +18,8 @@ public sealed class SlackTests
     {
         await using var slack = await FakeSlack.StartAsync();
         await using var campus = await Campus.StartAsync(new SiteSetup { Settings = slack.Webhook });
-        await campus.PublishAsync(new Diagram("told").Service("tell", "slack.post", ("text", "{{ form.days }}")).Chain("start", "tell", "yes")
+        await campus.PublishAsync(new Diagram("told").Service("tell", "slack.post", ("text", "{{ form.days }}"))
+            .Chain("start", "tell", "yes")
             .ToString().Replace("type=\"number\"", "type=\"long-text\" max=\"2000\"", StringComparison.Ordinal));
         Assert.Contains("knows the webhook", await CheckSlack.RunAsync(campus.Site.Services, CancellationToken.None));
         slack.CallTimes.Clear();
@@ -119,13 +120,15 @@ public sealed class SlackTests
         Assert.Contains("workspace Example", await CheckSlack.RunAsync(campus.Site.Services, CancellationToken.None));
         async Task<(string Id, string Task)> AskAsync(string key, string person, params (string, string)[] inputs)
         {
-            await campus.PublishAsync(new Diagram(key).Approval("ask", "role:director", inputs).Chain("start", "ask").Flow("ask", "yes", "approved").ToString());
+            await campus.PublishAsync(new Diagram(key).Approval("ask", "role:director", inputs)
+                .Chain("start", "ask").Flow("ask", "yes", "approved").ToString());
             var id = await campus.AskAsAsync(person, key);
             await campus.SettleAsync();
             return (id, await campus.OpenTaskAsync(id));
         }
 
-        Task<string?> ReasonAsync(string id) => campus.Site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).Select(each => each.Comment).SingleAsync());
+        Task<string?> ReasonAsync(string id) =>
+            campus.Site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).Select(each => each.Comment).SingleAsync());
 
         var typed = await AskAsync("typed", "student");
         await ClickAsync(campus, slack.Click("director", "reject", typed.Task));
@@ -186,7 +189,8 @@ public sealed class SlackTests
         Assert.Single(slack.Messages.Values, message => FakeSlack.TextOf(message).Contains(requestId, StringComparison.Ordinal));
 
     private static Task<Reply> SendAsync(Campus campus, (string Body, (string, string)[] Headers) call) => campus.Stranger.SendAsync(
-        HttpMethod.Post, "/api/slack/interactions", new StringContent(call.Body, Encoding.UTF8, "application/x-www-form-urlencoded"), call.Headers);
+        HttpMethod.Post, "/api/slack/interactions",
+        new StringContent(call.Body, Encoding.UTF8, "application/x-www-form-urlencoded"), call.Headers);
 
     private static async Task ClickAsync(Campus campus, object payload)
     {

@@ -66,7 +66,8 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
     private static IEnumerable<string> Split(string value, char separator) =>
         value.Split(separator, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("");
 
-    private static string Listed(IReadOnlySet<string> names) => names.Count == 0 ? "none" : string.Join(", ", names.Order(StringComparer.Ordinal));
+    private static string Listed(IReadOnlySet<string> names) =>
+        names.Count == 0 ? "none" : string.Join(", ", names.Order(StringComparer.Ordinal));
 
     private static bool IsTime(string value) => SiteTime.TryParseStart(value, TimeZoneInfo.Utc, out _);
 
