@@ -19,5 +19,8 @@ public sealed record Letter(string To, string Template, string? RequestId = null
     /// <summary>Further variables for the template.</summary>
     public Dictionary<string, string?> Values { get; init; } = [];
 
+    /// <summary>A list that the template sees as <c>lines</c>.</summary>
+    public IReadOnlyList<string> Lines { get; init; } = [];
+
     string IJob.Queue => Queues.Mail;
 }

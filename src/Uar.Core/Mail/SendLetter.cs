@@ -53,6 +53,7 @@ internal sealed class SendLetter(
         var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(letter, run, ct);
         variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
         variables["needsRequesterId"] = task?.ConfirmRequester == true;
+        variables["lines"] = letter.Lines;
         if (letter.Link is { } order)
         {
             variables["link"] = Url(order);

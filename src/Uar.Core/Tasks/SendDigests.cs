@@ -88,14 +88,13 @@ internal sealed class SendDigestsHandler(
         {
             var (address, isRenewal, isReminder) = digest.Key;
             var lines = digest.Select(notice => notice.Line).Order(StringComparer.InvariantCultureIgnoreCase).ToList();
-            var more = lines.Count > MostNamed ? $"\nand {lines.Count - MostNamed} more" : "";
             var handedOver = digest.Any(notice => notice.Task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)));
             work.Enqueue(new Letter(address, isRenewal ? "renewal-digest" : "approval-digest")
             {
+                Lines = lines.Count > MostNamed ? [.. lines.Take(MostNamed), $"and {lines.Count - MostNamed} more"] : lines,
                 Values =
                 {
                     ["count"] = lines.Count.ToString(CultureInfo.InvariantCulture),
-                    ["list"] = string.Join('\n', lines.Take(MostNamed)) + more,
                     ["deadline"] = digest.Min(notice => notice.Task.DeadlineAt) is { } deadline ? site.FormatEnd(deadline) : null,
                     ["reminder"] = isReminder ? "true" : null,
                     ["handedOver"] = handedOver ? "true" : null,

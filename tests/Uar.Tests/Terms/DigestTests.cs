@@ -28,7 +28,7 @@ public sealed class DigestTests
 
         var notice = Assert.Single(campus.Site.Mail().Concat(other.Mail()));
         Assert.Equal((Sponsor, "105 renewals wait for your answer"), (notice.To, notice.Subject));
-        Assert.Contains("and 55 more", notice.Text);
+        Assert.Contains("\n- and 55 more\n", notice.Text);
     }
 
     [Fact]

@@ -38,7 +38,7 @@ public sealed class QuarterTests
 
         await campus.GoToAsync("2101-03-04");
         Assert.Equal(earlier + 1, campus.Smtp.To(SponsorsAddress).Count);
-        Assert.Matches(@"(?s)ada: Cluster\s*\n.*bob: Cluster\s*\n.*cyd: Cluster", Assert.Single(site.Mail(SponsorsAddress, Digest)).Text);
+        Assert.Contains("- ada: Cluster\n- bob: Cluster\n- cyd: Cluster\n", Assert.Single(site.Mail(SponsorsAddress, Digest)).Text);
         var tasks = await campus.RenewalsAsync("sponsor");
         string Field(string name) => $"choice-{tasks[campus.Username(name)]}";
         var page = await Visit.OpenAsync(sponsor, "/renewals");
