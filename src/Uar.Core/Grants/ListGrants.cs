@@ -11,7 +11,12 @@ namespace Uar.Core.Grants;
 /// <param name="Search">A part of the holder's name, address or username.</param>
 /// <param name="Scheduled">Adds the grants that have yet to start.</param>
 public sealed record GrantFilter(
-    string? Person = null, string? Resource = null, DateTimeOffset? At = null, bool OnlyOwn = false, string? Search = null, bool Scheduled = false);
+    string? Person = null,
+    string? Resource = null,
+    DateTimeOffset? At = null,
+    bool OnlyOwn = false,
+    string? Search = null,
+    bool Scheduled = false);
 
 public sealed record GrantView(
     string Id,

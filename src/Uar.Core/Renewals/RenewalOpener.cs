@@ -33,6 +33,11 @@ public sealed class RenewalOpener(
             return;
         }
 
+        if (await db.Resources.FindAsync([grant.ResourceKey], ct) is { RetiredAt: not null })
+        {
+            return;
+        }
+
         var definition = await WorkflowForAsync(grant, ct);
         var earlier = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
         var request = new Request

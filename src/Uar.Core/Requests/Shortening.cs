@@ -6,7 +6,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Requests;
 
-/// <summary>An approver's change to access that was asked for as a duration. It can only get shorter, also than an earlier change.</summary>
+/// <summary>An approver's change to access that was asked for as a duration. Each change can only make it shorter.</summary>
 internal static class Shortening
 {
     public static void Apply(Request request, GrantPeriod period, string text, SiteSettings site)

@@ -9,6 +9,7 @@ using Uar.Core.Site;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Requests;
 
@@ -97,6 +98,10 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
 
     private static bool HasForm(ProcessModel process) => process.Start.Trigger is Triggers.PublicForm or Triggers.Form;
 
+    private static FieldOption OptionOf(Resource resource) => new(
+        resource.Key,
+        IsoDuration.TryParse(resource.LongestDuration, out var longest) ? $"{resource.Name} (up to {longest.Describe()})" : resource.Name);
+
     private static FormSummary Summarize(ProcessModel process) =>
         new(process.Key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
 
@@ -111,7 +116,7 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
                 .Select(item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
         ],
         FieldTypes.Resource => await db.Resources.Where(resource => resource.Workflow == key && resource.RetiredAt == null)
-            .OrderBy(resource => resource.Name).Select(resource => new FieldOption(resource.Key, resource.Name)).ToListAsync(ct),
+            .OrderBy(resource => resource.Name).Select(resource => OptionOf(resource)).ToListAsync(ct),
         _ => field.Options,
     };
 }

@@ -33,10 +33,13 @@ public sealed partial class ResourceGroups(
             foreach (var dn in termKeys.Select(key => group.Replace(TermKey, key, StringComparison.Ordinal)).Distinct())
             {
                 var found = await directory.FindGroupAsync(dn, ct);
-                RequireHarmless(found?.Dn ?? dn, found is null ? new GroupPowers(false, []) : await directory.PowersOfAsync(found, ct), roles);
+                var powers = found is null ? new GroupPowers(false, []) : await directory.PowersOfAsync(found, ct);
+                RequireHarmless(found?.Dn ?? dn, powers, roles);
                 if (found is null && dn == today)
                 {
-                    missing.Add(mayMake || dn != group ? dn : throw Fault($"The directory has no group {dn}. Check the name, or have it made."));
+                    missing.Add(mayMake || dn != group
+                        ? dn
+                        : throw Fault($"The directory has no group {dn}. Check the name, or have it made."));
                 }
             }
         }
@@ -72,7 +75,8 @@ public sealed partial class ResourceGroups(
             throw Fault($"'{entry}' is not a group's whole DN, such as CN=prod-read,OU=Groups,DC=example,DC=edu.");
         }
 
-        return parts.Skip(1).Prepend(parts[0].Replace(TermKey, "", StringComparison.Ordinal)).Any(part => part.AsSpan().ContainsAny('{', '}'))
+        var name = parts[0].Replace(TermKey, "", StringComparison.Ordinal);
+        return parts.Skip(1).Prepend(name).Any(part => part.AsSpan().ContainsAny('{', '}'))
             ? throw Fault($"In '{entry}', only {TermKey} can stand in braces, and only in the group's own name.")
             : group;
     }

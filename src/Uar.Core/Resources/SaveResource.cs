@@ -64,7 +64,8 @@ public sealed partial class SaveResource(
                 : await ReadApproversAsync(changes.Approvers ?? [], ct);
             if (changes.Groups is not null)
             {
-                resource.Groups = [.. Entries(changes.Groups, ResourceGroups.Field).Select(ResourceGroups.Read).DistinctBy(DistinguishedName.Normalize)];
+                var entries = Entries(changes.Groups, ResourceGroups.Field).Select(ResourceGroups.Read);
+                resource.Groups = [.. entries.DistinctBy(DistinguishedName.Normalize)];
                 await groups.MakeAsync(await groups.CheckAsync(resource.Groups, changes.MakeGroups, ct), target, ct);
                 work.Enqueue(new RegroupGrants(resource.Key));
             }
@@ -157,6 +158,8 @@ public sealed partial class SaveResource(
             approvers.Add(audience);
         }
 
-        return approvers.Count > 0 ? [.. approvers.Distinct()] : throw RefusalException.Invalid(Field, "Name who approves, such as role:approver.");
+        return approvers.Count > 0
+            ? [.. approvers.Distinct()]
+            : throw RefusalException.Invalid(Field, "Name who approves, such as role:approver.");
     }
 }

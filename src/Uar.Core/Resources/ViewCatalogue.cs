@@ -25,7 +25,8 @@ public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitio
         var grants = await db.Grants.AsNoTracking()
             .Where(grant => grant.Account!.DirectoryId == person.DirectoryId && grant.State != GrantState.Ended).ToListAsync(ct);
         var waiting = await db.Requests.AsNoTracking()
-            .Where(request => request.ClosedAt == null && (request.RequesterId == person.DirectoryId || request.Email == (person.Email ?? "")))
+            .Where(request => request.ClosedAt == null)
+            .Where(request => request.RequesterId == person.DirectoryId || request.Email == (person.Email ?? ""))
             .OrderByDescending(request => request.CreatedAt).Select(request => new { request.Id, request.ResourceKey }).ToListAsync(ct);
         return
         [

@@ -10,8 +10,6 @@ namespace Uar.Server.Demo;
 /// <summary>What lies ahead of the demo's clock, and what has happened behind it.</summary>
 public sealed class DemoTimeline(UarDb db, DemoMailbox mailbox, SiteSettings site, TimeProvider clock)
 {
-    public static DateTimeOffset RenewalsOpen(TermSpan term) => term.End.AddDays(-28);
-
     public async Task<(TermSpan Current, TermSpan Next)> TermsAsync(CancellationToken ct)
     {
         var calendar = await TermCalendar.ReadAsync(db, site.TimeZone, ct);
@@ -27,7 +25,8 @@ public sealed class DemoTimeline(UarDb db, DemoMailbox mailbox, SiteSettings sit
         [
             (await db.Requests.CountAsync(request => request.RenewsGrantId != null && request.CreatedAt > since, ct),
                 "renewal was put to a sponsor", "renewals were put to sponsors"),
-            (await grants.CountAsync(grant => grant.State != GrantState.Scheduled && grant.From > since, ct), "grant started", "grants started"),
+            (await grants.CountAsync(grant => grant.State != GrantState.Scheduled && grant.From > since, ct),
+                "grant started", "grants started"),
             (await grants.CountAsync(grant => grant.State == GrantState.Ended && grant.Until > since, ct), "grant ended", "grants ended"),
             (await db.Requests.CountAsync(request => request.Status == RequestStatus.Expired && request.ClosedAt > since, ct),
                 "request expired", "requests expired"),

@@ -27,12 +27,12 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         Sponsored("praman", "Priya Raman", "sponsor", Ending.Approved, "Finance", "Order-book simulations for a joint paper."),
         Sponsored("tnovak", "Tomas Novak", "sponsor", Ending.Approved, "Marketing", "Topic models over ten years of product reviews."),
         Sponsored("student2", "Sasha Student", "sponsor2", Ending.Waiting, "Accounting", "Parsing annual reports for a thesis."),
-        Temporary("nhaddad", "Noor Haddad", Ending.Approved, "PT8H", "Trace failed enrolment payments", "The errors appear only in production."),
-        Temporary("student", "Sam Student", Ending.Shortened, "PT12H", "Check the timetable import", "Last night's run skipped two departments."),
-        Temporary("fokafor", "Felix Okafor", Ending.Waiting, "PT4H", "Profile the slow course search", "Staging has too little data to show it."),
-        Temporary("student2", "Sasha Student", Ending.Rejected, "PT24H", "Copy data for a class project", "I would like realistic records."),
+        Temporary("nhaddad", "Noor Haddad", Ending.Approved, "PT8H", "Trace failed enrolment payments", "It happens only in production."),
+        Temporary("student", "Sam Student", Ending.Shortened, "PT12H", "Check the timetable import", "It skipped two departments."),
+        Temporary("fokafor", "Felix Okafor", Ending.Waiting, "PT4H", "Profile the slow course search", "Staging has too little data."),
+        Temporary("student2", "Sasha Student", Ending.Rejected, "PT24H", "Copy data for a class project", "I want realistic records."),
         Temporary("tnovak", "Tomas Novak", Ending.Withdrawn, "PT2H", "Look up a lost export", "It may still be in the job log."),
-        Temporary("fokafor", "Felix Okafor", Ending.GivenBack, "PT3H", "Verify the library migration", "The row counts need a second look."),
+        Temporary("fokafor", "Felix Okafor", Ending.GivenBack, "PT3H", "Verify the library migration", "The row counts look wrong."),
         Temporary("praman", "Priya Raman", Ending.Revoked, "PT6H", "Read the billing audit trail", "A grant was charged twice."),
     ];
 
@@ -61,7 +61,8 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         {
             if (!IsPossible || await IsLoadedAsync(ct))
             {
-                throw RefusalException.Conflict(IsPossible ? "The sample history is loaded already." : "Sample history needs the built-in directory.");
+                throw RefusalException.Conflict(
+                    IsPossible ? "The sample history is loaded already." : "Sample history needs the built-in directory.");
             }
 
             foreach (var story in Stories)
@@ -77,13 +78,13 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         }
     }
 
-    private static Story Sponsored(string username, string name, string sponsor, Ending ending, string department, string description) => new(
-        username, name, "sponsored", sponsor, ending,
-        new() { ["sponsor"] = [sponsor], ["department"] = [department], ["description"] = [description] });
+    private static Story Sponsored(string username, string name, string sponsor, Ending ending, string department, string description) =>
+        new(username, name, "sponsored", sponsor, ending,
+            new() { ["sponsor"] = [sponsor], ["department"] = [department], ["description"] = [description] });
 
-    private static Story Temporary(string username, string name, Ending ending, string duration, string purpose, string justification) => new(
-        username, name, "temporary", "approver", ending,
-        new() { ["resource"] = ["prod-read"], ["duration"] = [duration], ["purpose"] = [purpose], ["justification"] = [justification] });
+    private static Story Temporary(string username, string name, Ending ending, string duration, string purpose, string why) =>
+        new(username, name, "temporary", "approver", ending,
+            new() { ["resource"] = ["prod-read"], ["duration"] = [duration], ["purpose"] = [purpose], ["justification"] = [why] });
 
     private async Task PlayAsync(Story story, CancellationToken ct)
     {
@@ -94,10 +95,12 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         }
 
         var id = "";
-        await AsAsync<SubmitRequest>(story.Username, async submit => id = (await submit.RunAsync(story.Form, story.Answers, null, ct)).RequestId, ct);
+        await AsAsync<SubmitRequest>(
+            story.Username, async submit => id = (await submit.RunAsync(story.Form, story.Answers, null, ct)).RequestId, ct);
 
         // No task is open when the visitor has played this part already.
-        var taskId = await db.Tasks.Where(task => task.RequestId == id && task.ClosedAt == null).Select(task => task.Id).FirstOrDefaultAsync(ct);
+        var taskId = await db.Tasks.Where(task => task.RequestId == id && task.ClosedAt == null)
+            .Select(task => task.Id).FirstOrDefaultAsync(ct);
         if (story.Ending == Ending.Waiting || taskId is null)
         {
             return;
@@ -119,7 +122,7 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         if (story.Ending is Ending.GivenBack or Ending.Revoked
             && await db.Grants.Where(grant => grant.RequestId == id).Select(grant => grant.Id).SingleOrDefaultAsync(ct) is { } grantId)
         {
-            var (actor, reason) = story.Ending == Ending.Revoked ? (story.Approver, "Finance has found the cause.") : (story.Username, null);
+            var (actor, reason) = story.Ending == Ending.Revoked ? (story.Approver, "Finance found the cause.") : (story.Username, null);
             await AsAsync<RevokeGrant>(actor, revoke => revoke.RunAsync(grantId, reason, ct), ct);
         }
     }

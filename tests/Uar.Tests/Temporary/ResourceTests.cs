@@ -106,7 +106,8 @@ public sealed class ResourceTests(TemporarySite temporary)
 
         var old = domain.AddGroup("db-readers");
         (await SetAsync(old)).Expect(200);
-        var id = await real.AskAsAsync("director", "temporary", new { resource = "database", purpose = "A", justification = "B", duration = "PT1H" });
+        var id = await real.AskAsAsync(
+            "director", "temporary", new { resource = "database", purpose = "A", justification = "B", duration = "PT1H" });
         Assert.Contains(id, (await (await real.As("faculty")).GetAsync("/api/requests")).Text);
         (await real.DecideAsync("faculty", id)).Expect(200);
         await real.Site.WaitUntilAsync(() => Task.FromResult(domain.Read(old, "member").Length == 1), "the holder has joined");
@@ -115,6 +116,7 @@ public sealed class ResourceTests(TemporarySite temporary)
 
         (await SetAsync($"CN=db-{{{{term.key}}}},{domain.Groups}")).Expect(200);
         await real.Site.WaitUntilAsync(() => Task.FromResult(domain.Read(old, "member").Length == 0), "the holder has left");
-        Assert.Matches(@"^CN=db-\d{4}-q\d,", Assert.Single(domain.Read(holder, "memberOf"), dn => dn.StartsWith("CN=db-", StringComparison.Ordinal)));
+        var joined = Assert.Single(domain.Read(holder, "memberOf"), dn => dn.StartsWith("CN=db-", StringComparison.Ordinal));
+        Assert.Matches(@"^CN=db-\d{4}-q\d,", joined);
     }
 }

@@ -18,7 +18,8 @@ public sealed class SampleHistoryTests
         Assert.Equal([302, 409], presses.Select(reply => reply.Status).Order());
         await campus.SettleAsync();
 
-        var statuses = await campus.Site.DbAsync(db => db.Requests.Where(each => each.RenewsGrantId == null).Select(each => each.Status).ToListAsync());
+        var statuses = await campus.Site.DbAsync(
+            db => db.Requests.Where(each => each.RenewsGrantId == null).Select(each => each.Status).ToListAsync());
         Assert.Equal(11, statuses.Count);
         Assert.Equal(["approved", "pending", "pending_sponsor", "rejected", "withdrawn"], statuses.Distinct().Order(StringComparer.Ordinal));
         var grants = await campus.Site.DbAsync(db => db.Grants.ToListAsync());
@@ -29,6 +30,32 @@ public sealed class SampleHistoryTests
         var loaded = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
         Assert.DoesNotContain("Load sample history", loaded.Text);
         Assert.Contains("Start the tour", loaded.One("#tour").TextContent);
-        Assert.Contains("5 grants ended.", (await loaded.SubmitAsync(("advance", "term"))).Expect(200).One("#happenings").TextContent);
+        (await loaded.SubmitAsync(("advance", "renewals"))).Expect(200);
+        var renewals = (await Visit.OpenAsync(await campus.As("sponsor"), "/renewals")).Text;
+        Assert.All(["Sam Student", "Priya Raman", "Tomas Novak"], name => Assert.Contains(name, renewals));
+        await AssertUsableOnAPhoneAsync(campus);
+
+        Assert.Contains("grants ended.", (await loaded.SubmitAsync(("advance", "term"))).Expect(200).One("#happenings").TextContent);
+        Assert.Equal("0", (await (await campus.As("admin")).GetAsync("/api/grants?resource=research-cluster"))["total"]);
+    }
+
+    private static async Task AssertUsableOnAPhoneAsync(Campus campus)
+    {
+        await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url, phone: true);
+        var page = await browser.NewPageAsync();
+        (string Username, string[] Paths)[] visits =
+            [("student", ["/catalogue", "/access"]), ("admin", ["/admin/access", "/admin/resources", "/admin/resources/edit/prod-read"])];
+        foreach (var (username, paths) in visits)
+        {
+            await page.GotoAsync("/login");
+            await page.Locator($"button[value='{username}']").ClickAsync();
+            await page.WaitForURLAsync(url => !url.EndsWith("/login", StringComparison.Ordinal));
+            foreach (var path in paths)
+            {
+                Assert.EndsWith(path, (await page.GotoAsync(path))!.Url);
+                await TestBrowser.AssertAccessibleAsync(page);
+                Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{path} is too wide.");
+            }
+        }
     }
 }

@@ -6,8 +6,8 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Demo;
 
-public sealed class ClockModel(AdvanceDemoClock advanceClock, DemoTimeline timeline, SampleHistory history, SiteSettings site, TimeProvider clock)
-    : UarPage
+public sealed class ClockModel(
+    AdvanceDemoClock advanceClock, DemoTimeline timeline, SampleHistory history, SiteSettings site, TimeProvider clock) : UarPage
 {
     private const string ToRenewals = "renewals";
     private const string ToNextTerm = "term";
@@ -29,9 +29,10 @@ public sealed class ClockModel(AdvanceDemoClock advanceClock, DemoTimeline timel
     public async Task<IActionResult> OnPostAsync([FromForm] string? advance, CancellationToken ct)
     {
         var (now, (term, _)) = (clock.GetUtcNow(), await timeline.TermsAsync(ct));
-        string To(DateTimeOffset time) => string.Create(CultureInfo.InvariantCulture, $"PT{Math.Max(0, (long)(time - now).TotalSeconds + 1)}S");
+        string To(DateTimeOffset time) =>
+            string.Create(CultureInfo.InvariantCulture, $"PT{Math.Max(0, (long)(time - now).TotalSeconds + 1)}S");
 
-        var duration = advance switch { ToRenewals => To(DemoTimeline.RenewalsOpen(term)), ToNextTerm => To(term.Until), _ => advance };
+        var duration = advance switch { ToRenewals => To(term.RenewalOpens), ToNextTerm => To(term.Until), _ => advance };
         await advanceClock.RunAsync(duration, ct);
         return LocalRedirect("/demo/clock" + QueryString.Create("since", now.ToString("O", CultureInfo.InvariantCulture)));
     }
@@ -48,14 +49,13 @@ public sealed class ClockModel(AdvanceDemoClock advanceClock, DemoTimeline timel
     protected override async Task LoadAsync(CancellationToken ct)
     {
         var (term, next) = await timeline.TermsAsync(ct);
-        var opens = DemoTimeline.RenewalsOpen(term);
-        RenewalsAreOpen = opens <= clock.GetUtcNow();
+        RenewalsAreOpen = term.RenewalOpens <= clock.GetUtcNow();
         Choice[] steps =
         [
             new("PT1H", "An hour", "Password reset links expire."),
             new("P1D", "A day", "Temporary access ends, and unconfirmed requests expire."),
             new("P7D", "A week", "Approvers are reminded, or their time runs out."),
-            new(ToRenewals, "To the renewal window", $"{site.Format(opens)}. Sponsors are asked whom to keep."),
+            new(ToRenewals, "To the renewal window", $"{site.Format(term.RenewalOpens)}. Sponsors are asked whom to keep."),
             new(ToNextTerm, "To the turn of the term", $"{next.Name} starts on {site.Format(term.Until)}. Only renewed access goes on."),
         ];
         Steps = [.. steps.Where(step => step.Value != ToRenewals || !RenewalsAreOpen)];

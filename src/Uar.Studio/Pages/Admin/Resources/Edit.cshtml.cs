@@ -32,9 +32,9 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         bool Ticked(string name) => form[name] == "true";
 
         var changes = new ResourceChanges(
-            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Text("groups").Split('\n'), Text("approvers").Split('\n'),
-            Text("longestDuration"), Text("vpnPortal"), Ticked("approvesAutomatically"), Ticked("removesExtraMembers"), Ticked("retired"),
-            Ticked("makeGroups"));
+            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Text("groups").Split('\n'),
+            Text("approvers").Split('\n'), Text("longestDuration"), Text("vpnPortal"), Ticked("approvesAutomatically"),
+            Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"));
         return RedirectWithNotice("/admin/resources", $"{(await save.RunAsync(Key, changes, ct)).Name} is saved.");
     }
 
