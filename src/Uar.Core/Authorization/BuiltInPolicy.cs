@@ -25,6 +25,10 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Request, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Task, Actions.Decide)] = [ItsApprover, Roles.Admin],
+        [(Kinds.Task, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Deputy, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Deputy, Actions.Manage)] = [Own, Roles.Admin],
 
         [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Grant, Actions.Revoke)] = [Own, ItsApprover, Roles.Admin],
@@ -40,7 +44,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Workflow, Actions.View)] = [Roles.Owner, Roles.Admin, Roles.Auditor],
         [(Kinds.Workflow, Actions.Publish)] = [Roles.Owner, Roles.Admin],
 
-        [(Kinds.Studio, Actions.View)] = [.. Roles.All],
+        [(Kinds.Studio, Actions.View)] = [ItsApprover, .. Roles.All],
         [(Kinds.Audit, Actions.View)] = [Roles.Admin, Roles.Auditor],
 
         [(Kinds.Incident, Actions.View)] = [Roles.Admin, Roles.Auditor],

@@ -38,6 +38,9 @@ public sealed class Link : Revised
     /// <summary>The directory id of the approver whom it was sent to.</summary>
     public string? HolderId { get; init; }
 
+    /// <summary>Set for a deputy's link, which ends with this period.</summary>
+    public string? DeputationId { get; init; }
+
     public required DateTimeOffset ExpiresAt { get; init; }
 
     /// <summary>When this link or another copy of it was used, or a newer one replaced it.</summary>

@@ -7,7 +7,10 @@ using Uar.Core.Storage;
 namespace Uar.Core.Links;
 
 /// <summary>A link that is yet to be made. It can rest in a queue, as it holds no token.</summary>
-public sealed record LinkOrder(LinkPurpose Purpose, string SubjectId, string? HolderId = null, DateTimeOffset? ExpiresAt = null);
+public sealed record LinkOrder(LinkPurpose Purpose, string SubjectId, string? HolderId = null, DateTimeOffset? ExpiresAt = null)
+{
+    public string? DeputationId { get; init; }
+}
 
 [Scoped]
 public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeProvider clock)
@@ -38,6 +41,7 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
             Purpose = order.Purpose,
             SubjectId = order.SubjectId,
             HolderId = order.HolderId,
+            DeputationId = order.DeputationId,
             ExpiresAt = order.ExpiresAt ?? clock.GetUtcNow() + LifetimeOf(order.Purpose),
         });
         return token;

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Deputies;
 using Uar.Core.Errors;
 using Uar.Core.Resources;
 using Uar.Core.Storage;
@@ -12,7 +13,8 @@ public sealed record RequestFilter(string? Status = null, string? Workflow = nul
 
 /// <summary>The requests that the caller may see: their own, those that they are asked about, or all.</summary>
 [Scoped]
-public sealed class ListRequests(UarDb db, Gate gate, ResourceApprovers approvers, RequestPresenter presenter)
+public sealed class ListRequests(
+    UarDb db, Gate gate, ResourceApprovers approvers, StudioAccess studio, Absences absences, RequestPresenter presenter)
 {
     private static SortKeys<Request> SortKeys(bool seesAll) => new()
     {
@@ -32,11 +34,20 @@ public sealed class ListRequests(UarDb db, Gate gate, ResourceApprovers approver
         {
             var (id, email) = (principal.DirectoryId, principal.Email ?? "");
             var audiences = filter.OnlyOwn ? [] : principal.Audiences;
+            var asked = db.TaskAudiences.Where(audience => audiences.Contains(audience.Name)).Select(audience => audience.Task!.RequestId);
+            foreach (var (absent, from) in filter.OnlyOwn ? [] : await absences.CoveredByAsync(principal, ct))
+            {
+                var (theirs, absentId, absentEmail) = (absent.Audiences, absent.DirectoryId, absent.Email ?? "");
+                asked = asked.Concat(db.TaskAudiences
+                    .Where(audience => theirs.Contains(audience.Name) && (audience.Task!.ClosedAt == null || audience.Task.ClosedAt >= from))
+                    .Where(audience => audience.Task!.Request!.RequesterId != absentId && audience.Task.Request.Email != absentEmail)
+                    .Select(audience => audience.Task!.RequestId));
+            }
+
             var overseen = filter.OnlyOwn ? [] : await approvers.OverseenByAsync(principal, ct);
             requests = requests.Where(request =>
                 request.RequesterId == id || request.LinkedDirectoryId == id || request.Account!.DirectoryId == id || request.Email == email
-                || overseen.Contains(request.Workflow + "/" + request.ResourceKey)
-                || db.TaskAudiences.Any(audience => audience.Task!.RequestId == request.Id && audiences.Contains(audience.Name)));
+                || overseen.Contains(request.Workflow + "/" + request.ResourceKey) || asked.Contains(request.Id));
         }
 
         return (await paging.ApplyAsync(requests, SortKeys(seesAll), ct)).Select(await presenter.SummarizerAsync(ct));
@@ -45,7 +56,7 @@ public sealed class ListRequests(UarDb db, Gate gate, ResourceApprovers approver
     /// <summary>What the status filter can offer. Workflows name statuses of their own, so there is no fixed list.</summary>
     public async Task<IReadOnlyList<string>> StatusesInUseAsync(CancellationToken ct)
     {
-        await gate.RequireAsync(Actions.View, Target.All(Kinds.Studio), ct);
+        await studio.RequireAsync(ct);
         return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
     }
 

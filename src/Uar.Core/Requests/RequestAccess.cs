@@ -1,4 +1,5 @@
 using Uar.Core.Authorization;
+using Uar.Core.Deputies;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Links;
@@ -8,19 +9,26 @@ namespace Uar.Core.Requests;
 
 /// <summary>Loads a request for a caller, once the permission question about it is answered.</summary>
 [Scoped]
-public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkStore links, TimeProvider clock)
+public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkStore links, Absences absences, TimeProvider clock)
 {
-    /// <summary>The request as the policy sees it for this person. They are its approver once one of its tasks names them.</summary>
-    public static Target TargetOf(Run run, Principal principal) => run.Request.Target
-        .With(Facts.Own, run.Request.IsFrom(principal.DirectoryId, principal.Email))
-        .With(Facts.Approver, !run.Request.IsFrom(principal.DirectoryId, principal.Email)
-            && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)));
+    /// <summary>
+    /// The request as the policy sees it for this person. They are its approver once one of its tasks names them, or names someone
+    /// whom they stand in for and was open during that absence.
+    /// </summary>
+    public async Task<Target> TargetAsync(Run run, Principal principal, CancellationToken ct)
+    {
+        var own = run.Request.IsFrom(principal.DirectoryId, principal.Email);
+        var approver = !own && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
+            || (await absences.CoveredByAsync(principal, ct)).Any(absence => !run.Request.IsFrom(absence.Person.DirectoryId, absence.Person.Email)
+                && run.Tasks.Exists(task => task.IsAddressedTo(absence.Person) && !(task.ClosedAt < absence.From))));
+        return run.Request.Target.With(Facts.Own, own).With(Facts.Approver, approver);
+    }
 
     public async Task<(Run Run, Principal Principal)> OpenAsync(string requestId, string action, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);
         var run = await runs.OfRequestAsync(requestId, ct);
-        await gate.RequireAsync(action, TargetOf(run, principal), ct);
+        await gate.RequireAsync(action, await TargetAsync(run, principal, ct), ct);
         return (run, principal);
     }
 

@@ -23,7 +23,7 @@ public sealed record RequestReview(
 /// <summary>A request as staff see it, with what the caller could do about it.</summary>
 [Scoped]
 public sealed class ReviewRequest(
-    Gate gate, RequestAccess access, ViewRequest viewRequest, TaskAccess tasks, ViewTask viewTask, ViewLog views)
+    Gate gate, RequestAccess access, ViewRequest viewRequest, TaskAccess tasks, Seats seats, ViewTask viewTask, ViewLog views)
 {
     public async Task<RequestReview> RunAsync(string requestId, CancellationToken ct)
     {
@@ -32,8 +32,9 @@ public sealed class ReviewRequest(
         var approvals = new List<OpenApproval>();
         foreach (var task in run.Tasks.Where(task => task is { State: TaskState.Open, Kind: TaskKind.Approval }))
         {
-            var whyNot = await tasks.WhyNotAsync(run, task, viewer, ct);
-            approvals.Add(new OpenApproval(task, whyNot is null ? await viewTask.PresentAsync(run, task, viewer, ct) : null, whyNot));
+            var seat = await seats.FindAsync(run, task, viewer, ct);
+            var whyNot = await tasks.WhyNotAsync(run, task, seat, ct);
+            approvals.Add(new OpenApproval(task, whyNot is null ? await viewTask.PresentAsync(run, task, seat, ct) : null, whyNot));
         }
 
         var view = await viewRequest.RunAsync(requestId, ct);

@@ -30,7 +30,7 @@ public sealed class ViewRequest(
     public async Task<RequestView> RunAsync(string requestId, CancellationToken ct)
     {
         var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
-        var allowed = await gate.AllowedAsync(RequestAccess.TargetOf(run, principal), PageActions, ct);
+        var allowed = await gate.AllowedAsync(await access.TargetAsync(run, principal, ct), PageActions, ct);
         var staff = allowed.Contains(Actions.Review);
         await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, after: null, ct);
 

@@ -7,6 +7,7 @@ using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Blocklist;
 using Uar.Core.Definitions;
+using Uar.Core.Deputies;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Endpoints;
 using Uar.Core.Events;
@@ -50,6 +51,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Comment> Comments => Set<Comment>();
     public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
     public DbSet<Decision> Decisions => Set<Decision>();
+    public DbSet<Deputation> Deputations => Set<Deputation>();
     public DbSet<EndpointAccess> EndpointAccesses => Set<EndpointAccess>();
     public DbSet<SiteEvent> Events => Set<SiteEvent>();
     public DbSet<Grant> Grants => Set<Grant>();
@@ -65,6 +67,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<SlackMessage> SlackMessages => Set<SlackMessage>();
     public DbSet<SlackReceipt> SlackReceipts => Set<SlackReceipt>();
     public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
+    public DbSet<TaskInvitation> TaskInvitations => Set<TaskInvitation>();
     public DbSet<HumanTask> Tasks => Set<HumanTask>();
     public DbSet<Term> Terms => Set<Term>();
     public DbSet<TermUpkeep> TermUpkeep => Set<TermUpkeep>();

@@ -1,5 +1,7 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
+using Uar.Core.Incidents;
 using Uar.Core.Instances;
 using Uar.Core.Jobs;
 using Uar.Core.Links;
@@ -9,14 +11,18 @@ using Uar.Core.Storage;
 
 namespace Uar.Core.Tasks;
 
-/// <summary>Finds an approval's approvers in the directory, and queues a personal link for each who has not answered.</summary>
+/// <summary>Finds an approval's approvers and their deputies, and queues a personal link for each who has not had one.</summary>
 [JobName("task.announce")]
 public sealed record AnnounceTask(string TaskId, string? RequestId, bool IsReminder = false) : IJob
 {
+    /// <summary>Also mails those who were asked before and have not answered. A reminder always does.</summary>
+    public bool Again { get; init; }
+
     string IJob.Queue => Queues.Directory;
 }
 
-internal sealed class AnnounceTaskHandler(UnitOfWork work, RunStore runs, People people, Approvers approvers, SiteSettings site, TimeProvider clock)
+internal sealed class AnnounceTaskHandler(
+    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, IncidentLog incidents, SiteSettings site, TimeProvider clock)
     : JobHandler<AnnounceTask>
 {
     protected override Task RunAsync(AnnounceTask job, CancellationToken ct) => work.RunAsync(
@@ -29,33 +35,44 @@ internal sealed class AnnounceTaskHandler(UnitOfWork work, RunStore runs, People
             }
 
             var audiences = task.Audiences.ConvertAll(audience => audience.Name);
-            var answered = run.Decisions.Where(decision => decision.TaskId == task.Id).Select(decision => decision.DeciderId).ToList();
-            var asked = (await people.MembersAsync(audiences, ct))
-                .Where(person => !answered.Contains(person.Id) && approvers.Objection(run, task, person.Id, person.Username, person.Email) is null)
-                .ToList();
-            var mailboxes = job.IsReminder ? [] : SharedMailboxes(audiences).Except(asked.Select(person => person.Email)).ToList();
-            if (asked.Count + answered.Count < task.Quorum)
+            var asked = await roster.OfAsync(run, task, ct);
+            var mailboxes = job.IsReminder ? [] : SharedMailboxes(audiences).Except(asked.Select(person => person.Account.Email)).ToList();
+            if (TaskRoster.Reach(run, task, asked) is var reach && reach < task.Quorum)
             {
                 throw new StepFailedException(
-                    $"It needs {task.Quorum} of {Describe(audiences)}, and {asked.Count + answered.Count} can decide. The requester and those "
-                    + "who decided another stage do not count. Add an approver and retry, or decide as an admin.");
+                    $"It needs {task.Quorum} of {Describe(audiences)}, and {reach} can decide. The requester and those "
+                    + "who decided another stage do not count. Add an approver and retry, reassign it, or decide as an admin.");
             }
 
-            if (mailboxes.Count == 0 && !job.IsReminder && asked.TrueForAll(person => person.Email is null))
+            if (mailboxes.Count == 0 && !job.IsReminder && asked.TrueForAll(person => person.Account.Email is null))
             {
                 throw new StepFailedException($"Nobody in {Describe(audiences)} has an e-mail address in the directory, so nobody was told.");
             }
 
-            foreach (var person in asked.Where(person => person.Email is not null))
+            var invited = await db.TaskInvitations.Where(each => each.TaskId == task.Id).Select(each => each.Recipient).ToHashSetAsync(ct);
+            bool IsDue(string recipient, bool isMailbox)
+            {
+                var isNew = invited.Add(recipient);
+                db.TaskInvitations.AddRange(isNew ? [new TaskInvitation { TaskId = task.Id, Recipient = recipient, IsMailbox = isMailbox }] : []);
+                return isNew || job.IsReminder || job.Again;
+            }
+
+            foreach (var (person, period) in asked.Where(each => each.Account.Email is not null && IsDue(each.Key, isMailbox: false)))
             {
                 work.Enqueue(new Letter(person.Email!, job.IsReminder ? "approval-reminder" : "approval-asked", run.Request.Id)
                 {
                     TaskId = task.Id,
-                    Link = new LinkOrder(LinkPurpose.Decide, task.Id, person.Id, task.DeadlineAt),
+                    Link = new LinkOrder(LinkPurpose.Decide, task.Id, person.Id, task.DeadlineAt) { DeputationId = period?.Id },
+                    Values = { ["deputyOf"] = period?.AbsentName },
                 });
             }
 
-            mailboxes.ForEach(mailbox => work.Enqueue(new Letter(mailbox!, "approval-notice", run.Request.Id) { TaskId = task.Id }));
+            mailboxes.FindAll(mailbox => IsDue(mailbox!, isMailbox: true))
+                .ForEach(mailbox => work.Enqueue(new Letter(mailbox!, "approval-notice", run.Request.Id) { TaskId = task.Id }));
+            if (!job.IsReminder)
+            {
+                EarlierFailures(run, task).ForEach(incident => incidents.Close(incident, IncidentState.Resolved));
+            }
         },
         ct);
 
@@ -63,11 +80,15 @@ internal sealed class AnnounceTaskHandler(UnitOfWork work, RunStore runs, People
     {
         var (run, task) = await runs.OfTaskAsync(job.TaskId, ct);
         run.Instance.Touch();
-        var reported = run.OpenIncidents.Exists(incident => incident.TokenId == task.TokenId) && job.IsReminder;
+        var reported = error is StepFailedException && EarlierFailures(run, task).Count > 0;
         return task.State == TaskState.Open && !reported
             ? new FailedJob($"No approver could be asked for \"{task.Name}\"", run.Instance.Id, task.TokenId)
             : null;
     }
+
+    /// <summary>Those of other announcements: the incident of a job that is running is in the state Retrying.</summary>
+    private static List<Incident> EarlierFailures(Run run, HumanTask task) =>
+        run.OpenIncidents.FindAll(incident => incident.TokenId == task.TokenId && incident.State == IncidentState.Open);
 
     private static string Describe(List<string> audiences) =>
         audiences.Count == 0 ? "its approvers (none are named)" : string.Join(" or ", audiences.Select(Audience.Describe));

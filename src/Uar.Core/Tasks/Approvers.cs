@@ -37,8 +37,9 @@ public sealed class Approvers(SiteSettings site)
             return "You have already answered this request, before you had an account.";
         }
 
-        return run.Decisions.Exists(decision => decision.DeciderId == directoryId && decision.ElementId != task.ElementId)
-            ? "You have already decided another stage of this request, so this one needs someone else."
+        return run.Decisions.Find(decision => decision.Involves(directoryId) && decision.ElementId != task.ElementId) is { } other
+            ? $"{(other.DeciderId == directoryId ? "You have" : "Your deputy has")} already decided another stage of this request, "
+                + "so this one needs someone else."
             : null;
     }
 

@@ -1,3 +1,4 @@
+using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
@@ -30,7 +31,8 @@ public sealed class DecideTask(
     public Task<Decision> RunAsync(string taskId, Answer answer, CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var (run, task, decider) = await access.OpenAsync(taskId, ct);
+            var (run, task, seat) = await access.OpenAsync(taskId, ct);
+            var decider = seat.Person;
             var outcome = task.Outcomes.Find(each => each == answer.Outcome?.Trim())
                 ?? throw RefusalException.Invalid("outcome", $"Choose one of these answers: {string.Join(", ", task.Outcomes)}.");
             var comment = UserText.Optional(answer.Comment, "comment", AddComment.Longest);
@@ -48,7 +50,12 @@ public sealed class DecideTask(
                 throw RefusalException.Invalid("comment", "Give a reason for rejecting. The requester will read it.");
             }
 
-            var decision = Record(run, task, decider, outcome, comment);
+            if (seat.Absent is { } absent && run.Request.LinkedDirectoryId == absent.DirectoryId)
+            {
+                throw RefusalException.Invalid(AccountPlanner.LinkField, "You cannot link the account of the person whom you act for.");
+            }
+
+            var decision = Record(run, task, seat, outcome, comment);
             var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
             if (outcome != Outcomes.Approved || approvals >= task.Quorum)
             {
@@ -64,8 +71,9 @@ public sealed class DecideTask(
         },
         ct);
 
-    private Decision Record(Run run, HumanTask task, Principal decider, string outcome, string? comment)
+    private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment)
     {
+        var decider = seat.Person;
         var decision = new Decision
         {
             TaskId = task.Id,
@@ -76,8 +84,9 @@ public sealed class DecideTask(
             DeciderId = decider.DirectoryId,
             Decider = decider.Username,
             DeciderName = decider.Name,
-            OnBehalfOf = task.ActedForBy(decider),
-            SpeaksForResource = decider.IsAdmin || run.Resource?.Approvers.Intersect(decider.Audiences).Any() == true,
+            OnBehalfOf = seat.ActsFor(task),
+            AbsentId = seat.Absent?.DirectoryId,
+            SpeaksForResource = seat.SpeaksForResource(run, task),
             Outcome = outcome,
             Comment = comment,
             Channel = caller.Channel,

@@ -37,6 +37,9 @@ public sealed class Decision
     /// <summary>Set when the decider was not among the task's approvers, but acted for them.</summary>
     public string? OnBehalfOf { get; init; }
 
+    /// <summary>The directory id of the person whose deputy the decider was. The answer counts as theirs too.</summary>
+    public string? AbsentId { get; init; }
+
     /// <summary>True when the decider could then speak for the request's resource. Only such an approval can lead to access.</summary>
     public required bool SpeaksForResource { get; init; }
 
@@ -47,4 +50,6 @@ public sealed class Decision
     public required string Channel { get; init; }
 
     public required DateTimeOffset At { get; init; }
+
+    public bool Involves(string directoryId) => DeciderId == directoryId || AbsentId == directoryId;
 }

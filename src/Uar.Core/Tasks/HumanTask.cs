@@ -86,6 +86,14 @@ public sealed class HumanTask
         ? null
         : string.Join(" or ", Audiences.Select(audience => Audience.Describe(audience.Name)).DefaultIfEmpty("its approvers"));
 
+    /// <returns>Those of the audiences that the task was not yet addressed to.</returns>
+    public List<string> Address(IEnumerable<string> audiences)
+    {
+        var added = audiences.Except(Audiences.Select(audience => audience.Name)).ToList();
+        Audiences.AddRange(added.Select(name => new TaskAudience { TaskId = Id, Name = name }));
+        return added;
+    }
+
     public void Close(TaskState state, string? outcome, DateTimeOffset now) => (State, Outcome, ClosedAt) = (state, outcome, now);
 }
 
@@ -99,4 +107,7 @@ public sealed class TaskAudience
     public HumanTask? Task { get; init; }
 
     public required string Name { get; init; }
+
+    /// <summary>The admin who chose this audience. No workflow can set it.</summary>
+    public string? AssignedBy { get; set; }
 }

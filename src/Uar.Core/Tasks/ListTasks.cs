@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Deputies;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
@@ -16,11 +17,18 @@ public sealed record TaskSummary(
     DateTimeOffset OpenedAt,
     DateTimeOffset? DeadlineAt,
     bool IsAddressedToCaller,
-    RequestSummary Request);
+    RequestSummary Request)
+{
+    /// <summary>The absent people through whom alone the task reaches the caller.</summary>
+    public IReadOnlyList<string> DeputyOf { get; init; } = [];
+
+    /// <summary>True when it is known that the task cannot be answered together with others.</summary>
+    public bool AnswerAlone { get; init; }
+}
 
 /// <summary>The inbox: open approvals that the caller may answer.</summary>
 [Scoped]
-public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, SiteSettings site, TimeProvider clock)
+public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPresenter presenter, SiteSettings site, TimeProvider clock)
 {
     private static readonly SortKeys<HumanTask> SortKeys = new()
     {
@@ -32,7 +40,7 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
     public Task<Paged<TaskSummary>> RunAsync(string? requestId, Paging paging, CancellationToken ct) =>
         RunAsync(requestId, addressedToCaller: null, paging, ct);
 
-    /// <param name="addressedToCaller">True for the caller's own tasks, false for those that they could answer for others.</param>
+    /// <param name="addressedToCaller">True for the caller's own tasks and those as a deputy, false for the rest that they could answer.</param>
     public Task<Paged<TaskSummary>> RunAsync(string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct) =>
         ListAsync(db.Tasks, requestId, addressedToCaller, paging, ct);
 
@@ -44,24 +52,22 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
         IQueryable<HumanTask> among, string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);
-        var (now, id, audiences) = (clock.GetUtcNow(), principal.DirectoryId, principal.Audiences);
-        List<string> addresses = [principal.Email ?? "", .. site.InternalDomains.Select(each => $"{principal.Username}@{each}")];
-        var (tagged, domain) = principal.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
+        var covered = (await absences.CoveredByAsync(principal, ct)).Select(absence => absence.Person).ToList();
+        var audiences = principal.Audiences;
+        var asked = covered.Aggregate(
+            db.TaskAudiences.Where(audience => audiences.Contains(audience.Name) && audience.Task!.State == TaskState.Open)
+                .Select(audience => audience.TaskId),
+            (ids, absent) => ids.Concat(AskedOf(absent)));
 
-        var tasks = among.AsNoTracking().Include(task => task.Request).Include(task => task.Audiences)
-            .Where(task => task.State == TaskState.Open && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
-            .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
-            .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
-            .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId && decision.DeciderId == id
-                && (decision.TaskId == task.Id || decision.ElementId != task.ElementId)));
-        if (!await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct))
+        IQueryable<HumanTask> tasks = OpenTo(principal, among).AsNoTracking().Include(task => task.Request).Include(task => task.Audiences);
+        if (addressedToCaller == true || !await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct))
         {
-            tasks = tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)));
+            tasks = tasks.Where(task => asked.Contains(task.Id));
         }
 
-        if (addressedToCaller is { } addressed)
+        if (addressedToCaller == false)
         {
-            tasks = tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)) == addressed);
+            tasks = tasks.Where(task => !asked.Contains(task.Id));
         }
 
         if (!string.IsNullOrEmpty(requestId))
@@ -72,6 +78,32 @@ public sealed class ListTasks(UarDb db, Gate gate, RequestPresenter presenter, S
         var summarize = await presenter.SummarizerAsync(ct);
         return (await paging.ApplyAsync(tasks, SortKeys, ct)).Select(task => new TaskSummary(
             task.Id, task.RequestId, task.Request!.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt,
-            task.IsAddressedTo(principal), summarize(task.Request)));
+            task.IsAddressedTo(principal), summarize(task.Request))
+        {
+            DeputyOf = task.IsAddressedTo(principal) ? [] : [.. covered.Where(task.IsAddressedTo).Select(absent => absent.Name)],
+            AnswerAlone = task.ConfirmRequester || task.Request is { RequesterId: null, AccountId: null, LinkedDirectoryId: not null },
+        });
+    }
+
+    private IQueryable<string> AskedOf(Principal person)
+    {
+        var audiences = person.Audiences;
+        return OpenTo(person, db.Tasks).Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)))
+            .Select(task => task.Id);
+    }
+
+    /// <summary>The open approvals from which no rule of <see cref="Approvers"/> bars the person.</summary>
+    private IQueryable<HumanTask> OpenTo(Principal person, IQueryable<HumanTask> among)
+    {
+        var (now, id) = (clock.GetUtcNow(), person.DirectoryId);
+        List<string> addresses = [person.Email ?? "", .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
+        var (tagged, domain) = person.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
+        return among
+            .Where(task => task.State == TaskState.Open && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
+            .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
+            .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
+            .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
+                && (decision.DeciderId == id || decision.AbsentId == id)
+                && (decision.TaskId == task.Id || decision.ElementId != task.ElementId)));
     }
 }

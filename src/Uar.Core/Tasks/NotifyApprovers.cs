@@ -21,7 +21,7 @@ public sealed class NotifyApprovers(UnitOfWork work, RequestAccess access, TaskM
                 throw RefusalException.Conflict("This request does not wait for an approver.");
             }
 
-            tasks.ForEach(task => mail.Ask(run.Request, task));
+            tasks.ForEach(task => mail.Ask(run.Request, task, again: true));
             Mark(run.Request, tasks, admin.Username);
         },
         ct);

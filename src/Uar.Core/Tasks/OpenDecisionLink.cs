@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Deputies;
 using Uar.Core.Errors;
 using Uar.Core.Links;
 using Uar.Core.Storage;
@@ -22,6 +23,11 @@ public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkSto
         if (task.IsOpenAt(now) && !link.WorksAt(now))
         {
             throw new RefusalException(RefusalKind.Gone, "This link no longer works. Sign in to find the request in your inbox.");
+        }
+
+        if (link.DeputationId is { } period && !await db.Deputations.CurrentAt(now).AnyAsync(each => each.Id == period, ct))
+        {
+            throw new RefusalException(RefusalKind.Gone, "This link was sent to you as a deputy, and that period has ended.");
         }
 
         if (task.RequireSignIn || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))

@@ -1,56 +1,53 @@
 using Uar.Core.Authorization;
 using Uar.Core.Instances;
 using Uar.Core.Settings;
-using Uar.Core.Sponsorship;
 
 namespace Uar.Core.Tasks;
 
 /// <summary>Loads an approval for a caller who can answer it now, or says why they cannot.</summary>
 [Scoped]
-public sealed class TaskAccess(Gate gate, RunStore runs, Approvers approvers, SiteSettings site, TimeProvider clock)
+public sealed class TaskAccess(Gate gate, RunStore runs, Seats seats, SiteSettings site, TimeProvider clock)
 {
-    public async Task<(Run Run, HumanTask Task, Principal Decider)> OpenAsync(string taskId, CancellationToken ct)
+    public async Task<(Run Run, HumanTask Task, Seat Seat)> OpenAsync(string taskId, CancellationToken ct)
     {
         var decider = await gate.RequireSignInAsync(ct);
         var (run, task) = await runs.OfTaskAsync(taskId, ct);
-        var target = TargetOf(task, decider);
+        var seat = await seats.FindAsync(run, task, decider, ct);
+        var target = TargetOf(task, seat);
         await gate.RequireAsync(Actions.Decide, target, ct);
         if (task.Kind != TaskKind.Approval)
         {
             throw await gate.DenyAsync(Actions.Decide, target, "Only the requester can confirm their address, by their link.", ct);
         }
 
-        if (AnswerAlreadyGiven(run, task, decider) is { } answer)
+        if (AnswerAlreadyGiven(run, task, seat) is { } answer)
         {
             throw new TaskSettledException(answer, run, task, decider.DirectoryId);
         }
 
-        return Objection(run, task, decider) is { } objection
+        return seats.Objection(run, task, seat) is { } objection
             ? throw await gate.DenyAsync(Actions.Decide, target, objection, ct)
-            : (run, task, decider);
+            : (run, task, seat);
     }
 
     /// <summary>Why the caller could not answer this approval; null when they could. They have not tried, so no refusal is audited.</summary>
-    internal async Task<string?> WhyNotAsync(Run run, HumanTask task, Principal viewer, CancellationToken ct) =>
-        await gate.AllowsAsync(Actions.Decide, TargetOf(task, viewer), ct)
-            ? AnswerAlreadyGiven(run, task, viewer) ?? Objection(run, task, viewer)
-            : $"This stage is for {task.ActedForBy(viewer) ?? "other approvers"} to answer.";
+    internal async Task<string?> WhyNotAsync(Run run, HumanTask task, Seat seat, CancellationToken ct) =>
+        await gate.AllowsAsync(Actions.Decide, TargetOf(task, seat), ct)
+            ? AnswerAlreadyGiven(run, task, seat) ?? seats.Objection(run, task, seat)
+            : $"This stage is for {task.ActedForBy(seat.Person) ?? "other approvers"} to answer.";
 
-    private static Target TargetOf(HumanTask task, Principal person) =>
-        new Target(Kinds.Task, task.Id).With(Facts.Approver, task.IsAddressedTo(person));
+    private static Target TargetOf(HumanTask task, Seat seat) => new Target(Kinds.Task, task.Id).With(Facts.Approver, seat.IsAskedBy(task));
 
-    private string? Objection(Run run, HumanTask task, Principal person) =>
-        approvers.Objection(run, task, person.DirectoryId, person.Username, person.Email) ?? SponsorRules.Objection(run, task, person);
-
-    private string? AnswerAlreadyGiven(Run run, HumanTask task, Principal caller)
+    private string? AnswerAlreadyGiven(Run run, HumanTask task, Seat seat)
     {
         var decisions = run.Decisions.FindAll(decision => decision.TaskId == task.Id);
         var told = task.State == TaskState.Answered
             ? decisions.FindLast(decision => decision.Outcome == task.Outcome)
-            : decisions.Find(decision => decision.DeciderId == caller.DirectoryId);
+            : Seats.AnswerFrom(run, task, seat);
         if (told is not null)
         {
-            var who = told.DeciderId == caller.DirectoryId ? "You" : $"{told.DeciderName} ({told.Decider})";
+            var who = told.DeciderId == seat.Person.DirectoryId ? "You" : $"{told.DeciderName} ({told.Decider})";
+            who += told.AbsentId is null ? "" : $", acting for {told.OnBehalfOf},";
             return $"{who} answered \"{told.Outcome}\" on {site.Format(told.At)}.";
         }
 

@@ -9,7 +9,8 @@ namespace Uar.Core.Tasks;
 [Scoped]
 public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
 {
-    public void Ask(Request request, HumanTask task, bool isReminder = false)
+    /// <param name="again">Also mails the approvers who have been asked before, as a reminder does.</param>
+    public void Ask(Request request, HumanTask task, bool isReminder = false, bool again = false)
     {
         if (task.InDigest)
         {
@@ -17,7 +18,7 @@ public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
         }
         else if (task.Kind == TaskKind.Approval)
         {
-            work.Enqueue(new AnnounceTask(task.Id, request.Id, isReminder));
+            work.Enqueue(new AnnounceTask(task.Id, request.Id, isReminder) { Again = again });
         }
         else if (request.Email is not null)
         {

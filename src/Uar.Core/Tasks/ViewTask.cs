@@ -1,6 +1,5 @@
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
-using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
@@ -52,19 +51,19 @@ public sealed class ViewTask(
 {
     public async Task<TaskView> RunAsync(string taskId, CancellationToken ct)
     {
-        var (run, task, viewer) = await access.OpenAsync(taskId, ct);
+        var (run, task, seat) = await access.OpenAsync(taskId, ct);
         await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, new { taskId }, ct);
-        await views.NoteAsync(run.Request, viewer, ct);
-        return await PresentAsync(run, task, viewer, ct);
+        await views.NoteAsync(run.Request, seat.Person, ct);
+        return await PresentAsync(run, task, seat, ct);
     }
 
-    internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Principal viewer, CancellationToken ct) => new(
+    internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Seat seat, CancellationToken ct) => new(
         task,
         await presenter.DetailAsync(run, ct),
         AccountPlanner.AppliesTo(run) && !await veil.CoversAsync(run.Request, ct) ? await planner.ProposeAsync(run.Request, ct) : null,
         periods.Preview(run),
         StageAnswer.Of(run),
-        task.ActedForBy(viewer),
+        seat.ActsFor(task),
         choices.Of(run, task),
-        viewer.Name);
+        seat.Person.Name);
 }

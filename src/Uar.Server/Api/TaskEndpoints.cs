@@ -13,6 +13,9 @@ public sealed class TaskEndpoints : IEndpoints
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show what an approver needs in order to answer");
         routes.MapPost("/{id}/decision", DecideAsync).WithSummary("Answer a task")
             .WithDescription("409 when it is answered already, 403 when it is not the caller's. A rejection needs a comment.");
+        routes.MapPost("/decisions", DecideSeveralAsync).WithSummary($"Approve or reject up to {DecideTasks.Most} tasks")
+            .WithDescription("Each is decided alone, and has its own status in the results.");
+        routes.MapPost("/{id}/reassign", ReassignAsync).WithSummary("Replace a task's approvers, or add to them");
     }
 
     private static Task<Paged<TaskSummary>> ListAsync(
@@ -35,6 +38,16 @@ public sealed class TaskEndpoints : IEndpoints
         return AnswerOf(await decide.RunAsync(id, new Answer(body.Outcome, body.Comment, terms, body.RequesterId), ct));
     }
 
+    private static async Task<BulkAnswer> DecideSeveralAsync(BulkBody body, DecideTasks decide, CancellationToken ct) => new(
+    [
+        .. (await decide.RunAsync(body.TaskIds ?? [], body.Outcome, body.Comment, ct)).Select(item => item.Refusal is { } refusal
+            ? new BulkResult(item.TaskId, (int)refusal.Kind, null, refusal.Message)
+            : new BulkResult(item.TaskId, StatusCodes.Status200OK, AnswerOf(item.Decision!), null)),
+    ]);
+
+    private static async Task<Reassigned> ReassignAsync(string id, Reassignment body, ReassignTask reassign, CancellationToken ct) =>
+        new(await reassign.RunAsync(id, body, ct));
+
     private static DecisionAnswer AnswerOf(Decision decision) => new(
         decision.Id, decision.TaskId, decision.RequestId, decision.Outcome, decision.Comment, decision.Decider, decision.OnBehalfOf,
         decision.Channel, decision.At);
@@ -53,6 +66,14 @@ public sealed class TaskEndpoints : IEndpoints
         DateTimeOffset? Until,
         ProposedAccount? Account,
         IReadOnlyList<DecisionAnswer> Decisions);
+
+    private sealed record BulkBody(IReadOnlyList<string?>? TaskIds = null, string? Outcome = null, string? Comment = null);
+
+    private sealed record BulkAnswer(IReadOnlyList<BulkResult> Results);
+
+    private sealed record BulkResult(string TaskId, int Status, DecisionAnswer? Decision, string? Error);
+
+    private sealed record Reassigned(IReadOnlyList<string> Approvers);
 
     private sealed record ProposedAccount(string Username, bool Exists);
 

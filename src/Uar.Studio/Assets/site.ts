@@ -37,3 +37,16 @@ for (const toggle of document.querySelectorAll<HTMLElement>("[data-reveals-passw
   toggle.hidden = false;
   box?.addEventListener("change", () => inputs.forEach((input) => (input.type = box.checked ? "text" : "password")));
 }
+
+for (const button of document.querySelectorAll<HTMLButtonElement>("[data-ticks-all]")) {
+  const boxes = [...(button.form?.querySelectorAll<HTMLInputElement>("input[type=checkbox]") ?? [])];
+  const allTicked = () => boxes.every((box) => box.checked);
+  const relabel = () => (button.textContent = allTicked() ? "Select none" : "Select all");
+  button.hidden = false;
+  button.form?.addEventListener("change", relabel);
+  button.addEventListener("click", () => {
+    const tick = !allTicked();
+    boxes.forEach((box) => (box.checked = tick));
+    relabel();
+  });
+}

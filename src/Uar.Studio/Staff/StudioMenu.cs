@@ -15,16 +15,18 @@ public static class StudioMenu
         new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
         new("Review", "Access", "/admin/access", "key", Kinds.Studio),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
+        new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
     ];
 
-    public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, CancellationToken ct)
+    public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)
     {
         var usable = new List<MenuEntry>();
+        var door = await studio.TargetAsync(ct);
         foreach (var entry in Entries)
         {
-            if (await gate.AllowsAsync(Actions.View, Target.All(entry.Kind), ct))
+            if (await gate.AllowsAsync(Actions.View, entry.Kind == door.Kind ? door : Target.All(entry.Kind), ct))
             {
                 usable.Add(entry);
             }

@@ -5,7 +5,7 @@ using Uar.Studio.Shell;
 
 namespace Uar.Studio.Staff;
 
-/// <summary>The base of every page under /admin. It admits staff only; each operation then asks its own question.</summary>
+/// <summary>The base of every page under /admin. It admits staff and approvers only; each operation then asks its own question.</summary>
 public abstract class StudioPage : UarPage
 {
     public sealed override async Task OnPageHandlerSelectionAsync(PageHandlerSelectedContext context)
@@ -17,7 +17,7 @@ public abstract class StudioPage : UarPage
             await http.Request.ReadFormAsync(http.RequestAborted);
         }
 
-        await http.RequestServices.GetRequiredService<Gate>().RequireAsync(Actions.View, Target.All(Kinds.Studio), http.RequestAborted);
+        await http.RequestServices.GetRequiredService<StudioAccess>().RequireAsync(http.RequestAborted);
     }
 
     /// <summary>True when the form of this handler is the one that was sent and has come back.</summary>

@@ -268,6 +268,70 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("WorkflowVersions");
                 });
 
+            modelBuilder.Entity("Uar.Core.Deputies.Deputation", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Absent")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("AbsentId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("AbsentName")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("BriefedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Deputy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("DeputyId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("DeputyName")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("EndedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset>("From")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("NamedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<DateTimeOffset>("Until")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("DeputyId");
+
+                    b.HasIndex("Until");
+
+                    b.HasIndex("AbsentId", "Number")
+                        .IsUnique();
+
+                    b.ToTable("Deputations");
+                });
+
             modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInGroup", b =>
                 {
                     b.Property<string>("Id")
@@ -686,6 +750,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
+                    b.Property<string>("DeputationId")
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset>("ExpiresAt")
                         .HasColumnType("timestamp with time zone");
 
@@ -1043,6 +1110,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
+                    b.Property<string>("AbsentId")
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset>("At")
                         .HasColumnType("timestamp with time zone");
 
@@ -1214,11 +1284,30 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Name")
                         .HasColumnType("text");
 
+                    b.Property<string>("AssignedBy")
+                        .HasColumnType("text");
+
                     b.HasKey("TaskId", "Name");
 
                     b.HasIndex("Name");
 
                     b.ToTable("TaskAudiences");
+                });
+
+            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+                {
+                    b.Property<string>("TaskId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Recipient")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsMailbox")
+                        .HasColumnType("boolean");
+
+                    b.HasKey("TaskId", "Recipient");
+
+                    b.ToTable("TaskInvitations");
                 });
 
             modelBuilder.Entity("Uar.Core.Terms.Term", b =>
@@ -1432,6 +1521,17 @@ namespace Uar.Core.Migrations.Postgres
                         .WithMany("Audiences")
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.ClientCascade)
+                        .IsRequired();
+
+                    b.Navigation("Task");
+                });
+
+            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+                {
+                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                        .WithMany()
+                        .HasForeignKey("TaskId")
+                        .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
                     b.Navigation("Task");

@@ -152,6 +152,30 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "Deputations",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    AbsentId = table.Column<string>(type: "text", nullable: false),
+                    Absent = table.Column<string>(type: "text", nullable: false),
+                    AbsentName = table.Column<string>(type: "text", nullable: false),
+                    Number = table.Column<int>(type: "integer", nullable: false),
+                    DeputyId = table.Column<string>(type: "text", nullable: false),
+                    Deputy = table.Column<string>(type: "text", nullable: false),
+                    DeputyName = table.Column<string>(type: "text", nullable: false),
+                    From = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    NamedBy = table.Column<string>(type: "text", nullable: false),
+                    BriefedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    EndedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Deputations", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "EndpointAccesses",
                 columns: table => new
                 {
@@ -240,6 +264,7 @@ namespace Uar.Core.Migrations.Postgres
                     Purpose = table.Column<string>(type: "text", nullable: false),
                     SubjectId = table.Column<string>(type: "text", nullable: false),
                     HolderId = table.Column<string>(type: "text", nullable: true),
+                    DeputationId = table.Column<string>(type: "text", nullable: true),
                     ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     SpentAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     HeldUntil = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
@@ -641,6 +666,7 @@ namespace Uar.Core.Migrations.Postgres
                     Decider = table.Column<string>(type: "text", nullable: false),
                     DeciderName = table.Column<string>(type: "text", nullable: false),
                     OnBehalfOf = table.Column<string>(type: "text", nullable: true),
+                    AbsentId = table.Column<string>(type: "text", nullable: true),
                     SpeaksForResource = table.Column<bool>(type: "boolean", nullable: false),
                     Outcome = table.Column<string>(type: "text", nullable: false),
                     Comment = table.Column<string>(type: "text", nullable: true),
@@ -669,7 +695,8 @@ namespace Uar.Core.Migrations.Postgres
                 columns: table => new
                 {
                     TaskId = table.Column<string>(type: "text", nullable: false),
-                    Name = table.Column<string>(type: "text", nullable: false)
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    AssignedBy = table.Column<string>(type: "text", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -679,6 +706,25 @@ namespace Uar.Core.Migrations.Postgres
                         column: x => x.TaskId,
                         principalTable: "Tasks",
                         principalColumn: "Id");
+                });
+
+            migrationBuilder.CreateTable(
+                name: "TaskInvitations",
+                columns: table => new
+                {
+                    TaskId = table.Column<string>(type: "text", nullable: false),
+                    Recipient = table.Column<string>(type: "text", nullable: false),
+                    IsMailbox = table.Column<bool>(type: "boolean", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_TaskInvitations", x => new { x.TaskId, x.Recipient });
+                    table.ForeignKey(
+                        name: "FK_TaskInvitations_Tasks_TaskId",
+                        column: x => x.TaskId,
+                        principalTable: "Tasks",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
                 });
 
             migrationBuilder.CreateIndex(
@@ -759,6 +805,22 @@ namespace Uar.Core.Migrations.Postgres
                 table: "Decisions",
                 columns: new[] { "TaskId", "DeciderId" },
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Deputations_AbsentId_Number",
+                table: "Deputations",
+                columns: new[] { "AbsentId", "Number" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Deputations_DeputyId",
+                table: "Deputations",
+                column: "DeputyId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Deputations_Until",
+                table: "Deputations",
+                column: "Until");
 
             migrationBuilder.CreateIndex(
                 name: "IX_EndpointAccesses_Person",
@@ -1017,6 +1079,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Decisions");
 
             migrationBuilder.DropTable(
+                name: "Deputations");
+
+            migrationBuilder.DropTable(
                 name: "EndpointAccesses");
 
             migrationBuilder.DropTable(
@@ -1054,6 +1119,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "TaskAudiences");
+
+            migrationBuilder.DropTable(
+                name: "TaskInvitations");
 
             migrationBuilder.DropTable(
                 name: "Terms");

@@ -258,6 +258,70 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("WorkflowVersions");
                 });
 
+            modelBuilder.Entity("Uar.Core.Deputies.Deputation", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Absent")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("AbsentId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("AbsentName")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("BriefedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Deputy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DeputyId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DeputyName")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("NamedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("DeputyId");
+
+                    b.HasIndex("Until");
+
+                    b.HasIndex("AbsentId", "Number")
+                        .IsUnique();
+
+                    b.ToTable("Deputations");
+                });
+
             modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInGroup", b =>
                 {
                     b.Property<string>("Id")
@@ -674,6 +738,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("DeputationId")
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("ExpiresAt")
                         .HasColumnType("INTEGER");
 
@@ -1031,6 +1098,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AbsentId")
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("At")
                         .HasColumnType("INTEGER");
 
@@ -1202,11 +1272,30 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Name")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AssignedBy")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("TaskId", "Name");
 
                     b.HasIndex("Name");
 
                     b.ToTable("TaskAudiences");
+                });
+
+            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+                {
+                    b.Property<string>("TaskId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Recipient")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsMailbox")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("TaskId", "Recipient");
+
+                    b.ToTable("TaskInvitations");
                 });
 
             modelBuilder.Entity("Uar.Core.Terms.Term", b =>
@@ -1420,6 +1509,17 @@ namespace Uar.Core.Migrations.Sqlite
                         .WithMany("Audiences")
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.ClientCascade)
+                        .IsRequired();
+
+                    b.Navigation("Task");
+                });
+
+            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+                {
+                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                        .WithMany()
+                        .HasForeignKey("TaskId")
+                        .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
                     b.Navigation("Task");

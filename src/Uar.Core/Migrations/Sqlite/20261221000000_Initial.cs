@@ -150,6 +150,30 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "Deputations",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    AbsentId = table.Column<string>(type: "TEXT", nullable: false),
+                    Absent = table.Column<string>(type: "TEXT", nullable: false),
+                    AbsentName = table.Column<string>(type: "TEXT", nullable: false),
+                    Number = table.Column<int>(type: "INTEGER", nullable: false),
+                    DeputyId = table.Column<string>(type: "TEXT", nullable: false),
+                    Deputy = table.Column<string>(type: "TEXT", nullable: false),
+                    DeputyName = table.Column<string>(type: "TEXT", nullable: false),
+                    From = table.Column<long>(type: "INTEGER", nullable: false),
+                    Until = table.Column<long>(type: "INTEGER", nullable: false),
+                    NamedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    BriefedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    EndedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Deputations", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "EndpointAccesses",
                 columns: table => new
                 {
@@ -238,6 +262,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Purpose = table.Column<string>(type: "TEXT", nullable: false),
                     SubjectId = table.Column<string>(type: "TEXT", nullable: false),
                     HolderId = table.Column<string>(type: "TEXT", nullable: true),
+                    DeputationId = table.Column<string>(type: "TEXT", nullable: true),
                     ExpiresAt = table.Column<long>(type: "INTEGER", nullable: false),
                     SpentAt = table.Column<long>(type: "INTEGER", nullable: true),
                     HeldUntil = table.Column<long>(type: "INTEGER", nullable: true),
@@ -639,6 +664,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Decider = table.Column<string>(type: "TEXT", nullable: false),
                     DeciderName = table.Column<string>(type: "TEXT", nullable: false),
                     OnBehalfOf = table.Column<string>(type: "TEXT", nullable: true),
+                    AbsentId = table.Column<string>(type: "TEXT", nullable: true),
                     SpeaksForResource = table.Column<bool>(type: "INTEGER", nullable: false),
                     Outcome = table.Column<string>(type: "TEXT", nullable: false),
                     Comment = table.Column<string>(type: "TEXT", nullable: true),
@@ -667,7 +693,8 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: table => new
                 {
                     TaskId = table.Column<string>(type: "TEXT", nullable: false),
-                    Name = table.Column<string>(type: "TEXT", nullable: false)
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    AssignedBy = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -677,6 +704,25 @@ namespace Uar.Core.Migrations.Sqlite
                         column: x => x.TaskId,
                         principalTable: "Tasks",
                         principalColumn: "Id");
+                });
+
+            migrationBuilder.CreateTable(
+                name: "TaskInvitations",
+                columns: table => new
+                {
+                    TaskId = table.Column<string>(type: "TEXT", nullable: false),
+                    Recipient = table.Column<string>(type: "TEXT", nullable: false),
+                    IsMailbox = table.Column<bool>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_TaskInvitations", x => new { x.TaskId, x.Recipient });
+                    table.ForeignKey(
+                        name: "FK_TaskInvitations_Tasks_TaskId",
+                        column: x => x.TaskId,
+                        principalTable: "Tasks",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
                 });
 
             migrationBuilder.CreateIndex(
@@ -757,6 +803,22 @@ namespace Uar.Core.Migrations.Sqlite
                 table: "Decisions",
                 columns: new[] { "TaskId", "DeciderId" },
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Deputations_AbsentId_Number",
+                table: "Deputations",
+                columns: new[] { "AbsentId", "Number" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Deputations_DeputyId",
+                table: "Deputations",
+                column: "DeputyId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Deputations_Until",
+                table: "Deputations",
+                column: "Until");
 
             migrationBuilder.CreateIndex(
                 name: "IX_EndpointAccesses_Person",
@@ -1015,6 +1077,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Decisions");
 
             migrationBuilder.DropTable(
+                name: "Deputations");
+
+            migrationBuilder.DropTable(
                 name: "EndpointAccesses");
 
             migrationBuilder.DropTable(
@@ -1052,6 +1117,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "TaskAudiences");
+
+            migrationBuilder.DropTable(
+                name: "TaskInvitations");
 
             migrationBuilder.DropTable(
                 name: "Terms");

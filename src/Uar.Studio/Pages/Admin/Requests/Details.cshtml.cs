@@ -15,6 +15,7 @@ public sealed class DetailsModel(
     ListIncidents listIncidents,
     Gate gate,
     DecideTask decide,
+    ReassignTask reassign,
     AddComment addComment,
     RevokeGrant revoke,
     ResendVerification resendVerification,
@@ -40,6 +41,12 @@ public sealed class DetailsModel(
     {
         var decision = await decide.RunAsync(task ?? "", DecisionForm.Read(Request.Form), ct);
         return RedirectWithNotice(Address, $"Your answer is recorded: {decision.Outcome}.");
+    }
+
+    public async Task<IActionResult> OnPostReassignAsync(string? task, string? approvers, string? reason, bool keep, CancellationToken ct)
+    {
+        await reassign.RunAsync(task ?? "", new Reassignment(approvers?.Split(';'), reason, keep), ct);
+        return RedirectWithNotice(Address, "The approvers are changed. The new ones get a mail with their link.");
     }
 
     public async Task<IActionResult> OnPostCommentAsync(string? comment, CancellationToken ct)

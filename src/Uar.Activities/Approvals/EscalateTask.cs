@@ -1,0 +1,38 @@
+using Uar.Core.Audit;
+using Uar.Core.Authorization;
+using Uar.Core.Instances;
+using Uar.Core.Steps;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Activities.Approvals;
+
+internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditLog audit, TimeProvider clock) : IServiceActivity
+{
+    public ActivityDeclaration Declaration => new(
+        "task.escalate",
+        "Escalate",
+        "Adds approvers to the approval whose non-interrupting timer leads here, and mails only them. "
+        + "An approval leads to access only when it comes from one of the resource's approvers or an admin.")
+    {
+        Inputs = [new("to", InputKind.Approvers, "Who is asked as well.") { Required = true }],
+    };
+
+    public Task<string?> RunAsync(Step step, CancellationToken ct)
+    {
+        var audiences = Approvers.Resolve(step.Run, step.RequiredInput("to"));
+        var tasks = step.Run.Tasks.Where(task => (step.Token.Origin ?? task.TokenId) == task.TokenId);
+        foreach (var task in tasks.Where(task => task.Kind == TaskKind.Approval && task.IsOpenAt(clock.GetUtcNow())))
+        {
+            if (task.Address(audiences) is { Count: > 0 } added)
+            {
+                var names = string.Join(" and ", added.Select(Audience.Describe));
+                history.Add(step.Run.Instance, task.ElementId, HistoryKind.Change, $"Escalated \"{task.Name}\" to {names}");
+                audit.Record("task.escalated", step.Request.Target, new { taskId = task.Id, task.Name, added });
+                mail.Ask(step.Request, task);
+            }
+        }
+
+        return Step.Done;
+    }
+}

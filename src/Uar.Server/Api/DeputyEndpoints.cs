@@ -1,0 +1,28 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Deputies;
+using Uar.Core.Storage;
+
+namespace Uar.Server.Api;
+
+public sealed class DeputyEndpoints : IEndpoints
+{
+    public void Map(IEndpointRouteBuilder api)
+    {
+        var routes = api.MapGroup("/deputies").WithTags("Deputies");
+        routes.MapGet("", ListAsync).WithSummary("List the current and coming periods, or the ended ones");
+        routes.MapPost("", NameAsync).WithSummary("Name a deputy for a period of absence").WithDescription("409 when it overlaps another.");
+        routes.MapDelete("/{id}", EndAsync).WithSummary("End a period early");
+    }
+
+    private static Task<Paged<DeputationView>> ListAsync(
+        bool? ended, [AsParameters] Paging paging, ListDeputations list, CancellationToken ct) => list.RunAsync(ended ?? false, paging, ct);
+
+    private static async Task<Created<DeputationView>> NameAsync(DeputyOrder body, NameDeputy name, CancellationToken ct) =>
+        TypedResults.Created((string?)null, await name.RunAsync(body, ct));
+
+    private static async Task<Done> EndAsync(string id, EndDeputation end, CancellationToken ct)
+    {
+        await end.RunAsync(id, ct);
+        return new Done("The period has ended.");
+    }
+}

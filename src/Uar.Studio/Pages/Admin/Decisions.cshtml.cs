@@ -1,0 +1,27 @@
+using Uar.Core.Tasks;
+using Uar.Studio.Staff;
+using Uar.Workflows.Model;
+
+namespace Uar.Studio.Pages.Admin;
+
+/// <summary>Names the requests that were ticked in the inbox, and after the confirmation says how each went.</summary>
+public sealed class DecisionsModel(DecideTasks decide) : StudioPage
+{
+    public bool Rejecting => Request.Query["outcome"] == Outcomes.Rejected;
+
+    public bool IsDone { get; private set; }
+
+    public IReadOnlyList<BulkItem> Items { get; private set; } = [];
+
+    // Only the tasks that the page showed as ready are posted, whatever else its address names.
+    public async Task OnPostAsync(string[] confirmed, string? comment, CancellationToken ct) =>
+        (Items, IsDone) = (await decide.RunAsync(confirmed, Request.Query["outcome"], comment, ct), true);
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        if (!IsDone && Request.Query["task"] is { Count: > 0 } ticked)
+        {
+            Items = await decide.PreviewAsync(ticked.ToArray(), ct);
+        }
+    }
+}
