@@ -20,7 +20,8 @@ public sealed class CsvColumns<T> : OrderedDictionary<string, Func<T, object?>>;
 public sealed class CsvExport(AuditLog audit, SiteSettings site)
 {
     /// <param name="name">The file's name, without its ending.</param>
-    public async Task<CsvFile> WriteAsync<T>(string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
+    public async Task<CsvFile> WriteAsync<T>(
+        string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
     {
         using var content = new MemoryStream();
         var count = 0;

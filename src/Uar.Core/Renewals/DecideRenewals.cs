@@ -32,7 +32,8 @@ public sealed class DecideRenewals(UarDb db, Gate gate, DecideTask decide)
         await gate.RequireSignInAsync(ct);
         if (choices.Count is 0 or > MostAtOnce)
         {
-            throw RefusalException.Invalid("decisions", $"Choose renew or end for at least one person, and for at most {MostAtOnce} at a time.");
+            throw RefusalException.Invalid(
+                "decisions", $"Choose renew or end for at least one person, and for at most {MostAtOnce} at a time.");
         }
 
         if (choices.Any(each => each is not { TaskId: not null, Choice: RenewalChoice.Renew or RenewalChoice.End }))

@@ -39,7 +39,7 @@ public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, SiteSetti
         var tasks = await inbox.RenewalsAsync(new Paging(PageSize: DecideRenewals.MostAtOnce, SortOrder: "asc"), ct);
         var ids = tasks.Items.Select(task => task.RequestId).ToList();
         var renewed = await db.Requests.AsNoTracking().Where(request => ids.Contains(request.Id))
-            .Join(db.Grants, request => request.RenewsGrantId, grant => grant.Id, (request, grant) => new { request.Id, request.Sponsor, grant })
+            .Join(db.Grants, each => each.RenewsGrantId, grant => grant.Id, (each, grant) => new { each.Id, each.Sponsor, grant })
             .ToDictionaryAsync(each => each.Id, ct);
         var open = tasks.Items.OrderBy(task => task.Request.Name, StringComparer.InvariantCultureIgnoreCase).Select(task =>
         {

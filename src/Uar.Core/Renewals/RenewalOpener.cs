@@ -69,7 +69,7 @@ public sealed class RenewalOpener(
         audit.Record(
             "access_request.created",
             request.Target,
-            new { workflow = request.Workflow, version = definition.Number, resource = request.ResourceKey, email = request.Email, renews = grant.Id });
+            new { request.Workflow, version = definition.Number, resource = request.ResourceKey, request.Email, renews = grant.Id });
         await engine.StartAsync(run, ct);
     }
 
@@ -80,7 +80,8 @@ public sealed class RenewalOpener(
 
     /// <summary>One that is drawn for the resource comes before the general one.</summary>
     private async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) => (await definitions.AllLatestAsync(ct))
-        .Where(each => each.Process.Start.Trigger == Triggers.RenewalDue && (each.Process.Start.Resource ?? grant.ResourceKey) == grant.ResourceKey)
+        .Where(each => each.Process.Start.Trigger == Triggers.RenewalDue)
+        .Where(each => (each.Process.Start.Resource ?? grant.ResourceKey) == grant.ResourceKey)
         .OrderBy(each => (each.Process.Start.Resource is null, each.Process.Key != ShippedWorkflow)).FirstOrDefault()
         ?? throw new StepFailedException($"No published workflow starts with the trigger '{Triggers.RenewalDue}'. Publish one, and retry.");
 

@@ -60,7 +60,8 @@ public sealed class SponsoredAccess
             Name = grant.Request!.Name,
             Username = grant.Person,
             Email = grant.Request.Email,
-            Resource = db.Resources.Where(each => each.Key == grant.ResourceKey).Select(each => each.Name).FirstOrDefault() ?? grant.ResourceKey,
+            Resource = db.Resources.Where(each => each.Key == grant.ResourceKey).Select(each => each.Name).FirstOrDefault()
+                ?? grant.ResourceKey,
             Sponsor = grant.Request.Sponsor!,
             ApprovedBy = grant.ApprovedBy,
             From = grant.From,
@@ -73,7 +74,8 @@ public sealed class SponsoredAccess
                 : RenewalOutcomes.Ended,
             DecidedBy = grant.EndedBy
                 ?? renewal.StoppedBy
-                ?? db.Grants.Where(next => next.RequestId == renewal.Id && next.From >= next.Until).Select(next => next.EndedBy).FirstOrDefault()
+                ?? db.Grants.Where(next => next.RequestId == renewal.Id
+                    && next.From >= next.Until).Select(next => next.EndedBy).FirstOrDefault()
                 ?? db.Decisions.Where(each => each.RequestId == renewal.Id).OrderByDescending(each => each.At)
                     .Select(each => each.Decider).FirstOrDefault(),
         };

@@ -16,7 +16,8 @@ internal sealed class DueDigests(UarDb db, UnitOfWork work, TimeProvider clock) 
 
         // The node that queued them may have a clock that is ahead of ours.
         var now = latest > clock.GetUtcNow() ? latest : clock.GetUtcNow();
-        if (!await db.Grants.AnyAsync(grant => grant.RenewalDueAt <= now, ct) && !await db.Bookmarks.AnyAsync(each => each.DueAt <= now, ct))
+        if (!await db.Grants.AnyAsync(grant => grant.RenewalDueAt <= now, ct)
+            && !await db.Bookmarks.AnyAsync(each => each.DueAt <= now, ct))
         {
             await work.RunAsync(() => GatherAsync(now, ct), ct);
         }

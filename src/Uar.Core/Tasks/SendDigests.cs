@@ -61,7 +61,8 @@ internal sealed class SendDigestsHandler(
         var members = _members.GetValueOrDefault(key) ?? (_members[key] = await people.MembersAsync(audiences, ct));
         var answered = run.Decisions.Where(decision => decision.TaskId == task.Id).Select(decision => decision.DeciderId).ToList();
         var asked = members
-            .Where(person => !answered.Contains(person.Id) && approvers.Objection(run, task, person.Id, person.Username, person.Email) is null)
+            .Where(person => !answered.Contains(person.Id)
+                && approvers.Objection(run, task, person.Id, person.Username, person.Email) is null)
             .ToList();
         var mailboxes = Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role]);
         var addresses = asked.Select(person => person.Email).OfType<string>().Union(mailboxes);

@@ -10,7 +10,8 @@ namespace Uar.Core.Terms;
 /// <param name="Until">When its grants end.</param>
 /// <param name="IsDefined">False for a calendar quarter.</param>
 public sealed record TermView(
-    string Key, string Name, DateOnly Start, DateOnly End, DateTimeOffset Until, DateTimeOffset RenewalOpens, bool IsDefined, bool IsCurrent);
+    string Key, string Name, DateOnly Start, DateOnly End, DateTimeOffset Until, DateTimeOffset RenewalOpens,
+    bool IsDefined, bool IsCurrent);
 
 [Scoped]
 public sealed class ListTerms(UarDb db, Gate gate, SiteSettings site, TimeProvider clock)

@@ -83,7 +83,8 @@ public sealed class ReviewTerm(UarDb db, Gate gate, SiteSettings site)
             Name = request.Name,
             Username = request.Username,
             Email = request.Email,
-            Resource = db.Resources.Where(each => each.Key == request.ResourceKey).Select(each => each.Name).FirstOrDefault() ?? request.ResourceKey,
+            Resource = db.Resources.Where(each => each.Key == request.ResourceKey).Select(each => each.Name).FirstOrDefault()
+                ?? request.ResourceKey,
             Sponsor = request.Sponsor!,
             Kind = request.RenewsGrantId == null ? "New request"
                 : grant.TermKey == term.Key ? "Renewal into this term"

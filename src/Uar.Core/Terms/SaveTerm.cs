@@ -38,7 +38,8 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
     private static string NewKey(string name, DateOnly first, List<Term> others)
     {
         var slug = NotInKeys().Replace(name.ToLowerInvariant(), "-").Trim('-');
-        slug = slug.Length == 0 || TermCalendar.IsQuarterKey(slug) ? $"term-{first.ToString("yyyyMMdd", CultureInfo.InvariantCulture)}" : slug;
+        slug = slug.Length == 0 || TermCalendar.IsQuarterKey(slug)
+            ? $"term-{first.ToString("yyyyMMdd", CultureInfo.InvariantCulture)}" : slug;
         return Enumerable.Range(2, others.Count).Select(number => $"{slug}-{number}").Prepend(slug)
             .First(key => others.TrueForAll(other => other.Key != key));
     }

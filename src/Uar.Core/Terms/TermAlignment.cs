@@ -71,7 +71,8 @@ public sealed class TermAlignment(
     private async Task RefileEndedAsync(TermCalendar calendar, CancellationToken ct)
     {
         var defined = calendar.Defined.Select(term => term.Key).ToList();
-        var loose = await db.Grants.Where(grant => grant.State == GrantState.Ended && grant.TermKey != null && !defined.Contains(grant.TermKey))
+        var loose = await db.Grants.Where(grant => grant.State == GrantState.Ended && grant.TermKey != null
+            && !defined.Contains(grant.TermKey))
             .Select(grant => new { grant.Id, grant.TermKey, grant.From }).ToListAsync(ct);
         var ids = loose.Where(grant => calendar.At(grant.From).Key != grant.TermKey).Select(grant => grant.Id).ToList();
         foreach (var grant in await db.Grants.Where(grant => ids.Contains(grant.Id)).ToListAsync(ct))

@@ -20,7 +20,8 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
     /// <param name="confirmed">The admin accepts that access may end at once.</param>
     /// <param name="change">Gets all the terms, and changes, adds or removes one.</param>
     /// <returns>That term, and how many grants moved.</returns>
-    public Task<(Term Term, int Moved)> RunAsync(string? key, bool confirmed, Func<IReadOnlyList<Term>, Term> change, CancellationToken ct) =>
+    public Task<(Term Term, int Moved)> RunAsync(
+        string? key, bool confirmed, Func<IReadOnlyList<Term>, Term> change, CancellationToken ct) =>
         work.RunAsync(
             async () =>
             {
@@ -53,8 +54,11 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
         if (people.Count > 0 && !confirmed)
         {
             var who = string.Join(", ", people.Take(5)) + (people.Count > 5 ? $" and {people.Count - 5} more" : "");
-            var message = $"This would end the access of {who} at once, because their term would be over. Confirm that, or change the dates.";
-            throw new RefusalException(RefusalKind.Conflict, message) { Errors = new Dictionary<string, string> { [ConfirmField] = message } };
+            var message = $"This would end the access of {who} at once, as their term would be over. Confirm, or change the dates.";
+            throw new RefusalException(RefusalKind.Conflict, message)
+            {
+                Errors = new Dictionary<string, string> { [ConfirmField] = message },
+            };
         }
     }
 
@@ -62,7 +66,8 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
     {
         foreach (var place in plan.Places.Where(place => place.Until - place.From > place.Grant.Until - place.Grant.From))
         {
-            if (await db.Resources.FindAsync([place.Grant.ResourceKey], ct) is { } resource && place.Until > resource.LatestEndFrom(place.From))
+            if (await db.Resources.FindAsync([place.Grant.ResourceKey], ct) is { } resource
+                && place.Until > resource.LatestEndFrom(place.From))
             {
                 throw RefusalException.Conflict(
                     $"Access to {resource.Name} in {place.Term.Name} would then last until {site.FormatEnd(place.Until)}, but it can be "
@@ -75,11 +80,12 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
     private async Task RequireNoGapAsync(TermPlan plan, CancellationToken ct)
     {
         var waiting = db.OpenRenewals(plan.Now).Select(task => task.Request!.RenewsGrantId);
-        var lapsed = await db.Grants.AsNoTracking().Where(grant => grant.State == GrantState.Ended && waiting.Contains(grant.Id)).ToListAsync(ct);
+        var lapsed = await db.Grants.AsNoTracking().Where(grant => grant.State == GrantState.Ended
+            && waiting.Contains(grant.Id)).ToListAsync(ct);
         if (lapsed.Select(plan.Calendar.Of).FirstOrDefault(term => term.Until > plan.Now) is { } term)
         {
             throw RefusalException.Conflict(
-                $"The access of {term.Name} has already ended, and renewals are still open. The term after it must start today or earlier.");
+                $"The access of {term.Name} has already ended, and renewals are open. The next term must start today or earlier.");
         }
     }
 }

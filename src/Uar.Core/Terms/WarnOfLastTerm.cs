@@ -30,7 +30,12 @@ internal sealed class WarnOfLastTermHandler(UarDb db, UnitOfWork work, People pe
             {
                 work.Enqueue(new Letter(address, "terms-running-out")
                 {
-                    Values = { ["name"] = last.Name, ["end"] = site.FormatEnd(last.End), ["renewalsOpen"] = site.Format(last.RenewalOpens) },
+                    Values =
+                    {
+                        ["name"] = last.Name,
+                        ["end"] = site.FormatEnd(last.End),
+                        ["renewalsOpen"] = site.Format(last.RenewalOpens),
+                    },
                 });
             }
         },

@@ -7,7 +7,8 @@ public sealed class RenewalEndpoints : IEndpoints
     public void Map(IEndpointRouteBuilder api)
     {
         var routes = api.MapGroup("/renewals").WithTags("Terms");
-        routes.MapGet("", (ListRenewals list, CancellationToken ct) => list.RunAsync(ct)).WithSummary("List the renewals that wait for you");
+        routes.MapGet("", (ListRenewals list, CancellationToken ct) => list.RunAsync(ct))
+            .WithSummary("List the renewals that wait for you");
         routes.MapPost("", DecideAsync).WithSummary("Renew or end several people, each by a decision of its own");
     }
 

@@ -31,7 +31,8 @@ public sealed class TermEndpoints : IEndpoints
         return TypedResults.Created($"/api/terms/{term.Key}", term);
     }
 
-    private static Task<SavedTerm> ChangeAsync(string key, TermInput body, SaveTerm save, CancellationToken ct) => save.RunAsync(key, body, ct);
+    private static Task<SavedTerm> ChangeAsync(string key, TermInput body, SaveTerm save, CancellationToken ct) =>
+        save.RunAsync(key, body, ct);
 
     private static async Task<Done> DeleteAsync(string key, bool? confirm, DeleteTerm delete, CancellationToken ct)
     {
@@ -39,10 +40,12 @@ public sealed class TermEndpoints : IEndpoints
         return new Done("The term is deleted.");
     }
 
-    private static Task<Paged<TermRequest>> RequestsAsync(string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
+    private static Task<Paged<TermRequest>> RequestsAsync(
+        string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
         review.RequestsAsync(key, paging, ct);
 
-    private static Task<Paged<SponsoredAccess>> ReportAsync(string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
+    private static Task<Paged<SponsoredAccess>> ReportAsync(
+        string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
         review.ReportAsync(key, paging, ct);
 
     private static async Task<FileContentHttpResult> ExportRequestsAsync(string key, ExportTerm export, CancellationToken ct) =>

@@ -17,15 +17,18 @@ public sealed class QuarterTests
     {
         await using var campus = await Campus.StartRealAsync();
         var (site, domain) = (campus.Site, campus.Domain);
-        var people = new[] { "ada", "bob", "cyd" }.ToDictionary(name => name, name => domain.AddUser(campus.Username(name), $"{name}@example.edu", name));
-        string[] In(string quarter) => [.. people.Keys.Where(name => domain.Read(people[name], "memberOf").Any(group => group.Contains(quarter)))];
+        var people = new[] { "ada", "bob", "cyd" }.ToDictionary(
+            name => name, name => domain.AddUser(campus.Username(name), $"{name}@example.edu", name));
+        string[] In(string quarter) => [.. people.Keys.Where(name => domain.Read(people[name], "memberOf")
+            .Any(group => group.Contains(quarter)))];
         int Mails(string name, string containing) => site.Mail($"{name}@example.edu", containing).Count;
         await AddClusterAsync(campus);
 
         await campus.GoToAsync("2101-01-10");
         var adasRequest = await campus.SponsorAsync("ada");
         await campus.SponsorAsync("bob");
-        var cydsRequest = await campus.AskAsAsync("cyd", "sponsored", new { sponsor = campus.Username("sponsor"), description = "Proteins" });
+        var cydsRequest = await campus.AskAsAsync(
+            "cyd", "sponsored", new { sponsor = campus.Username("sponsor"), description = "Proteins" });
         var oldLink = (await site.WaitForMailAsync(SponsorsAddress, "Proteins")).Link("/decide");
         var oldTask = await campus.OpenTaskAsync(cydsRequest);
         (await campus.AnswerAsync("sponsor", oldTask, new { outcome = "approved", requesterId = campus.Username("cyd") })).Expect(200);
@@ -58,7 +61,8 @@ public sealed class QuarterTests
         await campus.GoToAsync("2101-04-01");
         Assert.Empty(In("2101-q1"));
         Assert.Equal(["ada"], In("2101-q2"));
-        var adasAccount = await site.DbAsync(db => db.Requests.Where(each => each.Id == adasRequest).Select(each => each.AccountId).SingleAsync());
+        var adasAccount = await site.DbAsync(db => db.Requests.Where(each => each.Id == adasRequest).Select(each => each.AccountId)
+            .SingleAsync());
         var writes = await site.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == adasAccount && each.Type.StartsWith("group."))
             .OrderBy(each => each.Id).Select(each => each.Type + each.After).ToListAsync());
         Assert.Equal(
@@ -112,7 +116,8 @@ public sealed class QuarterTests
     private static async Task AddClusterAsync(Campus campus)
     {
         var (site, domain) = (campus.Site, campus.Domain);
-        site.Setup.Settings["ROLE_SPONSOR_GROUPS"] = domain.AddGroup("sponsors", domain.AddUser(campus.Username("sponsor"), SponsorsAddress, "Sponsor"));
+        site.Setup.Settings["ROLE_SPONSOR_GROUPS"] = domain.AddGroup(
+            "sponsors", domain.AddUser(campus.Username("sponsor"), SponsorsAddress, "Sponsor"));
         await site.RestartAsync();
         await site.UseAsync<UarDb, int>(db =>
         {

@@ -9,7 +9,8 @@ namespace Uar.Tests.Terms;
 /// <summary>The steps that these tests share. Their days lie in a year that no real clock has reached.</summary>
 internal static class Sponsoring
 {
-    public static DateTimeOffset Time(string text) => DateTimeOffset.Parse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
+    public static DateTimeOffset Time(string text) =>
+        DateTimeOffset.Parse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
 
     /// <summary>Moves the clock to noon of the day, and waits for what that sets off.</summary>
     public static async Task GoToAsync(this Campus campus, string day)
@@ -32,7 +33,8 @@ internal static class Sponsoring
 
     /// <summary>The ids of the renewal tasks that wait for the person, by the username that each is about.</summary>
     public static async Task<Dictionary<string, string>> RenewalsAsync(this Campus campus, string person) =>
-        (await (await campus.As(person)).GetAsync("/api/renewals")).Expect(200).Items().ToDictionary(item => $"{item["username"]}", item => $"{item["taskId"]}");
+        (await (await campus.As(person)).GetAsync("/api/renewals")).Expect(200).Items()
+            .ToDictionary(item => $"{item["username"]}", item => $"{item["taskId"]}");
 
     /// <returns>Why the choice was refused; null when it was taken.</returns>
     public static async Task<string?> ChooseAsync(this Campus campus, string person, string taskId, string choice = "renew")

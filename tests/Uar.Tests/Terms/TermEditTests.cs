@@ -57,7 +57,9 @@ public sealed class TermEditTests
         (await admin.PostAsync("/api/terms", new { name = "Winter", start = "2101-01-04", end = "2101-03-20" })).Expect(201);
         (await admin.PostAsync("/api/terms", new { name = "Spring", start = "2101-04-05", end = "2101-06-12" })).Expect(201);
         var grants = await campus.GrantsAsync("student");
-        Assert.Equal([("winter", Time("2101-04-05")), ("spring", Time("2101-07-01"))], grants.Select(grant => (grant.TermKey!, grant.Until!.Value)));
+        Assert.Equal(
+            [("winter", Time("2101-04-05")), ("spring", Time("2101-07-01"))],
+            grants.Select(grant => (grant.TermKey!, grant.Until!.Value)));
         Assert.Equal(grants[0].Until, grants[1].From);
         Assert.StartsWith("CN=cluster-spring,", Assert.Single(grants[1].Groups));
         Assert.Equal(Time("2101-04-26"), await campus.Site.DbAsync(db =>
@@ -81,14 +83,16 @@ public sealed class TermEditTests
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["student"]));
         (await admin.PostAsync($"/api/grants/{grants[1].Id}/revoke")).Expect(200);
         await campus.GoToAsync("2101-09-10");
-        Assert.Equal([GrantState.Ended, GrantState.Ended, GrantState.Ended], (await campus.GrantsAsync("student")).Select(grant => grant.State));
+        Assert.Equal([GrantState.Ended, GrantState.Ended, GrantState.Ended], (await campus.GrantsAsync("student"))
+            .Select(grant => grant.State));
         Assert.Empty(await campus.RenewalsAsync("sponsor"));
 
         var auditor = await campus.As("auditor");
         Assert.Contains("Renewal for the next term", (await Visit.OpenAsync(auditor, "/admin/terms/winter")).Expect(200).Text);
         Assert.Equal(
             ["Renewed", "Lapsed"],
-            (await Visit.OpenAsync(auditor, "/admin/terms/winter?show=report")).Document.QuerySelectorAll("td .state").Select(badge => badge.TextContent));
+            (await Visit.OpenAsync(auditor, "/admin/terms/winter?show=report")).Document.QuerySelectorAll("td .state")
+                .Select(badge => badge.TextContent));
 
         await campus.Site.DbAsync(db => db.Requests.Where(each => each.Username == "student")
             .ExecuteUpdateAsync(set => set.SetProperty(each => each.Name, "=1+1, \"Zoë\"")));

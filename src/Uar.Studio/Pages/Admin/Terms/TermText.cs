@@ -5,7 +5,8 @@ namespace Uar.Studio.Pages.Admin.Terms;
 
 internal static class TermText
 {
-    public static string Days(TermView term) => string.Create(CultureInfo.InvariantCulture, $"{term.Start:d MMM yyyy} to {term.End:d MMM yyyy}");
+    public static string Days(TermView term) =>
+        string.Create(CultureInfo.InvariantCulture, $"{term.Start:d MMM yyyy} to {term.End:d MMM yyyy}");
 
     public static string Iso(DateOnly day) => day.ToString("O", CultureInfo.InvariantCulture);
 
