@@ -1,6 +1,5 @@
 using System.Globalization;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
 using Uar.Core.Instances;
 using Uar.Core.Jobs;
 using Uar.Core.Mail;
@@ -20,16 +19,13 @@ public sealed record SendDigests(IReadOnlyList<string> Opened, IReadOnlyList<str
 internal sealed class SendDigestsHandler(
     UnitOfWork work,
     RunStore runs,
-    People people,
-    Approvers approvers,
+    TaskRoster roster,
     FormerSponsors formerSponsors,
     RequestHistory history,
     SiteSettings site,
     TimeProvider clock) : JobHandler<SendDigests>
 {
     private const int MostNamed = 50;
-
-    private readonly Dictionary<string, IReadOnlyList<DirectoryAccount>> _members = [];
 
     protected override async Task RunAsync(SendDigests job, CancellationToken ct)
     {
@@ -57,21 +53,15 @@ internal sealed class SendDigestsHandler(
         }
 
         var audiences = task.Audiences.ConvertAll(audience => audience.Name);
-        var key = string.Join('\n', audiences);
-        var members = _members.GetValueOrDefault(key) ?? (_members[key] = await people.MembersAsync(audiences, ct));
-        var answered = run.Decisions.Where(decision => decision.TaskId == task.Id).Select(decision => decision.DeciderId).ToList();
-        var asked = members
-            .Where(person => !answered.Contains(person.Id)
-                && approvers.Objection(run, task, person.Id, person.Username, person.Email) is null)
-            .ToList();
+        var asked = await roster.OfAsync(run, task, ct);
         var mailboxes = Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role]);
-        var addresses = asked.Select(person => person.Email).OfType<string>().Union(mailboxes);
+        var addresses = asked.Select(person => person.Account.Email).OfType<string>().Union(mailboxes);
         return new Notice(
             task,
             $"{run.Request.Name}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
             IsRenewal: run.Request.RenewsGrantId is not null,
             isReminder,
-            asked.Count + answered.Count < task.Quorum ? [] : [.. addresses]);
+            TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. addresses]);
     }
 
     private void Queue(List<Notice> notices)
