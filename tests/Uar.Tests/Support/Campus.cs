@@ -52,6 +52,9 @@ public sealed class Campus : IAsyncDisposable
     /// <summary>The one signed-in client of a member of staff.</summary>
     public Task<TestClient> As(string person) => _staff.GetOrAdd(person, _ => new(() => Site.SignInAsync(Username(person), StaffPassword))).Value;
 
+    /// <summary>After their sessions have run out.</summary>
+    public void Forget(params string[] people) => Array.ForEach(people, person => _staff.TryRemove(person, out _));
+
     /// <summary>Sends the internal form for an address at example.edu, else the external one.</summary>
     public async Task<string> AskAsync(string email, string name = "Ada Lovelace")
     {
