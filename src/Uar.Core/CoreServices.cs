@@ -20,7 +20,7 @@ public static class CoreServices
     public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
     {
         services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles);
-        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues);
+        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<People>().AddSingleton<ClaimedPeople>();

@@ -60,6 +60,9 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Event, Actions.View)] = [Public, Roles.Admin, Roles.Auditor],
         [(Kinds.Event, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Drift, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Drift, Actions.Manage)] = [Roles.Admin],
+
         [(Kinds.Blocklist, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Blocklist, Actions.Manage)] = [Roles.Admin],
 

@@ -29,6 +29,7 @@ public static class Kinds
     public const string Audit = "audit";
     public const string Blocklist = "blocklist";
     public const string Deputy = "deputy";
+    public const string Drift = "drift";
     public const string Event = "event";
     public const string Form = "form";
     public const string Grant = "grant";

@@ -8,6 +8,10 @@ namespace Uar.Core.Definitions;
 
 public sealed record Definition(string VersionId, int Number, ProcessModel Process)
 {
+    /// <summary>For a request that never had an instance.</summary>
+    public static Definition None { get; } =
+        new("", 0, new ProcessModel("", "Direct grant", null, [new StartEvent("direct", null, null, []) { Name = "Direct grant" }], []));
+
     public bool UsesTerms { get; } = Process.Expressions.Any(text => text.Contains("term.", StringComparison.Ordinal));
 }
 

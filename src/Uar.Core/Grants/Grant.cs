@@ -58,6 +58,9 @@ public sealed class Grant : Revised
 
     public GrantState State { get; set; }
 
+    /// <summary>An admin gave it outside any workflow.</summary>
+    public bool IsDirect { get; init; }
+
     public List<string> DecisionIds { get; init; } = [];
 
     /// <summary>The usernames behind those decisions.</summary>

@@ -26,7 +26,20 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         await FindAsync(instance => instance.Id == instanceId, ct) ?? throw RefusalException.NotFound("instance");
 
     public async Task<Run> OfRequestAsync(string requestId, CancellationToken ct) =>
-        await FindAsync(instance => instance.RequestId == requestId && instance.GrantId == null, ct) ?? throw RefusalException.NotFound("request");
+        await FindAsync(instance => instance.RequestId == requestId && instance.GrantId == null, ct)
+        ?? await WithoutInstanceAsync(
+            await db.Requests.Include(each => each.Account).SingleOrDefaultAsync(each => each.Id == requestId, ct)
+                ?? throw RefusalException.NotFound("request"),
+            ct);
+
+    /// <summary>Lets a request that records a direct grant be shown like any other. Its instance is empty, and is not stored.</summary>
+    public async Task<Run> WithoutInstanceAsync(Request request, CancellationToken ct)
+    {
+        var instance = new Instance { VersionId = "", RequestId = request.Id, StartedAt = request.CreatedAt, EndedAt = request.CreatedAt };
+        var run = await AssembleAsync(instance, Definition.None, request, await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct), ct);
+        run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
+        return run;
+    }
 
     /// <summary>The instances that accompany the grant.</summary>
     public async Task<IReadOnlyList<Run>> OfGrantAsync(string grantId, CancellationToken ct)

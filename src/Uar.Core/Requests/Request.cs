@@ -18,6 +18,9 @@ namespace Uar.Core.Requests;
 [Index(nameof(Sponsor))]
 public sealed class Request : Revised
 {
+    /// <summary>Stands for the workflow in a request that records a direct grant. No BPMN id can look like it.</summary>
+    public const string DirectWorkflow = "(direct)";
+
     public string Id { get; init; } = Ids.New();
 
     public required string Workflow { get; init; }

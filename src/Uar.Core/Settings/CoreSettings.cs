@@ -10,6 +10,8 @@ public sealed record CoreSettings
 
     public required LabGroups LabGroups { get; init; }
 
+    public ReconciliationSettings Reconciliation { get; init; } = new(Interval: null);
+
     public QueueSettings Queues { get; init; } = new();
 }
 
@@ -35,6 +37,9 @@ public sealed record RoleSettings(ILookup<string, string> Groups)
 
 /// <summary>The group DNs of the two resources that the shipped public forms ask for.</summary>
 public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<string> Guest);
+
+/// <param name="Interval">Null: only on demand.</param>
+public sealed record ReconciliationSettings(TimeSpan? Interval);
 
 public sealed record QueueSettings
 {

@@ -15,6 +15,7 @@ using Uar.Core.Grants;
 using Uar.Core.Incidents;
 using Uar.Core.Instances;
 using Uar.Core.Links;
+using Uar.Core.Reconciliation;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
 using Uar.Core.Sessions;
@@ -53,6 +54,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Decision> Decisions => Set<Decision>();
     public DbSet<Deputation> Deputations => Set<Deputation>();
     public DbSet<EndpointAccess> EndpointAccesses => Set<EndpointAccess>();
+    public DbSet<Drift> Drifts => Set<Drift>();
     public DbSet<SiteEvent> Events => Set<SiteEvent>();
     public DbSet<Grant> Grants => Set<Grant>();
     public DbSet<HistoryEntry> History => Set<HistoryEntry>();
@@ -60,6 +62,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Instance> Instances => Set<Instance>();
     public DbSet<Link> Links => Set<Link>();
     public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
+    public DbSet<ReconciliationRun> ReconciliationRuns => Set<ReconciliationRun>();
     public DbSet<Request> Requests => Set<Request>();
     public DbSet<Resource> Resources => Set<Resource>();
     public DbSet<Session> Sessions => Set<Session>();

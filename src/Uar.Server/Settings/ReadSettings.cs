@@ -42,6 +42,8 @@ public static class ReadSettings
                     Claims = OidcSettings.ReadRoleClaims(read),
                 },
                 LabGroups = DirectorySettings.ReadLabGroups(read),
+                Reconciliation = new ReconciliationSettings(
+                    (read.Number("RECONCILE_MINUTES", 0, 10_080, "minutes") ?? 60) is > 0 and var minutes ? TimeSpan.FromMinutes(minutes) : null),
             },
             Sessions = ReadSessions(read),
             Logs = ReadLogs(read, demo),

@@ -194,6 +194,9 @@ public sealed class TestSite : IAsyncDisposable
             ["RATE_LIMITS"] = Setup.Mode == HostMode.Demo ? "off" : null,
             ["WORKFLOWS_DIR"] = Setup.WorkflowsFolder,
             ["LOG_FILE_PATH"] = LogFile,
+
+            // A run would put right what a test is there to find wrong.
+            ["RECONCILE_MINUTES"] = "0",
             ["LOG_FORMAT"] = "text",
         };
         if (Setup.Mode == HostMode.Serve)

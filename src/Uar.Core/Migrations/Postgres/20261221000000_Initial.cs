@@ -176,6 +176,27 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "Drifts",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Group = table.Column<string>(type: "text", nullable: false),
+                    GroupName = table.Column<string>(type: "text", nullable: false),
+                    Resources = table.Column<List<string>>(type: "text[]", nullable: false),
+                    DirectoryId = table.Column<string>(type: "text", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    IsNested = table.Column<bool>(type: "boolean", nullable: false),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    FirstSeenAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Drifts", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "EndpointAccesses",
                 columns: table => new
                 {
@@ -288,6 +309,27 @@ namespace Uar.Core.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_PendingNotices", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ReconciliationRuns",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    StartedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    StartedBy = table.Column<string>(type: "text", nullable: true),
+                    FinishedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Groups = table.Column<int>(type: "integer", nullable: false),
+                    Missing = table.Column<int>(type: "integer", nullable: false),
+                    Extra = table.Column<int>(type: "integer", nullable: false),
+                    Removed = table.Column<int>(type: "integer", nullable: false),
+                    Held = table.Column<int>(type: "integer", nullable: false),
+                    Problems = table.Column<List<string>>(type: "text[]", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ReconciliationRuns", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -531,6 +573,7 @@ namespace Uar.Core.Migrations.Postgres
                     From = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     State = table.Column<string>(type: "text", nullable: false),
+                    IsDirect = table.Column<bool>(type: "boolean", nullable: false),
                     DecisionIds = table.Column<List<string>>(type: "text[]", nullable: false),
                     ApprovedBy = table.Column<List<string>>(type: "text[]", nullable: false),
                     EndedEarly = table.Column<bool>(type: "boolean", nullable: false),
@@ -823,6 +866,17 @@ namespace Uar.Core.Migrations.Postgres
                 column: "Until");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Drifts_Group_DirectoryId",
+                table: "Drifts",
+                columns: new[] { "Group", "DirectoryId" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Drifts_State",
+                table: "Drifts",
+                column: "State");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_EndpointAccesses_Person",
                 table: "EndpointAccesses",
                 column: "Person");
@@ -1082,6 +1136,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Deputations");
 
             migrationBuilder.DropTable(
+                name: "Drifts");
+
+            migrationBuilder.DropTable(
                 name: "EndpointAccesses");
 
             migrationBuilder.DropTable(
@@ -1101,6 +1158,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "PendingNotices");
+
+            migrationBuilder.DropTable(
+                name: "ReconciliationRuns");
 
             migrationBuilder.DropTable(
                 name: "Resources");
