@@ -16,16 +16,16 @@ public sealed record BriefDeputy(string AbsentId, string Absent) : IJob
     string? IJob.RequestId => null;
 }
 
-internal sealed class BriefDeputyHandler(UarDb db, UnitOfWork work, People people) : JobHandler<BriefDeputy>
+internal sealed class BriefDeputyHandler(UarDb db, UnitOfWork work, People people, TaskMail mail) : JobHandler<BriefDeputy>
 {
     protected override Task RunAsync(BriefDeputy job, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var audiences = (await people.FindAsync(job.AbsentId, ct))?.Audiences ?? [];
-            var waiting = await db.Tasks
+            var waiting = await db.Tasks.AsNoTracking().Include(task => task.Request)
                 .Where(task => task.State == TaskState.Open && task.Audiences.Any(audience => audiences.Contains(audience.Name)))
-                .Select(task => new { task.Id, task.RequestId }).ToListAsync(ct);
-            waiting.ForEach(task => work.Enqueue(new AnnounceTask(task.Id, task.RequestId)));
+                .ToListAsync(ct);
+            waiting.ForEach(task => mail.Ask(task.Request!, task));
         },
         ct);
 

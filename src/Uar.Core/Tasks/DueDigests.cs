@@ -33,7 +33,7 @@ internal sealed class DueDigests(UarDb db, UnitOfWork work, TimeProvider clock) 
         {
             var tasks = notices.ToLookup(notice => notice.IsReminder, notice => notice.TaskId);
             db.PendingNotices.RemoveRange(notices);
-            work.Enqueue(new SendDigests([.. tasks[false].Distinct()], [.. tasks[true].Except(tasks[false])]));
+            work.Enqueue(new SendDigests([.. tasks[false].Distinct()], [.. tasks[true].Distinct()]));
         }
     }
 }

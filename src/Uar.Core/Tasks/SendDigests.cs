@@ -1,4 +1,5 @@
 using System.Globalization;
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Instances;
 using Uar.Core.Jobs;
@@ -9,7 +10,7 @@ using Uar.Core.Storage;
 
 namespace Uar.Core.Tasks;
 
-/// <summary>Mails each approver one list of the tasks that have opened for them, and one of those that they are reminded of.</summary>
+/// <summary>Mails each approver one list of the tasks that are new to them, and one of those that they are reminded of.</summary>
 [JobName("task.digests")]
 public sealed record SendDigests(IReadOnlyList<string> Opened, IReadOnlyList<string> Reminded, string? RequestId = null) : IJob
 {
@@ -17,6 +18,7 @@ public sealed record SendDigests(IReadOnlyList<string> Opened, IReadOnlyList<str
 }
 
 internal sealed class SendDigestsHandler(
+    UarDb db,
     UnitOfWork work,
     RunStore runs,
     TaskRoster roster,
@@ -29,22 +31,23 @@ internal sealed class SendDigestsHandler(
 
     protected override async Task RunAsync(SendDigests job, CancellationToken ct)
     {
-        await formerSponsors.HandOverAsync([.. job.Opened, .. job.Reminded], ct);
+        var ids = job.Opened.Union(job.Reminded).ToList();
+        await formerSponsors.HandOverAsync(ids, ct);
         var notices = new List<Notice?>();
-        foreach (var (id, isReminder) in job.Opened.Select(id => (id, false)).Concat(job.Reminded.Select(id => (id, true))))
+        foreach (var id in ids)
         {
             // A unit of work for each lets go of the run again, which keeps a long list quick.
-            notices.Add(await work.RunAsync(() => ReadAsync(id, isReminder, ct), ct));
+            notices.Add(await work.RunAsync(() => ReadAsync(id, ct), ct));
         }
 
-        await work.RunAsync(() => Queue([.. notices.OfType<Notice>()]), ct);
+        await work.RunAsync(() => QueueAsync(job, [.. notices.OfType<Notice>()], ct), ct);
     }
 
     protected override Task<FailedJob?> GiveUpAsync(SendDigests job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob($"The approvers of {job.Opened.Count + job.Reminded.Count} tasks could not be told"));
+        Task.FromResult<FailedJob?>(new FailedJob($"The approvers of {job.Opened.Union(job.Reminded).Count()} tasks could not be told"));
 
     /// <returns>Null for a task that has closed since.</returns>
-    private async Task<Notice?> ReadAsync(string taskId, bool isReminder, CancellationToken ct)
+    private async Task<Notice?> ReadAsync(string taskId, CancellationToken ct)
     {
         var (run, task) = await runs.OfTaskAsync(taskId, ct);
         if (!task.IsOpenAt(clock.GetUtcNow()))
@@ -54,49 +57,85 @@ internal sealed class SendDigestsHandler(
 
         var audiences = task.Audiences.ConvertAll(audience => audience.Name);
         var asked = await roster.OfAsync(run, task, ct);
-        var mailboxes = Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role]);
-        var addresses = asked.Select(person => person.Account.Email).OfType<string>().Union(mailboxes);
+        var recipients = asked.Where(person => person.Account.Email is not null)
+            .Select(person => new Recipient(person.Key, person.Account.Email!, person.Deputation?.AbsentName))
+            .Concat(Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role])
+                .Select(mailbox => new Recipient(mailbox, mailbox, DeputyOf: null)));
         return new Notice(
             task,
             $"{run.Request.Name}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
             IsRenewal: run.Request.RenewsGrantId is not null,
-            isReminder,
-            TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. addresses]);
+            TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. recipients.DistinctBy(recipient => recipient.Address)]);
     }
 
-    private void Queue(List<Notice> notices)
+    /// <summary>Whoever was told of a task before hears of it again only in a reminder.</summary>
+    private async Task QueueAsync(SendDigests job, List<Notice> notices, CancellationToken ct)
     {
-        // Announced by itself, a task that nobody can be told of becomes an incident of its own request.
-        foreach (var notice in notices.Where(notice => notice.Addresses.Count == 0))
+        var (opened, reminded, ids) = (job.Opened.ToHashSet(), job.Reminded.ToHashSet(), notices.ConvertAll(notice => notice.Task.Id));
+        var told = (await db.TaskInvitations.AsNoTracking().Where(each => ids.Contains(each.TaskId)).ToListAsync(ct))
+            .Select(each => (each.TaskId, each.Recipient)).ToHashSet();
+        var mentions = new List<Mention>();
+        foreach (var notice in notices)
         {
-            work.Enqueue(new AnnounceTask(notice.Task.Id, notice.Task.RequestId, notice.IsReminder));
-        }
+            var id = notice.Task.Id;
 
-        var digests = from notice in notices
-                      from address in notice.Addresses
-                      group notice by (address, notice.IsRenewal, notice.IsReminder);
-        foreach (var digest in digests)
-        {
-            var (address, isRenewal, isReminder) = digest.Key;
-            var lines = digest.Select(notice => notice.Line).Order(StringComparer.InvariantCultureIgnoreCase).ToList();
-            var handedOver = digest.Any(notice => notice.Task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)));
-            work.Enqueue(new Letter(address, isRenewal ? "renewal-digest" : "approval-digest")
+            // Announced by itself, a task that nobody can be told of becomes an incident of its own request.
+            if (notice.Recipients.Count == 0)
             {
-                Lines = lines.Count > MostNamed ? [.. lines.Take(MostNamed), $"and {lines.Count - MostNamed} more"] : lines,
-                Values =
+                work.Enqueue(new AnnounceTask(id, notice.Task.RequestId, IsReminder: !opened.Contains(id)));
+            }
+
+            foreach (var to in notice.Recipients)
+            {
+                var isNew = told.Add((id, to.Key));
+                if (isNew)
                 {
-                    ["count"] = lines.Count.ToString(CultureInfo.InvariantCulture),
-                    ["deadline"] = digest.Min(notice => notice.Task.DeadlineAt) is { } deadline ? site.FormatEnd(deadline) : null,
-                    ["reminder"] = isReminder ? "true" : null,
-                    ["handedOver"] = handedOver ? "true" : null,
-                },
-            });
-            foreach (var notice in digest)
-            {
-                history.Add(notice.Task.RequestId, HistoryKind.Mail, $"Listed in a {(isReminder ? "reminder" : "notice")} for {address}");
+                    db.TaskInvitations.Add(new TaskInvitation { TaskId = id, Recipient = to.Key, IsMailbox = to.Key == to.Address });
+                }
+
+                if (isNew || reminded.Contains(id))
+                {
+                    mentions.Add(new Mention(notice, to, IsReminder: !isNew || !opened.Contains(id)));
+                }
             }
         }
+
+        foreach (var digest in mentions.GroupBy(each => (each.To.Address, each.Notice.IsRenewal, each.IsReminder)))
+        {
+            Mail([.. digest]);
+        }
     }
 
-    private sealed record Notice(HumanTask Task, string Line, bool IsRenewal, bool IsReminder, IReadOnlyList<string> Addresses);
+    private void Mail(List<Mention> digest)
+    {
+        var (address, isReminder) = (digest[0].To.Address, digest[0].IsReminder);
+        var tasks = digest.ConvertAll(each => each.Notice.Task);
+        var lines = digest.Select(each => each.Line).Order(StringComparer.InvariantCultureIgnoreCase).ToList();
+        var handedOver = tasks.Exists(task => task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)));
+        work.Enqueue(new Letter(address, digest[0].Notice.IsRenewal ? "renewal-digest" : "approval-digest")
+        {
+            Lines = lines.Count > MostNamed ? [.. lines.Take(MostNamed), $"and {lines.Count - MostNamed} more"] : lines,
+            Values =
+            {
+                ["count"] = lines.Count.ToString(CultureInfo.InvariantCulture),
+                ["deadline"] = tasks.Min(task => task.DeadlineAt) is { } deadline ? site.FormatEnd(deadline) : null,
+                ["reminder"] = isReminder ? "true" : null,
+                ["handedOver"] = handedOver ? "true" : null,
+            },
+        });
+        foreach (var task in tasks)
+        {
+            history.Add(task.RequestId, HistoryKind.Mail, $"Listed in a {(isReminder ? "reminder" : "notice")} for {address}");
+        }
+    }
+
+    private sealed record Notice(HumanTask Task, string Line, bool IsRenewal, IReadOnlyList<Recipient> Recipients);
+
+    /// <param name="Key">As in <see cref="TaskInvitation.Recipient"/>.</param>
+    private sealed record Recipient(string Key, string Address, string? DeputyOf);
+
+    private sealed record Mention(Notice Notice, Recipient To, bool IsReminder)
+    {
+        public string Line => To.DeputyOf is null ? Notice.Line : $"{Notice.Line}, as deputy of {To.DeputyOf}".ReplaceLineEndings(" ");
+    }
 }

@@ -14,7 +14,7 @@ public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
     {
         if (task.InDigest)
         {
-            db.PendingNotices.Add(new PendingNotice { TaskId = task.Id, IsReminder = isReminder, QueuedAt = clock.GetUtcNow() });
+            db.PendingNotices.Add(new PendingNotice { TaskId = task.Id, IsReminder = isReminder || again, QueuedAt = clock.GetUtcNow() });
         }
         else if (task.Kind == TaskKind.Approval)
         {
