@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Definitions;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Sponsorship;
@@ -32,7 +33,7 @@ public sealed record RequestDetails(RequestSummary Summary, string Title, int Ve
 
 /// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
 [Scoped]
-public sealed class RequestPresenter(UarDb db, GrantPeriods periods, RequesterVeil veil)
+public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, GrantPeriods periods, RequesterVeil veil)
 {
     public async Task<Func<Request, RequestSummary>> SummarizerAsync(CancellationToken ct)
     {
@@ -44,8 +45,9 @@ public sealed class RequestPresenter(UarDb db, GrantPeriods periods, RequesterVe
     public async Task<RequestDetails> DetailAsync(Run run, CancellationToken ct)
     {
         var (answers, lines) = (run.Request.Answers, new List<AnswerLine>());
-        var address = run.Request.RequesterId is null ? ViewForms.AddressField(run.Process) : null;
-        foreach (var field in run.Process.Start.Fields)
+        var form = await FormOfAsync(run, ct);
+        var address = run.Request.RequesterId is null ? ViewForms.AddressField(form) : null;
+        foreach (var field in form.Start.Fields)
         {
             var inSummary = field == address || field.Type == FieldTypes.Resource || (address is not null && field.Name == "name");
             if (!inSummary && await TextOfAsync(field, answers.GetValueOrDefault(field.Name), ct) is { Length: > 0 } text)
@@ -56,6 +58,20 @@ public sealed class RequestPresenter(UarDb db, GrantPeriods periods, RequesterVe
 
         var summary = Summarize(run.Request, run.Resource?.Name, await veil.CoversAsync(run.Request, ct));
         return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
+    }
+
+    /// <summary>A renewal has no form of its own. It carries the answers to that of the first request in its line.</summary>
+    private async Task<ProcessModel> FormOfAsync(Run run, CancellationToken ct)
+    {
+        var first = run.Request;
+        while (first.RenewsGrantId is { } renewed)
+        {
+            first = await db.Grants.AsNoTracking().Where(grant => grant.Id == renewed).Select(grant => grant.Request!).SingleAsync(ct);
+        }
+
+        var version = first == run.Request ? null : await db.Instances.Where(each => each.RequestId == first.Id && each.GrantId == null)
+            .Select(each => each.VersionId).FirstOrDefaultAsync(ct);
+        return version is null ? run.Process : (await definitions.GetAsync(version, ct)).Process;
     }
 
     private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(
