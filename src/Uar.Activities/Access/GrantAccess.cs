@@ -1,6 +1,7 @@
 using Uar.Core.Accounts;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
+using Uar.Core.Renewals;
 using Uar.Core.Settings;
 using Uar.Core.Steps;
 using Uar.Workflows.Model;
@@ -9,7 +10,8 @@ using Uar.Workflows.Time;
 namespace Uar.Activities.Access;
 
 internal sealed class GrantAccess(
-    GrantPeriods periods, RunExpressions expressions, AccountBinder accounts, GrantLedger ledger, SiteSettings site) : IServiceActivity
+    GrantPeriods periods, RunExpressions expressions, AccountBinder accounts, GrantLedger ledger, StopRenewal renewals, SiteSettings site)
+    : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
         ActivityNames.Grant, "Grant access", "Gives the request's resource. Its groups follow in the directory, and go again when the time is up.")
@@ -62,6 +64,11 @@ internal sealed class GrantAccess(
             ApprovedBy = [.. approvals.Select(approval => approval.Decider)],
         };
         await ledger.AddAsync(run.Grant, ct);
+        if (run.Grant.RenewalDueAt is not null && run.Request.RenewsGrantId is null)
+        {
+            await renewals.SupersedeAsync(run.Grant, ct);
+        }
+
         return null;
     }
 }

@@ -31,4 +31,20 @@ public sealed class StopRenewal(UarDb db, RunStore runs, Engine engine, GrantLed
             await ledger.EndAsync(next, Reason, ct);
         }
     }
+
+    /// <summary>
+    /// Someone whose access lapsed may ask anew instead of waiting. Their open renewal then closes without a mail, which would tell
+    /// them that they have no access.
+    /// </summary>
+    public async Task SupersedeAsync(Grant fresh, CancellationToken ct)
+    {
+        var lapsed = db.Grants.Where(grant => grant.Person == fresh.Person && grant.AccountId == fresh.AccountId
+            && grant.ResourceKey == fresh.ResourceKey && grant.State == GrantState.Ended);
+        var open = db.Requests.Where(each => each.ClosedAt == null && lapsed.Any(grant => grant.Id == each.RenewsGrantId));
+        foreach (var id in await open.Select(each => each.Id).ToListAsync(ct))
+        {
+            history.Add(id, HistoryKind.Change, "Stopped: a new request has given the access again");
+            await engine.CancelAsync(await runs.OfRequestAsync(id, ct), RequestStatus.Expired, ct);
+        }
+    }
 }

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Grants;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
+using Uar.Tests.Approvals;
 using Uar.Tests.Support;
 using static Uar.Tests.Terms.Sponsoring;
 
@@ -55,6 +56,42 @@ public sealed class DigestTests
             var mail = Assert.Single(campus.Site.Mail(director));
             Assert.Equal(("2 requests wait for your answer", $"{campus.Site.Url}/admin"), (mail.Subject, mail.Link("/admin")));
         }
+    }
+
+    [Fact]
+    public async Task Those_who_join_a_renewal_get_one_list_and_nobody_is_told_twice_or_of_a_lapse_that_a_new_request_has_mended()
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.GoToAsync("2101-01-10");
+        await campus.SponsorAsync("student");
+        await campus.SponsorAsync("student2");
+        await campus.GoToAsync("2101-03-10");
+        campus.Forget("student", "student2", "sponsor");
+        var before = campus.Site.Mail(Sponsor).Count;
+
+        await campus.NameDeputyAsync("sponsor", "faculty");
+        await campus.GoToAsync("2101-03-11");
+        var tasks = await campus.RenewalsAsync("faculty");
+        campus.Forget("admin");
+        var admin = await campus.As("admin");
+        var order = new { approvers = new List<string> { "sponsor2" }, reason = "Shares the project", keep = true };
+        (await admin.PostAsync($"/api/tasks/{tasks["student"]}/reassign", order)).Expect(200);
+        var renewal = await campus.Site.DbAsync(db => db.Tasks.SingleAsync(task => task.Id == tasks["student"]));
+        Assert.Contains("Simulations", (await admin.GetAsync($"/admin/requests/{renewal.RequestId}")).Expect(200).Text);
+        await campus.GoToAsync("2101-03-12");
+
+        var list = Assert.Single(campus.Site.Mail("faculty@example.edu"), mail => !mail.Subject.Contains("is the deputy"));
+        Assert.Equal("2 renewals wait for your answer", list.Subject);
+        Assert.Contains("as deputy of", list.Text);
+        Assert.Equal("1 renewal waits for your answer", Assert.Single(campus.Site.Mail("sponsor2@example.edu")).Subject);
+        Assert.Contains("is the deputy", Assert.Single(campus.Site.Mail(Sponsor).Skip(before)).Subject);
+
+        await campus.GoToAsync("2101-04-02");
+        await campus.SponsorAsync("student");
+        Assert.Equal(["student2"], (await campus.RenewalsAsync("sponsor")).Keys);
+        var (asked, silent) = (campus.Site.Mail("student@example.edu").Count, campus.Site.Mail("student2@example.edu").Count);
+        await campus.GoToAsync("2101-04-23");
+        Assert.Equal((asked, silent + 1), (campus.Site.Mail("student@example.edu").Count, campus.Site.Mail("student2@example.edu").Count));
     }
 
     private static Grant Sponsored(string person)
