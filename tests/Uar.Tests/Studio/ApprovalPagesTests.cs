@@ -1,0 +1,55 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Tests.Approvals;
+using Uar.Tests.Support;
+using Uar.Tests.Terms;
+
+namespace Uar.Tests.Studio;
+
+public sealed class ApprovalPagesTests
+{
+    [Fact]
+    public async Task The_pages_for_deputies_bulk_answers_renewals_terms_and_reconciliation_are_accessible_and_fit_a_phone()
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.GoToAsync("2101-03-10");
+        await campus.SponsorAsync("student");
+        await campus.NameDeputyAsync("sponsor", "admin");
+        await campus.Site.DbAsync(async db =>
+        {
+            var stray = await db.BuiltInUsers.SingleAsync(user => user.Username == "student2");
+            var group = DistinguishedName.Normalize(BuiltInNames.Group("campus-lab"));
+            db.BuiltInMemberships.Add(new BuiltInMembership { GroupId = group, MemberId = stray.Id });
+            return await db.SaveChangesAsync();
+        });
+        (await (await campus.As("admin")).PostAsync("/api/reconciliation")).Expect(202);
+        await campus.Site.AdvanceAsync("PT1M");
+        await campus.SettleAsync();
+
+        await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync("/login");
+        await page.Locator("button[value='admin']").ClickAsync();
+        await page.WaitForURLAsync(url => !url.EndsWith("/login", StringComparison.Ordinal));
+        foreach (var (path, text) in new[] { ("/admin/deputies", "End now"), ("/renewals", "Sam Student"), ("/admin/terms", "2101") })
+        {
+            await page.GotoAsync(path);
+            await page.SaysAsync(text);
+            await page.AssertUsableAsync();
+        }
+
+        await page.GotoAsync("/admin/reconciliation");
+        await page.GetByText("Adopt…").ClickAsync();
+        await page.AssertUsableAsync();
+
+        await page.GotoAsync("/admin");
+        await page.Button("Select all").ClickAsync();
+        await page.AssertUsableAsync();
+        await page.Button("Approve selected…").ClickAsync();
+        await page.SaysAsync("acting for sponsor");
+        await page.AssertUsableAsync();
+        await page.Button("Approve 1 request").ClickAsync();
+        await page.SaysAsync("You approved 1 request");
+    }
+}
