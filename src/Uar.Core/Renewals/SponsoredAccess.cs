@@ -67,7 +67,8 @@ public sealed class SponsoredAccess
             From = grant.From,
             Until = grant.Until,
             Outcome = grant.EndedEarly ? RenewalOutcomes.EndedEarly
-                : renewal == null ? (grant.State == GrantState.Ended ? RenewalOutcomes.Lapsed : RenewalOutcomes.None)
+                : renewal == null && grant.State != GrantState.Ended ? RenewalOutcomes.None
+                : renewal == null ? (grant.TermKey == null ? RenewalOutcomes.Ended : RenewalOutcomes.Lapsed)
                 : renewal.ClosedAt == null ? RenewalOutcomes.Undecided
                 : renewal.Status == RequestStatus.Expired ? RenewalOutcomes.Lapsed
                 : db.Grants.Any(next => next.RequestId == renewal.Id && next.From < next.Until) ? RenewalOutcomes.Renewed

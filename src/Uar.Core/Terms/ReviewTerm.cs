@@ -66,8 +66,11 @@ public sealed class ReviewTerm(UarDb db, Gate gate, SiteSettings site)
     }
 
     /// <summary>A renewal that was revoked before it began gave nobody access, so it is left out.</summary>
-    internal IQueryable<SponsoredAccess> Report(TermSpan term) =>
-        SponsoredAccess.Of(db, db.Grants.Where(grant => grant.TermKey == term.Key && grant.From < grant.Until));
+    /// <remarks>A grant with an end of its own belongs to no term, and is listed in each that it reaches into.</remarks>
+    internal IQueryable<SponsoredAccess> Report(TermSpan term) => SponsoredAccess.Of(db, db.Grants
+        .Where(grant => grant.Until == null || grant.From < grant.Until)
+        .Where(grant => grant.TermKey == term.Key
+            || (grant.TermKey == null && grant.From < term.Until && (grant.Until == null || grant.Until > term.Start))));
 
     internal IQueryable<TermRequest> Requests(TermSpan term) =>
         from request in db.Requests

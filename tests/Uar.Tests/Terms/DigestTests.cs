@@ -65,6 +65,10 @@ public sealed class DigestTests
         await campus.GoToAsync("2101-01-10");
         await campus.SponsorAsync("student");
         await campus.SponsorAsync("student2");
+        var visit = await campus.AskAsAsync("owner", "sponsored", new { sponsor = "sponsor", description = "A short visit" });
+        var briefly = new { outcome = "approved", requesterId = "owner", until = "2101-01-20" };
+        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(visit), briefly)).Expect(200);
+        await campus.SettleAsync();
         await campus.GoToAsync("2101-03-10");
         campus.Forget("student", "student2", "sponsor");
         var before = campus.Site.Mail(Sponsor).Count;
@@ -78,6 +82,8 @@ public sealed class DigestTests
         (await admin.PostAsync($"/api/tasks/{tasks["student"]}/reassign", order)).Expect(200);
         var renewal = await campus.Site.DbAsync(db => db.Tasks.SingleAsync(task => task.Id == tasks["student"]));
         Assert.Contains("Simulations", (await admin.GetAsync($"/admin/requests/{renewal.RequestId}")).Expect(200).Text);
+        var report = (await admin.GetAsync("/api/terms/2101-q1/report")).Expect(200).Items();
+        Assert.Equal("ended", $"{Assert.Single(report, row => $"{row["username"]}" == "owner")["outcome"]}");
         await campus.GoToAsync("2101-03-12");
 
         var list = Assert.Single(campus.Site.Mail("faculty@example.edu"), mail => !mail.Subject.Contains("is the deputy"));
