@@ -50,3 +50,11 @@ for (const button of document.querySelectorAll<HTMLButtonElement>("[data-ticks-a
     relabel();
   });
 }
+
+// On a phone the studio's menu scrolls sideways, and the current entry may start out of sight.
+const currentEntry = document.querySelector(".studio-nav [aria-current]");
+const menu = currentEntry?.closest(".frame");
+if (currentEntry && menu) {
+  const { left, width } = currentEntry.getBoundingClientRect();
+  menu.scrollLeft = left - (menu.clientWidth - width) / 2;
+}

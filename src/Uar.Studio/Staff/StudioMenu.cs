@@ -18,7 +18,7 @@ public static class StudioMenu
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
-        new("Operate", "Reconciliation", "/admin/reconciliation", "user-check", Kinds.Drift),
+        new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),
     ];
 
     public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)
