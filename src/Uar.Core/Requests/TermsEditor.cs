@@ -90,6 +90,11 @@ public sealed class TermsEditor(
             throw RefusalException.Invalid(UntilField, $"{run.Resource.Name} can be given for at most {longest}.");
         }
 
+        if (periods.Preview(run)?.From is { } start && end <= start)
+        {
+            throw RefusalException.Invalid(UntilField, $"This access starts on {site.Format(start)}. Choose an end after that.");
+        }
+
         run.Request.Until = end;
         if (periods.Preview(run)?.Until is { } asked && asked < end)
         {

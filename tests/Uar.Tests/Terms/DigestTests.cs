@@ -82,6 +82,8 @@ public sealed class DigestTests
         (await admin.PostAsync($"/api/tasks/{tasks["student"]}/reassign", order)).Expect(200);
         var renewal = await campus.Site.DbAsync(db => db.Tasks.SingleAsync(task => task.Id == tasks["student"]));
         Assert.Contains("Simulations", (await admin.GetAsync($"/admin/requests/{renewal.RequestId}")).Expect(200).Text);
+        var tooEarly = await campus.AnswerAsync("faculty", renewal.Id, new { outcome = "approved", until = "2101-03-20" });
+        Assert.Contains("starts on 1 Apr 2101", tooEarly.Expect(400).Text);
         var report = (await admin.GetAsync("/api/terms/2101-q1/report")).Expect(200).Items();
         Assert.Equal("ended", $"{Assert.Single(report, row => $"{row["username"]}" == "owner")["outcome"]}");
         await campus.GoToAsync("2101-03-12");
