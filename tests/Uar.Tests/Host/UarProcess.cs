@@ -78,7 +78,8 @@ public sealed class UarProcess : IAsyncDisposable
     {
         lock (_output)
         {
-            _output.AppendLine(line.Data);
+            // Null only marks the end of a stream.
+            _output.Append(line.Data is null ? "" : line.Data + "\n");
         }
     }
 }

@@ -34,6 +34,7 @@ public sealed class TestClient : IDisposable
     {
         _password = password;
         var handler = new SocketsHttpHandler { CookieContainer = Cookies, AllowAutoRedirect = false, UseProxy = false };
+        handler.Expect100ContinueTimeout = TimeSpan.FromSeconds(30);
         Http = new HttpClient(handler) { BaseAddress = new Uri(url), Timeout = TimeSpan.FromSeconds(60) };
     }
 
@@ -71,6 +72,9 @@ public sealed class TestClient : IDisposable
     {
         using var request = new HttpRequestMessage(method, path);
         request.Content = body is null ? null : body as HttpContent ?? JsonContent.Create(body);
+
+        // The server refuses an oversized body by its length, and hangs up on a client that is still sending it.
+        request.Headers.ExpectContinue = request.Content?.Headers.ContentLength > 64 * 1024;
         foreach (var (name, value) in CsrfToken is null ? headers : [.. headers, (Csrf.Header, CsrfToken)])
         {
             request.Headers.TryAddWithoutValidation(name, value);
