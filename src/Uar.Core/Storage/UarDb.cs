@@ -75,6 +75,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Term> Terms => Set<Term>();
     public DbSet<TermUpkeep> TermUpkeep => Set<TermUpkeep>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
+    public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
 
     /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
@@ -109,6 +110,8 @@ public class UarDb : DbContext, IDataProtectionKeyContext
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
+        modelBuilder.Entity<WorkflowDraft>().HasQueryFilter(draft => !draft.Closed);
+
         // Records are evidence: deleting one must never take others with it.
         foreach (var key in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetForeignKeys()))
         {

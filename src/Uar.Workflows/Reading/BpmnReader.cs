@@ -54,6 +54,9 @@ public static class BpmnReader
             [.. elements[true].Select(ReadFlow)]);
     }
 
+    /// <summary>The text of a readable file, whatever its encoding.</summary>
+    public static string TextOf(byte[] file) => XmlFile.Decode(file);
+
     /// <summary>Of several processes, the one meant for Uar: the first with a trigger, else the first that holds anything.</summary>
     private static int Rank(XElement process) =>
         process.Elements(Bpmn + "startEvent").Attributes(Ours + "trigger").Any() ? 2 : FlowElements(process).Any() ? 1 : 0;

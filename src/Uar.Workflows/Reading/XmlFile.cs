@@ -62,7 +62,7 @@ internal static partial class XmlFile
         }
     }
 
-    private static string Decode(byte[] file)
+    public static string Decode(byte[] file)
     {
         var encoding = EncodingOf(file);
         var content = file.AsSpan(file.AsSpan().StartsWith(encoding.Preamble) ? encoding.Preamble.Length : 0);

@@ -231,6 +231,37 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BlockedAddresses");
                 });
 
+            modelBuilder.Entity("Uar.Core.Definitions.WorkflowDraft", b =>
+                {
+                    b.Property<string>("Key")
+                        .HasColumnType("text");
+
+                    b.Property<int>("BasedOn")
+                        .HasColumnType("integer");
+
+                    b.Property<bool>("Closed")
+                        .HasColumnType("boolean");
+
+                    b.Property<DateTimeOffset>("EditedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("EditedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<byte[]>("File")
+                        .IsRequired()
+                        .HasColumnType("bytea");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.HasKey("Key");
+
+                    b.ToTable("WorkflowDrafts");
+                });
+
             modelBuilder.Entity("Uar.Core.Definitions.WorkflowVersion", b =>
                 {
                     b.Property<string>("Id")

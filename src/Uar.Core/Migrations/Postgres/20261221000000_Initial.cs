@@ -449,6 +449,23 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "WorkflowDrafts",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "text", nullable: false),
+                    File = table.Column<byte[]>(type: "bytea", nullable: false),
+                    BasedOn = table.Column<int>(type: "integer", nullable: false),
+                    EditedBy = table.Column<string>(type: "text", nullable: false),
+                    EditedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Closed = table.Column<bool>(type: "boolean", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_WorkflowDrafts", x => x.Key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "WorkflowVersions",
                 columns: table => new
                 {
@@ -1191,6 +1208,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");
+
+            migrationBuilder.DropTable(
+                name: "WorkflowDrafts");
 
             migrationBuilder.DropTable(
                 name: "Tasks");

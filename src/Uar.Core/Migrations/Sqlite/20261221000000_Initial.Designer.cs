@@ -221,6 +221,37 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BlockedAddresses");
                 });
 
+            modelBuilder.Entity("Uar.Core.Definitions.WorkflowDraft", b =>
+                {
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("BasedOn")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("Closed")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("EditedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("EditedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<byte[]>("File")
+                        .IsRequired()
+                        .HasColumnType("BLOB");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Key");
+
+                    b.ToTable("WorkflowDrafts");
+                });
+
             modelBuilder.Entity("Uar.Core.Definitions.WorkflowVersion", b =>
                 {
                     b.Property<string>("Id")

@@ -447,6 +447,23 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "WorkflowDrafts",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    File = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    BasedOn = table.Column<int>(type: "INTEGER", nullable: false),
+                    EditedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    EditedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Closed = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_WorkflowDrafts", x => x.Key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "WorkflowVersions",
                 columns: table => new
                 {
@@ -1189,6 +1206,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");
+
+            migrationBuilder.DropTable(
+                name: "WorkflowDrafts");
 
             migrationBuilder.DropTable(
                 name: "Tasks");

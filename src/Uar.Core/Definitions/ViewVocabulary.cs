@@ -1,0 +1,37 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Endpoints;
+using Uar.Core.Mail;
+using Uar.Core.Steps;
+using Uar.Core.Storage;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Definitions;
+
+public sealed record NamedResource(string Key, string Name);
+
+/// <summary>What a diagram can name on this site.</summary>
+public sealed record VocabularyView(
+    IReadOnlyList<ActivityDeclaration> Activities,
+    IReadOnlyList<string> Roles,
+    IReadOnlyList<NamedResource> Resources,
+    IReadOnlyList<string> Templates,
+    IReadOnlyList<string> Endpoints,
+    IReadOnlyList<string> NoticeEndpoints);
+
+[Scoped]
+public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activities, MailTemplates templates, EndpointNames endpoints)
+{
+    public async Task<VocabularyView> RunAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
+        return new VocabularyView(
+            [.. activities.Declarations.Values.OrderBy(activity => activity.Title, StringComparer.Ordinal)],
+            Roles.All,
+            await db.Resources.Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
+                .Select(resource => new NamedResource(resource.Key, resource.Name)).ToListAsync(ct),
+            [.. templates.Names.Order(StringComparer.Ordinal)],
+            [.. endpoints.Granting.Order(StringComparer.Ordinal)],
+            [.. endpoints.Notices.Order(StringComparer.Ordinal)]);
+    }
+}
