@@ -16,6 +16,7 @@ await build({
   outdir: at("../wwwroot/dist"),
   bundle: true,
   minify: true,
+  splitting: true,
   format: "esm",
   target: "es2022",
   logLevel: "warning",
