@@ -2,20 +2,19 @@ using Uar.Core.Accounts;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Renewals;
-using Uar.Core.Settings;
 using Uar.Core.Steps;
 using Uar.Workflows.Model;
-using Uar.Workflows.Time;
 
 namespace Uar.Activities.Access;
 
 internal sealed class GrantAccess(
-    GrantPeriods periods, RunExpressions expressions, AccountBinder accounts, GrantLedger ledger, StopRenewal renewals, SiteSettings site)
+    GrantPeriods periods, RunExpressions expressions, AccountBinder accounts, GrantLedger ledger, StopRenewal renewals)
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
         ActivityNames.Grant, "Grant access", "Gives the request's resource. Its groups follow in the directory, and go again when the time is up.")
     {
+        Effect = ActivityEffect.MakesGrant,
         Grants = true,
         Inputs =
         [
@@ -33,17 +32,7 @@ internal sealed class GrantAccess(
             return null;
         }
 
-        var period = periods.Of(run, step.Inputs);
-        if (period.Until <= period.From)
-        {
-            throw new GrantRefusedException($"its end, {site.Format(period.Until!.Value)}, has passed.");
-        }
-
-        if (period.Until > resource.LatestEndFrom(period.From))
-        {
-            throw new GrantRefusedException($"'{resource.Key}' can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}.");
-        }
-
+        var period = periods.Require(run, step.Inputs);
         var account = await accounts.AccountOfAsync(run, ct);
         var term = run.Terms?.At(period.From);
         var groups = expressions.GroupsOf(resource, term);

@@ -9,6 +9,7 @@ internal sealed class InviteToAccount(Invitations invitations) : IServiceActivit
     public ActivityDeclaration Declaration => new(
         "account.invite", "Invite", "Tells the requester of the approval. For a new account, the mail holds a link to choose a password.")
     {
+        Effect = ActivityEffect.Invites,
         Grants = true,
     };
 

@@ -14,6 +14,7 @@ internal sealed class ProvisionAccount(IDirectory directory, AccountPlanner plan
     public ActivityDeclaration Declaration => new(
         ActivityNames.Provision, "Create account", "Makes the requester's directory account, or links the existing one that an approver chose.")
     {
+        Effect = ActivityEffect.CreatesAccount,
         Grants = true,
     };
 

@@ -10,6 +10,7 @@ internal sealed class Approval(TaskMail mail) : IUserActivity
 {
     public ActivityDeclaration Declaration => new("approval", "Approval", "Mails each approver a personal link, and waits for their answer.")
     {
+        Effect = ActivityEffect.AsksApprovers,
         WaitsForPerson = true,
         Approves = true,
         Outcomes = [Outcomes.Approved, Outcomes.Rejected],

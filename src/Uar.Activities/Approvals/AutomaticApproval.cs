@@ -14,6 +14,7 @@ internal sealed class AutomaticApproval(UarDb db, AuditLog audit, TimeProvider c
 
     public ActivityDeclaration Declaration => new(Name, "Automatic approval", "Approves only a resource that an admin has marked for it.")
     {
+        Effect = ActivityEffect.ApprovesIfMarked,
         Approves = true,
         Outcomes = [Outcomes.Approved, Manual],
     };

@@ -15,6 +15,7 @@ internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditL
         "Adds approvers to the approval whose non-interrupting timer leads here, and mails only them. "
         + "An approval leads to access only when it comes from one of the resource's approvers or an admin.")
     {
+        Effect = ActivityEffect.Escalates,
         Inputs = [new("to", InputKind.Approvers, "Who is asked as well.") { Required = true }],
     };
 

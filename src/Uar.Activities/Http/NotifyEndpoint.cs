@@ -12,6 +12,7 @@ internal sealed class NotifyEndpoint(UnitOfWork work) : IServiceActivity
     public ActivityDeclaration Declaration => new(
         "http.notify", "Tell another system", "Sends a notice to an endpoint that an admin has marked as taking notices, without waiting.")
     {
+        Effect = ActivityEffect.PostsNotice,
         Inputs =
         [
             new("endpoint", InputKind.NoticeEndpoint, "The endpoint's name.") { Required = true },

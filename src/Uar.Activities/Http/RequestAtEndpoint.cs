@@ -14,6 +14,7 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
     public ActivityDeclaration Declaration => new(
         "http.request", "Give access in another system", "Calls an endpoint that an admin has named, and again when the grant ends.")
     {
+        Effect = ActivityEffect.CallsEndpoint,
         Grants = true,
         Inputs = [new("endpoint", InputKind.Endpoint, "The endpoint's name. It must serve the request's resource.") { Required = true }],
     };

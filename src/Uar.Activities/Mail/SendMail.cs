@@ -13,6 +13,7 @@ internal sealed class SendMail(UnitOfWork work) : IServiceActivity
 
     public ActivityDeclaration Declaration => new("mail.send", "Send a mail", "Mails a template, without waiting for its delivery.")
     {
+        Effect = ActivityEffect.SendsMail,
         Inputs =
         [
             new("to", InputKind.Recipients, "The requester, or a role, group or user.") { Required = true },

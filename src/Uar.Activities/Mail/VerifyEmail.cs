@@ -9,6 +9,7 @@ internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
 {
     public ActivityDeclaration Declaration => new("email.verify", "Confirm e-mail address", "Mails the requester a link, and waits until they confirm.")
     {
+        Effect = ActivityEffect.AsksRequester,
         WaitsForPerson = true,
     };
 

@@ -12,6 +12,7 @@ internal sealed class PostToSlack(UnitOfWork work, SlackSettings slack) : IServi
     public ActivityDeclaration Declaration => new(
         "slack.post", "Post to Slack", "Posts a notice with a link to the request, without waiting. Does nothing unless Slack is set up.")
     {
+        Effect = ActivityEffect.PostsNotice,
         Inputs = [new("text", InputKind.Text, "Plain text: markup and mentions are shown as they are written.") { Required = true }],
     };
 

@@ -21,15 +21,17 @@ public sealed class GrantGuard(ActivityCatalog activities)
             && !run.Decisions.Exists(later => later.ElementId == decision.ElementId && later.TokenId > decision.TokenId)),
     ];
 
-    public void Require(Step step)
+    public void Require(Step step) => Require(step, activities.DeclarationOf);
+
+    public static void Require(Step step, Func<Node, ActivityDeclaration?> declarationOf)
     {
-        if (Objection(step) is { } why)
+        if (Objection(step, declarationOf) is { } why)
         {
             throw new GrantRefusedException(why);
         }
     }
 
-    private string? Objection(Step step)
+    private static string? Objection(Step step, Func<Node, ActivityDeclaration?> declarationOf)
     {
         var run = step.Run;
         if (run.Resource is not { } resource)
@@ -47,7 +49,7 @@ public sealed class GrantGuard(ActivityCatalog activities)
             return "the requester has not confirmed their address.";
         }
 
-        if (run.State.Answers.Any(answer => answer.Value == Outcomes.Rejected && activities.DeclarationOf(run.Process[answer.Key])?.Approves == true))
+        if (run.State.Answers.Any(answer => answer.Value == Outcomes.Rejected && declarationOf(run.Process[answer.Key])?.Approves == true))
         {
             return "an approver has rejected the request.";
         }

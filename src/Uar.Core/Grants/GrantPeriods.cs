@@ -57,6 +57,22 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
         return run.Request.Until is { } latest && !(period.Until <= latest) ? period with { Until = latest, Length = null } : period;
     }
 
+    /// <summary>The period for a grant that is made now.</summary>
+    /// <exception cref="GrantRefusedException">It is over already, or longer than the resource allows.</exception>
+    public GrantPeriod Require(Run run, IReadOnlyDictionary<string, string> inputs)
+    {
+        var (period, resource) = (Of(run, inputs), run.Resource!);
+        if (period.Until <= period.From)
+        {
+            throw new GrantRefusedException($"its end, {site.Format(period.Until!.Value)}, has passed.");
+        }
+
+        return period.Until > resource.LatestEndFrom(period.From)
+            ? throw new GrantRefusedException(
+                $"'{resource.Key}' can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}.")
+            : period;
+    }
+
     /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
     public string? Describe(Run run) => (run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until, null) : Preview(run)) switch
     {

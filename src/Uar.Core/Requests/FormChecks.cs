@@ -43,8 +43,8 @@ public sealed class FormChecks(UarDb db, People people, Caller caller, SiteSetti
                 (FieldTypes.Resource, string key) when field == resourceField && resource?.Workflow != process.Key =>
                     $"'{key}' is not one of the resources that this form offers.",
                 (FieldTypes.Events, IReadOnlyList<string> ids) => await CheckEventsAsync(ids, events, ct),
-                (FieldTypes.Duration, string length) => CheckDuration(IsoDuration.Parse(length), resource),
-                (FieldTypes.Date, string day) => CheckDay(day),
+                (FieldTypes.Duration, string length) => CheckDuration(IsoDuration.Parse(length), resource, clock.GetUtcNow()),
+                (FieldTypes.Date, string day) => CheckDay(day, site.TimeZone, clock.GetUtcNow()),
 
                 // A public form must not tell strangers which accounts exist, nor depend on the directory.
                 (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form =>
@@ -67,16 +67,13 @@ public sealed class FormChecks(UarDb db, People people, Caller caller, SiteSetti
         return ids.All(open.ContainsKey) ? null : "An event that you chose has ended or is no longer open.";
     }
 
-    private string? CheckDuration(IsoDuration length, Resource? resource)
-    {
-        var now = clock.GetUtcNow();
-        return length.AddTo(now) > resource?.LatestEndFrom(now)
+    internal static string? CheckDuration(IsoDuration length, Resource? resource, DateTimeOffset now) =>
+        length.AddTo(now) > resource?.LatestEndFrom(now)
             ? $"{resource!.Name} can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}."
             : null;
-    }
 
-    private string? CheckDay(string day) =>
-        SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), site.TimeZone) <= clock.GetUtcNow() ? "This date has passed." : null;
+    internal static string? CheckDay(string day, TimeZoneInfo zone, DateTimeOffset now) =>
+        SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), zone) <= now ? "This date has passed." : null;
 
     /// <summary>Also puts the directory's own spelling of the username among the answers.</summary>
     private async Task<string?> CheckPersonAsync(

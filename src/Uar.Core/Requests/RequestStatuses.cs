@@ -12,21 +12,34 @@ public sealed class RequestStatuses(ActivityCatalog activities, GrantLedger gran
 {
     public async Task FollowAsync(Run run, CancellationToken ct)
     {
-        var (request, state) = (run.Request, run.State);
+        var request = run.Request;
         if (request.ClosedAt is not null || run.Instance.GrantId is not null)
         {
             return;
         }
 
-        if (state.StatusIsFinal || state.Tokens.IsEmpty)
+        var (status, isFinal) = Of(run, activities.DeclarationOf);
+        if (isFinal)
         {
-            await CloseAsync(run, state.StatusIsFinal ? state.Status! : run.Grant is null ? RequestStatus.Cancelled : RequestStatus.Approved, ct);
+            await CloseAsync(run, status, ct);
             return;
         }
 
+        request.Status = status;
+    }
+
+    /// <summary>The status that follows from where the run's tokens stand.</summary>
+    public static (string Status, bool IsFinal) Of(Run run, Func<Node, ActivityDeclaration?> declarationOf)
+    {
+        var state = run.State;
+        if (state.StatusIsFinal || state.Tokens.IsEmpty)
+        {
+            return (state.StatusIsFinal ? state.Status! : run.Grant is null ? RequestStatus.Cancelled : RequestStatus.Approved, true);
+        }
+
         var nodes = state.Tokens.Select(token => run.Process[token.At]).ToList();
-        var provisioning = !nodes.OfType<UserTask>().Any() && nodes.Exists(node => activities.DeclarationOf(node)?.Grants == true);
-        request.Status = provisioning ? RequestStatus.Provisioning : state.Status ?? RequestStatus.Pending;
+        var provisioning = !nodes.OfType<UserTask>().Any() && nodes.Exists(node => declarationOf(node)?.Grants == true);
+        return (provisioning ? RequestStatus.Provisioning : state.Status ?? RequestStatus.Pending, false);
     }
 
     private async Task CloseAsync(Run run, string status, CancellationToken ct)

@@ -108,7 +108,7 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
     private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
         await definitions.FindLatestAsync(key, ct) is { } definition && HasForm(definition.Process) ? definition : throw RefusalException.NotFound("form");
 
-    private async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch
+    internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch
     {
         FieldTypes.Events =>
         [

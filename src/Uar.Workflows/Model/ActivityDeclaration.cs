@@ -12,6 +12,9 @@ public sealed record ActivityDeclaration(string Name, string Title, string Help)
     /// <summary>True when the outcome <c>approved</c> counts as an approval.</summary>
     public bool Approves { get; init; }
 
+    /// <summary>What a simulation shows in place of running the activity.</summary>
+    public ActivityEffect Effect { get; init; }
+
     public IReadOnlyList<InputDeclaration> Inputs { get; init; } = [];
 
     public IReadOnlyList<string> Outcomes { get; init; } = [];
