@@ -1,11 +1,10 @@
 using Uar.Core.Authorization;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
-using Uar.Studio.Shell;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
-namespace Uar.Server.Pages.Forms;
+namespace Uar.Studio.Shell;
 
 /// <summary>How one of a diagram's fields is drawn.</summary>
 public sealed record FormControl(FormField Field, bool IsRequired, bool IsOptional, string? Help)

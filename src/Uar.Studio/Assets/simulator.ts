@@ -1,0 +1,28 @@
+// Draws the simulated run on its diagram. The page says the same in words, and works without this script.
+import { showDiagram } from "./diagram/viewer";
+
+function idsOf(json: string | undefined): string[] {
+  return JSON.parse(json ?? "[]") as string[];
+}
+
+async function draw(container: HTMLElement, address: string): Promise<void> {
+  container.hidden = false;
+  const response = await fetch(address);
+  if (!response.ok) {
+    throw new Error(`The server answered ${response.status}.`);
+  }
+
+  const diagram = await showDiagram(container, await response.text());
+  const current = idsOf(container.dataset.current);
+  const passed = idsOf(container.dataset.taken).filter((id) => !current.includes(id));
+  diagram.mark(passed, "taken");
+  diagram.mark(current, "current");
+}
+
+const container = document.querySelector<HTMLElement>("[data-diagram]");
+if (container?.dataset.diagram) {
+  draw(container, container.dataset.diagram).catch(() => {
+    container.className = "note note-wait";
+    container.textContent = "The diagram cannot be drawn. The simulation works without it.";
+  });
+}
