@@ -24,11 +24,17 @@ public sealed class Publisher(
     AuditLog audit,
     TimeProvider clock)
 {
+    public Vocabulary Vocabulary => VocabularyOf(activities, templates.Names, endpoints);
+
+    public static Vocabulary VocabularyOf(ActivityCatalog activities, IReadOnlySet<string> templates, EndpointNames endpoints) =>
+        new(activities.Declarations, templates) { Roles = Roles.All, Endpoints = endpoints.Granting, NoticeEndpoints = endpoints.Notices };
+
     /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
     public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct)
     {
-        var process = Check(file);
+        var process = Read(file);
+        RequireNone(Checker.Check(process, Vocabulary));
         var hash = Convert.ToHexStringLower(SHA256.HashData(file));
         return work.RunAsync(
             async () =>
@@ -57,30 +63,34 @@ public sealed class Publisher(
             ct);
     }
 
-    private ProcessModel Check(byte[] file)
+    /// <summary>What speaks against publishing the file. Refuses one that is unreadable.</summary>
+    public IReadOnlyList<Finding> Check(byte[] file) => Checker.Check(Read(file), Vocabulary);
+
+    private static ProcessModel Read(byte[] file)
     {
-        ProcessModel process;
         try
         {
-            process = BpmnReader.Read(file);
+            return BpmnReader.Read(file);
         }
         catch (UnreadableWorkflowException error)
         {
-            throw RefusalException.Invalid("file", error.Message);
+            throw new RefusalException(RefusalKind.Invalid, error.Message, error)
+            {
+                Errors = new Dictionary<string, string> { ["file"] = error.Message },
+                Details = new Dictionary<string, object?> { ["line"] = error.Line, ["column"] = error.Column },
+            };
         }
+    }
 
-        var findings = Checker.Check(process, new Vocabulary(activities.Declarations, templates.Names)
+    private static void RequireNone(IReadOnlyList<Finding> findings)
+    {
+        if (findings.Count > 0)
         {
-            Roles = Roles.All,
-            Endpoints = endpoints.Granting,
-            NoticeEndpoints = endpoints.Notices,
-        });
-        var lines = findings.Select(finding => $"line {finding.Line}, {finding.Element}: {finding.Message} [{finding.Rule}]");
-        return findings.Count == 0
-            ? process
-            : throw new RefusalException(RefusalKind.Invalid, $"This workflow cannot be published:\n{string.Join('\n', lines)}")
+            var lines = findings.Select(finding => $"line {finding.Line}, {finding.Describe()}");
+            throw new RefusalException(RefusalKind.Invalid, $"This workflow cannot be published:\n{string.Join('\n', lines)}")
             {
                 Details = new Dictionary<string, object?> { ["findings"] = findings },
             };
+        }
     }
 }

@@ -1,3 +1,4 @@
+using Uar.Workflows.Checking.Paths;
 using Uar.Workflows.Checking.Rules;
 using Uar.Workflows.Model;
 
@@ -22,5 +23,19 @@ public static class Checker
 
     /// <returns>Every finding, in file order. A workflow may be published when there is none.</returns>
     public static IReadOnlyList<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
-        [.. All.SelectMany(rule => rule.Check(process, vocabulary)).OrderBy(finding => finding.Line)];
+        [.. All.SelectMany(rule => rule.Check(process, vocabulary)).Concat(CheckPaths(process, vocabulary)).OrderBy(finding => finding.Line)];
+
+    /// <summary>The findings about paths for a run that is already under way, such as one that is to move to this version.</summary>
+    public static IReadOnlyList<Finding> CheckFrom(Situation situation, ProcessModel process, Vocabulary vocabulary) =>
+        [.. new PathRules(process, vocabulary).Check(situation)];
+
+    // Without its one start, or with a loop of gateways alone, a diagram cannot run at all. Each is a finding of its own.
+    private static IEnumerable<Finding> CheckPaths(ProcessModel process, Vocabulary vocabulary) =>
+        process.Nodes.OfType<StartEvent>().Count() == 1 && !HasLoopOfGateways(process) ? new PathRules(process, vocabulary).Check(from: null) : [];
+
+    private static bool HasLoopOfGateways(ProcessModel process)
+    {
+        IEnumerable<string> NextGateways(string id) => process.Next(id).Where(next => process.Find(next) is ExclusiveGateway or ParallelGateway);
+        return process.Nodes.Any(node => Graph.Search(NextGateways(node.Id), NextGateways).ContainsKey(node.Id));
+    }
 }

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Uar.Workflows.Checking.Paths;
+
 namespace Uar.Workflows.Checking;
 
 /// <summary>One reason why a workflow cannot be published.</summary>
@@ -10,10 +13,26 @@ public sealed record Finding(string Rule, string Element, string Message)
 
     /// <summary>For a rule about paths: the element ids of an example.</summary>
     public IReadOnlyList<string> Path { get; init; } = [];
+
+    /// <summary>The ids of the flows that the example takes.</summary>
+    public IReadOnlyList<string> Flows { get; init; } = [];
+
+    /// <summary>The example as turns that the interpreter can play.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<Turn> Turns { get; init; } = [];
+
+    /// <summary>For a terminal or a log: element, message and rule, and the path on a line of its own.</summary>
+    public string Describe() => $"{Element}: {Message} [{Rule}]{(Path.Count == 0 ? "" : $"\n    path: {string.Join(" -> ", Path)}")}";
 }
 
 public static class RuleNames
 {
+    public const string GrantWithoutApproval = "grant-without-approval";
+    public const string GrantAfterRejection = "grant-after-rejection";
+    public const string GrantAfterTimeout = "grant-after-timeout";
+    public const string UnverifiedRequester = "unverified-requester";
+    public const string Deadlock = "deadlock";
+    public const string TooComplex = "too-complex";
     public const string UnsupportedElement = "unsupported-element";
     public const string UnknownActivity = "unknown-activity";
     public const string BadInput = "bad-input";

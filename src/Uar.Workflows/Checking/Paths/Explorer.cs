@@ -1,0 +1,168 @@
+using System.Collections;
+using Uar.Workflows.Model;
+using Uar.Workflows.Semantics;
+
+namespace Uar.Workflows.Checking.Paths;
+
+/// <summary>A situation, and the shortest way that was found to it.</summary>
+internal sealed record Trail(Trail? Before, Turn? Turn)
+{
+    public List<Turn> Turns()
+    {
+        var turns = new List<Turn>();
+        for (var trail = this; trail?.Turn is not null; trail = trail.Before)
+        {
+            turns.Add(trail.Turn);
+        }
+
+        turns.Reverse();
+        return turns;
+    }
+}
+
+/// <summary>Visits every situation that a diagram can come to, breadth first, by asking the interpreter that also runs it.</summary>
+internal sealed class Explorer
+{
+    public const int MostSituations = 50_000;
+    public const int MostMoves = 400_000;
+    public const int MostTokens = 64;
+    public const int MostTokensAtOnePlace = 8;
+
+    private readonly ProcessModel _process;
+    private readonly Terrain _terrain;
+    private readonly Turns _turns;
+    private readonly Reducer _reducer;
+    private readonly BitArray _reached;
+    private readonly HashSet<string> _seen = [];
+    private readonly Queue<(Situation Situation, Trail Trail)> _open = new();
+
+    public Explorer(ProcessModel process, Vocabulary vocabulary, Terrain terrain)
+    {
+        (_process, _terrain, _reached) = (process, terrain, new BitArray(terrain.Size));
+        _turns = new Turns(process, vocabulary, terrain);
+        _reducer = new Reducer(process, terrain, _reached);
+    }
+
+    /// <summary>True when a limit was passed, so that some runs were not looked at.</summary>
+    public bool GaveUp
+    {
+        get => field || _seen.Count > MostSituations || _turns.Played > MostMoves;
+        private set;
+    }
+
+    public bool MetDeadEnd => _turns.MetDeadEnd;
+
+    public bool HasReached(string nodeId) => _reached[_terrain.NumberOf(nodeId)];
+
+    /// <param name="from">Null: from the start event.</param>
+    public IEnumerable<(Situation Situation, Trail Trail)> Explore(Situation? from)
+    {
+        var root = new Trail(null, null);
+        if (from is null)
+        {
+            _reached[_terrain.NumberOf(_process.Start.Id)] = true;
+            Follow(new Situation(new RunState()), root, _turns.OfStart());
+        }
+        else
+        {
+            Add(from, root);
+        }
+
+        while (_open.TryDequeue(out var current))
+        {
+            yield return current;
+            if (GaveUp)
+            {
+                break;
+            }
+
+            Follow(current.Situation, current.Trail, NextTurns(current.Situation));
+        }
+    }
+
+    /// <summary>A step that nothing else can notice is taken at once: its place among the other steps makes no difference.</summary>
+    private IEnumerable<(Turn, Transition)> NextTurns(Situation situation)
+    {
+        var tokens = situation.State.Tokens;
+        foreach (var token in tokens.Count > 1 ? tokens : [])
+        {
+            if (_process[token.At] is ServiceTask or TimerWait && !Matters(token.At) && !_terrain.Granting.Contains(token.At)
+                && !IsInLoop(token.At) && _turns.Of(situation, token).ToList() is { Count: > 0 } turns && !turns.Exists(IsNoticeable))
+            {
+                return turns;
+            }
+        }
+
+        return tokens.SelectMany(token => _turns.Of(situation, token));
+    }
+
+    private bool Matters(string nodeId) => _terrain.Approving.Contains(nodeId) || _terrain.Verifying.Contains(nodeId);
+
+    // Going round a loop first could put the other tokens' steps off for ever.
+    private bool IsInLoop(string nodeId) =>
+        _process.Next(nodeId).Any(next => _process.Find(next) is not null && _terrain.ReachFrom(next)[_terrain.NumberOf(nodeId)]);
+
+    private bool IsNoticeable((Turn Turn, Transition Transition) move) =>
+        move.Transition.Events.Any(each => each is EndReached { End.Terminates: true } || (each is TokenArrived arrived && Matters(arrived.Node.Id)));
+
+    private void Follow(Situation situation, Trail trail, IEnumerable<(Turn Turn, Transition Transition)> moves)
+    {
+        foreach (var (turn, transition) in moves)
+        {
+            var next = situation with { State = transition.State };
+            foreach (var happened in transition.Events)
+            {
+                next = Note(next, turn, happened);
+            }
+
+            Add(next.Fired.IsEmpty ? next : next with { Fired = next.Fired.RemoveAll(each => transition.State.Find(each.TokenId) is null) }, new Trail(trail, turn));
+        }
+    }
+
+    private Situation Note(Situation situation, Turn turn, RunEvent happened)
+    {
+        switch (happened)
+        {
+            case FlowTaken taken when _process.Find(taken.Flow.Target) is not null:
+                _reached[_terrain.NumberOf(taken.Flow.Target)] = true;
+                return situation;
+            case TokenLeft left when _terrain.Verifying.Contains(left.Node.Id):
+                return situation with { Verified = true };
+            case TokenLeft { Outcome: Outcomes.Approved } left when _terrain.Approving.Contains(left.Node.Id):
+                return situation with { TimedOut = null };
+            case TokenRemoved { By: BoundaryTimer } removed when _terrain.Approving.Contains(removed.Node.Id):
+                return situation with { TimedOut = removed.Node.Id };
+            case BoundaryFired { Boundary: BoundaryTimer { Interrupting: false } timer } when Turns.MostFirings(timer) is not null:
+                return situation with { Fired = situation.Fired.Add((turn.TokenId, timer.Id)) };
+            case EndReached { End.Terminates: true }:
+                return situation with { StuckAt = null };
+            default:
+                return situation;
+        }
+    }
+
+    private void Add(Situation situation, Trail trail)
+    {
+        var (reduced, key) = _reducer.Reduce(situation);
+        var tokens = reduced.State.Tokens;
+        if (tokens.Count > MostTokens || (tokens.Count > MostTokensAtOnePlace && tokens.CountBy(token => token.Via).Any(place => place.Value > MostTokensAtOnePlace)))
+        {
+            GaveUp = true;
+        }
+        else if (_seen.Add(key))
+        {
+            // Every boundary event of a waiting token can fire, and with a reminder goes its whole branch.
+            foreach (var boundary in reduced.State.Tokens.SelectMany(token => _process.BoundariesOf(token.At)))
+            {
+                if (!HasReached(boundary.Id) && boundary is BoundaryTimer { Interrupting: false } && _terrain.IsTail(boundary.Id))
+                {
+                    _reached.Or(_terrain.ReachFrom(boundary.Id));
+                }
+
+                _reached[_terrain.NumberOf(boundary.Id)] = true;
+            }
+
+            _open.Enqueue((reduced, trail));
+        }
+    }
+}

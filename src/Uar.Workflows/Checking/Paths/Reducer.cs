@@ -1,0 +1,118 @@
+using System.Collections;
+using System.Text;
+using Uar.Workflows.Model;
+using Uar.Workflows.Semantics;
+
+namespace Uar.Workflows.Checking.Paths;
+
+/// <summary>
+/// Keeps the number of situations small without losing a finding. It sets aside tokens that can no longer matter, and gives one key
+/// to situations whose futures are alike. Ten parallel approvals then have thousands of situations instead of millions.
+/// </summary>
+internal sealed class Reducer(ProcessModel process, Terrain terrain, BitArray reached)
+{
+    private readonly BitArray _ahead = new(terrain.Size);
+    private readonly StringBuilder _key = new();
+    private readonly List<long> _places = [];
+
+    public (Situation Situation, string Key) Reduce(Situation situation)
+    {
+        situation = WithoutHopelessJoins(WithoutTails(situation));
+        return (situation, KeyOf(situation));
+    }
+
+    /// <summary>Such a token can only end the run, and the worst case for every other token is that it does so last.</summary>
+    private Situation WithoutTails(Situation situation)
+    {
+        foreach (var token in situation.State.Tokens)
+        {
+            if (terrain.IsTail(token.At))
+            {
+                reached.Or(terrain.ReachFrom(token.At));
+                situation = Without(situation, token) with { WillTerminate = situation.WillTerminate || terrain.SurelyTerminates(token.At) };
+            }
+        }
+
+        return situation;
+    }
+
+    private Situation WithoutHopelessJoins(Situation situation)
+    {
+        while (true)
+        {
+            var tokens = situation.State.Tokens;
+            _ahead.SetAll(false);
+            foreach (var token in tokens)
+            {
+                _ahead.Or(terrain.ReachFrom(token.At));
+                _ahead[terrain.NumberOf(token.Via)] |= process[token.At] is ParallelGateway;
+            }
+
+            if (tokens.Find(token => process[token.At] is ParallelGateway && !CanComplete(token.At)) is not { At: var join })
+            {
+                return situation;
+            }
+
+            situation = situation with
+            {
+                State = situation.State with { Tokens = tokens.RemoveAll(token => token.At == join) },
+                StuckAt = situation.StuckAt ?? join,
+            };
+        }
+    }
+
+    private bool CanComplete(string join) => process.Incoming(join).All(flow => _ahead[terrain.NumberOf(flow.Id)]);
+
+    private static Situation Without(Situation situation, Token token) =>
+        situation with { State = situation.State with { Tokens = situation.State.Tokens.Remove(token) } };
+
+    /// <summary>Expects <see cref="_ahead"/> to be that of this situation.</summary>
+    private string KeyOf(Situation situation)
+    {
+        _key.Clear();
+        _places.Clear();
+        foreach (var token in situation.State.Tokens)
+        {
+            // Only at a join does it matter which way a token came.
+            _places.Add(terrain.NumberOf(process[token.At] is ParallelGateway ? token.Via : token.At));
+        }
+
+        _places.Sort();
+        _places.ForEach(place => _key.Append((char)place));
+        _key.Append(char.MaxValue);
+        if (!situation.Fired.IsEmpty)
+        {
+            var perToken = situation.Fired.GroupBy(each => each.TokenId, each => (char)terrain.NumberOf(each.Timer));
+            _key.AppendJoin(char.MaxValue, perToken.Select(timers => string.Concat(timers.Order())).Order(StringComparer.Ordinal));
+        }
+
+        _key.Append(char.MaxValue);
+
+        // Of approvals that no token can come to again, it only matters whether any said yes, and whether any said no.
+        var (approved, rejected) = (false, false);
+        foreach (var (task, answer) in situation.State.Answers)
+        {
+            if (answer is not (Outcomes.Approved or Outcomes.Rejected) || !terrain.Approving.Contains(task))
+            {
+                continue;
+            }
+
+            if (_ahead[terrain.NumberOf(task)])
+            {
+                _key.Append((char)terrain.NumberOf(task)).Append(answer[0]);
+            }
+            else
+            {
+                (approved, rejected) = (approved || answer == Outcomes.Approved, rejected || answer == Outcomes.Rejected);
+            }
+        }
+
+        ReadOnlySpan<bool> flags = [approved, rejected, situation.Verified, situation.TimedOut is not null, situation.WillTerminate];
+        foreach (var flag in flags)
+        {
+            _key.Append(flag ? '1' : '0');
+        }
+
+        return _key.Append(situation.WillTerminate ? null : situation.StuckAt).ToString();
+    }
+}

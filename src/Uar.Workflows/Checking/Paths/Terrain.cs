@@ -1,0 +1,92 @@
+using System.Collections;
+using Uar.Workflows.Model;
+
+namespace Uar.Workflows.Checking.Paths;
+
+/// <summary>What can be told about a diagram from its arrows alone. The explorer uses it to leave out runs that differ in nothing that matters.</summary>
+internal sealed class Terrain
+{
+    public const string Verification = "email.verify";
+
+    private readonly ProcessModel _process;
+    private readonly Dictionary<string, int> _numbers;
+    private readonly Dictionary<string, BitArray> _reach;
+    private readonly HashSet<string> _tails;
+    private readonly HashSet<string> _terminating;
+
+    public Terrain(ProcessModel process, Vocabulary vocabulary)
+    {
+        _process = process;
+        var tasks = process.Nodes.OfType<TaskNode>().ToList();
+        Granting = [.. tasks.Where(task => vocabulary.DeclarationOf(task)?.Grants == true).Select(task => task.Id)];
+        Approving = [.. tasks.Where(task => vocabulary.DeclarationOf(task)?.Approves == true).Select(task => task.Id)];
+        Verifying = [.. tasks.Where(task => task.Activity == Verification).Select(task => task.Id)];
+
+        _numbers = process.Nodes.Select(node => node.Id).Concat(process.Flows.Select(flow => flow.Id)).Distinct().Index()
+            .ToDictionary(each => each.Item, each => each.Index);
+        _reach = process.Nodes.ToDictionary(node => node.Id, ReachOf);
+
+        var joins = process.Nodes.OfType<ParallelGateway>().Where(gateway => process.Incoming(gateway.Id).Count() > 1).Select(gateway => gateway.Id);
+        var leadToWhatMatters = Graph.Search([.. Granting, .. Approving, .. Verifying, .. joins], process.Previous);
+        _tails = [.. process.Nodes.Select(node => node.Id).Where(id => !leadToWhatMatters.ContainsKey(id))];
+        _terminating = FindTerminating();
+    }
+
+    public HashSet<string> Granting { get; }
+
+    public HashSet<string> Approving { get; }
+
+    public HashSet<string> Verifying { get; }
+
+    /// <summary>How many elements and flows there are; each has a number below it.</summary>
+    public int Size => _numbers.Count;
+
+    public int NumberOf(string id) => _numbers[id];
+
+    /// <summary>The elements and flows that a token here could still come to, by their numbers. It includes this place.</summary>
+    public BitArray ReachFrom(string nodeId) => _reach[nodeId];
+
+    /// <summary>From here no grant, approval, verification or join can be reached: at most, the token ends the run.</summary>
+    public bool IsTail(string nodeId) => _tails.Contains(nodeId);
+
+    /// <summary>Whichever way a token goes from this tail, it comes to a terminate end.</summary>
+    public bool SurelyTerminates(string nodeId) => _terminating.Contains(nodeId);
+
+    private BitArray ReachOf(Node node)
+    {
+        var reach = new BitArray(Size);
+        foreach (var id in Graph.Search([node.Id], _process.Next).Keys.Where(_numbers.ContainsKey))
+        {
+            reach[_numbers[id]] = true;
+            foreach (var flow in _process.Outgoing(id))
+            {
+                reach[_numbers[flow.Id]] = true;
+            }
+        }
+
+        return reach;
+    }
+
+    /// <summary>Starts from all tails and strikes out those that have a way round, so that a loop whose exits all terminate stays in.</summary>
+    private HashSet<string> FindTerminating()
+    {
+        var sure = new HashSet<string>(_tails);
+        while (sure.Where(id => !Terminates(_process[id])).ToList() is { Count: > 0 } doubtful)
+        {
+            sure.ExceptWith(doubtful);
+        }
+
+        return sure;
+
+        bool Terminates(Node node)
+        {
+            var flows = _process.Outgoing(node.Id).ToList();
+            var alwaysTaken = node is ExclusiveGateway ? [] : flows.FindAll(flow => flow is { Outcome: null, Condition: null });
+            return node is EndEvent end
+                ? end.Terminates
+                : flows.Count > 0
+                    && (alwaysTaken.Exists(flow => sure.Contains(flow.Target)) || flows.TrueForAll(flow => sure.Contains(flow.Target)))
+                    && _process.BoundariesOf(node.Id).All(boundary => boundary is BoundaryTimer { Interrupting: false } || sure.Contains(boundary.Id));
+        }
+    }
+}

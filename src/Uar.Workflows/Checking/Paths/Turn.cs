@@ -1,0 +1,26 @@
+using Uar.Workflows.Model;
+using Uar.Workflows.Semantics;
+
+namespace Uar.Workflows.Checking.Paths;
+
+/// <summary>One thing that happens to a run. A list of turns is an example that the interpreter can play again.</summary>
+/// <param name="TokenId">0 for the start.</param>
+/// <param name="Boundary">The event that fires; null when the token's task or wait is completed.</param>
+/// <param name="Conditions">How the conditions come out, in the order in which they are asked; those past the end are false.</param>
+public sealed record Turn(int TokenId, string? Outcome, string? Boundary, IReadOnlyList<bool> Conditions)
+{
+    public Transition PlayOn(ProcessModel process, RunState state) => PlayOn(process, state, onCondition: null);
+
+    internal Transition PlayOn(ProcessModel process, RunState state, Action? onCondition)
+    {
+        var asked = 0;
+        var interpreter = new Interpreter(process, _ =>
+        {
+            onCondition?.Invoke();
+            return asked < Conditions.Count && Conditions[asked++];
+        });
+        return TokenId == 0 ? interpreter.Start()
+            : Boundary is null ? interpreter.Complete(state, TokenId, Outcome)
+            : interpreter.Fire(state, TokenId, Boundary);
+    }
+}

@@ -1,0 +1,96 @@
+using System.Text.RegularExpressions;
+using Uar.Workflows.Model;
+using Uar.Workflows.Semantics;
+
+namespace Uar.Workflows.Checking.Paths;
+
+/// <summary>Lists all that can happen next in a situation: every outcome, timer and failure, with every result of every condition.</summary>
+internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary, Terrain terrain)
+{
+    private readonly Dictionary<string, IReadOnlyList<string?>> _outcomes = [];
+
+    /// <summary>How many moves the interpreter has been asked for.</summary>
+    public int Played { get; private set; }
+
+    /// <summary>A token came to a place where the diagram gives it no way on. Another rule has a finding for that.</summary>
+    public bool MetDeadEnd { get; private set; }
+
+    public IEnumerable<(Turn Turn, Transition Transition)> OfStart() => Play(new Turn(0, null, null, []), new RunState());
+
+    public IEnumerable<(Turn Turn, Transition Transition)> Of(Situation situation, Token token) =>
+        Possible(situation, token).SelectMany(turn => Play(turn, situation.State));
+
+    /// <summary>Null when the timer may fire any number of times.</summary>
+    public static int? MostFirings(BoundaryTimer timer) => timer.Timer.Kind != TimerKind.Cycle ? 1
+        : Repeats().Match(timer.Timer.Expression) is { Success: true } match ? int.Parse(match.Groups[1].ValueSpan, provider: null)
+        : null;
+
+    [GeneratedRegex(@"^\s*R([0-9]{1,6})/", RegexOptions.IgnoreCase)]
+    private static partial Regex Repeats();
+
+    private IEnumerable<Turn> Possible(Situation situation, Token token)
+    {
+        var node = process[token.At];
+        if (node is ParallelGateway)
+        {
+            yield break;
+        }
+
+        foreach (var outcome in OutcomesOf(node))
+        {
+            yield return new Turn(token.Id, outcome, null, []);
+        }
+
+        foreach (var boundary in process.BoundariesOf(node.Id))
+        {
+            // A reminder changes nothing that the rules ask about, so only timers that lead to something that does are fired.
+            if (boundary is not BoundaryTimer { Interrupting: false } timer
+                || (!terrain.IsTail(timer.Id) && !(situation.Fired.Count(each => each == (token.Id, timer.Id)) >= MostFirings(timer))))
+            {
+                yield return new Turn(token.Id, null, boundary.Id, []);
+            }
+        }
+    }
+
+    private IReadOnlyList<string?> OutcomesOf(Node node) => _outcomes.TryGetValue(node.Id, out var known)
+        ? known
+        : _outcomes[node.Id] = node is TaskNode task && vocabulary.DeclarationOf(task)?.OutcomesOf(task) is { Count: > 0 } declared ? [.. declared] : [null];
+
+    /// <summary>Plays the turn with all further conditions false, and then again with each of those true in its place.</summary>
+    private IEnumerable<(Turn, Transition)> Play(Turn first, RunState state)
+    {
+        var open = new Stack<Turn>([first]);
+        while (open.TryPop(out var turn))
+        {
+            var asked = 0;
+            Transition? transition = null;
+            try
+            {
+                Played++;
+                transition = turn.PlayOn(process, state, () => asked++);
+            }
+            catch (StuckTokenException)
+            {
+                // Throwing is slow, and the limit on moves has to feel that.
+                Played += 100;
+                MetDeadEnd = true;
+            }
+
+            Played += (transition?.Events.Count / 20 ?? 0) + asked;
+            for (var flipped = turn.Conditions.Count; flipped < asked; flipped++)
+            {
+                open.Push(turn with { Conditions = [.. turn.Conditions, .. new bool[flipped - turn.Conditions.Count], true] });
+            }
+
+            if (Played > Explorer.MostMoves)
+            {
+                yield break;
+            }
+
+            if (transition is not null)
+            {
+                yield return (turn, transition);
+            }
+        }
+    }
+}
