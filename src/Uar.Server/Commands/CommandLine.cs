@@ -24,6 +24,7 @@ internal static class CommandLine
             ServerCommands.Demo(),
             ServerCommands.Serve(),
             DoctorCommand.Create(),
+            WorkflowCommand.Create(),
             new Command("admin", "Look after the built-in directory.") { AdminCreateCommand.Create() },
         };
 

@@ -23,7 +23,7 @@ internal enum Health
     Failing,
 }
 
-internal sealed record Finding(Health Health, string Part, string Message, string? Remedy = null);
+internal sealed record Diagnosis(Health Health, string Part, string Message, string? Remedy = null);
 
 /// <summary>Tries each part with the code that the server uses. It only reads.</summary>
 internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
@@ -43,11 +43,11 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 
     private bool _hasTables;
 
-    public async IAsyncEnumerable<Finding> ExamineAsync([EnumeratorCancellation] CancellationToken ct)
+    public async IAsyncEnumerable<Diagnosis> ExamineAsync([EnumeratorCancellation] CancellationToken ct)
     {
-        var notes = settings.Problems.Select(problem => new Finding(Health.Failing, "Settings", problem.ToString()))
-            .Concat(settings.Warnings.Select(warning => new Finding(Health.Doubtful, "Settings", warning.ToString())));
-        foreach (var note in notes.DefaultIfEmpty(new Finding(Health.Good, "Settings", "Complete.")))
+        var notes = settings.Problems.Select(problem => new Diagnosis(Health.Failing, "Settings", problem.ToString()))
+            .Concat(settings.Warnings.Select(warning => new Diagnosis(Health.Doubtful, "Settings", warning.ToString())));
+        foreach (var note in notes.DefaultIfEmpty(new Diagnosis(Health.Good, "Settings", "Complete.")))
         {
             yield return note;
         }
@@ -78,16 +78,16 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
     }
 
     /// <param name="needs">Pieces of setting names, with | between. A part is not tried while one of those has a problem.</param>
-    private async Task<Finding> TryAsync(string part, string needs, string remedy, Func<Task<string>> check)
+    private async Task<Diagnosis> TryAsync(string part, string needs, string remedy, Func<Task<string>> check)
     {
         if (settings.Problems.Any(problem => needs.Split('|').Any(problem.Name.Contains)))
         {
-            return new Finding(Health.Doubtful, part, "Not tried: mend its settings first.");
+            return new Diagnosis(Health.Doubtful, part, "Not tried: mend its settings first.");
         }
 
         try
         {
-            return new Finding(Health.Good, part, await check());
+            return new Diagnosis(Health.Good, part, await check());
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
@@ -97,7 +97,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
                 { InnerException: DbException database } => database.Message,
                 _ => error.Message,
             };
-            return new Finding(Health.Failing, part, cause, remedy);
+            return new Diagnosis(Health.Failing, part, cause, remedy);
         }
     }
 
@@ -133,7 +133,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         return "Active Directory accepts the service account.";
     }
 
-    private async Task<Finding> CheckRoleAsync(string role, CancellationToken ct)
+    private async Task<Diagnosis> CheckRoleAsync(string role, CancellationToken ct)
     {
         var setting = role == Roles.Admin ? "LDAP_ADMIN_GROUPS" : DirectorySettings.RoleSetting(role);
         var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting} and the group's members.";

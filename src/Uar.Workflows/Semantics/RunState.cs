@@ -12,7 +12,7 @@ public sealed record RunState
     public ImmutableList<Token> Tokens { get; init; } = [];
 
     /// <summary>Each task's latest outcome, by element id. Entering a task again clears its entry.</summary>
-    public ImmutableSortedDictionary<string, string> Answers { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
+    public ImmutableSortedDictionary<string, string> Answers { get; init; } = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
 
     /// <summary>Set by the latest user task entered, or by an end event.</summary>
     public string? Status { get; init; }

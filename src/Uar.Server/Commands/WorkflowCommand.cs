@@ -1,0 +1,13 @@
+using System.CommandLine;
+
+namespace Uar.Server.Commands;
+
+internal static class WorkflowCommand
+{
+    public static Command Create() => new("workflow", "Keep workflows as code.")
+    {
+        WorkflowCheckCommand.Create(),
+        WorkflowStoreCommands.Publish(),
+        WorkflowStoreCommands.Export(),
+    };
+}
