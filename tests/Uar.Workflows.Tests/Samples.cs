@@ -20,13 +20,14 @@ internal static class Samples
                 Input("notify", InputKind.Choice) with { Choices = ["each", "digest"] }) with
             {
                 WaitsForPerson = true,
+                Approves = true,
                 Outcomes = [Outcomes.Approved, Outcomes.Rejected],
             },
-            Activity("directory.provision"),
-            Activity("account.invite"),
-            Activity("vpn.provision", Input("portal", InputKind.Text)),
+            Activity("directory.provision") with { Grants = true },
+            Activity("account.invite") with { Grants = true },
+            Activity("vpn.provision", Input("portal", InputKind.Text)) with { Grants = true },
             Activity("access.grant", Input("resource", InputKind.Resource), Input("from", InputKind.Time),
-                Input("until", InputKind.TimeOrDuration)),
+                Input("until", InputKind.TimeOrDuration)) with { Grants = true },
             Activity("mail.send", Input("to", InputKind.Recipients, required: true), Input("template", InputKind.Template, required: true)),
             Activity("task.remind"),
         }.ToDictionary(activity => activity.Name),
