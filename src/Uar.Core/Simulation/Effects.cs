@@ -16,6 +16,8 @@ internal sealed class Effects(Stage stage)
 {
     private const string Requester = "requester";
 
+    private static readonly string Admins = Audience.Role(Roles.Admin);
+
     private readonly Run _run = stage.Run;
     private bool _hasNewAccount;
 
@@ -132,12 +134,13 @@ internal sealed class Effects(Stage stage)
         _ => Audience.Describe(audience),
     }).DefaultIfEmpty("an admin, as no approver is named"));
 
-    /// <summary>Whoever answers has only the roles and groups that the task asks. A person asked by name is taken to be an approver.</summary>
+    /// <summary>Whoever answers has only the roles and groups that the task asks. A person asked by name counts.</summary>
     private bool SpeaksForResource(HumanTask task) =>
-        _run.Resource?.Approvers is { } approvers && (approvers is [Stage.AnyApprover] || AudiencesOf(task).DefaultIfEmpty(Audience.Role(Roles.Admin))
-            .Any(asked => approvers.Contains(asked) || asked == Audience.Role(Roles.Admin) || Audience.Split(asked).Kind == "user"));
+        _run.Resource?.Approvers is { } approvers && AudiencesOf(task).DefaultIfEmpty(Admins).Any(asked =>
+            approvers is [Stage.AnyApprover] || approvers.Contains(asked) || asked == Admins || Audience.Split(asked).Kind == "user");
 
-    private int ApprovalsOf(HumanTask task) => _run.Decisions.Count(each => each.TokenId == task.TokenId && each.Outcome == Outcomes.Approved);
+    private int ApprovalsOf(HumanTask task) =>
+        _run.Decisions.Count(each => each.TokenId == task.TokenId && each.Outcome == Outcomes.Approved);
 
     private void Decide(string element, int tokenId, string outcome, bool speaksForResource) => _run.Decisions.Add(new Decision
     {

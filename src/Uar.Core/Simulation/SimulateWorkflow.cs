@@ -28,6 +28,7 @@ public sealed class SimulateWorkflow(
 {
     public const string StartField = "simulation.start";
 
+    private static readonly FieldOption Example = new(Stage.ExampleResource, "An example resource");
     private static readonly FormField ResourceField = new("resource", "Resource", FieldTypes.Resource) { Required = true };
     private static readonly FormField Length = new("length", "Length of the grant", FieldTypes.Duration) { Required = true, Max = "P10Y" };
     private static readonly FormField Superseded = new("superseded", "Another grant carries the same access on", FieldTypes.Checkbox);
@@ -40,10 +41,12 @@ public sealed class SimulateWorkflow(
         var fields = new List<FormField>();
         foreach (var field in FieldsOf(process))
         {
-            var options = ReferenceEquals(field, ResourceField) ? await AllResourcesAsync(process, ct) : await forms.OptionsAsync(key, field, ct);
+            var options = ReferenceEquals(field, ResourceField)
+                ? await AllResourcesAsync(process, ct)
+                : await forms.OptionsAsync(key, field, ct);
             fields.Add(field with
             {
-                Options = field.Type == FieldTypes.Resource && options.Count == 0 ? [new(Stage.ExampleResource, "An example resource")] : options,
+                Options = field.Type == FieldTypes.Resource && options.Count == 0 ? [Example] : options,
             });
         }
 
@@ -55,7 +58,10 @@ public sealed class SimulateWorkflow(
 
     /// <returns>The run, and a scenario that gives the same run without this site's data.</returns>
     public async Task<(Scenario Scenario, SimulatedRun Run)> PlayAsync(
-        SimulationSetup setup, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, IReadOnlyList<ScenarioMove> moves, CancellationToken ct)
+        SimulationSetup setup,
+        IReadOnlyDictionary<string, IReadOnlyList<string>> typed,
+        IReadOnlyList<ScenarioMove> moves,
+        CancellationToken ct)
     {
         var (process, fields) = (setup.Process, setup.Form.Fields);
         if (!SiteTime.TryParseStart(typed.GetValueOrDefault(StartField, []) is [var text] ? text : null, site.TimeZone, out var start)
@@ -71,8 +77,9 @@ public sealed class SimulateWorkflow(
             throw RefusalException.Invalid(form.Errors);
         }
 
-        var chosen = fields.FirstOrDefault(field => field.Type == FieldTypes.Resource) is { } choice ? form.Answers[choice.Name] as string : null;
-        var eventIds = fields.Where(field => field.Type == FieldTypes.Events).SelectMany(field => typed.GetValueOrDefault(field.Name, [])).ToList();
+        var chosen = fields.Where(field => field.Type == FieldTypes.Resource).Select(field => form.Answers[field.Name]).FirstOrDefault();
+        var eventIds = fields.Where(field => field.Type == FieldTypes.Events)
+            .SelectMany(field => typed.GetValueOrDefault(field.Name, [])).ToList();
         var calendar = await CalendarAsync(ct);
         var scenario = new Scenario
         {
@@ -80,7 +87,7 @@ public sealed class SimulateWorkflow(
             Start = start,
             TimeZone = site.TimeZone,
             InternalDomains = site.InternalDomains,
-            Resource = await FactsOfAsync(chosen ?? ResourceForm.Of(process).NamedKey, ct),
+            Resource = await FactsOfAsync(chosen as string ?? ResourceForm.Of(process).NamedKey, ct),
             Terms = [.. calendar.Defined.Select(term => new TermFacts(term.Key, term.Name, term.FirstDay, term.LastDay))],
             Grant = process.Start.Trigger switch
             {
@@ -94,8 +101,8 @@ public sealed class SimulateWorkflow(
                 .Where(each => each.Value.Any(value => value != "")).ToDictionary(each => each.Key, each => new TypedAnswer(each.Value)),
             Moves = moves,
         };
-        var run = Simulator.Play(
-            process, scenario, new SimulatedSite(site, activities.Declarations, (name, variables) => templates.Render(name, variables).Subject));
+        var installed = new SimulatedSite(site, activities.Declarations, (name, variables) => templates.Render(name, variables).Subject);
+        var run = Simulator.Play(process, scenario, installed);
         return (scenario with { Expect = Expectations.Of(run) }, run);
     }
 
@@ -109,12 +116,14 @@ public sealed class SimulateWorkflow(
         _ => process.Start.Fields,
     };
 
-    private async Task<TermCalendar> CalendarAsync(CancellationToken ct) => new(await db.Terms.AsNoTracking().ToListAsync(ct), site.TimeZone);
+    private async Task<TermCalendar> CalendarAsync(CancellationToken ct) =>
+        new(await db.Terms.AsNoTracking().ToListAsync(ct), site.TimeZone);
 
-    private async Task<IReadOnlyList<FieldOption>> AllResourcesAsync(ProcessModel process, CancellationToken ct) => process.Start.Resource is { } key
-        ? [new FieldOption(key, key)]
-        : await db.Resources.Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
-            .Select(resource => new FieldOption(resource.Key, resource.Name)).ToListAsync(ct);
+    private async Task<IReadOnlyList<FieldOption>> AllResourcesAsync(ProcessModel process, CancellationToken ct) =>
+        process.Start.Resource is { } key
+            ? [new FieldOption(key, key)]
+            : await db.Resources.Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
+                .Select(resource => new FieldOption(resource.Key, resource.Name)).ToListAsync(ct);
 
     /// <summary>A resource that no admin has added yet is taken to have no limits, so that a new workflow can be tried.</summary>
     private async Task<ResourceFacts> FactsOfAsync(string? key, CancellationToken ct) =>

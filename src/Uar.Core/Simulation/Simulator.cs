@@ -263,7 +263,8 @@ public sealed class Simulator
         catch (StepFailedException error)
         {
             _stage.Note(HappeningKind.Incident, $"“{_stage.TitleOf(node)}” fails. {error.Message}");
-            if (error is not GrantRefusedException && _run.Process.BoundariesOf(node.Id).OfType<BoundaryError>().FirstOrDefault() is { } way)
+            if (error is not GrantRefusedException
+                && _run.Process.BoundariesOf(node.Id).OfType<BoundaryError>().FirstOrDefault() is { } way)
             {
                 return _interpreter.Fire(_run.State, token.Id, way.Id);
             }
@@ -288,7 +289,8 @@ public sealed class Simulator
         var step = new Step(_run, token, task, _stage.Expressions.InputsOf(_run, task));
         if (declaration.WaitsForPerson)
         {
-            var alarms = _run.Process.BoundariesOf(node.Id).OfType<BoundaryTimer>().SelectMany(each => Plan(token, each, each.Timer)).ToList();
+            var alarms = _run.Process.BoundariesOf(node.Id).OfType<BoundaryTimer>()
+                .SelectMany(each => Plan(token, each, each.Timer)).ToList();
             var deadlines = alarms.Where(alarm => alarm.Timer is BoundaryTimer { Interrupting: true });
             _effects.Open(step, declaration, deadlines.Min(alarm => (DateTimeOffset?)alarm.Schedule.DueAt));
             _alarms.AddRange(alarms);

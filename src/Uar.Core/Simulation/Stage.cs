@@ -103,7 +103,8 @@ internal sealed class Stage : TimeProvider
         var (trigger, terms) = (process.Start.Trigger, scenario.Terms.Select(term =>
             new Term { Key = term.Key, Name = term.Name, FirstDay = term.FirstDay, LastDay = term.LastDay }));
         var address = trigger == Triggers.PublicForm && ViewForms.AddressField(process) is { } field ? answers[field.Name] as string : null;
-        var (isPublic, accompanies, limit) = (trigger == Triggers.PublicForm, trigger == Triggers.GrantStarted, resource?.LatestEndFrom(Now));
+        var (isPublic, accompanies) = (trigger == Triggers.PublicForm, trigger == Triggers.GrantStarted);
+        var limit = resource?.LatestEndFrom(Now);
         var request = new Request
         {
             Id = Id,
@@ -146,7 +147,8 @@ internal sealed class Stage : TimeProvider
         }
 
         var fields = process.Start.Fields;
-        var form = FormValidator.Validate(fields, scenario.Answers.ToDictionary(each => each.Key, each => each.Value.Values), Site.InternalDomains);
+        var typed = scenario.Answers.ToDictionary(each => each.Key, each => each.Value.Values);
+        var form = FormValidator.Validate(fields, typed, Site.InternalDomains);
         var errors = form.Errors.ToDictionary();
         var key = (resourceField is null ? null : form.Answers[resourceField.Name] as string) ?? namedKey;
         var resource = key is null ? null : ResourceOf(key, facts);
