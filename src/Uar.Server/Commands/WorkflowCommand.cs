@@ -7,6 +7,7 @@ internal static class WorkflowCommand
     public static Command Create() => new("workflow", "Keep workflows as code.")
     {
         WorkflowCheckCommand.Create(),
+        WorkflowSimulateCommand.Create(),
         WorkflowStoreCommands.Publish(),
         WorkflowStoreCommands.Export(),
     };
