@@ -16,7 +16,10 @@ internal sealed class FireTimerHandler(UnitOfWork work, RunStore runs, Engine en
         async () =>
         {
             var run = await runs.LoadAsync(job.InstanceId, ct);
-            if (run.State.Find(job.TokenId) is not null)
+
+            // The run may have moved to a version without this timer.
+            if (run.State.Find(job.TokenId) is { } token
+                && (token.At == job.ElementId || run.Process.BoundariesOf(token.At).Any(timer => timer.Id == job.ElementId)))
             {
                 await engine.FireAsync(run, job.TokenId, job.ElementId, ct);
             }

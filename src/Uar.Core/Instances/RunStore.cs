@@ -60,6 +60,17 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         return (run, run.Tasks.Single(task => task.Id == taskId));
     }
 
+    /// <summary>The same instance and rows, read under another version. Nothing is changed.</summary>
+    public async Task<Run> UnderAsync(Run run, Definition definition, CancellationToken ct)
+    {
+        var other = await AssembleAsync(run.Instance, definition, run.Request, run.Grant, ct);
+        other.Tasks.AddRange(run.Tasks);
+        other.Decisions.AddRange(run.Decisions);
+        other.Bookmarks.AddRange(run.Bookmarks);
+        other.OpenIncidents.AddRange(run.OpenIncidents);
+        return other;
+    }
+
     private Task<Run> BeginAsync(Request request, Grant? grant, Definition definition, CancellationToken ct)
     {
         var instance = new Instance { VersionId = definition.VersionId, RequestId = request.Id, GrantId = grant?.Id, StartedAt = clock.GetUtcNow() };

@@ -87,6 +87,42 @@ public sealed class Waits(
             bookmark.DueAt = timer.Kind == TimerKind.Date ? expressions.Plan(run, timer)!.DueAt : bookmark.DueAt;
         }
 
+        FollowDeadlines(run);
+    }
+
+    /// <summary>For a run that has moved to another version: timers that stay keep their times, and new ones count from now.</summary>
+    public void Rewire(Run run, ProcessModel before)
+    {
+        run.Bookmarks.FindAll(bookmark => !IsSameTimer(before.Find(bookmark.ElementId), run.Process.Find(bookmark.ElementId)))
+            .ForEach(bookmark => Remove(run, bookmark));
+        foreach (var (token, timer, schedule) in NewTimers(run, before))
+        {
+            AddBookmark(run, token, timer.Id, schedule);
+        }
+
+        FollowDeadlines(run);
+    }
+
+    /// <summary>The timers on the open tasks that the earlier version did not have.</summary>
+    public List<(Token Token, BoundaryTimer Timer, TimerSchedule Schedule)> NewTimers(Run run, ProcessModel before) =>
+    [
+        .. from token in run.State.Tokens
+           where run.Tasks.Exists(task => task.TokenId == token.Id)
+           from timer in run.Process.BoundariesOf(token.At).OfType<BoundaryTimer>()
+           where !IsSameTimer(before.Find(timer.Id), timer)
+           let schedule = expressions.Plan(run, timer.Timer)
+           where schedule is not null
+           select (token, timer, schedule),
+    ];
+
+    private static bool IsSameTimer(Node? before, Node? after) => (before, after) switch
+    {
+        (BoundaryTimer one, BoundaryTimer other) => one.AttachedTo == other.AttachedTo && one.Interrupting == other.Interrupting,
+        _ => before is TimerWait && after is TimerWait,
+    };
+
+    private static void FollowDeadlines(Run run)
+    {
         foreach (var task in run.Tasks.Where(task => task.State == TaskState.Open))
         {
             task.DeadlineAt = run.Bookmarks

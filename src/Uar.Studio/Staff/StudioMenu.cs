@@ -16,6 +16,7 @@ public static class StudioMenu
         new("Review", "Access", "/admin/access", "key", Kinds.Studio),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
+        new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
         new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),

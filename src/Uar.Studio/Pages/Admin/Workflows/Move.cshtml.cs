@@ -1,0 +1,42 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
+using Uar.Core.Definitions;
+using Uar.Core.Versions;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Workflows;
+
+public sealed class MoveModel(MoveRequests move, ViewWorkflows workflows, Gate gate) : StudioPage
+{
+    [FromRoute]
+    public string Key { get; set; } = "";
+
+    [FromQuery]
+    public int Skip { get; set; }
+
+    public string Name { get; private set; } = "";
+
+    public MovePreview Preview { get; private set; } = null!;
+
+    public bool MayMove { get; private set; }
+
+    public bool MayReadRequests { get; private set; }
+
+    public string Home => $"/admin/workflows/{Uri.EscapeDataString(Key)}";
+
+    public async Task<IActionResult> OnPostAsync(int version, string[] instanceIds, CancellationToken ct)
+    {
+        var (moved, stayed) = await move.RunAsync(Key, version, instanceIds, ct);
+        var rest = stayed.Count == 0 ? "" : $" {stayed.Count} could not move any more: {stayed[0].Reasons[0]}";
+        return RedirectWithNotice($"{Home}/move",
+            $"Moved {moved.Count} {(moved.Count == 1 ? "request" : "requests")} to version {version}.{rest}");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Name = (await workflows.ShowAsync(Key, ct)).Name;
+        Preview = await move.PreviewAsync(Key, Skip, ct);
+        MayMove = await gate.AllowsAsync(Actions.Publish, new Target(Kinds.Workflow, Key), ct);
+        MayReadRequests = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
+    }
+}
