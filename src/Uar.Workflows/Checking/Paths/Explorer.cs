@@ -24,7 +24,7 @@ internal sealed record Trail(Trail? Before, Turn? Turn)
 internal sealed class Explorer
 {
     public const int MostSituations = 50_000;
-    public const int MostMoves = 400_000;
+    public const int MostMoves = 200_000;
     public const int MostTokens = 64;
     public const int MostTokensAtOnePlace = 8;
 

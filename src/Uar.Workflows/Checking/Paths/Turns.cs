@@ -9,7 +9,7 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
 {
     private readonly Dictionary<string, IReadOnlyList<string?>> _outcomes = [];
 
-    /// <summary>How many moves the interpreter has been asked for.</summary>
+    /// <summary>How many moves the interpreter has been asked for. A long or crowded one counts as several.</summary>
     public int Played { get; private set; }
 
     /// <summary>A token came to a place where the diagram gives it no way on. Another rule has a finding for that.</summary>
@@ -66,7 +66,7 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
             Transition? transition = null;
             try
             {
-                Played++;
+                Played += 1 + (state.Tokens.Count / 16);
                 transition = turn.PlayOn(process, state, () => asked++);
             }
             catch (StuckTokenException)
