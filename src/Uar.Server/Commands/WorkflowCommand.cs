@@ -10,5 +10,6 @@ internal static class WorkflowCommand
         WorkflowSimulateCommand.Create(),
         WorkflowStoreCommands.Publish(),
         WorkflowStoreCommands.Export(),
+        WorkflowActivitiesCommand.Create(),
     };
 }
