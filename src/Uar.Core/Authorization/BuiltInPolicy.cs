@@ -44,6 +44,10 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Workflow, Actions.View)] = [Roles.Owner, Roles.Admin, Roles.Auditor],
         [(Kinds.Workflow, Actions.Publish)] = [Roles.Owner, Roles.Admin],
 
+        [(Kinds.Template, Actions.View)] = [Roles.Owner, Roles.Admin, Roles.Auditor],
+        [(Kinds.Template, Actions.Publish)] = [Roles.Owner, Roles.Admin],
+        [(Kinds.Template, Actions.Manage)] = [Roles.Admin],
+
         [(Kinds.Studio, Actions.View)] = [ItsApprover, .. Roles.All],
         [(Kinds.Audit, Actions.View)] = [Roles.Admin, Roles.Auditor],
 

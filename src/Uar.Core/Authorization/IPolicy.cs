@@ -40,6 +40,7 @@ public static class Kinds
     public const string Settings = "settings";
     public const string Studio = "studio";
     public const string Task = "task";
+    public const string Template = "template";
     public const string Term = "term";
     public const string Workflow = "workflow";
 }

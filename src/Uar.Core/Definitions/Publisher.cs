@@ -19,7 +19,7 @@ public sealed class Publisher(
     UarDb db,
     UnitOfWork work,
     ActivityCatalog activities,
-    MailTemplates templates,
+    TemplateStore templates,
     EndpointNames endpoints,
     AuditLog audit,
     TimeProvider clock)

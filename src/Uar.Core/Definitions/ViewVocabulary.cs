@@ -20,7 +20,7 @@ public sealed record VocabularyView(
     IReadOnlyList<string> NoticeEndpoints);
 
 [Scoped]
-public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activities, MailTemplates templates, EndpointNames endpoints)
+public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activities, TemplateStore templates, EndpointNames endpoints)
 {
     public async Task<VocabularyView> RunAsync(CancellationToken ct)
     {

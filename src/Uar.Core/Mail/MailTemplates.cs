@@ -2,6 +2,8 @@ using System.Net;
 using System.Text.Encodings.Web;
 using System.Text.Unicode;
 using Markdig;
+using Markdig.Syntax;
+using Markdig.Syntax.Inlines;
 using Uar.Core.Errors;
 using Uar.Core.Settings;
 using Uar.Workflows.Expressions;
@@ -12,7 +14,7 @@ public sealed record RenderedMail(string Subject, string Text, string Html);
 
 /// <summary>
 /// The files <c>templates/NAME.md</c> of the workflows folder: a <c>Subject:</c> line, then Markdown, both with Liquid. One source
-/// gives the text and the HTML part.
+/// gives the text and the HTML part. <see cref="TemplateStore"/> lays the studio's edits over them.
 /// </summary>
 public sealed class MailTemplates
 {
@@ -24,7 +26,7 @@ public sealed class MailTemplates
     // Every character that could mean something in Markdown becomes an entity, which Markdown reads as plain text.
     private static readonly HtmlEncoder AsPlainText = PlainTextEncoder();
 
-    private readonly Dictionary<string, (string Subject, string Body)> _templates = [];
+    private readonly Dictionary<string, MailTemplate> _templates = [];
     private readonly SiteSettings _site;
     private readonly TimeProvider _clock;
 
@@ -45,26 +47,61 @@ public sealed class MailTemplates
 
     public IReadOnlySet<string> Names { get; }
 
-    public bool Mentions(string name, string variable) => Find(name).Body.Contains(variable, StringComparison.Ordinal);
+    public MailTemplate? Find(string name) => _templates.GetValueOrDefault(name);
 
-    public RenderedMail Render(string name, IReadOnlyDictionary<string, object?> variables)
+    public RenderedMail Render(MailTemplate template, IReadOnlyDictionary<string, object?> variables)
     {
-        var (subjectSource, bodySource) = Find(name);
         try
         {
-            var now = _clock.GetUtcNow();
-            var subject = OneLine(Liquid.Render(subjectSource, variables, _site.TimeZone, now));
-            var body = Markdig.Markdown.Parse(Liquid.Render(bodySource, variables, _site.TimeZone, now, AsPlainText), Markdown);
-            var text = MailText.Of(body);
-            return new RenderedMail(subject, text, MailHtml.Of(body, Markdown, WebUtility.HtmlEncode(subject), WebUtility.HtmlEncode(_site.Name)));
+            return Compose(template, variables, onFault: (_, _) => { });
         }
         catch (ExpressionException error)
         {
-            throw new StepFailedException($"The mail template '{name}' failed: {error.Message}", error);
+            throw new StepFailedException($"The mail template '{template.Name}' failed: {error.Message}", error);
         }
     }
 
-    private static (string Subject, string Body) Read(string path)
+    /// <summary>For an editor: refuses what <see cref="Render"/> would fail at or quietly make harmless.</summary>
+    public RenderedMail RenderStrictly(MailTemplate template, IReadOnlyDictionary<string, object?> variables)
+    {
+        try
+        {
+            return Compose(template, variables, onFault: (part, fault) => throw RefusalException.Invalid(part, fault));
+        }
+        catch (ExpressionException error)
+        {
+            throw RefusalException.Invalid("body", error.Message);
+        }
+    }
+
+    private RenderedMail Compose(MailTemplate template, IReadOnlyDictionary<string, object?> variables, Action<string, string> onFault)
+    {
+        var (now, masks) = (_clock.GetUtcNow(), new LinkMasks());
+        var seen = template.IsEdited ? masks.Cover(variables) : variables;
+        var body = Markdig.Markdown.Parse(Liquid.Render(template.Body, seen, _site.TimeZone, now, AsPlainText), Markdown);
+        masks.Uncover(body);
+        foreach (var image in body.Descendants<LinkInline>().Where(link => link.IsImage))
+        {
+            onFault("body", "A mail cannot show images, because loading one tells another site about the reader.");
+            image.IsImage = false;
+        }
+
+        var subject = OneLine(Finish("subject", Liquid.Render(template.Subject, seen, _site.TimeZone, now)));
+        var html = MailHtml.Of(body, Markdown, WebUtility.HtmlEncode(subject), WebUtility.HtmlEncode(_site.Name));
+        return new RenderedMail(subject, Finish("body", MailText.Of(body)), Finish("body", html));
+
+        string Finish(string part, string text)
+        {
+            if (masks.MisplacedIn(text) is { } variable)
+            {
+                onFault(part, $$$"""'{{{variable}}}' can only be the whole address of a link in the text, as in [Go on]({{ {{{variable}}} }}).""");
+            }
+
+            return masks.ReplaceMisplaced(text, _site.Url);
+        }
+    }
+
+    private static MailTemplate Read(string path)
     {
         var source = File.ReadAllText(path).ReplaceLineEndings("\n").TrimStart();
         var problem = source.StartsWith(SubjectLabel, StringComparison.OrdinalIgnoreCase) && source.Contains('\n')
@@ -72,7 +109,7 @@ public sealed class MailTemplates
             : $"Its first line must start with \"{SubjectLabel}\", and the text must follow.";
         var firstBreak = source.IndexOf('\n');
         return problem is null
-            ? (source[SubjectLabel.Length..firstBreak], source[firstBreak..])
+            ? new(Path.GetFileNameWithoutExtension(path), source[SubjectLabel.Length..firstBreak].Trim(), source[firstBreak..].Trim(), false)
             : throw new RefusalException(RefusalKind.Invalid, $"{path}: {problem}");
     }
 
@@ -88,7 +125,4 @@ public sealed class MailTemplates
         allowed.AllowRanges(UnicodeRange.Create('a', 'z'), UnicodeRange.Create('A', 'Z'), UnicodeRange.Create('0', '9'));
         return HtmlEncoder.Create(allowed);
     }
-
-    private (string Subject, string Body) Find(string name) =>
-        _templates.TryGetValue(name, out var template) ? template : throw new StepFailedException($"There is no mail template '{name}'.");
 }

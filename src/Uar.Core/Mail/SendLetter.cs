@@ -17,6 +17,7 @@ internal sealed class SendLetter(
     RequestPresenter presenter,
     LinkStore links,
     MailTemplates templates,
+    TemplateStore store,
     IMailTransport transport,
     RequestHistory history,
     SiteSettings site,
@@ -50,7 +51,8 @@ internal sealed class SendLetter(
             return null;
         }
 
-        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(letter, run, ct);
+        var template = await store.GetAsync(letter.Template, ct);
+        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(letter, template, run, ct);
         variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
         variables["needsRequesterId"] = task?.ConfirmRequester == true;
         variables["lines"] = letter.Lines;
@@ -65,10 +67,10 @@ internal sealed class SendLetter(
             variables[name] = value;
         }
 
-        return templates.Render(letter.Template, variables);
+        return templates.Render(template, variables);
     }
 
-    private async Task<Values> VariablesAsync(Letter letter, Run run, CancellationToken ct)
+    private async Task<Values> VariablesAsync(Letter letter, MailTemplate template, Run run, CancellationToken ct)
     {
         var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
         var variables = expressions.VariablesOf(run);
@@ -83,7 +85,7 @@ internal sealed class SendLetter(
         variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
 
         // The status link lets its holder withdraw, so it goes to the requester alone.
-        var needsToken = request.RequesterId is null && letter.To == request.Email && templates.Mentions(letter.Template, "statusLink");
+        var needsToken = request.RequesterId is null && letter.To == request.Email && template.Mentions("statusLink");
         variables["statusLink"] = needsToken ? Url(new LinkOrder(LinkPurpose.Status, request.Id)) : $"{site.Url}/requests/{request.Id}";
         return variables;
     }

@@ -15,6 +15,7 @@ using Uar.Core.Grants;
 using Uar.Core.Incidents;
 using Uar.Core.Instances;
 using Uar.Core.Links;
+using Uar.Core.Mail;
 using Uar.Core.Reconciliation;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
@@ -55,6 +56,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Deputation> Deputations => Set<Deputation>();
     public DbSet<EndpointAccess> EndpointAccesses => Set<EndpointAccess>();
     public DbSet<Drift> Drifts => Set<Drift>();
+    public DbSet<EditedTemplate> EditedTemplates => Set<EditedTemplate>();
     public DbSet<SiteEvent> Events => Set<SiteEvent>();
     public DbSet<Grant> Grants => Set<Grant>();
     public DbSet<HistoryEntry> History => Set<HistoryEntry>();

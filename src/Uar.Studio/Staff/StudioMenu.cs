@@ -17,6 +17,7 @@ public static class StudioMenu
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
+        new("Design", "Mails", "/admin/templates", "mail", Kinds.Template),
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
         new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),

@@ -67,7 +67,7 @@ public static class Liquid
         text.Contains("{{", StringComparison.Ordinal) || text.Contains("{%", StringComparison.Ordinal);
 
     /// <summary>The variables that a sound template reads from outside.</summary>
-    internal static IReadOnlyList<VariableUse> VariablesOf(string template) => Parse(template).Variables;
+    public static IReadOnlyList<VariableUse> VariablesOf(string template) => Parse(template).Variables;
 
     private static ParsedTemplate Parse(string source)
     {

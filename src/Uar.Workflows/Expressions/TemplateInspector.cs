@@ -4,7 +4,7 @@ using Fluid.Ast;
 namespace Uar.Workflows.Expressions;
 
 /// <summary>For <c>form.days</c>: <c>form</c> and <c>days</c>.</summary>
-internal sealed record VariableUse(string Root, string? Member);
+public sealed record VariableUse(string Root, string? Member);
 
 /// <summary>Refuses what parses but could never run, and lists the variables that the template needs.</summary>
 internal sealed class TemplateInspector(FilterCollection filters) : AstVisitor

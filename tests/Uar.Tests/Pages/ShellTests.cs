@@ -3,8 +3,8 @@ using System.Text;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
-using Uar.Server.Pages.Demo;
 using Uar.Server.Settings;
+using Uar.Studio.Shell;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Pages;

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Html;
 
-namespace Uar.Server.Pages.Demo;
+namespace Uar.Studio.Shell;
 
 /// <summary>
 /// A mail's HTML, rebuilt to stand inside a page. Only plain elements, web links and freshly encoded text come out, so nothing in a

@@ -1,0 +1,163 @@
+using Uar.Core.Settings;
+using Values = System.Collections.Generic.Dictionary<string, object?>;
+
+namespace Uar.Core.Mail.Editing;
+
+/// <param name="Name">As Liquid reads it, such as <c>requester.name</c>.</param>
+/// <param name="Sample">What a preview gives it.</param>
+public sealed record MailVariable(string Name, string Meaning, object? Sample);
+
+/// <summary>When a template is sent, and what it can read.</summary>
+[Scoped]
+public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
+{
+    private static readonly Dictionary<string, string> Occasions = new()
+    {
+        ["access-granted"] = "To the requester, when an existing account gets access",
+        ["access-revoked"] = "To the holder, when access is ended early",
+        ["account-invitation"] = "To the requester, when a new account needs its password",
+        ["account-ready"] = "To the holder, when the first password is set",
+        ["approval-asked"] = "To each approver, when a request reaches them",
+        ["approval-digest"] = "To an approver, for several requests at once",
+        ["approval-locked"] = "To the admins, after five wrong ids",
+        ["approval-notice"] = "To a role's shared mailbox, when a request reaches the role",
+        ["approval-reminder"] = "To each approver who has not answered yet",
+        ["deputy-named"] = "To a deputy, and to the person whom they stand in for",
+        ["incident"] = "To the admins' mailbox, when a step fails for good",
+        ["password-changed"] = "To the holder, when the password has changed",
+        ["password-reset"] = "To whoever asks for a new password",
+        ["removals-held"] = "To the admins, when reconciliation stops itself",
+        ["renewal-digest"] = "To a sponsor, for the renewals that wait",
+        ["request-cancelled"] = "To the requester, when an admin cancels",
+        ["request-withdrawn"] = "To the requester, when they withdraw",
+        ["terms-running-out"] = "To the admins, when no term follows the last one",
+        ["verify-address"] = "To the requester, after a public form",
+    };
+
+    private DateTimeOffset Later => clock.GetUtcNow().AddDays(14);
+
+    private string Deadline => $"{site.Format(Later)} ({site.TimeZone.Id})";
+
+    private MailVariable[] OfSite =>
+    [
+        new("site.name", "This site's name", site.Name),
+        new("site.url", "This site's address", site.Url),
+        new("site.timeZone", "The time zone that times are given in", site.TimeZone.Id),
+    ];
+
+    private MailVariable[] OfRequest =>
+    [
+        new("requester.name", "Who asks", "Ada Lovelace"),
+        new("requester.email", "Their address", "ada@example.edu"),
+        new("requester.username", "Their username, once they have one", "ada"),
+        new("resource.name", "What they ask for", "Research cluster"),
+        new("resource.key", "Its key", "research-cluster"),
+        new("resource.longestDuration", "The longest that it can be held", "P30D"),
+        new("period", "For how long they ask, in words", "for 14 days"),
+        new("answers", "The form's answers, each with a label and a text", new List<Values> { new() { ["label"] = "Reason", ["text"] = "A class" } }),
+        new("form", "One answer, as form.NAME. Empty in the preview", new Values()),
+        new("request.title", "The workflow's name", "Temporary access"),
+        new("request.workflow", "The workflow's key", "temporary"),
+        new("request.id", "The request's id", "sample"),
+        new("request.statusText", "Where the request stands, in words", "Approved"),
+        new("request.status", "The same as a code", "approved"),
+        new("request.createdAt", "When it was sent, for the date filter", clock.GetUtcNow()),
+        new("request.until", "The end that was asked for, for the date filter", Later),
+        new("reason", "What the approver or admin wrote", "Please ask me if anything is unclear."),
+        new("message", "The same as reason", "Please ask me if anything is unclear."),
+        new("grant.untilText", "When the access ends, in words", site.FormatEnd(Later)),
+        new("grant.until", "The same for the date filter; empty if it does not end", Later),
+        new("grant.from", "When the access began, for the date filter", clock.GetUtcNow()),
+        new("grant.hours", "How many hours it lasts", 336),
+        new("grant.ended", "Whether it is over", false),
+        new("grant.superseded", "Whether later access has replaced it", false),
+        new("term", "Where terms apply: term.name, term.untilText, and the same of term.next", new Values(Term("This term", Later))
+        {
+            ["next"] = Term("Next term", Later.AddMonths(4)),
+        }),
+        new("statusLink", "The requester's own link to the request", $"{site.Url}/status?token=sample"),
+        new("studioLink", "The request in the studio, for staff", $"{site.Url}/admin/requests/sample"),
+    ];
+
+    private MailVariable[] OfTask =>
+    [
+        new("task.name", "The step that waits", "Director review"),
+        new("task.deadline", "When its time runs out", Deadline),
+        new("needsRequesterId", "Whether approving needs the requester's id", false),
+    ];
+
+    private MailVariable[] OfLink =>
+    [
+        new("link", "The reader's personal link", $"{site.Url}/sample?token=sample"),
+        new("linkExpires", "When that link stops working", Deadline),
+    ];
+
+    /// <summary>Null for a template that only workflows send.</summary>
+    public static string? OccasionOf(string name) => Occasions.GetValueOrDefault(name);
+
+    /// <summary>Uar sends it to hand over <c>link</c>, and it is useless without.</summary>
+    public static bool NeedsLink(string name) =>
+        name is "verify-address" or "approval-asked" or "approval-reminder" or "account-invitation" or "password-reset";
+
+    /// <summary>Uar itself sends it with a link that acts in its reader's name.</summary>
+    public static bool IsPersonal(string name) => NeedsLink(name) || name == "access-granted";
+
+    public IReadOnlyList<MailVariable> VariablesOf(string name) => [.. BesidesSite(name), .. OfSite];
+
+    public Values SampleOf(string name)
+    {
+        var sample = new Values();
+        foreach (var variable in VariablesOf(name))
+        {
+            if (variable.Name.Split('.') is [var root, var member])
+            {
+                sample.TryAdd(root, new Values());
+                ((Values)sample[root]!)[member] = variable.Sample;
+            }
+            else
+            {
+                sample[variable.Name] = variable.Sample;
+            }
+        }
+
+        return sample;
+    }
+
+    private Values Term(string name, DateTimeOffset until) => new() { ["name"] = name, ["untilText"] = site.FormatEnd(until) };
+
+    private MailVariable[] BesidesSite(string name) => name switch
+    {
+        "approval-asked" or "approval-reminder" =>
+            [.. OfLink, .. OfTask, new("deputyOf", "Whom the reader stands in for, if anyone", null), .. OfRequest],
+        "verify-address" => [.. OfLink, .. OfTask, .. OfRequest],
+        "account-invitation" => [.. OfLink, .. OfRequest],
+        "approval-notice" => [.. OfTask, .. OfRequest],
+        "password-reset" => [.. OfLink, new("username", "The account's username", "ada")],
+        "account-ready" or "password-changed" => [new("username", "The account's username", "ada")],
+        "incident" => [new("title", "What failed", "The account was not made"), new("cause", "Why", "A group is missing."), .. OfRequest],
+        "approval-digest" or "renewal-digest" =>
+        [
+            new("lines", "The requests that wait, one line each", new List<string> { "Ada Lovelace", "Charles Babbage" }),
+            new("count", "How many they are, as text", "2"),
+            new("deadline", "The earliest deadline", site.FormatEnd(Later)),
+            new("reminder", "Set when the reader was asked before", null),
+            new("handedOver", "Set when an admin is asked in a sponsor's place", null),
+        ],
+        "deputy-named" =>
+        [
+            new("absent", "Who is away", "Ada Lovelace"),
+            new("deputy", "Who stands in", "Charles Babbage"),
+            new("namedBy", "Who named the deputy", "Ada Lovelace"),
+            new("period", "From when until when", $"from {site.Format(clock.GetUtcNow())} until {site.FormatEnd(Later)}"),
+            new("link", "The list of deputies", $"{site.Url}/admin/deputies"),
+        ],
+        "terms-running-out" =>
+        [
+            new("name", "The last term", "This term"),
+            new("end", "When it ends", site.FormatEnd(Later)),
+            new("renewalsOpen", "When its renewals start", site.Format(clock.GetUtcNow())),
+        ],
+        "removals-held" => [],
+        _ => OfRequest,
+    };
+}

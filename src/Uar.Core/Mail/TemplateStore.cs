@@ -1,0 +1,17 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Errors;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Mail;
+
+/// <summary>The templates in force: the database's over the files. Nothing is cached, so an edit holds on every node at once.</summary>
+[Scoped]
+public sealed class TemplateStore(UarDb db, MailTemplates files)
+{
+    public IReadOnlySet<string> Names => files.Names.Concat(db.EditedTemplates.Select(row => row.Name)).ToHashSet();
+
+    public async Task<MailTemplate> GetAsync(string name, CancellationToken ct) =>
+        (await db.EditedTemplates.AsNoTracking().SingleOrDefaultAsync(row => row.Name == name, ct))?.AsTemplate()
+        ?? files.Find(name)
+        ?? throw new StepFailedException($"There is no mail template '{name}'.");
+}
