@@ -6,7 +6,6 @@ function idsOf(json: string | undefined): string[] {
 }
 
 async function draw(container: HTMLElement, address: string): Promise<void> {
-  container.hidden = false;
   const response = await fetch(address);
   if (!response.ok) {
     throw new Error(`The server answered ${response.status}.`);

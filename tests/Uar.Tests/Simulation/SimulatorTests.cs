@@ -1,10 +1,13 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Definitions;
 using Uar.Core.Errors;
 using Uar.Core.Settings;
 using Uar.Core.Simulation;
 using Uar.Core.Steps;
+using Uar.Studio.Pages.Admin.Workflows;
+using Uar.Tests.Pages;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;
 using Uar.Workflows.Reading;
@@ -115,6 +118,26 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
         Assert.Equal(before, await CountRowsAsync());
         Assert.Empty(studio.Site.Mail());
         await studio.ClosePagesAsync();
+    }
+
+    [Fact]
+    public async Task The_page_plays_the_draft_and_keeps_the_run_when_a_move_is_not_possible()
+    {
+        var file = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "workflows", "internal.bpmn")).Replace("PT24H", "PT1H");
+        await studio.Site.DbAsync(db =>
+        {
+            db.WorkflowDrafts.Add(new WorkflowDraft { Key = "internal", File = Encoding.UTF8.GetBytes(file), EditedBy = "owner" });
+            return db.SaveChangesAsync();
+        });
+        var form = await Visit.OpenAsync(await studio.Site.SignInAsync("admin"), "/admin/workflows/internal/simulate");
+        var run = (await form.SubmitAsync(("name", "Ada"), ("email", "ada@example.edu"))).Expect(200);
+
+        var refused = (await run.SubmitAsync((SimulateModel.MoveField, ScenarioFile.Write(Approve)))).Expect(400);
+        var waited = (await refused.SubmitAsync((SimulateModel.MoveField, """{"wait":"PT1H"}"""))).Expect(200);
+
+        Assert.Contains("the draft that owner saved", form.Text);
+        Assert.Contains("Move 1 is not possible", refused.Text);
+        Assert.Equal("Expired", waited.One(".simulated-status .state").TextContent);
     }
 
     private Task<Dictionary<string, int>> CountRowsAsync() => studio.Site.DbAsync(async db =>
