@@ -19,6 +19,7 @@ await build({
   splitting: true,
   format: "esm",
   target: "es2022",
+  loader: Object.fromEntries([".woff2", ".woff", ".ttf", ".eot", ".svg"].map((font) => [font, "file"])),
   logLevel: "warning",
 });
 

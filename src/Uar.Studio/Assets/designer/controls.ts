@@ -1,0 +1,95 @@
+export type Option = readonly [value: string, label: string];
+
+const typingPause = 400;
+
+export function make<K extends keyof HTMLElementTagNameMap>(
+  tag: K, properties: Partial<HTMLElementTagNameMap[K]> = {}, ...children: (Node | string)[]
+): HTMLElementTagNameMap[K] {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+export const part = <T extends HTMLElement = HTMLElement>(name: string): T => document.querySelector<T>(`#designer-${name}`)!;
+
+export function button(label: string, act: () => unknown, className = "btn btn-sm"): HTMLButtonElement {
+  const element = make("button", { type: "button", className }, label);
+  element.addEventListener("click", () => act());
+  return element;
+}
+
+export const row = (...children: Node[]): HTMLElement => make("div", { className: "designer-row" }, ...children);
+
+export const hint = (text: string): HTMLElement => make("p", { className: "designer-hint" }, text);
+
+/** `requireSignIn` and `public-form` become `Require sign in` and `Public form`. */
+export const inWords = (name: string): string =>
+  name.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("-", " ").toLowerCase().replace(/^./, (first) => first.toUpperCase());
+
+export const plainOptions = (values: readonly string[]): Option[] => values.map((value) => [value, value]);
+
+// The id follows from the label, so the focus can return to a control after the panel is drawn anew.
+export function labelled(label: string, control: HTMLElement, help?: string): HTMLElement {
+  control.id = `property-${label.toLowerCase().replace(/\W+/g, "-")}`;
+  const caption = make("label", { htmlFor: control.id }, label);
+  const isBox = control instanceof HTMLInputElement && control.type === "checkbox";
+  const field = make("div", { className: "designer-field" }, ...(isBox ? [control, caption] : [caption, control]));
+  if (help) {
+    control.setAttribute("aria-describedby", `${control.id}-help`);
+    field.append(make("small", { id: `${control.id}-help` }, help));
+  }
+
+  return field;
+}
+
+export function textField(label: string, value: string, set: (value: string) => void, help?: string, long = false): HTMLElement {
+  const input = long ? make("textarea", { rows: 3 }) : make("input", { type: "text", autocomplete: "off" });
+  let [stored, timer] = [value, 0];
+  const store = () => {
+    clearTimeout(timer);
+    if (input.value.trim() !== stored) {
+      set((stored = input.value.trim()));
+    }
+  };
+  input.className = "form-control";
+  input.value = value;
+  input.addEventListener("change", store);
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(store, typingPause);
+  });
+  return labelled(label, input, help);
+}
+
+/** A value that is not on offer stays visible, so that looking at an element never changes it. */
+export function picker(value: string, options: readonly Option[]): HTMLSelectElement {
+  const all: readonly Option[] = options.some(([known]) => known === value) ? options : [[value, value || "Choose…"], ...options];
+  const select = make("select", { className: "form-select" }, ...all.map(([each, label]) => make("option", { value: each }, label)));
+  select.value = value;
+  return select;
+}
+
+export function choiceField(label: string, value: string, options: readonly Option[], set: (value: string) => void, help?: string) {
+  const select = picker(value, options);
+  select.addEventListener("change", () => set(select.value));
+  return labelled(label, select, help);
+}
+
+export function flagField(label: string, checked: boolean, set: (checked: boolean) => void, help?: string): HTMLElement {
+  const box = make("input", { type: "checkbox", className: "form-check-input", checked });
+  box.addEventListener("change", () => set(box.checked));
+  return labelled(label, box, help);
+}
+
+/** Fills one of the page's two places for messages; without a text it is emptied. */
+export function tell(place: "notice" | "conflict", text = "", tone: "good" | "wait" | "bad" = "wait", ...actions: Node[]): void {
+  const dismiss = place === "notice" ? [button("Dismiss", () => tell(place))] : [];
+  const note = make("div", { className: `note note-${tone}` }, make("p", {}, text), row(...actions, ...dismiss));
+  part(place).replaceChildren(...(text ? [note] : []));
+}
+
+export function download(name: string, xml: string): void {
+  const href = URL.createObjectURL(new Blob([xml], { type: "application/xml" }));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
