@@ -12,6 +12,14 @@ public sealed class TemplateStore(UarDb db, MailTemplates files)
 
     public async Task<MailTemplate> GetAsync(string name, CancellationToken ct) =>
         (await db.EditedTemplates.AsNoTracking().SingleOrDefaultAsync(row => row.Name == name, ct))?.AsTemplate()
-        ?? files.Find(name)
-        ?? throw new StepFailedException($"There is no mail template '{name}'.");
+        ?? FromFiles(name);
+
+    /// <summary>All of them as they are now, for a caller that cannot wait for each.</summary>
+    public async Task<Func<string, MailTemplate>> SnapshotAsync(CancellationToken ct)
+    {
+        var edited = await db.EditedTemplates.AsNoTracking().ToDictionaryAsync(row => row.Name, ct);
+        return name => edited.GetValueOrDefault(name)?.AsTemplate() ?? FromFiles(name);
+    }
+
+    private MailTemplate FromFiles(string name) => files.Find(name) ?? throw new StepFailedException($"There is no mail template '{name}'.");
 }

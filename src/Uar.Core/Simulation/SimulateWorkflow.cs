@@ -24,7 +24,14 @@ public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, F
 /// <summary>Simulates a workflow's draft, else its latest version, with this site's resources, terms and templates. It only reads.</summary>
 [Scoped]
 public sealed class SimulateWorkflow(
-    UarDb db, Drafts drafts, ViewForms forms, ActivityCatalog activities, MailTemplates templates, SiteSettings site, TimeProvider clock)
+    UarDb db,
+    Drafts drafts,
+    ViewForms forms,
+    ActivityCatalog activities,
+    MailTemplates templates,
+    TemplateStore store,
+    SiteSettings site,
+    TimeProvider clock)
 {
     public const string StartField = "simulation.start";
 
@@ -101,7 +108,8 @@ public sealed class SimulateWorkflow(
                 .Where(each => each.Value.Any(value => value != "")).ToDictionary(each => each.Key, each => new TypedAnswer(each.Value)),
             Moves = moves,
         };
-        var installed = new SimulatedSite(site, activities.Declarations, (name, variables) => templates.Render(name, variables).Subject);
+        var find = await store.SnapshotAsync(ct);
+        var installed = new SimulatedSite(site, activities.Declarations, (name, values) => templates.Render(find(name), values).Subject);
         var run = Simulator.Play(process, scenario, installed);
         return (scenario with { Expect = Expectations.Of(run) }, run);
     }

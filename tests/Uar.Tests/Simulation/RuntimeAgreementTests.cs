@@ -70,13 +70,14 @@ public sealed class RuntimeAgreementTests
 
     private static async Task CompareAsync(Campus campus, string id, string email, Scenario scenario)
     {
+        var templates = campus.Site.Services.GetRequiredService<MailTemplates>();
         var run = await campus.Site.InScopeAsync(services => Task.FromResult(Simulator.Play(
             Shipped.Workflows[scenario.Workflow],
             scenario,
             new SimulatedSite(
                 services.GetRequiredService<SiteSettings>(),
                 services.GetRequiredService<ActivityCatalog>().Declarations,
-                (name, variables) => services.GetRequiredService<MailTemplates>().Render(name, variables).Subject))));
+                (name, variables) => templates.Render(templates.Find(name)!, variables).Subject))));
         var instance = await campus.Site.DbAsync(db => db.Instances.SingleAsync(each => each.RequestId == id && each.GrantId == null));
         var grants = await campus.Site.DbAsync(db => db.Grants.Where(grant => grant.RequestId == id).ToListAsync());
         var sent = await campus.Site.DbAsync(db => db.Set<HistoryEntry>()

@@ -830,6 +830,35 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Links");
                 });
 
+            modelBuilder.Entity("Uar.Core.Mail.EditedTemplate", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Body")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("EditedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("EditedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Subject")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("EditedTemplates");
+                });
+
             modelBuilder.Entity("Uar.Core.Reconciliation.Drift", b =>
                 {
                     b.Property<string>("Id")

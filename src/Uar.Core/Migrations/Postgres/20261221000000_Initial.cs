@@ -197,6 +197,22 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "EditedTemplates",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    Subject = table.Column<string>(type: "text", nullable: false),
+                    Body = table.Column<string>(type: "text", nullable: false),
+                    EditedBy = table.Column<string>(type: "text", nullable: false),
+                    EditedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_EditedTemplates", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "EndpointAccesses",
                 columns: table => new
                 {
@@ -1154,6 +1170,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Drifts");
+
+            migrationBuilder.DropTable(
+                name: "EditedTemplates");
 
             migrationBuilder.DropTable(
                 name: "EndpointAccesses");

@@ -195,6 +195,22 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "EditedTemplates",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Subject = table.Column<string>(type: "TEXT", nullable: false),
+                    Body = table.Column<string>(type: "TEXT", nullable: false),
+                    EditedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    EditedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_EditedTemplates", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "EndpointAccesses",
                 columns: table => new
                 {
@@ -1152,6 +1168,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Drifts");
+
+            migrationBuilder.DropTable(
+                name: "EditedTemplates");
 
             migrationBuilder.DropTable(
                 name: "EndpointAccesses");
