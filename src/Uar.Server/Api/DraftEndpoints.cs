@@ -1,6 +1,7 @@
 using System.Net.Mime;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Definitions;
+using Uar.Workflows.Checking;
 using Uar.Workflows.Reading;
 
 namespace Uar.Server.Api;
@@ -16,6 +17,9 @@ public sealed class DraftEndpoints : IEndpoints
         routes.MapDelete("/workflows/{key}/draft", DiscardAsync).WithSummary("Discard the draft");
         routes.MapPost("/workflows/{key}/draft/publish", PublishAsync).WithSummary("Publish the draft")
             .WithDescription("A faulty draft gets 400 with its findings; one that began before the latest version gets 409.");
+        TakesFile(routes.MapPost("/workflows/check", CheckAsync)).WithSummary("List the findings of the BPMN file in the body");
+        TakesFile(routes.MapPost("/workflows/read", ReadAsync)).WithSummary("Decode the BPMN file in the body")
+            .WithDescription("An unreadable file gets 400, with the line and column of its fault.");
         routes.MapGet("/workflow-vocabulary", VocabularyAsync).WithSummary("List the activities and names that a workflow can use");
     }
 
@@ -51,7 +55,15 @@ public sealed class DraftEndpoints : IEndpoints
     private static async Task<PublishedDraft> PublishAsync(string key, Publication body, Drafts drafts, CancellationToken ct) =>
         new(key, (await drafts.PublishAsync(key, body.Revision, body.Note, ct)).Number);
 
+    private static async Task<CheckedWorkflow> CheckAsync(HttpRequest request, InspectWorkflowFile inspect, CancellationToken ct) =>
+        new(await inspect.CheckAsync(await FileOfAsync(request, ct), ct));
+
+    private static async Task<DecodedWorkflow> ReadAsync(HttpRequest request, InspectWorkflowFile inspect, CancellationToken ct) =>
+        await inspect.ReadAsync(await FileOfAsync(request, ct), ct);
+
     private static Task<VocabularyView> VocabularyAsync(ViewVocabulary view, CancellationToken ct) => view.RunAsync(ct);
+
+    private sealed record CheckedWorkflow(IReadOnlyList<Finding> Findings);
 
     private sealed record DraftView(string Xml, int Revision, int BasedOn, int Latest, string? EditedBy, DateTimeOffset EditedAt);
 
