@@ -8,8 +8,6 @@ using Uar.Core.Mail;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Checking;
-using Uar.Workflows.Model;
-using Uar.Workflows.Reading;
 
 namespace Uar.Core.Definitions;
 
@@ -33,7 +31,7 @@ public sealed class Publisher(
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
     public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct)
     {
-        var process = Read(file);
+        var process = WorkflowFiles.Read(file);
         RequireNone(Checker.Check(process, Vocabulary));
         var hash = Convert.ToHexStringLower(SHA256.HashData(file));
         return work.RunAsync(
@@ -64,23 +62,7 @@ public sealed class Publisher(
     }
 
     /// <summary>What speaks against publishing the file. Refuses one that is unreadable.</summary>
-    public IReadOnlyList<Finding> Check(byte[] file) => Checker.Check(Read(file), Vocabulary);
-
-    private static ProcessModel Read(byte[] file)
-    {
-        try
-        {
-            return BpmnReader.Read(file);
-        }
-        catch (UnreadableWorkflowException error)
-        {
-            throw new RefusalException(RefusalKind.Invalid, error.Message, error)
-            {
-                Errors = new Dictionary<string, string> { ["file"] = error.Message },
-                Details = new Dictionary<string, object?> { ["line"] = error.Line, ["column"] = error.Column },
-            };
-        }
-    }
+    public IReadOnlyList<Finding> Check(byte[] file) => Checker.Check(WorkflowFiles.Read(file), Vocabulary);
 
     private static void RequireNone(IReadOnlyList<Finding> findings)
     {

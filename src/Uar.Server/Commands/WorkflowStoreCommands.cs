@@ -21,7 +21,7 @@ internal static class WorkflowStoreCommands
         var note = new Option<string>("--note") { Description = "Why, for the list of versions" };
         var data = CommandLine.DataOption(".uar/data");
         var command = new Command("publish", "Check workflows, and publish those that have changed and have no finding.") { files, note, data };
-        command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), async services =>
+        command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), mayCreate: true, async services =>
         {
             var worst = ExitCodes.Done;
             foreach (var file in call.GetRequiredValue(files))
@@ -40,7 +40,7 @@ internal static class WorkflowStoreCommands
         var number = new Option<int?>("--number") { Description = "Which version [default: the latest]" };
         var data = CommandLine.DataOption(".uar/data");
         var command = new Command("export", "Write a published workflow to standard output, byte for byte.") { key, number, data };
-        command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), async services =>
+        command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), mayCreate: false, async services =>
         {
             var (workflows, name) = (services.GetRequiredService<ViewWorkflows>(), call.GetRequiredValue(key));
             var file = await workflows.FileAsync(name, call.GetValue(number) ?? (await workflows.ShowAsync(name, ct)).Version, ct);
@@ -71,7 +71,7 @@ internal static class WorkflowStoreCommands
         }
     }
 
-    private static async Task<int> WithSiteAsync(string? data, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
+    private static async Task<int> WithSiteAsync(string? data, bool mayCreate, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
     {
         var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);
         if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "WORKFLOWS_DIR")]))
@@ -80,13 +80,21 @@ internal static class WorkflowStoreCommands
         }
 
         // Unlike a start, this leaves resources alone: the shell may lack the server's directory settings.
-        if (settings.Core.Database.Kind == DatabaseKind.Sqlite)
-        {
-            settings.Data.Create();
-        }
-
         await using (var migrator = Migrators.For(settings.Core.Database))
         {
+            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await migrator.Database.CanConnectAsync(ct))
+            {
+                var missing = $"There is no database at {migrator.Database.GetDbConnection().DataSource}";
+                await Console.Error.WriteLineAsync(
+                    mayCreate ? $"warning: {missing}, so a new one is made." : $"{missing}. Name the site's with --data or DATABASE_URL.");
+                if (!mayCreate)
+                {
+                    return ExitCodes.BadCall;
+                }
+
+                settings.Data.Create();
+            }
+
             await migrator.Database.MigrateAsync(ct);
         }
 

@@ -29,9 +29,15 @@ public sealed class WorkflowCommandTests
         Assert.Contains("mine is at version 1", await UarProcess.RunAsync(1, folder, $"workflow publish bad.bpmn good.xml {data}"));
         Assert.Equal(good, (await UarProcess.RunAsync(0, folder, $"workflow export mine {data}")).TrimEnd());
         await campus.AskAsAsync("student", "mine");
+        Assert.Contains("There is no database", await UarProcess.RunAsync(2, folder, "workflow export temporary --data mistyped"));
+        Assert.Equal(3, Directory.GetFileSystemEntries(folder).Length);
 
         Assert.Contains("grant-after-timeout", (await (await campus.As("owner")).PostTextAsync("/api/workflows", bad, "application/xml")).Expect(400).Text);
         var start = await Assert.ThrowsAnyAsync<Exception>(() => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
         Assert.Contains("grant-after-timeout", start.Message);
+
+        await File.WriteAllTextAsync(Path.Combine(folder, "copy.bpmn"), good);
+        var twins = await Assert.ThrowsAnyAsync<Exception>(() => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
+        Assert.Contains("has the same process id, 'mine'", twins.Message);
     }
 }
