@@ -66,10 +66,10 @@ public class CheckerTests
     [InlineData("or a duration", "access.grant", "from={{ request.from }}", "until=a month")]
     [InlineData("must be role:NAME", "approval", "approvers=requester")]
     [InlineData("must be role:NAME", "approval", "approvers=;")]
-    [InlineData("whole number", "approval", "approvers=group:CN=Staff,DC=example; sponsor", "quorum=0")]
-    [InlineData("true or false", "approval", "approvers=resource", "requireSignIn=always")]
+    [InlineData("whole number", "approval", "approvers=group:CN=Staff,DC=example; role:faculty", "quorum=0")]
+    [InlineData("true or false", "approval", "approvers=role:faculty", "requireSignIn=always")]
     [InlineData("one of: each, digest", "approval", "approvers=user:ada", "notify=weekly")]
-    [InlineData("without Liquid", "approval", "approvers=sponsor", "outcomes={{ form.days }}")]
+    [InlineData("without Liquid", "approval", "approvers=role:faculty", "outcomes={{ form.days }}")]
     public void An_input_must_fit_its_declaration(string message, string activity, params string[] inputs)
     {
         var task = activity == "approval" ? User("step", activity, inputs) + Deadline : Service("step", activity, inputs);
@@ -180,6 +180,39 @@ public class CheckerTests
         Assert.Equal(["step", "failed", "step"], Only("endless-loop", "step", Around(retry, Chain("failed", "step"))).Path);
         Assert.Empty(Around(retry, Wait("pause"), Chain("failed", "pause", "step")));
     }
+
+    [Theory]
+    [InlineData("PT0S", "timeDuration")]
+    [InlineData("2099-01-01T00:00:00Z", "timeDate")]
+    public void No_time_and_a_fixed_date_are_no_wait_in_a_loop(string time, string kind)
+    {
+        var retry = Service("step") + Error("failed", "step") + Wait("pause", time, kind) + Chain("failed", "pause", "step");
+        Assert.Contains("fixed date", Only("endless-loop", "step", Around(retry)).Message);
+        Only("endless-loop", "step", Around(Approval("step"), Timer("late", "step", true, time, kind), Chain("late", "step")));
+        Assert.Empty(Around(Wait("step", time, kind)));
+    }
+
+    [Theory]
+    [InlineData("role:faculy", "the roles are: director, faculty")]
+    [InlineData("role:Faculty; sponsor", "no field named 'sponsor'")]
+    [InlineData("resource", "has no resource")]
+    public void Approvers_must_be_able_to_name_somebody(string approvers, string message)
+    {
+        var step = User("step", "approval", $"approvers={approvers}") + Deadline + End() + Chain("start", "step", "end");
+        var vocabulary = Samples.Vocabulary with { Roles = ["director", "faculty"] };
+        IReadOnlyList<Finding> After(string start) =>
+            Checker.Check(Process(start, step.Replace("faculy", "faculty", StringComparison.Ordinal)), vocabulary);
+
+        Assert.Contains(message, Only("bad-input", "step", Checker.Check(Process(Start(), step), vocabulary)).Message);
+        Assert.Empty(After(Start("<uar:field name='sponsor' type='person'/><uar:field name='what' type='resource'/>")));
+        Assert.Empty(After(Start("", "renewal-due")));
+    }
+
+    [Theory]
+    [InlineData("success")]
+    [InlineData("New")]
+    public void A_key_that_a_page_would_hide_is_refused(string key) => Only("bad-input", key, Checker.Check(
+        Read(Xml(Start(), End(), Chain("start", "end")).Replace("sample", key, StringComparison.Ordinal)), Samples.Vocabulary));
 
     [Fact]
     public void Every_element_needs_a_path_to_an_end()

@@ -97,6 +97,24 @@ public class PathRuleTests
     }
 
     [Fact]
+    public void Branches_that_multiply_are_refused_even_where_they_lead_to_no_grant()
+    {
+        static string Twice(string from, string to) => Flow(from, to) + Flow(from, to).Replace(" id='", " id='again-", StringComparison.Ordinal);
+        static string Doubling(int times, Func<string, string> step) => Chain("start", "s0") + Service($"s{times}") + Chain($"s{times}", "end")
+            + string.Concat(Enumerable.Range(0, times)
+                .Select(n => step($"s{n}") + Parallel($"p{n}") + Flow($"s{n}", $"p{n}") + Twice($"p{n}", $"s{n + 1}")));
+        static IEnumerable<string> Rules(params string[] elements) => Check(Process([Start(), End(), .. elements])).Select(finding => finding.Rule);
+
+        Assert.Empty(Rules(Doubling(6, id => Service(id))));
+        Assert.Equal([RuleNames.TooComplex], Rules(Doubling(7, id => Service(id))));
+        Assert.Equal([RuleNames.TooComplex], Rules(Wait("pause"), Chain("start", "pause", "end"), Twice("pause", "pause")));
+
+        // Gateways alone pass the interpreter's own limit in one move, before any token has come to rest.
+        var beforeApproval = Doubling(14, id => Choice(id)).Replace(Service("s14"), Approval("s14"), StringComparison.Ordinal);
+        Assert.Equal([RuleNames.TooComplex], Rules(beforeApproval, Timer("late", "s14"), Chain("late", "end")));
+    }
+
+    [Fact]
     public void The_sample_files_get_the_verdict_in_their_name()
     {
         foreach (var file in Samples.OutsideFiles("workflows", "*.bpmn"))

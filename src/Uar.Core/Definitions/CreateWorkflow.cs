@@ -17,9 +17,6 @@ public sealed partial class CreateWorkflow(UarDb db, Gate gate, Drafts drafts)
 {
     public const int LongestName = 100;
 
-    // The pages /request/success and /admin/workflows/new would hide these.
-    private static readonly string[] Reserved = ["success", "new"];
-
     public async Task<OpenedDraft> RunAsync(NewWorkflow input, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Publish, Target.All(Kinds.Workflow), ct);
@@ -70,7 +67,7 @@ public sealed partial class CreateWorkflow(UarDb db, Gate gate, Drafts drafts)
 
         var taken = await db.WorkflowVersions.AnyAsync(each => each.Key == key, ct)
             || await db.WorkflowDrafts.AnyAsync(each => each.Key == key, ct);
-        return Reserved.Contains(key) ? $"The key '{key}' is reserved. Choose another."
+        return ProcessModel.ReservedKeys.Contains(key) ? $"The key '{key}' is reserved. Choose another."
             : taken ? $"Another workflow has the key '{key}'."
             : null;
     }

@@ -1,7 +1,9 @@
+using Uar.Core.Errors;
 using Uar.Core.Incidents;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
+using Uar.Workflows.Checking;
 using Uar.Workflows.Model;
 using Uar.Workflows.Semantics;
 using Uar.Workflows.Time;
@@ -18,6 +20,8 @@ public sealed class Waits(
     IEnumerable<ITaskWatcher> watchers,
     TimeProvider clock)
 {
+    private const int StepsBeforeSpinning = 100;
+
     /// <returns>False when there is nothing to wait for.</returns>
     public bool WaitForTime(Run run, Token token)
     {
@@ -31,6 +35,7 @@ public sealed class Waits(
             return false;
         }
 
+        RequireNoSpinning(run, token, token.At, schedule);
         AddBookmark(run, token, token.At, schedule);
         return true;
     }
@@ -46,6 +51,7 @@ public sealed class Waits(
         var timers = run.Process.BoundariesOf(node.Id).OfType<BoundaryTimer>()
             .Select(timer => (Timer: timer, Schedule: expressions.Plan(run, timer.Timer)))
             .Where(each => each.Schedule is not null).ToList();
+        timers.ForEach(each => RequireNoSpinning(run, token, each.Timer.Id, each.Schedule!));
         var task = new HumanTask
         {
             InstanceId = run.Instance.Id,
@@ -114,6 +120,16 @@ public sealed class Waits(
            where schedule is not null
            select (token, timer, schedule),
     ];
+
+    /// <summary>The checker cannot know a time that Liquid works out. A loop whose wait is always over would send mail without end.</summary>
+    private void RequireNoSpinning(Run run, Token token, string timerId, TimerSchedule schedule)
+    {
+        if (token.Id > StepsBeforeSpinning && schedule.DueAt <= clock.GetUtcNow() && run.Process.IsInLoop(timerId))
+        {
+            throw new StepFailedException(
+                $"The timer '{run.Process[timerId].Name ?? timerId}' is due as soon as it starts, so its loop would never rest.");
+        }
+    }
 
     private static bool IsSameTimer(Node? before, Node? after) => (before, after) switch
     {

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
+using Uar.Core.Resources;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
 
@@ -12,6 +13,9 @@ public sealed record WorkflowStanding(
     ProcessModel Process, string Key, int Version, string? DraftBy, int Running, int Behind, bool HasNewerShipped)
 {
     public string? Trigger => Process.Nodes.OfType<StartEvent>().FirstOrDefault()?.Trigger;
+
+    /// <summary>Its form needs a resource, and the site has none for it.</summary>
+    public bool OffersNothing { get; init; }
 }
 
 /// <summary>Every workflow, published or only drafted, with what its owners may have to attend to.</summary>
@@ -26,6 +30,9 @@ public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definition
         var running = await db.Instances.Where(instance => instance.EndedAt == null)
             .GroupBy(instance => new { instance.Version!.Key, instance.Version.Number })
             .Select(group => new { group.Key.Key, group.Key.Number, Count = group.Count() }).ToListAsync(ct);
+        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        var empty = (await ResourceForm.AllAsync(definitions, ct))
+            .Where(form => form.NeedsResource && !resources.Exists(form.Offers)).Select(form => form.Process.Key).ToHashSet();
         var all = new List<WorkflowStanding>();
         foreach (var (_, number, process) in await definitions.AllLatestAsync(ct))
         {
@@ -33,7 +40,10 @@ public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definition
             drafts.Remove(process.Key, out var draft);
             all.Add(new WorkflowStanding(
                 process, process.Key, number, draft?.EditedBy, own.Sum(each => each.Count),
-                own.Where(each => each.Number < number).Sum(each => each.Count), heldBack.ContainsKey(process.Key)));
+                own.Where(each => each.Number < number).Sum(each => each.Count), heldBack.ContainsKey(process.Key))
+            {
+                OffersNothing = empty.Contains(process.Key),
+            });
         }
 
         all.AddRange(drafts.Values

@@ -11,6 +11,7 @@ public static class Checker
         new UnsupportedElements(),
         new UnknownActivities(),
         new BadInputs(),
+        new MissingPeople(),
         new BadFields(),
         new BadSettings(),
         new BadExpressions(),

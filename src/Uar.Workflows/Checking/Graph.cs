@@ -3,16 +3,18 @@ using Uar.Workflows.Model;
 namespace Uar.Workflows.Checking;
 
 /// <summary>The diagram as plain arrows: along flows, and from a task to its boundary events.</summary>
-internal static class Graph
+public static class Graph
 {
-    public static IEnumerable<string> Next(this ProcessModel process, string id) =>
+    public static bool IsInLoop(this ProcessModel process, string id) => Search(process.Next(id), process.Next).ContainsKey(id);
+
+    internal static IEnumerable<string> Next(this ProcessModel process, string id) =>
         process.Outgoing(id).Select(flow => flow.Target).Concat(process.BoundariesOf(id).Select(boundary => boundary.Id));
 
-    public static IEnumerable<string> Previous(this ProcessModel process, string id) => process.Incoming(id).Select(flow => flow.Source)
+    internal static IEnumerable<string> Previous(this ProcessModel process, string id) => process.Incoming(id).Select(flow => flow.Source)
         .Concat(process.Find(id) is BoundaryEvent boundary ? [boundary.AttachedTo] : []);
 
     /// <returns>Every element found, with the one from which it was first found; null for those where the search began.</returns>
-    public static Dictionary<string, string?> Search(IEnumerable<string> from, Func<string, IEnumerable<string>> neighbours)
+    internal static Dictionary<string, string?> Search(IEnumerable<string> from, Func<string, IEnumerable<string>> neighbours)
     {
         var found = from.Distinct().ToDictionary(id => id, string? (_) => null);
         var open = new Queue<string>(found.Keys);
@@ -27,7 +29,7 @@ internal static class Graph
         return found;
     }
 
-    public static List<string> PathTo(this Dictionary<string, string?> found, string id)
+    internal static List<string> PathTo(this Dictionary<string, string?> found, string id)
     {
         var path = new List<string>();
         for (var step = id; step is not null; step = found[step])

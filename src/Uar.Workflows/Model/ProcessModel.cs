@@ -21,6 +21,9 @@ public sealed class ProcessModel
         _boundaries = nodes.OfType<BoundaryEvent>().ToLookup(boundary => boundary.AttachedTo);
     }
 
+    /// <summary>The pages /request/success and /admin/workflows/new would hide workflows with these keys.</summary>
+    public static IReadOnlySet<string> ReservedKeys { get; } = new HashSet<string>(["success", "new"], StringComparer.OrdinalIgnoreCase);
+
     public string Key { get; }
 
     public string Name { get; }

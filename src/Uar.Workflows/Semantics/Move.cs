@@ -70,7 +70,7 @@ internal sealed class Move(ProcessModel process, Func<SequenceFlow, bool> condit
         {
             if (taken == MostFlows)
             {
-                throw new StuckTokenException(next.Flow.Target, $"The loop through '{next.Flow.Target}' holds no task or wait.");
+                throw new StuckTokenException(next.Flow.Target, $"The loop through '{next.Flow.Target}' holds no task or wait.") { Overran = true };
             }
 
             _events.Add(new FlowTaken(next.Flow));

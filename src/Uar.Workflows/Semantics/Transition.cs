@@ -26,4 +26,7 @@ public sealed record EndReached(EndEvent End) : RunEvent;
 public sealed class StuckTokenException(string elementId, string message) : Exception(message)
 {
     public string ElementId { get; } = elementId;
+
+    /// <summary>True when every token had a way on, but the move took too many flows.</summary>
+    public bool Overran { get; init; }
 }

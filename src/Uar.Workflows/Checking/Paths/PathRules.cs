@@ -35,6 +35,13 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
                 + "Use fewer parallel steps, and start no branch in a loop or from a repeating timer."));
         }
 
+        if (new TailGrowth(process, _terrain).FindExcess() is { } fork)
+        {
+            var message = $"From {Title(fork.Id)} on, one branch can become more than {Explorer.MostTokens}. "
+                + "A step starts a branch for each flow that leaves it: join them again, or choose one with an exclusive gateway.";
+            return _findings.Values.Append(new Finding(RuleNames.TooComplex, fork.Id, message) { Line = fork.Line });
+        }
+
         // Behind a dead end, everything would be reported for that one fault.
         return from is null && !explorer.MetDeadEnd ? _findings.Values.Concat(Unreached(explorer)) : _findings.Values;
     }

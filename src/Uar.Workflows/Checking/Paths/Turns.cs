@@ -69,10 +69,10 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
                 Played += 1 + (state.Tokens.Count / 16);
                 transition = turn.PlayOn(process, state, () => asked++);
             }
-            catch (StuckTokenException)
+            catch (StuckTokenException stuck)
             {
-                // Throwing is slow, and the limit on moves has to feel that.
-                Played += 100;
+                // Throwing is slow, and the limit on moves has to feel that. No other rule reports a move that overran.
+                Played += stuck.Overran ? Explorer.MostMoves : 100;
                 MetDeadEnd = true;
             }
 

@@ -18,6 +18,11 @@ internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
             yield return At(process, $"The process id '{process.Key}' is part of its address, so use 1 to 64 letters, digits, - and _.");
         }
 
+        if (ProcessModel.ReservedKeys.Contains(process.Key))
+        {
+            yield return At(process, $"The process id '{process.Key}' is reserved for one of Uar's own pages. Choose another.");
+        }
+
         foreach (var node in process.Nodes)
         {
             if (FaultOf(node) is { } fault)

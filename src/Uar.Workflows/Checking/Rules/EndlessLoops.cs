@@ -1,4 +1,6 @@
+using Uar.Workflows.Expressions;
 using Uar.Workflows.Model;
+using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Checking.Rules;
 
@@ -17,16 +19,26 @@ internal sealed class EndlessLoops() : Rule(RuleNames.EndlessLoop)
             {
                 var loop = found.PathTo(node.Id);
                 reported.UnionWith(loop);
-                yield return At(node, $"The loop through {Title(node)} holds no user task or timer, so it could spin for ever.") with
-                {
-                    Path = [node.Id, .. loop],
-                };
+                var why = loop.Exists(id => process.Find(id) is TimerWait or BoundaryTimer)
+                    ? "waits only for no time or for a fixed date"
+                    : "holds no user task or timer";
+                yield return At(node, $"The loop through {Title(node)} {why}, so it could spin for ever.") with { Path = [node.Id, .. loop] };
             }
         }
 
-        IEnumerable<string> NextWithoutWaiting(string id) =>
-            process.Find(id) is UserTask or TimerWait or UnsupportedNode ? [] : process.Next(id);
+        IEnumerable<string> NextWithoutWaiting(string id) => process.Find(id) switch
+        {
+            UserTask => process.BoundariesOf(id).OfType<BoundaryTimer>().Where(each => HoldsNoLoop(each.Timer)).Select(each => each.Id),
+            TimerWait wait when !HoldsNoLoop(wait.Timer) => [],
+            UnsupportedNode => [],
+            _ => process.Next(id),
+        };
     }
+
+    // A fixed date holds a token once, and is past in every round after that.
+    private static bool HoldsNoLoop(TimerDefinition timer) => timer.Kind == TimerKind.Date
+        ? !Liquid.IsTemplate(timer.Expression)
+        : IsoDuration.TryParse(timer.Expression.Trim(), out var duration) && duration.IsZero;
 
     private IEnumerable<Finding> ElementsWithoutEnd(ProcessModel process)
     {
