@@ -24,5 +24,6 @@ public sealed class UnusableWorkflowTests
         const string Warning = "Nobody can use the form";
         Assert.Contains(Warning, (await owner.GetAsync("/admin/workflows/lost")).Expect(200).Text, StringComparison.Ordinal);
         Assert.DoesNotContain(Warning, (await owner.GetAsync("/admin/workflows/spin")).Expect(200).Text, StringComparison.Ordinal);
+        Assert.Contains("<h2>Campus lab (spin)</h2>", (await owner.GetAsync("/catalogue")).Text, StringComparison.Ordinal);
     }
 }
