@@ -34,9 +34,9 @@ internal static class DemoServices
     public static void MapDemo(this IEndpointRouteBuilder api)
     {
         var demo = api.MapGroup("/demo").WithTags("Demo").AllowStrangers();
-        demo.MapGet("/mail", (string? to, DemoMailbox mailbox) => new MailAnswer(mailbox.Read(to)))
+        LazyRoutes.MapGet(demo, "/mail", (string? to, DemoMailbox mailbox) => new MailAnswer(mailbox.Read(to)))
             .WithSummary("Read the demo's mailbox, oldest first");
-        demo.MapPost("/clock", AdvanceAsync).WithSummary("Move the demo's clock forwards by an ISO 8601 duration");
+        LazyRoutes.MapPost(demo, "/clock", AdvanceAsync).WithSummary("Move the demo's clock forwards by an ISO 8601 duration");
     }
 
     private static async Task<ClockAnswer> AdvanceAsync(ClockBody body, AdvanceDemoClock advance, CancellationToken ct) =>
