@@ -114,6 +114,15 @@ async function start(): Promise<void> {
     showPalette(diagram, drawing);
     onPress("undo", () => diagram.commands.undo());
     onPress("redo", () => diagram.commands.redo());
+
+    // bpmn-js hears these keys only on the canvas, and a text has an undo of its own.
+    part("page").addEventListener("keydown", (event) => {
+      const isOwn = event.defaultPrevented || (event.target as Element).matches("textarea, [type=text], [type=number], [contenteditable]");
+      if (!isOwn && (event.ctrlKey || event.metaKey) && /^[zy]$/i.test(event.key)) {
+        event.preventDefault();
+        diagram.commands[event.shiftKey || event.key === "y" ? "redo" : "undo"]();
+      }
+    });
     onPress("publish", () => publish(draft, findings));
     onPress("discard", async () => (await confirmed("discarding")) && draft.discard());
     onPress("import", () => file.click());

@@ -22,6 +22,9 @@ export const row = (...children: Node[]): HTMLElement => make("div", { className
 
 export const hint = (text: string): HTMLElement => make("p", { className: "designer-hint" }, text);
 
+export const folded = (summary: string, open: boolean, ...children: Node[]): HTMLElement =>
+  make("details", { open }, make("summary", {}, summary), ...children);
+
 /** `requireSignIn` and `public-form` become `Require sign in` and `Public form`. */
 export const inWords = (name: string): string =>
   name.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("-", " ").toLowerCase().replace(/^./, (first) => first.toUpperCase());
@@ -44,21 +47,38 @@ export function labelled(label: string, control: HTMLElement, help?: string): HT
 
 export function textField(label: string, value: string, set: (value: string) => void, help?: string, long = false): HTMLElement {
   const input = long ? make("textarea", { rows: 3 }) : make("input", { type: "text", autocomplete: "off" });
-  let [stored, timer] = [value, 0];
+  return labelled(label, storing(input, value, set), help);
+}
+
+/** Only a valid number is stored, and the browser says what is wrong with any other. */
+export function numberField(label: string, value: string, set: (value: string) => void, limits: { min?: string; step?: string }): HTMLElement {
+  const input = make("input", { type: "number", required: true, ...limits });
+  input.addEventListener("change", () => input.reportValidity());
+  return labelled(label, storing(input, value, () => input.validity.valid && set(String(input.valueAsNumber))));
+}
+
+/** Shows in a text field what another control is about to store, since typing does not draw the panel anew. */
+export function mirror(field: HTMLElement, value: string): string {
+  const input = field.querySelector<HTMLInputElement>(".form-control")!;
+  return (input.value = input.defaultValue = value);
+}
+
+function storing(input: HTMLInputElement | HTMLTextAreaElement, value: string, set: (value: string) => void): HTMLElement {
+  let timer = 0;
   const store = () => {
     clearTimeout(timer);
-    if (input.value.trim() !== stored) {
-      set((stored = input.value.trim()));
+    if (input.value.trim() !== input.defaultValue) {
+      set((input.defaultValue = input.value.trim()));
     }
   };
   input.className = "form-control";
-  input.value = value;
+  input.value = input.defaultValue = value;
   input.addEventListener("change", store);
   input.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(store, typingPause);
   });
-  return labelled(label, input, help);
+  return input;
 }
 
 /** A value that is not on offer stays visible, so that looking at an element never changes it. */

@@ -11,7 +11,9 @@ import type EventBus from "diagram-js/lib/core/EventBus";
 import type ContextPad from "diagram-js/lib/features/context-pad/ContextPad";
 import type EditorActions from "diagram-js/lib/features/editor-actions/EditorActions";
 import type Selection from "diagram-js/lib/features/selection/Selection";
+import { roomyLabels } from "../diagram/roomy-labels";
 import { inWords } from "./controls";
+import { durationInWords } from "./durations";
 import type { Activity, Vocabulary } from "./server";
 import { uarModdle } from "./uar-moddle";
 
@@ -80,7 +82,9 @@ export class Diagram {
 
   constructor(container: HTMLElement, readonly key: string, readonly vocabulary: Vocabulary, readonly editable: boolean) {
     const options = { container, moddleExtensions: { uar: uarModdle } };
-    this.bpmn = editable ? new Modeler({ ...options, additionalModules: [restrictions as never] }) : new NavigatedViewer(options);
+    this.bpmn = editable
+      ? new Modeler({ ...options, additionalModules: [roomyLabels, restrictions as never] })
+      : new NavigatedViewer({ ...options, additionalModules: [roomyLabels] });
     this.canvas.getContainer().querySelector("svg")?.setAttribute("aria-label", "Diagram");
     if (editable) {
       this.commands.register("uar.together", { preExecute: (context) => context.change() });
@@ -183,19 +187,44 @@ export class Diagram {
     this.setExtensions(task, "uar:Input", inputs);
   }
 
-  /** The arrow's label follows its outcome, unless the owner has written one. */
+  /** A label follows the setting that it shows, unless the owner has written their own. */
+  relabel(element: Element, earlier: string | undefined, next: string): void {
+    const { name } = element.businessObject;
+    if (!name || name === earlier) {
+      this.modeling.updateLabel(element, next);
+      this.placeLabel(element);
+    }
+  }
+
+  /** Puts a label beside the start of its arrow or at the corner of its timer, where no line crosses it. */
+  placeLabel(element: Element): void {
+    const { label, host } = element as { label?: Shape; host?: Shape };
+    const [from, to] = isFlow(element) ? element.waypoints : [];
+    const moveTo = (x: number, y: number) => label && this.modeling.moveShape(label, { x: Math.round(x - label.x), y: Math.round(y - label.y) });
+    if (label && host) {
+      moveTo(element.x + element.width - 8, element.y + element.height + 4);
+    } else if (label && from && to && Math.abs(to.x - from.x) < Math.abs(to.y - from.y)) {
+      moveTo(from.x + 8, to.y > from.y ? from.y + 20 : from.y - 12 - label.height);
+    } else if (label && from && to) {
+      moveTo(to.x > from.x ? from.x + 6 : from.x - 6 - label.width, from.y - 6 - label.height);
+    }
+  }
+
   setOutcome(flow: Connection, outcome: string): void {
     this.together(() => {
-      const { name, outcome: earlier } = flow.businessObject;
+      const earlier = flow.businessObject.outcome;
       this.set(flow, { outcome: outcome || undefined });
-      if (!name || name === earlier) {
-        this.modeling.updateLabel(flow, outcome);
-      }
+      this.relabel(flow, earlier, outcome);
     });
   }
 
   setTimer(event: Element, kind: string, body: string): void {
     const cleared = { timeDuration: undefined, timeDate: undefined, timeCycle: undefined };
-    this.set(event, { ...cleared, [kind]: this.create("bpmn:FormalExpression", { body }) }, event.businessObject.eventDefinitions[0]);
+    const [definition] = event.businessObject.eventDefinitions;
+    const earlier = durationInWords(definition.timeDuration?.body?.trim() ?? "");
+    this.together(() => {
+      this.set(event, { ...cleared, [kind]: this.create("bpmn:FormalExpression", { body }) }, definition);
+      this.relabel(event, earlier, durationInWords(body));
+    });
   }
 }

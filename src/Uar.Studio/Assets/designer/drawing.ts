@@ -12,7 +12,10 @@ export interface Blueprint { type: string; name?: string; eventDefinitionType?: 
 interface Adjustments { movingShapes: Shape[]; resizingShapes: Shape[] }
 
 const timer = "bpmn:TimerEventDefinition";
-const gap = 55;
+const gap = 62;
+
+/** The label of a default arrow. */
+export const otherwise = "otherwise";
 
 /** How far from a waiting step's middle its refusal and its deadline leave it. */
 const sideways = 65;
@@ -71,7 +74,9 @@ export class Drawing {
       const at = this.makeRoom(flow, width + 2 * gap, height + 2 * gap);
 
       // With an arrow for a parent, bpmn-js splices the shape into it.
-      return this.furnish(this.place(blueprint, at, flow), blueprint);
+      const shape = this.furnish(this.place(blueprint, at, flow), blueprint);
+      this.diagram.placeLabel(flow);
+      return shape;
     });
   }
 
@@ -84,11 +89,13 @@ export class Drawing {
       const open = diagram.outcomesAt(source).find((outcome) => others.every((way) => way.outcome && way.outcome !== outcome));
       if (is(source, "bpmn:ExclusiveGateway") && !source.businessObject.default && others.some((way) => way.conditionExpression)) {
         diagram.modeling.updateProperties(source, { default: flow.businessObject });
+        diagram.relabel(flow, "", otherwise);
       } else if (open) {
         diagram.setOutcome(flow, open);
       }
 
       this.bypass(flow);
+      diagram.placeLabel(flow);
       return flow;
     });
   }
@@ -98,6 +105,7 @@ export class Drawing {
       this.diagram.modeling.reconnectEnd(flow, target, [middle(flow.source as Shape), middle(target)]);
       this.diagram.modeling.layoutConnection(flow, { connectionStart: middle(flow.source as Shape), connectionEnd: middle(target) });
       this.bypass(flow);
+      this.diagram.placeLabel(flow);
     });
   }
 
@@ -198,7 +206,8 @@ export class Drawing {
 
   private freeSpot({ x, y }: Point, width: number, height: number): Point {
     const nodes = this.diagram.elements.filter(isNode).filter((node) => !is(node, "bpmn:SubProcess"));
-    const isTaken = (top: number) => nodes.some((node) => overlap(node, { x: x - width / 2, y: top - 45, width, height }));
+    const endLabels = nodes.filter((node) => is(node, "bpmn:EndEvent")).flatMap((node) => node.labels as Rect[]);
+    const isTaken = (top: number) => [...nodes, ...endLabels].some((box) => overlap(box, { x: x - width / 2, y: top - 45, width, height }));
     while (isTaken(y)) {
       y += 60;
     }
@@ -216,7 +225,9 @@ export class Drawing {
     const room = axis === "x" ? width : height;
     const space = this.diagram.bpmn.get<SpaceTool>("spaceTool");
     const shown = this.diagram.elements.filter((each) => each.parent && this.diagram.canvas.findRoot(each) === this.diagram.root);
-    const { movingShapes, resizingShapes } = space.calculateAdjustments(shown as Shape[], axis, room, cut[axis]) as Adjustments;
+
+    // The typings ask for a point where the tool takes a distance.
+    const { movingShapes, resizingShapes } = space.calculateAdjustments(shown as Shape[], axis, room as never, cut[axis]) as Adjustments;
     space.makeSpace(movingShapes, resizingShapes, { x: 0, y: 0, [axis]: room }, axis === "x" ? "e" : "s", cut[axis]);
     return { ...cut, [axis]: cut[axis] + room / 2 };
   }

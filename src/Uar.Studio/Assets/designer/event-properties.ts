@@ -1,7 +1,8 @@
 import type { ModdleElement, Shape } from "bpmn-js/lib/model/Types";
 import { is } from "bpmn-js/lib/util/ModelUtil";
-import { button, choiceField, flagField, hint, type Option, row, textField } from "./controls";
+import { button, choiceField, flagField, folded, hint, make, mirror, numberField, type Option, row, textField } from "./controls";
 import { type Diagram, extensions } from "./diagram";
+import { readDuration, units } from "./durations";
 import { editForm, type Field } from "./form-editor";
 import { resourceOptions } from "./task-properties";
 import { fieldAttributes } from "./uar-moddle";
@@ -14,9 +15,9 @@ const triggers: Option[] = [
 ];
 
 const timerKinds = [
-  { name: "timeDuration", label: "After a while", help: "PT4H is four hours, P3D three days." },
-  { name: "timeDate", label: "At a time", help: "Such as 2027-01-04T09:00, or {{ term.end }}." },
-  { name: "timeCycle", label: "Again and again", help: "R3/P1D is three times, a day apart." },
+  { name: "timeDuration", label: "After a while", first: "P1D", help: "PT4H is four hours, P3D three days." },
+  { name: "timeDate", label: "At a time", first: "", help: "Such as 2027-01-04T09:00, or {{ term.end }}." },
+  { name: "timeCycle", label: "Again and again", first: "R3/P1D", help: "R3/P1D is three times, a day apart." },
 ];
 
 const endStatuses: Option[] = [["", "Unchanged"], ["approved", "Approved"], ["rejected", "Rejected"], ["expired", "Expired"]];
@@ -72,6 +73,27 @@ export function endProperties(diagram: Diagram, end: Shape): Node[] {
   ];
 }
 
+function timeFields(time: string, set: (time: string) => void, help: string): Node[] {
+  const written = textField("Time", time, set, help);
+  const length = readDuration(time);
+  if (!length) {
+    return [written];
+  }
+
+  const change = (part: Partial<typeof length>) => {
+    const { count, unit } = Object.assign(length, part);
+    set(mirror(written, unit.write(count)));
+  };
+  const names = units.map(({ name }): Option => [name, `${name}s`]);
+  return [
+    make(
+      "div", { className: "designer-pair" },
+      numberField("After", String(length.count), (count) => change({ count: Number(count) }), { min: "1" }),
+      choiceField("Unit", length.unit.name, names, (name) => change({ unit: units.find((each) => each.name === name)! }))),
+    folded("Write it out", false, written),
+  ];
+}
+
 export function timerProperties(diagram: Diagram, event: Shape): Node[] {
   const definition = event.businessObject.eventDefinitions[0];
   const kind = timerKinds.find(({ name }) => definition[name]) ?? timerKinds[0]!;
@@ -79,8 +101,8 @@ export function timerProperties(diagram: Diagram, event: Shape): Node[] {
   const kinds = timerKinds.filter(({ name }) => event.host || name !== "timeCycle").map(({ name, label }): Option => [name, label]);
   const interrupt = (cancelActivity: boolean) => diagram.modeling.updateProperties(event, { cancelActivity });
   return [
-    choiceField("Due", kind.name, kinds, (next) => diagram.setTimer(event, next, body())),
-    textField("Time", body(), (next) => diagram.setTimer(event, kind.name, next), kind.help),
+    choiceField("Due", kind.name, kinds, (next) => diagram.setTimer(event, next, timerKinds.find(({ name }) => name === next)!.first)),
+    ...timeFields(body(), (next) => diagram.setTimer(event, kind.name, next), kind.help),
     ...(event.host
       ? [flagField("Ends the step", event.businessObject.cancelActivity, interrupt, "A deadline does. A reminder lets the step go on waiting.")]
       : []),

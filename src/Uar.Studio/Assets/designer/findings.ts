@@ -1,3 +1,4 @@
+import type ContextPad from "diagram-js/lib/features/context-pad/ContextPad";
 import type Overlays from "diagram-js/lib/features/overlays/Overlays";
 import { button, make, part } from "./controls";
 import { type Diagram, isFlow, nameOf } from "./diagram";
@@ -61,6 +62,9 @@ export class Findings {
       }
 
       this.diagram.select(this.diagram.find(finding.element));
+
+      // Its tools would cover the path.
+      this.diagram.bpmn.get<ContextPad>("contextPad", false)?.close();
       part("findings").querySelector<HTMLElement>("[aria-pressed=true]")?.focus();
     }
   }
@@ -76,14 +80,15 @@ export class Findings {
     const overlays = bpmn.get<Overlays>("overlays");
     const path = new Set([...(chosen?.path ?? []), ...(chosen?.flows ?? [])]);
     overlays.remove({ type: "finding" });
+    canvas.getContainer().classList.toggle("shows-example", path.size > 0);
     for (const element of elements.filter((each) => each.parent)) {
       const own = this.findings.filter((finding) => finding.element === element.id);
       canvas[own.length > 0 ? "addMarker" : "removeMarker"](element.id, "has-finding");
-      canvas[path.has(element.id) ? "addMarker" : "removeMarker"](element.id, "on-example");
+      canvas[path.has((element.labelTarget ?? element).id) ? "addMarker" : "removeMarker"](element.id, "on-example");
       if (own.length > 0) {
         const badge = button(String(own.length), () => this.choose(own[0]), "designer-badge");
         Object.assign(badge, { title: own.map((finding) => finding.message).join("\n"), tabIndex: -1 });
-        overlays.add(element, "finding", { position: { top: -12, left: -12 }, html: badge, scale: false });
+        overlays.add(element, "finding", { position: { top: -18, left: -18 }, html: badge, scale: false });
       }
     }
   }

@@ -27,8 +27,10 @@ const routing: Entry[] = [
   { title: "End", help: "Ends a branch, and can settle the request.", icon: "end-event-none", blueprint: { type: "bpmn:EndEvent" } },
 ];
 
+const iconOf = ({ name, waitsForPerson }: Activity) => (waitsForPerson ? "user" : /^(mail|slack|task)\./.test(name) ? "receive" : "service");
+
 const entryOf = (activity: Activity): Entry =>
-  ({ title: activity.title, help: activity.help, icon: activity.waitsForPerson ? "user" : "service", blueprint: blueprintOf(activity) });
+  ({ title: activity.title, help: activity.help, icon: iconOf(activity), blueprint: blueprintOf(activity) });
 
 /** An entry can be dragged onto the canvas, or pressed to add it after what is selected. */
 export function showPalette(diagram: Diagram, drawing: Drawing): void {

@@ -1,8 +1,9 @@
 import type { Connection, Element, Shape } from "bpmn-js/lib/model/Types";
 import { is, isAny } from "bpmn-js/lib/util/ModelUtil";
+import { conditionFields, conditionInWords } from "./conditions";
 import { button, choiceField, flagField, hint, labelled, make, type Option, part, picker, plainOptions, row, textField } from "./controls";
 import { type Diagram, isFlow, isNode, kindOf, nameOf, waysOut } from "./diagram";
-import type { Drawing } from "./drawing";
+import { type Drawing, otherwise } from "./drawing";
 import { endProperties, startProperties, timerProperties } from "./event-properties";
 import { taskProperties } from "./task-properties";
 
@@ -19,7 +20,7 @@ function optionsOf(elements: Element[]): Option[] {
     const name = nameOf(element);
     const count = seen.set(name, (seen.get(name) ?? 0) + 1).get(name)!;
     return [element.id, count > 1 ? `${name} (${count})` : name];
-  }).sort(([, a], [, b]) => a.localeCompare(b));
+  }).toSorted(([, a], [, b]) => a.localeCompare(b));
 }
 
 const group = (label: string, elements: Element[]) =>
@@ -30,17 +31,18 @@ export class Panel {
   private readonly chooser = part<HTMLSelectElement>("chooser");
   private readonly body = part<HTMLFieldSetElement>("properties");
   private typing = false;
+  private shown?: Element;
 
   constructor(private readonly diagram: Diagram, private readonly drawing: Drawing) {
     this.chooser.addEventListener("change", () => diagram.select(diagram.find(this.chooser.value)));
 
     // Drawing anew for a typed change would take away the caret, or the button that is just being pressed.
-    this.body.addEventListener("input", ({ target }) => (this.typing = (target as HTMLElement).matches("textarea, [type=text]")));
+    this.body.addEventListener("input", ({ target }) => (this.typing = (target as HTMLElement).matches("textarea, [type=text], [type=number]")));
     this.body.addEventListener("focusout", () => (this.typing = false));
     diagram.bpmn.on("selection.changed", () => this.draw());
     diagram.bpmn.on<{ trigger: string }>("commandStack.changed", ({ trigger }) => {
       if (trigger !== "clear") {
-        queueMicrotask(this.typing ? () => this.listElements() : () => this.draw());
+        queueMicrotask(this.typing ? () => this.drawAroundCaret() : () => this.draw());
       }
     });
   }
@@ -58,16 +60,41 @@ export class Panel {
       (document.activeElement as HTMLElement).blur();
     }
 
+    // A fold stays open while its element is on show.
+    const unfolded = element === this.shown ? [...this.body.querySelectorAll("details[open] > summary")].map((each) => each.textContent) : [];
+    this.shown = element;
     this.body.disabled = !this.diagram.editable;
-    this.body.replaceChildren(...(element ? this.elementProperties(element) : this.processProperties()));
+    this.body.replaceChildren(...this.properties());
+    this.body.querySelectorAll("details").forEach((fold) => (fold.open ||= unfolded.includes(fold.firstChild!.textContent!)));
     this.listElements();
     if (hadFocus !== undefined) {
       (document.getElementById(hadFocus) ?? this.chooser).focus();
     }
   }
 
+  /** A typed value can change other fields, such as the name of its arrow. */
+  private drawAroundCaret(): void {
+    const caret = document.activeElement!;
+    const kept = [...this.body.children].find((each) => each.contains(caret));
+    const fresh = kept && caret.id ? this.properties() : [];
+    const place = fresh.findIndex((each) => (each as HTMLElement).querySelector(`#${caret.id}`));
+    if (kept && place >= 0) {
+      [...this.body.children].filter((each) => each !== kept).forEach((each) => each.remove());
+      kept.before(...fresh.slice(0, place));
+      kept.after(...fresh.slice(place + 1));
+    }
+
+    this.listElements();
+  }
+
+  private properties(): Node[] {
+    const element = this.diagram.selected;
+    return element ? this.elementProperties(element) : this.processProperties();
+  }
+
   private listElements(): void {
-    const { elements, selected } = this.diagram;
+    const { elements, selected, process, key } = this.diagram;
+    part("title").textContent = process.name || key;
     const whole = make("option", { value: "" }, "The whole workflow");
     this.chooser.replaceChildren(whole, group("Steps", elements.filter(isNode)), group("Arrows", elements.filter(isFlow)));
     this.chooser.value = selected?.id ?? "";
@@ -129,7 +156,7 @@ export class Panel {
       make("h3", {}, "Ways out"),
       ...waysOut(node).map((way) => {
         const { name, conditionExpression } = way.businessObject;
-        const when = node.businessObject.default === way.businessObject ? "otherwise" : name || conditionExpression?.body;
+        const when = node.businessObject.default === way.businessObject ? otherwise : name || conditionExpression?.body;
         return link(way, `To ${nameOf(way.target as Element)}${when ? ` (${when})` : ""}`);
       }),
       ...(node.attachers as Shape[]).map((event) => link(event, kindOf(event))),
@@ -141,25 +168,29 @@ export class Panel {
   private flowProperties(flow: Connection): Node[] {
     const { diagram } = this;
     const source = flow.source as Shape;
-    const { outcome = "", conditionExpression } = flow.businessObject;
+    const { outcome = "" } = flow.businessObject;
     const outcomes = diagram.outcomesAt(source);
     const isDefault = source.businessObject.default === flow.businessObject;
-    const setCondition = (body: string) =>
+    const condition = (): string => flow.businessObject.conditionExpression?.body?.trim() ?? "";
+    const setCondition = (body: string) => diagram.together(() => {
+      const earlier = conditionInWords(diagram, condition());
       diagram.set(flow, { conditionExpression: body ? diagram.create("bpmn:FormalExpression", { body }) : undefined });
+      diagram.relabel(flow, earlier, conditionInWords(diagram, body));
+    });
     const setDefault = (on: boolean) => diagram.together(() => {
-      diagram.modeling.updateProperties(source, { default: on ? flow.businessObject : undefined });
       setCondition("");
+      diagram.modeling.updateProperties(source, { default: on ? flow.businessObject : undefined });
+      waysOut(source).forEach((way) => diagram.relabel(way, otherwise, on && way === flow ? otherwise : ""));
     });
     const redirect = (id: string) => this.drawing.redirect(flow, diagram.find(id) as Shape);
-    const fields = [choiceField("Leads to", flow.target!.id, this.targets(source), redirect)];
+    const fields: Node[] = [choiceField("Leads to", flow.target!.id, this.targets(source), redirect)];
     if (outcomes.length > 0 || outcome) {
       const options: Option[] = [["", "Any"], ...plainOptions(outcomes)];
       fields.push(choiceField("Outcome", outcome, options, (next) => diagram.setOutcome(flow, next), "Taken when the step before ends so."));
     }
 
     if (!isDefault) {
-      const help = "Taken only when this holds, such as: form.duration | hours > 8";
-      fields.push(textField("Condition", conditionExpression?.body?.trim() ?? "", setCondition, help, true));
+      fields.push(...conditionFields(diagram, condition(), setCondition));
     }
 
     if (is(source, "bpmn:ExclusiveGateway")) {

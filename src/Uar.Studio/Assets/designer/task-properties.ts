@@ -1,6 +1,6 @@
 import type { Shape } from "bpmn-js/lib/model/Types";
 import { is } from "bpmn-js/lib/util/ModelUtil";
-import { button, choiceField, flagField, hint, inWords, make, type Option, plainOptions, row, textField } from "./controls";
+import { button, choiceField, flagField, folded, hint, inWords, make, type Option, plainOptions, row, textField } from "./controls";
 import { type Diagram, extensions, inputOf, kindOf } from "./diagram";
 import type { Drawing } from "./drawing";
 import type { InputDeclaration } from "./server";
@@ -19,7 +19,7 @@ function peopleFields(diagram: Diagram, input: InputDeclaration, value: string, 
   const open = value !== "" && !options.some(([known]) => known === value);
   return [
     choiceField(inWords(input.name), value, options, set, input.help),
-    make("details", { open }, make("summary", {}, "A group, a person or several"), written),
+    folded("A group, a person or several", open, written),
   ];
 }
 

@@ -2,6 +2,7 @@ import NavigatedViewer from "bpmn-js/lib/NavigatedViewer";
 import type Canvas from "diagram-js/lib/core/Canvas";
 import type ElementRegistry from "diagram-js/lib/core/ElementRegistry";
 import { withLayout } from "./layout";
+import { roomyLabels } from "./roomy-labels";
 
 export { withLayout };
 
@@ -19,7 +20,7 @@ const margin = 24;
 /** Draws a read-only diagram that stays fitted to its container. The page's styles must import diagram/viewer.css. */
 export async function showDiagram(container: HTMLElement, xml: string): Promise<Diagram> {
   container.classList.add("diagram");
-  const viewer = new NavigatedViewer({ container });
+  const viewer = new NavigatedViewer({ container, additionalModules: [roomyLabels] });
   await viewer.importXML(await withLayout(xml));
   const canvas = viewer.get<Canvas>("canvas");
   const elements = viewer.get<ElementRegistry>("elementRegistry");
