@@ -55,6 +55,11 @@ public static partial class ScenarioFile
 
         using var reader = new StreamReader(new MemoryStream(file), Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
         var text = reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw new UnreadableScenarioException("The file is empty.");
+        }
+
         return text.AsSpan().IndexOfAny('\uFFFD', '\0') is >= 0 and var at
             ? throw new UnreadableScenarioException("This is not UTF-8 text. Save the file as UTF-8.", text.AsSpan(0, at).Count('\n') + 1)
             : text;
