@@ -19,6 +19,9 @@ export class Draft {
   private theirs?: StoredDraft;
   private saving: Promise<void> = Promise.resolve();
   private timer = 0;
+
+  /** What this tab has in the browser's slot, which other tabs share. */
+  private kept?: string;
   private readonly path: string;
   private readonly slot: string;
 
@@ -26,7 +29,7 @@ export class Draft {
     this.path = `/workflows/${encodeURIComponent(key)}/draft`;
     this.slot = `uar-draft ${username} ${key}`;
     addEventListener("beforeunload", (event) => {
-      if (this.unsaved && !this.recall()) {
+      if (this.unsaved && !this.isKept) {
         event.preventDefault();
       }
     });
@@ -34,10 +37,12 @@ export class Draft {
 
   get exists(): boolean { return this.standing.revision > 0; }
   get isPublished(): boolean { return this.standing.latest > 0; }
+  private get isKept(): boolean { return this.kept !== undefined && this.kept === this.recall()?.xml; }
 
   async open(): Promise<void> {
     const stored = await call<StoredDraft>("GET", this.path);
     const kept = this.editable ? this.recall() : undefined;
+    this.kept = kept?.xml;
     if (!kept || kept.xml === stored.xml) {
       return this.adopt(stored);
     }
@@ -152,17 +157,24 @@ export class Draft {
 
   private showConflict(theirs: StoredDraft): void {
     this.theirs = theirs;
-    this.unsaved ??= this.view.xml();
+    void (this.unsaved ??= this.view.xml()).then((xml) => this.keep(xml));
+    this.report("Not saved", "bad");
     const published = theirs.revision === 0 && theirs.latest > this.standing.basedOn;
     const what = theirs.revision > 0
       ? `${theirs.editedBy} has changed this draft while you were editing it.`
       : published ? `${theirs.editedBy ?? "Uar"} has published version ${theirs.latest} meanwhile.` : "This draft was discarded meanwhile.";
     this.offer(
-      `${what} Your changes are not saved yet. The one that you choose replaces the other, so download what you may still need.`,
-      () => this.resume({ ...theirs, basedOn: published ? theirs.latest : this.standing.basedOn }),
+      `${what} Your changes are not saved yet. The one that you choose replaces the other.`,
       () => {
-        this.forget();
-        return this.open();
+        this.resume({ ...theirs, basedOn: published ? theirs.latest : this.standing.basedOn });
+        if (theirs.revision > 0) {
+          this.offerReplaced("Your changes are now the draft.", theirs.xml);
+        }
+      },
+      async () => {
+        const mine = await this.view.xml();
+        await this.adopt(await call<StoredDraft>("GET", this.path));
+        this.offerReplaced("Your changes were set aside.", mine);
       },
       () => download(`${this.key}-theirs.bpmn`, theirs.xml));
   }
@@ -172,7 +184,11 @@ export class Draft {
     this.offer(
       `Version ${latest} was published after this draft began. Publishing the draft would undo what that version changed.`,
       () => this.resume({ ...this.standing, basedOn: latest }),
-      () => this.discard(),
+      async () => {
+        const mine = await this.view.xml();
+        await this.discard();
+        this.offerReplaced("The draft was discarded.", mine);
+      },
       () => location.assign(`/api/workflows/${encodeURIComponent(this.key)}/versions/${latest}`));
   }
 
@@ -183,6 +199,10 @@ export class Draft {
       button("Take theirs", () => takeTheirs().catch((error: unknown) => tell("notice", messageOf(error), "bad"))),
       button("Download mine", async () => download(`${this.key}-mine.bpmn`, await this.view.xml())),
       button("Download theirs", downloadTheirs));
+  }
+
+  private offerReplaced(text: string, xml: string): void {
+    tell("notice", text, "good", button("Download the replaced draft", () => download(`${this.key}-replaced.bpmn`, xml)));
   }
 
   private resume(standing: Standing): void {
@@ -218,6 +238,7 @@ export class Draft {
   }
 
   private keep(xml: string): void {
+    this.kept = xml;
     try {
       localStorage.setItem(this.slot, JSON.stringify({ xml, ...this.standing }));
     } catch {
@@ -235,7 +256,7 @@ export class Draft {
 
   private forget(): void {
     this.unsaved = undefined;
-    if (this.recall()) {
+    if (this.isKept) {
       localStorage.removeItem(this.slot);
     }
   }

@@ -2,6 +2,8 @@ import { layoutProcess } from "bpmn-auto-layout";
 import type { Moddle, ModdleElement } from "bpmn-js/lib/model/Types";
 import { is, isAny } from "bpmn-js/lib/util/ModelUtil";
 import type { Diagram } from "./diagram";
+import { keepOutsideReferences, keepUndrawnShapes } from "./leftovers";
+import { respell } from "./spelling";
 
 /** The layouter draws only the arrows that their ends list. */
 function listFlowsAtTheirEnds(container: ModdleElement): void {
@@ -19,9 +21,11 @@ function listFlowsAtTheirEnds(container: ModdleElement): void {
 function needsLayout(definitions: ModdleElement, process: ModdleElement): boolean {
   const planes: ModdleElement[] = definitions.get("diagrams").map((each: ModdleElement) => each.plane);
   const drawn = new Set(planes.flatMap((plane) => plane?.planeElement ?? []).map((each) => each.bpmnElement));
-  const isHidden = (element: ModdleElement) => isAny(element, ["bpmn:FlowNode", "bpmn:SequenceFlow"]) && !drawn.has(element);
-  return drawn.size === 0 || (planes.length === 1 && planes[0]?.bpmnElement === process && process.get("flowElements").some(isHidden));
+  return drawn.size === 0 || (planes.length === 1 && planes[0]?.bpmnElement === process && stepsOf(process).some((each) => !drawn.has(each)));
 }
+
+const stepsOf = (process: ModdleElement): ModdleElement[] =>
+  process.get("flowElements").filter((element: ModdleElement) => isAny(element, ["bpmn:FlowNode", "bpmn:SequenceFlow"]));
 
 /**
  * Shows a file, and returns what its owner should know about it.
@@ -30,14 +34,22 @@ function needsLayout(definitions: ModdleElement, process: ModdleElement): boolea
 export async function open(diagram: Diagram, text: string, fileKey = diagram.key): Promise<string[]> {
   const moddle = diagram.bpmn.get<Moddle>("moddle");
   const notes: string[] = [];
+  const { xml: respelt, changedIds } = respell(text, fileKey, diagram.key);
+  const { rootElement: definitions, warnings } = await moddle.fromXML(respelt, "bpmn:Definitions");
+  const processes: ModdleElement[] = definitions.get("rootElements").filter((each: ModdleElement) => is(each, "bpmn:Process"));
+  const process = processes.find((each) => each.id === diagram.key) ?? processes[0];
+  if (!process) {
+    throw new Error(`The designer cannot read its process. ${warnings[0]?.message ?? ""}`);
+  }
 
-  // The server has decoded the text, so the encoding that it declares no longer holds.
-  const { rootElement: definitions, warnings } = await moddle.fromXML(text.replace(/^<\?xml\s[^>]*>/, ""), "bpmn:Definitions");
-  const processes: ModdleElement[] = definitions.rootElements.filter((each: ModdleElement) => is(each, "bpmn:Process"));
-  const process = processes.find((each) => each.id === fileKey) ?? processes[0];
-  if (process.id !== diagram.key) {
-    notes.push(`Its process had the id ‘${process.id ?? ""}’ and now has ‘${diagram.key}’: publishing it replaces ‘${diagram.key}’.`);
+  if (fileKey !== diagram.key || process.id !== diagram.key) {
+    const earlier = fileKey === diagram.key ? process.id : fileKey;
+    notes.push(`Its process had the id ‘${earlier ?? ""}’ and now has ‘${diagram.key}’: publishing it replaces ‘${diagram.key}’.`);
     process.id = diagram.key;
+  }
+
+  if (changedIds.length > 0) {
+    notes.push(`Ids that the designer cannot use were changed, such as ‘${changedIds[0]}’.`);
   }
 
   const unread = warnings.filter((warning: Error) => warning.message.startsWith("unparsable content"));
@@ -48,12 +60,21 @@ export async function open(diagram: Diagram, text: string, fileKey = diagram.key
 
   const layOut = needsLayout(definitions, process);
   if (layOut) {
+    // The layouter draws the first process.
+    definitions.rootElements = [process, ...definitions.rootElements.filter((each: ModdleElement) => each !== process)];
     listFlowsAtTheirEnds(process);
     notes.push("It had no complete layout, so it was laid out.");
   }
 
+  keepOutsideReferences(warnings);
   const { xml } = await moddle.toXML(definitions);
-  await diagram.bpmn.importXML(layOut ? await layoutProcess(xml) : xml);
+  keepOutsideReferences((await diagram.bpmn.importXML(layOut ? await layoutProcess(xml) : xml)).warnings);
+  keepUndrawnShapes(diagram);
   diagram.fit();
+  const hidden = stepsOf(process).filter((each) => !diagram.find(each.id));
+  if (hidden.length > 0) {
+    notes.push(`The drawing leaves out ${hidden.length} of its steps and arrows, such as ‘${hidden[0].id}’. They still count.`);
+  }
+
   return notes;
 }
