@@ -16,8 +16,8 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Form, Actions.View)] = [Public, SignedIn],
         [(Kinds.Form, Actions.Submit)] = [Public, SignedIn],
 
-        [(Kinds.Request, Actions.View)] = [Own, ItsApprover, Roles.Admin, Roles.Auditor],
-        [(Kinds.Request, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Request, Actions.View)] = [Own, ItsApprover, Roles.Admin, Roles.Auditor, Scopes.ReadRequests],
+        [(Kinds.Request, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor, Scopes.ReadRequests],
         [(Kinds.Request, Actions.Review)] = [ItsApprover, Roles.Admin, Roles.Auditor],
         [(Kinds.Request, Actions.Verify)] = [Own],
         [(Kinds.Request, Actions.Withdraw)] = [Own],
@@ -30,7 +30,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Deputy, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Deputy, Actions.Manage)] = [Own, Roles.Admin],
 
-        [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor, Scopes.ReadGrants],
         [(Kinds.Grant, Actions.Revoke)] = [Own, ItsApprover, Roles.Admin],
 
         [(Kinds.Account, Actions.View)] = [Own, Roles.Admin, Roles.Auditor],
@@ -49,7 +49,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Template, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Studio, Actions.View)] = [ItsApprover, .. Roles.All],
-        [(Kinds.Audit, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Audit, Actions.View)] = [Roles.Admin, Roles.Auditor, Scopes.ReadAudit],
 
         [(Kinds.Incident, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Incident, Actions.Manage)] = [Roles.Admin],
@@ -66,6 +66,9 @@ public sealed class BuiltInPolicy : IPolicy
 
         [(Kinds.Drift, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Drift, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Client, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Client, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Blocklist, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Blocklist, Actions.Manage)] = [Roles.Admin],

@@ -28,6 +28,7 @@ public static class Kinds
     public const string Account = "account";
     public const string Audit = "audit";
     public const string Blocklist = "blocklist";
+    public const string Client = "client";
     public const string Deputy = "deputy";
     public const string Drift = "drift";
     public const string Event = "event";
