@@ -11,6 +11,7 @@ using Uar.Core.Settings;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Core.Sweeping;
+using Uar.Core.Telemetry;
 
 namespace Uar.Core;
 
@@ -25,6 +26,7 @@ public static class CoreServices
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<People>().AddSingleton<ClaimedPeople>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
+        services.AddMetrics().AddSingleton<DecisionTimes>();
         services.AddDatabase(settings.Database, settings.Queues);
         services.AddHostedService<SweepService>();
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);

@@ -2,6 +2,7 @@ using System.DirectoryServices.Protocols;
 using System.Net;
 using System.Text.RegularExpressions;
 using Uar.Core.Errors;
+using Uar.Core.Telemetry;
 using static Uar.Activities.ActiveDirectory.LdapThreads;
 
 namespace Uar.Activities.ActiveDirectory;
@@ -31,6 +32,7 @@ internal sealed partial class LdapClient : IDisposable
 
     /// <summary>Null when the password is right; else Active Directory's code for the reason, such as <c>533</c>.</summary>
     public Task<string?> TryBindAsync(string dn, string password, CancellationToken ct) => RunAsync(
+        "bind",
         _ =>
         {
             try
@@ -49,7 +51,7 @@ internal sealed partial class LdapClient : IDisposable
     public async Task<SearchResultEntry?> ReadAsync(string dn, string filter, string[] attributes, CancellationToken ct)
     {
         var request = new SearchRequest(dn, filter, SearchScope.Base, attributes);
-        var response = await AsServiceAsync(send => send(request), repeatable: true, ct);
+        var response = await AsServiceAsync("read", send => send(request), repeatable: true, ct);
         return response switch
         {
             SearchResponse { ResultCode: ResultCode.Success } found => found.Entries.Cast<SearchResultEntry>().SingleOrDefault(),
@@ -60,12 +62,13 @@ internal sealed partial class LdapClient : IDisposable
 
     /// <summary>Every match below the base, never a part of them.</summary>
     public Task<List<SearchResultEntry>> SearchAsync(string baseDn, string filter, string[] attributes, CancellationToken ct) =>
-        AsServiceAsync(send => ReadPages(send, new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes)), repeatable: true, ct);
+        AsServiceAsync("search", send => ReadPages(send, new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes)), repeatable: true, ct);
 
     /// <summary>The answer, which may be a refusal.</summary>
     public async Task<DirectoryResponse> WriteAsync(DirectoryRequest request, bool repeatable, CancellationToken ct)
     {
-        var response = await AsServiceAsync(send => send(request), repeatable, ct);
+        var operation = request switch { AddRequest => "add", DeleteRequest => "delete", _ => "modify" };
+        var response = await AsServiceAsync(operation, send => send(request), repeatable, ct);
         return response.ResultCode
             is ResultCode.Busy or ResultCode.Unavailable or ResultCode.OperationsError or ResultCode.TimeLimitExceeded
             ? throw Outage($"it cannot write at the moment: {response.Explain()}")
@@ -104,7 +107,8 @@ internal sealed partial class LdapClient : IDisposable
     [GeneratedRegex(@"\bdata ([0-9a-f]+)")]
     private static partial Regex BindReason();
 
-    private Task<T> AsServiceAsync<T>(Func<Send, T> work, bool repeatable, CancellationToken ct) => RunAsync(
+    private Task<T> AsServiceAsync<T>(string operation, Func<Send, T> work, bool repeatable, CancellationToken ct) => RunAsync(
+        operation,
         leftBehind =>
         {
             if (_idle.Take() is { } used)
@@ -150,7 +154,7 @@ internal sealed partial class LdapClient : IDisposable
         }
     }
 
-    private async Task<T> RunAsync<T>(Func<CancellationToken, T> call, CancellationToken ct)
+    private async Task<T> RunAsync<T>(string operation, Func<CancellationToken, T> call, CancellationToken ct)
     {
         if (_problems.Count > 0)
         {
@@ -159,7 +163,7 @@ internal sealed partial class LdapClient : IDisposable
 
         try
         {
-            return await _threads.RunAsync(call, ct);
+            return await Traces.CallAsync($"ldap {operation}", () => _threads.RunAsync(call, ct));
         }
         catch (OutageException)
         {

@@ -4,6 +4,7 @@ using Uar.Core.Errors;
 using Uar.Core.Incidents;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
+using Uar.Core.Telemetry;
 using Wolverine.Runtime;
 using Wolverine.Runtime.Handlers;
 
@@ -17,11 +18,14 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
 {
     protected override async Task HandleAsync(QueuedJob message, MessageContext context, CancellationToken cancellation)
     {
+        using var span = Traces.StartJob(message.Name, context.Envelope!.ParentId);
+        span?.SetTag("messaging.destination.name", message.Queue).SetTag("uar.request.id", message.RequestId)
+            .SetTag("uar.job.attempt", context.Envelope.Attempts);
         await using var scope = context.Runtime.Services.CreateAsyncScope();
         var services = scope.ServiceProvider;
         var handler = services.GetRequiredKeyedService<IJobHandler>(message.Name);
         var incidents = services.GetRequiredService<IncidentLog>();
-        var attempt = context.Envelope!.Attempts;
+        var attempt = context.Envelope.Attempts;
 
         var incident = message.Resumed || attempt > 1 ? await incidents.OfJobAsync(message.Id, cancellation) : null;
         if (incident is { ClosedAt: not null })
@@ -36,6 +40,7 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         catch (Exception error) when (!cancellation.IsCancellationRequested
             && (error is StepFailedException || attempt > settings.RetryDelays.Count))
         {
+            span.Fail(error);
             services.GetRequiredService<ILogger<JobRunner>>().LogWarning(error, "The job {Job} keeps failing", message.Name);
             if (await GiveUpAsync(services, handler, message, error, cancellation))
             {
@@ -43,6 +48,11 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
             }
 
             return;
+        }
+        catch (Exception error)
+        {
+            span.Fail(error);
+            throw;
         }
 
         if (incident is not null)

@@ -5,6 +5,7 @@ using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
+using Uar.Core.Telemetry;
 using Values = System.Collections.Generic.Dictionary<string, object?>;
 
 namespace Uar.Core.Mail;
@@ -30,7 +31,7 @@ internal sealed class SendLetter(
             return;
         }
 
-        await transport.SendAsync(new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html), ct);
+        await Traces.CallAsync("mail send", () => transport.SendAsync(new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html), ct));
         if (job.RequestId is not null)
         {
             await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {mail.Subject}"), ct);

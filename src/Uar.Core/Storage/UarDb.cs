@@ -19,6 +19,7 @@ using Uar.Core.Mail;
 using Uar.Core.Reconciliation;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
+using Uar.Core.ScriptErrors;
 using Uar.Core.Sessions;
 using Uar.Core.Site;
 using Uar.Core.Slack;
@@ -67,6 +68,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<ReconciliationRun> ReconciliationRuns => Set<ReconciliationRun>();
     public DbSet<Request> Requests => Set<Request>();
     public DbSet<Resource> Resources => Set<Resource>();
+    public DbSet<ScriptError> ScriptErrors => Set<ScriptError>();
     public DbSet<Session> Sessions => Set<Session>();
     public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
     public DbSet<SlackMessage> SlackMessages => Set<SlackMessage>();

@@ -18,10 +18,14 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     private const int MostTries = 25;
 
     private readonly List<IJob> _jobs = [];
+    private readonly List<Action> _afterCommit = [];
     private bool _running;
 
     /// <summary>The job exists once the step commits, and not otherwise.</summary>
     public void Enqueue(IJob job) => _jobs.Add(job);
+
+    /// <summary>For counting what happened: a step that is refused, or runs again, counts nothing.</summary>
+    public void AfterCommit(Action count) => _afterCommit.Add(count);
 
     /// <param name="step">Must load the entities that it changes itself, as it may run more than once.</param>
     public async Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct)
@@ -107,12 +111,14 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         // A client that hangs up now must not separate the commit from handing its jobs to the queues.
         ct.ThrowIfCancellationRequested();
         await outbox.SaveChangesAndFlushMessagesAsync(CancellationToken.None);
+        _afterCommit.ForEach(count => count());
     }
 
     private void Reset(bool running)
     {
         _running = running;
         _jobs.Clear();
+        _afterCommit.Clear();
         db.Database.CurrentTransaction?.Dispose();
         db.ChangeTracker.Clear();
     }

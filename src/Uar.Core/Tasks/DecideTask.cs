@@ -6,6 +6,7 @@ using Uar.Core.Instances;
 using Uar.Core.Requests;
 using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
+using Uar.Core.Telemetry;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Tasks;
@@ -26,6 +27,7 @@ public sealed class DecideTask(
     RequestHistory history,
     AuditLog audit,
     IEnumerable<ITaskWatcher> watchers,
+    DecisionTimes times,
     TimeProvider clock)
 {
     public Task<Decision> RunAsync(string taskId, Answer answer, CancellationToken ct) => work.RunAsync(
@@ -56,6 +58,7 @@ public sealed class DecideTask(
             }
 
             var decision = Record(run, task, seat, outcome, comment);
+            work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
             var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
             if (outcome != Outcomes.Approved || approvals >= task.Quorum)
             {

@@ -17,6 +17,7 @@ using Uar.Server.Security;
 using Uar.Server.Sessions;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
+using Uar.Server.Telemetry;
 
 namespace Uar.Server.Hosting;
 
@@ -50,6 +51,7 @@ public static class UarHost
         var services = builder.Services;
         services.AddSingleton(settings).AddSingleton(settings.Data).AddSingleton(settings.Sessions);
         services.AddUarLogs(settings.Logs);
+        services.AddTelemetry(settings.Telemetry);
         services.AddUarCore(settings.Core).AddUarActivities();
         services.AddPorts(settings);
         services.AddRateLimits(settings);

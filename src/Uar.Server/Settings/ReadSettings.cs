@@ -7,6 +7,7 @@ using Uar.Core.Settings;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
+using Uar.Server.Telemetry;
 
 namespace Uar.Server.Settings;
 
@@ -47,6 +48,7 @@ public static class ReadSettings
             },
             Sessions = ReadSessions(read),
             Logs = ReadLogs(read, demo),
+            Telemetry = TelemetrySettings.Read(read, demo),
             Ldap = DirectorySettings.ReadLdap(read),
             Smtp = ServiceSettings.ReadSmtp(read, demo),
             Turnstile = ServiceSettings.ReadTurnstile(read, demo),

@@ -10,6 +10,7 @@ using Uar.Core.Sessions;
 using Uar.Core.Settings;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
+using Uar.Server.Telemetry;
 
 namespace Uar.Server.Settings;
 
@@ -38,6 +39,8 @@ public sealed record ServerSettings
     public required SessionSettings Sessions { get; init; }
 
     public required LogSettings Logs { get; init; }
+
+    public required TelemetrySettings Telemetry { get; init; }
 
     public required LdapSettings? Ldap { get; init; }
 

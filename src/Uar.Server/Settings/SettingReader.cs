@@ -45,7 +45,14 @@ internal sealed class SettingReader(IConfiguration configuration)
         return Text(name) ?? "";
     }
 
-    public void Problem(string name, string message) => Problems.Add(new SettingNote(name, message));
+    /// <summary>A setting that two parts read is reported once.</summary>
+    public void Problem(string name, string message)
+    {
+        if (!Problems.Contains(new SettingNote(name, message)))
+        {
+            Problems.Add(new SettingNote(name, message));
+        }
+    }
 
     /// <summary>Takes over a part's own findings, which each start with a setting. Those already reported are left out.</summary>
     public void Adopt(IEnumerable<string> sentences)

@@ -24,7 +24,6 @@ internal static class UnusedSettings
         ["ADMIN_PASSWORD"] = NoLocalAdmin,
         ["CRON_SECRET"] = "Uar ends access on time by itself and needs no cron call.",
         ["AUDIT_WEBHOOK_URL"] = "This version keeps audit events in the database only.",
-        ["OTEL_EXPORTER_OTLP_ENDPOINT"] = "This version exports no traces. Each log line has a trace id.",
     };
 
     public static void Report(SettingReader read)

@@ -1,4 +1,7 @@
 // Comforts only: every page works without this script.
+import { reportScriptErrors } from "./telemetry/script-errors";
+
+reportScriptErrors();
 
 /** A form is free again after this long, in case its answer was a download or never came. */
 const longestWait = 20_000;

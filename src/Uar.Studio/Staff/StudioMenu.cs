@@ -21,6 +21,7 @@ public static class StudioMenu
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
         new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),
+        new("Operate", "Script errors", "/admin/script-errors", "bug", Kinds.Incident),
     ];
 
     public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)

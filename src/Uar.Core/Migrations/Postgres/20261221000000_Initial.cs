@@ -372,6 +372,25 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "ScriptErrors",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Message = table.Column<string>(type: "text", nullable: false),
+                    Stack = table.Column<string>(type: "text", nullable: true),
+                    Page = table.Column<string>(type: "text", nullable: false),
+                    Browser = table.Column<string>(type: "text", nullable: true),
+                    Count = table.Column<long>(type: "bigint", nullable: false),
+                    FirstAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    LastAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ScriptErrors", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Sessions",
                 columns: table => new
                 {
@@ -1072,6 +1091,11 @@ namespace Uar.Core.Migrations.Postgres
                 columns: new[] { "Status", "CreatedAt" });
 
             migrationBuilder.CreateIndex(
+                name: "IX_ScriptErrors_LastAt",
+                table: "ScriptErrors",
+                column: "LastAt");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Sessions_DirectoryId",
                 table: "Sessions",
                 column: "DirectoryId",
@@ -1200,6 +1224,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Resources");
+
+            migrationBuilder.DropTable(
+                name: "ScriptErrors");
 
             migrationBuilder.DropTable(
                 name: "Sessions");

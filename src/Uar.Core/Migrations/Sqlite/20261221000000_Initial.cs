@@ -370,6 +370,25 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "ScriptErrors",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Message = table.Column<string>(type: "TEXT", nullable: false),
+                    Stack = table.Column<string>(type: "TEXT", nullable: true),
+                    Page = table.Column<string>(type: "TEXT", nullable: false),
+                    Browser = table.Column<string>(type: "TEXT", nullable: true),
+                    Count = table.Column<long>(type: "INTEGER", nullable: false),
+                    FirstAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    LastAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ScriptErrors", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Sessions",
                 columns: table => new
                 {
@@ -1070,6 +1089,11 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: new[] { "Status", "CreatedAt" });
 
             migrationBuilder.CreateIndex(
+                name: "IX_ScriptErrors_LastAt",
+                table: "ScriptErrors",
+                column: "LastAt");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Sessions_DirectoryId",
                 table: "Sessions",
                 column: "DirectoryId",
@@ -1198,6 +1222,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Resources");
+
+            migrationBuilder.DropTable(
+                name: "ScriptErrors");
 
             migrationBuilder.DropTable(
                 name: "Sessions");

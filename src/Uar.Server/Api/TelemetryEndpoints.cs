@@ -1,0 +1,40 @@
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.RateLimits;
+using Uar.Core.ScriptErrors;
+using Uar.Core.Storage;
+using Uar.Server.Telemetry;
+
+namespace Uar.Server.Api;
+
+internal sealed class TelemetryEndpoints : IEndpoints
+{
+    private const int LargestBatch = 64 * 1024;
+
+    private static readonly RateLimit SpansByClient = new("spans-client", 300, TimeSpan.FromMinutes(1));
+
+    public void Map(IEndpointRouteBuilder api)
+    {
+        var routes = api.MapGroup("/telemetry").WithTags("Telemetry");
+        routes.MapPost("/traces", RelayAsync).AllowStrangers(LargestBatch).WithSummary("Pass a browser's spans on to the collector");
+        routes.MapPost("/script-errors", ReportAsync).AllowStrangers().WithSummary("Report an error of a page's script");
+        routes.MapGet("/script-errors", ListAsync).WithSummary("List the script errors, latest first");
+    }
+
+    private static async Task<IResult> RelayAsync(BrowserSpans body, HttpContext http, IRateLimits limits, Caller caller, CancellationToken ct)
+    {
+        var relay = http.RequestServices.GetService<SpanRelay>() ?? throw new RefusalException(RefusalKind.NotFound, "Tracing is off.");
+        await limits.CountAsync(SpansByClient, caller.Address, ct);
+        relay.Add(body.Cleaned());
+        return Results.Accepted();
+    }
+
+    private static async Task<IResult> ReportAsync(ScriptErrorReport body, HttpRequest request, ReportScriptError report, CancellationToken ct)
+    {
+        await report.RunAsync(body, request.Headers.UserAgent.ToString(), ct);
+        return Results.NoContent();
+    }
+
+    private static Task<Paged<ScriptErrorView>> ListAsync([AsParameters] Paging paging, ListScriptErrors list, CancellationToken ct) =>
+        list.RunAsync(paging, ct);
+}

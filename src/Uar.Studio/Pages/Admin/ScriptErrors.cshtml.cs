@@ -1,0 +1,26 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
+using Uar.Core.ScriptErrors;
+using Uar.Core.Storage;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin;
+
+public sealed class ScriptErrorsModel(ListScriptErrors list, ClearScriptErrors clear, Gate gate) : StudioPage
+{
+    public Paged<ScriptErrorView> Errors { get; private set; } = null!;
+
+    public bool MayClear { get; private set; }
+
+    public async Task<IActionResult> OnPostAsync(CancellationToken ct)
+    {
+        await clear.RunAsync(ct);
+        return RedirectWithNotice("/admin/script-errors", "The list is cleared.");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Errors = await list.RunAsync(Paging, ct);
+        MayClear = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Incident), ct);
+    }
+}
