@@ -2,6 +2,7 @@ using System.Reflection;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
 using Uar.Core.Jobs;
@@ -17,7 +18,7 @@ namespace Uar.Core;
 
 public static class CoreServices
 {
-    /// <summary>The host adds the ports: a directory, a mail transport, a human check and rate limits.</summary>
+    /// <summary>The host adds the ports: a directory, a mail transport, a human check, rate limits and the audit keys.</summary>
     public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
     {
         services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles);
@@ -29,6 +30,7 @@ public static class CoreServices
         services.AddMetrics().AddSingleton<DecisionTimes>();
         services.AddDatabase(settings.Database, settings.Queues);
         services.AddHostedService<SweepService>();
+        services.AddSingleton<AuditCloudEvents>().AddHostedService<SealService>();
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 

@@ -3,7 +3,11 @@ using Microsoft.EntityFrameworkCore;
 namespace Uar.Core.Audit;
 
 [Index(nameof(At))]
-[Index(nameof(TargetKind), nameof(TargetId))]
+[Index(nameof(TargetId), nameof(TargetKind))]
+[Index(nameof(Type))]
+[Index(nameof(Actor))]
+[Index(nameof(Uid), IsUnique = true)]
+[Index(nameof(Sequence))] // Not unique: a forged row could then take the next place and stop the sealer.
 public sealed class AuditEvent
 {
     public long Id { get; init; }
@@ -33,4 +37,16 @@ public sealed class AuditEvent
     public string? Address { get; init; }
 
     public string? TraceId { get; init; }
+
+    /// <summary>Its id outside. Unlike <see cref="Id"/> it is known before the commit, so the signature covers it.</summary>
+    public string? Uid { get; init; }
+
+    /// <summary>A keyed hash of the content, made when it was written. Without a good one, the row is never sealed.</summary>
+    public string? Signature { get; set; }
+
+    /// <summary>Its place in the chain, from 1 and without gaps. Null until it is sealed.</summary>
+    public long? Sequence { get; set; }
+
+    /// <summary>A keyed hash of the signature, the id, the place and all that came before.</summary>
+    public string? Seal { get; set; }
 }

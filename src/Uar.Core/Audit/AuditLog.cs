@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Storage;
@@ -7,7 +8,7 @@ namespace Uar.Core.Audit;
 
 /// <summary>Writes audit events. Pass only chosen fields as before and after: never a token or a password.</summary>
 [Scoped]
-public sealed class AuditLog(UarDb db, DbContextOptions<UarDb> options, Caller caller, TimeProvider clock)
+public sealed class AuditLog(UarDb db, DbContextOptions<UarDb> options, Caller caller, AuditKeys keys, TimeProvider clock)
 {
     /// <summary>The event commits with the change that it describes.</summary>
     public void Record(string type, Target target, object? after = null, object? before = null, string? onBehalfOf = null) =>
@@ -21,18 +22,31 @@ public sealed class AuditLog(UarDb db, DbContextOptions<UarDb> options, Caller c
         await own.SaveChangesAsync(ct);
     }
 
-    private AuditEvent Describe(string type, Target target, object? after, object? before, string? onBehalfOf) => new()
+    // PostgreSQL refuses a NUL in text.
+    [return: NotNullIfNotNull(nameof(text))]
+    private static string? Storable(string? text) => text?.Replace('\0', '\uFFFD');
+
+    private AuditEvent Describe(string type, Target target, object? after, object? before, string? onBehalfOf)
     {
-        Type = type,
-        At = clock.GetUtcNow(),
-        Actor = caller.Username,
-        OnBehalfOf = onBehalfOf,
-        TargetKind = target.Kind,
-        TargetId = target.Id,
-        Before = before is null ? null : StoredJson.Write(before),
-        After = after is null ? null : StoredJson.Write(after),
-        Channel = caller.Channel,
-        Address = caller.Address,
-        TraceId = Activity.Current?.TraceId.ToString(),
-    };
+        var now = clock.GetUtcNow();
+        var entry = new AuditEvent
+        {
+            Uid = Ids.New(),
+            Type = type,
+
+            // PostgreSQL keeps microseconds, and the signature must cover what is read back.
+            At = now.AddTicks(-(now.Ticks % TimeSpan.TicksPerMicrosecond)),
+            Actor = Storable(caller.Username),
+            OnBehalfOf = Storable(onBehalfOf),
+            TargetKind = target.Kind,
+            TargetId = Storable(target.Id),
+            Before = before is null ? null : StoredJson.Write(before),
+            After = after is null ? null : StoredJson.Write(after),
+            Channel = caller.Channel,
+            Address = caller.Address,
+            TraceId = Activity.Current?.TraceId.ToString(),
+        };
+        entry.Signature = keys.SignatureOf(entry);
+        return entry;
+    }
 }

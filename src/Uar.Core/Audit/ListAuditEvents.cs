@@ -1,20 +1,15 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
+using Uar.Core.Errors;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Audit;
 
-/// <param name="From">Events at this time count; those at <paramref name="Until"/> do not.</param>
-public sealed record AuditFilter(
-    string? Type = null,
-    string? Actor = null,
-    string? TargetKind = null,
-    string? TargetId = null,
-    DateTimeOffset? From = null,
-    DateTimeOffset? Until = null);
+/// <param name="IsGenuine">Whether its content is what Uar signed. Only a verification checks its place.</param>
+public sealed record AuditDetail(AuditEvent Event, bool IsGenuine, string CloudEvent);
 
 [Scoped]
-public sealed class ListAuditEvents(UarDb db, Gate gate)
+public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCloudEvents format)
 {
     private static readonly SortKeys<AuditEvent> SortKeys = new()
     {
@@ -24,16 +19,20 @@ public sealed class ListAuditEvents(UarDb db, Gate gate)
         ["actor"] = entry => entry.Actor,
     };
 
-    public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct)
+    public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct) =>
+        await paging.ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);
+
+    public async Task<List<string>> TypesInUseAsync(CancellationToken ct) =>
+        await (await OpenAsync(ct)).Select(entry => entry.Type).Distinct().ToListAsync(ct);
+
+    public async Task<AuditDetail> ShowAsync(long id, CancellationToken ct) =>
+        await (await OpenAsync(ct)).FirstOrDefaultAsync(entry => entry.Id == id, ct) is { } found
+            ? new AuditDetail(found, keys.IsGenuine(found), format.TextOf(found))
+            : throw RefusalException.NotFound("event");
+
+    private async Task<IQueryable<AuditEvent>> OpenAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Audit), ct);
-        var (actor, from, until) = (filter.Actor?.ToLowerInvariant(), filter.From?.ToUniversalTime(), filter.Until?.ToUniversalTime());
-        var events = db.AuditEvents.AsNoTracking()
-            .Where(entry => string.IsNullOrEmpty(filter.Type) || entry.Type == filter.Type)
-            .Where(entry => string.IsNullOrEmpty(actor) || entry.Actor == actor)
-            .Where(entry => string.IsNullOrEmpty(filter.TargetKind) || entry.TargetKind == filter.TargetKind)
-            .Where(entry => string.IsNullOrEmpty(filter.TargetId) || entry.TargetId == filter.TargetId)
-            .Where(entry => (from == null || entry.At >= from) && (until == null || entry.At < until));
-        return await paging.ApplyAsync(events, SortKeys, ct);
+        return db.AuditEvents.AsNoTracking();
     }
 }

@@ -34,13 +34,14 @@ public sealed record QueuedJob(string Id, string Name, string Queue, string? Req
 /// <summary>Each outside system has its own queue, so that one outage starves no other.</summary>
 public static class Queues
 {
+    public const string Audit = "audit";
     public const string Directory = "directory";
     public const string Http = "http";
     public const string Mail = "mail";
     public const string Slack = "slack";
     public const string Steps = "steps";
 
-    public static readonly IReadOnlyList<string> All = [Directory, Http, Mail, Slack, Steps];
+    public static readonly IReadOnlyList<string> All = [Audit, Directory, Http, Mail, Slack, Steps];
 
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

@@ -44,7 +44,10 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     }
 
     public DbSet<Account> Accounts => Set<Account>();
+    public DbSet<AuditChain> AuditChain => Set<AuditChain>();
+    public DbSet<AuditDelivery> AuditDelivery => Set<AuditDelivery>();
     public DbSet<AuditEvent> AuditEvents => Set<AuditEvent>();
+    public DbSet<AuditVerification> AuditVerifications => Set<AuditVerification>();
     public DbSet<BlockedAddress> BlockedAddresses => Set<BlockedAddress>();
     public DbSet<Bookmark> Bookmarks => Set<Bookmark>();
     public DbSet<BuiltInGroup> BuiltInGroups => Set<BuiltInGroup>();

@@ -6,16 +6,20 @@ namespace Uar.Server.Api;
 
 public sealed class AuditEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api) =>
+    public void Map(IEndpointRouteBuilder api)
+    {
         api.MapGet("/audit", ListAsync).WithTags("Audit").WithSummary("List audit events, newest first");
+        api.MapGet("/audit/export", ExportAsync).WithTags("Audit").WithSummary("Stream audit events as CloudEvents, one a line");
+    }
+
+    private static async Task<IResult> ExportAsync([AsParameters] AuditFilter filter, ExportAuditEvents export, CancellationToken ct) =>
+        Results.Stream(await export.OpenAsync(filter, ct), ExportAuditEvents.ContentType, ExportAuditEvents.FileName);
 
     private static async Task<Paged<AuditLine>> ListAsync(
         [AsParameters] AuditFilter filter, [AsParameters] Paging paging, ListAuditEvents list, CancellationToken ct) =>
         (await list.RunAsync(filter, paging, ct)).Select(entry => new AuditLine(
             entry.Id, entry.Type, entry.At, entry.Actor, entry.OnBehalfOf, entry.TargetKind, entry.TargetId,
-            Read(entry.Before), Read(entry.After), entry.Channel, entry.Address, entry.TraceId));
-
-    private static JsonElement? Read(string? json) => json is null ? null : StoredJson.Read<JsonElement>(json);
+            AuditCloudEvents.ValueOf(entry.Before), AuditCloudEvents.ValueOf(entry.After), entry.Channel, entry.Address, entry.TraceId));
 
     private sealed record AuditLine(
         long Id,

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Spectre.Console;
 using Uar.Core.Accounts;
+using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Server.Hosting;
@@ -54,6 +55,7 @@ internal static class AdminCreateCommand
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Identify(Principal.Operator);
         caller.Channel = Channels.Command;
+        await scope.ServiceProvider.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
         var account = await scope.ServiceProvider.GetRequiredService<CreateStaff>().RunAsync(staff, password, ct);
         Console.WriteLine($"{account.Username} can now sign in, as {string.Join(", ", staff.Roles)}.");
         return ExitCodes.Done;

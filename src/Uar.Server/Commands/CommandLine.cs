@@ -25,6 +25,7 @@ internal static class CommandLine
             ServerCommands.Serve(),
             DoctorCommand.Create(),
             WorkflowCommand.Create(),
+            AuditCommand.Create(),
             new Command("admin", "Look after the built-in directory.") { AdminCreateCommand.Create() },
         };
 

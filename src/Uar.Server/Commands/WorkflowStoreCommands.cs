@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
@@ -23,6 +24,7 @@ internal static class WorkflowStoreCommands
         var command = new Command("publish", "Check workflows, and publish those that have changed and have no finding.") { files, note, data };
         command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), mayCreate: true, async services =>
         {
+            await services.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
             var worst = ExitCodes.Done;
             foreach (var file in call.GetRequiredValue(files))
             {

@@ -6,6 +6,7 @@ using Uar.Activities;
 using Uar.Activities.Http;
 using Uar.Activities.Slack;
 using Uar.Core;
+using Uar.Core.Audit;
 using Uar.Core.Links;
 using Uar.Core.RateLimits;
 using Uar.Core.Storage;
@@ -73,7 +74,7 @@ public static class UarHost
     {
         _ = settings.Ldap is { } ldap ? services.AddActiveDirectory(ldap) : services.AddBuiltInDirectory();
         services.AddTurnstile(settings.Turnstile);
-        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints);
+        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints).AddAuditWebhook(settings.AuditWebhook);
         if (settings.Smtp is { } smtp)
         {
             services.AddSmtp(smtp);
@@ -100,7 +101,9 @@ public static class UarHost
     private static void AddKeys(this IServiceCollection services, ServerSettings settings)
     {
         services.AddSingleton(_ =>
-            new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake("encryption-secret", Secrets.NewToken)));
+            new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake(SiteKey.FileName, Secrets.NewToken)));
+        services.AddSingleton(provider => new AuditKeys(() => settings.FormerSecrets.Select(secret => new SiteKey(secret))
+            .Prepend(provider.GetRequiredService<SiteKey>()).Select(key => key.For("audit"))));
         services.AddDataProtection().SetApplicationName("uar").PersistKeysToDbContext<UarDb>();
         services.AddOptions<KeyManagementOptions>()
             .Configure<IServiceProvider>((keys, provider) => keys.XmlEncryptor = new KeyRingCipher(provider));

@@ -4,7 +4,7 @@ using Uar.Activities.Slack;
 
 namespace Uar.Server.Settings;
 
-/// <summary>Slack, and the endpoints that diagrams may call.</summary>
+/// <summary>Slack, the audit webhook, and the endpoints that diagrams may call.</summary>
 internal static partial class IntegrationSettings
 {
     private const string Token = "SLACK_BOT_TOKEN";
@@ -44,6 +44,19 @@ internal static partial class IntegrationSettings
 
         var settings = names.Where(each => each.Match.Success).Select(each => each.Match.Groups[1].Value).Distinct().ToList();
         return [.. settings.Select(setting => ReadEndpoint(read, setting)).OfType<EndpointSettings>()];
+    }
+
+    public static AuditWebhookSettings? ReadAuditWebhook(SettingReader read)
+    {
+        if (SecureUrl(read, "AUDIT_WEBHOOK_URL") is not { } url)
+        {
+            return null;
+        }
+
+        var secret = read.Required("AUDIT_WEBHOOK_SECRET", "the secret that signs the events, such as one from `openssl rand -hex 32`");
+        var webhook = new AuditWebhookSettings(url, secret, read.Text(AuditWebhookSettings.CaSetting));
+        read.Adopt(webhook.Problems());
+        return webhook;
     }
 
     private static EndpointSettings? ReadEndpoint(SettingReader read, string setting)

@@ -59,6 +59,8 @@ public static class ReadSettings
             RateLimitsOff = ReadRateLimitsOff(read, demo),
             TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),
             EncryptionSecret = ReadSecret(read, demo, data),
+            FormerSecrets = read.Text("FORMER_ENCRYPTION_SECRETS")?.Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries) ?? [],
+            AuditWebhook = IntegrationSettings.ReadAuditWebhook(read),
             DemoPassword = demo ? read.Text("DEMO_PASSWORD") : null,
             Problems = read.Problems,
             Warnings = read.Warnings,

@@ -62,6 +62,11 @@ public sealed record ServerSettings
 
     public required string? EncryptionSecret { get; init; }
 
+    /// <summary>Only the audit log uses them, to verify what they sealed.</summary>
+    public required IReadOnlyList<string> FormerSecrets { get; init; }
+
+    public required AuditWebhookSettings? AuditWebhook { get; init; }
+
     public required string? DemoPassword { get; init; }
 
     /// <summary>Any of these stops the start.</summary>

@@ -16,6 +16,7 @@ public static class StudioMenu
         new("Review", "Access", "/admin/access", "key", Kinds.Studio),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
+        new("Audit", "Audit log", "/admin/audit", "lock", Kinds.Audit),
         new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
         new("Design", "Mails", "/admin/templates", "mail", Kinds.Template),
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
