@@ -34,6 +34,35 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "AuditChain",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    Sequence = table.Column<long>(type: "bigint", nullable: false),
+                    Seal = table.Column<string>(type: "text", nullable: false),
+                    Link = table.Column<string>(type: "text", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AuditChain", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "AuditDelivery",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    Sequence = table.Column<long>(type: "bigint", nullable: false),
+                    IsQueued = table.Column<bool>(type: "boolean", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AuditDelivery", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "AuditEvents",
                 columns: table => new
                 {
@@ -49,11 +78,34 @@ namespace Uar.Core.Migrations.Postgres
                     After = table.Column<string>(type: "text", nullable: true),
                     Channel = table.Column<string>(type: "text", nullable: false),
                     Address = table.Column<string>(type: "text", nullable: true),
-                    TraceId = table.Column<string>(type: "text", nullable: true)
+                    TraceId = table.Column<string>(type: "text", nullable: true),
+                    Uid = table.Column<string>(type: "text", nullable: true),
+                    Signature = table.Column<string>(type: "text", nullable: true),
+                    Sequence = table.Column<long>(type: "bigint", nullable: true),
+                    Seal = table.Column<string>(type: "text", nullable: true)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_AuditEvents", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "AuditVerifications",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    StartedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    StartedBy = table.Column<string>(type: "text", nullable: true),
+                    FinishedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Events = table.Column<long>(type: "bigint", nullable: false),
+                    Problem = table.Column<string>(type: "text", nullable: true),
+                    EventId = table.Column<long>(type: "bigint", nullable: true),
+                    Checkpoint = table.Column<string>(type: "text", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AuditVerifications", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -839,14 +891,40 @@ namespace Uar.Core.Migrations.Postgres
                 column: "Username");
 
             migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_Actor",
+                table: "AuditEvents",
+                column: "Actor");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_AuditEvents_At",
                 table: "AuditEvents",
                 column: "At");
 
             migrationBuilder.CreateIndex(
-                name: "IX_AuditEvents_TargetKind_TargetId",
+                name: "IX_AuditEvents_Sequence",
                 table: "AuditEvents",
-                columns: new[] { "TargetKind", "TargetId" });
+                column: "Sequence");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_TargetId_TargetKind",
+                table: "AuditEvents",
+                columns: new[] { "TargetId", "TargetKind" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_Type",
+                table: "AuditEvents",
+                column: "Type");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_Uid",
+                table: "AuditEvents",
+                column: "Uid",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditVerifications_FinishedAt",
+                table: "AuditVerifications",
+                column: "FinishedAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_BlockedAddresses_Email",
@@ -1160,7 +1238,16 @@ namespace Uar.Core.Migrations.Postgres
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "AuditChain");
+
+            migrationBuilder.DropTable(
+                name: "AuditDelivery");
+
+            migrationBuilder.DropTable(
                 name: "AuditEvents");
+
+            migrationBuilder.DropTable(
+                name: "AuditVerifications");
 
             migrationBuilder.DropTable(
                 name: "BlockedAddresses");

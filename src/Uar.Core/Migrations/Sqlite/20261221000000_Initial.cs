@@ -32,6 +32,35 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "AuditChain",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "INTEGER", nullable: false),
+                    Sequence = table.Column<long>(type: "INTEGER", nullable: false),
+                    Seal = table.Column<string>(type: "TEXT", nullable: false),
+                    Link = table.Column<string>(type: "TEXT", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AuditChain", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "AuditDelivery",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "INTEGER", nullable: false),
+                    Sequence = table.Column<long>(type: "INTEGER", nullable: false),
+                    IsQueued = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AuditDelivery", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "AuditEvents",
                 columns: table => new
                 {
@@ -47,11 +76,34 @@ namespace Uar.Core.Migrations.Sqlite
                     After = table.Column<string>(type: "TEXT", nullable: true),
                     Channel = table.Column<string>(type: "TEXT", nullable: false),
                     Address = table.Column<string>(type: "TEXT", nullable: true),
-                    TraceId = table.Column<string>(type: "TEXT", nullable: true)
+                    TraceId = table.Column<string>(type: "TEXT", nullable: true),
+                    Uid = table.Column<string>(type: "TEXT", nullable: true),
+                    Signature = table.Column<string>(type: "TEXT", nullable: true),
+                    Sequence = table.Column<long>(type: "INTEGER", nullable: true),
+                    Seal = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_AuditEvents", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "AuditVerifications",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "INTEGER", nullable: false),
+                    StartedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    StartedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    FinishedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Events = table.Column<long>(type: "INTEGER", nullable: false),
+                    Problem = table.Column<string>(type: "TEXT", nullable: true),
+                    EventId = table.Column<long>(type: "INTEGER", nullable: true),
+                    Checkpoint = table.Column<string>(type: "TEXT", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AuditVerifications", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -837,14 +889,40 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "Username");
 
             migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_Actor",
+                table: "AuditEvents",
+                column: "Actor");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_AuditEvents_At",
                 table: "AuditEvents",
                 column: "At");
 
             migrationBuilder.CreateIndex(
-                name: "IX_AuditEvents_TargetKind_TargetId",
+                name: "IX_AuditEvents_Sequence",
                 table: "AuditEvents",
-                columns: new[] { "TargetKind", "TargetId" });
+                column: "Sequence");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_TargetId_TargetKind",
+                table: "AuditEvents",
+                columns: new[] { "TargetId", "TargetKind" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_Type",
+                table: "AuditEvents",
+                column: "Type");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditEvents_Uid",
+                table: "AuditEvents",
+                column: "Uid",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AuditVerifications_FinishedAt",
+                table: "AuditVerifications",
+                column: "FinishedAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_BlockedAddresses_Email",
@@ -1158,7 +1236,16 @@ namespace Uar.Core.Migrations.Sqlite
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "AuditChain");
+
+            migrationBuilder.DropTable(
+                name: "AuditDelivery");
+
+            migrationBuilder.DropTable(
                 name: "AuditEvents");
+
+            migrationBuilder.DropTable(
+                name: "AuditVerifications");
 
             migrationBuilder.DropTable(
                 name: "BlockedAddresses");
