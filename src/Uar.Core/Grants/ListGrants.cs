@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
+using Uar.Core.Resources;
 using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
@@ -55,11 +56,7 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             .Where(grant => grant.Until == null || grant.Until > at);
         if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct))
         {
-            var approved = resources.Values.Where(resource => !filter.OnlyOwn && resource.Approvers.Intersect(principal.Audiences).Any())
-                .Select(resource => resource.Key).ToList();
-            grants = grants.Where(grant => grant.Account!.DirectoryId == principal.DirectoryId
-                || (approved.Contains(grant.ResourceKey) && !grant.Request!.HidesRequester
-                    && (grant.Request.Sponsor == null || grant.Request.Sponsor == principal.Username)));
+            grants = OwnOrOverseen(grants, principal, filter.OnlyOwn ? [] : resources.Values);
         }
 
         if (filter.Person?.Trim().ToLowerInvariant() is { Length: > 0 } person)
@@ -93,5 +90,15 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             grant.Id, grant.Person, grant.Request!.Name, grant.ResourceKey,
             resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,
             grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)]));
+    }
+
+    /// <summary>What someone who may not see every grant can see.</summary>
+    internal static IQueryable<Grant> OwnOrOverseen(IQueryable<Grant> grants, Principal principal, IEnumerable<Resource> resources)
+    {
+        var approved = resources.Where(resource => resource.Approvers.Intersect(principal.Audiences).Any())
+            .Select(resource => resource.Key).ToList();
+        return grants.Where(grant => grant.Account!.DirectoryId == principal.DirectoryId
+            || (approved.Contains(grant.ResourceKey) && !grant.Request!.HidesRequester
+                && (grant.Request.Sponsor == null || grant.Request.Sponsor == principal.Username)));
     }
 }

@@ -30,6 +30,9 @@ public sealed class HistoryEntry
 
     public string? InstanceId { get; init; }
 
+    /// <summary>The version that the instance was on. A move changes it from one line to the next.</summary>
+    public string? VersionId { get; init; }
+
     public required DateTimeOffset At { get; init; }
 
     public required HistoryKind Kind { get; init; }

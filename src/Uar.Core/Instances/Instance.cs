@@ -10,6 +10,9 @@ namespace Uar.Core.Instances;
 /// <summary>One run of one workflow version. Its revision decides every race between answers, timers and steps.</summary>
 [Index(nameof(RequestId))]
 [Index(nameof(GrantId))]
+[Index(nameof(StartedAt), nameof(Id))]
+[Index(nameof(VersionId), nameof(StartedAt))]
+[Index(nameof(EndedAt), nameof(StartedAt))]
 public sealed class Instance : Revised
 {
     public string Id { get; init; } = Ids.New();

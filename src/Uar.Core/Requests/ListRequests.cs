@@ -29,6 +29,19 @@ public sealed class ListRequests(
     {
         var principal = await gate.RequireSignInAsync(ct);
         var seesAll = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
+        var requests = await QueryAsync(principal, seesAll, filter, ct);
+        return (await paging.ApplyAsync(requests, SortKeys(seesAll), ct)).Select(await presenter.SummarizerAsync(ct));
+    }
+
+    /// <summary>What the status filter can offer. Workflows name statuses of their own, so there is no fixed list.</summary>
+    public async Task<IReadOnlyList<string>> StatusesInUseAsync(CancellationToken ct)
+    {
+        await studio.RequireAsync(ct);
+        return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
+    }
+
+    internal async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, CancellationToken ct)
+    {
         var requests = Narrow(db.Requests.AsNoTracking(), filter, seesAll, principal.DirectoryId);
         if (filter.OnlyOwn || !seesAll)
         {
@@ -50,14 +63,7 @@ public sealed class ListRequests(
                 || overseen.Contains(request.Workflow + "/" + request.ResourceKey) || asked.Contains(request.Id));
         }
 
-        return (await paging.ApplyAsync(requests, SortKeys(seesAll), ct)).Select(await presenter.SummarizerAsync(ct));
-    }
-
-    /// <summary>What the status filter can offer. Workflows name statuses of their own, so there is no fixed list.</summary>
-    public async Task<IReadOnlyList<string>> StatusesInUseAsync(CancellationToken ct)
-    {
-        await studio.RequireAsync(ct);
-        return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
+        return requests;
     }
 
     /// <summary>A hidden requester is found by name alone: a match on their id or address would confirm a guess.</summary>

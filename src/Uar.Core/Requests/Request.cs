@@ -16,6 +16,7 @@ namespace Uar.Core.Requests;
 [Index(nameof(RequesterId))]
 [Index(nameof(EventId))]
 [Index(nameof(Sponsor))]
+[Index(nameof(ResourceKey))]
 public sealed class Request : Revised
 {
     /// <summary>Stands for the workflow in a request that records a direct grant. No BPMN id can look like it.</summary>

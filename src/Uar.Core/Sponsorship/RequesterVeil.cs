@@ -43,6 +43,7 @@ public sealed class RequesterVeil(Gate gate, Caller caller)
             Id = entry.Id,
             RequestId = entry.RequestId,
             InstanceId = entry.InstanceId,
+            VersionId = entry.VersionId,
             At = entry.At,
             Kind = entry.Kind,
             ElementId = entry.ElementId,

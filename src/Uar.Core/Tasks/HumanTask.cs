@@ -23,6 +23,7 @@ public enum TaskState
 /// <summary>One visit of a token to a user task. A loop that returns makes a new one, with new links and no answers.</summary>
 [Index(nameof(InstanceId), nameof(TokenId), IsUnique = true)]
 [Index(nameof(State), nameof(Kind), nameof(OpenedAt))]
+[Index(nameof(State), nameof(Kind), nameof(ClosedAt))]
 public sealed class HumanTask
 {
     public string Id { get; init; } = Ids.New();
@@ -74,6 +75,9 @@ public sealed class HumanTask
 
     public DateTimeOffset? ClosedAt { get; private set; }
 
+    /// <summary>Set when it closes. Stored, because the two databases share no way to subtract times.</summary>
+    public double? SecondsOpen { get; private set; }
+
     public string? Outcome { get; private set; }
 
     /// <summary>False from the deadline on, even before the sweep has closed the task.</summary>
@@ -94,7 +98,8 @@ public sealed class HumanTask
         return added;
     }
 
-    public void Close(TaskState state, string? outcome, DateTimeOffset now) => (State, Outcome, ClosedAt) = (state, outcome, now);
+    public void Close(TaskState state, string? outcome, DateTimeOffset now) =>
+        (State, Outcome, ClosedAt, SecondsOpen) = (state, outcome, now, (now - OpenedAt).TotalSeconds);
 }
 
 /// <summary>One of the roles, groups or people that a task is addressed to.</summary>

@@ -106,7 +106,7 @@ public sealed class MoveRequests(
             run.Instance.Touch();
             waits.Rewire(run, before.Process);
             await statuses.FollowAsync(run, ct);
-            history.Add(run.Request.Id, HistoryKind.Change,
+            history.Add(run.Instance, elementId: null, HistoryKind.Change,
                 $"Moved from version {from} to version {target.Number} of \"{run.Process.Name}\"", by);
             audit.Record(
                 "access_request.moved", run.Request.Target, new { workflow = run.Process.Key, version = target.Number },

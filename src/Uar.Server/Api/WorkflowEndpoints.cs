@@ -2,7 +2,6 @@ using System.Net.Mime;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Definitions;
-using Uar.Core.Instances;
 using Uar.Core.Storage;
 using Uar.Workflows.Reading;
 
@@ -21,8 +20,6 @@ public sealed class WorkflowEndpoints : IEndpoints
             .WithDescription("A faulty file gets 400 with its findings. The latest version's own bytes make no new version.")
             .WithMetadata(new RequestSizeLimitAttribute(BpmnReader.MostBytes))
             .Accepts<Stream>(MediaTypeNames.Application.Xml, "*/*");
-        routes.MapGet("/instances", ListInstancesAsync).WithSummary("List the runs of workflows");
-        routes.MapGet("/instances/{id}", ShowInstanceAsync).WithSummary("Show where a run stands and what it waits for");
     }
 
     private static Task<Paged<WorkflowSummary>> ListAsync([AsParameters] Paging paging, ViewWorkflows view, CancellationToken ct) =>
@@ -44,12 +41,6 @@ public sealed class WorkflowEndpoints : IEndpoints
             $"{ApiConventions.Prefix}/workflows/{Uri.EscapeDataString(version.Key)}/versions/{version.Number}",
             new PublishedVersion(version.Key, version.Number, version.Hash, version.PublishedAt));
     }
-
-    private static Task<Paged<InstanceSummary>> ListInstancesAsync(
-        string? requestId, string? workflow, [AsParameters] Paging paging, ViewInstances view, CancellationToken ct) =>
-        view.ListAsync(requestId, workflow, paging, ct);
-
-    private static Task<InstanceDetails> ShowInstanceAsync(string id, ViewInstances view, CancellationToken ct) => view.ShowAsync(id, ct);
 
     private sealed record PublishedVersion(string Key, int Version, string Hash, DateTimeOffset PublishedAt);
 }

@@ -12,6 +12,7 @@ public static class StudioMenu
     private static readonly MenuEntry[] Entries =
     [
         new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
+        new("Review", "Dashboard", "/admin/dashboard", "chart-bar", Kinds.Studio),
         new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
         new("Review", "Access", "/admin/access", "key", Kinds.Studio),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
@@ -23,6 +24,7 @@ public static class StudioMenu
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
         new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),
         new("Operate", "Script errors", "/admin/script-errors", "bug", Kinds.Incident),
+        new("Audit", "History", "/admin/history", "history", Kinds.Studio),
     ];
 
     public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)

@@ -834,6 +834,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("VersionId")
+                        .HasColumnType("text");
+
                     b.HasKey("Id");
 
                     b.HasIndex("RequestId", "Id");
@@ -877,7 +880,11 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("RequestId");
 
-                    b.HasIndex("VersionId");
+                    b.HasIndex("EndedAt", "StartedAt");
+
+                    b.HasIndex("StartedAt", "Id");
+
+                    b.HasIndex("VersionId", "StartedAt");
 
                     b.ToTable("Instances");
                 });
@@ -1193,6 +1200,8 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("ResourceKey");
 
                     b.HasIndex("Sponsor");
 
@@ -1534,6 +1543,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("RequireSignIn")
                         .HasColumnType("boolean");
 
+                    b.Property<double?>("SecondsOpen")
+                        .HasColumnType("double precision");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("text");
@@ -1550,6 +1562,8 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("InstanceId", "TokenId")
                         .IsUnique();
+
+                    b.HasIndex("State", "Kind", "ClosedAt");
 
                     b.HasIndex("State", "Kind", "OpenedAt");
 

@@ -310,6 +310,7 @@ namespace Uar.Core.Migrations.Postgres
                         .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
                     RequestId = table.Column<string>(type: "text", nullable: false),
                     InstanceId = table.Column<string>(type: "text", nullable: true),
+                    VersionId = table.Column<string>(type: "text", nullable: true),
                     At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     Kind = table.Column<string>(type: "text", nullable: false),
                     ElementId = table.Column<string>(type: "text", nullable: true),
@@ -780,6 +781,7 @@ namespace Uar.Core.Migrations.Postgres
                     NotifiedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     NotifiedBy = table.Column<string>(type: "text", nullable: true),
                     ClosedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    SecondsOpen = table.Column<double>(type: "double precision", nullable: true),
                     Outcome = table.Column<string>(type: "text", nullable: true)
                 },
                 constraints: table =>
@@ -1085,6 +1087,11 @@ namespace Uar.Core.Migrations.Postgres
                 column: "RequestId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Instances_EndedAt_StartedAt",
+                table: "Instances",
+                columns: new[] { "EndedAt", "StartedAt" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Instances_GrantId",
                 table: "Instances",
                 column: "GrantId");
@@ -1095,9 +1102,14 @@ namespace Uar.Core.Migrations.Postgres
                 column: "RequestId");
 
             migrationBuilder.CreateIndex(
-                name: "IX_Instances_VersionId",
+                name: "IX_Instances_StartedAt_Id",
                 table: "Instances",
-                column: "VersionId");
+                columns: new[] { "StartedAt", "Id" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Instances_VersionId_StartedAt",
+                table: "Instances",
+                columns: new[] { "VersionId", "StartedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Links_ExpiresAt",
@@ -1159,6 +1171,11 @@ namespace Uar.Core.Migrations.Postgres
                 column: "RequesterId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Requests_ResourceKey",
+                table: "Requests",
+                column: "ResourceKey");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Requests_Sponsor",
                 table: "Requests",
                 column: "Sponsor");
@@ -1205,6 +1222,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Tasks_RequestId",
                 table: "Tasks",
                 column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Tasks_State_Kind_ClosedAt",
+                table: "Tasks",
+                columns: new[] { "State", "Kind", "ClosedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Tasks_State_Kind_OpenedAt",

@@ -831,6 +831,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("VersionId")
+                        .HasColumnType("text");
+
                     b.HasKey("Id");
 
                     b.HasIndex("RequestId", "Id");
@@ -874,7 +877,11 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("RequestId");
 
-                    b.HasIndex("VersionId");
+                    b.HasIndex("EndedAt", "StartedAt");
+
+                    b.HasIndex("StartedAt", "Id");
+
+                    b.HasIndex("VersionId", "StartedAt");
 
                     b.ToTable("Instances");
                 });
@@ -1190,6 +1197,8 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("ResourceKey");
 
                     b.HasIndex("Sponsor");
 
@@ -1531,6 +1540,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("RequireSignIn")
                         .HasColumnType("boolean");
 
+                    b.Property<double?>("SecondsOpen")
+                        .HasColumnType("double precision");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("text");
@@ -1547,6 +1559,8 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("InstanceId", "TokenId")
                         .IsUnique();
+
+                    b.HasIndex("State", "Kind", "ClosedAt");
 
                     b.HasIndex("State", "Kind", "OpenedAt");
 

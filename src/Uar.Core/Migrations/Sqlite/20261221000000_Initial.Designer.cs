@@ -822,6 +822,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("VersionId")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("Id");
 
                     b.HasIndex("RequestId", "Id");
@@ -865,7 +868,11 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("RequestId");
 
-                    b.HasIndex("VersionId");
+                    b.HasIndex("EndedAt", "StartedAt");
+
+                    b.HasIndex("StartedAt", "Id");
+
+                    b.HasIndex("VersionId", "StartedAt");
 
                     b.ToTable("Instances");
                 });
@@ -1181,6 +1188,8 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("ResourceKey");
 
                     b.HasIndex("Sponsor");
 
@@ -1522,6 +1531,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("RequireSignIn")
                         .HasColumnType("INTEGER");
 
+                    b.Property<double?>("SecondsOpen")
+                        .HasColumnType("REAL");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -1538,6 +1550,8 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("InstanceId", "TokenId")
                         .IsUnique();
+
+                    b.HasIndex("State", "Kind", "ClosedAt");
 
                     b.HasIndex("State", "Kind", "OpenedAt");
 

@@ -308,6 +308,7 @@ namespace Uar.Core.Migrations.Sqlite
                         .Annotation("Sqlite:Autoincrement", true),
                     RequestId = table.Column<string>(type: "TEXT", nullable: false),
                     InstanceId = table.Column<string>(type: "TEXT", nullable: true),
+                    VersionId = table.Column<string>(type: "TEXT", nullable: true),
                     At = table.Column<long>(type: "INTEGER", nullable: false),
                     Kind = table.Column<string>(type: "TEXT", nullable: false),
                     ElementId = table.Column<string>(type: "TEXT", nullable: true),
@@ -778,6 +779,7 @@ namespace Uar.Core.Migrations.Sqlite
                     NotifiedAt = table.Column<long>(type: "INTEGER", nullable: true),
                     NotifiedBy = table.Column<string>(type: "TEXT", nullable: true),
                     ClosedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    SecondsOpen = table.Column<double>(type: "REAL", nullable: true),
                     Outcome = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
@@ -1083,6 +1085,11 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "RequestId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Instances_EndedAt_StartedAt",
+                table: "Instances",
+                columns: new[] { "EndedAt", "StartedAt" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Instances_GrantId",
                 table: "Instances",
                 column: "GrantId");
@@ -1093,9 +1100,14 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "RequestId");
 
             migrationBuilder.CreateIndex(
-                name: "IX_Instances_VersionId",
+                name: "IX_Instances_StartedAt_Id",
                 table: "Instances",
-                column: "VersionId");
+                columns: new[] { "StartedAt", "Id" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Instances_VersionId_StartedAt",
+                table: "Instances",
+                columns: new[] { "VersionId", "StartedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Links_ExpiresAt",
@@ -1157,6 +1169,11 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "RequesterId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Requests_ResourceKey",
+                table: "Requests",
+                column: "ResourceKey");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Requests_Sponsor",
                 table: "Requests",
                 column: "Sponsor");
@@ -1203,6 +1220,11 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Tasks_RequestId",
                 table: "Tasks",
                 column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Tasks_State_Kind_ClosedAt",
+                table: "Tasks",
+                columns: new[] { "State", "Kind", "ClosedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Tasks_State_Kind_OpenedAt",

@@ -819,6 +819,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("VersionId")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("Id");
 
                     b.HasIndex("RequestId", "Id");
@@ -862,7 +865,11 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("RequestId");
 
-                    b.HasIndex("VersionId");
+                    b.HasIndex("EndedAt", "StartedAt");
+
+                    b.HasIndex("StartedAt", "Id");
+
+                    b.HasIndex("VersionId", "StartedAt");
 
                     b.ToTable("Instances");
                 });
@@ -1178,6 +1185,8 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
+
+                    b.HasIndex("ResourceKey");
 
                     b.HasIndex("Sponsor");
 
@@ -1519,6 +1528,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("RequireSignIn")
                         .HasColumnType("INTEGER");
 
+                    b.Property<double?>("SecondsOpen")
+                        .HasColumnType("REAL");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -1535,6 +1547,8 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("InstanceId", "TokenId")
                         .IsUnique();
+
+                    b.HasIndex("State", "Kind", "ClosedAt");
 
                     b.HasIndex("State", "Kind", "OpenedAt");
 

@@ -13,6 +13,9 @@ export interface Diagram {
 
   /** Gives exactly these elements the mark: it leaves those that had it. Ids that are not drawn are passed over. */
   mark(ids: Iterable<string>, kind: Mark): void;
+
+  /** Shows the whole diagram again. */
+  fit(): void;
 }
 
 const margin = 24;
@@ -31,6 +34,7 @@ export async function showDiagram(container: HTMLElement, xml: string): Promise<
   const marked = new Map<Mark, string[]>();
   return {
     viewer,
+    fit: () => fit(canvas),
     mark(ids, kind) {
       const drawn = [...ids].filter((id) => elements.get(id));
       marked.get(kind)?.forEach((id) => canvas.removeMarker(id, `mark-${kind}`));

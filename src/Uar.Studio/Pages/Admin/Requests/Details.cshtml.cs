@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Grants;
+using Uar.Core.History;
 using Uar.Core.Incidents;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
@@ -13,6 +14,7 @@ namespace Uar.Studio.Pages.Admin.Requests;
 public sealed class DetailsModel(
     ReviewRequest review,
     ListIncidents listIncidents,
+    ViewInstance viewInstance,
     Gate gate,
     DecideTask decide,
     ReassignTask reassign,
@@ -29,6 +31,8 @@ public sealed class DetailsModel(
     public IncidentList OpenIncidents { get; private set; } = new([], MayManage: false, OnRequestPage: true);
 
     public IncidentList ClosedIncidents { get; private set; } = new([], MayManage: false, OnRequestPage: true);
+
+    public string? RunId { get; private set; }
 
     public string Address => $"/admin/requests/{Uri.EscapeDataString(Id)}";
 
@@ -94,6 +98,7 @@ public sealed class DetailsModel(
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Review = await review.RunAsync(Id, ct);
+        RunId = await viewInstance.IdOfRequestAsync(Id, ct);
         var allowed = await gate.AllowedAsync(Target.All(Kinds.Incident), [Actions.View, Actions.Manage], ct);
         if (allowed.Contains(Actions.View))
         {

@@ -1,0 +1,85 @@
+import type Canvas from "diagram-js/lib/core/Canvas";
+import type ElementRegistry from "diagram-js/lib/core/ElementRegistry";
+import { type Diagram, showDiagram } from "../diagram/viewer";
+
+export interface Step {
+  readonly version: number;
+  readonly element: string | null;
+
+  /** What this step adds to the path on its version. */
+  readonly reached: string[];
+  readonly waiting: string[];
+}
+
+/** Shows a run as it stood after one of its steps, on the version that it was on then. */
+export class Stage {
+  private readonly containers: HTMLElement[];
+  private readonly diagrams = new Map<HTMLElement, Promise<Diagram | undefined>>();
+  private readonly pick: (element: string) => void;
+  private shown: Diagram | undefined;
+
+  constructor(root: HTMLElement, pick: (element: string) => void) {
+    this.containers = [...root.querySelectorAll<HTMLElement>("[data-drawing]")];
+    this.pick = pick;
+    for (const button of root.querySelectorAll<HTMLElement>("[data-zoom]")) {
+      button.addEventListener("click", () => this.zoom(button.dataset.zoom));
+    }
+  }
+
+  async show(past: Step[]): Promise<void> {
+    const now = past.at(-1);
+    const container = this.containers.find((each) => each.dataset.version === String(now?.version));
+    if (!now || !container) {
+      return;
+    }
+
+    for (const each of this.containers) {
+      each.hidden = each !== container;
+    }
+
+    const drawing = this.diagrams.get(container) ?? this.draw(container);
+    this.diagrams.set(container, drawing);
+    const diagram = await drawing;
+    if (!diagram || container.hidden) {
+      return;
+    }
+
+    const path = past.filter((step) => step.version === now.version).flatMap((step) => step.reached);
+    diagram.mark(new Set(path.filter((id) => !now.waiting.includes(id))), "taken");
+    diagram.mark(now.waiting, "current");
+    this.shown = diagram;
+    this.reveal(now.waiting[0] ?? now.element);
+  }
+
+  private async draw(container: HTMLElement): Promise<Diagram | undefined> {
+    try {
+      const diagram = await showDiagram(container, container.dataset.drawing ?? "");
+      diagram.viewer.on<{ element: { id: string } }>("element.click", ({ element }) => this.pick(element.id));
+      return diagram;
+    } catch {
+      container.className = "note note-wait";
+      container.textContent = "This diagram cannot be drawn. The timeline holds every step.";
+      return undefined;
+    }
+  }
+
+  /** Keeps the step in view of a reader who has zoomed in. */
+  private reveal(id: string | null): void {
+    const canvas = this.shown?.viewer.get<Canvas>("canvas");
+    if (canvas && id && this.shown?.viewer.get<ElementRegistry>("elementRegistry").get(id)) {
+      const { inner, width } = canvas.viewbox();
+      if (width < inner.width) {
+        canvas.scrollToElement(id);
+      }
+    }
+  }
+
+  private zoom(way: string | undefined): void {
+    const canvas = this.shown?.viewer.get<Canvas>("canvas");
+    if (way === "fit") {
+      this.shown?.fit();
+    } else {
+      canvas?.zoom(Math.min(3, Math.max(0.1, canvas.zoom() * (way === "in" ? 1.4 : 1 / 1.4))));
+    }
+  }
+}

@@ -1,0 +1,62 @@
+using Microsoft.AspNetCore.Http;
+using Uar.Core.Errors;
+using Uar.Core.History;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.History;
+
+public sealed class SearchModel(SearchInstances search) : StudioPage
+{
+    public const string Address = "/admin/history";
+
+    public InstanceFilter Filter => new(
+        Asked("person"), Asked("approver"), Asked("resource"), Asked("workflow"), Asked("status"), Asked("state"), Asked("from"), Asked("to"),
+        Asked("requestId"));
+
+    /// <summary>Null when the search was refused.</summary>
+    public Paged<InstanceSummary>? Found { get; private set; }
+
+    public InstanceChoices Choices { get; private set; } = null!;
+
+    public IEnumerable<Choice> Workflows => Offer("Any workflow", Choices.Workflows, Filter.Workflow);
+
+    public IEnumerable<Choice> Resources => Offer("Any resource", Choices.Resources, Filter.Resource);
+
+    public IEnumerable<Choice> Statuses =>
+        Offer("Any status", Choices.Statuses.ToDictionary(status => status, RequestStatus.Describe), Filter.Status);
+
+    public string? Asked(string name) => Request.Query[name].ToString() is { Length: > 0 } value ? value : null;
+
+    /// <summary>The column's <c>aria-sort</c>; null when the list is sorted by another.</summary>
+    public string? OrderOf(string key) =>
+        (Asked("sortBy") ?? "startedAt") != key ? null : Asked("sortOrder") == "asc" ? "ascending" : "descending";
+
+    public string SortedBy(string key)
+    {
+        var ascending = OrderOf(key) is { } order ? order == "descending" : !key.EndsWith("At", StringComparison.Ordinal);
+        var kept = Request.Query.Where(pair => pair.Key is not ("page" or "sortBy" or "sortOrder") && pair.Value != "");
+        return Address + QueryString.Create(kept).Add("sortBy", key).Add("sortOrder", ascending ? "asc" : "desc");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Choices = await search.ChoicesAsync(ct);
+        try
+        {
+            Found = await search.RunAsync(Filter, Paging, ct);
+        }
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
+        {
+            // The form stays, with what was typed.
+            FormFaults.Of(HttpContext).Refusal = refusal;
+            PageProblems.Answer(HttpContext, refusal);
+        }
+    }
+
+    private static IEnumerable<Choice> Offer(string any, IReadOnlyDictionary<string, string> names, string? chosen) =>
+        names.Keys.Append(chosen).OfType<string>().Distinct().Select(key => new Choice(key, names.GetValueOrDefault(key, key)))
+            .OrderBy(choice => choice.Label).Prepend(new Choice("", any));
+}
