@@ -21,7 +21,7 @@ public static class CoreServices
     /// <summary>The host adds the ports: a directory, a mail transport, a human check, rate limits and the audit keys.</summary>
     public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
     {
-        services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles);
+        services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles).AddSingleton(settings.DailyCheck);
         services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();

@@ -7,7 +7,8 @@ using Uar.Core.Settings;
 
 namespace Uar.Core.Exports;
 
-public sealed record CsvFile(string Name, byte[] Content)
+/// <param name="WriteToAsync">Reads the rows as it writes them, so a file of any length takes the same memory.</param>
+public sealed record CsvFile(string Name, Func<Stream, Task> WriteToAsync)
 {
     public const string ContentType = "text/csv; charset=utf-8";
 }
@@ -19,28 +20,28 @@ public sealed class CsvColumns<T> : OrderedDictionary<string, Func<T, object?>>;
 [Scoped]
 public sealed class CsvExport(AuditLog audit, SiteSettings site)
 {
+    private const int BufferSize = 16 * 1024;
+
     /// <param name="name">The file's name, without its ending.</param>
     public async Task<CsvFile> WriteAsync<T>(
         string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
     {
-        using var content = new MemoryStream();
-        var count = 0;
-
-        // Without the byte-order mark, Excel reads accents in a local code page.
-        await using (var text = new StreamWriter(content, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), leaveOpen: true))
-        await using (var csv = new CsvWriter(text, CultureInfo.InvariantCulture))
-        {
-            await WriteLineAsync(csv, columns.Keys);
-            await foreach (var row in rows.WithCancellation(ct))
-            {
-                await WriteLineAsync(csv, columns.Values.Select(read => read(row)));
-                count++;
-            }
-        }
-
-        var file = new CsvFile($"{name}.csv", content.ToArray());
-        await audit.RecordAloneAsync($"{target.Kind}.exported", target, new { file = file.Name, rows = count }, ct);
+        // Before the first byte, so that a download that is broken off is on record too.
+        var file = new CsvFile($"{name}.csv", stream => WriteRowsAsync(stream, columns, rows, ct));
+        await audit.RecordAloneAsync($"{target.Kind}.exported", target, new { file = file.Name }, ct);
         return file;
+    }
+
+    private async Task WriteRowsAsync<T>(Stream stream, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
+    {
+        // Without the byte-order mark, Excel reads accents in a local code page.
+        await using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), BufferSize, leaveOpen: true);
+        await using var csv = new CsvWriter(text, CultureInfo.InvariantCulture);
+        await WriteLineAsync(csv, columns.Keys);
+        await foreach (var row in rows.WithCancellation(ct))
+        {
+            await WriteLineAsync(csv, columns.Values.Select(read => read(row)));
+        }
     }
 
     private async Task WriteLineAsync(CsvWriter csv, IEnumerable<object?> values)

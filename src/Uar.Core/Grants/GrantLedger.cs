@@ -120,6 +120,15 @@ public sealed class GrantLedger(
         return [.. db.Grants.Local.Where(grant => grant.AccountId == account.Id && grant.IsLiveAt(clock.GetUtcNow()))];
     }
 
-    private static object Facts(Grant grant) =>
-        new { grant.RequestId, grant.Person, resource = grant.ResourceKey, grant.From, grant.Until, grant.ApprovedBy, grant.EndReason };
+    private static object Facts(Grant grant) => new
+    {
+        grant.RequestId,
+        grant.Person,
+        resource = grant.ResourceKey,
+        grant.Groups,
+        grant.From,
+        grant.Until,
+        grant.ApprovedBy,
+        grant.EndReason,
+    };
 }

@@ -22,5 +22,8 @@ public sealed record Letter(string To, string Template, string? RequestId = null
     /// <summary>A list that the template sees as <c>lines</c>.</summary>
     public IReadOnlyList<string> Lines { get; init; } = [];
 
+    /// <summary>Further lists, by the names that the template sees them under.</summary>
+    public Dictionary<string, IReadOnlyList<string>> Lists { get; init; } = [];
+
     string IJob.Queue => Queues.Mail;
 }

@@ -68,6 +68,11 @@ internal sealed class SendLetter(
             variables[name] = value;
         }
 
+        foreach (var (name, list) in letter.Lists)
+        {
+            variables[name] = list;
+        }
+
         return templates.Render(template, variables);
     }
 

@@ -12,6 +12,8 @@ public sealed record CoreSettings
 
     public ReconciliationSettings Reconciliation { get; init; } = new(Interval: null);
 
+    public DailyCheckSettings DailyCheck { get; init; } = new(Hour: null);
+
     public QueueSettings Queues { get; init; } = new();
 }
 
@@ -40,6 +42,9 @@ public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<strin
 
 /// <param name="Interval">Null: only on demand.</param>
 public sealed record ReconciliationSettings(TimeSpan? Interval);
+
+/// <param name="Hour">In the site's zone. Null: no daily check.</param>
+public sealed record DailyCheckSettings(int? Hour);
 
 public sealed record QueueSettings
 {

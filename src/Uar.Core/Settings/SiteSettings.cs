@@ -29,9 +29,11 @@ public sealed record SiteSettings
     public string Format(DateTimeOffset time) =>
         TimeZoneInfo.ConvertTime(time, TimeZone).ToString("d MMM yyyy, HH:mm", CultureInfo.InvariantCulture);
 
+    public static string FormatDay(DateOnly day) => day.ToString("d MMM yyyy", CultureInfo.InvariantCulture);
+
     /// <summary>An end at midnight reads as the day that it closes.</summary>
     public string FormatEnd(DateTimeOffset end) => TimeZoneInfo.ConvertTime(end, TimeZone).TimeOfDay == TimeSpan.Zero
-        ? $"the end of {LastDay(end).ToString("d MMM yyyy", CultureInfo.InvariantCulture)}"
+        ? $"the end of {FormatDay(LastDay(end))}"
         : Format(end);
 
     /// <summary>The last day, in the site's zone, that lies at least partly before the end.</summary>

@@ -6,6 +6,7 @@ using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Blocklist;
+using Uar.Core.DailyCheck;
 using Uar.Core.Definitions;
 using Uar.Core.Deputies;
 using Uar.Core.Directories.BuiltIn;
@@ -55,6 +56,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
     public DbSet<ClaimedPerson> ClaimedPeople => Set<ClaimedPerson>();
     public DbSet<Comment> Comments => Set<Comment>();
+    public DbSet<DailyCheckState> DailyCheck => Set<DailyCheckState>();
     public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
     public DbSet<Decision> Decisions => Set<Decision>();
     public DbSet<Deputation> Deputations => Set<Deputation>();

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Exports;
 using Uar.Core.Renewals;
 using Uar.Core.Storage;
 using Uar.Core.Terms;
@@ -48,11 +47,9 @@ public sealed class TermEndpoints : IEndpoints
         string key, [AsParameters] Paging paging, ReviewTerm review, CancellationToken ct) =>
         review.ReportAsync(key, paging, ct);
 
-    private static async Task<FileContentHttpResult> ExportRequestsAsync(string key, ExportTerm export, CancellationToken ct) =>
-        Download(await export.RequestsAsync(key, ct));
+    private static async Task<PushStreamHttpResult> ExportRequestsAsync(string key, ExportTerm export, CancellationToken ct) =>
+        (await export.RequestsAsync(key, ct)).AsDownload();
 
-    private static async Task<FileContentHttpResult> ExportReportAsync(string key, ExportTerm export, CancellationToken ct) =>
-        Download(await export.ReportAsync(key, ct));
-
-    private static FileContentHttpResult Download(CsvFile file) => TypedResults.File(file.Content, CsvFile.ContentType, file.Name);
+    private static async Task<PushStreamHttpResult> ExportReportAsync(string key, ExportTerm export, CancellationToken ct) =>
+        (await export.ReportAsync(key, ct)).AsDownload();
 }

@@ -25,6 +25,7 @@ public static class StudioMenu
         new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),
         new("Operate", "Script errors", "/admin/script-errors", "bug", Kinds.Incident),
         new("Audit", "History", "/admin/history", "history", Kinds.Studio),
+        new("Audit", "Reports", "/admin/reports", "report", Kinds.Audit),
     ];
 
     public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)

@@ -22,6 +22,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["approval-locked"] = "To the admins, after five wrong ids",
         ["approval-notice"] = "To a role's shared mailbox, when a request reaches the role",
         ["approval-reminder"] = "To each approver who has not answered yet",
+        ["daily-check"] = "To the admins, once a day",
         ["deputy-named"] = "To a deputy, and to the person whom they stand in for",
         ["incident"] = "To the admins' mailbox, when a step fails for good",
         ["password-changed"] = "To the holder, when the password has changed",
@@ -142,6 +143,19 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             new("deadline", "The earliest deadline", site.FormatEnd(Later)),
             new("reminder", "Set when the reader was asked before", null),
             new("handedOver", "Set when an admin is asked in a sponsor's place", null),
+        ],
+        "daily-check" =>
+        [
+            new("day", "The day of the check", SiteSettings.FormatDay(site.LastDay(clock.GetUtcNow()))),
+            new("concerns", "What needs an admin, in a few words each", new List<string> { "1 incident" }),
+            new("systems", "Whether the database, the directory and mail answer", new List<string> { "The database answers." }),
+            new("expiring", "Requests whose approvers have under 48 hours left", new List<string> { "Ada Lovelace: Director review" }),
+            new("incidents", "The incidents that are not closed", new List<string> { "The account was not made" }),
+            new("drift", "Where groups differ from the grants", new List<string> { "lab-users: 1 without a grant" }),
+            new("lastTerm", "Set when no term follows the last one", $"This term runs until {site.FormatEnd(Later)}."),
+            new("directGrants", "Access given outside any workflow since the last check", new List<string> { "ada: Research cluster" }),
+            new("verification", "What the last verification of the audit log found", "The log was intact."),
+            new("checkpoint", "The end of the audit log's chain, to keep", "sample"),
         ],
         "deputy-named" =>
         [

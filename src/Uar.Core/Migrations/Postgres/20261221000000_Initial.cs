@@ -190,6 +190,22 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "DailyCheck",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    Queued = table.Column<DateOnly>(type: "date", nullable: false),
+                    Mailed = table.Column<DateOnly>(type: "date", nullable: false),
+                    CoveredUntil = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Admins = table.Column<List<string>>(type: "text[]", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_DailyCheck", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "DataProtectionKeys",
                 columns: table => new
                 {
@@ -1291,6 +1307,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Comments");
+
+            migrationBuilder.DropTable(
+                name: "DailyCheck");
 
             migrationBuilder.DropTable(
                 name: "DataProtectionKeys");

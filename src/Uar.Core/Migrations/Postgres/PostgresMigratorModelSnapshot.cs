@@ -331,6 +331,33 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BlockedAddresses");
                 });
 
+            modelBuilder.Entity("Uar.Core.DailyCheck.DailyCheckState", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("integer");
+
+                    b.PrimitiveCollection<List<string>>("Admins")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<DateTimeOffset>("CoveredUntil")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateOnly>("Mailed")
+                        .HasColumnType("date");
+
+                    b.Property<DateOnly>("Queued")
+                        .HasColumnType("date");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("DailyCheck");
+                });
+
             modelBuilder.Entity("Uar.Core.Definitions.WorkflowDraft", b =>
                 {
                     b.Property<string>("Key")

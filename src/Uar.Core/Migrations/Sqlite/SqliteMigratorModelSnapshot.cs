@@ -321,6 +321,33 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BlockedAddresses");
                 });
 
+            modelBuilder.Entity("Uar.Core.DailyCheck.DailyCheckState", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("INTEGER");
+
+                    b.PrimitiveCollection<string>("Admins")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("CoveredUntil")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateOnly>("Mailed")
+                        .HasColumnType("TEXT");
+
+                    b.Property<DateOnly>("Queued")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("DailyCheck");
+                });
+
             modelBuilder.Entity("Uar.Core.Definitions.WorkflowDraft", b =>
                 {
                     b.Property<string>("Key")

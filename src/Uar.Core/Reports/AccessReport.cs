@@ -1,0 +1,49 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Grants;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Reports;
+
+/// <param name="Vanished">How many grants, of any resource, the audit log says had started by then, and the database no longer holds.</param>
+public sealed record AccessTotals(int People, int Direct, int Vanished);
+
+/// <summary>Who had access on a day or at a time, and who allowed it.</summary>
+[Scoped]
+public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, SiteSettings site, TimeProvider clock)
+{
+    private static readonly SortKeys<Grant> SortKeys = new()
+    {
+        ["id"] = grant => grant.Id,
+        ["person"] = grant => grant.Person,
+        ["resource"] = grant => grant.ResourceKey,
+        ["from"] = grant => grant.From,
+    };
+
+    public async Task<Paged<GrantRecord>> RunAsync(string? at, ReportFilter filter, Paging paging, CancellationToken ct)
+    {
+        var (period, grants) = await OpenAsync(at, filter, ct);
+        var order = paging with { SortBy = paging.SortBy ?? "person", SortOrder = paging.SortOrder ?? "asc" };
+        var page = await order.ApplyAsync(grants.AsNoTracking(), SortKeys, ct);
+        return new(await records.ReadAsync([.. page.Items.Select(grant => grant.Id)], period, ct), page.Total);
+    }
+
+    public async Task<AccessTotals> TotalsAsync(string? at, ReportFilter filter, CancellationToken ct)
+    {
+        var (period, grants) = await OpenAsync(at, filter, ct);
+        return new(
+            await grants.Select(grant => grant.Person).Distinct().CountAsync(ct),
+            await grants.CountAsync(grant => grant.IsDirect, ct),
+            await db.AuditEvents.Where(each => each.TargetKind == Kinds.Grant && each.Type == "grant.started" && each.At <= period.Last)
+                .CountAsync(each => !db.Grants.Any(grant => grant.Id == each.TargetId), ct));
+    }
+
+    internal async Task<(ReportPeriod Period, IQueryable<Grant> Grants)> OpenAsync(string? at, ReportFilter filter, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Audit), ct);
+        var period = ReportPeriod.At(at, site, clock.GetUtcNow());
+        var grants = await filter.GrantsInAsync(db, ct);
+        return (period, grants.Where(grant => grant.From <= period.Last && (grant.Until == null || grant.Until > period.First)));
+    }
+}

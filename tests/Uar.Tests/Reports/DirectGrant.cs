@@ -1,0 +1,31 @@
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Grants;
+using Uar.Core.Storage;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Reports;
+
+/// <summary>Changes access as the operations for drift and terms do, without their set-up.</summary>
+internal static class DirectGrant
+{
+    public static Task<Grant> GiveAsync(TestSite site, string username, string resource, string until, string reason) =>
+        site.InScopeAsync(async services =>
+        {
+            var directory = services.GetRequiredService<IDirectory>();
+            var admin = await services.GetRequiredService<People>().DescribeAsync((await directory.FindByUsernameAsync("admin", default))!, default);
+            var holder = (await directory.FindByUsernameAsync(username, default))!;
+            return await services.GetRequiredService<UnitOfWork>().RunAsync(
+                () => services.GetRequiredService<DirectGrants>().GiveAsync(holder, resource, until, reason, admin, default), default);
+        });
+
+    public static Task MoveAsync(IServiceProvider services, string grantId, DateTimeOffset until) =>
+        services.GetRequiredService<UnitOfWork>().RunAsync(
+            async () =>
+            {
+                var grant = (await services.GetRequiredService<UarDb>().Grants.FindAsync(grantId))!;
+                await services.GetRequiredService<GrantLedger>().MoveAsync(grant, grant.From, until, default);
+            },
+            default);
+}
