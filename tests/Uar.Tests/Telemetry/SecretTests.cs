@@ -29,7 +29,9 @@ public sealed class SecretTests
     {
         await using var collector = await OtlpReceiver.StartAsync();
         await using var slack = await FakeSlack.StartAsync();
-        var settings = new Dictionary<string, string?>(collector.Variables.Concat(slack.Webhook))
+        await using var endpoint = await FakeEndpoint.StartAsync();
+        var hub = endpoint.Named("HIDDEN_PATH", "RESOURCES", "campus-lab");
+        var settings = new Dictionary<string, string?>(collector.Variables.Concat(slack.Webhook).Concat(hub))
         {
             ["OTEL_TRACES_SAMPLER_ARG"] = "1",
             ["OTEL_METRIC_EXPORT_INTERVAL"] = "5000",
@@ -39,6 +41,7 @@ public sealed class SecretTests
         await using var campus = await (onSambaAndPostgres ? StartRealAsync(settings) : Campus.StartAsync(new SiteSetup { Settings = settings }));
         var (site, search) = (campus.Site, new SecretSearch());
         List<string> secrets = [First, Second, Wrong, campus.StaffPassword, FakeSlack.WebhookSecret, OtlpReceiver.Key];
+        secrets.AddRange([hub["HTTP_ENDPOINT_HIDDEN_PATH_SECRET"]!, "/HIDDEN_PATH"]);
         await campus.GoToAsync("2101-01-10");
 
         // The test's own calls carry this on, so that every request is sampled.
@@ -47,6 +50,8 @@ public sealed class SecretTests
         secrets.AddRange(await AccountFlowsAsync(campus, $"{campus.Username("grace")}@elsewhere.org", "director", "faculty"));
         await site.DbAsync(search.AddTablesAsync);
         await AccessFlowsAsync(campus);
+        await EndpointFlowAsync(campus);
+        Assert.NotEmpty(endpoint.Calls);
         foreach (var person in new[] { "student", "sponsor", "approver" })
         {
             secrets.AddRange(SecretsOf(await campus.As(person)));
@@ -132,6 +137,15 @@ public sealed class SecretTests
         await campus.GoToAsync("2101-03-04");
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))[campus.Username("student")]));
         Assert.Equal(3, (await campus.GrantsAsync(campus.Username("student"))).Count);
+    }
+
+    private static async Task EndpointFlowAsync(Campus campus)
+    {
+        await campus.PublishAsync(new Diagram("hub").Approval("ask", "role:director").Service("call", "http.request", ("endpoint", "hidden-path"))
+            .Service("grant", "access.grant").Chain("start", "ask").Flow("ask", "call", "approved").Chain("call", "grant", "yes").ToString());
+        var id = await campus.AskAsAsync("student", "hub");
+        (await campus.DecideAsync("director", id)).Expect(200);
+        await campus.WaitForStatusAsync(id, "approved");
     }
 
     private static List<string> SecretsOf(TestClient client) => [client.Cookies.GetAllCookies()[BrowserSession.Cookie]!.Value, client.CsrfToken!];

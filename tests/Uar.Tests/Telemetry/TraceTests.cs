@@ -44,6 +44,7 @@ public sealed class TraceTests
         // Sweeps, queues and gauges have polled the database all along.
         Assert.Contains(collector.Spans, span => span.Attributes.ContainsKey("db.query.text"));
         Assert.DoesNotContain(collector.Spans, span => span.Attributes.ContainsKey("db.query.text") && span.Parent == "");
+        Assert.DoesNotContain(collector.Spans, span => span.Attributes.GetValueOrDefault("db.query.text", "").Contains("wolverine_node"));
     }
 
     [Fact]

@@ -24,5 +24,7 @@ function report(error: unknown, fallback: string, place = ""): void {
 
 export function reportScriptErrors(): void {
   addEventListener("error", (event) => report(event.error, event.message, event.filename && `${event.filename}:${event.lineno}:${event.colno}`));
-  addEventListener("unhandledrejection", ({ reason }) => report(reason, `Unhandled rejection: ${typeof reason === "string" ? reason : typeof reason}`));
+  addEventListener("unhandledrejection", ({ reason }) =>
+    report(reason, `Unhandled rejection: ${typeof reason === "string" ? reason : typeof reason}`),
+  );
 }
