@@ -22,6 +22,8 @@ public sealed class Caller(People people)
     /// <summary>Null for a stranger and for the system itself.</summary>
     public string? Username { get; private set; }
 
+    public bool IsClient => _principal is { IsClient: true };
+
     public string Channel { get; set; } = Channels.System;
 
     /// <summary>The client's IP address.</summary>

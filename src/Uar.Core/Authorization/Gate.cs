@@ -53,6 +53,7 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
         var verdicts = await policy.AskAsync(principal, target, actions, ct);
         return verdicts.Values.Contains(Verdict.Unreachable)
             ? throw new OutageException("The permission service", "it gave no verdict")
-            : verdicts.Where(verdict => verdict.Value == Verdict.Allowed).Select(verdict => verdict.Key).ToHashSet();
+            : verdicts.Where(verdict => verdict.Value == Verdict.Allowed).Select(verdict => verdict.Key)
+                .Where(action => !principal.IsClient || Scopes.Reach(principal.Roles, target.Kind, action)).ToHashSet();
     }
 }

@@ -14,14 +14,17 @@ public sealed record Principal(
 
     public bool IsKnown => Username.Length > 0;
 
+    /// <summary>A program with an access token. Its <see cref="Roles"/> are the token's <see cref="Scopes"/>.</summary>
+    public bool IsClient { get; init; }
+
     /// <summary>False for someone known only from single sign-on, whose <see cref="DirectoryId"/> stands for issuer and subject.</summary>
-    public bool HasAccount => DirectoryId.Length > 0 && !ClaimedPerson.HasNoAccount(DirectoryId);
+    public bool HasAccount => !IsClient && DirectoryId.Length > 0 && !ClaimedPerson.HasNoAccount(DirectoryId);
 
     public bool IsAdmin => Roles.Contains(Authorization.Roles.Admin);
 
     /// <summary>Every name under which a task can be addressed to this person.</summary>
     public IReadOnlyList<string> Audiences =>
-        IsKnown ? [Audience.User(Username), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group)] : [];
+        IsKnown && !IsClient ? [Audience.User(Username), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group)] : [];
 
     public Principal WithRoles(IEnumerable<string> more) => this with { Roles = Roles.Union(more).ToHashSet() };
 }

@@ -18,7 +18,7 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Requests;
 
 /// <param name="RequestId">For a duplicate from a public form, an id that leads nowhere: the answer must not show that it was one.</param>
-/// <param name="IsRepeat">The signed-in requester has this request waiting already, and nothing was stored.</param>
+/// <param name="IsRepeat">This request was waiting already, and nothing was stored. Told only to a caller who may read it.</param>
 public sealed record Submission(string RequestId, bool IsPublic, string? Email, bool IsRepeat);
 
 /// <summary>Starts a request from any workflow's form. The guards here apply whatever the diagram says.</summary>
@@ -44,8 +44,8 @@ public sealed class SubmitRequest(
     public async Task<Submission> RunAsync(string key, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, string? humanToken, CancellationToken ct)
     {
         var (definition, requester) = await forms.OpenAsync(key, Actions.Submit, ct);
-        await (requester is null
-            ? limits.CountAsync(RateLimit.SubmitByClient, caller.Address, ct)
+        await (caller.IsClient ? limits.CountAsync(RateLimit.SubmitByApiClient, caller.Username, ct)
+            : requester is null ? limits.CountAsync(RateLimit.SubmitByClient, caller.Address, ct)
             : limits.CountAsync(RateLimit.SubmitByAccount, requester.DirectoryId, ct));
 
         var process = definition.Process;
@@ -55,15 +55,20 @@ public sealed class SubmitRequest(
         }
 
         var form = await checks.CheckAsync(process, typed, ct);
-        await ScreenAsync(process, humanToken, ct);
+        if (!caller.IsClient)
+        {
+            await ScreenAsync(process, humanToken, ct);
+        }
+
         var email = requester is null ? (string)form.Answers[ViewForms.AddressField(process)!.Name]! : requester.Email;
         if (requester is null)
         {
             await AdmitAsync(key, email!, ct);
         }
 
+        var mayKnow = requester is not null || (caller.IsClient && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct));
         var (id, isRepeat) = await work.RunAsync(() => StoreAsync(definition, form, requester, email, ct), ct);
-        return new Submission(id, requester is null, email, isRepeat);
+        return new Submission(isRepeat && !mayKnow ? Ids.New() : id, requester is null, email, isRepeat && mayKnow);
     }
 
     private async Task ScreenAsync(ProcessModel process, string? humanToken, CancellationToken ct)
@@ -104,7 +109,7 @@ public sealed class SubmitRequest(
         if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier)
         {
             audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
-            return requester is null ? (Ids.New(), false) : (earlier, true);
+            return (earlier, true);
         }
 
         var (eventsEnd, limit) = (form.Events.Max(item => item.EndsAt), form.Resource?.LatestEndFrom(now));
@@ -126,7 +131,7 @@ public sealed class SubmitRequest(
             DuplicateKey = duplicateKey,
         };
         db.Requests.Add(request);
-        history.Add(request.Id, HistoryKind.Submitted, "Request submitted", requester?.Username);
+        history.Add(request.Id, HistoryKind.Submitted, "Request submitted", caller.IsClient ? caller.Username : requester?.Username);
         audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
         await engine.StartAsync(await runs.BeginAsync(request, definition, ct), ct);
         return (request.Id, false);

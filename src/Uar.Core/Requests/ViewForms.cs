@@ -21,10 +21,12 @@ public sealed record FormSummary(string Key, string Title, string? Description, 
 public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null);
 
 [Scoped]
-public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
+public sealed class ViewForms(UarDb db, Gate gate, Caller caller, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
     private const string NoAccount =
         "You have no directory account, and this form would put your account into groups. Request an account first, then sign in again.";
+
+    private const string NotForClients = "This form is sent by the requester, signed in. An API client can use only public forms.";
 
     /// <summary>Every form with a resource on offer, public ones first. The names of those that need a sign-in are no secret.</summary>
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
@@ -72,6 +74,18 @@ public sealed class ViewForms(UarDb db, Gate gate, DefinitionStore definitions, 
     internal async Task<(Definition Definition, Principal? Requester)> OpenAsync(string key, string action, CancellationToken ct)
     {
         var definition = await FindAsync(key, ct);
+        if (caller.IsClient)
+        {
+            // A client's word proves nothing about a person, so what it sends counts as a stranger's: the address is yet to be confirmed.
+            if (!Summarize(definition.Process).IsPublic)
+            {
+                throw await gate.DenyAsync(action, new Target(Kinds.Form, key), NotForClients, ct);
+            }
+
+            await gate.RequireAsync(action, new Target(Kinds.Form, key, Facts.Public), ct);
+            return (definition, null);
+        }
+
         if (!Summarize(definition.Process).IsPublic)
         {
             var requester = await gate.RequireAsync(action, new Target(Kinds.Form, key), ct);

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.DataProtection.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Uar.Core.Accounts;
+using Uar.Core.ApiClients;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Blocklist;
@@ -47,6 +48,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Account> Accounts => Set<Account>();
     public DbSet<AuditChain> AuditChain => Set<AuditChain>();
     public DbSet<AuditDelivery> AuditDelivery => Set<AuditDelivery>();
+    public DbSet<ApiClient> ApiClients => Set<ApiClient>();
     public DbSet<AuditEvent> AuditEvents => Set<AuditEvent>();
     public DbSet<AuditVerification> AuditVerifications => Set<AuditVerification>();
     public DbSet<BlockedAddress> BlockedAddresses => Set<BlockedAddress>();
@@ -55,6 +57,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<BuiltInMembership> BuiltInMemberships => Set<BuiltInMembership>();
     public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
     public DbSet<ClaimedPerson> ClaimedPeople => Set<ClaimedPerson>();
+    public DbSet<ClientToken> ClientTokens => Set<ClientToken>();
     public DbSet<Comment> Comments => Set<Comment>();
     public DbSet<DailyCheckState> DailyCheck => Set<DailyCheckState>();
     public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();

@@ -3,7 +3,7 @@ using Uar.Core.Storage;
 
 namespace Uar.Core.Sweeping;
 
-/// <summary>Deletes ended sessions, and links so long expired that nobody needs to be told why they do not work.</summary>
+/// <summary>Deletes ended sessions and tokens, and links so long expired that nobody needs to be told why they do not work.</summary>
 internal sealed class DeadSecrets(UarDb db, TimeProvider clock) : IDueWork
 {
     private static readonly TimeSpan LinksKept = TimeSpan.FromDays(90);
@@ -13,6 +13,7 @@ internal sealed class DeadSecrets(UarDb db, TimeProvider clock) : IDueWork
         var now = clock.GetUtcNow();
         var longAgo = now - LinksKept;
         await DeleteAsync(db.Sessions.Where(session => session.ExpiresAt < now), ct);
+        await DeleteAsync(db.ClientTokens.Where(token => token.ExpiresAt < now), ct);
         await DeleteAsync(db.Links.Where(link => link.ExpiresAt < longAgo), ct);
         return false;
     }

@@ -1,11 +1,12 @@
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.RateLimits;
+using Uar.Server.ApiClients;
 using Uar.Server.Sessions;
 
 namespace Uar.Server.Api;
 
-/// <summary>What every API call passes before its body is read: the general rate limit, and the CSRF check.</summary>
+/// <summary>What every API call passes before its body is read: a client's token, the general rate limit, and the CSRF check.</summary>
 internal sealed class ApiGuard(RequestDelegate next, IRateLimits limits, Csrf csrf)
 {
     private static readonly RateLimit BySession = new("api-session", 4000, TimeSpan.FromMinutes(1));
@@ -13,8 +14,15 @@ internal sealed class ApiGuard(RequestDelegate next, IRateLimits limits, Csrf cs
 
     public async Task InvokeAsync(HttpContext context, Caller caller)
     {
-        var sessionId = context.User.SessionId();
-        await limits.CountAsync(sessionId is null ? ByClient : BySession, sessionId ?? caller.Address, context.RequestAborted);
+        if (BearerCalls.TokenOf(context) is { } token)
+        {
+            await context.RequestServices.GetRequiredService<BearerCalls>().AdmitAsync(context, token);
+        }
+        else
+        {
+            var sessionId = context.User.SessionId();
+            await limits.CountAsync(sessionId is null ? ByClient : BySession, sessionId ?? caller.Address, context.RequestAborted);
+        }
 
         var onlyReads = context.Request.Method is "GET" or "HEAD" or "OPTIONS";
         if (!onlyReads && context.GetEndpoint() is RouteEndpoint route && route.Metadata.GetMetadata<PublicRoute>() is null)

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.OpenApi;
 using Uar.Core.Settings;
+using Uar.Server.ApiClients;
 using Uar.Server.Sessions;
 
 namespace Uar.Server.Api;
@@ -28,7 +29,8 @@ internal static class ApiServices
             document.Info.Title = $"{site.Name} API";
             document.Info.Description =
                 $"Sign in with POST /api/auth/login, which sets the cookie {BrowserSession.Cookie}. Calls that change something then "
-                + $"need the token from GET /api/csrf-token in the header {Csrf.Header}. Errors are {Problem.ContentType}.";
+                + $"need the token from GET /api/csrf-token in the header {Csrf.Header}. A program instead sends a bearer token from "
+                + $"POST {OAuthEndpoints.TokenPath}. Errors are {Problem.ContentType}.";
             document.Servers = [new OpenApiServer { Url = site.Url }];
             return Task.CompletedTask;
         }).AddOperationTransformer((operation, _, _) =>
@@ -40,7 +42,7 @@ internal static class ApiServices
             }
 
             return Task.CompletedTask;
-        }));
+        }).AddDocumentTransformer<SecuritySchemes>().AddOperationTransformer<SecuritySchemes>());
     }
 
     public static RouteGroupBuilder MapUarApi(this WebApplication app)

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Uar.Core.Errors;
 using Uar.Core.Links;
+using Uar.Server.ApiClients;
 using Uar.Server.Security;
 using Uar.Server.Sessions;
 
@@ -28,6 +29,12 @@ public sealed class Csrf(SiteKey siteKey)
     /// <summary>Refuses with 401 without a session, and with 403 without that session's token.</summary>
     public void Require(HttpContext context)
     {
+        // No browser adds a bearer token by itself, so a call with one cannot be forged.
+        if (BearerCalls.IsClient(context.User))
+        {
+            return;
+        }
+
         var expected = TokenOf(context.User.SessionId() ?? throw new RefusalException(RefusalKind.SignInNeeded, "Please sign in first."));
         if (!Same(context.Request.Headers[Header], expected) || !Same(context.Request.Cookies[Cookie], expected))
         {

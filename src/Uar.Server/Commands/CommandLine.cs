@@ -26,7 +26,7 @@ internal static class CommandLine
             DoctorCommand.Create(),
             WorkflowCommand.Create(),
             AuditCommand.Create(),
-            new Command("admin", "Look after the built-in directory.") { AdminCreateCommand.Create() },
+            new Command("admin", "Look after staff accounts and API clients.") { AdminCreateCommand.Create(), AdminCreateClientCommand.Create() },
         };
 
         var asksForRoot = args.Any(arg => arg is "-h" or "-?" or "--help" or "--version");

@@ -11,6 +11,7 @@ using Uar.Core.Links;
 using Uar.Core.RateLimits;
 using Uar.Core.Storage;
 using Uar.Server.Api;
+using Uar.Server.ApiClients;
 using Uar.Server.Demo;
 using Uar.Server.Pages;
 using Uar.Server.RateLimits;
@@ -115,6 +116,7 @@ public static class UarHost
         services.AddAuthentication(SessionUser.Scheme)
             .AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
         services.AddSingleSignOn(settings);
+        services.AddApiClients(settings.Core.Site);
         services.AddProbes();
         services.AddUarApi(settings.Core.Site);
         services.AddRazorPages();

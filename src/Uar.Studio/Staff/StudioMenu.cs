@@ -26,6 +26,7 @@ public static class StudioMenu
         new("Operate", "Script errors", "/admin/script-errors", "bug", Kinds.Incident),
         new("Audit", "History", "/admin/history", "history", Kinds.Studio),
         new("Audit", "Reports", "/admin/reports", "report", Kinds.Audit),
+        new("Operate", "API clients", "/admin/clients", "world", Kinds.Client),
     ];
 
     public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)

@@ -34,6 +34,26 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "ApiClients",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    Purpose = table.Column<string>(type: "text", nullable: true),
+                    Scopes = table.Column<List<string>>(type: "text[]", nullable: false),
+                    SecretHash = table.Column<string>(type: "text", nullable: false),
+                    SecretNumber = table.Column<int>(type: "integer", nullable: false),
+                    CreatedBy = table.Column<string>(type: "text", nullable: false),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    LastTokenAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    RevokedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ApiClients", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "AuditChain",
                 columns: table => new
                 {
@@ -658,6 +678,27 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "ClientTokens",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    ClientName = table.Column<string>(type: "text", nullable: false),
+                    SecretNumber = table.Column<int>(type: "integer", nullable: false),
+                    Scopes = table.Column<List<string>>(type: "text[]", nullable: false),
+                    ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ClientTokens", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_ClientTokens_ApiClients_ClientName",
+                        column: x => x.ClientName,
+                        principalTable: "ApiClients",
+                        principalColumn: "Name",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Comments",
                 columns: table => new
                 {
@@ -980,6 +1021,16 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_ClaimedPeople_Username",
                 table: "ClaimedPeople",
                 column: "Username");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ClientTokens_ClientName",
+                table: "ClientTokens",
+                column: "ClientName");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ClientTokens_ExpiresAt",
+                table: "ClientTokens",
+                column: "ExpiresAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Comments_RequestId",
@@ -1306,6 +1357,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "ClaimedPeople");
 
             migrationBuilder.DropTable(
+                name: "ClientTokens");
+
+            migrationBuilder.DropTable(
                 name: "Comments");
 
             migrationBuilder.DropTable(
@@ -1385,6 +1439,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "WorkflowDrafts");
+
+            migrationBuilder.DropTable(
+                name: "ApiClients");
 
             migrationBuilder.DropTable(
                 name: "Tasks");

@@ -91,6 +91,75 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Accounts");
                 });
 
+            modelBuilder.Entity("Uar.Core.ApiClients.ApiClient", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("CreatedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("CreatedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("LastTokenAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Purpose")
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<DateTimeOffset?>("RevokedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.PrimitiveCollection<List<string>>("Scopes")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("SecretHash")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("SecretNumber")
+                        .HasColumnType("integer");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("ApiClients");
+                });
+
+            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("ClientName")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("ExpiresAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.PrimitiveCollection<List<string>>("Scopes")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<int>("SecretNumber")
+                        .HasColumnType("integer");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("ClientName");
+
+                    b.HasIndex("ExpiresAt");
+
+                    b.ToTable("ClientTokens");
+                });
+
             modelBuilder.Entity("Uar.Core.Audit.AuditChain", b =>
                 {
                     b.Property<int>("Id")
@@ -1745,6 +1814,17 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.ToTable("VpnRecords");
+                });
+
+            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+                {
+                    b.HasOne("Uar.Core.ApiClients.ApiClient", "Client")
+                        .WithMany()
+                        .HasForeignKey("ClientName")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Client");
                 });
 
             modelBuilder.Entity("Uar.Core.Grants.Grant", b =>

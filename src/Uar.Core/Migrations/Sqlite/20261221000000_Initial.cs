@@ -32,6 +32,26 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "ApiClients",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Purpose = table.Column<string>(type: "TEXT", nullable: true),
+                    Scopes = table.Column<string>(type: "TEXT", nullable: false),
+                    SecretHash = table.Column<string>(type: "TEXT", nullable: false),
+                    SecretNumber = table.Column<int>(type: "INTEGER", nullable: false),
+                    CreatedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    LastTokenAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    RevokedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ApiClients", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "AuditChain",
                 columns: table => new
                 {
@@ -656,6 +676,27 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "ClientTokens",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ClientName = table.Column<string>(type: "TEXT", nullable: false),
+                    SecretNumber = table.Column<int>(type: "INTEGER", nullable: false),
+                    Scopes = table.Column<string>(type: "TEXT", nullable: false),
+                    ExpiresAt = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ClientTokens", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_ClientTokens_ApiClients_ClientName",
+                        column: x => x.ClientName,
+                        principalTable: "ApiClients",
+                        principalColumn: "Name",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Comments",
                 columns: table => new
                 {
@@ -978,6 +1019,16 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_ClaimedPeople_Username",
                 table: "ClaimedPeople",
                 column: "Username");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ClientTokens_ClientName",
+                table: "ClientTokens",
+                column: "ClientName");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ClientTokens_ExpiresAt",
+                table: "ClientTokens",
+                column: "ExpiresAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Comments_RequestId",
@@ -1304,6 +1355,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "ClaimedPeople");
 
             migrationBuilder.DropTable(
+                name: "ClientTokens");
+
+            migrationBuilder.DropTable(
                 name: "Comments");
 
             migrationBuilder.DropTable(
@@ -1383,6 +1437,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "WorkflowDrafts");
+
+            migrationBuilder.DropTable(
+                name: "ApiClients");
 
             migrationBuilder.DropTable(
                 name: "Tasks");

@@ -83,6 +83,75 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Accounts");
                 });
 
+            modelBuilder.Entity("Uar.Core.ApiClients.ApiClient", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("CreatedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("LastTokenAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Purpose")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("RevokedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.PrimitiveCollection<string>("Scopes")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("SecretHash")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("SecretNumber")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("ApiClients");
+                });
+
+            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ClientName")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("INTEGER");
+
+                    b.PrimitiveCollection<string>("Scopes")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("SecretNumber")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("ClientName");
+
+                    b.HasIndex("ExpiresAt");
+
+                    b.ToTable("ClientTokens");
+                });
+
             modelBuilder.Entity("Uar.Core.Audit.AuditChain", b =>
                 {
                     b.Property<int>("Id")
@@ -1733,6 +1802,17 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsUnique();
 
                     b.ToTable("VpnRecords");
+                });
+
+            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+                {
+                    b.HasOne("Uar.Core.ApiClients.ApiClient", "Client")
+                        .WithMany()
+                        .HasForeignKey("ClientName")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Client");
                 });
 
             modelBuilder.Entity("Uar.Core.Grants.Grant", b =>

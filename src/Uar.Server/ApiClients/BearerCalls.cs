@@ -1,0 +1,72 @@
+using System.Security.Claims;
+using OpenIddict.Abstractions;
+using OpenIddict.Validation;
+using Uar.Core.ApiClients;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.RateLimits;
+using Uar.Server.Api;
+
+namespace Uar.Server.ApiClients;
+
+/// <summary>Admits an API call that carries a client's token. The token then decides alone: a cookie beside it counts for nothing.</summary>
+internal sealed class BearerCalls(OpenIddictValidationService validation, ClientTokens tokens, Caller caller, Gate gate, IRateLimits limits)
+{
+    private const string Scheme = "Bearer";
+
+    private static readonly RateLimit ByClient = new("api-bearer", 1200, TimeSpan.FromMinutes(1));
+    private static readonly RateLimit BadTokensByAddress = new("api-bad-bearer", 120, TimeSpan.FromMinutes(1));
+
+    public static bool IsClient(ClaimsPrincipal user) => user.Identity?.AuthenticationType == Scheme;
+
+    /// <summary>Null too on a public route that is not for clients: it has its own way of knowing who calls.</summary>
+    public static string? TokenOf(HttpContext context) =>
+        context.Request.Headers.Authorization.ToString().Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var token]
+        && scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase)
+        && context.GetEndpoint() is RouteEndpoint route
+        && (route.Metadata.GetMetadata<PublicRoute>() is null || ClientRoutes.Find(context.Request.Method, route.RoutePattern.RawText) is not null)
+            ? token
+            : null;
+
+    public async Task AdmitAsync(HttpContext context, string token)
+    {
+        var ct = context.RequestAborted;
+        if (await HolderOfAsync(token, ct) is not { } client)
+        {
+            await limits.CountAsync(BadTokensByAddress, caller.Address, ct);
+            context.Response.Headers.WWWAuthenticate = $"{Scheme} error=\"invalid_token\"";
+            throw new RefusalException(
+                RefusalKind.SignInNeeded, $"The token is wrong, expired or revoked. Fetch a new one from {OAuthEndpoints.TokenPath}.");
+        }
+
+        caller.Identify(client);
+        context.User = new ClaimsPrincipal(new ClaimsIdentity([new Claim(ClaimTypes.Name, client.Username)], Scheme));
+        await limits.CountAsync(ByClient, client.Username, ct);
+
+        var (method, pattern) = (context.Request.Method, ((RouteEndpoint)context.GetEndpoint()!).RoutePattern.RawText);
+        var refusal = ClientRoutes.Find(method, pattern) switch
+        {
+            null => "This route is for people. An API client can only read and submit.",
+            { Scope: { } scope } when !client.Roles.Contains(scope) => $"This call needs a token with the scope {scope}.",
+            _ => null,
+        };
+        if (refusal is not null)
+        {
+            context.Response.Headers.WWWAuthenticate = $"{Scheme} error=\"insufficient_scope\"";
+            throw await gate.DenyAsync($"{method} {pattern}", new Target(Kinds.Client, client.Name), refusal, ct);
+        }
+    }
+
+    private async Task<Principal?> HolderOfAsync(string token, CancellationToken ct)
+    {
+        try
+        {
+            var row = token.Length == 0 ? null : (await validation.ValidateAccessTokenAsync(token, ct)).GetClaim(TokenRequests.RowClaim);
+            return row is null ? null : await tokens.HolderOfAsync(row, ct);
+        }
+        catch (OpenIddictExceptions.ProtocolException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,39 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.ApiClients;
+using Uar.Core.Authorization;
+using Uar.Core.Storage;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin;
+
+public sealed class ClientsModel(ListClients list, CreateClient create, ReplaceSecret replace, RevokeClient revoke, Gate gate) : StudioPage
+{
+    public static IEnumerable<Choice> ScopeChoices => Scopes.All.Select(scope => new Choice(scope, scope, Scopes.Describe(scope)));
+
+    public bool Revoked => Request.Query["show"] == "revoked";
+
+    public Paged<ClientView> Clients { get; private set; } = null!;
+
+    public bool MayManage { get; private set; }
+
+    /// <summary>Shown in the answer to the post itself: a redirect would have to keep the secret somewhere.</summary>
+    public ClientCredentials? Fresh { get; private set; }
+
+    public async Task OnPostAsync(string? name, string? purpose, string[] scopes, CancellationToken ct) =>
+        Fresh = await create.RunAsync(new NewClient(name, purpose, scopes), ct);
+
+    public async Task OnPostReplaceAsync(string? client, int seen, CancellationToken ct) => Fresh = await replace.RunAsync(client, seen, ct);
+
+    public async Task<IActionResult> OnPostRevokeAsync(string? client, CancellationToken ct)
+    {
+        await revoke.RunAsync(client, ct);
+        return RedirectWithNotice("/admin/clients", $"{client} is revoked. Its secret and its tokens no longer work.");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Clients = await list.RunAsync(Revoked, Paging.ReadFromTheTop(), ct);
+        MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Client), ct);
+    }
+}
