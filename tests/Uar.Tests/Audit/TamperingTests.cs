@@ -85,8 +85,10 @@ public sealed class TamperingTests
     public async Task A_log_that_two_nodes_write_at_once_verifies_and_outlives_a_new_secret()
     {
         var (secret, newSecret) = (new string('a', 32), new string('b', 32));
-        await using var one = await TestSite.StartAsync(new SiteSetup { Database = DatabaseKind.Postgres, Settings = { ["ENCRYPTION_SECRET"] = secret } });
-        await using var two = await TestSite.StartAsync(new SiteSetup { Settings = { ["ENCRYPTION_SECRET"] = secret, ["DATABASE_URL"] = one.DatabaseUrl } });
+        await using var one = await TestSite.StartAsync(
+            new SiteSetup { Database = DatabaseKind.Postgres, Settings = { ["ENCRYPTION_SECRET"] = secret } });
+        await using var two = await TestSite.StartAsync(
+            new SiteSetup { Settings = { ["ENCRYPTION_SECRET"] = secret, ["DATABASE_URL"] = one.DatabaseUrl } });
 
         await one.InScopeAsync(async services =>
         {
