@@ -36,6 +36,7 @@ SwaggerUI({
   plugins: [insideOurPage],
   layout: "InsideOurPage",
   filter: true,
+  tagsSorter: "alpha",
   validatorUrl: null,
   requestInterceptor: withCsrfToken,
 });

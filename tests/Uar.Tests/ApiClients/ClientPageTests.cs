@@ -35,6 +35,7 @@ public sealed class ClientPageTests
         await page.GetByLabel("Apply given OAuth2 credentials").ClickAsync();
         await page.GetByLabel("Remove authorization").WaitForAsync();
         await page.Locator(".close-modal").ClickAsync();
+        await page.Locator(".operation-filter-input").FillAsync("Grants");
         await page.Locator("[data-path='/api/grants']").ClickAsync();
         await page.GetByRole(AriaRole.Button, new() { Name = "Try it out" }).ClickAsync();
         await page.GetByRole(AriaRole.Button, new() { Name = "Execute" }).ClickAsync();

@@ -16,6 +16,7 @@ declare module "swagger-ui-dist/swagger-ui-es-bundle.js" {
     plugins: ((system: System) => object)[];
     layout: string;
     filter: boolean;
+    tagsSorter: "alpha";
     validatorUrl: null;
     requestInterceptor(call: Call): Promise<Call>;
   }): unknown;
