@@ -1,15 +1,19 @@
 namespace Uar.Core.Authorization;
 
-/// <summary>The role table. An action is allowed when the caller has one of the roles or facts in its row.</summary>
+/// <summary>An action is allowed to whoever has one of the roles, and wherever one of the facts holds.</summary>
+public sealed record PolicyRule(string Kind, string Action, IReadOnlyList<string> Roles, IReadOnlyList<string> Facts);
+
+/// <summary>The role table. After changing it, run <c>uar policy export deploy/cerbos/policies</c>.</summary>
 public sealed class BuiltInPolicy : IPolicy
 {
     private const string Anyone = "anyone";
     private const string SignedIn = "signed-in";
+    private const string FactMark = "fact:";
 
     // A fact and a role may share a name, so facts are marked.
-    private const string Public = "fact:" + Facts.Public;
-    private const string Own = "fact:" + Facts.Own;
-    private const string ItsApprover = "fact:" + Facts.Approver;
+    private const string Public = FactMark + Facts.Public;
+    private const string Own = FactMark + Facts.Own;
+    private const string ItsApprover = FactMark + Facts.Approver;
 
     private static readonly Dictionary<(string Kind, string Action), string[]> Table = new()
     {
@@ -77,17 +81,24 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Settings, Actions.Manage)] = [Roles.Admin],
     };
 
-    public Task<IReadOnlyDictionary<string, Verdict>> AskAsync(
-        Principal principal, Target target, IReadOnlyList<string> actions, CancellationToken ct)
-    {
-        HashSet<string> held = [Anyone, .. principal.Roles, .. target.Facts.Select(fact => "fact:" + fact)];
-        if (principal.IsKnown)
-        {
-            held.Add(SignedIn);
-        }
+    public static IEnumerable<PolicyRule> Rules =>
+        from row in Table
+        let byMark = row.Value.ToLookup(name => name.StartsWith(FactMark, StringComparison.Ordinal))
+        select new PolicyRule(row.Key.Kind, row.Key.Action, [.. byMark[false]], [.. byMark[true].Select(fact => fact[FactMark.Length..])]);
 
-        return Task.FromResult<IReadOnlyDictionary<string, Verdict>>(actions.ToDictionary(
+    /// <summary>The principal's own roles, and those that come with being anybody or being signed in.</summary>
+    public static IReadOnlyList<string> RolesOf(Principal principal) =>
+        principal.IsKnown ? [Anyone, SignedIn, .. principal.Roles] : [Anyone, .. principal.Roles];
+
+    public Task<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>> AskAsync(
+        Principal principal, IReadOnlyList<Question> questions, CancellationToken ct) =>
+        Task.FromResult<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>>([.. questions.Select(question => Answer(principal, question))]);
+
+    private static Dictionary<string, Verdict> Answer(Principal principal, Question question)
+    {
+        HashSet<string> held = [.. RolesOf(principal), .. question.Target.Facts.Select(fact => FactMark + fact)];
+        return question.Actions.Distinct().ToDictionary(
             action => action,
-            action => held.Overlaps(Table.GetValueOrDefault((target.Kind, action), [])) ? Verdict.Allowed : Verdict.Denied));
+            action => held.Overlaps(Table.GetValueOrDefault((question.Target.Kind, action), [])) ? Verdict.Allowed : Verdict.Denied);
     }
 }

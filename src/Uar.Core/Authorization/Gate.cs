@@ -24,7 +24,11 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
 
     /// <summary>Which of the actions would be allowed. Pages use it to show only the buttons that work.</summary>
     public async Task<IReadOnlySet<string>> AllowedAsync(Target target, IReadOnlyList<string> actions, CancellationToken ct) =>
-        await AllowedOfAsync(await caller.PrincipalAsync(ct), target, actions, ct);
+        (await AllowedAsync([new Question(target, actions)], ct))[0];
+
+    /// <summary>The same for several targets, in one call to the policy. The answers are in the order of the questions.</summary>
+    public async Task<IReadOnlyList<IReadOnlySet<string>>> AllowedAsync(IReadOnlyList<Question> questions, CancellationToken ct) =>
+        await AllowedOfAsync(await caller.PrincipalAsync(ct), questions, ct);
 
     public async Task<bool> AllowsAsync(string action, Target target, CancellationToken ct) =>
         (await AllowedAsync(target, [action], ct)).Contains(action);
@@ -40,20 +44,21 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
 
     private async Task RequireOfAsync(Principal principal, string action, Target target, CancellationToken ct)
     {
-        if (!(await AllowedOfAsync(principal, target, [action], ct)).Contains(action))
+        if (!(await AllowedOfAsync(principal, [new Question(target, action)], ct))[0].Contains(action))
         {
             var denial = await DenyAsync(action, target, $"You do not have permission to {action.Replace('-', ' ')} this {target.Kind}.", ct);
             throw principal.IsKnown ? denial : SignInNeeded();
         }
     }
 
-    private async Task<IReadOnlySet<string>> AllowedOfAsync(
-        Principal principal, Target target, IReadOnlyList<string> actions, CancellationToken ct)
+    private async Task<IReadOnlyList<IReadOnlySet<string>>> AllowedOfAsync(
+        Principal principal, IReadOnlyList<Question> questions, CancellationToken ct)
     {
-        var verdicts = await policy.AskAsync(principal, target, actions, ct);
-        return verdicts.Values.Contains(Verdict.Unreachable)
+        var answers = await policy.AskAsync(principal, questions, ct);
+        return answers.Any(verdicts => verdicts.Values.Contains(Verdict.Unreachable))
             ? throw new OutageException("The permission service", "it gave no verdict")
-            : verdicts.Where(verdict => verdict.Value == Verdict.Allowed).Select(verdict => verdict.Key)
-                .Where(action => !principal.IsClient || Scopes.Reach(principal.Roles, target.Kind, action)).ToHashSet();
+            : [.. questions.Zip(answers, (question, verdicts) => verdicts.Keys
+                .Where(action => verdicts[action] == Verdict.Allowed)
+                .Where(action => !principal.IsClient || Scopes.Reach(principal.Roles, question.Target.Kind, action)).ToHashSet())];
     }
 }

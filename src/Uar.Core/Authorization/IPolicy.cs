@@ -16,11 +16,14 @@ public sealed record Target(string Kind, string Id, params IReadOnlyList<string>
     public Target With(string fact, bool holds) => holds ? this with { Facts = [.. Facts, fact] } : this;
 }
 
+public sealed record Question(Target Target, params IReadOnlyList<string> Actions);
+
 /// <summary>Answers the one question that every operation asks: may this principal do these actions on this target?</summary>
 public interface IPolicy
 {
-    Task<IReadOnlyDictionary<string, Verdict>> AskAsync(
-        Principal principal, Target target, IReadOnlyList<string> actions, CancellationToken ct);
+    /// <summary>For each question, in their order, the verdicts by action.</summary>
+    Task<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>> AskAsync(
+        Principal principal, IReadOnlyList<Question> questions, CancellationToken ct);
 }
 
 public static class Kinds

@@ -79,13 +79,12 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             grant.Account?.DirectoryId == principal.DirectoryId,
             SponsorRules.Oversees(principal, grant.Request!, resources.GetValueOrDefault(grant.ResourceKey)));
 
-        var mayRevoke = new Dictionary<(bool, bool), bool>();
-        foreach (var (own, approver) in page.Items.Select(StandingIn).Distinct())
-        {
-            var target = Target.All(Kinds.Grant).With(Facts.Own, own).With(Facts.Approver, approver);
-            mayRevoke[(own, approver)] = await gate.AllowsAsync(Actions.Revoke, target, ct);
-        }
+        Target TargetOf((bool Own, bool Approver) standing) =>
+            Target.All(Kinds.Grant).With(Facts.Own, standing.Own).With(Facts.Approver, standing.Approver);
 
+        var standings = page.Items.Select(StandingIn).Distinct().ToList();
+        var allowed = await gate.AllowedAsync([.. standings.Select(standing => new Question(TargetOf(standing), Actions.Revoke))], ct);
+        var mayRevoke = standings.Zip(allowed).ToDictionary(pair => pair.First, pair => pair.Second.Count > 0);
         return page.Select(grant => new GrantView(
             grant.Id, grant.Person, grant.Request!.Name, grant.ResourceKey,
             resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,

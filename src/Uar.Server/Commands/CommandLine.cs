@@ -26,6 +26,7 @@ internal static class CommandLine
             DoctorCommand.Create(),
             WorkflowCommand.Create(),
             AuditCommand.Create(),
+            PolicyCommand.Create(),
             new Command("admin", "Look after staff accounts and API clients.") { AdminCreateCommand.Create(), AdminCreateClientCommand.Create() },
         };
 

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using StackExchange.Redis;
+using Uar.Activities.Cerbos;
 using Uar.Activities.Slack;
 using Uar.Core.Authorization;
 using Uar.Core.Directories;
@@ -39,6 +40,9 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
     private const string TurnstileRemedy = "Check TURNSTILE_SECRET_KEY, and that this machine may reach the verification URL.";
     private const string SlackRemedy = "Check SLACK_BOT_TOKEN or SLACK_WEBHOOK_URL, and that this machine may reach Slack.";
     private const string SignOnRemedy = "Check that OIDC_ISSUER is the provider's issuer exactly, and that this machine may reach it.";
+    private const string CerbosRemedy =
+        "Check that CERBOS_ADDRESS is Cerbos's HTTP address (port 3592 unless changed), and that it serves deploy/cerbos/policies.";
+
     private const string RedisRemedy = "Check host, port and password in REDIS_URL. Until then each node counts rate limits by itself.";
 
     private bool _hasTables;
@@ -74,6 +78,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         yield return await TryAsync("Turnstile", "TURNSTILE_", TurnstileRemedy, () => CheckTurnstileAsync(ct));
         yield return await TryAsync("Slack", "SLACK_", SlackRemedy, () => CheckSlack.RunAsync(services, ct));
         yield return await TryAsync("Sign-on", "OIDC_|APP_URL", SignOnRemedy, () => CheckSignOnAsync(ct));
+        yield return await TryAsync("Cerbos", "CERBOS_", CerbosRemedy, () => CheckCerbos.RunAsync(services, ct));
         yield return await TryAsync("Redis", "REDIS_URL", RedisRemedy, CheckRedisAsync);
     }
 

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.DataProtection.KeyManagement;
 using StackExchange.Redis;
 using Uar.Activities;
+using Uar.Activities.Cerbos;
 using Uar.Activities.Http;
 using Uar.Activities.Slack;
 using Uar.Core;
@@ -74,7 +75,7 @@ public static class UarHost
     private static void AddPorts(this IServiceCollection services, ServerSettings settings)
     {
         _ = settings.Ldap is { } ldap ? services.AddActiveDirectory(ldap) : services.AddBuiltInDirectory();
-        services.AddTurnstile(settings.Turnstile);
+        services.AddTurnstile(settings.Turnstile).AddCerbos(settings.Cerbos);
         services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints).AddAuditWebhook(settings.AuditWebhook);
         if (settings.Smtp is { } smtp)
         {

@@ -57,6 +57,7 @@ public static class ReadSettings
             Slack = IntegrationSettings.ReadSlack(read),
             Endpoints = IntegrationSettings.ReadEndpoints(read),
             Oidc = oidc,
+            Cerbos = PolicySettings.ReadCerbos(read, demo),
             Redis = read.Parse("REDIS_URL", ConnectionUrls.Redis),
             RateLimitsOff = ReadRateLimitsOff(read, demo),
             TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),
@@ -68,7 +69,6 @@ public static class ReadSettings
             Warnings = read.Warnings,
         };
         read.Parse("SECRETS_DIR", ExistingFolder);
-        CheckCerbos(read, demo);
         UnusedSettings.Report(read);
         return settings;
     }
@@ -190,22 +190,6 @@ public static class ReadSettings
         }
 
         return secret;
-    }
-
-    /// <summary>Whoever sets the address expects its policies to hold. Answering from the built-in table instead would fail open.</summary>
-    private static void CheckCerbos(SettingReader read, bool demo)
-    {
-        var bypass = read.Text("CERBOS_ALLOW_BYPASS")?.ToLowerInvariant() is not (null or "0" or "false");
-        if (bypass && !demo)
-        {
-            read.Problem("CERBOS_ALLOW_BYPASS", "is only for the demo. Remove it.");
-        }
-
-        if (read.Has("CERBOS_ADDRESS"))
-        {
-            Action<string, string> report = bypass && demo ? read.Warn : read.Problem;
-            report("CERBOS_ADDRESS", "is set, but this version cannot ask Cerbos. Remove it to accept the built-in role table.");
-        }
     }
 
     private static string ExistingFolder(string path) =>

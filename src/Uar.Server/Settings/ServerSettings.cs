@@ -2,6 +2,7 @@ using System.Net;
 using Serilog.Events;
 using StackExchange.Redis;
 using Uar.Activities.ActiveDirectory;
+using Uar.Activities.Cerbos;
 using Uar.Activities.Http;
 using Uar.Activities.Mail;
 using Uar.Activities.Slack;
@@ -53,6 +54,8 @@ public sealed record ServerSettings
     public required IReadOnlyList<EndpointSettings> Endpoints { get; init; }
 
     public required OidcSettings? Oidc { get; init; }
+
+    public required CerbosSettings? Cerbos { get; init; }
 
     public required ConfigurationOptions? Redis { get; init; }
 

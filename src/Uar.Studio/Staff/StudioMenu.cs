@@ -31,17 +31,10 @@ public static class StudioMenu
 
     public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)
     {
-        var usable = new List<MenuEntry>();
         var door = await studio.TargetAsync(ct);
-        foreach (var entry in Entries)
-        {
-            if (await gate.AllowsAsync(Actions.View, entry.Kind == door.Kind ? door : Target.All(entry.Kind), ct))
-            {
-                usable.Add(entry);
-            }
-        }
-
-        return usable;
+        var allowed = await gate.AllowedAsync(
+            [.. Entries.Select(entry => new Question(entry.Kind == door.Kind ? door : Target.All(entry.Kind), Actions.View))], ct);
+        return [.. Entries.Where((_, index) => allowed[index].Count > 0)];
     }
 
     /// <summary>The entry that a page belongs to: the one with the longest path above it.</summary>

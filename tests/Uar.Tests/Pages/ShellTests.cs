@@ -112,8 +112,8 @@ public sealed class ShellTests(PagesSite pages)
     {
         public Exception? Failure { get; set; }
 
-        public Task<IReadOnlyDictionary<string, Verdict>> AskAsync(
-            Principal principal, Target target, IReadOnlyList<string> actions, CancellationToken ct) =>
-            Failure is null ? new BuiltInPolicy().AskAsync(principal, target, actions, ct) : throw Failure;
+        public Task<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>> AskAsync(
+            Principal principal, IReadOnlyList<Question> questions, CancellationToken ct) =>
+            Failure is null ? new BuiltInPolicy().AskAsync(principal, questions, ct) : throw Failure;
     }
 }

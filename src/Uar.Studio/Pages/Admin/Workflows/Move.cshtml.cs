@@ -36,7 +36,8 @@ public sealed class MoveModel(MoveRequests move, ViewWorkflows workflows, Gate g
     {
         Name = (await workflows.ShowAsync(Key, ct)).Name;
         Preview = await move.PreviewAsync(Key, Skip, ct);
-        MayMove = await gate.AllowsAsync(Actions.Publish, new Target(Kinds.Workflow, Key), ct);
-        MayReadRequests = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
+        var allowed = await gate.AllowedAsync(
+            [new Question(new Target(Kinds.Workflow, Key), Actions.Publish), new Question(Target.All(Kinds.Request), Actions.ViewAll)], ct);
+        (MayMove, MayReadRequests) = (allowed[0].Count > 0, allowed[1].Count > 0);
     }
 }

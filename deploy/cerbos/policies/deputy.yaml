@@ -1,0 +1,18 @@
+# Written by `uar policy export` from the role table. Remove this line to keep your changes from being overwritten.
+apiVersion: api.cerbos.dev/v1
+resourcePolicy:
+  resource: deputy
+  version: default
+  rules:
+    - actions: ["view-all"]
+      effect: EFFECT_ALLOW
+      roles: ["admin", "auditor"]
+    - actions: ["manage"]
+      effect: EFFECT_ALLOW
+      roles: ["admin"]
+    - actions: ["manage"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts'

@@ -1,0 +1,24 @@
+# Written by `uar policy export` from the role table. Remove this line to keep your changes from being overwritten.
+apiVersion: api.cerbos.dev/v1
+resourcePolicy:
+  resource: form
+  version: default
+  rules:
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["signed-in"]
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"public" in R.attr.facts'
+    - actions: ["submit"]
+      effect: EFFECT_ALLOW
+      roles: ["signed-in"]
+    - actions: ["submit"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"public" in R.attr.facts'

@@ -1,0 +1,12 @@
+# Written by `uar policy export` from the role table. Remove this line to keep your changes from being overwritten.
+apiVersion: api.cerbos.dev/v1
+resourcePolicy:
+  resource: session
+  version: default
+  rules:
+    - actions: ["sign-in"]
+      effect: EFFECT_ALLOW
+      roles: ["anyone"]
+    - actions: ["sign-out"]
+      effect: EFFECT_ALLOW
+      roles: ["anyone"]

@@ -1,0 +1,15 @@
+# Written by `uar policy export` from the role table. Remove this line to keep your changes from being overwritten.
+apiVersion: api.cerbos.dev/v1
+resourcePolicy:
+  resource: template
+  version: default
+  rules:
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["owner", "admin", "auditor"]
+    - actions: ["publish"]
+      effect: EFFECT_ALLOW
+      roles: ["owner", "admin"]
+    - actions: ["manage"]
+      effect: EFFECT_ALLOW
+      roles: ["admin"]
