@@ -28,6 +28,7 @@ public abstract class UarPage : PageModel
     /// <summary>The part of a list that the address asks for. Model binding cannot do this: to Razor, "page" is the page's path.</summary>
     public Paging Paging => new(QueryNumber("page"), QueryNumber("pageSize"), Request.Query["sortBy"], Request.Query["sortOrder"]);
 
+    [NonHandler] // By its name, Razor Pages would also take it for a handler of the HTTP method PAGE.
     public sealed override async Task OnPageHandlerExecutionAsync(PageHandlerExecutingContext context, PageHandlerExecutionDelegate next)
     {
         var isPost = !HttpMethods.IsGet(Request.Method) && !HttpMethods.IsHead(Request.Method);

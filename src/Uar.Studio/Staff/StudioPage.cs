@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Mvc.Filters;
+using Microsoft.AspNetCore.Mvc.RazorPages;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Authorization;
 using Uar.Studio.Shell;
@@ -8,6 +9,7 @@ namespace Uar.Studio.Staff;
 /// <summary>The base of every page under /admin. It admits staff and approvers only; each operation then asks its own question.</summary>
 public abstract class StudioPage : UarPage
 {
+    [NonHandler]
     public sealed override async Task OnPageHandlerSelectionAsync(PageHandlerSelectedContext context)
     {
         var http = context.HttpContext;

@@ -82,8 +82,9 @@ public sealed class ClientReachTests
 
     private sealed class AllowAll : IPolicy
     {
-        public Task<IReadOnlyDictionary<string, Verdict>> AskAsync(
-            Principal principal, Target target, IReadOnlyList<string> actions, CancellationToken ct) =>
-            Task.FromResult<IReadOnlyDictionary<string, Verdict>>(actions.ToDictionary(action => action, _ => Verdict.Allowed));
+        public Task<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>> AskAsync(
+            Principal principal, IReadOnlyList<Question> questions, CancellationToken ct) =>
+            Task.FromResult<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>>(
+                [.. questions.Select(question => question.Actions.ToDictionary(action => action, _ => Verdict.Allowed))]);
     }
 }

@@ -1,0 +1,89 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Incidents;
+using Uar.Core.Jobs;
+using Uar.Core.Reconciliation;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+using Uar.Tests.Pages;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Permissions;
+
+/// <summary>The samples that take more than one API call to make. The others are lines of the table.</summary>
+internal static class RouteSamples
+{
+    public static async Task MakeAsync(Campus campus, Dictionary<string, string> samples)
+    {
+        var site = campus.Site;
+        async Task<string> TokenAsync(string to, string path) => (await site.WaitForMailAsync(to, path)).Token;
+        Task<string> AskAsync(string person) => campus.AskAsAsync(
+            person, "temporary", new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT8H" });
+
+        samples["reviewed"] = await campus.AskAndConfirmAsync("reviewed@example.edu", "Rae Viewed");
+        samples["task"] = await campus.OpenTaskAsync(samples["reviewed"]);
+        samples["decide-token"] = await TokenAsync("director@example.edu", "/decide");
+        samples["status-token"] = await site.UseAsync<ConfirmAddress, string>(async confirm =>
+        {
+            await campus.AskAsync("follower@example.edu", "Flo Lower");
+            return await confirm.ConfirmAsync(await TokenAsync("follower@example.edu", "/verify/"), default);
+        });
+        samples["referred"] = await campus.AskAndConfirmAsync("referred@example.edu", "Rhea Ferred");
+        (await (await campus.As("director")).PostAsync($"/api/admin/requests/{samples["referred"]}/send-to-faculty", new { })).Expect(200);
+        samples["unconfirmed"] = await campus.AskAsync("unconfirmed@example.edu", "Una Confirmed");
+        samples["verify-token"] = await TokenAsync("unconfirmed@example.edu", "/verify/");
+        samples["admitted"] = await campus.AdmitAsync("admitted@example.edu", "Ada Mitted");
+        samples["activate-token"] = await TokenAsync("admitted@example.edu", "/account/activate");
+        samples["active"] = await campus.AdmitAsync("active@example.edu", "Ak Tive");
+        (await campus.ActivateAsync(samples["active"], "Chosen-Words-1357!")).Expect(200);
+        (await campus.Stranger.PostAsync("/api/auth/request-password-reset", new { email = "active@example.edu" })).Expect(200);
+        samples["reset-token"] = await TokenAsync("active@example.edu", "/reset-password?token");
+
+        samples["granted"] = await AskAsync("student");
+        (await campus.DecideAsync("approver", samples["granted"])).Expect(200);
+        await campus.WaitForStatusAsync(samples["granted"], "approved");
+        samples["grant"] = await site.DbAsync(db => db.Grants.Where(grant => grant.Person == "student").Select(grant => grant.Id).SingleAsync());
+        samples["request"] = await campus.AskAsAsync("student", "sponsored", new { sponsor = "sponsor", description = "A study of house prices." });
+        await campus.SettleAsync();
+
+        // Looking at a sponsored request is noted in its history, once a day for each viewer.
+        foreach (var viewer in new[] { "sponsor", "auditor", "admin" })
+        {
+            (await (await campus.As(viewer)).GetAsync($"/admin/requests/{samples["request"]}")).Expect(200);
+        }
+
+        var clients = await Visit.OpenAsync(await campus.As("admin"), "/admin/clients");
+        (await clients.PostAsync([("name", "robot"), ("purpose", "Reads grants"), ("scopes", Scopes.ReadGrants)])).Expect(200);
+
+        samples["bpmn"] = await File.ReadAllTextAsync(Repository.PathOf("workflows/temporary.bpmn")) + "\n";
+        samples["next-month"] = $"{site.Clock.GetUtcNow().AddMonths(1):yyyy-MM-dd}";
+        (samples["incident"], samples["drift"]) = await TroubleAsync(site);
+    }
+
+    private static async Task<(string Incident, string Drift)> TroubleAsync(TestSite site)
+    {
+        var now = site.Clock.GetUtcNow();
+        var member = (await site.UseAsync<IDirectory, DirectoryAccount?>(directory => directory.FindByUsernameAsync("student2", default)))!;
+        var drift = new Drift
+        {
+            Group = DistinguishedName.Normalize($"CN=prod-read,{BuiltInNames.Groups}"),
+            GroupName = "prod-read",
+            Resources = ["prod-read"],
+            DirectoryId = member.Id,
+            Username = member.Username,
+            Name = member.Username,
+            State = DriftState.Held,
+            FirstSeenAt = now,
+        };
+        var job = StoredJson.Write(QueuedJob.Of(new Core.Accounts.SyncAccount("none", null)));
+        var incident = new Incident { JobId = "job", Job = job, Title = "A step failed", Cause = "A group is missing.", RaisedAt = now };
+        await site.DbAsync(db =>
+        {
+            db.AddRange(drift, incident);
+            return db.SaveChangesAsync();
+        });
+        return (incident.Id, drift.Id);
+    }
+}

@@ -1,0 +1,99 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Uar.Core.Storage;
+using Uar.Core.Sweeping;
+using Uar.Tests.Pages;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Permissions;
+
+/// <summary>A site on which nothing happens by itself, with a client for each caller, that sends the table's lines.</summary>
+internal sealed partial class RouteSite(Campus campus) : IAsyncDisposable
+{
+    private readonly Dictionary<string, (TestClient Client, string FormToken)> _callers = [];
+
+    public Campus Campus => campus;
+
+    public Dictionary<string, string> Samples { get; } = [];
+
+    public static async Task<RouteSite> StartAsync() => new(await Campus.StartAsync(new SiteSetup
+    {
+        Services = services => services.RemoveAll<IDueWork>().ConfigureDbContext<UarDb>(options => options.AddInterceptors(new DryRun())),
+    }));
+
+    public async Task MakeSampleAsync(RouteLine line)
+    {
+        var reply = await SendAsync(line, line.Words[1], dry: false);
+        Assert.True(reply.Status < 300, $"{line} got {reply.Status}: {reply.Text}");
+        var value = line.Words[2].Split('.').Aggregate(
+            reply.Json, (node, step) => (int.TryParse(step, out var index) ? node[index] : node[step]) ?? throw Lacks(line, step));
+        Samples.Add(line.Words[0], value.ToString());
+    }
+
+    public async Task<Reply> SendAsync(RouteLine line, string caller, bool dry)
+    {
+        var (client, formToken) = await ClientAsync(caller);
+        string Fill(string text) => Placeholder().Replace(text, match => match.Groups[1].Value switch
+        {
+            ['=', .. var literal] => literal,
+            var name => Samples.GetValueOrDefault(name) ?? throw Lacks(line, $"sample {name} (there are {string.Join(", ", Samples.Keys)})"),
+        });
+
+        var (url, text) = (Fill(line.Url), Fill(line.Body));
+        using var body = text switch
+        {
+            _ when line.IsRead => null,
+            ['{' or '[', ..] => new StringContent(text, Encoding.UTF8, "application/json"),
+            ['<', ..] => new StringContent(text, Encoding.UTF8, "application/xml"),
+            "" when url.StartsWith("/api/", StringComparison.Ordinal) => null,
+            _ => new StringContent($"{text}&__RequestVerificationToken={formToken}", Encoding.UTF8, "application/x-www-form-urlencoded"),
+        };
+        return await client.SendAsync(
+            new HttpMethod(line.Method), url, body, (DryRun.Header, dry ? "true" : "false"), ("Sec-Fetch-Site", "same-origin"));
+    }
+
+    /// <summary>Every row of the model, by table, but for what looking leaves behind: a session's last use, and audit notes.</summary>
+    public Task<HashSet<string>> RowsAsync() => campus.Site.DbAsync(async db =>
+    {
+        var types = await db.AuditEvents.GroupBy(entry => entry.Type).Select(type => new { type.Key, Count = type.Count() }).ToListAsync();
+        var rows = types.Where(type => !DryRun.IsNote(type.Key)).Select(type => $"audit: {type}").ToHashSet();
+        var tables = db.Model.GetEntityTypes().Select(entity => entity.GetTableName()).OfType<string>().Distinct()
+            .Where(table => !table.StartsWith("audit", StringComparison.OrdinalIgnoreCase) && !table.Contains("wolverine"));
+        await db.Database.OpenConnectionAsync();
+        foreach (var table in tables)
+        {
+            await using var command = db.Database.GetDbConnection().CreateCommand();
+            command.CommandText = $"SELECT * FROM \"{table}\"";
+            await using var reader = await command.ExecuteReaderAsync();
+            var columns = Enumerable.Range(0, reader.FieldCount).Where(column => reader.GetName(column) != "LastSeenAt").ToList();
+            while (await reader.ReadAsync())
+            {
+                var values = columns.Select(reader.GetValue).Select(value => value is byte[] bytes ? Convert.ToBase64String(bytes) : value);
+                rows.Add($"{table}: {string.Join('|', values)}");
+            }
+        }
+
+        return rows;
+    });
+
+    public ValueTask DisposeAsync() => campus.DisposeAsync();
+
+    private static InvalidOperationException Lacks(RouteLine line, string what) => new($"{line} finds no {what}.");
+
+    [GeneratedRegex(@"\{(=[^{}]*|[\w-]+)\}")]
+    private static partial Regex Placeholder();
+
+    private async Task<(TestClient Client, string FormToken)> ClientAsync(string caller)
+    {
+        if (!_callers.ContainsKey(caller))
+        {
+            var client = caller == RouteTable.Stranger ? campus.Stranger : await campus.As(caller);
+            _callers[caller] = (client, (await Visit.OpenAsync(client, "/request/internal")).ValueOf("__RequestVerificationToken"));
+        }
+
+        return _callers[caller];
+    }
+}
