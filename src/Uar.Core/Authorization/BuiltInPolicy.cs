@@ -35,6 +35,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Deputy, Actions.Manage)] = [Own, Roles.Admin],
 
         [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor, Scopes.ReadGrants],
+        [(Kinds.Grant, Actions.Manage)] = [Roles.Admin],
         [(Kinds.Grant, Actions.Revoke)] = [Own, ItsApprover, Roles.Admin],
 
         [(Kinds.Account, Actions.View)] = [Own, Roles.Admin, Roles.Auditor],

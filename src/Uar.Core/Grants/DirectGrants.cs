@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
@@ -5,6 +6,7 @@ using Uar.Core.Definitions;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
+using Uar.Core.Mail;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
 using Uar.Core.Settings;
@@ -16,6 +18,19 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Grants;
 
+/// <param name="Until">A date, time or duration. Without one: the term's end for a resource of terms, else the resource's limit.</param>
+public sealed record DirectOrder(string ResourceKey, string? Until, string? Reason)
+{
+    /// <summary>Null for all of the resource's groups; else the DNs of those that are given, which may be none.</summary>
+    public IReadOnlyList<string>? OnlyGroups { get; init; }
+
+    /// <summary>Counts only for an account that is new to Uar.</summary>
+    public AccountOrigin Origin { get; init; } = AccountOrigin.Linked;
+}
+
+/// <param name="Grant">Null while it waits for a second admin.</param>
+public sealed record DirectResult(Request Request, Grant? Grant);
+
 /// <summary>
 /// Gives access outside any workflow, inside the caller's unit of work. It still has a request and a decision with a reason, so
 /// that it ends on time and can be accounted for like any other.
@@ -23,6 +38,7 @@ namespace Uar.Core.Grants;
 [Scoped]
 public sealed class DirectGrants(
     UarDb db,
+    UnitOfWork work,
     Gate gate,
     Caller caller,
     RunStore runs,
@@ -34,52 +50,143 @@ public sealed class DirectGrants(
     SiteSettings site,
     TimeProvider clock)
 {
-    /// <param name="until">A date, time or duration. Without one: the term's end for a resource of terms, else the resource's limit.</param>
-    public async Task<Grant> GiveAsync(DirectoryAccount holder, string resourceKey, string? until, string? reason, Principal admin, CancellationToken ct)
+    public async Task<DirectResult> GiveAsync(DirectoryAccount holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
-        if (holder.Id == admin.DirectoryId)
+        var request = NewRequest(holder.Id, holder.Username, holder.Name, holder.Email, order);
+        var held = await PrepareAsync(request, order, admin, ct);
+        await accounts.BindAsync(await runs.WithoutInstanceAsync(request, ct), holder, order.Origin, ct);
+        return await GiveOrHoldAsync(held, admin, ct);
+    }
+
+    /// <summary>For someone who has no directory account, such as the holder of a VPN record alone.</summary>
+    public async Task<DirectResult> GiveWithoutAccountAsync(
+        string username, string name, string? email, DirectOrder order, Principal admin, CancellationToken ct) =>
+        await GiveOrHoldAsync(await PrepareAsync(NewRequest(null, username, name, email, order), order, admin, ct), admin, ct);
+
+    /// <summary>Refuses an admin who is the request's holder, by any of their names.</summary>
+    public async Task RequireSomeoneElseAsync(Request request, Principal admin, CancellationToken ct)
+    {
+        if (request.IsFrom(admin.DirectoryId, admin.Email?.ToLowerInvariant())
+            || string.Equals(request.Username, admin.Username, StringComparison.OrdinalIgnoreCase))
         {
             throw await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Grant), "You cannot give access to yourself. Ask another admin.", ct);
         }
+    }
 
-        var now = clock.GetUtcNow();
-        var why = UserText.Required(reason, "reason", AddComment.Longest, "Say why this person should have access.");
-        var resource = await db.Resources.FindAsync([resourceKey], ct) ?? throw RefusalException.NotFound("resource");
-        var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(now);
-        var groups = expressions.GroupsOf(resource, term);
-        var termGroups = groups.Except(resource.Groups).ToList();
-        var end = EndOf(until, termGroups.Count > 0 ? term.Until : resource.LatestEndFrom(now), resource);
-
-        var run = await runs.WithoutInstanceAsync(AddRequest(holder, resource, admin, why), ct);
-        var decision = AddDecision(run.Request, admin, why);
-        var grant = new Grant
+    /// <summary>Closes a request whose grant still waits for a second admin. For any other it does nothing.</summary>
+    public async Task DropHeldAsync(string requestId, string status, string reason, CancellationToken ct)
+    {
+        if (await db.HeldGrants.Include(each => each.Request).SingleOrDefaultAsync(each => each.RequestId == requestId, ct) is not { } held)
         {
-            RequestId = run.Request.Id,
-            AccountId = (await accounts.BindAsync(run, holder, AccountOrigin.Linked, ct)).Id,
-            Person = holder.Username,
+            return;
+        }
+
+        db.HeldGrants.Remove(held);
+        var request = held.Request;
+        (request.Status, request.ClosedAt, request.StoppedBy, request.StopReason) = (status, clock.GetUtcNow(), caller.Username, reason);
+        history.Add(requestId, HistoryKind.Change, $"Stopped: {reason}", caller.Username);
+        audit.Record(status == RequestStatus.Rejected ? "access_request.denied" : $"access_request.{status}", request.Target, new { direct = true, reason });
+    }
+
+    internal async Task<Grant> MakeAsync(HeldGrant held, IReadOnlyList<Decision> decisions, CancellationToken ct)
+    {
+        var request = held.Request;
+        var grant = await PlanAsync(held, decisions, ct);
+        (request.Status, request.ClosedAt) = (RequestStatus.Approved, clock.GetUtcNow());
+        audit.Record(
+            "access_request.approved", request.Target, new { direct = true, resource = request.ResourceKey, request.Username, reason = held.Reason });
+        await ledger.AddAsync(grant, ct);
+        return grant;
+    }
+
+    internal Decision AddDecision(Request request, Principal admin, string outcome, string? comment, int stage) => db.Decisions.Add(new Decision
+    {
+        RequestId = request.Id,
+        ElementId = Definition.None.Process.Start.Id,
+        TokenId = stage,
+        DeciderId = admin.DirectoryId,
+        Decider = admin.Username,
+        DeciderName = admin.Name,
+        SpeaksForResource = true,
+        Outcome = outcome,
+        Comment = comment,
+        Channel = caller.Channel,
+        At = clock.GetUtcNow(),
+    }).Entity;
+
+    /// <summary>Whatever can be refused is refused here, before anything is added.</summary>
+    private async Task<HeldGrant> PrepareAsync(Request request, DirectOrder order, Principal admin, CancellationToken ct)
+    {
+        await RequireSomeoneElseAsync(request, admin, ct);
+        var held = new HeldGrant
+        {
+            RequestId = request.Id,
+            Request = request,
+            Until = string.IsNullOrWhiteSpace(order.Until) ? null : order.Until.Trim(),
+            OnlyGroups = order.OnlyGroups?.Select(DistinguishedName.Normalize).ToList(),
+            Reason = UserText.Required(order.Reason, "reason", AddComment.Longest, "Say why this person should have access."),
+            GivenBy = admin.Username,
+        };
+        await PlanAsync(held, [], ct);
+        db.Requests.Add(request);
+        return held;
+    }
+
+    private async Task<DirectResult> GiveOrHoldAsync(HeldGrant held, Principal admin, CancellationToken ct)
+    {
+        var request = held.Request;
+        var decision = AddDecision(request, admin, Outcomes.Approved, held.Reason, stage: 0);
+        history.Add(request.Id, HistoryKind.Decision, $"{admin.Name} gave this access directly", admin.Username);
+        if (!site.DirectGrantsNeedTwoAdmins)
+        {
+            return new DirectResult(request, await MakeAsync(held, [decision], ct));
+        }
+
+        // One mail for a whole batch.
+        if (db.HeldGrants.Local.Count == 0 && !await db.HeldGrants.AnyAsync(ct))
+        {
+            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "direct-grants-held", RequestId: null));
+        }
+
+        db.HeldGrants.Add(held);
+        audit.Record("access_request.created", request.Target, new { direct = true, resource = request.ResourceKey, request.Username, reason = held.Reason });
+        return new DirectResult(request, Grant: null);
+    }
+
+    private async Task<Grant> PlanAsync(HeldGrant held, IReadOnlyList<Decision> decisions, CancellationToken ct)
+    {
+        var (request, now) = (held.Request, clock.GetUtcNow());
+        var resource = await db.Resources.FindAsync([request.ResourceKey], ct) ?? throw RefusalException.NotFound("resource");
+        var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(now);
+        var groups = Grant.Narrow(expressions.GroupsOf(resource, term), held.OnlyGroups);
+        var termGroups = groups.Except(resource.Groups).ToList();
+        var end = EndOf(held.Until, now, termGroups.Count > 0 ? term.Until : resource.LatestEndFrom(now), resource);
+        return new Grant
+        {
+            RequestId = request.Id,
+            AccountId = request.AccountId,
+            Person = request.Username!,
             ResourceKey = resource.Key,
             Groups = groups,
+            OnlyGroups = held.OnlyGroups,
             TermGroups = termGroups,
             TermKey = termGroups.Count > 0 && end == term.Until ? term.Key : null,
             From = now,
             Until = end,
             IsDirect = true,
-            DecisionIds = [decision.Id],
-            ApprovedBy = [admin.Username],
+            DecisionIds = [.. decisions.Select(decision => decision.Id)],
+            ApprovedBy = [.. decisions.Select(decision => decision.Decider)],
         };
-        await ledger.AddAsync(grant, ct);
-        return grant;
     }
 
-    private DateTimeOffset? EndOf(string? until, DateTimeOffset? latest, Resource resource)
+    private DateTimeOffset? EndOf(string? until, DateTimeOffset now, DateTimeOffset? latest, Resource resource)
     {
-        if (string.IsNullOrWhiteSpace(until))
+        if (until is null)
         {
             return latest;
         }
 
-        var now = clock.GetUtcNow();
-        var end = IsoDuration.TryParse(until.Trim(), out var length) ? length.AddTo(now)
+        var end = IsoDuration.TryParse(until, out var length) ? length.AddTo(now)
             : SiteTime.TryParseEnd(until, site.TimeZone, out var time) ? time
             : throw RefusalException.Invalid("until", "Give the end as a date such as 2027-03-14, a time, or a duration such as PT4H.");
         return end <= now ? throw RefusalException.Invalid("until", "This end has passed. Choose a later one.")
@@ -87,38 +194,16 @@ public sealed class DirectGrants(
             : end;
     }
 
-    private Request AddRequest(DirectoryAccount holder, Resource resource, Principal admin, string why)
+    private Request NewRequest(string? directoryId, string username, string name, string? email, DirectOrder order) => new()
     {
-        var request = new Request
-        {
-            Workflow = Request.DirectWorkflow,
-            ResourceKey = resource.Key,
-            Status = RequestStatus.Approved,
-            Name = holder.Name,
-            Email = holder.Email,
-            SearchText = $"{holder.Name}\n{holder.Email}".ToLowerInvariant(),
-            RequesterId = holder.Id,
-            Username = holder.Username,
-            CreatedAt = clock.GetUtcNow(),
-            ClosedAt = clock.GetUtcNow(),
-        };
-        history.Add(request.Id, HistoryKind.Decision, $"{admin.Name} gave this access directly", admin.Username);
-        audit.Record("access_request.approved", request.Target, new { direct = true, resource = resource.Key, holder.Username, reason = why });
-        return db.Requests.Add(request).Entity;
-    }
-
-    private Decision AddDecision(Request request, Principal admin, string why) => db.Decisions.Add(new Decision
-    {
-        RequestId = request.Id,
-        ElementId = Definition.None.Process.Start.Id,
-        TokenId = 0,
-        DeciderId = admin.DirectoryId,
-        Decider = admin.Username,
-        DeciderName = admin.Name,
-        SpeaksForResource = true,
-        Outcome = Outcomes.Approved,
-        Comment = why,
-        Channel = caller.Channel,
-        At = clock.GetUtcNow(),
-    }).Entity;
+        Workflow = Request.DirectWorkflow,
+        ResourceKey = order.ResourceKey,
+        Status = RequestStatus.PendingSecondAdmin,
+        Name = name,
+        Email = email?.ToLowerInvariant(),
+        SearchText = $"{name}\n{email}".ToLowerInvariant(),
+        RequesterId = directoryId,
+        Username = username,
+        CreatedAt = clock.GetUtcNow(),
+    };
 }

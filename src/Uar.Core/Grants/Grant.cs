@@ -2,6 +2,7 @@ using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
 using Uar.Core.Authorization;
+using Uar.Core.Directories;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 
@@ -42,6 +43,9 @@ public sealed class Grant : Revised
     /// <summary>The DNs of the resource's groups when it was granted.</summary>
     public List<string> Groups { get; set; } = [];
 
+    /// <summary>Set on a direct grant of only some of the resource's groups: their normalized DNs.</summary>
+    public List<string>? OnlyGroups { get; init; }
+
     /// <summary>Those of the groups whose name holds the term.</summary>
     public List<string> TermGroups { get; set; } = [];
 
@@ -79,10 +83,13 @@ public sealed class Grant : Revised
     [NotMapped]
     public Target Target => new(Kinds.Grant, Id);
 
+    public static List<string> Narrow(List<string> groups, List<string>? only) =>
+        only is null ? groups : groups.FindAll(group => only.Contains(DistinguishedName.Normalize(group)));
+
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 
     /// <summary>True when the others give the same resource, or all of this grant's groups between them.</summary>
-    public bool IsCarriedOnBy(IReadOnlyList<Grant> others) => others.Any(other => other.ResourceKey == ResourceKey)
+    public bool IsCarriedOnBy(IReadOnlyList<Grant> others) => others.Any(other => other.ResourceKey == ResourceKey && other.OnlyGroups is null)
         || (Groups.Count > 0 && !Groups.Except(others.SelectMany(other => other.Groups), StringComparer.OrdinalIgnoreCase).Any());
 }
 

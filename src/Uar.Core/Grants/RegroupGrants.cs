@@ -37,7 +37,7 @@ internal sealed class RegroupGrantsHandler(UarDb db, UnitOfWork work, RunExpress
                     resource.Touch();
                     foreach (var grant in await grants.Include(each => each.Account).Where(each => ids.Contains(each.Id)).ToListAsync(ct))
                     {
-                        Regroup(grant, expressions.GroupsOf(resource, terms.At(grant.From)), resource.Groups);
+                        Regroup(grant, Grant.Narrow(expressions.GroupsOf(resource, terms.At(grant.From)), grant.OnlyGroups), resource.Groups);
                     }
                 },
                 ct);

@@ -111,6 +111,7 @@ public static class RequestStatus
 {
     public const string Pending = "pending";
     public const string PendingVerification = "pending_verification";
+    public const string PendingSecondAdmin = "pending_second_admin";
 
     /// <summary>Everyone has answered, and access is being set up.</summary>
     public const string Provisioning = "provisioning";
@@ -128,6 +129,7 @@ public static class RequestStatus
         "pending_student_directors" => "Waiting for a student director",
         "pending_faculty" => "Waiting for faculty",
         "pending_sponsor" => "Waiting for the sponsor",
+        PendingSecondAdmin => "Waiting for a second admin",
         Pending => "Waiting for approval",
         Provisioning => "Setting up access",
         "" => "Unknown",

@@ -8,7 +8,8 @@ namespace Uar.Core.Requests;
 [Scoped]
 public sealed class WithdrawRequest(UnitOfWork work, RequestAccess access, CancelRun cancel)
 {
-    public static bool IsPossible(Request request) => request.ClosedAt is null && request.Status != RequestStatus.Provisioning;
+    public static bool IsPossible(Request request) =>
+        request is { ClosedAt: null, Status: not RequestStatus.Provisioning, Workflow: not Request.DirectWorkflow };
 
     public Task RunAsync(string requestId, CancellationToken ct) =>
         work.RunAsync(async () => await WithdrawAsync((await access.OpenAsync(requestId, Actions.Withdraw, ct)).Run, ct), ct);

@@ -20,6 +20,8 @@ public sealed record SiteSettings
     /// <summary>The folder of the BPMN files that start-up publishes, with the mail templates in <c>templates</c>.</summary>
     public required string WorkflowsFolder { get; init; }
 
+    public bool DirectGrantsNeedTwoAdmins { get; init; }
+
     public bool IsInternal(string email) => InternalDomains.Contains(email[(email.LastIndexOf('@') + 1)..]);
 
     /// <summary>The username that an address belongs to. Only the first internal domain counts: at another, the same name may be someone else's.</summary>

@@ -68,6 +68,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<EditedTemplate> EditedTemplates => Set<EditedTemplate>();
     public DbSet<SiteEvent> Events => Set<SiteEvent>();
     public DbSet<Grant> Grants => Set<Grant>();
+    public DbSet<HeldGrant> HeldGrants => Set<HeldGrant>();
     public DbSet<HistoryEntry> History => Set<HistoryEntry>();
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Instance> Instances => Set<Instance>();

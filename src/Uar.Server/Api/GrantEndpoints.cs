@@ -10,6 +10,8 @@ public sealed class GrantEndpoints : IEndpoints
         var routes = api.MapGroup("/grants").WithTags("Grants");
         routes.MapGet("", ListAsync).WithSummary("List the grants that are live now, or were at a time");
         routes.MapPost("/{id}/revoke", RevokeAsync).WithSummary("End a grant early");
+        routes.MapGet("/held", ListHeldAsync).WithSummary("List the direct grants that wait for a second admin");
+        routes.MapPost("/held", DecideHeldAsync).WithSummary("Confirm or reject direct grants that wait");
     }
 
     private static Task<Paged<GrantView>> ListAsync(
@@ -21,6 +23,17 @@ public sealed class GrantEndpoints : IEndpoints
         await revoke.RunAsync(id, body?.Reason, ct);
         return new Done("The access has ended.");
     }
+
+    private static Task<Paged<HeldGrantView>> ListHeldAsync([AsParameters] Paging paging, SettleHeldGrants held, CancellationToken ct) =>
+        held.ListAsync(paging, ct);
+
+    private static async Task<Done> DecideHeldAsync(HeldBody body, SettleHeldGrants held, CancellationToken ct)
+    {
+        await held.DecideAsync(body.RequestIds, body.Outcome, body.Comment, ct);
+        return new Done("Your decision is recorded.");
+    }
+
+    private sealed record HeldBody(string[]? RequestIds = null, string? Outcome = null, string? Comment = null);
 
     private sealed record RevokeBody(string? Reason = null);
 }

@@ -6,7 +6,8 @@ namespace Uar.Server.Api;
 
 public sealed record AdoptionBody(string? Reason, string? Resource, string? Until);
 
-public sealed record Adoption(string GrantId, string RequestId, DateTimeOffset? Until);
+/// <param name="GrantId">Null while the grant waits for a second admin.</param>
+public sealed record Adoption(string? GrantId, string RequestId, DateTimeOffset? Until);
 
 public sealed record HeldRemovalsBody(int Count);
 
@@ -31,8 +32,8 @@ public sealed class ReconciliationEndpoints : IEndpoints
 
     private static async Task<Adoption> AdoptAsync(string id, AdoptionBody body, SettleDrift settle, CancellationToken ct)
     {
-        var grant = await settle.AdoptAsync(id, body.Resource, body.Until, body.Reason, ct);
-        return new Adoption(grant.Id, grant.RequestId, grant.Until);
+        var (request, grant) = await settle.AdoptAsync(id, body.Resource, body.Until, body.Reason, ct);
+        return new Adoption(grant?.Id, request.Id, grant?.Until);
     }
 
     private static async Task<Done> RemoveAsync(string id, SettleDrift settle, CancellationToken ct)

@@ -133,6 +133,7 @@ public static class ReadSettings
             RoleMailboxes = mailboxes
                 .SelectMany(mailbox => read.Addresses(mailbox.Name), (mailbox, address) => (mailbox.Role, address))
                 .ToLookup(pair => pair.Role, pair => pair.address),
+            DirectGrantsNeedTwoAdmins = read.Number("DIRECT_GRANT_ADMINS", 1, 2) == 2,
             WorkflowsFolder = read.Parse("WORKFLOWS_DIR", ExistingFolder) ?? Path.Combine(AppContext.BaseDirectory, "workflows"),
         };
     }

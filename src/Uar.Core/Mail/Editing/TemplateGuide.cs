@@ -24,6 +24,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["approval-reminder"] = "To each approver who has not answered yet",
         ["daily-check"] = "To the admins, once a day",
         ["deputy-named"] = "To a deputy, and to the person whom they stand in for",
+        ["direct-grants-held"] = "To the admins, when direct grants begin to wait for a second admin",
         ["incident"] = "To the admins' mailbox, when a step fails for good",
         ["password-changed"] = "To the holder, when the password has changed",
         ["password-reset"] = "To whoever asks for a new password",

@@ -747,6 +747,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("IsDirect")
                         .HasColumnType("boolean");
 
+                    b.PrimitiveCollection<List<string>>("OnlyGroups")
+                        .HasColumnType("text[]");
+
                     b.Property<string>("Person")
                         .IsRequired()
                         .HasColumnType("text");
@@ -801,6 +804,40 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("State", "Until");
 
                     b.ToTable("Grants");
+                });
+
+            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+                {
+                    b.Property<string>("RequestId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("GivenBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("OnlyGroups")
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("RequestId1")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Until")
+                        .HasColumnType("text");
+
+                    b.HasKey("RequestId");
+
+                    b.HasIndex("RequestId1");
+
+                    b.ToTable("HeldGrants");
                 });
 
             modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>
@@ -1844,6 +1881,17 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired();
 
                     b.Navigation("Account");
+
+                    b.Navigation("Request");
+                });
+
+            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+                {
+                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                        .WithMany()
+                        .HasForeignKey("RequestId1")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
 
                     b.Navigation("Request");
                 });

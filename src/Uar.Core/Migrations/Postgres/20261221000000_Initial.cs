@@ -729,6 +729,7 @@ namespace Uar.Core.Migrations.Postgres
                     Person = table.Column<string>(type: "text", nullable: false),
                     ResourceKey = table.Column<string>(type: "text", nullable: false),
                     Groups = table.Column<List<string>>(type: "text[]", nullable: false),
+                    OnlyGroups = table.Column<List<string>>(type: "text[]", nullable: true),
                     TermGroups = table.Column<List<string>>(type: "text[]", nullable: false),
                     TermKey = table.Column<string>(type: "text", nullable: true),
                     RenewalDueAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
@@ -756,6 +757,29 @@ namespace Uar.Core.Migrations.Postgres
                     table.ForeignKey(
                         name: "FK_Grants_Requests_RequestId",
                         column: x => x.RequestId,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "HeldGrants",
+                columns: table => new
+                {
+                    RequestId = table.Column<string>(type: "text", nullable: false),
+                    RequestId1 = table.Column<string>(type: "text", nullable: false),
+                    Until = table.Column<string>(type: "text", nullable: true),
+                    OnlyGroups = table.Column<List<string>>(type: "text[]", nullable: true),
+                    Reason = table.Column<string>(type: "text", nullable: false),
+                    GivenBy = table.Column<string>(type: "text", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_HeldGrants", x => x.RequestId);
+                    table.ForeignKey(
+                        name: "FK_HeldGrants_Requests_RequestId1",
+                        column: x => x.RequestId1,
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
@@ -1128,6 +1152,11 @@ namespace Uar.Core.Migrations.Postgres
                 column: "TermKey");
 
             migrationBuilder.CreateIndex(
+                name: "IX_HeldGrants_RequestId1",
+                table: "HeldGrants",
+                column: "RequestId1");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_History_RequestId_Id",
                 table: "History",
                 columns: new[] { "RequestId", "Id" });
@@ -1388,6 +1417,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Grants");
+
+            migrationBuilder.DropTable(
+                name: "HeldGrants");
 
             migrationBuilder.DropTable(
                 name: "History");

@@ -727,6 +727,7 @@ namespace Uar.Core.Migrations.Sqlite
                     Person = table.Column<string>(type: "TEXT", nullable: false),
                     ResourceKey = table.Column<string>(type: "TEXT", nullable: false),
                     Groups = table.Column<string>(type: "TEXT", nullable: false),
+                    OnlyGroups = table.Column<string>(type: "TEXT", nullable: true),
                     TermGroups = table.Column<string>(type: "TEXT", nullable: false),
                     TermKey = table.Column<string>(type: "TEXT", nullable: true),
                     RenewalDueAt = table.Column<long>(type: "INTEGER", nullable: true),
@@ -754,6 +755,29 @@ namespace Uar.Core.Migrations.Sqlite
                     table.ForeignKey(
                         name: "FK_Grants_Requests_RequestId",
                         column: x => x.RequestId,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "HeldGrants",
+                columns: table => new
+                {
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestId1 = table.Column<string>(type: "TEXT", nullable: false),
+                    Until = table.Column<string>(type: "TEXT", nullable: true),
+                    OnlyGroups = table.Column<string>(type: "TEXT", nullable: true),
+                    Reason = table.Column<string>(type: "TEXT", nullable: false),
+                    GivenBy = table.Column<string>(type: "TEXT", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_HeldGrants", x => x.RequestId);
+                    table.ForeignKey(
+                        name: "FK_HeldGrants_Requests_RequestId1",
+                        column: x => x.RequestId1,
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
@@ -1126,6 +1150,11 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "TermKey");
 
             migrationBuilder.CreateIndex(
+                name: "IX_HeldGrants_RequestId1",
+                table: "HeldGrants",
+                column: "RequestId1");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_History_RequestId_Id",
                 table: "History",
                 columns: new[] { "RequestId", "Id" });
@@ -1386,6 +1415,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Grants");
+
+            migrationBuilder.DropTable(
+                name: "HeldGrants");
 
             migrationBuilder.DropTable(
                 name: "History");

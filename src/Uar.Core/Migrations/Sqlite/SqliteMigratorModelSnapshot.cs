@@ -734,6 +734,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("IsDirect")
                         .HasColumnType("INTEGER");
 
+                    b.PrimitiveCollection<string>("OnlyGroups")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Person")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -788,6 +791,40 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("State", "Until");
 
                     b.ToTable("Grants");
+                });
+
+            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+                {
+                    b.Property<string>("RequestId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("GivenBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("OnlyGroups")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RequestId1")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Until")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("RequestId");
+
+                    b.HasIndex("RequestId1");
+
+                    b.ToTable("HeldGrants");
                 });
 
             modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>
@@ -1829,6 +1866,17 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired();
 
                     b.Navigation("Account");
+
+                    b.Navigation("Request");
+                });
+
+            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+                {
+                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                        .WithMany()
+                        .HasForeignKey("RequestId1")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
 
                     b.Navigation("Request");
                 });

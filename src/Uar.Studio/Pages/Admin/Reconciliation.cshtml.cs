@@ -33,8 +33,9 @@ public sealed class ReconciliationModel(ViewDrift view, StartReconciliation star
 
     public async Task<IActionResult> OnPostAdoptAsync(string? id, string? resource, string? until, string? reason, CancellationToken ct)
     {
-        var grant = await settle.AdoptAsync(id ?? "", resource, until, reason, ct);
-        return RedirectWithNotice($"{Address}?{Place}", $"{grant.Person} now has a grant.");
+        var (request, grant) = await settle.AdoptAsync(id ?? "", resource, until, reason, ct);
+        return RedirectWithNotice(
+            $"{Address}?{Place}", grant is null ? $"The grant of {request.Username} waits for a second admin." : $"{grant.Person} now has a grant.");
     }
 
     public async Task<IActionResult> OnPostRemoveAsync(string? id, CancellationToken ct)

@@ -3,21 +3,23 @@ using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Grants;
 using Uar.Core.Storage;
-using Uar.Tests.Support;
 
-namespace Uar.Tests.Reports;
+namespace Uar.Tests.Support;
 
 /// <summary>Changes access as the operations for drift and terms do, without their set-up.</summary>
 internal static class DirectGrant
 {
-    public static Task<Grant> GiveAsync(TestSite site, string username, string resource, string until, string reason) =>
+    public static async Task<Grant> GiveAsync(TestSite site, string username, string resource, string until, string reason) =>
+        (await OrderAsync(site, "admin", username, new DirectOrder(resource, until, reason))).Grant!;
+
+    public static Task<DirectResult> OrderAsync(TestSite site, string giver, string username, DirectOrder order) =>
         site.InScopeAsync(async services =>
         {
             var directory = services.GetRequiredService<IDirectory>();
-            var admin = await services.GetRequiredService<People>().DescribeAsync((await directory.FindByUsernameAsync("admin", default))!, default);
+            var admin = await services.GetRequiredService<People>().DescribeAsync((await directory.FindByUsernameAsync(giver, default))!, default);
             var holder = (await directory.FindByUsernameAsync(username, default))!;
             return await services.GetRequiredService<UnitOfWork>().RunAsync(
-                () => services.GetRequiredService<DirectGrants>().GiveAsync(holder, resource, until, reason, admin, default), default);
+                () => services.GetRequiredService<DirectGrants>().GiveAsync(holder, order, admin, default), default);
         });
 
     public static Task MoveAsync(IServiceProvider services, string grantId, DateTimeOffset until) =>

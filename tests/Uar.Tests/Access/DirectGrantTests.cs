@@ -1,0 +1,45 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Directories;
+using Uar.Core.Grants;
+using Uar.Core.Settings;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Access;
+
+public class DirectGrantTests
+{
+    [Theory]
+    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    public async Task With_two_admins_required_a_direct_grant_gives_nothing_until_a_third_person_confirms_it(DatabaseKind database)
+    {
+        await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
+        var (site, admin) = (campus.Site, await campus.As("admin"));
+        var (kept, refused) = (await GiveAsync(site, "owner", "student"), await GiveAsync(site, "owner", "student2"));
+        var (byAdmin, forAdmin) = (await GiveAsync(site, "admin", "sponsor"), await GiveAsync(site, "owner", "admin"));
+        Task<Reply> Answer(string outcome, params string[] requestIds) => admin.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" });
+
+        Assert.Equal("0", (await admin.GetAsync("/api/grants"))["total"]);
+        Assert.Contains("Lab assistant", (await admin.GetAsync("/admin/access/held")).Expect(200).Text);
+        Assert.Contains("Waiting for a second admin", (await admin.GetAsync($"/admin/requests/{kept}")).Expect(200).Text);
+        (await (await campus.As("student")).PostAsync($"/api/requests/{kept}/withdraw")).Expect(409);
+        (await Answer("approved", kept, byAdmin)).Expect(403);
+        (await Answer("approved", forAdmin)).Expect(403);
+        (await Answer("rejected", refused)).Expect(200);
+        (await Answer("approved", refused)).Expect(409);
+        var race = await Task.WhenAll(Answer("approved", kept), Answer("approved", kept));
+        await campus.SettleAsync();
+
+        Assert.Equal([200, 409], race.Select(reply => reply.Status).Order());
+        var grant = await site.DbAsync(db => db.Grants.SingleAsync());
+        Assert.Equal(["owner", "admin"], grant.ApprovedBy);
+        Assert.Equal(TimeSpan.FromDays(10), grant.Until - grant.From);
+        Assert.Superset(
+            grant.Groups.ToHashSet(),
+            (await site.UseAsync((IDirectory directory) => directory.FindByUsernameAsync("student", default)))!.MemberOf.ToHashSet());
+        Assert.Equal("rejected", await campus.StatusAsync(refused));
+        Assert.Single(site.Mail("admin@example.edu", "second admin"));
+    }
+
+    private static async Task<string> GiveAsync(TestSite site, string giver, string holder) =>
+        (await DirectGrant.OrderAsync(site, giver, holder, new DirectOrder("campus-lab", "P10D", "Lab assistant"))).Request.Id;
+}
