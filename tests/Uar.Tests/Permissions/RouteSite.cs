@@ -88,12 +88,12 @@ internal sealed partial class RouteSite(Campus campus) : IAsyncDisposable
 
     private async Task<(TestClient Client, string FormToken)> ClientAsync(string caller)
     {
-        if (!_callers.ContainsKey(caller))
+        if (!_callers.TryGetValue(caller, out var known))
         {
             var client = caller == RouteTable.Stranger ? campus.Stranger : await campus.As(caller);
-            _callers[caller] = (client, (await Visit.OpenAsync(client, "/request/internal")).ValueOf("__RequestVerificationToken"));
+            _callers[caller] = known = (client, (await Visit.OpenAsync(client, "/request/internal")).ValueOf("__RequestVerificationToken"));
         }
 
-        return _callers[caller];
+        return known;
     }
 }
