@@ -4,6 +4,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
     ["audit-export"] = AuditExportBenchmark.RunAsync,
+    ["history"] = HistoryBenchmark.RunAsync,
 };
 
 if (args is not [var name] || !benchmarks.TryGetValue(name, out var run))
