@@ -33,7 +33,7 @@ public sealed class ChainCheck(UarDb db, AuditKeys keys)
     {
         var (last, broken) = await WalkAsync(checkpoint, ct);
         var (waiting, stray) = await CheckUnsealedAsync(ct);
-        var first = new[] { broken, stray }.OfType<ChainFault>().MinBy(fault => fault.EventId ?? 0);
+        var first = new[] { broken, stray }.OfType<ChainFault>().MinBy(fault => fault.EventId ?? 0) ?? await FindWindingBackAsync(ct);
         var events = last?.Sequence ?? 0;
         return new ChainReport(events, waiting, first is null && last is not null ? Checkpoint.Of(events, last.Seal!) : null, first);
     }
@@ -129,6 +129,12 @@ public sealed class ChainCheck(UarDb db, AuditKeys keys)
 
         return (waiting, null);
     }
+
+    private async Task<ChainFault?> FindWindingBackAsync(CancellationToken ct) =>
+        await db.AuditEvents.AsNoTracking().Where(entry => entry.Type == ChainWatch.WoundBack).OrderBy(entry => entry.Id)
+            .FirstOrDefaultAsync(ct) is { } alarm
+            ? Fault(Tampering.Replaced, alarm, "records that the chain was wound back under a running server: events before it may be missing")
+            : null;
 
     private async IAsyncEnumerable<AuditEvent> SealedAsync([EnumeratorCancellation] CancellationToken ct)
     {

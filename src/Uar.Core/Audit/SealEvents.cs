@@ -12,16 +12,19 @@ namespace Uar.Core.Audit;
 /// out of order. A row that Uar did not sign is left out, for verification to name.
 /// </summary>
 [Scoped]
-public sealed class SealEvents(UarDb db, UnitOfWork work, AuditKeys keys, AuditCloudEvents format, ILogger<SealEvents> log)
+public sealed class SealEvents(
+    UarDb db, UnitOfWork work, AuditKeys keys, AuditLog audit, ChainWatch watch, AuditCloudEvents format, ILogger<SealEvents> log)
 {
     private const int BatchSize = 500;
 
     public async Task RunAsync(CancellationToken ct)
     {
+        await watch.LookAsync(db, audit, ct);
         var after = long.MinValue;
         while (await Unsealed(after).AnyAsync(ct))
         {
             var batch = await work.RunAsync(() => SealAsync(after, ct), ct);
+            await watch.LookAsync(db, audit, ct);
             foreach (var entry in batch.Where(entry => entry.Sequence is not null && log.IsEnabled(LogLevel.Information)))
             {
                 var json = format.TextOf(entry);

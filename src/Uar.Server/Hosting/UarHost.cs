@@ -104,6 +104,7 @@ public static class UarHost
     {
         services.AddSingleton(_ =>
             new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake(SiteKey.FileName, Secrets.NewToken)));
+        services.AddSingleton<ChainWatch>();
         services.AddSingleton(provider => new AuditKeys(() => settings.FormerSecrets.Select(secret => new SiteKey(secret))
             .Prepend(provider.GetRequiredService<SiteKey>()).Select(key => key.For("audit"))));
         services.AddDataProtection().SetApplicationName("uar").PersistKeysToDbContext<UarDb>();

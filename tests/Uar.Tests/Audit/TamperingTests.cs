@@ -81,6 +81,32 @@ public sealed class TamperingTests
         Assert.Contains($"at place {next.Sequence}", (await site.CheckAsync()).Fault?.Message);
     }
 
+    [Theory]
+    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    public async Task Stripping_the_seals_to_have_the_rest_sealed_afresh_is_found_without_a_checkpoint(DatabaseKind database)
+    {
+        await using var site = await TestSite.StartAsync(database);
+        await site.WriteAsync(5);
+        await site.SealedAsync();
+        await SealAsync(site);
+        Assert.Null((await site.CheckAsync()).Fault);
+
+        await site.InScopeAsync(async services =>
+        {
+            var db = services.GetRequiredService<UarDb>();
+            await using var atOnce = await db.Database.BeginTransactionAsync(Ct);
+            await db.Database.ExecuteSqlRawAsync(
+                $"""DELETE FROM {Events} WHERE "Sequence" = 3; UPDATE {Events} SET "Sequence" = NULL, "Seal" = NULL; DELETE FROM "AuditChain" """,
+                Ct);
+            await atOnce.CommitAsync(Ct);
+        });
+        await SealAsync(site);
+
+        var fault = (await site.CheckAsync()).Fault;
+        Assert.Equal(Tampering.Replaced, fault?.Kind);
+        Assert.Contains("wound back", fault?.Message);
+    }
+
     [Fact]
     public async Task A_log_that_two_nodes_write_at_once_verifies_and_outlives_a_new_secret()
     {
