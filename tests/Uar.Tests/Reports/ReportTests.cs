@@ -74,6 +74,11 @@ public sealed class ReportTests
         Assert.Equal("Ended early: Left early", $"{(await OnAsync(4)).Single()!["amendments"]!.AsArray().Single()!["text"]}");
         Assert.Empty(await OnAsync(5));
 
+        // The clock jumped two days over the end of the student's four hours, so the directory followed that late.
+        async Task<bool> LingersAsync(int days) => (await auditor.GetAsync($"/admin/reports?resource=vault&at={day.AddDays(days):O}"))
+            .Expect(200).Text.Contains("Removed late", StringComparison.Ordinal);
+        Assert.Equal((false, true, false), (await LingersAsync(0), await LingersAsync(1), await LingersAsync(3)));
+
         var between = $"from={day:O}&to={day.AddDays(4):O}&resource=vault";
         var changes = await ItemsAsync($"changes?{between}&sortOrder=asc");
         Assert.Equal(["started", "started", "expired", "regrouped", "moved", "ended-early"], Each(changes, "kind"));
