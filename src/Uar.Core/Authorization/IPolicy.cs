@@ -46,6 +46,7 @@ public static class Kinds
     public const string Task = "task";
     public const string Template = "template";
     public const string Term = "term";
+    public const string Ticket = "ticket";
     public const string Workflow = "workflow";
 }
 

@@ -27,6 +27,7 @@ using Uar.Core.Site;
 using Uar.Core.Slack;
 using Uar.Core.Tasks;
 using Uar.Core.Terms;
+using Uar.Core.Tickets;
 using Uar.Core.Vpn;
 
 namespace Uar.Core.Storage;
@@ -87,6 +88,9 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<HumanTask> Tasks => Set<HumanTask>();
     public DbSet<Term> Terms => Set<Term>();
     public DbSet<TermUpkeep> TermUpkeep => Set<TermUpkeep>();
+    public DbSet<TicketReply> TicketReplies => Set<TicketReply>();
+    public DbSet<Ticket> Tickets => Set<Ticket>();
+    public DbSet<TicketStatusChange> TicketStatusChanges => Set<TicketStatusChange>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
     public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
