@@ -72,6 +72,12 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Drift, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Drift, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Lifecycle, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Lifecycle, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Group, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Group, Actions.Manage)] = [Roles.Admin],
+
         [(Kinds.Client, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Client, Actions.Manage)] = [Roles.Admin],
 

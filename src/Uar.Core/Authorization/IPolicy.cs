@@ -37,7 +37,9 @@ public static class Kinds
     public const string Event = "event";
     public const string Form = "form";
     public const string Grant = "grant";
+    public const string Group = "group";
     public const string Incident = "incident";
+    public const string Lifecycle = "lifecycle";
     public const string Request = "request";
     public const string Resource = "resource";
     public const string Session = "session";

@@ -16,6 +16,7 @@ using Uar.Core.Events;
 using Uar.Core.Grants;
 using Uar.Core.Incidents;
 using Uar.Core.Instances;
+using Uar.Core.Lifecycle;
 using Uar.Core.Links;
 using Uar.Core.Mail;
 using Uar.Core.Reconciliation;
@@ -73,6 +74,10 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<HistoryEntry> History => Set<HistoryEntry>();
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Instance> Instances => Set<Instance>();
+    public DbSet<LifecycleAction> LifecycleActions => Set<LifecycleAction>();
+    public DbSet<LifecycleBatch> LifecycleBatches => Set<LifecycleBatch>();
+    public DbSet<LifecycleEffect> LifecycleEffects => Set<LifecycleEffect>();
+    public DbSet<LifecycleEntry> LifecycleHistory => Set<LifecycleEntry>();
     public DbSet<Link> Links => Set<Link>();
     public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
     public DbSet<ReconciliationRun> ReconciliationRuns => Set<ReconciliationRun>();

@@ -382,6 +382,23 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "LifecycleBatches",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Label = table.Column<string>(type: "text", nullable: false),
+                    Description = table.Column<string>(type: "text", nullable: false),
+                    RequestedBy = table.Column<string>(type: "text", nullable: false),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    RelatedTicketId = table.Column<string>(type: "text", nullable: true),
+                    Notes = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleBatches", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Links",
                 columns: table => new
                 {
@@ -699,6 +716,58 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "LifecycleActions",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Type = table.Column<string>(type: "text", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    DirectoryId = table.Column<string>(type: "text", nullable: true),
+                    AccountId = table.Column<string>(type: "text", nullable: true),
+                    VpnRecordId = table.Column<string>(type: "text", nullable: true),
+                    Group = table.Column<string>(type: "text", nullable: true),
+                    ResourceKey = table.Column<string>(type: "text", nullable: true),
+                    Until = table.Column<string>(type: "text", nullable: true),
+                    Reason = table.Column<string>(type: "text", nullable: false),
+                    Notes = table.Column<string>(type: "text", nullable: true),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    RequestedBy = table.Column<string>(type: "text", nullable: false),
+                    Admin = table.Column<string>(type: "text", nullable: false),
+                    AdminId = table.Column<string>(type: "text", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    ScheduledFor = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    DueAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    RunningFor = table.Column<string>(type: "text", nullable: true),
+                    StartedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    StartedBy = table.Column<string>(type: "text", nullable: true),
+                    AppliedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CompletedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Outcome = table.Column<List<string>>(type: "text[]", nullable: false),
+                    Error = table.Column<string>(type: "text", nullable: true),
+                    ChangedAccount = table.Column<bool>(type: "boolean", nullable: false),
+                    ChangedVpn = table.Column<bool>(type: "boolean", nullable: false),
+                    EndedAccessJson = table.Column<string>(type: "text", nullable: true),
+                    GrantRequestIds = table.Column<List<string>>(type: "text[]", nullable: false),
+                    RelatedRequestId = table.Column<string>(type: "text", nullable: true),
+                    RelatedTicketId = table.Column<string>(type: "text", nullable: true),
+                    BatchId = table.Column<string>(type: "text", nullable: true),
+                    Position = table.Column<int>(type: "integer", nullable: false),
+                    Entries = table.Column<int>(type: "integer", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleActions", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LifecycleActions_LifecycleBatches_BatchId",
+                        column: x => x.BatchId,
+                        principalTable: "LifecycleBatches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Comments",
                 columns: table => new
                 {
@@ -847,6 +916,61 @@ namespace Uar.Core.Migrations.Postgres
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LifecycleEffects",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    ActionId = table.Column<string>(type: "text", nullable: true),
+                    At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    IsVpn = table.Column<bool>(type: "boolean", nullable: false),
+                    SubjectId = table.Column<string>(type: "text", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: true),
+                    Email = table.Column<string>(type: "text", nullable: true),
+                    Change = table.Column<string>(type: "text", nullable: false),
+                    By = table.Column<string>(type: "text", nullable: false),
+                    Reason = table.Column<string>(type: "text", nullable: true),
+                    Notes = table.Column<string>(type: "text", nullable: true),
+                    OldPortal = table.Column<string>(type: "text", nullable: true),
+                    NewPortal = table.Column<string>(type: "text", nullable: true),
+                    Error = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleEffects", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LifecycleEffects_LifecycleActions_ActionId",
+                        column: x => x.ActionId,
+                        principalTable: "LifecycleActions",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LifecycleHistory",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    ActionId = table.Column<string>(type: "text", nullable: false),
+                    Number = table.Column<int>(type: "integer", nullable: false),
+                    At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Event = table.Column<string>(type: "text", nullable: false),
+                    By = table.Column<string>(type: "text", nullable: true),
+                    Before = table.Column<string>(type: "text", nullable: true),
+                    After = table.Column<string>(type: "text", nullable: true),
+                    Details = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleHistory", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LifecycleHistory_LifecycleActions_ActionId",
+                        column: x => x.ActionId,
+                        principalTable: "LifecycleActions",
+                        principalColumn: "Id");
                 });
 
             migrationBuilder.CreateTable(
@@ -1287,6 +1411,57 @@ namespace Uar.Core.Migrations.Postgres
                 columns: new[] { "VersionId", "StartedAt" });
 
             migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_AccountId_State",
+                table: "LifecycleActions",
+                columns: new[] { "AccountId", "State" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_BatchId",
+                table: "LifecycleActions",
+                column: "BatchId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_CreatedAt_Id",
+                table: "LifecycleActions",
+                columns: new[] { "CreatedAt", "Id" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_RunningFor",
+                table: "LifecycleActions",
+                column: "RunningFor",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_State_DueAt",
+                table: "LifecycleActions",
+                columns: new[] { "State", "DueAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_Type_CreatedAt",
+                table: "LifecycleActions",
+                columns: new[] { "Type", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_Username_CreatedAt",
+                table: "LifecycleActions",
+                columns: new[] { "Username", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleBatches_CreatedAt",
+                table: "LifecycleBatches",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleEffects_ActionId",
+                table: "LifecycleEffects",
+                column: "ActionId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleHistory_ActionId",
+                table: "LifecycleHistory",
+                column: "ActionId");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Links_ExpiresAt",
                 table: "Links",
                 column: "ExpiresAt");
@@ -1547,6 +1722,12 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Incidents");
 
             migrationBuilder.DropTable(
+                name: "LifecycleEffects");
+
+            migrationBuilder.DropTable(
+                name: "LifecycleHistory");
+
+            migrationBuilder.DropTable(
                 name: "Links");
 
             migrationBuilder.DropTable(
@@ -1601,10 +1782,16 @@ namespace Uar.Core.Migrations.Postgres
                 name: "ApiClients");
 
             migrationBuilder.DropTable(
+                name: "LifecycleActions");
+
+            migrationBuilder.DropTable(
                 name: "Tasks");
 
             migrationBuilder.DropTable(
                 name: "Tickets");
+
+            migrationBuilder.DropTable(
+                name: "LifecycleBatches");
 
             migrationBuilder.DropTable(
                 name: "Instances");

@@ -380,6 +380,23 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "LifecycleBatches",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Label = table.Column<string>(type: "TEXT", nullable: false),
+                    Description = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    RelatedTicketId = table.Column<string>(type: "TEXT", nullable: true),
+                    Notes = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleBatches", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Links",
                 columns: table => new
                 {
@@ -697,6 +714,58 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "LifecycleActions",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Type = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    DirectoryId = table.Column<string>(type: "TEXT", nullable: true),
+                    AccountId = table.Column<string>(type: "TEXT", nullable: true),
+                    VpnRecordId = table.Column<string>(type: "TEXT", nullable: true),
+                    Group = table.Column<string>(type: "TEXT", nullable: true),
+                    ResourceKey = table.Column<string>(type: "TEXT", nullable: true),
+                    Until = table.Column<string>(type: "TEXT", nullable: true),
+                    Reason = table.Column<string>(type: "TEXT", nullable: false),
+                    Notes = table.Column<string>(type: "TEXT", nullable: true),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    Admin = table.Column<string>(type: "TEXT", nullable: false),
+                    AdminId = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    ScheduledFor = table.Column<long>(type: "INTEGER", nullable: true),
+                    DueAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    RunningFor = table.Column<string>(type: "TEXT", nullable: true),
+                    StartedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    StartedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    AppliedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CompletedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Outcome = table.Column<string>(type: "TEXT", nullable: false),
+                    Error = table.Column<string>(type: "TEXT", nullable: true),
+                    ChangedAccount = table.Column<bool>(type: "INTEGER", nullable: false),
+                    ChangedVpn = table.Column<bool>(type: "INTEGER", nullable: false),
+                    EndedAccessJson = table.Column<string>(type: "TEXT", nullable: true),
+                    GrantRequestIds = table.Column<string>(type: "TEXT", nullable: false),
+                    RelatedRequestId = table.Column<string>(type: "TEXT", nullable: true),
+                    RelatedTicketId = table.Column<string>(type: "TEXT", nullable: true),
+                    BatchId = table.Column<string>(type: "TEXT", nullable: true),
+                    Position = table.Column<int>(type: "INTEGER", nullable: false),
+                    Entries = table.Column<int>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleActions", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LifecycleActions_LifecycleBatches_BatchId",
+                        column: x => x.BatchId,
+                        principalTable: "LifecycleBatches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Comments",
                 columns: table => new
                 {
@@ -845,6 +914,61 @@ namespace Uar.Core.Migrations.Sqlite
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LifecycleEffects",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ActionId = table.Column<string>(type: "TEXT", nullable: true),
+                    At = table.Column<long>(type: "INTEGER", nullable: false),
+                    IsVpn = table.Column<bool>(type: "INTEGER", nullable: false),
+                    SubjectId = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: true),
+                    Email = table.Column<string>(type: "TEXT", nullable: true),
+                    Change = table.Column<string>(type: "TEXT", nullable: false),
+                    By = table.Column<string>(type: "TEXT", nullable: false),
+                    Reason = table.Column<string>(type: "TEXT", nullable: true),
+                    Notes = table.Column<string>(type: "TEXT", nullable: true),
+                    OldPortal = table.Column<string>(type: "TEXT", nullable: true),
+                    NewPortal = table.Column<string>(type: "TEXT", nullable: true),
+                    Error = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleEffects", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LifecycleEffects_LifecycleActions_ActionId",
+                        column: x => x.ActionId,
+                        principalTable: "LifecycleActions",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LifecycleHistory",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ActionId = table.Column<string>(type: "TEXT", nullable: false),
+                    Number = table.Column<int>(type: "INTEGER", nullable: false),
+                    At = table.Column<long>(type: "INTEGER", nullable: false),
+                    Event = table.Column<string>(type: "TEXT", nullable: false),
+                    By = table.Column<string>(type: "TEXT", nullable: true),
+                    Before = table.Column<string>(type: "TEXT", nullable: true),
+                    After = table.Column<string>(type: "TEXT", nullable: true),
+                    Details = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LifecycleHistory", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LifecycleHistory_LifecycleActions_ActionId",
+                        column: x => x.ActionId,
+                        principalTable: "LifecycleActions",
+                        principalColumn: "Id");
                 });
 
             migrationBuilder.CreateTable(
@@ -1285,6 +1409,57 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: new[] { "VersionId", "StartedAt" });
 
             migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_AccountId_State",
+                table: "LifecycleActions",
+                columns: new[] { "AccountId", "State" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_BatchId",
+                table: "LifecycleActions",
+                column: "BatchId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_CreatedAt_Id",
+                table: "LifecycleActions",
+                columns: new[] { "CreatedAt", "Id" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_RunningFor",
+                table: "LifecycleActions",
+                column: "RunningFor",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_State_DueAt",
+                table: "LifecycleActions",
+                columns: new[] { "State", "DueAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_Type_CreatedAt",
+                table: "LifecycleActions",
+                columns: new[] { "Type", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleActions_Username_CreatedAt",
+                table: "LifecycleActions",
+                columns: new[] { "Username", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleBatches_CreatedAt",
+                table: "LifecycleBatches",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleEffects_ActionId",
+                table: "LifecycleEffects",
+                column: "ActionId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LifecycleHistory_ActionId",
+                table: "LifecycleHistory",
+                column: "ActionId");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Links_ExpiresAt",
                 table: "Links",
                 column: "ExpiresAt");
@@ -1545,6 +1720,12 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Incidents");
 
             migrationBuilder.DropTable(
+                name: "LifecycleEffects");
+
+            migrationBuilder.DropTable(
+                name: "LifecycleHistory");
+
+            migrationBuilder.DropTable(
                 name: "Links");
 
             migrationBuilder.DropTable(
@@ -1599,10 +1780,16 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "ApiClients");
 
             migrationBuilder.DropTable(
+                name: "LifecycleActions");
+
+            migrationBuilder.DropTable(
                 name: "Tasks");
 
             migrationBuilder.DropTable(
                 name: "Tickets");
+
+            migrationBuilder.DropTable(
+                name: "LifecycleBatches");
 
             migrationBuilder.DropTable(
                 name: "Instances");
