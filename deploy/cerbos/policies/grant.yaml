@@ -7,6 +7,9 @@ resourcePolicy:
     - actions: ["view-all"]
       effect: EFFECT_ALLOW
       roles: ["admin", "auditor", "grants.read"]
+    - actions: ["manage"]
+      effect: EFFECT_ALLOW
+      roles: ["admin"]
     - actions: ["revoke"]
       effect: EFFECT_ALLOW
       roles: ["admin"]

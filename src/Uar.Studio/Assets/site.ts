@@ -55,7 +55,7 @@ for (const button of document.querySelectorAll<HTMLButtonElement>("[data-ticks-a
 }
 
 // On a phone the studio's menu scrolls sideways, and the current entry may start out of sight.
-const currentEntry = document.querySelector(".studio-nav [aria-current]");
+const currentEntry = document.querySelector(".studio-entries [aria-current]");
 const menu = currentEntry?.closest(".frame");
 if (currentEntry && menu) {
   const { left, width } = currentEntry.getBoundingClientRect();

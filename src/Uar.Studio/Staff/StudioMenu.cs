@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.AspNetCore.Http;
 using Uar.Core.Authorization;
 
@@ -9,6 +10,11 @@ public sealed record MenuEntry(string Group, string Label, string Path, string I
 /// <summary>The studio's navigation, grouped by what staff do. A new section adds its line here.</summary>
 public static class StudioMenu
 {
+    /// <summary>Whoever has more entries than this sees one group of them at a time.</summary>
+    public const int MostInOneRow = 8;
+
+    public static readonly ImmutableArray<string> Groups = ["Review", "People", "Audit", "Design", "Operate", "Site"];
+
     private static readonly MenuEntry[] Entries =
     [
         new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
@@ -34,7 +40,7 @@ public static class StudioMenu
         var door = await studio.TargetAsync(ct);
         var allowed = await gate.AllowedAsync(
             [.. Entries.Select(entry => new Question(entry.Kind == door.Kind ? door : Target.All(entry.Kind), Actions.View))], ct);
-        return [.. Entries.Where((_, index) => allowed[index].Count > 0)];
+        return [.. Entries.Where((_, index) => allowed[index].Count > 0).OrderBy(entry => Groups.IndexOf(entry.Group))];
     }
 
     /// <summary>The entry that a page belongs to: the one with the longest path above it.</summary>

@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Authorization;
 using Uar.Core.Incidents;
 using Uar.Core.Storage;
@@ -20,6 +21,8 @@ public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents,
     public int OthersCount { get; private set; }
 
     public int OpenIncidents { get; private set; }
+
+    public IActionResult OnGet(string? tab) => PortalTabs.Paths.TryGetValue(tab ?? "", out var path) ? LocalRedirect(path) : Page();
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Http;
 using Uar.Core.Errors;
 using Uar.Core.History;
 using Uar.Core.Requests;
@@ -31,16 +30,6 @@ public sealed class SearchModel(SearchInstances search) : StudioPage
     public string? Asked(string name) => Request.Query[name].ToString() is { Length: > 0 } value ? value : null;
 
     /// <summary>The column's <c>aria-sort</c>; null when the list is sorted by another.</summary>
-    public string? OrderOf(string key) =>
-        (Asked("sortBy") ?? "startedAt") != key ? null : Asked("sortOrder") == "asc" ? "ascending" : "descending";
-
-    public string SortedBy(string key)
-    {
-        var ascending = OrderOf(key) is { } order ? order == "descending" : !key.EndsWith("At", StringComparison.Ordinal);
-        var kept = Request.Query.Where(pair => pair.Key is not ("page" or "sortBy" or "sortOrder") && pair.Value != "");
-        return Address + QueryString.Create(kept).Add("sortBy", key).Add("sortOrder", ascending ? "asc" : "desc");
-    }
-
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Choices = await search.ChoicesAsync(ct);
