@@ -1,12 +1,11 @@
 using Uar.Core.Accounts;
-using Uar.Core.Grants;
 using Uar.Core.Steps;
 using Uar.Core.Vpn;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Access;
 
-internal sealed class ProvisionVpn(AccountBinder accounts, VpnRecords records, GrantLedger grants) : IServiceActivity
+internal sealed class ProvisionVpn(AccountBinder accounts, VpnRecords records) : IServiceActivity
 {
     public ActivityDeclaration Declaration => new("vpn.provision", "Record VPN access", "Gives the account a VPN record, active while the grant is.")
     {
@@ -20,7 +19,6 @@ internal sealed class ProvisionVpn(AccountBinder accounts, VpnRecords records, G
         var portal = VpnStep.PortalOf(step);
         var account = await accounts.AccountOfAsync(step.Run, ct) ?? throw VpnStep.NeedsAccount();
         await records.ProvideAsync(step.Request, account, portal, ct);
-        await records.FollowAsync(account, await grants.LiveGrantsAsync(account, ct), ct);
         return null;
     }
 }

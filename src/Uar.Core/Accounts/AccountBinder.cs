@@ -23,7 +23,8 @@ public sealed class AccountBinder(UarDb db, GrantLedger grants, RequestHistory h
     /// <param name="origin">Counts only for an entry that is new to us: a created account stays one when it is used again.</param>
     public async Task<Account> BindAsync(Run run, DirectoryAccount entry, AccountOrigin origin, CancellationToken ct)
     {
-        var account = await db.Accounts.SingleOrDefaultAsync(known => known.DirectoryId == entry.Id, ct);
+        var account = db.Accounts.Local.FirstOrDefault(known => known.DirectoryId == entry.Id)
+            ?? await db.Accounts.SingleOrDefaultAsync(known => known.DirectoryId == entry.Id, ct);
         var verb = account is null && origin == AccountOrigin.Created ? "created" : "linked";
         account ??= db.Accounts.Add(new Account
         {

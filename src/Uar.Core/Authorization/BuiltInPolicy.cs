@@ -78,6 +78,9 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Group, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Group, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Vpn, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Vpn, Actions.Manage)] = [Roles.Admin],
+
         [(Kinds.Client, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Client, Actions.Manage)] = [Roles.Admin],
 

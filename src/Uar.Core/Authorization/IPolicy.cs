@@ -49,6 +49,7 @@ public static class Kinds
     public const string Template = "template";
     public const string Term = "term";
     public const string Ticket = "ticket";
+    public const string Vpn = "vpn";
     public const string Workflow = "workflow";
 }
 

@@ -96,6 +96,7 @@ public sealed class GrantLedger(
     /// <summary>Brings the holder's VPN record and sessions in line at once, and queues the same for the directory.</summary>
     public async Task FollowAsync(Grant changed, CancellationToken ct)
     {
+        await vpn.FollowAsync(changed, ct);
         if (changed.AccountId is null)
         {
             return;
@@ -106,7 +107,6 @@ public sealed class GrantLedger(
         work.Enqueue(new SyncAccount(account.Id, changed.RequestId));
 
         var live = await LiveGrantsAsync(account, ct);
-        await vpn.FollowAsync(account, live, ct);
         if (live.Count == 0 && account.Origin == AccountOrigin.Created)
         {
             db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct));

@@ -30,6 +30,7 @@ using Uar.Core.Tasks;
 using Uar.Core.Terms;
 using Uar.Core.Tickets;
 using Uar.Core.Vpn;
+using Uar.Core.Vpn.Imports;
 
 namespace Uar.Core.Storage;
 
@@ -96,6 +97,11 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<TicketReply> TicketReplies => Set<TicketReply>();
     public DbSet<Ticket> Tickets => Set<Ticket>();
     public DbSet<TicketStatusChange> TicketStatusChanges => Set<TicketStatusChange>();
+    public DbSet<VpnComment> VpnComments => Set<VpnComment>();
+    public DbSet<VpnGrant> VpnGrants => Set<VpnGrant>();
+    public DbSet<VpnImportRow> VpnImportRows => Set<VpnImportRow>();
+    public DbSet<VpnImport> VpnImports => Set<VpnImport>();
+    public DbSet<VpnLogEntry> VpnLog => Set<VpnLogEntry>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
     public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();

@@ -12,7 +12,7 @@ public sealed class ViewOwnVpnRecord(UarDb db, Gate gate)
     {
         var holder = await gate.RequireSignInAsync(ct);
         await gate.RequireAsync(Actions.View, new Target(Kinds.Account, holder.Username, Facts.Own), ct);
-        return await db.VpnRecords.AsNoTracking().Where(record => record.Account!.DirectoryId == holder.DirectoryId)
+        return await db.VpnRecords.AsNoTracking().Where(record => record.DirectoryId == holder.DirectoryId)
             .OrderByDescending(record => record.CreatedAt).FirstOrDefaultAsync(ct);
     }
 }

@@ -4,60 +4,127 @@ using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
+using Uar.Core.Instances;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Vpn;
 
+/// <summary>Keeps records in line with the grants, inside the caller's unit of work.</summary>
 [Scoped]
-public sealed class VpnRecords(UarDb db, AuditLog audit, TimeProvider clock)
+public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, AuditLog audit, Caller caller, TimeProvider clock)
 {
     /// <summary>Gives the account a record, or points its own at this request. Someone else's record is never taken over.</summary>
     public async Task ProvideAsync(Request request, Account account, string portal, CancellationToken ct)
     {
         var username = request.VpnUsername ?? account.Username;
         var record = await db.VpnRecords.SingleOrDefaultAsync(each => each.Username == username, ct);
-        if (record is not null && record.AccountId != account.Id)
+        if (record is null)
+        {
+            record = new VpnRecord { Username = username, Name = request.Name, Email = request.Email, Portal = portal, CreatedAt = clock.GetUtcNow() };
+            log.Add(record, "A request for access was approved");
+        }
+        else if (record.AccountId != account.Id && record.DirectoryId != account.DirectoryId)
         {
             throw new StepFailedException($"The VPN name '{username}' belongs to someone else. Give the request another, then retry.");
         }
 
-        record ??= db.VpnRecords.Add(new VpnRecord
+        (record.AccountId, record.DirectoryId, record.DirectoryUsername) = (account.Id, account.DirectoryId, account.Username);
+        if (record.State == VpnState.Revoked)
         {
-            Username = username,
-            Name = request.Name,
-            Email = request.Email,
-            Portal = portal,
-            AccountId = account.Id,
-            CreatedAt = clock.GetUtcNow(),
-        }).Entity;
-        (record.RequestId, record.Portal) = (request.Id, portal);
-        audit.Record("vpn_record.provided", new Target(Kinds.Account, account.Id), new { username, portal, requestId = request.Id });
-    }
-
-    /// <summary>A record is active while a grant that gives VPN access is live. One that an admin revoked stays so.</summary>
-    public async Task FollowAsync(Account account, IReadOnlyList<Grant> live, CancellationToken ct)
-    {
-        await db.VpnRecords.Where(record => record.AccountId == account.Id).LoadAsync(ct);
-        foreach (var record in db.VpnRecords.Local.Where(record => record.AccountId == account.Id && record.State != VpnState.Revoked).ToList())
+            history.Add(request.Id, HistoryKind.Change, $"The VPN record {username} stays revoked until an admin restores it");
+        }
+        else if (record.RequestId != request.Id)
         {
-            var withVpn = await db.Resources.Where(resource => resource.VpnPortal != null).Select(resource => resource.Key).ToListAsync(ct);
-            var giving = live.Where(grant => grant.RequestId == record.RequestId || withVpn.Contains(grant.ResourceKey)).ToList();
-            var before = new { record.State, record.ExpiresAt };
-            if (giving.Count > 0)
+            (record.IsKeptOff, record.ChosenEnd) = (false, null);
+            record.SetFacultyApproval(true, clock.GetUtcNow());
+            if (!(await VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct)).Covers(record.Portal, until: null))
             {
-                (record.State, record.ExpiresAt) = (VpnState.Active, giving.LatestEnd());
-            }
-            else if (record.State == VpnState.Active)
-            {
-                record.State = VpnState.Disabled;
-            }
-
-            var after = new { record.State, record.ExpiresAt };
-            if (!after.Equals(before))
-            {
-                audit.Record("vpn_record.changed", account.Target, after, before);
+                log.SetPortal(record, portal, VpnLog.BySystem, "A request for access was approved");
             }
         }
+
+        record.RequestId = request.Id;
+        audit.Record("vpn_record.provided", account.Target, new { username, portal, requestId = request.Id });
+        await FollowAsync(record, cause: null, ct);
+    }
+
+    /// <summary>For a grant that has started, moved or ended.</summary>
+    public async Task FollowAsync(Grant changed, CancellationToken ct)
+    {
+        var own = changed.IsDirect ? await db.VpnGrants.FindAsync([changed.RequestId], ct) : null;
+        if (own is not null && changed is { AccountId: null, State: GrantState.Ended })
+        {
+            // There is no directory account to wait for.
+            changed.RemovedAt = clock.GetUtcNow();
+        }
+
+        if (own is not null)
+        {
+            await FollowAsync((await db.VpnRecords.FindAsync([own.RecordId], ct))!, changed, ct);
+        }
+        else if (changed.AccountId is { } accountId)
+        {
+            await db.VpnRecords.Where(record => record.AccountId == accountId).LoadAsync(ct);
+            foreach (var record in db.VpnRecords.Local.Where(record => record.AccountId == accountId).ToList())
+            {
+                await FollowAsync(record, changed, ct);
+            }
+        }
+    }
+
+    /// <summary>A record is active while a grant that gives VPN access is live, unless an admin keeps it off.</summary>
+    internal async Task FollowAsync(VpnRecord record, Grant? cause, CancellationToken ct)
+    {
+        // Races with an admin's change that read the same grants.
+        record.Touch();
+        var footing = await VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct);
+        foreach (var basis in footing.Live.Where(basis => basis.Own is { HasStarted: false }))
+        {
+            Start(record, basis.Grant, basis.Own!, footing);
+        }
+
+        if (record.IsKeptOff || record.State == VpnState.Revoked)
+        {
+            return;
+        }
+
+        if (footing.Live.Count > 0 && !(record.ChosenEnd <= clock.GetUtcNow()))
+        {
+            Activate(record, footing, VpnLog.BySystem, "Its grant started");
+        }
+        else if (record.State == VpnState.Active)
+        {
+            var early = cause is { EndedEarly: true } ? cause : null;
+            log.SetEnd(record, early?.Until ?? record.ExpiresAt);
+            log.SetState(
+                record, VpnState.Disabled, early is null ? VpnLog.BySystem : caller.Username ?? VpnLog.BySystem,
+                early is null ? "Its time was up" : $"Its grant ended: {early.EndReason}");
+        }
+    }
+
+    internal void Activate(VpnRecord record, VpnFooting footing, string by, string reason)
+    {
+        var end = footing.Grants().LatestEnd();
+        log.SetEnd(record, end is null || record.ChosenEnd < end ? record.ChosenEnd : end);
+        record.IsKeptOff = false;
+        if (record.State != VpnState.Active)
+        {
+            log.SetState(record, VpnState.Active, by, reason);
+        }
+
+        // A promotion lasts as long as its own grant, not as long as the lesser one beneath it.
+        if (record.Portal == VpnPortals.Management && !footing.Covers(VpnPortals.Management, until: null)
+            && footing.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
+        {
+            log.SetPortal(record, VpnPortals.Limited, VpnLog.BySystem, "Its grant of the Management portal ended");
+        }
+    }
+
+    private void Start(VpnRecord record, Grant grant, VpnGrant own, VpnFooting footing)
+    {
+        (own.HasStarted, record.ChosenEnd) = (true, grant.Until);
+        log.SetPortal(record, own.Portal, own.GivenBy, own.Reason);
+        Activate(record, footing, own.GivenBy, own.Reason);
     }
 }

@@ -590,6 +590,28 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "VpnImports",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Portal = table.Column<string>(type: "text", nullable: false),
+                    FileName = table.Column<string>(type: "text", nullable: false),
+                    ImportedBy = table.Column<string>(type: "text", nullable: false),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    IsProposing = table.Column<bool>(type: "boolean", nullable: false),
+                    Notes = table.Column<string>(type: "text", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    ProcessedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnImports", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "WorkflowDrafts",
                 columns: table => new
                 {
@@ -675,12 +697,34 @@ namespace Uar.Core.Migrations.Postgres
                     Username = table.Column<string>(type: "text", nullable: false),
                     Name = table.Column<string>(type: "text", nullable: false),
                     Email = table.Column<string>(type: "text", nullable: true),
+                    SearchText = table.Column<string>(type: "text", nullable: false),
                     Portal = table.Column<string>(type: "text", nullable: false),
                     State = table.Column<string>(type: "text", nullable: false),
+                    IsKeptOff = table.Column<bool>(type: "boolean", nullable: false),
                     ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    ChosenEnd = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    DirectoryId = table.Column<string>(type: "text", nullable: true),
+                    DirectoryUsername = table.Column<string>(type: "text", nullable: true),
                     AccountId = table.Column<string>(type: "text", nullable: true),
                     RequestId = table.Column<string>(type: "text", nullable: true),
+                    BatchId = table.Column<string>(type: "text", nullable: true),
+                    ImportId = table.Column<string>(type: "text", nullable: true),
+                    Notes = table.Column<string>(type: "text", nullable: true),
+                    FacultyApproved = table.Column<bool>(type: "boolean", nullable: false),
+                    FacultyApprovedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    DisabledAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    DisabledBy = table.Column<string>(type: "text", nullable: true),
+                    DisabledReason = table.Column<string>(type: "text", nullable: true),
+                    RevokedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    RevokedBy = table.Column<string>(type: "text", nullable: true),
+                    RevokedReason = table.Column<string>(type: "text", nullable: true),
+                    CanRestore = table.Column<bool>(type: "boolean", nullable: false),
+                    RestoredAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    RestoredBy = table.Column<string>(type: "text", nullable: true),
+                    CreatedBy = table.Column<string>(type: "text", nullable: false),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    LastEntry = table.Column<int>(type: "integer", nullable: false),
                     Revision = table.Column<int>(type: "integer", nullable: false)
                 },
                 constraints: table =>
@@ -763,6 +807,46 @@ namespace Uar.Core.Migrations.Postgres
                         name: "FK_LifecycleActions_LifecycleBatches_BatchId",
                         column: x => x.BatchId,
                         principalTable: "LifecycleBatches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnImportRows",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    ImportId = table.Column<string>(type: "text", nullable: false),
+                    Number = table.Column<int>(type: "integer", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: true),
+                    Email = table.Column<string>(type: "text", nullable: true),
+                    Notes = table.Column<string>(type: "text", nullable: true),
+                    RawJson = table.Column<string>(type: "text", nullable: true),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    IsLookedUp = table.Column<bool>(type: "boolean", nullable: false),
+                    DirectoryId = table.Column<string>(type: "text", nullable: true),
+                    DirectoryUsername = table.Column<string>(type: "text", nullable: true),
+                    DirectoryName = table.Column<string>(type: "text", nullable: true),
+                    DirectoryEmail = table.Column<string>(type: "text", nullable: true),
+                    Department = table.Column<string>(type: "text", nullable: true),
+                    MatchedBy = table.Column<string>(type: "text", nullable: true),
+                    MatchedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    MatchNotes = table.Column<string>(type: "text", nullable: true),
+                    Error = table.Column<string>(type: "text", nullable: true),
+                    RecordId = table.Column<string>(type: "text", nullable: true),
+                    RecordCreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnImportRows", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_VpnImportRows_VpnImports_ImportId",
+                        column: x => x.ImportId,
+                        principalTable: "VpnImports",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
                 });
@@ -914,6 +998,82 @@ namespace Uar.Core.Migrations.Postgres
                         name: "FK_Tickets_Requests_RequestId",
                         column: x => x.RequestId,
                         principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnComments",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    RecordId = table.Column<string>(type: "text", nullable: false),
+                    Text = table.Column<string>(type: "text", nullable: false),
+                    Author = table.Column<string>(type: "text", nullable: false),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnComments", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_VpnComments_VpnRecords_RecordId",
+                        column: x => x.RecordId,
+                        principalTable: "VpnRecords",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnGrants",
+                columns: table => new
+                {
+                    RequestId = table.Column<string>(type: "text", nullable: false),
+                    RequestId1 = table.Column<string>(type: "text", nullable: false),
+                    RecordId = table.Column<string>(type: "text", nullable: false),
+                    Portal = table.Column<string>(type: "text", nullable: false),
+                    GivenBy = table.Column<string>(type: "text", nullable: false),
+                    Reason = table.Column<string>(type: "text", nullable: false),
+                    HasStarted = table.Column<bool>(type: "boolean", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnGrants", x => x.RequestId);
+                    table.ForeignKey(
+                        name: "FK_VpnGrants_Requests_RequestId1",
+                        column: x => x.RequestId1,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                    table.ForeignKey(
+                        name: "FK_VpnGrants_VpnRecords_RecordId",
+                        column: x => x.RecordId,
+                        principalTable: "VpnRecords",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnLog",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    RecordId = table.Column<string>(type: "text", nullable: false),
+                    Number = table.Column<int>(type: "integer", nullable: false),
+                    OldState = table.Column<string>(type: "text", nullable: true),
+                    NewState = table.Column<string>(type: "text", nullable: false),
+                    OldPortal = table.Column<string>(type: "text", nullable: true),
+                    NewPortal = table.Column<string>(type: "text", nullable: true),
+                    By = table.Column<string>(type: "text", nullable: false),
+                    Reason = table.Column<string>(type: "text", nullable: true),
+                    At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnLog", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_VpnLog_VpnRecords_RecordId",
+                        column: x => x.RecordId,
+                        principalTable: "VpnRecords",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
                 });
@@ -1624,14 +1784,94 @@ namespace Uar.Core.Migrations.Postgres
                 column: "TicketId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_VpnComments_RecordId",
+                table: "VpnComments",
+                column: "RecordId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnGrants_RecordId",
+                table: "VpnGrants",
+                column: "RecordId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnGrants_RequestId1",
+                table: "VpnGrants",
+                column: "RequestId1");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImportRows_ImportId_Number",
+                table: "VpnImportRows",
+                columns: new[] { "ImportId", "Number" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImportRows_ImportId_State",
+                table: "VpnImportRows",
+                columns: new[] { "ImportId", "State" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImports_CreatedAt",
+                table: "VpnImports",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImports_ExpiresAt",
+                table: "VpnImports",
+                column: "ExpiresAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnLog_RecordId_Number",
+                table: "VpnLog",
+                columns: new[] { "RecordId", "Number" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_VpnRecords_AccountId",
                 table: "VpnRecords",
                 column: "AccountId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_BatchId",
+                table: "VpnRecords",
+                column: "BatchId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_CreatedAt",
+                table: "VpnRecords",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_DirectoryId",
+                table: "VpnRecords",
+                column: "DirectoryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_ExpiresAt",
+                table: "VpnRecords",
+                column: "ExpiresAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_ImportId",
+                table: "VpnRecords",
+                column: "ImportId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_Name",
+                table: "VpnRecords",
+                column: "Name");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_Portal_State",
+                table: "VpnRecords",
+                columns: new[] { "Portal", "State" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_VpnRecords_RequestId",
                 table: "VpnRecords",
                 column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_State_ExpiresAt",
+                table: "VpnRecords",
+                columns: new[] { "State", "ExpiresAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_VpnRecords_Username",
@@ -1773,7 +2013,16 @@ namespace Uar.Core.Migrations.Postgres
                 name: "TicketStatusChanges");
 
             migrationBuilder.DropTable(
-                name: "VpnRecords");
+                name: "VpnComments");
+
+            migrationBuilder.DropTable(
+                name: "VpnGrants");
+
+            migrationBuilder.DropTable(
+                name: "VpnImportRows");
+
+            migrationBuilder.DropTable(
+                name: "VpnLog");
 
             migrationBuilder.DropTable(
                 name: "WorkflowDrafts");
@@ -1789,6 +2038,12 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Tickets");
+
+            migrationBuilder.DropTable(
+                name: "VpnImports");
+
+            migrationBuilder.DropTable(
+                name: "VpnRecords");
 
             migrationBuilder.DropTable(
                 name: "LifecycleBatches");

@@ -588,6 +588,28 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "VpnImports",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Portal = table.Column<string>(type: "TEXT", nullable: false),
+                    FileName = table.Column<string>(type: "TEXT", nullable: false),
+                    ImportedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    IsProposing = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Notes = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    ProcessedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    ExpiresAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnImports", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "WorkflowDrafts",
                 columns: table => new
                 {
@@ -673,12 +695,34 @@ namespace Uar.Core.Migrations.Sqlite
                     Username = table.Column<string>(type: "TEXT", nullable: false),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
                     Email = table.Column<string>(type: "TEXT", nullable: true),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false),
                     Portal = table.Column<string>(type: "TEXT", nullable: false),
                     State = table.Column<string>(type: "TEXT", nullable: false),
+                    IsKeptOff = table.Column<bool>(type: "INTEGER", nullable: false),
                     ExpiresAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    ChosenEnd = table.Column<long>(type: "INTEGER", nullable: true),
+                    DirectoryId = table.Column<string>(type: "TEXT", nullable: true),
+                    DirectoryUsername = table.Column<string>(type: "TEXT", nullable: true),
                     AccountId = table.Column<string>(type: "TEXT", nullable: true),
                     RequestId = table.Column<string>(type: "TEXT", nullable: true),
+                    BatchId = table.Column<string>(type: "TEXT", nullable: true),
+                    ImportId = table.Column<string>(type: "TEXT", nullable: true),
+                    Notes = table.Column<string>(type: "TEXT", nullable: true),
+                    FacultyApproved = table.Column<bool>(type: "INTEGER", nullable: false),
+                    FacultyApprovedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    DisabledAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    DisabledBy = table.Column<string>(type: "TEXT", nullable: true),
+                    DisabledReason = table.Column<string>(type: "TEXT", nullable: true),
+                    RevokedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    RevokedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    RevokedReason = table.Column<string>(type: "TEXT", nullable: true),
+                    CanRestore = table.Column<bool>(type: "INTEGER", nullable: false),
+                    RestoredAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    RestoredBy = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatedBy = table.Column<string>(type: "TEXT", nullable: false),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    LastEntry = table.Column<int>(type: "INTEGER", nullable: false),
                     Revision = table.Column<int>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
@@ -761,6 +805,46 @@ namespace Uar.Core.Migrations.Sqlite
                         name: "FK_LifecycleActions_LifecycleBatches_BatchId",
                         column: x => x.BatchId,
                         principalTable: "LifecycleBatches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnImportRows",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ImportId = table.Column<string>(type: "TEXT", nullable: false),
+                    Number = table.Column<int>(type: "INTEGER", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: true),
+                    Email = table.Column<string>(type: "TEXT", nullable: true),
+                    Notes = table.Column<string>(type: "TEXT", nullable: true),
+                    RawJson = table.Column<string>(type: "TEXT", nullable: true),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    IsLookedUp = table.Column<bool>(type: "INTEGER", nullable: false),
+                    DirectoryId = table.Column<string>(type: "TEXT", nullable: true),
+                    DirectoryUsername = table.Column<string>(type: "TEXT", nullable: true),
+                    DirectoryName = table.Column<string>(type: "TEXT", nullable: true),
+                    DirectoryEmail = table.Column<string>(type: "TEXT", nullable: true),
+                    Department = table.Column<string>(type: "TEXT", nullable: true),
+                    MatchedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    MatchedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    MatchNotes = table.Column<string>(type: "TEXT", nullable: true),
+                    Error = table.Column<string>(type: "TEXT", nullable: true),
+                    RecordId = table.Column<string>(type: "TEXT", nullable: true),
+                    RecordCreatedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnImportRows", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_VpnImportRows_VpnImports_ImportId",
+                        column: x => x.ImportId,
+                        principalTable: "VpnImports",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
                 });
@@ -912,6 +996,82 @@ namespace Uar.Core.Migrations.Sqlite
                         name: "FK_Tickets_Requests_RequestId",
                         column: x => x.RequestId,
                         principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnComments",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    RecordId = table.Column<string>(type: "TEXT", nullable: false),
+                    Text = table.Column<string>(type: "TEXT", nullable: false),
+                    Author = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnComments", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_VpnComments_VpnRecords_RecordId",
+                        column: x => x.RecordId,
+                        principalTable: "VpnRecords",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnGrants",
+                columns: table => new
+                {
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestId1 = table.Column<string>(type: "TEXT", nullable: false),
+                    RecordId = table.Column<string>(type: "TEXT", nullable: false),
+                    Portal = table.Column<string>(type: "TEXT", nullable: false),
+                    GivenBy = table.Column<string>(type: "TEXT", nullable: false),
+                    Reason = table.Column<string>(type: "TEXT", nullable: false),
+                    HasStarted = table.Column<bool>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnGrants", x => x.RequestId);
+                    table.ForeignKey(
+                        name: "FK_VpnGrants_Requests_RequestId1",
+                        column: x => x.RequestId1,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                    table.ForeignKey(
+                        name: "FK_VpnGrants_VpnRecords_RecordId",
+                        column: x => x.RecordId,
+                        principalTable: "VpnRecords",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "VpnLog",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    RecordId = table.Column<string>(type: "TEXT", nullable: false),
+                    Number = table.Column<int>(type: "INTEGER", nullable: false),
+                    OldState = table.Column<string>(type: "TEXT", nullable: true),
+                    NewState = table.Column<string>(type: "TEXT", nullable: false),
+                    OldPortal = table.Column<string>(type: "TEXT", nullable: true),
+                    NewPortal = table.Column<string>(type: "TEXT", nullable: true),
+                    By = table.Column<string>(type: "TEXT", nullable: false),
+                    Reason = table.Column<string>(type: "TEXT", nullable: true),
+                    At = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_VpnLog", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_VpnLog_VpnRecords_RecordId",
+                        column: x => x.RecordId,
+                        principalTable: "VpnRecords",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
                 });
@@ -1622,14 +1782,94 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "TicketId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_VpnComments_RecordId",
+                table: "VpnComments",
+                column: "RecordId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnGrants_RecordId",
+                table: "VpnGrants",
+                column: "RecordId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnGrants_RequestId1",
+                table: "VpnGrants",
+                column: "RequestId1");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImportRows_ImportId_Number",
+                table: "VpnImportRows",
+                columns: new[] { "ImportId", "Number" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImportRows_ImportId_State",
+                table: "VpnImportRows",
+                columns: new[] { "ImportId", "State" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImports_CreatedAt",
+                table: "VpnImports",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnImports_ExpiresAt",
+                table: "VpnImports",
+                column: "ExpiresAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnLog_RecordId_Number",
+                table: "VpnLog",
+                columns: new[] { "RecordId", "Number" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_VpnRecords_AccountId",
                 table: "VpnRecords",
                 column: "AccountId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_BatchId",
+                table: "VpnRecords",
+                column: "BatchId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_CreatedAt",
+                table: "VpnRecords",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_DirectoryId",
+                table: "VpnRecords",
+                column: "DirectoryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_ExpiresAt",
+                table: "VpnRecords",
+                column: "ExpiresAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_ImportId",
+                table: "VpnRecords",
+                column: "ImportId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_Name",
+                table: "VpnRecords",
+                column: "Name");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_Portal_State",
+                table: "VpnRecords",
+                columns: new[] { "Portal", "State" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_VpnRecords_RequestId",
                 table: "VpnRecords",
                 column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_VpnRecords_State_ExpiresAt",
+                table: "VpnRecords",
+                columns: new[] { "State", "ExpiresAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_VpnRecords_Username",
@@ -1771,7 +2011,16 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "TicketStatusChanges");
 
             migrationBuilder.DropTable(
-                name: "VpnRecords");
+                name: "VpnComments");
+
+            migrationBuilder.DropTable(
+                name: "VpnGrants");
+
+            migrationBuilder.DropTable(
+                name: "VpnImportRows");
+
+            migrationBuilder.DropTable(
+                name: "VpnLog");
 
             migrationBuilder.DropTable(
                 name: "WorkflowDrafts");
@@ -1787,6 +2036,12 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Tickets");
+
+            migrationBuilder.DropTable(
+                name: "VpnImports");
+
+            migrationBuilder.DropTable(
+                name: "VpnRecords");
 
             migrationBuilder.DropTable(
                 name: "LifecycleBatches");

@@ -1,0 +1,48 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Grants;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Vpn;
+
+/// <summary>A live grant that gives a record's holder VPN access.</summary>
+/// <param name="Own">Null for a grant that gives more than that.</param>
+public sealed record VpnBasis(Grant Grant, string? Portal, VpnGrant? Own);
+
+/// <summary>What a record rests on, counting changes that are not yet committed.</summary>
+/// <param name="Given">Every grant that was given for the record alone, also those that have ended or still wait.</param>
+public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<VpnBasis> Live)
+{
+    public static async Task<VpnFooting> OfAsync(VpnRecord record, UarDb db, DateTimeOffset now, CancellationToken ct)
+    {
+        await db.VpnGrants.Where(own => own.RecordId == record.Id).LoadAsync(ct);
+        var given = db.VpnGrants.Local.Where(own => own.RecordId == record.Id).ToList();
+        var (requestIds, accountId) = (given.ConvertAll(own => own.RequestId), record.AccountId);
+        await db.Grants.Where(grant => requestIds.Contains(grant.RequestId) || (accountId != null && grant.AccountId == accountId))
+            .Where(grant => grant.State != GrantState.Ended).LoadAsync(ct);
+
+        var live = new List<VpnBasis>();
+        foreach (var grant in db.Grants.Local.Where(grant => grant.IsLiveAt(now)).ToList())
+        {
+            if (given.Find(own => own.RequestId == grant.RequestId) is { } own)
+            {
+                live.Add(new VpnBasis(grant, own.Portal, own));
+            }
+            else if (accountId is not null && grant.AccountId == accountId)
+            {
+                // A grant of only some of a resource's groups does not include its portal.
+                var portal = grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null;
+                if (portal is not null || grant.RequestId == record.RequestId)
+                {
+                    live.Add(new VpnBasis(grant, portal, Own: null));
+                }
+            }
+        }
+
+        return new VpnFooting(given, live);
+    }
+
+    public IReadOnlyList<Grant> Grants() => [.. Live.Select(basis => basis.Grant)];
+
+    /// <summary>True when live grants give the portal until then. Without a time, any such grant will do.</summary>
+    public bool Covers(string portal, DateTimeOffset? until) => Live.Any(basis => basis.Portal == portal && !(basis.Grant.Until < until));
+}
