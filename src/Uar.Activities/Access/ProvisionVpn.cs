@@ -7,7 +7,8 @@ namespace Uar.Activities.Access;
 
 internal sealed class ProvisionVpn(AccountBinder accounts, VpnRecords records) : IServiceActivity
 {
-    public ActivityDeclaration Declaration => new("vpn.provision", "Record VPN access", "Gives the account a VPN record, active while the grant is.")
+    public ActivityDeclaration Declaration => new(
+        ActivityNames.Vpn, "Record VPN access", "Gives the account a VPN record, active while the grant is.")
     {
         Effect = ActivityEffect.RecordsVpn,
         Grants = true,

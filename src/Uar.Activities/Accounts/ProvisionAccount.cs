@@ -9,10 +9,13 @@ using Uar.Workflows.Model;
 
 namespace Uar.Activities.Accounts;
 
-internal sealed class ProvisionAccount(IDirectory directory, AccountPlanner planner, AccountBinder accounts, SiteSettings site) : IServiceActivity
+internal sealed class ProvisionAccount(
+    IDirectory directory, AccountPlanner planner, AccountBinder accounts, ProfileLinks profiles, SiteSettings site) : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
-        ActivityNames.Provision, "Create account", "Makes the requester's directory account, or links the existing one that an approver chose.")
+        ActivityNames.Provision,
+        "Create account",
+        "Makes the requester's directory account, or links the existing one that an approver chose. After a profile form it adds the address.")
     {
         Effect = ActivityEffect.CreatesAccount,
         Grants = true,
@@ -23,6 +26,12 @@ internal sealed class ProvisionAccount(IDirectory directory, AccountPlanner plan
     public async Task<string?> RunAsync(Step step, CancellationToken ct)
     {
         var request = step.Request;
+        if (request.LinksProfile)
+        {
+            await profiles.CompleteAsync(step.Run, ct);
+            return null;
+        }
+
         if (await accounts.AccountOfAsync(step.Run, ct) is not null)
         {
             return null;

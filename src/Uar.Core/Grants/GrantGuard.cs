@@ -44,7 +44,7 @@ public sealed class GrantGuard(ActivityCatalog activities)
             return $"the step names the resource '{named}', but the request is for '{resource.Key}'.";
         }
 
-        if (run.Request is { RequesterId: null, VerifiedAt: null })
+        if (run.Request is { HasTypedAddress: true, VerifiedAt: null })
         {
             return "the requester has not confirmed their address.";
         }

@@ -24,7 +24,7 @@ public sealed class AskForPasswordReset(
         }
 
         await human.RequireAsync(humanToken, HumanCheckActions.Reset, ct);
-        await QueueAsync(email, directoryId: null, ct);
+        await QueueAsync(new MailPasswordLink(email, DirectoryId: null), ct);
     }
 
     /// <summary>For the signed-in caller's own account.</summary>
@@ -32,7 +32,7 @@ public sealed class AskForPasswordReset(
     {
         var principal = await gate.RequireSignInAsync(ct);
         await gate.RequireAsync(Actions.AskForReset, new Target(Kinds.Account, principal.Username, Facts.Own), ct);
-        await ForAsync(principal.DirectoryId, ct);
+        await ForAsync(principal.DirectoryId, requestId: null, ct);
     }
 
     /// <summary>A username proves nothing, so it counts only when it is the signed-in caller's.</summary>
@@ -48,13 +48,14 @@ public sealed class AskForPasswordReset(
     }
 
     /// <summary>For an admin who helps the account's holder. The link still goes to the holder.</summary>
-    public async Task ForSomeoneAsync(string directoryId, CancellationToken ct)
+    /// <param name="requestId">The request in whose history the mail is to show.</param>
+    public async Task ForSomeoneAsync(string directoryId, string? requestId, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, new Target(Kinds.Account, directoryId), ct);
-        await ForAsync(directoryId, ct);
+        await ForAsync(directoryId, requestId, ct);
     }
 
-    private async Task ForAsync(string directoryId, CancellationToken ct)
+    private async Task ForAsync(string directoryId, string? requestId, CancellationToken ct)
     {
         if (await directory.FindByIdAsync(directoryId, ct) is not { } entry || await resettable.FindAsync(entry, ct) is null)
         {
@@ -62,17 +63,17 @@ public sealed class AskForPasswordReset(
                 "This account's password cannot be reset here. That works only for accounts with current access and no staff rights.");
         }
 
-        await QueueAsync(entry.Email!, entry.Id, ct);
+        await QueueAsync(new MailPasswordLink(entry.Email!, entry.Id, requestId), ct);
     }
 
-    private async Task QueueAsync(string email, string? directoryId, CancellationToken ct)
+    private async Task QueueAsync(MailPasswordLink job, CancellationToken ct)
     {
-        await limits.CountAsync(RateLimit.ResetByAddress, email, ct);
+        await limits.CountAsync(RateLimit.ResetByAddress, job.Email, ct);
         await work.RunAsync(
             () =>
             {
-                audit.Record("password.reset_asked", Target.All(Kinds.Account), new { email });
-                work.Enqueue(new MailPasswordLink(email, directoryId));
+                audit.Record("password.reset_asked", Target.All(Kinds.Account), new { email = job.Email });
+                work.Enqueue(job);
             },
             ct);
     }

@@ -8,11 +8,9 @@ namespace Uar.Core.Passwords;
 
 /// <param name="DirectoryId">Null: every account with that address.</param>
 [JobName("password.mail-link")]
-public sealed record MailPasswordLink(string Email, string? DirectoryId) : IJob
+public sealed record MailPasswordLink(string Email, string? DirectoryId, string? RequestId = null) : IJob
 {
     string IJob.Queue => Queues.Directory;
-
-    string? IJob.RequestId => null;
 }
 
 internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory directory, Resettable resettable, LinkStore links)
@@ -31,7 +29,7 @@ internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory direct
                 // This is also how someone whose invitation has expired gets a new one.
                 var purpose = account.AwaitsActivation ? LinkPurpose.Activate : LinkPurpose.Reset;
                 await links.SpendAsync(purpose, account.Id, ct);
-                work.Enqueue(new Letter(job.Email, "password-reset")
+                work.Enqueue(new Letter(job.Email, "password-reset", job.RequestId)
                 {
                     Link = new LinkOrder(purpose, account.Id),
                     Values = { ["username"] = entry.Username },

@@ -7,6 +7,7 @@ public sealed record RateLimit(string Name, int Permits, TimeSpan Window)
     public static readonly RateLimit SubmitByAddress = new("submit-address", 30, TimeSpan.FromHours(1));
     public static readonly RateLimit SubmitByAccount = new("submit-account", 200, TimeSpan.FromHours(1));
     public static readonly RateLimit SubmitByApiClient = new("submit-api-client", 1000, TimeSpan.FromHours(1));
+    public static readonly RateLimit ProfileLinkByAccount = new("profile-link-account", 10, TimeSpan.FromHours(1));
     public static readonly RateLimit LinkByClient = new("link-client", 600, TimeSpan.FromHours(1));
     public static readonly RateLimit ResetByClient = new("reset-client", 100, TimeSpan.FromHours(1));
     public static readonly RateLimit ResetByAddress = new("reset-address", 5, TimeSpan.FromHours(1));

@@ -21,7 +21,7 @@ public sealed class CancelRun(UnitOfWork work, Engine engine, RequestHistory his
         await engine.CancelAsync(run, status, ct);
 
         // An address that its holder has just disowned hears no more from us.
-        var disowned = status == RequestStatus.Withdrawn && run.Request is { RequesterId: null, VerifiedAt: null };
+        var disowned = status == RequestStatus.Withdrawn && run.Request is { HasTypedAddress: true, VerifiedAt: null };
         if (wasOpen && !disowned && run.Request.Email is { } requester)
         {
             work.Enqueue(new Letter(requester, $"request-{status}", run.Request.Id) { Values = { ["reason"] = reason } });

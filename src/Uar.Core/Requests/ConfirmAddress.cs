@@ -8,7 +8,8 @@ using Uar.Core.Tasks;
 
 namespace Uar.Core.Requests;
 
-public sealed record AddressToConfirm(string Name, string? Email, string Title, DateTimeOffset AskedAt);
+/// <param name="ForAccount">The username of the account that is to get the address. Only its holder, signed in, can confirm.</param>
+public sealed record AddressToConfirm(string Name, string? Email, string Title, DateTimeOffset AskedAt, string? ForAccount);
 
 /// <summary>
 /// The requester's answer to the verification mail. Each method refuses with NotFound for an unknown link, Conflict when the
@@ -22,7 +23,8 @@ public sealed class ConfirmAddress(
     public async Task<AddressToConfirm> DescribeAsync(string? token, CancellationToken ct)
     {
         var (run, _) = await OpenAsync(token, ct);
-        return new AddressToConfirm(run.Request.Name, run.Request.Email, run.Process.Name, run.Request.CreatedAt);
+        var request = run.Request;
+        return new AddressToConfirm(request.Name, request.Email, run.Process.Name, request.CreatedAt, request.LinksProfile ? request.Username : null);
     }
 
     /// <returns>The token of a link to the request's status page.</returns>
@@ -30,6 +32,7 @@ public sealed class ConfirmAddress(
         async () =>
         {
             var (run, task) = await OpenAsync(token, ct);
+            await RequireHolderAsync(run.Request, ct);
             run.Request.VerifiedAt = clock.GetUtcNow();
             audit.Record("access_request.verified", run.Request.Target, new { run.Request.Email });
             await engine.CompleteAsync(run, task.TokenId, outcome: null, ct);
@@ -45,6 +48,15 @@ public sealed class ConfirmAddress(
             await cancel.RunAsync(run, RequestStatus.Withdrawn, "the address's holder did not ask for this", ct);
         },
         ct);
+
+    /// <summary>Otherwise one careless click would give the reader's address to whichever account asked for it.</summary>
+    private async Task RequireHolderAsync(Request request, CancellationToken ct)
+    {
+        if (request.LinksProfile && (await gate.RequireSignInAsync(ct)).DirectoryId != request.RequesterId)
+        {
+            throw await gate.DenyAsync(Actions.Verify, request.Target, $"Only {request.Username}, signed in, can confirm this address.", ct);
+        }
+    }
 
     private async Task<(Run Run, HumanTask Task)> OpenAsync(string? token, CancellationToken ct)
     {

@@ -2,27 +2,42 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Deputies;
 using Uar.Core.Errors;
+using Uar.Core.Events;
 using Uar.Core.Resources;
+using Uar.Core.Settings;
 using Uar.Core.Storage;
+using Uar.Workflows.Model;
 
 namespace Uar.Core.Requests;
 
-/// <param name="Search">A part of the name, address or username.</param>
+/// <param name="Search">A part of the name, address or username, or the whole id.</param>
 /// <param name="OnlyOwn">Leaves out other people's requests, also for those who may see them.</param>
-public sealed record RequestFilter(string? Status = null, string? Workflow = null, string? Email = null, string? Search = null, bool OnlyOwn = false);
+/// <param name="Type"><c>internal</c> or <c>external</c>, by the address.</param>
+/// <param name="Verified">Whether the address was confirmed by a link. Someone who asks while signed in has none to confirm.</param>
+/// <param name="EventId">The first event that the form named.</param>
+public sealed record RequestFilter(
+    string? Status = null,
+    string? Workflow = null,
+    string? Email = null,
+    string? Search = null,
+    bool OnlyOwn = false,
+    string? Type = null,
+    bool? Verified = null,
+    string? EventId = null);
 
 /// <summary>The requests that the caller may see: their own, those that they are asked about, or all.</summary>
 [Scoped]
 public sealed class ListRequests(
-    UarDb db, Gate gate, ResourceApprovers approvers, StudioAccess studio, Absences absences, RequestPresenter presenter)
+    UarDb db, Gate gate, ResourceApprovers approvers, StudioAccess studio, Absences absences, RequestPresenter presenter, SiteSettings site)
 {
-    private static SortKeys<Request> SortKeys(bool seesAll) => new()
+    internal static SortKeys<Request> SortKeys(bool seesAll) => new()
     {
         ["createdAt"] = request => request.CreatedAt,
         ["name"] = request => request.Name,
         ["email"] = request => seesAll || !request.HidesRequester ? request.Email : null,
         ["status"] = request => request.Status,
         ["workflow"] = request => request.Workflow,
+        ["resource"] = request => request.ResourceKey,
     };
 
     public async Task<Paged<RequestSummary>> RunAsync(RequestFilter filter, Paging paging, CancellationToken ct)
@@ -40,9 +55,17 @@ public sealed class ListRequests(
         return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
     }
 
+    /// <summary>What the event filter can offer, by name.</summary>
+    public async Task<IReadOnlyList<SiteEvent>> EventsInUseAsync(CancellationToken ct)
+    {
+        await studio.RequireAsync(ct);
+        return await db.Events.AsNoTracking().Where(item => db.Requests.Any(request => request.EventId == item.Id))
+            .OrderBy(item => item.Name).ToListAsync(ct);
+    }
+
     internal async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, CancellationToken ct)
     {
-        var requests = Narrow(db.Requests.AsNoTracking(), filter, seesAll, principal.DirectoryId);
+        var requests = Narrow(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, seesAll, principal.DirectoryId);
         if (filter.OnlyOwn || !seesAll)
         {
             var (id, email) = (principal.DirectoryId, principal.Email ?? "");
@@ -88,10 +111,33 @@ public sealed class ListRequests(
         if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
             requests = requests.Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
-                ? request.SearchText.Contains(part) || request.Username!.Contains(part)
+                ? request.SearchText.Contains(part) || request.Username!.Contains(part) || request.Id == part
                 : request.SearchText.Substring(0, request.Name.Length).Contains(part));
         }
 
         return requests;
+    }
+
+    private IQueryable<Request> Classify(IQueryable<Request> requests, RequestFilter filter, bool seesAll)
+    {
+        if (filter.Verified is { } verified)
+        {
+            requests = requests.Where(request => verified ? request.VerifiedAt != null : request.VerifiedAt == null);
+        }
+
+        if (UserText.Optional(filter.EventId, "eventId", 200) is { } eventId)
+        {
+            requests = requests.Where(request => request.EventId == eventId);
+        }
+
+        var domains = site.InternalDomains;
+        var addressed = requests.Where(request => request.Email != null && (seesAll || !request.HidesRequester));
+        return filter.Type switch
+        {
+            null or "" => requests,
+            MailDomains.Internal => addressed.Where(request => domains.Contains(request.Email!.Substring(request.Email.IndexOf('@') + 1))),
+            MailDomains.External => addressed.Where(request => !domains.Contains(request.Email!.Substring(request.Email.IndexOf('@') + 1))),
+            _ => throw RefusalException.Invalid("type", "type must be internal or external."),
+        };
     }
 }

@@ -77,7 +77,7 @@ public sealed class Request : Revised
     /// <summary>The account's logon name: the signed-in requester's own, else the one that an approver accepted.</summary>
     public string? Username { get; set; }
 
-    /// <summary>The directory id of the existing account that an approver chose, instead of a new one.</summary>
+    /// <summary>The directory id of the existing account that an approver chose, or that a profile link is for.</summary>
     public string? LinkedDirectoryId { get; set; }
 
     /// <summary>Null: the same as the username.</summary>
@@ -99,6 +99,14 @@ public sealed class Request : Revised
 
     [NotMapped]
     public Target Target => new(Kinds.Request, Id);
+
+    /// <summary>True when an account's holder, signed in, asks to tie an address to it.</summary>
+    [NotMapped]
+    public bool LinksProfile => RequesterId is not null && LinkedDirectoryId == RequesterId;
+
+    /// <summary>True when the address was typed into the form, and so proves nothing until it is confirmed.</summary>
+    [NotMapped]
+    public bool HasTypedAddress => RequesterId is null || LinksProfile;
 
     /// <summary>A public request is someone's own by its address, or by the account that it leads to.</summary>
     public bool IsFrom(string? directoryId, string? email) =>

@@ -22,7 +22,9 @@ public sealed record RequestSummary(
     string? ResourceName,
     DateTimeOffset CreatedAt,
     DateTimeOffset? VerifiedAt,
-    DateTimeOffset? ClosedAt);
+    DateTimeOffset? ClosedAt,
+    string? EventId,
+    bool LinksProfile);
 
 public sealed record AnswerLine(string Field, string Label, string Text);
 
@@ -46,10 +48,10 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
     {
         var (answers, lines) = (run.Request.Answers, new List<AnswerLine>());
         var form = await FormOfAsync(run, ct);
-        var address = run.Request.RequesterId is null ? ViewForms.AddressField(form) : null;
+        var address = run.Request.HasTypedAddress ? ViewForms.AddressField(form) : null;
         foreach (var field in form.Start.Fields)
         {
-            var inSummary = field == address || field.Type == FieldTypes.Resource || (address is not null && field.Name == "name");
+            var inSummary = field == address || field.Type == FieldTypes.Resource || (run.Request.RequesterId is null && field.Name == "name");
             if (!inSummary && await TextOfAsync(field, answers.GetValueOrDefault(field.Name), ct) is { Length: > 0 } text)
             {
                 lines.Add(new AnswerLine(field.Name, field.Label, text));
@@ -77,7 +79,8 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
     private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(
         request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status), request.Name,
         veiled ? null : request.Email, veiled ? null : request.Username,
-        request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt);
+        request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt,
+        request.EventId, request.LinksProfile);
 
     private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)
     {

@@ -16,7 +16,7 @@ public sealed class ResendVerification(
         async () =>
         {
             var (run, _) = await access.OpenAsync(requestId, Actions.Manage, ct);
-            var task = run.Tasks.Find(each => each.Kind == TaskKind.Verification && each.IsOpenAt(clock.GetUtcNow()))
+            var task = Resends.VerificationOf(run, clock.GetUtcNow())
                 ?? throw RefusalException.Conflict("This request does not wait for its address to be confirmed.");
             await links.SpendAsync(LinkPurpose.Verify, task.Id, ct);
             mail.Ask(run.Request, task);

@@ -3,6 +3,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Sponsorship;
+using Uar.Core.Steps;
 using Uar.Core.Tasks;
 
 namespace Uar.Core.Requests;
@@ -10,6 +11,11 @@ namespace Uar.Core.Requests;
 /// <summary>An open approval: what the caller needs to answer it, or else why they cannot.</summary>
 public sealed record OpenApproval(HumanTask Task, TaskView? View, string? WhyNot);
 
+/// <summary>What an admin could change about a request in review, without answering it.</summary>
+/// <param name="Period">Null when the workflow grants nothing.</param>
+public sealed record OpenTerms(bool ChoosesAccount, bool LinksAccount, bool HasVpn, string? VpnUsername, GrantPeriod? Period);
+
+/// <param name="Terms">Null when the caller can change nothing.</param>
 /// <param name="MayRename">True when an incident holds up the making of a new account, and the caller could give it another name.</param>
 /// <param name="AwaitsPassword">True when the account is made, and its holder has not chosen a password.</param>
 public sealed record RequestReview(
@@ -18,12 +24,23 @@ public sealed record RequestReview(
     IReadOnlyList<StageAnswer> Answers,
     bool MayRevoke,
     bool MayRename,
-    bool AwaitsPassword);
+    bool AwaitsPassword,
+    IReadOnlyList<ResendKind> Resends,
+    OpenTerms? Terms);
 
 /// <summary>A request as staff see it, with what the caller could do about it.</summary>
 [Scoped]
 public sealed class ReviewRequest(
-    Gate gate, RequestAccess access, ViewRequest viewRequest, TaskAccess tasks, Seats seats, ViewTask viewTask, ViewLog views)
+    Gate gate,
+    RequestAccess access,
+    ViewRequest viewRequest,
+    TaskAccess tasks,
+    Seats seats,
+    ViewTask viewTask,
+    ViewLog views,
+    Approvers approvers,
+    GrantPeriods periods,
+    TimeProvider clock)
 {
     public async Task<RequestReview> RunAsync(string requestId, CancellationToken ct)
     {
@@ -45,7 +62,20 @@ public sealed class ReviewRequest(
             StageAnswer.Of(run),
             await MayRevokeAsync(run, viewer, ct),
             heldUp && AccountPlanner.AppliesTo(run) && view.Allowed.Contains(Actions.Manage),
-            run.Request is { Account.AwaitsActivation: true, Status: RequestStatus.Approved });
+            run.Request is { Account.AwaitsActivation: true, Status: RequestStatus.Approved },
+            Resends.Of(run, clock.GetUtcNow()),
+            approvals.Count > 0 && view.Allowed.Contains(Actions.Manage) ? TermsOf(run, viewer) : null);
+    }
+
+    private OpenTerms? TermsOf(Run run, Principal admin)
+    {
+        var request = run.Request;
+        var (hasVpn, period) = (run.FindStep(ActivityNames.Vpn) is not null, periods.Preview(run));
+        var terms = new OpenTerms(AccountPlanner.AppliesTo(run), request.LinkedDirectoryId is not null, hasVpn, request.VpnUsername, period);
+        return terms is { ChoosesAccount: false, HasVpn: false, Period: null }
+            || approvers.IsRequester(request, admin.DirectoryId, admin.Username, admin.Email)
+            ? null
+            : terms;
     }
 
     private async Task<bool> MayRevokeAsync(Run run, Principal viewer, CancellationToken ct) =>

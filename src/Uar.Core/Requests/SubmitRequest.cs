@@ -31,6 +31,8 @@ public sealed class SubmitRequest(
     IRateLimits limits,
     ViewForms forms,
     FormChecks checks,
+    ProfileLinks profiles,
+    RepeatedProfileLink repeats,
     ActivityCatalog activities,
     IServiceProvider services,
     RunStore runs,
@@ -60,10 +62,11 @@ public sealed class SubmitRequest(
             await ScreenAsync(process, humanToken, ct);
         }
 
-        var email = requester is null ? (string)form.Answers[ViewForms.AddressField(process)!.Name]! : requester.Email;
-        if (requester is null)
+        var address = Triggers.TakesAddress(process.Start.Trigger) ? ViewForms.AddressField(process)!.Name : null;
+        var email = address is null ? requester!.Email : (string)form.Answers[address]!;
+        if (address is not null)
         {
-            await AdmitAsync(key, email!, ct);
+            await (requester is null ? AdmitAsync(key, email!, ct) : AdmitLinkAsync(key, address, email!, requester, ct));
         }
 
         var mayKnow = requester is not null || (caller.IsClient && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct));
@@ -90,6 +93,21 @@ public sealed class SubmitRequest(
             throw new RefusalException(RefusalKind.Unavailable, "We are not taking new requests at the moment. Please try again later.");
         }
 
+        await AdmitAddressAsync(key, email, ct);
+    }
+
+    private async Task AdmitLinkAsync(string key, string field, string email, Principal holder, CancellationToken ct)
+    {
+        await limits.CountAsync(RateLimit.ProfileLinkByAccount, holder.DirectoryId, ct);
+        await AdmitAddressAsync(key, email, ct);
+        if (await profiles.ObjectionToAddressAsync(email, holder.DirectoryId, ct) is { } objection)
+        {
+            throw RefusalException.Invalid(field, objection);
+        }
+    }
+
+    private async Task AdmitAddressAsync(string key, string email, CancellationToken ct)
+    {
         await limits.CountAsync(RateLimit.SubmitByAddress, Usernames.Untagged(email), ct);
         if (await db.BlockedAddresses.HoldAsync(email, ct))
         {
@@ -104,9 +122,11 @@ public sealed class SubmitRequest(
         var sponsor = SponsorRules.FieldOf(definition.Process) is null
             ? null
             : (form.Answers.GetValueOrDefault(SponsorRules.Field) as string)?.ToLowerInvariant();
-        var asker = requester is null ? email : requester.DirectoryId + (sponsor ?? answers);
+        var linksProfile = definition.Process.Start.Trigger == Triggers.ProfileForm;
+        var asker = requester is null ? email : requester.DirectoryId + (linksProfile ? null : sponsor ?? answers);
         var duplicateKey = Secrets.Hash($"{key}\n{form.ResourceKey}\n{asker}");
-        if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier)
+        if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier
+            && !(linksProfile && await repeats.GivesWayAsync(earlier, email!, ct)))
         {
             audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
             return (earlier, true);
@@ -122,6 +142,7 @@ public sealed class SubmitRequest(
             Email = email,
             SearchText = $"{name}\n{email}".ToLowerInvariant(),
             RequesterId = requester?.DirectoryId,
+            LinkedDirectoryId = linksProfile ? requester!.DirectoryId : null,
             Username = requester?.Username,
             Sponsor = sponsor,
             AnswersJson = answers,

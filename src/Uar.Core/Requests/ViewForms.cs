@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
@@ -21,7 +22,8 @@ public sealed record FormSummary(string Key, string Title, string? Description, 
 public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null);
 
 [Scoped]
-public sealed class ViewForms(UarDb db, Gate gate, Caller caller, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
+public sealed class ViewForms(
+    UarDb db, Gate gate, Caller caller, DefinitionStore definitions, ProfileLinks profiles, SiteSettings site, TimeProvider clock)
 {
     private const string NoAccount =
         "You have no directory account, and this form would put your account into groups. Request an account first, then sign in again.";
@@ -66,7 +68,7 @@ public sealed class ViewForms(UarDb db, Gate gate, Caller caller, DefinitionStor
     /// <summary>Asks no permission: the API needs it to know whether a call must carry a CSRF token.</summary>
     public async Task<bool> IsPublicAsync(string key, CancellationToken ct) => Summarize((await FindAsync(key, ct)).Process).IsPublic;
 
-    /// <summary>The field that holds a public requester's own address.</summary>
+    /// <summary>The field that holds the requester's own address, on a form that takes one.</summary>
     internal static FormField? AddressField(ProcessModel process) =>
         process.Start.Fields.Where(field => field is { Type: FieldTypes.Email, Required: true }).OrderBy(field => field.Name != "email").FirstOrDefault();
 
@@ -89,6 +91,11 @@ public sealed class ViewForms(UarDb db, Gate gate, Caller caller, DefinitionStor
         if (!Summarize(definition.Process).IsPublic)
         {
             var requester = await gate.RequireAsync(action, new Target(Kinds.Form, key), ct);
+            if (definition.Process.Start.Trigger == Triggers.ProfileForm && await profiles.ObjectionToHolderAsync(requester, ct) is { } objection)
+            {
+                throw RefusalException.Conflict(objection);
+            }
+
             return !requester.HasAccount && GivesGroups(definition.Process)
                 ? throw await gate.DenyAsync(action, new Target(Kinds.Form, key), NoAccount, ct)
                 : (definition, requester);
@@ -110,8 +117,6 @@ public sealed class ViewForms(UarDb db, Gate gate, Caller caller, DefinitionStor
     private static bool GivesGroups(ProcessModel process) =>
         process.Nodes.OfType<ServiceTask>().Any(step => step.Activity is ActivityNames.Grant or ActivityNames.Provision);
 
-    private static bool HasForm(ProcessModel process) => process.Start.Trigger is Triggers.PublicForm or Triggers.Form;
-
     private static FieldOption OptionOf(Resource resource) => new(
         resource.Key,
         IsoDuration.TryParse(resource.LongestDuration, out var longest) ? $"{resource.Name} (up to {longest.Describe()})" : resource.Name);
@@ -120,7 +125,9 @@ public sealed class ViewForms(UarDb db, Gate gate, Caller caller, DefinitionStor
         new(process.Key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
 
     private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
-        await definitions.FindLatestAsync(key, ct) is { } definition && HasForm(definition.Process) ? definition : throw RefusalException.NotFound("form");
+        await definitions.FindLatestAsync(key, ct) is { } definition && Triggers.HasForm(definition.Process.Start.Trigger)
+            ? definition
+            : throw RefusalException.NotFound("form");
 
     internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch
     {

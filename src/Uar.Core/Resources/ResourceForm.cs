@@ -17,7 +17,7 @@ public sealed record ResourceForm(ProcessModel Process, FormField? Field, string
         process.Start.Resource ?? process.Nodes.OfType<TaskNode>()
             .FirstOrDefault(node => node.Activity == ActivityNames.Grant)?.Inputs.GetValueOrDefault("resource"));
 
-    /// <summary>Of every published workflow that has a form.</summary>
+    /// <summary>Of every published workflow that offers a form to all comers. A profile form is only for accounts without an address.</summary>
     public static async Task<IReadOnlyList<ResourceForm>> AllAsync(DefinitionStore definitions, CancellationToken ct) =>
     [
         .. (await definitions.AllLatestAsync(ct)).Select(definition => definition.Process)

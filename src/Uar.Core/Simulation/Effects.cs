@@ -103,6 +103,9 @@ internal sealed class Effects(Stage stage)
             case ActivityEffect.CallsEndpoint:
                 stage.Note(HappeningKind.Grant, $"Access is given at the endpoint “{step.RequiredInput("endpoint")}”");
                 break;
+            case ActivityEffect.CreatesAccount when _run.Request.LinksProfile:
+                stage.Note(HappeningKind.Step, $"The requester’s account gets the address {_run.Request.Email}");
+                break;
             case ActivityEffect.CreatesAccount when !HasAccount:
                 _hasNewAccount = true;
                 stage.Note(HappeningKind.Step, "An account is made for the requester");

@@ -102,7 +102,7 @@ internal sealed class Stage : TimeProvider
         var (answers, resource) = Fill(process, scenario);
         var (trigger, terms) = (process.Start.Trigger, scenario.Terms.Select(term =>
             new Term { Key = term.Key, Name = term.Name, FirstDay = term.FirstDay, LastDay = term.LastDay }));
-        var address = trigger == Triggers.PublicForm && ViewForms.AddressField(process) is { } field ? answers[field.Name] as string : null;
+        var address = Triggers.TakesAddress(trigger) && ViewForms.AddressField(process) is { } field ? answers[field.Name] as string : null;
         var (isPublic, accompanies) = (trigger == Triggers.PublicForm, trigger == Triggers.GrantStarted);
         var limit = resource?.LatestEndFrom(Now);
         var request = new Request
@@ -113,6 +113,7 @@ internal sealed class Stage : TimeProvider
             Name = isPublic ? answers.GetValueOrDefault("name") as string ?? address ?? "" : "A. Requester",
             Email = address ?? $"requester@{(Site.InternalDomains is [var domain, ..] ? domain : "example.edu")}",
             RequesterId = isPublic ? null : Id,
+            LinkedDirectoryId = trigger == Triggers.ProfileForm ? Id : null,
             Username = isPublic ? null : "requester",
             AnswersJson = StoredJson.Write(answers),
             Until = scenario.EventsEnd > limit ? limit : scenario.EventsEnd,

@@ -28,7 +28,7 @@ public sealed class RequesterVeil(Gate gate, Caller caller)
         var request = run.Request;
         if (request.HidesRequester)
         {
-            var address = request.RequesterId is null ? ViewForms.AddressField(run.Process)?.Name : null;
+            var address = request.HasTypedAddress ? ViewForms.AddressField(run.Process)?.Name : null;
             variables["requester"] = new Dictionary<string, object?> { ["name"] = request.Name, ["email"] = null, ["username"] = null };
             variables["form"] = request.Answers.Where(answer => answer.Key != address).ToDictionary();
         }

@@ -43,4 +43,5 @@ public static class ActivityNames
 {
     public const string Grant = "access.grant";
     public const string Provision = "directory.provision";
+    public const string Vpn = "vpn.provision";
 }

@@ -41,7 +41,8 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
         var (page, size) => ((page - 1) * size, size),
     };
 
-    private IQueryable<T> Sort<T>(IQueryable<T> rows, SortKeys<T> sortKeys)
+    /// <summary>All rows in the list's order, as an export wants them.</summary>
+    public IQueryable<T> Sort<T>(IQueryable<T> rows, SortKeys<T> sortKeys)
     {
         var first = sortKeys.GetAt(0).Value;
         var key = string.IsNullOrEmpty(SortBy)

@@ -79,7 +79,7 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
         var decision = await services.GetRequiredService<DecideTask>().RunAsync(item.TaskId, answer, ct);
 
         // The decision reads the directory anew, and may have found an account that was not there a moment ago.
-        RequireRoutine(task, links: plan is not null && run.Request.LinkedDirectoryId is not null);
+        RequireRoutine(task, links: (plan is not null || run.Request.LinksProfile) && run.Request.LinkedDirectoryId is not null);
         return decision;
     }
 

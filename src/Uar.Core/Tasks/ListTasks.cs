@@ -81,7 +81,7 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
             task.IsAddressedTo(principal), summarize(task.Request))
         {
             DeputyOf = task.IsAddressedTo(principal) ? [] : [.. covered.Where(task.IsAddressedTo).Select(absent => absent.Name)],
-            AnswerAlone = task.ConfirmRequester || task.Request is { RequesterId: null, AccountId: null, LinkedDirectoryId: not null },
+            AnswerAlone = task.ConfirmRequester || task.Request is { AccountId: null, LinkedDirectoryId: not null },
         });
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Exports;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
@@ -12,6 +13,8 @@ public sealed class RequestEndpoints : IEndpoints
 
     public void Map(IEndpointRouteBuilder api)
     {
+        api.MapGet("/requests.csv", ExportAsync).WithTags("Requests").WithSummary("Export all requests that match the list's filters")
+            .Produces<string>(contentType: CsvFile.ContentType);
         var routes = api.MapGroup("/requests").WithTags("Requests");
         routes.MapGet("", ListAsync).WithSummary("List the requests that the caller may see");
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show a request, its answers and its progress");
@@ -26,6 +29,10 @@ public sealed class RequestEndpoints : IEndpoints
     private static Task<Paged<RequestSummary>> ListAsync(
         [AsParameters] RequestFilter filter, [AsParameters] Paging paging, ListRequests list, CancellationToken ct) =>
         list.RunAsync(filter, paging, ct);
+
+    private static async Task<PushStreamHttpResult> ExportAsync(
+        [AsParameters] RequestFilter filter, string? sortBy, string? sortOrder, ExportRequests export, CancellationToken ct) =>
+        (await export.RunAsync(filter, new Paging(SortBy: sortBy, SortOrder: sortOrder), ct)).AsDownload();
 
     private static async Task<RequestAnswer> ShowAsync(string id, ViewStatus status, CancellationToken ct)
     {

@@ -20,6 +20,7 @@ public static class StudioMenu
         new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
         new("Review", "Dashboard", "/admin/dashboard", "chart-bar", Kinds.Studio),
         new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
+        new("Review", "Communications", "/admin/communications", "mail", Kinds.Request),
         new("Review", "Access", "/admin/access", "key", Kinds.Studio),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),

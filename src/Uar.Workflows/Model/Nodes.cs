@@ -62,6 +62,12 @@ public static class Triggers
 {
     public const string PublicForm = "public-form";
     public const string Form = "form";
+    public const string ProfileForm = "profile-form";
     public const string RenewalDue = "renewal-due";
     public const string GrantStarted = "grant-started";
+
+    public static bool HasForm(string? trigger) => trigger is PublicForm or Form or ProfileForm;
+
+    /// <summary>True when the requester's address is typed into the form, and so is yet to be confirmed.</summary>
+    public static bool TakesAddress(string? trigger) => trigger is PublicForm or ProfileForm;
 }

@@ -7,14 +7,19 @@ namespace Uar.Server.Api.Portal;
 
 public sealed class IntakeEndpoints : IEndpoints
 {
+    private const string ProfileConfirmation = "/profile/verify-email/confirm";
+
     public void Map(IEndpointRouteBuilder api)
     {
         var routes = api.MapGroup("").WithTags("Portal: asking for access").AllowStrangers();
         routes.MapPost("/request", SubmitAsync).WithSummary("Send the internal or the external form");
-        routes.MapGet("/verify", Redirect).WithSummary("Go to the page that confirms an address")
-            .Produces(StatusCodes.Status307TemporaryRedirect);
-        routes.MapPost("/verify/confirm", ConfirmAsync).WithSummary("Confirm an address by the token from its mail")
-            .RefuseAsInvalid(RefusalKind.NotFound, RefusalKind.Conflict, RefusalKind.Gone);
+        foreach (var (link, confirmation) in new[] { ("/verify", "/verify/confirm"), (ProfileConfirmation, ProfileConfirmation) })
+        {
+            routes.MapGet(link, Redirect).WithSummary("Go to the page that confirms an address").Produces(StatusCodes.Status307TemporaryRedirect);
+            routes.MapPost(confirmation, ConfirmAsync).WithSummary("Confirm an address by the token from its mail")
+                .WithDescription("For a profile link, the caller must also be signed in as the account's holder.")
+                .RefuseAsInvalid(RefusalKind.NotFound, RefusalKind.Conflict, RefusalKind.Gone);
+        }
     }
 
     private static async Task<Created<IntakeAnswer>> SubmitAsync(IntakeBody body, SubmitRequest submit, CancellationToken ct)

@@ -1,6 +1,5 @@
 using Uar.Core.Accounts;
 using Uar.Core.Errors;
-using Uar.Core.Passwords;
 using Uar.Core.Requests;
 using Uar.Core.Tasks;
 
@@ -38,13 +37,9 @@ public sealed class NoticeEndpoints : IEndpoints
         return new Done("A new link is on its way. Earlier ones no longer work.");
     }
 
-    private static async Task<Done> ResetPasswordAsync([AsParameters] RequestDesk desk, AskForPasswordReset ask)
+    private static async Task<Done> ResetPasswordAsync(string id, Resend resend, CancellationToken ct)
     {
-        var dossier = await desk.LoadAsync();
-        var account = dossier.Request is { Status: RequestStatus.Approved, Account: { } own }
-            ? own
-            : throw dossier.Unfit("This request has no account in use.");
-        await ask.ForSomeoneAsync(account.DirectoryId, desk.Ct);
+        await resend.RunAsync(id, ResendKind.PasswordReset, ct);
         return new Done("A link is on its way to the account's holder.");
     }
 

@@ -40,7 +40,7 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
 
     public string? EventId => _request.EventId;
 
-    public NamedEvent? Event => dossier.Event is { } item ? new NamedEvent(item.Id, item.Name) : null;
+    public NamedEvent? Event => dossier.Event is { } item ? new NamedEvent(item.Id, item.Name, item.Description) : null;
 
     public bool IsVerified => _request.VerifiedAt is not null;
 
@@ -94,9 +94,9 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
 
     public string? ProvisioningError => dossier.Holdup?.Title;
 
-    public bool IsGrandfatheredAccount => IsManuallyAssigned && IsInternal && LdapUsername == Usernames.Mailbox(Email!);
+    public bool IsGrandfatheredAccount => _request.LinksProfile || (IsManuallyAssigned && IsInternal && LdapUsername == Usernames.Mailbox(Email!));
 
-    public bool IsManuallyAssigned => _request.LinkedDirectoryId is not null;
+    public bool IsManuallyAssigned => _request is { LinkedDirectoryId: not null, LinksProfile: false };
 
     public DateTimeOffset? ManuallyAssignedAt => Linking?.At;
 
@@ -164,5 +164,5 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
 
     private Decision? Latest(string outcome) => dossier.Decisions.LastOrDefault(decision => decision.Outcome == outcome);
 
-    internal sealed record NamedEvent(string Id, string Name);
+    internal sealed record NamedEvent(string Id, string Name, string? Description);
 }

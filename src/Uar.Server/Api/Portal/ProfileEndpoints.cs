@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Uar.Core.Accounts;
+using Uar.Core.Errors;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 using Uar.Core.Vpn;
@@ -13,12 +14,21 @@ public sealed class ProfileEndpoints : IEndpoints
         var routes = api.MapGroup("/profile").WithTags("Portal: profile");
         routes.MapGet("", ShowAsync).WithSummary("Show the caller's directory account");
         routes.MapGet("/check-records", CheckRecordsAsync).WithSummary("Show the caller's newest request and VPN record");
+        routes.MapPost("/verify-email", LinkAsync).WithSummary("Ask to add an address to the caller's account, which has none")
+            .WithDescription("The caller confirms the address by a mailed link, and then a director decides.")
+            .RefuseAsInvalid(RefusalKind.Conflict);
     }
 
     private static async Task<ProfileAnswer> ShowAsync(ViewProfile profile, CancellationToken ct)
     {
         var account = (await profile.RunAsync(ct)).Account;
         return new ProfileAnswer(account.Username, account.Name, account.Email ?? "", account.MemberOf, account.Dn);
+    }
+
+    private static async Task<Done> LinkAsync(AddressBody body, LinkProfile link, CancellationToken ct)
+    {
+        var email = await link.RunAsync(new Dictionary<string, IReadOnlyList<string>> { ["email"] = [body.Email ?? ""] }, ct);
+        return new Done($"A link is on its way to {email}. Open it while you are signed in.");
     }
 
     private static async Task<RecordsAnswer> CheckRecordsAsync(ListRequests requests, ViewOwnVpnRecord vpn, CancellationToken ct)
@@ -38,6 +48,8 @@ public sealed class ProfileEndpoints : IEndpoints
         };
         return new RecordsAnswer(request is not null, record is not null, needsVerification, hasEmail, request, record);
     }
+
+    private sealed record AddressBody(string? Email);
 
     private sealed record ProfileAnswer(
         string Username, string DisplayName, string Email, IReadOnlyList<string> Groups, string DistinguishedName);

@@ -74,6 +74,11 @@ public sealed class ReviewEndpoints : IEndpoints
     {
         var dossier = await desk.LoadAsync();
         var taskId = await desk.OpenTaskAsync(dossier, Outcomes.Approved);
+        if (dossier.Request.RequesterId is not null)
+        {
+            throw dossier.Unfit("Its requester was signed in, so this request is for their own account.");
+        }
+
         var typed = UserText.Required(body.LinkedAdUsername, AccountPlanner.LinkField, 256, "Name the account to link.");
         var use = await check.RunAsync(typed, desk.Id, desk.Ct);
         if (!use.InDirectory)

@@ -31,8 +31,7 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
     public async Task<IActionResult> OnPostAsync(CancellationToken ct)
     {
         var posted = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
-        var typed = posted.ToDictionary(entry => entry.Key, IReadOnlyList<string> (entry) => [.. entry.Value.OfType<string>()]);
-        var submission = await submit.RunAsync(Key, typed, posted[IHumanCheck.Field], ct);
+        var submission = await submit.RunAsync(Key, Request.TypedAnswers(), posted[IHumanCheck.Field], ct);
         if (!submission.IsPublic)
         {
             var notice = submission.IsRepeat

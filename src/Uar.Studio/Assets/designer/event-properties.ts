@@ -10,6 +10,7 @@ import { fieldAttributes } from "./uar-moddle";
 const triggers: Option[] = [
   ["form", "A signed-in person sends the form"],
   ["public-form", "Anyone sends the form"],
+  ["profile-form", "A signed-in person adds their address"],
   ["renewal-due", "A renewal is due"],
   ["grant-started", "A grant has started"],
 ];

@@ -52,7 +52,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
         foreach (var token in state.Tokens)
         {
             var grants = _terrain.Granting.Contains(token.At);
-            if ((grants || _terrain.Approving.Contains(token.At)) && !situation.Verified && process.Start.Trigger == Triggers.PublicForm)
+            if ((grants || _terrain.Approving.Contains(token.At)) && !situation.Verified && Triggers.TakesAddress(process.Start.Trigger))
             {
                 yield return (RuleNames.UnverifiedRequester, token.At, () => $"{Title(token.At)} can start before the requester has confirmed their address.");
             }

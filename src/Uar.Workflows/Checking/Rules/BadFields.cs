@@ -18,10 +18,12 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
 
     private static IEnumerable<string> FaultsOf(StartEvent start, Vocabulary vocabulary)
     {
-        if (start.Trigger == Triggers.PublicForm
+        if (Triggers.TakesAddress(start.Trigger)
             && !start.Fields.Any(field => field is { Type: FieldTypes.Email, Required: true, RequiredUnless: null }))
         {
-            yield return "A public form needs a required field of the type email, since nothing else says who is asking.";
+            yield return start.Trigger == Triggers.PublicForm
+                ? "A public form needs a required field of the type email, since nothing else says who is asking."
+                : "A profile form needs a required field of the type email, for the address that the account is to get.";
         }
 
         if (start.Fields.Count(field => field.Type == FieldTypes.Resource) > 1)

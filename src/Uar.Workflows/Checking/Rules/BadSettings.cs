@@ -8,7 +8,8 @@ namespace Uar.Workflows.Checking.Rules;
 /// <summary>The process's key, and the triggers, statuses and timers on its elements.</summary>
 internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
 {
-    private static readonly string[] KnownTriggers = [Triggers.PublicForm, Triggers.Form, Triggers.RenewalDue, Triggers.GrantStarted];
+    private static readonly string[] KnownTriggers =
+        [Triggers.PublicForm, Triggers.Form, Triggers.ProfileForm, Triggers.RenewalDue, Triggers.GrantStarted];
     private static readonly string[] EndStatuses = ["approved", "rejected", "expired"];
 
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary)

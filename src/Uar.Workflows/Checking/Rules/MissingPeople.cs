@@ -20,7 +20,7 @@ internal sealed class MissingPeople() : Rule(RuleNames.BadInput)
     private static string? FaultOf(string entry, ProcessModel process, Vocabulary vocabulary)
     {
         // A run that the system starts has the answers and the resource of the first request.
-        var form = process.Nodes.OfType<StartEvent>().FirstOrDefault(start => start.Trigger is Triggers.Form or Triggers.PublicForm);
+        var form = process.Nodes.OfType<StartEvent>().FirstOrDefault(start => Triggers.HasForm(start.Trigger));
         return entry.Split(':', 2, StringSplitOptions.TrimEntries) switch
         {
             ["role", not "" and var role] when vocabulary.Roles is { } roles && !roles.Contains(role, StringComparer.OrdinalIgnoreCase) =>

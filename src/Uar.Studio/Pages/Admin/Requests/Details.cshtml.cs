@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Grants;
 using Uar.Core.History;
@@ -20,9 +19,8 @@ public sealed class DetailsModel(
     ReassignTask reassign,
     AddComment addComment,
     RevokeGrant revoke,
-    ResendVerification resendVerification,
+    Resend resend,
     NotifyApprovers notifyApprovers,
-    ResendInvitation resendInvitation,
     RejectUnverified rejectUnverified,
     EditTerms editTerms) : StudioPage
 {
@@ -65,22 +63,22 @@ public sealed class DetailsModel(
         return RedirectWithNotice(Address, "The access is revoked.");
     }
 
-    public async Task<IActionResult> OnPostResendVerificationAsync(CancellationToken ct)
+    public async Task<IActionResult> OnPostResendAsync(ResendKind? mail, CancellationToken ct)
     {
-        await resendVerification.RunAsync(Id, ct);
-        return RedirectWithNotice(Address, "A new link to confirm the address is on its way. Earlier ones no longer work.");
+        await resend.RunAsync(Id, mail, ct);
+        return RedirectWithNotice(Address, ResendText.NoticeOf(mail!.Value));
     }
 
-    public async Task<IActionResult> OnPostNotifyApproversAsync(CancellationToken ct)
+    public async Task<IActionResult> OnPostUnmarkAsync(CancellationToken ct)
     {
-        await notifyApprovers.MailAsync(Id, ct);
-        return RedirectWithNotice(Address, "Each approver who has not answered gets a new mail.");
+        await notifyApprovers.MarkAsync(Id, notified: false, ct);
+        return RedirectWithNotice(Address, "The mark is cleared.");
     }
 
-    public async Task<IActionResult> OnPostResendInvitationAsync(CancellationToken ct)
+    public async Task<IActionResult> OnPostTermsAsync(string? vpnUsername, CancellationToken ct)
     {
-        await resendInvitation.RunAsync(Id, ct);
-        return RedirectWithNotice(Address, "A new link to choose a password is on its way. Earlier ones no longer work.");
+        await editTerms.RunAsync(Id, DecisionForm.ReadTerms(Request.Form) with { VpnUsername = vpnUsername }, ct);
+        return RedirectWithNotice(Address, "The details are saved. The request still waits for its answer.");
     }
 
     public async Task<IActionResult> OnPostRejectAsync(string? reason, CancellationToken ct)

@@ -1,0 +1,28 @@
+using Uar.Core.Instances;
+using Uar.Core.Tasks;
+
+namespace Uar.Core.Requests;
+
+/// <summary>Until the address is confirmed, sending the profile form again mends a typing slip or a lost mail.</summary>
+[Scoped]
+public sealed class RepeatedProfileLink(RunStore runs, CancelRun cancel, TaskMail mail, TimeProvider clock)
+{
+    /// <summary>For the same address it mails another link. Otherwise it ends an unconfirmed request, and returns true.</summary>
+    public async Task<bool> GivesWayAsync(string earlierId, string email, CancellationToken ct)
+    {
+        var run = await runs.OfRequestAsync(earlierId, ct);
+        if (run.Request.VerifiedAt is not null)
+        {
+            return false;
+        }
+
+        if (run.Request.Email == email && Resends.VerificationOf(run, clock.GetUtcNow()) is { } task)
+        {
+            mail.Ask(run.Request, task);
+            return false;
+        }
+
+        await cancel.RunAsync(run, RequestStatus.Withdrawn, "the account's holder asked anew", ct);
+        return true;
+    }
+}
