@@ -11,6 +11,13 @@ public sealed class RepeatedProfileLink(RunStore runs, CancelRun cancel, TaskMai
     public async Task<bool> GivesWayAsync(string earlierId, string email, CancellationToken ct)
     {
         var run = await runs.OfRequestAsync(earlierId, ct);
+        if (run.Request.ClosedAt is not null)
+        {
+            // It was approved, and the directory has lost the address since.
+            run.Request.DuplicateKey = null;
+            return true;
+        }
+
         if (run.Request.VerifiedAt is not null)
         {
             return false;

@@ -35,6 +35,7 @@ public sealed class ActiveDirectoryTests : IDisposable
     }
 
     [Fact]
+    [Trait("Fault", "requests 20")]
     public async Task Disabling_and_enabling_keep_the_other_flags()
     {
         var account = await AddAsync("ada");
@@ -48,6 +49,7 @@ public sealed class ActiveDirectoryTests : IDisposable
     }
 
     [Fact]
+    [Trait("Fault", "requests 4")]
     public async Task A_write_follows_a_moved_account_and_spares_its_namesake()
     {
         var account = await AddAsync("ada");

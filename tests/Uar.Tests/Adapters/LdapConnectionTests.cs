@@ -11,6 +11,7 @@ public sealed class LdapConnectionTests : IDisposable
     private static CancellationToken Ct => TestContext.Current.CancellationToken;
 
     [Fact]
+    [Trait("Fault", "requests 14")]
     public async Task A_certificate_from_another_authority_is_refused_and_named()
     {
         using var stranger = new TestCertificate();
@@ -67,6 +68,7 @@ public sealed class LdapConnectionTests : IDisposable
     }
 
     [Fact]
+    [Trait("Fault", "requests 14")]
     public async Task Options_that_switch_certificate_checks_off_are_a_problem()
     {
         var file = Path.GetTempFileName();

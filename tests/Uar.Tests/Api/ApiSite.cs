@@ -103,13 +103,8 @@ public class ApiSite : IAsyncLifetime
     public Task<DirectoryAccount?> AccountAsync(string username) => Directory.FindByUsernameAsync(username, CancellationToken.None);
 
     /// <summary>An enabled account that Uar did not make.</summary>
-    public async Task<DirectoryAccount> ExistingAccountAsync(string? email = null, string? username = null)
-    {
-        var wanted = new NewAccount(username ?? NewName(), "Earlier Holder", email, "Made by the registrar");
-        var account = await Directory.CreateAccountAsync(wanted, CancellationToken.None);
-        await Directory.SetPasswordAsync(account.Id, TestSite.Password, enable: true, CancellationToken.None);
-        return account;
-    }
+    public Task<DirectoryAccount> ExistingAccountAsync(string? email = null, string? username = null) =>
+        Site.AddOldAccountAsync(username ?? NewName(), email, "Earlier Holder");
 }
 
 public sealed class PostgresApiSite : ApiSite

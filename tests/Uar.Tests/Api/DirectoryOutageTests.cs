@@ -5,6 +5,7 @@ namespace Uar.Tests.Api;
 public sealed class DirectoryOutageTests
 {
     [Fact]
+    [Trait("Fault", "requests 25")]
     public async Task While_the_directory_is_down_no_name_is_called_free_and_the_admin_stays_signed_in()
     {
         using var domain = new TestDomain();

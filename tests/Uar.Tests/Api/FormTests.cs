@@ -76,6 +76,7 @@ public sealed class FormTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 16")]
     public async Task A_duplicate_in_other_letters_is_answered_alike_and_stored_once()
     {
         var name = ApiSite.NewName();
@@ -94,6 +95,7 @@ public sealed class FormTests(ApiSite api)
     [InlineData("not an address", true, "email")]
     [InlineData("guest@example.org", true, "email")]
     [InlineData("someone@example.edu", null, "isInternal")]
+    [Trait("Fault", "requests 16")]
     public async Task The_portals_form_checks_the_address_and_the_kind(string email, bool? isInternal, string field) =>
         (await api.Stranger.PostAsync("/api/request", new { name = "Pat", email, isInternal })).ExpectFault(field);
 

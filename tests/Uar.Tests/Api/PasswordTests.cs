@@ -27,6 +27,7 @@ public sealed class PasswordTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 23")]
     public async Task Five_wrong_usernames_spend_the_invitation()
     {
         var asker = await api.ApprovedAsync();
@@ -41,6 +42,7 @@ public sealed class PasswordTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 13")]
     public async Task A_reset_answers_every_address_alike_works_once_and_ends_the_sessions()
     {
         var asker = await api.ActivatedAsync();
@@ -61,6 +63,7 @@ public sealed class PasswordTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 13")]
     public async Task A_reset_by_username_is_only_for_the_signed_in_holder_of_a_managed_account()
     {
         var asker = await api.ActivatedAsync();

@@ -8,6 +8,7 @@ public sealed class PortalActionTests(ApiSite api)
     private static readonly object Reason = new { reason = "No seats left" };
 
     [Fact]
+    [Trait("Fault", "requests 1")]
     public async Task A_guest_goes_the_portals_way_and_gets_an_account_only_after_a_second_persons_approval()
     {
         var (asker, username) = (await api.VerifiedAsync(guest: true), ApiSite.NewName());
@@ -34,6 +35,7 @@ public sealed class PortalActionTests(ApiSite api)
     [InlineData("create-account", null)]
     [InlineData("send-to-faculty", "admin")]
     [InlineData("return-to-faculty", "admin")]
+    [Trait("Fault", "requests 19")]
     public async Task Every_way_to_faculty_ends_in_an_account_that_is_made_after_approval(string action, string? sentBy)
     {
         var asker = await api.VerifiedAsync();
@@ -79,6 +81,7 @@ public sealed class PortalActionTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 3")]
     public async Task A_refused_approval_or_rejection_leaves_the_account_as_it_was()
     {
         var (disabled, inUse) = (await api.ActivatedAsync(), await api.ActivatedAsync());
@@ -95,6 +98,7 @@ public sealed class PortalActionTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 5")]
     public async Task Rejecting_leaves_an_account_of_the_same_name_alone()
     {
         var namesake = await api.ExistingAccountAsync();
@@ -113,6 +117,7 @@ public sealed class PortalActionTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 7")]
     public async Task Nothing_but_the_link_verifies_a_request_and_nothing_revives_a_rejected_one()
     {
         var asker = await api.SubmitAsync();
@@ -153,6 +158,8 @@ public sealed class PortalActionTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 11")]
+    [Trait("Fault", "requests 12")]
     public async Task No_answer_or_log_line_holds_a_password_or_a_token()
     {
         const string Typed = "Typed-By-Admin-2";
@@ -169,6 +176,7 @@ public sealed class PortalActionTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 6")]
     public async Task Linking_keeps_the_accounts_own_description_address_and_password()
     {
         var (asker, existing) = (await api.VerifiedAsync(), await api.ExistingAccountAsync($"{ApiSite.NewName()}@example.edu"));

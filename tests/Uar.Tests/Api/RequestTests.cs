@@ -166,6 +166,7 @@ public abstract class RequestTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 17")]
     public async Task An_event_is_offered_while_it_is_open_and_is_kept_once_a_request_names_it()
     {
         async Task<string> Add(string endDate) =>

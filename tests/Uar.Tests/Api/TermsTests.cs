@@ -26,6 +26,7 @@ public sealed class TermsTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 4")]
     public async Task Changing_a_name_reaches_no_account_whatever_old_name_is_claimed()
     {
         var (asker, bystander, name) = (await api.VerifiedAsync(), await api.ExistingAccountAsync(), ApiSite.NewName());
@@ -39,6 +40,7 @@ public sealed class TermsTests(ApiSite api)
     }
 
     [Fact]
+    [Trait("Fault", "requests 4")]
     public async Task A_finished_request_cannot_be_pointed_at_another_account()
     {
         var (asker, other) = (await api.ApprovedAsync(), await api.ExistingAccountAsync());

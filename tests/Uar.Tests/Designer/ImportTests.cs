@@ -40,7 +40,7 @@ public sealed class ImportTests(DesignerSite site) : IAsyncDisposable
     public async Task Shipped_workflows_come_back_with_the_same_meaning()
     {
         var tab = await OpenNewAsync("shipped");
-        foreach (var key in (string[])["internal", "external", "temporary", "sponsored", "renewal", "expiry"])
+        foreach (var key in (string[])["internal", "external", "temporary", "sponsored", "renewal", "expiry", "profile-link"])
         {
             var file = Encoding.UTF8.GetBytes((await (await site.Campus.As("owner")).GetAsync($"/api/workflows/{key}/versions/1")).Expect(200).Text);
             await tab.ImportAsync($"{key}.bpmn", file);

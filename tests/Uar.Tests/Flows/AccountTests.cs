@@ -101,6 +101,7 @@ public sealed class AccountTests
     }
 
     [Fact]
+    [Trait("Fault", "requests 17")]
     public async Task A_guest_loses_access_on_time_and_gets_the_same_account_back_on_a_new_request()
     {
         await using var campus = await Campus.StartRealAsync();

@@ -47,6 +47,7 @@ public sealed class ApprovalRuleTests
     }
 
     [Fact]
+    [Trait("Fault", "requests 1")]
     public async Task Nobody_decides_their_own_request_or_two_stages_of_one()
     {
         await using var campus = await Campus.StartAsync();

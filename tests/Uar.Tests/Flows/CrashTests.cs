@@ -8,6 +8,7 @@ namespace Uar.Tests.Flows;
 public sealed class CrashTests
 {
     [Fact]
+    [Trait("Fault", "requests 18")]
     public async Task Killed_between_the_directory_write_and_its_commit_the_request_resumes_with_the_same_account()
     {
         await using var campus = await Campus.StartRealAsync();

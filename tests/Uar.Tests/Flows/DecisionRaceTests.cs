@@ -67,6 +67,7 @@ public sealed class DecisionRaceTests
 
     [Theory]
     [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [Trait("Fault", "requests 22")]
     public async Task Twenty_copies_of_a_form_at_once_make_one_request_and_one_mail(DatabaseKind database)
     {
         await using var campus = await Campus.StartAsync(database);

@@ -9,6 +9,7 @@ public sealed class OutageTests
 {
     [Theory]
     [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [Trait("Fault", "requests 9")]
     public async Task With_mail_down_nothing_is_lost_or_held_up_and_all_goes_out_when_it_returns(DatabaseKind database)
     {
         await using var campus = await Campus.StartRealAsync(database);

@@ -8,6 +8,7 @@ namespace Uar.Tests.Flows;
 public sealed class TimerTests
 {
     [Fact]
+    [Trait("Fault", "requests 10")]
     public async Task An_unconfirmed_request_expires_and_the_address_can_ask_again()
     {
         await using var campus = await Campus.StartAsync();

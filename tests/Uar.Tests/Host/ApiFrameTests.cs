@@ -74,6 +74,7 @@ public sealed class ApiFrameTests(PlainSite fixture) : IClassFixture<PlainSite>
     [Theory]
     [InlineData("/api/test/guarded")]
     [InlineData("/api/test/demanding")]
+    [Trait("Fault", "requests 24")]
     public async Task A_change_needs_a_session_and_that_very_sessions_CSRF_token(string path)
     {
         var stranger = _site.NewClient();
@@ -123,6 +124,7 @@ public sealed class ApiFrameTests(PlainSite fixture) : IClassFixture<PlainSite>
     }
 
     [Fact]
+    [Trait("Fault", "requests 15")]
     public async Task Forwarded_addresses_are_ignored_unless_a_proxy_is_trusted()
     {
         var reply = await _site.NewClient().SendAsync(HttpMethod.Get, "/api/test/caller", null, ("X-Forwarded-For", "192.0.2.1"));

@@ -130,6 +130,7 @@ public sealed class SessionTests(PlainSite fixture) : IClassFixture<PlainSite>
     }
 
     [Fact]
+    [Trait("Fault", "requests 15")]
     public async Task Ten_failures_close_an_account_to_guesses_under_any_spelling_until_the_window_ends()
     {
         string[] spellings = ["sponsor2", "SPONSOR2", "sponsor2@example.edu", @"CORP\sponsor2"];

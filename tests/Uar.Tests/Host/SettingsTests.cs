@@ -141,6 +141,7 @@ public sealed class SettingsTests
     [InlineData("CN=A,CN=Users,DC=x,DC=edu", "CN=A,CN=Users,DC=x,DC=edu")]
     [InlineData("CN=A,OU=G,DC=edu, CN=B,OU=G,DC=edu", "CN=A,OU=G,DC=edu|CN=B,OU=G,DC=edu")]
     [InlineData(@"CN=Smith\, J,DC=edu; CN=B;", @"CN=Smith\, J,DC=edu|CN=B")]
+    [Trait("Fault", "requests 2")]
     public void A_list_of_groups_is_split_only_between_groups(string text, string groups) =>
         Assert.Equal(groups.Split('|'), GroupLists.Parse(text));
 
@@ -150,6 +151,7 @@ public sealed class SettingsTests
     [InlineData("CN=A,OU=Groups")]
     [InlineData("Admins")]
     [InlineData("CN=")]
+    [Trait("Fault", "requests 2")]
     public void A_piece_that_names_no_single_group_is_refused(string text) => Assert.Throws<FormatException>(() => GroupLists.Parse(text));
 
     [Fact]

@@ -11,6 +11,7 @@ public sealed class SignInPageTests(PagesSite pages)
     [InlineData("~//elsewhere.example")]
     [InlineData("/é\r\nSet-Cookie: a=b")]
     [InlineData("javascript:alert(1)")]
+    [Trait("Fault", "requests 24")]
     public async Task Sign_in_never_leads_to_another_site(string redirect)
     {
         var login = await pages.OpenAsync($"/login?redirect={Uri.EscapeDataString(redirect)}");

@@ -24,9 +24,11 @@ public sealed class RuntimeAgreementTests
         Assert.NotEmpty(scenarios);
         foreach (var (index, shipped) in scenarios.Index())
         {
-            var isPublic = Shipped.Workflows[shipped.Workflow].Start.Trigger == Triggers.PublicForm;
+            var trigger = Shipped.Workflows[shipped.Workflow].Start.Trigger;
             var answers = shipped.Answers.ToDictionary(each => each.Key, each => each.Value.Values[0]);
-            var email = isPublic ? answers["email"] = $"person{index}@{answers["email"].Split('@')[1]}" : "student@example.edu";
+            var email = Triggers.TakesAddress(trigger)
+                ? answers["email"] = $"person{index}@{answers["email"].Split('@')[1]}"
+                : "student@example.edu";
             var resource = await campus.Site.DbAsync(async db =>
             {
                 var stored = await db.Resources.SingleAsync(each => each.Key == shipped.Resource.Key);
@@ -36,12 +38,17 @@ public sealed class RuntimeAgreementTests
             });
             var scenario = shipped with { Start = campus.Site.Clock.GetUtcNow(), Resource = shipped.Resource with { Name = resource.Name } };
 
-            var client = isPublic ? campus.Stranger : await campus.As("student");
+            var client = trigger switch
+            {
+                Triggers.PublicForm => campus.Stranger,
+                Triggers.ProfileForm => await campus.Site.SignInAsync((await campus.Site.AddOldAccountAsync($"person{index}")).Username),
+                _ => await campus.As("student"),
+            };
             var id = (await client.PostAsync($"/api/forms/{scenario.Workflow}", answers)).Expect(201)["requestId"]!;
             await campus.SettleAsync();
             foreach (var move in scenario.Moves)
             {
-                await MakeAsync(campus, id, email, move);
+                await MakeAsync(campus, client, id, email, move);
                 await campus.SettleAsync();
             }
 
@@ -49,7 +56,7 @@ public sealed class RuntimeAgreementTests
         }
     }
 
-    private static async Task MakeAsync(Campus campus, string id, string email, ScenarioMove move)
+    private static async Task MakeAsync(Campus campus, TestClient requester, string id, string email, ScenarioMove move)
     {
         if (move.Wait is not null)
         {
@@ -58,7 +65,7 @@ public sealed class RuntimeAgreementTests
         else if (move.Confirm is not null)
         {
             var mail = await campus.Site.WaitForMailAsync(email, "/verify/");
-            (await campus.Stranger.PostAsync($"/api/verify/confirm?token={mail.Token}")).Expect(200);
+            (await requester.PostAsync($"/api/verify/confirm?token={mail.Token}")).Expect(200);
         }
         else
         {

@@ -5,6 +5,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Grants;
 using Uar.Core.Requests;
+using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
 
 namespace Uar.Tests.Studio;
@@ -162,6 +163,54 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
     }
 
     [Fact]
+    public async Task An_old_account_gets_an_address_while_an_admin_resends_its_link_and_finds_and_exports_the_request()
+    {
+        const string Email = "omar.old@example.edu";
+        await studio.Site.AddOldAccountAsync("oold", name: "Omar Old");
+        var holder = await studio.OpenAsync("/profile", "oold");
+        await holder.Field("Campus e-mail address").FillAsync(Email);
+        await holder.Button("Send me a link").ClickAsync();
+        await holder.SaysAsync("Open the link that we sent");
+        await holder.AssertUsableAsync();
+        await studio.Site.WaitForMailAsync(Email, "/verify/confirm");
+
+        var page = await studio.OpenAsync("/admin?tab=communications", "admin");
+        await page.Field("Name, address or username").FillAsync("omar.old");
+        await page.Button("Search").ClickAsync();
+        await page.SaysAsync("1 found");
+        await page.AssertUsableAsync();
+        await page.GetByText("Omar Old").ClickAsync();
+        await page.Button("Resend the confirmation link").ClickAsync();
+        await page.SaysAsync("is on its way");
+        await page.AssertUsableAsync();
+
+        await holder.GotoAsync((await studio.Site.WaitForMailAsync(Email, "/verify/confirm", count: 2)).Link("/verify/confirm"));
+        await holder.GetByText("This is my request").ClickAsync();
+        await holder.Button("Continue").ClickAsync();
+        await holder.SaysAsync("Your address is confirmed");
+
+        await page.GotoAsync("/admin/requests?search=omar");
+        await page.Locator("select[name='verified']").SelectOptionAsync("true");
+        await page.Button("Search").ClickAsync();
+        await page.WaitForURLAsync(new Regex("verified=true"));
+        await page.AssertUsableAsync();
+        var file = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Export as CSV").ClickAsync());
+        Assert.Contains(Email, Assert.Single((await File.ReadAllLinesAsync(await file.PathAsync())).Skip(1)));
+
+        await page.GetByText("Omar Old").ClickAsync();
+        await page.SaysAsync($"Approving gives the account oold the address {Email}");
+        await page.GetByText("Edit the details…").ClickAsync();
+        await page.Field("VPN name").FillAsync("omar.vpn");
+        await page.AssertUsableAsync();
+        await page.Button("Save the details").ClickAsync();
+        await page.SaysAsync("The details are saved");
+        await studio.DecideAsync(await studio.LinkAsync("director", Email), "approved");
+        await studio.Site.WaitForMailAsync(Email, "Use your existing account");
+        Assert.Equal(Email, (await studio.Directory.FindByUsernameAsync("oold", CancellationToken.None))!.Email);
+        Assert.True(await studio.Site.DbAsync(db => db.VpnRecords.AnyAsync(record => record.Username == "omar.vpn")));
+    }
+
+    [Fact]
     public async Task An_admin_mends_a_username_that_was_taken_meanwhile_and_resends_mails()
     {
         const string Email = "sofia@riverside.example.org";
@@ -202,7 +251,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         Assert.DoesNotContain("handler=", html);
         var token = Regex.Match(html, "__RequestVerificationToken[^>]*value=\"([^\"]+)").Groups[1].Value;
         auditor.CsrfToken = null;
-        foreach (var handler in new[] { "Comment", "NotifyApprovers", $"Decide&task={taskId}" })
+        foreach (var handler in new[] { "Comment", "Resend&mail=Approvers", "Terms", $"Decide&task={taskId}" })
         {
             using var form = new FormUrlEncodedContent(
                 [new("outcome", "approved"), new("comment", "Fine"), new("__RequestVerificationToken", token)]);

@@ -25,6 +25,8 @@ public sealed class SecretTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
+    [Trait("Fault", "requests 11")]
+    [Trait("Fault", "requests 12")]
     public async Task After_every_flow_no_log_trace_or_table_holds_a_token_or_a_password(bool onSambaAndPostgres)
     {
         await using var collector = await OtlpReceiver.StartAsync();

@@ -47,7 +47,7 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
     public DateTimeOffset? VerifiedAt => _request.VerifiedAt;
 
     public DateTimeOffset? VerificationTokenExpiresAt =>
-        dossier.Tasks.LastOrDefault(task => task is { Kind: TaskKind.Verification, State: TaskState.Open })?.DeadlineAt;
+        dossier.Tasks.LastOrDefault(task => task.Kind == TaskKind.Verification)?.DeadlineAt;
 
     public string Status => PortalStatus.Of(_request.Status);
 
