@@ -130,13 +130,13 @@ public sealed class ListRequests(
             requests = requests.Where(request => request.EventId == eventId);
         }
 
-        var domains = site.InternalDomains;
+        var campus = site.InternalDomains.Select(domain => $"%@{domain}").ToList();
         var addressed = requests.Where(request => request.Email != null && (seesAll || !request.HidesRequester));
         return filter.Type switch
         {
             null or "" => requests,
-            MailDomains.Internal => addressed.Where(request => domains.Contains(request.Email!.Substring(request.Email.IndexOf('@') + 1))),
-            MailDomains.External => addressed.Where(request => !domains.Contains(request.Email!.Substring(request.Email.IndexOf('@') + 1))),
+            MailDomains.Internal => addressed.Where(request => campus.Any(pattern => EF.Functions.Like(request.Email!, pattern))),
+            MailDomains.External => addressed.Where(request => !campus.Any(pattern => EF.Functions.Like(request.Email!, pattern))),
             _ => throw RefusalException.Invalid("type", "type must be internal or external."),
         };
     }
