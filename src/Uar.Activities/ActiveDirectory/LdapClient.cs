@@ -1,5 +1,6 @@
 using System.DirectoryServices.Protocols;
 using System.Net;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Uar.Core.Errors;
 using Uar.Core.Telemetry;
@@ -64,6 +65,38 @@ internal sealed partial class LdapClient : IDisposable
     public Task<List<SearchResultEntry>> SearchAsync(string baseDn, string filter, string[] attributes, CancellationToken ct) =>
         AsServiceAsync("search", send => ReadPages(send, new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes)), repeatable: true, ct);
 
+    /// <summary>For more matches than fit into one time-out: each page has its own. The server's cookie holds for one connection only.</summary>
+    public async IAsyncEnumerable<List<SearchResultEntry>> SearchByPageAsync(
+        string baseDn, string filter, string[] attributes, [EnumeratorCancellation] CancellationToken ct)
+    {
+        var request = new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes);
+        var page = AskForPages(request);
+        LdapConnection? resting = null;
+        try
+        {
+            do
+            {
+                // During the call the connection is its thread's, which may be left behind with it.
+                var earlier = resting;
+                resting = null;
+                (resting, var entries) = await RunAsync(
+                    "search",
+                    leftBehind =>
+                    {
+                        var connection = earlier ?? OpenAsService();
+                        return (connection, Exchange(connection, send => ReadPage(send, request, page), leftBehind));
+                    },
+                    ct);
+                yield return entries;
+            }
+            while (page.Cookie.Length > 0);
+        }
+        finally
+        {
+            resting?.Dispose();
+        }
+    }
+
     /// <summary>The answer, which may be a refusal.</summary>
     public async Task<DirectoryResponse> WriteAsync(DirectoryRequest request, bool repeatable, CancellationToken ct)
     {
@@ -81,24 +114,35 @@ internal sealed partial class LdapClient : IDisposable
         _authorities?.Dispose();
     }
 
-    private List<SearchResultEntry> ReadPages(Send send, SearchRequest request)
+    private static List<SearchResultEntry> ReadPage(Send send, SearchRequest request, PageResultRequestControl page)
+    {
+        var response = send(request);
+        if (response is not SearchResponse { ResultCode: ResultCode.Success } found)
+        {
+            throw Outage(response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax or ResultCode.Referral
+                ? $"it has no {request.DistinguishedName}. Check LDAP_SEARCH_BASE and LDAP_GROUPSEARCH."
+                : $"a search below {request.DistinguishedName} stopped: {response.Explain()}");
+        }
+
+        page.Cookie = found.Controls.OfType<PageResultResponseControl>().SingleOrDefault()?.Cookie ?? [];
+        return [.. found.Entries.Cast<SearchResultEntry>()];
+    }
+
+    private PageResultRequestControl AskForPages(SearchRequest request)
     {
         var page = new PageResultRequestControl(_settings.PageSize);
         request.Controls.Add(page);
         request.Controls.Add(new DomainScopeControl());
+        return page;
+    }
+
+    private List<SearchResultEntry> ReadPages(Send send, SearchRequest request)
+    {
+        var page = AskForPages(request);
         var entries = new List<SearchResultEntry>();
         do
         {
-            var response = send(request);
-            if (response is not SearchResponse { ResultCode: ResultCode.Success } found)
-            {
-                throw Outage(response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax or ResultCode.Referral
-                    ? $"it has no {request.DistinguishedName}. Check LDAP_SEARCH_BASE and LDAP_GROUPSEARCH."
-                    : $"a search below {request.DistinguishedName} stopped: {response.Explain()}");
-            }
-
-            entries.AddRange(found.Entries.Cast<SearchResultEntry>());
-            page.Cookie = found.Controls.OfType<PageResultResponseControl>().SingleOrDefault()?.Cookie ?? [];
+            entries.AddRange(ReadPage(send, request, page));
         }
         while (page.Cookie.Length > 0);
         return entries;
@@ -130,9 +174,17 @@ internal sealed partial class LdapClient : IDisposable
 
     private T Use<T>(LdapConnection connection, Func<Send, T> work, CancellationToken leftBehind)
     {
+        var result = Exchange(connection, work, leftBehind);
+        _idle.Return(connection);
+        return result;
+    }
+
+    /// <summary>Closes the connection when the work fails.</summary>
+    private static T Exchange<T>(LdapConnection connection, Func<Send, T> work, CancellationToken leftBehind)
+    {
         try
         {
-            var result = work(request =>
+            return work(request =>
             {
                 leftBehind.ThrowIfCancellationRequested();
                 try
@@ -144,8 +196,6 @@ internal sealed partial class LdapClient : IDisposable
                     return refusal.Response;
                 }
             });
-            _idle.Return(connection);
-            return result;
         }
         catch
         {

@@ -77,6 +77,23 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
         await DescribeAsync(await SearchPeopleAsync("mail", email, ct), ct);
 
+    public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct)
+    {
+        var accounts = new List<DirectoryAccount>();
+        Dictionary<string, uint>? powerful = null;
+        await foreach (var page in _client.SearchByPageAsync(_settings.SearchBase, IsPerson, UserEntry.Attributes, ct))
+        {
+            foreach (var entry in page)
+            {
+                powerful ??= await _groups.PowerfulAsync(entry.Sid().Issuer, ct);
+                accounts.Add(UserEntry.Read(entry, powerful));
+            }
+        }
+
+        // An entry that changes during the search can come twice.
+        return [.. accounts.DistinctBy(account => account.Id).OrderBy(account => account.Username, StringComparer.Ordinal)];
+    }
+
     public async Task<bool> IsNameTakenAsync(string username, CancellationToken ct)
     {
         var filter = Any(Is("sAMAccountName", username), Is("userPrincipalName", $"{username}@{_settings.Domain}"));

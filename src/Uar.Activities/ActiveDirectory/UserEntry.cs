@@ -11,7 +11,7 @@ internal static class UserEntry
     public static readonly string[] Attributes =
     [
         "objectGUID", "objectSid", "sAMAccountName", "userPrincipalName", "displayName", "mail", "description", Flags,
-        "accountExpires", "memberOf", "primaryGroupID", "adminCount",
+        "accountExpires", "memberOf", "primaryGroupID", "adminCount", "whenCreated",
     ];
 
     private const string Flags = "userAccountControl";
@@ -36,6 +36,10 @@ internal static class UserEntry
                 ? DateTime.FromFileTimeUtc(ticks)
                 : (DateTimeOffset?)null,
             Description = entry.Text("description"),
+            CreatedAt = DateTimeOffset.TryParseExact(
+                entry.Text("whenCreated"), "yyyyMMddHHmmss'.0Z'", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var created)
+                ? created
+                : null,
             MemberOf = groups,
             IsProtected = entry.Number("adminCount") > 0
                 || groups.Any(powerfulGroups.ContainsKey)

@@ -13,6 +13,9 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
 
     public string? Description { get; init; }
 
+    /// <summary>To the second.</summary>
+    public DateTimeOffset? CreatedAt { get; init; }
+
     /// <summary>True for an account with power over the directory itself, such as a domain admin.</summary>
     public bool IsProtected { get; init; }
 

@@ -20,6 +20,9 @@ public interface IDirectory
 
     Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct);
 
+    /// <summary>Every account in the part that we search, never only some. It can take minutes, so it is for jobs.</summary>
+    Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct);
+
     /// <summary>True when anything in the whole domain holds this logon name, also outside the part that we search.</summary>
     Task<bool> IsNameTakenAsync(string username, CancellationToken ct);
 

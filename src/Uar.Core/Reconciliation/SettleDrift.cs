@@ -10,7 +10,7 @@ namespace Uar.Core.Reconciliation;
 
 /// <summary>An admin's answer to extra members: give them a grant, or take them out.</summary>
 [Scoped]
-public sealed class SettleDrift(UarDb db, UnitOfWork work, Gate gate, IDirectory directory, DirectGrants grants, AuditLog audit)
+public sealed class SettleDrift(UarDb db, UnitOfWork work, Gate gate, IDirectory directory, Adoptions adoptions, AuditLog audit)
 {
     /// <param name="resourceKey">Needed only when several resources give the group.</param>
     public Task<DirectResult> AdoptAsync(string id, string? resourceKey, string? until, string? reason, CancellationToken ct) => work.RunAsync(
@@ -22,13 +22,7 @@ public sealed class SettleDrift(UarDb db, UnitOfWork work, Gate gate, IDirectory
                     ? "No resource gives this group in the current term, so its members can only be removed."
                     : $"Choose one of the resources that give this group: {string.Join(", ", drift.Resources)}.");
             var entry = await directory.FindByIdAsync(drift.DirectoryId, ct) ?? throw RefusalException.NotFound("account");
-            var given = await grants.GiveAsync(entry, new DirectOrder(key, until, reason), admin, ct);
-
-            // The grant also covers the resource's other groups.
-            var covered = given.Grant?.Groups.ConvertAll(DistinguishedName.Normalize) ?? [drift.Group];
-            (await db.Drifts.Where(each => each.DirectoryId == entry.Id && covered.Contains(each.Group)).ToListAsync(ct))
-                .ForEach(each => each.State = DriftState.Adopted);
-            return given;
+            return await adoptions.AdoptAsync(entry, new DirectOrder(key, until, reason), admin, ct);
         },
         ct);
 

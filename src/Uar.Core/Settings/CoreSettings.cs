@@ -41,7 +41,8 @@ public sealed record RoleSettings(ILookup<string, string> Groups)
 public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<string> Guest);
 
 /// <param name="Interval">Null: only on demand.</param>
-public sealed record ReconciliationSettings(TimeSpan? Interval);
+/// <param name="UserListInterval">How often the whole directory is read for the list of users. Null: only on demand.</param>
+public sealed record ReconciliationSettings(TimeSpan? Interval, TimeSpan? UserListInterval = null);
 
 /// <param name="Hour">In the site's zone. Null: no daily check.</param>
 public sealed record DailyCheckSettings(int? Hour);

@@ -20,6 +20,7 @@ using Uar.Core.Lifecycle;
 using Uar.Core.Links;
 using Uar.Core.Mail;
 using Uar.Core.Reconciliation;
+using Uar.Core.Reconciliation.Sync;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
 using Uar.Core.ScriptErrors;
@@ -29,6 +30,7 @@ using Uar.Core.Slack;
 using Uar.Core.Tasks;
 using Uar.Core.Terms;
 using Uar.Core.Tickets;
+using Uar.Core.Users;
 using Uar.Core.Vpn;
 using Uar.Core.Vpn.Imports;
 
@@ -49,6 +51,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     }
 
     public DbSet<Account> Accounts => Set<Account>();
+    public DbSet<AccountComment> AccountComments => Set<AccountComment>();
     public DbSet<AuditChain> AuditChain => Set<AuditChain>();
     public DbSet<AuditDelivery> AuditDelivery => Set<AuditDelivery>();
     public DbSet<ApiClient> ApiClients => Set<ApiClient>();
@@ -80,6 +83,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<LifecycleEffect> LifecycleEffects => Set<LifecycleEffect>();
     public DbSet<LifecycleEntry> LifecycleHistory => Set<LifecycleEntry>();
     public DbSet<Link> Links => Set<Link>();
+    public DbSet<ListedUser> ListedUsers => Set<ListedUser>();
     public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
     public DbSet<ReconciliationRun> ReconciliationRuns => Set<ReconciliationRun>();
     public DbSet<Request> Requests => Set<Request>();
@@ -89,6 +93,8 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
     public DbSet<SlackMessage> SlackMessages => Set<SlackMessage>();
     public DbSet<SlackReceipt> SlackReceipts => Set<SlackReceipt>();
+    public DbSet<SyncRow> SyncRows => Set<SyncRow>();
+    public DbSet<SyncRun> SyncRuns => Set<SyncRun>();
     public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
     public DbSet<TaskInvitation> TaskInvitations => Set<TaskInvitation>();
     public DbSet<HumanTask> Tasks => Set<HumanTask>();
@@ -102,6 +108,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<VpnImportRow> VpnImportRows => Set<VpnImportRow>();
     public DbSet<VpnImport> VpnImports => Set<VpnImport>();
     public DbSet<VpnLogEntry> VpnLog => Set<VpnLogEntry>();
+    public DbSet<UserList> UserList => Set<UserList>();
     public DbSet<VpnRecord> VpnRecords => Set<VpnRecord>();
     public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();

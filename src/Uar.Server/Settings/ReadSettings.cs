@@ -46,7 +46,8 @@ public static class ReadSettings
                 DailyCheck = new DailyCheckSettings(
                     read.Text("DAILY_CHECK_HOUR")?.ToLowerInvariant() == "off" ? null : read.Number("DAILY_CHECK_HOUR", 0, 23) ?? 7),
                 Reconciliation = new ReconciliationSettings(
-                    (read.Number("RECONCILE_MINUTES", 0, 10_080, "minutes") ?? 60) is > 0 and var minutes ? TimeSpan.FromMinutes(minutes) : null),
+                    (read.Number("RECONCILE_MINUTES", 0, 10_080, "minutes") ?? 60) is > 0 and var minutes ? TimeSpan.FromMinutes(minutes) : null,
+                    (read.Number("USER_LIST_MINUTES", 0, 10_080, "minutes") ?? 15) is > 0 and var pause ? TimeSpan.FromMinutes(pause) : null),
             },
             Sessions = ReadSessions(read),
             Logs = ReadLogs(read, demo),

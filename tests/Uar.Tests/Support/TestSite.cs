@@ -197,6 +197,7 @@ public sealed class TestSite : IAsyncDisposable
 
             // A run would put right what a test is there to find wrong.
             ["RECONCILE_MINUTES"] = "0",
+            ["USER_LIST_MINUTES"] = "0",
             ["DAILY_CHECK_HOUR"] = "off",
             ["LOG_FORMAT"] = "text",
         };

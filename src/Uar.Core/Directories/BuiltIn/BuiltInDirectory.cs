@@ -52,6 +52,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
         await FindAsync(user => user.Email == Key(email), ct);
 
+    public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct) => await FindAsync(_ => true, ct);
+
     public Task<bool> IsNameTakenAsync(string username, CancellationToken ct) =>
         UseAsync(db => db.BuiltInUsers.AnyAsync(user => user.Username == Key(username), ct));
 
@@ -99,6 +101,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             Name = string.IsNullOrWhiteSpace(account.Name) ? account.Username : account.Name.Trim(),
             Email = string.IsNullOrWhiteSpace(account.Email) ? null : Key(account.Email),
             Description = account.Description,
+            CreatedAt = DateTimeOffset.FromUnixTimeSeconds(clock.GetUtcNow().ToUnixTimeSeconds()),
         };
         return await InsertAsync(user, other => other.Username == user.Username, ct)
             ? Describe(user, [])
@@ -155,6 +158,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             Enabled = user.Enabled,
             ExpiresAt = user.ExpiresAt,
             Description = user.Description,
+            CreatedAt = user.CreatedAt,
             MemberOf = groups,
         };
 

@@ -21,6 +21,8 @@ public sealed class BuiltInUser
     public bool Enabled { get; set; }
 
     public DateTimeOffset? ExpiresAt { get; set; }
+
+    public DateTimeOffset? CreatedAt { get; init; }
 }
 
 public sealed class BuiltInGroup

@@ -14,6 +14,31 @@ namespace Uar.Core.Migrations.Postgres
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "AccountComments",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    PersonKey = table.Column<string>(type: "text", nullable: true),
+                    RequestId = table.Column<string>(type: "text", nullable: true),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Text = table.Column<string>(type: "text", nullable: false),
+                    Author = table.Column<string>(type: "text", nullable: false),
+                    IsInternal = table.Column<bool>(type: "boolean", nullable: false),
+                    IsPinned = table.Column<bool>(type: "boolean", nullable: false),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    EditedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    EditedBy = table.Column<string>(type: "text", nullable: true),
+                    DeletedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    DeletedBy = table.Column<string>(type: "text", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AccountComments", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Accounts",
                 columns: table => new
                 {
@@ -186,7 +211,8 @@ namespace Uar.Core.Migrations.Postgres
                     Description = table.Column<string>(type: "text", nullable: true),
                     PasswordHash = table.Column<string>(type: "text", nullable: true),
                     Enabled = table.Column<bool>(type: "boolean", nullable: false),
-                    ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true)
+                    ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -420,6 +446,46 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "ListedUsers",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Fingerprint = table.Column<Guid>(type: "uuid", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    Email = table.Column<string>(type: "text", nullable: false),
+                    SearchText = table.Column<string>(type: "text", nullable: false),
+                    HasAccount = table.Column<bool>(type: "boolean", nullable: false),
+                    Dn = table.Column<string>(type: "text", nullable: true),
+                    Folder = table.Column<string>(type: "text", nullable: true),
+                    Description = table.Column<string>(type: "text", nullable: true),
+                    Enabled = table.Column<bool>(type: "boolean", nullable: false),
+                    ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Groups = table.Column<List<string>>(type: "text[]", nullable: false),
+                    GroupNames = table.Column<List<string>>(type: "text[]", nullable: false),
+                    HasVpn = table.Column<bool>(type: "boolean", nullable: false),
+                    VpnUsername = table.Column<string>(type: "text", nullable: true),
+                    VpnPortal = table.Column<string>(type: "text", nullable: true),
+                    VpnState = table.Column<string>(type: "text", nullable: true),
+                    VpnCreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    HasRequest = table.Column<bool>(type: "boolean", nullable: false),
+                    RequestId = table.Column<string>(type: "text", nullable: true),
+                    RequestStatus = table.Column<string>(type: "text", nullable: true),
+                    RequestCreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    IsManual = table.Column<bool>(type: "boolean", nullable: false),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    HasIssues = table.Column<bool>(type: "boolean", nullable: false),
+                    Issues = table.Column<List<string>>(type: "text[]", nullable: false),
+                    AdoptedBySync = table.Column<string>(type: "text", nullable: true),
+                    AdoptedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ListedUsers", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "PendingNotices",
                 columns: table => new
                 {
@@ -560,6 +626,58 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "SyncRows",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    RunId = table.Column<string>(type: "text", nullable: false),
+                    DirectoryId = table.Column<string>(type: "text", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    Email = table.Column<string>(type: "text", nullable: false),
+                    Action = table.Column<string>(type: "text", nullable: false),
+                    Groups = table.Column<List<string>>(type: "text[]", nullable: false),
+                    GivesVpn = table.Column<bool>(type: "boolean", nullable: false),
+                    RequestId = table.Column<string>(type: "text", nullable: true),
+                    VpnRecordId = table.Column<string>(type: "text", nullable: true),
+                    Note = table.Column<string>(type: "text", nullable: true),
+                    At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SyncRows", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SyncRuns",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    IsDryRun = table.Column<bool>(type: "boolean", nullable: false),
+                    DryRunId = table.Column<string>(type: "text", nullable: true),
+                    Reason = table.Column<string>(type: "text", nullable: false),
+                    Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    StartedBy = table.Column<string>(type: "text", nullable: false),
+                    StartedById = table.Column<string>(type: "text", nullable: false),
+                    ClaimedRoles = table.Column<List<string>>(type: "text[]", nullable: false),
+                    Channel = table.Column<string>(type: "text", nullable: false),
+                    StartedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    FinishedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    IsRunning = table.Column<bool>(type: "boolean", nullable: true),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    Problem = table.Column<string>(type: "text", nullable: true),
+                    Accounts = table.Column<int>(type: "integer", nullable: true),
+                    VpnRecords = table.Column<int>(type: "integer", nullable: false),
+                    VpnRecordsWithoutAccount = table.Column<int>(type: "integer", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SyncRuns", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Terms",
                 columns: table => new
                 {
@@ -587,6 +705,25 @@ namespace Uar.Core.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_TermUpkeep", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "UserList",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    ReadAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    StartedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    IsReading = table.Column<bool>(type: "boolean", nullable: false),
+                    ReadAgain = table.Column<bool>(type: "boolean", nullable: false),
+                    Problem = table.Column<string>(type: "text", nullable: true),
+                    Folders = table.Column<List<string>>(type: "text[]", nullable: false),
+                    Groups = table.Column<List<string>>(type: "text[]", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_UserList", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -1321,6 +1458,16 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateIndex(
+                name: "IX_AccountComments_PersonKey",
+                table: "AccountComments",
+                column: "PersonKey");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AccountComments_RequestId",
+                table: "AccountComments",
+                column: "RequestId");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Accounts_DirectoryId",
                 table: "Accounts",
                 column: "DirectoryId",
@@ -1638,6 +1785,41 @@ namespace Uar.Core.Migrations.Postgres
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_CreatedAt",
+                table: "ListedUsers",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Email",
+                table: "ListedUsers",
+                column: "Email");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_ExpiresAt",
+                table: "ListedUsers",
+                column: "ExpiresAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Folder",
+                table: "ListedUsers",
+                column: "Folder");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Name",
+                table: "ListedUsers",
+                column: "Name");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_State_HasIssues_HasAccount_HasVpn_HasRequest_Ad~",
+                table: "ListedUsers",
+                columns: new[] { "State", "HasIssues", "HasAccount", "HasVpn", "HasRequest", "AdoptedBySync" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Username",
+                table: "ListedUsers",
+                column: "Username");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Requests_AccountId",
                 table: "Requests",
                 column: "AccountId");
@@ -1716,6 +1898,33 @@ namespace Uar.Core.Migrations.Postgres
                 table: "Sessions",
                 column: "TokenHash",
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRows_Action_RunId",
+                table: "SyncRows",
+                columns: new[] { "Action", "RunId" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRows_RunId_DirectoryId",
+                table: "SyncRows",
+                columns: new[] { "RunId", "DirectoryId" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRows_RunId_Username",
+                table: "SyncRows",
+                columns: new[] { "RunId", "Username" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRuns_IsRunning",
+                table: "SyncRuns",
+                column: "IsRunning",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRuns_StartedAt",
+                table: "SyncRuns",
+                column: "StartedAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_TaskAudiences_Name",
@@ -1890,6 +2099,9 @@ namespace Uar.Core.Migrations.Postgres
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "AccountComments");
+
+            migrationBuilder.DropTable(
                 name: "AuditChain");
 
             migrationBuilder.DropTable(
@@ -1971,6 +2183,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Links");
 
             migrationBuilder.DropTable(
+                name: "ListedUsers");
+
+            migrationBuilder.DropTable(
                 name: "PendingNotices");
 
             migrationBuilder.DropTable(
@@ -1995,6 +2210,12 @@ namespace Uar.Core.Migrations.Postgres
                 name: "SlackReceipts");
 
             migrationBuilder.DropTable(
+                name: "SyncRows");
+
+            migrationBuilder.DropTable(
+                name: "SyncRuns");
+
+            migrationBuilder.DropTable(
                 name: "TaskAudiences");
 
             migrationBuilder.DropTable(
@@ -2011,6 +2232,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "TicketStatusChanges");
+
+            migrationBuilder.DropTable(
+                name: "UserList");
 
             migrationBuilder.DropTable(
                 name: "VpnComments");

@@ -12,6 +12,31 @@ namespace Uar.Core.Migrations.Sqlite
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "AccountComments",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    PersonKey = table.Column<string>(type: "TEXT", nullable: true),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: true),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Text = table.Column<string>(type: "TEXT", nullable: false),
+                    Author = table.Column<string>(type: "TEXT", nullable: false),
+                    IsInternal = table.Column<bool>(type: "INTEGER", nullable: false),
+                    IsPinned = table.Column<bool>(type: "INTEGER", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    EditedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    EditedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    DeletedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    DeletedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_AccountComments", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Accounts",
                 columns: table => new
                 {
@@ -184,7 +209,8 @@ namespace Uar.Core.Migrations.Sqlite
                     Description = table.Column<string>(type: "TEXT", nullable: true),
                     PasswordHash = table.Column<string>(type: "TEXT", nullable: true),
                     Enabled = table.Column<bool>(type: "INTEGER", nullable: false),
-                    ExpiresAt = table.Column<long>(type: "INTEGER", nullable: true)
+                    ExpiresAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -418,6 +444,46 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "ListedUsers",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Fingerprint = table.Column<Guid>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Email = table.Column<string>(type: "TEXT", nullable: false),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false),
+                    HasAccount = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Dn = table.Column<string>(type: "TEXT", nullable: true),
+                    Folder = table.Column<string>(type: "TEXT", nullable: true),
+                    Description = table.Column<string>(type: "TEXT", nullable: true),
+                    Enabled = table.Column<bool>(type: "INTEGER", nullable: false),
+                    ExpiresAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Groups = table.Column<string>(type: "TEXT", nullable: false),
+                    GroupNames = table.Column<string>(type: "TEXT", nullable: false),
+                    HasVpn = table.Column<bool>(type: "INTEGER", nullable: false),
+                    VpnUsername = table.Column<string>(type: "TEXT", nullable: true),
+                    VpnPortal = table.Column<string>(type: "TEXT", nullable: true),
+                    VpnState = table.Column<string>(type: "TEXT", nullable: true),
+                    VpnCreatedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    HasRequest = table.Column<bool>(type: "INTEGER", nullable: false),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: true),
+                    RequestStatus = table.Column<string>(type: "TEXT", nullable: true),
+                    RequestCreatedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    IsManual = table.Column<bool>(type: "INTEGER", nullable: false),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    HasIssues = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Issues = table.Column<string>(type: "TEXT", nullable: false),
+                    AdoptedBySync = table.Column<string>(type: "TEXT", nullable: true),
+                    AdoptedAt = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ListedUsers", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "PendingNotices",
                 columns: table => new
                 {
@@ -558,6 +624,58 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "SyncRows",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    RunId = table.Column<string>(type: "TEXT", nullable: false),
+                    DirectoryId = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Email = table.Column<string>(type: "TEXT", nullable: false),
+                    Action = table.Column<string>(type: "TEXT", nullable: false),
+                    Groups = table.Column<string>(type: "TEXT", nullable: false),
+                    GivesVpn = table.Column<bool>(type: "INTEGER", nullable: false),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: true),
+                    VpnRecordId = table.Column<string>(type: "TEXT", nullable: true),
+                    Note = table.Column<string>(type: "TEXT", nullable: true),
+                    At = table.Column<long>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SyncRows", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SyncRuns",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    IsDryRun = table.Column<bool>(type: "INTEGER", nullable: false),
+                    DryRunId = table.Column<string>(type: "TEXT", nullable: true),
+                    Reason = table.Column<string>(type: "TEXT", nullable: false),
+                    Until = table.Column<long>(type: "INTEGER", nullable: true),
+                    StartedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    StartedById = table.Column<string>(type: "TEXT", nullable: false),
+                    ClaimedRoles = table.Column<string>(type: "TEXT", nullable: false),
+                    Channel = table.Column<string>(type: "TEXT", nullable: false),
+                    StartedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    FinishedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    IsRunning = table.Column<bool>(type: "INTEGER", nullable: true),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    Problem = table.Column<string>(type: "TEXT", nullable: true),
+                    Accounts = table.Column<int>(type: "INTEGER", nullable: true),
+                    VpnRecords = table.Column<int>(type: "INTEGER", nullable: false),
+                    VpnRecordsWithoutAccount = table.Column<int>(type: "INTEGER", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SyncRuns", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Terms",
                 columns: table => new
                 {
@@ -585,6 +703,25 @@ namespace Uar.Core.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_TermUpkeep", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "UserList",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "INTEGER", nullable: false),
+                    ReadAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    StartedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    IsReading = table.Column<bool>(type: "INTEGER", nullable: false),
+                    ReadAgain = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Problem = table.Column<string>(type: "TEXT", nullable: true),
+                    Folders = table.Column<string>(type: "TEXT", nullable: false),
+                    Groups = table.Column<string>(type: "TEXT", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_UserList", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -1319,6 +1456,16 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateIndex(
+                name: "IX_AccountComments_PersonKey",
+                table: "AccountComments",
+                column: "PersonKey");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_AccountComments_RequestId",
+                table: "AccountComments",
+                column: "RequestId");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Accounts_DirectoryId",
                 table: "Accounts",
                 column: "DirectoryId",
@@ -1636,6 +1783,41 @@ namespace Uar.Core.Migrations.Sqlite
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_CreatedAt",
+                table: "ListedUsers",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Email",
+                table: "ListedUsers",
+                column: "Email");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_ExpiresAt",
+                table: "ListedUsers",
+                column: "ExpiresAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Folder",
+                table: "ListedUsers",
+                column: "Folder");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Name",
+                table: "ListedUsers",
+                column: "Name");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_State_HasIssues_HasAccount_HasVpn_HasRequest_AdoptedBySync",
+                table: "ListedUsers",
+                columns: new[] { "State", "HasIssues", "HasAccount", "HasVpn", "HasRequest", "AdoptedBySync" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ListedUsers_Username",
+                table: "ListedUsers",
+                column: "Username");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Requests_AccountId",
                 table: "Requests",
                 column: "AccountId");
@@ -1714,6 +1896,33 @@ namespace Uar.Core.Migrations.Sqlite
                 table: "Sessions",
                 column: "TokenHash",
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRows_Action_RunId",
+                table: "SyncRows",
+                columns: new[] { "Action", "RunId" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRows_RunId_DirectoryId",
+                table: "SyncRows",
+                columns: new[] { "RunId", "DirectoryId" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRows_RunId_Username",
+                table: "SyncRows",
+                columns: new[] { "RunId", "Username" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRuns_IsRunning",
+                table: "SyncRuns",
+                column: "IsRunning",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_SyncRuns_StartedAt",
+                table: "SyncRuns",
+                column: "StartedAt");
 
             migrationBuilder.CreateIndex(
                 name: "IX_TaskAudiences_Name",
@@ -1888,6 +2097,9 @@ namespace Uar.Core.Migrations.Sqlite
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "AccountComments");
+
+            migrationBuilder.DropTable(
                 name: "AuditChain");
 
             migrationBuilder.DropTable(
@@ -1969,6 +2181,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Links");
 
             migrationBuilder.DropTable(
+                name: "ListedUsers");
+
+            migrationBuilder.DropTable(
                 name: "PendingNotices");
 
             migrationBuilder.DropTable(
@@ -1993,6 +2208,12 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "SlackReceipts");
 
             migrationBuilder.DropTable(
+                name: "SyncRows");
+
+            migrationBuilder.DropTable(
+                name: "SyncRuns");
+
+            migrationBuilder.DropTable(
                 name: "TaskAudiences");
 
             migrationBuilder.DropTable(
@@ -2009,6 +2230,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "TicketStatusChanges");
+
+            migrationBuilder.DropTable(
+                name: "UserList");
 
             migrationBuilder.DropTable(
                 name: "VpnComments");
