@@ -69,6 +69,7 @@ public static class CoreServices
         }
 
         await using var scope = services.CreateAsyncScope();
+        await services.GetRequiredService<SiteSettings>().Stored.RefreshAsync(scope.ServiceProvider.GetRequiredService<UarDb>(), ct);
         await scope.ServiceProvider.GetRequiredService<ShippedResources>().EnsureAsync(ct);
         await scope.ServiceProvider.GetRequiredService<PublishFolder>().RunAsync(ct);
     }

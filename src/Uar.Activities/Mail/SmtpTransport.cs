@@ -81,13 +81,13 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransp
             throw new StepFailedException($"'{mail.To}' is not an e-mail address.");
         }
 
-        var from = MailboxAddress.Parse(settings.From);
+        var configured = MailboxAddress.Parse(settings.From);
         var message = new MimeMessage
         {
-            From = { from },
+            From = { mail.From is not null && MailboxAddress.TryParse(mail.From, out var from) ? from : configured },
             To = { to },
             Subject = mail.Subject.ReplaceLineEndings(" "),
-            MessageId = $"{mail.Id}@{from.Domain}",
+            MessageId = $"{mail.Id}@{configured.Domain}",
             Body = new BodyBuilder { TextBody = mail.Text, HtmlBody = mail.Html }.ToMessageBody(),
         };
 
@@ -174,7 +174,7 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransp
         SslHandshakeException => $"TLS with {settings} failed. Check that SMTP_SECURITY suits the port: tls for 465, else starttls.",
         NotSupportedException => $"{settings} lacks a feature: {error.Message} Check SMTP_SECURITY and SMTP_USER.",
         SmtpCommandException { ErrorCode: SmtpErrorCode.SenderNotAccepted } =>
-            $"{settings} refuses the sender ({error.Message}). Check EMAIL_FROM.",
+            $"{settings} refuses the sender ({error.Message}). Check EMAIL_FROM, and the sender in the studio's settings.",
         _ => $"{settings} did not take the message: {error.Message}",
     };
 }

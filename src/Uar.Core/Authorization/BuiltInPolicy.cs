@@ -45,6 +45,8 @@ public sealed class BuiltInPolicy : IPolicy
 
         [(Kinds.Session, Actions.SignIn)] = [Anyone],
         [(Kinds.Session, Actions.SignOut)] = [Anyone],
+        [(Kinds.Session, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Session, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Workflow, Actions.View)] = [Roles.Owner, Roles.Admin, Roles.Auditor],
         [(Kinds.Workflow, Actions.Publish)] = [Roles.Owner, Roles.Admin],
@@ -83,6 +85,9 @@ public sealed class BuiltInPolicy : IPolicy
 
         [(Kinds.Client, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Client, Actions.Manage)] = [Roles.Admin],
+
+        [(Kinds.Banner, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Banner, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Blocklist, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Blocklist, Actions.Manage)] = [Roles.Admin],

@@ -5,6 +5,8 @@ using Uar.Core.Storage;
 namespace Uar.Core.Blocklist;
 
 [Index(nameof(Email), IsUnique = true)]
+[Index(nameof(CreatedAt))]
+[Index(nameof(IsActive), nameof(CreatedAt))]
 public sealed class BlockedAddress : Revised
 {
     public string Id { get; init; } = Ids.New();
@@ -31,6 +33,9 @@ public sealed class BlockedAddress : Revised
     public required DateTimeOffset CreatedAt { get; init; }
 
     public required DateTimeOffset UpdatedAt { get; set; }
+
+    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    public string SearchText { get => $"{Email}\n{Reason}\n{Notes}".ToLowerInvariant(); private set => _ = value; }
 }
 
 public static class BlocklistQueries

@@ -2,8 +2,8 @@ using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Settings;
+using Uar.Core.Site;
 using Uar.Core.Storage;
-using Uar.Workflows.Time;
 
 namespace Uar.Core.Events;
 
@@ -29,7 +29,7 @@ public sealed class SaveEvent(UarDb db, UnitOfWork work, Gate gate, AuditLog aud
             var before = id is null ? null : Snapshot(item);
             item.Name = UserText.Required(changes.Name ?? item.Name, "name", 200, "Give the event a name.");
             item.Description = UserText.Optional(changes.Description ?? item.Description, "description", 2000);
-            item.EndsAt = changes.End is null ? item.EndsAt : ReadEnd(changes.End);
+            item.EndsAt = changes.End is null ? item.EndsAt : TypedTimes.End(changes.End, EndField, site.TimeZone);
             item.IsActive = changes.IsActive ?? item.IsActive;
             item.UpdatedAt = now;
             audit.Record(id is null ? "event.created" : "event.changed", new Target(Kinds.Event, item.Id), Snapshot(item), before);
@@ -38,8 +38,4 @@ public sealed class SaveEvent(UarDb db, UnitOfWork work, Gate gate, AuditLog aud
         ct);
 
     internal static object Snapshot(SiteEvent item) => new { item.Name, item.Description, item.EndsAt, item.IsActive };
-
-    private DateTimeOffset? ReadEnd(string text) => string.IsNullOrWhiteSpace(text) ? null
-        : SiteTime.TryParseEnd(text, site.TimeZone, out var end) ? end
-        : throw RefusalException.Invalid(EndField, "Give the end as a date such as 2027-03-14, or as a time.");
 }

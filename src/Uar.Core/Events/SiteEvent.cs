@@ -1,8 +1,12 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Events;
 
 /// <summary>A course, competition or visit that guests can ask for access to.</summary>
+[Index(nameof(CreatedAt))]
+[Index(nameof(Name))]
+[Index(nameof(EndsAt))]
 public sealed class SiteEvent
 {
     public string Id { get; init; } = Ids.New();
@@ -18,11 +22,30 @@ public sealed class SiteEvent
     public required DateTimeOffset CreatedAt { get; init; }
 
     public required DateTimeOffset UpdatedAt { get; set; }
+
+    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    public string SearchText { get => $"{Name}\n{Description}".ToLowerInvariant(); private set => _ = value; }
+
+    public EventState StateAt(DateTimeOffset now) => !IsActive ? EventState.Disabled : EndsAt <= now ? EventState.Ended : EventState.Open;
+}
+
+public enum EventState
+{
+    Open,
+    Ended,
+    Disabled,
 }
 
 public static class EventQueries
 {
     /// <summary>The events that a form offers.</summary>
     public static IQueryable<SiteEvent> OpenAt(this IQueryable<SiteEvent> events, DateTimeOffset now) =>
-        events.Where(item => item.IsActive && (item.EndsAt == null || item.EndsAt > now)).OrderBy(item => item.Name);
+        events.In(EventState.Open, now).OrderBy(item => item.Name);
+
+    public static IQueryable<SiteEvent> In(this IQueryable<SiteEvent> events, EventState state, DateTimeOffset now) => state switch
+    {
+        EventState.Disabled => events.Where(item => !item.IsActive),
+        EventState.Ended => events.Where(item => item.IsActive && item.EndsAt <= now),
+        _ => events.Where(item => item.IsActive && (item.EndsAt == null || item.EndsAt > now)),
+    };
 }

@@ -11,6 +11,13 @@ public sealed record EventUse(SiteEvent Event, int Requests);
 [Scoped]
 public sealed class ViewEvents(UarDb db, Gate gate, TimeProvider clock)
 {
+    private static readonly SortKeys<SiteEvent> SortKeys = new()
+    {
+        ["createdAt"] = item => item.CreatedAt,
+        ["name"] = item => item.Name,
+        ["end"] = item => item.EndsAt,
+    };
+
     /// <summary>Those that a form offers, by name.</summary>
     public async Task<IReadOnlyList<SiteEvent>> OpenAsync(CancellationToken ct)
     {
@@ -23,6 +30,23 @@ public sealed class ViewEvents(UarDb db, Gate gate, TimeProvider clock)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Event), ct);
         return await WithUse(db.Events.OrderByDescending(item => item.CreatedAt)).ToListAsync(ct);
+    }
+
+    /// <param name="search">A part of the name or description.</param>
+    public async Task<Paged<EventUse>> PageAsync(EventState? state, string? search, Paging paging, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Event), ct);
+        var events = state is null ? db.Events : db.Events.In(state.Value, clock.GetUtcNow());
+        if (UserText.Optional(search, "search", 200)?.ToLowerInvariant() is { } part)
+        {
+            events = events.Where(item => item.SearchText.Contains(part));
+        }
+
+        var page = await paging.ApplyAsync(events.AsNoTracking(), SortKeys, ct);
+        var ids = page.Items.Select(item => item.Id).ToList();
+        var requests = await db.Requests.Where(request => ids.Contains(request.EventId!)).GroupBy(request => request.EventId!)
+            .Select(group => new { group.Key, Count = group.Count() }).ToDictionaryAsync(use => use.Key, use => use.Count, ct);
+        return page.Select(item => new EventUse(item, requests.GetValueOrDefault(item.Id)));
     }
 
     public async Task<EventUse> ShowAsync(string id, CancellationToken ct)

@@ -3,7 +3,8 @@ using Uar.Core.Errors;
 namespace Uar.Core.Mail;
 
 /// <param name="Id">The same in every try, so that the Message-Id is too.</param>
-public sealed record OutgoingMail(string Id, string To, string Subject, string Text, string Html);
+/// <param name="From">Null for the transport's own sender.</param>
+public sealed record OutgoingMail(string Id, string To, string Subject, string Text, string Html, string? From = null);
 
 /// <summary>Throws <see cref="OutageException"/> when a later try may work, and <see cref="StepFailedException"/> when not.</summary>
 public interface IMailTransport

@@ -31,7 +31,8 @@ internal sealed class SendLetter(
             return;
         }
 
-        await Traces.CallAsync("mail send", () => transport.SendAsync(new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html), ct));
+        var outgoing = new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html, site.Stored.Current.Sender);
+        await Traces.CallAsync("mail send", () => transport.SendAsync(outgoing, ct));
         if (job.RequestId is not null)
         {
             await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {mail.Subject}"), ct);

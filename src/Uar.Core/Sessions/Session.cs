@@ -6,6 +6,7 @@ namespace Uar.Core.Sessions;
 [Index(nameof(TokenHash), IsUnique = true)]
 [Index(nameof(DirectoryId), IsUnique = true)]
 [Index(nameof(ExpiresAt))]
+[Index(nameof(CreatedAt))]
 public sealed class Session
 {
     public string Id { get; init; } = Ids.New();
@@ -33,4 +34,7 @@ public sealed class Session
     public string? Address { get; init; }
 
     public string? UserAgent { get; init; }
+
+    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    public string SearchText { get => $"{Username}\n{Name}\n{Address}".ToLowerInvariant(); private set => _ = value; }
 }

@@ -16,9 +16,12 @@ public sealed class SignIn(
     Gate gate,
     Caller caller,
     AuditLog audit,
+    SignInLock signInLock,
     StartSession startSession,
     TimeProvider clock)
 {
+    public const string Method = "password";
+
     public static readonly RateLimit ByClient = new("sign-in-client", 200, TimeSpan.FromMinutes(15));
     public static readonly RateLimit FailuresByAccount = new("sign-in-account", 10, TimeSpan.FromMinutes(15));
 
@@ -30,6 +33,9 @@ public sealed class SignIn(
         await limits.CountAsync(ByClient, caller.Address, ct);
         var (username, password) = Validate(typedName?.Trim(), typedPassword);
         await gate.RequireAsStrangerAsync(Actions.SignIn, Target.All(Kinds.Session), ct);
+
+        // Before the password is tried, so that a locked site does not tell whether it was right.
+        await signInLock.RequireOpenAsync(Method, ct);
         await humanCheck.RequireAsync(humanToken, HumanCheckActions.SignIn, ct);
 
         // Counted before the try and forgotten after a success, so that guesses made at the same moment cannot pass the limit.

@@ -28,6 +28,7 @@ public sealed partial class SignInByClaims(
     Gate gate,
     Caller caller,
     AuditLog audit,
+    SignInLock signInLock,
     StartSession startSession,
     RoleSettings roles,
     SiteSettings site,
@@ -42,6 +43,7 @@ public sealed partial class SignInByClaims(
     {
         await limits.CountAsync(SignIn.ByClient, caller.Address, ct);
         await gate.RequireAsStrangerAsync(Actions.SignIn, Target.All(Kinds.Session), ct);
+        await signInLock.RequireOpenAsync(Method, ct);
     }
 
     /// <summary>Audits a sign-in that failed, and returns the refusal to be thrown.</summary>

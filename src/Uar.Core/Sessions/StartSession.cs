@@ -13,16 +13,17 @@ public sealed record StartedSession(Session Session, string Token, Principal Per
 /// <summary>Opens a session for an account whose holder has proved who they are, and ends the account's other sessions.</summary>
 [Scoped]
 public sealed class StartSession(
-    UarDb db, UnitOfWork work, People people, Caller caller, AuditLog audit, SessionSettings settings, TimeProvider clock)
+    UarDb db, UnitOfWork work, People people, Caller caller, AuditLog audit, SignInLock signInLock, SessionSettings settings, TimeProvider clock)
 {
     private const int LongestUserAgent = 300;
 
     public async Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct) =>
-        await RunAsync(await people.DescribeAsync(account, ct), claimedRoles: [], "password", userAgent, ct);
+        await RunAsync(await people.DescribeAsync(account, ct), claimedRoles: [], SignIn.Method, userAgent, ct);
 
     internal async Task<StartedSession> RunAsync(
         Principal known, IReadOnlyList<string> claimedRoles, string method, string? userAgent, CancellationToken ct)
     {
+        await signInLock.RequireOpenAsync(method, ct);
         var person = known.WithRoles(claimedRoles);
         var token = Secrets.NewToken();
         var now = clock.GetUtcNow();

@@ -1,10 +1,19 @@
 using System.Globalization;
+using Uar.Core.Authorization;
+using Uar.Core.Site;
 
 namespace Uar.Core.Settings;
 
 public sealed record SiteSettings
 {
-    public string Name { get; init; } = "Uar";
+    /// <summary>What admins have set in the studio. It wins over the configured values, which come from the environment.</summary>
+    public StoredOptions Stored { get; } = new();
+
+    public string ConfiguredName { get; init; } = "Uar";
+
+    public string Name => Stored.Current.Name ?? ConfiguredName;
+
+    public string? ConfiguredSender { get; init; }
 
     /// <summary>Where links in mail lead, without a closing slash.</summary>
     public required string Url { get; init; }
@@ -14,8 +23,12 @@ public sealed record SiteSettings
     /// <summary>Lower case, without the @.</summary>
     public IReadOnlyList<string> InternalDomains { get; init; } = [];
 
+    public ILookup<string, string> ConfiguredMailboxes { get; init; } = Array.Empty<string>().ToLookup(address => address);
+
     /// <summary>Shared mailboxes by role. They hear of that role's tasks, but get no link that decides.</summary>
-    public ILookup<string, string> RoleMailboxes { get; init; } = Array.Empty<string>().ToLookup(address => address);
+    public ILookup<string, string> RoleMailboxes => Roles.All
+        .SelectMany(role => Stored.Current.MailboxesOf(role) ?? ConfiguredMailboxes[role], (role, address) => (role, address))
+        .ToLookup(pair => pair.role, pair => pair.address);
 
     /// <summary>The folder of the BPMN files that start-up publishes, with the mail templates in <c>templates</c>.</summary>
     public required string WorkflowsFolder { get; init; }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Uar.Core.ApiClients;
+using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
@@ -36,6 +37,7 @@ internal static class AdminCreateClientCommand
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Identify(Principal.Operator);
         caller.Channel = Channels.Command;
+        await scope.ServiceProvider.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
         var client = await scope.ServiceProvider.GetRequiredService<CreateClient>().RunAsync(wanted, ct);
         Console.WriteLine($"CLIENT_ID={client.Name}");
         Console.WriteLine($"CLIENT_SECRET={client.Secret}");

@@ -27,7 +27,10 @@ internal static class CommandLine
             WorkflowCommand.Create(),
             AuditCommand.Create(),
             PolicyCommand.Create(),
-            new Command("admin", "Look after staff accounts and API clients.") { AdminCreateCommand.Create(), AdminCreateClientCommand.Create() },
+            new Command("admin", "Look after staff accounts, sign-in and API clients.")
+            {
+                AdminCreateCommand.Create(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),
+            },
         };
 
         var asksForRoot = args.Any(arg => arg is "-h" or "-?" or "--help" or "--version");

@@ -22,7 +22,7 @@ internal static class WorkflowStoreCommands
         var note = new Option<string>("--note") { Description = "Why, for the list of versions" };
         var data = CommandLine.DataOption(".uar/data");
         var command = new Command("publish", "Check workflows, and publish those that have changed and have no finding.") { files, note, data };
-        command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), mayCreate: true, async services =>
+        command.SetAction((call, ct) => StoredSite.UseAsync(call.GetValue(data), mayCreate: true, async services =>
         {
             await services.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
             var worst = ExitCodes.Done;
@@ -42,7 +42,7 @@ internal static class WorkflowStoreCommands
         var number = new Option<int?>("--number") { Description = "Which version [default: the latest]" };
         var data = CommandLine.DataOption(".uar/data");
         var command = new Command("export", "Write a published workflow to standard output, byte for byte.") { key, number, data };
-        command.SetAction((call, ct) => WithSiteAsync(call.GetValue(data), mayCreate: false, async services =>
+        command.SetAction((call, ct) => StoredSite.UseAsync(call.GetValue(data), mayCreate: false, async services =>
         {
             var (workflows, name) = (services.GetRequiredService<ViewWorkflows>(), call.GetRequiredValue(key));
             var file = await workflows.FileAsync(name, call.GetValue(number) ?? (await workflows.ShowAsync(name, ct)).Version, ct);
@@ -71,45 +71,5 @@ internal static class WorkflowStoreCommands
             Console.WriteLine(string.Join('\n', findings.Select(finding => WorkflowCheckCommand.Format(file, finding))));
             return ExitCodes.Failed;
         }
-    }
-
-    private static async Task<int> WithSiteAsync(string? data, bool mayCreate, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
-    {
-        var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);
-        if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "WORKFLOWS_DIR")]))
-        {
-            return ExitCodes.BadCall;
-        }
-
-        // Unlike a start, this leaves resources alone: the shell may lack the server's directory settings.
-        await using (var migrator = Migrators.For(settings.Core.Database))
-        {
-            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await migrator.Database.CanConnectAsync(ct))
-            {
-                var missing = $"There is no database at {migrator.Database.GetDbConnection().DataSource}";
-                await Console.Error.WriteLineAsync(
-                    mayCreate ? $"warning: {missing}, so a new one is made." : $"{missing}. Name the site's with --data or DATABASE_URL.");
-                if (!mayCreate)
-                {
-                    return ExitCodes.BadCall;
-                }
-
-                settings.Data.Create();
-            }
-
-            await migrator.Database.MigrateAsync(ct);
-        }
-
-        await using var app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = null });
-        await using var scope = app.Services.CreateAsyncScope();
-        var caller = scope.ServiceProvider.GetRequiredService<Caller>();
-        caller.Channel = Channels.Command;
-        if (!await scope.ServiceProvider.GetRequiredService<UarDb>().WorkflowVersions.AnyAsync(ct))
-        {
-            await scope.ServiceProvider.GetRequiredService<PublishFolder>().RunAsync(ct);
-        }
-
-        caller.Identify(Principal.Operator);
-        return await use(scope.ServiceProvider);
     }
 }

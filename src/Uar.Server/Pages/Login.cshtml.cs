@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Authorization;
+using Uar.Core.Sessions;
 using Uar.Server.Demo;
 using Uar.Server.Sessions;
 using Uar.Server.SingleSignOn;
@@ -7,7 +8,7 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-public sealed class LoginModel(BrowserSession session, DemoSite? demo = null, OidcSettings? oidc = null) : UarPage
+public sealed class LoginModel(BrowserSession session, SignInLock signInLock, DemoSite? demo = null, OidcSettings? oidc = null) : UarPage
 {
     public DemoSite? Demo => demo;
 
@@ -16,6 +17,8 @@ public sealed class LoginModel(BrowserSession session, DemoSite? demo = null, Oi
 
     /// <summary>Null without single sign-on.</summary>
     public string? ProviderName => oidc?.Name;
+
+    public bool IsLocked { get; private set; }
 
     internal static string? LocalPath(IUrlHelper url, string? path) =>
         path is ['/', ..] && url.IsLocalUrl(path) && path.All(letter => letter is > ' ' and <= '~') ? path : null;
@@ -37,4 +40,6 @@ public sealed class LoginModel(BrowserSession session, DemoSite? demo = null, Oi
         var person = await (sample is null ? session.SignInAsync(username, password, turnstileToken) : session.SignInAsSampleAsync(sample));
         return LocalRedirect(Destination ?? HomeOf(person));
     }
+
+    protected override async Task LoadAsync(CancellationToken ct) => IsLocked = await signInLock.IsLockedAsync(ct);
 }

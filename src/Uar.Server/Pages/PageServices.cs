@@ -1,6 +1,7 @@
 using System.Text.Unicode;
 using Microsoft.AspNetCore.Mvc.RazorPages;
 using Uar.Server.Api;
+using Uar.Server.Pages.Announcements;
 using Uar.Server.Settings;
 using Uar.Studio.Shell;
 
@@ -11,6 +12,7 @@ internal static class PageServices
     public static IServiceCollection AddUarPages(this IServiceCollection services)
     {
         services.AddWebEncoders(encoders => encoders.TextEncoderSettings = new(UnicodeRanges.All));
+        services.AddSingleton(new Banner(typeof(BannersViewComponent)));
         services.AddAntiforgery(antiforgery =>
         {
             antiforgery.Cookie.Name = "form_token";
@@ -22,6 +24,7 @@ internal static class PageServices
         services.AddOptions<RazorPagesOptions>().Configure<ServerSettings>((pages, settings) =>
         {
             pages.Conventions.AddPageRoute("/Requests/Status", "/status");
+            pages.Conventions.AddPageRoute("/Help", "/instructions");
             if (settings.Mode != HostMode.Demo)
             {
                 pages.Conventions.AddFolderRouteModelConvention("/Demo", page => page.Selectors.Clear());

@@ -4,6 +4,9 @@ namespace Uar.Server.Security;
 
 internal static class SecurityHeaders
 {
+    /// <summary>For what is public, and gets a new address when it changes. Nothing else but static assets may be cached.</summary>
+    public const string KeepForGood = "public, max-age=31536000, immutable";
+
     private const string TurnstileOrigin = "https://challenges.cloudflare.com";
 
     public static void UseUarSecurityHeaders(this WebApplication app, bool withTurnstile)
@@ -23,7 +26,8 @@ internal static class SecurityHeaders
         {
             context.Response.OnStarting(() =>
             {
-                if (context.GetEndpoint()?.Metadata.GetMetadata<StaticAssetDescriptor>() is null)
+                if (context.GetEndpoint()?.Metadata.GetMetadata<StaticAssetDescriptor>() is null
+                    && context.Response.Headers.CacheControl != KeepForGood)
                 {
                     context.Response.Headers.CacheControl = "no-store";
                 }

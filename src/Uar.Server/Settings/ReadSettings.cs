@@ -127,11 +127,12 @@ public static class ReadSettings
             [(Roles.Admin, "ADMIN_EMAIL"), (Roles.Faculty, "FACULTY_EMAIL"), (Roles.Director, "STUDENT_DIRECTOR_EMAILS")];
         return new SiteSettings
         {
-            Name = read.Text("SITE_NAME")?.ReplaceLineEndings(" ") ?? "Uar",
+            ConfiguredName = read.Text("SITE_NAME")?.ReplaceLineEndings(" ") ?? "Uar",
+            ConfiguredSender = read.Text("EMAIL_FROM"),
             Url = url?.GetLeftPart(UriPartial.Authority) ?? listenUrl,
             TimeZone = read.Parse("TIME_ZONE", ParseZone) ?? TimeZoneInfo.Utc,
             InternalDomains = demo && domains.Count == 0 ? [DemoSite.Domain] : domains,
-            RoleMailboxes = mailboxes
+            ConfiguredMailboxes = mailboxes
                 .SelectMany(mailbox => read.Addresses(mailbox.Name), (mailbox, address) => (mailbox.Role, address))
                 .ToLookup(pair => pair.Role, pair => pair.address),
             DirectGrantsNeedTwoAdmins = read.Number("DIRECT_GRANT_ADMINS", 1, 2) == 2,

@@ -1,7 +1,9 @@
 // Comforts only: every page works without this script.
+import { dismissBannersInPlace } from "./shell/banners";
 import { reportScriptErrors } from "./telemetry/script-errors";
 
 reportScriptErrors();
+dismissBannersInPlace();
 
 /** A form is free again after this long, in case its answer was a download or never came. */
 const longestWait = 20_000;

@@ -111,7 +111,7 @@ public sealed class AccessTests(ApiSite api)
     public async Task A_registration_switch_closes_its_own_form_and_other_settings_are_refused()
     {
         Task<Reply> Set(object body) => api.Admin.PatchAsync("/api/admin/settings", body);
-        (await Set(new { internalRegistrationDisabled = true, loginDisabled = true })).ExpectFault("loginDisabled");
+        (await Set(new { internalRegistrationDisabled = true, darkMode = true })).ExpectFault("darkMode");
         await api.SubmitAsync();
 
         (await Set(new { internalRegistrationDisabled = true })).Expect(200);

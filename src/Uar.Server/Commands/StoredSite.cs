@@ -1,0 +1,53 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
+using Uar.Core.Definitions;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Uar.Server.Hosting;
+using Uar.Server.Settings;
+
+namespace Uar.Server.Commands;
+
+/// <summary>Opens a site's database for a command, as the operator, also while its server runs.</summary>
+internal static class StoredSite
+{
+    public static async Task<int> UseAsync(string? data, bool mayCreate, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
+    {
+        var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);
+        if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "WORKFLOWS_DIR")]))
+        {
+            return ExitCodes.BadCall;
+        }
+
+        // Unlike a start, this leaves resources alone: the shell may lack the server's directory settings.
+        await using (var migrator = Migrators.For(settings.Core.Database))
+        {
+            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await migrator.Database.CanConnectAsync(ct))
+            {
+                var missing = $"There is no database at {migrator.Database.GetDbConnection().DataSource}";
+                await Console.Error.WriteLineAsync(
+                    mayCreate ? $"warning: {missing}, so a new one is made." : $"{missing}. Name the site's with --data or DATABASE_URL.");
+                if (!mayCreate)
+                {
+                    return ExitCodes.BadCall;
+                }
+
+                settings.Data.Create();
+            }
+
+            await migrator.Database.MigrateAsync(ct);
+        }
+
+        await using var app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = null });
+        await using var scope = app.Services.CreateAsyncScope();
+        var caller = scope.ServiceProvider.GetRequiredService<Caller>();
+        caller.Channel = Channels.Command;
+        if (!await scope.ServiceProvider.GetRequiredService<UarDb>().WorkflowVersions.AnyAsync(ct))
+        {
+            await scope.ServiceProvider.GetRequiredService<PublishFolder>().RunAsync(ct);
+        }
+
+        caller.Identify(Principal.Operator);
+        return await use(scope.ServiceProvider);
+    }
+}
