@@ -1,0 +1,66 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
+using Uar.Core.Site;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Settings;
+
+// Well above the logo's own limit, so that a photograph is refused at its field, with its size.
+[RequestSizeLimit(8 * 1024 * 1024)]
+public sealed class GeneralModel(ViewSiteOptions view, ChangeOptions change, ChangeLogo changeLogo, Gate gate) : StudioPage
+{
+    public const string Address = "/admin/settings";
+
+    public SiteOptions Options { get; private set; } = null!;
+
+    public bool MayManage { get; private set; }
+
+    public Task<IActionResult> OnPostNameAsync(string? name, CancellationToken ct) => SaveAsync(new() { Name = name ?? "" }, "The name is saved.", ct);
+
+    public Task<IActionResult> OnPostFormsAsync(bool closeInternal, bool closeExternal, CancellationToken ct) =>
+        SaveAsync(new() { InternalRegistrationClosed = closeInternal, ExternalRegistrationClosed = closeExternal }, "The switches are saved.", ct);
+
+    public Task<IActionResult> OnPostMailAsync(
+        string? sender, string? adminMailboxes, string? facultyMailboxes, string? directorMailboxes, CancellationToken ct) => SaveAsync(
+        new()
+        {
+            Sender = sender ?? "",
+            AdminMailboxes = adminMailboxes ?? "",
+            FacultyMailboxes = facultyMailboxes ?? "",
+            DirectorMailboxes = directorMailboxes ?? "",
+        },
+        "The addresses are saved.",
+        ct);
+
+    public Task<IActionResult> OnPostLockAsync(bool hold, CancellationToken ct) =>
+        SaveAsync(new() { SignInLocked = true, LockHeld = hold ? true : null }, "Sign-in is locked.", ct);
+
+    public Task<IActionResult> OnPostUnlockAsync(CancellationToken ct) => SaveAsync(new() { SignInLocked = false }, "People can sign in again.", ct);
+
+    public async Task<IActionResult> OnPostLogoAsync(IFormFile? logo, CancellationToken ct)
+    {
+        using var image = new MemoryStream();
+        await (logo?.CopyToAsync(image, ct) ?? Task.CompletedTask);
+        await changeLogo.SetAsync(image.ToArray(), ct);
+        return RedirectWithNotice(Address, "The logo is saved.");
+    }
+
+    public async Task<IActionResult> OnPostRemoveLogoAsync(CancellationToken ct)
+    {
+        await changeLogo.RemoveAsync(ct);
+        return RedirectWithNotice(Address, "The logo is removed.");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        Options = await view.RunAsync(ct);
+        MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Settings), ct);
+    }
+
+    private async Task<IActionResult> SaveAsync(OptionChanges changes, string notice, CancellationToken ct)
+    {
+        await change.RunAsync(changes, ct);
+        return RedirectWithNotice(Address, notice);
+    }
+}
