@@ -350,6 +350,61 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ClaimedPeople");
                 });
 
+            modelBuilder.Entity("Uar.Core.Banners.SiteBanner", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("CreatedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("CreatedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<bool>("Dismissible")
+                        .HasColumnType("boolean");
+
+                    b.Property<DateTimeOffset?>("EndsAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<bool>("IsActive")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Message")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Priority")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("StartsAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("UpdatedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("CreatedAt");
+
+                    b.HasIndex("IsActive", "Priority");
+
+                    b.ToTable("Banners");
+                });
+
             modelBuilder.Entity("Uar.Core.Blocklist.BlockedAddress", b =>
                 {
                     b.Property<string>("Id")
@@ -392,13 +447,21 @@ namespace Uar.Core.Migrations.Postgres
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
 
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset>("UpdatedAt")
                         .HasColumnType("timestamp with time zone");
 
                     b.HasKey("Id");
 
+                    b.HasIndex("CreatedAt");
+
                     b.HasIndex("Email")
                         .IsUnique();
+
+                    b.HasIndex("IsActive", "CreatedAt");
 
                     b.ToTable("BlockedAddresses");
                 });
@@ -707,10 +770,20 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset>("UpdatedAt")
                         .HasColumnType("timestamp with time zone");
 
                     b.HasKey("Id");
+
+                    b.HasIndex("CreatedAt");
+
+                    b.HasIndex("EndsAt");
+
+                    b.HasIndex("Name");
 
                     b.ToTable("Events");
                 });
@@ -841,6 +914,34 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("RequestId1");
 
                     b.ToTable("HeldGrants");
+                });
+
+            modelBuilder.Entity("Uar.Core.Help.HelpPage", b =>
+                {
+                    b.Property<string>("Slug")
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Title")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("UpdatedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("UpdatedBy")
+                        .HasColumnType("text");
+
+                    b.HasKey("Slug");
+
+                    b.ToTable("HelpPages");
                 });
 
             modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>
@@ -1874,6 +1975,10 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text[]");
 
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text");
+
                     b.Property<string>("TokenHash")
                         .IsRequired()
                         .HasColumnType("text");
@@ -1887,6 +1992,8 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
+                    b.HasIndex("CreatedAt");
+
                     b.HasIndex("DirectoryId")
                         .IsUnique();
 
@@ -1898,20 +2005,75 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Sessions");
                 });
 
+            modelBuilder.Entity("Uar.Core.Site.SiteLogo", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("integer");
+
+                    b.Property<string>("ContentType")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<byte[]>("Image")
+                        .IsRequired()
+                        .HasColumnType("bytea");
+
+                    b.Property<string>("Version")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("SiteLogos");
+                });
+
             modelBuilder.Entity("Uar.Core.Site.SiteOptions", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
 
+                    b.Property<string>("AdminMailboxes")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("CreatedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("DirectorMailboxes")
+                        .HasColumnType("text");
+
                     b.Property<bool>("ExternalRegistrationClosed")
                         .HasColumnType("boolean");
+
+                    b.Property<string>("FacultyMailboxes")
+                        .HasColumnType("text");
+
+                    b.Property<string>("FallbackMessage")
+                        .HasColumnType("text");
+
+                    b.Property<string>("FallbackType")
+                        .HasColumnType("text");
 
                     b.Property<bool>("InternalRegistrationClosed")
                         .HasColumnType("boolean");
 
+                    b.Property<bool>("LockHeld")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("LogoVersion")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text");
+
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
+
+                    b.Property<string>("Sender")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("SignInLocked")
+                        .HasColumnType("boolean");
 
                     b.Property<DateTimeOffset?>("UpdatedAt")
                         .HasColumnType("timestamp with time zone");

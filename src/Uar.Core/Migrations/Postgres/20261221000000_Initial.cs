@@ -154,6 +154,29 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "Banners",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Message = table.Column<string>(type: "text", nullable: false),
+                    Type = table.Column<string>(type: "text", nullable: false),
+                    Priority = table.Column<int>(type: "integer", nullable: false),
+                    IsActive = table.Column<bool>(type: "boolean", nullable: false),
+                    Dismissible = table.Column<bool>(type: "boolean", nullable: false),
+                    StartsAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    EndsAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CreatedBy = table.Column<string>(type: "text", nullable: false),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    SearchText = table.Column<string>(type: "text", nullable: false),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Banners", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "BlockedAddresses",
                 columns: table => new
                 {
@@ -169,6 +192,7 @@ namespace Uar.Core.Migrations.Postgres
                     DeactivationNotes = table.Column<string>(type: "text", nullable: true),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    SearchText = table.Column<string>(type: "text", nullable: false),
                     Revision = table.Column<int>(type: "integer", nullable: false)
                 },
                 constraints: table =>
@@ -357,11 +381,28 @@ namespace Uar.Core.Migrations.Postgres
                     EndsAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     IsActive = table.Column<bool>(type: "boolean", nullable: false),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
-                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    SearchText = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Events", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "HelpPages",
+                columns: table => new
+                {
+                    Slug = table.Column<string>(type: "text", nullable: false),
+                    Title = table.Column<string>(type: "text", nullable: false),
+                    Text = table.Column<string>(type: "text", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    UpdatedBy = table.Column<string>(type: "text", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_HelpPages", x => x.Slug);
                 });
 
             migrationBuilder.CreateTable(
@@ -577,11 +618,26 @@ namespace Uar.Core.Migrations.Postgres
                     LastSeenAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     ExpiresAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     Address = table.Column<string>(type: "text", nullable: true),
-                    UserAgent = table.Column<string>(type: "text", nullable: true)
+                    UserAgent = table.Column<string>(type: "text", nullable: true),
+                    SearchText = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Sessions", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SiteLogos",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "integer", nullable: false),
+                    Version = table.Column<string>(type: "text", nullable: false),
+                    ContentType = table.Column<string>(type: "text", nullable: false),
+                    Image = table.Column<byte[]>(type: "bytea", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SiteLogos", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -591,6 +647,17 @@ namespace Uar.Core.Migrations.Postgres
                     Id = table.Column<int>(type: "integer", nullable: false),
                     InternalRegistrationClosed = table.Column<bool>(type: "boolean", nullable: false),
                     ExternalRegistrationClosed = table.Column<bool>(type: "boolean", nullable: false),
+                    SignInLocked = table.Column<bool>(type: "boolean", nullable: false),
+                    LockHeld = table.Column<bool>(type: "boolean", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: true),
+                    LogoVersion = table.Column<string>(type: "text", nullable: true),
+                    Sender = table.Column<string>(type: "text", nullable: true),
+                    AdminMailboxes = table.Column<string>(type: "text", nullable: true),
+                    FacultyMailboxes = table.Column<string>(type: "text", nullable: true),
+                    DirectorMailboxes = table.Column<string>(type: "text", nullable: true),
+                    FallbackMessage = table.Column<string>(type: "text", nullable: true),
+                    FallbackType = table.Column<string>(type: "text", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     UpdatedBy = table.Column<string>(type: "text", nullable: true),
                     Revision = table.Column<int>(type: "integer", nullable: false)
@@ -1520,10 +1587,30 @@ namespace Uar.Core.Migrations.Postgres
                 column: "FinishedAt");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Banners_CreatedAt",
+                table: "Banners",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Banners_IsActive_Priority",
+                table: "Banners",
+                columns: new[] { "IsActive", "Priority" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BlockedAddresses_CreatedAt",
+                table: "BlockedAddresses",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_BlockedAddresses_Email",
                 table: "BlockedAddresses",
                 column: "Email",
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BlockedAddresses_IsActive_CreatedAt",
+                table: "BlockedAddresses",
+                columns: new[] { "IsActive", "CreatedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Bookmarks_DueAt",
@@ -1624,6 +1711,21 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_EndpointAccesses_State",
                 table: "EndpointAccesses",
                 column: "State");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Events_CreatedAt",
+                table: "Events",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Events_EndsAt",
+                table: "Events",
+                column: "EndsAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Events_Name",
+                table: "Events",
+                column: "Name");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Grants_AccountId",
@@ -1883,6 +1985,11 @@ namespace Uar.Core.Migrations.Postgres
                 column: "LastAt");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Sessions_CreatedAt",
+                table: "Sessions",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Sessions_DirectoryId",
                 table: "Sessions",
                 column: "DirectoryId",
@@ -2114,6 +2221,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "AuditVerifications");
 
             migrationBuilder.DropTable(
+                name: "Banners");
+
+            migrationBuilder.DropTable(
                 name: "BlockedAddresses");
 
             migrationBuilder.DropTable(
@@ -2168,6 +2278,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "HeldGrants");
 
             migrationBuilder.DropTable(
+                name: "HelpPages");
+
+            migrationBuilder.DropTable(
                 name: "History");
 
             migrationBuilder.DropTable(
@@ -2199,6 +2312,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "Sessions");
+
+            migrationBuilder.DropTable(
+                name: "SiteLogos");
 
             migrationBuilder.DropTable(
                 name: "SiteOptions");

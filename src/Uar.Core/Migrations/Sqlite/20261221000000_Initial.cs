@@ -152,6 +152,29 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "Banners",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Message = table.Column<string>(type: "TEXT", nullable: false),
+                    Type = table.Column<string>(type: "TEXT", nullable: false),
+                    Priority = table.Column<int>(type: "INTEGER", nullable: false),
+                    IsActive = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Dismissible = table.Column<bool>(type: "INTEGER", nullable: false),
+                    StartsAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    EndsAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CreatedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Banners", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "BlockedAddresses",
                 columns: table => new
                 {
@@ -167,6 +190,7 @@ namespace Uar.Core.Migrations.Sqlite
                     DeactivationNotes = table.Column<string>(type: "TEXT", nullable: true),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false),
                     Revision = table.Column<int>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
@@ -355,11 +379,28 @@ namespace Uar.Core.Migrations.Sqlite
                     EndsAt = table.Column<long>(type: "INTEGER", nullable: true),
                     IsActive = table.Column<bool>(type: "INTEGER", nullable: false),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
-                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false)
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Events", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "HelpPages",
+                columns: table => new
+                {
+                    Slug = table.Column<string>(type: "TEXT", nullable: false),
+                    Title = table.Column<string>(type: "TEXT", nullable: false),
+                    Text = table.Column<string>(type: "TEXT", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    UpdatedBy = table.Column<string>(type: "TEXT", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_HelpPages", x => x.Slug);
                 });
 
             migrationBuilder.CreateTable(
@@ -575,11 +616,26 @@ namespace Uar.Core.Migrations.Sqlite
                     LastSeenAt = table.Column<long>(type: "INTEGER", nullable: false),
                     ExpiresAt = table.Column<long>(type: "INTEGER", nullable: false),
                     Address = table.Column<string>(type: "TEXT", nullable: true),
-                    UserAgent = table.Column<string>(type: "TEXT", nullable: true)
+                    UserAgent = table.Column<string>(type: "TEXT", nullable: true),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Sessions", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "SiteLogos",
+                columns: table => new
+                {
+                    Id = table.Column<int>(type: "INTEGER", nullable: false),
+                    Version = table.Column<string>(type: "TEXT", nullable: false),
+                    ContentType = table.Column<string>(type: "TEXT", nullable: false),
+                    Image = table.Column<byte[]>(type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_SiteLogos", x => x.Id);
                 });
 
             migrationBuilder.CreateTable(
@@ -589,6 +645,17 @@ namespace Uar.Core.Migrations.Sqlite
                     Id = table.Column<int>(type: "INTEGER", nullable: false),
                     InternalRegistrationClosed = table.Column<bool>(type: "INTEGER", nullable: false),
                     ExternalRegistrationClosed = table.Column<bool>(type: "INTEGER", nullable: false),
+                    SignInLocked = table.Column<bool>(type: "INTEGER", nullable: false),
+                    LockHeld = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: true),
+                    LogoVersion = table.Column<string>(type: "TEXT", nullable: true),
+                    Sender = table.Column<string>(type: "TEXT", nullable: true),
+                    AdminMailboxes = table.Column<string>(type: "TEXT", nullable: true),
+                    FacultyMailboxes = table.Column<string>(type: "TEXT", nullable: true),
+                    DirectorMailboxes = table.Column<string>(type: "TEXT", nullable: true),
+                    FallbackMessage = table.Column<string>(type: "TEXT", nullable: true),
+                    FallbackType = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: true),
                     UpdatedAt = table.Column<long>(type: "INTEGER", nullable: true),
                     UpdatedBy = table.Column<string>(type: "TEXT", nullable: true),
                     Revision = table.Column<int>(type: "INTEGER", nullable: false)
@@ -1518,10 +1585,30 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "FinishedAt");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Banners_CreatedAt",
+                table: "Banners",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Banners_IsActive_Priority",
+                table: "Banners",
+                columns: new[] { "IsActive", "Priority" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BlockedAddresses_CreatedAt",
+                table: "BlockedAddresses",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_BlockedAddresses_Email",
                 table: "BlockedAddresses",
                 column: "Email",
                 unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BlockedAddresses_IsActive_CreatedAt",
+                table: "BlockedAddresses",
+                columns: new[] { "IsActive", "CreatedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Bookmarks_DueAt",
@@ -1622,6 +1709,21 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_EndpointAccesses_State",
                 table: "EndpointAccesses",
                 column: "State");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Events_CreatedAt",
+                table: "Events",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Events_EndsAt",
+                table: "Events",
+                column: "EndsAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Events_Name",
+                table: "Events",
+                column: "Name");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Grants_AccountId",
@@ -1881,6 +1983,11 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "LastAt");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Sessions_CreatedAt",
+                table: "Sessions",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Sessions_DirectoryId",
                 table: "Sessions",
                 column: "DirectoryId",
@@ -2112,6 +2219,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "AuditVerifications");
 
             migrationBuilder.DropTable(
+                name: "Banners");
+
+            migrationBuilder.DropTable(
                 name: "BlockedAddresses");
 
             migrationBuilder.DropTable(
@@ -2166,6 +2276,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "HeldGrants");
 
             migrationBuilder.DropTable(
+                name: "HelpPages");
+
+            migrationBuilder.DropTable(
                 name: "History");
 
             migrationBuilder.DropTable(
@@ -2197,6 +2310,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Sessions");
+
+            migrationBuilder.DropTable(
+                name: "SiteLogos");
 
             migrationBuilder.DropTable(
                 name: "SiteOptions");
