@@ -1,28 +1,25 @@
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Errors;
-using Uar.Workflows.Time;
+using Uar.Core.Storage;
 
 namespace Uar.Core.Audit;
 
 /// <param name="From">Events at this time count; those at <paramref name="Until"/> do not.</param>
+/// <param name="Search">A part of the type, actor, id, address or details.</param>
 public sealed record AuditFilter(
     string? Type = null,
     string? Actor = null,
     string? TargetKind = null,
     string? TargetId = null,
     DateTimeOffset? From = null,
-    DateTimeOffset? Until = null)
+    DateTimeOffset? Until = null,
+    string? Search = null,
+    string? ActorPart = null,
+    bool? Succeeded = null)
 {
-    /// <summary>Takes typed days, which both count whole, or ISO 8601 times.</summary>
-    public AuditFilter During(string? from, string? until, TimeZoneInfo zone) => this with
-    {
-        From = string.IsNullOrWhiteSpace(from) ? null : SiteTime.TryParseStart(from, zone, out var start) ? start : throw NoTime("from"),
-        Until = string.IsNullOrWhiteSpace(until) ? null : SiteTime.TryParseEnd(until, zone, out var end) ? end : throw NoTime("until"),
-    };
-
-    private static RefusalException NoTime(string field) =>
-        RefusalException.Invalid(field, $"'{field}' must be a day such as 2026-03-03, or an ISO 8601 time.");
+    public AuditFilter During(string? from, string? until, TimeZoneInfo zone) =>
+        this with { From = TypedPeriod.Start(from, zone), Until = TypedPeriod.End(until, zone) };
 }
 
 internal static class AuditQueries
@@ -37,11 +34,23 @@ internal static class AuditQueries
         var kind = UserText.Optional(filter.TargetKind, "targetKind", LongestText);
         var id = UserText.Optional(filter.TargetId, "targetId", LongestText);
         var (from, until) = (filter.From?.ToUniversalTime(), filter.Until?.ToUniversalTime());
+        var actorPart = UserText.Optional(filter.ActorPart, "actorPart", LongestText)?.ToLowerInvariant();
+        if (UserText.Optional(filter.Search, "search", LongestText) is { } text)
+        {
+            events = events.Mentioning(text);
+        }
+
+        if (filter.Succeeded is { } succeeded)
+        {
+            events = events.Where(succeeded ? AuditOutcome.Success : AuditOutcome.Failure);
+        }
+
         return from >= until
             ? throw RefusalException.Invalid("until", "The period must end after it starts.")
             : events
                 .Where(entry => type == null || entry.Type == type)
                 .Where(entry => actor == null || entry.Actor == actor)
+                .Where(entry => actorPart == null || entry.Actor!.Contains(actorPart))
                 .Where(entry => kind == null || entry.TargetKind == kind)
                 .Where(entry => id == null || entry.TargetId == id)
                 .Where(entry => (from == null || entry.At >= from) && (until == null || entry.At < until));
@@ -61,5 +70,16 @@ internal static class AuditQueries
 
             rest = events.Where(entry => entry.Id > last.Id);
         }
+    }
+
+    private static IQueryable<AuditEvent> Mentioning(this IQueryable<AuditEvent> events, string text)
+    {
+        // Details are stored as JSON, which spells accents and some signs as escapes.
+        var (part, inJson) = (text.ToLowerInvariant(), StoredJson.Write(text)[1..^1].ToLowerInvariant());
+#pragma warning disable CA1304, CA1311, CA1862 // This runs as SQL, which has no overload with a culture.
+        return events.Where(entry =>
+            entry.Type.Contains(part) || entry.Actor!.Contains(part) || entry.TargetId.ToLower().Contains(part) || entry.Address!.Contains(part)
+            || entry.After!.ToLower().Contains(inJson) || entry.Before!.ToLower().Contains(inJson));
+#pragma warning restore CA1304, CA1311, CA1862
     }
 }

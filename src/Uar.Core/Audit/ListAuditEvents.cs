@@ -25,6 +25,9 @@ public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCl
     public async Task<List<string>> TypesInUseAsync(CancellationToken ct) =>
         await (await OpenAsync(ct)).Select(entry => entry.Type).Distinct().ToListAsync(ct);
 
+    public async Task<List<string>> KindsInUseAsync(CancellationToken ct) =>
+        await (await OpenAsync(ct)).Select(entry => entry.TargetKind).Distinct().ToListAsync(ct);
+
     public async Task<AuditDetail> ShowAsync(long id, CancellationToken ct) =>
         await (await OpenAsync(ct)).FirstOrDefaultAsync(entry => entry.Id == id, ct) is { } found
             ? new AuditDetail(found, keys.IsGenuine(found), format.TextOf(found))

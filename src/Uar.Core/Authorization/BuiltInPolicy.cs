@@ -31,6 +31,12 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Task, Actions.Decide)] = [ItsApprover, Roles.Admin],
         [(Kinds.Task, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Ticket, Actions.Submit)] = [SignedIn],
+        [(Kinds.Ticket, Actions.View)] = [Own, Roles.Admin, Roles.Auditor],
+        [(Kinds.Ticket, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Ticket, Actions.Comment)] = [Own, Roles.Admin],
+        [(Kinds.Ticket, Actions.Manage)] = [Own, Roles.Admin],
+
         [(Kinds.Deputy, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Deputy, Actions.Manage)] = [Own, Roles.Admin],
 

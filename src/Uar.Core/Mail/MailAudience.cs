@@ -8,6 +8,13 @@ namespace Uar.Core.Mail;
 [JobName("mail.audience")]
 public sealed record MailAudience(IReadOnlyList<string> Audiences, string Template, string? RequestId) : IJob
 {
+    /// <summary>Further addresses, which need no look-up.</summary>
+    public IReadOnlyList<string> Mailboxes { get; init; } = [];
+
+    public Dictionary<string, string?> Values { get; init; } = [];
+
+    public IReadOnlyList<string> Lines { get; init; } = [];
+
     string IJob.Queue => Queues.Directory;
 }
 
@@ -15,8 +22,9 @@ internal sealed class MailAudienceHandler(UnitOfWork work, People people) : JobH
 {
     protected override async Task RunAsync(MailAudience job, CancellationToken ct)
     {
-        var addresses = (await people.MembersAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Distinct().ToList();
-        await work.RunAsync(() => addresses.ForEach(address => work.Enqueue(new Letter(address, job.Template, job.RequestId))), ct);
+        var addresses = (await people.MembersAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Union(job.Mailboxes);
+        var letters = addresses.Select(address => new Letter(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines }).ToList();
+        await work.RunAsync(() => letters.ForEach(work.Enqueue), ct);
     }
 
     protected override Task<FailedJob?> GiveUpAsync(MailAudience job, Exception error, CancellationToken ct) =>

@@ -35,6 +35,9 @@ public sealed record SiteSettings
 
     public bool DirectGrantsNeedTwoAdmins { get; init; }
 
+    /// <summary>What the form for a new ticket offers. Without any it does not ask.</summary>
+    public IReadOnlyList<string> TicketCategories { get; init; } = [];
+
     public bool IsInternal(string email) => InternalDomains.Contains(email[(email.LastIndexOf('@') + 1)..]);
 
     /// <summary>The username that an address belongs to. Only the first internal domain counts: at another, the same name may be someone else's.</summary>

@@ -71,6 +71,32 @@ public sealed class Ticket : Revised
     public Target Target => new(Kinds.Ticket, Id);
 
     public bool IsFrom(Principal person) => person.IsKnown && (OwnerId is null ? Username == person.Username : OwnerId == person.DirectoryId);
+
+    /// <returns>False when it has that status already.</returns>
+    internal bool MoveTo(string status, Principal person, DateTimeOffset now)
+    {
+        var old = Status;
+        if (status == old)
+        {
+            return false;
+        }
+
+        (Status, UpdatedAt) = (status, now);
+        (ClosedAt, ClosedBy) = status == TicketStatus.Closed ? (now, person.Username) : default((DateTimeOffset?, string?));
+        NoteStatus(old, person, now);
+        return true;
+    }
+
+    internal void NoteStatus(string? oldStatus, Principal person, DateTimeOffset now) => StatusChanges.Add(new TicketStatusChange
+    {
+        TicketId = Id,
+        OldStatus = oldStatus,
+        NewStatus = Status,
+        Author = person.Username,
+        AuthorName = person.Name,
+        IsStaff = !IsFrom(person),
+        At = now,
+    });
 }
 
 public sealed class TicketReply

@@ -136,6 +136,9 @@ public static class ReadSettings
                 .SelectMany(mailbox => read.Addresses(mailbox.Name), (mailbox, address) => (mailbox.Role, address))
                 .ToLookup(pair => pair.Role, pair => pair.address),
             DirectGrantsNeedTwoAdmins = read.Number("DIRECT_GRANT_ADMINS", 1, 2) == 2,
+            TicketCategories = read.List("TICKET_CATEGORIES", name => name.Length <= Core.Tickets.OpenTicket.LongestCategory
+                ? name
+                : throw new FormatException($"holds a name of more than {Core.Tickets.OpenTicket.LongestCategory} characters.")),
             WorkflowsFolder = read.Parse("WORKFLOWS_DIR", ExistingFolder) ?? Path.Combine(AppContext.BaseDirectory, "workflows"),
         };
     }

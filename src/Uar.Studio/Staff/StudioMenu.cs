@@ -22,6 +22,7 @@ public static class StudioMenu
         new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
         new("Review", "Communications", "/admin/communications", "mail", Kinds.Request),
         new("Review", "Access", "/admin/access", "key", Kinds.Studio),
+        new("Review", "Tickets", "/admin/support", "lifebuoy", Kinds.Ticket),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("Audit", "Audit log", "/admin/audit", "lock", Kinds.Audit),

@@ -33,6 +33,10 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["request-cancelled"] = "To the requester, when an admin cancels",
         ["request-withdrawn"] = "To the requester, when they withdraw",
         ["terms-running-out"] = "To the admins, when no term follows the last one",
+        ["ticket-answered"] = "To a ticket's owner, when an admin replies",
+        ["ticket-continued"] = "To the admins, when a ticket's owner replies or reopens it",
+        ["ticket-opened"] = "To the admins, when someone opens a ticket",
+        ["ticket-status"] = "To a ticket's owner, when an admin changes its status",
         ["verify-address"] = "To the requester, after a public form",
     };
 
@@ -86,6 +90,20 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         new("task.name", "The step that waits", "Director review"),
         new("task.deadline", "When its time runs out", Deadline),
         new("needsRequesterId", "Whether approving needs the requester's id", false),
+    ];
+
+    private MailVariable[] OfTicket =>
+    [
+        new("number", "The ticket's number", "4F2A9C1E"),
+        new("subject", "Its subject", "The VPN does not connect"),
+        new("category", "Its category, if any", "Network"),
+        new("severity", "Its severity, if any", "high"),
+        new("status", "Its status, in words", "In progress"),
+        new("oldStatus", "For the owner: its status before, if that has changed", "Open"),
+        new("username", "Its owner's username", "ada"),
+        new("author", "Who wrote, or changed the status", "Ada Lovelace"),
+        new("message", "What they wrote, if anything. The admins get the first 200 characters", "It stops at the sign-in."),
+        new("ticketLink", "The ticket's page", $"{site.Url}/support/tickets/sample"),
     ];
 
     private MailVariable[] OfLink =>
@@ -172,6 +190,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             new("end", "When it ends", site.FormatEnd(Later)),
             new("renewalsOpen", "When its renewals start", site.Format(clock.GetUtcNow())),
         ],
+        "ticket-opened" or "ticket-continued" or "ticket-answered" or "ticket-status" => OfTicket,
         "removals-held" => [],
         _ => OfRequest,
     };

@@ -14,11 +14,15 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
 {
     public const string Address = "/admin/audit";
 
-    private static readonly string[] Filters = ["type", "actor", "targetId", "from", "until"];
+    private static readonly string[] Filters = ["search", "type", "targetKind", "outcome", "actor", "targetId", "from", "until"];
+
+    public static IEnumerable<Choice> Outcomes => [new("", "Any"), new("done", "Done"), new("failed", "Refused or failed")];
 
     public Paged<AuditEvent> Events { get; private set; } = new([], 0);
 
     public IReadOnlyList<Choice> Types { get; private set; } = [];
+
+    public IReadOnlyList<Choice> Kinds { get; private set; } = [];
 
     public string? Checkpoint { get; private set; }
 
@@ -29,8 +33,11 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
     public string ExportAddress => Address + QueryString.Create("handler", "Export")
         .Add(QueryString.Create(Filters.Where(name => Asked(name).Length > 0).ToDictionary(name => name, string? (name) => Asked(name))));
 
-    private AuditFilter Filter =>
-        new AuditFilter(Asked("type"), Asked("actor"), TargetId: Asked("targetId")).During(Asked("from"), Asked("until"), site.TimeZone);
+    private AuditFilter Filter => new AuditFilter(Asked("type"), Asked("actor"), Asked("targetKind"), Asked("targetId"))
+    {
+        Search = Asked("search"),
+        Succeeded = Asked("outcome") switch { "done" => true, "failed" => false, _ => null },
+    }.During(Asked("from"), Asked("until"), site.TimeZone);
 
     public static string ActorOf(AuditEvent entry) => entry.Actor ?? (entry.Channel == Core.Authorization.Channels.System ? "Uar" : "Not signed in");
 
@@ -51,8 +58,8 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        var types = (await list.TypesInUseAsync(ct)).Append(Asked("type")).Where(type => type.Length > 0).Distinct();
-        Types = [new("", "Any event"), .. types.Order(StringComparer.Ordinal).Select(type => new Choice(type, type))];
+        Types = ChoicesOf("Any event", [.. await list.TypesInUseAsync(ct), Asked("type")]);
+        Kinds = ChoicesOf("Anything", [.. await list.KindsInUseAsync(ct), Asked("targetKind")]);
         (Checkpoint, IsVerifying) = (await seals.CheckpointAsync(ct), await seals.IsVerifyingAsync(ct));
         if (IsVerifying && Request.Query.ContainsKey("verifying"))
         {
@@ -69,4 +76,7 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
             PageProblems.Answer(HttpContext, refusal);
         }
     }
+
+    private static List<Choice> ChoicesOf(string any, IEnumerable<string> names) =>
+        [new("", any), .. names.Where(name => name.Length > 0).Distinct().Order(StringComparer.Ordinal).Select(name => new Choice(name, name))];
 }

@@ -1,0 +1,17 @@
+using System.Linq.Expressions;
+
+namespace Uar.Core.Audit;
+
+/// <summary>An event's type says whether it tells of something that was refused or went wrong.</summary>
+public static class AuditOutcome
+{
+    internal static readonly Expression<Func<AuditEvent, bool>> Failure = entry =>
+        entry.Type.EndsWith("refused") || entry.Type.EndsWith("failed") || entry.Type == "task.wrong_id" || entry.Type == "audit.chain_wound_back";
+
+    internal static readonly Expression<Func<AuditEvent, bool>> Success =
+        Expression.Lambda<Func<AuditEvent, bool>>(Expression.Not(Failure.Body), Failure.Parameters);
+
+    private static readonly Func<AuditEvent, bool> Test = Failure.Compile();
+
+    public static bool IsFailure(AuditEvent entry) => Test(entry);
+}

@@ -1,0 +1,14 @@
+using Uar.Core.Storage;
+using Uar.Core.Tickets;
+using Uar.Studio.Shell;
+
+namespace Uar.Server.Pages.Support;
+
+public sealed class MineModel(ListTickets list) : UarPage
+{
+    public const string Address = "/support/tickets";
+
+    public Paged<Ticket> Tickets { get; private set; } = null!;
+
+    protected override async Task LoadAsync(CancellationToken ct) => Tickets = await list.OwnAsync(Paging, ct);
+}

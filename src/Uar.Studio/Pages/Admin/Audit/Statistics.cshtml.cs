@@ -1,0 +1,18 @@
+using Microsoft.AspNetCore.Http;
+using Uar.Core.Audit;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Audit;
+
+public sealed class StatisticsModel(AuditStatistics statistics) : StudioPage
+{
+    public const string Address = ListModel.Address + "/statistics";
+
+    public AuditFigures Figures { get; private set; } = null!;
+
+    /// <summary>The list of the events that were counted.</summary>
+    public string AddressOf(string filter, string value) =>
+        ListModel.Address + QueryString.Create(filter, value).Add("from", $"{Figures.WeekStart.UtcDateTime:s}Z");
+
+    protected override async Task LoadAsync(CancellationToken ct) => Figures = await statistics.RunAsync(ct);
+}
