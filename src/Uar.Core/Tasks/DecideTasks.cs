@@ -38,7 +38,7 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
         {
             var view = await services.GetRequiredService<ViewTask>().RunAsync(item.TaskId, ct);
             (item.RequestId, item.Requester) = (view.Task.RequestId, view.Request.Summary.Name);
-            RequireRoutine(view.Task, links: view.Account?.ExistingId is not null);
+            RequireRoutine(view.Task, links: view.Account?.ExistingId is not null || view.Request.Summary.LinksProfile);
             item.View = view;
         },
         ct);
@@ -75,11 +75,11 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
         var (run, task, _) = await services.GetRequiredService<TaskAccess>().OpenAsync(item.TaskId, ct);
         (item.RequestId, item.Requester) = (run.Request.Id, run.Request.Name);
         var plan = AccountPlanner.AppliesTo(run) ? await services.GetRequiredService<AccountPlanner>().ProposeAsync(run.Request, ct) : null;
-        RequireRoutine(task, links: plan?.ExistingId is not null);
+        RequireRoutine(task, links: plan?.ExistingId is not null || run.Request.LinksProfile);
         var decision = await services.GetRequiredService<DecideTask>().RunAsync(item.TaskId, answer, ct);
 
         // The decision reads the directory anew, and may have found an account that was not there a moment ago.
-        RequireRoutine(task, links: (plan is not null || run.Request.LinksProfile) && run.Request.LinkedDirectoryId is not null);
+        RequireRoutine(task, links: plan is not null && run.Request.LinkedDirectoryId is not null);
         return decision;
     }
 

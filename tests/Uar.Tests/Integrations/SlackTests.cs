@@ -154,11 +154,15 @@ public sealed class SlackTests
         Assert.Contains("Approved by Dana Director, Devon Director", FakeSlack.TextOf(MessageOf(slack, pair.Id)));
 
         var linking = await campus.AskAndConfirmAsync("student2@example.edu", "Sasha Student");
+        var holder = await campus.Site.SignInAsync((await campus.Site.AddOldAccountAsync("old")).Username);
+        var profile = (await holder.PostAsync("/api/forms/profile-link", new { email = "old@example.edu" })).Expect(201)["requestId"]!;
+        (await holder.PostAsync($"/api/verify/confirm?token={(await campus.Site.WaitForMailAsync("old@example.edu")).Token}")).Expect(200);
         (string Id, string Task)[] linkOnly =
         [
             await AskAsync("signed-in", "student2", ("requireSignIn", "true")),
             await AskAsync("typed-id", "sponsor2", ("confirmRequester", "true")),
             (linking, await campus.OpenTaskAsync(linking)),
+            (profile, await campus.OpenTaskAsync(profile)),
         ];
         foreach (var (id, task) in linkOnly)
         {

@@ -31,6 +31,8 @@ public sealed class ProfileLinkTests(ApiSite api)
         Assert.Equal("false", (await holder.GetAsync("/api/profile/check-records"))["hasVpnAccount"]);
         Assert.Contains("waits for review", (await holder.PostAsync(Ask, new { email = "second@example.edu" })).Expect(400)["error"]);
         (await api.ActAsync(asker, "manual-assign", new { linkedAdUsername = "student2", forceAssignment = true })).Expect(400);
+        var atOnce = new { taskIds = new[] { await api.TaskIdAsync(asker) }, outcome = "approved" };
+        Assert.Contains("on its own page", (await api["director"].PostAsync("/api/tasks/decisions", atOnce)).Expect(200).Text);
 
         (await api.ActAsync(asker, "approve", by: "director")).Expect(200);
         await api.WaitForStatusAsync(asker, "approved");
