@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
 using Uar.Core.Requests;
 
 namespace Uar.Core.Vpn;
@@ -9,6 +10,7 @@ public sealed class VpnGrant
     [Key]
     public required string RequestId { get; init; }
 
+    [ForeignKey(nameof(RequestId))]
     public Request? Request { get; init; }
 
     public required string RecordId { get; init; }
