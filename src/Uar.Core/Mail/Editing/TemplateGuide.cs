@@ -24,6 +24,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["approval-reminder"] = "To each approver who has not answered yet",
         ["daily-check"] = "To the admins, once a day",
         ["deputy-named"] = "To a deputy, and to the person whom they stand in for",
+        ["vpn-records-pending"] = "To the faculty and the directors, when an admin adds or imports VPN records",
         ["direct-grants-held"] = "To the admins, when direct grants begin to wait for a second admin",
         ["incident"] = "To the admins' mailbox, when a step fails for good",
         ["password-changed"] = "To the holder, when the password has changed",
@@ -175,6 +176,12 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             new("directGrants", "Access given outside any workflow since the last check", new List<string> { "ada: Research cluster" }),
             new("verification", "What the last verification of the audit log found", "The log was intact."),
             new("checkpoint", "The end of the audit log's chain, to keep", "sample"),
+        ],
+        "vpn-records-pending" =>
+        [
+            new("addedBy", "The admin who added the records", "Charles Babbage"),
+            new("count", "How many records there are", "1"),
+            new("lines", "The first 100 of them", new List<string> { "ada: Ada Lovelace, ada@example.edu, Limited" }),
         ],
         "deputy-named" =>
         [

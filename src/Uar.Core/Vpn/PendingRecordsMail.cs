@@ -1,0 +1,28 @@
+using System.Globalization;
+using Uar.Core.Authorization;
+using Uar.Core.Mail;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Vpn;
+
+/// <summary>Tells the faculty and the directors of new records, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class PendingRecordsMail(UnitOfWork work, SiteSettings site)
+{
+    public const string Template = "vpn-records-pending";
+
+    private const int MostNamed = 100;
+    private static readonly string[] Readers = [Roles.Faculty, Roles.Director];
+
+    public void Send(IReadOnlyList<VpnRecord> records, Principal admin)
+    {
+        var lines = records.Take(MostNamed).Select(record => $"{record.Username}: {record.Name}, {record.Email ?? "no address"}, {record.Portal}");
+        work.Enqueue(new MailAudience([.. Readers.Select(Audience.Role)], Template, RequestId: null)
+        {
+            Mailboxes = [.. Readers.SelectMany(role => site.RoleMailboxes[role])],
+            Values = new() { ["addedBy"] = admin.Name, ["count"] = records.Count.ToString(CultureInfo.InvariantCulture) },
+            Lines = [.. records.Count > MostNamed ? lines.Append($"and {records.Count - MostNamed} more") : lines],
+        });
+    }
+}
