@@ -26,6 +26,7 @@ public static class StudioMenu
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("Audit", "Audit log", "/admin/audit", "lock", Kinds.Audit),
+        new("People", "VPN", "/admin/vpn", "shield-lock", Kinds.Vpn),
         new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
         new("Design", "Mails", "/admin/templates", "mail", Kinds.Template),
         new("Site", "Settings", "/admin/settings", "settings", Kinds.Settings),
