@@ -23,7 +23,8 @@ internal sealed class MailAudienceHandler(UnitOfWork work, People people) : JobH
     protected override async Task RunAsync(MailAudience job, CancellationToken ct)
     {
         var addresses = (await people.MembersAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Union(job.Mailboxes);
-        var letters = addresses.Select(address => new Letter(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines }).ToList();
+        var letters = addresses.Select(address => new Letter(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines })
+            .ToList();
         await work.RunAsync(() => letters.ForEach(work.Enqueue), ct);
     }
 

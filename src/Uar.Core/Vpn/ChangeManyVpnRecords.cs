@@ -23,7 +23,8 @@ public sealed class ChangeManyVpnRecords(UarDb db, Gate gate, ChangeVpnRecord ch
             throw RefusalException.Invalid("ids", $"Choose between 1 and {Most} records.");
         }
 
-        var records = await db.VpnRecords.AsNoTracking().Where(record => wanted.Contains(record.Id)).OrderBy(record => record.Username).ToListAsync(ct);
+        var records = await db.VpnRecords.AsNoTracking().Where(record => wanted.Contains(record.Id))
+            .OrderBy(record => record.Username).ToListAsync(ct);
         return records.Count == wanted.Count ? records : throw RefusalException.NotFound("VPN record");
     }
 

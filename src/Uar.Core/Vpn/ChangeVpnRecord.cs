@@ -58,7 +58,8 @@ public sealed class ChangeVpnRecord(UarDb db, UnitOfWork work, Gate gate, VpnCha
             (record, admin) =>
             {
                 var checkedText = UserText.Required(text, "comment", AddComment.Longest, "Write a comment first.");
-                comment = db.VpnComments.Add(new() { RecordId = id, Text = checkedText, Author = admin.Username, CreatedAt = clock.GetUtcNow() }).Entity;
+                comment = db.VpnComments.Add(
+                    new() { RecordId = id, Text = checkedText, Author = admin.Username, CreatedAt = clock.GetUtcNow() }).Entity;
                 audit.Record("vpn_record.commented", record.Target, new { record.Username, commentId = comment.Id });
                 return Task.CompletedTask;
             },
@@ -78,7 +79,8 @@ public sealed class ChangeVpnRecord(UarDb db, UnitOfWork work, Gate gate, VpnCha
         record.Notes = edits.Notes is null ? record.Notes : VpnFields.Notes(edits.Notes);
         if (record.IsHeldBy(admin) != wasOwn)
         {
-            throw await gate.DenyAsync(Actions.Manage, record.Target, "You cannot put your own address on a record, or take it off. Ask another admin.", ct);
+            throw await gate.DenyAsync(
+                Actions.Manage, record.Target, "You cannot put your own address on a record, or take it off. Ask another admin.", ct);
         }
 
         var after = new { record.Name, record.Email, record.Notes };

@@ -10,7 +10,7 @@ public sealed class VpnWalk : IPortalWalk
 
     private static async Task RecordsAsync(PortalContract c)
     {
-        var body = new { username = "walk-vpn", name = "Val Walker", email = "val@example.edu", portalType = "Limited", password = "x", notes = "New" };
+        var body = new { username = "walk-vpn", name = "Val Walk", email = "val@example.edu", portalType = "Limited", password = "x", notes = "New" };
         string[] id = [(await c.CallAsync("POST /api/admin/vpn-accounts", body: body))["id"]!];
         await c.CallAsync("GET /api/admin/vpn-accounts");
         await c.CallAsync("PATCH /api/admin/vpn-accounts/{id}/status", id, new { status = "active", reason = "Approved", changedBy = "x" });
@@ -20,7 +20,7 @@ public sealed class VpnWalk : IPortalWalk
         await c.CallAsync("GET /api/admin/vpn-accounts/{id}/comments", id);
         await c.CallAsync("DELETE /api/admin/vpn-accounts/{id}", id);
         await c.CallAsync(
-            "PATCH /api/admin/vpn-accounts/bulk-status", body: new { accountIds = id, newStatus = "active", reason = "Back", createdByFaculty = true });
+            "PATCH /api/admin/vpn-accounts/bulk-status", body: new { accountIds = id, newStatus = "active", reason = "OK", createdByFaculty = true });
     }
 
     private static async Task ImportsAsync(PortalContract c)
@@ -30,7 +30,7 @@ public sealed class VpnWalk : IPortalWalk
         var body = new { userType = "Internal", portalType = "Limited", fileName = "walk.csv", columnMapping = new { vpnUsername = "0" }, records };
         string[] id = [(string)(await c.CallAsync("POST /api/admin/vpn-import", body: body)).Json["data"]!["importId"]!];
         var rows = (await (await c.Campus.As("admin")).GetAsync($"/api/admin/vpn-import/{id[0]}")).Json["data"]!["importRecords"]!;
-        await c.CallAsync("POST /api/admin/vpn-import/match", body: new { recordId = (string?)rows[0]!["id"], adUsername = "owner", matchNotes = "Known" });
+        await c.CallAsync("POST /api/admin/vpn-import/match", body: new { recordId = (string?)rows[0]!["id"], adUsername = "owner" });
         await c.CallAsync("PATCH /api/admin/vpn-import/match", body: new { recordId = (string?)rows[1]!["id"], matchStatus = "no_match" });
         await c.CallAsync("POST /api/admin/vpn-import/process", body: new { importId = id[0] });
         await c.CallAsync("GET /api/admin/vpn-import");

@@ -59,7 +59,8 @@ public sealed class VpnImportTests(VpnSite vpn)
     [Trait("Fault", "operations 27")]
     public async Task Cleaning_up_spares_unfinished_imports_and_records_and_is_audited()
     {
-        var (done, open) = (await Admin.StoreAsync("External", ("stays", "s@example.org")), await Admin.StoreAsync("External", ("open", "o@example.org")));
+        var done = await Admin.StoreAsync("External", ("stays", "s@example.org"));
+        var open = await Admin.StoreAsync("External", ("open", "o@example.org"));
         (await Admin.ProcessAsync(done)).Expect(200);
         var past = Site.Clock.GetUtcNow().AddDays(-1);
         await Site.DbAsync(db => db.VpnImports.Where(import => import.Id == done || import.Id == open)
@@ -91,7 +92,8 @@ public sealed class VpnImportTests(VpnSite vpn)
         Task<Reply> Match(string adUsername) => admin.PostAsync($"{Imports}/match", new { recordId = (string?)rows[0]["id"], adUsername });
 
         Assert.Equal(
-            ["unmatched ", $"unmatched {ann}", $"unmatched {bob}", "conflict ", "conflict "], rows.Select(row => $"{row["matchStatus"]} {row["adUsername"]}"));
+            ["unmatched ", $"unmatched {ann}", $"unmatched {bob}", "conflict ", "conflict "],
+            rows.Select(row => $"{row["matchStatus"]} {row["adUsername"]}"));
         (await admin.ProcessAsync(id)).Expect(400);
         (await Accept(0)).Expect(400);
         (await Match("no-such-person")).Expect(404);
@@ -106,7 +108,8 @@ public sealed class VpnImportTests(VpnSite vpn)
         Assert.Equal(2, runs.Where(run => run.Status != 400).Sum(run => (int)run.Expect(200).Json["data"]!["createdCount"]!));
         var record = await campus.Site.RecordAsync("bobby");
         Assert.Equal((VpnState.Pending, bob, $"Person {bob}"), (record.State, record.DirectoryUsername, record.Name));
-        Assert.All(await Task.WhenAll(admin.SetStatusAsync(record.Id, "active"), admin.SetStatusAsync(record.Id, "active")), reply => reply.Expect(200));
+        Assert.All(
+            await Task.WhenAll(admin.SetStatusAsync(record.Id, "active"), admin.SetStatusAsync(record.Id, "active")), reply => reply.Expect(200));
         Assert.Equal(1, await admin.LiveGrantsAsync(bob));
         Assert.Equal("completed", (string?)(await admin.GetAsync($"{Imports}?userType=Internal")).Expect(200).Json["data"]![0]!["status"]);
         Assert.Contains("bobby", (await admin.GetAsync("/admin/vpn?state=active&sortBy=expiresAt&search=BOB")).Expect(200).Text);

@@ -21,7 +21,8 @@ public sealed class VpnPageTests(VpnSite vpn)
         }
 
         // A second sign-in would end the session that the other tests share.
-        await browser.AddCookiesAsync(vpn.Admin.Cookies.GetAllCookies().Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = site.Url }));
+        await browser.AddCookiesAsync(
+            vpn.Admin.Cookies.GetAllCookies().Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = site.Url }));
         await page.GotoAsync("/admin/vpn/new");
         await SeeAsync("It starts as pending");
         await page.GotoAsync("/admin/vpn/imports/new");

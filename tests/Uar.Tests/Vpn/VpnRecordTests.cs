@@ -81,12 +81,18 @@ public sealed class VpnRecordTests(VpnSite vpn)
     {
         await Site.DbAsync(db =>
         {
-            db.VpnRecords.AddRange(Enumerable.Range(100, 130).Select(number =>
-                new VpnRecord { Username = $"many{number}", Name = "=SUM(1) Éva", Portal = VpnPortals.External, CreatedAt = Site.Clock.GetUtcNow() }));
+            db.VpnRecords.AddRange(Enumerable.Range(100, 130).Select(number => new VpnRecord
+            {
+                Username = $"many{number}",
+                Name = "=SUM(1) Éva",
+                Portal = VpnPortals.External,
+                CreatedAt = Site.Clock.GetUtcNow(),
+            }));
             return db.SaveChangesAsync();
         });
 
-        var second = (await Admin.GetAsync($"{Accounts}?search=éVA&portalType=External&status=all&page=2&sortBy=username&sortOrder=asc")).Expect(200).Json;
+        var second = (await Admin.GetAsync($"{Accounts}?search=éVA&portalType=External&status=all&page=2&sortBy=username&sortOrder=asc"))
+            .Expect(200).Json;
         var file = (await Admin.GetAsync($"{Accounts}/export.csv?search=many")).Expect(200).Text.TrimEnd().Split('\n');
 
         Assert.Equal((130, 30), ((int)second["pagination"]!["total"]!, second["accounts"]!.AsArray().Count));

@@ -26,7 +26,8 @@ internal static class VpnCalls
     public const string Accounts = "/api/admin/vpn-accounts";
     public const string Imports = "/api/admin/vpn-import";
 
-    public static async Task<string> AddRecordAsync(this TestClient admin, string username, string portalType = "Limited", string? expiresAt = null) =>
+    public static async Task<string> AddRecordAsync(
+        this TestClient admin, string username, string portalType = "Limited", string? expiresAt = null) =>
         (await admin.PostAsync(Accounts, new { username, name = $"Holder {username}", email = $"{username}@example.net", portalType, expiresAt }))
             .Expect(201)["id"]!;
 

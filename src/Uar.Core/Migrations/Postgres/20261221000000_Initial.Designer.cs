@@ -2931,15 +2931,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
-                    b.Property<string>("RequestId1")
-                        .IsRequired()
-                        .HasColumnType("text");
-
                     b.HasKey("RequestId");
 
                     b.HasIndex("RecordId");
-
-                    b.HasIndex("RequestId1");
 
                     b.ToTable("VpnGrants");
                 });
@@ -3363,7 +3357,7 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasOne("Uar.Core.Requests.Request", "Request")
                         .WithMany()
-                        .HasForeignKey("RequestId1")
+                        .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 

@@ -1232,7 +1232,6 @@ namespace Uar.Core.Migrations.Postgres
                 columns: table => new
                 {
                     RequestId = table.Column<string>(type: "text", nullable: false),
-                    RequestId1 = table.Column<string>(type: "text", nullable: false),
                     RecordId = table.Column<string>(type: "text", nullable: false),
                     Portal = table.Column<string>(type: "text", nullable: false),
                     GivenBy = table.Column<string>(type: "text", nullable: false),
@@ -1243,8 +1242,8 @@ namespace Uar.Core.Migrations.Postgres
                 {
                     table.PrimaryKey("PK_VpnGrants", x => x.RequestId);
                     table.ForeignKey(
-                        name: "FK_VpnGrants_Requests_RequestId1",
-                        column: x => x.RequestId1,
+                        name: "FK_VpnGrants_Requests_RequestId",
+                        column: x => x.RequestId,
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
@@ -2108,11 +2107,6 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_VpnGrants_RecordId",
                 table: "VpnGrants",
                 column: "RecordId");
-
-            migrationBuilder.CreateIndex(
-                name: "IX_VpnGrants_RequestId1",
-                table: "VpnGrants",
-                column: "RequestId1");
 
             migrationBuilder.CreateIndex(
                 name: "IX_VpnImportRows_ImportId_Number",

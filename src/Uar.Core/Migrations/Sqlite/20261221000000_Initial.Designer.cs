@@ -2919,15 +2919,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("RequestId1")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
                     b.HasKey("RequestId");
 
                     b.HasIndex("RecordId");
-
-                    b.HasIndex("RequestId1");
 
                     b.ToTable("VpnGrants");
                 });
@@ -3351,7 +3345,7 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasOne("Uar.Core.Requests.Request", "Request")
                         .WithMany()
-                        .HasForeignKey("RequestId1")
+                        .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 

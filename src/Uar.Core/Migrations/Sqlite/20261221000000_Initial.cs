@@ -1230,7 +1230,6 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: table => new
                 {
                     RequestId = table.Column<string>(type: "TEXT", nullable: false),
-                    RequestId1 = table.Column<string>(type: "TEXT", nullable: false),
                     RecordId = table.Column<string>(type: "TEXT", nullable: false),
                     Portal = table.Column<string>(type: "TEXT", nullable: false),
                     GivenBy = table.Column<string>(type: "TEXT", nullable: false),
@@ -1241,8 +1240,8 @@ namespace Uar.Core.Migrations.Sqlite
                 {
                     table.PrimaryKey("PK_VpnGrants", x => x.RequestId);
                     table.ForeignKey(
-                        name: "FK_VpnGrants_Requests_RequestId1",
-                        column: x => x.RequestId1,
+                        name: "FK_VpnGrants_Requests_RequestId",
+                        column: x => x.RequestId,
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
@@ -2106,11 +2105,6 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_VpnGrants_RecordId",
                 table: "VpnGrants",
                 column: "RecordId");
-
-            migrationBuilder.CreateIndex(
-                name: "IX_VpnGrants_RequestId1",
-                table: "VpnGrants",
-                column: "RequestId1");
 
             migrationBuilder.CreateIndex(
                 name: "IX_VpnImportRows_ImportId_Number",

@@ -7,7 +7,8 @@ namespace Uar.Core.Vpn.Imports;
 
 /// <param name="Search">A part of the file's name.</param>
 /// <param name="Expired">Lists the expired imports instead of the others.</param>
-public sealed record ImportFilter(string? Search = null, string? Portal = null, bool? Internal = null, ImportState? State = null, bool Expired = false);
+public sealed record ImportFilter(
+    string? Search = null, string? Portal = null, bool? Internal = null, ImportState? State = null, bool Expired = false);
 
 /// <param name="Counts">Its rows by state.</param>
 /// <param name="Created">How many of the matched rows have become records.</param>
@@ -108,7 +109,8 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
         return
         [
             .. imports.GroupJoin(groups, import => import.Id, group => group.ImportId, (import, own) => new ImportSummary(
-                import, own.ToDictionary(group => group.State, group => group.Count), own.Sum(group => group.Created), own.Sum(group => group.NotLookedUp))),
+                import, own.ToDictionary(group => group.State, group => group.Count), own.Sum(group => group.Created),
+                    own.Sum(group => group.NotLookedUp))),
         ];
     }
 }

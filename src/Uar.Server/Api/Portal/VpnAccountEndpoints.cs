@@ -33,7 +33,8 @@ public sealed class VpnAccountEndpoints : IEndpoints
         var size = Math.Clamp(limit ?? DefaultLimit, 1, Paging.LargestSize);
         var found = await view.ListAsync(query.ToFilter(), new Paging(page, size, sortBy, sortOrder), ct);
         return new VpnAccountList(
-            [.. found.Items.Select(record => new PortalVpnAccount(record))], new VpnPages(page ?? 1, size, found.Total, (found.Total + size - 1) / size));
+            [.. found.Items.Select(record => new PortalVpnAccount(record))],
+            new VpnPages(page ?? 1, size, found.Total, (found.Total + size - 1) / size));
     }
 
     private static async Task<PushStreamHttpResult> ExportAsync([AsParameters] VpnQuery query, ExportVpnRecords export, CancellationToken ct) =>

@@ -32,7 +32,8 @@ public sealed class VpnImportEndpoints : IEndpoints
     {
         var filter = new ImportFilter(
             Portal: portalType, Internal: string.IsNullOrEmpty(userType) ? null : IsInternal(userType), State: PortalVpnImport.StateOf(status));
-        return new([.. (await view.ListAsync(filter, new Paging(page, Paging.LargestSize), ct)).Items.Select(summary => new PortalVpnImport(summary))]);
+        return new([.. (await view.ListAsync(filter, new Paging(page, Paging.LargestSize), ct)).Items
+            .Select(summary => new PortalVpnImport(summary))]);
     }
 
     private static async Task<ImportAnswer<StoredImport>> StoreAsync(NewImportBody body, StoreVpnImport store, CancellationToken ct)
@@ -41,7 +42,8 @@ public sealed class VpnImportEndpoints : IEndpoints
             : body.PortalType is VpnPortals.Management or VpnPortals.Limited ? body.PortalType
             : throw RefusalException.Invalid("portalType", "An internal import needs the portalType Management or Limited.");
         var entries = (body.Records ?? [])
-            .Select((row, index) => new VpnEntry(index + 1, row?.VpnUsername, row?.FullName, row?.Email, row?.Notes, row?.RawData?.GetRawText())).ToList();
+            .Select((row, index) => new VpnEntry(index + 1, row?.VpnUsername, row?.FullName, row?.Email, row?.Notes, row?.RawData?.GetRawText()))
+                .ToList();
         return new(new StoredImport((await store.RunAsync(portal, body.FileName, entries, ct)).Id, entries.Count));
     }
 

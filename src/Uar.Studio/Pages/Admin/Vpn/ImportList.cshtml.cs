@@ -6,7 +6,8 @@ namespace Uar.Studio.Pages.Admin.Vpn;
 
 public sealed class ImportListModel(ViewVpnImports view, DeleteVpnImports delete) : VpnPage
 {
-    public ImportFilter Filter => new(Asked("search"), Asked("portal"), State: Named<ImportState>(Asked("state")), Expired: Asked("show") == "expired");
+    public ImportFilter Filter => new(
+        Asked("search"), Asked("portal"), State: Named<ImportState>(Asked("state")), Expired: Asked("show") == "expired");
 
     public Paged<ImportSummary> Found { get; private set; } = null!;
 

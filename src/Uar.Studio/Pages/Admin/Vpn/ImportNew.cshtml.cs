@@ -44,7 +44,8 @@ public sealed class ImportNewModel(StoreVpnImport store) : VpnPage
         await RequireManagerAsync(ct);
         (Carried, FileName) = (Typed("carried") ?? "", Typed("fileName"));
         Table = TableReader.Read(Base64Url.IsValid(Carried) ? Base64Url.DecodeFromChars(Carried) : []);
-        Columns = new VpnColumns(Column("usernameColumn"), Column("nameColumn"), Column("surnameColumn"), Column("emailColumn"), Column("notesColumn"));
+        Columns = new VpnColumns(
+            Column("usernameColumn"), Column("nameColumn"), Column("surnameColumn"), Column("emailColumn"), Column("notesColumn"));
         Entries = Columns.Read(Table);
     }
 
