@@ -176,6 +176,15 @@ public sealed class LdapDirectory : IDirectory, IDisposable
             : throw LdapThreads.Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
     }
 
+    public async Task DeleteAccountAsync(string id, CancellationToken ct)
+    {
+        if (await ReadAccountAsync(id, IsPerson, ct) is { } entry)
+        {
+            var response = await _client.WriteAsync(new DeleteRequest(ById(id)), repeatable: true, ct);
+            Require($"delete {entry.DistinguishedName}", response, ResultCode.NoSuchObject);
+        }
+    }
+
     public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct) =>
         await _passwordRetries.ExecuteAsync(async token => await WritePasswordAsync(id, password, enable, token), ct);
 

@@ -110,6 +110,11 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
         return someoneElses ? $"The account '{account.Username}' belongs to someone else's request." : null;
     }
 
+    public async Task<bool> IsHeldHereAsync(string name, string? exceptRequestId, CancellationToken ct) =>
+        await db.Requests.AnyAsync(request => request.ClaimedUsername == name && request.Id != exceptRequestId, ct)
+        || await db.BatchRows.AnyAsync(row => row.ClaimedUsername == name, ct)
+        || await db.VpnRecords.AnyAsync(record => record.Username == name, ct);
+
     private static string? Clean(string? name, string field) => UserText.Optional(name, field, 256)?.ToLowerInvariant();
 
     private async Task<string> FreeNameAsync(string wanted, CancellationToken ct)
@@ -127,8 +132,4 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
 
         throw RefusalException.Invalid(UsernameField, $"No name like '{wanted}' is free. Choose another.");
     }
-
-    private async Task<bool> IsHeldHereAsync(string name, string? exceptRequestId, CancellationToken ct) =>
-        await db.Requests.AnyAsync(request => request.ClaimedUsername == name && request.Id != exceptRequestId, ct)
-        || await db.VpnRecords.AnyAsync(record => record.Username == name, ct);
 }

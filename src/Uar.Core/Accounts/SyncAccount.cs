@@ -60,6 +60,13 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
             {
                 await SyncStateAsync(account, entry, grants.Unbroken(now), ct);
             }
+
+            // The undo of a batch may have deleted it meanwhile, which leaves nothing to take away.
+            if (_refusals.Count > 0 && live.Count == 0 && await directory.FindByIdAsync(entry.Id, ct) is null)
+            {
+                _refusals.Clear();
+                removed = true;
+            }
         }
         else if (live.Count > 0)
         {

@@ -77,6 +77,9 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Event, Actions.View)] = [Public, Roles.Admin, Roles.Auditor],
         [(Kinds.Event, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Batch, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Batch, Actions.Manage)] = [Roles.Admin],
+
         [(Kinds.Drift, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Drift, Actions.Manage)] = [Roles.Admin],
 

@@ -31,6 +31,7 @@ public static class Kinds
     public const string Account = "account";
     public const string Audit = "audit";
     public const string Banner = "banner";
+    public const string Batch = "batch";
     public const string Blocklist = "blocklist";
     public const string Client = "client";
     public const string Deputy = "deputy";

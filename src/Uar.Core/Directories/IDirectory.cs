@@ -45,6 +45,9 @@ public interface IDirectory
     /// <summary>Makes a disabled account without a password, tag included, in one write.</summary>
     Task<DirectoryAccount> CreateAccountAsync(NewAccount account, CancellationToken ct);
 
+    /// <summary>Also succeeds when the account is gone. The caller must have proved that it is Uar's own.</summary>
+    Task DeleteAccountAsync(string id, CancellationToken ct);
+
     /// <summary>With <paramref name="enable"/> both happen or neither does.</summary>
     /// <exception cref="PasswordRefusedException">The directory's own rules refuse the password.</exception>
     Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct);

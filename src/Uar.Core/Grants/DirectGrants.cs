@@ -63,6 +63,17 @@ public sealed class DirectGrants(
         string username, string name, string? email, DirectOrder order, Principal admin, CancellationToken ct) =>
         await GiveOrHoldAsync(await PrepareAsync(NewRequest(null, username, name, email, order), order, admin, ct), admin, ct);
 
+    /// <summary>Refuses a resource or an end that could not be given now, for callers who first have to make an account.</summary>
+    public Task CheckAsync(DirectOrder order, CancellationToken ct)
+    {
+        var request = NewRequest(null, "", "", null, order);
+        var onlyGroups = order.OnlyGroups?.Select(DistinguishedName.Normalize).ToList();
+        return PlanAsync(
+            new HeldGrant { RequestId = request.Id, Request = request, Until = order.Until, OnlyGroups = onlyGroups, Reason = "", GivenBy = "" },
+            decisions: [],
+            ct);
+    }
+
     /// <summary>Refuses an admin who is the request's holder, by any of their names.</summary>
     public async Task RequireSomeoneElseAsync(Request request, Principal admin, CancellationToken ct)
     {

@@ -9,6 +9,9 @@ namespace Uar.Core.Resources;
 [Scoped]
 public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups)
 {
+    public const string Campus = "campus-lab";
+    public const string Guest = "guest-lab";
+
     public Task EnsureAsync(CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -17,12 +20,12 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
             [
                 new()
                 {
-                    Key = "campus-lab", Name = "Campus lab", Workflow = "internal", Groups = [.. groups.Campus],
+                    Key = Campus, Name = "Campus lab", Workflow = "internal", Groups = [.. groups.Campus],
                     VpnPortal = VpnPortals.Limited, Approvers = [.. reviewers],
                 },
                 new()
                 {
-                    Key = "guest-lab", Name = "Guest lab", Workflow = "external", Groups = [.. groups.Guest],
+                    Key = Guest, Name = "Guest lab", Workflow = "external", Groups = [.. groups.Guest],
                     VpnPortal = VpnPortals.External, Approvers = [.. reviewers], LongestDuration = "P1Y",
                 },
             ];

@@ -63,7 +63,13 @@ public static class TableReader
     private static (int Rows, int Width) FitOf(string text, char delimiter)
     {
         var rows = RowsOf(text, delimiter, field: null).Take(RowsSampled).ToList();
-        var width = rows.Count == 0 ? 0 : rows[HeaderIndex(rows)].Cells.Count;
+        if (rows.Count == 0)
+        {
+            // The text holds nothing but this delimiter.
+            return (int.MaxValue, 0);
+        }
+
+        var width = rows[HeaderIndex(rows)].Cells.Count;
         return (rows.Count(row => row.Cells.Count > 1 && row.Cells.Count <= width), width);
     }
 

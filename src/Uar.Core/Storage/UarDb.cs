@@ -7,6 +7,7 @@ using Uar.Core.ApiClients;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Banners;
+using Uar.Core.Batches;
 using Uar.Core.Blocklist;
 using Uar.Core.DailyCheck;
 using Uar.Core.Definitions;
@@ -60,6 +61,9 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<AuditEvent> AuditEvents => Set<AuditEvent>();
     public DbSet<AuditVerification> AuditVerifications => Set<AuditVerification>();
     public DbSet<SiteBanner> Banners => Set<SiteBanner>();
+    public DbSet<AccountBatch> Batches => Set<AccountBatch>();
+    public DbSet<BatchLogEntry> BatchLog => Set<BatchLogEntry>();
+    public DbSet<BatchRow> BatchRows => Set<BatchRow>();
     public DbSet<BlockedAddress> BlockedAddresses => Set<BlockedAddress>();
     public DbSet<Bookmark> Bookmarks => Set<Bookmark>();
     public DbSet<BuiltInGroup> BuiltInGroups => Set<BuiltInGroup>();

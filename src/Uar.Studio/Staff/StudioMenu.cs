@@ -27,6 +27,7 @@ public static class StudioMenu
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("Audit", "Audit log", "/admin/audit", "lock", Kinds.Audit),
         new("People", "VPN", "/admin/vpn", "shield-lock", Kinds.Vpn),
+        new("People", "Batches", "/admin/batch-accounts", "users-plus", Kinds.Batch),
         new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
         new("Design", "Mails", "/admin/templates", "mail", Kinds.Template),
         new("Site", "Settings", "/admin/settings", "settings", Kinds.Settings),

@@ -55,12 +55,17 @@ public sealed class TableReaderTests
     }
 
     [Fact]
-    public void Any_text_gives_an_even_table_or_a_refusal() => Gen.String[Gen.Char["ab,;\t\"\r\n \uD800\uFFFE"], 0, 30].Sample(
-        text => Record.Exception(() =>
+    public void Any_text_gives_an_even_table_or_a_refusal()
+    {
+        var (texts, random) = (Gen.String[Gen.Char["ab,;\t\"\r\n \uD800\uFFFE"], 0, 30], new PCG(1, 6));
+        foreach (var text in Enumerable.Range(0, 500).Select(_ => texts.Generate(random, null, out var _)))
         {
-            var table = TableReader.Read(text);
-            Assert.All(table.Rows, row => Assert.Equal(table.Headers.Count, row.Cells.Count));
-        }) is null or RefusalException,
-        seed: "0000000000aa",
-        iter: 500);
+            var error = Record.Exception(() =>
+            {
+                var table = TableReader.Read(text);
+                Assert.All(table.Rows, row => Assert.Equal(table.Headers.Count, row.Cells.Count));
+            });
+            Assert.True(error is null or RefusalException, $"{text}: {error}");
+        }
+    }
 }

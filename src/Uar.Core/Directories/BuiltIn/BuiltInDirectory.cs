@@ -108,6 +108,12 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             : throw new DirectoryRefusedException($"The logon name '{account.Username}' is taken.");
     }
 
+    public Task DeleteAccountAsync(string id, CancellationToken ct) => UseAsync(async db =>
+    {
+        await db.BuiltInMemberships.Where(row => row.MemberId == Key(id)).ExecuteDeleteAsync(ct);
+        return await db.BuiltInUsers.Where(user => user.Id == Key(id)).ExecuteDeleteAsync(ct);
+    });
+
     public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct)
     {
         var account = await FindByIdAsync(id, ct) ?? throw NoSuchAccount(id);

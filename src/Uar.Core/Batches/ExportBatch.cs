@@ -1,0 +1,33 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Exports;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Batches;
+
+/// <summary>The result of each row. Its headers are those that an upload takes, so failed rows can be mended and sent again.</summary>
+[Scoped]
+public sealed class ExportBatch(UarDb db, ViewBatches batches, CsvExport export, SiteSettings site)
+{
+    public async Task<CsvFile> RunAsync(string id, CancellationToken ct)
+    {
+        var batch = (await batches.ProgressAsync(id, ct)).Batch;
+        var columns = new CsvColumns<BatchRow>
+        {
+            ["Name"] = row => row.Name,
+            ["Email"] = row => row.Email,
+            ["Institution"] = row => row.Institution,
+            ["Event"] = row => row.Event,
+            ["Status"] = row => row.State.ToString().ToLowerInvariant(),
+            ["Error"] = row => $"{row.Error} {row.Note}".Trim(),
+            ["Username"] = row => row.Username,
+            ["Kind"] = row => row.Kind == BatchRowKind.Vpn ? "vpn" : "account",
+            ["Internal"] = row => row.IsInternal ? "yes" : "no",
+            ["Portal"] = row => row.Portal,
+            ["Until"] = row => row.Until is { } end ? site.LastDay(end) : null,
+            ["Row"] = row => row.Number,
+        };
+        var rows = db.BatchRows.AsNoTracking().Where(row => row.BatchId == id).OrderBy(row => row.Number).AsAsyncEnumerable();
+        return await export.WriteAsync($"batch-results-{site.LastDay(batch.CreatedAt):O}", batch.Target, columns, rows, ct);
+    }
+}
