@@ -1,0 +1,232 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Batches;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Grants;
+using Uar.Core.Vpn;
+using Uar.Tests.Support;
+using static Uar.Tests.Batches.BatchCalls;
+
+namespace Uar.Tests.Batches;
+
+public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchSite>, IDisposable
+{
+    private const string TypedPassword = "Typed-By-The-Admin-1!";
+
+    private Campus Campus => fixture.Campus;
+
+    private TestSite Site => Campus.Site;
+
+    public void Dispose() => fixture.BeforeDirectoryCall = null;
+
+    [Fact]
+    [Trait("Fault", "operations 5")]
+    [Trait("Fault", "operations 6")]
+    [Trait("Fault", "operations 25")]
+    [Trait("Fault", "operations 27")]
+    public async Task Guests_get_the_guest_group_a_grant_and_a_link_and_every_row_gets_a_result()
+    {
+        var admin = await Campus.As("admin");
+        object[] accounts =
+        [
+            new { name = "Gus Guest", email = "Gus@college.test", institution = "=SUM(A1)" },
+            new { name = "Gus Namesake", email = "gus@institute.test" },
+            new { name = "Gus Again", email = "gus@college.test" },
+            new { name = "No Address", email = "nowhere" },
+            new { name = "Me Again", email = "admin+second@example.edu" },
+        ];
+
+        var reply = (await admin.PostAsync($"{Route}/create", new { accounts, accountExpiresAt = Campus.NextMonth() })).Expect(200);
+        var (id, token) = (reply.BatchId(), (await Site.WaitForMailAsync("gus@college.test", "/account/activate")).Token);
+        await Campus.WaitForBatchAsync(id, BatchState.Partial);
+        await Campus.SettleAsync();
+
+        var rows = await Campus.RowsAsync(id);
+        Assert.Equal(["gus", "gus2"], rows.Where(row => row.State == BatchRowState.Done).Select(row => row.Username));
+        Assert.Equal(
+            ["Row 1 has this address too.", "'nowhere' is not one e-mail address.", "You cannot give access to yourself. Ask another admin."],
+            rows.Skip(2).Select(row => row.Error));
+        var grant = await Site.DbAsync(db => db.Grants.SingleAsync(each => each.Person == "gus"));
+        Assert.Equal((true, "guest-lab", "admin"), (grant.IsDirect, grant.ResourceKey, Assert.Single(grant.ApprovedBy)));
+        var made = (await fixture.FindAsync("gus"))!;
+        Assert.Equal((false, grant.Until), (made.Enabled, made.ExpiresAt));
+        Assert.StartsWith("CN=guest-lab,", Assert.Single(made.MemberOf));
+
+        (await Campus.Stranger.PostAsync("/api/account/activate", new { token, username = "gus", newPassword = Password })).Expect(200);
+        await Site.SignInAsync("gus", Password);
+        Assert.Contains("\"'=SUM(A1)\"", (await admin.GetAsync($"{Route}/{id}/results.csv")).Expect(200).Text);
+        Assert.Equal(["batch.created", "batch.finished", "batch.exported"], await AuditedAsync(id));
+    }
+
+    [Fact]
+    [Trait("Fault", "operations 7")]
+    [Trait("Fault", "operations 25")]
+    [Trait("Fault", "operations 27")]
+    public async Task An_undo_ends_the_grants_deletes_accounts_and_vpn_records_and_frees_their_names()
+    {
+        var (admin, body) = (await Campus.As("admin"), FormBatch(["una"], "una"));
+        var started = (await admin.PostAsync(Route, body)).Expect(200);
+        var (id, token) = (started.BatchId(), (await Site.WaitForMailAsync("una@college.test", "/account/activate")).Token);
+        Assert.Equal(VpnState.Active, (await Site.DbAsync(db => db.VpnRecords.SingleAsync(record => record.Username == "una"))).State);
+        Assert.Null((await fixture.Directory.SignInAsync("una", TypedPassword, default)).Account);
+
+        (await admin.DeleteAsync($"{Route}/{id}/cancel")).Expect(400);
+        var undone = (await admin.DeleteAsync($"{Route}/{id}/cancel?undo=true&reason=Wrong+list")).Expect(200);
+        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        await Campus.SettleAsync();
+
+        Assert.DoesNotContain(TypedPassword, started.Text + undone.Text + Site.Log);
+        Assert.DoesNotContain("\"password\"", undone.Text);
+        Assert.All(await Campus.RowsAsync(id), row => Assert.Equal(BatchRowState.Undone, row.State));
+        Assert.Null(await fixture.FindAsync("una"));
+        Assert.False(await Site.DbAsync(db => db.VpnRecords.AnyAsync(record => record.Username == "una")));
+        Assert.Equal([GrantState.Ended, GrantState.Ended], await GrantsOfAsync("una"));
+        Assert.Single(Site.Mail("una@college.test", "Wrong list"));
+        Assert.Equal(["batch.created", "batch.finished", "batch.cancelled", "batch.finished"], await AuditedAsync(id));
+        (await admin.DeleteAsync($"{Route}/{id}/cancel?undo=true")).Expect(400);
+
+        await Campus.WaitForBatchAsync((await admin.PostAsync(Route, body)).Expect(200).BatchId(), BatchState.Completed);
+        (await Campus.Stranger.PostAsync("/api/account/activate", new { token, username = "una", newPassword = Password })).Expect(400);
+    }
+
+    [Fact]
+    [Trait("Fault", "operations 7")]
+    [Trait("Fault", "operations 8")]
+    public async Task A_refused_row_rolls_an_all_or_nothing_batch_back_and_a_batch_that_makes_nothing_has_failed()
+    {
+        var admin = await Campus.As("admin");
+        fixture.BeforeDirectoryCall = first => Throw(first is NewAccount { Username: "refused" }, new DirectoryRefusedException("No room."));
+
+        var mixed = (await admin.PostAsync(Route, FormBatch(["rolled", "refused", "unreached"], "rolled"))).Expect(400);
+        var nothing = await Campus.QueueAsync("refused@college.test");
+        await Campus.WaitForBatchAsync(mixed.BatchId(), BatchState.Failed);
+        await Campus.WaitForBatchAsync(nothing, BatchState.Failed);
+        await Campus.SettleAsync();
+
+        Assert.Contains("Row 2: No room.", mixed["error"]);
+        Assert.Equal(
+            [BatchRowState.Undone, BatchRowState.Failed, BatchRowState.Skipped, BatchRowState.Skipped],
+            (await Campus.RowsAsync(mixed.BatchId())).Select(row => row.State));
+        Assert.Null(await fixture.FindAsync("rolled"));
+        Assert.Equal([GrantState.Ended], await GrantsOfAsync("rolled"));
+        Assert.Empty(Site.Mail("rolled@college.test"));
+    }
+
+    [Fact]
+    [Trait("Fault", "operations 9")]
+    public async Task An_undo_deletes_no_account_that_it_cannot_prove_its_own_or_that_is_in_use()
+    {
+        var id = await Campus.QueueAsync("replaced@college.test", "busy@college.test", "settled@college.test", "unused@college.test");
+        var token = (await Site.WaitForMailAsync("settled@college.test", "/account/activate")).Token;
+        (await Campus.Stranger.PostAsync("/api/account/activate", new { token, username = "settled", newPassword = Password })).Expect(200);
+        await DirectGrant.GiveAsync(Site, "busy", "campus-lab", "P20D", "Lab assistant");
+        await Campus.SettleAsync();
+        await fixture.Directory.DeleteAccountAsync((await fixture.FindAsync("replaced"))!.Id, default);
+        var namesake = await fixture.Directory.CreateAccountAsync(new NewAccount("replaced", "Someone Else", null, "Made by hand"), default);
+        await Site.AdvanceAsync("P8D");
+
+        (await (await Campus.As("admin")).DeleteAsync($"{Route}/{id}/cancel?undo=true")).Expect(200);
+        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        await Campus.SettleAsync();
+
+        Assert.Equal(
+            [null, "The account has other access, or has asked for some.", "The account has been put to use and is more than 7 days old.", null],
+            (await Campus.RowsAsync(id)).Select(row => row.Note));
+        Assert.Equal(namesake.Id, (await fixture.FindAsync("replaced"))!.Id);
+        Assert.StartsWith("CN=campus-lab,", Assert.Single((await fixture.FindAsync("busy"))!.MemberOf));
+        Assert.True(await fixture.FindAsync("settled") is { Enabled: false, MemberOf: [] });
+        Assert.Null(await fixture.FindAsync("unused"));
+    }
+
+    [Fact]
+    [Trait("Fault", "operations 1")]
+    public async Task Cleanup_leaves_a_running_batch_alone_and_a_cancel_also_removes_the_account_that_was_just_being_made()
+    {
+        var admin = await Campus.As("admin");
+        var (reached, released) = HoldUp("midway2");
+        var id = await Campus.QueueAsync("midway1@college.test", "midway2@college.test", "midway3@college.test");
+        await reached;
+
+        (await Campus.Stranger.GetAsync($"{Route}/cleanup")).Expect(401);
+        Assert.Equal(0, (int)(await admin.PostAsync($"{Route}/cleanup")).Expect(200).Json["batchResult"]!["count"]!);
+        Assert.Equal(BatchState.Running, (await Campus.BatchAsync(id)).State);
+        var twin = await Campus.QueueAsync("midway3@college.test");
+        var cancel = admin.DeleteAsync($"{Route}/{id}/cancel");
+        await Campus.WaitForBatchAsync(id, BatchState.Undoing);
+        released.SetResult();
+        (await cancel).Expect(200);
+        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+
+        Assert.Equal([BatchRowState.Undone, BatchRowState.Undone, BatchRowState.Skipped], (await Campus.RowsAsync(id)).Select(row => row.State));
+        Assert.Null(await fixture.FindAsync("midway1") ?? await fixture.FindAsync("midway2") ?? await fixture.FindAsync("midway3"));
+        Assert.Equal("Another batch is making an account for this address.", Assert.Single(await Campus.RowsAsync(twin)).Error);
+        Assert.Empty(Site.Mail("midway1@college.test"));
+    }
+
+    [Fact]
+    [Trait("Fault", "operations 1")]
+    public async Task An_outage_fails_no_row_and_the_batch_can_be_resumed_or_cancelled()
+    {
+        var (admin, outage) = (await Campus.As("admin"), new OutageException("The directory", "it is off"));
+        fixture.BeforeDirectoryCall = first => Throw(first is "down@college.test" or NewAccount { Username: "stalled" or "dropped" }, outage);
+        var body = new { accounts = new[] { new { name = "Dee Down", email = "down@college.test" } }, accountExpiresAt = Campus.NextMonth() };
+        (await admin.PostAsync($"{Route}/create", body)).Expect(503);
+
+        var stalled = await Campus.QueueAsync("stalled@college.test");
+        var dropped = await Campus.QueueAsync("early@college.test", "dropped@college.test");
+        await Eventually.TrueAsync(() => Site.DbAsync(async db => await db.Batches.CountAsync(batch => batch.Problem != null) == 2));
+        Assert.Contains("The batch is held up", (await admin.GetAsync($"/admin/batch-accounts/{stalled}")).Expect(200).Text);
+        (await admin.DeleteAsync($"{Route}/{dropped}/cancel")).Expect(200);
+        await Campus.WaitForBatchAsync(dropped, BatchState.Cancelled);
+        Assert.Equal([GrantState.Ended], await GrantsOfAsync("early"));
+
+        await Site.AdvanceAsync("PT16M");
+        Assert.Equal(1, (int)(await admin.GetAsync($"{Route}/cleanup")).Json["batchResult"]!["count"]!);
+        Assert.Equal(1, (await Campus.BatchAsync(stalled)).Turn);
+        fixture.BeforeDirectoryCall = null;
+        (await admin.PostAsync($"{Route}/cleanup")).Expect(200);
+        await Campus.WaitForBatchAsync(stalled, BatchState.Completed);
+    }
+
+    private static void Throw(bool when, Exception error)
+    {
+        if (when)
+        {
+            throw error;
+        }
+    }
+
+    /// <summary>Keeps the directory from making this account until the test releases it.</summary>
+    private (Task Reached, TaskCompletionSource Released) HoldUp(string username)
+    {
+        var (reached, released) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        fixture.BeforeDirectoryCall = first =>
+        {
+            if (first is NewAccount account && account.Username == username && reached.TrySetResult())
+            {
+                released.Task.Wait(TimeSpan.FromMinutes(2));
+            }
+        };
+        return (reached.Task.WaitAsync(TimeSpan.FromMinutes(2)), released);
+    }
+
+    private object FormBatch(string[] accounts, string vpn)
+    {
+        object Item(string name) => new
+        {
+            name = "Form Guest",
+            email = $"{name}@college.test",
+            ldapUsername = name,
+            vpnUsername = name,
+            password = TypedPassword,
+            accountExpiresAt = Campus.NextMonth(),
+        };
+        return new { description = "A workshop", adAccounts = accounts.Select(Item), vpnAccounts = new[] { Item(vpn) } };
+    }
+
+    private Task<List<GrantState>> GrantsOfAsync(string person) =>
+        Site.DbAsync(db => db.Grants.Where(grant => grant.Person == person).Select(grant => grant.State).ToListAsync());
+
+    private Task<List<string>> AuditedAsync(string id) =>
+        Site.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == id).OrderBy(each => each.Id).Select(each => each.Type).ToListAsync());
+}
