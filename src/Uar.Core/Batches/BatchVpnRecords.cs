@@ -19,19 +19,21 @@ public sealed class BatchVpnRecords(UarDb db, VpnChanges changes, DirectGrants g
         // Asked first, so that a refusal leaves no record behind.
         var order = BatchPlanner.OrderOf(row, batch.Description);
         await grants.CheckAsync(order, ct);
-        var holderId = await db.BatchRows
+        var account = await db.BatchRows
             .Where(other => other.BatchId == batch.Id && other.Kind == BatchRowKind.Directory
                 && (other.State == BatchRowState.Done || other.State == BatchRowState.Held)
                 && (other.Email == row.Email || other.Username == row.Username))
-            .Select(other => other.MadeId).FirstOrDefaultAsync(ct);
+            .FirstOrDefaultAsync(ct);
         var wanted = new NewVpnRecord(row.Username, row.Name, row.Email, row.Portal!, order.Until)
         {
-            Holder = holderId is null ? null : await directory.FindByIdAsync(holderId, ct),
+            Holder = account is null ? null : await directory.FindByIdAsync(account.MadeId!, ct),
             Active = true,
             BatchId = batch.Id,
         };
         var record = await changes.AddAsync(wanted, batch.Description, admin, ct);
-        return (record, db.VpnGrants.Local.Single(own => own.RecordId == record.Id).RequestId);
+
+        // A record that its account's grant covers gets no grant of its own.
+        return (record, db.VpnGrants.Local.SingleOrDefault(own => own.RecordId == record.Id)?.RequestId ?? account!.RequestId!);
     }
 
     public Task<VpnRecord?> FindAsync(AccountBatch batch, BatchRow row, CancellationToken ct) =>

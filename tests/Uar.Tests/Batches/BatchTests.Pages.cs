@@ -24,7 +24,7 @@ public sealed partial class BatchTests
         const string Rows = "First name;Last name;E-Mail;Room\r\nZoë;Müller;zoe@college.test;1\r\nWei;Chen;wei(at)college.test;2\r\n";
         await page.GetByRole(AriaRole.Link, new() { Name = "Upload or paste" }).ClickAsync();
         await page.Field("CSV file")
-            .SetInputFilesAsync(new FilePayload { Name = "guests.csv", MimeType = "text/csv", Buffer = Encoding.Latin1.GetBytes(Rows) });
+            .SetInputFilesAsync(new FilePayload { Name = "guests.csv", MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(Rows) });
         await page.Field("Purpose").FillAsync("Robotics <b>day</b>");
         await page.Field("Last day").FillAsync(Campus.NextMonth());
         await page.Button("Preview").ClickAsync();

@@ -64,10 +64,12 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     [Trait("Fault", "operations 27")]
     public async Task An_undo_ends_the_grants_deletes_accounts_and_vpn_records_and_frees_their_names()
     {
-        var (admin, body) = (await Campus.As("admin"), FormBatch(["una"], "una"));
+        var (admin, body) = (await Campus.As("admin"), FormBatch(["una"], "una", "vpnonly"));
         var started = (await admin.PostAsync(Route, body)).Expect(200);
         var (id, token) = (started.BatchId(), (await Site.WaitForMailAsync("una@college.test", "/account/activate")).Token);
-        Assert.Equal(VpnState.Active, (await Site.DbAsync(db => db.VpnRecords.SingleAsync(record => record.Username == "una"))).State);
+        Task<List<VpnState>> RecordsAsync() =>
+            Site.DbAsync(db => db.VpnRecords.Where(record => record.BatchId == id).Select(record => record.State).ToListAsync());
+        Assert.Equal([VpnState.Active, VpnState.Active], await RecordsAsync());
         Assert.Null((await fixture.Directory.SignInAsync("una", TypedPassword, default)).Account);
 
         (await admin.DeleteAsync($"{Route}/{id}/cancel")).Expect(400);
@@ -79,8 +81,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         Assert.DoesNotContain("\"password\"", undone.Text);
         Assert.All(await Campus.RowsAsync(id), row => Assert.Equal(BatchRowState.Undone, row.State));
         Assert.Null(await fixture.FindAsync("una"));
-        Assert.False(await Site.DbAsync(db => db.VpnRecords.AnyAsync(record => record.Username == "una")));
-        Assert.Equal([GrantState.Ended, GrantState.Ended], await GrantsOfAsync("una"));
+        Assert.Empty(await RecordsAsync());
+        Assert.Equal([GrantState.Ended, GrantState.Ended], (await GrantsOfAsync("una")).Concat(await GrantsOfAsync("vpnonly")));
         Assert.Single(Site.Mail("una@college.test", "Wrong list"));
         Assert.Equal(["batch.created", "batch.finished", "batch.cancelled", "batch.finished"], await AuditedAsync(id));
         (await admin.DeleteAsync($"{Route}/{id}/cancel?undo=true")).Expect(400);
@@ -183,8 +185,9 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         await Site.AdvanceAsync("PT16M");
         Assert.Equal(1, (int)(await admin.GetAsync($"{Route}/cleanup")).Json["batchResult"]!["count"]!);
         Assert.Equal(1, (await Campus.BatchAsync(stalled)).Turn);
-        fixture.BeforeDirectoryCall = null;
         (await admin.PostAsync($"{Route}/cleanup")).Expect(200);
+        Assert.Equal(2, (await Campus.BatchAsync(stalled)).Turn);
+        fixture.BeforeDirectoryCall = null;
         await Campus.WaitForBatchAsync(stalled, BatchState.Completed);
     }
 
@@ -210,7 +213,7 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         return (reached.Task.WaitAsync(TimeSpan.FromMinutes(2)), released);
     }
 
-    private object FormBatch(string[] accounts, string vpn)
+    private object FormBatch(string[] accounts, params string[] vpn)
     {
         object Item(string name) => new
         {
@@ -221,7 +224,7 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
             password = TypedPassword,
             accountExpiresAt = Campus.NextMonth(),
         };
-        return new { description = "A workshop", adAccounts = accounts.Select(Item), vpnAccounts = new[] { Item(vpn) } };
+        return new { description = "A workshop", adAccounts = accounts.Select(Item), vpnAccounts = vpn.Select(Item) };
     }
 
     private Task<List<GrantState>> GrantsOfAsync(string person) =>

@@ -3,6 +3,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Batches;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Batches;
