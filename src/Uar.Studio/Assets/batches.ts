@@ -30,5 +30,3 @@ async function refresh(wait: number): Promise<void> {
 if (isBusy(document)) {
   setTimeout(() => void refresh(pause), pause);
 }
-
-export {};

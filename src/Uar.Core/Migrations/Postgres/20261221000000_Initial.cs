@@ -1404,6 +1404,43 @@ namespace Uar.Core.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "Batches",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    Description = table.Column<string>(type: "text", nullable: false),
+                    SearchText = table.Column<string>(type: "text", nullable: false),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    AllOrNothing = table.Column<bool>(type: "boolean", nullable: false),
+                    TicketId = table.Column<string>(type: "text", nullable: true),
+                    CreatedBy = table.Column<string>(type: "text", nullable: false),
+                    CreatorId = table.Column<string>(type: "text", nullable: true),
+                    CreatorName = table.Column<string>(type: "text", nullable: true),
+                    Channel = table.Column<string>(type: "text", nullable: false),
+                    CancelledBy = table.Column<string>(type: "text", nullable: true),
+                    CancelReason = table.Column<string>(type: "text", nullable: true),
+                    Total = table.Column<int>(type: "integer", nullable: false),
+                    Succeeded = table.Column<int>(type: "integer", nullable: false),
+                    Failed = table.Column<int>(type: "integer", nullable: false),
+                    Turn = table.Column<int>(type: "integer", nullable: false),
+                    Problem = table.Column<string>(type: "text", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    CompletedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Revision = table.Column<int>(type: "integer", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Batches", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_Batches_Tickets_TicketId",
+                        column: x => x.TicketId,
+                        principalTable: "Tickets",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "TicketReplies",
                 columns: table => new
                 {
@@ -1523,6 +1560,76 @@ namespace Uar.Core.Migrations.Postgres
                         onDelete: ReferentialAction.Restrict);
                 });
 
+            migrationBuilder.CreateTable(
+                name: "BatchLog",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    BatchId = table.Column<string>(type: "text", nullable: false),
+                    Action = table.Column<string>(type: "text", nullable: false),
+                    Text = table.Column<string>(type: "text", nullable: false),
+                    Actor = table.Column<string>(type: "text", nullable: false),
+                    Username = table.Column<string>(type: "text", nullable: true),
+                    Succeeded = table.Column<bool>(type: "boolean", nullable: false),
+                    At = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_BatchLog", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_BatchLog_Batches_BatchId",
+                        column: x => x.BatchId,
+                        principalTable: "Batches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "BatchRows",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    BatchId = table.Column<string>(type: "text", nullable: false),
+                    Number = table.Column<int>(type: "integer", nullable: false),
+                    Kind = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    Email = table.Column<string>(type: "text", nullable: true),
+                    Username = table.Column<string>(type: "text", nullable: false),
+                    IsInternal = table.Column<bool>(type: "boolean", nullable: false),
+                    Portal = table.Column<string>(type: "text", nullable: true),
+                    Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    Institution = table.Column<string>(type: "text", nullable: true),
+                    Event = table.Column<string>(type: "text", nullable: true),
+                    State = table.Column<string>(type: "text", nullable: false),
+                    Error = table.Column<string>(type: "text", nullable: true),
+                    Note = table.Column<string>(type: "text", nullable: true),
+                    ClaimedUsername = table.Column<string>(type: "text", nullable: true),
+                    ClaimedEmail = table.Column<string>(type: "text", nullable: true),
+                    RequestId = table.Column<string>(type: "text", nullable: true),
+                    MadeId = table.Column<string>(type: "text", nullable: true),
+                    MadeAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    InvitedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
+                    CompletedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_BatchRows", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_BatchRows_Batches_BatchId",
+                        column: x => x.BatchId,
+                        principalTable: "Batches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                    table.ForeignKey(
+                        name: "FK_BatchRows_Requests_RequestId",
+                        column: x => x.RequestId,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
             migrationBuilder.CreateIndex(
                 name: "IX_AccountComments_PersonKey",
                 table: "AccountComments",
@@ -1594,6 +1701,63 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Banners_IsActive_Priority",
                 table: "Banners",
                 columns: new[] { "IsActive", "Priority" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Batches_CreatedAt",
+                table: "Batches",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Batches_State_CreatedAt",
+                table: "Batches",
+                columns: new[] { "State", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Batches_TicketId",
+                table: "Batches",
+                column: "TicketId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchLog_BatchId_At",
+                table: "BatchLog",
+                columns: new[] { "BatchId", "At" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_BatchId_State",
+                table: "BatchRows",
+                columns: new[] { "BatchId", "State" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_ClaimedEmail",
+                table: "BatchRows",
+                column: "ClaimedEmail",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_ClaimedUsername_Kind",
+                table: "BatchRows",
+                columns: new[] { "ClaimedUsername", "Kind" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_Email",
+                table: "BatchRows",
+                column: "Email");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_RequestId",
+                table: "BatchRows",
+                column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_State",
+                table: "BatchRows",
+                column: "State");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_Username",
+                table: "BatchRows",
+                column: "Username");
 
             migrationBuilder.CreateIndex(
                 name: "IX_BlockedAddresses_CreatedAt",
@@ -2218,6 +2382,12 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Banners");
 
             migrationBuilder.DropTable(
+                name: "BatchLog");
+
+            migrationBuilder.DropTable(
+                name: "BatchRows");
+
+            migrationBuilder.DropTable(
                 name: "BlockedAddresses");
 
             migrationBuilder.DropTable(
@@ -2362,6 +2532,9 @@ namespace Uar.Core.Migrations.Postgres
                 name: "WorkflowDrafts");
 
             migrationBuilder.DropTable(
+                name: "Batches");
+
+            migrationBuilder.DropTable(
                 name: "ApiClients");
 
             migrationBuilder.DropTable(
@@ -2371,13 +2544,13 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Tasks");
 
             migrationBuilder.DropTable(
-                name: "Tickets");
-
-            migrationBuilder.DropTable(
                 name: "VpnImports");
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");
+
+            migrationBuilder.DropTable(
+                name: "Tickets");
 
             migrationBuilder.DropTable(
                 name: "LifecycleBatches");

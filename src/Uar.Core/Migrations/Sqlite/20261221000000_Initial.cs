@@ -1402,6 +1402,43 @@ namespace Uar.Core.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "Batches",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Description = table.Column<string>(type: "TEXT", nullable: false),
+                    SearchText = table.Column<string>(type: "TEXT", nullable: false),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    AllOrNothing = table.Column<bool>(type: "INTEGER", nullable: false),
+                    TicketId = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatorId = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatorName = table.Column<string>(type: "TEXT", nullable: true),
+                    Channel = table.Column<string>(type: "TEXT", nullable: false),
+                    CancelledBy = table.Column<string>(type: "TEXT", nullable: true),
+                    CancelReason = table.Column<string>(type: "TEXT", nullable: true),
+                    Total = table.Column<int>(type: "INTEGER", nullable: false),
+                    Succeeded = table.Column<int>(type: "INTEGER", nullable: false),
+                    Failed = table.Column<int>(type: "INTEGER", nullable: false),
+                    Turn = table.Column<int>(type: "INTEGER", nullable: false),
+                    Problem = table.Column<string>(type: "TEXT", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    CompletedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Batches", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_Batches_Tickets_TicketId",
+                        column: x => x.TicketId,
+                        principalTable: "Tickets",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "TicketReplies",
                 columns: table => new
                 {
@@ -1521,6 +1558,76 @@ namespace Uar.Core.Migrations.Sqlite
                         onDelete: ReferentialAction.Restrict);
                 });
 
+            migrationBuilder.CreateTable(
+                name: "BatchLog",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    BatchId = table.Column<string>(type: "TEXT", nullable: false),
+                    Action = table.Column<string>(type: "TEXT", nullable: false),
+                    Text = table.Column<string>(type: "TEXT", nullable: false),
+                    Actor = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: true),
+                    Succeeded = table.Column<bool>(type: "INTEGER", nullable: false),
+                    At = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_BatchLog", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_BatchLog_Batches_BatchId",
+                        column: x => x.BatchId,
+                        principalTable: "Batches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "BatchRows",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    BatchId = table.Column<string>(type: "TEXT", nullable: false),
+                    Number = table.Column<int>(type: "INTEGER", nullable: false),
+                    Kind = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Email = table.Column<string>(type: "TEXT", nullable: true),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    IsInternal = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Portal = table.Column<string>(type: "TEXT", nullable: true),
+                    Until = table.Column<long>(type: "INTEGER", nullable: true),
+                    Institution = table.Column<string>(type: "TEXT", nullable: true),
+                    Event = table.Column<string>(type: "TEXT", nullable: true),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    Error = table.Column<string>(type: "TEXT", nullable: true),
+                    Note = table.Column<string>(type: "TEXT", nullable: true),
+                    ClaimedUsername = table.Column<string>(type: "TEXT", nullable: true),
+                    ClaimedEmail = table.Column<string>(type: "TEXT", nullable: true),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: true),
+                    MadeId = table.Column<string>(type: "TEXT", nullable: true),
+                    MadeAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    InvitedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    CompletedAt = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_BatchRows", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_BatchRows_Batches_BatchId",
+                        column: x => x.BatchId,
+                        principalTable: "Batches",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                    table.ForeignKey(
+                        name: "FK_BatchRows_Requests_RequestId",
+                        column: x => x.RequestId,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
             migrationBuilder.CreateIndex(
                 name: "IX_AccountComments_PersonKey",
                 table: "AccountComments",
@@ -1592,6 +1699,63 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Banners_IsActive_Priority",
                 table: "Banners",
                 columns: new[] { "IsActive", "Priority" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Batches_CreatedAt",
+                table: "Batches",
+                column: "CreatedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Batches_State_CreatedAt",
+                table: "Batches",
+                columns: new[] { "State", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Batches_TicketId",
+                table: "Batches",
+                column: "TicketId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchLog_BatchId_At",
+                table: "BatchLog",
+                columns: new[] { "BatchId", "At" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_BatchId_State",
+                table: "BatchRows",
+                columns: new[] { "BatchId", "State" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_ClaimedEmail",
+                table: "BatchRows",
+                column: "ClaimedEmail",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_ClaimedUsername_Kind",
+                table: "BatchRows",
+                columns: new[] { "ClaimedUsername", "Kind" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_Email",
+                table: "BatchRows",
+                column: "Email");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_RequestId",
+                table: "BatchRows",
+                column: "RequestId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_State",
+                table: "BatchRows",
+                column: "State");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_BatchRows_Username",
+                table: "BatchRows",
+                column: "Username");
 
             migrationBuilder.CreateIndex(
                 name: "IX_BlockedAddresses_CreatedAt",
@@ -2216,6 +2380,12 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Banners");
 
             migrationBuilder.DropTable(
+                name: "BatchLog");
+
+            migrationBuilder.DropTable(
+                name: "BatchRows");
+
+            migrationBuilder.DropTable(
                 name: "BlockedAddresses");
 
             migrationBuilder.DropTable(
@@ -2360,6 +2530,9 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "WorkflowDrafts");
 
             migrationBuilder.DropTable(
+                name: "Batches");
+
+            migrationBuilder.DropTable(
                 name: "ApiClients");
 
             migrationBuilder.DropTable(
@@ -2369,13 +2542,13 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "Tasks");
 
             migrationBuilder.DropTable(
-                name: "Tickets");
-
-            migrationBuilder.DropTable(
                 name: "VpnImports");
 
             migrationBuilder.DropTable(
                 name: "VpnRecords");
+
+            migrationBuilder.DropTable(
+                name: "Tickets");
 
             migrationBuilder.DropTable(
                 name: "LifecycleBatches");
