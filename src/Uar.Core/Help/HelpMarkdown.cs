@@ -45,5 +45,6 @@ public static class HelpMarkdown
         }
     }
 
-    private static bool IsHarmless(string? url) => Uri.TryCreate(ThisSite, url, out var whole) && whole.Scheme is "https" or "http" or "mailto" or "tel";
+    private static bool IsHarmless(string? url) =>
+        Uri.TryCreate(ThisSite, url, out var whole) && whole.Scheme is "https" or "http" or "mailto" or "tel";
 }

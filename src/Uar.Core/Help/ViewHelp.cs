@@ -30,6 +30,7 @@ public sealed class ViewHelp(UarDb db, SiteSettings site)
     private async Task<HelpPage> ReadFileAsync(CancellationToken ct)
     {
         var path = Path.Combine(site.WorkflowsFolder, "pages", "instructions.md");
-        return new HelpPage { Slug = HelpPage.Instructions, Title = ShippedTitle, Text = File.Exists(path) ? await File.ReadAllTextAsync(path, ct) : "" };
+        var text = File.Exists(path) ? await File.ReadAllTextAsync(path, ct) : "";
+        return new HelpPage { Slug = HelpPage.Instructions, Title = ShippedTitle, Text = text };
     }
 }

@@ -14,7 +14,6 @@ public sealed class ListSessions(UarDb db, Gate gate, SessionSettings settings, 
         ["createdAt"] = session => session.CreatedAt,
         ["username"] = session => session.Username,
         ["lastSeenAt"] = session => session.LastSeenAt,
-        ["expiresAt"] = session => session.ExpiresAt,
     };
 
     /// <summary>Newest first.</summary>

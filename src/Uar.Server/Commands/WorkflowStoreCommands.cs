@@ -1,13 +1,7 @@
 using System.CommandLine;
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Audit;
-using Uar.Core.Authorization;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Server.Hosting;
-using Uar.Server.Settings;
 using Uar.Workflows.Checking;
 using Uar.Workflows.Reading;
 

@@ -121,7 +121,8 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
         var admin = await Campus.As("admin");
         Assert.NotNull((await admin.PatchAsync(Settings, new { adminEmail = "a@example.edu, nonsense" })).Expect(400).Json["errors"]!["adminEmail"]);
         (await admin.PatchAsync(Settings, new { emailFrom = "desk@example.edu\r\nBcc: eve@example.org" })).Expect(400);
-        (await admin.PatchAsync(Settings, new { emailFrom = "Lab, North <desk@example.edu>", studentDirectorEmails = "stored@example.edu" })).Expect(200);
+        (await admin.PatchAsync(Settings, new { emailFrom = "Lab, North <desk@example.edu>", studentDirectorEmails = "stored@example.edu" }))
+            .Expect(200);
         await Campus.AskAndConfirmAsync("first@example.edu");
         var sender = (await fixture.Smtp.WaitForAsync("stored@example.edu", "first@example.edu")).From.Mailboxes.Single();
 
@@ -141,8 +142,8 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
         Task<Reply> AddAsync(string message, int priority, int from, int until, bool isActive = true) => admin.PostAsync(
             "/api/admin/notifications",
             new { message, type = "info", priority, isActive, startDate = now.AddHours(from), endDate = now.AddHours(until) });
-        async Task<string> ShowingAsync() =>
-            string.Join(' ', (await Campus.Stranger.GetAsync("/api/settings/banner")).Json["notifications"]!.AsArray().Select(each => each!["message"]));
+        async Task<string> ShowingAsync() => string.Join(
+            ' ', (await Campus.Stranger.GetAsync("/api/settings/banner")).Json["notifications"]!.AsArray().Select(each => each!["message"]));
         (await admin.PatchAsync(Settings, new { globalNotificationBanner = "standing" })).Expect(200);
         Assert.NotNull((await AddAsync("backwards", 0, 2, 1)).Expect(400).Json["errors"]!["endDate"]);
         (await AddAsync("high", 5, -1, 1)).Expect(200);
@@ -170,7 +171,8 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
         (await idle.GetAsync("/api/requests")).Expect(200);
 
         var anHourAgo = Site.Clock.GetUtcNow().AddHours(-1);
-        await Site.DbAsync(db => db.Sessions.Where(each => each.Username == "student2").ExecuteUpdateAsync(set => set.SetProperty(each => each.LastSeenAt, anHourAgo)));
+        await Site.DbAsync(db => db.Sessions.Where(each => each.Username == "student2")
+            .ExecuteUpdateAsync(set => set.SetProperty(each => each.LastSeenAt, anHourAgo)));
         Assert.DoesNotContain("student2", (await admin.GetAsync("/api/admin/sessions")).Text);
         (await admin.PostAsync("/api/admin/cleanup-passwords", new { })).Expect(200);
         Assert.False(await Site.DbAsync(db => db.Sessions.AnyAsync(each => each.Username == "student2")));
@@ -199,5 +201,6 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
     [InlineData("<javascript:x()>", "<p>javascript:x()</p>")]
     [InlineData("![map](https://example.edu/map.png)", "<p><a href=\"https://example.edu/map.png\">map</a></p>")]
     [InlineData("# <b>Top</b>", "<h2>&lt;b&gt;Top&lt;/b&gt;</h2>")]
-    public void Help_text_brings_no_script_and_no_markup_of_its_own(string markdown, string html) => Assert.Equal(html, HelpMarkdown.ToHtml(markdown).Trim());
+    public void Help_text_brings_no_script_and_no_markup_of_its_own(string markdown, string html) =>
+        Assert.Equal(html, HelpMarkdown.ToHtml(markdown).Trim());
 }

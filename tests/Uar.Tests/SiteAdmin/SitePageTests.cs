@@ -79,6 +79,7 @@ public sealed class SitePageTests(StudioSite studio) : IClassFixture<StudioSite>
         await Expect(visitor).ToHaveTitleAsync("VPN setup · North Lab");
         await visitor.AssertUsableAsync();
         await Expect(visitor.Locator(".brand img")).ToHaveJSPropertyAsync("naturalWidth", 1);
+        await Expect(visitor.Locator(".brand img")).ToHaveCSSAsync("height", "32px");
         await visitor.RunAndWaitForResponseAsync(() => visitor.Button("Dismiss").ClickAsync(), "**/announcements");
         await visitor.ReloadAsync();
         await Expect(visitor.Locator(".banner")).ToHaveCountAsync(0);
@@ -103,7 +104,11 @@ public sealed class SitePageTests(StudioSite studio) : IClassFixture<StudioSite>
         {
             db.AddRange(Enumerable.Range(100, 120).Select(number => new BlockedAddress
             {
-                Email = $"bot{number}@example.org", Reason = number % 2 == 0 ? "Ärger" : "Spam", BlockedBy = "admin", CreatedAt = now, UpdatedAt = now,
+                Email = $"bot{number}@example.org",
+                Reason = number % 2 == 0 ? "Ärger" : "Spam",
+                BlockedBy = "admin",
+                CreatedAt = now,
+                UpdatedAt = now,
             }));
             return db.SaveChangesAsync();
         });

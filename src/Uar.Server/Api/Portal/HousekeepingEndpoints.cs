@@ -58,7 +58,8 @@ public sealed class HousekeepingEndpoints : IEndpoints
 
     private sealed record CleanupSummary(int TotalPasswordsCleared, int TotalSessionsCleared, int TotalResetTokensCleared);
 
-    private sealed record CleanupAnswer(string Message, ClearedPasswords Passwords, ClearedSessions Sessions, int ResetTokens, CleanupSummary Summary);
+    private sealed record CleanupAnswer(
+        string Message, ClearedPasswords Passwords, ClearedSessions Sessions, int ResetTokens, CleanupSummary Summary);
 
     private sealed record GeneratedPassword(string Password);
 }

@@ -16,7 +16,8 @@ public sealed class GeneralModel(ViewSiteOptions view, ChangeOptions change, Cha
 
     public bool MayManage { get; private set; }
 
-    public Task<IActionResult> OnPostNameAsync(string? name, CancellationToken ct) => SaveAsync(new() { Name = name ?? "" }, "The name is saved.", ct);
+    public Task<IActionResult> OnPostNameAsync(string? name, CancellationToken ct) =>
+        SaveAsync(new() { Name = name ?? "" }, "The name is saved.", ct);
 
     public Task<IActionResult> OnPostFormsAsync(bool closeInternal, bool closeExternal, CancellationToken ct) =>
         SaveAsync(new() { InternalRegistrationClosed = closeInternal, ExternalRegistrationClosed = closeExternal }, "The switches are saved.", ct);
