@@ -1,0 +1,77 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Exports;
+using Uar.Core.Storage;
+using Uar.Core.Users;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Users;
+
+/// <summary>A list that is drawn from the latest reading of the directory, and says how fresh that is.</summary>
+public abstract class UserListPage : StudioPage
+{
+    private const string Watching = "reading";
+
+    public UserList State { get; private set; } = null!;
+
+    /// <summary>Null before the first reading, and when the filter is refused.</summary>
+    public Paged<ListedUser>? People { get; private set; }
+
+    public bool MayManage { get; private set; }
+
+    public bool IsFiltered => Place.Value?.Length > 0;
+
+    private QueryString Place =>
+        QueryString.Create(Request.Query.Where(pair => pair.Key is not ("handler" or "page" or Watching) && pair.Value.ToString().Length > 0));
+
+    public static string AddressOf(ListedUser user) =>
+        user.HasAccount || user.HasVpn ? DetailsModel.AddressOf(user.Username) : $"/admin/requests/{user.RequestId}";
+
+    public string Asked(string name) => Request.Query[name].ToString();
+
+    public string ActionOf(string handler) => Request.Path + Place.Add("handler", handler);
+
+    public async Task<IActionResult> OnGetExportAsync(CancellationToken ct)
+    {
+        var file = await ExportAsync(ct);
+        await Results.Stream(file.WriteToAsync, CsvFile.ContentType, file.Name).ExecuteAsync(HttpContext);
+        return new EmptyResult();
+    }
+
+    public async Task<IActionResult> OnPostRefreshAsync([FromServices] RefreshUsers refresh, CancellationToken ct)
+    {
+        await refresh.RunAsync(ct);
+        return LocalRedirect(Request.Path + Place.Add(Watching, "1"));
+    }
+
+    protected abstract Task<Paged<ListedUser>> ReadAsync(Paging paging, CancellationToken ct);
+
+    protected abstract Task<CsvFile> ExportAsync(CancellationToken ct);
+
+    protected sealed override async Task LoadAsync(CancellationToken ct)
+    {
+        var services = HttpContext.RequestServices;
+        State = await services.GetRequiredService<UserListAccess>().StateAsync(ct);
+        MayManage = await services.GetRequiredService<Gate>().AllowsAsync(Actions.Manage, Target.All(Kinds.Account), ct);
+
+        // A reading on the schedule must not reload the page under someone who is typing.
+        if (State.IsReading && (State.ReadAt is null || Request.Query.ContainsKey(Watching)))
+        {
+            Response.Headers["Refresh"] = "2";
+        }
+
+        try
+        {
+            People = State.ReadAt is null ? null : await ReadAsync(Paging with { SortOrder = Paging.SortOrder ?? "asc" }, ct);
+        }
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
+        {
+            FormFaults.Of(HttpContext).Refusal = refusal;
+            PageProblems.Answer(HttpContext, refusal);
+        }
+    }
+}
