@@ -39,7 +39,7 @@ internal sealed class ReadUsersHandler(UarDb db, UnitOfWork work, IDirectory dir
 
     protected override async Task<FailedJob?> GiveUpAsync(ReadUsers job, Exception error, CancellationToken ct)
     {
-        await FinishAsync(list => list.Problem = error.Message, ct);
+        await FinishAsync(list => list.Problem = error.GetBaseException().Message, ct);
         return null;
     }
 

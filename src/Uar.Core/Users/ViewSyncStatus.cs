@@ -12,7 +12,8 @@ namespace Uar.Core.Users;
 public sealed record SyncFilter(
     string? Search = null, string? State = null, string? Issues = null, string? Account = null, string? Vpn = null, string? Request = null);
 
-public sealed record SyncTotals(IReadOnlyDictionary<SyncState, int> ByState, int WithIssues, int WithAccount, int WithVpn, int WithRequest, int Adopted)
+public sealed record SyncTotals(
+    IReadOnlyDictionary<SyncState, int> ByState, int WithIssues, int WithAccount, int WithVpn, int WithRequest, int Adopted)
 {
     public int All => ByState.Values.Sum();
 }

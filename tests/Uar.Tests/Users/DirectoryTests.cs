@@ -81,7 +81,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
     [Fact]
     [Trait("Fault", "operations 29")]
-    public async Task Carrying_out_a_dry_run_gives_no_more_than_it_listed_and_goes_on_past_an_error()
+    public async Task Carrying_out_a_dry_run_gives_no_more_than_it_listed_and_goes_on_past_an_error_and_an_outage()
     {
         var admin = await Campus.As("admin");
         var leaver = await Site.AddAccountAsync("plan-leaver", "Leaves");
@@ -99,6 +99,11 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         await Site.AddAccountAsync("plan-late", "Came later");
         await Directory.SetEnabledAsync(leaver.Id, enabled: false, default);
         (await admin.PostAsync(Sync, new { dryRunId, until = "2001-01-01" })).Expect(400);
+        await Campus.SettleAsync();
+        var reads = 0;
+        fixture.BeforeCall = method => _ = method == nameof(IDirectory.FindByIdAsync) && Interlocked.Increment(ref reads) == 10
+            ? throw new OutageException("The directory", "gone for a moment")
+            : 0;
         var run = await FinishedAsync((await admin.PostAsync(Sync, new { dryRunId, until = "P30D" })).Json["data"]!["syncId"]!.ToString());
 
         var rows = await Site.DbAsync(db => db.SyncRows.Where(row => row.RunId == run.Id).ToDictionaryAsync(row => row.Username));
@@ -127,6 +132,23 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
         Assert.Contains("admin stopped it", stopped.Text, StringComparison.Ordinal);
         Assert.False(await Site.DbAsync(db => db.VpnRecords.AnyAsync(record => record.Username == "stopped")));
+    }
+
+    [Fact]
+    public async Task With_two_admins_a_sync_holds_its_grants_and_a_second_run_adds_none()
+    {
+        await using var campus = await Campus.StartAsync(new SiteSetup { Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
+        var groups = await campus.Site.DbAsync(db => db.Resources.Where(each => each.Key == "campus-lab").Select(each => each.Groups).SingleAsync());
+        await campus.Site.AddAccountAsync("member", "In the lab", groups[0]);
+        var admin = await campus.As("admin");
+
+        var first = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["records"].By("adUsername");
+        var second = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["stats"]!;
+
+        Assert.Equal(("Held for a second admin to confirm.", 0), ((string?)first["member"]["errorMessage"], (int)second["newAccessRequests"]!));
+        Assert.Equal(2, await campus.Site.DbAsync(db => db.HeldGrants.CountAsync(held => held.Request.Username == "member")));
+        Assert.False(await campus.Site.DbAsync(db => db.Grants.AnyAsync()));
+        Assert.Equal([VpnState.Pending], await campus.Site.DbAsync(db => db.VpnRecords.Select(record => record.State).Distinct().ToListAsync()));
     }
 
     [Fact]

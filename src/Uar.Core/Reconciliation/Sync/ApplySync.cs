@@ -70,7 +70,7 @@ internal sealed class ApplySyncHandler(
 
     protected override async Task<FailedJob?> GiveUpAsync(ApplySync job, Exception error, CancellationToken ct)
     {
-        await end.FinishAsync(job.RunId, error.Message, ct);
+        await end.FinishAsync(job.RunId, error.GetBaseException().Message, ct);
         return null;
     }
 

@@ -56,7 +56,7 @@ internal sealed class PlanSyncHandler(
 
     protected override async Task<FailedJob?> GiveUpAsync(PlanSync job, Exception error, CancellationToken ct)
     {
-        await end.FinishAsync(job.RunId, error.Message, ct);
+        await end.FinishAsync(job.RunId, error.GetBaseException().Message, ct);
         return null;
     }
 
