@@ -54,7 +54,11 @@ public static class ProcessDiff
         foreach (var node in process.Nodes)
         {
             var traits = new Traits(TraitsOf(process, node))
-                { ["Kind"] = KindOf(node), ["Name"] = node.Name, ["Notes"] = node.Documentation };
+            {
+                ["Kind"] = KindOf(node),
+                ["Name"] = node.Name,
+                ["Notes"] = node.Documentation,
+            };
             var host = (node as BoundaryEvent)?.AttachedTo;
             all[node.Id] = new($"{KindOf(node)} {Name(node.Id)}{(host is null ? "" : $" on {Name(host)}")}", traits, host);
         }

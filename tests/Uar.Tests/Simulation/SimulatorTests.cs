@@ -126,7 +126,9 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
         var file = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "workflows", "internal.bpmn")).Replace("PT24H", "PT1H");
         await studio.Site.DbAsync(db =>
         {
-            db.WorkflowDrafts.Add(new WorkflowDraft { Key = "internal", File = Encoding.UTF8.GetBytes(file), EditedBy = "owner" });
+            var draft = new WorkflowDraft { Key = "internal", File = Encoding.UTF8.GetBytes(file), EditedBy = "owner" };
+            draft.Touch();
+            db.WorkflowDrafts.Add(draft);
             return db.SaveChangesAsync();
         });
         var form = await Visit.OpenAsync(await studio.Site.SignInAsync("admin"), "/admin/workflows/internal/simulate");
