@@ -22,7 +22,7 @@ public static class CoreServices
     public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
     {
         services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles).AddSingleton(settings.DailyCheck);
-        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation);
+        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation).AddSingleton(settings.Cron);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<People>().AddSingleton<ClaimedPeople>();

@@ -126,6 +126,9 @@ public sealed class LifecycleAction : Revised
     [NotMapped]
     public Target Target => new(Kinds.Lifecycle, Id);
 
+    /// <summary>True while it runs, or is about to.</summary>
+    public bool IsUnderWayAt(DateTimeOffset now) => State == LifecycleState.Processing || (State == LifecycleState.Queued && DueAt <= now);
+
     [NotMapped]
     public bool CanBeCancelled => State is LifecycleState.Queued or LifecycleState.Pending;
 

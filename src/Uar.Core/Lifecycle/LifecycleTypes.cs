@@ -39,6 +39,8 @@ public static class LifecycleTypes
 
     public static bool Enables(string type) => type is EnableAccount or EnableBoth;
 
+    public static bool GivesAccess(string type) => Enables(type) || type is RestoreVpn or Promote or AddToGroup;
+
     public static bool ChangesGroup(string type) => type is AddToGroup or RemoveFromGroup;
 
     public static string Describe(string type) => type switch

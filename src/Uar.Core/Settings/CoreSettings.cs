@@ -14,6 +14,8 @@ public sealed record CoreSettings
 
     public DailyCheckSettings DailyCheck { get; init; } = new(Hour: null);
 
+    public CronSettings Cron { get; init; } = new(Secret: null);
+
     public QueueSettings Queues { get; init; } = new();
 }
 
@@ -46,6 +48,9 @@ public sealed record ReconciliationSettings(TimeSpan? Interval, TimeSpan? UserLi
 
 /// <param name="Hour">In the site's zone. Null: no daily check.</param>
 public sealed record DailyCheckSettings(int? Hour);
+
+/// <param name="Secret">Null: the cron route refuses everyone.</param>
+public sealed record CronSettings(string? Secret);
 
 public sealed record QueueSettings
 {

@@ -43,6 +43,7 @@ public static class ReadSettings
                     Claims = OidcSettings.ReadRoleClaims(read),
                 },
                 LabGroups = DirectorySettings.ReadLabGroups(read),
+                Cron = new CronSettings(read.Text("CRON_SECRET")),
                 DailyCheck = new DailyCheckSettings(
                     read.Text("DAILY_CHECK_HOUR")?.ToLowerInvariant() == "off" ? null : read.Number("DAILY_CHECK_HOUR", 0, 23) ?? 7),
                 Reconciliation = new ReconciliationSettings(

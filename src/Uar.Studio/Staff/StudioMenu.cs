@@ -26,6 +26,8 @@ public static class StudioMenu
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
         new("People", "Users", "/admin/users", "users", Kinds.Account),
+        new("People", "Groups", "/admin/groups", "users-group", Kinds.Group),
+        new("People", "Lifecycle", "/admin/lifecycle", "user-cog", Kinds.Lifecycle),
         new("Audit", "Audit log", "/admin/audit", "lock", Kinds.Audit),
         new("People", "VPN", "/admin/vpn", "shield-lock", Kinds.Vpn),
         new("People", "Batches", "/admin/batch-accounts", "users-plus", Kinds.Batch),

@@ -1,0 +1,34 @@
+using Uar.Core.Authorization;
+using Uar.Core.Errors;
+using Uar.Core.Grants;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Lifecycle;
+
+/// <summary>Keeps an action from running. Its grants that wait for a second admin go with it.</summary>
+[Scoped]
+public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, LifecycleQueue queue, DirectGrants grants)
+{
+    public Task<LifecycleAction> CancelAsync(string id, CancellationToken ct) =>
+        StopAsync(id, LifecycleState.Cancelled, action => action.CanBeCancelled, "Only an action that still waits can be cancelled.", ct);
+
+    public Task<LifecycleAction> DeleteAsync(string id, CancellationToken ct) =>
+        StopAsync(id, LifecycleState.Deleted, action => action.CanBeDeleted, "Only a waiting, failed or cancelled action can be deleted.", ct);
+
+    private Task<LifecycleAction> StopAsync(string id, LifecycleState state, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
+        work.RunAsync(
+            async () =>
+            {
+                await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
+                var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
+                queue.Move(fits(action) ? action : throw RefusalException.Conflict(refusal), state);
+                foreach (var requestId in action.GrantRequestIds)
+                {
+                    await grants.DropHeldAsync(requestId, RequestStatus.Cancelled, "Its lifecycle action was stopped", ct);
+                }
+
+                return action;
+            },
+            ct);
+}

@@ -1,0 +1,65 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Authorization;
+using Uar.Core.Lifecycle;
+using Uar.Core.Resources;
+using Uar.Core.Storage;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Lifecycle;
+
+public sealed record ActionForm(string? Type, string? Username, string? Reason, string? ScheduledFor, string? Resource, string? Until, string? Notes)
+{
+    /// <summary>Names can hold spaces, so only line breaks, commas and semicolons part them.</summary>
+    public List<LifecycleOrder> ToOrders() =>
+    [
+        .. (Username ?? "").Split(['\r', '\n', ',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .Select(name => new LifecycleOrder(Type, name, Reason) { ScheduledFor = ScheduledFor, Resource = Resource, Until = Until, Notes = Notes }),
+    ];
+}
+
+public sealed class NewModel(OrderActions orders, AwaitActions results, ListResources listResources, Gate gate) : StudioPage
+{
+    public static readonly IReadOnlyList<string> Fields = ["type", "username", "reason", "scheduledFor", "resource", "until", "notes"];
+
+    public static IEnumerable<Choice> Types =>
+        [new("", "Choose…"), .. LifecycleTypes.OfPeople.Select(type => new Choice(type, LifecycleTypes.Describe(type)))];
+
+    public IReadOnlyList<Choice> Resources { get; private set; } = [];
+
+    /// <summary>Set while the admin is asked to confirm.</summary>
+    public IReadOnlyList<PlannedAction>? Plans { get; private set; }
+
+    public string ResourceName(string key) => Resources.FirstOrDefault(choice => choice.Value == key)?.Label ?? key;
+
+    public async Task OnPostAsync([FromForm] ActionForm form, CancellationToken ct)
+    {
+        var plans = await orders.PreviewAsync(form.ToOrders(), ct);
+        Plans = plans is [{ Problem: { } problem }] ? throw problem : plans;
+    }
+
+    /// <summary>Brings the form back with what was typed.</summary>
+    public IActionResult OnPostEdit() => Page();
+
+    public async Task<IActionResult> OnPostOrderAsync([FromForm] ActionForm form, CancellationToken ct)
+    {
+        var wanted = form.ToOrders();
+        if (wanted is [var only])
+        {
+            var action = await results.RunAsync((await orders.OneAsync(only, ct)).Id, ct);
+            return LocalRedirect($"{ActionLooks.Address}/{action.Id}");
+        }
+
+        var batch = await orders.BatchAsync(new BatchOrder(form.Type, form.Reason, wanted), ct);
+        await results.RunAsync(batch.Actions.ConvertAll(action => action.Id), ct);
+        return LocalRedirect($"{ActionLooks.Address}?batch={batch.Id}");
+    }
+
+    protected override async Task LoadAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Lifecycle), ct);
+        var resources = await listResources.RunAsync(new Paging(SortBy: "name").ReadFromTheTop(), ct);
+        Resources = [new("", "What was taken away"), .. resources.Items.Select(resource => new Choice(resource.Key, resource.Name))];
+    }
+}
