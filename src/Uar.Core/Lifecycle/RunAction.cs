@@ -5,6 +5,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Groups;
 using Uar.Core.Jobs;
+using Uar.Core.Mail;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 
@@ -158,10 +159,21 @@ internal sealed class RunActionHandler(
         if (error is not null)
         {
             queue.Fail(action, error);
+            await TellAdminsAsync(action, ct);
             return;
         }
 
         action.ChangedAccount = LifecycleTypes.ScopeOf(action.Type).HasFlag(LifecycleScope.Account);
         queue.Move(action, LifecycleState.Completed, string.Join(' ', action.Outcome));
+    }
+
+    /// <summary>Nobody watches a scheduled action run. One mail does for all that were due together.</summary>
+    private async Task TellAdminsAsync(LifecycleAction action, CancellationToken ct)
+    {
+        if (action.DueAt == action.ScheduledFor
+            && !await db.LifecycleActions.AnyAsync(other => other.State == LifecycleState.Failed && other.DueAt == action.DueAt && other.StartedAt != null, ct))
+        {
+            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "scheduled-action-failed", RequestId: null));
+        }
     }
 }

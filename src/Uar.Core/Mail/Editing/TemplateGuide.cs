@@ -30,6 +30,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["password-changed"] = "To the holder, when the password has changed",
         ["password-reset"] = "To whoever asks for a new password",
         ["removals-held"] = "To the admins, when reconciliation stops itself",
+        ["scheduled-action-failed"] = "To the admins, when a scheduled lifecycle action fails",
         ["renewal-digest"] = "To a sponsor, for the renewals that wait",
         ["request-cancelled"] = "To the requester, when an admin cancels",
         ["request-withdrawn"] = "To the requester, when they withdraw",
@@ -198,7 +199,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             new("renewalsOpen", "When its renewals start", site.Format(clock.GetUtcNow())),
         ],
         "ticket-opened" or "ticket-continued" or "ticket-answered" or "ticket-status" => OfTicket,
-        "removals-held" => [],
+        "removals-held" or "scheduled-action-failed" => [],
         _ => OfRequest,
     };
 }
