@@ -9,7 +9,8 @@ namespace Uar.Core.Groups;
 [Scoped]
 public sealed class AllowedGroups(ManagedGroups managed, ResourceGroups rules)
 {
-    public async Task<List<ManagedGroup>> ListAsync(CancellationToken ct) => [.. (await managed.ListAsync(ct)).Where(group => group.Resources.Count > 0)];
+    public async Task<List<ManagedGroup>> ListAsync(CancellationToken ct) =>
+        [.. (await managed.ListAsync(ct)).Where(group => group.Resources.Count > 0)];
 
     /// <param name="name">Its own name, or its whole DN.</param>
     public async Task<ManagedGroup> FindAsync(string? name, CancellationToken ct)

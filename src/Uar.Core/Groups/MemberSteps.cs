@@ -90,7 +90,8 @@ internal sealed class MemberSteps(
         }
     }
 
-    private static bool Gives(HeldGrant held, ManagedGroup group) => held.OnlyGroups?.Contains(group.Dn) ?? group.Resources.Contains(held.Request.ResourceKey);
+    private static bool Gives(HeldGrant held, ManagedGroup group) =>
+        held.OnlyGroups?.Contains(group.Dn) ?? group.Resources.Contains(held.Request.ResourceKey);
 
     private async Task<DateTimeOffset?> LimitAsync(string resourceKey, ManagedGroup group, DateTimeOffset now, CancellationToken ct)
     {

@@ -25,7 +25,8 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
     private const int LongestSearch = 200;
 
     private static readonly SortKeys<ManagedGroup> GroupKeys = new() { ["dn"] = group => group.Dn, ["name"] = group => group.Name };
-    private static readonly SortKeys<DirectoryAccount> MemberKeys = new() { ["username"] = member => member.Username, ["name"] = member => member.Name };
+    private static readonly SortKeys<DirectoryAccount> MemberKeys =
+        new() { ["username"] = member => member.Username, ["name"] = member => member.Name };
 
     public async Task<Paged<GroupView>> ListAsync(string? search, Paging paging, CancellationToken ct)
     {
@@ -47,7 +48,8 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
         await gate.RequireAsync(Actions.View, new Target(Kinds.Group, name ?? ""), ct);
         var (group, part) = (await groups.FindAsync(name, ct), UserText.Optional(search, "search", LongestSearch) ?? "");
         var members = await directory.MembersOfAsync(group.Dn, nested: false, ct);
-        var page = Ascending(paging).Apply([.. members.Where(member => Mentions($"{member.Username}\n{member.Name}\n{member.Email}", part))], MemberKeys);
+        var page = Ascending(paging)
+            .Apply([.. members.Where(member => Mentions($"{member.Username}\n{member.Name}\n{member.Email}", part))], MemberKeys);
         var ids = page.Items.Select(member => member.Id).ToList();
         var grants = (await db.Grants.AsNoTracking().Include(grant => grant.Account)
             .Where(grant => ids.Contains(grant.Account!.DirectoryId) && grant.State != GrantState.Ended).OrderBy(grant => grant.From).ToListAsync(ct))

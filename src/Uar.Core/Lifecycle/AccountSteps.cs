@@ -27,7 +27,8 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
         var ended = earlier.Grants.ToList();
         foreach (var grant in subject.Grants.Where(grant => grant.IsLiveAt(clock.GetUtcNow())))
         {
-            ended.Add(new EndedGrant(grant.ResourceKey, grant.Until, grant.OnlyGroups, (await db.VpnGrants.FindAsync([grant.RequestId], ct))?.RecordId));
+            ended.Add(
+                new EndedGrant(grant.ResourceKey, grant.Until, grant.OnlyGroups, (await db.VpnGrants.FindAsync([grant.RequestId], ct))?.RecordId));
         }
 
         action.EndedAccessJson = StoredJson.Write(new EndedAccess(earlier.WasEnabled || subject.Entry?.Enabled == true, ended));
@@ -41,14 +42,16 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
         await grants.DropAsync(action, await grants.HeldAsync(action, ct), ct);
         await grants.EndAsync(action, subject.Grants, ct);
         db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct));
-        Note(action, account, "disabled", subject.Entry is null ? "The account has left the directory." : "Disables the account and ends its sessions.");
+        var sentence = subject.Entry is null ? "The account has left the directory." : "Disables the account and ends its sessions.";
+        Note(action, account, "disabled", sentence);
     }
 
     public async Task EnableAsync(LifecycleAction action, LifecycleSubject subject, Principal admin, CancellationToken ct)
     {
         var (account, entry) = (subject.Account!, subject.Entry!);
         var taken = await TakenAsync(account, ct);
-        if (!entry.Enabled && !(account.Origin == AccountOrigin.Created ? account.KeptDisabled : taken.Exists(each => each.WasEnabled)))
+        var ourDoing = taken.Exists(each => each.WasEnabled) || account is { Origin: AccountOrigin.Created, KeptDisabled: true };
+        if (!entry.Enabled && !ourDoing)
         {
             throw RefusalException.Conflict($"Someone disabled {entry.Username} in the directory, so it can only be enabled there.");
         }
@@ -64,7 +67,8 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
             await vpn.RestoreAsync(action, record, admin, ct);
         }
 
-        var hasAccess = db.HeldGrants.Local.Count > 0 || db.Grants.Local.Any(grant => grant.AccountId == account.Id && grant.IsLiveAt(clock.GetUtcNow()));
+        var hasAccess = db.HeldGrants.Local.Count > 0
+            || db.Grants.Local.Any(grant => grant.AccountId == account.Id && grant.IsLiveAt(clock.GetUtcNow()));
         if (!hasAccess && account.Origin == AccountOrigin.Created)
         {
             throw RefusalException.Conflict($"{entry.Username} has no access left to give back. Order the action again, with a resource to give.");
@@ -82,13 +86,15 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
             && await directory.FindByIdAsync(account.DirectoryId, ct) is { } entry && entry.Enabled != enable)
         {
             await directory.SetEnabledAsync(entry.Id, enable, ct);
-            await audit.RecordAloneAsync(enable ? "account.enabled" : "account.disabled", account.Target, new { entry.Username }, CancellationToken.None);
+            await audit.RecordAloneAsync(
+                enable ? "account.enabled" : "account.disabled", account.Target, new { entry.Username }, CancellationToken.None);
         }
     }
 
     private async Task GiveAsync(LifecycleAction action, LifecycleSubject subject, List<EndedGrant> ended, Principal admin, CancellationToken ct)
     {
-        foreach (var grant in ended.Where(grant => grant.VpnRecordId is not null && action.ResourceKey is null).DistinctBy(grant => grant.VpnRecordId))
+        var ofRecords = ended.Where(grant => grant.VpnRecordId is not null && action.ResourceKey is null);
+        foreach (var grant in ofRecords.DistinctBy(grant => grant.VpnRecordId))
         {
             await vpn.GiveAgainAsync(action, grant.VpnRecordId!, grant.Until, admin, ct);
         }

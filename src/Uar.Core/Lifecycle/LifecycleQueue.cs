@@ -73,7 +73,8 @@ public sealed class LifecycleQueue(UarDb db, UnitOfWork work, Caller caller, Aud
         var started = new List<string>();
         foreach (var id in ids)
         {
-            if (await work.RunAsync(async () => await ready.SingleOrDefaultAsync(each => each.Id == id, ct) is { } action && await TryStartAsync(action, ct), ct))
+            if (await work.RunAsync(
+                async () => await ready.SingleOrDefaultAsync(each => each.Id == id, ct) is { } action && await TryStartAsync(action, ct), ct))
             {
                 started.Add(id);
             }

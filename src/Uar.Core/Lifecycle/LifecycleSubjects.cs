@@ -50,7 +50,8 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
         }
 
         (action.DirectoryId, action.AccountId) = (id ?? account!.DirectoryId, account?.Id);
-        var grants = account is null ? [] : await db.Grants.Where(grant => grant.AccountId == account.Id && grant.State != GrantState.Ended).ToListAsync(ct);
+        var grants = account is null ? [] : await db.Grants.Where(grant => grant.AccountId == account.Id && grant.State != GrantState.Ended)
+            .ToListAsync(ct);
         var records = LifecycleTypes.ScopeOf(action.Type) != LifecycleScope.Both ? [] : await db.VpnRecords
             .Where(record => record.AccountId == action.AccountId || record.DirectoryId == action.DirectoryId
                 || (record.DirectoryId == null && record.AccountId == null && record.Username == action.Username))
@@ -82,7 +83,8 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
         {
             [] => throw Fault($"There is no VPN record named {action.Username}."),
             [var only] => only,
-            var several => throw Fault($"{action.Username} has several VPN records. Name one: {string.Join(", ", several.Select(each => each.Username))}."),
+            var several =>
+                throw Fault($"{action.Username} has several VPN records. Name one: {string.Join(", ", several.Select(each => each.Username))}."),
         };
     }
 }

@@ -15,7 +15,8 @@ public static class LifecycleText
 
     public static string Tally(IReadOnlyList<LifecycleAction> actions)
     {
-        var (done, failed) = (actions.Count(action => action.State == LifecycleState.Completed), actions.Count(action => action.State == LifecycleState.Failed));
+        var done = actions.Count(action => action.State == LifecycleState.Completed);
+        var failed = actions.Count(action => action.State == LifecycleState.Failed);
         return actions.Count == 0 ? "No action is due." : $"{done} completed, {failed} failed, {actions.Count - done - failed} still to come.";
     }
 }

@@ -85,7 +85,8 @@ public sealed class OrderActions(
     {
         if (orders.Count is 0 or > LifecycleQueue.MostAtOnce)
         {
-            throw RefusalException.Invalid(LifecycleSubjects.Field, $"Name between 1 and {LifecycleQueue.MostAtOnce} people; this names {orders.Count}.");
+            throw RefusalException.Invalid(
+                LifecycleSubjects.Field, $"Name between 1 and {LifecycleQueue.MostAtOnce} people; this names {orders.Count}.");
         }
 
         var now = clock.GetUtcNow();
@@ -106,7 +107,8 @@ public sealed class OrderActions(
                 var subject = await subjects.FindAsync(action, ct);
                 var forThemselves = action.DirectoryId == admin.DirectoryId || subject.Records.Any(record => record.IsHeldBy(admin));
                 plans.Add(forThemselves && LifecycleTypes.GivesAccess(action.Type)
-                    ? throw await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Lifecycle), "You cannot give access to yourself. Ask another admin.", ct)
+                    ? throw await gate.DenyAsync(
+                        Actions.Manage, Target.All(Kinds.Lifecycle), "You cannot give access to yourself. Ask another admin.", ct)
                     : new PlannedAction(action, subject, Problem: null));
             }
             catch (RefusalException refusal) when (refusal.Kind != RefusalKind.Unavailable)

@@ -113,7 +113,8 @@ internal sealed class RunActionHandler(
         caller.Identify(admin);
         var hasWaited = action.DueAt == action.ScheduledFor;
         return gives && (known is null || (hasWaited && !await gate.AllowsAsync(Actions.Manage, action.Target, ct)))
-            ? throw new StepFailedException($"The directory does not show {action.Admin} as an admin now. Retry the action to run it in your own name.")
+            ? throw new StepFailedException(
+                $"The directory does not show {action.Admin} as an admin now. Retry the action to run it in your own name.")
             : admin;
     }
 
@@ -171,7 +172,8 @@ internal sealed class RunActionHandler(
     private async Task TellAdminsAsync(LifecycleAction action, CancellationToken ct)
     {
         if (action.DueAt == action.ScheduledFor
-            && !await db.LifecycleActions.AnyAsync(other => other.State == LifecycleState.Failed && other.DueAt == action.DueAt && other.StartedAt != null, ct))
+            && !await db.LifecycleActions.AnyAsync(
+                other => other.State == LifecycleState.Failed && other.DueAt == action.DueAt && other.StartedAt != null, ct))
         {
             work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "scheduled-action-failed", RequestId: null));
         }

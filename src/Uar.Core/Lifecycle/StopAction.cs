@@ -16,7 +16,8 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, LifecycleQu
     public Task<LifecycleAction> DeleteAsync(string id, CancellationToken ct) =>
         StopAsync(id, LifecycleState.Deleted, action => action.CanBeDeleted, "Only a waiting, failed or cancelled action can be deleted.", ct);
 
-    private Task<LifecycleAction> StopAsync(string id, LifecycleState state, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
+    private Task<LifecycleAction> StopAsync(
+        string id, LifecycleState state, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
         work.RunAsync(
             async () =>
             {

@@ -66,7 +66,8 @@ public sealed class ViewActions(UarDb db, Gate gate)
 
         var page = await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "created" } : paging).ApplyAsync(actions, SortKeys, ct);
         var ids = page.Items.Select(action => action.Id).ToList();
-        var history = (await db.LifecycleHistory.AsNoTracking().Where(entry => ids.Contains(entry.ActionId)).ToListAsync(ct)).ToLookup(entry => entry.ActionId);
+        var history = (await db.LifecycleHistory.AsNoTracking().Where(entry => ids.Contains(entry.ActionId)).ToListAsync(ct))
+            .ToLookup(entry => entry.ActionId);
         foreach (var action in page.Items)
         {
             action.History.AddRange(history[action.Id]);

@@ -28,7 +28,9 @@ internal sealed class VpnSteps(UarDb db, VpnChanges changes, TimeProvider clock)
 
     public async Task MoveAsync(LifecycleAction action, VpnRecord record, Principal admin, CancellationToken ct)
     {
-        var (portal, change) = action.Type == LifecycleTypes.Promote ? (VpnPortals.Management, "role_promoted") : (VpnPortals.Limited, "role_demoted");
+        var (portal, change) = action.Type == LifecycleTypes.Promote
+            ? (VpnPortals.Management, "role_promoted")
+            : (VpnPortals.Limited, "role_demoted");
         var before = record.Portal;
         await changes.SetPortalAsync(record, portal, action.Reason, admin, ct);
         Note(action, record, change, $"Moves {record.Username} from the {before} portal to {portal}.", before, portal);

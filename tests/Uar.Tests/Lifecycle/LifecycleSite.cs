@@ -54,7 +54,8 @@ internal static class LifecycleCalls
         await campus.SettleAsync();
     }
 
-    public static async Task<Reply> OrderAsync(this Campus campus, string actionType, string targetUsername, TimeSpan? after = null, string by = "admin") =>
+    public static async Task<Reply> OrderAsync(
+        this Campus campus, string actionType, string targetUsername, TimeSpan? after = null, string by = "admin") =>
         await (await campus.As(by)).PostAsync(
             Route, new { actionType, targetUsername, reason = "On leave", scheduledFor = campus.Site.Clock.GetUtcNow() + after });
 

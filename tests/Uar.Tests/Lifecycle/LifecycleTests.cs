@@ -29,7 +29,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         await _campus.JoinAsync("leaver");
         await _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "leaver")
             .ExecuteUpdateAsync(set => set.SetProperty(record => record.Username, "l.eaver")));
-        Task<VpnState> VpnAsync() => _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "l.eaver").Select(record => record.State).SingleAsync());
+        Task<VpnState> VpnAsync() =>
+            _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "l.eaver").Select(record => record.State).SingleAsync());
         var end = (await DirectGrant.GiveAsync(_site, "leaver", "prod-read", "PT20H", "On call")).Until;
         await _site.SignInAsync("leaver", Password);
 
@@ -113,7 +114,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.DoesNotContain(id, (await admin.GetAsync(Route)).Expect(200).Text);
         string[] history = ["created", "processing", "failed", "retry", "processing", "failed", "deleted"];
         Assert.Equal(history, (await _campus.ActionAsync(id)).History.OrderBy(entry => entry.Number).Select(entry => entry.Event));
-        Assert.Equal(history.Length, await _site.DbAsync(db => db.AuditEvents.CountAsync(each => each.TargetId == id && each.Type.StartsWith("lifecycle."))));
+        Assert.Equal(
+            history.Length, await _site.DbAsync(db => db.AuditEvents.CountAsync(each => each.TargetId == id && each.Type.StartsWith("lifecycle."))));
     }
 
     [Fact]
@@ -121,10 +123,12 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     {
         var admin = await _campus.As("admin");
         Assert.Contains("actionType", (await _campus.OrderAsync("add_to_group", "student")).Expect(400).Text);
-        Assert.Contains("no account named", (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
+        Assert.Contains(
+            "no account named", (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
         Assert.Contains("staff rights", (await _campus.OrderAsync("disable_ad", "admin")).Expect(400)["error"]);
         Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", (await AddUserAsync("outsider")).Username)).Expect(400)["error"]);
-        (await admin.PostAsync(Route, new { actionType = "disable_ad", targetUsername = "student", reason = "Left", scheduledFor = "soon" })).Expect(400);
+        (await admin.PostAsync(Route, new { actionType = "disable_ad", targetUsername = "student", reason = "Left", scheduledFor = "soon" }))
+            .Expect(400);
         (await admin.GetAsync($"{Route}?status=7")).Expect(400);
         var tooMany = Enumerable.Repeat(new { actionType = "revoke_vpn", targetUsername = "x" }, 101);
         (await admin.PostAsync($"{Route}/batch", new { batchType = "revoke", description = "All", actions = tooMany })).Expect(400);
@@ -229,7 +233,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.Equal(("zz200", 101), (members["members"]!.AsArray().Single()!["username"]!.ToString(), (int)members["pagination"]!["total"]!));
         var oldest = (await admin.GetAsync($"{Route}?username=ZZ&page=2")).Expect(200).Json["actions"]!.AsArray().Single()!;
         Assert.Equal("zz100", oldest["targetUsername"]!.ToString());
-        var page = await Visit.OpenAsync(await _campus.As("auditor"), "/admin/lifecycle?username=zz&scope=account&sortBy=username&sortOrder=asc&page=3");
+        var page = await Visit.OpenAsync(
+            await _campus.As("auditor"), "/admin/lifecycle?username=zz&scope=account&sortBy=username&sortOrder=asc&page=3");
         Assert.Equal("zz200", page.Expect(200).One("tbody a").TextContent);
     }
 
@@ -283,5 +288,6 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         await See("1 of 2");
     }
 
-    private Task<DirectoryAccount> AddUserAsync(string name) => Directory.CreateAccountAsync(new NewAccount(name, name, null, "Made by hand"), default);
+    private Task<DirectoryAccount> AddUserAsync(string name) =>
+        Directory.CreateAccountAsync(new NewAccount(name, name, null, "Made by hand"), default);
 }

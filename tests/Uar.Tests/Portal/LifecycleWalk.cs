@@ -11,7 +11,7 @@ public sealed class LifecycleWalk : IPortalWalk
         (await c.Campus.ActivateAsync(requestId, "Chosen-Words-1357!")).Expect(200);
         var admin = await c.Campus.As("admin");
         object Order(string actionType, string? scheduledFor = null) =>
-            new { actionType, targetAccountType = "BOTH", targetUsername = Name, reason = "Leave", scheduledFor, relatedRequestId = requestId, notes = "By phone" };
+            new { actionType, targetUsername = Name, reason = "Leave", scheduledFor, relatedRequestId = requestId, notes = "By phone" };
 
         await c.CallAsync("GET /api/admin/groups");
         await c.CallAsync("POST /api/admin/groups/{groupName}/members", ["prod-read"], new { username = Name });

@@ -20,8 +20,10 @@ public sealed class CronEndpoints : IEndpoints
     private static async Task<CronRun> RunAsync(HttpRequest request, ProcessQueue queue, TimeProvider clock, CancellationToken ct)
     {
         var header = request.Headers.Authorization.ToString();
-        var actions = await queue.DueByCronAsync(header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? header[Bearer.Length..].Trim() : null, ct);
-        return new CronRun(true, LifecycleText.Tally(actions), ActionSummary.Of(actions, clock.GetUtcNow()), actions.Take(ResultsShown).Select(ProcessResult.Of));
+        var actions = await queue.DueByCronAsync(
+            header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? header[Bearer.Length..].Trim() : null, ct);
+        return new CronRun(
+            true, LifecycleText.Tally(actions), ActionSummary.Of(actions, clock.GetUtcNow()), actions.Take(ResultsShown).Select(ProcessResult.Of));
     }
 
     private sealed record CronRun(bool Success, string Message, ActionSummary Summary, IEnumerable<ProcessResult> Results);

@@ -25,14 +25,16 @@ public sealed class GroupEndpoints : IEndpoints
             page.Count(found.Total));
     }
 
-    private static async Task<MemberList> MembersAsync(string groupName, string? q, [AsParameters] PageQuery page, ViewGroups view, CancellationToken ct)
+    private static async Task<MemberList> MembersAsync(
+        string groupName, string? q, [AsParameters] PageQuery page, ViewGroups view, CancellationToken ct)
     {
         var found = (await view.MembersAsync(groupName, q, page.ToPaging(), ct)).Members;
         return new MemberList(
             found.Items.Select(member => new PortalMember(member.Account.Dn, member.Account.Username, member.Account.Name)), page.Count(found.Total));
     }
 
-    private static async Task<JsonHttpResult<MemberChanged>> AddAsync(string groupName, NewMemberBody body, ChangeMembers change, CancellationToken ct) =>
+    private static async Task<JsonHttpResult<MemberChanged>> AddAsync(
+        string groupName, NewMemberBody body, ChangeMembers change, CancellationToken ct) =>
         Answer(await change.AddAsync(groupName, body.Username, body.Reason ?? "Added to the group through the API", body.Resource, body.Until, ct));
 
     private static async Task<JsonHttpResult<MemberChanged>> RemoveAsync(

@@ -28,7 +28,8 @@ public sealed class LifecycleEndpoints : IEndpoints
     {
         var found = await view.ListAsync(new ActionFilter(query.Status, query.ActionType, null, query.Username, query.BatchId), page.ToPaging(), ct);
         var progress = await batches.ProgressAsync(found.Items.Select(action => action.BatchId), ct);
-        return new ActionList(found.Items.Select(action => new PortalAction(action, progress.GetValueOrDefault(action.BatchId ?? ""))), page.Count(found.Total));
+        return new ActionList(
+            found.Items.Select(action => new PortalAction(action, progress.GetValueOrDefault(action.BatchId ?? ""))), page.Count(found.Total));
     }
 
     private static async Task<PortalActionDetail> ShowAsync(string id, ViewActions view, ViewLifecycleBatches batches, CancellationToken ct)
@@ -52,14 +53,16 @@ public sealed class LifecycleEndpoints : IEndpoints
     private static async Task<JsonHttpResult<OrderedBatch>> OrderBatchAsync(
         ActionBatchBody body, OrderActions orders, AwaitActions results, ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
     {
-        var wanted = body.Actions?.Select(each => each?.ToOrder() ?? throw RefusalException.Invalid("actions", "Each action must be an object.")).ToList();
+        var wanted = body.Actions?.Select(
+            each => each?.ToOrder() ?? throw RefusalException.Invalid("actions", "Each action must be an object.")).ToList();
         var order = new BatchOrder(body.BatchType, body.Description, wanted) { RelatedTicketId = body.RelatedTicketId, Notes = body.Notes };
         var batch = await orders.BatchAsync(order, ct);
         var actions = await results.RunAsync(batch.Actions.ConvertAll(action => action.Id), ct);
         var progress = (await batches.ProgressAsync([batch.Id], ct))[batch.Id];
         return TypedResults.Json(
             new OrderedBatch(
-                progress.Failed < progress.Total, new PortalActionBatch(progress, actions), actions.Select(ProcessResult.Of), LifecycleText.Tally(actions)),
+                progress.Failed < progress.Total, new PortalActionBatch(progress, actions), actions.Select(ProcessResult.Of),
+                LifecycleText.Tally(actions)),
             statusCode: StatusOf(actions, clock));
     }
 
@@ -70,7 +73,8 @@ public sealed class LifecycleEndpoints : IEndpoints
         return new ActionBatchList(found.Items.Select(progress => new PortalActionBatch(progress, progress.Batch.Actions)), page.Count(found.Total));
     }
 
-    private static async Task<Processed> ProcessAsync(ProcessBody? body, ProcessQueue queue, AwaitActions results, TimeProvider clock, CancellationToken ct)
+    private static async Task<Processed> ProcessAsync(
+        ProcessBody? body, ProcessQueue queue, AwaitActions results, TimeProvider clock, CancellationToken ct)
     {
         IReadOnlyList<LifecycleAction> actions;
         if (body?.ActionId is { Length: > 0 } id)
@@ -85,7 +89,8 @@ public sealed class LifecycleEndpoints : IEndpoints
 
         var summary = ActionSummary.Of(actions, clock.GetUtcNow());
         return new Processed(
-            summary.Failed == 0, LifecycleText.Tally(actions), actions is [var only] ? ProcessResult.Of(only) : null, actions.Select(ProcessResult.Of), summary);
+            summary.Failed == 0, LifecycleText.Tally(actions), actions is [var only] ? ProcessResult.Of(only) : null,
+            actions.Select(ProcessResult.Of), summary);
     }
 
     private static async Task<Done> RetryAsync(string id, RetryAction retry, CancellationToken ct)
@@ -94,7 +99,8 @@ public sealed class LifecycleEndpoints : IEndpoints
         return new Done("The action runs again.");
     }
 
-    private static async Task<Done> CancelAsync(string id, StopAction stop, CancellationToken ct) => new(LifecycleText.Result(await stop.CancelAsync(id, ct)));
+    private static async Task<Done> CancelAsync(string id, StopAction stop, CancellationToken ct) =>
+        new(LifecycleText.Result(await stop.CancelAsync(id, ct)));
 
     private static async Task<RemovedAction> DeleteAsync(string id, StopAction stop, CancellationToken ct) =>
         new(true, "The action is off the list. Its history is kept.", new PortalAction(await stop.DeleteAsync(id, ct)));

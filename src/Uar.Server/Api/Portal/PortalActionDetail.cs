@@ -35,12 +35,14 @@ internal sealed class PortalActionDetail(ActionDetail detail, BatchProgress? bat
     private bool Ours(string? accountId) => accountId is not null && accountId == detail.Account?.Id;
 
     internal sealed record RelatedRequest(
-        string Id, string Name, string? Email, string? LdapUsername, string? VpnUsername, string Status, string? AdAccountStatus, string? VpnAccountStatus);
+        string Id, string Name, string? Email, string? LdapUsername, string? VpnUsername, string Status,
+        string? AdAccountStatus, string? VpnAccountStatus);
 
     internal sealed record TicketOfAction(string Id, string Subject, string Status);
 
     private sealed record TargetRecord(
-        string Id, string Username, string Name, string? Email, string PortalType, string? Status, DateTimeOffset? RevokedAt, DateTimeOffset? RestoredAt);
+        string Id, string Username, string Name, string? Email, string PortalType, string? Status,
+        DateTimeOffset? RevokedAt, DateTimeOffset? RestoredAt);
 
     private sealed record TargetEntry(
         string Id,

@@ -5,7 +5,8 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
-public sealed class DetailsModel(ViewActions view, RetryAction retry, StopAction stop, ProcessQueue queue, AwaitActions results, Gate gate) : StudioPage
+public sealed class DetailsModel(
+    ViewActions view, RetryAction retry, StopAction stop, ProcessQueue queue, AwaitActions results, Gate gate) : StudioPage
 {
     public ActionDetail Detail { get; private set; } = null!;
 

@@ -9,7 +9,10 @@ namespace Uar.Studio.Pages.Admin.Lifecycle;
 public sealed class ListModel(ViewActions view, ViewLifecycleBatches batches, Gate gate) : StudioPage
 {
     public static IEnumerable<Choice> States =>
-        [new("", "Any status"), .. Enum.GetValues<LifecycleState>().Select(state => new Choice(state.ToString().ToLowerInvariant(), ActionLooks.Label(state)))];
+    [
+        new("", "Any status"),
+        .. Enum.GetValues<LifecycleState>().Select(state => new Choice(state.ToString().ToLowerInvariant(), ActionLooks.Label(state))),
+    ];
 
     public static IEnumerable<Choice> Types =>
         [new("", "Any action"), .. LifecycleTypes.All.Select(type => new Choice(type, LifecycleTypes.Describe(type)))];

@@ -15,7 +15,8 @@ public sealed record ActionForm(string? Type, string? Username, string? Reason, 
     [
         .. (Username ?? "").Split(['\r', '\n', ',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
             .Distinct(StringComparer.OrdinalIgnoreCase)
-            .Select(name => new LifecycleOrder(Type, name, Reason) { ScheduledFor = ScheduledFor, Resource = Resource, Until = Until, Notes = Notes }),
+            .Select(
+                name => new LifecycleOrder(Type, name, Reason) { ScheduledFor = ScheduledFor, Resource = Resource, Until = Until, Notes = Notes }),
     ];
 }
 
