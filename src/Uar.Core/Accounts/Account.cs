@@ -10,7 +10,7 @@ public enum AccountOrigin
     /// <summary>Uar made it, and enables and disables it.</summary>
     Created,
 
-    /// <summary>It existed before. It only gains and loses our groups.</summary>
+    /// <summary>It existed before. It gains and loses our groups, and is disabled only by an admin's lifecycle action.</summary>
     Linked,
 }
 

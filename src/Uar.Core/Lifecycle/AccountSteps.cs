@@ -40,7 +40,9 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
         }
 
         await grants.DropAsync(action, await grants.HeldAsync(action, ct), ct);
-        await grants.EndAsync(action, subject.Grants, ct);
+
+        // A promotion ends last. With a lesser grant still live, its end would demote the record.
+        await grants.EndAsync(action, subject.Grants.OrderBy(grant => grant.OnlyGroups is []), ct);
         db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct));
         var sentence = subject.Entry is null ? "The account has left the directory." : "Disables the account and ends its sessions.";
         Note(action, account, "disabled", sentence);

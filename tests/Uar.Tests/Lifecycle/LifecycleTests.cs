@@ -119,6 +119,23 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     }
 
     [Fact]
+    public async Task A_promotion_survives_disabling_and_enabling_and_can_be_undone()
+    {
+        await _campus.JoinAsync("promoted");
+        async Task<(VpnState, string)> AfterAsync(string type)
+        {
+            (await _campus.OrderAsync(type, "promoted")).Expect(200);
+            var record = await _site.DbAsync(db => db.VpnRecords.SingleAsync(each => each.Username == "promoted"));
+            return (record.State, record.Portal);
+        }
+
+        Assert.Equal((VpnState.Active, VpnPortals.Management), await AfterAsync("promote_vpn_role"));
+        Assert.Equal((VpnState.Disabled, VpnPortals.Management), await AfterAsync("disable_ad"));
+        Assert.Equal((VpnState.Active, VpnPortals.Management), await AfterAsync("enable_ad"));
+        Assert.Equal((VpnState.Active, VpnPortals.Limited), await AfterAsync("demote_vpn_role"));
+    }
+
+    [Fact]
     public async Task Bad_orders_are_refused_by_their_field_and_accounts_that_are_not_ours_are_left_alone()
     {
         var admin = await _campus.As("admin");

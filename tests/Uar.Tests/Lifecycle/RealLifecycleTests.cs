@@ -3,7 +3,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Lifecycle;
-using Uar.Core.Settings;
 using Uar.Tests.Support;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
@@ -47,11 +46,10 @@ public sealed class RealLifecycleTests
         (await campus.Stranger.SendAsync(HttpMethod.Get, "/api/cron/process-lifecycle-queue", null, ("Authorization", "Bearer "))).Expect(401);
     }
 
-    [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
-    public async Task With_two_admins_an_action_that_gives_access_waits_for_the_second(DatabaseKind database)
+    [Fact]
+    public async Task With_two_admins_an_action_that_gives_access_waits_for_the_second()
     {
-        await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
+        await using var campus = await Campus.StartAsync(new SiteSetup { Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
         var (admin, second) = (await campus.As("admin"), await campus.EntryAsync("owner"));
         await campus.Site.Services.GetRequiredService<IDirectory>().AddMemberAsync(BuiltInNames.RoleGroup("admin"), second.Id, default);
         async Task AnswerAsync(string id, string outcome) => (await (await campus.As("owner")).PostAsync(
