@@ -58,8 +58,8 @@ for (const button of document.querySelectorAll<HTMLButtonElement>("[data-ticks-a
 
 // On a phone the studio's menu scrolls sideways, and the current entry may start out of sight.
 const currentEntry = document.querySelector(".studio-entries [aria-current]");
-const menu = currentEntry?.closest(".frame");
+const menu = currentEntry?.closest("ul");
 if (currentEntry && menu) {
   const { left, width } = currentEntry.getBoundingClientRect();
-  menu.scrollLeft = left - (menu.clientWidth - width) / 2;
+  menu.scrollLeft = left - menu.getBoundingClientRect().left - (menu.clientWidth - width) / 2;
 }

@@ -60,5 +60,5 @@ public static class StudioMenu
 
     /// <summary>The entry that a page belongs to: the one with the longest path above it.</summary>
     public static MenuEntry? At(PathString path) =>
-        Entries.Where(entry => path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
+        path == "/admin/search" ? null : Entries.Where(entry => path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
 }
