@@ -2,8 +2,8 @@ using Uar.Core.Sweeping;
 
 namespace Uar.Core.Lifecycle;
 
-internal sealed class DueActions(LifecycleQueue queue) : IDueWork
+internal sealed class DueActions(ActionStates states) : IDueWork
 {
     public async Task<bool> RunAsync(CancellationToken ct) =>
-        (await queue.StartReadyAsync(LifecycleQueue.MostAtOnce, ct)).Count == LifecycleQueue.MostAtOnce;
+        (await states.StartReadyAsync(ActionStates.MostAtOnce, ct)).Count == ActionStates.MostAtOnce;
 }

@@ -21,7 +21,7 @@ public sealed record PlannedAction(LifecycleAction Action, LifecycleSubject? Sub
 /// <summary>Puts actions into the queue, and starts those that are due.</summary>
 [Scoped]
 public sealed class OrderActions(
-    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, LifecycleQueue queue, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, ActionStates states, SiteSettings site, TimeProvider clock)
 {
     /// <summary>Changes nothing.</summary>
     public async Task<IReadOnlyList<PlannedAction>> PreviewAsync(IReadOnlyList<LifecycleOrder> orders, CancellationToken ct) =>
@@ -70,23 +70,23 @@ public sealed class OrderActions(
 
     private async Task AddAsync(PlannedAction plan, CancellationToken ct)
     {
-        queue.Add(plan.Action);
+        states.Add(plan.Action);
         if (plan.Problem is not null)
         {
-            queue.Fail(plan.Action, plan.Problem.Message);
+            states.Fail(plan.Action, plan.Problem.Message);
         }
         else if (plan.Action.IsUnderWayAt(clock.GetUtcNow()))
         {
-            await queue.TryStartAsync(plan.Action, ct);
+            await states.TryStartAsync(plan.Action, ct);
         }
     }
 
     private async Task<List<PlannedAction>> PlanAsync(IReadOnlyList<LifecycleOrder> orders, Principal admin, string? batchId, CancellationToken ct)
     {
-        if (orders.Count is 0 or > LifecycleQueue.MostAtOnce)
+        if (orders.Count is 0 or > ActionStates.MostAtOnce)
         {
             throw RefusalException.Invalid(
-                LifecycleSubjects.Field, $"Name between 1 and {LifecycleQueue.MostAtOnce} people; this names {orders.Count}.");
+                LifecycleSubjects.Field, $"Name between 1 and {ActionStates.MostAtOnce} people; this names {orders.Count}.");
         }
 
         var now = clock.GetUtcNow();

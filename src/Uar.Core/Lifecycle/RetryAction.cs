@@ -6,7 +6,7 @@ namespace Uar.Core.Lifecycle;
 
 /// <summary>Runs a failed action again from its start, in the name of whoever retries it.</summary>
 [Scoped]
-public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, LifecycleQueue queue)
+public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, ActionStates states)
 {
     public Task RunAsync(string id, CancellationToken ct) => work.RunAsync(
         async () =>
@@ -19,7 +19,7 @@ public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, LifecycleQ
             }
 
             (action.Error, action.AppliedAt, action.CompletedAt, action.Outcome) = (null, null, null, []);
-            await queue.HurryAsync(action, admin, "retry", ct);
+            await states.HurryAsync(action, admin, "retry", ct);
         },
         ct);
 }

@@ -26,7 +26,7 @@ internal sealed class RunActionHandler(
     Gate gate,
     Caller caller,
     People people,
-    LifecycleQueue queue,
+    ActionStates states,
     LifecycleSubjects subjects,
     AccountSteps accounts,
     VpnSteps vpn,
@@ -100,7 +100,7 @@ internal sealed class RunActionHandler(
         (action.AppliedAt, action.GrantRequestIds) = (clock.GetUtcNow(), made.ConvertAll(request => request.Id));
         if (made.Exists(request => request.Status == RequestStatus.PendingSecondAdmin))
         {
-            queue.Move(action, LifecycleState.Pending);
+            states.Move(action, LifecycleState.Pending);
         }
     }
 
@@ -159,13 +159,13 @@ internal sealed class RunActionHandler(
 
         if (error is not null)
         {
-            queue.Fail(action, error);
+            states.Fail(action, error);
             await TellAdminsAsync(action, ct);
             return;
         }
 
         action.ChangedAccount = LifecycleTypes.ScopeOf(action.Type).HasFlag(LifecycleScope.Account);
-        queue.Move(action, LifecycleState.Completed, string.Join(' ', action.Outcome));
+        states.Move(action, LifecycleState.Completed, string.Join(' ', action.Outcome));
     }
 
     /// <summary>Nobody watches a scheduled action run. One mail does for all that were due together.</summary>

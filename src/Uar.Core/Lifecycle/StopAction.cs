@@ -8,7 +8,7 @@ namespace Uar.Core.Lifecycle;
 
 /// <summary>Keeps an action from running. Its grants that wait for a second admin go with it.</summary>
 [Scoped]
-public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, LifecycleQueue queue, DirectGrants grants)
+public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionStates states, DirectGrants grants)
 {
     public Task<LifecycleAction> CancelAsync(string id, CancellationToken ct) =>
         StopAsync(id, LifecycleState.Cancelled, action => action.CanBeCancelled, "Only an action that still waits can be cancelled.", ct);
@@ -23,7 +23,7 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, LifecycleQu
             {
                 await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
                 var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
-                queue.Move(fits(action) ? action : throw RefusalException.Conflict(refusal), state);
+                states.Move(fits(action) ? action : throw RefusalException.Conflict(refusal), state);
                 foreach (var requestId in action.GrantRequestIds)
                 {
                     await grants.DropHeldAsync(requestId, RequestStatus.Cancelled, "Its lifecycle action was stopped", ct);

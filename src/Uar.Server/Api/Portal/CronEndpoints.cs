@@ -17,10 +17,10 @@ public sealed class CronEndpoints : IEndpoints
         }
     }
 
-    private static async Task<CronRun> RunAsync(HttpRequest request, ProcessQueue queue, TimeProvider clock, CancellationToken ct)
+    private static async Task<CronRun> RunAsync(HttpRequest request, StartActions start, TimeProvider clock, CancellationToken ct)
     {
         var header = request.Headers.Authorization.ToString();
-        var actions = await queue.DueByCronAsync(
+        var actions = await start.DueByCronAsync(
             header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? header[Bearer.Length..].Trim() : null, ct);
         return new CronRun(
             true, LifecycleText.Tally(actions), ActionSummary.Of(actions, clock.GetUtcNow()), actions.Take(ResultsShown).Select(ProcessResult.Of));

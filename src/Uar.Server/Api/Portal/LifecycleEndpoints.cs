@@ -74,17 +74,17 @@ public sealed class LifecycleEndpoints : IEndpoints
     }
 
     private static async Task<Processed> ProcessAsync(
-        ProcessBody? body, ProcessQueue queue, AwaitActions results, TimeProvider clock, CancellationToken ct)
+        ProcessBody? body, StartActions start, AwaitActions results, TimeProvider clock, CancellationToken ct)
     {
         IReadOnlyList<LifecycleAction> actions;
         if (body?.ActionId is { Length: > 0 } id)
         {
-            await queue.NowAsync(id, ct);
+            await start.NowAsync(id, ct);
             actions = await results.RunAsync([id], ct);
         }
         else
         {
-            actions = await queue.DueAsync(body?.ProcessAll == true ? LifecycleQueue.MostAtOnce : 1, ct);
+            actions = await start.DueAsync(body?.ProcessAll == true ? ActionStates.MostAtOnce : 1, ct);
         }
 
         var summary = ActionSummary.Of(actions, clock.GetUtcNow());

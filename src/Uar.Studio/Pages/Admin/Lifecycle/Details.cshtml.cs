@@ -6,7 +6,7 @@ using Uar.Studio.Staff;
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
 public sealed class DetailsModel(
-    ViewActions view, RetryAction retry, StopAction stop, ProcessQueue queue, AwaitActions results, Gate gate) : StudioPage
+    ViewActions view, RetryAction retry, StopAction stop, StartActions start, AwaitActions results, Gate gate) : StudioPage
 {
     public ActionDetail Detail { get; private set; } = null!;
 
@@ -47,7 +47,7 @@ public sealed class DetailsModel(
 
     public async Task<IActionResult> OnPostRunAsync(CancellationToken ct)
     {
-        await queue.NowAsync(Id, ct);
+        await start.NowAsync(Id, ct);
         await results.RunAsync(Id, ct);
         return LocalRedirect(Address);
     }

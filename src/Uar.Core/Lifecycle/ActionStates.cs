@@ -7,7 +7,7 @@ namespace Uar.Core.Lifecycle;
 
 /// <summary>The only writer of an action's state, so that no change misses its history or the audit log.</summary>
 [Scoped]
-public sealed class LifecycleQueue(UarDb db, UnitOfWork work, Caller caller, AuditLog audit, TimeProvider clock)
+public sealed class ActionStates(UarDb db, UnitOfWork work, Caller caller, AuditLog audit, TimeProvider clock)
 {
     public const int MostAtOnce = 100;
 

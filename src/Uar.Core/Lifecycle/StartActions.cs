@@ -9,7 +9,7 @@ namespace Uar.Core.Lifecycle;
 
 /// <summary>Starts actions on request. The sweep does the same for all that are due, so nothing depends on these calls.</summary>
 [Scoped]
-public sealed class ProcessQueue(UarDb db, UnitOfWork work, Gate gate, LifecycleQueue queue, AwaitActions results, CronSettings cron)
+public sealed class StartActions(UarDb db, UnitOfWork work, Gate gate, ActionStates states, AwaitActions results, CronSettings cron)
 {
     /// <summary>Runs a queued action now, whenever it was scheduled for.</summary>
     public Task NowAsync(string id, CancellationToken ct) => work.RunAsync(
@@ -17,7 +17,7 @@ public sealed class ProcessQueue(UarDb db, UnitOfWork work, Gate gate, Lifecycle
         {
             var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
             var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
-            await queue.HurryAsync(
+            await states.HurryAsync(
                 action.State == LifecycleState.Queued ? action : throw RefusalException.Conflict("Only a queued action can be run now."),
                 admin, "brought_forward", ct);
         },
@@ -26,7 +26,7 @@ public sealed class ProcessQueue(UarDb db, UnitOfWork work, Gate gate, Lifecycle
     public async Task<IReadOnlyList<LifecycleAction>> DueAsync(int most, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Lifecycle), ct);
-        return await results.RunAsync(await queue.StartReadyAsync(most, ct), ct);
+        return await results.RunAsync(await states.StartReadyAsync(most, ct), ct);
     }
 
     /// <summary>The secret is the whole guard, and gives no more than the sweep does anyway.</summary>
@@ -38,7 +38,7 @@ public sealed class ProcessQueue(UarDb db, UnitOfWork work, Gate gate, Lifecycle
             throw new RefusalException(RefusalKind.SignInNeeded, denial.Message);
         }
 
-        return await results.RunAsync(await queue.StartReadyAsync(LifecycleQueue.MostAtOnce, ct), ct);
+        return await results.RunAsync(await states.StartReadyAsync(ActionStates.MostAtOnce, ct), ct);
     }
 
     private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
