@@ -57,9 +57,9 @@ for (const button of document.querySelectorAll<HTMLButtonElement>("[data-ticks-a
 }
 
 // On a phone the studio's menu scrolls sideways, and the current entry may start out of sight.
-const currentEntry = document.querySelector(".studio-entries [aria-current]");
-const menu = currentEntry?.closest("ul");
-if (currentEntry && menu) {
-  const { left, width } = currentEntry.getBoundingClientRect();
-  menu.scrollLeft = left - menu.getBoundingClientRect().left - (menu.clientWidth - width) / 2;
+for (const menu of document.querySelectorAll(".studio-nav ul")) {
+  const current = menu.querySelector("[aria-current]")?.getBoundingClientRect();
+  if (current) {
+    menu.scrollLeft = current.left - menu.getBoundingClientRect().left - (menu.clientWidth - current.width) / 2;
+  }
 }
