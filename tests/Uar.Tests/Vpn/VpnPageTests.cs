@@ -34,9 +34,6 @@ public sealed class VpnPageTests(VpnSite vpn)
         await PressAsync("Update the preview");
         await SeeAsync("Dent, Stu");
         await PressAsync("Store 2 rows");
-        await page.WaitForURLAsync(url => !url.Contains("/new", StringComparison.Ordinal));
-        await site.WaitForProposalsAsync(page.Url.Split('/')[^1]);
-        await page.ReloadAsync();
         await PressAsync("Accept 1 proposal");
         await page.GetByText("Choose the account… for row 3").ClickAsync();
         await page.Locator("details[open] [name=directoryUsername]").FillAsync("nobody");
