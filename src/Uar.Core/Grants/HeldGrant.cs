@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 
@@ -10,6 +11,7 @@ public sealed class HeldGrant : Revised
     [Key]
     public required string RequestId { get; init; }
 
+    [ForeignKey(nameof(RequestId))]
     public required Request Request { get; init; }
 
     /// <summary>As it was typed, so that a duration counts from the grant.</summary>

@@ -1117,10 +1117,6 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
-                    b.Property<string>("RequestId1")
-                        .IsRequired()
-                        .HasColumnType("text");
-
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
@@ -1129,8 +1125,6 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.HasKey("RequestId");
-
-                    b.HasIndex("RequestId1");
 
                     b.ToTable("HeldGrants");
                 });
@@ -3407,7 +3401,7 @@ namespace Uar.Core.Migrations.Postgres
                 {
                     b.HasOne("Uar.Core.Requests.Request", "Request")
                         .WithMany()
-                        .HasForeignKey("RequestId1")
+                        .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 

@@ -1124,7 +1124,6 @@ namespace Uar.Core.Migrations.Postgres
                 columns: table => new
                 {
                     RequestId = table.Column<string>(type: "text", nullable: false),
-                    RequestId1 = table.Column<string>(type: "text", nullable: false),
                     Until = table.Column<string>(type: "text", nullable: true),
                     OnlyGroups = table.Column<List<string>>(type: "text[]", nullable: true),
                     Reason = table.Column<string>(type: "text", nullable: false),
@@ -1135,8 +1134,8 @@ namespace Uar.Core.Migrations.Postgres
                 {
                     table.PrimaryKey("PK_HeldGrants", x => x.RequestId);
                     table.ForeignKey(
-                        name: "FK_HeldGrants_Requests_RequestId1",
-                        column: x => x.RequestId1,
+                        name: "FK_HeldGrants_Requests_RequestId",
+                        column: x => x.RequestId,
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
@@ -1925,11 +1924,6 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Grants_TermKey",
                 table: "Grants",
                 column: "TermKey");
-
-            migrationBuilder.CreateIndex(
-                name: "IX_HeldGrants_RequestId1",
-                table: "HeldGrants",
-                column: "RequestId1");
 
             migrationBuilder.CreateIndex(
                 name: "IX_History_RequestId_Id",

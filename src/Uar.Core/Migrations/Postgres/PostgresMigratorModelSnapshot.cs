@@ -1114,10 +1114,6 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
-                    b.Property<string>("RequestId1")
-                        .IsRequired()
-                        .HasColumnType("text");
-
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
@@ -1126,8 +1122,6 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.HasKey("RequestId");
-
-                    b.HasIndex("RequestId1");
 
                     b.ToTable("HeldGrants");
                 });
@@ -3404,7 +3398,7 @@ namespace Uar.Core.Migrations.Postgres
                 {
                     b.HasOne("Uar.Core.Requests.Request", "Request")
                         .WithMany()
-                        .HasForeignKey("RequestId1")
+                        .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 

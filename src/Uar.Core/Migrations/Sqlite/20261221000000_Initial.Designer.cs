@@ -1107,10 +1107,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("RequestId1")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("INTEGER");
@@ -1119,8 +1115,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.HasKey("RequestId");
-
-                    b.HasIndex("RequestId1");
 
                     b.ToTable("HeldGrants");
                 });
@@ -3395,7 +3389,7 @@ namespace Uar.Core.Migrations.Sqlite
                 {
                     b.HasOne("Uar.Core.Requests.Request", "Request")
                         .WithMany()
-                        .HasForeignKey("RequestId1")
+                        .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 

@@ -1122,7 +1122,6 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: table => new
                 {
                     RequestId = table.Column<string>(type: "TEXT", nullable: false),
-                    RequestId1 = table.Column<string>(type: "TEXT", nullable: false),
                     Until = table.Column<string>(type: "TEXT", nullable: true),
                     OnlyGroups = table.Column<string>(type: "TEXT", nullable: true),
                     Reason = table.Column<string>(type: "TEXT", nullable: false),
@@ -1133,8 +1132,8 @@ namespace Uar.Core.Migrations.Sqlite
                 {
                     table.PrimaryKey("PK_HeldGrants", x => x.RequestId);
                     table.ForeignKey(
-                        name: "FK_HeldGrants_Requests_RequestId1",
-                        column: x => x.RequestId1,
+                        name: "FK_HeldGrants_Requests_RequestId",
+                        column: x => x.RequestId,
                         principalTable: "Requests",
                         principalColumn: "Id",
                         onDelete: ReferentialAction.Restrict);
@@ -1923,11 +1922,6 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Grants_TermKey",
                 table: "Grants",
                 column: "TermKey");
-
-            migrationBuilder.CreateIndex(
-                name: "IX_HeldGrants_RequestId1",
-                table: "HeldGrants",
-                column: "RequestId1");
 
             migrationBuilder.CreateIndex(
                 name: "IX_History_RequestId_Id",

@@ -1104,10 +1104,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("RequestId1")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
                         .HasColumnType("INTEGER");
@@ -1116,8 +1112,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.HasKey("RequestId");
-
-                    b.HasIndex("RequestId1");
 
                     b.ToTable("HeldGrants");
                 });
@@ -3392,7 +3386,7 @@ namespace Uar.Core.Migrations.Sqlite
                 {
                     b.HasOne("Uar.Core.Requests.Request", "Request")
                         .WithMany()
-                        .HasForeignKey("RequestId1")
+                        .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
