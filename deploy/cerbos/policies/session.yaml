@@ -10,3 +10,9 @@ resourcePolicy:
     - actions: ["sign-out"]
       effect: EFFECT_ALLOW
       roles: ["anyone"]
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["admin", "auditor"]
+    - actions: ["manage"]
+      effect: EFFECT_ALLOW
+      roles: ["admin"]
