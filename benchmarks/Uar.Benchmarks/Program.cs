@@ -1,10 +1,11 @@
 using Uar.Benchmarks;
+using Uar.Benchmarks.Lists;
 
 Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
     ["audit-export"] = AuditExportBenchmark.RunAsync,
-    ["history"] = HistoryBenchmark.RunAsync,
+    ["lists"] = ListsBenchmark.RunAsync,
 };
 
 if (args is not [var name] || !benchmarks.TryGetValue(name, out var run))
