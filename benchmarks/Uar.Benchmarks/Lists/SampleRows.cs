@@ -16,7 +16,7 @@ internal static class SampleRows
             "/api/admin/vpn-accounts", new { username = "vwalker", name = "Val Walker", email = "vwalker@example.edu", portalType = "Limited" });
         await admin.PostAsync(
             "/api/admin/account-lifecycle",
-            new { actionType = "disable_ad", targetAccountType = "AD", targetUsername = "student2", reason = "Graduates", scheduledFor = nextYear });
+            new { actionType = "disable_ad", targetAccountType = "AD", targetUsername = "student", reason = "Graduates", scheduledFor = nextYear });
         await admin.PostAsync("/api/admin/batch-accounts/create", new
         {
             accounts = new[] { new { name = "Bo Guest", email = "bo@example.org", institution = "A college", eventReason = "A workshop" } },

@@ -15,7 +15,7 @@ public sealed class ViewEvents(UarDb db, Gate gate, TimeProvider clock)
     {
         ["createdAt"] = item => item.CreatedAt,
         ["name"] = item => item.Name,
-        ["end"] = item => item.EndsAt,
+        ["end"] = item => item.EndsAt ?? Paging.Never,
     };
 
     /// <summary>Those that a form offers, by name.</summary>

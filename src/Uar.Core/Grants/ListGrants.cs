@@ -35,13 +35,10 @@ public sealed record GrantView(
 [Scoped]
 public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
 {
-    // The two databases disagree on where nulls go.
-    private static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
     private static readonly SortKeys<Grant> SortKeys = new()
     {
         ["from"] = grant => grant.From,
-        ["until"] = grant => grant.Until ?? Never,
+        ["until"] = grant => grant.Until ?? Paging.Never,
         ["person"] = grant => grant.Person,
         ["resource"] = grant => grant.ResourceKey,
     };

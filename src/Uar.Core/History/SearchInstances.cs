@@ -53,9 +53,6 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
 {
     private const int LongestText = 200;
 
-    // The two databases disagree on where nulls go.
-    private static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
     public async Task<Paged<InstanceSummary>> RunAsync(InstanceFilter filter, Paging paging, CancellationToken ct)
     {
         var sight = await access.SightAsync(ct);
@@ -96,7 +93,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
         {
             ["id"] = instance => instance.Id,
             ["startedAt"] = instance => instance.StartedAt,
-            ["endedAt"] = instance => instance.EndedAt ?? Never,
+            ["endedAt"] = instance => instance.EndedAt ?? Paging.Never,
             ["workflow"] = instance => instance.Version!.Key,
             ["status"] = instance => instance.Request!.Status,
         };

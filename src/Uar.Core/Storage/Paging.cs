@@ -16,6 +16,9 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     public const int LargestSize = 500;
     private const int LastPage = 1_000_000;
 
+    /// <summary>What a missing end sorts as. The two databases disagree on where nulls go.</summary>
+    public static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
     public async Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct)
     {

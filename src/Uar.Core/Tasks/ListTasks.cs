@@ -33,7 +33,7 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     private static readonly SortKeys<HumanTask> SortKeys = new()
     {
         ["openedAt"] = task => task.OpenedAt,
-        ["deadlineAt"] = task => task.DeadlineAt,
+        ["deadlineAt"] = task => task.DeadlineAt ?? Paging.Never,
         ["name"] = task => task.Name,
     };
 

@@ -22,16 +22,13 @@ public sealed class ListUsers(UserListAccess access, CsvExport export, SiteSetti
 
     private static readonly TimeSpan Soon = TimeSpan.FromDays(30);
 
-    // The two databases disagree on where nulls go.
-    private static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
     private static readonly SortKeys<ListedUser> SortKeys = new()
     {
         ["username"] = user => user.Username,
         ["name"] = user => user.Name,
         ["email"] = user => user.Email,
         ["status"] = user => user.Enabled,
-        ["expires"] = user => user.ExpiresAt ?? Never,
+        ["expires"] = user => user.ExpiresAt ?? Paging.Never,
         ["created"] = user => user.CreatedAt,
     };
 

@@ -14,9 +14,6 @@ public sealed record VpnRecordView(VpnRecord Record, IReadOnlyList<VpnBasis> Gra
 [Scoped]
 public sealed class ViewVpnRecords(UarDb db, Gate gate, VpnGrants grants, TimeProvider clock)
 {
-    // The two databases disagree on where nulls go.
-    private static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
     private static readonly SortKeys<VpnRecord> SortKeys = new()
     {
         ["createdAt"] = record => record.CreatedAt,
@@ -24,7 +21,7 @@ public sealed class ViewVpnRecords(UarDb db, Gate gate, VpnGrants grants, TimePr
         ["name"] = record => record.Name,
         ["portal"] = record => record.Portal,
         ["state"] = record => record.State,
-        ["expiresAt"] = record => record.ExpiresAt ?? Never,
+        ["expiresAt"] = record => record.ExpiresAt ?? Paging.Never,
     };
 
     private static readonly SortKeys<VpnLogEntry> LogKeys = new() { ["number"] = entry => entry.Number };

@@ -40,6 +40,19 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
     private TestSite Site => Campus.Site;
 
     [Fact]
+    public async Task An_event_without_an_end_sorts_after_those_with_one()
+    {
+        var admin = await Campus.As("admin");
+        (await admin.PostAsync("/api/admin/events", new { name = "Sorted, endless", isActive = false })).Expect(201);
+        var ending = new { name = "Sorted, ending", isActive = false, endDate = Site.Clock.GetUtcNow().AddYears(1) };
+        (await admin.PostAsync("/api/admin/events", ending)).Expect(201);
+
+        var page = (await Visit.OpenAsync(admin, "/admin/events?search=sorted&sortBy=end&sortOrder=asc")).Expect(200);
+
+        Assert.Equal(["Sorted, ending", "Sorted, endless"], page.Document.QuerySelectorAll("tbody a").Select(link => link.TextContent));
+    }
+
+    [Fact]
     [Trait("Fault", "operations 12")]
     public async Task An_event_that_has_ended_is_neither_offered_nor_accepted()
     {
