@@ -58,7 +58,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
             removed = await LeaveAsync(account, entry, live, ended, ct);
             if (account.Origin == AccountOrigin.Created)
             {
-                await SyncStateAsync(account, entry, grants.Unbroken(now), ct);
+                await SyncStateAsync(account, entry, grants.Where(grant => grant.OpensAccount).Unbroken(now), ct);
             }
 
             // The undo of a batch may have deleted it meanwhile, which leaves nothing to take away.

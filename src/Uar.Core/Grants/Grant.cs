@@ -83,6 +83,10 @@ public sealed class Grant : Revised
     [NotMapped]
     public Target Target => new(Kinds.Grant, Id);
 
+    /// <summary>False for a grant of VPN access alone, which neither opens a created account nor prolongs it.</summary>
+    [NotMapped]
+    public bool OpensAccount => OnlyGroups is not [];
+
     public static List<string> Narrow(List<string> groups, List<string>? only) =>
         only is null ? groups : groups.FindAll(group => only.Contains(DistinguishedName.Normalize(group)));
 

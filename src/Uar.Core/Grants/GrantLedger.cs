@@ -113,11 +113,11 @@ public sealed class GrantLedger(
         }
     }
 
-    /// <summary>Counts changes that are not yet committed.</summary>
+    /// <summary>Those that open the account, counting changes that are not yet committed.</summary>
     public async Task<IReadOnlyList<Grant>> LiveGrantsAsync(Account account, CancellationToken ct)
     {
         await db.Grants.Where(grant => grant.AccountId == account.Id && grant.State != GrantState.Ended).LoadAsync(ct);
-        return [.. db.Grants.Local.Where(grant => grant.AccountId == account.Id && grant.IsLiveAt(clock.GetUtcNow()))];
+        return [.. db.Grants.Local.Where(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()))];
     }
 
     private static object Facts(Grant grant) => new

@@ -23,7 +23,8 @@ internal sealed class MemberSteps(
     public async Task AddAsync(LifecycleAction action, LifecycleSubject subject, Principal admin, CancellationToken ct)
     {
         var (group, now) = (await groups.FindHarmlessAsync(action.Group, ct), clock.GetUtcNow());
-        var live = subject.Grants.Where(grant => grant.IsLiveAt(now)).ToList();
+        var opening = subject.Grants.Where(grant => grant.OpensAccount).ToList();
+        var live = opening.FindAll(grant => grant.IsLiveAt(now));
         if (live.Exists(grant => Holds(grant.Groups, group.Dn)))
         {
             action.Outcome.Add($"{action.Username} has a grant of {group.Name} already.");
@@ -35,7 +36,7 @@ internal sealed class MemberSteps(
             throw RefusalException.Conflict($"A grant of {group.Name} to {action.Username} already waits for a second admin.");
         }
 
-        // Any live grant keeps a created account open, and a group is no reason to open one or to prolong it.
+        // A live grant keeps a created account open, and a group is no reason to open one or to prolong it.
         var created = subject.Account?.Origin == AccountOrigin.Created;
         if (created && live.Count == 0)
         {
@@ -44,7 +45,7 @@ internal sealed class MemberSteps(
 
         var key = action.ResourceKey ?? group.Resources.FirstOrDefault(each => live.Exists(grant => grant.ResourceKey == each)) ?? group.Resources[0];
         var until = action.Until;
-        if (until is null && created && subject.Grants.Unbroken(now).LatestEnd() is { } end && !(await LimitAsync(key, group, now, ct) <= end))
+        if (until is null && created && opening.Unbroken(now).LatestEnd() is { } end && !(await LimitAsync(key, group, now, ct) <= end))
         {
             until = GrantSteps.Typed(end);
         }

@@ -57,7 +57,7 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
         return new GroupMembers(await DescribeAsync(group, ct), page.Select(member =>
         {
             var giving = grants[member.Id].Where(grant => MemberSteps.Holds(grant.Groups, group.Dn)).ToList();
-            var last = !grants[member.Id].Except(giving).Any(grant => grant.State == GrantState.Live);
+            var last = !grants[member.Id].Except(giving).Any(grant => grant.State == GrantState.Live && grant.OpensAccount);
             return new MemberView(member, giving, last && giving.Exists(grant => grant.Account!.Origin == AccountOrigin.Created));
         }));
     }

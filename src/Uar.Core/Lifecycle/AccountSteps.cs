@@ -42,7 +42,7 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
         await grants.DropAsync(action, await grants.HeldAsync(action, ct), ct);
 
         // A promotion ends last. With a lesser grant still live, its end would demote the record.
-        await grants.EndAsync(action, subject.Grants.OrderBy(grant => grant.OnlyGroups is []), ct);
+        await grants.EndAsync(action, subject.Grants.OrderBy(grant => !grant.OpensAccount), ct);
         db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct));
         var sentence = subject.Entry is null ? "The account has left the directory." : "Disables the account and ends its sessions.";
         Note(action, account, "disabled", sentence);
@@ -69,8 +69,8 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
             await vpn.RestoreAsync(action, record, admin, ct);
         }
 
-        var hasAccess = db.HeldGrants.Local.Count > 0
-            || db.Grants.Local.Any(grant => grant.AccountId == account.Id && grant.IsLiveAt(clock.GetUtcNow()));
+        var hasAccess = db.HeldGrants.Local.Any(held => held.OnlyGroups is not [])
+            || db.Grants.Local.Any(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()));
         if (!hasAccess && account.Origin == AccountOrigin.Created)
         {
             throw RefusalException.Conflict($"{entry.Username} has no access left to give back. Order the action again, with a resource to give.");
@@ -104,6 +104,7 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
         var orders = action.ResourceKey is { } chosen
             ? [new DirectOrder(chosen, action.Until, action.Reason)]
             : ended.Where(grant => grant.VpnRecordId is null)
+                .DistinctBy(grant => (grant.ResourceKey, grant.OnlyGroups is null ? null : string.Join('\n', grant.OnlyGroups)))
                 .Select(grant => new DirectOrder(grant.ResourceKey, GrantSteps.Typed(grant.Until), action.Reason) { OnlyGroups = grant.OnlyGroups });
         foreach (var order in orders.Where(order => !subject.Grants.Any(grant => Covers(grant, order))))
         {

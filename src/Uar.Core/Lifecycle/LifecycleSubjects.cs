@@ -69,7 +69,8 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
             throw Fault($"{username} has staff rights here or power over the directory. Change that account in the directory.");
         }
 
-        if (account is null)
+        // A profile link binds an account too, and so does a grant that no second admin confirmed.
+        if (account is null || (account.Origin == AccountOrigin.Linked && !await db.Grants.AnyAsync(grant => grant.AccountId == account.Id, ct)))
         {
             throw Fault($"{username} has never had access through this site. Change that account in the directory.");
         }

@@ -125,6 +125,12 @@ internal sealed class RunActionHandler(
         {
             throw new StepFailedException($"Its grant was not confirmed: {stopped.StopReason}");
         }
+
+        // A disabling can run between the second admin's answer and this, and must not be undone.
+        if (await db.Grants.FirstOrDefaultAsync(grant => ids.Contains(grant.RequestId) && grant.EndedEarly, ct) is { } ended)
+        {
+            throw new StepFailedException($"Its grant has been ended meanwhile: {ended.EndReason}");
+        }
     }
 
     private async Task FollowAsync(LifecycleAction action, CancellationToken ct)

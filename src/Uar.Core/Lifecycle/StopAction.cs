@@ -21,8 +21,13 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionState
         work.RunAsync(
             async () =>
             {
-                await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
+                var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
                 var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
+                if (action.State == LifecycleState.Queued && !LifecycleTypes.GivesAccess(action.Type) && await IsAboutAsync(action, admin, ct))
+                {
+                    throw await gate.DenyAsync(Actions.Manage, action.Target, "This action takes access from you. Ask another admin.", ct);
+                }
+
                 states.Move(fits(action) ? action : throw RefusalException.Conflict(refusal), state);
                 foreach (var requestId in action.GrantRequestIds)
                 {
@@ -32,4 +37,7 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionState
                 return action;
             },
             ct);
+
+    private async Task<bool> IsAboutAsync(LifecycleAction action, Principal admin, CancellationToken ct) =>
+        action.DirectoryId == admin.DirectoryId || (await db.VpnRecords.FindAsync([action.VpnRecordId ?? ""], ct))?.IsHeldBy(admin) == true;
 }

@@ -38,7 +38,7 @@ public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitio
                select new Offer(
                    ResourceView.Brief(resource),
                    form,
-                   grants.Where(grant => grant.ResourceKey == resource.Key).Unbroken(clock.GetUtcNow()),
+                   grants.Where(grant => grant.ResourceKey == resource.Key && grant.OpensAccount).Unbroken(clock.GetUtcNow()),
                    waiting.Find(request => request.ResourceKey == resource.Key)?.Id),
         ];
     }

@@ -208,9 +208,16 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
         var footing = await FootingAsync(record, ct);
         await grants.DropWaitingAsync(footing, reason, ct);
         log.SetPortal(record, VpnPortals.Limited, admin.Username, reason);
-        foreach (var own in footing.Live.Select(basis => basis.Own).OfType<VpnGrant>())
+
+        // Left beside a lesser grant, the promotion's would outlast that one's end.
+        var promotions = footing.Live.Where(basis => basis.Own?.Portal == VpnPortals.Management).ToList();
+        if (footing.Covers(VpnPortals.Limited, until: null))
         {
-            own.Portal = VpnPortals.Limited;
+            await grants.EndAsync(footing with { Live = promotions }, reason, ct);
+        }
+        else
+        {
+            promotions.ForEach(basis => basis.Own!.Portal = VpnPortals.Limited);
         }
     }
 

@@ -92,6 +92,11 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         if (footing.Live.Count > 0 && !(record.ChosenEnd <= clock.GetUtcNow()))
         {
             Activate(record, footing, VpnLog.BySystem, "Its grant started");
+            if (cause is { State: GrantState.Ended, OnlyGroups: null }
+                && (await db.Resources.FindAsync([cause.ResourceKey], ct))?.VpnPortal == VpnPortals.Management)
+            {
+                DemoteUnlessCovered(record, footing);
+            }
         }
         else if (record.State == VpnState.Active)
         {
@@ -114,8 +119,15 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         }
 
         // A promotion lasts as long as its own grant, not as long as the lesser one beneath it.
-        if (record.Portal == VpnPortals.Management && !footing.Covers(VpnPortals.Management, until: null)
-            && footing.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
+        if (footing.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
+        {
+            DemoteUnlessCovered(record, footing);
+        }
+    }
+
+    private void DemoteUnlessCovered(VpnRecord record, VpnFooting footing)
+    {
+        if (record.Portal == VpnPortals.Management && !footing.Covers(VpnPortals.Management, until: null))
         {
             log.SetPortal(record, VpnPortals.Limited, VpnLog.BySystem, "Its grant of the Management portal ended");
         }

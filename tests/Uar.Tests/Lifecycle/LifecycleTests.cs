@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
+using Uar.Core.Accounts;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Errors;
@@ -8,6 +9,7 @@ using Uar.Core.Lifecycle;
 using Uar.Core.Vpn;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Vpn;
 using static Microsoft.Playwright.Assertions;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
@@ -133,6 +135,78 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.Equal((VpnState.Disabled, VpnPortals.Management), await AfterAsync("disable_ad"));
         Assert.Equal((VpnState.Active, VpnPortals.Management), await AfterAsync("enable_ad"));
         Assert.Equal((VpnState.Active, VpnPortals.Limited), await AfterAsync("demote_vpn_role"));
+        Assert.Null(Assert.Single(await _campus.LiveGrantsAsync("promoted")).OnlyGroups);
+    }
+
+    [Fact]
+    public async Task Vpn_access_alone_neither_prolongs_a_created_account_nor_opens_a_disabled_one()
+    {
+        await _campus.JoinAsync("remote");
+        var end = DateTimeOffset.FromUnixTimeSeconds(_site.Clock.GetUtcNow().AddHours(9).ToUnixTimeSeconds());
+        var lab = (await _campus.LiveGrantsAsync("remote")).Single();
+        await _site.InScopeAsync(services => DirectGrant.MoveAsync(services, lab.Id, end));
+
+        (await _campus.OrderAsync("promote_vpn_role", "remote")).Expect(200);
+        await _campus.SettleAsync();
+        Assert.Equal(end, (await _campus.EntryAsync("remote")).ExpiresAt);
+
+        (await _campus.OrderAsync("disable_both", "remote")).Expect(200);
+        (await _campus.OrderAsync("restore_vpn", "remote")).Expect(200);
+        await _campus.SettleAsync();
+        Assert.Single(await _campus.LiveGrantsAsync("remote"));
+        Assert.False((await _campus.EntryAsync("remote")).Enabled);
+    }
+
+    [Fact]
+    public async Task The_management_portal_ends_with_the_resource_that_gave_it()
+    {
+        Task SetPortalAsync(string? portal) => _site.DbAsync(db => db.Resources.Where(resource => resource.Key == "prod-read")
+            .ExecuteUpdateAsync(set => set.SetProperty(resource => resource.VpnPortal, portal)));
+        await _campus.JoinAsync("operator");
+        await SetPortalAsync(VpnPortals.Management);
+        var grant = await DirectGrant.GiveAsync(_site, "operator", "prod-read", "PT20H", "On call");
+        await _campus.SettleAsync();
+        await _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "operator")
+            .ExecuteUpdateAsync(set => set.SetProperty(record => record.Portal, VpnPortals.Management)));
+
+        var revoked = await (await _campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Off call" });
+        await SetPortalAsync(null);
+
+        revoked.Expect(200);
+        var after = await _site.DbAsync(db => db.VpnRecords.SingleAsync(record => record.Username == "operator"));
+        Assert.Equal((VpnState.Active, VpnPortals.Limited), (after.State, after.Portal));
+    }
+
+    [Fact]
+    public async Task What_two_disablings_took_is_given_back_once_and_an_enabling_that_was_overtaken_fails()
+    {
+        await _campus.JoinAsync("twice");
+        (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
+        await DirectGrant.GiveAsync(_site, "twice", "campus-lab", "P9D", "Back for a week");
+        await _site.AdvanceAsync("PT1S");
+        (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
+        var enable = (await _campus.OrderAsync("enable_ad", "twice")).Expect(200).ActionId();
+        Assert.NotNull(Assert.Single(await _campus.LiveGrantsAsync("twice")).Until);
+
+        // As it stands when a second admin has confirmed it and a disabling came before the sweep.
+        (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
+        await _site.DbAsync(db => db.LifecycleActions.Where(action => action.Id == enable)
+            .ExecuteUpdateAsync(set => set.SetProperty(action => action.State, LifecycleState.Pending)));
+        (await (await _campus.As("admin")).PostAsync($"{Route}/process", new { processAll = true })).Expect(200);
+        await _campus.WaitForActionAsync(enable, LifecycleState.Failed);
+        Assert.Contains("ended meanwhile", (await _campus.ActionAsync(enable)).Error);
+    }
+
+    [Fact]
+    public async Task An_admin_cannot_stop_an_action_that_takes_their_own_access()
+    {
+        var admin = await _campus.As("admin");
+        await admin.AddRecordAsync("admin");
+        var id = (await _campus.OrderAsync("revoke_vpn", "admin", TimeSpan.FromDays(300))).Expect(200).ActionId();
+
+        (await admin.PostAsync($"{Route}/{id}/cancel")).Expect(403);
+        (await admin.DeleteAsync($"{Route}/{id}")).Expect(403);
+        Assert.Equal(LifecycleState.Queued, (await _campus.ActionAsync(id)).State);
     }
 
     [Fact]
@@ -144,6 +218,13 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
             "no account named", (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
         Assert.Contains("staff rights", (await _campus.OrderAsync("disable_ad", "admin")).Expect(400)["error"]);
         Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", (await AddUserAsync("outsider")).Username)).Expect(400)["error"]);
+        var (bound, now) = (await AddUserAsync("bound"), _site.Clock.GetUtcNow());
+        await _site.DbAsync(db =>
+        {
+            db.Accounts.Add(new Account { DirectoryId = bound.Id, Username = "bound", Name = "B", Origin = AccountOrigin.Linked, CreatedAt = now });
+            return db.SaveChangesAsync();
+        });
+        Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", "bound")).Expect(400)["error"]);
         (await admin.PostAsync(Route, new { actionType = "disable_ad", targetUsername = "student", reason = "Left", scheduledFor = "soon" }))
             .Expect(400);
         (await admin.GetAsync($"{Route}?status=7")).Expect(400);
