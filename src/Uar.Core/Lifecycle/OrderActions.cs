@@ -8,7 +8,7 @@ using Uar.Core.Storage;
 namespace Uar.Core.Lifecycle;
 
 /// <param name="Description">Also the reason of each action that has none of its own.</param>
-public sealed record BatchOrder(string? Label, string? Description, IReadOnlyList<LifecycleOrder>? Orders)
+public sealed record LifecycleBatchOrder(string? Label, string? Description, IReadOnlyList<LifecycleOrder>? Orders)
 {
     public string? RelatedTicketId { get; init; }
 
@@ -37,7 +37,7 @@ public sealed class OrderActions(
         ct);
 
     /// <summary>A name that cannot be acted on fails its own action and no other.</summary>
-    public Task<LifecycleBatch> BatchAsync(BatchOrder order, CancellationToken ct) => work.RunAsync(
+    public Task<LifecycleBatch> BatchAsync(LifecycleBatchOrder order, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var admin = await AdminAsync(ct);

@@ -55,7 +55,7 @@ public sealed class LifecycleEndpoints : IEndpoints
     {
         var wanted = body.Actions?.Select(
             each => each?.ToOrder() ?? throw RefusalException.Invalid("actions", "Each action must be an object.")).ToList();
-        var order = new BatchOrder(body.BatchType, body.Description, wanted) { RelatedTicketId = body.RelatedTicketId, Notes = body.Notes };
+        var order = new LifecycleBatchOrder(body.BatchType, body.Description, wanted) { RelatedTicketId = body.RelatedTicketId, Notes = body.Notes };
         var batch = await orders.BatchAsync(order, ct);
         var actions = await results.RunAsync(batch.Actions.ConvertAll(action => action.Id), ct);
         var progress = (await batches.ProgressAsync([batch.Id], ct))[batch.Id];

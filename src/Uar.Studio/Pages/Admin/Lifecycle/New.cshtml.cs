@@ -52,7 +52,7 @@ public sealed class NewModel(OrderActions orders, AwaitActions results, ListReso
             return LocalRedirect($"{ActionLooks.Address}/{action.Id}");
         }
 
-        var batch = await orders.BatchAsync(new BatchOrder(form.Type, form.Reason, wanted), ct);
+        var batch = await orders.BatchAsync(new LifecycleBatchOrder(form.Type, form.Reason, wanted), ct);
         await results.RunAsync(batch.Actions.ConvertAll(action => action.Id), ct);
         return LocalRedirect($"{ActionLooks.Address}?batch={batch.Id}");
     }
