@@ -42,6 +42,8 @@ public sealed class TicketTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await admin.Button("Mark as in progress").ClickAsync();
         await Site.WaitForMailAsync("student@example.edu", "from Open to In progress");
         await admin.Field("Your reply").FillAsync("Please update the client.");
+        await admin.Button("Close ticket").ClickAsync();
+        await admin.SaysAsync("Your reply is not sent yet");
         await admin.Button("Send and close").ClickAsync();
         await admin.SaysAsync("closed the ticket");
         await admin.AssertUsableAsync();

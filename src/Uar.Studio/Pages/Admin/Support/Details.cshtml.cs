@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Errors;
 using Uar.Core.Tickets;
 using Uar.Studio.Staff;
 
@@ -26,8 +27,13 @@ public sealed class DetailsModel(ViewTicket view, ReplyToTicket reply, SetTicket
         return RedirectWithNotice(Address, close ? "Your reply is sent, and the ticket is closed." : "Your reply is sent.");
     }
 
-    public async Task<IActionResult> OnPostStatusAsync(string? status, CancellationToken ct)
+    public async Task<IActionResult> OnPostStatusAsync(string? status, string? message, CancellationToken ct)
     {
+        if (!string.IsNullOrWhiteSpace(message))
+        {
+            throw RefusalException.Invalid("message", "Your reply is not sent yet. Send it, or clear it, and then change the status.");
+        }
+
         var ticket = await setStatus.RunAsync(Id, status, ct);
         return RedirectWithNotice(Address, $"The ticket is now {TicketStatus.Describe(ticket.Status).ToLowerInvariant()}.");
     }
