@@ -52,13 +52,21 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
             ? first
             : sortKeys.GetValueOrDefault(SortBy)
                 ?? throw RefusalException.Invalid("sortBy", $"sortBy must be one of: {string.Join(", ", sortKeys.Keys)}.");
+        var ties = new[] { first, SortKeys<T>.Id }.OfType<Expression<Func<T, object?>>>().Where(tie => tie != key);
         return SortOrder switch
         {
-            "asc" => key == first ? rows.OrderBy(key) : rows.OrderBy(key).ThenBy(first),
-            "desc" or "" or null => key == first ? rows.OrderByDescending(key) : rows.OrderByDescending(key).ThenByDescending(first),
+            "asc" => ties.Aggregate(rows.OrderBy(key), Queryable.ThenBy),
+            "desc" or "" or null => ties.Aggregate(rows.OrderByDescending(key), Queryable.ThenByDescending),
             _ => throw RefusalException.Invalid("sortOrder", "sortOrder must be asc or desc."),
         };
     }
 }
 
-public sealed class SortKeys<T> : OrderedDictionary<string, Expression<Func<T, object?>>>;
+public sealed class SortKeys<T> : OrderedDictionary<string, Expression<Func<T, object?>>>
+{
+    /// <summary>The last word on a tie, so that rows of one instant keep their pages. Null for rows without a stored id.</summary>
+    internal static readonly Expression<Func<T, object?>>? Id = typeof(T).GetProperty("Id") is { CanWrite: true } id
+        && Expression.Parameter(typeof(T)) is var row
+        ? Expression.Lambda<Func<T, object?>>(Expression.Convert(Expression.Property(row, id), typeof(object)), row)
+        : null;
+}
