@@ -18,7 +18,8 @@ has() { command -v "$1" >/dev/null; }
 
 packages_of() {
   case $1 in
-    chromium) echo chromium ;;
+    # The same engine without a desktop, so it installs and starts sooner.
+    chromium) echo chromium-headless-shell fonts-liberation ;;
     postgres) echo postgresql ;;
     redis) echo redis-server ;;
     # ldap-utils also brings libldap, which .NET's LDAP client loads.
@@ -28,7 +29,7 @@ packages_of() {
 
 is_installed() {
   case $1 in
-    chromium) [[ -x ${CHROMIUM:-} ]] || has chromium || has chromium-browser || has google-chrome ;;
+    chromium) [[ -x ${CHROMIUM:-} ]] || has chromium-headless-shell || has chromium || has chromium-browser || has google-chrome ;;
     postgres) has initdb && has pg_ctl ;;
     redis) has redis-server ;;
     samba) has samba && has samba-tool && has ldapsearch && has openssl && [[ -d /usr/share/samba/setup ]] ;;
