@@ -222,7 +222,11 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
     {
         db.VpnRecords.Add(new VpnRecord
         {
-            Username = username, Name = username, Portal = VpnPortals.Limited, DirectoryId = directoryId, CreatedAt = Site.Clock.GetUtcNow(),
+            Username = username,
+            Name = username,
+            Portal = VpnPortals.Limited,
+            DirectoryId = directoryId,
+            CreatedAt = Site.Clock.GetUtcNow(),
         });
         return db.SaveChangesAsync();
     });
