@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection.Extensions;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
+using Uar.Core.Importing.Portal;
 using Uar.Core.Jobs;
 using Uar.Core.Mail;
 using Uar.Core.Resources;
@@ -34,7 +35,7 @@ public static class CoreServices
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 
-    /// <summary>Registers an assembly's scoped classes, job handlers, due work and activities.</summary>
+    /// <summary>Registers an assembly's scoped classes, job handlers, due work, import parts and activities.</summary>
     public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
     {
         foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))
@@ -50,6 +51,10 @@ public static class CoreServices
             else if (type.IsAssignableTo(typeof(IDueWork)))
             {
                 services.AddScoped(typeof(IDueWork), type);
+            }
+            else if (type.IsAssignableTo(typeof(IPortalPart)))
+            {
+                services.AddScoped(typeof(IPortalPart), type);
             }
             else if (type.IsAssignableTo(typeof(IActivity)))
             {

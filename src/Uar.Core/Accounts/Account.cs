@@ -40,6 +40,9 @@ public sealed class Account : Revised
     /// <summary>True while it is disabled by our own doing. An account that someone else disabled is not ours to enable.</summary>
     public bool KeptDisabled { get; set; } = true;
 
+    /// <summary>The system that it came from had opened it before its holder chose a password. Uar does not close it for that.</summary>
+    public bool WasOpenOnImport { get; init; }
+
     [NotMapped]
     public Target Target => new(Kinds.Account, Id);
 

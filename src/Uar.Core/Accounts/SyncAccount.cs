@@ -110,13 +110,15 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
     private async Task SyncStateAsync(Account account, DirectoryAccount entry, IReadOnlyList<Grant> unbroken, CancellationToken ct)
     {
         // With the end in the directory too, access stops on time even while Uar is down.
-        if (unbroken.Count > 0 && unbroken.LatestEnd() is var end && entry.ExpiresAt != end)
+        // An overdue grant has no end yet, and must not lift the one that the directory has.
+        List<Grant> settled = [.. unbroken.Where(grant => grant.OverdueSince is null)];
+        if (settled.Count > 0 && settled.LatestEnd() is var end && entry.ExpiresAt != end)
         {
             await WriteAsync("account.expiry_set", account, new { account.Username, end }, () => directory.SetExpiryAsync(entry.Id, end, ct));
         }
 
         account.KeptDisabled = !entry.Enabled && (account.KeptDisabled || _disabled);
-        var enable = unbroken.Count > 0 && !account.AwaitsActivation;
+        var enable = (entry.Enabled ? unbroken : settled).Count > 0 && (!account.AwaitsActivation || (account.WasOpenOnImport && entry.Enabled));
         if (enable && !entry.Enabled && !account.KeptDisabled)
         {
             _refusals.Add($"Someone disabled '{account.Username}' in the directory, so Uar leaves it so. Enable it there or revoke its access, then retry.");

@@ -9,6 +9,9 @@ public static class Channels
     public const string Slack = "slack";
     public const string Command = "command";
     public const string System = "system";
+
+    /// <summary>It happened in another system, whose records were moved in.</summary>
+    public const string Imported = "imported";
 }
 
 /// <summary>Who is asking, and by which way. The host fills it in; operations only read it.</summary>

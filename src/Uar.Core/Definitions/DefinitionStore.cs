@@ -13,6 +13,9 @@ public sealed record Definition(string VersionId, int Number, ProcessModel Proce
         new("", 0, new ProcessModel("", "Direct grant", null, [new StartEvent("direct", null, null, []) { Name = "Direct grant" }], []));
 
     public bool UsesTerms { get; } = Process.Expressions.Any(text => text.Contains("term.", StringComparison.Ordinal));
+
+    /// <summary>Names and labels for a request of this kind that never ran here.</summary>
+    public Definition FormOnly() => new("", 0, new ProcessModel(Process.Key, Process.Name, Process.Documentation, [Process.Start], []));
 }
 
 /// <summary>Versions never change, so each is read and parsed once.</summary>

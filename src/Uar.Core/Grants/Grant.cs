@@ -22,6 +22,7 @@ public enum GrantState
 [Index(nameof(TermKey))]
 [Index(nameof(RenewalDueAt))]
 [Index(nameof(ResourceKey))]
+[Index(nameof(OverdueSince))]
 public sealed class Grant : Revised
 {
     public string Id { get; init; } = Ids.New();
@@ -59,6 +60,9 @@ public sealed class Grant : Revised
 
     /// <summary>Null: no end. Ending a grant early moves this to that moment.</summary>
     public DateTimeOffset? Until { get; set; }
+
+    /// <summary>The end that had passed when it was imported. Until an admin settles it, it is live and has no <see cref="Until"/>.</summary>
+    public DateTimeOffset? OverdueSince { get; set; }
 
     public GrantState State { get; set; }
 

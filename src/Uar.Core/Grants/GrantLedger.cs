@@ -47,6 +47,7 @@ public sealed class GrantLedger(
     {
         var before = Facts(grant);
         (grant.From, grant.Until) = (grant.State == GrantState.Scheduled ? from : grant.From, until);
+        grant.OverdueSince = null;
         audit.Record("grant.moved", grant.Target, Facts(grant), before);
         history.Add(grant.RequestId, HistoryKind.Change, $"Access now lasts until {site.FormatEnd(until)}", caller.Username);
         foreach (var run in await runs.OfGrantAsync(grant.Id, ct))
@@ -120,7 +121,7 @@ public sealed class GrantLedger(
         return [.. db.Grants.Local.Where(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()))];
     }
 
-    private static object Facts(Grant grant) => new
+    internal static object Facts(Grant grant) => new
     {
         grant.RequestId,
         grant.Person,

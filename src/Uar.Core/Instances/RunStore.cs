@@ -32,11 +32,14 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
                 ?? throw RefusalException.NotFound("request"),
             ct);
 
-    /// <summary>Lets a request that records a direct grant be shown like any other. Its instance is empty, and is not stored.</summary>
+    /// <summary>Lets a request that records a direct grant, or was imported finished, be shown like any other. Its instance is empty, and is not stored.</summary>
     public async Task<Run> WithoutInstanceAsync(Request request, CancellationToken ct)
     {
         var instance = new Instance { VersionId = "", RequestId = request.Id, StartedAt = request.CreatedAt, EndedAt = request.CreatedAt };
-        var run = await AssembleAsync(instance, Definition.None, request, await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct), ct);
+        var definition = request.Workflow != Request.DirectWorkflow && await definitions.FindLatestAsync(request.Workflow, ct) is { } latest
+            ? latest.FormOnly()
+            : Definition.None;
+        var run = await AssembleAsync(instance, definition, request, await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct), ct);
         run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
         return run;
     }

@@ -27,8 +27,8 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
         var ended = earlier.Grants.ToList();
         foreach (var grant in subject.Grants.Where(grant => grant.IsLiveAt(clock.GetUtcNow())))
         {
-            ended.Add(
-                new EndedGrant(grant.ResourceKey, grant.Until, grant.OnlyGroups, (await db.VpnGrants.FindAsync([grant.RequestId], ct))?.RecordId));
+            ended.Add(new EndedGrant(
+                grant.ResourceKey, grant.Until ?? grant.OverdueSince, grant.OnlyGroups, (await db.VpnGrants.FindAsync([grant.RequestId], ct))?.RecordId));
         }
 
         action.EndedAccessJson = StoredJson.Write(new EndedAccess(earlier.WasEnabled || subject.Entry?.Enabled == true, ended));

@@ -12,8 +12,9 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
     public const string Ended = "grant.ended";
     public const string Moved = "grant.moved";
     public const string Regrouped = "grant.regrouped";
+    public const string Imported = "grant.imported";
 
-    public static readonly string[] Types = ["grant.scheduled", "grant.started", Ended, Moved, Regrouped];
+    public static readonly string[] Types = ["grant.scheduled", "grant.started", Imported, Ended, Moved, Regrouped];
 
     // PostgreSQL keeps times less finely than the events' JSON does.
     private static readonly TimeSpan Rounding = TimeSpan.FromMilliseconds(1);

@@ -12,7 +12,12 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
     public const string Campus = "campus-lab";
     public const string Guest = "guest-lab";
 
-    public Task EnsureAsync(CancellationToken ct) => work.RunAsync(
+    public Task EnsureAsync(CancellationToken ct) => StoreAsync(followSettings: true, ct);
+
+    /// <summary>For commands, whose shell may lack the settings that the server gave the groups from.</summary>
+    public Task AddMissingAsync(CancellationToken ct) => StoreAsync(followSettings: false, ct);
+
+    private Task StoreAsync(bool followSettings, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             List<string> reviewers = [Audience.Role(Roles.Director), Audience.Role(Roles.Faculty)];
@@ -32,7 +37,7 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
             foreach (var resource in shipped)
             {
                 var stored = await db.Resources.FindAsync([resource.Key], ct) ?? db.Resources.Add(resource).Entity;
-                if (stored.EditedAt is null)
+                if (followSettings && stored.EditedAt is null)
                 {
                     stored.Groups = resource.Groups;
                 }

@@ -17,6 +17,7 @@ using Uar.Core.Endpoints;
 using Uar.Core.Events;
 using Uar.Core.Grants;
 using Uar.Core.Help;
+using Uar.Core.Importing;
 using Uar.Core.Incidents;
 using Uar.Core.Instances;
 using Uar.Core.Lifecycle;
@@ -84,6 +85,7 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<HeldGrant> HeldGrants => Set<HeldGrant>();
     public DbSet<HelpPage> HelpPages => Set<HelpPage>();
     public DbSet<HistoryEntry> History => Set<HistoryEntry>();
+    public DbSet<ImportedRow> ImportedRows => Set<ImportedRow>();
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Instance> Instances => Set<Instance>();
     public DbSet<LifecycleAction> LifecycleActions => Set<LifecycleAction>();

@@ -73,6 +73,42 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         },
         ct);
 
+    /// <summary>
+    /// For an import, which is too large to hold in memory: one open transaction, written by <see cref="SavePartAsync"/>. It is not
+    /// run again after a lost race, and the jobs of its steps are dropped.
+    /// </summary>
+    public async Task RunInPartsAsync(Func<Task> steps, bool commit, CancellationToken ct)
+    {
+        try
+        {
+            Reset(running: true);
+            var transaction = await db.Database.BeginTransactionAsync(ct);
+            await steps();
+            await SavePartAsync(ct);
+            await (commit ? transaction.CommitAsync(ct) : transaction.RollbackAsync(ct));
+        }
+        catch (Exception error) when (LostRace(error))
+        {
+            throw new RefusalException(
+                RefusalKind.Conflict,
+                $"The import clashed with another change, and nothing was kept. Stop the server and run it again. ({error.GetBaseException().Message})",
+                error);
+        }
+        finally
+        {
+            Reset(running: false);
+        }
+    }
+
+    public async Task SavePartAsync(CancellationToken ct)
+    {
+        TouchChanged();
+        await db.SaveChangesAsync(ct);
+        db.ChangeTracker.Clear();
+        _jobs.Clear();
+        _afterCommit.Clear();
+    }
+
     private static bool LostRace(Exception? error) => error switch
     {
         null or RefusalException or StepFailedException => false,
@@ -95,13 +131,17 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         }
     }
 
-    private async Task CommitAsync(CancellationToken ct)
+    private void TouchChanged()
     {
         foreach (var entry in db.ChangeTracker.Entries<Revised>().Where(entry => entry.State == EntityState.Modified))
         {
             entry.Entity.Touch();
         }
+    }
 
+    private async Task CommitAsync(CancellationToken ct)
+    {
+        TouchChanged();
         var outbox = new DbContextOutbox<UarDb>(wolverine, db, []);
         foreach (var job in _jobs.Select(job => job as QueuedJob ?? QueuedJob.Of(job)))
         {

@@ -24,7 +24,7 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
             record = new VpnRecord { Username = username, Name = request.Name, Email = request.Email, Portal = portal, CreatedAt = clock.GetUtcNow() };
             log.Add(record, "A request for access was approved");
         }
-        else if (record.AccountId != account.Id && record.DirectoryId != account.DirectoryId)
+        else if (record.AccountId != account.Id && record.DirectoryId != account.DirectoryId && record.RequestId != request.Id)
         {
             throw new StepFailedException($"The VPN name '{username}' belongs to someone else. Give the request another, then retry.");
         }

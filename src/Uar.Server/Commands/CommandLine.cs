@@ -26,6 +26,7 @@ internal static class CommandLine
             DoctorCommand.Create(),
             WorkflowCommand.Create(),
             AuditCommand.Create(),
+            ImportCommand.Create(),
             PolicyCommand.Create(),
             new Command("admin", "Look after staff accounts, sign-in and API clients.")
             {

@@ -11,10 +11,14 @@ namespace Uar.Server.Commands;
 /// <summary>Opens a site's database for a command, as the operator, also while its server runs.</summary>
 internal static class StoredSite
 {
-    public static async Task<int> UseAsync(string? data, bool mayCreate, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
+    public static Task<int> UseAsync(string? data, bool mayCreate, Func<IServiceProvider, Task<int>> use, CancellationToken ct) =>
+        UseAsync(data, mayCreate, withDirectory: false, use, ct);
+
+    public static async Task<int> UseAsync(string? data, bool mayCreate, bool withDirectory, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
     {
         var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);
-        if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "WORKFLOWS_DIR")]))
+        if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "WORKFLOWS_DIR"
+            || (withDirectory && (problem.Name == "TIME_ZONE" || problem.Name.StartsWith("LDAP_", StringComparison.Ordinal))))]))
         {
             return ExitCodes.BadCall;
         }
@@ -35,10 +39,12 @@ internal static class StoredSite
                 settings.Data.Create();
             }
 
+            await StartUp.EnsureSchemaAsync(settings.Core.Database, ct);
             await migrator.Database.MigrateAsync(ct);
         }
 
-        await using var app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = null });
+        await using var app = UarHost.Build(
+            settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = withDirectory ? settings.Ldap : null });
         await using var scope = app.Services.CreateAsyncScope();
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Channel = Channels.Command;

@@ -18,11 +18,8 @@ public static class StartUp
         {
             settings.Data.Create();
         }
-        else if (Databases.SchemaOf(settings.Core.Database) is { } schema)
-        {
-            await EnsureSchemaAsync(settings.Core.Database, schema, ct);
-        }
 
+        await EnsureSchemaAsync(settings.Core.Database, ct);
         await app.Services.PrepareUarAsync(ct);
         if (settings.Mode == HostMode.Demo)
         {
@@ -50,8 +47,13 @@ public static class StartUp
     }
 
     /// <summary>It looks first, as even CREATE SCHEMA IF NOT EXISTS needs a right that the owner of a schema may lack.</summary>
-    private static async Task EnsureSchemaAsync(DatabaseSettings database, string schema, CancellationToken ct)
+    internal static async Task EnsureSchemaAsync(DatabaseSettings database, CancellationToken ct)
     {
+        if (database.Kind != DatabaseKind.Postgres || Databases.SchemaOf(database) is not { } schema)
+        {
+            return;
+        }
+
         await using var connection = new NpgsqlConnection(database.ConnectionString);
         await connection.OpenAsync(ct);
         await using var command = new NpgsqlCommand("SELECT current_schema()", connection);

@@ -82,6 +82,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<bool>("WasOpenOnImport")
+                        .HasColumnType("boolean");
+
                     b.HasKey("Id");
 
                     b.HasIndex("DirectoryId")
@@ -1045,6 +1048,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.PrimitiveCollection<List<string>>("OnlyGroups")
                         .HasColumnType("text[]");
 
+                    b.Property<DateTimeOffset?>("OverdueSince")
+                        .HasColumnType("timestamp with time zone");
+
                     b.Property<string>("Person")
                         .IsRequired()
                         .HasColumnType("text");
@@ -1084,6 +1090,8 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Id");
 
                     b.HasIndex("AccountId");
+
+                    b.HasIndex("OverdueSince");
 
                     b.HasIndex("Person");
 
@@ -1155,6 +1163,22 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Slug");
 
                     b.ToTable("HelpPages");
+                });
+
+            modelBuilder.Entity("Uar.Core.Importing.ImportedRow", b =>
+                {
+                    b.Property<string>("Source")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Table")
+                        .HasColumnType("text");
+
+                    b.Property<string>("OldId")
+                        .HasColumnType("text");
+
+                    b.HasKey("Source", "Table", "OldId");
+
+                    b.ToTable("ImportedRows");
                 });
 
             modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>

@@ -51,6 +51,7 @@ namespace Uar.Core.Migrations.Postgres
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     ActivatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     KeptDisabled = table.Column<bool>(type: "boolean", nullable: false),
+                    WasOpenOnImport = table.Column<bool>(type: "boolean", nullable: false),
                     Revision = table.Column<int>(type: "integer", nullable: false)
                 },
                 constraints: table =>
@@ -423,6 +424,19 @@ namespace Uar.Core.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_History", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ImportedRows",
+                columns: table => new
+                {
+                    Source = table.Column<string>(type: "text", nullable: false),
+                    Table = table.Column<string>(type: "text", nullable: false),
+                    OldId = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ImportedRows", x => new { x.Source, x.Table, x.OldId });
                 });
 
             migrationBuilder.CreateTable(
@@ -1092,6 +1106,7 @@ namespace Uar.Core.Migrations.Postgres
                     RenewalDueAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     From = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     Until = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
+                    OverdueSince = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
                     State = table.Column<string>(type: "text", nullable: false),
                     IsDirect = table.Column<bool>(type: "boolean", nullable: false),
                     DecisionIds = table.Column<List<string>>(type: "text[]", nullable: false),
@@ -1895,6 +1910,11 @@ namespace Uar.Core.Migrations.Postgres
                 column: "AccountId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Grants_OverdueSince",
+                table: "Grants",
+                column: "OverdueSince");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Grants_Person",
                 table: "Grants",
                 column: "Person");
@@ -2440,6 +2460,9 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "History");
+
+            migrationBuilder.DropTable(
+                name: "ImportedRows");
 
             migrationBuilder.DropTable(
                 name: "Incidents");

@@ -74,6 +74,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<bool>("WasOpenOnImport")
+                        .HasColumnType("INTEGER");
+
                     b.HasKey("Id");
 
                     b.HasIndex("DirectoryId")
@@ -1035,6 +1038,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.PrimitiveCollection<string>("OnlyGroups")
                         .HasColumnType("TEXT");
 
+                    b.Property<long?>("OverdueSince")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("Person")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -1074,6 +1080,8 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Id");
 
                     b.HasIndex("AccountId");
+
+                    b.HasIndex("OverdueSince");
 
                     b.HasIndex("Person");
 
@@ -1145,6 +1153,22 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Slug");
 
                     b.ToTable("HelpPages");
+                });
+
+            modelBuilder.Entity("Uar.Core.Importing.ImportedRow", b =>
+                {
+                    b.Property<string>("Source")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Table")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("OldId")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Source", "Table", "OldId");
+
+                    b.ToTable("ImportedRows");
                 });
 
             modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>

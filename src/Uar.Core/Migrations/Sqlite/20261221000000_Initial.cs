@@ -49,6 +49,7 @@ namespace Uar.Core.Migrations.Sqlite
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     ActivatedAt = table.Column<long>(type: "INTEGER", nullable: true),
                     KeptDisabled = table.Column<bool>(type: "INTEGER", nullable: false),
+                    WasOpenOnImport = table.Column<bool>(type: "INTEGER", nullable: false),
                     Revision = table.Column<int>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
@@ -421,6 +422,19 @@ namespace Uar.Core.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_History", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ImportedRows",
+                columns: table => new
+                {
+                    Source = table.Column<string>(type: "TEXT", nullable: false),
+                    Table = table.Column<string>(type: "TEXT", nullable: false),
+                    OldId = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ImportedRows", x => new { x.Source, x.Table, x.OldId });
                 });
 
             migrationBuilder.CreateTable(
@@ -1090,6 +1104,7 @@ namespace Uar.Core.Migrations.Sqlite
                     RenewalDueAt = table.Column<long>(type: "INTEGER", nullable: true),
                     From = table.Column<long>(type: "INTEGER", nullable: false),
                     Until = table.Column<long>(type: "INTEGER", nullable: true),
+                    OverdueSince = table.Column<long>(type: "INTEGER", nullable: true),
                     State = table.Column<string>(type: "TEXT", nullable: false),
                     IsDirect = table.Column<bool>(type: "INTEGER", nullable: false),
                     DecisionIds = table.Column<string>(type: "TEXT", nullable: false),
@@ -1893,6 +1908,11 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "AccountId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Grants_OverdueSince",
+                table: "Grants",
+                column: "OverdueSince");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Grants_Person",
                 table: "Grants",
                 column: "Person");
@@ -2438,6 +2458,9 @@ namespace Uar.Core.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "History");
+
+            migrationBuilder.DropTable(
+                name: "ImportedRows");
 
             migrationBuilder.DropTable(
                 name: "Incidents");
