@@ -19,7 +19,7 @@ public sealed class CerbosSiteTests
         await campus.AdmitAsync("ada@example.edu");
         (await student.GetAsync("/api/audit")).Expect(403);
         (await auditor.GetAsync("/api/audit")).Expect(200);
-        Assert.Contains("href=\"/admin/incidents\"", (await auditor.GetAsync("/admin")).Expect(200).Text);
+        Assert.Contains("href=\"/admin/incidents\"", (await auditor.GetAsync("/admin/reconciliation")).Expect(200).Text);
         Assert.Matches("Cerbos +Cerbos answers, and has a policy for every kind", await DoctorAsync(site, cerbos));
 
         // The rule that docs/authorization.md gives as its example.
