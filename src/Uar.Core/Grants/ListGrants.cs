@@ -29,7 +29,8 @@ public sealed record GrantView(
     DateTimeOffset? Until,
     string RequestId,
     IReadOnlyList<string> ApprovedBy,
-    bool MayRevoke);
+    bool MayRevoke,
+    DateTimeOffset? OverdueSince);
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
@@ -85,7 +86,7 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
         return page.Select(grant => new GrantView(
             grant.Id, grant.Person, grant.Request!.Name, grant.ResourceKey,
             resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,
-            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)]));
+            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince));
     }
 
     /// <summary>What someone who may not see every grant can see.</summary>
