@@ -1,0 +1,79 @@
+using Uar.Core.Settings;
+using Uar.Tests.Host;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Importing;
+
+public sealed class PortalCommandTests
+{
+    [Fact]
+    public async Task A_dry_run_and_a_killed_run_leave_nothing_and_a_second_run_changes_nothing_all_with_a_role_that_can_only_read()
+    {
+        await using var portal = await TestPortal.EmptyAsync();
+        await using var site = await TestDatabase.CreateAsync(DatabaseKind.Sqlite);
+        var request = await portal.AddAsync("AccessRequest", new
+        {
+            name = "Late Guest", email = "late@example.org", ldapUsername = "late", status = "approved", accountExpiresAt = DateTimeOffset.UtcNow.AddDays(-3),
+        });
+        await portal.RunAsync(
+            """
+            INSERT INTO "RequestComment" (id, "createdAt", "updatedAt", "requestId") SELECT n::text, now(), now(), $1 FROM generate_series(1, 200000) n
+            """,
+            request);
+        var role = $"reader_{Guid.NewGuid():N}";
+        await portal.RunAsync($"CREATE ROLE {role} LOGIN PASSWORD 'only-reads'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}");
+        var import = $"import portal --from {new UriBuilder(portal.Url) { UserName = role, Password = "only-reads" }.Uri} --data {site.Folder}";
+        try
+        {
+            await using (var killed = new UarProcess(site.Folder, import))
+            {
+                await killed.WaitForAsync("Reading RequestComment");
+            }
+
+            var empty = await DumpAsync();
+            Assert.DoesNotContain(empty, row => row.Contains(request, StringComparison.Ordinal) || row.StartsWith("ImportedRows", StringComparison.Ordinal));
+
+            await portal.RunAsync("""DELETE FROM "RequestComment" WHERE id::int > 1200""");
+            var dry = await UarProcess.RunAsync(0, site.Folder, $"{import} --dry-run");
+            Assert.Matches(@"RequestComment +1200 +1200 +0 +0", dry);
+            Assert.Contains("late (Late Guest), Guest lab", dry);
+            Assert.Equal(empty, await DumpAsync());
+
+            Assert.Contains("The import is complete", await UarProcess.RunAsync(0, site.Folder, import));
+            var imported = await DumpAsync();
+            Assert.Equal(1200, imported.Count(row => row.StartsWith("Comments:", StringComparison.Ordinal)));
+            Assert.Matches(@"RequestComment +1200 +0 +1200 +0", await UarProcess.RunAsync(0, site.Folder, import));
+            Assert.Equal(imported, await DumpAsync());
+        }
+        finally
+        {
+            await portal.RunAsync($"DROP OWNED BY {role}; DROP ROLE {role}");
+        }
+
+        async Task<List<string>> DumpAsync()
+        {
+            await using var db = site.Open();
+            return await db.DumpAsync();
+        }
+    }
+
+    [Fact]
+    public async Task A_source_that_cannot_be_used_is_refused_with_its_cause_and_without_its_password()
+    {
+        await using var portal = await TestPortal.EmptyAsync();
+        await using var other = await TestDatabase.CreateAsync(DatabaseKind.Postgres);
+        Task<string> RefusedAsync(string url, string? own = null) =>
+            UarProcess.RunAsync(2, other.Folder, $"import portal --from {url} --data {other.Folder}", [new("DATABASE_URL", own)]);
+
+        Assert.Contains("--from must be a URL", await RefusedAsync("mysql://localhost/portal"));
+        Assert.Contains("is not a UAR Portal's", await RefusedAsync(other.Url!));
+        Assert.Contains("names the portal's own database", await RefusedAsync(portal.Url, own: portal.Url));
+        var stranger = await RefusedAsync(new UriBuilder(portal.Url) { UserName = "nobody", Password = "a-wrong-secret" }.Uri.ToString());
+        Assert.Contains("cannot be read", stranger);
+        Assert.DoesNotContain("a-wrong-secret", stranger);
+
+        await portal.RunAsync("""DROP TABLE "Event"; ALTER TABLE "AccessRequest" DROP COLUMN "approvedBy" """);
+        Assert.Contains("lacks the column AccessRequest.approvedBy, the table Event", await RefusedAsync(portal.Url));
+        Assert.Empty(Directory.GetFiles(other.Folder));
+    }
+}

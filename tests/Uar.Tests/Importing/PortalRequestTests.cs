@@ -1,0 +1,197 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Accounts;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Grants;
+using Uar.Core.Links;
+using Uar.Core.Storage;
+using Uar.Tests.Pages;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Importing;
+
+/// <summary>The hard cases among a portal's requests, on the built-in directory.</summary>
+public sealed class PortalRequestTests : IAsyncLifetime
+{
+    private const string NewPassword = "Moved-In-Password-7!";
+
+    private static readonly string GuestGroup = BuiltInNames.Group("guest-lab");
+    private static readonly CancellationToken None = CancellationToken.None;
+
+    private readonly DateTimeOffset _now = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
+    private TestPortal _portal = null!;
+    private Campus _campus = null!;
+
+    private TestSite Site => _campus.Site;
+
+    private IDirectory Entries => Site.Services.GetRequiredService<IDirectory>();
+
+    public async ValueTask InitializeAsync()
+    {
+        _portal = await TestPortal.EmptyAsync();
+        _campus = await Campus.StartAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _campus.DisposeAsync();
+        await _portal.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task Waiting_requests_go_on_where_they_stood_and_mailed_links_still_work()
+    {
+        var unconfirmed = new { status = "pending_verification", isVerified = false };
+        await AddAsync("fresh", unconfirmed, new { verificationToken = "fresh-token", verificationTokenExpiresAt = _now.AddHours(2) });
+        await AddAsync("lapsed", unconfirmed, new { verificationToken = "lapsed-token", verificationTokenExpiresAt = _now.AddDays(-2) });
+        await AddAsync("ancient", unconfirmed, new { verificationTokenExpiresAt = _now.AddYears(-1) });
+        await AddAsync("odd", new { status = "on_hold" });
+        await AddAsync("referred", new { status = "pending_faculty", acknowledgedBy = "Admin", acknowledgedAt = _now.AddDays(-20), ldapUsername = "student" });
+        await AddAsync("twin", new { status = "pending_student_directors", email = "Referred@example.org" });
+        await AddMadeAsync("invited");
+        await AddMadeAsync("forgetful");
+        await _portal.AddAsync("AccountActivationToken", new { accessRequestId = "invited", tokenHash = Secrets.Hash("invite"), expiresAt = _now.AddDays(2) });
+        await _portal.AddAsync("PasswordResetToken", new { email = "Forgetful@example.org", tokenHash = Secrets.Hash("reset"), expiresAt = _now.AddMinutes(30) });
+        await _portal.AddAsync("PasswordResetToken", new { email = "admin@example.edu", tokenHash = Secrets.Hash("staff"), expiresAt = _now.AddMinutes(30) });
+
+        var report = await _portal.ImportIntoAsync(Site);
+        Assert.Equal(1, report["PasswordResetToken"].LeftOut["the link leads to no open account that Uar manages"]);
+        Assert.Equal(("expired", "cancelled", "pending_verification"), (await StatusAsync("ancient"), await StatusAsync("odd"), await StatusAsync("lapsed")));
+        Assert.DoesNotContain(await Site.DbAsync(db => db.DumpAsync()), row => row.Contains("fresh-token", StringComparison.Ordinal));
+        await SyncAllAsync();
+        Assert.Empty(Site.Mail());
+        Assert.True((await EntryAsync("invited")).Enabled);
+
+        var stranger = _campus.Stranger;
+        Assert.Contains("/verify/confirm?token=fresh-token", (await stranger.GetAsync("/api/verify?token=fresh-token")).Header("Location"));
+        (await stranger.PostAsync("/api/verify/confirm?token=fresh-token")).Expect(200);
+        Assert.Equal("pending_student_directors", await StatusAsync("fresh"));
+        (await stranger.PostAsync("/api/verify/confirm?token=lapsed-token")).Expect(400);
+        (await stranger.PostAsync("/api/account/activate", new { token = "invite", username = "invited", newPassword = NewPassword })).Expect(200);
+        (await stranger.PostAsync("/api/auth/reset-password", new { token = "reset", newPassword = NewPassword })).Expect(200);
+        await Site.SignInAsync("invited", NewPassword);
+        await Site.SignInAsync("forgetful", NewPassword);
+
+        var task = await Site.DbAsync(db => db.Tasks.SingleAsync(each => each.RequestId == "referred" && each.ClosedAt == null));
+        Assert.Equal(_now.AddDays(-20), task.OpenedAt);
+        Assert.InRange(task.DeadlineAt!.Value, _now.AddDays(14), _now.AddDays(15));
+        Assert.Contains("another stage", (await _campus.DecideAsync("admin", "referred")).Expect(403).Text);
+        (await (await _campus.As("admin")).GetAsync($"/api/instances/{task.InstanceId}")).Expect(200);
+        (await _campus.DecideAsync("faculty", "referred")).Expect(200);
+        await _campus.WaitForStatusAsync("referred", "approved");
+        Assert.Equal("referred", (await GrantAsync("referred")).Person);
+
+        await _campus.AskAsync("forgetful@example.org");
+        Assert.Equal(1, await Site.DbAsync(db => db.Requests.CountAsync(request => request.Email == "forgetful@example.org")));
+    }
+
+    [Fact]
+    public async Task Nobody_gains_access_or_loses_it_unasked_and_no_namesake_is_taken_over()
+    {
+        var disabled = new { adAccountStatus = "disabled", adDisabledAt = _now.AddDays(-5), adDisabledBy = "admin", adDisabledReason = "Left" };
+        var past = new { accountExpiresAt = _now.AddDays(-9) };
+        await AddMadeAsync("gone", enabled: false, disabled);
+        await AddAsync("gone-twice", new { ldapUsername = "Gone", email = "gone@example.org", isManuallyAssigned = true });
+        await AddMadeAsync("back", enabled: true, disabled, new { adAccountStatus = "active", adEnabledAt = _now.AddDays(-4), adEnabledBy = "admin" });
+        await AddMadeAsync("by-hand", enabled: false);
+        await AddMadeAsync("late", enabled: true, past);
+        await AddMadeAsync("stays", enabled: true, past);
+        await Entries.SetExpiryAsync((await EntryAsync("stays")).Id, past.accountExpiresAt, None);
+        await AddMadeAsync("soon", enabled: true, new { accountExpiresAt = _now.AddDays(12) });
+        await Entries.SetExpiryAsync((await EntryAsync("soon")).Id, _now.AddDays(12), None);
+        await AddAsync("namesake", new { ldapUsername = "student", accountCreatedAt = _now.AddDays(-25) });
+        await AddAsync("elsewhere", new { ldapUsername = "elsewhere", accountCreatedAt = _now.AddDays(-25) });
+        await Entries.CreateAccountAsync(new NewAccount("linked", "Linked", null, "UAR | Request ID: linked"), None);
+        await AddAsync("linked", new { linkedAdUsername = "linked", isManuallyAssigned = true });
+
+        var report = await _portal.ImportIntoAsync(Site);
+        Assert.Equal(["late", "stays"], report.Overdue.Items.Select(grant => grant.Person).Order());
+        Assert.Equal(["student"], report.Notes.Single(note => note.Text.Contains("leaves them alone", StringComparison.Ordinal)).Examples);
+        Assert.Equal((null, null), ((await GrantAsync("namesake")).AccountId, (await GrantAsync("elsewhere")).AccountId));
+        Assert.Equal((GrantState.Ended, GrantState.Ended), ((await GrantAsync("gone")).State, (await GrantAsync("gone-twice")).State));
+        Assert.Equal((AccountOrigin.Created, AccountOrigin.Linked), ((await GrantAsync("back")).Account!.Origin, (await GrantAsync("linked")).Account!.Origin));
+        Assert.Equal(_now.AddDays(-25), (await GrantAsync("back")).From);
+
+        var admin = await _campus.As("admin");
+        var before = await DirectoryAsync();
+        await Site.AdvanceAsync("PT1H");
+        (await admin.PostAsync("/api/reconciliation")).Expect(202);
+        await SyncAllAsync();
+        Assert.Equal(before, await DirectoryAsync());
+        Assert.DoesNotContain(Site.Mail(), mail => mail.To.EndsWith("example.org", StringComparison.Ordinal));
+        Assert.DoesNotContain("the log has", (await admin.GetAsync("/admin/reports")).Expect(200).Text);
+
+        await MakeAsync("elsewhere", enabled: true);
+        await _portal.ImportIntoAsync(Site);
+        Assert.Equal("elsewhere", (await GrantAsync("elsewhere")).Account!.Username);
+
+        Assert.Contains("2 imported grants are past their end", (await admin.GetAsync("/admin/access")).Text);
+        var (late, stays) = ((await GrantAsync("late")).Id, (await GrantAsync("stays")).Id);
+        Assert.Contains("This day has passed", (await SettleAsync(admin, "Extend", stays, "2020-01-01")).Expect(400).Text);
+        (await SettleAsync(admin, "Extend", stays, $"{_now.AddDays(60):yyyy-MM-dd}")).Expect(302);
+        (await SettleAsync(admin, "Remove", late)).Expect(302);
+        (await SettleAsync(admin, "Remove", stays)).Expect(409);
+        await _campus.SettleAsync();
+        Assert.True((await EntryAsync("stays")).IsUsableAt(_now.AddDays(58)));
+        Assert.Equal((false, 0), ((await EntryAsync("late")).Enabled, (await EntryAsync("late")).MemberOf.Count));
+        Assert.Contains("No access is past its end", (await admin.GetAsync("/admin/access/overdue")).Text);
+
+        await Site.AdvanceAsync("P6D");
+        await Site.WaitForMailAsync("soon@example.org");
+        Assert.Empty(Site.Mail("late@example.org"));
+    }
+
+    private static async Task<Reply> SettleAsync(TestClient admin, string handler, string grantIds, string until = "")
+    {
+        var token = (await Visit.OpenAsync(admin, "/request/internal")).ValueOf("__RequestVerificationToken");
+        using var form = new FormUrlEncodedContent([new("grantIds", grantIds), new("until", until), new("__RequestVerificationToken", token)]);
+        return await admin.PostAsync($"/admin/access/overdue?handler={handler}", form);
+    }
+
+    /// <summary>A guest's approved request, unless the columns say otherwise. Its id is the name.</summary>
+    private Task<string> AddAsync(string name, params object[] columns) => _portal.AddAsync("AccessRequest", [
+        new
+        {
+            id = name, name, email = $"{name}@example.org", status = "approved", needsDomainAccount = true, isVerified = true,
+            verificationToken = $"old-{name}", approvedBy = "faculty", approvedAt = _now.AddDays(-25), adAccountStatus = "active",
+        },
+        .. columns]);
+
+    private async Task AddMadeAsync(string name, bool enabled = true, params object[] columns)
+    {
+        await AddAsync(name, [new { ldapUsername = name, accountCreatedAt = _now.AddDays(-25) }, .. columns]);
+        await MakeAsync(name, enabled);
+    }
+
+    /// <summary>As the portal makes an account.</summary>
+    private async Task MakeAsync(string name, bool enabled)
+    {
+        var entry = await Entries.CreateAccountAsync(new NewAccount(name, name, $"{name}@example.org", $"UAR | Request ID: {name} | a note"), None);
+        await Entries.SetPasswordAsync(entry.Id, TestSite.Password, enabled, None);
+        if (enabled)
+        {
+            await Entries.AddMemberAsync(GuestGroup, entry.Id, None);
+        }
+    }
+
+    private async Task SyncAllAsync()
+    {
+        var ids = await Site.DbAsync(db => db.Accounts.Select(account => account.Id).ToListAsync());
+        await Site.InScopeAsync(services =>
+        {
+            var work = services.GetRequiredService<UnitOfWork>();
+            return work.RunAsync(() => ids.ForEach(id => work.Enqueue(new SyncAccount(id, RequestId: null))), None);
+        });
+        await _campus.SettleAsync();
+    }
+
+    private async Task<List<string>> DirectoryAsync() =>
+        [.. (await Entries.ListAccountsAsync(None)).Select(entry => $"{entry.Username} {entry.Enabled} {entry.ExpiresAt} {entry.MemberOf.Count}").Order()];
+
+    private async Task<DirectoryAccount> EntryAsync(string name) => (await Entries.FindByUsernameAsync(name, None))!;
+
+    private Task<string> StatusAsync(string id) => _campus.StatusAsync(id);
+
+    private Task<Grant> GrantAsync(string id) => Site.DbAsync(db => db.Grants.Include(grant => grant.Account).SingleAsync(grant => grant.RequestId == id));
+}

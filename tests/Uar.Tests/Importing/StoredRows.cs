@@ -1,0 +1,26 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
+
+namespace Uar.Tests.Importing;
+
+public static class StoredRows
+{
+    /// <summary>Every row of the database as text, to tell whether anything has changed.</summary>
+    public static async Task<List<string>> DumpAsync(this UarDb db)
+    {
+        var rows = new List<string>();
+        await db.Database.OpenConnectionAsync();
+        foreach (var table in db.Model.GetEntityTypes().Select(entity => entity.GetTableName()).Distinct())
+        {
+            await using var command = db.Database.GetDbConnection().CreateCommand();
+            command.CommandText = $"SELECT * FROM \"{table}\"";
+            await using var reader = await command.ExecuteReaderAsync();
+            while (await reader.ReadAsync())
+            {
+                rows.Add($"{table}: {string.Join('|', Enumerable.Range(0, reader.FieldCount).Select(reader.GetValue))}");
+            }
+        }
+
+        return [.. rows.Order(StringComparer.Ordinal)];
+    }
+}
