@@ -10,6 +10,7 @@ namespace Uar.Activities.ActiveDirectory;
 public sealed class LdapDirectory : IDirectory, IDisposable
 {
     private const int LongestCommonName = 64;
+    private const int ValuesInOneFilter = 100;
     private const int LongestLookup = 256;
     private const string PasswordPolicyError = "0000052D";
 
@@ -99,6 +100,39 @@ public sealed class LdapDirectory : IDirectory, IDisposable
         var filter = Any(Is("sAMAccountName", username), Is("userPrincipalName", $"{username}@{_settings.Domain}"));
         return (await _client.SearchAsync(_settings.DomainRoot, filter, NoAttributes, ct)).Count > 0
             || await _client.ReadAsync(DistinguishedName.Child(username, _settings.SearchBase), Anything, NoAttributes, ct) is not null;
+    }
+
+    public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct)
+    {
+        var taken = new List<string>();
+        foreach (var some in usernames.Chunk(ValuesInOneFilter))
+        {
+            var filter = Any(some.SelectMany(name =>
+                new[] { Is("sAMAccountName", name), Is("userPrincipalName", $"{name}@{_settings.Domain}"), Is("cn", name) }));
+            var held = (await _client.SearchAsync(_settings.DomainRoot, filter, ["sAMAccountName", "userPrincipalName"], ct))
+                .SelectMany(entry => new[]
+                {
+                    entry.Text("sAMAccountName"), entry.Text("userPrincipalName"), DistinguishedName.Normalize(entry.DistinguishedName),
+                })
+                .ToHashSet(StringComparer.OrdinalIgnoreCase);
+            taken.AddRange(some.Where(name => held.Contains(name) || held.Contains($"{name}@{_settings.Domain}")
+                || held.Contains(DistinguishedName.Normalize(DistinguishedName.Child(name, _settings.SearchBase)))));
+        }
+
+        return taken;
+    }
+
+    public async Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct)
+    {
+        var holders = new List<(string, string)>();
+        foreach (var some in emails.Chunk(ValuesInOneFilter))
+        {
+            var filter = All(IsPerson, Any(some.Select(email => Is("mail", email))));
+            holders.AddRange((await _client.SearchAsync(_settings.SearchBase, filter, ["mail", "sAMAccountName"], ct)).Select(entry =>
+                ((entry.Text("mail") ?? "").Trim().ToLowerInvariant(), (entry.Text("sAMAccountName") ?? "").ToLowerInvariant())));
+        }
+
+        return holders;
     }
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>

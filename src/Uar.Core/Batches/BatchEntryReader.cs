@@ -1,6 +1,6 @@
-using System.Globalization;
 using Uar.Core.Accounts;
 using Uar.Core.Errors;
+using Uar.Core.Rosters;
 using Uar.Core.Settings;
 using Uar.Core.Vpn;
 using Uar.Workflows.Forms;
@@ -14,26 +14,31 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
 {
     private const int LongestText = 200;
 
-    // Only forms in which day and month cannot be mistaken for each other.
-    private static readonly string[] DayFormats = ["yyyy/M/d", "d.M.yyyy", "d MMM yyyy", "d MMMM yyyy", "d-MMM-yyyy", "MMM d, yyyy", "MMMM d, yyyy"];
+    /// <summary>Refuses an entry that would be wrong on any site and day.</summary>
+    public static void Check(BatchEntry entry)
+    {
+        var row = NewRow(entry, now: default);
+        ReadPerson(entry, row);
+        var isInternal = YesOrNo(Line(entry.Internal));
+        if (row.Kind == BatchRowKind.Vpn)
+        {
+            PortalOf(Line(entry.Portal), isInternal == true);
+        }
+    }
 
     public BatchRow Read(BatchEntry entry, DateTimeOffset? batchEnd)
     {
-        var now = clock.GetUtcNow();
-        var row = new BatchRow
+        var row = NewRow(entry, clock.GetUtcNow());
+        if (entry.Fault is not null)
         {
-            Number = entry.Number,
-            Name = Line(entry.Name) ?? "",
-            Email = Line(entry.Email),
-            Username = Line(entry.Username)?.ToLowerInvariant() ?? "",
-            Institution = Line(entry.Institution),
-            Event = Line(entry.Event),
-            CreatedAt = now,
-            UpdatedAt = now,
-        };
+            // The results keep what can be read of the row, so that it is the same row when it is sent again.
+            row = Read(entry with { Fault = null }, batchEnd);
+            row.Error = entry.Fault;
+            return row;
+        }
+
         try
         {
-            row.Kind = KindOf(Line(entry.Kind));
             ReadPerson(entry, row);
             row.IsInternal = YesOrNo(Line(entry.Internal)) ?? (row.Email is not null && site.IsInternal(row.Email));
             if (row.Kind == BatchRowKind.Vpn)
@@ -61,19 +66,38 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
         }
 
         var end = SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
-            : DateOnly.TryParseExact(text, DayFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
-                ? SiteTime.EndOfDay(day, site.TimeZone)
+            : WrittenDay.Read(text).In(order: null) is { } day ? SiteTime.EndOfDay(day, site.TimeZone)
             : throw RefusalException.Invalid("until", $"Write the date '{text}' as year-month-day, such as 2027-03-14.");
         return end > clock.GetUtcNow() ? end : throw RefusalException.Invalid("until", $"The end date '{text}' has passed.");
     }
+
+    internal static BatchRowKind KindOf(string? text) => text?.ToLowerInvariant() switch
+    {
+        null or "account" or "ad" => BatchRowKind.Directory,
+        "vpn" => BatchRowKind.Vpn,
+        _ => throw Fault($"The kind must be account or vpn, not '{text}'."),
+    };
+
+    private static BatchRow NewRow(BatchEntry entry, DateTimeOffset now) => new()
+    {
+        Number = entry.Number,
+        Name = Line(entry.Name) ?? "",
+        Email = Line(entry.Email),
+        Username = Line(entry.Username)?.ToLowerInvariant() ?? "",
+        Institution = Line(entry.Institution),
+        Event = Line(entry.Event),
+        CreatedAt = now,
+        UpdatedAt = now,
+    };
 
     private static RefusalException Fault(string message) => new(RefusalKind.Invalid, message);
 
     /// <summary>Safe to store and show even when the row is refused: on one line, and cut to the length of an address.</summary>
     private static string? Line(string? text)
     {
-        var words = string.Concat((text ?? "").EnumerateRunes().Take(EmailAddress.MostCharacters + 1)
-            .Select(letter => System.Text.Rune.IsControl(letter) ? " " : letter.ToString()));
+        var words = text is { Length: <= EmailAddress.MostCharacters } && !text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? text
+            : string.Concat((text ?? "").EnumerateRunes().Take(EmailAddress.MostCharacters + 1)
+                .Select(letter => System.Text.Rune.IsControl(letter) ? " " : letter.ToString()));
         return string.Join(' ', words.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)) is { Length: > 0 } line
             ? line
             : null;
@@ -81,6 +105,7 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
 
     private static void ReadPerson(BatchEntry entry, BatchRow row)
     {
+        row.Kind = KindOf(Line(entry.Kind));
         if (row.Name.Length == 0)
         {
             throw Fault("The name is missing.");
@@ -113,13 +138,6 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
             throw Fault($"'{row.Username}' cannot be a username. {Usernames.Rule}");
         }
     }
-
-    private static BatchRowKind KindOf(string? text) => text?.ToLowerInvariant() switch
-    {
-        null or "account" or "ad" => BatchRowKind.Directory,
-        "vpn" => BatchRowKind.Vpn,
-        _ => throw Fault($"The kind must be account or vpn, not '{text}'."),
-    };
 
     private static bool? YesOrNo(string? text) => text?.ToLowerInvariant() switch
     {

@@ -1,9 +1,11 @@
+using Uar.Core.Rosters;
+
 namespace Uar.Core.Batches;
 
 /// <summary>What an admin asks for, as it was typed.</summary>
 public sealed record BatchOrder(string? Description, IReadOnlyList<BatchEntry> Entries)
 {
-    public const int MostEntries = 500;
+    public const int MostEntries = RosterFile.MostRows;
 
     /// <summary>The end of access for entries that name none.</summary>
     public string? Until { get; init; }
@@ -35,4 +37,7 @@ public sealed record BatchEntry(int Number, string? Name, string? Email)
     public string? Institution { get; init; }
 
     public string? Event { get; init; }
+
+    /// <summary>What the roster reader found wrong with it.</summary>
+    public string? Fault { get; init; }
 }

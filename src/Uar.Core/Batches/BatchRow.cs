@@ -31,7 +31,7 @@ public enum BatchRowState
 }
 
 /// <summary>One account or VPN record of a batch. It changes only together with its batch, whose revision settles races.</summary>
-[Index(nameof(BatchId), nameof(State))]
+[Index(nameof(BatchId), nameof(State), nameof(Kind), nameof(Number))]
 [Index(nameof(State))]
 [Index(nameof(Username))]
 [Index(nameof(Email))]

@@ -29,6 +29,8 @@ internal sealed class RunBatchHandler(
     AuditLog audit,
     TimeProvider clock) : JobHandler<RunBatch>
 {
+    private const int InvitationsAtATime = 500;
+
     protected override Task RunAsync(RunBatch job, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -142,9 +144,10 @@ internal sealed class RunBatchHandler(
         (batch.UpdatedAt, batch.Problem) = (clock.GetUtcNow(), null);
         batch.Turn++;
         var held = await Rows(batch, BatchRowState.Held).AnyAsync(ct);
-        if (!(held && batch.AllOrNothing))
+        if (!(held && batch.AllOrNothing) && await InviteAsync(batch, ct) == InvitationsAtATime)
         {
-            await InviteAsync(batch, ct);
+            journal.Continue(batch);
+            return;
         }
 
         if (held)
@@ -176,10 +179,11 @@ internal sealed class RunBatchHandler(
     }
 
     /// <summary>Only at the end, so that nobody hears of a batch that was stopped halfway.</summary>
-    private async Task InviteAsync(AccountBatch batch, CancellationToken ct)
+    private async Task<int> InviteAsync(AccountBatch batch, CancellationToken ct)
     {
         var rows = await Rows(batch, BatchRowState.Done).Include(row => row.Request!.Account)
-            .Where(row => row.Kind == BatchRowKind.Directory && row.InvitedAt == null && row.RequestId != null).ToListAsync(ct);
+            .Where(row => row.Kind == BatchRowKind.Directory && row.InvitedAt == null && row.RequestId != null)
+            .Take(InvitationsAtATime).ToListAsync(ct);
         foreach (var row in rows)
         {
             invitations.Send(row.Request!);
@@ -190,5 +194,7 @@ internal sealed class RunBatchHandler(
         {
             journal.Log(batch, "invitations_queued", $"Links to choose a password are on their way: {rows.Count}.");
         }
+
+        return rows.Count;
     }
 }

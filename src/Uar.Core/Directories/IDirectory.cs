@@ -26,6 +26,12 @@ public interface IDirectory
     /// <summary>True when anything in the whole domain holds this logon name, also outside the part that we search.</summary>
     Task<bool> IsNameTakenAsync(string username, CancellationToken ct);
 
+    /// <summary>Those of many lower-case names for which <see cref="IsNameTakenAsync"/> holds, in few calls.</summary>
+    Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct);
+
+    /// <summary>The accounts that have one of many lower-case addresses, in few calls.</summary>
+    Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct);
+
     /// <summary>The DNs of the account's groups, nested ones included.</summary>
     Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct);
 

@@ -22,6 +22,9 @@ public sealed class CsvExport(AuditLog audit, SiteSettings site)
 {
     private const int BufferSize = 16 * 1024;
 
+    /// <summary>Keeps a spreadsheet from running the text as a formula. The roster reader takes the apostrophe off again.</summary>
+    public static string Guarded(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text;
+
     /// <param name="name">The file's name, without its ending.</param>
     public async Task<CsvFile> WriteAsync<T>(
         string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
@@ -57,7 +60,7 @@ public sealed class CsvExport(AuditLog audit, SiteSettings site)
 
     private string TextOf(object? value) => value switch
     {
-        string text => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text,
+        string text => Guarded(text),
         DateTimeOffset time => TimeZoneInfo.ConvertTime(time, site.TimeZone).ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
         DateOnly day => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
         IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),

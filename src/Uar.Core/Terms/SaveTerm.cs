@@ -27,6 +27,41 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
         return new SavedTerm(term.Key, term.Name, term.FirstDay, term.LastDay, moved);
     }
 
+    /// <param name="term">Null for a new term.</param>
+    internal static (string Name, DateOnly First, DateOnly Last) Check(TermInput input, Term? term, List<Term> others)
+    {
+        var name = UserText.Required(input.Name ?? term?.Name, "name", LongestName, "Give the term a name, such as Spring 2027.")
+            .ReplaceLineEndings(" ");
+        var (first, last) = (Day(input.Start, term?.FirstDay, "start"), Day(input.End, term?.LastDay, "end"));
+        if (last < first)
+        {
+            throw RefusalException.Invalid("end", $"The end, {Text(last)}, is before the start, {Text(first)}.");
+        }
+
+        if (others.Find(other => other.FirstDay <= last && first <= other.LastDay) is { } overlapped)
+        {
+            throw RefusalException.Invalid(
+                first >= overlapped.FirstDay ? "start" : "end",
+                $"These dates overlap {overlapped.Name}, which runs from {Text(overlapped.FirstDay)} to {Text(overlapped.LastDay)}.");
+        }
+
+        return others.Exists(other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ? throw RefusalException.Invalid("name", $"There is already a term named {name}.")
+            : (name, first, last);
+    }
+
+    internal Term Save(string? key, TermInput input, IReadOnlyList<Term> terms)
+    {
+        var term = key is null ? null : terms.FirstOrDefault(each => each.Key == key) ?? throw RefusalException.NotFound("term");
+        var others = terms.Where(each => each != term).ToList();
+        var (name, first, last) = Check(input, term, others);
+        var before = term is null ? null : TermChanges.Snapshot(term);
+        term ??= db.Terms.Add(new Term { Key = NewKey(name, first, others), Name = name, FirstDay = first, LastDay = last }).Entity;
+        (term.Name, term.FirstDay, term.LastDay) = (name, first, last);
+        audit.Record(key is null ? "term.created" : "term.changed", new Target(Kinds.Term, term.Key), TermChanges.Snapshot(term), before);
+        return term;
+    }
+
     private static DateOnly Day(string? text, DateOnly? current, string field) => text is null && current is { } kept ? kept
         : DateOnly.TryParseExact(text?.Trim(), "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
             && day.Year is >= 2000 and < 2200 ? day
@@ -46,35 +81,4 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
 
     [GeneratedRegex("[^a-z0-9]+")]
     private static partial Regex NotInKeys();
-
-    private Term Save(string? key, TermInput input, IReadOnlyList<Term> terms)
-    {
-        var term = key is null ? null : terms.FirstOrDefault(each => each.Key == key) ?? throw RefusalException.NotFound("term");
-        var others = terms.Where(each => each != term).ToList();
-        var name = UserText.Required(input.Name ?? term?.Name, "name", LongestName, "Give the term a name, such as Spring 2027.")
-            .ReplaceLineEndings(" ");
-        var (first, last) = (Day(input.Start, term?.FirstDay, "start"), Day(input.End, term?.LastDay, "end"));
-        if (last < first)
-        {
-            throw RefusalException.Invalid("end", $"The end, {Text(last)}, is before the start, {Text(first)}.");
-        }
-
-        if (others.Find(other => other.FirstDay <= last && first <= other.LastDay) is { } overlapped)
-        {
-            throw RefusalException.Invalid(
-                first >= overlapped.FirstDay ? "start" : "end",
-                $"These dates overlap {overlapped.Name}, which runs from {Text(overlapped.FirstDay)} to {Text(overlapped.LastDay)}.");
-        }
-
-        if (others.Exists(other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
-        {
-            throw RefusalException.Invalid("name", $"There is already a term named {name}.");
-        }
-
-        var before = term is null ? null : TermChanges.Snapshot(term);
-        term ??= db.Terms.Add(new Term { Key = NewKey(name, first, others), Name = name, FirstDay = first, LastDay = last }).Entity;
-        (term.Name, term.FirstDay, term.LastDay) = (name, first, last);
-        audit.Record(key is null ? "term.created" : "term.changed", new Target(Kinds.Term, term.Key), TermChanges.Snapshot(term), before);
-        return term;
-    }
 }

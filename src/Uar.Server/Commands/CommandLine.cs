@@ -28,6 +28,7 @@ internal static class CommandLine
             AuditCommand.Create(),
             ImportCommand.Create(),
             PolicyCommand.Create(),
+            RosterCommand.Create(),
             new Command("admin", "Look after staff accounts, sign-in and API clients.")
             {
                 AdminCreateCommand.Create(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),

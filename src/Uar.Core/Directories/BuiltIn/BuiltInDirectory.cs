@@ -57,6 +57,16 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task<bool> IsNameTakenAsync(string username, CancellationToken ct) =>
         UseAsync(db => db.BuiltInUsers.AnyAsync(user => user.Username == Key(username), ct));
 
+    public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => await UseAsync(db =>
+        usernames.Select(Key).LookUpAsync(some => db.BuiltInUsers.Select(user => user.Username).Where(name => some.Contains(name)), ct));
+
+    public async Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct)
+    {
+        var users = await UseAsync(db => emails.Select(Key).LookUpAsync(
+            some => db.BuiltInUsers.Where(user => some.Contains(user.Email!)).Select(user => new { user.Email, user.Username }), ct));
+        return users.ConvertAll(user => (user.Email!, user.Username));
+    }
+
     public Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) => AboveAsync(account.Id, ct);
 
     public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct) =>

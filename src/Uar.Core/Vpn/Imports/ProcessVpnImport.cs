@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Storage;
@@ -11,78 +10,59 @@ public sealed record ImportResult(int Created, IReadOnlyList<string> Errors, int
 
 /// <summary>Makes a pending record of each matched row. Rows commit in groups, and a run that was cut off can be repeated.</summary>
 [Scoped]
-public sealed class ProcessVpnImport(
-    UarDb db, UnitOfWork work, Gate gate, VpnChanges changes, PendingRecordsMail mail, AuditLog audit, TimeProvider clock)
+public sealed class ProcessVpnImport(UarDb db, UnitOfWork work, Gate gate, Caller caller, ImportRecordMaker maker, TimeProvider clock)
 {
-    private const int RowsAtATime = 50;
+    public const int MostRowsWhileWaiting = 100;
 
-    public async Task<ImportResult> RunAsync(string importId, CancellationToken ct)
+    /// <summary>Returns when every row has been tried, however long that takes.</summary>
+    public async Task<ImportResult> RunAsync(string importId, CancellationToken ct) =>
+        await ProcessAsync(importId, (await RequireReadyAsync(importId, ct)).Admin);
+
+    /// <returns>Null for a long list, which is left to a job.</returns>
+    public async Task<ImportResult?> RunOrQueueAsync(string importId, CancellationToken ct)
     {
-        var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Vpn, importId), ct);
-        var ready = await db.ReadyRows(importId).OrderBy(row => row.Number).Select(row => row.Id).ToListAsync(ct);
-        if (ready.Count == 0)
+        var (admin, ready) = await RequireReadyAsync(importId, ct);
+        if (ready <= MostRowsWhileWaiting)
         {
-            throw await db.VpnImports.AnyAsync(import => import.Id == importId, ct)
-                ? new RefusalException(RefusalKind.Invalid, "No matched row is left to make a record of.")
-                : RefusalException.NotFound("import");
+            return await ProcessAsync(importId, admin);
         }
 
-        // A closed browser must not leave records that the faculty never hears of.
-        return await ProcessAsync(importId, ready, admin, CancellationToken.None);
-    }
-
-    private async Task<ImportResult> ProcessAsync(string importId, List<string> ready, Principal admin, CancellationToken ct)
-    {
-        var results = new List<(VpnImportRow Row, VpnRecord? Record)>();
-        foreach (var rowIds in ready.Chunk(RowsAtATime))
-        {
-            results.AddRange(await work.RunAsync(() => MakeRecordsAsync(importId, rowIds, admin, ct), ct));
-        }
-
-        var records = results.Select(result => result.Record).OfType<VpnRecord>().ToList();
-        var errors = results.Where(result => result.Record is null).Select(result => $"{result.Row.Username}: {result.Row.Error}").ToList();
-        return await work.RunAsync(
+        await work.RunAsync(
             async () =>
             {
-                var import = await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
-                var total = await db.VpnImportRows.CountAsync(row => row.ImportId == importId && row.RecordId != null, ct);
-                import.ProcessedAt = import.UpdatedAt;
-                import.State = total == 0 ? ImportState.Failed
-                    : await db.ReadyRows(importId).AnyAsync(ct) ? ImportState.Processing
-                    : ImportState.Completed;
-                audit.Record("vpn_import.processed", import.Target, new { import.FileName, created = records.Count, errors = errors.Count });
-                if (records.Count > 0)
+                if (await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct) is { MakingAfter: null } import)
                 {
-                    mail.Send(records, admin);
+                    (import.MakingAfter, import.State) = (0, ImportState.Processing);
+                    work.Enqueue(new MakeImportRecords(importId, After: 0, admin.Username, admin.Name, caller.Channel, ImportTally.None));
                 }
-
-                return new ImportResult(records.Count, errors, total);
             },
             ct);
+        return null;
     }
 
-    private async Task<List<(VpnImportRow Row, VpnRecord? Record)>> MakeRecordsAsync(
-        string importId, string[] rowIds, Principal admin, CancellationToken ct)
+    private async Task<(Principal Admin, int Ready)> RequireReadyAsync(string importId, CancellationToken ct)
     {
-        var import = await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
-        import.State = ImportState.Processing;
-        var results = new List<(VpnImportRow, VpnRecord?)>();
-        foreach (var row in await db.ReadyRows(importId).Where(row => rowIds.Contains(row.Id)).OrderBy(row => row.Number).ToListAsync(ct))
+        var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Vpn, importId), ct);
+        return await db.ReadyRows(importId).CountAsync(ct) is > 0 and var ready ? (admin, ready)
+            : await db.VpnImports.AnyAsync(import => import.Id == importId, ct)
+                ? throw new RefusalException(RefusalKind.Invalid, "No matched row is left to make a record of.")
+            : throw RefusalException.NotFound("import");
+    }
+
+    private async Task<ImportResult> ProcessAsync(string importId, Principal admin)
+    {
+        // A closed browser must not leave records that the faculty never hears of.
+        var ct = CancellationToken.None;
+        Task<VpnImport> ImportAsync() => db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
+
+        var (tally, errors, after) = (ImportTally.None, new List<string>(), int.MinValue);
+        while (await work.RunAsync(async () => await maker.MakeNextAsync(await ImportAsync(), after, admin, ct), ct) is [.., var last] rows)
         {
-            row.UpdatedAt = import.UpdatedAt;
-            try
-            {
-                var record = await changes.AddAsync(row.AsRecord(import), $"Imported from {import.FileName}", admin, ct);
-                (row.RecordId, row.RecordCreatedAt, row.Error) = (record.Id, record.CreatedAt, null);
-                results.Add((row, record));
-            }
-            catch (RefusalException refusal) when (refusal.Kind is RefusalKind.Invalid or RefusalKind.Conflict)
-            {
-                row.Error = refusal.Message;
-                results.Add((row, null));
-            }
+            (tally, after) = (tally.With(rows), last.Number);
+            errors.AddRange(rows.Where(row => row.RecordId is null).Select(row => $"{row.Username}: {row.Error}"));
         }
 
-        return results;
+        var total = await work.RunAsync(async () => await maker.FinishAsync(await ImportAsync(), tally, admin, ct), ct);
+        return new ImportResult(tally.Created, errors, total);
     }
 }

@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
@@ -11,6 +10,19 @@ namespace Uar.Core.Vpn.Imports;
 [Scoped]
 public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, TimeProvider clock)
 {
+    /// <summary>Rejects the rows that could not become a record of this portal. It stores nothing.</summary>
+    public async Task PreviewAsync(string? portal, Roster roster, CancellationToken ct)
+    {
+        var admin = await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
+        var (import, accepted) = (NewImport(VpnFields.Portal(portal), "", admin), roster.Accepted.ToList());
+        var rows = VpnRoster.EntriesOf(roster).Select(entry => RowOf(entry, import)).ToList();
+        await MarkAsync(rows, import, ct);
+        foreach (var (read, marked) in accepted.Zip(rows))
+        {
+            read.Error = marked.Error;
+        }
+    }
+
     public async Task<VpnImport> RunAsync(string? portal, string? fileName, IReadOnlyList<VpnEntry> entries, CancellationToken ct)
     {
         var admin = await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
@@ -19,16 +31,7 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
         return await work.RunAsync(
             async () =>
             {
-                var now = clock.GetUtcNow();
-                var import = db.VpnImports.Add(new VpnImport
-                {
-                    Portal = checkedPortal,
-                    FileName = name,
-                    ImportedBy = admin.Username,
-                    CreatedAt = now,
-                    UpdatedAt = now,
-                    ExpiresAt = now + VpnImport.Lifetime,
-                }).Entity;
+                var import = db.VpnImports.Add(NewImport(checkedPortal, name, admin)).Entity;
                 var rows = entries.Select(entry => RowOf(entry, import)).ToList();
                 await MarkAsync(rows, import, ct);
                 db.VpnImportRows.AddRange(rows);
@@ -44,11 +47,11 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
             ct);
     }
 
-    public static void RequireSize(IReadOnlyList<VpnEntry> entries)
+    private static void RequireSize(IReadOnlyList<VpnEntry> entries)
     {
-        if (entries.Count is 0 or > VpnImport.MostRows)
+        if (entries.Count is 0 or > RosterFile.MostRows)
         {
-            throw RefusalException.Invalid("file", $"An import takes 1 to {VpnImport.MostRows} rows; this has {entries.Count}.");
+            throw RefusalException.Invalid("file", $"An import takes 1 to {RosterFile.MostRows} rows; this has {entries.Count}.");
         }
     }
 
@@ -75,7 +78,7 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
         }
     }
 
-    private static string? Cell(string? text) => UserText.Optional(text, "file", TableReader.LongestCell);
+    private static string? Cell(string? text) => UserText.Optional(text, "file", RosterFile.LongestCell);
 
     private static string? FaultOf(VpnImportRow row, VpnImport import)
     {
@@ -90,10 +93,24 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
         }
     }
 
+    private VpnImport NewImport(string portal, string fileName, Principal admin)
+    {
+        var now = clock.GetUtcNow();
+        return new VpnImport
+        {
+            Portal = portal,
+            FileName = fileName,
+            ImportedBy = admin.Username,
+            CreatedAt = now,
+            UpdatedAt = now,
+            ExpiresAt = now + VpnImport.Lifetime,
+        };
+    }
+
     private async Task MarkAsync(List<VpnImportRow> rows, VpnImport import, CancellationToken ct)
     {
-        var names = rows.ConvertAll(row => row.Username);
-        var taken = await db.VpnRecords.Where(record => names.Contains(record.Username)).Select(record => record.Username).ToHashSetAsync(ct);
+        var names = db.VpnRecords.Select(record => record.Username);
+        var taken = (await rows.Select(row => row.Username).LookUpAsync(some => names.Where(name => some.Contains(name)), ct)).ToHashSet();
         var firstRows = new Dictionary<string, int>();
         foreach (var row in rows)
         {

@@ -21,8 +21,6 @@ public enum ImportState
 [Index(nameof(ExpiresAt))]
 public sealed class VpnImport : Revised
 {
-    public const int MostRows = 5000;
-
     public static readonly TimeSpan Lifetime = TimeSpan.FromDays(30);
 
     public string Id { get; init; } = Ids.New();
@@ -37,6 +35,9 @@ public sealed class VpnImport : Revised
 
     /// <summary>True while its rows are looked up in the directory.</summary>
     public bool IsProposing { get; set; }
+
+    /// <summary>While a job makes its records, the number of the last row that was tried.</summary>
+    public int? MakingAfter { get; set; }
 
     public string? Notes { get; set; }
 

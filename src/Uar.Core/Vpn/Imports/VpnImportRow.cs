@@ -22,7 +22,7 @@ public enum MatchState
 }
 
 [Index(nameof(ImportId), nameof(Number))]
-[Index(nameof(ImportId), nameof(State))]
+[Index(nameof(ImportId), nameof(State), nameof(Number))]
 public sealed class VpnImportRow : Revised
 {
     public string Id { get; init; } = Ids.New();

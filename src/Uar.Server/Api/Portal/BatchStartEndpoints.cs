@@ -1,6 +1,8 @@
 using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Batches;
 using Uar.Core.Errors;
+using Uar.Core.Rosters;
 using Uar.Core.Vpn;
 
 namespace Uar.Server.Api.Portal;
@@ -12,7 +14,8 @@ public sealed class BatchStartEndpoints : IEndpoints
 
     public void Map(IEndpointRouteBuilder api)
     {
-        var routes = api.MapGroup("/admin/batch-accounts").WithTags(BatchEndpoints.Tag);
+        var routes = api.MapGroup("/admin/batch-accounts").WithTags(BatchEndpoints.Tag)
+            .WithMetadata(new RequestSizeLimitAttribute(RosterFile.MostBytes));
         routes.MapPost("", StartFormBatchAsync).RenameFields(("ticket", "linkedTicketId"), ("rows", "adAccounts"))
             .WithSummary("Make accounts and VPN records with given names: all of them or none");
         routes.MapPost("/create", StartGuestBatchAsync).RenameFields(("until", "accountExpiresAt"), ("rows", "accounts"))

@@ -16,7 +16,7 @@ public sealed class VpnImportEndpoints : IEndpoints
             .RenameFields(("portal", "portalType"), ("file", "records"), ("directoryUsername", "adUsername"));
         routes.MapGet("", ListAsync).WithSummary("List the imports that have not expired, newest first");
         routes.MapPost("", StoreAsync).WithSummary("Store a list of VPN users")
-            .WithMetadata(new RequestSizeLimitAttribute(2 * TableReader.LargestFile));
+            .WithMetadata(new RequestSizeLimitAttribute(2 * RosterFile.MostBytes));
         routes.MapPost("/match", MatchAsync).WithSummary("Match a row with a directory account");
         routes.MapPatch("/match", MarkAsync).WithSummary("Accept a row's proposed match, or leave the row out");
         routes.MapPost("/process", ProcessAsync).WithSummary("Make a pending VPN record of each matched row");

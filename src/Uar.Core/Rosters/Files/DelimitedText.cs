@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace Uar.Core.Rosters.Files;
+
+/// <summary>Reads CSV and TSV, as spreadsheets save or copy them.</summary>
+internal static partial class DelimitedText
+{
+    private const int CharactersSampled = 64 * 1024;
+
+    // In a tie the earlier wins, because text holds commas more often than tabs.
+    private static readonly char[] Separators = ['\t', ';', ',', '|'];
+
+    public static Sheet Read(string text, Func<IReadOnlyList<SheetRow>, int> fit)
+    {
+        // A spreadsheet does not show the line that names the separator, so it does not count as a row.
+        var named = SeparatorLine().Match(text);
+        text = text[named.Length..];
+        var separator = named.Success ? named.Groups[1].Value[0] : Separators.MaxBy(each =>
+        {
+            var rows = RowsOf(text[..Math.Min(text.Length, CharactersSampled)], each, trial: true).Take(Sheet.TopRows).ToList();
+            return rows.Count == 0 ? (int.MaxValue, 0) : (fit(rows), EvenRows(rows));
+        });
+        return new Sheet("", [.. RowsOf(text, separator, trial: false).Take(Sheet.RowsRead)]) { CellsCanShift = separator != '\t' };
+    }
+
+    /// <summary>How many rows split into the same number of cells. None, if most do not split: those are names like "Chen, Wei".</summary>
+    private static int EvenRows(List<SheetRow> rows) =>
+        rows.Where(row => row.Width > 1).CountBy(row => row.Width).Select(same => same.Value).DefaultIfEmpty().Max() is var even
+            && (even > 1 || rows[0].Width > 1) ? even : 0;
+
+    private static IEnumerable<SheetRow> RowsOf(string text, char separator, bool trial)
+    {
+        string? brokenCell = null;
+        var configuration = new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = separator.ToString(),
+            IgnoreBlankLines = false,
+            TrimOptions = TrimOptions.Trim,
+
+            // A quote inside a cell, as in 5" disk, is only text.
+            BadDataFound = bad => brokenCell = bad.Field.TrimStart().StartsWith('"') ? bad.Field : brokenCell,
+        };
+        using var parser = new CsvParser(new StringReader(text), configuration);
+        while (parser.Read())
+        {
+            brokenCell = null;
+            var cells = parser.Record!;
+            if (!trial && brokenCell is not null && brokenCell.AsSpan().TrimEnd().ContainsAny('\r', '\n'))
+            {
+                throw RosterFile.Refusal($"Row {parser.Row} has a quote that is never closed, which would swallow the rows after it.");
+            }
+
+            var fault = brokenCell is null ? null : "A cell opens with a quote but does not end with one.";
+            if (cells is not [['`', '`', '`', ..]] && SheetRow.Of(parser.Row, cells, fault) is { } row)
+            {
+                yield return row;
+            }
+        }
+    }
+
+    [GeneratedRegex("""\A"?sep=([\t;,|:^~#])"?[\t;, ]*(?:\r\n|\r|\n)""", RegexOptions.IgnoreCase)]
+    private static partial Regex SeparatorLine();
+}
