@@ -18,8 +18,10 @@ public sealed record BatchPlan(string Description, string? TicketId, bool AllOrN
 
     /// <summary>Differs when anything that a preview shows differs.</summary>
     public string Fingerprint => Secrets.Hash(StoredJson.Write(
-        Rows.Select(row => new { row.Kind, row.Name, row.Email, row.Username, row.IsInternal, row.Portal, row.Until, Ready = row.Error is null })
-            .ToList()));
+        Rows.Select(row => new object?[]
+        {
+            row.Kind, row.Name, row.Email, row.Username, row.IsInternal, row.Portal, row.Until, row.Institution, row.Event, row.Error is null,
+        }).ToList()));
 }
 
 /// <summary>Works out what an order would make: each row's username and end, or what speaks against it. It only reads.</summary>

@@ -20,6 +20,11 @@ document.addEventListener("submit", (event) => {
     return;
   }
 
+  // A download leaves the page where it is, and its other buttons must go on working.
+  if (event.submitter?.hasAttribute("data-downloads")) {
+    return;
+  }
+
   if (form.hasAttribute("aria-busy")) {
     event.preventDefault();
     return;

@@ -8,7 +8,7 @@ namespace Uar.Tests.Batches;
 public sealed partial class BatchTests
 {
     [Fact]
-    public async Task An_admin_uploads_a_list_mends_it_watches_the_batch_run_and_undoes_it()
+    public async Task An_admin_uploads_a_list_settles_its_columns_and_dates_mends_it_watches_the_batch_run_and_undoes_it()
     {
         await using var context = await TestBrowser.NewContextAsync(Site.Url);
         var cookies = (await Campus.As("admin")).Cookies.GetAllCookies();
@@ -21,22 +21,39 @@ public sealed partial class BatchTests
         await Assertions.Expect(page.Field("Name").First).ToHaveValueAsync("Ty Ped");
         await page.AssertUsableAsync();
 
-        const string Rows = "First name;Last name;E-Mail;Room\r\nZoë;Müller;zoe@college.test;1\r\nWei;Chen;wei(at)college.test;2\r\n";
+        var year = Site.Clock.GetUtcNow().Year + 1;
+        var rows = $"First name;Last name;E-Mail;Leaves;Room\r\nZoë;Müller;zoe@college.test;01/02/{year};1\r\n"
+            + $"Wei;Chen;wei(at)college.test;01/02/{year};2\r\nZoë;Müller;ZOE@college.test;;3\r\n";
+        Task UploadAsync(string name, string text) => page.Locator("[name=file]")
+            .SetInputFilesAsync(new FilePayload { Name = name, MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(text) });
         await page.GetByRole(AriaRole.Link, new() { Name = "Upload or paste" }).ClickAsync();
-        await page.Field("CSV file")
-            .SetInputFilesAsync(new FilePayload { Name = "guests.csv", MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(Rows) });
+        await UploadAsync("guests.csv", rows);
         await page.Field("Purpose").FillAsync("Robotics <b>day</b>");
         await page.Field("Last day").FillAsync(Campus.NextMonth());
         await page.Button("Preview").ClickAsync();
-        await page.SaysAsync("1 of 2 rows ready");
-        await page.SaysAsync("These columns are not used: Room.");
+        await page.SaysAsync("These columns are not used: Leaves, Room.");
+
+        await page.Field("Leaves").SelectOptionAsync(new SelectOptionValue { Label = "Last day" });
+        await page.Button("Start with 1 row").ClickAsync();
+        await page.SaysAsync("Nothing was done");
+        await page.SaysAsync($"can be 1 Feb {year} or 2 Jan {year}");
+        await Assertions.Expect(page.Locator("[name=dayOrder]:checked, [name=previewed]")).ToHaveCountAsync(0);
+        await page.AssertUsableAsync();
+        await page.GetByLabel("Day first").CheckAsync();
+        await page.Button("Update the preview").ClickAsync();
+        await page.SaysAsync("2 rows rejected, with 1 duplicate");
+        await Assertions.Expect(page.Locator("#rejected td:nth-child(-n+2)"))
+            .ToHaveTextAsync(["3", "'wei(at)college.test' is not one e-mail address.", "4", "Duplicate: row 2 has the same address."]);
         await page.AssertUsableAsync();
 
-        var text = page.Field("Rows from the file");
-        await text.FillAsync((await text.InputValueAsync()).Replace("(at)", "@", StringComparison.Ordinal));
+        // The mended rows come back with what was settled, so neither question is asked again.
+        var download = await page.RunAndWaitForDownloadAsync(() => page.Button("Download the rejected rows").ClickAsync());
+        var rejected = await File.ReadAllTextAsync(await download.PathAsync(), TestContext.Current.CancellationToken);
+        await UploadAsync("mended.csv", rejected.Replace("(at)", "@", StringComparison.Ordinal));
         await page.Button("Start with 1 row").ClickAsync();
         await page.SaysAsync("nothing was started");
-        var (reached, released) = HoldUp("wei");
+        await page.SaysAsync($"Guest account wei, until 1 Feb {year}");
+        var (reached, released) = HoldUp("zoe");
         await page.Button("Start with 2 rows").ClickAsync();
         await reached;
         await page.SaysAsync("1 waiting, 1 made");

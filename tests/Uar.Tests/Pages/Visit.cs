@@ -31,6 +31,18 @@ public sealed record Visit(TestClient Client, string Url, Reply Reply)
     public async Task<Visit> SubmitAsync(params (string Name, string Value)[] typed) =>
         await FollowAsync(Client, Url, await PostAsync(typed));
 
+    /// <summary>Submits the main form with this file chosen.</summary>
+    public async Task<Visit> UploadAsync(string field, string fileName, byte[] bytes)
+    {
+        using var body = new MultipartFormDataContent { { new ByteArrayContent(bytes), field, fileName } };
+        foreach (var (name, value) in Entries().Where(entry => entry.Name != field))
+        {
+            body.Add(new StringContent(value), name);
+        }
+
+        return await FollowAsync(Client, Url, await Client.SendAsync(HttpMethod.Post, Url, body, ("Sec-Fetch-Site", "same-origin")));
+    }
+
     /// <param name="from">The browser's own word on where the form was: its Sec-Fetch-Site header.</param>
     public async Task<Reply> PostAsync((string Name, string Value)[] typed, string from = "same-origin")
     {

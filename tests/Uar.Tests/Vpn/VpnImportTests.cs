@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Rosters;
 using Uar.Core.Vpn;
@@ -22,9 +21,9 @@ public sealed class VpnImportTests(VpnSite vpn)
     [InlineData("ID;First name;Last name;E-Mail\nada;King,;Ada;ada@example.edu")]
     public void Columns_are_found_by_their_headings_in_real_CSV_and_TSV(string file)
     {
-        var table = TableReader.Read(Encoding.UTF8.GetBytes(file));
+        var roster = RosterReader.Read(RosterFile.Pasted(file), VpnRoster.Kind);
 
-        var entry = Assert.Single(VpnColumns.Guess(table).Read(table));
+        var entry = Assert.Single(VpnRoster.EntriesOf(roster));
 
         Assert.Equal((2, "ada", "King, Ada", "ada@example.edu"), (entry.Number, entry.Username, entry.Name, entry.Email));
     }

@@ -29,8 +29,8 @@ public sealed class VpnPageTests(VpnSite vpn)
         await SeeAsync("Guests need only an address");
         var file = "User,Who,Mail\nweb-one,\"Dent, Stu\",student@example.edu\nweb-two,Second,\n"u8.ToArray();
         await page.Locator("[name=file]").SetInputFilesAsync(new FilePayload { Name = "web.csv", MimeType = "text/csv", Buffer = file });
-        await PressAsync("Read the file");
-        await page.GetByLabel("Name", new() { Exact = true }).SelectOptionAsync(new SelectOptionValue { Label = "Who" });
+        await PressAsync("Preview");
+        await page.GetByLabel("Who", new() { Exact = true }).SelectOptionAsync(new SelectOptionValue { Label = "Name" });
         await PressAsync("Update the preview");
         await SeeAsync("Dent, Stu");
         await PressAsync("Store 2 rows");

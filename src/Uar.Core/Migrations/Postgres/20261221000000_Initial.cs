@@ -817,6 +817,7 @@ namespace Uar.Core.Migrations.Postgres
                     ImportedBy = table.Column<string>(type: "text", nullable: false),
                     State = table.Column<string>(type: "text", nullable: false),
                     IsProposing = table.Column<bool>(type: "boolean", nullable: false),
+                    MakingAfter = table.Column<int>(type: "integer", nullable: true),
                     Notes = table.Column<string>(type: "text", nullable: true),
                     CreatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
                     UpdatedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
@@ -1737,9 +1738,9 @@ namespace Uar.Core.Migrations.Postgres
                 columns: new[] { "BatchId", "At" });
 
             migrationBuilder.CreateIndex(
-                name: "IX_BatchRows_BatchId_State",
+                name: "IX_BatchRows_BatchId_State_Kind_Number",
                 table: "BatchRows",
-                columns: new[] { "BatchId", "State" });
+                columns: new[] { "BatchId", "State", "Kind", "Number" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_BatchRows_ClaimedEmail",
@@ -2292,9 +2293,9 @@ namespace Uar.Core.Migrations.Postgres
                 columns: new[] { "ImportId", "Number" });
 
             migrationBuilder.CreateIndex(
-                name: "IX_VpnImportRows_ImportId_State",
+                name: "IX_VpnImportRows_ImportId_State_Number",
                 table: "VpnImportRows",
-                columns: new[] { "ImportId", "State" });
+                columns: new[] { "ImportId", "State", "Number" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_VpnImports_CreatedAt",

@@ -616,10 +616,10 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("Username");
 
-                    b.HasIndex("BatchId", "State");
-
                     b.HasIndex("ClaimedUsername", "Kind")
                         .IsUnique();
+
+                    b.HasIndex("BatchId", "State", "Kind", "Number");
 
                     b.ToTable("BatchRows");
                 });
@@ -2997,6 +2997,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("IsProposing")
                         .HasColumnType("boolean");
 
+                    b.Property<int?>("MakingAfter")
+                        .HasColumnType("integer");
+
                     b.Property<string>("Notes")
                         .HasColumnType("text");
 
@@ -3109,7 +3112,7 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("ImportId", "Number");
 
-                    b.HasIndex("ImportId", "State");
+                    b.HasIndex("ImportId", "State", "Number");
 
                     b.ToTable("VpnImportRows");
                 });

@@ -815,6 +815,7 @@ namespace Uar.Core.Migrations.Sqlite
                     ImportedBy = table.Column<string>(type: "TEXT", nullable: false),
                     State = table.Column<string>(type: "TEXT", nullable: false),
                     IsProposing = table.Column<bool>(type: "INTEGER", nullable: false),
+                    MakingAfter = table.Column<int>(type: "INTEGER", nullable: true),
                     Notes = table.Column<string>(type: "TEXT", nullable: true),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
@@ -1735,9 +1736,9 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: new[] { "BatchId", "At" });
 
             migrationBuilder.CreateIndex(
-                name: "IX_BatchRows_BatchId_State",
+                name: "IX_BatchRows_BatchId_State_Kind_Number",
                 table: "BatchRows",
-                columns: new[] { "BatchId", "State" });
+                columns: new[] { "BatchId", "State", "Kind", "Number" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_BatchRows_ClaimedEmail",
@@ -2290,9 +2291,9 @@ namespace Uar.Core.Migrations.Sqlite
                 columns: new[] { "ImportId", "Number" });
 
             migrationBuilder.CreateIndex(
-                name: "IX_VpnImportRows_ImportId_State",
+                name: "IX_VpnImportRows_ImportId_State_Number",
                 table: "VpnImportRows",
-                columns: new[] { "ImportId", "State" });
+                columns: new[] { "ImportId", "State", "Number" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_VpnImports_CreatedAt",

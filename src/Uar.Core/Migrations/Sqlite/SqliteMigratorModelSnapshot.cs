@@ -606,10 +606,10 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("Username");
 
-                    b.HasIndex("BatchId", "State");
-
                     b.HasIndex("ClaimedUsername", "Kind")
                         .IsUnique();
+
+                    b.HasIndex("BatchId", "State", "Kind", "Number");
 
                     b.ToTable("BatchRows");
                 });
@@ -2985,6 +2985,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("IsProposing")
                         .HasColumnType("INTEGER");
 
+                    b.Property<int?>("MakingAfter")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("Notes")
                         .HasColumnType("TEXT");
 
@@ -3097,7 +3100,7 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("ImportId", "Number");
 
-                    b.HasIndex("ImportId", "State");
+                    b.HasIndex("ImportId", "State", "Number");
 
                     b.ToTable("VpnImportRows");
                 });

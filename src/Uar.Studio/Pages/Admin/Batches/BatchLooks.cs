@@ -31,9 +31,6 @@ public static class BatchLooks
         _ => new("Skipped", "state"),
     };
 
-    public static BatchLook Checked(BatchRow row) =>
-        row.Error is null ? new("Ready", "state state-good") : new("Cannot be made", "state state-bad");
-
     public static string AccessOf(BatchRow row) =>
         row.Kind == BatchRowKind.Vpn ? $"VPN {row.Portal}" : row.IsInternal ? "Campus account" : "Guest account";
 

@@ -1,105 +1,72 @@
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Authorization;
 using Uar.Core.Batches;
-using Uar.Core.Errors;
 using Uar.Core.Rosters;
-using Uar.Studio.Shell;
-using Uar.Studio.Staff;
+using Uar.Core.Settings;
+using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Batches;
 
-// Well above the reader's limit, so that a file which is too large gets the reader's message and the form back.
-[RequestSizeLimit(8 * TableReader.LargestFile)]
-public sealed class NewModel(StartBatch start, Gate gate) : StudioPage
+public sealed class NewModel(StartBatch start, SiteSettings site) : RosterPage(BatchRoster.Kind, Target.All(Kinds.Batch))
 {
     public const int RowsAtATime = 5;
     public const int MostTypedRows = 100;
 
     private int _addedRows;
+    private BatchPlan? _plan;
 
     public bool TypesRows => Request.Query["enter"] == "rows";
 
-    public string Address => $"{ListModel.Address}/new?enter={(TypesRows ? "rows" : "table")}";
+    public int TypedRows => Math.Clamp(Form["name"].Count + _addedRows, RowsAtATime, MostTypedRows);
 
-    public int TypedRows => Math.Clamp((Request.Typed()?["name"].Count ?? 0) + _addedRows, RowsAtATime, MostTypedRows);
+    public override RosterConfirmation Confirmation => _plan!.AllOrNothing && Ready < _plan.Rows.Count
+        ? new(null, "", "This batch is all or nothing, so it cannot start while a row is rejected.")
+        : new("Start", $"Start with {RosterText.Count(Ready, "row")}", "The access is given in your name. You can undo the batch later.");
 
-    /// <summary>An uploaded file's rows. They take the place of what was pasted, as a browser cannot be handed a file back.</summary>
-    public string? Uploaded { get; private set; }
-
-    public IReadOnlyList<string> IgnoredColumns { get; private set; } = [];
-
-    public BatchPlan? Plan { get; private set; }
-
-    public string? Typed(string name, int index = 0) => Request.Typed()?[name].ElementAtOrDefault(index);
-
-    public async Task OnPostPreviewAsync(CancellationToken ct) => Plan = await start.PreviewAsync(await ReadAsync(ct), ct);
+    public override string Fingerprint => _plan!.Fingerprint;
 
     public void OnPostMoreRows() => _addedRows = RowsAtATime;
 
-    public async Task<IActionResult> OnPostStartAsync(string? previewed, CancellationToken ct)
+    public async Task<IActionResult> OnPostStartAsync(CancellationToken ct)
     {
-        var order = await ReadAsync(ct);
-        try
+        var batch = await start.RunAsync(OrderOf(await SettledRowsAsync(ct)), Typed("previewed") ?? "", ct);
+        return LocalRedirect($"{ListModel.Address}/{batch.Id}");
+    }
+
+    protected override async Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct)
+    {
+        _plan = await start.PreviewAsync(OrderOf(rows), ct);
+        foreach (var (row, planned) in rows.Zip(_plan.Rows))
         {
-            return LocalRedirect($"{ListModel.Address}/{(await start.RunAsync(order, previewed, ct)).Id}");
-        }
-        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Conflict)
-        {
-            Plan = await start.PreviewAsync(order, ct);
-            throw;
+            var end = planned.Until is { } until ? $", until {site.FormatEnd(until)}" : null;
+            (row.Error, row.Outcome) = (planned.Error, $"{BatchLooks.AccessOf(planned)} {planned.Username}{end}");
         }
     }
 
-    protected override Task LoadAsync(CancellationToken ct) => gate.RequireAsync(Actions.Manage, Target.All(Kinds.Batch), ct);
+    protected override IReadOnlyList<RosterRow>? ReadRows() => TypesRows
+        ? [.. Enumerable.Range(0, Form["name"].Count).Select(TypedRow).Where(row => row.Cells.Any(cell => cell.Length > 0))]
+        : base.ReadRows();
 
-    private async Task<BatchOrder> ReadAsync(CancellationToken ct)
+    private BatchOrder OrderOf(IReadOnlyList<RosterRow> rows) => new(Typed("description"), [.. rows.Select(BatchRoster.EntryOf)])
     {
-        await LoadAsync(ct);
-        return new BatchOrder(Typed("description"), TypesRows ? TypedEntries() : await TableEntriesAsync(ct))
+        Until = Typed("until"),
+        Ticket = Typed("ticket"),
+        AllOrNothing = Typed("allOrNothing") == "true",
+    };
+
+    private RosterRow TypedRow(int index)
+    {
+        string Cell(string name) => Typed(name, index)?.Trim() ?? "";
+        var access = Cell("access").Split(':');
+        return new RosterRow(index + 1, [Cell("name"), Cell("email"), Cell("username")])
         {
-            Until = Typed("until"),
-            Ticket = Typed("ticket"),
-            AllOrNothing = Typed("allOrNothing") == "true",
+            ["name"] = Cell("name"),
+            ["email"] = Cell("email"),
+            ["username"] = Cell("username"),
+            ["expires"] = Cell("end"),
+            ["kind"] = access[0] == "account" ? null : access[0],
+            ["internal"] = access is ["account", var isInternal] ? isInternal : null,
+            ["portal"] = access is ["vpn", var portal] ? portal : null,
         };
-    }
-
-    private List<BatchEntry> TypedEntries()
-    {
-        var entries = Enumerable.Range(0, Request.Typed()?["name"].Count ?? 0).Select(index =>
-        {
-            var access = (Typed("access", index) ?? "").Split(':');
-            return new BatchEntry(index + 1, Typed("name", index), Typed("email", index))
-            {
-                Username = Typed("username", index),
-                Until = Typed("end", index),
-                Kind = access[0],
-                Internal = access is ["account", var isInternal] ? isInternal : null,
-                Portal = access is ["vpn", var portal] ? portal : null,
-            };
-        });
-        return [.. entries.Where(entry => !string.IsNullOrWhiteSpace(entry.Name + entry.Email + entry.Username))];
-    }
-
-    private async Task<IReadOnlyList<BatchEntry>> TableEntriesAsync(CancellationToken ct)
-    {
-        var file = Request.Typed()?.Files["file"];
-        if (file is null && string.IsNullOrWhiteSpace(Typed("pasted")))
-        {
-            throw RefusalException.Invalid("pasted", "Choose a file, or paste the rows here.");
-        }
-
-        var table = file is null ? TableReader.Read(Typed("pasted")!) : TableReader.Read(await BytesOfAsync(file, ct));
-        Uploaded = file is null ? null : BatchTable.TextOf(table);
-        (var entries, IgnoredColumns) = BatchTable.Read(table, file is null ? "pasted" : "file");
-        return entries;
-    }
-
-    private static async Task<byte[]> BytesOfAsync(IFormFile file, CancellationToken ct)
-    {
-        var bytes = file.Length > TableReader.LargestFile ? throw TableReader.TooLarge("file") : new byte[file.Length];
-        await using var stream = file.OpenReadStream();
-        await stream.ReadExactlyAsync(bytes, ct);
-        return bytes;
     }
 }

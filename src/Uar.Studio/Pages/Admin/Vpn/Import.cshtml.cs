@@ -34,7 +34,11 @@ public sealed class ImportModel(
 
     public async Task<IActionResult> OnPostProcessAsync(CancellationToken ct)
     {
-        var result = await process.RunAsync(Id, ct);
+        if (await process.RunOrQueueAsync(Id, ct) is not { } result)
+        {
+            return LocalRedirect(Here());
+        }
+
         var failed = result.Errors.Count == 0 ? null : $" {VpnLooks.Count(result.Errors.Count, "row")} failed; the list says why.";
         return RedirectWithNotice(Here(), $"{VpnLooks.Count(result.Created, "pending record")} made.{failed}");
     }

@@ -1,63 +1,25 @@
-using System.Buffers.Text;
-using System.Globalization;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
+using Uar.Core.Authorization;
 using Uar.Core.Rosters;
 using Uar.Core.Vpn.Imports;
-using Uar.Studio.Shell;
+using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 
-// Well above the reader's limit, so that a file which is too large gets the reader's message and the form back.
-[RequestSizeLimit(8 * TableReader.LargestFile)]
-public sealed class ImportNewModel(StoreVpnImport store) : VpnPage
+public sealed class ImportNewModel(StoreVpnImport store) : RosterPage(VpnRoster.Kind, Target.All(Kinds.Vpn))
 {
-    public const int RowsPreviewed = 10;
+    public override RosterConfirmation Confirmation => new(
+        "Store", $"Store {RosterText.Count(Ready, "row")} for review", $"For the {Typed("portal")} portal. No record is made yet.");
 
-    /// <summary>The file travels with the preview's form, as a browser cannot be handed one back.</summary>
-    public string? Carried { get; private set; }
+    public override string Fingerprint => base.Fingerprint + Typed("portal");
 
-    public string? FileName { get; private set; }
-
-    public Table? Table { get; private set; }
-
-    public VpnColumns? Columns { get; private set; }
-
-    public IReadOnlyList<VpnEntry> Entries { get; private set; } = [];
-
-    public async Task OnPostAsync(CancellationToken ct)
+    public async Task<IActionResult> OnPostStoreAsync(CancellationToken ct)
     {
-        await RequireManagerAsync(ct);
-        var file = Request.Typed()?.Files["file"] ?? throw RefusalException.Invalid("file", "Choose a file.");
-        var bytes = file.Length > TableReader.LargestFile ? throw TableReader.TooLarge("file") : new byte[file.Length];
-        await using var stream = file.OpenReadStream();
-        await stream.ReadExactlyAsync(bytes, ct);
-        var table = TableReader.Read(bytes);
-        Columns = VpnColumns.Guess(table);
-        Entries = Columns.Read(table);
-        StoreVpnImport.RequireSize(Entries);
-        (Table, Carried, FileName) = (table, Base64Url.EncodeToString(bytes), file.FileName);
+        var list = await ConfirmedAsync(ct);
+        var import = await store.RunAsync(Typed("portal"), list.File.Name, VpnRoster.EntriesOf(list.Roster), ct);
+        return LocalRedirect($"{VpnPage.Imports}/{import.Id}");
     }
 
-    public async Task OnPostPreviewAsync(CancellationToken ct)
-    {
-        await RequireManagerAsync(ct);
-        (Carried, FileName) = (Typed("carried") ?? "", Typed("fileName"));
-        Table = TableReader.Read(Base64Url.IsValid(Carried) ? Base64Url.DecodeFromChars(Carried) : []);
-        Columns = new VpnColumns(
-            Column("usernameColumn"), Column("nameColumn"), Column("surnameColumn"), Column("emailColumn"), Column("notesColumn"));
-        Entries = Columns.Read(Table);
-    }
-
-    public async Task<IActionResult> OnPostStoreAsync(string? portal, CancellationToken ct)
-    {
-        await OnPostPreviewAsync(ct);
-        return LocalRedirect($"{Imports}/{(await store.RunAsync(portal, FileName, Entries, ct)).Id}");
-    }
-
-    protected override Task LoadAsync(CancellationToken ct) => RequireManagerAsync(ct);
-
-    private string? Typed(string name) => Request.Typed()?[name].FirstOrDefault();
-
-    private int? Column(string name) => int.TryParse(Typed(name), CultureInfo.InvariantCulture, out var index) ? index : null;
+    protected override Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct) =>
+        store.PreviewAsync(Typed("portal"), Posted!.Roster, ct);
 }

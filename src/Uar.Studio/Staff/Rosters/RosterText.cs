@@ -1,0 +1,22 @@
+using System.Globalization;
+using Uar.Core.Rosters;
+using Uar.Core.Settings;
+
+namespace Uar.Studio.Staff.Rosters;
+
+public static class RosterText
+{
+    public static string Number(int number) => number.ToString("N0", CultureInfo.InvariantCulture);
+
+    public static string Count(int number, string noun) => $"{Number(number)} {noun}{(number == 1 ? "" : "s")}";
+
+    /// <summary>Keeps a page small whatever the cells hold.</summary>
+    public static string? Cut(string? text, int most = 80) =>
+        text?.Length > most ? $"{text[..(char.IsHighSurrogate(text[most - 1]) ? most - 1 : most)]}…" : text;
+
+    /// <summary>A day has its month in words, so that one sees how it was read.</summary>
+    public static string? ValueOf(RosterRow row, RosterColumn column) =>
+        column.Type == CellType.Day && DateOnly.TryParseExact(row[column.Key], "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
+            ? SiteSettings.FormatDay(day)
+            : Cut(row[column.Key]);
+}
