@@ -24,18 +24,19 @@ public sealed class RenewalOpener(
 {
     private const string ShippedWorkflow = "renewal";
 
-    public async Task OpenAsync(Grant grant, CancellationToken ct)
+    /// <returns>Null when there is nothing to ask the sponsor.</returns>
+    public async Task<Run?> OpenAsync(Grant grant, CancellationToken ct)
     {
         // Races with an early end, which would otherwise find no renewal to stop.
         grant.Touch();
         if (grant.EndedEarly || await db.Requests.AnyAsync(each => each.RenewsGrantId == grant.Id, ct) || await IsCarriedOnAsync(grant, ct))
         {
-            return;
+            return null;
         }
 
         if (await db.Resources.FindAsync([grant.ResourceKey], ct) is { RetiredAt: not null })
         {
-            return;
+            return null;
         }
 
         var definition = await WorkflowForAsync(grant, ct);
@@ -61,7 +62,7 @@ public sealed class RenewalOpener(
         if (HasClosed(run))
         {
             db.Instances.Remove(run.Instance);
-            return;
+            return null;
         }
 
         db.Requests.Add(request);
@@ -71,6 +72,7 @@ public sealed class RenewalOpener(
             request.Target,
             new { request.Workflow, version = definition.Number, resource = request.ResourceKey, request.Email, renews = grant.Id });
         await engine.StartAsync(run, ct);
+        return run;
     }
 
     private Task<bool> IsCarriedOnAsync(Grant grant, CancellationToken ct) => db.Grants.AnyAsync(
@@ -79,7 +81,7 @@ public sealed class RenewalOpener(
         ct);
 
     /// <summary>One that is drawn for the resource comes before the general one.</summary>
-    private async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) => (await definitions.AllLatestAsync(ct))
+    internal async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) => (await definitions.AllLatestAsync(ct))
         .Where(each => each.Process.Start.Trigger == Triggers.RenewalDue)
         .Where(each => (each.Process.Start.Resource ?? grant.ResourceKey) == grant.ResourceKey)
         .OrderBy(each => (each.Process.Start.Resource is null, each.Process.Key != ShippedWorkflow)).FirstOrDefault()

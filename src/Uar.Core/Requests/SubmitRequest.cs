@@ -74,6 +74,8 @@ public sealed class SubmitRequest(
         return new Submission(isRepeat && !mayKnow ? Ids.New() : id, requester is null, email, isRepeat && mayKnow);
     }
 
+    internal static string DuplicateKeyOf(string workflow, string? resource, string? asker) => Secrets.Hash($"{workflow}\n{resource}\n{asker}");
+
     private async Task ScreenAsync(ProcessModel process, string? humanToken, CancellationToken ct)
     {
         foreach (var first in process.Outgoing(process.Start.Id).Select(flow => process[flow.Target]).OfType<ServiceTask>())
@@ -124,7 +126,7 @@ public sealed class SubmitRequest(
             : (form.Answers.GetValueOrDefault(SponsorRules.Field) as string)?.ToLowerInvariant();
         var linksProfile = definition.Process.Start.Trigger == Triggers.ProfileForm;
         var asker = requester is null ? email : requester.DirectoryId + (linksProfile ? null : sponsor ?? answers);
-        var duplicateKey = Secrets.Hash($"{key}\n{form.ResourceKey}\n{asker}");
+        var duplicateKey = DuplicateKeyOf(key, form.ResourceKey, asker);
         if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier
             && !(linksProfile && await repeats.GivesWayAsync(earlier, email!, ct)))
         {

@@ -70,7 +70,7 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
     private static string Text(DateOnly day) => day.ToString("d MMM yyyy", CultureInfo.InvariantCulture);
 
     /// <summary>Safe in a group's name and a path, and never the key of a calendar quarter.</summary>
-    private static string NewKey(string name, DateOnly first, List<Term> others)
+    internal static string NewKey(string name, DateOnly first, List<Term> others)
     {
         var slug = NotInKeys().Replace(name.ToLowerInvariant(), "-").Trim('-');
         slug = slug.Length == 0 || TermCalendar.IsQuarterKey(slug)

@@ -32,9 +32,7 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
                 var term = change(before.Defined);
 
                 var plan = await alignment.PlanAsync(ct);
-                await RequireWithinLimitsAsync(plan, ct);
-                await RequireNoGapAsync(plan, ct);
-                RequireConfirmation(plan, confirmed);
+                await CheckAsync(plan, confirmed, ct);
                 var moved = plan.Places.Count(place => place.IsMove);
                 await alignment.ApplyAsync(plan, ct);
 
@@ -45,6 +43,13 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
             ct);
 
     internal static object Snapshot(Term term) => new { term.Name, start = term.FirstDay, end = term.LastDay };
+
+    internal async Task CheckAsync(TermPlan plan, bool confirmed, CancellationToken ct)
+    {
+        await RequireWithinLimitsAsync(plan, ct);
+        await RequireNoGapAsync(plan, ct);
+        RequireConfirmation(plan, confirmed);
+    }
 
     private static void RequireConfirmation(TermPlan plan, bool confirmed)
     {

@@ -12,7 +12,7 @@ namespace Uar.Server.Commands;
 /// <summary>Moves another system's records into a site.</summary>
 internal static class ImportCommand
 {
-    public static Command Create() => new("import", "Move in from another system, with all history.") { Portal() };
+    public static Command Create() => new("import", "Move in from another system, with all history.") { Portal(), ImportSponsoredCommand.Create() };
 
     public static Option<bool> DryRunOption() => new("--dry-run") { Description = "Do all the work and print the counts, but keep nothing" };
 
