@@ -5,6 +5,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
 {
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
     ["audit-export"] = AuditExportBenchmark.RunAsync,
+    ["rosters"] = () => Task.Run(RosterBenchmark.Run),
     ["lists"] = ListsBenchmark.RunAsync,
 };
 

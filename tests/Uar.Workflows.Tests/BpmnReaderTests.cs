@@ -138,7 +138,7 @@ public class BpmnReaderTests
         var layout = sound.AsSpan().IndexOf("<bpmndi:BPMNDiagram"u8);
         var (refused, faulted) = (0, 0);
         var damage = Gen.Select(Gen.Int[0, layout], Gen.Int[0, 4], Gen.OneOf(Gen.Byte, Gen.Byte[97, 122]).Array[0, 2]);
-        Samples.ForAll(damage, count: 600, change =>
+        Seeded.ForAll(damage, count: 600, change =>
         {
             var (at, dropped, added) = change;
             try

@@ -1,5 +1,4 @@
 using System.Globalization;
-using CsCheck;
 using Uar.Workflows.Checking;
 using Uar.Workflows.Model;
 
@@ -43,15 +42,6 @@ internal static class Samples
         var files = Directory.GetFiles(Path.Combine(root, folder), pattern);
         Assert.NotEmpty(files);
         return files;
-    }
-
-    /// <summary>CsCheck's own seed fixes only the first case. This fixes them all, and a failure names the seed of its case.</summary>
-    public static void ForAll<T>(Gen<T> cases, int count, Action<T> assert)
-    {
-        for (var seed = 1UL; seed <= (ulong)count; seed++)
-        {
-            cases.Sample(assert, seed: new PCG(1, seed * 0x9E3779B97F4A7C15).ToString(), iter: 1, threads: 1);
-        }
     }
 
     private static ActivityDeclaration Activity(string name, params InputDeclaration[] inputs) => new(name, name, "") { Inputs = inputs };

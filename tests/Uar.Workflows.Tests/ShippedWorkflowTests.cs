@@ -39,7 +39,7 @@ public class ShippedWorkflowTests
     {
         var process = Load(key);
         var statuses = new HashSet<string?>();
-        Samples.ForAll(Gen.Int[0, 999].Array[300], count: 300, choices =>
+        Seeded.ForAll(Gen.Int[0, 999].Array[300], count: 300, choices =>
         {
             var run = new Run(process);
             foreach (var choice in choices.TakeWhile(_ => run.Places.Length > 0))

@@ -18,7 +18,7 @@ public static class BatchRoster
                 Help = "Kept with the results, as the event is.",
             },
             new("event", "Event", "event reason, event name, reason"),
-            new("expires", "Last day", "until, end, ends, end date, valid until, valid to, access ends, access until, expiry, expiration")
+            new("expires", "Last day", "until, end, ends, end date, valid to, valid through, access ends, access until, expiry, expiration")
             {
                 Type = CellType.Day,
                 Hint = "expir|enddate|until",

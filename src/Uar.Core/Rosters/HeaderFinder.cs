@@ -40,12 +40,19 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         var letters = Enumerable.Range(0, width).Select(index => Letters(header[index])).ToList();
         var keys = letters.Select(each => _keysBySpelling.GetValueOrDefault(each)).ToArray();
 
+        // Beside "Institution", "School" is something else. Which of two dates counts is left to the user.
+        foreach (var column in kind.Columns.Where(column => column.Type != CellType.Day && keys.Count(key => key == column.Key) > 1))
+        {
+            var isExact = letters.ConvertAll(each => each == Letters(column.Key) || each == Letters(column.Label));
+            keys = isExact.Contains(true) ? [.. keys.Select((key, index) => key == column.Key && !isExact[index] ? null : key)] : keys;
+        }
+
         // Addresses go first, so that "User e-mail" is not taken for a username.
         var hinted = kind.Columns.Where(column => column.Hint is not null).OrderBy(column => column.Type != CellType.Address).ToList();
         var spelled = keys.ToHashSet();
         for (var index = 0; index < width && header.Filled > 1; index++)
         {
-            var likely = hinted.Find(column => Regex.IsMatch(letters[index], column.Hint!))?.Key;
+            var likely = SomebodyElse().IsMatch(letters[index]) ? null : hinted.Find(column => Regex.IsMatch(letters[index], column.Hint!))?.Key;
             keys[index] ??= spelled.Contains(likely) ? null : likely;
         }
 
@@ -77,11 +84,17 @@ internal sealed partial class HeaderFinder(RosterKind kind)
 
     private static bool HoldsData(SheetRow row) => row.Cells.Any(cell => TypeOf(cell) != CellType.Line);
 
-    private static string Letters(string header) => header.Length > LongestHeader ? ""
-        : string.Concat(Remark().Replace(header, "").Normalize(NormalizationForm.FormKD).Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    private static string Letters(string header) =>
+        header.Length <= LongestHeader && Remark().Replace(header, "") is var words && !words.Contains('@', StringComparison.Ordinal)
+            ? string.Concat(words.Normalize(NormalizationForm.FormKD).Where(char.IsLetterOrDigit)).ToLowerInvariant()
+            : "";
 
-    [GeneratedRegex(@"(?<=\S\s*)(\(.*\)|\[.*\])|.*@.*", RegexOptions.Singleline)]
+    // "Name (First)" says which name it is; "Name (required)" does not.
+    [GeneratedRegex(@"(?<=\S\s*)(\((?!(first|last)\)).*\)|\[.*\])", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex Remark();
+
+    [GeneratedRegex("sponsor|parent|guardian|manager|supervisor|advis[eo]r|approver|instructor|teacher|emergency")]
+    private static partial Regex SomebodyElse();
 
     private int Named(SheetRow row) =>
         ByHeader(row, Math.Min(row.Cells.Count, RosterFile.MostColumns)).OfType<string>().Distinct().Count() is var count

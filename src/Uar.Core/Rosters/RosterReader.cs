@@ -102,6 +102,9 @@ public static class RosterReader
         yield return header is null ? "The list is read as having no header row."
             : header.Number > sheet.Rows[0].Number ? $"The header is in row {header.Number}. What stands above it is left out."
             : null;
+        yield return sheet.Rows.Count(row => row.IsHidden && row.Number > (header?.Number ?? 0)) is > 0 and var hidden
+            ? $"Rows that the sheet hides or filters out are read too: {hidden}. Delete them if they do not belong."
+            : null;
         yield return repeats > 0 ? $"Rows that repeat the header are left out: {repeats}." : null;
         yield return unused.Count > 0 ? $"These columns are not used: {Listed(unused)}." : null;
     }

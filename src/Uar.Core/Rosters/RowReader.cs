@@ -46,8 +46,11 @@ internal sealed partial class RowReader(RosterKind kind, IReadOnlyDictionary<str
     }
 
     private static (string? Name, string? Address) Split(string? cell) => NamedAddress().Match(cell ?? "") is { Success: true } match
-        ? (match.Groups["name"].Value.Trim(' ', '"'), match.Groups["address"].Value.Trim())
+        ? (Unquoted(match.Groups["name"].Value.Trim()), match.Groups["address"].Value.Trim())
         : (null, null);
+
+    private static string Unquoted(string name) =>
+        name is ['"', .., '"'] or ['\'', .., '\''] or ['“', .., '”'] ? Unquoted(name[1..^1].Replace("\\\"", "\"", StringComparison.Ordinal).Trim()) : name;
 
     private static string? Join(string? start, string? end) =>
         start is null || end is null ? start ?? end

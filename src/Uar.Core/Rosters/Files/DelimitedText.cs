@@ -15,6 +15,9 @@ internal static partial class DelimitedText
 
     public static Sheet Read(string text, Func<IReadOnlyList<SheetRow>, int> fit)
     {
+        // Unicode's own line ends count only where there are no others, as a cell may hold one.
+        text = text.AsSpan().ContainsAny('\r', '\n') ? text : text.ReplaceLineEndings("\n");
+
         // A spreadsheet does not show the line that names the separator, so it does not count as a row.
         var named = SeparatorLine().Match(text);
         text = text[named.Length..];
@@ -28,8 +31,12 @@ internal static partial class DelimitedText
 
     /// <summary>How many rows split into the same number of cells. None, if most do not split: those are names like "Chen, Wei".</summary>
     private static int EvenRows(List<SheetRow> rows) =>
-        rows.Where(row => row.Width > 1).CountBy(row => row.Width).Select(same => same.Value).DefaultIfEmpty().Max() is var even
-            && (even > 1 || rows[0].Width > 1) ? even : 0;
+        rows.Where(Splits).CountBy(row => row.Width).Select(same => same.Value).DefaultIfEmpty().Max() is var even
+            && (even > 1 || Splits(rows[0])) ? even : 0;
+
+    /// <summary><c>Chen, Wei &lt;wei@example.org&gt;</c> is one cell.</summary>
+    private static bool Splits(SheetRow row) => row.Width > 1
+        && !(row.Cells is [var start, [not '<', .., '>'] end] && !end.Contains(start, StringComparison.Ordinal) && !start.EndsWith('>'));
 
     private static IEnumerable<SheetRow> RowsOf(string text, char separator, bool trial)
     {
@@ -46,14 +53,26 @@ internal static partial class DelimitedText
         using var parser = new CsvParser(new StringReader(text), configuration);
         while (parser.Read())
         {
-            brokenCell = null;
-            var cells = parser.Record!;
-            if (!trial && brokenCell is not null && brokenCell.AsSpan().TrimEnd().ContainsAny('\r', '\n'))
+            var (cells, fault) = (new string[parser.Count], (string?)null);
+            for (var index = 0; index < cells.Length; index++)
             {
-                throw RosterFile.Refusal($"Row {parser.Row} has a quote that is never closed, which would swallow the rows after it.");
+                brokenCell = null;
+                cells[index] = parser[index];
+                if (brokenCell?.Trim() is not { } broken)
+                {
+                    continue;
+                }
+
+                if (!trial && broken.AsSpan().ContainsAny('\r', '\n'))
+                {
+                    throw RosterFile.Refusal($"Row {parser.Row} has a quote that is never closed, which would swallow the rows after it.");
+                }
+
+                // Spreadsheets copy "Chen, Wei" <wei@example.org> and "Spring" workshop as they stand.
+                var isText = QuotedStart().IsMatch(broken) && (broken.EndsWith('>') || !broken.Contains(separator, StringComparison.Ordinal));
+                (cells[index], fault) = (broken, isText ? fault : "A cell opens with a quote but does not end with one.");
             }
 
-            var fault = brokenCell is null ? null : "A cell opens with a quote but does not end with one.";
             if (cells is not [['`', '`', '`', ..]] && SheetRow.Of(parser.Row, cells, fault) is { } row)
             {
                 yield return row;
@@ -63,4 +82,7 @@ internal static partial class DelimitedText
 
     [GeneratedRegex("""\A"?sep=([\t;,|:^~#])"?[\t;, ]*(?:\r\n|\r|\n)""", RegexOptions.IgnoreCase)]
     private static partial Regex SeparatorLine();
+
+    [GeneratedRegex("""^"[^"]+"[^"]+$""")]
+    private static partial Regex QuotedStart();
 }

@@ -22,6 +22,9 @@ internal sealed record Sheet(string Name, IReadOnlyList<SheetRow> Rows)
 /// <param name="Width">With those.</param>
 internal sealed record SheetRow(int Number, IReadOnlyList<string> Cells, int Width, string? Fault)
 {
+    /// <summary>In a workbook, by hand or by a filter.</summary>
+    public bool IsHidden { get; init; }
+
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
     public string this[int index] => index < Cells.Count ? Cells[index] : "";

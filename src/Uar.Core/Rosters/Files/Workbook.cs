@@ -45,6 +45,7 @@ internal static class Workbook
     private static List<SheetRow> RowsOf(IExcelDataReader reader, ref long characters)
     {
         var rows = new List<SheetRow>();
+        var merged = new MergedCells(reader.MergeCells ?? []);
         for (var number = 1; rows.Count < Sheet.RowsRead && reader.Read(); number++)
         {
             var width = reader.FieldCount;
@@ -54,6 +55,7 @@ internal static class Workbook
             }
 
             var cells = Enumerable.Range(0, width).Select(index => TextOf(reader, index)).ToList();
+            merged.FillIn(number - 1, cells);
             characters += cells.Sum(cell => cell.Length + 1L);
             if (characters > RosterFile.MostUnpackedBytes)
             {
@@ -62,7 +64,7 @@ internal static class Workbook
 
             if (SheetRow.Of(number, cells) is { } row)
             {
-                rows.Add(row);
+                rows.Add(row with { IsHidden = reader.RowHeight == 0 });
             }
         }
 

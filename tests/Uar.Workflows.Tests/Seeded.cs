@@ -1,0 +1,15 @@
+using CsCheck;
+
+namespace Uar.Workflows.Tests;
+
+internal static class Seeded
+{
+    /// <summary>CsCheck's own seed fixes only the first case. This fixes them all, and a failure names the seed of its case.</summary>
+    public static void ForAll<T>(Gen<T> cases, int count, Action<T> assert)
+    {
+        for (var seed = 1UL; seed <= (ulong)count; seed++)
+        {
+            cases.Sample(assert, seed: new PCG(1, seed * 0x9E3779B97F4A7C15).ToString(), iter: 1, threads: 1);
+        }
+    }
+}
