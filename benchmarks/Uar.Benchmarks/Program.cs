@@ -1,4 +1,5 @@
 using Uar.Benchmarks;
+using Uar.Benchmarks.Importing;
 using Uar.Benchmarks.Lists;
 
 Dictionary<string, Func<Task>> benchmarks = new()
@@ -6,6 +7,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
     ["audit-export"] = AuditExportBenchmark.RunAsync,
     ["rosters"] = () => Task.Run(RosterBenchmark.Run),
+    ["import"] = ImportBenchmark.RunAsync,
     ["lists"] = ListsBenchmark.RunAsync,
 };
 

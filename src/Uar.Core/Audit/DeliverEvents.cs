@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Authorization;
 using Uar.Core.Jobs;
 using Uar.Core.Storage;
 using Uar.Core.Sweeping;
@@ -65,7 +66,7 @@ internal sealed class DeliverEventsHandler(UarDb db, UnitOfWork work, AuditKeys 
         var sent = await db.AuditDelivery.Select(delivery => delivery.Sequence).FirstOrDefaultAsync(ct);
         var end = await db.AuditChain.Select(chain => chain.Sequence).FirstOrDefaultAsync(ct);
         var batch = webhook is null ? [] : await db.AuditEvents.AsNoTracking().Where(entry => entry.Sequence > sent && entry.Sequence <= end)
-            .OrderBy(entry => entry.Sequence).Take(BatchSize).ToListAsync(ct);
+            .Where(entry => entry.Channel != Channels.Imported).OrderBy(entry => entry.Sequence).Take(BatchSize).ToListAsync(ct);
         var done = false;
         try
         {
@@ -76,7 +77,8 @@ internal sealed class DeliverEventsHandler(UarDb db, UnitOfWork work, AuditKeys 
                 sent = entry.Sequence!.Value;
             }
 
-            done = true;
+            // Imported events are no news, and may be all that is left up to the end.
+            (sent, done) = (webhook is not null && batch.Count < BatchSize ? end : sent, true);
         }
         finally
         {

@@ -19,8 +19,10 @@ public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCl
         ["actor"] = entry => entry.Actor,
     };
 
+    /// <summary>By time unless told otherwise, as imported events are older than their ids say.</summary>
     public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct) =>
-        await paging.ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);
+        await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "at" } : paging)
+            .ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);
 
     public async Task<List<string>> TypesInUseAsync(CancellationToken ct) =>
         await (await OpenAsync(ct)).Select(entry => entry.Type).Distinct().ToListAsync(ct);

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Uar.Core.Authorization;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
 
@@ -25,7 +26,7 @@ public sealed class SealEvents(
         {
             var batch = await work.RunAsync(() => SealAsync(after, ct), ct);
             await watch.LookAsync(db, audit, ct);
-            foreach (var entry in batch.Where(entry => entry.Sequence is not null && log.IsEnabled(LogLevel.Information)))
+            foreach (var entry in batch.Where(entry => entry is { Sequence: not null, Channel: not Channels.Imported } && log.IsEnabled(LogLevel.Information)))
             {
                 var json = format.TextOf(entry);
                 log.LogInformation("Audit event {CloudEvent}", json);

@@ -75,7 +75,7 @@ public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges pri
         return null;
     }
 
-    private static bool IsTagged(DirectoryAccount entry, AccountBatch batch) =>
+    internal static bool IsTagged(DirectoryAccount entry, AccountBatch batch) =>
         entry.Description?.StartsWith(batch.Tag, StringComparison.Ordinal) == true;
 
     private async Task<string?> ObjectionAsync(AccountBatch batch, BatchRow row, DirectoryAccount entry, Account? account, CancellationToken ct)

@@ -17,6 +17,9 @@ public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<Vpn
         await db.VpnGrants.Where(own => own.RecordId == record.Id).LoadAsync(ct);
         var given = db.VpnGrants.Local.Where(own => own.RecordId == record.Id).ToList();
         var (requestIds, accountId) = (given.ConvertAll(own => own.RequestId), record.AccountId);
+
+        // An imported request may have a grant and a record, but no account to join them.
+        requestIds.AddRange(record.RequestId is null ? [] : [record.RequestId]);
         await db.Grants.Where(grant => requestIds.Contains(grant.RequestId) || (accountId != null && grant.AccountId == accountId))
             .Where(grant => grant.State != GrantState.Ended).LoadAsync(ct);
 
@@ -27,7 +30,7 @@ public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<Vpn
             {
                 live.Add(new VpnBasis(grant, own.Portal, own));
             }
-            else if (accountId is not null && grant.AccountId == accountId)
+            else if (grant.AccountId is null ? grant.RequestId == record.RequestId : grant.AccountId == accountId)
             {
                 // A grant of only some of a resource's groups does not include its portal.
                 var portal = grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null;

@@ -34,8 +34,9 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         {
             history.Add(request.Id, HistoryKind.Change, $"The VPN record {username} stays revoked until an admin restores it");
         }
-        else if (record.RequestId != request.Id)
+        else if (record.RequestId != request.Id || record is { State: VpnState.Pending, FacultyApproved: false })
         {
+            // An imported record names its request while both still wait.
             (record.IsKeptOff, record.ChosenEnd) = (false, null);
             record.SetFacultyApproval(true, clock.GetUtcNow());
             if (!(await VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct)).Covers(record.Portal, until: null))
@@ -61,12 +62,26 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
 
         if (own is not null)
         {
-            await FollowAsync((await db.VpnRecords.FindAsync([own.RecordId], ct))!, changed, ct);
+            var record = (await db.VpnRecords.FindAsync([own.RecordId], ct))!;
+            if (db.Entry(changed).Property(grant => grant.OverdueSince).OriginalValue is not null)
+            {
+                // It was the record's own end that had passed, so no longer grant of the account may carry the record on.
+                record.ChosenEnd = changed.Until;
+            }
+
+            await FollowAsync(record, changed, ct);
         }
         else if (changed.AccountId is { } accountId)
         {
             await db.VpnRecords.Where(record => record.AccountId == accountId).LoadAsync(ct);
             foreach (var record in db.VpnRecords.Local.Where(record => record.AccountId == accountId).ToList())
+            {
+                await FollowAsync(record, changed, ct);
+            }
+        }
+        else
+        {
+            foreach (var record in await db.VpnRecords.Where(record => record.RequestId == changed.RequestId).ToListAsync(ct))
             {
                 await FollowAsync(record, changed, ct);
             }

@@ -22,7 +22,6 @@ internal static class UnusedSettings
         ["LDAP_BASE_DN"] = "Use LDAP_SEARCH_BASE.",
         ["ADMIN_USERNAME"] = NoLocalAdmin,
         ["ADMIN_PASSWORD"] = NoLocalAdmin,
-        ["AUDIT_WEBHOOK_URL"] = "This version keeps audit events in the database only.",
     };
 
     public static void Report(SettingReader read)

@@ -19,7 +19,9 @@ internal sealed class PortalLog(AuditEvent entry)
         [Kinds.Ticket] = "support",
     };
 
-    public string Id => entry.Id.ToString(CultureInfo.InvariantCulture);
+    private readonly ImportedFacts? _old = ImportedFacts.Of(entry);
+
+    public string Id => _old is not null && entry.Uid is { } oldId ? oldId : entry.Id.ToString(CultureInfo.InvariantCulture);
 
     public DateTimeOffset CreatedAt => entry.At;
 
@@ -33,19 +35,20 @@ internal sealed class PortalLog(AuditEvent entry)
 
     public string TargetType => entry.TargetKind;
 
-    public JsonElement? Details => AuditCloudEvents.ValueOf(entry.After);
+    public JsonElement? Details => _old is null ? AuditCloudEvents.ValueOf(entry.After) : _old.Details;
 
     public JsonElement? Before => AuditCloudEvents.ValueOf(entry.Before);
 
     public string IpAddress => entry.Address ?? "unknown";
 
-    /// <summary>Uar's log keeps none.</summary>
-    public string? UserAgent { get; }
+    /// <summary>Uar's own events have none.</summary>
+    public string? UserAgent => _old?.UserAgent;
 
     public bool Success => !AuditOutcome.IsFailure(entry);
 
-    public string? ErrorMessage =>
-        !Success && Details is { ValueKind: JsonValueKind.Object } details && details.TryGetProperty("reason", out var why) ? why.ToString() : null;
+    public string? ErrorMessage => _old is not null ? _old.ErrorMessage
+        : !Success && Details is { ValueKind: JsonValueKind.Object } details && details.TryGetProperty("reason", out var why) ? why.ToString()
+        : null;
 
     public static string CategoryOf(string kind) => Categories.GetValueOrDefault(kind, kind);
 

@@ -25,7 +25,7 @@ internal sealed record PortalSync(
     public static PortalSync Of(SyncReport report)
     {
         var (run, adopted) = (report.Run, report.ByAction[SyncAction.Adopted]);
-        var (all, matched) = (report.ByAction.Values.Sum(), adopted + report.ByAction[SyncAction.Unchanged]);
+        var (all, matched) = (Math.Max(run.Accounts ?? 0, report.ByAction.Values.Sum()), adopted + report.ByAction[SyncAction.Unchanged]);
         return new PortalSync(
             run.Id, run.StartedAt, run.FinishedAt ?? run.StartedAt, run.StartedAt, run.FinishedAt, run.State.ToString().ToLowerInvariant(),
             run.StartedBy, run.Problem, run.IsDryRun ? "Dry run" : run.Reason, run.IsDryRun,

@@ -1,0 +1,125 @@
+using System.Diagnostics;
+using Microsoft.EntityFrameworkCore;
+using Npgsql;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Uar.Server.Settings;
+
+namespace Uar.Benchmarks.Importing;
+
+/// <summary>Runs <c>uar import portal</c> as a process of its own, over generated portals of two sizes, into both kinds of database.</summary>
+internal static class ImportBenchmark
+{
+    private const int People = 1000;
+    private const double MostGrowth = 12;
+
+    public static async Task RunAsync()
+    {
+        var server = Environment.GetEnvironmentVariable("BENCHMARK_DATABASE_URL")
+            ?? throw new InvalidOperationException("Set BENCHMARK_DATABASE_URL to a postgres:// URL whose role may create databases.");
+        Console.WriteLine($"{"Into",-10}{"Rows",10}{"Time",10}{"Peak memory",14}");
+        var growths = new List<double>();
+        foreach (var kind in Enum.GetValues<DatabaseKind>())
+        {
+            var (empty, small, large) = (await TimeAsync(server, kind, 0), await TimeAsync(server, kind, People), await TimeAsync(server, kind, 10 * People));
+
+            // Left in, the start-up would flatter the figure.
+            growths.Add((large - empty) / (small - empty));
+            Console.WriteLine($"Less the empty portal's time, ten times the rows take {growths[^1]:F1} times as long.");
+        }
+
+        if (growths.Max() > MostGrowth)
+        {
+            throw new InvalidOperationException($"Ten times the rows may take at most {MostGrowth} times as long.");
+        }
+    }
+
+    private static async Task<TimeSpan> TimeAsync(string server, DatabaseKind kind, int people)
+    {
+        await using var admin = NpgsqlDataSource.Create(ConnectionUrls.Postgres(server));
+        var folder = Directory.CreateTempSubdirectory("uar-benchmark-");
+        var (portalName, siteName) = ($"uar_benchmark_{Guid.NewGuid():N}", $"uar_benchmark_{Guid.NewGuid():N}");
+        string UrlOf(string database) => new UriBuilder(server) { Path = database }.Uri.ToString();
+        try
+        {
+            await GeneratedPortal.RunAsync(admin, $"CREATE DATABASE {portalName}");
+            await GeneratedPortal.RunAsync(admin, $"CREATE DATABASE {siteName}");
+            await using var portal = NpgsqlDataSource.Create(ConnectionUrls.Postgres(UrlOf(portalName)));
+            var rows = await GeneratedPortal.FillAsync(portal, people);
+            var siteUrl = kind == DatabaseKind.Postgres ? UrlOf(siteName) : null;
+            await using var db = Migrators.For(new DatabaseSettings(
+                kind, siteUrl is null ? $"Data Source={Path.Combine(folder.FullName, "uar.db")};Pooling=false" : ConnectionUrls.Postgres(siteUrl)));
+            await PrepareAsync(db, people);
+
+            var (time, peak) = await ImportAsync(UrlOf(portalName), siteUrl, folder.FullName);
+            if (await db.ImportedRows.CountAsync() is var imported && imported != rows)
+            {
+                throw new InvalidOperationException($"Only {imported} of {rows} rows were imported.");
+            }
+
+            Console.WriteLine($"{kind,-10}{rows,10}{time.TotalSeconds,8:F1} s{peak / 1_000_000,11} MB");
+            return time;
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+            await GeneratedPortal.RunAsync(admin, $"DROP DATABASE IF EXISTS {portalName} WITH (FORCE)");
+            await GeneratedPortal.RunAsync(admin, $"DROP DATABASE IF EXISTS {siteName} WITH (FORCE)");
+        }
+    }
+
+    /// <summary>The built-in directory gets each person's account, as the portal would have made it.</summary>
+    private static async Task PrepareAsync(UarDb db, int people)
+    {
+        await db.Database.MigrateAsync();
+        db.BuiltInUsers.AddRange(Enumerable.Range(1, people).Select(person => new BuiltInUser
+        {
+            Username = $"person{person}",
+            Name = $"Person {person}",
+            Email = $"person{person}@example.org",
+            Description = $"UAR | Request ID: AccessRequest{person}",
+            Enabled = person % 10 != 5 && person % 20 > 1,
+        }));
+        await db.SaveChangesAsync();
+    }
+
+    private static async Task<(TimeSpan Time, long Peak)> ImportAsync(string portalUrl, string? siteUrl, string folder)
+    {
+        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "uar.dll"), "import", "portal", "--from", portalUrl, "--data", folder];
+        var start = new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+
+        // A real site's settings must not lead the import to a real database or directory.
+        foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
+        {
+            start.Environment.Remove(name);
+        }
+
+        (start.Environment["DATABASE_URL"], start.Environment["INTERNAL_EMAIL_DOMAINS"]) = (siteUrl, "example.edu");
+        var (watch, peak) = (Stopwatch.StartNew(), 0L);
+        using var uar = Process.Start(start)!;
+        var output = Task.WhenAll(uar.StandardOutput.ReadToEndAsync(), uar.StandardError.ReadToEndAsync());
+        for (var exit = uar.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(100)) != exit;)
+        {
+            peak = Math.Max(peak, PeakOf(uar));
+        }
+
+        return uar.ExitCode == 0
+            ? (watch.Elapsed, peak)
+            : throw new InvalidOperationException($"The import ended with code {uar.ExitCode}: {string.Concat(await output)}");
+    }
+
+    private static long PeakOf(Process process)
+    {
+        try
+        {
+            process.Refresh();
+            return process.PeakWorkingSet64;
+        }
+        catch (InvalidOperationException)
+        {
+            // It has just ended.
+            return 0;
+        }
+    }
+}
