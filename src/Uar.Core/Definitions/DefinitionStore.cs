@@ -15,7 +15,8 @@ public sealed record Definition(string VersionId, int Number, ProcessModel Proce
     public bool UsesTerms { get; } = Process.Expressions.Any(text => text.Contains("term.", StringComparison.Ordinal));
 
     /// <summary>Names and labels for a request of this kind that never ran here.</summary>
-    public Definition FormOnly() => new("", 0, new ProcessModel(Process.Key, Process.Name, Process.Documentation, [Process.Start], []));
+    public Definition NamesOnly() =>
+        new("", 0, new ProcessModel(Process.Key, Process.Name, Process.Documentation, [Process.Start, .. Process.Nodes.OfType<UserTask>()], []));
 }
 
 /// <summary>Versions never change, so each is read and parsed once.</summary>

@@ -74,7 +74,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
     }
 
     /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
-    public string? Describe(Run run) => (run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until, null) : Preview(run)) switch
+    public string? Describe(Run run) => (run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until ?? grant.OverdueSince, null) : Preview(run)) switch
     {
         null => null,
         { Length: { } length } => $"for {length.Describe()}",

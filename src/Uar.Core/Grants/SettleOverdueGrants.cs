@@ -8,7 +8,7 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Grants;
 
 /// <param name="Since">The end that the other system did not keep.</param>
-public sealed record OverdueGrant(string Id, string RequestId, string Name, string Person, string Resource, DateTimeOffset Since);
+public sealed record OverdueGrant(string Id, string RequestId, string Name, string Person, string Resource, DateTimeOffset Since, bool HasAccount);
 
 /// <summary>An admin's answer to access that was imported past its end: remove it, or give it a new end.</summary>
 [Scoped]
@@ -36,7 +36,7 @@ public sealed class SettleOverdueGrants(
         var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
         return (await (paging with { SortBy = "since", SortOrder = "asc" }).ApplyAsync(Overdue.AsNoTracking(), SortKeys, ct)).Select(grant => new OverdueGrant(
             grant.Id, grant.RequestId, grant.Request!.Name, grant.Person, names.GetValueOrDefault(grant.ResourceKey, grant.ResourceKey),
-            grant.OverdueSince!.Value));
+            grant.OverdueSince!.Value, grant.AccountId is not null));
     }
 
     /// <summary>Ends all of them or none. Nobody is mailed: the holders were given this end long ago.</summary>

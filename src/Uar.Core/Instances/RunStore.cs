@@ -37,7 +37,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     {
         var instance = new Instance { VersionId = "", RequestId = request.Id, StartedAt = request.CreatedAt, EndedAt = request.CreatedAt };
         var definition = request.Workflow != Request.DirectWorkflow && await definitions.FindLatestAsync(request.Workflow, ct) is { } latest
-            ? latest.FormOnly()
+            ? latest.NamesOnly()
             : Definition.None;
         var run = await AssembleAsync(instance, definition, request, await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct), ct);
         run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
@@ -118,7 +118,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     private async Task<bool> IsSupersededAsync(Grant grant, CancellationToken ct)
     {
         var later = await db.Grants.AsNoTracking()
-            .Where(other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.Id != grant.Id)
+            .Where(other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.Id != grant.Id && other.OverdueSince == null)
             .Where(other => other.From <= grant.Until && (other.Until == null || other.Until > grant.Until)).ToListAsync(ct);
         return grant.IsCarriedOnBy(later);
     }

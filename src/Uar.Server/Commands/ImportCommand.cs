@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Microsoft.Data.Sqlite;
 using Npgsql;
 using Uar.Core.Audit;
 using Uar.Core.Errors;
@@ -17,13 +18,29 @@ internal static class ImportCommand
     public static Option<bool> DryRunOption() => new("--dry-run") { Description = "Do all the work and print the counts, but keep nothing" };
 
     /// <summary>Opens the site with its directory, shows the import's progress, and prints its report.</summary>
-    public static Task<int> RunAsync(string? data, bool dryRun, Func<IServiceProvider, ImportOptions, Task<ImportReport>> import, CancellationToken ct) =>
-        StoredSite.UseAsync(data, mayCreate: true, withDirectory: true, async services =>
+    public static async Task<int> RunAsync(string? data, bool dryRun, Func<IServiceProvider, ImportOptions, Task<ImportReport>> import, CancellationToken ct)
+    {
+        // A dry run for a site that does not exist yet must not leave one behind.
+        var scratch = dryRun && DatabaseOf(data) is { Kind: DatabaseKind.Sqlite } own && !File.Exists(new SqliteConnectionStringBuilder(own.ConnectionString).DataSource)
+            ? Directory.CreateTempSubdirectory("uar-dry-run-")
+            : null;
+        try
         {
-            await services.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
-            ImportOutput.Print(await ImportOutput.WithProgressAsync(progress => import(services, new ImportOptions(dryRun, progress))));
-            return ExitCodes.Done;
-        }, ct);
+            return await StoredSite.UseAsync(scratch?.FullName ?? data, mayCreate: true, withDirectory: true, async services =>
+            {
+                await services.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
+                ImportOutput.Print(await ImportOutput.WithProgressAsync(progress => import(services, new ImportOptions(dryRun, progress))));
+                return ExitCodes.Done;
+            }, ct);
+        }
+        finally
+        {
+            SqliteConnection.ClearAllPools();
+            scratch?.Delete(recursive: true);
+        }
+    }
+
+    private static DatabaseSettings DatabaseOf(string? data) => ReadSettings.From(SettingSources.Load(), HostMode.Serve, data).Core.Database;
 
     private static Command Portal()
     {
@@ -58,7 +75,7 @@ internal static class ImportCommand
     {
         static (string?, int, string?, string) PlaceOf(NpgsqlConnectionStringBuilder url) => (url.Host, url.Port, url.Database, url.SearchPath ?? "public");
 
-        var own = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data).Core.Database;
+        var own = DatabaseOf(data);
         if (own.Kind == DatabaseKind.Postgres && PlaceOf(new(own.ConnectionString)) == PlaceOf(new(portal)))
         {
             throw RefusalException.Invalid(

@@ -13,7 +13,10 @@ public sealed class PortalCommandTests
         await using var site = await TestDatabase.CreateAsync(DatabaseKind.Sqlite);
         var request = await portal.AddAsync("AccessRequest", new
         {
-            name = "Late Guest", email = "late@example.org", ldapUsername = "late", status = "approved", accountExpiresAt = DateTimeOffset.UtcNow.AddDays(-3),
+            name = "Late Guest",
+            ldapUsername = "late",
+            status = "approved",
+            accountExpiresAt = DateTimeOffset.UtcNow.AddDays(-3),
         });
         await portal.RunAsync(
             """
@@ -58,7 +61,7 @@ public sealed class PortalCommandTests
     }
 
     [Fact]
-    public async Task A_source_that_cannot_be_used_is_refused_with_its_cause_and_without_its_password()
+    public async Task A_bad_source_is_refused_with_its_cause_but_not_its_password_and_neither_that_nor_a_dry_run_makes_a_site()
     {
         await using var portal = await TestPortal.EmptyAsync();
         await using var other = await TestDatabase.CreateAsync(DatabaseKind.Postgres);
@@ -72,6 +75,7 @@ public sealed class PortalCommandTests
         Assert.Contains("cannot be read", stranger);
         Assert.DoesNotContain("a-wrong-secret", stranger);
 
+        await UarProcess.RunAsync(0, other.Folder, $"import portal --from {portal.Url} --data {other.Folder} --dry-run");
         await portal.RunAsync("""DROP TABLE "Event"; ALTER TABLE "AccessRequest" DROP COLUMN "approvedBy" """);
         Assert.Contains("lacks the column AccessRequest.approvedBy, the table Event", await RefusedAsync(portal.Url));
         Assert.Empty(Directory.GetFiles(other.Folder));

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Playwright;
 using Uar.Core.Accounts;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
@@ -7,6 +8,7 @@ using Uar.Core.Grants;
 using Uar.Core.Links;
 using Uar.Core.Storage;
 using Uar.Tests.Pages;
+using Uar.Tests.Studio;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Importing;
@@ -49,6 +51,16 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await AddAsync("odd", new { status = "on_hold" });
         await AddAsync("referred", new { status = "pending_faculty", acknowledgedBy = "Admin", acknowledgedAt = _now.AddDays(-20), ldapUsername = "student" });
         await AddAsync("twin", new { status = "pending_student_directors", email = "Referred@example.org" });
+        await Site.AddOldAccountAsync("veteran");
+        await AddAsync("profile", unconfirmed, new
+        {
+            email = "veteran@example.edu",
+            isInternal = true,
+            isGrandfatheredAccount = true,
+            ldapUsername = "veteran",
+            createdAt = _now,
+            accountCreatedAt = _now,
+        });
         await AddMadeAsync("invited");
         await AddMadeAsync("forgetful");
         await _portal.AddAsync("AccountActivationToken", new { accessRequestId = "invited", tokenHash = Secrets.Hash("invite"), expiresAt = _now.AddDays(2) });
@@ -70,6 +82,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
         (await stranger.PostAsync("/api/verify/confirm?token=lapsed-token")).Expect(400);
         (await stranger.PostAsync("/api/account/activate", new { token = "invite", username = "invited", newPassword = NewPassword })).Expect(200);
         (await stranger.PostAsync("/api/auth/reset-password", new { token = "reset", newPassword = NewPassword })).Expect(200);
+        (await (await Site.SignInAsync("veteran")).PostAsync("/api/profile/verify-email/confirm?token=old-profile")).Expect(200);
         await Site.SignInAsync("invited", NewPassword);
         await Site.SignInAsync("forgetful", NewPassword);
 
@@ -104,8 +117,13 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await AddAsync("elsewhere", new { ldapUsername = "elsewhere", accountCreatedAt = _now.AddDays(-25) });
         await Entries.CreateAccountAsync(new NewAccount("linked", "Linked", null, "UAR | Request ID: linked"), None);
         await AddAsync("linked", new { linkedAdUsername = "linked", isManuallyAssigned = true });
+        await AddAsync("synced", new { isInternal = true, needsDomainAccount = false, ldapUsername = "student2", approvedAt = _now, email = "student2@elsewhere.edu" });
+        await Site.AddOldAccountAsync("s2", "student2@elsewhere.edu");
+        await AddAsync("refused", new { status = "rejected", ldapUsername = "back", email = "back@example.org", accountCreatedAt = _now });
 
         var report = await _portal.ImportIntoAsync(Site);
+        Assert.Equal("s2", (await GrantAsync("synced")).Account!.Username);
+        Assert.Null(await Site.DbAsync(db => db.Requests.Where(request => request.Id == "refused").Select(request => request.AccountId).SingleAsync()));
         Assert.Equal(["late", "stays"], report.Overdue.Items.Select(grant => grant.Person).Order());
         Assert.Equal(["student"], report.Notes.Single(note => note.Text.Contains("leaves them alone", StringComparison.Ordinal)).Examples);
         Assert.Equal((null, null), ((await GrantAsync("namesake")).AccountId, (await GrantAsync("elsewhere")).AccountId));
@@ -120,22 +138,23 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await SyncAllAsync();
         Assert.Equal(before, await DirectoryAsync());
         Assert.DoesNotContain(Site.Mail(), mail => mail.To.EndsWith("example.org", StringComparison.Ordinal));
-        Assert.DoesNotContain("the log has", (await admin.GetAsync("/admin/reports")).Expect(200).Text);
+        var access = (await admin.GetAsync("/admin/reports")).Expect(200).Text;
+        Assert.Contains("by-hand", access);
+        Assert.DoesNotMatch("the log has|no event records", access);
 
         await MakeAsync("elsewhere", enabled: true);
         await _portal.ImportIntoAsync(Site);
         Assert.Equal("elsewhere", (await GrantAsync("elsewhere")).Account!.Username);
 
         Assert.Contains("2 imported grants are past their end", (await admin.GetAsync("/admin/access")).Text);
-        var (late, stays) = ((await GrantAsync("late")).Id, (await GrantAsync("stays")).Id);
+        var stays = (await GrantAsync("stays")).Id;
         Assert.Contains("This day has passed", (await SettleAsync(admin, "Extend", stays, "2020-01-01")).Expect(400).Text);
         (await SettleAsync(admin, "Extend", stays, $"{_now.AddDays(60):yyyy-MM-dd}")).Expect(302);
-        (await SettleAsync(admin, "Remove", late)).Expect(302);
+        await RemoveInBrowserAsync(admin, "late");
         (await SettleAsync(admin, "Remove", stays)).Expect(409);
         await _campus.SettleAsync();
         Assert.True((await EntryAsync("stays")).IsUsableAt(_now.AddDays(58)));
         Assert.Equal((false, 0), ((await EntryAsync("late")).Enabled, (await EntryAsync("late")).MemberOf.Count));
-        Assert.Contains("No access is past its end", (await admin.GetAsync("/admin/access/overdue")).Text);
 
         await Site.AdvanceAsync("P6D");
         await Site.WaitForMailAsync("soon@example.org");
@@ -147,6 +166,18 @@ public sealed class PortalRequestTests : IAsyncLifetime
         var token = (await Visit.OpenAsync(admin, "/request/internal")).ValueOf("__RequestVerificationToken");
         using var form = new FormUrlEncodedContent([new("grantIds", grantIds), new("until", until), new("__RequestVerificationToken", token)]);
         return await admin.PostAsync($"/admin/access/overdue?handler={handler}", form);
+    }
+
+    private async Task RemoveInBrowserAsync(TestClient admin, string name)
+    {
+        await using var browser = await TestBrowser.NewContextAsync(Site.Url);
+        await browser.AddCookiesAsync(admin.Cookies.GetAllCookies().Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = Site.Url }));
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync("/admin/access/overdue");
+        await page.AssertUsableAsync();
+        await page.Field($"Select the access of {name}").CheckAsync();
+        await page.Button("Remove it now").ClickAsync();
+        await page.SaysAsync("No access is past its end");
     }
 
     /// <summary>A guest's approved request, unless the columns say otherwise. Its id is the name.</summary>

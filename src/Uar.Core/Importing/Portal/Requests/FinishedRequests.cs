@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
+using Uar.Core.Definitions;
 using Uar.Core.Directories;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
@@ -35,7 +36,7 @@ internal sealed class FinishedRequests(
             decisions.Add(request, OldDecisions.Referred, referral, "director", stage: 0);
         }
 
-        var element = old.Referral is null ? "director" : "faculty";
+        var element = old.IsDirect ? Definition.None.Process.Start.Id : old.Referral is null ? "director" : "faculty";
         if (old.IsApproved)
         {
             var approval = decisions.Add(request, Outcomes.Approved, old.Approval, element, stage: 1);
