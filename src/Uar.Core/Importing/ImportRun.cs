@@ -30,7 +30,11 @@ public sealed class ImportRun(
 {
     public const int ChunkSize = 500;
 
+    private const string Finished = "import.finished";
+
     private string _source = "";
+    private DateTimeOffset? _newestChange;
+    private DateTimeOffset? _newestChangeBefore;
     private ImportOptions _options = new();
 
     public ImportReport Report { get; } = new();
@@ -54,6 +58,7 @@ public sealed class ImportRun(
                     await db.Database.ExecuteSqlRawAsync("SET LOCAL enable_seqscan = off; SET LOCAL jit = off", ct);
                 }
 
+                _newestChangeBefore = (await LastRunAsync(target, ct))?.NewestChange;
                 await resources.AddMissingAsync(ct);
                 await SaveAsync(ct);
                 await import();
@@ -67,7 +72,7 @@ public sealed class ImportRun(
 
                 if (Report.Tables.Where(table => table.Imported > 0).ToDictionary(table => table.Name, table => table.Imported) is { Count: > 0 } rows)
                 {
-                    audit.Record("import.finished", target, new { source, rows });
+                    audit.Record(Finished, target, new FinishedRun(source, rows, _newestChange));
                 }
             },
             commit: !options.DryRun,
@@ -88,6 +93,7 @@ public sealed class ImportRun(
         await foreach (var chunk in rows.Chunk(ChunkSize).WithCancellation(ct))
         {
             var known = await ImportedAsync(table, chunk.Select(row => row.Id), ct);
+            NoteChanges(table, chunk, known);
             List<T> fresh = [.. chunk.Where(row => known.Add(row.Id))];
             counts.AlreadyThere += chunk.Length - fresh.Count;
             if (fresh.Count > 0)
@@ -117,6 +123,23 @@ public sealed class ImportRun(
         return work.SavePartAsync(ct);
     }
 
+    private async Task<FinishedRun?> LastRunAsync(Target target, CancellationToken ct) =>
+        await db.AuditEvents.Where(entry => entry.TargetId == target.Id && entry.Type == Finished).OrderByDescending(entry => entry.Id)
+            .Select(entry => entry.After).FirstOrDefaultAsync(ct) is { } json ? StoredJson.Read<FinishedRun>(json) : null;
+
+    /// <summary>A row comes in only once, so whatever the other system did to it since is for the admin to repeat.</summary>
+    private void NoteChanges(string table, IEnumerable<SourceRow> rows, HashSet<string> known)
+    {
+        foreach (var row in rows)
+        {
+            _newestChange = new[] { _newestChange, row.ChangedAt }.Max();
+            if (row.ChangedAt > _newestChangeBefore && known.Contains(row.Id))
+            {
+                Report.Note($"These rows of {table} have changed since the last import. Uar keeps them as they came in: repeat each change in Uar.", row.Id);
+            }
+        }
+    }
+
     private void Settle(SourceRow row, TableCount counts)
     {
         if (row.LeftOutBecause is { } reason)
@@ -128,4 +151,7 @@ public sealed class ImportRun(
         counts.Imported++;
         db.ImportedRows.Add(new ImportedRow { Source = _source, Table = counts.Name, OldId = row.Id });
     }
+
+    /// <summary>What the audit log keeps of a run. It is a stored format.</summary>
+    private sealed record FinishedRun(string Source, Dictionary<string, long> Rows, DateTimeOffset? NewestChange);
 }

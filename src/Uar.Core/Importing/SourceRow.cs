@@ -6,6 +6,9 @@ public abstract class SourceRow
     /// <summary>Unique in its table, and the same in every run.</summary>
     public abstract string Id { get; }
 
+    /// <summary>By the other system's clock. Null where it does not say.</summary>
+    public virtual DateTimeOffset? ChangedAt => null;
+
     public string? LeftOutBecause { get; private set; }
 
     /// <summary>The row is not remembered, so a later run looks at it again.</summary>

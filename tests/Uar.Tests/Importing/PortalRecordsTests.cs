@@ -101,7 +101,10 @@ public sealed class PortalRecordsTests
         Assert.Empty(site.Mail());
 
         (await admin.DeleteAsync("/api/admin/blocklist/block")).Expect(200);
-        Assert.All((await portal.ImportIntoAsync(site)).Tables, table => Assert.Equal(0, table.Imported));
+        await portal.RunAsync("""UPDATE "VPNAccount" SET status = 'disabled', "updatedAt" = now()""");
+        var again = await portal.ImportIntoAsync(site);
+        Assert.All(again.Tables, table => Assert.Equal(0, table.Imported));
+        Assert.Equal(["ann"], Assert.Single(again.Notes, note => note.Text.Contains("have changed since the last import")).Examples);
         (await admin.GetAsync("/api/admin/blocklist/block")).Expect(404);
     }
 

@@ -5,6 +5,8 @@ public sealed class PortalRow(IReadOnlyDictionary<string, int> columns, object[]
 {
     public override string Id => Text("id");
 
+    public override DateTimeOffset? ChangedAt => columns.ContainsKey("updatedAt") ? UpdatedAt : null;
+
     public DateTimeOffset CreatedAt => Time("createdAt");
 
     public DateTimeOffset UpdatedAt => Time("updatedAt");
