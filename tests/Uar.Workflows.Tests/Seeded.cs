@@ -4,6 +4,8 @@ namespace Uar.Workflows.Tests;
 
 internal static class Seeded
 {
+    public static Gen<T> Any<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
+
     /// <summary>CsCheck's own seed fixes only the first case. This fixes them all, and a failure names the seed of its case.</summary>
     public static void ForAll<T>(Gen<T> cases, int count, Action<T> assert)
     {

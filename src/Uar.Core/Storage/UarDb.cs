@@ -127,7 +127,8 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
     public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
     {
-        if (!Database.IsSqlite())
+        // An open transaction already holds the lock that the writer whose turn it is would be waiting for.
+        if (!Database.IsSqlite() || Database.CurrentTransaction is not null)
         {
             return await base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
         }

@@ -150,8 +150,8 @@ public sealed class PortalRecordsTests
         Assert.Equal((Long, "open", Long), ((string?)ticket["subject"], (string?)ticket["status"], (string?)ticket["responses"]![0]!["message"]));
         Assert.Contains("&lt;b&gt;", (await owner.GetAsync("/support/tickets/ticket")).Expect(200).Text);
         (await (await site.SignInAsync("student2")).GetAsync("/api/support/tickets/ticket")).Expect(403);
-        Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.status") && note.Examples is ["ticket: 'on_hold'"]);
-        Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.relatedRequestId"));
+        Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.status", StringComparison.Ordinal) && note.Examples is ["ticket: 'on_hold'"]);
+        Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.relatedRequestId", StringComparison.Ordinal));
     }
 
     private static async Task CheckSiteAsync(TestClient admin, ImportReport report)

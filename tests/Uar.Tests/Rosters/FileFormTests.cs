@@ -110,7 +110,7 @@ public sealed class FileFormTests
     [InlineData("M/d/yyyy h:mm:ss tt")]
     [InlineData("yyyy-MM-ddTHH:mm:ss.fff'Z'")]
     public void Each_way_to_write_dates_gives_the_clean_rows(string format) =>
-        Assert.All([Accounts, Terms], list => list.AssertIs(list.Read(Text(list.WithDays(format)))));
+        Assert.All([AccountList, TermList], list => list.AssertIs(list.Read(Text(list.WithDays(format)))));
 
     [Theory]
     [InlineData("First name", "Last name")]
@@ -118,7 +118,7 @@ public sealed class FileFormTests
     [InlineData("Name (First)", "Name (Last)")]
     [InlineData("Student first name", "Student last name")]
     [InlineData("First name", "Name")]
-    public void First_and_last_name_may_stand_apart(string first, string last) => Assert.All([Accounts, Vpn], list =>
+    public void First_and_last_name_may_stand_apart(string first, string last) => Assert.All([AccountList, VpnList], list =>
     {
         var place = Array.IndexOf(list.Header, "name");
         var table = list.Table.Select(row => (string[])[.. row[..place], .. row == list.Header ? [first, last] : row[place].Split(' '), .. row[(place + 1)..]]);
@@ -130,7 +130,7 @@ public sealed class FileFormTests
     [InlineData("email", "NAME <ADDRESS>")]
     [InlineData("email", "\"NAME\" <ADDRESS>;")]
     [InlineData("email", "'NAME' <mailto:ADDRESS>")]
-    public void One_cell_may_hold_name_and_address(string header, string form) => Assert.All([Accounts, Vpn], list =>
+    public void One_cell_may_hold_name_and_address(string header, string form) => Assert.All([AccountList, VpnList], list =>
     {
         var place = Array.IndexOf(list.Header, "name");
         string Cell(string[] row) => row == list.Header ? header
@@ -142,11 +142,11 @@ public sealed class FileFormTests
     public void The_forms_combine()
     {
         var forms = Gen.Select(
-            Gen.OneOfConst(All),
-            Gen.OneOfConst([.. Layouts.Keys]),
-            Gen.OneOfConst([.. Encodings.Keys]),
-            Gen.OneOfConst(',', ';', '\t'),
-            Gen.OneOfConst("\n", "\r\n", "\r"),
+            Seeded.Any(All),
+            Seeded.Any([.. Layouts.Keys]),
+            Seeded.Any([.. Encodings.Keys]),
+            Seeded.Any(',', ';', '\t'),
+            Seeded.Any("\n", "\r\n", "\r"),
             Gen.Bool,
             Gen.Bool);
 

@@ -10,7 +10,7 @@ public sealed class PreviewTests
     [Fact]
     public void Bad_rows_have_their_number_and_cause_and_stop_no_other()
     {
-        var roster = Accounts.Read("""
+        var roster = AccountList.Read("""
             Guests
 
             name,email,expires,Shirt size
@@ -37,12 +37,12 @@ public sealed class PreviewTests
     [Fact]
     public void Rejected_rows_can_be_mended_and_sent_again_without_a_question()
     {
-        var roster = Accounts.Read(
+        var roster = AccountList.Read(
             "Full name;Mail;Until;Event\nAda;ada@college.test;01/02/2027\nZoë;zoe(at)college.test;03/04/2027;=1+1",
             new() { DayOrder = DayOrder.DayFirst });
 
         var download = Encoding.UTF8.GetString(RejectedRows.Write(roster));
-        var again = Accounts.Read(download.Replace("(at)", "@", StringComparison.Ordinal));
+        var again = AccountList.Read(download.Replace("(at)", "@", StringComparison.Ordinal));
 
         Assert.Contains("\"'=1+1\"", download);
         Assert.Null(again.Doubt);
@@ -58,12 +58,12 @@ public sealed class PreviewTests
     {
         var text = $"name,email,expires\nAda,ada@college.test,2027-03-14\nBob,bob@college.test,{date}";
 
-        var asked = Accounts.Read(text);
+        var asked = AccountList.Read(text);
 
         Assert.Contains($"ambiguous: {date} in row 3", asked.DateDoubt);
         Assert.Equal(3, Assert.Single(asked.Rejected).Number);
-        Assert.Equal("2027-04-03", Accounts.Read(text, new() { DayOrder = DayOrder.DayFirst }).Rows[1]["expires"]);
-        Assert.Equal("2027-03-04", Accounts.Read(text, new() { DayOrder = DayOrder.MonthFirst }).Rows[1]["expires"]);
+        Assert.Equal("2027-04-03", AccountList.Read(text, new() { DayOrder = DayOrder.DayFirst }).Rows[1]["expires"]);
+        Assert.Equal("2027-03-04", AccountList.Read(text, new() { DayOrder = DayOrder.MonthFirst }).Rows[1]["expires"]);
     }
 
     [Fact]
@@ -72,11 +72,11 @@ public sealed class PreviewTests
         const string Proven = "name,start,end\nSpring,03/04/2027,14/06/2027\n";
         const string Mixed = $"{Proven}Autumn,09/20/2027,12/12/2027";
 
-        Assert.Equal("2027-04-03", Terms.Read(Proven).Rows[0]["start"]);
-        Assert.Equal(["Dates are read with the day first, because row 2 has 14/06/2027."], Terms.Read(Proven).Notes);
-        Assert.Contains("Rows 2 and 3 show that the file has both orders", Terms.Read(Mixed).DateDoubt);
-        Assert.Contains("not a date with the day first", Terms.Read(Mixed, new() { DayOrder = DayOrder.DayFirst }).Rows[1].Error);
-        Assert.Contains("ambiguous", Terms.Read("name,start,end\nSpring,27-03-29,2029-06-11").Rows[0].Error);
+        Assert.Equal("2027-04-03", TermList.Read(Proven).Rows[0]["start"]);
+        Assert.Equal(["Dates are read with the day first, because row 2 has 14/06/2027."], TermList.Read(Proven).Notes);
+        Assert.Contains("Rows 2 and 3 show that the file has both orders", TermList.Read(Mixed).DateDoubt);
+        Assert.Contains("not a date with the day first", TermList.Read(Mixed, new() { DayOrder = DayOrder.DayFirst }).Rows[1].Error);
+        Assert.Contains("ambiguous", TermList.Read("name,start,end\nSpring,27-03-29,2029-06-11").Rows[0].Error);
     }
 
     [Theory]
@@ -89,7 +89,7 @@ public sealed class PreviewTests
         var list = All.Single(each => each.Kind.Name == kind);
 
         // An address can stand in for a VPN username.
-        var table = list.Table.Select(row => row.Where((_, index) => list.Header[index] != key && (list != Vpn || list.Header[index] != "email")));
+        var table = list.Table.Select(row => row.Where((_, index) => list.Header[index] != key && (list != VpnList || list.Header[index] != "email")));
 
         Assert.StartsWith($"The column \"{key}\" is missing. The list has: ", list.Read(Text(table)).ColumnDoubt);
     }
@@ -98,13 +98,13 @@ public sealed class PreviewTests
     public void The_mapping_can_be_changed_and_counts_only_for_its_own_header()
     {
         const string Text = "Nom,Courriel\nAda,ada@college.test";
-        var asked = Accounts.Read(Text);
+        var asked = AccountList.Read(Text);
         var choices = new RosterChoices { Mapping = (asked.Layout, ["name", "email"]) };
 
         Assert.Contains("The list has: Nom, Courriel.", asked.ColumnDoubt);
-        Assert.Null(Accounts.Read(Text, choices).Doubt);
-        Assert.Equal("Ada", Assert.Single(Accounts.Read(Text, choices).Accepted)["name"]);
-        Assert.Equal("Bob", Assert.Single(Accounts.Read("email,name\nbob@college.test,Bob", choices).Accepted)["name"]);
+        Assert.Null(AccountList.Read(Text, choices).Doubt);
+        Assert.Equal("Ada", Assert.Single(AccountList.Read(Text, choices).Accepted)["name"]);
+        Assert.Equal("Bob", Assert.Single(AccountList.Read("email,name\nbob@college.test,Bob", choices).Accepted)["name"]);
     }
 
     [Theory]
@@ -112,12 +112,12 @@ public sealed class PreviewTests
     [InlineData("name,email,expires,until\nAda,a@college.test,2027-03-14,2027-03-15", "More than one column could be \"expires\"")]
     [InlineData("name,Sponsor e-mail\nAda,sponsor@example.edu", "\"email\" is missing")]
     [InlineData("Ada,Lovelace,ada@college.test", "No header row")]
-    public void An_unclear_column_is_asked_for(string text, string doubt) => Assert.Contains(doubt, Accounts.Read(text).ColumnDoubt);
+    public void An_unclear_column_is_asked_for(string text, string doubt) => Assert.Contains(doubt, AccountList.Read(text).ColumnDoubt);
 
     [Fact]
     public void Columns_that_only_sound_alike_are_left_out()
     {
-        var roster = Accounts.Read("Sponsor full name,First,Last,School,Institution,Email\nBob Ross,Ada,King,Arts,Davis,ada@college.test");
+        var roster = AccountList.Read("Sponsor full name,First,Last,School,Institution,Email\nBob Ross,Ada,King,Arts,Davis,ada@college.test");
 
         Assert.Equal([null, "firstName", "lastName", null, "institution", "email"], roster.Columns.Select(column => column.Key));
         Assert.Equal(["These columns are not used: Sponsor full name, School."], roster.Notes);
@@ -130,7 +130,7 @@ public sealed class PreviewTests
     [InlineData("Chen, Wei\twei@college.test\nKing, Ada\tada@college.test")]
     public void Pasted_people_keep_the_commas_in_their_names(string text)
     {
-        var roster = Accounts.Read(text);
+        var roster = AccountList.Read(text);
 
         Assert.Null(roster.Doubt);
         Assert.Equal(["Chen, Wei wei@college.test", "King, Ada ada@college.test"], roster.Rows.Select(row => row.Error ?? $"{row["name"]} {row["email"]}"));
@@ -140,7 +140,7 @@ public sealed class PreviewTests
     [InlineData("ada\nbob")]
     [InlineData("NetID\nAda\nBob")]
     [InlineData("VPN users of the lab\n\nUsernames\nada\nbob")]
-    public void A_VPN_list_may_be_one_column(string text) => Assert.Equal(["ada", "bob"], Vpn.Read(text).Accepted.Select(row => row["username"]));
+    public void A_VPN_list_may_be_one_column(string text) => Assert.Equal(["ada", "bob"], VpnList.Read(text).Accepted.Select(row => row["username"]));
 
     [Fact]
     public void A_merged_cell_counts_for_each_of_its_rows_and_hidden_rows_are_pointed_out()
@@ -153,7 +153,7 @@ public sealed class PreviewTests
             ["Cy", "cy@college.test"],
         ];
 
-        var roster = Accounts.Read(new TestWorkbook().Sheet("List", rows, merged: "C2:C3", hiddenRow: 4).ToBytes());
+        var roster = AccountList.Read(new TestWorkbook().Sheet("List", rows, merged: "C2:C3", hiddenRow: 4).ToBytes());
 
         Assert.Equal(["2027-03-04", "2027-03-04", null], roster.Accepted.Select(row => row["expires"]));
         Assert.Contains("hides or filters out are read too: 1.", Assert.Single(roster.Notes));
@@ -173,11 +173,11 @@ public sealed class PreviewTests
         ];
         var file = new TestWorkbook().Sheet("Now", rows).Sheet("Later", [["username"], ["bob"]]).ToBytes();
 
-        var roster = Vpn.Read(file);
+        var roster = VpnList.Read(file);
 
         Assert.Equal(["123456789012345", "000042", "ada"], roster.Accepted.Select(row => row["username"]));
         Assert.Collection(roster.Rejected, row => Assert.Contains("#REF!", row.Error), row => Assert.Contains("no saved value", row.Error));
         Assert.Equal(["Only the sheet \"Now\" is read, and not: Later."], roster.Notes);
-        Assert.Equal("bob", Assert.Single(Vpn.Read(file, new() { Sheet = "later" }).Rows)["username"]);
+        Assert.Equal("bob", Assert.Single(VpnList.Read(file, new() { Sheet = "later" }).Rows)["username"]);
     }
 }

@@ -20,11 +20,11 @@ public sealed class RefusalTests
         ["a picture"] = () => [0x89, .. "PNG\r\n"u8],
         ["a web page"] = () => [.. "<!DOCTYPE html><title>Sign in</title>"u8],
         [".ods or .docx"] = () => TestWorkbook.Zip(("content.xml", "<document/>")),
-        ["workbook is damaged or cut short"] = () => TestWorkbook.Of(Accounts.Table)[..900],
+        ["workbook is damaged or cut short"] = () => TestWorkbook.Of(AccountList.Table)[..900],
         ["UTF-16, but damaged or cut short"] = () => Encoding.Unicode.GetBytes("\uFEFFname,email")[..^1],
         ["line 2 would be garbled"] = () => CodePagesEncodingProvider.Instance.GetEncoding(1251)!.GetBytes("name,email\nМария,m@college.test"),
         ["Row 2 has a quote that is never closed"] = () => [.. "name,email\n\"Ada,ada@college.test\nBob,bob@college.test\n"u8],
-        ["more than 200 columns"] = () => Encoding.UTF8.GetBytes(Text(Accounts.Table.Select(row => row.Concat(Enumerable.Repeat("x", 200))))),
+        ["more than 200 columns"] = () => Encoding.UTF8.GetBytes(Text(AccountList.Table.Select(row => row.Concat(Enumerable.Repeat("x", 200))))),
         ["larger than 10 MB"] = () => new byte[RosterFile.MostBytes + 1],
     };
 
@@ -44,32 +44,32 @@ public sealed class RefusalTests
     {
         static IEnumerable<string[]> Users(int count) => Enumerable.Range(0, count + 1).Select(number => new[] { number == 0 ? "username" : $"u{number}" });
 
-        Assert.Equal(25_000, Vpn.Read(Text(Users(25_000))).Accepted.Count());
-        Assert.Contains("more than 25,000 rows", RefusalOf(Vpn, Encoding.UTF8.GetBytes(Text(Users(25_001)))));
-        Assert.Contains("more than 25,000 rows", RefusalOf(Vpn, TestWorkbook.Of(Users(26_000))));
-        Assert.Contains("more than 1,000 rows", RefusalOf(Terms, Encoding.UTF8.GetBytes(Text([Terms.Header, .. Enumerable.Repeat(Terms.Rows[0], 1001)]))));
+        Assert.Equal(25_000, VpnList.Read(Text(Users(25_000))).Accepted.Count());
+        Assert.Contains("more than 25,000 rows", RefusalOf(VpnList, Encoding.UTF8.GetBytes(Text(Users(25_001)))));
+        Assert.Contains("more than 25,000 rows", RefusalOf(VpnList, TestWorkbook.Of(Users(26_000))));
+        Assert.Contains("more than 1,000 rows", RefusalOf(TermList, Encoding.UTF8.GetBytes(Text([TermList.Header, .. Enumerable.Repeat(TermList.Rows[0], 1001)]))));
     }
 
     [Fact]
     public void A_small_workbook_that_unpacks_past_the_limit_is_refused()
     {
         var padding = new string(' ', 1024 * 1024);
-        var padded = TestWorkbook.Zip(new TestWorkbook().Sheet("List", Accounts.Table).Parts()
+        var padded = TestWorkbook.Zip(new TestWorkbook().Sheet("List", AccountList.Table).Parts()
             .Concat(Enumerable.Range(0, 50).Select(number => ($"xl/pivotCache/records{number}.xml", padding))));
         var repeated = TestWorkbook.Of(Enumerable.Repeat(new[] { padding }, 51));
 
-        Assert.All([padded, repeated], file => Assert.Contains("unpacks to more than 50 MB", RefusalOf(Accounts, file)));
+        Assert.All([padded, repeated], file => Assert.Contains("unpacks to more than 50 MB", RefusalOf(AccountList, file)));
     }
 
     [Fact]
     public void Damaged_input_gives_a_result_or_a_refusal()
     {
         string[] scraps = ["", "\"", ",", ";", "\t", "\n", "\r", "<", ">", "@", "\0", "\uFFFE", "\u200D", "99999", "-1", "0/0/00", "sep=", "😀", "='"];
-        var scrap = Gen.OneOf(Gen.OneOfConst(scraps).Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[1, 3]);
+        var scrap = Gen.OneOf(Seeded.Any(scraps).Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[1, 3]);
         var edits = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 6], scrap).Array[1, 4];
         var (read, refused) = (0, 0);
 
-        Seeded.ForAll(Gen.Select(Gen.OneOfConst(All), Gen.Int[0, 4], edits), 2000, each =>
+        Seeded.ForAll(Gen.Select(Seeded.Any(All), Gen.Int[0, 4], edits), 2000, each =>
         {
             var (list, form, damage) = each;
             var parts = new TestWorkbook().Sheet("List", list.WithDays(day => day), merged: "C2:C3").Parts();

@@ -14,7 +14,7 @@ public sealed class RosterCommandTests : IDisposable
         {
             await File.WriteAllBytesAsync(Path.Combine(_folder.FullName, "list.xlsx"), TestWorkbook.Of(list.WithDays(day => day)));
 
-            var printed = await PreviewAsync(0, list == SampleList.Accounts ? "list.xlsx" : $"list.xlsx --kind {list.Kind.Name}");
+            var printed = await PreviewAsync(0, list == SampleList.AccountList ? "list.xlsx" : $"list.xlsx --kind {list.Kind.Name}");
 
             var rows = JsonNode.Parse(printed)!.AsArray().Select(row => row!.AsObject()).ToList();
             Assert.All(rows, row => Assert.Equal(list.Header, row.Select(field => field.Key)));

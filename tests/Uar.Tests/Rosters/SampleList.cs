@@ -10,7 +10,7 @@ namespace Uar.Tests.Rosters;
 /// <param name="OtherHeaders">The same headers as people write them.</param>
 internal sealed record SampleList(RosterKind Kind, string[] Header, string[][] Rows, string[][] OtherHeaders)
 {
-    public static readonly SampleList Accounts = new(
+    public static readonly SampleList AccountList = new(
         BatchRoster.Kind,
         ["name", "email", "institution", "event", "expires"],
         [
@@ -23,7 +23,7 @@ internal sealed record SampleList(RosterKind Kind, string[] Header, string[][] R
             ["Guest_Name *", "Email (e.g. a@b.test)", "Home institution", "Reason", "Access until (YYYY-MM-DD)"],
         ]);
 
-    public static readonly SampleList Vpn = new(
+    public static readonly SampleList VpnList = new(
         VpnRoster.Kind,
         ["username", "name", "email", "notes"],
         [
@@ -33,13 +33,13 @@ internal sealed record SampleList(RosterKind Kind, string[] Header, string[][] R
         ],
         [["User Name", "Full name", "E-mail Address", "Comments"], ["NetID", "Display name", "Student e-mail", "Remarks:"]]);
 
-    public static readonly SampleList Terms = new(
+    public static readonly SampleList TermList = new(
         TermRoster.Kind,
         ["name", "start", "end"],
         [["Winter 2027", "2027-01-04", "2027-03-19"], ["Spring, 2027", "2027-03-29", "2027-06-11"], ["Été 2027", "2027-07-01", "2027-09-03"]],
         [["Term", "Start Date", "End Date"], ["Quarter name", "First day of classes", "Last day"]]);
 
-    public static readonly SampleList[] All = [Accounts, Vpn, Terms];
+    public static readonly SampleList[] All = [AccountList, VpnList, TermList];
 
     public string[][] Table => [Header, .. Rows];
 

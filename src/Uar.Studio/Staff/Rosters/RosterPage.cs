@@ -113,7 +113,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
         }
     }
 
-    private Task RequireManagerAsync(CancellationToken ct) =>
+    private Task<Principal> RequireManagerAsync(CancellationToken ct) =>
         HttpContext.RequestServices.GetRequiredService<Gate>().RequireAsync(Actions.Manage, managed, ct);
 
     private IReadOnlyList<RosterRow>? RowsOnce()
