@@ -74,12 +74,15 @@ internal static class AuditQueries
 
     private static IQueryable<AuditEvent> Mentioning(this IQueryable<AuditEvent> events, string text)
     {
-        // Details are stored as JSON, which spells accents and some signs as escapes.
-        var (part, inJson) = (text.ToLowerInvariant(), StoredJson.Write(text)[1..^1].ToLowerInvariant());
+        // Details are stored as JSON, which spells accents and some signs as escapes. The database cannot lower those.
+        static string InJson(string words) => StoredJson.Write(words)[1..^1].ToLowerInvariant();
+        var part = text.ToLowerInvariant();
+        var (asTyped, lowered) = (InJson(text), InJson(part));
 #pragma warning disable CA1304, CA1311, CA1862 // This runs as SQL, which has no overload with a culture.
         return events.Where(entry =>
             entry.Type.Contains(part) || entry.Actor!.Contains(part) || entry.TargetId.ToLower().Contains(part) || entry.Address!.Contains(part)
-            || entry.After!.ToLower().Contains(inJson) || entry.Before!.ToLower().Contains(inJson));
+            || entry.After!.ToLower().Contains(asTyped) || entry.Before!.ToLower().Contains(asTyped)
+            || (asTyped != lowered && (entry.After!.ToLower().Contains(lowered) || entry.Before!.ToLower().Contains(lowered))));
 #pragma warning restore CA1304, CA1311, CA1862
     }
 }

@@ -71,9 +71,15 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
             first = await db.Grants.AsNoTracking().Where(grant => grant.Id == renewed).Select(grant => grant.Request!).SingleAsync(ct);
         }
 
-        var version = first == run.Request ? null : await db.Instances.Where(each => each.RequestId == first.Id && each.GrantId == null)
+        if (first == run.Request)
+        {
+            return run.Process;
+        }
+
+        // A request that was imported finished has no instance.
+        var version = await db.Instances.Where(each => each.RequestId == first.Id && each.GrantId == null)
             .Select(each => each.VersionId).FirstOrDefaultAsync(ct);
-        return version is null ? run.Process : (await definitions.GetAsync(version, ct)).Process;
+        return (version is null ? await definitions.FindLatestAsync(first.Workflow, ct) : await definitions.GetAsync(version, ct))?.Process ?? run.Process;
     }
 
     private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(

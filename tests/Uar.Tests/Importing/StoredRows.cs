@@ -10,10 +10,10 @@ public static class StoredRows
     {
         var rows = new List<string>();
         await db.Database.OpenConnectionAsync();
-        foreach (var table in db.Model.GetEntityTypes().Select(entity => entity.GetTableName()).Distinct())
+        foreach (var (schema, table) in db.Model.GetEntityTypes().Select(entity => (entity.GetSchema(), entity.GetTableName())).Distinct())
         {
             await using var command = db.Database.GetDbConnection().CreateCommand();
-            command.CommandText = $"SELECT * FROM \"{table}\"";
+            command.CommandText = $"SELECT * FROM {(schema is not null && db.Database.IsNpgsql() ? $"{schema}." : "")}\"{table}\"";
             await using var reader = await command.ExecuteReaderAsync();
             while (await reader.ReadAsync())
             {
