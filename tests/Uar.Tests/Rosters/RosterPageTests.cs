@@ -62,9 +62,9 @@ public sealed class RosterPageTests(VpnSite vpn)
     [Fact]
     public async Task Twenty_thousand_rows_make_a_small_page_and_all_rejected_ones_can_be_mended()
     {
-        var rows = Enumerable.Range(1, 20_000).Select(number => $"many{number},Person {number},p{number}{(number % 50 == 0 ? "#" : "@")}example.org");
+        var rows = Enumerable.Range(1, 20_000).Select(number => $"bulk{number},Person {number},p{number}{(number % 50 == 0 ? "#" : "@")}example.org");
         var text = $"Login,Name,Mail\n{string.Join('\n', rows)}";
-        Task<int> StoredAsync() => vpn.Campus.Site.DbAsync(db => db.VpnImportRows.CountAsync(row => row.Username.StartsWith("many")));
+        Task<int> StoredAsync() => vpn.Campus.Site.DbAsync(db => db.VpnImportRows.CountAsync(row => row.Username.StartsWith("bulk")));
 
         var page = await PressAsync(await Visit.OpenAsync(vpn.Admin, VpnLists), "Preview", ("pasted", text), ("portal", "External"));
         Assert.Contains("19,600 of 20,000 rows ready", page.Text);
