@@ -12,6 +12,7 @@ using Uar.Core.Mail;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
+using Uar.Server.Hosting;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
 
@@ -120,6 +121,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
             }
         }
 
+        await PortalDatabase.RefuseAsync(database, ct);
         await using var db = Migrators.For(database);
         await db.Database.OpenConnectionAsync(ct);
         var pending = (await db.Database.GetPendingMigrationsAsync(ct)).Count();

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Microsoft.Data.Sqlite;
-using Npgsql;
 using Uar.Core.Audit;
 using Uar.Core.Errors;
 using Uar.Core.Importing;
@@ -29,7 +28,13 @@ internal static class ImportCommand
             return await StoredSite.UseAsync(scratch?.FullName ?? data, mayCreate: true, withDirectory: true, async services =>
             {
                 await services.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
-                ImportOutput.Print(await ImportOutput.WithProgressAsync(progress => import(services, new ImportOptions(dryRun, progress))));
+                if (services.GetRequiredService<ServerSettings>().Ldap is null)
+                {
+                    await Console.Error.WriteLineAsync("warning: LDAP_URL is not set, so accounts are looked for in the built-in directory.");
+                }
+
+                var report = await ImportOutput.WithProgressAsync(progress => import(services, new ImportOptions(dryRun, progress)));
+                ImportOutput.Print(report, services.GetRequiredService<SiteSettings>());
                 return ExitCodes.Done;
             }, ct);
         }
@@ -49,9 +54,7 @@ internal static class ImportCommand
         var command = new Command("portal", "Import a UAR Portal's database.") { from, dryRun, data };
         command.SetAction(async (call, ct) =>
         {
-            var portal = ConnectionOf(call.GetRequiredValue(from));
-            RefuseAsOwnDatabase(portal, call.GetValue(data));
-            await using var source = await PortalSource.OpenAsync(portal, ct);
+            await using var source = await PortalSource.OpenAsync(ConnectionOf(call.GetRequiredValue(from)), ct);
             return await RunAsync(
                 call.GetValue(data), call.GetValue(dryRun), (services, options) => services.GetRequiredService<ImportPortal>().RunAsync(source, options, ct), ct);
         });
@@ -67,19 +70,6 @@ internal static class ImportCommand
         catch (FormatException error)
         {
             throw RefusalException.Invalid("from", $"--from {error.Message}");
-        }
-    }
-
-    /// <summary>The portal's .env, used unchanged, would have Uar make its tables among the portal's.</summary>
-    private static void RefuseAsOwnDatabase(string portal, string? data)
-    {
-        static (string?, int, string?, string) PlaceOf(NpgsqlConnectionStringBuilder url) => (url.Host, url.Port, url.Database, url.SearchPath ?? "public");
-
-        var own = DatabaseOf(data);
-        if (own.Kind == DatabaseKind.Postgres && PlaceOf(new(own.ConnectionString)) == PlaceOf(new(portal)))
-        {
-            throw RefusalException.Invalid(
-                "from", "DATABASE_URL names the portal's own database, which an import must leave untouched. Give Uar another one, or unset it for SQLite.");
         }
     }
 }

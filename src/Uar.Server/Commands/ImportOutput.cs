@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Spectre.Console;
 using Uar.Core.Grants;
 using Uar.Core.Importing;
+using Uar.Core.Settings;
 using Uar.Core.Storage;
 
 namespace Uar.Server.Commands;
@@ -34,7 +35,7 @@ internal static class ImportOutput
         });
     }
 
-    public static void Print(ImportReport report)
+    public static void Print(ImportReport report, SiteSettings site)
     {
         Console.WriteLine();
         PrintLine("Table", "In", "Imported", "Already there", "Left out");
@@ -56,7 +57,7 @@ internal static class ImportOutput
             Console.WriteLine($"\nNote: {Plain(note.Text)}" + (note.Examples.Count > 0 ? $"\n  {Plain(string.Join(", ", note.Examples))}{more}" : ""));
         }
 
-        PrintOverdue(report.Overdue);
+        PrintOverdue(report.Overdue, site);
         Console.WriteLine();
         Console.WriteLine(
             report.IsDryRun ? "This was a dry run: nothing was imported."
@@ -64,7 +65,7 @@ internal static class ImportOutput
             : "The import is complete. No mail was sent, and nothing was written to the directory.");
     }
 
-    private static void PrintOverdue(Paged<OverdueGrant> overdue)
+    private static void PrintOverdue(Paged<OverdueGrant> overdue, SiteSettings site)
     {
         if (overdue.Total == 0)
         {
@@ -74,7 +75,7 @@ internal static class ImportOutput
         Console.WriteLine($"\nAccess past its end ({overdue.Total}). It stays as it is until an admin settles it at /admin/access/overdue:");
         foreach (var grant in overdue.Items)
         {
-            Console.WriteLine(Plain(FormattableString.Invariant($"  {grant.Since:yyyy-MM-dd}  {grant.Person} ({grant.Name}), {grant.Resource}")));
+            Console.WriteLine(Plain(FormattableString.Invariant($"  {site.LastDay(grant.Since):yyyy-MM-dd}  {grant.Person} ({grant.Name}), {grant.Resource}")));
         }
 
         if (overdue.Total > overdue.Items.Count)

@@ -49,6 +49,7 @@ public static class StartUp
     /// <summary>It looks first, as even CREATE SCHEMA IF NOT EXISTS needs a right that the owner of a schema may lack.</summary>
     internal static async Task EnsureSchemaAsync(DatabaseSettings database, CancellationToken ct)
     {
+        await PortalDatabase.RefuseAsync(database, ct);
         if (database.Kind != DatabaseKind.Postgres || Databases.SchemaOf(database) is not { } schema)
         {
             return;

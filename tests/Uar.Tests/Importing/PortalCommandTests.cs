@@ -40,6 +40,7 @@ public sealed class PortalCommandTests
             var dry = await UarProcess.RunAsync(0, site.Folder, $"{import} --dry-run");
             Assert.Matches(@"RequestComment +1200 +1200 +0 +0", dry);
             Assert.Contains("late (Late Guest), Guest lab", dry);
+            Assert.Contains("LDAP_URL is not set", dry);
             Assert.Equal(empty, await DumpAsync());
 
             Assert.Contains("The import is complete", await UarProcess.RunAsync(0, site.Folder, import));
@@ -58,6 +59,26 @@ public sealed class PortalCommandTests
             await using var db = site.Open();
             return await db.DumpAsync();
         }
+    }
+
+    [Fact]
+    public async Task The_portals_own_DATABASE_URL_stops_the_server_and_fails_the_doctor_and_its_database_stays_as_it_was()
+    {
+        const string Relations = "SELECT count(*) FROM pg_class";
+        await using var portal = await TestPortal.EmptyAsync();
+        await using var site = await TestDatabase.CreateAsync(DatabaseKind.Sqlite);
+        var before = await portal.RunAsync(Relations);
+        await using var smtp = new TestSmtpServer();
+        var settings = new Dictionary<string, string?>(smtp.Variables)
+        {
+            ["DATABASE_URL"] = portal.Url,
+            ["APP_URL"] = "https://access.example.edu",
+            ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
+        };
+
+        Assert.Contains("uar import portal --from", await UarProcess.RunAsync(2, site.Folder, "serve --urls http://127.0.0.1:0", settings));
+        Assert.Matches("FAIL +Database +DATABASE_URL names the portal's own", await UarProcess.RunAsync(1, site.Folder, "doctor", settings));
+        Assert.Equal(before, await portal.RunAsync(Relations));
     }
 
     [Fact]

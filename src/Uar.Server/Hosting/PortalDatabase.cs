@@ -1,0 +1,29 @@
+using Npgsql;
+using Uar.Core.Errors;
+using Uar.Core.Settings;
+
+namespace Uar.Server.Hosting;
+
+/// <summary>The portal's .env, used unchanged, would have Uar make its tables among the portal's and start with no records.</summary>
+internal static class PortalDatabase
+{
+    /// <summary>It goes by the tables, as many URLs lead to one database. Another schema of that database is fine.</summary>
+    public static async Task RefuseAsync(DatabaseSettings database, CancellationToken ct)
+    {
+        if (database.Kind != DatabaseKind.Postgres)
+        {
+            return;
+        }
+
+        await using var connection = new NpgsqlConnection(database.ConnectionString);
+        await connection.OpenAsync(ct);
+        await using var command = new NpgsqlCommand("""SELECT to_regclass('"AccessRequest"') IS NOT NULL""", connection);
+        if (await command.ExecuteScalarAsync(ct) is true)
+        {
+            throw RefusalException.Invalid(
+                "DATABASE_URL",
+                "DATABASE_URL names the portal's own database, which Uar leaves untouched. Give Uar an empty one, or unset it for SQLite, "
+                + "and bring the records over with `uar import portal --from` (docs/migrating.md).");
+        }
+    }
+}
