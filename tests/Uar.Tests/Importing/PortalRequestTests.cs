@@ -161,6 +161,41 @@ public sealed class PortalRequestTests : IAsyncLifetime
         Assert.Empty(Site.Mail("late@example.org"));
     }
 
+    [Fact]
+    public async Task Neither_a_later_request_nor_a_later_run_opens_an_account_that_was_closed()
+    {
+        var disabled = new { adAccountStatus = "disabled", adDisabledAt = _now.AddDays(-5), adDisabledBy = "admin" };
+        await AddMadeAsync("returned", enabled: false, disabled);
+        await AddAsync("returned-again", new { ldapUsername = "returned", email = "returned@example.org", isManuallyAssigned = true, approvedAt = _now });
+        await AddMadeAsync("prolonged", enabled: true, new { accountExpiresAt = _now.AddDays(20) });
+        await Entries.SetExpiryAsync((await EntryAsync("prolonged")).Id, _now.AddDays(90), None);
+        foreach (var name in new[] { "expired", "dismissed" })
+        {
+            await AddAsync(name, new { ldapUsername = name, accountCreatedAt = _now.AddDays(-25) });
+        }
+
+        await _portal.AddAsync("BatchAccountCreation", new { id = "batched", status = "completed" });
+        await _portal.AddAsync("BatchAccountItem", new { batchId = "batched", status = "completed", accountType = "AD", ldapUsername = "batched" });
+        var first = await _portal.ImportIntoAsync(Site);
+        Assert.Equal(["prolonged"], first.Notes.Single(note => note.Text.Contains("expire later", StringComparison.Ordinal)).Examples);
+
+        await _portal.RunAsync("""UPDATE "AccessRequest" SET "adAccountStatus" = 'disabled' WHERE id = 'dismissed'""");
+        await MakeAsync("dismissed", enabled: false);
+        foreach (var name in new[] { "expired", "batched" })
+        {
+            await MakeAsync(name, enabled: true);
+            await Entries.SetExpiryAsync((await EntryAsync(name)).Id, _now.AddDays(-3), None);
+        }
+
+        await _portal.ImportIntoAsync(Site);
+        await SyncAllAsync();
+
+        string[] closed = ["batched", "dismissed", "expired", "returned"];
+        Assert.Equal(closed, await Site.DbAsync(db => db.Grants.Where(grant => grant.State == GrantState.Live && grant.Person != "prolonged")
+            .Select(grant => grant.Account!.Username).OrderBy(name => name).ToListAsync()));
+        Assert.Empty((await Entries.ListAccountsAsync(None)).Where(entry => entry.IsUsableAt(_now)).Select(entry => entry.Username).Intersect(closed));
+    }
+
     private static async Task<Reply> SettleAsync(TestClient admin, string handler, string grantIds, string until = "")
     {
         var token = (await Visit.OpenAsync(admin, "/request/internal")).ValueOf("__RequestVerificationToken");

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Authorization;
 using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
 using Uar.Core.Importing;
@@ -119,6 +120,27 @@ public sealed class SponsoredImportTests
         Assert.Equal(GrantState.Ended, Assert.Single(await campus.GrantsAsync("ada")).State);
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["ada"]));
         Assert.Equal(["cluster-spring-2101"], await GroupsAsync(campus.Site, "ada"));
+    }
+
+    [Fact]
+    public async Task Whoever_was_taken_out_of_the_group_stays_out_and_the_others_leave_it_with_the_term()
+    {
+        await using var campus = await StartAsync(DatabaseKind.Sqlite, "2101-02-10", "ada", "bob");
+        var (site, directory) = (campus.Site, campus.Site.Services.GetRequiredService<IDirectory>());
+        var group = BuiltInNames.Group("cluster-winter-2101");
+        await directory.EnsureGroupAsync(group, CancellationToken.None);
+        await directory.AddMemberAsync(group, (await directory.FindByUsernameAsync("ada", CancellationToken.None))!.Id, CancellationToken.None);
+
+        var report = await ImportAsync(
+            site, [Quarters(), FileOf("requests.json", Request(1, "ada", "winter 2101", "2101-01-10"), Request(2, "bob", "winter 2101", "2101-01-10"))]);
+        (await (await campus.As("admin")).PostAsync("/api/reconciliation")).Expect(202);
+        await campus.SettleAsync();
+
+        Assert.Contains(report.Notes, note => note.Text.Contains("stays out") && note.Examples is ["bob"]);
+        Assert.Empty(await GroupsAsync(site, "bob"));
+        Assert.Equal(["cluster-winter-2101"], await GroupsAsync(site, "ada"));
+        await campus.GoToAsync("2101-03-29");
+        Assert.Empty(await GroupsAsync(site, "ada"));
     }
 
     [Fact]

@@ -81,7 +81,8 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
                 if (accounts.Find(row.Username) is { } entry && BatchAccounts.IsTagged(entry, row.Batch!))
                 {
                     var grant = await db.Grants.SingleAsync(each => each.RequestId == row.RequestId, ct);
-                    grant.AccountId = row.Request!.AccountId = Adopt(entry, row, hasGrant: true);
+                    grant.AccountId = row.Request!.AccountId =
+                        entry.ExpiresBefore(grant) ? accounts.Link(entry, row.CreatedAt) : Adopt(entry, row, hasGrant: true);
                     (row.MadeId, grant.Groups) = (entry.Id, GroupsOf(_resources[grant.ResourceKey], entry));
                     grants.Record(grant);
                     run.Report.Note("These accounts, which an earlier run did not find, are now bound to their grants.", entry.Username);
@@ -92,10 +93,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         }
     }
 
-    /// <summary>Only those that the account is in, as reconciliation would add the others.</summary>
-    private static List<string> GroupsOf(Resource resource, DirectoryAccount? entry) => entry is null
-        ? [.. resource.Groups]
-        : [.. resource.Groups.IntersectBy(entry.MemberOf.Select(DistinguishedName.Normalize), DistinguishedName.Normalize)];
+    private static List<string> GroupsOf(Resource resource, DirectoryAccount? entry) => entry?.HeldOf(resource.Groups) ?? [.. resource.Groups];
 
     private void Give(AccountBatch batch, BatchRow row, DirectoryAccount? entry, string? accountId)
     {
@@ -135,9 +133,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
             });
         }
 
-        // Uar gives a created account the end of its grants, which must not prolong it.
-        if (_grants.GetValueOrDefault(row.Username, []).Exists(
-            grant => grant is { State: GrantState.Live, OverdueSince: null } && entry.ExpiresAt < (grant.Until ?? DateTimeOffset.MaxValue)))
+        if (_grants.GetValueOrDefault(row.Username, []).Exists(entry.ExpiresBefore))
         {
             run.Report.Note("Accounts that batches made expire before a request's access does. They count as linked, and keep that expiry.", row.Username);
         }

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
 using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
@@ -49,6 +48,11 @@ public sealed class SponsoredGrants(
         var from = approval.At < term.Start ? term.Start : approval.At < until ? approval.At : until;
         var isOver = until <= import.Now;
         var groups = _groupsByTerm.GetValueOrDefault(term.Key) ?? (_groupsByTerm[term.Key] = expressions.GroupsOf(resource, term));
+        if (!isOver && from <= import.Now)
+        {
+            groups = HeldOf(groups, request.Username!);
+        }
+
         var grant = new Grant
         {
             RequestId = request.Id,
@@ -73,13 +77,6 @@ public sealed class SponsoredGrants(
             import.Report.Note("A request was approved after its quarter, and so gave no access.", request.Id);
         }
 
-        if (grant.State == GrantState.Live && accounts.Find(grant.Person) is { } holder
-            && groups.ExceptBy(holder.MemberOf.Select(DistinguishedName.Normalize), DistinguishedName.Normalize).Any())
-        {
-            import.Report.Note(
-                "A person with access is not in the resource's groups. The import adds nobody, but Uar will at their next change of access.", grant.Person);
-        }
-
         // The sponsor is asked once about a person, however often they approved them.
         if (_renewable.TryAdd((grant.Person, request.Sponsor, term.Key), grant.Id))
         {
@@ -87,5 +84,18 @@ public sealed class SponsoredGrants(
         }
 
         grants.Add(grant);
+    }
+
+    /// <summary>The export does not show who was taken out of a group by hand, and the first reconciliation would put them back.</summary>
+    private List<string> HeldOf(List<string> groups, string person)
+    {
+        var held = accounts.Find(person)?.HeldOf(groups) ?? [];
+        if (held.Count < groups.Count)
+        {
+            import.Report.Note(
+                "A person with access is not in the resource's groups, and stays out until a renewal. Revoke their access, or give it directly.", person);
+        }
+
+        return held;
     }
 }

@@ -67,7 +67,7 @@ internal sealed class FinishedRequests(
     public async Task BindAsync(OldRequest old, CancellationToken ct)
     {
         var grant = await db.Grants.Include(each => each.Request).SingleAsync(each => each.RequestId == old.Id, ct);
-        if (accounts.Bind(old, grant.Request!) is not var (entry, origin))
+        if (accounts.Bind(old, grant.Request!, earlier: grant) is not var (entry, origin))
         {
             return;
         }
@@ -117,6 +117,13 @@ internal sealed class FinishedRequests(
                 entry.Username);
         }
 
+        if (grant.State == GrantState.Live && end > run.Now && entry?.ExpiresAt > end.Value.AddDays(1))
+        {
+            run.Report.Note(
+                "These accounts expire later in the directory than in the portal. Their access ends on the portal's date: give them more if that is meant.",
+                entry.Username);
+        }
+
         grants.Add(grant);
         return grant;
     }
@@ -137,10 +144,7 @@ internal sealed class FinishedRequests(
     /// batches put guests into the campus group, which then has to go with the grant too.
     /// </summary>
     private List<string> GroupsOf(OldRequest old, DirectoryAccount entry, AccountOrigin origin) =>
-    [
-        .. _groups[old.ResourceKey].Concat(origin == AccountOrigin.Created && old.IsDirect ? _groups[ShippedResources.Campus] : [])
-            .IntersectBy(entry.MemberOf.Select(DistinguishedName.Normalize), DistinguishedName.Normalize),
-    ];
+        entry.HeldOf(_groups[old.ResourceKey].Concat(origin == AccountOrigin.Created && old.IsDirect ? _groups[ShippedResources.Campus] : []));
 
     private void TellOfLifecycle(OldRequest old, Request request)
     {

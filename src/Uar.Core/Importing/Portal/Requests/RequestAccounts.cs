@@ -1,5 +1,6 @@
 using Uar.Core.Accounts;
 using Uar.Core.Directories;
+using Uar.Core.Grants;
 using Uar.Core.Requests;
 
 namespace Uar.Core.Importing.Portal.Requests;
@@ -12,6 +13,9 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
     private readonly Dictionary<string, StaffAct> _disablings = [];
     private AccountProof _proof = null!;
 
+    /// <summary>The ids of entries that are disabled although a request gives them access. That must not make Uar enable them.</summary>
+    private HashSet<string> _disabledWithAccess = [];
+
     public async Task ReadAsync(PortalTables portal, CancellationToken ct)
     {
         _proof = new AccountProof(accounts);
@@ -20,13 +24,20 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
             _activations[token.Text("accessRequestId")] = token.Flag("used") ? token.Time("usedAt") : null;
         }
 
-        await foreach (var row in portal.ReadAsync(OldRequest.Table, ct))
+        var closed = new List<OldRequest>();
+        await foreach (var old in portal.ReadAsync(OldRequest.Table, ct).Select(row => new OldRequest(row)))
         {
-            if (new OldRequest(row) is { Username: { } name, Disabling: { } act } && !(_disablings.GetValueOrDefault(name)?.At > act.At))
+            if (old is { Username: { } name, Disabling: { } act } && !(_disablings.GetValueOrDefault(name)?.At > act.At))
             {
                 _disablings[name] = act;
             }
+            else if (old is { IsApproved: true, Disabling: null } && EntryOf(old) is { Enabled: false })
+            {
+                closed.Add(old);
+            }
         }
+
+        _disabledWithAccess = [.. closed.Where(old => DisablingOf(old) is null).Select(old => EntryOf(old)!.Id)];
     }
 
     public DirectoryAccount? EntryOf(OldRequest old) => _proof.Of(old)?.Entry;
@@ -37,12 +48,19 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
             && !(old.Row.TimeOrNull("adEnabledAt") > act.At) && EntryOf(old)?.Enabled != true ? act : null);
 
     /// <summary>Null when the request gets no account. One that was not approved gets only an account that was made for it.</summary>
-    public (DirectoryAccount Entry, AccountOrigin Origin)? Bind(OldRequest old, Request request)
+    /// <param name="earlier">The live grant that an earlier run gave it without finding the account.</param>
+    public (DirectoryAccount Entry, AccountOrigin Origin)? Bind(OldRequest old, Request request, Grant? earlier = null)
     {
         if (_proof.Of(old) is not var (entry, origin) || (origin == AccountOrigin.Linked && !old.IsApproved))
         {
             NoteUnbound(old);
             return null;
+        }
+
+        if (earlier is not null && origin == AccountOrigin.Created && (entry.ExpiresBefore(earlier) || DisablingOf(old) is not null))
+        {
+            run.Report.Note("These accounts have less access than the grant that an earlier run gave them. They count as linked, and stay so.", entry.Username);
+            origin = AccountOrigin.Linked;
         }
 
         request.Username = entry.Username;
@@ -71,7 +89,7 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
             CreatedAt = old.Row.TimeOrNull("provisioningCompletedAt") ?? old.AccountAt ?? old.Row.CreatedAt,
             ActivatedAt = awaitsPassword ? null : _activations.GetValueOrDefault(old.Id) ?? old.Approval.At,
             WasOpenOnImport = old.IsApproved && awaitsPassword,
-            KeptDisabled = !entry.Enabled && (!old.IsApproved || DisablingOf(old) is not null),
+            KeptDisabled = !entry.Enabled && !_disabledWithAccess.Contains(entry.Id),
         });
     }
 
