@@ -1,9 +1,11 @@
 using Uar.Benchmarks;
 using Uar.Benchmarks.Importing;
 using Uar.Benchmarks.Lists;
+using Uar.Benchmarks.Speed;
 
 Dictionary<string, Func<Task>> benchmarks = new()
 {
+    ["speed"] = SpeedBenchmark.RunAsync,
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
     ["audit-export"] = AuditExportBenchmark.RunAsync,
     ["rosters"] = () => Task.Run(RosterBenchmark.Run),
@@ -11,11 +13,26 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["lists"] = ListsBenchmark.RunAsync,
 };
 
-if (args is not [var name] || !benchmarks.TryGetValue(name, out var run))
+if (args.FirstOrDefault(name => !benchmarks.ContainsKey(name)) is { } unknown)
 {
-    await Console.Error.WriteLineAsync($"Name one benchmark: {string.Join(", ", benchmarks.Keys)}");
+    await Console.Error.WriteLineAsync($"There is no benchmark '{unknown}'. Choose from: {string.Join(", ", benchmarks.Keys)}");
     return 2;
 }
 
-await run();
-return 0;
+var failed = false;
+foreach (var name in args.Length > 0 ? args : [.. benchmarks.Keys])
+{
+    Console.WriteLine($"{Environment.NewLine}== {name}");
+    try
+    {
+        await benchmarks[name]();
+    }
+    catch (Exception error)
+    {
+        // The others take minutes, and their figures are still wanted.
+        await Console.Error.WriteLineAsync($"{name} failed: {error}");
+        failed = true;
+    }
+}
+
+return failed ? 1 : 0;

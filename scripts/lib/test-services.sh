@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Private servers for the tests, on loopback and inside the folder $work. Sourced by scripts/test.
+# Private servers for the tests, on loopback and inside the folder $work. Sourced by scripts/test and benchmarks/run.
 
 PATH=$PATH:/usr/sbin
 for folder in /usr/lib/postgresql/*/bin; do PATH=$folder:$PATH; done
@@ -13,8 +13,27 @@ wanted=chromium
 available=
 missing=
 children=
+current=
+
+# Whether PostgreSQL waits for the disk at each commit. Tests need not.
+durable=off
 
 has() { command -v "$1" >/dev/null; }
+
+# Not under TMPDIR: Samba's sockets need a short path.
+make_work_folder() { work=$(mktemp -d /tmp/uar-test.XXXXXX) && chmod 711 "$work"; }
+
+# In the background, because bash handles a signal only between foreground commands.
+run() {
+  local status=0
+  "$@" &
+  current=$!
+  wait "$current" || status=$?
+  current=
+  return $status
+}
+
+stop_current() { [[ -z $current ]] || { kill "$current" && wait "$current"; } 2>/dev/null; }
 
 packages_of() {
   case $1 in
@@ -102,9 +121,9 @@ start_postgres() {
 listen_addresses = '127.0.0.1'
 unix_socket_directories = ''
 max_connections = 400
-fsync = off
-synchronous_commit = off
-full_page_writes = off
+fsync = $durable
+synchronous_commit = $durable
+full_page_writes = $durable
 CONF
   for _ in 1 2 3 4 5; do
     port=$(some_port)

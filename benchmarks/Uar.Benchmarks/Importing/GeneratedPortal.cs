@@ -81,7 +81,7 @@ internal static class GeneratedPortal
         return total;
     }
 
-    public static async Task<int> RunAsync(NpgsqlDataSource database, string sql)
+    private static async Task<int> RunAsync(NpgsqlDataSource database, string sql)
     {
         await using var command = database.CreateCommand(sql);
         command.CommandTimeout = 0;

@@ -4,7 +4,6 @@ using Npgsql;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
-using Uar.Server.Settings;
 
 namespace Uar.Benchmarks.Importing;
 
@@ -16,13 +15,11 @@ internal static class ImportBenchmark
 
     public static async Task RunAsync()
     {
-        var server = Environment.GetEnvironmentVariable("BENCHMARK_DATABASE_URL")
-            ?? throw new InvalidOperationException("Set BENCHMARK_DATABASE_URL to a postgres:// URL whose role may create databases.");
         Console.WriteLine($"{"Into",-10}{"Rows",10}{"Time",10}{"Peak memory",14}");
         var growths = new List<double>();
         foreach (var kind in Enum.GetValues<DatabaseKind>())
         {
-            var (empty, small, large) = (await TimeAsync(server, kind, 0), await TimeAsync(server, kind, People), await TimeAsync(server, kind, 10 * People));
+            var (empty, small, large) = (await TimeAsync(kind, 0), await TimeAsync(kind, People), await TimeAsync(kind, 10 * People));
 
             // Left in, the start-up would flatter the figure.
             growths.Add((large - empty) / (small - empty));
@@ -35,24 +32,20 @@ internal static class ImportBenchmark
         }
     }
 
-    private static async Task<TimeSpan> TimeAsync(string server, DatabaseKind kind, int people)
+    private static async Task<TimeSpan> TimeAsync(DatabaseKind kind, int people)
     {
-        await using var admin = NpgsqlDataSource.Create(ConnectionUrls.Postgres(server));
+        await using var source = await ThrowAwayDatabase.CreateAsync();
+        await using var site = kind == DatabaseKind.Postgres ? await ThrowAwayDatabase.CreateAsync() : null;
         var folder = Directory.CreateTempSubdirectory("uar-benchmark-");
-        var (portalName, siteName) = ($"uar_benchmark_{Guid.NewGuid():N}", $"uar_benchmark_{Guid.NewGuid():N}");
-        string UrlOf(string database) => new UriBuilder(server) { Path = database }.Uri.ToString();
         try
         {
-            await GeneratedPortal.RunAsync(admin, $"CREATE DATABASE {portalName}");
-            await GeneratedPortal.RunAsync(admin, $"CREATE DATABASE {siteName}");
-            await using var portal = NpgsqlDataSource.Create(ConnectionUrls.Postgres(UrlOf(portalName)));
+            await using var portal = NpgsqlDataSource.Create(source.Settings.ConnectionString);
             var rows = await GeneratedPortal.FillAsync(portal, people);
-            var siteUrl = kind == DatabaseKind.Postgres ? UrlOf(siteName) : null;
-            await using var db = Migrators.For(new DatabaseSettings(
-                kind, siteUrl is null ? $"Data Source={Path.Combine(folder.FullName, "uar.db")};Pooling=false" : ConnectionUrls.Postgres(siteUrl)));
+            await using var db = Migrators.For(
+                site?.Settings ?? new DatabaseSettings(kind, $"Data Source={Path.Combine(folder.FullName, "uar.db")};Pooling=false"));
             await PrepareAsync(db, people);
 
-            var (time, peak) = await ImportAsync(UrlOf(portalName), siteUrl, folder.FullName);
+            var (time, peak) = await ImportAsync(source.Url, site?.Url, folder.FullName);
             if (await db.ImportedRows.CountAsync() is var imported && imported != rows)
             {
                 throw new InvalidOperationException($"Only {imported} of {rows} rows were imported.");
@@ -64,8 +57,6 @@ internal static class ImportBenchmark
         finally
         {
             folder.Delete(recursive: true);
-            await GeneratedPortal.RunAsync(admin, $"DROP DATABASE IF EXISTS {portalName} WITH (FORCE)");
-            await GeneratedPortal.RunAsync(admin, $"DROP DATABASE IF EXISTS {siteName} WITH (FORCE)");
         }
     }
 

@@ -17,6 +17,7 @@ namespace Uar.Core.Storage;
 public static class Databases
 {
     private const int JobsAtOnce = 8;
+    private const int PreparedStatements = 128;
 
     /// <summary>True when the database could not be reached or was too busy, so that a later try may work.</summary>
     public static bool IsOutage(Exception? error) => error switch
@@ -31,10 +32,17 @@ public static class Databases
     public static string? SchemaOf(DatabaseSettings database) =>
         new NpgsqlConnectionStringBuilder(database.ConnectionString).SearchPath is { Length: > 0 } schema and not "public" ? schema : null;
 
+    /// <summary>
+    /// For our own statements, which leave nothing behind in a session. Wolverine holds advisory locks, so its pool keeps the reset
+    /// that frees them. What the site's own connection string says stands.
+    /// </summary>
+    public static string Tuned(string postgres) =>
+        new NpgsqlConnectionStringBuilder($"Max Auto Prepare={PreparedStatements};No Reset On Close=true;{postgres}").ConnectionString;
+
     internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
-            ? options.UseNpgsql(database.ConnectionString)
+            ? options.UseNpgsql(Tuned(database.ConnectionString))
             : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
 
         services.AddWolverine(ExtensionDiscovery.ManualOnly, options =>

@@ -1,0 +1,60 @@
+using System.Net;
+using System.Net.Http.Json;
+using System.Text.RegularExpressions;
+
+namespace Uar.Benchmarks.Speed;
+
+/// <summary>People who each ask once for a campus account. Any answer but the expected one throws.</summary>
+internal sealed partial class Crowd(HttpClient client, MailSink mail)
+{
+    private const string FormToken = "__RequestVerificationToken";
+
+    // They come through a proxy from this many addresses, so the rate limits count every call and refuse none.
+    private const int Addresses = 4096;
+
+    private readonly Lazy<Task<string>> _formToken = new(async () =>
+        TokenField().Match(await client.GetStringAsync(new Uri("/login", UriKind.Relative))).Groups[1].Value);
+
+    private int _people;
+
+    public Task SubmitAsync() => SubmitAsync(Interlocked.Increment(ref _people));
+
+    /// <summary>The person and the director each answer by their mailed link. It ends with the mail that hands over the account.</summary>
+    public async Task GoTheWholeWayAsync()
+    {
+        var number = Interlocked.Increment(ref _people);
+        var verify = mail.TokenAsync(NameOf(number), "/verify/confirm");
+        await SubmitAsync(number);
+
+        var decide = mail.TokenAsync(NameOf(number), "/decide");
+        await PostAsync(number, $"/api/verify/confirm?token={await verify}", body: null, HttpStatusCode.OK);
+
+        var activate = mail.TokenAsync(NameOf(number), "/account/activate");
+        using var approval = new FormUrlEncodedContent([new("outcome", "approved"), new(FormToken, await _formToken.Value)]);
+        await PostAsync(number, $"/decide?token={await decide}", approval, HttpStatusCode.Found);
+        await activate;
+    }
+
+    private static string NameOf(int number) => $"person{number}";
+
+    private async Task SubmitAsync(int number)
+    {
+        using var form = JsonContent.Create(new { name = $"Person {number}", email = $"{NameOf(number)}@example.edu", eventReason = "A class project" });
+        await form.LoadIntoBufferAsync();
+        await PostAsync(number, "/api/forms/internal", form, HttpStatusCode.Created);
+    }
+
+    private async Task PostAsync(int number, string path, HttpContent? body, HttpStatusCode expected)
+    {
+        var (high, low) = Math.DivRem(number % Addresses, 256);
+        using var call = new HttpRequestMessage(HttpMethod.Post, path) { Content = body, Headers = { { "X-Forwarded-For", $"198.18.{high}.{low}" } } };
+        using var answer = await client.SendAsync(call);
+        if (answer.StatusCode != expected)
+        {
+            throw new HttpRequestException($"{path} answered {answer.StatusCode}: {await answer.Content.ReadAsStringAsync()}");
+        }
+    }
+
+    [GeneratedRegex($"name=\"{FormToken}\"[^>]*value=\"([^\"]+)\"")]
+    private static partial Regex TokenField();
+}

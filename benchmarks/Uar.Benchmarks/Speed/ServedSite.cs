@@ -1,0 +1,128 @@
+using System.Diagnostics;
+using System.Globalization;
+using Uar.Tests.Support;
+
+namespace Uar.Benchmarks.Speed;
+
+/// <summary><c>uar serve</c> as a process of its own, with the built-in directory and one director.</summary>
+internal sealed class ServedSite(string databaseUrl, int smtpPort) : IAsyncDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uar-benchmark-");
+    private Process? _process;
+    private int _auditLines;
+
+    public Uri Address { get; } = new($"http://127.0.0.1:{FreePort.Next()}");
+
+    /// <summary>How many audit events it has written to its log.</summary>
+    public int AuditLines => Volatile.Read(ref _auditLines);
+
+    public TimeSpan ProcessorTime => Refreshed().TotalProcessorTime;
+
+    public long ResidentBytes => Refreshed().WorkingSet64;
+
+    public async Task StartAsync()
+    {
+        using (var create = Run("admin", "create", "--username", "director", "--email", "director@example.edu"))
+        {
+            await create.StandardInput.WriteLineAsync($"Pass-{Guid.NewGuid():N}");
+            await create.WaitForExitAsync();
+            if (create.ExitCode != 0)
+            {
+                throw new InvalidOperationException($"uar admin create ended with code {create.ExitCode}.");
+            }
+        }
+
+        _process = Run("serve", "--urls", Address.GetLeftPart(UriPartial.Authority));
+        _process.OutputDataReceived += (_, line) => Read(line.Data ?? "");
+        _process.BeginOutputReadLine();
+        await WaitForAsync("being ready", IsReadyAsync);
+    }
+
+    public async Task WaitForAsync(string what, Func<Task<bool>> isDone)
+    {
+        var watch = Stopwatch.StartNew();
+        while (!await isDone())
+        {
+            if (_process!.HasExited || watch.Elapsed > Patience)
+            {
+                throw new InvalidOperationException($"The site did not get as far as {what}.");
+            }
+
+            await Task.Delay(TimeSpan.FromMilliseconds(25));
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_process is not null)
+        {
+            _process.Kill();
+            await _process.WaitForExitAsync();
+            _process.Dispose();
+        }
+
+        _folder.Delete(recursive: true);
+    }
+
+    private Process Run(params string[] arguments)
+    {
+        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "uar.dll"), .. arguments])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            WorkingDirectory = _folder.FullName,
+        };
+
+        // A real site's settings must not lead this one to a real directory or mail server.
+        foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
+        {
+            start.Environment.Remove(name);
+        }
+
+        start.Environment["APP_URL"] = Address.GetLeftPart(UriPartial.Authority);
+        start.Environment["INTERNAL_EMAIL_DOMAINS"] = "example.edu";
+        start.Environment["DATABASE_URL"] = databaseUrl;
+        start.Environment["ENCRYPTION_SECRET"] = new string('b', 32);
+        start.Environment["TRUSTED_PROXIES"] = "127.0.0.1";
+        start.Environment["SMTP_HOST"] = "127.0.0.1";
+        start.Environment["SMTP_PORT"] = smtpPort.ToString(CultureInfo.InvariantCulture);
+        start.Environment["SMTP_SECURITY"] = "none";
+        start.Environment["EMAIL_FROM"] = "access@example.edu";
+        return Process.Start(start)!;
+    }
+
+    private void Read(string line)
+    {
+        // Only a line above the level of information names its level.
+        if (line.Contains("\"@l\":", StringComparison.Ordinal))
+        {
+            Console.Error.WriteLine(line);
+        }
+        else if (line.Contains("\"@m\":\"Audit event", StringComparison.Ordinal))
+        {
+            Interlocked.Increment(ref _auditLines);
+        }
+    }
+
+    private async Task<bool> IsReadyAsync()
+    {
+        using var client = Load.ClientOf(Address);
+        try
+        {
+            using var answer = await client.GetAsync(new Uri("/readyz", UriKind.Relative));
+            return answer.IsSuccessStatusCode;
+        }
+        catch (HttpRequestException)
+        {
+            return false;
+        }
+    }
+
+    private Process Refreshed()
+    {
+        _process!.Refresh();
+        return _process;
+    }
+}

@@ -1,0 +1,85 @@
+using System.Diagnostics;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Grants;
+using Uar.Core.Requests;
+using Uar.Core.Storage;
+
+namespace Uar.Benchmarks.Speed;
+
+/// <summary>Loads a production site with submissions and with whole requests, and sets both against the floor.</summary>
+internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
+{
+    private const int MailsOfWholeRequest = 3;
+
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Measured = TimeSpan.FromSeconds(10);
+
+    private int _requests;
+    private int _mails;
+
+    public static async Task RunAsync()
+    {
+        await using var database = await ThrowAwayDatabase.CreateAsync();
+        await using var mail = new MailSink();
+        await using var site = new ServedSite(database.Url, mail.Port);
+        await site.StartAsync();
+        await using var db = Migrators.For(database.Settings);
+        using var client = Load.ClientOf(site.Address);
+        var (benchmark, crowd) = (new SpeedBenchmark(site, mail, db), new Crowd(client, mail));
+
+        var script = await FormScripts.GzipBytesAsync(client, "/request/internal");
+        var warmUp = await benchmark.LoadAsync(WarmUp, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
+        var floor = await Floor.PerSecondAsync(database.Settings.ConnectionString, warmUp: Measured / 2, Measured / 2);
+        var submissions = await benchmark.LoadAsync(Measured, crowd.SubmitAsync, mailsEach: 1);
+        var whole = await benchmark.LoadAsync(Measured, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
+        var memory = site.ResidentBytes;
+        await benchmark.RequireAllDoneAsync(granted: warmUp.Count + whole.Count);
+
+        var fsync = await db.Database.SqlQuery<string>($"SELECT current_setting('fsync') AS \"Value\"").SingleAsync();
+        Console.WriteLine($"{Environment.ProcessorCount} cores, {Load.Connections} connections, fsync {fsync}. Floor: {floor:N0} a second.");
+        Console.WriteLine($"Timed {submissions.Count:N0} submissions and {whole.Count:N0} whole requests, each of those {whole.CpuMs:F1} ms of app CPU.");
+        Scorecard.Print(
+            Score.AtLeast("Submissions a second, mail sent (1/20 of the floor)", submissions.PerSecond, floor / 20),
+            Score.AtMost("App CPU per submission, ms", submissions.CpuMs, 3),
+            Score.AtLeast("Whole requests a second (1/100 of the floor)", whole.PerSecond, floor / 100),
+            Score.AtMost("Memory after load, MB", memory / 1e6, 300),
+            Score.AtMost("Script on the request form, gzip, KB", script / 1e3, 20));
+    }
+
+    /// <summary>The clock stops when the last job is done. The processor time runs on until the audit events are sealed and logged.</summary>
+    private async Task<Result> LoadAsync(TimeSpan time, Func<Task> request, int mailsEach)
+    {
+        var (watch, processorTime) = (Stopwatch.StartNew(), site.ProcessorTime);
+        var count = await Load.KeepUpAsync(time, request);
+        (_requests, _mails) = (_requests + count, _mails + (count * mailsEach));
+        await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await HasJobsAsync());
+        var seconds = watch.Elapsed.TotalSeconds;
+
+        var events = await db.AuditEvents.CountAsync();
+        await site.WaitForAsync($"logging {events} audit events", () => Task.FromResult(site.AuditLines >= events));
+        return new Result(count, count / seconds, (site.ProcessorTime - processorTime).TotalMilliseconds / count);
+    }
+
+    private Task<bool> HasJobsAsync() =>
+        db.Database.SqlQuery<int>($"SELECT 1 AS \"Value\" FROM wolverine_incoming_envelopes WHERE status <> 'Handled'").AnyAsync();
+
+    private async Task RequireAllDoneAsync(int granted)
+    {
+        (string What, int Found, int Expected)[] counts =
+        [
+            ("mails", mail.Received, _mails),
+            ("requests", await db.Requests.CountAsync(), _requests),
+            ("sealed submissions", await db.AuditEvents.CountAsync(each => each.Type == "access_request.created" && each.Seal != null), _requests),
+            ("approved requests", await db.Requests.CountAsync(request => request.Status == RequestStatus.Approved), granted),
+            ("live grants", await db.Grants.CountAsync(grant => grant.State == GrantState.Live), granted),
+            ("accounts in a group", await db.Accounts.CountAsync(each => db.BuiltInMemberships.Any(row => row.MemberId == each.DirectoryId)), granted),
+            ("incidents", await db.Incidents.CountAsync(), 0),
+        ];
+        if (counts.Where(each => each.Found != each.Expected).Select(each => $"{each.Found} {each.What}, not {each.Expected}").ToList() is [_, ..] faults)
+        {
+            throw new InvalidOperationException($"The work was not done. There are {string.Join("; ", faults)}.");
+        }
+    }
+
+    private sealed record Result(int Count, double PerSecond, double CpuMs);
+}
