@@ -13,6 +13,12 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["lists"] = ListsBenchmark.RunAsync,
 };
 
+if (args is [Floor.Command])
+{
+    await Floor.ServeAsync();
+    return 0;
+}
+
 if (args.FirstOrDefault(name => !benchmarks.ContainsKey(name)) is { } unknown)
 {
     await Console.Error.WriteLineAsync($"There is no benchmark '{unknown}'. Choose from: {string.Join(", ", benchmarks.Keys)}");

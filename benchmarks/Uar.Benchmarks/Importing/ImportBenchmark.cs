@@ -77,15 +77,8 @@ internal static class ImportBenchmark
 
     private static async Task<(TimeSpan Time, long Peak)> ImportAsync(string portalUrl, string? siteUrl, string folder)
     {
-        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "uar.dll"), "import", "portal", "--from", portalUrl, "--data", folder];
-        var start = new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
-
-        // A real site's settings must not lead the import to a real database or directory.
-        foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
-        {
-            start.Environment.Remove(name);
-        }
-
+        var start = Programs.Uar("import", "portal", "--from", portalUrl, "--data", folder);
+        (start.WorkingDirectory, start.RedirectStandardError) = (folder, true);
         (start.Environment["DATABASE_URL"], start.Environment["INTERNAL_EMAIL_DOMAINS"]) = (siteUrl, "example.edu");
         var (watch, peak) = (Stopwatch.StartNew(), 0L);
         using var uar = Process.Start(start)!;

@@ -8,15 +8,47 @@ using Uar.Core.Storage;
 
 namespace Uar.Benchmarks.Speed;
 
-/// <summary>The least that a durable answer costs on this machine: Kestrel, Npgsql as Uar sets it up, and one INSERT.</summary>
+/// <summary>
+/// The least that a durable answer costs on this machine: Kestrel, Npgsql and one INSERT, in a process of its own that is tuned as Uar is.
+/// </summary>
 internal static class Floor
 {
+    public const string Command = "serve-floor";
+
     public static async Task<double> PerSecondAsync(string connectionString, TimeSpan warmUp, TimeSpan time)
     {
-        await using var database = NpgsqlDataSource.Create(Databases.Tuned(connectionString));
+        await using var database = NpgsqlDataSource.Create(connectionString);
         await using var create = database.CreateCommand("CREATE TABLE floor (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, email text)");
         await create.ExecuteNonQueryAsync();
 
+        using var server = Process.Start(Programs.Benchmarks(Command))!;
+        await using var input = server.StandardInput;
+        await input.WriteLineAsync(connectionString);
+        using var client = Load.ClientOf(new Uri(await server.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException("The floor did not start.")));
+
+        var before = await Load.KeepUpAsync(warmUp, PostAsync);
+        var watch = Stopwatch.StartNew();
+        var calls = await Load.KeepUpAsync(time, PostAsync);
+        var perSecond = calls / watch.Elapsed.TotalSeconds;
+
+        await using var count = database.CreateCommand("SELECT count(*) FROM floor");
+        return (long)(await count.ExecuteScalarAsync())! == before + calls
+            ? perSecond
+            : throw new InvalidOperationException("The floor did not store a row for each call.");
+
+        async Task PostAsync()
+        {
+            using var row = JsonContent.Create(new Row("Person", "person@example.edu"));
+            await row.LoadIntoBufferAsync();
+            using var answer = await client.PostAsync((Uri?)null, row);
+            answer.EnsureSuccessStatusCode();
+        }
+    }
+
+    /// <summary>Reads a connection string from its input, prints its address, and serves until the input ends.</summary>
+    public static async Task ServeAsync()
+    {
+        await using var database = NpgsqlDataSource.Create(Databases.Tuned(Console.ReadLine()!));
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrel().UseUrls("http://127.0.0.1:0");
         await using var app = builder.Build();
@@ -30,23 +62,8 @@ internal static class Floor
             context.Response.StatusCode = StatusCodes.Status201Created;
         });
         await app.StartAsync();
-
-        using var client = Load.ClientOf(new Uri(app.Urls.Single()));
-        var before = await Load.KeepUpAsync(warmUp, PostAsync);
-        var watch = Stopwatch.StartNew();
-        var calls = await Load.KeepUpAsync(time, PostAsync);
-        var perSecond = calls / watch.Elapsed.TotalSeconds;
-
-        await using var count = database.CreateCommand("SELECT count(*) FROM floor");
-        return (long)(await count.ExecuteScalarAsync())! == before + calls
-            ? perSecond
-            : throw new InvalidOperationException("The floor did not store a row for each call.");
-
-        async Task PostAsync()
-        {
-            using var answer = await client.PostAsJsonAsync((Uri?)null, new Row("Person", "person@example.edu"));
-            answer.EnsureSuccessStatusCode();
-        }
+        Console.WriteLine(app.Urls.Single());
+        await Task.Factory.StartNew(Console.ReadLine, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     private sealed record Row(string Name, string Email);

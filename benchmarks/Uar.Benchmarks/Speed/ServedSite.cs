@@ -68,19 +68,8 @@ internal sealed class ServedSite(string databaseUrl, int smtpPort) : IAsyncDispo
 
     private Process Run(params string[] arguments)
     {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "uar.dll"), .. arguments])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            WorkingDirectory = _folder.FullName,
-        };
-
-        // A real site's settings must not lead this one to a real directory or mail server.
-        foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
-        {
-            start.Environment.Remove(name);
-        }
-
+        var start = Programs.Uar(arguments);
+        start.WorkingDirectory = _folder.FullName;
         start.Environment["APP_URL"] = Address.GetLeftPart(UriPartial.Authority);
         start.Environment["INTERNAL_EMAIL_DOMAINS"] = "example.edu";
         start.Environment["DATABASE_URL"] = databaseUrl;

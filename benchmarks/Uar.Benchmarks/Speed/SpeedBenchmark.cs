@@ -29,7 +29,7 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
 
         var script = await FormScripts.GzipBytesAsync(client, "/request/internal");
         var warmUp = await benchmark.LoadAsync(WarmUp, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
-        var floor = await Floor.PerSecondAsync(database.Settings.ConnectionString, warmUp: Measured / 2, Measured / 2);
+        var floor = await Floor.PerSecondAsync(database.Settings.ConnectionString, warmUp: Measured, Measured);
         var submissions = await benchmark.LoadAsync(Measured, crowd.SubmitAsync, mailsEach: 1);
         var whole = await benchmark.LoadAsync(Measured, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
         var memory = site.ResidentBytes;
@@ -61,7 +61,7 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
     }
 
     private Task<bool> HasJobsAsync() =>
-        db.Database.SqlQuery<int>($"SELECT 1 AS \"Value\" FROM wolverine_incoming_envelopes WHERE status <> 'Handled'").AnyAsync();
+        db.Database.SqlQuery<int>($"SELECT 1 AS \"Value\" FROM wolverine.wolverine_incoming_envelopes WHERE status <> 'Handled'").AnyAsync();
 
     private async Task RequireAllDoneAsync(int granted)
     {

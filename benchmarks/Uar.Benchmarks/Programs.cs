@@ -1,0 +1,27 @@
+using System.Diagnostics;
+
+namespace Uar.Benchmarks;
+
+internal static class Programs
+{
+    public static ProcessStartInfo Uar(params string[] arguments) => Dotnet([PathOf("uar.dll"), .. arguments]);
+
+    /// <summary>This program, under the garbage collector and thread pool settings of <c>uar</c>.</summary>
+    public static ProcessStartInfo Benchmarks(params string[] arguments) =>
+        Dotnet(["exec", "--runtimeconfig", PathOf("uar.runtimeconfig.json"), PathOf("Uar.Benchmarks.dll"), .. arguments]);
+
+    private static string PathOf(string file) => Path.Combine(AppContext.BaseDirectory, file);
+
+    private static ProcessStartInfo Dotnet(string[] arguments)
+    {
+        var start = new ProcessStartInfo("dotnet", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true };
+
+        // A real site's settings must not lead a benchmark to a real database, directory or mail server.
+        foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
+        {
+            start.Environment.Remove(name);
+        }
+
+        return start;
+    }
+}
