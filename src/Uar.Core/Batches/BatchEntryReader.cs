@@ -29,31 +29,12 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
     public BatchRow Read(BatchEntry entry, DateTimeOffset? batchEnd)
     {
         var row = NewRow(entry, clock.GetUtcNow());
-        if (entry.Fault is not null)
-        {
-            // The results keep what can be read of the row, so that it is the same row when it is sent again.
-            row = Read(entry with { Fault = null }, batchEnd);
-            row.Error = entry.Fault;
-            return row;
-        }
+        row.Error = entry.Fault;
 
-        try
-        {
-            ReadPerson(entry, row);
-            row.IsInternal = YesOrNo(Line(entry.Internal)) ?? (row.Email is not null && site.IsInternal(row.Email));
-            if (row.Kind == BatchRowKind.Vpn)
-            {
-                row.Portal = PortalOf(Line(entry.Portal), row.IsInternal);
-                row.IsInternal = row.Portal != VpnPortals.External;
-            }
-
-            row.Until = EndOf(entry.Until) ?? batchEnd ?? (row.IsInternal ? null : throw Fault("A guest needs an end date."));
-        }
-        catch (RefusalException refusal)
-        {
-            row.Error = refusal.Message;
-        }
-
+        // The results keep all that can be read of a bad row, so that it is the same row when it is mended and sent again.
+        Attempt(row, () => ReadPerson(entry, row));
+        Attempt(row, () => ReadAccess(entry, row));
+        Attempt(row, () => row.Until = EndOf(entry.Until) ?? batchEnd ?? (row.IsInternal ? null : throw Fault("A guest needs an end date.")));
         return row;
     }
 
@@ -89,6 +70,18 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
         CreatedAt = now,
         UpdatedAt = now,
     };
+
+    private static void Attempt(BatchRow row, Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (RefusalException refusal)
+        {
+            row.Error ??= refusal.Message;
+        }
+    }
 
     private static RefusalException Fault(string message) => new(RefusalKind.Invalid, message);
 
@@ -151,4 +144,14 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
         ? isInternal ? VpnPortals.Limited : VpnPortals.External
         : VpnPortals.All.FirstOrDefault(portal => portal.Equals(text, StringComparison.OrdinalIgnoreCase))
             ?? throw Fault($"The portal must be one of {string.Join(", ", VpnPortals.All)}, not '{text}'.");
+
+    private void ReadAccess(BatchEntry entry, BatchRow row)
+    {
+        row.IsInternal = YesOrNo(Line(entry.Internal)) ?? (row.Email is not null && site.IsInternal(row.Email));
+        if (row.Kind == BatchRowKind.Vpn)
+        {
+            row.Portal = PortalOf(Line(entry.Portal), row.IsInternal);
+            row.IsInternal = row.Portal != VpnPortals.External;
+        }
+    }
 }

@@ -21,7 +21,7 @@ public static class BatchRoster
             new("expires", "Last day", "until, end, ends, end date, valid to, valid through, access ends, access until, expiry, expiration")
             {
                 Type = CellType.Day,
-                Hint = "expir|enddate|until",
+                Hint = "expir|enddate|until|^last(day|date)ofaccess",
                 Help = "Without it, that of the batch.",
             },
             new("username", "Username", "login, logon name, account name, ldap username")

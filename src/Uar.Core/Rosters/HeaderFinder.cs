@@ -85,7 +85,8 @@ internal sealed partial class HeaderFinder(RosterKind kind)
     private static bool HoldsData(SheetRow row) => row.Cells.Any(cell => TypeOf(cell) != CellType.Line);
 
     private static string Letters(string header) =>
-        header.Length <= LongestHeader && Remark().Replace(header, "") is var words && !words.Contains('@', StringComparison.Ordinal)
+        header.Length <= LongestHeader && !header.EndsWith(RejectedRows.UnusedMark, StringComparison.Ordinal)
+            && Remark().Replace(header, "") is var words && !words.Contains('@', StringComparison.Ordinal)
             ? string.Concat(words.Normalize(NormalizationForm.FormKD).Where(char.IsLetterOrDigit)).ToLowerInvariant()
             : "";
 

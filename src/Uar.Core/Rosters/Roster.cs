@@ -17,7 +17,11 @@ public sealed record RosterChoices
 /// <param name="Title">Its header, or its letter when it has none.</param>
 /// <param name="Sample">Its first value; null when it is empty.</param>
 /// <param name="Key">What it holds; null when it is not used.</param>
-public sealed record FileColumn(string Title, string? Sample, string? Key);
+public sealed record FileColumn(string Title, string? Sample, string? Key)
+{
+    /// <summary>True for what the download of rejected rows has added to them.</summary>
+    public bool IsRemark => Key is null && RejectedRows.Added.Contains(Title);
+}
 
 /// <summary>A file as it was understood. Its rows must not be used while a doubt is open.</summary>
 public sealed record Roster

@@ -17,7 +17,7 @@ public sealed record RosterFile(string Name, byte[] Bytes)
     /// <summary>The form field that the reader's refusals belong to.</summary>
     public const string Field = "file";
 
-    public static RosterFile Pasted(string text) => new("Pasted rows", Encoding.UTF8.GetBytes(text));
+    public static RosterFile Pasted(string text) => new("Pasted list", Encoding.UTF8.GetBytes(text));
 
     /// <summary>Stops reading as soon as the stream is past the limit.</summary>
     public static RosterFile From(string name, Stream stream) => new(name, ReadAtMost(stream, MostBytes) ?? throw TooLarge());

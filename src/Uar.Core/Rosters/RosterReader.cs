@@ -42,6 +42,7 @@ public static class RosterReader
         var days = places.Where(place => kind.Find(place.Key)!.Type == CellType.Day).Select(place => place.Value).ToList();
         var dates = new RosterDates(sheet, body.SelectMany(row => days.Select(place => (row.Number, row[place]))), choices.DayOrder);
         var rows = body.ConvertAll(new RowReader(kind, places, dates, widest).Read);
+        string?[] notes = [.. NotesOn(sheets, sheet, header, below.Count - body.Count, columns), .. StandIns(kind, places), dates.Note, dates.Warning];
         return new Roster
         {
             Kind = kind,
@@ -52,7 +53,7 @@ public static class RosterReader
             Layout = layout,
             Columns = columns,
             Rows = rows,
-            Notes = [.. NotesOn(sheets, sheet, header, below.Count - body.Count, columns).Append(dates.Note).OfType<string>()],
+            Notes = [.. notes.OfType<string>()],
             DayOrderMatters = dates.OrderMatters,
             ColumnDoubt = isSure ? DoubtOf(kind, columns, rows) : "No header row was found, so it is not clear what each column holds.",
             DateDoubt = dates.Doubt,
@@ -96,7 +97,7 @@ public static class RosterReader
     private static IEnumerable<string?> NotesOn(IReadOnlyList<Sheet> sheets, Sheet sheet, SheetRow? header, int repeats, List<FileColumn> columns)
     {
         var others = sheets.Where(each => !ReferenceEquals(each, sheet)).Select(each => each.IsHidden ? $"{each.Name} (hidden)" : each.Name);
-        var unused = columns.Where(column => column is { Key: null, Sample: not null }).Select(column => column.Title).ToList();
+        var unused = columns.Where(column => column is { Key: null, Sample: not null, IsRemark: false }).Select(column => column.Title).ToList();
         yield return sheet.Note;
         yield return sheets.Count > 1 ? $"Only the sheet \"{sheet.Name}\" is read, and not: {Listed(others)}." : null;
         yield return header is null ? "The list is read as having no header row."
@@ -108,6 +109,10 @@ public static class RosterReader
         yield return repeats > 0 ? $"Rows that repeat the header are left out: {repeats}." : null;
         yield return unused.Count > 0 ? $"These columns are not used: {Listed(unused)}." : null;
     }
+
+    private static IEnumerable<string> StandIns(RosterKind kind, Dictionary<string, int> places) => kind.Columns
+        .Where(column => column.StandIn is not null && !places.ContainsKey(column.Key) && places.ContainsKey(column.StandIn))
+        .Select(column => $"No column holds \"{column.Label}\", so \"{kind.Find(column.StandIn)!.Label}\" is used for it.");
 
     private static string Listed(IEnumerable<string> names)
     {

@@ -20,6 +20,9 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
     /// <summary>True for 27-03-14, which could start with its year as well.</summary>
     public bool YearIsUnclear { get; private init; }
 
+    /// <summary>What stands between the numbers, where their order matters.</summary>
+    public string? Mark { get; private init; }
+
     public bool IsDay => DayFirst is not null || MonthFirst is not null;
 
     public bool IsAmbiguous => DayFirst is not null && MonthFirst is not null && DayFirst != MonthFirst;
@@ -49,6 +52,7 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
             var (first, second, year) = (numbers.Groups["first"].Value, numbers.Groups["second"].Value, numbers.Groups["year"].Value);
             return new(DayOf(year, second, first), DayOf(year, first, second))
             {
+                Mark = numbers.Groups["mark"].Value,
                 YearIsUnclear = year.Length == 2 && first.Length == 2 && numbers.Groups["mark"].Value == "-",
             };
         }

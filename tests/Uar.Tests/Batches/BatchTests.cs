@@ -46,6 +46,9 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         Assert.Equal(
             ["Row 1 has this address too.", "'nowhere' is not one e-mail address.", "You cannot give access to yourself. Ask another admin."],
             rows.Skip(2).Select(row => row.Error));
+
+        // A failed row keeps its end, for when the results are mended and sent again.
+        Assert.Equal(rows[0].Until, Assert.NotNull(rows[3].Until));
         var grant = await Site.DbAsync(db => db.Grants.SingleAsync(each => each.Person == "gus"));
         Assert.Equal((true, "guest-lab", "admin"), (grant.IsDirect, grant.ResourceKey, Assert.Single(grant.ApprovedBy)));
         var made = (await fixture.FindAsync("gus"))!;

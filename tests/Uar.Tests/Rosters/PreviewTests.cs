@@ -50,6 +50,46 @@ public sealed class PreviewTests
         Assert.Equal(("Zoë", "zoe@college.test", "2027-04-03", "=1+1", null), (row["name"], row["email"], row["expires"], row["event"], row.Error));
     }
 
+    [Fact]
+    public void A_column_that_was_left_out_stays_out_when_rejected_rows_come_back()
+    {
+        const string Text = "Name,Email,Until\nAda,ada(at)college.test,2027-03-14";
+        var roster = AccountList.Read(Text, new() { Mapping = (AccountList.Read(Text).Layout, ["name", "email", null]) });
+
+        var twice = RejectedRows.Write(AccountList.Read(RejectedRows.Write(roster)));
+        var again = AccountList.Read(Encoding.UTF8.GetString(twice).Replace("(at)", "@", StringComparison.Ordinal));
+
+        Assert.Null(Assert.Single(again.Accepted)["expires"]);
+        Assert.Equal(["These columns are not used: Until (not used)."], again.Notes);
+    }
+
+    [Fact]
+    public void A_date_proves_the_order_only_for_dates_that_are_written_like_it()
+    {
+        var roster = TermList.Read("name,start,end\nSpring,01.03.2027,14.06.2027\nAutumn,09/10/2027,2027-12-15");
+
+        Assert.Contains("09/10/2027 in row 3", roster.DateDoubt);
+    }
+
+    [Fact]
+    public void Dates_that_a_spreadsheet_may_have_swapped_are_pointed_out()
+    {
+        static Roster With(DateOnly day) =>
+            AccountList.Read(TestWorkbook.Of([["name", "email", "expires"], ["Ada", "a@college.test", "14/03/2027"], ["Bob", "b@college.test", day]]));
+
+        Assert.EndsWith("Check that row 3 means 4 Mar 2027.", Assert.Single(With(new DateOnly(2027, 3, 4)).Notes));
+        Assert.Empty(With(new DateOnly(2027, 3, 24)).Notes);
+    }
+
+    [Fact]
+    public void Row_numbers_are_not_taken_for_VPN_usernames()
+    {
+        var roster = VpnList.Read("ID,Name,Email\n1,Ada,ada@college.test");
+
+        Assert.Equal("ada@college.test", Assert.Single(roster.Accepted)["username"]);
+        Assert.Equal(["These columns are not used: ID.", "No column holds \"VPN username\", so \"E-mail address\" is used for it."], roster.Notes);
+    }
+
     [Theory]
     [InlineData("03/04/2027")]
     [InlineData("3.4.27")]
@@ -126,6 +166,8 @@ public sealed class PreviewTests
     [Theory]
     [InlineData("Chen, Wei <wei@college.test>\nKing, Ada <ada@college.test>")]
     [InlineData("\"Chen, Wei\" <wei@college.test>;\n\"King, Ada\" <ada@college.test>")]
+    [InlineData("Chen, Wei <wei@college.test>; King, Ada <ada@college.test>")]
+    [InlineData("\"Chen, Wei\" <wei@college.test>, \"King, Ada\" <ada@college.test>,\r\n")]
     [InlineData("Guest\nChen, Wei <wei@college.test>\nKing, Ada <ada@college.test>")]
     [InlineData("Chen, Wei\twei@college.test\nKing, Ada\tada@college.test")]
     public void Pasted_people_keep_the_commas_in_their_names(string text)

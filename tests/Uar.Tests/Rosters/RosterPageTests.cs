@@ -73,6 +73,7 @@ public sealed class RosterPageTests(VpnSite vpn)
         var rejected = (await PressAsync(page, "Rejected")).Reply.Expect(200).Text;
         var mended = await UploadAsync(page, Encoding.UTF8.GetBytes(rejected.Replace('#', '@')));
         Assert.Contains("400 of 400 rows ready", mended.Text);
+        Assert.DoesNotContain("Original row", mended.Text);
         (await PressAsync(mended, "Store", ("portal", "Management"))).Expect(409);
         Assert.Equal(0, await StoredAsync());
 

@@ -18,6 +18,9 @@ internal static partial class DelimitedText
         // Unicode's own line ends count only where there are no others, as a cell may hold one.
         text = text.AsSpan().ContainsAny('\r', '\n') ? text : text.ReplaceLineEndings("\n");
 
+        // The recipients of a mail, as they are copied from it, stand in one line.
+        text = text.Length <= CharactersSampled && Recipients().IsMatch(text) ? BetweenRecipients().Replace(text, "\n") : text;
+
         // A spreadsheet does not show the line that names the separator, so it does not count as a row.
         var named = SeparatorLine().Match(text);
         text = text[named.Length..];
@@ -82,6 +85,12 @@ internal static partial class DelimitedText
 
     [GeneratedRegex("""\A"?sep=([\t;,|:^~#])"?[\t;, ]*(?:\r\n|\r|\n)""", RegexOptions.IgnoreCase)]
     private static partial Regex SeparatorLine();
+
+    [GeneratedRegex(@"\A(?>[^<>@\t\r\n]*<[^<>\s]+>[;,])+[^<>@\t\r\n]*<[^<>\s]+>[;,]?\s*\z")]
+    private static partial Regex Recipients();
+
+    [GeneratedRegex("(?<=>)[;,] *")]
+    private static partial Regex BetweenRecipients();
 
     [GeneratedRegex("""^"[^"]+"[^"]+$""")]
     private static partial Regex QuotedStart();

@@ -8,6 +8,8 @@ internal sealed record Sheet(string Name, IReadOnlyList<SheetRow> Rows)
 
     public const int RowsRead = RosterFile.MostRows + TopRows + 1;
 
+    public bool IsWorkbook { get; init; }
+
     public bool IsHidden { get; init; }
 
     public bool CountsFrom1904 { get; init; }

@@ -29,7 +29,12 @@ internal static class Workbook
                 }
 
                 var isHidden = reader.VisibleState is not (null or "visible");
-                sheets.Add(new Sheet(reader.Name ?? "", RowsOf(reader, ref characters)) { IsHidden = isHidden, CountsFrom1904 = countsFrom1904 });
+                sheets.Add(new Sheet(reader.Name ?? "", RowsOf(reader, ref characters))
+                {
+                    IsWorkbook = true,
+                    IsHidden = isHidden,
+                    CountsFrom1904 = countsFrom1904,
+                });
             }
 
             return sheets.Count > 0 ? sheets : throw RosterFile.Refusal($"This workbook has no sheet that can be read. {FileFormats.Advice}");

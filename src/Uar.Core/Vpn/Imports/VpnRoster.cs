@@ -17,7 +17,9 @@ public static class VpnRoster
             {
                 Type = CellType.Username,
                 IsNeeded = true,
-                Hint = "username|login|^(net|student|u)?id$|^account$",
+
+                // A bare "ID" mostly numbers the rows, as in the results of a form.
+                Hint = "username|login|^(net|student|u)id$|^account$",
                 StandIn = PersonColumns.Email.Key,
                 Help = "Without this column, the address is the username.",
             },
