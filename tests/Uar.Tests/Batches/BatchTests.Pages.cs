@@ -21,9 +21,12 @@ public sealed partial class BatchTests
         await Assertions.Expect(page.Field("Name").First).ToHaveValueAsync("Ty Ped");
         await page.AssertUsableAsync();
 
-        var year = Site.Clock.GetUtcNow().Year + 1;
-        var rows = $"First name;Last name;E-Mail;Leaves;Room\r\nZoë;Müller;zoe@college.test;01/02/{year};1\r\n"
-            + $"Wei;Chen;wei(at)college.test;01/02/{year};2\r\nZoë;Müller;ZOE@college.test;;3\r\n";
+        // Within a year, which the resource allows, and a day whose number differs from its month's.
+        var soon = Site.Clock.GetUtcNow().AddMonths(2);
+        var end = new DateOnly(soon.Year, soon.Month, soon.Month == 1 ? 2 : 1);
+        var swapped = new DateOnly(end.Year, end.Day, end.Month);
+        var rows = $"First name;Last name;E-Mail;Leaves;Room\r\nZoë;Müller;zoe@college.test;{end:dd/MM/yyyy};1\r\n"
+            + $"Wei;Chen;wei(at)college.test;{end:dd/MM/yyyy};2\r\nZoë;Müller;ZOE@college.test;;3\r\n";
         Task UploadAsync(string name, string text) => page.Locator("[name=file]")
             .SetInputFilesAsync(new FilePayload { Name = name, MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(text) });
         await page.GetByRole(AriaRole.Link, new() { Name = "Upload or paste" }).ClickAsync();
@@ -36,7 +39,7 @@ public sealed partial class BatchTests
         await page.Field("Leaves").SelectOptionAsync(new SelectOptionValue { Label = "Last day" });
         await page.Button("Start with 1 row").ClickAsync();
         await page.SaysAsync("Nothing was done");
-        await page.SaysAsync($"can be 1 Feb {year} or 2 Jan {year}");
+        await page.SaysAsync($"can be {end:d MMM yyyy} or {swapped:d MMM yyyy}");
         await Assertions.Expect(page.Locator("[name=dayOrder]:checked, [name=previewed]")).ToHaveCountAsync(0);
         await page.AssertUsableAsync();
         await page.GetByLabel("Day first").CheckAsync();
@@ -52,7 +55,7 @@ public sealed partial class BatchTests
         await UploadAsync("mended.csv", rejected.Replace("(at)", "@", StringComparison.Ordinal));
         await page.Button("Start with 1 row").ClickAsync();
         await page.SaysAsync("nothing was started");
-        await page.SaysAsync($"Guest account wei, until 1 Feb {year}");
+        await page.SaysAsync($"Guest account wei, until the end of {end:d MMM yyyy}");
         var (reached, released) = HoldUp("zoe");
         await page.Button("Start with 2 rows").ClickAsync();
         await reached;

@@ -173,7 +173,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     public async Task An_outage_fails_no_row_and_the_batch_can_be_resumed_or_cancelled()
     {
         var (admin, outage) = (await Campus.As("admin"), new OutageException("The directory", "it is off"));
-        fixture.BeforeDirectoryCall = first => Throw(first is "down@college.test" or NewAccount { Username: "stalled" or "dropped" }, outage);
+        fixture.BeforeDirectoryCall = first => Throw(
+            first is NewAccount { Username: "stalled" or "dropped" } || (first as IEnumerable<string>)?.Contains("down@college.test") == true, outage);
         var body = new { accounts = new[] { new { name = "Dee Down", email = "down@college.test" } }, accountExpiresAt = Campus.NextMonth() };
         (await admin.PostAsync($"{Route}/create", body)).Expect(503);
 

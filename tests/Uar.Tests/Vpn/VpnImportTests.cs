@@ -18,7 +18,7 @@ public sealed class VpnImportTests(VpnSite vpn)
     [Trait("Fault", "operations 16")]
     [InlineData("Username,Full name,User e-mail\r\nada,\"King, Ada\",ada@example.edu\r\n")]
     [InlineData("Mail\tName\tMember\nada@example.edu\tKing, Ada\tada\n")]
-    [InlineData("ID;First name;Last name;E-Mail\nada;King,;Ada;ada@example.edu")]
+    [InlineData("Student ID;First name;Last name;E-Mail\nada;King,;Ada;ada@example.edu")]
     public void Columns_are_found_by_their_headings_in_real_CSV_and_TSV(string file)
     {
         var roster = RosterReader.Read(RosterFile.Pasted(file), VpnRoster.Kind);
