@@ -24,6 +24,8 @@ internal static class CommandLine
             ServerCommands.Demo(),
             ServerCommands.Serve(),
             DoctorCommand.Create(),
+            BackupCommands.Backup(),
+            BackupCommands.Restore(),
             WorkflowCommand.Create(),
             AuditCommand.Create(),
             ImportCommand.Create(),

@@ -5,6 +5,8 @@ namespace Uar.Server.Hosting;
 /// <summary>The folder of <c>--data</c>: SQLite, generated keys and the demo's files. Only its owner may read it.</summary>
 public sealed class DataFolder(string path)
 {
+    public const string DatabaseName = "uar.db";
+
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
     public string FullPath { get; } = Path.GetFullPath(path);
@@ -50,7 +52,7 @@ public sealed class DataFolder(string path)
         }
     }
 
-    public void Create()
+    public void Create(string advice = "Choose another with --data.")
     {
         try
         {
@@ -60,11 +62,12 @@ public sealed class DataFolder(string path)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new StartUpException($"The data folder {FullPath} cannot be made: {error.Message} Choose another with --data.", error);
+            throw new StartUpException($"The folder {FullPath} cannot be made: {error.Message} {advice}", error);
         }
     }
 
-    private FileStream Open(string name)
+    /// <summary>An empty file, in place of any by that name.</summary>
+    public FileStream Open(string name)
     {
         Create();
         var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, Share = FileShare.None };

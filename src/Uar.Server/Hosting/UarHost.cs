@@ -106,7 +106,7 @@ public static class UarHost
             new SiteKey(settings.EncryptionSecret ?? settings.Data.ReadOrMake(SiteKey.FileName, Secrets.NewToken)));
         services.AddSingleton<ChainWatch>();
         services.AddSingleton(provider => new AuditKeys(() => settings.FormerSecrets.Select(secret => new SiteKey(secret))
-            .Prepend(provider.GetRequiredService<SiteKey>()).Select(key => key.For("audit"))));
+            .Prepend(provider.GetRequiredService<SiteKey>()).Select(key => key.For(SiteKey.Audit))));
         services.AddDataProtection().SetApplicationName("uar").PersistKeysToDbContext<UarDb>();
         services.AddOptions<KeyManagementOptions>()
             .Configure<IServiceProvider>((keys, provider) => keys.XmlEncryptor = new KeyRingCipher(provider));

@@ -147,7 +147,7 @@ public static class ReadSettings
     private static DatabaseSettings ReadDatabase(SettingReader read, DataFolder data) =>
         read.Parse("DATABASE_URL", ConnectionUrls.Postgres) is { } postgres
             ? new(DatabaseKind.Postgres, postgres)
-            : new(DatabaseKind.Sqlite, new SqliteConnectionStringBuilder { DataSource = data.PathOf("uar.db") }.ConnectionString);
+            : new(DatabaseKind.Sqlite, new SqliteConnectionStringBuilder { DataSource = data.PathOf(DataFolder.DatabaseName) }.ConnectionString);
 
     private static SessionSettings ReadSessions(SettingReader read) =>
         read.Number("AUTH_SESSION_MAX_AGE", 1, (int)TimeSpan.FromDays(30).TotalSeconds, " seconds") is { } seconds

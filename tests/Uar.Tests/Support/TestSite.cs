@@ -27,6 +27,9 @@ public sealed record SiteSetup
     /// <summary>Runs after the host's own registrations, so it can replace them.</summary>
     public Action<IServiceCollection>? Services { get; init; }
 
+    /// <summary>Runs before the first start, on the empty database and data folder.</summary>
+    public Func<TestDatabase, Task>? Fill { get; init; }
+
     public string? WorkflowsFolder { get; init; }
 
     public QueueSettings Queues { get; init; } = new()
@@ -83,6 +86,7 @@ public sealed class TestSite : IAsyncDisposable
         var site = new TestSite(setup, await TestDatabase.CreateAsync(setup.Database));
         try
         {
+            await (setup.Fill?.Invoke(site._database) ?? Task.CompletedTask);
             await site.RestartAsync();
             return site;
         }
