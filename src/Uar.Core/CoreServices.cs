@@ -1,5 +1,4 @@
 using System.Reflection;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Uar.Core.Audit;
@@ -70,7 +69,7 @@ public static class CoreServices
     {
         await using (var migrator = Migrators.For(services.GetRequiredService<DatabaseSettings>()))
         {
-            await migrator.Database.MigrateAsync(ct);
+            await migrator.UpgradeAsync(ct);
         }
 
         await using var scope = services.CreateAsyncScope();

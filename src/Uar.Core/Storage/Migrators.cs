@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
+using Uar.Core.Errors;
 using Uar.Core.Settings;
 
 namespace Uar.Core.Storage;
@@ -10,6 +11,23 @@ public static class Migrators
     public static UarDb For(DatabaseSettings database) => database.Kind == DatabaseKind.Postgres
         ? new PostgresMigrator(new DbContextOptionsBuilder().UseNpgsql(database.ConnectionString).Options)
         : new SqliteMigrator(new DbContextOptionsBuilder().UseSqlite(database.ConnectionString).Options);
+
+    public static async Task UpgradeAsync(this UarDb migrator, CancellationToken ct)
+    {
+        await migrator.RefuseNewerAsync(ct);
+        await migrator.Database.MigrateAsync(ct);
+    }
+
+    /// <summary>EF would take such a database for up to date.</summary>
+    public static async Task RefuseNewerAsync(this UarDb migrator, CancellationToken ct)
+    {
+        if ((await migrator.Database.GetAppliedMigrationsAsync(ct)).Except(migrator.Database.GetMigrations()).FirstOrDefault() is { } unknown)
+        {
+            throw RefusalException.Conflict(
+                $"A newer Uar has upgraded this database: {Release.Current} does not know its migration {unknown}. "
+                + "Run that release, or restore a backup from before the upgrade.");
+        }
+    }
 }
 
 public sealed class SqliteMigrator(DbContextOptions options) : UarDb(options);

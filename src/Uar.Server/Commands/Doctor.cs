@@ -124,6 +124,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         await PortalDatabase.RefuseAsync(database, ct);
         await using var db = Migrators.For(database);
         await db.Database.OpenConnectionAsync(ct);
+        await db.RefuseNewerAsync(ct);
         var pending = (await db.Database.GetPendingMigrationsAsync(ct)).Count();
         _hasTables = pending == 0;
         return _hasTables ? $"{name} answers, and is up to date." : $"{name} answers. The next start brings its tables up to date.";

@@ -40,7 +40,7 @@ internal static class StoredSite
             }
 
             await StartUp.EnsureSchemaAsync(settings.Core.Database, ct);
-            await migrator.Database.MigrateAsync(ct);
+            await migrator.UpgradeAsync(ct);
         }
 
         await using var app = UarHost.Build(

@@ -1,0 +1,61 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Errors;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Deployment;
+
+public sealed class MigrationTests
+{
+    private const string SqliteSchema = """
+        SELECT t.name || '.' || c.name || ' ' || c.type || ' notnull=' || c."notnull" || ' key=' || c.pk
+        FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'
+        UNION ALL SELECT t.name || '.' || k."from" || ' -> ' || k."table" || ' ' || k.on_delete
+        FROM sqlite_master t, pragma_foreign_key_list(t.name) k WHERE t.type = 'table'
+        UNION ALL SELECT sql FROM sqlite_master WHERE type = 'index' AND sql IS NOT NULL
+        """;
+
+    private const string PostgresSchema = """
+        SELECT concat_ws(' ', table_name, column_name, udt_name, character_maximum_length, is_nullable, is_identity)
+        FROM information_schema.columns WHERE table_schema = 'public'
+        UNION ALL SELECT conrelid::regclass || ' ' || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'public'::regnamespace
+        UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
+        """;
+
+    [Theory]
+    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    public async Task The_migrations_make_every_column_key_and_index_of_the_model(DatabaseKind kind)
+    {
+        await using var migrated = await TestDatabase.CreateAsync(kind);
+        await using var modelled = await TestDatabase.CreateAsync(kind);
+        await using var migrator = Migrators.For(migrated.Settings);
+        await using var model = Migrators.For(modelled.Settings);
+
+        Assert.False(migrator.Database.HasPendingModelChanges(), "The model has changed. Run scripts/migration NAME.");
+
+        // That compared only EF's snapshot, which a merge or an edit can part from the migrations.
+        await migrator.UpgradeAsync(CancellationToken.None);
+        await model.Database.EnsureCreatedAsync();
+        var schema = kind == DatabaseKind.Sqlite ? SqliteSchema : PostgresSchema;
+        var wanted = await model.Database.SqlQueryRaw<string>(schema).ToListAsync();
+        Assert.Contains(wanted, line => line.Contains("IX_Grants_RequestId", StringComparison.Ordinal));
+        Assert.Empty(wanted.Except(await migrator.Database.SqlQueryRaw<string>(schema).ToListAsync()));
+    }
+
+    [Fact]
+    public async Task A_database_that_a_newer_release_has_upgraded_stops_the_start()
+    {
+        var refusal = await Assert.ThrowsAsync<RefusalException>(() => TestSite.StartAsync(new SiteSetup
+        {
+            Fill = async database =>
+            {
+                await database.MigrateAsync();
+                await using var db = database.Open();
+                await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsHistory VALUES ('29990101000000_Later', '99.0.0')");
+            },
+        }));
+
+        Assert.Contains("A newer Uar has upgraded this database", refusal.Message);
+    }
+}
