@@ -24,7 +24,8 @@ public sealed record RequestSummary(
     DateTimeOffset? VerifiedAt,
     DateTimeOffset? ClosedAt,
     string? EventId,
-    bool LinksProfile);
+    bool LinksProfile,
+    bool IsRenewal);
 
 public sealed record AnswerLine(string Field, string Label, string Text);
 
@@ -86,7 +87,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status), request.Name,
         veiled ? null : request.Email, veiled ? null : request.Username,
         request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt,
-        request.EventId, request.LinksProfile);
+        request.EventId, request.LinksProfile, request.RenewsGrantId is not null);
 
     private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)
     {

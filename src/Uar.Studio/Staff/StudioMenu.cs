@@ -11,7 +11,7 @@ public sealed record MenuEntry(string Group, string Label, string Path, string I
 public static class StudioMenu
 {
     /// <summary>Whoever has more entries than this sees one group of them at a time.</summary>
-    public const int MostInOneRow = 8;
+    public const int MostInOneRow = 7;
 
     public static readonly ImmutableArray<string> Groups = ["Review", "People", "Audit", "Design", "Operate", "Site"];
 

@@ -122,6 +122,24 @@ public sealed class BrowserTests(PagesSite pages)
         await Expect(page.GetByRole(AriaRole.Heading, new() { Level = 1 })).ToHaveTextAsync("My requests");
     }
 
+    [Fact]
+    public async Task On_a_phone_the_menu_opens_without_script()
+    {
+        await using var browser = await TestBrowser.NewContextAsync(pages.Site.Url, phone: true, javaScript: false);
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync("/login");
+        await page.Locator("button[value=student2]").ClickAsync();
+        var menu = page.GetByRole(AriaRole.Button, new() { Name = "Menu" });
+        var requests = page.GetByRole(AriaRole.Link, new() { Name = "My requests" });
+        await Expect(menu).ToBeVisibleAsync();
+        await Expect(requests).ToBeHiddenAsync();
+
+        await menu.ClickAsync();
+        await requests.ClickAsync();
+
+        await Expect(page.GetByRole(AriaRole.Heading, new() { Level = 1 })).ToHaveTextAsync("My requests");
+    }
+
     private static List<string> NoteBlockedContent(IPage page)
     {
         var blocked = new List<string>();
