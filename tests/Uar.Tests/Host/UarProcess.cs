@@ -7,7 +7,11 @@ namespace Uar.Tests.Host;
 /// <summary>The <c>uar</c> command as a process of its own, which sees none of this machine's settings.</summary>
 public sealed class UarProcess : IAsyncDisposable
 {
-    private static readonly string[] Inherited = ["PATH", "HOME", "DOTNET_ROOT", "TMPDIR", "TEMP", "SystemRoot"];
+    private static readonly string[] Inherited =
+    [
+        "PATH", "HOME", "DOTNET_ROOT", "TMPDIR", "TEMP", "SystemRoot",
+        "DOTNET_TieredPGO", "DOTNET_TC_CallCountThreshold", "DOTNET_gcConcurrent", "DOTNET_EnableWriteXorExecute",
+    ];
 
     private readonly StringBuilder _output = new();
     private readonly Process _process;
