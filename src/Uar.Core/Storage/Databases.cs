@@ -39,6 +39,10 @@ public static class Databases
     public static string Tuned(string postgres) =>
         new NpgsqlConnectionStringBuilder($"Max Auto Prepare={PreparedStatements};No Reset On Close=true;{postgres}").ConnectionString;
 
+    /// <summary>Wolverine's table of jobs, for SQL.</summary>
+    public static string JobTableOf(DatabaseSettings database) =>
+        (database.Kind == DatabaseKind.Postgres ? $"{SchemaOf(database) ?? "wolverine"}." : "") + "wolverine_incoming_envelopes";
+
     internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
@@ -59,6 +63,10 @@ public static class Databases
             options.OnAnyException().ScheduleRetryIndefinitely([.. queues.RetryDelays]);
             options.Durability.ScheduledJobFirstExecution = queues.PollInterval;
             options.Durability.ScheduledJobPollingTime = queues.PollInterval;
+
+            // When the answer to a commit is lost, its jobs are the node's and yet in no queue. A node renews its claim on the jobs
+            // that it does hold, so this frees only the lost ones.
+            options.Durability.InboxStaleTime = TimeSpan.FromSeconds(30);
             foreach (var queue in Queues.All)
             {
                 options.LocalQueue(queue).UseDurableInbox().MaximumParallelMessages(JobsAtOnce);

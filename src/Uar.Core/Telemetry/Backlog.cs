@@ -33,8 +33,7 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
 
     private IEnumerable<Measurement<int>> QueueDepths(UarDb db)
     {
-        var schema = database.Kind == DatabaseKind.Postgres ? $"{Databases.SchemaOf(database) ?? "wolverine"}." : "";
-        var query = $"SELECT received_at AS \"Value\" FROM {schema}wolverine_incoming_envelopes WHERE status <> 'Handled'";
+        var query = $"SELECT received_at AS \"Value\" FROM {Databases.JobTableOf(database)} WHERE status <> 'Handled'";
         var depths = db.Database.SqlQueryRaw<string>(query).GroupBy(address => address)
             .Select(jobs => new { jobs.Key, Count = jobs.Count() }).ToList();
         return Queues.All.Select(queue =>

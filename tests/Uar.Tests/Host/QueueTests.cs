@@ -1,10 +1,12 @@
 using System.Collections.Concurrent;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Errors;
 using Uar.Core.Jobs;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Tests.Support;
+using Wolverine.Runtime;
 
 namespace Uar.Tests.Host;
 
@@ -32,6 +34,33 @@ public sealed class QueueTests
         Assert.Equal(["kept"], listener.Heard);
     }
 
+    [Theory]
+    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    public async Task A_job_that_its_living_node_has_lost_is_run_again(DatabaseKind database)
+    {
+        var listener = new Listener();
+        await using var site = await TestSite.StartAsync(new SiteSetup
+        {
+            Database = database,
+            Queues = new SiteSetup().Queues with { RetryDelays = [TimeSpan.FromHours(1)] },
+            Services = services => services.AddKeyedSingleton<IJobHandler>(JobNameAttribute.Of(typeof(Ping)), listener),
+        });
+        await EnqueueAsync(site, "lost", () => Task.CompletedTask);
+
+        // After its first try the job is in no queue. This leaves its row as a commit does whose answer was lost.
+        var lose = $"""
+            UPDATE {Databases.JobTableOf(site.Services.GetRequiredService<DatabaseSettings>())}
+            SET status = 'Incoming', timestamp = '2020-01-01 00:00:00',
+                owner_id = {site.Services.GetRequiredService<IWolverineRuntime>().DurabilitySettings.AssignedNodeNumber}
+            WHERE status = 'Scheduled'
+            """;
+        await Eventually.TrueAsync(() => listener.Tries > 0);
+        listener.IsUp = true;
+        await Eventually.TrueAsync(async () => await site.DbAsync(db => db.Database.ExecuteSqlRawAsync(lose)) > 0);
+
+        await Eventually.TrueAsync(() => listener.Heard.Contains("lost"));
+    }
+
     private static Task EnqueueAsync(TestSite site, string text, Func<Task> rest) => site.InScopeAsync(services =>
     {
         var work = services.GetRequiredService<UnitOfWork>();
@@ -57,8 +86,9 @@ public sealed class QueueTests
 
         protected override Task RunAsync(Ping job, CancellationToken ct)
         {
+            var isUp = IsUp;
             Tries++;
-            Heard.Enqueue(IsUp ? job.Text : throw new OutageException("The listener", "it is switched off"));
+            Heard.Enqueue(isUp ? job.Text : throw new OutageException("The listener", "it is switched off"));
             return Task.CompletedTask;
         }
 

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Incidents;
 using Uar.Core.Settings;
+using Uar.Core.Storage;
 
 namespace Uar.Tests.Support;
 
@@ -125,8 +127,7 @@ public sealed class Campus : IAsyncDisposable
     /// <summary>Returns when no job is left in any queue, so that a test can say what did not happen.</summary>
     public Task SettleAsync()
     {
-        var table = Site.DatabaseUrl is null ? "wolverine_incoming_envelopes" : "wolverine.wolverine_incoming_envelopes";
-        var query = $"SELECT id FROM {table} WHERE status <> 'Handled'";
+        var query = $"SELECT id FROM {Databases.JobTableOf(Site.Services.GetRequiredService<DatabaseSettings>())} WHERE status <> 'Handled'";
         return Site.WaitUntilAsync(async () => !await Site.DbAsync(db => db.Database.SqlQueryRaw<string>(query).AnyAsync()), "the queues are empty");
     }
 
