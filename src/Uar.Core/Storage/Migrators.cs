@@ -15,6 +15,7 @@ public static class Migrators
     public static async Task UpgradeAsync(this UarDb migrator, CancellationToken ct)
     {
         await migrator.RefuseNewerAsync(ct);
+        using var turn = migrator is SqliteMigrator ? await SqliteMigrationLock.TakeAsync(migrator, ct) : null;
         await migrator.Database.MigrateAsync(ct);
     }
 

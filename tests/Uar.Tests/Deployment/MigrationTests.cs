@@ -44,6 +44,28 @@ public sealed class MigrationTests
     }
 
     [Fact]
+    public async Task A_start_waits_for_a_living_process_that_migrates_and_not_for_a_killed_one()
+    {
+        await using var database = await TestDatabase.CreateAsync(DatabaseKind.Sqlite);
+        await database.MigrateAsync();
+        await using var migrator = Migrators.For(database.Settings);
+        await using var db = database.Open();
+        await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsLock VALUES (1, '2020-01-01')");
+        var locks = db.Database.SqlQueryRaw<int>("SELECT Id AS Value FROM __EFMigrationsLock");
+
+        Task upgrade;
+        await using (File.Open(Path.Combine(database.Folder, "uar.db.lock"), FileMode.Create, FileAccess.Write, FileShare.None))
+        {
+            upgrade = migrator.UpgradeAsync(CancellationToken.None);
+            await Task.Delay(500);
+            Assert.Single(await locks.ToListAsync());
+        }
+
+        await Eventually.TrueAsync(() => upgrade.IsCompletedSuccessfully);
+        Assert.Empty(await locks.ToListAsync());
+    }
+
+    [Fact]
     public async Task A_database_that_a_newer_release_has_upgraded_stops_the_start()
     {
         var refusal = await Assert.ThrowsAsync<RefusalException>(() => TestSite.StartAsync(new SiteSetup
