@@ -12,7 +12,7 @@ namespace Uar.Core.Accounts;
 [JobName("account.sync")]
 public sealed record SyncAccount(string AccountId, string? RequestId) : IJob
 {
-    /// <summary>Groups that a live grant gave until its resource was edited.</summary>
+    /// <summary>Groups that a live grant gave when this was queued, and may give no longer: it has ended, or its resource was edited.</summary>
     public IReadOnlyList<string> FormerGroups { get; init; } = [];
 
     string IJob.Queue => Queues.Directory;

@@ -105,7 +105,9 @@ public sealed class GrantLedger(
 
         var account = (await db.Accounts.FindAsync([changed.AccountId], ct))!;
         account.Touch();
-        work.Enqueue(new SyncAccount(account.Id, changed.RequestId));
+
+        // The job may join a group just after the grant's end was carried out, and then fail. Its next try has to know.
+        work.Enqueue(new SyncAccount(account.Id, changed.RequestId) { FormerGroups = changed.State == GrantState.Live ? [.. changed.Groups] : [] });
 
         var live = await LiveGrantsAsync(account, ct);
         if (live.Count == 0 && account.Origin == AccountOrigin.Created)
