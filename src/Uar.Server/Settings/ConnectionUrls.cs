@@ -108,10 +108,22 @@ public static class ConnectionUrls
         return connection;
     }
 
-    private static Uri ParseUrl(string text, string expected, params string[] schemes) =>
-        Uri.TryCreate(text, UriKind.Absolute, out var url) && schemes.Contains(url.Scheme) && url is { Host.Length: > 0, Fragment: "" }
-            ? url
-            : throw new FormatException(expected);
+    /// <summary>After a stray ? the password reads as a parameter's name, up to its @, and the error about that would quote it.</summary>
+    private static Uri ParseUrl(string text, string expected, params string[] schemes)
+    {
+        try
+        {
+            var url = new Uri(text);
+            return schemes.Contains(url.Scheme) && url is { IdnHost.Length: > 0, Fragment: "" }
+                && !QueryHelpers.ParseQuery(url.Query).Keys.Any(name => name.Contains('@'))
+                ? url
+                : throw new FormatException(expected);
+        }
+        catch (UriFormatException error)
+        {
+            throw new FormatException(expected, error);
+        }
+    }
 
     private static (string? User, string? Password) Credentials(Uri url)
     {

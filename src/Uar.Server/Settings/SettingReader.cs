@@ -68,7 +68,9 @@ internal sealed class SettingReader(IConfiguration configuration)
     {
         try
         {
-            return Text(name) is { } text ? parse(text) : default;
+            return Text(name) is not { } text ? default
+                : text.Contains('\0') ? throw new FormatException("holds a NUL character. If it comes from a file, save that as UTF-8.")
+                : parse(text);
         }
         catch (FormatException error)
         {
