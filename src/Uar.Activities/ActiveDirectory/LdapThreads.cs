@@ -56,9 +56,14 @@ internal sealed class LdapThreads(LdapSettings settings, LdapProbe probe)
     {
         try
         {
-            if (_hung || Volatile.Read(ref _stuckThreads) >= MostStuckThreads)
+            if (Volatile.Read(ref _stuckThreads) >= MostStuckThreads)
             {
                 throw Outage($"{settings.Url} has left {_stuckThreads} calls unanswered. If it is well again, restart Uar.");
+            }
+
+            if (_hung)
+            {
+                throw Outage($"{settings.Url} gave no answer to an earlier call within LDAP_TIMEOUT.");
             }
 
             using var leftBehind = new CancellationTokenSource();
