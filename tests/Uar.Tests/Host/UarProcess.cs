@@ -54,6 +54,17 @@ public sealed class UarProcess : IAsyncDisposable
         }
     }
 
+    public bool HasExited => _process.HasExited;
+
+    public int Threads
+    {
+        get
+        {
+            _process.Refresh();
+            return _process.Threads.Count;
+        }
+    }
+
     /// <summary>Runs it to its end, checks the exit code, and returns what it printed.</summary>
     public static async Task<string> RunAsync(
         int exitCode, string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null, string input = "")

@@ -7,8 +7,9 @@ namespace Uar.Tests.Support;
 /// <summary>Waits for work that happens in the background, by looking again and again.</summary>
 public static class Eventually
 {
+    private const int MostLooks = 1500;
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(40);
 
     public static Task TrueAsync(Func<Task<bool>> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
         PassesAsync(async () => Assert.True(await condition(), $"This never became true: {what}"));
@@ -26,8 +27,9 @@ public static class Eventually
     }
 
     /// <summary>Runs the assertions until they hold. When patience ends, their last failure is the test's.</summary>
-    public static async Task PassesAsync(Func<Task> assertions)
+    public static async Task PassesAsync(Func<Task> assertions, TimeSpan? patience = null)
     {
+        var limit = patience ?? Patience;
         var waited = Stopwatch.StartNew();
         while (true)
         {
@@ -36,9 +38,9 @@ public static class Eventually
                 await assertions();
                 return;
             }
-            catch (XunitException error) when (error is not SkipException && waited.Elapsed < Patience)
+            catch (XunitException error) when (error is not SkipException && waited.Elapsed < limit)
             {
-                await Task.Delay(Pause);
+                await Task.Delay(limit / MostLooks);
             }
         }
     }
