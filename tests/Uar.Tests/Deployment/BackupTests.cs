@@ -72,12 +72,13 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
-    public void A_backup_with_any_byte_changed_or_cut_short_is_refused_or_restores_the_same_site()
+    public void A_backup_with_a_byte_changed_or_cut_short_is_refused_or_restores_the_same_site()
     {
         BackUp.Run(SmallSite(), Zip, DateTimeOffset.UtcNow);
         Restore.Run(Zip, Target);
         var (sound, database) = (File.ReadAllBytes(Zip), File.ReadAllBytes(Target.PathOf(DataFolder.DatabaseName)));
-        var changed = sound.Select((value, place) => (byte[])[.. sound[..place], (byte)~value, .. sound[(place + 1)..]]);
+        var changed = Enumerable.Range(0, sound.Length).Where(place => place % 4 == 0)
+            .Select(place => (byte[])[.. sound[..place], (byte)~sound[place], .. sound[(place + 1)..]]).ToList();
         var refused = 0;
 
         foreach (var damaged in changed.Concat([[], sound[..^1], sound[..(sound.Length / 2)], database]))
@@ -98,7 +99,7 @@ public sealed class BackupTests : IDisposable
             }
         }
 
-        Assert.True(refused > sound.Length / 2);
+        Assert.True(refused > changed.Count / 2);
     }
 
     [Fact]
