@@ -64,6 +64,7 @@ internal static class UserEntry
             ("mail", account.Email?.Trim()),
             ("description", Cut(account.Description, 1024)),
             (Flags, Digits(NormalAccount | Disabled)),
+            ("accountExpires", account.ExpiresAt is { } end ? Digits(end.ToFileTime()) : null),
         ];
         return new AddRequest(
             DistinguishedName.Child(account.Username, settings.SearchBase),

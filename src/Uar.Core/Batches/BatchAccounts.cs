@@ -27,7 +27,7 @@ public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges pri
 
         try
         {
-            return await directory.CreateAccountAsync(new NewAccount(row.Username, row.Name, row.Email, batch.Tag), ct);
+            return await directory.CreateAccountAsync(new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until), ct);
         }
         catch (DirectoryRefusedException)
         {

@@ -32,7 +32,7 @@ public sealed record DirectoryGroup(string Dn, string Name);
 public sealed record GroupPowers(bool IsProtected, IReadOnlyList<string> MemberOf);
 
 /// <param name="Description">Names the request, so that a step which is run again knows the account for its own.</param>
-public sealed record NewAccount(string Username, string Name, string? Email, string Description);
+public sealed record NewAccount(string Username, string Name, string? Email, string Description, DateTimeOffset? ExpiresAt = null);
 
 public enum SignInFailure
 {

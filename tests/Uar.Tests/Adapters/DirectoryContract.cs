@@ -36,6 +36,16 @@ public abstract class DirectoryContract
     }
 
     [Fact]
+    public async Task An_account_can_be_made_with_its_end()
+    {
+        var end = new DateTimeOffset(2040, 3, 14, 23, 59, 59, TimeSpan.FromHours(-7));
+
+        var made = await Directory.CreateAccountAsync(new(Unique("ada"), "Ada", null, "tag", end), Ct);
+
+        Assert.Equal(end, (await Directory.FindByIdAsync(made.Id, Ct))?.ExpiresAt);
+    }
+
+    [Fact]
     public async Task Names_with_syntax_accents_or_one_word_work_for_people_and_groups()
     {
         string[] names = [@"Núñez, José + \ * (Jr)", "Cher", "#1 <a=b>; \"c\"", "李 雷"];

@@ -111,6 +111,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             Name = string.IsNullOrWhiteSpace(account.Name) ? account.Username : account.Name.Trim(),
             Email = string.IsNullOrWhiteSpace(account.Email) ? null : Key(account.Email),
             Description = account.Description,
+            ExpiresAt = account.ExpiresAt?.ToUniversalTime(),
             CreatedAt = DateTimeOffset.FromUnixTimeSeconds(clock.GetUtcNow().ToUnixTimeSeconds()),
         };
         return await InsertAsync(user, other => other.Username == user.Username, ct)
