@@ -22,15 +22,14 @@ internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionSt
         async () =>
         {
             var grant = await db.Grants.SingleAsync(each => each.Id == job.GrantId, ct);
-            var existing = await runs.OfGrantAsync(grant.Id, ct);
             if (grant.EndedEarly)
             {
-                foreach (var run in existing.Where(run => run.Instance.EndedAt is null))
+                foreach (var run in (await runs.OfGrantAsync(grant.Id, ct)).Where(run => run.Instance.EndedAt is null))
                 {
                     await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
                 }
             }
-            else if (existing.Count == 0 && grant is { Until: not null, State: not GrantState.Scheduled })
+            else if (grant is { Until: not null, State: not GrantState.Scheduled } && !await db.Instances.AnyAsync(each => each.GrantId == grant.Id, ct))
             {
                 // Races with an early end, whose own job would otherwise find nothing to cancel.
                 grant.Touch();
