@@ -52,7 +52,15 @@ public sealed class ListRequests(
     public async Task<IReadOnlyList<string>> StatusesInUseAsync(CancellationToken ct)
     {
         await studio.RequireAsync(ct);
-        return await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct);
+
+        // Steps through the index from one status to the next, where DISTINCT would read every request.
+        return await db.Database.SqlQuery<string>($"""
+            WITH RECURSIVE statuses("Value") AS (
+                SELECT min("Status") FROM "Requests"
+                UNION ALL
+                SELECT (SELECT min("Status") FROM "Requests" WHERE "Status" > "Value") FROM statuses WHERE "Value" IS NOT NULL)
+            SELECT "Value" FROM statuses WHERE "Value" IS NOT NULL
+            """).ToListAsync(ct);
     }
 
     /// <summary>What the event filter can offer, by name.</summary>
@@ -65,32 +73,52 @@ public sealed class ListRequests(
 
     internal async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, CancellationToken ct)
     {
-        var requests = Narrow(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, seesAll, principal.DirectoryId);
-        if (filter.OnlyOwn || !seesAll)
-        {
-            var (id, email) = (principal.DirectoryId, principal.Email ?? "");
-            var audiences = filter.OnlyOwn ? [] : principal.Audiences;
-            var asked = db.TaskAudiences.Where(audience => audiences.Contains(audience.Name)).Select(audience => audience.Task!.RequestId);
-            foreach (var (absent, from) in filter.OnlyOwn ? [] : await absences.CoveredByAsync(principal, ct))
-            {
-                var (theirs, absentId, absentEmail) = (absent.Audiences, absent.DirectoryId, absent.Email ?? "");
-                asked = asked.Concat(db.TaskAudiences
-                    .Where(audience => theirs.Contains(audience.Name) && (audience.Task!.ClosedAt == null || audience.Task.ClosedAt >= from))
-                    .Where(audience => audience.Task!.Request!.RequesterId != absentId && audience.Task.Request.Email != absentEmail)
-                    .Select(audience => audience.Task!.RequestId));
-            }
+        var requests = await NarrowAsync(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, seesAll, principal.DirectoryId, ct);
+        return filter.OnlyOwn || !seesAll ? await VisibleAsync(requests, principal, filter.OnlyOwn, ct) : requests;
+    }
 
-            var overseen = filter.OnlyOwn ? [] : await approvers.OverseenByAsync(principal, ct);
-            requests = requests.Where(request =>
-                request.RequesterId == id || request.LinkedDirectoryId == id || request.Account!.DirectoryId == id || request.Email == email
-                || overseen.Contains(request.Workflow + "/" + request.ResourceKey) || asked.Contains(request.Id));
+    private static IQueryable<Request> Among(IQueryable<Request> requests, List<string>? shortlist) =>
+        shortlist is null ? requests : requests.Where(request => EF.Parameter(shortlist).Contains(request.Id));
+
+    private async Task<IQueryable<Request>> VisibleAsync(IQueryable<Request> requests, Principal principal, bool onlyOwn, CancellationToken ct)
+    {
+        var (id, email) = (principal.DirectoryId, principal.Email ?? "");
+        var audiences = onlyOwn ? [] : principal.Audiences;
+        var covered = onlyOwn ? [] : await absences.CoveredByAsync(principal, ct);
+        var overseen = onlyOwn ? [] : await approvers.OverseenByAsync(principal, ct);
+        var asked = db.Tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)));
+        foreach (var (absent, from) in covered)
+        {
+            var (theirs, absentId, absentEmail) = (absent.Audiences, absent.DirectoryId, absent.Email ?? "");
+            asked = asked.Concat(db.Tasks
+                .Where(task => task.Audiences.Any(audience => theirs.Contains(audience.Name)) && (task.ClosedAt == null || task.ClosedAt >= from))
+                .Where(task => task.Request!.RequesterId != absentId && task.Request.Email != absentEmail));
         }
 
-        return requests;
+        var near = NearTo(id, email, [.. audiences, .. covered.SelectMany(absence => absence.Person.Audiences)], overseen);
+        return Among(requests, await Shortlist.OfAsync(near, ct)).Where(request =>
+            request.RequesterId == id || request.LinkedDirectoryId == id || request.Account!.DirectoryId == id || request.Email == email
+            || overseen.Contains(request.Workflow + "/" + request.ResourceKey)
+
+            // Not Any, for which PostgreSQL would first gather all the tasks that a role has ever had.
+            || asked.Where(task => task.RequestId == request.Id).Select(task => task.Id).FirstOrDefault() != null);
+    }
+
+    /// <summary>The requests that a person may see, and perhaps more, each part by an index.</summary>
+    private IQueryable<string> NearTo(string id, string email, List<string> audiences, List<string> overseen)
+    {
+        var resources = overseen.ConvertAll(pair => pair[(pair.IndexOf('/') + 1)..]);
+        return db.Requests.Where(request => request.RequesterId == id || request.LinkedDirectoryId == id || request.Email == email)
+            .Select(request => request.Id)
+            .Concat(db.Accounts.Where(account => account.DirectoryId == id)
+                .Join(db.Requests, account => account.Id, request => request.AccountId, (_, request) => request.Id))
+            .Concat(db.Requests.Where(request => request.ResourceKey != null && resources.Contains(request.ResourceKey)).Select(request => request.Id))
+            .Concat(db.TaskAudiences.Where(audience => audiences.Contains(audience.Name)).Select(audience => audience.Task!.RequestId));
     }
 
     /// <summary>A hidden requester is found by name alone: a match on their id or address would confirm a guess.</summary>
-    private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter, bool seesAll, string callerId)
+    private async Task<IQueryable<Request>> NarrowAsync(
+        IQueryable<Request> requests, RequestFilter filter, bool seesAll, string callerId, CancellationToken ct)
     {
         if (UserText.Optional(filter.Status, "status", 200) is { } status)
         {
@@ -110,7 +138,9 @@ public sealed class ListRequests(
 
         if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
-            requests = requests.Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
+            var shortlist = await RequestSearchIndex.ShortlistAsync(db, part, ct);
+            shortlist?.Add(part);
+            requests = Among(requests, shortlist).Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
                 ? request.SearchText.Contains(part) || request.Username!.Contains(part) || request.Id == part
                 : request.SearchText.Substring(0, request.Name.Length).Contains(part));
         }

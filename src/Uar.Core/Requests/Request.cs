@@ -11,12 +11,14 @@ namespace Uar.Core.Requests;
 [Index(nameof(ClaimedUsername), IsUnique = true)]
 [Index(nameof(RenewsGrantId), IsUnique = true)]
 [Index(nameof(CreatedAt))]
+[Index(nameof(Name), nameof(CreatedAt))]
 [Index(nameof(Status), nameof(CreatedAt))]
 [Index(nameof(Email))]
 [Index(nameof(RequesterId))]
+[Index(nameof(LinkedDirectoryId))]
 [Index(nameof(EventId))]
 [Index(nameof(Sponsor))]
-[Index(nameof(ResourceKey))]
+[Index(nameof(ResourceKey), nameof(CreatedAt))]
 public sealed class Request : Revised
 {
     /// <summary>Stands for the workflow in a request that records a direct grant. No BPMN id can look like it.</summary>

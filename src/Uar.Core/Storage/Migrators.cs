@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
 using Uar.Core.Errors;
+using Uar.Core.Requests;
 using Uar.Core.Settings;
 
 namespace Uar.Core.Storage;
@@ -9,8 +10,8 @@ namespace Uar.Core.Storage;
 public static class Migrators
 {
     public static UarDb For(DatabaseSettings database) => database.Kind == DatabaseKind.Postgres
-        ? new PostgresMigrator(new DbContextOptionsBuilder().UseNpgsql(database.ConnectionString).Options)
-        : new SqliteMigrator(new DbContextOptionsBuilder().UseSqlite(database.ConnectionString).Options);
+        ? new PostgresMigrator(WithSearchIndex().UseNpgsql(database.ConnectionString).Options)
+        : new SqliteMigrator(WithSearchIndex().UseSqlite(database.ConnectionString).Options);
 
     public static async Task UpgradeAsync(this UarDb migrator, CancellationToken ct)
     {
@@ -29,6 +30,10 @@ public static class Migrators
                 + "Run that release, or restore a backup from before the upgrade.");
         }
     }
+
+    /// <summary>EF seeds whenever it is asked to migrate, also with nothing to do, and holds its lock meanwhile.</summary>
+    private static DbContextOptionsBuilder WithSearchIndex() =>
+        new DbContextOptionsBuilder().UseAsyncSeeding((db, _, ct) => RequestSearchIndex.EnsureAsync(db, ct));
 }
 
 public sealed class SqliteMigrator(DbContextOptions options) : UarDb(options);

@@ -1,4 +1,5 @@
 using System.Linq.Expressions;
+using System.Text.Json.Serialization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Errors;
 
@@ -6,7 +7,14 @@ namespace Uar.Core.Storage;
 
 public sealed record Paged<T>(IReadOnlyList<T> Items, int Total)
 {
-    public Paged<TOther> Select<TOther>(Func<T, TOther> map) => new([.. Items.Select(map)], Total);
+    /// <summary>True when the count stopped at <see cref="Total"/>, and there are more.</summary>
+    [JsonIgnore]
+    public bool IsCapped { get; init; }
+
+    [JsonIgnore]
+    public string TotalText => IsCapped ? FormattableString.Invariant($"{Total:N0}+") : FormattableString.Invariant($"{Total:N0}");
+
+    public Paged<TOther> Select<TOther>(Func<T, TOther> map) => new([.. Items.Select(map)], Total) { IsCapped = IsCapped };
 }
 
 /// <summary>Which part of a list is wanted, in which order.</summary>
@@ -15,16 +23,28 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     public const int DefaultSize = 50;
     public const int LargestSize = 500;
     private const int LastPage = 1_000_000;
+    private const int MostCounted = 1000;
 
     /// <summary>What a missing end sorts as. The two databases disagree on where nulls go.</summary>
     public static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
+    private bool CapsCount { get; init; }
 
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
     public async Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct)
     {
         var (skip, size) = Window();
         var items = await Sort(rows, sortKeys).Skip(skip).Take(size).ToListAsync(ct);
-        return new Paged<T>(items, skip == 0 && items.Count < size ? items.Count : await rows.CountAsync(ct));
+        if (skip == 0 && items.Count < size)
+        {
+            return new Paged<T>(items, items.Count);
+        }
+
+        var most = CapsCount ? Math.Max(MostCounted, skip + size) : int.MaxValue;
+
+        // From the newest down: what someone may see is more often recent, and those rows are in memory.
+        var total = await (CapsCount ? rows.OrderByDescending(sortKeys.GetAt(0).Value).Take(most + 1) : rows).CountAsync(ct);
+        return new Paged<T>(items, Math.Min(total, most)) { IsCapped = total > most };
     }
 
     /// <summary>For a short list that is loaded already.</summary>
@@ -36,6 +56,9 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
 
     /// <summary>Without a wish of the caller's: first to last, and as many as a page can hold.</summary>
     public Paging ReadFromTheTop() => this with { PageSize = PageSize ?? LargestSize, SortOrder = SortOrder ?? "asc" };
+
+    /// <summary>For a page, whose reader needs no exact total of a long list: the count stops at 1,000, or at the page's end.</summary>
+    public Paging WithCappedCount() => this with { CapsCount = true };
 
     private (int Skip, int Size) Window() => (Page ?? 1, PageSize ?? DefaultSize) switch
     {

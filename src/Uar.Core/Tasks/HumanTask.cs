@@ -98,20 +98,27 @@ public sealed class HumanTask
         return added;
     }
 
-    public void Close(TaskState state, string? outcome, DateTimeOffset now) =>
+    public void Close(TaskState state, string? outcome, DateTimeOffset now)
+    {
         (State, Outcome, ClosedAt, SecondsOpen) = (state, outcome, now, (now - OpenedAt).TotalSeconds);
+        Audiences.ForEach(audience => audience.Inbox = null);
+    }
 }
 
 /// <summary>One of the roles, groups or people that a task is addressed to.</summary>
 [PrimaryKey(nameof(TaskId), nameof(Name))]
 [Index(nameof(Name))]
+[Index(nameof(Inbox))]
 public sealed class TaskAudience
 {
     public required string TaskId { get; init; }
 
     public HumanTask? Task { get; init; }
 
-    public required string Name { get; init; }
+    public required string Name { get; init => Inbox = field = value; }
+
+    /// <summary>The name again, until the task closes. By it an inbox is read without passing old tasks, or other people's.</summary>
+    public string? Inbox { get; internal set; }
 
     /// <summary>The admin who chose this audience. No workflow can set it.</summary>
     public string? AssignedBy { get; set; }

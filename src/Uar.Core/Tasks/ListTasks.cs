@@ -53,18 +53,13 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     {
         var principal = await gate.RequireSignInAsync(ct);
         var covered = (await absences.CoveredByAsync(principal, ct)).Select(absence => absence.Person).ToList();
-        var audiences = principal.Audiences;
-        var asked = covered.Aggregate(
-            db.TaskAudiences.Where(audience => audiences.Contains(audience.Name) && audience.Task!.State == TaskState.Open)
-                .Select(audience => audience.TaskId),
-            (ids, absent) => ids.Concat(AskedOf(absent)));
+        var asked = covered.Aggregate(InboxOf(principal), (ids, absent) => ids.Concat(AskedOf(absent)));
 
         IQueryable<HumanTask> tasks = OpenTo(principal, among).AsNoTracking().Include(task => task.Request).Include(task => task.Audiences);
-        if (addressedToCaller == true || !await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct))
-        {
-            tasks = tasks.Where(task => asked.Contains(task.Id));
-        }
+        var onlyAsked = addressedToCaller == true || !await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct);
 
+        // Only a list of everybody's tasks names the state: SQLite would take its index over the inbox's, and read all open tasks.
+        tasks = onlyAsked ? tasks.Where(task => asked.Contains(task.Id)) : tasks.Where(task => task.State == TaskState.Open);
         if (addressedToCaller == false)
         {
             tasks = tasks.Where(task => !asked.Contains(task.Id));
@@ -85,11 +80,16 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
         });
     }
 
-    private IQueryable<string> AskedOf(Principal person)
+    private IQueryable<string> InboxOf(Principal person)
     {
         var audiences = person.Audiences;
-        return OpenTo(person, db.Tasks).Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)))
-            .Select(task => task.Id);
+        return db.TaskAudiences.Where(audience => audience.Inbox != null && audiences.Contains(audience.Inbox)).Select(audience => audience.TaskId);
+    }
+
+    private IQueryable<string> AskedOf(Principal person)
+    {
+        var inbox = InboxOf(person);
+        return OpenTo(person, db.Tasks).Select(task => task.Id).Where(id => inbox.Contains(id));
     }
 
     /// <summary>The open approvals from which no rule of <see cref="Approvers"/> bars the person.</summary>
@@ -99,7 +99,7 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
         List<string> addresses = [person.Email ?? "", .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
         var (tagged, domain) = person.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
         return among
-            .Where(task => task.State == TaskState.Open && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
+            .Where(task => task.ClosedAt == null && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
             .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId

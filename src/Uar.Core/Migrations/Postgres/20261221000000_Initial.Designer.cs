@@ -2075,14 +2075,18 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("EventId");
 
+                    b.HasIndex("LinkedDirectoryId");
+
                     b.HasIndex("RenewsGrantId")
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
 
-                    b.HasIndex("ResourceKey");
-
                     b.HasIndex("Sponsor");
+
+                    b.HasIndex("Name", "CreatedAt");
+
+                    b.HasIndex("ResourceKey", "CreatedAt");
 
                     b.HasIndex("Status", "CreatedAt");
 
@@ -2541,7 +2545,12 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("AssignedBy")
                         .HasColumnType("text");
 
+                    b.Property<string>("Inbox")
+                        .HasColumnType("text");
+
                     b.HasKey("TaskId", "Name");
+
+                    b.HasIndex("Inbox");
 
                     b.HasIndex("Name");
 

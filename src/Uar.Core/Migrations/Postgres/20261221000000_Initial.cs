@@ -1544,6 +1544,7 @@ namespace Uar.Core.Migrations.Postgres
                 {
                     TaskId = table.Column<string>(type: "text", nullable: false),
                     Name = table.Column<string>(type: "text", nullable: false),
+                    Inbox = table.Column<string>(type: "text", nullable: true),
                     AssignedBy = table.Column<string>(type: "text", nullable: true)
                 },
                 constraints: table =>
@@ -2132,6 +2133,16 @@ namespace Uar.Core.Migrations.Postgres
                 column: "EventId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Requests_LinkedDirectoryId",
+                table: "Requests",
+                column: "LinkedDirectoryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_Name_CreatedAt",
+                table: "Requests",
+                columns: new[] { "Name", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Requests_RenewsGrantId",
                 table: "Requests",
                 column: "RenewsGrantId",
@@ -2143,9 +2154,9 @@ namespace Uar.Core.Migrations.Postgres
                 column: "RequesterId");
 
             migrationBuilder.CreateIndex(
-                name: "IX_Requests_ResourceKey",
+                name: "IX_Requests_ResourceKey_CreatedAt",
                 table: "Requests",
-                column: "ResourceKey");
+                columns: new[] { "ResourceKey", "CreatedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Requests_Sponsor",
@@ -2210,6 +2221,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_SyncRuns_StartedAt",
                 table: "SyncRuns",
                 column: "StartedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_TaskAudiences_Inbox",
+                table: "TaskAudiences",
+                column: "Inbox");
 
             migrationBuilder.CreateIndex(
                 name: "IX_TaskAudiences_Name",

@@ -1542,6 +1542,7 @@ namespace Uar.Core.Migrations.Sqlite
                 {
                     TaskId = table.Column<string>(type: "TEXT", nullable: false),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Inbox = table.Column<string>(type: "TEXT", nullable: true),
                     AssignedBy = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
@@ -2130,6 +2131,16 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "EventId");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Requests_LinkedDirectoryId",
+                table: "Requests",
+                column: "LinkedDirectoryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_Name_CreatedAt",
+                table: "Requests",
+                columns: new[] { "Name", "CreatedAt" });
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Requests_RenewsGrantId",
                 table: "Requests",
                 column: "RenewsGrantId",
@@ -2141,9 +2152,9 @@ namespace Uar.Core.Migrations.Sqlite
                 column: "RequesterId");
 
             migrationBuilder.CreateIndex(
-                name: "IX_Requests_ResourceKey",
+                name: "IX_Requests_ResourceKey_CreatedAt",
                 table: "Requests",
-                column: "ResourceKey");
+                columns: new[] { "ResourceKey", "CreatedAt" });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Requests_Sponsor",
@@ -2208,6 +2219,11 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_SyncRuns_StartedAt",
                 table: "SyncRuns",
                 column: "StartedAt");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_TaskAudiences_Inbox",
+                table: "TaskAudiences",
+                column: "Inbox");
 
             migrationBuilder.CreateIndex(
                 name: "IX_TaskAudiences_Name",

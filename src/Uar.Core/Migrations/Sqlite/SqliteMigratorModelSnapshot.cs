@@ -2060,14 +2060,18 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("EventId");
 
+                    b.HasIndex("LinkedDirectoryId");
+
                     b.HasIndex("RenewsGrantId")
                         .IsUnique();
 
                     b.HasIndex("RequesterId");
 
-                    b.HasIndex("ResourceKey");
-
                     b.HasIndex("Sponsor");
+
+                    b.HasIndex("Name", "CreatedAt");
+
+                    b.HasIndex("ResourceKey", "CreatedAt");
 
                     b.HasIndex("Status", "CreatedAt");
 
@@ -2526,7 +2530,12 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("AssignedBy")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Inbox")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("TaskId", "Name");
+
+                    b.HasIndex("Inbox");
 
                     b.HasIndex("Name");
 

@@ -14,11 +14,11 @@ public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents,
     /// <summary>True on the list of tasks that are addressed to others, and that the caller could answer for them.</summary>
     public bool ForOthers => Request.Query["for"] == "others";
 
-    public Paged<TaskSummary> Tasks { get; private set; } = null!;
+    public Paged<TaskSummary> Tasks => ForOthers ? Others : Own;
 
-    public int OwnCount { get; private set; }
+    public Paged<TaskSummary> Own { get; private set; } = null!;
 
-    public int OthersCount { get; private set; }
+    public Paged<TaskSummary> Others { get; private set; } = null!;
 
     public int OpenIncidents { get; private set; }
 
@@ -26,9 +26,9 @@ public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents,
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        Tasks = await listTasks.RunAsync(null, addressedToCaller: !ForOthers, Paging with { SortBy = "openedAt", SortOrder = "asc" }, ct);
-        var rest = await listTasks.RunAsync(null, addressedToCaller: ForOthers, CountOnly, ct);
-        (OwnCount, OthersCount) = ForOthers ? (rest.Total, Tasks.Total) : (Tasks.Total, rest.Total);
+        var shown = Paging with { SortBy = "openedAt", SortOrder = "asc" };
+        Own = await listTasks.RunAsync(null, addressedToCaller: true, (ForOthers ? CountOnly : shown).WithCappedCount(), ct);
+        Others = await listTasks.RunAsync(null, addressedToCaller: false, (ForOthers ? shown : CountOnly).WithCappedCount(), ct);
         if (await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Incident), ct))
         {
             OpenIncidents = (await listIncidents.RunAsync(closed: false, requestId: null, CountOnly, ct)).Total;

@@ -15,6 +15,9 @@ public sealed class PagerTagHelper : TagHelper
 
     public int Total { get; set; }
 
+    /// <summary>True when there are more rows than <see cref="Total"/>.</summary>
+    public bool Capped { get; set; }
+
     [ViewContext]
     [HtmlAttributeNotBound]
     public ViewContext View { get; set; } = null!;
@@ -22,7 +25,7 @@ public sealed class PagerTagHelper : TagHelper
     public override void Process(TagHelperContext context, TagHelperOutput output)
     {
         var (page, size) = (Paging.Page ?? 1, Paging.PageSize ?? Paging.DefaultSize);
-        var last = Math.Max(1, (Total + size - 1) / size);
+        var last = Math.Max(1, (Total + (Capped ? 1 : 0) + size - 1) / size);
         if (page == 1 && last == 1)
         {
             output.SuppressOutput();
@@ -32,7 +35,9 @@ public sealed class PagerTagHelper : TagHelper
         (output.TagName, output.TagMode) = ("nav", TagMode.StartTagAndEndTag);
         output.Attributes.SetAttribute("class", "pager");
         output.Attributes.SetAttribute("aria-label", "Pages");
-        output.Content.AppendHtml($"<span>Page {page} of {last} · {Total} in all</span>");
+        output.Content.AppendHtml(Capped
+            ? FormattableString.Invariant($"<span>Page {page} · {Total:N0}+ in all</span>")
+            : FormattableString.Invariant($"<span>Page {page} of {last} · {Total:N0} in all</span>"));
         if (page > 1)
         {
             output.Content.AppendHtml(Link(Math.Min(page - 1, last), "prev", "Previous"));

@@ -34,7 +34,7 @@ public sealed class ListModel(ListRequests listRequests, Gate gate) : StudioPage
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        Requests = await listRequests.RunAsync(Filter, Paging, ct);
+        Requests = await listRequests.RunAsync(Filter, Paging.WithCappedCount(), ct);
         var statuses = (await listRequests.StatusesInUseAsync(ct)).Append(Filter.Status).OfType<string>().Distinct();
         Statuses =
         [

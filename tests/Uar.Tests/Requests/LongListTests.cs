@@ -1,0 +1,74 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Requests;
+using Uar.Core.Settings;
+using Uar.Core.Tasks;
+using Uar.Tests.Api;
+using Uar.Tests.Pages;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Requests;
+
+public sealed class LongListTests
+{
+    private const int Many = 1020;
+
+    private static readonly string[] Pieces = ["a", "b", "ë", "李", "😀", "\"", "'", "%", "_", "\\", "*", ",", "{", " or ", "null"];
+
+    [Theory]
+    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    public async Task A_long_list_is_searched_exactly_and_counted_only_as_far_as_a_page_needs(DatabaseKind database)
+    {
+        await using var campus = await Campus.StartAsync(database);
+        var (site, admin, random) = (campus.Site, await campus.As("admin"), new Random(Seed: 7));
+        string Text(int pieces) => string.Concat(random.GetItems(Pieces, pieces)).Trim();
+        var requests = Enumerable.Range(0, Many).Select(number => Made($"Guest {Text(6)}", number)).ToList();
+        await site.DbAsync(db =>
+        {
+            db.Requests.AddRange(requests);
+            return db.SaveChangesAsync();
+        });
+
+        async Task<string?> FoundAsync(string part) => (await admin.GetAsync($"/api/requests?search={Uri.EscapeDataString(part)}")).Expect(200)["total"];
+        Task RenameAsync(string username) => site.DbAsync(db =>
+            db.Requests.Where(request => request.Id == requests[0].Id).ExecuteUpdateAsync(set => set.SetProperty(request => request.Username, username)));
+        foreach (var part in Enumerable.Range(0, 40).Select(number => Text(2 + (number % 3))).Concat(["guest", "7@ex", "517@example.org", "517@other"]))
+        {
+            Assert.Equal((part, $"{requests.Count(request => request.SearchText.Contains(part, StringComparison.Ordinal))}"), (part, await FoundAsync(part)));
+        }
+
+        await RenameAsync("first-name");
+        await RenameAsync("second-name");
+        Assert.Equal(("0", "1"), (await FoundAsync("first-n"), await FoundAsync("second-n")));
+
+        // A migration that makes the table anew loses its triggers.
+        var drop = $"DROP TRIGGER \"RequestSearch_Update\"{(database == DatabaseKind.Postgres ? " ON \"Requests\"" : "")}";
+        await site.DbAsync(db => db.Database.ExecuteSqlRawAsync(drop));
+        await RenameAsync("third-name");
+        await site.RestartAsync();
+        Assert.Equal("1", await FoundAsync("third-n"));
+
+        async Task<string> PagerAsync(int page) => (await Visit.OpenAsync(admin, $"/admin/requests?page={page}")).One(".pager").TextContent;
+        Assert.Equal("Page 20 · 1,000+ in allPreviousNext", await PagerAsync(20));
+        Assert.Equal("Page 21 of 21 · 1,020 in allPrevious", await PagerAsync(21));
+    }
+
+    [Fact]
+    public void A_task_leaves_the_inboxes_when_it_closes_and_keeps_its_audiences()
+    {
+        var task = new HumanTask { InstanceId = "i", RequestId = "r", TokenId = 1, ElementId = "e", Name = "Review", OpenedAt = default };
+        task.Address(["role:director"]);
+        Assert.Equal("role:director", task.Audiences.Single().Inbox);
+
+        task.Close(TaskState.Answered, "approved", default);
+        Assert.Equal(("role:director", null), (task.Audiences.Single().Name, task.Audiences.Single().Inbox));
+    }
+
+    private static Request Made(string name, int number) => new()
+    {
+        Workflow = "external",
+        Status = RequestStatus.Rejected,
+        Name = name,
+        SearchText = $"{name}\n{number}@example.org".ToLowerInvariant(),
+        CreatedAt = DateTimeOffset.UnixEpoch.AddDays(number),
+    };
+}
