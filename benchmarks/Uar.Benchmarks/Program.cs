@@ -1,6 +1,6 @@
 using Uar.Benchmarks;
 using Uar.Benchmarks.Importing;
-using Uar.Benchmarks.Lists;
+using Uar.Benchmarks.Scale;
 using Uar.Benchmarks.Speed;
 
 Dictionary<string, Func<Task>> benchmarks = new()
@@ -11,6 +11,9 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["rosters"] = () => Task.Run(RosterBenchmark.Run),
     ["import"] = ImportBenchmark.RunAsync,
     ["lists"] = ListsBenchmark.RunAsync,
+    ["steps"] = StepsBenchmark.RunAsync,
+    ["endings"] = EndingsBenchmark.RunAsync,
+    ["accounts"] = AccountsBenchmark.RunAsync,
 };
 
 if (args is [Floor.Command])

@@ -15,7 +15,7 @@ internal static class Scorecard
         Console.WriteLine($"{"".PadRight(width)}{"Figure",10}{"Target",18}");
         foreach (var (name, figure, bound, target, isMet) in scores)
         {
-            Console.WriteLine($"{name.PadRight(width)}{figure,10:N1}{$"{bound} {target:N1}",18}  {(isMet ? "met" : "missed")}");
+            Console.WriteLine($"{name.PadRight(width)}{figure,10:N2}{$"{bound} {target:N1}",18}  {(isMet ? "met" : "missed")}");
         }
     }
 }

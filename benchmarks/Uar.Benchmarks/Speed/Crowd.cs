@@ -22,17 +22,23 @@ internal sealed partial class Crowd(HttpClient client, MailSink mail)
     /// <summary>The person and the director each answer by their mailed link. It ends with the mail that hands over the account.</summary>
     public async Task GoTheWholeWayAsync()
     {
+        var (number, decide) = await AskDirectorAsync();
+        var activate = mail.TokenAsync(NameOf(number), "/account/activate");
+        using var approval = new FormUrlEncodedContent([new("outcome", "approved"), new(FormToken, await _formToken.Value)]);
+        await PostAsync(number, $"/decide?token={decide}", approval, HttpStatusCode.Found);
+        await activate;
+    }
+
+    /// <returns>The person's number, and the token of the director's link.</returns>
+    public async Task<(int Number, string Token)> AskDirectorAsync()
+    {
         var number = Interlocked.Increment(ref _people);
         var verify = mail.TokenAsync(NameOf(number), "/verify/confirm");
         await SubmitAsync(number);
 
         var decide = mail.TokenAsync(NameOf(number), "/decide");
         await PostAsync(number, $"/api/verify/confirm?token={await verify}", body: null, HttpStatusCode.OK);
-
-        var activate = mail.TokenAsync(NameOf(number), "/account/activate");
-        using var approval = new FormUrlEncodedContent([new("outcome", "approved"), new(FormToken, await _formToken.Value)]);
-        await PostAsync(number, $"/decide?token={await decide}", approval, HttpStatusCode.Found);
-        await activate;
+        return (number, await decide);
     }
 
     private static string NameOf(int number) => $"person{number}";

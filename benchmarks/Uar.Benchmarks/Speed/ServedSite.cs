@@ -1,19 +1,28 @@
 using System.Diagnostics;
 using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Settings;
+using Uar.Core.Storage;
 using Uar.Tests.Support;
 
 namespace Uar.Benchmarks.Speed;
 
 /// <summary><c>uar serve</c> as a process of its own, with the built-in directory and one director.</summary>
-internal sealed class ServedSite(string databaseUrl, int smtpPort) : IAsyncDisposable
+/// <param name="databaseUrl">Null for SQLite.</param>
+internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("uar-benchmark-");
+    private Dictionary<string, string> _ldap = [];
     private Process? _process;
     private int _auditLines;
 
     public Uri Address { get; } = new($"http://127.0.0.1:{FreePort.Next()}");
+
+    public string Password { get; } = $"Pass-1-{Guid.NewGuid():N}";
+
+    public DatabaseSettings Sqlite => new(DatabaseKind.Sqlite, $"Data Source={Path.Combine(_folder.FullName, ".uar", "data", "uar.db")};Pooling=false");
 
     /// <summary>How many audit events it has written to its log.</summary>
     public int AuditLines => Volatile.Read(ref _auditLines);
@@ -22,11 +31,20 @@ internal sealed class ServedSite(string databaseUrl, int smtpPort) : IAsyncDispo
 
     public long ResidentBytes => Refreshed().WorkingSet64;
 
-    public async Task StartAsync()
+    public static Task<bool> HasJobsAsync(UarDb db)
     {
-        using (var create = Run("admin", "create", "--username", "director", "--email", "director@example.edu"))
+        var jobs = $"SELECT 1 AS \"Value\" FROM {(db.Database.IsNpgsql() ? "wolverine." : "")}wolverine_incoming_envelopes WHERE status <> 'Handled'";
+        return db.Database.SqlQueryRaw<int>(jobs).AnyAsync();
+    }
+
+    /// <param name="ldap">The settings of another directory, which has its own staff.</param>
+    public async Task StartAsync(Dictionary<string, string>? ldap = null)
+    {
+        _ldap = ldap ?? [];
+        if (ldap is null)
         {
-            await create.StandardInput.WriteLineAsync($"Pass-{Guid.NewGuid():N}");
+            using var create = Run("admin", "create", "--username", "director", "--email", "director@example.edu");
+            await create.StandardInput.WriteLineAsync(Password);
             await create.WaitForExitAsync();
             if (create.ExitCode != 0)
             {
@@ -79,6 +97,11 @@ internal sealed class ServedSite(string databaseUrl, int smtpPort) : IAsyncDispo
         start.Environment["SMTP_PORT"] = smtpPort.ToString(CultureInfo.InvariantCulture);
         start.Environment["SMTP_SECURITY"] = "none";
         start.Environment["EMAIL_FROM"] = "access@example.edu";
+        foreach (var (name, value) in _ldap)
+        {
+            start.Environment[name] = value;
+        }
+
         return Process.Start(start)!;
     }
 

@@ -52,16 +52,13 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
         var (watch, processorTime) = (Stopwatch.StartNew(), site.ProcessorTime);
         var count = await Load.KeepUpAsync(time, request);
         (_requests, _mails) = (_requests + count, _mails + (count * mailsEach));
-        await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await HasJobsAsync());
+        await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await ServedSite.HasJobsAsync(db));
         var seconds = watch.Elapsed.TotalSeconds;
 
         var events = await db.AuditEvents.CountAsync();
         await site.WaitForAsync($"logging {events} audit events", () => Task.FromResult(site.AuditLines >= events));
         return new Result(count, count / seconds, (site.ProcessorTime - processorTime).TotalMilliseconds / count);
     }
-
-    private Task<bool> HasJobsAsync() =>
-        db.Database.SqlQuery<int>($"SELECT 1 AS \"Value\" FROM wolverine.wolverine_incoming_envelopes WHERE status <> 'Handled'").AnyAsync();
 
     private async Task RequireAllDoneAsync(int granted)
     {

@@ -1,0 +1,89 @@
+using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Uar.Core.Storage;
+
+namespace Uar.Benchmarks.Scale;
+
+/// <summary>Copies by SQL a request that the product wrote, with its rows. Copy 7 is person 7's, has "-7" after its keys, and is a little older.</summary>
+internal sealed class RequestCopier(UarDb db)
+{
+    private const string OfRequest = "\"RequestId\" = {0}";
+    private const string AccountId = "(SELECT \"AccountId\" FROM \"Requests\" WHERE \"Id\" = {0})";
+    private const string DirectoryId = $"(SELECT \"DirectoryId\" FROM \"Accounts\" WHERE \"Id\" = {AccountId})";
+    private const string TaskIds = $"(SELECT \"Id\" FROM \"Tasks\" WHERE {OfRequest})";
+
+    private static readonly TimeSpan BetweenCopies = TimeSpan.FromMinutes(15);
+
+    // In the order that their foreign keys need.
+    private static readonly (string Table, string Rows)[] Tables =
+    [
+        ("BuiltInUsers", $"\"Id\" = {DirectoryId}"),
+        ("BuiltInMemberships", $"\"MemberId\" = {DirectoryId}"),
+        ("Accounts", $"\"Id\" = {AccountId}"),
+        ("Requests", "\"Id\" = {0}"),
+        ("Instances", OfRequest),
+        ("Tasks", OfRequest),
+        ("TaskAudiences", $"\"TaskId\" IN {TaskIds}"),
+        ("Decisions", OfRequest),
+        ("Bookmarks", $"\"InstanceId\" IN (SELECT \"Id\" FROM \"Instances\" WHERE {OfRequest})"),
+        ("Links", $"\"SubjectId\" IN {TaskIds}"),
+        ("History", OfRequest),
+        ("Grants", OfRequest),
+        ("VpnRecords", OfRequest),
+    ];
+
+    /// <summary>Lists the people in a table that lasts as long as the connection.</summary>
+    public async Task BeginAsync(int people)
+    {
+        db.Database.SetCommandTimeout(TimeSpan.FromMinutes(10));
+        await db.Database.OpenConnectionAsync();
+        await db.Database.ExecuteSqlRawAsync("CREATE TEMP TABLE people (n integer PRIMARY KEY, whole text, logon text)");
+        var rows = JsonSerializer.Serialize(MadeUpPeople.Take(people).Select(person => new object[] { person.Number, person.Name, person.Username }));
+        await (db.Database.IsNpgsql()
+            ? db.Database.ExecuteSqlAsync($"INSERT INTO people SELECT (value ->> 0)::int, value ->> 1, value ->> 2 FROM json_array_elements({rows}::json)")
+            : db.Database.ExecuteSqlAsync($"PRAGMA cache_size = -500000; INSERT INTO people SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each({rows})"));
+    }
+
+    /// <param name="people">A condition on their number, <c>n</c>.</param>
+    /// <param name="tables">Those that get copies.</param>
+    /// <param name="changes">SQL for the columns, as <c>Table.Column</c>, that are to differ from the sample.</param>
+    public async Task CopyAsync(string requestId, string people, string[] tables, Dictionary<string, string>? changes = null)
+    {
+        await using var transaction = await db.Database.BeginTransactionAsync();
+        foreach (var (name, rows) in Tables.Where(each => tables.Contains(each.Table)))
+        {
+            var columns = db.Model.GetRelationalModel().FindTable(name, schema: null)!.Columns
+                .Where(column => (name, column.Name) is not ("History", "Id")).ToList();
+            var copy = $"""
+                INSERT INTO "{name}" ({string.Join(", ", columns.Select(column => $"\"{column.Name}\""))})
+                SELECT {string.Join(", ", columns.Select(column => changes?.GetValueOrDefault($"{name}.{column.Name}") ?? CopyOf(column)))}
+                FROM "{name}" CROSS JOIN people WHERE {rows} AND {people}
+                """;
+            await db.Database.ExecuteSqlRawAsync(copy, requestId);
+        }
+
+        await transaction.CommitAsync();
+    }
+
+    /// <summary>What each database would do by itself a little later, in the middle of a measurement.</summary>
+    public Task TidyAsync() => db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? "VACUUM ANALYZE" : "PRAGMA wal_checkpoint(TRUNCATE)");
+
+    private static string CopyOf(IColumn column)
+    {
+        var sample = $"\"{column.Name}\"";
+        return column.Name switch
+        {
+            "Id" or "RequestId" or "InstanceId" or "TaskId" or "GrantId" or "AccountId" or "DirectoryId" or "MemberId" or "SubjectId"
+                or "TokenHash" or "DuplicateKey" => $"{sample} || '-' || n",
+            "Name" when column.Table.Name is not ("Tasks" or "TaskAudiences") => "whole",
+            "Email" => "logon || '@example.edu'",
+            "SearchText" => "lower(whole) || '\n' || logon || '@example.edu'",
+            "Username" or "ClaimedUsername" or "DirectoryUsername" or "Person" => $"CASE WHEN {sample} IS NOT NULL THEN logon END",
+            "CreatedAt" or "StartedAt" or "OpenedAt" => column.StoreType.StartsWith("timestamp", StringComparison.Ordinal)
+                ? $"{sample} - n * interval '{(int)BetweenCopies.TotalMinutes} minutes'"
+                : $"{sample} - n * {BetweenCopies.Ticks}",
+            _ => sample,
+        };
+    }
+}

@@ -1,0 +1,36 @@
+using System.Diagnostics;
+
+namespace Uar.Benchmarks.Scale;
+
+/// <summary>Times a small site and a large one by turns, so that whatever else the machine does weighs on both.</summary>
+internal static class SideBySide
+{
+    public const int Small = 1_000;
+    public const int Large = 100_000;
+
+    /// <returns>The large site's median time over the small one's.</returns>
+    public static async Task<Score> CompareAsync(string name, int turns, Func<Task> small, Func<Task> large, double target)
+    {
+        var (few, many) = await MediansAsync(turns, small, large);
+        return Score.AtMost($"{name} ({few:F1} and {many:F1} ms), times", many / few, target);
+    }
+
+    public static async Task<(double Small, double Large)> MediansAsync(int turns, Func<Task> small, Func<Task> large)
+    {
+        List<double> few = [], many = [];
+        while (few.Count < turns)
+        {
+            few.Add((await TimeAsync(small)).TotalMilliseconds);
+            many.Add((await TimeAsync(large)).TotalMilliseconds);
+        }
+
+        return (few.Order().ElementAt(turns / 2), many.Order().ElementAt(turns / 2));
+    }
+
+    public static async Task<TimeSpan> TimeAsync(Func<Task> call)
+    {
+        var started = Stopwatch.GetTimestamp();
+        await call();
+        return Stopwatch.GetElapsedTime(started);
+    }
+}

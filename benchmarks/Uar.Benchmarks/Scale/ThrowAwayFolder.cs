@@ -1,0 +1,92 @@
+using System.DirectoryServices.Protocols;
+using System.Globalization;
+using System.Net;
+using System.Text;
+
+namespace Uar.Benchmarks.Scale;
+
+/// <summary>A folder in the Samba domain that <c>benchmarks/run</c> provides, and one bare connection to it.</summary>
+internal sealed class ThrowAwayFolder : IDisposable
+{
+    private readonly LdapConnection _connection;
+
+    public ThrowAwayFolder()
+    {
+        var server = new Uri(Setting("URL"));
+        _connection = new(new LdapDirectoryIdentifier(server.Host, server.Port)) { AuthType = AuthType.Basic, AutoBind = false };
+        var options = _connection.SessionOptions;
+        (options.ProtocolVersion, options.ReferralChasing, options.SecureSocketLayer) = (3, ReferralChasingOptions.None, true);
+        if (!OperatingSystem.IsWindows())
+        {
+            options.TrustedCertificatesDirectory = Path.GetDirectoryName(Setting("CA_FILE"));
+            options.StartNewTlsSessionContext();
+        }
+
+        _connection.Bind(new NetworkCredential(Setting("ADMIN_DN"), Setting("ADMIN_PASSWORD")));
+        _connection.SendRequest(new AddRequest(Dn, "organizationalUnit"));
+    }
+
+    /// <summary>Makes logon names unique in the domain.</summary>
+    public string Mark { get; } = Guid.NewGuid().ToString("N")[..6];
+
+    public string Dn => $"OU=benchmark-{Mark},{Setting("BASE_DN")}";
+
+    public Dictionary<string, string> SiteSettings => new()
+    {
+        ["LDAP_URL"] = Setting("URL"),
+        ["LDAP_CA_FILE"] = Setting("CA_FILE"),
+        ["LDAP_BIND_DN"] = Setting("ADMIN_DN"),
+        ["LDAP_BIND_PASSWORD"] = Setting("ADMIN_PASSWORD"),
+        ["LDAP_DOMAIN"] = Setting("DOMAIN"),
+        ["LDAP_SEARCH_BASE"] = Dn,
+    };
+
+    public string AddGroup(string name)
+    {
+        _connection.SendRequest(new AddRequest($"CN={name},{Dn}", "group"));
+        return $"CN={name},{Dn}";
+    }
+
+    public void AddAdmin(string username, string password, string group) =>
+        Add(username, [group], new("userAccountControl", "512"), new("unicodePwd", Encoding.Unicode.GetBytes($"\"{password}\"")));
+
+    /// <summary>The entry that a batch makes, in the fewest calls: one add, and one change of each group.</summary>
+    public void AddGuest(string username, MadeUpPerson person, DateTimeOffset end, string[] groups) => Add(
+        username,
+        groups,
+        new("displayName", person.Name),
+        new("givenName", person.FirstName),
+        new("sn", person.Surname),
+        new("mail", $"{username}@example.org"),
+        new("description", "Made by bare calls"),
+        new("userAccountControl", "514"),
+        new("accountExpires", FileTime(end)));
+
+    public int CountGuests(DateTimeOffset end, string[] groups)
+    {
+        var filter = $"(&(accountExpires={FileTime(end)}){string.Concat(groups.Select(group => $"(memberOf={group})"))})";
+        return ((SearchResponse)_connection.SendRequest(new SearchRequest(Dn, filter, SearchScope.Subtree, "1.1"))).Entries.Count;
+    }
+
+    public void Dispose()
+    {
+        _connection.SendRequest(new DeleteRequest(Dn) { Controls = { new TreeDeleteControl() } }, TimeSpan.FromMinutes(5));
+        _connection.Dispose();
+    }
+
+    private static string FileTime(DateTimeOffset time) => time.ToFileTime().ToString(CultureInfo.InvariantCulture);
+
+    private static string Setting(string name) => Environment.GetEnvironmentVariable($"UAR_TEST_LDAP_{name}")
+        ?? throw new InvalidOperationException($"Use benchmarks/run, which starts Samba and sets UAR_TEST_LDAP_{name}.");
+
+    private void Add(string username, string[] groups, params DirectoryAttribute[] more)
+    {
+        var dn = $"CN={username},{Dn}";
+        _connection.SendRequest(new AddRequest(
+            dn, [new("objectClass", "user"), new("sAMAccountName", username), new("userPrincipalName", $"{username}@{Setting("DOMAIN")}"), .. more]));
+        foreach (var group in groups)
+        {
+            _connection.SendRequest(new ModifyRequest(group, DirectoryAttributeOperation.Add, "member", dn));
+        }
+    }
+}
