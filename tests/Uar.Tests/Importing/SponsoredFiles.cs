@@ -14,7 +14,8 @@ internal static class SponsoredFiles
     public static string IdOf(int number) => $"5ca24c1e{number:x16}";
 
     public static string Quarter(string season, int year, string start, string end, bool notice = false, bool reminder = false) =>
-        JsonSerializer.Serialize(new { season, year = $"{year}", start, end, renewals = new { notice, reminder } });
+        JsonSerializer.Serialize(
+            new { season, year = $"{year}", start, end, next = new { season = "fall", year = "2099" }, renewals = new { notice, reminder } });
 
     /// <summary>Asked at nine on the day, and answered at ten.</summary>
     public static string Request(int number, string user, string quarter, string day, string status = "approved", string sponsor = "sponsor") =>

@@ -36,7 +36,8 @@ public sealed partial class ExportDocument
 
     public bool Has(string name) => _fields.GetValueOrDefault(name) is not null;
 
-    public void Skip(params string[] names) => _asked.UnionWith(names);
+    /// <summary>Passes over fields that are known but not needed, with all that they hold.</summary>
+    public void Skip(params string[] names) => Array.ForEach(names, name => _fields.Remove(name));
 
     /// <summary>A list of texts comes one to a line.</summary>
     public string? Text(string name) => Ask(name) switch
