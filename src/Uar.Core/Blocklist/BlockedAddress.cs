@@ -40,10 +40,11 @@ public sealed class BlockedAddress : Revised
 
 public static class BlocklistQueries
 {
+    private static readonly CompiledQuery<string, bool> IsActive =
+        new((db, email) => db.BlockedAddresses.Where(blocked => blocked.Email == email).Select(blocked => blocked.IsActive));
+
     /// <summary>A +tag does not get an address past its block.</summary>
-    public static Task<bool> HoldAsync(this IQueryable<BlockedAddress> list, string email, CancellationToken ct)
-    {
-        var untagged = Usernames.Untagged(email);
-        return list.AnyAsync(blocked => blocked.IsActive && (blocked.Email == email || blocked.Email == untagged), ct);
-    }
+    public static async Task<bool> IsBlockedAsync(this UarDb db, string email, CancellationToken ct) =>
+        await IsActive.FirstOrDefaultAsync(db, email, ct)
+        || (Usernames.Untagged(email) is var untagged && untagged != email && await IsActive.FirstOrDefaultAsync(db, untagged, ct));
 }

@@ -25,6 +25,9 @@ public sealed class ProcessCache : ConcurrentDictionary<string, Definition>;
 [Scoped]
 public sealed class DefinitionStore(UarDb db, ProcessCache cache)
 {
+    private static readonly CompiledQuery<string, string> LatestId = new((db, key) => db.WorkflowVersions
+        .Where(version => version.Key == key).OrderByDescending(version => version.Number).Select(version => version.Id).Take(1));
+
     public async Task<Definition> GetAsync(string versionId, CancellationToken ct)
     {
         if (cache.TryGetValue(versionId, out var known))
@@ -36,12 +39,8 @@ public sealed class DefinitionStore(UarDb db, ProcessCache cache)
         return cache[versionId] = new Definition(version.Id, version.Number, BpmnReader.Read(version.File));
     }
 
-    public async Task<Definition?> FindLatestAsync(string key, CancellationToken ct)
-    {
-        var id = await db.WorkflowVersions.Where(version => version.Key == key)
-            .OrderByDescending(version => version.Number).Select(version => version.Id).FirstOrDefaultAsync(ct);
-        return id is null ? null : await GetAsync(id, ct);
-    }
+    public async Task<Definition?> FindLatestAsync(string key, CancellationToken ct) =>
+        await LatestId.FirstOrDefaultAsync(db, key, ct) is { } id ? await GetAsync(id, ct) : null;
 
     public async Task<IReadOnlyList<Definition>> AllLatestAsync(CancellationToken ct)
     {

@@ -1,4 +1,3 @@
-using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
@@ -14,6 +13,9 @@ namespace Uar.Core.Instances;
 [Scoped]
 public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
 {
+    private static readonly CompiledQuery<string, Decision> DecisionsOfRequest = new((db, id) =>
+        db.Decisions.Where(decision => decision.RequestId == id).OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId));
+
     /// <summary>Adds the instance of a new request. The engine then starts it.</summary>
     public Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
         BeginAsync(request, grant: null, definition, ct);
@@ -23,10 +25,10 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         await BeginAsync(await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct), grant, definition, ct);
 
     public async Task<Run> LoadAsync(string instanceId, CancellationToken ct) =>
-        await FindAsync(instance => instance.Id == instanceId, ct) ?? throw RefusalException.NotFound("instance");
+        await FindAsync(RunRow.OfInstance, instanceId, ct) ?? throw RefusalException.NotFound("instance");
 
     public async Task<Run> OfRequestAsync(string requestId, CancellationToken ct) =>
-        await FindAsync(instance => instance.RequestId == requestId && instance.GrantId == null, ct)
+        await FindAsync(RunRow.OfRequest, requestId, ct)
         ?? await WithoutInstanceAsync(
             await db.Requests.Include(each => each.Account).SingleOrDefaultAsync(each => each.Id == requestId, ct)
                 ?? throw RefusalException.NotFound("request"),
@@ -58,8 +60,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
 
     public async Task<(Run Run, HumanTask Task)> OfTaskAsync(string taskId, CancellationToken ct)
     {
-        var run = await FindAsync(instance => db.Tasks.Any(task => task.Id == taskId && task.InstanceId == instance.Id), ct)
-            ?? throw RefusalException.NotFound("task");
+        var run = await FindAsync(RunRow.OfTask, taskId, ct) ?? throw RefusalException.NotFound("task");
         return (run, run.Tasks.Single(task => task.Id == taskId));
     }
 
@@ -81,22 +82,27 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     }
 
     /// <summary>The instance is read first: whatever changes the rest also changes its revision, and so fails our commit.</summary>
-    private async Task<Run?> FindAsync(Expression<Func<Instance, bool>> which, CancellationToken ct)
+    private async Task<Run?> FindAsync(CompiledQuery<string, RunRow> query, string id, CancellationToken ct)
     {
-        var instance = await db.Instances.Include(each => each.Request!).ThenInclude(request => request.Account).FirstOrDefaultAsync(which, ct);
-        if (instance is not { Request: { } request })
+        if (await query.ListAsync(db, id, ct) is not [{ Instance: var instance, Request: var request } first, ..] rows)
         {
             return null;
         }
 
-        var grant = await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct);
-        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, grant, ct);
-        run.Tasks.AddRange(await db.Tasks.Include(task => task.Audiences)
-            .Where(task => task.InstanceId == instance.Id).OrderBy(task => task.TokenId).ToListAsync(ct));
-        run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == instance.Id)
-            .OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId).ToListAsync(ct));
-        run.Bookmarks.AddRange(await db.Bookmarks.Where(bookmark => bookmark.InstanceId == instance.Id).ToListAsync(ct));
-        run.OpenIncidents.AddRange(await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct));
+        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Grant, ct);
+        run.Tasks.AddRange(rows.Select(row => row.Task).OfType<HumanTask>().Distinct().OrderBy(task => task.TokenId));
+        run.Bookmarks.AddRange(rows.Select(row => row.Bookmark).OfType<Bookmark>().Distinct());
+        if (first.HasDecisions)
+        {
+            var decisions = await DecisionsOfRequest.ListAsync(db, request.Id, ct);
+            run.Decisions.AddRange(decisions.Where(decision => decision.InstanceId == instance.Id));
+        }
+
+        if (first.HasIncidents)
+        {
+            run.OpenIncidents.AddRange(await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct));
+        }
+
         return run;
     }
 

@@ -15,6 +15,8 @@ public sealed record LinkOrder(LinkPurpose Purpose, string SubjectId, string? Ho
 [Scoped]
 public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeProvider clock)
 {
+    private static readonly CompiledQuery<string, Link> ByHash = new((db, hash) => db.Links.Where(link => link.TokenHash == hash));
+
     public static string PathOf(LinkPurpose purpose, string token) => purpose switch
     {
         LinkPurpose.Verify => "/verify/confirm",
@@ -52,8 +54,9 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
     {
         await limits.CountAsync(RateLimit.LinkByClient, $"{purpose}:{caller.Address}", ct);
         var hash = Secrets.Hash(token?.Trim() ?? "");
-        return await db.Links.SingleOrDefaultAsync(link => link.TokenHash == hash && link.Purpose == purpose, ct)
-            ?? throw new RefusalException(RefusalKind.NotFound, "We do not know this link. Check that you opened all of it.");
+        return await ByHash.FirstOrDefaultAsync(db, hash, ct) is { } link && link.Purpose == purpose
+            ? link
+            : throw new RefusalException(RefusalKind.NotFound, "We do not know this link. Check that you opened all of it.");
     }
 
     /// <summary>Spends every copy at once.</summary>

@@ -8,11 +8,13 @@ namespace Uar.Core.Mail;
 [Scoped]
 public sealed class TemplateStore(UarDb db, MailTemplates files)
 {
+    private static readonly CompiledQuery<string, EditedTemplate> Edited =
+        new((db, name) => db.EditedTemplates.AsNoTracking().Where(row => row.Name == name));
+
     public IReadOnlySet<string> Names => files.Names.Concat(db.EditedTemplates.Select(row => row.Name)).ToHashSet();
 
     public async Task<MailTemplate> GetAsync(string name, CancellationToken ct) =>
-        (await db.EditedTemplates.AsNoTracking().SingleOrDefaultAsync(row => row.Name == name, ct))?.AsTemplate()
-        ?? FromFiles(name);
+        (await Edited.FirstOrDefaultAsync(db, name, ct))?.AsTemplate() ?? FromFiles(name);
 
     /// <summary>All of them as they are now, for a caller that cannot wait for each.</summary>
     public async Task<Func<string, MailTemplate>> SnapshotAsync(CancellationToken ct)

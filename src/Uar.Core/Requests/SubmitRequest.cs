@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
@@ -42,6 +41,9 @@ public sealed class SubmitRequest(
     SiteSettings site,
     TimeProvider clock)
 {
+    private static readonly CompiledQuery<string, string> HolderOfKey =
+        new((db, key) => db.Requests.Where(each => each.DuplicateKey == key).Select(each => each.Id));
+
     /// <param name="typed">The values by field name, as they were sent.</param>
     public async Task<Submission> RunAsync(string key, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, string? humanToken, CancellationToken ct)
     {
@@ -111,7 +113,7 @@ public sealed class SubmitRequest(
     private async Task AdmitAddressAsync(string key, string email, CancellationToken ct)
     {
         await limits.CountAsync(RateLimit.SubmitByAddress, Usernames.Untagged(email), ct);
-        if (await db.BlockedAddresses.HoldAsync(email, ct))
+        if (await db.IsBlockedAsync(email, ct))
         {
             throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), $"The address {email} cannot be used to ask for access.", ct);
         }
@@ -127,7 +129,7 @@ public sealed class SubmitRequest(
         var linksProfile = definition.Process.Start.Trigger == Triggers.ProfileForm;
         var asker = requester is null ? email : requester.DirectoryId + (linksProfile ? null : sponsor ?? answers);
         var duplicateKey = DuplicateKeyOf(key, form.ResourceKey, asker);
-        if (await db.Requests.Where(each => each.DuplicateKey == duplicateKey).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } earlier
+        if (await HolderOfKey.FirstOrDefaultAsync(db, duplicateKey, ct) is { } earlier
             && !(linksProfile && await repeats.GivesWayAsync(earlier, email!, ct)))
         {
             audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
@@ -154,6 +156,12 @@ public sealed class SubmitRequest(
             DuplicateKey = duplicateKey,
         };
         db.Requests.Add(request);
+        if (form.Resource is { } resource)
+        {
+            // The run gets the resource that the form was checked against, without a second read.
+            db.Resources.Attach(resource);
+        }
+
         history.Add(request.Id, HistoryKind.Submitted, "Request submitted", caller.IsClient ? caller.Username : requester?.Username);
         audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
         await engine.StartAsync(await runs.BeginAsync(request, definition, ct), ct);

@@ -29,7 +29,7 @@ public sealed class TermsEditor(
     public async Task ApplyAsync(Run run, RequestTerms terms, Principal editor, bool approving, CancellationToken ct)
     {
         var request = run.Request;
-        if (approving && request is { HasTypedAddress: true, Email: { } email } && await db.BlockedAddresses.HoldAsync(email, ct))
+        if (approving && request is { HasTypedAddress: true, Email: { } email } && await db.IsBlockedAsync(email, ct))
         {
             throw RefusalException.Invalid("outcome", "This address was put on the blocklist after it asked, so the request cannot be approved.");
         }

@@ -30,6 +30,11 @@ public sealed class ViewForms(
 
     private const string NotForClients = "This form is sent by the requester, signed in. An API client can use only public forms.";
 
+    private static readonly CompiledQuery<string, Resource> ResourceByKey = new((db, key) => db.Resources.Where(resource => resource.Key == key));
+
+    // One call sees one version, from its CSRF check to its commit.
+    private readonly Dictionary<string, Definition> _found = [];
+
     /// <summary>Every form with a resource on offer, public ones first. The names of those that need a sign-in are no secret.</summary>
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
     {
@@ -106,7 +111,7 @@ public sealed class ViewForms(
     }
 
     internal async Task<bool> LacksResourceAsync(ProcessModel process, CancellationToken ct) =>
-        FixedResource(process) is { } key && !await db.Resources.AnyAsync(resource => resource.Key == key, ct);
+        FixedResource(process) is { } key && await ResourceByKey.FirstOrDefaultAsync(db, key, ct) is null;
 
     internal static string NotSetUp(ProcessModel process) =>
         $"This form takes no requests yet: an admin must first add the resource '{FixedResource(process)}'.";
@@ -125,8 +130,8 @@ public sealed class ViewForms(
         new(process.Key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
 
     private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
-        await definitions.FindLatestAsync(key, ct) is { } definition && Triggers.HasForm(definition.Process.Start.Trigger)
-            ? definition
+        (_found.GetValueOrDefault(key) ?? await definitions.FindLatestAsync(key, ct)) is { } definition && Triggers.HasForm(definition.Process.Start.Trigger)
+            ? _found[key] = definition
             : throw RefusalException.NotFound("form");
 
     internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch

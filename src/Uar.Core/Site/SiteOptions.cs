@@ -8,8 +8,12 @@ namespace Uar.Core.Site;
 /// <summary>What admins set while Uar runs. There is at most one row. Where a text is null, the environment's value holds.</summary>
 public sealed class SiteOptions : Revised
 {
+    private const int OnlyId = 1;
+
+    private static readonly CompiledQuery<int, SiteOptions> Stored = new((db, id) => db.SiteOptions.AsNoTracking().Where(row => row.Id == id));
+
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
-    public int Id { get; init; } = 1;
+    public int Id { get; init; } = OnlyId;
 
     /// <summary>Closes every public form to addresses of the site's own domains.</summary>
     public bool InternalRegistrationClosed { get; set; }
@@ -49,7 +53,7 @@ public sealed class SiteOptions : Revised
     public string? UpdatedBy { get; set; }
 
     public static async Task<SiteOptions> ReadAsync(UarDb db, CancellationToken ct) =>
-        await db.SiteOptions.AsNoTracking().SingleOrDefaultAsync(ct) ?? new SiteOptions();
+        await Stored.FirstOrDefaultAsync(db, OnlyId, ct) ?? new SiteOptions();
 
     /// <summary>Null when none are stored.</summary>
     public IReadOnlyList<string>? MailboxesOf(string role) => (role switch

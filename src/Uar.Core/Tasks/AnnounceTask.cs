@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Incidents;
@@ -25,6 +24,9 @@ internal sealed class AnnounceTaskHandler(
     UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, IncidentLog incidents, SiteSettings site, TimeProvider clock)
     : JobHandler<AnnounceTask>
 {
+    private static readonly CompiledQuery<string, string> Invited =
+        new((db, taskId) => db.TaskInvitations.Where(each => each.TaskId == taskId).Select(each => each.Recipient));
+
     protected override Task RunAsync(AnnounceTask job, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -49,7 +51,7 @@ internal sealed class AnnounceTaskHandler(
                 throw new StepFailedException($"Nobody in {Describe(audiences)} has an e-mail address in the directory, so nobody was told.");
             }
 
-            var invited = await db.TaskInvitations.Where(each => each.TaskId == task.Id).Select(each => each.Recipient).ToHashSetAsync(ct);
+            var invited = (await Invited.ListAsync(db, task.Id, ct)).ToHashSet();
             bool IsDue(string recipient, bool isMailbox)
             {
                 var isNew = invited.Add(recipient);
