@@ -11,7 +11,7 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
 {
     private const int MailsOfWholeRequest = 3;
 
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(45);
     private static readonly TimeSpan Measured = TimeSpan.FromSeconds(10);
 
     private int _requests;

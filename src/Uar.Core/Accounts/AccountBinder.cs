@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Audit;
 using Uar.Core.Directories;
 using Uar.Core.Grants;
@@ -11,6 +10,8 @@ namespace Uar.Core.Accounts;
 [Scoped]
 public sealed class AccountBinder(UarDb db, GrantLedger grants, RequestHistory history, AuditLog audit, TimeProvider clock)
 {
+    private static readonly CompiledQuery<string, Account> OfEntry = new((db, id) => db.Accounts.Where(known => known.DirectoryId == id));
+
     /// <summary>The request's account. That of a signed-in requester is known without asking the directory.</summary>
     public async Task<Account?> AccountOfAsync(Run run, CancellationToken ct) => run.Request switch
     {
@@ -23,8 +24,7 @@ public sealed class AccountBinder(UarDb db, GrantLedger grants, RequestHistory h
     /// <param name="origin">Counts only for an entry that is new to us: a created account stays one when it is used again.</param>
     public async Task<Account> BindAsync(Run run, DirectoryAccount entry, AccountOrigin origin, CancellationToken ct)
     {
-        var account = db.Accounts.Local.FirstOrDefault(known => known.DirectoryId == entry.Id)
-            ?? await db.Accounts.SingleOrDefaultAsync(known => known.DirectoryId == entry.Id, ct);
+        var account = db.Tracked<Account>().Find(known => known.DirectoryId == entry.Id) ?? await OfEntry.FirstOrDefaultAsync(db, entry.Id, ct);
         var verb = account is null && origin == AccountOrigin.Created ? "created" : "linked";
         account ??= db.Accounts.Add(new Account
         {

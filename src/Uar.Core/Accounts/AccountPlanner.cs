@@ -21,6 +21,11 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     public const string UsernameField = "username";
     public const string LinkField = "linkUsername";
 
+    private static readonly CompiledQuery<string, string> HoldersOfName = new((db, name) =>
+        db.Requests.Where(request => request.ClaimedUsername == name).Select(request => request.Id)
+            .Concat(db.BatchRows.Where(row => row.ClaimedUsername == name).Select(row => row.Id))
+            .Concat(db.VpnRecords.Where(record => record.Username == name).Select(record => record.Id)));
+
     private int _namesProposed;
 
     /// <summary>True until a public request that needs an account has one.</summary>
@@ -111,9 +116,7 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     }
 
     public async Task<bool> IsHeldHereAsync(string name, string? exceptRequestId, CancellationToken ct) =>
-        await db.Requests.AnyAsync(request => request.ClaimedUsername == name && request.Id != exceptRequestId, ct)
-        || await db.BatchRows.AnyAsync(row => row.ClaimedUsername == name, ct)
-        || await db.VpnRecords.AnyAsync(record => record.Username == name, ct);
+        (await HoldersOfName.ListAsync(db, name, ct)).Exists(holder => holder != exceptRequestId);
 
     private static string? Clean(string? name, string field) => UserText.Optional(name, field, 256)?.ToLowerInvariant();
 

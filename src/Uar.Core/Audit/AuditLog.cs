@@ -8,7 +8,7 @@ namespace Uar.Core.Audit;
 
 /// <summary>Writes audit events. Pass only chosen fields as before and after: never a token or a password.</summary>
 [Scoped]
-public sealed class AuditLog(UarDb db, DbContextOptions<UarDb> options, Caller caller, AuditKeys keys, TimeProvider clock)
+public sealed class AuditLog(UarDb db, IDbContextFactory<UarDb> contexts, Caller caller, AuditKeys keys, TimeProvider clock)
 {
     /// <summary>The event commits with the change that it describes.</summary>
     public void Record(string type, Target target, object? after = null, object? before = null, string? onBehalfOf = null) =>
@@ -17,7 +17,7 @@ public sealed class AuditLog(UarDb db, DbContextOptions<UarDb> options, Caller c
     /// <summary>For refusals and views, which have no change to commit with.</summary>
     public async Task RecordAloneAsync(string type, Target target, object? after, CancellationToken ct)
     {
-        await using var own = new UarDb(options);
+        await using var own = await contexts.CreateDbContextAsync(ct);
         own.AuditEvents.Add(Describe(type, target, after, before: null, onBehalfOf: null));
         await own.SaveChangesAsync(ct);
     }

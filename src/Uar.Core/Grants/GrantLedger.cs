@@ -28,6 +28,9 @@ public sealed class GrantLedger(
 {
     public const string TimeIsUp = "its time was up";
 
+    private static readonly CompiledQuery<string, Grant> Unended =
+        new((db, accountId) => db.Grants.Where(grant => grant.AccountId == accountId && grant.State != GrantState.Ended));
+
     public async Task AddAsync(Grant grant, CancellationToken ct)
     {
         db.Grants.Add(grant);
@@ -119,8 +122,8 @@ public sealed class GrantLedger(
     /// <summary>Those that open the account, counting changes that are not yet committed.</summary>
     public async Task<IReadOnlyList<Grant>> LiveGrantsAsync(Account account, CancellationToken ct)
     {
-        await db.Grants.Where(grant => grant.AccountId == account.Id && grant.State != GrantState.Ended).LoadAsync(ct);
-        return [.. db.Grants.Local.Where(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()))];
+        await Unended.ListAsync(db, account.Id, ct);
+        return [.. db.Tracked<Grant>().Where(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()))];
     }
 
     internal static object Facts(Grant grant) => new

@@ -1,5 +1,4 @@
 using System.Linq.Expressions;
-using Microsoft.EntityFrameworkCore.Query;
 using Uar.Core.Accounts;
 using Uar.Core.Grants;
 using Uar.Core.Requests;
@@ -33,10 +32,9 @@ internal sealed record RunRow(
     public static CompiledQuery<string, RunRow> OfTask { get; } =
         Of((db, id) => db.Instances.Where(instance => instance.Id == db.Tasks.Where(task => task.Id == id).Select(task => task.InstanceId).First()));
 
-    private static CompiledQuery<string, RunRow> Of(Expression<Func<UarDb, string, IQueryable<Instance>>> which)
-    {
-        // Flat joins: SQLite would read a nested one, as Include writes it, for every task there is.
-        Expression<Func<UarDb, IQueryable<Instance>, IQueryable<RunRow>>> join = (db, instances) =>
+    // Flat joins: SQLite would read a nested one, as Include writes it, for every task there is.
+    private static CompiledQuery<string, RunRow> Of(Expression<Func<UarDb, string, IQueryable<Instance>>> which) =>
+        new CompiledQuery<string, Instance>(which).Then((db, instances) =>
             from instance in instances
             from resource in db.Resources.Where(each => each.Key == instance.Request!.ResourceKey).DefaultIfEmpty()
             from grant in db.Grants.Where(each => each.RequestId == instance.RequestId).DefaultIfEmpty()
@@ -46,8 +44,5 @@ internal sealed record RunRow(
             select new RunRow(
                 instance, instance.Request!, instance.Request!.Account, resource, grant, task, audience, bookmark,
                 db.Decisions.Any(each => each.RequestId == instance.RequestId && each.InstanceId == instance.Id),
-                db.Incidents.Any(each => each.InstanceId == instance.Id && each.ClosedAt == null));
-        var body = new ReplacingExpressionVisitor(join.Parameters, [which.Parameters[0], which.Body]).Visit(join.Body);
-        return new(Expression.Lambda<Func<UarDb, string, IQueryable<RunRow>>>(body, which.Parameters));
-    }
+                db.Incidents.Any(each => each.InstanceId == instance.Id && each.ClosedAt == null)));
 }

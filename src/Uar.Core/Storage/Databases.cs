@@ -1,7 +1,9 @@
 using System.Data.Common;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using Npgsql;
 using Uar.Core.Jobs;
 using Uar.Core.Settings;
@@ -17,7 +19,8 @@ namespace Uar.Core.Storage;
 public static class Databases
 {
     private const int JobsAtOnce = 8;
-    private const int PreparedStatements = 128;
+    private const int PreparedStatements = 256;
+    private const int IdleContexts = 64;
 
     /// <summary>True when the database could not be reached or was too busy, so that a later try may work.</summary>
     public static bool IsOutage(Exception? error) => error switch
@@ -37,7 +40,11 @@ public static class Databases
     /// that frees them. What the site's own connection string says stands.
     /// </summary>
     public static string Tuned(string postgres) =>
-        new NpgsqlConnectionStringBuilder($"Max Auto Prepare={PreparedStatements};No Reset On Close=true;{postgres}").ConnectionString;
+        new NpgsqlConnectionStringBuilder($"Max Auto Prepare={PreparedStatements};Auto Prepare Min Usages=2;No Reset On Close=true;{postgres}")
+            .ConnectionString;
+
+    /// <summary>Setting up a context costs more than a query does. One that is disposed is cleared and used again.</summary>
+    internal static IDbContextFactory<UarDb> Pool(DbContextOptions<UarDb> options) => new PooledDbContextFactory<UarDb>(options, IdleContexts);
 
     /// <summary>Wolverine's table of jobs, for SQL.</summary>
     public static string JobTableOf(DatabaseSettings database) =>
@@ -48,6 +55,8 @@ public static class Databases
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
             ? options.UseNpgsql(Tuned(database.ConnectionString))
             : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
+        services.AddSingleton(provider => Pool(provider.GetRequiredService<DbContextOptions<UarDb>>()));
+        services.Replace(ServiceDescriptor.Scoped(provider => provider.GetRequiredService<IDbContextFactory<UarDb>>().CreateDbContext()));
 
         services.AddWolverine(ExtensionDiscovery.ManualOnly, options =>
         {

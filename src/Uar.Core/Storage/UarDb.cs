@@ -124,6 +124,17 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
 
+    /// <summary>What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.</summary>
+    public List<T> Tracked<T>()
+        where T : class
+    {
+        var detects = ChangeTracker.AutoDetectChangesEnabled;
+        ChangeTracker.AutoDetectChangesEnabled = false;
+        List<T> rows = [.. ChangeTracker.Entries<T>().Where(entry => entry.State != EntityState.Deleted).Select(entry => entry.Entity)];
+        ChangeTracker.AutoDetectChangesEnabled = detects;
+        return rows;
+    }
+
     /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
     public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
     {

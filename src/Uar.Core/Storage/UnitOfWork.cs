@@ -131,17 +131,19 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         }
     }
 
+    /// <summary>It leaves the tracker up to date, so the save that follows need not look for changes again.</summary>
     private void TouchChanged()
     {
         foreach (var entry in db.ChangeTracker.Entries<Revised>().Where(entry => entry.State == EntityState.Modified))
         {
-            entry.Entity.Touch();
+            entry.Property(row => row.Revision).CurrentValue++;
         }
     }
 
     private async Task CommitAsync(CancellationToken ct)
     {
         TouchChanged();
+        db.ChangeTracker.AutoDetectChangesEnabled = false;
         var outbox = new DbContextOutbox<UarDb>(wolverine, db, []);
         foreach (var job in _jobs.Select(job => job as QueuedJob ?? QueuedJob.Of(job)))
         {
@@ -161,5 +163,6 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         _afterCommit.Clear();
         db.Database.CurrentTransaction?.Dispose();
         db.ChangeTracker.Clear();
+        db.ChangeTracker.AutoDetectChangesEnabled = true;
     }
 }

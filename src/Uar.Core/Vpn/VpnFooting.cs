@@ -12,10 +12,12 @@ public sealed record VpnBasis(Grant Grant, string? Portal, VpnGrant? Own);
 /// <param name="Given">Every grant that was given for the record alone, also those that have ended or still wait.</param>
 public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<VpnBasis> Live)
 {
+    private static readonly CompiledQuery<string, VpnGrant> GivenFor = new((db, id) => db.VpnGrants.Where(own => own.RecordId == id));
+
     public static async Task<VpnFooting> OfAsync(VpnRecord record, UarDb db, DateTimeOffset now, CancellationToken ct)
     {
-        await db.VpnGrants.Where(own => own.RecordId == record.Id).LoadAsync(ct);
-        var given = db.VpnGrants.Local.Where(own => own.RecordId == record.Id).ToList();
+        await GivenFor.ListAsync(db, record.Id, ct);
+        var given = db.Tracked<VpnGrant>().FindAll(own => own.RecordId == record.Id);
         var (requestIds, accountId) = (given.ConvertAll(own => own.RequestId), record.AccountId);
 
         // An imported request may have a grant and a record, but no account to join them.
@@ -24,7 +26,7 @@ public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<Vpn
             .Where(grant => grant.State != GrantState.Ended).LoadAsync(ct);
 
         var live = new List<VpnBasis>();
-        foreach (var grant in db.Grants.Local.Where(grant => grant.IsLiveAt(now)).ToList())
+        foreach (var grant in db.Tracked<Grant>().FindAll(grant => grant.IsLiveAt(now)))
         {
             if (given.Find(own => own.RequestId == grant.RequestId) is { } own)
             {

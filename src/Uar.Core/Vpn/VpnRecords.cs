@@ -14,11 +14,14 @@ namespace Uar.Core.Vpn;
 [Scoped]
 public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, AuditLog audit, Caller caller, TimeProvider clock)
 {
+    private static readonly CompiledQuery<string, VpnRecord> Named = new((db, name) => db.VpnRecords.Where(record => record.Username == name));
+    private static readonly CompiledQuery<string, VpnRecord> OfAccount = new((db, id) => db.VpnRecords.Where(record => record.AccountId == id));
+
     /// <summary>Gives the account a record, or points its own at this request. Someone else's record is never taken over.</summary>
     public async Task ProvideAsync(Request request, Account account, string portal, CancellationToken ct)
     {
         var username = request.VpnUsername ?? account.Username;
-        var record = await db.VpnRecords.SingleOrDefaultAsync(each => each.Username == username, ct);
+        var record = await Named.FirstOrDefaultAsync(db, username, ct);
         if (record is null)
         {
             record = new VpnRecord { Username = username, Name = request.Name, Email = request.Email, Portal = portal, CreatedAt = clock.GetUtcNow() };
@@ -73,8 +76,8 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         }
         else if (changed.AccountId is { } accountId)
         {
-            await db.VpnRecords.Where(record => record.AccountId == accountId).LoadAsync(ct);
-            foreach (var record in db.VpnRecords.Local.Where(record => record.AccountId == accountId).ToList())
+            await OfAccount.ListAsync(db, accountId, ct);
+            foreach (var record in db.Tracked<VpnRecord>().FindAll(record => record.AccountId == accountId))
             {
                 await FollowAsync(record, changed, ct);
             }

@@ -20,6 +20,23 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
 
     private static readonly BuiltInUser Nobody = new() { Username = "", Name = "" };
 
+    private static readonly CompiledQuery<string, UserRow> ById = WithGroups((db, id) => db.BuiltInUsers.Where(user => user.Id == id));
+    private static readonly CompiledQuery<string, UserRow> ByName = WithGroups((db, name) => db.BuiltInUsers.Where(user => user.Username == name));
+    private static readonly CompiledQuery<string, UserRow> ByEmail = WithGroups((db, email) => db.BuiltInUsers.Where(user => user.Email == email));
+    private static readonly CompiledQuery<string, UserRow> Everyone = WithGroups((db, _) => db.BuiltInUsers);
+
+    private static readonly CompiledQuery<string, UserRow> ByGroup = WithGroups((db, id) =>
+        db.BuiltInUsers.Where(user => db.BuiltInMemberships.Where(row => row.GroupId == id).Select(row => row.MemberId).Contains(user.Id)));
+
+    private static readonly CompiledQuery<string, BuiltInGroup> GroupById = new((db, id) => db.BuiltInGroups.Where(group => group.Id == id));
+
+    private static readonly CompiledQuery<string, BuiltInGroup> GroupsAbove = new((db, id) =>
+        from row in db.BuiltInMemberships join team in db.BuiltInGroups on row.GroupId equals team.Id where row.MemberId == id select team);
+
+    private static readonly CompiledQuery<string, string> GroupsBelow = new((db, id) =>
+        from row in db.BuiltInMemberships join team in db.BuiltInGroups on row.MemberId equals team.Id where row.GroupId == id select team.Id);
+
+    private readonly IDbContextFactory<UarDb> _contexts = Databases.Pool(options);
     private readonly PasswordHasher<BuiltInUser> _hasher = new(hashing);
     private string? _decoyHash;
 
@@ -44,18 +61,17 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     }
 
     public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) =>
-        (await FindAsync(user => user.Id == Key(id), ct)).SingleOrDefault();
+        (await FindAsync(ById, Key(id), ct)).SingleOrDefault();
 
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
-        (await FindAsync(user => user.Username == Key(username), ct)).SingleOrDefault();
+        (await FindAsync(ByName, Key(username), ct)).SingleOrDefault();
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
-        await FindAsync(user => user.Email == Key(email), ct);
+        await FindAsync(ByEmail, Key(email), ct);
 
-    public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct) => await FindAsync(_ => true, ct);
+    public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct) => await FindAsync(Everyone, "", ct);
 
-    public Task<bool> IsNameTakenAsync(string username, CancellationToken ct) =>
-        UseAsync(db => db.BuiltInUsers.AnyAsync(user => user.Username == Key(username), ct));
+    public async Task<bool> IsNameTakenAsync(string username, CancellationToken ct) => await FindByUsernameAsync(username, ct) is not null;
 
     public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => await UseAsync(db =>
         usernames.Select(Key).LookUpAsync(some => db.BuiltInUsers.Select(user => user.Username).Where(name => some.Contains(name)), ct));
@@ -78,18 +94,15 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             List<string> groups = [GroupId(groupDn)];
             if (nested)
             {
-                groups.AddRange(await Nesting.ReachAsync(groups, async parents => await db.BuiltInMemberships
-                    .Where(row => parents.Contains(row.GroupId) && db.BuiltInGroups.Any(group => group.Id == row.MemberId))
-                    .Select(row => row.MemberId)
-                    .ToListAsync(ct)));
+                groups.AddRange(await Nesting.ReachAsync(groups, async parents => await GroupsBelow.ListForEachAsync(db, parents, ct)));
             }
 
-            var members = db.BuiltInMemberships.Where(row => groups.Contains(row.GroupId)).Select(row => row.MemberId);
-            return await DescribeAsync(db, db.BuiltInUsers.Where(user => members.Contains(user.Id)), ct);
+            var rows = await ByGroup.ListForEachAsync(db, groups, ct);
+            return Describe(rows.DistinctBy(row => (row.User.Id, row.Group)));
         });
 
     public async Task<DirectoryGroup?> FindGroupAsync(string dn, CancellationToken ct) =>
-        await UseAsync(db => db.BuiltInGroups.SingleOrDefaultAsync(group => group.Id == GroupId(dn), ct)) is { } found
+        await UseAsync(db => GroupById.FirstOrDefaultAsync(db, GroupId(dn), ct)) is { } found
             ? Describe(found)
             : null;
 
@@ -179,29 +192,35 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             MemberOf = groups,
         };
 
-    private static async Task<List<DirectoryAccount>> DescribeAsync(UarDb db, IQueryable<BuiltInUser> users, CancellationToken ct)
-    {
-        var rows = await (
+    private static List<DirectoryAccount> Describe(IEnumerable<UserRow> rows) =>
+    [
+        .. rows.GroupBy(row => row.User.Id, (_, own) => Describe(own.First().User, [.. own.Select(row => row.Group).OfType<string>()]))
+            .OrderBy(account => account.Username, StringComparer.Ordinal),
+    ];
+
+    private static CompiledQuery<string, UserRow> WithGroups(Expression<Func<UarDb, string, IQueryable<BuiltInUser>>> which) =>
+        new CompiledQuery<string, BuiltInUser>(which).Then((db, users) =>
             from user in users
             from membership in db.BuiltInMemberships.Where(row => row.MemberId == user.Id).DefaultIfEmpty()
             from team in db.BuiltInGroups.Where(row => row.Id == membership.GroupId).DefaultIfEmpty()
-            orderby user.Username
-            select new { User = user, Group = (string?)team.Dn }).ToListAsync(ct);
-        return [.. rows.GroupBy(
-            row => row.User.Id, (_, own) => Describe(own.First().User, [.. own.Select(row => row.Group).OfType<string>()]))];
-    }
+            select new UserRow(user, team.Dn));
 
-    private Task<List<DirectoryAccount>> FindAsync(Expression<Func<BuiltInUser, bool>> test, CancellationToken ct) =>
-        UseAsync(db => DescribeAsync(db, db.BuiltInUsers.Where(test), ct));
+    private async Task<List<DirectoryAccount>> FindAsync(CompiledQuery<string, UserRow> query, string key, CancellationToken ct) =>
+        Describe(await UseAsync(db => query.ListAsync(db, key, ct)));
 
     private async Task<string> RequireGroupAsync(string dn, CancellationToken ct) =>
         await FindGroupAsync(dn, ct) is null ? throw new DirectoryRefusedException($"The directory has no group {dn}.") : GroupId(dn);
 
     private Task<IReadOnlyList<string>> AboveAsync(string memberId, CancellationToken ct) => UseAsync<IReadOnlyList<string>>(async db =>
     {
+        var names = new Dictionary<string, string>();
         var ids = await Nesting.ReachAsync([memberId], async members =>
-            await db.BuiltInMemberships.Where(row => members.Contains(row.MemberId)).Select(row => row.GroupId).ToListAsync(ct));
-        return await db.BuiltInGroups.Where(group => ids.Contains(group.Id)).Select(group => group.Dn).ToListAsync(ct);
+        {
+            var groups = await GroupsAbove.ListForEachAsync(db, members, ct);
+            groups.ForEach(group => names[group.Id] = group.Dn);
+            return groups.Select(group => group.Id);
+        });
+        return ids.ConvertAll(id => names[id]);
     });
 
     private async Task JoinAsync(string groupDn, string memberId, CancellationToken ct)
@@ -244,7 +263,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
 
     private async Task<T> UseAsync<T>(Func<UarDb, Task<T>> work)
     {
-        await using var db = new UarDb(options);
+        await using var db = await _contexts.CreateDbContextAsync();
         db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
         try
         {
@@ -255,4 +274,6 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             throw new OutageException("The directory", error.GetBaseException().Message, error);
         }
     }
+
+    private sealed record UserRow(BuiltInUser User, string? Group);
 }
