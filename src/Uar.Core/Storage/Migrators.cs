@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
+using Microsoft.EntityFrameworkCore.Diagnostics;
 using Uar.Core.Errors;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
@@ -36,9 +37,16 @@ public static class Migrators
         new DbContextOptionsBuilder().UseAsyncSeeding((db, _, ct) => RequestSearchIndex.EnsureAsync(db, ct));
 }
 
-public sealed class SqliteMigrator(DbContextOptions options) : UarDb(options);
+public abstract class MigratingDb(DbContextOptions options) : UarDb(options)
+{
+    // A test holds the migrations to the model. Comparing them at each start would build the model twice more.
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
+        optionsBuilder.ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
+}
 
-public sealed class PostgresMigrator(DbContextOptions options) : UarDb(options);
+public sealed class SqliteMigrator(DbContextOptions options) : MigratingDb(options);
+
+public sealed class PostgresMigrator(DbContextOptions options) : MigratingDb(options);
 
 internal sealed class DesignTimeMigrators : IDesignTimeDbContextFactory<SqliteMigrator>, IDesignTimeDbContextFactory<PostgresMigrator>
 {
