@@ -53,6 +53,7 @@ public static class UarHost
 
         var services = builder.Services;
         services.AddSingleton(settings).AddSingleton(settings.Data).AddSingleton(settings.Sessions);
+        services.AddHostedService<NativeHeapTrimmer>();
         services.AddUarLogs(settings.Logs);
         services.AddTelemetry(settings.Telemetry);
         services.AddUarCore(settings.Core).AddUarActivities();
