@@ -16,6 +16,7 @@ internal static class RequestSearchIndex
         """;
 
     private const string PostgresIndex = """
+        LOCK TABLE "Requests";
         DROP TABLE IF EXISTS "RequestSearch";
         CREATE TABLE "RequestSearch" ("RequestId" text NOT NULL, "Trigrams" text[] COLLATE "C" NOT NULL);
         CREATE OR REPLACE FUNCTION uar_trigrams(whole text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN
@@ -63,7 +64,10 @@ internal static class RequestSearchIndex
         var (triggers, index) = db.Database.IsNpgsql() ? (PostgresTriggers, PostgresIndex) : (SqliteTriggers, SqliteIndex);
         if (await db.Database.SqlQueryRaw<int>(triggers).SingleAsync(ct) < 2)
         {
+            // Triggers over a half-filled index would pass for a whole one.
+            await using var own = db.Database.CurrentTransaction is null ? await db.Database.BeginTransactionAsync(ct) : null;
             await db.Database.ExecuteSqlRawAsync(index, ct);
+            await (own?.CommitAsync(ct) ?? Task.CompletedTask);
         }
     }
 

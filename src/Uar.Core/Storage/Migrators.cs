@@ -32,7 +32,7 @@ public static class Migrators
         }
     }
 
-    /// <summary>EF seeds whenever it is asked to migrate, also with nothing to do, and holds its lock meanwhile.</summary>
+    /// <summary>EF seeds whenever it is asked to migrate, also with nothing to do.</summary>
     private static DbContextOptionsBuilder WithSearchIndex() =>
         new DbContextOptionsBuilder().UseAsyncSeeding((db, _, ct) => RequestSearchIndex.EnsureAsync(db, ct));
 }
