@@ -72,6 +72,9 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) =>
         await ReadAccountAsync(id, IsPerson, ct) is { } entry ? (await DescribeAsync([entry], ct))[0] : null;
 
+    public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
+        await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
+
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await DescribeAsync(await SearchPeopleAsync("sAMAccountName", username, ct), ct)).FirstOrDefault();
 

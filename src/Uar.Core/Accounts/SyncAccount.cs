@@ -51,7 +51,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
         account.Touch();
 
         var removed = true;
-        if (await directory.FindByIdAsync(account.DirectoryId, ct) is { } entry)
+        if (await directory.StandingOfAsync(account.DirectoryId, ct) is { } entry)
         {
             // Joining first leaves a renewed person no moment without a group.
             await JoinAsync(account, entry, live, ct);
@@ -62,7 +62,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
             }
 
             // The undo of a batch may have deleted it meanwhile, which leaves nothing to take away.
-            if (_refusals.Count > 0 && live.Count == 0 && await directory.FindByIdAsync(entry.Id, ct) is null)
+            if (_refusals.Count > 0 && live.Count == 0 && await directory.StandingOfAsync(entry.Id, ct) is null)
             {
                 _refusals.Clear();
                 removed = true;
@@ -76,7 +76,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
         ended.ForEach(grant => grant.RemovedAt = removed ? now : null);
     }
 
-    private async Task JoinAsync(Account account, DirectoryAccount entry, List<Grant> live, CancellationToken ct)
+    private async Task JoinAsync(Account account, AccountStanding entry, List<Grant> live, CancellationToken ct)
     {
         foreach (var group in live.SelectMany(grant => grant.Groups).ExceptBy(entry.MemberOf.Select(DistinguishedName.Normalize), DistinguishedName.Normalize))
         {
@@ -94,7 +94,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
         }
     }
 
-    private async Task<bool> LeaveAsync(Account account, DirectoryAccount entry, List<Grant> live, List<Grant> ended, CancellationToken ct)
+    private async Task<bool> LeaveAsync(Account account, AccountStanding entry, List<Grant> live, List<Grant> ended, CancellationToken ct)
     {
         var wanted = live.SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize);
         var given = ended.SelectMany(grant => grant.Groups).Concat(_added).Select(DistinguishedName.Normalize);
@@ -107,7 +107,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
         return left;
     }
 
-    private async Task SyncStateAsync(Account account, DirectoryAccount entry, IReadOnlyList<Grant> unbroken, CancellationToken ct)
+    private async Task SyncStateAsync(Account account, AccountStanding entry, IReadOnlyList<Grant> unbroken, CancellationToken ct)
     {
         // With the end in the directory too, access stops on time even while Uar is down.
         // An overdue grant has no end yet, and must not lift the one that the directory has.

@@ -25,6 +25,12 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     public bool IsUsableAt(DateTimeOffset now) => Enabled && !(ExpiresAt <= now);
 }
 
+/// <summary>The part of an account that follows its grants.</summary>
+public sealed record AccountStanding(string Id, bool Enabled, DateTimeOffset? ExpiresAt, IReadOnlyList<string> MemberOf)
+{
+    public static AccountStanding Of(DirectoryAccount account) => new(account.Id, account.Enabled, account.ExpiresAt, account.MemberOf);
+}
+
 public sealed record DirectoryGroup(string Dn, string Name);
 
 /// <param name="IsProtected">True when its members have power over the directory itself.</param>

@@ -16,6 +16,9 @@ public interface IDirectory
 
     Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct);
 
+    /// <summary>Cheaper than the whole account, as it does not ask whether that is protected.</summary>
+    Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct);
+
     Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct);
 
     Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct);

@@ -42,7 +42,7 @@ public abstract class DirectoryContract
 
         var made = await Directory.CreateAccountAsync(new(Unique("ada"), "Ada", null, "tag", end), Ct);
 
-        Assert.Equal(end, (await Directory.FindByIdAsync(made.Id, Ct))?.ExpiresAt);
+        Assert.Equal(end, (await Directory.StandingOfAsync(made.Id, Ct))?.ExpiresAt);
     }
 
     [Fact]

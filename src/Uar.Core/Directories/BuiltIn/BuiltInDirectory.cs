@@ -63,6 +63,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) =>
         (await FindAsync(ById, Key(id), ct)).SingleOrDefault();
 
+    public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
+        await FindByIdAsync(id, ct) is { } account ? AccountStanding.Of(account) : null;
+
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await FindAsync(ByName, Key(username), ct)).SingleOrDefault();
 
