@@ -50,11 +50,6 @@ internal sealed class Cluster : IAsyncDisposable
             // Reconciling would put right what the run is there to find wrong.
             ["RECONCILE_MINUTES"] = "0",
             ["DAILY_CHECK_HOUR"] = "off",
-
-            // These nodes live too briefly to earn back optimised code.
-            ["DOTNET_TieredPGO"] = "0",
-            ["DOTNET_TC_CallCountThreshold"] = "5000",
-            ["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0",
         };
         Nodes = [.. Enumerable.Range(0, Postgres is null ? 1 : 2).Select(_ => new Node(_folder, settings))];
         settings["APP_URL"] = Nodes[0].Url;
