@@ -166,7 +166,7 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         await visit;
         Assert.All(await calls, reply => reply.Expect(503));
         Note($"{Callers} callers took the node from {before} threads to {most}");
-        Assert.True(most - before < Callers * 3 / 4, $"{Callers} callers cost {most - before} threads.");
+        Assert.True(most - before < Callers / 2, $"{Callers} callers cost {most - before} threads.");
         relay.Resume();
     }
 

@@ -15,7 +15,8 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
 
     public bool IsRunning => _process is { HasExited: false };
 
-    public int Threads => _process!.Threads;
+    /// <summary>Without the pool's, which grows whenever the machine is busy.</summary>
+    public int Threads => Directory.GetDirectories($"/proc/{_process!.Id}/task").Count(IsOutsidePool);
 
     public void Start() => _process = new UarProcess(folder, $"serve --urls {Url} --data {folder}", settings);
 
@@ -29,4 +30,17 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
     }
 
     public async ValueTask DisposeAsync() => await KillAsync();
+
+    private static bool IsOutsidePool(string thread)
+    {
+        try
+        {
+            return File.ReadAllText(Path.Combine(thread, "comm")).Trim() != ".NET TP Worker";
+        }
+        catch (IOException)
+        {
+            // It has just ended.
+            return false;
+        }
+    }
 }

@@ -56,14 +56,7 @@ public sealed class UarProcess : IAsyncDisposable
 
     public bool HasExited => _process.HasExited;
 
-    public int Threads
-    {
-        get
-        {
-            _process.Refresh();
-            return _process.Threads.Count;
-        }
-    }
+    public int Id => _process.Id;
 
     /// <summary>Runs it to its end, checks the exit code, and returns what it printed.</summary>
     public static async Task<string> RunAsync(
