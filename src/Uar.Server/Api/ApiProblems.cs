@@ -113,6 +113,10 @@ internal sealed partial class ApiProblems(RequestDelegate next, TimeProvider clo
                 return WriteAsync(context, bad.StatusCode, Explain(context, bad.StatusCode));
             case var _ when Databases.IsOutage(error):
                 return AnswerAsync(context, new OutageException("The database", error.GetBaseException().Message, error));
+            case OperationCanceledException:
+                // The caller is still there, so a library has given up waiting.
+                log.LogWarning(error, "An API call ran out of time");
+                return WriteAsync(context, new OutageException("A service that Uar needs", error.Message, error));
             default:
                 log.LogError(error, "An API call failed");
                 const string Apology = "Something went wrong on our side. The traceId leads an administrator to the cause.";

@@ -20,7 +20,7 @@ internal sealed class RedisRateLimits(IConnectionMultiplexer redis, MemoryRateLi
         var counted = await TryAsync(async () =>
         {
             await using var limiter = new RedisFixedWindowRateLimiter<string>(CounterName.Of(limit, key), options);
-            using var lease = await limiter.AcquireAsync(1, ct);
+            using var lease = await limiter.AcquireAsync(1, CancellationToken.None);
             if (!lease.IsAcquired)
             {
                 var told = lease.TryGetMetadata(RateLimitMetadataName.RetryAfter, out var seconds);
@@ -47,7 +47,7 @@ internal sealed class RedisRateLimits(IConnectionMultiplexer redis, MemoryRateLi
         {
             await call();
         }
-        catch (Exception error) when (error is RedisException or TimeoutException)
+        catch (Exception error) when (error is RedisException or TimeoutException or TaskCanceledException)
         {
             if (Interlocked.Exchange(ref _down, 1) == 0)
             {

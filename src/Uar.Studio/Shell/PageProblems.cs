@@ -84,6 +84,10 @@ public sealed class PageProblems(RequestDelegate next, IModelMetadataProvider me
                 return new PageProblem(StatusCodes.Status400BadRequest, Explain(StatusCodes.Status400BadRequest));
             case var _ when Databases.IsOutage(error):
                 return Describe(http, new OutageException("The database", error.GetBaseException().Message, error));
+            case OperationCanceledException:
+                // The caller is still there, so a library has given up waiting.
+                log.LogWarning(error, "A page ran out of time");
+                return Describe(http, new OutageException("A service that Uar needs", error.Message, error));
             default:
                 log.LogError(error, "A page failed");
                 const string Apology = "The fault is on our side. If it happens again, give an administrator the reference below.";
