@@ -95,12 +95,14 @@ public sealed class ListRequests(
                 .Where(task => task.Request!.RequesterId != absentId && task.Request.Email != absentEmail));
         }
 
+        // Here and in NearTo, subqueries stand where joins would make PostgreSQL read whole tables before it looks at the limit.
         var near = NearTo(id, email, [.. audiences, .. covered.SelectMany(absence => absence.Person.Audiences)], overseen);
         return Among(requests, await Shortlist.OfAsync(near, ct)).Where(request =>
-            request.RequesterId == id || request.LinkedDirectoryId == id || request.Account!.DirectoryId == id || request.Email == email
+            request.RequesterId == id || request.LinkedDirectoryId == id || request.Email == email
+            || db.Accounts.Any(account => account.Id == request.AccountId && account.DirectoryId == id)
             || overseen.Contains(request.Workflow + "/" + request.ResourceKey)
 
-            // Not Any, for which PostgreSQL would first gather all the tasks that a role has ever had.
+            // Any would first gather all the tasks that a role has ever had.
             || asked.Where(task => task.RequestId == request.Id).Select(task => task.Id).FirstOrDefault() != null);
     }
 
@@ -113,7 +115,8 @@ public sealed class ListRequests(
             .Concat(db.Accounts.Where(account => account.DirectoryId == id)
                 .Join(db.Requests, account => account.Id, request => request.AccountId, (_, request) => request.Id))
             .Concat(db.Requests.Where(request => request.ResourceKey != null && resources.Contains(request.ResourceKey)).Select(request => request.Id))
-            .Concat(db.TaskAudiences.Where(audience => audiences.Contains(audience.Name)).Select(audience => audience.Task!.RequestId));
+            .Concat(db.TaskAudiences.Where(audience => audiences.Contains(audience.Name))
+                .Select(audience => db.Tasks.Where(task => task.Id == audience.TaskId).Select(task => task.RequestId).First()));
     }
 
     /// <summary>A hidden requester is found by name alone: a match on their id or address would confirm a guess.</summary>
