@@ -31,7 +31,11 @@ internal static partial class ListsBenchmark
         new("An approver's inbox", Approver, "/admin", Paging.DefaultSize),
         new("Search for one address", Admin, $"/admin/requests?search={Wanted.Username}@example.edu", FewestRows: 1),
         new("Search for a surname", Admin, $"/admin/requests?search={Wanted.Surname}", FewestRows: 1),
+        new("Search for a first name", Admin, "/admin/requests?search=quinn", FewestRows: 1),
         new("Search that all match", Admin, "/admin/requests?search=example", Paging.DefaultSize),
+        new("Search for two letters that none have", Admin, "/admin/requests?search=qx", FewestRows: 0),
+        new("Search of everything, for a surname", Admin, $"/admin/search?q={Wanted.Surname}", FewestRows: 1),
+        new("An admin's view of all inboxes", Admin, "/admin?for=others", Paging.DefaultSize),
     ];
 
     public static async Task RunAsync()
