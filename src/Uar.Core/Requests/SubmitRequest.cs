@@ -7,6 +7,7 @@ using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Links;
 using Uar.Core.RateLimits;
+using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Site;
 using Uar.Core.Sponsorship;
@@ -156,7 +157,7 @@ public sealed class SubmitRequest(
             DuplicateKey = duplicateKey,
         };
         db.Requests.Add(request);
-        if (form.Resource is { } resource)
+        if (form.Resource is { } resource && !db.Tracked<Resource>().Exists(known => known.Key == resource.Key))
         {
             // The run gets the resource that the form was checked against, without a second read.
             db.Resources.Attach(resource);
