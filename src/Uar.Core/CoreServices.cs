@@ -43,9 +43,9 @@ public static class CoreServices
             {
                 services.AddScoped(type);
             }
-            else if (type.IsAssignableTo(typeof(IJobHandler)))
+            else if (type.IsAssignableTo(typeof(IJobHandler)) && type.BaseType is { GenericTypeArguments: [var job] })
             {
-                services.AddKeyedScoped(typeof(IJobHandler), JobNameAttribute.Of(type.BaseType!.GenericTypeArguments[0]), type);
+                services.AddKeyedScoped(typeof(IJobHandler), JobNameAttribute.Of(job), type);
             }
             else if (type.IsAssignableTo(typeof(IDueWork)))
             {
