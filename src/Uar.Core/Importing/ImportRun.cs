@@ -111,8 +111,16 @@ public sealed class ImportRun(
     public Task<HashSet<string>> ImportedAsync(string table, IEnumerable<string> oldIds, CancellationToken ct)
     {
         List<string> ids = [.. oldIds];
-        return db.ImportedRows.Where(row => row.Source == _source && row.Table == table && EF.Parameter(ids).Contains(row.OldId))
-            .Select(row => row.OldId).ToHashSetAsync(ct);
+
+        // One lookup an id. Given the whole list, PostgreSQL reads all that this run has brought of the table, for every chunk.
+        var known = db.Database.IsNpgsql()
+            ? db.Database.SqlQuery<string>($"""
+                SELECT known."OldId" AS "Value" FROM unnest({ids}) AS wanted, LATERAL (
+                    SELECT "OldId" FROM "ImportedRows" WHERE "Source" = {_source} AND "Table" = {table} AND "OldId" = wanted LIMIT 1) AS known
+                """)
+            : db.ImportedRows.Where(row => row.Source == _source && row.Table == table && EF.Parameter(ids).Contains(row.OldId))
+                .Select(row => row.OldId);
+        return known.ToHashSetAsync(ct);
     }
 
     /// <summary>Writes what has been added so far, where later queries see it, and clears the change tracker.</summary>
