@@ -145,19 +145,26 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransp
         // One limit for connecting, the greeting and the TLS handshake together.
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
         limit.CancelAfter(settings.Timeout);
+
+        // MailKit writes a mail in pieces, and by default the last would wait for the server's delayed acknowledgement.
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            await client.ConnectAsync(settings.Host, settings.Port, security, limit.Token);
+            await socket.ConnectAsync(settings.Host, settings.Port, limit.Token);
+            await client.ConnectAsync(socket, settings.Host, settings.Port, security, limit.Token);
             if (!string.IsNullOrEmpty(settings.User))
             {
                 await client.AuthenticateAsync(settings.User, settings.Password ?? "", ct);
             }
 
+            // It would save one round trip, but a server that writes each reply by itself then stalls for our acknowledgement.
+            client.Capabilities &= ~SmtpCapabilities.Pipelining;
             return client;
         }
         catch (Exception error)
         {
             client.Dispose();
+            socket.Dispose();
             ct.ThrowIfCancellationRequested();
             var cause = limit.IsCancellationRequested ? new TimeoutException() : error;
             throw Outage(check.Fault is { } fault ? $"{settings} was reached, but {fault}" : Explain(cause), error);
