@@ -217,6 +217,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         var (id, link) = await studio.AskAsync("Sofia Marino", Email);
         var page = await studio.OpenAsync($"/admin/requests/{id}", "admin");
         await page.Button("Mail the approvers again").ClickAsync();
+        await page.SaysAsync("gets a new mail");
         await studio.Site.WaitForMailAsync("director@example.edu", Email, count: 2);
         await studio.DecideAsync(link, "approved");
         var taken = (await studio.RequestAsync(id)).Username!;
@@ -230,6 +231,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.Button("Save the username").ClickAsync();
         await page.SaysAsync("The username is saved");
         await page.Button("Retry").ClickAsync();
+        await page.SaysAsync("Trying again");
         await studio.WaitForStatusAsync(id, RequestStatus.Approved);
         await studio.Site.WaitForMailAsync(Email, "sofia.m");
 
