@@ -1,3 +1,4 @@
+using Uar.Core.Grants;
 using Uar.Core.Mail;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
@@ -25,14 +26,15 @@ internal sealed class SendMail(UnitOfWork work) : IServiceActivity
     {
         var template = step.RequiredInput("template");
         var recipients = (step.Input("to") ?? "").Split(';', StringSplitOptions.TrimEntries);
+        var values = GrantMail.ValuesOf(step.Run.Grant);
         if (Approvers.Resolve(step.Run, string.Join(';', recipients.Except([Requester]))) is { Count: > 0 } audiences)
         {
-            work.Enqueue(new MailAudience(audiences, template, step.Request.Id));
+            work.Enqueue(new MailAudience(audiences, template, step.Request.Id) { Values = values });
         }
 
         if (recipients.Contains(Requester) && step.Request.Email is { } address)
         {
-            work.Enqueue(new Letter(address, template, step.Request.Id));
+            work.Enqueue(new Letter(address, template, step.Request.Id) { Values = values });
         }
 
         return Step.Done;

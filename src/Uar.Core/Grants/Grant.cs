@@ -96,8 +96,9 @@ public sealed class Grant : Revised
 
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 
-    /// <summary>True when the others give the same resource, or all of this grant's groups between them.</summary>
-    public bool IsCarriedOnBy(IReadOnlyList<Grant> others) => others.Any(other => other.ResourceKey == ResourceKey && other.OnlyGroups is null)
+    /// <summary>True when the others give the same resource, the same VPN access alone, or all of this grant's groups between them.</summary>
+    public bool IsCarriedOnBy(IReadOnlyList<Grant> others) =>
+        others.Any(other => other.ResourceKey == ResourceKey && (other.OnlyGroups is null || (!OpensAccount && !other.OpensAccount)))
         || (Groups.Count > 0 && !Groups.Except(others.SelectMany(other => other.Groups), StringComparer.OrdinalIgnoreCase).Any());
 }
 

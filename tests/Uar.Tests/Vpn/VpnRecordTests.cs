@@ -75,6 +75,28 @@ public sealed class VpnRecordTests(VpnSite vpn)
     }
 
     [Fact]
+    public async Task The_mails_about_the_end_of_vpn_access_name_the_vpn_and_skip_an_end_that_was_put_off()
+    {
+        foreach (var name in new[] { "ends", "extended", "taken" })
+        {
+            var id = await Admin.AddRecordAsync(name, "External", "PT2M");
+            (await Admin.SetStatusAsync(id, "active")).Expect(200);
+        }
+
+        (await Admin.PatchAsync($"{Accounts}/{(await Site.RecordAsync("extended")).Id}", new { expiresAt = "P2D" })).Expect(200);
+        var taken = await Site.DbAsync(db => db.Grants.SingleAsync(grant => grant.Person == "taken"));
+        (await Admin.PostAsync($"/api/grants/{taken.Id}/revoke", new { })).Expect(200);
+        await vpn.Campus.SettleAsync();
+
+        await Site.AdvanceAsync("PT3M");
+
+        var mails = new[] { await Site.WaitForMailAsync("ends@example.net", "as planned"), await Site.WaitForMailAsync("taken@example.net", "early") };
+        await vpn.Campus.SettleAsync();
+        Assert.All(mails, mail => Assert.Equal("Your access to the VPN has ended", mail.Subject));
+        Assert.Empty(Site.Mail("extended@example.net"));
+    }
+
+    [Fact]
     [Trait("Fault", "operations 15")]
     [Trait("Fault", "operations 25")]
     public async Task The_list_reaches_every_record_and_the_export_keeps_formulas_as_text()

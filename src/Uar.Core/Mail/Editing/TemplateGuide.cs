@@ -1,3 +1,4 @@
+using Uar.Core.Grants;
 using Uar.Core.Settings;
 using Values = System.Collections.Generic.Dictionary<string, object?>;
 
@@ -200,6 +201,6 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ],
         "ticket-opened" or "ticket-continued" or "ticket-answered" or "ticket-status" => OfTicket,
         "removals-held" or "scheduled-action-failed" => [],
-        _ => OfRequest,
+        _ => [.. OfRequest, new(GrantMail.VpnOnly, "Set when the grant gives VPN access and nothing else of the resource", null)],
     };
 }
