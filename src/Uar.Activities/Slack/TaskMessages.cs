@@ -4,6 +4,7 @@ using Uar.Core.Accounts;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 using Uar.Core.Tasks;
 using Uar.Workflows.Model;
 
@@ -68,9 +69,7 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
         return Blocks.Message(title, [.. blocks, Blocks.Link(url, "Open the request")]);
     }
 
-    /// <summary>An account without a display name goes by its id.</summary>
-    private static string NameOf(Request request) =>
-        request.Name.Contains('@') || request.Name.Equals(request.Username, StringComparison.OrdinalIgnoreCase) ? "Someone" : request.Name;
+    private static string NameOf(Request request) => RequesterVeil.NameIsId(request) ? "Someone" : request.Name;
 
     private static List<string> Deciders(Run run, HumanTask task, string? outcome) =>
         [.. run.Decisions.Where(each => each.TaskId == task.Id && each.Outcome == outcome).Select(each => each.DeciderName)];

@@ -1,4 +1,6 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Errors;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Dashboard;
@@ -11,7 +13,7 @@ public sealed record BarRows(string Title, ChartSubject Subject, string Label, s
 
 /// <summary>The rows that one bar counts, the most pressing first.</summary>
 [Scoped]
-public sealed class ListBarRows(Charts charts, BarNames names)
+public sealed class ListBarRows(UarDb db, Charts charts, BarNames names)
 {
     private static readonly SortKeys<ChartRow> SortKeys = new() { ["id"] = row => row.Id, ["at"] = row => row.At };
 
@@ -40,13 +42,17 @@ public sealed class ListBarRows(Charts charts, BarNames names)
 
         var page = await paging.ApplyAsync(chart.Rows.Where(row => row.Bar == bar), timed ? TimedSortKeys : SortKeys, ct);
         var reviewable = await frame.Sight.ReviewableAmongAsync(page.Items.Select(row => row.RequestId), ct);
+        var ids = frame.Sight.AllPeople ? [] : page.Items.Select(row => row.RequestId).ToList();
+        var veiled = await db.Requests.AsNoTracking().Where(request => request.HidesRequester && ids.Contains(request.Id))
+            .ToDictionaryAsync(request => request.Id, RequesterVeil.NameOf, ct);
         var rows = new List<BarRow>();
         foreach (var row in page.Items)
         {
             var opens = reviewable.Contains(row.RequestId ?? "");
             var named = opens || chart.Subject is not (ChartSubject.Waits or ChartSubject.Decisions);
             var what = chart.Subject == ChartSubject.Grants ? await names.OfResourceAsync(row.What, ct) : row.What;
-            rows.Add(new BarRow(row.Id, named ? row.Person : null, what, row.At, row.Seconds, opens ? row.RequestId : null, row.InstanceId));
+            var person = veiled.GetValueOrDefault(row.RequestId ?? "") ?? row.Person;
+            rows.Add(new BarRow(row.Id, named ? person : null, what, row.At, row.Seconds, opens ? row.RequestId : null, row.InstanceId));
         }
 
         var (label, workflow) = await names.OfAsync(chart, bar, rows.Max(row => row.What) ?? bar.Split('/')[^1], ct);

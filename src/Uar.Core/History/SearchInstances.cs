@@ -4,6 +4,7 @@ using Uar.Core.Definitions;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Time;
@@ -68,7 +69,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
             var (request, (_, number, process)) = (instance.Request!, await definitions.GetAsync(instance.VersionId, ct));
             rows.Add(new InstanceSummary(
                 instance.Id, request.Id, process.Key, process.Name, number, request.Status, instance.StartedAt, instance.EndedAt,
-                named.Contains(request.Id) ? request.Name : null, request.ResourceKey,
+                !named.Contains(request.Id) ? null : sight.AllPeople ? request.Name : RequesterVeil.NameOf(request), request.ResourceKey,
                 resources.GetValueOrDefault(request.ResourceKey ?? "") ?? request.ResourceKey, instance.GrantId is not null,
                 [.. instance.State.Tokens.Select(token => process.Find(token.At) is { } node ? activities.TitleOf(node) : token.At).Distinct()]));
         }

@@ -84,8 +84,8 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
     }
 
     private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(
-        request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status), request.Name,
-        veiled ? null : request.Email, veiled ? null : request.Username,
+        request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status),
+        veiled ? RequesterVeil.NameOf(request) : request.Name, veiled ? null : request.Email, veiled ? null : request.Username,
         request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt,
         request.EventId, request.LinksProfile, request.RenewsGrantId is not null);
 

@@ -9,6 +9,13 @@ namespace Uar.Core.Sponsorship;
 [Scoped]
 public sealed class RequesterVeil(Gate gate, Caller caller)
 {
+    /// <summary>An account without a display name goes by its id, and a form without a name by its address.</summary>
+    public static bool NameIsId(Request request) =>
+        request.Name.Contains('@') || request.Name.Trim().Equals(request.Username, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>What someone who does not see through the veil reads as the requester's name.</summary>
+    public static string NameOf(Request request) => request.HidesRequester && NameIsId(request) ? "Unnamed requester" : request.Name;
+
     /// <summary>The requester sees through it, and so does whoever may read every request.</summary>
     public async Task<Func<Request, bool>> ForCallerAsync(CancellationToken ct)
     {
@@ -29,7 +36,7 @@ public sealed class RequesterVeil(Gate gate, Caller caller)
         if (request.HidesRequester)
         {
             var address = request.HasTypedAddress ? ViewForms.AddressField(run.Process)?.Name : null;
-            variables["requester"] = new Dictionary<string, object?> { ["name"] = request.Name, ["email"] = null, ["username"] = null };
+            variables["requester"] = new Dictionary<string, object?> { ["name"] = NameOf(request), ["email"] = null, ["username"] = null };
             variables["form"] = request.Answers.Where(answer => answer.Key != address).ToDictionary();
         }
     }
@@ -37,7 +44,9 @@ public sealed class RequesterVeil(Gate gate, Caller caller)
     /// <summary>A copy of the line with the requester's name wherever their address or id stood.</summary>
     public static HistoryEntry Cover(HistoryEntry entry, Request request)
     {
-        var secrets = string.Join('|', new[] { request.Email, request.Username }.OfType<string>().Select(Regex.Escape));
+        var name = NameOf(request);
+        var secrets = string.Join(
+            '|', new[] { request.Email, NameIsId(request) ? request.Name : null, request.Username }.OfType<string>().Select(Regex.Escape));
         return new HistoryEntry
         {
             Id = entry.Id,
@@ -47,8 +56,8 @@ public sealed class RequesterVeil(Gate gate, Caller caller)
             At = entry.At,
             Kind = entry.Kind,
             ElementId = entry.ElementId,
-            Text = Regex.Replace(entry.Text, $@"(?<![\w.@-])(?:{secrets})(?![\w@-])", _ => request.Name),
-            Actor = entry.Actor is not null && entry.Actor == request.Username ? request.Name : entry.Actor,
+            Text = Regex.Replace(entry.Text, $@"(?<![\w.@-])(?:{secrets})(?![\w@-])", _ => name),
+            Actor = entry.Actor is not null && entry.Actor == request.Username ? name : entry.Actor,
         };
     }
 }

@@ -29,9 +29,10 @@ public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHisto
 
         var request = run.Request;
         var (id, what) = request.RequesterId is null ? (request.Email, "e-mail address") : (request.Username, "username");
+        var name = RequesterVeil.NameIsId(request) ? "the requester" : request.Name;
         if (string.IsNullOrWhiteSpace(typed))
         {
-            throw RefusalException.Invalid(Field, $"To approve, type the {what} of {request.Name}. Ask them if you do not know it.");
+            throw RefusalException.Invalid(Field, $"To approve, type the {what} of {name}. Ask them if you do not know it.");
         }
 
         if (typed.Trim().Equals(id, StringComparison.OrdinalIgnoreCase))
@@ -40,7 +41,7 @@ public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHisto
         }
 
         // Admins can read the id, so theirs is a slip and no guess.
-        var message = $"That is not the {what} of {request.Name}.";
+        var message = $"That is not the {what} of {name}.";
         if (decider.IsAdmin)
         {
             throw RefusalException.Invalid(Field, message);

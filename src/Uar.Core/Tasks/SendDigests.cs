@@ -6,6 +6,7 @@ using Uar.Core.Jobs;
 using Uar.Core.Mail;
 using Uar.Core.Renewals;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Tasks;
@@ -63,7 +64,7 @@ internal sealed class SendDigestsHandler(
                 .Select(mailbox => new Recipient(mailbox, mailbox, DeputyOf: null)));
         return new Notice(
             task,
-            $"{run.Request.Name}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
+            $"{RequesterVeil.NameOf(run.Request)}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
             IsRenewal: run.Request.RenewsGrantId is not null,
             TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. recipients.DistinctBy(recipient => recipient.Address)]);
     }

@@ -1,5 +1,6 @@
 using Uar.Core.Errors;
 using Uar.Core.Instances;
+using Uar.Core.Sponsorship;
 
 namespace Uar.Core.Tasks;
 
@@ -9,7 +10,7 @@ public sealed class TaskSettledException(string message, Run run, HumanTask task
 {
     public string RequestId { get; } = run.Request.Id;
 
-    public string Requester { get; } = run.Request.Name;
+    public string Requester { get; } = RequesterVeil.NameOf(run.Request);
 
     public string Subject { get; } = run.Resource?.Name ?? run.Process.Name;
 

@@ -6,6 +6,7 @@ using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Users;
 
 namespace Uar.Tests.Sponsorship;
 
@@ -57,9 +58,48 @@ public sealed class SponsoredAccessTests
         Assert.StartsWith($"CN=cluster-{grant.TermKey},", grant.Groups[0], StringComparison.Ordinal);
         Assert.Equal(Id, Assert.Single(members).Username);
 
+        var again = await (await campus.As(Id)).PostAsync("/api/forms/sponsored", new { sponsor = "Sponsor", description = "Once more" });
+        Assert.Contains("'sponsor' already sponsors your access", again.Expect(400)["error"]);
+        await campus.AskAsAsync(Id, "sponsored", new { sponsor = "sponsor2", description = "Another project" });
+
         Assert.Equal(("1", "0"), ((await sponsor.GetAsync("/api/grants"))["total"], (await other.GetAsync("/api/grants"))["total"]));
         (await other.PostAsync($"/api/grants/{grant.Id}/revoke", new { })).Expect(403);
         (await sponsor.PostAsync($"/api/grants/{grant.Id}/revoke", new { })).Expect(200);
+        Assert.NotEqual(id, await AskAsync(campus));
+    }
+
+    [Fact]
+    public async Task A_name_that_is_the_id_is_hidden_with_it()
+    {
+        const string Nameless = "nn4711";
+        await using var campus = await Campus.StartAsync();
+        var account = await campus.Site.AddAccountAsync(Nameless, Nameless.ToUpperInvariant());
+        await campus.Site.Services.GetRequiredService<IDirectory>().SetPasswordAsync(account.Id, TestSite.Password, enable: true, Ct);
+        var id = await campus.AskAsAsync(Nameless, "sponsored", new { sponsor = "sponsor", description = "Bonds" });
+        var (task, sponsor) = (await campus.OpenTaskAsync(id), await campus.As("sponsor"));
+        var mail = await campus.Site.WaitForMailAsync(SponsorAddress, "you type their id");
+        var instance = await campus.Site.DbAsync(db => db.Instances.SingleAsync(Ct));
+        var link = $"/decide?token={mail.Token}";
+        async Task AssertUnnamedAsync(params string[] paths)
+        {
+            foreach (var path in paths)
+            {
+                var text = (await Visit.OpenAsync(sponsor, path)).Reply.Text;
+                Assert.True(text.Contains("Unnamed requester", StringComparison.Ordinal), $"{path} names nobody:\n{text}");
+                Assert.DoesNotContain(Nameless, text, StringComparison.OrdinalIgnoreCase);
+            }
+        }
+
+        var wrong = await campus.AnswerAsync("sponsor", task, new { outcome = "approved", requesterId = "guess" });
+        Assert.DoesNotContain(Nameless, wrong.Expect(400).Text + mail.Subject + mail.Text + mail.Html, StringComparison.OrdinalIgnoreCase);
+        await AssertUnnamedAsync(
+            link, "/admin", "/api/tasks", "/api/requests", $"/admin/requests/{id}", "/admin/history", $"/admin/history/{instance.Id}",
+            "/admin/dashboard/waiting-age?bar=0");
+        Assert.Equal(account.Name, (await (await campus.As("admin")).GetAsync($"/api/requests/{id}"))["name"]);
+
+        (await campus.DecideAsync("sponsor", id, "rejected")).Expect(200);
+        await campus.SettleAsync();
+        await AssertUnnamedAsync(link, $"/api/requests/{id}/history");
     }
 
     [Theory]
