@@ -22,6 +22,7 @@ internal sealed class RunBatchHandler(
     UarDb db,
     UnitOfWork work,
     Caller caller,
+    BatchAccounts accounts,
     BatchRowMaker maker,
     BatchRowUndoer undoer,
     BatchJournal journal,
@@ -36,6 +37,7 @@ internal sealed class RunBatchHandler(
         {
             if (await FindAsync(job, ct) is not { } batch)
             {
+                await CatchStragglerAsync(job, ct);
                 return;
             }
 
@@ -61,7 +63,9 @@ internal sealed class RunBatchHandler(
     {
         if (await FindAsync(job, ct) is not { } batch)
         {
-            return null;
+            return await InterruptedRowAsync(job, ct) is { } row
+                ? new FailedJob($"The undone batch \"{row.Batch!.Description}\" may have left the account {row.Username}")
+                : null;
         }
 
         batch.Problem = error is OutageException outage ? outage.Diagnosis : error.Message;
@@ -70,6 +74,39 @@ internal sealed class RunBatchHandler(
 
     private Task<AccountBatch?> FindAsync(RunBatch job, CancellationToken ct) =>
         db.Batches.SingleOrDefaultAsync(batch => batch.Id == job.BatchId && batch.Turn == job.Turn, ct);
+
+    /// <summary>
+    /// A cancel does not wait for a job that has been failing. That job may get its account after the undo has looked for it, so
+    /// once it finds itself replaced, it looks again.
+    /// </summary>
+    private async Task CatchStragglerAsync(RunBatch job, CancellationToken ct)
+    {
+        if (await InterruptedRowAsync(job, ct) is not { Batch: { } batch } row)
+        {
+            return;
+        }
+
+        if (row.State == BatchRowState.Undoing)
+        {
+            // An undo that is looking right now loses the race, and looks again.
+            batch.Touch();
+        }
+        else if (await accounts.FindAsync(batch, row, ct) is not null)
+        {
+            journal.Move(batch, row, BatchRowState.Undoing);
+            batch.State = BatchState.Undoing;
+            journal.Continue(batch);
+        }
+    }
+
+    /// <summary>The account that was next to be made when the batch was stopped. Null until the undo has come to it.</summary>
+    private async Task<BatchRow?> InterruptedRowAsync(RunBatch job, CancellationToken ct)
+    {
+        var next = await db.BatchRows.Include(row => row.Batch)
+            .Where(row => row.BatchId == job.BatchId && row.Kind == BatchRowKind.Directory && row.MadeAt == null && row.Error == null)
+            .OrderBy(row => row.Number).FirstOrDefaultAsync(ct);
+        return next is { State: BatchRowState.Undoing or BatchRowState.Skipped or BatchRowState.Undone } ? next : null;
+    }
 
     /// <summary>The admin was checked when they gave the order. This only puts their name to what follows from it.</summary>
     private Principal ActAsAdminOf(AccountBatch batch)

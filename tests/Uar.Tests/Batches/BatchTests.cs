@@ -195,6 +195,24 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         await Campus.WaitForBatchAsync(stalled, BatchState.Completed);
     }
 
+    [Fact]
+    public async Task An_account_that_a_failing_job_gets_just_after_the_cancel_is_deleted_too()
+    {
+        fixture.BeforeDirectoryCall = first => Throw(first is NewAccount { Username: "straggler" }, new OutageException("The directory", "it is off"));
+        var id = await Campus.QueueAsync("straggler@college.test");
+        await Eventually.TrueAsync(async () => (await Campus.BatchAsync(id)).Problem is not null);
+        var (reached, released) = HoldUp("straggler");
+        await reached;
+        (await (await Campus.As("admin")).DeleteAsync($"{Route}/{id}/cancel")).Expect(200);
+        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+
+        released.SetResult();
+
+        await Eventually.TrueAsync(async () => Assert.Single(await Campus.RowsAsync(id)).State == BatchRowState.Undone);
+        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        Assert.Null(await fixture.FindAsync("straggler"));
+    }
+
     private static void Throw(bool when, Exception error)
     {
         if (when)
