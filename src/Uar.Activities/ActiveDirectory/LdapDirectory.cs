@@ -10,7 +10,6 @@ namespace Uar.Activities.ActiveDirectory;
 public sealed class LdapDirectory : IDirectory, IDisposable
 {
     private const int LongestCommonName = 64;
-    private const int ValuesInOneFilter = 100;
     private const int LongestLookup = 256;
     private const string PasswordPolicyError = "0000052D";
 
@@ -19,6 +18,7 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     private readonly LdapSettings _settings;
     private readonly LdapClient _client;
     private readonly LdapGroups _groups;
+    private readonly LdapBulkLookups _bulk;
     private readonly ResiliencePipeline _passwordRetries;
 
     public LdapDirectory(LdapSettings settings)
@@ -26,6 +26,7 @@ public sealed class LdapDirectory : IDirectory, IDisposable
         _settings = settings;
         _client = new LdapClient(settings);
         _groups = new LdapGroups(_client, settings);
+        _bulk = new LdapBulkLookups(_client, _groups, settings);
         _passwordRetries = settings.MaxRetries < 1 ? ResiliencePipeline.Empty : new ResiliencePipelineBuilder()
             .AddRetry(new()
             {
@@ -81,22 +82,7 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
         await DescribeAsync(await SearchPeopleAsync("mail", email, ct), ct);
 
-    public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct)
-    {
-        var accounts = new List<DirectoryAccount>();
-        Dictionary<string, uint>? powerful = null;
-        await foreach (var page in _client.SearchByPageAsync(_settings.SearchBase, IsPerson, UserEntry.Attributes, ct))
-        {
-            foreach (var entry in page)
-            {
-                powerful ??= await _groups.PowerfulAsync(entry.Sid().Issuer, ct);
-                accounts.Add(UserEntry.Read(entry, powerful));
-            }
-        }
-
-        // An entry that changes during the search can come twice.
-        return [.. accounts.DistinctBy(account => account.Id).OrderBy(account => account.Username, StringComparer.Ordinal)];
-    }
+    public Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct) => _bulk.ListAccountsAsync(ct);
 
     public async Task<bool> IsNameTakenAsync(string username, CancellationToken ct)
     {
@@ -105,38 +91,10 @@ public sealed class LdapDirectory : IDirectory, IDisposable
             || await _client.ReadAsync(DistinguishedName.Child(username, _settings.SearchBase), Anything, NoAttributes, ct) is not null;
     }
 
-    public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct)
-    {
-        var taken = new List<string>();
-        foreach (var some in usernames.Chunk(ValuesInOneFilter))
-        {
-            var filter = Any(some.SelectMany(name =>
-                new[] { Is("sAMAccountName", name), Is("userPrincipalName", $"{name}@{_settings.Domain}"), Is("cn", name) }));
-            var held = (await _client.SearchAsync(_settings.DomainRoot, filter, ["sAMAccountName", "userPrincipalName"], ct))
-                .SelectMany(entry => new[]
-                {
-                    entry.Text("sAMAccountName"), entry.Text("userPrincipalName"), DistinguishedName.Normalize(entry.DistinguishedName),
-                })
-                .ToHashSet(StringComparer.OrdinalIgnoreCase);
-            taken.AddRange(some.Where(name => held.Contains(name) || held.Contains($"{name}@{_settings.Domain}")
-                || held.Contains(DistinguishedName.Normalize(DistinguishedName.Child(name, _settings.SearchBase)))));
-        }
+    public Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => _bulk.TakenNamesAsync(usernames, ct);
 
-        return taken;
-    }
-
-    public async Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct)
-    {
-        var holders = new List<(string, string)>();
-        foreach (var some in emails.Chunk(ValuesInOneFilter))
-        {
-            var filter = All(IsPerson, Any(some.Select(email => Is("mail", email))));
-            holders.AddRange((await _client.SearchAsync(_settings.SearchBase, filter, ["mail", "sAMAccountName"], ct)).Select(entry =>
-                ((entry.Text("mail") ?? "").Trim().ToLowerInvariant(), (entry.Text("sAMAccountName") ?? "").ToLowerInvariant())));
-        }
-
-        return holders;
-    }
+    public Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct) =>
+        _bulk.HoldersOfAsync(emails, ct);
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
         await _groups.AboveAsync(account.Dn, ct);

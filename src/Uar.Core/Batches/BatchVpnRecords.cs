@@ -33,7 +33,7 @@ public sealed class BatchVpnRecords(UarDb db, VpnChanges changes, DirectGrants g
         var record = await changes.AddAsync(wanted, batch.Description, admin, ct);
 
         // A record that its account's grant covers gets no grant of its own.
-        return (record, db.VpnGrants.Local.SingleOrDefault(own => own.RecordId == record.Id)?.RequestId ?? account!.RequestId!);
+        return (record, db.Tracked<VpnGrant>().SingleOrDefault(own => own.RecordId == record.Id)?.RequestId ?? account!.RequestId!);
     }
 
     public Task<VpnRecord?> FindAsync(AccountBatch batch, BatchRow row, CancellationToken ct) =>

@@ -154,7 +154,7 @@ public sealed class DirectGrants(
         }
 
         // One mail for a whole batch.
-        if (db.HeldGrants.Local.Count == 0 && !await db.HeldGrants.AnyAsync(ct))
+        if (db.Tracked<HeldGrant>().Count == 0 && !await db.HeldGrants.AnyAsync(ct))
         {
             work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "direct-grants-held", RequestId: null));
         }

@@ -69,8 +69,8 @@ internal sealed class AccountSteps(UarDb db, IDirectory directory, GrantSteps gr
             await vpn.RestoreAsync(action, record, admin, ct);
         }
 
-        var hasAccess = db.HeldGrants.Local.Any(held => held.OnlyGroups is not [])
-            || db.Grants.Local.Any(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()));
+        var hasAccess = db.Tracked<HeldGrant>().Exists(held => held.OnlyGroups is not [])
+            || db.Tracked<Grant>().Exists(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()));
         if (!hasAccess && account.Origin == AccountOrigin.Created)
         {
             throw RefusalException.Conflict($"{entry.Username} has no access left to give back. Order the action again, with a resource to give.");

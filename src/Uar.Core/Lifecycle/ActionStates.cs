@@ -43,7 +43,7 @@ public sealed class ActionStates(UarDb db, UnitOfWork work, Caller caller, Audit
     public async Task<bool> TryStartAsync(LifecycleAction action, CancellationToken ct)
     {
         var (name, due, created, position) = (action.Username, action.DueAt, action.CreatedAt, action.Position);
-        var mustWait = db.LifecycleActions.Local.Any(other => other.RunningFor == name) || await db.LifecycleActions.AnyAsync(
+        var mustWait = db.Tracked<LifecycleAction>().Exists(other => other.RunningFor == name) || await db.LifecycleActions.AnyAsync(
             other => other.Username == name && other.Id != action.Id && (other.State == LifecycleState.Processing
                 || (other.State == LifecycleState.Queued && (other.DueAt < due
                     || (other.DueAt == due && (other.CreatedAt < created || (other.CreatedAt == created && other.Position < position)))))),

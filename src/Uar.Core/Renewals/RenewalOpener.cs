@@ -22,7 +22,7 @@ public sealed class RenewalOpener(
     AuditLog audit,
     TimeProvider clock)
 {
-    private const string ShippedWorkflow = "renewal";
+    internal const string ShippedWorkflow = "renewal";
 
     /// <returns>Null when there is nothing to ask the sponsor.</returns>
     public async Task<Run?> OpenAsync(Grant grant, CancellationToken ct)

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Accounts;
 using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
@@ -126,7 +127,7 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
     {
         var (username, holderId) = (VpnFields.Username(wanted.Username), wanted.Holder?.Id);
         var end = VpnFields.End(wanted.Until, clock.GetUtcNow(), site.TimeZone);
-        var account = holderId is null ? null : db.Accounts.Local.FirstOrDefault(each => each.DirectoryId == holderId)
+        var account = holderId is null ? null : db.Tracked<Account>().Find(each => each.DirectoryId == holderId)
             ?? await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == holderId, ct);
         var record = new VpnRecord
         {
@@ -146,7 +147,8 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
             CreatedBy = admin.Username,
             CreatedAt = clock.GetUtcNow(),
         };
-        var taken = db.VpnRecords.Local.Any(each => each.Username == username) || await db.VpnRecords.AnyAsync(each => each.Username == username, ct)
+        var taken = db.Tracked<VpnRecord>().Exists(each => each.Username == username)
+            || await db.VpnRecords.AnyAsync(each => each.Username == username, ct)
             || await db.Requests.AnyAsync(request => request.ClaimedUsername == username && request.AccountId == null, ct);
         var clash = $"The VPN name '{username}' is taken.";
         return taken

@@ -70,7 +70,6 @@ public sealed class SponsorTasks(
     /// <summary>Keeps the server from sending what the old system has sent, and reminders whose time has passed.</summary>
     public void MarkAsked(Run run, bool wasReminded)
     {
-        db.PendingNotices.RemoveRange([.. db.PendingNotices.Local]);
         if (accounts.Find(run.Request.Sponsor) is { } sponsor)
         {
             db.TaskInvitations.AddRange(run.Tasks.Select(task => new TaskInvitation { TaskId = task.Id, Recipient = sponsor.Id }));

@@ -5,6 +5,7 @@ using Uar.Core.Definitions;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Core.Instances;
+using Uar.Core.Renewals;
 using Uar.Core.Requests;
 using Uar.Core.Resources;
 using Uar.Core.Storage;
@@ -26,7 +27,6 @@ public sealed class SponsoredRequests(
     AuditLog audit)
 {
     private const string Workflow = "sponsored";
-    private const string RenewalWorkflow = "renewal";
 
     private static readonly string[] Statuses =
     [
@@ -100,7 +100,7 @@ public sealed class SponsoredRequests(
         var request = new Request
         {
             Id = id,
-            Workflow = renewed is null ? Workflow : RenewalWorkflow,
+            Workflow = renewed is null ? Workflow : RenewalOpener.ShippedWorkflow,
             ResourceKey = resource.Key,
             RenewsGrantId = renewed,
             Name = name,

@@ -5,6 +5,7 @@ using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
 using Uar.Core.Jobs;
+using Uar.Core.Requests;
 using Uar.Core.Storage;
 using Uar.Core.Users;
 using Uar.Core.Vpn;
@@ -114,7 +115,7 @@ internal sealed class ApplySyncHandler(
             row.VpnRecordId = (await vpn.AddAsync(record, run.Reason, admin, ct)).Id;
         }
 
-        (row.Action, row.RequestId) = (SyncAction.Adopted, db.Requests.Local.FirstOrDefault()?.Id ?? row.RequestId);
-        row.Note = db.HeldGrants.Local.Count > 0 ? "Held for a second admin to confirm." : null;
+        (row.Action, row.RequestId) = (SyncAction.Adopted, db.Tracked<Request>().FirstOrDefault()?.Id ?? row.RequestId);
+        row.Note = db.Tracked<HeldGrant>().Count > 0 ? "Held for a second admin to confirm." : null;
     }
 }
