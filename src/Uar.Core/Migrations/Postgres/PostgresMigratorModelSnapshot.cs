@@ -1883,6 +1883,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text[]");
 
+                    b.Property<string>("CountsJson")
+                        .HasColumnType("text");
+
                     b.Property<string>("DryRunId")
                         .HasColumnType("text");
 

@@ -1871,6 +1871,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("CountsJson")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("DryRunId")
                         .HasColumnType("TEXT");
 

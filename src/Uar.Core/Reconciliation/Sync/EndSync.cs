@@ -35,6 +35,7 @@ public sealed class EndSync(UarDb db, UnitOfWork work, Gate gate, RefreshUsers u
                 : await db.SyncRows.AnyAsync(row => row.RunId == id && row.Action == SyncAction.Failed, ct) ? SyncRunState.Partial
                 : SyncRunState.Completed;
             audit.Record("directory.sync_ended", Target.All(Kinds.Drift), new { run = id, run.IsDryRun, run.State, run.Accounts, problem });
+            work.Enqueue(new PruneSyncs());
             if (!run.IsDryRun)
             {
                 await users.OrderAsync(ct);

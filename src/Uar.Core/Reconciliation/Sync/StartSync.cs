@@ -48,6 +48,7 @@ public sealed class StartSync(
     private async Task<string> FinishedDryRunAsync(string id, CancellationToken ct) => await db.SyncRuns.FindAsync([id], ct) switch
     {
         null => throw RefusalException.NotFound("sync"),
+        { IsDryRun: true, IsPruned: true } => throw RefusalException.Conflict("This dry run is too old: its list is gone. Start a new one."),
         { IsDryRun: true, State: SyncRunState.Completed or SyncRunState.Partial } => id,
         _ => throw RefusalException.Conflict("Only a dry run that went through can be carried out."),
     };

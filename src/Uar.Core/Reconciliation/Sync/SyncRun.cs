@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Storage;
 
@@ -58,6 +59,12 @@ public sealed class SyncRun : Revised
     public int VpnRecords { get; set; }
 
     public int VpnRecordsWithoutAccount { get; set; }
+
+    /// <summary>Set when its rows are pruned: the <see cref="SyncCount"/> list that they added up to.</summary>
+    public string? CountsJson { get; set; }
+
+    [NotMapped]
+    public bool IsPruned => CountsJson is not null;
 }
 
 public enum SyncAction

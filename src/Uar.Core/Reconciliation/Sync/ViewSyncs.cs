@@ -67,10 +67,10 @@ public sealed class ViewSyncs(UarDb db, Gate gate)
 
     private async Task<List<SyncReport>> ReportsAsync(IReadOnlyList<SyncRun> runs, CancellationToken ct)
     {
-        var ids = runs.Select(run => run.Id).ToList();
-        var counts = await db.SyncRows.Where(row => ids.Contains(row.RunId)).GroupBy(row => new { row.RunId, row.Action })
-            .Select(same => new { same.Key.RunId, same.Key.Action, People = same.Count(), Vpn = same.Count(row => row.GivesVpn) })
-            .ToDictionaryAsync(count => (count.RunId, count.Action), ct);
+        var ids = runs.Where(run => !run.IsPruned).Select(run => run.Id).ToList();
+        var counts = (await SyncCount.Of(db.SyncRows.Where(row => ids.Contains(row.RunId))).ToListAsync(ct))
+            .Concat(runs.Where(run => run.IsPruned).SelectMany(run => StoredJson.Read<List<SyncCount>>(run.CountsJson!)))
+            .ToDictionary(count => (count.RunId, count.Action));
         return
         [
             .. runs.Select(run => new SyncReport(

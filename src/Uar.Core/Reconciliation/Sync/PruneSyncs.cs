@@ -1,0 +1,38 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Jobs;
+using Uar.Core.Storage;
+
+namespace Uar.Core.Reconciliation.Sync;
+
+/// <summary>Each run writes a row for every campus account. An old run keeps only its counts and the people whom it adopted.</summary>
+[JobName("directory.prune-syncs")]
+public sealed record PruneSyncs : IJob
+{
+    public const int RunsKeptWhole = 10;
+
+    string IJob.Queue => Queues.Steps;
+
+    string? IJob.RequestId => null;
+}
+
+internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<PruneSyncs>
+{
+    protected override async Task RunAsync(PruneSyncs job, CancellationToken ct)
+    {
+        await work.RunAsync(() => KeepCountsAsync(ct), ct);
+        await db.SyncRows.Where(row => row.Action != SyncAction.Adopted)
+            .Where(row => db.SyncRuns.Where(run => run.CountsJson != null).Select(run => run.Id).Contains(row.RunId)).ExecuteDeleteAsync(ct);
+    }
+
+    /// <summary>The next sync's end catches up.</summary>
+    protected override Task<FailedJob?> GiveUpAsync(PruneSyncs job, Exception error, CancellationToken ct) => Task.FromResult<FailedJob?>(null);
+
+    private async Task KeepCountsAsync(CancellationToken ct)
+    {
+        var old = db.SyncRuns.Where(run => run.IsRunning == null).OrderByDescending(run => run.StartedAt).Skip(PruneSyncs.RunsKeptWhole);
+        foreach (var run in await old.Where(run => run.CountsJson == null).ToListAsync(ct))
+        {
+            run.CountsJson = StoredJson.Write(await SyncCount.Of(db.SyncRows.Where(row => row.RunId == run.Id)).ToListAsync(ct));
+        }
+    }
+}
