@@ -6,6 +6,7 @@ using Uar.Core.Jobs;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Tests.Support;
+using Wolverine;
 using Wolverine.Runtime;
 
 namespace Uar.Tests.Host;
@@ -59,6 +60,21 @@ public sealed class QueueTests
         await Eventually.TrueAsync(async () => await site.DbAsync(db => db.Database.ExecuteSqlRawAsync(lose)) > 0);
 
         await Eventually.TrueAsync(() => listener.Heard.Contains("lost"));
+    }
+
+    [Fact]
+    public async Task The_waits_before_a_dead_nodes_jobs_move_add_up_to_less_than_30_seconds()
+    {
+        await using var site = await TestSite.StartAsync(new SiteSetup { Database = DatabaseKind.Postgres, Queues = new QueueSettings() });
+        var settings = site.Services.GetRequiredService<IWolverineRuntime>().DurabilitySettings;
+
+        // Each at its longest, and one after the other: the node is seen dead, and its jobs are freed and then picked up.
+        var noticed = settings.StaleNodeTimeout + (settings.HealthCheckPollingTime * (settings.StaleNodeEjectionThreshold + 1));
+        var freed = settings.CheckAssignmentPeriod + settings.NodeReassignmentPollingTime + settings.OrphanedMessageSweepPollingTime;
+        var longest = noticed + freed + settings.ScheduledJobPollingTime;
+
+        Assert.Equal(DurabilityMode.Balanced, settings.Mode);
+        Assert.True(longest < TimeSpan.FromSeconds(30), $"A dead node's jobs may wait {longest.TotalSeconds} seconds.");
     }
 
     private static Task EnqueueAsync(TestSite site, string text, Func<Task> rest) => site.InScopeAsync(services =>
