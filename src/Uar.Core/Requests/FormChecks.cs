@@ -3,7 +3,6 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Events;
-using Uar.Core.Grants;
 using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Sponsorship;
@@ -49,8 +48,7 @@ public sealed class FormChecks(UarDb db, People people, Caller caller, SiteSetti
 
                 // A public form must not tell strangers which accounts exist, nor depend on the directory.
                 (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form =>
-                    await CheckPersonAsync(field, name, answers, ct)
-                    ?? (field.Name == SponsorRules.Field ? await CheckSponsoredAsync((string)answers[field.Name]!, resource, ct) : null),
+                    await CheckPersonAsync(field, name, answers, ct),
                 _ => null,
             };
             if (fault is not null)
@@ -76,21 +74,6 @@ public sealed class FormChecks(UarDb db, People people, Caller caller, SiteSetti
 
     internal static string? CheckDay(string day, TimeZoneInfo zone, DateTimeOffset now) =>
         SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), zone) <= now ? "This date has passed." : null;
-
-    /// <summary>A second grant for the term would give nothing, and have a renewal of its own that outlives the sponsor's "end".</summary>
-    private async Task<string?> CheckSponsoredAsync(string username, Resource? resource, CancellationToken ct)
-    {
-        var (requesterId, now) = ((await caller.PrincipalAsync(ct)).DirectoryId, clock.GetUtcNow());
-        var (sponsor, key) = (username.ToLowerInvariant(), resource?.Key);
-        var end = await db.Grants
-            .Where(grant => grant.Request!.RequesterId == requesterId && grant.Request.Sponsor == sponsor && grant.ResourceKey == key)
-            .Where(grant => grant.State == GrantState.Live && grant.TermKey != null && grant.Until > now)
-            .Select(grant => grant.Until).FirstOrDefaultAsync(ct);
-        return end is null
-            ? null
-            : $"'{username}' already sponsors your access to {resource!.Name} for this term, until {site.FormatEnd(end.Value)}. "
-                + "The next term is a renewal, which you need not ask for.";
-    }
 
     /// <summary>Also puts the directory's own spelling of the username among the answers.</summary>
     private async Task<string?> CheckPersonAsync(

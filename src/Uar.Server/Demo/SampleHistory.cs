@@ -94,13 +94,6 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
             await directory.SetEnabledAsync((await directory.CreateAccountAsync(person, ct)).Id, enabled: true, ct);
         }
 
-        // The visitor may have had this sponsorship approved, which cannot be asked for twice.
-        if (await db.Grants.AnyAsync(
-            grant => grant.Person == story.Username && grant.Request!.Sponsor == story.Approver && grant.State == GrantState.Live, ct))
-        {
-            return;
-        }
-
         var id = "";
         await AsAsync<SubmitRequest>(
             story.Username, async submit => id = (await submit.RunAsync(story.Form, story.Answers, null, ct)).RequestId, ct);

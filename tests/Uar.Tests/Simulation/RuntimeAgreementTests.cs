@@ -53,13 +53,6 @@ public sealed class RuntimeAgreementTests
             }
 
             await CompareAsync(campus, id, email, scenario);
-
-            // The same sponsor cannot be asked again until the access is given back.
-            var sponsored = await campus.Site.DbAsync(db => db.Grants.SingleOrDefaultAsync(grant => grant.RequestId == id && grant.TermKey != null));
-            if (sponsored is not null)
-            {
-                (await client.PostAsync($"/api/grants/{sponsored.Id}/revoke", new { })).Expect(200);
-            }
         }
     }
 

@@ -58,10 +58,6 @@ public sealed class SponsoredAccessTests
         Assert.StartsWith($"CN=cluster-{grant.TermKey},", grant.Groups[0], StringComparison.Ordinal);
         Assert.Equal(Id, Assert.Single(members).Username);
 
-        var again = await (await campus.As(Id)).PostAsync("/api/forms/sponsored", new { sponsor = "Sponsor", description = "Once more" });
-        Assert.Contains("'sponsor' already sponsors your access", again.Expect(400)["error"]);
-        await campus.AskAsAsync(Id, "sponsored", new { sponsor = "sponsor2", description = "Another project" });
-
         Assert.Equal(("1", "0"), ((await sponsor.GetAsync("/api/grants"))["total"], (await other.GetAsync("/api/grants"))["total"]));
         (await other.PostAsync($"/api/grants/{grant.Id}/revoke", new { })).Expect(403);
         (await sponsor.PostAsync($"/api/grants/{grant.Id}/revoke", new { })).Expect(200);

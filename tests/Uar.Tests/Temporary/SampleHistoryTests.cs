@@ -2,7 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Grants;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
-using Uar.Tests.Terms;
 
 namespace Uar.Tests.Temporary;
 
@@ -12,9 +11,6 @@ public sealed class SampleHistoryTests
     public async Task It_loads_once_leaves_the_tour_alone_and_its_access_ends_at_the_turn_of_the_term()
     {
         await using var campus = await Campus.StartAsync();
-
-        // The visitor has played one of its parts already.
-        await campus.SponsorAsync("student");
         var clock = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
         var button = clock with { Url = "/demo/clock?handler=History" };
 
