@@ -119,7 +119,7 @@ public sealed class ListRequests(
                 .Select(audience => db.Tasks.Where(task => task.Id == audience.TaskId).Select(task => task.RequestId).First()));
     }
 
-    /// <summary>A hidden requester is found by name alone: a match on their id or address would confirm a guess.</summary>
+    /// <summary>A hidden requester is found by a real name alone: a match on their id or address would confirm a guess.</summary>
     private async Task<IQueryable<Request>> NarrowAsync(
         IQueryable<Request> requests, RequestFilter filter, bool seesAll, string callerId, CancellationToken ct)
     {
@@ -145,7 +145,9 @@ public sealed class ListRequests(
             shortlist?.Add(part);
             requests = Among(requests, shortlist).Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
                 ? request.SearchText.Contains(part) || request.Username!.Contains(part) || request.Id == part
-                : request.SearchText.Substring(0, request.Name.Length).Contains(part));
+                : request.SearchText.Substring(0, request.Name.Length).Contains(part)
+                    && request.SearchText.Substring(0, request.Name.Length).Trim() != request.Username
+                    && !EF.Functions.Like(request.Name, "%@%"));
         }
 
         return requests;

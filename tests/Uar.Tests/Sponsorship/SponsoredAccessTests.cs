@@ -91,6 +91,7 @@ public sealed class SponsoredAccessTests
         await AssertUnnamedAsync(
             link, "/admin", "/api/tasks", "/api/requests", $"/admin/requests/{id}", "/admin/history", $"/admin/history/{instance.Id}",
             "/admin/dashboard/waiting-age?bar=0");
+        Assert.Equal("0", (await sponsor.GetAsync($"/api/requests?search={Nameless}"))["total"]);
         Assert.Equal(account.Name, (await (await campus.As("admin")).GetAsync($"/api/requests/{id}"))["name"]);
 
         (await campus.DecideAsync("sponsor", id, "rejected")).Expect(200);
