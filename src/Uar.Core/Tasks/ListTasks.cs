@@ -55,11 +55,14 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
         var covered = (await absences.CoveredByAsync(principal, ct)).Select(absence => absence.Person).ToList();
         var asked = covered.Aggregate(InboxOf(principal), (ids, absent) => ids.Concat(AskedOf(absent)));
 
-        IQueryable<HumanTask> tasks = OpenTo(principal, among).AsNoTracking().Include(task => task.Request).Include(task => task.Audiences);
+        IQueryable<HumanTask> tasks = NotBarred(principal, among).AsNoTracking().Include(task => task.Request).Include(task => task.Audiences);
         var onlyAsked = addressedToCaller == true || !await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct);
 
-        // Only a list of everybody's tasks names the state: SQLite would take its index over the inbox's, and read all open tasks.
-        tasks = onlyAsked ? tasks.Where(task => asked.Contains(task.Id)) : tasks.Where(task => task.State == TaskState.Open);
+        // Either test means open. Given the state, SQLite would take its index over the inbox's. Given both, PostgreSQL expects
+        // so few tasks that it reads them all.
+        tasks = onlyAsked
+            ? tasks.Where(task => task.ClosedAt == null && asked.Contains(task.Id))
+            : tasks.Where(task => task.State == TaskState.Open);
         if (addressedToCaller == false)
         {
             tasks = tasks.Where(task => !asked.Contains(task.Id));
@@ -89,17 +92,17 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     private IQueryable<string> AskedOf(Principal person)
     {
         var inbox = InboxOf(person);
-        return OpenTo(person, db.Tasks).Select(task => task.Id).Where(id => inbox.Contains(id));
+        return NotBarred(person, db.Tasks.Where(task => task.ClosedAt == null)).Select(task => task.Id).Where(id => inbox.Contains(id));
     }
 
-    /// <summary>The open approvals from which no rule of <see cref="Approvers"/> bars the person.</summary>
-    private IQueryable<HumanTask> OpenTo(Principal person, IQueryable<HumanTask> among)
+    /// <summary>The approvals within their deadline from which no rule of <see cref="Approvers"/> bars the person.</summary>
+    private IQueryable<HumanTask> NotBarred(Principal person, IQueryable<HumanTask> among)
     {
         var (now, id) = (clock.GetUtcNow(), person.DirectoryId);
         List<string> addresses = [person.Email ?? "", .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
         var (tagged, domain) = person.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
         return among
-            .Where(task => task.ClosedAt == null && task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
+            .Where(task => task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
             .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
