@@ -21,6 +21,7 @@ public static class Databases
     private const int JobsAtOnce = 8;
     private const int PreparedStatements = 256;
     private const int IdleContexts = 64;
+    private const int ConnectionsOfPool = 20;
 
     /// <summary>True when the database could not be reached or was too busy, so that a later try may work.</summary>
     public static bool IsOutage(Exception? error) => error switch
@@ -40,8 +41,7 @@ public static class Databases
     /// that frees them. What the site's own connection string says stands.
     /// </summary>
     public static string Tuned(string postgres) =>
-        new NpgsqlConnectionStringBuilder($"Max Auto Prepare={PreparedStatements};Auto Prepare Min Usages=2;No Reset On Close=true;{postgres}")
-            .ConnectionString;
+        Bounded($"Max Auto Prepare={PreparedStatements};Auto Prepare Min Usages=2;No Reset On Close=true;{postgres}");
 
     /// <summary>Setting up a context costs more than a query does. One that is disposed is cleared and used again.</summary>
     internal static IDbContextFactory<UarDb> Pool(DbContextOptions<UarDb> options) => new PooledDbContextFactory<UarDb>(options, IdleContexts);
@@ -83,6 +83,10 @@ public static class Databases
         });
     }
 
+    /// <summary>A node has two pools. At Npgsql's default of 100 each, a rush would use up all that PostgreSQL allows.</summary>
+    private static string Bounded(string postgres) =>
+        new NpgsqlConnectionStringBuilder($"Maximum Pool Size={ConnectionsOfPool};{postgres}").ConnectionString;
+
     private static void Persist(WolverineOptions options, DatabaseSettings database)
     {
         if (database.Kind == DatabaseKind.Sqlite)
@@ -92,7 +96,7 @@ public static class Databases
             return;
         }
 
-        options.PersistMessagesWithPostgresql(database.ConnectionString, SchemaOf(database));
+        options.PersistMessagesWithPostgresql(Bounded(database.ConnectionString), SchemaOf(database));
 
         // With Wolverine's defaults, a dead node's jobs wait more than a minute for another node.
         options.Durability.StaleNodeTimeout = TimeSpan.FromSeconds(10);
