@@ -67,11 +67,7 @@ public static class CoreServices
     /// <summary>Call between building the host and starting it: migrates, and adds what the product ships with.</summary>
     public static async Task PrepareUarAsync(this IServiceProvider services, CancellationToken ct)
     {
-        await using (var migrator = Migrators.For(services.GetRequiredService<DatabaseSettings>()))
-        {
-            await migrator.UpgradeAsync(ct);
-        }
-
+        await Migrators.UpgradeAsync(services.GetRequiredService<DatabaseSettings>(), ct);
         await using var scope = services.CreateAsyncScope();
         await services.GetRequiredService<SiteSettings>().Stored.RefreshAsync(scope.ServiceProvider.GetRequiredService<UarDb>(), ct);
         await scope.ServiceProvider.GetRequiredService<ShippedResources>().EnsureAsync(ct);

@@ -58,15 +58,17 @@ internal static class RequestSearchIndex
         INSERT INTO "RequestSearch" SELECT "Id", "SearchText" || ' ' || coalesce("Username", '') FROM "Requests";
         """;
 
+    public static async Task<bool> IsWholeAsync(DbContext db, CancellationToken ct) =>
+        await db.Database.SqlQueryRaw<int>(db.Database.IsNpgsql() ? PostgresTriggers : SqliteTriggers).SingleAsync(ct) >= 2;
+
     /// <summary>Builds it anew when a trigger is missing: at first, and after a migration that made the table of requests again.</summary>
     public static async Task EnsureAsync(DbContext db, CancellationToken ct)
     {
-        var (triggers, index) = db.Database.IsNpgsql() ? (PostgresTriggers, PostgresIndex) : (SqliteTriggers, SqliteIndex);
-        if (await db.Database.SqlQueryRaw<int>(triggers).SingleAsync(ct) < 2)
+        if (!await IsWholeAsync(db, ct))
         {
             // Triggers over a half-filled index would pass for a whole one.
             await using var own = db.Database.CurrentTransaction is null ? await db.Database.BeginTransactionAsync(ct) : null;
-            await db.Database.ExecuteSqlRawAsync(index, ct);
+            await db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? PostgresIndex : SqliteIndex, ct);
             await (own?.CommitAsync(ct) ?? Task.CompletedTask);
         }
     }

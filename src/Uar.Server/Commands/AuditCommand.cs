@@ -67,11 +67,11 @@ internal static class AuditCommand
             return ExitCodes.BadCall;
         }
 
-        await using (var migrator = Migrators.For(settings.Core.Database))
+        await using (var db = Migrators.Bare(settings.Core.Database))
         {
-            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await migrator.Database.CanConnectAsync(ct))
+            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await db.Database.CanConnectAsync(ct))
             {
-                var place = migrator.Database.GetDbConnection().DataSource;
+                var place = db.Database.GetDbConnection().DataSource;
                 throw RefusalException.Invalid("data", $"There is no database at {place}. Name the site's with --data or DATABASE_URL.");
             }
         }

@@ -122,11 +122,9 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         }
 
         await PortalDatabase.RefuseAsync(database, ct);
-        await using var db = Migrators.For(database);
+        await using var db = Migrators.Bare(database);
         await db.Database.OpenConnectionAsync(ct);
-        await db.RefuseNewerAsync(ct);
-        var pending = (await db.Database.GetPendingMigrationsAsync(ct)).Count();
-        _hasTables = pending == 0;
+        _hasTables = await Migrators.IsUpToDateAsync(database, ct);
         return _hasTables ? $"{name} answers, and is up to date." : $"{name} answers. The next start brings its tables up to date.";
     }
 

@@ -24,11 +24,11 @@ internal static class StoredSite
         }
 
         // Unlike a start, this leaves resources alone: the shell may lack the server's directory settings.
-        await using (var migrator = Migrators.For(settings.Core.Database))
+        await using (var db = Migrators.Bare(settings.Core.Database))
         {
-            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await migrator.Database.CanConnectAsync(ct))
+            if (settings.Core.Database.Kind == DatabaseKind.Sqlite && !await db.Database.CanConnectAsync(ct))
             {
-                var missing = $"There is no database at {migrator.Database.GetDbConnection().DataSource}";
+                var missing = $"There is no database at {db.Database.GetDbConnection().DataSource}";
                 await Console.Error.WriteLineAsync(
                     mayCreate ? $"warning: {missing}, so a new one is made." : $"{missing}. Name the site's with --data or DATABASE_URL.");
                 if (!mayCreate)
@@ -38,11 +38,10 @@ internal static class StoredSite
 
                 settings.Data.Create();
             }
-
-            await StartUp.EnsureSchemaAsync(settings.Core.Database, ct);
-            await migrator.UpgradeAsync(ct);
         }
 
+        await StartUp.EnsureSchemaAsync(settings.Core.Database, ct);
+        await Migrators.UpgradeAsync(settings.Core.Database, ct);
         await using var app = UarHost.Build(
             settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = withDirectory ? settings.Ldap : null });
         await using var scope = app.Services.CreateAsyncScope();

@@ -35,7 +35,7 @@ public sealed class MigrationTests
         Assert.False(migrator.Database.HasPendingModelChanges(), "The model has changed. Run scripts/migration NAME.");
 
         // That compared only EF's snapshot, which a merge or an edit can part from the migrations.
-        await migrator.UpgradeAsync(CancellationToken.None);
+        await Migrators.UpgradeAsync(migrated.Settings, CancellationToken.None);
         await model.Database.EnsureCreatedAsync();
         var schema = kind == DatabaseKind.Sqlite ? SqliteSchema : PostgresSchema;
         var wanted = await model.Database.SqlQueryRaw<string>(schema).ToListAsync();
@@ -48,21 +48,24 @@ public sealed class MigrationTests
     {
         await using var database = await TestDatabase.CreateAsync(DatabaseKind.Sqlite);
         await database.MigrateAsync();
-        await using var migrator = Migrators.For(database.Settings);
         await using var db = database.Open();
-        await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsLock VALUES (1, '2020-01-01')");
+
+        // What a process leaves that was killed just before the end of a migration.
+        await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsLock VALUES (1, '2020-01-01'); DROP TRIGGER RequestSearch_Update");
+        Assert.False(await Migrators.IsUpToDateAsync(database.Settings, CancellationToken.None));
         var locks = db.Database.SqlQueryRaw<int>("SELECT Id AS Value FROM __EFMigrationsLock");
 
         Task upgrade;
         await using (File.Open(Path.Combine(database.Folder, "uar.db.lock"), FileMode.Create, FileAccess.Write, FileShare.None))
         {
-            upgrade = migrator.UpgradeAsync(CancellationToken.None);
+            upgrade = Migrators.UpgradeAsync(database.Settings, CancellationToken.None);
             await Task.Delay(500);
             Assert.Single(await locks.ToListAsync());
         }
 
         await Eventually.TrueAsync(() => upgrade.IsCompletedSuccessfully);
         Assert.Empty(await locks.ToListAsync());
+        Assert.True(await Migrators.IsUpToDateAsync(database.Settings, CancellationToken.None));
     }
 
     [Fact]
