@@ -3,6 +3,7 @@ using Uar.Core.Definitions;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
 using Uar.Core.Requests;
+using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
@@ -17,12 +18,19 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         db.Decisions.Where(decision => decision.RequestId == id).OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId));
 
     /// <summary>Adds the instance of a new request. The engine then starts it.</summary>
-    public Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
-        BeginAsync(request, grant: null, definition, ct);
+    public async Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
+        await BeginAsync(request, await ResourceOfAsync(request, ct), definition, ct);
+
+    /// <summary>For a caller that has read the request's resource already.</summary>
+    public Task<Run> BeginAsync(Request request, Resource? resource, Definition definition, CancellationToken ct) =>
+        AssembleAsync(AddInstance(request, grant: null, definition), definition, request, resource, grant: null, ct);
 
     /// <summary>Adds an instance that accompanies a grant, beside the one of the grant's request.</summary>
-    public async Task<Run> BeginAsync(Grant grant, Definition definition, CancellationToken ct) =>
-        await BeginAsync(await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct), grant, definition, ct);
+    public async Task<Run> BeginAsync(Grant grant, Definition definition, CancellationToken ct)
+    {
+        var request = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
+        return await AssembleAsync(AddInstance(request, grant, definition), definition, request, await ResourceOfAsync(request, ct), grant, ct);
+    }
 
     public async Task<Run> LoadAsync(string instanceId, CancellationToken ct) =>
         await FindAsync(RunRow.OfInstance, instanceId, ct) ?? throw RefusalException.NotFound("instance");
@@ -41,7 +49,8 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         var definition = request.Workflow != Request.DirectWorkflow && await definitions.FindLatestAsync(request.Workflow, ct) is { } latest
             ? latest.NamesOnly()
             : Definition.None;
-        var run = await AssembleAsync(instance, definition, request, await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct), ct);
+        var grant = await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct);
+        var run = await AssembleAsync(instance, definition, request, await ResourceOfAsync(request, ct), grant, ct);
         run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
         return run;
     }
@@ -67,7 +76,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     /// <summary>The same instance and rows, read under another version. Nothing is changed.</summary>
     public async Task<Run> UnderAsync(Run run, Definition definition, CancellationToken ct)
     {
-        var other = await AssembleAsync(run.Instance, definition, run.Request, run.Grant, ct);
+        var other = await AssembleAsync(run.Instance, definition, run.Request, run.Resource, run.Grant, ct);
         other.Tasks.AddRange(run.Tasks);
         other.Decisions.AddRange(run.Decisions);
         other.Bookmarks.AddRange(run.Bookmarks);
@@ -75,11 +84,11 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         return other;
     }
 
-    private Task<Run> BeginAsync(Request request, Grant? grant, Definition definition, CancellationToken ct)
-    {
-        var instance = new Instance { VersionId = definition.VersionId, RequestId = request.Id, GrantId = grant?.Id, StartedAt = clock.GetUtcNow() };
-        return AssembleAsync(db.Instances.Add(instance).Entity, definition, request, grant, ct);
-    }
+    private Instance AddInstance(Request request, Grant? grant, Definition definition) => db.Instances
+        .Add(new Instance { VersionId = definition.VersionId, RequestId = request.Id, GrantId = grant?.Id, StartedAt = clock.GetUtcNow() }).Entity;
+
+    private async Task<Resource?> ResourceOfAsync(Request request, CancellationToken ct) =>
+        request.ResourceKey is null ? null : await db.Resources.FindAsync([request.ResourceKey], ct);
 
     /// <summary>The instance is read first: whatever changes the rest also changes its revision, and so fails our commit.</summary>
     private async Task<Run?> FindAsync(CompiledQuery<string, RunRow> query, string id, CancellationToken ct)
@@ -89,7 +98,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
             return null;
         }
 
-        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Grant, ct);
+        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Resource, first.Grant, ct);
         run.Tasks.AddRange(rows.Select(row => row.Task).OfType<HumanTask>().Distinct().OrderBy(task => task.TokenId));
         run.Bookmarks.AddRange(rows.Select(row => row.Bookmark).OfType<Bookmark>().Distinct());
         if (first.HasDecisions)
@@ -106,9 +115,8 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         return run;
     }
 
-    private async Task<Run> AssembleAsync(Instance instance, Definition definition, Request request, Grant? grant, CancellationToken ct)
+    private async Task<Run> AssembleAsync(Instance instance, Definition definition, Request request, Resource? resource, Grant? grant, CancellationToken ct)
     {
-        var resource = request.ResourceKey is null ? null : await db.Resources.FindAsync([request.ResourceKey], ct);
         var needsTerms = definition.UsesTerms || grant?.TermKey is not null || resource?.Groups.Exists(group => group.Contains('{')) == true;
         var renewed = request.RenewsGrantId is null ? null : await db.Grants.FindAsync([request.RenewsGrantId], ct);
         var current = instance.GrantId is null ? renewed : grant;

@@ -7,7 +7,6 @@ using Uar.Core.Errors;
 using Uar.Core.Instances;
 using Uar.Core.Links;
 using Uar.Core.RateLimits;
-using Uar.Core.Resources;
 using Uar.Core.Settings;
 using Uar.Core.Site;
 using Uar.Core.Sponsorship;
@@ -157,15 +156,9 @@ public sealed class SubmitRequest(
             DuplicateKey = duplicateKey,
         };
         db.Requests.Add(request);
-        if (form.Resource is { } resource && !db.Tracked<Resource>().Exists(known => known.Key == resource.Key))
-        {
-            // The run gets the resource that the form was checked against, without a second read.
-            db.Resources.Attach(resource);
-        }
-
         history.Add(request.Id, HistoryKind.Submitted, "Request submitted", caller.IsClient ? caller.Username : requester?.Username);
         audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
-        await engine.StartAsync(await runs.BeginAsync(request, definition, ct), ct);
+        await engine.StartAsync(await runs.BeginAsync(request, form.Resource, definition, ct), ct);
         return (request.Id, false);
     }
 }
