@@ -58,7 +58,7 @@ internal sealed class GrowingSite : IAsyncDisposable
         return id;
     }
 
-    public Task SettleAsync() => Site.WaitForAsync("empty queues", async () => !await ServedSite.HasJobsAsync(Db));
+    public Task SettleAsync() => Site.WaitForAsync("empty queues", async () => !await ServedSite.HasJobsAsync(Db, Database));
 
     public async ValueTask DisposeAsync()
     {

@@ -31,9 +31,9 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
 
     public long ResidentBytes => Refreshed().WorkingSet64;
 
-    public static Task<bool> HasJobsAsync(UarDb db)
+    public static Task<bool> HasJobsAsync(UarDb db, DatabaseSettings database)
     {
-        var jobs = $"SELECT 1 AS \"Value\" FROM {(db.Database.IsNpgsql() ? "wolverine." : "")}wolverine_incoming_envelopes WHERE status <> 'Handled'";
+        var jobs = $"SELECT 1 AS \"Value\" FROM {Databases.JobTableOf(database)} WHERE status <> 'Handled'";
         return db.Database.SqlQueryRaw<int>(jobs).AnyAsync();
     }
 

@@ -2,12 +2,13 @@ using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Grants;
 using Uar.Core.Requests;
+using Uar.Core.Settings;
 using Uar.Core.Storage;
 
 namespace Uar.Benchmarks.Speed;
 
 /// <summary>Loads a production site with submissions and with whole requests, and sets both against the floor.</summary>
-internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
+internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, DatabaseSettings database)
 {
     private const int MailsOfWholeRequest = 3;
 
@@ -25,7 +26,7 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
         await site.StartAsync();
         await using var db = Migrators.For(database.Settings);
         using var client = Load.ClientOf(site.Address);
-        var (benchmark, crowd) = (new SpeedBenchmark(site, mail, db), new Crowd(client, mail));
+        var (benchmark, crowd) = (new SpeedBenchmark(site, mail, db, database.Settings), new Crowd(client, mail));
 
         var script = await FormScripts.GzipBytesAsync(client, "/request/internal");
         var warmUp = await benchmark.LoadAsync(WarmUp, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
@@ -52,7 +53,7 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db)
         var (watch, processorTime) = (Stopwatch.StartNew(), site.ProcessorTime);
         var count = await Load.KeepUpAsync(time, request);
         (_requests, _mails) = (_requests + count, _mails + (count * mailsEach));
-        await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await ServedSite.HasJobsAsync(db));
+        await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await ServedSite.HasJobsAsync(db, database));
         var seconds = watch.Elapsed.TotalSeconds;
 
         var events = await db.AuditEvents.CountAsync();
