@@ -31,7 +31,7 @@ public static class Migrators
         }
 
         await using var migrator = For(database);
-        using var turn = migrator is SqliteMigrator ? await SqliteMigrationLock.TakeAsync(migrator, ct) : null;
+        using var turn = await (migrator is SqliteMigrator ? SqliteMigrationLock.TakeAsync(migrator, ct) : PostgresMigrationLock.TakeAsync(database, ct));
         await migrator.Database.MigrateAsync(ct);
     }
 

@@ -44,6 +44,16 @@ public sealed class MigrationTests
     }
 
     [Fact]
+    public async Task Nodes_that_start_together_apply_each_migration_once()
+    {
+        await using var database = await TestDatabase.CreateAsync(DatabaseKind.Postgres);
+
+        await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() => Migrators.UpgradeAsync(database.Settings, CancellationToken.None))));
+
+        Assert.True(await Migrators.IsUpToDateAsync(database.Settings, CancellationToken.None));
+    }
+
+    [Fact]
     public async Task A_start_waits_for_a_living_process_that_migrates_and_not_for_a_killed_one()
     {
         await using var database = await TestDatabase.CreateAsync(DatabaseKind.Sqlite);
