@@ -20,8 +20,14 @@ internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<
     protected override async Task RunAsync(PruneSyncs job, CancellationToken ct)
     {
         await work.RunAsync(() => KeepCountsAsync(ct), ct);
-        await db.SyncRows.Where(row => row.Action != SyncAction.Adopted)
-            .Where(row => db.SyncRuns.Where(run => run.CountsJson != null).Select(run => run.Id).Contains(row.RunId)).ExecuteDeleteAsync(ct);
+
+        // Run by run: one statement for a long backlog would hold SQLite's write lock throughout, or outlast PostgreSQL's time-out.
+        var needless = db.SyncRows.Where(row => row.Action != SyncAction.Adopted);
+        var counted = db.SyncRuns.Where(run => run.CountsJson != null).Select(run => run.Id);
+        foreach (var id in await counted.Where(id => needless.Any(row => row.RunId == id)).ToListAsync(ct))
+        {
+            await needless.Where(row => row.RunId == id).ExecuteDeleteAsync(ct);
+        }
     }
 
     /// <summary>The next sync's end catches up.</summary>
