@@ -151,12 +151,14 @@ internal sealed class Cluster : IAsyncDisposable
         return found;
     }
 
-    public Task WaitUntilIdleAsync()
+    public Task<List<string>> UnfinishedJobsAsync()
     {
-        var query = $"SELECT status || ' in ' || received_at AS \"Value\" FROM {Databases.JobTableOf(_database)} WHERE status <> 'Handled'";
-        return Eventually.PassesAsync(
-            async () => Assert.Empty(await DbAsync(db => db.Database.SqlQueryRaw<string>(query).ToListAsync())), Patience);
+        var query = "SELECT status || ' in ' || received_at || ', held by node ' || owner_id AS \"Value\" "
+            + $"FROM {Databases.JobTableOf(_database)} WHERE status <> 'Handled'";
+        return DbAsync(db => db.Database.SqlQueryRaw<string>(query).ToListAsync());
     }
+
+    public Task WaitUntilIdleAsync() => Eventually.PassesAsync(async () => Assert.Empty(await UnfinishedJobsAsync()), Patience);
 
     /// <summary>The first such mail.</summary>
     public async Task<TestMail> WaitForMailAsync(string to, string containing)

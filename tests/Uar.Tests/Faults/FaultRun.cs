@@ -34,14 +34,7 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         }
         catch
         {
-            foreach (var node in cluster.Nodes)
-            {
-                // Outages fill the log with stack traces, of which only the last are worth their room.
-                var lines = node.Output.Split('\n');
-                var earlier = lines.SkipLast(60).Where(line => !line.StartsWith("   ", StringComparison.Ordinal)).TakeLast(100);
-                output.WriteLine($"The log of {node.Url} ends:\n{string.Join('\n', earlier.Concat(lines.TakeLast(60)))}");
-            }
-
+            await FailureReport.WriteAsync(cluster, output);
             throw;
         }
     }
