@@ -44,7 +44,9 @@ public sealed class ListRequests(
     {
         var principal = await gate.RequireSignInAsync(ct);
         var seesAll = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
-        var requests = await QueryAsync(principal, seesAll, filter, ct);
+        var search = await SearchAsync(filter, ct);
+        var requests = await QueryAsync(principal, seesAll, filter, search, ct);
+        paging = search is { Shortlist: null } ? paging.WithoutCountingAhead() : paging;
         return (await paging.ApplyAsync(requests, SortKeys(seesAll), ct)).Select(await presenter.SummarizerAsync(ct));
     }
 
@@ -71,11 +73,19 @@ public sealed class ListRequests(
             .OrderBy(item => item.Name).ToListAsync(ct);
     }
 
-    internal async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, CancellationToken ct)
+    internal async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, CancellationToken ct) =>
+        await QueryAsync(principal, seesAll, filter, await SearchAsync(filter, ct), ct);
+
+    private async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, Search? search, CancellationToken ct)
     {
-        var requests = await NarrowAsync(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, seesAll, principal.DirectoryId, ct);
+        var requests = Narrow(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, search, seesAll, principal.DirectoryId);
         return filter.OnlyOwn || !seesAll ? await VisibleAsync(requests, principal, filter.OnlyOwn, ct) : requests;
     }
+
+    private async Task<Search?> SearchAsync(RequestFilter filter, CancellationToken ct) =>
+        UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part
+            ? new Search(part, await RequestSearchIndex.ShortlistAsync(db, part, ct))
+            : null;
 
     private static IQueryable<Request> Among(IQueryable<Request> requests, List<string>? shortlist) =>
         shortlist is null ? requests : requests.Where(request => EF.Parameter(shortlist).Contains(request.Id));
@@ -120,8 +130,7 @@ public sealed class ListRequests(
     }
 
     /// <summary>A hidden requester is found by a real name alone: a match on their id or address would confirm a guess.</summary>
-    private async Task<IQueryable<Request>> NarrowAsync(
-        IQueryable<Request> requests, RequestFilter filter, bool seesAll, string callerId, CancellationToken ct)
+    private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter, Search? search, bool seesAll, string callerId)
     {
         if (UserText.Optional(filter.Status, "status", 200) is { } status)
         {
@@ -139,9 +148,9 @@ public sealed class ListRequests(
                 request.Email == email && (seesAll || !request.HidesRequester || request.RequesterId == callerId));
         }
 
-        if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
+        if (search is var (part, shortlist))
         {
-            var shortlist = await RequestSearchIndex.ShortlistAsync(db, part, ct);
+            // The text may be a request's id.
             shortlist?.Add(part);
             requests = Among(requests, shortlist).Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
                 ? request.SearchText.Contains(part) || request.Username!.Contains(part) || request.Id == part
@@ -175,4 +184,6 @@ public sealed class ListRequests(
             _ => throw RefusalException.Invalid("type", "type must be internal or external."),
         };
     }
+
+    private sealed record Search(string Part, List<string>? Shortlist);
 }

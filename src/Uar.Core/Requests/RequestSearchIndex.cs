@@ -4,32 +4,36 @@ using Uar.Core.Storage;
 namespace Uar.Core.Requests;
 
 /// <summary>
-/// Finds requests by any three or more characters of their name, address or username. Triggers only ever add to it, so what it names
-/// may match no longer. It needs no extension, and lies outside the model, because EF can describe neither form of it.
+/// Finds requests by any part of their name, address or username. It holds the three characters that start at each place, so a shorter
+/// part is the beginning of one of those. Triggers only ever add to it, so what it names may match no longer. It needs no extension,
+/// and lies outside the model, because EF can describe neither form of it.
 /// </summary>
 internal static class RequestSearchIndex
 {
     private const int Trigram = 3;
 
-    private const string PostgresTriggers = """
-        SELECT count(*)::int AS "Value" FROM pg_trigger WHERE tgrelid = '"Requests"'::regclass AND tgname LIKE 'RequestSearch%'
+    // The triggers' names say which form the index has. Give them new ones when it changes, so that it is built anew.
+    private const string OnInsert = "RequestSearch_Added";
+    private const string OnUpdate = "RequestSearch_Changed";
+
+    private const string PostgresTriggers = $"""
+        SELECT count(*)::int AS "Value" FROM pg_trigger WHERE tgrelid = '"Requests"'::regclass AND tgname IN ('{OnInsert}', '{OnUpdate}')
         """;
 
-    private const string PostgresIndex = """
+    private const string PostgresIndex = $"""
         LOCK TABLE "Requests";
         DROP TABLE IF EXISTS "RequestSearch";
-        CREATE TABLE "RequestSearch" ("RequestId" text NOT NULL, "Trigrams" text[] COLLATE "C" NOT NULL);
-        CREATE OR REPLACE FUNCTION uar_trigrams(whole text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN
-            RETURN ARRAY(SELECT substr(whole, place, 3) FROM generate_series(1, length(whole) - 2) AS place);
+        DROP FUNCTION IF EXISTS uar_index_request, uar_trigrams CASCADE;
+        CREATE TABLE "RequestSearch" ("RequestId" text NOT NULL, "Trigrams" tsvector NOT NULL);
+        CREATE FUNCTION uar_trigrams(whole text) RETURNS tsvector LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN
+            RETURN array_to_tsvector(ARRAY(SELECT substr(whole, place, 3) FROM generate_series(1, length(whole)) AS place));
         END $$;
-        CREATE OR REPLACE FUNCTION uar_index_request() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        CREATE FUNCTION uar_index_request() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
             INSERT INTO "RequestSearch" VALUES (NEW."Id", uar_trigrams(concat(NEW."SearchText", ' ', NEW."Username")));
             RETURN NULL;
         END $$;
-        DROP TRIGGER IF EXISTS "RequestSearch_Insert" ON "Requests";
-        DROP TRIGGER IF EXISTS "RequestSearch_Update" ON "Requests";
-        CREATE TRIGGER "RequestSearch_Insert" AFTER INSERT ON "Requests" FOR EACH ROW EXECUTE FUNCTION uar_index_request();
-        CREATE TRIGGER "RequestSearch_Update" AFTER UPDATE OF "SearchText", "Username" ON "Requests" FOR EACH ROW
+        CREATE TRIGGER "{OnInsert}" AFTER INSERT ON "Requests" FOR EACH ROW EXECUTE FUNCTION uar_index_request();
+        CREATE TRIGGER "{OnUpdate}" AFTER UPDATE OF "SearchText", "Username" ON "Requests" FOR EACH ROW
             WHEN (NEW."SearchText" <> OLD."SearchText" OR strpos(OLD."SearchText", NEW."Username") = 0) EXECUTE FUNCTION uar_index_request();
         INSERT INTO "RequestSearch" SELECT "Id", uar_trigrams(concat("SearchText", ' ', "Username")) FROM "Requests";
 
@@ -37,26 +41,34 @@ internal static class RequestSearchIndex
         CREATE INDEX "IX_RequestSearch_Trigrams" ON "RequestSearch" USING gin ("Trigrams") WITH (gin_pending_list_limit = 256);
         """;
 
-    private const string SqliteTriggers = """
-        SELECT count(*) AS "Value" FROM sqlite_master WHERE type = 'trigger' AND name LIKE 'RequestSearch%'
+    private const string SqliteTriggers = $"""
+        SELECT count(*) AS "Value" FROM sqlite_master WHERE type = 'trigger' AND name IN ('{OnInsert}', '{OnUpdate}')
         """;
 
-    private const string SqliteIndex = """
+    // FTS5 keeps whole trigrams only, so two blanks let the last characters begin one.
+    private const string SqliteIndex = $"""
+        DROP TABLE IF EXISTS "RequestSearchTerms";
         DROP TABLE IF EXISTS "RequestSearch";
         CREATE VIRTUAL TABLE "RequestSearch" USING fts5("RequestId" UNINDEXED, "Text", tokenize = 'trigram case_sensitive 1', columnsize = 0);
+        CREATE VIRTUAL TABLE "RequestSearchTerms" USING fts5vocab("RequestSearch", instance);
         DROP TRIGGER IF EXISTS "RequestSearch_Insert";
         DROP TRIGGER IF EXISTS "RequestSearch_Update";
-        CREATE TRIGGER "RequestSearch_Insert" AFTER INSERT ON "Requests"
+        DROP TRIGGER IF EXISTS "{OnInsert}";
+        DROP TRIGGER IF EXISTS "{OnUpdate}";
+        CREATE TRIGGER "{OnInsert}" AFTER INSERT ON "Requests"
         BEGIN
-            INSERT INTO "RequestSearch" VALUES (NEW."Id", NEW."SearchText" || ' ' || coalesce(NEW."Username", ''));
+            INSERT INTO "RequestSearch" VALUES (NEW."Id", NEW."SearchText" || ' ' || coalesce(NEW."Username", '') || '  ');
         END;
-        CREATE TRIGGER "RequestSearch_Update" AFTER UPDATE OF "SearchText", "Username" ON "Requests"
+        CREATE TRIGGER "{OnUpdate}" AFTER UPDATE OF "SearchText", "Username" ON "Requests"
             WHEN NEW."SearchText" <> OLD."SearchText" OR instr(OLD."SearchText", NEW."Username") = 0
         BEGIN
-            INSERT INTO "RequestSearch" VALUES (NEW."Id", NEW."SearchText" || ' ' || coalesce(NEW."Username", ''));
+            INSERT INTO "RequestSearch" VALUES (NEW."Id", NEW."SearchText" || ' ' || coalesce(NEW."Username", '') || '  ');
         END;
-        INSERT INTO "RequestSearch" SELECT "Id", "SearchText" || ' ' || coalesce("Username", '') FROM "Requests";
+        INSERT INTO "RequestSearch" SELECT "Id", "SearchText" || ' ' || coalesce("Username", '') || '  ' FROM "Requests";
         """;
+
+    // With the limit as a parameter, PostgreSQL would settle on one plan for rare and common texts alike.
+    private static readonly string Limit = $"LIMIT {Shortlist.Longest + 1}";
 
     public static async Task<bool> IsWholeAsync(DbContext db, CancellationToken ct) =>
         await db.Database.SqlQueryRaw<int>(db.Database.IsNpgsql() ? PostgresTriggers : SqliteTriggers).SingleAsync(ct) >= 2;
@@ -73,22 +85,29 @@ internal static class RequestSearchIndex
         }
     }
 
-    /// <returns>The ids of all requests that may hold the text. Null when it is too short or too common.</returns>
+    /// <returns>The ids of all requests that may hold the text. Null when it is too common.</returns>
     public static async Task<List<string>?> ShortlistAsync(UarDb db, string part, CancellationToken ct)
     {
-        if (part.EnumerateRunes().Count() < Trigram)
-        {
-            return null;
-        }
-
         // Nearly everybody shares the domain of an address, so looking that up costs much and rules out nobody.
         part = part.IndexOf('@') is >= Trigram and var at ? part[..(at + 1)] : part;
-        var (test, value) = db.Database.IsNpgsql()
-            ? ("\"Trigrams\" @> uar_trigrams({0})", part)
-            : ("\"Text\" MATCH {0}", $"\"{part.Replace("\"", "\"\"", StringComparison.Ordinal)}\"");
-
-        // With the limit as a parameter, PostgreSQL would settle on one plan for rare and common texts alike.
-        var query = $"""SELECT "RequestId" AS "Value" FROM "RequestSearch" WHERE {test} LIMIT {Shortlist.Longest + 1}""";
+        string[] letters = [.. part.EnumerateRunes().Select(rune => rune.ToString())];
+        var (test, value) = db.Database.IsNpgsql() ? PostgresTest(letters) : SqliteTest(letters);
+        var query = $"""SELECT "RequestId" AS "Value" FROM "RequestSearch" WHERE {test} {Limit}""";
         return Shortlist.Of(await db.Database.SqlQueryRaw<string>(query, value).ToListAsync(ct));
     }
+
+    private static (string Test, string Value) PostgresTest(string[] letters)
+    {
+        static string Quoted(string[] some) =>
+            $"'{string.Concat(some).Replace(@"\", @"\\", StringComparison.Ordinal).Replace("'", "''", StringComparison.Ordinal)}'";
+
+        return ("\"Trigrams\" @@ {0}::tsquery", letters.Length < Trigram
+            ? $"{Quoted(letters)}:*"
+            : string.Join('&', Enumerable.Range(0, letters.Length - Trigram + 1).Select(place => Quoted(letters[place..(place + Trigram)]))));
+    }
+
+    private static (string Test, string Value) SqliteTest(string[] letters) => letters.Length < Trigram
+        ? ($$"""rowid IN (SELECT DISTINCT doc FROM "RequestSearchTerms" WHERE term >= {0} AND term <= {0} || char(0x10FFFF, 0x10FFFF) {{Limit}})""",
+            string.Concat(letters))
+        : ("\"Text\" MATCH {0}", $"\"{string.Concat(letters).Replace("\"", "\"\"", StringComparison.Ordinal)}\"");
 }

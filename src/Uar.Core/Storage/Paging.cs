@@ -28,23 +28,25 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     /// <summary>What a missing end sorts as. The two databases disagree on where nulls go.</summary>
     public static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
-    private bool CapsCount { get; init; }
+    /// <summary>Where the count stops, unless the page ends later. Null counts all.</summary>
+    private int? CountCap { get; init; }
 
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
     public async Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct)
     {
         var (skip, size) = Window();
-        var items = await Sort(rows, sortKeys).Skip(skip).Take(size).ToListAsync(ct);
-        if (skip == 0 && items.Count < size)
+        var most = Math.Max(CountCap ?? int.MaxValue, skip + size);
+
+        // One row more than the page holds says whether the list goes on, which often saves the count.
+        var items = await Sort(rows, sortKeys).Skip(skip).Take(size + 1).ToListAsync(ct);
+        var total = skip + items.Count;
+        if (items.Count > size ? total <= most : items.Count == 0 && skip > 0)
         {
-            return new Paged<T>(items, items.Count);
+            // From the newest down: what someone may see is more often recent, and those rows are in memory.
+            total = await (CountCap is null ? rows : rows.OrderByDescending(sortKeys.GetAt(0).Value).Take(most + 1)).CountAsync(ct);
         }
 
-        var most = CapsCount ? Math.Max(MostCounted, skip + size) : int.MaxValue;
-
-        // From the newest down: what someone may see is more often recent, and those rows are in memory.
-        var total = await (CapsCount ? rows.OrderByDescending(sortKeys.GetAt(0).Value).Take(most + 1) : rows).CountAsync(ct);
-        return new Paged<T>(items, Math.Min(total, most)) { IsCapped = total > most };
+        return new Paged<T>([.. items.Take(size)], Math.Min(total, most)) { IsCapped = total > most };
     }
 
     /// <summary>For a short list that is loaded already.</summary>
@@ -58,7 +60,10 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     public Paging ReadFromTheTop() => this with { PageSize = PageSize ?? LargestSize, SortOrder = SortOrder ?? "asc" };
 
     /// <summary>For a page, whose reader needs no exact total of a long list: the count stops at 1,000, or at the page's end.</summary>
-    public Paging WithCappedCount() => this with { CapsCount = true };
+    public Paging WithCappedCount() => this with { CountCap = MostCounted };
+
+    /// <summary>For rows that no index finds, where a count reads many for each: a capped one stops at the page's end.</summary>
+    public Paging WithoutCountingAhead() => CountCap is null ? this : this with { CountCap = 0 };
 
     private (int Skip, int Size) Window() => (Page ?? 1, PageSize ?? DefaultSize) switch
     {

@@ -61,7 +61,7 @@ public sealed class MigrationTests
         await using var db = database.Open();
 
         // What a process leaves that was killed just before the end of a migration.
-        await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsLock VALUES (1, '2020-01-01'); DROP TRIGGER RequestSearch_Update");
+        await db.Database.ExecuteSqlRawAsync("INSERT INTO __EFMigrationsLock VALUES (1, '2020-01-01'); DROP TRIGGER RequestSearch_Changed");
         Assert.False(await Migrators.IsUpToDateAsync(database.Settings, CancellationToken.None));
         var locks = db.Database.SqlQueryRaw<int>("SELECT Id AS Value FROM __EFMigrationsLock");
 

@@ -55,6 +55,9 @@ public sealed class UpgradeTests
 
         (await campus.ActivateAsync(requests["step queued"], "Tr1cky-Enough-Pass!")).Expect(200);
 
+        // Old requests are in today's search index: "With Faculty" ends in these letters.
+        Assert.Equal("1", (await (await campus.As("admin")).GetAsync("/api/requests?search=ty")).Expect(200)["total"]);
+
         // Stored deadlines still fall due.
         Assert.Equal("pending_verification", await campus.StatusAsync(requests["abandoned"]));
         await site.AdvanceAsync("P2D");

@@ -12,7 +12,7 @@ public sealed class LongListTests
 {
     private const int Many = 1020;
 
-    private static readonly string[] Pieces = ["a", "b", "ë", "李", "😀", "\"", "'", "%", "_", "\\", "*", ",", "{", " or ", "null"];
+    private static readonly string[] Pieces = ["a", "b", "ë", "李", "😀", "\"", "'", "%", "_", "\\", "*", ":", "&", ",", "{", " or ", "null"];
 
     [Theory]
     [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
@@ -31,7 +31,7 @@ public sealed class LongListTests
         async Task<string?> FoundAsync(string part) => (await admin.GetAsync($"/api/requests?search={Uri.EscapeDataString(part)}")).Expect(200)["total"];
         Task RenameAsync(string username) => site.DbAsync(db =>
             db.Requests.Where(request => request.Id == requests[0].Id).ExecuteUpdateAsync(set => set.SetProperty(request => request.Username, username)));
-        foreach (var part in Enumerable.Range(0, 40).Select(number => Text(2 + (number % 3))).Concat(["guest", "7@ex", "517@example.org", "517@other"]))
+        foreach (var part in Enumerable.Range(0, 40).Select(number => Text(1 + (number % 4))).Concat(["guest", "7@ex", "517@example.org", "517@other", "g", "qx"]))
         {
             Assert.Equal((part, $"{requests.Count(request => request.SearchText.Contains(part, StringComparison.Ordinal))}"), (part, await FoundAsync(part)));
         }
@@ -39,17 +39,23 @@ public sealed class LongListTests
         await RenameAsync("first-name");
         await RenameAsync("second-name");
         Assert.Equal(("0", "1"), (await FoundAsync("first-n"), await FoundAsync("second-n")));
+        await RenameAsync("ends-in-jz");
+        Assert.Equal(("1", "1"), (await FoundAsync("jz"), await FoundAsync("z")));
 
         // A migration that makes the table anew loses its triggers.
-        var drop = $"DROP TRIGGER \"RequestSearch_Update\"{(database == DatabaseKind.Postgres ? " ON \"Requests\"" : "")}";
+        var drop = $"DROP TRIGGER \"RequestSearch_Changed\"{(database == DatabaseKind.Postgres ? " ON \"Requests\"" : "")}";
         await site.DbAsync(db => db.Database.ExecuteSqlRawAsync(drop));
         await RenameAsync("third-name");
         await site.RestartAsync();
         Assert.Equal("1", await FoundAsync("third-n"));
 
-        async Task<string> PagerAsync(int page) => (await Visit.OpenAsync(admin, $"/admin/requests?page={page}")).One(".pager").TextContent;
+        async Task<string> PagerAsync(int page, string search = "") =>
+            (await Visit.OpenAsync(admin, $"/admin/requests?page={page}&search={search}")).One(".pager").TextContent;
         Assert.Equal("Page 20 · 1,000+ in allPreviousNext", await PagerAsync(20));
         Assert.Equal("Page 21 of 21 · 1,020 in allPrevious", await PagerAsync(21));
+        Assert.Equal("Page 1 of 3 · 102 in allNext", await PagerAsync(1, "7@ex"));
+        Assert.Equal("Page 2 · 100+ in allPreviousNext", await PagerAsync(2, "guest"));
+        Assert.Equal("Page 21 of 21 · 1,020 in allPrevious", await PagerAsync(21, "guest"));
     }
 
     [Fact]
