@@ -48,7 +48,7 @@ internal static class Floor
     /// <summary>Reads a connection string from its input, prints its address, and serves until the input ends.</summary>
     public static async Task ServeAsync()
     {
-        await using var database = NpgsqlDataSource.Create(Databases.Tuned(Console.ReadLine()!));
+        await using var database = NpgsqlDataSource.Create(PostgresPools.ForStatements(Console.ReadLine()!));
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrel().UseUrls("http://127.0.0.1:0");
         await using var app = builder.Build();

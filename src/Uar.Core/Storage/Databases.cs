@@ -19,15 +19,14 @@ namespace Uar.Core.Storage;
 public static class Databases
 {
     private const int JobsAtOnce = 8;
-    private const int PreparedStatements = 256;
     private const int IdleContexts = 64;
-    private const int ConnectionsOfPool = 20;
+    private const string TransactionRestedTooLong = "25P03";
 
     /// <summary>True when the database could not be reached or was too busy, so that a later try may work.</summary>
     public static bool IsOutage(Exception? error) => error switch
     {
         null => false,
-        DbException { IsTransient: true } => true,
+        DbException { IsTransient: true } or PostgresException { SqlState: TransactionRestedTooLong } => true,
         SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_LOCKED } => true,
         _ => IsOutage(error.InnerException),
     };
@@ -35,13 +34,6 @@ public static class Databases
     /// <summary>A PostgreSQL schema of the site's own. It holds the queues too, so sites that share a database share no jobs.</summary>
     public static string? SchemaOf(DatabaseSettings database) =>
         new NpgsqlConnectionStringBuilder(database.ConnectionString).SearchPath is { Length: > 0 } schema and not "public" ? schema : null;
-
-    /// <summary>
-    /// For our own statements, which leave nothing behind in a session. Wolverine holds advisory locks, so its pool keeps the reset
-    /// that frees them. What the site's own connection string says stands.
-    /// </summary>
-    public static string Tuned(string postgres) =>
-        Bounded($"Max Auto Prepare={PreparedStatements};Auto Prepare Min Usages=2;No Reset On Close=true;{postgres}");
 
     /// <summary>Setting up a context costs more than a query does. One that is disposed is cleared and used again.</summary>
     internal static IDbContextFactory<UarDb> Pool(DbContextOptions<UarDb> options) => new PooledDbContextFactory<UarDb>(options, IdleContexts);
@@ -53,7 +45,7 @@ public static class Databases
     internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
-            ? options.UseNpgsql(Tuned(database.ConnectionString))
+            ? options.UseNpgsql(PostgresPools.ForStatements(database.ConnectionString))
             : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
         services.AddSingleton(provider => Pool(provider.GetRequiredService<DbContextOptions<UarDb>>()));
         services.Replace(ServiceDescriptor.Scoped(provider => provider.GetRequiredService<IDbContextFactory<UarDb>>().CreateDbContext()));
@@ -83,10 +75,6 @@ public static class Databases
         });
     }
 
-    /// <summary>A node has two pools. At Npgsql's default of 100 each, a rush would use up all that PostgreSQL allows.</summary>
-    private static string Bounded(string postgres) =>
-        new NpgsqlConnectionStringBuilder($"Maximum Pool Size={ConnectionsOfPool};{postgres}").ConnectionString;
-
     private static void Persist(WolverineOptions options, DatabaseSettings database)
     {
         if (database.Kind == DatabaseKind.Sqlite)
@@ -96,7 +84,7 @@ public static class Databases
             return;
         }
 
-        options.PersistMessagesWithPostgresql(Bounded(database.ConnectionString), SchemaOf(database));
+        options.PersistMessagesWithPostgresql(PostgresPools.ForQueues(database.ConnectionString), SchemaOf(database));
 
         // With Wolverine's defaults, a dead node's jobs wait more than a minute for another node.
         options.Durability.StaleNodeTimeout = TimeSpan.FromSeconds(10);

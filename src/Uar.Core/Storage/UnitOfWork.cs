@@ -83,6 +83,12 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         {
             Reset(running: true);
             var transaction = await db.Database.BeginTransactionAsync(ct);
+            if (db.Database.IsNpgsql())
+            {
+                // Reading the next part may take longer than a step's transaction is allowed to rest.
+                await db.Database.ExecuteSqlRawAsync("SET LOCAL idle_in_transaction_session_timeout = 0", ct);
+            }
+
             await steps();
             await SavePartAsync(ct);
             await (commit ? transaction.CommitAsync(ct) : transaction.RollbackAsync(ct));

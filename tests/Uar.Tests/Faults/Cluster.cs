@@ -9,6 +9,8 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Faults;
 
+internal sealed record StoredJob(string Id, string Status, string? Queue, int Node);
+
 /// <summary>A production site whose every part can be taken away: two nodes on PostgreSQL, or one on SQLite.</summary>
 internal sealed class Cluster : IAsyncDisposable
 {
@@ -28,14 +30,13 @@ internal sealed class Cluster : IAsyncDisposable
         _folder = Directory.CreateTempSubdirectory("uar-data-").FullName;
         _database = new(kind, Postgres is null
             ? $"Data Source={Path.Combine(_folder, "uar.db")};Pooling=false"
-            : ConnectionUrls.Postgres(Postgres.Url));
+            : ConnectionUrls.Postgres(Postgres.UrlAt(Postgres.Port)));
 
         Admins = [Domain.Unique("admin"), Domain.Unique("colleague")];
         LabGroups = [Domain.AddGroup("lab-users"), Domain.AddGroup("lab-internal")];
         var settings = new Dictionary<string, string?>(Domain.Variables.Concat(Smtp.Variables))
         {
             ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
-            ["DATABASE_URL"] = Postgres?.Url,
             ["REDIS_URL"] = Redis.Url,
             ["ENCRYPTION_SECRET"] = _secret,
             ["LDAP_ADMIN_GROUPS"] = Domain.AddGroup("admins", Domain.AddUser(Admins[0], AdminEmail), Domain.AddUser(Admins[1])),
@@ -51,7 +52,7 @@ internal sealed class Cluster : IAsyncDisposable
             ["RECONCILE_MINUTES"] = "0",
             ["DAILY_CHECK_HOUR"] = "off",
         };
-        Nodes = [.. Enumerable.Range(0, Postgres is null ? 1 : 2).Select(_ => new Node(_folder, settings))];
+        Nodes = [.. Enumerable.Range(0, Postgres is null ? 1 : 2).Select(_ => new Node(_folder, settings, Postgres))];
         settings["APP_URL"] = Nodes[0].Url;
 
         // Cookies know no ports, so one session goes to every node.
@@ -151,14 +152,33 @@ internal sealed class Cluster : IAsyncDisposable
         return found;
     }
 
-    public Task<List<string>> UnfinishedJobsAsync()
+    public Task<List<StoredJob>> UnfinishedJobsAsync()
     {
-        var query = "SELECT status || ' in ' || received_at || ', held by node ' || owner_id AS \"Value\" "
-            + $"FROM {Databases.JobTableOf(_database)} WHERE status <> 'Handled'";
-        return DbAsync(db => db.Database.SqlQueryRaw<string>(query).ToListAsync());
+        var query = $"""
+            SELECT CAST(id AS text) AS "Id", status AS "Status", received_at AS "Queue", owner_id AS "Node"
+            FROM {Databases.JobTableOf(_database)} WHERE status <> 'Handled'
+            """;
+        return DbAsync(db => db.Database.SqlQueryRaw<StoredJob>(query).ToListAsync());
     }
 
     public Task WaitUntilIdleAsync() => Eventually.PassesAsync(async () => Assert.Empty(await UnfinishedJobsAsync()), Patience);
+
+    /// <summary>The node that frees the jobs of dead ones, and whose own loss is therefore the hardest.</summary>
+    public async Task<Node> LeaderAsync()
+    {
+        const string Holders = """
+            SELECT client_port AS "Value" FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE locktype = 'advisory' AND state = 'idle'
+            """;
+        Node? leader = null;
+        await Eventually.PassesAsync(
+            async () =>
+            {
+                var port = Assert.Single(await DbAsync(db => db.Database.SqlQueryRaw<int>(Holders).ToListAsync()));
+                leader = Assert.Single(Nodes, node => node.Cable!.Carries(port));
+            },
+            Patience);
+        return leader!;
+    }
 
     /// <summary>The first such mail.</summary>
     public async Task<TestMail> WaitForMailAsync(string to, string containing)

@@ -26,7 +26,7 @@ internal static class FailureReport
         if (await Task.WhenAny(stored, Task.Delay(TimeSpan.FromSeconds(20))) == stored)
         {
             var (jobs, history) = await stored;
-            Write("Unfinished jobs", jobs);
+            Write("Unfinished jobs", jobs.Select(job => job.ToString()));
             Write("The history ends, newest first", history.Select(line => $"{line.At:T} {line.RequestId} {line.Text}"));
         }
     }

@@ -54,7 +54,7 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
             Note($"Round {round}");
             await Task.WhenAll(cluster.Nodes.Where(node => !node.IsRunning).Select(cluster.StartAsync));
             List<Func<Task>> faults = [StopRedisAsync, StopMailAsync, BreakDirectoryAsync];
-            faults.AddRange(cluster.Postgres is { } postgres ? [() => RestartDatabaseAsync(postgres)] : []);
+            faults.AddRange(cluster.Postgres is { } postgres ? [() => RestartDatabaseAsync(postgres), CutOffLeaderAsync] : []);
             foreach (var fault in faults.OrderBy(_ => _random.Next()))
             {
                 await AmidRequestsAsync(fault);
@@ -94,12 +94,34 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         Note($"The dead node's mail went out after {dead.Elapsed.TotalSeconds:0.0} s");
     }
 
+    /// <summary>To the database this is the same as a machine that loses power. Here the node lives on, and comes back with old jobs.</summary>
+    private async Task CutOffLeaderAsync()
+    {
+        var leader = await cluster.LeaderAsync();
+        await HoldMailAsync(leader);
+        Note($"Cutting {leader.Url} off from PostgreSQL");
+        leader.Cable!.Cut();
+        var cut = Stopwatch.StartNew();
+        var held = await cluster.UnfinishedJobsAsync();
+        Assert.NotEmpty(held);
+        cluster.Smtp.Relay.Resume();
+
+        await Eventually.PassesAsync(
+            async () => Assert.Empty((await cluster.UnfinishedJobsAsync()).IntersectBy(held.Select(job => job.Id), job => job.Id)), Cluster.Patience);
+        Note($"The other node had done its jobs after {cut.Elapsed.TotalSeconds:0.0} s");
+        Assert.NotSame(leader, await cluster.LeaderAsync());
+
+        leader.Cable.Resume();
+        (await Cluster.InsistAsync(() => cluster.Stranger.GetAsync($"{leader.Url}/readyz"))).Expect(200);
+    }
+
     private async Task RestartDatabaseAsync(OwnPostgres postgres)
     {
         var witness = await HoldMailAsync(AnyNode());
         var crash = _random.Next(2) == 0;
         Note(crash ? "Crashing PostgreSQL" : "Stopping PostgreSQL");
         await postgres.StopAsync(crash);
+        cluster.Nodes.ToList().ForEach(node => node.Cable!.Stop());
 
         // The witness's job fails now, when its next try cannot be stored.
         cluster.Smtp.Stop();
@@ -112,6 +134,7 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         }
 
         await PauseAsync(3, 15);
+        cluster.Nodes.ToList().ForEach(node => node.Cable!.Resume());
         await postgres.StartAsync();
         var back = Stopwatch.StartNew();
         await witness.FirstMailAsync();

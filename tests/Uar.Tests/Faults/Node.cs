@@ -4,12 +4,15 @@ using Uar.Tests.Support;
 namespace Uar.Tests.Faults;
 
 /// <summary>One <c>uar serve</c>, which comes back at the same address after a kill.</summary>
-internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> settings) : IAsyncDisposable
+internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> settings, OwnPostgres? postgres) : IAsyncDisposable
 {
     private UarProcess? _process;
     private string _earlierOutput = "";
 
     public string Url { get; } = $"http://127.0.0.1:{FreePort.Next()}";
+
+    /// <summary>Its own way to PostgreSQL.</summary>
+    public TcpRelay? Cable { get; } = postgres is null ? null : new TcpRelay("127.0.0.1", postgres.Port);
 
     public string Output => _earlierOutput + _process?.Output;
 
@@ -18,7 +21,8 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
     /// <summary>Without the pool's, which grows whenever the machine is busy.</summary>
     public int Threads => Directory.GetDirectories($"/proc/{_process!.Id}/task").Count(IsOutsidePool);
 
-    public void Start() => _process = new UarProcess(folder, $"serve --urls {Url} --data {folder}", settings);
+    public void Start() => _process = new UarProcess(
+        folder, $"serve --urls {Url} --data {folder}", new Dictionary<string, string?>(settings) { ["DATABASE_URL"] = postgres?.UrlAt(Cable!.Port) });
 
     public async Task KillAsync()
     {
@@ -29,7 +33,11 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
         }
     }
 
-    public async ValueTask DisposeAsync() => await KillAsync();
+    public async ValueTask DisposeAsync()
+    {
+        await KillAsync();
+        Cable?.Dispose();
+    }
 
     private static bool IsOutsidePool(string thread)
     {

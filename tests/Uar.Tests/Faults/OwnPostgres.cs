@@ -12,10 +12,11 @@ internal sealed class OwnPostgres : IAsyncDisposable
 
     private readonly string _programs = Path.GetDirectoryName(Programs.Find("pg_ctl"))!;
     private readonly string _password = RandomNumberGenerator.GetHexString(24);
-    private readonly int _port = FreePort.Next();
     private readonly string _home = Directory.CreateTempSubdirectory("uar-postgres-").FullName;
 
-    public string Url => $"postgres://uar:{_password}@127.0.0.1:{_port}/postgres";
+    public int Port { get; } = FreePort.Next();
+
+    public string UrlAt(int port) => $"postgres://uar:{_password}@127.0.0.1:{port}/postgres";
 
     public async Task CreateAsync()
     {
@@ -30,7 +31,7 @@ internal sealed class OwnPostgres : IAsyncDisposable
         // Only processes die here, and what they wrote survives them without fsync.
         await File.AppendAllTextAsync(Path.Combine(_home, "data", "postgresql.conf"), $"""
             listen_addresses = '127.0.0.1'
-            port = {_port}
+            port = {Port}
             unix_socket_directories = ''
             max_connections = 300
             fsync = off

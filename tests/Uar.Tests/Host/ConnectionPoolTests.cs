@@ -20,9 +20,25 @@ public sealed class ConnectionPoolTests
         Assert.InRange(sessions.Distinct().Count(), 2, 20);
     }
 
+    [Fact]
+    public async Task PostgreSQL_is_told_to_end_silent_sessions_and_the_sites_own_options_stand()
+    {
+        await using var database = await TestDatabase.CreateAsync(DatabaseKind.Postgres);
+        async Task<object?> SettingsAsync(Func<string, string> pool, string limit)
+        {
+            await using var source = NpgsqlDataSource.Create(pool($"{database.Settings.ConnectionString};Options=-c tcp_keepalives_count=7"));
+            await using var command = source.CreateCommand(
+                $"SELECT concat_ws(' ', current_setting('tcp_keepalives_idle'), current_setting('tcp_keepalives_count'), current_setting('{limit}'))");
+            return await command.ExecuteScalarAsync();
+        }
+
+        Assert.Equal("4 7 25s", await SettingsAsync(PostgresPools.ForStatements, "idle_in_transaction_session_timeout"));
+        Assert.Equal("4 7 9000", await SettingsAsync(PostgresPools.ForQueues, "tcp_user_timeout"));
+    }
+
     [Theory]
     [InlineData("postgres://uar@db/uar?MaxPoolSize=35")]
     [InlineData("Host=db;MaxPoolSize=35")]
     public void The_size_in_the_setting_stands(string setting) =>
-        Assert.Equal(35, new NpgsqlConnectionStringBuilder(Databases.Tuned(ConnectionUrls.Postgres(setting))).MaxPoolSize);
+        Assert.Equal(35, new NpgsqlConnectionStringBuilder(PostgresPools.ForStatements(ConnectionUrls.Postgres(setting))).MaxPoolSize);
 }

@@ -7,10 +7,12 @@ namespace Uar.Tests.Support;
 /// <summary>Stands before a loopback server, so that one test can take the server away while others go on using it.</summary>
 public sealed class TcpRelay : IDisposable
 {
-    private readonly ConcurrentDictionary<Socket, bool> _sockets = new();
+    /// <summary>Each client's socket, with the one that leads on to the server.</summary>
+    private readonly ConcurrentDictionary<Socket, Socket> _sockets = new();
     private readonly IPEndPoint _target;
     private TcpListener? _listener;
     private volatile TaskCompletionSource? _hang;
+    private volatile bool _isCut;
     private long _answerBytesLeft = long.MaxValue;
     private int _connections;
 
@@ -43,13 +45,34 @@ public sealed class TcpRelay : IDisposable
     /// <summary>As a frozen server: connections are accepted and stay open, but no byte passes.</summary>
     public void Hang() => _hang ??= new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    /// <summary>As a pulled cable: a hang in which the server's packets vanish, and it is not told when a client gives up.</summary>
+    public void Cut()
+    {
+        Hang();
+        SetCut(true);
+    }
+
+    /// <param name="port">Where the server sees a connection come from.</param>
+    public bool Carries(int port) => _sockets.Values.Any(server =>
+    {
+        try
+        {
+            return (server.LocalEndPoint as IPEndPoint)?.Port == port;
+        }
+        catch (ObjectDisposedException)
+        {
+            return false;
+        }
+    });
+
     /// <summary>Lets the server send this much more, and then breaks every connection on which it answers.</summary>
     public void BreakAfter(int answerBytes) => Interlocked.Exchange(ref _answerBytesLeft, answerBytes);
 
-    /// <summary>Ends a stop, a hang or a break.</summary>
+    /// <summary>Ends a stop, a hang, a cut or a break.</summary>
     public void Resume()
     {
         Interlocked.Exchange(ref _answerBytesLeft, long.MaxValue);
+        SetCut(false);
         Interlocked.Exchange(ref _hang, null)?.SetResult();
         if (_listener is null)
         {
@@ -64,6 +87,20 @@ public sealed class TcpRelay : IDisposable
         Stop();
         Interlocked.Exchange(ref _hang, null)?.SetResult();
     }
+
+    private void SetCut(bool isCut)
+    {
+        if (isCut != _isCut)
+        {
+            _isCut = isCut;
+            foreach (var server in _sockets.Values)
+            {
+                Deafness.Set(server, isCut);
+            }
+        }
+    }
+
+    private Task WhileCutAsync() => _isCut && _hang is { } hang ? hang.Task : Task.CompletedTask;
 
     private async Task AcceptAsync(TcpListener listener)
     {
@@ -85,14 +122,16 @@ public sealed class TcpRelay : IDisposable
         Interlocked.Increment(ref _connections);
         using var client = accepted;
         using var server = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
-        _sockets[client] = true;
+        _sockets[client] = server;
         try
         {
             if (listener == _listener)
             {
                 client.NoDelay = true;
+                await WhileCutAsync();
                 await server.ConnectAsync(_target);
                 await Task.WhenAny(PassAsync(client, server, isAnswer: false), PassAsync(server, client, isAnswer: true));
+                await WhileCutAsync();
             }
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
