@@ -44,7 +44,9 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
     private const string CerbosRemedy =
         "Check that CERBOS_ADDRESS is Cerbos's HTTP address (port 3592 unless changed), and that it serves deploy/cerbos/policies.";
 
-    private const string RedisRemedy = "Check host, port and password in REDIS_URL. Until then each node counts rate limits by itself.";
+    private const string RedisRemedy =
+        "Check host, port and password in REDIS_URL. With rediss://, the system must trust the certificate. "
+        + "Until then each node counts rate limits by itself.";
 
     private bool _hasTables;
 

@@ -45,7 +45,7 @@ public static class UarHost
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = ApiConventions.LargestBody;
-            if (settings.Mode == HostMode.Serve)
+            if (settings.Kestrel is not null)
             {
                 kestrel.Configure(settings.Kestrel);
             }

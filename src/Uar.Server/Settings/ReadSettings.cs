@@ -32,7 +32,7 @@ public static class ReadSettings
             Mode = mode,
             Data = data,
             Urls = listen,
-            Kestrel = configuration.GetSection("Kestrel"),
+            Kestrel = demo ? null : HttpsSettings.Read(read, configuration.GetSection("Kestrel"), listen),
             Core = new CoreSettings
             {
                 Site = ReadSite(read, demo, listen[0]),

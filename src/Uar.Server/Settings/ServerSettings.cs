@@ -33,7 +33,7 @@ public sealed record ServerSettings
     public required IReadOnlyList<string> Urls { get; init; }
 
     /// <summary>ASP.NET Core's own section, for the certificate when Uar itself serves HTTPS.</summary>
-    public required IConfiguration Kestrel { get; init; }
+    public required IConfiguration? Kestrel { get; init; }
 
     public required CoreSettings Core { get; init; }
 

@@ -12,7 +12,7 @@ public sealed class DamagedSettingsTests
 
     private static readonly Dictionary<string, string?> Sound = $"""
         APP_URL=https://access.example.edu
-        ASPNETCORE_URLS=http://127.0.0.1:5080;https://*:5443
+        ASPNETCORE_URLS=http://127.0.0.1:5080;http://*:5443
         INTERNAL_EMAIL_DOMAINS=example.edu, @staff.example.edu
         TIME_ZONE=Europe/Berlin
         DAILY_CHECK_HOUR=7

@@ -1,0 +1,52 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace Uar.Server.Settings;
+
+/// <summary>Kestrel reads its certificate only when it begins to listen, and then fails with a stack trace. This looks first.</summary>
+internal static class HttpsSettings
+{
+    private const string Default = "Certificates:Default";
+    private const string PathName = "Kestrel__Certificates__Default__Path";
+
+    /// <returns>Kestrel's section, with the certificate's files found from the current folder, as those of other settings are.</returns>
+    public static IConfiguration Read(SettingReader read, IConfiguration kestrel, IReadOnlyList<string> urls)
+    {
+        string? FileOf(string key) => read.Parse($"Kestrel:{Default}:{key}", Path.GetFullPath);
+        var (file, keyFile) = (FileOf("Path"), FileOf("KeyPath"));
+        if (file is not null && ProblemWith(file, keyFile, kestrel[$"{Default}:Password"]) is { } problem)
+        {
+            read.Problem(PathName, $"cannot be used: {problem}");
+        }
+
+        var hasCertificate = file is not null || read.Has($"Kestrel:{Default}:Subject") || kestrel.GetSection("Endpoints").Exists();
+        if (!hasCertificate && urls.FirstOrDefault(url => url.StartsWith("https:", StringComparison.Ordinal)) is { } secure)
+        {
+            read.Problem(PathName, $"is not set, and {secure} needs it. Give a certificate's file, or listen on http:// behind a proxy.");
+        }
+
+        return new ConfigurationBuilder().AddConfiguration(kestrel)
+            .AddInMemoryCollection([new($"{Default}:Path", file), new($"{Default}:KeyPath", keyFile)]).Build();
+    }
+
+    private static string? ProblemWith(string file, string? keyFile, string? password)
+    {
+        try
+        {
+            using var certificate = keyFile is null ? X509CertificateLoader.LoadPkcs12(File.ReadAllBytes(file), password)
+                : password is null ? X509Certificate2.CreateFromPemFile(file, keyFile)
+                : X509Certificate2.CreateFromEncryptedPemFile(file, password, keyFile);
+            return certificate.HasPrivateKey ? null : "It holds no private key.";
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return error.Message;
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException)
+        {
+            return keyFile is null
+                ? "It is no PFX file, or its Password is wrong. A PEM file needs a KeyPath too."
+                : "It must be a PEM file, with its own key in KeyPath, and that key's Password if it has one.";
+        }
+    }
+}
