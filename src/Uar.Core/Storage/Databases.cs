@@ -22,12 +22,12 @@ public static class Databases
     private const int IdleContexts = 64;
     private const string TransactionRestedTooLong = "25P03";
 
-    /// <summary>True when the database could not be reached or was too busy, so that a later try may work.</summary>
+    /// <summary>True when the database could not be reached, was too busy or had no room, so that a later try may work.</summary>
     public static bool IsOutage(Exception? error) => error switch
     {
         null => false,
         DbException { IsTransient: true } or PostgresException { SqlState: TransactionRestedTooLong } => true,
-        SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_LOCKED } => true,
+        SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_LOCKED or SQLitePCL.raw.SQLITE_FULL } => true,
         _ => IsOutage(error.InnerException),
     };
 
