@@ -30,7 +30,10 @@ internal sealed record Diagnosis(Health Health, string Part, string Message, str
 /// <summary>Tries each part with the code that the server uses. It only reads.</summary>
 internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 {
-    private const string DatabaseRemedy = "Check host, port, user and password in DATABASE_URL, and that its database exists.";
+    private const string DatabaseRemedy =
+        "Check host, port, user and password in DATABASE_URL, and that its database exists. "
+        + "PgBouncer needs ignore_startup_parameters = options.";
+
     private const string DirectoryRemedy =
         "Check LDAP_URL, LDAP_BIND_DN, LDAP_BIND_PASSWORD and LDAP_SEARCH_BASE. The certificate must name the host in LDAP_URL, "
         + "and come from the CA in LDAP_CA_FILE or from one that the system trusts.";
@@ -124,7 +127,8 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         }
 
         await PortalDatabase.RefuseAsync(database, ct);
-        await using var db = Migrators.Bare(database);
+        await using var db = Migrators.Bare(
+            database.Kind == DatabaseKind.Postgres ? database with { ConnectionString = PostgresPools.ForQueues(database.ConnectionString) } : database);
         await db.Database.OpenConnectionAsync(ct);
         _hasTables = await Migrators.IsUpToDateAsync(database, ct);
         return _hasTables ? $"{name} answers, and is up to date." : $"{name} answers. The next start brings its tables up to date.";
