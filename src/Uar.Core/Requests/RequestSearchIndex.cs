@@ -23,10 +23,17 @@ internal static class RequestSearchIndex
     private const string PostgresIndex = $"""
         LOCK TABLE "Requests";
         DROP TABLE IF EXISTS "RequestSearch";
-        DROP FUNCTION IF EXISTS uar_index_request, uar_trigrams CASCADE;
+        DROP FUNCTION IF EXISTS uar_index_request, uar_trigrams, uar_trigram_query CASCADE;
         CREATE TABLE "RequestSearch" ("RequestId" text NOT NULL, "Trigrams" tsvector NOT NULL);
         CREATE FUNCTION uar_trigrams(whole text) RETURNS tsvector LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN
             RETURN array_to_tsvector(ARRAY(SELECT substr(whole, place, 3) FROM generate_series(1, length(whole)) AS place));
+        END $$;
+
+        -- Cut here, as the index is: a database in SQL_ASCII counts bytes. The text of a tsvector is quoted as a tsquery needs it.
+        CREATE FUNCTION uar_trigram_query(part text) RETURNS tsquery LANGUAGE plpgsql IMMUTABLE AS $$ BEGIN
+            RETURN CASE WHEN length(part) < 3 THEN array_to_tsvector(ARRAY[part])::text || ':*' ELSE (
+                SELECT string_agg(array_to_tsvector(ARRAY[substr(part, place, 3)])::text, '&') FROM generate_series(1, length(part) - 2) AS place)
+            END::tsquery;
         END $$;
         CREATE FUNCTION uar_index_request() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
             INSERT INTO "RequestSearch" VALUES (NEW."Id", uar_trigrams(concat(NEW."SearchText", ' ', NEW."Username")));
@@ -90,24 +97,12 @@ internal static class RequestSearchIndex
     {
         // Nearly everybody shares the domain of an address, so looking that up costs much and rules out nobody.
         part = part.IndexOf('@') is >= Trigram and var at ? part[..(at + 1)] : part;
-        string[] letters = [.. part.EnumerateRunes().Select(rune => rune.ToString())];
-        var (test, value) = db.Database.IsNpgsql() ? PostgresTest(letters) : SqliteTest(letters);
+        var (test, value) = db.Database.IsNpgsql() ? ("\"Trigrams\" @@ uar_trigram_query({0})", part) : SqliteTest(part);
         var query = $"""SELECT "RequestId" AS "Value" FROM "RequestSearch" WHERE {test} {Limit}""";
         return Shortlist.Of(await db.Database.SqlQueryRaw<string>(query, value).ToListAsync(ct));
     }
 
-    private static (string Test, string Value) PostgresTest(string[] letters)
-    {
-        static string Quoted(string[] some) =>
-            $"'{string.Concat(some).Replace(@"\", @"\\", StringComparison.Ordinal).Replace("'", "''", StringComparison.Ordinal)}'";
-
-        return ("\"Trigrams\" @@ {0}::tsquery", letters.Length < Trigram
-            ? $"{Quoted(letters)}:*"
-            : string.Join('&', Enumerable.Range(0, letters.Length - Trigram + 1).Select(place => Quoted(letters[place..(place + Trigram)]))));
-    }
-
-    private static (string Test, string Value) SqliteTest(string[] letters) => letters.Length < Trigram
-        ? ($$"""rowid IN (SELECT DISTINCT doc FROM "RequestSearchTerms" WHERE term >= {0} AND term <= {0} || char(0x10FFFF, 0x10FFFF) {{Limit}})""",
-            string.Concat(letters))
-        : ("\"Text\" MATCH {0}", $"\"{string.Concat(letters).Replace("\"", "\"\"", StringComparison.Ordinal)}\"");
+    private static (string Test, string Value) SqliteTest(string part) => part.EnumerateRunes().Count() < Trigram
+        ? ($$"""rowid IN (SELECT DISTINCT doc FROM "RequestSearchTerms" WHERE term >= {0} AND term <= {0} || char(0x10FFFF, 0x10FFFF) {{Limit}})""", part)
+        : ("\"Text\" MATCH {0}", $"\"{part.Replace("\"", "\"\"", StringComparison.Ordinal)}\"");
 }
