@@ -25,6 +25,11 @@ public static class Migrators
 
     public static async Task UpgradeAsync(DatabaseSettings database, CancellationToken ct)
     {
+        if (database.Kind == DatabaseKind.Postgres)
+        {
+            database = database with { ConnectionString = PostgresPools.ForMigrations(database.ConnectionString) };
+        }
+
         if (await IsUpToDateAsync(database, ct))
         {
             return;

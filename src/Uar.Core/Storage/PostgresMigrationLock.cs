@@ -14,8 +14,6 @@ internal static class PostgresMigrationLock
         var db = Migrators.Bare(database);
         try
         {
-            // The other node's migrations take as long as they take.
-            db.Database.SetCommandTimeout(0);
             await db.Database.BeginTransactionAsync(ct);
             await db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(hashtext('uar.migrations'), hashtext({Databases.SchemaOf(database) ?? ""}))", ct);
             return db;

@@ -2,7 +2,7 @@ using Npgsql;
 
 namespace Uar.Core.Storage;
 
-/// <summary>The connection strings of a node's two pools. What the site's own string says stands.</summary>
+/// <summary>The connection strings of a node's two pools, and of its migrations. What the site's own string says stands.</summary>
 public static class PostgresPools
 {
     /// <summary>At Npgsql's default of 100 each, a rush would use up all that PostgreSQL allows.</summary>
@@ -25,10 +25,18 @@ public static class PostgresPools
     /// <summary>Wolverine holds advisory locks, among them the leader's, so its pool keeps the reset that frees them.</summary>
     public static string ForQueues(string postgres) => Bounded(postgres, $"{Probes} -c tcp_user_timeout=9s");
 
+    /// <summary>A migration takes as long as it takes, and so does the wait for another node's. No time-out stands here.</summary>
+    public static string ForMigrations(string postgres)
+    {
+        var connection = new NpgsqlConnectionStringBuilder(ForQueues(postgres)) { Pooling = false, CommandTimeout = 0 };
+        connection.Options += " -c statement_timeout=0 -c lock_timeout=0 -c idle_in_transaction_session_timeout=0";
+        return connection.ConnectionString;
+    }
+
     private static string Bounded(string postgres, string options)
     {
         var connection = new NpgsqlConnectionStringBuilder($"Maximum Pool Size={Connections};{postgres}");
-        connection.Options = $"{options} {connection.Options}".TrimEnd();
+        connection.Options = $"{options} {connection.Options ?? Environment.GetEnvironmentVariable("PGOPTIONS")}".TrimEnd();
         return connection.ConnectionString;
     }
 }

@@ -61,7 +61,14 @@ public static class StartUp
         if (await command.ExecuteScalarAsync(ct) as string != schema)
         {
             command.CommandText = $"CREATE SCHEMA IF NOT EXISTS {schema}";
-            await command.ExecuteNonQueryAsync(ct);
+            try
+            {
+                await command.ExecuteNonQueryAsync(ct);
+            }
+            catch (PostgresException error) when (error.SqlState is PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DuplicateSchema)
+            {
+                // Another node has just made it.
+            }
         }
     }
 }

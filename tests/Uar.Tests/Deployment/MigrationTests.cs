@@ -44,11 +44,15 @@ public sealed class MigrationTests
     }
 
     [Fact]
-    public async Task Nodes_that_start_together_apply_each_migration_once()
+    public async Task Nodes_that_start_together_apply_each_migration_once_whatever_the_sites_time_outs()
     {
         await using var database = await TestDatabase.CreateAsync(DatabaseKind.Postgres);
+        var hasty = database.Settings with
+        {
+            ConnectionString = $"{database.Settings.ConnectionString};Options=-c lock_timeout=1 -c idle_in_transaction_session_timeout=1",
+        };
 
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() => Migrators.UpgradeAsync(database.Settings, CancellationToken.None))));
+        await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() => Migrators.UpgradeAsync(hasty, CancellationToken.None))));
 
         Assert.True(await Migrators.IsUpToDateAsync(database.Settings, CancellationToken.None));
     }
