@@ -8,6 +8,7 @@ internal static class HttpsSettings
 {
     private const string Default = "Certificates:Default";
     private const string PathName = "Kestrel__Certificates__Default__Path";
+    private const string ServerUsage = "1.3.6.1.5.5.7.3.1";
 
     /// <returns>Kestrel's section, with the certificate's files found from the current folder, as those of other settings are.</returns>
     public static IConfiguration Read(SettingReader read, IConfiguration kestrel, IReadOnlyList<string> urls)
@@ -36,7 +37,10 @@ internal static class HttpsSettings
             using var certificate = keyFile is null ? X509CertificateLoader.LoadPkcs12(File.ReadAllBytes(file), password)
                 : password is null ? X509Certificate2.CreateFromPemFile(file, keyFile)
                 : X509Certificate2.CreateFromEncryptedPemFile(file, password, keyFile);
-            return certificate.HasPrivateKey ? null : "It holds no private key.";
+            var usages = certificate.Extensions.OfType<X509EnhancedKeyUsageExtension>().FirstOrDefault()?.EnhancedKeyUsages;
+            return !certificate.HasPrivateKey ? "It holds no private key."
+                : usages is not null && usages[ServerUsage] is null ? "It is not issued for servers."
+                : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
