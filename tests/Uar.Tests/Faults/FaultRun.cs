@@ -109,10 +109,10 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         await Eventually.PassesAsync(
             async () => Assert.Empty((await cluster.UnfinishedJobsAsync()).IntersectBy(held.Select(job => job.Id), job => job.Id)), Cluster.Patience);
         Note($"The other node had done its jobs after {cut.Elapsed.TotalSeconds:0.0} s");
-        Assert.NotSame(leader, await cluster.LeaderAsync());
+        await Eventually.PassesAsync(async () => Assert.NotSame(leader, await cluster.LeaderAsync()), Cluster.Patience);
 
         leader.Cable.Resume();
-        (await Cluster.InsistAsync(() => cluster.Stranger.GetAsync($"{leader.Url}/readyz"))).Expect(200);
+        await (await AdmitAsync(leader)).FirstMailAsync();
     }
 
     private async Task RestartDatabaseAsync(OwnPostgres postgres)

@@ -27,7 +27,7 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
 
     private string Outcome => Fate == Fate.Rejected ? "rejected" : "approved";
 
-    /// <param name="node">Where the first try goes; any when null.</param>
+    /// <param name="node">Where every try goes; any when null.</param>
     public async Task SubmitAsync(Node? node = null)
     {
         var (reply, repeated) = await PostAsync(cluster.Stranger, "/api/forms/internal", new { name = "Ada Lovelace", email = _email }, node);
@@ -89,13 +89,13 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
         return repeated && reply.Status == 409 ? null : reply.Expect(200);
     }
 
-    private async Task<(Reply Reply, bool Repeated)> PostAsync(TestClient client, string path, object? body, Node? first = null)
+    private async Task<(Reply Reply, bool Repeated)> PostAsync(TestClient client, string path, object? body, Node? only = null)
     {
         var tries = 0;
         var reply = await Cluster.InsistAsync(async () =>
         {
             await Task.Delay(tries++ == 0 ? 0 : 800);
-            var node = tries == 1 && first is not null ? first : cluster.Nodes[random.Next(cluster.Nodes.Count)];
+            var node = only ?? cluster.Nodes[random.Next(cluster.Nodes.Count)];
             return await client.SendAsync(HttpMethod.Post, node.Url + path, body, ("X-Forwarded-For", $"2001:db8:1:{number:x}::1"));
         });
         Repeats += tries - 1;
