@@ -121,6 +121,7 @@ public sealed class TamperingTests
             // These take their ids first and commit last. They also make the log longer than a batch of the sealer or the check.
             var (db, audit) = (services.GetRequiredService<UarDb>(), services.GetRequiredService<AuditLog>());
             await using var slow = await db.Database.BeginTransactionAsync(Ct);
+            await db.Database.ExecuteSqlRawAsync("SET LOCAL idle_in_transaction_session_timeout = 0", Ct);
             for (var count = 0; count < 900; count++)
             {
                 audit.Record("test.late", Target.All(Kinds.Settings));

@@ -2,7 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Batches;
 using Uar.Core.Links;
 using Uar.Core.Passwords;
-using Uar.Core.Storage;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
 
@@ -21,22 +20,15 @@ public sealed class BatchCrashTests
         var (site, domain) = (campus.Site, campus.Domain);
         var names = Enumerable.Range(1, Size).Select(number => campus.Username($"g{number}")).ToList();
         int Made(string filter = "") => domain.FindUsers($"(mail=*@college.test){filter}").Length;
-        var connectionString = await site.DbAsync(db => Task.FromResult(db.Database.GetConnectionString()));
         var id = await campus.QueueAsync([.. names.Select(name => $"{name}@college.test")]);
 
         // The lock lets that row's step write to the directory, but holds its commit.
-        await using (var db = new UarDb(new DbContextOptionsBuilder<UarDb>().UseNpgsql(connectionString).Options))
+        await using (var db = site.OpenDb())
         await using (await db.Database.BeginTransactionAsync())
         {
             await db.Database.ExecuteSqlAsync($"""SELECT 1 FROM "BatchRows" WHERE "Number" = {KilledAt} FOR UPDATE""");
             await site.StopAsync();
-            var settings = new Dictionary<string, string?>(site.Setup.Settings)
-            {
-                ["APP_URL"] = site.Url,
-                ["DATABASE_URL"] = site.DatabaseUrl,
-                ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
-            };
-            await using (new UarProcess(site.DataFolder, $"serve --urls {site.Url} --data {site.DataFolder}", settings))
+            await using (UarProcess.InPlaceOf(site))
             {
                 await CountUpAsync(() => Made(), KilledAt);
             }

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Storage;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
 
@@ -16,21 +15,14 @@ public sealed class CrashTests
         var id = await campus.AskAndConfirmAsync(email);
         var task = await campus.OpenTaskAsync(id);
         await campus.SettleAsync();
-        var connectionString = await site.DbAsync(db => Task.FromResult(db.Database.GetConnectionString()));
         await site.StopAsync();
 
         // The lock lets the step read, and write to the directory, but holds its commit.
-        await using (var db = new UarDb(new DbContextOptionsBuilder<UarDb>().UseNpgsql(connectionString).Options))
+        await using (var db = site.OpenDb())
         await using (await db.Database.BeginTransactionAsync())
         {
             await db.Database.ExecuteSqlRawAsync("""LOCK TABLE "Accounts" IN SHARE MODE""");
-            var settings = new Dictionary<string, string?>(site.Setup.Settings)
-            {
-                ["APP_URL"] = site.Url,
-                ["DATABASE_URL"] = site.DatabaseUrl,
-                ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
-            };
-            await using (new UarProcess(site.DataFolder, $"serve --urls {site.Url} --data {site.DataFolder}", settings))
+            await using (UarProcess.InPlaceOf(site))
             {
                 await Eventually.TrueAsync(() => AnswersAsync(campus.Stranger));
                 (await campus.AnswerAsync("director", task, new { outcome = "approved" })).Expect(200);

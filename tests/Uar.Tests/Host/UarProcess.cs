@@ -58,6 +58,17 @@ public sealed class UarProcess : IAsyncDisposable
 
     public int Id => _process.Id;
 
+    /// <summary>Serves a stopped site's data at its address, so that a test can kill it.</summary>
+    public static UarProcess InPlaceOf(TestSite site) => new(
+        site.DataFolder,
+        $"serve --urls {site.Url} --data {site.DataFolder}",
+        new Dictionary<string, string?>(site.Setup.Settings)
+        {
+            ["APP_URL"] = site.Url,
+            ["DATABASE_URL"] = site.DatabaseUrl,
+            ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
+        });
+
     /// <summary>Runs it to its end, checks the exit code, and returns what it printed.</summary>
     public static async Task<string> RunAsync(
         int exitCode, string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null, string input = "")

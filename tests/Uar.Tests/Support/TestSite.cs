@@ -150,6 +150,9 @@ public sealed class TestSite : IAsyncDisposable
 
     public Task<T> DbAsync<T>(Func<UarDb, Task<T>> query) => UseAsync(query);
 
+    /// <summary>A connection beside the site's. Unlike those, it may hold a transaction for as long as a test takes.</summary>
+    public UarDb OpenDb() => _database.Open();
+
     /// <summary>The mail that has gone out so far, oldest first, restarts included.</summary>
     /// <param name="containing">In the subject or the text, in any case.</param>
     public IReadOnlyList<TestMail> Mail(string? to = null, string containing = "") =>
