@@ -1,4 +1,3 @@
-using System.Threading.RateLimiting;
 using Microsoft.Extensions.Caching.Memory;
 using Uar.Core.RateLimits;
 
@@ -10,14 +9,21 @@ internal sealed class MemoryRateLimits(TimeProvider clock) : IRateLimits, IDispo
     private const int MostCounters = 200_000;
 
     private readonly MemoryCache _windows = new(new MemoryCacheOptions { SizeLimit = MostCounters });
-    private readonly Lock _opening = new();
+    private readonly Lock _counting = new();
 
     public Task CountAsync(RateLimit limit, string? key, CancellationToken ct)
     {
-        var now = clock.GetUtcNow();
-        var window = WindowOf(limit, CounterName.Of(limit, key), now);
-        using var lease = window.Limiter.AttemptAcquire();
-        return lease.IsAcquired ? Task.CompletedTask : throw new RateLimitedException(limit, window.EndsAt - now);
+        var (counter, now) = (CounterName.Of(limit, key), clock.GetUtcNow());
+        lock (_counting)
+        {
+            if (_windows.Get<Window>(counter) is not { } window || window.EndsAt <= now)
+            {
+                var entry = new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = limit.Window };
+                window = _windows.Set(counter, new Window(now + limit.Window), entry);
+            }
+
+            return ++window.Calls <= limit.Permits ? Task.CompletedTask : throw new RateLimitedException(limit, window.EndsAt - now);
+        }
     }
 
     public Task ForgetAsync(RateLimit limit, string? key, CancellationToken ct)
@@ -28,22 +34,11 @@ internal sealed class MemoryRateLimits(TimeProvider clock) : IRateLimits, IDispo
 
     public void Dispose() => _windows.Dispose();
 
-    // A limiter that refills itself keeps a timer, and cannot say when its window ends. So each window gets a new limiter.
-    private Window WindowOf(RateLimit limit, string counter, DateTimeOffset now)
+    // ASP.NET Core's limiter cannot say when its window ends, and takes several times the memory.
+    private sealed class Window(DateTimeOffset endsAt)
     {
-        lock (_opening)
-        {
-            if (_windows.Get<Window>(counter) is { } open && open.EndsAt > now)
-            {
-                return open;
-            }
+        public DateTimeOffset EndsAt => endsAt;
 
-            var limiter = new FixedWindowRateLimiter(
-                new() { PermitLimit = limit.Permits, Window = limit.Window, AutoReplenishment = false });
-            var entry = new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = limit.Window };
-            return _windows.Set(counter, new Window(limiter, now + limit.Window), entry);
-        }
+        public long Calls { get; set; }
     }
-
-    private sealed record Window(RateLimiter Limiter, DateTimeOffset EndsAt);
 }
