@@ -78,7 +78,7 @@ internal sealed class ShowTaskInSlackHandler(UarDb db, UnitOfWork work, SlackSet
 
     private Task<JsonObject> WriteAsync(ShowTaskInSlack job, CancellationToken ct)
     {
-        db.ChangeTracker.Clear();
+        db.Forget();
         return messages.WriteAsync(job.TaskId, ct);
     }
 }

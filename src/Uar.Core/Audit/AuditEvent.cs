@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
 
 namespace Uar.Core.Audit;
 
@@ -8,7 +9,7 @@ namespace Uar.Core.Audit;
 [Index(nameof(Actor))]
 [Index(nameof(Uid), IsUnique = true)]
 [Index(nameof(Sequence))] // Not unique: a forged row could then take the next place and stop the sealer.
-public sealed class AuditEvent
+public sealed class AuditEvent : IAppendOnly
 {
     public long Id { get; init; }
 

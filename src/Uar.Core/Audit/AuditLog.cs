@@ -12,13 +12,13 @@ public sealed class AuditLog(UarDb db, IDbContextFactory<UarDb> contexts, Caller
 {
     /// <summary>The event commits with the change that it describes.</summary>
     public void Record(string type, Target target, object? after = null, object? before = null, string? onBehalfOf = null) =>
-        db.AuditEvents.Add(Describe(type, target, after, before, onBehalfOf));
+        db.Append(Describe(type, target, after, before, onBehalfOf));
 
     /// <summary>For refusals and views, which have no change to commit with.</summary>
     public async Task RecordAloneAsync(string type, Target target, object? after, CancellationToken ct)
     {
         await using var own = await contexts.CreateDbContextAsync(ct);
-        own.AuditEvents.Add(Describe(type, target, after, before: null, onBehalfOf: null));
+        own.Append(Describe(type, target, after, before: null, onBehalfOf: null));
         await own.SaveChangesAsync(ct);
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Storage;
 
 namespace Uar.Core.Instances;
 
@@ -22,7 +23,7 @@ public enum HistoryKind
 
 /// <summary>One line of a request's history. Lines are only ever added.</summary>
 [Index(nameof(RequestId), nameof(Id))]
-public sealed class HistoryEntry
+public sealed class HistoryEntry : IAppendOnly
 {
     public long Id { get; init; }
 

@@ -11,9 +11,9 @@ public sealed class RequestHistory(UarDb db, TimeProvider clock)
     private DateTimeOffset Now => BackdatedTo ?? clock.GetUtcNow();
 
     public void Add(string requestId, HistoryKind kind, string text, string? actor = null) =>
-        db.History.Add(new HistoryEntry { RequestId = requestId, At = Now, Kind = kind, Text = text, Actor = actor });
+        db.Append(new HistoryEntry { RequestId = requestId, At = Now, Kind = kind, Text = text, Actor = actor });
 
-    public void Add(Instance instance, string? elementId, HistoryKind kind, string text, string? actor = null) => db.History.Add(new HistoryEntry
+    public void Add(Instance instance, string? elementId, HistoryKind kind, string text, string? actor = null) => db.Append(new HistoryEntry
     {
         RequestId = instance.RequestId,
         InstanceId = instance.Id,

@@ -44,6 +44,8 @@ public class UarDb : DbContext, IDataProtectionKeyContext
 {
     private static readonly ConcurrentDictionary<string, SemaphoreSlim> SqliteWriters = new();
 
+    private readonly AppendedRows _appended = new();
+
     public UarDb(DbContextOptions<UarDb> options)
         : base(options)
     {
@@ -124,6 +126,9 @@ public class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
 
+    /// <summary>Those that wait for the next save.</summary>
+    public IReadOnlyList<IAppendOnly> Appended => _appended.Rows;
+
     /// <summary>What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.</summary>
     public List<T> Tracked<T>()
         where T : class
@@ -135,25 +140,54 @@ public class UarDb : DbContext, IDataProtectionKeyContext
         return rows;
     }
 
+    /// <summary>The next save writes the row with the tracked ones. It never learns its id.</summary>
+    public void Append(IAppendOnly row) => _appended.Add(row);
+
+    /// <summary>Drops all that is loaded or unsaved.</summary>
+    public void Forget()
+    {
+        ChangeTracker.Clear();
+        _appended.Clear();
+    }
+
     /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
     public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
     {
         // An open transaction already holds the lock that the writer whose turn it is would be waiting for.
         if (!Database.IsSqlite() || Database.CurrentTransaction is not null)
         {
-            return await base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
+            return await SaveAllAsync(acceptAllChangesOnSuccess, cancellationToken);
         }
 
         var turn = SqliteWriters.GetOrAdd(Database.GetConnectionString()!, _ => new SemaphoreSlim(1));
         await turn.WaitAsync(cancellationToken);
         try
         {
-            return await base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
+            return await SaveAllAsync(acceptAllChangesOnSuccess, cancellationToken);
         }
         finally
         {
             turn.Release();
         }
+    }
+
+    public override int SaveChanges(bool acceptAllChangesOnSuccess) => Appended.Count == 0
+        ? base.SaveChanges(acceptAllChangesOnSuccess)
+        : throw new InvalidOperationException("Only SaveChangesAsync writes appended rows.");
+
+    // A context goes back to its pool, and must take no unsaved row along.
+    public override void Dispose()
+    {
+        _appended.Clear();
+        base.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    public override async ValueTask DisposeAsync()
+    {
+        _appended.Clear();
+        await base.DisposeAsync();
+        GC.SuppressFinalize(this);
     }
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
@@ -175,6 +209,25 @@ public class UarDb : DbContext, IDataProtectionKeyContext
         {
             key.DeleteBehavior = key.IsRequired && key.PrincipalToDependent is not null ? DeleteBehavior.ClientCascade : DeleteBehavior.Restrict;
         }
+    }
+
+    private async Task<int> SaveAllAsync(bool acceptAllChanges, CancellationToken ct)
+    {
+        if (Appended.Count == 0)
+        {
+            return await base.SaveChangesAsync(acceptAllChanges, ct);
+        }
+
+        var needsTransaction = Database.CurrentTransaction is null && (ChangeTracker.HasChanges() || !_appended.FitOneStatement);
+        await using var transaction = needsTransaction ? await Database.BeginTransactionAsync(ct) : null;
+
+        // Nothing goes on after a failed save, so a savepoint would only cost two more round trips.
+        Database.AutoSavepointsEnabled = false;
+        var saved = await base.SaveChangesAsync(acceptAllChanges, ct) + Appended.Count;
+        await _appended.WriteAsync(this, ct);
+        await (transaction?.CommitAsync(ct) ?? Task.CompletedTask);
+        _appended.Clear();
+        return saved;
     }
 
     private sealed class UtcTicks() : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));

@@ -110,7 +110,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     {
         TouchChanged();
         await db.SaveChangesAsync(ct);
-        db.ChangeTracker.Clear();
+        db.Forget();
         _jobs.Clear();
         _afterCommit.Clear();
     }
@@ -168,7 +168,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         _jobs.Clear();
         _afterCommit.Clear();
         db.Database.CurrentTransaction?.Dispose();
-        db.ChangeTracker.Clear();
+        db.Forget();
         db.ChangeTracker.AutoDetectChangesEnabled = true;
     }
 }

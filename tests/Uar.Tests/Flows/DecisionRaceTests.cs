@@ -139,19 +139,4 @@ public sealed class DecisionRaceTests
         Assert.Single(campus.Site.Mail("ada@example.edu", "/account/activate"));
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync(each => each.ClosedAt == null)));
     }
-
-    /// <summary>Makes the database itself refuse every insert into a table.</summary>
-    private sealed class BrokenTable(TestSite site, string mend) : IAsyncDisposable
-    {
-        public static async Task<BrokenTable> StartAsync(TestSite site, DatabaseKind database, string table)
-        {
-            var (spoil, mend) = database == DatabaseKind.Sqlite
-                ? ($"CREATE TRIGGER broken BEFORE INSERT ON {table} BEGIN SELECT RAISE(ABORT, 'broken'); END", "DROP TRIGGER broken")
-                : ($"ALTER TABLE \"{table}\" ADD CONSTRAINT broken CHECK (false) NOT VALID", $"ALTER TABLE \"{table}\" DROP CONSTRAINT broken");
-            await site.DbAsync(db => db.Database.ExecuteSqlRawAsync(spoil));
-            return new BrokenTable(site, mend);
-        }
-
-        public async ValueTask DisposeAsync() => await site.DbAsync(db => db.Database.ExecuteSqlRawAsync(mend));
-    }
 }

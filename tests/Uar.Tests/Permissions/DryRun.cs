@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore.Diagnostics;
 using Uar.Core.Audit;
 using Uar.Core.Errors;
+using Uar.Core.Storage;
 
 namespace Uar.Tests.Permissions;
 
@@ -16,7 +17,8 @@ internal sealed class DryRun : SaveChangesInterceptor
     public override ValueTask<InterceptionResult<int>> SavingChangesAsync(
         DbContextEventData eventData, InterceptionResult<int> result, CancellationToken cancellationToken = default)
     {
-        var changes = eventData.Context!.ChangeTracker.Entries().Any(entry => entry.Entity is not AuditEvent audit || !IsNote(audit.Type));
+        var db = (UarDb)eventData.Context!;
+        var changes = db.ChangeTracker.Entries().Any() || db.Appended.Any(row => row is not AuditEvent audit || !IsNote(audit.Type));
         return changes && _http.HttpContext?.Request.Headers[Header].ToString() == "true"
             ? throw new RefusalException((RefusalKind)WouldHaveSaved, "This would have been saved.")
             : ValueTask.FromResult(result);

@@ -28,7 +28,7 @@ internal sealed class AuditPart(UarDb db, AuditKeys keys) : IPortalPart
     {
         await foreach (var rows in portal.NewRowsAsync("AuditLog", ct))
         {
-            db.AuditEvents.AddRange(rows.Select(EventOf));
+            rows.Select(EventOf).ToList().ForEach(db.Append);
         }
     }
 

@@ -110,7 +110,7 @@ public sealed class SponsorTasks(
     private void Close(Request request, string status, DateTimeOffset at, string why)
     {
         (request.Status, request.ClosedAt) = (status, at);
-        db.History.Add(new HistoryEntry { RequestId = request.Id, At = at, Kind = HistoryKind.Ended, Text = $"Request {status}: {why}" });
+        db.Append(new HistoryEntry { RequestId = request.Id, At = at, Kind = HistoryKind.Ended, Text = $"Request {status}: {why}" });
         import.Report.Note($"A pending request came in as {status}: {why}.", request.Username);
     }
 }

@@ -118,7 +118,7 @@ public sealed class SponsoredRequests(
         };
         var history = OldHistory.Of(old, request).ToList();
         db.Requests.Add(request);
-        db.History.AddRange(history);
+        history.ForEach(db.Append);
         audit.Record(
             "access_request.imported",
             request.Target,
