@@ -11,8 +11,11 @@ namespace Uar.Benchmarks.Speed;
 internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, DatabaseSettings database)
 {
     private const int MailsOfWholeRequest = 3;
+    private const int Rounds = 3;
 
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(45);
+    // .NET compiles busy code anew in the background, and under full load on two cores that takes it this many rounds.
+    private const int WarmUpRounds = 3;
+
     private static readonly TimeSpan Measured = TimeSpan.FromSeconds(10);
 
     private int _requests;
@@ -29,29 +32,42 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, D
         var (benchmark, crowd) = (new SpeedBenchmark(site, mail, db, database.Settings), new Crowd(client, mail));
 
         var script = await FormScripts.GzipBytesAsync(client, "/request/internal");
-        var warmUp = await benchmark.LoadAsync(WarmUp, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
+        var warmUp = await benchmark.RoundsAsync(crowd, WarmUpRounds);
         var floor = await Floor.PerSecondAsync(database.Settings.ConnectionString, warmUp: Measured, Measured);
-        var submissions = await benchmark.LoadAsync(Measured, crowd.SubmitAsync, mailsEach: 1);
-        var whole = await benchmark.LoadAsync(Measured, crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
+        var rounds = await benchmark.RoundsAsync(crowd, Rounds);
         var memory = site.ResidentBytes;
-        await benchmark.RequireAllDoneAsync(granted: warmUp.Count + whole.Count);
+        await benchmark.RequireAllDoneAsync(granted: warmUp.Concat(rounds).Sum(round => round.Whole.Count));
 
         var fsync = await db.Database.SqlQuery<string>($"SELECT current_setting('fsync') AS \"Value\"").SingleAsync();
         Console.WriteLine($"{Environment.ProcessorCount} cores, {Load.Connections} connections, fsync {fsync}. Floor: {floor:N0} a second.");
-        Console.WriteLine($"Timed {submissions.Count:N0} submissions and {whole.Count:N0} whole requests, each of those {whole.CpuMs:F1} ms of app CPU.");
+        double Median(Func<Round, double> figure) => rounds.Select(figure).Order().ElementAt(Rounds / 2);
         Scorecard.Print(
-            Score.AtLeast("Submissions a second, mail sent (1/20 of the floor)", submissions.PerSecond, floor / 20),
-            Score.AtMost("App CPU per submission, ms", submissions.CpuMs, 3),
-            Score.AtLeast("Whole requests a second (1/100 of the floor)", whole.PerSecond, floor / 100),
+            Score.AtLeast("Submissions a second, mail sent (1/20 of the floor)", Median(round => round.Submissions.PerSecond), floor / 20),
+            Score.AtMost("App CPU per submission, ms", Median(round => round.Submissions.CpuMs), 3),
+            Score.AtLeast("Whole requests a second (1/100 of the floor)", Median(round => round.Whole.PerSecond), floor / 100),
             Score.AtMost("Memory after load, MB", memory / 1e6, 300),
             Score.AtMost("Script on the request form, gzip, KB", script / 1e3, 20));
     }
 
+    private async Task<List<Round>> RoundsAsync(Crowd crowd, int count)
+    {
+        var rounds = new List<Round>();
+        while (rounds.Count < count)
+        {
+            var whole = await LoadAsync(crowd.GoTheWholeWayAsync, MailsOfWholeRequest);
+            var submissions = await LoadAsync(crowd.SubmitAsync, mailsEach: 1);
+            Console.WriteLine($"Whole requests: {whole}. Submissions: {submissions}.");
+            rounds.Add(new Round(whole, submissions));
+        }
+
+        return rounds;
+    }
+
     /// <summary>The clock stops when the last job is done. The processor time runs on until the audit events are sealed and logged.</summary>
-    private async Task<Result> LoadAsync(TimeSpan time, Func<Task> request, int mailsEach)
+    private async Task<Result> LoadAsync(Func<Task> request, int mailsEach)
     {
         var (watch, processorTime) = (Stopwatch.StartNew(), site.ProcessorTime);
-        var count = await Load.KeepUpAsync(time, request);
+        var count = await Load.KeepUpAsync(Measured, request);
         (_requests, _mails) = (_requests + count, _mails + (count * mailsEach));
         await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await ServedSite.HasJobsAsync(db, database));
         var seconds = watch.Elapsed.TotalSeconds;
@@ -79,5 +95,10 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, D
         }
     }
 
-    private sealed record Result(int Count, double PerSecond, double CpuMs);
+    private sealed record Round(Result Whole, Result Submissions);
+
+    private sealed record Result(int Count, double PerSecond, double CpuMs)
+    {
+        public override string ToString() => $"{PerSecond:F0} a second, {CpuMs:F1} ms of app CPU each";
+    }
 }
