@@ -145,6 +145,8 @@ public sealed class PortalActionTests(ApiSite api)
         (await api.ConfirmAsync(first)).Expect(400);
         (await api.ConfirmAsync(await api.TokenAsync(asker, "/verify/confirm", count: 2))).Expect(200);
 
+        // A resend that overtakes the first announcement leaves that nobody to ask.
+        await api.Site.WaitForMailAsync("director@example.edu", $"Approval needed: {asker.Name}");
         (await api.ActAsync(asker, "resend-notification")).Expect(200);
         await api.Site.WaitForMailAsync("director@example.edu", $"Approval needed: {asker.Name}", count: 2);
         (await api.ActAsync(asker, "resend-activation")).Expect(400);
