@@ -2,6 +2,7 @@ using Uar.Core.Accounts;
 using Uar.Core.Errors;
 using Uar.Core.Rosters;
 using Uar.Core.Settings;
+using Uar.Core.Storage;
 using Uar.Core.Vpn;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Time;
@@ -35,6 +36,11 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
         Attempt(row, () => ReadPerson(entry, row));
         Attempt(row, () => ReadAccess(entry, row));
         Attempt(row, () => row.Until = EndOf(entry.Until) ?? batchEnd ?? (row.IsInternal ? null : throw Fault("A guest needs an end date.")));
+        if (row.Error is not null)
+        {
+            row.TypedJson = StoredJson.Write(new TypedAccess(Line(entry.Kind), Line(entry.Internal), Line(entry.Portal), Line(entry.Until)));
+        }
+
         return row;
     }
 

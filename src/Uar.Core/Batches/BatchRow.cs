@@ -72,6 +72,9 @@ public sealed class BatchRow
 
     public string? Error { get; set; }
 
+    /// <summary>The <see cref="TypedAccess"/> of a row that could not be read.</summary>
+    public string? TypedJson { get; set; }
+
     public string? Note { get; set; }
 
     /// <summary>Holds the name against other batches and requests while the row waits.</summary>

@@ -15,14 +15,16 @@ internal static class BatchCalls
     public static string NextMonth(this Campus campus) => $"{campus.Site.Clock.GetUtcNow().AddMonths(1):yyyy-MM-dd}";
 
     /// <summary>Queues a batch as the page does, without waiting for it.</summary>
-    public static Task<string> QueueAsync(this Campus campus, params string[] addresses) => campus.Site.InScopeAsync(async services =>
+    public static Task<string> QueueAsync(this Campus campus, params string[] addresses) => campus.QueueAsync(
+        new BatchOrder("Summer school", [.. addresses.Select((address, index) => new BatchEntry(index + 1, "Sam Summer", address))])
+        {
+            Until = campus.NextMonth(),
+        });
+
+    public static Task<string> QueueAsync(this Campus campus, BatchOrder order) => campus.Site.InScopeAsync(async services =>
     {
         var admin = await services.GetRequiredService<IDirectory>().FindByUsernameAsync(campus.Username("admin"), default);
         services.GetRequiredService<Caller>().Identify(await services.GetRequiredService<People>().DescribeAsync(admin!, default));
-        var order = new BatchOrder("Summer school", [.. addresses.Select((address, index) => new BatchEntry(index + 1, "Sam Summer", address))])
-        {
-            Until = campus.NextMonth(),
-        };
         return (await services.GetRequiredService<StartBatch>().RunAsync(order, previewed: null, default)).Id;
     });
 

@@ -4,6 +4,7 @@ using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Core.Grants;
 using Uar.Core.Vpn;
+using Uar.Tests.Rosters;
 using Uar.Tests.Support;
 using static Uar.Tests.Batches.BatchCalls;
 
@@ -59,6 +60,31 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         await Site.SignInAsync("gus", Password);
         Assert.Contains("\"'=SUM(A1)\"", (await admin.GetAsync($"{Route}/{id}/results.csv")).Expect(200).Text);
         Assert.Equal(["batch.created", "batch.finished", "batch.exported"], await AuditedAsync(id));
+    }
+
+    [Fact]
+    public async Task Rows_that_could_not_be_read_come_back_from_the_results_with_the_same_faults()
+    {
+        static List<BatchEntry> EntriesOf(string text) => [.. SampleList.AccountList.Read(text).Rows.Select(BatchRoster.EntryOf)];
+        async Task<(string Id, List<string?> Errors)> SendAsync(string text)
+        {
+            var id = await Campus.QueueAsync(new BatchOrder("Slips", EntriesOf(text)));
+            await Campus.WaitForBatchAsync(id, BatchState.Failed);
+            return (id, (await Campus.RowsAsync(id)).ConvertAll(row => row.Error));
+        }
+
+        var (id, errors) = await SendAsync("""
+            name,email,expires,kind,portal,internal
+            Past,past@example.edu,2020-01-20,,,
+            No Such Day,day@example.edu,31.02.2999,,,
+            Portal,portal@example.edu,2999-01-20,vpn,Managment,
+            Kind,kind@example.edu,2999-01-20,vnp,Limited,
+            Internal,internal@example.edu,2999-01-20,,,maybe
+            """);
+        var results = (await (await Campus.As("admin")).GetAsync($"{Route}/{id}/results.csv")).Expect(200).Text;
+
+        Assert.Equal(5, errors.OfType<string>().Distinct().Count());
+        Assert.Equal(errors, (await SendAsync(results)).Errors);
     }
 
     [Fact]
