@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
@@ -15,12 +16,13 @@ public sealed class BlockAddress(UarDb db, UnitOfWork work, Gate gate, AuditLog 
         async () =>
         {
             var admin = await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Blocklist), ct);
-            if (!EmailAddress.TryNormalize(typed, out var email))
+            if (!EmailAddress.TryNormalize(typed, out var address))
             {
                 throw RefusalException.Invalid("email", "Enter one e-mail address, such as name@example.org.");
             }
 
-            var now = clock.GetUtcNow();
+            // With its +tag, the entry would stop only that one form of the address.
+            var (email, now) = (Usernames.Untagged(address), clock.GetUtcNow());
             var entry = await db.BlockedAddresses.SingleOrDefaultAsync(each => each.Email == email, ct);
             if (entry is { IsActive: true })
             {

@@ -84,6 +84,18 @@ public sealed class AccessTests(ApiSite api)
     }
 
     [Fact]
+    public async Task Blocking_an_address_with_a_tag_blocks_it_with_any_other_and_with_none()
+    {
+        var name = ApiSite.NewName();
+        (await api.Admin.PostAsync("/api/admin/blocklist", new { email = $"{name}+one@example.edu", reason = "Spam" })).Expect(201);
+
+        foreach (var tag in new[] { "+one", "+two", "" })
+        {
+            (await api.Stranger.PostAsync("/api/request", new { name = "Pat", email = $"{name}{tag}@example.edu", isInternal = true })).Expect(403);
+        }
+    }
+
+    [Fact]
     public async Task A_blocked_address_cannot_ask_and_blocking_it_again_reactivates_its_entry()
     {
         var email = $"{ApiSite.NewName()}@example.edu";
