@@ -179,6 +179,14 @@ public sealed class PreviewTests
     }
 
     [Theory]
+    [InlineData("King, Ada <ada@college.test>; bob@college.test; Wei Chen <wei@college.test>")]
+    [InlineData("bob@college.test, \"King, Ada\" <ada@college.test>, Wei Chen <wei@college.test>")]
+    [InlineData("King, Ada <ada@college.test>; Wei Chen <wei@college.test>; bob@college.test")]
+    public void A_copied_recipient_without_a_name_is_one_rejected_row(string text) => Assert.Equal(
+        ["ada@college.test King, Ada", "bob@college.test The name is missing.", "wei@college.test Wei Chen"],
+        AccountList.Read(text).Rows.Select(row => $"{row["email"]} {row.Error ?? row["name"]}").Order());
+
+    [Theory]
     [InlineData("ada\nbob")]
     [InlineData("NetID\nAda\nBob")]
     [InlineData("VPN users of the lab\n\nUsernames\nada\nbob")]

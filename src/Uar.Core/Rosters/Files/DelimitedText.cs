@@ -8,6 +8,8 @@ namespace Uar.Core.Rosters.Files;
 /// <summary>Reads CSV and TSV, as spreadsheets save or copy them.</summary>
 internal static partial class DelimitedText
 {
+    // A name with its address in brackets, or an address alone.
+    private const string Recipient = @"(?:[^<>@\t\r\n]*<[^<>\s]+>| *[^<>@\s;,]+@[^<>@\s;,]+)";
     private const int CharactersSampled = 64 * 1024;
 
     // In a tie the earlier wins, because text holds commas more often than tabs.
@@ -86,10 +88,10 @@ internal static partial class DelimitedText
     [GeneratedRegex("""\A"?sep=([\t;,|:^~#])"?[\t;, ]*(?:\r\n|\r|\n)""", RegexOptions.IgnoreCase)]
     private static partial Regex SeparatorLine();
 
-    [GeneratedRegex(@"\A(?>[^<>@\t\r\n]*<[^<>\s]+>[;,])+[^<>@\t\r\n]*<[^<>\s]+>[;,]?\s*\z")]
+    [GeneratedRegex($@"\A(?=[^<]*<)(?>{Recipient}[;,])+{Recipient}[;,]?\s*\z")]
     private static partial Regex Recipients();
 
-    [GeneratedRegex("(?<=>)[;,] *")]
+    [GeneratedRegex(@"(?<=>|@[^<>@\s;,]+)[;,] *")]
     private static partial Regex BetweenRecipients();
 
     [GeneratedRegex("""^"[^"]+"[^"]+$""")]
