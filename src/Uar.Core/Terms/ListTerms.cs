@@ -41,6 +41,6 @@ public sealed class ListTerms(UarDb db, Gate gate, SiteSettings site, TimeProvid
     }
 
     private TermView Describe(TermSpan term) => new(
-        term.Key, term.Name, site.LastDay(term.Start.AddTicks(1)), site.LastDay(term.End), term.Until, term.RenewalOpens, term.IsDefined,
+        term.Key, term.Name, site.LastDay(term.Begins.AddTicks(1)), site.LastDay(term.End), term.Until, term.RenewalOpens, term.IsDefined,
         IsCurrent: term.Start <= clock.GetUtcNow() && clock.GetUtcNow() < term.Until);
 }

@@ -7,12 +7,17 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Terms;
 
+/// <param name="Start">When its grants start: where those of the term before it end.</param>
 /// <param name="End">The end of its last day.</param>
 /// <param name="Until">When its grants end: at the start of the next term, so that a break between terms cuts nobody off.</param>
 /// <param name="RenewalOpens">When sponsors are asked about the next term.</param>
 /// <param name="IsDefined">False for a calendar quarter.</param>
 public sealed record TermSpan(
-    string Key, string Name, DateTimeOffset Start, DateTimeOffset End, DateTimeOffset Until, DateTimeOffset RenewalOpens, bool IsDefined);
+    string Key, string Name, DateTimeOffset Start, DateTimeOffset End, DateTimeOffset Until, DateTimeOffset RenewalOpens, bool IsDefined)
+{
+    /// <summary>The start of its first day. Only the first defined term's grants may start earlier.</summary>
+    public DateTimeOffset Begins { get; init; } = Start;
+}
 
 /// <summary>Gives every instant a term. Before the first defined term and after the last, calendar quarters apply.</summary>
 public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo zone)
@@ -55,11 +60,11 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
     public TermSpan At(DateTimeOffset time)
     {
         var day = DateOnly.FromDateTime(TimeZoneInfo.ConvertTime(time, zone).DateTime);
-        var following = Defined.FirstOrDefault(term => term.FirstDay > day)?.FirstDay;
-        if (Defined.LastOrDefault(term => term.FirstDay <= day) is { } term
+        var following = Defined.FirstOrDefault(term => StartOf(term) > day) is { } later ? StartOf(later) : (DateOnly?)null;
+        if (Defined.LastOrDefault(term => StartOf(term) <= day) is { } term
             && (following ?? QuarterStart(term.LastDay).AddMonths(3)) is var next && day < next)
         {
-            return Span(term.Key, term.Name, term.FirstDay, term.LastDay.AddDays(1), next, isDefined: true);
+            return Span(term.Key, term.Name, term.FirstDay, term.LastDay.AddDays(1), next, isDefined: true) with { Start = Midnight(StartOf(term)) };
         }
 
         var first = QuarterStart(day);
@@ -74,6 +79,10 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
 
     [GeneratedRegex(@"^2[0-9]{3}-q[1-4]\z")]
     private static partial Regex QuarterKey();
+
+    /// <summary>The first term takes the days of its quarter before it, when they are too few to be a term with a renewal of its own.</summary>
+    private DateOnly StartOf(Term term) =>
+        term == Defined[0] && QuarterStart(term.FirstDay) is var quarter && term.FirstDay <= quarter.AddDays(RenewalDays) ? quarter : term.FirstDay;
 
     private TermSpan Span(string key, string name, DateOnly first, DateOnly afterLast, DateOnly next, bool isDefined)
     {

@@ -41,6 +41,48 @@ public sealed class TermEditTests
         (await admin.GetAsync("/api/terms/fall")).Expect(404);
     }
 
+    [Theory]
+    [InlineData("2100-12-26")]
+    [InlineData("2101-02-10")]
+    public async Task A_first_term_that_begins_some_days_into_a_quarter_keeps_those_who_were_renewed_for_it(string addedOn)
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.GoToAsync("2100-12-10");
+        await campus.SponsorAsync("student");
+        await campus.GoToAsync("2100-12-11");
+        Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["student"]));
+        await campus.GoToAsync(addedOn);
+
+        var admin = await campus.As("admin");
+        Assert.Equal("2101-01-05", (await admin.PostAsync("/api/terms", new { name = "Winter", start = "2101-01-05", end = "2101-03-20" })).Expect(201)["start"]);
+        await campus.GoToAsync("2101-02-11");
+
+        var grants = await campus.GrantsAsync("student");
+        Assert.Equal(
+            [("2100-q4", GrantState.Ended, Time("2101-01-01")), ("winter", GrantState.Live, Time("2101-04-01"))],
+            grants.Select(grant => (grant.TermKey!, grant.State, grant.Until!.Value)));
+        Assert.Equal(grants[0].Until, grants[1].From);
+        Assert.Empty(await campus.RenewalsAsync("sponsor"));
+        (await admin.GetAsync("/api/terms/2101-q1")).Expect(404);
+    }
+
+    [Fact]
+    public async Task Somebody_whom_one_sponsor_ends_is_told_that_the_other_carries_their_access_on()
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.GoToAsync("2101-03-10");
+        await campus.SponsorAsync("student");
+        await campus.SponsorAsync("student", "sponsor2");
+        await campus.GoToAsync("2101-03-11");
+
+        Assert.Null(await campus.ChooseAsync("sponsor2", (await campus.RenewalsAsync("sponsor2"))["student"]));
+        await campus.SettleAsync();
+        Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["student"], "end"));
+
+        await campus.Site.WaitForMailAsync("student@example.edu", "Your access goes on through another.");
+        Assert.Empty(campus.Site.Mail("student@example.edu", "does not go on"));
+    }
+
     [Fact]
     public async Task Grants_and_renewals_move_with_their_terms_and_access_ends_at_once_only_when_confirmed()
     {

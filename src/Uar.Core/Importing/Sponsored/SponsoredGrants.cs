@@ -45,7 +45,7 @@ public sealed class SponsoredGrants(
     public void Add(Request request, Decision approval, TermSpan term, Resource resource)
     {
         var until = terms.UntilOf(term);
-        var from = approval.At < term.Start ? term.Start : approval.At < until ? approval.At : until;
+        var from = approval.At < term.Begins ? term.Begins : approval.At < until ? approval.At : until;
         var isOver = until <= import.Now;
         var groups = _groupsByTerm.GetValueOrDefault(term.Key) ?? (_groupsByTerm[term.Key] = expressions.GroupsOf(resource, term));
         if (!isOver && from <= import.Now)

@@ -93,7 +93,7 @@ public sealed class SponsoredRequests(
 
     private async Task AddAsync(string id, OldRequest old, TermSpan? term, Resource resource, Definition form, CancellationToken ct)
     {
-        var askedAt = old.AskedAt ?? (term!.Start < import.Now ? term.Start : import.Now);
+        var askedAt = old.AskedAt ?? (term!.Begins < import.Now ? term.Begins : import.Now);
         var holder = HolderOf(old, term, askedAt);
         var (name, email) = (old.User.Name ?? holder?.Name ?? old.User.Username!, holder?.Email ?? AddressIn(old.Contact));
         var renewed = term is null ? null : grants.TakeRenewedBy(old, term, askedAt);
