@@ -7,6 +7,7 @@ using Uar.Core.Grants;
 using Uar.Core.Instances;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
+using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
 namespace Uar.Core.Requests;
@@ -46,6 +47,11 @@ public sealed class TermsEditor(
             throw RefusalException.Invalid(UntilField, $"The access would have ended at {site.Format(end)}. {advice}");
         }
 
+        if (approving && ExcessOf(run) is { } excess)
+        {
+            throw RefusalException.Invalid(UntilField, $"{excess} Shorten the time, or reject the request.");
+        }
+
         if (AccountPlanner.AppliesTo(run))
         {
             AccountPlanner.Apply(request, await planner.ChooseAsync(request, terms.Username, terms.LinkUsername, editor, ct));
@@ -66,6 +72,17 @@ public sealed class TermsEditor(
 
     private static Settled Snapshot(Request request) =>
         new(request.Until, request.Length, request.Username, request.LinkedDirectoryId, request.VpnUsername);
+
+    /// <summary>The limit may have been lowered since the form was sent. A length that the diagram itself gives is its owner's to mend.</summary>
+    private string? ExcessOf(Run run)
+    {
+        var askedTooMuch = run.Process.Start.Fields.Any(field => field.Type == FieldTypes.Duration
+            && IsoDuration.TryParse(run.Request.Answers.GetValueOrDefault(field.Name) as string, out var asked)
+            && FormChecks.CheckDuration(asked, run.Resource, clock.GetUtcNow()) is not null);
+        return askedTooMuch && periods.Preview(run) is { Until: { } end } period && end > run.Resource!.LatestEndFrom(period.From)
+            ? $"{run.Resource.Name} can now be given for at most {IsoDuration.Parse(run.Resource.LongestDuration!).Describe()}."
+            : null;
+    }
 
     private void SetEnd(Run run, string text)
     {

@@ -89,6 +89,21 @@ public sealed class ResourceTests(TemporarySite temporary)
     }
 
     [Fact]
+    public async Task An_approval_over_a_limit_that_was_lowered_meanwhile_has_to_shorten_the_time()
+    {
+        await temporary.AddAsync("lowered");
+        var id = await temporary.AskAsync("lowered");
+        (await (await Campus.As("admin")).PatchAsync("/api/resources/lowered", new { longestDuration = "2 hours" })).Expect(200);
+
+        Assert.Contains("at most 2 hours", (await temporary.ApproveAsync(id)).Expect(400).Json["errors"]!["until"]!.ToString());
+        (await temporary.ApproveAsync(id, until: "3 hours")).Expect(400);
+        (await temporary.ApproveAsync(id, until: "2 hours")).Expect(200);
+
+        var grant = await temporary.GrantOfAsync(id);
+        Assert.Equal(TimeSpan.FromHours(2), grant.Until - grant.From);
+    }
+
+    [Fact]
     public async Task In_active_directory_no_resource_gives_a_powerful_or_role_group_and_members_move_to_a_terms_group()
     {
         await using var real = await Campus.StartRealAsync();
