@@ -5,6 +5,7 @@ using Uar.Core.Authorization;
 using Uar.Core.Endpoints;
 using Uar.Core.Errors;
 using Uar.Core.Mail;
+using Uar.Core.Mail.Editing;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Checking;
@@ -25,7 +26,12 @@ public sealed class Publisher(
     public Vocabulary Vocabulary => VocabularyOf(activities, templates.Names, endpoints);
 
     public static Vocabulary VocabularyOf(ActivityCatalog activities, IReadOnlySet<string> templates, EndpointNames endpoints) =>
-        new(activities.Declarations, templates) { Roles = Roles.All, Endpoints = endpoints.Granting, NoticeEndpoints = endpoints.Notices };
+        new(activities.Declarations, templates.Where(TemplateGuide.SuitsWorkflows).ToHashSet())
+        {
+            Roles = Roles.All,
+            Endpoints = endpoints.Granting,
+            NoticeEndpoints = endpoints.Notices,
+        };
 
     /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Endpoints;
 using Uar.Core.Mail;
+using Uar.Core.Mail.Editing;
 using Uar.Core.Steps;
 using Uar.Core.Storage;
 using Uar.Workflows.Model;
@@ -30,7 +31,7 @@ public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activiti
             Roles.All,
             await db.Resources.Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
                 .Select(resource => new NamedResource(resource.Key, resource.Name)).ToListAsync(ct),
-            [.. templates.Names.Order(StringComparer.Ordinal)],
+            [.. templates.Names.Where(TemplateGuide.SuitsWorkflows).Order(StringComparer.Ordinal)],
             [.. endpoints.Granting.Order(StringComparer.Ordinal)],
             [.. endpoints.Notices.Order(StringComparer.Ordinal)]);
     }

@@ -22,6 +22,10 @@ public sealed class MailTemplateTests
             .Chain("start", "tell", "no").ToString();
         Assert.Contains("lab-rules", (await owner.PostTextAsync("/api/workflows", diagram, "application/xml")).Expect(400).Text);
 
+        // It would go out without its link.
+        var asking = diagram.Replace("lab-rules", "approval-asked", StringComparison.Ordinal);
+        Assert.Contains("bad-input", (await owner.PostTextAsync("/api/workflows", asking, "application/xml")).Expect(400).Text);
+
         var list = await Visit.OpenAsync(owner, "/admin/templates");
         Assert.Contains("small letters", (await list.SubmitAsync(("name", "../rules"))).Expect(400).MessageAt("name"));
         (await list.SubmitAsync(("name", "request-rejected"))).Expect(409);

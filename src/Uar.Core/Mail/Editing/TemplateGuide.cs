@@ -118,6 +118,10 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
     /// <summary>Null for a template that only workflows send.</summary>
     public static string? OccasionOf(string name) => Occasions.GetValueOrDefault(name);
 
+    /// <summary>False when it needs a link or facts that only Uar's own occasion gives it.</summary>
+    public static bool SuitsWorkflows(string name) =>
+        OccasionOf(name) is null || name is "access-granted" or "access-revoked" or "request-cancelled" or "request-withdrawn";
+
     /// <summary>Uar sends it to hand over <c>link</c>, and it is useless without.</summary>
     public static bool NeedsLink(string name) =>
         name is "verify-address" or "approval-asked" or "approval-reminder" or "account-invitation" or "password-reset";
