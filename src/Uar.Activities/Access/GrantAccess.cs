@@ -12,7 +12,10 @@ internal sealed class GrantAccess(
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
-        ActivityNames.Grant, "Grant access", "Gives the request's resource. Its groups follow in the directory, and go again when the time is up.")
+        ActivityNames.Grant,
+        "Grant access",
+        "Gives the request's resource. Its groups follow in the directory, and go again when the time is up. "
+        + "A request gets one grant, so a second such step in the same run changes nothing.")
     {
         Effect = ActivityEffect.MakesGrant,
         Grants = true,

@@ -13,6 +13,7 @@ internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditL
         "task.escalate",
         "Escalate",
         "Adds approvers to the approval whose non-interrupting timer leads here, and mails only them. "
+        + "It waits for nobody: for a further stage, add an approval. "
         + "An approval leads to access only when it comes from one of the resource's approvers or an admin.")
     {
         Effect = ActivityEffect.Escalates,

@@ -52,16 +52,19 @@ public sealed class DecideRenewals(UarDb db, Gate gate, DecideTask decide)
 
     private async Task<RenewalResult> DecideAsync(string taskId, string choice, CancellationToken ct)
     {
+        string? name = null;
         try
         {
-            var name = await db.Tasks.Where(task => task.Id == taskId && task.Request!.RenewsGrantId != null)
+            name = await db.Tasks.Where(task => task.Id == taskId && task.Request!.RenewsGrantId != null)
                 .Select(task => task.Request!.Name).SingleOrDefaultAsync(ct) ?? throw RefusalException.NotFound("renewal");
             await decide.RunAsync(taskId, choice == RenewalChoice.Renew ? Renewing : Ending, ct);
             return new RenewalResult(taskId, choice, name, Error: null);
         }
         catch (RefusalException refusal) when (refusal.Kind != RefusalKind.Unavailable)
         {
-            return new RenewalResult(taskId, choice, (refusal as TaskSettledException)?.Requester, refusal.Message);
+            // An answer is found invalid only once the task has proved to be the caller's.
+            var known = refusal.Kind == RefusalKind.Invalid ? name : (refusal as TaskSettledException)?.Requester;
+            return new RenewalResult(taskId, choice, known, refusal.Message);
         }
     }
 }

@@ -104,7 +104,8 @@ public static class ProcessDiff
         },
         ExclusiveGateway gateway => new()
         {
-            ["Default arrow"] = gateway.DefaultFlow,
+            ["Default arrow"] = process.Outgoing(gateway.Id).Where(flow => flow.Id == gateway.DefaultFlow)
+                .Select(flow => $"to {process.Find(flow.Target)?.Name ?? flow.Target}").FirstOrDefault(),
             ["Order of the conditions"] = Listed(process.Outgoing(gateway.Id).Select(flow => flow.Condition)),
         },
         BoundaryTimer boundary => new() { [boundary.Timer.Kind.ToString()] = boundary.Timer.Expression },
