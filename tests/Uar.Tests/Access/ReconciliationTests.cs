@@ -83,6 +83,9 @@ public sealed class ReconciliationTests
     public async Task A_scheduled_run_over_1501_members_stops_to_ask_before_removing_many(DatabaseKind database)
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["RECONCILE_MINUTES"] = "60" } });
+
+        // The first sweep starts a run, which has to be over before there are any members.
+        await campus.Site.AdvanceAsync("PT1S");
         await campus.SettleAsync();
         await RemoveExtrasAsync(campus);
         var group = DistinguishedName.Normalize(BuiltInNames.Group("campus-lab"));

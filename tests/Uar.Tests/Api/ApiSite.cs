@@ -75,6 +75,9 @@ public class ApiSite : IAsyncLifetime
         var asker = await VerifiedAsync();
         (await ActAsync(asker, "approve", by: "director")).Expect(200);
         await WaitForStatusAsync(asker, "approved");
+
+        // A sync that reads the account in the middle of its activation disables it for a moment.
+        await Site.WaitUntilAsync(async () => await AccountAsync(asker.Name) is { MemberOf.Count: > 0 }, "the account's groups");
         return asker;
     }
 

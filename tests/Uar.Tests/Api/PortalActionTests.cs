@@ -59,6 +59,8 @@ public sealed class PortalActionTests(ApiSite api)
         (await api.ActAsync(asker, "create-account", by: "director")).Expect(200);
         (await api.ActAsync(asker, "undo-notify-faculty")).Expect(400);
 
+        // A notice that overtakes the first announcement leaves that nobody to ask.
+        await api.Site.WaitForMailAsync("faculty@example.edu", $"Approval needed: {asker.Name}");
         Assert.NotNull((await api.ActAsync(asker, "notify-faculty")).Expect(200).Json["request"]!["sentToFacultyAt"]);
         await api.Site.WaitForMailAsync("faculty@example.edu", $"Approval needed: {asker.Name}", count: 2);
         Assert.Null((await api.ActAsync(asker, "undo-notify-faculty")).Expect(200).Json["request"]!["sentToFacultyAt"]);

@@ -42,6 +42,7 @@ public sealed class ReportTests
         (await campus.AnswerAsync("approver", await campus.OpenTaskAsync(id), new { outcome = "approved", comment = Comment })).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
         var direct = await DirectGrant.GiveAsync(site, "student2", "vault", "P10D", "A visitor");
+        await campus.SettleAsync();
 
         await site.AdvanceAsync("P2D");
         (await admin.PatchAsync("/api/resources/vault", Groups("vault-new"))).Expect(200);
