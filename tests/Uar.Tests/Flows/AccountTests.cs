@@ -35,6 +35,7 @@ public sealed class AccountTests
         foreach (var (index, name) in names.Index())
         {
             var id = await campus.AdmitAsync($"guest{index}@elsewhere.org", name);
+            await campus.SettleAsync();
             (await campus.ActivateAsync(id, Password)).Expect(200);
             var dn = Assert.Single(campus.Domain.FindUsers($"(mail=guest{index}@elsewhere.org)"));
             Assert.Equal([name], campus.Domain.Read(dn, "displayName"));
@@ -106,7 +107,9 @@ public sealed class AccountTests
     {
         await using var campus = await Campus.StartRealAsync();
         var username = campus.Domain.Unique("guest");
-        (await campus.ActivateAsync(await campus.AdmitAsync("guest@elsewhere.org", username), Password)).Expect(200);
+        var id = await campus.AdmitAsync("guest@elsewhere.org", username);
+        await campus.SettleAsync();
+        (await campus.ActivateAsync(id, Password)).Expect(200);
         var guest = await campus.Site.SignInAsync(username, Password);
         var dn = Assert.Single(campus.Domain.FindUsers("(mail=guest@elsewhere.org)"));
 

@@ -34,6 +34,7 @@ public sealed class CrashTests
 
         await site.RestartAsync();
         await campus.WaitForStatusAsync(id, "approved");
+        await campus.SettleAsync();
         (await campus.ActivateAsync(id, "Tr1cky-Enough-Pass!")).Expect(200);
 
         Assert.Single(campus.Domain.FindUsers($"(mail={email})"));

@@ -88,6 +88,7 @@ public sealed class WholeWayTests
             await Expect(decide.Locator("[value=approved]")).ToHaveCountAsync(0);
         }
 
+        await campus.SettleAsync();
         await page.GotoAsync(await linkAsync(email, username, "/account/activate"));
         await page.GetByLabel("New password").FillAsync(Password);
         await page.GetByLabel("Type it again").FillAsync(Password);

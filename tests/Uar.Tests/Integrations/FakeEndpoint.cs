@@ -86,8 +86,11 @@ public sealed class FakeEndpoint : IAsyncDisposable
     {
         var request = context.Request;
         var body = await request.ReadFromJsonAsync<JsonNode>();
+
+        // Read first: a test that has seen this call may set the hold for the next one.
+        var held = Held;
         Calls.Enqueue(new EndpointCall(request.Path, $"{request.Headers["Idempotency-Key"]}", $"{request.Headers.Authorization}", body!));
-        await Held;
+        await held;
         context.Response.StatusCode = Failures.TryDequeue(out var status) ? status : StatusCodes.Status204NoContent;
         context.Response.Headers.Location = $"{_url}/moved";
     }

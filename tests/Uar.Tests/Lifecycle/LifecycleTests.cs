@@ -34,6 +34,7 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Task<VpnState> VpnAsync() =>
             _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "l.eaver").Select(record => record.State).SingleAsync());
         var end = (await DirectGrant.GiveAsync(_site, "leaver", "prod-read", "PT20H", "On call")).Until;
+        await _campus.SettleAsync();
         await _site.SignInAsync("leaver", Password);
 
         (await _campus.OrderAsync("disable_both", "Leaver")).Expect(200);
@@ -126,6 +127,7 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         await _campus.JoinAsync("promoted");
         async Task<(VpnState, string)> AfterAsync(string type)
         {
+            await _campus.SettleAsync();
             (await _campus.OrderAsync(type, "promoted")).Expect(200);
             var record = await _site.DbAsync(db => db.VpnRecords.SingleAsync(each => each.Username == "promoted"));
             return (record.State, record.Portal);
@@ -185,6 +187,7 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         await DirectGrant.GiveAsync(_site, "twice", "campus-lab", "P9D", "Back for a week");
         await _site.AdvanceAsync("PT1S");
         (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
+        await _campus.SettleAsync();
         var enable = (await _campus.OrderAsync("enable_ad", "twice")).Expect(200).ActionId();
         Assert.NotNull(Assert.Single(await _campus.LiveGrantsAsync("twice")).Until);
 
@@ -252,6 +255,7 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.Equal((true, TimeSpan.FromHours(24)), (grant.IsDirect, grant.Until - grant.From));
         Assert.Equal([BuiltInNames.Group("prod-read")], (await _campus.EntryAsync("student")).MemberOf);
 
+        await _campus.SettleAsync();
         (await _campus.MemberAsync(HttpMethod.Delete, "prod-read", "student")).Expect(200);
         Assert.Empty(await _campus.LiveGrantsAsync("student"));
         Assert.Empty((await _campus.EntryAsync("student")).MemberOf);

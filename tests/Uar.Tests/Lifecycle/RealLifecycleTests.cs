@@ -23,10 +23,12 @@ public sealed class RealLifecycleTests
         (await campus.MemberAsync(HttpMethod.Post, "lab-internal", name)).Expect(200);
         Assert.Equal([group], domain.Read(dn, "memberOf"));
 
+        await campus.SettleAsync();
         (await campus.OrderAsync("disable_ad", name)).Expect(200);
         Assert.Equal([$"{SmartCardUser | 2}"], domain.Read(dn, "userAccountControl"));
         Assert.Empty(domain.Read(dn, "memberOf"));
 
+        await campus.SettleAsync();
         string[] types = ["enable_ad", "disable_ad", "enable_ad"];
         var actions = types.Select(actionType => new { actionType, targetUsername = name });
         (await admin.PostAsync($"{Route}/batch", new { batchType = "mixed", description = "Undecided", actions })).Expect(200);

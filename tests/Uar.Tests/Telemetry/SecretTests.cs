@@ -114,6 +114,7 @@ public sealed class SecretTests
         }
 
         await campus.WaitForStatusAsync(id, "approved");
+        await campus.SettleAsync();
         (await campus.ActivateAsync(id, First)).Expect(200);
         var username = (await site.DbAsync(async db => await db.Requests.FindAsync(id)))!.Username!;
         (await visitor.PostAsync("/api/auth/login", new { username, password = Wrong })).Expect(401);

@@ -38,6 +38,7 @@ public sealed class TraceTests
         Assert.True(await site.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Type == "task.decided" && each.TraceId == path[0].Trace)));
 
         await MetricAsync(collector, "uar.tasks.open approval", 0);
+        await Eventually.TrueAsync(() => collector.Metrics.Keys.Any(name => name.StartsWith("uar.decision.duration", StringComparison.Ordinal)));
         Assert.Equal(1, Assert.Single(collector.Metrics, metric => metric.Key.StartsWith("uar.decision.duration", StringComparison.Ordinal)).Value);
         Assert.All(collector.Bodies, body => Assert.DoesNotMatch($"{mail.Token}|#fragment|secret=query", body));
 
