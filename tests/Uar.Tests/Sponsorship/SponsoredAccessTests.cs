@@ -116,6 +116,8 @@ public sealed class SponsoredAccessTests
             Assert.Contains("locked", (await Approve("sponsor", Id)).Expect(403)["error"]);
         }
 
+        // An announcement that runs after the lock closes the lock's incident.
+        await campus.SettleAsync();
         Assert.Contains("type the username", (await Approve("sponsor", null)).Expect(400)["error"]);
         await LockAsync();
         await campus.Site.WaitForMailAsync("admin@example.edu", "Locked");
