@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
@@ -57,7 +58,7 @@ public sealed class SingleSignOnSite : IAsyncLifetime
 
 public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<SingleSignOnSite>, IAsyncDisposable
 {
-    private readonly List<string> _urls = [];
+    private readonly ConcurrentQueue<string> _urls = new();
     private IBrowserContext? _browser;
 
     private Campus Campus => fixture.Campus;
@@ -214,7 +215,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         _browser ??= await TestBrowser.NewContextAsync(Site.Url);
         await _browser.ClearCookiesAsync();
         var page = await _browser.NewPageAsync();
-        page.Request += (_, request) => _urls.Add(request.Url);
+        page.Request += (_, request) => _urls.Enqueue(request.Url);
         await page.GotoAsync(path);
         return page;
     }
