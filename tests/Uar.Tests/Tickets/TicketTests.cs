@@ -40,6 +40,7 @@ public sealed class TicketTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await admin.GetByRole(AriaRole.Link, new() { Name = "The <b>VPN</b> drops" }).ClickAsync();
         await Expect(admin).ToHaveURLAsync(opened.Link("/admin/support/"));
         await admin.Button("Mark as in progress").ClickAsync();
+        await Expect(admin.Button("Mark as open")).ToBeVisibleAsync();
         await Site.WaitForMailAsync("student@example.edu", "from Open to In progress");
         await admin.Field("Your reply").FillAsync("Please update the client.");
         await admin.Button("Close ticket").ClickAsync();

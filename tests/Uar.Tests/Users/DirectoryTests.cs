@@ -182,7 +182,9 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
         await page.GotoAsync("/admin/users");
         await PressAsync("Read the directory now");
+        await page.WaitForURLAsync(url => url.EndsWith("?reading=1", StringComparison.Ordinal));
         await Campus.WaitForReadingAsync();
+        await Expect(page.GetByText("The directory is being read")).ToHaveCountAsync(0);
         await page.GotoAsync("/admin/users");
         await page.GetByLabel("Name, username or address").FillAsync("hopper");
         await PressAsync("Search");
@@ -206,6 +208,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         await PressAsync("Adopt ");
         await page.GetByText("Moving over").WaitForAsync();
         await FinishedAsync(page.Url.Split('/')[^1]);
+        await Expect(page.Locator("main")).ToContainTextAsync("with a campus address");
         await page.GotoAsync("/admin/sync");
         await TestBrowser.AssertAccessibleAsync(page);
         await Campus.WaitForReadingAsync();

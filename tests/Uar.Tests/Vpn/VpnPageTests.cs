@@ -32,9 +32,11 @@ public sealed class VpnPageTests(VpnSite vpn)
         await PressAsync("Preview");
         await page.GetByLabel("Who", new() { Exact = true }).SelectOptionAsync(new SelectOptionValue { Label = "Name" });
         await PressAsync("Update the preview");
+        await Expect(page.Locator("#ready")).ToContainTextAsync("Dent, Stu");
         await SeeAsync("Dent, Stu");
         await PressAsync("Store 2 rows");
         await PressAsync("Accept 1 proposal");
+        await Expect(page.Locator("main")).ToContainTextAsync("1 proposal accepted.");
         await page.GetByText("Choose the account… for row 3").ClickAsync();
         await page.Locator("details[open] [name=directoryUsername]").FillAsync("nobody");
         await PressAsync("Match");
@@ -42,6 +44,7 @@ public sealed class VpnPageTests(VpnSite vpn)
         await page.Locator("details[open] [name=directoryUsername]").FillAsync("student2");
         await PressAsync("Match");
         await PressAsync("Make 2 pending records");
+        await Expect(page.Locator("main")).ToContainTextAsync("2 pending records made.");
         await page.GetByRole(AriaRole.Link, new() { Name = "All imports" }).ClickAsync();
         await SeeAsync("web.csv");
 
