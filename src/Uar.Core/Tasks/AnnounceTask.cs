@@ -6,6 +6,7 @@ using Uar.Core.Jobs;
 using Uar.Core.Links;
 using Uar.Core.Mail;
 using Uar.Core.Settings;
+using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
 namespace Uar.Core.Tasks;
@@ -88,9 +89,10 @@ internal sealed class AnnounceTaskHandler(
             : null;
     }
 
-    /// <summary>Those of other announcements: the incident of a job that is running is in the state Retrying.</summary>
-    private static List<Incident> EarlierFailures(Run run, HumanTask task) =>
-        run.OpenIncidents.FindAll(incident => incident.TokenId == task.TokenId && incident.State == IncidentState.Open);
+    /// <summary>Those of other announcements: a running job's incident is in the state Retrying, and a lock's is the way to unlock.</summary>
+    private static List<Incident> EarlierFailures(Run run, HumanTask task) => run.OpenIncidents.FindAll(incident =>
+        incident.TokenId == task.TokenId && incident.State == IncidentState.Open
+        && StoredJson.Read<QueuedJob>(incident.Job).Name != JobNameAttribute.Of(typeof(UnlockTask)));
 
     private static string Describe(List<string> audiences) =>
         audiences.Count == 0 ? "its approvers (none are named)" : string.Join(" or ", audiences.Select(Audience.Describe));

@@ -116,12 +116,13 @@ public sealed class SponsoredAccessTests
             Assert.Contains("locked", (await Approve("sponsor", Id)).Expect(403)["error"]);
         }
 
-        // An announcement that runs after the lock closes the lock's incident.
-        await campus.SettleAsync();
         Assert.Contains("type the username", (await Approve("sponsor", null)).Expect(400)["error"]);
         await LockAsync();
         await campus.Site.WaitForMailAsync("admin@example.edu", "Locked");
 
+        // Mailing the sponsor again must leave the incident, which is the only way to unlock.
+        (await (await campus.As("admin")).PostAsync($"/api/admin/requests/{id}/resend-notification")).Expect(200);
+        await campus.SettleAsync();
         var incident = await campus.WaitForIncidentAsync(id);
         (await (await campus.As("admin")).PostAsync($"/api/incidents/{incident.Id}/retry")).Expect(200);
         await campus.SettleAsync();
