@@ -1,6 +1,7 @@
 using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
@@ -25,7 +26,7 @@ public static class CoreServices
         services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation).AddSingleton(settings.Cron);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
-        services.AddSingleton<People>().AddSingleton<ClaimedPeople>();
+        services.AddSingleton<People>().AddSingleton<ClaimedPeople>().AddSingleton<AccountTurns>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
         services.AddMetrics().AddSingleton<DecisionTimes>();
         services.AddDatabase(settings.Database, settings.Queues);

@@ -18,7 +18,7 @@ public sealed record SyncAccount(string AccountId, string? RequestId) : IJob
     string IJob.Queue => Queues.Directory;
 }
 
-internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory directory, AuditLog audit, TimeProvider clock)
+internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, AccountTurns turns, IDirectory directory, AuditLog audit, TimeProvider clock)
     : JobHandler<SyncAccount>
 {
     // These outlive a lost race: what we did for grants that have changed meanwhile has to be undone.
@@ -30,7 +30,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
     protected override async Task RunAsync(SyncAccount job, CancellationToken ct)
     {
         _added.UnionWith(job.FormerGroups);
-        await work.RunAsync(() => SyncAsync(job.AccountId, ct), ct);
+        await turns.RunAsync(job.AccountId, () => work.RunAsync(() => SyncAsync(job.AccountId, ct), ct));
         if (_refusals.Count > 0)
         {
             throw new StepFailedException(string.Join(' ', _refusals));
@@ -43,9 +43,9 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, IDirectory d
     private async Task SyncAsync(string accountId, CancellationToken ct)
     {
         _refusals.Clear();
-        var now = clock.GetUtcNow();
         var account = await db.Accounts.SingleAsync(each => each.Id == accountId, ct);
         var grants = await db.Grants.Where(grant => grant.AccountId == account.Id && grant.RemovedAt == null).ToListAsync(ct);
+        var now = clock.GetUtcNow();
         var live = grants.FindAll(grant => grant.IsLiveAt(now));
         var ended = grants.FindAll(grant => grant.State == GrantState.Ended);
         account.Touch();

@@ -20,6 +20,7 @@ public sealed class SetPassword(
     UnitOfWork work,
     Gate gate,
     LinkStore links,
+    AccountTurns turns,
     IDirectory directory,
     Privileges privileges,
     GrantLedger grants,
@@ -41,9 +42,15 @@ public sealed class SetPassword(
     {
         var (link, account) = await work.RunAsync(() => HoldAsync(purpose, token, username, password ?? "", ct), ct)
             ?? throw RefusalException.Invalid("username", "That is not the username from your mail.");
+        await turns.RunAsync(account.Id, () => SetAsync(link, account, password!, ct));
+        return HolderOf(account);
+    }
+
+    private async Task SetAsync(Link link, Account account, string password, CancellationToken ct)
+    {
         try
         {
-            await WriteAsync(account, password!, ct);
+            await WriteAsync(account, password, ct);
         }
         catch
         {
@@ -54,7 +61,6 @@ public sealed class SetPassword(
 
         // The password is set, so its record must follow even if the person has left.
         await work.RunAsync(() => RecordAsync(account.Id, CancellationToken.None), CancellationToken.None);
-        return HolderOf(account);
     }
 
     private static PasswordHolder HolderOf(Account account) => new(account.Username, account.Name, account.Email);

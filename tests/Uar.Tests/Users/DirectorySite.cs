@@ -1,5 +1,6 @@
 using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Accounts;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Tests.Support;
@@ -16,7 +17,9 @@ public sealed class DirectorySite : IAsyncLifetime
 
     public async ValueTask InitializeAsync() => Campus = await Campus.StartAsync(new SiteSetup
     {
-        Services = services => services.AddSingleton(provider => Watched.Around(provider.GetRequiredService<BuiltInDirectory>(), this)),
+        // With turns of their own, two jobs on one account cross as they would on two nodes.
+        Services = services => services.AddTransient<AccountTurns>()
+            .AddSingleton(provider => Watched.Around(provider.GetRequiredService<BuiltInDirectory>(), this)),
     });
 
     public ValueTask DisposeAsync() => Campus.DisposeAsync();
