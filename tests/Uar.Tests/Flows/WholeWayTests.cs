@@ -107,7 +107,7 @@ public sealed class WholeWayTests
     {
         var before = page.Url;
         await page.Locator("main").GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
-        await page.WaitForURLAsync(url => url != before);
+        await page.ArrivesAsync(url => url != before);
     }
 
     /// <summary>Answers the request for Cloudflare's script inside the browser, with one that fills the field as the widget does.</summary>

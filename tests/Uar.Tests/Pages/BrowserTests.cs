@@ -114,7 +114,7 @@ public sealed class BrowserTests(PagesSite pages)
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/login");
         await page.Locator("button[value=student2]").ClickAsync();
-        await page.WaitForURLAsync("**/profile");
+        await page.ArrivesAsync(url => url.EndsWith("/profile", StringComparison.Ordinal));
         await page.GotoAsync($"data:text/html,<a href='{pages.Site.Url}/requests'>Open</a>");
 
         await page.GetByRole(AriaRole.Link).ClickAsync();
@@ -164,7 +164,7 @@ public sealed class BrowserTests(PagesSite pages)
 
     private static async Task AssertUsableAsync(IPage page)
     {
-        await page.WaitForLoadStateAsync();
+        await page.LoadsAsync();
         await TestBrowser.AssertAccessibleAsync(page);
         Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{page.Url} is too wide.");
     }

@@ -69,7 +69,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
     public async Task An_approver_known_only_from_claims_is_mailed_and_comes_back_to_the_task_through_the_provider()
     {
         var page = await SignInAsync("nora");
-        await page.WaitForURLAsync($"{Site.Url}/admin");
+        await page.ArrivesAsync($"{Site.Url}/admin");
         var session = await Site.DbAsync(db => db.Sessions.SingleAsync(each => each.Username == "nora"));
         Assert.Equal([Roles.Director, Roles.Sponsor], session.Roles);
         Assert.Equal(403, (await page.GotoAsync("/request/temporary"))!.Status);
@@ -111,7 +111,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         await Campus.PublishAsync(new Diagram("claimed").Approval("ask", "role:approver").Chain("start", "ask", "yes").ToString());
         var own = await Campus.AskAsAsync("student", "claimed");
         var page = await SignInAsync("student", "/login?redirect=//elsewhere.example");
-        await page.WaitForURLAsync($"{Site.Url}/admin");
+        await page.ArrivesAsync($"{Site.Url}/admin");
         var student = await ClientOfAsync(page);
         var decision = new { outcome = "approved" };
         var refused = await student.PostAsync($"/api/tasks/{await Campus.OpenTaskAsync(own)}/decision", decision);
@@ -137,7 +137,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         var victims = await Campus.AskAsync("victim@example.edu");
         var page = await SignInAsync("outsider");
 
-        await page.WaitForURLAsync($"{Site.Url}/profile");
+        await page.ArrivesAsync($"{Site.Url}/profile");
         await page.SaysAsync("admin@elsewhere.example");
         await page.SaysAsync("You have no directory account");
         Assert.Equal(403, (await page.GotoAsync("/admin"))!.Status);
@@ -171,7 +171,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
             await page.Field("Username").FillAsync("owner");
             await page.Locator("input[type=password]").FillAsync(TestSite.Password);
             await page.Button("Sign in").ClickAsync();
-            await page.WaitForURLAsync($"{Site.Url}/requests");
+            await page.ArrivesAsync($"{Site.Url}/requests");
         }
         finally
         {

@@ -31,7 +31,7 @@ public sealed class ApprovalPagesTests
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/login");
         await page.Locator("button[value='admin']").ClickAsync();
-        await page.WaitForURLAsync(url => !url.EndsWith("/login", StringComparison.Ordinal));
+        await page.ArrivesAsync(url => !url.EndsWith("/login", StringComparison.Ordinal));
         foreach (var (path, text) in new[] { ("/admin/deputies", "End now"), ("/renewals", "Sam Student"), ("/admin/terms", "2101") })
         {
             await page.GotoAsync(path);

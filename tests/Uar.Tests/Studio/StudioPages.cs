@@ -20,7 +20,7 @@ internal static class StudioPages
     /// <summary>The page passes axe, and does not scroll sideways on a phone.</summary>
     public static async Task AssertUsableAsync(this IPage page)
     {
-        await page.WaitForLoadStateAsync();
+        await page.LoadsAsync();
         await TestBrowser.AssertAccessibleAsync(page);
         var size = page.ViewportSize!;
         await page.SetViewportSizeAsync(390, 844);

@@ -192,7 +192,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.GotoAsync("/admin/requests?search=omar");
         await page.Locator("select[name='verified']").SelectOptionAsync("true");
         await page.Button("Search").ClickAsync();
-        await page.WaitForURLAsync(new Regex("verified=true"));
+        await page.ArrivesAsync(url => url.Contains("verified=true", StringComparison.Ordinal));
         await page.AssertUsableAsync();
         var file = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Export as CSV").ClickAsync());
         Assert.Contains(Email, Assert.Single((await File.ReadAllLinesAsync(await file.PathAsync())).Skip(1)));

@@ -49,7 +49,7 @@ public sealed class SampleHistoryTests
         {
             await page.GotoAsync("/login");
             await page.Locator($"button[value='{username}']").ClickAsync();
-            await page.WaitForURLAsync(url => !url.EndsWith("/login", StringComparison.Ordinal));
+            await page.ArrivesAsync(url => !url.EndsWith("/login", StringComparison.Ordinal));
             foreach (var path in paths)
             {
                 Assert.EndsWith(path, (await page.GotoAsync(path))!.Url);

@@ -182,7 +182,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
         await page.GotoAsync("/admin/users");
         await PressAsync("Read the directory now");
-        await page.WaitForURLAsync(url => url.EndsWith("?reading=1", StringComparison.Ordinal));
+        await page.ArrivesAsync(url => url.EndsWith("?reading=1", StringComparison.Ordinal));
         await Campus.WaitForReadingAsync();
         await Expect(page.GetByText("The directory is being read")).ToHaveCountAsync(0);
         await page.GotoAsync("/admin/users");

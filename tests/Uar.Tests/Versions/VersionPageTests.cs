@@ -40,7 +40,7 @@ public sealed class VersionPageTests
         await ClickAsync(AriaRole.Link, "All versions");
         await ClickAsync(AriaRole.Link, "See which can move to version 2");
         await Expect(page.GetByRole(AriaRole.Button, new() { Name = "Move the ticked requests" })).ToBeVisibleAsync();
-        await page.WaitForLoadStateAsync();
+        await page.LoadsAsync();
         await TestBrowser.AssertAccessibleAsync(page);
         await ClickAsync(AriaRole.Button, "Move the ticked requests");
         await Expect(page.GetByText("Moved 1 request to version 2.")).ToBeVisibleAsync();
