@@ -5,12 +5,14 @@ using Uar.Benchmarks.Speed;
 
 Dictionary<string, Func<Task>> benchmarks = new()
 {
-    ["speed"] = SpeedBenchmark.RunAsync,
+    // First, as it reports this process's peak memory.
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
+    ["speed"] = SpeedBenchmark.RunAsync,
     ["audit-export"] = AuditExportBenchmark.RunAsync,
     ["rosters"] = () => Task.Run(RosterBenchmark.Run),
     ["import"] = ImportBenchmark.RunAsync,
     ["lists"] = ListsBenchmark.RunAsync,
+    ["console"] = ConsoleBenchmark.RunAsync,
     ["steps"] = StepsBenchmark.RunAsync,
     ["endings"] = EndingsBenchmark.RunAsync,
     ["accounts"] = AccountsBenchmark.RunAsync,

@@ -53,21 +53,30 @@ internal sealed class RequestCopier(UarDb db)
         await using var transaction = await db.Database.BeginTransactionAsync();
         foreach (var (name, rows) in Tables.Where(each => tables.Contains(each.Table)))
         {
-            var columns = db.Model.GetRelationalModel().FindTable(name, schema: null)!.Columns
-                .Where(column => (name, column.Name) is not ("History", "Id")).ToList();
-            var copy = $"""
-                INSERT INTO "{name}" ({string.Join(", ", columns.Select(column => $"\"{column.Name}\""))})
-                SELECT {string.Join(", ", columns.Select(column => changes?.GetValueOrDefault($"{name}.{column.Name}") ?? CopyOf(column)))}
-                FROM "{name}" CROSS JOIN people WHERE {rows} AND {people}
-                """;
-            await db.Database.ExecuteSqlRawAsync(copy, requestId);
+            await db.Database.ExecuteSqlRawAsync(CopySql(name, $"{rows} AND {people}", column => changes?.GetValueOrDefault($"{name}.{column}")), requestId);
         }
 
         await transaction.CommitAsync();
     }
 
+    /// <summary>Gives everybody a copy of one of the table's rows, and of nothing that belongs to it.</summary>
+    /// <param name="changes">SQL for the columns that are to differ from the sample.</param>
+    public Task CopyOneRowAsync(string table, Dictionary<string, string> changes) =>
+        db.Database.ExecuteSqlRawAsync(CopySql(table, $"\"Id\" = (SELECT min(\"Id\") FROM \"{table}\")", changes.GetValueOrDefault));
+
     /// <summary>What each database would do by itself a little later, in the middle of a measurement.</summary>
     public Task TidyAsync() => db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? "VACUUM ANALYZE" : "PRAGMA wal_checkpoint(TRUNCATE)");
+
+    private string CopySql(string table, string rows, Func<string, string?> changeOf)
+    {
+        var columns = db.Model.GetRelationalModel().FindTable(table, schema: null)!.Columns
+            .Where(column => column.Name != "Id" || column.ProviderClrType == typeof(string)).ToList();
+        return $"""
+            INSERT INTO "{table}" ({string.Join(", ", columns.Select(column => $"\"{column.Name}\""))})
+            SELECT {string.Join(", ", columns.Select(column => changeOf(column.Name) ?? CopyOf(column)))}
+            FROM "{table}" CROSS JOIN people WHERE {rows}
+            """;
+    }
 
     private static string CopyOf(IColumn column)
     {
