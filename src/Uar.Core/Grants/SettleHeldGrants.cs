@@ -59,7 +59,9 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
     private async Task ApproveAsync(HeldGrant held, Principal admin, string? comment, CancellationToken ct)
     {
         await grants.RequireSomeoneElseAsync(held.Request, admin, ct);
-        var first = await db.Decisions.SingleAsync(decision => decision.RequestId == held.RequestId, ct);
+
+        // Another admin's answer may be stored by now; this step then loses at its commit.
+        var first = await db.Decisions.SingleAsync(decision => decision.RequestId == held.RequestId && decision.TokenId == 0, ct);
         if (first.DeciderId == admin.DirectoryId)
         {
             throw await gate.DenyAsync(

@@ -40,6 +40,25 @@ public class DirectGrantTests
         Assert.Single(site.Mail("admin@example.edu", "second admin"));
     }
 
+    [Theory]
+    [InlineData("approved", 1)]
+    [InlineData("rejected", 0)]
+    public async Task A_confirmation_that_another_answer_overtakes_is_told_so_wherever_it_was(string firstAnswer, int grants)
+    {
+        var overtaking = new Overtaking();
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Database = DatabaseKind.Postgres, Services = overtaking.AddTo, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
+        var admin = await campus.As("admin");
+        string[] requestIds = [await GiveAsync(campus.Site, "owner", "student")];
+        Task<Reply> Answer(string outcome) => admin.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" });
+
+        var (winner, overtaken) = await overtaking.RaceAsync(() => Answer(firstAnswer), () => Answer("approved"));
+
+        winner.Expect(200);
+        Assert.All(overtaken, reply => Assert.Contains("no longer waits", reply.Expect(409).Text));
+        Assert.Equal(grants, await campus.Site.DbAsync(db => db.Grants.CountAsync()));
+    }
+
     private static async Task<string> GiveAsync(TestSite site, string giver, string holder) =>
         (await DirectGrant.OrderAsync(site, giver, holder, new DirectOrder("campus-lab", "P10D", "Lab assistant"))).Request.Id;
 }
