@@ -26,6 +26,7 @@ public sealed class SmtpTransportTests
 
         Assert.Equal(["mail1@example.edu", "mail1@example.edu"], server.Messages.Select(message => message.MessageId));
         var arrived = await server.WaitForAsync(Mail.To);
+        Assert.Equal(Mail.To, arrived.To.Mailboxes.Single().Address);
         Assert.Equal(Mail.Subject, arrived.Subject);
         Assert.Equal(Mail.Text, arrived.TextBody?.ReplaceLineEndings("\n").Trim());
         Assert.Equal(Mail.Html, arrived.HtmlBody?.Trim());

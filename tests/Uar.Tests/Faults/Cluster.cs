@@ -195,17 +195,11 @@ internal sealed class Cluster : IAsyncDisposable
         return found!;
     }
 
-    public IEnumerable<TestMail> MailTo(string to) => Smtp.To(to).Select(mail =>
-    {
-        // Reading a body moves its stream.
-        lock (mail)
-        {
-            return new TestMail(to, mail.Subject!, mail.TextBody!, "");
-        }
-    });
+    public IEnumerable<TestMail> MailTo(string to) => Smtp.To(to).Select(mail => new TestMail(to, mail.Subject!, mail.TextBody!, ""));
 
     /// <summary>Copies of one mail share their Message-Id.</summary>
-    public int DifferentMailsTo(string to) => Smtp.To(to).DistinctBy(mail => mail.MessageId).Count();
+    public IReadOnlyList<string> SubjectsOfDifferentMailsTo(string to) =>
+        [.. Smtp.To(to).DistinctBy(mail => mail.MessageId).Select(mail => mail.Subject!).Order()];
 
     public Task<ChainReport> VerifyAuditLogAsync() =>
         DbAsync(db => new ChainCheck(db, new AuditKeys(() => [new SiteKey(_secret).For("audit")])).RunAsync(null, CancellationToken.None));

@@ -23,7 +23,7 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
 
     public int Repeats { get; private set; }
 
-    public int Mails => cluster.DifferentMailsTo(_email);
+    public IReadOnlyList<string> Mails => cluster.SubjectsOfDifferentMailsTo(_email);
 
     private string Outcome => Fate == Fate.Rejected ? "rejected" : "approved";
 

@@ -72,10 +72,10 @@ public sealed class TestSmtpServer : IAsyncDisposable
     };
 
     /// <summary>Oldest first.</summary>
-    public IReadOnlyList<MimeMessage> Messages => [.. _mailbox.Messages];
+    public IReadOnlyList<MimeMessage> Messages => [.. _mailbox.Received.Select(mail => mail.Open())];
 
     public IReadOnlyList<MimeMessage> To(string address) =>
-        [.. Messages.Where(message => message.To.Mailboxes.Any(to => to.Address.Equals(address, StringComparison.OrdinalIgnoreCase)))];
+        [.. _mailbox.Received.Where(mail => mail.To.Contains(address, StringComparer.OrdinalIgnoreCase)).Select(mail => mail.Open())];
 
     /// <summary>The newest mail to the address whose subject or text holds <paramref name="containing"/>.</summary>
     public Task<MimeMessage> WaitForAsync(string address, string containing = "") => Eventually.FoundAsync(
@@ -102,18 +102,23 @@ public sealed class TestSmtpServer : IAsyncDisposable
         _certificate?.Dispose();
     }
 
+    /// <summary>Each reader gets a message of their own: MimeKit parses on first use, and two threads at once corrupt it.</summary>
+    private sealed record ReceivedMail(IReadOnlyList<string> To, byte[] Bytes)
+    {
+        public MimeMessage Open() => MimeMessage.Load(new MemoryStream(Bytes));
+    }
+
     private sealed class Mailbox : IMessageStore, IMailboxFilter
     {
-        public ConcurrentQueue<MimeMessage> Messages { get; } = new();
+        public ConcurrentQueue<ReceivedMail> Received { get; } = new();
 
         public ConcurrentDictionary<string, int> Refusals { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-        public async Task<SmtpResponse> SaveAsync(
+        public Task<SmtpResponse> SaveAsync(
             ISessionContext context, IMessageTransaction transaction, ReadOnlySequence<byte> buffer, CancellationToken cancellationToken)
         {
-            using var bytes = new MemoryStream(buffer.ToArray());
-            Messages.Enqueue(await MimeMessage.LoadAsync(bytes, cancellationToken));
-            return SmtpResponse.Ok;
+            Received.Enqueue(new ReceivedMail([.. transaction.To.Select(to => to.AsAddress())], buffer.ToArray()));
+            return Task.FromResult(SmtpResponse.Ok);
         }
 
         public Task<bool> CanAcceptFromAsync(ISessionContext context, IMailbox from, int size, CancellationToken cancellationToken) =>
