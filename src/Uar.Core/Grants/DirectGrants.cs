@@ -50,6 +50,10 @@ public sealed class DirectGrants(
     SiteSettings site,
     TimeProvider clock)
 {
+    // Stored in a decision's TokenId, as a direct grant has no workflow token.
+    internal const int FirstAdminStage = 0;
+    internal const int SecondAdminStage = 1;
+
     public async Task<DirectResult> GiveAsync(DirectoryAccount holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
         var request = NewRequest(holder.Id, holder.Username, holder.Name, holder.Email, order);
@@ -146,7 +150,7 @@ public sealed class DirectGrants(
     private async Task<DirectResult> GiveOrHoldAsync(HeldGrant held, Principal admin, CancellationToken ct)
     {
         var request = held.Request;
-        var decision = AddDecision(request, admin, Outcomes.Approved, held.Reason, stage: 0);
+        var decision = AddDecision(request, admin, Outcomes.Approved, held.Reason, FirstAdminStage);
         history.Add(request.Id, HistoryKind.Decision, $"{admin.Name} gave this access directly", admin.Username);
         if (!site.DirectGrantsNeedTwoAdmins)
         {

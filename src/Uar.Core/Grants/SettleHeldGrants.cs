@@ -61,7 +61,8 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
         await grants.RequireSomeoneElseAsync(held.Request, admin, ct);
 
         // Another admin's answer may be stored by now; this step then loses at its commit.
-        var first = await db.Decisions.SingleAsync(decision => decision.RequestId == held.RequestId && decision.TokenId == 0, ct);
+        var first = await db.Decisions.SingleAsync(
+            decision => decision.RequestId == held.RequestId && decision.TokenId == DirectGrants.FirstAdminStage, ct);
         if (first.DeciderId == admin.DirectoryId)
         {
             throw await gate.DenyAsync(
@@ -72,7 +73,8 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
         history.Add(held.RequestId, HistoryKind.Decision, $"{admin.Name} confirmed it", admin.Username);
         try
         {
-            await grants.MakeAsync(held, [first, grants.AddDecision(held.Request, admin, Outcomes.Approved, comment, stage: 1)], ct);
+            var second = grants.AddDecision(held.Request, admin, Outcomes.Approved, comment, DirectGrants.SecondAdminStage);
+            await grants.MakeAsync(held, [first, second], ct);
         }
         catch (RefusalException refusal)
         {
@@ -82,7 +84,7 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
 
     private Task RejectAsync(HeldGrant held, Principal admin, string reason, CancellationToken ct)
     {
-        grants.AddDecision(held.Request, admin, Outcomes.Rejected, reason, stage: 1);
+        grants.AddDecision(held.Request, admin, Outcomes.Rejected, reason, DirectGrants.SecondAdminStage);
         return grants.DropHeldAsync(held.RequestId, RequestStatus.Rejected, reason, ct);
     }
 }
