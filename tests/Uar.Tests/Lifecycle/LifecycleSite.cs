@@ -73,6 +73,9 @@ internal static class LifecycleCalls
     public static async Task<DirectoryAccount> EntryAsync(this Campus campus, string username) =>
         (await campus.Site.UseAsync((IDirectory directory) => directory.FindByUsernameAsync(username, default)))!;
 
+    public static Task<DirectoryAccount> AddUserAsync(this Campus campus, string name) =>
+        campus.Site.UseAsync((IDirectory directory) => directory.CreateAccountAsync(new NewAccount(name, name, null, "Made by hand"), default));
+
     public static Task<List<Grant>> LiveGrantsAsync(this Campus campus, string username) =>
         campus.Site.DbAsync(db => db.Grants.Where(grant => grant.Person == username && grant.State == GrantState.Live).ToListAsync());
 }

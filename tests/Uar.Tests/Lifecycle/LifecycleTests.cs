@@ -1,28 +1,22 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Playwright;
 using Uar.Core.Accounts;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Errors;
 using Uar.Core.Lifecycle;
 using Uar.Core.Vpn;
-using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Vpn;
-using static Microsoft.Playwright.Assertions;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
 namespace Uar.Tests.Lifecycle;
 
-public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<LifecycleSite>, IDisposable
+public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<LifecycleSite>
 {
     private readonly Campus _campus = fixture.Campus;
     private readonly TestSite _site = fixture.Campus.Site;
 
     private IDirectory Directory => _site.Services.GetRequiredService<IDirectory>();
-
-    public void Dispose() => fixture.Fault = _ => null;
 
     [Fact]
     [Trait("Fault", "operations 11")]
@@ -122,64 +116,6 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     }
 
     [Fact]
-    public async Task A_promotion_survives_disabling_and_enabling_and_can_be_undone()
-    {
-        await _campus.JoinAsync("promoted");
-        async Task<(VpnState, string)> AfterAsync(string type)
-        {
-            await _campus.SettleAsync();
-            (await _campus.OrderAsync(type, "promoted")).Expect(200);
-            var record = await _site.DbAsync(db => db.VpnRecords.SingleAsync(each => each.Username == "promoted"));
-            return (record.State, record.Portal);
-        }
-
-        Assert.Equal((VpnState.Active, VpnPortals.Management), await AfterAsync("promote_vpn_role"));
-        Assert.Equal((VpnState.Disabled, VpnPortals.Management), await AfterAsync("disable_ad"));
-        Assert.Equal((VpnState.Active, VpnPortals.Management), await AfterAsync("enable_ad"));
-        Assert.Equal((VpnState.Active, VpnPortals.Limited), await AfterAsync("demote_vpn_role"));
-        Assert.Null(Assert.Single(await _campus.LiveGrantsAsync("promoted")).OnlyGroups);
-    }
-
-    [Fact]
-    public async Task Vpn_access_alone_neither_prolongs_a_created_account_nor_opens_a_disabled_one()
-    {
-        await _campus.JoinAsync("remote");
-        var end = DateTimeOffset.FromUnixTimeSeconds(_site.Clock.GetUtcNow().AddHours(9).ToUnixTimeSeconds());
-        var lab = (await _campus.LiveGrantsAsync("remote")).Single();
-        await _site.InScopeAsync(services => DirectGrant.MoveAsync(services, lab.Id, end));
-
-        (await _campus.OrderAsync("promote_vpn_role", "remote")).Expect(200);
-        await _campus.SettleAsync();
-        Assert.Equal(end, (await _campus.EntryAsync("remote")).ExpiresAt);
-
-        (await _campus.OrderAsync("disable_both", "remote")).Expect(200);
-        (await _campus.OrderAsync("restore_vpn", "remote")).Expect(200);
-        await _campus.SettleAsync();
-        Assert.Single(await _campus.LiveGrantsAsync("remote"));
-        Assert.False((await _campus.EntryAsync("remote")).Enabled);
-    }
-
-    [Fact]
-    public async Task The_management_portal_ends_with_the_resource_that_gave_it()
-    {
-        Task SetPortalAsync(string? portal) => _site.DbAsync(db => db.Resources.Where(resource => resource.Key == "prod-read")
-            .ExecuteUpdateAsync(set => set.SetProperty(resource => resource.VpnPortal, portal)));
-        await _campus.JoinAsync("operator");
-        await SetPortalAsync(VpnPortals.Management);
-        var grant = await DirectGrant.GiveAsync(_site, "operator", "prod-read", "PT20H", "On call");
-        await _campus.SettleAsync();
-        await _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "operator")
-            .ExecuteUpdateAsync(set => set.SetProperty(record => record.Portal, VpnPortals.Management)));
-
-        var revoked = await (await _campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Off call" });
-        await SetPortalAsync(null);
-
-        revoked.Expect(200);
-        var after = await _site.DbAsync(db => db.VpnRecords.SingleAsync(record => record.Username == "operator"));
-        Assert.Equal((VpnState.Active, VpnPortals.Limited), (after.State, after.Portal));
-    }
-
-    [Fact]
     public async Task What_two_disablings_took_is_given_back_once_and_an_enabling_that_was_overtaken_fails()
     {
         await _campus.JoinAsync("twice");
@@ -220,8 +156,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.Contains(
             "no account named", (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
         Assert.Contains("staff rights", (await _campus.OrderAsync("disable_ad", "admin")).Expect(400)["error"]);
-        Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", (await AddUserAsync("outsider")).Username)).Expect(400)["error"]);
-        var (bound, now) = (await AddUserAsync("bound"), _site.Clock.GetUtcNow());
+        Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", (await _campus.AddUserAsync("outsider")).Username)).Expect(400)["error"]);
+        var (bound, now) = (await _campus.AddUserAsync("bound"), _site.Clock.GetUtcNow());
         await _site.DbAsync(db =>
         {
             db.Accounts.Add(new Account { DirectoryId = bound.Id, Username = "bound", Name = "B", Origin = AccountOrigin.Linked, CreatedAt = now });
@@ -237,159 +173,4 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         await DirectGrant.GiveAsync(_site, "outsider", "prod-read", "PT1H", "On call");
         Assert.Contains("Someone disabled", (await _campus.OrderAsync("enable_ad", "outsider")).Expect(409)["error"]);
     }
-
-    [Fact]
-    [Trait("Fault", "operations 22")]
-    public async Task Only_harmless_groups_of_resources_can_be_changed_and_membership_is_a_grant()
-    {
-        var admin = await _campus.As("admin");
-        Assert.DoesNotContain("uar-admin", (await admin.GetAsync("/api/admin/groups")).Expect(200).Text);
-        (await _campus.MemberAsync(HttpMethod.Post, "uar-admin", "student")).Expect(404);
-        (await _campus.MemberAsync(HttpMethod.Delete, BuiltInNames.RoleGroup("admin"), "admin")).Expect(404);
-        Assert.Contains("owner role", (await _campus.MemberAsync(HttpMethod.Post, "uar-owner", "student")).Expect(409)["error"]);
-        (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "admin")).Expect(403);
-
-        (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "student")).Expect(200);
-        (await _campus.MemberAsync(HttpMethod.Post, "PROD-READ", "student")).Expect(200);
-        var grant = Assert.Single(await _campus.LiveGrantsAsync("student"));
-        Assert.Equal((true, TimeSpan.FromHours(24)), (grant.IsDirect, grant.Until - grant.From));
-        Assert.Equal([BuiltInNames.Group("prod-read")], (await _campus.EntryAsync("student")).MemberOf);
-
-        await _campus.SettleAsync();
-        (await _campus.MemberAsync(HttpMethod.Delete, "prod-read", "student")).Expect(200);
-        Assert.Empty(await _campus.LiveGrantsAsync("student"));
-        Assert.Empty((await _campus.EntryAsync("student")).MemberOf);
-    }
-
-    [Fact]
-    public async Task A_group_neither_prolongs_a_created_account_nor_opens_a_disabled_one()
-    {
-        await _campus.JoinAsync("brief");
-        var end = DateTimeOffset.FromUnixTimeSeconds(_site.Clock.GetUtcNow().AddHours(9).ToUnixTimeSeconds());
-        var lab = (await _campus.LiveGrantsAsync("brief")).Single();
-        await _site.InScopeAsync(services => DirectGrant.MoveAsync(services, lab.Id, end));
-
-        (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "brief")).Expect(200);
-        Assert.Equal([end, end], (await _campus.LiveGrantsAsync("brief")).Select(grant => grant.Until));
-
-        (await _campus.OrderAsync("disable_ad", "brief")).Expect(200);
-        Assert.Contains("Enable it first", (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "brief")).Expect(409)["error"]);
-    }
-
-    [Fact]
-    [Trait("Fault", "operations 21")]
-    public async Task A_refused_removal_fails_an_outage_delays_it_and_a_group_that_cannot_be_read_is_not_shown_empty()
-    {
-        var admin = await _campus.As("admin");
-        await Directory.AddMemberAsync(BuiltInNames.Group("prod-read"), (await AddUserAsync("stuck")).Id, default);
-        fixture.Fault = call => call == nameof(IDirectory.RemoveMemberAsync) ? new DirectoryRefusedException("The directory refused.") : null;
-
-        Assert.Equal("The directory refused.", (await _campus.MemberAsync(HttpMethod.Delete, "prod-read", "stuck")).Expect(409)["error"]);
-
-        fixture.Fault = call => call is nameof(IDirectory.RemoveMemberAsync) or nameof(IDirectory.MembersOfAsync)
-            ? new OutageException("The directory", "it is off")
-            : null;
-        (await admin.GetAsync("/api/admin/groups/prod-read/members")).Expect(503);
-        Assert.Contains("not answering", (await admin.GetAsync("/admin/groups/members?group=prod-read")).Expect(503).Text);
-        var id = (await admin.GetAsync($"{Route}?username=stuck&status=failed")).Json["actions"]![0]!["id"]!.ToString();
-        (await admin.PostAsync($"{Route}/{id}/retry")).Expect(200);
-        await _site.WaitUntilAsync(() => _site.DbAsync(db => db.Incidents.AnyAsync(each => each.Title.Contains("stuck"))), "there is an incident");
-        Assert.Equal(LifecycleState.Processing, (await _campus.ActionAsync(id)).State);
-
-        fixture.Fault = _ => null;
-        await _campus.WaitForActionAsync(id, LifecycleState.Completed);
-        Assert.Empty((await _campus.EntryAsync("stuck")).MemberOf);
-    }
-
-    [Fact]
-    [Trait("Fault", "operations 15")]
-    public async Task Members_and_actions_past_the_hundredth_are_a_page_away()
-    {
-        var (admin, group) = (await _campus.As("admin"), DistinguishedName.Normalize(BuiltInNames.Group("prod-read")));
-        var now = _site.Clock.GetUtcNow();
-        await _site.DbAsync(db =>
-        {
-            foreach (var number in Enumerable.Range(100, 101))
-            {
-                var (name, at) = ($"zz{number}", now.AddSeconds(number - 1000));
-                var user = db.BuiltInUsers.Add(new BuiltInUser { Username = name, Name = name }).Entity;
-                db.BuiltInMemberships.Add(new BuiltInMembership { GroupId = group, MemberId = user.Id });
-                db.LifecycleActions.Add(new LifecycleAction
-                {
-                    Type = "disable_ad",
-                    Username = name,
-                    Reason = "Left",
-                    State = LifecycleState.Completed,
-                    RequestedBy = "admin",
-                    Admin = "admin",
-                    CreatedAt = at,
-                    UpdatedAt = at,
-                    DueAt = at,
-                });
-            }
-
-            return db.SaveChangesAsync();
-        });
-
-        var members = (await admin.GetAsync("/api/admin/groups/prod-read/members?q=zz&page=2")).Expect(200).Json;
-        Assert.Equal(("zz200", 101), (members["members"]!.AsArray().Single()!["username"]!.ToString(), (int)members["pagination"]!["total"]!));
-        var oldest = (await admin.GetAsync($"{Route}?username=ZZ&page=2")).Expect(200).Json["actions"]!.AsArray().Single()!;
-        Assert.Equal("zz100", oldest["targetUsername"]!.ToString());
-        var page = await Visit.OpenAsync(
-            await _campus.As("auditor"), "/admin/lifecycle?username=zz&scope=account&sortBy=username&sortOrder=asc&page=3");
-        Assert.Equal("zz200", page.Expect(200).One("tbody a").TextContent);
-    }
-
-    [Fact]
-    public async Task An_admin_disables_several_people_and_changes_a_group_in_the_browser()
-    {
-        await _campus.JoinAsync("browsed");
-        await using var browser = await TestBrowser.NewContextAsync(_site.Url);
-        var cookies = (await _campus.As("admin")).Cookies.GetAllCookies();
-        await browser.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = _site.Url }));
-        var page = await browser.NewPageAsync();
-        Task Click(string text) => page.Locator("main :is(a, button, summary):visible", new() { HasText = text }).First.ClickAsync();
-        async Task See(string text)
-        {
-            await Expect(page.Locator("main")).ToContainTextAsync(text, new() { Timeout = 30_000 });
-            await TestBrowser.AssertAccessibleAsync(page);
-        }
-
-        await page.GotoAsync("/admin/groups");
-        await See("Given by");
-        await Click("prod-read");
-        await page.Locator("#field-username").FillAsync("browsed");
-        await page.GetByLabel("Why they need it").FillAsync("On call");
-        await Click("Add the member");
-        await See("Granted this group alone");
-        var row = page.Locator(".holdings > li", new() { HasText = "browsed" });
-        await row.Locator("summary").ClickAsync();
-        await row.GetByLabel("Reason").FillAsync("Off call");
-        await row.GetByRole(AriaRole.Button, new() { Name = "Remove the member" }).ClickAsync();
-        await Expect(page.Locator("main")).ToContainTextAsync("Takes browsed out of prod-read", new() { Timeout = 30_000 });
-
-        await page.GotoAsync("/admin/lifecycle/new");
-        await page.Locator("#field-type").SelectOptionAsync("disable_both");
-        await page.GetByLabel("Usernames").FillAsync("browsed\nmistyped");
-        await page.GetByLabel("Reason").FillAsync("Graduated");
-        await Click("Continue");
-        await See("Loses: Campus lab");
-        await Click("Change");
-        await See("Usernames");
-        await Click("Continue");
-        await page.GetByText("Will fail").WaitForAsync();
-        Assert.True((await _campus.EntryAsync("browsed")).Enabled);
-        await Click("Run now for 1 person");
-        await See("1 of 2 completed, 1 failed");
-        Assert.False((await _campus.EntryAsync("browsed")).Enabled);
-        await Click("mistyped");
-        await Click("Delete…");
-        await See("no account named mistyped");
-        await Click("Delete the action");
-        await Click("Batches");
-        await See("1 of 2");
-    }
-
-    private Task<DirectoryAccount> AddUserAsync(string name) =>
-        Directory.CreateAccountAsync(new NewAccount(name, name, null, "Made by hand"), default);
 }

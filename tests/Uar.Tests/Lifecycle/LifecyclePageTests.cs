@@ -1,0 +1,105 @@
+using Microsoft.Playwright;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Lifecycle;
+using Uar.Tests.Pages;
+using Uar.Tests.Support;
+using static Microsoft.Playwright.Assertions;
+using static Uar.Tests.Lifecycle.LifecycleCalls;
+
+namespace Uar.Tests.Lifecycle;
+
+public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<LifecycleSite>
+{
+    private readonly Campus _campus = fixture.Campus;
+    private readonly TestSite _site = fixture.Campus.Site;
+
+    [Fact]
+    [Trait("Fault", "operations 15")]
+    public async Task Members_and_actions_past_the_hundredth_are_a_page_away()
+    {
+        var (admin, group) = (await _campus.As("admin"), DistinguishedName.Normalize(BuiltInNames.Group("prod-read")));
+        var now = _site.Clock.GetUtcNow();
+        await _site.DbAsync(db =>
+        {
+            foreach (var number in Enumerable.Range(100, 101))
+            {
+                var (name, at) = ($"zz{number}", now.AddSeconds(number - 1000));
+                var user = db.BuiltInUsers.Add(new BuiltInUser { Username = name, Name = name }).Entity;
+                db.BuiltInMemberships.Add(new BuiltInMembership { GroupId = group, MemberId = user.Id });
+                db.LifecycleActions.Add(new LifecycleAction
+                {
+                    Type = "disable_ad",
+                    Username = name,
+                    Reason = "Left",
+                    State = LifecycleState.Completed,
+                    RequestedBy = "admin",
+                    Admin = "admin",
+                    CreatedAt = at,
+                    UpdatedAt = at,
+                    DueAt = at,
+                });
+            }
+
+            return db.SaveChangesAsync();
+        });
+
+        var members = (await admin.GetAsync("/api/admin/groups/prod-read/members?q=zz&page=2")).Expect(200).Json;
+        Assert.Equal(("zz200", 101), (members["members"]!.AsArray().Single()!["username"]!.ToString(), (int)members["pagination"]!["total"]!));
+        var oldest = (await admin.GetAsync($"{Route}?username=ZZ&page=2")).Expect(200).Json["actions"]!.AsArray().Single()!;
+        Assert.Equal("zz100", oldest["targetUsername"]!.ToString());
+        var page = await Visit.OpenAsync(
+            await _campus.As("auditor"), "/admin/lifecycle?username=zz&scope=account&sortBy=username&sortOrder=asc&page=3");
+        Assert.Equal("zz200", page.Expect(200).One("tbody a").TextContent);
+    }
+
+    [Fact]
+    public async Task An_admin_disables_several_people_and_changes_a_group_in_the_browser()
+    {
+        await _campus.JoinAsync("browsed");
+        await using var browser = await TestBrowser.NewContextAsync(_site.Url);
+        var cookies = (await _campus.As("admin")).Cookies.GetAllCookies();
+        await browser.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = _site.Url }));
+        var page = await browser.NewPageAsync();
+        Task Click(string text) => page.Locator("main :is(a, button, summary):visible", new() { HasText = text }).First.ClickAsync();
+        async Task See(string text)
+        {
+            await Expect(page.Locator("main")).ToContainTextAsync(text, new() { Timeout = 30_000 });
+            await TestBrowser.AssertAccessibleAsync(page);
+        }
+
+        await page.GotoAsync("/admin/groups");
+        await See("Given by");
+        await Click("prod-read");
+        await page.Locator("#field-username").FillAsync("browsed");
+        await page.GetByLabel("Why they need it").FillAsync("On call");
+        await Click("Add the member");
+        await See("Granted this group alone");
+        var row = page.Locator(".holdings > li", new() { HasText = "browsed" });
+        await row.Locator("summary").ClickAsync();
+        await row.GetByLabel("Reason").FillAsync("Off call");
+        await row.GetByRole(AriaRole.Button, new() { Name = "Remove the member" }).ClickAsync();
+        await Expect(page.Locator("main")).ToContainTextAsync("Takes browsed out of prod-read", new() { Timeout = 30_000 });
+
+        await page.GotoAsync("/admin/lifecycle/new");
+        await page.Locator("#field-type").SelectOptionAsync("disable_both");
+        await page.GetByLabel("Usernames").FillAsync("browsed\nmistyped");
+        await page.GetByLabel("Reason").FillAsync("Graduated");
+        await Click("Continue");
+        await See("Loses: Campus lab");
+        await Click("Change");
+        await See("Usernames");
+        await Click("Continue");
+        await page.GetByText("Will fail").WaitForAsync();
+        Assert.True((await _campus.EntryAsync("browsed")).Enabled);
+        await Click("Run now for 1 person");
+        await See("1 of 2 completed, 1 failed");
+        Assert.False((await _campus.EntryAsync("browsed")).Enabled);
+        await Click("mistyped");
+        await Click("Delete…");
+        await See("no account named mistyped");
+        await Click("Delete the action");
+        await Click("Batches");
+        await See("1 of 2");
+    }
+}
