@@ -2,6 +2,7 @@ using System.DirectoryServices.Protocols;
 using System.Globalization;
 using System.Net;
 using System.Text;
+using Uar.Activities.ActiveDirectory;
 
 namespace Uar.Benchmarks.Scale;
 
@@ -12,6 +13,7 @@ internal sealed class ThrowAwayFolder : IDisposable
 
     public ThrowAwayFolder()
     {
+        InterruptedWaits.Resume();
         var server = new Uri(Setting("URL"));
         _connection = new(new LdapDirectoryIdentifier(server.Host, server.Port)) { AuthType = AuthType.Basic, AutoBind = false };
         var options = _connection.SessionOptions;

@@ -250,6 +250,7 @@ internal sealed partial class LdapClient : IDisposable
 
     private LdapConnection Open(string name, string password)
     {
+        InterruptedWaits.Resume();
         var connection = new LdapConnection(new LdapDirectoryIdentifier(_settings.Host, _settings.Port))
         {
             AuthType = AuthType.Basic,

@@ -7,7 +7,7 @@ using Uar.Activities.ActiveDirectory;
 namespace Uar.Tests.Support;
 
 /// <summary>
-/// A test's own folders for people and groups in the Samba domain, and a way to read and change them that shares no code with the
+/// A test's own folders for people and groups in the Samba domain, and a way to read and change them that does not go through the
 /// product. Logon names are unique in the whole domain, which all tests share: make them with <see cref="Unique"/>.
 /// </summary>
 public sealed class TestDomain : IDisposable
@@ -160,6 +160,8 @@ public sealed class TestDomain : IDisposable
 
     private LdapConnection Connect(string name, string password)
     {
+        // The end of a process that another test started is signalled to a pool thread, which may by then be waiting here.
+        InterruptedWaits.Resume();
         var connection = new LdapConnection(new LdapDirectoryIdentifier(_server.Host, _server.Port))
         {
             AuthType = AuthType.Basic,
