@@ -22,6 +22,7 @@ public sealed class LdapSignalTests : IDisposable
         settings["LDAP_ADMIN_GROUPS"] = domain.AddGroup("Admins", domain.AddUser(domain.Unique("ada")));
 
         await using var uar = new UarProcess(_folder, "doctor", settings);
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
         while (!uar.HasExited)
         {
             if (domain.Relay.Connections > 0)
@@ -29,7 +30,7 @@ public sealed class LdapSignalTests : IDisposable
                 SignalEachThread(uar.Id);
             }
 
-            await Task.Delay(5);
+            await Task.Delay(5, patience.Token);
         }
 
         await uar.WaitForAsync("admin: 1 person");
