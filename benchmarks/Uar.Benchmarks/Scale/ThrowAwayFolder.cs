@@ -1,8 +1,7 @@
 using System.DirectoryServices.Protocols;
 using System.Globalization;
-using System.Net;
 using System.Text;
-using Uar.Activities.ActiveDirectory;
+using Uar.Tests.Support;
 
 namespace Uar.Benchmarks.Scale;
 
@@ -13,18 +12,7 @@ internal sealed class ThrowAwayFolder : IDisposable
 
     public ThrowAwayFolder()
     {
-        InterruptedWaits.Resume();
-        var server = new Uri(Setting("URL"));
-        _connection = new(new LdapDirectoryIdentifier(server.Host, server.Port)) { AuthType = AuthType.Basic, AutoBind = false };
-        var options = _connection.SessionOptions;
-        (options.ProtocolVersion, options.ReferralChasing, options.SecureSocketLayer) = (3, ReferralChasingOptions.None, true);
-        if (!OperatingSystem.IsWindows())
-        {
-            options.TrustedCertificatesDirectory = Path.GetDirectoryName(Setting("CA_FILE"));
-            options.StartNewTlsSessionContext();
-        }
-
-        _connection.Bind(new NetworkCredential(Setting("ADMIN_DN"), Setting("ADMIN_PASSWORD")));
+        _connection = BareLdap.Connect(new Uri(Setting("URL")), Setting("CA_FILE"), Setting("ADMIN_DN"), Setting("ADMIN_PASSWORD"));
         _connection.SendRequest(new AddRequest(Dn, "organizationalUnit"));
     }
 

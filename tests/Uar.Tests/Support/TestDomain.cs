@@ -1,5 +1,4 @@
 using System.DirectoryServices.Protocols;
-using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using Uar.Activities.ActiveDirectory;
@@ -158,25 +157,5 @@ public sealed class TestDomain : IDisposable
     private IEnumerable<SearchResultEntry> Search(string dn, string filter, SearchScope scope, string attribute) =>
         ((SearchResponse)Send(new SearchRequest(dn, filter, scope, attribute))).Entries.Cast<SearchResultEntry>();
 
-    private LdapConnection Connect(string name, string password)
-    {
-        // The end of a process that another test started is signalled to a pool thread, which may by then be waiting here.
-        InterruptedWaits.Resume();
-        var connection = new LdapConnection(new LdapDirectoryIdentifier(_server.Host, _server.Port))
-        {
-            AuthType = AuthType.Basic,
-            AutoBind = false,
-        };
-        connection.SessionOptions.ProtocolVersion = 3;
-        connection.SessionOptions.ReferralChasing = ReferralChasingOptions.None;
-        connection.SessionOptions.SecureSocketLayer = true;
-        if (!OperatingSystem.IsWindows())
-        {
-            connection.SessionOptions.TrustedCertificatesDirectory = Path.GetDirectoryName(TestServices.Ldap("CA_FILE"));
-            connection.SessionOptions.StartNewTlsSessionContext();
-        }
-
-        connection.Bind(new NetworkCredential(name, password));
-        return connection;
-    }
+    private LdapConnection Connect(string name, string password) => BareLdap.Connect(_server, TestServices.Ldap("CA_FILE"), name, password);
 }
