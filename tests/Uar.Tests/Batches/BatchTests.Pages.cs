@@ -11,8 +11,7 @@ public sealed partial class BatchTests
     public async Task An_admin_uploads_a_list_settles_its_columns_and_dates_mends_it_watches_the_batch_run_and_undoes_it()
     {
         await using var context = await TestBrowser.NewContextAsync(Site.Url);
-        var cookies = (await Campus.As("admin")).Cookies.GetAllCookies();
-        await context.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = Site.Url }));
+        await TestBrowser.ShareSessionAsync(context, await Campus.As("admin"));
         var page = await context.NewPageAsync();
         await page.GotoAsync("/admin/batch-accounts/new?enter=rows");
         await page.Field("Name").First.FillAsync("Ty Ped");

@@ -31,8 +31,7 @@ public sealed class DesignerSite : IAsyncLifetime
             _browsers[person] = browser = await TestBrowser.NewContextAsync(Campus.Site.Url);
         }
 
-        var cookies = (await Campus.As(person)).Cookies.GetAllCookies();
-        await browser.AddCookiesAsync(cookies.Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = Campus.Site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, await Campus.As(person));
         return browser;
     }
 

@@ -115,7 +115,7 @@ public sealed class MailTemplateTests
         Assert.Null((await owner.GetAsync("/api/templates/request-rejected"))["editedBy"]);
 
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);
-        await browser.AddCookiesAsync(owner.Cookies.GetAllCookies().Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = campus.Site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, owner);
         var page = await browser.NewPageAsync();
         await page.GotoAsync(Address);
         var text = page.GetByLabel("Text", new() { Exact = true });

@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Playwright;
 using Uar.Core.Accounts;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
@@ -206,7 +205,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
     private async Task RemoveInBrowserAsync(TestClient admin, string name)
     {
         await using var browser = await TestBrowser.NewContextAsync(Site.Url);
-        await browser.AddCookiesAsync(admin.Cookies.GetAllCookies().Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = Site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, admin);
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/admin/access/overdue");
         await page.AssertUsableAsync();

@@ -58,8 +58,7 @@ public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<Li
     {
         await _campus.JoinAsync("browsed");
         await using var browser = await TestBrowser.NewContextAsync(_site.Url);
-        var cookies = (await _campus.As("admin")).Cookies.GetAllCookies();
-        await browser.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = _site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, await _campus.As("admin"));
         var page = await browser.NewPageAsync();
         Task Click(string text) => page.Locator("main :is(a, button, summary):visible", new() { HasText = text }).First.ClickAsync();
         async Task See(string text)

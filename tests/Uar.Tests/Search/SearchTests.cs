@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Playwright;
 using Uar.Core.Settings;
 using Uar.Tests.Api;
 using Uar.Tests.Pages;
@@ -39,8 +38,7 @@ public sealed class SearchTests
         (await director.GetAsync($"{Route}?q=quill&type=tickets")).ExpectFault("type");
 
         await using var browser = await TestBrowser.NewContextAsync(site.Url);
-        var cookies = admin.Cookies.GetAllCookies();
-        await browser.AddCookiesAsync(cookies.Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, admin);
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/admin/deputies");
         await page.Field("Look everywhere").FillAsync("quill");

@@ -181,8 +181,7 @@ public sealed class SponsoredAccessTests
 
         var student = await campus.As(Id);
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);
-        await browser.AddCookiesAsync(student.Cookies.GetAllCookies()
-            .Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = campus.Site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, student);
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/request/sponsored");
         var box = page.GetByRole(AriaRole.Combobox, new() { Name = "Sponsor" });

@@ -33,8 +33,7 @@ public sealed class StudioSite : IAsyncLifetime
         _contexts.Add(context);
         if (signedInAs is not null)
         {
-            var cookies = (await Site.SignInAsync(signedInAs)).Cookies.GetAllCookies();
-            await context.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = Site.Url }));
+            await TestBrowser.ShareSessionAsync(context, await Site.SignInAsync(signedInAs));
         }
 
         var page = await context.NewPageAsync();

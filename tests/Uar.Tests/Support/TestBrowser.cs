@@ -38,6 +38,11 @@ public sealed class TestBrowser : IAsyncDisposable
         return context;
     }
 
+    /// <summary>Signs the visitor in with the client's session, which a second sign-in would end.</summary>
+    public static Task ShareSessionAsync(IBrowserContext visitor, TestClient client) => visitor.AddCookiesAsync(
+        client.Cookies.GetAllCookies()
+            .Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = client.Http.BaseAddress!.AbsoluteUri }));
+
     /// <summary>Fails with every rule of axe that the page breaks, and where.</summary>
     public static async Task AssertAccessibleAsync(IPage page)
     {

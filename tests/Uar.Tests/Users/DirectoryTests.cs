@@ -176,8 +176,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
     {
         await Site.AddAccountAsync("grace", "Grace Hopper");
         await using var context = await TestBrowser.NewContextAsync(Site.Url);
-        var cookies = (await Campus.As("admin")).Cookies.GetAllCookies();
-        await context.AddCookiesAsync(cookies.Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Url = Site.Url }));
+        await TestBrowser.ShareSessionAsync(context, await Campus.As("admin"));
         var page = await context.NewPageAsync();
 
         await page.GotoAsync("/admin/users");

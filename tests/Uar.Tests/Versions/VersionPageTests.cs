@@ -20,8 +20,7 @@ public sealed class VersionPageTests
             .Replace("value=\"request-rejected\"", "value=\"request-cancelled\"").Replace("reminded", "nudged").ToString());
 
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);
-        await browser.AddCookiesAsync(owner.Cookies.GetAllCookies()
-            .Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = campus.Site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, owner);
         var page = await browser.NewPageAsync();
         Task ClickAsync(AriaRole role, string name) => page.GetByRole(role, new() { Name = name, Exact = true }).ClickAsync();
         await page.GotoAsync("/admin/workflows");

@@ -20,9 +20,7 @@ public sealed class VpnPageTests(VpnSite vpn)
             await TestBrowser.AssertAccessibleAsync(page);
         }
 
-        // A second sign-in would end the session that the other tests share.
-        await browser.AddCookiesAsync(
-            vpn.Admin.Cookies.GetAllCookies().Select(each => new Cookie { Name = each.Name, Value = each.Value, Url = site.Url }));
+        await TestBrowser.ShareSessionAsync(browser, vpn.Admin);
         await page.GotoAsync("/admin/vpn/new");
         await SeeAsync("It starts as pending");
         await page.GotoAsync("/admin/vpn/imports/new");
