@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
 using Uar.Core.Deputies;
 using Uar.Core.Errors;
+using Uar.Core.Instances;
 using Uar.Core.Links;
 using Uar.Core.Storage;
 
@@ -9,7 +10,8 @@ namespace Uar.Core.Tasks;
 
 /// <summary>Makes the holder of an approval link the caller, with the roles that they have now. Changes nothing.</summary>
 [Scoped]
-public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkStore links, People people, TimeProvider clock)
+public sealed class OpenDecisionLink(
+    UarDb db, Gate gate, Caller caller, LinkStore links, People people, RunStore runs, Approvers approvers, TimeProvider clock)
 {
     /// <returns>The id of the link's task, which is all that the caller may then be used for.</returns>
     public async Task<string> RunAsync(string? token, CancellationToken ct)
@@ -30,6 +32,11 @@ public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkSto
             throw new RefusalException(RefusalKind.Gone, "This link was sent to you as a deputy, and that period has ended.");
         }
 
+        if (task.IsOpenAt(now) && await caller.PrincipalAsync(ct) is { IsKnown: true } visitor && visitor.DirectoryId != link.HolderId)
+        {
+            await RefuseIfBarredAsync(visitor, task.Id, ct);
+        }
+
         if (task.RequireSignIn || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))
         {
             await gate.RequireSignInAsync(ct);
@@ -41,5 +48,19 @@ public sealed class OpenDecisionLink(UarDb db, Gate gate, Caller caller, LinkSto
         }
 
         return task.Id;
+    }
+
+    /// <summary>Another person's link does not lift the rules that keep the visitor from answering in their own name.</summary>
+    private async Task RefuseIfBarredAsync(Principal visitor, string taskId, CancellationToken ct)
+    {
+        var (run, task) = await runs.OfTaskAsync(taskId, ct);
+        var objection = Seats.AnswerFrom(run, task, new Seat(visitor)) is null
+            ? approvers.Objection(run, task, visitor.DirectoryId, visitor.Username, visitor.Email)
+            : "You have already answered, so a further answer must come from someone else.";
+        if (objection is not null)
+        {
+            await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, taskId), objection, ct);
+            throw new ForwardedLinkException(objection);
+        }
     }
 }
