@@ -125,6 +125,7 @@ public sealed class DirectGrants(
         SpeaksForResource = true,
         Outcome = outcome,
         Comment = comment,
+        IsStaffNote = stage == SecondAdminStage && outcome == Outcomes.Approved,
         Channel = caller.Channel,
         At = clock.GetUtcNow(),
     }).Entity;

@@ -21,7 +21,8 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
     {
         RequestStatus.Rejected => run.Decisions.FindLast(decision => decision.Outcome == Outcomes.Rejected)?.Comment
             ?? run.Request.StopReason,
-        RequestStatus.Approved or RequestStatus.Provisioning => run.Decisions is [.., { Outcome: Outcomes.Approved } last] ? last.Comment : null,
+        RequestStatus.Approved or RequestStatus.Provisioning =>
+            run.Decisions is [.., { Outcome: Outcomes.Approved, IsStaffNote: false } last] ? last.Comment : null,
         _ => null,
     };
 

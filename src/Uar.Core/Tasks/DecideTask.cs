@@ -12,7 +12,11 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Tasks;
 
 /// <summary>An approver's answer. <paramref name="Terms"/> do not count with a rejection.</summary>
-public sealed record Answer(string? Outcome, string? Comment = null, RequestTerms? Terms = null, string? RequesterId = null);
+public sealed record Answer(string? Outcome, string? Comment = null, RequestTerms? Terms = null, string? RequesterId = null)
+{
+    /// <inheritdoc cref="Decision.IsStaffNote"/>
+    public bool IsStaffNote { get; init; }
+}
 
 /// <summary>Answers an approval, from any channel. The first answer to commit wins; the others are told whose it was.</summary>
 [Scoped]
@@ -57,7 +61,7 @@ public sealed class DecideTask(
                 throw RefusalException.Invalid(AccountPlanner.LinkField, "You cannot link the account of the person whom you act for.");
             }
 
-            var decision = Record(run, task, seat, outcome, comment);
+            var decision = Record(run, task, seat, outcome, comment, answer.IsStaffNote);
             work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
             var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
             if (outcome != Outcomes.Approved || approvals >= task.Quorum)
@@ -74,7 +78,7 @@ public sealed class DecideTask(
         },
         ct);
 
-    private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment)
+    private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment, bool isStaffNote)
     {
         var decider = seat.Person;
         var decision = new Decision
@@ -92,6 +96,7 @@ public sealed class DecideTask(
             SpeaksForResource = seat.SpeaksForResource(run, task),
             Outcome = outcome,
             Comment = comment,
+            IsStaffNote = isStaffNote,
             Channel = caller.Channel,
             At = clock.GetUtcNow(),
         };

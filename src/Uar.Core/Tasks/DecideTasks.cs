@@ -46,7 +46,11 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
 
     public Task<IReadOnlyList<BulkItem>> RunAsync(IReadOnlyList<string?> taskIds, string? outcome, string? comment, CancellationToken ct)
     {
-        var answer = new Answer(outcome, UserText.Optional(comment, "comment", AddComment.Longest));
+        // What is written about a whole group is not for each of its members. Only a rejection owes them its reason.
+        var answer = new Answer(outcome, UserText.Optional(comment, "comment", AddComment.Longest))
+        {
+            IsStaffNote = outcome == Outcomes.Approved,
+        };
         return answer switch
         {
             { Outcome: not (Outcomes.Approved or Outcomes.Rejected) } =>

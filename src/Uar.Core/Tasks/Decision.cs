@@ -47,6 +47,9 @@ public sealed class Decision
 
     public string? Comment { get; init; }
 
+    /// <summary>True when the comment is for staff alone, and must not reach the requester.</summary>
+    public bool IsStaffNote { get; init; }
+
     public required string Channel { get; init; }
 
     public required DateTimeOffset At { get; init; }

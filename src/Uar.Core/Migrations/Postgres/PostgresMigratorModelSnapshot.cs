@@ -2398,6 +2398,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("InstanceId")
                         .HasColumnType("text");
 
+                    b.Property<bool>("IsStaffNote")
+                        .HasColumnType("boolean");
+
                     b.Property<string>("OnBehalfOf")
                         .HasColumnType("text");
 

@@ -2386,6 +2386,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("InstanceId")
                         .HasColumnType("TEXT");
 
+                    b.Property<bool>("IsStaffNote")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("OnBehalfOf")
                         .HasColumnType("TEXT");
 
