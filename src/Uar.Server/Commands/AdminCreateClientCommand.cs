@@ -30,7 +30,7 @@ internal static class AdminCreateClientCommand
             return ExitCodes.BadCall;
         }
 
-        await using var app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true });
+        await using var app = UarHost.BuildForCommand(settings with { RateLimitsOff = true });
         await app.PrepareAsync(ct);
 
         await using var scope = app.Services.CreateAsyncScope();

@@ -48,7 +48,7 @@ internal static class AdminCreateCommand
         }
 
         var password = Console.IsInputRedirected ? await Console.In.ReadLineAsync(ct) : AskForPassword();
-        await using var app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true });
+        await using var app = UarHost.BuildForCommand(settings with { RateLimitsOff = true });
         await app.PrepareAsync(ct);
 
         await using var scope = app.Services.CreateAsyncScope();

@@ -81,7 +81,7 @@ internal static class AuditCommand
             throw RefusalException.Invalid("data", "The log's key is missing. Give this command the server's ENCRYPTION_SECRET or --data.");
         }
 
-        await using var app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = null });
+        await using var app = UarHost.BuildForCommand(settings with { RateLimitsOff = true, Ldap = null });
         await using var scope = app.Services.CreateAsyncScope();
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Channel = Channels.Command;

@@ -21,10 +21,10 @@ internal static class DoctorCommand
         // The doctor changes nothing, so it writes no log and generates no key.
         var quiet = settings with
         {
-            Logs = settings.Logs with { ToConsole = false, FilePath = null },
+            Logs = settings.Logs with { FilePath = null },
             EncryptionSecret = settings.EncryptionSecret ?? Secrets.NewToken(),
         };
-        await using var app = UarHost.Build(quiet);
+        await using var app = UarHost.BuildForCommand(quiet);
         var failures = 0;
         await foreach (var finding in new Doctor(settings, app.Services).ExamineAsync(ct))
         {

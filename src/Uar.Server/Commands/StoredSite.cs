@@ -42,8 +42,7 @@ internal static class StoredSite
 
         await StartUp.EnsureSchemaAsync(settings.Core.Database, ct);
         await Migrators.UpgradeAsync(settings.Core.Database, ct);
-        await using var app = UarHost.Build(
-            settings with { Logs = settings.Logs with { ToConsole = false }, RateLimitsOff = true, Ldap = withDirectory ? settings.Ldap : null });
+        await using var app = UarHost.BuildForCommand(settings with { RateLimitsOff = true, Ldap = withDirectory ? settings.Ldap : null });
         await using var scope = app.Services.CreateAsyncScope();
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Channel = Channels.Command;

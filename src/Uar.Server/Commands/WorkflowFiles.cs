@@ -27,7 +27,7 @@ internal sealed class WorkflowFiles : IAsyncDisposable
             Console.Error.WriteLine($"warning: {problem}");
         }
 
-        _app = UarHost.Build(settings with { Logs = settings.Logs with { ToConsole = false } });
+        _app = UarHost.BuildForCommand(settings);
     }
 
     public IServiceProvider Services => _app.Services;

@@ -43,9 +43,9 @@ internal static class Logs
             ITextFormatter format = settings.AsJson
                 ? new RenderedCompactJsonFormatter()
                 : new MessageTemplateTextFormatter(TextTemplate, CultureInfo.InvariantCulture);
-            if (settings.ToConsole)
+            if (settings.ConsoleLevel is { } consoleLevel)
             {
-                logger.WriteTo.Console(format);
+                logger.WriteTo.Console(format, consoleLevel);
             }
 
             if (settings.FilePath is { } path)

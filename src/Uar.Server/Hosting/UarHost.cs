@@ -31,6 +31,18 @@ public static class UarHost
     /// <param name="replace">Runs last, so what it registers wins.</param>
     public static WebApplication Build(ServerSettings settings, Action<IServiceCollection>? replace = null)
     {
+        var app = BuildServices(settings, replace);
+        app.UsePipeline(settings);
+        app.MapEndpoints(settings);
+        return app;
+    }
+
+    /// <summary>For a command that serves nothing. It saves the time that mapping the routes takes, and keeps the log off the console.</summary>
+    public static WebApplication BuildForCommand(ServerSettings settings) =>
+        BuildServices(settings with { Logs = settings.Logs with { ConsoleLevel = null } }, replace: null);
+
+    private static WebApplication BuildServices(ServerSettings settings, Action<IServiceCollection>? replace)
+    {
         // The empty builder reads no environment: nothing but the checked settings decides where Uar listens or what it shows.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions
         {
@@ -67,10 +79,7 @@ public static class UarHost
         }
 
         replace?.Invoke(services);
-        var app = builder.Build();
-        app.UsePipeline(settings);
-        app.MapEndpoints(settings);
-        return app;
+        return builder.Build();
     }
 
     private static void AddPorts(this IServiceCollection services, ServerSettings settings)

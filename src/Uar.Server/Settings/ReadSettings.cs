@@ -169,7 +169,10 @@ public static class ReadSettings
         var asJson = read.Choice("LOG_FORMAT", ("json", true), ("text", false), ("simple", false), ("pretty", false));
         var file = read.Parse("LOG_FILE_PATH", path =>
             Path.GetFullPath(Directory.Exists(path) || Path.EndsInDirectorySeparator(path) ? Path.Combine(path, "uar.log") : path));
-        return new LogSettings(level ?? LogEventLevel.Information, asJson ?? !demo, file);
+
+        // In the demo, a line for each request and audit event would scroll the URL and the password away.
+        var consoleLevel = level ?? (demo ? LogEventLevel.Warning : LogEventLevel.Information);
+        return new LogSettings(level ?? LogEventLevel.Information, consoleLevel, asJson ?? !demo, file);
     }
 
     private static bool ReadRateLimitsOff(SettingReader read, bool demo)

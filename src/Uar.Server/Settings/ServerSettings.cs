@@ -21,7 +21,8 @@ public enum HostMode
     Demo,
 }
 
-public sealed record LogSettings(LogEventLevel Level, bool AsJson, string? FilePath, bool ToConsole = true);
+/// <param name="ConsoleLevel">Null keeps the log off the console.</param>
+public sealed record LogSettings(LogEventLevel Level, LogEventLevel? ConsoleLevel, bool AsJson, string? FilePath);
 
 /// <summary>Everything that the host is built from. A part that is null is not set up, and its embedded stand-in is used.</summary>
 public sealed record ServerSettings

@@ -1,3 +1,4 @@
+using Deque.AxeCore.Commons;
 using Deque.AxeCore.Playwright;
 using Microsoft.Playwright;
 using Uar.Tests.Support;
@@ -18,6 +19,14 @@ public sealed class TestBrowser : IAsyncDisposable
         : (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
             .SelectMany(folder => Names.Select(name => Path.Combine(folder, name)))
             .FirstOrDefault(File.Exists);
+
+    private static readonly string FindViolations = $$"""
+        async () => {
+            {{new BundledAxeScriptProvider().GetScript()}};
+            const { violations } = await axe.run(document, { resultTypes: ["violations"] });
+            return violations.map(rule => `${rule.id}: ${rule.help}: ${rule.nodes.map(node => node.html).join(" ")}`);
+        }
+        """;
 
     /// <summary>A visitor with cookies of their own. Dispose it to close its pages.</summary>
     public static async Task<IBrowserContext> NewContextAsync(string? baseUrl = null, bool phone = false, bool javaScript = true)
@@ -46,10 +55,11 @@ public sealed class TestBrowser : IAsyncDisposable
     /// <summary>Fails with every rule of axe that the page breaks, and where.</summary>
     public static async Task AssertAccessibleAsync(IPage page)
     {
-        var faults = (await page.RunAxe()).Violations
-            .Select(rule => $"{rule.Id}: {rule.Help}{string.Concat(rule.Nodes.Select(node => $"\n    {node.Html}"))}")
-            .ToList();
-        Assert.True(faults.Count == 0, $"{page.Url} is not accessible:\n{string.Join('\n', faults)}");
+        // RunAxe also checks frames, but loads axe a second time in a page of its own, and brings back every check that passed.
+        var faults = page.Frames.Count == 1
+            ? await page.EvaluateAsync<string[]>(FindViolations)
+            : [.. (await page.RunAxe()).Violations.Select(rule => $"{rule.Id}: {string.Join(' ', rule.Nodes.Select(node => node.Html))}")];
+        Assert.True(faults.Length == 0, $"{page.Url} is not accessible:\n{string.Join('\n', faults)}");
     }
 
     public async ValueTask DisposeAsync()
@@ -72,7 +82,7 @@ public sealed class TestBrowser : IAsyncDisposable
             Args =
             [
                 "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run",
-                "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+                "--disable-gpu", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
             ],
         });
         return (driver, browser);

@@ -6,7 +6,7 @@ using Uar.Core.Storage;
 
 namespace Uar.Tests.Support;
 
-/// <summary>An empty database of a test's own, and a data folder. Both go when it is disposed.</summary>
+/// <summary>A database of a test's own, and a data folder. Both go when it is disposed.</summary>
 public sealed class TestDatabase : IAsyncDisposable
 {
     private readonly string _name = $"uar_{Guid.NewGuid():N}";
@@ -15,7 +15,7 @@ public sealed class TestDatabase : IAsyncDisposable
     {
         Url = kind == DatabaseKind.Postgres ? new UriBuilder(TestServices.Postgres) { Path = _name }.Uri.ToString() : null;
         Folder = Directory.CreateTempSubdirectory("uar-data-").FullName;
-        Settings = new(kind, Url is null ? $"Data Source={Path.Combine(Folder, "uar.db")}" : ConnectionString(Url));
+        Settings = new(kind, Url is null ? $"Data Source={SqliteFile}" : ConnectionString(Url));
     }
 
     /// <summary>For <c>[MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]</c>.</summary>
@@ -33,12 +33,19 @@ public sealed class TestDatabase : IAsyncDisposable
         ? new DbContextOptionsBuilder<UarDb>().UseSqlite(Settings.ConnectionString).Options
         : new DbContextOptionsBuilder<UarDb>().UseNpgsql(Settings.ConnectionString).Options;
 
-    public static async Task<TestDatabase> CreateAsync(DatabaseKind kind)
+    private string SqliteFile => Path.Combine(Folder, "uar.db");
+
+    /// <summary>An empty database, or a copy of the template.</summary>
+    public static async Task<TestDatabase> CreateAsync(DatabaseKind kind, TestDatabase? template = null)
     {
         var database = new TestDatabase(kind);
         if (kind == DatabaseKind.Postgres)
         {
-            await AdministerAsync($"CREATE DATABASE {database._name}");
+            await AdministerAsync($"CREATE DATABASE {database._name} TEMPLATE {template?._name ?? "DEFAULT"}");
+        }
+        else if (template is not null)
+        {
+            File.Copy(template.SqliteFile, database.SqliteFile);
         }
 
         return database;
@@ -54,14 +61,25 @@ public sealed class TestDatabase : IAsyncDisposable
     /// <summary>A context beside the product's, to look at what is stored.</summary>
     public UarDb Open() => new(Options);
 
-    public async ValueTask DisposeAsync()
+    /// <summary>Closes the idle connections of <see cref="Open"/> and <see cref="MigrateAsync"/>.</summary>
+    public void CloseConnections()
     {
         if (Url is null)
         {
-            await using var connection = new SqliteConnection(Settings.ConnectionString);
+            using var connection = new SqliteConnection(Settings.ConnectionString);
             SqliteConnection.ClearPool(connection);
         }
         else
+        {
+            using var connection = new NpgsqlConnection(Settings.ConnectionString);
+            NpgsqlConnection.ClearPool(connection);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        CloseConnections();
+        if (Url is not null)
         {
             await AdministerAsync($"DROP DATABASE IF EXISTS {_name} WITH (FORCE)");
         }

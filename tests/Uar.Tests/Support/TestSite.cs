@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Identity;
+using Microsoft.AspNetCore.Mvc.ModelBinding;
+using Microsoft.AspNetCore.Mvc.ModelBinding.Metadata;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
@@ -18,7 +20,7 @@ public sealed record SiteSetup
 {
     public HostMode Mode { get; init; } = HostMode.Demo;
 
-    /// <summary>The site gets an empty database of this kind. A DATABASE_URL in the settings takes its place.</summary>
+    /// <summary>The site gets a new database of this kind. A DATABASE_URL in the settings takes its place.</summary>
     public DatabaseKind Database { get; init; } = DatabaseKind.Sqlite;
 
     /// <summary>As in the environment. A null value takes a default of the tests away.</summary>
@@ -35,7 +37,7 @@ public sealed record SiteSetup
     public QueueSettings Queues { get; init; } = new()
     {
         RetryDelays = [TimeSpan.FromMilliseconds(50), TimeSpan.FromMilliseconds(100), TimeSpan.FromMilliseconds(300)],
-        PollInterval = TimeSpan.FromMilliseconds(200),
+        PollInterval = TimeSpan.FromMilliseconds(500),
     };
 }
 
@@ -46,6 +48,8 @@ public sealed record SiteSetup
 public sealed class TestSite : IAsyncDisposable
 {
     public const string Password = "Sample-Pass-2468!";
+
+    private static IModelMetadataProvider? _pageMetadata;
 
     private readonly ConcurrentBag<TestClient> _clients = [];
     private readonly ConcurrentQueue<TestMail> _mails = new();
@@ -83,7 +87,7 @@ public sealed class TestSite : IAsyncDisposable
     public static async Task<TestSite> StartAsync(SiteSetup? setup = null)
     {
         setup ??= new SiteSetup();
-        var site = new TestSite(setup, await TestDatabase.CreateAsync(setup.Database));
+        var site = new TestSite(setup, await (setup.Fill is null ? DatabaseTemplates.CopyAsync(setup.Database) : TestDatabase.CreateAsync(setup.Database)));
         try
         {
             await (setup.Fill?.Invoke(site._database) ?? Task.CompletedTask);
@@ -217,12 +221,16 @@ public sealed class TestSite : IAsyncDisposable
         var configuration = new ConfigurationBuilder().AddInMemoryCollection(values).AddInMemoryCollection(Setup.Settings).Build();
         var settings = ReadSettings.From(SettingSources.WithSecrets(configuration), Setup.Mode, DataFolder, Url);
         Assert.Empty(settings.Problems);
-        return settings with { Core = settings.Core with { Queues = Setup.Queues }, Logs = settings.Logs with { ToConsole = false } };
+        return settings with { Core = settings.Core with { Queues = Setup.Queues }, Logs = settings.Logs with { ConsoleLevel = null } };
     }
 
     private void Replace(IServiceCollection services)
     {
         services.Configure<PasswordHasherOptions>(hasher => hasher.IterationCount = 10);
+
+        // Describing the pages' properties by reflection is half of a start, and comes out the same for every site.
+        services.AddSingleton<IModelMetadataProvider>(provider =>
+            _pageMetadata ??= ActivatorUtilities.CreateInstance<DefaultModelMetadataProvider>(provider));
         if (Setup.Mode == HostMode.Serve)
         {
             services.AddSingleton<DemoClock>().AddSingleton<TimeProvider>(provider => provider.GetRequiredService<DemoClock>());
