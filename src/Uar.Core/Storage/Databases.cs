@@ -45,7 +45,7 @@ public static class Databases
     internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
-            ? options.UseNpgsql(PostgresPools.ForStatements(database.ConnectionString))
+            ? options.UseNpgsql(PostgresPools.ForStatements(database.ConnectionString)).AddInterceptors(FreshPostgresCommands.Instance)
             : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
         services.AddSingleton(provider => Pool(provider.GetRequiredService<DbContextOptions<UarDb>>()));
         services.Replace(ServiceDescriptor.Scoped(provider => provider.GetRequiredService<IDbContextFactory<UarDb>>().CreateDbContext()));

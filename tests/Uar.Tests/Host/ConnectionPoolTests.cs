@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
@@ -18,6 +19,36 @@ public sealed class ConnectionPoolTests
             db.Database.SqlQueryRaw<int>("SELECT pg_backend_pid() AS \"Value\" FROM pg_sleep(0.3)").SingleAsync())));
 
         Assert.InRange(sessions.Distinct().Count(), 2, 20);
+    }
+
+    [Fact]
+    public async Task A_connection_that_breaks_while_a_statement_is_prepared_leaves_the_next_one_sound()
+    {
+        await using var database = await DatabaseTemplates.CopyAsync(DatabaseKind.Postgres);
+        var server = new Uri(database.Url!);
+        using var cable = new TcpRelay(server.Host, server.Port);
+        var url = new UriBuilder(server) { Port = cable.Port }.Uri.ToString();
+        await using var site = await TestSite.StartAsync(new SiteSetup { Settings = { ["DATABASE_URL"] = url } });
+
+        await site.InScopeAsync(async services =>
+        {
+            var db = services.GetRequiredService<UarDb>();
+            Task<int> AskAsync(int number) => db.Database.SqlQuery<int>($"SELECT {number} AS \"Value\"").SingleAsync();
+            await db.Database.OpenConnectionAsync();
+            await AskAsync(1);
+
+            // A statement is prepared at its second use.
+            cable.Stop();
+            Assert.True(Databases.IsOutage(await Record.ExceptionAsync(() => AskAsync(1))));
+            cable.Resume();
+
+            await db.Database.CloseConnectionAsync();
+            NpgsqlConnection.ClearPool((NpgsqlConnection)db.Database.GetDbConnection());
+            foreach (var number in new[] { 2, 3, 4 })
+            {
+                Assert.Equal(number, await AskAsync(number));
+            }
+        });
     }
 
     [Fact]
