@@ -20,8 +20,13 @@ durable=off
 
 has() { command -v "$1" >/dev/null; }
 
-# Not under TMPDIR: Samba's sockets need a short path.
-make_work_folder() { work=$(mktemp -d /tmp/uar-test.XXXXXX) && chmod 711 "$work"; }
+# Not under TMPDIR: Samba's sockets need a short path. In memory where there is room, unless commits are meant to reach a disk.
+make_work_folder() {
+  local parent=/tmp free_kb
+  free_kb=$(df -Pk /dev/shm 2>/dev/null | awk 'NR == 2 { print $4 }')
+  [[ $durable == on || ${free_kb:-0} -lt 2000000 ]] || parent=/dev/shm
+  work=$(mktemp -d $parent/uar-test.XXXXXX) && chmod 711 "$work"
+}
 
 # In the background, because bash handles a signal only between foreground commands.
 run() {

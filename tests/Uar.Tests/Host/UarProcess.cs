@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using System.Reflection;
 using System.Text;
+using Uar.Server.Hosting;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Host;
@@ -18,28 +20,15 @@ public sealed class UarProcess : IAsyncDisposable
 
     /// <param name="folder">Its current folder.</param>
     /// <param name="arguments">Split at spaces.</param>
-    public UarProcess(string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null, string input = "")
+    public UarProcess(string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null)
     {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "uar.dll"), .. arguments.Split(' ')])
-        {
-            WorkingDirectory = folder,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        start.Environment.Clear();
-        var inherited = Inherited.ToDictionary(name => name, Environment.GetEnvironmentVariable);
-        foreach (var (name, value) in inherited.Concat(settings ?? []).Where(variable => variable.Value is not null))
-        {
-            start.Environment[name] = value;
-        }
-
+        var start = StartInfo(typeof(UarHost).Assembly, arguments.Split(' '), settings ?? []);
+        start.WorkingDirectory = folder;
         _process = Process.Start(start)!;
         _process.OutputDataReceived += Keep;
         _process.ErrorDataReceived += Keep;
         _process.BeginOutputReadLine();
         _process.BeginErrorReadLine();
-        _process.StandardInput.Write(input);
         _process.StandardInput.Close();
     }
 
@@ -69,14 +58,32 @@ public sealed class UarProcess : IAsyncDisposable
             ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
         });
 
-    /// <summary>Runs it to its end, checks the exit code, and returns what it printed.</summary>
+    /// <summary>Runs a command to its end in the <see cref="CommandProcess"/>, checks the exit code, and returns what it printed.</summary>
     public static async Task<string> RunAsync(
         int exitCode, string folder, string arguments, IEnumerable<KeyValuePair<string, string?>>? settings = null, string input = "")
     {
-        await using var uar = new UarProcess(folder, arguments, settings, input);
-        await uar._process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
-        Assert.True(uar._process.ExitCode == exitCode, $"Expected exit code {exitCode} but got {uar._process.ExitCode}:\n{uar.Output}");
-        return uar.Output;
+        var variables = (settings ?? []).GroupBy(each => each.Key).ToDictionary(same => same.Key, same => same.Last().Value);
+        var result = await CommandProcess.RunAsync(new(folder, arguments.Split(' '), variables, input));
+        Assert.True(result.ExitCode == exitCode, $"Expected exit code {exitCode} but got {result.ExitCode}:\n{result.Output}");
+        return result.Output;
+    }
+
+    public static ProcessStartInfo StartInfo(Assembly program, string[] arguments, IEnumerable<KeyValuePair<string, string?>> settings)
+    {
+        var start = new ProcessStartInfo("dotnet", [program.Location, .. arguments])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment.Clear();
+        var inherited = Inherited.ToDictionary(name => name, Environment.GetEnvironmentVariable);
+        foreach (var (name, value) in inherited.Concat(settings).Where(variable => variable.Value is not null))
+        {
+            start.Environment[name] = value;
+        }
+
+        return start;
     }
 
     public Task WaitForAsync(string text) => Eventually.PassesAsync(() =>
