@@ -129,6 +129,7 @@ max_connections = 400
 fsync = $durable
 synchronous_commit = $durable
 full_page_writes = $durable
+autovacuum = $durable
 CONF
   for _ in 1 2 3 4 5; do
     port=$(some_port)

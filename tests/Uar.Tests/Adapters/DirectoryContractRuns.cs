@@ -20,11 +20,7 @@ public abstract class BuiltInDirectoryContract(DatabaseKind kind) : DirectoryCon
 
     protected override string GroupFolder => BuiltInNames.Groups;
 
-    public async ValueTask InitializeAsync()
-    {
-        _database = await TestDatabase.CreateAsync(kind);
-        await _database.MigrateAsync();
-    }
+    public async ValueTask InitializeAsync() => _database = await DatabaseTemplates.CopyAsync(kind);
 
     public ValueTask DisposeAsync()
     {

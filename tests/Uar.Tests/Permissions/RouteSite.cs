@@ -55,30 +55,6 @@ internal sealed partial class RouteSite(Campus campus) : IAsyncDisposable
             new HttpMethod(line.Method), url, body, (DryRun.Header, dry ? "true" : "false"), ("Sec-Fetch-Site", "same-origin"));
     }
 
-    /// <summary>Every row of the model, by table, but for what looking leaves behind: a session's last use, and audit notes.</summary>
-    public Task<HashSet<string>> RowsAsync() => campus.Site.DbAsync(async db =>
-    {
-        var types = await db.AuditEvents.GroupBy(entry => entry.Type).Select(type => new { type.Key, Count = type.Count() }).ToListAsync();
-        var rows = types.Where(type => !DryRun.IsNote(type.Key)).Select(type => $"audit: {type}").ToHashSet();
-        var tables = db.Model.GetEntityTypes().Select(entity => entity.GetTableName()).OfType<string>().Distinct()
-            .Where(table => !table.StartsWith("audit", StringComparison.OrdinalIgnoreCase) && !table.Contains("wolverine"));
-        await db.Database.OpenConnectionAsync();
-        foreach (var table in tables)
-        {
-            await using var command = db.Database.GetDbConnection().CreateCommand();
-            command.CommandText = $"SELECT * FROM \"{table}\"";
-            await using var reader = await command.ExecuteReaderAsync();
-            var columns = Enumerable.Range(0, reader.FieldCount).Where(column => reader.GetName(column) != "LastSeenAt").ToList();
-            while (await reader.ReadAsync())
-            {
-                var values = columns.Select(reader.GetValue).Select(value => value is byte[] bytes ? Convert.ToBase64String(bytes) : value);
-                rows.Add($"{table}: {string.Join('|', values)}");
-            }
-        }
-
-        return rows;
-    });
-
     public ValueTask DisposeAsync() => campus.DisposeAsync();
 
     private static InvalidOperationException Lacks(RouteLine line, string what) => new($"{line} finds no {what}.");

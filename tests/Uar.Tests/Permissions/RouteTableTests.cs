@@ -21,7 +21,7 @@ public sealed class RouteTableTests
 
         await site.Campus.SettleAsync();
         var faults = Unmatched(site.Campus.Site, lines).ToList();
-        var before = await site.RowsAsync();
+        var watch = await ChangeWatch.StartAsync(site.Campus.Site);
         foreach (var line in lines)
         {
             // Only a change that is meant to be made is held back. Reads, refusals and what the auditor's role allows run in earnest.
@@ -36,16 +36,16 @@ public sealed class RouteTableTests
             }
 
             faults.AddRange(wrong.GroupBy(each => each.Fault, each => each.Caller).Select(same => $"{line}: {string.Join(' ', same)} {same.Key}"));
-            var after = await site.RowsAsync();
-            if (after.Except(before).Concat(before.Except(after)).FirstOrDefault() is { } row)
+            if (await watch.TakeAsync() is [var change, ..])
             {
-                faults.Add($"{line} changed the database for a reader, a refused caller or the auditor: {Shorten(row)}");
+                faults.Add($"{line} changed the database for a reader, a refused caller or the auditor: {change}");
             }
-
-            before = after;
         }
 
         Assert.True(faults.Count == 0, $"See \"The test of every route\" in docs/authorization.md.\n{string.Join('\n', faults)}");
+
+        (await (await site.Campus.As("admin")).PatchAsync("/api/resources/prod-read", new { name = "Another name" })).Expect(200);
+        Assert.Superset(new HashSet<string> { "UPDATE Resources", "audit resource.changed" }, (await watch.TakeAsync()).ToHashSet());
     }
 
     private static IEnumerable<string> Unmatched(TestSite site, List<RouteLine> lines)

@@ -7,7 +7,9 @@ namespace Uar.Tests.Support;
 /// <summary>Waits for work that happens in the background, by looking again and again.</summary>
 public static class Eventually
 {
-    private const int MostLooks = 1500;
+    // Each look costs the site a call, so they get rarer as a wait gets longer.
+    private const int ShortestPauseMs = 30;
+    private const int LongestPauseMs = 400;
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
@@ -40,7 +42,7 @@ public static class Eventually
             }
             catch (XunitException error) when (error is not SkipException && waited.Elapsed < limit)
             {
-                await Task.Delay(limit / MostLooks);
+                await Task.Delay(Math.Clamp((int)waited.ElapsedMilliseconds / 3, ShortestPauseMs, LongestPauseMs));
             }
         }
     }

@@ -82,7 +82,11 @@ public sealed class TestBrowser : IAsyncDisposable
             Args =
             [
                 "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run",
-                "--disable-gpu", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+                "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+
+                // A test's pages live for a moment, so animating them and optimising their scripts would be work for nothing.
+                "--disable-gpu", "--in-process-gpu", "--enable-features=NetworkServiceInProcess2", "--num-raster-threads=1",
+                "--disable-site-isolation-trials", "--force-prefers-reduced-motion", "--js-flags=--no-maglev --no-turbofan",
             ],
         });
         return (driver, browser);

@@ -41,7 +41,7 @@ public sealed class TestDatabase : IAsyncDisposable
         var database = new TestDatabase(kind);
         if (kind == DatabaseKind.Postgres)
         {
-            await AdministerAsync($"CREATE DATABASE {database._name} TEMPLATE {template?._name ?? "DEFAULT"}");
+            await AdministerAsync($"CREATE DATABASE {database._name} TEMPLATE {template?._name ?? "DEFAULT"} STRATEGY FILE_COPY");
         }
         else if (template is not null)
         {

@@ -37,7 +37,6 @@ public sealed record SiteSetup
     public QueueSettings Queues { get; init; } = new()
     {
         RetryDelays = [TimeSpan.FromMilliseconds(50), TimeSpan.FromMilliseconds(100), TimeSpan.FromMilliseconds(300)],
-        PollInterval = TimeSpan.FromMilliseconds(500),
     };
 }
 
