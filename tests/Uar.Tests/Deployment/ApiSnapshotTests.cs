@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Uar.Tests.Api;
+using Uar.Tests.Releases;
 
 namespace Uar.Tests.Deployment;
 

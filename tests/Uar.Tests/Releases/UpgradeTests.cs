@@ -12,7 +12,7 @@ using Uar.Server.Security;
 using Uar.Server.Settings;
 using Uar.Tests.Support;
 
-namespace Uar.Tests.Deployment;
+namespace Uar.Tests.Releases;
 
 public sealed class UpgradeTests
 {

@@ -8,7 +8,7 @@ using Uar.Server.Hosting;
 using Uar.Server.Security;
 using Uar.Tests.Support;
 
-namespace Uar.Tests.Deployment;
+namespace Uar.Tests.Releases;
 
 /// <summary>A release's database, saved as docs/deployment.md says, and what its people still have in their hands.</summary>
 /// <param name="Secret">Made for this file, and good for nothing else.</param>

@@ -1,7 +1,7 @@
 using Uar.Core.Storage;
 using Uar.Tests.Support;
 
-namespace Uar.Tests.Deployment;
+namespace Uar.Tests.Releases;
 
 /// <summary>What one release left in tests/releases for all later ones to live up to. <c>scripts/record-release</c> fills it.</summary>
 public sealed class ReleaseFolder(string version)
