@@ -10,13 +10,25 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Releases;
 
-/// <summary>A release's database, saved as docs/deployment.md says, and what its people still have in their hands.</summary>
-/// <param name="Secret">Made for this file, and good for nothing else.</param>
-/// <param name="Token">Of the mail that asks <c>unconfirmed@</c> to confirm.</param>
-/// <param name="Requests">Ids, by the state that each was left in.</param>
-public sealed record SavedSite(DateTimeOffset At, string Secret, string Checkpoint, string Token, Dictionary<string, string> Requests)
+/// <summary>A release's database, saved as docs/deployment.md says, and the notes that say what is in it.</summary>
+public sealed record SavedSite
 {
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web) { WriteIndented = true };
+
+    /// <summary>The site's time when it was saved.</summary>
+    public DateTimeOffset At { get; init; }
+
+    /// <summary>Made for this file, and good for nothing else.</summary>
+    public string Secret { get; init; } = "";
+
+    /// <summary>Ids, by the state that each request was left in.</summary>
+    public SortedDictionary<string, string> Requests { get; init; } = [];
+
+    /// <summary>All else that a check needs to know: other ids, comments, and what people and systems still have in their hands.</summary>
+    public SortedDictionary<string, string> Facts { get; init; } = [];
+
+    /// <summary>How many jobs of each kind are in the queues.</summary>
+    public SortedDictionary<string, int> Jobs { get; init; } = [];
 
     public static SavedSite Read(ReleaseFolder release, DatabaseKind kind) =>
         JsonSerializer.Deserialize<SavedSite>(File.ReadAllText(release.PathOf(NotesOf(kind))), Json)!;
