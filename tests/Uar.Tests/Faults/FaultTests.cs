@@ -1,5 +1,4 @@
 using Uar.Core.Settings;
-using Xunit.Sdk;
 
 namespace Uar.Tests.Faults;
 

@@ -36,6 +36,10 @@ internal sealed class Decisions : Subject
             Assert.Equal(site.Requests[request], (await site.AssertHasAsync(person, "figures")).Text("requestId"));
             var decision = Assert.Single(Assert.Single(await site.ReportedAccessAsync(person)).List("decisions"));
             Assert.Equal(("approver", site.Facts[comment]), (decision.Text("decider"), decision.Text("comment")));
+
+            // The comment on several requests is a staff note, also where it was stored before Uar told the two apart.
+            var page = (await (await site.Campus.As(person)).GetAsync($"/requests/{site.Requests[request]}")).Expect(200);
+            Assert.Equal(comment == "comment on one", page.Text.Contains(site.Facts[comment], StringComparison.Ordinal));
         }
     }
 }
