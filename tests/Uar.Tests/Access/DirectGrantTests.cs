@@ -1,6 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
@@ -14,8 +11,9 @@ public class DirectGrantTests
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
         var (site, admin) = (campus.Site, await campus.As("admin"));
-        var (kept, refused) = (await GiveAsync(site, "owner", "student"), await GiveAsync(site, "owner", "student2"));
-        var (byAdmin, forAdmin) = (await GiveAsync(site, "admin", "sponsor"), await GiveAsync(site, "owner", "admin"));
+        await campus.Directory.GiveRoleAsync("owner", "admin");
+        var (kept, refused) = (await GiveAsync(campus, "owner", "student"), await GiveAsync(campus, "owner", "student2"));
+        var (byAdmin, forAdmin) = (await GiveAsync(campus, "admin", "sponsor"), await GiveAsync(campus, "owner", "admin"));
         Task<Reply> Answer(string outcome, params string[] requestIds) => admin.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" });
 
         Assert.Equal("0", (await admin.GetAsync("/api/grants"))["total"]);
@@ -30,12 +28,10 @@ public class DirectGrantTests
         await campus.SettleAsync();
 
         Assert.Equal([200, 409], race.Select(reply => reply.Status).Order());
-        var grant = await site.DbAsync(db => db.Grants.SingleAsync());
+        var grant = Assert.Single(await campus.Records.GrantsAsync());
         Assert.Equal(["owner", "admin"], grant.ApprovedBy);
         Assert.Equal(TimeSpan.FromDays(10), grant.Until - grant.From);
-        Assert.Superset(
-            grant.Groups.ToHashSet(),
-            (await site.UseAsync((IDirectory directory) => directory.FindByUsernameAsync("student", default)))!.MemberOf.ToHashSet());
+        Assert.Contains(Assert.Single(grant.Groups), (await campus.Directory.AccountAsync("student")).MemberOf);
         Assert.Equal("rejected", await campus.StatusAsync(refused));
         Assert.Single(site.Mail("admin@example.edu", "second admin"));
     }
@@ -49,16 +45,22 @@ public class DirectGrantTests
         await using var campus = await Campus.StartAsync(
             new SiteSetup { Database = DatabaseKind.Postgres, Services = overtaking.AddTo, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
         var admin = await campus.As("admin");
-        string[] requestIds = [await GiveAsync(campus.Site, "owner", "student")];
+        await campus.Directory.GiveRoleAsync("owner", "admin");
+        string[] requestIds = [await GiveAsync(campus, "owner", "student")];
         Task<Reply> Answer(string outcome) => admin.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" });
 
         var (winner, overtaken) = await overtaking.RaceAsync(() => Answer(firstAnswer), () => Answer("approved"));
 
         winner.Expect(200);
         Assert.All(overtaken, reply => Assert.Contains("no longer waits", reply.Expect(409).Text));
-        Assert.Equal(grants, await campus.Site.DbAsync(db => db.Grants.CountAsync()));
+        Assert.Equal(grants, (await campus.Records.GrantsAsync()).Count);
     }
 
-    private static async Task<string> GiveAsync(TestSite site, string giver, string holder) =>
-        (await DirectGrant.OrderAsync(site, giver, holder, new DirectOrder("campus-lab", "P10D", "Lab assistant"))).Request.Id;
+    /// <returns>The id of the request that waits for a second admin.</returns>
+    private static async Task<string> GiveAsync(Campus campus, string giver, string holder)
+    {
+        (await campus.GiveGroupAsync(holder, "campus-lab", "P10D", "Lab assistant", by: giver)).Expect(202);
+        await campus.SettleAsync();
+        return Assert.Single(await campus.Records.HeldGrantsAsync(), held => held.Username == holder).RequestId;
+    }
 }

@@ -1,13 +1,9 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Grants;
 using Uar.Core.Incidents;
 using Uar.Core.Settings;
-using Uar.Core.Storage;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Access;
 
@@ -79,15 +75,12 @@ public sealed class ExpiryTests
     {
         await using var campus = await Campus.StartAsync();
         await PublishHoursAsync(campus);
-        var revoked = await GrantOfAsync(campus, await GrantAsync(campus, "student", hours: 10 * 24));
-        var moved = await GrantOfAsync(campus, await GrantAsync(campus, "student2", hours: 10 * 24));
+        var revoked = await campus.Records.GrantOfRequestAsync(await GrantAsync(campus, "student", hours: 10 * 24));
+        var moved = await campus.Records.GrantOfRequestAsync(await GrantAsync(campus, "student2", hours: 10 * 24));
         await GrantAsync(campus, "owner", hours: 9 * 24);
 
         (await (await campus.As("admin")).PostAsync($"/api/grants/{revoked.Id}/revoke")).Expect(200);
-        await campus.Site.InScopeAsync(services => services.GetRequiredService<UnitOfWork>().RunAsync(
-            async () => await services.GetRequiredService<GrantLedger>().MoveAsync(
-                (await services.GetRequiredService<UarDb>().Grants.FindAsync(moved.Id))!, moved.From, moved.From.AddDays(30), default),
-            default));
+        await InProcess.MoveEndAsync(campus.Site, moved.Id, moved.From.AddDays(30));
         await AdvanceAsync(campus, "P15D");
 
         Assert.Equal(["student2"], await MembersAsync(campus));
@@ -120,7 +113,7 @@ public sealed class ExpiryTests
             Assert.Equal(["student"], await MembersAsync(campus));
             await AdvanceAsync(campus, "PT6M");
             Assert.Empty(await MembersAsync(campus));
-            Assert.Equal(midnight, (await GrantOfAsync(campus, id)).Until);
+            Assert.Equal(midnight, (await campus.Records.GrantOfRequestAsync(id)).Until);
         }
     }
 
@@ -151,7 +144,8 @@ public sealed class ExpiryTests
                     break;
                 case < 15 when live.Count > 0:
                     var revoked = live.Keys.ElementAt(random.Next(live.Count));
-                    (await (await campus.As("admin")).PostAsync($"/api/grants/{(await GrantOfAsync(campus, revoked)).Id}/revoke")).Expect(200);
+                    var grant = await campus.Records.GrantOfRequestAsync(revoked);
+                    (await (await campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke")).Expect(200);
                     live.Remove(revoked);
                     break;
                 case 19 when restarts++ < 3:
@@ -161,7 +155,7 @@ public sealed class ExpiryTests
                     var jump = random.Next(1, 4);
                     hour += jump;
                     await campus.Site.AdvanceAsync($"PT{jump}H");
-                    live = live.Where(grant => grant.Value.Until > hour).ToDictionary();
+                    live = live.Where(each => each.Value.Until > hour).ToDictionary();
                     break;
             }
 
@@ -196,9 +190,5 @@ public sealed class ExpiryTests
         await campus.SettleAsync();
     }
 
-    private static Task<Grant> GrantOfAsync(Campus campus, string requestId) =>
-        campus.Site.DbAsync(db => db.Grants.SingleAsync(grant => grant.RequestId == requestId));
-
-    private static Task<string[]> MembersAsync(Campus campus) => campus.Site.UseAsync(async (IDirectory directory) =>
-        (await directory.MembersOfAsync(BuiltInNames.Group("campus-lab"), nested: false, default)).Select(member => member.Username).Order().ToArray());
+    private static Task<List<string>> MembersAsync(Campus campus) => campus.Directory.MembersAsync("campus-lab");
 }

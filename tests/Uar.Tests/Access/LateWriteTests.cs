@@ -1,7 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Errors;
 using Uar.Tests.Support;
 using Uar.Tests.Users;
@@ -13,16 +9,16 @@ public sealed class LateWriteTests(DirectorySite site) : IClassFixture<Directory
     [Fact]
     public async Task A_group_that_is_joined_after_the_revocation_is_left_again_though_the_job_then_fails()
     {
-        var (campus, ct) = (site.Campus, TestContext.Current.CancellationToken);
+        var (campus, directory, ct) = (site.Campus, site.Watched, TestContext.Current.CancellationToken);
         TaskCompletionSource joining = new(TaskCreationOptions.RunContinuationsAsynchronously), removed = new();
-        site.BeforeCall = method =>
+        directory.BeforeCall = call =>
         {
-            if (method == nameof(IDirectory.AddMemberAsync) && joining.TrySetResult())
+            if (call.AddsMember && joining.TrySetResult())
             {
                 removed.Task.Wait(ct);
-                site.BeforeCall = _ =>
+                directory.BeforeCall = _ =>
                 {
-                    site.BeforeCall = null;
+                    directory.BeforeCall = null;
                     throw new OutageException("The directory", "it went away");
                 };
             }
@@ -30,13 +26,13 @@ public sealed class LateWriteTests(DirectorySite site) : IClassFixture<Directory
         await campus.AdmitAsync("ada@example.edu");
         await Eventually.TrueAsync(() => joining.Task.IsCompleted);
 
-        var grant = await campus.Site.DbAsync(db => db.Grants.SingleAsync());
+        var grant = Assert.Single(await campus.Records.GrantsAsync());
         (await (await campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke")).Expect(200);
-        await Eventually.TrueAsync(() => campus.Site.DbAsync(db => db.Grants.AnyAsync(each => each.RemovedAt != null)));
+        await Eventually.TrueAsync(async () => Assert.Single(await campus.Records.GrantsAsync()).RemovedAt is not null);
         removed.SetResult();
         await campus.SettleAsync();
 
-        Assert.Null(site.BeforeCall);
-        Assert.Empty((await campus.Site.Services.GetRequiredService<BuiltInDirectory>().FindByUsernameAsync("ada", ct))!.MemberOf);
+        Assert.Null(directory.BeforeCall);
+        Assert.Empty((await campus.Directory.AccountAsync("ada")).MemberOf);
     }
 }

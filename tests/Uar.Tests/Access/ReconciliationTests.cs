@@ -1,10 +1,4 @@
 using System.Text.Json.Nodes;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Reconciliation;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
@@ -55,7 +49,8 @@ public sealed class ReconciliationTests
     [Fact]
     public async Task A_search_that_stops_halfway_removes_nobody_and_says_so()
     {
-        await using var campus = await Campus.StartRealAsync(DatabaseKind.Sqlite);
+        await using var campus = await Campus.StartRealAsync(DatabaseKind.Sqlite, new() { ["RECONCILE_MINUTES"] = "60" });
+        await FinishFirstRunAsync(campus);
         var lab = $"CN=lab-users,{campus.Domain.Groups}";
         for (var number = 0; number < 4; number++)
         {
@@ -65,9 +60,10 @@ public sealed class ReconciliationTests
         }
 
         await RemoveExtrasAsync(campus);
-        await campus.As("admin");
+
+        // A scheduled run, since an admin's call would use up the answer on looking up their role.
         campus.Domain.Relay.BreakAfter(answerBytes: 3000);
-        await campus.Site.InScopeAsync(StartUnattendedAsync);
+        await campus.Site.AdvanceAsync("PT61M");
         await campus.SettleAsync();
         campus.Domain.Relay.Resume();
 
@@ -84,22 +80,11 @@ public sealed class ReconciliationTests
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["RECONCILE_MINUTES"] = "60" } });
 
-        // The first sweep starts a run, which has to be over before there are any members.
-        await campus.Site.AdvanceAsync("PT1S");
-        await campus.SettleAsync();
+        await FinishFirstRunAsync(campus);
         await RemoveExtrasAsync(campus);
-        var group = DistinguishedName.Normalize(BuiltInNames.Group("campus-lab"));
-        Task<int> MembersAsync() => campus.Site.DbAsync(db => db.BuiltInMemberships.CountAsync(member => member.GroupId == group));
-        await campus.Site.DbAsync(db =>
-        {
-            for (var number = 0; number < 1501; number++)
-            {
-                var user = db.BuiltInUsers.Add(new BuiltInUser { Username = $"extra{number}", Name = "Extra", Enabled = true }).Entity;
-                db.BuiltInMemberships.Add(new BuiltInMembership { GroupId = group, MemberId = user.Id });
-            }
-
-            return db.SaveChangesAsync();
-        });
+        async Task<int> MembersAsync() => (await campus.Directory.MembersAsync("campus-lab")).Count;
+        string[] extras = [.. Enumerable.Range(0, 1501).Select(number => $"extra{number}")];
+        await campus.Directory.AddNewMembersAsync("campus-lab", extras);
 
         await campus.Site.AdvanceAsync("PT61M");
         await campus.Site.WaitForMailAsync("admin@example.edu", "Reconciliation stopped");
@@ -108,8 +93,7 @@ public sealed class ReconciliationTests
         Assert.Equal("1501", (await admin.GetAsync("/api/reconciliation"))["held"]);
         Assert.Equal(1501, await MembersAsync());
 
-        await campus.Site.DbAsync(db => db.BuiltInMemberships
-            .Where(member => member.GroupId == group && db.BuiltInUsers.Any(user => user.Id == member.MemberId && user.Username.Length > 6)).ExecuteDeleteAsync());
+        await campus.Directory.KeepOnlyAsync("campus-lab", extras[..10]);
         await ReconcileAsync(campus);
         (await admin.PostAsync("/api/reconciliation/confirm", new { count = 1501 })).Expect(409);
         Assert.Equal(10, await MembersAsync());
@@ -119,15 +103,21 @@ public sealed class ReconciliationTests
         Assert.Single(campus.Site.Mail("admin@example.edu"));
     }
 
-    /// <summary>As the operator, whose rights need no look in the directory.</summary>
-    private static Task StartUnattendedAsync(IServiceProvider services)
+    /// <summary>The first sweep starts a run, which has to be over before there are any members.</summary>
+    private static async Task FinishFirstRunAsync(Campus campus)
     {
-        services.GetRequiredService<Caller>().Identify(Principal.Operator);
-        return services.GetRequiredService<StartReconciliation>().RunAsync(CancellationToken.None);
+        await campus.Site.AdvanceAsync("PT1S");
+        await campus.SettleAsync();
     }
 
-    private static Task<int> RemoveExtrasAsync(Campus campus) =>
-        campus.Site.DbAsync(db => db.Resources.ExecuteUpdateAsync(set => set.SetProperty(resource => resource.RemovesExtraMembers, true)));
+    private static async Task RemoveExtrasAsync(Campus campus)
+    {
+        var admin = await campus.As("admin");
+        foreach (var resource in (await admin.GetAsync("/api/resources")).Expect(200).Json["items"]!.AsArray())
+        {
+            (await admin.PatchAsync($"/api/resources/{resource!["key"]}", new { removesExtraMembers = true })).Expect(200);
+        }
+    }
 
     private static async Task<JsonArray> ReconcileAsync(Campus campus)
     {

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Uar.Core.Directories;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
@@ -27,7 +26,7 @@ public class ApiSite : IAsyncLifetime
 
     public TestClient Admin => this["admin"];
 
-    public IDirectory Directory => (IDirectory)Site.Services.GetService(typeof(IDirectory))!;
+    public TestDirectory Directory => new(Site);
 
     protected virtual DatabaseKind Database => DatabaseKind.Sqlite;
 
@@ -103,10 +102,10 @@ public class ApiSite : IAsyncLifetime
 
     public async Task<string> TaskIdAsync(Asker asker) => (await Admin.GetAsync($"/api/tasks?requestId={asker.Id}")).Only().Text("id")!;
 
-    public Task<DirectoryAccount?> AccountAsync(string username) => Directory.FindByUsernameAsync(username, CancellationToken.None);
+    public Task<TestAccount?> AccountAsync(string username) => Directory.FindAsync(username);
 
     /// <summary>An enabled account that Uar did not make.</summary>
-    public Task<DirectoryAccount> ExistingAccountAsync(string? email = null, string? username = null) =>
+    public Task<TestAccount> ExistingAccountAsync(string? email = null, string? username = null) =>
         Site.AddOldAccountAsync(username ?? NewName(), email, "Earlier Holder");
 }
 

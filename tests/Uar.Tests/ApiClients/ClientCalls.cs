@@ -1,17 +1,15 @@
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.ApiClients;
-using Uar.Core.Authorization;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.ApiClients;
 
 internal static class ClientCalls
 {
-    public static Task<ClientCredentials> AddClientAsync(this TestSite site, string name, params string[] scopes) => site.InScopeAsync(services =>
-    {
-        services.GetRequiredService<Caller>().Identify(Principal.Operator);
-        return services.GetRequiredService<CreateClient>().RunAsync(new NewClient(name, null, scopes), TestContext.Current.CancellationToken);
-    });
+    public static Task<ClientCredentials> AddClientAsync(this TestSite site, string name, params string[] scopes) =>
+        InProcess.AsOperatorAsync(site, services =>
+            services.GetRequiredService<CreateClient>().RunAsync(new NewClient(name, null, scopes), TestContext.Current.CancellationToken));
 
     public static async Task<Reply> OAuthAsync(
         this TestSite site, string route, ClientCredentials client, params (string Name, string Value)[] fields)

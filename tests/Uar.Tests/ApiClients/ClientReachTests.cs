@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.ApiClients;
 
@@ -69,10 +70,8 @@ public sealed class ClientReachTests
         Assert.StartsWith("/login", (await campus.Site.Bearing(token).GetAsync("/requests")).Expect(302).Header("Location"));
 
         // Past the routes, the gate holds the same line.
-        await campus.Site.InScopeAsync(async services =>
+        await InProcess.AsClientAsync(campus.Site, "desk", async services =>
         {
-            var client = new Principal("client/desk", "client/desk", "desk", null, Scopes.All.ToHashSet(), []) { IsClient = true };
-            services.GetRequiredService<Caller>().Identify(client);
             string[] actions = [Actions.View, Actions.Review, Actions.Decide, Actions.Manage, Actions.Withdraw];
             var (gate, ct) = (services.GetRequiredService<Gate>(), TestContext.Current.CancellationToken);
             Assert.Equal([Actions.View], await gate.AllowedAsync(Target.All(Kinds.Request), actions, ct));

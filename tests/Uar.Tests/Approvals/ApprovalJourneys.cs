@@ -1,5 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Tasks;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Approvals;
@@ -26,7 +24,4 @@ internal static class ApprovalJourneys
 
     public static async Task<string?> InboxSizeAsync(this Campus campus, string person) =>
         (await (await campus.As(person)).GetAsync("/api/tasks")).Expect(200)["total"];
-
-    public static Task<List<Decision>> DecisionsAsync(this Campus campus, string requestId) =>
-        campus.Site.DbAsync(db => db.Decisions.Where(each => each.RequestId == requestId).ToListAsync());
 }

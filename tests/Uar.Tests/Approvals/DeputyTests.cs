@@ -1,5 +1,3 @@
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
@@ -71,12 +69,7 @@ public sealed class DeputyTests
         await campus.AskAndConfirmAsync("ada@example.edu", "Ada Waiting");
         var link = (await campus.Site.WaitForMailAsync("student@example.edu", "Ada Waiting")).Link("/decide");
         (await campus.Stranger.GetAsync(link)).Expect(200);
-        await campus.Site.UseAsync(async (IDirectory directory) =>
-        {
-            var absent = await directory.FindByUsernameAsync("director", CancellationToken.None);
-            await directory.RemoveMemberAsync(BuiltInNames.RoleGroup("director"), absent!.Id, CancellationToken.None);
-            return true;
-        });
+        await campus.Directory.TakeRoleAsync("director", "director");
         (await campus.Stranger.GetAsync(link)).Expect(403);
         (await (await campus.As("faculty")).DeleteAsync($"/api/deputies/{period}")).Expect(403);
         (await (await campus.As("director")).DeleteAsync($"/api/deputies/{period}")).Expect(200);
@@ -93,7 +86,7 @@ public sealed class DeputyTests
         await Task.WhenAll(campus.As("student"), campus.As("director"));
         var replies = await Task.WhenAll(campus.DecideAsync("student", raced), campus.DecideAsync("director", raced));
         Assert.Equal([200, 409], replies.Select(reply => reply.Status).Order());
-        Assert.Single(await campus.DecisionsAsync(raced));
+        Assert.Single(await campus.Records.DecisionsAsync(raced));
         (await campus.DecideAsync("director2", raced)).Expect(200);
         await campus.WaitForStatusAsync(raced, "approved");
 
@@ -115,8 +108,7 @@ public sealed class DeputyTests
     {
         await using var campus = await Campus.StartAsync();
         string Day(int days) => $"{campus.Site.Clock.GetUtcNow().AddDays(days):yyyy-MM-dd}";
-        await campus.Site.UseAsync((IDirectory directory) =>
-            directory.CreateAccountAsync(new NewAccount("dormant", "Dormant", null, "Never enabled"), CancellationToken.None));
+        await campus.Directory.AddUserAsync("dormant", name: "Dormant", enabled: false);
         var director = await campus.As("director");
         var page = await Visit.OpenAsync(director, "/admin/deputies");
         Assert.Contains("Sam Student for Dana", (await page.SubmitAsync(("deputy", "Student"), ("until", Day(4)))).Expect(200).Text);

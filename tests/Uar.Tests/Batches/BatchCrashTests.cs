@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Batches;
 using Uar.Core.Links;
 using Uar.Core.Passwords;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Batches;
 
@@ -22,23 +22,21 @@ public sealed class BatchCrashTests
         int Made(string filter = "") => domain.FindUsers($"(mail=*@college.test){filter}").Length;
         var id = await campus.QueueAsync([.. names.Select(name => $"{name}@college.test")]);
 
-        // The lock lets that row's step write to the directory, but holds its commit.
-        await using (var db = site.OpenDb())
-        await using (await db.Database.BeginTransactionAsync())
+        // Row 1 of the list is its heading.
+        await using (var held = await HeldCommit.OfBatchRowAsync(site, KilledAt + 1))
         {
-            await db.Database.ExecuteSqlAsync($"""SELECT 1 FROM "BatchRows" WHERE "Number" = {KilledAt} FOR UPDATE""");
             await site.StopAsync();
             await using (UarProcess.InPlaceOf(site))
             {
                 await CountUpAsync(() => Made(), KilledAt);
             }
 
-            Assert.Equal((KilledAt, KilledAt - 1), (Made(), await db.Accounts.CountAsync()));
+            Assert.Equal((KilledAt, KilledAt - 1), (Made(), await held.CommittedAccountsAsync()));
         }
 
         await site.RestartAsync();
         await CountUpAsync(() => Made(), Size);
-        await campus.WaitForBatchAsync(id, BatchState.Completed);
+        await campus.WaitForBatchAsync(id, "completed");
         foreach (var name in names)
         {
             var token = (await site.WaitForMailAsync($"{name}@college.test", "/account/activate")).Token;
@@ -52,12 +50,12 @@ public sealed class BatchCrashTests
         await campus.SettleAsync();
         Assert.All(names, name => Assert.True(domain.CanBind(name, BatchCalls.Password), name));
         Assert.Equal((Size, Size), (Made(), Made($"(memberOf=CN=lab-external,{domain.Groups})")));
-        Assert.Equal((Size, Size), (await site.DbAsync(db => db.Grants.CountAsync()), site.Mail(containing: "/account/activate").Count));
+        Assert.Equal((Size, Size), ((await campus.Records.GrantsAsync()).Count, site.Mail(containing: "/account/activate").Count));
 
         var mistake = await campus.QueueAsync($"{campus.Username("oops")}@college.test");
-        await campus.WaitForBatchAsync(mistake, BatchState.Completed);
+        await campus.WaitForBatchAsync(mistake, "completed");
         (await (await campus.As("admin")).DeleteAsync($"{BatchCalls.Route}/{mistake}/cancel?undo=true")).Expect(200);
-        await campus.WaitForBatchAsync(mistake, BatchState.Cancelled);
+        await campus.WaitForBatchAsync(mistake, "cancelled");
         await campus.SettleAsync();
         Assert.Equal(Size, Made());
         Assert.False(await site.DbAsync(db => db.Incidents.AnyAsync()));

@@ -62,13 +62,13 @@ public sealed partial class BatchTests
         await page.AssertUsableAsync();
         released.SetResult();
         await page.SaysAsync("Invited, no password yet");
-        Assert.Equal("Zoë Müller", (await fixture.FindAsync("zoe"))!.Name);
+        Assert.Equal("Zoë Müller", (await Campus.Directory.AccountAsync("zoe")).Name);
 
         await page.GetByText("Undo the batch…").ClickAsync();
         await page.SaysAsync("2 in all");
         await page.Button("End the access and delete the accounts").ClickAsync();
         await page.SaysAsync("2 rows: 2 undone");
-        Assert.Null(await fixture.FindAsync("zoe"));
+        Assert.Null(await Campus.Directory.FindAsync("zoe"));
 
         await page.GotoAsync("/admin/batch-accounts?search=wei@college.test");
         await Assertions.Expect(page.Locator("tbody tr a")).ToHaveTextAsync(["Robotics <b>day</b>"]);

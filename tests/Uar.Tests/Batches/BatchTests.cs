@@ -1,10 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Batches;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Grants;
-using Uar.Core.Vpn;
-using Uar.Tests.Rosters;
 using Uar.Tests.Support;
 using static Uar.Tests.Batches.BatchCalls;
 
@@ -18,7 +12,11 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
 
     private TestSite Site => Campus.Site;
 
-    public void Dispose() => fixture.BeforeDirectoryCall = null;
+    private TestDirectory Directory => Campus.Directory;
+
+    private SiteRecords Records => Campus.Records;
+
+    public void Dispose() => fixture.Watched.Recover();
 
     [Fact]
     [Trait("Fault", "operations 5")]
@@ -39,20 +37,20 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
 
         var reply = (await admin.PostAsync($"{Route}/create", new { accounts, accountExpiresAt = Campus.NextMonth() })).Expect(200);
         var (id, token) = (reply.BatchId(), (await Site.WaitForMailAsync("gus@college.test", "/account/activate")).Token);
-        await Campus.WaitForBatchAsync(id, BatchState.Partial);
+        await Campus.WaitForBatchAsync(id, "partial");
         await Campus.SettleAsync();
 
         var rows = await Campus.RowsAsync(id);
-        Assert.Equal(["gus", "gus2"], rows.Where(row => row.State == BatchRowState.Done).Select(row => row.Username));
+        Assert.Equal(["gus", "gus2"], rows.Where(row => row.Status == "completed").Select(row => row.LdapUsername));
         Assert.Equal(
             ["Row 1 has this address too.", "'nowhere' is not one e-mail address.", "You cannot give access to yourself. Ask another admin."],
-            rows.Skip(2).Select(row => row.Error));
+            rows.Skip(2).Select(row => row.ErrorMessage));
 
         // A failed row keeps its end, for when the results are mended and sent again.
-        Assert.Equal(rows[0].Until, Assert.NotNull(rows[3].Until));
-        var grant = await Site.DbAsync(db => db.Grants.SingleAsync(each => each.Person == "gus"));
-        Assert.Equal((true, "guest-lab", "admin"), (grant.IsDirect, grant.ResourceKey, Assert.Single(grant.ApprovedBy)));
-        var made = (await fixture.FindAsync("gus"))!;
+        Assert.Equal(rows[0].AccountExpiresAt, Assert.NotNull(rows[3].AccountExpiresAt));
+        var grant = Assert.Single(await Records.GrantsOfAsync("gus"));
+        Assert.Equal((true, "guest-lab", "admin"), (grant.IsDirect, grant.Resource, Assert.Single(grant.ApprovedBy)));
+        var made = await Directory.AccountAsync("gus");
         Assert.Equal((false, grant.Until), (made.Enabled, made.ExpiresAt));
         Assert.StartsWith("CN=guest-lab,", Assert.Single(made.MemberOf));
 
@@ -65,14 +63,14 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     [Fact]
     public async Task Rows_that_could_not_be_read_come_back_from_the_results_with_the_same_faults()
     {
-        static List<BatchEntry> EntriesOf(string text) => [.. SampleList.AccountList.Read(text).Rows.Select(BatchRoster.EntryOf)];
         async Task<(string Id, List<string?> Errors)> SendAsync(string text)
         {
-            var id = await Campus.QueueAsync(new BatchOrder("Slips", EntriesOf(text)));
-            await Campus.WaitForBatchAsync(id, BatchState.Failed);
-            return (id, (await Campus.RowsAsync(id)).ConvertAll(row => row.Error));
+            var id = await Campus.QueueListAsync(text);
+            await Campus.WaitForBatchAsync(id, "partial");
+            return (id, (await Campus.RowsAsync(id)).ConvertAll(row => row.ErrorMessage));
         }
 
+        // The page starts a list only if one of its rows can be made.
         var (id, errors) = await SendAsync("""
             name,email,expires,kind,portal,internal
             Past,past@example.edu,2020-01-20,,,
@@ -80,11 +78,12 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
             Portal,portal@example.edu,2999-01-20,vpn,Managment,
             Kind,kind@example.edu,2999-01-20,vnp,Limited,
             Internal,internal@example.edu,2999-01-20,,,maybe
+            Sound,sound1@example.edu,2999-01-20,,,
             """);
         var results = (await (await Campus.As("admin")).GetAsync($"{Route}/{id}/results.csv")).Expect(200).Text;
 
         Assert.Equal(5, errors.OfType<string>().Distinct().Count());
-        Assert.Equal(errors, (await SendAsync(results)).Errors);
+        Assert.Equal(errors, (await SendAsync(results.Replace("sound1", "sound2", StringComparison.Ordinal))).Errors);
     }
 
     [Fact]
@@ -96,27 +95,27 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         var (admin, body) = (await Campus.As("admin"), FormBatch(["una"], "una", "vpnonly"));
         var started = (await admin.PostAsync(Route, body)).Expect(200);
         var (id, token) = (started.BatchId(), (await Site.WaitForMailAsync("una@college.test", "/account/activate")).Token);
-        Task<List<VpnState>> RecordsAsync() =>
-            Site.DbAsync(db => db.VpnRecords.Where(record => record.BatchId == id).Select(record => record.State).ToListAsync());
-        Assert.Equal([VpnState.Active, VpnState.Active], await RecordsAsync());
-        Assert.Null((await fixture.Directory.SignInAsync("una", TypedPassword, default)).Account);
+        async Task<IEnumerable<string>> RecordsAsync() =>
+            (await Records.VpnRecordsAsync()).Where(record => record.BatchId == id).Select(record => record.Status);
+        Assert.Equal(["active", "active"], await RecordsAsync());
+        Assert.False(await Directory.CanSignInAsync("una", TypedPassword));
 
         (await admin.DeleteAsync($"{Route}/{id}/cancel")).Expect(400);
         var undone = (await admin.DeleteAsync($"{Route}/{id}/cancel?undo=true&reason=Wrong+list")).Expect(200);
-        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        await Campus.WaitForBatchAsync(id, "cancelled");
         await Campus.SettleAsync();
 
         Assert.DoesNotContain(TypedPassword, started.Text + undone.Text + Site.Log);
         Assert.DoesNotContain("\"password\"", undone.Text);
-        Assert.All(await Campus.RowsAsync(id), row => Assert.Equal(BatchRowState.Undone, row.State));
-        Assert.Null(await fixture.FindAsync("una"));
+        Assert.Null(await Directory.FindAsync("una"));
         Assert.Empty(await RecordsAsync());
-        Assert.Equal([GrantState.Ended, GrantState.Ended], (await GrantsOfAsync("una")).Concat(await GrantsOfAsync("vpnonly")));
+        Assert.Equal(["ended", "ended"], (await Records.GrantStatesOfAsync("una")).Concat(await Records.GrantStatesOfAsync("vpnonly")));
         Assert.Single(Site.Mail("una@college.test", "Wrong list"));
         Assert.Equal(["batch.created", "batch.finished", "batch.cancelled", "batch.finished"], await AuditedAsync(id));
+        Assert.Equal(["undone", "undone", "undone"], await Campus.RowStatesAsync(id));
         (await admin.DeleteAsync($"{Route}/{id}/cancel?undo=true")).Expect(400);
 
-        await Campus.WaitForBatchAsync((await admin.PostAsync(Route, body)).Expect(200).BatchId(), BatchState.Completed);
+        await Campus.WaitForBatchAsync((await admin.PostAsync(Route, body)).Expect(200).BatchId(), "completed");
         (await Campus.Stranger.PostAsync("/api/account/activate", new { token, username = "una", newPassword = Password })).Expect(400);
     }
 
@@ -126,20 +125,18 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     public async Task A_refused_row_rolls_an_all_or_nothing_batch_back_and_a_batch_that_makes_nothing_has_failed()
     {
         var admin = await Campus.As("admin");
-        fixture.BeforeDirectoryCall = first => Throw(first is NewAccount { Username: "refused" }, new DirectoryRefusedException("No room."));
+        fixture.Watched.Refuse(call => call.Creates("refused"), "No room.");
 
         var mixed = (await admin.PostAsync(Route, FormBatch(["rolled", "refused", "unreached"], "rolled"))).Expect(400);
         var nothing = await Campus.QueueAsync("refused@college.test");
-        await Campus.WaitForBatchAsync(mixed.BatchId(), BatchState.Failed);
-        await Campus.WaitForBatchAsync(nothing, BatchState.Failed);
+        await Campus.WaitForBatchAsync(mixed.BatchId(), "failed");
+        await Campus.WaitForBatchAsync(nothing, "failed");
         await Campus.SettleAsync();
 
         Assert.Contains("Row 2: No room.", mixed["error"]);
-        Assert.Equal(
-            [BatchRowState.Undone, BatchRowState.Failed, BatchRowState.Skipped, BatchRowState.Skipped],
-            (await Campus.RowsAsync(mixed.BatchId())).Select(row => row.State));
-        Assert.Null(await fixture.FindAsync("rolled"));
-        Assert.Equal([GrantState.Ended], await GrantsOfAsync("rolled"));
+        Assert.Equal(["undone", "failed", "skipped", "skipped"], await Campus.RowStatesAsync(mixed.BatchId()));
+        Assert.Null(await Directory.FindAsync("rolled"));
+        Assert.Equal(["ended"], await Records.GrantStatesOfAsync("rolled"));
         Assert.Empty(Site.Mail("rolled@college.test"));
     }
 
@@ -150,23 +147,23 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         var id = await Campus.QueueAsync("replaced@college.test", "busy@college.test", "settled@college.test", "unused@college.test");
         var token = (await Site.WaitForMailAsync("settled@college.test", "/account/activate")).Token;
         (await Campus.Stranger.PostAsync("/api/account/activate", new { token, username = "settled", newPassword = Password })).Expect(200);
-        await DirectGrant.GiveAsync(Site, "busy", "campus-lab", "P20D", "Lab assistant");
+        (await Campus.GiveGroupAsync("busy", "campus-lab", "P20D", "Lab assistant")).Expect(200);
         await Campus.SettleAsync();
-        await fixture.Directory.DeleteAccountAsync((await fixture.FindAsync("replaced"))!.Id, default);
-        var namesake = await fixture.Directory.CreateAccountAsync(new NewAccount("replaced", "Someone Else", null, "Made by hand"), default);
+        await Directory.DeleteUserAsync("replaced");
+        var namesake = await Directory.AddUserAsync("replaced", name: "Someone Else", enabled: false);
         await Site.AdvanceAsync("P8D");
 
         (await (await Campus.As("admin")).DeleteAsync($"{Route}/{id}/cancel?undo=true")).Expect(200);
-        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        await Campus.WaitForBatchAsync(id, "cancelled");
         await Campus.SettleAsync();
 
         Assert.Equal(
             [null, "The account has other access, or has asked for some.", "The account has been put to use and is more than 7 days old.", null],
-            (await Campus.RowsAsync(id)).Select(row => row.Note));
-        Assert.Equal(namesake.Id, (await fixture.FindAsync("replaced"))!.Id);
-        Assert.StartsWith("CN=campus-lab,", Assert.Single((await fixture.FindAsync("busy"))!.MemberOf));
-        Assert.True(await fixture.FindAsync("settled") is { Enabled: false, MemberOf: [] });
-        Assert.Null(await fixture.FindAsync("unused"));
+            (await Campus.RowsAsync(id)).Select(row => row.ErrorMessage));
+        Assert.Equal(namesake.Id, (await Directory.AccountAsync("replaced")).Id);
+        Assert.StartsWith("CN=campus-lab,", Assert.Single((await Directory.AccountAsync("busy")).MemberOf));
+        Assert.True(await Directory.FindAsync("settled") is { Enabled: false, MemberOf: [] });
+        Assert.Null(await Directory.FindAsync("unused"));
     }
 
     [Fact]
@@ -180,17 +177,17 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
 
         (await Campus.Stranger.GetAsync($"{Route}/cleanup")).Expect(401);
         Assert.Equal(0, (int)(await admin.PostAsync($"{Route}/cleanup")).Expect(200).Json["batchResult"]!["count"]!);
-        Assert.Equal(BatchState.Running, (await Campus.BatchAsync(id)).State);
-        var twin = await Campus.QueueAsync("midway3@college.test");
+        Assert.Equal("Running", await Campus.BadgeAsync(id));
+        var twin = (await admin.PostAsync($"{Route}/create", GuestBatch("midway3@college.test"))).Expect(200).BatchId();
         var cancel = admin.DeleteAsync($"{Route}/{id}/cancel");
-        await Campus.WaitForBatchAsync(id, BatchState.Undoing);
+        await Campus.WaitForBatchAsync(id, "rolling_back");
         released.SetResult();
         (await cancel).Expect(200);
-        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        await Campus.WaitForBatchAsync(id, "cancelled");
 
-        Assert.Equal([BatchRowState.Undone, BatchRowState.Undone, BatchRowState.Skipped], (await Campus.RowsAsync(id)).Select(row => row.State));
-        Assert.Null(await fixture.FindAsync("midway1") ?? await fixture.FindAsync("midway2") ?? await fixture.FindAsync("midway3"));
-        Assert.Equal("Another batch is making an account for this address.", Assert.Single(await Campus.RowsAsync(twin)).Error);
+        Assert.Equal(["undone", "undone", "skipped"], await Campus.RowStatesAsync(id));
+        Assert.Null(await Directory.FindAsync("midway1") ?? await Directory.FindAsync("midway2") ?? await Directory.FindAsync("midway3"));
+        Assert.Equal("Another batch is making an account for this address.", Assert.Single(await Campus.RowsAsync(twin)).ErrorMessage);
         Assert.Empty(Site.Mail("midway1@college.test"));
     }
 
@@ -198,68 +195,67 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     [Trait("Fault", "operations 1")]
     public async Task An_outage_fails_no_row_and_the_batch_can_be_resumed_or_cancelled()
     {
-        var (admin, outage) = (await Campus.As("admin"), new OutageException("The directory", "it is off"));
-        fixture.BeforeDirectoryCall = first => Throw(
-            first is NewAccount { Username: "stalled" or "dropped" } || (first as IEnumerable<string>)?.Contains("down@college.test") == true, outage);
-        var body = new { accounts = new[] { new { name = "Dee Down", email = "down@college.test" } }, accountExpiresAt = Campus.NextMonth() };
-        (await admin.PostAsync($"{Route}/create", body)).Expect(503);
+        var admin = await Campus.As("admin");
+        fixture.Watched.GoDownFor(call => call.Creates("stalled") || call.Creates("dropped") || call.LooksUp("down@college.test"));
+        (await admin.PostAsync($"{Route}/create", GuestBatch("down@college.test"))).Expect(503);
 
         var stalled = await Campus.QueueAsync("stalled@college.test");
         var dropped = await Campus.QueueAsync("early@college.test", "dropped@college.test");
-        await Eventually.TrueAsync(() => Site.DbAsync(async db => await db.Batches.CountAsync(batch => batch.Problem != null) == 2));
-        Assert.Contains("The batch is held up", (await admin.GetAsync($"/admin/batch-accounts/{stalled}")).Expect(200).Text);
+        await WaitUntilHeldUpAsync(stalled);
+        await WaitUntilHeldUpAsync(dropped);
         (await admin.DeleteAsync($"{Route}/{dropped}/cancel")).Expect(200);
-        await Campus.WaitForBatchAsync(dropped, BatchState.Cancelled);
-        Assert.Equal([GrantState.Ended], await GrantsOfAsync("early"));
+        await Campus.WaitForBatchAsync(dropped, "cancelled");
+        Assert.Equal(["ended"], await Records.GrantStatesOfAsync("early"));
 
         await Site.AdvanceAsync("PT16M");
-        Assert.Equal(1, (int)(await admin.GetAsync($"{Route}/cleanup")).Json["batchResult"]!["count"]!);
-        Assert.Equal(1, (await Campus.BatchAsync(stalled)).Turn);
+        async Task<int> StalledAsync() => (int)(await admin.GetAsync($"{Route}/cleanup")).Json["batchResult"]!["count"]!;
+        Assert.Equal(1, await StalledAsync());
+        Assert.Equal(["batch.created"], await AuditedAsync(stalled));
         (await admin.PostAsync($"{Route}/cleanup")).Expect(200);
-        Assert.Equal(2, (await Campus.BatchAsync(stalled)).Turn);
-        fixture.BeforeDirectoryCall = null;
-        await Campus.WaitForBatchAsync(stalled, BatchState.Completed);
+        Assert.Equal(0, await StalledAsync());
+        Assert.Equal(["batch.created", "batch.resumed"], await AuditedAsync(stalled));
+        fixture.Watched.Recover();
+        await Campus.WaitForBatchAsync(stalled, "completed");
     }
 
     [Fact]
     public async Task An_account_that_a_failing_job_gets_just_after_the_cancel_is_deleted_too()
     {
-        fixture.BeforeDirectoryCall = first => Throw(first is NewAccount { Username: "straggler" }, new OutageException("The directory", "it is off"));
+        fixture.Watched.GoDownFor(call => call.Creates("straggler"));
         var id = await Campus.QueueAsync("straggler@college.test");
-        await Eventually.TrueAsync(async () => (await Campus.BatchAsync(id)).Problem is not null);
+        await WaitUntilHeldUpAsync(id);
         var (reached, released) = HoldUp("straggler");
         await reached;
         (await (await Campus.As("admin")).DeleteAsync($"{Route}/{id}/cancel")).Expect(200);
-        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
+        await Campus.WaitForBatchAsync(id, "cancelled");
 
         released.SetResult();
 
-        await Eventually.TrueAsync(async () => Assert.Single(await Campus.RowsAsync(id)).State == BatchRowState.Undone);
-        await Campus.WaitForBatchAsync(id, BatchState.Cancelled);
-        Assert.Null(await fixture.FindAsync("straggler"));
+        await Eventually.TrueAsync(async () => await Campus.RowStatesAsync(id) is ["undone"]);
+        await Campus.WaitForBatchAsync(id, "cancelled");
+        Assert.Null(await Directory.FindAsync("straggler"));
     }
 
-    private static void Throw(bool when, Exception error)
-    {
-        if (when)
-        {
-            throw error;
-        }
-    }
+    private Task WaitUntilHeldUpAsync(string id) => Site.WaitUntilAsync(
+        async () => (await Campus.BatchPageAsync(id)).Text.Contains("The batch is held up", StringComparison.Ordinal),
+        "the batch is held up");
 
     /// <summary>Keeps the directory from making this account until the test releases it.</summary>
     private (Task Reached, TaskCompletionSource Released) HoldUp(string username)
     {
         var (reached, released) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
-        fixture.BeforeDirectoryCall = first =>
+        fixture.Watched.BeforeCall = call =>
         {
-            if (first is NewAccount account && account.Username == username && reached.TrySetResult())
+            if (call.Creates(username) && reached.TrySetResult())
             {
                 released.Task.Wait(TimeSpan.FromMinutes(2));
             }
         };
         return (reached.Task.WaitAsync(TimeSpan.FromMinutes(2)), released);
     }
+
+    private object GuestBatch(string email) =>
+        new { accounts = new[] { new { name = "Sam Summer", email } }, accountExpiresAt = Campus.NextMonth() };
 
     private object FormBatch(string[] accounts, params string[] vpn)
     {
@@ -274,9 +270,6 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         };
         return new { description = "A workshop", adAccounts = accounts.Select(Item), vpnAccounts = vpn.Select(Item) };
     }
-
-    private Task<List<GrantState>> GrantsOfAsync(string person) =>
-        Site.DbAsync(db => db.Grants.Where(grant => grant.Person == person).Select(grant => grant.State).ToListAsync());
 
     private Task<List<string>> AuditedAsync(string id) =>
         Site.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == id).OrderBy(each => each.Id).Select(each => each.Type).ToListAsync());

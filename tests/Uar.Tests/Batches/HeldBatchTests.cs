@@ -1,8 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Authorization;
-using Uar.Core.Batches;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
@@ -16,29 +11,26 @@ public sealed class HeldBatchTests
         await using var campus = await Campus.StartAsync(
             new SiteSetup { Database = DatabaseKind.Postgres, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
         var site = campus.Site;
-        Task<DirectoryAccount?> FindAsync(string name) => site.UseAsync((IDirectory directory) => directory.FindByUsernameAsync(name, default));
-        await site.UseAsync(async (IDirectory directory) =>
-        {
-            await directory.AddMemberAsync(BuiltInNames.RoleGroup(Roles.Admin), (await FindAsync("owner"))!.Id, default);
-            return true;
-        });
+        await campus.Directory.GiveRoleAsync("owner", "admin");
         var (second, id) = (await campus.As("owner"), await campus.QueueAsync("wanted@college.test", "unwanted@college.test"));
-        await campus.WaitForBatchAsync(id, BatchState.Held);
+        await site.WaitUntilAsync(async () => await campus.BadgeAsync(id) == "Needs a second admin", "the batch waits");
         await campus.SettleAsync();
         Assert.Empty(site.Mail("wanted@college.test"));
-        Assert.Empty((await FindAsync("wanted"))!.MemberOf);
+        Assert.Empty((await campus.Directory.AccountAsync("wanted")).MemberOf);
 
-        foreach (var (row, outcome) in (await campus.RowsAsync(id)).Zip(["approved", "rejected"]))
+        var held = await campus.Records.HeldGrantsAsync();
+        foreach (var (username, outcome) in new[] { ("wanted", "approved"), ("unwanted", "rejected") })
         {
-            (await second.PostAsync("/api/grants/held", new { requestIds = new[] { row.RequestId }, outcome, comment = "Seen" })).Expect(200);
+            string[] requestIds = [Assert.Single(held, grant => grant.Username == username).RequestId];
+            (await second.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" })).Expect(200);
         }
 
         await site.AdvanceAsync("PT1M");
-        await campus.WaitForBatchAsync(id, BatchState.Partial);
+        await campus.WaitForBatchAsync(id, "partial");
         await site.WaitForMailAsync("wanted@college.test", "/account/activate");
 
-        Assert.Equal(["admin", "owner"], (await site.DbAsync(db => db.Grants.SingleAsync())).ApprovedBy);
-        Assert.Null(await FindAsync("unwanted"));
+        Assert.Equal(["admin", "owner"], Assert.Single(await campus.Records.GrantsAsync()).ApprovedBy);
+        Assert.Null(await campus.Directory.FindAsync("unwanted"));
         Assert.Single((await second.GetAsync($"{BatchCalls.Route}?search=SUMMER")).Expect(200).Json["batches"]!.AsArray());
         Assert.Contains("Stopped by owner", (await second.GetAsync($"/admin/batch-accounts/{id}?state=Failed")).Expect(200).Text);
     }

@@ -259,7 +259,7 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
             Assert.Equal(_journeys.First(undisturbed => undisturbed.Fate == journey.Fate).Mails, journey.Mails);
         }
 
-        Assert.Equal(await cluster.DbAsync(db => db.Accounts.CountAsync()), cluster.Domain.FindUsers().Length - cluster.Admins.Count);
+        Assert.Equal(_journeys.Count(journey => journey.Fate != Fate.Rejected), cluster.Domain.FindUsers().Length - cluster.Admins.Count);
         Assert.Empty(await cluster.DbAsync(db => db.Incidents.Where(each => each.State != IncidentState.Resolved).Select(each => each.Cause).ToListAsync()));
 
         await Eventually.PassesAsync(

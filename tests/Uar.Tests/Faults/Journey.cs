@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
 using Uar.Core.Tasks;
 using Uar.Tests.Support;
 
@@ -24,6 +23,10 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
     public int Repeats { get; private set; }
 
     public IReadOnlyList<string> Mails => cluster.SubjectsOfDifferentMailsTo(_email);
+
+    /// <summary>The last round leaves a node dead, so each read goes to one that runs.</summary>
+    private SiteRecords Records => new(path => Cluster.InsistAsync(() =>
+        cluster.Staff.GetAsync((cluster.Nodes.Where(node => node.IsRunning).Shuffle().FirstOrDefault() ?? cluster.Nodes[0]).Url + path)));
 
     private string Outcome => Fate == Fate.Rejected ? "rejected" : "approved";
 
@@ -51,7 +54,7 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
 
         if (Fate == Fate.Revoked)
         {
-            var grant = await cluster.DbAsync(db => db.Grants.SingleAsync(each => each.RequestId == task.RequestId));
+            var grant = Assert.Single(await Records.LiveGrantsAsync(_email));
             await AnswerAsync(cluster.Staff, $"/api/grants/{grant.Id}/revoke", new { reason = "No longer needed" });
             await cluster.WaitForMailAsync(_email, "has ended");
         }
@@ -60,18 +63,18 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
     /// <summary>Once the queues are empty.</summary>
     public async Task CheckAsync()
     {
-        var request = Assert.Single(await cluster.DbAsync(db => db.Requests.Where(each => each.Email == _email).ToListAsync()));
+        var request = Assert.Single(await Records.RequestsAsync($"email={_email}"));
         Assert.Equal((_acknowledgedRequest ?? request.Id, Outcome), (request.Id, request.Status));
 
-        var decision = Assert.Single(await cluster.DbAsync(db => db.Decisions.Where(each => each.RequestId == request.Id).ToListAsync()));
+        var decision = Assert.Single(await Records.DecisionsAsync(request.Id));
         Assert.Equal((_acknowledgedDecision ?? decision.Id, Outcome), (decision.Id, decision.Outcome));
 
-        var grants = await cluster.DbAsync(db => db.Grants.Where(each => each.RequestId == request.Id).Select(each => each.State).ToListAsync());
-        Assert.Equal(Fate switch { Fate.Approved => [GrantState.Live], Fate.Revoked => [GrantState.Ended], _ => [] }, grants);
-        Assert.Equal(grants.Count, await cluster.DbAsync(db => db.Accounts.CountAsync(each => each.Email == _email)));
+        var grants = await Records.GrantStatesOfAsync(_email.Split('@')[0]);
+        Assert.Equal(Fate switch { Fate.Approved => ["live"], Fate.Revoked => ["ended"], _ => [] }, grants);
+        Assert.Equal(grants.Length, (await Records.AccountsOfAsync(_email)).Count);
 
         var entries = cluster.Domain.FindUsers($"(mail={_email})");
-        Assert.Equal(grants.Count, entries.Length);
+        Assert.Equal(grants.Length, entries.Length);
         var groups = entries.SelectMany(entry => cluster.Domain.Read(entry, "memberOf"));
         Assert.Equal((Fate == Fate.Approved ? cluster.LabGroups : []).Order(), groups.Order());
 

@@ -1,7 +1,5 @@
 using System.DirectoryServices.Protocols;
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Accounts;
-using Uar.Core.Vpn;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Flows;
@@ -122,13 +120,13 @@ public sealed class AccountTests
         Assert.Empty(campus.Domain.Read(dn, "memberOf"));
         Assert.False(campus.Domain.CanBind(username, Password));
         (await guest.GetAsync("/api/profile")).Expect(401);
-        Assert.Equal(VpnState.Disabled, (await campus.Site.DbAsync(db => db.VpnRecords.SingleAsync())).State);
+        Assert.Equal("disabled", Assert.Single(await campus.Records.VpnRecordsAsync()).Status);
 
         await campus.AdmitAsync("guest@elsewhere.org", username);
         await campus.SettleAsync();
         Assert.Equal([dn], campus.Domain.FindUsers("(mail=guest@elsewhere.org)"));
         Assert.True(campus.Domain.CanBind(username, Password));
-        Assert.Equal(VpnState.Active, (await campus.Site.DbAsync(db => db.VpnRecords.SingleAsync())).State);
+        Assert.Equal("active", Assert.Single(await campus.Records.VpnRecordsAsync()).Status);
     }
 
     [Fact]

@@ -1,6 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Incidents;
 using Uar.Tests.Support;
 
@@ -26,7 +24,7 @@ public sealed class ApprovalRuleTests
         (await campus.DecideAsync("director2", id, "referred")).Expect(200);
         (await campus.DecideAsync("faculty", id)).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
-        Assert.Equal(["faculty"], (await campus.Site.DbAsync(db => db.Grants.SingleAsync())).ApprovedBy);
+        Assert.Equal(["faculty"], Assert.Single(await campus.Records.GrantsAsync()).ApprovedBy);
     }
 
     [Fact]
@@ -38,7 +36,7 @@ public sealed class ApprovalRuleTests
         await campus.As("director");
         (await campus.Stranger.GetAsync(link)).Expect(200);
 
-        await LeaveRoleAsync(campus, "director", "director");
+        await campus.Directory.TakeRoleAsync("director", "director");
 
         (await campus.Stranger.GetAsync(link)).Expect(403);
         (await campus.DecideAsync("director", id)).Expect(403);
@@ -61,7 +59,7 @@ public sealed class ApprovalRuleTests
         (await campus.DecideAsync("admin", id)).Expect(200);
         Assert.Contains("another stage", (await campus.DecideAsync("admin", id)).Expect(403)["error"]);
         (await campus.DecideAsync("director", id)).Expect(403);
-        Assert.Equal("the director role", (await campus.Site.DbAsync(db => db.Decisions.SingleAsync())).OnBehalfOf);
+        Assert.Equal("the director role", Assert.Single(await campus.Records.DecisionsAsync(id)).OnBehalfOf);
         Assert.Equal("0", (await (await campus.As("admin")).GetAsync("/api/tasks"))["total"]);
     }
 
@@ -69,7 +67,7 @@ public sealed class ApprovalRuleTests
     public async Task A_request_with_no_eligible_approver_is_an_incident_that_a_retry_mends()
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Settings = { ["ADMIN_EMAIL"] = "ops@example.edu" } });
-        await LeaveRoleAsync(campus, "director2", "director");
+        await campus.Directory.TakeRoleAsync("director2", "director");
 
         var id = await campus.AskAndConfirmAsync("director@example.edu");
 
@@ -78,11 +76,7 @@ public sealed class ApprovalRuleTests
         Assert.Contains("the director role", (await (await campus.As("admin")).GetAsync("/api/incidents")).Expect(200).Text);
         await campus.Site.WaitForMailAsync("ops@example.edu", "No approver could be asked");
 
-        await campus.Site.UseAsync(async (IDirectory directory) =>
-        {
-            await directory.AddMemberAsync(BuiltInNames.RoleGroup("director"), (await directory.FindByUsernameAsync("director2", default))!.Id, default);
-            return true;
-        });
+        await campus.Directory.GiveRoleAsync("director2", "director");
         (await (await campus.As("admin")).PostAsync($"/api/incidents/{incident.Id}/retry")).Expect(200);
 
         await campus.Site.WaitForMailAsync("director2@example.edu", "/decide");
@@ -120,7 +114,7 @@ public sealed class ApprovalRuleTests
         }
 
         await campus.Site.WaitForMailAsync("student@example.edu", "cancelled", count: 3);
-        Assert.False(await campus.Site.DbAsync(db => db.Grants.AnyAsync()));
+        Assert.Empty(await campus.Records.GrantsAsync());
     }
 
     [Fact]
@@ -161,10 +155,4 @@ public sealed class ApprovalRuleTests
         (await campus.Stranger.PostAsync("/api/auth/login", new { username = "My-Secret-Pw1!", password = "ada" })).Expect(401);
         Assert.DoesNotContain("my-secret", (await admin.GetAsync("/api/audit")).Expect(200).Text, StringComparison.OrdinalIgnoreCase);
     }
-
-    private static Task<bool> LeaveRoleAsync(Campus campus, string person, string role) => campus.Site.UseAsync(async (IDirectory directory) =>
-    {
-        await directory.RemoveMemberAsync(BuiltInNames.RoleGroup(role), (await directory.FindByUsernameAsync(person, default))!.Id, default);
-        return true;
-    });
 }

@@ -1,6 +1,6 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Flows;
 
@@ -17,11 +17,8 @@ public sealed class CrashTests
         await campus.SettleAsync();
         await site.StopAsync();
 
-        // The lock lets the step read, and write to the directory, but holds its commit.
-        await using (var db = site.OpenDb())
-        await using (await db.Database.BeginTransactionAsync())
+        await using (var held = await HeldCommit.OfAnyNewAccountAsync(site))
         {
-            await db.Database.ExecuteSqlRawAsync("""LOCK TABLE "Accounts" IN SHARE MODE""");
             await using (UarProcess.InPlaceOf(site))
             {
                 await Eventually.TrueAsync(() => AnswersAsync(campus.Stranger));
@@ -29,7 +26,7 @@ public sealed class CrashTests
                 await Eventually.TrueAsync(() => campus.Domain.FindUsers($"(mail={email})").Length == 1);
             }
 
-            Assert.False(await db.Accounts.AnyAsync());
+            Assert.Equal(0, await held.CommittedAccountsAsync());
         }
 
         await site.RestartAsync();
@@ -39,7 +36,7 @@ public sealed class CrashTests
 
         Assert.Single(campus.Domain.FindUsers($"(mail={email})"));
         Assert.True(campus.Domain.CanBind(campus.Username("ada"), "Tr1cky-Enough-Pass!"));
-        Assert.Equal(1, await site.DbAsync(db => db.Grants.CountAsync()));
+        Assert.Single(await campus.Records.GrantsAsync());
     }
 
     private static async Task<bool> AnswersAsync(TestClient client)

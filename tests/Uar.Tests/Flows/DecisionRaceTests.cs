@@ -22,11 +22,11 @@ public sealed class DecisionRaceTests
 
         Assert.All(replies, reply => reply.Expect(200));
         await campus.SettleAsync();
-        Assert.Equal(200, await campus.Site.DbAsync(db => db.Requests.CountAsync(request => request.Status == "approved")));
-        var people = await campus.Site.DbAsync(db => db.Grants.Select(grant => grant.Person).ToListAsync());
+        Assert.Equal(200, (await campus.Records.RequestsAsync("status=approved")).Count);
+        var people = (await campus.Records.GrantsAsync()).ConvertAll(grant => grant.Person);
         Assert.Equal(200, people.Distinct().Count());
         Assert.All(people, person => Assert.Matches("^[a-z0-9]{1,20}$", person));
-        Assert.Equal(200, await campus.Site.DbAsync(db => db.BuiltInMemberships.CountAsync(member => member.GroupId.Contains("campus-lab"))));
+        Assert.Equal(200, (await campus.Directory.MembersAsync("campus-lab")).Count);
         Assert.Equal(200, campus.Site.Mail(containing: "/account/activate").Select(mail => mail.To).Distinct().Count());
     }
 
@@ -59,8 +59,8 @@ public sealed class DecisionRaceTests
             // An answer that arrives after the deadline is told so, even while an earlier one is still committing.
             Assert.All(losers, loser => Assert.Matches($"{told}|ran out", loser.Expect(409)["error"]));
             await campus.WaitForStatusAsync(id, status);
-            Assert.Equal(status == "expired" ? 0 : 1, await campus.Site.DbAsync(db => db.Decisions.CountAsync(each => each.RequestId == id)));
-            Assert.Equal(status == "approved" ? 1 : 0, await campus.Site.DbAsync(db => db.Grants.CountAsync(each => each.RequestId == id)));
+            Assert.Equal(status == "expired" ? 0 : 1, (await campus.Records.DecisionsAsync(id)).Count);
+            Assert.Equal(status == "approved" ? 1 : 0, (await campus.Records.GrantsOfRequestAsync(id)).Count);
             Assert.Contains(told, (await campus.AnswerAsync("admin", task, new { outcome = "approved" })).Expect(409)["error"]);
         }
     }
@@ -76,7 +76,7 @@ public sealed class DecisionRaceTests
 
         Assert.Equal(20, ids.Distinct().Count());
         await campus.SettleAsync();
-        Assert.Equal(1, await campus.Site.DbAsync(db => db.Requests.CountAsync()));
+        Assert.Single(await campus.Records.RequestsAsync());
         Assert.Single(campus.Site.Mail("twin@example.edu"));
     }
 
@@ -97,7 +97,7 @@ public sealed class DecisionRaceTests
                 new[] { "director", "director", "director2" }.Select(person => campus.AnswerAsync(person, task, new { outcome = "approved" })));
 
             Assert.Equal([200, 200, 409], replies.Select(reply => reply.Status).Order());
-            var grant = await campus.Site.DbAsync(db => db.Grants.SingleAsync(each => each.RequestId == id));
+            var grant = await campus.Records.GrantOfRequestAsync(id);
             Assert.Equal(["director", "director2"], grant.ApprovedBy.Order());
         }
     }
@@ -115,7 +115,7 @@ public sealed class DecisionRaceTests
             (await campus.DecideAsync("director", id)).Expect(500);
             await campus.SettleAsync();
             Assert.Equal("pending_student_directors", await campus.StatusAsync(id));
-            Assert.False(await campus.Site.DbAsync(db => db.BuiltInUsers.AnyAsync(user => user.Username == "ada")));
+            Assert.Null(await campus.Directory.FindAsync("ada"));
         }
 
         string incident;
@@ -133,8 +133,8 @@ public sealed class DecisionRaceTests
         var history = await campus.Site.DbAsync(db => db.History.Where(entry => entry.RequestId == id).ToListAsync());
         Assert.Single(history, entry => entry.Kind == HistoryKind.Decision);
         Assert.Single(history, entry => entry is { Kind: HistoryKind.StepDone, ElementId: "grant" });
-        Assert.Equal(1, await campus.Site.DbAsync(db => db.Grants.CountAsync()));
-        Assert.Equal(1, await campus.Site.DbAsync(db => db.BuiltInUsers.CountAsync(user => user.Email == "ada@example.edu")));
+        Assert.Single(await campus.Records.GrantsAsync());
+        Assert.Single(await campus.Directory.AccountsAsync(), account => account.Email == "ada@example.edu");
         Assert.Equal(1, await campus.Site.DbAsync(db => db.AuditEvents.CountAsync(each => each.Type == "task.decided")));
         Assert.Single(campus.Site.Mail("ada@example.edu", "/account/activate"));
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync(each => each.ClosedAt == null)));

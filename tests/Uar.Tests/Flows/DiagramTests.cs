@@ -36,7 +36,7 @@ public sealed class DiagramTests
         (await campus.DecideAsync("director", later)).Expect(200);
         await campus.WaitForStatusAsync(waiting, "approved");
         await campus.Site.WaitForMailAsync("approver@example.edu", "late@example.edu");
-        Assert.False(await campus.Site.DbAsync(db => db.Grants.AnyAsync(grant => grant.RequestId == later)));
+        Assert.Empty(await campus.Records.GrantsOfRequestAsync(later));
         (await campus.DecideAsync("approver", later)).Expect(200);
         await campus.WaitForStatusAsync(later, "approved");
         Assert.Empty(campus.Site.Mail("approver@example.edu", "early@example.edu"));
@@ -67,10 +67,10 @@ public sealed class DiagramTests
         Assert.All(replies, reply => reply.Expect(200));
         await campus.Site.RestartAsync();
         await campus.Site.AdvanceAsync("P2D");
-        Assert.False(await campus.Site.DbAsync(db => db.Grants.AnyAsync()));
+        Assert.Empty(await campus.Records.GrantsAsync());
         await campus.Site.AdvanceAsync("P1D");
 
-        var grant = await campus.Site.DbAsync(db => db.Grants.SingleAsync());
+        var grant = Assert.Single(await campus.Records.GrantsAsync());
         Assert.Equal(("student", TimeSpan.FromHours(4)), (grant.Person, grant.Until - grant.From));
         Assert.Equal(["director", "faculty"], grant.ApprovedBy.Order());
     }

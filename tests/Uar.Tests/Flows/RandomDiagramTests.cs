@@ -1,10 +1,7 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
 using Uar.Core.Definitions;
 using Uar.Core.Errors;
-using Uar.Core.Tasks;
 using Uar.Tests.Support;
 using Uar.Workflows.Tests;
 
@@ -37,10 +34,10 @@ public sealed class RandomDiagramTests
 
             // The guard before each grant turns whatever it refuses into an incident.
             Assert.Empty(await campus.Site.DbAsync(db => db.Incidents.Select(incident => $"Seed {seed}: " + incident.Cause).ToListAsync()));
-            if (await campus.Site.DbAsync(db => db.Grants.SingleOrDefaultAsync(grant => grant.RequestId == id)) is { } grant)
+            if ((await campus.Records.GrantsOfRequestAsync(id)).SingleOrDefault() is { } grant)
             {
                 granted++;
-                Assert.True(await campus.Site.DbAsync(db => db.Decisions.AnyAsync(each => each.RequestId == id && each.Outcome == "approved" && each.At <= grant.From)));
+                Assert.Contains(await campus.Records.DecisionsAsync(id), each => each.Outcome == "approved" && each.At <= grant.From);
             }
         }
 
@@ -71,12 +68,15 @@ public sealed class RandomDiagramTests
 
         var task = open[random.Next(open.Count)];
         var outcome = random.Next(8) switch { 0 => "rejected", 1 => "again", _ => "approved" };
-        await campus.Site.InScopeAsync(services =>
+
+        // Nobody may decide two stages, so each has a director of its own.
+        var director = $"director-{task.ElementId}";
+        if (await campus.Directory.FindAsync(director) is null)
         {
-            // Nobody may decide two stages, so each has a director of its own.
-            var name = $"director-{task.ElementId}";
-            services.GetRequiredService<Caller>().Identify(new Principal(name, name, name, null, new HashSet<string> { Roles.Director }, []));
-            return services.GetRequiredService<DecideTask>().RunAsync(task.Id, new Answer(outcome, "By the dice"), default);
-        });
+            await campus.Directory.AddUserAsync(director);
+            await campus.Directory.GiveRoleAsync(director, "director");
+        }
+
+        (await campus.AnswerAsync(director, task.Id, new { outcome, comment = "By the dice" })).Expect(200);
     }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
 using Uar.Core.Requests;
 using Uar.Tests.Support;
@@ -51,7 +50,7 @@ public sealed class WholeWayTests
         await WalkAsync(campus, "internal", LinkAsync, turnstile: null);
         await WalkAsync(campus, "external", LinkAsync, turnstile: null);
 
-        Assert.Equal(["External", "Limited"], await campus.Site.DbAsync(db => db.VpnRecords.Select(record => record.Portal).Order().ToListAsync()));
+        Assert.Equal(["External", "Limited"], (await campus.Records.VpnRecordsAsync()).Select(record => record.PortalType).Order());
     }
 
     private static async Task<string> WalkAsync(Campus campus, string form, Func<string, string, string, Task<string>> linkAsync, FakeTurnstile? turnstile)
@@ -76,7 +75,7 @@ public sealed class WholeWayTests
         await page.GetByLabel("This is my request").CheckAsync();
         await PressAsync(page, "Continue");
         await Expect(page.Locator("main")).ToContainTextAsync("Waiting for a student director");
-        Assert.False(await campus.Site.DbAsync(db => db.Accounts.AnyAsync(account => account.Email == email)));
+        Assert.False(await campus.HasAccountAsync(email));
 
         foreach (var approver in form == "internal" ? ["director"] : new[] { "director", "faculty" })
         {

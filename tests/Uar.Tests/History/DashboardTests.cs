@@ -1,8 +1,8 @@
 using Uar.Core.Incidents;
-using Uar.Core.Reconciliation;
 using Uar.Core.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.History;
 
@@ -25,7 +25,9 @@ public sealed class DashboardTests
         (await campus.DecideAsync("director", slow)).Expect(200);
         await campus.AskAsAsync("approver", "lab");
         await campus.SettleAsync();
-        await AddTroubleAsync(campus);
+        await AddIncidentsAsync(campus);
+        await Planted.ExtraMemberAsync(campus.Site, "stray");
+        await Planted.ExtraMemberAsync(campus.Site, "Never shown", removed: true);
 
         string[] everything =
         [
@@ -67,16 +69,14 @@ public sealed class DashboardTests
         return bars;
     }
 
-    private static Task<int> AddTroubleAsync(Campus campus) => campus.Site.DbAsync(db =>
+    private static Task<int> AddIncidentsAsync(Campus campus) => campus.Site.DbAsync(db =>
     {
         var now = campus.Site.Clock.GetUtcNow();
         Incident Failure(string title) =>
             new() { JobId = title, Job = "{}", Title = title, Cause = "No answer", State = IncidentState.Retrying, RaisedAt = now };
-        Drift Stray(string name, DriftState state) =>
-            new() { Group = "cn=lab", GroupName = "lab", DirectoryId = name, Username = name, Name = name, State = state, FirstSeenAt = now };
         var over = Failure("Never shown");
         over.Close(IncidentState.Resolved, now);
-        db.AddRange(Failure("A mail is late"), over, Stray("stray", DriftState.Held), Stray("Never shown", DriftState.Removed));
+        db.AddRange(Failure("A mail is late"), over);
         return db.SaveChangesAsync();
     });
 }

@@ -1,9 +1,6 @@
 using System.Net;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Links;
 using Uar.Server.Sessions;
 using Uar.Tests.Support;
@@ -112,17 +109,16 @@ public sealed class SessionTests(PlainSite fixture) : IClassFixture<PlainSite>
     [Fact]
     public async Task A_lost_role_and_a_disabled_account_count_at_once()
     {
-        var directory = _site.Services.GetRequiredService<IDirectory>();
-        var account = (await directory.FindByUsernameAsync("approver", default))!;
-        await directory.AddMemberAsync(BuiltInNames.RoleGroup(Roles.Admin), account.Id, default);
+        var directory = new TestDirectory(_site);
+        await directory.GiveRoleAsync("approver", Roles.Admin);
         var client = await _site.SignInAsync("approver");
         (await client.GetAsync("/api/test/admin")).Expect(200);
 
-        await directory.RemoveMemberAsync(BuiltInNames.RoleGroup(Roles.Admin), account.Id, default);
+        await directory.TakeRoleAsync("approver", Roles.Admin);
         (await client.GetAsync("/api/test/admin")).Expect(403);
         Assert.Equal("false", (await client.GetAsync("/api/auth/check-admin"))["isAdmin"]);
 
-        await directory.SetEnabledAsync(account.Id, false, default);
+        await directory.DisableAsync("approver");
         (await client.GetAsync("/api/test/admin")).Expect(401);
         Assert.False(await IsSignedInAsync(client));
         var again = await client.PostAsync("/api/auth/login", new { username = "approver", password = TestSite.Password });

@@ -9,7 +9,7 @@ public sealed class TimeOutTests(DirectorySite site) : IClassFixture<DirectorySi
     public async Task A_library_that_gives_up_waiting_is_an_outage_and_no_fault_of_ours()
     {
         var admin = await site.Campus.As("admin");
-        site.BeforeCall = _ => throw new TaskCanceledException();
+        site.Watched.BeforeCall = _ => throw new TaskCanceledException();
 
         (await admin.GetAsync("/api/tasks")).Expect(503);
         (await admin.GetAsync("/admin/requests")).Expect(503);
@@ -25,7 +25,7 @@ public sealed class TimeOutTests(DirectorySite site) : IClassFixture<DirectorySi
         await limit.ExecuteScalarAsync();
         await using var fill = new SqliteCommand("CREATE TABLE large AS SELECT zeroblob(100000)", tiny);
         var full = await Assert.ThrowsAsync<SqliteException>(fill.ExecuteNonQueryAsync);
-        site.BeforeCall = _ => throw full;
+        site.Watched.BeforeCall = _ => throw full;
 
         (await admin.GetAsync("/api/tasks")).Expect(503);
     }

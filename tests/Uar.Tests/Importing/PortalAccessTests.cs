@@ -1,9 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Accounts;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
@@ -14,8 +8,6 @@ public sealed class PortalAccessTests
 {
     private static readonly DateTimeOffset Past = DateTimeOffset.UtcNow.AddDays(-5);
     private static readonly DateTimeOffset Future = DateTimeOffset.UtcNow.AddDays(40);
-
-    private static CancellationToken Ct => TestContext.Current.CancellationToken;
 
     [Theory]
     [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
@@ -31,8 +23,9 @@ public sealed class PortalAccessTests
 
         Assert.Equal(["alone", "homeless", "late", "lone-late", "promoted", "short", "tied"], await ActiveAsync(admin));
         Assert.Empty(site.Mail());
-        Assert.Equal(["alone", "lone-late", "promoted", "revoked", "short"], await site.DbAsync(
-            db => db.VpnGrants.Select(own => own.RecordId).OrderBy(id => id).ToListAsync(Ct)));
+        var records = new SiteRecords(admin);
+        var forVpnAlone = (await records.GrantsAsync()).Where(grant => grant is { IsDirect: true, Groups: [] });
+        Assert.Equal(["alone", "lone-late", "promoted", "revoked", "short"], forVpnAlone.Select(grant => grant.Person).Order());
         var lone = Assert.Single((await admin.GetAsync("/api/grants?person=alone")).Json["items"]!.AsArray())!;
         Assert.Equal("dean", (string?)lone["approvedBy"]![0]);
         Assert.Empty((await admin.GetAsync("/api/grants?person=revoked")).Json["items"]!.AsArray());
@@ -44,10 +37,10 @@ public sealed class PortalAccessTests
             (await admin.GetAsync($"/admin/{page}")).Expect(200);
         }
 
-        var overdue = await site.DbAsync(db => db.Grants.Where(grant => grant.OverdueSince != null).ToDictionaryAsync(grant => grant.Person, Ct));
+        var overdue = (await records.LiveGrantsAsync()).Where(grant => grant.OverdueSince is not null).ToDictionary(grant => grant.Person);
         Assert.Equal(["late", "lone-late", "short"], overdue.Keys.Order());
-        await SettleAsync(site, settle => settle.RemoveAsync([overdue["late"].Id, overdue["short"].Id], Ct));
-        await SettleAsync(site, settle => settle.ExtendAsync([overdue["lone-late"].Id], $"{DateTimeOffset.UtcNow.AddDays(3):yyyy-MM-dd}", Ct));
+        (await admin.SettleOverdueAsync("Remove", [overdue["late"].Id, overdue["short"].Id])).Expect(302);
+        (await admin.SettleOverdueAsync("Extend", [overdue["lone-late"].Id], $"{DateTimeOffset.UtcNow.AddDays(3):yyyy-MM-dd}")).Expect(302);
         (await (await site.SignInAsync("faculty")).PostAsync("/api/admin/requests/for-waiting/approve", new { })).Expect(200);
         await site.WaitUntilAsync(async () => (await ActiveAsync(admin)).Contains("waiting"), "the approved record");
         Assert.Equal(["alone", "homeless", "lone-late", "promoted", "tied", "waiting"], await ActiveAsync(admin));
@@ -75,23 +68,27 @@ public sealed class PortalAccessTests
         await site.AdvanceAsync("PT1H");
         var admin = await site.SignInAsync("admin");
 
-        var grants = await site.DbAsync(db => db.Grants.OrderBy(grant => grant.Person).ToListAsync(Ct));
+        var (records, directory) = (new SiteRecords(admin), new TestDirectory(site));
+        var grants = (await records.LiveGrantsAsync()).OrderBy(grant => grant.Person).ToList();
+        Assert.Equal(grants.Count, (await records.GrantsAsync()).Count);
         Assert.Equal(["asked", "halfway", "left-on overdue", "member", "usurped"], grants.Select(
             grant => grant.OverdueSince is null ? grant.Person : $"{grant.Person} overdue"));
-        Assert.Null(grants[^1].AccountId);
-        Assert.Equal(["asked", "halfway", "left-on", "member", "off"], await site.DbAsync(
-            db => db.Accounts.Where(each => each.Origin == AccountOrigin.Created).Select(each => each.Username).OrderBy(name => name).ToListAsync(Ct)));
+        Assert.Empty(await site.OwnAccessAsync("usurped"));
+        var managed = await Task.WhenAll((await directory.AccountsAsync()).Select(account => records.AccountsOfAsync(account.Username)));
+        Assert.Equal(
+            ["asked", "halfway", "left-on", "member", "off"],
+            managed.SelectMany(accounts => accounts).Where(account => account.Origin == "created").Select(account => account.Username));
         Assert.Contains(report.Notes, note => note.Text.Contains("cancelled batches are still enabled") && note.Examples is ["left-on"]);
         Assert.Equal("partial: completed, cancelled", await BatchAsync(admin, "unfinished"));
         Assert.Equal("cancelled: cancelled, cancelled, completed", await BatchAsync(admin, "cancelled"));
         Assert.Equal(["left-on", "member"], await ActiveAsync(admin));
-        Assert.Null(await DirectoryOf(site).FindByUsernameAsync("never", Ct));
+        Assert.Null(await directory.FindAsync("never"));
         Assert.Empty(site.Mail());
 
         (await admin.PostAsync($"/api/grants/{grants[3].Id}/revoke", new { reason = "Left" })).Expect(200);
-        await site.WaitUntilAsync(async () => await DirectoryOf(site).FindByUsernameAsync("member", Ct) is { Enabled: false }, "the disabling");
+        await site.WaitUntilAsync(async () => await directory.FindAsync("member") is { Enabled: false }, "the disabling");
         Assert.Equal(["left-on"], await ActiveAsync(admin));
-        Assert.False((await DirectoryOf(site).FindByUsernameAsync("off", Ct))!.Enabled);
+        Assert.False((await directory.AccountAsync("off")).Enabled);
     }
 
     private static async Task AddVpnRecordsAsync(TestPortal portal, TestSite site)
@@ -166,13 +163,8 @@ public sealed class PortalAccessTests
         new { acknowledgedByDirector = true, acknowledgedBy = "director", approvedBy = "faculty", accountCreatedAt = Past.AddDays(-20) },
         columns);
 
-    private static IDirectory DirectoryOf(TestSite site) => site.Services.GetRequiredService<IDirectory>();
-
-    private static async Task AddAccountAsync(TestSite site, string username, string madeFor, bool enabled, string email)
-    {
-        var account = await DirectoryOf(site).CreateAccountAsync(new NewAccount(username, username, email, $"UAR | Request ID: {madeFor}"), Ct);
-        await DirectoryOf(site).SetEnabledAsync(account.Id, enabled, Ct);
-    }
+    private static Task<TestAccount> AddAccountAsync(TestSite site, string username, string madeFor, bool enabled, string email) =>
+        new TestDirectory(site).AddUserAsync(username, email, enabled: enabled, description: $"UAR | Request ID: {madeFor}");
 
     private static async Task<List<string>> ActiveAsync(TestClient admin) =>
         [.. (await admin.GetAsync("/api/admin/vpn-accounts?status=active")).Json["accounts"]!.AsArray().Select(each => $"{each!["username"]}").Order()];
@@ -183,10 +175,4 @@ public sealed class PortalAccessTests
         var batch = (await admin.GetAsync($"/api/admin/batch-accounts/{id}")).Expect(200).Json["batch"]!;
         return $"{batch["status"]}: {string.Join(", ", batch["accounts"]!.AsArray().Select(row => row!["status"]))}";
     }
-
-    private static Task SettleAsync(TestSite site, Func<SettleOverdueGrants, Task> settle) => site.InScopeAsync(services =>
-    {
-        services.GetRequiredService<Caller>().Identify(Principal.Operator);
-        return settle(services.GetRequiredService<SettleOverdueGrants>());
-    });
 }

@@ -1,14 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Grants;
 using Uar.Core.Links;
-using Uar.Core.Storage;
-using Uar.Tests.Pages;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Importing;
 
@@ -17,16 +11,15 @@ public sealed class PortalRequestTests : IAsyncLifetime
 {
     private const string NewPassword = "Moved-In-Password-7!";
 
-    private static readonly string GuestGroup = BuiltInNames.Group("guest-lab");
-    private static readonly CancellationToken None = CancellationToken.None;
-
     private readonly DateTimeOffset _now = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
     private TestPortal _portal = null!;
     private Campus _campus = null!;
 
     private TestSite Site => _campus.Site;
 
-    private IDirectory Entries => Site.Services.GetRequiredService<IDirectory>();
+    private TestDirectory Directory => _campus.Directory;
+
+    private SiteRecords Records => _campus.Records;
 
     public async ValueTask InitializeAsync()
     {
@@ -72,7 +65,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
         Assert.DoesNotContain(await Site.DbAsync(db => db.DumpAsync()), row => row.Contains("fresh-token", StringComparison.Ordinal));
         await SyncAllAsync();
         Assert.Empty(Site.Mail());
-        Assert.True((await EntryAsync("invited")).Enabled);
+        Assert.True((await Directory.AccountAsync("invited")).Enabled);
 
         var stranger = _campus.Stranger;
         Assert.Contains("/verify/confirm?token=fresh-token", (await stranger.GetAsync("/api/verify?token=fresh-token")).Header("Location"));
@@ -95,7 +88,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
         Assert.Equal("referred", (await GrantAsync("referred")).Person);
 
         await _campus.AskAsync("forgetful@example.org");
-        Assert.Equal(1, await Site.DbAsync(db => db.Requests.CountAsync(request => request.Email == "forgetful@example.org")));
+        Assert.Single(await Records.RequestsAsync("email=forgetful@example.org"));
     }
 
     [Fact]
@@ -109,25 +102,32 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await AddMadeAsync("by-hand", enabled: false);
         await AddMadeAsync("late", enabled: true, past);
         await AddMadeAsync("stays", enabled: true, past);
-        await Entries.SetExpiryAsync((await EntryAsync("stays")).Id, past.accountExpiresAt, None);
+        await Directory.SetExpiryAsync("stays", past.accountExpiresAt);
         await AddMadeAsync("soon", enabled: true, new { accountExpiresAt = _now.AddDays(12) });
-        await Entries.SetExpiryAsync((await EntryAsync("soon")).Id, _now.AddDays(12), None);
+        await Directory.SetExpiryAsync("soon", _now.AddDays(12));
         await AddAsync("namesake", new { ldapUsername = "student", accountCreatedAt = _now.AddDays(-25) });
         await AddAsync("elsewhere", new { ldapUsername = "elsewhere", accountCreatedAt = _now.AddDays(-25) });
-        await Entries.CreateAccountAsync(new NewAccount("linked", "Linked", null, "UAR | Request ID: linked"), None);
+        await Directory.AddUserAsync("linked", name: "Linked", enabled: false, description: "UAR | Request ID: linked");
         await AddAsync("linked", new { linkedAdUsername = "linked", isManuallyAssigned = true });
         await AddAsync("synced", new { isInternal = true, needsDomainAccount = false, ldapUsername = "student2", approvedAt = _now, email = "student2@elsewhere.edu" });
         await Site.AddOldAccountAsync("s2", "student2@elsewhere.edu");
         await AddAsync("refused", new { status = "rejected", ldapUsername = "back", email = "back@example.org", accountCreatedAt = _now });
 
         var report = await _portal.ImportIntoAsync(Site);
-        Assert.Equal("s2", (await GrantAsync("synced")).Account!.Username);
-        Assert.Null(await Site.DbAsync(db => db.Requests.Where(request => request.Id == "refused").Select(request => request.AccountId).SingleAsync()));
+        Assert.Equal(["synced"], await Site.OwnAccessAsync("s2"));
+        Assert.Null((await Records.PortalRequestAsync("refused"))["accountCreatedAt"]);
         Assert.Equal(["late", "stays"], report.Overdue.Items.Select(grant => grant.Person).Order());
         Assert.Equal(["student"], report.Notes.Single(note => note.Text.Contains("leaves them alone", StringComparison.Ordinal)).Examples);
-        Assert.Equal((null, null), ((await GrantAsync("namesake")).AccountId, (await GrantAsync("elsewhere")).AccountId));
-        Assert.Equal((GrantState.Ended, GrantState.Ended), ((await GrantAsync("gone")).State, (await GrantAsync("gone-twice")).State));
-        Assert.Equal((AccountOrigin.Created, AccountOrigin.Linked), ((await GrantAsync("back")).Account!.Origin, (await GrantAsync("linked")).Account!.Origin));
+        Assert.Empty(await Site.OwnAccessAsync("student"));
+        foreach (var unbound in new[] { "namesake", "elsewhere" })
+        {
+            Assert.Equal("live", await StateAsync(unbound));
+            Assert.Empty(await Records.AccountsOfAsync($"{unbound}@example.org"));
+        }
+
+        Assert.Equal(("ended", "ended"), (await StateAsync("gone"), await StateAsync("gone-twice")));
+        Assert.Equal([new("back", "created")], await Records.AccountsOfAsync("back@example.org"));
+        Assert.Equal([new("linked", "linked")], await Records.AccountsOfAsync("linked@example.org"));
         Assert.Equal(_now.AddDays(-25), (await GrantAsync("back")).From);
 
         var admin = await _campus.As("admin");
@@ -143,17 +143,17 @@ public sealed class PortalRequestTests : IAsyncLifetime
 
         await MakeAsync("elsewhere", enabled: true);
         await _portal.ImportIntoAsync(Site);
-        Assert.Equal("elsewhere", (await GrantAsync("elsewhere")).Account!.Username);
+        Assert.Equal(["elsewhere"], await Site.OwnAccessAsync("elsewhere"));
 
         Assert.Contains("2 imported grants are past their end", (await admin.GetAsync("/admin/access")).Text);
         var stays = (await GrantAsync("stays")).Id;
-        Assert.Contains("This day has passed", (await SettleAsync(admin, "Extend", stays, "2020-01-01")).Expect(400).Text);
-        (await SettleAsync(admin, "Extend", stays, $"{_now.AddDays(60):yyyy-MM-dd}")).Expect(302);
+        Assert.Contains("This day has passed", (await admin.SettleOverdueAsync("Extend", [stays], "2020-01-01")).Expect(400).Text);
+        (await admin.SettleOverdueAsync("Extend", [stays], $"{_now.AddDays(60):yyyy-MM-dd}")).Expect(302);
         await RemoveInBrowserAsync(admin, "late");
-        (await SettleAsync(admin, "Remove", stays)).Expect(409);
+        (await admin.SettleOverdueAsync("Remove", [stays])).Expect(409);
         await _campus.SettleAsync();
-        Assert.True((await EntryAsync("stays")).IsUsableAt(_now.AddDays(58)));
-        Assert.Equal((false, 0), ((await EntryAsync("late")).Enabled, (await EntryAsync("late")).MemberOf.Count));
+        Assert.True((await Directory.AccountAsync("stays")).IsUsableAt(_now.AddDays(58)));
+        Assert.Equal((false, 0), ((await Directory.AccountAsync("late")).Enabled, (await Directory.AccountAsync("late")).MemberOf.Count));
 
         await Site.AdvanceAsync("P6D");
         await Site.WaitForMailAsync("soon@example.org");
@@ -167,7 +167,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await AddMadeAsync("returned", enabled: false, disabled);
         await AddAsync("returned-again", new { ldapUsername = "returned", email = "returned@example.org", isManuallyAssigned = true, approvedAt = _now });
         await AddMadeAsync("prolonged", enabled: true, new { accountExpiresAt = _now.AddDays(20) });
-        await Entries.SetExpiryAsync((await EntryAsync("prolonged")).Id, _now.AddDays(90), None);
+        await Directory.SetExpiryAsync("prolonged", _now.AddDays(90));
         foreach (var name in new[] { "expired", "dismissed" })
         {
             await AddAsync(name, new { ldapUsername = name, accountCreatedAt = _now.AddDays(-25) });
@@ -183,23 +183,16 @@ public sealed class PortalRequestTests : IAsyncLifetime
         foreach (var name in new[] { "expired", "batched" })
         {
             await MakeAsync(name, enabled: true);
-            await Entries.SetExpiryAsync((await EntryAsync(name)).Id, _now.AddDays(-3), None);
+            await Directory.SetExpiryAsync(name, _now.AddDays(-3));
         }
 
         await _portal.ImportIntoAsync(Site);
         await SyncAllAsync();
 
         string[] closed = ["batched", "dismissed", "expired", "returned"];
-        Assert.Equal(closed, await Site.DbAsync(db => db.Grants.Where(grant => grant.State == GrantState.Live && grant.Person != "prolonged")
-            .Select(grant => grant.Account!.Username).OrderBy(name => name).ToListAsync()));
-        Assert.Empty((await Entries.ListAccountsAsync(None)).Where(entry => entry.IsUsableAt(_now)).Select(entry => entry.Username).Intersect(closed));
-    }
-
-    private static async Task<Reply> SettleAsync(TestClient admin, string handler, string grantIds, string until = "")
-    {
-        var token = (await Visit.OpenAsync(admin, "/request/internal")).ValueOf("__RequestVerificationToken");
-        using var form = new FormUrlEncodedContent([new("grantIds", grantIds), new("until", until), new("__RequestVerificationToken", token)]);
-        return await admin.PostAsync($"/admin/access/overdue?handler={handler}", form);
+        Assert.Equal(closed, (await Stored.AccountsOfLiveGrantsAsync(Site)).Where(username => username != "prolonged"));
+        var usable = (await Directory.AccountsAsync()).Where(entry => entry.IsUsableAt(_now));
+        Assert.Empty(usable.Select(entry => entry.Username).Intersect(closed));
     }
 
     private async Task RemoveInBrowserAsync(TestClient admin, string name)
@@ -232,31 +225,25 @@ public sealed class PortalRequestTests : IAsyncLifetime
     /// <summary>As the portal makes an account.</summary>
     private async Task MakeAsync(string name, bool enabled)
     {
-        var entry = await Entries.CreateAccountAsync(new NewAccount(name, name, $"{name}@example.org", $"UAR | Request ID: {name} | a note"), None);
-        await Entries.SetPasswordAsync(entry.Id, TestSite.Password, enabled, None);
+        await Directory.AddUserAsync(name, $"{name}@example.org", enabled: enabled, description: $"UAR | Request ID: {name} | a note");
         if (enabled)
         {
-            await Entries.AddMemberAsync(GuestGroup, entry.Id, None);
+            await Directory.AddMemberAsync("guest-lab", name);
         }
     }
 
     private async Task SyncAllAsync()
     {
-        var ids = await Site.DbAsync(db => db.Accounts.Select(account => account.Id).ToListAsync());
-        await Site.InScopeAsync(services =>
-        {
-            var work = services.GetRequiredService<UnitOfWork>();
-            return work.RunAsync(() => ids.ForEach(id => work.Enqueue(new SyncAccount(id, RequestId: null))), None);
-        });
+        await InProcess.QueueAccountSyncsAsync(Site);
         await _campus.SettleAsync();
     }
 
-    private async Task<List<string>> DirectoryAsync() =>
-        [.. (await Entries.ListAccountsAsync(None)).Select(entry => $"{entry.Username} {entry.Enabled} {entry.ExpiresAt} {entry.MemberOf.Count}").Order()];
-
-    private async Task<DirectoryAccount> EntryAsync(string name) => (await Entries.FindByUsernameAsync(name, None))!;
+    private async Task<List<string>> DirectoryAsync() => (await Directory.AccountsAsync())
+        .ConvertAll(entry => $"{entry.Username} {entry.Enabled} {entry.ExpiresAt} {entry.MemberOf.Count}");
 
     private Task<string> StatusAsync(string id) => _campus.StatusAsync(id);
 
-    private Task<Grant> GrantAsync(string id) => Site.DbAsync(db => db.Grants.Include(grant => grant.Account).SingleAsync(grant => grant.RequestId == id));
+    private Task<GrantRow> GrantAsync(string id) => Records.GrantOfRequestAsync(id);
+
+    private async Task<string> StateAsync(string id) => await Records.StateOfAsync(await GrantAsync(id));
 }

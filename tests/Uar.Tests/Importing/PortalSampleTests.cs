@@ -1,13 +1,10 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Accounts;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
-using Uar.Core.Grants;
 using Uar.Core.Importing;
 using Uar.Core.Links;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
-using Uar.Core.Vpn;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Importing;
@@ -97,7 +94,7 @@ public sealed class PortalSampleTests
             (await admin.GetAsync($"/admin/requests/{oldId}")).Expect(200);
         }
 
-        var grants = await campus.Site.DbAsync(db => db.Grants.Where(grant => oldIds.Contains(grant.RequestId)).ToListAsync(Ct));
+        var grants = (await campus.Records.GrantsAsync()).Where(grant => oldIds.Contains(grant.RequestId));
         Assert.Equal(
             (await ListAsync(portal, """
                 SELECT concat_ws(' ', id, "approvedBy", to_char("approvedAt", 'YYYY-MM-DD HH24:MI:SS.MS')) FROM "AccessRequest" WHERE status = 'approved'
@@ -121,7 +118,7 @@ public sealed class PortalSampleTests
 
     private static async Task ApproveAsync(Campus campus, Holder holder)
     {
-        var (site, domain, id) = (campus.Site, campus.Domain, holder.RequestId);
+        var (domain, id) = (campus.Domain, holder.RequestId);
         Assert.Contains(id, (await (await campus.As("faculty")).GetAsync("/admin")).Expect(200).Text);
         (await campus.DecideAsync("faculty", id)).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
@@ -131,8 +128,8 @@ public sealed class PortalSampleTests
         Assert.Equal([holder.Dn], domain.FindUsers($"(mail={holder.Email})"));
         Assert.True(domain.CanBind(holder.Username, NewPassword));
         Assert.Equal(2, domain.Read(holder.Dn, "memberOf").Length);
-        Assert.Equal(AccountOrigin.Created, (await site.DbAsync(db => db.Accounts.SingleAsync(account => account.Username == holder.Username, Ct))).Origin);
-        Assert.Equal(VpnState.Active, await VpnStateAsync(site, holder));
+        Assert.Equal([new(holder.Username, "created")], await campus.Records.AccountsOfAsync(holder.Username));
+        Assert.Equal("active", await VpnStatusAsync(campus, holder));
     }
 
     private static async Task FollowMailedLinksAsync(TestPortal portal, Campus campus, Holder invited)
@@ -150,9 +147,11 @@ public sealed class PortalSampleTests
         (await (await campus.As("admin")).PostAsync("/api/reconciliation")).Expect(202);
         await campus.SettleAsync();
 
-        var ended = await campus.Site.DbAsync(db => db.Grants.SingleAsync(grant => grant.RequestId == holder.RequestId, Ct));
-        Assert.Equal((GrantState.Ended, holder.Username, "ub-director", "Project finished"), (ended.State, ended.Person, ended.EndedBy, ended.EndReason));
-        Assert.Equal(VpnState.Revoked, await VpnStateAsync(campus.Site, holder));
+        var ended = await campus.Records.GrantOfRequestAsync(holder.RequestId);
+        Assert.Equal(("ended", holder.Username), (await campus.Records.StateOfAsync(ended), ended.Person));
+        var request = await campus.Records.PortalRequestAsync(holder.RequestId);
+        Assert.Equal(("ub-director", "Project finished"), ((string?)request["adDisabledBy"], (string?)request["adDisabledReason"]));
+        Assert.Equal("revoked", await VpnStatusAsync(campus, holder));
         Assert.False(campus.Domain.CanBind(holder.Username, TestDomain.Password));
         Assert.Empty(campus.Domain.Read(holder.Dn, "memberOf"));
     }
@@ -168,8 +167,8 @@ public sealed class PortalSampleTests
         Assert.True(chain is { Fault: null, Events: > 143 }, chain.ToString());
     }
 
-    private static Task<VpnState> VpnStateAsync(TestSite site, Holder holder) =>
-        site.DbAsync(db => db.VpnRecords.Where(record => record.RequestId == holder.RequestId).Select(record => record.State).SingleAsync(Ct));
+    private static async Task<string> VpnStatusAsync(Campus campus, Holder holder) =>
+        Assert.Single(await campus.Records.VpnRecordsAsync(), record => record.AccessRequestId == holder.RequestId).Status;
 
     private static async Task<string[]> ListAsync(TestPortal portal, string query) => (string[])(await portal.RunAsync($"SELECT ARRAY({query})"))!;
 

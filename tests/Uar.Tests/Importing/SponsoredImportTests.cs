@@ -1,15 +1,13 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
 using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Errors;
-using Uar.Core.Grants;
 using Uar.Core.Importing;
 using Uar.Core.Importing.Sponsored;
 using Uar.Core.Settings;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using Uar.Tests.Terms;
 using static Uar.Tests.Importing.SponsoredFiles;
 
@@ -47,20 +45,20 @@ public sealed class SponsoredImportTests
                 Error),
             Quarters(winterNotice: true),
         ];
-        var (untouched, mails) = (await RowsAsync(site), site.Mail().Count);
+        var (untouched, mails) = (await Stored.ImportFootprintAsync(site), site.Mail().Count);
 
         var dry = await ImportAsync(site, files, new(DryRun: true));
         using var stop = new CancellationTokenSource();
         var interrupt = new ImportOptions(Progress: table => (table is { Name: "requests", Imported: > 0 } ? stop : null)?.Cancel());
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => ImportAsync(site, files, interrupt, stop.Token));
-        Assert.Equal(untouched, await RowsAsync(site));
+        Assert.Equal(untouched, await Stored.ImportFootprintAsync(site));
 
         var report = await ImportAsync(site, files);
         Assert.Equal("quarters 4+0 of 4, requests 9+0 of 13, errors 0+0 of 1, other 0+0 of 1", Counts(report));
         Assert.Equal(Counts(report), Counts(dry));
-        var imported = await RowsAsync(site);
+        var imported = await Stored.ImportFootprintAsync(site);
         Assert.Equal("quarters 0+4 of 4, requests 0+9 of 13, errors 0+0 of 1, other 0+0 of 1", Counts(await ImportAsync(site, files)));
-        Assert.Equal(imported, await RowsAsync(site));
+        Assert.Equal(imported, await Stored.ImportFootprintAsync(site));
 
         // The reminder about eve was due yesterday.
         await site.AdvanceAsync("PT2H");
@@ -72,8 +70,9 @@ public sealed class SponsoredImportTests
         Assert.Equal(
             ["pending_sponsor", "expired", "rejected", "cancelled"],
             await Task.WhenAll(new[] { 4, 5, 6, 11 }.Select(number => campus.StatusAsync(IdOf(number)))));
-        var bobs = Assert.Single(await campus.GrantsAsync("bob"));
-        Assert.Equal((GrantState.Ended, Sponsoring.Time("2019-04-02T10:00"), Sponsoring.Time("2019-06-13")), (bobs.State, bobs.From, bobs.Until));
+        var bobs = Assert.Single(await campus.Records.GrantsOfAsync("bob"));
+        Assert.Equal("ended", await campus.Records.StateOfAsync(bobs));
+        Assert.Equal((Sponsoring.Time("2019-04-02T10:00"), Sponsoring.Time("2019-06-13")), (bobs.From, bobs.Until));
         Assert.Equal(["ada renewed", "gone lapsed"], await OutcomesAsync(admin, "autumn-2100"));
         Assert.Equal(["ada undecided"], await OutcomesAsync(admin, "winter-2101"));
         var then = Assert.Single((await admin.GetAsync("/api/reports/access?at=2019-05-01")).Expect(200).Items());
@@ -117,7 +116,7 @@ public sealed class SponsoredImportTests
 
         var mails = campus.Site.Mail(Sponsor).Skip(earlier).ToLookup(mail => mail.Subject.StartsWith("Reminder", StringComparison.Ordinal));
         Assert.Equal((notices, reminders), (mails[false].Count(), mails[true].Count()));
-        Assert.Equal(GrantState.Ended, Assert.Single(await campus.GrantsAsync("ada")).State);
+        Assert.Equal(["ended"], await campus.Records.GrantStatesOfAsync("ada"));
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["ada"]));
         Assert.Equal(["cluster-spring-2101"], await GroupsAsync(campus.Site, "ada"));
     }
@@ -126,10 +125,9 @@ public sealed class SponsoredImportTests
     public async Task Whoever_was_taken_out_of_the_group_stays_out_and_the_others_leave_it_with_the_term()
     {
         await using var campus = await StartAsync(DatabaseKind.Sqlite, "2101-02-10", "ada", "bob");
-        var (site, directory) = (campus.Site, campus.Site.Services.GetRequiredService<IDirectory>());
-        var group = BuiltInNames.Group("cluster-winter-2101");
-        await directory.EnsureGroupAsync(group, CancellationToken.None);
-        await directory.AddMemberAsync(group, (await directory.FindByUsernameAsync("ada", CancellationToken.None))!.Id, CancellationToken.None);
+        var site = campus.Site;
+        await campus.Directory.AddGroupAsync("cluster-winter-2101");
+        await campus.Directory.AddMemberAsync("cluster-winter-2101", "ada");
 
         var report = await ImportAsync(
             site, [Quarters(), FileOf("requests.json", Request(1, "ada", "winter 2101", "2101-01-10"), Request(2, "bob", "winter 2101", "2101-01-10"))]);
@@ -167,8 +165,8 @@ public sealed class SponsoredImportTests
         await campus.GoToAsync("2101-02-13");
         foreach (var person in new[] { "ada", "bob" })
         {
-            var grant = Assert.Single(await campus.GrantsAsync(person));
-            Assert.Equal(("lent-2101", Sponsoring.Time("2101-03-31")), (grant.TermKey, grant.Until));
+            var grant = Assert.Single(await campus.Records.GrantsOfAsync(person));
+            Assert.Equal(("lent-2101", Sponsoring.Time("2101-03-31")), (await campus.Records.TermOfAsync(grant), grant.Until));
         }
     }
 
@@ -214,26 +212,14 @@ public sealed class SponsoredImportTests
     }
 
     private static Task<ImportReport> ImportAsync(TestSite site, ExportFile[] files, ImportOptions? options = null, CancellationToken ct = default) =>
-        site.InScopeAsync(services =>
-        {
-            services.GetRequiredService<Caller>().Identify(Principal.Operator);
-            return services.GetRequiredService<ImportSponsored>().RunAsync(files, options ?? new(), ct);
-        });
+        InProcess.AsOperatorAsync(site, services => services.GetRequiredService<ImportSponsored>().RunAsync(files, options ?? new(), ct));
 
     private static string Counts(ImportReport report) =>
         string.Join(", ", report.Tables.Select(table => $"{table.Name} {table.Imported}+{table.AlreadyThere} of {table.In}"));
-
-    private static Task<int[]> RowsAsync(TestSite site) => site.DbAsync(async db => new[]
-    {
-        await db.Terms.CountAsync(), await db.Requests.CountAsync(), await db.Grants.CountAsync(), await db.History.CountAsync(),
-        await db.Accounts.CountAsync(), await db.Instances.CountAsync(), await db.AuditEvents.CountAsync(), await db.ImportedRows.CountAsync(),
-        await db.Grants.SumAsync(grant => grant.Revision),
-    });
 
     private static async Task<IEnumerable<string>> OutcomesAsync(TestClient admin, string term) =>
         (await admin.GetAsync($"/api/terms/{term}/report")).Expect(200).Items().Select(row => $"{row["username"]} {row["outcome"]}").Order();
 
     private static async Task<IEnumerable<string>> GroupsAsync(TestSite site, string person) =>
-        (await site.Services.GetRequiredService<IDirectory>().FindByUsernameAsync(person, CancellationToken.None))!.MemberOf
-            .Select(DistinguishedName.CommonName);
+        (await new TestDirectory(site).AccountAsync(person)).MemberOf.Select(DistinguishedName.CommonName);
 }

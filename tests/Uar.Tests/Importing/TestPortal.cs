@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
-using Uar.Core.Authorization;
 using Uar.Core.Importing;
 using Uar.Core.Importing.Portal;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Importing;
 
@@ -79,14 +79,12 @@ public sealed class TestPortal : IAsyncDisposable
     }
 
     /// <summary>As the command does it, but in the site's process, with its clock and its directory.</summary>
-    public Task<ImportReport> ImportIntoAsync(TestSite site, ImportOptions? options = null) => site.InScopeAsync(async services =>
-    {
-        var caller = services.GetRequiredService<Caller>();
-        caller.Channel = Channels.Command;
-        caller.Identify(Principal.Operator);
-        await using var source = await PortalSource.OpenAsync(_database.Settings.ConnectionString, CancellationToken.None);
-        return await services.GetRequiredService<ImportPortal>().RunAsync(source, options ?? new(), CancellationToken.None);
-    });
+    public Task<ImportReport> ImportIntoAsync(TestSite site, ImportOptions? options = null) =>
+        InProcess.AsOperatorAsync(site, async services =>
+        {
+            await using var source = await PortalSource.OpenAsync(_database.Settings.ConnectionString, CancellationToken.None);
+            return await services.GetRequiredService<ImportPortal>().RunAsync(source, options ?? new(), CancellationToken.None);
+        });
 
     public async ValueTask DisposeAsync()
     {

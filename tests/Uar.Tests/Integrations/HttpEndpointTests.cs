@@ -1,10 +1,9 @@
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Endpoints;
 using Uar.Core.Incidents;
 using Uar.Core.Settings;
 using Uar.Core.Sweeping;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Integrations;
 
@@ -62,7 +61,7 @@ public sealed class HttpEndpointTests
         await AdvanceAsync(campus, "P5D");
         Assert.Equal(OpenThenClose, endpoint.ActionsOf(later));
         Assert.Empty(endpoint.ActionsOf(never));
-        Assert.True(await campus.Site.DbAsync(db => db.EndpointAccesses.AllAsync(access => access.State == EndpointState.Closed)));
+        Assert.Equal(["Closed"], (await Stored.EndpointStatesAsync(campus.Site)).Distinct());
     }
 
     [Fact]
@@ -79,7 +78,7 @@ public sealed class HttpEndpointTests
         var raced = await ApproveAsync(campus, "student", "hub");
         await Eventually.TrueAsync(() => !endpoint.Calls.IsEmpty);
         await campus.Site.AdvanceAsync("PT5H");
-        Assert.Equal(EndpointState.Open, (await campus.Site.DbAsync(db => db.EndpointAccesses.SingleAsync())).State);
+        Assert.Equal(["Open"], await Stored.EndpointStatesAsync(campus.Site));
 
         endpoint.Held = closing.Task;
         opening.SetResult();
@@ -148,7 +147,7 @@ public sealed class HttpEndpointTests
 
         Assert.Equal(IncidentState.Retrying, (await FailAsync("untrusted", "untrusted", "TLS failed")).State);
         Assert.Equal(notice, endpoint.Calls.Last());
-        Assert.False(await campus.Site.DbAsync(db => db.Grants.AnyAsync()));
+        Assert.Empty(await campus.Records.GrantsAsync());
         Assert.DoesNotContain("endpoint-secret", campus.Site.Log);
     }
 
@@ -180,7 +179,7 @@ public sealed class HttpEndpointTests
 
     private static async Task RevokeAsync(Campus campus, string requestId)
     {
-        var grant = await campus.Site.DbAsync(db => db.Grants.SingleAsync(each => each.RequestId == requestId));
+        var grant = await campus.Records.GrantOfRequestAsync(requestId);
         (await (await campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Left" })).Expect(200);
         await SweepAsync(campus);
     }

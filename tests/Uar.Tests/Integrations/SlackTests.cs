@@ -93,12 +93,12 @@ public sealed class SlackTests
         slack.AddUser("unknown", "director2@example.edu");
         (await SendAsync(campus, clicks[^1])).Expect(200);
         await campus.SettleAsync();
-        Assert.False(await campus.Site.DbAsync(db => db.Decisions.AnyAsync()));
+        Assert.Empty(await campus.Records.DecisionsAsync(id));
 
         Assert.All(await Task.WhenAll(SendAsync(campus, signed), SendAsync(campus, signed)), reply => reply.Expect(200));
         await campus.WaitForStatusAsync(id, "approved");
         await campus.SettleAsync();
-        var decision = await campus.Site.DbAsync(db => db.Decisions.SingleAsync());
+        var decision = Assert.Single(await campus.Records.DecisionsAsync(id));
         Assert.Equal(("director", "slack", refused.Length), (decision.Decider, decision.Channel, slack.Whispers.Count));
         Assert.Contains("Approved by Dana Director", FakeSlack.TextOf(MessageOf(slack, id)));
         Assert.Empty(FakeSlack.ButtonsOf(MessageOf(slack, id)));
@@ -127,8 +127,7 @@ public sealed class SlackTests
             return (id, await campus.OpenTaskAsync(id));
         }
 
-        Task<string?> ReasonAsync(string id) =>
-            campus.Site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).Select(each => each.Comment).SingleAsync());
+        async Task<string?> ReasonAsync(string id) => Assert.Single(await campus.Records.DecisionsAsync(id)).Comment;
 
         var typed = await AskAsync("typed", "student");
         await ClickAsync(campus, slack.Click("director", "reject", typed.Task));
@@ -170,7 +169,7 @@ public sealed class SlackTests
             Assert.DoesNotMatch("student2|sponsor2|@", MessageOf(slack, id).ToJsonString());
             await ClickAsync(campus, slack.Click("director", "approve", task));
             Assert.Contains("cannot be answered in Slack", slack.Whispers.Last().Text);
-            Assert.False(await campus.Site.DbAsync(db => db.Decisions.AnyAsync(decision => decision.RequestId == id)));
+            Assert.Empty(await campus.Records.DecisionsAsync(id));
         }
 
         var posted = slack.Messages.Count;

@@ -1,9 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Errors;
-using Uar.Core.Lifecycle;
 using Uar.Tests.Support;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
@@ -14,9 +10,7 @@ public sealed class GroupMemberTests(LifecycleSite fixture) : IClassFixture<Life
     private readonly Campus _campus = fixture.Campus;
     private readonly TestSite _site = fixture.Campus.Site;
 
-    private IDirectory Directory => _site.Services.GetRequiredService<IDirectory>();
-
-    public void Dispose() => fixture.Fault = _ => null;
+    public void Dispose() => fixture.Watched.Recover();
 
     [Fact]
     [Trait("Fault", "operations 22")]
@@ -31,26 +25,24 @@ public sealed class GroupMemberTests(LifecycleSite fixture) : IClassFixture<Life
 
         (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "student")).Expect(200);
         (await _campus.MemberAsync(HttpMethod.Post, "PROD-READ", "student")).Expect(200);
-        var grant = Assert.Single(await _campus.LiveGrantsAsync("student"));
+        var grant = Assert.Single(await _campus.Records.LiveGrantsOfAsync("student"));
         Assert.Equal((true, TimeSpan.FromHours(24)), (grant.IsDirect, grant.Until - grant.From));
-        Assert.Equal([BuiltInNames.Group("prod-read")], (await _campus.EntryAsync("student")).MemberOf);
+        Assert.Equal([BuiltInNames.Group("prod-read")], (await _campus.Directory.AccountAsync("student")).MemberOf);
 
         await _campus.SettleAsync();
         (await _campus.MemberAsync(HttpMethod.Delete, "prod-read", "student")).Expect(200);
-        Assert.Empty(await _campus.LiveGrantsAsync("student"));
-        Assert.Empty((await _campus.EntryAsync("student")).MemberOf);
+        Assert.Empty(await _campus.Records.LiveGrantsOfAsync("student"));
+        Assert.Empty((await _campus.Directory.AccountAsync("student")).MemberOf);
     }
 
     [Fact]
     public async Task A_group_neither_prolongs_a_created_account_nor_opens_a_disabled_one()
     {
-        await _campus.JoinAsync("brief");
         var end = DateTimeOffset.FromUnixTimeSeconds(_site.Clock.GetUtcNow().AddHours(9).ToUnixTimeSeconds());
-        var lab = (await _campus.LiveGrantsAsync("brief")).Single();
-        await _site.InScopeAsync(services => DirectGrant.MoveAsync(services, lab.Id, end));
+        await _campus.JoinAsync("brief", end);
 
         (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "brief")).Expect(200);
-        Assert.Equal([end, end], (await _campus.LiveGrantsAsync("brief")).Select(grant => grant.Until));
+        Assert.Equal([end, end], (await _campus.Records.LiveGrantsOfAsync("brief")).Select(grant => grant.Until));
 
         (await _campus.OrderAsync("disable_ad", "brief")).Expect(200);
         Assert.Contains("Enable it first", (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "brief")).Expect(409)["error"]);
@@ -61,23 +53,22 @@ public sealed class GroupMemberTests(LifecycleSite fixture) : IClassFixture<Life
     public async Task A_refused_removal_fails_an_outage_delays_it_and_a_group_that_cannot_be_read_is_not_shown_empty()
     {
         var admin = await _campus.As("admin");
-        await Directory.AddMemberAsync(BuiltInNames.Group("prod-read"), (await _campus.AddUserAsync("stuck")).Id, default);
-        fixture.Fault = call => call == nameof(IDirectory.RemoveMemberAsync) ? new DirectoryRefusedException("The directory refused.") : null;
+        await _campus.Directory.AddUserAsync("stuck", enabled: false);
+        await _campus.Directory.AddMemberAsync("prod-read", "stuck");
+        fixture.Watched.Refuse(call => call.RemovesMember, "The directory refused.");
 
         Assert.Equal("The directory refused.", (await _campus.MemberAsync(HttpMethod.Delete, "prod-read", "stuck")).Expect(409)["error"]);
 
-        fixture.Fault = call => call is nameof(IDirectory.RemoveMemberAsync) or nameof(IDirectory.MembersOfAsync)
-            ? new OutageException("The directory", "it is off")
-            : null;
+        fixture.Watched.GoDownFor(call => call.RemovesMember || call.ListsMembers);
         (await admin.GetAsync("/api/admin/groups/prod-read/members")).Expect(503);
         Assert.Contains("not answering", (await admin.GetAsync("/admin/groups/members?group=prod-read")).Expect(503).Text);
         var id = (await admin.GetAsync($"{Route}?username=stuck&status=failed")).Json["actions"]![0]!["id"]!.ToString();
         (await admin.PostAsync($"{Route}/{id}/retry")).Expect(200);
         await _site.WaitUntilAsync(() => _site.DbAsync(db => db.Incidents.AnyAsync(each => each.Title.Contains("stuck"))), "there is an incident");
-        Assert.Equal(LifecycleState.Processing, (await _campus.ActionAsync(id)).State);
+        Assert.Equal("processing", (await _campus.ActionAsync(id)).Status);
 
-        fixture.Fault = _ => null;
-        await _campus.WaitForActionAsync(id, LifecycleState.Completed);
-        Assert.Empty((await _campus.EntryAsync("stuck")).MemberOf);
+        fixture.Watched.Recover();
+        await _campus.WaitForActionAsync(id, "completed");
+        Assert.Empty((await _campus.Directory.AccountAsync("stuck")).MemberOf);
     }
 }

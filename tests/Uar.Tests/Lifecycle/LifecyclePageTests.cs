@@ -1,9 +1,7 @@
 using Microsoft.Playwright;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Lifecycle;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using static Microsoft.Playwright.Assertions;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
@@ -18,31 +16,10 @@ public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<Li
     [Trait("Fault", "operations 15")]
     public async Task Members_and_actions_past_the_hundredth_are_a_page_away()
     {
-        var (admin, group) = (await _campus.As("admin"), DistinguishedName.Normalize(BuiltInNames.Group("prod-read")));
-        var now = _site.Clock.GetUtcNow();
-        await _site.DbAsync(db =>
-        {
-            foreach (var number in Enumerable.Range(100, 101))
-            {
-                var (name, at) = ($"zz{number}", now.AddSeconds(number - 1000));
-                var user = db.BuiltInUsers.Add(new BuiltInUser { Username = name, Name = name }).Entity;
-                db.BuiltInMemberships.Add(new BuiltInMembership { GroupId = group, MemberId = user.Id });
-                db.LifecycleActions.Add(new LifecycleAction
-                {
-                    Type = "disable_ad",
-                    Username = name,
-                    Reason = "Left",
-                    State = LifecycleState.Completed,
-                    RequestedBy = "admin",
-                    Admin = "admin",
-                    CreatedAt = at,
-                    UpdatedAt = at,
-                    DueAt = at,
-                });
-            }
-
-            return db.SaveChangesAsync();
-        });
+        var admin = await _campus.As("admin");
+        string[] usernames = [.. Enumerable.Range(100, 101).Select(number => $"zz{number}")];
+        await _campus.Directory.AddNewMembersAsync("prod-read", usernames);
+        await ManyRows.AddLifecycleActionsAsync(_site, usernames);
 
         var members = (await admin.GetAsync("/api/admin/groups/prod-read/members?q=zz&page=2")).Expect(200).Json;
         Assert.Equal(("zz200", 101), (members["members"]!.AsArray().Single()!["username"]!.ToString(), (int)members["pagination"]!["total"]!));
@@ -90,10 +67,10 @@ public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<Li
         await See("Usernames");
         await Click("Continue");
         await page.GetByText("Will fail").WaitForAsync();
-        Assert.True((await _campus.EntryAsync("browsed")).Enabled);
+        Assert.True((await _campus.Directory.AccountAsync("browsed")).Enabled);
         await Click("Run now for 1 person");
         await See("1 of 2 completed, 1 failed");
-        Assert.False((await _campus.EntryAsync("browsed")).Enabled);
+        Assert.False((await _campus.Directory.AccountAsync("browsed")).Enabled);
         await Click("mistyped");
         await Click("Delete…");
         await See("no account named mistyped");

@@ -1,10 +1,5 @@
-using System.Reflection;
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
+using System.Text.Json;
 using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Grants;
-using Uar.Core.Lifecycle;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Lifecycle;
@@ -16,31 +11,19 @@ public sealed class LifecycleSite : IAsyncLifetime
 
     public Campus Campus { get; private set; } = null!;
 
-    /// <summary>Given the name of a call to the directory, what that call throws.</summary>
-    public Func<string, Exception?> Fault { get; set; } = _ => null;
+    public WatchedDirectory Watched { get; } = new();
 
     public async ValueTask InitializeAsync() => Campus = await Campus.StartAsync(new SiteSetup
     {
         Settings = { ["CRON_SECRET"] = CronSecret, ["LDAP_KAMINO_EXTERNAL_GROUP"] = BuiltInNames.RoleGroup("owner") },
-        Services = services => services.AddSingleton(provider => Faulty.Around(provider.GetRequiredService<BuiltInDirectory>(), this)),
+        Services = Watched.AddTo,
     });
 
     public ValueTask DisposeAsync() => Campus.DisposeAsync();
-
-    public class Faulty : DispatchProxy
-    {
-        private Func<string, IDirectory> _reach = null!;
-
-        public static IDirectory Around(IDirectory real, LifecycleSite site)
-        {
-            var proxy = Create<IDirectory, Faulty>();
-            ((Faulty)(object)proxy)._reach = call => site.Fault(call) is { } fault ? throw fault : real;
-            return proxy;
-        }
-
-        protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => targetMethod!.Invoke(_reach(targetMethod.Name), args);
-    }
 }
+
+/// <summary>An action, under the portal's field names.</summary>
+internal sealed record ActionRow(string Status, string? ErrorMessage);
 
 internal static class LifecycleCalls
 {
@@ -48,9 +31,13 @@ internal static class LifecycleCalls
     public const string Password = "Chosen-Words-1357!";
 
     /// <summary>Someone with an account that Uar created, a password, the campus lab and a VPN record.</summary>
-    public static async Task JoinAsync(this Campus campus, string username)
+    public static async Task JoinAsync(this Campus campus, string username, DateTimeOffset? until = null, string? vpnUsername = null)
     {
-        (await campus.ActivateAsync(await campus.AdmitAsync($"{username}@example.edu"), Password)).Expect(200);
+        var id = await campus.AskAndConfirmAsync($"{username}@example.edu");
+        var approval = new { outcome = "approved", until, vpnUsername };
+        (await campus.AnswerAsync("director", await campus.OpenTaskAsync(id), approval)).Expect(200);
+        await campus.WaitForStatusAsync(id, "approved");
+        (await campus.ActivateAsync(id, Password)).Expect(200);
         await campus.SettleAsync();
     }
 
@@ -64,18 +51,10 @@ internal static class LifecycleCalls
 
     public static string ActionId(this Reply reply) => reply.Json["action"]!["id"]!.ToString();
 
-    public static Task<LifecycleAction> ActionAsync(this Campus campus, string id) =>
-        campus.Site.DbAsync(db => db.LifecycleActions.Include(action => action.History).SingleAsync(action => action.Id == id));
+    public static async Task<ActionRow> ActionAsync(this Campus campus, string id) =>
+        (await (await campus.As("admin")).GetAsync($"{Route}/{id}")).Expect(200).Json["action"]
+            .Deserialize<ActionRow>(JsonSerializerOptions.Web)!;
 
-    public static Task WaitForActionAsync(this Campus campus, string id, LifecycleState state) =>
-        campus.Site.WaitUntilAsync(async () => (await campus.ActionAsync(id)).State == state, $"the action is {state}");
-
-    public static async Task<DirectoryAccount> EntryAsync(this Campus campus, string username) =>
-        (await campus.Site.UseAsync((IDirectory directory) => directory.FindByUsernameAsync(username, default)))!;
-
-    public static Task<DirectoryAccount> AddUserAsync(this Campus campus, string name) =>
-        campus.Site.UseAsync((IDirectory directory) => directory.CreateAccountAsync(new NewAccount(name, name, null, "Made by hand"), default));
-
-    public static Task<List<Grant>> LiveGrantsAsync(this Campus campus, string username) =>
-        campus.Site.DbAsync(db => db.Grants.Where(grant => grant.Person == username && grant.State == GrantState.Live).ToListAsync());
+    public static Task WaitForActionAsync(this Campus campus, string id, string status) =>
+        campus.Site.WaitUntilAsync(async () => (await campus.ActionAsync(id)).Status == status, $"the action is {status}");
 }

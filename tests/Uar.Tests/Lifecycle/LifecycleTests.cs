@@ -1,11 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Lifecycle;
-using Uar.Core.Vpn;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using Uar.Tests.Vpn;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
@@ -16,35 +11,33 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     private readonly Campus _campus = fixture.Campus;
     private readonly TestSite _site = fixture.Campus.Site;
 
-    private IDirectory Directory => _site.Services.GetRequiredService<IDirectory>();
+    private TestDirectory Directory => _campus.Directory;
 
     [Fact]
     [Trait("Fault", "operations 11")]
     public async Task Disabling_ends_grants_sessions_and_a_differently_named_record_and_enabling_gives_the_same_back()
     {
-        await _campus.JoinAsync("leaver");
-        await _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "leaver")
-            .ExecuteUpdateAsync(set => set.SetProperty(record => record.Username, "l.eaver")));
-        Task<VpnState> VpnAsync() =>
-            _site.DbAsync(db => db.VpnRecords.Where(record => record.Username == "l.eaver").Select(record => record.State).SingleAsync());
-        var end = (await DirectGrant.GiveAsync(_site, "leaver", "prod-read", "PT20H", "On call")).Until;
+        await _campus.JoinAsync("leaver", vpnUsername: "l.eaver");
+        async Task<string> VpnAsync() => (await _campus.Records.VpnRecordAsync("l.eaver")).Status;
+        var onCall = await _campus.AdoptAsync("leaver", "prod-read", "PT20H", "On call");
+        var end = (await _campus.Records.GrantOfRequestAsync(onCall)).Until;
         await _campus.SettleAsync();
         await _site.SignInAsync("leaver", Password);
 
         (await _campus.OrderAsync("disable_both", "Leaver")).Expect(200);
 
-        var entry = await _campus.EntryAsync("leaver");
-        Assert.Equal((false, 0, VpnState.Revoked), (entry.Enabled, entry.MemberOf.Count, await VpnAsync()));
-        Assert.Empty(await _campus.LiveGrantsAsync("leaver"));
+        var entry = await Directory.AccountAsync("leaver");
+        Assert.Equal((false, 0, "revoked"), (entry.Enabled, entry.MemberOf.Count, await VpnAsync()));
+        Assert.Empty(await _campus.Records.LiveGrantsOfAsync("leaver"));
         Assert.False(await _site.DbAsync(db => db.Sessions.AnyAsync(session => session.DirectoryId == entry.Id)));
 
         await _campus.SettleAsync();
         (await _campus.OrderAsync("enable_both", "leaver")).Expect(200);
 
-        entry = await _campus.EntryAsync("leaver");
-        Assert.Equal((true, 2, VpnState.Active), (entry.Enabled, entry.MemberOf.Count, await VpnAsync()));
-        var grants = await _campus.LiveGrantsAsync("leaver");
-        Assert.Equal([("campus-lab", null), ("prod-read", end)], grants.Select(grant => (grant.ResourceKey, grant.Until)).Order());
+        entry = await Directory.AccountAsync("leaver");
+        Assert.Equal((true, 2, "active"), (entry.Enabled, entry.MemberOf.Count, await VpnAsync()));
+        var grants = await _campus.Records.LiveGrantsOfAsync("leaver");
+        Assert.Equal([("campus-lab", null), ("prod-read", end)], grants.Select(grant => (grant.Resource, grant.Until)).Order());
         Assert.All(grants, grant => Assert.Equal((true, "admin"), (grant.IsDirect, grant.ApprovedBy.Single())));
 
         // What is revoked after the enabling is not brought back by another.
@@ -62,26 +55,25 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     public async Task A_scheduled_action_waits_and_gives_nothing_once_its_admin_has_left()
     {
         await _campus.JoinAsync("later");
-        var (admins, second) = (BuiltInNames.RoleGroup("admin"), await _campus.EntryAsync("sponsor"));
-        await Directory.AddMemberAsync(admins, second.Id, default);
+        await Directory.GiveRoleAsync("sponsor", "admin");
         var disable = (await _campus.OrderAsync("disable_ad", "later", TimeSpan.FromHours(1), by: "sponsor")).Expect(200).ActionId();
         var enable = (await _campus.OrderAsync("enable_ad", "later", TimeSpan.FromHours(2), by: "sponsor")).Expect(200).ActionId();
-        await Directory.RemoveMemberAsync(admins, second.Id, default);
+        await Directory.TakeRoleAsync("sponsor", "admin");
         var admin = await _campus.As("admin");
 
         Assert.Equal(0, (int)(await admin.PostAsync($"{Route}/process", new { processAll = true })).Expect(200).Json["summary"]!["total"]!);
         await _site.AdvanceAsync("PT50M");
-        Assert.Equal(LifecycleState.Queued, (await _campus.ActionAsync(disable)).State);
+        Assert.Equal("queued", (await _campus.ActionAsync(disable)).Status);
 
         await _site.AdvanceAsync("PT2H");
-        await _campus.WaitForActionAsync(enable, LifecycleState.Failed);
-        Assert.Equal(LifecycleState.Completed, (await _campus.ActionAsync(disable)).State);
-        Assert.False((await _campus.EntryAsync("later")).Enabled);
+        await _campus.WaitForActionAsync(enable, "failed");
+        Assert.Equal("completed", (await _campus.ActionAsync(disable)).Status);
+        Assert.False((await Directory.AccountAsync("later")).Enabled);
         await _site.WaitForMailAsync("admin@example.edu", "scheduled lifecycle action");
 
         (await admin.PostAsync($"{Route}/{enable}/retry")).Expect(200);
-        await _campus.WaitForActionAsync(enable, LifecycleState.Completed);
-        Assert.Equal(["admin"], (await _campus.LiveGrantsAsync("later")).Single().ApprovedBy);
+        await _campus.WaitForActionAsync(enable, "completed");
+        Assert.Equal(["admin"], (await _campus.Records.LiveGrantsOfAsync("later")).Single().ApprovedBy);
     }
 
     [Fact]
@@ -110,7 +102,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
 
         Assert.DoesNotContain(id, (await admin.GetAsync(Route)).Expect(200).Text);
         string[] history = ["created", "processing", "failed", "retry", "processing", "failed", "deleted"];
-        Assert.Equal(history, (await _campus.ActionAsync(id)).History.OrderBy(entry => entry.Number).Select(entry => entry.Event));
+        var deleted = Assert.Single((await admin.GetAsync($"{Route}?status=deleted")).Expect(200).Json["actions"]!.AsArray())!;
+        Assert.Equal(history, deleted["history"]!.AsArray().Reverse().Select(entry => (string?)entry!["event"]));
         Assert.Equal(
             history.Length, await _site.DbAsync(db => db.AuditEvents.CountAsync(each => each.TargetId == id && each.Type.StartsWith("lifecycle."))));
     }
@@ -120,20 +113,19 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     {
         await _campus.JoinAsync("twice");
         (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
-        await DirectGrant.GiveAsync(_site, "twice", "campus-lab", "P9D", "Back for a week");
+        await _campus.AdoptAsync("twice", "campus-lab", "P9D", "Back for a week");
         await _site.AdvanceAsync("PT1S");
         (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
         await _campus.SettleAsync();
         var enable = (await _campus.OrderAsync("enable_ad", "twice")).Expect(200).ActionId();
-        Assert.NotNull(Assert.Single(await _campus.LiveGrantsAsync("twice")).Until);
+        Assert.NotNull(Assert.Single(await _campus.Records.LiveGrantsOfAsync("twice")).Until);
 
         // As it stands when a second admin has confirmed it and a disabling came before the sweep.
         (await _campus.OrderAsync("disable_ad", "twice")).Expect(200);
-        await _site.DbAsync(db => db.LifecycleActions.Where(action => action.Id == enable)
-            .ExecuteUpdateAsync(set => set.SetProperty(action => action.State, LifecycleState.Pending)));
+        await Planted.PendingActionAsync(_site, enable);
         (await (await _campus.As("admin")).PostAsync($"{Route}/process", new { processAll = true })).Expect(200);
-        await _campus.WaitForActionAsync(enable, LifecycleState.Failed);
-        Assert.Contains("ended meanwhile", (await _campus.ActionAsync(enable)).Error);
+        await _campus.WaitForActionAsync(enable, "failed");
+        Assert.Contains("ended meanwhile", (await _campus.ActionAsync(enable)).ErrorMessage);
     }
 
     [Fact]
@@ -145,7 +137,7 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
 
         (await admin.PostAsync($"{Route}/{id}/cancel")).Expect(403);
         (await admin.DeleteAsync($"{Route}/{id}")).Expect(403);
-        Assert.Equal(LifecycleState.Queued, (await _campus.ActionAsync(id)).State);
+        Assert.Equal("queued", (await _campus.ActionAsync(id)).Status);
     }
 
     [Fact]
@@ -156,13 +148,9 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.Contains(
             "no account named", (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
         Assert.Contains("staff rights", (await _campus.OrderAsync("disable_ad", "admin")).Expect(400)["error"]);
-        Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", (await _campus.AddUserAsync("outsider")).Username)).Expect(400)["error"]);
-        var (bound, now) = (await _campus.AddUserAsync("bound"), _site.Clock.GetUtcNow());
-        await _site.DbAsync(db =>
-        {
-            db.Accounts.Add(new Account { DirectoryId = bound.Id, Username = "bound", Name = "B", Origin = AccountOrigin.Linked, CreatedAt = now });
-            return db.SaveChangesAsync();
-        });
+        await Directory.AddUserAsync("outsider", enabled: false);
+        Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", "outsider")).Expect(400)["error"]);
+        await Planted.AccountWithoutGrantsAsync(_site, await Directory.AddUserAsync("bound", enabled: false));
         Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", "bound")).Expect(400)["error"]);
         (await admin.PostAsync(Route, new { actionType = "disable_ad", targetUsername = "student", reason = "Left", scheduledFor = "soon" }))
             .Expect(400);
@@ -170,7 +158,7 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         var tooMany = Enumerable.Repeat(new { actionType = "revoke_vpn", targetUsername = "x" }, 101);
         (await admin.PostAsync($"{Route}/batch", new { batchType = "revoke", description = "All", actions = tooMany })).Expect(400);
 
-        await DirectGrant.GiveAsync(_site, "outsider", "prod-read", "PT1H", "On call");
+        (await _campus.GiveGroupAsync("outsider", "prod-read", "PT1H", "On call")).Expect(200);
         Assert.Contains("Someone disabled", (await _campus.OrderAsync("enable_ad", "outsider")).Expect(409)["error"]);
     }
 }

@@ -1,8 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Lifecycle;
 using Uar.Tests.Support;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 
@@ -52,29 +47,32 @@ public sealed class RealLifecycleTests
     public async Task With_two_admins_an_action_that_gives_access_waits_for_the_second()
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
-        var (admin, second) = (await campus.As("admin"), await campus.EntryAsync("owner"));
-        await campus.Site.Services.GetRequiredService<IDirectory>().AddMemberAsync(BuiltInNames.RoleGroup("admin"), second.Id, default);
-        async Task AnswerAsync(string id, string outcome) => (await (await campus.As("owner")).PostAsync(
-            "/api/grants/held", new { requestIds = (await campus.ActionAsync(id)).GrantRequestIds, outcome, comment = "Seen" })).Expect(200);
+        var admin = await campus.As("admin");
+        await campus.Directory.GiveRoleAsync("owner", "admin");
+        async Task AnswerAsync(string outcome)
+        {
+            string[] requestIds = [Assert.Single(await campus.Records.HeldGrantsAsync()).RequestId];
+            (await (await campus.As("owner")).PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" })).Expect(200);
+        }
 
         var add = (await campus.MemberAsync(HttpMethod.Post, "prod-read", "student")).Expect(202)["actionId"]!;
         await campus.Site.AdvanceAsync("PT1M");
-        Assert.Equal(LifecycleState.Pending, (await campus.ActionAsync(add)).State);
-        await AnswerAsync(add, "approved");
-        await campus.WaitForActionAsync(add, LifecycleState.Completed);
+        Assert.Equal("pending", (await campus.ActionAsync(add)).Status);
+        await AnswerAsync("approved");
+        await campus.WaitForActionAsync(add, "completed");
         (await campus.OrderAsync("disable_ad", "student")).Expect(200);
 
         var refused = (await campus.OrderAsync("enable_ad", "student")).Expect(202).ActionId();
-        await AnswerAsync(refused, "rejected");
-        await campus.WaitForActionAsync(refused, LifecycleState.Failed);
+        await AnswerAsync("rejected");
+        await campus.WaitForActionAsync(refused, "failed");
         var cancelled = (await campus.OrderAsync("enable_ad", "student")).Expect(202).ActionId();
         (await admin.PostAsync($"{Route}/{cancelled}/cancel")).Expect(200);
-        Assert.False(await campus.Site.DbAsync(db => db.HeldGrants.AnyAsync()));
-        Assert.False((await campus.EntryAsync("student")).Enabled);
+        Assert.Empty(await campus.Records.HeldGrantsAsync());
+        Assert.False((await campus.Directory.AccountAsync("student")).Enabled);
 
         var confirmed = (await campus.OrderAsync("enable_ad", "student")).Expect(202).ActionId();
-        await AnswerAsync(confirmed, "approved");
-        await campus.WaitForActionAsync(confirmed, LifecycleState.Completed);
-        Assert.True(await campus.EntryAsync("student") is { Enabled: true, MemberOf.Count: 1 });
+        await AnswerAsync("approved");
+        await campus.WaitForActionAsync(confirmed, "completed");
+        Assert.True(await campus.Directory.AccountAsync("student") is { Enabled: true, MemberOf.Count: 1 });
     }
 }

@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Requests;
-using Uar.Core.Resources;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Pages;
@@ -68,10 +67,12 @@ public sealed class PagesSite : IAsyncLifetime, ICollectionFixture<PagesSite>
 
         await File.WriteAllTextAsync(Path.Combine(_workflows.FullName, "every-field.bpmn"), Diagram);
         Site = await TestSite.StartAsync(new SiteSetup { WorkflowsFolder = _workflows.FullName });
+        string[] approvers = ["role:approver"];
+        var lathe = new { key = "lathe", name = "Lathe", workflow = "every-field", approvers };
+        (await (await Site.SignInAsync("admin")).PostAsync("/api/resources", lathe)).Expect(201);
         await Site.DbAsync(db =>
         {
             var now = Site.Clock.GetUtcNow();
-            db.Resources.Add(new Resource { Key = "lathe", Name = "Lathe", Workflow = "every-field", Approvers = ["role:approver"] });
             db.Events.Add(new() { Id = "fair", Name = "Robot fair", EndsAt = now.AddYears(1), CreatedAt = now, UpdatedAt = now });
             return db.SaveChangesAsync();
         });

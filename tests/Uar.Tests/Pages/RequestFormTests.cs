@@ -102,7 +102,7 @@ public sealed class RequestFormTests(PagesSite pages)
         var back = await ended.SubmitAsync();
 
         Assert.All(Booking, entry => Assert.Equal(entry.Value, back.ValueOf(entry.Name)));
-        Assert.False(await pages.Site.DbAsync(db => db.Requests.AnyAsync(request => request.Username == "student2")));
+        Assert.Equal("0", (await client.GetAsync("/api/requests")).Expect(200)["total"]);
         Assert.Contains("Your request is sent.", (await back.SubmitAsync()).Text);
     }
 

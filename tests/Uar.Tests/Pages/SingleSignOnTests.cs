@@ -1,13 +1,12 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
 using Uar.Tests.Host;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using static Microsoft.Playwright.Assertions;
 
 namespace Uar.Tests.Pages;
@@ -95,7 +94,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         await page.Outcome("Approve").CheckAsync();
         await page.SendAnswerAsync();
         await Campus.WaitForStatusAsync(id, "approved");
-        Assert.Equal(session.DirectoryId, (await Site.DbAsync(db => db.Decisions.SingleAsync(each => each.RequestId == id))).DeciderId);
+        Assert.Equal(session.DirectoryId, await Stored.DeciderIdAsync(Site, id));
         var audited = await Site.DbAsync(db => db.AuditEvents.CountAsync(each => each.Type == "session.started" && each.Actor == "nora"));
         Assert.Equal(2, audited);
 
@@ -123,11 +122,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         Assert.Contains("Frankie Faculty", (await student.GetAsync(mail.Link("/decide"))).Expect(200).Text);
         (await (await Site.SignInAsync("student")).PostAsync($"/api/tasks/{task}/decision", decision)).Expect(403);
 
-        await Site.InScopeAsync(async services =>
-        {
-            var (directory, ct) = (services.GetRequiredService<IDirectory>(), TestContext.Current.CancellationToken);
-            await directory.SetEnabledAsync((await directory.FindByUsernameAsync("student2", ct))!.Id, enabled: false, ct);
-        });
+        await Campus.Directory.DisableAsync("student2");
         await (await SignInAsync("leaver")).SaysAsync("This account is disabled");
     }
 

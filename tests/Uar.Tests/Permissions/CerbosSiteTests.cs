@@ -3,6 +3,7 @@ using Uar.Core.Authorization;
 using Uar.Studio.Staff;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Permissions;
 
@@ -61,11 +62,8 @@ public sealed class CerbosSiteTests
             new SiteSetup { Settings = { ["CERBOS_ADDRESS"] = stopped.Address, ["CERBOS_ALLOW_BYPASS"] = "1" } });
         int Warnings() => site.Log.Split("so the built-in table answers").Length - 1;
 
-        var menu = await site.InScopeAsync(services =>
-        {
-            services.GetRequiredService<Caller>().Identify(Principal.Operator);
-            return StudioMenu.ForCallerAsync(services.GetRequiredService<Gate>(), services.GetRequiredService<StudioAccess>(), default);
-        });
+        var menu = await InProcess.AsOperatorAsync(site, services =>
+            StudioMenu.ForCallerAsync(services.GetRequiredService<Gate>(), services.GetRequiredService<StudioAccess>(), default));
         Assert.Contains(menu, entry => entry.Kind == Kinds.Incident);
         await Eventually.TrueAsync(() => Warnings() == 1);
 

@@ -1,14 +1,8 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Incidents;
-using Uar.Core.Jobs;
-using Uar.Core.Reconciliation;
 using Uar.Core.Requests;
-using Uar.Core.Storage;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Permissions;
 
@@ -44,7 +38,7 @@ internal static class RouteSamples
         samples["granted"] = await AskAsync("student");
         (await campus.DecideAsync("approver", samples["granted"])).Expect(200);
         await campus.WaitForStatusAsync(samples["granted"], "approved");
-        samples["grant"] = await site.DbAsync(db => db.Grants.Where(grant => grant.Person == "student").Select(grant => grant.Id).SingleAsync());
+        samples["grant"] = Assert.Single(await campus.Records.LiveGrantsAsync("student")).Id;
         samples["request"] = await campus.AskAsAsync("student", "sponsored", new { sponsor = "sponsor", description = "A study of house prices." });
         await campus.SettleAsync();
 
@@ -59,31 +53,7 @@ internal static class RouteSamples
 
         samples["bpmn"] = await File.ReadAllTextAsync(Repository.PathOf("workflows/temporary.bpmn")) + "\n";
         samples["next-month"] = $"{site.Clock.GetUtcNow().AddMonths(1):yyyy-MM-dd}";
-        (samples["incident"], samples["drift"]) = await TroubleAsync(site);
-    }
-
-    private static async Task<(string Incident, string Drift)> TroubleAsync(TestSite site)
-    {
-        var now = site.Clock.GetUtcNow();
-        var member = (await site.UseAsync<IDirectory, DirectoryAccount?>(directory => directory.FindByUsernameAsync("student2", default)))!;
-        var drift = new Drift
-        {
-            Group = DistinguishedName.Normalize($"CN=prod-read,{BuiltInNames.Groups}"),
-            GroupName = "prod-read",
-            Resources = ["prod-read"],
-            DirectoryId = member.Id,
-            Username = member.Username,
-            Name = member.Username,
-            State = DriftState.Held,
-            FirstSeenAt = now,
-        };
-        var job = StoredJson.Write(QueuedJob.Of(new Core.Accounts.SyncAccount("none", null)));
-        var incident = new Incident { JobId = "job", Job = job, Title = "A step failed", Cause = "A group is missing.", RaisedAt = now };
-        await site.DbAsync(db =>
-        {
-            db.AddRange(drift, incident);
-            return db.SaveChangesAsync();
-        });
-        return (incident.Id, drift.Id);
+        samples["incident"] = await Planted.IncidentAsync(site);
+        samples["drift"] = await Planted.ExtraMemberAsync(site, "student2");
     }
 }

@@ -22,7 +22,7 @@ public sealed class DailyCheckTests
         await using var other = await TestSite.StartAsync(new SiteSetup { Settings = new(settings) { ["DATABASE_URL"] = site.DatabaseUrl } });
         List<TestMail> Mails() => [.. site.Mail(Admin, Subject), .. other.Mail(Admin, Subject)];
         await site.AdvanceAsync("PT1S");
-        await DirectGrant.GiveAsync(site, "student2", "prod-read", "PT1H", "*Urgent* {{ site.url }}");
+        (await campus.GiveGroupAsync("student2", "prod-read", "PT1H", "*Urgent* {{ site.url }}")).Expect(200);
         var id = await campus.AskAndConfirmAsync("ada@example.edu");
         var soon = site.Clock.GetUtcNow().AddHours(60);
         await site.DbAsync(db => db.Tasks.Where(task => task.RequestId == id)

@@ -3,11 +3,10 @@ using System.Text.Json.Nodes;
 using CsvHelper;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Grants;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
-using Uar.Core.Storage;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Reports;
 
@@ -41,14 +40,14 @@ public sealed class ReportTests
             new { resource = "vault", purpose = "Debugging", justification = "A", duration = "PT4H" });
         (await campus.AnswerAsync("approver", await campus.OpenTaskAsync(id), new { outcome = "approved", comment = Comment })).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
-        var direct = await DirectGrant.GiveAsync(site, "student2", "vault", "P10D", "A visitor");
+        var direct = await campus.Records.GrantOfRequestAsync(await campus.AdoptAsync("student2", "vault-old", "P10D", "A visitor"));
         await campus.SettleAsync();
 
         await site.AdvanceAsync("P2D");
         (await admin.PatchAsync("/api/resources/vault", Groups("vault-new"))).Expect(200);
         await campus.SettleAsync();
         await site.AdvanceAsync("P1D");
-        await site.InScopeAsync(services => DirectGrant.MoveAsync(services, direct.Id, direct.Until!.Value.AddDays(-2)));
+        await InProcess.MoveEndAsync(site, direct.Id, direct.Until!.Value.AddDays(-2));
         await site.AdvanceAsync("P1D");
         (await admin.PostAsync($"/api/grants/{direct.Id}/revoke", new { reason = "Left early" })).Expect(200);
         await site.AdvanceAsync("P400D");
@@ -113,16 +112,13 @@ public sealed class ReportTests
             (await (await campus.As("approver")).GetAsync(path)).Expect(403);
         }
 
-        await site.DbAsync(db => db.Grants.Where(grant => grant.RequestId == id)
-            .ExecuteUpdateAsync(set => set.SetProperty(g => g.Until, direct.Until)));
-        await site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id)
-            .ExecuteUpdateAsync(set => set.SetProperty(d => d.Decider, "admin")));
+        await Planted.ForgedGrantAsync(site, id, direct.Until, decider: "admin");
         Assert.Equal(
             ["the log has another end", "the log has other approvers"],
             (await OnAsync(5)).Single()!["discrepancies"]!.AsArray().Select(each => each!.ToString()));
 
         // More than two batches, all with one start, so that only the key tells their rows apart.
-        await site.DbAsync(db => AddUnloggedAsync(db, 1100, morning.AddDays(20).ToUniversalTime()));
+        await ManyRows.AddUnloggedGrantsAsync(site, 1100, "vault", morning.AddDays(20).ToUniversalTime());
         var many = await CsvAsync(auditor, $"access.csv?at={day.AddDays(20):O}&resource=vault");
         Assert.Equal((1100, 1100), (many.Count, many.DistinctBy(row => row["Username"]).Count()));
         Assert.All(many, row => Assert.Equal("differs: no event records this grant", row["Audit log"]));
@@ -136,25 +132,5 @@ public sealed class ReportTests
         using var csv = new CsvReader(new StreamReader(new MemoryStream(bytes)), CultureInfo.InvariantCulture);
         return [.. csv.GetRecords<object>().Cast<IDictionary<string, object>>()
             .Select(row => row.ToDictionary(cell => cell.Key, cell => $"{cell.Value}"))];
-    }
-
-    private static Task<int> AddUnloggedAsync(UarDb db, int count, DateTimeOffset from)
-    {
-        foreach (var person in Enumerable.Range(0, count).Select(number => $"guest{number}"))
-        {
-            var request = new Request { Workflow = Request.DirectWorkflow, Name = person, CreatedAt = from, ClosedAt = from };
-            db.Grants.Add(new Grant
-            {
-                RequestId = request.Id,
-                Request = request,
-                Person = person,
-                ResourceKey = "vault",
-                From = from,
-                Until = from.AddHours(1),
-                State = GrantState.Ended,
-            });
-        }
-
-        return db.SaveChangesAsync();
     }
 }

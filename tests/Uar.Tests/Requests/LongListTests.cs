@@ -2,9 +2,9 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Core.Tasks;
-using Uar.Tests.Api;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Requests;
 
@@ -29,8 +29,7 @@ public sealed class LongListTests
         });
 
         async Task<string?> FoundAsync(string part) => (await admin.GetAsync($"/api/requests?search={Uri.EscapeDataString(part)}")).Expect(200)["total"];
-        Task RenameAsync(string username) => site.DbAsync(db =>
-            db.Requests.Where(request => request.Id == requests[0].Id).ExecuteUpdateAsync(set => set.SetProperty(request => request.Username, username)));
+        Task RenameAsync(string username) => Planted.UsernameOfRequestAsync(site, requests[0].Id, username);
         foreach (var part in Enumerable.Range(0, 40).Select(number => Text(1 + (number % 4))).Concat(["guest", "7@ex", "517@example.org", "517@other", "g", "qx"]))
         {
             Assert.Equal((part, $"{requests.Count(request => request.SearchText.Contains(part, StringComparison.Ordinal))}"), (part, await FoundAsync(part)));

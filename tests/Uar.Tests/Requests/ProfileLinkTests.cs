@@ -1,6 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Tests.Api;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
@@ -18,7 +15,7 @@ public sealed class ProfileLinkTests(ApiSite api)
     public async Task The_address_is_written_only_after_its_holder_has_posted_and_a_director_has_approved()
     {
         var (account, holder) = await HolderAsync();
-        var asker = await AskAsync(holder, account);
+        var asker = await AskAsync(holder);
         var confirm = $"{Ask}/confirm?token={await api.TokenAsync(asker, "/verify/confirm")}";
 
         Assert.Contains(account.Username, (await Visit.OpenAsync(holder, confirm)).Expect(200).Text);
@@ -51,15 +48,15 @@ public sealed class ProfileLinkTests(ApiSite api)
     {
         var (account, holder) = await HolderAsync();
         var namesake = await api.ExistingAccountAsync();
-        var asker = await AskAsync(holder, account, namesake.Username);
+        var asker = await AskAsync(holder, namesake.Username);
         var token = await api.TokenAsync(asker, "/verify/confirm");
 
         (await api.ActAsync(asker, "reject", new { reason = "Not your address" })).Expect(200);
 
         (await holder.PostAsync($"{Ask}/confirm?token={token}")).Expect(400);
         Assert.Equal("rejected", await api.StatusAsync(asker));
-        Assert.Equivalent(account with { Enabled = true }, await api.AccountAsync(account.Username));
-        Assert.Equivalent(namesake with { Enabled = true }, await api.AccountAsync(namesake.Username));
+        Assert.Equivalent(account, await api.AccountAsync(account.Username));
+        Assert.Equivalent(namesake, await api.AccountAsync(namesake.Username));
     }
 
     [Fact]
@@ -76,29 +73,29 @@ public sealed class ProfileLinkTests(ApiSite api)
 
         Assert.Contains("address already", (await api["student"].PostAsync(Ask, new { email = "new@example.edu" })).Expect(400)["error"]);
 
-        var slip = await AskAsync(holder, account);
-        var meant = await AskAsync(holder, account);
-        Assert.Equal(meant, await AskAsync(holder, account, meant.Name));
+        var slip = await AskAsync(holder);
+        var meant = await AskAsync(holder);
+        Assert.Equal(meant, await AskAsync(holder, meant.Name));
         await api.TokenAsync(meant, "/verify/confirm", count: 2);
         Assert.Equal(("withdrawn", "pending_verification"), (await api.StatusAsync(slip), await api.StatusAsync(meant)));
 
-        await api.Directory.AddMemberAsync(BuiltInNames.RoleGroup("faculty"), account.Id, CancellationToken.None);
+        await api.Directory.GiveRoleAsync(account.Username, "faculty");
         Assert.Contains("staff or admin rights", (await holder.PostAsync(Ask, new { email = meant.Email })).Expect(400)["error"]);
-        await api.Directory.RemoveMemberAsync(BuiltInNames.RoleGroup("faculty"), account.Id, CancellationToken.None);
+        await api.Directory.TakeRoleAsync(account.Username, "faculty");
     }
 
-    private async Task<(DirectoryAccount Account, TestClient Holder)> HolderAsync()
+    private async Task<(TestAccount Account, TestClient Holder)> HolderAsync()
     {
         var account = await api.ExistingAccountAsync();
         return (account, await api.Site.SignInAsync(account.Username));
     }
 
-    private async Task<Asker> AskAsync(TestClient holder, DirectoryAccount account, string? mailbox = null)
+    private static async Task<Asker> AskAsync(TestClient holder, string? mailbox = null)
     {
         mailbox ??= ApiSite.NewName();
         var email = $"{mailbox}@example.edu";
         (await holder.PostAsync(Ask, new { email })).Expect(200);
-        var request = await api.Site.DbAsync(db => db.Requests.SingleAsync(each => each.RequesterId == account.Id && each.Email == email));
-        return new Asker(request.Id, mailbox, email);
+        var request = (await holder.GetAsync($"/api/requests?onlyOwn=true&email={email}")).Only();
+        return new Asker(request.Text("id")!, mailbox, email);
     }
 }

@@ -64,7 +64,9 @@ public sealed class RosterPageTests(VpnSite vpn)
     {
         var rows = Enumerable.Range(1, 20_000).Select(number => $"bulk{number},Person {number},p{number}{(number % 50 == 0 ? "#" : "@")}example.org");
         var text = $"Login,Name,Mail\n{string.Join('\n', rows)}";
-        Task<int> StoredAsync() => vpn.Campus.Site.DbAsync(db => db.VpnImportRows.CountAsync(row => row.Username.StartsWith("bulk")));
+        async Task<int> StoredAsync() => (await vpn.Admin.GetAsync(VpnCalls.Imports)).Expect(200).Json["data"]!.AsArray()
+            .Sum(import => (int)import!["totalRecords"]!);
+        var earlier = await StoredAsync();
 
         var page = await PressAsync(await Visit.OpenAsync(vpn.Admin, VpnLists), "Preview", ("pasted", text), ("portal", "External"));
         Assert.Contains("19,600 of 20,000 rows ready", page.Text);
@@ -75,10 +77,10 @@ public sealed class RosterPageTests(VpnSite vpn)
         Assert.Contains("400 of 400 rows ready", mended.Text);
         Assert.DoesNotContain("Original row", mended.Text);
         (await PressAsync(mended, "Store", ("portal", "Management"))).Expect(409);
-        Assert.Equal(0, await StoredAsync());
+        Assert.Equal(earlier, await StoredAsync());
 
         Assert.Contains("19600 rows for the External portal", (await PressAsync(page, "Store")).Text);
-        Assert.Equal(19_600, await StoredAsync());
+        Assert.Equal(earlier + 19_600, await StoredAsync());
     }
 
     [Fact]
@@ -91,7 +93,7 @@ public sealed class RosterPageTests(VpnSite vpn)
         (await PressAsync(page, "Process")).Expect(200);
 
         await vpn.Campus.Site.WaitUntilAsync(
-            () => vpn.Campus.Site.DbAsync(db => db.VpnImports.AnyAsync(import => import.Id == id && import.State == ImportState.Completed)),
+            async () => (string?)(await vpn.Admin.GetAsync($"{VpnCalls.Imports}/{id}")).Expect(200).Json["data"]!["status"] == "completed",
             "the import is completed");
         Assert.Contains($"{Rows} records made, and 0 rows ready", (await Visit.OpenAsync(vpn.Admin, page.Url)).Text);
     }

@@ -1,9 +1,4 @@
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Batches;
-using Uar.Core.Lifecycle;
-using Uar.Core.Users;
+using Uar.Tests.Batches;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Search;
@@ -20,43 +15,12 @@ internal static class Findable
         var person = await campus.Site.SignInAsync(Username, Password);
         (await person.PostAsync("/api/support/tickets", new { subject = "Hello", body = "Thank you", category = "SDC" })).Expect(201);
 
-        var now = campus.Site.Clock.GetUtcNow();
-        var action = new LifecycleAction
-        {
-            Type = LifecycleTypes.RestoreVpn,
-            Username = Username,
-            Reason = "Back from Leave",
-            State = LifecycleState.Completed,
-            RequestedBy = "admin",
-            Admin = "admin",
-            CreatedAt = now,
-            UpdatedAt = now,
-            DueAt = now,
-            CompletedAt = now,
-        };
-        var batch = new AccountBatch
-        {
-            Description = "Quillon's class",
-            SearchText = "quillon's class",
-            State = BatchState.Cancelled,
-            CreatedBy = "admin",
-            CreatedAt = now,
-            UpdatedAt = now,
-        };
-        await campus.Site.DbAsync(db =>
-        {
-            db.AddRange(action, batch);
-            return db.SaveChangesAsync();
-        });
-    }
-
-    public static async Task ReadUsersAsync(TestSite site)
-    {
-        await site.InScopeAsync(services =>
-        {
-            services.GetRequiredService<Caller>().Identify(Principal.Operator);
-            return services.GetRequiredService<RefreshUsers>().RunAsync(default);
-        });
-        await site.WaitUntilAsync(() => site.DbAsync(db => db.UserList.AnyAsync(list => list.ReadAt != null)), "the users are read");
+        // Both of these fail, and so leave no second request or account under the name.
+        var admin = await campus.As("admin");
+        var action = new { actionType = "restore_vpn", targetUsername = Username, reason = "Back from Leave" };
+        (await admin.PostAsync("/api/admin/account-lifecycle", action)).Expect(409);
+        object[] accounts = [new { name = "No Address", email = "nowhere" }];
+        var batch = new { description = "Quillon's class", accounts, accountExpiresAt = campus.NextMonth() };
+        (await admin.PostAsync("/api/admin/batch-accounts/create", batch)).Expect(200);
     }
 }

@@ -4,6 +4,7 @@ using Uar.Tests.Api;
 using Uar.Tests.Pages;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;
+using Uar.Tests.Users;
 using static Microsoft.Playwright.Assertions;
 
 namespace Uar.Tests.Search;
@@ -20,13 +21,13 @@ public sealed class SearchTests
         var (admin, site) = (await campus.As("admin"), campus.Site);
         Assert.Contains("Users were not searched", (await Visit.OpenAsync(admin, "/admin/search?q=quill")).Text);
         (await admin.GetAsync($"{Route}?q=quill&type=users")).Expect(503);
-        await Findable.ReadUsersAsync(site);
+        await campus.ReadDirectoryAsync();
 
         var found = await admin.GetAsync($"{Route}?q=UILLO");
         Assert.All(["users", "accessRequests", "supportTickets", "vpnAccounts", "lifecycleActions", "batches"], list => found.Only(list));
         Assert.DoesNotContain("search.viewed", found.List("auditLogs").Select(log => log.Text("action")));
         Assert.Equal("1", (await admin.GetAsync($"{Route}?q=ZOË&type=tickets"))["totalResults"]);
-        Assert.Equal("1", (await admin.GetAsync($"{Route}?q=from leave"))["totalResults"]);
+        Assert.Equal("1", (await admin.GetAsync($"{Route}?q=from leave&type=lifecycle"))["totalResults"]);
         Assert.Equal("0", (await admin.GetAsync($"{Route}?q=q_ill%25"))["totalResults"]);
         (await admin.GetAsync($"{Route}?q=q")).ExpectFault("q");
         Assert.True(await site.DbAsync(db => db.AuditEvents.AnyAsync(entry => entry.Type == "search.viewed" && entry.After!.Contains("UILLO"))));

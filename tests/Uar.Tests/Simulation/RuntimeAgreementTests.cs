@@ -29,14 +29,10 @@ public sealed class RuntimeAgreementTests
             var email = Triggers.TakesAddress(trigger)
                 ? answers["email"] = $"person{index}@{answers["email"].Split('@')[1]}"
                 : "student@example.edu";
-            var resource = await campus.Site.DbAsync(async db =>
-            {
-                var stored = await db.Resources.SingleAsync(each => each.Key == shipped.Resource.Key);
-                stored.ApprovesAutomatically = shipped.Resource.ApprovesAutomatically;
-                await db.SaveChangesAsync();
-                return stored;
-            });
-            var scenario = shipped with { Start = campus.Site.Clock.GetUtcNow(), Resource = shipped.Resource with { Name = resource.Name } };
+            var resource = (await (await campus.As("admin")).PatchAsync(
+                $"/api/resources/{shipped.Resource.Key}", new { shipped.Resource.ApprovesAutomatically })).Expect(200);
+            var named = shipped.Resource with { Name = resource["name"]! };
+            var scenario = shipped with { Start = campus.Site.Clock.GetUtcNow(), Resource = named };
 
             var client = trigger switch
             {
@@ -86,7 +82,7 @@ public sealed class RuntimeAgreementTests
                 services.GetRequiredService<ActivityCatalog>().Declarations,
                 (name, variables) => templates.Render(templates.Find(name)!, variables).Subject))));
         var instance = await campus.Site.DbAsync(db => db.Instances.SingleAsync(each => each.RequestId == id && each.GrantId == null));
-        var grants = await campus.Site.DbAsync(db => db.Grants.Where(grant => grant.RequestId == id).ToListAsync());
+        var grants = await campus.Records.GrantsOfRequestAsync(id);
         var sent = await campus.Site.DbAsync(db => db.Set<HistoryEntry>()
             .Where(entry => entry.RequestId == id && entry.Kind == HistoryKind.Mail).Select(entry => entry.Text).ToListAsync());
 
@@ -97,7 +93,7 @@ public sealed class RuntimeAgreementTests
         Assert.Equal(foreseen.Order(), sent.Where(text => addresses.Contains(text.Split(' ', ':')[2])).Order());
         Assert.Equal((scenario.Name, run.Status), (scenario.Name, await campus.StatusAsync(id)));
         Assert.Equal(run.WaitsAt, instance.State.Tokens.Select(token => token.At));
-        Assert.Equal(run.Grants.Select(grant => grant.Resource), grants.Select(grant => grant.ResourceKey));
+        Assert.Equal(run.Grants.Select(grant => grant.Resource), grants.Select(grant => grant.Resource));
         foreach (var (simulated, real) in run.Grants.Zip(grants))
         {
             Assert.Equal(simulated.From, real.From, TimeSpan.FromMinutes(5));

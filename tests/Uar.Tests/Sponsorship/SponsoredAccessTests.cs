@@ -1,12 +1,10 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
-using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
 using Uar.Core.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
-using Uar.Tests.Users;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Sponsorship;
 
@@ -52,11 +50,11 @@ public sealed class SponsoredAccessTests
         Assert.Contains("You answered \"approved\" on ", done.Expect(200).Text);
         Assert.DoesNotContain("approved", (await Visit.OpenAsync(other, link)).Expect(403).Text);
         await campus.Site.WaitForMailAsync($"{Id}@example.edu", "is approved");
-        var grant = await campus.Site.DbAsync(db => db.Grants.SingleAsync(Ct));
+        var grant = Assert.Single(await campus.Records.GrantsAsync());
         await campus.SettleAsync();
-        var members = await campus.Site.Services.GetRequiredService<IDirectory>().MembersOfAsync(grant.Groups[0], nested: false, Ct);
-        Assert.StartsWith($"CN=cluster-{grant.TermKey},", grant.Groups[0], StringComparison.Ordinal);
-        Assert.Equal(Id, Assert.Single(members).Username);
+        var group = $"cluster-{await campus.Records.TermOfAsync(grant)}";
+        Assert.Equal([BuiltInNames.Group(group)], grant.Groups);
+        Assert.Equal([Id], await campus.Directory.MembersAsync(group));
 
         Assert.Equal(("1", "0"), ((await sponsor.GetAsync("/api/grants"))["total"], (await other.GetAsync("/api/grants"))["total"]));
         (await other.PostAsync($"/api/grants/{grant.Id}/revoke", new { })).Expect(403);
@@ -69,8 +67,7 @@ public sealed class SponsoredAccessTests
     {
         const string Nameless = "nn4711";
         await using var campus = await Campus.StartAsync();
-        var account = await campus.Site.AddAccountAsync(Nameless, Nameless.ToUpperInvariant());
-        await campus.Site.Services.GetRequiredService<IDirectory>().SetPasswordAsync(account.Id, TestSite.Password, enable: true, Ct);
+        var account = await campus.Directory.AddUserAsync(Nameless, $"{Nameless}@example.edu", Nameless.ToUpperInvariant());
         var id = await campus.AskAsAsync(Nameless, "sponsored", new { sponsor = "sponsor", description = "Bonds" });
         var (task, sponsor) = (await campus.OpenTaskAsync(id), await campus.As("sponsor"));
         var mail = await campus.Site.WaitForMailAsync(SponsorAddress, "you type their id");
@@ -146,11 +143,9 @@ public sealed class SponsoredAccessTests
         var id = await AskAsync(campus);
         Assert.NotEqual(rejected, id);
         await campus.SettleAsync();
-        var directory = campus.Site.Services.GetRequiredService<IDirectory>();
-        var (role, account) = (BuiltInNames.RoleGroup("sponsor"), await directory.FindByUsernameAsync("sponsor", Ct));
-        await directory.RemoveMemberAsync(role, account!.Id, Ct);
+        await campus.Directory.TakeRoleAsync("sponsor", "sponsor");
         Assert.Contains("no longer have the sponsor role", (await campus.DecideAsync("sponsor", id)).Expect(403)["error"]);
-        await directory.AddMemberAsync(role, account.Id, Ct);
+        await campus.Directory.GiveRoleAsync("sponsor", "sponsor");
 
         await campus.Site.AdvanceAsync("P5D");
         await campus.Site.WaitForMailAsync(SponsorAddress, "Reminder");
@@ -193,7 +188,7 @@ public sealed class SponsoredAccessTests
         Assert.Equal("sponsor2", await box.InputValueAsync());
 
         Assert.Contains("/request/sponsored", (await student.GetAsync("/")).Text);
-        await campus.Site.DbAsync(db => db.Resources.Where(resource => resource.Key == "research-cluster").ExecuteDeleteAsync(Ct));
+        await Planted.MissingResourceAsync(campus.Site, "research-cluster");
         Assert.DoesNotContain("/request/sponsored", (await student.GetAsync("/")).Text);
         Assert.Contains("must first add the resource", (await Visit.OpenAsync(student, "/request/sponsored")).Text);
         var refusal = await student.PostAsync("/api/forms/sponsored", new { sponsor = "sponsor", description = "A study" });

@@ -1,6 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Tests.Approvals;
 using Uar.Tests.Support;
 using Uar.Tests.Terms;
@@ -16,13 +13,7 @@ public sealed class ApprovalPagesTests
         await campus.GoToAsync("2101-03-10");
         await campus.SponsorAsync("student");
         await campus.NameDeputyAsync("sponsor", "admin");
-        await campus.Site.DbAsync(async db =>
-        {
-            var stray = await db.BuiltInUsers.SingleAsync(user => user.Username == "student2");
-            var group = DistinguishedName.Normalize(BuiltInNames.Group("campus-lab"));
-            db.BuiltInMemberships.Add(new BuiltInMembership { GroupId = group, MemberId = stray.Id });
-            return await db.SaveChangesAsync();
-        });
+        await campus.Directory.AddMemberAsync("campus-lab", "student2");
         (await (await campus.As("admin")).PostAsync("/api/reconciliation")).Expect(202);
         await campus.Site.AdvanceAsync("PT1M");
         await campus.SettleAsync();

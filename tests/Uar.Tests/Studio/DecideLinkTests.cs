@@ -1,7 +1,6 @@
 using System.Globalization;
 using Microsoft.Playwright;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
 using Uar.Core.Requests;
 using static Microsoft.Playwright.Assertions;
 
@@ -25,7 +24,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
 
         await page.SaysAsync("You answered \"approved\"");
         await page.AssertUsableAsync();
-        var decision = Assert.Single(await studio.DecisionsAsync(id));
+        var decision = Assert.Single(await studio.Records.DecisionsAsync(id));
         Assert.Equal(("director", Channels.Link), (decision.Decider, decision.Channel));
         await studio.WaitForStatusAsync(id, RequestStatus.Approved);
         await page.GotoAsync($"/admin/requests/{id}");
@@ -48,7 +47,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         await page.EvaluateAsync("document.querySelector('form.decision').submit()");
 
         await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Choose one");
-        Assert.Empty(await studio.DecisionsAsync(id));
+        Assert.Empty(await studio.Records.DecisionsAsync(id));
         await page.Outcome("Refer to faculty").CheckAsync();
         await page.SendAnswerAsync();
         await page.SaysAsync("You answered \"referred\"");
@@ -80,9 +79,10 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         await page.Field("Username of the new account").FillAsync("priya");
         await page.SendAnswerAsync();
         await page.SaysAsync("Your answer is recorded");
-        var request = await studio.RequestAsync(id);
-        Assert.Equal("priya", request.Username);
-        Assert.Equal(lastDay, request.Until?.AddTicks(-1).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture));
+        var request = await studio.Records.PortalRequestAsync(id);
+        Assert.Equal("priya", (string?)request["ldapUsername"]);
+        var end = (DateTimeOffset)request["accountExpiresAt"]!;
+        Assert.Equal(lastDay, end.AddTicks(-1).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture));
     }
 
     [Fact]
@@ -97,7 +97,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         await page.Field("Comment").FillAsync(Comment);
         await page.SendAnswerAsync();
         await page.SaysAsync("Your answer is recorded");
-        Assert.Null((await studio.RequestAsync(id)).Until);
+        Assert.Null((await studio.Records.PortalRequestAsync(id))["accountExpiresAt"]);
 
         await page.GotoAsync(await studio.LinkAsync("faculty", "lena@riverside.example.org"));
 
@@ -110,7 +110,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
     [Fact]
     public async Task A_proposal_to_link_an_account_is_said_before_the_choices()
     {
-        await studio.Directory.CreateAccountAsync(new NewAccount("jchen", "Jun Chen", null, "Older account"), CancellationToken.None);
+        await studio.Directory.AddUserAsync("jchen", name: "Jun Chen", enabled: false);
         var (id, link) = await studio.AskAsync("Jun Chen", "jchen@example.edu");
         var page = await studio.OpenAsync(link, phone: true);
 
@@ -120,7 +120,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         await page.SendAnswerAsync();
 
         await page.SaysAsync("Your answer is recorded");
-        Assert.NotNull((await studio.RequestAsync(id)).LinkedDirectoryId);
+        Assert.Equal("jchen", (string?)(await studio.Records.PortalRequestAsync(id))["linkedAdUsername"]);
     }
 
     [Fact]
@@ -138,7 +138,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         await page.SaysAsync("Dana Director (director) answered \"approved\" on");
         await page.SaysAsync("Not enrolled this term.");
         await page.AssertUsableAsync();
-        Assert.Single(await studio.DecisionsAsync(id));
+        Assert.Single(await studio.Records.DecisionsAsync(id));
         Assert.Contains("Dana Director", (await studio.Site.NewClient().GetAsync(slower)).Expect(200).Text);
     }
 
@@ -148,7 +148,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         var (id, _) = await studio.AskAsync("Grace Lin", "glin@example.edu");
         var page = await studio.OpenAsync(await studio.LinkAsync("director2", "glin@example.edu"));
         await page.Outcome("Approve").CheckAsync();
-        await studio.SetRoleAsync("director2", Roles.Director, held: false);
+        await studio.Directory.TakeRoleAsync("director2", Roles.Director);
         try
         {
             await page.SendAnswerAsync();
@@ -156,11 +156,11 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
             await page.SaysAsync("your roles may have changed");
             await Expect(page.Content()).Not.ToContainTextAsync("Grace Lin");
             await page.AssertUsableAsync();
-            Assert.Empty(await studio.DecisionsAsync(id));
+            Assert.Empty(await studio.Records.DecisionsAsync(id));
         }
         finally
         {
-            await studio.SetRoleAsync("director2", Roles.Director, held: true);
+            await studio.Directory.GiveRoleAsync("director2", Roles.Director);
         }
     }
 
@@ -171,17 +171,17 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         var page = await studio.OpenAsync(link);
         await page.Outcome("Reject").CheckAsync();
         await page.Field("Comment").FillAsync("The course has ended.");
-        studio.DirectoryIsDown = true;
+        studio.Watched.GoDown();
         await page.SendAnswerAsync();
         await page.SaysAsync("The directory is not answering");
         await page.AssertUsableAsync();
 
-        studio.DirectoryIsDown = false;
+        studio.Watched.Recover();
         await page.Button("Continue").ClickAsync();
         await page.SendAnswerAsync();
 
         await page.SaysAsync("You answered \"rejected\"");
-        Assert.Equal("The course has ended.", Assert.Single(await studio.DecisionsAsync(id)).Comment);
+        Assert.Equal("The course has ended.", Assert.Single(await studio.Records.DecisionsAsync(id)).Comment);
     }
 
     [Theory]
@@ -192,7 +192,7 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
 
     public async ValueTask DisposeAsync()
     {
-        studio.DirectoryIsDown = false;
+        studio.Watched.Recover();
         await studio.ClosePagesAsync();
     }
 }

@@ -1,10 +1,5 @@
-using System.Text;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
 using Uar.Core.Requests;
-using Uar.Core.Settings;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
 
@@ -55,12 +50,11 @@ public sealed class DrawnApprovalTests(StudioSite studio) : IClassFixture<Studio
 
     public async ValueTask DisposeAsync() => await studio.ClosePagesAsync();
 
-    private Task PublishAsync(string directorInput) => studio.Site.InScopeAsync(async services =>
+    private async Task PublishAsync(string directorInput)
     {
         const string Outcomes = """<uar:input name="outcomes" value="referred" />""";
-        var shipped = await File.ReadAllTextAsync(Path.Combine(services.GetRequiredService<SiteSettings>().WorkflowsFolder, "internal.bpmn"));
+        var shipped = await File.ReadAllTextAsync(Path.Combine(AppContext.BaseDirectory, "workflows", "internal.bpmn"));
         var drawn = shipped.Replace(Outcomes, Outcomes + directorInput).Replace("name=\"referred\"", "name=\"ask a professor\"");
-        services.GetRequiredService<Caller>().Identify(Principal.Operator);
-        await services.GetRequiredService<PublishWorkflow>().RunAsync(Encoding.UTF8.GetBytes(drawn), note: null, CancellationToken.None);
-    });
+        (await (await studio.Site.SignInAsync("owner")).PostTextAsync("/api/workflows", drawn, "application/xml")).Expect(201);
+    }
 }

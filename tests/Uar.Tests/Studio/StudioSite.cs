@@ -1,10 +1,5 @@
-using System.Reflection;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Errors;
 using Uar.Core.Requests;
 using Uar.Core.Tasks;
 using Uar.Tests.Support;
@@ -15,17 +10,18 @@ namespace Uar.Tests.Studio;
 public sealed class StudioSite : IAsyncLifetime
 {
     private readonly List<IBrowserContext> _contexts = [];
+    private Task<TestClient>? _reader;
 
     public TestSite Site { get; private set; } = null!;
 
-    public IDirectory Directory => Site.Services.GetRequiredService<IDirectory>();
+    public TestDirectory Directory => new(Site);
 
-    public bool DirectoryIsDown { get; set; }
+    public WatchedDirectory Watched { get; } = new();
 
-    public async ValueTask InitializeAsync() => Site = await TestSite.StartAsync(new SiteSetup
-    {
-        Services = services => services.AddSingleton(provider => Switchable.Around(provider.GetRequiredService<BuiltInDirectory>(), this)),
-    });
+    /// <summary>Reads as an admin of its own, since signing in as a sample account would end the session of a test's page.</summary>
+    public SiteRecords Records => new(async path => await (await (_reader ??= AddReaderAsync())).GetAsync(path));
+
+    public async ValueTask InitializeAsync() => Site = await TestSite.StartAsync(new SiteSetup { Services = Watched.AddTo });
 
     public async Task<IPage> OpenAsync(string address, string? signedInAs = null, bool phone = false)
     {
@@ -69,18 +65,8 @@ public sealed class StudioSite : IAsyncLifetime
         await services.GetRequiredService<DecideTask>().RunAsync(taskId, new Answer(outcome, comment), CancellationToken.None);
     });
 
-    public Task<Request> RequestAsync(string id) => Site.DbAsync(db => db.Requests.SingleAsync(request => request.Id == id));
-
-    public Task<List<Decision>> DecisionsAsync(string id) => Site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).ToListAsync());
-
     public Task WaitForStatusAsync(string id, string status) =>
-        Site.WaitUntilAsync(async () => (await RequestAsync(id)).Status == status, $"request {id} is {status}");
-
-    public async Task SetRoleAsync(string username, string role, bool held)
-    {
-        var (group, id) = (BuiltInNames.RoleGroup(role), (await Directory.FindByUsernameAsync(username, CancellationToken.None))!.Id);
-        await (held ? Directory.AddMemberAsync(group, id, CancellationToken.None) : Directory.RemoveMemberAsync(group, id, CancellationToken.None));
-    }
+        Site.WaitUntilAsync(async () => (await Records.RequestAsync(id)).Status == status, $"request {id} is {status}");
 
     public async Task ClosePagesAsync()
     {
@@ -90,18 +76,10 @@ public sealed class StudioSite : IAsyncLifetime
 
     public ValueTask DisposeAsync() => Site.DisposeAsync();
 
-    /// <summary>The built-in directory, which cannot go down by itself.</summary>
-    public class Switchable : DispatchProxy
+    private async Task<TestClient> AddReaderAsync()
     {
-        private Func<IDirectory> _reach = null!;
-
-        public static IDirectory Around(IDirectory real, StudioSite studio)
-        {
-            var proxy = Create<IDirectory, Switchable>();
-            ((Switchable)(object)proxy)._reach = () => studio.DirectoryIsDown ? throw new OutageException("The directory", "it is off") : real;
-            return proxy;
-        }
-
-        protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => targetMethod!.Invoke(_reach(), args);
+        await Directory.AddUserAsync("reader");
+        await Directory.GiveRoleAsync("reader", "admin");
+        return await Site.SignInAsync("reader");
     }
 }

@@ -2,8 +2,6 @@ using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
 using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
 using Uar.Core.Requests;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
@@ -41,7 +39,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.SaysAsync("Dana Director answered \"referred\"");
         await page.SaysAsync("This stage is for the faculty role to answer.");
         await Expect(page.Button("Send my answer")).ToHaveCountAsync(0);
-        Assert.Equal(Channels.Studio, Assert.Single(await studio.DecisionsAsync(id)).Channel);
+        Assert.Equal(Channels.Studio, Assert.Single(await studio.Records.DecisionsAsync(id)).Channel);
     }
 
     [Fact]
@@ -58,7 +56,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.SendAnswerAsync();
 
         await page.SaysAsync("Your answer is recorded");
-        Assert.Equal("the director role", Assert.Single(await studio.DecisionsAsync(id)).OnBehalfOf);
+        Assert.Equal("the director role", Assert.Single(await studio.Records.DecisionsAsync(id)).OnBehalfOf);
     }
 
     [Fact]
@@ -101,7 +99,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
 
         await page.SaysAsync("Access ended: Left the university.");
         await Expect(page.GetByText("Revoke…")).ToHaveCountAsync(0);
-        Assert.Equal(GrantState.Ended, (await studio.Site.DbAsync(db => db.Grants.SingleAsync(grant => grant.RequestId == id))).State);
+        Assert.Equal("ended", await studio.Records.StateOfAsync(await studio.Records.GrantOfRequestAsync(id)));
     }
 
     [Fact]
@@ -109,14 +107,14 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
     {
         var mended = await studio.AskAsync("Noah Becker", "nbecker@example.edu");
         var dropped = await studio.AskAsync("Ada Mensah", "amensah@example.edu");
-        await studio.SetRoleAsync("faculty", Roles.Faculty, held: false);
+        await studio.Directory.TakeRoleAsync("faculty", Roles.Faculty);
         await studio.DecideAsync(mended.Link, "referred");
         await studio.DecideAsync(dropped.Link, "referred");
         await studio.Site.WaitUntilAsync(
             () => studio.Site.DbAsync(async db =>
                 await db.Incidents.CountAsync(incident => incident.RequestId == mended.Id || incident.RequestId == dropped.Id) == 2),
             "both requests have an incident");
-        await studio.SetRoleAsync("faculty", Roles.Faculty, held: true);
+        await studio.Directory.GiveRoleAsync("faculty", Roles.Faculty);
 
         var auditor = await studio.OpenAsync("/admin/incidents", "auditor");
         await auditor.SaysAsync("No approver could be asked");
@@ -130,7 +128,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.AssertUsableAsync();
         await page.Button("Cancel the request").ClickAsync();
         await page.SaysAsync("The incident is cancelled.");
-        Assert.Equal(RequestStatus.Cancelled, (await studio.RequestAsync(dropped.Id)).Status);
+        Assert.Equal(RequestStatus.Cancelled, (await studio.Records.RequestAsync(dropped.Id)).Status);
 
         await Link(page, "Noah Becker's request").ClickAsync();
         await page.AssertUsableAsync();
@@ -206,8 +204,8 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.SaysAsync("The details are saved");
         await studio.DecideAsync(await studio.LinkAsync("director", Email), "approved");
         await studio.Site.WaitForMailAsync(Email, "Use your existing account");
-        Assert.Equal(Email, (await studio.Directory.FindByUsernameAsync("oold", CancellationToken.None))!.Email);
-        Assert.True(await studio.Site.DbAsync(db => db.VpnRecords.AnyAsync(record => record.Username == "omar.vpn")));
+        Assert.Equal(Email, (await studio.Directory.AccountAsync("oold")).Email);
+        Assert.Contains(await studio.Records.VpnRecordsAsync(), record => record.Username == "omar.vpn");
     }
 
     [Fact]
@@ -220,8 +218,8 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await page.SaysAsync("gets a new mail");
         await studio.Site.WaitForMailAsync("director@example.edu", Email, count: 2);
         await studio.DecideAsync(link, "approved");
-        var taken = (await studio.RequestAsync(id)).Username!;
-        await studio.Directory.CreateAccountAsync(new NewAccount(taken, "Another Person", null, "Made by hand"), CancellationToken.None);
+        var taken = (await studio.Records.RequestAsync(id)).Username!;
+        await studio.Directory.AddUserAsync(taken, name: "Another Person", enabled: false);
         await studio.DecideAsync(await studio.LinkAsync("faculty", Email), "approved");
         await studio.Site.WaitUntilAsync(() => studio.Site.DbAsync(db => db.Incidents.AnyAsync(each => each.RequestId == id)), "an incident");
 
@@ -260,7 +258,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
             (await auditor.PostAsync($"/admin/requests/{id}?handler={handler}", form)).Expect(403);
         }
 
-        Assert.Empty(await studio.DecisionsAsync(id));
+        Assert.Empty(await studio.Records.DecisionsAsync(id));
     }
 
     [Fact]

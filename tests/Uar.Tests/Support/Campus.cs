@@ -22,6 +22,12 @@ public sealed class Campus : IAsyncDisposable
 
     public TestDomain Domain => RealDomain ?? throw new InvalidOperationException("This campus uses the built-in directory.");
 
+    public TestDirectory Directory =>
+        RealDomain is null ? new TestDirectory(Site) : throw new InvalidOperationException("This campus uses Samba.");
+
+    /// <summary>Reads as the shared admin, so it signs the admin in.</summary>
+    public SiteRecords Records => new(async path => await (await As("admin")).GetAsync(path));
+
     public TestSmtpServer Smtp => RealSmtp ?? throw new InvalidOperationException("This campus keeps its mail.");
 
     public string StaffPassword => RealDomain is null ? TestSite.Password : TestDomain.Password;
@@ -50,6 +56,11 @@ public sealed class Campus : IAsyncDisposable
     }
 
     public string Username(string person) => RealDomain?.Unique(person) ?? person;
+
+    /// <summary>Whether the directory, Samba or the built-in one, has an account with this address.</summary>
+    public async Task<bool> HasAccountAsync(string email) => RealDomain is null
+        ? (await Directory.AccountsAsync()).Exists(account => account.Email == email)
+        : RealDomain.FindUsers($"(mail={email})").Length > 0;
 
     /// <summary>The one signed-in client of a member of staff.</summary>
     public Task<TestClient> As(string person) => _staff.GetOrAdd(person, _ => new(() => Site.SignInAsync(Username(person), StaffPassword))).Value;
@@ -104,9 +115,10 @@ public sealed class Campus : IAsyncDisposable
 
     public async Task<Reply> ActivateAsync(string requestId, string newPassword)
     {
-        var request = await Site.DbAsync(db => db.Requests.SingleAsync(each => each.Id == requestId));
-        var token = (await Site.WaitForMailAsync(request.Email!, "/account/activate")).Token;
-        return await Stranger.PostAsync("/api/account/activate", new { token, username = request.Username, newPassword });
+        var email = await Site.DbAsync(db => db.Requests.Where(each => each.Id == requestId).Select(each => each.Email!).SingleAsync());
+        var invitation = await Site.WaitForMailAsync(email, "/account/activate");
+        var username = invitation.Text.Split("Your username is ")[1].Split()[0].TrimEnd('.');
+        return await Stranger.PostAsync("/api/account/activate", new { token = invitation.Token, username, newPassword });
     }
 
     public Task<string> StatusAsync(string requestId) =>

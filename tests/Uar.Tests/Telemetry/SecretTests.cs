@@ -90,12 +90,9 @@ public sealed class SecretTests
         await campus.Site.RestartAsync();
         foreach (var (key, workflow, role) in new[] { ("research-cluster", "sponsored", "sponsor"), ("prod-read", "temporary", "approver") })
         {
-            var group = campus.Domain.AddGroup(key);
-            await campus.Site.DbAsync(db =>
-            {
-                db.Resources.Add(new() { Key = key, Name = key, Workflow = workflow, Groups = [group], Approvers = [$"role:{role}"] });
-                return db.SaveChangesAsync();
-            });
+            string[] groups = [campus.Domain.AddGroup(key)], approvers = [$"role:{role}"];
+            var resource = new { key, name = key, workflow, groups, approvers };
+            (await (await campus.As("admin")).PostAsync("/api/resources", resource)).Expect(201);
         }
 
         return campus;
@@ -116,7 +113,7 @@ public sealed class SecretTests
         await campus.WaitForStatusAsync(id, "approved");
         await campus.SettleAsync();
         (await campus.ActivateAsync(id, First)).Expect(200);
-        var username = (await site.DbAsync(async db => await db.Requests.FindAsync(id)))!.Username!;
+        var username = (await campus.Records.RequestAsync(id)).Username!;
         (await visitor.PostAsync("/api/auth/login", new { username, password = Wrong })).Expect(401);
         var session = SecretsOf(await site.SignInAsync(username, First));
 
@@ -139,7 +136,7 @@ public sealed class SecretTests
         await campus.SponsorAsync("student");
         await campus.GoToAsync("2101-03-04");
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))[campus.Username("student")]));
-        Assert.Equal(3, (await campus.GrantsAsync(campus.Username("student"))).Count);
+        Assert.Equal(3, (await campus.Records.GrantsOfAsync(campus.Username("student"))).Count);
     }
 
     private static async Task EndpointFlowAsync(Campus campus)

@@ -89,7 +89,7 @@ public sealed class TraceTests
         var id = await campus.AdmitAsync($"{campus.Username("guest")}@elsewhere.org");
         await campus.SettleAsync();
         await MetricAsync(collector, "uar.revocations.late directory", 0);
-        var until = await campus.Site.DbAsync(db => db.Grants.Where(grant => grant.RequestId == id).Select(grant => grant.Until).SingleAsync());
+        var until = (await campus.Records.GrantOfRequestAsync(id)).Until;
 
         campus.Domain.Relay.Stop();
         await campus.Site.AdvanceAsync($"P{(until!.Value - campus.Site.Clock.GetUtcNow()).Days + 2}D");

@@ -1,8 +1,7 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Grants;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Temporary;
 
@@ -63,7 +62,7 @@ public sealed class ResourceTests(TemporarySite temporary)
         var (live, scheduled) = (await temporary.AskAsync("moved"), await Campus.AskAsAsync("student2", "later"));
         (await temporary.ApproveAsync(live)).Expect(200);
         (await temporary.ApproveAsync(scheduled)).Expect(200);
-        Assert.Equal(GrantState.Scheduled, (await temporary.GrantOfAsync(scheduled)).State);
+        Assert.Equal("scheduled", await Campus.Records.StateOfAsync(await temporary.GrantOfAsync(scheduled)));
         Assert.Contains("Starts in", (await Visit.OpenAsync(await Campus.As("student2"), "/access")).Text);
         await temporary.WaitForMembersAsync("moved", "student");
 
@@ -72,8 +71,9 @@ public sealed class ResourceTests(TemporarySite temporary)
         var refused = (await editor.SubmitAsync(("groups", BuiltInNames.Group("moved-on")), ("description", "Kept"))).Expect(400);
         Assert.Contains("has no group", refused.MessageAt("groups"));
         Assert.Contains("The moved is saved", (await refused.SubmitAsync(("makeGroups", "true"))).Expect(200).Text);
-        var saved = await Campus.Site.DbAsync(db => db.Resources.SingleAsync(each => each.Key == "moved"));
-        Assert.Equal(("Kept", "PT8H", true), (saved.Description, saved.LongestDuration, saved.EditedAt is not null));
+        var saved = (await admin.GetAsync("/api/resources/moved")).Expect(200);
+        Assert.Equal(("Kept", "PT8H"), (saved["description"], saved["longestDuration"]));
+        Assert.True(await Stored.IsMarkedAsEditedAsync(Campus.Site, "moved"));
         await temporary.WaitForMembersAsync("moved-on", "student");
         await temporary.WaitForMembersAsync("moved");
 

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 
@@ -18,13 +17,14 @@ public sealed class SampleHistoryTests
         Assert.Equal([302, 409], presses.Select(reply => reply.Status).Order());
         await campus.SettleAsync();
 
-        var statuses = await campus.Site.DbAsync(
-            db => db.Requests.Where(each => each.RenewsGrantId == null).Select(each => each.Status).ToListAsync());
+        var statuses = (await campus.Records.RequestsAsync()).Where(each => !each.IsRenewal).Select(each => each.Status).ToList();
         Assert.Equal(11, statuses.Count);
         Assert.Equal(["approved", "pending", "pending_sponsor", "rejected", "withdrawn"], statuses.Distinct().Order(StringComparer.Ordinal));
-        var grants = await campus.Site.DbAsync(db => db.Grants.ToListAsync());
-        Assert.Equal(3, grants.Count(grant => grant is { State: GrantState.Live, ApprovedBy: ["sponsor"] }));
-        Assert.Equal(2, grants.Count(grant => grant.EndedEarly));
+        var admin = await campus.As("admin");
+        var live = (await admin.GetAsync("/api/grants")).Expect(200).Json["items"]!.AsArray();
+        Assert.Equal(3, live.Count(grant => grant!["approvedBy"]!.ToJsonString() == """["sponsor"]"""));
+        var changes = (await admin.GetAsync("/api/reports/changes?from=1971-01-01")).Expect(200).Json["items"]!.AsArray();
+        Assert.Equal(2, changes.Count(change => (string?)change!["kind"] == "ended-early"));
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync()));
 
         var loaded = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
@@ -34,6 +34,7 @@ public sealed class SampleHistoryTests
         var renewals = (await Visit.OpenAsync(await campus.As("sponsor"), "/renewals")).Text;
         Assert.All(["Sam Student", "Priya Raman", "Tomas Novak"], name => Assert.Contains(name, renewals));
         await AssertUsableOnAPhoneAsync(campus);
+        campus.Forget("admin");
 
         Assert.Contains("grants ended.", (await loaded.SubmitAsync(("advance", "term"))).Expect(200).One("#happenings").TextContent);
         Assert.Equal("0", (await (await campus.As("admin")).GetAsync("/api/grants?resource=research-cluster"))["total"]);

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Microsoft.EntityFrameworkCore;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 
@@ -76,7 +75,7 @@ public sealed class TemporaryAccessTests(TemporarySite temporary)
         Assert.Equal(TimeSpan.FromHours(2), grant.Until - grant.From);
 
         Assert.Contains("would have ended", (await temporary.ApproveAsync(byTime, person: "approver2")).Expect(400)["error"]);
-        Assert.False(await Site.DbAsync(db => db.Grants.AnyAsync(each => each.RequestId == byTime)));
+        Assert.Empty(await Campus.Records.GrantsOfRequestAsync(byTime));
     }
 
     [Fact]

@@ -1,7 +1,4 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Grants;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Temporary;
@@ -34,14 +31,13 @@ public sealed class TemporarySite : IAsyncLifetime, ICollectionFixture<Temporary
     public async Task<Reply> ApproveAsync(string requestId, string? until = null, string person = "approver") =>
         await Campus.AnswerAsync(person, await Campus.OpenTaskAsync(requestId), new { outcome = "approved", until });
 
-    public async Task<Grant> GrantOfAsync(string requestId)
+    public async Task<GrantRow> GrantOfAsync(string requestId)
     {
         await Campus.WaitForStatusAsync(requestId, "approved");
-        return await Campus.Site.DbAsync(db => db.Grants.SingleAsync(grant => grant.RequestId == requestId));
+        return await Campus.Records.GrantOfRequestAsync(requestId);
     }
 
     public Task WaitForMembersAsync(string group, params string[] usernames) => Campus.Site.WaitUntilAsync(
-        async () => (await Campus.Site.UseAsync((IDirectory directory) => directory.MembersOfAsync(BuiltInNames.Group(group), false, default)))
-            .Select(member => member.Username).Order().SequenceEqual(usernames),
+        async () => (await Campus.Directory.MembersAsync(group)).SequenceEqual(usernames),
         $"{group} holds exactly [{string.Join(", ", usernames)}]");
 }

@@ -1,9 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
-using Uar.Core.Requests;
 using Uar.Core.Settings;
 using Uar.Tests.Approvals;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using static Uar.Tests.Terms.Sponsoring;
 
 namespace Uar.Tests.Terms;
@@ -17,11 +16,8 @@ public sealed class DigestTests
     {
         await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);
         await using var other = await TestSite.StartAsync(new SiteSetup { Settings = { ["DATABASE_URL"] = campus.Site.DatabaseUrl } });
-        await campus.Site.DbAsync(db =>
-        {
-            db.Grants.AddRange(Enumerable.Range(1, 105).Select(number => Sponsored($"person{number}")));
-            return db.SaveChangesAsync();
-        });
+        await ManyRows.AddSponsoredGrantsAsync(
+            campus.Site, 105, "2101-q1", from: Time("2101-01-10"), until: Time("2101-04-01"), renewalDueAt: Time("2101-03-04"));
 
         var wait = $"P{(Time("2101-03-10") - other.Clock.GetUtcNow()).Days}D";
         await Task.WhenAll(campus.Site.AdvanceAsync(wait), other.AdvanceAsync(wait));
@@ -39,7 +35,7 @@ public sealed class DigestTests
         await campus.GoToAsync("2101-01-10");
         await campus.SponsorAsync("student");
         await campus.GoToAsync("2101-04-22");
-        Assert.False(await campus.Site.DbAsync(db => db.Requests.AnyAsync(request => request.RenewsGrantId != null)));
+        Assert.DoesNotContain(await campus.Records.RequestsAsync(), request => request.IsRenewal);
 
         // The notice and its reminder fall due together, and make one mail.
         await campus.SponsorAsync("student2");
@@ -100,31 +96,5 @@ public sealed class DigestTests
         var (asked, silent) = (campus.Site.Mail("student@example.edu").Count, campus.Site.Mail("student2@example.edu").Count);
         await campus.GoToAsync("2101-04-23");
         Assert.Equal((asked, silent + 1), (campus.Site.Mail("student@example.edu").Count, campus.Site.Mail("student2@example.edu").Count));
-    }
-
-    private static Grant Sponsored(string person)
-    {
-        var request = new Request
-        {
-            Workflow = "sponsored",
-            ResourceKey = "research-cluster",
-            Status = RequestStatus.Approved,
-            Name = person,
-            Sponsor = "sponsor",
-            AnswersJson = """{"sponsor":"sponsor"}""",
-            CreatedAt = Time("2101-01-10"),
-        };
-        return new Grant
-        {
-            RequestId = request.Id,
-            Request = request,
-            Person = person,
-            ResourceKey = "research-cluster",
-            State = GrantState.Live,
-            TermKey = "2101-q1",
-            From = Time("2101-01-10"),
-            Until = Time("2101-04-01"),
-            RenewalDueAt = Time("2101-03-04"),
-        };
     }
 }

@@ -1,7 +1,5 @@
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 
@@ -25,7 +23,7 @@ public sealed class QuarterTests
         await AddClusterAsync(campus);
 
         await campus.GoToAsync("2101-01-10");
-        var adasRequest = await campus.SponsorAsync("ada");
+        await campus.SponsorAsync("ada");
         await campus.SponsorAsync("bob");
         var cydsRequest = await campus.AskAsAsync(
             "cyd", "sponsored", new { sponsor = campus.Username("sponsor"), description = "Proteins" });
@@ -61,9 +59,8 @@ public sealed class QuarterTests
         await campus.GoToAsync("2101-04-01");
         Assert.Empty(In("2101-q1"));
         Assert.Equal(["ada"], In("2101-q2"));
-        var adasAccount = await site.DbAsync(db => db.Requests.Where(each => each.Id == adasRequest).Select(each => each.AccountId)
-            .SingleAsync());
-        var writes = await site.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == adasAccount && each.Type.StartsWith("group."))
+        var ada = campus.Username("ada");
+        var writes = await site.DbAsync(db => db.AuditEvents.Where(each => each.Type.StartsWith("group.") && each.After!.Contains(ada))
             .OrderBy(each => each.Id).Select(each => each.Type + each.After).ToListAsync());
         Assert.Equal(
             ["joined q1", "joined q2", "left q1"],
@@ -99,7 +96,7 @@ public sealed class QuarterTests
         Assert.Empty(await campus.RenewalsAsync("sponsor"));
         Assert.Equal(2, (await campus.RenewalsAsync("admin")).Count);
 
-        var cydsGrant = (await campus.GrantsAsync(campus.Username("cyd")))[^1];
+        var cydsGrant = (await campus.Records.GrantsOfAsync(campus.Username("cyd")))[^1];
         (await admin.PostAsync($"/api/grants/{cydsGrant.Id}/revoke")).Expect(200);
         await campus.SettleAsync();
         Assert.Equal(["ada"], In("2101-q2"));
@@ -119,17 +116,8 @@ public sealed class QuarterTests
         site.Setup.Settings["ROLE_SPONSOR_GROUPS"] = domain.AddGroup(
             "sponsors", domain.AddUser(campus.Username("sponsor"), SponsorsAddress, "Sponsor"));
         await site.RestartAsync();
-        await site.UseAsync<UarDb, int>(db =>
-        {
-            db.Resources.Add(new Resource
-            {
-                Key = "research-cluster",
-                Name = "Cluster",
-                Workflow = "sponsored",
-                Groups = [$"CN={domain.Unique("cluster")}-{{{{ term.key }}}},{domain.Groups}"],
-                Approvers = ["role:sponsor"],
-            });
-            return db.SaveChangesAsync();
-        });
+        string[] groups = [$"CN={domain.Unique("cluster")}-{{{{ term.key }}}},{domain.Groups}"], approvers = ["role:sponsor"];
+        var cluster = new { key = "research-cluster", name = "Cluster", workflow = "sponsored", groups, approvers };
+        (await (await campus.As("admin")).PostAsync("/api/resources", cluster)).Expect(201);
     }
 }

@@ -1,7 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Terms;
@@ -43,9 +41,6 @@ internal static class Sponsoring
         await campus.SettleAsync();
         return reply.Expect(200).Json["results"]![0]!["error"]?.ToString();
     }
-
-    public static Task<List<Grant>> GrantsAsync(this Campus campus, string person) =>
-        campus.Site.DbAsync(db => db.Grants.Where(grant => grant.Person == person).OrderBy(grant => grant.From).ToListAsync());
 
     public static IEnumerable<JsonNode> Items(this Reply reply) => reply.Json["items"]!.AsArray().OfType<JsonNode>();
 }

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
 using Uar.Core.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
@@ -57,10 +56,10 @@ public sealed class TermEditTests
         Assert.Equal("2101-01-05", (await admin.PostAsync("/api/terms", new { name = "Winter", start = "2101-01-05", end = "2101-03-20" })).Expect(201)["start"]);
         await campus.GoToAsync("2101-02-11");
 
-        var grants = await campus.GrantsAsync("student");
-        Assert.Equal(
-            [("2100-q4", GrantState.Ended, Time("2101-01-01")), ("winter", GrantState.Live, Time("2101-04-01"))],
-            grants.Select(grant => (grant.TermKey!, grant.State, grant.Until!.Value)));
+        var grants = await campus.Records.GrantsOfAsync("student");
+        Assert.Equal(["2100-q4", "winter"], await Task.WhenAll(grants.Select(campus.Records.TermOfAsync)));
+        Assert.Equal(["ended", "live"], await campus.Records.GrantStatesOfAsync("student"));
+        Assert.Equal([Time("2101-01-01"), Time("2101-04-01")], grants.Select(grant => grant.Until));
         Assert.Equal(grants[0].Until, grants[1].From);
         Assert.Empty(await campus.RenewalsAsync("sponsor"));
         (await admin.GetAsync("/api/terms/2101-q1")).Expect(404);
@@ -89,6 +88,7 @@ public sealed class TermEditTests
         await using var campus = await Campus.StartAsync();
         await campus.GoToAsync("2101-03-10");
         var admin = await campus.As("admin");
+        await campus.Directory.SetNameAsync("student", "=1+1, \"Zoë\"");
         await campus.SponsorAsync("student");
         await campus.SponsorAsync("student2");
         await campus.GoToAsync("2101-03-11");
@@ -98,26 +98,25 @@ public sealed class TermEditTests
 
         (await admin.PostAsync("/api/terms", new { name = "Winter", start = "2101-01-04", end = "2101-03-20" })).Expect(201);
         (await admin.PostAsync("/api/terms", new { name = "Spring", start = "2101-04-05", end = "2101-06-12" })).Expect(201);
-        var grants = await campus.GrantsAsync("student");
-        Assert.Equal(
-            [("winter", Time("2101-04-05")), ("spring", Time("2101-07-01"))],
-            grants.Select(grant => (grant.TermKey!, grant.Until!.Value)));
+        var grants = await campus.Records.GrantsOfAsync("student");
+        Assert.Equal(["winter", "spring"], await Task.WhenAll(grants.Select(campus.Records.TermOfAsync)));
+        Assert.Equal([Time("2101-04-05"), Time("2101-07-01")], grants.Select(grant => grant.Until));
         Assert.Equal(grants[0].Until, grants[1].From);
         Assert.StartsWith("CN=cluster-spring,", Assert.Single(grants[1].Groups));
         Assert.Equal(Time("2101-04-26"), await campus.Site.DbAsync(db =>
             db.Tasks.Where(task => task.Id == tasks["student2"]).Select(task => task.DeadlineAt).SingleAsync()));
 
         await campus.GoToAsync("2101-04-03");
-        Assert.Equal(GrantState.Live, Assert.Single(await campus.GrantsAsync("student2")).State);
+        Assert.Equal(["live"], await campus.Records.GrantStatesOfAsync("student2"));
         var page = await (await Visit.OpenAsync(admin, "/admin/terms/spring/edit")).SubmitAsync(("start", "2101-04-02"));
         Assert.Contains("end the access of Sasha Student at once", page.Expect(409).Text);
-        Assert.Equal(Time("2101-04-05"), Assert.Single(await campus.GrantsAsync("student2")).Until);
+        Assert.Equal(Time("2101-04-05"), Assert.Single(await campus.Records.GrantsOfAsync("student2")).Until);
         (await page.SubmitAsync(("confirm", "true"))).Expect(200);
         await campus.GoToAsync("2101-04-04");
-        grants = await campus.GrantsAsync("student");
-        Assert.Equal([GrantState.Ended, GrantState.Live], grants.Select(grant => grant.State));
+        grants = await campus.Records.GrantsOfAsync("student");
+        Assert.Equal(["ended", "live"], await campus.Records.GrantStatesOfAsync("student"));
         Assert.Equal(grants[0].Until, grants[1].From);
-        Assert.Equal(GrantState.Ended, Assert.Single(await campus.GrantsAsync("student2")).State);
+        Assert.Equal(["ended"], await campus.Records.GrantStatesOfAsync("student2"));
         Assert.Contains("already ended", (await admin.PatchAsync("/api/terms/spring", new { start = "2101-04-09" })).Expect(409).Text);
 
         // Revoking takes the scheduled renewal with it.
@@ -125,8 +124,7 @@ public sealed class TermEditTests
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["student"]));
         (await admin.PostAsync($"/api/grants/{grants[1].Id}/revoke")).Expect(200);
         await campus.GoToAsync("2101-09-10");
-        Assert.Equal([GrantState.Ended, GrantState.Ended, GrantState.Ended], (await campus.GrantsAsync("student"))
-            .Select(grant => grant.State));
+        Assert.Equal(["ended", "ended", "ended"], await campus.Records.GrantStatesOfAsync("student"));
         Assert.Empty(await campus.RenewalsAsync("sponsor"));
 
         var auditor = await campus.As("auditor");
@@ -136,8 +134,6 @@ public sealed class TermEditTests
             (await Visit.OpenAsync(auditor, "/admin/terms/winter?show=report")).Document.QuerySelectorAll("td .state")
                 .Select(badge => badge.TextContent));
 
-        await campus.Site.DbAsync(db => db.Requests.Where(each => each.Username == "student")
-            .ExecuteUpdateAsync(set => set.SetProperty(each => each.Name, "=1+1, \"Zoë\"")));
         var file = await auditor.Http.GetByteArrayAsync("/api/terms/winter/report.csv", TestContext.Current.CancellationToken);
         var text = System.Text.Encoding.UTF8.GetString(file);
         Assert.StartsWith("\uFEFF\"Name\",\"Username\"", text, StringComparison.Ordinal);

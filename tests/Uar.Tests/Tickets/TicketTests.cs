@@ -115,20 +115,20 @@ public sealed class TicketTests(StudioSite studio) : IClassFixture<StudioSite>, 
     {
         var owner = await Site.SignInAsync("director");
         var path = $"{Tickets}/{(await owner.PostAsync(Tickets, new { subject = "Private", body = "Mine" })).Expect(201)["ticketId"]}";
-        await studio.SetRoleAsync("director2", "admin", held: true);
+        await studio.Directory.GiveRoleAsync("director2", "admin");
         var former = await Site.SignInAsync("director2");
         Assert.Equal("true", (await former.PostAsync($"{path}/responses", new { message = "Hello" })).Expect(201).Json["response"]!.Text("isStaff"));
 
-        await studio.SetRoleAsync("director2", "admin", held: false);
+        await studio.Directory.TakeRoleAsync("director2", "admin");
         (await former.GetAsync(path)).Expect(403);
         (await former.GetAsync($"{path}/responses")).Expect(403);
         (await former.PatchAsync(path, new { status = "closed" })).Expect(403);
         (await former.PostAsync($"{path}/responses", new { message = "Again" })).Expect(403);
         Assert.Empty((await former.GetAsync(Tickets)).List("tickets"));
 
-        studio.DirectoryIsDown = true;
+        studio.Watched.GoDown();
         var during = await owner.GetAsync(Tickets);
-        studio.DirectoryIsDown = false;
+        studio.Watched.Recover();
         during.Expect(503);
     }
 

@@ -1,9 +1,5 @@
-using System.Reflection;
-using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Users;
 
@@ -12,33 +8,16 @@ public sealed class DirectorySite : IAsyncLifetime
 {
     public Campus Campus { get; private set; } = null!;
 
-    /// <summary>Gets the method's name. It may throw, or wait.</summary>
-    public Action<string>? BeforeCall { get; set; }
+    public WatchedDirectory Watched { get; } = new();
 
     public async ValueTask InitializeAsync() => Campus = await Campus.StartAsync(new SiteSetup
     {
-        // With turns of their own, two jobs on one account cross as they would on two nodes.
-        Services = services => services.AddTransient<AccountTurns>()
-            .AddSingleton(provider => Watched.Around(provider.GetRequiredService<BuiltInDirectory>(), this)),
+        Services = services =>
+        {
+            InProcess.LetAccountJobsCross(services);
+            Watched.AddTo(services);
+        },
     });
 
     public ValueTask DisposeAsync() => Campus.DisposeAsync();
-
-    public class Watched : DispatchProxy
-    {
-        private (IDirectory Real, DirectorySite Site) _parts;
-
-        public static IDirectory Around(IDirectory real, DirectorySite site)
-        {
-            var proxy = Create<IDirectory, Watched>();
-            ((Watched)(object)proxy)._parts = (real, site);
-            return proxy;
-        }
-
-        protected override object? Invoke(MethodInfo? targetMethod, object?[]? args)
-        {
-            _parts.Site.BeforeCall?.Invoke(targetMethod!.Name);
-            return targetMethod!.Invoke(_parts.Real, args);
-        }
-    }
 }

@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Users;
@@ -15,22 +13,16 @@ internal static class DirectorySteps
         await campus.WaitForReadingAsync();
     }
 
-    public static Task WaitForReadingAsync(this Campus campus) =>
-        Eventually.TrueAsync(() => campus.Site.DbAsync(db => db.UserList.AnyAsync(list => !list.IsReading)));
+    public static Task WaitForReadingAsync(this Campus campus) => Eventually.TrueAsync(async () =>
+        !(await (await campus.As("admin")).GetAsync("/admin/users")).Expect(200).Text.Contains("The directory is being read"));
 
     /// <summary>An enabled campus account that Uar knows nothing of.</summary>
-    public static Task<DirectoryAccount> AddAccountAsync(this TestSite site, string username, string name, params string[] groups) =>
-        site.UseAsync<IDirectory, DirectoryAccount>(async directory =>
-        {
-            var account = await directory.CreateAccountAsync(new NewAccount(username, name, $"{username}@example.edu", "Made by hand"), default);
-            await directory.SetEnabledAsync(account.Id, enabled: true, default);
-            foreach (var group in groups)
-            {
-                await directory.AddMemberAsync(group, account.Id, default);
-            }
+    public static Task<TestAccount> AddAccountAsync(this Campus campus, string username, string name) =>
+        campus.Directory.AddUserAsync(username, $"{username}@example.edu", name);
 
-            return account;
-        });
+    /// <summary>A sync with its rows, under the portal's field names.</summary>
+    public static async Task<JsonNode> SyncAsync(this Campus campus, string id) =>
+        (await (await campus.As("admin")).GetAsync($"{Sync}?action=details&syncId={id}")).Expect(200).Json["data"]!["sync"]!;
 
     public static Dictionary<string, JsonNode> By(this JsonNode? rows, string key) =>
         rows!.AsArray().ToDictionary(row => row![key]!.ToString(), row => row!);

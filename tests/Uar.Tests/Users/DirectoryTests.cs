@@ -1,11 +1,5 @@
-using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
+using System.Text.Json.Nodes;
 using Microsoft.Playwright;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Reconciliation.Sync;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
@@ -19,20 +13,22 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
     private TestSite Site => Campus.Site;
 
-    private IDirectory Directory => Site.Services.GetRequiredService<IDirectory>();
+    private TestDirectory Directory => Campus.Directory;
 
-    public void Dispose() => fixture.BeforeCall = null;
+    public void Dispose() => fixture.Watched.Recover();
 
     [Fact]
     [Trait("Fault", "operations 25")]
     public async Task The_lists_filter_sort_page_and_export_without_formulas()
     {
         var admin = await Campus.As("admin");
-        await Site.AddAccountAsync("list-a", "=HYPERLINK(1)");
-        await Directory.SetExpiryAsync((await Site.AddAccountAsync("list-b", "Bea")).Id, Site.Clock.GetUtcNow().AddDays(3), default);
-        await Directory.SetEnabledAsync((await Site.AddAccountAsync("list-c", "Çem")).Id, enabled: false, default);
-        await AddVpnRecordAsync("list-d", directoryId: null);
-        await AddVpnRecordAsync("list-e", Guid.NewGuid().ToString());
+        await Campus.AddAccountAsync("list-a", "=HYPERLINK(1)");
+        await Campus.AddAccountAsync("list-b", "Bea");
+        await Directory.SetExpiryAsync("list-b", Site.Clock.GetUtcNow().AddDays(3));
+        await Campus.AddAccountAsync("list-c", "Çem");
+        await Directory.DisableAsync("list-c");
+        await AddVpnRecordAsync("list-d");
+        await AddOrphanedVpnRecordAsync("list-e");
         await Campus.ReadDirectoryAsync();
 
         Assert.Equal("abcde", await UsersAsync(""));
@@ -63,8 +59,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
     {
         var admin = await Campus.As("admin");
         await Campus.ReadDirectoryAsync();
-        fixture.BeforeCall = method =>
-            _ = method == nameof(IDirectory.ListAccountsAsync) ? throw new OutageException("The directory", "cut off") : 0;
+        fixture.Watched.GoDownFor(call => call.ListsAccounts, "cut off");
 
         var failed = (await admin.PostAsync(Sync, new { dryRun = true })).Expect(503).Json;
         Assert.Equal((false, "failed"), ((bool)failed["success"]!, (string?)failed["data"]!["status"]));
@@ -84,42 +79,41 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
     public async Task Carrying_out_a_dry_run_gives_no_more_than_it_listed_and_goes_on_past_an_error_and_an_outage()
     {
         var admin = await Campus.As("admin");
-        var leaver = await Site.AddAccountAsync("plan-leaver", "Leaves");
-        await Site.AddAccountAsync("plan-clash", "Clashes");
-        await Site.AddAccountAsync("plan-refused", "Was refused");
-        await AddVpnRecordAsync("plan-clash", Guid.NewGuid().ToString());
-        await Campus.AskAndConfirmAsync((await Site.AddAccountAsync("plan-waiting", "Waits")).Email!);
+        await Campus.AddAccountAsync("plan-leaver", "Leaves");
+        await Campus.AddAccountAsync("plan-clash", "Clashes");
+        await Campus.AddAccountAsync("plan-refused", "Was refused");
+        await AddOrphanedVpnRecordAsync("plan-clash");
+        await Campus.AskAndConfirmAsync((await Campus.AddAccountAsync("plan-waiting", "Waits")).Email!);
         (await Campus.DecideAsync("director", await Campus.AskAndConfirmAsync("plan-refused@example.edu"), "rejected")).Expect(200);
         for (var number = 0; number < 26; number++)
         {
-            await Site.AddAccountAsync($"plan-{number}", "One of more than one job takes");
+            await Campus.AddAccountAsync($"plan-{number}", "One of more than one job takes");
         }
 
         var dryRunId = (string?)(await admin.PostAsync(Sync, new { dryRun = true })).Expect(200).Json["data"]!["syncId"];
-        await Site.AddAccountAsync("plan-late", "Came later");
-        await Directory.SetEnabledAsync(leaver.Id, enabled: false, default);
+        await Campus.AddAccountAsync("plan-late", "Came later");
+        await Directory.DisableAsync("plan-leaver");
         (await admin.PostAsync(Sync, new { dryRunId, until = "2001-01-01" })).Expect(400);
         await Campus.SettleAsync();
         var reads = 0;
-        fixture.BeforeCall = method => _ = method == nameof(IDirectory.FindByIdAsync) && Interlocked.Increment(ref reads) == 10
-            ? throw new OutageException("The directory", "gone for a moment")
-            : 0;
+        fixture.Watched.GoDownFor(call => call.ReadsAccount && Interlocked.Increment(ref reads) == 10, "gone for a moment");
         var run = await FinishedAsync((await admin.PostAsync(Sync, new { dryRunId, until = "P30D" })).Json["data"]!["syncId"]!.ToString());
 
-        var rows = await Site.DbAsync(db => db.SyncRows.Where(row => row.RunId == run.Id).ToDictionaryAsync(row => row.Username));
-        Assert.Equal((SyncRunState.Partial, SyncAction.Failed), (run.State, rows["plan-clash"].Action));
-        Assert.All(["plan-late", "plan-leaver", "plan-refused", "plan-waiting"], name => Assert.Equal(SyncAction.Skipped, rows[name].Action));
-        var ends = await Site.DbAsync(db => db.Grants.Where(grant => grant.Person.StartsWith("plan-")).Select(grant => grant.Until).ToListAsync());
-        Assert.Equal(Enumerable.Repeat(run.Until, 26), ends);
+        var actions = run["matches"].By("adUsername").ToDictionary(row => row.Key, row => (string?)row.Value["action"]);
+        Assert.Equal(("partial", "error"), ((string?)run["status"], actions["plan-clash"]));
+        Assert.All(["plan-late", "plan-leaver", "plan-refused", "plan-waiting"], name => Assert.Equal("skipped", actions[name]));
+        var order = (await admin.GetAsync("/api/audit?type=directory.sync_started")).Expect(200).Json["items"]![0]!["after"]!;
+        var grants = (await Campus.Records.GrantsAsync()).FindAll(grant => grant.Person.StartsWith("plan-", StringComparison.Ordinal));
+        Assert.Equal(Enumerable.Repeat<DateTimeOffset?>((DateTimeOffset)order["until"]!, 26), grants.Select(grant => grant.Until));
     }
 
     [Fact]
     public async Task Only_one_sync_runs_and_a_stopped_one_gives_nothing_more()
     {
         var admin = await Campus.As("admin");
-        await Site.AddAccountAsync("stopped", "Never reached");
+        await Campus.AddAccountAsync("stopped", "Never reached");
         using var held = new ManualResetEventSlim();
-        fixture.BeforeCall = method => _ = method == nameof(IDirectory.ListAccountsAsync) && held.Wait(TimeSpan.FromMinutes(1));
+        fixture.Watched.BeforeCall = call => _ = call.ListsAccounts && held.Wait(TimeSpan.FromMinutes(1));
 
         Task<Reply>[] both = [admin.PostAsync(Sync, new { }), admin.PostAsync(Sync, new { })];
         (await await Task.WhenAny(both)).Expect(409);
@@ -131,24 +125,24 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         await Campus.SettleAsync();
 
         Assert.Contains("admin stopped it", stopped.Text, StringComparison.Ordinal);
-        Assert.False(await Site.DbAsync(db => db.VpnRecords.AnyAsync(record => record.Username == "stopped")));
+        Assert.Empty(await Campus.Records.VpnRecordsAsync("stopped"));
     }
 
     [Fact]
     public async Task With_two_admins_a_sync_holds_its_grants_and_a_second_run_adds_none()
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
-        var groups = await campus.Site.DbAsync(db => db.Resources.Where(each => each.Key == "campus-lab").Select(each => each.Groups).SingleAsync());
-        await campus.Site.AddAccountAsync("member", "In the lab", groups[0]);
+        await campus.AddAccountAsync("member", "In the lab");
+        await campus.Directory.AddMemberAsync("campus-lab", "member");
         var admin = await campus.As("admin");
 
         var first = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["records"].By("adUsername");
         var second = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["stats"]!;
 
         Assert.Equal(("Held for a second admin to confirm.", 0), ((string?)first["member"]["errorMessage"], (int)second["newAccessRequests"]!));
-        Assert.Equal(2, await campus.Site.DbAsync(db => db.HeldGrants.CountAsync(held => held.Request.Username == "member")));
-        Assert.False(await campus.Site.DbAsync(db => db.Grants.AnyAsync()));
-        Assert.Equal([VpnState.Pending], await campus.Site.DbAsync(db => db.VpnRecords.Select(record => record.State).Distinct().ToListAsync()));
+        Assert.Equal(2, (await campus.Records.HeldGrantsAsync()).Count(held => held.Username == "member"));
+        Assert.Empty(await campus.Records.GrantsAsync());
+        Assert.Equal(["pending_faculty"], (await campus.Records.VpnRecordsAsync()).Select(record => record.Status).Distinct());
     }
 
     [Fact]
@@ -156,7 +150,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
     {
         var admin = await Campus.As("admin");
         var byRequest = $"/api/admin/ad-comments/{await Campus.AdmitAsync("noted@example.edu")}";
-        var byAccount = $"/api/admin/ad-comments/{(await Directory.FindByUsernameAsync("noted", default))!.Id}";
+        var byAccount = $"/api/admin/ad-comments/{(await Directory.AccountAsync("noted")).Id}";
         var first = (await admin.PostAsync(byRequest, new { comment = "first", isPinned = true })).Expect(201).Json["comment"]!["id"];
         (await admin.PostAsync(byAccount, new { comment = "second" })).Expect(201);
         (await admin.PostAsync(byAccount, new { comment = " " })).Expect(400);
@@ -174,7 +168,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
     [Fact]
     public async Task An_admin_finds_a_user_comments_sees_their_issues_and_adopts_them()
     {
-        await Site.AddAccountAsync("grace", "Grace Hopper");
+        await Campus.AddAccountAsync("grace", "Grace Hopper");
         await using var context = await TestBrowser.NewContextAsync(Site.Url);
         await TestBrowser.ShareSessionAsync(context, await Campus.As("admin"));
         var page = await context.NewPageAsync();
@@ -217,19 +211,20 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         Task PressAsync(string name) => page.GetByRole(AriaRole.Button, new() { Name = name }).Last.ClickAsync();
     }
 
-    private Task<SyncRun> FinishedAsync(string id) =>
-        Eventually.FoundAsync(() => Site.DbAsync(db => db.SyncRuns.SingleOrDefaultAsync(run => run.Id == id && run.IsRunning == null)));
+    private Task<JsonNode> FinishedAsync(string id) =>
+        Eventually.FoundAsync(async () => await Campus.SyncAsync(id) is var run && (string?)run["status"] != "running" ? run : null);
 
-    private Task<int> AddVpnRecordAsync(string username, string? directoryId) => Site.UseAsync<UarDb, int>(db =>
+    private async Task AddVpnRecordAsync(string username, string? adUsername = null)
     {
-        db.VpnRecords.Add(new VpnRecord
-        {
-            Username = username,
-            Name = username,
-            Portal = VpnPortals.Limited,
-            DirectoryId = directoryId,
-            CreatedAt = Site.Clock.GetUtcNow(),
-        });
-        return db.SaveChangesAsync();
-    });
+        var record = new { username, name = username, email = $"{username}@example.net", portalType = "Limited", adUsername };
+        (await (await Campus.As("admin")).PostAsync("/api/admin/vpn-accounts", record)).Expect(201);
+    }
+
+    /// <summary>A record that is tied to an account which has since been deleted.</summary>
+    private async Task AddOrphanedVpnRecordAsync(string username)
+    {
+        var holder = await Directory.AddUserAsync($"was-{username}");
+        await AddVpnRecordAsync(username, holder.Username);
+        await Directory.DeleteUserAsync(holder.Username);
+    }
 }

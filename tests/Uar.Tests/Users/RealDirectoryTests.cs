@@ -1,9 +1,6 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Activities.ActiveDirectory;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
-using Uar.Core.Reconciliation;
-using Uar.Core.Vpn;
 using Uar.Tests.Support;
 using static Uar.Tests.Users.DirectorySteps;
 
@@ -20,12 +17,12 @@ public class RealDirectoryTests
     public async Task A_sync_adopts_usable_accounts_by_their_logon_name_and_an_outage_is_never_an_empty_list()
     {
         await using var campus = await Campus.StartRealAsync();
-        var (domain, site, admin) = (campus.Domain, campus.Site, await campus.As("admin"));
+        var (domain, stored, admin) = (campus.Domain, campus.Records, await campus.As("admin"));
         var (ada, off) = (domain.Unique("ada"), domain.Unique("off"));
         var entry = domain.AddUser(ada, "countess@example.edu", "Ada Lovelace");
-        var labGroups = await site.DbAsync(db => db.Resources.Where(each => each.Key == "campus-lab").Select(each => each.Groups).SingleAsync());
+        var lab = (string)(await admin.GetAsync("/api/resources/campus-lab")).Expect(200).Json["groups"]![0]!;
         domain.Set(entry, "description", "Room 12");
-        domain.AddMember(labGroups[0], entry);
+        domain.AddMember(lab, entry);
         domain.Set(domain.AddUser(off, "off@example.edu"), "userAccountControl", "514");
         domain.AddUser(domain.Unique("guest"), "guest@example.org");
         (await admin.PostAsync("/api/reconciliation")).Expect(202);
@@ -34,22 +31,24 @@ public class RealDirectoryTests
         var dry = (await admin.PostAsync(Sync, new { dryRun = true })).Expect(200).Json["data"]!;
         var counted = dry["stats"]!;
         Assert.Equal((5, 3, 3), ((int)counted["totalADAccounts"]!, (int)counted["newAccessRequests"]!, (int)counted["newVPNAccounts"]!));
-        Assert.False(await site.DbAsync(async db => await db.Requests.AnyAsync() || await db.VpnRecords.AnyAsync()));
+        Assert.Empty(await stored.RequestsAsync());
+        Assert.Empty(await stored.VpnRecordsAsync());
 
         var real = (await admin.PostAsync(Sync, new { dryRun = false })).Expect(200).Json["data"]!;
         var records = real["records"].By("adUsername");
         Assert.Equal(dry["stats"]!.ToJsonString(), real["stats"]!.ToJsonString());
         Assert.Equal("The account is disabled.", (string?)records[off]["errorMessage"]);
         Assert.Equal("Nobody gives access to themselves.", (string?)records[campus.Username("admin")]["errorMessage"]);
-        var vpn = await site.DbAsync(db => db.VpnRecords.ToDictionaryAsync(record => record.Username));
+        var vpn = (await stored.VpnRecordsAsync()).ToDictionary(record => record.Username);
         Assert.Equal([ada, campus.Username("director"), campus.Username("faculty")], vpn.Keys.Order());
-        Assert.Equal((VpnState.Active, VpnPortals.Limited, false), (vpn[ada].State, vpn[ada].Portal, vpn[ada].FacultyApproved));
+        Assert.Equal(("active", "Limited", false), (vpn[ada].Status, vpn[ada].PortalType, vpn[ada].CreatedByFaculty));
         await campus.SettleAsync();
         Assert.Equal(["Room 12"], domain.Read(entry, "description"));
-        Assert.Equal([labGroups[0]], domain.Read(entry, "memberOf"));
-        Assert.Equal(DriftState.Adopted, await site.DbAsync(db => db.Drifts.Select(drift => drift.State).SingleAsync()));
+        Assert.Equal([lab], domain.Read(entry, "memberOf"));
+        var drift = (await admin.GetAsync("/api/reconciliation/drift")).Expect(200).Json["items"]!.AsArray();
+        Assert.Equal("adopted", (string?)Assert.Single(drift)!["state"]);
         Assert.All(
-            await site.DbAsync(db => db.Grants.ToListAsync()),
+            await stored.GrantsAsync(),
             grant => Assert.Equal((true, campus.Username("admin")), (grant.IsDirect, Assert.Single(grant.ApprovedBy))));
 
         var again = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["stats"]!;
@@ -61,7 +60,7 @@ public class RealDirectoryTests
         var status = (await admin.GetAsync("/api/admin/sync-status?state=complete&search=COUNTESS")).Expect(200).Json;
         Assert.Equal(real["syncId"]!.ToString(), status["accounts"].By("identifier")[ada]["lastSyncId"]!.ToString());
         Assert.Equal((6, 3), ((int)status["stats"]!["total"]!, (int)status["stats"]!["autoAssigned"]!));
-        var group = Uri.EscapeDataString(DistinguishedName.CommonName(labGroups[0]));
+        var group = Uri.EscapeDataString(DistinguishedName.CommonName(lab));
         var members = (await admin.GetAsync($"/api/admin/users?group={group}&group=other&sortBy=expires")).Expect(200).Json["users"].By("username");
         Assert.NotNull(Assert.Single(members, member => member.Key == ada).Value["whenCreated"]);
         Assert.Single(members);

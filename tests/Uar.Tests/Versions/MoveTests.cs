@@ -111,7 +111,7 @@ public sealed class MoveTests
         Assert.Single((await MoveAsync(campus, "lab", await OrderAsync(campus, "lab")))["moved"]!.AsArray());
         (await campus.DecideAsync("faculty", id)).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
-        var grant = await campus.Site.DbAsync(db => db.Grants.SingleAsync(each => each.RequestId == id));
+        var grant = await campus.Records.GrantOfRequestAsync(id);
         Assert.Equal(["director", "faculty"], grant.ApprovedBy.Order());
 
         Diagram Mailing() => new Diagram("mailing").Service("hello", "mail.send", Notice).Approval("first", "role:director");
@@ -135,8 +135,7 @@ public sealed class MoveTests
         return diagram;
     }
 
-    private static Task<int> GrantsAsync(Campus campus, string id) =>
-        campus.Site.DbAsync(db => db.Grants.CountAsync(each => each.RequestId == id));
+    private static async Task<int> GrantsAsync(Campus campus, string id) => (await campus.Records.GrantsOfRequestAsync(id)).Count;
 
     private static Task<Dictionary<string, DateTimeOffset>> TimersAsync(Campus campus) =>
         campus.Site.DbAsync(db => db.Bookmarks.ToDictionaryAsync(each => each.ElementId, each => each.DueAt));

@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Rosters;
-using Uar.Core.Vpn;
 using Uar.Core.Vpn.Imports;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using static Uar.Tests.Vpn.VpnCalls;
 
 namespace Uar.Tests.Vpn;
@@ -13,6 +13,8 @@ public sealed class VpnImportTests(VpnSite vpn)
     private TestClient Admin => vpn.Admin;
 
     private TestSite Site => vpn.Campus.Site;
+
+    private SiteRecords Records => vpn.Campus.Records;
 
     [Theory]
     [Trait("Fault", "operations 16")]
@@ -50,7 +52,7 @@ public sealed class VpnImportTests(VpnSite vpn)
             error => Assert.Contains("needs an e-mail address", error),
             error => Assert.StartsWith("A VPN username has", error),
             error => Assert.Equal("The VPN name 'guest-late' is taken.", error));
-        Assert.Equal((VpnState.Pending, 0), ((await Site.RecordAsync("guest-a")).State, await Admin.LiveGrantsAsync("guest-a")));
+        Assert.Equal(("pending_faculty", 0), ((await Records.VpnRecordAsync("guest-a")).Status, await Admin.LiveGrantsAsync("guest-a")));
         await Site.WaitForMailAsync("director@example.edu", "a@example.org, External");
     }
 
@@ -61,16 +63,14 @@ public sealed class VpnImportTests(VpnSite vpn)
         var done = await Admin.StoreAsync("External", ("stays", "s@example.org"));
         var open = await Admin.StoreAsync("External", ("open", "o@example.org"));
         (await Admin.ProcessAsync(done)).Expect(200);
-        var past = Site.Clock.GetUtcNow().AddDays(-1);
-        await Site.DbAsync(db => db.VpnImports.Where(import => import.Id == done || import.Id == open)
-            .ExecuteUpdateAsync(set => set.SetProperty(import => import.ExpiresAt, past)));
+        await Planted.ExpiredVpnImportsAsync(Site, done, open);
         async Task<int> CleanUpAsync(bool force) => (int)(await Admin.DeleteAsync($"{Imports}/cleanup?force={force}")).Json["data"]!["deletedCount"]!;
 
         (await Admin.ProcessAsync(open)).Expect(409);
         Assert.DoesNotContain(open, (await Admin.GetAsync(Imports)).Expect(200).Text);
         Assert.Equal((1, 1, 0), (await CleanUpAsync(force: false), await CleanUpAsync(force: true), await CleanUpAsync(force: true)));
 
-        Assert.Equal(done, (await Site.RecordAsync("stays")).ImportId);
+        Assert.Equal(done, (await Records.VpnRecordAsync("stays")).ImportId);
         Assert.Equal(2, await Site.DbAsync(db => db.AuditEvents.CountAsync(entry => entry.Type == "vpn_import.deleted" && entry.Actor == "admin")));
     }
 
@@ -85,7 +85,7 @@ public sealed class VpnImportTests(VpnSite vpn)
         var strangers = Enumerable.Range(0, 50).Select(number => ($"nobody{number}", (string?)null));
         var id = await admin.StoreAsync(
             "Internal", [.. strangers, (ann, null), ("bobby", $"{bob}@example.edu"), (cat, "other@example.edu"), (bob, $"{cat}@example.edu")]);
-        await campus.Site.WaitForProposalsAsync(id);
+        await admin.WaitForProposalsAsync(id);
         var rows = (await admin.RowsAsync(id))[^5..];
         Task<Reply> Accept(int row) => admin.PatchAsync($"{Imports}/match", new { recordId = (string?)rows[row]["id"], matchStatus = "matched" });
         Task<Reply> Match(string adUsername) => admin.PostAsync($"{Imports}/match", new { recordId = (string?)rows[0]["id"], adUsername });
@@ -105,8 +105,8 @@ public sealed class VpnImportTests(VpnSite vpn)
         var runs = await Task.WhenAll(admin.ProcessAsync(id), admin.ProcessAsync(id));
 
         Assert.Equal(2, runs.Where(run => run.Status != 400).Sum(run => (int)run.Expect(200).Json["data"]!["createdCount"]!));
-        var record = await campus.Site.RecordAsync("bobby");
-        Assert.Equal((VpnState.Pending, bob, $"Person {bob}"), (record.State, record.DirectoryUsername, record.Name));
+        var record = await campus.Records.VpnRecordAsync("bobby");
+        Assert.Equal(("pending_faculty", bob, $"Person {bob}"), (record.Status, record.AdUsername, record.Name));
         Assert.All(
             await Task.WhenAll(admin.SetStatusAsync(record.Id, "active"), admin.SetStatusAsync(record.Id, "active")), reply => reply.Expect(200));
         Assert.Equal(1, await admin.LiveGrantsAsync(bob));

@@ -1,6 +1,5 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Vpn;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using static Uar.Tests.Vpn.VpnCalls;
 
 namespace Uar.Tests.Vpn;
@@ -11,6 +10,8 @@ public sealed class VpnRecordTests(VpnSite vpn)
     private TestClient Admin => vpn.Admin;
 
     private TestSite Site => vpn.Campus.Site;
+
+    private SiteRecords Records => vpn.Campus.Records;
 
     [Fact]
     [Trait("Fault", "operations 14")]
@@ -25,7 +26,7 @@ public sealed class VpnRecordTests(VpnSite vpn)
 
         Assert.Equal("true", (await Admin.SetStatusAsync(id, "active")).Expect(200)["createdByFaculty"]);
         Assert.Equal(1, await Admin.LiveGrantsAsync("grace"));
-        var grant = await Site.DbAsync(db => db.Grants.SingleAsync(each => each.Person == "grace"));
+        var grant = Assert.Single(await Records.GrantsOfAsync("grace"));
         Assert.Equal(("admin", 0), (grant.ApprovedBy.Single(), grant.Groups.Count));
 
         Assert.Equal("admin", (await Admin.DeleteAsync($"{Accounts}/{id}?changedBy=someone-else")).Expect(200)["disabledBy"]);
@@ -54,7 +55,8 @@ public sealed class VpnRecordTests(VpnSite vpn)
         Assert.Equal(
             ["You cannot give access to yourself. Ask another admin.", "rev is revoked, and can only be restored."],
             result.Json["skipped"]!.AsArray().Select(skipped => (string?)skipped!["reason"]));
-        Assert.Equal((VpnState.Revoked, VpnState.Pending), ((await Site.RecordAsync("rev")).State, (await Site.RecordAsync("admin")).State));
+        Assert.Equal("revoked", (await Records.VpnRecordAsync("rev")).Status);
+        Assert.Equal("pending_faculty", (await Records.VpnRecordAsync("admin")).Status);
     }
 
     [Fact]
@@ -67,7 +69,7 @@ public sealed class VpnRecordTests(VpnSite vpn)
 
         await Site.AdvanceAsync("PT3M");
 
-        await Eventually.TrueAsync(async () => (await Site.RecordAsync("brief")).State == VpnState.Disabled);
+        await Eventually.TrueAsync(async () => (await Records.VpnRecordAsync("brief")).Status == "disabled");
         (await Admin.SetStatusAsync(id, "active")).Expect(409);
         (await Admin.PatchAsync($"{Accounts}/{id}", new { expiresAt = "P7D" })).Expect(200);
         Assert.Equal("active", (await Admin.SetStatusAsync(id, "active")).Expect(200)["status"]);
@@ -83,8 +85,8 @@ public sealed class VpnRecordTests(VpnSite vpn)
             (await Admin.SetStatusAsync(id, "active")).Expect(200);
         }
 
-        (await Admin.PatchAsync($"{Accounts}/{(await Site.RecordAsync("extended")).Id}", new { expiresAt = "P2D" })).Expect(200);
-        var taken = await Site.DbAsync(db => db.Grants.SingleAsync(grant => grant.Person == "taken"));
+        (await Admin.PatchAsync($"{Accounts}/{(await Records.VpnRecordAsync("extended")).Id}", new { expiresAt = "P2D" })).Expect(200);
+        var taken = Assert.Single(await Records.GrantsOfAsync("taken"));
         (await Admin.PostAsync($"/api/grants/{taken.Id}/revoke", new { })).Expect(200);
         await vpn.Campus.SettleAsync();
 
@@ -101,17 +103,7 @@ public sealed class VpnRecordTests(VpnSite vpn)
     [Trait("Fault", "operations 25")]
     public async Task The_list_reaches_every_record_and_the_export_keeps_formulas_as_text()
     {
-        await Site.DbAsync(db =>
-        {
-            db.VpnRecords.AddRange(Enumerable.Range(100, 130).Select(number => new VpnRecord
-            {
-                Username = $"many{number}",
-                Name = "=SUM(1) Éva",
-                Portal = VpnPortals.External,
-                CreatedAt = Site.Clock.GetUtcNow(),
-            }));
-            return db.SaveChangesAsync();
-        });
+        await ManyRows.AddVpnRecordsAsync(Site, Enumerable.Range(100, 130).Select(number => $"many{number}"), "=SUM(1) Éva");
 
         var second = (await Admin.GetAsync($"{Accounts}?search=éVA&portalType=External&status=all&page=2&sortBy=username&sortOrder=asc"))
             .Expect(200).Json;
@@ -136,8 +128,8 @@ public sealed class VpnRecordTests(VpnSite vpn)
 
         var kept = (await Admin.GetAsync($"{Accounts}/{id}")).Expect(200);
         Assert.Equal(("Holder namesake", null, 1), (kept["name"], kept["accessRequestId"], kept.Json["statusLogs"]!.AsArray().Count));
-        var given = await Site.RecordAsync("namesake2");
-        Assert.Equal((admitted, VpnState.Active), (given.RequestId, given.State));
+        var given = await Records.VpnRecordAsync("namesake2");
+        Assert.Equal((admitted, "active"), (given.AccessRequestId, given.Status));
     }
 
     [Fact]
@@ -152,7 +144,7 @@ public sealed class VpnRecordTests(VpnSite vpn)
         Assert.Contains("a second admin confirms it", (await admin.GetAsync($"/admin/vpn/{id}")).Expect(200).Text);
         (await admin.SetStatusAsync(id, "disabled")).Expect(200);
 
-        Assert.False(await campus.Site.DbAsync(db => db.HeldGrants.AnyAsync()));
+        Assert.Empty(await campus.Records.HeldGrantsAsync());
         Assert.Equal(0, await admin.LiveGrantsAsync("held"));
     }
 }

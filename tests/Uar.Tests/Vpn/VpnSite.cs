@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Vpn;
+using Uar.Tests.Pages;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Vpn;
@@ -46,11 +45,8 @@ internal static class VpnCalls
 
     public static Task<Reply> ProcessAsync(this TestClient admin, string importId) => admin.PostAsync($"{Imports}/process", new { importId });
 
-    public static Task WaitForProposalsAsync(this TestSite site, string importId) =>
-        Eventually.TrueAsync(() => site.DbAsync(db => db.VpnImports.AnyAsync(import => import.Id == importId && !import.IsProposing)));
-
-    public static Task<VpnRecord> RecordAsync(this TestSite site, string username) =>
-        site.DbAsync(db => db.VpnRecords.SingleAsync(record => record.Username == username));
+    public static Task WaitForProposalsAsync(this TestClient admin, string importId) => Eventually.TrueAsync(async () =>
+        (await Visit.OpenAsync(admin, $"/admin/vpn/imports/{importId}")).One("#summary").GetAttribute("data-busy") == "false");
 
     public static async Task<int> LiveGrantsAsync(this TestClient admin, string person) =>
         (int)(await admin.GetAsync($"/api/grants?person={person}")).Expect(200).Json["total"]!;

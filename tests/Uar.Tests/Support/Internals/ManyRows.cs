@@ -1,0 +1,112 @@
+using Uar.Core.Grants;
+using Uar.Core.Lifecycle;
+using Uar.Core.Reconciliation.Sync;
+using Uar.Core.Requests;
+using Uar.Core.Vpn;
+
+namespace Uar.Tests.Support.Internals;
+
+/// <summary>Fills long lists straight in the database, where making each row through the API would take too long.</summary>
+internal static class ManyRows
+{
+    /// <summary>Completed disablings, a second apart and in this order.</summary>
+    public static Task AddLifecycleActionsAsync(TestSite site, IReadOnlyList<string> usernames)
+    {
+        var first = site.Clock.GetUtcNow().AddSeconds(-usernames.Count);
+        return Planted.AddAsync(site, usernames.Select((username, index) => new LifecycleAction
+        {
+            Type = "disable_ad",
+            Username = username,
+            Reason = "Left",
+            State = LifecycleState.Completed,
+            RequestedBy = "admin",
+            Admin = "admin",
+            CreatedAt = first.AddSeconds(index),
+            UpdatedAt = first.AddSeconds(index),
+            DueAt = first.AddSeconds(index),
+        }));
+    }
+
+    /// <summary>Pending records for the External portal.</summary>
+    public static Task AddVpnRecordsAsync(TestSite site, IEnumerable<string> usernames, string name) => Planted.AddAsync(
+        site,
+        usernames.Select(username =>
+            new VpnRecord { Username = username, Name = name, Portal = VpnPortals.External, CreatedAt = site.Clock.GetUtcNow() }));
+
+    /// <summary>Live grants of the research cluster for a term, which <c>sponsor</c> is asked to renew on the given day.</summary>
+    public static Task AddSponsoredGrantsAsync(
+        TestSite site, int count, string term, DateTimeOffset from, DateTimeOffset until, DateTimeOffset renewalDueAt) =>
+        Planted.AddAsync(site, Enumerable.Range(1, count).Select(number =>
+        {
+            var request = new Request
+            {
+                Workflow = "sponsored",
+                ResourceKey = "research-cluster",
+                Status = RequestStatus.Approved,
+                Name = $"person{number}",
+                Sponsor = "sponsor",
+                AnswersJson = """{"sponsor":"sponsor"}""",
+                CreatedAt = from,
+            };
+            return new Grant
+            {
+                RequestId = request.Id,
+                Request = request,
+                Person = request.Name,
+                ResourceKey = "research-cluster",
+                State = GrantState.Live,
+                TermKey = term,
+                From = from,
+                Until = until,
+                RenewalDueAt = renewalDueAt,
+            };
+        }));
+
+    /// <summary>Ended grants of an hour each, of which the audit log knows nothing.</summary>
+    public static Task AddUnloggedGrantsAsync(TestSite site, int count, string resource, DateTimeOffset from) =>
+        Planted.AddAsync(site, Enumerable.Range(0, count).Select(number =>
+        {
+            var request = new Request { Workflow = Request.DirectWorkflow, Name = $"guest{number}", CreatedAt = from, ClosedAt = from };
+            return new Grant
+            {
+                RequestId = request.Id,
+                Request = request,
+                Person = request.Name,
+                ResourceKey = resource,
+                From = from,
+                Until = from.AddHours(1),
+                State = GrantState.Ended,
+            };
+        }));
+
+    /// <summary>A completed infrastructure sync of the past.</summary>
+    /// <param name="actions">One for each row: <c>planned</c>, <c>adopted</c>, <c>unchanged</c> or <c>skipped</c>.</param>
+    /// <returns>The run's id.</returns>
+    public static async Task<string> AddSyncRunAsync(TestSite site, int daysAgo, bool isDryRun, params string[] actions)
+    {
+        var run = new SyncRun
+        {
+            IsDryRun = isDryRun,
+            Reason = "Earlier",
+            StartedBy = "admin",
+            StartedById = "",
+            Channel = "studio",
+            StartedAt = site.Clock.GetUtcNow().AddDays(-daysAgo),
+            IsRunning = null,
+            State = SyncRunState.Completed,
+            Accounts = actions.Length,
+        };
+        var rows = actions.Select(action => new SyncRow
+        {
+            RunId = run.Id,
+            DirectoryId = action,
+            Username = "someone",
+            Name = "Some One",
+            Email = "someone@example.edu",
+            Action = Enum.Parse<SyncAction>(action, ignoreCase: true),
+            At = run.StartedAt,
+        });
+        await Planted.AddAsync(site, [run, .. rows]);
+        return run.Id;
+    }
+}

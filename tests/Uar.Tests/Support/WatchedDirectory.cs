@@ -1,0 +1,73 @@
+using System.Reflection;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Errors;
+
+namespace Uar.Tests.Support;
+
+/// <summary>A call that the site is about to make to its directory.</summary>
+public sealed class DirectoryCall(string method, object? firstArgument)
+{
+    public bool ReadsAccount => method == nameof(IDirectory.FindByIdAsync);
+
+    public bool ListsAccounts => method == nameof(IDirectory.ListAccountsAsync);
+
+    public bool ListsMembers => method == nameof(IDirectory.MembersOfAsync);
+
+    public bool AddsMember => method == nameof(IDirectory.AddMemberAsync);
+
+    public bool RemovesMember => method == nameof(IDirectory.RemoveMemberAsync);
+
+    public bool Creates(string username) => firstArgument is NewAccount account && account.Username == username;
+
+    public bool LooksUp(string email) => firstArgument is IEnumerable<string> emails && emails.Contains(email);
+}
+
+/// <summary>Lets a test hold up or fail the site's calls to the built-in directory, which never fails by itself.</summary>
+public sealed class WatchedDirectory
+{
+    /// <summary>It may wait, or throw.</summary>
+    public Action<DirectoryCall>? BeforeCall { get; set; }
+
+    /// <summary>For <see cref="SiteSetup.Services"/>.</summary>
+    public void AddTo(IServiceCollection services) =>
+        services.AddSingleton(provider => Proxy.Around(provider.GetRequiredService<BuiltInDirectory>(), this));
+
+    /// <summary>From now on these calls get no answer.</summary>
+    public void GoDownFor(Func<DirectoryCall, bool> calls, string cause = "it is off") =>
+        Fail(calls, () => new OutageException("The directory", cause));
+
+    public void GoDown() => GoDownFor(_ => true);
+
+    /// <summary>From now on these calls are refused, which no retry changes.</summary>
+    public void Refuse(Func<DirectoryCall, bool> calls, string message) => Fail(calls, () => new DirectoryRefusedException(message));
+
+    public void Recover() => BeforeCall = null;
+
+    private void Fail(Func<DirectoryCall, bool> calls, Func<Exception> error) => BeforeCall = call =>
+    {
+        if (calls(call))
+        {
+            throw error();
+        }
+    };
+
+    public class Proxy : DispatchProxy
+    {
+        private (IDirectory Real, WatchedDirectory Watcher) _parts;
+
+        public static IDirectory Around(IDirectory real, WatchedDirectory watcher)
+        {
+            var proxy = Create<IDirectory, Proxy>();
+            ((Proxy)(object)proxy)._parts = (real, watcher);
+            return proxy;
+        }
+
+        protected override object? Invoke(MethodInfo? targetMethod, object?[]? args)
+        {
+            _parts.Watcher.BeforeCall?.Invoke(new DirectoryCall(targetMethod!.Name, args![0]));
+            return targetMethod!.Invoke(_parts.Real, args);
+        }
+    }
+}
