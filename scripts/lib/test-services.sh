@@ -24,7 +24,8 @@ has() { command -v "$1" >/dev/null; }
 make_work_folder() {
   local parent=/tmp free_kb
   free_kb=$(df -Pk /dev/shm 2>/dev/null | awk 'NR == 2 { print $4 }')
-  [[ $durable == on || ${free_kb:-0} -lt 2000000 ]] || parent=/dev/shm
+  # A container's is small, and lets no program run.
+  [[ $durable == on || ${free_kb:-0} -lt 2000000 ]] || grep -qs ' /dev/shm .*noexec' /proc/mounts || parent=/dev/shm
   work=$(mktemp -d $parent/uar-test.XXXXXX) && chmod 711 "$work"
 }
 

@@ -27,6 +27,13 @@ public sealed class DecideModel(OpenDecisionLink openLink, ViewTask viewTask, De
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
+        // A link in a mail opens without the strict session cookie. Asked for again from here, it shows who is signed in.
+        if (Refusal is null && Request.IsFromOtherSite())
+        {
+            Response.Headers["Refresh"] = $"0; url={Address}";
+            return;
+        }
+
         var taskId = await openLink.RunAsync(Request.Query["token"], ct);
         Form = new DecisionForm(await viewTask.RunAsync(taskId, ct), Address, CameBack: Refusal is not null);
     }

@@ -34,6 +34,6 @@ public sealed class BulkTests
         var both = new { taskIds = new[] { await TaskOf("cy"), await TaskOf("di"), await TaskOf("ed") }, outcome = "approved" };
         var replies = await Task.WhenAll(director.PostAsync("/api/tasks/decisions", both), other.PostAsync("/api/tasks/decisions", both));
         Assert.All(Statuses(replies[0]).Zip(Statuses(replies[1])), pair => Assert.Contains(pair, new[] { (200, 409), (409, 200) }));
-        Assert.Equal(5, await campus.Site.DbAsync(db => db.Decisions.CountAsync()));
+        Assert.Equal("5", (await (await campus.As("admin")).GetAsync("/api/audit?type=task.decided")).Expect(200)["total"]);
     }
 }

@@ -1,4 +1,6 @@
+using Microsoft.Playwright;
 using Uar.Tests.Pages;
+using Uar.Tests.Studio;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Approvals;
@@ -20,7 +22,7 @@ public sealed class ForwardedLinkTests
         Assert.Contains("signed in as student", page.Text);
         Assert.Null(page.Document.QuerySelector("form.decision"));
 
-        // A link in a mail opens without the session's cookie, which the browser then sends with the answer.
+        // The form may also have been opened before the sign-in.
         var browser = campus.Site.NewClient();
         var form = (await Visit.OpenAsync(browser, link)).Expect(200);
         await browser.SignInAsync("student");
@@ -31,6 +33,39 @@ public sealed class ForwardedLinkTests
 
         (await (await Visit.OpenAsync(await campus.As("approver"), link)).SubmitAsync(Approve)).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
+    }
+
+    [Fact]
+    public async Task A_click_in_webmail_brings_no_session_cookie_and_still_shows_the_requester_nothing_and_the_approver_the_form()
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.AskAsAsync(
+            "student", "temporary", new { resource = "prod-read", purpose = "Logs", justification = "A fault", duration = "PT4H" });
+        var link = await campus.LinkOfAsync("approver");
+        await using var browser = await TestBrowser.NewContextAsync();
+        await browser.RouteAsync("http://localhost/inbox", route => route.FulfillAsync(
+            new() { ContentType = "text/html", Body = $"<a href='{link}'>Answer</a>" }));
+        var page = await browser.NewPageAsync();
+        async Task ClickAsync()
+        {
+            await page.GotoAsync("http://localhost/inbox");
+            await page.GetByText("Answer").ClickAsync();
+        }
+
+        await ClickAsync();
+        await page.SaysAsync("Sam Student asks for");
+
+        await TestBrowser.ShareSessionAsync(browser, await campus.As("student"));
+        await browser.AddCookiesAsync((await browser.CookiesAsync()).Select(cookie => new Cookie
+        {
+            Name = cookie.Name,
+            Value = cookie.Value,
+            Url = campus.Site.Url,
+            SameSite = SameSiteAttribute.Strict,
+        }));
+        await ClickAsync();
+        await page.SaysAsync("You cannot decide your own request.");
+        await page.AssertUsableAsync();
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 using static Uar.Tests.Batches.BatchCalls;
 
 namespace Uar.Tests.Batches;
@@ -84,6 +85,10 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
 
         Assert.Equal(5, errors.OfType<string>().Distinct().Count());
         Assert.Equal(errors, (await SendAsync(results.Replace("sound1", "sound2", StringComparison.Ordinal))).Errors);
+
+        // The API also takes a list without a sound row.
+        var unsound = await (await Campus.As("admin")).PostAsync($"{Route}/create", GuestBatch("nowhere"));
+        await Campus.WaitForBatchAsync(unsound.Expect(200).BatchId(), "failed");
     }
 
     [Fact]
@@ -211,9 +216,11 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         async Task<int> StalledAsync() => (int)(await admin.GetAsync($"{Route}/cleanup")).Json["batchResult"]!["count"]!;
         Assert.Equal(1, await StalledAsync());
         Assert.Equal(["batch.created"], await AuditedAsync(stalled));
+        Assert.Equal(1, await Stored.TurnOfBatchAsync(Site, stalled));
         (await admin.PostAsync($"{Route}/cleanup")).Expect(200);
         Assert.Equal(0, await StalledAsync());
         Assert.Equal(["batch.created", "batch.resumed"], await AuditedAsync(stalled));
+        Assert.Equal(2, await Stored.TurnOfBatchAsync(Site, stalled));
         fixture.Watched.Recover();
         await Campus.WaitForBatchAsync(stalled, "completed");
     }

@@ -69,7 +69,7 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
         var decision = Assert.Single(await Records.DecisionsAsync(request.Id));
         Assert.Equal((_acknowledgedDecision ?? decision.Id, Outcome), (decision.Id, decision.Outcome));
 
-        var grants = await Records.GrantStatesOfAsync(_email.Split('@')[0]);
+        var grants = await Task.WhenAll((await Records.GrantsOfRequestAsync(request.Id)).Select(Records.StateOfAsync));
         Assert.Equal(Fate switch { Fate.Approved => ["live"], Fate.Revoked => ["ended"], _ => [] }, grants);
         Assert.Equal(grants.Length, (await Records.AccountsOfAsync(_email)).Count);
 

@@ -128,6 +128,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
         Assert.Equal(("ended", "ended"), (await StateAsync("gone"), await StateAsync("gone-twice")));
         Assert.Equal([new("back", "created")], await Records.AccountsOfAsync("back@example.org"));
         Assert.Equal([new("linked", "linked")], await Records.AccountsOfAsync("linked@example.org"));
+        Assert.Superset(new HashSet<string?> { "back", "linked" }, (await Stored.AccountsOfLiveGrantsAsync(Site)).ToHashSet());
         Assert.Equal(_now.AddDays(-25), (await GrantAsync("back")).From);
 
         var admin = await _campus.As("admin");

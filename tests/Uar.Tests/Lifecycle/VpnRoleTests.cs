@@ -1,5 +1,6 @@
 using Uar.Core.Directories.BuiltIn;
 using Uar.Tests.Support;
+using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Lifecycle;
 
@@ -24,7 +25,9 @@ public sealed class VpnRoleTests(LifecycleSite fixture) : IClassFixture<Lifecycl
         Assert.Equal(("disabled", "Management"), await AfterAsync("disable_ad"));
         Assert.Equal(("active", "Management"), await AfterAsync("enable_ad"));
         Assert.Equal(("active", "Limited"), await AfterAsync("demote_vpn_role"));
-        Assert.Equal([BuiltInNames.Group("campus-lab")], Assert.Single(await _campus.Records.LiveGrantsOfAsync("promoted")).Groups);
+        var grant = Assert.Single(await _campus.Records.LiveGrantsOfAsync("promoted"));
+        Assert.Equal([BuiltInNames.Group("campus-lab")], grant.Groups);
+        Assert.False(await Stored.IsNarrowedAsync(_campus.Site, grant.Id));
     }
 
     [Fact]

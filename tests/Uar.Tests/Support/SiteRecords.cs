@@ -17,14 +17,15 @@ public sealed class SiteRecords(Func<string, Task<Reply>> get)
     {
     }
 
-    /// <summary>Every grant that has started or is still to start, earliest first.</summary>
+    /// <summary>Every grant, earliest first.</summary>
     public async Task<List<GrantRow>> GrantsAsync()
     {
-        // Read first, so that a grant which starts between the two lists is in one of them.
-        var scheduled = await ScheduledAsync();
+        // The report leaves out what has not begun, and what was revoked before it began. Read first, none slips between the lists.
+        var scheduled = (await ScheduledAsync()).Select(grant => grant.Person)
+            .Concat((await ListAsync<GrantEvent>("/api/audit?type=grant.scheduled")).Select(entry => entry.After.Person));
         var changes = await ListAsync<Change>($"/api/reports/changes?from={LongAgo}");
         var grants = changes.Select(change => Checked(change.Grant)).ToList();
-        foreach (var person in scheduled.Select(grant => grant.Person).Distinct())
+        foreach (var person in scheduled.Distinct())
         {
             grants.AddRange(await GrantsOfAsync(person));
         }
@@ -33,14 +34,11 @@ public sealed class SiteRecords(Func<string, Task<Reply>> get)
     }
 
     /// <summary>Earliest first. It also has those that were revoked before they began.</summary>
-    public async Task<List<GrantRow>> GrantsOfAsync(string person) =>
-    [
-        .. (await ListAsync<GrantRow>($"/api/reports/person/access?person={Escape(person)}&sortOrder=asc"))
-            .Where(grant => grant.Person == person).Select(Checked),
-    ];
+    public async Task<List<GrantRow>> GrantsOfAsync(string person) => await ReportedGrantsAsync(person, grant => grant.Person == person);
 
+    /// <summary>Under whichever name they were given.</summary>
     public async Task<List<GrantRow>> GrantsOfRequestAsync(string requestId) =>
-        (await GrantsAsync()).FindAll(grant => grant.RequestId == requestId);
+        await ReportedGrantsAsync(await RequesterAsync(requestId), grant => grant.RequestId == requestId);
 
     public async Task<GrantRow> GrantOfRequestAsync(string requestId) => Assert.Single(await GrantsOfRequestAsync(requestId));
 
@@ -99,8 +97,7 @@ public sealed class SiteRecords(Func<string, Task<Reply>> get)
 
     public async Task<List<DecisionRow>> DecisionsAsync(string requestId)
     {
-        var request = await RequestAsync(requestId);
-        var person = Escape(request.Email ?? request.Username!);
+        var person = Escape(await RequesterAsync(requestId));
         return (await ListAsync<DecisionRow>($"/api/reports/person/entries?person={person}&part=decisions&sortOrder=asc"))
             .FindAll(decision => decision.RequestId == requestId);
     }
@@ -131,6 +128,15 @@ public sealed class SiteRecords(Func<string, Task<Reply>> get)
         return grant;
     }
 
+    private async Task<string> RequesterAsync(string requestId)
+    {
+        var request = await RequestAsync(requestId);
+        return request.Email ?? request.Username!;
+    }
+
+    private async Task<List<GrantRow>> ReportedGrantsAsync(string person, Func<GrantRow, bool> wanted) =>
+        [.. (await ListAsync<GrantRow>($"/api/reports/person/access?person={Escape(person)}&sortOrder=asc")).Where(wanted).Select(Checked)];
+
     private Task<List<ListedGrantRow>> ScheduledAsync() => ListAsync<ListedGrantRow>($"/api/grants?scheduled=true&at={LongAgo}");
 
     /// <summary>Reads every page.</summary>
@@ -147,6 +153,10 @@ public sealed class SiteRecords(Func<string, Task<Reply>> get)
     }
 
     private sealed record Change(GrantRow Grant);
+
+    private sealed record GrantEvent(GrantFacts After);
+
+    private sealed record GrantFacts(string Person);
 
     private sealed record Term(string Key);
 

@@ -14,6 +14,14 @@ internal static class Stored
     public static Task<string> DeciderIdAsync(TestSite site, string requestId) =>
         site.DbAsync(db => db.Decisions.Where(each => each.RequestId == requestId).Select(each => each.DeciderId).SingleAsync());
 
+    /// <summary>True when the grant gives only some of its resource's groups, however many that has.</summary>
+    public static Task<bool> IsNarrowedAsync(TestSite site, string grantId) =>
+        site.DbAsync(db => db.Grants.Where(grant => grant.Id == grantId).Select(grant => grant.OnlyGroups != null).SingleAsync());
+
+    /// <summary>The number of the one job that may work on the batch. Earlier ones find themselves replaced, and stop.</summary>
+    public static Task<int> TurnOfBatchAsync(TestSite site, string batchId) =>
+        site.DbAsync(db => db.Batches.Where(batch => batch.Id == batchId).Select(batch => batch.Turn).SingleAsync());
+
     public static Task<bool> IsMarkedAsEditedAsync(TestSite site, string resource) =>
         site.DbAsync(db => db.Resources.AnyAsync(each => each.Key == resource && each.EditedAt != null));
 
