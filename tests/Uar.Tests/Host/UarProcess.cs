@@ -12,7 +12,7 @@ public sealed class UarProcess : IAsyncDisposable
     private static readonly string[] Inherited =
     [
         "PATH", "HOME", "DOTNET_ROOT", "TMPDIR", "TEMP", "SystemRoot",
-        "DOTNET_TieredPGO", "DOTNET_TC_CallCountThreshold", "DOTNET_gcConcurrent", "DOTNET_EnableWriteXorExecute",
+        "DOTNET_TieredPGO", "DOTNET_gcConcurrent", "DOTNET_EnableWriteXorExecute",
     ];
 
     private readonly StringBuilder _output = new();
@@ -77,6 +77,9 @@ public sealed class UarProcess : IAsyncDisposable
             RedirectStandardError = true,
         };
         start.Environment.Clear();
+
+        // It will not run for long enough to gain from compiling its busy methods a second time.
+        start.Environment["DOTNET_TC_CallCountingDelayMs"] = "FFFFF";
         var inherited = Inherited.ToDictionary(name => name, Environment.GetEnvironmentVariable);
         foreach (var (name, value) in inherited.Concat(settings).Where(variable => variable.Value is not null))
         {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
@@ -13,7 +14,7 @@ namespace Uar.Tests.Permissions;
 /// <summary>A site on which nothing happens by itself, with a client for each caller, that sends the table's lines.</summary>
 internal sealed partial class RouteSite(Campus campus) : IAsyncDisposable
 {
-    private readonly Dictionary<string, (TestClient Client, string FormToken)> _callers = [];
+    private readonly ConcurrentDictionary<string, (TestClient Client, string FormToken)> _callers = [];
 
     public Campus Campus => campus;
 

@@ -25,16 +25,13 @@ public sealed class RouteTableTests
         foreach (var line in lines)
         {
             // Only a change that is meant to be made is held back. Reads, refusals and what the auditor's role allows run in earnest.
-            List<(string Caller, string Fault)> wrong = [];
-            foreach (var caller in RouteTable.Callers)
+            var answers = await Task.WhenAll(RouteTable.Callers.Select(async caller =>
             {
                 var dry = !line.IsRead && (caller == Roles.Auditor ? line.AllowsAsPerson(caller) : line.Allows(caller));
-                if (FaultOf(line, caller, await site.SendAsync(line, caller, dry)) is { } fault)
-                {
-                    wrong.Add((caller, fault));
-                }
-            }
+                return (Caller: caller, Fault: FaultOf(line, caller, await site.SendAsync(line, caller, dry)));
+            }));
 
+            var wrong = answers.Where(each => each.Fault is not null);
             faults.AddRange(wrong.GroupBy(each => each.Fault, each => each.Caller).Select(same => $"{line}: {string.Join(' ', same)} {same.Key}"));
             if (await watch.TakeAsync() is [var change, ..])
             {

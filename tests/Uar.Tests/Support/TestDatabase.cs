@@ -61,25 +61,29 @@ public sealed class TestDatabase : IAsyncDisposable
     /// <summary>A context beside the product's, to look at what is stored.</summary>
     public UarDb Open() => new(Options);
 
-    /// <summary>Closes the idle connections of <see cref="Open"/> and <see cref="MigrateAsync"/>.</summary>
-    public void CloseConnections()
+    /// <summary>Makes it fit to be copied. PostgreSQL copies no database that is in use, and SQLite keeps changes in a second file.</summary>
+    public async Task FreezeAsync()
     {
         if (Url is null)
         {
-            using var connection = new SqliteConnection(Settings.ConnectionString);
-            SqliteConnection.ClearPool(connection);
+            await using var db = Open();
+            await db.Database.ExecuteSqlRawAsync("PRAGMA wal_checkpoint(TRUNCATE)");
         }
         else
         {
-            using var connection = new NpgsqlConnection(Settings.ConnectionString);
-            NpgsqlConnection.ClearPool(connection);
+            await AdministerAsync($"ALTER DATABASE {_name} ALLOW_CONNECTIONS false");
+            await AdministerAsync($"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{_name}'");
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        CloseConnections();
-        if (Url is not null)
+        if (Url is null)
+        {
+            await using var connection = new SqliteConnection(Settings.ConnectionString);
+            SqliteConnection.ClearPool(connection);
+        }
+        else
         {
             await AdministerAsync($"DROP DATABASE IF EXISTS {_name} WITH (FORCE)");
         }

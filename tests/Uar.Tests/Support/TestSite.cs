@@ -86,7 +86,12 @@ public sealed class TestSite : IAsyncDisposable
     public static async Task<TestSite> StartAsync(SiteSetup? setup = null)
     {
         setup ??= new SiteSetup();
-        var site = new TestSite(setup, await (setup.Fill is null ? DatabaseTemplates.CopyAsync(setup.Database) : TestDatabase.CreateAsync(setup.Database)));
+        var site = new TestSite(setup, await (setup switch
+        {
+            { Fill: not null } => TestDatabase.CreateAsync(setup.Database),
+            { Mode: HostMode.Demo, Settings.Count: 0, WorkflowsFolder: null } => DatabaseTemplates.CopyDemoAsync(setup.Database),
+            _ => DatabaseTemplates.CopyAsync(setup.Database),
+        }));
         try
         {
             await (setup.Fill?.Invoke(site._database) ?? Task.CompletedTask);
@@ -101,6 +106,14 @@ public sealed class TestSite : IAsyncDisposable
     }
 
     public static Task<TestSite> StartAsync(DatabaseKind database) => StartAsync(new SiteSetup { Database = database });
+
+    /// <summary>Leaves in the database what the demo's first start does.</summary>
+    public static async Task StartAndStopAsync(TestDatabase database)
+    {
+        var site = new TestSite(new SiteSetup { Database = database.Settings.Kind }, database);
+        await site.RestartAsync();
+        await site.StopAsync();
+    }
 
     public async Task StopAsync()
     {
