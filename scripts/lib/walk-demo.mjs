@@ -33,7 +33,12 @@ await call("/api/auth/login", { username: "director", password });
 headers["x-csrf-token"] = (await json("/api/csrf-token")).csrfToken;
 const [task] = (await json(`/api/tasks?requestId=${requestId}`)).items;
 await call(`/api/tasks/${task.id}/decision`, { outcome: "approved" });
-await mailedToken("/account/activate");
+const token = await mailedToken("/account/activate");
+
+delete headers.cookie;
+await call("/api/account/activate", { token, username: "ada", newPassword: "Analytical-Engine-1843" });
+await call("/api/auth/login", { username: "ada", password: "Analytical-Engine-1843" });
+assert.equal((await json("/api/grants")).items[0].resource, "campus-lab");
 
 delete headers.cookie;
 await call("/api/auth/login", { username: "admin", password });
@@ -43,4 +48,4 @@ for (const page of ["/", "/api-reference", "/admin", "/admin/workflows/internal/
 }
 assert([...assets].some((asset) => asset.includes("designer")), "The designer's page names no script of its own.");
 await Promise.all([...assets].map((asset) => call(asset)));
-console.log(`A request was approved, its mails came, and ${assets.size} assets are there.`);
+console.log(`A request was approved, its account signed in, and ${assets.size} assets are there.`);
