@@ -18,7 +18,7 @@ public sealed class StaffNoteTests
             "student", "temporary", new { resource = "prod-read", purpose = "Logs", justification = "A fault", duration = "PT4H" });
 
         var page = await SelectAsync(campus, "approved", member, engineer);
-        Assert.Contains("Requesters do not see it", page.Text);
+        Assert.Contains("It is not sent to the requesters", page.Text);
         (await page.SubmitAsync(("comment", Note))).Expect(200);
 
         await site.WaitForMailAsync("ada@example.edu", "/account/activate");
