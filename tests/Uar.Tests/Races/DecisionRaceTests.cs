@@ -3,7 +3,7 @@ using Uar.Core.Instances;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
-namespace Uar.Tests.Flows;
+namespace Uar.Tests.Races;
 
 public sealed class DecisionRaceTests
 {

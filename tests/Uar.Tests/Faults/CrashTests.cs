@@ -2,7 +2,7 @@ using Uar.Tests.Host;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 
-namespace Uar.Tests.Flows;
+namespace Uar.Tests.Faults;
 
 public sealed class CrashTests
 {

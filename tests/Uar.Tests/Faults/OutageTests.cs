@@ -3,7 +3,7 @@ using Uar.Core.Incidents;
 using Uar.Core.Settings;
 using Uar.Tests.Support;
 
-namespace Uar.Tests.Flows;
+namespace Uar.Tests.Faults;
 
 public sealed class OutageTests
 {
