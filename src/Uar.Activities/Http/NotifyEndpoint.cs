@@ -1,3 +1,4 @@
+using Uar.Connectors.Http;
 using Uar.Core.Errors;
 using Uar.Core.Jobs;
 using Uar.Core.Steps;
@@ -26,21 +27,4 @@ internal sealed class NotifyEndpoint(UnitOfWork work) : IServiceActivity
         work.Enqueue(new EndpointNotice(step.Input("endpoint") ?? "", $"{Ids.New()}-notice", body, step.Request.Id));
         return Step.Done;
     }
-}
-
-[JobName("endpoint.notice")]
-public sealed record EndpointNotice(string Endpoint, string Key, CallFacts Body, string? RequestId) : IJob
-{
-    string IJob.Queue => Queues.Http;
-}
-
-internal sealed class EndpointNoticeHandler(EndpointClient client) : JobHandler<EndpointNotice>
-{
-    protected override Task RunAsync(EndpointNotice job, CancellationToken ct) =>
-        client.Objection(job.Endpoint, job.Body.Resource, asNotice: true) is { } why
-            ? throw new StepFailedException($"Nothing was sent: {why}")
-            : client.PostAsync(client.Require(job.Endpoint), job.Key, job.Body, ct);
-
-    protected override Task<FailedJob?> GiveUpAsync(EndpointNotice job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob($"A notice could not be sent to '{job.Endpoint}'"));
 }

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Connectors.Http;
 using Uar.Core.Endpoints;
 using Uar.Core.Grants;
 using Uar.Core.Jobs;

@@ -1,4 +1,4 @@
-using Uar.Activities.Slack;
+using Uar.Connectors.Slack;
 
 namespace Uar.Server.Api;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Uar.Activities.Cerbos;
+using Uar.Connectors.Cerbos;
 
 namespace Uar.Server.Commands;
 

@@ -1,4 +1,4 @@
-using Uar.Activities.ActiveDirectory;
+using Uar.Connectors.ActiveDirectory;
 using Uar.Core.Authorization;
 using Uar.Core.Directories;
 using Uar.Core.Directories.BuiltIn;

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
-using Uar.Activities.Http;
-using Uar.Activities.Slack;
+using Uar.Connectors.Http;
+using Uar.Connectors.Slack;
 
 namespace Uar.Server.Settings;
 

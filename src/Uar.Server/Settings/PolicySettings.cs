@@ -1,4 +1,4 @@
-using Uar.Activities.Cerbos;
+using Uar.Connectors.Cerbos;
 
 namespace Uar.Server.Settings;
 

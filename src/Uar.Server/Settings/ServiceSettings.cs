@@ -1,6 +1,6 @@
 using System.Net;
-using Uar.Activities.Mail;
-using Uar.Activities.Turnstile;
+using Uar.Connectors.Smtp;
+using Uar.Connectors.Turnstile;
 using Uar.Server.Demo;
 
 namespace Uar.Server.Settings;

@@ -1,5 +1,5 @@
 using System.DirectoryServices.Protocols;
-using Uar.Activities.ActiveDirectory;
+using Uar.Connectors.ActiveDirectory;
 using Uar.Core.Directories;
 using Uar.Core.Errors;
 using Uar.Tests.Support;

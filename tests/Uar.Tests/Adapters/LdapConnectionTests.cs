@@ -1,4 +1,4 @@
-using Uar.Activities.ActiveDirectory;
+using Uar.Connectors.ActiveDirectory;
 using Uar.Core.Errors;
 using Uar.Tests.Support;
 
@@ -23,7 +23,7 @@ public sealed class LdapConnectionTests : IDisposable
     [Fact]
     public async Task A_trusted_certificate_for_another_host_is_refused()
     {
-        await using var other = new TestSmtpServer(Activities.Mail.SmtpSecurity.Tls, certifiedAddress: "127.0.0.99");
+        await using var other = new TestSmtpServer(Connectors.Smtp.SmtpSecurity.Tls, certifiedAddress: "127.0.0.99");
         var settings = _domain.Settings with { Url = $"ldaps://127.0.0.1:{other.Settings.Port}", CaFile = other.Settings.CaFile };
 
         Assert.Contains("its certificate is for '127.0.0.99'", await DiagnoseAsync(settings));

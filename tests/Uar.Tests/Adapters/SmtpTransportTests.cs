@@ -1,4 +1,4 @@
-using Uar.Activities.Mail;
+using Uar.Connectors.Smtp;
 using Uar.Core.Errors;
 using Uar.Core.Mail;
 using Uar.Tests.Support;

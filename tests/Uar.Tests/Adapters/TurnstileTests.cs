@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
-using Uar.Activities;
-using Uar.Activities.Turnstile;
+using Uar.Connectors;
+using Uar.Connectors.Turnstile;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.Requests;

@@ -1,7 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Configuration;
 using Npgsql;
-using Uar.Activities.Mail;
+using Uar.Connectors.Smtp;
 using Uar.Core.Authorization;
 using Uar.Core.Settings;
 using Uar.Server.Settings;

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
-using Uar.Activities.Slack;
+using Uar.Connectors.Slack;
 using Uar.Core.Incidents;
 using Uar.Core.Settings;
 using Uar.Tests.Support;

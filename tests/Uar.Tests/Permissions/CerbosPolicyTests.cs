@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Activities.Cerbos;
+using Uar.Connectors.Cerbos;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Tests.Host;

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Activities.Mail;
+using Uar.Connectors.Smtp;
 using Uar.Core.Help;
 using Uar.Core.Mail;
 using Uar.Core.Passwords;

@@ -1,6 +1,6 @@
 using System.DirectoryServices.Protocols;
 using System.Net;
-using Uar.Activities.ActiveDirectory;
+using Uar.Connectors.ActiveDirectory;
 
 namespace Uar.Tests.Support;
 

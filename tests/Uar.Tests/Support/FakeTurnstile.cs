@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
-using Uar.Activities.Turnstile;
+using Uar.Connectors.Turnstile;
 
 namespace Uar.Tests.Support;
 

@@ -1,7 +1,7 @@
 using System.DirectoryServices.Protocols;
 using System.Security.Cryptography;
 using System.Text;
-using Uar.Activities.ActiveDirectory;
+using Uar.Connectors.ActiveDirectory;
 
 namespace Uar.Tests.Support;
 

@@ -9,7 +9,7 @@ using SmtpServer.ComponentModel;
 using SmtpServer.Mail;
 using SmtpServer.Protocol;
 using SmtpServer.Storage;
-using Uar.Activities.Mail;
+using Uar.Connectors.Smtp;
 
 namespace Uar.Tests.Support;
 

@@ -1,0 +1,319 @@
+using System.DirectoryServices.Protocols;
+using Polly;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using static Uar.Connectors.ActiveDirectory.LdapText;
+
+namespace Uar.Connectors.ActiveDirectory;
+
+/// <summary>Active Directory, on Windows or Samba.</summary>
+public sealed class LdapDirectory : IDirectory, IDisposable
+{
+    private const int LongestCommonName = 64;
+    private const int LongestLookup = 256;
+    private const string PasswordPolicyError = "0000052D";
+
+    private static readonly SignInResult Wrong = new(null, SignInFailure.WrongNameOrPassword);
+
+    private readonly LdapSettings _settings;
+    private readonly LdapClient _client;
+    private readonly LdapGroups _groups;
+    private readonly LdapBulkLookups _bulk;
+    private readonly ResiliencePipeline _passwordRetries;
+
+    public LdapDirectory(LdapSettings settings)
+    {
+        _settings = settings;
+        _client = new LdapClient(settings);
+        _groups = new LdapGroups(_client, settings);
+        _bulk = new LdapBulkLookups(_client, _groups, settings);
+        _passwordRetries = settings.MaxRetries < 1 ? ResiliencePipeline.Empty : new ResiliencePipelineBuilder()
+            .AddRetry(new()
+            {
+                ShouldHandle = new PredicateBuilder().Handle<OutageException>(),
+                MaxRetryAttempts = settings.MaxRetries,
+                Delay = settings.RetryDelay,
+            })
+            .Build();
+    }
+
+    public async Task CheckAsync(CancellationToken ct)
+    {
+        foreach (var (setting, dn) in new[] { ("LDAP_SEARCH_BASE", _settings.SearchBase), ("LDAP_GROUPSEARCH", _settings.GroupSearchBase) })
+        {
+            if (dn is not null && await _client.ReadAsync(dn, Anything, NoAttributes, ct) is null)
+            {
+                throw LdapThreads.Outage($"it has no {dn}, or hides it from the service account. Check {setting}.");
+            }
+        }
+    }
+
+    public async Task<SignInResult> SignInAsync(string username, string password, CancellationToken ct)
+    {
+        if (string.IsNullOrWhiteSpace(username) || !DirectoryRules.CanBeSent(password))
+        {
+            return Wrong;
+        }
+
+        // Binding by the DN that was found, not by the typed name, makes sure that the password is this very account's.
+        // An unknown name binds too, so that it takes as long.
+        var entry = await FindLogonAsync(username.Trim(), ct);
+        var dn = entry?.DistinguishedName ?? DistinguishedName.Child(Guid.NewGuid().ToString(), _settings.SearchBase);
+        return await _client.TryBindAsync(dn, password, ct) switch
+        {
+            null when entry is not null => new((await DescribeAsync([entry], ct))[0], null),
+            "530" or "531" or "533" => new(null, SignInFailure.Disabled),
+            "701" => new(null, SignInFailure.Expired),
+            "775" => new(null, SignInFailure.Locked),
+            "532" or "773" => new(null, SignInFailure.MustChangePassword),
+            _ => Wrong,
+        };
+    }
+
+    public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) =>
+        await ReadAccountAsync(id, IsPerson, ct) is { } entry ? (await DescribeAsync([entry], ct))[0] : null;
+
+    public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
+        await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
+
+    public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
+        (await DescribeAsync(await SearchPeopleAsync("sAMAccountName", username, ct), ct)).FirstOrDefault();
+
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
+        await DescribeAsync(await SearchPeopleAsync("mail", email, ct), ct);
+
+    public Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct) => _bulk.ListAccountsAsync(ct);
+
+    public async Task<bool> IsNameTakenAsync(string username, CancellationToken ct)
+    {
+        var filter = Any(Is("sAMAccountName", username), Is("userPrincipalName", $"{username}@{_settings.Domain}"));
+        return (await _client.SearchAsync(_settings.DomainRoot, filter, NoAttributes, ct)).Count > 0
+            || await _client.ReadAsync(DistinguishedName.Child(username, _settings.SearchBase), Anything, NoAttributes, ct) is not null;
+    }
+
+    public Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => _bulk.TakenNamesAsync(usernames, ct);
+
+    public Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct) =>
+        _bulk.HoldersOfAsync(emails, ct);
+
+    public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
+        await _groups.AboveAsync(account.Dn, ct);
+
+    public async Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string groupDn, bool nested, CancellationToken ct)
+    {
+        if (await FindGroupAsync(groupDn, ct) is not { } group)
+        {
+            return [];
+        }
+
+        List<string> groups = [group.Dn, .. nested ? await _groups.BelowAsync(group.Dn, ct) : []];
+        return await DescribeAsync(await _groups.LinkedAsync(IsPerson, "memberOf", groups, UserEntry.Attributes, ct), ct);
+    }
+
+    public async Task<DirectoryGroup?> FindGroupAsync(string dn, CancellationToken ct) =>
+        dn.Contains('=') && await _client.ReadAsync(dn, IsGroup, ["cn"], ct) is { } entry ? Group(entry) : null;
+
+    public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct)
+    {
+        var filter = All(IsGroup, Is("cn", commonName));
+        return [.. (await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, filter, ["cn"], ct)).Select(Group)];
+    }
+
+    public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct)
+    {
+        // The domain's own SID, read as issuer and number, is the issuer of its groups.
+        var root = await _client.ReadAsync(_settings.DomainRoot, "(objectClass=*)", ["objectSid"], ct)
+            ?? throw LdapThreads.Outage($"it withholds {_settings.DomainRoot}. Let the account in LDAP_BIND_DN read it.");
+        var powerful = await _groups.PowerfulAsync($"{root.Sid().Issuer}-{root.Sid().Number}", ct);
+        var marked = (await _client.ReadAsync(group.Dn, IsGroup, ["adminCount"], ct))?.Number("adminCount") > 0;
+        return new GroupPowers(marked || powerful.ContainsKey(group.Dn), await _groups.AboveAsync(group.Dn, ct));
+    }
+
+    public async Task EnsureGroupAsync(string dn, CancellationToken ct)
+    {
+        if (await FindGroupAsync(dn, ct) is not null)
+        {
+            return;
+        }
+
+        var name = DistinguishedName.CommonName(dn);
+        if (name.Length > LongestCommonName)
+        {
+            throw new DirectoryRefusedException($"The group name '{name}' is longer than {LongestCommonName} characters.");
+        }
+
+        // Where the name cannot be the logon name too, the directory makes one up.
+        var request = new AddRequest(dn, "group");
+        if (name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or ' ') && !await IsNameTakenAsync(name, ct))
+        {
+            request.Attributes.Add(new DirectoryAttribute("sAMAccountName", name));
+        }
+
+        var response = await _client.WriteAsync(request, repeatable: true, ct);
+        if (response.ResultCode != ResultCode.Success && await FindGroupAsync(dn, ct) is null)
+        {
+            throw Refusal($"make the group {dn}", response);
+        }
+    }
+
+    public async Task<DirectoryAccount> CreateAccountAsync(NewAccount account, CancellationToken ct)
+    {
+        DirectoryRules.RequireValidUsername(account.Username);
+        if (await IsNameTakenAsync(account.Username, ct))
+        {
+            throw new DirectoryRefusedException($"The logon name '{account.Username}' is taken.");
+        }
+
+        var request = UserEntry.New(account, _settings);
+        Require($"make the account {request.DistinguishedName}", await _client.WriteAsync(request, repeatable: false, ct));
+        return await _client.ReadAsync(request.DistinguishedName, IsPerson, UserEntry.Attributes, ct) is { } entry
+            ? UserEntry.Read(entry, [])
+            : throw LdapThreads.Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
+    }
+
+    public async Task DeleteAccountAsync(string id, CancellationToken ct)
+    {
+        if (await ReadAccountAsync(id, IsPerson, ct) is { } entry)
+        {
+            var response = await _client.WriteAsync(new DeleteRequest(ById(id)), repeatable: true, ct);
+            Require($"delete {entry.DistinguishedName}", response, ResultCode.NoSuchObject);
+        }
+    }
+
+    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct) =>
+        await _passwordRetries.ExecuteAsync(async token => await WritePasswordAsync(id, password, enable, token), ct);
+
+    public async Task SetEnabledAsync(string id, bool enabled, CancellationToken ct)
+    {
+        var entry = await RequireAccountAsync(id, ct);
+        if (UserEntry.Enabling(entry, enabled) is [_] change)
+        {
+            Require($"{(enabled ? "enable" : "disable")} {entry.DistinguishedName}", await ModifyAsync(id, change, ct));
+        }
+    }
+
+    public async Task SetExpiryAsync(string id, DateTimeOffset? expiresAt, CancellationToken ct)
+    {
+        var entry = await RequireAccountAsync(id, ct);
+        Require($"set the expiry of {entry.DistinguishedName}", await ModifyAsync(id, [UserEntry.Expiry(expiresAt)], ct));
+    }
+
+    public async Task FillEmailAsync(string id, string email, CancellationToken ct)
+    {
+        var entry = await RequireAccountAsync(id, ct);
+        if (entry.Text("mail") is null)
+        {
+            // Adding, unlike replacing, fails if someone has set an address since.
+            var response = await _client.WriteAsync(new ModifyRequest(ById(id), DirectoryAttributeOperation.Add, "mail", email), true, ct);
+            Require($"set the address of {entry.DistinguishedName}", response, ResultCode.AttributeOrValueExists);
+        }
+    }
+
+    public async Task AddMemberAsync(string groupDn, string accountId, CancellationToken ct)
+    {
+        var entry = await RequireAccountAsync(accountId, ct);
+        var request = new ModifyRequest(groupDn, DirectoryAttributeOperation.Add, "member", ById(accountId));
+        var response = await _client.WriteAsync(request, repeatable: true, ct);
+        Require($"add {entry.DistinguishedName} to {groupDn}", response, ResultCode.EntryAlreadyExists, ResultCode.AttributeOrValueExists);
+    }
+
+    public async Task RemoveMemberAsync(string groupDn, string accountId, CancellationToken ct)
+    {
+        if (!Guid.TryParse(accountId, out _))
+        {
+            return;
+        }
+
+        var request = new ModifyRequest(groupDn, DirectoryAttributeOperation.Delete, "member", ById(accountId));
+        var response = await _client.WriteAsync(request, repeatable: true, ct);
+
+        // "No member" shares its result code with real refusals, so look whether the membership is gone.
+        if (response.ResultCode != ResultCode.Success
+            && await FindGroupAsync(groupDn, ct) is { } group
+            && await ReadAccountAsync(accountId, Is("memberOf", group.Dn), ct) is { } member)
+        {
+            throw Refusal($"remove {member.DistinguishedName} from {groupDn}", response);
+        }
+    }
+
+    public void Dispose() => _client.Dispose();
+
+    private static string ById(string id) => $"<GUID={Guid.Parse(id)}>";
+
+    private static DirectoryGroup Group(SearchResultEntry entry) =>
+        new(entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
+
+    private static void Require(string deed, DirectoryResponse response, params ResultCode[] alreadyDone)
+    {
+        if (response.ResultCode != ResultCode.Success && !alreadyDone.Contains(response.ResultCode))
+        {
+            throw Refusal(deed, response);
+        }
+    }
+
+    private static DirectoryRefusedException Refusal(string deed, DirectoryResponse response)
+    {
+        var advice = response.ResultCode switch
+        {
+            ResultCode.InsufficientAccessRights => " Delegate this right to the account in LDAP_BIND_DN.",
+            ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax or ResultCode.Referral => " Check that the group or folder exists.",
+            _ => "",
+        };
+        return new($"The directory refused to {deed} ({response.Explain()}).{advice}");
+    }
+
+    private Task<DirectoryResponse> ModifyAsync(string id, DirectoryAttributeModification[] changes, CancellationToken ct) =>
+        _client.WriteAsync(new ModifyRequest(ById(id), changes), repeatable: true, ct);
+
+    private async Task<SearchResultEntry?> ReadAccountAsync(string id, string filter, CancellationToken ct) =>
+        Guid.TryParse(id, out _) ? await _client.ReadAsync(ById(id), filter, UserEntry.Attributes, ct) : null;
+
+    private async Task<SearchResultEntry> RequireAccountAsync(string id, CancellationToken ct) =>
+        await ReadAccountAsync(id, IsPerson, ct) ?? throw new DirectoryRefusedException($"The directory has no account with the id {id}.");
+
+    private async Task<List<SearchResultEntry>> SearchPeopleAsync(string attribute, string value, CancellationToken ct) =>
+        value.Length > LongestLookup
+            ? []
+            : await _client.SearchAsync(_settings.SearchBase, All(IsPerson, Is(attribute, value.Trim())), UserEntry.Attributes, ct);
+
+    /// <summary>As in Windows, an account's own principal name goes before another's <c>name@domain</c>.</summary>
+    private async Task<SearchResultEntry?> FindLogonAsync(string name, CancellationToken ct)
+    {
+        var found = await SearchPeopleAsync(name.Contains('@') ? "userPrincipalName" : "sAMAccountName", name, ct);
+        if (found.Count == 0 && name.EndsWith($"@{_settings.Domain}", StringComparison.OrdinalIgnoreCase))
+        {
+            found = await SearchPeopleAsync("sAMAccountName", name[..name.LastIndexOf('@')], ct);
+        }
+
+        return found is [var only] ? only : null;
+    }
+
+    private async Task<List<DirectoryAccount>> DescribeAsync(List<SearchResultEntry> entries, CancellationToken ct)
+    {
+        var powerful = entries is [var first, ..] ? await _groups.PowerfulAsync(first.Sid().Issuer, ct) : [];
+        return [.. entries.Select(entry => UserEntry.Read(entry, powerful)).OrderBy(account => account.Username, StringComparer.Ordinal)];
+    }
+
+    private async Task WritePasswordAsync(string id, string password, bool enable, CancellationToken ct)
+    {
+        var entry = await RequireAccountAsync(id, ct);
+        DirectoryRules.RequireValidPassword(password, UserEntry.UsernameOf(entry));
+        var response = await ModifyAsync(id, [UserEntry.Password(password), .. enable ? UserEntry.Enabling(entry, true) : []], ct);
+        if (response.ErrorMessage?.Contains(PasswordPolicyError, StringComparison.OrdinalIgnoreCase) == true)
+        {
+            throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, ct));
+        }
+
+        Require($"set the password of {entry.DistinguishedName}", response);
+    }
+
+    /// <summary>Windows does not say which rule a password broke, so the domain's rules are read.</summary>
+    private async Task<string> ExplainPasswordPolicyAsync(string password, CancellationToken ct)
+    {
+        var shortest = (await _client.ReadAsync(_settings.DomainRoot, Anything, ["minPwdLength"], ct))?.Number("minPwdLength");
+        return password.Length < shortest
+            ? $"Choose a password of at least {shortest} characters."
+            : "The directory refused this password. Choose a longer one that mixes capitals, small letters, digits and symbols, "
+                + "holds no part of your name, and that you have not used before.";
+    }
+}

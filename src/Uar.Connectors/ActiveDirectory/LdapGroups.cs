@@ -1,0 +1,53 @@
+using System.DirectoryServices.Protocols;
+using Uar.Core.Directories;
+using static Uar.Connectors.ActiveDirectory.LdapText;
+
+namespace Uar.Connectors.ActiveDirectory;
+
+/// <summary>Follows nested groups a level at a time: that uses indexes, while the in-chain matching rule tries every group.</summary>
+internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
+{
+    private const int NamesInOneFilter = 100;
+
+    // Administrators; Account, Server, Print and Backup Operators; Replicator.
+    private static readonly int[] PowerfulBuiltInGroups = [544, 548, 549, 550, 551, 552];
+
+    // Domain Admins and Controllers; Schema and Enterprise Admins; Policy Creators; Read-only Controllers; both Key Admins.
+    private static readonly int[] PowerfulDomainGroups = [512, 516, 518, 519, 520, 521, 526, 527];
+
+    public Task<List<string>> AboveAsync(string dn, CancellationToken ct) => Nesting.ReachAsync([dn], async level =>
+        (await LinkedAsync(IsGroup, "member", level, NoAttributes, ct)).Select(group => group.DistinguishedName));
+
+    public Task<List<string>> BelowAsync(string dn, CancellationToken ct) => Nesting.ReachAsync([dn], async level =>
+        (await LinkedAsync(IsGroup, "memberOf", level, NoAttributes, ct)).Select(group => group.DistinguishedName));
+
+    /// <summary>The groups with power over the directory and those nested in them, each with its number in the domain.</summary>
+    public async Task<Dictionary<string, uint>> PowerfulAsync(string domainSid, CancellationToken ct)
+    {
+        var sids = PowerfulBuiltInGroups.Select(id => $"S-1-5-32-{id}").Concat(PowerfulDomainGroups.Select(id => $"{domainSid}-{id}"));
+        var filter = Any(sids.Select(sid => Is("objectSid", sid)).Append(Is("sAMAccountName", "DnsAdmins")));
+        var powerful = new Dictionary<string, uint>(StringComparer.OrdinalIgnoreCase);
+        var wellKnown = Note(await client.SearchAsync(settings.DomainRoot, filter, ["objectSid"], ct));
+        await Nesting.ReachAsync(wellKnown, async level => Note(await LinkedAsync(IsGroup, "memberOf", level, ["objectSid"], ct)));
+        return powerful;
+
+        List<string> Note(List<SearchResultEntry> groups) => groups
+            .Where(group => powerful.TryAdd(group.DistinguishedName, group.Sid().Number))
+            .Select(group => group.DistinguishedName)
+            .ToList();
+    }
+
+    /// <summary>The entries of a kind, anywhere in the domain, whose <paramref name="link"/> names one of the DNs.</summary>
+    public async Task<List<SearchResultEntry>> LinkedAsync(
+        string kind, string link, IEnumerable<string> dns, string[] attributes, CancellationToken ct)
+    {
+        var entries = new List<SearchResultEntry>();
+        foreach (var some in dns.Chunk(NamesInOneFilter))
+        {
+            var filter = All(kind, Any(some.Select(dn => Is(link, dn))));
+            entries.AddRange(await client.SearchAsync(settings.DomainRoot, filter, attributes, ct));
+        }
+
+        return [.. entries.DistinctBy(entry => entry.DistinguishedName)];
+    }
+}

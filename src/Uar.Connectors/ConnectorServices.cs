@@ -1,0 +1,40 @@
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Connectors.ActiveDirectory;
+using Uar.Connectors.Smtp;
+using Uar.Connectors.Turnstile;
+using Uar.Core;
+using Uar.Core.Directories;
+using Uar.Core.Directories.BuiltIn;
+using Uar.Core.Mail;
+using Uar.Core.Requests;
+
+namespace Uar.Connectors;
+
+public static class ConnectorServices
+{
+    /// <summary>The connectors' jobs and due work. The host then adds each outside system that its settings name.</summary>
+    public static IServiceCollection AddUarConnectors(this IServiceCollection services) =>
+        services.AddFeaturesOf(typeof(ConnectorServices).Assembly);
+
+    public static IServiceCollection AddActiveDirectory(this IServiceCollection services, LdapSettings settings) =>
+        services.AddSingleton<IDirectory>(_ => new LdapDirectory(settings));
+
+    public static IServiceCollection AddBuiltInDirectory(this IServiceCollection services) =>
+        services.AddSingleton<BuiltInDirectory>().AddSingleton<IDirectory>(provider => provider.GetRequiredService<BuiltInDirectory>());
+
+    public static IServiceCollection AddSmtp(this IServiceCollection services, SmtpSettings settings) =>
+        services.AddSingleton<IMailTransport>(_ => new SmtpTransport(settings));
+
+    /// <summary>Without settings there is no widget, and every caller passes.</summary>
+    public static IServiceCollection AddTurnstile(this IServiceCollection services, TurnstileSettings? settings)
+    {
+        if (settings is null)
+        {
+            return services.AddSingleton<IHumanCheck, NoHumanCheck>();
+        }
+
+        services.AddSingleton(settings);
+        services.AddHttpClient<IHumanCheck, TurnstileCheck>().AddResilienceHandler("turnstile", TurnstileCheck.Retry);
+        return services;
+    }
+}

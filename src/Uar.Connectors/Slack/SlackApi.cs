@@ -1,0 +1,150 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Uar.Core.Errors;
+
+namespace Uar.Connectors.Slack;
+
+/// <summary>Slack declined for good. <see cref="Error"/> is its word for why.</summary>
+internal sealed class SlackRefusedException(string method, string error) : StepFailedException($"Slack refused {method}: {error}.")
+{
+    public string Error { get; } = error;
+}
+
+/// <summary>The calls to Slack. No error from here holds a URL, the token, or more of an answer than its one word.</summary>
+internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, SlackPause pause)
+{
+    private const string Webhook = "the webhook's message";
+
+    private static readonly string[] PassingErrors =
+        ["ratelimited", "rate_limited", "internal_error", "fatal_error", "service_unavailable", "request_timeout"];
+
+    public Task PostNoticeAsync(JsonObject message, CancellationToken ct) =>
+        settings.Bot is null ? HookAsync(Webhook, settings.WebhookUrl!, message, ct) : PostAsync(message, ct);
+
+    public async Task<(string Channel, string Ts)> PostAsync(JsonObject message, CancellationToken ct)
+    {
+        message["channel"] = settings.Bot!.Channel;
+        var answer = await CallAsync("chat.postMessage", Json(message), ct);
+        return (answer.Text("channel"), answer.Text("ts")) is ({ } channel, { } ts)
+            ? (channel, ts)
+            : throw new SlackRefusedException("chat.postMessage", "its answer names no message");
+    }
+
+    public Task UpdateAsync(string channel, string ts, JsonObject message, CancellationToken ct)
+    {
+        (message["channel"], message["ts"]) = (channel, ts);
+        return CallAsync("chat.update", Json(message), ct);
+    }
+
+    public Task OpenViewAsync(string triggerId, JsonObject view, CancellationToken ct) =>
+        CallAsync("views.open", Json(new JsonObject { ["trigger_id"] = triggerId, ["view"] = view }), ct);
+
+    /// <summary>Null for a deleted user, a bot, someone from another organisation, and a hidden or unconfirmed address.</summary>
+    public async Task<string?> AddressOfAsync(string userId, string? teamId, CancellationToken ct)
+    {
+        var user = (await CallAsync($"users.info?user={Uri.EscapeDataString(userId)}", content: null, ct)).At("user");
+
+        // In a shared channel, the other organisation's admins can give their people any address.
+        var teams = (user.At("enterprise_user", "teams") as JsonArray ?? []).Select(team => team.Text())
+            .Append(user.Text("team_id") ?? teamId);
+        var foreign = user.Flag("is_stranger") == true || !teams.Contains(teamId);
+        return foreign || user.Flag("deleted") == true || user.Flag("is_bot") == true || user.Flag("is_email_confirmed") == false
+            ? null
+            : user.Text("profile", "email")?.Trim().ToLowerInvariant();
+    }
+
+    /// <summary>Shows the text to one person only, by the click's own address if it has one of Slack's.</summary>
+    public Task WhisperAsync(string userId, string channel, string? responseUrl, string text, CancellationToken ct)
+    {
+        var message = Blocks.Message(text, [Blocks.Section(text)]);
+        if (Uri.TryCreate(responseUrl, UriKind.Absolute, out var url) && settings.IsSlacks(url))
+        {
+            (message["response_type"], message["replace_original"]) = ("ephemeral", false);
+            return HookAsync("the answer to a click", url, message, ct);
+        }
+
+        (message["channel"], message["user"]) = (channel, userId);
+        return CallAsync("chat.postEphemeral", Json(message), ct);
+    }
+
+    /// <summary>Tries the token or the webhook, and posts nothing.</summary>
+    public async Task<string> CheckAsync(CancellationToken ct)
+    {
+        if (settings.Bot is not null)
+        {
+            var team = (await CallAsync("auth.test", Json([]), ct)).Text("team");
+            return $"Slack accepts the bot's token for the workspace {team}. Nothing was posted.";
+        }
+
+        try
+        {
+            await HookAsync(Webhook, settings.WebhookUrl!, [], ct);
+        }
+        catch (SlackRefusedException refusal)
+            when (refusal.Error is "no_text" or "invalid_payload" or "missing_text_or_fallback_or_attachments")
+        {
+            // Only a webhook that exists gets as far as missing the text.
+            return "Slack knows the webhook. Nothing was posted.";
+        }
+
+        throw new StepFailedException("The webhook accepted an empty message, which Slack would not.");
+    }
+
+    private static StringContent Json(JsonObject body) => new(body.ToJsonString(), Encoding.UTF8, "application/json");
+
+    private static string WordOr(string? text, HttpStatusCode status) =>
+        text is not null && Word().IsMatch(text) ? text : $"HTTP {(int)status}";
+
+    [GeneratedRegex(@"^[a-z_]{1,60}\z")]
+    private static partial Regex Word();
+
+    private async Task HookAsync(string what, Uri url, JsonObject message, CancellationToken ct)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = Json(message) };
+        var (status, body) = await SendAsync(what, request, ct);
+        if (status != HttpStatusCode.OK)
+        {
+            throw new SlackRefusedException(what, WordOr(body.Trim(), status));
+        }
+    }
+
+    private async Task<JsonNode?> CallAsync(string path, HttpContent? content, CancellationToken ct)
+    {
+        var method = path.Split('?')[0];
+        using var request = new HttpRequestMessage(content is null ? HttpMethod.Get : HttpMethod.Post, new Uri(settings.ApiUrl, path));
+        (request.Content, request.Headers.Authorization) = (content, new AuthenticationHeaderValue("Bearer", settings.Bot!.Token));
+        var (status, body) = await SendAsync(method, request, ct);
+        var answer = SlackJson.Parse(body);
+        if (answer.Flag("ok") == true)
+        {
+            return answer;
+        }
+
+        var error = WordOr(answer.Text("error"), status);
+        throw PassingErrors.Contains(error) ? new OutageException("Slack", error) : new SlackRefusedException(method, error);
+    }
+
+    private async Task<(HttpStatusCode Status, string Body)> SendAsync(string method, HttpRequestMessage request, CancellationToken ct)
+    {
+        await pause.WaitAsync(method, ct);
+        try
+        {
+            using var response = await http.SendAsync(request, ct);
+            if (response.StatusCode == HttpStatusCode.TooManyRequests)
+            {
+                pause.Begin(method, response.Headers.RetryAfter?.Delta ?? TimeSpan.FromSeconds(1));
+            }
+
+            return HttpFailures.Passes(response.StatusCode)
+                ? throw new OutageException("Slack", $"HTTP {(int)response.StatusCode}")
+                : (response.StatusCode, await response.Content.ReadAsStringAsync(ct));
+        }
+        catch (Exception error) when (HttpFailures.CauseOf(error, ct) is { } cause)
+        {
+            throw new OutageException("Slack", cause);
+        }
+    }
+}

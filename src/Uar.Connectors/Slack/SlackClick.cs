@@ -1,0 +1,113 @@
+using Uar.Core.Authorization;
+using Uar.Core.Directories;
+using Uar.Core.Errors;
+using Uar.Core.Jobs;
+using Uar.Core.Storage;
+using Uar.Core.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Connectors.Slack;
+
+/// <summary>A verified click on Approve or Reject, or the reason that was typed after Reject.</summary>
+[JobName("slack.click")]
+public sealed record SlackClick(string TaskId, string UserId, string? TeamId, bool Approves) : IJob
+{
+    public string? RequestId { get; init; }
+
+    public string? Channel { get; init; }
+
+    public string? ResponseUrl { get; init; }
+
+    /// <summary>Lets us open a modal, once and within three seconds.</summary>
+    public string? TriggerId { get; init; }
+
+    public string? Reason { get; init; }
+
+    string IJob.Queue => Queues.Slack;
+}
+
+internal sealed class SlackClickHandler(
+    UnitOfWork work,
+    SlackSettings slack,
+    SlackApi api,
+    IDirectory directory,
+    Caller caller,
+    Gate gate,
+    TaskAccess access,
+    TaskMessages messages,
+    DecideTask decide,
+    TimeProvider clock) : JobHandler<SlackClick>
+{
+    protected override async Task RunAsync(SlackClick job, CancellationToken ct)
+    {
+        if (slack.Bot is null || (job is { Approves: false, TriggerId: { } trigger } && await AskForReasonAsync(trigger, job, ct)))
+        {
+            return;
+        }
+
+        caller.Channel = Channels.Slack;
+        try
+        {
+            await IdentifyAsync(job, ct);
+            await work.RunAsync(() => DecideAsync(job, ct), ct);
+        }
+        catch (RefusalException refusal) when (refusal.Kind != RefusalKind.Unavailable)
+        {
+            await work.RunAsync(() => Tell(job, refusal.Message), ct);
+        }
+    }
+
+    protected override Task<FailedJob?> GiveUpAsync(SlackClick job, Exception error, CancellationToken ct)
+    {
+        if (error is StepFailedException)
+        {
+            Tell(job, "Your answer could not be recorded. Please open the request and answer there.");
+        }
+
+        return Task.FromResult<FailedJob?>(new FailedJob("An answer from Slack could not be recorded"));
+    }
+
+    /// <returns>False when Slack will not show the form.</returns>
+    private async Task<bool> AskForReasonAsync(string trigger, SlackClick job, CancellationToken ct)
+    {
+        try
+        {
+            await api.OpenViewAsync(trigger, ReasonForm.For(job), ct);
+            return true;
+        }
+        catch (Exception error) when (error is SlackRefusedException or OutageException)
+        {
+            // An earlier run of this job has shown it.
+            return error is SlackRefusedException { Error: "exchanged_trigger_id" };
+        }
+    }
+
+    private async Task IdentifyAsync(SlackClick job, CancellationToken ct)
+    {
+        var address = await api.AddressOfAsync(job.UserId, job.TeamId, ct);
+        var accounts = address is null ? [] : await directory.FindByEmailAsync(address, ct);
+        if (accounts.Where(account => account.IsUsableAt(clock.GetUtcNow())).ToList() is not [var only])
+        {
+            const string Why = "Your address in Slack does not match exactly one active account. Open the request and sign in.";
+            throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
+        }
+
+        caller.Identify(only.Username, only.Id);
+    }
+
+    private async Task DecideAsync(SlackClick job, CancellationToken ct)
+    {
+        // What the task needs may have changed since its buttons were posted.
+        var opened = await access.OpenAsync(job.TaskId, ct);
+        if (await messages.WhyNoButtonsAsync(opened.Run, opened.Task, ct) is { } why)
+        {
+            throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), $"{why} Open the request instead.", ct);
+        }
+
+        var answer = job.Approves ? new Answer(Outcomes.Approved) : new Answer(Outcomes.Rejected, job.Reason ?? ReasonForm.DefaultReason);
+        await decide.RunAsync(job.TaskId, answer, ct);
+    }
+
+    private void Tell(SlackClick job, string text) =>
+        work.Enqueue(new SlackWhisper(job.UserId, job.Channel, job.ResponseUrl, text, job.RequestId));
+}
