@@ -2,10 +2,10 @@ using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Uar.Core.Accounts;
+using Uar.Core.Api;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
 using Uar.Core.Definitions;
-using Uar.Core.Importing.Portal;
 using Uar.Core.Jobs;
 using Uar.Core.Mail;
 using Uar.Core.Resources;
@@ -35,7 +35,7 @@ public static class CoreServices
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 
-    /// <summary>Registers an assembly's scoped classes, job handlers, due work, import parts and activities.</summary>
+    /// <summary>Registers an assembly's scoped classes, job handlers, due work, API routes and activities.</summary>
     public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
     {
         foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))
@@ -52,9 +52,9 @@ public static class CoreServices
             {
                 services.AddScoped(typeof(IDueWork), type);
             }
-            else if (type.IsAssignableTo(typeof(IPortalPart)))
+            else if (type.IsAssignableTo(typeof(IEndpoints)))
             {
-                services.AddScoped(typeof(IPortalPart), type);
+                services.AddSingleton(typeof(IEndpoints), type);
             }
             else if (type.IsAssignableTo(typeof(IActivity)))
             {

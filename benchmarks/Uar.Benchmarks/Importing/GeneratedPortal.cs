@@ -1,5 +1,5 @@
 using Npgsql;
-using Uar.Core.Importing.Portal;
+using Uar.Portal.Importing.Portal;
 
 namespace Uar.Benchmarks.Importing;
 

@@ -17,7 +17,6 @@ using Uar.Core.Endpoints;
 using Uar.Core.Events;
 using Uar.Core.Grants;
 using Uar.Core.Help;
-using Uar.Core.Importing;
 using Uar.Core.Incidents;
 using Uar.Core.Instances;
 using Uar.Core.Lifecycle;

@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.RateLimits;

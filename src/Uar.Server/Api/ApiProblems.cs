@@ -1,25 +1,15 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
+using Uar.Core.Api;
 using Uar.Core.Errors;
 using Uar.Core.RateLimits;
 using Uar.Core.Storage;
 
 namespace Uar.Server.Api;
-
-/// <summary>Every API error: RFC 9457, with the portal's <c>error</c>. Some add members such as <c>retryAfter</c>.</summary>
-public sealed record Problem(
-    string Type, string Title, int Status, string Detail, string Error, string TraceId, IReadOnlyDictionary<string, string[]> Errors)
-{
-    public const string ContentType = "application/problem+json";
-
-    [JsonExtensionData]
-    public Dictionary<string, object?>? Details { get; init; }
-}
 
 /// <summary>Turns whatever goes wrong under <c>/api</c> into a <see cref="Problem"/>.</summary>
 internal sealed partial class ApiProblems(RequestDelegate next, TimeProvider clock, ILogger<ApiProblems> log)

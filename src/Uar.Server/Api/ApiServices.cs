@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.OpenApi;
+using Uar.Core;
+using Uar.Core.Api;
 using Uar.Core.Settings;
 using Uar.Server.ApiClients;
 using Uar.Server.Sessions;
@@ -11,13 +13,8 @@ internal static class ApiServices
 {
     public static void AddUarApi(this IServiceCollection services, SiteSettings site)
     {
-        var types = typeof(IEndpoints).Assembly.GetTypes();
-        foreach (var type in types.Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IEndpoints))))
-        {
-            services.AddSingleton(typeof(IEndpoints), type);
-        }
-
-        services.AddSingleton<Csrf>();
+        services.AddFeaturesOf(typeof(ApiServices).Assembly);
+        services.AddSingleton<Csrf>().AddSingleton<ICsrfCheck>(provider => provider.GetRequiredService<Csrf>());
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json =>
         {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Uar.Core.Api;
 using Uar.Core.Audit;
 using Uar.Core.Storage;
 
@@ -6,7 +7,7 @@ namespace Uar.Server.Api;
 
 public sealed class AuditEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         api.MapGet("/audit", ListAsync).WithTags("Audit").WithSummary("List audit events, newest first");
         api.MapGet("/audit/export", ExportAsync).WithTags("Audit").WithSummary("Stream audit events as CloudEvents, one a line");

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using Uar.Core.Api;
 using Uar.Core.Errors;
 using Uar.Core.Links;
 using Uar.Server.ApiClients;
@@ -9,7 +10,7 @@ using Uar.Server.Sessions;
 namespace Uar.Server.Api;
 
 /// <summary>The API's guard against forged calls: a token, bound to the session, in both a cookie and a header.</summary>
-public sealed class Csrf(SiteKey siteKey)
+public sealed class Csrf(SiteKey siteKey) : ICsrfCheck
 {
     public const string Header = "x-csrf-token";
     public const string Cookie = "csrf-token";
@@ -26,7 +27,6 @@ public sealed class Csrf(SiteKey siteKey)
         return token;
     }
 
-    /// <summary>Refuses with 401 without a session, and with 403 without that session's token.</summary>
     public void Require(HttpContext context)
     {
         // No browser adds a bearer token by itself, so a call with one cannot be forged.

@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Dashboard;
 using Uar.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Uar.Server.Api;
 
 public sealed class DashboardEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").WithTags("History");
         routes.MapGet("/dashboard", ShowAsync).WithSummary("Show the dashboard's charts");

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Api;
 using Uar.Core.Deputies;
 using Uar.Core.Storage;
 
@@ -6,7 +7,7 @@ namespace Uar.Server.Api;
 
 public sealed class DeputyEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/deputies").WithTags("Deputies");
         routes.MapGet("", ListAsync).WithSummary("List the current and coming periods, or the ended ones");

@@ -1,5 +1,6 @@
 using System.Net.Mime;
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Api;
 using Uar.Core.Definitions;
 using Uar.Workflows.Checking;
 using Uar.Workflows.Reading;
@@ -8,7 +9,7 @@ namespace Uar.Server.Api;
 
 public sealed class DraftEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").WithTags("Workflows");
         routes.MapGet("/workflows/{key}/draft", OpenAsync).WithSummary("Get a workflow's draft, else its latest version");

@@ -2,6 +2,7 @@ using System.Net.Mime;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Api;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 using Uar.Workflows.Forms;
@@ -18,7 +19,7 @@ public sealed class FormEndpoints : IEndpoints
 
     private static readonly SortKeys<FormSummary> SortKeys = new() { ["key"] = form => form.Key, ["title"] = form => form.Title };
 
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/forms").WithTags("Forms");
         routes.MapGet("", ListAsync).WithSummary("List the forms");

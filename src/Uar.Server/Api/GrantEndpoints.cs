@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Grants;
 using Uar.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Uar.Server.Api;
 
 public sealed class GrantEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/grants").WithTags("Grants");
         routes.MapGet("", ListAsync).WithSummary("List the grants that are live now, or were at a time");

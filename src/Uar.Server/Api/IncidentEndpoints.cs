@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Incidents;
 using Uar.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Uar.Server.Api;
 
 public sealed class IncidentEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/incidents").WithTags("Incidents");
         routes.MapGet("", ListAsync).WithSummary("List the open incidents, or the closed ones");

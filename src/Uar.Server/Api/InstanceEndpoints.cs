@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.History;
 using Uar.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Uar.Server.Api;
 
 public sealed class InstanceEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").WithTags("History");
         routes.MapGet("/instances", SearchAsync).WithSummary("Search the runs of workflows");

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Authentication;
 using OpenIddict.Server.AspNetCore;
+using Uar.Core.Api;
 using Uar.Core.Errors;
 
 namespace Uar.Server.Api;
@@ -11,7 +12,7 @@ public sealed class OAuthEndpoints : IEndpoints
     public const string TokenPath = ApiConventions.Prefix + "/oauth/token";
     public const string RevocationPath = ApiConventions.Prefix + "/oauth/revoke";
 
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         const string Credentials = "The client's id and secret go in Basic authentication, or in the fields client_id and client_secret.";
         var routes = api.MapGroup("/oauth").WithTags("API clients").AllowStrangers();

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Api;
 using Uar.Core.Reconciliation;
 using Uar.Core.Storage;
 
@@ -13,7 +14,7 @@ public sealed record HeldRemovalsBody(int Count);
 
 public sealed class ReconciliationEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/reconciliation").WithTags("Reconciliation");
         routes.MapGet("", (ViewDrift view, CancellationToken ct) => view.RunsAsync(ct)).WithSummary("List the latest runs");

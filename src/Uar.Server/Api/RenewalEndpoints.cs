@@ -1,10 +1,11 @@
+using Uar.Core.Api;
 using Uar.Core.Renewals;
 
 namespace Uar.Server.Api;
 
 public sealed class RenewalEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/renewals").WithTags("Terms");
         routes.MapGet("", (ListRenewals list, CancellationToken ct) => list.RunAsync(ct))

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Api;
 using Uar.Core.Reports;
 using Uar.Core.Storage;
 
@@ -6,7 +7,7 @@ namespace Uar.Server.Api;
 
 public sealed class ReportEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/reports").WithTags("Reports");
         routes.MapGet("/access", AccessAsync).WithSummary("List who had access on a day or at a time, and who allowed it");

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Api;
 using Uar.Core.Exports;
 using Uar.Core.Instances;
 using Uar.Core.Requests;
@@ -11,7 +12,7 @@ public sealed class RequestEndpoints : IEndpoints
     private static readonly SortKeys<HistoryEntry> HistoryOrder = new() { ["at"] = entry => entry.Id };
     private static readonly SortKeys<Comment> CommentOrder = new() { ["at"] = comment => comment.At };
 
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         api.MapGet("/requests.csv", ExportAsync).WithTags("Requests").WithSummary("Export all requests that match the list's filters")
             .Produces<string>(contentType: CsvFile.ContentType);
@@ -95,5 +96,3 @@ public sealed class RequestEndpoints : IEndpoints
 
     private sealed record CommentLine(string Id, DateTimeOffset At, string Author, string Comment);
 }
-
-internal sealed record CommentBody(string? Comment);

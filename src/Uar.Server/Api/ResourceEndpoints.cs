@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Resources;
 using Uar.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Uar.Server.Api;
 
 public sealed class ResourceEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/resources").WithTags("Resources");
         routes.MapGet("", ListAsync).WithSummary("List what can be asked for");

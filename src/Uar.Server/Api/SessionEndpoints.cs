@@ -1,5 +1,6 @@
 using System.Security.Claims;
 using System.Text.Json.Serialization;
+using Uar.Core.Api;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.RateLimits;
@@ -11,7 +12,7 @@ public sealed class SessionEndpoints : IEndpoints
 {
     private static readonly RateLimit CsrfTokensByClient = new("csrf-token", 100, TimeSpan.FromMinutes(1));
 
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").WithTags("Sign-in").AllowStrangers();
         routes.MapGet("/csrf-token", IssueCsrfTokenAsync).WithSummary("Get the CSRF token of the current session");

@@ -1,10 +1,11 @@
 using Uar.Connectors.Slack;
+using Uar.Core.Api;
 
 namespace Uar.Server.Api;
 
 internal sealed class SlackEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api) => api.MapPost("/slack/interactions", ReceiveAsync)
+    public void Map(RouteGroupBuilder api) => api.MapPost("/slack/interactions", ReceiveAsync)
         .AllowStrangers(ApiConventions.LargestBody)
         .WithTags("Slack")
         .WithSummary("Takes a click in Slack. Only Slack calls it, with its signature.");

@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Sponsorship;
 using Uar.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Uar.Server.Api;
 
 public sealed class SponsorEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api) => api.MapGet("/sponsors", FindAsync).WithTags("Forms")
+    public void Map(RouteGroupBuilder api) => api.MapGet("/sponsors", FindAsync).WithTags("Forms")
         .WithSummary("Suggest sponsors by a part of their name or username")
         .WithDescription($"At most {FindSponsors.MostMatches} come back; total counts all who match.");
 

@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Requests;
 using Uar.Core.Storage;
 using Uar.Core.Tasks;
@@ -6,7 +7,7 @@ namespace Uar.Server.Api;
 
 public sealed class TaskEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/tasks").WithTags("Tasks");
         routes.MapGet("", ListAsync).WithSummary("List the open tasks that the caller may answer");

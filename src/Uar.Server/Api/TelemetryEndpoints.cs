@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Core.RateLimits;
@@ -13,7 +14,7 @@ internal sealed class TelemetryEndpoints : IEndpoints
 
     private static readonly RateLimit SpansByClient = new("spans-client", 300, TimeSpan.FromMinutes(1));
 
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/telemetry").WithTags("Telemetry");
         routes.MapPost("/traces", RelayAsync).AllowStrangers(LargestBatch).WithSummary("Pass a browser's spans on to the collector");

@@ -1,3 +1,4 @@
+using Uar.Core.Api;
 using Uar.Core.Mail;
 using Uar.Core.Mail.Editing;
 using Uar.Core.Storage;
@@ -6,7 +7,7 @@ namespace Uar.Server.Api;
 
 public sealed class TemplateEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/templates").WithTags("Mail templates");
         routes.MapGet("", ListAsync).WithSummary("List the mail templates");

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Api;
 using Uar.Core.Renewals;
 using Uar.Core.Storage;
 using Uar.Core.Terms;
@@ -7,7 +8,7 @@ namespace Uar.Server.Api;
 
 public sealed class TermEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/terms").WithTags("Terms");
         routes.MapGet("", ListAsync).WithSummary("List the terms, and the calendar quarters in use");

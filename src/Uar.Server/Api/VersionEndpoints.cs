@@ -1,10 +1,11 @@
+using Uar.Core.Api;
 using Uar.Core.Versions;
 
 namespace Uar.Server.Api;
 
 public sealed class VersionEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/workflows/{key}").WithTags("Workflows");
         routes.MapPost("/versions/{version}/restore", RestoreAsync)

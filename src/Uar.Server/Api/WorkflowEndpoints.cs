@@ -1,6 +1,7 @@
 using System.Net.Mime;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Api;
 using Uar.Core.Definitions;
 using Uar.Core.Storage;
 using Uar.Workflows.Reading;
@@ -9,7 +10,7 @@ namespace Uar.Server.Api;
 
 public sealed class WorkflowEndpoints : IEndpoints
 {
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").WithTags("Workflows");
         routes.MapGet("/workflows", ListAsync).WithSummary("List the workflows");

@@ -1,6 +1,7 @@
 using System.Security.Claims;
 using OpenIddict.Abstractions;
 using OpenIddict.Validation;
+using Uar.Core.Api;
 using Uar.Core.ApiClients;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
+using Uar.Core.Api;
 using Uar.Core.Authorization;
 using Uar.Core.Settings;
 using Uar.Server.Api;

@@ -2,9 +2,9 @@ using System.CommandLine;
 using Microsoft.Data.Sqlite;
 using Uar.Core.Audit;
 using Uar.Core.Errors;
-using Uar.Core.Importing;
-using Uar.Core.Importing.Portal;
 using Uar.Core.Settings;
+using Uar.Portal.Importing;
+using Uar.Portal.Importing.Portal;
 using Uar.Server.Settings;
 
 namespace Uar.Server.Commands;

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Spectre.Console;
 using Uar.Core.Grants;
-using Uar.Core.Importing;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
+using Uar.Portal.Importing;
 
 namespace Uar.Server.Commands;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Uar.Core.Errors;
-using Uar.Core.Importing.Sponsored;
+using Uar.Portal.Importing.Sponsored;
 
 namespace Uar.Server.Commands;
 

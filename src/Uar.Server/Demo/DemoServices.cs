@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
+using Uar.Core.Api;
 using Uar.Core.Mail;
-using Uar.Server.Api;
 using Uar.Server.Hosting;
 using Uar.Server.Pages.Demo;
 using Uar.Server.Settings;
@@ -31,12 +31,12 @@ internal static class DemoServices
             ? next(context)
             : Results.Text("The demo answers only as localhost. To use another name, set APP_URL.", statusCode: 400).ExecuteAsync(context));
 
-    public static void MapDemo(this IEndpointRouteBuilder api)
+    public static void MapDemo(this RouteGroupBuilder api)
     {
         var demo = api.MapGroup("/demo").WithTags("Demo").AllowStrangers();
-        LazyRoutes.MapGet(demo, "/mail", (string? to, DemoMailbox mailbox) => new MailAnswer(mailbox.Read(to)))
+        demo.MapGet("/mail", (string? to, DemoMailbox mailbox) => new MailAnswer(mailbox.Read(to)))
             .WithSummary("Read the demo's mailbox, oldest first");
-        LazyRoutes.MapPost(demo, "/clock", AdvanceAsync).WithSummary("Move the demo's clock forwards by an ISO 8601 duration");
+        demo.MapPost("/clock", AdvanceAsync).WithSummary("Move the demo's clock forwards by an ISO 8601 duration");
     }
 
     private static async Task<ClockAnswer> AdvanceAsync(ClockBody body, AdvanceDemoClock advance, CancellationToken ct) =>

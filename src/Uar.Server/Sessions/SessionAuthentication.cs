@@ -2,9 +2,9 @@ using System.Text.Encodings.Web;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.Extensions.Options;
+using Uar.Core.Api;
 using Uar.Core.Authorization;
 using Uar.Core.Sessions;
-using Uar.Server.Api;
 
 namespace Uar.Server.Sessions;
 

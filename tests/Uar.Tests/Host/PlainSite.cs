@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Api;
 using Uar.Core.Authorization;
 using Uar.Core.Errors;
 using Uar.Server.Api;
@@ -24,7 +25,7 @@ public sealed class PlainSite : IAsyncLifetime, IEndpoints
 
     public ValueTask DisposeAsync() => Site?.DisposeAsync() ?? ValueTask.CompletedTask;
 
-    public void Map(IEndpointRouteBuilder api)
+    public void Map(RouteGroupBuilder api)
     {
         api.MapPost("/test/guarded", (Note note) => note);
         api.MapPost("/test/public", (Note note) => note).AllowStrangers();

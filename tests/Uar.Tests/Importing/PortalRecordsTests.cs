@@ -4,8 +4,8 @@ using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Audit;
-using Uar.Core.Importing;
 using Uar.Core.Settings;
+using Uar.Portal.Importing;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Importing;

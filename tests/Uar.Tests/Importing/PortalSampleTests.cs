@@ -1,10 +1,10 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Audit;
 using Uar.Core.Authorization;
-using Uar.Core.Importing;
 using Uar.Core.Links;
 using Uar.Core.Settings;
 using Uar.Core.Storage;
+using Uar.Portal.Importing;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Importing;

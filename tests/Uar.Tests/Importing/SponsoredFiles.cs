@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Uar.Core.Importing.Sponsored;
+using Uar.Portal.Importing.Sponsored;
 
 namespace Uar.Tests.Importing;
 

@@ -3,7 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsCheck;
 using Uar.Core.Errors;
-using Uar.Core.Importing.Sponsored;
+using Uar.Portal.Importing.Sponsored;
 using static Uar.Tests.Importing.SponsoredFiles;
 
 namespace Uar.Tests.Importing;

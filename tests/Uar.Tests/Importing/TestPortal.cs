@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
-using Uar.Core.Importing;
-using Uar.Core.Importing.Portal;
 using Uar.Core.Settings;
+using Uar.Portal.Importing;
+using Uar.Portal.Importing.Portal;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 

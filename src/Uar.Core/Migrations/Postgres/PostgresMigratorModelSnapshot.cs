@@ -1165,7 +1165,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("HelpPages");
                 });
 
-            modelBuilder.Entity("Uar.Core.Importing.ImportedRow", b =>
+            modelBuilder.Entity("Uar.Core.Storage.ImportedRow", b =>
                 {
                     b.Property<string>("Source")
                         .HasColumnType("text");

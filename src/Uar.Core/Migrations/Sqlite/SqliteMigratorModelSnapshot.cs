@@ -1155,7 +1155,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("HelpPages");
                 });
 
-            modelBuilder.Entity("Uar.Core.Importing.ImportedRow", b =>
+            modelBuilder.Entity("Uar.Core.Storage.ImportedRow", b =>
                 {
                     b.Property<string>("Source")
                         .HasColumnType("TEXT");

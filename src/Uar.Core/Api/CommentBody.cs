@@ -1,0 +1,3 @@
+namespace Uar.Core.Api;
+
+public sealed record CommentBody(string? Comment);

@@ -1,8 +1,0 @@
-namespace Uar.Core.Importing.Sponsored;
-
-internal sealed class DocumentRow<T>(string id, T document) : SourceRow
-{
-    public override string Id => id;
-
-    public T Document => document;
-}

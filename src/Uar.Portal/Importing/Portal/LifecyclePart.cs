@@ -1,0 +1,144 @@
+using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Lifecycle;
+using Uar.Core.Storage;
+
+namespace Uar.Portal.Importing.Portal;
+
+/// <summary>Lifecycle actions with their batches and history. One that had not finished comes in as failed, so it runs only on a retry.</summary>
+internal sealed class LifecyclePart(UarDb db, ImportRun run) : IPortalPart
+{
+    private const string Actions = "AccountLifecycleAction";
+    private const string Stopped = "The portal had not finished this action, and the import stopped it. Retry it if it is still wanted.";
+
+    /// <summary>The states in which the stopped actions were.</summary>
+    private readonly Dictionary<string, LifecycleState?> _stopped = [];
+
+    public int Order => 300;
+
+    public async Task RunAsync(PortalTables portal, CancellationToken ct)
+    {
+        await foreach (var rows in portal.NewRowsAsync("AccountLifecycleBatch", ct))
+        {
+            db.LifecycleBatches.AddRange(rows.Select(BatchOf));
+        }
+
+        await foreach (var rows in portal.NewRowsAsync(Actions, ct))
+        {
+            await AddActionsAsync(rows, ct);
+        }
+
+        await foreach (var rows in portal.NewRowsAsync("AccountLifecycleHistory", ct))
+        {
+            var actions = await db.LifecycleActions.Among(action => action.Id, rows.Values("actionId")).ToDictionaryAsync(action => action.Id, ct);
+            db.LifecycleHistory.AddRange(rows.Under("actionId", actions, "action").Select(each => EntryOf(each.Row, each.Parent)));
+        }
+
+        foreach (var ids in _stopped.Keys.Chunk(ImportRun.ChunkSize))
+        {
+            db.LifecycleHistory.AddRange((await db.LifecycleActions.Among(action => action.Id, [.. ids]).ToListAsync(ct)).Select(StopOf));
+            await run.SaveAsync(ct);
+        }
+    }
+
+    private static LifecycleBatch BatchOf(PortalRow row) => new()
+    {
+        Id = row.Id,
+        Label = row.Text("batchType"),
+        Description = row.Text("description"),
+        RequestedBy = row.Actor("requestedBy"),
+        CreatedAt = row.CreatedAt,
+        RelatedTicketId = row.TextOrNull("relatedTicketId"),
+        Notes = row.TextOrNull("notes"),
+    };
+
+    private static LifecycleEntry EntryOf(PortalRow row, LifecycleAction action) => new()
+    {
+        Id = row.Id,
+        ActionId = action.Id,
+        Number = ++action.Entries,
+        At = row.CreatedAt,
+        Event = row.TextOrNull("event") ?? "changed",
+        By = row.Lower("performedBy"),
+        Before = row.Named<LifecycleState>("previousStatus"),
+        After = row.Named<LifecycleState>("newStatus"),
+        Details = InWords(row.TextOrNull("details")),
+    };
+
+    /// <summary>The portal keeps JSON where our pages show a sentence.</summary>
+    private static string? InWords(string? json) => OldSecrets.Json(json) switch
+    {
+        { ValueKind: JsonValueKind.Object } facts => string.Join("; ", facts.EnumerateObject().Select(fact => $"{fact.Name}: {fact.Value}")),
+        var other => other?.ToString(),
+    };
+
+    private static string? Labelled(PortalRow row, string column) => row.TextOrNull(column) is { } text ? $"{column}: {InWords(text)}" : null;
+
+    private LifecycleEntry StopOf(LifecycleAction action) => new()
+    {
+        ActionId = action.Id,
+        Number = ++action.Entries,
+        At = run.Now,
+        Event = "failed",
+        By = "system",
+        Before = _stopped[action.Id],
+        After = LifecycleState.Failed,
+        Details = Stopped,
+    };
+
+    private async Task AddActionsAsync(IReadOnlyList<PortalRow> rows, CancellationToken ct)
+    {
+        var positions = await db.LifecycleBatches.Among(batch => batch.Id, rows.Values("batchId"))
+            .Select(batch => new { batch.Id, batch.Actions.Count }).ToDictionaryAsync(batch => batch.Id, batch => batch.Count, ct);
+        var holders = await db.HoldersAsync(rows.Values("targetUserId"), ct);
+        var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("targetUserId")).Select(record => record.Id).ToHashSetAsync(ct);
+        foreach (var row in rows)
+        {
+            var (batchId, targetId) = (run.Report.Reference(Actions, row, "batchId", positions.Keys), row.Text("targetUserId"));
+            var action = db.LifecycleActions.Add(ActionOf(row, batchId, batchId is null ? 0 : positions[batchId]++)).Entity;
+            var account = holders.GetValueOrDefault(targetId);
+            (action.AccountId, action.DirectoryId) = (account?.Id, account?.DirectoryId);
+            action.VpnRecordId = holders.ContainsKey(targetId) ? null : run.Report.Reference(Actions, row, "targetUserId", recordIds);
+            if (action.State is not (LifecycleState.Completed or LifecycleState.Failed or LifecycleState.Cancelled))
+            {
+                run.Report.Note(
+                    "Lifecycle actions had not finished. They are marked as failed, and run only when an admin retries them.",
+                    $"{action.Type} on {action.Username}");
+                _stopped[row.Id] = row.Named<LifecycleState>("status");
+                (action.State, action.Error) = (LifecycleState.Failed, PortalRows.Lines(Stopped, action.Error));
+                (action.UpdatedAt, action.CompletedAt) = (run.Now, run.Now);
+            }
+        }
+    }
+
+    private LifecycleAction ActionOf(PortalRow row, string? batchId, int position) => new()
+    {
+        Id = row.Id,
+        Type = row.Key("actionType"),
+        Username = row.Key("targetUsername"),
+        Reason = row.Text("reason"),
+        Notes = PortalRows.Lines(row.TextOrNull("notes"), Labelled(row, "vpnRoleChange"), Labelled(row, "rollbackData")),
+        State = row.Named<LifecycleState>("status") ?? run.Report.Unknown(Actions, row, "status", LifecycleState.Queued),
+        RequestedBy = row.Actor("requestedBy"),
+        Admin = row.Actor("requestedBy"),
+        CreatedAt = row.CreatedAt,
+        UpdatedAt = row.UpdatedAt,
+        ScheduledFor = row.TimeOrNull("scheduledFor"),
+        DueAt = row.Time("requestedAt"),
+        StartedAt = row.TimeOrNull("processedAt"),
+        StartedBy = row.Lower("processedBy"),
+        CompletedAt = row.TimeOrNull("completedAt"),
+        Error = row.TextOrNull("errorMessage"),
+        ChangedAccount = row.Flag("adDisabled"),
+        ChangedVpn = row.Flag("vpnDisabled"),
+
+        // The portal's disabling counts as ours, so that an admin can enable the account again. No grant comes back by itself.
+        EndedAccessJson = LifecycleTypes.Disables(row.Key("actionType")) && row.Flag("adDisabled")
+            ? StoredJson.Write(new EndedAccess(WasEnabled: true, Grants: []))
+            : null,
+        RelatedRequestId = row.TextOrNull("relatedRequestId"),
+        RelatedTicketId = row.TextOrNull("relatedTicketId"),
+        BatchId = batchId,
+        Position = position,
+    };
+}

@@ -1,0 +1,149 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core;
+using Uar.Core.Accounts;
+using Uar.Core.Authorization;
+using Uar.Core.Batches;
+using Uar.Core.Directories;
+using Uar.Core.Grants;
+using Uar.Core.Resources;
+using Uar.Core.Storage;
+
+namespace Uar.Portal.Importing.Portal;
+
+/// <summary>The directory accounts that the portal's batch form made. The portal has no request for them, so the directory tells their fate.</summary>
+[Scoped]
+internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts accounts, OldDirectGrants direct, ImportedGrants grants)
+{
+    private Dictionary<string, Resource> _resources = [];
+    private Dictionary<string, Account> _known = [];
+
+    /// <summary>By the holder's name: the grants that a second one must not come beside. A request's counts also when it has ended.</summary>
+    private Dictionary<string, List<Grant>> _grants = [];
+
+    /// <summary>Before each chunk of rows.</summary>
+    public async Task LoadAsync(List<string> usernames, CancellationToken ct)
+    {
+        _resources = await direct.ResourcesAsync(ct);
+        _known = await db.Accounts.Among(account => account.DirectoryId, [.. usernames.Select(name => accounts.Find(name)?.Id).OfType<string>()])
+            .ToDictionaryAsync(account => account.DirectoryId, ct);
+        _grants = (await db.Grants.AsNoTracking().Among(grant => grant.Person, usernames).ToListAsync(ct))
+            .Where(grant => grant.OpensAccount && (!grant.IsDirect || grant.State != GrantState.Ended))
+            .GroupBy(grant => grant.Person).ToDictionary(same => same.Key, same => same.ToList());
+    }
+
+    /// <param name="wasUndone">True when the portal had cancelled the batch or rolled it back, or tried to.</param>
+    public void Settle(AccountBatch batch, BatchRow row, bool wasUndone)
+    {
+        var entry = accounts.Find(row.Username);
+        var isTagged = entry is not null && BatchAccounts.IsTagged(entry, batch);
+        if (row.State != BatchRowState.Done && !(row.State == BatchRowState.Skipped && isTagged))
+        {
+            return;
+        }
+
+        // Without the tag, an account of a batch that stands is known by its address.
+        entry = isTagged || (!wasUndone && entry is { Email: not null, IsProtected: false } && entry.Email == row.Email) ? entry : null;
+        var accountId = entry is null ? null : isTagged ? Adopt(entry, row, _grants.ContainsKey(row.Username)) : accounts.Link(entry, row.CreatedAt);
+        (row.State, row.MadeId) = (BatchRowState.Done, entry?.Id);
+        if (wasUndone && (entry?.IsUsableAt(run.Now) != true || batch.State == BatchState.Cancelled))
+        {
+            (row.State, row.Note) = entry is null ? (BatchRowState.Undone, null) : (BatchRowState.Kept, "The portal did not delete the account.");
+            if (entry?.IsUsableAt(run.Now) == true)
+            {
+                run.Report.Note("Accounts of cancelled batches are still enabled. They get no grant: undo the batch, or disable them.", row.Username);
+            }
+        }
+        else if (_grants.ContainsKey(row.Username))
+        {
+            row.Note = "Its access is recorded under a request of the holder's.";
+        }
+        else if (entry is { Enabled: false })
+        {
+            row.Note = "The account was disabled at the import, so it has no grant.";
+            run.Report.Note("Accounts that batches made are disabled in the directory. They get no grant, and stay disabled.", row.Username);
+        }
+        else
+        {
+            Give(batch, row, entry, accountId);
+        }
+    }
+
+    /// <summary>Lets the grants that an earlier run left without an account take the one that is found now.</summary>
+    public async Task BindEarlierAsync(CancellationToken ct)
+    {
+        var unbound = db.BatchRows.Where(row => row.Batch!.Channel == Channels.Imported && row.Kind == BatchRowKind.Directory
+            && row.State == BatchRowState.Done && row.MadeId == null && row.RequestId != null);
+        foreach (var ids in (await unbound.Select(row => row.Id).ToListAsync(ct)).Chunk(ImportRun.ChunkSize))
+        {
+            var rows = await db.BatchRows.Include(row => row.Batch).Include(row => row.Request).Among(row => row.Id, [.. ids]).ToListAsync(ct);
+            await LoadAsync(rows.ConvertAll(row => row.Username), ct);
+            foreach (var row in rows)
+            {
+                if (accounts.Find(row.Username) is { } entry && BatchAccounts.IsTagged(entry, row.Batch!))
+                {
+                    var grant = await db.Grants.SingleAsync(each => each.RequestId == row.RequestId, ct);
+                    grant.AccountId = row.Request!.AccountId =
+                        entry.ExpiresBefore(grant) ? accounts.Link(entry, row.CreatedAt) : Adopt(entry, row, hasGrant: true);
+                    (row.MadeId, grant.Groups) = (entry.Id, GroupsOf(_resources[grant.ResourceKey], entry));
+                    grants.Record(grant);
+                    run.Report.Note("These accounts, which an earlier run did not find, are now bound to their grants.", entry.Username);
+                }
+            }
+
+            await run.SaveAsync(ct);
+        }
+    }
+
+    private static List<string> GroupsOf(Resource resource, DirectoryAccount? entry) => entry?.HeldOf(resource.Groups) ?? [.. resource.Groups];
+
+    private void Give(AccountBatch batch, BatchRow row, DirectoryAccount? entry, string? accountId)
+    {
+        if (entry is null)
+        {
+            run.Report.Note("The directory does not show accounts that batches made. Their grants reach no account.", row.Username);
+        }
+
+        var resource = _resources[row.IsInternal ? ShippedResources.Campus : ShippedResources.Guest];
+        var grant = direct.Add(new OldAccess(row.Username, row.Name, row.Email, resource, batch.CreatedBy, batch.Description, row.MadeAt ?? row.CreatedAt)
+        {
+            // The portal cannot move this end, so admins did that in the directory.
+            Until = entry?.ExpiresAt ?? row.Until,
+            AccountId = accountId,
+            Groups = GroupsOf(resource, entry),
+        });
+        (row.RequestId, _grants[row.Username]) = (grant.RequestId, [grant]);
+    }
+
+    private string Adopt(DirectoryAccount entry, BatchRow row, bool hasGrant)
+    {
+        // A first password or a sync would open a disabled account under its grant. Without one, only a new approval can.
+        var awaitsApproval = !entry.Enabled && !hasGrant;
+        var activatedAt = awaitsApproval ? default(DateTimeOffset?) : row.MadeAt ?? row.CreatedAt;
+        if (_known.GetValueOrDefault(entry.Id) is not { Origin: AccountOrigin.Linked } linked)
+        {
+            return accounts.AccountIdOf(entry) ?? accounts.Add(new Account
+            {
+                DirectoryId = entry.Id,
+                Username = entry.Username,
+                Name = entry.Name,
+                Email = entry.Email,
+                Origin = AccountOrigin.Created,
+                CreatedAt = row.MadeAt ?? row.CreatedAt,
+                ActivatedAt = activatedAt,
+                KeptDisabled = awaitsApproval,
+            });
+        }
+
+        if (_grants.GetValueOrDefault(row.Username, []).Exists(entry.ExpiresBefore))
+        {
+            run.Report.Note("Accounts that batches made expire before a request's access does. They count as linked, and keep that expiry.", row.Username);
+        }
+        else
+        {
+            db.Entry(linked).Property(account => account.Origin).CurrentValue = AccountOrigin.Created;
+            (linked.ActivatedAt, linked.KeptDisabled) = (activatedAt, awaitsApproval);
+        }
+
+        return linked.Id;
+    }
+}

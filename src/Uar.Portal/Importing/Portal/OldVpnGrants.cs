@@ -1,0 +1,103 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core;
+using Uar.Core.Batches;
+using Uar.Core.Grants;
+using Uar.Core.Resources;
+using Uar.Core.Storage;
+using Uar.Core.Vpn;
+
+namespace Uar.Portal.Importing.Portal;
+
+/// <summary>In Uar an active record rests on a grant: that of its request or batch account where it fits, else one of its own.</summary>
+[Scoped]
+internal sealed class OldVpnGrants(UarDb db, ImportRun run, OldDirectGrants direct)
+{
+    /// <summary>Ends that differ by no more than this are one end, rounded in two ways.</summary>
+    private static readonly TimeSpan Rounding = TimeSpan.FromDays(1);
+
+    /// <summary>When, and by whom, each record was first made active.</summary>
+    private readonly Dictionary<string, (DateTimeOffset At, string By)> _activations = [];
+
+    private Dictionary<string, Resource> _resources = [];
+    private Dictionary<string, Grant> _byRequest = [];
+
+    public async Task ReadActivationsAsync(PortalTables portal, CancellationToken ct)
+    {
+        await foreach (var row in portal.ReadAsync("VPNAccountStatusLog", ct).Where(row => row.Key("newStatus") == "active"))
+        {
+            _activations.TryAdd(row.Text("accountId"), (row.CreatedAt, row.Actor("changedBy")));
+        }
+    }
+
+    /// <summary>Before each chunk of records.</summary>
+    public async Task LoadAsync(List<string> requestIds, CancellationToken ct)
+    {
+        _resources = await direct.ResourcesAsync(ct);
+        _byRequest = await db.Grants.AsNoTracking().Among(grant => grant.RequestId, requestIds).ToDictionaryAsync(grant => grant.RequestId, ct);
+    }
+
+    /// <param name="accountRequestId">That of the account which the record's batch made for the same person.</param>
+    /// <returns>The id of the request whose grant the record rests on, or rested on.</returns>
+    public string? Settle(VpnRecord record, string? accountRequestId, AccountBatch? batch)
+    {
+        var grant = _byRequest.GetValueOrDefault(record.RequestId ?? (record.AccountId is null ? null : accountRequestId) ?? "");
+        if (record.State != VpnState.Active)
+        {
+            var wasActive = record.State != VpnState.Pending && _activations.ContainsKey(record.Id);
+            return grant?.RequestId ?? (wasActive ? AddOwn(record, record.ExpiresAt, batch).RequestId : null);
+        }
+
+        // The portal's undo of a batch forgets its VPN records. Their access was meant to end with it.
+        var undoneAt = batch is { State: BatchState.Cancelled or BatchState.Failed } ? batch.CompletedAt : null;
+        var end = new[] { record.ExpiresAt, undoneAt }.Min();
+        var isOverdue = end <= run.Now;
+        if (grant is not null && Covers(grant, record.Portal, end, isOverdue))
+        {
+            record.ChosenEnd = !isOverdue && end + Rounding < (grant.Until ?? DateTimeOffset.MaxValue) ? end : null;
+            record.ExpiresAt = record.ChosenEnd ?? grant.Until;
+            return grant.RequestId;
+        }
+
+        if (grant is { State: GrantState.Ended })
+        {
+            run.Report.Note("VPN records are active although the access of their request has ended. They stay active: look at each.", record.Username);
+        }
+
+        // An overdue grant has no end until an admin settles it, so the sweep leaves the record alone.
+        var own = AddOwn(record, end, batch);
+        (record.ExpiresAt, record.ChosenEnd) = (own.Until, own.Until);
+        return own.RequestId;
+    }
+
+    private bool Covers(Grant grant, string portal, DateTimeOffset? end, bool isOverdue) =>
+        grant.State == GrantState.Live && _resources.GetValueOrDefault(grant.ResourceKey)?.VpnPortal == portal
+        && isOverdue == grant.OverdueSince.HasValue && !(grant.Until + Rounding < (end ?? DateTimeOffset.MaxValue));
+
+    private Grant AddOwn(VpnRecord record, DateTimeOffset? end, AccountBatch? batch)
+    {
+        var (from, by) = _activations.GetValueOrDefault(record.Id, (record.CreatedAt, record.CreatedBy));
+        var reason = batch?.Description ?? $"The {record.Portal} VPN portal, given in the UAR Portal";
+        var grant = direct.Add(new OldAccess(record.Username, record.Name, record.Email, _resources[VpnGrants.ResourceOf(record.Portal)], by, reason, from)
+        {
+            Until = end,
+            AccountId = record.AccountId,
+            DirectoryId = record.DirectoryId,
+            Ended = record.State switch
+            {
+                VpnState.Active => null,
+                VpnState.Revoked => (record.RevokedAt ?? record.UpdatedAt, record.RevokedBy, record.RevokedReason ?? "the VPN record was revoked"),
+                _ => (record.DisabledAt ?? record.UpdatedAt, record.DisabledBy, record.DisabledReason ?? "the VPN record was disabled"),
+            },
+        });
+        db.VpnGrants.Add(new VpnGrant
+        {
+            RequestId = grant.RequestId,
+            RecordId = record.Id,
+            Portal = record.Portal,
+            GivenBy = by,
+            Reason = reason,
+            HasStarted = true,
+        });
+        return grant;
+    }
+}

@@ -1,0 +1,78 @@
+using Uar.Core.Requests;
+using Uar.Core.Resources;
+
+namespace Uar.Portal.Importing.Portal.Requests;
+
+/// <summary>Something that a member of the portal's staff did to a request.</summary>
+internal sealed record StaffAct(string By, DateTimeOffset At, string? Comment);
+
+/// <summary>What the columns of an AccessRequest row mean.</summary>
+internal sealed class OldRequest(PortalRow row)
+{
+    public const string Table = "AccessRequest";
+    public const string WithDirectors = "pending_student_directors";
+    public const string WithFaculty = "pending_faculty";
+
+    public PortalRow Row { get; } = row;
+
+    public string Id => Row.Id;
+
+    public string Status => Row.Text("status");
+
+    public string Name => Row.TextOrNull("name")?.Trim() ?? Email ?? Id;
+
+    public string? Email => Row.Lower("email") is { } address && address.Contains('@') ? address : null;
+
+    public bool IsInternal => Row.Flag("isInternal");
+
+    public string ResourceKey => IsInternal ? ShippedResources.Campus : ShippedResources.Guest;
+
+    public string? Username => Row.Lower("linkedAdUsername") ?? Row.Lower("ldapUsername");
+
+    /// <summary>Tells the request apart in a note.</summary>
+    public string Label => Username ?? Email ?? Id;
+
+    public bool IsWaiting => Status is RequestStatus.PendingVerification or WithDirectors or WithFaculty;
+
+    public bool IsApproved => Status == RequestStatus.Approved;
+
+    /// <summary>Made by a batch, a sync or a VPN import: nobody sent a form.</summary>
+    public bool IsDirect => IsApproved && Row.TextOrNull("verificationToken") is null && Referral is null && !Row.Flag("isGrandfatheredAccount");
+
+    /// <summary>The request is about an account that was there before it.</summary>
+    public bool Links => Row.Flag("isManuallyAssigned") || Row.Flag("isGrandfatheredAccount") || !Row.Flag("needsDomainAccount");
+
+    /// <summary>A signed-in user's wish to add an address. Only these have an account before they are confirmed.</summary>
+    public bool LinksProfile => Status == RequestStatus.PendingVerification && Row.Flag("isGrandfatheredAccount") && AccountAt is not null;
+
+    /// <summary>Approval sets it again, so the account may be older.</summary>
+    public DateTimeOffset? AccountAt => Row.TimeOrNull("accountCreatedAt");
+
+    public DateTimeOffset? End => Row.TimeOrNull("accountExpiresAt") ?? Row.TimeOrNull("accessEndTime");
+
+    public DateTimeOffset? VerifiedAt => Row.TimeOrNull("verifiedAt")
+        ?? (Row.Flag("isVerified") || Status is WithDirectors or WithFaculty ? Row.CreatedAt : null);
+
+    public DateTimeOffset LinkExpiresAt => Row.TimeOrNull("verificationTokenExpiresAt") ?? Row.CreatedAt.AddDays(1);
+
+    /// <summary>The director's yes. Returning a request to faculty clears the acknowledgement, and leaves only who sent it.</summary>
+    public StaffAct? Referral => Act("acknowledged") ?? SentToFaculty;
+
+    public StaffAct? SentToFaculty => Act("sentToFaculty");
+
+    public StaffAct Approval => Act("approved", Row.TextOrNull("approvalMessage") ?? Row.TextOrNull("manualAssignmentNotes"))
+        ?? Act("manuallyAssigned", Row.TextOrNull("manualAssignmentNotes")) ?? BySystem("approvedAt", Row.TextOrNull("approvalMessage"));
+
+    public StaffAct Rejection => Act("rejected", Row.TextOrNull("rejectionReason")) ?? BySystem("rejectedAt", Row.TextOrNull("rejectionReason"));
+
+    /// <summary>Set while the portal holds the account for disabled or deleted. A status that it does not know counts as that too.</summary>
+    public StaffAct? Disabling => Row.Lower("adAccountStatus") is null or "active"
+        ? null
+        : Act("adDisabled", Row.TextOrNull("adDisabledReason")) ?? BySystem("adDisabledAt", Row.TextOrNull("adDisabledReason"));
+
+    /// <summary>One of the pairs of columns that end in By and At.</summary>
+    public StaffAct? Act(string pair, string? comment = null) =>
+        Row.Lower($"{pair}By") is { } name ? new StaffAct(name.Split('@')[0], Row.TimeOrNull($"{pair}At") ?? Row.UpdatedAt, comment) : null;
+
+    private StaffAct BySystem(string time, string? comment) => new("system", Row.TimeOrNull(time) ?? Row.UpdatedAt, comment);
+}
