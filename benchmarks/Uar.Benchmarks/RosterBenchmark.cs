@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text;
-using Uar.Core.Batches;
-using Uar.Core.Errors;
-using Uar.Core.Rosters;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Errors;
 using Uar.Tests.Rosters;
 
 namespace Uar.Benchmarks;

@@ -1,5 +1,5 @@
 using Npgsql;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Settings;
 
 namespace Uar.Benchmarks;

@@ -3,10 +3,10 @@ using Uar.Connectors.ActiveDirectory;
 using Uar.Connectors.Smtp;
 using Uar.Connectors.Turnstile;
 using Uar.Core;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Mail;
-using Uar.Core.Requests;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.HumanChecks;
+using Uar.Core.Platform.Mail;
 
 namespace Uar.Connectors;
 

@@ -1,19 +1,19 @@
 using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using Uar.Core.Accounts;
-using Uar.Core.Api;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
-using Uar.Core.Jobs;
-using Uar.Core.Mail;
-using Uar.Core.Resources;
-using Uar.Core.Settings;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
-using Uar.Core.Sweeping;
-using Uar.Core.Telemetry;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core;
 
@@ -26,7 +26,8 @@ public static class CoreServices
         services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation).AddSingleton(settings.Cron);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
-        services.AddSingleton<People>().AddSingleton<ClaimedPeople>().AddSingleton<AccountTurns>();
+        services.AddSingleton<Principals>().AddSingleton<IPrincipals>(provider => provider.GetRequiredService<Principals>());
+        services.AddSingleton<ClaimedPeople>().AddSingleton<AccountTurns>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
         services.AddMetrics().AddSingleton<DecisionTimes>();
         services.AddDatabase(settings.Database, settings.Queues);

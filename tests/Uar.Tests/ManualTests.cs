@@ -5,7 +5,7 @@ using Markdig.Renderers.Html;
 using Markdig.Syntax;
 using Markdig.Syntax.Inlines;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Steps;
+using Uar.Core.Processes.Steps;
 using Uar.Tests.Support;
 using Uar.Workflows.Model;
 

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Importing;
 

@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
-using Uar.Core.Settings;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Benchmarks.Scale;
 

@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Benchmarks.Speed;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Benchmarks.Scale;
 

@@ -1,10 +1,10 @@
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Scale;
 

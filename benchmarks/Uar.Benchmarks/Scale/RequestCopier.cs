@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Scale;
 

@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Benchmarks.Scale;
 

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Npgsql;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Speed;
 

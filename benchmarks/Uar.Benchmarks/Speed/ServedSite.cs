@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Support;
 
 namespace Uar.Benchmarks.Speed;

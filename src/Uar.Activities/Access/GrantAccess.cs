@@ -1,14 +1,15 @@
-using Uar.Core.Accounts;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Renewals;
-using Uar.Core.Steps;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Terms;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Access;
 
 internal sealed class GrantAccess(
-    GrantPeriods periods, RunExpressions expressions, AccountBinder accounts, GrantLedger ledger, StopRenewal renewals)
+    GrantPeriods periods, TermExpressions expressions, AccountBinder accounts, GrantLedger ledger, StopRenewal renewals)
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(

@@ -1,6 +1,8 @@
-using Uar.Core.Accounts;
-using Uar.Core.Steps;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Resources;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Provisioning.Vpn;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Access;

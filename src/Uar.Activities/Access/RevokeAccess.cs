@@ -1,5 +1,5 @@
-using Uar.Core.Grants;
-using Uar.Core.Steps;
+using Uar.Core.Access.Grants;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Access;

@@ -1,5 +1,5 @@
-using Uar.Core.Accounts;
-using Uar.Core.Steps;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Accounts;

@@ -1,10 +1,11 @@
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Jobs;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Steps;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Accounts;

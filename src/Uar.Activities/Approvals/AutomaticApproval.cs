@@ -1,8 +1,8 @@
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Approvals;

@@ -1,8 +1,8 @@
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Instances;
-using Uar.Core.Steps;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Approvals;
@@ -29,7 +29,7 @@ internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditL
             if (task.Address(audiences) is { Count: > 0 } added)
             {
                 var names = string.Join(" and ", added.Select(Audience.Describe));
-                history.Add(step.Run.Instance, task.ElementId, HistoryKind.Change, $"Escalated \"{task.Name}\" to {names}");
+                history.AddAt(step.Run.Instance, task.ElementId, HistoryKind.Change, $"Escalated \"{task.Name}\" to {names}");
                 audit.Record("task.escalated", step.Request.Target, new { taskId = task.Id, task.Name, added });
                 mail.Ask(step.Request, task);
             }

@@ -1,5 +1,5 @@
-using Uar.Core.Steps;
-using Uar.Core.Tasks;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Approvals;

@@ -1,10 +1,11 @@
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Connectors.Http;
-using Uar.Core.Endpoints;
-using Uar.Core.Grants;
-using Uar.Core.Jobs;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Provisioning.Endpoints;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Http;

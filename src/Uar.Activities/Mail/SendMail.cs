@@ -1,8 +1,8 @@
-using Uar.Core.Grants;
-using Uar.Core.Mail;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Mail;

@@ -1,6 +1,6 @@
-using Uar.Core.Errors;
-using Uar.Core.Steps;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Mail;

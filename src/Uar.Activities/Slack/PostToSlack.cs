@@ -1,8 +1,6 @@
 using Uar.Connectors.Slack;
-using Uar.Core.Jobs;
-using Uar.Core.Settings;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Slack;

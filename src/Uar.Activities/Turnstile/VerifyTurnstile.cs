@@ -1,5 +1,5 @@
-using Uar.Core.Requests;
-using Uar.Core.Steps;
+using Uar.Core.Platform.HumanChecks;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Turnstile;

@@ -2,8 +2,8 @@ using System.DirectoryServices.Protocols;
 using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
-using Uar.Core.Errors;
-using Uar.Core.Telemetry;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Telemetry;
 using static Uar.Connectors.ActiveDirectory.LdapThreads;
 
 namespace Uar.Connectors.ActiveDirectory;

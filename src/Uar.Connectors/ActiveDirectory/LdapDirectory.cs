@@ -1,7 +1,8 @@
 using System.DirectoryServices.Protocols;
 using Polly;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using static Uar.Connectors.ActiveDirectory.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;

@@ -1,5 +1,5 @@
 using System.DirectoryServices.Protocols;
-using Uar.Core.Directories;
+using Uar.Core.People.Directories;
 using static Uar.Connectors.ActiveDirectory.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;

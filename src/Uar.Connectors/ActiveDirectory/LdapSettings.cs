@@ -1,4 +1,5 @@
-using Uar.Core.Directories;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Connectors.ActiveDirectory;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.ActiveDirectory;
 

@@ -1,7 +1,8 @@
 using System.DirectoryServices.Protocols;
 using System.Globalization;
 using System.Text;
-using Uar.Core.Directories;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Connectors.ActiveDirectory;
 

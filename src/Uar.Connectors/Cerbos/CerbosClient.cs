@@ -1,8 +1,8 @@
 using System.Net.Http.Json;
 using System.Security.Authentication;
 using System.Text.Json;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Cerbos;
 

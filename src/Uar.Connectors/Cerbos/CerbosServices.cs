@@ -1,5 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Connectors.Cerbos;
 

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Cerbos;
 

@@ -2,8 +2,8 @@ using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Audit;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Http;
 

@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Endpoints;
-using Uar.Core.Grants;
-using Uar.Core.Storage;
-using Uar.Core.Sweeping;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Endpoints;
 
 namespace Uar.Connectors.Http;
 

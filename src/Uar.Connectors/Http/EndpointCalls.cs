@@ -1,12 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Endpoints;
-using Uar.Core.Errors;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Provisioning.Endpoints;
 
 namespace Uar.Connectors.Http;
 

@@ -1,8 +1,8 @@
 using System.Net.Http.Headers;
 using System.Text;
 using Uar.Core;
-using Uar.Core.Errors;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Connectors.Http;
 

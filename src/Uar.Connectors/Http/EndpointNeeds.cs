@@ -1,8 +1,8 @@
 using Uar.Core;
-using Uar.Core.Endpoints;
-using Uar.Core.Grants;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Endpoints;
 
 namespace Uar.Connectors.Http;
 

@@ -1,7 +1,5 @@
-using Uar.Core.Errors;
-using Uar.Core.Jobs;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
 using Uar.Workflows.Model;
 
 namespace Uar.Connectors.Http;

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Endpoints;
+using Uar.Core.Provisioning.Endpoints;
 
 namespace Uar.Connectors.Http;
 

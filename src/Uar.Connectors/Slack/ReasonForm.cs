@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Slack;
 
@@ -32,7 +32,7 @@ internal static class ReasonForm
                 ["type"] = "plain_text_input",
                 ["action_id"] = Id,
                 ["multiline"] = true,
-                ["max_length"] = Math.Min(LongestInput, AddComment.Longest),
+                ["max_length"] = Math.Min(LongestInput, UserText.LongestComment),
             },
         }),
     };

@@ -5,9 +5,9 @@ using System.Text.Json.Nodes;
 using System.Web;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Errors;
-using Uar.Core.Slack;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Slack;
 
 namespace Uar.Connectors.Slack;
 

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Jobs;
-using Uar.Core.Slack;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Slack;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Connectors.Slack;
 

@@ -1,9 +1,9 @@
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Jobs;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Connectors.Slack;

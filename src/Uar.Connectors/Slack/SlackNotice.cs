@@ -1,7 +1,5 @@
-using Uar.Core.Jobs;
-using Uar.Core.Settings;
-using Uar.Core.Steps;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
 using Uar.Workflows.Model;
 
 namespace Uar.Connectors.Slack;

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Slack;
 

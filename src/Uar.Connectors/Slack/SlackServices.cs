@@ -1,5 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Tasks;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Connectors.Slack;
 

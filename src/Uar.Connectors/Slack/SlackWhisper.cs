@@ -1,4 +1,4 @@
-using Uar.Core.Jobs;
+using Uar.Core.Platform.Jobs;
 
 namespace Uar.Connectors.Slack;
 

@@ -1,11 +1,11 @@
 using System.Text.Json.Nodes;
 using Uar.Core;
-using Uar.Core.Accounts;
-using Uar.Core.Instances;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Sponsorship;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Connectors.Slack;

@@ -3,13 +3,13 @@ using MailKit;
 using MailKit.Net.Smtp;
 using MailKit.Security;
 using MimeKit;
-using Uar.Core.Errors;
-using Uar.Core.Mail;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
 
 namespace Uar.Connectors.Smtp;
 
 /// <summary>Sends mail over a few connections that stay open between messages.</summary>
-public sealed class SmtpTransport(SmtpSettings settings) : Core.Mail.IMailTransport, IDisposable
+public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IMailTransport, IDisposable
 {
     private const int SendsAtOnce = 8;
 

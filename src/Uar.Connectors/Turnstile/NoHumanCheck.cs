@@ -1,4 +1,4 @@
-using Uar.Core.Requests;
+using Uar.Core.Platform.HumanChecks;
 
 namespace Uar.Connectors.Turnstile;
 

@@ -3,10 +3,10 @@ using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Http.Resilience;
 using Polly;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.HumanChecks;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Connectors.Turnstile;
 

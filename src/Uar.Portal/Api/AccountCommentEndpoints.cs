@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Api;
 
 namespace Uar.Portal.Api;
 

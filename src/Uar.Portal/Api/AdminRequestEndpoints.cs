@@ -1,8 +1,8 @@
-using Uar.Core.Api;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Api;

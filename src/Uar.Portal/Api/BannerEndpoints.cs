@@ -1,5 +1,5 @@
-using Uar.Core.Api;
-using Uar.Core.Banners;
+using Uar.Core.Platform.Api;
+using Uar.Core.Site.Banners;
 
 namespace Uar.Portal.Api;
 

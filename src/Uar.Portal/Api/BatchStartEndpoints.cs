@@ -1,10 +1,10 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Api;
-using Uar.Core.Batches;
-using Uar.Core.Errors;
-using Uar.Core.Rosters;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Api;
 

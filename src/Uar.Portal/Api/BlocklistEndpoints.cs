@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Blocklist;
+using Uar.Core.People.Blocklist;
+using Uar.Core.Platform.Api;
 
 namespace Uar.Portal.Api;
 

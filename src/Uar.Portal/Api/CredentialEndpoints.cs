@@ -1,8 +1,9 @@
 using System.Text.Json.Serialization;
-using Uar.Core.Accounts;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Api;
 

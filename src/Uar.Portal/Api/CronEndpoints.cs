@@ -1,5 +1,5 @@
-using Uar.Core.Api;
-using Uar.Core.Lifecycle;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Api;
 
 namespace Uar.Portal.Api;
 

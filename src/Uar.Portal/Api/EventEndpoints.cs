@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Events;
+using Uar.Core.Platform.Api;
+using Uar.Core.Processes.Events;
 
 namespace Uar.Portal.Api;
 

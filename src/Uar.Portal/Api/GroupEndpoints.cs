@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Api;
-using Uar.Core.Groups;
-using Uar.Core.Lifecycle;
+using Uar.Core.Bulk.Groups;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Api;
 
 namespace Uar.Portal.Api;
 

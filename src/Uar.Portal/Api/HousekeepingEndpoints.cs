@@ -1,8 +1,7 @@
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Passwords;
-using Uar.Core.Sessions;
-using Uar.Core.Sweeping;
+using Uar.Core.People.Passwords;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Portal.Api;
 

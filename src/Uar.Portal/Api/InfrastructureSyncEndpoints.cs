@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Reconciliation.Sync;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Sync;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Links;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Api;
 

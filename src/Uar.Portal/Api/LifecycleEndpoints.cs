@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Lifecycle;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Api;
 

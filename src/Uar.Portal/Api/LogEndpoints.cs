@@ -1,8 +1,9 @@
-using Uar.Core.Api;
-using Uar.Core.Audit;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Insight.History;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

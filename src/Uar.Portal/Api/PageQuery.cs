@@ -1,5 +1,5 @@
-using Uar.Core.Errors;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

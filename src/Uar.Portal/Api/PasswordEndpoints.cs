@@ -1,7 +1,7 @@
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Links;
-using Uar.Core.Passwords;
+using Uar.Core.People.Passwords;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
 
 namespace Uar.Portal.Api;
 

@@ -1,4 +1,4 @@
-using Uar.Core.Lifecycle;
+using Uar.Core.Bulk.Lifecycle;
 
 namespace Uar.Portal.Api;
 

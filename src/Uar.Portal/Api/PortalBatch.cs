@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Uar.Core.Batches;
+using Uar.Core.Bulk.Batches;
 
 namespace Uar.Portal.Api;
 

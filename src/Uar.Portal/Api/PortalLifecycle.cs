@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
-using Uar.Core.Directories;
-using Uar.Core.Lifecycle;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Portal.Api;
 

@@ -1,4 +1,4 @@
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Api;
 

@@ -1,10 +1,10 @@
-using Uar.Core.Accounts;
-using Uar.Core.Authorization;
-using Uar.Core.Grants;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Tasks;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Vpn;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Api;

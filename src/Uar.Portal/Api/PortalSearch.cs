@@ -1,8 +1,8 @@
-using Uar.Core.Batches;
-using Uar.Core.Lifecycle;
-using Uar.Core.Search;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Insight.Search;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

@@ -1,6 +1,6 @@
-using Uar.Core.Errors;
-using Uar.Core.Requests;
-using Uar.Core.Vpn;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Api;
 

@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Uar.Core.Reconciliation.Sync;
+using Uar.Core.Bulk.Sync;
 
 namespace Uar.Portal.Api;
 

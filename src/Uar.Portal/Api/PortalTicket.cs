@@ -1,4 +1,4 @@
-using Uar.Core.Tickets;
+using Uar.Core.Site.Tickets;
 
 namespace Uar.Portal.Api;
 

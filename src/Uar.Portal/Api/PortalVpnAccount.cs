@@ -1,5 +1,6 @@
-using Uar.Core.Errors;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Api;
 

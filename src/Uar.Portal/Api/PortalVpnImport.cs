@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
-using Uar.Core.Errors;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Api;
 

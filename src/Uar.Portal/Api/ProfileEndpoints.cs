@@ -1,10 +1,10 @@
 using System.Text.Json.Serialization;
-using Uar.Core.Accounts;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Api;
 

@@ -1,6 +1,6 @@
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Portal.Api;
 

@@ -1,8 +1,9 @@
-using Uar.Core.Accounts;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
-using Uar.Core.Tasks;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Api;

@@ -1,6 +1,6 @@
-using Uar.Core.Api;
-using Uar.Core.Search;
-using Uar.Core.Settings;
+using Uar.Core.Insight.Search;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Portal.Api;
 

@@ -1,9 +1,10 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Site;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Site.Settings;
 
 namespace Uar.Portal.Api;
 

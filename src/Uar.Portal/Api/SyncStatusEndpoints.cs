@@ -1,7 +1,8 @@
-using Uar.Core.Api;
-using Uar.Core.Reconciliation.Sync;
-using Uar.Core.Storage;
-using Uar.Core.Users;
+using Uar.Core.Bulk.Sync;
+using Uar.Core.Bulk.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Storage;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Tickets;
 
 namespace Uar.Portal.Api;
 

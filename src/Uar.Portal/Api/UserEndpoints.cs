@@ -1,7 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Storage;
-using Uar.Core.Users;
+using Uar.Core.Bulk.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Exports;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Exports;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Api;
 

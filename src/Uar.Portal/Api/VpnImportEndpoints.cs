@@ -1,11 +1,11 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Rosters;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Api;
 

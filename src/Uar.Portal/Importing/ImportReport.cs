@@ -1,5 +1,5 @@
-using Uar.Core.Grants;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing;
 

@@ -1,11 +1,11 @@
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Grants;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing;
 

@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Storage;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing;
 

@@ -1,5 +1,6 @@
-using Uar.Core.Directories;
-using Uar.Core.Grants;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Portal.Importing;
 

@@ -1,11 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Audit;
-using Uar.Core.Definitions;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Reports;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Instances;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing;

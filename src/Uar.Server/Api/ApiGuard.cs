@@ -1,7 +1,7 @@
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.RateLimits;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.RateLimits;
 using Uar.Server.ApiClients;
 using Uar.Server.Sessions;
 

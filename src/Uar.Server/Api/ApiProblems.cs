@@ -4,10 +4,10 @@ using System.Text.Json;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.RateLimits;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.RateLimits;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

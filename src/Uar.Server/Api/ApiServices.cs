@@ -2,8 +2,8 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.OpenApi;
 using Uar.Core;
-using Uar.Core.Api;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Settings;
 using Uar.Server.ApiClients;
 using Uar.Server.Sessions;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
-using Uar.Core.Api;
-using Uar.Core.Audit;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

@@ -1,8 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
-using Uar.Core.Api;
-using Uar.Core.Errors;
-using Uar.Core.Links;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
 using Uar.Server.ApiClients;
 using Uar.Server.Security;
 using Uar.Server.Sessions;

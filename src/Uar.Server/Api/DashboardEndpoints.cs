@@ -1,6 +1,6 @@
-using Uar.Core.Api;
-using Uar.Core.Dashboard;
-using Uar.Core.Storage;
+using Uar.Core.Insight.Dashboard;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

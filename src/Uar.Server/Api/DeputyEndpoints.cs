@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Deputies;
-using Uar.Core.Storage;
+using Uar.Core.People.Deputies;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

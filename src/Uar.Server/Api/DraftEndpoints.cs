@@ -1,7 +1,7 @@
 using System.Net.Mime;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Api;
-using Uar.Core.Definitions;
+using Uar.Core.Platform.Api;
+using Uar.Core.Processes.Definitions;
 using Uar.Workflows.Checking;
 using Uar.Workflows.Reading;
 

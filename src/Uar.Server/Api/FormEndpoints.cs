@@ -2,9 +2,9 @@ using System.Net.Mime;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 

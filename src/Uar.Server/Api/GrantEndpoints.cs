@@ -1,6 +1,6 @@
-using Uar.Core.Api;
-using Uar.Core.Grants;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

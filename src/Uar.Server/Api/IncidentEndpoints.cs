@@ -1,6 +1,6 @@
-using Uar.Core.Api;
-using Uar.Core.Incidents;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Incidents;
 
 namespace Uar.Server.Api;
 

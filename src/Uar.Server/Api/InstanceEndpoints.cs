@@ -1,6 +1,6 @@
-using Uar.Core.Api;
-using Uar.Core.History;
-using Uar.Core.Storage;
+using Uar.Core.Insight.History;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

@@ -1,8 +1,8 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Authentication;
 using OpenIddict.Server.AspNetCore;
-using Uar.Core.Api;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Server.Api;
 

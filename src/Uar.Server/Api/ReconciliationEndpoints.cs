@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Reconciliation;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Server.Api;
 

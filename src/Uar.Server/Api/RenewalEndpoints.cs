@@ -1,5 +1,5 @@
-using Uar.Core.Api;
-using Uar.Core.Renewals;
+using Uar.Core.Platform.Api;
+using Uar.Core.Processes.Renewals;
 
 namespace Uar.Server.Api;
 

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Reports;
-using Uar.Core.Storage;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

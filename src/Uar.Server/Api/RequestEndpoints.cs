@@ -1,9 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Exports;
-using Uar.Core.Instances;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Exports;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Server.Api;
 

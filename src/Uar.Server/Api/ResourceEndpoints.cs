@@ -1,6 +1,6 @@
-using Uar.Core.Api;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Api;
 

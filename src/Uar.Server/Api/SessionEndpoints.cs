@@ -1,9 +1,9 @@
 using System.Security.Claims;
 using System.Text.Json.Serialization;
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.RateLimits;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.RateLimits;
 using Uar.Server.Sessions;
 
 namespace Uar.Server.Api;

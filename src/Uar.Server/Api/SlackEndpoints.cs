@@ -1,5 +1,5 @@
 using Uar.Connectors.Slack;
-using Uar.Core.Api;
+using Uar.Core.Platform.Api;
 
 namespace Uar.Server.Api;
 

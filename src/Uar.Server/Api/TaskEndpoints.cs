@@ -1,7 +1,7 @@
-using Uar.Core.Api;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Server.Api;
 

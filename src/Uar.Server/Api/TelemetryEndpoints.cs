@@ -1,9 +1,9 @@
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.RateLimits;
-using Uar.Core.ScriptErrors;
-using Uar.Core.Storage;
+using Uar.Core.Insight.ScriptErrors;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.RateLimits;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Telemetry;
 
 namespace Uar.Server.Api;

@@ -1,7 +1,7 @@
-using Uar.Core.Api;
-using Uar.Core.Mail;
-using Uar.Core.Mail.Editing;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Mail.Editing;
 
 namespace Uar.Server.Api;
 

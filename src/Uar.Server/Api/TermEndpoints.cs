@@ -1,8 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Uar.Core.Api;
-using Uar.Core.Renewals;
-using Uar.Core.Storage;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Renewals;
 
 namespace Uar.Server.Api;
 

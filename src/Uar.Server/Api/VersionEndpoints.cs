@@ -1,5 +1,5 @@
-using Uar.Core.Api;
-using Uar.Core.Versions;
+using Uar.Core.Platform.Api;
+using Uar.Core.Processes.Versions;
 
 namespace Uar.Server.Api;
 

@@ -1,9 +1,9 @@
 using System.Net.Mime;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Api;
-using Uar.Core.Definitions;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
 using Uar.Workflows.Reading;
 
 namespace Uar.Server.Api;

@@ -1,11 +1,11 @@
 using System.Security.Claims;
 using OpenIddict.Abstractions;
 using OpenIddict.Validation;
-using Uar.Core.Api;
-using Uar.Core.ApiClients;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.RateLimits;
+using Uar.Core.People.ApiClients;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.RateLimits;
 using Uar.Server.Api;
 
 namespace Uar.Server.ApiClients;

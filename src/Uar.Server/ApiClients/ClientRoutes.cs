@@ -1,4 +1,4 @@
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Server.ApiClients;
 

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Api;
 using Uar.Server.Sessions;
 

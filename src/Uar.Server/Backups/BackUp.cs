@@ -1,7 +1,7 @@
 using Microsoft.Data.Sqlite;
-using Uar.Core.Audit;
-using Uar.Core.Errors;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Hosting;
 using Uar.Server.Security;
 

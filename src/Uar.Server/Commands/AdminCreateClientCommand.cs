@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Uar.Core.ApiClients;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
+using Uar.Core.People.ApiClients;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Spectre.Console;
-using Uar.Core.Accounts;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Uar.Core.Audit;
-using Uar.Core.Site;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Site.Settings;
 
 namespace Uar.Server.Commands;
 

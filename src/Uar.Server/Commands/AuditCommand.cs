@@ -1,10 +1,10 @@
 using System.CommandLine;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Hosting;
 using Uar.Server.Security;
 using Uar.Server.Settings;

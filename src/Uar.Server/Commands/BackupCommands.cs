@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Backups;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;

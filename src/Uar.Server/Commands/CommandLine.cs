@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Data.Common;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 

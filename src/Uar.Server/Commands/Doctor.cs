@@ -5,13 +5,14 @@ using Microsoft.EntityFrameworkCore;
 using StackExchange.Redis;
 using Uar.Connectors.Cerbos;
 using Uar.Connectors.Slack;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Mail;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.HumanChecks;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
@@ -149,7 +150,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
     {
         var setting = role == Roles.Admin ? "LDAP_ADMIN_GROUPS" : DirectorySettings.RoleSetting(role);
         var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting} and the group's members.";
-        var people = services.GetRequiredService<People>();
+        var people = services.GetRequiredService<Principals>();
         var (holders, byClaims) = (0, settings.Core.Roles.Claims.Contains(role));
         var finding = await TryAsync("Roles", setting, remedy, async () =>
         {

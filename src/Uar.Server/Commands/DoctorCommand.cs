@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Spectre.Console;
-using Uar.Core.Links;
+using Uar.Core.Platform.Links;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Microsoft.Data.Sqlite;
-using Uar.Core.Audit;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
 using Uar.Portal.Importing;
 using Uar.Portal.Importing.Portal;
 using Uar.Server.Settings;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Portal.Importing.Sponsored;
 
 namespace Uar.Server.Commands;

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Uar.Core.Batches;
-using Uar.Core.Errors;
-using Uar.Core.Rosters;
-using Uar.Core.Terms;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Bulk.TermImports;
+using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Server.Commands;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Connections;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;

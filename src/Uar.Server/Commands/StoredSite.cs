@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Uar.Core.Steps;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Server.Commands;

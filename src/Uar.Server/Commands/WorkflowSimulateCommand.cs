@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Simulation;
-using Uar.Core.Steps;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Simulation;
+using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 using Uar.Workflows.Reading;
 using Uar.Workflows.Simulation;

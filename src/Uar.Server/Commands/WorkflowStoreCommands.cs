@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Uar.Core.Audit;
-using Uar.Core.Definitions;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Definitions;
 using Uar.Workflows.Checking;
 using Uar.Workflows.Reading;
 

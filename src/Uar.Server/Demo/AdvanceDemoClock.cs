@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Errors;
-using Uar.Core.Storage;
-using Uar.Core.Sweeping;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
 using Uar.Workflows.Time;
 
 namespace Uar.Server.Demo;

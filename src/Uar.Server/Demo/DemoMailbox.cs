@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Uar.Core.Mail;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Hosting;
 
 namespace Uar.Server.Demo;

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
-using Uar.Core.Api;
-using Uar.Core.Mail;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Mail;
 using Uar.Server.Hosting;
 using Uar.Server.Pages.Demo;
 using Uar.Server.Settings;

@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Core.Terms;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Server.Demo;
 

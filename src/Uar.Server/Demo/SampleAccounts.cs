@@ -1,9 +1,9 @@
 using Microsoft.AspNetCore.Identity;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Options;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Storage;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Hosting;
 
 namespace Uar.Server.Demo;

@@ -1,12 +1,12 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Grants;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Server.Demo;

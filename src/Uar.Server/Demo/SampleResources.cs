@@ -1,8 +1,8 @@
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Settings;
 
 namespace Uar.Server.Demo;

@@ -1,6 +1,6 @@
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Sessions;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Server.Demo;
 

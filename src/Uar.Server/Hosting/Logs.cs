@@ -5,7 +5,7 @@ using Serilog.Events;
 using Serilog.Formatting;
 using Serilog.Formatting.Compact;
 using Serilog.Formatting.Display;
-using Uar.Core.Jobs;
+using Uar.Core.Platform.Jobs;
 using Uar.Server.Settings;
 
 namespace Uar.Server.Hosting;

@@ -1,6 +1,6 @@
 using Npgsql;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Hosting;
 

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Hosting;
 

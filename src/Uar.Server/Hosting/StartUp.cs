@@ -1,8 +1,8 @@
 using Npgsql;
 using Uar.Core;
-using Uar.Core.Directories;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Demo;
 using Uar.Server.Settings;
 

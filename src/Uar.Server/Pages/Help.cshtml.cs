@@ -1,4 +1,4 @@
-using Uar.Core.Help;
+using Uar.Core.Site.Help;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;

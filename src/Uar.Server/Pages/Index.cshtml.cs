@@ -1,4 +1,4 @@
-using Uar.Core.Requests;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;

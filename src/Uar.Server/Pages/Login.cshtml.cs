@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Sessions;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Authorization;
 using Uar.Server.Demo;
 using Uar.Server.Sessions;
 using Uar.Server.SingleSignOn;

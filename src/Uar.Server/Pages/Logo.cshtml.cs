@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Site;
+using Uar.Core.Site.Settings;
 using Uar.Server.Security;
 using Uar.Studio.Shell;
 

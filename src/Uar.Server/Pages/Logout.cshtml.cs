@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Sessions;
 using Uar.Studio.Shell;
 

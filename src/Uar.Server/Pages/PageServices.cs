@@ -1,6 +1,6 @@
 using System.Text.Unicode;
 using Microsoft.AspNetCore.Mvc.RazorPages;
-using Uar.Core.Api;
+using Uar.Core.Platform.Api;
 using Uar.Server.Pages.Announcements;
 using Uar.Server.Settings;
 using Uar.Studio.Shell;

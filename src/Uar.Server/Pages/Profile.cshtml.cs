@@ -1,7 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Accounts;
-using Uar.Core.Grants;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Accounts;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;

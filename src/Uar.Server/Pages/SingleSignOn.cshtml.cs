@@ -2,7 +2,7 @@ using Microsoft.AspNetCore;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Mvc;
 using OpenIddict.Client;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Server.SingleSignOn;
 using Uar.Studio.Shell;
 

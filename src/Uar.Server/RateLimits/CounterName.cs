@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using Uar.Core.Links;
-using Uar.Core.RateLimits;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.RateLimits;
 
 namespace Uar.Server.RateLimits;
 

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Caching.Memory;
-using Uar.Core.RateLimits;
+using Uar.Core.Platform.RateLimits;
 
 namespace Uar.Server.RateLimits;
 

@@ -1,4 +1,4 @@
-using Uar.Core.RateLimits;
+using Uar.Core.Platform.RateLimits;
 
 namespace Uar.Server.RateLimits;
 

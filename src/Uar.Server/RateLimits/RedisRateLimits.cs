@@ -1,6 +1,6 @@
 using RedisRateLimiting;
 using StackExchange.Redis;
-using Uar.Core.RateLimits;
+using Uar.Core.Platform.RateLimits;
 
 namespace Uar.Server.RateLimits;
 

@@ -1,7 +1,7 @@
 using System.Security.Claims;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Sessions;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Demo;
 
 namespace Uar.Server.Sessions;

@@ -2,9 +2,9 @@ using System.Text.Encodings.Web;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.Extensions.Options;
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Sessions;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Server.Sessions;
 

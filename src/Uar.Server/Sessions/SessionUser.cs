@@ -1,5 +1,5 @@
 using System.Security.Claims;
-using Uar.Core.Sessions;
+using Uar.Core.People.Sessions;
 
 namespace Uar.Server.Sessions;
 

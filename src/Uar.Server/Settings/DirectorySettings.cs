@@ -1,8 +1,7 @@
 using Uar.Connectors.ActiveDirectory;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Settings;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Settings;
 

@@ -1,9 +1,9 @@
 using System.Net;
 using Microsoft.Data.Sqlite;
 using Serilog.Events;
-using Uar.Core.Authorization;
-using Uar.Core.Sessions;
-using Uar.Core.Settings;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
@@ -137,9 +137,9 @@ public static class ReadSettings
                 .SelectMany(mailbox => read.Addresses(mailbox.Name), (mailbox, address) => (mailbox.Role, address))
                 .ToLookup(pair => pair.Role, pair => pair.address),
             DirectGrantsNeedTwoAdmins = read.Number("DIRECT_GRANT_ADMINS", 1, 2) == 2,
-            TicketCategories = read.List("TICKET_CATEGORIES", name => name.Length <= Core.Tickets.OpenTicket.LongestCategory
+            TicketCategories = read.List("TICKET_CATEGORIES", name => name.Length <= Core.Site.Tickets.OpenTicket.LongestCategory
                 ? name
-                : throw new FormatException($"holds a name of more than {Core.Tickets.OpenTicket.LongestCategory} characters.")),
+                : throw new FormatException($"holds a name of more than {Core.Site.Tickets.OpenTicket.LongestCategory} characters.")),
             WorkflowsFolder = read.Parse("WORKFLOWS_DIR", ExistingFolder) ?? Path.Combine(AppContext.BaseDirectory, "workflows"),
         };
     }

@@ -1,5 +1,5 @@
 using OpenIddict.Client;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Server.SingleSignOn;
 

@@ -1,9 +1,9 @@
 using System.Security.Claims;
 using Microsoft.AspNetCore.Authentication;
 using OpenIddict.Client.AspNetCore;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Sessions;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Sessions;
 using Uar.Server.Settings;
 using static OpenIddict.Abstractions.OpenIddictConstants;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Uar.Core.Errors;
-using Uar.Core.Telemetry;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Telemetry;
 
 namespace Uar.Server.Telemetry;
 

@@ -3,7 +3,8 @@ using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
-using Uar.Core.Telemetry;
+using Uar.Core.Insight.Dashboard;
+using Uar.Core.Platform.Telemetry;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Telemetry;

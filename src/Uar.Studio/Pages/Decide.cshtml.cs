@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

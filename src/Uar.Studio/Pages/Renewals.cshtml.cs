@@ -1,4 +1,4 @@
-using Uar.Core.Renewals;
+using Uar.Core.Processes.Renewals;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Pages;

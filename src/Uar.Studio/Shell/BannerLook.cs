@@ -1,4 +1,4 @@
-using Uar.Core.Banners;
+using Uar.Core.Site.Banners;
 
 namespace Uar.Studio.Shell;
 

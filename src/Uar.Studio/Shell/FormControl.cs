@@ -1,6 +1,6 @@
-using Uar.Core.Authorization;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 

@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Studio.Shell;
 

@@ -9,9 +9,9 @@ using Microsoft.AspNetCore.Mvc.ViewFeatures;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Uar.Core.Errors;
-using Uar.Core.RateLimits;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.RateLimits;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Shell;
 

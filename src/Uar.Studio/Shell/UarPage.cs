@@ -6,8 +6,8 @@ using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Mvc.Filters;
 using Microsoft.AspNetCore.Mvc.RazorPages;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Errors;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Shell;
 

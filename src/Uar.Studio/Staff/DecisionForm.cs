@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Accounts;
-using Uar.Core.Requests;
-using Uar.Core.Sponsorship;
-using Uar.Core.Tasks;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Shell;
 using Uar.Workflows.Model;
 

@@ -1,4 +1,4 @@
-using Uar.Core.Instances;
+using Uar.Core.Platform.Audit;
 
 namespace Uar.Studio.Staff;
 

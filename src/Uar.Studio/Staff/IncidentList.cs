@@ -1,4 +1,4 @@
-using Uar.Core.Incidents;
+using Uar.Core.Processes.Incidents;
 
 namespace Uar.Studio.Staff;
 

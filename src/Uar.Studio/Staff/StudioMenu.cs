@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Studio.Staff;
 

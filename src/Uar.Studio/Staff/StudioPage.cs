@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc.Filters;
 using Microsoft.AspNetCore.Mvc.RazorPages;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Staff;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Incidents;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 

@@ -1,4 +1,4 @@
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Tests.Support;
 using Uar.Tests.Users;
 

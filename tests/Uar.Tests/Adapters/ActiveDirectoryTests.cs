@@ -1,7 +1,7 @@
 using System.DirectoryServices.Protocols;
 using Uar.Connectors.ActiveDirectory;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Errors;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Adapters;

@@ -1,7 +1,7 @@
 using Uar.Connectors.ActiveDirectory;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Settings;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Adapters;

@@ -1,4 +1,4 @@
-using Uar.Core.Directories;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Tests.Adapters;
 

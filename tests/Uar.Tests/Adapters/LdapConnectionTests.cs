@@ -1,5 +1,5 @@
 using Uar.Connectors.ActiveDirectory;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Adapters;

@@ -1,6 +1,6 @@
 using Uar.Connectors.Smtp;
-using Uar.Core.Errors;
-using Uar.Core.Mail;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Adapters;

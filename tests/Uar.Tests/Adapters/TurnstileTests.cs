@@ -2,10 +2,10 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
 using Uar.Connectors;
 using Uar.Connectors.Turnstile;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.HumanChecks;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Adapters;

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Api;

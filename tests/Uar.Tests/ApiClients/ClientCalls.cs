@@ -1,5 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.ApiClients;
+using Uar.Core.People.ApiClients;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 

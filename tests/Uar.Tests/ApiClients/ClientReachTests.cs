@@ -1,8 +1,8 @@
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Directories;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 
@@ -32,7 +32,7 @@ public sealed class ClientReachTests
         var token = (await site.WaitForMailAsync(form.email, "/verify/")).Link("/verify/confirm").Split("token=")[1];
         await campus.Stranger.PostAsync($"/api/verify/confirm?token={token}");
         var decision = $"/api/tasks/{await campus.OpenTaskAsync(id)}/decision";
-        var director = await site.NewClient().SignInAsync("director", turnstileToken: turnstile.Issue(Core.Requests.HumanCheckActions.SignIn));
+        var director = await site.NewClient().SignInAsync("director", turnstileToken: turnstile.Issue(Core.Platform.HumanChecks.HumanCheckActions.SignIn));
         Assert.Contains("your own", (await director.PostAsync(decision, new { outcome = "approved" })).Expect(403)["error"]);
 
         var created = await site.DbAsync(db => db.AuditEvents.SingleAsync(each => each.Type == "access_request.created"));

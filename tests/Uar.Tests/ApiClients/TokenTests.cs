@@ -1,9 +1,9 @@
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.ApiClients;
-using Uar.Core.Authorization;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.People.ApiClients;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Host;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;

@@ -2,7 +2,7 @@ using System.Text;
 using CloudNative.CloudEvents;
 using CloudNative.CloudEvents.SystemTextJson;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
+using Uar.Core.Platform.Audit;
 using Uar.Tests.Host;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;

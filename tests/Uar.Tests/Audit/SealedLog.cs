@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Audit;

@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Support;
 using static Uar.Tests.Audit.SealedLog;
 

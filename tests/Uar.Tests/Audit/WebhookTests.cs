@@ -5,7 +5,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
+using Uar.Core.Platform.Audit;
 using Uar.Tests.Support;
 using static Uar.Tests.Audit.SealedLog;
 

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Links;
-using Uar.Core.Passwords;
+using Uar.Core.People.Passwords;
+using Uar.Core.Platform.Links;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

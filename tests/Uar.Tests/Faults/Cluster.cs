@@ -1,8 +1,8 @@
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Security;
 using Uar.Server.Settings;
 using Uar.Tests.Support;

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Incidents;
-using Uar.Core.Sessions;
-using Uar.Core.Settings;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Faults;

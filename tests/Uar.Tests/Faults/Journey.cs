@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Tasks;
+using Uar.Core.Processes.Tasks;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Faults;

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Incidents;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Faults;

@@ -1,5 +1,5 @@
 using System.DirectoryServices.Protocols;
-using Uar.Core.Accounts;
+using Uar.Core.People.Accounts;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Flows;

@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Incidents;
+using Uar.Core.Platform.Incidents;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Flows;

@@ -2,10 +2,10 @@ using System.Xml.Linq;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core;
-using Uar.Core.Errors;
-using Uar.Core.Jobs;
-using Uar.Core.Settings;
-using Uar.Core.Steps;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Steps;
 using Uar.Tests.Support;
 using Uar.Workflows.Model;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Definitions;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Definitions;
 using Uar.Tests.Support;
 using Uar.Workflows.Tests;
 

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Microsoft.Playwright;
-using Uar.Core.Requests;
+using Uar.Core.Platform.HumanChecks;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
 

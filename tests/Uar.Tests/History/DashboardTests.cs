@@ -1,5 +1,5 @@
-using Uar.Core.Incidents;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

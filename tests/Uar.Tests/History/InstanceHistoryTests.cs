@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Microsoft.Playwright;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;

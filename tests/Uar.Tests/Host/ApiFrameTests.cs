@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Http.Headers;
-using Uar.Core.Api;
+using Uar.Core.Platform.Api;
 using Uar.Server.Api;
 using Uar.Tests.Support;
 

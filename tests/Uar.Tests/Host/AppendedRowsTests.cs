@@ -1,11 +1,10 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Events;
-using Uar.Core.Instances;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Events;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Host;

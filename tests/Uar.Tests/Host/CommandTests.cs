@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Host;

@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Errors;
-using Uar.Core.Mail;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
 using Uar.Tests.Support;

@@ -1,6 +1,5 @@
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Configuration;
-using Uar.Core.Settings;
 using Uar.Server.Settings;
 using Uar.Tests.Support;
 

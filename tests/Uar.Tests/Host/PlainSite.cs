@@ -2,9 +2,9 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Api;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Api;
 using Uar.Tests.Support;
 

@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Errors;
-using Uar.Core.Jobs;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Support;
 using Wolverine;
 using Wolverine.Runtime;

@@ -1,7 +1,7 @@
 using System.Net;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Authorization;
-using Uar.Core.Links;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Links;
 using Uar.Server.Sessions;
 using Uar.Tests.Support;
 

@@ -2,8 +2,8 @@ using System.Net;
 using Microsoft.Extensions.Configuration;
 using Npgsql;
 using Uar.Connectors.Smtp;
-using Uar.Core.Authorization;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Settings;
 
 namespace Uar.Tests.Host;

@@ -1,4 +1,4 @@
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
 

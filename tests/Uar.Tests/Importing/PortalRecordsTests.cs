@@ -3,8 +3,8 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Audit;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Settings;
 using Uar.Portal.Importing;
 using Uar.Tests.Support;
 

@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Links;
+using Uar.Core.Platform.Links;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Links;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Portal.Importing;
 using Uar.Tests.Support;
 

@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
 using Uar.Portal.Importing;
 using Uar.Portal.Importing.Sponsored;
 using Uar.Tests.Host;

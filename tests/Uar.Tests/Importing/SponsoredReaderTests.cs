@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsCheck;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 using Uar.Portal.Importing.Sponsored;
 using static Uar.Tests.Importing.SponsoredFiles;
 

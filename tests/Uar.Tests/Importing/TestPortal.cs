@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
 using Npgsql;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Portal.Importing;
 using Uar.Portal.Importing.Portal;
 using Uar.Tests.Support;

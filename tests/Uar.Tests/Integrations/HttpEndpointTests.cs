@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Incidents;
-using Uar.Core.Settings;
-using Uar.Core.Sweeping;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 

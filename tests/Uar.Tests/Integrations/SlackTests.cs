@@ -2,8 +2,8 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Uar.Connectors.Slack;
-using Uar.Core.Incidents;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Integrations;

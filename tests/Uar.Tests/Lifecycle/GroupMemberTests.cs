@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories.BuiltIn;
+using Uar.Core.People.Directories.BuiltIn;
 using Uar.Tests.Support;
 using static Uar.Tests.Lifecycle.LifecycleCalls;
 

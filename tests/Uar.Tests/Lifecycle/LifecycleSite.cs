@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Uar.Core.Directories.BuiltIn;
+using Uar.Core.People.Directories.BuiltIn;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Lifecycle;

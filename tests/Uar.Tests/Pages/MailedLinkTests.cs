@@ -1,4 +1,4 @@
-using Uar.Core.Requests;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Tests.Pages;
 

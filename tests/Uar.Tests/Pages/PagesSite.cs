@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Requests;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Pages;

@@ -1,8 +1,8 @@
 using System.IO.Compression;
 using System.Text;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Server.Settings;
 using Uar.Studio.Shell;
 using Uar.Tests.Support;

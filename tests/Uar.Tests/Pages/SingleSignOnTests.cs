@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
 using Uar.Tests.Host;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;

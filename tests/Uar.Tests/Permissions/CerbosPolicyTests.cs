@@ -4,8 +4,8 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Connectors.Cerbos;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Tests.Host;
 using Uar.Tests.Support;
 
@@ -31,7 +31,7 @@ public sealed class CerbosPolicyTests
     [Fact]
     public async Task The_export_drops_its_own_stale_files_and_keeps_those_of_the_site()
     {
-        await using var database = await TestDatabase.CreateAsync(Core.Settings.DatabaseKind.Sqlite);
+        await using var database = await TestDatabase.CreateAsync(Core.Platform.Settings.DatabaseKind.Sqlite);
         string In(string name) => Path.Combine(database.Folder, name);
         await File.WriteAllTextAsync(In("gone.yaml"), PolicyFiles.Heading + "\n");
         await File.WriteAllTextAsync(In("grant.yaml"), PolicyFiles.Heading + "\n");

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Staff;
 using Uar.Tests.Host;
 using Uar.Tests.Support;

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore.Diagnostics;
-using Uar.Core.Audit;
-using Uar.Core.Errors;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Tests.Permissions;
 

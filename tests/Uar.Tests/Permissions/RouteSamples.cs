@@ -1,5 +1,5 @@
-using Uar.Core.Authorization;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

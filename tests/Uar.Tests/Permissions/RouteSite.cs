@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using Uar.Core.Storage;
-using Uar.Core.Sweeping;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 

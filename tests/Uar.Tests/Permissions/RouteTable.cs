@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Mvc.RazorPages;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.AspNetCore.StaticAssets;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Permissions;

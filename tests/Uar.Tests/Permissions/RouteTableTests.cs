@@ -1,7 +1,7 @@
 using AngleSharp.Html.Parser;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
+using Uar.Core.Platform.Authorization;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Permissions;

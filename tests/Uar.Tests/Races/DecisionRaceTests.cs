@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Instances;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Races;

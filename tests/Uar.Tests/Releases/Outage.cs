@@ -2,10 +2,10 @@ using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Errors;
-using Uar.Core.Jobs;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Releases;

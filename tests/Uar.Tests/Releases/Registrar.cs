@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Releases;

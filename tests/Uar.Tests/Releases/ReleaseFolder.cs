@@ -1,4 +1,4 @@
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Releases;

@@ -2,7 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Backups;
 using Uar.Server.Hosting;
 using Uar.Server.Security;

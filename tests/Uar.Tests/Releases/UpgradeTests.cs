@@ -1,4 +1,4 @@
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Settings;
 using Uar.Tests.Releases.Subjects;
 using Uar.Tests.Support;

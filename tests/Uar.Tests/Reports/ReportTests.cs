@@ -2,9 +2,9 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using CsvHelper;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 

@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

@@ -1,5 +1,5 @@
 using System.Text;
-using Uar.Core.Rosters;
+using Uar.Core.Bulk.Rosters;
 using static Uar.Tests.Rosters.SampleList;
 
 namespace Uar.Tests.Rosters;

@@ -1,7 +1,7 @@
 using System.Text;
 using CsCheck;
-using Uar.Core.Errors;
-using Uar.Core.Rosters;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Errors;
 using Uar.Workflows.Tests;
 using static Uar.Tests.Rosters.SampleList;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Rosters;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Bulk.VpnImports;
 using Uar.Tests.Pages;
 using Uar.Tests.Vpn;
 

@@ -1,8 +1,9 @@
 using System.Globalization;
-using Uar.Core.Batches;
-using Uar.Core.Rosters;
-using Uar.Core.Terms;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Access.Terms;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Bulk.TermImports;
+using Uar.Core.Bulk.VpnImports;
 
 namespace Uar.Tests.Rosters;
 

@@ -1,10 +1,10 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Instances;
-using Uar.Core.Mail;
-using Uar.Core.Settings;
-using Uar.Core.Simulation;
-using Uar.Core.Steps;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Simulation;
+using Uar.Core.Processes.Steps;
 using Uar.Tests.Support;
 using Uar.Workflows.Model;
 using Uar.Workflows.Simulation;

@@ -1,11 +1,11 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Definitions;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Simulation;
-using Uar.Core.Steps;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Simulation;
+using Uar.Core.Processes.Steps;
 using Uar.Studio.Pages.Admin.Workflows;
 using Uar.Tests.Pages;
 using Uar.Tests.Studio;

@@ -1,7 +1,6 @@
 using Microsoft.Playwright;
-using Uar.Core.Blocklist;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.People.Blocklist;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;

@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Settings;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.Playwright;
-using Uar.Core.Authorization;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Requests;
 using static Microsoft.Playwright.Assertions;
 
 namespace Uar.Tests.Studio;

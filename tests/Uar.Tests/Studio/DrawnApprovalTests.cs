@@ -1,5 +1,5 @@
 using Microsoft.Playwright;
-using Uar.Core.Requests;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
 

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
-using Uar.Core.Requests;
-using Uar.Core.Tasks;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Studio;

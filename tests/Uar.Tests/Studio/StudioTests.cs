@@ -1,8 +1,9 @@
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
-using Uar.Core.Authorization;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
 
@@ -28,7 +29,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await Expect(page.Locator("#comments li")).ToContainTextAsync(Note);
         await page.AssertUsableAsync();
         await page.Outcome("Refer to faculty").CheckAsync();
-        await page.Field("Comment").FillAsync(new string('x', AddComment.Longest + 1));
+        await page.Field("Comment").FillAsync(new string('x', UserText.LongestComment + 1));
         await page.SendAnswerAsync();
         await page.SaysAsync("Use at most 2000 characters");
         await Expect(page.Outcome("Refer to faculty")).ToBeCheckedAsync();

@@ -2,9 +2,9 @@ using System.Collections.Concurrent;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Incidents;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Tests.Support;
 

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Security;
 using Uar.Tests.Support;
 

@@ -1,7 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Tests.Support;
 

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Links;
-using Uar.Core.ScriptErrors;
+using Uar.Core.Insight.ScriptErrors;
+using Uar.Core.Platform.Links;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 

@@ -1,7 +1,7 @@
 using System.Data.Common;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Tests.Telemetry;
 

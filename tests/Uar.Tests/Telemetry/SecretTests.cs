@@ -2,11 +2,11 @@ using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Links;
-using Uar.Core.Storage;
-using Uar.Core.Telemetry;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Platform.Telemetry;
 using Uar.Server.Sessions;
 using Uar.Tests.Integrations;
 using Uar.Tests.Pages;
@@ -160,7 +160,7 @@ public sealed class SecretTests
             () =>
             {
                 services.GetRequiredService<AuditLog>().Record("token.planted", Target.All(Kinds.Session), new { token });
-                work.Enqueue(new Core.Jobs.QueuedJob(Ids.New(), "planted", Core.Jobs.Queues.Steps, null, token));
+                work.Enqueue(new Core.Platform.Jobs.QueuedJob(Ids.New(), "planted", Core.Platform.Jobs.Queues.Steps, null, token));
             },
             default);
     });

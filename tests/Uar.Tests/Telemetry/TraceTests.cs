@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Links;
+using Uar.Core.Platform.Links;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Telemetry;
@@ -85,7 +85,7 @@ public sealed class TraceTests
     public async Task The_gauges_show_a_revocation_that_a_directory_outage_holds_up()
     {
         await using var collector = await OtlpReceiver.StartAsync();
-        await using var campus = await Campus.StartRealAsync(Core.Settings.DatabaseKind.Sqlite, collector.Variables);
+        await using var campus = await Campus.StartRealAsync(Core.Platform.Settings.DatabaseKind.Sqlite, collector.Variables);
         var id = await campus.AdmitAsync($"{campus.Username("guest")}@elsewhere.org");
         await campus.SettleAsync();
         await MetricAsync(collector, "uar.revocations.late directory", 0);

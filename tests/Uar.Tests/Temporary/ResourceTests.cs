@@ -1,4 +1,4 @@
-using Uar.Core.Directories.BuiltIn;
+using Uar.Core.People.Directories.BuiltIn;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
 using static Uar.Tests.Terms.Sponsoring;
 
 namespace Uar.Tests.Terms;

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Settings;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Site.Tickets;
 using Uar.Tests.Api;
 using Uar.Tests.Pages;
 using Uar.Tests.Support;

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
-using Uar.Core.Tickets;
+using Uar.Core.Site.Tickets;
 using Uar.Tests.Api;
 using Uar.Tests.Pages;
 using Uar.Tests.Studio;

@@ -1,6 +1,6 @@
 using Uar.Connectors.ActiveDirectory;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Tests.Support;
 using static Uar.Tests.Users.DirectorySteps;
 

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 using static Uar.Tests.Users.DirectorySteps;

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Rosters;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Bulk.VpnImports;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 using static Uar.Tests.Vpn.VpnCalls;

@@ -5,7 +5,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 #nullable disable
 
@@ -42,7 +42,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("DataProtectionKeys");
                 });
 
-            modelBuilder.Entity("Uar.Core.Accounts.Account", b =>
+            modelBuilder.Entity("Uar.Core.People.Accounts.Account", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -94,7 +94,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Accounts");
                 });
 
-            modelBuilder.Entity("Uar.Core.ApiClients.ApiClient", b =>
+            modelBuilder.Entity("Uar.Core.People.ApiClients.ApiClient", b =>
                 {
                     b.Property<string>("Name")
                         .HasColumnType("text");
@@ -135,7 +135,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ApiClients");
                 });
 
-            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+            modelBuilder.Entity("Uar.Core.People.ApiClients.ClientToken", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -163,7 +163,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ClientTokens");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditChain", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditChain", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -188,7 +188,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AuditChain");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditDelivery", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditDelivery", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -208,7 +208,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AuditDelivery");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditEvent", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditEvent", b =>
                 {
                     b.Property<long>("Id")
                         .ValueGeneratedOnAdd()
@@ -283,7 +283,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AuditEvents");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditVerification", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditVerification", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -320,7 +320,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AuditVerifications");
                 });
 
-            modelBuilder.Entity("Uar.Core.Authorization.ClaimedPerson", b =>
+            modelBuilder.Entity("Uar.Core.People.Identities.ClaimedPerson", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -350,7 +350,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ClaimedPeople");
                 });
 
-            modelBuilder.Entity("Uar.Core.Banners.SiteBanner", b =>
+            modelBuilder.Entity("Uar.Core.Site.Banners.SiteBanner", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -405,7 +405,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Banners");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -487,7 +487,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Batches");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -524,7 +524,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BatchLog");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -627,7 +627,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BatchRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Blocklist.BlockedAddress", b =>
+            modelBuilder.Entity("Uar.Core.People.Blocklist.BlockedAddress", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -688,7 +688,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BlockedAddresses");
                 });
 
-            modelBuilder.Entity("Uar.Core.DailyCheck.DailyCheckState", b =>
+            modelBuilder.Entity("Uar.Core.Insight.DailyCheck.DailyCheckState", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -715,7 +715,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("DailyCheck");
                 });
 
-            modelBuilder.Entity("Uar.Core.Definitions.WorkflowDraft", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Definitions.WorkflowDraft", b =>
                 {
                     b.Property<string>("Key")
                         .HasColumnType("text");
@@ -746,7 +746,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("WorkflowDrafts");
                 });
 
-            modelBuilder.Entity("Uar.Core.Definitions.WorkflowVersion", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Definitions.WorkflowVersion", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -783,7 +783,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("WorkflowVersions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Deputies.Deputation", b =>
+            modelBuilder.Entity("Uar.Core.People.Deputies.Deputation", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -847,7 +847,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Deputations");
                 });
 
-            modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInGroup", b =>
+            modelBuilder.Entity("Uar.Core.People.Directories.BuiltIn.BuiltInGroup", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -861,7 +861,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BuiltInGroups");
                 });
 
-            modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInMembership", b =>
+            modelBuilder.Entity("Uar.Core.People.Directories.BuiltIn.BuiltInMembership", b =>
                 {
                     b.Property<string>("GroupId")
                         .HasColumnType("text");
@@ -876,7 +876,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BuiltInMemberships");
                 });
 
-            modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInUser", b =>
+            modelBuilder.Entity("Uar.Core.People.Directories.BuiltIn.BuiltInUser", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -917,7 +917,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BuiltInUsers");
                 });
 
-            modelBuilder.Entity("Uar.Core.Endpoints.EndpointAccess", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Endpoints.EndpointAccess", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -971,7 +971,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("EndpointAccesses");
                 });
 
-            modelBuilder.Entity("Uar.Core.Events.SiteEvent", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Events.SiteEvent", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1010,7 +1010,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Events");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.Grant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1109,7 +1109,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Grants");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
                 {
                     b.Property<string>("RequestId")
                         .HasColumnType("text");
@@ -1137,7 +1137,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("HeldGrants");
                 });
 
-            modelBuilder.Entity("Uar.Core.Help.HelpPage", b =>
+            modelBuilder.Entity("Uar.Core.Site.Help.HelpPage", b =>
                 {
                     b.Property<string>("Slug")
                         .HasColumnType("text");
@@ -1165,7 +1165,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("HelpPages");
                 });
 
-            modelBuilder.Entity("Uar.Core.Storage.ImportedRow", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Storage.ImportedRow", b =>
                 {
                     b.Property<string>("Source")
                         .HasColumnType("text");
@@ -1181,7 +1181,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ImportedRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Incidents.Incident", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1242,7 +1242,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Incidents");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Bookmark", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1276,7 +1276,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Bookmarks");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.HistoryEntry", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.HistoryEntry", b =>
                 {
                     b.Property<long>("Id")
                         .ValueGeneratedOnAdd()
@@ -1318,7 +1318,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("History");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Instance", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Instance", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1363,7 +1363,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Instances");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleAction", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1502,7 +1502,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("LifecycleActions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1535,7 +1535,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("LifecycleBatches");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEffect", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1593,7 +1593,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("LifecycleEffects");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEntry", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1631,7 +1631,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("LifecycleHistory");
                 });
 
-            modelBuilder.Entity("Uar.Core.Links.Link", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Links.Link", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1682,7 +1682,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Links");
                 });
 
-            modelBuilder.Entity("Uar.Core.Mail.EditedTemplate", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Mail.EditedTemplate", b =>
                 {
                     b.Property<string>("Name")
                         .HasColumnType("text");
@@ -1711,7 +1711,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("EditedTemplates");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.Drift", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.Drift", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1764,7 +1764,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Drifts");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.ReconciliationRun", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.ReconciliationRun", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -1806,7 +1806,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ReconciliationRuns");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.Sync.SyncRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1870,7 +1870,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("SyncRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.Sync.SyncRun", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRun", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1946,7 +1946,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("SyncRuns");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Comment", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -1973,7 +1973,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Comments");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Request", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Request", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2096,7 +2096,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Requests");
                 });
 
-            modelBuilder.Entity("Uar.Core.Resources.Resource", b =>
+            modelBuilder.Entity("Uar.Core.Access.Resources.Resource", b =>
                 {
                     b.Property<string>("Key")
                         .HasColumnType("text");
@@ -2147,7 +2147,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Resources");
                 });
 
-            modelBuilder.Entity("Uar.Core.ScriptErrors.ScriptError", b =>
+            modelBuilder.Entity("Uar.Core.Insight.ScriptErrors.ScriptError", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2186,7 +2186,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ScriptErrors");
                 });
 
-            modelBuilder.Entity("Uar.Core.Sessions.Session", b =>
+            modelBuilder.Entity("Uar.Core.People.Sessions.Session", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2249,7 +2249,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Sessions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Site.SiteLogo", b =>
+            modelBuilder.Entity("Uar.Core.Site.Settings.SiteLogo", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -2271,7 +2271,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("SiteLogos");
                 });
 
-            modelBuilder.Entity("Uar.Core.Site.SiteOptions", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Settings.SiteOptions", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -2330,7 +2330,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("SiteOptions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Slack.SlackMessage", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Slack.SlackMessage", b =>
                 {
                     b.Property<string>("TaskId")
                         .HasColumnType("text");
@@ -2348,7 +2348,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("SlackMessages");
                 });
 
-            modelBuilder.Entity("Uar.Core.Slack.SlackReceipt", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Slack.SlackReceipt", b =>
                 {
                     b.Property<string>("Signature")
                         .HasColumnType("text");
@@ -2361,7 +2361,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("SlackReceipts");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.Decision", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.Decision", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2431,7 +2431,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Decisions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.HumanTask", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2520,7 +2520,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Tasks");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.PendingNotice", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.PendingNotice", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2540,7 +2540,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("PendingNotices");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskAudience", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskAudience", b =>
                 {
                     b.Property<string>("TaskId")
                         .HasColumnType("text");
@@ -2563,7 +2563,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TaskAudiences");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskInvitation", b =>
                 {
                     b.Property<string>("TaskId")
                         .HasColumnType("text");
@@ -2579,7 +2579,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TaskInvitations");
                 });
 
-            modelBuilder.Entity("Uar.Core.Terms.Term", b =>
+            modelBuilder.Entity("Uar.Core.Access.Terms.Term", b =>
                 {
                     b.Property<string>("Key")
                         .HasColumnType("text");
@@ -2603,7 +2603,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Terms");
                 });
 
-            modelBuilder.Entity("Uar.Core.Terms.TermUpkeep", b =>
+            modelBuilder.Entity("Uar.Core.Access.Terms.TermUpkeep", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -2626,7 +2626,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TermUpkeep");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.Ticket", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2706,7 +2706,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Tickets");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketReply", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketReply", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2740,7 +2740,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TicketReplies");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketStatusChange", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketStatusChange", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2777,7 +2777,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TicketStatusChanges");
                 });
 
-            modelBuilder.Entity("Uar.Core.Users.AccountComment", b =>
+            modelBuilder.Entity("Uar.Core.Insight.Users.AccountComment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2837,7 +2837,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AccountComments");
                 });
 
-            modelBuilder.Entity("Uar.Core.Users.ListedUser", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Users.ListedUser", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -2956,7 +2956,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ListedUsers");
                 });
 
-            modelBuilder.Entity("Uar.Core.Users.UserList", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Users.UserList", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -2993,7 +2993,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("UserList");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.Imports.VpnImport", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImport", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -3048,7 +3048,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("VpnImports");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.Imports.VpnImportRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -3135,7 +3135,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("VpnImportRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnComment", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -3162,7 +3162,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("VpnComments");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnGrant", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnGrant", b =>
                 {
                     b.Property<string>("RequestId")
                         .HasColumnType("text");
@@ -3193,7 +3193,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("VpnGrants");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnLogEntry", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -3235,7 +3235,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("VpnLog");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnRecord", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -3371,9 +3371,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("VpnRecords");
                 });
 
-            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+            modelBuilder.Entity("Uar.Core.People.ApiClients.ClientToken", b =>
                 {
-                    b.HasOne("Uar.Core.ApiClients.ApiClient", "Client")
+                    b.HasOne("Uar.Core.People.ApiClients.ApiClient", "Client")
                         .WithMany()
                         .HasForeignKey("ClientName")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3382,9 +3382,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Client");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
                 {
-                    b.HasOne("Uar.Core.Tickets.Ticket", "Ticket")
+                    b.HasOne("Uar.Core.Site.Tickets.Ticket", "Ticket")
                         .WithMany()
                         .HasForeignKey("TicketId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3392,9 +3392,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Ticket");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3403,15 +3403,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Batch");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchRow", b =>
                 {
-                    b.HasOne("Uar.Core.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3421,14 +3421,14 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.Grant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
-                    b.HasOne("Uar.Core.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
                         .WithMany()
                         .HasForeignKey("AccountId")
                         .OnDelete(DeleteBehavior.Restrict);
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3439,9 +3439,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3450,9 +3450,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Bookmark", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
                 {
-                    b.HasOne("Uar.Core.Instances.Instance", "Instance")
+                    b.HasOne("Uar.Core.Processes.Instances.Instance", "Instance")
                         .WithMany()
                         .HasForeignKey("InstanceId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3461,15 +3461,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Instance");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Instance", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Instance", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Definitions.WorkflowVersion", "Version")
+                    b.HasOne("Uar.Core.Processes.Definitions.WorkflowVersion", "Version")
                         .WithMany()
                         .HasForeignKey("VersionId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3480,9 +3480,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Version");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleAction", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
                 {
-                    b.HasOne("Uar.Core.Lifecycle.LifecycleBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleBatch", "Batch")
                         .WithMany("Actions")
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3490,9 +3490,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Batch");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEffect", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
                 {
-                    b.HasOne("Uar.Core.Lifecycle.LifecycleAction", "Action")
+                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleAction", "Action")
                         .WithMany("Effects")
                         .HasForeignKey("ActionId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3500,9 +3500,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Action");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Lifecycle.LifecycleAction", "Action")
+                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleAction", "Action")
                         .WithMany("History")
                         .HasForeignKey("ActionId")
                         .OnDelete(DeleteBehavior.ClientCascade)
@@ -3511,9 +3511,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Action");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Comment", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3522,9 +3522,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Request", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Request", b =>
                 {
-                    b.HasOne("Uar.Core.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
                         .WithMany()
                         .HasForeignKey("AccountId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3532,15 +3532,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Account");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.Decision", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.Decision", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                    b.HasOne("Uar.Core.Processes.Tasks.HumanTask", "Task")
                         .WithMany()
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3550,15 +3550,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Task");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.HumanTask", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
-                    b.HasOne("Uar.Core.Instances.Instance", "Instance")
+                    b.HasOne("Uar.Core.Processes.Instances.Instance", "Instance")
                         .WithMany()
                         .HasForeignKey("InstanceId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3569,9 +3569,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskAudience", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskAudience", b =>
                 {
-                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                    b.HasOne("Uar.Core.Processes.Tasks.HumanTask", "Task")
                         .WithMany("Audiences")
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.ClientCascade)
@@ -3580,9 +3580,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Task");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskInvitation", b =>
                 {
-                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                    b.HasOne("Uar.Core.Processes.Tasks.HumanTask", "Task")
                         .WithMany()
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3591,9 +3591,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Task");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.Ticket", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3601,27 +3601,27 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketReply", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketReply", b =>
                 {
-                    b.HasOne("Uar.Core.Tickets.Ticket", null)
+                    b.HasOne("Uar.Core.Site.Tickets.Ticket", null)
                         .WithMany("Replies")
                         .HasForeignKey("TicketId")
                         .OnDelete(DeleteBehavior.ClientCascade)
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketStatusChange", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketStatusChange", b =>
                 {
-                    b.HasOne("Uar.Core.Tickets.Ticket", null)
+                    b.HasOne("Uar.Core.Site.Tickets.Ticket", null)
                         .WithMany("StatusChanges")
                         .HasForeignKey("TicketId")
                         .OnDelete(DeleteBehavior.ClientCascade)
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.Imports.VpnImportRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.Imports.VpnImport", "Import")
+                    b.HasOne("Uar.Core.Bulk.VpnImports.VpnImport", "Import")
                         .WithMany()
                         .HasForeignKey("ImportId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3630,9 +3630,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Import");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnComment", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.VpnRecord", "Record")
+                    b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
                         .WithMany()
                         .HasForeignKey("RecordId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3641,15 +3641,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Record");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnGrant", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnGrant", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.VpnRecord", "Record")
+                    b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
                         .WithMany()
                         .HasForeignKey("RecordId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3660,9 +3660,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnLogEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.VpnRecord", "Record")
+                    b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
                         .WithMany()
                         .HasForeignKey("RecordId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3671,9 +3671,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Record");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnRecord", b =>
                 {
-                    b.HasOne("Uar.Core.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
                         .WithMany()
                         .HasForeignKey("AccountId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3681,24 +3681,24 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Account");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleAction", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
                 {
                     b.Navigation("Effects");
 
                     b.Navigation("History");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
                 {
                     b.Navigation("Actions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.HumanTask", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Navigation("Audiences");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.Ticket", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
                 {
                     b.Navigation("Replies");
 

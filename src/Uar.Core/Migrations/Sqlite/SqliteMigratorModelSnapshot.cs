@@ -3,7 +3,7 @@ using System;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 #nullable disable
 
@@ -34,7 +34,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("DataProtectionKeys");
                 });
 
-            modelBuilder.Entity("Uar.Core.Accounts.Account", b =>
+            modelBuilder.Entity("Uar.Core.People.Accounts.Account", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -86,7 +86,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Accounts");
                 });
 
-            modelBuilder.Entity("Uar.Core.ApiClients.ApiClient", b =>
+            modelBuilder.Entity("Uar.Core.People.ApiClients.ApiClient", b =>
                 {
                     b.Property<string>("Name")
                         .HasColumnType("TEXT");
@@ -127,7 +127,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ApiClients");
                 });
 
-            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+            modelBuilder.Entity("Uar.Core.People.ApiClients.ClientToken", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -155,7 +155,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ClientTokens");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditChain", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditChain", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -180,7 +180,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("AuditChain");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditDelivery", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditDelivery", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -200,7 +200,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("AuditDelivery");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditEvent", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditEvent", b =>
                 {
                     b.Property<long>("Id")
                         .ValueGeneratedOnAdd()
@@ -273,7 +273,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("AuditEvents");
                 });
 
-            modelBuilder.Entity("Uar.Core.Audit.AuditVerification", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.AuditVerification", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -310,7 +310,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("AuditVerifications");
                 });
 
-            modelBuilder.Entity("Uar.Core.Authorization.ClaimedPerson", b =>
+            modelBuilder.Entity("Uar.Core.People.Identities.ClaimedPerson", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -340,7 +340,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ClaimedPeople");
                 });
 
-            modelBuilder.Entity("Uar.Core.Banners.SiteBanner", b =>
+            modelBuilder.Entity("Uar.Core.Site.Banners.SiteBanner", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -395,7 +395,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Banners");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -477,7 +477,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Batches");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -514,7 +514,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BatchLog");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -617,7 +617,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BatchRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Blocklist.BlockedAddress", b =>
+            modelBuilder.Entity("Uar.Core.People.Blocklist.BlockedAddress", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -678,7 +678,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BlockedAddresses");
                 });
 
-            modelBuilder.Entity("Uar.Core.DailyCheck.DailyCheckState", b =>
+            modelBuilder.Entity("Uar.Core.Insight.DailyCheck.DailyCheckState", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -705,7 +705,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("DailyCheck");
                 });
 
-            modelBuilder.Entity("Uar.Core.Definitions.WorkflowDraft", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Definitions.WorkflowDraft", b =>
                 {
                     b.Property<string>("Key")
                         .HasColumnType("TEXT");
@@ -736,7 +736,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("WorkflowDrafts");
                 });
 
-            modelBuilder.Entity("Uar.Core.Definitions.WorkflowVersion", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Definitions.WorkflowVersion", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -773,7 +773,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("WorkflowVersions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Deputies.Deputation", b =>
+            modelBuilder.Entity("Uar.Core.People.Deputies.Deputation", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -837,7 +837,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Deputations");
                 });
 
-            modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInGroup", b =>
+            modelBuilder.Entity("Uar.Core.People.Directories.BuiltIn.BuiltInGroup", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -851,7 +851,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BuiltInGroups");
                 });
 
-            modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInMembership", b =>
+            modelBuilder.Entity("Uar.Core.People.Directories.BuiltIn.BuiltInMembership", b =>
                 {
                     b.Property<string>("GroupId")
                         .HasColumnType("TEXT");
@@ -866,7 +866,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BuiltInMemberships");
                 });
 
-            modelBuilder.Entity("Uar.Core.Directories.BuiltIn.BuiltInUser", b =>
+            modelBuilder.Entity("Uar.Core.People.Directories.BuiltIn.BuiltInUser", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -907,7 +907,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BuiltInUsers");
                 });
 
-            modelBuilder.Entity("Uar.Core.Endpoints.EndpointAccess", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Endpoints.EndpointAccess", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -961,7 +961,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("EndpointAccesses");
                 });
 
-            modelBuilder.Entity("Uar.Core.Events.SiteEvent", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Events.SiteEvent", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1000,7 +1000,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Events");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.Grant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1099,7 +1099,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Grants");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
                 {
                     b.Property<string>("RequestId")
                         .HasColumnType("TEXT");
@@ -1127,7 +1127,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("HeldGrants");
                 });
 
-            modelBuilder.Entity("Uar.Core.Help.HelpPage", b =>
+            modelBuilder.Entity("Uar.Core.Site.Help.HelpPage", b =>
                 {
                     b.Property<string>("Slug")
                         .HasColumnType("TEXT");
@@ -1155,7 +1155,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("HelpPages");
                 });
 
-            modelBuilder.Entity("Uar.Core.Storage.ImportedRow", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Storage.ImportedRow", b =>
                 {
                     b.Property<string>("Source")
                         .HasColumnType("TEXT");
@@ -1171,7 +1171,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ImportedRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Incidents.Incident", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Incidents.Incident", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1232,7 +1232,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Incidents");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Bookmark", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1266,7 +1266,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Bookmarks");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.HistoryEntry", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Audit.HistoryEntry", b =>
                 {
                     b.Property<long>("Id")
                         .ValueGeneratedOnAdd()
@@ -1306,7 +1306,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("History");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Instance", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Instance", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1351,7 +1351,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Instances");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleAction", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1490,7 +1490,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("LifecycleActions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1523,7 +1523,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("LifecycleBatches");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEffect", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1581,7 +1581,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("LifecycleEffects");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEntry", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1619,7 +1619,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("LifecycleHistory");
                 });
 
-            modelBuilder.Entity("Uar.Core.Links.Link", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Links.Link", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1670,7 +1670,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Links");
                 });
 
-            modelBuilder.Entity("Uar.Core.Mail.EditedTemplate", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Mail.EditedTemplate", b =>
                 {
                     b.Property<string>("Name")
                         .HasColumnType("TEXT");
@@ -1699,7 +1699,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("EditedTemplates");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.Drift", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.Drift", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1752,7 +1752,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Drifts");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.ReconciliationRun", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.ReconciliationRun", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -1794,7 +1794,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ReconciliationRuns");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.Sync.SyncRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1858,7 +1858,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("SyncRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Reconciliation.Sync.SyncRun", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRun", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1934,7 +1934,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("SyncRuns");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Comment", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -1961,7 +1961,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Comments");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Request", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Request", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2084,7 +2084,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Requests");
                 });
 
-            modelBuilder.Entity("Uar.Core.Resources.Resource", b =>
+            modelBuilder.Entity("Uar.Core.Access.Resources.Resource", b =>
                 {
                     b.Property<string>("Key")
                         .HasColumnType("TEXT");
@@ -2135,7 +2135,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Resources");
                 });
 
-            modelBuilder.Entity("Uar.Core.ScriptErrors.ScriptError", b =>
+            modelBuilder.Entity("Uar.Core.Insight.ScriptErrors.ScriptError", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2174,7 +2174,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ScriptErrors");
                 });
 
-            modelBuilder.Entity("Uar.Core.Sessions.Session", b =>
+            modelBuilder.Entity("Uar.Core.People.Sessions.Session", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2237,7 +2237,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Sessions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Site.SiteLogo", b =>
+            modelBuilder.Entity("Uar.Core.Site.Settings.SiteLogo", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -2259,7 +2259,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("SiteLogos");
                 });
 
-            modelBuilder.Entity("Uar.Core.Site.SiteOptions", b =>
+            modelBuilder.Entity("Uar.Core.Platform.Settings.SiteOptions", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -2318,7 +2318,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("SiteOptions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Slack.SlackMessage", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Slack.SlackMessage", b =>
                 {
                     b.Property<string>("TaskId")
                         .HasColumnType("TEXT");
@@ -2336,7 +2336,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("SlackMessages");
                 });
 
-            modelBuilder.Entity("Uar.Core.Slack.SlackReceipt", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Slack.SlackReceipt", b =>
                 {
                     b.Property<string>("Signature")
                         .HasColumnType("TEXT");
@@ -2349,7 +2349,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("SlackReceipts");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.Decision", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.Decision", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2419,7 +2419,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Decisions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.HumanTask", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2508,7 +2508,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Tasks");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.PendingNotice", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.PendingNotice", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2528,7 +2528,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("PendingNotices");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskAudience", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskAudience", b =>
                 {
                     b.Property<string>("TaskId")
                         .HasColumnType("TEXT");
@@ -2551,7 +2551,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TaskAudiences");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskInvitation", b =>
                 {
                     b.Property<string>("TaskId")
                         .HasColumnType("TEXT");
@@ -2567,7 +2567,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TaskInvitations");
                 });
 
-            modelBuilder.Entity("Uar.Core.Terms.Term", b =>
+            modelBuilder.Entity("Uar.Core.Access.Terms.Term", b =>
                 {
                     b.Property<string>("Key")
                         .HasColumnType("TEXT");
@@ -2591,7 +2591,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Terms");
                 });
 
-            modelBuilder.Entity("Uar.Core.Terms.TermUpkeep", b =>
+            modelBuilder.Entity("Uar.Core.Access.Terms.TermUpkeep", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -2614,7 +2614,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TermUpkeep");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.Ticket", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2694,7 +2694,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Tickets");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketReply", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketReply", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2728,7 +2728,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TicketReplies");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketStatusChange", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketStatusChange", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2765,7 +2765,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TicketStatusChanges");
                 });
 
-            modelBuilder.Entity("Uar.Core.Users.AccountComment", b =>
+            modelBuilder.Entity("Uar.Core.Insight.Users.AccountComment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2825,7 +2825,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("AccountComments");
                 });
 
-            modelBuilder.Entity("Uar.Core.Users.ListedUser", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Users.ListedUser", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -2944,7 +2944,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ListedUsers");
                 });
 
-            modelBuilder.Entity("Uar.Core.Users.UserList", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Users.UserList", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -2981,7 +2981,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("UserList");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.Imports.VpnImport", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImport", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -3036,7 +3036,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("VpnImports");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.Imports.VpnImportRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -3123,7 +3123,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("VpnImportRows");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnComment", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -3150,7 +3150,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("VpnComments");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnGrant", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnGrant", b =>
                 {
                     b.Property<string>("RequestId")
                         .HasColumnType("TEXT");
@@ -3181,7 +3181,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("VpnGrants");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnLogEntry", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -3223,7 +3223,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("VpnLog");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnRecord", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -3359,9 +3359,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("VpnRecords");
                 });
 
-            modelBuilder.Entity("Uar.Core.ApiClients.ClientToken", b =>
+            modelBuilder.Entity("Uar.Core.People.ApiClients.ClientToken", b =>
                 {
-                    b.HasOne("Uar.Core.ApiClients.ApiClient", "Client")
+                    b.HasOne("Uar.Core.People.ApiClients.ApiClient", "Client")
                         .WithMany()
                         .HasForeignKey("ClientName")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3370,9 +3370,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Client");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
                 {
-                    b.HasOne("Uar.Core.Tickets.Ticket", "Ticket")
+                    b.HasOne("Uar.Core.Site.Tickets.Ticket", "Ticket")
                         .WithMany()
                         .HasForeignKey("TicketId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3380,9 +3380,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Ticket");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3391,15 +3391,15 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Batch");
                 });
 
-            modelBuilder.Entity("Uar.Core.Batches.BatchRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchRow", b =>
                 {
-                    b.HasOne("Uar.Core.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3409,14 +3409,14 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.Grant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
-                    b.HasOne("Uar.Core.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
                         .WithMany()
                         .HasForeignKey("AccountId")
                         .OnDelete(DeleteBehavior.Restrict);
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3427,9 +3427,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Grants.HeldGrant", b =>
+            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3438,9 +3438,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Bookmark", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
                 {
-                    b.HasOne("Uar.Core.Instances.Instance", "Instance")
+                    b.HasOne("Uar.Core.Processes.Instances.Instance", "Instance")
                         .WithMany()
                         .HasForeignKey("InstanceId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3449,15 +3449,15 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Instance");
                 });
 
-            modelBuilder.Entity("Uar.Core.Instances.Instance", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Instances.Instance", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Definitions.WorkflowVersion", "Version")
+                    b.HasOne("Uar.Core.Processes.Definitions.WorkflowVersion", "Version")
                         .WithMany()
                         .HasForeignKey("VersionId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3468,9 +3468,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Version");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleAction", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
                 {
-                    b.HasOne("Uar.Core.Lifecycle.LifecycleBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleBatch", "Batch")
                         .WithMany("Actions")
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3478,9 +3478,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Batch");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEffect", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
                 {
-                    b.HasOne("Uar.Core.Lifecycle.LifecycleAction", "Action")
+                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleAction", "Action")
                         .WithMany("Effects")
                         .HasForeignKey("ActionId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3488,9 +3488,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Action");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleEntry", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Lifecycle.LifecycleAction", "Action")
+                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleAction", "Action")
                         .WithMany("History")
                         .HasForeignKey("ActionId")
                         .OnDelete(DeleteBehavior.ClientCascade)
@@ -3499,9 +3499,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Action");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Comment", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3510,9 +3510,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Requests.Request", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Request", b =>
                 {
-                    b.HasOne("Uar.Core.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
                         .WithMany()
                         .HasForeignKey("AccountId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3520,15 +3520,15 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Account");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.Decision", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.Decision", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                    b.HasOne("Uar.Core.Processes.Tasks.HumanTask", "Task")
                         .WithMany()
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3538,15 +3538,15 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Task");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.HumanTask", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
-                    b.HasOne("Uar.Core.Instances.Instance", "Instance")
+                    b.HasOne("Uar.Core.Processes.Instances.Instance", "Instance")
                         .WithMany()
                         .HasForeignKey("InstanceId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3557,9 +3557,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskAudience", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskAudience", b =>
                 {
-                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                    b.HasOne("Uar.Core.Processes.Tasks.HumanTask", "Task")
                         .WithMany("Audiences")
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.ClientCascade)
@@ -3568,9 +3568,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Task");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.TaskInvitation", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.TaskInvitation", b =>
                 {
-                    b.HasOne("Uar.Core.Tasks.HumanTask", "Task")
+                    b.HasOne("Uar.Core.Processes.Tasks.HumanTask", "Task")
                         .WithMany()
                         .HasForeignKey("TaskId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3579,9 +3579,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Task");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.Ticket", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
                 {
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3589,27 +3589,27 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketReply", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketReply", b =>
                 {
-                    b.HasOne("Uar.Core.Tickets.Ticket", null)
+                    b.HasOne("Uar.Core.Site.Tickets.Ticket", null)
                         .WithMany("Replies")
                         .HasForeignKey("TicketId")
                         .OnDelete(DeleteBehavior.ClientCascade)
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.TicketStatusChange", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.TicketStatusChange", b =>
                 {
-                    b.HasOne("Uar.Core.Tickets.Ticket", null)
+                    b.HasOne("Uar.Core.Site.Tickets.Ticket", null)
                         .WithMany("StatusChanges")
                         .HasForeignKey("TicketId")
                         .OnDelete(DeleteBehavior.ClientCascade)
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.Imports.VpnImportRow", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.Imports.VpnImport", "Import")
+                    b.HasOne("Uar.Core.Bulk.VpnImports.VpnImport", "Import")
                         .WithMany()
                         .HasForeignKey("ImportId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3618,9 +3618,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Import");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnComment", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.VpnRecord", "Record")
+                    b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
                         .WithMany()
                         .HasForeignKey("RecordId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3629,15 +3629,15 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Record");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnGrant", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnGrant", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.VpnRecord", "Record")
+                    b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
                         .WithMany()
                         .HasForeignKey("RecordId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3648,9 +3648,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnLogEntry", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnLogEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Vpn.VpnRecord", "Record")
+                    b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
                         .WithMany()
                         .HasForeignKey("RecordId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3659,9 +3659,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Record");
                 });
 
-            modelBuilder.Entity("Uar.Core.Vpn.VpnRecord", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnRecord", b =>
                 {
-                    b.HasOne("Uar.Core.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
                         .WithMany()
                         .HasForeignKey("AccountId")
                         .OnDelete(DeleteBehavior.Restrict);
@@ -3669,24 +3669,24 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Account");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleAction", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
                 {
                     b.Navigation("Effects");
 
                     b.Navigation("History");
                 });
 
-            modelBuilder.Entity("Uar.Core.Lifecycle.LifecycleBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
                 {
                     b.Navigation("Actions");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tasks.HumanTask", b =>
+            modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Navigation("Audiences");
                 });
 
-            modelBuilder.Entity("Uar.Core.Tickets.Ticket", b =>
+            modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
                 {
                     b.Navigation("Replies");
 

@@ -1,5 +1,5 @@
-using Uar.Core.Storage;
-using Uar.Core.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

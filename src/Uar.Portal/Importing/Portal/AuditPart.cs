@@ -1,6 +1,6 @@
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

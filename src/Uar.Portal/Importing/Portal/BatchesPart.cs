@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Authorization;
-using Uar.Core.Batches;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Lifecycle;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

@@ -1,12 +1,12 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Accounts;
-using Uar.Core.Authorization;
-using Uar.Core.Batches;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

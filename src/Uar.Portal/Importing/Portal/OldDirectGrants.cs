@@ -1,13 +1,14 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Requests;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing.Portal;

@@ -1,10 +1,10 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Batches;
-using Uar.Core.Grants;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Importing.Portal;
 

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Accounts;
-using Uar.Core.Storage;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

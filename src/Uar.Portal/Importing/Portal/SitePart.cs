@@ -1,8 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Banners;
-using Uar.Core.Errors;
-using Uar.Core.Site;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Banners;
+using Uar.Core.Site.Settings;
 
 namespace Uar.Portal.Importing.Portal;
 

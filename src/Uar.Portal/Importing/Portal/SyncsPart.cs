@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Authorization;
-using Uar.Core.Reconciliation.Sync;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Sync;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Storage;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Tickets;
 
 namespace Uar.Portal.Importing.Portal;
 

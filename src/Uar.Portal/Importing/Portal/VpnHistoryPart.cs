@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Importing.Portal;
 

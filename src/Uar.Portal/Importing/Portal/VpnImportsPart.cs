@@ -1,8 +1,8 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 

@@ -1,8 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Batches;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Importing.Portal;
 

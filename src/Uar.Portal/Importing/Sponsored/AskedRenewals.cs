@@ -1,8 +1,8 @@
 using Uar.Core;
-using Uar.Core.Grants;
-using Uar.Core.Renewals;
-using Uar.Core.Storage;
-using Uar.Core.Terms;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Renewals;
 
 namespace Uar.Portal.Importing.Sponsored;
 

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Importing.Sponsored;
 

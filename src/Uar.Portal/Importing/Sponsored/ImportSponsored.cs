@@ -1,5 +1,5 @@
 using Uar.Core;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Portal.Importing.Sponsored;
 

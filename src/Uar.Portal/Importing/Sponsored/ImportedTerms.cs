@@ -1,10 +1,10 @@
 using Uar.Core;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Sponsored;
 

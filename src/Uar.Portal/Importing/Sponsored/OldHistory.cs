@@ -1,5 +1,5 @@
-using Uar.Core.Instances;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Importing.Sponsored;
 

@@ -1,5 +1,5 @@
-using Uar.Core.Links;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Links;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Importing.Sponsored;
 

@@ -1,13 +1,14 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Definitions;
-using Uar.Core.Errors;
-using Uar.Core.Instances;
-using Uar.Core.Renewals;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing.Sponsored;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Importing.Sponsored;
 

@@ -1,19 +1,18 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Requests;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
-using Uar.Core.Terms;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Portal.Importing.Sponsored;
 
 /// <summary>Gives each approved request the grant of its term, and finds the request of the next term that renewed it.</summary>
 [Scoped]
 public sealed class SponsoredGrants(
-    UarDb db, ImportRun import, ImportedTerms terms, ImportedAccounts accounts, ImportedGrants grants, AskedRenewals asked, RunExpressions expressions)
+    UarDb db, ImportRun import, ImportedTerms terms, ImportedAccounts accounts, ImportedGrants grants, AskedRenewals asked, TermExpressions expressions)
 {
     /// <summary>The old system's window closed this long into the next term. A later request was a new one.</summary>
     private static readonly TimeSpan LateRenewal = TimeSpan.FromDays(21);

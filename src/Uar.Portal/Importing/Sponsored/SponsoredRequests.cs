@@ -1,17 +1,16 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Audit;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
-using Uar.Core.Directories;
-using Uar.Core.Errors;
-using Uar.Core.Instances;
-using Uar.Core.Renewals;
-using Uar.Core.Requests;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
-using Uar.Core.Terms;
+using Uar.Core.Access.Resources;
+using Uar.Core.Access.Terms;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Portal.Importing.Sponsored;
 

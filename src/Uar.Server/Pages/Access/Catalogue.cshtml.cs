@@ -1,4 +1,4 @@
-using Uar.Core.Resources;
+using Uar.Core.Processes.Catalogue;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Access;

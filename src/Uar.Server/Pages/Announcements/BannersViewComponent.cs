@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Banners;
+using Uar.Core.Site.Banners;
 
 namespace Uar.Server.Pages.Announcements;
 

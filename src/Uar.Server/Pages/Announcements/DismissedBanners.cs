@@ -1,5 +1,5 @@
-using Uar.Core.Banners;
-using Uar.Core.Links;
+using Uar.Core.Platform.Links;
+using Uar.Core.Site.Banners;
 
 namespace Uar.Server.Pages.Announcements;
 

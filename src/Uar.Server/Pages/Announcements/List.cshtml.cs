@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Banners;
+using Uar.Core.Site.Banners;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Announcements;

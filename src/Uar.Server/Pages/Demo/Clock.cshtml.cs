@@ -1,6 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Demo;
 using Uar.Studio.Shell;
 

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.HumanChecks;
+using Uar.Core.Processes.Requests;
 using Uar.Server.Demo;
 using Uar.Studio.Shell;
 using Uar.Workflows.Model;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Accounts;
-using Uar.Core.Passwords;
+using Uar.Core.People.Passwords;
+using Uar.Core.Processes.Accounts;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Passwords;

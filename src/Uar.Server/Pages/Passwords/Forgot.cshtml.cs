@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Passwords;
+using Uar.Core.People.Passwords;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Passwords;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Links;
-using Uar.Core.Passwords;
+using Uar.Core.People.Passwords;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Passwords;

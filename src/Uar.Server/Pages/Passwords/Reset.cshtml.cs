@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Links;
-using Uar.Core.Passwords;
+using Uar.Core.People.Passwords;
+using Uar.Core.Platform.Links;
 
 namespace Uar.Server.Pages.Passwords;
 

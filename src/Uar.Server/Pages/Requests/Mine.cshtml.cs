@@ -1,5 +1,5 @@
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Requests;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Requests;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Requests;

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Requests;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Site.Tickets;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Support;

@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Tickets;
+using Uar.Core.Site.Tickets;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Support;

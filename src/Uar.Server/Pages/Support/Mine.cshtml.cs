@@ -1,5 +1,5 @@
-using Uar.Core.Storage;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Tickets;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Support;

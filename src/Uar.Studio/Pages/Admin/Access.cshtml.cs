@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Grants;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

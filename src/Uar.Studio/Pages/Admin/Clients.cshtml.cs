@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.ApiClients;
-using Uar.Core.Authorization;
-using Uar.Core.Storage;
+using Uar.Core.People.ApiClients;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,4 +1,4 @@
-using Uar.Core.Tasks;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Staff;
 using Uar.Workflows.Model;
 

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Incidents;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Incidents;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin;

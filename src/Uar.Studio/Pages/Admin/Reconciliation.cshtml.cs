@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Reconciliation;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Reconciliation;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Sessions;
-using Uar.Core.Storage;
+using Uar.Core.People.Sessions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

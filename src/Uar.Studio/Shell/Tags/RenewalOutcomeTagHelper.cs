@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Razor.TagHelpers;
-using Uar.Core.Renewals;
+using Uar.Core.Processes.Renewals;
 
 namespace Uar.Studio.Shell.Tags;
 

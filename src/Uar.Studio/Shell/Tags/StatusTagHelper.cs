@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Razor.TagHelpers;
-using Uar.Core.Requests;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Studio.Shell.Tags;
 

@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Razor.TagHelpers;
-using Uar.Core.Tickets;
+using Uar.Core.Site.Tickets;
 
 namespace Uar.Studio.Shell.Tags;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Razor.TagHelpers;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Studio.Shell.Tags;
 

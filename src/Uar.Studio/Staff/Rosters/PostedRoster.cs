@@ -2,8 +2,8 @@ using System.Buffers.Text;
 using System.Globalization;
 using System.IO.Compression;
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Errors;
-using Uar.Core.Rosters;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Errors;
 
 namespace Uar.Studio.Staff.Rosters;
 

@@ -1,11 +1,11 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Links;
-using Uar.Core.Rosters;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Staff.Rosters;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Uar.Core.Rosters;
-using Uar.Core.Settings;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Studio.Staff.Rosters;
 

@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Tests.Support.Internals;
 

@@ -1,10 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Accounts;
-using Uar.Core.Authorization;
-using Uar.Core.Grants;
-using Uar.Core.Jobs;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Accounts;
 
 namespace Uar.Tests.Support.Internals;
 

@@ -1,8 +1,9 @@
-using Uar.Core.Grants;
-using Uar.Core.Lifecycle;
-using Uar.Core.Reconciliation.Sync;
-using Uar.Core.Requests;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Bulk.Sync;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Tests.Support.Internals;
 

@@ -1,12 +1,13 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Directories.BuiltIn;
-using Uar.Core.Incidents;
-using Uar.Core.Jobs;
-using Uar.Core.Lifecycle;
-using Uar.Core.Reconciliation;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Accounts;
+using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Tests.Support.Internals;
 

@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Grants;
+using Uar.Core.Access.Grants;
 
 namespace Uar.Tests.Support.Internals;
 

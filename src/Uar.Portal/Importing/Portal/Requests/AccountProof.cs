@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 

@@ -1,5 +1,5 @@
-using Uar.Core.Events;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Events;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 

@@ -1,13 +1,13 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Accounts;
-using Uar.Core.Definitions;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Requests;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Requests;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing.Portal.Requests;

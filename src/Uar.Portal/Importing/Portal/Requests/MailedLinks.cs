@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Accounts;
-using Uar.Core.Grants;
-using Uar.Core.Links;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 

@@ -1,9 +1,11 @@
 using Uar.Core;
-using Uar.Core.Authorization;
-using Uar.Core.Instances;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing.Portal.Requests;
@@ -44,7 +46,7 @@ internal sealed class OldDecisions(UarDb db, ImportedAccounts accounts, RequestH
         }
         else
         {
-            history.Add(instance, element, HistoryKind.Decision, text, act.By);
+            history.AddAt(instance, element, HistoryKind.Decision, text, act.By);
         }
 
         return decision;

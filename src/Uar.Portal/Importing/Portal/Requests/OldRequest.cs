@@ -1,5 +1,5 @@
-using Uar.Core.Requests;
-using Uar.Core.Resources;
+using Uar.Core.Access.Resources;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 

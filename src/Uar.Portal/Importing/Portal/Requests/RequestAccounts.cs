@@ -1,8 +1,8 @@
 using Uar.Core;
-using Uar.Core.Accounts;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
-using Uar.Core.Requests;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 

@@ -1,10 +1,10 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Directories;
-using Uar.Core.Grants;
-using Uar.Core.Instances;
-using Uar.Core.Links;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Uar.Core.Audit;
+using Uar.Core.Platform.Audit;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Audit;

@@ -1,9 +1,9 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Audit;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 
@@ -39,7 +39,7 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
         Succeeded = Asked("outcome") switch { "done" => true, "failed" => false, _ => null },
     }.During(Asked("from"), Asked("until"), site.TimeZone);
 
-    public static string ActorOf(AuditEvent entry) => entry.Actor ?? (entry.Channel == Core.Authorization.Channels.System ? "Uar" : "Not signed in");
+    public static string ActorOf(AuditEvent entry) => entry.Actor ?? (entry.Channel == Core.Platform.Authorization.Channels.System ? "Uar" : "Not signed in");
 
     public string Asked(string name) => Request.Query[name].ToString();
 

@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Audit;
+using Uar.Core.Platform.Audit;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Audit;

@@ -1,9 +1,9 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Banners;
-using Uar.Core.Errors;
-using Uar.Core.Settings;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Site.Banners;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Banners;

@@ -1,8 +1,9 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Banners;
-using Uar.Core.Site;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Banners;
+using Uar.Core.Site.Settings;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,4 +1,4 @@
-using Uar.Core.Batches;
+using Uar.Core.Bulk.Batches;
 
 namespace Uar.Studio.Pages.Admin.Batches;
 

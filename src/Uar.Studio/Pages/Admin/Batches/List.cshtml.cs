@@ -1,6 +1,6 @@
-using Uar.Core.Authorization;
-using Uar.Core.Batches;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

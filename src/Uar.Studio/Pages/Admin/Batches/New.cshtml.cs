@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Batches;
-using Uar.Core.Rosters;
-using Uar.Core.Settings;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Batches;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Blocklist;
+using Uar.Core.People.Blocklist;
+using Uar.Core.Platform.Authorization;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Blocklist;

@@ -1,6 +1,6 @@
-using Uar.Core.Authorization;
-using Uar.Core.Blocklist;
-using Uar.Core.Storage;
+using Uar.Core.People.Blocklist;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Requests;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Communications;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Uar.Core.Dashboard;
-using Uar.Core.Errors;
+using Uar.Core.Insight.Dashboard;
+using Uar.Core.Platform.Errors;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Dashboard;

@@ -1,4 +1,4 @@
-using Uar.Core.Dashboard;
+using Uar.Core.Insight.Dashboard;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Dashboard;

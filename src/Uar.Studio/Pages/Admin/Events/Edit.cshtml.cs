@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Events;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Events;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Events;

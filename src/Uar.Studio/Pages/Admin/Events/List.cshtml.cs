@@ -1,6 +1,6 @@
-using Uar.Core.Authorization;
-using Uar.Core.Events;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Events;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,5 +1,5 @@
-using Uar.Core.Groups;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Groups;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Groups;

@@ -1,9 +1,9 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Grants;
-using Uar.Core.Groups;
-using Uar.Core.Lifecycle;
+using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Groups;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

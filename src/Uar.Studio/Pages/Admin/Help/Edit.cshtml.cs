@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Help;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Site.Help;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Help;

@@ -1,5 +1,5 @@
-using Uar.Core.Authorization;
-using Uar.Core.Help;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Site.Help;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Help;

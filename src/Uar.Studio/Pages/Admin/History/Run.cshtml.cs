@@ -1,4 +1,4 @@
-using Uar.Core.History;
+using Uar.Core.Insight.History;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.History;

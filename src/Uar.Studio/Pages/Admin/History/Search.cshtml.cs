@@ -1,7 +1,7 @@
-using Uar.Core.Errors;
-using Uar.Core.History;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Insight.History;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,5 +1,5 @@
-using Uar.Core.Directories;
-using Uar.Core.Lifecycle;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 

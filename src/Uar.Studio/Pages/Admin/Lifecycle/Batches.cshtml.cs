@@ -1,5 +1,5 @@
-using Uar.Core.Lifecycle;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

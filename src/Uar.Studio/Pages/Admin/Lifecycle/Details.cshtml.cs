@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Lifecycle;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;

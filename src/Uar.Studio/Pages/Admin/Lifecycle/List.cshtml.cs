@@ -1,6 +1,6 @@
-using Uar.Core.Authorization;
-using Uar.Core.Lifecycle;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

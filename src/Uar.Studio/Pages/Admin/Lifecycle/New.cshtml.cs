@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Lifecycle;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,6 +1,6 @@
-using Uar.Core.Reports;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Pages.Admin.Reports;
 

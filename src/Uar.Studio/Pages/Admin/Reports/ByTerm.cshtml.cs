@@ -1,5 +1,5 @@
-using Uar.Core.Storage;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Pages.Admin.Reports;
 

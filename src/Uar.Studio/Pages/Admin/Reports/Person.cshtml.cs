@@ -1,6 +1,6 @@
-using Uar.Core.Errors;
-using Uar.Core.Reports;
-using Uar.Core.Storage;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Pages.Admin.Reports;
 

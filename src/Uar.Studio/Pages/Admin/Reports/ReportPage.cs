@@ -1,10 +1,10 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Reports;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Resources;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,11 +1,11 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Grants;
-using Uar.Core.History;
-using Uar.Core.Incidents;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
-using Uar.Core.Tasks;
+using Uar.Core.Access.Grants;
+using Uar.Core.Insight.History;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Incidents;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Requests;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Authorization;
-using Uar.Core.Requests;
-using Uar.Core.Storage;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 using Uar.Workflows.Model;

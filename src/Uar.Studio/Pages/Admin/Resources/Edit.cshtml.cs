@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Resources;
-using Uar.Core.Vpn;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Catalogue;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -1,6 +1,7 @@
-using Uar.Core.Authorization;
-using Uar.Core.Resources;
-using Uar.Core.Storage;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Resources;

@@ -1,7 +1,7 @@
-using Uar.Core.Requests;
-using Uar.Core.Search;
-using Uar.Core.Storage;
-using Uar.Core.Tickets;
+using Uar.Core.Insight.Search;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Site.Tickets;
 using Uar.Studio.Pages.Admin.Batches;
 using Uar.Studio.Pages.Admin.Lifecycle;
 

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Errors;
-using Uar.Core.Search;
-using Uar.Core.Storage;
+using Uar.Core.Insight.Search;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

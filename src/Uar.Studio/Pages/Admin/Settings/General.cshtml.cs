@@ -1,7 +1,8 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Site;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Site.Settings;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Settings;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Site.Tickets;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Support;

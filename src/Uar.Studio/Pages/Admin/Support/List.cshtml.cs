@@ -1,10 +1,10 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Exports;
-using Uar.Core.Settings;
-using Uar.Core.Storage;
-using Uar.Core.Tickets;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Exports;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Tickets;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

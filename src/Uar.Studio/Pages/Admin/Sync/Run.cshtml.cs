@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Reconciliation.Sync;
-using Uar.Core.Storage;
+using Uar.Core.Bulk.Sync;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Sync;

@@ -1,5 +1,5 @@
-using Uar.Core.Directories;
-using Uar.Core.Reconciliation.Sync;
+using Uar.Core.Bulk.Sync;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Studio.Pages.Admin.Sync;
 

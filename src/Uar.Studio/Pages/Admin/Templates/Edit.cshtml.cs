@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Mail;
-using Uar.Core.Mail.Editing;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Processes.Mail.Editing;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

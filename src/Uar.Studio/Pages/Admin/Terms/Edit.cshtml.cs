@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Terms;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Rosters;
-using Uar.Core.Terms;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Bulk.TermImports;
+using Uar.Core.Platform.Authorization;
 using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Terms;

@@ -1,7 +1,8 @@
-using Uar.Core.Authorization;
-using Uar.Core.Renewals;
-using Uar.Core.Storage;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
+using Uar.Core.Insight.Reports;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Renewals;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Terms;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Uar.Core.Terms;
+using Uar.Core.Access.Terms;
 
 namespace Uar.Studio.Pages.Admin.Terms;
 

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Authorization;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Users;

@@ -1,6 +1,7 @@
-using Uar.Core.Exports;
-using Uar.Core.Storage;
-using Uar.Core.Users;
+using Uar.Core.Bulk.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Exports;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Pages.Admin.Users;

@@ -1,11 +1,12 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
-using Uar.Core.Exports;
-using Uar.Core.Storage;
-using Uar.Core.Users;
+using Uar.Core.Bulk.Users;
+using Uar.Core.Insight.Users;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Exports;
+using Uar.Core.Platform.Storage;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

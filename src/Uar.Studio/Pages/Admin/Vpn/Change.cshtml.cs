@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Vpn;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Pages.Admin.Vpn;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Storage;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 

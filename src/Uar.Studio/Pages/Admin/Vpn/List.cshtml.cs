@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http;
-using Uar.Core.Storage;
-using Uar.Core.Vpn;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 

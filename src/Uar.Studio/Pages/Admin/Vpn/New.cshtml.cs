@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Vpn;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 

@@ -1,5 +1,6 @@
-using Uar.Core.Vpn;
-using Uar.Core.Vpn.Imports;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Provisioning.Vpn;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Pages.Admin.Vpn;

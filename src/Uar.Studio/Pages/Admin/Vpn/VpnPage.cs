@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Authorization;
-using Uar.Core.Errors;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Vpn;

@@ -1,5 +1,5 @@
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Definitions;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Workflows;

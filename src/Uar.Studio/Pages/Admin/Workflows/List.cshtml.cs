@@ -1,5 +1,5 @@
-using Uar.Core.Authorization;
-using Uar.Core.Versions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Versions;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Workflows;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
-using Uar.Core.Versions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Versions;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Workflows;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Authorization;
-using Uar.Core.Definitions;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Definitions;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 using Uar.Workflows.Model;

@@ -1,8 +1,8 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Errors;
-using Uar.Core.Simulation;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Simulation;
 using Uar.Studio.Staff;
 using Uar.Workflows.Model;
 using Uar.Workflows.Simulation;

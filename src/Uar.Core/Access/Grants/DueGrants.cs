@@ -1,0 +1,38 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Access.Grants;
+
+/// <summary>Starts and ends grants on time, whatever their workflows say.</summary>
+internal sealed class DueGrants(UarDb db, UnitOfWork work, GrantLedger ledger, TimeProvider clock) : IDueWork
+{
+    private const int Batch = 100;
+
+    public async Task<bool> RunAsync(CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
+        var due = await db.Grants
+            .Where(grant => (grant.State == GrantState.Live && grant.Until <= now) || (grant.State == GrantState.Scheduled && grant.From <= now))
+            .OrderBy(grant => grant.Until).Select(grant => grant.Id).Take(Batch).ToListAsync(ct);
+        foreach (var id in due)
+        {
+            await work.RunAsync(
+                async () =>
+                {
+                    var grant = (await db.Grants.FindAsync([id], ct))!;
+                    if (grant.State != GrantState.Ended && grant.Until <= now)
+                    {
+                        await ledger.EndAsync(grant, GrantLedger.TimeIsUp, ct);
+                    }
+                    else if (grant.State == GrantState.Scheduled && grant.From <= now)
+                    {
+                        await ledger.StartAsync(grant, ct);
+                    }
+                },
+                ct);
+        }
+
+        return due.Count == Batch;
+    }
+}

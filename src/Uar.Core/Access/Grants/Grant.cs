@@ -1,0 +1,124 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Access.Grants;
+
+public enum GrantState
+{
+    Scheduled,
+    Live,
+    Ended,
+}
+
+/// <summary>The only source of truth for access. The directory and the VPN record follow it.</summary>
+[Index(nameof(RequestId), IsUnique = true)]
+[Index(nameof(State), nameof(Until))]
+[Index(nameof(Person))]
+[Index(nameof(TermKey))]
+[Index(nameof(RenewalDueAt))]
+[Index(nameof(ResourceKey))]
+[Index(nameof(OverdueSince))]
+public sealed class Grant : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string RequestId { get; init; }
+
+    public Request? Request { get; init; }
+
+    /// <summary>Null until the holder has an account.</summary>
+    public string? AccountId { get; set; }
+
+    public Account? Account { get; set; }
+
+    /// <summary>The holder's username, or their address while they have no account.</summary>
+    public required string Person { get; set; }
+
+    public required string ResourceKey { get; init; }
+
+    /// <summary>The DNs of the resource's groups when it was granted.</summary>
+    public List<string> Groups { get; set; } = [];
+
+    /// <summary>Set on a direct grant of only some of the resource's groups: their normalized DNs.</summary>
+    public List<string>? OnlyGroups { get; init; }
+
+    /// <summary>Those of the groups whose name holds the term.</summary>
+    public List<string> TermGroups { get; set; } = [];
+
+    /// <summary>Set when the grant lasts for a term, and so moves with the term's dates.</summary>
+    public string? TermKey { get; set; }
+
+    /// <summary>When the sponsor is to be asked about the next term. Null without a sponsor, and once that has been seen to.</summary>
+    public DateTimeOffset? RenewalDueAt { get; set; }
+
+    public required DateTimeOffset From { get; set; }
+
+    /// <summary>Null: no end. Ending a grant early moves this to that moment.</summary>
+    public DateTimeOffset? Until { get; set; }
+
+    /// <summary>The end that had passed when it was imported. Until an admin settles it, it is live and has no <see cref="Until"/>.</summary>
+    public DateTimeOffset? OverdueSince { get; set; }
+
+    public GrantState State { get; set; }
+
+    /// <summary>An admin gave it outside any workflow.</summary>
+    public bool IsDirect { get; init; }
+
+    public List<string> DecisionIds { get; init; } = [];
+
+    /// <summary>The usernames behind those decisions.</summary>
+    public List<string> ApprovedBy { get; init; } = [];
+
+    /// <summary>True when it was ended before its time.</summary>
+    public bool EndedEarly { get; set; }
+
+    public string? EndedBy { get; set; }
+
+    public string? EndReason { get; set; }
+
+    /// <summary>When the directory had caught up with the end.</summary>
+    public DateTimeOffset? RemovedAt { get; set; }
+
+    [NotMapped]
+    public Target Target => new(Kinds.Grant, Id);
+
+    /// <summary>False for a grant of VPN access alone, which neither opens a created account nor prolongs it.</summary>
+    [NotMapped]
+    public bool OpensAccount => OnlyGroups is not [];
+
+    public static List<string> Narrow(List<string> groups, List<string>? only) =>
+        only is null ? groups : groups.FindAll(group => only.Contains(DistinguishedName.Normalize(group)));
+
+    public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
+
+    /// <summary>True when the others give the same resource, the same VPN access alone, or all of this grant's groups between them.</summary>
+    public bool IsCarriedOnBy(IReadOnlyList<Grant> others) =>
+        others.Any(other => other.ResourceKey == ResourceKey && (other.OnlyGroups is null || (!OpensAccount && !other.OpensAccount)))
+        || (Groups.Count > 0 && !Groups.Except(others.SelectMany(other => other.Groups), StringComparer.OrdinalIgnoreCase).Any());
+}
+
+public static class GrantLists
+{
+    /// <summary>Null when one of the grants has no end.</summary>
+    public static DateTimeOffset? LatestEnd(this IReadOnlyList<Grant> grants) =>
+        grants.Any(grant => grant.Until is null) ? null : grants.Max(grant => grant.Until);
+
+    /// <summary>The grants that are live now, and the scheduled ones that follow on from them without a gap.</summary>
+    public static IReadOnlyList<Grant> Unbroken(this IEnumerable<Grant> grants, DateTimeOffset now)
+    {
+        var chain = new List<Grant>();
+        foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended && !(grant.Until <= now)).OrderBy(grant => grant.From))
+        {
+            if (grant.From <= now || (chain.Count > 0 && !(chain.LatestEnd() < grant.From)))
+            {
+                chain.Add(grant);
+            }
+        }
+
+        return chain;
+    }
+}

@@ -1,0 +1,58 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Access.Resources;
+
+/// <param name="Groups">Null, like all that follows it, for a caller who may not see the site's settings.</param>
+public sealed record ResourceView(
+    string Key,
+    string Name,
+    string? Description,
+    string Workflow,
+    string? VpnPortal,
+    string? LongestDuration,
+    bool Retired,
+    IReadOnlyList<string>? Groups = null,
+    IReadOnlyList<string>? Approvers = null,
+    bool? ApprovesAutomatically = null,
+    bool? RemovesExtraMembers = null)
+{
+    public static ResourceView Brief(Resource resource) => new(
+        resource.Key, resource.Name, resource.Description, resource.Workflow, resource.VpnPortal, resource.LongestDuration,
+        resource.RetiredAt is not null);
+
+    public static ResourceView Whole(Resource resource) => Brief(resource) with
+    {
+        Groups = resource.Groups,
+        Approvers = resource.Approvers,
+        ApprovesAutomatically = resource.ApprovesAutomatically,
+        RemovesExtraMembers = resource.RemovesExtraMembers,
+    };
+}
+
+[Scoped]
+public sealed class ListResources(UarDb db, Gate gate)
+{
+    private static readonly SortKeys<Resource> SortKeys = new() { ["key"] = each => each.Key, ["name"] = each => each.Name };
+
+    public async Task<Paged<ResourceView>> RunAsync(Paging paging, CancellationToken ct)
+    {
+        var present = await PresenterAsync(ct);
+        return (await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct)).Select(present);
+    }
+
+    public async Task<ResourceView> OneAsync(string key, CancellationToken ct)
+    {
+        var present = await PresenterAsync(ct);
+        return present(await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct)
+            ?? throw RefusalException.NotFound("resource"));
+    }
+
+    private async Task<Func<Resource, ResourceView>> PresenterAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        return await gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct) ? ResourceView.Whole : ResourceView.Brief;
+    }
+}

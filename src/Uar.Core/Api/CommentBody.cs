@@ -1,3 +1,0 @@
-namespace Uar.Core.Api;
-
-public sealed record CommentBody(string? Comment);

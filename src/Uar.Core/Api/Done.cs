@@ -1,4 +1,0 @@
-namespace Uar.Core.Api;
-
-/// <summary>The answer of an action that has nothing else to return.</summary>
-public sealed record Done(string Message, bool Success = true);

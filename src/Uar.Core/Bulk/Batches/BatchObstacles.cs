@@ -1,0 +1,62 @@
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Bulk.Batches;
+
+/// <summary>What the database and the directory hold against the addresses and names of one plan. It asks about many at a time.</summary>
+internal sealed class BatchObstacles(UarDb db, IDirectory directory)
+{
+    private readonly HashSet<string> _blocked = [];
+    private readonly Dictionary<string, string> _againstAccount = [];
+    private readonly HashSet<string> _askedNames = [];
+    private readonly HashSet<string> _takenForAll = [];
+    private readonly HashSet<string> _takenForAccounts = [];
+
+    public async Task LoadAddressesAsync(IReadOnlyList<BatchRow> rows, CancellationToken ct)
+    {
+        _blocked.UnionWith(await rows.Select(row => row.Email).OfType<string>().SelectMany(email => new[] { email, Usernames.Untagged(email) })
+            .LookUpAsync(some => db.BlockedAddresses.Where(each => each.IsActive && some.Contains(each.Email)).Select(each => each.Email), ct));
+
+        // Claims are read before the directory: a row gives its claim up only once its account is there.
+        var emails = rows.Where(row => row.Kind == BatchRowKind.Directory).Select(row => row.Email!).Distinct().ToList();
+        var claimed = await emails.LookUpAsync(
+            some => db.BatchRows.Where(row => some.Contains(row.ClaimedEmail!)).Select(row => row.ClaimedEmail!), ct);
+        claimed.ForEach(email => _againstAccount.TryAdd(email, "Another batch is making an account for this address."));
+        foreach (var (email, username) in await directory.HoldersOfAsync(emails, ct))
+        {
+            _againstAccount.TryAdd(email, $"This address has an account already: {username}.");
+        }
+
+        var waiting = db.Requests.Where(request => request.ClosedAt == null && request.VerifiedAt != null).Select(request => request.Email!);
+        (await emails.LookUpAsync(some => waiting.Where(email => some.Contains(email)), ct))
+            .ForEach(email => _againstAccount.TryAdd(email, "A request from this address is waiting. Decide that instead."));
+    }
+
+    public async Task LoadNamesAsync(IEnumerable<string> names, BatchRowKind kind, CancellationToken ct)
+    {
+        var fresh = names.Where(name => _askedNames.Add($"{kind} {name}")).ToList();
+        _takenForAll.UnionWith(await fresh.LookUpAsync(
+            some => db.BatchRows.Select(row => row.ClaimedUsername!).Where(name => some.Contains(name)), ct));
+        _takenForAll.UnionWith(await fresh.LookUpAsync(
+            some => db.VpnRecords.Select(record => record.Username).Where(name => some.Contains(name)), ct));
+        if (kind == BatchRowKind.Directory && fresh.Count > 0)
+        {
+            _takenForAccounts.UnionWith(await fresh.LookUpAsync(
+                some => db.Requests.Select(request => request.ClaimedUsername!).Where(name => some.Contains(name)), ct));
+            _takenForAccounts.UnionWith(await directory.TakenNamesAsync(fresh, ct));
+        }
+    }
+
+    /// <summary>Null when nothing speaks against the address, which must have been loaded.</summary>
+    public string? ObjectionTo(string email, BatchRowKind kind) =>
+        _blocked.Contains(email) || _blocked.Contains(Usernames.Untagged(email)) ? "This address is on the blocklist."
+        : kind == BatchRowKind.Vpn ? null
+        : _againstAccount.GetValueOrDefault(email);
+
+    public async Task<bool> IsTakenAsync(string name, BatchRowKind kind, CancellationToken ct)
+    {
+        await LoadNamesAsync([name], kind, ct);
+        return _takenForAll.Contains(name) || (kind == BatchRowKind.Directory && _takenForAccounts.Contains(name));
+    }
+}

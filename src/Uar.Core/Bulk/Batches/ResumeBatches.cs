@@ -1,0 +1,49 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Bulk.Batches;
+
+/// <param name="Rows">Those that still have a step to take.</param>
+public sealed record StalledWork(int Batches, int Rows);
+
+/// <summary>Batches that are unfinished and have long made no progress, for instance because their incident was given up.</summary>
+[Scoped]
+public sealed class ResumeBatches(UarDb db, UnitOfWork work, Gate gate, BatchJournal journal, AuditLog audit, TimeProvider clock)
+{
+    public async Task<StalledWork> CountAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Batch), ct);
+        return await MeasureAsync(await Stalled().AsNoTracking().ToListAsync(ct), ct);
+    }
+
+    public Task<StalledWork> RunAsync(CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var admin = await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Batch), ct);
+            var batches = await Stalled().ToListAsync(ct);
+            foreach (var batch in batches)
+            {
+                journal.Continue(batch);
+                journal.Log(batch, "batch_resumed", $"{admin.Name} resumed the batch.");
+                audit.Record("batch.resumed", batch.Target);
+            }
+
+            return await MeasureAsync(batches, ct);
+        },
+        ct);
+
+    private IQueryable<AccountBatch> Stalled()
+    {
+        var since = clock.GetUtcNow() - AccountBatch.StallsAfter;
+        return db.Batches.Where(batch =>
+            (batch.State == BatchState.Queued || batch.State == BatchState.Running || batch.State == BatchState.Undoing) && batch.UpdatedAt < since);
+    }
+
+    private async Task<StalledWork> MeasureAsync(List<AccountBatch> batches, CancellationToken ct)
+    {
+        var ids = batches.ConvertAll(batch => batch.Id);
+        return new StalledWork(ids.Count, await db.BatchRows.CountAsync(row => ids.Contains(row.BatchId) && row.CompletedAt == null, ct));
+    }
+}

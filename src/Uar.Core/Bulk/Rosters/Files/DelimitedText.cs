@@ -1,0 +1,99 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace Uar.Core.Bulk.Rosters.Files;
+
+/// <summary>Reads CSV and TSV, as spreadsheets save or copy them.</summary>
+internal static partial class DelimitedText
+{
+    // A name with its address in brackets, or an address alone.
+    private const string Recipient = @"(?:[^<>@\t\r\n]*<[^<>\s]+>| *[^<>@\s;,]+@[^<>@\s;,]+)";
+    private const int CharactersSampled = 64 * 1024;
+
+    // In a tie the earlier wins, because text holds commas more often than tabs.
+    private static readonly char[] Separators = ['\t', ';', ',', '|'];
+
+    public static Sheet Read(string text, Func<IReadOnlyList<SheetRow>, int> fit)
+    {
+        // Unicode's own line ends count only where there are no others, as a cell may hold one.
+        text = text.AsSpan().ContainsAny('\r', '\n') ? text : text.ReplaceLineEndings("\n");
+
+        // The recipients of a mail, as they are copied from it, stand in one line.
+        text = text.Length <= CharactersSampled && Recipients().IsMatch(text) ? BetweenRecipients().Replace(text, "\n") : text;
+
+        // A spreadsheet does not show the line that names the separator, so it does not count as a row.
+        var named = SeparatorLine().Match(text);
+        text = text[named.Length..];
+        var separator = named.Success ? named.Groups[1].Value[0] : Separators.MaxBy(each =>
+        {
+            var rows = RowsOf(text[..Math.Min(text.Length, CharactersSampled)], each, trial: true).Take(Sheet.TopRows).ToList();
+            return rows.Count == 0 ? (int.MaxValue, 0) : (fit(rows), EvenRows(rows));
+        });
+        return new Sheet("", [.. RowsOf(text, separator, trial: false).Take(Sheet.RowsRead)]) { CellsCanShift = separator != '\t' };
+    }
+
+    /// <summary>How many rows split into the same number of cells. None, if most do not split: those are names like "Chen, Wei".</summary>
+    private static int EvenRows(List<SheetRow> rows) =>
+        rows.Where(Splits).CountBy(row => row.Width).Select(same => same.Value).DefaultIfEmpty().Max() is var even
+            && (even > 1 || Splits(rows[0])) ? even : 0;
+
+    /// <summary><c>Chen, Wei &lt;wei@example.org&gt;</c> is one cell.</summary>
+    private static bool Splits(SheetRow row) => row.Width > 1
+        && !(row.Cells is [var start, [not '<', .., '>'] end] && !end.Contains(start, StringComparison.Ordinal) && !start.EndsWith('>'));
+
+    private static IEnumerable<SheetRow> RowsOf(string text, char separator, bool trial)
+    {
+        string? brokenCell = null;
+        var configuration = new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = separator.ToString(),
+            IgnoreBlankLines = false,
+            TrimOptions = TrimOptions.Trim,
+
+            // A quote inside a cell, as in 5" disk, is only text.
+            BadDataFound = bad => brokenCell = bad.Field.TrimStart().StartsWith('"') ? bad.Field : brokenCell,
+        };
+        using var parser = new CsvParser(new StringReader(text), configuration);
+        while (parser.Read())
+        {
+            var (cells, fault) = (new string[parser.Count], (string?)null);
+            for (var index = 0; index < cells.Length; index++)
+            {
+                brokenCell = null;
+                cells[index] = parser[index];
+                if (brokenCell?.Trim() is not { } broken)
+                {
+                    continue;
+                }
+
+                if (!trial && broken.AsSpan().ContainsAny('\r', '\n'))
+                {
+                    throw RosterFile.Refusal($"Row {parser.Row} has a quote that is never closed, which would swallow the rows after it.");
+                }
+
+                // Spreadsheets copy "Chen, Wei" <wei@example.org> and "Spring" workshop as they stand.
+                var isText = QuotedStart().IsMatch(broken) && (broken.EndsWith('>') || !broken.Contains(separator, StringComparison.Ordinal));
+                (cells[index], fault) = (broken, isText ? fault : "A cell opens with a quote but does not end with one.");
+            }
+
+            if (cells is not [['`', '`', '`', ..]] && SheetRow.Of(parser.Row, cells, fault) is { } row)
+            {
+                yield return row;
+            }
+        }
+    }
+
+    [GeneratedRegex("""\A"?sep=([\t;,|:^~#])"?[\t;, ]*(?:\r\n|\r|\n)""", RegexOptions.IgnoreCase)]
+    private static partial Regex SeparatorLine();
+
+    [GeneratedRegex($@"\A(?=[^<]*<)(?>{Recipient}[;,])+{Recipient}[;,]?\s*\z")]
+    private static partial Regex Recipients();
+
+    [GeneratedRegex(@"(?<=>|@[^<>@\s;,]+)[;,] *")]
+    private static partial Regex BetweenRecipients();
+
+    [GeneratedRegex("""^"[^"]+"[^"]+$""")]
+    private static partial Regex QuotedStart();
+}

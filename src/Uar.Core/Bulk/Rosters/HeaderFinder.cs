@@ -1,0 +1,103 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Uar.Core.Bulk.Rosters.Files;
+
+namespace Uar.Core.Bulk.Rosters;
+
+/// <summary>Finds a sheet's header, and what each column holds.</summary>
+internal sealed partial class HeaderFinder(RosterKind kind)
+{
+    private const int LongestHeader = 200;
+
+    private readonly Dictionary<string, string> _keysBySpelling = kind.Columns
+        .SelectMany(column => $"{column.Key},{column.Label},{column.Spellings}".Split(',').Select(spelling => (Letters(spelling), column.Key)))
+        .Where(pair => pair.Item1.Length > 0).Distinct().ToDictionary();
+
+    /// <summary>True where the header comes again, as in lists that were joined or printed by the page.</summary>
+    public static bool Repeats(SheetRow header, SheetRow row) => row.Cells.SequenceEqual(header.Cells, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>How many columns the best header among these rows names.</summary>
+    public int Fit(IReadOnlyList<SheetRow> rows) => rows.Take(Sheet.TopRows).Select(Named).DefaultIfEmpty().Max();
+
+    /// <summary>Null for a table without a header.</summary>
+    public SheetRow? Find(IReadOnlyList<SheetRow> rows)
+    {
+        var top = rows.Take(Sheet.TopRows).ToList();
+        var best = top.MaxBy(row => (Named(row), row.Filled))!;
+
+        // One known word below the first address or date is somebody's cell, such as the event "Guest".
+        if (Named(best) > 1 || (Named(best) == 1 && (best == top[0] || !top.TakeWhile(row => row != best).Any(HoldsData))))
+        {
+            return best;
+        }
+
+        // A header in words of its own has no address or date, unlike the row below it.
+        return top.FindIndex(HoldsData) is > 0 and var first && top[first - 1].Filled >= top[first].Filled ? top[first - 1] : null;
+    }
+
+    public string?[] ByHeader(SheetRow header, int width)
+    {
+        var letters = Enumerable.Range(0, width).Select(index => Letters(header[index])).ToList();
+        var keys = letters.Select(each => _keysBySpelling.GetValueOrDefault(each)).ToArray();
+
+        // Beside "Institution", "School" is something else. Which of two dates counts is left to the user.
+        foreach (var column in kind.Columns.Where(column => column.Type != CellType.Day && keys.Count(key => key == column.Key) > 1))
+        {
+            var isExact = letters.ConvertAll(each => each == Letters(column.Key) || each == Letters(column.Label));
+            keys = isExact.Contains(true) ? [.. keys.Select((key, index) => key == column.Key && !isExact[index] ? null : key)] : keys;
+        }
+
+        // Addresses go first, so that "User e-mail" is not taken for a username.
+        var hinted = kind.Columns.Where(column => column.Hint is not null).OrderBy(column => column.Type != CellType.Address).ToList();
+        var spelled = keys.ToHashSet();
+        for (var index = 0; index < width && header.Filled > 1; index++)
+        {
+            var likely = SomebodyElse().IsMatch(letters[index]) ? null : hinted.Find(column => Regex.IsMatch(letters[index], column.Hint!))?.Key;
+            keys[index] ??= spelled.Contains(likely) ? null : likely;
+        }
+
+        return keys;
+    }
+
+    /// <summary>For a table without a header. It is sure when every column has found a meaning of its own.</summary>
+    public (string?[] Keys, bool IsSure) ByContent(IReadOnlyList<SheetRow> rows, int width)
+    {
+        var (free, keys, isSure) = (kind.Columns.Where((column, index) => index == 0 || column.Type is CellType.Address or CellType.Day).ToList(),
+            new string?[width], true);
+        for (var index = 0; index < width; index++)
+        {
+            var types = rows.Take(Sheet.TopRows).Where(row => row[index].Length > 0).CountBy(row => TypeOf(row[index])).ToList();
+            if (types.Count > 0)
+            {
+                var type = types.MaxBy(each => each.Value).Key;
+                var column = free.Find(each => type == CellType.Line ? each == kind.Columns[0] : each.Type == type);
+                (keys[index], isSure) = (column?.Key, isSure && column is not null);
+                free.RemoveAll(each => each == column);
+            }
+        }
+
+        return (keys, isSure);
+    }
+
+    private static CellType TypeOf(string cell) =>
+        cell.Contains('@', StringComparison.Ordinal) ? CellType.Address : WrittenDay.Read(cell).IsDay ? CellType.Day : CellType.Line;
+
+    private static bool HoldsData(SheetRow row) => row.Cells.Any(cell => TypeOf(cell) != CellType.Line);
+
+    private static string Letters(string header) =>
+        header.Length <= LongestHeader && !header.EndsWith(RejectedRows.UnusedMark, StringComparison.Ordinal)
+            && Remark().Replace(header, "") is var words && !words.Contains('@', StringComparison.Ordinal)
+            ? string.Concat(words.Normalize(NormalizationForm.FormKD).Where(char.IsLetterOrDigit)).ToLowerInvariant()
+            : "";
+
+    // "Name (First)" says which name it is; "Name (required)" does not.
+    [GeneratedRegex(@"(?<=\S\s*)(\((?!(first|last)\)).*\)|\[.*\])", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
+    private static partial Regex Remark();
+
+    [GeneratedRegex("sponsor|parent|guardian|manager|supervisor|advis[eo]r|approver|instructor|teacher|emergency")]
+    private static partial Regex SomebodyElse();
+
+    private int Named(SheetRow row) =>
+        ByHeader(row, Math.Min(row.Cells.Count, RosterFile.MostColumns)).OfType<string>().Distinct().Count() is var count
+            && (count > 1 || !HoldsData(row)) ? count : 0;
+}

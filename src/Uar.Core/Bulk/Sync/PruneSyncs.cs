@@ -1,0 +1,44 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Bulk.Sync;
+
+/// <summary>Each run writes a row for every campus account. An old run keeps only its counts and the people whom it adopted.</summary>
+[JobName("directory.prune-syncs")]
+public sealed record PruneSyncs : IJob
+{
+    public const int RunsKeptWhole = 10;
+
+    string IJob.Queue => Queues.Steps;
+
+    string? IJob.RequestId => null;
+}
+
+internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<PruneSyncs>
+{
+    protected override async Task RunAsync(PruneSyncs job, CancellationToken ct)
+    {
+        await work.RunAsync(() => KeepCountsAsync(ct), ct);
+
+        // Run by run: one statement for a long backlog would hold SQLite's write lock throughout, or outlast PostgreSQL's time-out.
+        var needless = db.SyncRows.Where(row => row.Action != SyncAction.Adopted);
+        var counted = db.SyncRuns.Where(run => run.CountsJson != null).Select(run => run.Id);
+        foreach (var id in await counted.Where(id => needless.Any(row => row.RunId == id)).ToListAsync(ct))
+        {
+            await needless.Where(row => row.RunId == id).ExecuteDeleteAsync(ct);
+        }
+    }
+
+    /// <summary>The next sync's end catches up.</summary>
+    protected override Task<FailedJob?> GiveUpAsync(PruneSyncs job, Exception error, CancellationToken ct) => Task.FromResult<FailedJob?>(null);
+
+    private async Task KeepCountsAsync(CancellationToken ct)
+    {
+        var old = db.SyncRuns.Where(run => run.IsRunning == null).OrderByDescending(run => run.StartedAt).Skip(PruneSyncs.RunsKeptWhole);
+        foreach (var run in await old.Where(run => run.CountsJson == null).ToListAsync(ct))
+        {
+            run.CountsJson = StoredJson.Write(await SyncCount.Of(db.SyncRows.Where(row => row.RunId == run.Id)).ToListAsync(ct));
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Users;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Reconciliation;
+using Uar.Core.Provisioning.Vpn;
+
+namespace Uar.Core.Bulk.Sync;
+
+/// <param name="Groups">Normalized DNs.</param>
+public sealed record SyncPlan(SyncAction Action, List<string> Groups, bool GivesVpn, string? Note = null)
+{
+    public static SyncPlan Skip(string why) => new(SyncAction.Skipped, [], GivesVpn: false, why);
+
+    /// <summary>No more than was shown or planned before.</summary>
+    public SyncPlan Within(SyncRow? earlier) => this with
+    {
+        Groups = [.. Groups.Intersect(earlier?.Groups ?? [])],
+        GivesVpn = GivesVpn && earlier is { GivesVpn: true },
+    } switch
+    {
+        { Action: SyncAction.Planned, Groups.Count: 0, GivesVpn: false } => Skip("What is missing now was not in the plan."),
+        var narrowed => narrowed,
+    };
+
+    public void WriteTo(SyncRow row) => (row.Action, row.Groups, row.GivesVpn, row.Note) = (Action, Groups, GivesVpn, Note);
+}
+
+/// <summary>Decides what a sync does about one person. A dry run and a real one ask the same question.</summary>
+[Scoped]
+public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site, TimeProvider clock)
+{
+    public const string Portal = VpnPortals.Limited;
+
+    public static string ResourceKey => VpnGrants.ResourceOf(Portal);
+
+    public bool IsOnCampus(DirectoryAccount account) => account.Email is { } email && site.IsInternal(email);
+
+    /// <param name="only">Null to answer for anyone; else for this account alone, which reads far less.</param>
+    public async Task<Func<PersonRecords, SyncPlan>> ReadAsync(SyncRun run, DirectoryAccount? only, CancellationToken ct)
+    {
+        var grants = db.Grants.Where(grant => grant.AccountId != null && grant.RemovedAt == null);
+        var (blocked, names) = (db.BlockedAddresses.Where(entry => entry.IsActive), db.VpnRecords.AsQueryable());
+        if (only is not null)
+        {
+            grants = grants.Where(grant => grant.Account!.DirectoryId == only.Id);
+            (blocked, names) = (blocked.Where(entry => entry.Email == only.Email), names.Where(record => record.Username == only.Username));
+        }
+
+        var granted = await grants.Select(grant => new { grant.Account!.DirectoryId, grant.Groups }).ToListAsync(ct);
+        var known = new Known(
+            [.. (await managed.ListAsync(ct)).Where(group => group.Resources.Contains(ResourceKey)).Select(group => group.Dn)],
+            [.. granted.SelectMany(grant => grant.Groups, (grant, group) => (grant.DirectoryId, DistinguishedName.Normalize(group)))],
+            await blocked.Select(entry => entry.Email).ToHashSetAsync(ct),
+            await names.Select(record => record.Username).ToHashSetAsync(ct));
+        return person => Decide(person, run, known);
+    }
+
+    private static string? VpnFault(string username, Known known)
+    {
+        try
+        {
+            return known.VpnNames.Contains(VpnFields.Username(username)) ? $"The VPN name '{username}' belongs to someone else." : null;
+        }
+        catch (RefusalException refusal)
+        {
+            return refusal.Message;
+        }
+    }
+
+    private SyncPlan Decide(PersonRecords person, SyncRun run, Known known)
+    {
+        var account = person.Account!;
+        var groups = account.MemberOf.Select(DistinguishedName.Normalize)
+            .Where(group => known.LabGroups.Contains(group) && !known.Granted.Contains((account.Id, group))).ToList();
+        var (givesVpn, asked) = (person.Vpn is null, person.Requests.FindAll(request => request.ResourceKey == ResourceKey));
+        return account switch
+        {
+            { Enabled: false } => SyncPlan.Skip("The account is disabled."),
+            _ when !account.IsUsableAt(clock.GetUtcNow()) => SyncPlan.Skip("The account has expired."),
+            _ when !IsOnCampus(account) => SyncPlan.Skip("The account no longer has a campus address."),
+            _ when groups.Count == 0 && !givesVpn => new SyncPlan(SyncAction.Unchanged, [], GivesVpn: false),
+            _ when account.Id == run.StartedById => SyncPlan.Skip("Nobody gives access to themselves."),
+            _ when known.Blocked.Contains(account.Email!) => SyncPlan.Skip("The address is on the blocklist."),
+            _ when asked.Exists(request => request.IsOpen && !request.GivesAccess) => SyncPlan.Skip("A request still waits for its decision."),
+            _ when !asked.Exists(request => request.GivesAccess)
+                && asked.Exists(request => request.Grant == GrantState.Ended || request.Status == RequestStatus.Rejected) =>
+                SyncPlan.Skip("Their access has ended or was refused, and a sync does not give it back."),
+            _ when givesVpn && VpnFault(account.Username, known) is { } fault => new SyncPlan(SyncAction.Failed, [], GivesVpn: false, fault),
+            _ => new SyncPlan(SyncAction.Planned, groups, givesVpn),
+        };
+    }
+
+    private sealed record Known(
+        HashSet<string> LabGroups, HashSet<(string DirectoryId, string Group)> Granted, HashSet<string> Blocked, HashSet<string> VpnNames);
+}

@@ -1,0 +1,81 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Vpn;
+
+namespace Uar.Core.Bulk.VpnImports;
+
+/// <summary>An admin's word on whose directory account a row belongs to.</summary>
+[Scoped]
+public sealed class MatchImportRows(UarDb db, UnitOfWork work, Gate gate, IDirectory directory, AuditLog audit, TimeProvider clock)
+{
+    public async Task<VpnImportRow> MatchAsync(string rowId, string? directoryUsername, string? notes, CancellationToken ct)
+    {
+        var admin = await RequireAdminAsync(ct);
+        return await SetAsync(rowId, MatchState.Matched, await directory.RequireHolderAsync(directoryUsername, ct), notes, admin, ct);
+    }
+
+    /// <summary>Only a row that has an account, or needs none, can be marked as matched.</summary>
+    public async Task<VpnImportRow> MarkAsync(string rowId, MatchState state, string? notes, CancellationToken ct) =>
+        await SetAsync(rowId, state, account: null, notes, await RequireAdminAsync(ct), ct);
+
+    /// <returns>How many rows it matched.</returns>
+    public async Task<int> AcceptProposalsAsync(string importId, CancellationToken ct)
+    {
+        var admin = await RequireAdminAsync(ct);
+        return await work.RunAsync(
+            async () =>
+            {
+                var import = await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
+                var rows = await db.VpnImportRows.Where(row => row.ImportId == importId && row.State == MatchState.Proposed).ToListAsync(ct);
+                rows.ForEach(row => Decide(row, MatchState.Matched, import, admin));
+                audit.Record("vpn_import.proposals_accepted", import.Target, new { import.FileName, rows = rows.Count });
+                return rows.Count;
+            },
+            ct);
+    }
+
+    private static void Decide(VpnImportRow row, MatchState state, VpnImport import, Principal admin)
+    {
+        (row.State, row.IsLookedUp, row.Error) = (state, true, null);
+        (row.MatchedBy, row.MatchedAt, row.UpdatedAt) = (admin.Username, import.UpdatedAt, import.UpdatedAt);
+        if (state == MatchState.Matched && import.State == ImportState.Completed)
+        {
+            import.State = ImportState.Processing;
+        }
+    }
+
+    private Task<Principal> RequireAdminAsync(CancellationToken ct) => gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
+
+    private Task<VpnImportRow> SetAsync(
+        string rowId, MatchState state, DirectoryAccount? account, string? notes, Principal admin, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var row = await db.VpnImportRows.FindAsync([rowId], ct) ?? throw RefusalException.NotFound("row");
+            var import = await db.ImportToChangeAsync(row.ImportId, clock.GetUtcNow(), ct);
+            if (row.RecordId is not null)
+            {
+                throw RefusalException.Conflict($"A record has been made for {row.Username} already.");
+            }
+
+            var before = new { row.State, row.DirectoryUsername };
+            if (account is not null || state != MatchState.Matched)
+            {
+                row.PointAt(account);
+                row.MatchNotes = null;
+            }
+            else if (row.DirectoryId is null && import.IsInternal)
+            {
+                throw RefusalException.Invalid(VpnHolders.Field, "Name the row's account in the directory first.");
+            }
+
+            row.MatchNotes = VpnFields.Notes(notes) ?? row.MatchNotes;
+            Decide(row, state, import, admin);
+            audit.Record("vpn_import.row_matched", import.Target, new { row.Username, row.State, row.DirectoryUsername }, before);
+            return row;
+        },
+        ct);
+}

@@ -1,0 +1,64 @@
+using System.Diagnostics.Metrics;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Platform.Telemetry;
+using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Endpoints;
+
+namespace Uar.Core.Insight.Dashboard;
+
+/// <summary>Gauges of what waits. Each is counted in the database when metrics are collected, so all nodes report the same.</summary>
+public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, DatabaseSettings database, TimeProvider clock)
+{
+    private static readonly TimeSpan LateAfter = TimeSpan.FromMinutes(5);
+
+    public void Publish()
+    {
+        Gauge("uar.tasks.open", "{task}", "Tasks that wait for a person", OpenTasks);
+        Gauge("uar.queue.depth", "{job}", "Jobs that wait, run or are due for another try", QueueDepths);
+        Gauge("uar.incidents.open", "{incident}", "Jobs that keep failing", OpenIncidents);
+        Gauge("uar.revocations.late", "{grant}", "Grants that ended over five minutes ago and are not yet taken away", LateRevocations);
+    }
+
+    private static Measurement<int> Count(int count, string tag, string value) => new(count, new KeyValuePair<string, object?>(tag, value));
+
+    private static IEnumerable<Measurement<int>> OpenTasks(UarDb db) => Enum.GetValues<TaskKind>().Select(kind =>
+        Count(db.Tasks.Count(task => task.State == TaskState.Open && task.Kind == kind), "kind", kind.ToString().ToLowerInvariant()));
+
+    private static IEnumerable<Measurement<int>> OpenIncidents(UarDb db) => new[] { IncidentState.Open, IncidentState.Retrying }.Select(state =>
+        Count(db.Incidents.Count(incident => incident.ClosedAt == null && incident.State == state), "state", state.ToString().ToLowerInvariant()));
+
+    private IEnumerable<Measurement<int>> QueueDepths(UarDb db)
+    {
+        var query = $"SELECT received_at AS \"Value\" FROM {Databases.JobTableOf(database)} WHERE status <> 'Handled'";
+        var depths = db.Database.SqlQueryRaw<string>(query).GroupBy(address => address)
+            .Select(jobs => new { jobs.Key, Count = jobs.Count() }).ToList();
+        return Queues.All.Select(queue =>
+            Count(depths.Where(depth => depth.Key == Queues.AddressOf(queue).ToString()).Sum(depth => depth.Count), "queue", queue));
+    }
+
+    private IEnumerable<Measurement<int>> LateRevocations(UarDb db)
+    {
+        var limit = clock.GetUtcNow() - LateAfter;
+        var ended = db.Grants.Where(grant => grant.Until < limit);
+        var atEndpoints = db.EndpointAccesses.Where(access => access.State == EndpointState.Open || access.State == EndpointState.Closing);
+        return
+        [
+            Count(ended.Count(grant => grant.AccountId != null && grant.RemovedAt == null), "system", "directory"),
+            Count(ended.Count(grant => atEndpoints.Any(access => access.RequestId == grant.RequestId)), "system", "endpoint"),
+        ];
+    }
+
+    private void Gauge(string name, string unit, string description, Func<UarDb, IEnumerable<Measurement<int>>> measure) =>
+        meters.Create(Traces.Name).CreateObservableGauge<int>(name, () => Read(measure), unit, description);
+
+    private List<Measurement<int>> Read(Func<UarDb, IEnumerable<Measurement<int>>> measure)
+    {
+        using var scope = scopes.CreateScope();
+        return [.. measure(scope.ServiceProvider.GetRequiredService<UarDb>())];
+    }
+}

@@ -1,0 +1,32 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+
+namespace Uar.Core.Insight.Dashboard;
+
+[Scoped]
+public sealed class BarNames(UarDb db, DefinitionStore definitions)
+{
+    private Dictionary<string, string>? _resources;
+    private Dictionary<string, string>? _workflows;
+
+    /// <param name="what">What one of the bar's rows is about.</param>
+    /// <returns>The bar's label, and for a stage the name of its workflow.</returns>
+    internal async Task<(string Label, string? Workflow)> OfAsync(Chart chart, string bar, string what, CancellationToken ct)
+    {
+        switch (chart.BarKind)
+        {
+            case BarKind.Stage:
+                _workflows ??= (await definitions.AllLatestAsync(ct)).ToDictionary(latest => latest.Process.Key, latest => latest.Process.Name);
+                var key = bar.Split('/')[0];
+                return (what, _workflows.GetValueOrDefault(key, key));
+            case BarKind.Resource:
+                return (await OfResourceAsync(bar, ct), null);
+            default:
+                return (chart.FixedBars.Single(each => each.Key == bar).Label, null);
+        }
+    }
+
+    internal async Task<string> OfResourceAsync(string key, CancellationToken ct) =>
+        (_resources ??= await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, each => each.Name, ct)).GetValueOrDefault(key, key);
+}

@@ -1,0 +1,54 @@
+using Uar.Core.Insight.History;
+
+namespace Uar.Core.Insight.Dashboard;
+
+/// <summary>One counted thing. A chart's bars and a bar's list are both queries over these, so they cannot disagree.</summary>
+public sealed class ChartRow
+{
+    /// <summary>The key of the bar that counts it.</summary>
+    public required string Bar { get; init; }
+
+    public required string Id { get; init; }
+
+    public required string? RequestId { get; init; }
+
+    public required string? InstanceId { get; init; }
+
+    public required string? Person { get; init; }
+
+    /// <summary>The stage, the resource, the incident's title or the group.</summary>
+    public required string What { get; init; }
+
+    public required DateTimeOffset At { get; init; }
+
+    /// <summary>How long a decision took.</summary>
+    public required double? Seconds { get; init; }
+}
+
+public enum ChartSubject
+{
+    Waits,
+    Decisions,
+    Grants,
+    Incidents,
+    Drift,
+}
+
+/// <param name="Days">How far back decisions count.</param>
+internal sealed record ChartFrame(RunSight Sight, DateTimeOffset Now, int Days);
+
+internal enum BarKind
+{
+    /// <summary>The chart names its bars, and shows the empty ones too.</summary>
+    Fixed,
+
+    /// <summary>The key is a workflow's key and an element's id, with a slash between.</summary>
+    Stage,
+    Resource,
+}
+
+/// <param name="Rows">Holds only what the caller may read.</param>
+internal sealed record Chart(string Key, string Title, ChartSubject Subject, BarKind BarKind, IQueryable<ChartRow> Rows)
+{
+    public IReadOnlyList<(string Key, string Label)> FixedBars { get; init; } = [];
+}

@@ -1,0 +1,64 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
+
+namespace Uar.Core.Insight.History;
+
+/// <summary>What a caller may read of runs.</summary>
+/// <param name="AllPeople">They may review every request.</param>
+/// <param name="AllRuns">They may follow every run, though perhaps without the people in it.</param>
+/// <param name="Reviewable">The requests whose people they may see.</param>
+public sealed record RunSight(Principal Principal, bool AllPeople, bool AllRuns, IQueryable<Request> Reviewable)
+{
+    public async Task<HashSet<string>> ReviewableAmongAsync(IEnumerable<string?> requestIds, CancellationToken ct)
+    {
+        var ids = requestIds.OfType<string>().Distinct().ToList();
+        return AllPeople ? [.. ids] : await Reviewable.Select(request => request.Id).Where(id => ids.Contains(id)).ToHashSetAsync(ct);
+    }
+}
+
+/// <summary>Whoever may review a request sees its runs whole. Whoever may see the workflows sees every run, but nobody in it.</summary>
+[Scoped]
+public sealed class RunAccess(Gate gate, StudioAccess studio, ListRequests requests, RequestAccess access, RunStore runs)
+{
+    public async Task<RunSight> SightAsync(CancellationToken ct)
+    {
+        var principal = await studio.RequireAsync(ct);
+        var allPeople = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
+        var allRuns = allPeople || await gate.AllowsAsync(Actions.View, Target.All(Kinds.Workflow), ct);
+        return new RunSight(principal, allPeople, allRuns, await ReviewableAsync(principal, allPeople, new RequestFilter(), ct));
+    }
+
+    /// <summary>The reviewable requests of a person. The search is that of the request list, so it keeps the requester's veil.</summary>
+    public Task<IQueryable<Request>> OfPersonAsync(RunSight sight, string person, CancellationToken ct) =>
+        ReviewableAsync(sight.Principal, sight.AllPeople, new RequestFilter(Search: person), ct);
+
+    public async Task<(Run Run, Principal Principal, bool ShowsPeople)> OpenAsync(string instanceId, CancellationToken ct)
+    {
+        var principal = await studio.RequireAsync(ct);
+        var run = await runs.LoadAsync(instanceId, ct);
+
+        // Approvers are named by the tasks of the request's own run.
+        var own = run.Instance.GrantId is null ? run : await runs.OfRequestAsync(run.Request.Id, ct);
+        var target = await access.TargetAsync(own, principal, ct);
+        if (await gate.AllowsAsync(Actions.View, Target.All(Kinds.Workflow), ct))
+        {
+            return (run, principal, await gate.AllowsAsync(Actions.Review, target, ct));
+        }
+
+        await gate.RequireAsync(Actions.Review, target, ct);
+        return (run, principal, true);
+    }
+
+    private async Task<IQueryable<Request>> ReviewableAsync(Principal principal, bool all, RequestFilter filter, CancellationToken ct)
+    {
+        var readable = await requests.QueryAsync(principal, all, filter, ct);
+        var (id, email) = (principal.DirectoryId, principal.Email ?? "");
+        return all
+            ? readable
+            : readable.Where(request =>
+                request.RequesterId != id && request.LinkedDirectoryId != id && request.Account!.DirectoryId != id && request.Email != email);
+    }
+}

@@ -1,0 +1,114 @@
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Insight.Reports;
+
+/// <summary>A grant's row holds only its present. Its past is read from its audit events, which the seal protects.</summary>
+internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
+{
+    public const string Ended = "grant.ended";
+    public const string Moved = "grant.moved";
+    public const string Regrouped = "grant.regrouped";
+    public const string Imported = "grant.imported";
+
+    public static readonly string[] Types = ["grant.scheduled", "grant.started", Imported, Ended, Moved, Regrouped];
+
+    // PostgreSQL keeps times less finely than the events' JSON does.
+    private static readonly TimeSpan Rounding = TimeSpan.FromMilliseconds(1);
+
+    private readonly List<Entry> _entries = [.. events.Select(each => new Entry(each, Read(each.Before), Read(each.After)))];
+
+    public IReadOnlyList<long> EventIds => [.. _entries.Select(entry => entry.Event.Id)];
+
+    public DateTimeOffset? UntilAsPlannedAt(DateTimeOffset time) =>
+        Since(time).FirstOrDefault(entry => entry.Event.Type is Moved or Ended) is { } next ? next.Before.Until : grant.Until;
+
+    public IReadOnlyList<string> GroupsDuring(ReportPeriod period)
+    {
+        var changes = Since(period.First).Where(entry => entry.Event.Type == Regrouped).ToList();
+        var gained = changes.Where(entry => entry.Event.At <= period.Last).SelectMany(entry => entry.After.Groups ?? []);
+        return [.. (changes.FirstOrDefault()?.Before.Groups ?? grant.Groups).Union(gained)];
+    }
+
+    public IReadOnlyList<Amendment> AmendmentsSince(DateTimeOffset time, SiteSettings site) =>
+    [
+        .. from entry in _entries
+           where entry.Event.At >= time
+           let text = Describe(entry, site)
+           where text is not null
+           select new Amendment(entry.Event.Id, entry.Event.At, entry.Event.Actor, text),
+    ];
+
+    /// <param name="deciders">The usernames in the stored decisions that the grant names.</param>
+    public IReadOnlyList<string> Discrepancies(IEnumerable<string> deciders)
+    {
+        if (_entries.FindLast(entry => entry.Event.Type != Regrouped)?.After is not { } logged)
+        {
+            return ["no event records this grant"];
+        }
+
+        // Until it starts, a grant follows the calendar into another term's groups without an event.
+        var groups = grant.State == GrantState.Scheduled ? null : _entries[^1].After.Groups;
+        var gotAnAccountSince = logged.Person == grant.Request!.Email && grant.Person == grant.Request.Username;
+        (bool Agrees, string Otherwise)[] checks =
+        [
+            (logged.RequestId == grant.RequestId, "another request"),
+            (logged.Person == grant.Person || gotAnAccountSince, "another holder"),
+            (logged.Resource == grant.ResourceKey, "another resource"),
+            (Same(logged.From, grant.From), "another start"),
+            (Same(logged.Until, grant.Until), "another end"),
+            (groups?.SequenceEqual(grant.Groups) != false, "other groups"),
+            ((logged.ApprovedBy ?? []).ToHashSet().SetEquals(deciders), "other approvers"),
+        ];
+        return [.. checks.Where(check => !check.Agrees).Select(check => $"the log has {check.Otherwise}")];
+    }
+
+    private static bool Same(DateTimeOffset? one, DateTimeOffset? other) => one == other || (one - other)?.Duration() < Rounding;
+
+    private static Logged Read(string? json)
+    {
+        try
+        {
+            return StoredJson.Read<Logged>(json ?? "{}");
+        }
+        catch (System.Text.Json.JsonException)
+        {
+            // An event that was tampered with shows as a discrepancy, and must not take the report down.
+            return new Logged();
+        }
+    }
+
+    private static string Names(List<string>? groups) =>
+        string.Join(", ", (groups ?? []).Select(DistinguishedName.CommonName).DefaultIfEmpty("none"));
+
+    private static string? Describe(Entry entry, SiteSettings site)
+    {
+        string End(DateTimeOffset? end) => end is { } time ? site.FormatEnd(time) : "no end";
+        var (before, after) = (entry.Before, entry.After);
+        return entry.Event.Type switch
+        {
+            Regrouped => $"Groups changed from {Names(before.Groups)} to {Names(after.Groups)}",
+            Moved when Same(before.Until, after.Until) => $"Start moved to {site.Format(after.From ?? default)}",
+            Moved => $"End moved from {End(before.Until)} to {End(after.Until)}",
+            Ended when !Same(before.Until, after.Until) => $"Ended early: {after.EndReason}",
+            _ => null,
+        };
+    }
+
+    private IEnumerable<Entry> Since(DateTimeOffset time) => _entries.Where(entry => entry.Event.At > time && entry.Event.At > grant.From);
+
+    private sealed record Entry(AuditEvent Event, Logged Before, Logged After);
+
+    private sealed record Logged(
+        string? RequestId = null,
+        string? Person = null,
+        string? Resource = null,
+        List<string>? Groups = null,
+        DateTimeOffset? From = null,
+        DateTimeOffset? Until = null,
+        List<string>? ApprovedBy = null,
+        string? EndReason = null);
+}

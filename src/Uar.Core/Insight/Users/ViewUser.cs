@@ -1,0 +1,63 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Users;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Insight.Users;
+
+/// <param name="IsDirect">False when the person is in it through another group.</param>
+/// <param name="IsGranted">A live grant gives it.</param>
+public sealed record UserGroup(string Dn, string Name, bool IsDirect, bool IsGranted);
+
+/// <param name="Grants">Newest first.</param>
+/// <param name="Resources">Names by key.</param>
+public sealed record UserView(
+    PersonRecords Person, IReadOnlyList<UserGroup> Groups, IReadOnlyList<Grant> Grants, IReadOnlyDictionary<string, string> Resources,
+    IReadOnlyList<string> Issues);
+
+/// <summary>One person, read from the directory at this moment.</summary>
+[Scoped]
+public sealed class ViewUser(UarDb db, Gate gate, IDirectory directory, PersonMatcher matcher, SiteSettings site, TimeProvider clock)
+{
+    private const int LongestName = 256;
+
+    /// <summary>The account with exactly this logon name.</summary>
+    public async Task<DirectoryAccount?> FindAccountAsync(string? username, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Account), ct);
+        return await directory.FindByUsernameAsync(UserText.Required(username, "username", LongestName, "Give a username."), ct);
+    }
+
+    /// <param name="username">That of an account, else that of a VPN record.</param>
+    public async Task<PersonRecords> FindAsync(string username, CancellationToken ct) => await FindAccountAsync(username, ct) is { } account
+        ? await matcher.OneAsync(account, ct)
+        : await matcher.WithoutAccountAsync(username.Trim().ToLowerInvariant(), ct) switch
+        {
+            null => throw RefusalException.NotFound("user"),
+            { Vpn.DirectoryId: { } id } when await directory.FindByIdAsync(id, ct) is { } holder => await matcher.OneAsync(holder, ct),
+            var person => person,
+        };
+
+    public async Task<UserView> RunAsync(string username, CancellationToken ct)
+    {
+        var (person, now) = (await FindAsync(username, ct), clock.GetUtcNow());
+        var requestIds = person.Requests.ConvertAll(request => request.Id);
+        var grants = await db.Grants.AsNoTracking().Where(grant => requestIds.Contains(grant.RequestId))
+            .OrderByDescending(grant => grant.From).ToListAsync(ct);
+        var granted = grants.Where(grant => grant.IsLiveAt(now)).SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize).ToHashSet();
+        var direct = person.Account?.MemberOf.Select(DistinguishedName.Normalize).ToHashSet() ?? [];
+        var groups =
+            from dn in person.Account is { } account ? await directory.GroupsOfAsync(account, ct) : []
+            let key = DistinguishedName.Normalize(dn)
+            orderby key
+            select new UserGroup(dn, DistinguishedName.CommonName(dn), direct.Contains(key), granted.Contains(key));
+        var drift = await db.Drifts.AsNoTracking().Where(each => each.DirectoryId == person.Key).ToListAsync(ct);
+        return new UserView(
+            person, [.. groups], grants, await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct),
+            SyncIssues.Of(person, drift, site, now));
+    }
+}

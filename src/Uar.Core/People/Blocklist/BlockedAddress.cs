@@ -1,0 +1,50 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Blocklist;
+
+[Index(nameof(Email), IsUnique = true)]
+[Index(nameof(CreatedAt))]
+[Index(nameof(IsActive), nameof(CreatedAt))]
+public sealed class BlockedAddress : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    /// <summary>Lower case.</summary>
+    public required string Email { get; init; }
+
+    public required string Reason { get; set; }
+
+    public string? Notes { get; set; }
+
+    public string? LinkedTicketId { get; set; }
+
+    public required string BlockedBy { get; set; }
+
+    public bool IsActive { get; set; } = true;
+
+    public DateTimeOffset? DeactivatedAt { get; set; }
+
+    public string? DeactivatedBy { get; set; }
+
+    public string? DeactivationNotes { get; set; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    public required DateTimeOffset UpdatedAt { get; set; }
+
+    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    public string SearchText { get => $"{Email}\n{Reason}\n{Notes}".ToLowerInvariant(); private set => _ = value; }
+}
+
+public static class BlocklistQueries
+{
+    private static readonly CompiledQuery<string, bool> IsActive =
+        new((db, email) => db.BlockedAddresses.Where(blocked => blocked.Email == email).Select(blocked => blocked.IsActive));
+
+    /// <summary>A +tag does not get an address past its block.</summary>
+    public static async Task<bool> IsBlockedAsync(this UarDb db, string email, CancellationToken ct) =>
+        await IsActive.FirstOrDefaultAsync(db, email, ct)
+        || (Usernames.Untagged(email) is var untagged && untagged != email && await IsActive.FirstOrDefaultAsync(db, untagged, ct));
+}

@@ -1,0 +1,58 @@
+using Uar.Core.Platform.Errors;
+
+namespace Uar.Core.People.Directories;
+
+/// <param name="Id">The objectGUID: it survives a rename and is never reused.</param>
+/// <param name="Username">Lower case.</param>
+/// <param name="Email">Lower case; null when empty.</param>
+public sealed record DirectoryAccount(string Id, string Dn, string Username, string Name, string? Email)
+{
+    public bool Enabled { get; init; }
+
+    public DateTimeOffset? ExpiresAt { get; init; }
+
+    public string? Description { get; init; }
+
+    /// <summary>To the second.</summary>
+    public DateTimeOffset? CreatedAt { get; init; }
+
+    /// <summary>True for an account with power over the directory itself, such as a domain admin.</summary>
+    public bool IsProtected { get; init; }
+
+    /// <summary>The DNs of the groups that hold the account directly.</summary>
+    public IReadOnlyList<string> MemberOf { get; init; } = [];
+
+    public bool IsUsableAt(DateTimeOffset now) => Enabled && !(ExpiresAt <= now);
+}
+
+/// <summary>The part of an account that follows its grants.</summary>
+public sealed record AccountStanding(string Id, bool Enabled, DateTimeOffset? ExpiresAt, IReadOnlyList<string> MemberOf)
+{
+    public static AccountStanding Of(DirectoryAccount account) => new(account.Id, account.Enabled, account.ExpiresAt, account.MemberOf);
+}
+
+public sealed record DirectoryGroup(string Dn, string Name);
+
+/// <param name="IsProtected">True when its members have power over the directory itself.</param>
+/// <param name="MemberOf">The DNs of the groups that hold it, nested ones included.</param>
+public sealed record GroupPowers(bool IsProtected, IReadOnlyList<string> MemberOf);
+
+/// <param name="Description">Names the request, so that a step which is run again knows the account for its own.</param>
+public sealed record NewAccount(string Username, string Name, string? Email, string Description, DateTimeOffset? ExpiresAt = null);
+
+public enum SignInFailure
+{
+    WrongNameOrPassword,
+    Disabled,
+    Expired,
+    Locked,
+    MustChangePassword,
+}
+
+/// <summary>Holds either an account or a failure.</summary>
+public sealed record SignInResult(DirectoryAccount? Account, SignInFailure? Failure);
+
+public class DirectoryRefusedException(string message, Exception? inner = null) : StepFailedException(message, inner);
+
+/// <summary>The message is written for the person who chose the password.</summary>
+public sealed class PasswordRefusedException(string message, Exception? inner = null) : DirectoryRefusedException(message, inner);

@@ -1,0 +1,40 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Sessions;
+
+[Index(nameof(TokenHash), IsUnique = true)]
+[Index(nameof(DirectoryId), IsUnique = true)]
+[Index(nameof(ExpiresAt))]
+[Index(nameof(CreatedAt))]
+public sealed class Session
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string TokenHash { get; init; }
+
+    public required string DirectoryId { get; init; }
+
+    public required string Username { get; init; }
+
+    public required string Name { get; init; }
+
+    /// <summary>As at sign-in, to draw menus. No permission rests on them.</summary>
+    public List<string> Roles { get; init; } = [];
+
+    /// <summary>Those that single sign-on gave. They cannot be checked again, so they hold until the session ends.</summary>
+    public List<string> ClaimedRoles { get; init; } = [];
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    public required DateTimeOffset LastSeenAt { get; set; }
+
+    public required DateTimeOffset ExpiresAt { get; set; }
+
+    public string? Address { get; init; }
+
+    public string? UserAgent { get; init; }
+
+    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    public string SearchText { get => $"{Username}\n{Name}\n{Address}".ToLowerInvariant(); private set => _ = value; }
+}

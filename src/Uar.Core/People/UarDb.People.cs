@@ -1,0 +1,24 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.ApiClients;
+using Uar.Core.People.Blocklist;
+using Uar.Core.People.Deputies;
+using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.People.Identities;
+using Uar.Core.People.Sessions;
+
+namespace Uar.Core.Platform.Storage;
+
+public partial class UarDb
+{
+    public DbSet<Account> Accounts => Set<Account>();
+    public DbSet<ApiClient> ApiClients => Set<ApiClient>();
+    public DbSet<BlockedAddress> BlockedAddresses => Set<BlockedAddress>();
+    public DbSet<BuiltInGroup> BuiltInGroups => Set<BuiltInGroup>();
+    public DbSet<BuiltInMembership> BuiltInMemberships => Set<BuiltInMembership>();
+    public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
+    public DbSet<ClaimedPerson> ClaimedPeople => Set<ClaimedPerson>();
+    public DbSet<ClientToken> ClientTokens => Set<ClientToken>();
+    public DbSet<Deputation> Deputations => Set<Deputation>();
+    public DbSet<Session> Sessions => Set<Session>();
+}

@@ -1,0 +1,3 @@
+namespace Uar.Core.Platform.Api;
+
+public sealed record CommentBody(string? Comment);

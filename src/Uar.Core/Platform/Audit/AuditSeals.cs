@@ -1,0 +1,31 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Audit;
+
+/// <summary>The state of the chain, for pages, commands and the daily mail. The caller asks for permission.</summary>
+[Scoped]
+public sealed class AuditSeals(UarDb db, AuditKeys keys)
+{
+    /// <summary>For <c>uar audit verify --checkpoint</c>. Null until an event is sealed.</summary>
+    public async Task<string?> CheckpointAsync(CancellationToken ct) =>
+        await db.AuditChain.AsNoTracking().FirstOrDefaultAsync(ct) is { } end ? Checkpoint.Of(end.Sequence, end.Seal).ToString() : null;
+
+    /// <summary>The latest that has finished.</summary>
+    public Task<AuditVerification?> LastVerificationAsync(CancellationToken ct) =>
+        db.AuditVerifications.AsNoTracking().OrderByDescending(run => run.Id).FirstOrDefaultAsync(run => run.FinishedAt != null, ct);
+
+    public Task<bool> IsVerifyingAsync(CancellationToken ct) => db.AuditVerifications.AnyAsync(run => run.FinishedAt == null, ct);
+
+    /// <summary>For commands: events that a shell signed with another secret would read as forged for good.</summary>
+    public async Task RequireKeyAsync(CancellationToken ct)
+    {
+        var signatures = db.AuditEvents.Where(entry => entry.Sequence != null).OrderBy(entry => entry.Sequence).Select(entry => entry.Signature);
+        if (keys.IsForeign(await signatures.FirstOrDefaultAsync(ct)) && keys.IsForeign(await signatures.LastOrDefaultAsync(ct)))
+        {
+            throw new RefusalException(
+                RefusalKind.Invalid, "The audit log is sealed with another key. Give this command the server's ENCRYPTION_SECRET or --data.");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Audit;
+
+/// <param name="IsGenuine">Whether its content is what Uar signed. Only a verification checks its place.</param>
+public sealed record AuditDetail(AuditEvent Event, bool IsGenuine, string CloudEvent);
+
+[Scoped]
+public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCloudEvents format)
+{
+    private static readonly SortKeys<AuditEvent> SortKeys = new()
+    {
+        ["id"] = entry => entry.Id,
+        ["at"] = entry => entry.At,
+        ["type"] = entry => entry.Type,
+        ["actor"] = entry => entry.Actor,
+    };
+
+    /// <summary>By time unless told otherwise, as imported events are older than their ids say.</summary>
+    public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct) =>
+        await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "at" } : paging)
+            .ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);
+
+    public async Task<List<string>> TypesInUseAsync(CancellationToken ct) =>
+        await (await OpenAsync(ct)).Select(entry => entry.Type).Distinct().ToListAsync(ct);
+
+    public async Task<List<string>> KindsInUseAsync(CancellationToken ct) =>
+        await (await OpenAsync(ct)).Select(entry => entry.TargetKind).Distinct().ToListAsync(ct);
+
+    public async Task<AuditDetail> ShowAsync(long id, CancellationToken ct) =>
+        await (await OpenAsync(ct)).FirstOrDefaultAsync(entry => entry.Id == id, ct) is { } found
+            ? new AuditDetail(found, keys.IsGenuine(found), format.TextOf(found))
+            : throw RefusalException.NotFound("event");
+
+    private async Task<IQueryable<AuditEvent>> OpenAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Audit), ct);
+        return db.AuditEvents.AsNoTracking();
+    }
+}

@@ -1,0 +1,17 @@
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Audit;
+
+[Scoped]
+public sealed class RequestHistory(UarDb db, TimeProvider clock)
+{
+    /// <summary>For an import: when what it now records took place.</summary>
+    public DateTimeOffset? BackdatedTo { get; set; }
+
+    public DateTimeOffset Now => BackdatedTo ?? clock.GetUtcNow();
+
+    public void Add(string requestId, HistoryKind kind, string text, string? actor = null) =>
+        Add(new HistoryEntry { RequestId = requestId, At = Now, Kind = kind, Text = text, Actor = actor });
+
+    public void Add(HistoryEntry line) => db.Append(line);
+}

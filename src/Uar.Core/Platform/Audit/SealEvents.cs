@@ -1,0 +1,87 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Audit;
+
+/// <summary>
+/// Adds committed events to the chain. It looks for rows without a place, not for ids above the last, because PostgreSQL commits ids
+/// out of order. A row that Uar did not sign is left out, for verification to name.
+/// </summary>
+[Scoped]
+public sealed class SealEvents(
+    UarDb db, UnitOfWork work, AuditKeys keys, AuditLog audit, ChainWatch watch, AuditCloudEvents format, ILogger<SealEvents> log)
+{
+    private const int BatchSize = 500;
+
+    public async Task RunAsync(CancellationToken ct)
+    {
+        await watch.LookAsync(db, audit, ct);
+        var after = long.MinValue;
+        while (await Unsealed(after).AnyAsync(ct))
+        {
+            var batch = await work.RunAsync(() => SealAsync(after, ct), ct);
+            await watch.LookAsync(db, audit, ct);
+            foreach (var entry in batch.Where(entry => entry is { Sequence: not null, Channel: not Channels.Imported } && log.IsEnabled(LogLevel.Information)))
+            {
+                var json = format.TextOf(entry);
+                log.LogInformation("Audit event {CloudEvent}", json);
+            }
+
+            if (batch.Count < BatchSize)
+            {
+                return;
+            }
+
+            after = batch[^1].Id;
+        }
+    }
+
+    private IQueryable<AuditEvent> Unsealed(long after) => db.AuditEvents.Where(entry => entry.Sequence == null && entry.Id > after);
+
+    private async Task<List<AuditEvent>> SealAsync(long after, CancellationToken ct)
+    {
+        // Read before the events: if another node seals them in between, this revision is stale and the step runs again.
+        var end = await db.AuditChain.FirstOrDefaultAsync(ct);
+        var batch = await Unsealed(after).OrderBy(entry => entry.Id).Take(BatchSize).ToListAsync(ct);
+
+        // A copy of an event carries a good signature, so each uid is sealed once.
+        var uids = batch.Select(entry => entry.Uid).OfType<string>().ToList();
+        var taken = await db.AuditEvents.Where(entry => uids.Contains(entry.Uid!) && entry.Sequence != null)
+            .Select(entry => entry.Uid).ToHashSetAsync(ct);
+        foreach (var entry in batch.Where(entry => keys.IsGenuine(entry) && taken.Add(entry.Uid)))
+        {
+            end ??= db.AuditChain.Add(new AuditChain()).Entity;
+            entry.Sequence = ++end.Sequence;
+            entry.Seal = end.Seal = keys.SealOf(entry, end.Link);
+            end.Link = keys.LinkAfter(end.Seal);
+        }
+
+        return batch;
+    }
+}
+
+/// <summary>Apart from the sweep, which a term's worth of expiries can keep busy for longer than an event may wait.</summary>
+internal sealed class SealService(IServiceScopeFactory scopes, QueueSettings settings, ILogger<SealService> log) : BackgroundService
+{
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = new PeriodicTimer(settings.PollInterval);
+        while (await timer.WaitForNextTickAsync(stoppingToken))
+        {
+            try
+            {
+                await using var scope = scopes.CreateAsyncScope();
+                await scope.ServiceProvider.GetRequiredService<SealEvents>().RunAsync(stoppingToken);
+            }
+            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
+            {
+                log.LogWarning(error, "Sealing the audit log failed, and will run again");
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace Uar.Core.Platform.Authorization;
+
+/// <summary>The one spelling of <c>role:NAME</c>, <c>group:DN</c> and <c>user:NAME</c>, so that they compare as text.</summary>
+public static class Audience
+{
+    public static string Role(string name) => $"role:{name.Trim().ToLowerInvariant()}";
+
+    public static string User(string username) => $"user:{username.Trim().ToLowerInvariant()}";
+
+    public static string Group(string dn) => $"group:{DistinguishedName.Normalize(dn)}";
+
+    /// <summary>Null when the text is none of the three.</summary>
+    public static string? Parse(string text) => Split(text) switch
+    {
+        (_, "") => null,
+        ("role", var name) when Roles.All.Contains(name.ToLowerInvariant()) => Role(name),
+        ("user", var name) => User(name),
+        ("group", var dn) => Group(dn),
+        _ => null,
+    };
+
+    public static (string Kind, string Name) Split(string audience) =>
+        audience.Split(':', 2, StringSplitOptions.TrimEntries) is [var kind, var name] ? (kind, name) : (audience, "");
+
+    public static string Describe(string audience) => Split(audience) switch
+    {
+        ("role", var name) => $"the {name} role",
+        ("group", var dn) => $"the group {DistinguishedName.CommonName(dn)}",
+        (_, var name) => name,
+    };
+}

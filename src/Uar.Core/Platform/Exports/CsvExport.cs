@@ -1,0 +1,69 @@
+using System.Globalization;
+using System.Text;
+using CsvHelper;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+
+namespace Uar.Core.Platform.Exports;
+
+/// <param name="WriteToAsync">Reads the rows as it writes them, so a file of any length takes the same memory.</param>
+public sealed record CsvFile(string Name, Func<Stream, Task> WriteToAsync)
+{
+    public const string ContentType = "text/csv; charset=utf-8";
+}
+
+/// <summary>Each column's heading, and how to read its value from a row.</summary>
+public sealed class CsvColumns<T> : OrderedDictionary<string, Func<T, object?>>;
+
+/// <summary>Writes rows as a file that a spreadsheet opens safely, and audits that they left. The caller asks for permission.</summary>
+[Scoped]
+public sealed class CsvExport(AuditLog audit, SiteSettings site)
+{
+    private const int BufferSize = 16 * 1024;
+
+    /// <summary>Keeps a spreadsheet from running the text as a formula. The roster reader takes the apostrophe off again.</summary>
+    public static string Guarded(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text;
+
+    /// <param name="name">The file's name, without its ending.</param>
+    public async Task<CsvFile> WriteAsync<T>(
+        string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
+    {
+        // Before the first byte, so that a download that is broken off is on record too.
+        var file = new CsvFile($"{name}.csv", stream => WriteRowsAsync(stream, columns, rows, ct));
+        await audit.RecordAloneAsync($"{target.Kind}.exported", target, new { file = file.Name }, ct);
+        return file;
+    }
+
+    private async Task WriteRowsAsync<T>(Stream stream, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
+    {
+        // Without the byte-order mark, Excel reads accents in a local code page.
+        await using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), BufferSize, leaveOpen: true);
+        await using var csv = new CsvWriter(text, CultureInfo.InvariantCulture);
+        await WriteLineAsync(csv, columns.Keys);
+        await foreach (var row in rows.WithCancellation(ct))
+        {
+            await WriteLineAsync(csv, columns.Values.Select(read => read(row)));
+        }
+    }
+
+    private async Task WriteLineAsync(CsvWriter csv, IEnumerable<object?> values)
+    {
+        foreach (var value in values)
+        {
+            // Always quoted: a spreadsheet that splits at semicolons would otherwise start a new cell, and a formula, inside the text.
+            csv.WriteField(TextOf(value), shouldQuote: true);
+        }
+
+        await csv.NextRecordAsync();
+    }
+
+    private string TextOf(object? value) => value switch
+    {
+        string text => Guarded(text),
+        DateTimeOffset time => TimeZoneInfo.ConvertTime(time, site.TimeZone).ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+        DateOnly day => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+        IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
+        _ => TextOf(value?.ToString() ?? ""),
+    };
+}

@@ -1,0 +1,51 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Incidents;
+
+public enum IncidentState
+{
+    /// <summary>Nothing happens until an admin retries or cancels.</summary>
+    Open,
+
+    /// <summary>The job is in its queue, and closes the incident when it succeeds.</summary>
+    Retrying,
+    Resolved,
+    Cancelled,
+}
+
+/// <summary>A job that keeps failing.</summary>
+[Index(nameof(JobId), IsUnique = true)]
+[Index(nameof(RequestId))]
+[Index(nameof(InstanceId))]
+[Index(nameof(ClosedAt))]
+public sealed class Incident : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string JobId { get; init; }
+
+    /// <summary>The queued job as JSON, to queue it again.</summary>
+    public required string Job { get; init; }
+
+    public string? RequestId { get; init; }
+
+    /// <summary>Set when the instance is held up; cancelling the incident then cancels the instance.</summary>
+    public string? InstanceId { get; init; }
+
+    public int? TokenId { get; init; }
+
+    public bool MustSucceed { get; init; }
+
+    public required string Title { get; init; }
+
+    public required string Cause { get; set; }
+
+    public IncidentState State { get; set; }
+
+    public required DateTimeOffset RaisedAt { get; init; }
+
+    public DateTimeOffset? ClosedAt { get; private set; }
+
+    public void Close(IncidentState state, DateTimeOffset now) => (State, ClosedAt) = (state, now);
+}

@@ -1,0 +1,93 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Incidents;
+
+[Scoped]
+public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory history, AuditLog audit, SiteSettings site, TimeProvider clock)
+{
+    public Task<Incident?> OfJobAsync(string jobId, CancellationToken ct) =>
+        db.Incidents.SingleOrDefaultAsync(incident => incident.JobId == jobId, ct);
+
+    public async Task<Incident> RequireOpenAsync(string id, CancellationToken ct) => await db.Incidents.FindAsync([id], ct) switch
+    {
+        null => throw RefusalException.NotFound("incident"),
+        { ClosedAt: not null } => throw RefusalException.Conflict("This incident is already closed."),
+        var incident => incident,
+    };
+
+    /// <summary>Adds the job's incident to the unit of work, or brings the one that it has up to date.</summary>
+    public async Task<Incident> RaiseAsync(QueuedJob job, FailedJob failure, string cause, bool retrying, CancellationToken ct)
+    {
+        var incident = await OfJobAsync(job.Id, ct) ?? Add(job, failure, cause);
+        if (incident.ClosedAt is not null)
+        {
+            return incident;
+        }
+
+        incident.Cause = cause;
+        incident.State = retrying ? IncidentState.Retrying : IncidentState.Open;
+
+        // An outage would send one mail for each job that it holds up, and a failing mail another failing mail.
+        if (!retrying && !job.Resumed && job.Queue != Queues.Mail)
+        {
+            foreach (var mailbox in site.RoleMailboxes[Roles.Admin])
+            {
+                work.Enqueue(new Letter(mailbox, "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
+            }
+        }
+
+        return incident;
+    }
+
+    public Task ResolveAsync(string id, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            if (await db.Incidents.FindAsync([id], ct) is { ClosedAt: null } incident)
+            {
+                Close(incident, IncidentState.Resolved);
+            }
+        },
+        ct);
+
+    public void Close(Incident incident, IncidentState state)
+    {
+        incident.Close(state, clock.GetUtcNow());
+        Note(incident, state == IncidentState.Resolved ? "resolved" : "cancelled");
+    }
+
+    /// <summary>Records what happened to the incident in the audit log and in its request's history.</summary>
+    public void Note(Incident incident, string happened)
+    {
+        audit.Record($"incident.{happened}", new Target(Kinds.Incident, incident.Id), new { incident.RequestId, incident.Title, incident.Cause });
+        if (incident.RequestId is not null)
+        {
+            history.Add(incident.RequestId, HistoryKind.Incident, $"Incident {happened}: {incident.Title}");
+        }
+    }
+
+    private Incident Add(QueuedJob job, FailedJob failure, string cause)
+    {
+        var incident = new Incident
+        {
+            JobId = job.Id,
+            Job = StoredJson.Write(job),
+            RequestId = job.RequestId,
+            InstanceId = failure.InstanceId,
+            TokenId = failure.TokenId,
+            MustSucceed = failure.MustSucceed,
+            Title = failure.Title,
+            Cause = cause,
+            RaisedAt = clock.GetUtcNow(),
+        };
+        db.Incidents.Add(incident);
+        Note(incident, "raised");
+        return incident;
+    }
+}

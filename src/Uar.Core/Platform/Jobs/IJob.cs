@@ -1,0 +1,47 @@
+using System.Reflection;
+using Uar.Core.Platform.Storage;
+using Wolverine.Attributes;
+
+namespace Uar.Core.Platform.Jobs;
+
+/// <summary>Work for after the commit. It is stored as JSON and done at least once, so it must be safe to repeat.</summary>
+public interface IJob
+{
+    string Queue { get; }
+
+    /// <summary>The request that an incident of this job is shown with.</summary>
+    string? RequestId { get; }
+}
+
+/// <summary>The name under which jobs of this type rest in the queues. Part of the stored format.</summary>
+[AttributeUsage(AttributeTargets.Class)]
+public sealed class JobNameAttribute(string name) : Attribute
+{
+    public string Name { get; } = name;
+
+    public static string Of(Type job) =>
+        job.GetCustomAttribute<JobNameAttribute>()?.Name ?? throw new InvalidOperationException($"{job.Name} needs a [JobName].");
+}
+
+/// <summary>The only message that Wolverine sees. With one hand-written handler for it, no code has to be generated.</summary>
+/// <param name="Resumed">True when an admin retried the job's incident.</param>
+[MessageIdentity("uar.job")]
+public sealed record QueuedJob(string Id, string Name, string Queue, string? RequestId, string Payload, bool Resumed = false) : IJob
+{
+    public static QueuedJob Of(IJob job) => new(Ids.New(), JobNameAttribute.Of(job.GetType()), job.Queue, job.RequestId, StoredJson.Write(job));
+}
+
+/// <summary>Each outside system has its own queue, so that one outage starves no other.</summary>
+public static class Queues
+{
+    public const string Audit = "audit";
+    public const string Directory = "directory";
+    public const string Http = "http";
+    public const string Mail = "mail";
+    public const string Slack = "slack";
+    public const string Steps = "steps";
+
+    public static readonly IReadOnlyList<string> All = [Audit, Directory, Http, Mail, Slack, Steps];
+
+    public static Uri AddressOf(string queue) => new($"local://{queue}");
+}

@@ -1,0 +1,33 @@
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Jobs;
+
+public interface IJobHandler
+{
+    Task RunAsync(QueuedJob job, CancellationToken ct);
+
+    Task<FailedJob?> GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct);
+}
+
+/// <summary>What admins are told of a job that keeps failing.</summary>
+/// <param name="InstanceId">Set when the instance cannot go on without the job, with the token that waits for it.</param>
+public sealed record FailedJob(string Title, string? InstanceId = null, int? TokenId = null)
+{
+    /// <summary>True when giving up would leave someone with access that has ended, or lose audit events. Its incident cannot be cancelled.</summary>
+    public bool MustSucceed { get; init; }
+}
+
+/// <summary>Does the jobs of one type. Subclasses are found and registered at start-up.</summary>
+public abstract class JobHandler<TJob> : IJobHandler
+    where TJob : IJob
+{
+    Task IJobHandler.RunAsync(QueuedJob job, CancellationToken ct) => RunAsync(StoredJson.Read<TJob>(job.Payload), ct);
+
+    Task<FailedJob?> IJobHandler.GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct) =>
+        GiveUpAsync(StoredJson.Read<TJob>(job.Payload), error, ct);
+
+    protected abstract Task RunAsync(TJob job, CancellationToken ct);
+
+    /// <summary>Runs inside a unit of work once the retries are used up. Null means that no incident is needed.</summary>
+    protected abstract Task<FailedJob?> GiveUpAsync(TJob job, Exception error, CancellationToken ct);
+}

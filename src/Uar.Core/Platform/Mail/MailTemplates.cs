@@ -1,0 +1,128 @@
+using System.Net;
+using System.Text.Encodings.Web;
+using System.Text.Unicode;
+using Markdig;
+using Markdig.Syntax;
+using Markdig.Syntax.Inlines;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Workflows.Expressions;
+
+namespace Uar.Core.Platform.Mail;
+
+public sealed record RenderedMail(string Subject, string Text, string Html);
+
+/// <summary>
+/// The files <c>templates/NAME.md</c> of the workflows folder: a <c>Subject:</c> line, then Markdown, both with Liquid. One source
+/// gives the text and the HTML part. <see cref="TemplateStore"/> lays the studio's edits over them.
+/// </summary>
+public sealed class MailTemplates
+{
+    private const string SubjectLabel = "Subject:";
+    private const int LongestSubject = 200;
+
+    private static readonly MarkdownPipeline Markdown = new MarkdownPipelineBuilder().DisableHtml().Build();
+
+    // Every character that could mean something in Markdown becomes an entity, which Markdown reads as plain text.
+    private static readonly HtmlEncoder AsPlainText = PlainTextEncoder();
+
+    private readonly Dictionary<string, MailTemplate> _templates = [];
+    private readonly SiteSettings _site;
+    private readonly TimeProvider _clock;
+
+    public MailTemplates(SiteSettings site, TimeProvider clock)
+    {
+        (_site, _clock) = (site, clock);
+
+        // A site's own folder needs to hold only the templates that it changes or adds.
+        var folders = new[] { Path.Combine(AppContext.BaseDirectory, "workflows"), site.WorkflowsFolder }
+            .Select(folder => Path.Combine(folder, "templates")).Where(Directory.Exists);
+        foreach (var path in folders.SelectMany(folder => Directory.GetFiles(folder, "*.md")))
+        {
+            _templates[Path.GetFileNameWithoutExtension(path)] = Read(path);
+        }
+
+        Names = _templates.Keys.ToHashSet();
+    }
+
+    public IReadOnlySet<string> Names { get; }
+
+    public MailTemplate? Find(string name) => _templates.GetValueOrDefault(name);
+
+    public RenderedMail Render(MailTemplate template, IReadOnlyDictionary<string, object?> variables)
+    {
+        try
+        {
+            return Compose(template, variables, onFault: (_, _) => { });
+        }
+        catch (ExpressionException error)
+        {
+            throw new StepFailedException($"The mail template '{template.Name}' failed: {error.Message}", error);
+        }
+    }
+
+    /// <summary>For an editor: refuses what <see cref="Render"/> would fail at or quietly make harmless.</summary>
+    public RenderedMail RenderStrictly(MailTemplate template, IReadOnlyDictionary<string, object?> variables)
+    {
+        try
+        {
+            return Compose(template, variables, onFault: (part, fault) => throw RefusalException.Invalid(part, fault));
+        }
+        catch (ExpressionException error)
+        {
+            throw RefusalException.Invalid("body", error.Message);
+        }
+    }
+
+    private RenderedMail Compose(MailTemplate template, IReadOnlyDictionary<string, object?> variables, Action<string, string> onFault)
+    {
+        var (now, masks) = (_clock.GetUtcNow(), new LinkMasks());
+        var seen = template.IsEdited ? masks.Cover(variables) : variables;
+        var body = Markdig.Markdown.Parse(Liquid.Render(template.Body, seen, _site.TimeZone, now, AsPlainText), Markdown);
+        masks.Uncover(body);
+        foreach (var image in body.Descendants<LinkInline>().Where(link => link.IsImage))
+        {
+            onFault("body", "A mail cannot show images, because loading one tells another site about the reader.");
+            image.IsImage = false;
+        }
+
+        var subject = OneLine(Finish("subject", Liquid.Render(template.Subject, seen, _site.TimeZone, now)));
+        var html = MailHtml.Of(body, Markdown, WebUtility.HtmlEncode(subject), WebUtility.HtmlEncode(_site.Name));
+        return new RenderedMail(subject, Finish("body", MailText.Of(body)), Finish("body", html));
+
+        string Finish(string part, string text)
+        {
+            if (masks.MisplacedIn(text) is { } variable)
+            {
+                onFault(part, $$$"""'{{{variable}}}' can only be the whole address of a link in the text, as in [Go on]({{ {{{variable}}} }}).""");
+            }
+
+            return masks.ReplaceMisplaced(text, _site.Url);
+        }
+    }
+
+    private static MailTemplate Read(string path)
+    {
+        var source = File.ReadAllText(path).ReplaceLineEndings("\n").TrimStart();
+        var problem = source.StartsWith(SubjectLabel, StringComparison.OrdinalIgnoreCase) && source.Contains('\n')
+            ? Liquid.FindSyntaxError(source)
+            : $"Its first line must start with \"{SubjectLabel}\", and the text must follow.";
+        var firstBreak = source.IndexOf('\n');
+        return problem is null
+            ? new(Path.GetFileNameWithoutExtension(path), source[SubjectLabel.Length..firstBreak].Trim(), source[firstBreak..].Trim(), false)
+            : throw new RefusalException(RefusalKind.Invalid, $"{path}: {problem}");
+    }
+
+    private static string OneLine(string text)
+    {
+        var line = string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        return line.Length <= LongestSubject ? line : string.Concat(line.EnumerateRunes().Take(LongestSubject - 1)) + "…";
+    }
+
+    private static HtmlEncoder PlainTextEncoder()
+    {
+        var allowed = new TextEncoderSettings();
+        allowed.AllowRanges(UnicodeRange.Create('a', 'z'), UnicodeRange.Create('A', 'Z'), UnicodeRange.Create('0', '9'));
+        return HtmlEncoder.Create(allowed);
+    }
+}

@@ -1,0 +1,64 @@
+namespace Uar.Core.Platform.Settings;
+
+public sealed record CoreSettings
+{
+    public required SiteSettings Site { get; init; }
+
+    public required DatabaseSettings Database { get; init; }
+
+    public required RoleSettings Roles { get; init; }
+
+    public required LabGroups LabGroups { get; init; }
+
+    public ReconciliationSettings Reconciliation { get; init; } = new(Interval: null);
+
+    public DailyCheckSettings DailyCheck { get; init; } = new(Hour: null);
+
+    public CronSettings Cron { get; init; } = new(Secret: null);
+
+    public QueueSettings Queues { get; init; } = new();
+}
+
+public enum DatabaseKind
+{
+    Sqlite,
+    Postgres,
+}
+
+public sealed record DatabaseSettings(DatabaseKind Kind, string ConnectionString);
+
+/// <param name="Groups">By role: whole DNs, or <c>CN=Name</c> pieces that each name exactly one group.</param>
+public sealed record RoleSettings(ILookup<string, string> Groups)
+{
+    public bool HasSingleSignOn { get; init; }
+
+    /// <summary>By role: the values of the identity provider's roles claim that give it.</summary>
+    public ILookup<string, string> Claims { get; init; } = Array.Empty<string>().ToLookup(value => value);
+
+    public IReadOnlyList<string> RolesOf(IEnumerable<string> claimValues) =>
+        [.. Claims.Where(role => role.Intersect(claimValues).Any()).Select(role => role.Key)];
+}
+
+/// <summary>The group DNs of the two resources that the shipped public forms ask for.</summary>
+public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<string> Guest);
+
+/// <param name="Interval">Null: only on demand.</param>
+/// <param name="UserListInterval">How often the whole directory is read for the list of users. Null: only on demand.</param>
+public sealed record ReconciliationSettings(TimeSpan? Interval, TimeSpan? UserListInterval = null);
+
+/// <param name="Hour">In the site's zone. Null: no daily check.</param>
+public sealed record DailyCheckSettings(int? Hour);
+
+/// <param name="Secret">Null: the cron route refuses everyone.</param>
+public sealed record CronSettings(string? Secret);
+
+public sealed record QueueSettings
+{
+    private static readonly int[] DefaultDelaySeconds = [1, 2, 5, 10, 20, 30];
+
+    /// <summary>The pauses between a job's tries. After the last it is an incident; in an outage that pause then repeats.</summary>
+    public IReadOnlyList<TimeSpan> RetryDelays { get; init; } = [.. DefaultDelaySeconds.Select(seconds => TimeSpan.FromSeconds(seconds))];
+
+    /// <summary>How often due timers, grants and retries are looked for.</summary>
+    public TimeSpan PollInterval { get; init; } = TimeSpan.FromSeconds(1);
+}

@@ -1,0 +1,38 @@
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Settings;
+
+/// <summary>This node's copy of the <see cref="SiteOptions"/>, for what every page and mail needs. Guards read the row itself.</summary>
+public sealed class StoredOptions
+{
+    private readonly Lock _replacing = new();
+    private long _readsBegun;
+    private long _newestRead;
+
+    public SiteOptions Current { get; private set; } = new();
+
+    public async Task RefreshAsync(UarDb db, CancellationToken ct)
+    {
+        var read = Interlocked.Increment(ref _readsBegun);
+        var options = await SiteOptions.ReadAsync(db, ct);
+        lock (_replacing)
+        {
+            // A slow read from before a change must not undo the one that followed it.
+            if (read > _newestRead)
+            {
+                (_newestRead, Current) = (read, options);
+            }
+        }
+    }
+}
+
+/// <summary>Brings in what was changed on another node.</summary>
+internal sealed class FollowOptions(UarDb db, SiteSettings site) : IDueWork
+{
+    public async Task<bool> RunAsync(CancellationToken ct)
+    {
+        await site.Stored.RefreshAsync(db, ct);
+        return false;
+    }
+}

@@ -1,0 +1,41 @@
+using System.Linq.Expressions;
+using System.Runtime.CompilerServices;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Query;
+
+namespace Uar.Core.Platform.Storage;
+
+/// <summary>
+/// For the queries of every request. It spares EF building and hashing the expression at each call. EF ties a compiled query to one
+/// model, and a process may meet one for each kind of database.
+/// </summary>
+internal sealed class CompiledQuery<TKey, TRow>(Expression<Func<UarDb, TKey, IQueryable<TRow>>> query)
+{
+    private readonly ConditionalWeakTable<IModel, Func<UarDb, TKey, IAsyncEnumerable<TRow>>> _byModel = [];
+
+    /// <summary>One query over the rows of another. Inside a compiled query, no method of ours can put them together.</summary>
+    public CompiledQuery<TKey, TOther> Then<TOther>(Expression<Func<UarDb, IQueryable<TRow>, IQueryable<TOther>>> next) =>
+        new(Expression.Lambda<Func<UarDb, TKey, IQueryable<TOther>>>(
+            new ReplacingExpressionVisitor(next.Parameters, [query.Parameters[0], query.Body]).Visit(next.Body), query.Parameters));
+
+    public async Task<List<TRow>> ListAsync(UarDb db, TKey key, CancellationToken ct) => await Rows(db, key).ToListAsync(ct);
+
+    /// <summary>A statement for each key, so it suits few keys.</summary>
+    public async Task<List<TRow>> ListForEachAsync(UarDb db, IEnumerable<TKey> keys, CancellationToken ct)
+    {
+        var rows = new List<TRow>();
+        foreach (var key in keys)
+        {
+            rows.AddRange(await ListAsync(db, key, ct));
+        }
+
+        return rows;
+    }
+
+    /// <summary>The query itself should ask for no more than one row.</summary>
+    public async Task<TRow?> FirstOrDefaultAsync(UarDb db, TKey key, CancellationToken ct) => await Rows(db, key).FirstOrDefaultAsync(ct);
+
+    private IAsyncEnumerable<TRow> Rows(UarDb db, TKey key) =>
+        _byModel.GetOrAdd(db.Model, static (_, query) => EF.CompileAsyncQuery(query), query)(db, key);
+}

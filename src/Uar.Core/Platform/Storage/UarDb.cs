@@ -1,0 +1,147 @@
+using System.Collections.Concurrent;
+using Microsoft.AspNetCore.DataProtection.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+
+namespace Uar.Core.Platform.Storage;
+
+/// <summary>The database. Each area adds its own tables, in its part of this class.</summary>
+public partial class UarDb : DbContext, IDataProtectionKeyContext
+{
+    private static readonly ConcurrentDictionary<string, SemaphoreSlim> SqliteWriters = new();
+
+    private readonly AppendedRows _appended = new();
+
+    public UarDb(DbContextOptions<UarDb> options)
+        : base(options)
+    {
+    }
+
+    protected UarDb(DbContextOptions options)
+        : base(options)
+    {
+    }
+
+    public DbSet<AuditChain> AuditChain => Set<AuditChain>();
+    public DbSet<AuditDelivery> AuditDelivery => Set<AuditDelivery>();
+    public DbSet<AuditEvent> AuditEvents => Set<AuditEvent>();
+    public DbSet<AuditVerification> AuditVerifications => Set<AuditVerification>();
+    public DbSet<DataProtectionKey> DataProtectionKeys => Set<DataProtectionKey>();
+    public DbSet<EditedTemplate> EditedTemplates => Set<EditedTemplate>();
+    public DbSet<HistoryEntry> History => Set<HistoryEntry>();
+    public DbSet<ImportedRow> ImportedRows => Set<ImportedRow>();
+    public DbSet<Incident> Incidents => Set<Incident>();
+    public DbSet<Link> Links => Set<Link>();
+    public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
+
+    /// <summary>Those that wait for the next save.</summary>
+    public IReadOnlyList<IAppendOnly> Appended => _appended.Rows;
+
+    /// <summary>What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.</summary>
+    public List<T> Tracked<T>()
+        where T : class
+    {
+        var detects = ChangeTracker.AutoDetectChangesEnabled;
+        ChangeTracker.AutoDetectChangesEnabled = false;
+        List<T> rows = [.. ChangeTracker.Entries<T>().Where(entry => entry.State != EntityState.Deleted).Select(entry => entry.Entity)];
+        ChangeTracker.AutoDetectChangesEnabled = detects;
+        return rows;
+    }
+
+    /// <summary>The next save writes the row with the tracked ones. It never learns its id.</summary>
+    public void Append(IAppendOnly row) => _appended.Add(row);
+
+    /// <summary>Drops all that is loaded or unsaved.</summary>
+    public void Forget()
+    {
+        ChangeTracker.Clear();
+        _appended.Clear();
+    }
+
+    /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
+    public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
+    {
+        // An open transaction already holds the lock that the writer whose turn it is would be waiting for.
+        if (!Database.IsSqlite() || Database.CurrentTransaction is not null)
+        {
+            return await SaveAllAsync(acceptAllChangesOnSuccess, cancellationToken);
+        }
+
+        var turn = SqliteWriters.GetOrAdd(Database.GetConnectionString()!, _ => new SemaphoreSlim(1));
+        await turn.WaitAsync(cancellationToken);
+        try
+        {
+            return await SaveAllAsync(acceptAllChangesOnSuccess, cancellationToken);
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
+    public override int SaveChanges(bool acceptAllChangesOnSuccess) => Appended.Count == 0
+        ? base.SaveChanges(acceptAllChangesOnSuccess)
+        : throw new InvalidOperationException("Only SaveChangesAsync writes appended rows.");
+
+    // A context goes back to its pool, and must take no unsaved row along.
+    public override void Dispose()
+    {
+        _appended.Clear();
+        base.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    public override async ValueTask DisposeAsync()
+    {
+        _appended.Clear();
+        await base.DisposeAsync();
+        GC.SuppressFinalize(this);
+    }
+
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
+    {
+        configurationBuilder.Properties<Enum>().HaveConversion<string>();
+        if (Database.IsSqlite())
+        {
+            // SQLite cannot compare or sort times that are stored as text with an offset.
+            configurationBuilder.Properties<DateTimeOffset>().HaveConversion<UtcTicks>();
+        }
+    }
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        ConfigureProcesses(modelBuilder);
+
+        // Records are evidence: deleting one must never take others with it.
+        foreach (var key in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetForeignKeys()))
+        {
+            key.DeleteBehavior = key.IsRequired && key.PrincipalToDependent is not null ? DeleteBehavior.ClientCascade : DeleteBehavior.Restrict;
+        }
+    }
+
+    private async Task<int> SaveAllAsync(bool acceptAllChanges, CancellationToken ct)
+    {
+        if (Appended.Count == 0)
+        {
+            return await base.SaveChangesAsync(acceptAllChanges, ct);
+        }
+
+        var needsTransaction = Database.CurrentTransaction is null && (ChangeTracker.HasChanges() || !_appended.FitOneStatement);
+        await using var transaction = needsTransaction ? await Database.BeginTransactionAsync(ct) : null;
+
+        // Nothing goes on after a failed save, so a savepoint would only cost two more round trips.
+        Database.AutoSavepointsEnabled = false;
+        var saved = await base.SaveChangesAsync(acceptAllChanges, ct) + Appended.Count;
+        await _appended.WriteAsync(this, ct);
+        await (transaction?.CommitAsync(ct) ?? Task.CompletedTask);
+        _appended.Clear();
+        return saved;
+    }
+
+    private sealed class UtcTicks() : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
+}

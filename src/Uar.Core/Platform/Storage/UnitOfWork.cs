@@ -1,0 +1,174 @@
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using Npgsql;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
+using Wolverine.EntityFrameworkCore;
+using Wolverine.Runtime;
+
+namespace Uar.Core.Platform.Storage;
+
+/// <summary>
+/// One step, one transaction. The step reads and changes entities outside any transaction; its rows and jobs are then written
+/// together. A step that loses a race, by a stale revision or a unique index, runs again on fresh data.
+/// </summary>
+[Scoped]
+public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
+{
+    private const int MostTries = 25;
+
+    private readonly List<IJob> _jobs = [];
+    private readonly List<Action> _afterCommit = [];
+    private bool _running;
+
+    /// <summary>The job exists once the step commits, and not otherwise.</summary>
+    public void Enqueue(IJob job) => _jobs.Add(job);
+
+    /// <summary>For counting what happened: a step that is refused, or runs again, counts nothing.</summary>
+    public void AfterCommit(Action count) => _afterCommit.Add(count);
+
+    /// <param name="step">Must load the entities that it changes itself, as it may run more than once.</param>
+    public async Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct)
+    {
+        if (_running)
+        {
+            return await step();
+        }
+
+        for (var tries = 1; tries <= MostTries; tries++)
+        {
+            try
+            {
+                Reset(running: true);
+                var result = await TakeAsync(step, ct);
+                await CommitAsync(ct);
+                return result;
+            }
+            catch (Exception error) when (LostRace(error))
+            {
+                continue;
+            }
+            finally
+            {
+                Reset(running: false);
+            }
+        }
+
+        throw new OutageException("The database", $"a change lost {MostTries} races in a row");
+    }
+
+    public Task RunAsync(Func<Task> step, CancellationToken ct) => RunAsync(
+        async () =>
+        {
+            await step();
+            return true;
+        },
+        ct);
+
+    public Task RunAsync(Action step, CancellationToken ct) => RunAsync(
+        () =>
+        {
+            step();
+            return Task.FromResult(true);
+        },
+        ct);
+
+    /// <summary>
+    /// For an import, which is too large to hold in memory: one open transaction, written by <see cref="SavePartAsync"/>. It is not
+    /// run again after a lost race, and the jobs of its steps are dropped.
+    /// </summary>
+    public async Task RunInPartsAsync(Func<Task> steps, bool commit, CancellationToken ct)
+    {
+        try
+        {
+            Reset(running: true);
+            var transaction = await db.Database.BeginTransactionAsync(ct);
+            if (db.Database.IsNpgsql())
+            {
+                // Reading the next part may take longer than a step's transaction is allowed to rest.
+                await db.Database.ExecuteSqlRawAsync("SET LOCAL idle_in_transaction_session_timeout = 0", ct);
+            }
+
+            await steps();
+            await SavePartAsync(ct);
+            await (commit ? transaction.CommitAsync(ct) : transaction.RollbackAsync(ct));
+        }
+        catch (Exception error) when (LostRace(error))
+        {
+            throw new RefusalException(
+                RefusalKind.Conflict,
+                $"The import clashed with another change, and nothing was kept. Stop the server and run it again. ({error.GetBaseException().Message})",
+                error);
+        }
+        finally
+        {
+            Reset(running: false);
+        }
+    }
+
+    public async Task SavePartAsync(CancellationToken ct)
+    {
+        TouchChanged();
+        await db.SaveChangesAsync(ct);
+        db.Forget();
+        _jobs.Clear();
+        _afterCommit.Clear();
+    }
+
+    private static bool LostRace(Exception? error) => error switch
+    {
+        null or RefusalException or StepFailedException => false,
+        DbUpdateConcurrencyException => true,
+        PostgresException { SqlState: PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DeadlockDetected } => true,
+        SqliteException { SqliteExtendedErrorCode: SQLitePCL.raw.SQLITE_CONSTRAINT_UNIQUE or SQLitePCL.raw.SQLITE_CONSTRAINT_PRIMARYKEY } => true,
+        _ => LostRace(error.InnerException),
+    };
+
+    private async Task<T> TakeAsync<T>(Func<Task<T>> step, CancellationToken ct)
+    {
+        try
+        {
+            return await step();
+        }
+        catch (CountedRefusalException)
+        {
+            await CommitAsync(ct);
+            throw;
+        }
+    }
+
+    /// <summary>It leaves the tracker up to date, so the save that follows need not look for changes again.</summary>
+    private void TouchChanged()
+    {
+        foreach (var entry in db.ChangeTracker.Entries<Revised>().Where(entry => entry.State == EntityState.Modified))
+        {
+            entry.Property(row => row.Revision).CurrentValue++;
+        }
+    }
+
+    private async Task CommitAsync(CancellationToken ct)
+    {
+        TouchChanged();
+        db.ChangeTracker.AutoDetectChangesEnabled = false;
+        var outbox = new DbContextOutbox<UarDb>(wolverine, db, []);
+        foreach (var job in _jobs.Select(job => job as QueuedJob ?? QueuedJob.Of(job)))
+        {
+            await outbox.EndpointFor(Queues.AddressOf(job.Queue)).SendAsync(job);
+        }
+
+        // A client that hangs up now must not separate the commit from handing its jobs to the queues.
+        ct.ThrowIfCancellationRequested();
+        await outbox.SaveChangesAndFlushMessagesAsync(CancellationToken.None);
+        _afterCommit.ForEach(count => count());
+    }
+
+    private void Reset(bool running)
+    {
+        _running = running;
+        _jobs.Clear();
+        _afterCommit.Clear();
+        db.Database.CurrentTransaction?.Dispose();
+        db.Forget();
+        db.ChangeTracker.AutoDetectChangesEnabled = true;
+    }
+}

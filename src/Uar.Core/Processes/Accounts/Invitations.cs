@@ -1,0 +1,23 @@
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Processes.Accounts;
+
+[Scoped]
+public sealed class Invitations(UnitOfWork work)
+{
+    /// <summary>Only an account that we made for this address, and that has no password yet, gets a link to set one.</summary>
+    public void Send(Request request)
+    {
+        if (request.Email is not { } address)
+        {
+            return;
+        }
+
+        work.Enqueue(request.Account is { AwaitsActivation: true } account && account.Email == address
+            ? new Letter(address, "account-invitation", request.Id) { Link = new LinkOrder(LinkPurpose.Activate, account.Id) }
+            : new Letter(address, "access-granted", request.Id));
+    }
+}

@@ -1,0 +1,50 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Requests;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Catalogue;
+
+/// <param name="Held">The caller's unbroken run of grants for it, from now on.</param>
+/// <param name="WaitingRequestId">The caller's newest request for it that is not yet settled.</param>
+public sealed record Offer(ResourceView Resource, ResourceForm Form, IReadOnlyList<Grant> Held, string? WaitingRequestId);
+
+/// <summary>What the signed-in person can ask for, beside what they hold or have asked for already.</summary>
+[Scoped]
+public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
+{
+    public async Task<IReadOnlyList<Offer>> RunAsync(CancellationToken ct)
+    {
+        var person = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        var forms = await ResourceForm.AllAsync(definitions, ct);
+        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        var grants = await db.Grants.AsNoTracking()
+            .Where(grant => grant.Account!.DirectoryId == person.DirectoryId && grant.State != GrantState.Ended).ToListAsync(ct);
+        var waiting = await db.Requests.AsNoTracking()
+            .Where(request => request.ClosedAt == null)
+            .Where(request => request.RequesterId == person.DirectoryId || request.Email == (person.Email ?? ""))
+            .OrderByDescending(request => request.CreatedAt).Select(request => new { request.Id, request.ResourceKey }).ToListAsync(ct);
+        return
+        [
+            .. from form in forms
+               where Suits(form.Process, person)
+               from resource in resources
+               where form.Offers(resource)
+               orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name
+               select new Offer(
+                   ResourceView.Brief(resource),
+                   form,
+                   grants.Where(grant => grant.ResourceKey == resource.Key && grant.OpensAccount).Unbroken(clock.GetUtcNow()),
+                   waiting.Find(request => request.ResourceKey == resource.Key)?.Id),
+        ];
+    }
+
+    /// <summary>A public form that would refuse the person's address is not for them.</summary>
+    private bool Suits(ProcessModel process, Principal person) => process.Start.Trigger == Triggers.Form || person.Email is null
+        || ViewForms.AddressField(process)?.Domain is not { } domain || (domain == MailDomains.Internal) == site.IsInternal(person.Email);
+}

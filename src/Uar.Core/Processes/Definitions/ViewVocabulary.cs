@@ -1,0 +1,38 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Mail.Editing;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Provisioning.Endpoints;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Definitions;
+
+public sealed record NamedResource(string Key, string Name);
+
+/// <summary>What a diagram can name on this site.</summary>
+public sealed record VocabularyView(
+    IReadOnlyList<ActivityDeclaration> Activities,
+    IReadOnlyList<string> Roles,
+    IReadOnlyList<NamedResource> Resources,
+    IReadOnlyList<string> Templates,
+    IReadOnlyList<string> Endpoints,
+    IReadOnlyList<string> NoticeEndpoints);
+
+[Scoped]
+public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activities, TemplateStore templates, EndpointNames endpoints)
+{
+    public async Task<VocabularyView> RunAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
+        return new VocabularyView(
+            [.. activities.Declarations.Values.OrderBy(activity => activity.Title, StringComparer.Ordinal)],
+            Roles.All,
+            await db.Resources.Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
+                .Select(resource => new NamedResource(resource.Key, resource.Name)).ToListAsync(ct),
+            [.. templates.Names.Where(TemplateGuide.SuitsWorkflows).Order(StringComparer.Ordinal)],
+            [.. endpoints.Granting.Order(StringComparer.Ordinal)],
+            [.. endpoints.Notices.Order(StringComparer.Ordinal)]);
+    }
+}

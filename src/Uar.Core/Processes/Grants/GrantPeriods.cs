@@ -1,0 +1,87 @@
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Steps;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Processes.Grants;
+
+/// <param name="Length">Set when the end counts from the grant.</param>
+public sealed record GrantPeriod(DateTimeOffset From, DateTimeOffset? Until, IsoDuration? Length)
+{
+    /// <summary>True when the diagram gives a duration of its own, such as the one asked for. Approvers can then only shorten it.</summary>
+    public bool IsAskedAsDuration { get; init; }
+}
+
+/// <summary>Works out how long a request's access would last. Approvers are shown the same result that the grant gets.</summary>
+[Scoped]
+public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, TimeProvider clock)
+{
+    /// <summary>The period if the grant were made now; null when the diagram gives none that can be read.</summary>
+    public GrantPeriod? Preview(Run run)
+    {
+        try
+        {
+            return run.FindStep(ActivityNames.Grant) is { } node ? Of(run, expressions.InputsOf(run, node)) : null;
+        }
+        catch (StepFailedException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The end that the step names, but never later than the one that an approver or an event set.</summary>
+    public GrantPeriod Of(Run run, IReadOnlyDictionary<string, string> inputs)
+    {
+        var now = clock.GetUtcNow();
+        var from = now;
+        if (inputs.TryGetValue("from", out var start) && !SiteTime.TryParseStart(start, site.TimeZone, out from))
+        {
+            throw new StepFailedException($"'{start}' is not a time from which access could start.");
+        }
+
+        from = from > now ? from : now;
+        var drawn = inputs.GetValueOrDefault("until") switch
+        {
+            null => new GrantPeriod(from, run.Resource?.LatestEndFrom(from), null),
+            var text when IsoDuration.TryParse(text, out var length) => new GrantPeriod(from, length.AddTo(from), length),
+            var text when SiteTime.TryParseEnd(text, site.TimeZone, out var end) => new GrantPeriod(from, end, null),
+            var text => throw new StepFailedException($"'{text}' is neither a time nor a duration."),
+        };
+        var period = drawn with { IsAskedAsDuration = drawn.Length is not null && !LeavesEndToApprovers(run) };
+        if (IsoDuration.TryParse(run.Request.Length, out var shortened) && !(period.Until <= shortened.AddTo(from)))
+        {
+            period = period with { Until = shortened.AddTo(from), Length = shortened };
+        }
+
+        return run.Request.Until is { } latest && !(period.Until <= latest) ? period with { Until = latest, Length = null } : period;
+    }
+
+    /// <summary>The period for a grant that is made now.</summary>
+    /// <exception cref="GrantRefusedException">It is over already, or longer than the resource allows.</exception>
+    public GrantPeriod Require(Run run, IReadOnlyDictionary<string, string> inputs)
+    {
+        var (period, resource) = (Of(run, inputs), run.Resource!);
+        if (period.Until <= period.From)
+        {
+            throw new GrantRefusedException($"its end, {site.Format(period.Until!.Value)}, has passed.");
+        }
+
+        return period.Until > resource.LatestEndFrom(period.From)
+            ? throw new GrantRefusedException(
+                $"'{resource.Key}' can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}.")
+            : period;
+    }
+
+    /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
+    public string? Describe(Run run) => (run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until ?? grant.OverdueSince, null) : Preview(run)) switch
+    {
+        null => null,
+        { Length: { } length } => $"for {length.Describe()}",
+        { Until: { } until } => $"until {site.FormatEnd(until)}",
+        _ => "with no end date",
+    };
+
+    private static bool LeavesEndToApprovers(Run run) =>
+        run.FindStep(ActivityNames.Grant)?.Inputs.GetValueOrDefault("until")?.Contains("request.until", StringComparison.Ordinal) == true;
+}

@@ -1,0 +1,51 @@
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
+using Uar.Workflows.Model;
+using Uar.Workflows.Semantics;
+
+namespace Uar.Core.Processes.Instances;
+
+/// <summary>An instance with everything that belongs to it, rows that are not yet committed included.</summary>
+public sealed class Run(Instance instance, Definition definition, Request request, Resource? resource)
+{
+    public Instance Instance { get; } = instance;
+
+    public Definition Definition { get; } = definition;
+
+    public ProcessModel Process => Definition.Process;
+
+    public Request Request { get; } = request;
+
+    public Resource? Resource { get; } = resource;
+
+    public Grant? Grant { get; set; }
+
+    public Grant? RenewedGrant { get; init; }
+
+    /// <summary>Of the grant that this run accompanies or renews: other grants carry the same access past its end.</summary>
+    public bool IsSuperseded { get; init; }
+
+    /// <summary>Null when neither the diagram nor the resource speaks of terms.</summary>
+    public TermCalendar? Terms { get; init; }
+
+    public List<HumanTask> Tasks { get; } = [];
+
+    public List<Decision> Decisions { get; } = [];
+
+    public List<Bookmark> Bookmarks { get; } = [];
+
+    public List<Incident> OpenIncidents { get; } = [];
+
+    public RunState State
+    {
+        get => field ??= Instance.State;
+        set => Instance.State = field = value;
+    }
+
+    public TaskNode? FindStep(string activity) => Process.Nodes.OfType<TaskNode>().FirstOrDefault(node => node.Activity == activity);
+}

@@ -1,0 +1,89 @@
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
+using Uar.Workflows.Expressions;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+using Values = System.Collections.Generic.Dictionary<string, object?>;
+
+namespace Uar.Core.Processes.Instances;
+
+/// <summary>Evaluates a diagram's Liquid for one run.</summary>
+[Scoped]
+public sealed class RunExpressions(TermExpressions terms, SiteSettings site, TimeProvider clock)
+{
+    public Values SiteVariables() => new()
+    {
+        ["site"] = new Values { ["name"] = site.Name, ["url"] = site.Url, ["timeZone"] = site.TimeZone.Id },
+    };
+
+    public Values VariablesOf(Run run) => new(SiteVariables())
+    {
+        ["form"] = run.Request.Answers,
+        ["request"] = new Values
+        {
+            ["id"] = run.Request.Id,
+            ["workflow"] = run.Request.Workflow,
+            ["title"] = run.Process.Name,
+            ["status"] = run.Request.Status,
+            ["statusText"] = RequestStatus.Describe(run.Request.Status),
+            ["createdAt"] = run.Request.CreatedAt,
+            ["until"] = run.Request.Until,
+        },
+        ["requester"] = new Values { ["name"] = run.Request.Name, ["email"] = run.Request.Email, ["username"] = run.Request.Username },
+        ["resource"] = run.Resource is not { } resource
+            ? null
+            : new Values { ["key"] = resource.Key, ["name"] = resource.Name, ["longestDuration"] = resource.LongestDuration },
+        ["grant"] = (run.Grant ?? run.RenewedGrant) is { } grant ? VariablesOf(grant, run.IsSuperseded) : null,
+        ["term"] = TermOf(run) is { } term
+            ? new Values(terms.VariablesOf(term)) { ["next"] = terms.VariablesOf(run.Terms!.After(term)) }
+            : null,
+    };
+
+    /// <summary>What <c>term</c> means: in a renewal the term that is ending, once there is a grant that grant's, else today's.</summary>
+    public TermSpan? TermOf(Run run) => (run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant) is { } grant
+        ? run.Terms?.Of(grant)
+        : run.Terms?.At(clock.GetUtcNow());
+
+    public bool Holds(Run run, SequenceFlow flow) => Liquid.Holds(flow.Condition!, VariablesOf(run), site.TimeZone, clock.GetUtcNow());
+
+    public IReadOnlyDictionary<string, string> InputsOf(Run run, TaskNode node) =>
+        node.Inputs.Select(input => (input.Key, Value: Render(run, input.Value))).Where(input => input.Value.Length > 0).ToDictionary();
+
+    /// <summary>Null for a cycle without repeats.</summary>
+    public TimerSchedule? Plan(Run run, TimerDefinition timer)
+    {
+        try
+        {
+            return TimerSchedule.Plan(timer.Kind, Render(run, timer.Expression), clock.GetUtcNow(), site.TimeZone);
+        }
+        catch (FormatException error)
+        {
+            throw new StepFailedException(error.Message, error);
+        }
+    }
+
+    public string Render(Run run, string template)
+    {
+        try
+        {
+            return (template.Contains('{') ? Liquid.Render(template, VariablesOf(run), site.TimeZone, clock.GetUtcNow()) : template).Trim();
+        }
+        catch (ExpressionException error)
+        {
+            throw new StepFailedException(error.Message, error);
+        }
+    }
+
+    private Values VariablesOf(Grant grant, bool superseded) => new()
+    {
+        ["from"] = grant.From,
+        ["until"] = grant.Until,
+        ["untilText"] = grant.Until is { } end ? site.FormatEnd(end) : null,
+        ["hours"] = (grant.Until - grant.From)?.TotalHours,
+        ["ended"] = grant.State == GrantState.Ended || grant.Until <= clock.GetUtcNow(),
+        ["superseded"] = superseded,
+    };
+}

@@ -1,0 +1,48 @@
+using System.Linq.Expressions;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
+
+namespace Uar.Core.Processes.Instances;
+
+/// <summary>
+/// An instance joined with what belongs to it, so that a step begins with one statement. Decisions and incidents would multiply the
+/// rows, so it only tells whether there are any. EF ties the account to its request, and each audience to its task.
+/// </summary>
+internal sealed record RunRow(
+    Instance Instance,
+    Request Request,
+    Account? Account,
+    Resource? Resource,
+    Grant? Grant,
+    HumanTask? Task,
+    TaskAudience? Audience,
+    Bookmark? Bookmark,
+    bool HasDecisions,
+    bool HasIncidents)
+{
+    public static CompiledQuery<string, RunRow> OfInstance { get; } = Of((db, id) => db.Instances.Where(instance => instance.Id == id));
+
+    public static CompiledQuery<string, RunRow> OfRequest { get; } =
+        Of((db, id) => db.Instances.Where(instance => instance.RequestId == id && instance.GrantId == null));
+
+    public static CompiledQuery<string, RunRow> OfTask { get; } =
+        Of((db, id) => db.Instances.Where(instance => instance.Id == db.Tasks.Where(task => task.Id == id).Select(task => task.InstanceId).First()));
+
+    // Flat joins: SQLite would read a nested one, as Include writes it, for every task there is.
+    private static CompiledQuery<string, RunRow> Of(Expression<Func<UarDb, string, IQueryable<Instance>>> which) =>
+        new CompiledQuery<string, Instance>(which).Then((db, instances) =>
+            from instance in instances
+            from resource in db.Resources.Where(each => each.Key == instance.Request!.ResourceKey).DefaultIfEmpty()
+            from grant in db.Grants.Where(each => each.RequestId == instance.RequestId).DefaultIfEmpty()
+            from task in db.Tasks.Where(each => each.InstanceId == instance.Id).DefaultIfEmpty()
+            from audience in db.TaskAudiences.Where(each => each.TaskId == task.Id).DefaultIfEmpty()
+            from bookmark in db.Bookmarks.Where(each => each.InstanceId == instance.Id).DefaultIfEmpty()
+            select new RunRow(
+                instance, instance.Request!, instance.Request!.Account, resource, grant, task, audience, bookmark,
+                db.Decisions.Any(each => each.RequestId == instance.RequestId && each.InstanceId == instance.Id),
+                db.Incidents.Any(each => each.InstanceId == instance.Id && each.ClosedAt == null)));
+}

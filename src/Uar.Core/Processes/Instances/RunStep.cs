@@ -1,0 +1,30 @@
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Processes.Instances;
+
+/// <summary>Does the work at which one token rests. When the token has moved on, a repeat does nothing.</summary>
+[JobName("step.run")]
+public sealed record RunStep(string InstanceId, int TokenId, string Queue, string? RequestId) : IJob;
+
+internal sealed class RunStepHandler(UnitOfWork work, RunStore runs, Engine engine) : JobHandler<RunStep>
+{
+    protected override Task RunAsync(RunStep job, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var run = await runs.LoadAsync(job.InstanceId, ct);
+            if (run.State.Find(job.TokenId) is { } token)
+            {
+                await engine.ResumeAsync(run, token, ct);
+            }
+        },
+        ct);
+
+    protected override async Task<FailedJob?> GiveUpAsync(RunStep job, Exception error, CancellationToken ct)
+    {
+        var run = await runs.LoadAsync(job.InstanceId, ct);
+        return run.State.Find(job.TokenId) is { } token && !await engine.TakeErrorPathAsync(run, token, error, ct)
+            ? engine.Describe(run, token)
+            : null;
+    }
+}

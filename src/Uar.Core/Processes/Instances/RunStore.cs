@@ -1,0 +1,139 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
+
+namespace Uar.Core.Processes.Instances;
+
+[Scoped]
+public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
+{
+    private static readonly CompiledQuery<string, Decision> DecisionsOfRequest = new((db, id) =>
+        db.Decisions.Where(decision => decision.RequestId == id).OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId));
+
+    /// <summary>Adds the instance of a new request. The engine then starts it.</summary>
+    public async Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
+        await BeginAsync(request, await ResourceOfAsync(request, ct), definition, ct);
+
+    /// <summary>For a caller that has read the request's resource already.</summary>
+    public Task<Run> BeginAsync(Request request, Resource? resource, Definition definition, CancellationToken ct) =>
+        AssembleAsync(AddInstance(request, grant: null, definition), definition, request, resource, grant: null, ct);
+
+    /// <summary>Adds an instance that accompanies a grant, beside the one of the grant's request.</summary>
+    public async Task<Run> BeginAsync(Grant grant, Definition definition, CancellationToken ct)
+    {
+        var request = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
+        return await AssembleAsync(AddInstance(request, grant, definition), definition, request, await ResourceOfAsync(request, ct), grant, ct);
+    }
+
+    public async Task<Run> LoadAsync(string instanceId, CancellationToken ct) =>
+        await FindAsync(RunRow.OfInstance, instanceId, ct) ?? throw RefusalException.NotFound("instance");
+
+    public async Task<Run> OfRequestAsync(string requestId, CancellationToken ct) =>
+        await FindAsync(RunRow.OfRequest, requestId, ct)
+        ?? await WithoutInstanceAsync(
+            await db.Requests.Include(each => each.Account).SingleOrDefaultAsync(each => each.Id == requestId, ct)
+                ?? throw RefusalException.NotFound("request"),
+            ct);
+
+    /// <summary>Lets a request that records a direct grant, or was imported finished, be shown like any other. Its instance is empty, and is not stored.</summary>
+    public async Task<Run> WithoutInstanceAsync(Request request, CancellationToken ct)
+    {
+        var instance = new Instance { VersionId = "", RequestId = request.Id, StartedAt = request.CreatedAt, EndedAt = request.CreatedAt };
+        var definition = request.Workflow != Request.DirectWorkflow && await definitions.FindLatestAsync(request.Workflow, ct) is { } latest
+            ? latest.NamesOnly()
+            : Definition.None;
+        var grant = await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct);
+        var run = await AssembleAsync(instance, definition, request, await ResourceOfAsync(request, ct), grant, ct);
+        run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
+        return run;
+    }
+
+    /// <summary>The instances that accompany the grant.</summary>
+    public async Task<IReadOnlyList<Run>> OfGrantAsync(string grantId, CancellationToken ct)
+    {
+        var runs = new List<Run>();
+        foreach (var id in await db.Instances.Where(instance => instance.GrantId == grantId).Select(instance => instance.Id).ToListAsync(ct))
+        {
+            runs.Add(await LoadAsync(id, ct));
+        }
+
+        return runs;
+    }
+
+    public async Task<(Run Run, HumanTask Task)> OfTaskAsync(string taskId, CancellationToken ct)
+    {
+        var run = await FindAsync(RunRow.OfTask, taskId, ct) ?? throw RefusalException.NotFound("task");
+        return (run, run.Tasks.Single(task => task.Id == taskId));
+    }
+
+    /// <summary>The same instance and rows, read under another version. Nothing is changed.</summary>
+    public async Task<Run> UnderAsync(Run run, Definition definition, CancellationToken ct)
+    {
+        var other = await AssembleAsync(run.Instance, definition, run.Request, run.Resource, run.Grant, ct);
+        other.Tasks.AddRange(run.Tasks);
+        other.Decisions.AddRange(run.Decisions);
+        other.Bookmarks.AddRange(run.Bookmarks);
+        other.OpenIncidents.AddRange(run.OpenIncidents);
+        return other;
+    }
+
+    private Instance AddInstance(Request request, Grant? grant, Definition definition) => db.Instances
+        .Add(new Instance { VersionId = definition.VersionId, RequestId = request.Id, GrantId = grant?.Id, StartedAt = clock.GetUtcNow() }).Entity;
+
+    private async Task<Resource?> ResourceOfAsync(Request request, CancellationToken ct) =>
+        request.ResourceKey is null ? null : await db.Resources.FindAsync([request.ResourceKey], ct);
+
+    /// <summary>The instance is read first: whatever changes the rest also changes its revision, and so fails our commit.</summary>
+    private async Task<Run?> FindAsync(CompiledQuery<string, RunRow> query, string id, CancellationToken ct)
+    {
+        if (await query.ListAsync(db, id, ct) is not [{ Instance: var instance, Request: var request } first, ..] rows)
+        {
+            return null;
+        }
+
+        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Resource, first.Grant, ct);
+        run.Tasks.AddRange(rows.Select(row => row.Task).OfType<HumanTask>().Distinct().OrderBy(task => task.TokenId));
+        run.Bookmarks.AddRange(rows.Select(row => row.Bookmark).OfType<Bookmark>().Distinct());
+        if (first.HasDecisions)
+        {
+            var decisions = await DecisionsOfRequest.ListAsync(db, request.Id, ct);
+            run.Decisions.AddRange(decisions.Where(decision => decision.InstanceId == instance.Id));
+        }
+
+        if (first.HasIncidents)
+        {
+            run.OpenIncidents.AddRange(await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct));
+        }
+
+        return run;
+    }
+
+    private async Task<Run> AssembleAsync(Instance instance, Definition definition, Request request, Resource? resource, Grant? grant, CancellationToken ct)
+    {
+        var needsTerms = definition.UsesTerms || grant?.TermKey is not null || resource?.Groups.Exists(group => group.Contains('{')) == true;
+        var renewed = request.RenewsGrantId is null ? null : await db.Grants.FindAsync([request.RenewsGrantId], ct);
+        var current = instance.GrantId is null ? renewed : grant;
+        return new Run(instance, definition, request, resource)
+        {
+            Grant = grant,
+            RenewedGrant = renewed,
+            Terms = needsTerms ? await TermCalendar.ReadAsync(db, site.TimeZone, ct) : null,
+            IsSuperseded = current is not null && await IsSupersededAsync(current, ct),
+        };
+    }
+
+    private async Task<bool> IsSupersededAsync(Grant grant, CancellationToken ct)
+    {
+        var later = await db.Grants.AsNoTracking()
+            .Where(other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.Id != grant.Id && other.OverdueSince == null)
+            .Where(other => other.From <= grant.Until && (other.Until == null || other.Until > grant.Until)).ToListAsync(ct);
+        return grant.IsCarriedOnBy(later);
+    }
+}

@@ -1,0 +1,20 @@
+using Uar.Core.Platform.Authorization;
+
+namespace Uar.Core.Processes.Mail.Editing;
+
+/// <summary>Owners word the mails of their processes, but not those that hand over an account or a decision.</summary>
+[Scoped]
+public sealed class TemplateAccess(Gate gate)
+{
+    public const string AdminsOnly = "Uar sends this mail with a personal link, so only an admin can change it.";
+
+    public Task<bool> MayChangeAsync(string name, CancellationToken ct) =>
+        gate.AllowsAsync(TemplateGuide.IsPersonal(name) ? Actions.Manage : Actions.Publish, new Target(Kinds.Template, name), ct);
+
+    public async Task<Principal> RequireChangeAsync(string name, CancellationToken ct)
+    {
+        var target = new Target(Kinds.Template, name);
+        var editor = await gate.RequireAsync(Actions.Publish, target, ct);
+        return await MayChangeAsync(name, ct) ? editor : throw await gate.DenyAsync(Actions.Manage, target, AdminsOnly, ct);
+    }
+}

@@ -1,0 +1,105 @@
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Platform.Telemetry;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
+using Values = System.Collections.Generic.Dictionary<string, object?>;
+
+namespace Uar.Core.Processes.Mail;
+
+/// <summary>Makes a letter's links, commits their hashes, and only then sends it: the link in every copy that got out works.</summary>
+internal sealed class SendLetter(
+    UnitOfWork work,
+    RunStore runs,
+    RunExpressions expressions,
+    RequestPresenter presenter,
+    LinkStore links,
+    MailTemplates templates,
+    TemplateStore store,
+    IMailTransport transport,
+    RequestHistory history,
+    SiteSettings site,
+    TimeProvider clock) : JobHandler<Letter>
+{
+    protected override async Task RunAsync(Letter job, CancellationToken ct)
+    {
+        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not { } mail)
+        {
+            return;
+        }
+
+        var outgoing = new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html, site.Stored.Current.Sender);
+        await Traces.CallAsync("mail send", () => transport.SendAsync(outgoing, ct));
+        if (job.RequestId is not null)
+        {
+            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {mail.Subject}"), ct);
+        }
+    }
+
+    protected override Task<FailedJob?> GiveUpAsync(Letter job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob($"The mail \"{job.Template}\" to {job.To} has not gone out"));
+
+    /// <returns>Null when the mail is no longer needed.</returns>
+    private async Task<RenderedMail?> ComposeAsync(Letter letter, CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
+        var run = letter.RequestId is null ? null : await runs.OfRequestAsync(letter.RequestId, ct);
+        var task = run?.Tasks.Find(each => each.Id == letter.TaskId);
+        if (task?.IsOpenAt(now) == false)
+        {
+            return null;
+        }
+
+        var template = await store.GetAsync(letter.Template, ct);
+        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(letter, template, run, ct);
+        variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
+        variables["needsRequesterId"] = task?.ConfirmRequester == true;
+        variables["lines"] = letter.Lines;
+        if (letter.Link is { } order)
+        {
+            variables["link"] = Url(order);
+            variables["linkExpires"] = Time(order.ExpiresAt ?? now + LinkStore.LifetimeOf(order.Purpose));
+        }
+
+        foreach (var (name, value) in letter.Values.Where(pair => pair.Value is not null))
+        {
+            variables[name] = value;
+        }
+
+        foreach (var (name, list) in letter.Lists)
+        {
+            variables[name] = list;
+        }
+
+        return templates.Render(template, variables);
+    }
+
+    private async Task<Values> VariablesAsync(Letter letter, MailTemplate template, Run run, CancellationToken ct)
+    {
+        var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
+        var variables = expressions.VariablesOf(run);
+        if (letter.To != request.Email)
+        {
+            RequesterVeil.Cover(variables, run);
+        }
+
+        variables["period"] = details.Period;
+        variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
+        variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);
+        variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
+
+        // The status link lets its holder withdraw, so it goes to the requester alone.
+        var needsToken = request.RequesterId is null && letter.To == request.Email && template.Mentions("statusLink");
+        variables["statusLink"] = needsToken ? Url(new LinkOrder(LinkPurpose.Status, request.Id)) : $"{site.Url}/requests/{request.Id}";
+        return variables;
+    }
+
+    private string Url(LinkOrder order) => site.Url + LinkStore.PathOf(order.Purpose, links.Issue(order));
+
+    private string Time(DateTimeOffset time) => $"{site.Format(time)} ({site.TimeZone.Id})";
+}

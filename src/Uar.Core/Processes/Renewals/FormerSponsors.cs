@@ -1,0 +1,56 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Tasks;
+
+namespace Uar.Core.Processes.Renewals;
+
+/// <summary>Gives the admins the open renewals whose sponsor has lost the role or the account.</summary>
+[Scoped]
+public sealed class FormerSponsors(
+    UarDb db, UnitOfWork work, Principals people, TaskMail mail, RequestHistory history, AuditLog audit, TimeProvider clock)
+{
+    /// <param name="announced">Tasks whose notice the caller is about to send. Null looks at every renewal, and asks the admins.</param>
+    public async Task HandOverAsync(IReadOnlyList<string>? announced, CancellationToken ct)
+    {
+        var tasks = db.OpenRenewals(clock.GetUtcNow())
+            .Where(task => task.Audiences.Any(audience => audience.Name == "user:" + task.Request!.Sponsor));
+        tasks = announced is null ? tasks : tasks.Where(task => announced.Contains(task.Id));
+        var former = new List<string>();
+        foreach (var sponsor in await tasks.Select(task => task.Request!.Sponsor!).Distinct().ToListAsync(ct))
+        {
+            if (await people.MembersAsync([Audience.User(sponsor)], ct) is not [var account]
+                || !(await people.AsLastKnownAsync(account, ct)).Roles.Contains(Roles.Sponsor))
+            {
+                former.Add(sponsor);
+            }
+        }
+
+        if (former.Count > 0)
+        {
+            var orphans = tasks.Where(task => former.Contains(task.Request!.Sponsor!))
+                .Include(task => task.Instance).Include(task => task.Request).Include(task => task.Audiences);
+            await work.RunAsync(async () => (await orphans.ToListAsync(ct)).ForEach(task => HandOver(task, ask: announced is null)), ct);
+        }
+    }
+
+    private void HandOver(HumanTask task, bool ask)
+    {
+        var (request, admins) = (task.Request!, Audience.Role(Roles.Admin));
+        task.Instance!.Touch();
+        task.Audiences.RemoveAll(audience => audience.Name == Audience.User(request.Sponsor!));
+        if (!task.Audiences.Exists(audience => audience.Name == admins))
+        {
+            task.Audiences.Add(new TaskAudience { TaskId = task.Id, Name = admins });
+        }
+
+        history.Add(request.Id, HistoryKind.Change, $"Handed to the admins: {request.Sponsor} is no longer a sponsor");
+        audit.Record("task.handed_to_admins", request.Target, new { taskId = task.Id, request.Sponsor });
+        if (ask)
+        {
+            mail.Ask(request, task);
+        }
+    }
+}

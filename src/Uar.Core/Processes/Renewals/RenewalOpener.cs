@@ -1,0 +1,98 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Renewals;
+
+/// <summary>Opens the one request that would carry a sponsored grant into the next term, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class RenewalOpener(
+    UarDb db,
+    DefinitionStore definitions,
+    RunStore runs,
+    RunExpressions expressions,
+    Engine engine,
+    RequestHistory history,
+    AuditLog audit,
+    TimeProvider clock)
+{
+    internal const string ShippedWorkflow = "renewal";
+
+    /// <returns>Null when there is nothing to ask the sponsor.</returns>
+    public async Task<Run?> OpenAsync(Grant grant, CancellationToken ct)
+    {
+        // Races with an early end, which would otherwise find no renewal to stop.
+        grant.Touch();
+        if (grant.EndedEarly || await db.Requests.AnyAsync(each => each.RenewsGrantId == grant.Id, ct) || await IsCarriedOnAsync(grant, ct))
+        {
+            return null;
+        }
+
+        if (await db.Resources.FindAsync([grant.ResourceKey], ct) is { RetiredAt: not null })
+        {
+            return null;
+        }
+
+        var definition = await WorkflowForAsync(grant, ct);
+        var earlier = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
+        var request = new Request
+        {
+            Workflow = definition.Process.Key,
+            RenewsGrantId = grant.Id,
+            ResourceKey = grant.ResourceKey,
+            Name = earlier.Name,
+            Email = earlier.Email,
+            SearchText = earlier.SearchText,
+            RequesterId = earlier.RequesterId,
+            VerifiedAt = earlier.VerifiedAt,
+            Username = earlier.Username,
+            VpnUsername = earlier.VpnUsername,
+            AccountId = earlier.AccountId,
+            Sponsor = earlier.Sponsor,
+            AnswersJson = earlier.AnswersJson,
+            CreatedAt = clock.GetUtcNow(),
+        };
+        var run = await runs.BeginAsync(request, definition, ct);
+        if (HasClosed(run))
+        {
+            db.Instances.Remove(run.Instance);
+            return null;
+        }
+
+        db.Requests.Add(request);
+        history.Add(request.Id, HistoryKind.Submitted, "Renewal opened");
+        audit.Record(
+            "access_request.created",
+            request.Target,
+            new { request.Workflow, version = definition.Number, resource = request.ResourceKey, request.Email, renews = grant.Id });
+        await engine.StartAsync(run, ct);
+        return run;
+    }
+
+    private Task<bool> IsCarriedOnAsync(Grant grant, CancellationToken ct) => db.Grants.AnyAsync(
+        other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.ResourceKey == grant.ResourceKey
+            && other.State != GrantState.Ended && (other.Until == null || other.Until > grant.Until),
+        ct);
+
+    /// <summary>One that is drawn for the resource comes before the general one.</summary>
+    internal async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) => (await definitions.AllLatestAsync(ct))
+        .Where(each => each.Process.Start.Trigger == Triggers.RenewalDue)
+        .Where(each => (each.Process.Start.Resource ?? grant.ResourceKey) == grant.ResourceKey)
+        .OrderBy(each => (each.Process.Start.Resource is null, each.Process.Key != ShippedWorkflow)).FirstOrDefault()
+        ?? throw new StepFailedException($"No published workflow starts with the trigger '{Triggers.RenewalDue}'. Publish one, and retry.");
+
+    /// <summary>The diagram's own deadlines say when the window closes. It is also closed once the next term is over.</summary>
+    private bool HasClosed(Run run)
+    {
+        var now = clock.GetUtcNow();
+        var deadline = run.Process.Nodes.OfType<BoundaryTimer>().Where(timer => timer is { Interrupting: true, Timer.Kind: TimerKind.Date })
+            .Max(timer => expressions.Plan(run, timer.Timer)?.DueAt);
+        return deadline <= now || (expressions.TermOf(run) is { } term && run.Terms!.After(term).Until <= now);
+    }
+}

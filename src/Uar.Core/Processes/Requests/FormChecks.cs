@@ -1,0 +1,98 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Events;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Workflows.Forms;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Processes.Requests;
+
+/// <param name="Events">In the order in which they were named.</param>
+public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events);
+
+/// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
+[Scoped]
+public sealed class FormChecks(UarDb db, Principals people, Caller caller, SiteSettings site, TimeProvider clock)
+{
+    public async Task<CheckedForm> CheckAsync(ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct)
+    {
+        var fields = process.Start.Fields;
+        var result = FormValidator.Validate(fields, typed, site.InternalDomains);
+        var (answers, errors) = (result.Answers.ToDictionary(), result.Errors.ToDictionary());
+
+        var (_, resourceField, namedKey) = ResourceForm.Of(process);
+        var chosen = resourceField is null ? null : answers.GetValueOrDefault(resourceField.Name) as string;
+        var resourceKey = chosen ?? namedKey;
+        var resource = resourceKey is null ? null : await db.Resources.FindAsync([resourceKey], ct);
+        if (resource is { RetiredAt: not null })
+        {
+            throw RefusalException.Invalid(resourceField?.Name ?? "resource", $"{resource.Name} is no longer offered.");
+        }
+
+        var events = new List<SiteEvent>();
+        foreach (var field in fields)
+        {
+            var fault = (field.Type, answers.GetValueOrDefault(field.Name)) switch
+            {
+                (FieldTypes.Resource, string key) when field == resourceField && resource?.Workflow != process.Key =>
+                    $"'{key}' is not one of the resources that this form offers.",
+                (FieldTypes.Events, IReadOnlyList<string> ids) => await CheckEventsAsync(ids, events, ct),
+                (FieldTypes.Duration, string length) => CheckDuration(IsoDuration.Parse(length), resource, clock.GetUtcNow()),
+                (FieldTypes.Date, string day) => CheckDay(day, site.TimeZone, clock.GetUtcNow()),
+
+                // A public form must not tell strangers which accounts exist, nor depend on the directory.
+                (FieldTypes.Person, string name) when process.Start.Trigger == Triggers.Form =>
+                    await CheckPersonAsync(field, name, answers, ct),
+                _ => null,
+            };
+            if (fault is not null)
+            {
+                errors[field.Name] = fault;
+            }
+        }
+
+        return errors.Count > 0 ? throw RefusalException.Invalid(errors) : new CheckedForm(answers, resourceKey, resource, events);
+    }
+
+    private async Task<string?> CheckEventsAsync(IReadOnlyList<string> ids, List<SiteEvent> events, CancellationToken ct)
+    {
+        var open = await db.Events.OpenAt(clock.GetUtcNow()).Where(item => ids.Contains(item.Id)).ToDictionaryAsync(item => item.Id, ct);
+        events.AddRange(ids.Where(open.ContainsKey).Select(id => open[id]));
+        return ids.All(open.ContainsKey) ? null : "An event that you chose has ended or is no longer open.";
+    }
+
+    internal static string? CheckDuration(IsoDuration length, Resource? resource, DateTimeOffset now) =>
+        length.AddTo(now) > resource?.LatestEndFrom(now)
+            ? $"{resource!.Name} can be given for at most {IsoDuration.Parse(resource.LongestDuration!).Describe()}."
+            : null;
+
+    internal static string? CheckDay(string day, TimeZoneInfo zone, DateTimeOffset now) =>
+        SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), zone) <= now ? "This date has passed." : null;
+
+    /// <summary>Also puts the directory's own spelling of the username among the answers.</summary>
+    private async Task<string?> CheckPersonAsync(
+        FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
+    {
+        if (await people.MembersAsync([Audience.User(username)], ct) is not [var account])
+        {
+            return $"Nobody has the username '{username}'.{(field.Role is null ? "" : $" Ask your {field.Role} for theirs.")}";
+        }
+
+        answers[field.Name] = account.Username;
+        if (field.Name == SponsorRules.Field && account.Id == (await caller.PrincipalAsync(ct)).DirectoryId)
+        {
+            return "You cannot be your own sponsor. Name someone else.";
+        }
+
+        return field.Role is { } role && !(await people.AsLastKnownAsync(account, ct)).Roles.Contains(role)
+            ? $"'{account.Username}' does not have the {role} role. Name someone who does."
+            : null;
+    }
+}

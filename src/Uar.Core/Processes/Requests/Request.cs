@@ -1,0 +1,148 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Processes.Requests;
+
+/// <summary>One person asking for one resource.</summary>
+[Index(nameof(DuplicateKey), IsUnique = true)]
+[Index(nameof(ClaimedUsername), IsUnique = true)]
+[Index(nameof(RenewsGrantId), IsUnique = true)]
+[Index(nameof(CreatedAt))]
+[Index(nameof(Name), nameof(CreatedAt))]
+[Index(nameof(Status), nameof(CreatedAt))]
+[Index(nameof(Email))]
+[Index(nameof(RequesterId))]
+[Index(nameof(LinkedDirectoryId))]
+[Index(nameof(EventId))]
+[Index(nameof(Sponsor))]
+[Index(nameof(ResourceKey), nameof(CreatedAt))]
+public sealed class Request : Revised
+{
+    /// <summary>Stands for the workflow in a request that records a direct grant. No BPMN id can look like it.</summary>
+    public const string DirectWorkflow = "(direct)";
+
+    public string Id { get; init; } = Ids.New();
+
+    public required string Workflow { get; init; }
+
+    /// <summary>Null only when the diagram names no resource; it can then grant nothing.</summary>
+    public string? ResourceKey { get; init; }
+
+    public string Status { get; set; } = RequestStatus.Pending;
+
+    public required string Name { get; init; }
+
+    /// <summary>Lower case. Null for a signed-in requester whose account has no address.</summary>
+    public string? Email { get; init; }
+
+    /// <summary>Name and address in lower case. SQLite folds only ASCII letters, so searches fold here.</summary>
+    public string SearchText { get; init; } = "";
+
+    /// <summary>The directory id of a requester who was signed in.</summary>
+    public string? RequesterId { get; init; }
+
+    /// <summary>The username of whoever vouches for the requester, in lower case.</summary>
+    public string? Sponsor { get; init; }
+
+    /// <summary>Set once an approver must type the requester's id, until they approve. A rejection must not give it away.</summary>
+    public bool HidesRequester { get; set; }
+
+    public string AnswersJson { get; init; } = "{}";
+
+    /// <summary>Set on a renewal: the grant that it would carry on.</summary>
+    public string? RenewsGrantId { get; init; }
+
+    /// <summary>The first of the events that the form named.</summary>
+    public string? EventId { get; init; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    public DateTimeOffset? VerifiedAt { get; set; }
+
+    /// <summary>When the status became final.</summary>
+    public DateTimeOffset? ClosedAt { get; set; }
+
+    /// <summary>Who ended the request from outside its diagram.</summary>
+    public string? StoppedBy { get; set; }
+
+    public string? StopReason { get; set; }
+
+    /// <summary>The latest end of access: that of the request's events, or the one that an approver set.</summary>
+    public DateTimeOffset? Until { get; set; }
+
+    /// <summary>The ISO duration to which an approver shortened the access. It counts from the grant.</summary>
+    public string? Length { get; set; }
+
+    /// <summary>The account's logon name: the signed-in requester's own, else the one that an approver accepted.</summary>
+    public string? Username { get; set; }
+
+    /// <summary>The directory id of the existing account that an approver chose, or that a profile link is for.</summary>
+    public string? LinkedDirectoryId { get; set; }
+
+    /// <summary>Null: the same as the username.</summary>
+    public string? VpnUsername { get; set; }
+
+    /// <summary>Set once the account exists and is bound to the request.</summary>
+    public string? AccountId { get; set; }
+
+    public Account? Account { get; set; }
+
+    /// <summary>Held while the request waits or its access lasts. The unique index turns a second such request into a duplicate.</summary>
+    public string? DuplicateKey { get; set; }
+
+    /// <summary>Holds a new account's username against other requests, unless the request fails before the account exists.</summary>
+    public string? ClaimedUsername { get; set; }
+
+    [NotMapped]
+    public IReadOnlyDictionary<string, object?> Answers => StoredJson.ReadValues(AnswersJson);
+
+    [NotMapped]
+    public Target Target => new(Kinds.Request, Id);
+
+    /// <summary>True when an account's holder, signed in, asks to tie an address to it.</summary>
+    [NotMapped]
+    public bool LinksProfile => RequesterId is not null && LinkedDirectoryId == RequesterId;
+
+    /// <summary>True when the address was typed into the form, and so proves nothing until it is confirmed.</summary>
+    [NotMapped]
+    public bool HasTypedAddress => RequesterId is null || LinksProfile;
+
+    /// <summary>A public request is someone's own by its address, or by the account that it leads to.</summary>
+    public bool IsFrom(string? directoryId, string? email) =>
+        (!string.IsNullOrEmpty(directoryId) && (directoryId == RequesterId || directoryId == LinkedDirectoryId || directoryId == Account?.DirectoryId))
+        || (email is not null && email == Email);
+}
+
+/// <summary>The statuses that Uar itself gives meaning to. A workflow's tasks may name others.</summary>
+public static class RequestStatus
+{
+    public const string Pending = "pending";
+    public const string PendingVerification = "pending_verification";
+    public const string PendingSecondAdmin = "pending_second_admin";
+
+    /// <summary>Everyone has answered, and access is being set up.</summary>
+    public const string Provisioning = "provisioning";
+    public const string Approved = "approved";
+    public const string Rejected = "rejected";
+    public const string Expired = "expired";
+    public const string Withdrawn = "withdrawn";
+
+    /// <summary>An admin gave up on it, or its workflow ended without a status.</summary>
+    public const string Cancelled = "cancelled";
+
+    public static string Describe(string status) => status switch
+    {
+        PendingVerification => "Waiting for e-mail confirmation",
+        "pending_student_directors" => "Waiting for a student director",
+        "pending_faculty" => "Waiting for faculty",
+        "pending_sponsor" => "Waiting for the sponsor",
+        PendingSecondAdmin => "Waiting for a second admin",
+        Pending => "Waiting for approval",
+        Provisioning => "Setting up access",
+        "" => "Unknown",
+        _ => char.ToUpperInvariant(status[0]) + status[1..].Replace('_', ' '),
+    };
+}

@@ -1,0 +1,48 @@
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Deputies;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
+using Uar.Core.Processes.Instances;
+
+namespace Uar.Core.Processes.Requests;
+
+/// <summary>Loads a request for a caller, once the permission question about it is answered.</summary>
+[Scoped]
+public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkStore links, Absences absences, TimeProvider clock)
+{
+    /// <summary>
+    /// The request as the policy sees it for this person. They are its approver once one of its tasks names them, or names someone
+    /// whom they stand in for and was open during that absence.
+    /// </summary>
+    public async Task<Target> TargetAsync(Run run, Principal principal, CancellationToken ct)
+    {
+        var own = run.Request.IsFrom(principal.DirectoryId, principal.Email);
+        var approver = !own && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
+            || (await absences.CoveredByAsync(principal, ct)).Any(absence => !run.Request.IsFrom(absence.Person.DirectoryId, absence.Person.Email)
+                && run.Tasks.Exists(task => task.IsAddressedTo(absence.Person) && !(task.ClosedAt < absence.From))));
+        return run.Request.Target.With(Facts.Own, own).With(Facts.Approver, approver);
+    }
+
+    public async Task<(Run Run, Principal Principal)> OpenAsync(string requestId, string action, CancellationToken ct)
+    {
+        var principal = await gate.RequireSignInAsync(ct);
+        var run = await runs.OfRequestAsync(requestId, ct);
+        await gate.RequireAsync(action, await TargetAsync(run, principal, ct), ct);
+        return (run, principal);
+    }
+
+    /// <summary>For a requester without an account, by the status link from one of their mails.</summary>
+    public async Task<Run> OpenByLinkAsync(string? token, string action, CancellationToken ct)
+    {
+        caller.Channel = Channels.Link;
+        var link = await links.RequireAsync(LinkPurpose.Status, token, ct);
+        if (!link.WorksAt(clock.GetUtcNow()))
+        {
+            throw new RefusalException(RefusalKind.Gone, "This link has expired. If you have an account, sign in to see your requests.");
+        }
+
+        await gate.RequireAsStrangerAsync(action, new Target(Kinds.Request, link.SubjectId, Facts.Own), ct);
+        return await runs.OfRequestAsync(link.SubjectId, ct);
+    }
+}

@@ -1,0 +1,108 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Processes.Requests;
+
+public sealed record RequestSummary(
+    string Id,
+    string Workflow,
+    string Status,
+    string StatusText,
+    string Name,
+    string? Email,
+    string? Username,
+    string? Resource,
+    string? ResourceName,
+    DateTimeOffset CreatedAt,
+    DateTimeOffset? VerifiedAt,
+    DateTimeOffset? ClosedAt,
+    string? EventId,
+    bool LinksProfile,
+    bool IsRenewal);
+
+public sealed record AnswerLine(string Field, string Label, string Text);
+
+/// <param name="Title">The workflow's name.</param>
+/// <param name="Period">As it reads after "Access": "for 4 hours", "with no end date". Null when the workflow grants nothing.</param>
+/// <param name="Answers">What the form held, besides the name, address and resource that the summary shows.</param>
+public sealed record RequestDetails(RequestSummary Summary, string Title, int Version, string? Period, IReadOnlyList<AnswerLine> Answers);
+
+/// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
+[Scoped]
+public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, GrantPeriods periods, RequesterVeil veil)
+{
+    public async Task<Func<Request, RequestSummary>> SummarizerAsync(CancellationToken ct)
+    {
+        var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        var veiled = await veil.ForCallerAsync(ct);
+        return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""), veiled(request));
+    }
+
+    public async Task<RequestDetails> DetailAsync(Run run, CancellationToken ct)
+    {
+        var (answers, lines) = (run.Request.Answers, new List<AnswerLine>());
+        var form = await FormOfAsync(run, ct);
+        var address = run.Request.HasTypedAddress ? ViewForms.AddressField(form) : null;
+        foreach (var field in form.Start.Fields)
+        {
+            var inSummary = field == address || field.Type == FieldTypes.Resource || (run.Request.RequesterId is null && field.Name == "name");
+            if (!inSummary && await TextOfAsync(field, answers.GetValueOrDefault(field.Name), ct) is { Length: > 0 } text)
+            {
+                lines.Add(new AnswerLine(field.Name, field.Label, text));
+            }
+        }
+
+        var summary = Summarize(run.Request, run.Resource?.Name, await veil.CoversAsync(run.Request, ct));
+        return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
+    }
+
+    /// <summary>A renewal has no form of its own. It carries the answers to that of the first request in its line.</summary>
+    private async Task<ProcessModel> FormOfAsync(Run run, CancellationToken ct)
+    {
+        var first = run.Request;
+        while (first.RenewsGrantId is { } renewed)
+        {
+            first = await db.Grants.AsNoTracking().Where(grant => grant.Id == renewed).Select(grant => grant.Request!).SingleAsync(ct);
+        }
+
+        if (first == run.Request)
+        {
+            return run.Process;
+        }
+
+        // A request that was imported finished has no instance.
+        var version = await db.Instances.Where(each => each.RequestId == first.Id && each.GrantId == null)
+            .Select(each => each.VersionId).FirstOrDefaultAsync(ct);
+        return (version is null ? await definitions.FindLatestAsync(first.Workflow, ct) : await definitions.GetAsync(version, ct))?.Process ?? run.Process;
+    }
+
+    private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(
+        request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status),
+        veiled ? RequesterVeil.NameOf(request) : request.Name, veiled ? null : request.Email, veiled ? null : request.Username,
+        request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt,
+        request.EventId, request.LinksProfile, request.RenewsGrantId is not null);
+
+    private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)
+    {
+        if (value is List<object?> chosen)
+        {
+            var ids = chosen.OfType<string>().ToList();
+            return string.Join(", ", await db.Events.Where(item => ids.Contains(item.Id)).OrderBy(item => item.Name).Select(item => item.Name).ToListAsync(ct));
+        }
+
+        return value switch
+        {
+            bool ticked => ticked ? "Yes" : "No",
+            string length when field.Type == FieldTypes.Duration => IsoDuration.Parse(length).Describe(),
+            string text => field.Options.FirstOrDefault(option => option.Value == text)?.Label ?? text,
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
+    }
+}

@@ -1,0 +1,94 @@
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Requests;
+
+public enum StepState
+{
+    Done,
+    Current,
+    Next,
+
+    /// <summary>The request went no further than this.</summary>
+    Stopped,
+}
+
+/// <param name="At">When it was done or stopped; for a current step, its deadline.</param>
+public sealed record ProgressStep(string Name, StepState State, string? Note = null, DateTimeOffset? At = null);
+
+/// <summary>A request's way in the requester's terms: the steps behind it, and those ahead if everyone says yes.</summary>
+[Scoped]
+public sealed class RequestProgress(ActivityCatalog activities, RunExpressions expressions)
+{
+    private const string SetUp = "Access is set up";
+
+    public IReadOnlyList<ProgressStep> Of(Run run)
+    {
+        var request = run.Request;
+        List<ProgressStep> steps = [new("Request sent", StepState.Done, At: request.CreatedAt), .. run.Tasks.Select(Describe)];
+        if (request.Status == RequestStatus.Approved)
+        {
+            steps.Add(new ProgressStep(SetUp, StepState.Done, At: request.ClosedAt));
+        }
+        else if (request.ClosedAt is null)
+        {
+            var ahead = Ahead(run);
+            steps.AddRange(ahead.OfType<UserTask>().Select(node => new ProgressStep(activities.TitleOf(node), StepState.Next)));
+            steps.Add(new ProgressStep(SetUp, request.Status == RequestStatus.Provisioning ? StepState.Current : StepState.Next));
+        }
+
+        if (PasswordStep(run) is { } password)
+        {
+            steps.Add(password);
+        }
+
+        return steps;
+    }
+
+    private static ProgressStep Describe(HumanTask task) => task.State switch
+    {
+        TaskState.Open => new(task.Name, StepState.Current, At: task.DeadlineAt),
+        TaskState.TimedOut => new(task.Name, StepState.Stopped, "No answer in time", task.ClosedAt),
+        TaskState.Cancelled => new(task.Name, StepState.Stopped, "No longer needed", task.ClosedAt),
+        _ => new(
+            task.Name,
+            task.Outcome == Outcomes.Rejected ? StepState.Stopped : StepState.Done,
+            task.Outcome is null ? null : RequestStatus.Describe(task.Outcome),
+            task.ClosedAt),
+    };
+
+    private static ProgressStep? PasswordStep(Run run) => run.Request switch
+    {
+        { RequesterId: not null } or { ClosedAt: not null, Status: not RequestStatus.Approved } => null,
+        { Account.AwaitsActivation: true, Status: RequestStatus.Approved } => new("Choose your password", StepState.Current),
+        { LinkedDirectoryId: not null } => null,
+        { Account.ActivatedAt: { } at } => new("Choose your password", StepState.Done, At: at),
+        _ => run.FindStep(ActivityNames.Provision) is null ? null : new("Choose your password", StepState.Next),
+    };
+
+    private List<Node> Ahead(Run run)
+    {
+        var seen = run.State.Tokens.Select(token => token.At).ToHashSet();
+        var frontier = new Queue<string>(seen);
+        var ahead = new List<Node>();
+        while (frontier.TryDequeue(out var id))
+        {
+            foreach (var flow in Onwards(run, run.Process[id]).Where(flow => seen.Add(flow.Target)))
+            {
+                ahead.Add(run.Process[flow.Target]);
+                frontier.Enqueue(flow.Target);
+            }
+        }
+
+        return ahead;
+    }
+
+    private IEnumerable<SequenceFlow> Onwards(Run run, Node node)
+    {
+        var open = run.Process.Outgoing(node.Id)
+            .Where(flow => flow.Outcome is null or Outcomes.Approved && (flow.Condition is null || expressions.Holds(run, flow)));
+        return node is ExclusiveGateway gateway ? open.OrderBy(flow => flow.Id == gateway.DefaultFlow).Take(1) : open;
+    }
+}

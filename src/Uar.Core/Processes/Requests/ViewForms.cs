@@ -1,0 +1,147 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Events;
+using Uar.Core.Processes.Steps;
+using Uar.Workflows.Model;
+using Uar.Workflows.Time;
+
+namespace Uar.Core.Processes.Requests;
+
+public sealed record FormSummary(string Key, string Title, string? Description, bool IsPublic);
+
+/// <param name="Fields">Those of the type events or resource come with today's options.</param>
+/// <param name="IsClosed">True when no address that the form takes may register at present.</param>
+/// <param name="NotSetUp">Set when the form is closed because its resource does not exist: what to tell the visitor.</param>
+public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null);
+
+[Scoped]
+public sealed class ViewForms(
+    UarDb db, Gate gate, Caller caller, DefinitionStore definitions, ProfileLinks profiles, SiteSettings site, TimeProvider clock)
+{
+    private const string NoAccount =
+        "You have no directory account, and this form would put your account into groups. Request an account first, then sign in again.";
+
+    private const string NotForClients = "This form is sent by the requester, signed in. An API client can use only public forms.";
+
+    private static readonly CompiledQuery<string, Resource> ResourceByKey = new((db, key) => db.Resources.Where(resource => resource.Key == key));
+
+    // One call sees one version, from its CSRF check to its commit.
+    private readonly Dictionary<string, Definition> _found = [];
+
+    /// <summary>Every form with a resource on offer, public ones first. The names of those that need a sign-in are no secret.</summary>
+    public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
+    {
+        await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Form).With(Facts.Public, true), ct);
+        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        return
+        [
+            .. (await ResourceForm.AllAsync(definitions, ct))
+                .Where(form => !form.NeedsResource || resources.Exists(form.Offers)).Select(form => Summarize(form.Process))
+                .OrderByDescending(form => form.IsPublic).ThenBy(form => form.Title, StringComparer.OrdinalIgnoreCase),
+        ];
+    }
+
+    public async Task<FormView> ShowAsync(string key, CancellationToken ct)
+    {
+        var (definition, _) = await OpenAsync(key, Actions.View, ct);
+        var fields = new List<FormField>();
+        foreach (var field in definition.Process.Start.Fields)
+        {
+            fields.Add(field with { Options = await OptionsAsync(key, field, ct) });
+        }
+
+        var summary = Summarize(definition.Process);
+        var options = await SiteOptions.ReadAsync(db, ct);
+        var closed = summary.IsPublic && AddressField(definition.Process)?.Domain switch
+        {
+            "internal" => options.InternalRegistrationClosed,
+            "external" => options.ExternalRegistrationClosed,
+            _ => options is { InternalRegistrationClosed: true, ExternalRegistrationClosed: true },
+        };
+        return await LacksResourceAsync(definition.Process, ct)
+            ? new FormView(summary, fields, IsClosed: true, NotSetUp(definition.Process))
+            : new FormView(summary, fields, closed);
+    }
+
+    /// <summary>Asks no permission: the API needs it to know whether a call must carry a CSRF token.</summary>
+    public async Task<bool> IsPublicAsync(string key, CancellationToken ct) => Summarize((await FindAsync(key, ct)).Process).IsPublic;
+
+    /// <summary>The field that holds the requester's own address, on a form that takes one.</summary>
+    internal static FormField? AddressField(ProcessModel process) =>
+        process.Start.Fields.Where(field => field is { Type: FieldTypes.Email, Required: true }).OrderBy(field => field.Name != "email").FirstOrDefault();
+
+    /// <returns>With the signed-in requester, who is null for a public form.</returns>
+    internal async Task<(Definition Definition, Principal? Requester)> OpenAsync(string key, string action, CancellationToken ct)
+    {
+        var definition = await FindAsync(key, ct);
+        if (caller.IsClient)
+        {
+            // A client's word proves nothing about a person, so what it sends counts as a stranger's: the address is yet to be confirmed.
+            if (!Summarize(definition.Process).IsPublic)
+            {
+                throw await gate.DenyAsync(action, new Target(Kinds.Form, key), NotForClients, ct);
+            }
+
+            await gate.RequireAsync(action, new Target(Kinds.Form, key, Facts.Public), ct);
+            return (definition, null);
+        }
+
+        if (!Summarize(definition.Process).IsPublic)
+        {
+            var requester = await gate.RequireAsync(action, new Target(Kinds.Form, key), ct);
+            if (definition.Process.Start.Trigger == Triggers.ProfileForm && await profiles.ObjectionToHolderAsync(requester, ct) is { } objection)
+            {
+                throw RefusalException.Conflict(objection);
+            }
+
+            return !requester.HasAccount && GivesGroups(definition.Process)
+                ? throw await gate.DenyAsync(action, new Target(Kinds.Form, key), NoAccount, ct)
+                : (definition, requester);
+        }
+
+        await gate.RequireAsStrangerAsync(action, new Target(Kinds.Form, key, Facts.Public), ct);
+        return (definition, null);
+    }
+
+    internal async Task<bool> LacksResourceAsync(ProcessModel process, CancellationToken ct) =>
+        FixedResource(process) is { } key && await ResourceByKey.FirstOrDefaultAsync(db, key, ct) is null;
+
+    internal static string NotSetUp(ProcessModel process) =>
+        $"This form takes no requests yet: an admin must first add the resource '{FixedResource(process)}'.";
+
+    private static string? FixedResource(ProcessModel process) =>
+        process.Start.Fields.Any(field => field.Type == FieldTypes.Resource) ? null : process.Start.Resource;
+
+    private static bool GivesGroups(ProcessModel process) =>
+        process.Nodes.OfType<ServiceTask>().Any(step => step.Activity is ActivityNames.Grant or ActivityNames.Provision);
+
+    private static FieldOption OptionOf(Resource resource) => new(
+        resource.Key,
+        IsoDuration.TryParse(resource.LongestDuration, out var longest) ? $"{resource.Name} (up to {longest.Describe()})" : resource.Name);
+
+    private static FormSummary Summarize(ProcessModel process) =>
+        new(process.Key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
+
+    private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
+        (_found.GetValueOrDefault(key) ?? await definitions.FindLatestAsync(key, ct)) is { } definition && Triggers.HasForm(definition.Process.Start.Trigger)
+            ? _found[key] = definition
+            : throw RefusalException.NotFound("form");
+
+    internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch
+    {
+        FieldTypes.Events =>
+        [
+            .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
+                .Select(item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
+        ],
+        FieldTypes.Resource => await db.Resources.Where(resource => resource.Workflow == key && resource.RetiredAt == null)
+            .OrderBy(resource => resource.Name).Select(resource => OptionOf(resource)).ToListAsync(ct),
+        _ => field.Options,
+    };
+}

@@ -1,0 +1,62 @@
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Core.Processes.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Requests;
+
+/// <param name="WhatNext">One or two sentences for the requester.</param>
+/// <param name="Message">What the approver wrote with the final answer.</param>
+public sealed record StatusView(RequestDetails Details, IReadOnlyList<ProgressStep> Progress, string WhatNext, string? Message, bool CanWithdraw);
+
+/// <summary>Where a request stands, for the person who made it.</summary>
+[Scoped]
+public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter, RequestProgress progress, ViewLog views, AuditLog audit)
+{
+    /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>
+    public static string? MessageOf(Run run) => run.Request.Status switch
+    {
+        RequestStatus.Rejected => run.Decisions.FindLast(decision => decision.Outcome == Outcomes.Rejected)?.Comment
+            ?? run.Request.StopReason,
+        RequestStatus.Approved or RequestStatus.Provisioning =>
+            run.Decisions is [.., { Outcome: Outcomes.Approved, IsStaffNote: false } last] ? last.Comment : null,
+        _ => null,
+    };
+
+    public async Task<StatusView> RunAsync(string requestId, CancellationToken ct)
+    {
+        var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
+        await views.NoteAsync(run.Request, principal, ct);
+        return await ShowAsync(run, run.Request.IsFrom(principal.DirectoryId, principal.Email), ct);
+    }
+
+    public async Task<StatusView> ByLinkAsync(string? token, CancellationToken ct) =>
+        await ShowAsync(await access.OpenByLinkAsync(token, Actions.View, ct), own: true, ct);
+
+    private static string WhatNext(Run run) => run.Request.Status switch
+    {
+        RequestStatus.Approved when run.Grant is { State: GrantState.Ended } => "This access has ended. You can ask again.",
+        RequestStatus.Approved when run.Request.Account is { AwaitsActivation: true } => "We have mailed you a link to choose your password.",
+        RequestStatus.Approved => "There is nothing more to do.",
+        RequestStatus.Provisioning => "Your request is approved, and your access is being set up. We will mail you when it is ready.",
+        RequestStatus.Rejected => "Your request was not approved. You can ask again if something has changed.",
+        RequestStatus.Expired => "This request ran out of time. You can ask again.",
+        _ when run.Request.ClosedAt is not null => "This request has ended. You can ask again.",
+        _ when run.Tasks.Exists(task => task is { State: TaskState.Open, Kind: TaskKind.Verification }) =>
+            "Open the link in the mail that we sent you, to confirm your address.",
+        _ when run.Tasks.Exists(task => task is { State: TaskState.Open, ConfirmRequester: true }) =>
+            $"Tell your {(run.Request.Sponsor is null ? "approver" : "sponsor")} your "
+            + $"{(run.Request.RequesterId is null ? "e-mail address" : "username")}: they need it to approve. We will mail you the answer.",
+        _ => "You need not do anything. We will mail you when there is an answer.",
+    };
+
+    private async Task<StatusView> ShowAsync(Run run, bool own, CancellationToken ct)
+    {
+        await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, after: null, ct);
+        return new StatusView(
+            await presenter.DetailAsync(run, ct), progress.Of(run), WhatNext(run), MessageOf(run), own && WithdrawRequest.IsPossible(run.Request));
+    }
+}

@@ -1,0 +1,34 @@
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Sponsorship;
+
+public static class SponsorRules
+{
+    /// <summary>The form field that names a request's sponsor.</summary>
+    public const string Field = "sponsor";
+
+    public static FormField? FieldOf(ProcessModel process) =>
+        process.Start.Fields.FirstOrDefault(field => field is { Name: Field, Type: FieldTypes.Person });
+
+    /// <summary>Why only an admin could answer now; null when this person can.</summary>
+    public static string? Objection(Run run, HumanTask task, Principal person) => person switch
+    {
+        { IsAdmin: true } => null,
+        _ when TypedId.IsLocked(task) =>
+            $"This approval is locked after {TypedId.MostTries} wrong ids. The admins have been told, and can unlock it.",
+        _ when person.Username == run.Request.Sponsor && RoleNeededIn(run) is { } role && !person.Roles.Contains(role) =>
+            $"You no longer have the {role} role, so an admin must answer this request.",
+        _ => null,
+    };
+
+    /// <summary>A resource's approvers look after its grants, but each sponsor only after their own people.</summary>
+    public static bool Oversees(Principal person, Request request, Resource? resource) =>
+        (request.Sponsor is null || request.Sponsor == person.Username) && resource?.Approvers.Intersect(person.Audiences).Any() == true;
+
+    private static string? RoleNeededIn(Run run) => run.Request.RenewsGrantId is null ? FieldOf(run.Process)?.Role : Roles.Sponsor;
+}

@@ -1,0 +1,46 @@
+using Uar.Core.Processes.Tasks;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Steps;
+
+/// <summary>A step that a workflow can use. One class of one of the three kinds below is all that a new activity needs.</summary>
+public interface IActivity
+{
+    ActivityDeclaration Declaration { get; }
+}
+
+/// <summary>For a service task. Its changes commit together with the token's move.</summary>
+public interface IServiceActivity : IActivity
+{
+    /// <summary>
+    /// The queue of the outside system that it calls; it must then be safe to repeat. With null it calls none, and runs in the
+    /// transaction of the step before it.
+    /// </summary>
+    string? Queue => null;
+
+    /// <returns>One of the declared outcomes, or null.</returns>
+    /// <exception cref="StepFailedException">Thrown before changing anything, when trying again would not help.</exception>
+    Task<string?> RunAsync(Step step, CancellationToken ct);
+}
+
+/// <summary>For a user task.</summary>
+public interface IUserActivity : IActivity
+{
+    /// <summary>Says who may answer the new task, and queues the mail that asks them.</summary>
+    void Open(Step step, HumanTask task);
+}
+
+/// <summary>For the first service task of a form. It runs inside the submission, before anything is stored.</summary>
+public interface IScreeningActivity : IActivity
+{
+    /// <exception cref="RefusalException">The submission is refused.</exception>
+    Task ScreenAsync(string? humanToken, CancellationToken ct);
+}
+
+/// <summary>The activities that the runtime has to recognise in a diagram.</summary>
+public static class ActivityNames
+{
+    public const string Grant = "access.grant";
+    public const string Provision = "directory.provision";
+    public const string Vpn = "vpn.provision";
+}

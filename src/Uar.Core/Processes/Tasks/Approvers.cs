@@ -1,0 +1,55 @@
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>Who may answer an approval. These rules are the domain's: no policy and no role lifts them.</summary>
+[Scoped]
+public sealed class Approvers(SiteSettings site)
+{
+    /// <summary>The audiences that an input such as <c>role:director; resource</c> names for this run.</summary>
+    public static IReadOnlyList<string> Resolve(Run run, string input) =>
+    [
+        .. input.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).SelectMany(entry => entry switch
+        {
+            "resource" => run.Resource?.Approvers ?? [],
+            "sponsor" => run.Request.Answers.GetValueOrDefault("sponsor") is string sponsor ? [Audience.User(sponsor)] : [],
+            _ => [Audience.Parse(entry) ?? throw new StepFailedException($"'{entry}' names no role, group or user.")],
+        }).Distinct(),
+    ];
+
+    /// <summary>Why this person cannot decide this task, whatever their roles; null when nothing bars them.</summary>
+    public string? Objection(Run run, HumanTask task, string directoryId, string username, string? email)
+    {
+        if (IsRequester(run.Request, directoryId, username, email))
+        {
+            return "You cannot decide your own request.";
+        }
+
+        // Someone who answered by single sign-on alone has a new id once they have an account.
+        if (run.Decisions.Exists(each =>
+            each.Decider == username && each.DeciderId != directoryId && Principal.HasNoAccount(each.DeciderId)))
+        {
+            return "You have already answered this request, before you had an account.";
+        }
+
+        return run.Decisions.Find(decision => decision.Involves(directoryId) && decision.ElementId != task.ElementId) is { } other
+            ? $"{(other.DeciderId == directoryId ? "You have" : "Your deputy has")} already decided another stage of this request, "
+                + "so this one needs someone else."
+            : null;
+    }
+
+    /// <summary>Wider than <see cref="Request.IsFrom"/>: a tagged address, or the campus address of one's name, counts too.</summary>
+    public bool IsRequester(Request request, string directoryId, string username, string? email)
+    {
+        var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == username;
+        return request.IsFrom(directoryId, email) || namesake || SameMailbox(request.Email, email);
+    }
+
+    private static bool SameMailbox(string? one, string? other) => one is not null && other?.Contains('@') == true
+        && Usernames.Mailbox(one) == Usernames.Mailbox(other) && one[one.LastIndexOf('@')..] == other[other.LastIndexOf('@')..];
+}

@@ -1,0 +1,112 @@
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>An approver's answer. <paramref name="Terms"/> do not count with a rejection.</summary>
+public sealed record Answer(string? Outcome, string? Comment = null, RequestTerms? Terms = null, string? RequesterId = null)
+{
+    /// <inheritdoc cref="Decision.IsStaffNote"/>
+    public bool IsStaffNote { get; init; }
+}
+
+/// <summary>Answers an approval, from any channel. The first answer to commit wins; the others are told whose it was.</summary>
+[Scoped]
+public sealed class DecideTask(
+    UarDb db,
+    UnitOfWork work,
+    Caller caller,
+    TaskAccess access,
+    TermsEditor terms,
+    TypedId typedId,
+    Engine engine,
+    RequestHistory history,
+    AuditLog audit,
+    IEnumerable<ITaskWatcher> watchers,
+    DecisionTimes times,
+    TimeProvider clock)
+{
+    public Task<Decision> RunAsync(string taskId, Answer answer, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var (run, task, seat) = await access.OpenAsync(taskId, ct);
+            var decider = seat.Person;
+            var outcome = task.Outcomes.Find(each => each == answer.Outcome?.Trim())
+                ?? throw RefusalException.Invalid("outcome", $"Choose one of these answers: {string.Join(", ", task.Outcomes)}.");
+            var comment = UserText.Optional(answer.Comment, "comment", UserText.LongestComment);
+            if (outcome == Outcomes.Approved)
+            {
+                await typedId.RequireAsync(run, task, decider, answer.RequesterId, ct);
+            }
+
+            if (outcome != Outcomes.Rejected)
+            {
+                await terms.ApplyAsync(run, answer.Terms ?? new RequestTerms(), decider, approving: outcome == Outcomes.Approved, ct);
+            }
+            else if (comment is null)
+            {
+                throw RefusalException.Invalid("comment", "Give a reason for rejecting. The requester will read it.");
+            }
+
+            if (seat.Absent is { } absent && run.Request.LinkedDirectoryId == absent.DirectoryId)
+            {
+                throw RefusalException.Invalid(AccountPlanner.LinkField, "You cannot link the account of the person whom you act for.");
+            }
+
+            var decision = Record(run, task, seat, outcome, comment, answer.IsStaffNote);
+            work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
+            var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
+            if (outcome != Outcomes.Approved || approvals >= task.Quorum)
+            {
+                run.Request.HidesRequester &= !(task.ConfirmRequester && outcome == Outcomes.Approved);
+                await engine.CompleteAsync(run, task.TokenId, outcome, ct);
+            }
+            else
+            {
+                watchers.ToList().ForEach(watcher => watcher.Changed(task));
+            }
+
+            return decision;
+        },
+        ct);
+
+    private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment, bool isStaffNote)
+    {
+        var decider = seat.Person;
+        var decision = new Decision
+        {
+            TaskId = task.Id,
+            RequestId = run.Request.Id,
+            InstanceId = run.Instance.Id,
+            ElementId = task.ElementId,
+            TokenId = task.TokenId,
+            DeciderId = decider.DirectoryId,
+            Decider = decider.Username,
+            DeciderName = decider.Name,
+            OnBehalfOf = seat.ActsFor(task),
+            AbsentId = seat.Absent?.DirectoryId,
+            SpeaksForResource = seat.SpeaksForResource(run, task),
+            Outcome = outcome,
+            Comment = comment,
+            IsStaffNote = isStaffNote,
+            Channel = caller.Channel,
+            At = clock.GetUtcNow(),
+        };
+        run.Decisions.Add(db.Decisions.Add(decision).Entity);
+
+        // Answers that leave the task open race too: of two that each fall one short of the quorum, one must see the other.
+        run.Instance.Touch();
+
+        var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";
+        history.AddAt(run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"", decider.Username);
+        audit.Record("task.decided", run.Request.Target, new { taskId = task.Id, task.Name, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
+        return decision;
+    }
+}

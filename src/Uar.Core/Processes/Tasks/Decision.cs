@@ -1,0 +1,58 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>An answer to an approval. It never changes.</summary>
+[Index(nameof(TaskId), nameof(DeciderId), IsUnique = true)]
+public sealed class Decision
+{
+    public string Id { get; init; } = Ids.New();
+
+    /// <summary>Null for an automatic approval.</summary>
+    public string? TaskId { get; init; }
+
+    public HumanTask? Task { get; init; }
+
+    public required string RequestId { get; init; }
+
+    public Request? Request { get; init; }
+
+    /// <summary>Null for a decision that no workflow asked for.</summary>
+    public string? InstanceId { get; init; }
+
+    public required string ElementId { get; init; }
+
+    /// <summary>The token's id tells the visits of one element apart; the highest is the latest.</summary>
+    public required int TokenId { get; init; }
+
+    /// <summary>The directory id, which a rename does not change.</summary>
+    public required string DeciderId { get; init; }
+
+    public required string Decider { get; init; }
+
+    public required string DeciderName { get; init; }
+
+    /// <summary>Set when the decider was not among the task's approvers, but acted for them.</summary>
+    public string? OnBehalfOf { get; init; }
+
+    /// <summary>The directory id of the person whose deputy the decider was. The answer counts as theirs too.</summary>
+    public string? AbsentId { get; init; }
+
+    /// <summary>True when the decider could then speak for the request's resource. Only such an approval can lead to access.</summary>
+    public required bool SpeaksForResource { get; init; }
+
+    public required string Outcome { get; init; }
+
+    public string? Comment { get; init; }
+
+    /// <summary>True when the comment is for staff alone, and must not reach the requester.</summary>
+    public bool IsStaffNote { get; init; }
+
+    public required string Channel { get; init; }
+
+    public required DateTimeOffset At { get; init; }
+
+    public bool Involves(string directoryId) => DeciderId == directoryId || AbsentId == directoryId;
+}

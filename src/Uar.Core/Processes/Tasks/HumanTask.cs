@@ -1,0 +1,125 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Processes.Tasks;
+
+public enum TaskKind
+{
+    Verification,
+    Approval,
+}
+
+public enum TaskState
+{
+    Open,
+    Answered,
+    TimedOut,
+    Cancelled,
+}
+
+/// <summary>One visit of a token to a user task. A loop that returns makes a new one, with new links and no answers.</summary>
+[Index(nameof(InstanceId), nameof(TokenId), IsUnique = true)]
+[Index(nameof(State), nameof(Kind), nameof(OpenedAt))]
+[Index(nameof(State), nameof(Kind), nameof(ClosedAt))]
+public sealed class HumanTask
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string InstanceId { get; init; }
+
+    public Instance? Instance { get; init; }
+
+    public required string RequestId { get; init; }
+
+    public Request? Request { get; init; }
+
+    public required int TokenId { get; init; }
+
+    public required string ElementId { get; init; }
+
+    public required string Name { get; init; }
+
+    public TaskKind Kind { get; set; }
+
+    public TaskState State { get; private set; }
+
+    public List<string> Outcomes { get; init; } = [];
+
+    public List<TaskAudience> Audiences { get; init; } = [];
+
+    public int Quorum { get; set; } = 1;
+
+    public bool RequireSignIn { get; set; }
+
+    /// <summary>Its approvers hear of it in one mail with the tasks that open at the same time.</summary>
+    public bool InDigest { get; set; }
+
+    /// <summary>The approver must type the requester's id, and so is not shown it.</summary>
+    public bool ConfirmRequester { get; set; }
+
+    public int WrongTries { get; set; }
+
+    public required DateTimeOffset OpenedAt { get; init; }
+
+    public DateTimeOffset? DeadlineAt { get; set; }
+
+    public DateTimeOffset? RemindedAt { get; set; }
+
+    /// <summary>A mark among staff: one of them has told the approvers, besides the mail that every task sends.</summary>
+    public DateTimeOffset? NotifiedAt { get; set; }
+
+    public string? NotifiedBy { get; set; }
+
+    public DateTimeOffset? ClosedAt { get; private set; }
+
+    /// <summary>Set when it closes. Stored, because the two databases share no way to subtract times.</summary>
+    public double? SecondsOpen { get; private set; }
+
+    public string? Outcome { get; private set; }
+
+    /// <summary>False from the deadline on, even before the sweep has closed the task.</summary>
+    public bool IsOpenAt(DateTimeOffset now) => State == TaskState.Open && !(DeadlineAt <= now);
+
+    public bool IsAddressedTo(Principal person) => Audiences.Select(audience => audience.Name).Intersect(person.Audiences).Any();
+
+    /// <summary>Whom the person would be acting for; null when the task is addressed to them.</summary>
+    public string? ActedForBy(Principal person) => IsAddressedTo(person)
+        ? null
+        : string.Join(" or ", Audiences.Select(audience => Audience.Describe(audience.Name)).DefaultIfEmpty("its approvers"));
+
+    /// <returns>Those of the audiences that the task was not yet addressed to.</returns>
+    public List<string> Address(IEnumerable<string> audiences)
+    {
+        var added = audiences.Except(Audiences.Select(audience => audience.Name)).ToList();
+        Audiences.AddRange(added.Select(name => new TaskAudience { TaskId = Id, Name = name }));
+        return added;
+    }
+
+    public void Close(TaskState state, string? outcome, DateTimeOffset now)
+    {
+        (State, Outcome, ClosedAt, SecondsOpen) = (state, outcome, now, (now - OpenedAt).TotalSeconds);
+        Audiences.ForEach(audience => audience.Inbox = null);
+    }
+}
+
+/// <summary>One of the roles, groups or people that a task is addressed to.</summary>
+[PrimaryKey(nameof(TaskId), nameof(Name))]
+[Index(nameof(Name))]
+[Index(nameof(Inbox))]
+public sealed class TaskAudience
+{
+    public required string TaskId { get; init; }
+
+    public HumanTask? Task { get; init; }
+
+    public required string Name { get; init => Inbox = field = value; }
+
+    /// <summary>The name again, until the task closes. By it an inbox is read without passing old tasks, or other people's.</summary>
+    public string? Inbox { get; internal set; }
+
+    /// <summary>The admin who chose this audience. No workflow can set it.</summary>
+    public string? AssignedBy { get; set; }
+}

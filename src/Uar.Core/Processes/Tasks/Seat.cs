@@ -1,0 +1,64 @@
+using Uar.Core.People.Deputies;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Sponsorship;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>In whose right a person answers a task: their own, or as the deputy of <paramref name="Absent"/>.</summary>
+public sealed record Seat(Principal Person, Principal? Absent = null)
+{
+    public bool IsAskedBy(HumanTask task) => task.IsAddressedTo(Absent ?? Person);
+
+    /// <summary>Null when the task is addressed to the person themselves.</summary>
+    public string? ActsFor(HumanTask task) => Absent?.Username ?? task.ActedForBy(Person);
+
+    /// <summary>Only such an approval can lead to access. Being named by the diagram is not enough; being named by an admin is.</summary>
+    public bool SpeaksForResource(Run run, HumanTask task)
+    {
+        var entitled = task.Audiences.Where(audience => audience.AssignedBy is not null).Select(audience => audience.Name)
+            .Concat(run.Resource?.Approvers ?? []).ToList();
+        return new[] { Person, Absent }.OfType<Principal>().Any(each => each.IsAdmin || entitled.Intersect(each.Audiences).Any());
+    }
+}
+
+[Scoped]
+public sealed class Seats(Absences absences, Approvers approvers)
+{
+    /// <summary>The seat from which the person can best answer. When none is free, the one that explains the refusal.</summary>
+    public async Task<Seat> FindAsync(Run run, HumanTask task, Principal person, CancellationToken ct)
+    {
+        var own = new Seat(person);
+        var asked = (await absences.CoveredByAsync(person, ct)).Select(absence => new Seat(person, absence.Person))
+            .Prepend(own).Where(seat => seat.IsAskedBy(task)).ToList();
+        var free = asked.Where(seat => ObjectionForAbsent(run, task, seat) is null && AnswerOfAbsent(run, task, seat) is null);
+        return free.OrderByDescending(seat => seat.SpeaksForResource(run, task)).FirstOrDefault()
+            ?? (person.IsAdmin ? own : asked.FirstOrDefault(own));
+    }
+
+    /// <summary>A deputy is bound by whatever bars the absent person, as well as by whatever bars themselves.</summary>
+    public string? Objection(Run run, HumanTask task, Seat seat) =>
+        approvers.Objection(run, task, seat.Person.DirectoryId, seat.Person.Username, seat.Person.Email)
+        ?? SponsorRules.Objection(run, task, seat.Person)
+        ?? ObjectionForAbsent(run, task, seat);
+
+    /// <summary>The answer that has used up the seat: a deputy and the absent person have one between them.</summary>
+    internal static Decision? AnswerFrom(Run run, HumanTask task, Seat seat) =>
+        run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(seat.Person.DirectoryId))
+        ?? AnswerOfAbsent(run, task, seat);
+
+    private static Decision? AnswerOfAbsent(Run run, HumanTask task, Seat seat) => seat.Absent is { } absent
+        ? run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(absent.DirectoryId))
+        : null;
+
+    private string? ObjectionForAbsent(Run run, HumanTask task, Seat seat) => seat.Absent switch
+    {
+        { } absent when approvers.IsRequester(run.Request, absent.DirectoryId, absent.Username, absent.Email) =>
+            $"This is the request of {absent.Name}, so you cannot decide it as their deputy.",
+        { } absent when approvers.Objection(run, task, absent.DirectoryId, absent.Username, absent.Email) is not null =>
+            $"Another stage of this request was decided by or for {absent.Name}, so this one needs someone else.",
+        { } absent when SponsorRules.Objection(run, task, absent) is not null =>
+            $"{absent.Name} can no longer answer this request, so an admin must.",
+        _ => null,
+    };
+}

@@ -1,0 +1,143 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Sponsorship;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>Mails each approver one list of the tasks that are new to them, and one of those that they are reminded of.</summary>
+[JobName("task.digests")]
+public sealed record SendDigests(IReadOnlyList<string> Opened, IReadOnlyList<string> Reminded, string? RequestId = null) : IJob
+{
+    string IJob.Queue => Queues.Directory;
+}
+
+internal sealed class SendDigestsHandler(
+    UarDb db,
+    UnitOfWork work,
+    RunStore runs,
+    TaskRoster roster,
+    FormerSponsors formerSponsors,
+    RequestHistory history,
+    SiteSettings site,
+    TimeProvider clock) : JobHandler<SendDigests>
+{
+    private const int MostNamed = 50;
+
+    protected override async Task RunAsync(SendDigests job, CancellationToken ct)
+    {
+        var ids = job.Opened.Union(job.Reminded).ToList();
+        await formerSponsors.HandOverAsync(ids, ct);
+        var notices = new List<Notice?>();
+        foreach (var id in ids)
+        {
+            // A unit of work for each lets go of the run again, which keeps a long list quick.
+            notices.Add(await work.RunAsync(() => ReadAsync(id, ct), ct));
+        }
+
+        await work.RunAsync(() => QueueAsync(job, [.. notices.OfType<Notice>()], ct), ct);
+    }
+
+    protected override Task<FailedJob?> GiveUpAsync(SendDigests job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob($"The approvers of {job.Opened.Union(job.Reminded).Count()} tasks could not be told"));
+
+    /// <returns>Null for a task that has closed since.</returns>
+    private async Task<Notice?> ReadAsync(string taskId, CancellationToken ct)
+    {
+        var (run, task) = await runs.OfTaskAsync(taskId, ct);
+        if (!task.IsOpenAt(clock.GetUtcNow()))
+        {
+            return null;
+        }
+
+        var audiences = task.Audiences.ConvertAll(audience => audience.Name);
+        var asked = await roster.OfAsync(run, task, ct);
+        var recipients = asked.Where(person => person.Account.Email is not null)
+            .Select(person => new Recipient(person.Key, person.Account.Email!, person.Deputation?.AbsentName))
+            .Concat(Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role])
+                .Select(mailbox => new Recipient(mailbox, mailbox, DeputyOf: null)));
+        return new Notice(
+            task,
+            $"{RequesterVeil.NameOf(run.Request)}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
+            IsRenewal: run.Request.RenewsGrantId is not null,
+            TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. recipients.DistinctBy(recipient => recipient.Address)]);
+    }
+
+    /// <summary>Whoever was told of a task before hears of it again only in a reminder.</summary>
+    private async Task QueueAsync(SendDigests job, List<Notice> notices, CancellationToken ct)
+    {
+        var (opened, reminded, ids) = (job.Opened.ToHashSet(), job.Reminded.ToHashSet(), notices.ConvertAll(notice => notice.Task.Id));
+        var told = (await db.TaskInvitations.AsNoTracking().Where(each => ids.Contains(each.TaskId)).ToListAsync(ct))
+            .Select(each => (each.TaskId, each.Recipient)).ToHashSet();
+        var mentions = new List<Mention>();
+        foreach (var notice in notices)
+        {
+            var id = notice.Task.Id;
+
+            // Announced by itself, a task that nobody can be told of becomes an incident of its own request.
+            if (notice.Recipients.Count == 0)
+            {
+                work.Enqueue(new AnnounceTask(id, notice.Task.RequestId, IsReminder: !opened.Contains(id)));
+            }
+
+            foreach (var to in notice.Recipients)
+            {
+                var isNew = told.Add((id, to.Key));
+                if (isNew)
+                {
+                    db.TaskInvitations.Add(new TaskInvitation { TaskId = id, Recipient = to.Key, IsMailbox = to.Key == to.Address });
+                }
+
+                if (isNew || reminded.Contains(id))
+                {
+                    mentions.Add(new Mention(notice, to, IsReminder: !isNew || !opened.Contains(id)));
+                }
+            }
+        }
+
+        foreach (var digest in mentions.GroupBy(each => (each.To.Address, each.Notice.IsRenewal, each.IsReminder)))
+        {
+            Mail([.. digest]);
+        }
+    }
+
+    private void Mail(List<Mention> digest)
+    {
+        var (address, isReminder) = (digest[0].To.Address, digest[0].IsReminder);
+        var tasks = digest.ConvertAll(each => each.Notice.Task);
+        var lines = digest.Select(each => each.Line).Order(StringComparer.InvariantCultureIgnoreCase).ToList();
+        var handedOver = tasks.Exists(task => task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)));
+        work.Enqueue(new Letter(address, digest[0].Notice.IsRenewal ? "renewal-digest" : "approval-digest")
+        {
+            Lines = lines.Count > MostNamed ? [.. lines.Take(MostNamed), $"and {lines.Count - MostNamed} more"] : lines,
+            Values =
+            {
+                ["count"] = lines.Count.ToString(CultureInfo.InvariantCulture),
+                ["deadline"] = tasks.Min(task => task.DeadlineAt) is { } deadline ? site.FormatEnd(deadline) : null,
+                ["reminder"] = isReminder ? "true" : null,
+                ["handedOver"] = handedOver ? "true" : null,
+            },
+        });
+        foreach (var task in tasks)
+        {
+            history.Add(task.RequestId, HistoryKind.Mail, $"Listed in a {(isReminder ? "reminder" : "notice")} for {address}");
+        }
+    }
+
+    private sealed record Notice(HumanTask Task, string Line, bool IsRenewal, IReadOnlyList<Recipient> Recipients);
+
+    /// <param name="Key">As in <see cref="TaskInvitation.Recipient"/>.</param>
+    private sealed record Recipient(string Key, string Address, string? DeputyOf);
+
+    private sealed record Mention(Notice Notice, Recipient To, bool IsReminder)
+    {
+        public string Line => To.DeputyOf is null ? Notice.Line : $"{Notice.Line}, as deputy of {To.DeputyOf}".ReplaceLineEndings(" ");
+    }
+}

@@ -1,0 +1,31 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Deputies;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>The studio is for those with a role, and for those without one who approve: by name, by group or as a deputy.</summary>
+[Scoped]
+public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, TimeProvider clock)
+{
+    public async Task<Principal> RequireAsync(CancellationToken ct) => await gate.RequireAsync(Actions.View, await TargetAsync(ct), ct);
+
+    public async Task<Target> TargetAsync(CancellationToken ct)
+    {
+        var person = await caller.PrincipalAsync(ct);
+        var approves = person is { IsKnown: true, Roles.Count: 0 }
+            && (await Deputations().AnyAsync(period => period.DeputyId == person.DirectoryId, ct) || await IsAskedAsync(person.Audiences, ct));
+        return Target.All(Kinds.Studio).With(Facts.Approver, approves);
+    }
+
+    /// <summary>Whether to show a link to the studio. Every page asks, so it leaves the directory, and with it groups, alone.</summary>
+    public async Task<bool> IsNamedAsync(string username, CancellationToken ct) =>
+        await Deputations().AnyAsync(period => period.Deputy == username, ct) || await IsAskedAsync([Audience.User(username)], ct);
+
+    private IQueryable<Deputation> Deputations() => db.Deputations.NotOverAt(clock.GetUtcNow());
+
+    private async Task<bool> IsAskedAsync(IReadOnlyList<string> audiences, CancellationToken ct) =>
+        await db.TaskAudiences.AnyAsync(audience => audiences.Contains(audience.Name), ct)
+        || (await db.Resources.AsNoTracking().Select(resource => resource.Approvers).ToListAsync(ct)).Exists(named => named.Intersect(audiences).Any());
+}

@@ -1,0 +1,30 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Events;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Slack;
+using Uar.Core.Processes.Tasks;
+
+namespace Uar.Core.Platform.Storage;
+
+public partial class UarDb
+{
+    public DbSet<Bookmark> Bookmarks => Set<Bookmark>();
+    public DbSet<Comment> Comments => Set<Comment>();
+    public DbSet<Decision> Decisions => Set<Decision>();
+    public DbSet<SiteEvent> Events => Set<SiteEvent>();
+    public DbSet<Instance> Instances => Set<Instance>();
+    public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
+    public DbSet<Request> Requests => Set<Request>();
+    public DbSet<SlackMessage> SlackMessages => Set<SlackMessage>();
+    public DbSet<SlackReceipt> SlackReceipts => Set<SlackReceipt>();
+    public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
+    public DbSet<TaskInvitation> TaskInvitations => Set<TaskInvitation>();
+    public DbSet<HumanTask> Tasks => Set<HumanTask>();
+    public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
+    public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
+
+    private static void ConfigureProcesses(ModelBuilder modelBuilder) =>
+        modelBuilder.Entity<WorkflowDraft>().HasQueryFilter(draft => !draft.Closed);
+}

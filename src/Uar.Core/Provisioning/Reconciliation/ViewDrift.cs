@@ -1,0 +1,39 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Provisioning.Reconciliation;
+
+/// <param name="Runs">The latest few, newest first.</param>
+/// <param name="Held">How many removals wait for an admin's word.</param>
+public sealed record ReconciliationView(IReadOnlyList<ReconciliationRun> Runs, int Held);
+
+[Scoped]
+public sealed class ViewDrift(UarDb db, Gate gate)
+{
+    private const int RunsShown = 10;
+
+    private static readonly SortKeys<Drift> SortKeys = new()
+    {
+        ["id"] = drift => drift.Id,
+        ["username"] = drift => drift.Username,
+        ["group"] = drift => drift.Group,
+    };
+
+    public async Task<ReconciliationView> RunsAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Drift), ct);
+        return new ReconciliationView(
+            await db.ReconciliationRuns.AsNoTracking().OrderByDescending(run => run.Id).Take(RunsShown).ToListAsync(ct),
+            await db.Drifts.CountAsync(drift => drift.State == DriftState.Held, ct));
+    }
+
+    /// <param name="search">A part of the username or of the group's DN.</param>
+    public async Task<Paged<Drift>> ListAsync(string? search, Paging paging, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Drift), ct);
+        var part = UserText.Optional(search, "search", 200)?.ToLowerInvariant() ?? "";
+        return await paging.ApplyAsync(db.Drifts.AsNoTracking().Where(drift => drift.Username.Contains(part) || drift.Group.Contains(part)), SortKeys, ct);
+    }
+}

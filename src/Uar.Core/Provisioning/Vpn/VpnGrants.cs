@@ -1,0 +1,82 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Provisioning.Vpn;
+
+/// <summary>Gives and ends the direct grants that are made for a record alone.</summary>
+[Scoped]
+public sealed class VpnGrants(UarDb db, DirectGrants direct, GrantLedger ledger, VpnRecords records)
+{
+    /// <summary>The resource under which a portal is given. Its longest duration applies; its groups are left out.</summary>
+    public static string ResourceOf(string portal) => portal == VpnPortals.External ? "guest-lab" : "campus-lab";
+
+    /// <summary>The record follows at once, or when a second admin has confirmed.</summary>
+    internal async Task GiveAsync(VpnRecord record, string portal, DateTimeOffset? until, string reason, Principal admin, CancellationToken ct)
+    {
+        var order = new DirectOrder(ResourceOf(portal), until?.ToString("O", CultureInfo.InvariantCulture), reason) { OnlyGroups = [] };
+        var result = await HolderOfAsync(record, ct) is { } holder
+            ? await direct.GiveAsync(holder, order, admin, ct)
+            : await direct.GiveWithoutAccountAsync(record.Username, record.Name, record.Email, order, admin, ct);
+        (result.Request.VpnUsername, record.AccountId) = (record.Username, result.Request.AccountId);
+        record.Touch();
+        db.VpnGrants.Add(new VpnGrant { RequestId = result.Request.Id, RecordId = record.Id, Portal = portal, GivenBy = admin.Username, Reason = reason });
+        if (result.Grant is not null)
+        {
+            await records.FollowAsync(record, result.Grant, ct);
+        }
+    }
+
+    /// <summary>Leaves alone any grant that also gives groups.</summary>
+    internal async Task EndAsync(VpnFooting footing, string reason, CancellationToken ct)
+    {
+        await DropWaitingAsync(footing, reason, ct);
+        foreach (var basis in footing.Live.Where(basis => basis.Own is not null))
+        {
+            await ledger.EndAsync(basis.Grant, reason, ct);
+        }
+    }
+
+    internal async Task ShortenAsync(VpnFooting footing, DateTimeOffset end, CancellationToken ct)
+    {
+        foreach (var grant in footing.Live.Where(basis => basis.Own is not null && !(basis.Grant.Until <= end)).Select(basis => basis.Grant))
+        {
+            await ledger.MoveAsync(grant, grant.From, end, ct);
+        }
+    }
+
+    internal async Task DropWaitingAsync(VpnFooting footing, string reason, CancellationToken ct)
+    {
+        foreach (var own in footing.Given.Where(own => !own.HasStarted))
+        {
+            await direct.DropHeldAsync(own.RequestId, RequestStatus.Cancelled, reason, ct);
+        }
+    }
+
+    internal async Task RequireNoneWaitingAsync(VpnRecord record, CancellationToken ct)
+    {
+        if (await IsWaitingAsync(record.Id, ct))
+        {
+            throw RefusalException.Conflict($"A change to {record.Username} already waits for a second admin.");
+        }
+    }
+
+    public Task<bool> IsWaitingAsync(string recordId, CancellationToken ct) =>
+        db.VpnGrants.AnyAsync(own => own.RecordId == recordId && own.Request!.Status == RequestStatus.PendingSecondAdmin, ct);
+
+    private async Task<DirectoryAccount?> HolderOfAsync(VpnRecord record, CancellationToken ct)
+    {
+        if (record.AccountId is not null && await db.Accounts.FindAsync([record.AccountId], ct) is { } account)
+        {
+            return new DirectoryAccount(account.DirectoryId, "", account.Username, record.Name, account.Email ?? record.Email);
+        }
+
+        return record.DirectoryId is null ? null : new DirectoryAccount(record.DirectoryId, "", record.DirectoryUsername!, record.Name, record.Email);
+    }
+}

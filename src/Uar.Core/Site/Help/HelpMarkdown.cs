@@ -1,0 +1,50 @@
+using Markdig;
+using Markdig.Syntax;
+using Markdig.Syntax.Inlines;
+using Uar.Core.Platform.Errors;
+
+namespace Uar.Core.Site.Help;
+
+public static class HelpMarkdown
+{
+    private static readonly MarkdownPipeline Pipeline = new MarkdownPipelineBuilder().DisableHtml().UsePipeTables().UseAutoLinks().Build();
+    private static readonly Uri ThisSite = new("https://site.invalid/");
+
+    /// <summary>Raw HTML stays text, and links lead only to the web, to mail or to a telephone.</summary>
+    public static string ToHtml(string text)
+    {
+        try
+        {
+            var document = Markdown.Parse(text, Pipeline);
+            Tame(document);
+            return document.ToHtml(Pipeline);
+        }
+        catch (ArgumentException)
+        {
+            throw RefusalException.Invalid("text", "Lists, quotes or brackets are nested too deeply here, or a table is too large.");
+        }
+    }
+
+    private static void Tame(MarkdownDocument document)
+    {
+        // The page's title is its only first-level heading.
+        foreach (var heading in document.Descendants<HeadingBlock>())
+        {
+            heading.Level = Math.Max(heading.Level, 2);
+        }
+
+        // The content security policy loads no image from elsewhere, so one becomes a link to it.
+        foreach (var link in document.Descendants<LinkInline>())
+        {
+            (link.IsImage, link.Url) = (false, IsHarmless(link.Url) ? link.Url : "#");
+        }
+
+        foreach (var link in document.Descendants<AutolinkInline>().Where(link => !link.IsEmail && !IsHarmless(link.Url)).ToList())
+        {
+            link.ReplaceBy(new LiteralInline(link.Url));
+        }
+    }
+
+    private static bool IsHarmless(string? url) =>
+        Uri.TryCreate(ThisSite, url, out var whole) && whole.Scheme is "https" or "http" or "mailto" or "tel";
+}

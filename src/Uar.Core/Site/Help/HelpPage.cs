@@ -1,0 +1,29 @@
+using System.ComponentModel.DataAnnotations;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Site.Help;
+
+/// <summary>A public page in Markdown. The one named <see cref="Instructions"/> takes the place of the workflows folder's file.</summary>
+public sealed class HelpPage : Revised
+{
+    public const string Instructions = "instructions";
+    public const int LongestText = 20_000;
+    public const int MostPages = 50;
+
+    [Key]
+    public required string Slug { get; init; }
+
+    public required string Title { get; set; }
+
+    public required string Text { get; set; }
+
+    /// <summary>Null for the file.</summary>
+    public DateTimeOffset? UpdatedAt { get; set; }
+
+    public string? UpdatedBy { get; set; }
+
+    /// <summary>What an editor sends back, so that they overwrite nothing that they have not seen.</summary>
+    public int Edition => UpdatedAt is null ? 0 : Revision + 1;
+
+    public static string PathOf(string slug) => slug == Instructions ? "/instructions" : $"/help/{slug}";
+}

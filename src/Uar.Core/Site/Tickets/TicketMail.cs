@@ -1,0 +1,61 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Site.Tickets;
+
+/// <summary>Queues the mail that tells the other side of a ticket what has happened.</summary>
+[Scoped]
+public sealed class TicketMail(UarDb db, UnitOfWork work, SiteSettings site)
+{
+    public const string Opened = "ticket-opened";
+    public const string Continued = "ticket-continued";
+    public const string Answered = "ticket-answered";
+    public const string StatusChanged = "ticket-status";
+
+    private const int ExcerptLength = 200;
+
+    /// <summary>To the admins' mailbox, or without one to each admin. It holds only the start of the text, which stays behind the sign-in.</summary>
+    public void ToStaff(Ticket ticket, string template, Principal author, string? message)
+    {
+        var excerpt = message?.EnumerateRunes().Count() > ExcerptLength ? string.Concat(message.EnumerateRunes().Take(ExcerptLength)) + "…" : message;
+        var values = ValuesOf(ticket, author, excerpt, $"/admin/support/{ticket.Id}");
+        var mailboxes = site.RoleMailboxes[Roles.Admin].ToList();
+        mailboxes.ForEach(mailbox => work.Enqueue(new Letter(mailbox, template) { Values = values }));
+        if (mailboxes.Count == 0)
+        {
+            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], template, RequestId: null) { Values = values });
+        }
+    }
+
+    public async Task ToOwnerAsync(Ticket ticket, string template, Principal author, string? message, string oldStatus, CancellationToken ct)
+    {
+        if (await AddressOfOwnerAsync(ticket, ct) is { } address)
+        {
+            var values = ValuesOf(ticket, author, message, $"/support/tickets/{ticket.Id}");
+            values["oldStatus"] = oldStatus == ticket.Status ? null : TicketStatus.Describe(oldStatus);
+            work.Enqueue(new Letter(address, template) { Values = values });
+        }
+    }
+
+    /// <summary>Their own address, else that of the newest request behind their account. Never that of the request which the ticket names.</summary>
+    public async Task<string?> AddressOfOwnerAsync(Ticket ticket, CancellationToken ct) => ticket.OwnerEmail ?? await db.Requests
+        .Where(request => ticket.OwnerId == null ? request.Account!.Username == ticket.Username : request.Account!.DirectoryId == ticket.OwnerId)
+        .Where(request => request.Email != null)
+        .OrderByDescending(request => request.CreatedAt).Select(request => request.Email).FirstOrDefaultAsync(ct);
+
+    private Dictionary<string, string?> ValuesOf(Ticket ticket, Principal author, string? message, string path) => new()
+    {
+        ["number"] = ticket.Number,
+        ["subject"] = ticket.Subject,
+        ["category"] = ticket.Category,
+        ["severity"] = ticket.Severity,
+        ["status"] = TicketStatus.Describe(ticket.Status),
+        ["author"] = author.Name,
+        ["username"] = ticket.Username,
+        ["message"] = message,
+        ["ticketLink"] = site.Url + path,
+    };
+}
