@@ -34,7 +34,7 @@ internal sealed class SendMail(UnitOfWork work) : IServiceActivity
 
         if (recipients.Contains(Requester) && step.Request.Email is { } address)
         {
-            work.Enqueue(new Letter(address, template, step.Request.Id) { Values = values });
+            work.Enqueue(new OutgoingMail(address, template, step.Request.Id) { Values = values });
         }
 
         return Step.Done;

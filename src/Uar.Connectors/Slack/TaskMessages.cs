@@ -69,7 +69,7 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
         return Blocks.Message(title, [.. blocks, Blocks.Link(url, "Open the request")]);
     }
 
-    private static string NameOf(Request request) => RequesterVeil.NameIsId(request) ? "Someone" : request.Name;
+    private static string NameOf(Request request) => HiddenRequester.NameIsId(request) ? "Someone" : request.Name;
 
     private static List<string> Deciders(Run run, HumanTask task, string? outcome) =>
         [.. run.Decisions.Where(each => each.TaskId == task.Id && each.Outcome == outcome).Select(each => each.DeciderName)];

@@ -17,7 +17,7 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IM
     private readonly SemaphoreSlim _turns = new(SendsAtOnce);
     private readonly IdleConnections<SmtpClient> _idle = new(TimeSpan.FromSeconds(30));
 
-    public async Task SendAsync(OutgoingMail mail, CancellationToken ct)
+    public async Task SendAsync(ComposedMail mail, CancellationToken ct)
     {
         RequireSoundSettings();
         using var message = Compose(mail);
@@ -74,7 +74,7 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IM
         }
     }
 
-    private MimeMessage Compose(OutgoingMail mail)
+    private MimeMessage Compose(ComposedMail mail)
     {
         if (mail.To.Any(char.IsControl) || !MailboxAddress.TryParse(mail.To, out var to) || to.Domain.Length == 0)
         {

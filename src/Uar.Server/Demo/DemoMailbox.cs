@@ -39,7 +39,7 @@ public sealed class DemoMailbox : IMailTransport
         }
     }
 
-    public Task SendAsync(OutgoingMail mail, CancellationToken ct)
+    public Task SendAsync(ComposedMail mail, CancellationToken ct)
     {
         var kept = new DemoMail(Ids.New(), _clock.GetUtcNow(), mail.To, mail.Subject, mail.Text, mail.Html);
         lock (_using)

@@ -7,7 +7,7 @@ namespace Uar.Tests.Adapters;
 
 public sealed class SmtpTransportTests
 {
-    private static readonly OutgoingMail Mail = new("mail1", "ada@example.edu", "Willkommen, José", "Grüße\n.\nend", "<p>Grüße</p>");
+    private static readonly ComposedMail Mail = new("mail1", "ada@example.edu", "Willkommen, José", "Grüße\n.\nend", "<p>Grüße</p>");
 
     private static CancellationToken Ct => TestContext.Current.CancellationToken;
 

@@ -53,10 +53,10 @@ public sealed class InstanceHistoryTests
         foreach (var path in new[] { "/admin/history/{0}", "/api/instances/{0}/timeline" })
         {
             string Of(string run) => path.Replace("{0}", run, StringComparison.Ordinal);
-            var veiled = await Read("sponsor", Of(sashasRun));
-            Assert.Contains(Sasha, veiled);
-            Assert.DoesNotContain("student2", veiled);
-            Assert.DoesNotContain("uar:input", veiled);
+            var hidden = await Read("sponsor", Of(sashasRun));
+            Assert.Contains(Sasha, hidden);
+            Assert.DoesNotContain("student2", hidden);
+            Assert.DoesNotContain("uar:input", hidden);
             Assert.Contains("student2", await Read("auditor", Of(sashasRun)));
             Assert.Contains("director says approved", await Read("auditor", Of(adasRun)));
             Assert.DoesNotMatch("Lovelace|ada@|director says", await Read("owner", Of(adasRun)) + await Read("owner", "/admin/history"));

@@ -20,7 +20,7 @@ public sealed class DemoTests
         var transport = site.Services.GetRequiredService<IMailTransport>();
         foreach (var (to, subject) in new[] { ("ada@example.edu", "First"), ("bob@example.edu", "Other"), ("ada@example.edu", "Second") })
         {
-            await transport.SendAsync(new OutgoingMail(subject, to, subject, $"Open {site.Url}/verify?token=abc.", "<p>Open</p>"), default);
+            await transport.SendAsync(new ComposedMail(subject, to, subject, $"Open {site.Url}/verify?token=abc.", "<p>Open</p>"), default);
         }
 
         foreach (var advance in new[] { "-P1D", "tomorrow", "P9999Y", null })
@@ -81,7 +81,7 @@ public sealed class DemoTests
         var mailbox = new DemoMailbox(data, TimeProvider.System);
         for (var number = 1; number <= DemoMailbox.Capacity + 5; number++)
         {
-            await mailbox.SendAsync(new OutgoingMail("id", "ada@example.edu", $"{number}", "two\nlines", ""), default);
+            await mailbox.SendAsync(new ComposedMail("id", "ada@example.edu", $"{number}", "two\nlines", ""), default);
         }
 
         await File.AppendAllTextAsync(Directory.GetFiles(data.FullPath).Single(), "{\"id\":\"cut");

@@ -265,7 +265,7 @@ public sealed class TestSite : IAsyncDisposable
 
     private sealed class NotingTransport(IMailTransport inner, ConcurrentQueue<TestMail> noted) : IMailTransport, IAsyncDisposable
     {
-        public async Task SendAsync(OutgoingMail mail, CancellationToken ct)
+        public async Task SendAsync(ComposedMail mail, CancellationToken ct)
         {
             await inner.SendAsync(mail, ct);
             noted.Enqueue(new TestMail(mail.To, mail.Subject, mail.Text, mail.Html));

@@ -30,7 +30,7 @@ public sealed class RevokeGrant(UarDb db, UnitOfWork work, Gate gate, Caller cal
             await ledger.EndAsync(grant, why, ct);
             if (grant.Request!.Email is { } holder)
             {
-                work.Enqueue(new Letter(holder, "access-revoked", grant.RequestId) { Values = new(GrantMail.ValuesOf(grant)) { ["reason"] = why } });
+                work.Enqueue(new OutgoingMail(holder, "access-revoked", grant.RequestId) { Values = new(GrantMail.ValuesOf(grant)) { ["reason"] = why } });
             }
         },
         ct);

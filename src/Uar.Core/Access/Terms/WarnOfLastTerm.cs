@@ -29,7 +29,7 @@ internal sealed class WarnOfLastTermHandler(UarDb db, UnitOfWork work, Principal
             var admins = await people.MembersAsync([Audience.Role(Roles.Admin)], ct);
             foreach (var address in admins.Select(admin => admin.Email).OfType<string>().Union(site.RoleMailboxes[Roles.Admin]))
             {
-                work.Enqueue(new Letter(address, "terms-running-out")
+                work.Enqueue(new OutgoingMail(address, "terms-running-out")
                 {
                     Values =
                     {

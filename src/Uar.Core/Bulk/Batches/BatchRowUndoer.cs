@@ -26,7 +26,7 @@ public sealed class BatchRowUndoer(
             await ledger.EndAsync(grant, reason, ct);
             if (row is { InvitedAt: not null, Email: { } address })
             {
-                work.Enqueue(new Letter(address, "access-revoked", row.RequestId) { Values = { ["reason"] = reason } });
+                work.Enqueue(new OutgoingMail(address, "access-revoked", row.RequestId) { Values = { ["reason"] = reason } });
             }
         }
     }

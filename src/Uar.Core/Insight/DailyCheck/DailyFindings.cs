@@ -21,8 +21,8 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
 
     private static readonly TimeSpan Soon = TimeSpan.FromHours(48);
 
-    /// <returns>A letter that has no address yet.</returns>
-    public async Task<Letter> WriteAsync(DateOnly day, IReadOnlyList<Probe> probes, DateTimeOffset since, DateTimeOffset now, CancellationToken ct)
+    /// <returns>A mail that has no address yet.</returns>
+    public async Task<OutgoingMail> WriteAsync(DateOnly day, IReadOnlyList<Probe> probes, DateTimeOffset since, DateTimeOffset now, CancellationToken ct)
     {
         var expiring = await ExpiringAsync(now, ct);
         var incidents = await IncidentsAsync(ct);
@@ -40,7 +40,7 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
             lastTerm is null ? null : "terms run out",
             Counted(direct.Total, "direct grant", "direct grants"),
         ];
-        return new Letter("", "daily-check")
+        return new OutgoingMail("", "daily-check")
         {
             Values =
             {

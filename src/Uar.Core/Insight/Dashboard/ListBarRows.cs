@@ -43,15 +43,15 @@ public sealed class ListBarRows(UarDb db, Charts charts, BarNames names)
         var page = await paging.ApplyAsync(chart.Rows.Where(row => row.Bar == bar), timed ? TimedSortKeys : SortKeys, ct);
         var reviewable = await frame.Sight.ReviewableAmongAsync(page.Items.Select(row => row.RequestId), ct);
         var ids = frame.Sight.AllPeople ? [] : page.Items.Select(row => row.RequestId).ToList();
-        var veiled = await db.Requests.AsNoTracking().Where(request => request.HidesRequester && ids.Contains(request.Id))
-            .ToDictionaryAsync(request => request.Id, RequesterVeil.NameOf, ct);
+        var hidden = await db.Requests.AsNoTracking().Where(request => request.HidesRequester && ids.Contains(request.Id))
+            .ToDictionaryAsync(request => request.Id, HiddenRequester.NameOf, ct);
         var rows = new List<BarRow>();
         foreach (var row in page.Items)
         {
             var opens = reviewable.Contains(row.RequestId ?? "");
             var named = opens || chart.Subject is not (ChartSubject.Waits or ChartSubject.Decisions);
             var what = chart.Subject == ChartSubject.Grants ? await names.OfResourceAsync(row.What, ct) : row.What;
-            var person = veiled.GetValueOrDefault(row.RequestId ?? "") ?? row.Person;
+            var person = hidden.GetValueOrDefault(row.RequestId ?? "") ?? row.Person;
             rows.Add(new BarRow(row.Id, named ? person : null, what, row.At, row.Seconds, opens ? row.RequestId : null, row.InstanceId));
         }
 

@@ -69,7 +69,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
             var (request, (_, number, process)) = (instance.Request!, await definitions.GetAsync(instance.VersionId, ct));
             rows.Add(new InstanceSummary(
                 instance.Id, request.Id, process.Key, process.Name, number, request.Status, instance.StartedAt, instance.EndedAt,
-                !named.Contains(request.Id) ? null : sight.AllPeople ? request.Name : RequesterVeil.NameOf(request), request.ResourceKey,
+                !named.Contains(request.Id) ? null : sight.AllPeople ? request.Name : HiddenRequester.NameOf(request), request.ResourceKey,
                 resources.GetValueOrDefault(request.ResourceKey ?? "") ?? request.ResourceKey, instance.GrantId is not null,
                 [.. instance.State.Tokens.Select(token => process.Find(token.At) is { } node ? activities.TitleOf(node) : token.At).Distinct()]));
         }

@@ -10,7 +10,7 @@ namespace Uar.Core.Insight.History;
 
 /// <summary>Gathers a run's own lines and those of its request: mails, views and changes belong to no single run.</summary>
 [Scoped]
-public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, RequesterVeil veil)
+public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, HiddenRequester hiddenRequester)
 {
     private const int MostViews = 1000;
 
@@ -27,13 +27,13 @@ public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, R
             lines.Insert(0, Line(run, run.Instance.StartedAt, HistoryKind.Submitted, run.Process.Start.Name ?? "Started"));
         }
 
-        var veiled = await veil.CoversAsync(run.Request, ct);
+        var hidden = await hiddenRequester.IsHiddenAsync(run.Request, ct);
         var untold = run.Decisions.FindAll(decision => decision.TaskId is not null);
         foreach (var line in lines)
         {
             var decision = untold.Find(each => line.Kind == HistoryKind.Decision && (each.ElementId, each.Decider) == (line.ElementId, line.Actor));
             untold.RemoveAll(each => each == decision);
-            replay.Add(veiled ? RequesterVeil.Cover(line, run.Request) : line, await VersionAsync(line, ct), decision?.Comment, decision?.Channel);
+            replay.Add(hidden ? HiddenRequester.Hide(line, run.Request) : line, await VersionAsync(line, ct), decision?.Comment, decision?.Channel);
         }
 
         return replay.Steps;

@@ -21,7 +21,7 @@ public sealed record InstanceTimeline(
 
 [Scoped]
 public sealed class ViewTimeline(
-    UarDb db, RunAccess access, ViewInstance instance, Timeline timeline, RelatedRuns related, ViewLog views, RequesterVeil veil, AuditLog audit)
+    UarDb db, RunAccess access, ViewInstance instance, Timeline timeline, RelatedRuns related, ViewLog views, HiddenRequester hiddenRequester, AuditLog audit)
 {
     public async Task<InstanceTimeline> RunAsync(string instanceId, CancellationToken ct)
     {
@@ -36,7 +36,7 @@ public sealed class ViewTimeline(
         var (key, numbers) = (run.Process.Key, steps.Select(step => step.Version).Distinct().ToList());
         var drawings = await db.WorkflowVersions.AsNoTracking().Where(version => version.Key == key && numbers.Contains(version.Number))
             .ToDictionaryAsync(version => version.Number, version => BpmnDrawing.Of(version.File), ct);
-        var name = await veil.CoversAsync(run.Request, ct) ? RequesterVeil.NameOf(run.Request) : run.Request.Name;
+        var name = await hiddenRequester.IsHiddenAsync(run.Request, ct) ? HiddenRequester.NameOf(run.Request) : run.Request.Name;
         return new InstanceTimeline(
             instance.Describe(run), run.Process.Name, showsPeople ? name : null, run.Resource?.Name ?? run.Request.ResourceKey,
             run.Instance.GrantId is not null, steps, await related.OfAsync(run, ct), drawings);

@@ -112,7 +112,7 @@ public sealed class NameDeputy(
     {
         if (person.Email is not null && person.Id != caller.DirectoryId)
         {
-            work.Enqueue(new Letter(person.Email, "deputy-named")
+            work.Enqueue(new OutgoingMail(person.Email, "deputy-named")
             {
                 Values =
                 {

@@ -9,9 +9,9 @@ internal sealed class MailAudienceHandler(UnitOfWork work, Principals people) : 
     protected override async Task RunAsync(MailAudience job, CancellationToken ct)
     {
         var addresses = (await people.MembersAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Union(job.Mailboxes);
-        var letters = addresses.Select(address => new Letter(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines })
+        var mails = addresses.Select(address => new OutgoingMail(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines })
             .ToList();
-        await work.RunAsync(() => letters.ForEach(work.Enqueue), ct);
+        await work.RunAsync(() => mails.ForEach(work.Enqueue), ct);
     }
 
     protected override Task<FailedJob?> GiveUpAsync(MailAudience job, Exception error, CancellationToken ct) =>

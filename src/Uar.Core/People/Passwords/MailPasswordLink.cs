@@ -29,7 +29,7 @@ internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory direct
                 // This is also how someone whose invitation has expired gets a new one.
                 var purpose = account.AwaitsActivation ? LinkPurpose.Activate : LinkPurpose.Reset;
                 await links.SpendAsync(purpose, account.Id, ct);
-                work.Enqueue(new Letter(job.Email, "password-reset", job.RequestId)
+                work.Enqueue(new OutgoingMail(job.Email, "password-reset", job.RequestId)
                 {
                     Link = new LinkOrder(purpose, account.Id),
                     Values = { ["username"] = entry.Username },

@@ -21,7 +21,7 @@ public sealed class SetPassword(
     UnitOfWork work,
     Gate gate,
     LinkStore links,
-    AccountTurns turns,
+    AccountLock accountLock,
     IDirectory directory,
     Privileges privileges,
     GrantLedger grants,
@@ -43,7 +43,7 @@ public sealed class SetPassword(
     {
         var (link, account) = await work.RunAsync(() => HoldAsync(purpose, token, username, password ?? "", ct), ct)
             ?? throw RefusalException.Invalid("username", "That is not the username from your mail.");
-        await turns.RunAsync(account.Id, () => SetAsync(link, account, password!, ct));
+        await accountLock.RunAsync(account.Id, () => SetAsync(link, account, password!, ct));
         return HolderOf(account);
     }
 
@@ -153,7 +153,7 @@ public sealed class SetPassword(
         audit.Record(first ? "account.activated" : "password.reset", account.Target, new { account.Username });
         if (account.Email is not null)
         {
-            work.Enqueue(new Letter(account.Email, first ? "account-ready" : "password-changed") { Values = { ["username"] = account.Username } });
+            work.Enqueue(new OutgoingMail(account.Email, first ? "account-ready" : "password-changed") { Values = { ["username"] = account.Username } });
         }
     }
 }

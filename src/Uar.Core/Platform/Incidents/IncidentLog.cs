@@ -39,7 +39,7 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
         {
             foreach (var mailbox in site.RoleMailboxes[Roles.Admin])
             {
-                work.Enqueue(new Letter(mailbox, "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
+                work.Enqueue(new OutgoingMail(mailbox, "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
             }
         }
 

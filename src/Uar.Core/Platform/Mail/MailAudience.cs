@@ -2,7 +2,7 @@ using Uar.Core.Platform.Jobs;
 
 namespace Uar.Core.Platform.Mail;
 
-/// <summary>Looks up roles, groups or users in the directory, and queues one letter for each address.</summary>
+/// <summary>Looks up roles, groups or users in the directory, and queues one mail for each address.</summary>
 [JobName("mail.audience")]
 public sealed record MailAudience(IReadOnlyList<string> Audiences, string Template, string? RequestId) : IJob
 {

@@ -17,7 +17,7 @@ public sealed class Invitations(UnitOfWork work)
         }
 
         work.Enqueue(request.Account is { AwaitsActivation: true } account && account.Email == address
-            ? new Letter(address, "account-invitation", request.Id) { Link = new LinkOrder(LinkPurpose.Activate, account.Id) }
-            : new Letter(address, "access-granted", request.Id));
+            ? new OutgoingMail(address, "account-invitation", request.Id) { Link = new LinkOrder(LinkPurpose.Activate, account.Id) }
+            : new OutgoingMail(address, "access-granted", request.Id));
     }
 }

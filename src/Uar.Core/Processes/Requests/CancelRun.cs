@@ -25,7 +25,7 @@ public sealed class CancelRun(UnitOfWork work, Engine engine, RequestHistory his
         var disowned = status == RequestStatus.Withdrawn && run.Request is { HasTypedAddress: true, VerifiedAt: null };
         if (wasOpen && !disowned && run.Request.Email is { } requester)
         {
-            work.Enqueue(new Letter(requester, $"request-{status}", run.Request.Id) { Values = { ["reason"] = reason } });
+            work.Enqueue(new OutgoingMail(requester, $"request-{status}", run.Request.Id) { Values = { ["reason"] = reason } });
         }
     }
 }

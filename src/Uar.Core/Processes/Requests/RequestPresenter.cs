@@ -36,13 +36,13 @@ public sealed record RequestDetails(RequestSummary Summary, string Title, int Ve
 
 /// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
 [Scoped]
-public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, GrantPeriods periods, RequesterVeil veil)
+public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, GrantPeriods periods, HiddenRequester hiddenRequester)
 {
     public async Task<Func<Request, RequestSummary>> SummarizerAsync(CancellationToken ct)
     {
         var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
-        var veiled = await veil.ForCallerAsync(ct);
-        return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""), veiled(request));
+        var hidden = await hiddenRequester.ForCallerAsync(ct);
+        return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""), hidden(request));
     }
 
     public async Task<RequestDetails> DetailAsync(Run run, CancellationToken ct)
@@ -59,7 +59,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
             }
         }
 
-        var summary = Summarize(run.Request, run.Resource?.Name, await veil.CoversAsync(run.Request, ct));
+        var summary = Summarize(run.Request, run.Resource?.Name, await hiddenRequester.IsHiddenAsync(run.Request, ct));
         return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
     }
 
@@ -83,9 +83,9 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         return (version is null ? await definitions.FindLatestAsync(first.Workflow, ct) : await definitions.GetAsync(version, ct))?.Process ?? run.Process;
     }
 
-    private static RequestSummary Summarize(Request request, string? resourceName, bool veiled) => new(
+    private static RequestSummary Summarize(Request request, string? resourceName, bool hidden) => new(
         request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status),
-        veiled ? RequesterVeil.NameOf(request) : request.Name, veiled ? null : request.Email, veiled ? null : request.Username,
+        hidden ? HiddenRequester.NameOf(request) : request.Name, hidden ? null : request.Email, hidden ? null : request.Username,
         request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt,
         request.EventId, request.LinksProfile, request.RenewsGrantId is not null);
 

@@ -24,7 +24,7 @@ public sealed record Dossier(
     Incident? Holdup);
 
 [Scoped]
-public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, RequesterVeil veil, AuditLog audit)
+public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, HiddenRequester hiddenRequester, AuditLog audit)
 {
     private static readonly SortKeys<Request> SortKeys = new() { ["createdAt"] = request => request.CreatedAt };
 
@@ -48,7 +48,7 @@ public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, Requ
     public async Task<Dossier> AroundActionAsync(string requestId, CancellationToken ct)
     {
         var (run, _) = await access.OpenAsync(requestId, Actions.Review, ct);
-        if (await veil.CoversAsync(run.Request, ct))
+        if (await hiddenRequester.IsHiddenAsync(run.Request, ct))
         {
             throw await gate.DenyAsync(
                 Actions.Review, run.Request.Target, "This route would show the requester's id. Use /api/requests and /api/tasks.", ct);

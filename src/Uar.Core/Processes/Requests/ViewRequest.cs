@@ -22,7 +22,7 @@ public sealed record RequestView(
 
 [Scoped]
 public sealed class ViewRequest(
-    UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter, RequestProgress progress, RequesterVeil veil, AuditLog audit)
+    UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter, RequestProgress progress, HiddenRequester hiddenRequester, AuditLog audit)
 {
     private static readonly string[] PageActions = [Actions.Review, Actions.Comment, Actions.Withdraw, Actions.Manage];
 
@@ -37,15 +37,15 @@ public sealed class ViewRequest(
         var history = db.History.AsNoTracking().Where(entry => entry.RequestId == requestId && entry.Kind != HistoryKind.Flow
             && (staff || (entry.Kind != HistoryKind.Incident && entry.Kind != HistoryKind.Viewed)));
         var lines = await history.OrderBy(entry => entry.Id).ToListAsync(ct);
-        var veiled = await veil.CoversAsync(run.Request, ct);
+        var hidden = await hiddenRequester.IsHiddenAsync(run.Request, ct);
         return new RequestView(
             await presenter.DetailAsync(run, ct),
             allowed,
             progress.Of(run),
-            veiled ? lines.ConvertAll(line => RequesterVeil.Cover(line, run.Request)) : lines,
+            hidden ? lines.ConvertAll(line => HiddenRequester.Hide(line, run.Request)) : lines,
             staff ? run.Tasks.FindAll(task => task.State == TaskState.Open) : [],
             staff ? run.Decisions : [],
             staff ? await db.Comments.AsNoTracking().Where(comment => comment.RequestId == requestId).OrderBy(comment => comment.At).ToListAsync(ct) : [],
-            veiled ? null : run.Grant);
+            hidden ? null : run.Grant);
     }
 }

@@ -29,7 +29,7 @@ public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHisto
 
         var request = run.Request;
         var (id, what) = request.RequesterId is null ? (request.Email, "e-mail address") : (request.Username, "username");
-        var name = RequesterVeil.NameIsId(request) ? "the requester" : request.Name;
+        var name = HiddenRequester.NameIsId(request) ? "the requester" : request.Name;
         if (string.IsNullOrWhiteSpace(typed))
         {
             throw RefusalException.Invalid(Field, $"To approve, type the {what} of {name}. Ask them if you do not know it.");

@@ -62,7 +62,7 @@ internal sealed class AnnounceTaskHandler(
 
             foreach (var (person, period) in asked.Where(each => each.Account.Email is not null && IsDue(each.Key, isMailbox: false)))
             {
-                work.Enqueue(new Letter(person.Email!, job.IsReminder ? "approval-reminder" : "approval-asked", run.Request.Id)
+                work.Enqueue(new OutgoingMail(person.Email!, job.IsReminder ? "approval-reminder" : "approval-asked", run.Request.Id)
                 {
                     TaskId = task.Id,
                     Link = new LinkOrder(LinkPurpose.Decide, task.Id, person.Id, task.DeadlineAt) { DeputationId = period?.Id },
@@ -71,7 +71,7 @@ internal sealed class AnnounceTaskHandler(
             }
 
             mailboxes.FindAll(mailbox => IsDue(mailbox!, isMailbox: true))
-                .ForEach(mailbox => work.Enqueue(new Letter(mailbox!, "approval-notice", run.Request.Id) { TaskId = task.Id }));
+                .ForEach(mailbox => work.Enqueue(new OutgoingMail(mailbox!, "approval-notice", run.Request.Id) { TaskId = task.Id }));
             if (!job.IsReminder)
             {
                 EarlierFailures(run, task).ForEach(incident => incidents.Close(incident, IncidentState.Resolved));

@@ -78,7 +78,7 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
     private static async Task<Decision> DecideAsync(BulkItem item, Answer answer, IServiceProvider services, CancellationToken ct)
     {
         var (run, task, _) = await services.GetRequiredService<TaskAccess>().OpenAsync(item.TaskId, ct);
-        (item.RequestId, item.Requester) = (run.Request.Id, RequesterVeil.NameOf(run.Request));
+        (item.RequestId, item.Requester) = (run.Request.Id, HiddenRequester.NameOf(run.Request));
         var plan = AccountPlanner.AppliesTo(run) ? await services.GetRequiredService<AccountPlanner>().ProposeAsync(run.Request, ct) : null;
         RequireRoutine(task, links: plan?.ExistingId is not null || run.Request.LinksProfile);
         var decision = await services.GetRequiredService<DecideTask>().RunAsync(item.TaskId, answer, ct);

@@ -65,7 +65,7 @@ internal sealed class SendDigestsHandler(
                 .Select(mailbox => new Recipient(mailbox, mailbox, DeputyOf: null)));
         return new Notice(
             task,
-            $"{RequesterVeil.NameOf(run.Request)}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
+            $"{HiddenRequester.NameOf(run.Request)}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
             IsRenewal: run.Request.RenewsGrantId is not null,
             TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. recipients.DistinctBy(recipient => recipient.Address)]);
     }
@@ -114,7 +114,7 @@ internal sealed class SendDigestsHandler(
         var tasks = digest.ConvertAll(each => each.Notice.Task);
         var lines = digest.Select(each => each.Line).Order(StringComparer.InvariantCultureIgnoreCase).ToList();
         var handedOver = tasks.Exists(task => task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)));
-        work.Enqueue(new Letter(address, digest[0].Notice.IsRenewal ? "renewal-digest" : "approval-digest")
+        work.Enqueue(new OutgoingMail(address, digest[0].Notice.IsRenewal ? "renewal-digest" : "approval-digest")
         {
             Lines = lines.Count > MostNamed ? [.. lines.Take(MostNamed), $"and {lines.Count - MostNamed} more"] : lines,
             Values =

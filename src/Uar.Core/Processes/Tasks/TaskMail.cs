@@ -22,7 +22,7 @@ public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
         }
         else if (request.Email is not null)
         {
-            work.Enqueue(new Letter(request.Email, "verify-address", request.Id)
+            work.Enqueue(new OutgoingMail(request.Email, "verify-address", request.Id)
             {
                 TaskId = task.Id,
                 Link = new LinkOrder(LinkPurpose.Verify, task.Id, ExpiresAt: task.DeadlineAt),

@@ -10,7 +10,7 @@ public sealed class TaskSettledException(string message, Run run, HumanTask task
 {
     public string RequestId { get; } = run.Request.Id;
 
-    public string Requester { get; } = RequesterVeil.NameOf(run.Request);
+    public string Requester { get; } = HiddenRequester.NameOf(run.Request);
 
     public string Subject { get; } = run.Resource?.Name ?? run.Process.Name;
 

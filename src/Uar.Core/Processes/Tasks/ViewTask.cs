@@ -46,7 +46,7 @@ public sealed class ViewTask(
     AccountPlanner planner,
     GrantPeriods periods,
     TaskChoices choices,
-    RequesterVeil veil,
+    HiddenRequester hiddenRequester,
     ViewLog views,
     AuditLog audit)
 {
@@ -61,7 +61,7 @@ public sealed class ViewTask(
     internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Seat seat, CancellationToken ct) => new(
         task,
         await presenter.DetailAsync(run, ct),
-        AccountPlanner.AppliesTo(run) && !await veil.CoversAsync(run.Request, ct) ? await planner.ProposeAsync(run.Request, ct) : null,
+        AccountPlanner.AppliesTo(run) && !await hiddenRequester.IsHiddenAsync(run.Request, ct) ? await planner.ProposeAsync(run.Request, ct) : null,
         periods.Preview(run),
         StageAnswer.Of(run),
         seat.ActsFor(task),

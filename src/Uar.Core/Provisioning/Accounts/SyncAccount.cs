@@ -20,7 +20,7 @@ public sealed record SyncAccount(string AccountId, string? RequestId) : IJob
     string IJob.Queue => Queues.Directory;
 }
 
-internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, AccountTurns turns, IDirectory directory, AuditLog audit, TimeProvider clock)
+internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, AccountLock accountLock, IDirectory directory, AuditLog audit, TimeProvider clock)
     : JobHandler<SyncAccount>
 {
     // These outlive a lost race: what we did for grants that have changed meanwhile has to be undone.
@@ -32,7 +32,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, AccountTurns
     protected override async Task RunAsync(SyncAccount job, CancellationToken ct)
     {
         _added.UnionWith(job.FormerGroups);
-        await turns.RunAsync(job.AccountId, () => work.RunAsync(() => SyncAsync(job.AccountId, ct), ct));
+        await accountLock.RunAsync(job.AccountId, () => work.RunAsync(() => SyncAsync(job.AccountId, ct), ct));
         if (_refusals.Count > 0)
         {
             throw new StepFailedException(string.Join(' ', _refusals));

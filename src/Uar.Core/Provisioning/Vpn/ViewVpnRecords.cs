@@ -9,7 +9,7 @@ namespace Uar.Core.Provisioning.Vpn;
 public sealed record VpnFilter(string? Search = null, VpnState? State = null, string? Portal = null, bool? FacultyApproved = null);
 
 /// <param name="IsWaiting">True while a change to it waits for a second admin.</param>
-public sealed record VpnRecordView(VpnRecord Record, IReadOnlyList<VpnBasis> Grants, bool IsWaiting);
+public sealed record VpnRecordView(VpnRecord Record, IReadOnlyList<LiveVpnGrant> Grants, bool IsWaiting);
 
 [Scoped]
 public sealed class ViewVpnRecords(UarDb db, Gate gate, VpnGrants grants, TimeProvider clock)
@@ -37,8 +37,8 @@ public sealed class ViewVpnRecords(UarDb db, Gate gate, VpnGrants grants, TimePr
     public async Task<VpnRecordView> ShowAsync(string id, CancellationToken ct)
     {
         var record = await FindAsync(id, ct);
-        var footing = await VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct);
-        return new VpnRecordView(record, footing.Live, await grants.IsWaitingAsync(id, ct));
+        var recordGrants = await VpnRecordGrants.OfAsync(record, db, clock.GetUtcNow(), ct);
+        return new VpnRecordView(record, recordGrants.Live, await grants.IsWaitingAsync(id, ct));
     }
 
     public async Task<Paged<VpnLogEntry>> LogAsync(string id, Paging paging, CancellationToken ct)

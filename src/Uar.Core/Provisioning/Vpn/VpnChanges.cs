@@ -111,15 +111,15 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
             return;
         }
 
-        var footing = await FootingAsync(record, ct);
-        if (!sooner && !footing.Covers(record.Portal, end ?? DateTimeOffset.MaxValue))
+        var recordGrants = await GrantsOfAsync(record, ct);
+        if (!sooner && !recordGrants.Covers(record.Portal, end ?? DateTimeOffset.MaxValue))
         {
             await grants.GiveAsync(record, record.Portal, end, reason, admin, ct);
             return;
         }
 
         record.ChosenEnd = end;
-        await grants.ShortenAsync(footing, end ?? DateTimeOffset.MaxValue, ct);
+        await grants.ShortenAsync(recordGrants, end ?? DateTimeOffset.MaxValue, ct);
         await records.FollowAsync(record, cause: null, ct);
     }
 
@@ -161,12 +161,12 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
     {
         await RequireSomeoneElseAsync(record, admin, ct);
         await grants.RequireNoneWaitingAsync(record, ct);
-        var (footing, now) = (await FootingAsync(record, ct), clock.GetUtcNow());
-        if (!(record.ChosenEnd <= now) && footing.Covers(record.Portal, record.ChosenEnd))
+        var (recordGrants, now) = (await GrantsOfAsync(record, ct), clock.GetUtcNow());
+        if (!(record.ChosenEnd <= now) && recordGrants.Covers(record.Portal, record.ChosenEnd))
         {
             // Races with the end of the grant that it now rests on.
             (await db.Accounts.FindAsync([record.AccountId ?? ""], ct))?.Touch();
-            records.Activate(record, footing, admin.Username, reason);
+            records.Activate(record, recordGrants, admin.Username, reason);
             return;
         }
 
@@ -187,7 +187,7 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
         }
 
         record.Touch();
-        await grants.EndAsync(await FootingAsync(record, ct), reason, ct);
+        await grants.EndAsync(await GrantsOfAsync(record, ct), reason, ct);
     }
 
     private async Task PromoteAsync(VpnRecord record, string reason, Principal admin, CancellationToken ct)
@@ -208,23 +208,23 @@ public sealed class VpnChanges(UarDb db, Gate gate, VpnLog log, VpnRecords recor
 
     private async Task DemoteAsync(VpnRecord record, string reason, Principal admin, CancellationToken ct)
     {
-        var footing = await FootingAsync(record, ct);
-        await grants.DropWaitingAsync(footing, reason, ct);
+        var recordGrants = await GrantsOfAsync(record, ct);
+        await grants.DropWaitingAsync(recordGrants, reason, ct);
         log.SetPortal(record, VpnPortals.Limited, admin.Username, reason);
 
         // Left beside a lesser grant, the promotion's would outlast that one's end.
-        var promotions = footing.Live.Where(basis => basis.Own?.Portal == VpnPortals.Management).ToList();
-        if (footing.Covers(VpnPortals.Limited, until: null))
+        var promotions = recordGrants.Live.Where(live => live.Own?.Portal == VpnPortals.Management).ToList();
+        if (recordGrants.Covers(VpnPortals.Limited, until: null))
         {
-            await grants.EndAsync(footing with { Live = promotions }, reason, ct);
+            await grants.EndAsync(recordGrants with { Live = promotions }, reason, ct);
         }
         else
         {
-            promotions.ForEach(basis => basis.Own!.Portal = VpnPortals.Limited);
+            promotions.ForEach(live => live.Own!.Portal = VpnPortals.Limited);
         }
     }
 
-    private Task<VpnFooting> FootingAsync(VpnRecord record, CancellationToken ct) => VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct);
+    private Task<VpnRecordGrants> GrantsOfAsync(VpnRecord record, CancellationToken ct) => VpnRecordGrants.OfAsync(record, db, clock.GetUtcNow(), ct);
 
     private async Task RequireSomeoneElseAsync(VpnRecord record, Principal admin, CancellationToken ct)
     {

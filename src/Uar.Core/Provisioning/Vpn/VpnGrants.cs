@@ -34,26 +34,26 @@ public sealed class VpnGrants(UarDb db, DirectGrants direct, GrantLedger ledger,
     }
 
     /// <summary>Leaves alone any grant that also gives groups.</summary>
-    internal async Task EndAsync(VpnFooting footing, string reason, CancellationToken ct)
+    internal async Task EndAsync(VpnRecordGrants recordGrants, string reason, CancellationToken ct)
     {
-        await DropWaitingAsync(footing, reason, ct);
-        foreach (var basis in footing.Live.Where(basis => basis.Own is not null))
+        await DropWaitingAsync(recordGrants, reason, ct);
+        foreach (var live in recordGrants.Live.Where(live => live.Own is not null))
         {
-            await ledger.EndAsync(basis.Grant, reason, ct);
+            await ledger.EndAsync(live.Grant, reason, ct);
         }
     }
 
-    internal async Task ShortenAsync(VpnFooting footing, DateTimeOffset end, CancellationToken ct)
+    internal async Task ShortenAsync(VpnRecordGrants recordGrants, DateTimeOffset end, CancellationToken ct)
     {
-        foreach (var grant in footing.Live.Where(basis => basis.Own is not null && !(basis.Grant.Until <= end)).Select(basis => basis.Grant))
+        foreach (var grant in recordGrants.Live.Where(live => live.Own is not null && !(live.Grant.Until <= end)).Select(live => live.Grant))
         {
             await ledger.MoveAsync(grant, grant.From, end, ct);
         }
     }
 
-    internal async Task DropWaitingAsync(VpnFooting footing, string reason, CancellationToken ct)
+    internal async Task DropWaitingAsync(VpnRecordGrants recordGrants, string reason, CancellationToken ct)
     {
-        foreach (var own in footing.Given.Where(own => !own.HasStarted))
+        foreach (var own in recordGrants.Given.Where(own => !own.HasStarted))
         {
             await direct.DropHeldAsync(own.RequestId, RequestStatus.Cancelled, reason, ct);
         }

@@ -42,7 +42,7 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
             // An imported record names its request while both still wait.
             (record.IsKeptOff, record.ChosenEnd) = (false, null);
             record.SetFacultyApproval(true, clock.GetUtcNow());
-            if (!(await VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct)).Covers(record.Portal, until: null))
+            if (!(await VpnRecordGrants.OfAsync(record, db, clock.GetUtcNow(), ct)).Covers(record.Portal, until: null))
             {
                 log.SetPortal(record, portal, VpnLog.BySystem, "A request for access was approved");
             }
@@ -96,10 +96,10 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
     {
         // Races with an admin's change that read the same grants.
         record.Touch();
-        var footing = await VpnFooting.OfAsync(record, db, clock.GetUtcNow(), ct);
-        foreach (var basis in footing.Live.Where(basis => basis.Own is { HasStarted: false }))
+        var recordGrants = await VpnRecordGrants.OfAsync(record, db, clock.GetUtcNow(), ct);
+        foreach (var live in recordGrants.Live.Where(live => live.Own is { HasStarted: false }))
         {
-            Start(record, basis.Grant, basis.Own!, footing);
+            Start(record, live.Grant, live.Own!, recordGrants);
         }
 
         if (record.IsKeptOff || record.State == VpnState.Revoked)
@@ -107,13 +107,13 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
             return;
         }
 
-        if (footing.Live.Count > 0 && !(record.ChosenEnd <= clock.GetUtcNow()))
+        if (recordGrants.Live.Count > 0 && !(record.ChosenEnd <= clock.GetUtcNow()))
         {
-            Activate(record, footing, VpnLog.BySystem, "Its grant started");
+            Activate(record, recordGrants, VpnLog.BySystem, "Its grant started");
             if (cause is { State: GrantState.Ended, OnlyGroups: null }
                 && (await db.Resources.FindAsync([cause.ResourceKey], ct))?.VpnPortal == VpnPortals.Management)
             {
-                DemoteUnlessCovered(record, footing);
+                DemoteUnlessCovered(record, recordGrants);
             }
         }
         else if (record.State == VpnState.Active)
@@ -126,9 +126,9 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         }
     }
 
-    internal void Activate(VpnRecord record, VpnFooting footing, string by, string reason)
+    internal void Activate(VpnRecord record, VpnRecordGrants recordGrants, string by, string reason)
     {
-        var end = footing.Grants().LatestEnd();
+        var end = recordGrants.Grants().LatestEnd();
         log.SetEnd(record, end is null || record.ChosenEnd < end ? record.ChosenEnd : end);
         record.IsKeptOff = false;
         if (record.State != VpnState.Active)
@@ -137,24 +137,24 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         }
 
         // A promotion lasts as long as its own grant, not as long as the lesser one beneath it.
-        if (footing.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
+        if (recordGrants.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
         {
-            DemoteUnlessCovered(record, footing);
+            DemoteUnlessCovered(record, recordGrants);
         }
     }
 
-    private void DemoteUnlessCovered(VpnRecord record, VpnFooting footing)
+    private void DemoteUnlessCovered(VpnRecord record, VpnRecordGrants recordGrants)
     {
-        if (record.Portal == VpnPortals.Management && !footing.Covers(VpnPortals.Management, until: null))
+        if (record.Portal == VpnPortals.Management && !recordGrants.Covers(VpnPortals.Management, until: null))
         {
             log.SetPortal(record, VpnPortals.Limited, VpnLog.BySystem, "Its grant of the Management portal ended");
         }
     }
 
-    private void Start(VpnRecord record, Grant grant, VpnGrant own, VpnFooting footing)
+    private void Start(VpnRecord record, Grant grant, VpnGrant own, VpnRecordGrants recordGrants)
     {
         (own.HasStarted, record.ChosenEnd) = (true, grant.Until);
         log.SetPortal(record, own.Portal, own.GivenBy, own.Reason);
-        Activate(record, footing, own.GivenBy, own.Reason);
+        Activate(record, recordGrants, own.GivenBy, own.Reason);
     }
 }

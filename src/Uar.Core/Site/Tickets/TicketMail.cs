@@ -23,7 +23,7 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, SiteSettings site)
         var excerpt = message?.EnumerateRunes().Count() > ExcerptLength ? string.Concat(message.EnumerateRunes().Take(ExcerptLength)) + "…" : message;
         var values = ValuesOf(ticket, author, excerpt, $"/admin/support/{ticket.Id}");
         var mailboxes = site.RoleMailboxes[Roles.Admin].ToList();
-        mailboxes.ForEach(mailbox => work.Enqueue(new Letter(mailbox, template) { Values = values }));
+        mailboxes.ForEach(mailbox => work.Enqueue(new OutgoingMail(mailbox, template) { Values = values }));
         if (mailboxes.Count == 0)
         {
             work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], template, RequestId: null) { Values = values });
@@ -36,7 +36,7 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, SiteSettings site)
         {
             var values = ValuesOf(ticket, author, message, $"/support/tickets/{ticket.Id}");
             values["oldStatus"] = oldStatus == ticket.Status ? null : TicketStatus.Describe(oldStatus);
-            work.Enqueue(new Letter(address, template) { Values = values });
+            work.Enqueue(new OutgoingMail(address, template) { Values = values });
         }
     }
 

@@ -59,5 +59,5 @@ internal static class InProcess
     }
 
     /// <summary>For <see cref="SiteSetup.Services"/>: two jobs on one account then cross, as they would on two nodes.</summary>
-    public static void LetAccountJobsCross(IServiceCollection services) => services.AddTransient<AccountTurns>();
+    public static void LetAccountJobsCross(IServiceCollection services) => services.AddTransient<AccountLock>();
 }

@@ -4,7 +4,7 @@ using Uar.Tests.Support.Internals;
 
 namespace Uar.Tests.Batches;
 
-public sealed class AccountTurnTests(BatchSite fixture) : IClassFixture<BatchSite>
+public sealed class AccountLockTests(BatchSite fixture) : IClassFixture<BatchSite>
 {
     [Fact]
     public async Task Syncs_beside_an_activation_never_disable_the_account()

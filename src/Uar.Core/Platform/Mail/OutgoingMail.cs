@@ -6,7 +6,7 @@ namespace Uar.Core.Platform.Mail;
 
 /// <summary>A mail to send after the commit. Its text and its links are made only then.</summary>
 [JobName("mail.send")]
-public sealed record Letter(string To, string Template, string? RequestId = null) : IJob
+public sealed record OutgoingMail(string To, string Template, string? RequestId = null) : IJob
 {
     public string Id { get; init; } = Ids.New();
 

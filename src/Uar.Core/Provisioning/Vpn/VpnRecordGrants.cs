@@ -6,15 +6,15 @@ namespace Uar.Core.Provisioning.Vpn;
 
 /// <summary>A live grant that gives a record's holder VPN access.</summary>
 /// <param name="Own">Null for a grant that gives more than that.</param>
-public sealed record VpnBasis(Grant Grant, string? Portal, VpnGrant? Own);
+public sealed record LiveVpnGrant(Grant Grant, string? Portal, VpnGrant? Own);
 
-/// <summary>What a record rests on, counting changes that are not yet committed.</summary>
+/// <summary>The grants that keep a VPN record active, counting changes that are not yet committed.</summary>
 /// <param name="Given">Every grant that was given for the record alone, also those that have ended or still wait.</param>
-public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<VpnBasis> Live)
+public sealed record VpnRecordGrants(IReadOnlyList<VpnGrant> Given, IReadOnlyList<LiveVpnGrant> Live)
 {
     private static readonly CompiledQuery<string, VpnGrant> GivenFor = new((db, id) => db.VpnGrants.Where(own => own.RecordId == id));
 
-    public static async Task<VpnFooting> OfAsync(VpnRecord record, UarDb db, DateTimeOffset now, CancellationToken ct)
+    public static async Task<VpnRecordGrants> OfAsync(VpnRecord record, UarDb db, DateTimeOffset now, CancellationToken ct)
     {
         await GivenFor.ListAsync(db, record.Id, ct);
         var given = db.Tracked<VpnGrant>().FindAll(own => own.RecordId == record.Id);
@@ -25,12 +25,12 @@ public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<Vpn
         await db.Grants.Where(grant => requestIds.Contains(grant.RequestId) || (accountId != null && grant.AccountId == accountId))
             .Where(grant => grant.State != GrantState.Ended).LoadAsync(ct);
 
-        var live = new List<VpnBasis>();
+        var live = new List<LiveVpnGrant>();
         foreach (var grant in db.Tracked<Grant>().FindAll(grant => grant.IsLiveAt(now)))
         {
             if (given.Find(own => own.RequestId == grant.RequestId) is { } own)
             {
-                live.Add(new VpnBasis(grant, own.Portal, own));
+                live.Add(new LiveVpnGrant(grant, own.Portal, own));
             }
             else if (grant.AccountId is null ? grant.RequestId == record.RequestId : grant.AccountId == accountId)
             {
@@ -38,16 +38,16 @@ public sealed record VpnFooting(IReadOnlyList<VpnGrant> Given, IReadOnlyList<Vpn
                 var portal = grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null;
                 if (portal is not null || grant.RequestId == record.RequestId)
                 {
-                    live.Add(new VpnBasis(grant, portal, Own: null));
+                    live.Add(new LiveVpnGrant(grant, portal, Own: null));
                 }
             }
         }
 
-        return new VpnFooting(given, live);
+        return new VpnRecordGrants(given, live);
     }
 
-    public IReadOnlyList<Grant> Grants() => [.. Live.Select(basis => basis.Grant)];
+    public IReadOnlyList<Grant> Grants() => [.. Live.Select(each => each.Grant)];
 
     /// <summary>True when live grants give the portal until then. Without a time, any such grant will do.</summary>
-    public bool Covers(string portal, DateTimeOffset? until) => Live.Any(basis => basis.Portal == portal && !(basis.Grant.Until < until));
+    public bool Covers(string portal, DateTimeOffset? until) => Live.Any(each => each.Portal == portal && !(each.Grant.Until < until));
 }

@@ -8,30 +8,30 @@ namespace Uar.Core.Processes.Sponsorship;
 
 /// <summary>Keeps a requester's id and address from an approver who has to type the id.</summary>
 [Scoped]
-public sealed class RequesterVeil(Gate gate, Caller caller)
+public sealed class HiddenRequester(Gate gate, Caller caller)
 {
     /// <summary>An account without a display name goes by its id, and a form without a name by its address.</summary>
     public static bool NameIsId(Request request) =>
         request.Name.Contains('@') || request.Name.Trim().Equals(request.Username, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>What someone who does not see through the veil reads as the requester's name.</summary>
+    /// <summary>The requester's name, for someone from whom their id is hidden.</summary>
     public static string NameOf(Request request) => request.HidesRequester && NameIsId(request) ? "Unnamed requester" : request.Name;
 
-    /// <summary>The requester sees through it, and so does whoever may read every request.</summary>
+    /// <summary>Nothing is hidden from the requester, or from whoever may read every request.</summary>
     public async Task<Func<Request, bool>> ForCallerAsync(CancellationToken ct)
     {
-        // Nobody signed in means the requester by their own link, or a job: mail is veiled by its recipient.
+        // Nobody signed in means the requester by their own link, or a job: what a mail hides depends on its recipient.
         var viewer = await caller.PrincipalAsync(ct);
         return !viewer.IsKnown || await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct)
             ? _ => false
             : request => request.HidesRequester && !request.IsFrom(viewer.DirectoryId, viewer.Email);
     }
 
-    public async Task<bool> CoversAsync(Request request, CancellationToken ct) =>
+    public async Task<bool> IsHiddenAsync(Request request, CancellationToken ct) =>
         request.HidesRequester && (await ForCallerAsync(ct))(request);
 
     /// <summary>Takes the id and the address out of a template's variables, for a message to anyone but the requester.</summary>
-    public static void Cover(Dictionary<string, object?> variables, Run run)
+    public static void Hide(Dictionary<string, object?> variables, Run run)
     {
         var request = run.Request;
         if (request.HidesRequester)
@@ -43,7 +43,7 @@ public sealed class RequesterVeil(Gate gate, Caller caller)
     }
 
     /// <summary>A copy of the line with the requester's name wherever their address or id stood.</summary>
-    public static HistoryEntry Cover(HistoryEntry entry, Request request)
+    public static HistoryEntry Hide(HistoryEntry entry, Request request)
     {
         var name = NameOf(request);
         var secrets = string.Join(

@@ -12,8 +12,8 @@ using Values = System.Collections.Generic.Dictionary<string, object?>;
 
 namespace Uar.Core.Processes.Mail;
 
-/// <summary>Makes a letter's links, commits their hashes, and only then sends it: the link in every copy that got out works.</summary>
-internal sealed class SendLetter(
+/// <summary>Makes a mail's links, commits their hashes, and only then sends it: the link in every copy that got out works.</summary>
+internal sealed class SendOutgoingMail(
     UnitOfWork work,
     RunStore runs,
     RunExpressions expressions,
@@ -24,54 +24,54 @@ internal sealed class SendLetter(
     IMailTransport transport,
     RequestHistory history,
     SiteSettings site,
-    TimeProvider clock) : JobHandler<Letter>
+    TimeProvider clock) : JobHandler<OutgoingMail>
 {
-    protected override async Task RunAsync(Letter job, CancellationToken ct)
+    protected override async Task RunAsync(OutgoingMail job, CancellationToken ct)
     {
-        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not { } mail)
+        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not { } rendered)
         {
             return;
         }
 
-        var outgoing = new OutgoingMail(job.Id, job.To, mail.Subject, mail.Text, mail.Html, site.Stored.Current.Sender);
-        await Traces.CallAsync("mail send", () => transport.SendAsync(outgoing, ct));
+        var composed = new ComposedMail(job.Id, job.To, rendered.Subject, rendered.Text, rendered.Html, site.Stored.Current.Sender);
+        await Traces.CallAsync("mail send", () => transport.SendAsync(composed, ct));
         if (job.RequestId is not null)
         {
-            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {mail.Subject}"), ct);
+            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {rendered.Subject}"), ct);
         }
     }
 
-    protected override Task<FailedJob?> GiveUpAsync(Letter job, Exception error, CancellationToken ct) =>
+    protected override Task<FailedJob?> GiveUpAsync(OutgoingMail job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(new FailedJob($"The mail \"{job.Template}\" to {job.To} has not gone out"));
 
     /// <returns>Null when the mail is no longer needed.</returns>
-    private async Task<RenderedMail?> ComposeAsync(Letter letter, CancellationToken ct)
+    private async Task<RenderedMail?> ComposeAsync(OutgoingMail mail, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        var run = letter.RequestId is null ? null : await runs.OfRequestAsync(letter.RequestId, ct);
-        var task = run?.Tasks.Find(each => each.Id == letter.TaskId);
+        var run = mail.RequestId is null ? null : await runs.OfRequestAsync(mail.RequestId, ct);
+        var task = run?.Tasks.Find(each => each.Id == mail.TaskId);
         if (task?.IsOpenAt(now) == false)
         {
             return null;
         }
 
-        var template = await store.GetAsync(letter.Template, ct);
-        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(letter, template, run, ct);
+        var template = await store.GetAsync(mail.Template, ct);
+        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(mail, template, run, ct);
         variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
         variables["needsRequesterId"] = task?.ConfirmRequester == true;
-        variables["lines"] = letter.Lines;
-        if (letter.Link is { } order)
+        variables["lines"] = mail.Lines;
+        if (mail.Link is { } order)
         {
             variables["link"] = Url(order);
             variables["linkExpires"] = Time(order.ExpiresAt ?? now + LinkStore.LifetimeOf(order.Purpose));
         }
 
-        foreach (var (name, value) in letter.Values.Where(pair => pair.Value is not null))
+        foreach (var (name, value) in mail.Values.Where(pair => pair.Value is not null))
         {
             variables[name] = value;
         }
 
-        foreach (var (name, list) in letter.Lists)
+        foreach (var (name, list) in mail.Lists)
         {
             variables[name] = list;
         }
@@ -79,13 +79,13 @@ internal sealed class SendLetter(
         return templates.Render(template, variables);
     }
 
-    private async Task<Values> VariablesAsync(Letter letter, MailTemplate template, Run run, CancellationToken ct)
+    private async Task<Values> VariablesAsync(OutgoingMail mail, MailTemplate template, Run run, CancellationToken ct)
     {
         var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
         var variables = expressions.VariablesOf(run);
-        if (letter.To != request.Email)
+        if (mail.To != request.Email)
         {
-            RequesterVeil.Cover(variables, run);
+            HiddenRequester.Hide(variables, run);
         }
 
         variables["period"] = details.Period;
@@ -94,7 +94,7 @@ internal sealed class SendLetter(
         variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
 
         // The status link lets its holder withdraw, so it goes to the requester alone.
-        var needsToken = request.RequesterId is null && letter.To == request.Email && template.Mentions("statusLink");
+        var needsToken = request.RequesterId is null && mail.To == request.Email && template.Mentions("statusLink");
         variables["statusLink"] = needsToken ? Url(new LinkOrder(LinkPurpose.Status, request.Id)) : $"{site.Url}/requests/{request.Id}";
         return variables;
     }
