@@ -36,7 +36,7 @@ public static class CoreServices
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 
-    /// <summary>Registers an assembly's scoped classes, job handlers, due work, API routes and activities.</summary>
+    /// <summary>Registers an assembly's scoped classes, job handlers, subscribers, due work, API routes and activities.</summary>
     public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
     {
         foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))
@@ -60,6 +60,11 @@ public static class CoreServices
             else if (type.IsAssignableTo(typeof(IActivity)))
             {
                 services.AddScoped(type).AddSingleton(new ActivityType(type));
+            }
+
+            foreach (var handled in type.GetInterfaces().Where(each => each.Name == typeof(ISubscriber<>).Name))
+            {
+                services.AddScoped(handled, type);
             }
         }
 

@@ -17,8 +17,7 @@ public sealed class ArchitectureTests
     [
         "NameDeputy", "Privileges", "Resettable", "SetPassword",
         "DeleteResource", "ResourceApprovers", "ResourceForm", "SaveResource", "DueUpkeep", "TermAlignment", "TermChanges",
-        "DirectGrants", "DirectResult", "Grant", "GrantLedger", "HeldGrant", "ListGrants", "RegroupGrantsHandler", "RevokeGrant",
-        "SettleHeldGrants", "SettleOverdueGrants",
+        "DirectGrants", "DirectResult", "Grant", "HeldGrant", "ListGrants", "RevokeGrant", "SettleHeldGrants", "SettleOverdueGrants",
         "VpnChanges", "VpnGrant", "VpnGrants", "VpnRecords", "AccountPlanner",
     ];
 

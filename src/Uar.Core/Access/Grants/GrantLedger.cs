@@ -1,32 +1,16 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Processes.Grants;
-using Uar.Core.Processes.Instances;
-using Uar.Core.Processes.Renewals;
-using Uar.Core.Provisioning.Accounts;
-using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Access.Grants;
 
 /// <summary>Every start and end of a grant goes through here, inside the caller's unit of work, so that all else follows it.</summary>
 [Scoped]
 public sealed class GrantLedger(
-    UarDb db,
-    UnitOfWork work,
-    VpnRecords vpn,
-    RunStore runs,
-    Waits waits,
-    RequestHistory history,
-    AuditLog audit,
-    Caller caller,
-    IServiceProvider services,
-    SiteSettings site,
-    TimeProvider clock)
+    UarDb db, DomainEvents events, RequestHistory history, AuditLog audit, Caller caller, SiteSettings site, TimeProvider clock)
 {
     public const string TimeIsUp = "its time was up";
 
@@ -55,24 +39,16 @@ public sealed class GrantLedger(
         grant.OverdueSince = null;
         audit.Record("grant.moved", grant.Target, Facts(grant), before);
         history.Add(grant.RequestId, HistoryKind.Change, $"Access now lasts until {site.FormatEnd(until)}", caller.Username);
-        foreach (var run in await runs.OfGrantAsync(grant.Id, ct))
-        {
-            waits.Replan(run);
-        }
-
+        await events.PublishAsync(new GrantMoved(grant), ct);
         await FollowAsync(grant, ct);
     }
 
-    public Task StartAsync(Grant grant, CancellationToken ct)
+    public async Task StartAsync(Grant grant, CancellationToken ct)
     {
         grant.State = GrantState.Live;
         audit.Record("grant.started", grant.Target, Facts(grant));
-        if (grant.Until is not null)
-        {
-            work.Enqueue(new FollowGrant(grant.Id, grant.RequestId));
-        }
-
-        return FollowAsync(grant, ct);
+        await events.PublishAsync(new GrantStarted(grant), ct);
+        await FollowAsync(grant, ct);
     }
 
     /// <param name="reason">Counts only for an early end.</param>
@@ -84,25 +60,19 @@ public sealed class GrantLedger(
         if (grant.EndedEarly)
         {
             (grant.Until, grant.EndedBy) = (now, caller.Username);
-
-            // Looked up late, because the engine that it needs in turn needs this ledger.
-            await services.GetRequiredService<StopRenewal>().RunAsync(grant, ct);
         }
 
         grant.EndReason = grant.EndedEarly ? reason : TimeIsUp;
-        work.Enqueue(new FollowGrant(grant.Id, grant.RequestId));
-
-        // From now on the person may ask again.
-        (await db.Requests.FindAsync([grant.RequestId], ct))!.DuplicateKey = null;
+        await events.PublishAsync(new GrantEnded(grant), ct);
         audit.Record("grant.ended", grant.Target, Facts(grant), before);
         history.Add(grant.RequestId, HistoryKind.Change, $"Access ended: {grant.EndReason}", grant.EndedBy);
         await FollowAsync(grant, ct);
     }
 
-    /// <summary>Brings the holder's VPN record and sessions in line at once, and queues the same for the directory.</summary>
+    /// <summary>Tells the targets, and ends the sessions of an account that no grant keeps open.</summary>
     public async Task FollowAsync(Grant changed, CancellationToken ct)
     {
-        await vpn.FollowAsync(changed, ct);
+        await events.PublishAsync(new GrantChanged(changed), ct);
         if (changed.AccountId is null)
         {
             return;
@@ -110,9 +80,6 @@ public sealed class GrantLedger(
 
         var account = (await db.Accounts.FindAsync([changed.AccountId], ct))!;
         account.Touch();
-
-        // The job may join a group just after the grant's end was carried out, and then fail. Its next try has to know.
-        work.Enqueue(new SyncAccount(account.Id, changed.RequestId) { FormerGroups = changed.State == GrantState.Live ? [.. changed.Groups] : [] });
 
         var live = await LiveGrantsAsync(account, ct);
         if (live.Count == 0 && account.Origin == AccountOrigin.Created)

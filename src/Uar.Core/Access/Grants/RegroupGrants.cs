@@ -5,7 +5,6 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Accounts;
 
 namespace Uar.Core.Access.Grants;
 
@@ -18,8 +17,8 @@ public sealed record RegroupGrants(string ResourceKey) : IJob
     string IJob.Queue => Queues.Steps;
 }
 
-internal sealed class RegroupGrantsHandler(UarDb db, UnitOfWork work, TermExpressions expressions, AuditLog audit, SiteSettings site)
-    : JobHandler<RegroupGrants>
+internal sealed class RegroupGrantsHandler(
+    UarDb db, UnitOfWork work, DomainEvents events, TermExpressions expressions, AuditLog audit, SiteSettings site) : JobHandler<RegroupGrants>
 {
     private const int Batch = 50;
 
@@ -37,7 +36,8 @@ internal sealed class RegroupGrantsHandler(UarDb db, UnitOfWork work, TermExpres
                     resource.Touch();
                     foreach (var grant in await grants.Include(each => each.Account).Where(each => ids.Contains(each.Id)).ToListAsync(ct))
                     {
-                        Regroup(grant, Grant.Narrow(expressions.GroupsOf(resource, terms.At(grant.From)), grant.OnlyGroups), resource.Groups);
+                        var groups = Grant.Narrow(expressions.GroupsOf(resource, terms.At(grant.From)), grant.OnlyGroups);
+                        await RegroupAsync(grant, groups, resource.Groups, ct);
                     }
                 },
                 ct);
@@ -47,7 +47,7 @@ internal sealed class RegroupGrantsHandler(UarDb db, UnitOfWork work, TermExpres
     protected override Task<FailedJob?> GiveUpAsync(RegroupGrants job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(new FailedJob($"The grants of '{job.ResourceKey}' do not have its new groups yet"));
 
-    private void Regroup(Grant grant, List<string> groups, List<string> asWritten)
+    private async Task RegroupAsync(Grant grant, List<string> groups, List<string> asWritten, CancellationToken ct)
     {
         if (groups.SequenceEqual(grant.Groups))
         {
@@ -58,7 +58,7 @@ internal sealed class RegroupGrantsHandler(UarDb db, UnitOfWork work, TermExpres
         if (grant is { State: GrantState.Live, Account: { } account })
         {
             account.Touch();
-            work.Enqueue(new SyncAccount(account.Id, grant.RequestId) { FormerGroups = [.. grant.Groups.Except(groups)] });
+            await events.PublishAsync(new GrantRegrouped(grant, [.. grant.Groups.Except(groups)]), ct);
         }
 
         grant.Groups = groups;
