@@ -75,6 +75,10 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
         (await (await studio.Site.SignInAsync("director")).GetAsync(Address)).Expect(403);
         (await (await studio.Site.SignInAsync("auditor")).GetAsync(Address)).Expect(200);
         var page = await studio.OpenAsync(Address, "owner");
+
+        // A new site adds rows of its own, which must not fall between the two counts. The last are for its first check of the log.
+        await Eventually.TrueAsync(() => studio.Site.DbAsync(db => db.AuditVerifications.AnyAsync()));
+        await studio.Site.AdvanceAsync("PT1S");
         var before = await CountRowsAsync();
         await page.Field("Purpose").FillAsync("Read the <logs>");
         await page.Field("Justification").FillAsync("An outage\nlast night");
@@ -115,7 +119,7 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
         await page.Button("Approve").ClickAsync();
         await page.SaysAsync("Your access to Research cluster is renewed");
 
-        Assert.Equal(before, await CountRowsAsync());
+        Assert.Empty((await CountRowsAsync()).Except(before));
         Assert.Empty(studio.Site.Mail());
         await studio.ClosePagesAsync();
     }
