@@ -3,7 +3,8 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 
-const listed = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard", "*.cs", ":!*/Migrations/*"]);
+const sources = ["*.cs", ":!*/Migrations/Sqlite/*", ":!*/Migrations/Postgres/*"];
+const listed = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard", ...sources]);
 const files = listed.toString().split("\0").filter(existsSync);
 
 // System comes first. A space sorts before any letter, so a namespace comes before those inside it.

@@ -17,10 +17,10 @@ public static class ConnectorServices
         services.AddFeaturesOf(typeof(ConnectorServices).Assembly);
 
     public static IServiceCollection AddActiveDirectory(this IServiceCollection services, LdapSettings settings) =>
-        services.AddSingleton<IDirectory>(_ => new LdapDirectory(settings));
+        services.AddSingleton(_ => new LdapDirectory(settings)).AddDirectory<LdapDirectory>();
 
     public static IServiceCollection AddBuiltInDirectory(this IServiceCollection services) =>
-        services.AddSingleton<BuiltInDirectory>().AddSingleton<IDirectory>(provider => provider.GetRequiredService<BuiltInDirectory>());
+        services.AddSingleton<BuiltInDirectory>().AddDirectory<BuiltInDirectory>();
 
     public static IServiceCollection AddSmtp(this IServiceCollection services, SmtpSettings settings) =>
         services.AddSingleton<IMailTransport>(_ => new SmtpTransport(settings));
@@ -36,5 +36,12 @@ public static class ConnectorServices
         services.AddSingleton(settings);
         services.AddHttpClient<IHumanCheck, TurnstileCheck>().AddResilienceHandler("turnstile", TurnstileCheck.Retry);
         return services;
+    }
+
+    private static IServiceCollection AddDirectory<T>(this IServiceCollection services)
+        where T : class, IDirectory, IDirectoryChanges
+    {
+        services.AddSingleton<IDirectory>(provider => provider.GetRequiredService<T>());
+        return services.AddSingleton<IDirectoryChanges>(provider => provider.GetRequiredService<T>());
     }
 }

@@ -2,6 +2,8 @@ using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Migrations.Upgrades;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Api;
@@ -11,9 +13,13 @@ using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.DirectoryAccess;
+using Uar.Core.Provisioning.Targets;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core;
 
@@ -27,10 +33,12 @@ public static class CoreServices
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<Principals>().AddSingleton<IPrincipals>(provider => provider.GetRequiredService<Principals>());
-        services.AddSingleton<ClaimedPeople>().AddSingleton<AccountLock>();
+        services.AddSingleton<AudienceMembers>().AddSingleton<Locks>();
+        services.AddScoped<IAccountUse, AccountUse>().AddScoped<IUsernameClaims, BatchUsernames>();
+        services.AddScoped<IConnector, DirectoryConnector>().AddScoped<IConnector, VpnConnector>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
         services.AddMetrics().AddSingleton<DecisionTimes>();
-        services.AddDatabase(settings.Database, settings.Queues);
+        services.AddDatabase(settings.Database, settings.Queues, [TargetKeys.Directory, TargetKeys.Vpn, .. settings.Targets]);
         services.AddHostedService<SweepService>();
         services.AddSingleton<AuditCloudEvents>().AddHostedService<SealService>();
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
@@ -77,6 +85,7 @@ public static class CoreServices
         await Migrators.UpgradeAsync(services.GetRequiredService<DatabaseSettings>(), ct);
         await using var scope = services.CreateAsyncScope();
         await services.GetRequiredService<SiteSettings>().Stored.RefreshAsync(scope.ServiceProvider.GetRequiredService<UarDb>(), ct);
+        await scope.ServiceProvider.GetRequiredService<FinishUpgrade>().RunAsync(ct);
         await scope.ServiceProvider.GetRequiredService<ShippedResources>().EnsureAsync(ct);
         await scope.ServiceProvider.GetRequiredService<PublishFolder>().RunAsync(ct);
     }

@@ -12,15 +12,6 @@ public sealed class ArchitectureTests
     /// <summary>Each may use only those before it.</summary>
     private static readonly string[] Areas = ["Platform", "People", "Access", "Provisioning", "Processes", "Site", "Bulk", "Insight"];
 
-    /// <summary>The types that use a later area, most because a grant knows its holder only through its request.</summary>
-    private static readonly string[] ReachingUp =
-    [
-        "NameDeputy", "Privileges", "Resettable", "SetPassword",
-        "DeleteResource", "ResourceApprovers", "ResourceForm", "SaveResource", "DueUpkeep", "TermAlignment", "TermChanges",
-        "DirectGrants", "DirectResult", "Grant", "HeldGrant", "ListGrants", "RevokeGrant", "SettleHeldGrants", "SettleOverdueGrants",
-        "VpnChanges", "VpnGrant", "VpnGrants", "VpnRecords", "AccountPlanner",
-    ];
-
     private static readonly Lazy<Architecture> Core = new(() => new ArchLoader()
         .LoadNamespacesWithinAssembly(typeof(CoreServices).Assembly, [.. Areas.Select(area => $"Uar.Core.{area}")]).Build());
 
@@ -58,13 +49,7 @@ public sealed class ArchitectureTests
     }
 
     [Fact]
-    public void An_area_uses_only_the_areas_before_it()
-    {
-        var found = TypesOutOfOrder(Areas);
-
-        Assert.True(!found.Except(ReachingUp).Any(), $"These use a later area: {string.Join(", ", found.Except(ReachingUp))}");
-        Assert.True(!ReachingUp.Except(found).Any(), $"Take these off the list: {string.Join(", ", ReachingUp.Except(found))}");
-    }
+    public void An_area_uses_only_the_areas_before_it() => Assert.Empty(TypesOutOfOrder(Areas));
 
     [Fact]
     public void In_another_order_the_same_check_fails() => Assert.Contains("SignIn", TypesOutOfOrder(["People", "Platform"]));

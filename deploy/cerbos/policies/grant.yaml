@@ -4,6 +4,15 @@ resourcePolicy:
   resource: grant
   version: default
   rules:
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["admin", "auditor", "grants.read"]
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts || "approver" in R.attr.facts'
     - actions: ["view-all"]
       effect: EFFECT_ALLOW
       roles: ["admin", "auditor", "grants.read"]

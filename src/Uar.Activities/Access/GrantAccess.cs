@@ -4,18 +4,19 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Renewals;
 using Uar.Core.Processes.Steps;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Access;
 
 internal sealed class GrantAccess(
-    GrantPeriods periods, TermExpressions expressions, AccountBinder accounts, GrantLedger ledger, StopRenewal renewals)
+    GrantPeriods periods, TermExpressions expressions, AccountBinder accounts, EarlyAccess early, GrantLedger ledger, StopRenewal renewals)
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
         ActivityNames.Grant,
         "Grant access",
-        "Gives the request's resource. Its groups follow in the directory, and go again when the time is up. "
+        "Gives the request's resource. Its groups and endpoints follow, and go again when the time is up. "
         + "A request gets one grant, so a second such step in the same run changes nothing.")
     {
         Effect = ActivityEffect.MakesGrant,
@@ -37,16 +38,17 @@ internal sealed class GrantAccess(
         }
 
         var period = periods.Require(run, step.Inputs);
-        var account = await accounts.AccountOfAsync(run, ct);
+        var holder = await accounts.HolderOfAsync(run.Request, ct);
         var term = run.Terms?.At(period.From);
         var groups = expressions.GroupsOf(resource, term);
         var approvals = GrantGuard.StandingApprovals(run);
         run.Grant = new Grant
         {
             RequestId = run.Request.Id,
-            AccountId = account?.Id,
-            Person = account is null ? run.Request.Email! : run.Request.Username!,
+            PersonId = holder.Id,
+            SponsorId = run.Request.SponsorId,
             ResourceKey = resource.Key,
+            Endpoints = run.FindStep(ActivityNames.Endpoint) is null ? run.RenewedGrant?.Endpoints : await early.TargetsOfAsync(run.Request.Id, ct),
             Groups = groups,
             TermGroups = [.. groups.Except(resource.Groups)],
             TermKey = term?.Until == period.Until ? term?.Key : null,
@@ -56,7 +58,7 @@ internal sealed class GrantAccess(
             DecisionIds = [.. approvals.Select(approval => approval.Id)],
             ApprovedBy = [.. approvals.Select(approval => approval.Decider)],
         };
-        await ledger.AddAsync(run.Grant, ct);
+        await ledger.GiveAsync(run.Grant, ct);
         if (run.Grant.RenewalDueAt is not null && run.Request.RenewsGrantId is null)
         {
             await renewals.SupersedeAsync(run.Grant, ct);

@@ -20,8 +20,8 @@ internal sealed class ProvisionVpn(AccountBinder accounts, VpnRecords records) :
     public async Task<string?> RunAsync(Step step, CancellationToken ct)
     {
         var portal = VpnStep.PortalOf(step);
-        var account = await accounts.AccountOfAsync(step.Run, ct) ?? throw VpnStep.NeedsAccount();
-        await records.ProvideAsync(step.Request, account, portal, ct);
+        _ = await accounts.AccountOfAsync(step.Request, ct) ?? throw VpnStep.NeedsAccount();
+        await records.ProvideAsync(await accounts.HolderOfAsync(step.Request, ct), step.Request.Id, step.Request.VpnUsername, portal, ct);
         return null;
     }
 }

@@ -15,7 +15,7 @@ internal sealed class InviteToAccount(Invitations invitations) : IServiceActivit
 
     public Task<string?> RunAsync(Step step, CancellationToken ct)
     {
-        invitations.Send(step.Request);
+        invitations.Send(step.Request, step.Run.Grant);
         return Step.Done;
     }
 }

@@ -11,7 +11,8 @@ using Uar.Workflows.Model;
 namespace Uar.Activities.Accounts;
 
 internal sealed class ProvisionAccount(
-    IDirectory directory, AccountPlanner planner, AccountBinder accounts, ProfileLinks profiles, SiteSettings site) : IServiceActivity
+    IDirectory directory, IDirectoryChanges changes, AccountPlanner planner, AccountBinder accounts, ProfileLinks profiles, SiteSettings site)
+    : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
         ActivityNames.Provision,
@@ -22,7 +23,7 @@ internal sealed class ProvisionAccount(
         Grants = true,
     };
 
-    public string Queue => Queues.Directory;
+    public string QueueOf(Step step) => Queues.Directory;
 
     public async Task<string?> RunAsync(Step step, CancellationToken ct)
     {
@@ -33,7 +34,7 @@ internal sealed class ProvisionAccount(
             return null;
         }
 
-        if (await accounts.AccountOfAsync(step.Run, ct) is not null)
+        if (await accounts.AccountOfAsync(request, ct) is not null)
         {
             return null;
         }
@@ -42,7 +43,7 @@ internal sealed class ProvisionAccount(
         var plan = entry is null ? await planner.ProposeAsync(request, ct) : new AccountPlan(entry.Username, null);
         entry ??= plan.ExistingId is null ? await CreateAsync(request, plan.Username, ct) : await LinkAsync(request, plan, ct);
         AccountPlanner.Apply(request, plan);
-        await accounts.BindAsync(step.Run, entry, plan.ExistingId is null ? AccountOrigin.Created : AccountOrigin.Linked, ct);
+        await accounts.BindAsync(request, entry, plan.ExistingId is null ? AccountOrigin.Created : AccountOrigin.Linked, ct);
         return null;
     }
 
@@ -57,7 +58,7 @@ internal sealed class ProvisionAccount(
     {
         try
         {
-            return await directory.CreateAccountAsync(new NewAccount(username, request.Name, request.Email, TagOf(request)), ct);
+            return await changes.CreateAccountAsync(new NewAccount(username, request.Name, request.Email, TagOf(request)), ct);
         }
         catch (DirectoryRefusedException)
         {
@@ -87,7 +88,7 @@ internal sealed class ProvisionAccount(
             return entry;
         }
 
-        await directory.FillEmailAsync(entry.Id, email, ct);
+        await changes.FillEmailAsync(entry.Id, email, ct);
         return entry with { Email = email };
     }
 }

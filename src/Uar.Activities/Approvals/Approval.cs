@@ -6,7 +6,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Activities.Approvals;
 
-internal sealed class Approval(TaskMail mail) : IUserActivity
+internal sealed class Approval(Addressees addressees, TaskMail mail) : IUserActivity
 {
     public ActivityDeclaration Declaration => new("approval", "Approval", "Mails each approver a personal link, and waits for their answer.")
     {
@@ -25,7 +25,7 @@ internal sealed class Approval(TaskMail mail) : IUserActivity
         ],
     };
 
-    public void Open(Step step, HumanTask task)
+    public async Task OpenAsync(Step step, HumanTask task, CancellationToken ct)
     {
         var quorum = step.Input("quorum") ?? "1";
         task.Kind = TaskKind.Approval;
@@ -36,7 +36,7 @@ internal sealed class Approval(TaskMail mail) : IUserActivity
         task.InDigest = step.Input("notify") == "digest";
         task.ConfirmRequester = step.Flag("confirmRequester");
         step.Request.HidesRequester |= task.ConfirmRequester;
-        task.Audiences.AddRange(Approvers.Resolve(step.Run, step.Input("approvers") ?? "").Select(name => new TaskAudience { TaskId = task.Id, Name = name }));
+        task.Address(await addressees.OfAsync(step.Run, step.Input("approvers") ?? "", ct));
         mail.Ask(step.Request, task);
     }
 }

@@ -7,7 +7,8 @@ using Uar.Workflows.Model;
 
 namespace Uar.Activities.Approvals;
 
-internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditLog audit, TimeProvider clock) : IServiceActivity
+internal sealed class EscalateTask(Addressees addressees, TaskMail mail, RequestHistory history, AuditLog audit, TimeProvider clock)
+    : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
         "task.escalate",
@@ -20,9 +21,9 @@ internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditL
         Inputs = [new("to", InputKind.Approvers, "Who is asked as well.") { Required = true }],
     };
 
-    public Task<string?> RunAsync(Step step, CancellationToken ct)
+    public async Task<string?> RunAsync(Step step, CancellationToken ct)
     {
-        var audiences = Approvers.Resolve(step.Run, step.RequiredInput("to"));
+        var audiences = await addressees.OfAsync(step.Run, step.RequiredInput("to"), ct);
         var tasks = step.Run.Tasks.Where(task => (step.Token.Origin ?? task.TokenId) == task.TokenId);
         foreach (var task in tasks.Where(task => task.Kind == TaskKind.Approval && task.IsOpenAt(clock.GetUtcNow())))
         {
@@ -35,6 +36,6 @@ internal sealed class EscalateTask(TaskMail mail, RequestHistory history, AuditL
             }
         }
 
-        return Step.Done;
+        return null;
     }
 }

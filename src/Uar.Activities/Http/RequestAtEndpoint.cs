@@ -1,11 +1,15 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Connectors.Http;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Steps;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Http;
@@ -14,51 +18,62 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
-        "http.request", "Give access in another system", "Calls an endpoint that an admin has named, and again when the grant ends.")
+        ActivityNames.Endpoint, "Give access in another system", "Calls an endpoint that an admin has named, and again when the grant ends.")
     {
         Effect = ActivityEffect.CallsEndpoint,
         Grants = true,
         Inputs = [new("endpoint", InputKind.Endpoint, "The endpoint's name. It must serve the request's resource.") { Required = true }],
     };
 
-    public string Queue => Queues.Http;
+    /// <summary>An endpoint that cannot be called has no queue, and the step then fails at once.</summary>
+    public string? QueueOf(Step step) => ObjectionTo(step) is null ? Queues.OfTarget(TargetOf(step)) : null;
 
     public async Task<string?> RunAsync(Step step, CancellationToken ct)
     {
-        var (run, resource, endpoint) = (step.Run, step.Run.Resource!, step.RequiredInput("endpoint"));
-        if (client.Objection(endpoint, resource.Key, asNotice: false) is { } why)
+        if (ObjectionTo(step) is { } why)
         {
             throw new GrantRefusedException(why);
         }
 
-        if (run.Grant is { State: GrantState.Ended })
+        // The intent has to outlive a step that fails or loses a race, so it commits in a scope of its own.
+        await using var scope = scopes.CreateAsyncScope();
+        var (services, from) = (scope.ServiceProvider, step.Run.Grant?.From ?? periods.Preview(step.Run)?.From ?? clock.GetUtcNow());
+        if (await services.GetRequiredService<UnitOfWork>().RunAsync(() => IntendAsync(services, step, from, ct), ct) is { } assignment)
+        {
+            var blocked = await services.GetRequiredService<Converger>().RunAsync(assignment.PersonId, assignment.Target, ct);
+            Converger.RequireNoneBlocked(blocked.Where(each => each.Id == assignment.Id && each.Wanted == Wanted.Present));
+        }
+
+        return null;
+    }
+
+    private static string TargetOf(Step step) => TargetKeys.OfEndpoint(step.RequiredInput("endpoint"));
+
+    private string? ObjectionTo(Step step) => client.Objection(step.RequiredInput("endpoint"), step.Request.ResourceKey, asNotice: false);
+
+    /// <returns>Null when there is nothing to give any more.</returns>
+    private async Task<Assignment?> IntendAsync(IServiceProvider services, Step step, DateTimeOffset from, CancellationToken ct)
+    {
+        var run = await services.GetRequiredService<RunStore>().LoadAsync(step.Run.Instance.Id, ct);
+        if (run.State.Find(step.Token.Id) is null || run.Grant is { State: GrantState.Ended })
         {
             return null;
         }
 
-        var from = run.Grant?.From ?? periods.Preview(run)?.From ?? clock.GetUtcNow();
-        var approvers = GrantGuard.StandingApprovals(run).Select(approval => approval.Decider).ToList();
-        var intent = new EndpointAccess
-        {
-            RequestId = run.Request.Id,
-            Endpoint = endpoint,
-            ResourceKey = resource.Key,
-            Person = run.Request.Username ?? run.Request.Email!,
-            FactsJson = StoredJson.Write(CallFacts.Of(run.Request) with { ApprovedBy = approvers }),
-            State = from > clock.GetUtcNow() ? EndpointState.Waiting : EndpointState.Open,
-            LatestEndWithoutGrant = resource.LatestEndFrom(from),
-        };
+        var (resource, target) = (run.Resource!, TargetOf(step));
+        var holder = await services.GetRequiredService<AccountBinder>().HolderOfAsync(run.Request, ct);
+        run.Grant?.Endpoints = [.. (run.Grant.Endpoints ?? []).Union([target])];
+        var starts = run.Grant is null ? from <= clock.GetUtcNow() : run.Grant.State == GrantState.Live;
+        var assignment = await services.GetRequiredService<EarlyAccess>().AddAsync(
+            holder.HasLeft ? throw GrantLedger.HasLeft(holder) : holder, run.Request.Id, target, resource.Key, starts,
+            run.Grant is null ? resource.LatestEndFrom(from) : null, ct);
 
-        // The record of the call has to outlive a step that fails or loses a race, so it commits in a scope of its own.
-        await using var scope = scopes.CreateAsyncScope();
-        var calls = scope.ServiceProvider.GetRequiredService<EndpointCalls>();
-        var access = await calls.RecordAsync(intent, ct);
-        if (access.State is EndpointState.Closing or EndpointState.Closed && run.Grant is null)
+        // Races with the request's end, which would otherwise find nothing to close. The step then runs again, and finds all as it is.
+        if (services.GetRequiredService<UarDb>().ChangeTracker.Entries<AssignmentSource>().Any(entry => entry.State != EntityState.Unchanged))
         {
-            throw new GrantRefusedException($"the time for this request's access at '{endpoint}' has run out.");
+            run.Instance.Touch();
         }
 
-        await calls.OpenAsync(access.Id, ct);
-        return null;
+        return assignment;
     }
 }

@@ -1,6 +1,7 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
@@ -8,7 +9,7 @@ using Uar.Workflows.Model;
 namespace Uar.Activities.Mail;
 
 /// <summary>Only queues the mail, so a mail server that is down never holds up the process.</summary>
-internal sealed class SendMail(UnitOfWork work) : IServiceActivity
+internal sealed class SendMail(UnitOfWork work, Addressees addressees, ReadyMail ready) : IServiceActivity
 {
     private const string Requester = "requester";
 
@@ -22,21 +23,24 @@ internal sealed class SendMail(UnitOfWork work) : IServiceActivity
         ],
     };
 
-    public Task<string?> RunAsync(Step step, CancellationToken ct)
+    public async Task<string?> RunAsync(Step step, CancellationToken ct)
     {
         var template = step.RequiredInput("template");
         var recipients = (step.Input("to") ?? "").Split(';', StringSplitOptions.TrimEntries);
         var values = GrantMail.ValuesOf(step.Run.Grant);
-        if (Approvers.Resolve(step.Run, string.Join(';', recipients.Except([Requester]))) is { Count: > 0 } audiences)
+        if (await addressees.OfAsync(step.Run, string.Join(';', recipients.Except([Requester])), ct) is { Count: > 0 } audiences)
         {
-            work.Enqueue(new MailAudience(audiences, template, step.Request.Id) { Values = values });
+            work.Enqueue(new MailAudience(audiences.ConvertAll(audience => audience.Stored), template, step.Request.Id) { Values = values });
         }
 
         if (recipients.Contains(Requester) && step.Request.Email is { } address)
         {
-            work.Enqueue(new OutgoingMail(address, template, step.Request.Id) { Values = values });
+            // Where a diagram has an error path, another mail may be the one that says that access could not be given.
+            var saysReady = template == ReadyMail.Template
+                || (step.Run.Instance.GrantId is null && !step.Run.Process.Nodes.OfType<BoundaryError>().Any());
+            ready.Send(saysReady ? step.Run.Grant : null, new OutgoingMail(address, template, step.Request.Id) { Values = values });
         }
 
-        return Step.Done;
+        return null;
     }
 }

@@ -13,9 +13,10 @@ internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
         WaitsForPerson = true,
     };
 
-    public void Open(Step step, HumanTask task)
+    public Task OpenAsync(Step step, HumanTask task, CancellationToken ct)
     {
         task.Kind = step.Request.Email is null ? throw new StepFailedException("The requester has no e-mail address.") : TaskKind.Verification;
         mail.Ask(step.Request, task);
+        return Task.CompletedTask;
     }
 }

@@ -26,6 +26,19 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         return [.. accounts.DistinctBy(account => account.Id).OrderBy(account => account.Username, StringComparer.Ordinal)];
     }
 
+    public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct)
+    {
+        var standings = new List<AccountStanding>();
+        foreach (var some in ids.Where(id => Guid.TryParse(id, out _)).Chunk(ValuesInOneFilter))
+        {
+            var filter = All(IsPerson, Any(some.Select(id => $"(objectGUID={string.Concat(Guid.Parse(id).ToByteArray().Select(part => $"\\{part:x2}"))})")));
+            var entries = await client.SearchAsync(settings.DomainRoot, filter, UserEntry.Attributes, ct);
+            standings.AddRange(entries.Select(entry => AccountStanding.Of(UserEntry.Read(entry, []))));
+        }
+
+        return [.. standings.DistinctBy(standing => standing.Id)];
+    }
+
     public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct)
     {
         var taken = new List<string>();

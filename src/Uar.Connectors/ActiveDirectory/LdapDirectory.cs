@@ -8,12 +8,13 @@ using static Uar.Connectors.ActiveDirectory.LdapText;
 namespace Uar.Connectors.ActiveDirectory;
 
 /// <summary>Active Directory, on Windows or Samba.</summary>
-public sealed class LdapDirectory : IDirectory, IDisposable
+public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
 {
     private const int LongestCommonName = 64;
     private const int LongestLookup = 256;
     private const string PasswordPolicyError = "0000052D";
 
+    private static readonly string[] GroupAttributes = ["objectGUID", "cn"];
     private static readonly SignInResult Wrong = new(null, SignInFailure.WrongNameOrPassword);
 
     private readonly LdapSettings _settings;
@@ -77,6 +78,15 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
         await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
 
+    public Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) => _bulk.StandingsOfAsync(ids, ct);
+
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct)
+    {
+        // The directory compares these without case, so this also finds the main address, which starts with SMTP.
+        var filter = All(IsPerson, Any(Is("proxyAddresses", $"smtp:{email}"), Is("otherMailbox", email)));
+        return await DescribeAsync(await _client.SearchAsync(_settings.SearchBase, filter, UserEntry.Attributes, ct), ct);
+    }
+
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await DescribeAsync(await SearchPeopleAsync("sAMAccountName", username, ct), ct)).FirstOrDefault();
 
@@ -100,24 +110,37 @@ public sealed class LdapDirectory : IDirectory, IDisposable
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
         await _groups.AboveAsync(account.Dn, ct);
 
-    public async Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string groupDn, bool nested, CancellationToken ct)
+    public async Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string group, bool nested, CancellationToken ct)
     {
-        if (await FindGroupAsync(groupDn, ct) is not { } group)
+        if (await FindGroupAsync(group, ct) is not { Dn: var dn })
         {
             return [];
         }
 
-        List<string> groups = [group.Dn, .. nested ? await _groups.BelowAsync(group.Dn, ct) : []];
+        List<string> groups = [dn, .. nested ? await _groups.BelowAsync(dn, ct) : []];
         return await DescribeAsync(await _groups.LinkedAsync(IsPerson, "memberOf", groups, UserEntry.Attributes, ct), ct);
     }
 
-    public async Task<DirectoryGroup?> FindGroupAsync(string dn, CancellationToken ct) =>
-        dn.Contains('=') && await _client.ReadAsync(dn, IsGroup, ["cn"], ct) is { } entry ? Group(entry) : null;
+    public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct)
+    {
+        // Asked by both ids, so that no rename between two reads can make a member look like none.
+        if (await ReadAccountAsync(accountId, Is("memberOf", ById(groupId)), ct) is not null)
+        {
+            return Membership.Direct;
+        }
+
+        return await ReadAccountAsync(accountId, IsPerson, ct) is { } account && await _client.ReadAsync(ById(groupId), IsGroup, ["objectSid"], ct) is { } group
+            ? await _groups.OtherMembershipAsync(account, group, ct)
+            : Membership.None;
+    }
+
+    public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>
+        NameOf(group) is var name && name.Contains('=') && await _client.ReadAsync(name, IsGroup, GroupAttributes, ct) is { } entry ? Group(entry) : null;
 
     public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct)
     {
         var filter = All(IsGroup, Is("cn", commonName));
-        return [.. (await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, filter, ["cn"], ct)).Select(Group)];
+        return [.. (await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, filter, GroupAttributes, ct)).Select(Group)];
     }
 
     public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct)
@@ -210,30 +233,33 @@ public sealed class LdapDirectory : IDirectory, IDisposable
         }
     }
 
-    public async Task AddMemberAsync(string groupDn, string accountId, CancellationToken ct)
+    public async Task AddMemberAsync(string group, string accountId, CancellationToken ct)
     {
         var entry = await RequireAccountAsync(accountId, ct);
-        var request = new ModifyRequest(groupDn, DirectoryAttributeOperation.Add, "member", ById(accountId));
+        var request = new ModifyRequest(NameOf(group), DirectoryAttributeOperation.Add, "member", ById(accountId));
         var response = await _client.WriteAsync(request, repeatable: true, ct);
-        Require($"add {entry.DistinguishedName} to {groupDn}", response, ResultCode.EntryAlreadyExists, ResultCode.AttributeOrValueExists);
+        if (response.ResultCode is not (ResultCode.Success or ResultCode.EntryAlreadyExists or ResultCode.AttributeOrValueExists))
+        {
+            throw Refusal($"add {entry.DistinguishedName} to {(await FindGroupAsync(group, ct))?.Dn ?? group}", response);
+        }
     }
 
-    public async Task RemoveMemberAsync(string groupDn, string accountId, CancellationToken ct)
+    public async Task RemoveMemberAsync(string group, string accountId, CancellationToken ct)
     {
         if (!Guid.TryParse(accountId, out _))
         {
             return;
         }
 
-        var request = new ModifyRequest(groupDn, DirectoryAttributeOperation.Delete, "member", ById(accountId));
+        var request = new ModifyRequest(NameOf(group), DirectoryAttributeOperation.Delete, "member", ById(accountId));
         var response = await _client.WriteAsync(request, repeatable: true, ct);
 
         // "No member" shares its result code with real refusals, so look whether the membership is gone.
         if (response.ResultCode != ResultCode.Success
-            && await FindGroupAsync(groupDn, ct) is { } group
-            && await ReadAccountAsync(accountId, Is("memberOf", group.Dn), ct) is { } member)
+            && await FindGroupAsync(group, ct) is { } found
+            && await ReadAccountAsync(accountId, Is("memberOf", found.Dn), ct) is { } member)
         {
-            throw Refusal($"remove {member.DistinguishedName} from {groupDn}", response);
+            throw Refusal($"remove {member.DistinguishedName} from {found.Dn}", response);
         }
     }
 
@@ -241,8 +267,10 @@ public sealed class LdapDirectory : IDirectory, IDisposable
 
     private static string ById(string id) => $"<GUID={Guid.Parse(id)}>";
 
+    private static string NameOf(string idOrDn) => Guid.TryParse(idOrDn, out _) ? ById(idOrDn) : idOrDn;
+
     private static DirectoryGroup Group(SearchResultEntry entry) =>
-        new(entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
+        new(new Guid(entry.Bytes("objectGUID")).ToString(), entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
 
     private static void Require(string deed, DirectoryResponse response, params ResultCode[] alreadyDone)
     {

@@ -21,6 +21,26 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
     public Task<List<string>> BelowAsync(string dn, CancellationToken ct) => Nesting.ReachAsync([dn], async level =>
         (await LinkedAsync(IsGroup, "memberOf", level, NoAttributes, ct)).Select(group => group.DistinguishedName));
 
+    /// <summary>For an account that is no direct member. A primary group lists no such members, and may itself be nested.</summary>
+    public async Task<Membership> OtherMembershipAsync(SearchResultEntry account, SearchResultEntry group, CancellationToken ct)
+    {
+        var primarySid = (account.Sid().Issuer, Number: (uint)(account.Number("primaryGroupID") ?? throw account.Hidden("primaryGroupID")));
+        if (group.Sid() == primarySid)
+        {
+            return Membership.Primary;
+        }
+
+        // Most groups hold no other, and then nobody is in them by nesting.
+        if (await BelowAsync(group.DistinguishedName, ct) is not [_, ..] below)
+        {
+            return Membership.None;
+        }
+
+        var primary = await client.SearchAsync(settings.DomainRoot, Is("objectSid", $"{primarySid.Issuer}-{primarySid.Number}"), NoAttributes, ct);
+        var own = account.Texts("memberOf").Concat(primary.Select(entry => entry.DistinguishedName));
+        return own.Intersect(below, StringComparer.OrdinalIgnoreCase).Any() ? Membership.Nested : Membership.None;
+    }
+
     /// <summary>The groups with power over the directory and those nested in them, each with its number in the domain.</summary>
     public async Task<Dictionary<string, uint>> PowerfulAsync(string domainSid, CancellationToken ct)
     {

@@ -12,10 +12,11 @@ internal static class UserEntry
     public static readonly string[] Attributes =
     [
         "objectGUID", "objectSid", "sAMAccountName", "userPrincipalName", "displayName", "mail", "description", Flags,
-        "accountExpires", "memberOf", "primaryGroupID", "adminCount", "whenCreated",
+        "accountExpires", "memberOf", "primaryGroupID", "adminCount", "whenCreated", "proxyAddresses", "otherMailbox",
     ];
 
     private const string Flags = "userAccountControl";
+    private const string Smtp = "smtp:";
     private const long Disabled = 0x2;
     private const long NormalAccount = 0x200;
 
@@ -42,6 +43,11 @@ internal static class UserEntry
                 ? created
                 : null,
             MemberOf = groups,
+            Aliases =
+            [
+                .. entry.Texts("proxyAddresses").Where(address => address.StartsWith(Smtp, StringComparison.OrdinalIgnoreCase))
+                    .Select(address => address[Smtp.Length..]).Concat(entry.Texts("otherMailbox")).Select(address => address.Trim().ToLowerInvariant()),
+            ],
             IsProtected = entry.Number("adminCount") > 0
                 || groups.Any(powerfulGroups.ContainsKey)
                 || powerfulGroups.ContainsValue((uint)(entry.Number("primaryGroupID") ?? 0)),

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Connectors.Http;
 
@@ -14,6 +14,11 @@ public static class EndpointServices
             services.AddSingleton(endpoint).AddHttpClient(endpoint.Setting, http => http.Timeout = EndpointClient.Patience)
                 .ConfigurePrimaryHttpMessageHandler(() => HandlerFor(endpoint))
                 .RemoveAllLoggers();
+        }
+
+        foreach (var endpoint in endpoints.Where(endpoint => !endpoint.IsNotice))
+        {
+            services.AddScoped<IConnector>(provider => ActivatorUtilities.CreateInstance<EndpointConnector>(provider, endpoint));
         }
 
         var names = endpoints.ToLookup(endpoint => endpoint.IsNotice, endpoint => endpoint.Name);

@@ -8,7 +8,6 @@ namespace Uar.Core.Platform.Storage;
 public partial class UarDb
 {
     public DbSet<Grant> Grants => Set<Grant>();
-    public DbSet<HeldGrant> HeldGrants => Set<HeldGrant>();
     public DbSet<Resource> Resources => Set<Resource>();
     public DbSet<Term> Terms => Set<Term>();
     public DbSet<TermUpkeep> TermUpkeep => Set<TermUpkeep>();

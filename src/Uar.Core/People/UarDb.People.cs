@@ -5,6 +5,7 @@ using Uar.Core.People.Blocklist;
 using Uar.Core.People.Deputies;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Identities;
+using Uar.Core.People.Persons;
 using Uar.Core.People.Sessions;
 
 namespace Uar.Core.Platform.Storage;
@@ -17,8 +18,10 @@ public partial class UarDb
     public DbSet<BuiltInGroup> BuiltInGroups => Set<BuiltInGroup>();
     public DbSet<BuiltInMembership> BuiltInMemberships => Set<BuiltInMembership>();
     public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
-    public DbSet<ClaimedPerson> ClaimedPeople => Set<ClaimedPerson>();
     public DbSet<ClientToken> ClientTokens => Set<ClientToken>();
     public DbSet<Deputation> Deputations => Set<Deputation>();
+    public DbSet<FormerName> FormerNames => Set<FormerName>();
+    public DbSet<Identity> Identities => Set<Identity>();
+    public DbSet<Person> People => Set<Person>();
     public DbSet<Session> Sessions => Set<Session>();
 }

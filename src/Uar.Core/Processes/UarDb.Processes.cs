@@ -1,10 +1,13 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Events;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Slack;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Platform.Storage;
 
@@ -14,7 +17,9 @@ public partial class UarDb
     public DbSet<Comment> Comments => Set<Comment>();
     public DbSet<Decision> Decisions => Set<Decision>();
     public DbSet<SiteEvent> Events => Set<SiteEvent>();
+    public DbSet<HeldGrant> HeldGrants => Set<HeldGrant>();
     public DbSet<Instance> Instances => Set<Instance>();
+    public DbSet<NamedPerson> NamedPeople => Set<NamedPerson>();
     public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
     public DbSet<Request> Requests => Set<Request>();
     public DbSet<SlackMessage> SlackMessages => Set<SlackMessage>();
@@ -25,6 +30,12 @@ public partial class UarDb
     public DbSet<WorkflowDraft> WorkflowDrafts => Set<WorkflowDraft>();
     public DbSet<WorkflowVersion> WorkflowVersions => Set<WorkflowVersion>();
 
-    private static void ConfigureProcesses(ModelBuilder modelBuilder) =>
+    private static void ConfigureProcesses(ModelBuilder modelBuilder)
+    {
         modelBuilder.Entity<WorkflowDraft>().HasQueryFilter(draft => !draft.Closed);
+
+        // The earlier areas know a request only by its id.
+        modelBuilder.Entity<Grant>().HasOne<Request>().WithMany().HasForeignKey(grant => grant.RequestId);
+        modelBuilder.Entity<VpnGrant>().HasOne<Request>().WithMany().HasForeignKey(own => own.RequestId);
+    }
 }

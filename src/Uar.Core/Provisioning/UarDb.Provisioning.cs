@@ -1,14 +1,19 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Processes.Vpn;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Reconciliation;
+using Uar.Core.Provisioning.Targets;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Platform.Storage;
 
 public partial class UarDb
 {
-    public DbSet<EndpointAccess> EndpointAccesses => Set<EndpointAccess>();
+    public DbSet<Assignment> Assignments => Set<Assignment>();
+    public DbSet<AssignmentSource> AssignmentSources => Set<AssignmentSource>();
     public DbSet<Drift> Drifts => Set<Drift>();
+    public DbSet<EntitlementName> EntitlementNames => Set<EntitlementName>();
+    public DbSet<Entitlement> Entitlements => Set<Entitlement>();
     public DbSet<ReconciliationRun> ReconciliationRuns => Set<ReconciliationRun>();
     public DbSet<VpnComment> VpnComments => Set<VpnComment>();
     public DbSet<VpnGrant> VpnGrants => Set<VpnGrant>();

@@ -42,7 +42,8 @@ internal sealed class PortalAction(LifecycleAction action, BatchProgress? batch 
 
     public string? ErrorMessage => action.Error;
 
-    public string? RollbackData => action.EndedAccessJson;
+    /// <summary>Always null: what a disabling ended is marked on the grants themselves.</summary>
+    public string? RollbackData { get; }
 
     public string? RelatedRequestId => action.RelatedRequestId;
 

@@ -4,7 +4,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Requests;
-using Uar.Core.Provisioning.Vpn;
+using Uar.Core.Processes.Vpn;
 
 namespace Uar.Portal.Api;
 

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Exports;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Api;

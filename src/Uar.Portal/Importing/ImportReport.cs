@@ -1,5 +1,5 @@
-using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 
 namespace Uar.Portal.Importing;
 

@@ -1,11 +1,11 @@
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
-using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 
 namespace Uar.Portal.Importing;
 
@@ -64,6 +64,7 @@ public sealed class ImportRun(
                 await SaveAsync(ct);
                 await import();
                 await SaveAsync(ct);
+                await grants.AssignAsync(ct);
                 await grants.StartWorkflowsAsync(ct);
                 Report.Overdue = await overdue.ListAsync(new Paging(PageSize: SettleOverdueGrants.MostAtOnce), ct);
                 if (Report.Tables.FirstOrDefault(table => table.Accounted != table.In) is { } odd)

@@ -2,6 +2,9 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing;
@@ -11,10 +14,13 @@ namespace Uar.Portal.Importing;
 /// finds no entry that is provably the right one, the request and its grant come in without an account, and so reach no entry.
 /// </summary>
 [Scoped]
-public sealed class ImportedAccounts(UarDb db, IDirectory directory)
+public sealed class ImportedAccounts(UarDb db, IDirectory directory, PersonStore persons)
 {
     private readonly Dictionary<string, DirectoryAccount> _byName = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> _accountIds = [];
+    private readonly Dictionary<string, string> _personIds = [];
+    private readonly Dictionary<string, string> _withoutAccount = [];
+    private readonly Dictionary<string, string> _sponsors = [];
 
     public IReadOnlyCollection<DirectoryAccount> Entries => _byName.Values;
 
@@ -35,8 +41,22 @@ public sealed class ImportedAccounts(UarDb db, IDirectory directory)
         CreatedAt = since,
     });
 
+    /// <summary>The id of the entry's holder, who is stored now if they are new to Uar.</summary>
+    public string PersonOf(DirectoryAccount entry) => _personIds.GetValueOrDefault(entry.Id)
+        ?? (_personIds[entry.Id] = persons.Add(new KnownPerson(entry.Username, entry.Id, entry.Name, entry.Email)).Id);
+
+    /// <summary>For access that reaches no account. The other system knew such a person by this name alone.</summary>
+    public string PersonWithoutAccount(string username, string name, string? email) =>
+        _withoutAccount.GetValueOrDefault(username) ?? (_withoutAccount[username] = persons.AddWithoutIdentity(username, name, email).Id);
+
+    /// <summary>A name that nobody has gives an unknown person, whose people an admin then hands over.</summary>
+    public string SponsorNamed(string username) => Find(username) is { } entry
+        ? PersonOf(entry)
+        : _sponsors.GetValueOrDefault(username) ?? (_sponsors[username] = persons.AddUnknown(username).Id);
+
     public string Add(Account account)
     {
+        PersonOf(_byName[account.Username]);
         _accountIds.Add(account.DirectoryId, account.Id);
         return db.Accounts.Add(account).Entity.Id;
     }
@@ -51,6 +71,16 @@ public sealed class ImportedAccounts(UarDb db, IDirectory directory)
         foreach (var account in await db.Accounts.Select(account => new { account.DirectoryId, account.Id }).ToListAsync(ct))
         {
             _accountIds[account.DirectoryId] = account.Id;
+        }
+
+        await foreach (var identity in db.Identities.AsNoTracking().AsAsyncEnumerable().WithCancellation(ct))
+        {
+            _personIds[identity.Value] = identity.PersonId;
+        }
+
+        foreach (var person in await db.People.AsNoTracking().Where(each => each.DirectoryId == null && each.MergedIntoId == null).ToListAsync(ct))
+        {
+            (person.SignedOnAt is null && !person.HasLeft ? _withoutAccount : _sponsors)[person.Username] = person.Id;
         }
     }
 }

@@ -1,24 +1,34 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core;
 using Uar.Core.Access.Grants;
-using Uar.Core.Insight.Reports;
-using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing;
 
-/// <summary>Stores grants as another system left them. Unlike <see cref="GrantLedger"/> it makes nothing follow them.</summary>
+/// <summary>Stores grants as another system left them. Their assignments count as confirmed, as the import has just read the directory.</summary>
 [Scoped]
 public sealed class ImportedGrants(
-    UarDb db, UnitOfWork work, DefinitionStore definitions, RunStore runs, Engine engine, AuditLog audit, TimeProvider clock)
+    UarDb db,
+    UnitOfWork work,
+    GrantLedger ledger,
+    ExistingAccess existing,
+    WaitingJobs later,
+    DefinitionStore definitions,
+    RunStore runs,
+    Engine engine,
+    TimeProvider clock)
 {
     /// <summary>The shipped workflow warns a week before the end. A grant that ends sooner would have its holder mailed at once.</summary>
     private static readonly TimeSpan WarningTime = TimeSpan.FromDays(8);
 
     private readonly List<string> _withEnd = [];
+    private readonly HashSet<string> _holders = [];
 
     /// <summary>A live grant whose end has passed becomes overdue: it stays as it is until an admin has seen it.</summary>
     public void Add(Grant grant)
@@ -33,12 +43,42 @@ public sealed class ImportedGrants(
             _withEnd.Add(grant.Id);
         }
 
-        db.Grants.Add(grant);
         Record(grant);
     }
 
-    /// <summary>Reports hold each grant against its latest event.</summary>
-    public void Record(Grant grant) => audit.Record(GrantTrail.Imported, grant.Target, GrantLedger.Facts(grant));
+    /// <summary>Gives a grant that an earlier run left without an account, and its VPN records, to the holder who is found now.</summary>
+    public async Task RebindAsync(Grant grant, string personId, CancellationToken ct)
+    {
+        var person = (await db.People.FindAsync([personId], ct))!;
+        var records = await db.VpnRecords.Where(record => record.RequestId == grant.RequestId && record.DirectoryId == null).ToListAsync(ct);
+        var recordIds = records.ConvertAll(record => record.Id);
+        records.ForEach(record => record.BelongTo(person));
+        var theirOwn = db.Grants.Where(each => db.VpnGrants.Any(own => own.RequestId == each.RequestId && recordIds.Contains(own.RecordId)));
+        foreach (var each in (await theirOwn.ToListAsync(ct)).Prepend(grant))
+        {
+            db.Assignments.RemoveRange(await db.Assignments.Include(stale => stale.Sources).OfRequest(each.RequestId).ToListAsync(ct));
+            (each.PersonId, each.Holder, (await db.Requests.FindAsync([each.RequestId], ct))!.PersonId) = (personId, person, personId);
+            Record(each);
+        }
+    }
+
+    /// <summary>For a holder whose VPN record rests on a grant of an earlier run.</summary>
+    public void Reassign(string personId) => _holders.Add(personId);
+
+    internal async Task AssignAsync(CancellationToken ct)
+    {
+        foreach (var ids in _holders.Chunk(ExistingAccess.MostAtOnce))
+        {
+            var live = db.Grants.Include(grant => grant.Holder).Where(grant => EF.Parameter(ids).Contains(grant.PersonId) && grant.State == GrantState.Live);
+            await existing.AddAsync(await live.ToListAsync(ct), wasSeen: true, ct);
+            await work.SavePartAsync(ct);
+        }
+
+        if (await db.Entitlements.AnyAsync(each => each.Target == TargetKeys.Directory && each.ExternalId == null, ct) && _holders.Count > 0)
+        {
+            later.Add(new TieNames(VersionId: null));
+        }
+    }
 
     /// <summary>What <see cref="FollowGrant"/> does for any other grant, so that holders are warned before the end.</summary>
     internal async Task StartWorkflowsAsync(CancellationToken ct)
@@ -46,7 +86,7 @@ public sealed class ImportedGrants(
         var workflows = (await definitions.AllLatestAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted).ToList();
         foreach (var ids in _withEnd.Chunk(ImportRun.ChunkSize))
         {
-            var unaccompanied = db.Grants.Include(grant => grant.Request!.Account)
+            var unaccompanied = db.Grants
                 .Where(grant => EF.Parameter(ids).Contains(grant.Id) && !db.Instances.Any(instance => instance.GrantId == grant.Id));
             foreach (var grant in await unaccompanied.ToListAsync(ct))
             {
@@ -58,5 +98,12 @@ public sealed class ImportedGrants(
 
             await work.SavePartAsync(ct);
         }
+    }
+
+    private void Record(Grant grant)
+    {
+        grant.Holder ??= db.People.Find(grant.PersonId);
+        ledger.Import(grant);
+        _holders.UnionWith(grant.State == GrantState.Live ? [grant.PersonId] : []);
     }
 }

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Uar.Core.People.Deputies;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Server.Api;
 

@@ -1,6 +1,6 @@
-using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 
 namespace Uar.Server.Api;
 

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Server.Api;

@@ -1,6 +1,7 @@
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 
 namespace Uar.Server.Api;
 

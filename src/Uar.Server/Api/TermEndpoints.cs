@@ -4,6 +4,7 @@ using Uar.Core.Insight.Reports;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Terms;
 
 namespace Uar.Server.Api;
 

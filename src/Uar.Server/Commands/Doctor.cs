@@ -13,6 +13,7 @@ using Uar.Core.Platform.HumanChecks;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Instances;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
@@ -159,7 +160,8 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
                 await RequireGroupAsync(group, ct);
             }
 
-            holders = (await people.DirectoryMembersAsync(Audience.Role(role), ct)).Count;
+            holders = (await services.GetRequiredService<AudienceMembers>().InDirectoryAsync(Audience.Role(role), ct))
+                .Where(account => account.IsUsableAt(TimeProvider.System.GetUtcNow())).DistinctBy(account => account.Id).Count();
             return $"{role}: {holders} {(holders == 1 ? "person" : "people")}{(byClaims ? ", and those with its claim" : "")}.";
         });
         return finding.Health == Health.Good && holders == 0 && !byClaims

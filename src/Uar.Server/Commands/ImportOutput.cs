@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Spectre.Console;
-using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Portal.Importing;
 
 namespace Uar.Server.Commands;

@@ -1,7 +1,7 @@
 using Uar.Core.Platform.Mail;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Steps;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Provisioning.Targets;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 using Uar.Workflows.Checking;

@@ -8,7 +8,7 @@ using Uar.Server.Hosting;
 
 namespace Uar.Server.Demo;
 
-internal sealed class SampleAccounts(DemoSite demo, IDirectory directory, UarDb db, IOptions<PasswordHasherOptions> hashing)
+internal sealed class SampleAccounts(DemoSite demo, IDirectory directory, IDirectoryChanges changes, UarDb db, IOptions<PasswordHasherOptions> hashing)
 {
     private const string Tag = "Sample account";
 
@@ -24,7 +24,7 @@ internal sealed class SampleAccounts(DemoSite demo, IDirectory directory, UarDb 
         foreach (var sample in demo.Accounts)
         {
             var account = await directory.FindByUsernameAsync(sample.Username, ct)
-                ?? await directory.CreateAccountAsync(new NewAccount(sample.Username, sample.Name, sample.Email, Tag), ct);
+                ?? await changes.CreateAccountAsync(new NewAccount(sample.Username, sample.Name, sample.Email, Tag), ct);
             if (account.Description != Tag)
             {
                 throw new StartUpException($"This data holds a real account named {sample.Username}. Give the demo data of its own.");
@@ -33,7 +33,7 @@ internal sealed class SampleAccounts(DemoSite demo, IDirectory directory, UarDb 
             ids.Add(account.Id);
             if (sample.Role is { } role)
             {
-                await directory.AddMemberAsync(BuiltInNames.RoleGroup(role), account.Id, ct);
+                await changes.AddMemberAsync(BuiltInNames.RoleGroup(role), account.Id, ct);
             }
         }
 

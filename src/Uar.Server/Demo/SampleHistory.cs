@@ -1,10 +1,11 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Grants;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
@@ -15,7 +16,7 @@ namespace Uar.Server.Demo;
 /// Plays the sample people's parts through the real operations. All of them are signed in and the clock stays, so the tour, which
 /// follows the newest public request, is not disturbed.
 /// </summary>
-public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory, AuditLog audit, IServiceScopeFactory scopes)
+public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory, IDirectoryChanges changes, AuditLog audit, IServiceScopeFactory scopes)
 {
     private const string Loaded = "demo.history_loaded";
 
@@ -91,7 +92,7 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         if (await directory.FindByUsernameAsync(story.Username, ct) is null)
         {
             var person = new NewAccount(story.Username, story.Name, $"{story.Username}@{DemoSite.Domain}", "Sample account");
-            await directory.SetEnabledAsync((await directory.CreateAccountAsync(person, ct)).Id, enabled: true, ct);
+            await changes.SetEnabledAsync((await changes.CreateAccountAsync(person, ct)).Id, enabled: true, ct);
         }
 
         var id = "";
@@ -120,7 +121,7 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
         };
         await AsAsync<DecideTask>(story.Approver, decide => decide.RunAsync(taskId, answer, ct), ct);
         if (story.Ending is Ending.GivenBack or Ending.Revoked
-            && await db.Grants.Where(grant => grant.RequestId == id).Select(grant => grant.Id).SingleOrDefaultAsync(ct) is { } grantId)
+            && await db.Grants.Where(grant => grant.CurrentRequestId == id).Select(grant => grant.Id).SingleOrDefaultAsync(ct) is { } grantId)
         {
             var (actor, reason) = story.Ending == Ending.Revoked ? (story.Approver, "Finance found the cause.") : (story.Username, null);
             await AsAsync<RevokeGrant>(actor, revoke => revoke.RunAsync(grantId, reason, ct), ct);
@@ -132,6 +133,8 @@ public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory,
     {
         await using var scope = scopes.CreateAsyncScope();
         var account = await directory.FindByUsernameAsync(username, ct) ?? throw RefusalException.NotFound("sample account");
+        var persons = scope.ServiceProvider.GetRequiredService<PersonStore>();
+        await scope.ServiceProvider.GetRequiredService<UnitOfWork>().RunAsync(() => persons.MeetAsync(account, ct), ct);
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Identify(account.Username, account.Id);
         caller.Channel = Channels.Web;

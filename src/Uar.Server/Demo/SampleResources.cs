@@ -8,7 +8,7 @@ using Uar.Server.Settings;
 namespace Uar.Server.Demo;
 
 /// <summary>Gives the forms that need a sign-in something to offer. A real site's admins add their own resources.</summary>
-internal sealed class SampleResources(UarDb db, UnitOfWork work, IDirectory directory, ServerSettings settings)
+internal sealed class SampleResources(UarDb db, UnitOfWork work, IDirectoryChanges changes, ServerSettings settings)
 {
     public async Task EnsureAsync(CancellationToken ct)
     {
@@ -37,7 +37,7 @@ internal sealed class SampleResources(UarDb db, UnitOfWork work, IDirectory dire
 
             foreach (var group in sample.Groups.Where(group => !group.Contains('{')))
             {
-                await directory.EnsureGroupAsync(group, ct);
+                await changes.EnsureGroupAsync(group, ct);
             }
 
             await work.RunAsync(async () => await db.Resources.FindAsync([sample.Key], ct) ?? db.Resources.Add(sample).Entity, ct);

@@ -32,11 +32,11 @@ public static class StartUp
             return;
         }
 
-        var directory = app.Services.GetRequiredService<IDirectory>();
+        var changes = app.Services.GetRequiredService<IDirectoryChanges>();
         var (roles, labs) = (settings.Core.Roles, settings.Core.LabGroups);
         foreach (var group in roles.Groups.SelectMany(groups => groups).Concat(labs.Campus).Concat(labs.Guest).Distinct())
         {
-            await directory.EnsureGroupAsync(group, ct);
+            await changes.EnsureGroupAsync(group, ct);
         }
 
         if (settings.Mode == HostMode.Demo)

@@ -13,6 +13,7 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.RateLimits;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
 using Uar.Portal;
 using Uar.Server.Api;
 using Uar.Server.ApiClients;
@@ -71,7 +72,8 @@ public static class UarHost
         services.AddHostedService<NativeHeapTrimmer>();
         services.AddUarLogs(settings.Logs);
         services.AddTelemetry(settings.Telemetry);
-        services.AddUarCore(settings.Core).AddUarConnectors().AddUarActivities().AddUarPortal();
+        List<string> targets = [.. settings.Endpoints.Where(each => !each.IsNotice).Select(each => TargetKeys.OfEndpoint(each.Name))];
+        services.AddUarCore(settings.Core with { Targets = targets }).AddUarConnectors().AddUarActivities().AddUarPortal();
         services.AddPorts(settings);
         services.AddRateLimits(settings);
         services.AddKeys(settings);

@@ -1,8 +1,9 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;

@@ -12,6 +12,8 @@ public abstract class DirectoryContract
 
     protected abstract IDirectory Directory { get; }
 
+    protected IDirectoryChanges Changes => (IDirectoryChanges)Directory;
+
     /// <summary>What follows the @ in the sample accounts' addresses and logon names.</summary>
     protected abstract string Domain { get; }
 
@@ -24,7 +26,7 @@ public abstract class DirectoryContract
         await Directory.CheckAsync(Ct);
         Assert.False(await Directory.IsNameTakenAsync(name, Ct));
 
-        var made = await Directory.CreateAccountAsync(new(name, "Ada Lovelace", $"{name}@Example.EDU", "Uar request 7"), Ct);
+        var made = await Changes.CreateAccountAsync(new(name, "Ada Lovelace", $"{name}@Example.EDU", "Uar request 7"), Ct);
 
         Assert.Equal(
             (name, "Ada Lovelace", $"{name}@example.edu", "Uar request 7"), (made.Username, made.Name, made.Email, made.Description));
@@ -41,7 +43,7 @@ public abstract class DirectoryContract
     {
         var end = new DateTimeOffset(2040, 3, 14, 23, 59, 59, TimeSpan.FromHours(-7));
 
-        var made = await Directory.CreateAccountAsync(new(Unique("ada"), "Ada", null, "tag", end), Ct);
+        var made = await Changes.CreateAccountAsync(new(Unique("ada"), "Ada", null, "tag", end), Ct);
 
         Assert.Equal(end, (await Directory.StandingOfAsync(made.Id, Ct))?.ExpiresAt);
     }
@@ -53,10 +55,10 @@ public abstract class DirectoryContract
         string[] usernames = ["josé(jr)", "cher", "#o'neil x", "李雷"];
         foreach (var (name, username) in names.Zip(usernames.Select(Unique)))
         {
-            var made = await Directory.CreateAccountAsync(new(username, name, null, name), Ct);
+            var made = await Changes.CreateAccountAsync(new(username, name, null, name), Ct);
             var group = await GroupAsync(name);
-            await Directory.AddMemberAsync(group, made.Id, Ct);
-            await Directory.SetPasswordAsync(made.Id, "Pässwörd \"42\" \\ 🙂", enable: true, Ct);
+            await Changes.AddMemberAsync(group, made.Id, Ct);
+            await Changes.SetPasswordAsync(made.Id, "Pässwörd \"42\" \\ 🙂", enable: true, Ct);
 
             var account = (await Directory.SignInAsync(username, "Pässwörd \"42\" \\ 🙂", Ct)).Account;
             Assert.Equal((made.Id, name), (account?.Id, account?.Name));
@@ -89,19 +91,19 @@ public abstract class DirectoryContract
         foreach (var name in new[] { "", "twenty-one-characters", "a,b", "a+b", "a\\b", "a*", "a@b", "ada.", " ada", "a\nb" })
         {
             var refusal = await Assert.ThrowsAsync<DirectoryRefusedException>(
-                () => Directory.CreateAccountAsync(new(name, "A", null, "t"), Ct));
+                () => Changes.CreateAccountAsync(new(name, "A", null, "t"), Ct));
             Assert.Contains("cannot be a logon name", refusal.Message);
         }
 
         var longest = Unique("x").PadLeft(20, 'x');
-        Assert.Equal(longest, (await Directory.CreateAccountAsync(new(longest, new string('N', 200), null, "t"), Ct)).Username);
+        Assert.Equal(longest, (await Changes.CreateAccountAsync(new(longest, new string('N', 200), null, "t"), Ct)).Username);
     }
 
     [Fact]
     public async Task Of_simultaneous_creations_of_one_name_one_wins()
     {
         var tries = Enumerable.Range(0, 6).Select(number => Task.Run(() => Record.ExceptionAsync(
-            () => Directory.CreateAccountAsync(new(Unique("ada"), "Ada", "ada@example.edu", $"try {number}"), Ct)).AsTask()));
+            () => Changes.CreateAccountAsync(new(Unique("ada"), "Ada", "ada@example.edu", $"try {number}"), Ct)).AsTask()));
 
         var errors = await Task.WhenAll(tries);
 
@@ -144,12 +146,12 @@ public abstract class DirectoryContract
         foreach (var (password, reason) in refused)
         {
             var refusal = await Assert.ThrowsAsync<PasswordRefusedException>(
-                () => Directory.SetPasswordAsync(account.Id, password, true, Ct));
+                () => Changes.SetPasswordAsync(account.Id, password, true, Ct));
             Assert.Contains(reason, refusal.Message);
             Assert.False((await ReadAsync(account)).Enabled);
         }
 
-        await Directory.SetPasswordAsync(account.Id, Password, enable: true, Ct);
+        await Changes.SetPasswordAsync(account.Id, Password, enable: true, Ct);
         Assert.True((await ReadAsync(account)).Enabled);
     }
 
@@ -157,14 +159,14 @@ public abstract class DirectoryContract
     public async Task A_new_password_replaces_the_old_and_does_not_enable_unasked()
     {
         var account = await ActiveAccountAsync("ada");
-        await Directory.SetEnabledAsync(account.Id, false, Ct);
-        await Directory.SetEnabledAsync(account.Id, false, Ct);
+        await Changes.SetEnabledAsync(account.Id, false, Ct);
+        await Changes.SetEnabledAsync(account.Id, false, Ct);
 
-        await Directory.SetPasswordAsync(account.Id, "Another-Horse-43", enable: false, Ct);
+        await Changes.SetPasswordAsync(account.Id, "Another-Horse-43", enable: false, Ct);
 
         Assert.Equal(SignInFailure.Disabled, (await Directory.SignInAsync(account.Username, "Another-Horse-43", Ct)).Failure);
         Assert.Equal(SignInFailure.WrongNameOrPassword, (await Directory.SignInAsync(account.Username, Password, Ct)).Failure);
-        await Directory.SetEnabledAsync(account.Id, true, Ct);
+        await Changes.SetEnabledAsync(account.Id, true, Ct);
         Assert.NotNull((await Directory.SignInAsync(account.Username, "Another-Horse-43", Ct)).Account);
     }
 
@@ -174,21 +176,21 @@ public abstract class DirectoryContract
         var account = await ActiveAccountAsync("ada");
         var past = new DateTimeOffset(2020, 3, 15, 0, 0, 0, TimeSpan.FromHours(-8));
 
-        await Directory.SetExpiryAsync(account.Id, past, Ct);
+        await Changes.SetExpiryAsync(account.Id, past, Ct);
         Assert.Equal(past, (await ReadAsync(account)).ExpiresAt);
         Assert.Equal(SignInFailure.Expired, (await Directory.SignInAsync(account.Username, Password, Ct)).Failure);
 
-        await Directory.SetExpiryAsync(account.Id, null, Ct);
+        await Changes.SetExpiryAsync(account.Id, null, Ct);
         Assert.Null(Assert.IsType<DirectoryAccount>((await Directory.SignInAsync(account.Username, Password, Ct)).Account).ExpiresAt);
     }
 
     [Fact]
     public async Task An_address_is_filled_in_but_never_overwritten()
     {
-        var account = await Directory.CreateAccountAsync(new(Unique("ada"), "Ada", null, "tag"), Ct);
+        var account = await Changes.CreateAccountAsync(new(Unique("ada"), "Ada", null, "tag"), Ct);
 
-        await Directory.FillEmailAsync(account.Id, "first@example.edu", Ct);
-        await Directory.FillEmailAsync(account.Id, "second@example.edu", Ct);
+        await Changes.FillEmailAsync(account.Id, "first@example.edu", Ct);
+        await Changes.FillEmailAsync(account.Id, "second@example.edu", Ct);
 
         Assert.Equal("first@example.edu", (await ReadAsync(account)).Email);
     }
@@ -199,14 +201,14 @@ public abstract class DirectoryContract
         var (ada, bob) = (await AccountAsync("ada"), await AccountAsync("bob"));
         var lab = (await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() => GroupAsync("lab")))))[0];
 
-        await Task.WhenAll(new[] { ada, ada, ada, bob }.Select(account => Task.Run(() => Directory.AddMemberAsync(lab, account.Id, Ct))));
+        await Task.WhenAll(new[] { ada, ada, ada, bob }.Select(account => Task.Run(() => Changes.AddMemberAsync(lab, account.Id, Ct))));
         Assert.Equal([lab], (await ReadAsync(ada)).MemberOf);
 
-        await Directory.RemoveMemberAsync(lab.ToUpperInvariant(), ada.Id, Ct);
-        await Directory.RemoveMemberAsync(lab, ada.Id, Ct);
-        await Directory.RemoveMemberAsync(lab, "", Ct);
-        await Directory.RemoveMemberAsync(lab, Guid.NewGuid().ToString(), Ct);
-        await Directory.RemoveMemberAsync($"CN=gone,{GroupFolder}", bob.Id, Ct);
+        await Changes.RemoveMemberAsync(lab.ToUpperInvariant(), ada.Id, Ct);
+        await Changes.RemoveMemberAsync(lab, ada.Id, Ct);
+        await Changes.RemoveMemberAsync(lab, "", Ct);
+        await Changes.RemoveMemberAsync(lab, Guid.NewGuid().ToString(), Ct);
+        await Changes.RemoveMemberAsync($"CN=gone,{GroupFolder}", bob.Id, Ct);
         Assert.Equal([bob.Id], (await Directory.MembersOfAsync(lab, nested: false, Ct)).Select(member => member.Id));
     }
 
@@ -218,9 +220,9 @@ public abstract class DirectoryContract
         await NestAsync(top, middle);
         await NestAsync(middle, bottom);
         await NestAsync(bottom, middle);
-        await Directory.AddMemberAsync(bottom, ada.Id, Ct);
-        await Directory.AddMemberAsync(middle, ada.Id, Ct);
-        await Directory.AddMemberAsync(top, bob.Id, Ct);
+        await Changes.AddMemberAsync(bottom, ada.Id, Ct);
+        await Changes.AddMemberAsync(middle, ada.Id, Ct);
+        await Changes.AddMemberAsync(top, bob.Id, Ct);
 
         Assert.Equal([bottom, middle, top], (await Directory.GroupsOfAsync(ada, Ct)).Order());
         Assert.Equal([top], await Directory.GroupsOfAsync(bob, Ct));
@@ -238,11 +240,11 @@ public abstract class DirectoryContract
         Assert.Null(await Directory.FindGroupAsync(nowhere, Ct));
         Assert.Null(await Directory.FindGroupAsync(ada.Dn, Ct));
         Assert.Empty(await Directory.MembersOfAsync(nowhere, nested: true, Ct));
-        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Directory.AddMemberAsync(nowhere, ada.Id, Ct));
-        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Directory.AddMemberAsync(lab, nobody, Ct));
-        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Directory.SetEnabledAsync(nobody, true, Ct));
-        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Directory.SetExpiryAsync(ada.Dn, null, Ct));
-        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Directory.SetPasswordAsync(nobody, Password, true, Ct));
+        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Changes.AddMemberAsync(nowhere, ada.Id, Ct));
+        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Changes.AddMemberAsync(lab, nobody, Ct));
+        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Changes.SetEnabledAsync(nobody, true, Ct));
+        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Changes.SetExpiryAsync(ada.Dn, null, Ct));
+        await Assert.ThrowsAsync<DirectoryRefusedException>(() => Changes.SetPasswordAsync(nobody, Password, true, Ct));
     }
 
     protected abstract string Unique(string name);
@@ -250,19 +252,19 @@ public abstract class DirectoryContract
     protected abstract Task NestAsync(string groupDn, string memberGroupDn);
 
     private Task<DirectoryAccount> AccountAsync(string name) =>
-        Directory.CreateAccountAsync(new(Unique(name), "Sample Person", $"{Unique(name)}@{Domain}", "tag"), Ct);
+        Changes.CreateAccountAsync(new(Unique(name), "Sample Person", $"{Unique(name)}@{Domain}", "tag"), Ct);
 
     private async Task<DirectoryAccount> ActiveAccountAsync(string name)
     {
         var account = await AccountAsync(name);
-        await Directory.SetPasswordAsync(account.Id, Password, enable: true, Ct);
+        await Changes.SetPasswordAsync(account.Id, Password, enable: true, Ct);
         return account;
     }
 
     private async Task<string> GroupAsync(string name)
     {
         var dn = DistinguishedName.Child(name, GroupFolder);
-        await Directory.EnsureGroupAsync(dn, Ct);
+        await Changes.EnsureGroupAsync(dn, Ct);
         return dn;
     }
 

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Links;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Studio;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
@@ -235,7 +236,7 @@ public sealed class PortalRequestTests : IAsyncLifetime
 
     private async Task SyncAllAsync()
     {
-        await InProcess.QueueAccountSyncsAsync(Site);
+        await InProcess.LookAtEveryAccountAsync(Site);
         await _campus.SettleAsync();
     }
 

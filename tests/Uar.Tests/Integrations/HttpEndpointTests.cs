@@ -61,7 +61,7 @@ public sealed class HttpEndpointTests
         await AdvanceAsync(campus, "P5D");
         Assert.Equal(OpenThenClose, endpoint.ActionsOf(later));
         Assert.Empty(endpoint.ActionsOf(never));
-        Assert.Equal(["Closed"], (await Stored.EndpointStatesAsync(campus.Site)).Distinct());
+        Assert.Equal(["Absent Confirmed"], (await Stored.EndpointStatesAsync(campus.Site)).Distinct());
     }
 
     [Fact]
@@ -78,14 +78,14 @@ public sealed class HttpEndpointTests
         var raced = await ApproveAsync(campus, "student", "hub");
         await Eventually.TrueAsync(() => !endpoint.Calls.IsEmpty);
         await campus.Site.AdvanceAsync("PT5H");
-        Assert.Equal(["Open"], await Stored.EndpointStatesAsync(campus.Site));
+        Assert.Equal(["Absent Pending"], await Stored.EndpointStatesAsync(campus.Site));
 
         endpoint.Held = closing.Task;
         opening.SetResult();
         await Eventually.TrueAsync(() => endpoint.Calls.Count == 2);
         await campus.WaitForStatusAsync(raced, "approved");
         var next = await ApproveAsync(campus, "student", "hub");
-        Assert.Contains("still on its way", (await campus.WaitForIncidentAsync(next)).Cause);
+        await Eventually.TrueAsync(async () => await Stored.EndpointStatesAsync(campus.Site) is ["Present Pending"]);
         Assert.Empty(endpoint.ActionsOf(next));
 
         closing.SetResult();
@@ -97,7 +97,7 @@ public sealed class HttpEndpointTests
     public async Task A_diagram_reaches_only_the_endpoints_that_are_meant_for_it_and_failures_become_incidents()
     {
         await using var endpoint = await FakeEndpoint.StartAsync();
-        await using var campus = await StartAsync(endpoint);
+        await using var campus = await StartAsync(endpoint, untrusted: true);
         var admin = await campus.As("admin");
         string Telling(string key, string name) => new Diagram(key)
             .Service("tell", "http.notify", ("endpoint", name), ("text", "{{ requester.name }} asked"))
@@ -133,7 +133,8 @@ public sealed class HttpEndpointTests
         await CancelAsync(moved);
         await SweepAsync(campus);
         var unclosed = await campus.WaitForIncidentAsync(moved.RequestId!);
-        Assert.Equal("Access at 'group-hub' could not be closed", unclosed.Title);
+        Assert.Equal("The endpoint 'group-hub' does not yet match the access of student", unclosed.Title);
+        (await admin.PostAsync($"/api/incidents/{unclosed.Id}/cancel")).Expect(409);
         (await admin.PostAsync($"/api/incidents/{unclosed.Id}/retry")).Expect(200);
         await campus.SettleAsync();
         Assert.Equal(["open", "close", "close"], endpoint.ActionsOf(moved.RequestId!));
@@ -151,11 +152,11 @@ public sealed class HttpEndpointTests
         Assert.DoesNotContain("endpoint-secret", campus.Site.Log);
     }
 
-    private static Task<Campus> StartAsync(FakeEndpoint endpoint, DatabaseKind database = DatabaseKind.Sqlite)
+    private static Task<Campus> StartAsync(FakeEndpoint endpoint, DatabaseKind database = DatabaseKind.Sqlite, bool untrusted = false)
     {
         var settings = endpoint.Named("GROUP_HUB", "RESOURCES", "campus-lab").Concat(endpoint.Named("VAULT", "RESOURCES", "prod-read"))
             .Concat(endpoint.Named("PAGER", "NOTICE", "true"))
-            .Concat(endpoint.Named("UNTRUSTED", "RESOURCES", "campus-lab")).ToDictionary();
+            .Concat(untrusted ? endpoint.Named("UNTRUSTED", "RESOURCES", "campus-lab") : []).ToDictionary();
         settings.Remove("HTTP_ENDPOINT_UNTRUSTED_CA_FILE");
         return Campus.StartAsync(new SiteSetup { Database = database, Settings = settings });
     }

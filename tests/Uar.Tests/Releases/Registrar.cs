@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.Processes.Requests;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Releases;
@@ -10,6 +11,8 @@ namespace Uar.Tests.Releases;
 internal sealed class Registrar(TestSite site)
 {
     private IDirectory Directory => site.Services.GetRequiredService<IDirectory>();
+
+    private IDirectoryChanges Changes => site.Services.GetRequiredService<IDirectoryChanges>();
 
     public static string Group(string name) => BuiltInNames.Group(name);
 
@@ -31,15 +34,15 @@ internal sealed class Registrar(TestSite site)
         AddAsync(username, $"{username}@example.org", $"UAR | Request ID: {requestId}");
 
     public async Task JoinAsync(string username, string group) =>
-        await Directory.AddMemberAsync(Group(group), await IdOfAsync(username), default);
+        await Changes.AddMemberAsync(Group(group), await IdOfAsync(username), default);
 
     public async Task LeaveAsync(string username, string group) =>
-        await Directory.RemoveMemberAsync(Group(group), await IdOfAsync(username), default);
+        await Changes.RemoveMemberAsync(Group(group), await IdOfAsync(username), default);
 
     private async Task AddAsync(string username, string? email, string description)
     {
-        var account = await Directory.CreateAccountAsync(new NewAccount(username, NameOf(username), email, description), default);
-        await Directory.SetPasswordAsync(account.Id, TestSite.Password, enable: true, default);
+        var account = await Changes.CreateAccountAsync(new NewAccount(username, NameOf(username), email, description), default);
+        await Changes.SetPasswordAsync(account.Id, TestSite.Password, enable: true, default);
     }
 
     private async Task<string> IdOfAsync(string username) => (await Directory.FindByUsernameAsync(username, default))!.Id;

@@ -61,7 +61,7 @@ public sealed class LongListTests
     public void A_task_leaves_the_inboxes_when_it_closes_and_keeps_its_audiences()
     {
         var task = new HumanTask { InstanceId = "i", RequestId = "r", TokenId = 1, ElementId = "e", Name = "Review", OpenedAt = default };
-        task.Address(["role:director"]);
+        task.Address([new("role:director", "role:director")]);
         Assert.Equal("role:director", task.Audiences.Single().Inbox);
 
         task.Close(TaskState.Answered, "approved", default);

@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Mvc.ModelBinding.Metadata;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Uar.Core.People.ApiClients;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
@@ -203,6 +204,11 @@ public sealed class TestSite : IAsyncDisposable
         }
 
         await StopAsync();
+        if (Environment.GetEnvironmentVariable("UAR_TEST_LOGS") is { Length: > 0 } folder && Directory.Exists(DataFolder))
+        {
+            await File.WriteAllTextAsync(Path.Combine(folder, $"{Guid.NewGuid():N}.log"), Log);
+        }
+
         await _database.DisposeAsync();
     }
 

@@ -15,9 +15,9 @@ public sealed class DirectoryCall(string method, object? firstArgument)
 
     public bool ListsMembers => method == nameof(IDirectory.MembersOfAsync);
 
-    public bool AddsMember => method == nameof(IDirectory.AddMemberAsync);
+    public bool AddsMember => method == nameof(IDirectoryChanges.AddMemberAsync);
 
-    public bool RemovesMember => method == nameof(IDirectory.RemoveMemberAsync);
+    public bool RemovesMember => method == nameof(IDirectoryChanges.RemoveMemberAsync);
 
     public bool Creates(string username) => firstArgument is NewAccount account && account.Username == username;
 
@@ -32,7 +32,8 @@ public sealed class WatchedDirectory
 
     /// <summary>For <see cref="SiteSetup.Services"/>.</summary>
     public void AddTo(IServiceCollection services) =>
-        services.AddSingleton(provider => Proxy.Around(provider.GetRequiredService<BuiltInDirectory>(), this));
+        services.AddSingleton(provider => Proxy.Around<IDirectory>(provider.GetRequiredService<BuiltInDirectory>(), this))
+            .AddSingleton(provider => Proxy.Around<IDirectoryChanges>(provider.GetRequiredService<BuiltInDirectory>(), this));
 
     /// <summary>From now on these calls get no answer.</summary>
     public void GoDownFor(Func<DirectoryCall, bool> calls, string cause = "it is off") =>
@@ -55,11 +56,12 @@ public sealed class WatchedDirectory
 
     public class Proxy : DispatchProxy
     {
-        private (IDirectory Real, WatchedDirectory Watcher) _parts;
+        private (object Real, WatchedDirectory Watcher) _parts;
 
-        public static IDirectory Around(IDirectory real, WatchedDirectory watcher)
+        public static T Around<T>(T real, WatchedDirectory watcher)
+            where T : class
         {
-            var proxy = Create<IDirectory, Proxy>();
+            var proxy = Create<T, Proxy>();
             ((Proxy)(object)proxy)._parts = (real, watcher);
             return proxy;
         }

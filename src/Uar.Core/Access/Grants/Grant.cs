@@ -1,9 +1,8 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Access.Grants;
 
@@ -14,10 +13,12 @@ public enum GrantState
     Ended,
 }
 
-/// <summary>The only source of truth for access. The directory and the VPN record follow it.</summary>
-[Index(nameof(RequestId), IsUnique = true)]
+/// <summary>The only source of truth for access. Every target follows it.</summary>
+[Index(nameof(RequestId))]
+[Index(nameof(CurrentRequestId), IsUnique = true)]
 [Index(nameof(State), nameof(Until))]
-[Index(nameof(Person))]
+[Index(nameof(PersonId), nameof(State))]
+[Index(nameof(SponsorId))]
 [Index(nameof(TermKey))]
 [Index(nameof(RenewalDueAt))]
 [Index(nameof(ResourceKey))]
@@ -26,25 +27,29 @@ public sealed class Grant : Revised
 {
     public string Id { get; init; } = Ids.New();
 
-    public required string RequestId { get; init; }
+    public required string RequestId { get; init => CurrentRequestId = field = value; }
 
-    public Request? Request { get; init; }
+    /// <summary>The request again, until a restored grant takes this one's place. So a request has one current grant.</summary>
+    public string? CurrentRequestId { get; internal set; }
 
-    /// <summary>Null until the holder has an account.</summary>
-    public string? AccountId { get; set; }
+    public required string PersonId { get; set; }
 
-    public Account? Account { get; set; }
+    [ForeignKey(nameof(PersonId))]
+    public Person? Holder { get; set; }
 
-    /// <summary>The holder's username, or their address while they have no account.</summary>
-    public required string Person { get; set; }
+    /// <summary>The person who vouches for the holder, and is asked about the next term.</summary>
+    public string? SponsorId { get; set; }
 
     public required string ResourceKey { get; init; }
 
-    /// <summary>The DNs of the resource's groups when it was granted.</summary>
+    /// <summary>The DNs of the groups that it gives. They follow the resource's until it ends.</summary>
     public List<string> Groups { get; set; } = [];
 
     /// <summary>Set on a direct grant of only some of the resource's groups: their normalized DNs.</summary>
-    public List<string>? OnlyGroups { get; init; }
+    public List<string>? OnlyGroups { get; set; }
+
+    /// <summary>Null: every endpoint that serves the resource. Else the keys of those that its workflow's steps chose.</summary>
+    public List<string>? Endpoints { get; set; }
 
     /// <summary>Those of the groups whose name holds the term.</summary>
     public List<string> TermGroups { get; set; } = [];
@@ -80,7 +85,16 @@ public sealed class Grant : Revised
 
     public string? EndReason { get; set; }
 
-    /// <summary>When the directory had caught up with the end.</summary>
+    /// <summary>The end that it had before it was ended early.</summary>
+    public DateTimeOffset? PlannedUntil { get; set; }
+
+    /// <summary>True when it ended because its holder left. Their return gives it back.</summary>
+    public bool IsSuspended { get; set; }
+
+    /// <summary>When every target had shown the access.</summary>
+    public DateTimeOffset? ConfirmedAt { get; set; }
+
+    /// <summary>When every target had shown that the access is gone, apart from what another grant carries on.</summary>
     public DateTimeOffset? RemovedAt { get; set; }
 
     [NotMapped]

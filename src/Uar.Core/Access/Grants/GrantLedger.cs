@@ -1,24 +1,38 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Access.Grants;
 
-/// <summary>Every start and end of a grant goes through here, inside the caller's unit of work, so that all else follows it.</summary>
+/// <summary>
+/// The only writer of grants: <see cref="GiveAsync"/> gives one and <see cref="EndAsync"/> ends one. It works inside the caller's unit
+/// of work, and publishes each change, so that the targets and the workflows follow.
+/// </summary>
 [Scoped]
 public sealed class GrantLedger(
     UarDb db, DomainEvents events, RequestHistory history, AuditLog audit, Caller caller, SiteSettings site, TimeProvider clock)
 {
     public const string TimeIsUp = "its time was up";
+    public const string Imported = "grant.imported";
+    public const string Transferred = "grant.transferred";
 
     private static readonly CompiledQuery<string, Grant> Unended =
-        new((db, accountId) => db.Grants.Where(grant => grant.AccountId == accountId && grant.State != GrantState.Ended));
+        new((db, personId) => db.Grants.Where(grant => grant.PersonId == personId && grant.State != GrantState.Ended));
 
-    public async Task AddAsync(Grant grant, CancellationToken ct)
+    public static RefusalException HasLeft(Person person) => RefusalException.Conflict(
+        $"{person.Name} ({person.Username}) has left, and can be given nothing until an admin lets them return.");
+
+    public async Task GiveAsync(Grant grant, CancellationToken ct)
     {
+        if (await HolderOfAsync(grant, ct) is { HasLeft: true } leaver)
+        {
+            throw HasLeft(leaver);
+        }
+
         db.Grants.Add(grant);
         if (grant.From <= clock.GetUtcNow())
         {
@@ -27,78 +41,111 @@ public sealed class GrantLedger(
         else
         {
             audit.Record("grant.scheduled", grant.Target, Facts(grant));
-            await FollowAsync(grant, ct);
+            await events.PublishAsync(new GrantScheduled(grant), ct);
         }
+    }
+
+    /// <param name="reason">Counts only for an early end.</param>
+    public async Task EndAsync(Grant grant, string reason, CancellationToken ct)
+    {
+        var holder = await HolderOfAsync(grant, ct);
+        var (now, before) = (clock.GetUtcNow(), Facts(grant));
+        grant.State = GrantState.Ended;
+        grant.EndedEarly = !(grant.Until <= now);
+        if (grant.EndedEarly)
+        {
+            (grant.PlannedUntil, grant.IsSuspended) = (grant.Until ?? grant.OverdueSince, holder.HasLeft);
+            (grant.Until, grant.EndedBy) = (now, holder.HasLeft ? holder.LeftBy : caller.Username);
+        }
+
+        grant.EndReason = grant.EndedEarly ? reason : TimeIsUp;
+        audit.Record("grant.ended", grant.Target, Facts(grant), before);
+        history.Add(grant.RequestId, HistoryKind.Change, $"Access ended: {grant.EndReason}", grant.EndedBy);
+        await events.PublishAsync(new GrantEnded(grant), ct);
     }
 
     /// <summary>Gives the grant other dates. The waits of its workflows move with them.</summary>
     public async Task MoveAsync(Grant grant, DateTimeOffset from, DateTimeOffset until, CancellationToken ct)
     {
+        await HolderOfAsync(grant, ct);
         var before = Facts(grant);
         (grant.From, grant.Until) = (grant.State == GrantState.Scheduled ? from : grant.From, until);
         grant.OverdueSince = null;
         audit.Record("grant.moved", grant.Target, Facts(grant), before);
         history.Add(grant.RequestId, HistoryKind.Change, $"Access now lasts until {site.FormatEnd(until)}", caller.Username);
         await events.PublishAsync(new GrantMoved(grant), ct);
-        await FollowAsync(grant, ct);
     }
 
-    public async Task StartAsync(Grant grant, CancellationToken ct)
+    /// <summary>Gives again what a suspended grant had left to give. It is a new grant, so that the time between shows as a gap.</summary>
+    public async Task<Grant> RestoreAsync(Grant ended, List<string> groups, List<string> termGroups, CancellationToken ct)
     {
+        var now = clock.GetUtcNow();
+        (ended.IsSuspended, ended.CurrentRequestId, ended.RenewalDueAt) = (false, null, null);
+        var grant = new Grant
+        {
+            RequestId = ended.RequestId,
+            PersonId = ended.PersonId,
+            SponsorId = ended.SponsorId,
+            ResourceKey = ended.ResourceKey,
+            Groups = groups,
+            OnlyGroups = ended.OnlyGroups,
+            TermGroups = termGroups,
+            Endpoints = ended.Endpoints,
+            TermKey = ended.TermKey,
+            From = ended.From > now ? ended.From : now,
+            Until = ended.PlannedUntil,
+            IsDirect = ended.IsDirect,
+            DecisionIds = [.. ended.DecisionIds],
+            ApprovedBy = [.. ended.ApprovedBy],
+        };
+        history.Add(grant.RequestId, HistoryKind.Change, "Access given back, as its holder has returned", caller.Username);
+        await GiveAsync(grant, ct);
+        await events.PublishAsync(new GrantRestored(grant, ended), ct);
+        return grant;
+    }
+
+    /// <summary>Records a grant as another system left it, which may be over. It is history, so nothing follows from it.</summary>
+    public void Import(Grant grant)
+    {
+        if (db.Entry(grant).State == EntityState.Detached)
+        {
+            db.Grants.Add(grant);
+        }
+
+        audit.Record(Imported, grant.Target, Facts(grant));
+    }
+
+    /// <summary>The live and the scheduled ones, counting changes that are not yet committed.</summary>
+    public async Task<List<Grant>> UnendedAsync(string personId, CancellationToken ct)
+    {
+        await Unended.ListAsync(db, personId, ct);
+        return db.Tracked<Grant>().FindAll(grant => grant.PersonId == personId && grant.State != GrantState.Ended);
+    }
+
+    internal async Task StartAsync(Grant grant, CancellationToken ct)
+    {
+        await HolderOfAsync(grant, ct);
         grant.State = GrantState.Live;
         audit.Record("grant.started", grant.Target, Facts(grant));
         await events.PublishAsync(new GrantStarted(grant), ct);
-        await FollowAsync(grant, ct);
     }
 
-    /// <param name="reason">Counts only for an early end.</param>
-    public async Task EndAsync(Grant grant, string reason, CancellationToken ct)
+    internal async Task TransferAsync(Grant grant, Person from, Person to, CancellationToken ct)
     {
-        var (now, before) = (clock.GetUtcNow(), Facts(grant));
-        grant.State = GrantState.Ended;
-        grant.EndedEarly = !(grant.Until <= now);
-        if (grant.EndedEarly)
+        (grant.PersonId, grant.Holder) = (to.Id, to);
+        to.Touch();
+        audit.Record(Transferred, grant.Target, Facts(grant));
+        if (grant.State != GrantState.Ended)
         {
-            (grant.Until, grant.EndedBy) = (now, caller.Username);
-        }
-
-        grant.EndReason = grant.EndedEarly ? reason : TimeIsUp;
-        await events.PublishAsync(new GrantEnded(grant), ct);
-        audit.Record("grant.ended", grant.Target, Facts(grant), before);
-        history.Add(grant.RequestId, HistoryKind.Change, $"Access ended: {grant.EndReason}", grant.EndedBy);
-        await FollowAsync(grant, ct);
-    }
-
-    /// <summary>Tells the targets, and ends the sessions of an account that no grant keeps open.</summary>
-    public async Task FollowAsync(Grant changed, CancellationToken ct)
-    {
-        await events.PublishAsync(new GrantChanged(changed), ct);
-        if (changed.AccountId is null)
-        {
-            return;
-        }
-
-        var account = (await db.Accounts.FindAsync([changed.AccountId], ct))!;
-        account.Touch();
-
-        var live = await LiveGrantsAsync(account, ct);
-        if (live.Count == 0 && account.Origin == AccountOrigin.Created)
-        {
-            db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct));
+            await events.PublishAsync(new GrantTransferred(grant, from), ct);
         }
     }
 
-    /// <summary>Those that open the account, counting changes that are not yet committed.</summary>
-    public async Task<IReadOnlyList<Grant>> LiveGrantsAsync(Account account, CancellationToken ct)
-    {
-        await Unended.ListAsync(db, account.Id, ct);
-        return [.. db.Tracked<Grant>().Where(grant => grant.AccountId == account.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()))];
-    }
-
-    internal static object Facts(Grant grant) => new
+    private static object Facts(Grant grant) => new
     {
         grant.RequestId,
-        grant.Person,
+        grant.PersonId,
+        person = grant.Holder!.Username,
         resource = grant.ResourceKey,
         grant.Groups,
         grant.From,
@@ -106,4 +153,12 @@ public sealed class GrantLedger(
         grant.ApprovedBy,
         grant.EndReason,
     };
+
+    /// <summary>Every change of a grant touches its holder, so that of two changes to one person's access, one sees the other.</summary>
+    private async Task<Person> HolderOfAsync(Grant grant, CancellationToken ct)
+    {
+        grant.Holder = (await db.People.FindAsync([grant.PersonId], ct))!;
+        grant.Holder.Touch();
+        return grant.Holder;
+    }
 }

@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Terms;
-using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
@@ -12,6 +12,9 @@ namespace Uar.Core.Access.Grants;
 [JobName("grants.regroup")]
 public sealed record RegroupGrants(string ResourceKey) : IJob
 {
+    /// <summary>The groups that the resource had. By them a grant of only some knows which new ones take their place.</summary>
+    public IReadOnlyList<string> Before { get; init; } = [];
+
     string? IJob.RequestId => null;
 
     string IJob.Queue => Queues.Steps;
@@ -34,10 +37,12 @@ internal sealed class RegroupGrantsHandler(
                     // Races with a further edit, whose own job could otherwise be overtaken by this one.
                     var resource = await db.Resources.SingleAsync(each => each.Key == job.ResourceKey, ct);
                     resource.Touch();
-                    foreach (var grant in await grants.Include(each => each.Account).Where(each => ids.Contains(each.Id)).ToListAsync(ct))
+                    foreach (var grant in await grants.Include(each => each.Holder).Where(each => ids.Contains(each.Id)).ToListAsync(ct))
                     {
-                        var groups = Grant.Narrow(expressions.GroupsOf(resource, terms.At(grant.From)), grant.OnlyGroups);
-                        await RegroupAsync(grant, groups, resource.Groups, ct);
+                        var term = terms.At(grant.From);
+                        var groups = expressions.GroupsOf(resource, term);
+                        grant.OnlyGroups = Replace(grant.OnlyGroups, expressions.GroupsOf(job.Before, term), groups);
+                        await RegroupAsync(grant, Grant.Narrow(groups, grant.OnlyGroups), resource.Groups, ct);
                     }
                 },
                 ct);
@@ -47,6 +52,16 @@ internal sealed class RegroupGrantsHandler(
     protected override Task<FailedJob?> GiveUpAsync(RegroupGrants job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(new FailedJob($"The grants of '{job.ResourceKey}' do not have its new groups yet"));
 
+    /// <summary>Each group that has gone gives way to the new one in its turn. Someone who had all of the groups gets all.</summary>
+    private static List<string>? Replace(List<string>? only, List<string> before, List<string> after)
+    {
+        var (old, now) = (before.ConvertAll(DistinguishedName.Normalize), after.ConvertAll(DistinguishedName.Normalize));
+        var successors = old.Except(now).Zip(now.Except(old)).ToDictionary(pair => pair.First, pair => pair.Second);
+        return only is null or [] ? only
+            : old.Count > 0 && !old.Except(only).Any() && old.Except(now).Any() && now.Count > 0 ? now
+            : [.. only.Select(group => successors.GetValueOrDefault(group, group)).Distinct()];
+    }
+
     private async Task RegroupAsync(Grant grant, List<string> groups, List<string> asWritten, CancellationToken ct)
     {
         if (groups.SequenceEqual(grant.Groups))
@@ -54,15 +69,13 @@ internal sealed class RegroupGrantsHandler(
             return;
         }
 
-        audit.Record("grant.regrouped", grant.Target, new { grant.Person, groups }, new { grant.Person, groups = grant.Groups });
-        if (grant is { State: GrantState.Live, Account: { } account })
+        var person = grant.Holder!.Username;
+        audit.Record("grant.regrouped", grant.Target, new { person, groups }, new { person, groups = grant.Groups });
+        (grant.Groups, grant.TermGroups) = (groups, [.. groups.Except(asWritten)]);
+        if (grant.State == GrantState.Live)
         {
-            account.Touch();
-            await events.PublishAsync(new GrantRegrouped(grant, [.. grant.Groups.Except(groups)]), ct);
+            grant.Holder.Touch();
+            await events.PublishAsync(new GrantRegrouped(grant), ct);
         }
-
-        grant.Groups = groups;
-        grant.TermGroups.Clear();
-        grant.TermGroups.AddRange(groups.Except(asWritten));
     }
 }

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -23,36 +24,43 @@ public sealed record ResourceView(
         resource.Key, resource.Name, resource.Description, resource.Workflow, resource.VpnPortal, resource.LongestDuration,
         resource.RetiredAt is not null);
 
-    public static ResourceView Whole(Resource resource) => Brief(resource) with
+    public static ResourceView Whole(Resource resource, Func<string, NamedAudience> name) => Brief(resource) with
     {
         Groups = resource.Groups,
-        Approvers = resource.Approvers,
+        Approvers = [.. resource.Approvers.Select(audience => name(audience).Written)],
         ApprovesAutomatically = resource.ApprovesAutomatically,
         RemovesExtraMembers = resource.RemovesExtraMembers,
     };
 }
 
 [Scoped]
-public sealed class ListResources(UarDb db, Gate gate)
+public sealed class ListResources(UarDb db, Gate gate, AudienceNames names)
 {
     private static readonly SortKeys<Resource> SortKeys = new() { ["key"] = each => each.Key, ["name"] = each => each.Name };
 
     public async Task<Paged<ResourceView>> RunAsync(Paging paging, CancellationToken ct)
     {
-        var present = await PresenterAsync(ct);
-        return (await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct)).Select(present);
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        var page = await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct);
+        return page.Select(await PresenterAsync(page.Items, ct));
     }
 
     public async Task<ResourceView> OneAsync(string key, CancellationToken ct)
     {
-        var present = await PresenterAsync(ct);
-        return present(await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct)
-            ?? throw RefusalException.NotFound("resource"));
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        var resource = await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct)
+            ?? throw RefusalException.NotFound("resource");
+        return (await PresenterAsync([resource], ct))(resource);
     }
 
-    private async Task<Func<Resource, ResourceView>> PresenterAsync(CancellationToken ct)
+    private async Task<Func<Resource, ResourceView>> PresenterAsync(IEnumerable<Resource> resources, CancellationToken ct)
     {
-        await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
-        return await gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct) ? ResourceView.Whole : ResourceView.Brief;
+        if (!await gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct))
+        {
+            return ResourceView.Brief;
+        }
+
+        var name = await names.NamerAsync(resources.SelectMany(resource => resource.Approvers), ct);
+        return resource => ResourceView.Whole(resource, name);
     }
 }

@@ -13,7 +13,7 @@ namespace Uar.Core.Access.Resources;
 /// <summary>Checks the groups that an admin gives a resource. None may carry a role here or power over the directory.</summary>
 [Scoped]
 public sealed partial class ResourceGroups(
-    UarDb db, IDirectory directory, Principals people, AuditLog audit, SiteSettings site, TimeProvider clock)
+    UarDb db, IDirectory directory, IDirectoryChanges changes, Principals people, AuditLog audit, SiteSettings site, TimeProvider clock)
 {
     public const string Field = "groups";
 
@@ -55,7 +55,7 @@ public sealed partial class ResourceGroups(
         {
             try
             {
-                await directory.EnsureGroupAsync(group, ct);
+                await changes.EnsureGroupAsync(group, ct);
             }
             catch (DirectoryRefusedException refusal)
             {

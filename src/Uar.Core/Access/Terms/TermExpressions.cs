@@ -10,10 +10,12 @@ namespace Uar.Core.Access.Terms;
 public sealed class TermExpressions(SiteSettings site, TimeProvider clock)
 {
     /// <summary>A resource's groups for a grant in that term.</summary>
-    public List<string> GroupsOf(Resource resource, TermSpan? term)
+    public List<string> GroupsOf(Resource resource, TermSpan? term) => GroupsOf(resource.Groups, term);
+
+    public List<string> GroupsOf(IEnumerable<string> written, TermSpan? term)
     {
         var variables = new Values { ["term"] = term is null ? null : VariablesOf(term) };
-        return resource.Groups.ConvertAll(group => group.Contains('{') ? Liquid.Render(group, variables, site.TimeZone, clock.GetUtcNow()) : group);
+        return [.. written.Select(group => group.Contains('{') ? Liquid.Render(group, variables, site.TimeZone, clock.GetUtcNow()) : group)];
     }
 
     public Values VariablesOf(TermSpan term) => new()

@@ -14,7 +14,7 @@ public sealed record WarnOfLastTerm(string? RequestId = null) : IJob
     string IJob.Queue => Queues.Directory;
 }
 
-internal sealed class WarnOfLastTermHandler(UarDb db, UnitOfWork work, Principals people, SiteSettings site, TimeProvider clock)
+internal sealed class WarnOfLastTermHandler(UarDb db, UnitOfWork work, AudienceMembers members, SiteSettings site, TimeProvider clock)
     : JobHandler<WarnOfLastTerm>
 {
     protected override Task RunAsync(WarnOfLastTerm job, CancellationToken ct) => work.RunAsync(
@@ -26,7 +26,7 @@ internal sealed class WarnOfLastTermHandler(UarDb db, UnitOfWork work, Principal
                 return;
             }
 
-            var admins = await people.MembersAsync([Audience.Role(Roles.Admin)], ct);
+            var admins = await members.OfAsync([Audience.Role(Roles.Admin)], ct);
             foreach (var address in admins.Select(admin => admin.Email).OfType<string>().Union(site.RoleMailboxes[Roles.Admin]))
             {
                 work.Enqueue(new OutgoingMail(address, "terms-running-out")

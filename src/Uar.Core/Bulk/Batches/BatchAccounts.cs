@@ -2,17 +2,26 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Leaving;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
-using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
 /// <summary>Makes and deletes the directory accounts of a batch. Both are safe to repeat.</summary>
 [Scoped]
-public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges privileges, LinkStore links, AuditLog audit, TimeProvider clock)
+public sealed class BatchAccounts(
+    UarDb db,
+    IDirectory directory,
+    IDirectoryChanges changes,
+    Privileges privileges,
+    PersonStore persons,
+    Departures departures,
+    AuditLog audit,
+    TimeProvider clock)
 {
     private const int DaysUntilSettledIn = 7;
 
@@ -27,7 +36,7 @@ public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges pri
 
         try
         {
-            return await directory.CreateAccountAsync(new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until), ct);
+            return await changes.CreateAccountAsync(new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until), ct);
         }
         catch (DirectoryRefusedException)
         {
@@ -57,7 +66,7 @@ public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges pri
 
         try
         {
-            await directory.DeleteAccountAsync(entry.Id, ct);
+            await changes.DeleteAccountAsync(entry.Id, ct);
         }
         catch (DirectoryRefusedException refusal)
         {
@@ -67,9 +76,9 @@ public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges pri
         // At once, as it cannot be rolled back.
         var facts = new { entry.Username, directoryId = entry.Id, batchId = batch.Id };
         await audit.RecordAloneAsync("account.deleted", account?.Target ?? new Target(Kinds.Account, entry.Username), facts, CancellationToken.None);
-        if (account is not null)
+        if (await persons.FindAsync(entry.Id, ct) is { } person && person.DirectoryId == entry.Id)
         {
-            await links.SpendAsync(LinkPurpose.Activate, account.Id, ct);
+            await departures.LeaveAsync(person, "the batch that made their account was undone", batch.CreatedBy, ct);
         }
 
         return null;
@@ -90,8 +99,8 @@ public sealed class BatchAccounts(UarDb db, IDirectory directory, Privileges pri
     }
 
     private async Task<bool> HasOtherAccessAsync(Account account, CancellationToken ct) =>
-        await db.Grants.AnyAsync(grant => grant.AccountId == account.Id && grant.State != GrantState.Ended, ct)
-        || await db.VpnRecords.AnyAsync(record => record.AccountId == account.Id, ct)
+        await db.Grants.AnyAsync(grant => grant.Holder!.DirectoryId == account.DirectoryId && grant.State != GrantState.Ended, ct)
+        || await db.VpnRecords.AnyAsync(record => record.DirectoryId == account.DirectoryId, ct)
         || await db.Requests.AnyAsync(
-            request => request.ClosedAt == null && (request.AccountId == account.Id || request.RequesterId == account.DirectoryId), ct);
+            request => request.ClosedAt == null && db.People.Any(person => person.Id == request.PersonId && person.DirectoryId == account.DirectoryId), ct);
 }

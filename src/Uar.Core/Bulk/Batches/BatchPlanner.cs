@@ -1,6 +1,5 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
@@ -8,6 +7,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 
 namespace Uar.Core.Bulk.Batches;
 

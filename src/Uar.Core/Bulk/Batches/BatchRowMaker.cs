@@ -1,8 +1,8 @@
-using Uar.Core.Access.Grants;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Bulk.Batches;

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Bulk.Batches;
@@ -21,7 +22,11 @@ public sealed class BatchRowUndoer(
 
         var reason = batch.CancelReason ?? "the batch was undone";
         await grants.DropHeldAsync(row.RequestId, RequestStatus.Cancelled, reason, ct);
-        if (await db.Grants.SingleOrDefaultAsync(each => each.RequestId == row.RequestId && each.State != GrantState.Ended, ct) is { } grant)
+        var grant = await db.Grants.SingleOrDefaultAsync(each => each.CurrentRequestId == row.RequestId, ct);
+
+        // Its holder's return must not bring back what was undone.
+        grant?.IsSuspended = false;
+        if (grant is { State: not GrantState.Ended })
         {
             await ledger.EndAsync(grant, reason, ct);
             if (row is { InvitedAt: not null, Email: { } address })

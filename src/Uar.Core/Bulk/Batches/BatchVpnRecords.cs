@@ -4,7 +4,8 @@ using Uar.Core.People.Directories;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.Batches;
@@ -43,9 +44,9 @@ public sealed class BatchVpnRecords(UarDb db, VpnChanges changes, DirectGrants g
     /// <returns>Why the record stays; null when it is deleted.</returns>
     public async Task<string?> DeleteAsync(VpnRecord record, CancellationToken ct)
     {
-        var given = await db.VpnGrants.Include(own => own.Request).Where(own => own.RecordId == record.Id).ToListAsync(ct);
+        var given = await db.VpnGrants.Where(own => own.RecordId == record.Id).ToListAsync(ct);
         var requestIds = given.Select(own => own.RequestId).Append(record.RequestId).OfType<string>().ToList();
-        if (given.Exists(own => own.Request!.Status == RequestStatus.PendingSecondAdmin)
+        if (await db.HeldGrants.AnyAsync(held => requestIds.Contains(held.RequestId), ct)
             || await db.Grants.AnyAsync(grant => requestIds.Contains(grant.RequestId) && grant.State != GrantState.Ended, ct))
         {
             return "The VPN record has been given other access since.";

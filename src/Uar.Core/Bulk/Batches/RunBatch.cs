@@ -221,9 +221,11 @@ internal sealed class RunBatchHandler(
         var rows = await Rows(batch, BatchRowState.Done).Include(row => row.Request!.Account)
             .Where(row => row.Kind == BatchRowKind.Directory && row.InvitedAt == null && row.RequestId != null)
             .Take(InvitationsAtATime).ToListAsync(ct);
+        var requestIds = rows.ConvertAll(row => row.RequestId);
+        var grants = await db.Grants.Where(grant => requestIds.Contains(grant.CurrentRequestId)).ToDictionaryAsync(grant => grant.RequestId, ct);
         foreach (var row in rows)
         {
-            invitations.Send(row.Request!);
+            invitations.Send(row.Request!, grants.GetValueOrDefault(row.RequestId!));
             row.InvitedAt = clock.GetUtcNow();
         }
 

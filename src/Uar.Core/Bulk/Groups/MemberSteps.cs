@@ -3,12 +3,12 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Access.Terms;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.People.Accounts;
-using Uar.Core.People.Directories;
-using Uar.Core.Platform.Audit;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Core.Bulk.Groups;
@@ -16,7 +16,7 @@ namespace Uar.Core.Bulk.Groups;
 /// <summary>Adding a member gives a direct grant of that one group. Removing one ends every grant that gives it.</summary>
 [Scoped]
 internal sealed class MemberSteps(
-    UarDb db, IDirectory directory, AllowedGroups groups, GrantSteps grants, AuditLog audit, SiteSettings site, TimeProvider clock)
+    UarDb db, PersonStore persons, AllowedGroups groups, GrantSteps grants, ExtraMembers extras, SiteSettings site, TimeProvider clock)
 {
     public static bool Holds(IEnumerable<string> dns, string normalized) => dns.Select(DistinguishedName.Normalize).Contains(normalized);
 
@@ -57,38 +57,15 @@ internal sealed class MemberSteps(
     {
         var group = await groups.FindHarmlessAsync(action.Group, ct);
         await grants.DropAsync(action, (await grants.HeldAsync(action, ct)).Where(held => Gives(held, group)), ct);
-        await grants.EndAsync(action, subject.Grants.Where(grant => Holds(grant.Groups, group.Dn)), ct);
+        await grants.EndAsync(action, [.. subject.Grants.Where(grant => Holds(grant.Groups, group.Dn))], ct);
+        if (subject.Entry is { } entry)
+        {
+            // A member whom no grant put there has no assignment yet.
+            await extras.RemoveAsync(await persons.MeetAsync(entry, ct), entry.Id, group.WrittenDn, ct);
+        }
         action.Outcome.Add(Holds(subject.Entry?.MemberOf ?? [], group.Dn)
             ? $"Takes {action.Username} out of {group.Name}."
             : $"{action.Username} is no direct member of {group.Name}.");
-    }
-
-    /// <summary>For a member whom no grant put there. It also makes sure that no other group keeps them in.</summary>
-    public async Task TakeOutAsync(LifecycleAction action, CancellationToken ct)
-    {
-        var group = action.Group!;
-        var theirs = await db.Grants.AsNoTracking().Where(grant => grant.Account!.DirectoryId == action.DirectoryId && grant.State == GrantState.Live)
-            .ToListAsync(ct);
-        if (theirs.Exists(grant => Holds(grant.Groups, group)))
-        {
-            throw new StepFailedException($"{action.Username} has been granted the group again meanwhile.");
-        }
-
-        if (await directory.FindByIdAsync(action.DirectoryId!, ct) is not { } entry)
-        {
-            return;
-        }
-
-        if (Holds(entry.MemberOf, group))
-        {
-            await directory.RemoveMemberAsync(group, entry.Id, ct);
-            await audit.RecordAloneAsync("group.left", action.Target, new { entry.Username, group }, CancellationToken.None);
-        }
-
-        if (Holds(await directory.GroupsOfAsync(entry, ct), group))
-        {
-            throw new StepFailedException($"{entry.Username} is still in the group through another one. Change that one in the directory.");
-        }
     }
 
     private static bool Gives(HeldGrant held, ManagedGroup group) =>

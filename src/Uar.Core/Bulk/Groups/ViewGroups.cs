@@ -51,14 +51,16 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
         var page = Ascending(paging)
             .Apply([.. members.Where(member => Mentions($"{member.Username}\n{member.Name}\n{member.Email}", part))], MemberKeys);
         var ids = page.Items.Select(member => member.Id).ToList();
-        var grants = (await db.Grants.AsNoTracking().Include(grant => grant.Account)
-            .Where(grant => ids.Contains(grant.Account!.DirectoryId) && grant.State != GrantState.Ended).OrderBy(grant => grant.From).ToListAsync(ct))
-            .ToLookup(grant => grant.Account!.DirectoryId);
+        var grants = (await db.Grants.AsNoTracking().Include(grant => grant.Holder)
+            .Where(grant => ids.Contains(grant.Holder!.DirectoryId!) && grant.State != GrantState.Ended).OrderBy(grant => grant.From).ToListAsync(ct))
+            .ToLookup(grant => grant.Holder!.DirectoryId);
+        var created = await db.Accounts.Where(account => ids.Contains(account.DirectoryId) && account.Origin == AccountOrigin.Created)
+            .Select(account => account.DirectoryId).ToListAsync(ct);
         return new GroupMembers(await DescribeAsync(group, ct), page.Select(member =>
         {
             var giving = grants[member.Id].Where(grant => MemberSteps.Holds(grant.Groups, group.Dn)).ToList();
             var last = !grants[member.Id].Except(giving).Any(grant => grant.State == GrantState.Live && grant.OpensAccount);
-            return new MemberView(member, giving, last && giving.Exists(grant => grant.Account!.Origin == AccountOrigin.Created));
+            return new MemberView(member, giving, last && giving.Count > 0 && created.Contains(member.Id));
         }));
     }
 

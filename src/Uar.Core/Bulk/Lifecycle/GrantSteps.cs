@@ -5,6 +5,7 @@ using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Bulk.Lifecycle;
@@ -18,9 +19,15 @@ internal sealed class GrantSteps(UarDb db, DirectGrants direct, GrantLedger ledg
     public async Task GiveAsync(LifecycleAction action, DirectoryAccount holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
         var given = await direct.GiveAsync(holder, order, admin, ct);
-        var what = await NameAsync(order.ResourceKey, order.OnlyGroups, ct);
         action.AccountId = given.Request.AccountId;
-        action.Outcome.Add(given.Grant switch
+        await NoteGivenAsync(action, order.ResourceKey, order.OnlyGroups, given.Grant, ct);
+    }
+
+    /// <param name="given">Null while it waits for a second admin.</param>
+    public async Task NoteGivenAsync(LifecycleAction action, string resourceKey, IReadOnlyList<string>? onlyGroups, Grant? given, CancellationToken ct)
+    {
+        var what = await NameAsync(resourceKey, onlyGroups, ct);
+        action.Outcome.Add(given switch
         {
             null => $"Gives {what} with a second admin's confirmation.",
             { Until: { } end } => $"Gives {what} until {site.FormatEnd(end)}.",
@@ -28,11 +35,19 @@ internal sealed class GrantSteps(UarDb db, DirectGrants direct, GrantLedger ledg
         });
     }
 
-    public async Task EndAsync(LifecycleAction action, IEnumerable<Grant> grants, CancellationToken ct)
+    public async Task EndAsync(LifecycleAction action, IReadOnlyList<Grant> grants, CancellationToken ct)
     {
+        await NoteEndsAsync(action, grants, ct);
         foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
         {
             await ledger.EndAsync(grant, action.Reason, ct);
+        }
+    }
+
+    public async Task NoteEndsAsync(LifecycleAction action, IEnumerable<Grant> grants, CancellationToken ct)
+    {
+        foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
+        {
             action.Outcome.Add($"Ends the grant of {await NameAsync(grant.ResourceKey, grant.OnlyGroups, ct)}.");
         }
     }

@@ -98,9 +98,6 @@ public sealed class LifecycleAction : Revised
 
     public bool ChangedVpn { get; set; }
 
-    /// <summary>What a disabling took away, for an enabling to give again.</summary>
-    public string? EndedAccessJson { get; set; }
-
     /// <summary>The requests that record the direct grants that it made.</summary>
     public List<string> GrantRequestIds { get; set; } = [];
 

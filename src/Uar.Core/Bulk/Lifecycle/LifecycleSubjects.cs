@@ -50,11 +50,10 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
         }
 
         (action.DirectoryId, action.AccountId) = (id ?? account!.DirectoryId, account?.Id);
-        var grants = account is null ? [] : await db.Grants.Where(grant => grant.AccountId == account.Id && grant.State != GrantState.Ended)
+        var grants = await db.Grants.Where(grant => grant.Holder!.DirectoryId == action.DirectoryId && grant.State != GrantState.Ended)
             .ToListAsync(ct);
         var records = LifecycleTypes.ScopeOf(action.Type) != LifecycleScope.Both ? [] : await db.VpnRecords
-            .Where(record => record.AccountId == action.AccountId || record.DirectoryId == action.DirectoryId
-                || (record.DirectoryId == null && record.AccountId == null && record.Username == action.Username))
+            .Where(record => record.DirectoryId == action.DirectoryId || (record.DirectoryId == null && record.Username == action.Username))
             .OrderBy(record => record.Username).ToListAsync(ct);
         action.VpnRecordId = records.FirstOrDefault()?.Id;
         return new LifecycleSubject(entry, account, records, grants);
@@ -70,7 +69,7 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
         }
 
         // A profile link binds an account too, and so does a grant that no second admin confirmed.
-        if (account is null || (account.Origin == AccountOrigin.Linked && !await db.Grants.AnyAsync(grant => grant.AccountId == account.Id, ct)))
+        if (account is null || (account.Origin == AccountOrigin.Linked && !await db.Grants.AnyAsync(grant => grant.Holder!.DirectoryId == account.DirectoryId, ct)))
         {
             throw Fault($"{username} has never had access through this site. Change that account in the directory.");
         }
@@ -80,7 +79,7 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
     {
         var named = await db.VpnRecords
             .SingleOrDefaultAsync(record => action.VpnRecordId == null ? record.Username == action.Username : record.Id == action.VpnRecordId, ct);
-        return named ?? await db.VpnRecords.Where(record => record.Account!.Username == action.Username).ToListAsync(ct) switch
+        return named ?? await db.VpnRecords.Where(record => record.DirectoryId != null && record.Person!.Username == action.Username).ToListAsync(ct) switch
         {
             [] => throw Fault($"There is no VPN record named {action.Username}."),
             [var only] => only,

@@ -8,7 +8,8 @@ using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
-using Uar.Core.Provisioning.Accounts;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Bulk.Lifecycle;
 
@@ -32,7 +33,7 @@ internal sealed class RunActionHandler(
     AccountSteps accounts,
     VpnSteps vpn,
     MemberSteps members,
-    IServiceProvider services,
+    Converger converger,
     TimeProvider clock) : JobHandler<RunAction>
 {
     protected override async Task RunAsync(RunAction job, CancellationToken ct)
@@ -141,18 +142,10 @@ internal sealed class RunActionHandler(
             return;
         }
 
-        // First, so that a group which the directory will not change cannot keep an account open.
-        await accounts.SwitchLinkedAsync(action, ct);
-        if (action.AccountId is not null)
+        // The ledger has queued the same. It also runs here, because the action reports what the directory answered.
+        if (await db.People.Where(each => each.DirectoryId == action.DirectoryId).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } personId)
         {
-            // The ledger has queued the same. It also runs here, because the action reports what the directory answered.
-            var sync = QueuedJob.Of(new SyncAccount(action.AccountId, RequestId: null));
-            await services.GetRequiredKeyedService<IJobHandler>(sync.Name).RunAsync(sync, ct);
-        }
-
-        if (action.Type == LifecycleTypes.RemoveFromGroup)
-        {
-            await members.TakeOutAsync(action, ct);
+            Converger.RequireNoneBlocked(await converger.RunAsync(personId, TargetKeys.Directory, ct));
         }
     }
 

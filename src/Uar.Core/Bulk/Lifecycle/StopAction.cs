@@ -1,7 +1,7 @@
-using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Bulk.Lifecycle;

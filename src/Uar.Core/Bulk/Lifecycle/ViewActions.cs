@@ -6,6 +6,7 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Provisioning.Vpn;
 using Uar.Core.Site.Tickets;
+using Uar.Workflows.Reading;
 
 namespace Uar.Core.Bulk.Lifecycle;
 
@@ -88,8 +89,9 @@ public sealed class ViewActions(UarDb db, Gate gate)
         var action = await db.LifecycleActions.AsNoTracking().Include(each => each.Batch).Include(each => each.History).Include(each => each.Effects)
             .AsSplitQuery().SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("action");
         var record = await db.VpnRecords.AsNoTracking()
-            .FirstOrDefaultAsync(each => action.VpnRecordId != null ? each.Id == action.VpnRecordId : each.AccountId == (action.AccountId ?? ""), ct);
-        var accountId = action.AccountId ?? record?.AccountId ?? "";
+            .FirstOrDefaultAsync(each => action.VpnRecordId != null ? each.Id == action.VpnRecordId : each.DirectoryId == (action.DirectoryId ?? ""), ct);
+        var holderId = record?.DirectoryId ?? "";
+        var accountId = action.AccountId ?? await db.Accounts.Where(each => each.DirectoryId == holderId).Select(each => each.Id).SingleOrDefaultAsync(ct) ?? "";
         var requests = db.Requests.AsNoTracking();
         return new ActionDetail(
             action,

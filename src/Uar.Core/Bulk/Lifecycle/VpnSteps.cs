@@ -1,6 +1,7 @@
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.Lifecycle;
@@ -35,17 +36,6 @@ internal sealed class VpnSteps(UarDb db, VpnChanges changes, TimeProvider clock)
         var before = record.Portal;
         await changes.SetPortalAsync(record, portal, action.Reason, admin, ct);
         Note(action, record, change, $"Moves {record.Username} from the {before} portal to {portal}.", before, portal);
-    }
-
-    /// <summary>For a record that went off only because a disabling ended its own grant.</summary>
-    public async Task GiveAgainAsync(LifecycleAction action, string recordId, DateTimeOffset? until, Principal admin, CancellationToken ct)
-    {
-        if (await db.VpnRecords.FindAsync([recordId], ct) is { State: VpnState.Disabled, IsKeptOff: false } record)
-        {
-            await changes.SetEndAsync(record, until, action.Reason, admin, ct);
-            await changes.SetStateAsync(record, VpnState.Active, action.Reason, admin, ct);
-            Note(action, record, "restored", $"Makes the VPN record {record.Username} active again.");
-        }
     }
 
     private void Note(LifecycleAction action, VpnRecord record, string change, string sentence, string? oldPortal = null, string? newPortal = null)

@@ -1,15 +1,14 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Users;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
-using Uar.Core.Provisioning.Reconciliation;
-using Uar.Core.Provisioning.Vpn;
+using Uar.Core.Processes.Vpn;
 
 namespace Uar.Core.Bulk.Sync;
 

@@ -8,6 +8,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Reconciliation;
 using Uar.Core.Provisioning.Vpn;
 
@@ -45,15 +46,15 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
     /// <param name="only">Null to answer for anyone; else for this account alone, which reads far less.</param>
     public async Task<Func<PersonRecords, SyncPlan>> ReadAsync(SyncRun run, DirectoryAccount? only, CancellationToken ct)
     {
-        var grants = db.Grants.Where(grant => grant.AccountId != null && grant.RemovedAt == null);
+        var grants = db.Grants.Where(grant => grant.Holder!.DirectoryId != null && grant.RemovedAt == null);
         var (blocked, names) = (db.BlockedAddresses.Where(entry => entry.IsActive), db.VpnRecords.AsQueryable());
         if (only is not null)
         {
-            grants = grants.Where(grant => grant.Account!.DirectoryId == only.Id);
+            grants = grants.Where(grant => grant.Holder!.DirectoryId == only.Id);
             (blocked, names) = (blocked.Where(entry => entry.Email == only.Email), names.Where(record => record.Username == only.Username));
         }
 
-        var granted = await grants.Select(grant => new { grant.Account!.DirectoryId, grant.Groups }).ToListAsync(ct);
+        var granted = await grants.Select(grant => new { DirectoryId = grant.Holder!.DirectoryId!, grant.Groups }).ToListAsync(ct);
         var known = new Known(
             [.. (await managed.ListAsync(ct)).Where(group => group.Resources.Contains(ResourceKey)).Select(group => group.Dn)],
             [.. granted.SelectMany(grant => grant.Groups, (grant, group) => (grant.DirectoryId, DistinguishedName.Normalize(group)))],

@@ -4,6 +4,7 @@ using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Terms;
 
 namespace Uar.Core.Bulk.TermImports;
 

@@ -1,5 +1,5 @@
-using Uar.Core.Access.Terms;
 using Uar.Core.Bulk.Rosters;
+using Uar.Core.Processes.Terms;
 
 namespace Uar.Core.Bulk.TermImports;
 

@@ -21,11 +21,11 @@ public sealed class PersonMatcher(UarDb db)
     public async Task<PersonRecords> OneAsync(DirectoryAccount account, CancellationToken ct)
     {
         var (id, username, email) = (account.Id, account.Username, account.Email);
-        var ours = await db.Accounts.Where(known => known.DirectoryId == id).Select(known => known.Id).SingleOrDefaultAsync(ct) ?? "";
+        var ours = await db.People.Where(known => known.DirectoryId == id).Select(known => known.Id).SingleOrDefaultAsync(ct) ?? "";
         var vpn = await ReadAsync(
-            db.VpnRecords.Where(record => record.DirectoryId == id || record.AccountId == ours || record.Username == username), ct);
+            db.VpnRecords.Where(record => record.DirectoryId == id || record.Username == username), ct);
         var linked = vpn.ConvertAll(record => record.RequestId);
-        var requests = db.Requests.Where(request => request.AccountId == ours || request.RequesterId == id || request.Email == (email ?? "")
+        var requests = db.Requests.Where(request => request.PersonId == ours || request.Email == (email ?? "")
             || request.ClaimedUsername == username || linked.Contains(request.Id));
         return Join([account], vpn, await ReadAsync(requests, ct))[0];
     }
@@ -87,14 +87,15 @@ public sealed class PersonMatcher(UarDb db)
 
     private static Task<List<VpnFacts>> ReadAsync(IQueryable<VpnRecord> records, CancellationToken ct) => records.Select(record => new VpnFacts(
         record.Id, record.Username, record.Name, record.Email, record.Portal, record.State, record.ExpiresAt, record.CreatedAt, record.RequestId,
-        record.DirectoryId ?? record.Account!.DirectoryId)).ToListAsync(ct);
+        record.DirectoryId)).ToListAsync(ct);
 
     private Task<List<RequestFacts>> ReadAsync(IQueryable<Request> requests, CancellationToken ct) => (
         from request in requests
-        from grant in db.Grants.Where(each => each.RequestId == request.Id).DefaultIfEmpty()
+        from grant in db.Grants.Where(each => each.CurrentRequestId == request.Id).DefaultIfEmpty()
+        from person in db.People.Where(each => each.Id == request.PersonId).DefaultIfEmpty()
         from resource in db.Resources.Where(each => each.Key == request.ResourceKey).DefaultIfEmpty()
         select new RequestFacts(
-            request.Id, request.Name, request.Email, request.Username, request.Account!.DirectoryId ?? request.RequesterId, request.ResourceKey,
+            request.Id, request.Name, request.Email, request.Username, person.DirectoryId, request.ResourceKey,
             request.Status, request.CreatedAt, request.ClosedAt == null,
             request.Workflow == Request.DirectWorkflow || request.LinkedDirectoryId != null, (GrantState?)grant.State,
             resource.VpnPortal != null && grant.OnlyGroups == null)).ToListAsync(ct);

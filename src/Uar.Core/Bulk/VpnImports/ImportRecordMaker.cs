@@ -3,7 +3,7 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Vpn;
+using Uar.Core.Processes.Vpn;
 
 namespace Uar.Core.Bulk.VpnImports;
 

@@ -1,5 +1,6 @@
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.VpnImports;

@@ -112,7 +112,7 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
             join decision in db.Decisions on grant.RequestId equals decision.RequestId
             where grant.IsDirect && decision.At > since && decision.At <= now
             orderby decision.At
-            select new { grant.Person, grant.ResourceKey, decision.Decider, decision.Comment };
+            select new { Person = grant.Holder!.Username, grant.ResourceKey, decision.Decider, decision.Comment };
         return (await FirstOfAsync(grants, ct)).Select(grant => $"{grant.Decider} gave {grant.ResourceKey} to {grant.Person}: {grant.Comment}");
     }
 }

@@ -25,7 +25,7 @@ internal sealed class SendDailyCheckHandler(
     DailyFindings findings,
     IDirectory directory,
     IMailTransport mail,
-    Principals people,
+    AudienceMembers members,
     SiteSettings site,
     TimeProvider clock) : JobHandler<SendDailyCheck>
 {
@@ -35,7 +35,7 @@ internal sealed class SendDailyCheckHandler(
         async Task ReadAdminsAsync()
         {
             await directory.CheckAsync(ct);
-            admins = [.. (await people.MembersAsync([Audience.Role(Roles.Admin)], ct)).Select(admin => admin.Email).OfType<string>()];
+            admins = [.. (await members.OfAsync([Audience.Role(Roles.Admin)], ct)).Select(admin => admin.Email).OfType<string>()];
         }
 
         Probe[] probes =

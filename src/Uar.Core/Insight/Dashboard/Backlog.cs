@@ -7,7 +7,8 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Platform.Telemetry;
 using Uar.Core.Processes.Tasks;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Insight.Dashboard;
 
@@ -37,7 +38,7 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
         var query = $"SELECT received_at AS \"Value\" FROM {Databases.JobTableOf(database)} WHERE status <> 'Handled'";
         var depths = db.Database.SqlQueryRaw<string>(query).GroupBy(address => address)
             .Select(jobs => new { jobs.Key, Count = jobs.Count() }).ToList();
-        return Queues.All.Select(queue =>
+        return Queues.All(TargetsOf()).Select(queue =>
             Count(depths.Where(depth => depth.Key == Queues.AddressOf(queue).ToString()).Sum(depth => depth.Count), "queue", queue));
     }
 
@@ -45,12 +46,19 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
     {
         var limit = clock.GetUtcNow() - LateAfter;
         var ended = db.Grants.Where(grant => grant.Until < limit);
-        var atEndpoints = db.EndpointAccesses.Where(access => access.State == EndpointState.Open || access.State == EndpointState.Closing);
+        var waiting = db.Assignments.Unconfirmed().Where(each => each.Wanted == Wanted.Absent && each.Target != TargetKeys.Vpn);
+        int Of(IQueryable<Assignment> some) => ended.Count(grant => grant.RemovedAt == null && some.Any(each => each.Sources.Any(source => source.RequestId == grant.RequestId)));
         return
         [
-            Count(ended.Count(grant => grant.AccountId != null && grant.RemovedAt == null), "system", "directory"),
-            Count(ended.Count(grant => atEndpoints.Any(access => access.RequestId == grant.RequestId)), "system", "endpoint"),
+            Count(Of(waiting.Where(each => each.Target == TargetKeys.Directory)), "system", "directory"),
+            Count(Of(waiting.Where(each => each.Target != TargetKeys.Directory)), "system", "endpoint"),
         ];
+    }
+
+    private List<string> TargetsOf()
+    {
+        using var scope = scopes.CreateScope();
+        return [.. scope.ServiceProvider.GetRequiredService<Connectors>().All.Select(connector => connector.Key)];
     }
 
     private void Gauge(string name, string unit, string description, Func<UarDb, IEnumerable<Measurement<int>>> measure) =>

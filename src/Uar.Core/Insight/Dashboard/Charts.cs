@@ -1,9 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Grants;
 using Uar.Core.Insight.History;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 
 namespace Uar.Core.Insight.Dashboard;
 
@@ -24,7 +24,7 @@ public sealed class Charts(UarDb db, Gate gate, RunAccess access, TimeProvider c
 
         var grants = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct)
             ? db.Grants
-            : ListGrants.OwnOrOverseen(db.Grants, frame.Sight.Principal, await db.Resources.AsNoTracking().ToListAsync(ct));
+            : ListGrants.OwnOrOverseen(db, db.Grants, frame.Sight.Principal, await db.Resources.AsNoTracking().ToListAsync(ct));
         List<Chart> charts = [.. TaskCharts.Of(db, frame), .. GrantCharts.Of(grants, db.Grants, frame.Now)];
         if (await gate.AllowsAsync(Actions.View, Target.All(Kinds.Incident), ct))
         {

@@ -10,7 +10,7 @@ internal static class GrantCharts
     {
         var (day, week, weeks, month) = (now.AddDays(1), now.AddDays(7), now.AddDays(14), now.AddDays(30));
         var ending = grants.Where(grant => grant.State == GrantState.Live && grant.Until > now && grant.Until <= month)
-            .Where(grant => !all.Any(next => next.Person == grant.Person && next.ResourceKey == grant.ResourceKey
+            .Where(grant => !all.Any(next => next.PersonId == grant.PersonId && next.ResourceKey == grant.ResourceKey
                 && next.State != GrantState.Ended && next.From <= grant.Until && (next.Until == null || next.Until > grant.Until)));
         IQueryable<ChartRow> Rows(bool byResource) => ending.Select(grant => new ChartRow
         {
@@ -18,7 +18,7 @@ internal static class GrantCharts
             Id = grant.Id,
             RequestId = grant.RequestId,
             InstanceId = null,
-            Person = grant.Request!.Name,
+            Person = grant.Holder!.Name,
             What = grant.ResourceKey,
             At = grant.Until!.Value,
             Seconds = null,

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
@@ -21,7 +22,7 @@ public sealed record RunSight(Principal Principal, bool AllPeople, bool AllRuns,
 
 /// <summary>Whoever may review a request sees its runs whole. Whoever may see the workflows sees every run, but nobody in it.</summary>
 [Scoped]
-public sealed class RunAccess(Gate gate, StudioAccess studio, ListRequests requests, RequestAccess access, RunStore runs)
+public sealed class RunAccess(UarDb db, Gate gate, StudioAccess studio, ListRequests requests, RequestAccess access, RunStore runs)
 {
     public async Task<RunSight> SightAsync(CancellationToken ct)
     {
@@ -55,10 +56,7 @@ public sealed class RunAccess(Gate gate, StudioAccess studio, ListRequests reque
     private async Task<IQueryable<Request>> ReviewableAsync(Principal principal, bool all, RequestFilter filter, CancellationToken ct)
     {
         var readable = await requests.QueryAsync(principal, all, filter, ct);
-        var (id, email) = (principal.DirectoryId, principal.Email ?? "");
-        return all
-            ? readable
-            : readable.Where(request =>
-                request.RequesterId != id && request.LinkedDirectoryId != id && request.Account!.DirectoryId != id && request.Email != email);
+        var own = db.Requests.Where(Request.From(principal));
+        return all ? readable : readable.Where(request => !own.Any(mine => mine.Id == request.Id));
     }
 }

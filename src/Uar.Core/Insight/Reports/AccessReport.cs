@@ -20,7 +20,7 @@ public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, Site
     private static readonly SortKeys<Grant> SortKeys = new()
     {
         ["id"] = grant => grant.Id,
-        ["person"] = grant => grant.Person,
+        ["person"] = grant => grant.Holder!.Username,
         ["resource"] = grant => grant.ResourceKey,
         ["from"] = grant => grant.From,
     };
@@ -37,7 +37,7 @@ public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, Site
     {
         var (period, grants) = await OpenAsync(at, filter, ct);
         return new(
-            await grants.Select(grant => grant.Person).Distinct().CountAsync(ct),
+            await grants.Select(grant => grant.PersonId).Distinct().CountAsync(ct),
             await grants.CountAsync(grant => grant.IsDirect, ct),
             await db.AuditEvents.Where(each => each.TargetKind == Kinds.Grant && each.Type == "grant.started" && each.At <= period.Last)
                 .CountAsync(each => !db.Grants.Any(grant => grant.Id == each.TargetId), ct),
@@ -57,9 +57,9 @@ public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, Site
         var now = clock.GetUtcNow();
         var (before, after, overdue) = (time - UsualDelay, time + UsualDelay, now - UsualDelay);
         return time > now ? [] : await (await filter.GrantsInAsync(db, ct))
-            .Where(grant => grant.AccountId != null && grant.Until <= time)
+            .Where(grant => grant.Holder!.DirectoryId != null && grant.Until <= time)
             .Where(grant => grant.RemovedAt == null ? grant.Until < overdue : grant.RemovedAt > (grant.Until < before ? time : after))
-            .Where(grant => !listed.Any(other => other.AccountId == grant.AccountId && other.ResourceKey == grant.ResourceKey))
-            .Select(grant => grant.Person).Distinct().OrderBy(person => person).ToListAsync(ct);
+            .Where(grant => !listed.Any(other => other.PersonId == grant.PersonId && other.ResourceKey == grant.ResourceKey))
+            .Select(grant => grant.Holder!.Username).Distinct().OrderBy(person => person).ToListAsync(ct);
     }
 }

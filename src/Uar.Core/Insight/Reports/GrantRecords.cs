@@ -20,8 +20,10 @@ public sealed class GrantRecords(UarDb db, SiteSettings site)
 
     private async Task<IReadOnlyList<GrantRecord>> ReadOnceAsync(IReadOnlyList<string> ids, ReportPeriod period, CancellationToken ct)
     {
-        var grants = await db.Grants.AsNoTracking().Include(grant => grant.Request).Where(grant => ids.Contains(grant.Id))
+        var grants = await db.Grants.AsNoTracking().Include(grant => grant.Holder).Where(grant => ids.Contains(grant.Id))
             .ToDictionaryAsync(grant => grant.Id, ct);
+        var holderIds = grants.Values.Select(grant => grant.PersonId).Distinct().ToList();
+        var former = (await db.FormerNames.Where(each => holderIds.Contains(each.PersonId)).ToListAsync(ct)).ToLookup(each => each.PersonId, each => each.Name);
         var events = (await db.AuditEvents.AsNoTracking()
             .Where(each => each.TargetKind == Kinds.Grant && ids.Contains(each.TargetId) && GrantTrail.Types.Contains(each.Type))
             .OrderBy(each => each.Id).ToListAsync(ct)).ToLookup(each => each.TargetId);
@@ -44,9 +46,9 @@ public sealed class GrantRecords(UarDb db, SiteSettings site)
                {
                    Id = id,
                    RequestId = grant.RequestId,
-                   Person = grant.Person,
-                   Name = grant.Request!.Name,
-                   Email = grant.Request.Email,
+                   Person = grant.Holder!.Username,
+                   Name = grant.Holder.Name,
+                   Email = grant.Holder.Email,
                    Resource = grant.ResourceKey,
                    ResourceName = names.GetValueOrDefault(grant.ResourceKey, grant.ResourceKey),
                    Groups = trail.GroupsDuring(period),
@@ -58,7 +60,7 @@ public sealed class GrantRecords(UarDb db, SiteSettings site)
                    Decisions = behind,
                    Amendments = trail.AmendmentsSince(period.First, site),
                    Events = trail.EventIds,
-                   Discrepancies = trail.Discrepancies(behind.Select(each => each.Decider)),
+                   Discrepancies = trail.Discrepancies(behind.Select(each => each.Decider), former[grant.PersonId]),
                },
         ];
     }

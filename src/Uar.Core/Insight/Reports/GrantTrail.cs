@@ -12,9 +12,8 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
     public const string Ended = "grant.ended";
     public const string Moved = "grant.moved";
     public const string Regrouped = "grant.regrouped";
-    public const string Imported = "grant.imported";
 
-    public static readonly string[] Types = ["grant.scheduled", "grant.started", Imported, Ended, Moved, Regrouped];
+    public static readonly string[] Types = ["grant.scheduled", "grant.started", GrantLedger.Imported, GrantLedger.Transferred, Ended, Moved, Regrouped];
 
     // PostgreSQL keeps times less finely than the events' JSON does.
     private static readonly TimeSpan Rounding = TimeSpan.FromMilliseconds(1);
@@ -43,7 +42,8 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
     ];
 
     /// <param name="deciders">The usernames in the stored decisions that the grant names.</param>
-    public IReadOnlyList<string> Discrepancies(IEnumerable<string> deciders)
+    /// <param name="formerNames">Its holder's. An event of release 0.1.0 knows them by name alone.</param>
+    public IReadOnlyList<string> Discrepancies(IEnumerable<string> deciders, IEnumerable<string> formerNames)
     {
         if (_entries.FindLast(entry => entry.Event.Type != Regrouped)?.After is not { } logged)
         {
@@ -52,11 +52,11 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
 
         // Until it starts, a grant follows the calendar into another term's groups without an event.
         var groups = grant.State == GrantState.Scheduled ? null : _entries[^1].After.Groups;
-        var gotAnAccountSince = logged.Person == grant.Request!.Email && grant.Person == grant.Request.Username;
+        var isHolder = logged.PersonId is { } id ? id == grant.PersonId : formerNames.Concat([grant.Holder!.Username, grant.Holder.Email]).Contains(logged.Person);
         (bool Agrees, string Otherwise)[] checks =
         [
             (logged.RequestId == grant.RequestId, "another request"),
-            (logged.Person == grant.Person || gotAnAccountSince, "another holder"),
+            (isHolder, "another holder"),
             (logged.Resource == grant.ResourceKey, "another resource"),
             (Same(logged.From, grant.From), "another start"),
             (Same(logged.Until, grant.Until), "another end"),
@@ -104,6 +104,7 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
 
     private sealed record Logged(
         string? RequestId = null,
+        string? PersonId = null,
         string? Person = null,
         string? Resource = null,
         List<string>? Groups = null,

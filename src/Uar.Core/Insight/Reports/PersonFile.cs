@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -46,30 +47,50 @@ public sealed class PersonEntry
 }
 
 /// <summary>The rows that belong to one person. It reads no directory, so it also finds people who have left.</summary>
-internal sealed class PersonFile(UarDb db, string key, List<Account> accounts)
+/// <param name="person">Null for an address that has only asked, and for a name that only imported rows hold.</param>
+/// <param name="namesakesSince">Set when someone else had one of their names before. Rows that know only a name count from then.</param>
+/// <param name="namesakesUntil">Set when someone else has got one of their names since.</param>
+internal sealed class PersonFile(
+    UarDb db, string key, Person? person, List<string> names, List<Account> accounts, DateTimeOffset namesakesSince, DateTimeOffset namesakesUntil)
 {
     private readonly List<string> _accountIds = [.. accounts.Select(account => account.Id)];
-    private readonly List<string> _directoryIds = [.. accounts.Select(account => account.DirectoryId)];
-    private readonly List<string> _names =
-        [key, .. accounts.Select(account => account.Username), .. accounts.Select(account => account.Email).OfType<string>()];
+    private readonly List<string> _ids = [.. person?.AllIds ?? []];
 
     public string Key => key;
 
+    public Person? Person => person;
+
     public IReadOnlyList<Account> Accounts => accounts;
 
-    public IQueryable<Request> OwnRequests => db.Requests.Where(request => _names.Contains(request.Username!) || _names.Contains(request.Email!)
-        || _accountIds.Contains(request.AccountId!) || _directoryIds.Contains(request.RequesterId!));
+    public IQueryable<Request> OwnRequests => db.Requests.Where(request => _ids.Contains(request.PersonId!)
+        || (request.PersonId == null && (names.Contains(request.Username!) || names.Contains(request.Email!))
+            && request.CreatedAt >= namesakesSince && request.CreatedAt < namesakesUntil));
 
-    public IQueryable<Decision> OwnDecisions => db.Decisions.Where(each => _names.Contains(each.Decider) || _directoryIds.Contains(each.DeciderId));
+    public IQueryable<Decision> OwnDecisions => db.Decisions.Where(each => _ids.Contains(each.DeciderId)
+        || (names.Contains(each.Decider) && !db.People.Any(other => other.Id == each.DeciderId)));
 
-    public IQueryable<Grant> Grants => db.Grants.Where(grant => OwnRequests.Select(request => request.Id).Contains(grant.RequestId));
+    public IQueryable<Grant> Grants => db.Grants.Where(grant => _ids.Contains(grant.PersonId));
 
-    public static async Task<PersonFile> OpenAsync(UarDb db, string? person, CancellationToken ct)
+    public static async Task<PersonFile> OpenAsync(UarDb db, string? text, CancellationToken ct)
     {
-        var key = UserText.Required(person, "person", 320, "Give a username or an e-mail address.").ToLowerInvariant();
-        var accounts = await db.Accounts.AsNoTracking().Where(account => account.Username == key || account.Email == key
-            || db.Requests.Any(request => request.Email == key && request.AccountId == account.Id)).ToListAsync(ct);
-        return new PersonFile(db, key, accounts);
+        var key = UserText.Required(text, "person", 320, "Give a username or an e-mail address.").ToLowerInvariant();
+        var asked = db.Requests.Where(request => request.Email == key && request.PersonId != null).Select(request => request.PersonId);
+        if ((await db.PersonMeantBy(key).AsNoTracking().FirstOrDefaultAsync(ct)
+            ?? await db.People.AsNoTracking().Where(each => asked.Contains(each.Id)).OrderBy(each => each.Id).FirstOrDefaultAsync(ct)) is not { } person)
+        {
+            return new PersonFile(db, key, person: null, [key], [], DateTimeOffset.MinValue, DateTimeOffset.MaxValue);
+        }
+
+        var former = await db.FormerNames.Where(each => each.PersonId == person.Id).Select(each => each.Name).ToListAsync(ct);
+        List<string> names = [.. former.Concat([person.Username, person.Email, key]).OfType<string>().Distinct()];
+        var identities = db.Identities.Where(each => each.PersonId == person.Id).Select(each => each.Value);
+        var namesakes = await db.People.Where(other => other.Id != person.Id && other.MergedIntoId == null && other.DirectoryId != null
+                && (names.Contains(other.Username) || db.FormerNames.Any(each => each.PersonId == other.Id && each.Name == person.Username)))
+            .Select(other => other.CreatedAt).ToListAsync(ct);
+        return new PersonFile(
+            db, key, person, names, await db.Accounts.AsNoTracking().Where(account => identities.Contains(account.DirectoryId)).ToListAsync(ct),
+            namesakes.Exists(met => met < person.CreatedAt) ? person.CreatedAt : DateTimeOffset.MinValue,
+            namesakes.Where(met => met > person.CreatedAt).DefaultIfEmpty(DateTimeOffset.MaxValue).Min());
     }
 
     public IQueryable<PersonEntry> Entries(string? part) => part switch
@@ -83,7 +104,8 @@ internal sealed class PersonFile(UarDb db, string key, List<Account> accounts)
     /// <summary>Their own, and those that name them as the sponsor.</summary>
     private IQueryable<PersonEntry> Requests() =>
         from request in db.Requests
-        where OwnRequests.Select(own => own.Id).Contains(request.Id) || _names.Contains(request.Sponsor!)
+        where OwnRequests.Select(own => own.Id).Contains(request.Id) || _ids.Contains(request.SponsorId!)
+        || (request.SponsorId == null && names.Contains(request.Sponsor!) && request.CreatedAt >= namesakesSince && request.CreatedAt < namesakesUntil)
         select new PersonEntry
         {
             Id = request.Id,
@@ -98,8 +120,7 @@ internal sealed class PersonFile(UarDb db, string key, List<Account> accounts)
     /// <summary>Those that they made, that a deputy made for them, and that were made about them.</summary>
     private IQueryable<PersonEntry> Decisions() =>
         from decision in db.Decisions
-        where _names.Contains(decision.Decider) || _directoryIds.Contains(decision.DeciderId) || _directoryIds.Contains(decision.AbsentId!)
-            || OwnDecisions.Select(own => own.DeciderId).Contains(decision.AbsentId!)
+        where OwnDecisions.Select(own => own.Id).Contains(decision.Id) || _ids.Contains(decision.AbsentId!)
             || OwnRequests.Select(own => own.Id).Contains(decision.RequestId)
         select new PersonEntry
         {
@@ -118,8 +139,9 @@ internal sealed class PersonFile(UarDb db, string key, List<Account> accounts)
     /// <summary>What they did, and what was done to their accounts, requests and grants.</summary>
     private IQueryable<PersonEntry> Activity() =>
         from each in db.AuditEvents
-        where _names.Contains(each.Actor!)
-            || (each.TargetKind == Kinds.Account && (_accountIds.Contains(each.TargetId) || _directoryIds.Contains(each.TargetId)))
+        where (names.Contains(each.Actor!) && each.At >= namesakesSince && each.At < namesakesUntil)
+            || (each.TargetKind == Kinds.Person && _ids.Contains(each.TargetId))
+            || (each.TargetKind == Kinds.Account && (_accountIds.Contains(each.TargetId) || _ids.Contains(each.TargetId)))
             || (each.TargetKind == Kinds.Request && OwnRequests.Select(own => own.Id).Contains(each.TargetId))
             || (each.TargetKind == Kinds.Grant && Grants.Select(grant => grant.Id).Contains(each.TargetId))
         select new PersonEntry

@@ -44,7 +44,7 @@ public sealed class PersonReport(UarDb db, Gate gate, GrantRecords records, Time
             ?? await file.OwnDecisions.OrderByDescending(each => each.At).Select(each => each.DeciderName).FirstOrDefaultAsync(ct);
         return new PersonSummary(
             file.Key,
-            file.Accounts is [var only] ? only.Name : name ?? file.Key,
+            file.Person?.Name ?? name ?? file.Key,
             [.. file.Accounts.Select(account => new PersonAccount(account.Username, account.Email, account.Origin, account.CreatedAt))],
             await file.Grants.CountAsync(ct),
             await file.Grants.CountAsync(grant => grant.From <= now && (grant.Until == null || grant.Until > now), ct),

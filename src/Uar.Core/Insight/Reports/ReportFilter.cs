@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 
@@ -24,7 +25,8 @@ public sealed record ReportFilter(string? Resource = null, string? Search = null
 
         if (UserText.Optional(Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
-            grants = grants.Where(grant => grant.Person.Contains(part) || grant.Request!.SearchText.Contains(part));
+            var matching = db.PeopleMatching(part).Select(each => each.Id);
+            grants = grants.Where(grant => matching.Contains(grant.PersonId));
         }
 
         return Direct is { } direct ? grants.Where(grant => grant.IsDirect == direct) : grants;

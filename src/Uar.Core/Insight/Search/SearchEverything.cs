@@ -8,7 +8,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
-using Uar.Core.Provisioning.Vpn;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Site.Tickets;
 
 namespace Uar.Core.Insight.Search;

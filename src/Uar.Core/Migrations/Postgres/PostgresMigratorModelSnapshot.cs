@@ -47,12 +47,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
-                    b.Property<string>("AccountId")
-                        .HasColumnType("text");
-
                     b.PrimitiveCollection<List<string>>("ApprovedBy")
                         .IsRequired()
                         .HasColumnType("text[]");
+
+                    b.Property<DateTimeOffset?>("ConfirmedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("CurrentRequestId")
+                        .HasColumnType("text");
 
                     b.PrimitiveCollection<List<string>>("DecisionIds")
                         .IsRequired()
@@ -67,6 +70,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("EndedEarly")
                         .HasColumnType("boolean");
 
+                    b.PrimitiveCollection<List<string>>("Endpoints")
+                        .HasColumnType("text[]");
+
                     b.Property<DateTimeOffset>("From")
                         .HasColumnType("timestamp with time zone");
 
@@ -77,15 +83,21 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("IsDirect")
                         .HasColumnType("boolean");
 
+                    b.Property<bool>("IsSuspended")
+                        .HasColumnType("boolean");
+
                     b.PrimitiveCollection<List<string>>("OnlyGroups")
                         .HasColumnType("text[]");
 
                     b.Property<DateTimeOffset?>("OverdueSince")
                         .HasColumnType("timestamp with time zone");
 
-                    b.Property<string>("Person")
+                    b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("PlannedUntil")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<DateTimeOffset?>("RemovedAt")
                         .HasColumnType("timestamp with time zone");
@@ -105,6 +117,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
 
+                    b.Property<string>("SponsorId")
+                        .HasColumnType("text");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("text");
@@ -121,52 +136,26 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
-                    b.HasIndex("AccountId");
+                    b.HasIndex("CurrentRequestId")
+                        .IsUnique();
 
                     b.HasIndex("OverdueSince");
 
-                    b.HasIndex("Person");
-
                     b.HasIndex("RenewalDueAt");
 
-                    b.HasIndex("RequestId")
-                        .IsUnique();
+                    b.HasIndex("RequestId");
 
                     b.HasIndex("ResourceKey");
 
+                    b.HasIndex("SponsorId");
+
                     b.HasIndex("TermKey");
+
+                    b.HasIndex("PersonId", "State");
 
                     b.HasIndex("State", "Until");
 
                     b.ToTable("Grants");
-                });
-
-            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
-                {
-                    b.Property<string>("RequestId")
-                        .HasColumnType("text");
-
-                    b.Property<string>("GivenBy")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.PrimitiveCollection<List<string>>("OnlyGroups")
-                        .HasColumnType("text[]");
-
-                    b.Property<string>("Reason")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("integer");
-
-                    b.Property<string>("Until")
-                        .HasColumnType("text");
-
-                    b.HasKey("RequestId");
-
-                    b.ToTable("HeldGrants");
                 });
 
             modelBuilder.Entity("Uar.Core.Access.Resources.Resource", b =>
@@ -527,9 +516,6 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<DateTimeOffset>("DueAt")
                         .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("EndedAccessJson")
-                        .HasColumnType("text");
 
                     b.Property<int>("Entries")
                         .HasColumnType("integer");
@@ -1637,23 +1623,93 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("BuiltInUsers");
                 });
 
-            modelBuilder.Entity("Uar.Core.People.Identities.ClaimedPerson", b =>
+            modelBuilder.Entity("Uar.Core.People.Identities.Identity", b =>
+                {
+                    b.Property<string>("Value")
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Value");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("Identities");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Persons.FormerName", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .HasColumnType("text");
+
+                    b.HasKey("Name", "PersonId");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("FormerNames");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Persons.Person", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
+                    b.Property<string>("ClaimedEmail")
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("ClaimedRoleValues")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<DateTimeOffset>("CreatedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("DirectoryId")
+                        .HasColumnType("text");
+
                     b.Property<string>("Email")
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("FormerIds")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<DateTimeOffset?>("LeavesAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset?>("LeftAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("LeftBy")
+                        .HasColumnType("text");
+
+                    b.Property<string>("LeftReason")
+                        .HasColumnType("text");
+
+                    b.Property<string>("MergedIntoId")
                         .HasColumnType("text");
 
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("text");
 
-                    b.PrimitiveCollection<List<string>>("RoleValues")
-                        .IsRequired()
-                        .HasColumnType("text[]");
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
 
-                    b.Property<DateTimeOffset>("SignedInAt")
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("SeemsGoneSince")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset?>("SignedOnAt")
                         .HasColumnType("timestamp with time zone");
 
                     b.Property<string>("Username")
@@ -1662,9 +1718,18 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
+                    b.HasIndex("DirectoryId")
+                        .IsUnique();
+
+                    b.HasIndex("Email");
+
+                    b.HasIndex("LeavesAt");
+
+                    b.HasIndex("LeftAt");
+
                     b.HasIndex("Username");
 
-                    b.ToTable("ClaimedPeople");
+                    b.ToTable("People");
                 });
 
             modelBuilder.Entity("Uar.Core.People.Sessions.Session", b =>
@@ -1955,6 +2020,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("MustSucceed")
                         .HasColumnType("boolean");
 
+                    b.Property<string>("PersonId")
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset>("RaisedAt")
                         .HasColumnType("timestamp with time zone");
 
@@ -1967,6 +2035,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("State")
                         .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("TargetKey")
                         .HasColumnType("text");
 
                     b.Property<string>("Title")
@@ -1985,9 +2056,30 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("JobId")
                         .IsUnique();
 
+                    b.HasIndex("PersonId");
+
                     b.HasIndex("RequestId");
 
                     b.ToTable("Incidents");
+                });
+
+            modelBuilder.Entity("Uar.Core.Platform.Jobs.WaitingJob", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Job")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("WaitsFor")
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("WaitsFor");
+
+                    b.ToTable("WaitingJobs");
                 });
 
             modelBuilder.Entity("Uar.Core.Platform.Links.Link", b =>
@@ -2032,6 +2124,8 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Id");
 
                     b.HasIndex("ExpiresAt");
+
+                    b.HasIndex("HolderId");
 
                     b.HasIndex("SubjectId");
 
@@ -2145,6 +2239,54 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("ImportedRows");
                 });
 
+            modelBuilder.Entity("Uar.Core.Platform.Storage.UpgradeStep", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("At")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Json")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text");
+
+                    b.Property<string>("State")
+                        .HasColumnType("text");
+
+                    b.Property<string>("SubjectId")
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("UpgradeSteps");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Definitions.NamedPerson", b =>
+                {
+                    b.Property<string>("VersionId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Username")
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("VersionId", "Username");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("NamedPeople");
+                });
+
             modelBuilder.Entity("Uar.Core.Processes.Definitions.WorkflowDraft", b =>
                 {
                     b.Property<string>("Key")
@@ -2250,6 +2392,37 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("Name");
 
                     b.ToTable("Events");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Grants.HeldGrant", b =>
+                {
+                    b.Property<string>("RequestId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("GivenBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("OnlyGroups")
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("RestoresGrantId")
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Until")
+                        .HasColumnType("text");
+
+                    b.HasKey("RequestId");
+
+                    b.ToTable("HeldGrants");
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
@@ -2401,6 +2574,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("PersonId")
+                        .HasColumnType("text");
+
                     b.Property<string>("RenewsGrantId")
                         .HasColumnType("text");
 
@@ -2419,6 +2595,9 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<string>("Sponsor")
+                        .HasColumnType("text");
+
+                    b.Property<string>("SponsorId")
                         .HasColumnType("text");
 
                     b.Property<string>("Status")
@@ -2465,12 +2644,12 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("LinkedDirectoryId");
 
+                    b.HasIndex("PersonId");
+
                     b.HasIndex("RenewsGrantId")
                         .IsUnique();
 
-                    b.HasIndex("RequesterId");
-
-                    b.HasIndex("Sponsor");
+                    b.HasIndex("SponsorId");
 
                     b.HasIndex("Name", "CreatedAt");
 
@@ -2705,6 +2884,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Inbox")
                         .HasColumnType("text");
 
+                    b.Property<string>("Username")
+                        .HasColumnType("text");
+
                     b.HasKey("TaskId", "Name");
 
                     b.HasIndex("Inbox");
@@ -2730,39 +2912,42 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TaskInvitations");
                 });
 
-            modelBuilder.Entity("Uar.Core.Provisioning.Endpoints.EndpointAccess", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.Assignment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
-                    b.Property<DateTimeOffset?>("BusyUntil")
+                    b.Property<DateTimeOffset?>("ConfirmedAt")
                         .HasColumnType("timestamp with time zone");
 
-                    b.Property<string>("Endpoint")
+                    b.Property<string>("EntitlementId")
                         .IsRequired()
                         .HasColumnType("text");
 
-                    b.Property<string>("FactsJson")
+                    b.Property<int>("IntentNumber")
+                        .HasColumnType("integer");
+
+                    b.Property<DateTimeOffset?>("LateAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Memo")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("NeedsSecondLook")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("text");
 
-                    b.Property<DateTimeOffset?>("LatestEndWithoutGrant")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<DateTimeOffset?>("OpenedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("Person")
-                        .IsRequired()
+                    b.Property<string>("Reason")
                         .HasColumnType("text");
 
                     b.Property<string>("RequestId")
-                        .IsRequired()
                         .HasColumnType("text");
 
-                    b.Property<string>("ResourceKey")
-                        .IsRequired()
-                        .HasColumnType("text");
+                    b.Property<DateTimeOffset?>("RetryAt")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
@@ -2772,16 +2957,57 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("Target")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("WaitsSince")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Wanted")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<bool>("WasHeld")
+                        .HasColumnType("boolean");
+
                     b.HasKey("Id");
 
-                    b.HasIndex("Person");
+                    b.HasIndex("EntitlementId");
 
-                    b.HasIndex("State");
+                    b.HasIndex("LateAt");
 
-                    b.HasIndex("RequestId", "Endpoint")
+                    b.HasIndex("RetryAt");
+
+                    b.HasIndex("PersonId", "EntitlementId")
                         .IsUnique();
 
-                    b.ToTable("EndpointAccesses");
+                    b.HasIndex("State", "Target");
+
+                    b.ToTable("Assignments");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.AssignmentSource", b =>
+                {
+                    b.Property<string>("AssignmentId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("RequestId")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("boolean");
+
+                    b.Property<DateTimeOffset?>("Until")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.HasKey("AssignmentId", "RequestId");
+
+                    b.HasIndex("RequestId");
+
+                    b.HasIndex("Until");
+
+                    b.ToTable("AssignmentSources");
                 });
 
             modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.Drift", b =>
@@ -2877,6 +3103,51 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Id");
 
                     b.ToTable("ReconciliationRuns");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Targets.Entitlement", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("ExternalId")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsMadeWhenMissing")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Target")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Target", "ExternalId");
+
+                    b.ToTable("Entitlements");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Targets.EntitlementName", b =>
+                {
+                    b.Property<string>("Target")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("text");
+
+                    b.Property<string>("EntitlementId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Target", "Key");
+
+                    b.HasIndex("EntitlementId");
+
+                    b.ToTable("EntitlementNames");
                 });
 
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
@@ -2984,9 +3255,6 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
-                    b.Property<string>("AccountId")
-                        .HasColumnType("text");
-
                     b.Property<string>("BatchId")
                         .HasColumnType("text");
 
@@ -3046,6 +3314,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Notes")
                         .HasColumnType("text");
 
+                    b.Property<string>("PersonId")
+                        .HasColumnType("text");
+
                     b.Property<string>("Portal")
                         .IsRequired()
                         .HasColumnType("text");
@@ -3089,8 +3360,6 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
-                    b.HasIndex("AccountId");
-
                     b.HasIndex("BatchId");
 
                     b.HasIndex("CreatedAt");
@@ -3102,6 +3371,8 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("ImportId");
 
                     b.HasIndex("Name");
+
+                    b.HasIndex("PersonId");
 
                     b.HasIndex("RequestId");
 
@@ -3373,31 +3644,19 @@ namespace Uar.Core.Migrations.Postgres
 
             modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
-                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Persons.Person", "Holder")
                         .WithMany()
-                        .HasForeignKey("AccountId")
-                        .OnDelete(DeleteBehavior.Restrict);
+                        .HasForeignKey("PersonId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
 
-                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", null)
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.Navigation("Account");
-
-                    b.Navigation("Request");
-                });
-
-            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
-                {
-                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
-                        .WithMany()
-                        .HasForeignKey("RequestId")
-                        .OnDelete(DeleteBehavior.Restrict)
-                        .IsRequired();
-
-                    b.Navigation("Request");
+                    b.Navigation("Holder");
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
@@ -3490,6 +3749,28 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired();
 
                     b.Navigation("Client");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Identities.Identity", b =>
+                {
+                    b.HasOne("Uar.Core.People.Persons.Person", "Person")
+                        .WithMany()
+                        .HasForeignKey("PersonId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Person");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Grants.HeldGrant", b =>
+                {
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
+                        .WithMany()
+                        .HasForeignKey("RequestId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Request");
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
@@ -3602,6 +3883,47 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Task");
                 });
 
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.Assignment", b =>
+                {
+                    b.HasOne("Uar.Core.Provisioning.Targets.Entitlement", "Entitlement")
+                        .WithMany()
+                        .HasForeignKey("EntitlementId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.HasOne("Uar.Core.People.Persons.Person", "Person")
+                        .WithMany()
+                        .HasForeignKey("PersonId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Entitlement");
+
+                    b.Navigation("Person");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.AssignmentSource", b =>
+                {
+                    b.HasOne("Uar.Core.Provisioning.Assignments.Assignment", "Assignment")
+                        .WithMany("Sources")
+                        .HasForeignKey("AssignmentId")
+                        .OnDelete(DeleteBehavior.ClientCascade)
+                        .IsRequired();
+
+                    b.Navigation("Assignment");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Targets.EntitlementName", b =>
+                {
+                    b.HasOne("Uar.Core.Provisioning.Targets.Entitlement", "Entitlement")
+                        .WithMany()
+                        .HasForeignKey("EntitlementId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Entitlement");
+                });
+
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
                 {
                     b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
@@ -3621,15 +3943,13 @@ namespace Uar.Core.Migrations.Postgres
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", null)
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
                     b.Navigation("Record");
-
-                    b.Navigation("Request");
                 });
 
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnLogEntry", b =>
@@ -3645,12 +3965,12 @@ namespace Uar.Core.Migrations.Postgres
 
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnRecord", b =>
                 {
-                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Persons.Person", "Person")
                         .WithMany()
-                        .HasForeignKey("AccountId")
+                        .HasForeignKey("PersonId")
                         .OnDelete(DeleteBehavior.Restrict);
 
-                    b.Navigation("Account");
+                    b.Navigation("Person");
                 });
 
             modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
@@ -3696,6 +4016,11 @@ namespace Uar.Core.Migrations.Postgres
             modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Navigation("Audiences");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.Assignment", b =>
+                {
+                    b.Navigation("Sources");
                 });
 
             modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>

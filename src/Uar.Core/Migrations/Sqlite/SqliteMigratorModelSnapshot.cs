@@ -39,11 +39,14 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("AccountId")
-                        .HasColumnType("TEXT");
-
                     b.PrimitiveCollection<string>("ApprovedBy")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("ConfirmedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("CurrentRequestId")
                         .HasColumnType("TEXT");
 
                     b.PrimitiveCollection<string>("DecisionIds")
@@ -59,6 +62,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("EndedEarly")
                         .HasColumnType("INTEGER");
 
+                    b.PrimitiveCollection<string>("Endpoints")
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("From")
                         .HasColumnType("INTEGER");
 
@@ -69,15 +75,21 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("IsDirect")
                         .HasColumnType("INTEGER");
 
+                    b.Property<bool>("IsSuspended")
+                        .HasColumnType("INTEGER");
+
                     b.PrimitiveCollection<string>("OnlyGroups")
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("OverdueSince")
                         .HasColumnType("INTEGER");
 
-                    b.Property<string>("Person")
+                    b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<long?>("PlannedUntil")
+                        .HasColumnType("INTEGER");
 
                     b.Property<long?>("RemovedAt")
                         .HasColumnType("INTEGER");
@@ -97,6 +109,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsConcurrencyToken()
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("SponsorId")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -113,52 +128,26 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasKey("Id");
 
-                    b.HasIndex("AccountId");
+                    b.HasIndex("CurrentRequestId")
+                        .IsUnique();
 
                     b.HasIndex("OverdueSince");
 
-                    b.HasIndex("Person");
-
                     b.HasIndex("RenewalDueAt");
 
-                    b.HasIndex("RequestId")
-                        .IsUnique();
+                    b.HasIndex("RequestId");
 
                     b.HasIndex("ResourceKey");
 
+                    b.HasIndex("SponsorId");
+
                     b.HasIndex("TermKey");
+
+                    b.HasIndex("PersonId", "State");
 
                     b.HasIndex("State", "Until");
 
                     b.ToTable("Grants");
-                });
-
-            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
-                {
-                    b.Property<string>("RequestId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("GivenBy")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.PrimitiveCollection<string>("OnlyGroups")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Reason")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Until")
-                        .HasColumnType("TEXT");
-
-                    b.HasKey("RequestId");
-
-                    b.ToTable("HeldGrants");
                 });
 
             modelBuilder.Entity("Uar.Core.Access.Resources.Resource", b =>
@@ -519,9 +508,6 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<long>("DueAt")
                         .HasColumnType("INTEGER");
-
-                    b.Property<string>("EndedAccessJson")
-                        .HasColumnType("TEXT");
 
                     b.Property<int>("Entries")
                         .HasColumnType("INTEGER");
@@ -1629,23 +1615,93 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("BuiltInUsers");
                 });
 
-            modelBuilder.Entity("Uar.Core.People.Identities.ClaimedPerson", b =>
+            modelBuilder.Entity("Uar.Core.People.Identities.Identity", b =>
+                {
+                    b.Property<string>("Value")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Value");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("Identities");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Persons.FormerName", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Name", "PersonId");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("FormerNames");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Persons.Person", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("ClaimedEmail")
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("ClaimedRoleValues")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("DirectoryId")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Email")
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("FormerIds")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("LeavesAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("LeftAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("LeftBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("LeftReason")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("MergedIntoId")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.PrimitiveCollection<string>("RoleValues")
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<long>("SignedInAt")
+                    b.Property<long?>("SeemsGoneSince")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("SignedOnAt")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("Username")
@@ -1654,9 +1710,18 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasKey("Id");
 
+                    b.HasIndex("DirectoryId")
+                        .IsUnique();
+
+                    b.HasIndex("Email");
+
+                    b.HasIndex("LeavesAt");
+
+                    b.HasIndex("LeftAt");
+
                     b.HasIndex("Username");
 
-                    b.ToTable("ClaimedPeople");
+                    b.ToTable("People");
                 });
 
             modelBuilder.Entity("Uar.Core.People.Sessions.Session", b =>
@@ -1943,6 +2008,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("MustSucceed")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("PersonId")
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("RaisedAt")
                         .HasColumnType("INTEGER");
 
@@ -1955,6 +2023,9 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("State")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("TargetKey")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Title")
@@ -1973,9 +2044,30 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("JobId")
                         .IsUnique();
 
+                    b.HasIndex("PersonId");
+
                     b.HasIndex("RequestId");
 
                     b.ToTable("Incidents");
+                });
+
+            modelBuilder.Entity("Uar.Core.Platform.Jobs.WaitingJob", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Job")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("WaitsFor")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("WaitsFor");
+
+                    b.ToTable("WaitingJobs");
                 });
 
             modelBuilder.Entity("Uar.Core.Platform.Links.Link", b =>
@@ -2020,6 +2112,8 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Id");
 
                     b.HasIndex("ExpiresAt");
+
+                    b.HasIndex("HolderId");
 
                     b.HasIndex("SubjectId");
 
@@ -2133,6 +2227,54 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("ImportedRows");
                 });
 
+            modelBuilder.Entity("Uar.Core.Platform.Storage.UpgradeStep", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("At")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Json")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("State")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("SubjectId")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("UpgradeSteps");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Definitions.NamedPerson", b =>
+                {
+                    b.Property<string>("VersionId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Username")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("VersionId", "Username");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("NamedPeople");
+                });
+
             modelBuilder.Entity("Uar.Core.Processes.Definitions.WorkflowDraft", b =>
                 {
                     b.Property<string>("Key")
@@ -2238,6 +2380,37 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("Name");
 
                     b.ToTable("Events");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Grants.HeldGrant", b =>
+                {
+                    b.Property<string>("RequestId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("GivenBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("OnlyGroups")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RestoresGrantId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Until")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("RequestId");
+
+                    b.ToTable("HeldGrants");
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
@@ -2389,6 +2562,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("PersonId")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("RenewsGrantId")
                         .HasColumnType("TEXT");
 
@@ -2407,6 +2583,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Sponsor")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("SponsorId")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Status")
@@ -2453,12 +2632,12 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("LinkedDirectoryId");
 
+                    b.HasIndex("PersonId");
+
                     b.HasIndex("RenewsGrantId")
                         .IsUnique();
 
-                    b.HasIndex("RequesterId");
-
-                    b.HasIndex("Sponsor");
+                    b.HasIndex("SponsorId");
 
                     b.HasIndex("Name", "CreatedAt");
 
@@ -2693,6 +2872,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Inbox")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Username")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("TaskId", "Name");
 
                     b.HasIndex("Inbox");
@@ -2718,39 +2900,42 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TaskInvitations");
                 });
 
-            modelBuilder.Entity("Uar.Core.Provisioning.Endpoints.EndpointAccess", b =>
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.Assignment", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
-                    b.Property<long?>("BusyUntil")
+                    b.Property<long?>("ConfirmedAt")
                         .HasColumnType("INTEGER");
 
-                    b.Property<string>("Endpoint")
+                    b.Property<string>("EntitlementId")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("FactsJson")
+                    b.Property<int>("IntentNumber")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("LateAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Memo")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("NeedsSecondLook")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<long?>("LatestEndWithoutGrant")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<long?>("OpenedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Person")
-                        .IsRequired()
+                    b.Property<string>("Reason")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("RequestId")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("ResourceKey")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("INTEGER");
 
                     b.Property<int>("Revision")
                         .IsConcurrencyToken()
@@ -2760,16 +2945,57 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Target")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("WaitsSince")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Wanted")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("WasHeld")
+                        .HasColumnType("INTEGER");
+
                     b.HasKey("Id");
 
-                    b.HasIndex("Person");
+                    b.HasIndex("EntitlementId");
 
-                    b.HasIndex("State");
+                    b.HasIndex("LateAt");
 
-                    b.HasIndex("RequestId", "Endpoint")
+                    b.HasIndex("RetryAt");
+
+                    b.HasIndex("PersonId", "EntitlementId")
                         .IsUnique();
 
-                    b.ToTable("EndpointAccesses");
+                    b.HasIndex("State", "Target");
+
+                    b.ToTable("Assignments");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.AssignmentSource", b =>
+                {
+                    b.Property<string>("AssignmentId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RequestId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("Until")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("AssignmentId", "RequestId");
+
+                    b.HasIndex("RequestId");
+
+                    b.HasIndex("Until");
+
+                    b.ToTable("AssignmentSources");
                 });
 
             modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.Drift", b =>
@@ -2865,6 +3091,51 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Id");
 
                     b.ToTable("ReconciliationRuns");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Targets.Entitlement", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ExternalId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsMadeWhenMissing")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Target")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Target", "ExternalId");
+
+                    b.ToTable("Entitlements");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Targets.EntitlementName", b =>
+                {
+                    b.Property<string>("Target")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("EntitlementId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Target", "Key");
+
+                    b.HasIndex("EntitlementId");
+
+                    b.ToTable("EntitlementNames");
                 });
 
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
@@ -2972,9 +3243,6 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("AccountId")
-                        .HasColumnType("TEXT");
-
                     b.Property<string>("BatchId")
                         .HasColumnType("TEXT");
 
@@ -3034,6 +3302,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Notes")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("PersonId")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Portal")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -3077,8 +3348,6 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasKey("Id");
 
-                    b.HasIndex("AccountId");
-
                     b.HasIndex("BatchId");
 
                     b.HasIndex("CreatedAt");
@@ -3090,6 +3359,8 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("ImportId");
 
                     b.HasIndex("Name");
+
+                    b.HasIndex("PersonId");
 
                     b.HasIndex("RequestId");
 
@@ -3361,31 +3632,19 @@ namespace Uar.Core.Migrations.Sqlite
 
             modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
-                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Persons.Person", "Holder")
                         .WithMany()
-                        .HasForeignKey("AccountId")
-                        .OnDelete(DeleteBehavior.Restrict);
+                        .HasForeignKey("PersonId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
 
-                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", null)
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.Navigation("Account");
-
-                    b.Navigation("Request");
-                });
-
-            modelBuilder.Entity("Uar.Core.Access.Grants.HeldGrant", b =>
-                {
-                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
-                        .WithMany()
-                        .HasForeignKey("RequestId")
-                        .OnDelete(DeleteBehavior.Restrict)
-                        .IsRequired();
-
-                    b.Navigation("Request");
+                    b.Navigation("Holder");
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
@@ -3478,6 +3737,28 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired();
 
                     b.Navigation("Client");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Identities.Identity", b =>
+                {
+                    b.HasOne("Uar.Core.People.Persons.Person", "Person")
+                        .WithMany()
+                        .HasForeignKey("PersonId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Person");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Grants.HeldGrant", b =>
+                {
+                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
+                        .WithMany()
+                        .HasForeignKey("RequestId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Request");
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Instances.Bookmark", b =>
@@ -3590,6 +3871,47 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Task");
                 });
 
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.Assignment", b =>
+                {
+                    b.HasOne("Uar.Core.Provisioning.Targets.Entitlement", "Entitlement")
+                        .WithMany()
+                        .HasForeignKey("EntitlementId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.HasOne("Uar.Core.People.Persons.Person", "Person")
+                        .WithMany()
+                        .HasForeignKey("PersonId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Entitlement");
+
+                    b.Navigation("Person");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.AssignmentSource", b =>
+                {
+                    b.HasOne("Uar.Core.Provisioning.Assignments.Assignment", "Assignment")
+                        .WithMany("Sources")
+                        .HasForeignKey("AssignmentId")
+                        .OnDelete(DeleteBehavior.ClientCascade)
+                        .IsRequired();
+
+                    b.Navigation("Assignment");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Targets.EntitlementName", b =>
+                {
+                    b.HasOne("Uar.Core.Provisioning.Targets.Entitlement", "Entitlement")
+                        .WithMany()
+                        .HasForeignKey("EntitlementId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
+
+                    b.Navigation("Entitlement");
+                });
+
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnComment", b =>
                 {
                     b.HasOne("Uar.Core.Provisioning.Vpn.VpnRecord", "Record")
@@ -3609,15 +3931,13 @@ namespace Uar.Core.Migrations.Sqlite
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
-                    b.HasOne("Uar.Core.Processes.Requests.Request", "Request")
+                    b.HasOne("Uar.Core.Processes.Requests.Request", null)
                         .WithMany()
                         .HasForeignKey("RequestId")
                         .OnDelete(DeleteBehavior.Restrict)
                         .IsRequired();
 
                     b.Navigation("Record");
-
-                    b.Navigation("Request");
                 });
 
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnLogEntry", b =>
@@ -3633,12 +3953,12 @@ namespace Uar.Core.Migrations.Sqlite
 
             modelBuilder.Entity("Uar.Core.Provisioning.Vpn.VpnRecord", b =>
                 {
-                    b.HasOne("Uar.Core.People.Accounts.Account", "Account")
+                    b.HasOne("Uar.Core.People.Persons.Person", "Person")
                         .WithMany()
-                        .HasForeignKey("AccountId")
+                        .HasForeignKey("PersonId")
                         .OnDelete(DeleteBehavior.Restrict);
 
-                    b.Navigation("Account");
+                    b.Navigation("Person");
                 });
 
             modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>
@@ -3684,6 +4004,11 @@ namespace Uar.Core.Migrations.Sqlite
             modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Navigation("Audiences");
+                });
+
+            modelBuilder.Entity("Uar.Core.Provisioning.Assignments.Assignment", b =>
+                {
+                    b.Navigation("Sources");
                 });
 
             modelBuilder.Entity("Uar.Core.Site.Tickets.Ticket", b =>

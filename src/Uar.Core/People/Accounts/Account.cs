@@ -14,7 +14,7 @@ public enum AccountOrigin
     Linked,
 }
 
-/// <summary>A directory entry that Uar manages. Any change of its grants touches it, so that a stale sync runs again.</summary>
+/// <summary>A directory entry that Uar manages.</summary>
 [Index(nameof(DirectoryId), IsUnique = true)]
 [Index(nameof(Username))]
 [Index(nameof(Email))]
@@ -26,7 +26,7 @@ public sealed class Account : Revised
 
     public required string Username { get; set; }
 
-    public required string Name { get; init; }
+    public required string Name { get; set; }
 
     public string? Email { get; set; }
 
@@ -37,8 +37,8 @@ public sealed class Account : Revised
     /// <summary>When the holder of a created account first set a password. Until then it stays disabled.</summary>
     public DateTimeOffset? ActivatedAt { get; set; }
 
-    /// <summary>True while it is disabled by our own doing. An account that someone else disabled is not ours to enable.</summary>
-    public bool KeptDisabled { get; set; } = true;
+    /// <summary>True while it is disabled by our own doing. The holder of an account that someone else disabled has left.</summary>
+    public bool KeptDisabled { get; set; }
 
     /// <summary>The system that it came from had opened it before its holder chose a password. Uar does not close it for that.</summary>
     public bool WasOpenOnImport { get; init; }
@@ -48,4 +48,7 @@ public sealed class Account : Revised
 
     [NotMapped]
     public bool AwaitsActivation => Origin == AccountOrigin.Created && ActivatedAt is null;
+
+    /// <summary>The name of the lock that is held while a directory account is being changed.</summary>
+    public static string LockOf(string directoryId) => $"account/{directoryId}";
 }

@@ -12,7 +12,7 @@ public sealed record NewStaff(string Username, string? Name, string Email, IRead
 
 /// <summary>Makes an account with roles in the built-in directory. It is how a new site gets its first admin.</summary>
 [Scoped]
-public sealed class CreateStaff(IDirectory directory, Gate gate, AuditLog audit)
+public sealed class CreateStaff(IDirectory directory, IDirectoryChanges changes, Gate gate, AuditLog audit)
 {
     private const string Tag = "Staff account";
 
@@ -22,7 +22,7 @@ public sealed class CreateStaff(IDirectory directory, Gate gate, AuditLog audit)
         var wanted = Validate(staff, password ??= "");
 
         // The account is enabled last, so one that an earlier call left unfinished is finished now.
-        var account = await directory.FindByUsernameAsync(wanted.Username, ct) ?? await directory.CreateAccountAsync(wanted, ct);
+        var account = await directory.FindByUsernameAsync(wanted.Username, ct) ?? await changes.CreateAccountAsync(wanted, ct);
         if (account is not { Enabled: false, Description: Tag })
         {
             throw RefusalException.Conflict($"The username {wanted.Username} is taken.");
@@ -31,10 +31,10 @@ public sealed class CreateStaff(IDirectory directory, Gate gate, AuditLog audit)
         await audit.RecordAloneAsync("account.created", new Target(Kinds.Account, account.Id), new { account.Username, staff.Roles }, ct);
         foreach (var role in staff.Roles)
         {
-            await directory.AddMemberAsync(BuiltInNames.RoleGroup(role), account.Id, ct);
+            await changes.AddMemberAsync(BuiltInNames.RoleGroup(role), account.Id, ct);
         }
 
-        await directory.SetPasswordAsync(account.Id, password, enable: true, ct);
+        await changes.SetPasswordAsync(account.Id, password, enable: true, ct);
         return account;
     }
 

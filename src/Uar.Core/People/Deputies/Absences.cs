@@ -16,8 +16,9 @@ public sealed class Absences(UarDb db, Principals people, TimeProvider clock)
     /// <summary>Those whom the person stands in for now. The directory is asked once a call, so a lost role counts at once.</summary>
     public async Task<IReadOnlyList<Absence>> CoveredByAsync(Principal deputy, CancellationToken ct)
     {
+        var ids = deputy.Ids;
         var periods = await db.Deputations.AsNoTracking().CurrentAt(clock.GetUtcNow())
-            .Where(each => each.DeputyId == deputy.DirectoryId).OrderBy(each => each.Absent).ToListAsync(ct);
+            .Where(each => ids.Contains(each.DeputyId)).OrderBy(each => each.Absent).ToListAsync(ct);
         var absences = new List<Absence>();
         foreach (var period in periods)
         {

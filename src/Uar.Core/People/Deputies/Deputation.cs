@@ -12,7 +12,6 @@ public sealed class Deputation : Revised
 {
     public string Id { get; init; } = Ids.New();
 
-    /// <summary>The directory id, which a rename does not change.</summary>
     public required string AbsentId { get; init; }
 
     public required string Absent { get; init; }
@@ -40,7 +39,7 @@ public sealed class Deputation : Revised
     /// <summary>Set when it was ended before its time.</summary>
     public DateTimeOffset? EndedAt { get; set; }
 
-    public Target TargetFor(Principal person) => new Target(Kinds.Deputy, Id).With(Facts.Own, person.DirectoryId == AbsentId);
+    public Target TargetFor(Principal person) => new Target(Kinds.Deputy, Id).With(Facts.Own, person.Is(AbsentId));
 
     public bool IsOverAt(DateTimeOffset now) => EndedAt is not null || Until <= now;
 }

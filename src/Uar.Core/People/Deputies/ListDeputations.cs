@@ -36,15 +36,15 @@ public sealed class ListDeputations(UarDb db, Gate gate, TimeProvider clock)
 
     public async Task<Paged<DeputationView>> RunAsync(bool ended, Paging paging, CancellationToken ct)
     {
-        var (id, now) = ((await gate.RequireSignInAsync(ct)).DirectoryId, clock.GetUtcNow());
+        var (ids, now) = ((await gate.RequireSignInAsync(ct)).Ids, clock.GetUtcNow());
         var allowed = await gate.AllowedAsync(Target.All(Kinds.Deputy), [Actions.ViewAll, Actions.Manage], ct);
         var periods = db.Deputations.AsNoTracking().Where(each => (each.EndedAt != null || each.Until <= now) == ended);
         if (!allowed.Contains(Actions.ViewAll))
         {
-            periods = periods.Where(each => each.AbsentId == id || each.DeputyId == id);
+            periods = periods.Where(each => ids.Contains(each.AbsentId) || ids.Contains(each.DeputyId));
         }
 
         return (await paging.ApplyAsync(periods, SortKeys, ct))
-            .Select(period => DeputationView.Of(period, now, allowed.Contains(Actions.Manage) || period.AbsentId == id));
+            .Select(period => DeputationView.Of(period, now, allowed.Contains(Actions.Manage) || ids.Contains(period.AbsentId)));
     }
 }

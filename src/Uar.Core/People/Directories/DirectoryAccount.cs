@@ -1,3 +1,4 @@
+using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.People.Directories;
@@ -22,16 +23,36 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     /// <summary>The DNs of the groups that hold the account directly.</summary>
     public IReadOnlyList<string> MemberOf { get; init; } = [];
 
+    /// <summary>Further addresses that reach the same mailbox, in lower case.</summary>
+    public IReadOnlyList<string> Aliases { get; init; } = [];
+
     public bool IsUsableAt(DateTimeOffset now) => Enabled && !(ExpiresAt <= now);
+
+    /// <summary>A +tag reaches the same mailbox too.</summary>
+    public bool Receives(string address) => Aliases.Append(Email).Intersect([address, Usernames.Untagged(address)]).Any();
 }
 
-/// <summary>The part of an account that follows its grants.</summary>
-public sealed record AccountStanding(string Id, bool Enabled, DateTimeOffset? ExpiresAt, IReadOnlyList<string> MemberOf)
+/// <summary>The part of an account that a person and their grants follow. It says nothing of the account's powers.</summary>
+public sealed record AccountStanding(string Id, string Username, string Name, string? Email, bool Enabled, DateTimeOffset? ExpiresAt)
 {
-    public static AccountStanding Of(DirectoryAccount account) => new(account.Id, account.Enabled, account.ExpiresAt, account.MemberOf);
+    public static AccountStanding Of(DirectoryAccount account) =>
+        new(account.Id, account.Username, account.Name, account.Email, account.Enabled, account.ExpiresAt);
 }
 
-public sealed record DirectoryGroup(string Dn, string Name);
+/// <param name="Id">The objectGUID: it survives a rename and a move.</param>
+public sealed record DirectoryGroup(string Id, string Dn, string Name);
+
+public enum Membership
+{
+    None,
+    Direct,
+
+    /// <summary>It is the account's primary group, which lists no such members, and cannot be left.</summary>
+    Primary,
+
+    /// <summary>Only through another group.</summary>
+    Nested,
+}
 
 /// <param name="IsProtected">True when its members have power over the directory itself.</param>
 /// <param name="MemberOf">The DNs of the groups that hold it, nested ones included.</param>

@@ -4,11 +4,11 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Identities;
 
-internal sealed class MailAudienceHandler(UnitOfWork work, Principals people) : JobHandler<MailAudience>
+internal sealed class MailAudienceHandler(UnitOfWork work, AudienceMembers members) : JobHandler<MailAudience>
 {
     protected override async Task RunAsync(MailAudience job, CancellationToken ct)
     {
-        var addresses = (await people.MembersAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Union(job.Mailboxes);
+        var addresses = (await members.OfAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Union(job.Mailboxes);
         var mails = addresses.Select(address => new OutgoingMail(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines })
             .ToList();
         await work.RunAsync(() => mails.ForEach(work.Enqueue), ct);

@@ -1,55 +1,63 @@
 using System.Collections.Concurrent;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Leaving;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Identities;
 
-/// <summary>Turns directory accounts and groups into people with roles, and audiences into people.</summary>
-public sealed class Principals(IDirectory directory, ClaimedPeople claimed, RoleSettings settings, TimeProvider clock) : IPrincipals
+/// <summary>Says who someone is at this moment, with their roles. Whoever has left is nobody.</summary>
+public sealed class Principals(
+    IDirectory directory, IDbContextFactory<UarDb> contexts, IServiceScopeFactory scopes, RoleSettings settings, TimeProvider clock)
+    : IPrincipals
 {
+    /// <summary>No provider tells us when someone leaves. This outlasts a quarter, in which a sponsor may sign in only once.</summary>
+    internal static readonly TimeSpan ClaimsCountFor = TimeSpan.FromDays(180);
+
     private readonly ConcurrentDictionary<string, string> _groupsByPiece = new();
 
-    public async Task<Principal?> FindAsync(string directoryId, CancellationToken ct) =>
-        !Principal.HasNoAccount(directoryId)
-        && await directory.FindByIdAsync(directoryId, ct) is { } account && account.IsUsableAt(clock.GetUtcNow())
-            ? await DescribeAsync(account, ct)
+    public async Task<Principal?> FindAsync(string id, CancellationToken ct)
+    {
+        var person = await StoredAsync(id, ct);
+        return (person is null ? id : person.DirectoryId) is { } accountId && !Principal.HasNoAccount(accountId)
+            ? await OfAccountAsync(accountId, person, ct)
             : null;
+    }
 
     public async Task<Principal?> FindSignedInAsync(string id, CancellationToken ct)
     {
+        var person = await StoredAsync(id, ct);
         if (!Principal.HasNoAccount(id))
         {
-            return await FindAsync(id, ct);
+            return await OfAccountAsync(id, person, ct);
         }
 
-        return await claimed.FindAsync(id, ct) is { } person && await directory.FindByUsernameAsync(person.Username, ct) is null
-            ? person.AsPrincipal()
+        return person is { HasLeft: false, DirectoryId: null } && await directory.FindByUsernameAsync(person.Username, ct) is null
+            ? WithoutAccount(id, person)
             : null;
     }
 
     /// <summary>True when this person's place in the audiences may rest on claims, which only a sign-in can check again.</summary>
     public async Task<bool> NeedsSignInAsync(string id, IEnumerable<string> audiences, CancellationToken ct)
     {
-        if (Principal.HasNoAccount(id))
+        var stored = await StoredAsync(id, ct);
+        if (stored is null ? Principal.HasNoAccount(id) : stored.DirectoryId is null)
         {
             return true;
         }
 
-        return await claimed.FindAsync(id, ct) is { } remembered && await FindAsync(id, ct) is { } person
-            && !person.Roles.IsSupersetOf(settings.RolesOf(remembered.RoleValues))
-            && !person.Audiences.Intersect(audiences).Any(audience => audience != Audience.User(person.Username));
+        return ClaimedRolesOf(stored) is [_, ..] claimed && await FindAsync(id, ct) is { } person && !person.Roles.IsSupersetOf(claimed)
+            && !person.Audiences.Intersect(audiences).Any(audience => Audience.PersonIdIn(audience) is null);
     }
 
-    /// <summary>With the roles that the directory gives. Someone without an account is a stranger until they sign in.</summary>
-    public async Task<Principal> DescribeAsync(DirectoryAccount account, CancellationToken ct)
+    /// <summary>With the roles that the directory gives.</summary>
+    public async Task<Principal> DescribeAsync(DirectoryAccount account, Person? person, CancellationToken ct)
     {
-        if (Principal.HasNoAccount(account.Id))
-        {
-            return Principal.Stranger;
-        }
-
         var groups = await directory.GroupsOfAsync(account, ct);
         var held = groups.Select(DistinguishedName.Normalize).ToHashSet();
         var roles = new HashSet<string>();
@@ -61,32 +69,28 @@ public sealed class Principals(IDirectory directory, ClaimedPeople claimed, Role
             }
         }
 
-        return new Principal(account.Username, account.Id, account.Name, account.Email, roles, groups);
+        return new Principal(account.Username, account.Id, account.Name, account.Email, roles, groups)
+        {
+            PersonId = person?.Id ?? account.Id,
+            FormerIds = person?.FormerIds ?? [],
+            Aliases = account.Aliases,
+        };
     }
 
     /// <summary>With the roles of their last single sign-on too. It tells whom to ask or to protect, and must permit nothing.</summary>
     public async Task<Principal> AsLastKnownAsync(DirectoryAccount account, CancellationToken ct)
     {
-        var remembered = await claimed.FindAsync(account.Id, ct);
-        return (await DescribeAsync(account, ct)).WithRoles(settings.RolesOf(remembered?.RoleValues ?? []));
+        var person = await StoredAsync(account.Id, ct);
+        return (await DescribeAsync(account, person, ct)).WithRoles(ClaimedRolesOf(person));
     }
 
-    /// <summary>The usable accounts in any of the audiences, each once, and those whom single sign-on has shown to be in them.</summary>
-    public async Task<IReadOnlyList<DirectoryAccount>> MembersAsync(IEnumerable<string> audiences, CancellationToken ct)
+    /// <summary>By the directory, or by their last single sign-on. It tells whom to ask, and must permit nothing.</summary>
+    public async Task<bool> WasLastKnownAsAsync(string personId, string role, CancellationToken ct)
     {
-        var members = new List<DirectoryAccount>();
-        foreach (var audience in audiences)
-        {
-            var listed = await AccountsOfAsync(audience, ct);
-            members.AddRange([.. listed, .. await claimed.MembersAsync(audience, listed, ct)]);
-        }
-
-        return Usable(members);
+        var (stored, current) = (await StoredAsync(personId, ct), await FindAsync(personId, ct));
+        return current?.Roles.Contains(role) == true
+            || ((current is not null || stored is { HasLeft: false, DirectoryId: null }) && ClaimedRolesOf(stored).Contains(role));
     }
-
-    /// <summary>Leaves single sign-on out, and so needs no database.</summary>
-    public async Task<IReadOnlyList<DirectoryAccount>> DirectoryMembersAsync(string audience, CancellationToken ct) =>
-        Usable(await AccountsOfAsync(audience, ct));
 
     public async Task<IReadOnlyList<string>> GroupsOfRoleAsync(string role, CancellationToken ct)
     {
@@ -100,24 +104,34 @@ public sealed class Principals(IDirectory directory, ClaimedPeople claimed, Role
         return groups;
     }
 
-    private List<DirectoryAccount> Usable(List<DirectoryAccount> members) =>
-        [.. members.Where(member => member.IsUsableAt(clock.GetUtcNow())).DistinctBy(member => member.Id)];
+    /// <summary>Someone who is known only from single sign-on, and so has no role but those of their session.</summary>
+    internal static Principal WithoutAccount(string identity, Person person) =>
+        new(person.Username, identity, person.Name, person.Email, new HashSet<string>(), []) { PersonId = person.Id, FormerIds = person.FormerIds };
 
-    private async Task<List<DirectoryAccount>> AccountsOfAsync(string audience, CancellationToken ct)
+    internal async Task<Person?> StoredAsync(string id, CancellationToken ct)
     {
-        var (kind, name) = Audience.Split(audience);
-        if (kind == "user")
+        await using var db = await contexts.CreateDbContextAsync(ct);
+        var person = await PersonStore.ByIdentity.FirstOrDefaultAsync(db, id, ct);
+        return person?.MergedIntoId is { } remaining ? await StoredAsync(remaining, ct) : person;
+    }
+
+    private IReadOnlyList<string> ClaimedRolesOf(Person? person) =>
+        person?.SignedOnAt > clock.GetUtcNow() - ClaimsCountFor ? settings.RolesOf(person.ClaimedRoleValues) : [];
+
+    private async Task<Principal?> OfAccountAsync(string accountId, Person? person, CancellationToken ct)
+    {
+        if (person is { HasLeft: true })
         {
-            return await directory.FindByUsernameAsync(name, ct) is { } account ? [account] : [];
+            return null;
         }
 
-        var members = new List<DirectoryAccount>();
-        foreach (var group in kind == "role" ? await GroupsOfRoleAsync(name, ct) : [name])
+        var account = await directory.FindByIdAsync(accountId, ct);
+        if (person?.DirectoryId == accountId && !(account is { Enabled: true } && person.IsDescribedBy(account.Username, account.Name, account.Email)))
         {
-            members.AddRange(await directory.MembersOfAsync(group, nested: true, ct));
+            await FollowDirectory.AloneAsync(scopes, person.Id, ct);
         }
 
-        return members;
+        return account?.IsUsableAt(clock.GetUtcNow()) == true ? await DescribeAsync(account, person, ct) : null;
     }
 
     private async Task<string> ResolvePieceAsync(string piece, CancellationToken ct)

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Audit;
@@ -8,7 +7,6 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Accounts;
 
 namespace Uar.Core.People.Passwords;
 
@@ -21,10 +19,12 @@ public sealed class SetPassword(
     UnitOfWork work,
     Gate gate,
     LinkStore links,
-    AccountLock accountLock,
+    Locks locks,
     IDirectory directory,
+    IDirectoryChanges changes,
     Privileges privileges,
-    GrantLedger grants,
+    IAccountUse use,
+    DomainEvents events,
     AuditLog audit,
     TimeProvider clock)
 {
@@ -43,7 +43,8 @@ public sealed class SetPassword(
     {
         var (link, account) = await work.RunAsync(() => HoldAsync(purpose, token, username, password ?? "", ct), ct)
             ?? throw RefusalException.Invalid("username", "That is not the username from your mail.");
-        await accountLock.RunAsync(account.Id, () => SetAsync(link, account, password!, ct));
+        // The converger must not find the account enabled before its activation is on record.
+        await locks.RunAsync(Account.LockOf(account.DirectoryId), () => SetAsync(link, account, password!, ct), ct);
         return HolderOf(account);
     }
 
@@ -82,8 +83,7 @@ public sealed class SetPassword(
             throw new RefusalException(RefusalKind.Gone, "This link has expired, or was used or replaced. You can ask for a new one.");
         }
 
-        var states = await db.Grants.Where(grant => grant.AccountId == account.Id).Select(grant => grant.State).ToListAsync(ct);
-        return states.Count > 0 && states.TrueForAll(state => state == GrantState.Ended)
+        return await use.AccessOfAsync(account, ct) == AccountAccess.Ended
             ? throw new RefusalException(RefusalKind.Gone, "This account's access has ended.")
             : (link, account);
     }
@@ -122,8 +122,8 @@ public sealed class SetPassword(
 
         try
         {
-            var enable = account.AwaitsActivation && (await grants.LiveGrantsAsync(account, ct)).Count > 0;
-            await directory.SetPasswordAsync(entry.Id, password, enable, CancellationToken.None);
+            var enable = account.AwaitsActivation && await use.AccessOfAsync(account, ct) == AccountAccess.Live;
+            await changes.SetPasswordAsync(entry.Id, password, enable, CancellationToken.None);
         }
         catch (PasswordRefusedException refusal)
         {
@@ -143,8 +143,7 @@ public sealed class SetPassword(
         {
             account.ActivatedAt = clock.GetUtcNow();
 
-            // Catches a grant that ended while the directory was enabling the account.
-            work.Enqueue(new SyncAccount(account.Id, RequestId: null));
+            await events.PublishAsync(new AccountActivated(account), ct);
         }
 
         await links.SpendAsync(LinkPurpose.Activate, account.Id, ct);

@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -25,6 +26,7 @@ public sealed partial class SignInByClaims(
     UnitOfWork work,
     IDirectory directory,
     Principals people,
+    PersonStore persons,
     IRateLimits limits,
     Gate gate,
     Caller caller,
@@ -70,21 +72,17 @@ public sealed partial class SignInByClaims(
         }
 
         var name = string.Concat((claims.Name ?? "").Where(letter => !char.IsControl(letter)).Take(LongestName)).Trim();
-        var told = new ClaimedPerson
-        {
-            Id = account?.Id ?? ClaimedPerson.IdOf(claims.Issuer, claims.Subject),
-            Username = claims.Username,
-            Name = name.Length > 0 ? name : claims.Username,
-            Email = claims.EmailIsVerified ? email : null,
-            RoleValues = [.. roles.Claims.SelectMany(values => values).Intersect(claims.RoleValues)],
-            SignedInAt = clock.GetUtcNow(),
-        };
-        var person = account is null ? told.AsPrincipal() : await people.DescribeAsync(account, ct);
+        var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
+        var told = new KnownPerson(claims.Username, identity, name.Length > 0 ? name : claims.Username, claims.EmailIsVerified ? email : null);
+        List<string> roleValues = [.. roles.Claims.SelectMany(values => values).Intersect(claims.RoleValues)];
         return await work.RunAsync(
             async () =>
             {
-                await RememberAsync(told, ClaimedPerson.IdOf(claims.Issuer, claims.Subject), ct);
-                return await startSession.RunAsync(person, roles.RolesOf(told.RoleValues), Method, userAgent, ct);
+                var person = account is null ? await WithoutAccountAsync(told, ct) : await WithAccountAsync(account, identity, ct);
+                await ForgetOthersAsync(person, ct);
+                (person.SignedOnAt, person.ClaimedRoleValues, person.ClaimedEmail) = (clock.GetUtcNow(), roleValues, told.Email);
+                var principal = account is null ? Principals.WithoutAccount(identity, person) : await people.DescribeAsync(account, person, ct);
+                return await startSession.OpenAsync(person, principal, roles.RolesOf(roleValues), Method, userAgent, ct);
             },
             ct);
     }
@@ -104,21 +102,40 @@ public sealed partial class SignInByClaims(
             : null;
     }
 
-    /// <summary>Also forgets the name's earlier holder, and who this person was before they had an account.</summary>
-    private async Task RememberAsync(ClaimedPerson told, string idWithoutAccount, CancellationToken ct)
+    private async Task<Person> WithoutAccountAsync(KnownPerson told, CancellationToken ct)
     {
-        var earlier = await db.ClaimedPeople
-            .Where(each => each.Id == told.Id || each.Id == idWithoutAccount || each.Username == told.Username).ToListAsync(ct);
-        db.ClaimedPeople.RemoveRange(earlier.Where(each => each.Id != told.Id));
-        if (earlier.Find(each => each.Id == told.Id) is { } known)
+        var person = await persons.MeetAsync(told, ct);
+        if (person.DirectoryId is not null)
         {
-            db.Entry(known).CurrentValues.SetValues(told);
+            const string Reason = "Your account is no longer in the directory under this username. Ask an administrator.";
+            throw await RefuseAsync(RefusalKind.Denied, Reason, told.Username, ct);
         }
-        else
-        {
-            db.ClaimedPeople.Add(told);
-        }
+
+        await persons.RenameAsync(person, told.Username, told.Name, told.Email, ct);
+        return person;
     }
+
+    /// <summary>Someone who signed on before they had an account stays the same person.</summary>
+    private async Task<Person> WithAccountAsync(DirectoryAccount account, string identity, CancellationToken ct)
+    {
+        var person = await startSession.MeetAsync(account, ct);
+        if (await persons.FindAsync(identity, ct) is not { DirectoryId: null } earlier)
+        {
+            return person;
+        }
+
+        if (!earlier.HasLeft)
+        {
+            await persons.MergeAsync(earlier, person, "they have signed on with an account", ct);
+        }
+
+        return earlier.HasLeft ? earlier : person;
+    }
+
+    /// <summary>The provider has given the username to this person, so its earlier holder is no longer asked under it.</summary>
+    private async Task ForgetOthersAsync(Person person, CancellationToken ct) =>
+        (await db.People.Where(other => other.Username == person.Username && other.Id != person.Id && other.SignedOnAt != null).ToListAsync(ct))
+            .ForEach(other => other.ClaimedRoleValues = []);
 
     // Active Directory ignores accents when it compares names, so "ádmin" would find "admin".
     [GeneratedRegex(@"\A[a-z0-9_][a-z0-9._@+'|:-]{0,255}\z")]

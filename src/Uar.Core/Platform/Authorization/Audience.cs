@@ -7,6 +7,13 @@ public static class Audience
 
     public static string User(string username) => $"user:{username.Trim().ToLowerInvariant()}";
 
+    /// <summary>How <c>user:NAME</c> is stored once the name is tied to a person. Only this form gives anybody power.</summary>
+    public static string Person(string id) => $"person:{id}";
+
+    public static string? PersonIdIn(string audience) => Split(audience) is ("person", var id) ? id : null;
+
+    public static string? UsernameIn(string audience) => Split(audience) is ("user", var name) ? name : null;
+
     public static string Group(string dn) => $"group:{DistinguishedName.Normalize(dn)}";
 
     /// <summary>Null when the text is none of the three.</summary>

@@ -40,6 +40,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Deputy, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Deputy, Actions.Manage)] = [Own, Roles.Admin],
 
+        [(Kinds.Grant, Actions.View)] = [Own, ItsApprover, Roles.Admin, Roles.Auditor, Scopes.ReadGrants],
         [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor, Scopes.ReadGrants],
         [(Kinds.Grant, Actions.Manage)] = [Roles.Admin],
         [(Kinds.Grant, Actions.Revoke)] = [Own, ItsApprover, Roles.Admin],
@@ -49,6 +50,10 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Account, Actions.SetPassword)] = [Own],
         [(Kinds.Account, Actions.Manage)] = [Roles.Admin],
 
+        [(Kinds.Person, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Person, Actions.Manage)] = [Roles.Admin],
+        [(Kinds.Target, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Target, Actions.Manage)] = [Roles.Admin],
         [(Kinds.Session, Actions.SignIn)] = [Anyone],
         [(Kinds.Session, Actions.SignOut)] = [Anyone],
         [(Kinds.Session, Actions.View)] = [Roles.Admin, Roles.Auditor],

@@ -25,6 +25,9 @@ public sealed class Caller(IPrincipals people)
     /// <summary>Null for a stranger and for the system itself.</summary>
     public string? Username { get; private set; }
 
+    /// <summary>By which they were identified. Unlike their principal, it is known without asking the directory.</summary>
+    public string? Identity => _directoryId;
+
     public bool IsClient => _principal is { IsClient: true };
 
     public string Channel { get; set; } = Channels.System;

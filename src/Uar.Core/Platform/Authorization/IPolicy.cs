@@ -42,11 +42,13 @@ public static class Kinds
     public const string Group = "group";
     public const string Incident = "incident";
     public const string Lifecycle = "lifecycle";
+    public const string Person = "person";
     public const string Request = "request";
     public const string Resource = "resource";
     public const string Session = "session";
     public const string Settings = "settings";
     public const string Studio = "studio";
+    public const string Target = "target";
     public const string Task = "task";
     public const string Template = "template";
     public const string Term = "term";

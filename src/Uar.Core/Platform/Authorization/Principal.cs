@@ -1,10 +1,12 @@
+using Uar.Core.Platform.Storage;
+
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>A person as the directory knows them at this moment.</summary>
-/// <param name="Username">Lower case.</param>
+/// <summary>A caller, with the roles and groups that they have at this moment.</summary>
 /// <param name="Groups">DNs, nested groups included.</param>
 public sealed record Principal(
     string Username, string DirectoryId, string Name, string? Email, IReadOnlySet<string> Roles, IReadOnlyList<string> Groups)
+    : KnownPerson(Username, DirectoryId, Name, Email)
 {
     /// <summary>Begins the id of someone who is known only from single sign-on.</summary>
     public const string WithoutAccount = "sso:";
@@ -20,14 +22,14 @@ public sealed record Principal(
     /// <summary>A program with an access token. Its <see cref="Roles"/> are the token's <see cref="Scopes"/>.</summary>
     public bool IsClient { get; init; }
 
-    /// <summary>False for someone known only from single sign-on, whose <see cref="DirectoryId"/> stands for issuer and subject.</summary>
+    /// <summary>False for someone known only from single sign-on, whose directory id stands for issuer and subject.</summary>
     public bool HasAccount => !IsClient && DirectoryId.Length > 0 && !HasNoAccount(DirectoryId);
 
     public bool IsAdmin => Roles.Contains(Authorization.Roles.Admin);
 
     /// <summary>Every name under which a task can be addressed to this person.</summary>
     public IReadOnlyList<string> Audiences =>
-        IsKnown && !IsClient ? [Audience.User(Username), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group)] : [];
+        IsKnown && !IsClient ? [.. Ids.Select(Audience.Person), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group)] : [];
 
     public static bool HasNoAccount(string id) => id.StartsWith(WithoutAccount, StringComparison.Ordinal);
 

@@ -25,7 +25,7 @@ public static class Scopes
         (Kinds.Form or Kinds.Resource, Actions.View) => true,
         (Kinds.Form, Actions.Submit) => held.Contains(SubmitRequests),
         (Kinds.Request, Actions.View or Actions.ViewAll) => held.Contains(ReadRequests),
-        (Kinds.Grant, Actions.ViewAll) => held.Contains(ReadGrants),
+        (Kinds.Grant, Actions.View or Actions.ViewAll) => held.Contains(ReadGrants),
         (Kinds.Audit, Actions.View) => held.Contains(ReadAudit),
         _ => false,
     };

@@ -14,7 +14,11 @@ public enum IncidentState
     Cancelled,
 }
 
+/// <summary>The person whose access a target does not match.</summary>
+public sealed record IncidentSubject(string Target, string PersonId);
+
 /// <summary>A job that keeps failing.</summary>
+[Index(nameof(PersonId))]
 [Index(nameof(JobId), IsUnique = true)]
 [Index(nameof(RequestId))]
 [Index(nameof(InstanceId))]
@@ -34,6 +38,11 @@ public sealed class Incident : Revised
     public string? InstanceId { get; init; }
 
     public int? TokenId { get; init; }
+
+    /// <summary>Set, with the person, when the incident has an <see cref="IncidentSubject"/>.</summary>
+    public string? TargetKey { get; init; }
+
+    public string? PersonId { get; init; }
 
     public bool MustSucceed { get; init; }
 

@@ -12,6 +12,13 @@ namespace Uar.Core.Platform.Incidents;
 [Scoped]
 public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory history, AuditLog audit, SiteSettings site, TimeProvider clock)
 {
+    private static readonly TimeSpan BetweenMailsOfTarget = TimeSpan.FromMinutes(15);
+
+    private static readonly CompiledQuery<string, Incident> OpenOfPerson =
+        new((db, personId) => db.Incidents.Where(incident => incident.PersonId == personId && incident.ClosedAt == null));
+
+    public async Task<List<Incident>> OpenAboutAsync(IncidentSubject subject, CancellationToken ct) =>
+        (await OpenOfPerson.ListAsync(db, subject.PersonId, ct)).FindAll(incident => incident.TargetKey == subject.Target);
     public Task<Incident?> OfJobAsync(string jobId, CancellationToken ct) =>
         db.Incidents.SingleOrDefaultAsync(incident => incident.JobId == jobId, ct);
 
@@ -25,24 +32,22 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
     /// <summary>Adds the job's incident to the unit of work, or brings the one that it has up to date.</summary>
     public async Task<Incident> RaiseAsync(QueuedJob job, FailedJob failure, string cause, bool retrying, CancellationToken ct)
     {
-        var incident = await OfJobAsync(job.Id, ct) ?? Add(job, failure, cause);
-        if (incident.ClosedAt is not null)
+        var earlier = await OfJobAsync(job.Id, ct)
+            ?? (failure.Subject is { } subject ? (await OpenAboutAsync(subject, ct)).FirstOrDefault() : null);
+        if (earlier is { ClosedAt: not null })
         {
-            return incident;
+            return earlier;
         }
-
-        incident.Cause = cause;
-        incident.State = retrying ? IncidentState.Retrying : IncidentState.Open;
 
         // An outage would send one mail for each job that it holds up, and a failing mail another failing mail.
-        if (!retrying && !job.Resumed && job.Queue != Queues.Mail)
+        if (!retrying && !job.Resumed && job.Queue != Queues.Mail && earlier?.State != IncidentState.Open)
         {
-            foreach (var mailbox in site.RoleMailboxes[Roles.Admin])
-            {
-                work.Enqueue(new OutgoingMail(mailbox, "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
-            }
+            await TellAdminsAsync(job, failure, cause, ct);
         }
 
+        var incident = earlier ?? Add(job, failure, cause);
+        incident.Cause = cause;
+        incident.State = retrying ? IncidentState.Retrying : IncidentState.Open;
         return incident;
     }
 
@@ -72,6 +77,17 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
         }
     }
 
+    /// <summary>A target that refuses everyone makes one mail, not one for each person.</summary>
+    private async Task TellAdminsAsync(QueuedJob job, FailedJob failure, string cause, CancellationToken ct)
+    {
+        var (target, since) = (failure.Subject?.Target, clock.GetUtcNow() - BetweenMailsOfTarget);
+        var alike = db.Incidents.Where(other => other.ClosedAt == null && other.State == IncidentState.Open && other.TargetKey == target);
+        if (target is null || !await alike.AnyAsync(other => other.RaisedAt > since, ct))
+        {
+            MailAudience.ToAdmins(work, site, new("", "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
+        }
+    }
+
     private Incident Add(QueuedJob job, FailedJob failure, string cause)
     {
         var incident = new Incident
@@ -81,6 +97,8 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
             RequestId = job.RequestId,
             InstanceId = failure.InstanceId,
             TokenId = failure.TokenId,
+            TargetKey = failure.Subject?.Target,
+            PersonId = failure.Subject?.PersonId,
             MustSucceed = failure.MustSucceed,
             Title = failure.Title,
             Cause = cause,

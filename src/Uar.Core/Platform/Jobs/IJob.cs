@@ -41,7 +41,10 @@ public static class Queues
     public const string Slack = "slack";
     public const string Steps = "steps";
 
-    public static readonly IReadOnlyList<string> All = [Audit, Directory, Http, Mail, Slack, Steps];
+    public static IReadOnlyList<string> All(IEnumerable<string> targets) => [Audit, Directory, Http, Mail, Slack, Steps, .. targets.Select(OfTarget)];
+
+    /// <summary>Each target has one too, so that a slow one delays no other.</summary>
+    public static string OfTarget(string key) => $"target-{key}";
 
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

@@ -1,3 +1,4 @@
+using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Jobs;
@@ -15,6 +16,9 @@ public sealed record FailedJob(string Title, string? InstanceId = null, int? Tok
 {
     /// <summary>True when giving up would leave someone with access that has ended, or lose audit events. Its incident cannot be cancelled.</summary>
     public bool MustSucceed { get; init; }
+
+    /// <summary>Set where many jobs can fail at the same thing. They then share one incident.</summary>
+    public IncidentSubject? Subject { get; init; }
 }
 
 /// <summary>Does the jobs of one type. Subclasses are found and registered at start-up.</summary>

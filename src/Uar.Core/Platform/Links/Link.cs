@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Links;
@@ -24,6 +25,7 @@ public enum LinkPurpose
 /// <summary>A mailed link. Only the hash of its token is kept.</summary>
 [Index(nameof(TokenHash), IsUnique = true)]
 [Index(nameof(SubjectId))]
+[Index(nameof(HolderId))]
 [Index(nameof(ExpiresAt))]
 public sealed class Link : Revised
 {
@@ -35,7 +37,7 @@ public sealed class Link : Revised
 
     public required string SubjectId { get; init; }
 
-    /// <summary>The directory id of the approver whom it was sent to.</summary>
+    /// <summary>The id of the approver whom it was sent to.</summary>
     public string? HolderId { get; init; }
 
     /// <summary>Set for a deputy's link, which ends with this period.</summary>

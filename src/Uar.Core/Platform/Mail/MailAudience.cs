@@ -1,4 +1,7 @@
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Mail;
 
@@ -14,4 +17,19 @@ public sealed record MailAudience(IReadOnlyList<string> Audiences, string Templa
     public IReadOnlyList<string> Lines { get; init; } = [];
 
     string IJob.Queue => Queues.Directory;
+
+    /// <summary>To <c>ADMIN_EMAIL</c>, which needs no directory. A site that has none tells everyone with the admin role.</summary>
+    /// <param name="mail">Its address is ignored.</param>
+    public static void ToAdmins(UnitOfWork work, SiteSettings site, OutgoingMail mail)
+    {
+        foreach (var mailbox in site.RoleMailboxes[Roles.Admin])
+        {
+            work.Enqueue(mail with { Id = Ids.New(), To = mailbox });
+        }
+
+        if (!site.RoleMailboxes.Contains(Roles.Admin))
+        {
+            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], mail.Template, mail.RequestId) { Values = mail.Values, Lines = mail.Lines });
+        }
+    }
 }

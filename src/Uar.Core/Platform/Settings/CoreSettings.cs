@@ -16,6 +16,9 @@ public sealed record CoreSettings
 
     public CronSettings Cron { get; init; } = new(Secret: null);
 
+    /// <summary>The keys of the targets that the settings name, beside the directory and the VPN records.</summary>
+    public IReadOnlyList<string> Targets { get; init; } = [];
+
     public QueueSettings Queues { get; init; } = new();
 }
 

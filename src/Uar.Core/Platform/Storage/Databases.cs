@@ -42,7 +42,7 @@ public static class Databases
     public static string JobTableOf(DatabaseSettings database) =>
         (database.Kind == DatabaseKind.Postgres ? $"{SchemaOf(database) ?? "wolverine"}." : "") + "wolverine_incoming_envelopes";
 
-    internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues)
+    internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues, IEnumerable<string> targets)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
             ? options.UseNpgsql(PostgresPools.ForStatements(database.ConnectionString)).AddInterceptors(FreshPostgresCommands.Instance)
@@ -68,7 +68,7 @@ public static class Databases
             // When the answer to a commit is lost, its jobs are the node's and yet in no queue. A node renews its claim on the jobs
             // that it does hold, so this frees only the lost ones.
             options.Durability.InboxStaleTime = TimeSpan.FromSeconds(30);
-            foreach (var queue in Queues.All)
+            foreach (var queue in Queues.All(targets))
             {
                 options.LocalQueue(queue).UseDurableInbox().MaximumParallelMessages(JobsAtOnce);
             }

@@ -2,7 +2,7 @@ using Npgsql;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>The connection strings of a node's two pools, and of its migrations. What the site's own string says stands.</summary>
+/// <summary>The connection strings of a node's pools, and of its migrations. What the site's own string says stands.</summary>
 public static class PostgresPools
 {
     /// <summary>At Npgsql's default of 100 each, a rush would use up all that PostgreSQL allows.</summary>
@@ -24,6 +24,9 @@ public static class PostgresPools
 
     /// <summary>Wolverine holds advisory locks, among them the leader's, so its pool keeps the reset that frees them.</summary>
     public static string ForQueues(string postgres) => Bounded(postgres, $"{Probes} -c tcp_user_timeout=9s");
+
+    /// <summary>Locks share their connections, so the pool stays far below its limit.</summary>
+    public static string ForLocks(string postgres) => ForQueues($"Application Name=uar-locks;{postgres}");
 
     /// <summary>A migration takes as long as it takes, and so does the wait for another node's. No time-out stands here.</summary>
     public static string ForMigrations(string postgres)

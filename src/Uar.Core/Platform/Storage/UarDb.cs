@@ -4,6 +4,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
@@ -38,6 +39,8 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Link> Links => Set<Link>();
     public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
+    public DbSet<UpgradeStep> UpgradeSteps => Set<UpgradeStep>();
+    public DbSet<WaitingJob> WaitingJobs => Set<WaitingJob>();
 
     /// <summary>Those that wait for the next save.</summary>
     public IReadOnlyList<IAppendOnly> Appended => _appended.Rows;

@@ -21,6 +21,9 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     private readonly List<Action> _afterCommit = [];
     private bool _running;
 
+    /// <summary>Those that the step has queued so far.</summary>
+    public IReadOnlyList<IJob> Jobs => _jobs;
+
     /// <summary>The job exists once the step commits, and not otherwise.</summary>
     public void Enqueue(IJob job) => _jobs.Add(job);
 

@@ -1,50 +1,69 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.DirectoryAccess;
 
 namespace Uar.Core.Processes.Accounts;
 
-/// <summary>Ties a request to a directory entry, which Uar manages from then on.</summary>
+/// <summary>Ties a request to its person, and to their directory account, which Uar manages from then on.</summary>
 [Scoped]
-public sealed class AccountBinder(UarDb db, GrantLedger grants, RequestHistory history, AuditLog audit, TimeProvider clock)
+public sealed class AccountBinder(
+    UarDb db, PersonStore persons, AccountIntents accounts, RequestHistory history, AuditLog audit, TimeProvider clock)
 {
-    private static readonly CompiledQuery<string, Account> OfEntry = new((db, id) => db.Accounts.Where(known => known.DirectoryId == id));
+    /// <summary>Whom the request's access is for. A guest who has no account yet is known by the address that they confirmed.</summary>
+    public async Task<Person> HolderOfAsync(Request request, CancellationToken ct)
+    {
+        await AccountOfAsync(request, ct);
+        var person = request.PersonId is { } id
+            ? await persons.GetAsync(id, ct)
+            : await db.People.FirstOrDefaultAsync(
+                each => each.Username == request.Email && each.DirectoryId == null && each.SignedOnAt == null && each.MergedIntoId == null, ct)
+                ?? persons.AddWithoutIdentity(request.Email!, request.Name, request.Email);
+        request.PersonId = person.Id;
+        return person;
+    }
 
     /// <summary>The request's account. That of a signed-in requester is known without asking the directory.</summary>
-    public async Task<Account?> AccountOfAsync(Run run, CancellationToken ct) => run.Request switch
+    public async Task<Account?> AccountOfAsync(Request request, CancellationToken ct) => request switch
     {
         { Account: { } account } => account,
-        { RequesterId: { } id } request =>
-            await BindAsync(run, new DirectoryAccount(id, "", request.Username!, request.Name, request.Email), AccountOrigin.Linked, ct),
+        { RequesterId: not null, PersonId: { } id } when await persons.GetAsync(id, ct) is { DirectoryId: not null } person =>
+            await BindAsync(request, person, AccountOrigin.Linked, ct),
         _ => null,
     };
 
     /// <param name="origin">Counts only for an entry that is new to us: a created account stays one when it is used again.</param>
-    public async Task<Account> BindAsync(Run run, DirectoryAccount entry, AccountOrigin origin, CancellationToken ct)
+    public async Task<Account> BindAsync(Request request, DirectoryAccount entry, AccountOrigin origin, CancellationToken ct) =>
+        await BindAsync(request, await persons.MeetAsync(entry, ct), origin, ct);
+
+    /// <param name="person">Has an account.</param>
+    public async Task<Account> BindAsync(Request request, Person person, AccountOrigin origin, CancellationToken ct)
     {
-        var account = db.Tracked<Account>().Find(known => known.DirectoryId == entry.Id) ?? await OfEntry.FirstOrDefaultAsync(db, entry.Id, ct);
+        var account = await accounts.FindAsync(person.DirectoryId, ct);
         var verb = account is null && origin == AccountOrigin.Created ? "created" : "linked";
         account ??= db.Accounts.Add(new Account
         {
-            DirectoryId = entry.Id,
-            Username = entry.Username,
-            Name = entry.Name,
-            Email = entry.Email,
+            DirectoryId = person.DirectoryId!,
+            Username = person.Username,
+            Name = person.Name,
+            Email = person.Email,
             Origin = origin,
+            KeptDisabled = origin == AccountOrigin.Created,
             CreatedAt = clock.GetUtcNow(),
         }).Entity;
 
-        (run.Request.Account, run.Request.AccountId, run.Request.Username) = (account, account.Id, entry.Username);
-        audit.Record($"account.{verb}", account.Target, new { entry.Username, directoryId = entry.Id, requestId = run.Request.Id });
-        history.Add(run.Request.Id, HistoryKind.Change, $"Account {verb}: {entry.Username}");
-
-        if (run.Grant is { AccountId: null } grant)
+        var guest = request.PersonId is { } id && id != person.Id ? await persons.GetAsync(id, ct) : null;
+        (request.Account, request.AccountId, request.PersonId, request.Username) = (account, account.Id, person.Id, person.Username);
+        audit.Record($"account.{verb}", account.Target, new { person.Username, person.DirectoryId, requestId = request.Id });
+        history.Add(request.Id, HistoryKind.Change, $"Account {verb}: {person.Username}");
+        if (guest is { DirectoryId: null })
         {
-            (grant.AccountId, grant.Person) = (account.Id, entry.Username);
-            await grants.FollowAsync(grant, ct);
+            await persons.MergeAsync(guest, person.HasLeft ? throw GrantLedger.HasLeft(person) : person, "they have an account now", ct);
         }
 
         return account;

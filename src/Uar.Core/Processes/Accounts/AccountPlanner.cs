@@ -17,14 +17,13 @@ public sealed record AccountPlan(string Username, string? ExistingId, string? Ex
 
 /// <summary>Settles which account a public request leads to. It only reads the directory.</summary>
 [Scoped]
-public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges privileges, SiteSettings site)
+public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges privileges, IUsernameClaims batches, SiteSettings site)
 {
     public const string UsernameField = "username";
     public const string LinkField = "linkUsername";
 
     private static readonly CompiledQuery<string, string> HoldersOfName = new((db, name) =>
         db.Requests.Where(request => request.ClaimedUsername == name).Select(request => request.Id)
-            .Concat(db.BatchRows.Where(row => row.ClaimedUsername == name).Select(row => row.Id))
             .Concat(db.VpnRecords.Where(record => record.Username == name).Select(record => record.Id)));
 
     private int _namesProposed;
@@ -49,7 +48,7 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
         }
 
         var email = request.Email!;
-        var existing = await directory.FindByEmailAsync(email, ct) is [var only] ? only : null;
+        var existing = await HolderOfMailboxAsync(email, ct);
         if (existing is null && site.UsernameOf(email) is { } username
             && await directory.FindByUsernameAsync(username, ct) is { Email: null } namesake)
         {
@@ -86,7 +85,7 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
             }
         }
 
-        return plan.ExistingId == chooser.DirectoryId ? throw RefusalException.Invalid(LinkField, "You cannot link your own account.") : plan;
+        return chooser.Is(plan.ExistingId) ? throw RefusalException.Invalid(LinkField, "You cannot link your own account.") : plan;
     }
 
     public async Task<string> RequireFreeAsync(string name, string field, string? exceptRequestId, CancellationToken ct)
@@ -104,6 +103,12 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     /// <summary>Linking must not become a take-over. Null when nothing speaks against it.</summary>
     public async Task<string?> ObjectionToLinkAsync(Request request, DirectoryAccount account, CancellationToken ct)
     {
+        // Whoever has confirmed an address of the account is its holder already.
+        if (request is { VerifiedAt: not null, Email: { } address } && account.Receives(address))
+        {
+            return null;
+        }
+
         if (await privileges.HeldByAsync(account, ct))
         {
             return $"The account '{account.Username}' has staff or admin rights, so it cannot be linked.";
@@ -117,9 +122,25 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     }
 
     public async Task<bool> IsHeldHereAsync(string name, string? exceptRequestId, CancellationToken ct) =>
-        (await HoldersOfName.ListAsync(db, name, ct)).Exists(holder => holder != exceptRequestId);
+        (await HoldersOfName.ListAsync(db, name, ct)).Exists(holder => holder != exceptRequestId)
+        || await batches.IsClaimedAsync(name, ct);
 
     private static string? Clean(string? name, string field) => UserText.Optional(name, field, 256)?.ToLowerInvariant();
+
+    /// <summary>The account that the address reaches. Of several, one that can be used comes first, and the approver can name another.</summary>
+    private async Task<DirectoryAccount?> HolderOfMailboxAsync(string email, CancellationToken ct)
+    {
+        foreach (var address in new[] { email, Usernames.Untagged(email) }.Distinct())
+        {
+            var found = await directory.FindByEmailAsync(address, ct) is [_, ..] holders ? holders : await directory.FindByAliasAsync(address, ct);
+            if (found.OrderByDescending(account => account.Enabled).FirstOrDefault() is { } account)
+            {
+                return account;
+            }
+        }
+
+        return null;
+    }
 
     private async Task<string> FreeNameAsync(string wanted, CancellationToken ct)
     {

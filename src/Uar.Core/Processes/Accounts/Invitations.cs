@@ -1,23 +1,24 @@
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Mail;
-using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Accounts;
 
 [Scoped]
-public sealed class Invitations(UnitOfWork work)
+public sealed class Invitations(ReadyMail ready)
 {
     /// <summary>Only an account that we made for this address, and that has no password yet, gets a link to set one.</summary>
-    public void Send(Request request)
+    public void Send(Request request, Grant? grant)
     {
         if (request.Email is not { } address)
         {
             return;
         }
 
-        work.Enqueue(request.Account is { AwaitsActivation: true } account && account.Email == address
+        ready.Send(grant, request.Account is { AwaitsActivation: true } account && account.Email == address
             ? new OutgoingMail(address, "account-invitation", request.Id) { Link = new LinkOrder(LinkPurpose.Activate, account.Id) }
-            : new OutgoingMail(address, "access-granted", request.Id));
+            : new OutgoingMail(address, ReadyMail.Template, request.Id));
     }
 }

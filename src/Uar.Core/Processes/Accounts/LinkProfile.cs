@@ -38,6 +38,6 @@ public sealed class LinkProfile(UarDb db, Gate gate, ViewForms forms, SubmitRequ
     {
         var id = (await gate.RequireSignInAsync(ct)).DirectoryId;
         return await db.Requests.AsNoTracking().OrderByDescending(request => request.CreatedAt)
-            .FirstOrDefaultAsync(request => request.RequesterId == id && request.LinkedDirectoryId == id && request.ClosedAt == null, ct);
+            .FirstOrDefaultAsync(request => request.LinkedDirectoryId == id && request.RequesterId == id && request.ClosedAt == null, ct);
     }
 }

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -15,7 +16,14 @@ namespace Uar.Core.Processes.Accounts;
 /// </summary>
 [Scoped]
 public sealed class ProfileLinks(
-    UarDb db, IDirectory directory, Privileges privileges, AccountBinder binder, RequestHistory history, AuditLog audit)
+    UarDb db,
+    IDirectory directory,
+    IDirectoryChanges changes,
+    Privileges privileges,
+    PersonStore persons,
+    AccountBinder binder,
+    RequestHistory history,
+    AuditLog audit)
 {
     /// <summary>The workflow that the profile page and the portal's route start.</summary>
     public const string Workflow = "profile-link";
@@ -53,11 +61,12 @@ public sealed class ProfileLinks(
                 throw new StepFailedException(objection);
             }
 
-            await directory.FillEmailAsync(entry.Id, email, ct);
+            await changes.FillEmailAsync(entry.Id, email, ct);
             entry = entry with { Email = email };
         }
 
-        var account = request.Account ?? await binder.BindAsync(run, entry, AccountOrigin.Linked, ct);
+        await persons.RenameAsync(await persons.MeetAsync(entry, ct), entry.Username, entry.Name, entry.Email, ct);
+        var account = request.Account ?? await binder.BindAsync(request, entry, AccountOrigin.Linked, ct);
         if (entry.Email != email)
         {
             history.Add(request.Id, HistoryKind.Change, "The account got another address meanwhile, and keeps it");

@@ -28,7 +28,7 @@ public sealed class ResendInvitation(UnitOfWork work, RequestAccess access, Link
             }
 
             await links.SpendAsync(LinkPurpose.Activate, account.Id, ct);
-            invitations.Send(run.Request);
+            invitations.Send(run.Request, run.Grant);
             audit.Record("access_request.invitation_resent", run.Request.Target);
         },
         ct);

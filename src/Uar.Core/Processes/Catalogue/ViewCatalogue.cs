@@ -24,10 +24,10 @@ public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitio
         var forms = await ResourceForm.AllAsync(definitions, ct);
         var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
         var grants = await db.Grants.AsNoTracking()
-            .Where(grant => grant.Account!.DirectoryId == person.DirectoryId && grant.State != GrantState.Ended).ToListAsync(ct);
+            .Where(grant => grant.PersonId == person.PersonId && grant.State != GrantState.Ended).ToListAsync(ct);
         var waiting = await db.Requests.AsNoTracking()
             .Where(request => request.ClosedAt == null)
-            .Where(request => request.RequesterId == person.DirectoryId || request.Email == (person.Email ?? ""))
+            .Where(Request.From(person))
             .OrderByDescending(request => request.CreatedAt).Select(request => new { request.Id, request.ResourceKey }).ToListAsync(ct);
         return
         [

@@ -1,4 +1,3 @@
-using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Definitions;
 

@@ -3,11 +3,12 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Mail.Editing;
 using Uar.Core.Processes.Steps;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Provisioning.Targets;
 using Uar.Workflows.Checking;
 
 namespace Uar.Core.Processes.Definitions;
@@ -20,6 +21,7 @@ public sealed class Publisher(
     ActivityCatalog activities,
     TemplateStore templates,
     EndpointNames endpoints,
+    WaitingJobs later,
     AuditLog audit,
     TimeProvider clock)
 {
@@ -61,6 +63,11 @@ public sealed class Publisher(
                     Note = note,
                 };
                 db.WorkflowVersions.Add(next);
+                if (NamedPerson.UsernamesIn(process).Count > 0)
+                {
+                    // A command, or a site that is starting, has no queue running.
+                    later.Add(new TieNames(next.Id));
+                }
                 audit.Record("workflow.published", new Target(Kinds.Workflow, next.Key), new { version = next.Number, hash, note });
                 return next;
             },

@@ -4,7 +4,7 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Mail.Editing;
 using Uar.Core.Processes.Steps;
-using Uar.Core.Provisioning.Endpoints;
+using Uar.Core.Provisioning.Targets;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Definitions;

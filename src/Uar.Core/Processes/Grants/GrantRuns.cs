@@ -1,13 +1,17 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Grants;
 
 /// <summary>Keeps a grant's request, its renewal and the workflows that run beside it in step with the grant.</summary>
-internal sealed class GrantRuns(UarDb db, UnitOfWork work, RunStore runs, Waits waits, StopRenewal stopRenewal)
-    : ISubscriber<GrantStarted>, ISubscriber<GrantMoved>, ISubscriber<GrantEnded>
+internal sealed class GrantRuns(UarDb db, UnitOfWork work, RunStore runs, Waits waits, StopRenewal stopRenewal, SiteSettings site)
+    : ISubscriber<GrantStarted>, ISubscriber<GrantMoved>, ISubscriber<GrantEnded>, ISubscriber<GrantRestored>
 {
     public Task HandleAsync(GrantStarted happened, CancellationToken ct)
     {
@@ -24,6 +28,20 @@ internal sealed class GrantRuns(UarDb db, UnitOfWork work, RunStore runs, Waits 
         foreach (var run in await runs.OfGrantAsync(happened.Grant.Id, ct))
         {
             waits.Replan(run);
+        }
+    }
+
+    /// <summary>The sponsor's answer about the next term stands. If the leaving closed the question, they are asked again.</summary>
+    public async Task HandleAsync(GrantRestored happened, CancellationToken ct)
+    {
+        var (grant, ended) = happened;
+        if (await db.Requests.SingleOrDefaultAsync(each => each.RenewsGrantId == ended.Id && each.Status != RequestStatus.Cancelled, ct) is { } renewal)
+        {
+            renewal.RenewsGrantId = grant.Id;
+        }
+        else if (grant is { SponsorId: not null, TermKey: not null })
+        {
+            grant.RenewalDueAt = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).Of(grant).RenewalOpens;
         }
     }
 

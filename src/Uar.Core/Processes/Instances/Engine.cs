@@ -131,13 +131,15 @@ public sealed class Engine(
         switch (activities.Create(node, services))
         {
             case IUserActivity activity:
-                waits.WaitForPerson(StepOf(run, token, node), activity);
-                return null;
-            case IServiceActivity { Queue: { } queue } when !fromQueue:
-                work.Enqueue(new RunStep(run.Instance.Id, token.Id, queue, run.Request.Id));
+                await waits.WaitForPersonAsync(StepOf(run, token, node), activity, ct);
                 return null;
             case IServiceActivity activity:
                 var step = StepOf(run, token, node);
+                if (!fromQueue && activity.QueueOf(step) is { } queue)
+                {
+                    work.Enqueue(new RunStep(run.Instance.Id, token.Id, queue, run.Request.Id));
+                    return null;
+                }
                 if (activity.Declaration.Grants)
                 {
                     guard.Require(step);

@@ -37,7 +37,7 @@ internal sealed record RunRow(
         new CompiledQuery<string, Instance>(which).Then((db, instances) =>
             from instance in instances
             from resource in db.Resources.Where(each => each.Key == instance.Request!.ResourceKey).DefaultIfEmpty()
-            from grant in db.Grants.Where(each => each.RequestId == instance.RequestId).DefaultIfEmpty()
+            from grant in db.Grants.Where(each => each.CurrentRequestId == instance.RequestId).DefaultIfEmpty()
             from task in db.Tasks.Where(each => each.InstanceId == instance.Id).DefaultIfEmpty()
             from audience in db.TaskAudiences.Where(each => each.TaskId == task.Id).DefaultIfEmpty()
             from bookmark in db.Bookmarks.Where(each => each.InstanceId == instance.Id).DefaultIfEmpty()

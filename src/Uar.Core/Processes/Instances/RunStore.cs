@@ -49,7 +49,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         var definition = request.Workflow != Request.DirectWorkflow && await definitions.FindLatestAsync(request.Workflow, ct) is { } latest
             ? latest.NamesOnly()
             : Definition.None;
-        var grant = await db.Grants.SingleOrDefaultAsync(each => each.RequestId == request.Id, ct);
+        var grant = await db.Grants.SingleOrDefaultAsync(each => each.CurrentRequestId == request.Id, ct);
         var run = await AssembleAsync(instance, definition, request, await ResourceOfAsync(request, ct), grant, ct);
         run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
         return run;
@@ -98,7 +98,9 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
             return null;
         }
 
-        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Resource, first.Grant, ct);
+        // It is the request's current grant, unless a restored one has taken its place.
+        var grant = instance.GrantId is null ? first.Grant : await db.Grants.FindAsync([instance.GrantId], ct);
+        var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Resource, grant, ct);
         run.Tasks.AddRange(rows.Select(row => row.Task).OfType<HumanTask>().Distinct().OrderBy(task => task.TokenId));
         run.Bookmarks.AddRange(rows.Select(row => row.Bookmark).OfType<Bookmark>().Distinct());
         if (first.HasDecisions)
@@ -132,7 +134,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     private async Task<bool> IsSupersededAsync(Grant grant, CancellationToken ct)
     {
         var later = await db.Grants.AsNoTracking()
-            .Where(other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.Id != grant.Id && other.OverdueSince == null)
+            .Where(other => other.PersonId == grant.PersonId && other.Id != grant.Id && other.OverdueSince == null)
             .Where(other => other.From <= grant.Until && (other.Until == null || other.Until > grant.Until)).ToListAsync(ct);
         return grant.IsCarriedOnBy(later);
     }

@@ -40,7 +40,7 @@ public sealed class Waits(
         return true;
     }
 
-    public void WaitForPerson(Step step, IUserActivity activity)
+    public async Task WaitForPersonAsync(Step step, IUserActivity activity, CancellationToken ct)
     {
         var (run, token, node, _) = step;
         if (run.Tasks.Exists(task => task.TokenId == token.Id))
@@ -64,7 +64,7 @@ public sealed class Waits(
             DeadlineAt = timers.Where(each => each.Timer.Interrupting).Min(each => each.Schedule?.DueAt),
         };
 
-        activity.Open(step, task);
+        await activity.OpenAsync(step, task, ct);
         run.Tasks.Add(db.Tasks.Add(task).Entity);
         timers.ForEach(each => AddBookmark(run, token, each.Timer.Id, each.Schedule!));
         watchers.ToList().ForEach(watcher => watcher.Opened(task));

@@ -16,6 +16,7 @@ namespace Uar.Core.Processes.Mail;
 internal sealed class SendOutgoingMail(
     UnitOfWork work,
     RunStore runs,
+    Recipients recipients,
     RunExpressions expressions,
     RequestPresenter presenter,
     LinkStore links,
@@ -28,16 +29,16 @@ internal sealed class SendOutgoingMail(
 {
     protected override async Task RunAsync(OutgoingMail job, CancellationToken ct)
     {
-        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not { } rendered)
+        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not var (to, rendered))
         {
             return;
         }
 
-        var composed = new ComposedMail(job.Id, job.To, rendered.Subject, rendered.Text, rendered.Html, site.Stored.Current.Sender);
+        var composed = new ComposedMail(job.Id, to, rendered.Subject, rendered.Text, rendered.Html, site.Stored.Current.Sender);
         await Traces.CallAsync("mail send", () => transport.SendAsync(composed, ct));
         if (job.RequestId is not null)
         {
-            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {job.To}: {rendered.Subject}"), ct);
+            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {to}: {rendered.Subject}"), ct);
         }
     }
 
@@ -45,7 +46,7 @@ internal sealed class SendOutgoingMail(
         Task.FromResult<FailedJob?>(new FailedJob($"The mail \"{job.Template}\" to {job.To} has not gone out"));
 
     /// <returns>Null when the mail is no longer needed.</returns>
-    private async Task<RenderedMail?> ComposeAsync(OutgoingMail mail, CancellationToken ct)
+    private async Task<(string To, RenderedMail Mail)?> ComposeAsync(OutgoingMail mail, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
         var run = mail.RequestId is null ? null : await runs.OfRequestAsync(mail.RequestId, ct);
@@ -57,6 +58,10 @@ internal sealed class SendOutgoingMail(
 
         var template = await store.GetAsync(mail.Template, ct);
         var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(mail, template, run, ct);
+        var requester = run is null ? null : await recipients.RequesterOfAsync(mail, run.Request, ct);
+        variables["requester"] = requester is null
+            ? variables.GetValueOrDefault("requester")
+            : new Values { ["name"] = requester.Name, ["email"] = requester.Email, ["username"] = requester.Username };
         variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
         variables["needsRequesterId"] = task?.ConfirmRequester == true;
         variables["lines"] = mail.Lines;
@@ -76,7 +81,7 @@ internal sealed class SendOutgoingMail(
             variables[name] = list;
         }
 
-        return templates.Render(template, variables);
+        return (requester?.Email ?? mail.To, templates.Render(template, variables));
     }
 
     private async Task<Values> VariablesAsync(OutgoingMail mail, MailTemplate template, Run run, CancellationToken ct)

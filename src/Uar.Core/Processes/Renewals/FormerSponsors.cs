@@ -16,13 +16,12 @@ public sealed class FormerSponsors(
     public async Task HandOverAsync(IReadOnlyList<string>? announced, CancellationToken ct)
     {
         var tasks = db.OpenRenewals(clock.GetUtcNow())
-            .Where(task => task.Audiences.Any(audience => audience.Name == "user:" + task.Request!.Sponsor));
+            .Where(task => task.Audiences.Any(audience => audience.Name == "person:" + task.Request!.SponsorId));
         tasks = announced is null ? tasks : tasks.Where(task => announced.Contains(task.Id));
         var former = new List<string>();
-        foreach (var sponsor in await tasks.Select(task => task.Request!.Sponsor!).Distinct().ToListAsync(ct))
+        foreach (var sponsor in await tasks.Select(task => task.Request!.SponsorId!).Distinct().ToListAsync(ct))
         {
-            if (await people.MembersAsync([Audience.User(sponsor)], ct) is not [var account]
-                || !(await people.AsLastKnownAsync(account, ct)).Roles.Contains(Roles.Sponsor))
+            if (!await people.WasLastKnownAsAsync(sponsor, Roles.Sponsor, ct))
             {
                 former.Add(sponsor);
             }
@@ -30,7 +29,7 @@ public sealed class FormerSponsors(
 
         if (former.Count > 0)
         {
-            var orphans = tasks.Where(task => former.Contains(task.Request!.Sponsor!))
+            var orphans = tasks.Where(task => former.Contains(task.Request!.SponsorId!))
                 .Include(task => task.Instance).Include(task => task.Request).Include(task => task.Audiences);
             await work.RunAsync(async () => (await orphans.ToListAsync(ct)).ForEach(task => HandOver(task, ask: announced is null)), ct);
         }
@@ -40,7 +39,7 @@ public sealed class FormerSponsors(
     {
         var (request, admins) = (task.Request!, Audience.Role(Roles.Admin));
         task.Instance!.Touch();
-        task.Audiences.RemoveAll(audience => audience.Name == Audience.User(request.Sponsor!));
+        task.Audiences.RemoveAll(audience => audience.Name == Audience.Person(request.SponsorId!));
         if (!task.Audiences.Exists(audience => audience.Name == admins))
         {
             task.Audiences.Add(new TaskAudience { TaskId = task.Id, Name = admins });

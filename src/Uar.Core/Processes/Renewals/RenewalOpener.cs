@@ -41,6 +41,7 @@ public sealed class RenewalOpener(
 
         var definition = await WorkflowForAsync(grant, ct);
         var earlier = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
+        var sponsor = await db.People.FindAsync([grant.SponsorId ?? ""], ct);
         var request = new Request
         {
             Workflow = definition.Process.Key,
@@ -49,12 +50,14 @@ public sealed class RenewalOpener(
             Name = earlier.Name,
             Email = earlier.Email,
             SearchText = earlier.SearchText,
+            PersonId = grant.PersonId,
             RequesterId = earlier.RequesterId,
             VerifiedAt = earlier.VerifiedAt,
-            Username = earlier.Username,
+            Username = earlier.Username is null ? null : (await db.People.FindAsync([grant.PersonId], ct))!.Username,
             VpnUsername = earlier.VpnUsername,
             AccountId = earlier.AccountId,
-            Sponsor = earlier.Sponsor,
+            Sponsor = sponsor?.Username ?? earlier.Sponsor,
+            SponsorId = sponsor?.Id,
             AnswersJson = earlier.AnswersJson,
             CreatedAt = clock.GetUtcNow(),
         };
@@ -76,7 +79,7 @@ public sealed class RenewalOpener(
     }
 
     private Task<bool> IsCarriedOnAsync(Grant grant, CancellationToken ct) => db.Grants.AnyAsync(
-        other => other.Person == grant.Person && other.AccountId == grant.AccountId && other.ResourceKey == grant.ResourceKey
+        other => other.PersonId == grant.PersonId && other.ResourceKey == grant.ResourceKey
             && other.State != GrantState.Ended && (other.Until == null || other.Until > grant.Until),
         ct);
 

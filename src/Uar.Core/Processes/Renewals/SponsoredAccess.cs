@@ -50,19 +50,20 @@ public sealed class SponsoredAccess
 
     internal static IQueryable<SponsoredAccess> Of(UarDb db, IQueryable<Grant> grants) =>
         from grant in grants
-        where grant.Request!.Sponsor != null
+        join request in db.Requests on grant.RequestId equals request.Id
+        where request.Sponsor != null
         join opened in db.Requests on grant.Id equals opened.RenewsGrantId into renewals
         from renewal in renewals.DefaultIfEmpty()
         select new SponsoredAccess
         {
             GrantId = grant.Id,
             RequestId = grant.RequestId,
-            Name = grant.Request!.Name,
-            Username = grant.Person,
-            Email = grant.Request.Email,
+            Name = grant.Holder!.Name,
+            Username = grant.Holder.Username,
+            Email = grant.Holder.Email ?? request.Email,
             Resource = db.Resources.Where(each => each.Key == grant.ResourceKey).Select(each => each.Name).FirstOrDefault()
                 ?? grant.ResourceKey,
-            Sponsor = grant.Request.Sponsor!,
+            Sponsor = db.People.Where(each => each.Id == grant.SponsorId).Select(each => each.Username).FirstOrDefault() ?? request.Sponsor!,
             ApprovedBy = grant.ApprovedBy,
             From = grant.From,
             Until = grant.Until,
@@ -75,7 +76,7 @@ public sealed class SponsoredAccess
                 : RenewalOutcomes.Ended,
             DecidedBy = grant.EndedBy
                 ?? renewal.StoppedBy
-                ?? db.Grants.Where(next => next.RequestId == renewal.Id
+                ?? db.Grants.Where(next => next.CurrentRequestId == renewal.Id
                     && next.From >= next.Until).Select(next => next.EndedBy).FirstOrDefault()
                 ?? db.Decisions.Where(each => each.RequestId == renewal.Id).OrderByDescending(each => each.At)
                     .Select(each => each.Decider).FirstOrDefault(),

@@ -39,7 +39,7 @@ public sealed class StopRenewal(UarDb db, RunStore runs, Engine engine, GrantLed
     /// </summary>
     public async Task SupersedeAsync(Grant fresh, CancellationToken ct)
     {
-        var lapsed = db.Grants.Where(grant => grant.Person == fresh.Person && grant.AccountId == fresh.AccountId
+        var lapsed = db.Grants.Where(grant => grant.PersonId == fresh.PersonId
             && grant.ResourceKey == fresh.ResourceKey && grant.State == GrantState.Ended);
         var open = db.Requests.Where(each => each.ClosedAt == null && lapsed.Any(grant => grant.Id == each.RenewsGrantId));
         foreach (var id in await open.Select(each => each.Id).ToListAsync(ct))

@@ -22,7 +22,7 @@ public sealed class EditTerms(
         {
             var (run, admin) = await access.OpenAsync(requestId, Actions.Manage, ct);
             var request = run.Request;
-            if (approvers.IsRequester(request, admin.DirectoryId, admin.Username, admin.Email))
+            if (approvers.IsRequester(request, admin))
             {
                 throw await gate.DenyAsync(Actions.Manage, request.Target, "You cannot change your own request.", ct);
             }

@@ -33,7 +33,7 @@ public sealed class ExportRequests(UarDb db, Gate gate, ListRequests list, CsvEx
         var rows = order.Sort(requests, ListRequests.SortKeys(seesAll: true)).Select(request => new Row(
             request,
             db.Events.Where(item => item.Id == request.EventId).Select(item => item.Name).FirstOrDefault(),
-            db.Grants.Where(grant => grant.RequestId == request.Id).Select(grant => grant.Until).FirstOrDefault()));
+            db.Grants.Where(grant => grant.CurrentRequestId == request.Id).Select(grant => grant.Until).FirstOrDefault()));
         var today = TimeZoneInfo.ConvertTime(clock.GetUtcNow(), site.TimeZone);
         var name = FormattableString.Invariant($"access_requests_{today:yyyy-MM-dd}");
         return await export.WriteAsync(name, target, Columns, rows.AsAsyncEnumerable(), ct);

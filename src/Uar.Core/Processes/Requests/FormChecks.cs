@@ -1,11 +1,13 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
+using Uar.Core.People.ApiClients;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Events;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Workflows.Forms;
@@ -15,15 +17,21 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Processes.Requests;
 
 /// <param name="Events">In the order in which they were named.</param>
-public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events);
+public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events)
+{
+    /// <summary>Null without one, and for a public form, whose names are looked up only later.</summary>
+    public KnownPerson? Sponsor { get; init; }
+}
 
 /// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
 [Scoped]
-public sealed class FormChecks(UarDb db, Principals people, Caller caller, SiteSettings site, TimeProvider clock)
+public sealed class FormChecks(UarDb db, Principals people, AudienceMembers members, Caller caller, SiteSettings site, TimeProvider clock)
 {
+    private KnownPerson? _sponsor;
     public async Task<CheckedForm> CheckAsync(ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct)
     {
         var fields = process.Start.Fields;
+        _sponsor = null;
         var result = FormValidator.Validate(fields, typed, site.InternalDomains);
         var (answers, errors) = (result.Answers.ToDictionary(), result.Errors.ToDictionary());
 
@@ -58,7 +66,7 @@ public sealed class FormChecks(UarDb db, Principals people, Caller caller, SiteS
             }
         }
 
-        return errors.Count > 0 ? throw RefusalException.Invalid(errors) : new CheckedForm(answers, resourceKey, resource, events);
+        return errors.Count > 0 ? throw RefusalException.Invalid(errors) : new CheckedForm(answers, resourceKey, resource, events) { Sponsor = _sponsor };
     }
 
     private async Task<string?> CheckEventsAsync(IReadOnlyList<string> ids, List<SiteEvent> events, CancellationToken ct)
@@ -80,18 +88,19 @@ public sealed class FormChecks(UarDb db, Principals people, Caller caller, SiteS
     private async Task<string?> CheckPersonAsync(
         FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
     {
-        if (await people.MembersAsync([Audience.User(username)], ct) is not [var account])
+        if (await members.NamedAsync(username, ct) is not { } account)
         {
             return $"Nobody has the username '{username}'.{(field.Role is null ? "" : $" Ask your {field.Role} for theirs.")}";
         }
 
         answers[field.Name] = account.Username;
-        if (field.Name == SponsorRules.Field && account.Id == (await caller.PrincipalAsync(ct)).DirectoryId)
+        _sponsor = field.Name == SponsorRules.Field ? account : _sponsor;
+        if (field.Name == SponsorRules.Field && (await caller.PrincipalAsync(ct)).Is(account.PersonId))
         {
             return "You cannot be your own sponsor. Name someone else.";
         }
 
-        return field.Role is { } role && !(await people.AsLastKnownAsync(account, ct)).Roles.Contains(role)
+        return field.Role is { } role && !await people.WasLastKnownAsAsync(account.PersonId, role, ct)
             ? $"'{account.Username}' does not have the {role} role. Name someone who does."
             : null;
     }

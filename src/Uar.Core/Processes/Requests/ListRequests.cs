@@ -1,10 +1,10 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Resources;
 using Uar.Core.People.Deputies;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Events;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
@@ -79,7 +79,7 @@ public sealed class ListRequests(
 
     private async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, Search? search, CancellationToken ct)
     {
-        var requests = Narrow(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, search, seesAll, principal.DirectoryId);
+        var requests = Narrow(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, search, seesAll, principal.PersonId);
         return filter.OnlyOwn || !seesAll ? await VisibleAsync(requests, principal, filter.OnlyOwn, ct) : requests;
     }
 
@@ -93,24 +93,23 @@ public sealed class ListRequests(
 
     private async Task<IQueryable<Request>> VisibleAsync(IQueryable<Request> requests, Principal principal, bool onlyOwn, CancellationToken ct)
     {
-        var (id, email) = (principal.DirectoryId, principal.Email ?? "");
+        var own = db.Requests.Where(Request.From(principal));
         var audiences = onlyOwn ? [] : principal.Audiences;
         var covered = onlyOwn ? [] : await absences.CoveredByAsync(principal, ct);
         var overseen = onlyOwn ? [] : await approvers.OverseenByAsync(principal, ct);
         var asked = db.Tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)));
         foreach (var (absent, from) in covered)
         {
-            var (theirs, absentId, absentEmail) = (absent.Audiences, absent.DirectoryId, absent.Email ?? "");
+            var (theirs, theirOwn) = (absent.Audiences, db.Requests.Where(Request.From(absent)));
             asked = asked.Concat(db.Tasks
                 .Where(task => task.Audiences.Any(audience => theirs.Contains(audience.Name)) && (task.ClosedAt == null || task.ClosedAt >= from))
-                .Where(task => task.Request!.RequesterId != absentId && task.Request.Email != absentEmail));
+                .Where(task => !theirOwn.Any(request => request.Id == task.RequestId)));
         }
 
         // Here and in NearTo, subqueries stand where joins would make PostgreSQL read whole tables before it looks at the limit.
-        var near = NearTo(id, email, [.. audiences, .. covered.SelectMany(absence => absence.Person.Audiences)], overseen);
+        var near = NearTo(own, [.. audiences, .. covered.SelectMany(absence => absence.Person.Audiences)], overseen);
         return Among(requests, await Shortlist.OfAsync(near, ct)).Where(request =>
-            request.RequesterId == id || request.LinkedDirectoryId == id || request.Email == email
-            || db.Accounts.Any(account => account.Id == request.AccountId && account.DirectoryId == id)
+            own.Where(mine => mine.Id == request.Id).Select(mine => mine.Id).FirstOrDefault() != null
             || overseen.Contains(request.Workflow + "/" + request.ResourceKey)
 
             // Any would first gather all the tasks that a role has ever had.
@@ -118,13 +117,10 @@ public sealed class ListRequests(
     }
 
     /// <summary>The requests that a person may see, and perhaps more, each part by an index.</summary>
-    private IQueryable<string> NearTo(string id, string email, List<string> audiences, List<string> overseen)
+    private IQueryable<string> NearTo(IQueryable<Request> own, List<string> audiences, List<string> overseen)
     {
         var resources = overseen.ConvertAll(pair => pair[(pair.IndexOf('/') + 1)..]);
-        return db.Requests.Where(request => request.RequesterId == id || request.LinkedDirectoryId == id || request.Email == email)
-            .Select(request => request.Id)
-            .Concat(db.Accounts.Where(account => account.DirectoryId == id)
-                .Join(db.Requests, account => account.Id, request => request.AccountId, (_, request) => request.Id))
+        return own.Select(request => request.Id)
             .Concat(db.Requests.Where(request => request.ResourceKey != null && resources.Contains(request.ResourceKey)).Select(request => request.Id))
             .Concat(db.TaskAudiences.Where(audience => audiences.Contains(audience.Name))
                 .Select(audience => db.Tasks.Where(task => task.Id == audience.TaskId).Select(task => task.RequestId).First()));
@@ -146,14 +142,14 @@ public sealed class ListRequests(
         if (filter.Email?.Trim().ToLowerInvariant() is { Length: > 0 } email)
         {
             requests = requests.Where(request =>
-                request.Email == email && (seesAll || !request.HidesRequester || request.RequesterId == callerId));
+                request.Email == email && (seesAll || !request.HidesRequester || request.PersonId == callerId));
         }
 
         if (search is var (part, shortlist))
         {
             // The text may be a request's id.
             shortlist?.Add(part);
-            requests = Among(requests, shortlist).Where(request => seesAll || !request.HidesRequester || request.RequesterId == callerId
+            requests = Among(requests, shortlist).Where(request => seesAll || !request.HidesRequester || request.PersonId == callerId
                 ? request.SearchText.Contains(part) || request.Username!.Contains(part) || request.Id == part
                 : request.SearchText.Substring(0, request.Name.Length).Contains(part)
                     && request.SearchText.Substring(0, request.Name.Length).Trim() != request.Username

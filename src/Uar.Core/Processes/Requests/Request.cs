@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations.Schema;
+using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Authorization;
@@ -14,10 +15,10 @@ namespace Uar.Core.Processes.Requests;
 [Index(nameof(Name), nameof(CreatedAt))]
 [Index(nameof(Status), nameof(CreatedAt))]
 [Index(nameof(Email))]
-[Index(nameof(RequesterId))]
+[Index(nameof(PersonId))]
+[Index(nameof(SponsorId))]
 [Index(nameof(LinkedDirectoryId))]
 [Index(nameof(EventId))]
-[Index(nameof(Sponsor))]
 [Index(nameof(ResourceKey), nameof(CreatedAt))]
 public sealed class Request : Revised
 {
@@ -41,11 +42,17 @@ public sealed class Request : Revised
     /// <summary>Name and address in lower case. SQLite folds only ASCII letters, so searches fold here.</summary>
     public string SearchText { get; init; } = "";
 
-    /// <summary>The directory id of a requester who was signed in.</summary>
+    /// <summary>Whose it is. Null for a public request until it leads to an account or a grant.</summary>
+    public string? PersonId { get; set; }
+
+    /// <summary>The identity with which the requester was signed in.</summary>
     public string? RequesterId { get; init; }
 
-    /// <summary>The username of whoever vouches for the requester, in lower case.</summary>
-    public string? Sponsor { get; init; }
+    /// <summary>The username under which the sponsor was named, in lower case. It is only shown.</summary>
+    public string? Sponsor { get; set; }
+
+    /// <summary>The person who vouches for the requester. Null without a sponsor, and until the name is looked up.</summary>
+    public string? SponsorId { get; set; }
 
     /// <summary>Set once an approver must type the requester's id, until they approve. A rejection must not give it away.</summary>
     public bool HidesRequester { get; set; }
@@ -53,7 +60,7 @@ public sealed class Request : Revised
     public string AnswersJson { get; init; } = "{}";
 
     /// <summary>Set on a renewal: the grant that it would carry on.</summary>
-    public string? RenewsGrantId { get; init; }
+    public string? RenewsGrantId { get; set; }
 
     /// <summary>The first of the events that the form named.</summary>
     public string? EventId { get; init; }
@@ -110,10 +117,17 @@ public sealed class Request : Revised
     [NotMapped]
     public bool HasTypedAddress => RequesterId is null || LinksProfile;
 
-    /// <summary>A public request is someone's own by its address, or by the account that it leads to.</summary>
-    public bool IsFrom(string? directoryId, string? email) =>
-        (!string.IsNullOrEmpty(directoryId) && (directoryId == RequesterId || directoryId == LinkedDirectoryId || directoryId == Account?.DirectoryId))
-        || (email is not null && email == Email);
+    /// <summary>Until it has a person, a public request is someone's own by its address, or by the account that it would lead to.</summary>
+    public bool IsFrom(KnownPerson person) =>
+        PersonId is null ? person.Is(LinkedDirectoryId) || (Email is not null && Email == person.Email) : person.Is(PersonId);
+
+    /// <summary><see cref="IsFrom"/> for a query.</summary>
+    public static Expression<Func<Request, bool>> From(KnownPerson person)
+    {
+        var (personId, accountId, email) = (person.PersonId, person.DirectoryId, person.Email ?? "");
+        return request => request.PersonId == personId
+            || (request.PersonId == null && (request.LinkedDirectoryId == accountId || request.Email == email));
+    }
 }
 
 /// <summary>The statuses that Uar itself gives meaning to. A workflow's tasks may name others.</summary>

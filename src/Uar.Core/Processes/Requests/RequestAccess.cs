@@ -1,8 +1,8 @@
-using Uar.Core.Access.Resources;
 using Uar.Core.People.Deputies;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Links;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Instances;
 
 namespace Uar.Core.Processes.Requests;
@@ -17,9 +17,9 @@ public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkS
     /// </summary>
     public async Task<Target> TargetAsync(Run run, Principal principal, CancellationToken ct)
     {
-        var own = run.Request.IsFrom(principal.DirectoryId, principal.Email);
+        var own = run.Request.IsFrom(principal);
         var approver = !own && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
-            || (await absences.CoveredByAsync(principal, ct)).Any(absence => !run.Request.IsFrom(absence.Person.DirectoryId, absence.Person.Email)
+            || (await absences.CoveredByAsync(principal, ct)).Any(absence => !run.Request.IsFrom(absence.Person)
                 && run.Tasks.Exists(task => task.IsAddressedTo(absence.Person) && !(task.ClosedAt < absence.From))));
         return run.Request.Target.With(Facts.Own, own).With(Facts.Approver, approver);
     }

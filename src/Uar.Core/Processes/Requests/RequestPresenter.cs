@@ -69,7 +69,8 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         var first = run.Request;
         while (first.RenewsGrantId is { } renewed)
         {
-            first = await db.Grants.AsNoTracking().Where(grant => grant.Id == renewed).Select(grant => grant.Request!).SingleAsync(ct);
+            var requestId = db.Grants.Where(grant => grant.Id == renewed).Select(grant => grant.RequestId);
+            first = await db.Requests.AsNoTracking().SingleAsync(request => requestId.Contains(request.Id), ct);
         }
 
         if (first == run.Request)

@@ -2,15 +2,27 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Steps;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Requests;
 
 /// <summary>The only writer of a request's status, which follows its instance. A closed request never opens again.</summary>
 [Scoped]
-public sealed class RequestStatuses(ActivityCatalog activities, GrantLedger grants, RequestHistory history, AuditLog audit, TimeProvider clock)
+public sealed class RequestStatuses(
+    ActivityCatalog activities, GrantLedger grants, EarlyAccess early, RequestHistory history, AuditLog audit, TimeProvider clock)
 {
     public async Task FollowAsync(Run run, CancellationToken ct)
+    {
+        await FollowInstanceAsync(run, ct);
+        var isOver = run.State.Tokens.IsEmpty || run.Request is { ClosedAt: not null, Status: not RequestStatus.Approved };
+        if (isOver && run.Grant is null && run.FindStep(ActivityNames.Endpoint) is not null)
+        {
+            await early.EndAsync(run.Request.Id, ct);
+        }
+    }
+
+    private async Task FollowInstanceAsync(Run run, CancellationToken ct)
     {
         var request = run.Request;
         if (request.ClosedAt is not null || run.Instance.GrantId is not null)

@@ -75,7 +75,7 @@ public sealed class ReviewRequest(
         var (hasVpn, period) = (run.FindStep(ActivityNames.Vpn) is not null, periods.Preview(run));
         var terms = new OpenTerms(AccountPlanner.AppliesTo(run), request.LinkedDirectoryId is not null, hasVpn, request.VpnUsername, period);
         return terms is { ChoosesAccount: false, HasVpn: false, Period: null }
-            || approvers.IsRequester(request, admin.DirectoryId, admin.Username, admin.Email)
+            || approvers.IsRequester(request, admin)
             ? null
             : terms;
     }
@@ -84,7 +84,7 @@ public sealed class ReviewRequest(
         run.Grant is { State: not GrantState.Ended } grant && await gate.AllowsAsync(
             Actions.Revoke,
             grant.Target
-                .With(Facts.Own, run.Request.Account?.DirectoryId == viewer.DirectoryId)
-                .With(Facts.Approver, SponsorRules.Oversees(viewer, run.Request, run.Resource)),
+                .With(Facts.Own, viewer.Is(grant.PersonId))
+                .With(Facts.Approver, SponsorRules.Oversees(viewer, grant, run.Resource)),
             ct);
 }

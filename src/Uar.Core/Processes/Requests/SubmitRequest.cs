@@ -1,5 +1,7 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Blocklist;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -30,6 +32,7 @@ public sealed class SubmitRequest(
     IRateLimits limits,
     ViewForms forms,
     FormChecks checks,
+    PersonStore persons,
     ProfileLinks profiles,
     RepeatedProfileLink repeats,
     ActivityCatalog activities,
@@ -145,10 +148,12 @@ public sealed class SubmitRequest(
             Name = name,
             Email = email,
             SearchText = $"{name}\n{email}".ToLowerInvariant(),
+            PersonId = requester?.PersonId,
             RequesterId = requester?.DirectoryId,
             LinkedDirectoryId = linksProfile ? requester!.DirectoryId : null,
             Username = requester?.Username,
             Sponsor = sponsor,
+            SponsorId = form.Sponsor is { } vouching ? (await persons.MeetAsync(vouching, ct)).Id : null,
             AnswersJson = answers,
             EventId = form.Events.Count > 0 ? form.Events[0].Id : null,
             Until = eventsEnd > limit ? limit : eventsEnd,

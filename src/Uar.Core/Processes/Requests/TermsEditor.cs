@@ -1,4 +1,7 @@
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.People.Blocklist;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Leaving;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -7,6 +10,7 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Sponsorship;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
@@ -21,7 +25,15 @@ public sealed record RequestTerms(string? Until = null, string? Username = null,
 /// <summary>Checks and applies an approver's changes, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class TermsEditor(
-    UarDb db, AccountPlanner planner, GrantPeriods periods, RequestHistory history, AuditLog audit, SiteSettings site, TimeProvider clock)
+    UarDb db,
+    AccountPlanner planner,
+    GrantPeriods periods,
+    IDirectory directory,
+    IServiceScopeFactory scopes,
+    RequestHistory history,
+    AuditLog audit,
+    SiteSettings site,
+    TimeProvider clock)
 {
     public const string UntilField = "until";
     public const string VpnField = "vpnUsername";
@@ -57,6 +69,11 @@ public sealed class TermsEditor(
             AccountPlanner.Apply(request, await planner.ChooseAsync(request, terms.Username, terms.LinkUsername, editor, ct));
         }
 
+        if (approving)
+        {
+            await RequireNotLeftAsync(request, ct);
+        }
+
         if (terms.VpnUsername?.Trim().ToLowerInvariant() is { Length: > 0 } vpnName && vpnName != request.VpnUsername)
         {
             request.VpnUsername = vpnName == request.Username ? null : await planner.RequireFreeAsync(vpnName, VpnField, request.Id, ct);
@@ -72,6 +89,25 @@ public sealed class TermsEditor(
 
     private static Settled Snapshot(Request request) =>
         new(request.Until, request.Length, request.Username, request.LinkedDirectoryId, request.VpnUsername);
+
+    /// <summary>A decision is a use of the requester, so the directory is asked. If they turn out to have left, their request closes.</summary>
+    private async Task RequireNotLeftAsync(Request request, CancellationToken ct)
+    {
+        if ((request.LinkedDirectoryId ?? request.PersonId) is not { } id)
+        {
+            return;
+        }
+
+        var person = await FollowDirectory.AloneAsync(scopes, id, ct);
+        var why = person is null ? FollowDirectory.WhyGone(await directory.StandingOfAsync(id, ct), keptDisabled: false)
+            : person.SeemsGoneSince is not null ? "the directory shows their account as gone"
+            : person.HasLeft ? person.LeftBy is null ? person.LeftReason : "an admin has marked them as left"
+            : null;
+        if (why is not null)
+        {
+            throw RefusalException.Conflict($"{HiddenRequester.NameOf(request)} has left: {why}. Only an admin can let them return.");
+        }
+    }
 
     /// <summary>The limit may have been lowered since the form was sent. A length that the diagram itself gives is its owner's to mend.</summary>
     private string? ExcessOf(Run run)

@@ -24,7 +24,7 @@ public sealed class ViewCommunications(
         var principal = await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
         var requests = (await list.QueryAsync(principal, seesAll: true, filter, ct)).Where(request => request.ClosedAt == null
             || (request.Status == RequestStatus.Approved && request.AccountId != null
-                && !db.Grants.Any(grant => grant.RequestId == request.Id && grant.State == GrantState.Ended)));
+                && !db.Grants.Any(grant => grant.CurrentRequestId == request.Id && grant.State == GrantState.Ended)));
         var page = await paging.ApplyAsync(requests, ListRequests.SortKeys(seesAll: true), ct);
         var ids = page.Items.Select(request => request.Id).ToList();
         var latest = await Mails.Where(entry => ids.Contains(entry.RequestId)).GroupBy(entry => entry.RequestId)

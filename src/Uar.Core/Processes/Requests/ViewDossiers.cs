@@ -69,7 +69,7 @@ public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, Hidd
             .Where(task => ids.Contains(task.RequestId)).OrderBy(task => task.TokenId).ToListAsync(ct);
         var decisions = await db.Decisions.AsNoTracking().Where(decision => ids.Contains(decision.RequestId))
             .OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId).ToListAsync(ct);
-        var grants = await db.Grants.AsNoTracking().Where(grant => ids.Contains(grant.RequestId)).ToListAsync(ct);
+        var grants = await db.Grants.AsNoTracking().Where(grant => ids.Contains(grant.CurrentRequestId!)).ToListAsync(ct);
         var records = await db.VpnRecords.AsNoTracking().Where(record => ids.Contains(record.RequestId!)).ToListAsync(ct);
         var holdups = await db.Incidents.AsNoTracking()
             .Where(incident => ids.Contains(incident.RequestId!) && incident.InstanceId != null && incident.ClosedAt == null)

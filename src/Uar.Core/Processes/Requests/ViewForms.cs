@@ -5,6 +5,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Events;
 using Uar.Core.Processes.Steps;

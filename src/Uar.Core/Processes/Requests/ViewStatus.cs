@@ -30,7 +30,7 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
     {
         var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
         await views.NoteAsync(run.Request, principal, ct);
-        return await ShowAsync(run, run.Request.IsFrom(principal.DirectoryId, principal.Email), ct);
+        return await ShowAsync(run, run.Request.IsFrom(principal), ct);
     }
 
     public async Task<StatusView> ByLinkAsync(string? token, CancellationToken ct) =>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Uar.Core.Access.Grants;
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Processes.Grants;
@@ -45,7 +46,7 @@ internal sealed class Effects(Stage stage)
                 ? people
                 : throw new StepFailedException($"The quorum '{quorum}' is not a number of people."),
         };
-        task.Address(Approvers.Resolve(_run, step.Input("approvers") ?? ""));
+        task.Address(AsWritten(step.Input("approvers") ?? ""));
         _run.Tasks.Add(task);
         stage.Note(HappeningKind.Step, $"“{task.Name}” waits for {InWords(AudiencesOf(task))}");
         Ask(task, AudiencesOf(task), isReminder: false);
@@ -88,7 +89,7 @@ internal sealed class Effects(Stage stage)
 
                 break;
             case ActivityEffect.Escalates:
-                var added = Approvers.Resolve(_run, step.RequiredInput("to"));
+                var added = AsWritten(step.RequiredInput("to"));
                 tasks.FindAll(task => task.Kind == TaskKind.Approval).ForEach(task => Ask(task, task.Address(added), isReminder: false));
                 break;
             case ActivityEffect.SendsMail:
@@ -136,6 +137,9 @@ internal sealed class Effects(Stage stage)
         Stage.AnyApprover => "the resource’s approvers",
         _ => Audience.Describe(audience),
     }).DefaultIfEmpty("an admin, as no approver is named"));
+
+    /// <summary>A simulation ties no name to a person.</summary>
+    private List<NamedAudience> AsWritten(string input) => [.. Approvers.Resolve(_run, input).Select(name => new NamedAudience(name, name))];
 
     /// <summary>Whoever answers has only the roles and groups that the task asks. A person asked by name counts.</summary>
     private bool SpeaksForResource(HumanTask task) =>
@@ -198,7 +202,7 @@ internal sealed class Effects(Stage stage)
     {
         var (resource, site) = (_run.Resource!, stage.Site);
         var (from, until, _) = new GrantPeriods(stage.Expressions, site, stage).Require(_run, step.Inputs);
-        _run.Grant = new Grant { RequestId = _run.Request.Id, Person = Requester, ResourceKey = resource.Key, From = from, Until = until };
+        _run.Grant = new Grant { RequestId = _run.Request.Id, PersonId = Requester, ResourceKey = resource.Key, From = from, Until = until };
         var end = until is null ? "with no end date" : $"until {site.FormatEnd(until.Value)}";
         stage.Note(HappeningKind.Grant, $"{resource.Name} is granted from {site.Format(from)} {end}");
     }

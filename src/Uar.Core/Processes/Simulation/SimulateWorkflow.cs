@@ -2,10 +2,12 @@ using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
 using Uar.Core.Access.Terms;
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Sponsorship;
@@ -25,6 +27,7 @@ public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, F
 [Scoped]
 public sealed class SimulateWorkflow(
     UarDb db,
+    AudienceNames names,
     Drafts drafts,
     ViewForms forms,
     ActivityCatalog activities,
@@ -141,7 +144,7 @@ public sealed class SimulateWorkflow(
             {
                 Key = key,
                 Name = resource.Name,
-                Approvers = resource.Approvers,
+                Approvers = (await names.NameAsync(resource.Approvers, ct)).ConvertAll(audience => audience.Written),
                 LongestDuration = resource.LongestDuration,
                 VpnPortal = resource.VpnPortal,
                 ApprovesAutomatically = resource.ApprovesAutomatically,

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
@@ -123,7 +124,7 @@ internal sealed class Stage : TimeProvider
         };
         var grant = !IsStartedBySystem(process) ? null
             : scenario.Grant is var (from, until, _)
-                ? new Grant { RequestId = Id, Person = "requester", ResourceKey = resource!.Key, From = from, Until = until }
+                ? new Grant { RequestId = Id, PersonId = "requester", ResourceKey = resource!.Key, From = from, Until = until }
             : throw Simulator.Refuse("This workflow starts from a grant, so the scenario needs \"grant\", with \"from\" and \"until\".");
         var instance = new Instance { VersionId = Id, RequestId = Id, GrantId = accompanies ? Id : null, StartedAt = Now };
         return new Run(instance, new Definition(Id, 0, process), request, resource)

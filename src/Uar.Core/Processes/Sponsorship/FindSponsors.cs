@@ -11,7 +11,7 @@ public sealed record SponsorMatch(string Username, string Name);
 
 /// <summary>Suggests people whom the caller could name as their sponsor.</summary>
 [Scoped]
-public sealed class FindSponsors(Gate gate, IRateLimits limits, Principals people)
+public sealed class FindSponsors(Gate gate, IRateLimits limits, AudienceMembers members)
 {
     public const int MostMatches = 10;
 
@@ -24,8 +24,8 @@ public sealed class FindSponsors(Gate gate, IRateLimits limits, Principals peopl
         var words = UserText.Optional(query, "q", 100)?.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries) ?? [];
         await limits.CountAsync(ByAccount, asker.DirectoryId, ct);
 
-        var matches = (await people.MembersAsync([Audience.Role(Roles.Sponsor)], ct))
-            .Where(person => person.Id != asker.DirectoryId && words.All(word => Holds($"{person.Name} {person.Username}", word)))
+        var matches = (await members.OfAsync([Audience.Role(Roles.Sponsor)], ct))
+            .Where(person => !asker.Is(person.PersonId) && words.All(word => Holds($"{person.Name} {person.Username}", word)))
             .OrderByDescending(person => words.Contains(person.Username, StringComparer.OrdinalIgnoreCase))
             .ThenBy(person => person.Name, StringComparer.InvariantCultureIgnoreCase)
             .Select(person => new SponsorMatch(person.Username, person.Name)).ToList();

@@ -1,7 +1,7 @@
+using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Instances;
-using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
@@ -21,14 +21,14 @@ public static class SponsorRules
         { IsAdmin: true } => null,
         _ when TypedId.IsLocked(task) =>
             $"This approval is locked after {TypedId.MostTries} wrong ids. The admins have been told, and can unlock it.",
-        _ when person.Username == run.Request.Sponsor && RoleNeededIn(run) is { } role && !person.Roles.Contains(role) =>
+        _ when person.Is(run.Request.SponsorId) && RoleNeededIn(run) is { } role && !person.Roles.Contains(role) =>
             $"You no longer have the {role} role, so an admin must answer this request.",
         _ => null,
     };
 
     /// <summary>A resource's approvers look after its grants, but each sponsor only after their own people.</summary>
-    public static bool Oversees(Principal person, Request request, Resource? resource) =>
-        (request.Sponsor is null || request.Sponsor == person.Username) && resource?.Approvers.Intersect(person.Audiences).Any() == true;
+    public static bool Oversees(Principal person, Grant grant, Resource? resource) =>
+        (grant.SponsorId is null || person.Is(grant.SponsorId)) && resource?.Approvers.Intersect(person.Audiences).Any() == true;
 
     private static string? RoleNeededIn(Run run) => run.Request.RenewsGrantId is null ? FieldOf(run.Process)?.Role : Roles.Sponsor;
 }

@@ -12,7 +12,7 @@ public sealed class ViewLog(UarDb db, DbContextOptions<UarDb> options, TimeProvi
 {
     public async Task NoteAsync(Request request, Principal viewer, CancellationToken ct)
     {
-        if (request is not { Sponsor: not null, ClosedAt: null } || request.IsFrom(viewer.DirectoryId, viewer.Email))
+        if (request is not { Sponsor: not null, ClosedAt: null } || request.IsFrom(viewer))
         {
             return;
         }

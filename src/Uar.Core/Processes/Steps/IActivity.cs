@@ -16,7 +16,7 @@ public interface IServiceActivity : IActivity
     /// The queue of the outside system that it calls; it must then be safe to repeat. With null it calls none, and runs in the
     /// transaction of the step before it.
     /// </summary>
-    string? Queue => null;
+    string? QueueOf(Step step) => null;
 
     /// <returns>One of the declared outcomes, or null.</returns>
     /// <exception cref="StepFailedException">Thrown before changing anything, when trying again would not help.</exception>
@@ -27,7 +27,7 @@ public interface IServiceActivity : IActivity
 public interface IUserActivity : IActivity
 {
     /// <summary>Says who may answer the new task, and queues the mail that asks them.</summary>
-    void Open(Step step, HumanTask task);
+    Task OpenAsync(Step step, HumanTask task, CancellationToken ct);
 }
 
 /// <summary>For the first service task of a form. It runs inside the submission, before anything is stored.</summary>
@@ -40,6 +40,7 @@ public interface IScreeningActivity : IActivity
 /// <summary>The activities that the runtime has to recognise in a diagram.</summary>
 public static class ActivityNames
 {
+    public const string Endpoint = "http.request";
     public const string Grant = "access.grant";
     public const string Provision = "directory.provision";
     public const string Vpn = "vpn.provision";

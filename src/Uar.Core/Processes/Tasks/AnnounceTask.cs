@@ -37,9 +37,9 @@ internal sealed class AnnounceTaskHandler(
                 return;
             }
 
-            var audiences = task.Audiences.ConvertAll(audience => audience.Name);
+            var audiences = task.Audiences.ConvertAll(audience => audience.Written);
             var asked = await roster.OfAsync(run, task, ct);
-            var mailboxes = job.IsReminder ? [] : SharedMailboxes(audiences).Except(asked.Select(person => person.Account.Email)).ToList();
+            var mailboxes = job.IsReminder ? [] : SharedMailboxes(audiences).Except(asked.Select(person => person.Person.Email)).ToList();
             if (TaskRoster.Reach(run, task, asked) is var reach && reach < task.Quorum)
             {
                 throw new StepFailedException(
@@ -47,7 +47,7 @@ internal sealed class AnnounceTaskHandler(
                     + "who decided another stage do not count. Add an approver and retry, reassign it, or decide as an admin.");
             }
 
-            if (mailboxes.Count == 0 && !job.IsReminder && asked.TrueForAll(person => person.Account.Email is null))
+            if (mailboxes.Count == 0 && !job.IsReminder && asked.TrueForAll(person => person.Person.Email is null))
             {
                 throw new StepFailedException($"Nobody in {Describe(audiences)} has an e-mail address in the directory, so nobody was told.");
             }
@@ -60,12 +60,12 @@ internal sealed class AnnounceTaskHandler(
                 return isNew || job.IsReminder || job.Again;
             }
 
-            foreach (var (person, period) in asked.Where(each => each.Account.Email is not null && IsDue(each.Key, isMailbox: false)))
+            foreach (var (person, period) in asked.Where(each => each.Person.Email is not null && IsDue(each.Key, isMailbox: false)))
             {
                 work.Enqueue(new OutgoingMail(person.Email!, job.IsReminder ? "approval-reminder" : "approval-asked", run.Request.Id)
                 {
                     TaskId = task.Id,
-                    Link = new LinkOrder(LinkPurpose.Decide, task.Id, person.Id, task.DeadlineAt) { DeputationId = period?.Id },
+                    Link = new LinkOrder(LinkPurpose.Decide, task.Id, person.PersonId, task.DeadlineAt) { DeputationId = period?.Id },
                     Values = { ["deputyOf"] = period?.AbsentName },
                 });
             }

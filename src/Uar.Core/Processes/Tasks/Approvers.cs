@@ -17,37 +17,37 @@ public sealed class Approvers(SiteSettings site)
         .. input.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).SelectMany(entry => entry switch
         {
             "resource" => run.Resource?.Approvers ?? [],
+            "sponsor" when run.Request.SponsorId is { } id => [Audience.Person(id)],
             "sponsor" => run.Request.Answers.GetValueOrDefault("sponsor") is string sponsor ? [Audience.User(sponsor)] : [],
             _ => [Audience.Parse(entry) ?? throw new StepFailedException($"'{entry}' names no role, group or user.")],
         }).Distinct(),
     ];
 
     /// <summary>Why this person cannot decide this task, whatever their roles; null when nothing bars them.</summary>
-    public string? Objection(Run run, HumanTask task, string directoryId, string username, string? email)
+    public string? Objection(Run run, HumanTask task, KnownPerson person)
     {
-        if (IsRequester(run.Request, directoryId, username, email))
+        if (IsRequester(run.Request, person))
         {
             return "You cannot decide your own request.";
         }
 
-        // Someone who answered by single sign-on alone has a new id once they have an account.
-        if (run.Decisions.Exists(each =>
-            each.Decider == username && each.DeciderId != directoryId && Principal.HasNoAccount(each.DeciderId)))
+        // Someone who answered by single sign-on alone is known as the same person only once they sign on with their account.
+        if (run.Decisions.Exists(each => each.Decider == person.Username && !person.Is(each.DeciderId) && Principal.HasNoAccount(each.DeciderId)))
         {
             return "You have already answered this request, before you had an account.";
         }
 
-        return run.Decisions.Find(decision => decision.Involves(directoryId) && decision.ElementId != task.ElementId) is { } other
-            ? $"{(other.DeciderId == directoryId ? "You have" : "Your deputy has")} already decided another stage of this request, "
+        return run.Decisions.Find(decision => decision.Involves(person) && decision.ElementId != task.ElementId) is { } other
+            ? $"{(person.Is(other.DeciderId) ? "You have" : "Your deputy has")} already decided another stage of this request, "
                 + "so this one needs someone else."
             : null;
     }
 
-    /// <summary>Wider than <see cref="Request.IsFrom"/>: a tagged address, or the campus address of one's name, counts too.</summary>
-    public bool IsRequester(Request request, string directoryId, string username, string? email)
+    /// <summary>Wider than <see cref="Request.IsFrom"/>: as it only refuses, any address that may be theirs counts too.</summary>
+    public bool IsRequester(Request request, KnownPerson person)
     {
-        var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == username;
-        return request.IsFrom(directoryId, email) || namesake || SameMailbox(request.Email, email);
+        var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == person.Username;
+        return request.IsFrom(person) || namesake || person.Aliases.Append(person.Email).Any(own => SameMailbox(request.Email, own));
     }
 
     private static bool SameMailbox(string? one, string? other) => one is not null && other?.Contains('@') == true

@@ -1,3 +1,4 @@
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -26,6 +27,7 @@ public sealed class DecideTask(
     TaskAccess access,
     TermsEditor terms,
     TypedId typedId,
+    PersonStore persons,
     Engine engine,
     RequestHistory history,
     AuditLog audit,
@@ -55,11 +57,13 @@ public sealed class DecideTask(
                 throw RefusalException.Invalid("comment", "Give a reason for rejecting. The requester will read it.");
             }
 
-            if (seat.Absent is { } absent && run.Request.LinkedDirectoryId == absent.DirectoryId)
+            if (seat.Absent is { } absent && absent.Is(run.Request.LinkedDirectoryId))
             {
                 throw RefusalException.Invalid(AccountPlanner.LinkField, "You cannot link the account of the person whom you act for.");
             }
 
+            // Someone who answers by a link may never have signed in.
+            await persons.MeetAsync(decider, ct);
             var decision = Record(run, task, seat, outcome, comment, answer.IsStaffNote);
             work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
             var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
@@ -87,11 +91,11 @@ public sealed class DecideTask(
             InstanceId = run.Instance.Id,
             ElementId = task.ElementId,
             TokenId = task.TokenId,
-            DeciderId = decider.DirectoryId,
+            DeciderId = decider.PersonId,
             Decider = decider.Username,
             DeciderName = decider.Name,
             OnBehalfOf = seat.ActsFor(task),
-            AbsentId = seat.Absent?.DirectoryId,
+            AbsentId = seat.Absent?.PersonId,
             SpeaksForResource = seat.SpeaksForResource(run, task),
             Outcome = outcome,
             Comment = comment,

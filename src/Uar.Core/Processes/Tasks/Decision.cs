@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
 
@@ -27,7 +28,7 @@ public sealed class Decision
     /// <summary>The token's id tells the visits of one element apart; the highest is the latest.</summary>
     public required int TokenId { get; init; }
 
-    /// <summary>The directory id, which a rename does not change.</summary>
+    /// <summary>The person's id.</summary>
     public required string DeciderId { get; init; }
 
     public required string Decider { get; init; }
@@ -37,7 +38,7 @@ public sealed class Decision
     /// <summary>Set when the decider was not among the task's approvers, but acted for them.</summary>
     public string? OnBehalfOf { get; init; }
 
-    /// <summary>The directory id of the person whose deputy the decider was. The answer counts as theirs too.</summary>
+    /// <summary>The id of the person whose deputy the decider was. The answer counts as theirs too.</summary>
     public string? AbsentId { get; init; }
 
     /// <summary>True when the decider could then speak for the request's resource. Only such an approval can lead to access.</summary>
@@ -54,5 +55,5 @@ public sealed class Decision
 
     public required DateTimeOffset At { get; init; }
 
-    public bool Involves(string directoryId) => DeciderId == directoryId || AbsentId == directoryId;
+    public bool Involves(KnownPerson person) => person.Is(DeciderId) || person.Is(AbsentId);
 }

@@ -1,4 +1,6 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
@@ -88,14 +90,25 @@ public sealed class HumanTask
     /// <summary>Whom the person would be acting for; null when the task is addressed to them.</summary>
     public string? ActedForBy(Principal person) => IsAddressedTo(person)
         ? null
-        : string.Join(" or ", Audiences.Select(audience => Audience.Describe(audience.Name)).DefaultIfEmpty("its approvers"));
+        : string.Join(" or ", Audiences.Select(audience => Audience.Describe(audience.Written)).DefaultIfEmpty("its approvers"));
 
-    /// <returns>Those of the audiences that the task was not yet addressed to.</returns>
-    public List<string> Address(IEnumerable<string> audiences)
+    /// <returns>Those of the audiences that the task was not yet addressed to, as people write them.</returns>
+    public List<string> Address(IEnumerable<NamedAudience> audiences)
     {
-        var added = audiences.Except(Audiences.Select(audience => audience.Name)).ToList();
-        Audiences.AddRange(added.Select(name => new TaskAudience { TaskId = Id, Name = name }));
-        return added;
+        var added = audiences.ExceptBy(Audiences.Select(audience => audience.Name), audience => audience.Stored).ToList();
+        Audiences.AddRange(added.Select(each => new TaskAudience { TaskId = Id, Name = each.Stored, Username = Audience.UsernameIn(each.Written) }));
+        return added.ConvertAll(audience => audience.Written);
+    }
+
+    public void Replace(TaskAudience audience, NamedAudience by)
+    {
+        if (by.Stored != audience.Name)
+        {
+            Audiences.Remove(audience);
+            Address([by]);
+            var successor = Audiences.Single(each => each.Name == by.Stored);
+            (successor.AssignedBy, successor.Inbox) = (successor.AssignedBy ?? audience.AssignedBy, audience.Inbox is null ? null : by.Stored);
+        }
     }
 
     public void Close(TaskState state, string? outcome, DateTimeOffset now)
@@ -119,6 +132,12 @@ public sealed class TaskAudience
 
     /// <summary>The name again, until the task closes. By it an inbox is read without passing old tasks, or other people's.</summary>
     public string? Inbox { get; internal set; }
+
+    /// <summary>For one person: their username when they were asked. It is only shown.</summary>
+    public string? Username { get; init; }
+
+    [NotMapped]
+    public string Written => Username is null ? Name : Audience.User(Username);
 
     /// <summary>The admin who chose this audience. No workflow can set it.</summary>
     public string? AssignedBy { get; set; }

@@ -98,15 +98,15 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     /// <summary>The approvals within their deadline from which no rule of <see cref="Approvers"/> bars the person.</summary>
     private IQueryable<HumanTask> NotBarred(Principal person, IQueryable<HumanTask> among)
     {
-        var (now, id) = (clock.GetUtcNow(), person.DirectoryId);
-        List<string> addresses = [person.Email ?? "", .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
+        var (now, ids) = (clock.GetUtcNow(), person.Ids);
+        List<string> addresses = [person.Email ?? "", .. person.Aliases, .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
         var (tagged, domain) = person.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
         return among
             .Where(task => task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
-            .Where(task => task.Request!.RequesterId != id && task.Request.LinkedDirectoryId != id && !addresses.Contains(task.Request.Email!))
+            .Where(task => !ids.Contains(task.Request!.PersonId!) && !ids.Contains(task.Request.LinkedDirectoryId!) && !addresses.Contains(task.Request.Email!))
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
-                && (decision.DeciderId == id || decision.AbsentId == id)
+                && (ids.Contains(decision.DeciderId) || ids.Contains(decision.AbsentId!))
                 && (decision.TaskId == task.Id || decision.ElementId != task.ElementId)));
     }
 }

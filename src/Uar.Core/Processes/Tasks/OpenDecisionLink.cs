@@ -33,7 +33,7 @@ public sealed class OpenDecisionLink(
             throw new RefusalException(RefusalKind.Gone, "This link was sent to you as a deputy, and that period has ended.");
         }
 
-        if (task.IsOpenAt(now) && await caller.PrincipalAsync(ct) is { IsKnown: true } visitor && visitor.DirectoryId != link.HolderId)
+        if (task.IsOpenAt(now) && await caller.PrincipalAsync(ct) is { IsKnown: true } visitor && !visitor.Is(link.HolderId))
         {
             await RefuseIfBarredAsync(visitor, task.Id, ct);
         }
@@ -56,7 +56,7 @@ public sealed class OpenDecisionLink(
     {
         var (run, task) = await runs.OfTaskAsync(taskId, ct);
         var objection = Seats.AnswerFrom(run, task, new Seat(visitor)) is null
-            ? approvers.Objection(run, task, visitor.DirectoryId, visitor.Username, visitor.Email)
+            ? approvers.Objection(run, task, visitor)
             : "You have already answered, so a further answer must come from someone else.";
         if (objection is not null)
         {

@@ -24,7 +24,8 @@ public sealed class ReassignTask(
     Gate gate,
     RunStore runs,
     IDirectory directory,
-    Principals people,
+    AudienceMembers audienceMembers,
+    AudienceNames names,
     Approvers approvers,
     TaskRoster roster,
     TaskMail mail,
@@ -44,15 +45,19 @@ public sealed class ReassignTask(
             var (run, task, admin) = await OpenAsync(taskId, ct);
             var chosen = Parse(order.Approvers ?? []);
             var reason = UserText.Required(order.Reason, "reason", 1000, "Give a reason for reassigning. Other staff will read it.");
+            var tied = new List<NamedAudience>();
             foreach (var audience in chosen)
             {
                 await RequireAbleAsync(run, task, audience, ct);
+                var person = Audience.UsernameIn(audience) is { } username ? await names.HolderOfAsync(username, ct) : null;
+                tied.Add(new NamedAudience(person is null ? audience : Audience.Person(person.Id), audience));
             }
 
-            var before = task.Audiences.ConvertAll(audience => audience.Name);
-            task.Audiences.RemoveAll(audience => !order.Keep && !chosen.Contains(audience.Name));
-            task.Address(chosen);
-            task.Audiences.FindAll(audience => chosen.Contains(audience.Name)).ForEach(audience => audience.AssignedBy = admin.Username);
+            var before = task.Audiences.ConvertAll(audience => audience.Written);
+            bool IsChosen(TaskAudience audience) => tied.Exists(each => each.Stored == audience.Name);
+            task.Audiences.RemoveAll(audience => !order.Keep && !IsChosen(audience));
+            task.Address(tied);
+            task.Audiences.FindAll(IsChosen).ForEach(audience => audience.AssignedBy = admin.Username);
 
             var invitees = await roster.OfAsync(run, task, ct);
             if (TaskRoster.Reach(run, task, invitees) is var reach && reach < task.Quorum)
@@ -67,9 +72,9 @@ public sealed class ReassignTask(
             // An answer from someone who is being removed either commits first, or runs again and is refused.
             run.Instance.Touch();
 
-            var after = task.Audiences.ConvertAll(audience => audience.Name);
-            var names = string.Join(" and ", chosen.Select(Audience.Describe));
-            var told = order.Keep ? $"Added {names} to \"{task.Name}\"" : $"Reassigned \"{task.Name}\" to {names}";
+            var after = task.Audiences.ConvertAll(audience => audience.Written);
+            var whom = string.Join(" and ", chosen.Select(Audience.Describe));
+            var told = order.Keep ? $"Added {whom} to \"{task.Name}\"" : $"Reassigned \"{task.Name}\" to {whom}";
             history.AddAt(run.Instance, task.ElementId, HistoryKind.Change, told, admin.Username);
             db.Comments.Add(new Comment { RequestId = run.Request.Id, Author = admin.Username, Text = $"{told}: {reason}", At = clock.GetUtcNow() });
             audit.Record("task.reassigned", run.Request.Target, new { taskId, approvers = after, reason }, new { approvers = before });
@@ -92,7 +97,7 @@ public sealed class ReassignTask(
         var target = new Target(Kinds.Task, taskId);
         var admin = await gate.RequireAsync(Actions.Manage, target, ct);
         var (run, task) = await runs.OfTaskAsync(taskId, ct);
-        if (approvers.IsRequester(run.Request, admin.DirectoryId, admin.Username, admin.Email))
+        if (approvers.IsRequester(run.Request, admin))
         {
             throw await gate.DenyAsync(Actions.Manage, target, "You cannot choose the approvers of your own request.", ct);
         }
@@ -110,12 +115,12 @@ public sealed class ReassignTask(
             throw RefusalException.Invalid(Field, $"The directory has no group '{name}'.");
         }
 
-        var members = await people.MembersAsync([audience], ct);
+        var members = await audienceMembers.OfAsync([audience], ct);
         if (!members.Any(person => roster.CanAnswer(run, task, person)))
         {
             throw RefusalException.Invalid(Field, (kind, members) switch
             {
-                ("user", [var person]) when approvers.IsRequester(run.Request, person.Id, person.Username, person.Email) =>
+                ("user", [var person]) when approvers.IsRequester(run.Request, person) =>
                     $"'{name}' is the requester, and nobody decides their own request.",
                 ("user", [_]) => $"'{name}' has already had a say in this request, so this stage needs someone else.",
                 ("user", _) => $"The directory has no active account named '{name}'.",
@@ -127,7 +132,7 @@ public sealed class ReassignTask(
     /// <summary>Spends the links of those who are no longer asked, and forgets that they were, in case they are asked again.</summary>
     private async Task DismissOthersAsync(HumanTask task, List<Invitee> staying, CancellationToken ct)
     {
-        var (holders, keys) = (staying.ConvertAll(each => each.Account.Id), staying.ConvertAll(each => each.Key));
+        var (holders, keys) = (staying.ConvertAll(each => each.Person.PersonId), staying.ConvertAll(each => each.Key));
         var links = await db.Links.Where(link => link.SubjectId == task.Id && link.Purpose == LinkPurpose.Decide && link.SpentAt == null
             && !holders.Contains(link.HolderId!)).ToListAsync(ct);
         links.ForEach(link => link.SpentAt = clock.GetUtcNow());

@@ -38,24 +38,24 @@ public sealed class Seats(Absences absences, Approvers approvers)
 
     /// <summary>A deputy is bound by whatever bars the absent person, as well as by whatever bars themselves.</summary>
     public string? Objection(Run run, HumanTask task, Seat seat) =>
-        approvers.Objection(run, task, seat.Person.DirectoryId, seat.Person.Username, seat.Person.Email)
+        approvers.Objection(run, task, seat.Person)
         ?? SponsorRules.Objection(run, task, seat.Person)
         ?? ObjectionForAbsent(run, task, seat);
 
     /// <summary>The answer that has used up the seat: a deputy and the absent person have one between them.</summary>
     internal static Decision? AnswerFrom(Run run, HumanTask task, Seat seat) =>
-        run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(seat.Person.DirectoryId))
+        run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(seat.Person))
         ?? AnswerOfAbsent(run, task, seat);
 
     private static Decision? AnswerOfAbsent(Run run, HumanTask task, Seat seat) => seat.Absent is { } absent
-        ? run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(absent.DirectoryId))
+        ? run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(absent))
         : null;
 
     private string? ObjectionForAbsent(Run run, HumanTask task, Seat seat) => seat.Absent switch
     {
-        { } absent when approvers.IsRequester(run.Request, absent.DirectoryId, absent.Username, absent.Email) =>
+        { } absent when approvers.IsRequester(run.Request, absent) =>
             $"This is the request of {absent.Name}, so you cannot decide it as their deputy.",
-        { } absent when approvers.Objection(run, task, absent.DirectoryId, absent.Username, absent.Email) is not null =>
+        { } absent when approvers.Objection(run, task, absent) is not null =>
             $"Another stage of this request was decided by or for {absent.Name}, so this one needs someone else.",
         { } absent when SponsorRules.Objection(run, task, absent) is not null =>
             $"{absent.Name} can no longer answer this request, so an admin must.",

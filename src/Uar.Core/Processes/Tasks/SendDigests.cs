@@ -59,8 +59,8 @@ internal sealed class SendDigestsHandler(
 
         var audiences = task.Audiences.ConvertAll(audience => audience.Name);
         var asked = await roster.OfAsync(run, task, ct);
-        var recipients = asked.Where(person => person.Account.Email is not null)
-            .Select(person => new Recipient(person.Key, person.Account.Email!, person.Deputation?.AbsentName))
+        var recipients = asked.Where(person => person.Person.Email is not null)
+            .Select(person => new Recipient(person.Key, person.Person.Email!, person.Deputation?.AbsentName))
             .Concat(Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role])
                 .Select(mailbox => new Recipient(mailbox, mailbox, DeputyOf: null)));
         return new Notice(

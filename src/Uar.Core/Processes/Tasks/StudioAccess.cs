@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Deputies;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 
@@ -7,21 +8,25 @@ namespace Uar.Core.Processes.Tasks;
 
 /// <summary>The studio is for those with a role, and for those without one who approve: by name, by group or as a deputy.</summary>
 [Scoped]
-public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, TimeProvider clock)
+public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore persons, TimeProvider clock)
 {
     public async Task<Principal> RequireAsync(CancellationToken ct) => await gate.RequireAsync(Actions.View, await TargetAsync(ct), ct);
 
     public async Task<Target> TargetAsync(CancellationToken ct)
     {
         var person = await caller.PrincipalAsync(ct);
+        var ids = person.Ids;
         var approves = person is { IsKnown: true, Roles.Count: 0 }
-            && (await Deputations().AnyAsync(period => period.DeputyId == person.DirectoryId, ct) || await IsAskedAsync(person.Audiences, ct));
+            && (await Deputations().AnyAsync(period => ids.Contains(period.DeputyId), ct) || await IsAskedAsync(person.Audiences, ct));
         return Target.All(Kinds.Studio).With(Facts.Approver, approves);
     }
 
     /// <summary>Whether to show a link to the studio. Every page asks, so it leaves the directory, and with it groups, alone.</summary>
-    public async Task<bool> IsNamedAsync(string username, CancellationToken ct) =>
-        await Deputations().AnyAsync(period => period.Deputy == username, ct) || await IsAskedAsync([Audience.User(username)], ct);
+    public async Task<bool> IsNamedAsync(CancellationToken ct)
+    {
+        var ids = caller.Identity is { } identity ? (await persons.FindAsync(identity, ct))?.AllIds ?? [identity] : [];
+        return await Deputations().AnyAsync(period => ids.Contains(period.DeputyId), ct) || await IsAskedAsync([.. ids.Select(Audience.Person)], ct);
+    }
 
     private IQueryable<Deputation> Deputations() => db.Deputations.NotOverAt(clock.GetUtcNow());
 

@@ -22,7 +22,7 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Seats seats, SiteSettin
 
         if (AnswerAlreadyGiven(run, task, seat) is { } answer)
         {
-            throw new TaskSettledException(answer, run, task, decider.DirectoryId);
+            throw new TaskSettledException(answer, run, task, decider);
         }
 
         return seats.Objection(run, task, seat) is { } objection
@@ -46,7 +46,7 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Seats seats, SiteSettin
             : Seats.AnswerFrom(run, task, seat);
         if (told is not null)
         {
-            var who = told.DeciderId == seat.Person.DirectoryId ? "You" : $"{told.DeciderName} ({told.Decider})";
+            var who = seat.Person.Is(told.DeciderId) ? "You" : $"{told.DeciderName} ({told.Decider})";
             who += told.AbsentId is null ? "" : $", acting for {told.OnBehalfOf},";
             return $"{who} answered \"{told.Outcome}\" on {site.Format(told.At)}.";
         }

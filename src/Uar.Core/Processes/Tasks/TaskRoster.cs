@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Deputies;
-using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 
@@ -9,10 +9,10 @@ namespace Uar.Core.Processes.Tasks;
 
 /// <summary>Someone whose answer a task waits for.</summary>
 /// <param name="Deputation">Set when they are asked only as a deputy.</param>
-public sealed record Invitee(DirectoryAccount Account, Deputation? Deputation = null)
+public sealed record Invitee(KnownPerson Person, Deputation? Deputation = null)
 {
     /// <summary>A deputy's link ends with their period, so a new period calls for a new mail.</summary>
-    public string Key => Deputation?.Id ?? Account.Id;
+    public string Key => Deputation?.Id ?? Person.PersonId;
 }
 
 /// <summary>Notes that a task was sent to someone, so that adding approvers mails only the new ones.</summary>
@@ -31,34 +31,34 @@ public sealed class TaskInvitation
 
 /// <summary>Finds in the directory who can still answer a task.</summary>
 [Scoped]
-public sealed class TaskRoster(UarDb db, Principals people, IDirectory directory, Approvers approvers, TimeProvider clock)
+public sealed class TaskRoster(UarDb db, Principals people, AudienceMembers members, Addressees addressees, Approvers approvers, TimeProvider clock)
 {
     /// <summary>How many approvals the task could reach. A deputy takes the absent person's place, and adds none.</summary>
     public static int Reach(Run run, HumanTask task, IEnumerable<Invitee> invitees) =>
         invitees.Count(invitee => invitee.Deputation is null) + run.Decisions.Count(decision => decision.TaskId == task.Id);
 
-    public bool CanAnswer(Run run, HumanTask task, DirectoryAccount person) =>
-        !run.Decisions.Exists(decision => decision.TaskId == task.Id && decision.Involves(person.Id))
-        && approvers.Objection(run, task, person.Id, person.Username, person.Email) is null;
+    public bool CanAnswer(Run run, HumanTask task, KnownPerson person) =>
+        !run.Decisions.Exists(decision => decision.TaskId == task.Id && decision.Involves(person)) && approvers.Objection(run, task, person) is null;
 
     public async Task<List<Invitee>> OfAsync(Run run, HumanTask task, CancellationToken ct)
     {
-        var members = await people.MembersAsync(task.Audiences.Select(audience => audience.Name), ct);
-        var invitees = members.Where(person => CanAnswer(run, task, person)).Select(person => new Invitee(person)).ToList();
-        var (ids, now) = (invitees.ConvertAll(invitee => invitee.Account.Id), clock.GetUtcNow());
+        await addressees.TieAsync(run, task, ct);
+        var asked = await members.OfAsync(task.Audiences.Select(audience => audience.Name).Where(name => Audience.UsernameIn(name) is null), ct);
+        var invitees = asked.Where(person => CanAnswer(run, task, person)).Select(person => new Invitee(person)).ToList();
+        var (ids, now) = (invitees.SelectMany(invitee => invitee.Person.Ids).ToList(), clock.GetUtcNow());
         var periods = await db.Deputations.AsNoTracking().CurrentAt(now)
             .Where(period => ids.Contains(period.AbsentId) && !ids.Contains(period.DeputyId))
             .OrderByDescending(period => period.Until).ThenBy(period => period.Id).ToListAsync(ct);
         foreach (var period in periods)
         {
             // A role that is known only from single sign-on cannot be checked while its holder is away.
-            if (invitees.Exists(invitee => invitee.Account.Id == period.DeputyId)
+            if (invitees.Exists(invitee => invitee.Person.Is(period.DeputyId))
                 || await people.FindAsync(period.AbsentId, ct) is not { } absent || !task.IsAddressedTo(absent))
             {
                 continue;
             }
 
-            if (await directory.FindByIdAsync(period.DeputyId, ct) is { } deputy && deputy.IsUsableAt(now) && CanAnswer(run, task, deputy))
+            if (await people.FindAsync(period.DeputyId, ct) is { } deputy && CanAnswer(run, task, deputy))
             {
                 invitees.Add(new Invitee(deputy, period));
             }

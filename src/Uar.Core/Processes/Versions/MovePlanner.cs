@@ -1,8 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Steps;

@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Workflows.Model;
 

@@ -11,7 +11,7 @@ public enum DriftState
     /// <summary>Is in the group without a grant.</summary>
     Extra,
 
-    /// <summary>Extra, and would have been removed, but the run stopped to ask.</summary>
+    /// <summary>A member without a grant, whose removal waits for an admin to confirm it.</summary>
     Held,
     Removing,
     Removed,

@@ -9,7 +9,7 @@ namespace Uar.Core.Provisioning.Reconciliation;
 /// <param name="Dn">Normalized.</param>
 /// <param name="Resources">The keys of those that give it today.</param>
 /// <param name="RemovesExtraMembers">True only when every resource that uses the group says so.</param>
-public sealed record ManagedGroup(string Dn, string Name, IReadOnlyList<string> Resources, bool RemovesExtraMembers);
+public sealed record ManagedGroup(string Dn, string Name, IReadOnlyList<string> Resources, bool RemovesExtraMembers, string WrittenDn);
 
 /// <summary>The groups that resources name. Of those with a term in their name: the last term's, this one's and the next one's.</summary>
 [Scoped]
@@ -30,7 +30,8 @@ public sealed class ManagedGroups(UarDb db, TermExpressions expressions, SiteSet
                 same.Key,
                 DistinguishedName.CommonName(same.First().Dn),
                 [.. same.Where(use => use.IsCurrent).Select(use => use.Resource.Key).Distinct()],
-                same.All(use => use.Resource.RemovesExtraMembers))),
+                same.All(use => use.Resource.RemovesExtraMembers),
+                same.First().Dn)),
         ];
     }
 }

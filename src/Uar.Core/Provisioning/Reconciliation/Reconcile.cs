@@ -1,16 +1,22 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Leaving;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Accounts;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.DirectoryAccess;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Reconciliation;
 
-/// <summary>Compares the managed groups with the live grants. It only reads the directory; jobs of their own make the changes.</summary>
+/// <summary>
+/// Looks for people who have left, and compares the managed groups with what is wanted. It only reads the directory; the converger
+/// makes the changes.
+/// </summary>
 [JobName("directory.reconcile")]
 public sealed record Reconcile(int RunId) : IJob
 {
@@ -19,30 +25,34 @@ public sealed record Reconcile(int RunId) : IJob
     string? IJob.RequestId => null;
 }
 
-internal sealed class ReconcileHandler(UarDb db, UnitOfWork work, IDirectory directory, ManagedGroups managed, AuditLog audit, TimeProvider clock)
-    : JobHandler<Reconcile>
+internal sealed class ReconcileHandler(
+    UarDb db,
+    UnitOfWork work,
+    IDirectory directory,
+    FollowDirectory people,
+    ManagedGroups managed,
+    Entitlements entitlements,
+    DirectoryGroups bound,
+    Intents intents,
+    ExtraMembers extras,
+    AuditLog audit,
+    TimeProvider clock) : JobHandler<Reconcile>
 {
-    private const int AlwaysUsual = 5;
-    private const int NeverUsual = 25;
+    private readonly List<string> _problems = [];
 
     protected override async Task RunAsync(Reconcile job, CancellationToken ct)
     {
-        // Members first, grants second: someone who is granted in between then looks missing, which does no harm, and never extra.
-        var groups = await managed.ListAsync(ct);
-        var (members, problems) = (new Dictionary<ManagedGroup, IReadOnlyList<DirectoryAccount>>(), new List<string>());
+        await TryAsync("The people", () => people.EveryoneAsync(ct));
+
+        // Members first, assignments second: someone who is granted in between then looks missing, which does no harm, and never extra.
+        var (began, groups, readings) = (clock.GetUtcNow(), await managed.ListAsync(ct), new List<Reading>());
         foreach (var group in groups)
         {
-            try
-            {
-                members[group] = await directory.MembersOfAsync(group.Dn, nested: true, ct);
-            }
-            catch (Exception error) when (error is OutageException or DirectoryRefusedException)
-            {
-                problems.Add($"{group.Name} could not be read. {(error as OutageException)?.Diagnosis ?? error.Message}");
-            }
+            await TryAsync(group.Name, async () => readings.Add(await ReadAsync(group, ct)));
         }
 
-        await work.RunAsync(() => RecordAsync(job.RunId, groups, members, problems, ct), ct);
+        var unread = groups.Except(readings.Select(reading => reading.Group)).Select(group => group.Dn).ToHashSet();
+        await work.RunAsync(() => RecordAsync(job.RunId, readings, unread, began, ct), ct);
     }
 
     protected override async Task<FailedJob?> GiveUpAsync(Reconcile job, Exception error, CancellationToken ct)
@@ -52,13 +62,29 @@ internal sealed class ReconcileHandler(UarDb db, UnitOfWork work, IDirectory dir
         return null;
     }
 
-    /// <summary>More than a handful is unusual when it is also a quarter of a group, or many by any measure.</summary>
-    private static bool AreUnusuallyMany(List<Drift> removals, Dictionary<ManagedGroup, IReadOnlyList<DirectoryAccount>> members) =>
-        removals.Count > NeverUsual
-        || members.Any(group => removals.Count(drift => drift.Group == group.Key.Dn) is var count && count > AlwaysUsual && count * 4 > group.Value.Count);
+    private async Task TryAsync(string what, Func<Task> read)
+    {
+        try
+        {
+            await read();
+        }
+        catch (Exception error) when (error is OutageException or DirectoryRefusedException)
+        {
+            _problems.Add($"{what} could not be read. {(error as OutageException)?.Diagnosis ?? error.Message}");
+        }
+    }
 
-    private async Task RecordAsync(
-        int runId, IReadOnlyList<ManagedGroup> groups, Dictionary<ManagedGroup, IReadOnlyList<DirectoryAccount>> members, List<string> problems, CancellationToken ct)
+    private async Task<Reading> ReadAsync(ManagedGroup group, CancellationToken ct)
+    {
+        var entitlement = await work.RunAsync(() => entitlements.OfAsync(TargetKeys.Directory, group.WrittenDn, ct), ct);
+        var found = await bound.FollowAsync(entitlement, ct);
+        var members = found is null ? [] : await directory.MembersOfAsync(found.Id, nested: true, ct);
+        var dn = DistinguishedName.Normalize(found?.Dn ?? "");
+        var direct = members.Where(member => member.MemberOf.Select(DistinguishedName.Normalize).Contains(dn)).Select(member => member.Id);
+        return new Reading(group, entitlement.Id, members, [.. direct]);
+    }
+
+    private async Task RecordAsync(int runId, List<Reading> readings, HashSet<string> unread, DateTimeOffset began, CancellationToken ct)
     {
         var run = await db.ReconciliationRuns.SingleAsync(each => each.Id == runId, ct);
         if (run.FinishedAt is not null)
@@ -68,84 +94,77 @@ internal sealed class ReconcileHandler(UarDb db, UnitOfWork work, IDirectory dir
 
         var earlier = await db.Drifts.ToDictionaryAsync(drift => (drift.Group, drift.DirectoryId), ct);
         var askedAlready = earlier.Values.Any(drift => drift.State == DriftState.Held);
-        var found = await CompareAsync(members, earlier, ct);
-        var unread = groups.Except(members.Keys).Select(group => group.Dn).ToHashSet();
+        var (found, removals, areMany) = (new List<Drift>(), new List<Drift>(), false);
+        foreach (var reading in readings)
+        {
+            var drifts = await CompareAsync(reading, earlier, began, ct);
+            var extra = drifts.FindAll(drift => reading.Group.RemovesExtraMembers && drift is { State: DriftState.Extra, IsNested: false });
+            found.AddRange(drifts);
+            removals.AddRange(extra);
+            areMany |= Unusual.AreMany(extra.Count, reading.Members.Count) || removals.Count > Unusual.Many;
+        }
+
         db.Drifts.RemoveRange(earlier.Values.Except(found).Where(drift => !unread.Contains(drift.Group)));
-
-        var automatic = groups.Where(group => group.RemovesExtraMembers).Select(group => group.Dn).ToHashSet();
-        var removals = found.FindAll(drift => drift is { State: DriftState.Extra, IsNested: false } && automatic.Contains(drift.Group));
-        (run.FinishedAt, run.Groups, run.Problems) = (clock.GetUtcNow(), members.Count, problems);
+        (run.FinishedAt, run.Groups, run.Problems) = (clock.GetUtcNow(), readings.Count, _problems);
         run.Missing = found.Count(drift => drift.State == DriftState.Missing);
-        run.Extra = found.Count - run.Missing;
-        if (AreUnusuallyMany(removals, members))
+        (run.Extra, run.Held, run.Removed) = (found.Count - run.Missing, areMany ? removals.Count : 0, areMany ? 0 : removals.Count);
+        foreach (var drift in removals)
         {
-            run.Held = removals.Count;
-            removals.ForEach(drift => drift.State = DriftState.Held);
-            if (!askedAlready)
-            {
-                work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "removals-held", RequestId: null));
-            }
-        }
-        else
-        {
-            run.Removed = removals.Count;
-            removals.ForEach(drift => RemoveMember.Queue(drift, work));
+            drift.State = DriftState.Held;
+            await (areMany ? Task.CompletedTask : extras.RemoveAsync(drift, ct));
         }
 
-        audit.Record("directory.reconciled", Target.All(Kinds.Drift), new { run.Groups, run.Missing, run.Extra, run.Removed, run.Held, problems });
+        if (areMany && !askedAlready)
+        {
+            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "removals-held", RequestId: null));
+        }
+
+        audit.Record("directory.reconciled", Target.All(Kinds.Drift), new { run.Groups, run.Missing, run.Extra, run.Removed, run.Held, run.Problems });
     }
 
     private async Task<List<Drift>> CompareAsync(
-        Dictionary<ManagedGroup, IReadOnlyList<DirectoryAccount>> members, Dictionary<(string, string), Drift> earlier, CancellationToken ct)
+        Reading reading, Dictionary<(string, string), Drift> earlier, DateTimeOffset began, CancellationToken ct)
     {
-        var now = clock.GetUtcNow();
-
-        // A grant that has ended counts until its own removal is through: that removal needs no help from here.
-        var grants = await db.Grants.AsNoTracking().Include(grant => grant.Account)
-            .Where(grant => grant.AccountId != null && grant.RemovedAt == null && grant.From <= now).ToListAsync(ct);
-        var byGroup = grants.SelectMany(grant => grant.Groups, (grant, group) => (Grant: grant, Group: DistinguishedName.Normalize(group)))
-            .ToLookup(each => each.Group, each => each.Grant);
-        var failing = await db.Incidents.Where(incident => incident.MustSucceed && incident.ClosedAt == null)
-            .Select(incident => incident.RequestId).ToHashSetAsync(ct);
-
-        var (found, synced) = (new List<Drift>(), new HashSet<string>());
-        foreach (var (group, entries) in members)
+        // A removal that is under way, or was confirmed while we read, needs no help from here.
+        var known = await db.Assignments.Where(each => each.EntitlementId == reading.EntitlementId && each.Person.DirectoryId != null)
+            .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed || each.ConfirmedAt >= began)
+            .Select(each => new { each.Id, each.Wanted, DirectoryId = each.Person.DirectoryId!, each.Person.Username, each.Person.Name, each.Person.SeemsGoneSince })
+            .ToDictionaryAsync(each => each.DirectoryId, ct);
+        var found = new List<Drift>();
+        foreach (var member in reading.Members)
         {
-            var direct = entries.Where(entry => entry.MemberOf.Any(dn => DistinguishedName.Normalize(dn) == group.Dn)).Select(entry => entry.Id).ToHashSet();
-            foreach (var entry in entries.ExceptBy(byGroup[group.Dn].Select(grant => grant.Account!.DirectoryId), entry => entry.Id))
+            var wasRemoving = earlier.GetValueOrDefault((reading.Group.Dn, member.Id))?.State == DriftState.Removing;
+            if (known.GetValueOrDefault(member.Id) is var assignment && (assignment is null || (wasRemoving && assignment.Wanted == Wanted.Absent)))
             {
-                Note(group, entry.Id, entry.Username, entry.Name, DriftState.Extra).IsNested = !direct.Contains(entry.Id);
-            }
-
-            foreach (var grant in byGroup[group.Dn].Where(grant => grant.IsLiveAt(now)).ExceptBy(direct, grant => grant.Account!.DirectoryId))
-            {
-                Note(group, grant.Account!.DirectoryId, grant.Account.Username, grant.Account.Name, DriftState.Missing);
-                if (!failing.Contains(grant.RequestId) && synced.Add(grant.Account.Id))
-                {
-                    work.Enqueue(new SyncAccount(grant.Account.Id, grant.RequestId));
-                }
+                var state = assignment is null ? DriftState.Extra : DriftState.Removing;
+                Note(member.Id, member.Username, member.Name, state).IsNested = !reading.Direct.Contains(member.Id);
             }
         }
 
+        var missing = known.Values.Where(each => each is { Wanted: Wanted.Present, SeemsGoneSince: null } && !reading.Direct.Contains(each.DirectoryId)).ToList();
+        missing.ForEach(each => Note(each.DirectoryId, each.Username, each.Name, DriftState.Missing));
+        var lost = await missing.Select(each => each.Id).LookUpAsync(ids => db.Assignments.Where(each => ids.Contains(each.Id)), ct);
+        lost.FindAll(each => each is { Wanted: Wanted.Present, State: AssignmentState.Confirmed }).ForEach(each => intents.Want(each, Wanted.Present, requestId: null));
+        lost.FindAll(each => each.State == AssignmentState.Blocked).ForEach(intents.Queue);
         return found;
 
-        Drift Note(ManagedGroup group, string directoryId, string username, string name, DriftState state)
+        Drift Note(string directoryId, string username, string name, DriftState state)
         {
-            var drift = earlier.GetValueOrDefault((group.Dn, directoryId)) ?? db.Drifts.Add(new Drift
+            var drift = earlier.GetValueOrDefault((reading.Group.Dn, directoryId)) ?? db.Drifts.Add(new Drift
             {
-                Group = group.Dn,
-                GroupName = group.Name,
+                Group = reading.Group.Dn,
+                GroupName = reading.Group.Name,
                 DirectoryId = directoryId,
                 Username = username,
                 Name = name,
-                FirstSeenAt = now,
+                FirstSeenAt = clock.GetUtcNow(),
             }).Entity;
-
-            // A removal that is under way, or has failed and is an incident, is not started again.
-            drift.State = (drift.State, state) is (DriftState.Removing, DriftState.Extra) ? DriftState.Removing : state;
-            drift.Resources = [.. group.Resources];
+            (drift.State, drift.Resources) = (state, [.. reading.Group.Resources]);
             found.Add(drift);
             return drift;
         }
     }
+
+    /// <param name="Direct">The ids of the members who are not only in a nested group.</param>
+    private sealed record Reading(ManagedGroup Group, string EntitlementId, IReadOnlyList<DirectoryAccount> Members, HashSet<string> Direct);
 }

@@ -13,10 +13,10 @@ internal sealed class DueVpnRecords(UarDb db, UnitOfWork work, VpnRecords record
     {
         var now = clock.GetUtcNow();
         var due = await db.VpnRecords.Where(record => record.State == VpnState.Active && !record.IsKeptOff && record.ExpiresAt <= now)
-            .OrderBy(record => record.ExpiresAt).Select(record => record.Id).Take(Batch).ToListAsync(ct);
+            .OrderBy(record => record.ExpiresAt).Select(record => record.PersonId!).Take(Batch).ToListAsync(ct);
         foreach (var id in due)
         {
-            await work.RunAsync(async () => await records.FollowAsync((await db.VpnRecords.FindAsync([id], ct))!, cause: null, ct), ct);
+            await work.RunAsync(() => records.FollowAsync(id, cause: null, ct), ct);
         }
 
         return due.Count == Batch;

@@ -1,6 +1,5 @@
 using System.ComponentModel.DataAnnotations;
 using System.ComponentModel.DataAnnotations.Schema;
-using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Provisioning.Vpn;
 
@@ -9,9 +8,6 @@ public sealed class VpnGrant
 {
     [Key]
     public required string RequestId { get; init; }
-
-    [ForeignKey(nameof(RequestId))]
-    public Request? Request { get; init; }
 
     public required string RecordId { get; init; }
 

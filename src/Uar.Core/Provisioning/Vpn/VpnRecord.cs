@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 
@@ -56,14 +56,15 @@ public sealed class VpnRecord : Revised
     /// <summary>The end that an admin gave it.</summary>
     public DateTimeOffset? ChosenEnd { get; set; }
 
-    /// <summary>The holder's directory account, if there is one. Uar manages it only from its first grant on.</summary>
-    public string? DirectoryId { get; set; }
+    /// <summary>Null until it is tied to an account, or gets its first grant.</summary>
+    public string? PersonId { get; private set; }
+
+    public Person? Person { get; private set; }
+
+    /// <summary>The holder's directory account, if they have one.</summary>
+    public string? DirectoryId { get; private set; }
 
     public string? DirectoryUsername { get; set; }
-
-    public string? AccountId { get; set; }
-
-    public Account? Account { get; set; }
 
     /// <summary>The latest request whose workflow gave it.</summary>
     public string? RequestId { get; set; }
@@ -108,8 +109,12 @@ public sealed class VpnRecord : Revised
     [NotMapped]
     public Target Target => new(Kinds.Vpn, Id);
 
+    public void BelongTo(Person person) =>
+        (Person, PersonId, DirectoryId, DirectoryUsername) = (person, person.Id, person.DirectoryId, person.DirectoryId is null ? DirectoryUsername : person.Username);
+
+    /// <summary>It only ever refuses, so a name or an address that may be theirs counts too.</summary>
     public bool IsHeldBy(Principal person) =>
-        DirectoryId == person.DirectoryId || Username == person.Username
+        person.Is(PersonId) || Username == person.Username
         || (Email is not null && string.Equals(Email, person.Email, StringComparison.OrdinalIgnoreCase));
 
     public void SetFacultyApproval(bool approved, DateTimeOffset now) =>

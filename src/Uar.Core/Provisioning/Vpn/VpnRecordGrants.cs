@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Storage;
 
@@ -14,32 +13,25 @@ public sealed record VpnRecordGrants(IReadOnlyList<VpnGrant> Given, IReadOnlyLis
 {
     private static readonly CompiledQuery<string, VpnGrant> GivenFor = new((db, id) => db.VpnGrants.Where(own => own.RecordId == id));
 
-    public static async Task<VpnRecordGrants> OfAsync(VpnRecord record, UarDb db, DateTimeOffset now, CancellationToken ct)
+    public static async Task<VpnRecordGrants> OfAsync(VpnRecord record, UarDb db, GrantLedger ledger, CancellationToken ct)
     {
         await GivenFor.ListAsync(db, record.Id, ct);
-        var given = db.Tracked<VpnGrant>().FindAll(own => own.RecordId == record.Id);
-        var (requestIds, accountId) = (given.ConvertAll(own => own.RequestId), record.AccountId);
+        return await AmongAsync(record, db.Tracked<VpnGrant>(), record.PersonId is null ? [] : await ledger.UnendedAsync(record.PersonId, ct), db, ct);
+    }
 
-        // An imported request may have a grant and a record, but no account to join them.
-        requestIds.AddRange(record.RequestId is null ? [] : [record.RequestId]);
-        await db.Grants.Where(grant => requestIds.Contains(grant.RequestId) || (accountId != null && grant.AccountId == accountId))
-            .Where(grant => grant.State != GrantState.Ended).LoadAsync(ct);
-
-        var live = new List<LiveVpnGrant>();
-        foreach (var grant in db.Tracked<Grant>().FindAll(grant => grant.IsLiveAt(now)))
+    /// <summary>For a caller that has loaded the rows of many records.</summary>
+    public static async Task<VpnRecordGrants> AmongAsync(
+        VpnRecord record, List<VpnGrant> vpnGrants, IReadOnlyList<Grant> grants, UarDb db, CancellationToken ct)
+    {
+        var (given, live) = (vpnGrants.FindAll(own => own.RecordId == record.Id), new List<LiveVpnGrant>());
+        foreach (var grant in grants.Where(grant => grant.State == GrantState.Live && grant.PersonId == record.PersonId))
         {
-            if (given.Find(own => own.RequestId == grant.RequestId) is { } own)
+            // A grant of only some of a resource's groups does not include its portal.
+            var own = given.Find(each => each.RequestId == grant.RequestId);
+            var portal = own?.Portal ?? (grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null);
+            if (portal is not null || grant.RequestId == record.RequestId)
             {
-                live.Add(new LiveVpnGrant(grant, own.Portal, own));
-            }
-            else if (grant.AccountId is null ? grant.RequestId == record.RequestId : grant.AccountId == accountId)
-            {
-                // A grant of only some of a resource's groups does not include its portal.
-                var portal = grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null;
-                if (portal is not null || grant.RequestId == record.RequestId)
-                {
-                    live.Add(new LiveVpnGrant(grant, portal, Own: null));
-                }
+                live.Add(new LiveVpnGrant(grant, portal, own));
             }
         }
 

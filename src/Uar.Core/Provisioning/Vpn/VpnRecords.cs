@@ -1,102 +1,138 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
-using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Vpn;
 
 /// <summary>Keeps records in line with the grants, inside the caller's unit of work.</summary>
 [Scoped]
-public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, AuditLog audit, Caller caller, TimeProvider clock)
+public sealed class VpnRecords(
+    UarDb db,
+    GrantLedger ledger,
+    Entitlements entitlements,
+    Intents intents,
+    VpnLog log,
+    RequestHistory history,
+    AuditLog audit,
+    Caller caller,
+    TimeProvider clock)
 {
     private static readonly CompiledQuery<string, VpnRecord> Named = new((db, name) => db.VpnRecords.Where(record => record.Username == name));
-    private static readonly CompiledQuery<string, VpnRecord> OfAccount = new((db, id) => db.VpnRecords.Where(record => record.AccountId == id));
+    private static readonly CompiledQuery<string, VpnRecord> OfPerson = new((db, id) => db.VpnRecords.Where(record => record.PersonId == id));
 
-    /// <summary>Gives the account a record, or points its own at this request. Someone else's record is never taken over.</summary>
-    public async Task ProvideAsync(Request request, Account account, string portal, CancellationToken ct)
+    public async Task<List<VpnRecord>> OfAsync(string personId, CancellationToken ct)
     {
-        var username = request.VpnUsername ?? account.Username;
-        var record = await Named.FirstOrDefaultAsync(db, username, ct);
+        await OfPerson.ListAsync(db, personId, ct);
+        return db.Tracked<VpnRecord>().FindAll(record => record.PersonId == personId);
+    }
+
+    public Task<VpnRecordGrants> GrantsOfAsync(VpnRecord record, CancellationToken ct) => VpnRecordGrants.OfAsync(record, db, ledger, ct);
+
+    /// <summary>A revocation belongs to the person, whatever their record is named. It only refuses, so their address counts too.</summary>
+    public async Task<VpnRecord?> RevokedForAsync(string? personId, string? email, CancellationToken ct) =>
+        await db.VpnRecords.Where(record => record.State == VpnState.Revoked)
+            .Where(record => (personId != null && record.PersonId == personId)
+                || (email != null && record.Email == email && (personId == null || record.DirectoryId == null)))
+            .OrderBy(record => record.Id).FirstOrDefaultAsync(ct);
+
+    /// <summary>Gives the person a record, or points their own at this request. Someone else's record is never taken over.</summary>
+    /// <param name="chosenName">The VPN name that an approver chose, if any.</param>
+    public async Task ProvideAsync(Person person, string requestId, string? chosenName, string portal, CancellationToken ct)
+    {
+        if (await RevokedForAsync(person.Id, person.Email, ct) is { } revoked)
+        {
+            history.Add(requestId, HistoryKind.Change, $"The VPN record {revoked.Username} stays revoked until an admin restores it");
+            revoked.RequestId = revoked.PersonId == person.Id ? requestId : revoked.RequestId;
+            return;
+        }
+
+        var username = chosenName ?? person.Username;
+        var record = (chosenName is null ? (await OfAsync(person.Id, ct)).MaxBy(own => (own.Username == username, own.CreatedAt)) : null)
+            ?? await Named.FirstOrDefaultAsync(db, username, ct);
         if (record is null)
         {
-            record = new VpnRecord { Username = username, Name = request.Name, Email = request.Email, Portal = portal, CreatedAt = clock.GetUtcNow() };
+            record = new VpnRecord { Username = username, Name = person.Name, Email = person.Email, Portal = portal, CreatedAt = clock.GetUtcNow() };
             log.Add(record, "A request for access was approved");
         }
-        else if (record.AccountId != account.Id && record.DirectoryId != account.DirectoryId && record.RequestId != request.Id)
+        else if (record.PersonId != person.Id && record.RequestId != requestId)
         {
             throw new StepFailedException($"The VPN name '{username}' belongs to someone else. Give the request another, then retry.");
         }
 
-        (record.AccountId, record.DirectoryId, record.DirectoryUsername) = (account.Id, account.DirectoryId, account.Username);
-        if (record.State == VpnState.Revoked)
-        {
-            history.Add(request.Id, HistoryKind.Change, $"The VPN record {username} stays revoked until an admin restores it");
-        }
-        else if (record.RequestId != request.Id || record is { State: VpnState.Pending, FacultyApproved: false })
+        record.BelongTo(person);
+        if (record.RequestId != requestId || record is { State: VpnState.Pending, FacultyApproved: false })
         {
             // An imported record names its request while both still wait.
             (record.IsKeptOff, record.ChosenEnd) = (false, null);
             record.SetFacultyApproval(true, clock.GetUtcNow());
-            if (!(await VpnRecordGrants.OfAsync(record, db, clock.GetUtcNow(), ct)).Covers(record.Portal, until: null))
+            if (!(await GrantsOfAsync(record, ct)).Covers(record.Portal, until: null))
             {
                 log.SetPortal(record, portal, VpnLog.BySystem, "A request for access was approved");
             }
         }
 
-        record.RequestId = request.Id;
-        audit.Record("vpn_record.provided", account.Target, new { username, portal, requestId = request.Id });
-        await FollowAsync(record, cause: null, ct);
+        record.RequestId = requestId;
+        audit.Record("vpn_record.provided", record.Target, new { record.Username, portal, requestId });
+        await FollowAsync(person.Id, cause: null, ct);
     }
 
     /// <summary>For a grant that has started, moved or ended.</summary>
     public async Task FollowAsync(Grant changed, CancellationToken ct)
     {
-        var own = changed.IsDirect ? await db.VpnGrants.FindAsync([changed.RequestId], ct) : null;
-        if (own is not null && changed is { AccountId: null, State: GrantState.Ended })
+        if (changed.IsDirect && db.Entry(changed).Property(grant => grant.OverdueSince).OriginalValue is not null
+            && await db.VpnGrants.FindAsync([changed.RequestId], ct) is { } own)
         {
-            // There is no directory account to wait for.
-            changed.RemovedAt = clock.GetUtcNow();
+            // It was the record's own end that had passed, so no longer grant of its holder may carry the record on.
+            (await db.VpnRecords.FindAsync([own.RecordId], ct))!.ChosenEnd = changed.Until;
         }
 
-        if (own is not null)
+        await FollowAsync(changed.PersonId, changed, ct);
+    }
+
+    /// <summary>Has all of the person's records follow their grants.</summary>
+    public async Task FollowAsync(string personId, Grant? cause, CancellationToken ct)
+    {
+        var followed = new Dictionary<VpnRecord, VpnRecordGrants>();
+        foreach (var record in await OfAsync(personId, ct))
         {
-            var record = (await db.VpnRecords.FindAsync([own.RecordId], ct))!;
-            if (db.Entry(changed).Property(grant => grant.OverdueSince).OriginalValue is not null)
+            Follow(record, followed[record] = await GrantsOfAsync(record, ct), cause);
+            if (cause is { State: GrantState.Ended, OnlyGroups: null } && record.State == VpnState.Active
+                && (await db.Resources.FindAsync([cause.ResourceKey], ct))?.VpnPortal == VpnPortals.Management)
             {
-                // It was the record's own end that had passed, so no longer grant of the account may carry the record on.
-                record.ChosenEnd = changed.Until;
+                DemoteUnlessCovered(record, followed[record]);
+            }
+        }
+
+        await (followed.Count == 0 ? Task.CompletedTask : AssignAsync(personId, followed, ct));
+    }
+
+    /// <summary>Stores which portals the person should have, after a change to one of their records.</summary>
+    public async Task AssignAsync(string? personId, CancellationToken ct)
+    {
+        if (personId is not null)
+        {
+            var records = new Dictionary<VpnRecord, VpnRecordGrants>();
+            foreach (var record in await OfAsync(personId, ct))
+            {
+                records[record] = await GrantsOfAsync(record, ct);
             }
 
-            await FollowAsync(record, changed, ct);
-        }
-        else if (changed.AccountId is { } accountId)
-        {
-            await OfAccount.ListAsync(db, accountId, ct);
-            foreach (var record in db.Tracked<VpnRecord>().FindAll(record => record.AccountId == accountId))
-            {
-                await FollowAsync(record, changed, ct);
-            }
-        }
-        else
-        {
-            foreach (var record in await db.VpnRecords.Where(record => record.RequestId == changed.RequestId).ToListAsync(ct))
-            {
-                await FollowAsync(record, changed, ct);
-            }
+            await AssignAsync(personId, records, ct);
         }
     }
 
     /// <summary>A record is active while a grant that gives VPN access is live, unless an admin keeps it off.</summary>
-    internal async Task FollowAsync(VpnRecord record, Grant? cause, CancellationToken ct)
+    private void Follow(VpnRecord record, VpnRecordGrants recordGrants, Grant? cause)
     {
         // Races with an admin's change that read the same grants.
         record.Touch();
-        var recordGrants = await VpnRecordGrants.OfAsync(record, db, clock.GetUtcNow(), ct);
         foreach (var live in recordGrants.Live.Where(live => live.Own is { HasStarted: false }))
         {
             Start(record, live.Grant, live.Own!, recordGrants);
@@ -110,11 +146,6 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         if (recordGrants.Live.Count > 0 && !(record.ChosenEnd <= clock.GetUtcNow()))
         {
             Activate(record, recordGrants, VpnLog.BySystem, "Its grant started");
-            if (cause is { State: GrantState.Ended, OnlyGroups: null }
-                && (await db.Resources.FindAsync([cause.ResourceKey], ct))?.VpnPortal == VpnPortals.Management)
-            {
-                DemoteUnlessCovered(record, recordGrants);
-            }
         }
         else if (record.State == VpnState.Active)
         {
@@ -140,6 +171,25 @@ public sealed class VpnRecords(UarDb db, VpnLog log, RequestHistory history, Aud
         if (recordGrants.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
         {
             DemoteUnlessCovered(record, recordGrants);
+        }
+    }
+
+    private async Task AssignAsync(string personId, Dictionary<VpnRecord, VpnRecordGrants> records, CancellationToken ct)
+    {
+        (await db.People.FindAsync([personId], ct))!.Touch();
+        var needed = records.Where(each => each.Key.State == VpnState.Active)
+            .SelectMany(each => each.Value.Live, (each, live) => (each.Key.Portal, live.Grant.RequestId)).ToHashSet();
+        foreach (var (portal, requestId) in needed)
+        {
+            await intents.LoadAsync(personId, requestId, ct);
+            intents.Need(personId, await entitlements.OfAsync(TargetKeys.Vpn, portal, ct), requestId);
+        }
+
+        var assignments = needed.Count > 0 ? intents.Of(personId) : await intents.LoadAsync(personId, requestId: null, ct);
+        foreach (var assignment in assignments.Where(each => each.Target == TargetKeys.Vpn))
+        {
+            assignment.Sources.FindAll(source => !needed.Contains((assignment.Entitlement.Name, source.RequestId)))
+                .ForEach(source => intents.Release(assignment, source.RequestId));
         }
     }
 

@@ -74,7 +74,7 @@ public sealed class OpenTicket(
 
         // One message for both cases, so that it does not tell which ids exist.
         var request = await db.Requests.AsNoTracking().Include(each => each.Account).SingleOrDefaultAsync(each => each.Id == id, ct);
-        return request?.IsFrom(owner.DirectoryId, owner.Email) == true
+        return request?.IsFrom(owner) == true
             ? id
             : throw RefusalException.Invalid("requestId", "A ticket can only be about one of your own requests.");
     }

@@ -1,18 +1,22 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 
 /// <summary>Lifecycle actions with their batches and history. One that had not finished comes in as failed, so it runs only on a retry.</summary>
-internal sealed class LifecyclePart(UarDb db, ImportRun run) : IPortalPart
+internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts accounts) : IPortalPart
 {
     private const string Actions = "AccountLifecycleAction";
     private const string Stopped = "The portal had not finished this action, and the import stopped it. Retry it if it is still wanted.";
 
     /// <summary>The states in which the stopped actions were.</summary>
     private readonly Dictionary<string, LifecycleState?> _stopped = [];
+
+    /// <summary>By directory id: the action that last disabled or enabled the account.</summary>
+    private readonly Dictionary<string, LifecycleAction> _lastSwitches = [];
 
     public int Order => 300;
 
@@ -34,6 +38,7 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run) : IPortalPart
             db.LifecycleHistory.AddRange(rows.Under("actionId", actions, "action").Select(each => EntryOf(each.Row, each.Parent)));
         }
 
+        await MarkLeaversAsync(ct);
         foreach (var ids in _stopped.Keys.Chunk(ImportRun.ChunkSize))
         {
             db.LifecycleHistory.AddRange((await db.LifecycleActions.Among(action => action.Id, [.. ids]).ToListAsync(ct)).Select(StopOf));
@@ -86,6 +91,22 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run) : IPortalPart
         Details = Stopped,
     };
 
+    /// <summary>The portal's disabling counts as an admin's here, so that one can enable the account again. No grant comes back by itself.</summary>
+    private async Task MarkLeaversAsync(CancellationToken ct)
+    {
+        foreach (var (directoryId, action) in _lastSwitches.Where(each => LifecycleTypes.Disables(each.Value.Type)))
+        {
+            var account = await db.Accounts.SingleAsync(each => each.DirectoryId == directoryId, ct);
+            var person = await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
+            if (accounts.Find(account.Username) is { Enabled: false } && !await db.Grants.AnyAsync(grant => grant.PersonId == person.Id && grant.State != GrantState.Ended, ct))
+            {
+                (account.KeptDisabled, person.LeftAt, person.LeftBy, person.LeftReason) = (true, action.CompletedAt ?? action.CreatedAt, action.Admin, action.Reason);
+            }
+
+            await run.SaveAsync(ct);
+        }
+    }
+
     private async Task AddActionsAsync(IReadOnlyList<PortalRow> rows, CancellationToken ct)
     {
         var positions = await db.LifecycleBatches.Among(batch => batch.Id, rows.Values("batchId"))
@@ -98,6 +119,12 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run) : IPortalPart
             var action = db.LifecycleActions.Add(ActionOf(row, batchId, batchId is null ? 0 : positions[batchId]++)).Entity;
             var account = holders.GetValueOrDefault(targetId);
             (action.AccountId, action.DirectoryId) = (account?.Id, account?.DirectoryId);
+            var switched = LifecycleTypes.Disables(action.Type) ? action.ChangedAccount : LifecycleTypes.Enables(action.Type) && action.State == LifecycleState.Completed;
+            if (account is not null && switched && !(_lastSwitches.GetValueOrDefault(account.DirectoryId)?.CreatedAt > action.CreatedAt))
+            {
+                _lastSwitches[account.DirectoryId] = action;
+            }
+
             action.VpnRecordId = holders.ContainsKey(targetId) ? null : run.Report.Reference(Actions, row, "targetUserId", recordIds);
             if (action.State is not (LifecycleState.Completed or LifecycleState.Failed or LifecycleState.Cancelled))
             {
@@ -132,10 +159,6 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run) : IPortalPart
         ChangedAccount = row.Flag("adDisabled"),
         ChangedVpn = row.Flag("vpnDisabled"),
 
-        // The portal's disabling counts as ours, so that an admin can enable the account again. No grant comes back by itself.
-        EndedAccessJson = LifecycleTypes.Disables(row.Key("actionType")) && row.Flag("adDisabled")
-            ? StoredJson.Write(new EndedAccess(WasEnabled: true, Grants: []))
-            : null,
         RelatedRequestId = row.TextOrNull("relatedRequestId"),
         RelatedTicketId = row.TextOrNull("relatedTicketId"),
         BatchId = batchId,

@@ -26,9 +26,10 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         _resources = await direct.ResourcesAsync(ct);
         _known = await db.Accounts.Among(account => account.DirectoryId, [.. usernames.Select(name => accounts.Find(name)?.Id).OfType<string>()])
             .ToDictionaryAsync(account => account.DirectoryId, ct);
-        _grants = (await db.Grants.AsNoTracking().Among(grant => grant.Person, usernames).ToListAsync(ct))
+        var holders = await db.People.Among(person => person.Username, usernames).Select(person => person.Id).ToListAsync(ct);
+        _grants = (await db.Grants.AsNoTracking().Include(grant => grant.Holder).Among(grant => grant.PersonId, holders).ToListAsync(ct))
             .Where(grant => grant.OpensAccount && (!grant.IsDirect || grant.State != GrantState.Ended))
-            .GroupBy(grant => grant.Person).ToDictionary(same => same.Key, same => same.ToList());
+            .GroupBy(grant => grant.Holder!.Username).ToDictionary(same => same.Key, same => same.ToList());
     }
 
     /// <param name="wasUndone">True when the portal had cancelled the batch or rolled it back, or tried to.</param>
@@ -81,11 +82,11 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
             {
                 if (accounts.Find(row.Username) is { } entry && BatchAccounts.IsTagged(entry, row.Batch!))
                 {
-                    var grant = await db.Grants.SingleAsync(each => each.RequestId == row.RequestId, ct);
-                    grant.AccountId = row.Request!.AccountId =
+                    var grant = await db.Grants.SingleAsync(each => each.CurrentRequestId == row.RequestId, ct);
+                    row.Request!.AccountId =
                         entry.ExpiresBefore(grant) ? accounts.Link(entry, row.CreatedAt) : Adopt(entry, row, hasGrant: true);
                     (row.MadeId, grant.Groups) = (entry.Id, GroupsOf(_resources[grant.ResourceKey], entry));
-                    grants.Record(grant);
+                    await grants.RebindAsync(grant, accounts.PersonOf(entry), ct);
                     run.Report.Note("These accounts, which an earlier run did not find, are now bound to their grants.", entry.Username);
                 }
             }
@@ -108,6 +109,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         {
             // The portal cannot move this end, so admins did that in the directory.
             Until = entry?.ExpiresAt ?? row.Until,
+            PersonId = entry is null ? null : accounts.PersonOf(entry),
             AccountId = accountId,
             Groups = GroupsOf(resource, entry),
         });

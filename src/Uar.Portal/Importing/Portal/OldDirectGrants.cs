@@ -18,6 +18,9 @@ internal sealed record OldAccess(string Username, string Name, string? Email, Re
 {
     public DateTimeOffset? Until { get; init; }
 
+    /// <summary>Null for someone without an account.</summary>
+    public string? PersonId { get; init; }
+
     public string? AccountId { get; init; }
 
     /// <summary>Null for VPN access alone.</summary>
@@ -41,12 +44,13 @@ internal sealed class OldDirectGrants(UarDb db, ImportedGrants grants, ImportedA
     {
         var request = db.Requests.Add(RequestOf(access)).Entity;
         var admin = accounts.Find(access.By);
+        request.PersonId = access.PersonId ?? accounts.PersonWithoutAccount(access.Username, access.Name, access.Email);
         var decision = db.Decisions.Add(new Decision
         {
             RequestId = request.Id,
             ElementId = Definition.None.Process.Start.Id,
             TokenId = 0,
-            DeciderId = admin?.Id ?? ClaimedPerson.IdOf(ImportPortal.Source, access.By),
+            DeciderId = admin?.Id ?? Identity.OfSubject(ImportPortal.Source, access.By),
             Decider = access.By,
             DeciderName = admin?.Name ?? access.By,
             SpeaksForResource = true,
@@ -58,8 +62,7 @@ internal sealed class OldDirectGrants(UarDb db, ImportedGrants grants, ImportedA
         var grant = new Grant
         {
             RequestId = request.Id,
-            AccountId = access.AccountId,
-            Person = access.Username,
+            PersonId = request.PersonId,
             ResourceKey = access.Resource.Key,
             Groups = access.Groups ?? [],
             OnlyGroups = access.Groups is null ? [] : null,

@@ -4,13 +4,14 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Importing.Portal;
 
 /// <summary>In Uar an active record rests on a grant: that of its request or batch account where it fits, else one of its own.</summary>
 [Scoped]
-internal sealed class OldVpnGrants(UarDb db, ImportRun run, OldDirectGrants direct)
+internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts accounts, ImportedGrants imported, OldDirectGrants direct)
 {
     /// <summary>Ends that differ by no more than this are one end, rounded in two ways.</summary>
     private static readonly TimeSpan Rounding = TimeSpan.FromDays(1);
@@ -33,14 +34,20 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, OldDirectGrants dire
     public async Task LoadAsync(List<string> requestIds, CancellationToken ct)
     {
         _resources = await direct.ResourcesAsync(ct);
-        _byRequest = await db.Grants.AsNoTracking().Among(grant => grant.RequestId, requestIds).ToDictionaryAsync(grant => grant.RequestId, ct);
+        _byRequest = await db.Grants.AsNoTracking().Where(grant => grant.CurrentRequestId != null).Among(grant => grant.RequestId, requestIds).ToDictionaryAsync(grant => grant.RequestId, ct);
     }
 
     /// <param name="accountRequestId">That of the account which the record's batch made for the same person.</param>
     /// <returns>The id of the request whose grant the record rests on, or rested on.</returns>
     public string? Settle(VpnRecord record, string? accountRequestId, AccountBatch? batch)
     {
-        var grant = _byRequest.GetValueOrDefault(record.RequestId ?? (record.AccountId is null ? null : accountRequestId) ?? "");
+        var grant = _byRequest.GetValueOrDefault(record.RequestId ?? (record.DirectoryId is null ? null : accountRequestId) ?? "");
+        grant = (record.PersonId ?? grant?.PersonId) == grant?.PersonId ? grant : null;
+        if (grant is not null)
+        {
+            record.BelongTo(db.People.Find(grant.PersonId)!);
+            imported.Reassign(record.PersonId!);
+        }
         if (record.State != VpnState.Active)
         {
             var wasActive = record.State != VpnState.Pending && _activations.ContainsKey(record.Id);
@@ -80,7 +87,8 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, OldDirectGrants dire
         var grant = direct.Add(new OldAccess(record.Username, record.Name, record.Email, _resources[VpnGrants.ResourceOf(record.Portal)], by, reason, from)
         {
             Until = end,
-            AccountId = record.AccountId,
+            PersonId = record.PersonId,
+            AccountId = record.DirectoryId is null ? null : accounts.Find(record.DirectoryUsername) is { } entry ? accounts.AccountIdOf(entry) : null,
             DirectoryId = record.DirectoryId,
             Ended = record.State switch
             {
@@ -89,6 +97,7 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, OldDirectGrants dire
                 _ => (record.DisabledAt ?? record.UpdatedAt, record.DisabledBy, record.DisabledReason ?? "the VPN record was disabled"),
             },
         });
+        record.BelongTo(grant.Holder!);
         db.VpnGrants.Add(new VpnGrant
         {
             RequestId = grant.RequestId,

@@ -61,14 +61,14 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
 
     private void FindHolder(VpnRecord record, Request? request, BatchRow? ofAccount)
     {
-        if (request?.Account is { } account)
+        if (request is { Account: not null, PersonId: { } personId })
         {
-            (record.AccountId, record.DirectoryId, record.DirectoryUsername) = (account.Id, account.DirectoryId, account.Username);
+            record.BelongTo(db.People.Find(personId)!);
         }
         else if (accounts.Find(ofAccount?.Username ?? record.DirectoryUsername ?? record.Username) is { } entry
             && (entry.Id == ofAccount?.MadeId || (entry.Email is not null && entry.Email == record.Email)))
         {
-            (record.AccountId, record.DirectoryId, record.DirectoryUsername) = (accounts.AccountIdOf(entry), entry.Id, entry.Username);
+            record.BelongTo(db.People.Find(accounts.PersonOf(entry))!);
         }
     }
 

@@ -15,7 +15,7 @@ public sealed class AskedRenewals(UarDb db, ImportRun import, ImportedTerms term
 {
     private readonly List<(string GrantId, TermSpan Term)> _asked = [];
 
-    public void Plan(Grant grant, TermSpan term)
+    public void Plan(Grant grant, TermSpan term, bool hasAccount)
     {
         if (!terms.WasNoticeSent(term) || grant.State == GrantState.Scheduled)
         {
@@ -25,7 +25,7 @@ public sealed class AskedRenewals(UarDb db, ImportRun import, ImportedTerms term
                 import.Report.Note("The old system had not sent this quarter's renewal notices, which are due. The server will send them.", term.Name);
             }
         }
-        else if (grant.AccountId is not null && grant.Until == term.Until && terms.Calendar.After(term).Until > import.Now)
+        else if (hasAccount && grant.Until == term.Until && terms.Calendar.After(term).Until > import.Now)
         {
             _asked.Add((grant.Id, term));
         }

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Terms;
 
 namespace Uar.Portal.Importing.Sponsored;
 
@@ -158,7 +159,7 @@ public sealed class ImportedTerms(
 
         foreach (var place in plan.Places.Where(place => place.IsMove))
         {
-            import.Report.Note("Access that Uar had given will move to the dates of its new term.", place.Grant.Person);
+            import.Report.Note("Access that Uar had given will move to the dates of its new term.", place.Grant.Holder!.Username);
         }
     }
 

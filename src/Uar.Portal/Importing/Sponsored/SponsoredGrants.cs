@@ -24,7 +24,13 @@ public sealed class SponsoredGrants(
     {
         var unrenewed = db.Grants.Where(grant => grant.ResourceKey == resourceKey && grant.TermKey != null && !grant.EndedEarly
             && !db.Requests.Any(renewal => renewal.RenewsGrantId == grant.Id));
-        foreach (var grant in await unrenewed.Select(grant => new { grant.Id, grant.Person, grant.Request!.Sponsor, grant.TermKey }).ToListAsync(ct))
+        foreach (var grant in await unrenewed.Select(grant => new
+        {
+            grant.Id,
+            Person = grant.Holder!.Username,
+            Sponsor = db.Requests.Where(request => request.Id == grant.RequestId).Select(request => request.Sponsor).First(),
+            grant.TermKey,
+        }).ToListAsync(ct))
         {
             _renewable.TryAdd((grant.Person, grant.Sponsor, grant.TermKey), grant.Id);
         }
@@ -56,8 +62,8 @@ public sealed class SponsoredGrants(
         var grant = new Grant
         {
             RequestId = request.Id,
-            AccountId = request.AccountId,
-            Person = request.Username!,
+            PersonId = request.PersonId ??= accounts.PersonWithoutAccount(request.Username!, request.Name, request.Email),
+            SponsorId = request.SponsorId ??= request.Sponsor is null ? null : accounts.SponsorNamed(request.Sponsor),
             ResourceKey = resource.Key,
             Groups = [.. groups],
             TermGroups = [.. groups.Except(resource.Groups)],
@@ -78,9 +84,9 @@ public sealed class SponsoredGrants(
         }
 
         // The sponsor is asked once about a person, however often they approved them.
-        if (_renewable.TryAdd((grant.Person, request.Sponsor, term.Key), grant.Id))
+        if (_renewable.TryAdd((request.Username!, request.Sponsor, term.Key), grant.Id))
         {
-            asked.Plan(grant, term);
+            asked.Plan(grant, term, hasAccount: request.AccountId is not null);
         }
 
         grants.Add(grant);

@@ -106,9 +106,13 @@ public sealed class SponsoredRequests(
             Name = name,
             Email = email,
             SearchText = $"{name}\n{email}".ToLowerInvariant(),
+            PersonId = holder is null ? null : accounts.PersonOf(holder),
             RequesterId = holder?.Id,
             Username = old.User.Username,
             Sponsor = old.Sponsor.Username,
+            SponsorId = old.Sponsor.Username is { } sponsor && (CouldGiveAccess(old, term) || old.Status == RequestStatus.Pending || accounts.Find(sponsor) is not null)
+                ? accounts.SponsorNamed(sponsor)
+                : null,
 
             // As after a rejection in Uar: the id stays a proof that the two are in touch.
             HidesRequester = renewed is null && old.Status != RequestStatus.Approved,

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Access;

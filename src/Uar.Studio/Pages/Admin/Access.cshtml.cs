@@ -1,8 +1,9 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 

@@ -2,6 +2,8 @@ using Microsoft.AspNetCore.Mvc;
 using Uar.Core.People.Deputies;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Tasks;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin;

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin;

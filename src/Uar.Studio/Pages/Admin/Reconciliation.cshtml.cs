@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Requests;
 using Uar.Core.Provisioning.Reconciliation;
 using Uar.Studio.Staff;
 
@@ -35,7 +37,7 @@ public sealed class ReconciliationModel(ViewDrift view, StartReconciliation star
     {
         var (request, grant) = await settle.AdoptAsync(id ?? "", resource, until, reason, ct);
         return RedirectWithNotice(
-            $"{Address}?{Place}", grant is null ? $"The grant of {request.Username} waits for a second admin." : $"{grant.Person} now has a grant.");
+            $"{Address}?{Place}", grant is null ? $"The grant of {request.Username} waits for a second admin." : $"{request.Username} now has a grant.");
     }
 
     public async Task<IActionResult> OnPostRemoveAsync(string? id, CancellationToken ct)

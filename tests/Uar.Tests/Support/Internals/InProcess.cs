@@ -1,11 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Access.Grants;
-using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Authorization;
-using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Accounts;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.DirectoryAccess;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Tests.Support.Internals;
 
@@ -39,25 +39,27 @@ internal static class InProcess
             },
             default));
 
-    /// <summary>Queues, for every account, the job that makes the directory follow its grants.</summary>
-    public static async Task QueueAccountSyncsAsync(TestSite site)
-    {
-        var ids = await site.DbAsync(db => db.Accounts.Select(account => account.Id).ToListAsync());
-        await site.InScopeAsync(services =>
-        {
-            var work = services.GetRequiredService<UnitOfWork>();
-            return work.RunAsync(() => ids.ForEach(id => work.Enqueue(new SyncAccount(id, RequestId: null))), default);
-        });
-    }
+    /// <summary>Has everyone's directory account and groups looked at again, as a change of one of their grants would.</summary>
+    public static Task LookAtEveryAccountAsync(TestSite site) => site.InScopeAsync(services =>
+        services.GetRequiredService<UnitOfWork>().RunAsync(
+            async () =>
+            {
+                var intents = services.GetRequiredService<Intents>();
+                foreach (var person in await services.GetRequiredService<UarDb>().People.ToListAsync())
+                {
+                    (await intents.LoadAsync(person.Id, requestId: null, default)).ForEach(each => intents.Want(each, each.Wanted, requestId: null));
+                    await services.GetRequiredService<AccountIntents>().FollowAsync(person, changed: null, default);
+                }
+            },
+            default));
 
-    /// <summary>That job for a request's account, to be run at once and as often as a test likes.</summary>
+    /// <summary>The job that makes the directory follow a request's person, to be run at once and as often as a test likes.</summary>
     public static async Task<Func<Task>> AccountSyncAsync(TestSite site, string requestId)
     {
         var request = await site.DbAsync(db => db.Requests.SingleAsync(each => each.Id == requestId));
-        var job = QueuedJob.Of(new SyncAccount(request.AccountId!, requestId));
-        return () => site.InScopeAsync(services => services.GetRequiredKeyedService<IJobHandler>(job.Name).RunAsync(job, default));
+        return () => site.UseAsync((Converger converger) => converger.RunAsync(request.PersonId!, TargetKeys.Directory, default));
     }
 
-    /// <summary>For <see cref="SiteSetup.Services"/>: two jobs on one account then cross, as they would on two nodes.</summary>
-    public static void LetAccountJobsCross(IServiceCollection services) => services.AddTransient<AccountLock>();
+    /// <summary>For <see cref="SiteSetup.Services"/>: two jobs on one account then cross, as when a node has lost its lock.</summary>
+    public static void LetAccountJobsCross(IServiceCollection services) => services.AddTransient<Locks>();
 }

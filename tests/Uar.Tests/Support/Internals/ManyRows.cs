@@ -2,6 +2,7 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Bulk.Sync;
+using Uar.Core.People.Persons;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Provisioning.Vpn;
 
@@ -35,25 +36,31 @@ internal static class ManyRows
             new VpnRecord { Username = username, Name = name, Portal = VpnPortals.External, CreatedAt = site.Clock.GetUtcNow() }));
 
     /// <summary>Live grants of the research cluster for a term, which <c>sponsor</c> is asked to renew on the given day.</summary>
-    public static Task AddSponsoredGrantsAsync(
-        TestSite site, int count, string term, DateTimeOffset from, DateTimeOffset until, DateTimeOffset renewalDueAt) =>
-        Planted.AddAsync(site, Enumerable.Range(1, count).Select(number =>
+    public static async Task AddSponsoredGrantsAsync(
+        TestSite site, int count, string term, DateTimeOffset from, DateTimeOffset until, DateTimeOffset renewalDueAt)
+    {
+        await site.SignInAsync("sponsor");
+        var sponsorId = (await new TestDirectory(site).AccountAsync("sponsor")).Id;
+        await Planted.AddAsync(site, Enumerable.Range(1, count).SelectMany(number =>
         {
+            var person = new Person { Username = $"person{number}", Name = $"person{number}", CreatedAt = from };
             var request = new Request
             {
                 Workflow = "sponsored",
                 ResourceKey = "research-cluster",
                 Status = RequestStatus.Approved,
                 Name = $"person{number}",
+                PersonId = person.Id,
                 Sponsor = "sponsor",
+                SponsorId = sponsorId,
                 AnswersJson = """{"sponsor":"sponsor"}""",
                 CreatedAt = from,
             };
-            return new Grant
+            var grant = new Grant
             {
                 RequestId = request.Id,
-                Request = request,
-                Person = request.Name,
+                PersonId = person.Id,
+                SponsorId = sponsorId,
                 ResourceKey = "research-cluster",
                 State = GrantState.Live,
                 TermKey = term,
@@ -61,23 +68,26 @@ internal static class ManyRows
                 Until = until,
                 RenewalDueAt = renewalDueAt,
             };
+            return new object[] { person, request, grant };
         }));
+    }
 
     /// <summary>Ended grants of an hour each, of which the audit log knows nothing.</summary>
     public static Task AddUnloggedGrantsAsync(TestSite site, int count, string resource, DateTimeOffset from) =>
-        Planted.AddAsync(site, Enumerable.Range(0, count).Select(number =>
+        Planted.AddAsync(site, Enumerable.Range(0, count).SelectMany(number =>
         {
-            var request = new Request { Workflow = Request.DirectWorkflow, Name = $"guest{number}", CreatedAt = from, ClosedAt = from };
-            return new Grant
+            var person = new Person { Username = $"guest{number}", Name = $"guest{number}", CreatedAt = from };
+            var request = new Request { Workflow = Request.DirectWorkflow, Name = person.Name, CreatedAt = from, ClosedAt = from };
+            var grant = new Grant
             {
                 RequestId = request.Id,
-                Request = request,
-                Person = request.Name,
+                PersonId = person.Id,
                 ResourceKey = resource,
                 From = from,
                 Until = from.AddHours(1),
                 State = GrantState.Ended,
             };
+            return new object[] { person, request, grant };
         }));
 
     /// <summary>A completed infrastructure sync of the past.</summary>

@@ -6,7 +6,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Accounts;
+using Uar.Core.Processes.Definitions;
 using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Tests.Support.Internals;
@@ -66,7 +66,7 @@ internal static class Planted
         var incident = new Incident
         {
             JobId = "job",
-            Job = StoredJson.Write(QueuedJob.Of(new SyncAccount("none", null))),
+            Job = StoredJson.Write(QueuedJob.Of(new TieNames(VersionId: null))),
             Title = "A step failed",
             Cause = "A group is missing.",
             RaisedAt = site.Clock.GetUtcNow(),

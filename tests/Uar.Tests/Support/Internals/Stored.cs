@@ -6,9 +6,10 @@ namespace Uar.Tests.Support.Internals;
 /// <summary>Stored facts that no page and no route shows. Anything else is read through <see cref="SiteRecords"/>.</summary>
 internal static class Stored
 {
-    /// <summary>For each access at an HTTP endpoint, where Uar takes it to stand, such as <c>Open</c> or <c>Closed</c>.</summary>
+    /// <summary>For each person's access at an HTTP endpoint, what is wanted and where it stands, such as <c>Absent Confirmed</c>.</summary>
     public static async Task<List<string>> EndpointStatesAsync(TestSite site) =>
-        (await site.DbAsync(db => db.EndpointAccesses.ToListAsync())).ConvertAll(access => $"{access.State}");
+        (await site.DbAsync(db => db.Assignments.Where(each => each.Target == "group-hub").ToListAsync()))
+            .ConvertAll(assignment => $"{assignment.Wanted} {assignment.State}");
 
     /// <summary>The id by which the request's one decision knows its decider.</summary>
     public static Task<string> DeciderIdAsync(TestSite site, string requestId) =>
@@ -27,7 +28,7 @@ internal static class Stored
 
     /// <summary>The usernames of the accounts that live grants are tied to, in order. Null stands for a grant without one.</summary>
     public static Task<List<string?>> AccountsOfLiveGrantsAsync(TestSite site) => site.DbAsync(db => db.Grants
-        .Where(grant => grant.State == GrantState.Live).Select(grant => (string?)grant.Account!.Username).Order().ToListAsync());
+        .Where(grant => grant.State == GrantState.Live).Select(grant => grant.Holder!.DirectoryId == null ? null : grant.Holder.Username).Order().ToListAsync());
 
     /// <summary>Numbers that differ once an import has added any row or changed any grant.</summary>
     public static Task<int[]> ImportFootprintAsync(TestSite site) => site.DbAsync(async db => new[]

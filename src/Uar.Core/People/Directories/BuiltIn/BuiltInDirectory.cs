@@ -15,7 +15,7 @@ namespace Uar.Core.People.Directories.BuiltIn;
 /// behaves as an outside system does: its writes are no part of the caller's transaction.
 /// </summary>
 public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvider clock, IOptions<PasswordHasherOptions>? hashing = null)
-    : IDirectory
+    : IDirectory, IDirectoryChanges
 {
     private const int ShortestPassword = 7;
 
@@ -67,6 +67,14 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
         await FindByIdAsync(id, ct) is { } account ? AccountStanding.Of(account) : null;
 
+    public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
+        (await UseAsync(db => ids.LookUpAsync(some => db.BuiltInUsers.Where(user => some.Contains(user.Id)), ct)))
+            .ConvertAll(user => AccountStanding.Of(Describe(user, [])));
+
+    /// <summary>An account here has one address.</summary>
+    public Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct) =>
+        Task.FromResult<IReadOnlyList<DirectoryAccount>>([]);
+
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await FindAsync(ByName, Key(username), ct)).SingleOrDefault();
 
@@ -92,10 +100,10 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct) =>
         new(IsProtected: false, await AboveAsync(GroupId(group.Dn), ct));
 
-    public Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string groupDn, bool nested, CancellationToken ct) =>
+    public Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string group, bool nested, CancellationToken ct) =>
         UseAsync<IReadOnlyList<DirectoryAccount>>(async db =>
         {
-            List<string> groups = [GroupId(groupDn)];
+            List<string> groups = [GroupId(group)];
             if (nested)
             {
                 groups.AddRange(await Nesting.ReachAsync(groups, async parents => await GroupsBelow.ListForEachAsync(db, parents, ct)));
@@ -105,8 +113,16 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             return Describe(rows.DistinctBy(row => (row.User.Id, row.Group)));
         });
 
-    public async Task<DirectoryGroup?> FindGroupAsync(string dn, CancellationToken ct) =>
-        await UseAsync(db => GroupById.FirstOrDefaultAsync(db, GroupId(dn), ct)) is { } found
+    public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct)
+    {
+        var direct = (await UseAsync(db => GroupsAbove.ListAsync(db, Key(accountId), ct))).ConvertAll(group => group.Id);
+        return direct.Contains(groupId) ? Membership.Direct
+            : direct.Count > 0 && (await AboveAsync(Key(accountId), ct)).Select(GroupId).Contains(groupId) ? Membership.Nested
+            : Membership.None;
+    }
+
+    public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>
+        await UseAsync(db => GroupById.FirstOrDefaultAsync(db, GroupId(group), ct)) is { } found
             ? Describe(found)
             : null;
 
@@ -167,15 +183,15 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task FillEmailAsync(string id, string email, CancellationToken ct) =>
         UpdateAsync(id, set => set.SetProperty(user => user.Email, user => user.Email ?? Key(email)), ct);
 
-    public async Task AddMemberAsync(string groupDn, string accountId, CancellationToken ct) =>
-        await JoinAsync(groupDn, (await FindByIdAsync(accountId, ct) ?? throw NoSuchAccount(accountId)).Id, ct);
+    public async Task AddMemberAsync(string group, string accountId, CancellationToken ct) =>
+        await JoinAsync(group, (await FindByIdAsync(accountId, ct) ?? throw NoSuchAccount(accountId)).Id, ct);
 
     /// <summary>Makes one group a member of another.</summary>
     public async Task NestGroupAsync(string groupDn, string memberGroupDn, CancellationToken ct) =>
         await JoinAsync(groupDn, await RequireGroupAsync(memberGroupDn, ct), ct);
 
-    public Task RemoveMemberAsync(string groupDn, string accountId, CancellationToken ct) => UseAsync(db =>
-        db.BuiltInMemberships.Where(row => row.GroupId == GroupId(groupDn) && row.MemberId == Key(accountId)).ExecuteDeleteAsync(ct));
+    public Task RemoveMemberAsync(string group, string accountId, CancellationToken ct) => UseAsync(db =>
+        db.BuiltInMemberships.Where(row => row.GroupId == GroupId(group) && row.MemberId == Key(accountId)).ExecuteDeleteAsync(ct));
 
     // PostgreSQL refuses a null character even in a comparison.
     private static string Key(string text) => text.Trim().ToLowerInvariant().Replace('\0', '\uFFFD');
@@ -184,7 +200,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
 
     private static DirectoryRefusedException NoSuchAccount(string id) => new($"The directory has no account with the id {id}.");
 
-    private static DirectoryGroup Describe(BuiltInGroup group) => new(group.Dn, DistinguishedName.CommonName(group.Dn));
+    private static DirectoryGroup Describe(BuiltInGroup group) => new(group.Id, group.Dn, DistinguishedName.CommonName(group.Dn));
 
     private static DirectoryAccount Describe(BuiltInUser user, IReadOnlyList<string> groups) =>
         new(user.Id, DistinguishedName.Child(user.Username, BuiltInNames.People), user.Username, user.Name, user.Email)

@@ -1,4 +1,5 @@
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Settings;
 using Values = System.Collections.Generic.Dictionary<string, object?>;
 
@@ -27,10 +28,13 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["deputy-named"] = "To a deputy, and to the person whom they stand in for",
         ["vpn-records-pending"] = "To the faculty and the directors, when an admin adds or imports VPN records",
         ["direct-grants-held"] = "To the admins, when direct grants begin to wait for a second admin",
-        ["incident"] = "To the admins' mailbox, when a step fails for good",
+        ["handover-needed"] = "To the admins, when someone leaves who approves or sponsors",
+        ["incident"] = "To the admins, when a step fails for good",
+        ["leavers-held"] = "To the admins, when unusually many people seem to have left at once",
         ["password-changed"] = "To the holder, when the password has changed",
         ["password-reset"] = "To whoever asks for a new password",
         ["removals-held"] = "To the admins, when reconciliation stops itself",
+        ["removals-late"] = "To the admins, when a removal is not confirmed within 15 minutes",
         ["scheduled-action-failed"] = "To the admins, when a scheduled lifecycle action fails",
         ["renewal-digest"] = "To a sponsor, for the renewals that wait",
         ["request-cancelled"] = "To the requester, when an admin cancels",
@@ -204,7 +208,17 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             new("renewalsOpen", "When its renewals start", site.Format(clock.GetUtcNow())),
         ],
         "ticket-opened" or "ticket-continued" or "ticket-answered" or "ticket-status" => OfTicket,
-        "removals-held" or "scheduled-action-failed" => [],
+        "handover-needed" =>
+        [
+            new("leaver", "Who has left", "Ada Lovelace (ada)"),
+            new("lines", "What they answered for", new List<string> { "Approves Production, read" }),
+        ],
+        "removals-late" =>
+        [
+            new("count", "How many removals are late", "1"),
+            new("lines", "The first 50 of them", new List<string> { "ada: prod-read. The directory is not answering." }),
+        ],
+        "leavers-held" or "removals-held" or "scheduled-action-failed" => [],
         _ => [.. OfRequest, new(GrantMail.VpnOnly, "Set when the grant gives VPN access and nothing else of the resource", null)],
     };
 }

@@ -67,19 +67,14 @@ internal sealed class FinishedRequests(
     /// <summary>Lets a grant that an earlier run left without an account take the one that is found now.</summary>
     public async Task BindAsync(OldRequest old, CancellationToken ct)
     {
-        var grant = await db.Grants.Include(each => each.Request).SingleAsync(each => each.RequestId == old.Id, ct);
-        if (accounts.Bind(old, grant.Request!, earlier: grant) is not var (entry, origin))
+        var grant = await db.Grants.SingleAsync(each => each.CurrentRequestId == old.Id, ct);
+        if (accounts.Bind(old, (await db.Requests.FindAsync([old.Id], ct))!, earlier: grant) is not var (entry, origin))
         {
             return;
         }
 
-        (grant.AccountId, grant.Person, grant.Groups) = (grant.Request!.AccountId, entry.Username, GroupsOf(old, entry, origin));
-        foreach (var record in await db.VpnRecords.Where(record => record.RequestId == old.Id && record.AccountId == null).ToListAsync(ct))
-        {
-            (record.AccountId, record.DirectoryId, record.DirectoryUsername) = (grant.AccountId, entry.Id, entry.Username);
-        }
-
-        grants.Record(grant);
+        grant.Groups = GroupsOf(old, entry, origin);
+        await grants.RebindAsync(grant, accounts.PersonOf(entry)!, ct);
         run.Report.Note("These accounts, which an earlier run did not find, are now bound to their grants.", entry.Username);
     }
 
@@ -92,8 +87,7 @@ internal sealed class FinishedRequests(
         var grant = new Grant
         {
             RequestId = request.Id,
-            AccountId = request.AccountId,
-            Person = request.Username ?? old.Label,
+            PersonId = accounts.HolderOf(old, request),
             ResourceKey = old.ResourceKey,
             Groups = account is var (found, origin) ? GroupsOf(old, found, origin) : [.. _groups[old.ResourceKey]],
             From = Earlier(Earlier(approval.At, run.Now), end),

@@ -14,7 +14,7 @@ internal sealed class MailedLinks(UarDb db, ImportRun run, ImportedAccounts acco
     public int Order => 30;
 
     private IQueryable<Account> WithAccess =>
-        db.Accounts.Where(account => db.Grants.Any(grant => grant.AccountId == account.Id && grant.State == GrantState.Live));
+        db.Accounts.Where(account => db.Grants.Any(grant => grant.Holder!.DirectoryId == account.DirectoryId && grant.State == GrantState.Live));
 
     public async Task RunAsync(PortalTables portal, CancellationToken ct)
     {

@@ -28,7 +28,7 @@ internal sealed class OldDecisions(UarDb db, ImportedAccounts accounts, RequestH
             InstanceId = instance?.Id,
             ElementId = element,
             TokenId = stage,
-            DeciderId = entry?.Id ?? ClaimedPerson.IdOf(ImportPortal.Source, act.By),
+            DeciderId = entry?.Id ?? Identity.OfSubject(ImportPortal.Source, act.By),
             Decider = act.By,
             DeciderName = entry?.Name ?? act.By,
             SpeaksForResource = outcome == Outcomes.Approved,

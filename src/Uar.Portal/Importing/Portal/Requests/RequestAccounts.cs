@@ -64,7 +64,7 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
             origin = AccountOrigin.Linked;
         }
 
-        request.Username = entry.Username;
+        (request.Username, request.PersonId) = (entry.Username, accounts.PersonOf(entry));
         request.LinkedDirectoryId = origin == AccountOrigin.Linked ? entry.Id : null;
         request.AccountId = origin == AccountOrigin.Linked ? accounts.Link(entry, old.Approval.At) : accounts.AccountIdOf(entry) ?? Add(old, entry);
         if (_proof.SecondOf(old) is { } second)
@@ -75,6 +75,12 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
 
         return (entry, origin);
     }
+
+    /// <summary>Whose the request's grant is, also where no account was found.</summary>
+    public string HolderOf(OldRequest old, Request request) =>
+        request.PersonId ??= accounts.PersonWithoutAccount(request.Username ?? old.Label, request.Name, request.Email);
+
+    public string? PersonOf(DirectoryAccount? entry) => entry is null ? null : accounts.PersonOf(entry);
 
     private string Add(OldRequest old, DirectoryAccount entry)
     {

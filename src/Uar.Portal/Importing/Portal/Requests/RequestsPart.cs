@@ -85,6 +85,7 @@ internal sealed class RequestsPart(
             Name = old.Name,
             Email = old.Email,
             SearchText = $"{old.Name}\n{old.Email}".ToLowerInvariant(),
+            PersonId = accounts.PersonOf(holder),
             RequesterId = holder?.Id,
             LinkedDirectoryId = holder?.Id,
             Username = holder?.Username ?? old.Username,
@@ -115,7 +116,7 @@ internal sealed class RequestsPart(
 
     private async Task BindEarlierAsync(PortalTables portal, CancellationToken ct)
     {
-        var unbound = await db.Grants.Where(grant => grant.AccountId == null && grant.State == GrantState.Live).Select(grant => grant.RequestId).ToHashSetAsync(ct);
+        var unbound = await db.Grants.Where(grant => grant.Holder!.DirectoryId == null && grant.State == GrantState.Live).Select(grant => grant.RequestId).ToHashSetAsync(ct);
         await foreach (var row in portal.ReadAsync(OldRequest.Table, ct).Where(row => unbound.Contains(row.Id)))
         {
             await finished.BindAsync(new OldRequest(row), ct);

@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Access.Grants;
 using Uar.Core.Insight.History;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Incidents;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Terms;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Terms;

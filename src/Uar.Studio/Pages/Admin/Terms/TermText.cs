@@ -1,5 +1,6 @@
 using System.Globalization;
 using Uar.Core.Access.Terms;
+using Uar.Core.Processes.Terms;
 
 namespace Uar.Studio.Pages.Admin.Terms;
 

@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 using Uar.Studio.Shell;
 

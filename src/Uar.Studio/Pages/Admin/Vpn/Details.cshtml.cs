@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Studio.Pages.Admin.Vpn;

@@ -1,5 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Studio.Pages.Admin.Vpn;

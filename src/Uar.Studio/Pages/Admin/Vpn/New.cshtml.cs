@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Mvc;
-using Uar.Core.Provisioning.Vpn;
+using Uar.Core.Processes.Vpn;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 

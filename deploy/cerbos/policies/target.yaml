@@ -1,0 +1,12 @@
+# Written by `uar policy export` from the role table. Remove this line to keep your changes from being overwritten.
+apiVersion: api.cerbos.dev/v1
+resourcePolicy:
+  resource: target
+  version: default
+  rules:
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["admin", "auditor"]
+    - actions: ["manage"]
+      effect: EFFECT_ALLOW
+      roles: ["admin"]

@@ -1,0 +1,115 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
+using Uar.Workflows.Model;
+
+namespace Uar.Connectors.Http;
+
+/// <summary>
+/// One HTTP endpoint. It cannot be read, so what it was told, and what it acknowledged, is kept in the assignment's memo. Its
+/// entitlements are the keys of the resources that it serves.
+/// </summary>
+internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, UnitOfWork work, EndpointClient client) : IConnector
+{
+    private static readonly TimeSpan LongestCall = EndpointClient.Patience * 3;
+
+    public string Key => TargetKeys.OfEndpoint(endpoint.Name);
+
+    public string Kind => "http";
+
+    public string Title => $"The endpoint '{endpoint.Name}'";
+
+    public bool IsReadBack => false;
+
+    public IEnumerable<string> EntitlementsOf(Grant grant) =>
+        grant.OpensAccount && endpoint.Serves(grant.ResourceKey) && grant.Endpoints?.Contains(Key) != false ? [grant.ResourceKey] : [];
+
+    /// <summary>It has no call that changes nothing, so only its answers to real ones show how it is.</summary>
+    public Task CheckAsync(CancellationToken ct) => Task.CompletedTask;
+
+    /// <summary>A call that it has not acknowledged may or may not have been carried out, and so counts as not done.</summary>
+    public Task<Seen> LookAsync(Assignment assignment, CancellationToken ct) => Task.FromResult(new Seen(
+        assignment.Wanted == Wanted.Present ? MemoOf(assignment) is { Closes: false, IsAcknowledged: true } : assignment.Memo is not null));
+
+    public async Task ChangeAsync(Assignment assignment, Action<TargetChange> made, CancellationToken ct)
+    {
+        var memo = MemoOf(assignment);
+        if (assignment.Wanted == Wanted.Absent)
+        {
+            await CallAsync(assignment, memo!, closes: true, made, ct);
+            return;
+        }
+
+        if (memo is not { Closes: false })
+        {
+            var fresh = new EndpointMemo(Ids.New(), await FactsAsync(assignment, ct));
+
+            // What was opened under another name has to be closed under it.
+            if (memo is not null && memo.Facts.Person != fresh.Facts.Person)
+            {
+                await CallAsync(assignment, memo, closes: true, made, ct);
+            }
+
+            memo = MemoOf(assignment) is { } unclosed ? fresh with { Closes = true, BusyUntil = unclosed.BusyUntil } : fresh;
+        }
+
+        await CallAsync(assignment, memo, closes: false, made, ct);
+    }
+
+    private static EndpointMemo? MemoOf(Assignment assignment) => assignment.Memo is null ? null : StoredJson.Read<EndpointMemo>(assignment.Memo);
+
+    private async Task CallAsync(Assignment assignment, EndpointMemo memo, bool closes, Action<TargetChange> made, CancellationToken ct)
+    {
+        var realNow = TimeProvider.System.GetUtcNow();
+        if (memo.Closes != closes && memo.BusyUntil > realNow)
+        {
+            throw new OutageException(Title, "an earlier call about the same access is still on its way");
+        }
+
+        // On record before the call, so that a crash leaves nothing open.
+        memo = memo with { Closes = closes, IsAcknowledged = false, BusyUntil = realNow + LongestCall };
+        assignment.Memo = StoredJson.Write(memo);
+        await work.RunAsync(async () => (await db.Assignments.FindAsync([assignment.Id], ct))!.Memo = assignment.Memo, ct);
+        var action = closes ? "close" : "open";
+        try
+        {
+            await client.PostAsync(endpoint, $"{memo.Key}-{action}", memo.Facts with { Action = action }, ct);
+        }
+        catch (Exception error) when (error is StepFailedException or OutageException { InnerException: null })
+        {
+            assignment.Memo = StoredJson.Write(memo with { BusyUntil = null });
+            throw;
+        }
+
+        assignment.Memo = closes ? null : StoredJson.Write(memo with { IsAcknowledged = true, BusyUntil = null });
+        var (verb, facts) = (closes ? "closed" : "opened", new { endpoint = endpoint.Name, person = assignment.Person.Username, memo.Facts.Resource });
+        made(new TargetChange($"endpoint.{verb}", new Target(Kinds.Request, memo.Facts.RequestId), facts, $"Access {verb} at {endpoint.Name}"));
+    }
+
+    private async Task<CallFacts> FactsAsync(Assignment assignment, CancellationToken ct)
+    {
+        var (request, person) = (await db.Requests.AsNoTracking().SingleAsync(each => each.Id == assignment.RequestId, ct), assignment.Person);
+        var approvers = await db.Grants.Where(grant => grant.CurrentRequestId == request.Id).Select(grant => grant.ApprovedBy).SingleOrDefaultAsync(ct)
+            ?? await db.Decisions.Where(each => each.RequestId == request.Id && each.Outcome == Outcomes.Approved).OrderBy(each => each.At)
+                .Select(each => each.Decider).ToListAsync(ct);
+        var facts = CallFacts.Of(request) with { ApprovedBy = approvers };
+        return person.DirectoryId is null ? facts : facts with { Person = new CallPerson(person.Username, person.Name, person.Email ?? request.Email) };
+    }
+}
+
+/// <summary>What the endpoint was last told about one person and resource. It is a stored format.</summary>
+/// <param name="Key">Starts the idempotency keys of the opening call and of its closing one.</param>
+/// <param name="Facts">What both calls say, fixed once so that one key always goes with one body.</param>
+internal sealed record EndpointMemo(string Key, CallFacts Facts)
+{
+    public bool Closes { get; init; }
+
+    public bool IsAcknowledged { get; init; }
+
+    /// <summary>The call may be on its way until then, in real time. No call of the other kind may overtake it.</summary>
+    public DateTimeOffset? BusyUntil { get; init; }
+}

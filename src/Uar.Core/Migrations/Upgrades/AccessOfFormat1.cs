@@ -1,0 +1,138 @@
+using System.Text.Json.Nodes;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Reconciliation;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Migrations.Upgrades;
+
+/// <summary>Turns what release 0.1.0 stored about access into assignments and leavers. It takes nothing away that was not being taken away.</summary>
+[Scoped]
+internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess existing, Entitlements entitlements, Intents intents, TimeProvider clock)
+{
+    /// <summary>The grants that one disabling ended did so within this time of it.</summary>
+    private static readonly TimeSpan OneStep = TimeSpan.FromMinutes(1);
+
+    /// <summary>For an account that an admin had disabled and not enabled again. What that ended can be given back.</summary>
+    public async Task MarkLeaverAsync(UpgradeStep step, CancellationToken ct)
+    {
+        var action = await db.LifecycleActions.SingleAsync(each => each.Id == step.SubjectId, ct);
+        var account = await db.Accounts.SingleAsync(each => each.Id == action.AccountId, ct);
+        var person = await db.People.SingleAsync(each => each.DirectoryId == account.DirectoryId, ct);
+        account.KeptDisabled |= account.Origin == AccountOrigin.Linked && JsonNode.Parse(step.Json!)!["wasEnabled"]!.GetValue<bool>();
+        var isBeingEnabled = step.State is not null;
+        if (action.State == LifecycleState.Processing || step.State == nameof(LifecycleState.Processing))
+        {
+            await intents.LoadAsync(person.Id, requestId: null, ct);
+            Look(person.Id, await entitlements.OfAsync(TargetKeys.Directory, Entitlement.Account, ct), isBeingEnabled ? Wanted.Present : Wanted.Absent);
+        }
+
+        if (isBeingEnabled)
+        {
+            return;
+        }
+
+        var grants = await db.Grants.Where(grant => grant.PersonId == person.Id).ToListAsync(ct);
+        if (grants.TrueForAll(grant => grant.State == GrantState.Ended) && !grants.Exists(grant => grant.From > step.At + OneStep && grant.From < grant.Until))
+        {
+            (person.LeftAt, person.LeftBy, person.LeftReason) = (person.LeftAt ?? step.At, action.Admin, action.Reason);
+        }
+
+        foreach (var grant in grants.Where(grant => grant.EndedEarly && (step.At - grant.Until)?.Duration() < OneStep))
+        {
+            // The end that it had is only in the audit log.
+            var before = await db.AuditEvents.Where(each => each.TargetId == grant.Id && each.Type == "grant.ended").Select(each => each.Before)
+                .FirstOrDefaultAsync(ct);
+            grant.PlannedUntil = (DateTimeOffset?)JsonNode.Parse(before ?? "{}")!["until"] ?? grant.OverdueSince;
+            grant.IsSuspended = before is not null && (grant.EndReason == action.Reason || grant.From > grant.Until);
+        }
+    }
+
+    /// <summary>It may be repeated.</summary>
+    public async Task AssignGrantsAsync(CancellationToken ct)
+    {
+        var open = db.Grants.Where(grant => grant.State == GrantState.Live || (grant.State == GrantState.Ended && grant.RemovedAt == null));
+        foreach (var ids in (await open.Select(grant => grant.PersonId).Distinct().ToListAsync(ct)).Chunk(ExistingAccess.MostAtOnce))
+        {
+            await work.RunAsync(
+                async () => await existing.AddAsync(await open.Include(grant => grant.Holder).Where(grant => ids.Contains(grant.PersonId)).ToListAsync(ct), wasSeen: false, ct),
+                ct);
+        }
+    }
+
+    /// <summary>The removals that were under way beside those of grants: of extra members, and the closing of created accounts.</summary>
+    public async Task AssignRemovalsAsync(CancellationToken ct)
+    {
+        foreach (var drift in await db.Drifts.Where(each => each.State == DriftState.Removing).ToListAsync(ct))
+        {
+            var personId = await db.People.Where(each => each.DirectoryId == drift.DirectoryId).Select(each => each.Id).SingleAsync(ct);
+            await intents.LoadAsync(personId, requestId: null, ct);
+            Look(personId, await entitlements.OfAsync(TargetKeys.Directory, drift.Group, ct), wanted: null);
+        }
+
+        var closing = db.People.Where(person => db.Accounts.Any(each => each.DirectoryId == person.DirectoryId && each.Origin == AccountOrigin.Created)
+            && db.Grants.Any(grant => grant.PersonId == person.Id && grant.State == GrantState.Ended && grant.RemovedAt == null));
+        foreach (var personId in await closing.Select(person => person.Id).ToListAsync(ct))
+        {
+            var live = await db.Grants.Where(grant => grant.PersonId == personId && grant.State == GrantState.Live).ToListAsync(ct);
+            await intents.LoadAsync(personId, requestId: null, ct);
+            var account = await entitlements.OfAsync(TargetKeys.Directory, Entitlement.Account, ct);
+            Look(personId, account, live.Exists(grant => grant.OpensAccount) ? Wanted.Present : Wanted.Absent);
+        }
+    }
+
+    /// <summary>For access at an endpoint that was not closed. Its calls keep their idempotency key and their body.</summary>
+    public async Task AssignEndpointAsync(UpgradeStep step, CancellationToken ct)
+    {
+        var request = await db.Requests.SingleAsync(each => each.Id == step.SubjectId, ct);
+        var (personId, target) = (request.PersonId!, TargetKeys.OfEndpoint(step.Name!));
+        var grants = await db.Grants.Where(grant => grant.PersonId == personId && grant.ResourceKey == request.ResourceKey).ToListAsync(ct);
+        var own = grants.Find(grant => grant.RequestId == request.Id);
+        var entitlement = await entitlements.OfAsync(target, request.ResourceKey!, ct);
+        await intents.LoadAsync(personId, request.Id, ct);
+        if (step.State == "Waiting")
+        {
+            own?.Endpoints = [.. (own.Endpoints ?? []).Union([target])];
+            if (own?.State is not (GrantState.Scheduled or GrantState.Ended))
+            {
+                existing.Add(personId, request.Id, isLive: own is not null, entitlement, wasSeen: false);
+            }
+
+            return;
+        }
+
+        // Any other grant of the resource carried it on.
+        grants.FindAll(grant => grant.State != GrantState.Ended).ForEach(grant => grant.Endpoints = [.. (grant.Endpoints ?? []).Union([target])]);
+        var isAhead = own is null && request.ClosedAt is null && step.State != "Closing";
+        var assignment = existing.Add(personId, request.Id, isAhead || own?.State == GrantState.Live, entitlement, wasSeen: false);
+        intents.SourceOf(assignment, request.Id).Until = isAhead ? step.At : null;
+        grants.FindAll(grant => grant.State == GrantState.Live).ForEach(grant => existing.Add(personId, grant.RequestId, isLive: true, entitlement, wasSeen: false));
+        own?.RemovedAt = null;
+
+        // The memo of the endpoints' connector. Of several accesses at one endpoint, one that was acknowledged stands for all.
+        var memo = new JsonObject { ["key"] = step.Id, ["facts"] = JsonNode.Parse(step.Json!), ["closes"] = step.State == "Closing", ["isAcknowledged"] = step.State == "Opened" };
+        assignment.Memo = assignment.Memo is null || step.State == "Opened" ? memo.ToJsonString() : assignment.Memo;
+    }
+
+    /// <summary>For an open incident of a job that the converger has taken over. The job runs once more, and so closes it.</summary>
+    public async Task<QueuedJob> ResumeAsync(UpgradeStep step, CancellationToken ct)
+    {
+        var incident = (await db.Incidents.FindAsync([step.SubjectId], ct))!;
+        incident.State = IncidentState.Retrying;
+        return StoredJson.Read<QueuedJob>(incident.Job) with { Resumed = true };
+    }
+
+    /// <param name="wanted">Null leaves it as the grants have it.</param>
+    private void Look(string personId, Entitlement entitlement, Wanted? wanted)
+    {
+        var assignment = intents.Of(personId, entitlement);
+        assignment.Want(wanted ?? assignment.Wanted, requestId: null, clock.GetUtcNow());
+        assignment.RetryAt = clock.GetUtcNow();
+    }
+}

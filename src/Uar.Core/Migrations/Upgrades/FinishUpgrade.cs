@@ -1,0 +1,61 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Migrations.Upgrades;
+
+/// <summary>Does the <see cref="UpgradeStep"/>s that a migration has left, before the site takes requests or runs jobs.</summary>
+[Scoped]
+public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, WaitingJobs later, IServiceProvider services)
+{
+    public async Task RunAsync(CancellationToken ct)
+    {
+        if (await db.UpgradeSteps.AnyAsync(ct))
+        {
+            await locks.RunAsync("upgrade", () => FinishAsync(ct), ct);
+        }
+    }
+
+    private async Task FinishAsync(CancellationToken ct)
+    {
+        var access = services.GetRequiredService<AccessOfFormat1>();
+        await EachAsync("disabled", step => access.MarkLeaverAsync(step, ct), ct);
+        if (await db.UpgradeSteps.AnyAsync(step => step.Kind == "grants", ct))
+        {
+            await access.AssignGrantsAsync(ct);
+        }
+
+        await EachAsync("endpoint", step => access.AssignEndpointAsync(step, ct), ct);
+        await EachAsync("grants", _ => access.AssignRemovalsAsync(ct), ct);
+        await EachAsync("incident", async step => later.Add(await access.ResumeAsync(step, ct)), ct);
+        if (await db.UpgradeSteps.AnyAsync(step => step.Kind == "names", ct))
+        {
+            // Names need the directory. While that is down they give no power, and a job ties them once it answers.
+            var tied = await services.GetRequiredService<NamesOfFormat1>().TryTieAsync(ct);
+            await EachAsync("names", _ => tied ? Task.CompletedTask : LaterAsync(new TieFormerNames()), ct);
+        }
+    }
+
+    private Task LaterAsync(IJob job)
+    {
+        later.Add(job);
+        return Task.CompletedTask;
+    }
+
+    /// <summary>Each step commits with the end of its row, so a start that is interrupted goes on where it was.</summary>
+    private async Task EachAsync(string kind, Func<UpgradeStep, Task> take, CancellationToken ct)
+    {
+        foreach (var id in await db.UpgradeSteps.Where(step => step.Kind == kind).OrderBy(step => step.Id).Select(step => step.Id).ToListAsync(ct))
+        {
+            await work.RunAsync(
+                async () =>
+                {
+                    var step = (await db.UpgradeSteps.FindAsync([id], ct))!;
+                    await take(step);
+                    db.UpgradeSteps.Remove(step);
+                },
+                ct);
+        }
+    }
+}

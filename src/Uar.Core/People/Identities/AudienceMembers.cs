@@ -1,0 +1,94 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Identities;
+
+/// <summary>Turns audiences into the people who can be asked or told: those who have not left, and whose account can be used.</summary>
+public sealed class AudienceMembers(
+    IDirectory directory, Principals people, IDbContextFactory<UarDb> contexts, RoleSettings settings, TimeProvider clock)
+{
+    /// <summary>Each once. It includes those whom single sign-on has shown to be in an audience.</summary>
+    public async Task<IReadOnlyList<KnownPerson>> OfAsync(IEnumerable<string> audiences, CancellationToken ct)
+    {
+        await using var db = await contexts.CreateDbContextAsync(ct);
+        var (accounts, withoutAccount) = (new List<DirectoryAccount>(), new List<Person>());
+        foreach (var audience in audiences)
+        {
+            var listed = await InDirectoryAsync(audience, ct);
+            accounts.AddRange(listed);
+            foreach (var person in await StoredInAsync(db, audience, listed, ct))
+            {
+                withoutAccount.AddRange(person.DirectoryId is null ? [person] : []);
+                accounts.AddRange(person.DirectoryId is { } id && await directory.FindByIdAsync(id, ct) is { } account ? [account] : []);
+            }
+        }
+
+        var stored = (await accounts.Select(account => account.Id).Distinct().LookUpAsync(
+                ids => db.Identities.AsNoTracking().Include(each => each.Person).Where(each => ids.Contains(each.Value)), ct))
+            .ToDictionary(identity => identity.Value, identity => identity.Person!);
+        var members = from account in accounts
+                      let person = stored.GetValueOrDefault(account.Id)
+                      where account.IsUsableAt(clock.GetUtcNow()) && person?.HasLeft != true
+                      select Describe(account, person);
+        return
+        [
+            .. members.Concat(withoutAccount.Where(person => !person.HasLeft).Select(person => Principals.WithoutAccount(person.Id, person)))
+                .DistinctBy(member => member.PersonId),
+        ];
+    }
+
+    /// <summary>Whoever has the username at this moment.</summary>
+    public async Task<KnownPerson?> NamedAsync(string username, CancellationToken ct) =>
+        await OfAsync([Audience.User(username)], ct) is [var only] ? only : null;
+
+    /// <summary>The accounts that the directory alone puts into the audience, usable or not. It needs no database.</summary>
+    public async Task<IReadOnlyList<DirectoryAccount>> InDirectoryAsync(string audience, CancellationToken ct)
+    {
+        var (kind, name) = Audience.Split(audience);
+        if (kind == "user")
+        {
+            return await directory.FindByUsernameAsync(name, ct) is { } account ? [account] : [];
+        }
+
+        var members = new List<DirectoryAccount>();
+        foreach (var group in kind switch { "role" => await people.GroupsOfRoleAsync(name, ct), "group" => [name], _ => [] })
+        {
+            members.AddRange(await directory.MembersOfAsync(group, nested: true, ct));
+        }
+
+        return members;
+    }
+
+    private static KnownPerson Describe(DirectoryAccount account, Person? person) =>
+        new(account.Username, account.Id, account.Name, account.Email ?? person?.ClaimedEmail)
+        {
+            PersonId = person?.Id ?? account.Id,
+            FormerIds = person?.FormerIds ?? [],
+            Aliases = account.Aliases,
+        };
+
+    /// <summary>The person whom the audience names by id, those whom claims put into a role, or those who sign on under a free name.</summary>
+    private async Task<List<Person>> StoredInAsync(UarDb db, string audience, IReadOnlyList<DirectoryAccount> listed, CancellationToken ct)
+    {
+        var ((kind, name), since) = (Audience.Split(audience), clock.GetUtcNow() - Principals.ClaimsCountFor);
+        if (Audience.PersonIdIn(audience) is { } id)
+        {
+            return await people.StoredAsync(id, ct) is { } person && (person.DirectoryId is not null || person.SignedOnAt > since) ? [person] : [];
+        }
+
+        var values = settings.Claims[name].ToList();
+        var signedOn = db.People.AsNoTracking().Where(person => person.SignedOnAt > since && person.MergedIntoId == null);
+        var found = kind switch
+        {
+            _ when !settings.HasSingleSignOn => [],
+            "role" when values.Count > 0 => await signedOn.Where(person => person.ClaimedRoleValues.Any(value => values.Contains(value))).ToListAsync(ct),
+            "user" when listed.Count == 0 => await signedOn.Where(person => person.Username == name && person.DirectoryId == null).ToListAsync(ct),
+            _ => [],
+        };
+        return [.. found.ExceptBy(listed.Select(account => account.Username), person => person.Username)];
+    }
+}

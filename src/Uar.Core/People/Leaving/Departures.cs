@@ -1,0 +1,61 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Leaving;
+
+/// <summary>Marks people as left, and as back, inside the caller's unit of work. The later areas close what a leaver had.</summary>
+[Scoped]
+public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, TimeProvider clock)
+{
+    /// <param name="by">The admin's username; null when the directory showed it.</param>
+    public async Task LeaveAsync(Person person, string reason, string? by, CancellationToken ct)
+    {
+        (person.LeftAt, person.LeftBy, person.LeftReason) = (person.LeftAt ?? clock.GetUtcNow(), by, reason);
+        (person.LeavesAt, person.SeemsGoneSince) = (null, null);
+
+        // Races with a grant that is being given.
+        person.Touch();
+        audit.Record("person.left", person.Target, new { person.Username, reason, by });
+        await CloseSessionsAndLinksAsync(person, ct);
+        await events.PublishAsync(new PersonLeft(person), ct);
+    }
+
+    /// <summary>Also calls off a leaving that is planned. It gives no access back.</summary>
+    public void Return(Person person, string reason)
+    {
+        (person.LeftAt, person.LeftBy, person.LeftReason, person.LeavesAt) = (null, null, null, null);
+        person.Touch();
+        audit.Record("person.returned", person.Target, new { person.Username, reason });
+    }
+
+    private async Task CloseSessionsAndLinksAsync(Person person, CancellationToken ct)
+    {
+        var ids = await db.Identities.Where(identity => identity.PersonId == person.Id).Select(identity => identity.Value).ToListAsync(ct);
+        db.Sessions.RemoveRange(await db.Sessions.Where(session => ids.Contains(session.DirectoryId)).ToListAsync(ct));
+        var accounts = await db.Accounts.Where(account => ids.Contains(account.DirectoryId)).Select(account => account.Id).ToListAsync(ct);
+        var links = await db.Links.Where(link => link.SpentAt == null && (ids.Contains(link.HolderId!) || accounts.Contains(link.SubjectId)))
+            .ToListAsync(ct);
+        links.ForEach(link => link.SpentAt = person.LeftAt);
+    }
+}
+
+/// <summary>Lets people leave on the day that an admin has named.</summary>
+internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures departures, TimeProvider clock) : IDueWork
+{
+    public Task<bool> RunAsync(CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var now = clock.GetUtcNow();
+            if (await db.People.Where(each => each.LeavesAt <= now).OrderBy(each => each.LeavesAt).FirstOrDefaultAsync(ct) is not { } person)
+            {
+                return false;
+            }
+
+            await departures.LeaveAsync(person, person.LeftReason!, person.LeftBy, ct);
+            return true;
+        },
+        ct);
+}

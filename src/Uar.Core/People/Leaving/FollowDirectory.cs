@@ -1,0 +1,113 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Leaving;
+
+/// <summary>Brings people up to date with their directory accounts: a new name or address, or that they have left.</summary>
+[Scoped]
+public sealed class FollowDirectory(
+    UarDb db, UnitOfWork work, IDirectory directory, PersonStore persons, Departures departures, TimeProvider clock)
+{
+    private const int Chunk = 500;
+    private static readonly TimeSpan AtOnce = TimeSpan.FromHours(1);
+
+    /// <summary>For a use of the person. It commits by itself, so what it notices stands when the caller then refuses.</summary>
+    /// <returns>The person as they are now; null when Uar has not stored them.</returns>
+    public static async Task<Person?> AloneAsync(IServiceScopeFactory scopes, string personId, CancellationToken ct)
+    {
+        await using var scope = scopes.CreateAsyncScope();
+        return await scope.ServiceProvider.GetRequiredService<FollowDirectory>().OneAsync(personId, ct);
+    }
+
+    /// <summary>Null unless the account is gone, or someone else has disabled it. An account that has only expired has not left.</summary>
+    public static string? WhyGone(AccountStanding? entry, bool keptDisabled) =>
+        entry is null ? "their account was deleted from the directory"
+        : !entry.Enabled && !keptDisabled ? "their account was disabled in the directory"
+        : null;
+
+    /// <summary>A pass over everyone who has an account and has not left. A read that fails lets nobody leave.</summary>
+    public async Task EveryoneAsync(CancellationToken ct)
+    {
+        var (gone, total) = (new List<string>(), 0);
+        var active = db.People.AsNoTracking().Where(person => person.DirectoryId != null && person.LeftAt == null && person.MergedIntoId == null);
+        foreach (var ids in (await active.Select(person => person.DirectoryId!).ToListAsync(ct)).Chunk(Chunk))
+        {
+            var people = await active.Where(person => ids.Contains(person.DirectoryId)).ToListAsync(ct);
+            var ours = await db.Accounts.Where(account => account.KeptDisabled && ids.Contains(account.DirectoryId))
+                .Select(account => account.DirectoryId).ToHashSetAsync(ct);
+            var entries = (await directory.StandingsOfAsync(ids, ct)).ToDictionary(entry => entry.Id);
+            total += people.Count;
+            foreach (var person in people)
+            {
+                var entry = entries.GetValueOrDefault(person.DirectoryId!);
+                if (WhyGone(entry, ours.Contains(person.DirectoryId!)) is not null)
+                {
+                    gone.Add(person.Id);
+                }
+                else if (person.SeemsGoneSince is not null || !person.IsDescribedBy(entry!.Username, entry.Name, entry.Email))
+                {
+                    await OneAsync(person.Id, ct);
+                }
+            }
+        }
+
+        foreach (var id in gone)
+        {
+            await FollowAsync(id, _ => Task.FromResult(!Unusual.AreMany(gone.Count, total)), ct);
+        }
+    }
+
+    /// <summary>For an admin who has seen the list. The account is read again, and someone who is back in the directory stays.</summary>
+    public Task<Person?> ConfirmAsync(string personId, CancellationToken ct) => FollowAsync(personId, _ => Task.FromResult(true), ct);
+
+    /// <summary>A wrong directory would show everybody as gone, one use after another. So uses count together, like a pass.</summary>
+    private Task<Person?> OneAsync(string personId, CancellationToken ct) => FollowAsync(
+        personId,
+        async person =>
+        {
+            var since = clock.GetUtcNow() - AtOnce;
+            return person.SeemsGoneSince is null
+                && await db.People.CountAsync(other => other.LeftAt > since && other.LeftBy == null && other.DirectoryId != null, ct) < Unusual.Many;
+        },
+        ct);
+
+    private Task<Person?> FollowAsync(string personId, Func<Person, Task<bool>> isPlausible, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var person = await persons.FindAsync(personId, ct);
+            if (person?.DirectoryId is not { } id)
+            {
+                return person;
+            }
+
+            // Our rows are read first. Uar notes that it disables an account before it does, and so this step would lose the race.
+            var account = await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == id, ct);
+            var entry = await directory.StandingOfAsync(id, ct);
+            await (entry is null ? Task.CompletedTask : persons.RenameAsync(person, entry.Username, entry.Name, entry.Email, ct));
+            if (person.HasLeft || WhyGone(entry, account?.KeptDisabled == true) is not { } why)
+            {
+                person.SeemsGoneSince = null;
+                return person;
+            }
+
+            account?.Touch();
+            await (await isPlausible(person) ? departures.LeaveAsync(person, why, by: null, ct) : HoldAsync(person, ct));
+            return person;
+        },
+        ct);
+
+    private async Task HoldAsync(Person person, CancellationToken ct)
+    {
+        if (!await db.People.AnyAsync(other => other.SeemsGoneSince != null, ct))
+        {
+            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "leavers-held", RequestId: null));
+        }
+
+        person.SeemsGoneSince ??= clock.GetUtcNow();
+    }
+}

@@ -1,0 +1,73 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Persons;
+
+/// <summary>One human. Their username, name and address follow the directory; their id never changes.</summary>
+[Index(nameof(DirectoryId), IsUnique = true)]
+[Index(nameof(Username))]
+[Index(nameof(Email))]
+[Index(nameof(LeftAt))]
+[Index(nameof(LeavesAt))]
+public sealed class Person : Revised
+{
+    /// <summary>Their first identity, so that two nodes which meet them at once store one person. Without an identity, a new id.</summary>
+    public string Id { get; init; } = Ids.New();
+
+    /// <summary>Lower case. For someone without an account: their address, or the name that another system gave them.</summary>
+    public required string Username { get; set; }
+
+    public required string Name { get; set; }
+
+    public string? Email { get; set; }
+
+    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    public string SearchText { get => $"{Username}\n{Name}\n{Email}".ToLowerInvariant(); private set => _ = value; }
+
+    /// <summary>The directory account in which their access is given. Null while they have none.</summary>
+    public string? DirectoryId { get; set; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary>Set while they have left. Nothing gives them access then, and they cannot sign in.</summary>
+    public DateTimeOffset? LeftAt { get; set; }
+
+    /// <summary>The admin who marked them as left, or as leaving. Null when the directory showed it.</summary>
+    public string? LeftBy { get; set; }
+
+    public string? LeftReason { get; set; }
+
+    /// <summary>When an admin has said that they will leave.</summary>
+    public DateTimeOffset? LeavesAt { get; set; }
+
+    /// <summary>Set while the directory shows them as gone, but among so many that an admin has to confirm it.</summary>
+    public DateTimeOffset? SeemsGoneSince { get; set; }
+
+    /// <summary>Set on a record that was merged into another. It then has no identity, and holds nothing.</summary>
+    public string? MergedIntoId { get; set; }
+
+    /// <summary>The ids of the records that were merged into this one.</summary>
+    public List<string> FormerIds { get; set; } = [];
+
+    /// <summary>Their last single sign-on. A provider cannot be asked who holds a role, so what it said then is kept.</summary>
+    public DateTimeOffset? SignedOnAt { get; set; }
+
+    /// <summary>Those values of the roles claim that gave a role. They tell whom to ask, and permit nothing.</summary>
+    public List<string> ClaimedRoleValues { get; set; } = [];
+
+    /// <summary>The address that the provider had verified.</summary>
+    public string? ClaimedEmail { get; set; }
+
+    [NotMapped]
+    public bool HasLeft => LeftAt is not null;
+
+    [NotMapped]
+    public IReadOnlyList<string> AllIds => [Id, .. FormerIds];
+
+    [NotMapped]
+    public Target Target => new(Kinds.Person, Id);
+
+    public bool IsDescribedBy(string username, string name, string? email) => (Username, Name, Email) == (username, name, email);
+}

@@ -1,0 +1,30 @@
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Persons;
+
+public static class PersonQueries
+{
+    /// <summary>Everyone who has or had this username or address. A name that was used again gives several.</summary>
+    public static IQueryable<Person> PeopleNamed(this UarDb db, string name)
+    {
+        var ids = db.People.Where(person => person.Username == name || person.Email == name).Select(person => person.Id)
+            .Concat(db.FormerNames.Where(former => former.Name == name).Select(former => former.PersonId));
+        return db.People.Where(person => person.MergedIntoId == null && ids.Contains(person.Id));
+    }
+
+    /// <summary>
+    /// The one person whom someone means by an id, a username or an address: its holder of today, else the last who had it. So a
+    /// newcomer and a leaver who share a name are never shown as one.
+    /// </summary>
+    public static IQueryable<Person> PersonMeantBy(this UarDb db, string text)
+    {
+        var ids = db.PeopleNamed(text).Select(person => person.Id).Concat(db.People.Where(person => person.Id == text).Select(person => person.MergedIntoId ?? person.Id));
+        return db.People.Where(person => ids.Contains(person.Id))
+            .OrderByDescending(person => person.Username == text || person.Email == text).ThenByDescending(person => person.DirectoryId != null)
+            .ThenByDescending(person => person.LeftAt == null).ThenByDescending(person => person.CreatedAt).Take(1);
+    }
+
+    /// <param name="part">In lower case: a part of their name, or of a username or address that they have or had.</param>
+    public static IQueryable<Person> PeopleMatching(this UarDb db, string part) => db.People.Where(person => person.MergedIntoId == null
+        && (person.SearchText.Contains(part) || db.FormerNames.Any(former => former.PersonId == person.Id && former.Name.Contains(part))));
+}

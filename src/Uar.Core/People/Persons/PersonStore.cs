@@ -1,0 +1,103 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Persons;
+
+/// <summary>Finds, adds and updates people, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, TimeProvider clock)
+{
+    internal static readonly CompiledQuery<string, Person> ByIdentity = new((db, id) => db.People.Where(person => person.Id ==
+        (db.Identities.Where(identity => identity.Value == id).Select(identity => identity.PersonId).FirstOrDefault() ?? id)));
+
+    /// <summary>By an identity or an id. For a record that was merged it gives the one that remains.</summary>
+    public async Task<Person?> FindAsync(string id, CancellationToken ct)
+    {
+        var person = db.Tracked<Person>().Find(each => each.Id == id || each.DirectoryId == id)
+            ?? await ByIdentity.FirstOrDefaultAsync(db, id, ct);
+        return person?.MergedIntoId is { } remaining ? await FindAsync(remaining, ct) : person;
+    }
+
+    public async Task<Person> GetAsync(string id, CancellationToken ct) =>
+        await FindAsync(id, ct) ?? throw RefusalException.NotFound("person");
+
+    /// <summary>The holder of the account, who is stored now if they are new to Uar.</summary>
+    public Task<Person> MeetAsync(DirectoryAccount account, CancellationToken ct) =>
+        MeetAsync(new KnownPerson(account.Username, account.Id, account.Name, account.Email), ct);
+
+    /// <inheritdoc cref="MeetAsync(DirectoryAccount, CancellationToken)"/>
+    public async Task<Person> MeetAsync(KnownPerson known, CancellationToken ct) => await FindAsync(known.DirectoryId, ct) ?? Add(known);
+
+    /// <summary>For a caller who knows that nobody has this identity.</summary>
+    public Person Add(KnownPerson known)
+    {
+        var identity = db.Identities.Add(new Identity { Value = known.DirectoryId, PersonId = known.DirectoryId }).Entity;
+        return db.People.Add(new Person
+        {
+            Id = identity.PersonId,
+            DirectoryId = Principal.HasNoAccount(identity.Value) ? null : identity.Value,
+            Username = known.Username,
+            Name = known.Name,
+            Email = known.Email,
+            CreatedAt = clock.GetUtcNow(),
+        }).Entity;
+    }
+
+    /// <summary>Someone whom no outside system knows, such as a guest who has a VPN record and no account.</summary>
+    public Person AddWithoutIdentity(string username, string name, string? email) =>
+        db.People.Add(new Person { Username = username, Name = name, Email = email, CreatedAt = clock.GetUtcNow() }).Entity;
+
+    /// <summary>Stands for a stored name that could mean nobody, or several people. As it has left, it gives no power and is handed over.</summary>
+    public Person AddUnknown(string username)
+    {
+        var person = AddWithoutIdentity(username, username, email: null);
+        (person.LeftAt, person.LeftReason) = (person.CreatedAt, "This name could not be tied to exactly one person.");
+        return person;
+    }
+
+    public async Task RenameAsync(Person person, string username, string name, string? email, CancellationToken ct)
+    {
+        if (person.IsDescribedBy(username, name, email))
+        {
+            return;
+        }
+
+        var before = new { person.Username, person.Name, person.Email };
+        await RememberAsync(person, new[] { before.Username, before.Email }.Except([username, email]), ct);
+        (person.Username, person.Name, person.Email) = (username, name, email);
+        if (await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == person.DirectoryId, ct) is { } account)
+        {
+            (account.Username, account.Name, account.Email) = (username, name, email ?? account.Email);
+        }
+
+        audit.Record("person.changed", person.Target, new { username, name, email }, before);
+        await events.PublishAsync(new PersonRenamed(person, before.Email), ct);
+    }
+
+    /// <summary>Makes two records of one human into one. Whatever still names the former record then means the remaining one.</summary>
+    public async Task MergeAsync(Person former, Person person, string reason, CancellationToken ct)
+    {
+        await db.Identities.Where(identity => identity.PersonId == former.Id).LoadAsync(ct);
+        db.Tracked<Identity>().FindAll(identity => identity.PersonId == former.Id).ForEach(identity => identity.PersonId = person.Id);
+        var names = await db.FormerNames.Where(each => each.PersonId == former.Id).Select(each => each.Name).ToListAsync(ct);
+        await RememberAsync(person, names.Concat([former.Username, former.Email]).Except([person.Username, person.Email]), ct);
+        (former.MergedIntoId, former.LeavesAt, former.SeemsGoneSince) = (person.Id, null, null);
+        person.FormerIds = [.. person.FormerIds, .. former.AllIds];
+        audit.Record("person.merged", person.Target, new { person.Username, reason }, new { personId = former.Id, former.Username });
+        await events.PublishAsync(new PersonMerged(former, person), ct);
+    }
+
+    private async Task RememberAsync(Person person, IEnumerable<string?> names, CancellationToken ct)
+    {
+        foreach (var name in names.OfType<string>().Distinct())
+        {
+            _ = await db.FormerNames.FindAsync([name, person.Id], ct)
+                ?? db.FormerNames.Add(new FormerName { Name = name, PersonId = person.Id }).Entity;
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Platform.Jobs;
+
+/// <summary>A job that is not queued yet: it waits for something to happen, or was ordered while no queue was running.</summary>
+[Index(nameof(WaitsFor))]
+public sealed class WaitingJob
+{
+    public string Id { get; init; } = Ids.New();
+
+    /// <summary>The queued job as JSON.</summary>
+    public required string Job { get; init; }
+
+    /// <summary>The id of what it waits for. With null, the next sweep queues it.</summary>
+    public string? WaitsFor { get; init; }
+}
+
+/// <summary>Works inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class WaitingJobs(UarDb db, UnitOfWork work)
+{
+    private static readonly CompiledQuery<string?, WaitingJob> Awaiting = new((db, id) => db.WaitingJobs.Where(job => job.WaitsFor == id));
+
+    public void Add(IJob job, string? waitsFor = null) =>
+        db.WaitingJobs.Add(new WaitingJob { Job = StoredJson.Write(job as QueuedJob ?? QueuedJob.Of(job)), WaitsFor = waitsFor });
+
+    public async Task QueueAsync(string? waitsFor, CancellationToken ct) =>
+        (await RemoveAsync(waitsFor, ct)).ForEach(waiting => work.Enqueue(StoredJson.Read<QueuedJob>(waiting.Job)));
+
+    public async Task<List<WaitingJob>> RemoveAsync(string? waitsFor, CancellationToken ct)
+    {
+        await Awaiting.ListAsync(db, waitsFor, ct);
+        var jobs = db.Tracked<WaitingJob>().FindAll(job => job.WaitsFor == waitsFor);
+        db.WaitingJobs.RemoveRange(jobs);
+        return jobs;
+    }
+}
+
+internal sealed class DueWaitingJobs(UnitOfWork work, WaitingJobs jobs) : IDueWork
+{
+    public async Task<bool> RunAsync(CancellationToken ct)
+    {
+        await work.RunAsync(() => jobs.QueueAsync(waitsFor: null, ct), ct);
+        return false;
+    }
+}

@@ -1,0 +1,36 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Instances;
+using Uar.Workflows.Model;
+
+namespace Uar.Core.Processes.Catalogue;
+
+/// <summary>
+/// Where a diagram asks the resource's approvers, they see all its requests: also those approved automatically, or before their time.
+/// Where it asks someone in particular, such as a sponsor, they do not.
+/// </summary>
+[Scoped]
+public sealed class ResourceApprovers(UarDb db, DefinitionStore definitions)
+{
+    public static bool Oversee(Run run, Principal person) => run.Resource is { } resource && Oversee(run.Process, resource, person);
+
+    /// <summary>The resources whose requests the person sees, each as <c>WORKFLOW/KEY</c>.</summary>
+    public async Task<List<string>> OverseenByAsync(Principal person, CancellationToken ct)
+    {
+        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        return
+        [
+            .. from definition in await definitions.AllLatestAsync(ct)
+               from resource in resources
+               where Oversee(definition.Process, resource, person)
+               select $"{definition.Process.Key}/{resource.Key}",
+        ];
+    }
+
+    private static bool Oversee(ProcessModel process, Resource resource, Principal person) =>
+        resource.Approvers.Intersect(person.Audiences).Any() && process.Nodes.OfType<UserTask>().Any(task =>
+            task.Inputs.GetValueOrDefault("approvers")?.Split(';', StringSplitOptions.TrimEntries).Contains("resource") == true);
+}

@@ -1,0 +1,105 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Sponsorship;
+
+namespace Uar.Core.Processes.Grants;
+
+/// <param name="At">Null: now.</param>
+/// <param name="OnlyOwn">Leaves out other people's grants, also for those who may see them.</param>
+/// <param name="Search">A part of the holder's name, address or username.</param>
+/// <param name="Scheduled">Adds the grants that have yet to start.</param>
+public sealed record GrantFilter(
+    string? Person = null,
+    string? Resource = null,
+    DateTimeOffset? At = null,
+    bool OnlyOwn = false,
+    string? Search = null,
+    bool Scheduled = false);
+
+public sealed record GrantView(
+    string Id,
+    string Person,
+    string Name,
+    string Resource,
+    string ResourceName,
+    DateTimeOffset From,
+    DateTimeOffset? Until,
+    string RequestId,
+    IReadOnlyList<string> ApprovedBy,
+    bool MayRevoke,
+    DateTimeOffset? OverdueSince);
+
+/// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
+[Scoped]
+public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
+{
+    private static readonly SortKeys<Grant> SortKeys = new()
+    {
+        ["from"] = grant => grant.From,
+        ["until"] = grant => grant.Until ?? Paging.Never,
+        ["person"] = grant => grant.Holder!.Username,
+        ["resource"] = grant => grant.ResourceKey,
+    };
+
+    public async Task<Paged<GrantView>> RunAsync(GrantFilter filter, Paging paging, CancellationToken ct)
+    {
+        var principal = await gate.RequireSignInAsync(ct);
+        var resources = await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, ct);
+        var at = (filter.At ?? clock.GetUtcNow()).ToUniversalTime();
+        var grants = db.Grants.AsNoTracking().Include(grant => grant.Holder)
+            .Where(grant => grant.From <= at || (filter.Scheduled && grant.State == GrantState.Scheduled))
+            .Where(grant => grant.Until == null || grant.Until > at);
+        if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct))
+        {
+            grants = OwnOrOverseen(db, grants, principal, filter.OnlyOwn ? [] : resources.Values);
+        }
+
+        if (filter.Person?.Trim().ToLowerInvariant() is { Length: > 0 } person)
+        {
+            var ids = await db.PersonMeantBy(person).Select(each => each.Id).ToListAsync(ct);
+            grants = grants.Where(grant => ids.Contains(grant.PersonId));
+        }
+
+        if (filter.Resource is { Length: > 0 } key)
+        {
+            grants = grants.Where(grant => grant.ResourceKey == key);
+        }
+
+        if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
+        {
+            var matching = db.PeopleMatching(part).Select(each => each.Id);
+            grants = grants.Where(grant => matching.Contains(grant.PersonId));
+        }
+
+        var page = await paging.ApplyAsync(grants, SortKeys, ct);
+        (bool Own, bool Approver) StandingIn(Grant grant) => (
+            principal.Is(grant.PersonId),
+            SponsorRules.Oversees(principal, grant, resources.GetValueOrDefault(grant.ResourceKey)));
+
+        Target TargetOf((bool Own, bool Approver) standing) =>
+            Target.All(Kinds.Grant).With(Facts.Own, standing.Own).With(Facts.Approver, standing.Approver);
+
+        var standings = page.Items.Select(StandingIn).Distinct().ToList();
+        var allowed = await gate.AllowedAsync([.. standings.Select(standing => new Question(TargetOf(standing), Actions.Revoke))], ct);
+        var mayRevoke = standings.Zip(allowed).ToDictionary(pair => pair.First, pair => pair.Second.Count > 0);
+        return page.Select(grant => new GrantView(
+            grant.Id, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey,
+            resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,
+            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince));
+    }
+
+    /// <summary>What someone who may not see every grant can see.</summary>
+    internal static IQueryable<Grant> OwnOrOverseen(UarDb db, IQueryable<Grant> grants, Principal principal, IEnumerable<Resource> resources)
+    {
+        var approved = resources.Where(resource => resource.Approvers.Intersect(principal.Audiences).Any())
+            .Select(resource => resource.Key).ToList();
+        return grants.Where(grant => grant.PersonId == principal.PersonId
+            || (approved.Contains(grant.ResourceKey) && (grant.SponsorId == null || grant.SponsorId == principal.PersonId)
+                && !db.Requests.Any(request => request.Id == grant.RequestId && request.HidesRequester)));
+    }
+}

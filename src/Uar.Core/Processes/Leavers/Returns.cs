@@ -1,0 +1,76 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Leaving;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.DirectoryAccess;
+
+namespace Uar.Core.Processes.Leavers;
+
+/// <summary>Lets someone who has left come back, inside the caller's unit of work. The caller asks for permission.</summary>
+[Scoped]
+public sealed class Returns(
+    UarDb db, Gate gate, IDirectory directory, Departures departures, AccountIntents accounts, DirectGrants direct, TimeProvider clock)
+{
+    /// <param name="givesBack">False when the admin gives other access instead.</param>
+    /// <returns>What their leaving had ended, and has not run out since. Each is given again, or waits for a second admin.</returns>
+    public async Task<List<(Grant Ended, Grant? Given)>> ReturnAsync(Person person, string reason, Principal admin, bool givesBack, CancellationToken ct)
+    {
+        if (admin.Is(person.Id))
+        {
+            throw await gate.DenyAsync(Actions.Manage, person.Target, "You cannot give access to yourself. Ask another admin.", ct);
+        }
+
+        await RequireAccountAsync(person, ct);
+        if (await db.HeldGrants.AnyAsync(held => held.Request.PersonId == person.Id, ct))
+        {
+            throw RefusalException.Conflict($"A grant for {person.Username} already waits for a second admin.");
+        }
+
+        if (person.HasLeft || person.LeavesAt is not null)
+        {
+            departures.Return(person, reason);
+        }
+
+        // A VPN promotion comes first. Beside a lesser grant alone, the record would be demoted.
+        var results = new List<(Grant, Grant?)>();
+        foreach (var ended in (await SuspendedAsync(person, ct)).OrderBy(grant => grant.OpensAccount).ThenBy(grant => grant.From))
+        {
+            ended.IsSuspended = givesBack && !(ended.PlannedUntil <= clock.GetUtcNow())
+                && await db.Requests.AnyAsync(request => request.Id == ended.RequestId && request.Status == RequestStatus.Approved, ct);
+            results.AddRange(ended.IsSuspended ? [(ended, await direct.GiveBackAsync(person, ended, reason, admin, ct))] : []);
+        }
+
+        // Otherwise the account opens with the first grant that starts.
+        if (givesBack && results.Count == 0)
+        {
+            await accounts.ReopenAsync(person, ct);
+        }
+
+        return results;
+    }
+
+    public Task<List<Grant>> SuspendedAsync(Person person, CancellationToken ct) =>
+        db.Grants.Where(grant => grant.PersonId == person.Id && grant.IsSuspended).ToListAsync(ct);
+
+    private async Task RequireAccountAsync(Person person, CancellationToken ct)
+    {
+        if (person.DirectoryId is not { } id)
+        {
+            return;
+        }
+
+        var entry = await directory.StandingOfAsync(id, ct);
+        if (FollowDirectory.WhyGone(entry, (await accounts.FindAsync(id, ct))?.KeptDisabled == true) is not null)
+        {
+            throw RefusalException.Conflict(entry is null
+                ? $"The account of {person.Username} is no longer in the directory. If they have a new one, merge the two records."
+                : $"Someone disabled {person.Username} in the directory, so it can only be enabled there.");
+        }
+    }
+}

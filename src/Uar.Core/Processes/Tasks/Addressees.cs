@@ -1,0 +1,63 @@
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Instances;
+
+namespace Uar.Core.Processes.Tasks;
+
+/// <summary>Ties the usernames in a run's audiences to people, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class Addressees(UarDb db, AudienceNames names)
+{
+    /// <summary>Those whom an input such as <c>role:director; resource</c> names. A name that nobody has stays as it is, and gives no power.</summary>
+    public async Task<List<NamedAudience>> OfAsync(Run run, string input, CancellationToken ct)
+    {
+        var stored = new List<string>();
+        foreach (var audience in Approvers.Resolve(run, input))
+        {
+            stored.Add(await TieAsync(run, audience, ct));
+        }
+
+        return await names.NameAsync([.. stored.Distinct()], ct);
+    }
+
+    /// <summary>Gives the task's names that nobody had when it opened to whoever has them by now.</summary>
+    public async Task TieAsync(Run run, HumanTask task, CancellationToken ct)
+    {
+        foreach (var audience in task.Audiences.FindAll(each => Audience.UsernameIn(each.Name) is not null))
+        {
+            task.Replace(audience, new NamedAudience(await TieAsync(run, audience.Name, ct), audience.Name));
+        }
+    }
+
+    /// <summary>The first person whom the version's name is found to mean stays the one whom it means.</summary>
+    public async Task<string?> PersonInVersionAsync(string versionId, string username, CancellationToken ct)
+    {
+        var named = await db.NamedPeople.FindAsync([versionId, username], ct);
+        if (named is null && await names.HolderOfAsync(username, ct) is { } holder)
+        {
+            named = db.NamedPeople.Add(new NamedPerson { VersionId = versionId, Username = username, PersonId = holder.Id }).Entity;
+        }
+
+        return named?.PersonId;
+    }
+
+    private async Task<string> TieAsync(Run run, string audience, CancellationToken ct)
+    {
+        if (Audience.UsernameIn(audience) is not { } username)
+        {
+            return audience;
+        }
+
+        var personId = NamedPerson.UsernamesIn(run.Process).Contains(username)
+            ? await PersonInVersionAsync(run.Definition.VersionId, username, ct)
+            : (await names.HolderOfAsync(username, ct))?.Id;
+        if (username == run.Request.Sponsor)
+        {
+            run.Request.SponsorId ??= personId;
+        }
+
+        return personId is null ? audience : Audience.Person(personId);
+    }
+}

@@ -1,0 +1,48 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Renewals;
+
+namespace Uar.Core.Processes.Terms;
+
+internal sealed class DueUpkeep(UarDb db, UnitOfWork work, TimeProvider clock) : IDueWork
+{
+    private static readonly TimeSpan BetweenSponsorChecks = TimeSpan.FromHours(1);
+
+    public async Task<bool> RunAsync(CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
+        if ((await db.TermUpkeep.AsNoTracking().SingleOrDefaultAsync(ct))?.IsDueAt(now) != false)
+        {
+            await work.RunAsync(() => QueueAsync(now, ct), ct);
+        }
+
+        return false;
+    }
+
+    private async Task QueueAsync(DateTimeOffset now, CancellationToken ct)
+    {
+        var upkeep = await TermUpkeep.OpenAsync(db, ct);
+        if (upkeep.WarnAt <= now)
+        {
+            upkeep.WarnAt = null;
+            work.Enqueue(new WarnOfLastTerm());
+        }
+
+        if (upkeep.AlignAt <= now)
+        {
+            upkeep.AlignAt = null;
+            work.Enqueue(new AlignWithTerms());
+        }
+
+        if (upkeep.CheckSponsorsAt <= now)
+        {
+            upkeep.CheckSponsorsAt = now + BetweenSponsorChecks;
+            if (await db.OpenRenewals(now).AnyAsync(ct))
+            {
+                work.Enqueue(new CheckSponsors());
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using Uar.Core.Platform.Errors;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <summary>One try at making a target match one assignment, with what it saw and changed.</summary>
+internal sealed class Attempt(Assignment assignment)
+{
+    private string? _refusal;
+    private bool _needsReadBack;
+
+    public Assignment Assignment => assignment;
+
+    public List<TargetChange> Changes { get; } = [];
+
+    /// <summary>What the target shows. Null before the first look, and between a change and its read-back.</summary>
+    public Seen? Seen { get; private set; }
+
+    /// <summary>True when the person had the entitlement before Uar first gave it.</summary>
+    public bool FoundItHeld { get; private set; }
+
+    public bool GotNoAnswer { get; private set; }
+
+    public bool IsAsWanted => !_needsReadBack && (assignment.Wanted == Wanted.Present ? Seen is { IsHeld: true } : Seen is (false, null));
+
+    /// <summary>Why it cannot be made so until someone acts; null when nothing says so.</summary>
+    public string? Obstacle => IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
+
+    /// <summary>A refusal holds up no other attempt. All changes come before the read-backs, as one group may hold another.</summary>
+    public static async Task MakeAllAsync(List<Attempt> attempts, IConnector? connector, CancellationToken ct)
+    {
+        if (connector is null)
+        {
+            attempts.ForEach(each => each._refusal = $"The settings no longer name the target '{each.Assignment.Target}'. Put it back.");
+            return;
+        }
+
+        foreach (var attempt in attempts)
+        {
+            await attempt.TryAsync(() => attempt.ChangeAsync(connector, ct));
+        }
+
+        foreach (var attempt in attempts.Where(each => each._needsReadBack))
+        {
+            await attempt.TryAsync(async () => attempt.Seen = await connector.LookAsync(attempt.Assignment, ct));
+            attempt._needsReadBack = false;
+        }
+    }
+
+    private async Task ChangeAsync(IConnector connector, CancellationToken ct)
+    {
+        Seen = await connector.LookAsync(assignment, ct);
+        FoundItHeld = Seen.IsHeld && assignment is { Wanted: Wanted.Present, WasHeld: false, NeedsSecondLook: false };
+        _needsReadBack = !IsAsWanted;
+        if (Seen.IsHeld != (assignment.Wanted == Wanted.Present))
+        {
+            (Seen, GotNoAnswer) = (null, true);
+            await TryAsync(() => connector.ChangeAsync(assignment, Changes.Add, ct));
+            GotNoAnswer = false;
+        }
+    }
+
+    private async Task TryAsync(Func<Task> call)
+    {
+        try
+        {
+            await call();
+        }
+        catch (StepFailedException refusal)
+        {
+            _refusal = refusal.Message;
+        }
+    }
+}

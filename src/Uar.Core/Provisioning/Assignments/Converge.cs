@@ -1,0 +1,35 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <summary>Makes one target match one person's assignments as they are now, so order and repeats do not matter.</summary>
+[JobName("target.converge")]
+public sealed record Converge(string PersonId, string Target, string Queue, string? RequestId) : IJob;
+
+internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors connectors) : JobHandler<Converge>
+{
+    protected override async Task RunAsync(Converge job, CancellationToken ct) =>
+        Converger.RequireNoneBlocked(await converger.RunAsync(job.PersonId, job.Target, ct));
+
+    protected override async Task<FailedJob?> GiveUpAsync(Converge job, Exception error, CancellationToken ct)
+    {
+        // Races with a converger that gets through meanwhile, and would find no incident to close.
+        var person = (await db.People.FindAsync([job.PersonId], ct))!;
+        person.Touch();
+        var open = await db.Assignments.Unconfirmed().Where(each => each.PersonId == person.Id && each.Target == job.Target).ToListAsync(ct);
+
+        // A failure of our own takes the job off its queue, and must not end a removal either.
+        open.FindAll(each => each.Wanted == Wanted.Absent && error is not OutageException)
+            .ForEach(each => each.RetryAt ??= converger.NextTryOf(each));
+        return open.Count == 0 ? null : new FailedJob($"{connectors.TitleOf(job.Target)} does not yet match the access of {person.Username}")
+        {
+            MustSucceed = true,
+            Subject = new IncidentSubject(job.Target, person.Id),
+        };
+    }
+}

@@ -1,0 +1,67 @@
+using System.Globalization;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <summary>Has assignments looked at again when their time comes, and tells the admins of removals that are late.</summary>
+internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents, Connectors connectors, SiteSettings site, TimeProvider clock)
+    : IDueWork
+{
+    private const int Batch = 100;
+    private const int MostNamed = 50;
+
+    /// <summary>It takes one batch of retries a sweep, so that thousands of them do not get ahead of a fresh removal.</summary>
+    public async Task<bool> RunAsync(CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
+        if (await db.Assignments.AnyAsync(each => each.RetryAt <= now || each.LateAt <= now, ct))
+        {
+            await work.RunAsync(() => TellOfLateAsync(now, ct), ct);
+            await work.RunAsync(() => RetryAsync(now, ct), ct);
+        }
+
+        return false;
+    }
+
+    private async Task RetryAsync(DateTimeOffset now, CancellationToken ct)
+    {
+        foreach (var assignment in await db.Assignments.Where(each => each.RetryAt <= now).OrderBy(each => each.RetryAt).Take(Batch).ToListAsync(ct))
+        {
+            assignment.RetryAt = null;
+            if (assignment.State == AssignmentState.Confirmed)
+            {
+                assignment.Want(assignment.Wanted, requestId: null, now);
+            }
+
+            intents.Queue(assignment);
+        }
+    }
+
+    /// <summary>One mail names all that have become late together.</summary>
+    private async Task TellOfLateAsync(DateTimeOffset now, CancellationToken ct)
+    {
+        var late = await db.Assignments.Include(each => each.Person).Include(each => each.Entitlement).Where(each => each.LateAt <= now)
+            .OrderBy(each => each.LateAt).ToListAsync(ct);
+        if (late.Count == 0)
+        {
+            return;
+        }
+
+        late.ForEach(each => each.LateAt = null);
+        var lines = late.Take(MostNamed).Select(each =>
+            $"{each.Person.Username}: {each.Entitlement.ShortName}. {each.Reason ?? $"{connectors.TitleOf(each.Target)} has not been reached yet."}"
+                .ReplaceLineEndings(" "));
+        work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "removals-late", RequestId: null)
+        {
+            Mailboxes = [.. site.RoleMailboxes[Roles.Admin]],
+            Values = { ["count"] = late.Count.ToString(CultureInfo.InvariantCulture) },
+            Lines = [.. late.Count > MostNamed ? lines.Append($"and {late.Count - MostNamed} more") : lines],
+        });
+    }
+}

@@ -1,0 +1,47 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <summary>Notes on a grant when every target has shown its access, and when none shows it any more.</summary>
+[Scoped]
+public sealed class GrantConfirmations(UarDb db, DomainEvents events, TimeProvider clock)
+{
+    /// <summary>For all of the person's grants that wait for a target.</summary>
+    public async Task NoteAsync(Person person, CancellationToken ct)
+    {
+        var waiting = await db.Grants.Where(grant => grant.PersonId == person.Id || person.FormerIds.Contains(grant.PersonId))
+            .Where(grant => grant.State == GrantState.Live ? grant.ConfirmedAt == null : grant.State == GrantState.Ended && grant.RemovedAt == null)
+            .ToListAsync(ct);
+        if (waiting.ConvertAll(grant => grant.RequestId) is [_, ..] requestIds)
+        {
+            await db.AssignmentSources.Include(source => source.Assignment).Where(source => requestIds.Contains(source.RequestId)).LoadAsync(ct);
+        }
+
+        foreach (var grant in waiting)
+        {
+            await NoteAsync(grant, ct);
+        }
+    }
+
+    /// <summary>The sources of the grant's request must be loaded.</summary>
+    public async Task NoteAsync(Grant grant, CancellationToken ct)
+    {
+        var sources = db.Tracked<AssignmentSource>().FindAll(source => source.RequestId == grant.RequestId);
+        if (grant is { State: GrantState.Live, ConfirmedAt: null }
+            && sources.TrueForAll(source => !source.IsLive || source.Assignment.State == AssignmentState.Confirmed))
+        {
+            grant.ConfirmedAt = clock.GetUtcNow();
+            await events.PublishAsync(new GrantConfirmed(grant), ct);
+        }
+
+        // What another grant still gives is not this one's to remove.
+        if (grant is { State: GrantState.Ended, RemovedAt: null }
+            && sources.TrueForAll(source => source.Assignment is { Wanted: Wanted.Present } or { State: AssignmentState.Confirmed }))
+        {
+            grant.RemovedAt = clock.GetUtcNow();
+        }
+    }
+}

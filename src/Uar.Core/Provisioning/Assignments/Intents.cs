@@ -1,0 +1,72 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <summary>Stores what should be so in the targets, inside the caller's unit of work, and queues the converger. It calls no target.</summary>
+[Scoped]
+public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, TimeProvider clock)
+{
+    /// <summary>Loads the person's assignments with their live sources and the request's. The other methods need that.</summary>
+    public async Task<List<Assignment>> LoadAsync(string personId, string? requestId, CancellationToken ct)
+    {
+        await db.Assignments.Include(each => each.Entitlement)
+            .Include(each => each.Sources.Where(source => source.IsLive || source.RequestId == requestId))
+            .Where(each => each.PersonId == personId).LoadAsync(ct);
+        return Of(personId);
+    }
+
+    public List<Assignment> Of(string personId) => db.Tracked<Assignment>().FindAll(each => each.PersonId == personId);
+
+    public Assignment Of(string personId, Entitlement entitlement) =>
+        Of(personId).Find(each => each.EntitlementId == entitlement.Id)
+        ?? db.Assignments.Add(new() { PersonId = personId, EntitlementId = entitlement.Id, Entitlement = entitlement, Target = entitlement.Target }).Entity;
+
+    public AssignmentSource SourceOf(Assignment assignment, string requestId) =>
+        assignment.Sources.Find(source => source.RequestId == requestId)
+        ?? db.AssignmentSources.Add(new() { AssignmentId = assignment.Id, Assignment = assignment, RequestId = requestId }).Entity;
+
+    /// <summary>From now on the request needs the entitlement. Even one that is confirmed is looked at again, as it may have been lost.</summary>
+    public void Need(string personId, Entitlement entitlement, string requestId)
+    {
+        var assignment = Of(personId, entitlement);
+        var source = SourceOf(assignment, requestId);
+        source.Until = null;
+        if (!source.IsLive)
+        {
+            source.IsLive = true;
+            Want(assignment, Wanted.Present, requestId);
+        }
+    }
+
+    /// <summary>The request needs the entitlement no longer. It is taken away unless another one does.</summary>
+    public void Release(Assignment assignment, string requestId)
+    {
+        if (assignment.Sources.Find(source => source.RequestId == requestId) is { IsLive: true } source)
+        {
+            (source.IsLive, source.Until) = (false, null);
+            if (!assignment.Sources.Exists(other => other.IsLive))
+            {
+                Want(assignment, Wanted.Absent, requestId);
+            }
+        }
+    }
+
+    public void Want(Assignment assignment, Wanted wanted, string? requestId)
+    {
+        assignment.Want(wanted, requestId, clock.GetUtcNow());
+        Queue(assignment);
+    }
+
+    /// <summary>One job sees to all of a person's assignments in a target.</summary>
+    public void Queue(Assignment assignment)
+    {
+        if (!work.Jobs.OfType<Converge>().Any(job => job.PersonId == assignment.PersonId && job.Target == assignment.Target))
+        {
+            var queue = connectors.Find(assignment.Target) is null ? Queues.Steps : Queues.OfTarget(assignment.Target);
+            work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId));
+        }
+    }
+}

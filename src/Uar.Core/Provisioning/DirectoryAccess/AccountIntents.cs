@@ -1,0 +1,86 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.DirectoryAccess;
+
+/// <summary>Says whether a directory account should be enabled, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements entitlements, Intents intents) : ISubscriber<AccountActivated>
+{
+    private static readonly CompiledQuery<string, Account> OfEntry = new((db, id) => db.Accounts.Where(known => known.DirectoryId == id));
+
+    public async Task<Account?> FindAsync(string? directoryId, CancellationToken ct) => directoryId is null
+        ? null
+        : db.Tracked<Account>().Find(known => known.DirectoryId == directoryId) ?? await OfEntry.FirstOrDefaultAsync(db, directoryId, ct);
+
+    /// <summary>An account that Uar created is open while a grant opens it. The person's assignments must be loaded.</summary>
+    public async Task FollowAsync(Person person, Grant? changed, CancellationToken ct)
+    {
+        if (changed?.OpensAccount == false || await FindAsync(person.DirectoryId, ct) is not { } account)
+        {
+            return;
+        }
+
+        if (account.Origin == AccountOrigin.Linked)
+        {
+            await (changed?.State == GrantState.Live && IsSwitchedOff(person, account) ? SwitchAsync(person, enabled: true, ct) : Task.CompletedTask);
+            return;
+        }
+
+        var isOpen = (await ledger.UnendedAsync(person.Id, ct)).Exists(grant => grant is { OpensAccount: true, State: GrantState.Live });
+        var assignment = await WantAsync(person, isOpen, changed?.RequestId, ct);
+        if (changed is not null)
+        {
+            intents.SourceOf(assignment, changed.RequestId).IsLive = changed.State == GrantState.Live && changed.PersonId == person.Id;
+        }
+
+        if (!isOpen)
+        {
+            var sessions = await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct);
+            db.Sessions.RemoveRange(sessions);
+        }
+    }
+
+    /// <summary>An admin's order, which is the only way in which Uar disables an account that it did not create.</summary>
+    public async Task SwitchAsync(Person person, bool enabled, CancellationToken ct)
+    {
+        person.Touch();
+        await intents.LoadAsync(person.Id, requestId: null, ct);
+        await WantAsync(person, enabled, requestId: null, ct);
+    }
+
+    /// <summary>Takes such an order back, for someone who returns without a grant.</summary>
+    public async Task ReopenAsync(Person person, CancellationToken ct)
+    {
+        await intents.LoadAsync(person.Id, requestId: null, ct);
+        if (await FindAsync(person.DirectoryId, ct) is { Origin: AccountOrigin.Linked } account && IsSwitchedOff(person, account))
+        {
+            await SwitchAsync(person, enabled: true, ct);
+        }
+    }
+
+    /// <summary>Catches a grant that ended while the directory was enabling the account.</summary>
+    public async Task HandleAsync(AccountActivated happened, CancellationToken ct)
+    {
+        var person = await db.People.SingleAsync(each => each.DirectoryId == happened.Account.DirectoryId, ct);
+        person.Touch();
+        await intents.LoadAsync(person.Id, requestId: null, ct);
+        await FollowAsync(person, changed: null, ct);
+    }
+
+    private bool IsSwitchedOff(Person person, Account account) => person is { HasLeft: false, MergedIntoId: null }
+        && (account.KeptDisabled || intents.Of(person.Id).Exists(each => each is { Entitlement.IsAccount: true, Wanted: Wanted.Absent }));
+
+    private async Task<Assignment> WantAsync(Person person, bool enabled, string? requestId, CancellationToken ct)
+    {
+        var assignment = intents.Of(person.Id).Find(each => each.Entitlement.IsAccount)
+            ?? intents.Of(person.Id, await entitlements.OfAsync(TargetKeys.Directory, Entitlement.Account, ct));
+        intents.Want(assignment, enabled ? Wanted.Present : Wanted.Absent, requestId);
+        return assignment;
+    }
+}

@@ -1,0 +1,46 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Reconciliation;
+
+/// <summary>Takes out members whom no grant put there, inside the caller's unit of work. It is a removal like any other.</summary>
+[Scoped]
+public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements entitlements, Intents intents) : ISubscriber<AssignmentConfirmed>
+{
+    public async Task RemoveAsync(Drift drift, CancellationToken ct)
+    {
+        var person = await persons.MeetAsync(new KnownPerson(drift.Username, drift.DirectoryId, drift.Name, Email: null), ct);
+        drift.State = await RemoveAsync(person, drift.DirectoryId, drift.Group, ct) ? DriftState.Removing : DriftState.Adopted;
+    }
+
+    /// <returns>False when they stay, because they have been granted the group since.</returns>
+    public async Task<bool> RemoveAsync(Person person, string directoryId, string group, CancellationToken ct)
+    {
+        // The account of a merged record stays with that record.
+        person = person.DirectoryId == directoryId ? person : await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
+        person.Touch();
+        await intents.LoadAsync(person.Id, requestId: null, ct);
+        var assignment = intents.Of(person.Id, await entitlements.OfAsync(TargetKeys.Directory, group, ct));
+        if (assignment.Wanted == Wanted.Absent)
+        {
+            intents.Want(assignment, Wanted.Absent, requestId: null);
+        }
+
+        return assignment.Wanted == Wanted.Absent;
+    }
+
+    public async Task HandleAsync(AssignmentConfirmed happened, CancellationToken ct)
+    {
+        var (assignment, person) = happened;
+        if (assignment.Entitlement.IsGroup)
+        {
+            var drifts = db.Drifts.Where(drift => drift.State == DriftState.Removing && drift.DirectoryId == person.DirectoryId
+                && db.EntitlementNames.Any(name => name.EntitlementId == assignment.EntitlementId && name.Key == drift.Group));
+            (await drifts.ToListAsync(ct)).ForEach(drift => drift.State = assignment.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Uar.Core.Provisioning.Targets;
+
+/// <summary>The site's targets: the directory, the VPN records, and those that the settings name.</summary>
+[Scoped]
+public sealed class Connectors(IServiceProvider services)
+{
+    // Made on first use, as a connector may itself use what uses this.
+    public IReadOnlyList<IConnector> All => field ??= [.. services.GetServices<IConnector>()];
+
+    /// <summary>Null for a target that the settings no longer name.</summary>
+    public IConnector? Find(string key) => All.FirstOrDefault(connector => connector.Key == key);
+
+    public string TitleOf(string key) => Find(key)?.Title ?? $"The target '{key}'";
+}

@@ -1,0 +1,53 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Provisioning.Targets;
+
+/// <summary>One thing to have in a target: a group, a VPN portal, a resource at an endpoint.</summary>
+[Index(nameof(Target), nameof(ExternalId))]
+public sealed class Entitlement
+{
+    /// <summary>In the directory, the name of having an account that is enabled.</summary>
+    public const string Account = "account";
+
+    public string Id { get; init; } = Ids.New();
+
+    public required string Target { get; init; }
+
+    /// <summary>As the target last showed it, or else as it was first written.</summary>
+    public required string Name { get; set; }
+
+    /// <summary>The target's own id for it, such as a group's objectGUID. Once it is set, the name no longer counts.</summary>
+    public string? ExternalId { get; set; }
+
+    /// <summary>True for a term's group, which Uar makes for its first member.</summary>
+    public bool IsMadeWhenMissing { get; set; }
+
+    [NotMapped]
+    public bool IsAccount => Target == TargetKeys.Directory && Name == Account;
+
+    [NotMapped]
+    public bool IsGroup => Target == TargetKeys.Directory && Name != Account;
+
+    /// <summary>For people to read.</summary>
+    [NotMapped]
+    public string ShortName => IsGroup ? DistinguishedName.CommonName(Name) : Name;
+}
+
+/// <summary>A name under which resources and grants mean an entitlement. A renamed one keeps its old name until that is used anew.</summary>
+[PrimaryKey(nameof(Target), nameof(Key))]
+public sealed class EntitlementName
+{
+    public required string Target { get; init; }
+
+    public required string Key { get; init; }
+
+    public string EntitlementId { get; set; } = "";
+
+    public required Entitlement Entitlement { get; set; }
+
+    /// <summary>The spelling in which equal names are equal text.</summary>
+    public static string KeyOf(string target, string name) => target == TargetKeys.Directory ? DistinguishedName.Normalize(name) : name;
+}
