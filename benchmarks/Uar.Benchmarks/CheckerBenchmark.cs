@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Uar.Workflows.Checking;
 using Uar.Workflows.Model;
 using Uar.Workflows.Reading;
+using Uar.Workflows.Tests;
 
 namespace Uar.Benchmarks;
 

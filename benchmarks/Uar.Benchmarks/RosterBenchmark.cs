@@ -4,7 +4,7 @@ using System.Text;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Errors;
-using Uar.Tests.Rosters;
+using Uar.Tests.Bulk.Rosters;
 
 namespace Uar.Benchmarks;
 

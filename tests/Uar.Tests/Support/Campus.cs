@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Server.Settings;
 
 namespace Uar.Tests.Support;
 
@@ -52,7 +53,7 @@ public sealed class Campus : IAsyncDisposable
         settings["LDAP_GROUP2ADD"] = domain.AddGroup("lab-users");
         settings["LDAP_KAMINO_INTERNAL_GROUP"] = domain.AddGroup("lab-internal");
         settings["LDAP_KAMINO_EXTERNAL_GROUP"] = domain.AddGroup("lab-external");
-        return new(await TestSite.StartAsync(new SiteSetup { Mode = Server.Settings.HostMode.Serve, Database = database, Settings = settings }), domain, smtp);
+        return new(await TestSite.StartAsync(new SiteSetup { Mode = HostMode.Serve, Database = database, Settings = settings }), domain, smtp);
     }
 
     public string Username(string person) => RealDomain?.Unique(person) ?? person;

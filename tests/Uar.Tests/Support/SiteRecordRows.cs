@@ -8,6 +8,7 @@ namespace Uar.Tests.Support;
 public sealed record GrantRow(
     string Id,
     string RequestId,
+    string PersonId,
     string Person,
     string Resource,
     IReadOnlyList<string> Groups,

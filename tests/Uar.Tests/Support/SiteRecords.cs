@@ -63,7 +63,7 @@ public sealed class SiteRecords(Func<string, Task<Reply>> get)
             return "scheduled";
         }
 
-        var atItsStart = await ListAsync<ListedGrantRow>($"/api/grants?person={Escape(grant.Person)}&at={grant.From.UtcDateTime:O}");
+        var atItsStart = await ListAsync<ListedGrantRow>($"/api/grants?person={Escape(grant.PersonId)}&at={grant.From.UtcDateTime:O}");
         return atItsStart.Exists(each => each.Id == grant.Id && each.MayRevoke) ? "live" : "ended";
     }
 

@@ -12,10 +12,9 @@ internal sealed class DueGrants(UarDb db, UnitOfWork work, GrantLedger ledger, T
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        // Starts come first, so that a renewal leaves no moment without access.
         var due = await db.Grants
-            .Where(grant => (grant.State == GrantState.Live && grant.Until <= now) || (grant.State == GrantState.Scheduled && grant.From <= now))
-            .OrderBy(grant => grant.State == GrantState.Live).ThenBy(grant => grant.Until).Select(grant => grant.Id).Take(Batch).ToListAsync(ct);
+    .Where(grant => (grant.State == GrantState.Live && grant.Until <= now) || (grant.State == GrantState.Scheduled && grant.From <= now))
+    .OrderBy(grant => grant.Until).Select(grant => grant.Id).Take(Batch).ToListAsync(ct);
         foreach (var id in due)
         {
             await work.RunAsync(

@@ -28,7 +28,8 @@ public sealed class GrantLedger(
 
     public async Task GiveAsync(Grant grant, CancellationToken ct)
     {
-        if (await HolderOfAsync(grant, ct) is { HasLeft: true } leaver)
+        // An admin can restore a leaver's VPN record alone, as in the portal. Such a grant opens nothing else.
+        if (await HolderOfAsync(grant, ct) is { HasLeft: true } leaver && grant.OpensAccount)
         {
             throw HasLeft(leaver);
         }
@@ -50,6 +51,12 @@ public sealed class GrantLedger(
     {
         var holder = await HolderOfAsync(grant, ct);
         var (now, before) = (clock.GetUtcNow(), Facts(grant));
+
+        // A renewal starts first, so that it leaves no moment without access.
+        foreach (var next in grant.Until <= now ? await UnendedAsync(holder.Id, ct) : [])
+        {
+            await (next != grant && next.State == GrantState.Scheduled && next.From <= now && !(next.Until <= now) ? StartAsync(next, ct) : Task.CompletedTask);
+        }
         grant.State = GrantState.Ended;
         grant.EndedEarly = !(grant.Until <= now);
         if (grant.EndedEarly)

@@ -7,6 +7,9 @@ public sealed record GrantRecord
 
     public required string RequestId { get; init; }
 
+    public required string PersonId { get; init; }
+
+    /// <summary>Their username today.</summary>
     public required string Person { get; init; }
 
     public required string Name { get; init; }

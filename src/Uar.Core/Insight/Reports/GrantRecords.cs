@@ -46,7 +46,8 @@ public sealed class GrantRecords(UarDb db, SiteSettings site)
                {
                    Id = id,
                    RequestId = grant.RequestId,
-                   Person = grant.Holder!.Username,
+                   PersonId = grant.PersonId,
+                                      Person = grant.Holder!.Username,
                    Name = grant.Holder.Name,
                    Email = grant.Holder.Email,
                    Resource = grant.ResourceKey,

@@ -18,7 +18,10 @@ public sealed class AudienceMembers(
         var (accounts, withoutAccount) = (new List<DirectoryAccount>(), new List<Person>());
         foreach (var audience in audiences)
         {
-            var listed = await InDirectoryAsync(audience, ct);
+            // Someone whom the caller has just met is not stored yet. Their id is then their account's.
+            var listed = Audience.PersonIdIn(audience) is { } first && await people.StoredAsync(first, ct) is null
+                ? await directory.FindByIdAsync(first, ct) is { } met ? [met] : []
+                : await InDirectoryAsync(audience, ct);
             accounts.AddRange(listed);
             foreach (var person in await StoredInAsync(db, audience, listed, ct))
             {

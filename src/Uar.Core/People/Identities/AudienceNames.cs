@@ -27,7 +27,6 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
     public async Task<Person> MeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct)
     {
         var account = await directory.FindByUsernameAsync(username, ct);
-        await db.PeopleNamed(username).LoadAsync(ct);
         var known = await db.PeopleNamed(username).Where(person => db.Identities.Any(identity => identity.PersonId == person.Id)).ToListAsync(ct);
         List<Person> candidates = [.. known.Union(account is null || account.CreatedAt > writtenAt ? [] : [await persons.MeetAsync(account, ct)])];
         if (candidates is [var only] && !(only.DirectoryId == account?.Id && account?.CreatedAt > writtenAt))

@@ -62,7 +62,7 @@ public sealed class DirectGrants(
     /// <param name="holder">May have no directory account, such as the holder of a VPN record alone.</param>
     public async Task<DirectResult> GiveAsync(Person holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
-        var request = NewRequest(holder.HasLeft ? throw GrantLedger.HasLeft(holder) : holder, order.ResourceKey);
+        var request = NewRequest(holder.HasLeft && order.OnlyGroups is not [] ? throw GrantLedger.HasLeft(holder) : holder, order.ResourceKey);
         var held = await PrepareAsync(request, order, admin, ct);
         await (holder.DirectoryId is null ? Task.CompletedTask : accounts.BindAsync(request, holder, order.Origin, ct));
         return await GiveOrHoldAsync(held, admin, ct);

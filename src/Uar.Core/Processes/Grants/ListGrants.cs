@@ -22,8 +22,9 @@ public sealed record GrantFilter(
     bool Scheduled = false);
 
 public sealed record GrantView(
-    string Id,
-    string Person,
+        string Id,
+        string PersonId,
+        string Person,
     string Name,
     string Resource,
     string ResourceName,
@@ -88,7 +89,7 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
         var allowed = await gate.AllowedAsync([.. standings.Select(standing => new Question(TargetOf(standing), Actions.Revoke))], ct);
         var mayRevoke = standings.Zip(allowed).ToDictionary(pair => pair.First, pair => pair.Second.Count > 0);
         return page.Select(grant => new GrantView(
-            grant.Id, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey,
+            grant.Id, grant.PersonId, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey,
             resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,
             grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince));
     }

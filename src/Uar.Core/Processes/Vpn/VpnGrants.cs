@@ -24,6 +24,11 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
     {
         var order = new DirectOrder(ResourceOf(portal), until?.ToString("O", CultureInfo.InvariantCulture), reason) { OnlyGroups = [] };
         var holder = record.PersonId is { } id ? await persons.GetAsync(id, ct) : persons.AddWithoutIdentity(record.Username, record.Name, record.Email);
+        if (holder.HasLeft && record.State != VpnState.Revoked)
+        {
+            throw GrantLedger.HasLeft(holder);
+        }
+
         var result = await direct.GiveAsync(holder, order, admin, ct);
         result.Request.VpnUsername = record.Username;
         record.BelongTo(holder);

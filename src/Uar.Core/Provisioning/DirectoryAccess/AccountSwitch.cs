@@ -74,7 +74,7 @@ internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory direct
         return new Plan(account, entry, enable, settled.Count > 0 ? settled.LatestEnd() : entry.ExpiresAt);
     }
 
-    private Task NoteAsync(Account account, bool keptDisabled, CancellationToken ct) =>
+    private Task<bool> NoteAsync(Account account, bool keptDisabled, CancellationToken ct) =>
         work.RunAsync(async () => (await db.Accounts.FindAsync([account.Id], ct))!.KeptDisabled = keptDisabled, ct);
 
     private sealed record Plan(Account Account, AccountStanding Entry, bool Enable, DateTimeOffset? ExpiresAt);

@@ -1,0 +1,126 @@
+using System.Security.Cryptography;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.IdentityModel.JsonWebTokens;
+using Microsoft.IdentityModel.Tokens;
+using Uar.Core.Processes.Tasks;
+using Uar.Tests.Support;
+
+namespace Uar.Tests.Server.Releases;
+
+/// <summary>
+/// An OpenID Connect provider whose issuer is the same on any port. Uar knows people without an account by issuer and subject, so
+/// with <see cref="TestIdentityProvider"/>, whose issuer holds its port, they would be someone else in every run.
+/// </summary>
+internal sealed class FakeSignOn : IAsyncDisposable
+{
+    private const string Issuer = "https://sign-on.invalid/";
+
+    private readonly string _url = $"http://127.0.0.1:{FreePort.Next()}";
+    private readonly RSA _key = RSA.Create(2048);
+    private readonly WebApplication _app;
+
+    /// <summary>Of whoever is signing in.</summary>
+    private Dictionary<string, object> _claims = [];
+
+    private FakeSignOn()
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().UseUrls(_url);
+        _app = builder.Build();
+        _app.Run(context => context.Response.WriteAsJsonAsync(Answer(context.Request.Path)));
+    }
+
+    public Dictionary<string, string?> Settings { get; } = new()
+    {
+        ["OIDC_ISSUER"] = Issuer,
+        ["OIDC_CLIENT_ID"] = "uar",
+        ["OIDC_CLIENT_SECRET"] = "client-secret",
+        ["ROLE_DIRECTOR_CLAIMS"] = "directors",
+        ["ROLE_FACULTY_CLAIMS"] = "faculty",
+    };
+
+    public static async Task<FakeSignOn> StartAsync()
+    {
+        var fake = new FakeSignOn();
+        await fake._app.StartAsync();
+        return fake;
+    }
+
+    /// <summary>Leads the site's calls to the issuer here, as a name server would.</summary>
+    public void Connect(IServiceCollection services) =>
+        services.ConfigureHttpClientDefaults(client => client.AddHttpMessageHandler(() => new Detour(_url)));
+
+    /// <summary>Plays the browser, and skips the provider's own sign-in page.</summary>
+    public async Task<TestClient> SignInAsync(TestSite site, string subject, string username, params string[] groups)
+    {
+        var browser = site.NewClient();
+        var asked = QueryHelpers.ParseQuery(new Uri((await browser.GetAsync("/login/sso")).Expect(302).Header("Location")!).Query);
+        _claims = new()
+        {
+            ["sub"] = subject,
+            ["nonce"] = $"{asked["nonce"]}",
+            ["preferred_username"] = username,
+            ["name"] = Registrar.NameOf(username),
+            ["email"] = $"{username}@example.edu",
+            ["email_verified"] = true,
+            ["groups"] = groups,
+        };
+        await browser.GetAsync($"/login/sso/callback?code=any&state={asked["state"]}");
+        Assert.Equal(username, (await browser.GetAsync("/api/auth/session")).Expect(200)["username"]);
+        browser.CsrfToken = (await browser.GetAsync("/api/csrf-token")).Expect(200)["csrfToken"];
+        return browser;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _app.DisposeAsync();
+        _key.Dispose();
+    }
+
+    private object Answer(string path) => path switch
+    {
+        "/keys" => new { keys = new[] { PublicKey() } },
+        "/token" => new { token_type = "Bearer", access_token = "unused", id_token = IdToken() },
+        _ => new
+        {
+            issuer = Issuer,
+            authorization_endpoint = $"{_url}/authorize",
+            token_endpoint = $"{_url}/token",
+            jwks_uri = $"{_url}/keys",
+            response_types_supported = new[] { "code" },
+            scopes_supported = new[] { "openid", "profile", "email" },
+        },
+    };
+
+    private object PublicKey()
+    {
+        var key = _key.ExportParameters(includePrivateParameters: false);
+        var (n, e) = (Base64UrlEncoder.Encode(key.Modulus), Base64UrlEncoder.Encode(key.Exponent));
+        return new { kty = "RSA", use = "sig", kid = _url, n, e };
+    }
+
+    private string IdToken() => new JsonWebTokenHandler().CreateToken(new SecurityTokenDescriptor
+    {
+        Issuer = Issuer,
+        Audience = "uar",
+        Claims = _claims,
+        SigningCredentials = new(new RsaSecurityKey(_key) { KeyId = _url }, SecurityAlgorithms.RsaSha256),
+    });
+
+    private sealed class Detour(string url) : DelegatingHandler
+    {
+        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        {
+            if (request.RequestUri!.AbsoluteUri.StartsWith(Issuer, StringComparison.Ordinal))
+            {
+                request.RequestUri = new Uri(url + request.RequestUri.PathAndQuery);
+            }
+
+            return base.SendAsync(request, cancellationToken);
+        }
+    }
+}
