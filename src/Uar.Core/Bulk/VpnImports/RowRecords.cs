@@ -19,7 +19,10 @@ internal static class RowRecords
 
         return new NewVpnRecord(username, name, email, import.Portal, Until: null)
         {
-            Holder = row.DirectoryId is null ? null : new DirectoryAccount(row.DirectoryId, "", row.DirectoryUsername!, name, row.DirectoryEmail),
+            // The row names the record. The person goes by the name that the directory has for them.
+            Holder = row.DirectoryId is null
+                ? null
+                : new DirectoryAccount(row.DirectoryId, "", row.DirectoryUsername!, row.DirectoryName ?? name, row.DirectoryEmail),
             ImportId = import.Id,
             Notes = row.Notes,
         };
