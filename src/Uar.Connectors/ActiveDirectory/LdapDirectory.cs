@@ -143,6 +143,10 @@ public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
         return [.. (await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, filter, GroupAttributes, ct)).Select(Group)];
     }
 
+    public async Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) =>
+        await _client.ReadAsync(group.Dn, IsGroup, ["allowedAttributesEffective"], ct) is { } entry
+        && entry.Texts("allowedAttributesEffective").Contains("member", StringComparer.OrdinalIgnoreCase);
+
     public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct)
     {
         // The domain's own SID, read as issuer and number, is the issuer of its groups.

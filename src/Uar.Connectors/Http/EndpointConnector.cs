@@ -1,3 +1,6 @@
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Authorization;
@@ -28,8 +31,40 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
     public IEnumerable<string> EntitlementsOf(Grant grant) =>
         grant.OpensAccount && endpoint.Serves(grant.ResourceKey) && grant.Endpoints?.Contains(Key) != false ? [grant.ResourceKey] : [];
 
-    /// <summary>It has no call that changes nothing, so only its answers to real ones show how it is.</summary>
-    public Task CheckAsync(CancellationToken ct) => Task.CompletedTask;
+    /// <summary>It has no call that changes nothing, so this only connects. Behind a proxy not even that can be tried.</summary>
+    public async Task CheckAsync(CancellationToken ct)
+    {
+        var url = endpoint.Url;
+        if (!url.IsLoopback && !HttpClient.DefaultProxy.IsBypassed(url) && HttpClient.DefaultProxy.GetProxy(url) is not null)
+        {
+            return;
+        }
+
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
+        limit.CancelAfter(EndpointClient.Patience);
+        using var socket = new TcpClient();
+        try
+        {
+            await socket.ConnectAsync(url.IdnHost, url.Port, limit.Token);
+            if (url.Scheme == Uri.UriSchemeHttps)
+            {
+                var options = endpoint.TlsOptions();
+                options.TargetHost = url.IdnHost;
+                await using var tls = new SslStream(socket.GetStream());
+                await tls.AuthenticateAsClientAsync(options, limit.Token);
+            }
+        }
+        catch (Exception error) when (error is SocketException or IOException or AuthenticationException or OperationCanceledException)
+        {
+            ct.ThrowIfCancellationRequested();
+            throw new OutageException(Title, error switch
+            {
+                SocketException refusal => $"no connection ({refusal.SocketErrorCode})",
+                OperationCanceledException => "no answer in time",
+                _ => $"TLS failed: {error.Message}",
+            });
+        }
+    }
 
     /// <summary>A call that it has not acknowledged may or may not have been carried out, and so counts as not done.</summary>
     public Task<Seen> LookAsync(Assignment assignment, CancellationToken ct) => Task.FromResult(new Seen(

@@ -31,10 +31,6 @@ public static class EndpointServices
         AllowAutoRedirect = false,
         UseCookies = false,
         UseProxy = !endpoint.Url.IsLoopback,
-        SslOptions =
-        {
-            ClientCertificateContext = endpoint.ReadClientCertificate(),
-            RemoteCertificateValidationCallback = new CertificateCheck(endpoint.CaFile, $"{endpoint.Setting}_CA_FILE").Accepts,
-        },
+        SslOptions = endpoint.TlsOptions(),
     };
 }

@@ -40,6 +40,12 @@ public sealed record EndpointSettings
     /// <summary>Leaves the URL and the secret out.</summary>
     public override string ToString() => Name;
 
+    internal SslClientAuthenticationOptions TlsOptions() => new()
+    {
+        ClientCertificateContext = ReadClientCertificate(),
+        RemoteCertificateValidationCallback = new CertificateCheck(CaFile, $"{Setting}_CA_FILE").Accepts,
+    };
+
     internal SslStreamCertificateContext? ReadClientCertificate() => ClientCertificateFile is null
         ? null
         : SslStreamCertificateContext.Create(

@@ -12,7 +12,8 @@ namespace Uar.Connectors.Slack;
 
 /// <summary>Writes the message that shows an approval as it stands.</summary>
 [Scoped]
-internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, AccountPlanner planner, SiteSettings site)
+internal sealed class TaskMessages(
+    RunStore runs, RequestPresenter presenter, AccountPlanner planner, ExistingMemberships memberships, SiteSettings site)
 {
     public const string Approve = "approve";
     public const string Reject = "reject";
@@ -64,6 +65,12 @@ internal sealed class TaskMessages(RunStore runs, RequestPresenter presenter, Ac
         ];
         var fields = facts.Where(fact => fact.Text is not null).Select(fact => $"{fact.Label}\n{fact.Text}").ToList();
         blocks.AddRange(fields.Count > 0 ? [Blocks.Fields(fields)] : []);
+        if (await memberships.OfAsync(run, proposedId: null, ct) is [_, ..] groups)
+        {
+            var names = string.Join(", ", groups);
+            blocks.Add(Blocks.Section($"They are in {names} already. Approving makes that membership end with this access."));
+        }
+
         blocks.Add(Blocks.Actions(
             Blocks.Button("Approve", Approve, task.Id, "primary"), Blocks.Button("Reject", Reject, task.Id, "danger")));
         return Blocks.Message(title, [.. blocks, Blocks.Link(url, "Open the request")]);

@@ -10,6 +10,8 @@ public sealed class GrantEndpoints : IEndpoints
     {
         var routes = api.MapGroup("/grants").WithTags("Grants");
         routes.MapGet("", ListAsync).WithSummary("List the grants that are live now, or were at a time");
+        routes.MapGet("/{id}", (string id, ViewGrant view, CancellationToken ct) => view.RunAsync(id, ct))
+            .WithSummary("Show a grant, also an ended one, with its state in each target");
         routes.MapPost("/{id}/revoke", RevokeAsync).WithSummary("End a grant early");
         routes.MapGet("/held", ListHeldAsync).WithSummary("List the direct grants that wait for a second admin");
         routes.MapPost("/held", DecideHeldAsync).WithSummary("Confirm or reject direct grants that wait");

@@ -30,7 +30,7 @@ public sealed class TaskEndpoints : IEndpoints
             task.Id, task.RequestId, request.Summary.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt, view.ActsFor,
             request.Summary, request.Answers, view.Period?.Until,
             account is null ? null : new ProposedAccount(account.Username, Exists: account.ExistingId is not null),
-            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))]);
+            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))], view.AlreadyIn);
     }
 
     private static async Task<DecisionAnswer> DecideAsync(string id, DecisionBody body, DecideTask decide, CancellationToken ct)
@@ -66,7 +66,8 @@ public sealed class TaskEndpoints : IEndpoints
         IReadOnlyList<AnswerLine> Answers,
         DateTimeOffset? Until,
         ProposedAccount? Account,
-        IReadOnlyList<DecisionAnswer> Decisions);
+        IReadOnlyList<DecisionAnswer> Decisions,
+        IReadOnlyList<string> AlreadyIn);
 
     private sealed record BulkBody(IReadOnlyList<string?>? TaskIds = null, string? Outcome = null, string? Comment = null);
 

@@ -19,6 +19,7 @@ internal static class ClientRoutes
         new("GET", "api/requests/{id}", Scopes.ReadRequests),
         new("GET", "api/requests/{id}/history", Scopes.ReadRequests),
         new("GET", "api/grants", Scopes.ReadGrants),
+        new("GET", "api/grants/{id}", Scopes.ReadGrants),
         new("GET", "api/audit", Scopes.ReadAudit),
     ];
 

@@ -14,6 +14,8 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
@@ -77,9 +79,13 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 
             foreach (var group in await ResourceGroupsAsync(ct))
             {
-                const string Remedy = "Make the group, or correct its DN in LDAP_GROUP2ADD, LDAP_KAMINO_*_GROUP or the resource.";
-                yield return await TryAsync("Groups", "LDAP_", Remedy, async () => $"{(await RequireGroupAsync(group, ct)).Dn} exists.");
+                yield return await CheckGroupAsync(group, ct);
             }
+        }
+
+        await foreach (var finding in ExamineTargetsAsync(ct))
+        {
+            yield return finding;
         }
 
         yield return await TryAsync("Mail", "SMTP_|EMAIL_FROM", MailRemedy, () => CheckMailAsync(ct));
@@ -167,6 +173,54 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         return finding.Health == Health.Good && holders == 0 && !byClaims
             ? finding with { Health = role == Roles.Admin ? Health.Failing : Health.Doubtful, Remedy = remedy }
             : finding;
+    }
+
+    private async Task<Diagnosis> CheckGroupAsync(string dn, CancellationToken ct)
+    {
+        const string Remedy = "Make the group, or correct its DN in LDAP_GROUP2ADD, LDAP_KAMINO_*_GROUP or the resource.";
+        var mayWrite = true;
+        var finding = await TryAsync("Groups", "LDAP_", Remedy, async () =>
+        {
+            // A group that is bound by its id may have been renamed since.
+            await using var scope = services.CreateAsyncScope();
+            var directory = services.GetRequiredService<IDirectory>();
+            var entitlements = scope.ServiceProvider.GetRequiredService<Entitlements>();
+            var known = _hasTables ? await entitlements.FindAsync(TargetKeys.Directory, dn, ct) : null;
+            var group = (known?.ExternalId is { } id ? await directory.FindGroupAsync(id, ct) : null) ?? await RequireGroupAsync(dn, ct);
+            mayWrite = await directory.MayChangeMembersAsync(group, ct);
+            return mayWrite ? $"{group.Dn} exists." : $"The service account may not change the members of {group.Dn}.";
+        });
+        return mayWrite
+            ? finding
+            : finding with { Health = Health.Failing, Remedy = "Let LDAP_BIND_DN write the group's member attribute." };
+    }
+
+    /// <summary>The directory has been tried above, and the VPN records are part of the database.</summary>
+    private async IAsyncEnumerable<Diagnosis> ExamineTargetsAsync([EnumeratorCancellation] CancellationToken ct)
+    {
+        const string Remedy = "Check the target's URL and certificates in the settings, and that this machine may reach it.";
+        await using var scope = services.CreateAsyncScope();
+        var connectors = scope.ServiceProvider.GetRequiredService<Uar.Core.Provisioning.Targets.Connectors>();
+        foreach (var connector in connectors.All.Where(each => each.Key is not (TargetKeys.Directory or TargetKeys.Vpn)))
+        {
+            yield return await TryAsync("Targets", "HTTP_ENDPOINT_", Remedy, async () =>
+            {
+                await connector.CheckAsync(ct);
+                return connector.IsReadBack
+                    ? $"{connector.Title} answers."
+                    : $"{connector.Title} shows no fault. Nothing was sent, so only a grant tries its secret.";
+            });
+        }
+
+        var assignments = scope.ServiceProvider.GetRequiredService<UarDb>().Assignments;
+        var counts = _hasTables ? await assignments.CountUnconfirmed(TimeProvider.System.GetUtcNow()).ToListAsync(ct) : [];
+        var stuck = counts.Where(count => count.Late > 0 || count.State == AssignmentState.Blocked);
+        foreach (var target in stuck.GroupBy(count => count.Target))
+        {
+            var blocked = target.Where(count => count.State == AssignmentState.Blocked).Sum(count => count.Count);
+            var message = $"{connectors.TitleOf(target.Key)}: {blocked} blocked, {target.Sum(count => count.Late)} late to be removed.";
+            yield return new Diagnosis(Health.Doubtful, "Targets", message, $"{settings.Core.Site.Url}/admin/targets says why.");
+        }
     }
 
     private async Task<IEnumerable<string>> ResourceGroupsAsync(CancellationToken ct)

@@ -41,6 +41,7 @@ public static class StudioMenu
         new("Site", "Blocklist", "/admin/blocklist", "ban", Kinds.Blocklist),
         new("Site", "Sessions", "/admin/sessions", "devices", Kinds.Session),
         new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
+        new("Operate", "Targets", "/admin/targets", "plug-connected-x", Kinds.Target),
         new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
         new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),
         new("Operate", "Sync status", "/admin/sync-status", "list-check", Kinds.Account),

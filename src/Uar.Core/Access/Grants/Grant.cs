@@ -25,6 +25,9 @@ public enum GrantState
 [Index(nameof(OverdueSince))]
 public sealed class Grant : Revised
 {
+    /// <summary>What people read in place of the resource's name when a grant gives nothing but its VPN portal.</summary>
+    public const string VpnOnlyTitle = "VPN access";
+
     public string Id { get; init; } = Ids.New();
 
     public required string RequestId { get; init => CurrentRequestId = field = value; }
@@ -106,6 +109,9 @@ public sealed class Grant : Revised
 
     public static List<string> Narrow(List<string> groups, List<string>? only) =>
         only is null ? groups : groups.FindAll(group => only.Contains(DistinguishedName.Normalize(group)));
+
+    /// <summary>What it gives, for people to read.</summary>
+    public string Title(string? resourceName) => OpensAccount ? resourceName ?? ResourceKey : VpnOnlyTitle;
 
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 

@@ -68,7 +68,7 @@ internal sealed class GrantSteps(UarDb db, DirectGrants direct, GrantLedger ledg
     private async Task<string> NameAsync(string resourceKey, IReadOnlyList<string>? onlyGroups, CancellationToken ct) => onlyGroups switch
     {
         null => (await db.Resources.FindAsync([resourceKey], ct))?.Name ?? resourceKey,
-        [] => "VPN access",
+        [] => Grant.VpnOnlyTitle,
         _ => $"the group {string.Join(", ", onlyGroups.Select(DistinguishedName.CommonName))}",
     };
 }

@@ -23,6 +23,8 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
         Gauge("uar.queue.depth", "{job}", "Jobs that wait, run or are due for another try", QueueDepths);
         Gauge("uar.incidents.open", "{incident}", "Jobs that keep failing", OpenIncidents);
         Gauge("uar.revocations.late", "{grant}", "Grants that ended over five minutes ago and are not yet taken away", LateRevocations);
+        Gauge("uar.assignments.unconfirmed", "{assignment}", "Changes that a target has not confirmed", UnconfirmedAssignments);
+        Gauge("uar.removals.late", "{assignment}", "Removals that are not confirmed after 15 minutes", LateRemovals);
     }
 
     private static Measurement<int> Count(int count, string tag, string value) => new(count, new KeyValuePair<string, object?>(tag, value));
@@ -53,6 +55,27 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
             Count(Of(waiting.Where(each => each.Target == TargetKeys.Directory)), "system", "directory"),
             Count(Of(waiting.Where(each => each.Target != TargetKeys.Directory)), "system", "endpoint"),
         ];
+    }
+
+    /// <summary>Zeros are reported too, or a collector would keep the last count above zero.</summary>
+    private IEnumerable<Measurement<int>> UnconfirmedAssignments(UarDb db)
+    {
+        var counts = db.Assignments.CountUnconfirmed(clock.GetUtcNow()).ToList();
+        return from target in TargetsOf().Union(counts.Select(count => count.Target))
+               from wanted in Enum.GetValues<Wanted>()
+               from state in new[] { AssignmentState.Pending, AssignmentState.Blocked }
+               select new Measurement<int>(
+                   counts.Find(count => (count.Target, count.Wanted, count.State) == (target, wanted, state))?.Count ?? 0,
+                   new KeyValuePair<string, object?>("target", target),
+                   new("wanted", wanted.ToString().ToLowerInvariant()),
+                   new("state", state.ToString().ToLowerInvariant()));
+    }
+
+    private IEnumerable<Measurement<int>> LateRemovals(UarDb db)
+    {
+        var counts = db.Assignments.CountUnconfirmed(clock.GetUtcNow()).ToList();
+        return TargetsOf().Union(counts.Select(count => count.Target))
+            .Select(target => Count(counts.Where(count => count.Target == target).Sum(count => count.Late), "target", target));
     }
 
     private List<string> TargetsOf()

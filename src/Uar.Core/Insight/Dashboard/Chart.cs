@@ -16,7 +16,7 @@ public sealed class ChartRow
 
     public required string? Person { get; init; }
 
-    /// <summary>The stage, the resource, the incident's title or the group.</summary>
+    /// <summary>The stage, the resource, the incident's title, the group or the target.</summary>
     public required string What { get; init; }
 
     public required DateTimeOffset At { get; init; }
@@ -32,6 +32,8 @@ public enum ChartSubject
     Grants,
     Incidents,
     Drift,
+    Removals,
+    Setups,
 }
 
 /// <param name="Days">How far back decisions count.</param>

@@ -36,6 +36,11 @@ public sealed class Charts(UarDb db, Gate gate, RunAccess access, TimeProvider c
             charts.Add(TroubleCharts.Drift(db));
         }
 
+        if (await gate.AllowsAsync(Actions.View, Target.All(Kinds.Target), ct))
+        {
+            charts.AddRange(AssignmentCharts.Of(db, frame.Now));
+        }
+
         return (frame, charts);
     }
 }

@@ -14,12 +14,13 @@ internal static class GrantCharts
                 && next.State != GrantState.Ended && next.From <= grant.Until && (next.Until == null || next.Until > grant.Until)));
         IQueryable<ChartRow> Rows(bool byResource) => ending.Select(grant => new ChartRow
         {
-            Bar = byResource ? grant.ResourceKey : grant.Until <= day ? "1" : grant.Until <= week ? "7" : grant.Until <= weeks ? "14" : "30",
+            Bar = byResource ? grant.OnlyGroups != null && grant.OnlyGroups.Count == 0 ? Grant.VpnOnlyTitle : grant.ResourceKey
+                : grant.Until <= day ? "1" : grant.Until <= week ? "7" : grant.Until <= weeks ? "14" : "30",
             Id = grant.Id,
             RequestId = grant.RequestId,
             InstanceId = null,
             Person = grant.Holder!.Name,
-            What = grant.ResourceKey,
+            What = grant.OnlyGroups != null && grant.OnlyGroups.Count == 0 ? Grant.VpnOnlyTitle : grant.ResourceKey,
             At = grant.Until!.Value,
             Seconds = null,
         });

@@ -7,7 +7,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Insight.Reports;
 
 /// <param name="Vanished">How many grants, of any resource, the audit log says had started by then, and the database no longer holds.</param>
-/// <param name="Lingering">Holders whose grant had ended, but whom the directory had not yet let go.</param>
+/// <param name="Lingering">Holders whose grant had ended, but whose removal was not yet confirmed.</param>
 public sealed record AccessTotals(int People, int Direct, int Vanished, IReadOnlyList<string> Lingering);
 
 /// <summary>Who had access on a day or at a time, and who allowed it.</summary>

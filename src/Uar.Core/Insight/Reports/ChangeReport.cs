@@ -26,7 +26,10 @@ public static class ChangeKinds
 }
 
 /// <param name="By">Usernames. Null when it happened by the clock, or in the background.</param>
-public sealed record AccessChange(DateTimeOffset At, string Kind, string? By, string? Detail, GrantRecord Grant);
+public sealed record AccessChange(DateTimeOffset At, string Kind, string? By, string? Detail, GrantRecord Grant)
+{
+    public bool IsEnd() => Kind is ChangeKinds.Expired or ChangeKinds.EndedEarly;
+}
 
 /// <summary>Every start, end and amendment of access between two dates, also of access that came and went between them.</summary>
 [Scoped]

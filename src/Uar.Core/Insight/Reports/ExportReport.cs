@@ -24,6 +24,8 @@ public sealed class ExportReport(
         ["Detail"] = row => row.Detail,
         ["Audit log"] = row => Agreement(row.Grant),
         ["Request"] = row => row.Grant.RequestId,
+        ["Removal"] = row => row.IsEnd() ? row.Grant.DescribeRemoval() : null,
+        ["Removal confirmed"] = row => row.IsEnd() ? row.Grant.RemovalConfirmedAt() : null,
     };
 
     private static readonly CsvColumns<(string Part, PersonEntry Entry)> PersonColumns = new()
@@ -50,7 +52,8 @@ public sealed class ExportReport(
         ["From"] = row => row.From,
         ["End as planned then"] = row => row.PlannedUntil,
         ["End as known now"] = row => row.Until,
-        ["Removed from the directory"] = row => row.RemovedAt,
+        ["Removal"] = row => row.DescribeRemoval(),
+        ["Removal confirmed"] = row => row.RemovalConfirmedAt(),
         ["Direct grant"] = row => YesOrNo(row.IsDirect),
         ["Approved by"] = row => Deciders(row),
         ["Decisions"] = row => Lines(row.Decisions.Select(Describe)),
@@ -119,6 +122,10 @@ public sealed class ExportReport(
 
     private string Describe(Amendment amendment) => $"{site.Format(amendment.At)}{(amendment.By is { } by ? $", {by}" : "")}: {amendment.Text}";
 
+    private string[] RemovalOf(GrantRecord grant) => grant.DescribeRemoval() is { } removal
+        ? [grant.RemovalConfirmedAt() is { } at ? $"{removal} {site.Format(at)}" : removal]
+        : [];
+
     private PersonEntry EntryOf(GrantRecord grant) => new()
     {
         Id = grant.Id,
@@ -130,6 +137,7 @@ public sealed class ExportReport(
         Detail = Lines(
         [
             grant.Until is { } end ? $"Until {site.FormatEnd(end)}" : "Without an end",
+            .. RemovalOf(grant),
             .. grant.Groups,
             .. grant.Amendments.Select(Describe),
             $"The audit log {Agreement(grant)}",

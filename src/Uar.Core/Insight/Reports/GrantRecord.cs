@@ -1,3 +1,5 @@
+using Uar.Core.Provisioning.Assignments;
+
 namespace Uar.Core.Insight.Reports;
 
 /// <summary>A grant as it stood in a report's period, with the decisions behind it.</summary>
@@ -31,8 +33,11 @@ public sealed record GrantRecord
     /// <summary>The end as it is known now.</summary>
     public required DateTimeOffset? Until { get; init; }
 
-    /// <summary>When the directory had caught up with the end.</summary>
+    /// <summary>When no target had anything left to take away.</summary>
     public required DateTimeOffset? RemovedAt { get; init; }
+
+    /// <summary>Null until it has ended.</summary>
+    public required RemovalState? Removal { get; init; }
 
     public required bool IsDirect { get; init; }
 
@@ -46,6 +51,20 @@ public sealed record GrantRecord
 
     /// <summary>Where the stored grant contradicts those events. Empty when they agree.</summary>
     public required IReadOnlyList<string> Discrepancies { get; init; }
+
+    /// <summary>Null unless the targets have shown or acknowledged that the access is gone.</summary>
+    public DateTimeOffset? RemovalConfirmedAt() => Removal is RemovalState.Confirmed or RemovalState.Acknowledged ? RemovedAt : null;
+
+    public string? DescribeRemoval() => Removal switch
+    {
+        null => null,
+        RemovalState.Pending => "Removal pending",
+        RemovalState.Blocked => "Removal blocked",
+        RemovalState.Confirmed => "Removal confirmed",
+        RemovalState.Acknowledged => "Removal acknowledged",
+        RemovalState.Continued => "Continued by another grant",
+        _ => "Removal not checked",
+    };
 }
 
 public sealed record DecisionRecord(

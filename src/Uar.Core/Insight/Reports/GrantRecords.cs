@@ -2,12 +2,13 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Insight.Reports;
 
 /// <summary>Reads a page of grants with their decisions and events, in a fixed number of queries. The caller asks for permission.</summary>
 [Scoped]
-public sealed class GrantRecords(UarDb db, SiteSettings site)
+public sealed class GrantRecords(UarDb db, GrantRemovals removals, SiteSettings site)
 {
     /// <param name="period">Null: each grant's whole life.</param>
     /// <returns>In the order of the ids.</returns>
@@ -36,6 +37,7 @@ public sealed class GrantRecords(UarDb db, SiteSettings site)
             })
             .ToDictionaryAsync(each => each.Id, each => each.Record, ct);
         var names = await db.Resources.Select(each => new { each.Key, each.Name }).ToDictionaryAsync(each => each.Key, each => each.Name, ct);
+        var ends = await removals.OfAsync(grants.Values, ct);
         return
         [
             .. from id in ids
@@ -47,16 +49,17 @@ public sealed class GrantRecords(UarDb db, SiteSettings site)
                    Id = id,
                    RequestId = grant.RequestId,
                    PersonId = grant.PersonId,
-                                      Person = grant.Holder!.Username,
+                   Person = grant.Holder!.Username,
                    Name = grant.Holder.Name,
                    Email = grant.Holder.Email,
                    Resource = grant.ResourceKey,
-                   ResourceName = names.GetValueOrDefault(grant.ResourceKey, grant.ResourceKey),
+                   ResourceName = grant.Title(names.GetValueOrDefault(grant.ResourceKey)),
                    Groups = trail.GroupsDuring(period),
                    From = grant.From,
                    PlannedUntil = trail.UntilAsPlannedAt(period.First),
                    Until = grant.Until,
                    RemovedAt = grant.RemovedAt,
+                   Removal = ends.TryGetValue(id, out var removal) ? removal : null,
                    IsDirect = grant.IsDirect,
                    Decisions = behind,
                    Amendments = trail.AmendmentsSince(period.First, site),

@@ -112,7 +112,8 @@ internal sealed class PersonFile(
             At = request.CreatedAt,
             What = request.Status,
             About = request.Name,
-            Resource = db.Resources.Where(each => each.Key == request.ResourceKey).Select(each => each.Name).FirstOrDefault(),
+            Resource = db.VpnGrants.Any(own => own.RequestId == request.Id) ? Grant.VpnOnlyTitle
+                : db.Resources.Where(each => each.Key == request.ResourceKey).Select(each => each.Name).FirstOrDefault(),
             Detail = request.Workflow == Request.DirectWorkflow ? "Direct grant" : request.Sponsor == null ? null : "Sponsor: " + request.Sponsor,
             RequestId = request.Id,
         };
@@ -130,7 +131,8 @@ internal sealed class PersonFile(
             By = decision.Decider,
             OnBehalfOf = decision.OnBehalfOf,
             About = decision.Request!.Name,
-            Resource = db.Resources.Where(each => each.Key == decision.Request.ResourceKey).Select(each => each.Name).FirstOrDefault(),
+            Resource = db.VpnGrants.Any(own => own.RequestId == decision.RequestId) ? Grant.VpnOnlyTitle
+                : db.Resources.Where(each => each.Key == decision.Request.ResourceKey).Select(each => each.Name).FirstOrDefault(),
             Channel = decision.Channel,
             Detail = decision.Comment,
             RequestId = decision.RequestId,

@@ -53,6 +53,9 @@ public interface IDirectory
 
     Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct);
 
+    /// <summary>Whether Uar has the right to change the group's members. It changes nothing.</summary>
+    Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) => Task.FromResult(true);
+
     /// <summary>What a member of the group would gain besides.</summary>
     Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct);
 }

@@ -6,6 +6,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Sponsorship;
+using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Processes.Grants;
 
@@ -21,10 +22,11 @@ public sealed record GrantFilter(
     string? Search = null,
     bool Scheduled = false);
 
+/// <param name="SetUp">Pending or blocked while a target has yet to show what the grant gives. Null unless it is live.</param>
 public sealed record GrantView(
-        string Id,
-        string PersonId,
-        string Person,
+    string Id,
+    string PersonId,
+    string Person,
     string Name,
     string Resource,
     string ResourceName,
@@ -33,7 +35,8 @@ public sealed record GrantView(
     string RequestId,
     IReadOnlyList<string> ApprovedBy,
     bool MayRevoke,
-    DateTimeOffset? OverdueSince);
+    DateTimeOffset? OverdueSince,
+    AssignmentState? SetUp);
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
@@ -88,10 +91,19 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
         var standings = page.Items.Select(StandingIn).Distinct().ToList();
         var allowed = await gate.AllowedAsync([.. standings.Select(standing => new Question(TargetOf(standing), Actions.Revoke))], ct);
         var mayRevoke = standings.Zip(allowed).ToDictionary(pair => pair.First, pair => pair.Second.Count > 0);
+        var requestIds = page.Items.Select(grant => grant.RequestId).ToList();
+        var waiting = await db.AssignmentSources.Where(source => source.IsLive && requestIds.Contains(source.RequestId))
+            .Where(source => source.Assignment.State != AssignmentState.Confirmed)
+            .Select(source => new { source.RequestId, source.Assignment.State }).ToListAsync(ct);
+        AssignmentState? SetUpOf(Grant grant) => grant.State != GrantState.Live ? null
+            : waiting.Exists(each => each.RequestId == grant.RequestId && each.State == AssignmentState.Blocked) ? AssignmentState.Blocked
+            : grant.ConfirmedAt is null && waiting.Exists(each => each.RequestId == grant.RequestId) ? AssignmentState.Pending
+            : AssignmentState.Confirmed;
+
         return page.Select(grant => new GrantView(
             grant.Id, grant.PersonId, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey,
-            resources.GetValueOrDefault(grant.ResourceKey)?.Name ?? grant.ResourceKey, grant.From, grant.Until, grant.RequestId,
-            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince));
+            grant.Title(resources.GetValueOrDefault(grant.ResourceKey)?.Name), grant.From, grant.Until, grant.RequestId,
+            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince, SetUpOf(grant)));
     }
 
     /// <summary>What someone who may not see every grant can see.</summary>

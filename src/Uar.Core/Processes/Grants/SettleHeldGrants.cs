@@ -9,7 +9,11 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Processes.Grants;
 
 public sealed record HeldGrantView(
-    string RequestId, string Name, string? Username, string? Resource, string? Until, string Reason, string GivenBy, DateTimeOffset GivenAt);
+    string RequestId, string Name, string? Username, string? Resource, string? Until, string Reason, string GivenBy, DateTimeOffset GivenAt)
+{
+    /// <summary>True when it would give nothing but the resource's VPN portal.</summary>
+    public bool VpnOnly { get; init; }
+}
 
 /// <summary>The second admin's answer to direct grants.</summary>
 [Scoped]
@@ -24,7 +28,8 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
         await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct);
         return (await paging.ApplyAsync(db.HeldGrants.AsNoTracking().Include(held => held.Request), SortKeys, ct)).Select(held => new HeldGrantView(
             held.RequestId, held.Request.Name, held.Request.Username, held.Request.ResourceKey, held.Until, held.Reason, held.GivenBy,
-            held.Request.CreatedAt));
+            held.Request.CreatedAt)
+        { VpnOnly = held.OnlyGroups is [] });
     }
 
     /// <summary>Answers all of them or none. The first admin may take their own back by rejecting it.</summary>

@@ -36,7 +36,7 @@ public sealed class SettleOverdueGrants(
         await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct);
         var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
         return (await (paging with { SortBy = "since", SortOrder = "asc" }).ApplyAsync(Overdue.AsNoTracking(), SortKeys, ct)).Select(grant => new OverdueGrant(
-            grant.Id, grant.RequestId, grant.Holder!.Name, grant.Holder.Username, names.GetValueOrDefault(grant.ResourceKey, grant.ResourceKey),
+            grant.Id, grant.RequestId, grant.Holder!.Name, grant.Holder.Username, grant.Title(names.GetValueOrDefault(grant.ResourceKey)),
             grant.OverdueSince!.Value, grant.Holder.DirectoryId is not null));
     }
 

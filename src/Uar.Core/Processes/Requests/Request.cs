@@ -1,6 +1,7 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
@@ -108,6 +109,10 @@ public sealed class Request : Revised
 
     [NotMapped]
     public Target Target => new(Kinds.Request, Id);
+
+    /// <summary>What it is for, for people to read. A direct grant names a VPN record only when that is all it gives.</summary>
+    public string? Title(string? resourceName) =>
+        Workflow == DirectWorkflow && VpnUsername is not null ? Grant.VpnOnlyTitle : resourceName ?? ResourceKey;
 
     /// <summary>True when an account's holder, signed in, asks to tie an address to it.</summary>
     [NotMapped]

@@ -87,7 +87,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
     private static RequestSummary Summarize(Request request, string? resourceName, bool hidden) => new(
         request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status),
         hidden ? HiddenRequester.NameOf(request) : request.Name, hidden ? null : request.Email, hidden ? null : request.Username,
-        request.ResourceKey, resourceName ?? request.ResourceKey, request.CreatedAt, request.VerifiedAt, request.ClosedAt,
+        request.ResourceKey, request.Title(resourceName), request.CreatedAt, request.VerifiedAt, request.ClosedAt,
         request.EventId, request.LinksProfile, request.RenewsGrantId is not null);
 
     private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)

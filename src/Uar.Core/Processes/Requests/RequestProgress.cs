@@ -1,3 +1,4 @@
+using Uar.Core.Access.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
@@ -23,6 +24,7 @@ public sealed record ProgressStep(string Name, StepState State, string? Note = n
 public sealed class RequestProgress(ActivityCatalog activities, RunExpressions expressions)
 {
     private const string SetUp = "Access is set up";
+    private const string SettingUp = "Setting up access";
 
     public IReadOnlyList<ProgressStep> Of(Run run)
     {
@@ -30,13 +32,13 @@ public sealed class RequestProgress(ActivityCatalog activities, RunExpressions e
         List<ProgressStep> steps = [new("Request sent", StepState.Done, At: request.CreatedAt), .. run.Tasks.Select(Describe)];
         if (request.Status == RequestStatus.Approved)
         {
-            steps.Add(new ProgressStep(SetUp, StepState.Done, At: request.ClosedAt));
+            steps.Add(SetUpStep(run));
         }
         else if (request.ClosedAt is null)
         {
             var ahead = Ahead(run);
             steps.AddRange(ahead.OfType<UserTask>().Select(node => new ProgressStep(activities.TitleOf(node), StepState.Next)));
-            steps.Add(new ProgressStep(SetUp, request.Status == RequestStatus.Provisioning ? StepState.Current : StepState.Next));
+            steps.Add(new ProgressStep(SettingUp, request.Status == RequestStatus.Provisioning ? StepState.Current : StepState.Next));
         }
 
         if (PasswordStep(run) is { } password)
@@ -46,6 +48,16 @@ public sealed class RequestProgress(ActivityCatalog activities, RunExpressions e
 
         return steps;
     }
+
+    /// <summary>Approval gives the grant. Only its targets can say that it is set up.</summary>
+    private static ProgressStep SetUpStep(Run run) => run.Grant switch
+    {
+        null => new(SetUp, StepState.Done, At: run.Request.ClosedAt),
+        { ConfirmedAt: { } at } => new(SetUp, StepState.Done, At: at),
+        { State: GrantState.Live } => new(SettingUp, StepState.Current),
+        { State: GrantState.Scheduled } grant => new("Access starts", StepState.Next, At: grant.From),
+        var grant => new("Access has ended", StepState.Stopped, At: grant.Until),
+    };
 
     private static ProgressStep Describe(HumanTask task) => task.State switch
     {

@@ -7,6 +7,7 @@ using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Processes.Requests;
 
@@ -28,7 +29,8 @@ public sealed record RequestReview(
     bool MayRename,
     bool AwaitsPassword,
     IReadOnlyList<ResendKind> Resends,
-    OpenTerms? Terms);
+    OpenTerms? Terms,
+    IReadOnlyList<AssignmentView> Assignments);
 
 /// <summary>A request as staff see it, with what the caller could do about it.</summary>
 [Scoped]
@@ -42,6 +44,7 @@ public sealed class ReviewRequest(
     ViewLog views,
     Approvers approvers,
     GrantPeriods periods,
+    AssignmentViews assignments,
     TimeProvider clock)
 {
     public async Task<RequestReview> RunAsync(string requestId, CancellationToken ct)
@@ -66,7 +69,8 @@ public sealed class ReviewRequest(
             heldUp && AccountPlanner.AppliesTo(run) && view.Allowed.Contains(Actions.Manage),
             run.Request is { Account.AwaitsActivation: true, Status: RequestStatus.Approved },
             Resends.Of(run, clock.GetUtcNow()),
-            approvals.Count > 0 && view.Allowed.Contains(Actions.Manage) ? TermsOf(run, viewer) : null);
+            approvals.Count > 0 && view.Allowed.Contains(Actions.Manage) ? TermsOf(run, viewer) : null,
+            await assignments.ForCallerAsync(await assignments.OfRequestAsync(requestId, run.Grant, ct), ct));
     }
 
     private OpenTerms? TermsOf(Run run, Principal admin)

@@ -4,17 +4,25 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Requests;
 
 /// <param name="WhatNext">One or two sentences for the requester.</param>
 /// <param name="Message">What the approver wrote with the final answer.</param>
-public sealed record StatusView(RequestDetails Details, IReadOnlyList<ProgressStep> Progress, string WhatNext, string? Message, bool CanWithdraw);
+public sealed record StatusView(
+    RequestDetails Details,
+    IReadOnlyList<ProgressStep> Progress,
+    string WhatNext,
+    string? Message,
+    bool CanWithdraw,
+    IReadOnlyList<AssignmentView> Assignments);
 
 /// <summary>Where a request stands, for the person who made it.</summary>
 [Scoped]
-public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter, RequestProgress progress, ViewLog views, AuditLog audit)
+public sealed class ViewStatus(
+    RequestAccess access, RequestPresenter presenter, RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit)
 {
     /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>
     public static string? MessageOf(Run run) => run.Request.Status switch
@@ -36,9 +44,13 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
     public async Task<StatusView> ByLinkAsync(string? token, CancellationToken ct) =>
         await ShowAsync(await access.OpenByLinkAsync(token, Actions.View, ct), own: true, ct);
 
-    private static string WhatNext(Run run) => run.Request.Status switch
+    private static string WhatNext(Run run, bool isBlocked) => run.Request.Status switch
     {
         RequestStatus.Approved when run.Grant is { State: GrantState.Ended } => "This access has ended. You can ask again.",
+        RequestStatus.Approved or RequestStatus.Provisioning when isBlocked =>
+            "Your request is approved, but your access cannot be set up in full until an admin has acted. The admins have been told.",
+        RequestStatus.Approved when run.Grant is { State: GrantState.Live, ConfirmedAt: null } =>
+            "Your request is approved, and your access is being set up. It is not ready yet.",
         RequestStatus.Approved when run.Request.Account is { AwaitsActivation: true } => "We have mailed you a link to choose your password.",
         RequestStatus.Approved => "There is nothing more to do.",
         RequestStatus.Provisioning => "Your request is approved, and your access is being set up. We will mail you when it is ready.",
@@ -56,7 +68,10 @@ public sealed class ViewStatus(RequestAccess access, RequestPresenter presenter,
     private async Task<StatusView> ShowAsync(Run run, bool own, CancellationToken ct)
     {
         await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, after: null, ct);
+        var given = (await assignments.OfRequestAsync(run.Request.Id, run.Grant, ct)).ConvertAll(each => each.WithoutDiagnosis());
+        var isBlocked = given.Exists(each => each is { Wanted: Wanted.Present, State: AssignmentState.Blocked });
         return new StatusView(
-            await presenter.DetailAsync(run, ct), progress.Of(run), WhatNext(run), MessageOf(run), own && WithdrawRequest.IsPossible(run.Request));
+            await presenter.DetailAsync(run, ct), progress.Of(run), WhatNext(run, isBlocked), MessageOf(run),
+            own && WithdrawRequest.IsPossible(run.Request), given);
     }
 }

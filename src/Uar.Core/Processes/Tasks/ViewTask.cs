@@ -24,6 +24,7 @@ public sealed record StageAnswer(string Stage, Decision Decision)
 /// <param name="Earlier">The answers so far, of this stage and of others.</param>
 /// <param name="ActsFor">Set when the caller is not one of the task's approvers, and would be recorded as acting for them.</param>
 /// <param name="ViewerName">Under whose name the answer would be recorded.</param>
+/// <param name="AlreadyIn">The groups that the person is in without a grant. Approving takes those memberships over.</param>
 public sealed record TaskView(
     HumanTask Task,
     RequestDetails Request,
@@ -32,7 +33,8 @@ public sealed record TaskView(
     IReadOnlyList<StageAnswer> Earlier,
     string? ActsFor,
     IReadOnlyList<TaskChoice> Choices,
-    string ViewerName)
+    string ViewerName,
+    IReadOnlyList<string> AlreadyIn)
 {
     /// <summary>How many of the task's quorum have approved.</summary>
     public int Approvals => Earlier.Count(answer => answer.Decision.TaskId == Task.Id && answer.Decision.Outcome == Outcomes.Approved);
@@ -46,6 +48,7 @@ public sealed class ViewTask(
     AccountPlanner planner,
     GrantPeriods periods,
     TaskChoices choices,
+    ExistingMemberships memberships,
     HiddenRequester hiddenRequester,
     ViewLog views,
     AuditLog audit)
@@ -58,13 +61,19 @@ public sealed class ViewTask(
         return await PresentAsync(run, task, seat, ct);
     }
 
-    internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Seat seat, CancellationToken ct) => new(
-        task,
-        await presenter.DetailAsync(run, ct),
-        AccountPlanner.AppliesTo(run) && !await hiddenRequester.IsHiddenAsync(run.Request, ct) ? await planner.ProposeAsync(run.Request, ct) : null,
-        periods.Preview(run),
-        StageAnswer.Of(run),
-        seat.ActsFor(task),
-        choices.Of(run, task),
-        seat.Person.Name);
+    internal async Task<TaskView> PresentAsync(Run run, HumanTask task, Seat seat, CancellationToken ct)
+    {
+        var plans = AccountPlanner.AppliesTo(run) && !await hiddenRequester.IsHiddenAsync(run.Request, ct);
+        var account = plans ? await planner.ProposeAsync(run.Request, ct) : null;
+        return new(
+            task,
+            await presenter.DetailAsync(run, ct),
+            account,
+            periods.Preview(run),
+            StageAnswer.Of(run),
+            seat.ActsFor(task),
+            choices.Of(run, task),
+            seat.Person.Name,
+            await memberships.OfAsync(run, account?.ExistingId, ct));
+    }
 }

@@ -120,6 +120,9 @@ public sealed class AssignmentSource
     public DateTimeOffset? Until { get; set; }
 }
 
+/// <param name="Late">How many of them are late removals.</param>
+public sealed record AssignmentCount(string Target, Wanted Wanted, AssignmentState State, int Count, int Late);
+
 public static class AssignmentQueries
 {
     public static IQueryable<Assignment> Unconfirmed(this IQueryable<Assignment> all) =>
@@ -129,6 +132,14 @@ public static class AssignmentQueries
     {
         var limit = now - Assignment.TimeForRemoval;
         return all.Unconfirmed().Where(each => each.Wanted == Wanted.Absent && each.WaitsSince <= limit);
+    }
+
+    public static IQueryable<AssignmentCount> CountUnconfirmed(this IQueryable<Assignment> all, DateTimeOffset now)
+    {
+        var limit = now - Assignment.TimeForRemoval;
+        return all.Unconfirmed().GroupBy(each => new { each.Target, each.Wanted, each.State }).Select(alike => new AssignmentCount(
+            alike.Key.Target, alike.Key.Wanted, alike.Key.State, alike.Count(),
+            alike.Count(each => each.Wanted == Wanted.Absent && each.WaitsSince <= limit)));
     }
 
     /// <summary>Those that the request's grant gives or gave, for the person who holds it now or held it before a merge.</summary>

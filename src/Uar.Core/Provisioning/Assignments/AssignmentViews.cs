@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Targets;
 
@@ -24,13 +25,14 @@ public sealed record AssignmentView(
     bool Late)
 {
     /// <summary>For anyone but admins and auditors, as a target's own words can name hosts and service accounts.</summary>
-    public AssignmentView WithoutDiagnosis() =>
-        this with { Reason = State == AssignmentState.Blocked ? "An admin has to act before this can be done." : null };
+    public AssignmentView WithoutDiagnosis() => State == AssignmentState.Confirmed
+        ? this
+        : this with { Reason = State == AssignmentState.Blocked ? "An admin has to act before this can be done." : null };
 }
 
 /// <summary>Reads assignments for pages and the API. Who may see them is the caller's to check.</summary>
 [Scoped]
-public sealed class AssignmentViews(UarDb db, Connectors connectors, TimeProvider clock)
+public sealed class AssignmentViews(UarDb db, Gate gate, Connectors connectors, GrantRemovals removals, TimeProvider clock)
 {
     /// <summary>All that the person has or had, starting with what is not confirmed.</summary>
     public async Task<List<AssignmentView>> OfPersonAsync(string personId, CancellationToken ct) =>
@@ -49,9 +51,16 @@ public sealed class AssignmentViews(UarDb db, Connectors connectors, TimeProvide
         // After a merge the former record's assignments count only until they are taken away.
         assignments.RemoveAll(each => each.PersonId != grant.PersonId && each.State == AssignmentState.Confirmed
             && assignments.Exists(other => other.PersonId == grant.PersonId && other.EntitlementId == each.EntitlementId));
-        var givenAgain = await GivenAgainAsync(grant, assignments.ConvertAll(each => each.Id), ct);
+        var givenAgain = await removals.GivenAgainAsync(grant, ct);
         return InOrder(assignments.Select(each => givenAgain.Contains(each.Id) ? AsRemoved(Of(each), grant) : Of(each)));
     }
+
+    /// <summary>Leaves the diagnoses in only for those who may see the targets.</summary>
+    public async Task<List<AssignmentView>> ForCallerAsync(List<AssignmentView> views, CancellationToken ct) =>
+        views.TrueForAll(view => view.State == AssignmentState.Confirmed)
+        || await gate.AllowsAsync(Actions.View, Target.All(Kinds.Target), ct)
+            ? views
+            : views.ConvertAll(view => view.WithoutDiagnosis());
 
     /// <summary>The assignment must come with its entitlement.</summary>
     public AssignmentView Of(Assignment assignment)
@@ -59,7 +68,7 @@ public sealed class AssignmentViews(UarDb db, Connectors connectors, TimeProvide
         var waitsSince = assignment.State == AssignmentState.Confirmed ? (DateTimeOffset?)null : assignment.WaitsSince;
         return new AssignmentView(
             assignment.Target, assignment.Entitlement.Name, assignment.Wanted, assignment.State, assignment.ConfirmedAt, assignment.Reason,
-            LabelOf(assignment.Entitlement), connectors.Find(assignment.Target)?.IsReadBack ?? true, waitsSince,
+            LabelOf(assignment.Entitlement), connectors.IsReadBack(assignment.Target), waitsSince,
             assignment.Wanted == Wanted.Absent && waitsSince + Assignment.TimeForRemoval <= clock.GetUtcNow());
     }
 
@@ -85,23 +94,4 @@ public sealed class AssignmentViews(UarDb db, Connectors connectors, TimeProvide
         [.. views.OrderBy(view => (view.State == AssignmentState.Confirmed, view.Wanted)).ThenBy(view => view.Target).ThenBy(view => view.Label)];
 
     private IQueryable<Assignment> All() => db.Assignments.AsNoTracking().Include(each => each.Entitlement);
-
-    /// <summary>The assignments that were seen to be removed after this grant, and now speak of a later one.</summary>
-    private async Task<HashSet<string>> GivenAgainAsync(Grant grant, List<string> assignmentIds, CancellationToken ct)
-    {
-        if (grant.RemovedAt is not { } removedAt)
-        {
-            return [];
-        }
-
-        var others = await (
-            from source in db.AssignmentSources
-            join other in db.Grants on source.RequestId equals other.RequestId
-            where assignmentIds.Contains(source.AssignmentId) && other.Id != grant.Id && other.State != GrantState.Scheduled
-                && (other.Until == null || (other.Until > removedAt && other.Until > other.From))
-            select new { source.AssignmentId, other.From }).ToListAsync(ct);
-
-        // One that was live at the time carried the access on, so that nothing was removed.
-        return [.. others.GroupBy(other => other.AssignmentId).Where(each => each.All(other => other.From > removedAt)).Select(each => each.Key)];
-    }
 }

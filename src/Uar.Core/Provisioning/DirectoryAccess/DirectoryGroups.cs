@@ -87,5 +87,5 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         return entitlement;
     }
 
-    private static bool IsSame(string one, string other) => DistinguishedName.Normalize(one) == DistinguishedName.Normalize(other);
+    internal static bool IsSame(string one, string other) => DistinguishedName.Normalize(one) == DistinguishedName.Normalize(other);
 }

@@ -12,5 +12,7 @@ public sealed class Connectors(IServiceProvider services)
     /// <summary>Null for a target that the settings no longer name.</summary>
     public IConnector? Find(string key) => All.FirstOrDefault(connector => connector.Key == key);
 
+    public bool IsReadBack(string key) => Find(key)?.IsReadBack ?? false;
+
     public string TitleOf(string key) => Find(key)?.Title ?? $"The target '{key}'";
 }

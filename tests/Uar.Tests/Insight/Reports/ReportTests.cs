@@ -76,7 +76,7 @@ public sealed class ReportTests
 
         // The clock jumped two days over the end of the student's four hours, so the directory followed that late.
         async Task<bool> LingersAsync(int days) => (await auditor.GetAsync($"/admin/reports?resource=vault&at={day.AddDays(days):O}"))
-            .Expect(200).Text.Contains("Removed late", StringComparison.Ordinal);
+            .Expect(200).Text.Contains("Late removals", StringComparison.Ordinal);
         Assert.Equal((false, true, false), (await LingersAsync(0), await LingersAsync(1), await LingersAsync(3)));
 
         var between = $"from={day:O}&to={day.AddDays(4):O}&resource=vault";

@@ -95,6 +95,10 @@ public sealed class TraceTests
         await campus.Site.AdvanceAsync($"P{(until!.Value - campus.Site.Clock.GetUtcNow()).Days + 2}D");
 
         await MetricAsync(collector, "uar.revocations.late directory", 1);
+        await MetricAsync(collector, "uar.removals.late directory", 0);
+        await campus.Site.AdvanceAsync("PT16M");
+        await Eventually.TrueAsync(() => collector.Metrics["uar.removals.late directory"] > 0);
+        await Eventually.TrueAsync(() => collector.Metrics["uar.assignments.unconfirmed absent directory pending"] > 0);
         await Eventually.TrueAsync(() => collector.Metrics["uar.incidents.open retrying"] > 0 && collector.Metrics["uar.queue.depth target-directory"] > 0);
     }
 

@@ -112,10 +112,12 @@ public sealed class CommandTests : IDisposable
         settings["TURNSTILE_SECRET_KEY"] = "wrong";
         settings["ROLE_DIRECTOR_GROUPS"] = "CN=Nobody";
         settings["LDAP_GROUP2ADD"] = $"CN=Gone,{domain.Groups}";
+        settings["HTTP_ENDPOINT_HUB_URL"] = $"http://127.0.0.1:{FreePort.Next()}/access";
+        settings["HTTP_ENDPOINT_HUB_RESOURCES"] = "campus-lab";
         var output = await UarProcess.RunAsync(1, _folder, "doctor", settings);
 
         var failing = Regex.Matches(output, @"FAIL +(\w+) .*\n +To mend: ").Select(match => match.Groups[1].Value);
-        Assert.Equal(["Database", "Roles", "Groups", "Mail", "Turnstile", "Redis"], failing);
+        Assert.Equal(["Database", "Roles", "Groups", "Targets", "Mail", "Turnstile", "Redis"], failing);
         Assert.Empty(Directory.GetFileSystemEntries(_folder));
         Assert.Empty(smtp.Messages);
     }

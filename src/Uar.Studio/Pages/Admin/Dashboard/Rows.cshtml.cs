@@ -17,6 +17,7 @@ public sealed class RowsModel(ListBarRows list, TimeProvider clock) : StudioPage
         ChartSubject.Decisions => ("Stage", "Decided", "Took"),
         ChartSubject.Grants => ("Resource", "Ends", "Left"),
         ChartSubject.Incidents => ("Incident", "Raised", "Open for"),
+        ChartSubject.Removals or ChartSubject.Setups => ("Target", "Since", "Has waited"),
         _ => ("Group", "First seen", "Known for"),
     };
 
@@ -28,6 +29,7 @@ public sealed class RowsModel(ListBarRows list, TimeProvider clock) : StudioPage
     {
         (ChartSubject.Drift, _) => $"/admin/reconciliation?search={Uri.EscapeDataString(row.Person!)}",
         (not ChartSubject.Decisions, { RequestId: { } request }) => $"/admin/requests/{request}",
+        (ChartSubject.Removals or ChartSubject.Setups, _) => "/admin/targets",
         (ChartSubject.Incidents, _) => "/admin/incidents",
         (_, { InstanceId: { } instance }) => $"/admin/history/{instance}",
         _ => null,

@@ -1,0 +1,81 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <summary>What became of an ended grant's access in its targets.</summary>
+public enum RemovalState
+{
+    Pending,
+    Blocked,
+
+    /// <summary>Every target was read, and no longer shows it.</summary>
+    Confirmed,
+
+    /// <summary>As confirmed, but one of the targets cannot be read, and has only acknowledged the call.</summary>
+    Acknowledged,
+
+    /// <summary>Other grants gave all the same, so nothing was taken away.</summary>
+    Continued,
+
+    /// <summary>No target was looked at: the grant gave nothing in any, or had ended before it was imported or Uar was upgraded.</summary>
+    Unchecked,
+}
+
+/// <summary>Reads what became of an ended grant from its assignments, which speak of all of a person's grants.</summary>
+[Scoped]
+public sealed class GrantRemovals(UarDb db, Connectors connectors)
+{
+    /// <returns>By the ids of those that have ended.</returns>
+    public async Task<Dictionary<string, RemovalState>> OfAsync(IEnumerable<Grant> grants, CancellationToken ct)
+    {
+        var ended = grants.Where(grant => grant.State == GrantState.Ended).ToList();
+        var (given, spans) = await ReadAsync(ended, ct);
+        return ended.ToDictionary(grant => grant.Id, grant => Of(grant, [.. given[grant.RequestId]], spans));
+    }
+
+    /// <summary>The ids of the assignments that were seen to be removed after this grant, and now speak of a later one.</summary>
+    public async Task<HashSet<string>> GivenAgainAsync(Grant grant, CancellationToken ct)
+    {
+        var (_, spans) = await ReadAsync(grant.RemovedAt is null ? [] : [grant], ct);
+        var givenAgain = spans.Where(each => !WasCarriedOn(grant, each) && each.Any(span => span.From > grant.RemovedAt));
+        return [.. givenAgain.Select(each => each.Key)];
+    }
+
+    private static bool WasCarriedOn(Grant grant, IEnumerable<GrantSpan> spans) =>
+        spans.Any(span => span.GrantId != grant.Id && span.From <= grant.RemovedAt && !(span.Until <= grant.RemovedAt));
+
+    private RemovalState Of(Grant grant, List<Given> given, ILookup<string, GrantSpan> spans)
+    {
+        var taken = given.FindAll(each => !WasCarriedOn(grant, spans[each.AssignmentId]));
+        return given.Count == 0 ? RemovalState.Unchecked
+            : grant.RemovedAt is null ? given.Exists(each => each.IsRemovalBlocked) ? RemovalState.Blocked : RemovalState.Pending
+            : taken.Count == 0 ? RemovalState.Continued
+            : taken.TrueForAll(each => connectors.IsReadBack(each.Target)) ? RemovalState.Confirmed
+            : RemovalState.Acknowledged;
+    }
+
+    /// <returns>What each of the grants' requests gave, and for each such assignment the grants that have ever given it.</returns>
+    private async Task<(ILookup<string, Given> Given, ILookup<string, GrantSpan> Spans)> ReadAsync(List<Grant> ended, CancellationToken ct)
+    {
+        var requestIds = ended.ConvertAll(grant => grant.RequestId);
+        var given = requestIds.Count == 0 ? [] : await db.AssignmentSources.Where(source => requestIds.Contains(source.RequestId))
+            .Select(source => new Given(
+                source.RequestId, source.AssignmentId, source.Assignment.Target,
+                source.Assignment.Wanted == Wanted.Absent && source.Assignment.State == AssignmentState.Blocked))
+            .ToListAsync(ct);
+        var spans = given.Count == 0 ? [] : await (
+            from source in db.AssignmentSources
+            join grant in db.Grants on source.RequestId equals grant.RequestId
+            where db.AssignmentSources.Any(own => own.AssignmentId == source.AssignmentId && requestIds.Contains(own.RequestId))
+                && grant.State != GrantState.Scheduled && (grant.Until == null || grant.Until > grant.From)
+            select new GrantSpan(source.AssignmentId, grant.Id, grant.From, grant.Until)).ToListAsync(ct);
+        return (given.ToLookup(each => each.RequestId), spans.ToLookup(each => each.AssignmentId));
+    }
+
+    private sealed record Given(string RequestId, string AssignmentId, string Target, bool IsRemovalBlocked);
+
+    private sealed record GrantSpan(string AssignmentId, string GrantId, DateTimeOffset From, DateTimeOffset? Until);
+}
