@@ -58,7 +58,8 @@ internal sealed class ProvisionAccount(
     {
         try
         {
-            return await changes.CreateAccountAsync(new NewAccount(username, request.Name, request.Email, TagOf(request)), ct);
+            var account = new NewAccount(username, request.Name, request.Email, TagOf(request));
+            return await changes.CreateAccountAsync(account.InReadingOrder(), ct);
         }
         catch (DirectoryRefusedException)
         {

@@ -59,15 +59,14 @@ internal static class UserEntry
 
     public static AddRequest New(NewAccount account, LdapSettings settings)
     {
-        var words = account.Name.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         (string Name, string? Value)[] attributes =
         [
             ("objectClass", "user"),
             ("sAMAccountName", account.Username),
             ("userPrincipalName", $"{account.Username}@{settings.Domain}"),
             ("displayName", Cut(account.Name.Trim(), 256)),
-            ("givenName", words is [var first, ..] ? Cut(first, 64) : null),
-            ("sn", words is [_, .., var last] ? Cut(last, 64) : null),
+            ("givenName", account.Parts.Given is { } given ? Cut(given, 64) : null),
+            ("sn", account.Parts.Family is { } family ? Cut(family, 64) : null),
             ("mail", account.Email?.Trim()),
             ("description", Cut(account.Description, 1024)),
             (Flags, Digits(NormalAccount | Disabled)),

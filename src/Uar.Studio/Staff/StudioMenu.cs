@@ -26,6 +26,7 @@ public static class StudioMenu
         new("Review", "Tickets", "/admin/support", "lifebuoy", Kinds.Ticket),
         new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
         new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
+        new("People", "People", "/admin/people", "user", Kinds.Person),
         new("People", "Users", "/admin/users", "users", Kinds.Account),
         new("People", "Groups", "/admin/groups", "users-group", Kinds.Group),
         new("People", "Lifecycle", "/admin/lifecycle", "user-cog", Kinds.Lifecycle),

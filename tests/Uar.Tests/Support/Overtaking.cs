@@ -19,14 +19,16 @@ public sealed class Overtaking : DbCommandInterceptor, ISaveChangesInterceptor, 
     public void AddTo(IServiceCollection services) => services.ConfigureDbContext<UarDb>(options => options.AddInterceptors(this));
 
     /// <summary>No other call may be under way. The copies go on one by one, the furthest first.</summary>
-    public async Task<(Reply Winner, IReadOnlyList<Reply> Overtaken)> RaceAsync(Func<Task<Reply>> winner, Func<Task<Reply>> overtaken)
+    /// <param name="onlyAtSave">One copy, for a call with more reads than there are connections: each copy that waits holds one.</param>
+    public async Task<(Reply Winner, IReadOnlyList<Reply> Overtaken)> RaceAsync(
+        Func<Task<Reply>> winner, Func<Task<Reply>> overtaken, bool onlyAtSave = false)
     {
         Stack<(Pause Pause, Task<Reply> Call)> copies = [];
         try
         {
             while (!copies.TryPeek(out var last) || !(last.Pause.IsAtSave || last.Call.IsCompleted))
             {
-                var pause = _next = new Pause(reads: copies.Count);
+                var pause = _next = new Pause(reads: onlyAtSave ? int.MaxValue : copies.Count);
                 copies.Push((pause, overtaken()));
                 await Task.WhenAny(pause.Reached.Task, copies.Peek().Call);
             }

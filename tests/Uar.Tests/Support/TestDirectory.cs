@@ -57,6 +57,8 @@ public sealed class TestDirectory(TestSite site)
 
     public async Task DisableAsync(string username) => await Entries.SetEnabledAsync(await IdOfAsync(username), enabled: false, default);
 
+    public async Task EnableAsync(string username) => await Entries.SetEnabledAsync(await IdOfAsync(username), enabled: true, default);
+
     public async Task SetExpiryAsync(string username, DateTimeOffset expiresAt) =>
         await Entries.SetExpiryAsync(await IdOfAsync(username), expiresAt, default);
 

@@ -36,7 +36,8 @@ public sealed class BatchAccounts(
 
         try
         {
-            return await changes.CreateAccountAsync(new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until), ct);
+            var account = new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until);
+            return await changes.CreateAccountAsync(account.InReadingOrder(), ct);
         }
         catch (DirectoryRefusedException)
         {

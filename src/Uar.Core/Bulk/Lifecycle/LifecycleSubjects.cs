@@ -4,6 +4,7 @@ using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.DirectoryAccess;
 using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.Lifecycle;
@@ -18,7 +19,7 @@ public sealed record LifecycleSubject(DirectoryAccount? Entry, Account? Account,
 
 /// <summary>Finds an action's subject by name the first time, and by id from then on.</summary>
 [Scoped]
-public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges privileges)
+public sealed class LifecycleSubjects(UarDb db, IDirectory directory, AccountGuard guard)
 {
     public const string Field = "username";
 
@@ -44,9 +45,9 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
             throw Fault($"The directory has no account named {action.Username}.");
         }
 
-        if (!LifecycleTypes.ChangesGroup(action.Type))
+        if (!LifecycleTypes.ChangesGroup(action.Type) && await guard.ObjectionAsync(action.Username, entry, account, ct) is { } objection)
         {
-            await RequireOursAsync(action.Username, entry, account, ct);
+            throw Fault(objection);
         }
 
         (action.DirectoryId, action.AccountId) = (id ?? account!.DirectoryId, account?.Id);
@@ -60,20 +61,6 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, Privileges
     }
 
     private static RefusalException Fault(string message) => RefusalException.Invalid(Field, message);
-
-    private async Task RequireOursAsync(string username, DirectoryAccount? entry, Account? account, CancellationToken ct)
-    {
-        if (entry is not null && await privileges.HeldByAsync(entry, ct))
-        {
-            throw Fault($"{username} has staff rights here or power over the directory. Change that account in the directory.");
-        }
-
-        // A profile link binds an account too, and so does a grant that no second admin confirmed.
-        if (account is null || (account.Origin == AccountOrigin.Linked && !await db.Grants.AnyAsync(grant => grant.Holder!.DirectoryId == account.DirectoryId, ct)))
-        {
-            throw Fault($"{username} has never had access through this site. Change that account in the directory.");
-        }
-    }
 
     private async Task<VpnRecord> RecordOfAsync(LifecycleAction action, CancellationToken ct)
     {

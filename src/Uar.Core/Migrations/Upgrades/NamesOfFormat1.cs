@@ -53,6 +53,12 @@ internal sealed class NamesOfFormat1(
             await work.RunAsync(() => TieTaskAsync(id, ct), ct);
         }
 
+        var owners = db.Tickets.Where(each => each.OwnerId == null).Select(each => each.Username).Distinct();
+        foreach (var username in await owners.ToListAsync(ct))
+        {
+            await work.RunAsync(() => TieTicketsAsync(username, ct), ct);
+        }
+
         await work.RunAsync(() => FinishAsync(ct), ct);
     }
 
@@ -103,6 +109,17 @@ internal sealed class NamesOfFormat1(
             var personId = (username == task.Request!.Sponsor ? task.Request.SponsorId : null)
                 ?? (await names.MeantByAsync(username, await WrittenAtAsync(task.Request, askedAt, ct), ct)).Id;
             task.Replace(audience, new NamedAudience(Audience.Person(personId), audience.Name));
+        }
+    }
+
+    /// <summary>Imported tickets had only a username. One whose owner is not certain stays without, and only staff can read it.</summary>
+    private async Task TieTicketsAsync(string username, CancellationToken ct)
+    {
+        foreach (var ticket in await db.Tickets.Where(each => each.OwnerId == null && each.Username == username).ToListAsync(ct))
+        {
+            var holders = await db.Requests.Where(request => request.Account!.Username == username && request.CreatedAt <= ticket.CreatedAt)
+                .Select(request => request.Account!.DirectoryId).Distinct().ToListAsync(ct);
+            ticket.OwnerId = holders is [var only] ? only : (await names.CertainlyMeantByAsync(username, ticket.CreatedAt, ct))?.Id;
         }
     }
 

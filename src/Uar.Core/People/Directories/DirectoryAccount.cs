@@ -1,4 +1,5 @@
 using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.People.Directories;
@@ -59,7 +60,13 @@ public enum Membership
 public sealed record GroupPowers(bool IsProtected, IReadOnlyList<string> MemberOf);
 
 /// <param name="Description">Names the request, so that a step which is run again knows the account for its own.</param>
-public sealed record NewAccount(string Username, string Name, string? Email, string Description, DateTimeOffset? ExpiresAt = null);
+public sealed record NewAccount(string Username, string Name, string? Email, string Description, DateTimeOffset? ExpiresAt = null)
+{
+    public PersonName Parts { get; } = PersonName.Parse(Name);
+
+    /// <summary>For a name that someone typed, which may have the family name first.</summary>
+    public NewAccount InReadingOrder() => this with { Name = Parts.Display };
+}
 
 public enum SignInFailure
 {

@@ -24,18 +24,18 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
         : null;
 
     /// <summary>For a name that was stored without an id. Unless it can have meant only one person, it gives one who is unknown.</summary>
-    public async Task<Person> MeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct)
+    public async Task<Person> MeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct) =>
+        await CertainlyMeantByAsync(username, writtenAt, ct)
+        ?? db.Tracked<Person>().Find(each => each is { HasLeft: true, DirectoryId: null, SignedOnAt: null } && each.Username == username)
+        ?? persons.AddUnknown(username);
+
+    /// <summary>Null unless the name can have meant only one person when it was written.</summary>
+    public async Task<Person?> CertainlyMeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct)
     {
         var account = await directory.FindByUsernameAsync(username, ct);
         var known = await db.PeopleNamed(username).Where(person => db.Identities.Any(identity => identity.PersonId == person.Id)).ToListAsync(ct);
         List<Person> candidates = [.. known.Union(account is null || account.CreatedAt > writtenAt ? [] : [await persons.MeetAsync(account, ct)])];
-        if (candidates is [var only] && !(only.DirectoryId == account?.Id && account?.CreatedAt > writtenAt))
-        {
-            return only;
-        }
-
-        return db.Tracked<Person>().Find(person => person is { HasLeft: true, DirectoryId: null, SignedOnAt: null } && person.Username == username)
-            ?? persons.AddUnknown(username);
+        return candidates is [var only] && !(only.DirectoryId == account?.Id && account?.CreatedAt > writtenAt) ? only : null;
     }
 
     /// <summary>With each person under the username that they have now.</summary>

@@ -1,7 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
-using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Leaving;
@@ -13,6 +12,8 @@ public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, Ti
     /// <param name="by">The admin's username; null when the directory showed it.</param>
     public async Task LeaveAsync(Person person, string reason, string? by, CancellationToken ct)
     {
+        // A leaving that an admin planned stays theirs when the directory is faster, so that a later sign-in does not undo it.
+        by ??= person.LeavesAt is null ? null : person.LeftBy;
         (person.LeftAt, person.LeftBy, person.LeftReason) = (person.LeftAt ?? clock.GetUtcNow(), by, reason);
         (person.LeavesAt, person.SeemsGoneSince) = (null, null);
 
@@ -40,22 +41,4 @@ public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, Ti
             .ToListAsync(ct);
         links.ForEach(link => link.SpentAt = person.LeftAt);
     }
-}
-
-/// <summary>Lets people leave on the day that an admin has named.</summary>
-internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures departures, TimeProvider clock) : IDueWork
-{
-    public Task<bool> RunAsync(CancellationToken ct) => work.RunAsync(
-        async () =>
-        {
-            var now = clock.GetUtcNow();
-            if (await db.People.Where(each => each.LeavesAt <= now).OrderBy(each => each.LeavesAt).FirstOrDefaultAsync(ct) is not { } person)
-            {
-                return false;
-            }
-
-            await departures.LeaveAsync(person, person.LeftReason!, person.LeftBy, ct);
-            return true;
-        },
-        ct);
 }

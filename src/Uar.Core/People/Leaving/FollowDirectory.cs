@@ -65,6 +65,9 @@ public sealed class FollowDirectory(
     /// <summary>For an admin who has seen the list. The account is read again, and someone who is back in the directory stays.</summary>
     public Task<Person?> ConfirmAsync(string personId, CancellationToken ct) => FollowAsync(personId, _ => Task.FromResult(true), ct);
 
+    /// <summary>Takes someone off that list if their account is back, and lets nobody leave.</summary>
+    public Task<Person?> LookAgainAsync(string personId, CancellationToken ct) => FollowAsync(personId, _ => Task.FromResult(false), ct);
+
     /// <summary>A wrong directory would show everybody as gone, one use after another. So uses count together, like a pass.</summary>
     private Task<Person?> OneAsync(string personId, CancellationToken ct) => FollowAsync(
         personId,

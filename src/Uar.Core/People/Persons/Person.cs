@@ -63,6 +63,10 @@ public sealed class Person : Revised
     [NotMapped]
     public bool HasLeft => LeftAt is not null;
 
+    /// <summary>True for the stand-in of a stored name that could not be tied to anybody.</summary>
+    [NotMapped]
+    public bool IsUnknown => HasLeft && LeftBy is null && DirectoryId is null;
+
     [NotMapped]
     public IReadOnlyList<string> AllIds => [Id, .. FormerIds];
 

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
@@ -60,7 +61,8 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
             return new AccountPlan(existing.Username, existing.Id, existing.Name);
         }
 
-        var wanted = site.IsInternal(email) ? Usernames.From(Usernames.Mailbox(email), request.Name) : Usernames.From(request.Name, Usernames.Mailbox(email));
+        var (name, mailbox) = (PersonName.Parse(request.Name).Display, Usernames.Mailbox(email));
+        var wanted = site.IsInternal(email) ? Usernames.From(mailbox, name) : Usernames.From(name, mailbox);
         return new AccountPlan(await FreeNameAsync(wanted, ct), null);
     }
 

@@ -21,11 +21,7 @@ public sealed class Returns(
     /// <returns>What their leaving had ended, and has not run out since. Each is given again, or waits for a second admin.</returns>
     public async Task<List<(Grant Ended, Grant? Given)>> ReturnAsync(Person person, string reason, Principal admin, bool givesBack, CancellationToken ct)
     {
-        if (admin.Is(person.Id))
-        {
-            throw await gate.DenyAsync(Actions.Manage, person.Target, "You cannot give access to yourself. Ask another admin.", ct);
-        }
-
+        await RequireSomeoneElseAsync(person, admin, ct);
         await RequireAccountAsync(person, ct);
         if (await db.HeldGrants.AnyAsync(held => held.Request.PersonId == person.Id, ct))
         {
@@ -38,7 +34,7 @@ public sealed class Returns(
         }
 
         // A VPN promotion comes first. Beside a lesser grant alone, the record would be demoted.
-        var results = new List<(Grant, Grant?)>();
+        var results = new List<(Grant Ended, Grant? Given)>();
         foreach (var ended in (await SuspendedAsync(person, ct)).OrderBy(grant => grant.OpensAccount).ThenBy(grant => grant.From))
         {
             ended.IsSuspended = givesBack && !(ended.PlannedUntil <= clock.GetUtcNow())
@@ -46,13 +42,21 @@ public sealed class Returns(
             results.AddRange(ended.IsSuspended ? [(ended, await direct.GiveBackAsync(person, ended, reason, admin, ct))] : []);
         }
 
-        // Otherwise the account opens with the first grant that starts.
-        if (givesBack && results.Count == 0)
+        // Otherwise the account has opened with a grant, or opens when a second admin confirms one.
+        if (givesBack && results.TrueForAll(each => each.Given is { State: GrantState.Scheduled } or { OpensAccount: false }))
         {
             await accounts.ReopenAsync(person, ct);
         }
 
         return results;
+    }
+
+    public async Task RequireSomeoneElseAsync(Person person, Principal admin, CancellationToken ct)
+    {
+        if (admin.Is(person.Id))
+        {
+            throw await gate.DenyAsync(Actions.Manage, person.Target, "You cannot give access to yourself. Ask another admin.", ct);
+        }
     }
 
     public Task<List<Grant>> SuspendedAsync(Person person, CancellationToken ct) =>

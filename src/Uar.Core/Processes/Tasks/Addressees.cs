@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
@@ -31,17 +32,26 @@ public sealed class Addressees(UarDb db, AudienceNames names)
         }
     }
 
-    /// <summary>The first person whom the version's name is found to mean stays the one whom it means.</summary>
+    /// <summary>The first person whom the version's name is found to mean stays the one whom it means, also in the next version.</summary>
     public async Task<string?> PersonInVersionAsync(string versionId, string username, CancellationToken ct)
     {
         var named = await db.NamedPeople.FindAsync([versionId, username], ct);
-        if (named is null && await names.HolderOfAsync(username, ct) is { } holder)
+        if (named is null
+            && (await InheritedAsync(versionId, username, ct) ?? (await names.HolderOfAsync(username, ct))?.Id) is { } id)
         {
-            named = db.NamedPeople.Add(new NamedPerson { VersionId = versionId, Username = username, PersonId = holder.Id }).Entity;
+            named = db.NamedPeople.Add(new NamedPerson { VersionId = versionId, Username = username, PersonId = id }).Entity;
         }
 
         return named?.PersonId;
     }
+
+    /// <summary>Otherwise any edit of a diagram would give a leaver's place to a newcomer with their name, or undo a handover.</summary>
+    private Task<string?> InheritedAsync(string versionId, string username, CancellationToken ct) => (
+        from version in db.WorkflowVersions
+        join earlier in db.WorkflowVersions on version.Key equals earlier.Key
+        join named in db.NamedPeople on earlier.Id equals named.VersionId
+        where version.Id == versionId && earlier.Number == version.Number - 1 && named.Username == username
+        select named.PersonId).FirstOrDefaultAsync<string?>(ct);
 
     private async Task<string> TieAsync(Run run, string audience, CancellationToken ct)
     {

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Deputies;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -25,6 +26,7 @@ public sealed class NameDeputy(
     StudioAccess studio,
     IDirectory directory,
     Principals people,
+    PersonStore persons,
     AuditLog audit,
     SiteSettings site,
     TimeProvider clock)
@@ -51,28 +53,51 @@ public sealed class NameDeputy(
             {
                 var earlier = await db.Deputations.AsNoTracking().Where(each => each.AbsentId == absent.PersonId).ToListAsync(ct);
                 RequireRoom(earlier.FindAll(each => !each.IsOverAt(clock.GetUtcNow())), from, until);
-                var period = db.Deputations.Add(new Deputation
-                {
-                    AbsentId = absent.PersonId,
-                    Absent = absent.Username,
-                    AbsentName = absent.Name,
-                    Number = earlier.Count + 1,
-                    DeputyId = deputy.PersonId,
-                    Deputy = deputy.Username,
-                    DeputyName = deputy.Name,
-                    From = from,
-                    Until = until,
-                    NamedBy = caller.Username,
-                }).Entity;
-                audit.Record("deputy.named", period.TargetFor(caller), new { period.Absent, period.Deputy, from, until });
-                Tell(deputy, period, caller);
-                Tell(absent, period, caller);
+                var period = await AddAsync(absent, deputy, from, until, earlier.Count + 1, caller, ct);
                 return DeputationView.Of(period, clock.GetUtcNow(), mayManage: true);
             },
             ct);
     }
 
+    /// <summary>Ends the period, and gives what is left of it to another deputy, inside the caller's unit of work.</summary>
+    internal async Task ReplaceAsync(Deputation period, Principal deputy, Principal admin, CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
+        period.EndedAt = now;
+        audit.Record("deputy.ended", period.TargetFor(admin), new { period.Absent, period.Deputy });
+        if (await people.FindAsync(period.AbsentId, ct) is { } absent)
+        {
+            await db.Deputations.Where(each => each.AbsentId == absent.PersonId).LoadAsync(ct);
+            var earlier = db.Tracked<Deputation>().Count(each => each.AbsentId == absent.PersonId);
+            await AddAsync(absent, deputy, period.From > now ? period.From : now, period.Until, earlier + 1, admin, ct);
+        }
+    }
+
     private static string? Username(string? text, string field) => UserText.Optional(text, field, 256)?.ToLowerInvariant();
+
+    private async Task<Deputation> AddAsync(
+        Principal absent, Principal deputy, DateTimeOffset from, DateTimeOffset until, int number, Principal caller, CancellationToken ct)
+    {
+        // Only someone who is stored is noticed when they leave.
+        await persons.MeetAsync(deputy, ct);
+        var period = db.Deputations.Add(new Deputation
+        {
+            AbsentId = absent.PersonId,
+            Absent = absent.Username,
+            AbsentName = absent.Name,
+            Number = number,
+            DeputyId = deputy.PersonId,
+            Deputy = deputy.Username,
+            DeputyName = deputy.Name,
+            From = from,
+            Until = until,
+            NamedBy = caller.Username,
+        }).Entity;
+        audit.Record("deputy.named", period.TargetFor(caller), new { period.Absent, period.Deputy, from, until });
+        Tell(deputy, period, caller);
+        Tell(absent, period, caller);
+        return period;
+    }
 
     private async Task<Principal> AccountAsync(string username, string field, CancellationToken ct) =>
         await directory.FindByUsernameAsync(username, ct) switch

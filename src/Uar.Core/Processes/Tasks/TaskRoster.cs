@@ -44,6 +44,13 @@ public sealed class TaskRoster(UarDb db, Principals people, AudienceMembers memb
     {
         await addressees.TieAsync(run, task, ct);
         var asked = await members.OfAsync(task.Audiences.Select(audience => audience.Name).Where(name => Audience.UsernameIn(name) is null), ct);
+        var named = task.Audiences.Select(audience => Audience.PersonIdIn(audience.Name)).OfType<string>();
+        foreach (var missing in named.Where(id => !asked.Any(person => person.Is(id))))
+        {
+            // Being asked is a use of a person. If their account has gone, this notices that they have left.
+            await people.FindAsync(missing, ct);
+        }
+
         var invitees = asked.Where(person => CanAnswer(run, task, person)).Select(person => new Invitee(person)).ToList();
         var (ids, now) = (invitees.SelectMany(invitee => invitee.Person.Ids).ToList(), clock.GetUtcNow());
         var periods = await db.Deputations.AsNoTracking().CurrentAt(now)

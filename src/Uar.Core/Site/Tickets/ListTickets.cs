@@ -30,7 +30,8 @@ public sealed class ListTickets(UarDb db, Gate gate)
     {
         var person = await gate.RequireSignInAsync(ct);
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Ticket).With(Facts.Own, true), ct);
-        var own = db.Tickets.Where(ticket => ticket.OwnerId == person.DirectoryId || (ticket.OwnerId == null && ticket.Username == person.Username));
+        var ids = person.Ids;
+        var own = db.Tickets.Where(ticket => ids.Contains(ticket.OwnerId!));
         return await paging.ApplyAsync(own.AsNoTracking(), SortKeys, ct);
     }
 

@@ -32,8 +32,8 @@ public sealed class Ticket : Revised
     /// <summary>The owner's, in lower case.</summary>
     public required string Username { get; init; }
 
-    /// <summary>The owner's directory id. Only an imported ticket lacks it, and is then its owner's by the username.</summary>
-    public string? OwnerId { get; init; }
+    /// <summary>The owner's directory id. Null on an imported ticket whose owner is gone: only staff can read that one.</summary>
+    public string? OwnerId { get; set; }
 
     public required string OwnerName { get; init; }
 
@@ -70,7 +70,7 @@ public sealed class Ticket : Revised
     [NotMapped]
     public Target Target => new(Kinds.Ticket, Id);
 
-    public bool IsFrom(Principal person) => person.IsKnown && (OwnerId is null ? Username == person.Username : OwnerId == person.DirectoryId);
+    public bool IsFrom(Principal person) => person.Is(OwnerId);
 
     /// <returns>False when it has that status already.</returns>
     internal bool MoveTo(string status, Principal person, DateTimeOffset now)

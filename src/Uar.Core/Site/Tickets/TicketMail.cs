@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
@@ -8,7 +9,7 @@ namespace Uar.Core.Site.Tickets;
 
 /// <summary>Queues the mail that tells the other side of a ticket what has happened.</summary>
 [Scoped]
-public sealed class TicketMail(UarDb db, UnitOfWork work, SiteSettings site)
+public sealed class TicketMail(UarDb db, UnitOfWork work, PersonStore persons, SiteSettings site)
 {
     public const string Opened = "ticket-opened";
     public const string Continued = "ticket-continued";
@@ -41,10 +42,14 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, SiteSettings site)
     }
 
     /// <summary>Their own address, else that of the newest request behind their account. Never that of the request which the ticket names.</summary>
-    public async Task<string?> AddressOfOwnerAsync(Ticket ticket, CancellationToken ct) => ticket.OwnerEmail ?? await db.Requests
-        .Where(request => ticket.OwnerId == null ? request.Account!.Username == ticket.Username : request.Account!.DirectoryId == ticket.OwnerId)
-        .Where(request => request.Email != null)
-        .OrderByDescending(request => request.CreatedAt).Select(request => request.Email).FirstOrDefaultAsync(ct);
+    /// <returns>Null for an owner who has left, as their address may be someone else's by now.</returns>
+    public async Task<string?> AddressOfOwnerAsync(Ticket ticket, CancellationToken ct)
+    {
+        var owner = ticket.OwnerId is null ? null : await persons.FindAsync(ticket.OwnerId, ct);
+        return ticket.OwnerId is null || owner is { HasLeft: true } ? null : owner?.Email ?? ticket.OwnerEmail ?? await db.Requests
+            .Where(request => request.Account!.DirectoryId == ticket.OwnerId && request.Email != null)
+            .OrderByDescending(request => request.CreatedAt).Select(request => request.Email).FirstOrDefaultAsync(ct);
+    }
 
     private Dictionary<string, string?> ValuesOf(Ticket ticket, Principal author, string? message, string path) => new()
     {

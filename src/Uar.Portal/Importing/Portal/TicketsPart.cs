@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Directories;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Site.Tickets;
+using Uar.Portal.Importing.Portal.Requests;
 
 namespace Uar.Portal.Importing.Portal;
 
@@ -16,7 +18,10 @@ internal sealed class TicketsPart(UarDb db, ImportRun run, ImportedAccounts acco
         {
             var requestIds = await db.Requests.Among(request => request.Id, rows.Values("relatedRequestId"))
                 .Select(request => request.Id).ToHashSetAsync(ct);
-            db.Tickets.AddRange(rows.Select(row => TicketOf(row, requestIds)));
+            foreach (var row in rows)
+            {
+                db.Tickets.Add(TicketOf(row, await OwnerOfAsync(row, ct), requestIds));
+            }
         }
 
         await foreach (var rows in portal.NewRowsAsync("TicketResponse", ct))
@@ -48,10 +53,19 @@ internal sealed class TicketsPart(UarDb db, ImportRun run, ImportedAccounts acco
 
     private string NameOf(string username) => accounts.Find(username)?.Name ?? username;
 
-    private Ticket TicketOf(PortalRow row, HashSet<string> requestIds)
+    /// <summary>Null when the name may have gone to a newcomer: the account is younger than the ticket, and so are its requests.</summary>
+    private async Task<DirectoryAccount?> OwnerOfAsync(PortalRow row, CancellationToken ct)
+    {
+        var (entry, openedAt) = (accounts.Find(row.Key("username")), row.CreatedAt);
+        var isNewcomer = entry?.CreatedAt > openedAt + AccountProof.Slack
+            && !await db.Requests.AnyAsync(request => request.Account!.DirectoryId == entry.Id && request.CreatedAt <= openedAt, ct);
+        return isNewcomer ? null : entry;
+    }
+
+    private Ticket TicketOf(PortalRow row, DirectoryAccount? owner, HashSet<string> requestIds)
     {
         var (username, status) = (row.Key("username"), row.Key("status"));
-        var (name, email) = (NameOf(username), accounts.Find(username)?.Email);
+        var (name, email) = (owner?.Name ?? username, owner?.Email);
         return new Ticket
         {
             Id = row.Id,
@@ -61,6 +75,7 @@ internal sealed class TicketsPart(UarDb db, ImportRun run, ImportedAccounts acco
             Severity = row.Lower("severity"),
             Status = TicketStatus.All.Contains(status) ? status : run.Report.Unknown(Tickets, row, "status", TicketStatus.Open),
             Username = username,
+            OwnerId = owner is null ? null : accounts.PersonOf(owner),
             OwnerName = name,
             OwnerEmail = email,
             RequestId = run.Report.Reference(Tickets, row, "relatedRequestId", requestIds),

@@ -1,5 +1,6 @@
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Requests;
+using Uar.Tests.Bulk.Batches;
 using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
@@ -50,6 +51,11 @@ internal static class RouteSamples
 
         var clients = await Visit.OpenAsync(await campus.As("admin"), "/admin/clients");
         (await clients.PostAsync([("name", "robot"), ("purpose", "Reads grants"), ("scopes", Scopes.ReadGrants)])).Expect(200);
+
+        samples["leaver"] = (await campus.Directory.AddUserAsync("leaver")).Id;
+        var (admin, period) = (await campus.As("admin"), new { absent = "approver2", deputy = "leaver", until = campus.NextMonth() });
+        (await admin.PostAsync("/api/deputies", period)).Expect(201);
+        (await admin.PostAsync($"/api/people/{samples["leaver"]}/leave", new { reason = "Retired" })).Expect(200);
 
         samples["bpmn"] = await File.ReadAllTextAsync(Repository.PathOf("workflows/temporary.bpmn")) + "\n";
         samples["next-month"] = $"{site.Clock.GetUtcNow().AddMonths(1):yyyy-MM-dd}";

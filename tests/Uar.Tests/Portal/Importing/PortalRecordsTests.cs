@@ -111,7 +111,9 @@ public sealed class PortalRecordsTests
     private static async Task AddOddRowsAsync(TestPortal portal)
     {
         await portal.AddAsync("SupportTicket", new { id = "ticket", subject = Long, body = "<b>Zoë</b>", status = "on_hold", username = "Student" },
-            new { severity = "urgent", relatedRequestId = "gone" });
+            new { severity = "urgent", relatedRequestId = "gone", createdAt = DateTimeOffset.UtcNow });
+        await portal.AddAsync(
+            "SupportTicket", new { id = "older-than-the-account", subject = "A leaver's", status = "open", username = "student" });
         await portal.AddAsync("TicketResponse", new { ticketId = "ticket", message = Long, author = "Director", isStaff = true });
         await portal.AddAsync("TicketResponse", new { ticketId = "gone", message = "Orphan" });
         await portal.AddAsync("TicketStatusLog", new { ticketId = "ticket", newStatus = "on_hold" });
@@ -149,6 +151,7 @@ public sealed class PortalRecordsTests
         var ticket = (await owner.GetAsync("/api/support/tickets/ticket")).Expect(200).Json["ticket"]!;
         Assert.Equal((Long, "open", Long), ((string?)ticket["subject"], (string?)ticket["status"], (string?)ticket["responses"]![0]!["message"]));
         Assert.Contains("&lt;b&gt;", (await owner.GetAsync("/support/tickets/ticket")).Expect(200).Text);
+        (await owner.GetAsync("/api/support/tickets/older-than-the-account")).Expect(403);
         (await (await site.SignInAsync("student2")).GetAsync("/api/support/tickets/ticket")).Expect(403);
         Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.status", StringComparison.Ordinal) && note.Examples is ["ticket: 'on_hold'"]);
         Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.relatedRequestId", StringComparison.Ordinal));

@@ -95,13 +95,13 @@ public sealed class TicketTests(StudioSite studio) : IClassFixture<StudioSite>, 
             Subject = "Imported",
             Body = "Old",
             Username = "student2",
+            OwnerId = (await studio.Directory.AccountAsync("student2")).Id,
             OwnerName = "student2",
             RequestId = foreign,
             CreatedAt = Site.Clock.GetUtcNow(),
             UpdatedAt = Site.Clock.GetUtcNow(),
         };
         await Site.DbAsync(db => db.Add(imported).Context.SaveChangesAsync());
-        Assert.Contains("No address of student2 is known", (await Visit.OpenAsync(admin, $"/admin/support/{imported.Id}")).Text);
         (await admin.PostAsync($"{Tickets}/{imported.Id}/responses", new { message = "First private answer" })).Expect(201);
         (await student.PostAsync($"{Tickets}/{imported.Id}/responses", new { message = "And?" })).Expect(201);
         (await admin.PostAsync($"{Tickets}/{imported.Id}/responses", new { message = "Second private answer" })).Expect(201);

@@ -1,7 +1,9 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories.BuiltIn;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Jobs;
@@ -22,6 +24,16 @@ internal static class Planted
         Name = account.Name,
         Origin = AccountOrigin.Linked,
         CreatedAt = site.Clock.GetUtcNow(),
+    });
+
+    /// <summary>Makes the resource's only approver a name that an upgrade could not tie to anybody.</summary>
+    /// <returns>The unknown person's id.</returns>
+    public static Task<string> UnknownApproverAsync(TestSite site, string resource, string username) => site.InScopeAsync(async services =>
+    {
+        var (db, unknown) = (services.GetRequiredService<UarDb>(), services.GetRequiredService<PersonStore>().AddUnknown(username));
+        (await db.Resources.FindAsync(resource))!.Approvers = [Audience.Person(unknown.Id)];
+        await db.SaveChangesAsync();
+        return unknown.Id;
     });
 
     /// <summary>As if the demo had not added it. An admin can only retire a resource that a diagram names.</summary>

@@ -11,7 +11,7 @@ namespace Uar.Portal.Importing.Portal.Requests;
 internal sealed partial class AccountProof(ImportedAccounts accounts)
 {
     /// <summary>For the clocks of the portal and the directory.</summary>
-    private static readonly TimeSpan Slack = TimeSpan.FromHours(1);
+    internal static readonly TimeSpan Slack = TimeSpan.FromHours(1);
 
     private readonly ILookup<string?, DirectoryAccount> _byTag = accounts.Entries.ToLookup(TagOf);
     private readonly ILookup<string?, DirectoryAccount> _byEmail = accounts.Entries.ToLookup(entry => entry.Email);

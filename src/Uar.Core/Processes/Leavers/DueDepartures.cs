@@ -1,0 +1,52 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Leaving;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Processes.Leavers;
+
+/// <summary>Lets people leave on the day that an admin has named.</summary>
+internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures departures, TimeProvider clock) : IDueWork
+{
+    public Task<bool> RunAsync(CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var now = clock.GetUtcNow();
+            var due = db.People.Where(each => each.LeavesAt <= now).OrderBy(each => each.LeavesAt);
+            if (await due.FirstOrDefaultAsync(ct) is not { } person)
+            {
+                return false;
+            }
+
+            await departures.LeaveAsync(person, person.LeftReason!, person.LeftBy, ct);
+            work.Enqueue(new DisableLeaver(person.Id, person.Username));
+            return true;
+        },
+        ct);
+}
+
+/// <summary>A job of its own, because it asks the directory, and an outage there must not delay the end of the grants.</summary>
+[JobName("person.disable")]
+public sealed record DisableLeaver(string PersonId, string Username) : IJob
+{
+    string IJob.Queue => Queues.Directory;
+
+    string? IJob.RequestId => null;
+}
+
+internal sealed class DisableLeaverHandler(UnitOfWork work, PersonStore persons, LeaverAccounts accounts) : JobHandler<DisableLeaver>
+{
+    protected override Task RunAsync(DisableLeaver job, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            if (await persons.GetAsync(job.PersonId, ct) is { HasLeft: true } person)
+            {
+                await accounts.DisableAsync(person, ct);
+            }
+        },
+        ct);
+
+    protected override Task<FailedJob?> GiveUpAsync(DisableLeaver job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(new FailedJob($"The account of {job.Username}, who has left, is not disabled") { MustSucceed = true });
+}
