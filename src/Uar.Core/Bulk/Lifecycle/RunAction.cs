@@ -133,6 +133,13 @@ internal sealed class RunActionHandler(
         {
             throw new StepFailedException($"Its grant has been ended meanwhile: {ended.EndReason}");
         }
+
+        // A grant that is given back stays under its first request, so the same shows only on its holder.
+        if (action.Type is LifecycleTypes.EnableAccount or LifecycleTypes.EnableBoth
+            && await db.People.FirstOrDefaultAsync(each => each.DirectoryId == action.DirectoryId, ct) is { HasLeft: true } leaver)
+        {
+            throw new StepFailedException($"Their access has been ended meanwhile: {leaver.LeftReason}");
+        }
     }
 
     private async Task FollowAsync(LifecycleAction action, CancellationToken ct)
