@@ -65,7 +65,7 @@ public sealed class ClientReachTests
         }
 
         Assert.Equal("post /api/forms/{key}", Assert.Single(opened, route => !route.StartsWith("get", StringComparison.Ordinal)));
-        Assert.Equal(10, opened.Count);
+        Assert.Equal(11, opened.Count);
         (await both.PostAsync($"/api/tasks/{await campus.OpenTaskAsync(id)}/decision", new { outcome = "approved" })).Expect(403);
         Assert.StartsWith("/login", (await campus.Site.Bearing(token).GetAsync("/requests")).Expect(302).Header("Location"));
 
