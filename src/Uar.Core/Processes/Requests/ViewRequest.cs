@@ -37,7 +37,10 @@ public sealed class ViewRequest(
         var history = db.History.AsNoTracking().Where(entry => entry.RequestId == requestId && entry.Kind != HistoryKind.Flow
             && (staff || (entry.Kind != HistoryKind.Incident && entry.Kind != HistoryKind.Viewed)));
         var lines = await history.OrderBy(entry => entry.Id).ToListAsync(ct);
-        await db.People.Where(person => person.Id == run.Request.PersonId).LoadAsync(ct);
+
+        // The grant may be newer than the request as it was first read, which then names nobody yet.
+        var holderId = run.Grant?.PersonId;
+        await db.People.Where(person => person.Id == run.Request.PersonId || person.Id == holderId).LoadAsync(ct);
         var hidden = await hiddenRequester.IsHiddenAsync(run.Request, ct);
         return new RequestView(
             await presenter.DetailAsync(run, ct),
