@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Provisioning.Targets;
 
@@ -7,6 +8,7 @@ namespace Uar.Core.Provisioning.Assignments;
 internal sealed class Attempt(Assignment assignment)
 {
     private string? _refusal;
+    private ExceptionDispatchInfo? _outage;
     private bool _needsReadBack;
 
     public Assignment Assignment => assignment;
@@ -26,7 +28,7 @@ internal sealed class Attempt(Assignment assignment)
     /// <summary>Why it cannot be made so until someone acts; null when nothing says so.</summary>
     public string? Obstacle => IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
 
-    /// <summary>A refusal holds up no other attempt. All changes come before the read-backs, as one group may hold another.</summary>
+    /// <summary>One that fails holds up no other. All changes come before the read-backs, as one group may hold another.</summary>
     public static async Task MakeAllAsync(List<Attempt> attempts, IConnector? connector, CancellationToken ct)
     {
         if (connector is null)
@@ -37,13 +39,28 @@ internal sealed class Attempt(Assignment assignment)
 
         foreach (var attempt in attempts)
         {
-            await attempt.TryAsync(() => attempt.ChangeAsync(connector, ct));
+            await attempt.OutlastAsync(() => attempt.ChangeAsync(connector, ct));
         }
 
-        foreach (var attempt in attempts.Where(each => each._needsReadBack))
+        foreach (var attempt in attempts.Where(each => each is { _needsReadBack: true, _outage: null }))
         {
-            await attempt.TryAsync(async () => attempt.Seen = await connector.LookAsync(attempt.Assignment, ct));
-            attempt._needsReadBack = false;
+            await attempt.OutlastAsync(async () => attempt.Seen = await connector.LookAsync(attempt.Assignment, ct));
+            attempt._needsReadBack = attempt._outage is not null;
+        }
+
+        attempts.Find(each => each._outage is not null)?._outage!.Throw();
+    }
+
+    /// <summary>What looks like an outage may be about this entitlement alone, such as an endpoint's error for one resource.</summary>
+    private async Task OutlastAsync(Func<Task> call)
+    {
+        try
+        {
+            await TryAsync(call);
+        }
+        catch (OutageException outage)
+        {
+            _outage = ExceptionDispatchInfo.Capture(outage);
         }
     }
 
