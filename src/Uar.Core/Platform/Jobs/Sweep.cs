@@ -11,6 +11,9 @@ public interface IDueWork
     /// <summary>Does a bounded part of what is due.</summary>
     /// <returns>True when more may be due.</returns>
     Task<bool> RunAsync(CancellationToken ct);
+
+    /// <summary>When more falls due, for work that must not wait for the next regular sweep.</summary>
+    Task<DateTimeOffset?> NextDueAsync(CancellationToken ct) => Task.FromResult<DateTimeOffset?>(null);
 }
 
 /// <summary>Does all that is due by the clock. Every node sweeps; revisions make each item happen once.</summary>
@@ -39,11 +42,26 @@ public sealed class Sweep(IServiceScopeFactory scopes) : IDisposable
         }
     }
 
+    public async Task<DateTimeOffset?> NextDueAsync(CancellationToken ct)
+    {
+        await using var scope = scopes.CreateAsyncScope();
+        var times = new List<DateTimeOffset?>();
+        foreach (var work in scope.ServiceProvider.GetServices<IDueWork>())
+        {
+            times.Add(await work.NextDueAsync(ct));
+        }
+
+        return times.Min();
+    }
+
     public void Dispose() => _oneAtATime.Dispose();
 }
 
-internal sealed class SweepService(Sweep sweep, QueueSettings settings, ILogger<SweepService> log) : BackgroundService
+internal sealed class SweepService(Sweep sweep, QueueSettings settings, TimeProvider clock, ILogger<SweepService> log) : BackgroundService
 {
+    // A sweep that is brought forward waits this much longer, to take together what falls due at nearly the same time.
+    private static readonly TimeSpan Leeway = TimeSpan.FromMilliseconds(50);
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         // Real time sets the pace, so that the sweep also notices a clock that was moved.
@@ -53,9 +71,14 @@ internal sealed class SweepService(Sweep sweep, QueueSettings settings, ILogger<
             try
             {
                 await sweep.RunAsync(stoppingToken);
+                var untilDue = await sweep.NextDueAsync(stoppingToken) - clock.GetUtcNow();
+                timer.Period = untilDue + Leeway < settings.PollInterval
+                    ? (untilDue > TimeSpan.Zero ? untilDue.Value : TimeSpan.Zero) + Leeway
+                    : settings.PollInterval;
             }
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {
+                timer.Period = settings.PollInterval;
                 log.LogWarning(error, "The sweep failed, and will run again");
             }
         }

@@ -20,9 +20,15 @@ internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents,
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        if (await db.Assignments.AnyAsync(each => each.RetryAt <= now || each.LateAt <= now, ct))
+
+        // A minimum is always read from its index. Asked whether any row is due, PostgreSQL reads the whole table.
+        if (await db.Assignments.MinAsync(each => each.LateAt, ct) <= now)
         {
             await work.RunAsync(() => TellOfLateAsync(now, ct), ct);
+        }
+
+        if (await db.Assignments.MinAsync(each => each.RetryAt, ct) <= now)
+        {
             await work.RunAsync(() => RetryAsync(now, ct), ct);
         }
 
