@@ -15,6 +15,8 @@ public sealed class DirectoryCall(string method, object? firstArgument)
 
     public bool ListsMembers => method == nameof(IDirectory.MembersOfAsync);
 
+    public bool MakesGroup => method == nameof(IDirectoryChanges.EnsureGroupAsync);
+
     public bool AddsMember => method == nameof(IDirectoryChanges.AddMemberAsync);
 
     public bool RemovesMember => method == nameof(IDirectoryChanges.RemoveMemberAsync);

@@ -25,6 +25,14 @@ internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess 
         var action = await db.LifecycleActions.SingleAsync(each => each.Id == step.SubjectId, ct);
         var account = await db.Accounts.SingleAsync(each => each.Id == action.AccountId, ct);
         var person = await db.People.SingleAsync(each => each.DirectoryId == account.DirectoryId, ct);
+
+        // The account was enabled again in the directory itself, and is in use.
+        if (action.State == LifecycleState.Completed && step.State is null
+            && await db.Sessions.AnyAsync(session => session.DirectoryId == account.DirectoryId && session.CreatedAt > step.At, ct))
+        {
+            return;
+        }
+
         account.KeptDisabled |= account.Origin == AccountOrigin.Linked && JsonNode.Parse(step.Json!)!["wasEnabled"]!.GetValue<bool>();
         var isBeingEnabled = step.State is not null;
         if (action.State == LifecycleState.Processing || step.State == nameof(LifecycleState.Processing))
@@ -110,7 +118,8 @@ internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess 
         // Any other grant of the resource carried it on.
         grants.FindAll(grant => grant.State != GrantState.Ended).ForEach(grant => grant.Endpoints = [.. (grant.Endpoints ?? []).Union([target])]);
         var isAhead = own is null && request.ClosedAt is null && step.State != "Closing";
-        var assignment = existing.Add(personId, request.Id, isAhead || own?.State == GrantState.Live, entitlement, wasSeen: false);
+        var isNeeded = isAhead || own?.State == GrantState.Live || (own?.State == GrantState.Scheduled && step.State != "Closing");
+        var assignment = existing.Add(personId, request.Id, isNeeded, entitlement, wasSeen: false);
         intents.SourceOf(assignment, request.Id).Until = isAhead ? step.At : null;
         grants.FindAll(grant => grant.State == GrantState.Live).ForEach(grant => existing.Add(personId, grant.RequestId, isLive: true, entitlement, wasSeen: false));
         own?.RemovedAt = null;
@@ -133,6 +142,6 @@ internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess 
     {
         var assignment = intents.Of(personId, entitlement);
         assignment.Want(wanted ?? assignment.Wanted, requestId: null, clock.GetUtcNow());
-        assignment.RetryAt = clock.GetUtcNow();
+        (assignment.WasHeld, assignment.RetryAt) = (true, clock.GetUtcNow());
     }
 }

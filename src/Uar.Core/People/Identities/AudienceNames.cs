@@ -26,7 +26,10 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
     /// <summary>For a name that was stored without an id. Unless it can have meant only one person, it gives one who is unknown.</summary>
     public async Task<Person> MeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct) =>
         await CertainlyMeantByAsync(username, writtenAt, ct)
+        // One record stands for the name, however often it was stored, so that it is handed over once.
         ?? db.Tracked<Person>().Find(each => each is { HasLeft: true, DirectoryId: null, SignedOnAt: null } && each.Username == username)
+        ?? await db.People.FirstOrDefaultAsync(
+            each => each.Username == username && each.LeftReason == PersonStore.UnknownReason && each.MergedIntoId == null, ct)
         ?? persons.AddUnknown(username);
 
     /// <summary>Null unless the name can have meant only one person when it was written.</summary>

@@ -12,6 +12,8 @@ namespace Uar.Core.People.Persons;
 [Scoped]
 public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, TimeProvider clock)
 {
+    internal const string UnknownReason = "This name could not be tied to exactly one person.";
+
     internal static readonly CompiledQuery<string, Person> ByIdentity = new((db, id) => db.People.Where(person => person.Id ==
         (db.Identities.Where(identity => identity.Value == id).Select(identity => identity.PersonId).FirstOrDefault() ?? id)));
 
@@ -56,7 +58,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     public Person AddUnknown(string username)
     {
         var person = AddWithoutIdentity(username, username, email: null);
-        (person.LeftAt, person.LeftReason) = (person.CreatedAt, "This name could not be tied to exactly one person.");
+        (person.LeftAt, person.LeftReason) = (person.CreatedAt, UnknownReason);
         return person;
     }
 

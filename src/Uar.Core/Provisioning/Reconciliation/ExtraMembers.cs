@@ -27,6 +27,8 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         var assignment = intents.Of(person.Id, await entitlements.OfAsync(TargetKeys.Directory, group, ct));
         if (assignment.Wanted == Wanted.Absent)
         {
+            // They were seen in it. So if its name finds no group, that does not confirm the removal.
+            assignment.WasHeld = true;
             intents.Want(assignment, Wanted.Absent, requestId: null);
         }
 

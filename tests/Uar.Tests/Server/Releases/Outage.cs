@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Migrations.Upgrades;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Settings;
@@ -16,7 +17,7 @@ internal sealed class Outage(TestSite site)
     /// <summary>For each kind that is being held back, how many more jobs may run first.</summary>
     private readonly ConcurrentDictionary<string, int> _passes = new();
 
-    /// <summary>Every kind that this build has a handler for.</summary>
+    /// <summary>Every kind that this build has a handler for, apart from those that only an upgrade leaves or queues.</summary>
     public HashSet<string> Kinds { get; } = [];
 
     private string JobTable => Databases.JobTableOf(site.Services.GetRequiredService<DatabaseSettings>());
@@ -80,7 +81,11 @@ internal sealed class Outage(TestSite site)
     {
         foreach (var real in services.Where(service => service.ServiceType == typeof(IJobHandler)).ToList())
         {
-            Kinds.Add((string)real.ServiceKey!);
+            if (real.KeyedImplementationType!.Namespace != typeof(FinishUpgrade).Namespace)
+            {
+                Kinds.Add((string)real.ServiceKey!);
+            }
+
             services.AddKeyedScoped<IJobHandler>(real.ServiceKey, (provider, _) =>
                 new Handler(this, (IJobHandler)ActivatorUtilities.CreateInstance(provider, real.KeyedImplementationType!)));
         }

@@ -26,7 +26,7 @@ internal sealed class EndedAccess : Subject
 
     public override async Task RecordPresentAsync(Recorder site)
     {
-        await site.Outage.HoldAsync(["account.sync", "grant.follow"], () => site.RevokeAsync("removal-queued", "archive"));
+        await site.Outage.HoldAsync(["target.converge", "grant.follow"], () => site.RevokeAsync("removal-queued", "archive"));
         Assert.Equal(["removal-queued"], await site.MembersAsync("archive"));
     }
 

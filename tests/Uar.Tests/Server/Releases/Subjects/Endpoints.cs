@@ -21,8 +21,13 @@ internal sealed class Endpoints : Subject
 
     public override async Task RecordPresentAsync(Recorder site)
     {
-        await site.RevokeAsync("hub-closing", "hub");
-        await site.Outage.HoldAsync(["endpoint.call"], site.SweepAsync);
+        await site.Outage.HoldAsync(["target.converge"], () => site.RevokeAsync("hub-closing", "hub"));
+        await site.Outage.HoldAsync(["names.tie"], async () =>
+        {
+            await site.Campus.PublishAsync(new Diagram("desk", resource: "hub").Approval("ask", "user:approver")
+                .Flow("start", "ask").Flow("ask", "yes", "approved").ToString());
+            await site.SweepAsync();
+        });
         await site.Outage.HoldAsync(["endpoint.notice"], async () =>
             site.Requests["endpoint notice queued"] = await site.Campus.AskAsAsync("hub-asking", "hub"));
     }

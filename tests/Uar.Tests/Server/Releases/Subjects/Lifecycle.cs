@@ -29,9 +29,11 @@ internal sealed class Lifecycle : Subject
         await site.PostAsync($"{Route}/batch", new { batchType = "disable", description = "They have graduated", actions });
 
         await site.AdvanceAsync("PT2M");
-        await site.Outage.HoldAsync(["account.sync"], () => site.AdvanceAsync("PT2M"));
+
+        // An action has the directory follow by itself, so this leaves a job that will find nothing to do.
+        await site.Outage.HoldAsync(["target.converge"], () => site.AdvanceAsync("PT2M"));
         await site.Outage.HoldAsync(["lifecycle.run"], () => site.AdvanceAsync("PT2M"));
-        Assert.Equal(["completed", "processing", "processing", "queued"], await StatusesAsync(site));
+        Assert.Equal(["completed", "completed", "processing", "queued"], await StatusesAsync(site));
     }
 
     public override async Task CheckAsync(SiteInUse site)

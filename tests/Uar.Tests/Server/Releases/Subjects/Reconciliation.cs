@@ -20,7 +20,7 @@ internal sealed class Reconciliation : Subject
     public override async Task RecordPresentAsync(Recorder site)
     {
         var unwanted = await DriftOfAsync(site, "unwanted");
-        await site.Outage.HoldAsync(["directory.remove-member"], () => site.PostAsync($"{unwanted}/remove"));
+        await site.Outage.HoldAsync(["target.converge"], () => site.PostAsync($"{unwanted}/remove"));
         await SneakInAsync(site, "unnoticed");
         await site.Outage.HoldAsync(["directory.reconcile"], () => site.PostAsync("/api/reconciliation"));
     }
