@@ -16,6 +16,8 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["steps"] = StepsBenchmark.RunAsync,
     ["endings"] = EndingsBenchmark.RunAsync,
     ["accounts"] = AccountsBenchmark.RunAsync,
+    ["confirmations"] = ConfirmationsBenchmark.RunAsync,
+    ["statements"] = StatementsBenchmark.RunAsync,
 };
 
 if (args is [Floor.Command])
@@ -24,6 +26,8 @@ if (args is [Floor.Command])
     return 0;
 }
 
+Sizes.AreSmall = args.Contains("--small");
+args = [.. args.Except(["--small"])];
 if (args.FirstOrDefault(name => !benchmarks.ContainsKey(name)) is { } unknown)
 {
     await Console.Error.WriteLineAsync($"There is no benchmark '{unknown}'. Choose from: {string.Join(", ", benchmarks.Keys)}");

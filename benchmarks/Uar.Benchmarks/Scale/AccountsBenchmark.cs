@@ -17,7 +17,7 @@ internal static class AccountsBenchmark
         await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres);
         string[] batchGroups = [folder.AddGroup("lab"), folder.AddGroup("guests")], bareGroups = [folder.AddGroup("bare-lab"), folder.AddGroup("bare-guests")];
         var (adminName, admins) = ($"admin{folder.Mark}", folder.AddGroup("admins"));
-        folder.AddAdmin(adminName, site.Site.Password, admins);
+        folder.AddUser(adminName, site.Site.Password, admins);
         await site.Site.StartAsync(new(folder.SiteSettings)
         {
             ["LDAP_ADMIN_GROUPS"] = admins,

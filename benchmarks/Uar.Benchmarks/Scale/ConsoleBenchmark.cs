@@ -12,13 +12,14 @@ internal static partial class ConsoleBenchmark
     private const int Turns = 3;
     private const string Admin = "director";
 
+    private static readonly int FarPage = Sizes.Of(1_000);
     private static readonly MadeUpPerson Wanted = MadeUpPeople.Take(501).Last();
 
     /// <summary>Each table with its pages, and SQL for the columns that the copier would leave alike.</summary>
     private static readonly (string Table, string[] Paths, Dictionary<string, string> Changes)[] Lists =
     [
         ("ListedUsers", ["/admin/users", "/admin/sync-status"], []),
-        ("VpnRecords", ["/admin/vpn"], new() { ["AccountId"] = "NULL", ["RequestId"] = "NULL" }),
+        ("VpnRecords", ["/admin/vpn"], new() { ["PersonId"] = "NULL", ["RequestId"] = "NULL" }),
         ("Tickets", ["/admin/support"], []),
         ("LifecycleActions", ["/admin/lifecycle"], new() { ["AccountId"] = "NULL" }),
         ("Batches", ["/admin/batch-accounts"], []),
@@ -33,7 +34,7 @@ internal static partial class ConsoleBenchmark
     public static async Task RunAsync()
     {
         Console.WriteLine($"Medians of {Turns} calls at {SideBySide.Large:N0} rows, in ms.");
-        Console.WriteLine($"{"",-32}{"First page",12}{"Page 1,000",12}{"Slowest order",15}{"Search",10}");
+        Console.WriteLine($"{"",-32}{"First page",12}{$"Page {FarPage:N0}",12}{"Slowest order",15}{"Search",10}");
         foreach (var kind in new[] { DatabaseKind.Postgres, DatabaseKind.Sqlite })
         {
             await using var site = await GrowingSite.CreateAsync(kind);
@@ -48,7 +49,7 @@ internal static partial class ConsoleBenchmark
                     orders.Add(await TimeAsync(admin, path + WebUtility.HtmlDecode(link.Groups[1].Value)));
                 }
 
-                var (first, far) = (await TimeAsync(admin, path), await TimeAsync(admin, $"{path}?page=1000"));
+                var (first, far) = (await TimeAsync(admin, path), await TimeAsync(admin, $"{path}?page={FarPage}"));
                 var search = await TimeAsync(admin, $"{path}?search={Wanted.Username}", fewestRows: 1);
                 Console.WriteLine($"{$"{kind} {path}",-32}{first,12:F0}{far,12:F0}{orders.DefaultIfEmpty(first).Max(),15:F0}{search,10:F0}");
             }

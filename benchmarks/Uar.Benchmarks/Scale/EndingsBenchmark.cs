@@ -11,14 +11,17 @@ namespace Uar.Benchmarks.Scale;
 /// </summary>
 internal sealed class EndingsBenchmark(GrowingSite site, Visitor admin, string sample)
 {
-    private const int WarmUp = 1_000;
-    private const int Few = 1_000;
-    private const int Many = 10_000;
+    private static readonly int WarmUp = Sizes.Of(1_000);
+    private static readonly int Few = Sizes.Of(1_000);
+    private static readonly int Many = Sizes.Of(10_000);
 
     private static readonly TimeSpan BetweenVisits = TimeSpan.FromMilliseconds(500);
 
     private static readonly string[] Tables =
-        ["BuiltInUsers", "BuiltInMemberships", "Accounts", "Requests", "Instances", "Bookmarks", "Grants", "VpnRecords"];
+    [
+        "BuiltInUsers", "BuiltInMemberships", "People", "Identities", "Accounts", "Requests", "Instances", "Bookmarks", "Grants",
+        "Assignments", "AssignmentSources", "VpnRecords",
+    ];
 
     private int _ended;
     private int _submissions;

@@ -13,10 +13,11 @@ internal sealed class GrowingSite : IAsyncDisposable
     private readonly ThrowAwayDatabase? _postgres;
     private readonly HttpClient _client;
 
-    private GrowingSite(ThrowAwayDatabase? postgres)
+    private GrowingSite(ThrowAwayDatabase? postgres, bool countsStatements)
     {
         _postgres = postgres;
-        Site = new ServedSite(postgres?.Url, Mail.Port);
+        Statements = countsStatements ? new StatementCounter(postgres!.Url) : null;
+        Site = new ServedSite(Statements?.Url ?? postgres?.Url, Mail.Port);
         _client = Load.ClientOf(Site.Address);
         Crowd = new Crowd(_client, Mail);
         Database = postgres?.Settings ?? Site.Sqlite;
@@ -30,13 +31,16 @@ internal sealed class GrowingSite : IAsyncDisposable
 
     public Crowd Crowd { get; }
 
+    public StatementCounter? Statements { get; }
+
     public DatabaseSettings Database { get; }
 
     public UarDb Db { get; }
 
     public RequestCopier Copier { get; }
 
-    public static async Task<GrowingSite> CreateAsync(DatabaseKind kind) => new(kind == DatabaseKind.Postgres ? await ThrowAwayDatabase.CreateAsync() : null);
+    public static async Task<GrowingSite> CreateAsync(DatabaseKind kind, bool countsStatements = false) =>
+        new(kind == DatabaseKind.Postgres ? await ThrowAwayDatabase.CreateAsync() : null, countsStatements);
 
     public Task<Visitor> SignInAsync(string username) => Visitor.SignInAsync(Site.Address, username, Site.Password);
 
@@ -65,6 +69,7 @@ internal sealed class GrowingSite : IAsyncDisposable
         _client.Dispose();
         await Db.DisposeAsync();
         await Site.DisposeAsync();
+        Statements?.Dispose();
         await Mail.DisposeAsync();
         await (_postgres?.DisposeAsync() ?? ValueTask.CompletedTask);
     }

@@ -20,7 +20,7 @@ internal static partial class ListsBenchmark
     private const string Admin = "director";
     private const string Approver = "approver";
 
-    private static readonly string[] Tables = ["Requests", "Tasks", "Instances", "TaskAudiences", "Decisions"];
+    private static readonly string[] Tables = ["People", "Requests", "Tasks", "Instances", "TaskAudiences", "Decisions"];
     private static readonly MadeUpPerson Wanted = MadeUpPeople.Take(501).Last();
 
     private static readonly Page[] Pages =
@@ -70,7 +70,7 @@ internal static partial class ListsBenchmark
         await site.Site.StartAsync();
         using var admin = await site.SignInAsync(Admin);
         var (approved, waiting) = (await site.ApprovedSampleAsync(admin, until: null), await site.WaitingSampleAsync());
-        const string Sponsor = "'user:sponsor' || (n / 100)";
+        const string Sponsor = "'person:sponsor' || (n / 100)";
         await site.Copier.BeginAsync(size);
         for (var oldest = size; oldest > 0; oldest -= CopiesAtATime)
         {

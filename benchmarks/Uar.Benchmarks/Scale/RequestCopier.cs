@@ -11,6 +11,7 @@ internal sealed class RequestCopier(UarDb db)
     private const string OfRequest = "\"RequestId\" = {0}";
     private const string AccountId = "(SELECT \"AccountId\" FROM \"Requests\" WHERE \"Id\" = {0})";
     private const string DirectoryId = $"(SELECT \"DirectoryId\" FROM \"Accounts\" WHERE \"Id\" = {AccountId})";
+    private const string PersonId = "(SELECT \"PersonId\" FROM \"Requests\" WHERE \"Id\" = {0})";
     private const string TaskIds = $"(SELECT \"Id\" FROM \"Tasks\" WHERE {OfRequest})";
 
     private static readonly TimeSpan BetweenCopies = TimeSpan.FromMinutes(15);
@@ -20,6 +21,8 @@ internal sealed class RequestCopier(UarDb db)
     [
         ("BuiltInUsers", $"\"Id\" = {DirectoryId}"),
         ("BuiltInMemberships", $"\"MemberId\" = {DirectoryId}"),
+        ("People", $"\"Id\" = {PersonId}"),
+        ("Identities", $"\"PersonId\" = {PersonId}"),
         ("Accounts", $"\"Id\" = {AccountId}"),
         ("Requests", "\"Id\" = {0}"),
         ("Instances", OfRequest),
@@ -30,6 +33,8 @@ internal sealed class RequestCopier(UarDb db)
         ("Links", $"\"SubjectId\" IN {TaskIds}"),
         ("History", OfRequest),
         ("Grants", OfRequest),
+        ("Assignments", $"\"PersonId\" = {PersonId}"),
+        ("AssignmentSources", OfRequest),
         ("VpnRecords", OfRequest),
     ];
 
@@ -38,11 +43,11 @@ internal sealed class RequestCopier(UarDb db)
     {
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(10));
         await db.Database.OpenConnectionAsync();
-        await db.Database.ExecuteSqlRawAsync("CREATE TEMP TABLE people (n integer PRIMARY KEY, whole text, logon text)");
+        await db.Database.ExecuteSqlRawAsync("CREATE TEMP TABLE copies (n integer PRIMARY KEY, whole text, logon text)");
         var rows = JsonSerializer.Serialize(MadeUpPeople.Take(people).Select(person => new object[] { person.Number, person.Name, person.Username }));
         await (db.Database.IsNpgsql()
-            ? db.Database.ExecuteSqlAsync($"INSERT INTO people SELECT (value ->> 0)::int, value ->> 1, value ->> 2 FROM json_array_elements({rows}::json)")
-            : db.Database.ExecuteSqlAsync($"PRAGMA cache_size = -500000; INSERT INTO people SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each({rows})"));
+            ? db.Database.ExecuteSqlAsync($"INSERT INTO copies SELECT (value ->> 0)::int, value ->> 1, value ->> 2 FROM json_array_elements({rows}::json)")
+            : db.Database.ExecuteSqlAsync($"PRAGMA cache_size = -500000; INSERT INTO copies SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each({rows})"));
     }
 
     /// <param name="people">A condition on their number, <c>n</c>.</param>
@@ -74,7 +79,7 @@ internal sealed class RequestCopier(UarDb db)
         return $"""
             INSERT INTO "{table}" ({string.Join(", ", columns.Select(column => $"\"{column.Name}\""))})
             SELECT {string.Join(", ", columns.Select(column => changeOf(column.Name) ?? CopyOf(column)))}
-            FROM "{table}" CROSS JOIN people WHERE {rows}
+            FROM "{table}" CROSS JOIN copies WHERE {rows}
             """;
     }
 
@@ -84,11 +89,12 @@ internal sealed class RequestCopier(UarDb db)
         return column.Name switch
         {
             "Id" or "RequestId" or "InstanceId" or "TaskId" or "GrantId" or "AccountId" or "DirectoryId" or "MemberId" or "SubjectId"
+                or "PersonId" or "RequesterId" or "AssignmentId" or "CurrentRequestId" or "Value"
                 or "TokenHash" or "DuplicateKey" => $"{sample} || '-' || n",
             "Name" when column.Table.Name is not ("Tasks" or "TaskAudiences") => "whole",
             "Email" => "logon || '@example.edu'",
             "SearchText" => "lower(whole) || '\n' || logon || '@example.edu'",
-            "Username" or "ClaimedUsername" or "DirectoryUsername" or "Person" => $"CASE WHEN {sample} IS NOT NULL THEN logon END",
+            "Username" or "ClaimedUsername" or "DirectoryUsername" => $"CASE WHEN {sample} IS NOT NULL THEN logon END",
             "CreatedAt" or "StartedAt" or "OpenedAt" => column.StoreType.StartsWith("timestamp", StringComparison.Ordinal)
                 ? $"{sample} - n * interval '{(int)BetweenCopies.TotalMinutes} minutes'"
                 : $"{sample} - n * {BetweenCopies.Ticks}",

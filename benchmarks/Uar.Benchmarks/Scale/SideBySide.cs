@@ -6,7 +6,8 @@ namespace Uar.Benchmarks.Scale;
 internal static class SideBySide
 {
     public const int Small = 1_000;
-    public const int Large = 100_000;
+
+    public static int Large => Sizes.Of(100_000);
 
     /// <returns>The large site's median time over the small one's.</returns>
     public static async Task<Score> CompareAsync(string name, int turns, Func<Task> small, Func<Task> large, double target)

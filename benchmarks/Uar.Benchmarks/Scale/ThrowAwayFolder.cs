@@ -37,8 +37,16 @@ internal sealed class ThrowAwayFolder : IDisposable
         return $"CN={name},{Dn}";
     }
 
-    public void AddAdmin(string username, string password, string group) =>
-        Add(username, [group], new("userAccountControl", "512"), new("unicodePwd", Encoding.Unicode.GetBytes($"\"{password}\"")));
+    public void AddUser(string username, string password, params string[] groups) => Add(
+        username,
+        groups,
+        new("mail", $"{username}@example.edu"),
+        new("userAccountControl", "512"),
+        new("unicodePwd", Encoding.Unicode.GetBytes($"\"{password}\"")));
+
+    public int CountMembers(string group) =>
+        ((SearchResponse)_connection.SendRequest(new SearchRequest(group, "(objectClass=*)", SearchScope.Base, "member")))
+            .Entries[0].Attributes["member"]?.Count ?? 0;
 
     /// <summary>The entry that a batch makes, in the fewest calls: one add, and one change of each group.</summary>
     public void AddGuest(string username, MadeUpPerson person, DateTimeOffset end, string[] groups) => Add(
