@@ -83,8 +83,8 @@ public sealed class BatchStartEndpoints : IEndpoints
     private sealed record FormBatchBody(
         string? Description = null,
         string? LinkedTicketId = null,
-        IReadOnlyList<FormBatchItem?>? AdAccounts = null,
-        IReadOnlyList<FormBatchItem?>? VpnAccounts = null);
+        RowList<FormBatchItem?>? AdAccounts = null,
+        RowList<FormBatchItem?>? VpnAccounts = null);
 
     private sealed record FormBatchItem(
         string? Name = null,
@@ -111,7 +111,7 @@ public sealed class BatchStartEndpoints : IEndpoints
     private sealed record BatchSummary(int Total, int Successful, int Failed);
 
     private sealed record GuestBatchBody(
-        IReadOnlyList<GuestBatchItem?>? Accounts = null, string? AccountExpiresAt = null, string? Description = null);
+        RowList<GuestBatchItem?>? Accounts = null, string? AccountExpiresAt = null, string? Description = null);
 
     private sealed record GuestBatchItem(string? Name = null, string? Email = null, string? Institution = null, string? EventReason = null);
 

@@ -97,7 +97,7 @@ public sealed class VpnImportEndpoints : IEndpoints
 
     private sealed record ImportAnswer<T>(T Data, bool Success = true);
 
-    private sealed record NewImportBody(string? UserType, string? FileName, NewImportRecord?[]? Records, string? PortalType = null);
+    private sealed record NewImportBody(string? UserType, string? FileName, RowList<NewImportRecord?>? Records, string? PortalType = null);
 
     private sealed record NewImportRecord(
         string? VpnUsername, string? FullName = null, string? Email = null, string? Notes = null, JsonElement? RawData = null);

@@ -4,6 +4,7 @@ using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Vpn;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Time;
@@ -53,7 +54,8 @@ public sealed class BatchEntryReader(SiteSettings site, TimeProvider clock)
             return null;
         }
 
-        var end = SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
+        var end = IsoDuration.TryParse(text, out var length) ? length.AddTo(clock.GetUtcNow())
+            : SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
             : WrittenDay.Read(text).In(order: null) is { } day ? SiteTime.EndOfDay(day, site.TimeZone)
             : throw RefusalException.Invalid("until", $"Write the date '{text}' as year-month-day, such as 2027-03-14.");
         return end > clock.GetUtcNow() ? end : throw RefusalException.Invalid("until", $"The end date '{text}' has passed.");

@@ -13,6 +13,7 @@ public sealed class BatchJournal(UarDb db, UnitOfWork work, Caller caller, TimeP
     public void Continue(AccountBatch batch)
     {
         (batch.UpdatedAt, batch.CompletedAt, batch.Problem) = (clock.GetUtcNow(), null, null);
+        work.IsBulk = true;
         work.Enqueue(new RunBatch(batch.Id, ++batch.Turn));
     }
 

@@ -1,4 +1,4 @@
-using Uar.Core.People.Accounts;
+using Uar.Core.People.Blocklist;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Storage;
 
@@ -15,8 +15,7 @@ internal sealed class BatchObstacles(UarDb db, IDirectory directory)
 
     public async Task LoadAddressesAsync(IReadOnlyList<BatchRow> rows, CancellationToken ct)
     {
-        _blocked.UnionWith(await rows.Select(row => row.Email).OfType<string>().SelectMany(email => new[] { email, Usernames.Untagged(email) })
-            .LookUpAsync(some => db.BlockedAddresses.Where(each => each.IsActive && some.Contains(each.Email)).Select(each => each.Email), ct));
+        _blocked.UnionWith(await db.BlockedAmongAsync(rows.Select(row => row.Email), ct));
 
         // Claims are read before the directory: a row gives its claim up only once its account is there.
         var emails = rows.Where(row => row.Kind == BatchRowKind.Directory).Select(row => row.Email!).Distinct().ToList();
@@ -50,7 +49,7 @@ internal sealed class BatchObstacles(UarDb db, IDirectory directory)
 
     /// <summary>Null when nothing speaks against the address, which must have been loaded.</summary>
     public string? ObjectionTo(string email, BatchRowKind kind) =>
-        _blocked.Contains(email) || _blocked.Contains(Usernames.Untagged(email)) ? "This address is on the blocklist."
+        _blocked.Contains(email) ? BlocklistQueries.Objection
         : kind == BatchRowKind.Vpn ? null
         : _againstAccount.GetValueOrDefault(email);
 

@@ -14,7 +14,7 @@ public static class BatchRoster
             PersonColumns.Email with { IsNeeded = true },
             new("institution", "Institution", "organisation, organization, org, school, college, university, company, affiliation")
             {
-                Hint = "institution|organi[sz]ation",
+                Hint = "institution|organi[sz]ation(?!.*(title|department|unit))",
                 Help = "Kept with the results, as the event is.",
             },
             new("event", "Event", "event reason, event name, reason"),

@@ -52,6 +52,11 @@ public sealed class BatchVpnRecords(UarDb db, VpnChanges changes, DirectGrants g
             return "The VPN record has been given other access since.";
         }
 
+        if (record.State == VpnState.Revoked)
+        {
+            return "The VPN record has been revoked since, and stays so.";
+        }
+
         db.VpnGrants.RemoveRange(given);
         db.VpnLog.RemoveRange(await db.VpnLog.Where(entry => entry.RecordId == record.Id).ToListAsync(ct));
         db.VpnComments.RemoveRange(await db.VpnComments.Where(comment => comment.RecordId == record.Id).ToListAsync(ct));

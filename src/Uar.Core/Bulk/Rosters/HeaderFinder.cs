@@ -9,6 +9,8 @@ internal sealed partial class HeaderFinder(RosterKind kind)
 {
     private const int LongestHeader = 200;
 
+    private readonly bool _listsPeople = kind.Find(PersonColumns.Email.Key) is not null;
+
     private readonly Dictionary<string, string> _keysBySpelling = kind.Columns
         .SelectMany(column => $"{column.Key},{column.Label},{column.Spellings}".Split(',').Select(spelling => (Letters(spelling), column.Key)))
         .Where(pair => pair.Item1.Length > 0).Distinct().ToDictionary();
@@ -35,10 +37,46 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         return top.FindIndex(HoldsData) is > 0 and var first && top[first - 1].Filled >= top[first].Filled ? top[first - 1] : null;
     }
 
-    public string?[] ByHeader(SheetRow header, int width)
+    /// <summary>True for the rows that gradebooks and surveys put between their header and their people.</summary>
+    public bool ContinuesHeader(SheetRow header, SheetRow row)
     {
+        if (!_listsPeople || HoldsData(row))
+        {
+            return false;
+        }
+
+        var keys = ByHeader(header, Math.Min(header.Cells.Count, RosterFile.MostColumns));
+        var known = keys.Index().Where(each => each.Item is not null && row[each.Index].Length > 0).Select(each => row[each.Index]).ToList();
+        return keys.Any(key => key is not null) && known.TrueForAll(HeaderRemark().IsMatch);
+    }
+
+    public string?[] ByHeaderAndCells(SheetRow header, int width, CellChecks cells)
+    {
+        var named = ByHeader(header, width);
+        if (!_listsPeople)
+        {
+            return named;
+        }
+
+        var (keys, email) = (ByHeader(header, width, cells.Fit), PersonColumns.Email.Key);
+        if (!keys.Contains(email))
+        {
+            // Where the address is needed, it comes before a username that is one.
+            bool IsFree(string? key) => key is null || (kind.Find(email)!.IsNeeded && kind.Find(key)!.Type == CellType.Username);
+            keys = [.. keys.Select((key, index) => IsFree(key) && MayBeOwn(header[index]) && cells.HoldsAddresses(index) ? email : key)];
+        }
+
+        // With nothing better, the header stands, and each row then says what is wrong with its cell.
+        bool Stands(string? key, int index) => !keys.Contains(key) && (key == email || cells.IsEmpty(index));
+        return [.. keys.Select((key, index) => key ?? (Stands(named[index], index) ? named[index] : null))];
+    }
+
+    /// <param name="fits">Whether the column at an index can hold what its header suggests.</param>
+    public string?[] ByHeader(SheetRow header, int width, Func<RosterColumn, int, bool>? fits = null)
+    {
+        string? IfFitting(string? key, int index) => kind.Find(key) is { } column && fits?.Invoke(column, index) != false ? key : null;
         var letters = Enumerable.Range(0, width).Select(index => Letters(header[index])).ToList();
-        var keys = letters.Select(each => _keysBySpelling.GetValueOrDefault(each)).ToArray();
+        var keys = letters.Select((each, index) => IfFitting(_keysBySpelling.GetValueOrDefault(each), index)).ToArray();
 
         // Beside "Institution", "School" is something else. Which of two dates counts is left to the user.
         foreach (var column in kind.Columns.Where(column => column.Type != CellType.Day && keys.Count(key => key == column.Key) > 1))
@@ -53,7 +91,7 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         for (var index = 0; index < width && header.Filled > 1; index++)
         {
             var likely = SomebodyElse().IsMatch(letters[index]) ? null : hinted.Find(column => Regex.IsMatch(letters[index], column.Hint!))?.Key;
-            keys[index] ??= spelled.Contains(likely) ? null : likely;
+            keys[index] ??= spelled.Contains(likely) ? null : IfFitting(likely, index);
         }
 
         return keys;
@@ -71,6 +109,7 @@ internal sealed partial class HeaderFinder(RosterKind kind)
             {
                 var type = types.MaxBy(each => each.Value).Key;
                 var column = free.Find(each => type == CellType.Line ? each == kind.Columns[0] : each.Type == type);
+                column = column is not null && _listsPeople && CellChecks.IsName(column) && new CellChecks(rows).HoldsNumbers(index) ? null : column;
                 (keys[index], isSure) = (column?.Key, isSure && column is not null);
                 free.RemoveAll(each => each == column);
             }
@@ -81,6 +120,10 @@ internal sealed partial class HeaderFinder(RosterKind kind)
 
     private static CellType TypeOf(string cell) =>
         cell.Contains('@', StringComparison.Ordinal) ? CellType.Address : WrittenDay.Read(cell).IsDay ? CellType.Day : CellType.Line;
+
+    private static bool MayBeOwn(string header) =>
+        !header.EndsWith(RejectedRows.UnusedMark, StringComparison.Ordinal) && !RejectedRows.Added.Contains(header)
+        && !SomebodyElse().IsMatch(Letters(header));
 
     private static bool HoldsData(SheetRow row) => row.Cells.Any(cell => TypeOf(cell) != CellType.Line);
 
@@ -94,8 +137,12 @@ internal sealed partial class HeaderFinder(RosterKind kind)
     [GeneratedRegex(@"(?<=\S\s*)(\((?!(first|last)\)).*\)|\[.*\])", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex Remark();
 
-    [GeneratedRegex("sponsor|parent|guardian|manager|supervisor|advis[eo]r|approver|instructor|teacher|emergency")]
+    [GeneratedRegex("sponsor|parent|guardian|manager|supervisor|advis[eo]r|approver|instructor|teacher|emergency|buyer|purchaser|assistant")]
     private static partial Regex SomebodyElse();
+
+    // What Canvas, Qualtrics and SurveyMonkey write under the headers of names and addresses.
+    [GeneratedRegex("""^(points possible|recipient [a-z ]+|(start|end) date|(open-ended )?response|\{"ImportId":.*)$""", RegexOptions.IgnoreCase)]
+    private static partial Regex HeaderRemark();
 
     private int Named(SheetRow row) =>
         ByHeader(row, Math.Min(row.Cells.Count, RosterFile.MostColumns)).OfType<string>().Distinct().Count() is var count

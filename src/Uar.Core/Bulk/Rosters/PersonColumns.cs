@@ -3,7 +3,7 @@ namespace Uar.Core.Bulk.Rosters;
 /// <summary>The columns that all lists of people share. The reader makes one name and one address of them.</summary>
 public static class PersonColumns
 {
-    private const string Whose = "^(student|guest|participant|attendee|legal|your)s?";
+    private const string Whose = "^(student|guest|participant|attendee|recipient|legal|your)s?";
 
     public static readonly RosterColumn Name = new(
         "name",

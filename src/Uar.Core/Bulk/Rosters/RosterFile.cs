@@ -1,4 +1,5 @@
 using System.Text;
+using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Bulk.Rosters;
@@ -6,7 +7,7 @@ namespace Uar.Core.Bulk.Rosters;
 /// <summary>An uploaded file, or pasted cells. What it is is told by its bytes, never by its name.</summary>
 public sealed record RosterFile(string Name, byte[] Bytes)
 {
-    public const int MostRows = 25_000;
+    public const int MostRows = ApiConventions.MostRows;
     public const int MostColumns = 200;
     public const int LongestCell = 2000;
     public const int MostMegabytes = 10;
@@ -25,6 +26,8 @@ public sealed record RosterFile(string Name, byte[] Bytes)
     internal static RefusalException Refusal(string message) => RefusalException.Invalid(Field, message);
 
     internal static RefusalException TooLarge() => Refusal($"The file is larger than {MostMegabytes} MB. Split it, or remove unused columns.");
+
+    internal static RefusalException TooWide() => Refusal($"The list has more than {MostColumns} columns. Remove those that are not needed.");
 
     /// <summary>Null when the stream holds more.</summary>
     internal static byte[]? ReadAtMost(Stream stream, int most)

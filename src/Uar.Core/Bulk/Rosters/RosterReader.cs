@@ -22,16 +22,20 @@ public static class RosterReader
         var top = sheet.Rows.Take(Sheet.TopRows).ToList();
         var header = choices.HeaderRow is { } chosen ? top.Find(row => row.Number == chosen) : finder.Find(top);
         var below = header is null ? sheet.Rows : [.. sheet.Rows.Where(row => row.Number > header.Number)];
-        var body = below.Where(row => header is null || !HeaderFinder.Repeats(header, row)).ToList();
+        var body = header is null ? [.. below] : below.Where(row => !HeaderFinder.Repeats(header, row)).ToList();
+        var repeats = below.Count - body.Count;
+        var notPeople = header is null ? [] : body.TakeWhile(row => finder.ContinuesHeader(header, row)).ToList();
+        body.RemoveRange(0, notPeople.Count);
         var widest = sheet.CellsCanShift && header is not null ? header.Width : int.MaxValue;
         var width = Math.Min(widest, sheet.Rows.Where(row => row.Number >= (header?.Number ?? 0)).Max(row => row.Cells.Count));
         RequireSize(kind, sheet, body.Count, width);
 
+        var cells = new CellChecks(body);
         var layout = Secrets.Hash($"{sheet.Name}\n{(header is null ? width : string.Join('\n', header.Cells))}");
         var (keys, isSure) = choices.Mapping is { } mapping && mapping.Layout == layout
                 ? ([.. Enumerable.Range(0, width).Select(index => kind.Find(mapping.Keys.ElementAtOrDefault(index))?.Key)], true)
-            : header is null ? finder.ByContent(body, width)
-            : (WithoutCopies(finder.ByHeader(header, width), body), true);
+                : header is null ? finder.ByContent(body, width)
+                : (WithoutCopies(finder.ByHeaderAndCells(header, width, cells), body), true);
         var columns = keys.Select((key, index) => new FileColumn(
             header?[index] is { Length: > 0 } title ? title : $"Column {LetterOf(index)}",
             body.Find(row => row[index].Length > 0)?[index],
@@ -42,7 +46,15 @@ public static class RosterReader
         var days = places.Where(place => kind.Find(place.Key)!.Type == CellType.Day).Select(place => place.Value).ToList();
         var dates = new RosterDates(sheet, body.SelectMany(row => days.Select(place => (row.Number, row[place]))), choices.DayOrder);
         var rows = body.ConvertAll(new RowReader(kind, places, dates, widest).Read);
-        string?[] notes = [.. NotesOn(sheets, sheet, header, below.Count - body.Count, columns), .. StandIns(kind, places), dates.Note, dates.Warning];
+        string?[] notes =
+        [
+            .. NotesOn(sheets, sheet, header, repeats, columns),
+            notPeople.Count == 0 ? null : $"These rows belong to the header, and are left out: {Listed(notPeople.Select(row => $"{row.Number}"))}.",
+            .. header is null ? [] : Overruled(kind, finder.ByHeader(header, width), columns, cells),
+            .. StandIns(kind, places),
+            dates.Note,
+            dates.Warning,
+        ];
         return new Roster
         {
             Kind = kind,
@@ -62,14 +74,14 @@ public static class RosterReader
 
     private static void RequireSize(RosterKind kind, Sheet sheet, int rows, int width)
     {
-        var fault = rows > kind.MostRows || sheet.Rows.Count == Sheet.RowsRead
-                ? string.Create(CultureInfo.InvariantCulture, $"The list has more than {kind.MostRows:N0} rows. Split it.")
-            : width > RosterFile.MostColumns ? $"The list has more than {RosterFile.MostColumns} columns. Remove those that are not needed."
-            : rows == 0 ? "The list is empty: it has a header, but no rows below it."
+        var refusal = rows > kind.MostRows || sheet.Rows.Count == Sheet.RowsRead
+                ? RosterFile.Refusal(string.Create(CultureInfo.InvariantCulture, $"The list has more than {kind.MostRows:N0} rows. Split it."))
+            : width > RosterFile.MostColumns ? RosterFile.TooWide()
+            : rows == 0 ? RosterFile.Refusal("The list is empty: it has a header, but no rows below it.")
             : null;
-        if (fault is not null)
+        if (refusal is not null)
         {
-            throw RosterFile.Refusal(fault);
+            throw refusal;
         }
     }
 
@@ -109,6 +121,15 @@ public static class RosterReader
         yield return repeats > 0 ? $"Rows that repeat the header are left out: {repeats}." : null;
         yield return unused.Count > 0 ? $"These columns are not used: {Listed(unused)}." : null;
     }
+
+    /// <summary>Says where the cells have decided against a header.</summary>
+    private static IEnumerable<string?> Overruled(RosterKind kind, string?[] byHeader, List<FileColumn> columns, CellChecks cells) =>
+        columns.Select((column, index) =>
+            column.Key == byHeader[index] ? null
+            : kind.Find(column.Key) is { Type: CellType.Address } ? $"The addresses are taken from \"{column.Title}\"."
+            : column.Key is null && CellChecks.IsName(kind.Find(byHeader[index])!) && cells.HoldsNumbers(index)
+                ? $"\"{column.Title}\" holds numbers, so it is not taken for a name."
+            : null);
 
     private static IEnumerable<string> StandIns(RosterKind kind, Dictionary<string, int> places) => kind.Columns
         .Where(column => column.StandIn is not null && !places.ContainsKey(column.Key) && places.ContainsKey(column.StandIn))

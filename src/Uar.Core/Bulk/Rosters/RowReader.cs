@@ -77,6 +77,11 @@ internal sealed partial class RowReader(RosterKind kind, IReadOnlyDictionary<str
             return ($"{cell[..40]}…", $"The cell for \"{column.Label}\" has more than {RosterFile.LongestCell} characters.");
         }
 
+        if (cell.Contains('\uFFFD', StringComparison.Ordinal))
+        {
+            return (cell, $"The cell for \"{column.Label}\" has a letter that was lost when the file was saved.");
+        }
+
         if (FormulaError().IsMatch(cell))
         {
             return (cell, cell == WorkbookPackage.Uncalculated
@@ -107,6 +112,7 @@ internal sealed partial class RowReader(RosterKind kind, IReadOnlyDictionary<str
         };
         row[Name] ??= inEmail.Name;
         (row[firstKey], row[lastKey]) = (null, null);
+        row.Error ??= row[Name] is { } number && CellChecks.IsNumber(number) ? $"'{number}' is a number, not a name." : null;
 
         if ((inEmail.Address ?? row[Email] ?? inName.Address) is { } written)
         {

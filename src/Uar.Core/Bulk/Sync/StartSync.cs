@@ -40,6 +40,7 @@ public sealed class StartSync(
             }
 
             audit.Record("directory.sync_started", Target.All(Kinds.Drift), new { run = run.Id, run.IsDryRun, run.Reason, run.Until });
+            work.IsBulk = true;
             work.Enqueue(new PlanSync(run.Id));
             return db.SyncRuns.Add(run).Entity;
         },

@@ -98,5 +98,5 @@ public sealed class PersonMatcher(UarDb db)
             request.Id, request.Name, request.Email, request.Username, person.DirectoryId, request.ResourceKey,
             request.Status, request.CreatedAt, request.ClosedAt == null,
             request.Workflow == Request.DirectWorkflow || request.LinkedDirectoryId != null, (GrantState?)grant.State,
-            resource.VpnPortal != null && grant.OnlyGroups == null)).ToListAsync(ct);
+            resource.VpnPortal != null && request.Workflow != Request.DirectWorkflow)).ToListAsync(ct);
 }

@@ -11,7 +11,7 @@ public sealed record VpnFacts(
 
 /// <param name="DirectoryId">Of the account that it is bound to, or was made from.</param>
 /// <param name="Grant">Null when it has given none.</param>
-/// <param name="IncludesVpn">True when it is for the whole of a resource with a VPN portal.</param>
+/// <param name="IncludesVpn">True when it went through a workflow, for a resource with a VPN portal. A direct grant makes no VPN record.</param>
 public sealed record RequestFacts(
     string Id, string Name, string? Email, string? Username, string? DirectoryId, string? ResourceKey, string Status, DateTimeOffset CreatedAt,
     bool IsOpen, bool IsManual, GrantState? Grant, bool IncludesVpn)

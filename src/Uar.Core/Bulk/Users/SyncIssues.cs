@@ -33,7 +33,7 @@ public static class SyncIssues
             person.IsOrphaned && live.Count > 0 ? "Has access, but the account is not in the directory" : null,
             dueVpn && vpn is null ? "Has access that includes the VPN, but no VPN record" : null,
             dueVpn && vpn is { State: not VpnState.Active } ? "Has access that includes the VPN, but the VPN record is not active" : null,
-            onCampus && !dueVpn && vpn is null ? "Campus account without a VPN record" : null,
+            onCampus && live.Count == 0 && vpn is null ? "Campus account without a VPN record" : null,
             onCampus && person.Requests.Count == 0 ? "Campus account without a request" : null,
             account is null && vpn is { Portal: VpnPortals.Limited, State: VpnState.Active or VpnState.Pending }
                 ? "Limited VPN record without an account"

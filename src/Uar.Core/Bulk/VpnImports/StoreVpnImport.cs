@@ -1,4 +1,5 @@
 using Uar.Core.Bulk.Rosters;
+using Uar.Core.People.Blocklist;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -112,11 +113,13 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
     {
         var names = db.VpnRecords.Select(record => record.Username);
         var taken = (await rows.Select(row => row.Username).LookUpAsync(some => names.Where(name => some.Contains(name)), ct)).ToHashSet();
+        var blocked = await db.BlockedAmongAsync(rows.Where(row => FaultOf(row, import) is null).Select(row => VpnFields.Email(row.Email)), ct);
         var firstRows = new Dictionary<string, int>();
         foreach (var row in rows)
         {
             row.Error = FaultOf(row, import)
-                ?? (taken.Contains(row.Username) ? $"The VPN name '{row.Username}' is taken."
+                ?? (blocked.Contains(VpnFields.Email(row.Email) ?? "") ? BlocklistQueries.Objection
+                    : taken.Contains(row.Username) ? $"The VPN name '{row.Username}' is taken."
                     : firstRows.TryAdd(row.Username, row.Number) ? null
                     : $"Row {firstRows[row.Username]} has the same VPN name.");
             row.State = row.Error is not null ? MatchState.Conflict : import.IsInternal ? MatchState.Unmatched : MatchState.Matched;

@@ -40,7 +40,7 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
         var query = $"SELECT received_at AS \"Value\" FROM {Databases.JobTableOf(database)} WHERE status <> 'Handled'";
         var depths = db.Database.SqlQueryRaw<string>(query).GroupBy(address => address)
             .Select(jobs => new { jobs.Key, Count = jobs.Count() }).ToList();
-        return Queues.All(TargetsOf()).Select(queue =>
+        return Queues.All(TargetsOf()).SelectMany(queue => new[] { queue, Queues.ForBulk(queue) }).Distinct().Select(queue =>
             Count(depths.Where(depth => depth.Key == Queues.AddressOf(queue).ToString()).Sum(depth => depth.Count), "queue", queue));
     }
 

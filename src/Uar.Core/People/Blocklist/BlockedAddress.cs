@@ -40,6 +40,7 @@ public sealed class BlockedAddress : Revised
 
 public static class BlocklistQueries
 {
+    public const string Objection = "This address is on the blocklist.";
     private static readonly CompiledQuery<string, bool> IsActive =
         new((db, email) => db.BlockedAddresses.Where(blocked => blocked.Email == email).Select(blocked => blocked.IsActive));
 
@@ -47,4 +48,14 @@ public static class BlocklistQueries
     public static async Task<bool> IsBlockedAsync(this UarDb db, string email, CancellationToken ct) =>
         await IsActive.FirstOrDefaultAsync(db, email, ct)
         || (Usernames.Untagged(email) is var untagged && untagged != email && await IsActive.FirstOrDefaultAsync(db, untagged, ct));
+
+        /// <summary>The same for a whole list. It gives those that are blocked.</summary>
+        public static async Task<HashSet<string>> BlockedAmongAsync(this UarDb db, IEnumerable<string?> emails, CancellationToken ct)
+        {
+            var written = emails.OfType<string>().SelectMany(email => new[] { email, Usernames.Untagged(email) }, (email, form) => (email, form))
+                .ToLookup(each => each.form, each => each.email);
+            var blocked = await written.Select(same => same.Key).LookUpAsync(
+                some => db.BlockedAddresses.Where(each => each.IsActive && some.Contains(each.Email)).Select(each => each.Email), ct);
+            return [.. blocked.SelectMany(form => written[form])];
+        }
 }

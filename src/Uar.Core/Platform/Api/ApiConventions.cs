@@ -9,6 +9,7 @@ public static class ApiConventions
     public const string Prefix = "/api";
     public const int LargestBody = 256 * 1024;
     public const int LargestPublicBody = 10 * 1024;
+    public const int MostRows = 25_000;
 
     /// <summary>
     /// Marks a public route: it needs no session and no CSRF token, and takes only small bodies. A handler that is public

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text.Json.Serialization;
 using Uar.Core.Platform.Storage;
 using Wolverine.Attributes;
 
@@ -11,6 +12,9 @@ public interface IJob
 
     /// <summary>The request that an incident of this job is shown with.</summary>
     string? RequestId { get; }
+
+    /// <summary>True when, as a part of bulk work, it may stand behind the rest of that work.</summary>
+    bool CanWait => Queue == Queues.Mail;
 }
 
 /// <summary>The name under which jobs of this type rest in the queues. Part of the stored format.</summary>
@@ -28,6 +32,10 @@ public sealed class JobNameAttribute(string name) : Attribute
 [MessageIdentity("uar.job")]
 public sealed record QueuedJob(string Id, string Name, string Queue, string? RequestId, string Payload, bool Resumed = false) : IJob
 {
+    /// <summary>True when it follows from bulk work, and so does all that follows from it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsBulk { get; init; }
+
     public static QueuedJob Of(IJob job) => new(Ids.New(), JobNameAttribute.Of(job.GetType()), job.Queue, job.RequestId, StoredJson.Write(job));
 }
 
@@ -45,6 +53,9 @@ public static class Queues
 
     /// <summary>Each target has one too, so that a slow one delays no other.</summary>
     public static string OfTarget(string key) => $"target-{key}";
+
+    /// <summary>Bulk work waits beside a queue rather than in it, so that nobody's link or removal stands behind a whole batch.</summary>
+    public static string ForBulk(string queue) => queue == Mail || queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.bulk" : queue;
 
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

@@ -23,6 +23,7 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
             .SetTag("uar.job.attempt", context.Envelope.Attempts);
         await using var scope = context.Runtime.Services.CreateAsyncScope();
         var services = scope.ServiceProvider;
+        services.GetRequiredService<UnitOfWork>().IsBulk = message.IsBulk;
         var handler = services.GetRequiredKeyedService<IJobHandler>(message.Name);
         var incidents = services.GetRequiredService<IncidentLog>();
         var attempt = context.Envelope.Attempts;

@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Jobs;
 
@@ -30,6 +31,7 @@ public sealed class Sweep(IServiceScopeFactory scopes) : IDisposable
             {
                 more = false;
                 await using var scope = scopes.CreateAsyncScope();
+                scope.ServiceProvider.GetRequiredService<UnitOfWork>().IsBulk = true;
                 foreach (var work in scope.ServiceProvider.GetServices<IDueWork>())
                 {
                     more |= await work.RunAsync(ct);

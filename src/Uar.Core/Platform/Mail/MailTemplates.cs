@@ -55,7 +55,7 @@ public sealed class MailTemplates
         {
             return Compose(template, variables, onFault: (_, _) => { });
         }
-        catch (ExpressionException error)
+        catch (Exception error) when (error is ExpressionException or RefusalException)
         {
             throw new StepFailedException($"The mail template '{template.Name}' failed: {error.Message}", error);
         }
@@ -78,7 +78,8 @@ public sealed class MailTemplates
     {
         var (now, masks) = (_clock.GetUtcNow(), new LinkMasks());
         var seen = template.IsEdited ? masks.Cover(variables) : variables;
-        var body = Markdig.Markdown.Parse(Liquid.Render(template.Body, seen, _site.TimeZone, now, AsPlainText), Markdown);
+        var text = Liquid.Render(template.Body, seen, _site.TimeZone, now, AsPlainText);
+        var body = MarkdownLimits.Within(text, "body", () => Markdig.Markdown.Parse(text, Markdown));
         masks.Uncover(body);
         foreach (var image in body.Descendants<LinkInline>().Where(link => link.IsImage))
         {
@@ -87,17 +88,18 @@ public sealed class MailTemplates
         }
 
         var subject = OneLine(Finish("subject", Liquid.Render(template.Subject, seen, _site.TimeZone, now)));
-        var html = MailHtml.Of(body, Markdown, WebUtility.HtmlEncode(subject), WebUtility.HtmlEncode(_site.Name));
+        var html = MarkdownLimits.Within(
+            text, "body", () => MailHtml.Of(body, Markdown, WebUtility.HtmlEncode(subject), WebUtility.HtmlEncode(_site.Name)));
         return new RenderedMail(subject, Finish("body", MailText.Of(body)), Finish("body", html));
 
-        string Finish(string part, string text)
+        string Finish(string part, string drawn)
         {
-            if (masks.MisplacedIn(text) is { } variable)
+            if (masks.MisplacedIn(drawn) is { } variable)
             {
                 onFault(part, $$$"""'{{{variable}}}' can only be the whole address of a link in the text, as in [Go on]({{ {{{variable}}} }}).""");
             }
 
-            return masks.ReplaceMisplaced(text, _site.Url);
+            return masks.ReplaceMisplaced(drawn, _site.Url);
         }
     }
 

@@ -71,6 +71,10 @@ public static class Databases
             foreach (var queue in Queues.All(targets))
             {
                 options.LocalQueue(queue).UseDurableInbox().MaximumParallelMessages(JobsAtOnce);
+                if (Queues.ForBulk(queue) is var bulk && bulk != queue)
+                {
+                    options.LocalQueue(bulk).UseDurableInbox().MaximumParallelMessages(JobsAtOnce / 2);
+                }
             }
         });
     }

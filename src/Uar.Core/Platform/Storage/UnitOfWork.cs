@@ -24,6 +24,9 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     /// <summary>Those that the step has queued so far.</summary>
     public IReadOnlyList<IJob> Jobs => _jobs;
 
+    /// <summary>Set by work that concerns many people and that none of them is waiting for, such as a batch or the sweep.</summary>
+    public bool IsBulk { get; set; }
+
     /// <summary>The job exists once the step commits, and not otherwise.</summary>
     public void Enqueue(IJob job) => _jobs.Add(job);
 
@@ -154,9 +157,10 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         TouchChanged();
         db.ChangeTracker.AutoDetectChangesEnabled = false;
         var outbox = new DbContextOutbox<UarDb>(wolverine, db, []);
-        foreach (var job in _jobs.Select(job => job as QueuedJob ?? QueuedJob.Of(job)))
+        foreach (var job in _jobs)
         {
-            await outbox.EndpointFor(Queues.AddressOf(job.Queue)).SendAsync(job);
+            var queue = IsBulk && job.CanWait ? Queues.ForBulk(job.Queue) : job.Queue;
+            await outbox.EndpointFor(Queues.AddressOf(queue)).SendAsync((job as QueuedJob ?? QueuedJob.Of(job)) with { IsBulk = IsBulk });
         }
 
         // A client that hangs up now must not separate the commit from handing its jobs to the queues.

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
+using Uar.Core.People.Blocklist;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
@@ -153,6 +154,11 @@ public sealed class VpnChanges(
             CreatedBy = admin.Username,
             CreatedAt = clock.GetUtcNow(),
         };
+        if (record.Email is { } email && await db.IsBlockedAsync(email, ct))
+        {
+            throw RefusalException.Invalid("email", BlocklistQueries.Objection);
+        }
+
         var taken = db.Tracked<VpnRecord>().Exists(each => each.Username == username)
             || await db.VpnRecords.AnyAsync(each => each.Username == username, ct)
             || await db.Requests.AnyAsync(request => request.ClaimedUsername == username && request.AccountId == null, ct);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Incidents;
@@ -9,7 +10,12 @@ namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>Makes one target match one person's assignments as they are now, so order and repeats do not matter.</summary>
 [JobName("target.converge")]
-public sealed record Converge(string PersonId, string Target, string Queue, string? RequestId) : IJob;
+public sealed record Converge(string PersonId, string Target, string Queue, string? RequestId) : IJob
+{
+    /// <summary>False when there is something to take away.</summary>
+    [JsonIgnore]
+    public bool CanWait { get; init; }
+}
 
 internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors connectors) : JobHandler<Converge>
 {

@@ -63,10 +63,11 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
     /// <summary>One job sees to all of a person's assignments in a target.</summary>
     public void Queue(Assignment assignment)
     {
-        if (!work.Jobs.OfType<Converge>().Any(job => job.PersonId == assignment.PersonId && job.Target == assignment.Target))
+        var canWait = work.IsBulk && assignment.Wanted == Wanted.Present;
+        if (!work.Jobs.OfType<Converge>().Any(job => job.PersonId == assignment.PersonId && job.Target == assignment.Target && (canWait || !job.CanWait)))
         {
             var queue = connectors.Find(assignment.Target) is null ? Queues.Steps : Queues.OfTarget(assignment.Target);
-            work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId));
+            work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId) { CanWait = canWait });
         }
     }
 }

@@ -1,7 +1,7 @@
 using Markdig;
 using Markdig.Syntax;
 using Markdig.Syntax.Inlines;
-using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
 
 namespace Uar.Core.Site.Help;
 
@@ -11,19 +11,12 @@ public static class HelpMarkdown
     private static readonly Uri ThisSite = new("https://site.invalid/");
 
     /// <summary>Raw HTML stays text, and links lead only to the web, to mail or to a telephone.</summary>
-    public static string ToHtml(string text)
+    public static string ToHtml(string text) => MarkdownLimits.Within(text, "text", () =>
     {
-        try
-        {
-            var document = Markdown.Parse(text, Pipeline);
-            Tame(document);
-            return document.ToHtml(Pipeline);
-        }
-        catch (ArgumentException)
-        {
-            throw RefusalException.Invalid("text", "Lists, quotes or brackets are nested too deeply here, or a table is too large.");
-        }
-    }
+        var document = Markdown.Parse(text, Pipeline);
+        Tame(document);
+        return document.ToHtml(Pipeline);
+    });
 
     private static void Tame(MarkdownDocument document)
     {

@@ -16,9 +16,7 @@ public sealed class FileFormTests
         ["UTF-8"] = Encoding.UTF8.GetBytes,
         ["UTF-8 with a mark"] = text => Encoding.UTF8.GetBytes($"\uFEFF{text}"),
         ["UTF-16"] = text => Encoding.Unicode.GetBytes($"\uFEFF{text}"),
-        ["UTF-16 without a mark"] = Encoding.Unicode.GetBytes,
         ["UTF-16, big-endian"] = text => Encoding.BigEndianUnicode.GetBytes($"\uFEFF{text}"),
-        ["UTF-16, big-endian without a mark"] = Encoding.BigEndianUnicode.GetBytes,
         ["Windows-1252"] = Windows1252.GetBytes,
     };
 

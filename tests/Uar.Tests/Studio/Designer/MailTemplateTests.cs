@@ -112,6 +112,12 @@ public sealed class MailTemplateTests
         Assert.Equal("Hello {% if reason %}", broken.ValueOf("body"));
         var previewed = await (form with { Url = $"{Address}?handler=Preview" }).SubmitAsync(("body", "<b>Dear</b> {{ requester.name }}"));
         Assert.Contains("<b>Dear</b> Ada Lovelace", previewed.Expect(200).One("#mail-sample .prose").TextContent);
+        foreach (var deep in new[] { new string('>', 200), new string('[', 9000) })
+        {
+            var refused = await (form with { Url = $"{Address}?handler=Preview" }).SubmitAsync(("body", deep));
+            Assert.Contains("nested too deeply", refused.Expect(400).MessageAt("body"));
+        }
+
         Assert.Null((await owner.GetAsync("/api/templates/request-rejected"))["editedBy"]);
 
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);

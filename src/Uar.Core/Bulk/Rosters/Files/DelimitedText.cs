@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using CsvHelper;
 using CsvHelper.Configuration;
+using Uar.Core.Processes.Mail;
 
 namespace Uar.Core.Bulk.Rosters.Files;
 
@@ -55,9 +56,11 @@ internal static partial class DelimitedText
             // A quote inside a cell, as in 5" disk, is only text.
             BadDataFound = bad => brokenCell = bad.Field.TrimStart().StartsWith('"') ? bad.Field : brokenCell,
         };
-        using var parser = new CsvParser(new StringReader(text), configuration);
+        using var source = new RowLimit(text);
+        using var parser = new CsvParser(source, configuration);
         while (parser.Read())
         {
+            source.StartRow();
             var (cells, fault) = (new string[parser.Count], (string?)null);
             for (var index = 0; index < cells.Length; index++)
             {
@@ -80,7 +83,7 @@ internal static partial class DelimitedText
 
             if (cells is not [['`', '`', '`', ..]] && SheetRow.Of(parser.Row, cells, fault) is { } row)
             {
-                yield return row;
+                yield return trial || row.Cells.Count <= RosterFile.MostColumns ? row : throw RosterFile.TooWide();
             }
         }
     }
@@ -96,4 +99,25 @@ internal static partial class DelimitedText
 
     [GeneratedRegex("""^"[^"]+"[^"]+$""")]
     private static partial Regex QuotedStart();
+
+    /// <summary>The parser holds a whole row before it shows any of it, so a row that is too long has to be refused as it is fed in.</summary>
+    private sealed class RowLimit(string text) : StringReader(text)
+    {
+        private const int LongestRow = RosterFile.MostColumns * RosterFile.LongestCell;
+
+        // As many as a spreadsheet has.
+        private const int MostLines = 1 << 20;
+
+        private int _characters;
+        private int _lines;
+
+        public void StartRow() => _characters = ++_lines > MostLines ? throw RosterFile.Refusal("The file has over a million lines.") : 0;
+
+        public override int Read(char[] buffer, int index, int count)
+        {
+            var read = base.Read(buffer, index, count);
+            return (_characters += read) <= LongestRow ? read : throw RosterFile.Refusal(
+                $"Row {_lines + 1} is too long: it has more than {RosterFile.MostColumns} columns, or a quote that is never closed.");
+        }
+    }
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Unicode;
 
 namespace Uar.Core.Bulk.Rosters.Files;
 
@@ -6,6 +7,9 @@ namespace Uar.Core.Bulk.Rosters.Files;
 internal static class FileFormats
 {
     public const string Advice = "Save the list as .xlsx or \"CSV UTF-8\", or copy its cells and paste them.";
+
+    // What Excel saves as plain "CSV" in the Americas and western Europe.
+    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     /// <summary>The sheets that hold anything: at least one.</summary>
     /// <param name="fit">How well some first rows fit what is expected. It helps to find the separator.</param>
@@ -25,7 +29,13 @@ internal static class FileFormats
 
     private static Sheet ReadText(byte[] file, Func<IReadOnlyList<SheetRow>, int> fit)
     {
-        var (text, note) = TextEncodings.Decode(file);
+        using var reader = new StreamReader(new MemoryStream(file), Utf8.IsValid(file) ? Encoding.UTF8 : Windows1252);
+        var text = reader.ReadToEnd();
+        if (text.AsSpan().Count('\0') > text.Length / 100 + 2)
+        {
+            throw RosterFile.Refusal($"This file is neither a workbook nor text in an encoding that Uar reads. {Advice}");
+        }
+
         var start = text.AsSpan().TrimStart();
         foreach (var tag in (string[])["<!doctype", "<html", "<?xml", "<table", "<meta", "<head"])
         {
@@ -35,7 +45,8 @@ internal static class FileFormats
             }
         }
 
-        return DelimitedText.Read(text, fit) with { Note = note };
+        var note = "The file is not in UTF-8, so it is read as Windows-1252. Check the names with accents.";
+        return DelimitedText.Read(text, fit) with { Note = reader.CurrentEncoding == Windows1252 ? note : null };
     }
 
     private static string? Objection(ReadOnlySpan<byte> file) => file switch
