@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Security.Authentication;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -68,7 +69,8 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
 
     /// <summary>A call that it has not acknowledged may or may not have been carried out, and so counts as not done.</summary>
     public Task<Seen> LookAsync(Assignment assignment, CancellationToken ct) => Task.FromResult(new Seen(
-        assignment.Wanted == Wanted.Present ? MemoOf(assignment) is { Closes: false, IsAcknowledged: true } : assignment.Memo is not null));
+            assignment.Wanted == Wanted.Absent ? assignment.Memo is not null
+            : MemoOf(assignment) is { Closes: false, IsAcknowledged: true } memo && !IsOutdated(memo, assignment.Person)));
 
     public async Task ChangeAsync(Assignment assignment, Action<TargetChange> made, CancellationToken ct)
     {
@@ -79,7 +81,7 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
             return;
         }
 
-        if (memo is not { Closes: false })
+        if (memo is not { Closes: false } || IsOutdated(memo, assignment.Person))
         {
             var fresh = new EndpointMemo(Ids.New(), await FactsAsync(assignment, ct));
 
@@ -94,6 +96,10 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
 
         await CallAsync(assignment, memo, closes: false, made, ct);
     }
+
+    /// <summary>Access that stayed under a former username would pass to its next holder.</summary>
+    private static bool IsOutdated(EndpointMemo memo, Person person) =>
+        person.DirectoryId is not null && memo.Facts.Person.Username is { } told && told != person.Username;
 
     private static EndpointMemo? MemoOf(Assignment assignment) => assignment.Memo is null ? null : StoredJson.Read<EndpointMemo>(assignment.Memo);
 

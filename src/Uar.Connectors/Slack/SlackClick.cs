@@ -1,4 +1,6 @@
 using Uar.Core.People.Directories;
+using Uar.Core.People.Identities;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
@@ -31,6 +33,7 @@ internal sealed class SlackClickHandler(
     SlackSettings slack,
     SlackApi api,
     IDirectory directory,
+    PersonStore persons,
     Caller caller,
     Gate gate,
     TaskAccess access,
@@ -89,6 +92,13 @@ internal sealed class SlackClickHandler(
         if (accounts.Where(account => account.IsUsableAt(clock.GetUtcNow())).ToList() is not [var only])
         {
             const string Why = "Your address in Slack does not match exactly one active account. Open the request and sign in.";
+            throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
+        }
+
+        var identity = Identity.OfSubject("slack", job.UserId);
+        if (!await work.RunAsync(async () => await persons.ClaimAsync(identity, await persons.MeetAsync(only, ct), ct), ct))
+        {
+            const string Why = "You have answered here as someone other than the holder of your address in Slack. Open the request and sign in.";
             throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
         }
 

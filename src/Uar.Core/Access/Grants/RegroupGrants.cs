@@ -28,7 +28,7 @@ internal sealed class RegroupGrantsHandler(
     protected override async Task RunAsync(RegroupGrants job, CancellationToken ct)
     {
         var terms = await TermCalendar.ReadAsync(db, site.TimeZone, ct);
-        var grants = db.Grants.Where(grant => grant.ResourceKey == job.ResourceKey && grant.State != GrantState.Ended);
+        var grants = db.Grants.Where(grant => grant.ResourceKey == job.ResourceKey && (grant.State != GrantState.Ended || grant.IsSuspended));
         foreach (var ids in (await grants.Select(grant => grant.Id).ToListAsync(ct)).Chunk(Batch))
         {
             await work.RunAsync(
@@ -42,7 +42,12 @@ internal sealed class RegroupGrantsHandler(
                         var term = terms.At(grant.From);
                         var groups = expressions.GroupsOf(resource, term);
                         grant.OnlyGroups = Replace(grant.OnlyGroups, expressions.GroupsOf(job.Before, term), groups);
-                        await RegroupAsync(grant, Grant.Narrow(groups, grant.OnlyGroups), resource.Groups, ct);
+                        
+                        // A leaver's grant gets its groups when it is given back.
+                        if (grant.State != GrantState.Ended)
+                        {
+                            await RegroupAsync(grant, Grant.Narrow(groups, grant.OnlyGroups), resource.Groups, ct);
+                        }
                     }
                 },
                 ct);

@@ -10,7 +10,7 @@ namespace Uar.Core.People.Identities;
 [Index(nameof(PersonId))]
 public sealed class Identity
 {
-    /// <summary>A directory account's id, or <see cref="OfSubject"/>.</summary>
+    /// <summary>A directory account's id, or <see cref="OfSubject"/> for a user of single sign-on or Slack.</summary>
     [Key]
     public required string Value { get; init; }
 

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
@@ -13,6 +14,8 @@ namespace Uar.Core.People.Leaving;
 public sealed class FollowDirectory(
     UarDb db, UnitOfWork work, IDirectory directory, PersonStore persons, Departures departures, TimeProvider clock)
 {
+    public const string Deleted = "their account was deleted from the directory";
+
     private const int Chunk = 500;
     private static readonly TimeSpan AtOnce = TimeSpan.FromHours(1);
 
@@ -26,7 +29,7 @@ public sealed class FollowDirectory(
 
     /// <summary>Null unless the account is gone, or someone else has disabled it. An account that has only expired has not left.</summary>
     public static string? WhyGone(AccountStanding? entry, bool keptDisabled) =>
-        entry is null ? "their account was deleted from the directory"
+        entry is null ? Deleted
         : !entry.Enabled && !keptDisabled ? "their account was disabled in the directory"
         : null;
 
@@ -39,17 +42,18 @@ public sealed class FollowDirectory(
         {
             var people = await active.Where(person => ids.Contains(person.DirectoryId)).ToListAsync(ct);
             var ours = await db.Accounts.Where(account => account.KeptDisabled && ids.Contains(account.DirectoryId))
-                .Select(account => account.DirectoryId).ToHashSetAsync(ct);
+                .ToDictionaryAsync(account => account.DirectoryId, account => account.Origin, ct);
             var entries = (await directory.StandingsOfAsync(ids, ct)).ToDictionary(entry => entry.Id);
             total += people.Count;
             foreach (var person in people)
             {
                 var entry = entries.GetValueOrDefault(person.DirectoryId!);
-                if (WhyGone(entry, ours.Contains(person.DirectoryId!)) is not null)
+                if (WhyGone(entry, ours.ContainsKey(person.DirectoryId!)) is not null)
                 {
                     gone.Add(person.Id);
                 }
-                else if (person.SeemsGoneSince is not null || !person.IsDescribedBy(entry!.Username, entry.Name, entry.Email))
+                else if (person.SeemsGoneSince is not null || !person.IsDescribedBy(entry!.Username, entry.Name, entry.Email)
+                    || (entry.Enabled && ours.TryGetValue(entry.Id, out var origin) && origin == AccountOrigin.Linked))
                 {
                     await OneAsync(person.Id, ct);
                 }
@@ -74,8 +78,10 @@ public sealed class FollowDirectory(
         async person =>
         {
             var since = clock.GetUtcNow() - AtOnce;
+            var withAccount = db.People.Where(other => other.DirectoryId != null);
+            var left = await withAccount.CountAsync(other => other.LeftAt > since && other.LeftBy == null, ct);
             return person.SeemsGoneSince is null
-                && await db.People.CountAsync(other => other.LeftAt > since && other.LeftBy == null && other.DirectoryId != null, ct) < Unusual.Many;
+                && !Unusual.AreMany(left + 1, of: left + await withAccount.CountAsync(other => other.LeftAt == null, ct));
         },
         ct);
 
@@ -92,6 +98,12 @@ public sealed class FollowDirectory(
             var account = await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == id, ct);
             var entry = await directory.StandingOfAsync(id, ct);
             await (entry is null ? Task.CompletedTask : persons.RenameAsync(person, entry.Username, entry.Name, entry.Email, ct));
+            if (!person.HasLeft && entry is { Enabled: true } && account is { Origin: AccountOrigin.Linked })
+            {
+                // Whoever disables it next is not Uar.
+                account.KeptDisabled = false;
+            }
+
             if (person.HasLeft || WhyGone(entry, account?.KeptDisabled == true) is not { } why)
             {
                 person.SeemsGoneSince = null;

@@ -1,7 +1,7 @@
 namespace Uar.Core.People.Persons;
 
 /// <summary>They have another username, name or address.</summary>
-public sealed record PersonRenamed(Person Person, string? FormerEmail);
+public sealed record PersonRenamed(Person Person, string FormerUsername, string? FormerEmail);
 
 public sealed record PersonLeft(Person Person);
 

@@ -4,6 +4,7 @@ using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Persons;
@@ -50,6 +51,30 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         }).Entity;
     }
 
+    /// <summary>An identity belongs to the first person who is seen with it, for good.</summary>
+    /// <returns>False when it is someone else's.</returns>
+    public async Task<bool> ClaimAsync(string identity, Person person, CancellationToken ct)
+    {
+        var holder = await FindAsync(identity, ct);
+        if (holder is null)
+        {
+            db.Identities.Add(new Identity { Value = identity, PersonId = person.Id });
+        }
+
+        return holder is null || holder.Id == person.Id;
+    }
+
+    /// <summary>Someone who has no account, and is known by the address that they gave.</summary>
+    public async Task<Person> MeetGuestAsync(string email, string name, CancellationToken ct)
+    {
+        // Their id follows from the address, so that two approvals at once store one person.
+        var id = $"guest-{Secrets.Hash(email)}";
+        return await db.People.FirstOrDefaultAsync(
+                each => each.Username == email && each.DirectoryId == null && each.SignedOnAt == null && each.MergedIntoId == null, ct)
+            ?? await FindAsync(id, ct)
+            ?? db.People.Add(new Person { Id = id, Username = email, Name = name, Email = email, CreatedAt = clock.GetUtcNow() }).Entity;
+    }
+
     /// <summary>Someone whom no outside system knows, such as a guest who has a VPN record and no account.</summary>
     public Person AddWithoutIdentity(string username, string name, string? email) =>
         db.People.Add(new Person { Username = username, Name = name, Email = email, CreatedAt = clock.GetUtcNow() }).Entity;
@@ -78,7 +103,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         }
 
         audit.Record("person.changed", person.Target, new { username, name, email }, before);
-        await events.PublishAsync(new PersonRenamed(person, before.Email), ct);
+        await events.PublishAsync(new PersonRenamed(person, before.Username, before.Email), ct);
     }
 
     /// <summary>Makes two records of one human into one. Whatever still names the former record then means the remaining one.</summary>

@@ -65,14 +65,17 @@ public sealed partial class SignInByClaims(
         }
 
         var email = EmailAddress.TryNormalize(claims.Email, out var address) ? address : null;
-        var account = claims.Username.Contains('@') ? null : await directory.FindByUsernameAsync(claims.Username, ct);
+        // The username counts only the first time. By the next it may be someone else's.
+        var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
+        var account = await people.StoredAsync(identity, ct) is { DirectoryId: { } accountId } ? await directory.FindByIdAsync(accountId, ct)
+            : claims.Username.Contains('@') ? null
+            : await directory.FindByUsernameAsync(claims.Username, ct);
         if (account is not null && await ObjectionAsync(account, email, ct) is { } objection)
         {
             throw await RefuseAsync(RefusalKind.Denied, objection, claims.Username, ct);
         }
 
         var name = string.Concat((claims.Name ?? "").Where(letter => !char.IsControl(letter)).Take(LongestName)).Trim();
-        var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
         var told = new KnownPerson(claims.Username, identity, name.Length > 0 ? name : claims.Username, claims.EmailIsVerified ? email : null);
         List<string> roleValues = [.. roles.Claims.SelectMany(values => values).Intersect(claims.RoleValues)];
         return await work.RunAsync(
@@ -107,7 +110,7 @@ public sealed partial class SignInByClaims(
         var person = await persons.MeetAsync(told, ct);
         if (person.DirectoryId is not null)
         {
-            const string Reason = "Your account is no longer in the directory under this username. Ask an administrator.";
+            const string Reason = "The account that you signed in with before is no longer in the directory. Ask an administrator.";
             throw await RefuseAsync(RefusalKind.Denied, Reason, told.Username, ct);
         }
 
@@ -119,7 +122,7 @@ public sealed partial class SignInByClaims(
     private async Task<Person> WithAccountAsync(DirectoryAccount account, string identity, CancellationToken ct)
     {
         var person = await startSession.MeetAsync(account, ct);
-        if (await persons.FindAsync(identity, ct) is not { DirectoryId: null } earlier)
+        if (await persons.ClaimAsync(identity, person, ct) || await persons.FindAsync(identity, ct) is not { DirectoryId: null } earlier)
         {
             return person;
         }

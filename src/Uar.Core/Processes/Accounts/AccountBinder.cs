@@ -13,17 +13,15 @@ namespace Uar.Core.Processes.Accounts;
 /// <summary>Ties a request to its person, and to their directory account, which Uar manages from then on.</summary>
 [Scoped]
 public sealed class AccountBinder(
-    UarDb db, PersonStore persons, AccountIntents accounts, RequestHistory history, AuditLog audit, TimeProvider clock)
+    UarDb db, PersonStore persons, AccountPlanner planner, AccountIntents accounts, RequestHistory history, AuditLog audit, TimeProvider clock)
 {
-    /// <summary>Whom the request's access is for. A guest who has no account yet is known by the address that they confirmed.</summary>
+    /// <summary>Whom the request's access is for: its person, else the holder of the mailbox that was confirmed, else a guest.</summary>
     public async Task<Person> HolderOfAsync(Request request, CancellationToken ct)
     {
         await AccountOfAsync(request, ct);
-        var person = request.PersonId is { } id
-            ? await persons.GetAsync(id, ct)
-            : await db.People.FirstOrDefaultAsync(
-                each => each.Username == request.Email && each.DirectoryId == null && each.SignedOnAt == null && each.MergedIntoId == null, ct)
-                ?? persons.AddWithoutIdentity(request.Email!, request.Name, request.Email);
+        var person = request.PersonId is { } id ? await persons.GetAsync(id, ct)
+            : request.VerifiedAt is not null && await planner.HolderOfMailboxAsync(request.Email!, ct) is { } holder ? await persons.MeetAsync(holder, ct)
+            : await persons.MeetGuestAsync(request.Email!, request.Name, ct);
         request.PersonId = person.Id;
         return person;
     }

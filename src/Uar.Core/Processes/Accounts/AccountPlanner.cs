@@ -130,7 +130,7 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     private static string? Clean(string? name, string field) => UserText.Optional(name, field, 256)?.ToLowerInvariant();
 
     /// <summary>The account that the address reaches. Of several, one that can be used comes first, and the approver can name another.</summary>
-    private async Task<DirectoryAccount?> HolderOfMailboxAsync(string email, CancellationToken ct)
+    internal async Task<DirectoryAccount?> HolderOfMailboxAsync(string email, CancellationToken ct)
     {
         foreach (var address in new[] { email, Usernames.Untagged(email) }.Distinct())
         {

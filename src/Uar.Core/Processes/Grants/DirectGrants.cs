@@ -219,7 +219,8 @@ public sealed class DirectGrants(
         var (request, now) = (held.Request, clock.GetUtcNow());
         var resource = await db.Resources.FindAsync([request.ResourceKey], ct) ?? throw RefusalException.NotFound("resource");
         var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(now);
-        var groups = Grant.Narrow(expressions.GroupsOf(resource, term), held.OnlyGroups);
+        var all = expressions.GroupsOf(resource, term);
+        var groups = Grant.Narrow(all, held.OnlyGroups);
         var termGroups = groups.Except(resource.Groups).ToList();
         var end = EndOf(held.Until, now, termGroups.Count > 0 ? term.Until : resource.LatestEndFrom(now), resource);
         return new Grant
@@ -230,6 +231,9 @@ public sealed class DirectGrants(
             Groups = groups,
             OnlyGroups = held.OnlyGroups,
             TermGroups = termGroups,
+
+            // An endpoint gives the whole resource, which a grant of only some of its groups must not.
+            Endpoints = groups.Count < all.Count ? [] : null,
             TermKey = termGroups.Count > 0 && end == term.Until ? term.Key : null,
             From = now,
             Until = end,

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Leaving;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Storage;
@@ -14,7 +15,7 @@ internal sealed class RequestsOfPeople(
     : ISubscriber<PersonRenamed>, ISubscriber<PersonMerged>, ISubscriber<PersonLeft>
 {
     public Task HandleAsync(PersonRenamed happened, CancellationToken ct) =>
-        happened.FormerEmail == happened.Person.Email ? Task.CompletedTask : ClaimAsync(happened.Person, happened.FormerEmail, ct);
+        happened.FormerEmail == happened.Person.Email ? Task.CompletedTask : ClaimAsync(happened.Person, happened.FormerEmail, isStillTheirs: false, ct);
 
     public async Task HandleAsync(PersonMerged happened, CancellationToken ct)
     {
@@ -29,7 +30,7 @@ internal sealed class RequestsOfPeople(
     public async Task HandleAsync(PersonLeft happened, CancellationToken ct)
     {
         var person = happened.Person;
-        await ClaimAsync(person, person.Email, ct);
+        await ClaimAsync(person, person.Email, isStillTheirs: person.LeftReason != FollowDirectory.Deleted, ct);
         await db.Requests.Where(each => each.PersonId == person.Id).LoadAsync(ct);
         var requests = db.Tracked<Request>().FindAll(each => each.PersonId == person.Id);
         foreach (var request in requests.Where(each => each.ClosedAt is null))
@@ -46,10 +47,13 @@ internal sealed class RequestsOfPeople(
     }
 
     /// <summary>A public request is someone's by its address only until that address may pass to another.</summary>
-    private async Task ClaimAsync(Person person, string? email, CancellationToken ct)
+    /// <param name="isStillTheirs">False when it may have passed before Uar noticed. An open request could then be the newcomer's.</param>
+    private async Task ClaimAsync(Person person, string? email, bool isStillTheirs, CancellationToken ct)
     {
         var unclaimed = db.Requests.Where(each => each.PersonId == null
-            && (each.LinkedDirectoryId == null ? email != null && each.Email == email : each.LinkedDirectoryId == person.DirectoryId));
+                && (each.LinkedDirectoryId == null
+                    ? email != null && each.Email == email && (isStillTheirs || each.ClosedAt != null)
+                    : each.LinkedDirectoryId == person.DirectoryId));
         (await unclaimed.ToListAsync(ct)).ForEach(request => request.PersonId = person.Id);
     }
 

@@ -12,11 +12,12 @@ namespace Uar.Core.Provisioning.DirectoryAccess;
 [Scoped]
 internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory directory, IDirectoryChanges changes, TimeProvider clock)
 {
-    public async Task<Seen> LookAsync(Assignment assignment, CancellationToken ct)
+    /// <returns>Null when the account is not there.</returns>
+    public async Task<Seen?> LookAsync(Assignment assignment, CancellationToken ct)
     {
         if (await PlanAsync(assignment, ct) is not var (account, entry, enable, expiresAt))
         {
-            return new Seen(IsHeld: false);
+            return null;
         }
 
         if (entry.Enabled && account.KeptDisabled)

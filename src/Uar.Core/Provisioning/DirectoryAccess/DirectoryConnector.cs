@@ -21,15 +21,18 @@ internal sealed class DirectoryConnector(
     IDirectoryChanges changes,
     DirectoryGroups groups,
     AccountSwitch accounts,
-    IServiceScopeFactory scopes) : IConnector
-{
+        IServiceScopeFactory scopes,
+        TimeProvider clock) : IConnector
+    {
+        // An account that one domain controller has made takes a while to reach the others.
+        private static readonly TimeSpan TimeToReplicate = TimeSpan.FromMinutes(1);
     public string Key => TargetKeys.Directory;
 
     public string Kind => directory is BuiltInDirectory ? "built-in" : "active-directory";
 
     public string Title => "The directory";
 
-    public IEnumerable<string> EntitlementsOf(Grant grant) => grant.Holder!.DirectoryId is null ? [] : grant.Groups;
+    public IEnumerable<string> EntitlementsOf(Grant grant) => grant.Groups;
 
     public string LockOf(Person person) => Account.LockOf(person.DirectoryId ?? person.Id);
 
@@ -44,14 +47,14 @@ internal sealed class DirectoryConnector(
 
         if (assignment.Entitlement.IsAccount)
         {
-            return await accounts.LookAsync(assignment, ct);
+            return await accounts.LookAsync(assignment, ct) ?? await NotFoundAsync(assignment, ct);
         }
 
         var (username, entitlement) = (assignment.Person.Username, assignment.Entitlement);
         if (await groups.FollowAsync(entitlement, ct) is not { } group)
         {
             // A group that was bound and is gone has no members. One that was never bound may live on under another name.
-            return entitlement.ExternalId is null && assignment.WasHeld ? throw DirectoryGroups.Missing(entitlement) : new Seen(IsHeld: false);
+            return entitlement.ExternalId is null && assignment.WasHeld ? throw DirectoryGroups.Missing(entitlement) : await NotFoundAsync(assignment, ct);
         }
 
         return await directory.MembershipAsync(accountId, group.Id, ct) switch
@@ -87,6 +90,14 @@ internal sealed class DirectoryConnector(
         }
     }
 
+    /// <summary>Finding neither a person nor what they had is also what the wrong directory looks like. So they must be known to have left.</summary>
+    private async Task<Seen> NotFoundAsync(Assignment assignment, CancellationToken ct) =>
+        assignment is { Wanted: Wanted.Absent, Person: { HasLeft: false, MergedIntoId: null } person }
+        && await directory.StandingOfAsync(person.DirectoryId!, ct) is null
+        && await FollowDirectory.AloneAsync(scopes, person.Id, ct) is { HasLeft: false }
+            ? throw new StepFailedException($"The directory does not show {person.Username} at all. Check its settings, or confirm that they have left.")
+            : new Seen(IsHeld: false);
+
     private async Task JoinAsync(Person person, Entitlement entitlement, CancellationToken ct)
     {
         // Each term has groups of its own. Any other group that is missing is more likely a slip, for an admin to see.
@@ -104,7 +115,12 @@ internal sealed class DirectoryConnector(
     /// <summary>Giving is a use of the person. If they turn out to have left, their grants end, and this intent with them.</summary>
     private async Task RequireStillThereAsync(Person person, Account? account, CancellationToken ct)
     {
-        var entry = await directory.StandingOfAsync(person.DirectoryId ?? "", ct);
+        var entry = await directory.StandingOfAsync(
+            person.DirectoryId ?? throw new StepFailedException($"{person.Username} has no account in the directory to put into its groups."), ct);
+        if (entry is null && account is { Origin: AccountOrigin.Created } && clock.GetUtcNow() - account.CreatedAt < TimeToReplicate)
+        {
+            throw new OutageException(Title, $"it does not show the new account {person.Username} yet");
+        }
         var why = FollowDirectory.WhyGone(entry, account?.KeptDisabled == true);
         if (why is not null || !person.IsDescribedBy(entry!.Username, entry.Name, entry.Email))
         {

@@ -108,6 +108,10 @@ public sealed class SlackTests
         Assert.Empty(elsewhere.CallTimes);
         Assert.Equal(("unknown", "chat.postEphemeral"), (slack.Whispers.Last().User, slack.Whispers.Last().Way));
         Assert.Contains("Dana Director (director) answered", slack.Whispers.Last().Text);
+
+        slack.AddUser("student", "director2@example.edu");
+        await ClickAsync(campus, slack.Click("student", "approve", task));
+        Assert.Contains("as someone other than the holder of your address", slack.Whispers.Last().Text);
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync()));
     }
 
