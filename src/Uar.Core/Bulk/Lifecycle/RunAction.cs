@@ -129,17 +129,9 @@ internal sealed class RunActionHandler(
         }
 
         // A disabling can run between the second admin's answer and this, and must not be undone.
-        var ended = await db.Grants.Where(grant => ids.Contains(grant.RequestId) && grant.EndedEarly).Select(grant => grant.EndReason)
-            .FirstOrDefaultAsync(ct);
-        if (LifecycleTypes.Enables(action.Type))
+        if (await db.Grants.FirstOrDefaultAsync(grant => ids.Contains(grant.RequestId) && grant.EndedEarly, ct) is { } ended)
         {
-            ended ??= await db.People.Where(person => person.DirectoryId == action.DirectoryId && person.LeftAt != null)
-                .Select(person => person.LeftReason).SingleOrDefaultAsync(ct);
-        }
-
-        if (ended is not null)
-        {
-            throw new StepFailedException($"Its grant has been ended meanwhile: {ended}");
+            throw new StepFailedException($"Its grant has been ended meanwhile: {ended.EndReason}");
         }
 
         // A grant that is given back stays under its first request, so the same shows only on its holder.
