@@ -3,6 +3,8 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
@@ -14,10 +16,13 @@ namespace Uar.Core.Migrations.Upgrades;
 
 /// <summary>Turns what release 0.1.0 stored about access into assignments and leavers. It takes nothing away that was not being taken away.</summary>
 [Scoped]
-internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess existing, Entitlements entitlements, Intents intents, TimeProvider clock)
+internal sealed class AccessOfFormat1(
+    UarDb db, UnitOfWork work, IDirectory directory, ExistingAccess existing, Entitlements entitlements, Intents intents, TimeProvider clock)
 {
     /// <summary>The grants that one disabling ended did so within this time of it.</summary>
     private static readonly TimeSpan OneStep = TimeSpan.FromMinutes(1);
+
+    private bool _isDirectoryDown;
 
     /// <summary>For an account that an admin had disabled and not enabled again. What that ended can be given back.</summary>
     public async Task MarkLeaverAsync(UpgradeStep step, CancellationToken ct)
@@ -26,9 +31,7 @@ internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess 
         var account = await db.Accounts.SingleAsync(each => each.Id == action.AccountId, ct);
         var person = await db.People.SingleAsync(each => each.DirectoryId == account.DirectoryId, ct);
 
-        // The account was enabled again in the directory itself, and is in use.
-        if (action.State == LifecycleState.Completed && step.State is null
-            && await db.Sessions.AnyAsync(session => session.DirectoryId == account.DirectoryId && session.CreatedAt > step.At, ct))
+        if (action.State == LifecycleState.Completed && step.State is null && await IsEnabledAgainAsync(account, step.At, ct))
         {
             return;
         }
@@ -143,5 +146,23 @@ internal sealed class AccessOfFormat1(UarDb db, UnitOfWork work, ExistingAccess 
         var assignment = intents.Of(personId, entitlement);
         assignment.Want(wanted ?? assignment.Wanted, requestId: null, clock.GetUtcNow());
         (assignment.WasHeld, assignment.RetryAt) = (true, clock.GetUtcNow());
+    }
+
+    /// <summary>True when someone has enabled the account in the directory itself. While that is down, a later session shows it.</summary>
+    private async Task<bool> IsEnabledAgainAsync(Account account, DateTimeOffset? disabledAt, CancellationToken ct)
+    {
+        try
+        {
+            if (!_isDirectoryDown)
+            {
+                return await directory.StandingOfAsync(account.DirectoryId, ct) is { Enabled: true };
+            }
+        }
+        catch (OutageException)
+        {
+            _isDirectoryDown = true;
+        }
+
+        return await db.Sessions.AnyAsync(session => session.DirectoryId == account.DirectoryId && session.CreatedAt > disabledAt, ct);
     }
 }
