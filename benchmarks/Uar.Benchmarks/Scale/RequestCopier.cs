@@ -46,8 +46,10 @@ internal sealed class RequestCopier(UarDb db)
         await db.Database.ExecuteSqlRawAsync("CREATE TEMP TABLE copies (n integer PRIMARY KEY, whole text, logon text)");
         var rows = JsonSerializer.Serialize(MadeUpPeople.Take(people).Select(person => new object[] { person.Number, person.Name, person.Username }));
         await (db.Database.IsNpgsql()
-            ? db.Database.ExecuteSqlAsync($"INSERT INTO copies SELECT (value ->> 0)::int, value ->> 1, value ->> 2 FROM json_array_elements({rows}::json)")
-            : db.Database.ExecuteSqlAsync($"PRAGMA cache_size = -500000; INSERT INTO copies SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each({rows})"));
+            ? db.Database.ExecuteSqlAsync(
+                $"INSERT INTO copies SELECT (value ->> 0)::int, value ->> 1, value ->> 2 FROM json_array_elements({rows}::json)")
+            : db.Database.ExecuteSqlAsync(
+                $"PRAGMA cache_size = -500000; INSERT INTO copies SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each({rows})"));
     }
 
     /// <param name="people">A condition on their number, <c>n</c>.</param>

@@ -48,7 +48,9 @@ internal sealed class GrantAccess(
             PersonId = holder.Id,
             SponsorId = run.Request.SponsorId,
             ResourceKey = resource.Key,
-            Endpoints = run.FindStep(ActivityNames.Endpoint) is null ? run.RenewedGrant?.Endpoints : await early.TargetsOfAsync(run.Request.Id, ct),
+            Endpoints = run.FindStep(ActivityNames.Endpoint) is null
+                ? run.RenewedGrant?.Endpoints
+                : await early.TargetsOfAsync(run.Request.Id, ct),
             Groups = groups,
             TermGroups = [.. groups.Except(resource.Groups)],
             TermKey = term?.Until == period.Until ? term?.Key : null,

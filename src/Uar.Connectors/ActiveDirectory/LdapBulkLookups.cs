@@ -31,7 +31,8 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         var standings = new List<AccountStanding>();
         foreach (var some in ids.Where(id => Guid.TryParse(id, out _)).Chunk(ValuesInOneFilter))
         {
-            var filter = All(IsPerson, Any(some.Select(id => $"(objectGUID={string.Concat(Guid.Parse(id).ToByteArray().Select(part => $"\\{part:x2}"))})")));
+            var filter = All(IsPerson, Any(
+                some.Select(id => $"(objectGUID={string.Concat(Guid.Parse(id).ToByteArray().Select(part => $"\\{part:x2}"))})")));
             var entries = await client.SearchAsync(settings.DomainRoot, filter, UserEntry.Attributes, ct);
             standings.AddRange(entries.Select(entry => AccountStanding.Of(UserEntry.Read(entry, []))));
         }

@@ -78,7 +78,8 @@ public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
     public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
         await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
 
-    public Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) => _bulk.StandingsOfAsync(ids, ct);
+    public Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
+        _bulk.StandingsOfAsync(ids, ct);
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct)
     {
@@ -129,13 +130,16 @@ public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
             return Membership.Direct;
         }
 
-        return await ReadAccountAsync(accountId, IsPerson, ct) is { } account && await _client.ReadAsync(ById(groupId), IsGroup, ["objectSid"], ct) is { } group
+        return await ReadAccountAsync(accountId, IsPerson, ct) is { } account
+            && await _client.ReadAsync(ById(groupId), IsGroup, ["objectSid"], ct) is { } group
             ? await _groups.OtherMembershipAsync(account, group, ct)
             : Membership.None;
     }
 
     public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>
-        NameOf(group) is var name && name.Contains('=') && await _client.ReadAsync(name, IsGroup, GroupAttributes, ct) is { } entry ? Group(entry) : null;
+        NameOf(group) is var name && name.Contains('=') && await _client.ReadAsync(name, IsGroup, GroupAttributes, ct) is { } entry
+            ? Group(entry)
+            : null;
 
     public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct)
     {

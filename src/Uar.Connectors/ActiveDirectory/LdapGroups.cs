@@ -36,7 +36,8 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
             return Membership.None;
         }
 
-        var primary = await client.SearchAsync(settings.DomainRoot, Is("objectSid", $"{primarySid.Issuer}-{primarySid.Number}"), NoAttributes, ct);
+        var primary = await client.SearchAsync(
+            settings.DomainRoot, Is("objectSid", $"{primarySid.Issuer}-{primarySid.Number}"), NoAttributes, ct);
         var own = account.Texts("memberOf").Concat(primary.Select(entry => entry.DistinguishedName));
         return own.Intersect(below, StringComparer.OrdinalIgnoreCase).Any() ? Membership.Nested : Membership.None;
     }

@@ -46,7 +46,8 @@ internal static class UserEntry
             Aliases =
             [
                 .. entry.Texts("proxyAddresses").Where(address => address.StartsWith(Smtp, StringComparison.OrdinalIgnoreCase))
-                    .Select(address => address[Smtp.Length..]).Concat(entry.Texts("otherMailbox")).Select(address => address.Trim().ToLowerInvariant()),
+                    .Select(address => address[Smtp.Length..]).Concat(entry.Texts("otherMailbox"))
+                    .Select(address => address.Trim().ToLowerInvariant()),
             ],
             IsProtected = entry.Number("adminCount") > 0
                 || groups.Any(powerfulGroups.ContainsKey)

@@ -101,7 +101,8 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
     private static bool IsOutdated(EndpointMemo memo, Person person) =>
         person.DirectoryId is not null && memo.Facts.Person.Username is { } told && told != person.Username;
 
-    private static EndpointMemo? MemoOf(Assignment assignment) => assignment.Memo is null ? null : StoredJson.Read<EndpointMemo>(assignment.Memo);
+    private static EndpointMemo? MemoOf(Assignment assignment) =>
+        assignment.Memo is null ? null : StoredJson.Read<EndpointMemo>(assignment.Memo);
 
     private async Task CallAsync(Assignment assignment, EndpointMemo memo, bool closes, Action<TargetChange> made, CancellationToken ct)
     {
@@ -127,18 +128,22 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
         }
 
         assignment.Memo = closes ? null : StoredJson.Write(memo with { IsAcknowledged = true, BusyUntil = null });
-        var (verb, facts) = (closes ? "closed" : "opened", new { endpoint = endpoint.Name, person = assignment.Person.Username, memo.Facts.Resource });
+        var (verb, facts) =
+            (closes ? "closed" : "opened", new { endpoint = endpoint.Name, person = assignment.Person.Username, memo.Facts.Resource });
         made(new TargetChange($"endpoint.{verb}", new Target(Kinds.Request, memo.Facts.RequestId), facts, $"Access {verb} at {endpoint.Name}"));
     }
 
     private async Task<CallFacts> FactsAsync(Assignment assignment, CancellationToken ct)
     {
         var (request, person) = (await db.Requests.AsNoTracking().SingleAsync(each => each.Id == assignment.RequestId, ct), assignment.Person);
-        var approvers = await db.Grants.Where(grant => grant.CurrentRequestId == request.Id).Select(grant => grant.ApprovedBy).SingleOrDefaultAsync(ct)
+        var approvers = await db.Grants.Where(grant => grant.CurrentRequestId == request.Id).Select(grant => grant.ApprovedBy)
+            .SingleOrDefaultAsync(ct)
             ?? await db.Decisions.Where(each => each.RequestId == request.Id && each.Outcome == Outcomes.Approved).OrderBy(each => each.At)
                 .Select(each => each.Decider).ToListAsync(ct);
         var facts = CallFacts.Of(request) with { ApprovedBy = approvers };
-        return person.DirectoryId is null ? facts : facts with { Person = new CallPerson(person.Username, person.Name, person.Email ?? request.Email) };
+        return person.DirectoryId is null
+            ? facts
+            : facts with { Person = new CallPerson(person.Username, person.Name, person.Email ?? request.Email) };
     }
 }
 

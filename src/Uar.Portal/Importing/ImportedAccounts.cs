@@ -78,7 +78,8 @@ public sealed class ImportedAccounts(UarDb db, IDirectory directory, PersonStore
             _personIds[identity.Value] = identity.PersonId;
         }
 
-        foreach (var person in await db.People.AsNoTracking().Where(each => each.DirectoryId == null && each.MergedIntoId == null).ToListAsync(ct))
+        foreach (var person in await db.People.AsNoTracking().Where(each => each.DirectoryId == null && each.MergedIntoId == null)
+            .ToListAsync(ct))
         {
             (person.SignedOnAt is null && !person.HasLeft ? _withoutAccount : _sponsors)[person.Username] = person.Id;
         }

@@ -69,7 +69,8 @@ public sealed class ImportedGrants(
     {
         foreach (var ids in _holders.Chunk(ExistingAccess.MostAtOnce))
         {
-            var live = db.Grants.Include(grant => grant.Holder).Where(grant => EF.Parameter(ids).Contains(grant.PersonId) && grant.State == GrantState.Live);
+            var live = db.Grants.Include(grant => grant.Holder)
+                .Where(grant => EF.Parameter(ids).Contains(grant.PersonId) && grant.State == GrantState.Live);
             await existing.AddAsync(await live.ToListAsync(ct), wasSeen: true, ct);
             await work.SavePartAsync(ct);
         }

@@ -8,7 +8,8 @@ using Uar.Server.Hosting;
 
 namespace Uar.Server.Demo;
 
-internal sealed class SampleAccounts(DemoSite demo, IDirectory directory, IDirectoryChanges changes, UarDb db, IOptions<PasswordHasherOptions> hashing)
+internal sealed class SampleAccounts(
+    DemoSite demo, IDirectory directory, IDirectoryChanges changes, UarDb db, IOptions<PasswordHasherOptions> hashing)
 {
     private const string Tag = "Sample account";
 

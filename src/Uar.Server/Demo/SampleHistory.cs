@@ -16,7 +16,8 @@ namespace Uar.Server.Demo;
 /// Plays the sample people's parts through the real operations. All of them are signed in and the clock stays, so the tour, which
 /// follows the newest public request, is not disturbed.
 /// </summary>
-public sealed class SampleHistory(DemoSite demo, UarDb db, IDirectory directory, IDirectoryChanges changes, AuditLog audit, IServiceScopeFactory scopes)
+public sealed class SampleHistory(
+    DemoSite demo, UarDb db, IDirectory directory, IDirectoryChanges changes, AuditLog audit, IServiceScopeFactory scopes)
 {
     private const string Loaded = "demo.history_loaded";
 

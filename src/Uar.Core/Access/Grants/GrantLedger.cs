@@ -55,7 +55,10 @@ public sealed class GrantLedger(
         // A renewal starts first, so that it leaves no moment without access.
         foreach (var next in grant.Until <= now ? await UnendedAsync(holder.Id, ct) : [])
         {
-            await (next != grant && next.State == GrantState.Scheduled && next.From <= now && !(next.Until <= now) ? StartAsync(next, ct) : Task.CompletedTask);
+            if (next != grant && next.State == GrantState.Scheduled && next.From <= now && !(next.Until <= now))
+            {
+                await StartAsync(next, ct);
+            }
         }
         grant.State = GrantState.Ended;
         grant.EndedEarly = !(grant.Until <= now);

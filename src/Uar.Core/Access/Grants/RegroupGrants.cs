@@ -42,7 +42,7 @@ internal sealed class RegroupGrantsHandler(
                         var term = terms.At(grant.From);
                         var groups = expressions.GroupsOf(resource, term);
                         grant.OnlyGroups = Replace(grant.OnlyGroups, expressions.GroupsOf(job.Before, term), groups);
-                        
+
                         // A leaver's grant gets its groups when it is given back.
                         if (grant.State != GrantState.Ended)
                         {

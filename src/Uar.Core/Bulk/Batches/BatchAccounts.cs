@@ -103,5 +103,6 @@ public sealed class BatchAccounts(
         await db.Grants.AnyAsync(grant => grant.Holder!.DirectoryId == account.DirectoryId && grant.State != GrantState.Ended, ct)
         || await db.VpnRecords.AnyAsync(record => record.DirectoryId == account.DirectoryId, ct)
         || await db.Requests.AnyAsync(
-            request => request.ClosedAt == null && db.People.Any(person => person.Id == request.PersonId && person.DirectoryId == account.DirectoryId), ct);
+            request => request.ClosedAt == null
+                && db.People.Any(person => person.Id == request.PersonId && person.DirectoryId == account.DirectoryId), ct);
 }

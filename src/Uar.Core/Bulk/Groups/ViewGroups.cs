@@ -52,7 +52,8 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
             .Apply([.. members.Where(member => Mentions($"{member.Username}\n{member.Name}\n{member.Email}", part))], MemberKeys);
         var ids = page.Items.Select(member => member.Id).ToList();
         var grants = (await db.Grants.AsNoTracking().Include(grant => grant.Holder)
-            .Where(grant => ids.Contains(grant.Holder!.DirectoryId!) && grant.State != GrantState.Ended).OrderBy(grant => grant.From).ToListAsync(ct))
+            .Where(grant => ids.Contains(grant.Holder!.DirectoryId!) && grant.State != GrantState.Ended).OrderBy(grant => grant.From)
+            .ToListAsync(ct))
             .ToLookup(grant => grant.Holder!.DirectoryId);
         var created = await db.Accounts.Where(account => ids.Contains(account.DirectoryId) && account.Origin == AccountOrigin.Created)
             .Select(account => account.DirectoryId).ToListAsync(ct);

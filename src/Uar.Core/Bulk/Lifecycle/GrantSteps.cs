@@ -24,7 +24,8 @@ internal sealed class GrantSteps(UarDb db, DirectGrants direct, GrantLedger ledg
     }
 
     /// <param name="given">Null while it waits for a second admin.</param>
-    public async Task NoteGivenAsync(LifecycleAction action, string resourceKey, IReadOnlyList<string>? onlyGroups, Grant? given, CancellationToken ct)
+    public async Task NoteGivenAsync(
+        LifecycleAction action, string resourceKey, IReadOnlyList<string>? onlyGroups, Grant? given, CancellationToken ct)
     {
         var what = await NameAsync(resourceKey, onlyGroups, ct);
         action.Outcome.Add(given switch

@@ -66,7 +66,8 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, AccountGua
     {
         var named = await db.VpnRecords
             .SingleOrDefaultAsync(record => action.VpnRecordId == null ? record.Username == action.Username : record.Id == action.VpnRecordId, ct);
-        return named ?? await db.VpnRecords.Where(record => record.DirectoryId != null && record.Person!.Username == action.Username).ToListAsync(ct) switch
+        return named ?? await db.VpnRecords.Where(record => record.DirectoryId != null && record.Person!.Username == action.Username)
+            .ToListAsync(ct) switch
         {
             [] => throw Fault($"There is no VPN record named {action.Username}."),
             [var only] => only,

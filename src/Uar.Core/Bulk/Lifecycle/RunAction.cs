@@ -150,7 +150,8 @@ internal sealed class RunActionHandler(
         }
 
         // The ledger has queued the same. It also runs here, because the action reports what the directory answered.
-        if (await db.People.Where(each => each.DirectoryId == action.DirectoryId).Select(each => each.Id).SingleOrDefaultAsync(ct) is { } personId)
+        if (await db.People.Where(each => each.DirectoryId == action.DirectoryId).Select(each => each.Id)
+            .SingleOrDefaultAsync(ct) is { } personId)
         {
             Converger.RequireNoneBlocked(await converger.RunAsync(personId, TargetKeys.Directory, ct));
         }

@@ -89,9 +89,11 @@ public sealed class ViewActions(UarDb db, Gate gate)
         var action = await db.LifecycleActions.AsNoTracking().Include(each => each.Batch).Include(each => each.History).Include(each => each.Effects)
             .AsSplitQuery().SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("action");
         var record = await db.VpnRecords.AsNoTracking()
-            .FirstOrDefaultAsync(each => action.VpnRecordId != null ? each.Id == action.VpnRecordId : each.DirectoryId == (action.DirectoryId ?? ""), ct);
+            .FirstOrDefaultAsync(
+                each => action.VpnRecordId != null ? each.Id == action.VpnRecordId : each.DirectoryId == (action.DirectoryId ?? ""), ct);
         var holderId = record?.DirectoryId ?? "";
-        var accountId = action.AccountId ?? await db.Accounts.Where(each => each.DirectoryId == holderId).Select(each => each.Id).SingleOrDefaultAsync(ct) ?? "";
+        var accountId = action.AccountId
+            ?? await db.Accounts.Where(each => each.DirectoryId == holderId).Select(each => each.Id).SingleOrDefaultAsync(ct) ?? "";
         var requests = db.Requests.AsNoTracking();
         return new ActionDetail(
             action,

@@ -109,7 +109,9 @@ internal sealed partial class HeaderFinder(RosterKind kind)
             {
                 var type = types.MaxBy(each => each.Value).Key;
                 var column = free.Find(each => type == CellType.Line ? each == kind.Columns[0] : each.Type == type);
-                column = column is not null && _listsPeople && CellChecks.IsName(column) && new CellChecks(rows).HoldsNumbers(index) ? null : column;
+                column = column is not null && _listsPeople && CellChecks.IsName(column) && new CellChecks(rows).HoldsNumbers(index)
+                    ? null
+                    : column;
                 (keys[index], isSure) = (column?.Key, isSure && column is not null);
                 free.RemoveAll(each => each == column);
             }

@@ -49,7 +49,9 @@ public static class RosterReader
         string?[] notes =
         [
             .. NotesOn(sheets, sheet, header, repeats, columns),
-            notPeople.Count == 0 ? null : $"These rows belong to the header, and are left out: {Listed(notPeople.Select(row => $"{row.Number}"))}.",
+            notPeople.Count == 0
+                ? null
+                : $"These rows belong to the header, and are left out: {Listed(notPeople.Select(row => $"{row.Number}"))}.",
             .. header is null ? [] : Overruled(kind, finder.ByHeader(header, width), columns, cells),
             .. StandIns(kind, places),
             dates.Note,

@@ -49,7 +49,8 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
         var limit = clock.GetUtcNow() - LateAfter;
         var ended = db.Grants.Where(grant => grant.Until < limit);
         var waiting = db.Assignments.Unconfirmed().Where(each => each.Wanted == Wanted.Absent && each.Target != TargetKeys.Vpn);
-        int Of(IQueryable<Assignment> some) => ended.Count(grant => grant.RemovedAt == null && some.Any(each => each.Sources.Any(source => source.RequestId == grant.RequestId)));
+        int Of(IQueryable<Assignment> some) => ended.Count(
+            grant => grant.RemovedAt == null && some.Any(each => each.Sources.Any(source => source.RequestId == grant.RequestId)));
         return
         [
             Count(Of(waiting.Where(each => each.Target == TargetKeys.Directory)), "system", "directory"),

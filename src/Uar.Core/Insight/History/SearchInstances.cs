@@ -189,7 +189,8 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
             .Where(each => each.Decider == approver || each.OnBehalfOf == approver || each.DeciderName.ToLower().Contains(approver))
 #pragma warning restore CA1304, CA1311, CA1862
             .Where(decision => decision.InstanceId != null).Select(decision => decision.InstanceId!)
-            .Concat(db.TaskAudiences.Where(audience => audience.Name == asked || audience.Username == approver).Select(audience => audience.Task!.InstanceId));
+            .Concat(db.TaskAudiences.Where(audience => audience.Name == asked || audience.Username == approver)
+                .Select(audience => audience.Task!.InstanceId));
         return instances.Where(instance => theirs.Contains(instance.Id));
     }
 }

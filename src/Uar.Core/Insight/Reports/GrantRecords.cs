@@ -24,7 +24,8 @@ public sealed class GrantRecords(UarDb db, GrantRemovals removals, SiteSettings 
         var grants = await db.Grants.AsNoTracking().Include(grant => grant.Holder).Where(grant => ids.Contains(grant.Id))
             .ToDictionaryAsync(grant => grant.Id, ct);
         var holderIds = grants.Values.Select(grant => grant.PersonId).Distinct().ToList();
-        var former = (await db.FormerNames.Where(each => holderIds.Contains(each.PersonId)).ToListAsync(ct)).ToLookup(each => each.PersonId, each => each.Name);
+        var former = (await db.FormerNames.Where(each => holderIds.Contains(each.PersonId)).ToListAsync(ct))
+            .ToLookup(each => each.PersonId, each => each.Name);
         var events = (await db.AuditEvents.AsNoTracking()
             .Where(each => each.TargetKind == Kinds.Grant && ids.Contains(each.TargetId) && GrantTrail.Types.Contains(each.Type))
             .OrderBy(each => each.Id).ToListAsync(ct)).ToLookup(each => each.TargetId);

@@ -13,7 +13,8 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
     public const string Moved = "grant.moved";
     public const string Regrouped = "grant.regrouped";
 
-    public static readonly string[] Types = ["grant.scheduled", "grant.started", GrantLedger.Imported, GrantLedger.Transferred, Ended, Moved, Regrouped];
+    public static readonly string[] Types =
+        ["grant.scheduled", "grant.started", GrantLedger.Imported, GrantLedger.Transferred, Ended, Moved, Regrouped];
 
     // PostgreSQL keeps times less finely than the events' JSON does.
     private static readonly TimeSpan Rounding = TimeSpan.FromMilliseconds(1);
@@ -52,7 +53,9 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
 
         // Until it starts, a grant follows the calendar into another term's groups without an event.
         var groups = grant.State == GrantState.Scheduled ? null : _entries[^1].After.Groups;
-        var isHolder = logged.PersonId is { } id ? id == grant.PersonId : formerNames.Concat([grant.Holder!.Username, grant.Holder.Email]).Contains(logged.Person);
+        var isHolder = logged.PersonId is { } id
+            ? id == grant.PersonId
+            : formerNames.Concat([grant.Holder!.Username, grant.Holder.Email]).Contains(logged.Person);
         (bool Agrees, string Otherwise)[] checks =
         [
             (logged.RequestId == grant.RequestId, "another request"),

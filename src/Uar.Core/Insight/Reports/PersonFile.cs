@@ -51,7 +51,8 @@ public sealed class PersonEntry
 /// <param name="namesakesSince">Set when someone else had one of their names before. Rows that know only a name count from then.</param>
 /// <param name="namesakesUntil">Set when someone else has got one of their names since.</param>
 internal sealed class PersonFile(
-    UarDb db, string key, Person? person, List<string> names, List<Account> accounts, DateTimeOffset namesakesSince, DateTimeOffset namesakesUntil)
+    UarDb db, string key, Person? person, List<string> names, List<Account> accounts, DateTimeOffset namesakesSince,
+    DateTimeOffset namesakesUntil)
 {
     private readonly List<string> _accountIds = [.. accounts.Select(account => account.Id)];
     private readonly List<string> _ids = [.. person?.AllIds ?? []];
@@ -76,7 +77,8 @@ internal sealed class PersonFile(
         var key = UserText.Required(text, "person", 320, "Give a username or an e-mail address.").ToLowerInvariant();
         var asked = db.Requests.Where(request => request.Email == key && request.PersonId != null).Select(request => request.PersonId);
         if ((await db.PersonMeantBy(key).AsNoTracking().FirstOrDefaultAsync(ct)
-            ?? await db.People.AsNoTracking().Where(each => asked.Contains(each.Id)).OrderBy(each => each.Id).FirstOrDefaultAsync(ct)) is not { } person)
+            ?? await db.People.AsNoTracking().Where(each => asked.Contains(each.Id)).OrderBy(each => each.Id)
+                .FirstOrDefaultAsync(ct)) is not { } person)
         {
             return new PersonFile(db, key, person: null, [key], [], DateTimeOffset.MinValue, DateTimeOffset.MaxValue);
         }
@@ -105,7 +107,8 @@ internal sealed class PersonFile(
     private IQueryable<PersonEntry> Requests() =>
         from request in db.Requests
         where OwnRequests.Select(own => own.Id).Contains(request.Id) || _ids.Contains(request.SponsorId!)
-        || (request.SponsorId == null && names.Contains(request.Sponsor!) && request.CreatedAt >= namesakesSince && request.CreatedAt < namesakesUntil)
+        || (request.SponsorId == null && names.Contains(request.Sponsor!) && request.CreatedAt >= namesakesSince
+            && request.CreatedAt < namesakesUntil)
         select new PersonEntry
         {
             Id = request.Id,

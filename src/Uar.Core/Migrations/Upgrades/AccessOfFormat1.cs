@@ -41,7 +41,8 @@ internal sealed class AccessOfFormat1(
         if (action.State == LifecycleState.Processing || step.State == nameof(LifecycleState.Processing))
         {
             await intents.LoadAsync(person.Id, requestId: null, ct);
-            Look(person.Id, await entitlements.OfAsync(TargetKeys.Directory, Entitlement.Account, ct), isBeingEnabled ? Wanted.Present : Wanted.Absent);
+            Look(person.Id, await entitlements.OfAsync(TargetKeys.Directory, Entitlement.Account, ct),
+                isBeingEnabled ? Wanted.Present : Wanted.Absent);
         }
 
         if (isBeingEnabled)
@@ -50,7 +51,8 @@ internal sealed class AccessOfFormat1(
         }
 
         var grants = await db.Grants.Where(grant => grant.PersonId == person.Id).ToListAsync(ct);
-        if (grants.TrueForAll(grant => grant.State == GrantState.Ended) && !grants.Exists(grant => grant.From > step.At + OneStep && grant.From < grant.Until))
+        if (grants.TrueForAll(grant => grant.State == GrantState.Ended)
+            && !grants.Exists(grant => grant.From > step.At + OneStep && grant.From < grant.Until))
         {
             (person.LeftAt, person.LeftBy, person.LeftReason) = (person.LeftAt ?? step.At, action.Admin, action.Reason);
         }
@@ -72,7 +74,8 @@ internal sealed class AccessOfFormat1(
         foreach (var ids in (await open.Select(grant => grant.PersonId).Distinct().ToListAsync(ct)).Chunk(ExistingAccess.MostAtOnce))
         {
             await work.RunAsync(
-                async () => await existing.AddAsync(await open.Include(grant => grant.Holder).Where(grant => ids.Contains(grant.PersonId)).ToListAsync(ct), wasSeen: false, ct),
+                async () => await existing.AddAsync(await open.Include(grant => grant.Holder).Where(grant => ids.Contains(grant.PersonId))
+                    .ToListAsync(ct), wasSeen: false, ct),
                 ct);
         }
     }
@@ -87,7 +90,8 @@ internal sealed class AccessOfFormat1(
             Look(personId, await entitlements.OfAsync(TargetKeys.Directory, drift.Group, ct), wanted: null);
         }
 
-        var closing = db.People.Where(person => db.Accounts.Any(each => each.DirectoryId == person.DirectoryId && each.Origin == AccountOrigin.Created)
+        var closing = db.People.Where(
+            person => db.Accounts.Any(each => each.DirectoryId == person.DirectoryId && each.Origin == AccountOrigin.Created)
             && db.Grants.Any(grant => grant.PersonId == person.Id && grant.State == GrantState.Ended && grant.RemovedAt == null));
         foreach (var personId in await closing.Select(person => person.Id).ToListAsync(ct))
         {
@@ -119,16 +123,25 @@ internal sealed class AccessOfFormat1(
         }
 
         // Any other grant of the resource carried it on.
-        grants.FindAll(grant => grant.State != GrantState.Ended).ForEach(grant => grant.Endpoints = [.. (grant.Endpoints ?? []).Union([target])]);
+        grants.FindAll(grant => grant.State != GrantState.Ended)
+            .ForEach(grant => grant.Endpoints = [.. (grant.Endpoints ?? []).Union([target])]);
         var isAhead = own is null && request.ClosedAt is null && step.State != "Closing";
         var isNeeded = isAhead || own?.State == GrantState.Live || (own?.State == GrantState.Scheduled && step.State != "Closing");
         var assignment = existing.Add(personId, request.Id, isNeeded, entitlement, wasSeen: false);
         intents.SourceOf(assignment, request.Id).Until = isAhead ? step.At : null;
-        grants.FindAll(grant => grant.State == GrantState.Live).ForEach(grant => existing.Add(personId, grant.RequestId, isLive: true, entitlement, wasSeen: false));
+        grants.FindAll(grant => grant.State == GrantState.Live)
+            .ForEach(grant => existing.Add(personId, grant.RequestId, isLive: true, entitlement, wasSeen: false));
         own?.RemovedAt = null;
 
         // The memo of the endpoints' connector. Of several accesses at one endpoint, one that was acknowledged stands for all.
-        var memo = new JsonObject { ["key"] = step.Id, ["facts"] = JsonNode.Parse(step.Json!), ["closes"] = step.State == "Closing", ["isAcknowledged"] = step.State == "Opened" };
+        var memo = new JsonObject
+        {
+            ["key"] = step.Id,
+            ["facts"] = JsonNode.Parse(step.Json!),
+            ["closes"] =
+            step.State == "Closing",
+            ["isAcknowledged"] = step.State == "Opened"
+        };
         assignment.Memo = assignment.Memo is null || step.State == "Opened" ? memo.ToJsonString() : assignment.Memo;
     }
 

@@ -46,7 +46,8 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
     /// <summary>Each step commits with the end of its row, so a start that is interrupted goes on where it was.</summary>
     private async Task EachAsync(string kind, Func<UpgradeStep, Task> take, CancellationToken ct)
     {
-        foreach (var id in await db.UpgradeSteps.Where(step => step.Kind == kind).OrderBy(step => step.Id).Select(step => step.Id).ToListAsync(ct))
+        foreach (var id in await db.UpgradeSteps.Where(step => step.Kind == kind).OrderBy(step => step.Id).Select(step => step.Id)
+            .ToListAsync(ct))
         {
             await work.RunAsync(
                 async () =>

@@ -27,7 +27,8 @@ internal sealed record CallEndpoint(string? RequestId) : IJob
     string IJob.Queue => Queues.Http;
 }
 
-internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, ExtraMembers extras, AccountIntents accounts, Intents intents) : JobHandler<SyncAccount>
+internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, ExtraMembers extras, AccountIntents accounts, Intents intents)
+    : JobHandler<SyncAccount>
 {
     protected override Task RunAsync(SyncAccount job, CancellationToken ct) => work.RunAsync(
         async () =>
@@ -49,7 +50,8 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, ExtraMembers
         ct);
 
     protected override Task<FailedJob?> GiveUpAsync(SyncAccount job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob("A change to the directory from before the upgrade could not be taken over") { MustSucceed = true });
+        Task.FromResult<FailedJob?>(
+            new FailedJob("A change to the directory from before the upgrade could not be taken over") { MustSucceed = true });
 }
 
 /// <summary>The upgrade has made an assignment of what the job was to do.</summary>

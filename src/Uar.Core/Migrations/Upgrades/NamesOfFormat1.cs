@@ -16,7 +16,8 @@ namespace Uar.Core.Migrations.Upgrades;
 /// </summary>
 [Scoped]
 internal sealed class NamesOfFormat1(
-    UarDb db, UnitOfWork work, AudienceNames names, DefinitionStore definitions, Responsibilities responsibilities, WaitingJobs later, TimeProvider clock)
+    UarDb db, UnitOfWork work, AudienceNames names, DefinitionStore definitions, Responsibilities responsibilities, WaitingJobs later,
+    TimeProvider clock)
 {
     /// <returns>False when the directory does not answer.</returns>
     public async Task<bool> TryTieAsync(CancellationToken ct)
@@ -48,7 +49,8 @@ internal sealed class NamesOfFormat1(
             await work.RunAsync(() => TieVersionAsync(id, ct), ct);
         }
 
-        foreach (var id in await db.TaskAudiences.Where(each => each.Name.StartsWith("user:")).Select(each => each.TaskId).Distinct().ToListAsync(ct))
+        foreach (var id in await db.TaskAudiences.Where(each => each.Name.StartsWith("user:")).Select(each => each.TaskId).Distinct()
+            .ToListAsync(ct))
         {
             await work.RunAsync(() => TieTaskAsync(id, ct), ct);
         }
@@ -87,7 +89,8 @@ internal sealed class NamesOfFormat1(
 
     private async Task TieVersionAsync(string versionId, CancellationToken ct)
     {
-        var publishedAt = await db.WorkflowVersions.Where(version => version.Id == versionId).Select(version => version.PublishedAt).SingleAsync(ct);
+        var publishedAt = await db.WorkflowVersions.Where(version => version.Id == versionId).Select(version => version.PublishedAt)
+            .SingleAsync(ct);
         foreach (var username in NamedPerson.UsernamesIn((await definitions.GetAsync(versionId, ct)).Process))
         {
             _ = await db.NamedPeople.FindAsync([versionId, username], ct) ?? db.NamedPeople.Add(new NamedPerson
@@ -105,7 +108,8 @@ internal sealed class NamesOfFormat1(
         var task = await db.Tasks.Include(each => each.Audiences).Include(each => each.Request).SingleAsync(each => each.Id == taskId, ct);
         foreach (var audience in task.Audiences.FindAll(each => Audience.UsernameIn(each.Name) is not null))
         {
-            var (username, askedAt) = (Audience.UsernameIn(audience.Name)!, audience.AssignedBy is null ? task.OpenedAt : task.ClosedAt ?? clock.GetUtcNow());
+            var (username, askedAt) = (Audience.UsernameIn(audience.Name)!, audience.AssignedBy is null ? task.OpenedAt : task.ClosedAt
+                ?? clock.GetUtcNow());
             var personId = (username == task.Request!.Sponsor ? task.Request.SponsorId : null)
                 ?? (await names.MeantByAsync(username, await WrittenAtAsync(task.Request, askedAt, ct), ct)).Id;
             task.Replace(audience, new NamedAudience(Audience.Person(personId), audience.Name));

@@ -9,5 +9,6 @@ public sealed class Privileges(Principals people, IAccountUse use)
 {
     /// <summary>Approvers can also be named by group or by name, without any role.</summary>
     public async Task<bool> HeldByAsync(DirectoryAccount account, CancellationToken ct) => account.IsProtected
-        || (await people.AsLastKnownAsync(account, ct) is var person && (person.Roles.Count > 0 || await use.ApprovesAsync(person.Audiences, ct)));
+        || (await people.AsLastKnownAsync(account, ct) is var person
+            && (person.Roles.Count > 0 || await use.ApprovesAsync(person.Audiences, ct)));
 }

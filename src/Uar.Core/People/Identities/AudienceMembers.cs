@@ -80,7 +80,9 @@ public sealed class AudienceMembers(
         var ((kind, name), since) = (Audience.Split(audience), clock.GetUtcNow() - Principals.ClaimsCountFor);
         if (Audience.PersonIdIn(audience) is { } id)
         {
-            return await people.StoredAsync(id, ct) is { } person && (person.DirectoryId is not null || person.SignedOnAt > since) ? [person] : [];
+            return await people.StoredAsync(id, ct) is { } person && (person.DirectoryId is not null || person.SignedOnAt > since)
+                ? [person]
+                : [];
         }
 
         var values = settings.Claims[name].ToList();
@@ -88,8 +90,10 @@ public sealed class AudienceMembers(
         var found = kind switch
         {
             _ when !settings.HasSingleSignOn => [],
-            "role" when values.Count > 0 => await signedOn.Where(person => person.ClaimedRoleValues.Any(value => values.Contains(value))).ToListAsync(ct),
-            "user" when listed.Count == 0 => await signedOn.Where(person => person.Username == name && person.DirectoryId == null).ToListAsync(ct),
+            "role" when values.Count > 0 =>
+                await signedOn.Where(person => person.ClaimedRoleValues.Any(value => values.Contains(value))).ToListAsync(ct),
+            "user" when listed.Count == 0 =>
+                await signedOn.Where(person => person.Username == name && person.DirectoryId == null).ToListAsync(ct),
             _ => [],
         };
         return [.. found.ExceptBy(listed.Select(account => account.Username), person => person.Username)];

@@ -36,8 +36,10 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
     public async Task<Person?> CertainlyMeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct)
     {
         var account = await directory.FindByUsernameAsync(username, ct);
-        var known = await db.PeopleNamed(username).Where(person => db.Identities.Any(identity => identity.PersonId == person.Id)).ToListAsync(ct);
-        List<Person> candidates = [.. known.Union(account is null || account.CreatedAt > writtenAt ? [] : [await persons.MeetAsync(account, ct)])];
+        var known = await db.PeopleNamed(username).Where(person => db.Identities.Any(identity => identity.PersonId == person.Id))
+            .ToListAsync(ct);
+        List<Person> candidates =
+            [.. known.Union(account is null || account.CreatedAt > writtenAt ? [] : [await persons.MeetAsync(account, ct)])];
         return candidates is [var only] && !(only.DirectoryId == account?.Id && account?.CreatedAt > writtenAt) ? only : null;
     }
 

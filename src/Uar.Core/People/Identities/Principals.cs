@@ -106,7 +106,12 @@ public sealed class Principals(
 
     /// <summary>Someone who is known only from single sign-on, and so has no role but those of their session.</summary>
     internal static Principal WithoutAccount(string identity, Person person) =>
-        new(person.Username, identity, person.Name, person.Email, new HashSet<string>(), []) { PersonId = person.Id, FormerIds = person.FormerIds };
+        new(person.Username, identity, person.Name, person.Email, new HashSet<string>(), [])
+        {
+            PersonId = person.Id,
+            FormerIds =
+            person.FormerIds
+        };
 
     internal async Task<Person?> StoredAsync(string id, CancellationToken ct)
     {
@@ -126,7 +131,8 @@ public sealed class Principals(
         }
 
         var account = await directory.FindByIdAsync(accountId, ct);
-        if (person?.DirectoryId == accountId && !(account is { Enabled: true } && person.IsDescribedBy(account.Username, account.Name, account.Email)))
+        if (person?.DirectoryId == accountId
+            && !(account is { Enabled: true } && person.IsDescribedBy(account.Username, account.Name, account.Email)))
         {
             await FollowDirectory.AloneAsync(scopes, person.Id, ct);
         }

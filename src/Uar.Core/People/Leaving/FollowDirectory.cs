@@ -37,7 +37,8 @@ public sealed class FollowDirectory(
     public async Task EveryoneAsync(CancellationToken ct)
     {
         var (gone, total) = (new List<string>(), 0);
-        var active = db.People.AsNoTracking().Where(person => person.DirectoryId != null && person.LeftAt == null && person.MergedIntoId == null);
+        var active = db.People.AsNoTracking()
+            .Where(person => person.DirectoryId != null && person.LeftAt == null && person.MergedIntoId == null);
         foreach (var ids in (await active.Select(person => person.DirectoryId!).ToListAsync(ct)).Chunk(Chunk))
         {
             var people = await active.Where(person => ids.Contains(person.DirectoryId)).ToListAsync(ct);
@@ -97,7 +98,11 @@ public sealed class FollowDirectory(
             // Our rows are read first. Uar notes that it disables an account before it does, and so this step would lose the race.
             var account = await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == id, ct);
             var entry = await directory.StandingOfAsync(id, ct);
-            await (entry is null ? Task.CompletedTask : persons.RenameAsync(person, entry.Username, entry.Name, entry.Email, ct));
+            if (entry is not null)
+            {
+                await persons.RenameAsync(person, entry.Username, entry.Name, entry.Email, ct);
+            }
+
             if (!person.HasLeft && entry is { Enabled: true } && account is { Origin: AccountOrigin.Linked })
             {
                 // Whoever disables it next is not Uar.

@@ -18,7 +18,8 @@ public static class PersonQueries
     /// </summary>
     public static IQueryable<Person> PersonMeantBy(this UarDb db, string text)
     {
-        var ids = db.PeopleNamed(text).Select(person => person.Id).Concat(db.People.Where(person => person.Id == text).Select(person => person.MergedIntoId ?? person.Id));
+        var ids = db.PeopleNamed(text).Select(person => person.Id)
+            .Concat(db.People.Where(person => person.Id == text).Select(person => person.MergedIntoId ?? person.Id));
         return db.People.Where(person => ids.Contains(person.Id))
             .OrderByDescending(person => person.Username == text || person.Email == text).ThenByDescending(person => person.DirectoryId != null)
             .ThenByDescending(person => person.LeftAt == null).ThenByDescending(person => person.CreatedAt).Take(1);

@@ -49,13 +49,15 @@ public static class Queues
     public const string Slack = "slack";
     public const string Steps = "steps";
 
-    public static IReadOnlyList<string> All(IEnumerable<string> targets) => [Audit, Directory, Http, Mail, Slack, Steps, .. targets.Select(OfTarget)];
+    public static IReadOnlyList<string> All(IEnumerable<string> targets) =>
+        [Audit, Directory, Http, Mail, Slack, Steps, .. targets.Select(OfTarget)];
 
     /// <summary>Each target has one too, so that a slow one delays no other.</summary>
     public static string OfTarget(string key) => $"target-{key}";
 
     /// <summary>Bulk work waits beside a queue rather than in it, so that nobody's link or removal stands behind a whole batch.</summary>
-    public static string ForBulk(string queue) => queue == Mail || queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.bulk" : queue;
+    public static string ForBulk(string queue) => queue == Mail
+        || queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.bulk" : queue;
 
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

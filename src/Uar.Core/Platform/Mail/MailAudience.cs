@@ -29,7 +29,8 @@ public sealed record MailAudience(IReadOnlyList<string> Audiences, string Templa
 
         if (!site.RoleMailboxes.Contains(Roles.Admin))
         {
-            work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], mail.Template, mail.RequestId) { Values = mail.Values, Lines = mail.Lines });
+            work.Enqueue(
+                new MailAudience([Audience.Role(Roles.Admin)], mail.Template, mail.RequestId) { Values = mail.Values, Lines = mail.Lines });
         }
     }
 }

@@ -42,7 +42,8 @@ public static class Databases
     public static string JobTableOf(DatabaseSettings database) =>
         (database.Kind == DatabaseKind.Postgres ? $"{SchemaOf(database) ?? "wolverine"}." : "") + "wolverine_incoming_envelopes";
 
-    internal static void AddDatabase(this IServiceCollection services, DatabaseSettings database, QueueSettings queues, IEnumerable<string> targets)
+    internal static void AddDatabase(
+        this IServiceCollection services, DatabaseSettings database, QueueSettings queues, IEnumerable<string> targets)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
             ? options.UseNpgsql(PostgresPools.ForStatements(database.ConnectionString)).AddInterceptors(FreshPostgresCommands.Instance)

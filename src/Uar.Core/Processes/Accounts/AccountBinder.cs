@@ -20,7 +20,8 @@ public sealed class AccountBinder(
     {
         await AccountOfAsync(request, ct);
         var person = request.PersonId is { } id ? await persons.GetAsync(id, ct)
-            : request.VerifiedAt is not null && await planner.HolderOfMailboxAsync(request.Email!, ct) is { } holder ? await persons.MeetAsync(holder, ct)
+            : request.VerifiedAt is not null
+                && await planner.HolderOfMailboxAsync(request.Email!, ct) is { } holder ? await persons.MeetAsync(holder, ct)
             : await persons.MeetGuestAsync(request.Email!, request.Name, ct);
         request.PersonId = person.Id;
         return person;

@@ -134,7 +134,9 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     {
         foreach (var address in new[] { email, Usernames.Untagged(email) }.Distinct())
         {
-            var found = await directory.FindByEmailAsync(address, ct) is [_, ..] holders ? holders : await directory.FindByAliasAsync(address, ct);
+            var found = await directory.FindByEmailAsync(address, ct) is [_, ..] holders
+                ? holders
+                : await directory.FindByAliasAsync(address, ct);
             if (found.OrderByDescending(account => account.Enabled).FirstOrDefault() is { } account)
             {
                 return account;

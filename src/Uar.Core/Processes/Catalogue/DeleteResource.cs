@@ -11,7 +11,8 @@ namespace Uar.Core.Processes.Catalogue;
 
 /// <summary>Deletes a resource. One that a request or a diagram names is retired instead, so that the record stays whole.</summary>
 [Scoped]
-public sealed class DeleteResource(UarDb db, UnitOfWork work, Gate gate, DefinitionStore definitions, AudienceNames names, AuditLog audit, TimeProvider clock)
+public sealed class DeleteResource(
+    UarDb db, UnitOfWork work, Gate gate, DefinitionStore definitions, AudienceNames names, AuditLog audit, TimeProvider clock)
 {
     /// <returns>False when it was only retired.</returns>
     public Task<bool> RunAsync(string key, CancellationToken ct) => work.RunAsync(

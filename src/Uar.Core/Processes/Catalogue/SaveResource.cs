@@ -179,7 +179,8 @@ public sealed partial class SaveResource(
             var tied = kind switch
             {
                 "user" when earlier.Find(each => each.Written == audience && each.Stored != audience) is { } same => same.Stored,
-                "user" => await directory.FindByUsernameAsync(name, ct) is null ? null : Audience.Person((await names.HolderOfAsync(name, ct))!.Id),
+                "user" => await directory.FindByUsernameAsync(name, ct) is null ? null : Audience.Person(
+                    (await names.HolderOfAsync(name, ct))!.Id),
                 "group" => await directory.FindGroupAsync(name, ct) is null ? null : audience,
                 _ => audience,
             };

@@ -64,7 +64,11 @@ public sealed class DirectGrants(
     {
         var request = NewRequest(holder.HasLeft && order.OnlyGroups is not [] ? throw GrantLedger.HasLeft(holder) : holder, order.ResourceKey);
         var held = await PrepareAsync(request, order, admin, ct);
-        await (holder.DirectoryId is null ? Task.CompletedTask : accounts.BindAsync(request, holder, order.Origin, ct));
+        if (holder.DirectoryId is not null)
+        {
+            await accounts.BindAsync(request, holder, order.Origin, ct);
+        }
+
         return await GiveOrHoldAsync(held, admin, ct);
     }
 
@@ -78,7 +82,11 @@ public sealed class DirectGrants(
         }
 
         var request = db.Requests.Add(NewRequest(holder, ended.ResourceKey)).Entity;
-        await (holder.DirectoryId is null ? Task.CompletedTask : accounts.BindAsync(request, holder, AccountOrigin.Linked, ct));
+        if (holder.DirectoryId is not null)
+        {
+            await accounts.BindAsync(request, holder, AccountOrigin.Linked, ct);
+        }
+
         var held = new HeldGrant
         {
             RequestId = request.Id,

@@ -35,7 +35,8 @@ internal sealed class GrantRuns(UarDb db, UnitOfWork work, RunStore runs, Waits 
     public async Task HandleAsync(GrantRestored happened, CancellationToken ct)
     {
         var (grant, ended) = happened;
-        if (await db.Requests.SingleOrDefaultAsync(each => each.RenewsGrantId == ended.Id && each.Status != RequestStatus.Cancelled, ct) is { } renewal)
+        if (await db.Requests.SingleOrDefaultAsync(each => each.RenewsGrantId == ended.Id
+            && each.Status != RequestStatus.Cancelled, ct) is { } renewal)
         {
             renewal.RenewsGrantId = grant.Id;
         }

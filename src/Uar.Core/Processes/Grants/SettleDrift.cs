@@ -10,7 +10,8 @@ namespace Uar.Core.Processes.Grants;
 
 /// <summary>An admin's answer to extra members: give them a grant, or take them out.</summary>
 [Scoped]
-public sealed class SettleDrift(UarDb db, UnitOfWork work, Gate gate, IDirectory directory, Adoptions adoptions, ExtraMembers extras, AuditLog audit)
+public sealed class SettleDrift(
+    UarDb db, UnitOfWork work, Gate gate, IDirectory directory, Adoptions adoptions, ExtraMembers extras, AuditLog audit)
 {
     /// <param name="resourceKey">Needed only when several resources give the group.</param>
     public Task<DirectResult> AdoptAsync(string id, string? resourceKey, string? until, string? reason, CancellationToken ct) => work.RunAsync(

@@ -63,7 +63,11 @@ public sealed class HandOver(
             await PassWorkflowsAsync([.. duties.Workflows.Where(key => chosen.Contains(Duty.OfWorkflow(key)))], move, ct);
             var sponsored = chosen.Contains(Duty.Sponsorships) ? await PassSponsorshipsAsync(move, ct) : [];
             await PassTasksAsync(chosen.Contains(Duty.Tasks), sponsored, move, ct);
-            await (chosen.Contains(Duty.Deputy) ? PassPeriodsAsync(move, ct) : Task.CompletedTask);
+            if (chosen.Contains(Duty.Deputy))
+            {
+                await PassPeriodsAsync(move, ct);
+            }
+
             var facts = new { leaver.Username, successor = successor.Username, successorId = successor.Id, duties = chosen, move.Kept };
             audit.Record("person.handed_over", leaver.Target, facts);
             return new HandedOver(PersonView.Of(successor), [.. move.Kept.Distinct()]);

@@ -15,7 +15,9 @@ internal sealed class RequestsOfPeople(
     : ISubscriber<PersonRenamed>, ISubscriber<PersonMerged>, ISubscriber<PersonLeft>
 {
     public Task HandleAsync(PersonRenamed happened, CancellationToken ct) =>
-        happened.FormerEmail == happened.Person.Email ? Task.CompletedTask : ClaimAsync(happened.Person, happened.FormerEmail, isStillTheirs: false, ct);
+        happened.FormerEmail == happened.Person.Email
+            ? Task.CompletedTask
+            : ClaimAsync(happened.Person, happened.FormerEmail, isStillTheirs: false, ct);
 
     public async Task HandleAsync(PersonMerged happened, CancellationToken ct)
     {
@@ -39,7 +41,8 @@ internal sealed class RequestsOfPeople(
         }
 
         var ids = requests.ConvertAll(request => request.Id);
-        (await db.Links.Where(link => link.SpentAt == null && ids.Contains(link.SubjectId)).ToListAsync(ct)).ForEach(link => link.SpentAt = person.LeftAt);
+        (await db.Links.Where(link => link.SpentAt == null && ids.Contains(link.SubjectId)).ToListAsync(ct))
+            .ForEach(link => link.SpentAt = person.LeftAt);
         if ((await responsibilities.OfAsync(person, ct)).MailAbout(person) is { } mail)
         {
             work.Enqueue(mail);

@@ -19,7 +19,8 @@ public sealed class Returns(
 {
     /// <param name="givesBack">False when the admin gives other access instead.</param>
     /// <returns>What their leaving had ended, and has not run out since. Each is given again, or waits for a second admin.</returns>
-    public async Task<List<(Grant Ended, Grant? Given)>> ReturnAsync(Person person, string reason, Principal admin, bool givesBack, CancellationToken ct)
+    public async Task<List<(Grant Ended, Grant? Given)>> ReturnAsync(
+        Person person, string reason, Principal admin, bool givesBack, CancellationToken ct)
     {
         await RequireSomeoneElseAsync(person, admin, ct);
         await RequireAccountAsync(person, ct);

@@ -39,14 +39,17 @@ public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, SiteSetti
         var tasks = await inbox.RenewalsAsync(new Paging(PageSize: DecideRenewals.MostAtOnce, SortOrder: "asc"), ct);
         var ids = tasks.Items.Select(task => task.RequestId).ToList();
         var renewed = await db.Requests.AsNoTracking().Where(request => ids.Contains(request.Id))
-            .Join(db.Grants, each => each.RenewsGrantId, grant => grant.Id, (each, grant) => new { each.Id, each.Sponsor, each.SponsorId, grant })
+            .Join(db.Grants, each => each.RenewsGrantId, grant => grant.Id, (each, grant) =>
+                new { each.Id, each.Sponsor, each.SponsorId, grant })
             .ToDictionaryAsync(each => each.Id, ct);
         var open = tasks.Items.OrderBy(task => task.Request.Name, StringComparer.InvariantCultureIgnoreCase).Select(task =>
         {
             var (sponsor, grant) = (renewed[task.RequestId].Sponsor, renewed[task.RequestId].grant);
             return new OpenRenewalView(
                 task.Id, task.RequestId, task.Request.Name, task.Request.Username, task.Request.ResourceName,
-                principal.Is(renewed[task.RequestId].SponsorId) ? null : sponsor, grant.Until, calendar.After(calendar.Of(grant)).Name, task.DeadlineAt);
+                principal.Is(renewed[task.RequestId].SponsorId)
+                    ? null
+                    : sponsor, grant.Until, calendar.After(calendar.Of(grant)).Name, task.DeadlineAt);
         });
 
         var live = db.Grants.Where(grant => grant.State == GrantState.Live && grant.SponsorId == principal.PersonId);

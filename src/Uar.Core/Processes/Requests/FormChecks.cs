@@ -17,7 +17,8 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Processes.Requests;
 
 /// <param name="Events">In the order in which they were named.</param>
-public sealed record CheckedForm(IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events)
+public sealed record CheckedForm(
+    IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events)
 {
     /// <summary>Null without one, and for a public form, whose names are looked up only later.</summary>
     public KnownPerson? Sponsor { get; init; }
@@ -66,7 +67,9 @@ public sealed class FormChecks(UarDb db, Principals people, AudienceMembers memb
             }
         }
 
-        return errors.Count > 0 ? throw RefusalException.Invalid(errors) : new CheckedForm(answers, resourceKey, resource, events) { Sponsor = _sponsor };
+        return errors.Count > 0
+            ? throw RefusalException.Invalid(errors)
+            : new CheckedForm(answers, resourceKey, resource, events) { Sponsor = _sponsor };
     }
 
     private async Task<string?> CheckEventsAsync(IReadOnlyList<string> ids, List<SiteEvent> events, CancellationToken ct)

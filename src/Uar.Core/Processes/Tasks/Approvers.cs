@@ -32,7 +32,8 @@ public sealed class Approvers(SiteSettings site)
         }
 
         // Someone who answered by single sign-on alone is known as the same person only once they sign on with their account.
-        if (run.Decisions.Exists(each => each.Decider == person.Username && !person.Is(each.DeciderId) && Principal.HasNoAccount(each.DeciderId)))
+        if (run.Decisions.Exists(
+            each => each.Decider == person.Username && !person.Is(each.DeciderId) && Principal.HasNoAccount(each.DeciderId)))
         {
             return "You have already answered this request, before you had an account.";
         }

@@ -96,7 +96,8 @@ public sealed class HumanTask
     public List<string> Address(IEnumerable<NamedAudience> audiences)
     {
         var added = audiences.ExceptBy(Audiences.Select(audience => audience.Name), audience => audience.Stored).ToList();
-        Audiences.AddRange(added.Select(each => new TaskAudience { TaskId = Id, Name = each.Stored, Username = Audience.UsernameIn(each.Written) }));
+        Audiences.AddRange(
+            added.Select(each => new TaskAudience { TaskId = Id, Name = each.Stored, Username = Audience.UsernameIn(each.Written) }));
         return added.ConvertAll(audience => audience.Written);
     }
 

@@ -103,7 +103,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
         var (tagged, domain) = person.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
         return among
             .Where(task => task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
-            .Where(task => !ids.Contains(task.Request!.PersonId!) && !ids.Contains(task.Request.LinkedDirectoryId!) && !addresses.Contains(task.Request.Email!))
+            .Where(task => !ids.Contains(task.Request!.PersonId!) && !ids.Contains(task.Request.LinkedDirectoryId!)
+                && !addresses.Contains(task.Request.Email!))
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
                 && (ids.Contains(decision.DeciderId) || ids.Contains(decision.AbsentId!))

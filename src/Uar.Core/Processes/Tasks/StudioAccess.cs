@@ -25,7 +25,8 @@ public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore
     public async Task<bool> IsNamedAsync(CancellationToken ct)
     {
         var ids = caller.Identity is { } identity ? (await persons.FindAsync(identity, ct))?.AllIds ?? [identity] : [];
-        return await Deputations().AnyAsync(period => ids.Contains(period.DeputyId), ct) || await IsAskedAsync([.. ids.Select(Audience.Person)], ct);
+        return await Deputations().AnyAsync(period => ids.Contains(period.DeputyId), ct)
+            || await IsAskedAsync([.. ids.Select(Audience.Person)], ct);
     }
 
     private IQueryable<Deputation> Deputations() => db.Deputations.NotOverAt(clock.GetUtcNow());

@@ -31,14 +31,16 @@ public sealed class TaskInvitation
 
 /// <summary>Finds in the directory who can still answer a task.</summary>
 [Scoped]
-public sealed class TaskRoster(UarDb db, Principals people, AudienceMembers members, Addressees addressees, Approvers approvers, TimeProvider clock)
+public sealed class TaskRoster(
+    UarDb db, Principals people, AudienceMembers members, Addressees addressees, Approvers approvers, TimeProvider clock)
 {
     /// <summary>How many approvals the task could reach. A deputy takes the absent person's place, and adds none.</summary>
     public static int Reach(Run run, HumanTask task, IEnumerable<Invitee> invitees) =>
         invitees.Count(invitee => invitee.Deputation is null) + run.Decisions.Count(decision => decision.TaskId == task.Id);
 
     public bool CanAnswer(Run run, HumanTask task, KnownPerson person) =>
-        !run.Decisions.Exists(decision => decision.TaskId == task.Id && decision.Involves(person)) && approvers.Objection(run, task, person) is null;
+        !run.Decisions.Exists(decision => decision.TaskId == task.Id && decision.Involves(person))
+            && approvers.Objection(run, task, person) is null;
 
     public async Task<List<Invitee>> OfAsync(Run run, HumanTask task, CancellationToken ct)
     {

@@ -23,7 +23,9 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
     internal async Task GiveAsync(VpnRecord record, string portal, DateTimeOffset? until, string reason, Principal admin, CancellationToken ct)
     {
         var order = new DirectOrder(ResourceOf(portal), until?.ToString("O", CultureInfo.InvariantCulture), reason) { OnlyGroups = [] };
-        var holder = record.PersonId is { } id ? await persons.GetAsync(id, ct) : persons.AddWithoutIdentity(record.Username, record.Name, record.Email);
+        var holder = record.PersonId is { } id
+            ? await persons.GetAsync(id, ct)
+            : persons.AddWithoutIdentity(record.Username, record.Name, record.Email);
         if (holder.HasLeft && record.State != VpnState.Revoked)
         {
             throw GrantLedger.HasLeft(holder);

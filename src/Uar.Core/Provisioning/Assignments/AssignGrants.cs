@@ -71,7 +71,8 @@ internal sealed class AssignGrants(
 
         // The account and the VPN portals follow all of a person's grants together, not one by one.
         intents.Of(grant.PersonId)
-            .FindAll(each => targets(each.Target) && each.Target != TargetKeys.Vpn && !each.Entitlement.IsAccount && !needed.Contains(each.Entitlement))
+            .FindAll(each => targets(each.Target) && each.Target != TargetKeys.Vpn && !each.Entitlement.IsAccount
+                && !needed.Contains(each.Entitlement))
             .ForEach(each => intents.Release(each, grant.RequestId));
     }
 }

@@ -91,7 +91,8 @@ public sealed class AssignmentViews(UarDb db, Gate gate, Connectors connectors, 
     };
 
     private static List<AssignmentView> InOrder(IEnumerable<AssignmentView> views) =>
-        [.. views.OrderBy(view => (view.State == AssignmentState.Confirmed, view.Wanted)).ThenBy(view => view.Target).ThenBy(view => view.Label)];
+        [.. views.OrderBy(view => (view.State == AssignmentState.Confirmed, view.Wanted)).ThenBy(view => view.Target)
+            .ThenBy(view => view.Label)];
 
     private IQueryable<Assignment> All() => db.Assignments.AsNoTracking().Include(each => each.Entitlement);
 }

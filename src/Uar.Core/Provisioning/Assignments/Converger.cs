@@ -116,7 +116,8 @@ public sealed class Converger(
         await confirmations.NoteAsync(person.MergedIntoId is null ? person : await TouchedAsync(person.MergedIntoId, ct), ct);
         if (stored.Values.All(each => each.State == AssignmentState.Confirmed))
         {
-            (await incidents.OpenAboutAsync(new IncidentSubject(target, person.Id), ct)).ForEach(each => incidents.Close(each, IncidentState.Resolved));
+            (await incidents.OpenAboutAsync(new IncidentSubject(target, person.Id), ct))
+                .ForEach(each => incidents.Close(each, IncidentState.Resolved));
         }
 
         return unsettled;

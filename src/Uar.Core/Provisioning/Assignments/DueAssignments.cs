@@ -37,7 +37,8 @@ internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents,
 
     private async Task RetryAsync(DateTimeOffset now, CancellationToken ct)
     {
-        foreach (var assignment in await db.Assignments.Where(each => each.RetryAt <= now).OrderBy(each => each.RetryAt).Take(Batch).ToListAsync(ct))
+        foreach (var assignment in await db.Assignments.Where(each => each.RetryAt <= now).OrderBy(each => each.RetryAt).Take(Batch)
+            .ToListAsync(ct))
         {
             assignment.RetryAt = null;
             if (assignment.State == AssignmentState.Confirmed)

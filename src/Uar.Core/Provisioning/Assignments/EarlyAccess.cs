@@ -62,7 +62,8 @@ public sealed class EarlyAccess(UarDb db, Entitlements entitlements, Intents int
     public async Task HandleAsync(PersonMerged happened, CancellationToken ct)
     {
         var (former, person) = happened;
-        var told = (await intents.LoadAsync(former.Id, requestId: null, ct)).FindAll(each => former.DirectoryId is null && each.Memo is not null);
+        var told = (await intents.LoadAsync(former.Id, requestId: null, ct))
+            .FindAll(each => former.DirectoryId is null && each.Memo is not null);
         foreach (var assignment in told)
         {
             await intents.LoadAsync(person.Id, requestId: null, ct);
@@ -88,7 +89,11 @@ internal sealed class DueEarlyAccess(UarDb db, UnitOfWork work, EarlyAccess earl
             var now = clock.GetUtcNow();
             var requestId = await db.AssignmentSources.Where(source => source.Until <= now).OrderBy(source => source.Until)
                 .Select(source => source.RequestId).FirstOrDefaultAsync(ct);
-            await (requestId is null ? Task.CompletedTask : early.EndAsync(requestId, ct));
+            if (requestId is not null)
+            {
+                await early.EndAsync(requestId, ct);
+            }
+
             return requestId is not null;
         },
         ct);

@@ -20,7 +20,8 @@ public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents 
         List<string> personIds = [.. grants.Select(grant => grant.PersonId).Distinct()];
         await db.Assignments.Include(each => each.Entitlement).Include(each => each.Sources)
             .Where(each => EF.Parameter(personIds).Contains(each.PersonId)).LoadAsync(ct);
-        var fresh = grants.Where(grant => !intents.Of(grant.PersonId).Exists(each => each.Sources.Exists(source => source.RequestId == grant.RequestId)))
+        var fresh = grants.Where(
+            grant => !intents.Of(grant.PersonId).Exists(each => each.Sources.Exists(source => source.RequestId == grant.RequestId)))
             .ToList();
         foreach (var grant in fresh.Where(grant => grant.Holder!.DirectoryId is not null))
         {

@@ -13,7 +13,8 @@ public sealed class GrantConfirmations(UarDb db, DomainEvents events, TimeProvid
     public async Task NoteAsync(Person person, CancellationToken ct)
     {
         var waiting = await db.Grants.Where(grant => grant.PersonId == person.Id || person.FormerIds.Contains(grant.PersonId))
-            .Where(grant => grant.State == GrantState.Live ? grant.ConfirmedAt == null : grant.State == GrantState.Ended && grant.RemovedAt == null)
+            .Where(grant => grant.State == GrantState.Live ? grant.ConfirmedAt == null : grant.State == GrantState.Ended
+                && grant.RemovedAt == null)
             .ToListAsync(ct);
         if (waiting.ConvertAll(grant => grant.RequestId) is [_, ..] requestIds)
         {

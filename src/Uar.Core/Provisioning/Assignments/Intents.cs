@@ -22,7 +22,14 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
 
     public Assignment Of(string personId, Entitlement entitlement) =>
         Of(personId).Find(each => each.EntitlementId == entitlement.Id)
-        ?? db.Assignments.Add(new() { PersonId = personId, EntitlementId = entitlement.Id, Entitlement = entitlement, Target = entitlement.Target }).Entity;
+        ?? db.Assignments.Add(new()
+        {
+            PersonId = personId,
+            EntitlementId = entitlement.Id,
+            Entitlement = entitlement,
+            Target =
+            entitlement.Target
+        }).Entity;
 
     public AssignmentSource SourceOf(Assignment assignment, string requestId) =>
         assignment.Sources.Find(source => source.RequestId == requestId)
@@ -64,7 +71,8 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
     public void Queue(Assignment assignment)
     {
         var canWait = work.IsBulk && assignment.Wanted == Wanted.Present;
-        if (!work.Jobs.OfType<Converge>().Any(job => job.PersonId == assignment.PersonId && job.Target == assignment.Target && (canWait || !job.CanWait)))
+        if (!work.Jobs.OfType<Converge>()
+            .Any(job => job.PersonId == assignment.PersonId && job.Target == assignment.Target && (canWait || !job.CanWait)))
         {
             var queue = connectors.Find(assignment.Target) is null ? Queues.Steps : Queues.OfTarget(assignment.Target);
             work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId) { CanWait = canWait });

@@ -28,7 +28,11 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
 
         if (account.Origin == AccountOrigin.Linked)
         {
-            await (changed?.State == GrantState.Live && IsSwitchedOff(person, account) ? SwitchAsync(person, enabled: true, ct) : Task.CompletedTask);
+            if (changed?.State == GrantState.Live && IsSwitchedOff(person, account))
+            {
+                await SwitchAsync(person, enabled: true, ct);
+            }
+
             return;
         }
 

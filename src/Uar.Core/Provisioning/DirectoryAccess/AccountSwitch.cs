@@ -44,7 +44,11 @@ internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory direct
         if (enable != entry.Enabled)
         {
             // On record first. An account that is disabled without it would count as a sign that its holder has left.
-            await (enable ? Task.CompletedTask : NoteAsync(account, keptDisabled: true, ct));
+            if (!enable)
+            {
+                await NoteAsync(account, keptDisabled: true, ct);
+            }
+
             await changes.SetEnabledAsync(entry.Id, enable, ct);
             made(new TargetChange(enable ? "account.enabled" : "account.disabled", account.Target, new { account.Username }));
         }

@@ -23,9 +23,9 @@ internal sealed class DirectoryConnector(
     AccountSwitch accounts,
         IServiceScopeFactory scopes,
         TimeProvider clock) : IConnector
-    {
-        // An account that one domain controller has made takes a while to reach the others.
-        private static readonly TimeSpan TimeToReplicate = TimeSpan.FromMinutes(1);
+{
+    // An account that one domain controller has made takes a while to reach the others.
+    private static readonly TimeSpan TimeToReplicate = TimeSpan.FromMinutes(1);
     public string Key => TargetKeys.Directory;
 
     public string Kind => directory is BuiltInDirectory ? "built-in" : "active-directory";
@@ -54,7 +54,9 @@ internal sealed class DirectoryConnector(
         if (await groups.FollowAsync(entitlement, ct) is not { } group)
         {
             // A group that was bound and is gone has no members. One that was never bound may live on under another name.
-            return entitlement.ExternalId is null && assignment.WasHeld ? throw DirectoryGroups.Missing(entitlement) : await NotFoundAsync(assignment, ct);
+            return entitlement.ExternalId is null && assignment.WasHeld
+                ? throw DirectoryGroups.Missing(entitlement)
+                : await NotFoundAsync(assignment, ct);
         }
 
         return await directory.MembershipAsync(accountId, group.Id, ct) switch
@@ -86,7 +88,8 @@ internal sealed class DirectoryConnector(
         await (gives ? JoinAsync(person, entitlement, ct) : changes.RemoveMemberAsync(entitlement.ExternalId!, person.DirectoryId!, ct));
         if (gives || await directory.MembershipAsync(person.DirectoryId!, entitlement.ExternalId!, ct) != Membership.Primary)
         {
-            made(new(gives ? "group.joined" : "group.left", account?.Target ?? person.Target, new { person.Username, group = entitlement.Name }));
+            made(new(gives ? "group.joined" : "group.left", account?.Target
+                ?? person.Target, new { person.Username, group = entitlement.Name }));
         }
     }
 
@@ -95,7 +98,8 @@ internal sealed class DirectoryConnector(
         assignment is { Wanted: Wanted.Absent, Person: { HasLeft: false, MergedIntoId: null } person }
         && await directory.StandingOfAsync(person.DirectoryId!, ct) is null
         && await FollowDirectory.AloneAsync(scopes, person.Id, ct) is { HasLeft: false }
-            ? throw new StepFailedException($"The directory does not show {person.Username} at all. Check its settings, or confirm that they have left.")
+            ? throw new StepFailedException(
+                $"The directory does not show {person.Username} at all. Check its settings, or confirm that they have left.")
             : new Seen(IsHeld: false);
 
     private async Task JoinAsync(Person person, Entitlement entitlement, CancellationToken ct)
@@ -116,7 +120,8 @@ internal sealed class DirectoryConnector(
     private async Task RequireStillThereAsync(Person person, Account? account, CancellationToken ct)
     {
         var entry = await directory.StandingOfAsync(
-            person.DirectoryId ?? throw new StepFailedException($"{person.Username} has no account in the directory to put into its groups."), ct);
+            person.DirectoryId
+                ?? throw new StepFailedException($"{person.Username} has no account in the directory to put into its groups."), ct);
         if (entry is null && account is { Origin: AccountOrigin.Created } && clock.GetUtcNow() - account.CreatedAt < TimeToReplicate)
         {
             throw new OutageException(Title, $"it does not show the new account {person.Username} yet");

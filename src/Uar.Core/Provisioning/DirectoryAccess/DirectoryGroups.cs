@@ -24,7 +24,8 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         var group = await directory.FindGroupAsync(entitlement.ExternalId ?? entitlement.Name, ct);
         if (group is not null && (entitlement.ExternalId is null || !IsSame(group.Dn, entitlement.Name)))
         {
-            var stored = await work.RunAsync(async () => await TieAsync((await db.Entitlements.FindAsync([entitlement.Id], ct))!, group, ct), ct);
+            var stored = await work.RunAsync(
+                async () => await TieAsync((await db.Entitlements.FindAsync([entitlement.Id], ct))!, group, ct), ct);
             (entitlement.ExternalId, entitlement.Name) = (stored.ExternalId, stored.Name);
         }
 
@@ -49,7 +50,8 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         }
 
         // A group that was deleted and made anew takes the place of the old one.
-        var entitlement = await db.Entitlements.FirstOrDefaultAsync(each => each.Target == TargetKeys.Directory && each.ExternalId == found.Id, ct);
+        var entitlement = await db.Entitlements.FirstOrDefaultAsync(
+            each => each.Target == TargetKeys.Directory && each.ExternalId == found.Id, ct);
         entitlement = bound is null && earlier is not null ? earlier
             : entitlement ?? db.Entitlements.Add(new Entitlement { Target = TargetKeys.Directory, Name = dn }).Entity;
         await entitlements.NameAsAsync(entitlement, dn, ct);
@@ -81,7 +83,8 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         foreach (var resource in resources.Where(resource => resource.Groups.Exists(name => IsSame(name, before))))
         {
             work.Enqueue(new RegroupGrants(resource.Key) { Before = resource.Groups });
-            resource.Groups = [.. resource.Groups.Select(name => IsSame(name, before) ? group.Dn : name).DistinctBy(DistinguishedName.Normalize)];
+            resource.Groups = [.. resource.Groups.Select(name => IsSame(name, before) ? group.Dn : name)
+                .DistinctBy(DistinguishedName.Normalize)];
         }
 
         return entitlement;

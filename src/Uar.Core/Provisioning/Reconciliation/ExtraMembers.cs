@@ -42,7 +42,8 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         {
             var drifts = db.Drifts.Where(drift => drift.State == DriftState.Removing && drift.DirectoryId == person.DirectoryId
                 && db.EntitlementNames.Any(name => name.EntitlementId == assignment.EntitlementId && name.Key == drift.Group));
-            (await drifts.ToListAsync(ct)).ForEach(drift => drift.State = assignment.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted);
+            (await drifts.ToListAsync(ct))
+                .ForEach(drift => drift.State = assignment.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted);
         }
     }
 }

@@ -111,7 +111,10 @@ internal sealed class ReconcileHandler(
         foreach (var drift in removals)
         {
             drift.State = DriftState.Held;
-            await (areMany ? Task.CompletedTask : extras.RemoveAsync(drift, ct));
+            if (!areMany)
+            {
+                await extras.RemoveAsync(drift, ct);
+            }
         }
 
         if (areMany && !askedAlready)
@@ -119,7 +122,8 @@ internal sealed class ReconcileHandler(
             work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "removals-held", RequestId: null));
         }
 
-        audit.Record("directory.reconciled", Target.All(Kinds.Drift), new { run.Groups, run.Missing, run.Extra, run.Removed, run.Held, run.Problems });
+        audit.Record("directory.reconciled", Target.All(Kinds.Drift),
+            new { run.Groups, run.Missing, run.Extra, run.Removed, run.Held, run.Problems });
     }
 
     private async Task<List<Drift>> CompareAsync(
@@ -128,23 +132,35 @@ internal sealed class ReconcileHandler(
         // A removal that is under way, or was confirmed while we read, needs no help from here.
         var known = await db.Assignments.Where(each => each.EntitlementId == reading.EntitlementId && each.Person.DirectoryId != null)
             .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed || each.ConfirmedAt >= began)
-            .Select(each => new { each.Id, each.Wanted, DirectoryId = each.Person.DirectoryId!, each.Person.Username, each.Person.Name, each.Person.SeemsGoneSince })
+            .Select(each => new
+            {
+                each.Id,
+                each.Wanted,
+                DirectoryId =
+                each.Person.DirectoryId!,
+                each.Person.Username,
+                each.Person.Name,
+                each.Person.SeemsGoneSince
+            })
             .ToDictionaryAsync(each => each.DirectoryId, ct);
         var found = new List<Drift>();
         foreach (var member in reading.Members)
         {
             var wasRemoving = earlier.GetValueOrDefault((reading.Group.Dn, member.Id))?.State == DriftState.Removing;
-            if (known.GetValueOrDefault(member.Id) is var assignment && (assignment is null || (wasRemoving && assignment.Wanted == Wanted.Absent)))
+            if (known.GetValueOrDefault(member.Id) is var assignment
+                && (assignment is null || (wasRemoving && assignment.Wanted == Wanted.Absent)))
             {
                 var state = assignment is null ? DriftState.Extra : DriftState.Removing;
                 Note(member.Id, member.Username, member.Name, state).IsNested = !reading.Direct.Contains(member.Id);
             }
         }
 
-        var missing = known.Values.Where(each => each is { Wanted: Wanted.Present, SeemsGoneSince: null } && !reading.Direct.Contains(each.DirectoryId)).ToList();
+        var missing = known.Values.Where(each => each is { Wanted: Wanted.Present, SeemsGoneSince: null }
+            && !reading.Direct.Contains(each.DirectoryId)).ToList();
         missing.ForEach(each => Note(each.DirectoryId, each.Username, each.Name, DriftState.Missing));
         var lost = await missing.Select(each => each.Id).LookUpAsync(ids => db.Assignments.Where(each => ids.Contains(each.Id)), ct);
-        lost.FindAll(each => each is { Wanted: Wanted.Present, State: AssignmentState.Confirmed }).ForEach(each => intents.Want(each, Wanted.Present, requestId: null));
+        lost.FindAll(each => each is { Wanted: Wanted.Present, State: AssignmentState.Confirmed })
+            .ForEach(each => intents.Want(each, Wanted.Present, requestId: null));
         lost.FindAll(each => each.State == AssignmentState.Blocked).ForEach(intents.Queue);
         return found;
 

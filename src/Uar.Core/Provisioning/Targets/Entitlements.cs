@@ -36,6 +36,7 @@ public sealed class Entitlements(UarDb db)
     {
         var key = EntitlementName.KeyOf(target, name);
         return db.Tracked<EntitlementName>().Find(each => each.Target == target && each.Key == key)
-            ?? await db.EntitlementNames.Include(each => each.Entitlement).SingleOrDefaultAsync(each => each.Target == target && each.Key == key, ct);
+            ?? await db.EntitlementNames.Include(each => each.Entitlement)
+                .SingleOrDefaultAsync(each => each.Target == target && each.Key == key, ct);
     }
 }

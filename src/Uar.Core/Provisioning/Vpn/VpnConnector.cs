@@ -24,7 +24,8 @@ internal sealed class VpnConnector(UarDb db, UnitOfWork work, VpnRecords records
     public Task CheckAsync(CancellationToken ct) => db.VpnRecords.AnyAsync(ct);
 
     public async Task<Seen> LookAsync(Assignment assignment, CancellationToken ct) => new(await db.VpnRecords.AnyAsync(
-        record => record.PersonId == assignment.PersonId && record.State == VpnState.Active && record.Portal == assignment.Entitlement.Name, ct));
+        record => record.PersonId == assignment.PersonId && record.State == VpnState.Active
+            && record.Portal == assignment.Entitlement.Name, ct));
 
     public Task ChangeAsync(Assignment assignment, Action<TargetChange> made, CancellationToken ct) =>
         work.RunAsync(() => records.FollowAsync(assignment.PersonId, cause: null, ct), ct);

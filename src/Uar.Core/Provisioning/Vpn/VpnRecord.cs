@@ -110,7 +110,8 @@ public sealed class VpnRecord : Revised
     public Target Target => new(Kinds.Vpn, Id);
 
     public void BelongTo(Person person) =>
-        (Person, PersonId, DirectoryId, DirectoryUsername) = (person, person.Id, person.DirectoryId, person.DirectoryId is null ? DirectoryUsername : person.Username);
+        (Person, PersonId, DirectoryId, DirectoryUsername) =
+            (person, person.Id, person.DirectoryId, person.DirectoryId is null ? DirectoryUsername : person.Username);
 
     /// <summary>It only ever refuses, so a name or an address that may be theirs counts too.</summary>
     public bool IsHeldBy(Principal person) =>

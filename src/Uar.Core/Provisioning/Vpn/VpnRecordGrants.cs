@@ -16,7 +16,8 @@ public sealed record VpnRecordGrants(IReadOnlyList<VpnGrant> Given, IReadOnlyLis
     public static async Task<VpnRecordGrants> OfAsync(VpnRecord record, UarDb db, GrantLedger ledger, CancellationToken ct)
     {
         await GivenFor.ListAsync(db, record.Id, ct);
-        return await AmongAsync(record, db.Tracked<VpnGrant>(), record.PersonId is null ? [] : await ledger.UnendedAsync(record.PersonId, ct), db, ct);
+        return await AmongAsync(
+            record, db.Tracked<VpnGrant>(), record.PersonId is null ? [] : await ledger.UnendedAsync(record.PersonId, ct), db, ct);
     }
 
     /// <summary>For a caller that has loaded the rows of many records.</summary>

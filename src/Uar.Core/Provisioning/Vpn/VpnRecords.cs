@@ -58,7 +58,15 @@ public sealed class VpnRecords(
             ?? await Named.FirstOrDefaultAsync(db, username, ct);
         if (record is null)
         {
-            record = new VpnRecord { Username = username, Name = person.Name, Email = person.Email, Portal = portal, CreatedAt = clock.GetUtcNow() };
+            record = new VpnRecord
+            {
+                Username = username,
+                Name = person.Name,
+                Email = person.Email,
+                Portal = portal,
+                CreatedAt =
+                clock.GetUtcNow()
+            };
             log.Add(record, "A request for access was approved");
         }
         else if (record.PersonId != person.Id && record.RequestId != requestId)

@@ -11,7 +11,9 @@ internal sealed class VpnRecordsOfPeople(VpnRecords records) : ISubscriber<Perso
         foreach (var record in await records.OfAsync(happened.Person.Id, ct))
         {
             record.BelongTo(happened.Person);
-            record.Email = record.Email is not null && record.Email == happened.FormerEmail ? happened.Person.Email ?? record.Email : record.Email;
+            record.Email = record.Email is not null && record.Email == happened.FormerEmail
+                ? happened.Person.Email ?? record.Email
+                : record.Email;
         }
     }
 

@@ -98,9 +98,11 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
         {
             var account = await db.Accounts.SingleAsync(each => each.DirectoryId == directoryId, ct);
             var person = await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
-            if (accounts.Find(account.Username) is { Enabled: false } && !await db.Grants.AnyAsync(grant => grant.PersonId == person.Id && grant.State != GrantState.Ended, ct))
+            if (accounts.Find(account.Username) is { Enabled: false }
+                && !await db.Grants.AnyAsync(grant => grant.PersonId == person.Id && grant.State != GrantState.Ended, ct))
             {
-                (account.KeptDisabled, person.LeftAt, person.LeftBy, person.LeftReason) = (true, action.CompletedAt ?? action.CreatedAt, action.Admin, action.Reason);
+                (account.KeptDisabled, person.LeftAt, person.LeftBy, person.LeftReason) = (true, action.CompletedAt
+                    ?? action.CreatedAt, action.Admin, action.Reason);
             }
 
             await run.SaveAsync(ct);
@@ -119,7 +121,9 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
             var action = db.LifecycleActions.Add(ActionOf(row, batchId, batchId is null ? 0 : positions[batchId]++)).Entity;
             var account = holders.GetValueOrDefault(targetId);
             (action.AccountId, action.DirectoryId) = (account?.Id, account?.DirectoryId);
-            var switched = LifecycleTypes.Disables(action.Type) ? action.ChangedAccount : LifecycleTypes.Enables(action.Type) && action.State == LifecycleState.Completed;
+            var switched = LifecycleTypes.Disables(action.Type)
+                ? action.ChangedAccount
+                : LifecycleTypes.Enables(action.Type) && action.State == LifecycleState.Completed;
             if (account is not null && switched && !(_lastSwitches.GetValueOrDefault(account.DirectoryId)?.CreatedAt > action.CreatedAt))
             {
                 _lastSwitches[account.DirectoryId] = action;

@@ -34,7 +34,8 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
     public async Task LoadAsync(List<string> requestIds, CancellationToken ct)
     {
         _resources = await direct.ResourcesAsync(ct);
-        _byRequest = await db.Grants.AsNoTracking().Where(grant => grant.CurrentRequestId != null).Among(grant => grant.RequestId, requestIds).ToDictionaryAsync(grant => grant.RequestId, ct);
+        _byRequest = await db.Grants.AsNoTracking().Where(grant => grant.CurrentRequestId != null)
+            .Among(grant => grant.RequestId, requestIds).ToDictionaryAsync(grant => grant.RequestId, ct);
     }
 
     /// <param name="accountRequestId">That of the account which the record's batch made for the same person.</param>
@@ -88,7 +89,9 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
         {
             Until = end,
             PersonId = record.PersonId,
-            AccountId = record.DirectoryId is null ? null : accounts.Find(record.DirectoryUsername) is { } entry ? accounts.AccountIdOf(entry) : null,
+            AccountId = record.DirectoryId is null ? null : accounts.Find(record.DirectoryUsername) is { } entry
+                ? accounts.AccountIdOf(entry)
+                : null,
             DirectoryId = record.DirectoryId,
             Ended = record.State switch
             {

@@ -110,7 +110,8 @@ public sealed class SponsoredRequests(
             RequesterId = holder?.Id,
             Username = old.User.Username,
             Sponsor = old.Sponsor.Username,
-            SponsorId = old.Sponsor.Username is { } sponsor && (CouldGiveAccess(old, term) || old.Status == RequestStatus.Pending || accounts.Find(sponsor) is not null)
+            SponsorId = old.Sponsor.Username is { } sponsor
+                && (CouldGiveAccess(old, term) || old.Status == RequestStatus.Pending || accounts.Find(sponsor) is not null)
                 ? accounts.SponsorNamed(sponsor)
                 : null,
 

@@ -37,7 +37,9 @@ public sealed class ReconciliationModel(ViewDrift view, StartReconciliation star
     {
         var (request, grant) = await settle.AdoptAsync(id ?? "", resource, until, reason, ct);
         return RedirectWithNotice(
-            $"{Address}?{Place}", grant is null ? $"The grant of {request.Username} waits for a second admin." : $"{request.Username} now has a grant.");
+            $"{Address}?{Place}", grant is null
+                ? $"The grant of {request.Username} waits for a second admin."
+                : $"{request.Username} now has a grant.");
     }
 
     public async Task<IActionResult> OnPostRemoveAsync(string? id, CancellationToken ct)

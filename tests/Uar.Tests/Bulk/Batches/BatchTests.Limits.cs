@@ -61,9 +61,18 @@ public sealed partial class BatchTests
     {
         var admin = await Campus.As("admin");
         (await admin.PostAsync("/api/admin/blocklist", new { email = "barred@college.test", reason = "Spam" })).Expect(201);
-        var row = new { vpnUsername = "barred", username = "barred", name = "Bar Red", email = "Barred+vpn@college.test", portalType = "External" };
+        var row = new
+        {
+            vpnUsername = "barred",
+            username = "barred",
+            name = "Bar Red",
+            email = "Barred+vpn@college.test",
+            portalType =
+            "External"
+        };
 
-        var import = await admin.PostAsync("/api/admin/vpn-import", new { userType = "External", fileName = "list.csv", records = new[] { row } });
+        var import = await admin.PostAsync(
+            "/api/admin/vpn-import", new { userType = "External", fileName = "list.csv", records = new[] { row } });
 
         Assert.Contains("blocklist", (await admin.GetAsync($"/api/admin/vpn-import/{import.Json["data"]!["importId"]}")).Expect(200).Text);
         Assert.Contains("blocklist", (await admin.PostAsync("/api/admin/vpn-accounts", row)).Expect(400).Text);

@@ -55,7 +55,8 @@ public sealed class BulkQueueTests
     {
         public TaskCompletionSource Released { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-        public Task SendAsync(ComposedMail mail, CancellationToken ct) => Guests.Contains(mail.To) ? Released.Task.WaitAsync(ct) : Task.CompletedTask;
+        public Task SendAsync(ComposedMail mail, CancellationToken ct) =>
+            Guests.Contains(mail.To) ? Released.Task.WaitAsync(ct) : Task.CompletedTask;
 
         public Task CheckAsync(CancellationToken ct) => Task.CompletedTask;
     }

@@ -23,7 +23,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         var end = (await _campus.Records.GrantOfRequestAsync(onCall)).Until;
         await _campus.SettleAsync();
         await _site.SignInAsync("leaver", Password);
-        var approvers = (await _campus.Records.LiveGrantsOfAsync("leaver")).OrderBy(grant => grant.Resource).SelectMany(grant => grant.ApprovedBy);
+        var approvers = (await _campus.Records.LiveGrantsOfAsync("leaver")).OrderBy(grant => grant.Resource)
+            .SelectMany(grant => grant.ApprovedBy);
 
         (await _campus.OrderAsync("disable_both", "Leaver")).Expect(200);
 

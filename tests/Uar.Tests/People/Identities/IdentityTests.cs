@@ -107,10 +107,12 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
 
         Assert.Equal(holder.Id, known.PersonId);
         Assert.Contains("walkin", await Directory.MembersAsync("campus-lab"));
-        var blocked = await _campus.Site.DbAsync(db => db.Assignments.Where(each => each.PersonId == guest.PersonId && each.Target == "directory")
+        var blocked = await _campus.Site.DbAsync(
+            db => db.Assignments.Where(each => each.PersonId == guest.PersonId && each.Target == "directory")
             .Select(each => each.Reason).SingleAsync());
         Assert.Contains("has no account", blocked);
-        Assert.Null(await _campus.Site.DbAsync(db => db.Grants.Where(each => each.Id == guest.Id).Select(each => each.ConfirmedAt).SingleAsync()));
+        Assert.Null(
+            await _campus.Site.DbAsync(db => db.Grants.Where(each => each.Id == guest.Id).Select(each => each.ConfirmedAt).SingleAsync()));
     }
 
     [Fact]
@@ -124,7 +126,8 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
         (await (await _campus.As("admin")).PostAsync("/api/reconciliation")).Expect(202);
         await _campus.SettleAsync();
 
-        Assert.NotNull(await _campus.Site.DbAsync(db => db.People.Where(each => each.Username == "reused").Select(each => each.LeftAt).SingleAsync()));
+        Assert.NotNull(
+            await _campus.Site.DbAsync(db => db.People.Where(each => each.Username == "reused").Select(each => each.LeftAt).SingleAsync()));
         (await _campus.DecideAsync("director", newcomers)).Expect(200);
         await _campus.WaitForStatusAsync(newcomers, "approved");
     }
@@ -136,7 +139,8 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
         db.BuiltInUsers.Where(user => user.Username == username).ExecuteUpdateAsync(set => set.SetProperty(user => user.Username, to)));
 
     private IEnumerable<string> CallsAbout(params string[] usernames) => fixture.Endpoint.Calls
-        .Where(call => usernames.Contains((string?)call.Body["person"]!["username"])).Select(call => $"{call.Action} {call.Body["person"]!["username"]}");
+        .Where(call => usernames.Contains((string?)call.Body["person"]!["username"]))
+        .Select(call => $"{call.Action} {call.Body["person"]!["username"]}");
 
     private async Task<GrantRow> AskOpenlyAsync(string email)
     {

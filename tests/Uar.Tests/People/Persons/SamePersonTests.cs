@@ -102,7 +102,11 @@ public sealed class SamePersonTests(SambaCampus fixture) : IClassFixture<SambaCa
             var page = await Visit.OpenAsync(admin, $"/admin/requests/{request}");
             Assert.Contains($"Approving links the existing account {_domain.Unique(person)}.", page.Text);
             (await _campus.DecideAsync("director", request, "approved")).Expect(person == "director" ? 403 : 200);
-            await (person == "director" ? _campus.DecideAsync("admin", request) : Task.CompletedTask);
+            if (person == "director")
+            {
+                await _campus.DecideAsync("admin", request);
+            }
+
             await _campus.WaitForStatusAsync(request, "approved");
             Assert.Equal(_domain.Unique(person), (await _campus.Records.GrantOfRequestAsync(request)).Person);
         }

@@ -99,7 +99,8 @@ public sealed class TraceTests
         await campus.Site.AdvanceAsync("PT16M");
         await Eventually.TrueAsync(() => collector.Metrics["uar.removals.late directory"] > 0);
         await Eventually.TrueAsync(() => collector.Metrics["uar.assignments.unconfirmed absent directory pending"] > 0);
-        await Eventually.TrueAsync(() => collector.Metrics["uar.incidents.open retrying"] > 0 && collector.Metrics["uar.queue.depth target-directory"] > 0);
+        await Eventually.TrueAsync(
+            () => collector.Metrics["uar.incidents.open retrying"] > 0 && collector.Metrics["uar.queue.depth target-directory"] > 0);
     }
 
     private static Task MetricAsync(OtlpReceiver collector, string name, long value) => Eventually.PassesAsync(() =>

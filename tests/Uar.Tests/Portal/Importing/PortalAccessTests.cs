@@ -116,7 +116,8 @@ public sealed class PortalAccessTests
         await AddAsync("short", "active", new { accountExpiresAt = Future }, new { expiresAt = Past });
         await AddAsync("disabled", "disabled", new { accountExpiresAt = Future });
         await AddAsync("promoted", "active", new { isInternal = true }, new { portalType = "Management" });
-        await AddAsync("waiting", "pending_faculty", new { status = "pending_faculty", ldapUsername = "other-name", needsDomainAccount = true, approvedBy = (string?)null });
+        await AddAsync("waiting", "pending_faculty",
+            new { status = "pending_faculty", ldapUsername = "other-name", needsDomainAccount = true, approvedBy = (string?)null });
         await AddAsync("alone", "active", request: null, new { portalType = "Guest" });
         await AddAsync("lone-late", "active", request: null, new { expiresAt = Past });
         await AddAsync("revoked", "revoked", request: null, new { revokedAt = Past });

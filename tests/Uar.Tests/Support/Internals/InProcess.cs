@@ -47,7 +47,8 @@ internal static class InProcess
                 var intents = services.GetRequiredService<Intents>();
                 foreach (var person in await services.GetRequiredService<UarDb>().People.ToListAsync())
                 {
-                    (await intents.LoadAsync(person.Id, requestId: null, default)).ForEach(each => intents.Want(each, each.Wanted, requestId: null));
+                    (await intents.LoadAsync(person.Id, requestId: null, default))
+                        .ForEach(each => intents.Want(each, each.Wanted, requestId: null));
                     await services.GetRequiredService<AccountIntents>().FollowAsync(person, changed: null, default);
                 }
             },

@@ -28,7 +28,8 @@ internal static class Stored
 
     /// <summary>The usernames of the accounts that live grants are tied to, in order. Null stands for a grant without one.</summary>
     public static Task<List<string?>> AccountsOfLiveGrantsAsync(TestSite site) => site.DbAsync(db => db.Grants
-        .Where(grant => grant.State == GrantState.Live).Select(grant => grant.Holder!.DirectoryId == null ? null : grant.Holder.Username).Order().ToListAsync());
+        .Where(grant => grant.State == GrantState.Live).Select(grant => grant.Holder!.DirectoryId == null ? null : grant.Holder.Username)
+        .Order().ToListAsync());
 
     /// <summary>Numbers that differ once an import has added any row or changed any grant.</summary>
     public static Task<int[]> ImportFootprintAsync(TestSite site) => site.DbAsync(async db => new[]

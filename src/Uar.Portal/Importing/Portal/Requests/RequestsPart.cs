@@ -116,7 +116,8 @@ internal sealed class RequestsPart(
 
     private async Task BindEarlierAsync(PortalTables portal, CancellationToken ct)
     {
-        var unbound = await db.Grants.Where(grant => grant.Holder!.DirectoryId == null && grant.State == GrantState.Live).Select(grant => grant.RequestId).ToHashSetAsync(ct);
+        var unbound = await db.Grants.Where(grant => grant.Holder!.DirectoryId == null && grant.State == GrantState.Live)
+            .Select(grant => grant.RequestId).ToHashSetAsync(ct);
         await foreach (var row in portal.ReadAsync(OldRequest.Table, ct).Where(row => unbound.Contains(row.Id)))
         {
             await finished.BindAsync(new OldRequest(row), ct);
