@@ -9,11 +9,18 @@ internal sealed class GrantsOfPeople(UarDb db, GrantLedger ledger) : ISubscriber
 {
     public async Task HandleAsync(PersonLeft happened, CancellationToken ct)
     {
+        if (happened.WasActive)
+        {
+            // A return gives back what this leaving ends, and not what an earlier one did.
+            var earlier = await db.Grants.Where(grant => grant.PersonId == happened.Person.Id && grant.IsSuspended).ToListAsync(ct);
+            earlier.ForEach(grant => grant.IsSuspended = false);
+        }
+
         // A VPN promotion ends last. With a lesser grant still live, its end would demote the record.
         var grants = (await ledger.UnendedAsync(happened.Person.Id, ct)).OrderBy(grant => !grant.OpensAccount).ToList();
         foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
         {
-            await ledger.EndAsync(grant, happened.Person.LeftReason!, ct);
+            await ledger.EndAsync(grant, PersonLeft.Reason, ct);
         }
     }
 

@@ -14,6 +14,7 @@ public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, Ti
     {
         // A leaving that an admin planned stays theirs when the directory is faster, so that a later sign-in does not undo it.
         by ??= person.LeavesAt is null ? null : person.LeftBy;
+        var wasActive = !person.HasLeft;
         (person.LeftAt, person.LeftBy, person.LeftReason) = (person.LeftAt ?? clock.GetUtcNow(), by, reason);
         (person.LeavesAt, person.SeemsGoneSince) = (null, null);
 
@@ -21,7 +22,7 @@ public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, Ti
         person.Touch();
         audit.Record("person.left", person.Target, new { person.Username, reason, by });
         await CloseSessionsAndLinksAsync(person, ct);
-        await events.PublishAsync(new PersonLeft(person), ct);
+        await events.PublishAsync(new PersonLeft(person, wasActive), ct);
     }
 
     /// <summary>Also calls off a leaving that is planned. It gives no access back.</summary>

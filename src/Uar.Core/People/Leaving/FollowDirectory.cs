@@ -63,7 +63,7 @@ public sealed class FollowDirectory(
 
         foreach (var id in gone)
         {
-            await FollowAsync(id, _ => Task.FromResult(!Unusual.AreMany(gone.Count, total)), ct);
+            await FollowAsync(id, person => Task.FromResult(person.SeemsGoneSince is null && !Unusual.AreMany(gone.Count, total)), ct);
         }
     }
 

@@ -113,6 +113,11 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         db.Tracked<Identity>().FindAll(identity => identity.PersonId == former.Id).ForEach(identity => identity.PersonId = person.Id);
         var names = await db.FormerNames.Where(each => each.PersonId == former.Id).Select(each => each.Name).ToListAsync(ct);
         await RememberAsync(person, names.Concat([former.Username, former.Email]).Except([person.Username, person.Email]), ct);
+        if (former.LeavesAt is not null && !(person.LeavesAt <= former.LeavesAt))
+        {
+            (person.LeavesAt, person.LeftBy, person.LeftReason) = (former.LeavesAt, former.LeftBy, former.LeftReason);
+        }
+
         (former.MergedIntoId, former.LeavesAt, former.SeemsGoneSince) = (person.Id, null, null);
         person.FormerIds = [.. person.FormerIds, .. former.AllIds];
         audit.Record("person.merged", person.Target, new { person.Username, reason }, new { personId = former.Id, former.Username });

@@ -65,9 +65,11 @@ public sealed partial class SignInByClaims(
         }
 
         var email = EmailAddress.TryNormalize(claims.Email, out var address) ? address : null;
+        
         // The username counts only the first time. By the next it may be someone else's.
         var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
-        var account = await people.StoredAsync(identity, ct) is { DirectoryId: { } accountId } ? await directory.FindByIdAsync(accountId, ct)
+        var accountId = await db.Identities.Where(each => each.Value == identity).Select(each => each.Person!.DirectoryId).SingleOrDefaultAsync(ct);
+        var account = accountId is not null ? await directory.FindByIdAsync(accountId, ct)
             : claims.Username.Contains('@') ? null
             : await directory.FindByUsernameAsync(claims.Username, ct);
         if (account is not null && await ObjectionAsync(account, email, ct) is { } objection)

@@ -48,7 +48,10 @@ public sealed class MergePeople(
 
             var current = await db.Requests.Where(request => request.PersonId == former.Id && db.Grants.Any(
                 grant => grant.RequestId == request.Id && (grant.State != GrantState.Ended || grant.IsSuspended))).ToListAsync(ct);
+            // Otherwise an admin could make any login into somebody else's. Each is tied anew at its next use.
+            var logins = await db.Identities.Where(identity => identity.PersonId == former.Id).ToListAsync(ct);
             await persons.MergeAsync(former, person, reason, ct);
+            db.Identities.RemoveRange(logins.Where(identity => Principal.HasNoAccount(identity.Value)));
 
             // Their access is now given in the remaining account, which may be new to Uar.
             foreach (var request in person.DirectoryId is null ? [] : current)

@@ -66,7 +66,7 @@ internal sealed class RequestsOfPeople(
         const string Reason = "the requester has left";
         if (request.Workflow == Request.DirectWorkflow)
         {
-            await direct.DropHeldAsync(request.Id, RequestStatus.Cancelled, person.LeftReason!, ct);
+            await direct.DropHeldAsync(request.Id, RequestStatus.Cancelled, PersonLeft.Reason, ct);
             return;
         }
 

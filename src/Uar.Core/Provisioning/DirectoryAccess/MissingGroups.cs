@@ -34,7 +34,11 @@ public sealed class MissingGroups(
     public async Task<List<MissingGroup>?> ListAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Target), ct);
-        var people = await db.Assignments
+        
+        // Only these can be missing, so the page asks about no others. Reconciliation blocks the holders of a group that is deleted.
+        var doubtful = db.Assignments.Unconfirmed().Select(each => each.EntitlementId)
+            .Concat(db.Entitlements.Where(each => each.ExternalId == null && each.Name != Entitlement.Account).Select(each => each.Id));
+        var people = await db.Assignments.Where(each => doubtful.Contains(each.EntitlementId))
             .Where(each => each.Target == TargetKeys.Directory && (each.WasHeld || each.State == AssignmentState.Blocked))
             .GroupBy(each => each.EntitlementId).Select(each => new { each.Key, Count = each.Count() })
             .ToDictionaryAsync(each => each.Key, each => each.Count, ct);

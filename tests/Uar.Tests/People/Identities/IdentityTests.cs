@@ -53,6 +53,43 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
     }
 
     [Fact]
+    public async Task A_merge_moves_a_planned_leaving_and_makes_no_login_somebody_elses()
+    {
+        var (admin, kept) = (await _campus.As("admin"), await Directory.AddUserAsync("kept"));
+        await SignOnAsync("subject-3", "kept");
+        var other = (await SignOnAsync("subject-4", "other-login")).Person.PersonId;
+        var lastDay = $"{_campus.Site.Clock.GetUtcNow().AddYears(1):yyyy-MM-dd}";
+        (await admin.PostAsync($"/api/people/{other}/leave", new { reason = "A contract", date = lastDay })).Expect(200);
+
+        var merged = (await admin.PostAsync($"/api/people/{other}/merge", new { into = kept.Id, reason = "One human" })).Expect(200);
+
+        Assert.NotNull(merged["leavesAt"]);
+        await Assert.ThrowsAsync<RefusalException>(() => SignOnAsync("subject-4", "other-login"));
+        Assert.Equal(kept.Id, (await SignOnAsync("subject-4", "kept")).Person.PersonId);
+    }
+
+    [Fact]
+    public async Task A_return_gives_back_only_what_the_last_leaving_ended_and_no_grant_tells_the_reason()
+    {
+        var (admin, person) = (await _campus.As("admin"), await Directory.AddUserAsync("twice"));
+        (await _campus.MemberAsync(HttpMethod.Post, "prod-read", "twice")).Expect(200);
+        await Directory.DisableAsync("twice");
+        (await admin.PostAsync("/api/reconciliation")).Expect(202);
+        await _campus.SettleAsync();
+        await Directory.EnableAsync("twice");
+        await SignOnAsync("subject-5", "twice");
+        (await _campus.MemberAsync(HttpMethod.Post, "campus-lab", "twice")).Expect(200);
+        var grant = Assert.Single(await _campus.Records.LiveGrantsOfAsync("twice"));
+
+        (await admin.PostAsync($"/api/people/{person.Id}/leave", new { reason = "Dismissed" })).Expect(200);
+        await _campus.SettleAsync();
+        (await admin.PostAsync($"/api/people/{person.Id}/return", new { reason = "A slip" })).Expect(200);
+
+        Assert.Equal("campus-lab", Assert.Single(await _campus.Records.LiveGrantsOfAsync("twice")).Resource);
+        Assert.Equal("its holder has left", (await admin.GetAsync($"/api/grants/{grant.Id}"))["endReason"]);
+    }
+
+    [Fact]
     public async Task An_endpoint_hears_of_a_new_username()
     {
         await _campus.JoinAsync("maiden");

@@ -26,7 +26,7 @@ public sealed class AccountTests
     {
         await using var campus = await Campus.StartRealAsync();
         var stem = campus.Domain.Unique("n");
-        string[] names = [$"{stem} Núñez, José + (Pepe) \\ *", stem, $"{stem} Wolfeschlegelsteinhausen", $"{stem} Wolfeschlegelsteinhausen"];
+        string[] names = [$"{stem} Núñez, José, + (Pepe) \\ *", stem, $"{stem} Wolfeschlegelsteinhausen", $"{stem} Wolfeschlegelsteinhausen"];
         campus.Domain.AddUser(stem, "other@example.edu");
 
         var usernames = new List<string>();

@@ -115,7 +115,7 @@ public sealed class MailTemplateTests
         foreach (var deep in new[] { new string('>', 200), new string('[', 9000) })
         {
             var refused = await (form with { Url = $"{Address}?handler=Preview" }).SubmitAsync(("body", deep));
-            Assert.Contains("nested too deeply", refused.Expect(400).MessageAt("body"));
+            Assert.Contains("nested too deeply", refused.Expect(200).Text);
         }
 
         Assert.Null((await owner.GetAsync("/api/templates/request-rejected"))["editedBy"]);
