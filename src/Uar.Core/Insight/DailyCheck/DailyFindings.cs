@@ -5,6 +5,7 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Core.Insight.DailyCheck;
@@ -26,6 +27,7 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
     {
         var expiring = await ExpiringAsync(now, ct);
         var incidents = await IncidentsAsync(ct);
+        var late = await db.Assignments.LateRemovals(now).CountAsync(ct);
         var drift = await DriftAsync(ct);
         var direct = await DirectGrantsAsync(since, now, ct);
         var lastTerm = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).RunningOutAt(now);
@@ -34,6 +36,7 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
         [
             verification is { IsIntact: false } ? "the audit log does not verify" : null,
             .. probes.Where(probe => probe.Fault is not null).Select(probe => $"{probe.System.ToLowerInvariant()} fails"),
+            Counted(late, "late removal", "late removals"),
             Counted(incidents.Total, "incident", "incidents"),
             Counted(expiring.Total, "request about to expire", "requests about to expire"),
             drift.Total > 0 ? "drift" : null,
@@ -52,7 +55,11 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
             Lists =
             {
                 ["concerns"] = [.. concerns.OfType<string>()],
-                ["systems"] = [.. probes.Select(probe => Line(probe.Fault ?? $"{probe.System} answers."))],
+                ["systems"] =
+                [
+                    .. probes.Select(probe => Line(probe.Fault ?? $"{probe.System} answers.")),
+                    .. late == 0 ? [] : new[] { $"Removals that are late: {late}. The studio's Targets page says whose, and why." },
+                ],
                 ["expiring"] = Lines(expiring),
                 ["incidents"] = Lines(incidents),
                 ["drift"] = Lines(drift),

@@ -63,6 +63,7 @@ public sealed record GrantRecord
         RemovalState.Confirmed => "Removal confirmed",
         RemovalState.Acknowledged => "Removal acknowledged",
         RemovalState.Continued => "Continued by another grant",
+        RemovalState.Overtaken => "Given again before its removal was confirmed",
         _ => "Removal not checked",
     };
 }

@@ -35,6 +35,8 @@ public sealed record PersonView(
 [Scoped]
 public sealed class ListPeople(UarDb db, Gate gate, PersonStore persons)
 {
+    private const int MostWords = 5;
+
     internal static readonly SortKeys<Person> SortKeys = new()
     {
         ["username"] = person => person.Username,
@@ -50,7 +52,8 @@ public sealed class ListPeople(UarDb db, Gate gate, PersonStore persons)
         {
             null => db.People.Where(person => person.MergedIntoId == null),
             var id when await db.People.AnyAsync(person => person.Id == id, ct) => db.PersonMeantBy(id),
-            var part => db.PeopleMatching(part.ToLowerInvariant()),
+            var words => words.ToLowerInvariant().Split([' ', ','], StringSplitOptions.RemoveEmptyEntries).Take(MostWords).DefaultIfEmpty(words)
+                .Select(db.PeopleMatching).Aggregate((found, more) => found.Where(person => more.Any(other => other.Id == person.Id))),
         };
         people = status switch
         {

@@ -111,8 +111,9 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     {
         await db.Identities.Where(identity => identity.PersonId == former.Id).LoadAsync(ct);
         db.Tracked<Identity>().FindAll(identity => identity.PersonId == former.Id).ForEach(identity => identity.PersonId = person.Id);
-        var names = await db.FormerNames.Where(each => each.PersonId == former.Id).Select(each => each.Name).ToListAsync(ct);
-        await RememberAsync(person, names.Concat([former.Username, former.Email]).Except([person.Username, person.Email]), ct);
+        var earlier = await db.FormerNames.Where(each => each.PersonId == former.Id).Select(each => each.Name).ToListAsync(ct);
+        string?[] names = [.. earlier, former.Username, former.Email, former.Name.Contains(' ') ? former.Name.ToLowerInvariant() : null];
+        await RememberAsync(person, names.Except([person.Username, person.Email, person.Name.ToLowerInvariant()]), ct);
         if (former.LeavesAt is not null && !(person.LeavesAt <= former.LeavesAt))
         {
             (person.LeavesAt, person.LeftBy, person.LeftReason) = (former.LeavesAt, former.LeftBy, former.LeftReason);

@@ -65,7 +65,7 @@ public sealed partial class SignInByClaims(
         }
 
         var email = EmailAddress.TryNormalize(claims.Email, out var address) ? address : null;
-        
+
         // The username counts only the first time. By the next it may be someone else's.
         var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
         var accountId = await db.Identities.Where(each => each.Value == identity).Select(each => each.Person!.DirectoryId).SingleOrDefaultAsync(ct);

@@ -27,12 +27,16 @@ internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors 
         // Races with a converger that gets through meanwhile, and would find no incident to close.
         var person = (await db.People.FindAsync([job.PersonId], ct))!;
         person.Touch();
-        var open = await db.Assignments.Unconfirmed().Where(each => each.PersonId == person.Id && each.Target == job.Target).ToListAsync(ct);
+        var open = await db.Assignments.Include(each => each.Entitlement).Unconfirmed()
+            .Where(each => each.PersonId == person.Id && each.Target == job.Target).ToListAsync(ct);
 
         // A failure of our own takes the job off its queue, and must not end a removal either.
         open.FindAll(each => each.Wanted == Wanted.Absent && error is not OutageException)
             .ForEach(each => each.RetryAt ??= converger.NextTryOf(each));
-        return open.Count == 0 ? null : new FailedJob($"{connectors.TitleOf(job.Target)} does not yet match the access of {person.Username}")
+        var changes = open.OrderByDescending(each => each.Wanted).GroupBy(each => each.Wanted, each => each.Entitlement.ShortName)
+            .Select(same => $"{(same.Key == Wanted.Absent ? "removed" : "given")} {string.Join(", ", same.Order())}");
+        var title = $"{connectors.TitleOf(job.Target)} has not yet {string.Join(" or ", changes)} for {person.Username}";
+        return open.Count == 0 ? null : new FailedJob(title)
         {
             MustSucceed = true,
             Subject = new IncidentSubject(job.Target, person.Id),

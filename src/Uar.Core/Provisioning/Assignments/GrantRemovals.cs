@@ -20,6 +20,9 @@ public enum RemovalState
     /// <summary>Other grants gave all the same, so nothing was taken away.</summary>
     Continued,
 
+    /// <summary>A later grant gave the same again while the removal was still open, so the access may never have gone.</summary>
+    Overtaken,
+
     /// <summary>No target was looked at: the grant gave nothing in any, or had ended before it was imported or Uar was upgraded.</summary>
     Unchecked,
 }
@@ -47,12 +50,16 @@ public sealed class GrantRemovals(UarDb db, Connectors connectors)
     private static bool WasCarriedOn(Grant grant, IEnumerable<GrantSpan> spans) =>
         spans.Any(span => span.GrantId != grant.Id && span.From <= grant.RemovedAt && !(span.Until <= grant.RemovedAt));
 
+    private static bool CoversEnd(Grant grant, GrantSpan span) =>
+        span.GrantId != grant.Id && span.From <= grant.Until && !(span.Until <= grant.Until);
+
     private RemovalState Of(Grant grant, List<Given> given, ILookup<string, GrantSpan> spans)
     {
         var taken = given.FindAll(each => !WasCarriedOn(grant, spans[each.AssignmentId]));
         return given.Count == 0 ? RemovalState.Unchecked
             : grant.RemovedAt is null ? given.Exists(each => each.IsRemovalBlocked) ? RemovalState.Blocked : RemovalState.Pending
-            : taken.Count == 0 ? RemovalState.Continued
+                : given.Except(taken).Any(each => !spans[each.AssignmentId].Any(span => CoversEnd(grant, span))) ? RemovalState.Overtaken
+                : taken.Count == 0 ? RemovalState.Continued
             : taken.TrueForAll(each => connectors.IsReadBack(each.Target)) ? RemovalState.Confirmed
             : RemovalState.Acknowledged;
     }

@@ -34,7 +34,7 @@ public sealed class MissingGroups(
     public async Task<List<MissingGroup>?> ListAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Target), ct);
-        
+
         // Only these can be missing, so the page asks about no others. Reconciliation blocks the holders of a group that is deleted.
         var doubtful = db.Assignments.Unconfirmed().Select(each => each.EntitlementId)
             .Concat(db.Entitlements.Where(each => each.ExternalId == null && each.Name != Entitlement.Account).Select(each => each.Id));

@@ -133,7 +133,7 @@ public sealed class HttpEndpointTests
         await CancelAsync(moved);
         await SweepAsync(campus);
         var unclosed = await campus.WaitForIncidentAsync(moved.RequestId!);
-        Assert.Equal("The endpoint 'group-hub' does not yet match the access of student", unclosed.Title);
+        Assert.Equal("The endpoint 'group-hub' has not yet removed campus-lab for student", unclosed.Title);
         (await admin.PostAsync($"/api/incidents/{unclosed.Id}/cancel")).Expect(409);
         (await admin.PostAsync($"/api/incidents/{unclosed.Id}/retry")).Expect(200);
         await campus.SettleAsync();

@@ -90,6 +90,24 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
     }
 
     [Fact]
+    public async Task A_removal_that_a_return_overtakes_is_not_reported_as_done()
+    {
+        var (admin, person) = (await _campus.As("admin"), await Directory.AddUserAsync("quick", name: "Quin Quick"));
+        (await _campus.MemberAsync(HttpMethod.Post, "campus-lab", "quick")).Expect(200);
+        await _campus.SettleAsync();
+        var grant = Assert.Single(await _campus.Records.LiveGrantsOfAsync("quick"));
+        fixture.Endpoint.Failures.Enqueue(403);
+        (await admin.PostAsync($"/api/people/{person.Id}/leave", new { reason = "Graduates" })).Expect(200);
+        await _campus.SettleAsync();
+
+        (await admin.PostAsync($"/api/people/{person.Id}/return", new { reason = "A slip" })).Expect(200);
+        await _campus.SettleAsync();
+
+        Assert.Equal("overtaken", (await admin.GetAsync($"/api/grants/{grant.Id}"))["removal"]);
+        Assert.Equal("1", (await admin.GetAsync("/api/people?search=Quick,+Quin"))["total"]);
+    }
+
+    [Fact]
     public async Task An_endpoint_hears_of_a_new_username()
     {
         await _campus.JoinAsync("maiden");

@@ -202,7 +202,7 @@ public sealed class DirectoryTargetTests(SambaSite samba) : IClassFixture<SambaS
             Assert.False(await MayWriteAsync(group));
             grant = await Campus.ApproveAsync(await Campus.AskForAsync("refused", "refused"));
             await Campus.ReachesAsync(grant.Id, "present blocked");
-            await Campus.Site.WaitForMailAsync(Admins, $"does not yet match the access of {username}");
+            await Campus.Site.WaitForMailAsync(Admins, "The directory has not yet given");
             await Campus.SettleAsync();
 
             Assert.Empty(Campus.Site.Mail($"{username}@example.edu", "Your request is approved"));

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Insight.Users;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Leavers;
 using Uar.Studio.Staff;
 
@@ -21,7 +22,7 @@ public sealed class DetailsModel(ViewPerson view, MarkAsLeft mark, LetReturn let
         var person = await mark.RunAsync(Id, new LeaveOrder(reason, date), ct);
         return RedirectWithNotice(Address, person.LeavesAt is { } at
             ? $"{person.Name} leaves at {site.FormatEnd(at)}."
-            : $"{person.Name} has left. Their access is being removed.");
+            : $"{person.Name} has left. Any access that they had is being removed.");
     }
 
     public async Task<IActionResult> OnPostReturnAsync(string? reason, CancellationToken ct)

@@ -27,7 +27,7 @@ public sealed class LeaversModel(ListHandovers list, HandOver handOver, HeldLeav
         var more = kept.Count > MostReasons ? $" And {kept.Count - MostReasons} more." : "";
         return RedirectWithNotice(Address, kept.Count == 0
             ? $"Handed over to {to.Name}."
-            : $"{to.Name} could not take all of it. {string.Join(' ', kept.Take(MostReasons))}{more}");
+            : $"Handed over to {to.Name}, except for this: {string.Join(' ', kept.Take(MostReasons))}{more}");
     }
 
     public async Task<IActionResult> OnPostConfirmAsync(int count, CancellationToken ct)
