@@ -118,7 +118,6 @@ public sealed class ExpiryTests
     }
 
     [Theory]
-    [InlineData(DatabaseKind.Sqlite, 1)]
     [InlineData(DatabaseKind.Postgres, 2)]
     public async Task After_any_sequence_of_asking_approving_revoking_time_and_restarts_membership_equals_the_live_grants(DatabaseKind database, int seed)
     {

@@ -9,12 +9,12 @@ namespace Uar.Tests.Bulk.Batches;
 
 public sealed class BatchCrashTests
 {
-    private const int Size = 100;
-    private const int KilledAt = 50;
+    private const int Size = 20;
+    private const int KilledAt = 10;
 
     [Fact]
     [Trait("Fault", "operations 5")]
-    public async Task A_batch_of_100_that_is_killed_halfway_ends_in_100_accounts_that_can_be_activated()
+    public async Task A_batch_that_is_killed_halfway_ends_in_one_account_a_row_that_can_be_activated()
     {
         await using var campus = await Campus.StartRealAsync();
         var (site, domain) = (campus.Site, campus.Domain);

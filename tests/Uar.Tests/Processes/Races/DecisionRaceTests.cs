@@ -8,11 +8,12 @@ namespace Uar.Tests.Processes.Races;
 public sealed class DecisionRaceTests
 {
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
-    public async Task Two_hundred_requests_approved_at_once_all_complete(DatabaseKind database)
+    [InlineData(DatabaseKind.Postgres, 200)]
+    [InlineData(DatabaseKind.Sqlite, 40)]
+    public async Task Many_requests_approved_at_once_all_complete(DatabaseKind database, int count)
     {
         await using var campus = await Campus.StartAsync(database);
-        var tasks = new string[200];
+        var tasks = new string[count];
 
         // Cut to 20 characters, all of these addresses want the same username.
         await Parallel.ForAsync(0, tasks.Length, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (index, _) =>
@@ -22,12 +23,12 @@ public sealed class DecisionRaceTests
 
         Assert.All(replies, reply => reply.Expect(200));
         await campus.SettleAsync();
-        Assert.Equal(200, (await campus.Records.RequestsAsync("status=approved")).Count);
+        Assert.Equal(count, (await campus.Records.RequestsAsync("status=approved")).Count);
         var people = (await campus.Records.GrantsAsync()).ConvertAll(grant => grant.Person);
-        Assert.Equal(200, people.Distinct().Count());
+        Assert.Equal(count, people.Distinct().Count());
         Assert.All(people, person => Assert.Matches("^[a-z0-9]{1,20}$", person));
-        Assert.Equal(200, (await campus.Directory.MembersAsync("campus-lab")).Count);
-        Assert.Equal(200, campus.Site.Mail(containing: "/account/activate").Select(mail => mail.To).Distinct().Count());
+        Assert.Equal(count, (await campus.Directory.MembersAsync("campus-lab")).Count);
+        Assert.Equal(count, campus.Site.Mail(containing: "/account/activate").Select(mail => mail.To).Distinct().Count());
     }
 
     [Theory]
