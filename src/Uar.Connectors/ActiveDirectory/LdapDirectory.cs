@@ -8,11 +8,9 @@ using static Uar.Connectors.ActiveDirectory.LdapText;
 namespace Uar.Connectors.ActiveDirectory;
 
 /// <summary>Active Directory, on Windows or Samba.</summary>
-public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
+public sealed partial class LdapDirectory : IDirectory, IDisposable
 {
-    private const int LongestCommonName = 64;
     private const int LongestLookup = 256;
-    private const string PasswordPolicyError = "0000052D";
 
     private static readonly string[] GroupAttributes = ["objectGUID", "cn"];
     private static readonly SignInResult Wrong = new(null, SignInFailure.WrongNameOrPassword);
@@ -161,116 +159,6 @@ public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
         return new GroupPowers(marked || powerful.ContainsKey(group.Dn), await _groups.AboveAsync(group.Dn, ct));
     }
 
-    public async Task EnsureGroupAsync(string dn, CancellationToken ct)
-    {
-        if (await FindGroupAsync(dn, ct) is not null)
-        {
-            return;
-        }
-
-        var name = DistinguishedName.CommonName(dn);
-        if (name.Length > LongestCommonName)
-        {
-            throw new DirectoryRefusedException($"The group name '{name}' is longer than {LongestCommonName} characters.");
-        }
-
-        // Where the name cannot be the logon name too, the directory makes one up.
-        var request = new AddRequest(dn, "group");
-        if (name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or ' ') && !await IsNameTakenAsync(name, ct))
-        {
-            request.Attributes.Add(new DirectoryAttribute("sAMAccountName", name));
-        }
-
-        var response = await _client.WriteAsync(request, repeatable: true, ct);
-        if (response.ResultCode != ResultCode.Success && await FindGroupAsync(dn, ct) is null)
-        {
-            throw Refusal($"make the group {dn}", response);
-        }
-    }
-
-    public async Task<DirectoryAccount> CreateAccountAsync(NewAccount account, CancellationToken ct)
-    {
-        DirectoryRules.RequireValidUsername(account.Username);
-        if (await IsNameTakenAsync(account.Username, ct))
-        {
-            throw new DirectoryRefusedException($"The logon name '{account.Username}' is taken.");
-        }
-
-        var request = UserEntry.New(account, _settings);
-        Require($"make the account {request.DistinguishedName}", await _client.WriteAsync(request, repeatable: false, ct));
-        return await _client.ReadAsync(request.DistinguishedName, IsPerson, UserEntry.Attributes, ct) is { } entry
-            ? UserEntry.Read(entry, [])
-            : throw LdapThreads.Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
-    }
-
-    public async Task DeleteAccountAsync(string id, CancellationToken ct)
-    {
-        if (await ReadAccountAsync(id, IsPerson, ct) is { } entry)
-        {
-            var response = await _client.WriteAsync(new DeleteRequest(ById(id)), repeatable: true, ct);
-            Require($"delete {entry.DistinguishedName}", response, ResultCode.NoSuchObject);
-        }
-    }
-
-    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct) =>
-        await _passwordRetries.ExecuteAsync(async token => await WritePasswordAsync(id, password, enable, token), ct);
-
-    public async Task SetEnabledAsync(string id, bool enabled, CancellationToken ct)
-    {
-        var entry = await RequireAccountAsync(id, ct);
-        if (UserEntry.Enabling(entry, enabled) is [_] change)
-        {
-            Require($"{(enabled ? "enable" : "disable")} {entry.DistinguishedName}", await ModifyAsync(id, change, ct));
-        }
-    }
-
-    public async Task SetExpiryAsync(string id, DateTimeOffset? expiresAt, CancellationToken ct)
-    {
-        var entry = await RequireAccountAsync(id, ct);
-        Require($"set the expiry of {entry.DistinguishedName}", await ModifyAsync(id, [UserEntry.Expiry(expiresAt)], ct));
-    }
-
-    public async Task FillEmailAsync(string id, string email, CancellationToken ct)
-    {
-        var entry = await RequireAccountAsync(id, ct);
-        if (entry.Text("mail") is null)
-        {
-            // Adding, unlike replacing, fails if someone has set an address since.
-            var response = await _client.WriteAsync(new ModifyRequest(ById(id), DirectoryAttributeOperation.Add, "mail", email), true, ct);
-            Require($"set the address of {entry.DistinguishedName}", response, ResultCode.AttributeOrValueExists);
-        }
-    }
-
-    public async Task AddMemberAsync(string group, string accountId, CancellationToken ct)
-    {
-        var entry = await RequireAccountAsync(accountId, ct);
-        var request = new ModifyRequest(NameOf(group), DirectoryAttributeOperation.Add, "member", ById(accountId));
-        var response = await _client.WriteAsync(request, repeatable: true, ct);
-        if (response.ResultCode is not (ResultCode.Success or ResultCode.EntryAlreadyExists or ResultCode.AttributeOrValueExists))
-        {
-            throw Refusal($"add {entry.DistinguishedName} to {(await FindGroupAsync(group, ct))?.Dn ?? group}", response);
-        }
-    }
-
-    public async Task RemoveMemberAsync(string group, string accountId, CancellationToken ct)
-    {
-        if (!Guid.TryParse(accountId, out _))
-        {
-            return;
-        }
-
-        var request = new ModifyRequest(NameOf(group), DirectoryAttributeOperation.Delete, "member", ById(accountId));
-        var response = await _client.WriteAsync(request, repeatable: true, ct);
-
-        // "No member" shares its result code with real refusals, so look whether the membership is gone.
-        if (response.ResultCode != ResultCode.Success
-            && await FindGroupAsync(group, ct) is { } found
-            && await ReadAccountAsync(accountId, Is("memberOf", found.Dn), ct) is { } member)
-        {
-            throw Refusal($"remove {member.DistinguishedName} from {found.Dn}", response);
-        }
-    }
-
     public void Dispose() => _client.Dispose();
 
     private static string ById(string id) => $"<GUID={Guid.Parse(id)}>";
@@ -280,33 +168,8 @@ public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
     private static DirectoryGroup Group(SearchResultEntry entry) =>
         new(new Guid(entry.Bytes("objectGUID")).ToString(), entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
 
-    private static void Require(string deed, DirectoryResponse response, params ResultCode[] alreadyDone)
-    {
-        if (response.ResultCode != ResultCode.Success && !alreadyDone.Contains(response.ResultCode))
-        {
-            throw Refusal(deed, response);
-        }
-    }
-
-    private static DirectoryRefusedException Refusal(string deed, DirectoryResponse response)
-    {
-        var advice = response.ResultCode switch
-        {
-            ResultCode.InsufficientAccessRights => " Delegate this right to the account in LDAP_BIND_DN.",
-            ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax or ResultCode.Referral => " Check that the group or folder exists.",
-            _ => "",
-        };
-        return new($"The directory refused to {deed} ({response.Explain()}).{advice}");
-    }
-
-    private Task<DirectoryResponse> ModifyAsync(string id, DirectoryAttributeModification[] changes, CancellationToken ct) =>
-        _client.WriteAsync(new ModifyRequest(ById(id), changes), repeatable: true, ct);
-
     private async Task<SearchResultEntry?> ReadAccountAsync(string id, string filter, CancellationToken ct) =>
         Guid.TryParse(id, out _) ? await _client.ReadAsync(ById(id), filter, UserEntry.Attributes, ct) : null;
-
-    private async Task<SearchResultEntry> RequireAccountAsync(string id, CancellationToken ct) =>
-        await ReadAccountAsync(id, IsPerson, ct) ?? throw new DirectoryRefusedException($"The directory has no account with the id {id}.");
 
     private async Task<List<SearchResultEntry>> SearchPeopleAsync(string attribute, string value, CancellationToken ct) =>
         value.Length > LongestLookup
@@ -329,28 +192,5 @@ public sealed class LdapDirectory : IDirectory, IDirectoryChanges, IDisposable
     {
         var powerful = entries is [var first, ..] ? await _groups.PowerfulAsync(first.Sid().Issuer, ct) : [];
         return [.. entries.Select(entry => UserEntry.Read(entry, powerful)).OrderBy(account => account.Username, StringComparer.Ordinal)];
-    }
-
-    private async Task WritePasswordAsync(string id, string password, bool enable, CancellationToken ct)
-    {
-        var entry = await RequireAccountAsync(id, ct);
-        DirectoryRules.RequireValidPassword(password, UserEntry.UsernameOf(entry));
-        var response = await ModifyAsync(id, [UserEntry.Password(password), .. enable ? UserEntry.Enabling(entry, true) : []], ct);
-        if (response.ErrorMessage?.Contains(PasswordPolicyError, StringComparison.OrdinalIgnoreCase) == true)
-        {
-            throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, ct));
-        }
-
-        Require($"set the password of {entry.DistinguishedName}", response);
-    }
-
-    /// <summary>Windows does not say which rule a password broke, so the domain's rules are read.</summary>
-    private async Task<string> ExplainPasswordPolicyAsync(string password, CancellationToken ct)
-    {
-        var shortest = (await _client.ReadAsync(_settings.DomainRoot, Anything, ["minPwdLength"], ct))?.Number("minPwdLength");
-        return password.Length < shortest
-            ? $"Choose a password of at least {shortest} characters."
-            : "The directory refused this password. Choose a longer one that mixes capitals, small letters, digits and symbols, "
-                + "holds no part of your name, and that you have not used before.";
     }
 }

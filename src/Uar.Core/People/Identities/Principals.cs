@@ -109,8 +109,7 @@ public sealed class Principals(
         new(person.Username, identity, person.Name, person.Email, new HashSet<string>(), [])
         {
             PersonId = person.Id,
-            FormerIds =
-            person.FormerIds
+            FormerIds = person.FormerIds,
         };
 
     internal async Task<Person?> StoredAsync(string id, CancellationToken ct)

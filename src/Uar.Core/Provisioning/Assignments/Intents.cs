@@ -27,8 +27,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
             PersonId = personId,
             EntitlementId = entitlement.Id,
             Entitlement = entitlement,
-            Target =
-            entitlement.Target
+            Target = entitlement.Target,
         }).Entity;
 
     public AssignmentSource SourceOf(Assignment assignment, string requestId) =>

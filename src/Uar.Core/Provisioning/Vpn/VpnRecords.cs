@@ -64,8 +64,7 @@ public sealed class VpnRecords(
                 Name = person.Name,
                 Email = person.Email,
                 Portal = portal,
-                CreatedAt =
-                clock.GetUtcNow()
+                CreatedAt = clock.GetUtcNow(),
             };
             log.Add(record, "A request for access was approved");
         }
