@@ -16,6 +16,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["steps"] = StepsBenchmark.RunAsync,
     ["endings"] = EndingsBenchmark.RunAsync,
     ["accounts"] = AccountsBenchmark.RunAsync,
+    ["members"] = MembersBenchmark.RunAsync,
     ["confirmations"] = ConfirmationsBenchmark.RunAsync,
     ["statements"] = StatementsBenchmark.RunAsync,
 };

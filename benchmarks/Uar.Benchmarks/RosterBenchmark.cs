@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text;
-using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Errors;
 using Uar.Tests.Bulk.Rosters;
@@ -51,7 +51,7 @@ internal static class RosterBenchmark
 
     private static void Read(byte[] file, int rows)
     {
-        if (RosterReader.Read(new RosterFile("list", file), BatchRoster.Kind).Accepted.Count() != rows)
+        if (RosterReader.Read(new RosterFile("list", file), AccountRoster.Kind).Accepted.Count() != rows)
         {
             throw new InvalidOperationException("Not every row was accepted.");
         }
@@ -61,7 +61,7 @@ internal static class RosterBenchmark
     {
         try
         {
-            RosterReader.Read(new RosterFile("list", file), BatchRoster.Kind);
+            RosterReader.Read(new RosterFile("list", file), AccountRoster.Kind);
         }
         catch (RefusalException)
         {

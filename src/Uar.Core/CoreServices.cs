@@ -2,6 +2,7 @@ using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Migrations.Upgrades;
 using Uar.Core.People.Accounts;
@@ -44,7 +45,7 @@ public static class CoreServices
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 
-    /// <summary>Registers an assembly's scoped classes, job handlers, subscribers, due work, API routes and activities.</summary>
+    /// <summary>Registers an assembly's scoped classes, job handlers, subscribers, due work, batch steps, API routes and activities.</summary>
     public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
     {
         foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))
@@ -57,9 +58,9 @@ public static class CoreServices
             {
                 services.AddKeyedScoped(typeof(IJobHandler), JobNameAttribute.Of(job), type);
             }
-            else if (type.IsAssignableTo(typeof(IDueWork)))
+            else if (Array.Find([typeof(IDueWork), typeof(IRowSteps), typeof(BatchSteps)], type.IsAssignableTo) is { } role)
             {
-                services.AddScoped(typeof(IDueWork), type);
+                services.AddScoped(role, type);
             }
             else if (type.IsAssignableTo(typeof(IEndpoints)))
             {

@@ -10,35 +10,45 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
     private const string Resource = "reports";
 
     private readonly List<(string Username, Visitor Visitor)> _people = [];
-    private Visitor _admin = null!;
     private string _group = "";
 
     public GrowingSite Site => site;
+
+    public Visitor Admin { get; private set; } = null!;
 
     public int People => _people.Count;
 
     public async Task StartAsync(int people)
     {
         var (admins, password) = (folder.AddGroup("admins"), site.Site.Password);
-        _group = folder.AddGroup(Resource);
         folder.AddUser($"admin{folder.Mark}", password, admins);
         var lab = folder.AddGroup("lab");
         await site.Site.StartAsync(new(folder.SiteSettings) { ["LDAP_ADMIN_GROUPS"] = admins, ["LDAP_GROUP2ADD"] = lab });
-        _admin = await site.SignInAsync($"admin{folder.Mark}");
-        await _admin.PostAsync("/api/resources", new
-        {
-            key = Resource,
-            name = Resource,
-            workflow = "temporary",
-            groups = new[] { _group },
-            approvers = new[] { Audience.Role(Roles.Admin) },
-            longestDuration = "P30D",
-        });
+        Admin = await site.SignInAsync($"admin{folder.Mark}");
+        _group = await AddResourceAsync(Resource);
         foreach (var username in Enumerable.Range(1, people).Select(number => $"p{folder.Mark}{number}"))
         {
             folder.AddUser(username, password);
             _people.Add((username, await site.SignInAsync(username)));
         }
+    }
+
+    /// <returns>Its group.</returns>
+    public async Task<string> AddResourceAsync(string key)
+    {
+        string[] groups = [folder.AddGroup(key)], approvers = [Audience.Role(Roles.Admin)];
+        await Admin.PostAsync("/api/resources", new { key, name = key, workflow = "temporary", groups, approvers, longestDuration = "P30D" });
+        return groups[0];
+    }
+
+    /// <returns>The id of the person's new grant, once it is confirmed.</returns>
+    public async Task<string> GiveAsync(int person)
+    {
+        var (taskId, requestId) = await AskAsync(person);
+        await ApproveAsync(taskId);
+        var confirmed = site.Db.Grants.Where(grant => grant.RequestId == requestId && grant.ConfirmedAt != null).Select(grant => grant.Id);
+        await site.Site.WaitForAsync("a confirmation", () => confirmed.AnyAsync());
+        return await confirmed.SingleAsync();
     }
 
     /// <returns>The task of the person's new request.</returns>
@@ -53,9 +63,9 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
         return (task.Id, task.RequestId);
     }
 
-    public Task ApproveAsync(string taskId) => _admin.PostAsync($"/api/tasks/{taskId}/decision", new { outcome = "approved" });
+    public Task ApproveAsync(string taskId) => Admin.PostAsync($"/api/tasks/{taskId}/decision", new { outcome = "approved" });
 
-    public Task RevokeAsync(string grantId) => _admin.PostAsync($"/api/grants/{grantId}/revoke", new { reason = "No longer needed" });
+    public Task RevokeAsync(string grantId) => Admin.PostAsync($"/api/grants/{grantId}/revoke", new { reason = "No longer needed" });
 
     public void RequireMembers(int count)
     {
@@ -67,7 +77,7 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
 
     public void Dispose()
     {
-        _admin?.Dispose();
+        Admin?.Dispose();
         _people.ForEach(person => person.Visitor.Dispose());
     }
 }

@@ -44,6 +44,16 @@ internal sealed class ThrowAwayFolder : IDisposable
         new("userAccountControl", "512"),
         new("unicodePwd", Encoding.Unicode.GetBytes($"\"{password}\"")));
 
+    /// <summary>An enabled account that needs no password, as hashing one would take most of the set-up's time.</summary>
+    public string AddMember(string username)
+    {
+        Add(username, [], new("mail", $"{username}@example.edu"), new("userAccountControl", "544"));
+        return username;
+    }
+
+    public void Join(string group, string[] usernames) => _connection.SendRequest(
+        new ModifyRequest(group, DirectoryAttributeOperation.Add, "member", [.. usernames.Select(username => $"CN={username},{Dn}")]));
+
     public int CountMembers(string group) =>
         ((SearchResponse)_connection.SendRequest(new SearchRequest(group, "(objectClass=*)", SearchScope.Base, "member")))
             .Entries[0].Attributes["member"]?.Count ?? 0;
@@ -68,6 +78,13 @@ internal sealed class ThrowAwayFolder : IDisposable
 
     public void Dispose()
     {
+        // Deleting a member rewrites each of its groups, so those go first.
+        var groups = (SearchResponse)_connection.SendRequest(new SearchRequest(Dn, "(objectClass=group)", SearchScope.OneLevel, "1.1"));
+        foreach (SearchResultEntry group in groups.Entries)
+        {
+            _connection.SendRequest(new DeleteRequest(group.DistinguishedName), TimeSpan.FromMinutes(5));
+        }
+
         _connection.SendRequest(new DeleteRequest(Dn) { Controls = { new TreeDeleteControl() } }, TimeSpan.FromMinutes(5));
         _connection.Dispose();
     }

@@ -20,13 +20,11 @@ internal sealed class Visitor(Uri site) : IDisposable
 
     public Task<string> GetAsync(string path) => _client.GetStringAsync(Relative(path));
 
-    public async Task PostAsync(string path, object body)
+    public async Task<string> PostAsync(string path, object body)
     {
         using var answer = await _client.PostAsJsonAsync(Relative(path), body);
-        if (!answer.IsSuccessStatusCode)
-        {
-            throw new HttpRequestException($"{path} answered {answer.StatusCode}: {await answer.Content.ReadAsStringAsync()}");
-        }
+        var text = await answer.Content.ReadAsStringAsync();
+        return answer.IsSuccessStatusCode ? text : throw new HttpRequestException($"{path} answered {answer.StatusCode}: {text}");
     }
 
     public void Dispose() => _client.Dispose();

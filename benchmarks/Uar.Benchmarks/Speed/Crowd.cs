@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Http.Json;
 using System.Text.RegularExpressions;
+using Uar.Core.People.Persons;
 
 namespace Uar.Benchmarks.Speed;
 
@@ -18,6 +19,13 @@ internal sealed partial class Crowd(HttpClient client, MailSink mail)
     private int _people;
 
     public Task SubmitAsync() => SubmitAsync(Interlocked.Increment(ref _people));
+
+    /// <summary>It ends when the mail that asks them to confirm their address has arrived.</summary>
+    public async Task SubmitForLinkAsync()
+    {
+        var number = Interlocked.Increment(ref _people);
+        await Task.WhenAll(mail.TokenAsync(NameOf(number), "/verify/confirm"), SubmitAsync(number));
+    }
 
     /// <summary>The person and the director each answer by their mailed link. It ends with the mail that hands over the account.</summary>
     public async Task GoTheWholeWayAsync()

@@ -1,3 +1,4 @@
+using System.DirectoryServices.Protocols;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using static Uar.Connectors.ActiveDirectory.LdapText;
@@ -26,18 +27,32 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         return [.. accounts.DistinctBy(account => account.Id).OrderBy(account => account.Username, StringComparer.Ordinal)];
     }
 
-    public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct)
+    /// <param name="filter">What else they must be.</param>
+    public Task<List<SearchResultEntry>> ByIdsAsync(IEnumerable<string> ids, string filter, string[] attributes, CancellationToken ct)
     {
-        var standings = new List<AccountStanding>();
-        foreach (var some in ids.Where(id => Guid.TryParse(id, out _)).Chunk(ValuesInOneFilter))
-        {
-            var filter = All(IsPerson, Any(
-                some.Select(id => $"(objectGUID={string.Concat(Guid.Parse(id).ToByteArray().Select(part => $"\\{part:x2}"))})")));
-            var entries = await client.SearchAsync(settings.DomainRoot, filter, UserEntry.Attributes, ct);
-            standings.AddRange(entries.Select(entry => AccountStanding.Of(UserEntry.Read(entry, []))));
-        }
+        var asked = ids.Where(id => Guid.TryParse(id, out _))
+            .Select(id => $"(objectGUID={string.Concat(Guid.Parse(id).ToByteArray().Select(part => $"\\{part:x2}"))})");
+        return SearchAnyAsync(settings.DomainRoot, filter, asked, attributes, ct);
+    }
 
-        return [.. standings.DistinctBy(standing => standing.Id)];
+    public async Task<List<SearchResultEntry>> ByNamesAsync(IReadOnlyList<string> names, CancellationToken ct)
+    {
+        var asked = names.Select(name => Is(name.Contains('@') ? "mail" : "sAMAccountName", name));
+        var found = await SearchAnyAsync(settings.SearchBase, IsPerson, asked, UserEntry.Attributes, ct);
+        var others = names.Where(name => name.Contains('@')).Except(found.Select(entry => entry.Text("mail")?.Trim().ToLowerInvariant()));
+        return [.. found.Concat(await ByAliasesAsync([.. others.OfType<string>()], ct)).DistinctBy(entry => entry.Id())];
+    }
+
+    public async Task<List<SearchResultEntry>> ByAliasesAsync(IReadOnlyList<string> emails, CancellationToken ct)
+    {
+        // The directory compares these without case, so this also finds the main address, which starts with SMTP.
+        var proxies = emails.Select(email => Is("proxyAddresses", $"smtp:{email}"));
+
+        // No index holds otherMailbox, so each search for it reads every account. Few accounts have one, and a long list reads all those once.
+        var others = emails.Count > ValuesInOneFilter ? ["(otherMailbox=*)"] : emails.Select(email => Is("otherMailbox", email));
+        var found = await SearchAnyAsync(settings.SearchBase, IsPerson, proxies.Concat(others), UserEntry.Attributes, ct);
+        var wanted = emails.ToHashSet(StringComparer.OrdinalIgnoreCase);
+        return found.FindAll(entry => UserEntry.Read(entry, []).Aliases.Any(wanted.Contains));
     }
 
     public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct)
@@ -60,16 +75,15 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         return taken;
     }
 
-    public async Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct)
+    private async Task<List<SearchResultEntry>> SearchAnyAsync(
+        string root, string kind, IEnumerable<string> alternatives, string[] attributes, CancellationToken ct)
     {
-        var holders = new List<(string, string)>();
-        foreach (var some in emails.Chunk(ValuesInOneFilter))
+        var entries = new List<SearchResultEntry>();
+        foreach (var some in alternatives.Distinct().Chunk(ValuesInOneFilter))
         {
-            var filter = All(IsPerson, Any(some.Select(email => Is("mail", email))));
-            holders.AddRange((await client.SearchAsync(settings.SearchBase, filter, ["mail", "sAMAccountName"], ct)).Select(entry =>
-                ((entry.Text("mail") ?? "").Trim().ToLowerInvariant(), (entry.Text("sAMAccountName") ?? "").ToLowerInvariant())));
+            entries.AddRange(await client.SearchAsync(root, All(Any(some), kind), attributes, ct));
         }
 
-        return holders;
+        return [.. entries.DistinctBy(entry => entry.Id())];
     }
 }

@@ -121,6 +121,13 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         }
     }
 
+    public async Task ChangeMembersAsync(string groupId, IReadOnlyList<string> accountIds, bool add, CancellationToken ct)
+    {
+        var operation = add ? DirectoryAttributeOperation.Add : DirectoryAttributeOperation.Delete;
+        var request = new ModifyRequest(ById(groupId), operation, "member", [.. accountIds.Select(ById)]);
+        Require($"change the members of {groupId}", await _client.WriteAsync(request, repeatable: true, ct));
+    }
+
     private static void Require(string deed, DirectoryResponse response, params ResultCode[] alreadyDone)
     {
         if (response.ResultCode != ResultCode.Success && !alreadyDone.Contains(response.ResultCode))

@@ -76,15 +76,14 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
         await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
 
-    public Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
-        _bulk.StandingsOfAsync(ids, ct);
+    public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
+        (await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct)).ConvertAll(entry => AccountStanding.Of(UserEntry.Read(entry, [])));
 
-    public async Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct)
-    {
-        // The directory compares these without case, so this also finds the main address, which starts with SMTP.
-        var filter = All(IsPerson, Any(Is("proxyAddresses", $"smtp:{email}"), Is("otherMailbox", email)));
-        return await DescribeAsync(await _client.SearchAsync(_settings.SearchBase, filter, UserEntry.Attributes, ct), ct);
-    }
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
+        await DescribeAsync(await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct), ct);
+
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct) =>
+        await DescribeAsync(await _bulk.ByAliasesAsync([email], ct), ct);
 
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await DescribeAsync(await SearchPeopleAsync("sAMAccountName", username, ct), ct)).FirstOrDefault();
@@ -103,8 +102,8 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
 
     public Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => _bulk.TakenNamesAsync(usernames, ct);
 
-    public Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct) =>
-        _bulk.HoldersOfAsync(emails, ct);
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct) =>
+        await DescribeAsync(await _bulk.ByNamesAsync(names, ct), ct);
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
         await _groups.AboveAsync(account.Dn, ct);
@@ -134,16 +133,19 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
             : Membership.None;
     }
 
+    public async Task<HashSet<string>> DirectMembersAmongAsync(string groupId, IReadOnlyList<string> accountIds, CancellationToken ct) =>
+        [.. (await _bulk.ByIdsAsync(accountIds, Is("memberOf", ById(groupId)), ["objectGUID"], ct)).Select(entry => entry.Id())];
+
     public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>
         NameOf(group) is var name && name.Contains('=') && await _client.ReadAsync(name, IsGroup, GroupAttributes, ct) is { } entry
             ? Group(entry)
             : null;
 
-    public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct)
-    {
-        var filter = All(IsGroup, Is("cn", commonName));
-        return [.. (await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, filter, GroupAttributes, ct)).Select(Group)];
-    }
+    public Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct) =>
+        SearchGroupsAsync(Is("cn", commonName), ct);
+
+    public Task<IReadOnlyList<DirectoryGroup>> FindGroupsLikeAsync(string pattern, CancellationToken ct) =>
+        SearchGroupsAsync(IsLike("cn", pattern), ct);
 
     public async Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) =>
         await _client.ReadAsync(group.Dn, IsGroup, ["allowedAttributesEffective"], ct) is { } entry
@@ -166,7 +168,13 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     private static string NameOf(string idOrDn) => Guid.TryParse(idOrDn, out _) ? ById(idOrDn) : idOrDn;
 
     private static DirectoryGroup Group(SearchResultEntry entry) =>
-        new(new Guid(entry.Bytes("objectGUID")).ToString(), entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
+        new(entry.Id(), entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName);
+
+    private async Task<IReadOnlyList<DirectoryGroup>> SearchGroupsAsync(string filter, CancellationToken ct)
+    {
+        var found = await _client.SearchAsync(_settings.GroupSearchBase ?? _settings.DomainRoot, All(IsGroup, filter), GroupAttributes, ct);
+        return found.ConvertAll(Group);
+    }
 
     private async Task<SearchResultEntry?> ReadAccountAsync(string id, string filter, CancellationToken ct) =>
         Guid.TryParse(id, out _) ? await _client.ReadAsync(ById(id), filter, UserEntry.Attributes, ct) : null;

@@ -22,6 +22,11 @@ internal static partial class LdapText
         ? $"(!{Anything})"
         : $"({attribute}={FilterSyntax().Replace(value, match => $"\\{(int)match.Value[0]:x2}")})";
 
+    /// <summary>In the pattern only * is special.</summary>
+    public static string IsLike(string attribute, string pattern) => Wildcards().Replace(Is(attribute, pattern), "*");
+
+    public static string Id(this SearchResultEntry entry) => new Guid(entry.Bytes("objectGUID")).ToString();
+
     public static string All(params IEnumerable<string> filters) => $"(&{string.Concat(filters)})";
 
     public static string Any(params IEnumerable<string> filters) => $"(|{string.Concat(filters)})";
@@ -53,4 +58,7 @@ internal static partial class LdapText
 
     [GeneratedRegex(@"[\\*()\x01-\x20]")]
     private static partial Regex FilterSyntax();
+
+    [GeneratedRegex(@"(\\2a)+")]
+    private static partial Regex Wildcards();
 }

@@ -29,9 +29,8 @@ internal static class UserEntry
 
         var username = UsernameOf(entry);
         var groups = entry.Texts("memberOf");
-        var id = new Guid(entry.Bytes("objectGUID")).ToString();
         var email = entry.Text("mail")?.Trim().ToLowerInvariant();
-        return new(id, entry.DistinguishedName, username, entry.Text("displayName") ?? username, email is "" ? null : email)
+        return new(entry.Id(), entry.DistinguishedName, username, entry.Text("displayName") ?? username, email is "" ? null : email)
         {
             Enabled = (FlagsOf(entry) & Disabled) == 0,
             ExpiresAt = entry.Number("accountExpires") is > 0 and var ticks && ticks <= DateTimeOffset.MaxValue.ToFileTime()

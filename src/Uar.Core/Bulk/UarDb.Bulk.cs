@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Bulk.Members;
 using Uar.Core.Bulk.Sync;
 using Uar.Core.Bulk.Users;
 using Uar.Core.Bulk.VpnImports;
@@ -9,17 +11,36 @@ namespace Uar.Core.Platform.Storage;
 
 public partial class UarDb
 {
-    public DbSet<AccountBatch> Batches => Set<AccountBatch>();
+    private const string Discriminator = "Discriminator";
+
+    public DbSet<Batch> Batches => Set<Batch>();
     public DbSet<BatchLogEntry> BatchLog => Set<BatchLogEntry>();
     public DbSet<BatchRow> BatchRows => Set<BatchRow>();
-    public DbSet<LifecycleAction> LifecycleActions => Set<LifecycleAction>();
-    public DbSet<LifecycleBatch> LifecycleBatches => Set<LifecycleBatch>();
     public DbSet<LifecycleEffect> LifecycleEffects => Set<LifecycleEffect>();
     public DbSet<LifecycleEntry> LifecycleHistory => Set<LifecycleEntry>();
     public DbSet<ListedUser> ListedUsers => Set<ListedUser>();
+    public DbSet<UserList> UserList => Set<UserList>();
+
+    // These are kinds of batches and rows, and are in those two tables.
+    public DbSet<AccountBatch> AccountBatches => Set<AccountBatch>();
+    public DbSet<AccountRow> AccountRows => Set<AccountRow>();
+    public DbSet<LifecycleAction> LifecycleActions => Set<LifecycleAction>();
+    public DbSet<LifecycleBatch> LifecycleBatches => Set<LifecycleBatch>();
     public DbSet<SyncRow> SyncRows => Set<SyncRow>();
     public DbSet<SyncRun> SyncRuns => Set<SyncRun>();
     public DbSet<VpnImportRow> VpnImportRows => Set<VpnImportRow>();
     public DbSet<VpnImport> VpnImports => Set<VpnImport>();
-    public DbSet<UserList> UserList => Set<UserList>();
+
+    /// <summary>The names are a stored format.</summary>
+    private static void ConfigureBulk(ModelBuilder modelBuilder)
+    {
+        modelBuilder.Entity<Batch>().HasDiscriminator<string>(Discriminator)
+            .HasValue<AccountBatch>("accounts").HasValue<MemberBatch>("members").HasValue<ResourceBatch>("resources")
+            .HasValue<LifecycleBatch>("lifecycle").HasValue<SyncRun>("sync").HasValue<VpnImport>("vpn-import");
+        modelBuilder.Entity<BatchRow>().HasDiscriminator<string>(Discriminator)
+            .HasValue<AccountRow>("account").HasValue<MemberRow>("member").HasValue<ResourceRow>("resource")
+            .HasValue<LifecycleAction>("action").HasValue<SyncRow>("sync").HasValue<VpnImportRow>("vpn-import");
+        modelBuilder.Entity<Batch>().HasIndex(Discriminator, nameof(Batch.CreatedAt));
+        modelBuilder.Entity<BatchRow>().HasIndex(Discriminator, nameof(BatchRow.CreatedAt), nameof(BatchRow.Id));
+    }
 }

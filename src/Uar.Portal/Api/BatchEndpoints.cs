@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Errors;
@@ -9,9 +10,6 @@ namespace Uar.Portal.Api;
 public sealed class BatchEndpoints : IEndpoints
 {
     internal const string Tag = "Portal: batch accounts";
-
-    /// <summary>How long a call waits for the queue before it answers that the work goes on.</summary>
-    internal static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     public void Map(RouteGroupBuilder api)
     {
@@ -25,23 +23,24 @@ public sealed class BatchEndpoints : IEndpoints
         routes.MapPost("/cleanup", ResumeAsync).WithSummary("Resume the batches that have stalled");
     }
 
-    private static async Task<BatchList> ListAsync(string? search, int? page, int? limit, ViewBatches batches, CancellationToken ct)
+    private static async Task<BatchList> ListAsync(string? search, int? page, int? limit, ViewAccountBatches batches, CancellationToken ct)
     {
-        var (found, size) = (await batches.ListWithRowsAsync(search, new Paging(page, limit), ct), limit ?? Paging.DefaultSize);
+        var (found, size) = (await batches.ListAsync(search, new Paging(page, limit), ct), limit ?? Paging.DefaultSize);
         return new([.. found.Items.Select(PortalBatch.Of)], new BatchPages(page ?? 1, size, found.Total, (found.Total + size - 1) / size));
     }
 
-    private static async Task<OneBatch> ShowAsync(string id, ViewBatches batches, CancellationToken ct) =>
-        new(PortalBatch.Of(await batches.WholeAsync(id, TimeSpan.Zero, ct)));
+    private static async Task<OneBatch> ShowAsync(string id, ViewAccountBatches batches, CancellationToken ct) =>
+        new(PortalBatch.Of(await batches.WholeAsync(id, ct)));
 
     private static async Task<PushStreamHttpResult> ExportAsync(string id, ExportBatch export, CancellationToken ct) =>
         (await export.RunAsync(id, ct)).AsDownload();
 
     private static async Task<CancelledBatch> CancelAsync(
-        string id, bool? undo, string? reason, CancelBatch cancel, ViewBatches batches, CancellationToken ct)
+        string id, bool? undo, string? reason, CancelBatch cancel, ViewAccountBatches batches, AwaitBatches runner, CancellationToken ct)
     {
-        await cancel.RunAsync(id, reason, evenIfCompleted: undo == true, ct);
-        var whole = await batches.WholeAsync(id, Patience, ct);
+        await cancel.UndoAsync((await batches.OpenAsync(id, ct)).Id, reason, evenIfCompleted: undo == true, ct);
+        await runner.RunAsync(id, ct);
+        var whole = await batches.WholeAsync(id, ct);
         var kept = whole.RowsIn(BatchRowState.Kept).Select(row => new KeptBatchAccount(row.Username, row.Note)).ToList();
         var undone = whole.RowsIn(BatchRowState.Undone).Count();
         var message = whole.Batch.IsBusy ? "The batch is being undone. Ask for it again to see how far that is."

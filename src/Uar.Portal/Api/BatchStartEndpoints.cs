@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Api;
@@ -23,17 +24,17 @@ public sealed class BatchStartEndpoints : IEndpoints
             .WithSummary("Make guest accounts, each named after its address");
     }
 
-    private static async Task<StartedBatch> StartFormBatchAsync(FormBatchBody body, StartBatch start, ViewBatches batches, CancellationToken ct)
+    private static async Task<StartedBatch> StartFormBatchAsync(FormBatchBody body, [AsParameters] Runner runner, CancellationToken ct)
     {
         var items = (body.AdAccounts ?? []).Select(item => (Item: item, Vpn: false))
             .Concat((body.VpnAccounts ?? []).Select(item => (Item: item, Vpn: true)))
             .Select(each => (Item: each.Item ?? new FormBatchItem(), each.Vpn)).ToList();
-        var order = new BatchOrder(body.Description, [.. items.Select((each, index) => each.Item.ToEntry(index + 1, each.Vpn))])
+        var order = new AccountOrder(body.Description, [.. items.Select((each, index) => each.Item.ToEntry(index + 1, each.Vpn))])
         {
             Ticket = body.LinkedTicketId,
             AllOrNothing = true,
         };
-        var whole = await batches.WholeAsync((await start.RunAsync(order, previewed: null, ct)).Id, BatchEndpoints.Patience, ct);
+        var whole = await runner.RunAsync(order, ct);
         var batch = whole.Batch;
         return batch.Failed > 0 ? throw RolledBack(whole) : new StartedBatch(
             Success: true,
@@ -43,24 +44,24 @@ public sealed class BatchStartEndpoints : IEndpoints
             items.Exists(each => !string.IsNullOrEmpty(each.Item.Password)) ? [PasswordsDropped] : []);
     }
 
-    private static async Task<GuestBatchResult> StartGuestBatchAsync(GuestBatchBody body, StartBatch start, ViewBatches batches, CancellationToken ct)
+    private static async Task<GuestBatchResult> StartGuestBatchAsync(GuestBatchBody body, [AsParameters] Runner runner, CancellationToken ct)
     {
         var entries = (body.Accounts ?? []).Select((item, index) =>
-            new BatchEntry(index + 1, item?.Name, item?.Email) { Institution = item?.Institution, Event = item?.EventReason, Internal = "no" });
-        var order = new BatchOrder(body.Description ?? "Guest accounts from a list", [.. entries]) { Until = body.AccountExpiresAt, NeedsEnd = true };
-        var (batch, rows, _) = await batches.WholeAsync((await start.RunAsync(order, previewed: null, ct)).Id, BatchEndpoints.Patience, ct);
+            new AccountEntry(index + 1, item?.Name, item?.Email) { Institution = item?.Institution, Event = item?.EventReason, Internal = "no" });
+        var order = new AccountOrder(body.Description ?? "Guest accounts from a list", [.. entries]) { Until = body.AccountExpiresAt, NeedsEnd = true };
+        var (batch, rows, _) = await runner.RunAsync(order, ct);
         var details = rows.Select(row => new GuestBatchDetail(
             row.Name,
             row.Email,
             row.Institution,
             row.Event,
             row.Username,
-            row.State == BatchRowState.Done ? "success" : row.State is BatchRowState.Waiting or BatchRowState.Held ? "pending" : "error",
+            row.State == BatchRowState.Done ? "success" : row.State <= BatchRowState.Confirming ? "pending" : "error",
             row.Error));
         return new(MessageOf(batch), batch.Succeeded, batch.Failed, batch.Total, batch.Id, [.. details]);
     }
 
-    private static string MessageOf(AccountBatch batch) => batch switch
+    private static string MessageOf(Batch batch) => batch switch
     {
         { IsBusy: true } => $"The batch is queued, with {batch.Succeeded} of {batch.Total} made so far. Ask for it again to see the rest.",
         { State: BatchState.Held } => "The accounts are made. Their access waits for a second admin.",
@@ -80,6 +81,16 @@ public sealed class BatchStartEndpoints : IEndpoints
             ("summary", new { batch.Total, successful = batch.Succeeded, batch.Failed, rolledBack = undone.Count }));
     }
 
+    private sealed record Runner(PlanAccounts Plan, StartBatch Start, AwaitBatches Waiter, ViewAccountBatches View)
+    {
+        public async Task<WholeBatch> RunAsync(AccountOrder order, CancellationToken ct)
+        {
+            var batch = await Start.RunAsync(() => Plan.RunAsync(order, ct), previewed: null, ct);
+            await Waiter.RunAsync(batch.Id, ct);
+            return await View.WholeAsync(batch.Id, ct);
+        }
+    }
+
     private sealed record FormBatchBody(
         string? Description = null,
         string? LinkedTicketId = null,
@@ -96,7 +107,7 @@ public sealed class BatchStartEndpoints : IEndpoints
         bool? IsInternal = null,
         string? PortalType = null)
     {
-        public BatchEntry ToEntry(int number, bool vpn) => new(number, Name, Email)
+        public AccountEntry ToEntry(int number, bool vpn) => new(number, Name, Email)
         {
             Kind = vpn ? "vpn" : "account",
             Username = vpn ? VpnUsername : LdapUsername,

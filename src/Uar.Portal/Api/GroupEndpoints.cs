@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Bulk.Groups;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Platform.Api;
+using Uar.Core.Processes.Tasks;
 
 namespace Uar.Portal.Api;
 
@@ -43,8 +44,8 @@ public sealed class GroupEndpoints : IEndpoints
         Answer(await change.RemoveAsync(groupName, body.Username, body.Reason ?? "Removed from the group through the API", ct));
 
     private static JsonHttpResult<MemberChanged> Answer(LifecycleAction action) => TypedResults.Json(
-        new MemberChanged(action.State == LifecycleState.Completed, LifecycleText.Result(action), action.Id),
-        statusCode: action.State == LifecycleState.Completed ? StatusCodes.Status200OK : StatusCodes.Status202Accepted);
+        new MemberChanged(action.Status == LifecycleState.Completed, LifecycleText.Result(action), action.Id),
+        statusCode: action.Status == LifecycleState.Completed ? StatusCodes.Status200OK : StatusCodes.Status202Accepted);
 
     private sealed record MemberBody(string? Username, string? Reason = null);
 

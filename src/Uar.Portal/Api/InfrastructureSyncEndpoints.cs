@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Sync;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Errors;
@@ -27,32 +28,35 @@ public sealed class InfrastructureSyncEndpoints : IEndpoints
                 var history = await syncs.HistoryAsync(dryRuns: null, new Paging(page, limit ?? 10), ct);
                 return new(new { history = history.Items.Select(report => PortalSync.Of(report)), history.Total });
             case "details":
-                var one = await syncs.OneAsync(UserText.Required(syncId, "syncId", 100, "Give the syncId."), TimeSpan.Zero, ct);
+                var one = await syncs.OneAsync(UserText.Required(syncId, "syncId", 100, "Give the syncId."), ct);
                 return new(new { sync = PortalSync.Of(one, syncs.AllRows(one)) });
             default:
                 throw RefusalException.Invalid("action", "action must be status, history or details.");
         }
     }
 
-    private static async Task<JsonHttpResult<SyncAnswer>> StartAsync(SyncBody body, StartSync start, ViewSyncs syncs, CancellationToken ct)
+    private static async Task<JsonHttpResult<SyncAnswer>> StartAsync(
+        SyncBody body, StartSync start, AwaitBatches runner, ViewSyncs syncs, CancellationToken ct)
     {
         var order = new SyncOrder(body.DryRun ?? false, body.Reason ?? "Infrastructure sync", body.Until, body.DryRunId);
-        var report = await syncs.OneAsync((await start.RunAsync(order, ct)).Id, Patience, ct);
-        var (run, by) = (report.Run, report.ByAction);
+        var id = (await start.RunAsync(order, ct)).Id;
+        await runner.RunAsync(id, Patience, ct);
+        var report = await syncs.OneAsync(id, ct);
+        var (run, by, told) = (report.Run, report.ByAction, PortalSync.Of(report));
         var counted = $"{(run.IsDryRun ? "Would adopt" : "Adopted")} {report.Adopted} of {run.Accounts} campus accounts.";
-        var (status, message) = run.State switch
+        var (status, message) = told.Status switch
         {
-            SyncRunState.Running => (StatusCodes.Status202Accepted, "The sync goes on. Ask for it by its syncId."),
-            SyncRunState.Failed => (StatusCodes.Status503ServiceUnavailable, $"The sync failed. {run.Problem}"),
-            SyncRunState.Partial => (StatusCodes.Status200OK, $"{counted} Errors: {by[SyncAction.Failed]}."),
+            "running" => (StatusCodes.Status202Accepted, "The sync goes on. Ask for it by its syncId."),
+            "failed" => (StatusCodes.Status503ServiceUnavailable, $"The sync failed. {told.ErrorMessage}"),
+            "partial" => (StatusCodes.Status200OK, $"{counted} Errors: {by[SyncAction.Failed]}."),
             _ => (StatusCodes.Status200OK, counted),
         };
         var stats = new SyncCounts(
             by.Values.Sum(), report.Adopted, report.NewVpnRecords, by[SyncAction.Unchanged], by[SyncAction.Skipped], by[SyncAction.Failed]);
         var records = syncs.AllRows(report).Select(row => new SyncRecord(
-            row.Username, row.Email, row.Name, PortalSync.ActionOf(row, run), row.RequestId, row.VpnRecordId, row.Note));
-        var outcome = new SyncOutcome(run.Id, PortalSync.Of(report).Status, run.Problem, stats, records);
-        return TypedResults.Json(new SyncAnswer(run.State is SyncRunState.Completed or SyncRunState.Running, message, outcome), statusCode: status);
+            row.Username, row.Email ?? "", row.Name, PortalSync.ActionOf(row, run), row.RequestId, row.VpnRecordId, PortalSync.NoteOf(row)));
+        var outcome = new SyncOutcome(run.Id, told.Status, told.ErrorMessage, stats, records);
+        return TypedResults.Json(new SyncAnswer(told.Status is "completed" or "running", message, outcome), statusCode: status);
     }
 
     private sealed record SyncBody(bool? DryRun, string? Reason, string? Until, string? DryRunId);

@@ -30,39 +30,38 @@ public sealed class LifecycleEndpoints : IEndpoints
         var found = await view.ListAsync(new ActionFilter(query.Status, query.ActionType, null, query.Username, query.BatchId), page.ToPaging(), ct);
         var progress = await batches.ProgressAsync(found.Items.Select(action => action.BatchId), ct);
         return new ActionList(
-            found.Items.Select(action => new PortalAction(action, progress.GetValueOrDefault(action.BatchId ?? ""))), page.Count(found.Total));
+            found.Items.Select(action => new PortalAction(action, progress.GetValueOrDefault(action.BatchId))), page.Count(found.Total));
     }
 
     private static async Task<PortalActionDetail> ShowAsync(string id, ViewActions view, ViewLifecycleBatches batches, CancellationToken ct)
     {
         var detail = await view.ShowAsync(id, ct);
-        return detail.Action.State == LifecycleState.Deleted
+        return detail.Action.Status == LifecycleState.Deleted
             ? throw RefusalException.NotFound("action")
             : new PortalActionDetail(detail, (await batches.ProgressAsync([detail.Action.BatchId], ct)).Values.FirstOrDefault());
     }
 
     private static async Task<JsonHttpResult<OrderedAction>> OrderAsync(
-        ActionBody body, OrderActions orders, AwaitActions results, TimeProvider clock, CancellationToken ct)
+        ActionBody body, OrderActions orders, ActionQueue queue, TimeProvider clock, CancellationToken ct)
     {
-        var action = await results.RunAsync((await orders.OneAsync(body.ToOrder(), ct)).Id, ct);
-        var failed = action.State == LifecycleState.Failed;
+        var action = await queue.AwaitAsync((await orders.OneAsync(body.ToOrder(), ct)).Id, ct);
+        var failed = action.Status == LifecycleState.Failed;
         return TypedResults.Json(
             new OrderedAction(!failed, new PortalAction(action), ProcessResult.Of(action), LifecycleText.Result(action), action.Error),
             statusCode: failed ? StatusCodes.Status409Conflict : StatusOf([action], clock));
     }
 
     private static async Task<JsonHttpResult<OrderedBatch>> OrderBatchAsync(
-        ActionBatchBody body, OrderActions orders, AwaitActions results, ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
+        ActionBatchBody body, OrderActions orders, ActionQueue queue, ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
     {
         var wanted = body.Actions?.Select(
             each => each?.ToOrder() ?? throw RefusalException.Invalid("actions", "Each action must be an object.")).ToList();
         var order = new LifecycleBatchOrder(body.BatchType, body.Description, wanted) { RelatedTicketId = body.RelatedTicketId, Notes = body.Notes };
-        var batch = await orders.BatchAsync(order, ct);
-        var actions = await results.RunAsync(batch.Actions.ConvertAll(action => action.Id), ct);
-        var progress = (await batches.ProgressAsync([batch.Id], ct))[batch.Id];
+        var actions = await queue.AwaitAsync((await orders.BatchAsync(order, ct)).ConvertAll(action => action.Id), ct);
+        var progress = (await batches.ProgressAsync([actions[0].BatchId], ct)).Values.Single();
         return TypedResults.Json(
             new OrderedBatch(
-                progress.Failed < progress.Total, new PortalActionBatch(progress, actions), actions.Select(ProcessResult.Of),
+                progress.Failed < actions.Count, new PortalActionBatch(progress, actions), actions.Select(ProcessResult.Of),
                 LifecycleText.Tally(actions)),
             statusCode: StatusOf(actions, clock));
     }
@@ -71,21 +70,21 @@ public sealed class LifecycleEndpoints : IEndpoints
         string? status, string? batchType, [AsParameters] PageQuery page, ViewLifecycleBatches view, CancellationToken ct)
     {
         var found = await view.ListAsync(status, batchType, page.ToPaging(), ct);
-        return new ActionBatchList(found.Items.Select(progress => new PortalActionBatch(progress, progress.Batch.Actions)), page.Count(found.Total));
+        return new ActionBatchList(found.Items.Select(progress => new PortalActionBatch(progress, progress.FirstActions)), page.Count(found.Total));
     }
 
     private static async Task<Processed> ProcessAsync(
-        ProcessBody? body, StartActions start, AwaitActions results, TimeProvider clock, CancellationToken ct)
+        ProcessBody? body, StartActions start, ActionQueue queue, TimeProvider clock, CancellationToken ct)
     {
         IReadOnlyList<LifecycleAction> actions;
         if (body?.ActionId is { Length: > 0 } id)
         {
             await start.NowAsync(id, ct);
-            actions = await results.RunAsync([id], ct);
+            actions = await queue.AwaitAsync([id], ct);
         }
         else
         {
-            actions = await start.DueAsync(body?.ProcessAll == true ? ActionStates.MostAtOnce : 1, ct);
+            actions = await start.DueAsync(body?.ProcessAll == true ? ActionQueue.MostAtOnce : 1, ct);
         }
 
         var summary = ActionSummary.Of(actions, clock.GetUtcNow());
@@ -107,7 +106,7 @@ public sealed class LifecycleEndpoints : IEndpoints
         new(true, "The action is off the list. Its history is kept.", new PortalAction(await stop.DeleteAsync(id, ct)));
 
     private static int StatusOf(IReadOnlyList<LifecycleAction> actions, TimeProvider clock) =>
-        actions.Any(action => action.State == LifecycleState.Pending || action.IsUnderWayAt(clock.GetUtcNow()))
+        actions.Any(action => action.Status == LifecycleState.Pending || action.IsUnderWayAt(clock.GetUtcNow()))
             ? StatusCodes.Status202Accepted
             : StatusCodes.Status200OK;
 

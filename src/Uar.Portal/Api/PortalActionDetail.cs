@@ -2,7 +2,7 @@ using Uar.Core.Bulk.Lifecycle;
 
 namespace Uar.Portal.Api;
 
-internal sealed class PortalActionDetail(ActionDetail detail, BatchProgress? batch)
+internal sealed class PortalActionDetail(ActionDetail detail, LifecycleProgress? batch)
 {
     private readonly LifecycleEffect? _disabled = detail.Switches.LastOrDefault(effect => effect.Change == "disabled");
     private readonly LifecycleEffect? _enabled = detail.Switches.LastOrDefault(effect => effect.Change == "enabled");

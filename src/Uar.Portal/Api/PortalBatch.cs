@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 
 namespace Uar.Portal.Api;
@@ -38,7 +39,7 @@ internal sealed record PortalBatch(
         ],
     };
 
-    private static PortalBatch Of(AccountBatch batch, IReadOnlyList<BatchRow> rows) => new(
+    private static PortalBatch Of(Batch batch, IReadOnlyList<AccountRow> rows) => new(
         batch.Id,
         batch.CreatedAt,
         batch.UpdatedAt,
@@ -49,7 +50,8 @@ internal sealed record PortalBatch(
         batch.Failed,
         batch.State switch
         {
-            BatchState.Queued or BatchState.Running or BatchState.Held => "processing",
+            <= BatchState.Confirming => "processing",
+            BatchState.Stopped => "cancelled",
             BatchState.Undoing => "rolling_back",
             var state => state.ToString().ToLowerInvariant(),
         },
@@ -77,13 +79,13 @@ internal sealed record PortalBatchAccount(
     string? ErrorMessage,
     DateTimeOffset? CompletedAt)
 {
-    public static PortalBatchAccount Of(BatchRow row)
+    public static PortalBatchAccount Of(AccountRow row)
     {
-        var vpn = row.Kind == BatchRowKind.Vpn;
+        var vpn = row.Kind == AccountRowKind.Vpn;
         var status = row.State switch
         {
             BatchRowState.Waiting => "pending",
-            BatchRowState.Held or BatchRowState.Undoing => "processing",
+            BatchRowState.Held or BatchRowState.Confirming or BatchRowState.Undoing => "processing",
             BatchRowState.Done => "completed",
             _ => row.Error is null ? "cancelled" : "failed",
         };

@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Portal.Api;
 
 /// <summary>An action under the portal's column names.</summary>
-internal sealed class PortalAction(LifecycleAction action, BatchProgress? batch = null)
+internal sealed class PortalAction(LifecycleAction action, LifecycleProgress? batch = null)
 {
     public string Id => action.Id;
 
@@ -24,7 +24,7 @@ internal sealed class PortalAction(LifecycleAction action, BatchProgress? batch 
 
     public string? GroupName => action.Group is null ? null : DistinguishedName.CommonName(action.Group);
 
-    public LifecycleState Status => action.State;
+    public LifecycleState Status => action.Status;
 
     public string Reason => action.Reason;
 
@@ -64,7 +64,7 @@ internal sealed class PortalAction(LifecycleAction action, BatchProgress? batch 
 
     public string? Notes => action.Notes;
 
-    public string? BatchId => action.BatchId;
+    public string? BatchId { get; init; } = action.Batch is LifecycleBatch { Label: not null } ? action.BatchId : batch?.Batch.Id;
 
     public PortalActionBatch? Batch => batch is null ? null : new PortalActionBatch(batch);
 
@@ -115,21 +115,20 @@ internal sealed class PortalAction(LifecycleAction action, BatchProgress? batch 
         string? LdapError);
 }
 
-internal sealed class PortalActionBatch(BatchProgress progress, IEnumerable<LifecycleAction>? actions = null)
+internal sealed class PortalActionBatch(LifecycleProgress progress, IEnumerable<LifecycleAction>? actions = null)
 {
     public string Id => progress.Batch.Id;
 
     public DateTimeOffset CreatedAt => progress.Batch.CreatedAt;
 
-    public DateTimeOffset UpdatedAt => progress.UpdatedAt;
-
-    public string BatchType => progress.Batch.Label;
+    public DateTimeOffset UpdatedAt => progress.Batch.UpdatedAt;
+    public string? BatchType => progress.Batch.Label;
 
     public string Description => progress.Batch.Description;
 
-    public string RequestedBy => progress.Batch.RequestedBy;
+    public string RequestedBy => progress.Batch.CreatedBy;
 
-    public int TotalActions => progress.Total;
+    public int TotalActions => progress.Batch.Total;
 
     public int CompletedActions => progress.Completed;
 
@@ -139,17 +138,17 @@ internal sealed class PortalActionBatch(BatchProgress progress, IEnumerable<Life
 
     public DateTimeOffset StartedAt => progress.Batch.CreatedAt;
 
-    public DateTimeOffset? CompletedAt => progress.Open == 0 ? progress.UpdatedAt : null;
+    public DateTimeOffset? CompletedAt => progress.Open == 0 ? UpdatedAt : null;
 
     public string? RelatedTicketId => progress.Batch.RelatedTicketId;
 
     public string? Notes => progress.Batch.Notes;
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public IEnumerable<PortalAction>? Actions => actions?.Select(action => new PortalAction(action));
+    public IEnumerable<PortalAction>? Actions => actions?.Select(action => new PortalAction(action) { BatchId = Id });
 
     [JsonPropertyName("_count")]
-    public ActionCount Count => new(progress.Total);
+    public ActionCount Count => new(progress.Batch.Total);
 
     internal sealed record ActionCount(int Actions);
 }
@@ -157,14 +156,14 @@ internal sealed class PortalActionBatch(BatchProgress progress, IEnumerable<Life
 internal sealed record ProcessResult(bool Success, string ActionId, string? Error, bool AdCompleted, bool VpnCompleted)
 {
     public static ProcessResult Of(LifecycleAction action) =>
-        new(action.State == LifecycleState.Completed, action.Id, action.Error, action.ChangedAccount, action.ChangedVpn);
+        new(action.Status == LifecycleState.Completed, action.Id, action.Error, action.ChangedAccount, action.ChangedVpn);
 }
 
 internal sealed record ActionSummary(int Total, int Successful, int Failed, DateTimeOffset Timestamp)
 {
     public static ActionSummary Of(IReadOnlyList<LifecycleAction> actions, DateTimeOffset now) => new(
         actions.Count,
-        actions.Count(action => action.State == LifecycleState.Completed),
-        actions.Count(action => action.State == LifecycleState.Failed),
+        actions.Count(action => action.Status == LifecycleState.Completed),
+        actions.Count(action => action.Status == LifecycleState.Failed),
         now);
 }

@@ -24,7 +24,7 @@ internal sealed class PortalSearch(SearchResults found, string area, SiteSetting
         hit.Request.Email is { } email && site.IsInternal(email), hit.Event, hit.Institution, hit.Request.CreatedAt));
 
     public IReadOnlyList<FoundAction> LifecycleActions { get; } = Each(found.Lifecycle, action => new FoundAction(
-        action.Id, "lifecycle_action", action.Type, action.Username, PortalAction.AccountTypeOf(action.Type), action.State, action.Reason,
+        action.Id, "lifecycle_action", action.Type, action.Username, PortalAction.AccountTypeOf(action.Type), action.Status, action.Reason,
         action.RequestedBy, action.RelatedRequestId, action.RelatedTicketId, action.CreatedAt, action.CompletedAt));
 
     public IReadOnlyList<FoundRecord> VpnAccounts { get; } = Each(found.Vpn, record => new FoundRecord(

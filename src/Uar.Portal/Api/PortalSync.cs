@@ -1,5 +1,7 @@
 using System.Text.Json.Serialization;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Sync;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Portal.Api;
 
@@ -26,19 +28,23 @@ internal sealed record PortalSync(
     {
         var (run, adopted) = (report.Run, report.ByAction[SyncAction.Adopted]);
         var (all, matched) = (Math.Max(run.Accounts ?? 0, report.ByAction.Values.Sum()), adopted + report.ByAction[SyncAction.Unchanged]);
+        var status = run.IsRunning == true ? "running" : run.CancelledBy is not null ? "failed" : run.Failed > 0 || run.State == BatchState.Partial ? "partial" : "completed";
+        var problem = run.CancelledBy is null or Channels.System ? run.CancelReason : $"{run.CancelledBy} stopped it.";
         return new PortalSync(
-            run.Id, run.StartedAt, run.FinishedAt ?? run.StartedAt, run.StartedAt, run.FinishedAt, run.State.ToString().ToLowerInvariant(),
-            run.StartedBy, run.Problem, run.IsDryRun ? "Dry run" : run.Reason, run.IsDryRun,
+            run.Id, run.CreatedAt, run.UpdatedAt, run.CreatedAt, run.IsRunning == true ? null : run.CompletedAt ?? run.UpdatedAt, status,
+            run.CreatedBy, problem, run.Description, run.IsDryRun,
             all, run.VpnRecords, matched, all - matched, run.VpnRecordsWithoutAccount, adopted);
     }
 
     public static PortalSync Of(SyncReport report, IAsyncEnumerable<SyncRow> rows) => Of(report) with
     {
         Matches = rows.Select(row => new PortalSyncMatch(
-            row.Id, row.At, row.RunId, row.Username, row.Name, row.Email, row.VpnRecordId, row.RequestId,
-            row.VpnRecordId is null ? "ad_only" : row.RequestId is null ? "no_request" : "full_match", ActionOf(row, report.Run), row.Note,
-            row.Action == SyncAction.Adopted ? row.At : null, row.Action == SyncAction.Adopted)),
+            row.Id, row.UpdatedAt, row.BatchId, row.Username, row.Name, row.Email ?? "", row.VpnRecordId, row.RequestId,
+            row.VpnRecordId is null ? "ad_only" : row.RequestId is null ? "no_request" : "full_match", ActionOf(row, report.Run), NoteOf(row),
+            row.Action == SyncAction.Adopted ? row.MadeAt : null, row.Action == SyncAction.Adopted)),
     };
+
+    public static string? NoteOf(SyncRow row) => row.State == BatchRowState.Held ? "Held for a second admin to confirm." : row.Error ?? row.Note;
 
     public static string ActionOf(SyncRow row, SyncRun run) => row.Action switch
     {

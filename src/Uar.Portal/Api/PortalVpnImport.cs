@@ -12,14 +12,14 @@ internal sealed class PortalVpnImport(ImportSummary summary, IReadOnlyList<VpnIm
     public DateTimeOffset UpdatedAt => summary.Import.UpdatedAt;
     public string UserType => summary.Import.IsInternal ? "Internal" : "External";
     public string PortalType => summary.Import.Portal;
-    public string FileName => summary.Import.FileName;
-    public string ImportedBy => summary.Import.ImportedBy;
+    public string FileName => summary.Import.Description;
+    public string ImportedBy => summary.Import.CreatedBy;
     public int TotalRecords => summary.Total;
     public int MatchedRecords => summary.Count(MatchState.Matched);
     public int UnmatchedRecords => TotalRecords - MatchedRecords;
     public int ProcessedRecords => summary.Created;
     public int CreatedAccounts => summary.Created;
-    public string Status => summary.Import.State.ToString().ToLowerInvariant();
+    public string Status => summary.Import.Status.ToString().ToLowerInvariant();
     public string? Notes => summary.Import.Notes;
     public DateTimeOffset? ProcessedAt => summary.Import.ProcessedAt;
     public DateTimeOffset? ExpiresAt => summary.Import.ExpiresAt;
@@ -40,13 +40,13 @@ internal sealed class PortalVpnImportRecord(VpnImportRow row)
     public string Id => row.Id;
     public DateTimeOffset CreatedAt => row.CreatedAt;
     public DateTimeOffset UpdatedAt => row.UpdatedAt;
-    public string ImportId => row.ImportId;
+    public string ImportId => row.BatchId;
     public string VpnUsername => row.Username;
-    public string? FullName => row.Name;
+    public string? FullName => row.Name is "" ? null : row.Name;
     public string? Email => row.Email;
     public string? Notes => row.Notes;
     public string? RawData => row.RawJson;
-    public bool IsProposed => row.State == MatchState.Proposed;
+    public bool IsProposed => row.Match == MatchState.Proposed;
     public string? AdUsername => row.DirectoryUsername;
     public string? AdDisplayName => row.DirectoryName;
     public string? AdEmail => row.DirectoryEmail;
@@ -55,13 +55,13 @@ internal sealed class PortalVpnImportRecord(VpnImportRow row)
     public DateTimeOffset? MatchedAt => row.MatchedAt;
     public string? MatchNotes => row.MatchNotes;
     public string? Error => row.Error;
-    public bool VpnAccountCreated => row.RecordId is not null;
-    public string? VpnAccountId => row.RecordId;
+    public bool VpnAccountCreated => row.MadeId is not null;
+    public string? VpnAccountId => row.MadeId;
 
     [JsonPropertyName("createdAt_vpn")]
-    public DateTimeOffset? VpnAccountCreatedAt => row.RecordCreatedAt;
+    public DateTimeOffset? VpnAccountCreatedAt => row.MadeAt;
 
-    public string MatchStatus => row.State switch
+    public string MatchStatus => row.Match switch
     {
         MatchState.Matched => "matched",
         MatchState.NoMatch => "no_match",

@@ -93,7 +93,7 @@ public sealed class ImportedGrants(
             {
                 foreach (var workflow in workflows)
                 {
-                    await engine.StartAsync(await runs.BeginAsync(grant, workflow, ct), ct);
+                    await engine.StartAsync((await runs.BeginAsync([grant], workflow, ct))[0], ct);
                 }
             }
 

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Accounts;
+using Uar.Core.Bulk.Members;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Bulk.TermImports;
 using Uar.Core.Bulk.VpnImports;
@@ -14,7 +15,7 @@ internal static class RosterCommand
     private const string DayFirst = "day-first";
     private const string MonthFirst = "month-first";
 
-    private static readonly RosterKind[] Kinds = [BatchRoster.Kind, VpnRoster.Kind, TermRoster.Kind];
+    private static readonly RosterKind[] Kinds = [AccountRoster.Kind, MemberRoster.Kind, VpnRoster.Kind, TermRoster.Kind];
 
     // The other fields are printed only for a file that has their column.
     private static readonly string[] AlwaysPrinted = ["name", "email", "institution", "event", "expires", "notes"];
@@ -35,7 +36,7 @@ internal static class RosterCommand
                 Sheet = call.GetValue(sheet),
                 DayOrder = call.GetValue(dates) switch { DayFirst => DayOrder.DayFirst, MonthFirst => DayOrder.MonthFirst, _ => null },
             }));
-        return new Command("roster", "Lists of accounts, VPN users and terms.") { preview };
+        return new Command("roster", "Lists of accounts, members, VPN users and terms.") { preview };
     }
 
     private static int Preview(string path, RosterKind kind, RosterChoices choices)

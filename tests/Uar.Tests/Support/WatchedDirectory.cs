@@ -7,9 +7,13 @@ using Uar.Core.Platform.Errors;
 namespace Uar.Tests.Support;
 
 /// <summary>A call that the site is about to make to its directory.</summary>
-public sealed class DirectoryCall(string method, object? firstArgument)
+public sealed class DirectoryCall(string method, object?[] arguments)
 {
     public bool ReadsAccount => method == nameof(IDirectory.FindByIdAsync);
+
+    public bool ReadsAccounts => method == nameof(IDirectory.FindByIdsAsync);
+
+    public bool ChangesMembers => method == nameof(IDirectoryChanges.ChangeMembersAsync);
 
     public bool ListsAccounts => method == nameof(IDirectory.ListAccountsAsync);
 
@@ -17,13 +21,13 @@ public sealed class DirectoryCall(string method, object? firstArgument)
 
     public bool MakesGroup => method == nameof(IDirectoryChanges.EnsureGroupAsync);
 
-    public bool AddsMember => method == nameof(IDirectoryChanges.AddMemberAsync);
+    public bool AddsMember => method == nameof(IDirectoryChanges.AddMemberAsync) || (ChangesMembers && arguments[2] is true);
 
-    public bool RemovesMember => method == nameof(IDirectoryChanges.RemoveMemberAsync);
+    public bool RemovesMember => method == nameof(IDirectoryChanges.RemoveMemberAsync) || (ChangesMembers && arguments[2] is false);
 
-    public bool Creates(string username) => firstArgument is NewAccount account && account.Username == username;
+    public bool Creates(string username) => arguments[0] is NewAccount account && account.Username == username;
 
-    public bool LooksUp(string email) => firstArgument is IEnumerable<string> emails && emails.Contains(email);
+    public bool LooksUp(string email) => arguments[0] is IEnumerable<string> emails && emails.Contains(email);
 }
 
 /// <summary>Lets a test hold up or fail the site's calls to the built-in directory, which never fails by itself.</summary>
@@ -70,7 +74,7 @@ public sealed class WatchedDirectory
 
         protected override object? Invoke(MethodInfo? targetMethod, object?[]? args)
         {
-            _parts.Watcher.BeforeCall?.Invoke(new DirectoryCall(targetMethod!.Name, args![0]));
+            _parts.Watcher.BeforeCall?.Invoke(new DirectoryCall(targetMethod!.Name, args!));
             return targetMethod!.Invoke(_parts.Real, args);
         }
     }

@@ -20,8 +20,8 @@ public sealed class GrantLedger(
     public const string Imported = "grant.imported";
     public const string Transferred = "grant.transferred";
 
-    private static readonly CompiledQuery<string, Grant> Unended =
-        new((db, personId) => db.Grants.Where(grant => grant.PersonId == personId && grant.State != GrantState.Ended));
+    private static readonly RowsByKey<Grant> Unended =
+        new(db => db.Grants.Where(grant => grant.State != GrantState.Ended), grant => grant.PersonId);
 
     public static RefusalException HasLeft(Person person) => RefusalException.Conflict(
         $"{person.Name} ({person.Username}) has left, and can be given nothing until an admin lets them return.");
@@ -126,11 +126,10 @@ public sealed class GrantLedger(
     }
 
     /// <summary>The live and the scheduled ones, counting changes that are not yet committed.</summary>
-    public async Task<List<Grant>> UnendedAsync(string personId, CancellationToken ct)
-    {
-        await Unended.ListAsync(db, personId, ct);
-        return db.Tracked<Grant>().FindAll(grant => grant.PersonId == personId && grant.State != GrantState.Ended);
-    }
+    public async Task<List<Grant>> UnendedAsync(string personId, CancellationToken ct) =>
+        (await Unended.OfAsync(db, personId, ct)).FindAll(grant => grant.State != GrantState.Ended);
+
+    public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => Unended.PreloadAsync(db, personIds, ct);
 
     internal async Task StartAsync(Grant grant, CancellationToken ct)
     {

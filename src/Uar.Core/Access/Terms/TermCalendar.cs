@@ -33,8 +33,13 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
     /// <summary>Counts changes that are not yet committed.</summary>
     public static async Task<TermCalendar> ReadAsync(UarDb db, TimeZoneInfo zone, CancellationToken ct)
     {
-        await db.Terms.LoadAsync(ct);
-        return new(db.Terms.Local, zone);
+        if (!db.Preloaded.Contains((typeof(Term), "")))
+        {
+            await db.Terms.LoadAsync(ct);
+            db.Preloaded.Add((typeof(Term), ""));
+        }
+
+        return new(db.Tracked<Term>(), zone);
     }
 
     public static bool IsQuarterKey(string key) => QuarterKey().IsMatch(key);

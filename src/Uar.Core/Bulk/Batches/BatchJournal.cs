@@ -1,43 +1,85 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Moves batches and rows on inside the caller's unit of work, and keeps their counts, claims and log in step.</summary>
+/// <summary>Moves batches and rows on inside the caller's unit of work, and keeps their counts and log in step.</summary>
 [Scoped]
-public sealed class BatchJournal(UarDb db, UnitOfWork work, Caller caller, TimeProvider clock)
+public sealed class BatchJournal(UarDb db, UnitOfWork work, BatchKinds kinds, Caller caller, TimeProvider clock)
 {
     private DateTimeOffset _lastEntry;
 
+    /// <summary>Null when a later job has taken this one's place.</summary>
+    public Task<Batch?> BatchOfAsync(RunBatch job, CancellationToken ct) =>
+        db.Batches.SingleOrDefaultAsync(batch => batch.Id == job.BatchId && batch.Turn == job.Turn, ct);
+
     /// <summary>Queues the batch's next step. Any earlier job of it does nothing from now on.</summary>
-    public void Continue(AccountBatch batch)
+    /// <param name="size">How many rows that step may take.</param>
+    public void Continue(Batch batch, int size = 1)
     {
-        (batch.UpdatedAt, batch.CompletedAt, batch.Problem) = (clock.GetUtcNow(), null, null);
-        work.IsBulk = true;
-        work.Enqueue(new RunBatch(batch.Id, ++batch.Turn));
+        (batch.UpdatedAt, batch.CompletedAt, batch.Problem, batch.IsResting) = (clock.GetUtcNow(), null, null, false);
+        if (!work.Jobs.OfType<RunBatch>().Any(job => job.BatchId == batch.Id))
+        {
+            work.Enqueue(new RunBatch(batch.Id, ++batch.Turn, size));
+        }
     }
 
-    public void Move(AccountBatch batch, BatchRow row, BatchRowState state)
+    /// <summary>Has the runner take a row that was planned, or take one again.</summary>
+    public async Task ReleaseAsync(BatchRow row, CancellationToken ct)
+    {
+        var batch = row.Batch;
+        if (batch.State == BatchState.Undoing)
+        {
+            throw RefusalException.Conflict("Its batch is being undone.");
+        }
+
+        ClearError(row);
+        await MoveAsync(row, BatchRowState.Waiting, ct);
+        (batch.CancelledBy, batch.CancellerId, batch.CancelReason) = (null, null, null);
+        batch.State = batch.State == BatchState.Planning ? batch.State : BatchState.Running;
+        Continue(batch);
+    }
+
+    /// <summary>A row comes in the state that its plan gave it.</summary>
+    public async Task AddAsync(Batch batch, BatchRow row, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        batch.Succeeded += (state == BatchRowState.Done ? 1 : 0) - (row.State == BatchRowState.Done ? 1 : 0);
-        (row.State, row.UpdatedAt, row.ClaimedUsername, row.ClaimedEmail) = (state, now, null, null);
-        row.CompletedAt = state is BatchRowState.Held or BatchRowState.Undoing ? null : now;
+        (row.Batch, row.BatchId, row.CreatedAt, row.UpdatedAt) = (batch, batch.Id, now, now);
+        row.CompletedAt = row.State is BatchRowState.Planned or BatchRowState.Waiting ? null : now;
+        batch.Total++;
+        batch.Failed += row.Error is null ? 0 : 1;
+        db.BatchRows.Add(row);
+        await kinds.Of(row).NoteAsync(row, before: BatchRowState.Planned, ct);
     }
 
-    /// <param name="leftSomething">True when an account or record may exist for the row, which the next step then removes.</param>
-    public void Fail(AccountBatch batch, BatchRow row, string error, bool leftSomething)
+    public Task MoveAsync(BatchRow row, BatchRowState state, CancellationToken ct)
     {
-        row.Error = error;
-        batch.Failed++;
-        Move(batch, row, leftSomething ? BatchRowState.Undoing : BatchRowState.Failed);
-        Log(batch, row, "failed", error, succeeded: false);
+        var (before, now) = (row.State, clock.GetUtcNow());
+        row.Batch.Succeeded += (state == BatchRowState.Done ? 1 : 0) - (before == BatchRowState.Done ? 1 : 0);
+        row.Batch.Touch();
+        (row.State, row.UpdatedAt) = (state, now);
+        row.CompletedAt = state <= BatchRowState.Confirming || state == BatchRowState.Undoing ? null : now;
+        return kinds.Of(row).NoteAsync(row, before, ct);
     }
 
-    public void Log(AccountBatch batch, BatchRow row, string verb, string text, bool succeeded = true) => Log(
-        batch, $"{(row.Kind == BatchRowKind.Vpn ? "vpn" : "ad")}_account_{verb}", $"Row {row.Number}: {text}", succeeded, row.Username);
+    /// <param name="state">Blocked when its changes stay. Undoing when it may have made something, which the next step removes.</param>
+    public Task FailAsync(BatchRow row, string error, BatchRowState state, CancellationToken ct)
+    {
+        ClearError(row);
+        row.Error = error;
+        row.Batch.Failed++;
+        return MoveAsync(row, state, ct);
+    }
 
-    public void Log(AccountBatch batch, string action, string text, bool succeeded = true, string? username = null)
+    public static void ClearError(BatchRow row)
+    {
+        row.Batch.Failed -= row.Error is null ? 0 : 1;
+        row.Error = null;
+    }
+
+    public void Log(Batch batch, string action, string text, bool succeeded = true, string? username = null)
     {
         // Entries of one step keep their order, also in PostgreSQL's microseconds.
         _lastEntry = new[] { clock.GetUtcNow(), _lastEntry.AddMicroseconds(1) }.Max();

@@ -10,7 +10,7 @@ public sealed class BatchLogEntry
 
     public required string BatchId { get; init; }
 
-    public AccountBatch? Batch { get; init; }
+    public Batch? Batch { get; init; }
 
     /// <summary>Such as <c>batch_created</c> or <c>ad_account_failed</c>.</summary>
     public required string Action { get; init; }

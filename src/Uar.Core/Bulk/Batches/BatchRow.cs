@@ -1,103 +1,125 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Bulk.Batches;
 
-public enum BatchRowKind
-{
-    Directory,
-    Vpn,
-}
-
 public enum BatchRowState
 {
+    /// <summary>It waits for its time, or for an admin to release it.</summary>
+    Planned,
     Waiting,
 
-    /// <summary>Made, but its grant waits for a second admin.</summary>
+    /// <summary>Its grant waits for a second admin.</summary>
     Held,
+
+    /// <summary>The ledger has its change, and a target has yet to show it.</summary>
+    Confirming,
     Done,
+
+    /// <summary>It was so already.</summary>
+    Unchanged,
+
+    /// <summary>It failed after it had changed the ledger, as when a target refuses. That change stays until it is undone.</summary>
+    Blocked,
     Failed,
 
-    /// <summary>Its access has ended. What was made for it is yet to be removed.</summary>
+    /// <summary>The access that it gave has ended. The rest is yet to be taken back.</summary>
     Undoing,
     Undone,
 
-    /// <summary>Its access has ended, but the account was not deleted. The note says why.</summary>
+    /// <summary>The access that it gave has ended, but not all could be taken back. The note says why.</summary>
     Kept,
 
-    /// <summary>The batch was stopped before it.</summary>
+    /// <summary>It was left out, as the note says, or the batch was stopped before it.</summary>
     Skipped,
 }
 
-/// <summary>One account or VPN record of a batch. It changes only together with its batch, whose revision settles races.</summary>
-[Index(nameof(BatchId), nameof(State), nameof(Kind), nameof(Number))]
-[Index(nameof(State))]
+/// <summary>One operation of a batch. It changes only together with its batch, whose revision settles races.</summary>
+[Index(nameof(BatchId), nameof(State), nameof(Stage), nameof(Number))]
+[Index(nameof(BatchId), nameof(Number))]
 [Index(nameof(Username))]
 [Index(nameof(Email))]
-[Index(nameof(ClaimedUsername), nameof(Kind), IsUnique = true)]
-[Index(nameof(ClaimedEmail), IsUnique = true)]
-public sealed class BatchRow
+public abstract class BatchRow
 {
     public string Id { get; init; } = Ids.New();
 
     public string BatchId { get; set; } = "";
 
-    public AccountBatch? Batch { get; init; }
+    public Batch Batch { get; set; } = null!;
 
     /// <summary>Its place in what the admin typed or uploaded.</summary>
-    public int Number { get; init; }
+    public int Number { get; set; }
 
-    public BatchRowKind Kind { get; set; }
+    /// <summary>Rows of a lower stage are done first, and undone last.</summary>
+    public int Stage { get; set; }
 
-    public required string Name { get; init; }
+    /// <summary>Empty where it is not known. So is the username.</summary>
+    public string Name { get; set; } = "";
 
     public string? Email { get; set; }
 
-    /// <summary>Empty when the row failed before a name was chosen.</summary>
     public string Username { get; set; } = "";
 
-    public bool IsInternal { get; set; }
+    /// <summary>Set once the name has been looked up, so that a row which waits never meets a later holder of the name.</summary>
+    public string? DirectoryId { get; set; }
 
-    /// <summary>Only for a VPN record.</summary>
-    public string? Portal { get; set; }
+    /// <summary>Whose assignments it waits for. Null while it has changed none.</summary>
+    public string? PersonId { get; set; }
+
+    /// <summary>With it, the row waits for all of the person's assignments in this target. Without, for its own in every target.</summary>
+    public string? AwaitedTarget { get; set; }
+
+    public string? ResourceKey { get; set; }
 
     public DateTimeOffset? Until { get; set; }
 
-    public string? Institution { get; init; }
+    /// <summary>The normalized DNs of the groups that it gives and that the person was in before. An undo leaves them in those.</summary>
+    public List<string> FormerGroups { get; set; } = [];
 
-    public string? Event { get; init; }
-
-    public BatchRowState State { get; set; }
+    public BatchRowState State { get; set; } = BatchRowState.Waiting;
 
     public string? Error { get; set; }
 
-    /// <summary>The <see cref="TypedAccess"/> of a row that could not be read.</summary>
-    public string? TypedJson { get; set; }
-
     public string? Note { get; set; }
 
-    /// <summary>Holds the name against other batches and requests while the row waits.</summary>
-    public string? ClaimedUsername { get; set; }
-
-    /// <summary>The same for the address, so that a form which is sent twice makes nobody two accounts.</summary>
-    public string? ClaimedEmail { get; set; }
-
-    /// <summary>The request that records its direct grant.</summary>
+    /// <summary>The request that it is shown with.</summary>
     public string? RequestId { get; set; }
 
     public Request? Request { get; init; }
 
-    /// <summary>The directory id of the account, or the id of the VPN record, that was made.</summary>
+    /// <summary>The requests of the grants that it gave or ended.</summary>
+    public List<string> RequestIds { get; set; } = [];
+
+    /// <summary>The id of what it made: a directory account, a VPN record or a resource.</summary>
     public string? MadeId { get; set; }
 
+    /// <summary>When it was carried out.</summary>
     public DateTimeOffset? MadeAt { get; set; }
 
+    /// <summary>When the mail about it was queued.</summary>
     public DateTimeOffset? InvitedAt { get; set; }
 
-    public required DateTimeOffset CreatedAt { get; init; }
+    public DateTimeOffset CreatedAt { get; set; }
 
-    public required DateTimeOffset UpdatedAt { get; set; }
+    public DateTimeOffset UpdatedAt { get; set; }
 
     public DateTimeOffset? CompletedAt { get; set; }
+
+    /// <summary>What it does, in a few words.</summary>
+    [NotMapped]
+    public abstract string Change { get; }
+
+    [NotMapped]
+    public virtual bool TakesAway => false;
+
+    /// <summary>True when it makes something outside the database, which a step that never commits leaves behind.</summary>
+    [NotMapped]
+    public virtual bool ActsOutside => false;
+
+    /// <summary>For a row that is being planned.</summary>
+    public void LeaveOut(BatchRowState state, string? why) =>
+        (State, Error, Note) = (state, state == BatchRowState.Failed ? why : null, state == BatchRowState.Failed ? null : why);
 }

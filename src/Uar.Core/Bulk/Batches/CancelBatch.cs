@@ -6,23 +6,37 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Stops a batch and has all that it made undone. Once more on an undone batch, it tries the accounts that were kept again.</summary>
 [Scoped]
-public sealed class CancelBatch(UarDb db, UnitOfWork work, Gate gate, BatchJournal journal, AuditLog audit, TimeProvider clock)
+public sealed class CancelBatch(
+    UarDb db, UnitOfWork work, Gate gate, BatchKinds kinds, BatchJournal journal, AuditLog audit, TimeProvider clock)
 {
     private const int LongestReason = 500;
 
-    internal static readonly BatchRowState[] Undoable = [BatchRowState.Waiting, BatchRowState.Held, BatchRowState.Done, BatchRowState.Kept];
-
-    /// <param name="evenIfCompleted">False refuses a batch that has ended without a failure.</param>
-    public Task RunAsync(string id, string? reason, bool evenIfCompleted, CancellationToken ct) => work.RunAsync(
+    /// <summary>No further row is begun. What the batch has done stays.</summary>
+    public Task StopAsync(string id, string? reason, CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Batch, id), ct);
-            var batch = await db.Batches.FindAsync([id], ct) ?? throw RefusalException.NotFound("batch");
-            var rows = await db.BatchRows.Where(row => row.BatchId == id && Undoable.Contains(row.State)).ToListAsync(ct);
+            var (progress, admin) = await OpenAsync(id, ct);
+            if (!progress.CanBeStopped)
+            {
+                throw RefusalException.Conflict("No row of this batch is left to stop.");
+            }
+
+            Cancel(progress.Batch, admin, reason);
+            journal.Log(progress.Batch, "batch_stopped", $"{admin.Name} stopped the batch. {progress.Batch.CancelReason}".TrimEnd());
+            audit.Record("batch.stopped", progress.Batch.Target, new { progress.Batch.Description, reason = progress.Batch.CancelReason });
+        },
+        ct);
+
+    /// <summary>Stops it, and has all that it did taken back. Once more on an undone batch, it tries what was kept again.</summary>
+    /// <param name="evenIfCompleted">False refuses a batch that has ended without a failure.</param>
+    public Task UndoAsync(string id, string? reason, bool evenIfCompleted, CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            var (progress, admin) = await OpenAsync(id, ct);
+            var (batch, before) = (progress.Batch, new { progress.Batch.State, progress.Batch.Succeeded });
             var refusal = batch.State == BatchState.Undoing ? "This batch is being undone already."
-                : rows.Count == 0 ? "Nothing of this batch is left to undo."
+                : !progress.CanBeUndone ? "Nothing of this batch is left to undo."
                 : batch.State == BatchState.Completed && !evenIfCompleted ? "This batch has completed. Confirm the undo to delete its accounts."
                 : null;
             if (refusal is not null)
@@ -30,18 +44,35 @@ public sealed class CancelBatch(UarDb db, UnitOfWork work, Gate gate, BatchJourn
                 throw RefusalException.Conflict(refusal);
             }
 
-            // A job that is under way finds the new state at its commit. One that has failed must not keep the access alive.
-            if (!batch.IsBusy || batch.Problem is not null || batch.IsStalledAt(clock.GetUtcNow()))
+            Cancel(batch, admin, reason);
+            batch.State = BatchState.Undoing;
+            foreach (var row in await db.RowsOf(batch, BatchRowState.Kept).ToListAsync(ct))
             {
-                journal.Continue(batch);
+                await journal.MoveAsync(row, BatchRowState.Undoing, ct);
             }
 
-            var before = new { batch.State, batch.Succeeded };
-            (batch.State, batch.CancelledBy) = (BatchState.Undoing, admin.Username);
-            batch.CancelReason = UserText.Optional(reason, "reason", LongestReason);
-            rows.FindAll(row => row.State == BatchRowState.Kept).ForEach(row => journal.Move(batch, row, BatchRowState.Undoing));
-            journal.Log(batch, "batch_cancellation_started", $"{admin.Name} cancelled the batch. {batch.CancelReason}".TrimEnd());
+            journal.Log(batch, "batch_cancellation_started", $"{admin.Name} had the batch undone. {batch.CancelReason}".TrimEnd());
             audit.Record("batch.cancelled", batch.Target, new { batch.Description, reason = batch.CancelReason }, before);
         },
         ct);
+
+    private async Task<(BatchProgress Progress, Principal Admin)> OpenAsync(string id, CancellationToken ct)
+    {
+        var batch = await db.Batches.SingleOrDefaultAsync(each => each.Id == id, ct);
+        var admin = await gate.RequireAsync(Actions.Manage, batch?.Target ?? new Target(Kinds.Batch, id), ct);
+        await kinds.Of(batch ?? throw RefusalException.NotFound("batch")).RequireMayStopAsync(batch, admin, ct);
+        return (await BatchProgress.ReadAsync(db, batch, ct), admin);
+    }
+
+    private void Cancel(Batch batch, Principal admin, string? reason)
+    {
+        // A job that is carrying rows out finds the change at its commit. One that has failed must not keep the access alive.
+        if (batch is not { State: BatchState.Queued or BatchState.Running, Problem: null } || batch.IsStalledAt(clock.GetUtcNow()))
+        {
+            journal.Continue(batch);
+        }
+
+        (batch.CancelledBy, batch.CancellerId) = (admin.Username, admin.DirectoryId);
+        batch.CancelReason = UserText.Optional(reason, "reason", LongestReason);
+    }
 }

@@ -34,14 +34,13 @@ public sealed class ResumeBatches(UarDb db, UnitOfWork work, Gate gate, BatchJou
         },
         ct);
 
-    private IQueryable<AccountBatch> Stalled()
+    private IQueryable<Batch> Stalled()
     {
-        var since = clock.GetUtcNow() - AccountBatch.StallsAfter;
-        return db.Batches.Where(batch =>
-            (batch.State == BatchState.Queued || batch.State == BatchState.Running || batch.State == BatchState.Undoing) && batch.UpdatedAt < since);
+        var since = clock.GetUtcNow() - Batch.StallsAfter;
+        return db.Batches.Where(batch => Batch.BusyStates.Contains(batch.State) && !batch.IsResting && batch.UpdatedAt < since);
     }
 
-    private async Task<StalledWork> MeasureAsync(List<AccountBatch> batches, CancellationToken ct)
+    private async Task<StalledWork> MeasureAsync(List<Batch> batches, CancellationToken ct)
     {
         var ids = batches.ConvertAll(batch => batch.Id);
         return new StalledWork(ids.Count, await db.BatchRows.CountAsync(row => ids.Contains(row.BatchId) && row.CompletedAt == null, ct));

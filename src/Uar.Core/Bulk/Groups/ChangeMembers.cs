@@ -6,7 +6,7 @@ namespace Uar.Core.Bulk.Groups;
 
 /// <summary>Orders a change of membership as a lifecycle action, and waits for its result.</summary>
 [Scoped]
-public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions orders, AwaitActions results)
+public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions orders, ActionQueue queue)
 {
     /// <param name="resource">Which of the resources that give the group. Without one: one that the person holds, else the first.</param>
     public Task<LifecycleAction> AddAsync(string? group, string? username, string? reason, string? resource, string? until, CancellationToken ct) =>
@@ -24,7 +24,7 @@ public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions 
             throw RefusalException.Invalid("resource", $"Choose one of the resources that give this group: {string.Join(", ", group.Resources)}.");
         }
 
-        var action = await results.RunAsync((await orders.OneAsync(order with { Group = group.Dn }, ct)).Id, ct);
-        return action.State == LifecycleState.Failed ? throw RefusalException.Conflict(action.Error!) : action;
+        var action = await queue.AwaitAsync((await orders.OneAsync(order with { Group = group.Dn }, ct)).Id, ct);
+        return action.Status == LifecycleState.Failed ? throw RefusalException.Conflict(action.Error!) : action;
     }
 }

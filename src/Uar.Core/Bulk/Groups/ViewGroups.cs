@@ -59,7 +59,7 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
             .Select(account => account.DirectoryId).ToListAsync(ct);
         return new GroupMembers(await DescribeAsync(group, ct), page.Select(member =>
         {
-            var giving = grants[member.Id].Where(grant => MemberSteps.Holds(grant.Groups, group.Dn)).ToList();
+            var giving = grants[member.Id].Where(grant => GroupSteps.Holds(grant.Groups, group.Dn)).ToList();
             var last = !grants[member.Id].Except(giving).Any(grant => grant.State == GrantState.Live && grant.OpensAccount);
             return new MemberView(member, giving, last && giving.Count > 0 && created.Contains(member.Id));
         }));

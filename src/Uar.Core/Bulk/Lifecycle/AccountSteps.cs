@@ -35,6 +35,7 @@ internal sealed class AccountSteps(
         await grants.DropAsync(action, await grants.HeldAsync(action, ct), ct);
         await grants.NoteEndsAsync(action, subject.Grants, ct);
         var person = await persons.GetAsync(action.DirectoryId!, ct);
+        action.ChangedPerson |= !person.HasLeft;
         await departures.LeaveAsync(person, action.Reason, admin.Username, ct);
         await accounts.SwitchAsync(person, enabled: false, ct);
         var sentence = subject.Entry is null ? "The account has left the directory." : "Disables the account and ends its sessions.";
@@ -44,6 +45,7 @@ internal sealed class AccountSteps(
     public async Task EnableAsync(LifecycleAction action, LifecycleSubject subject, Principal admin, CancellationToken ct)
     {
         var (account, entry, person) = (subject.Account!, subject.Entry!, await persons.GetAsync(action.DirectoryId!, ct));
+        action.ChangedPerson |= person.HasLeft;
         foreach (var (ended, given) in await returns.ReturnAsync(person, action.Reason, admin, givesBack: action.ResourceKey is null, ct))
         {
             await grants.NoteGivenAsync(action, ended.ResourceKey, ended.OnlyGroups, given, ct);
@@ -51,7 +53,7 @@ internal sealed class AccountSteps(
 
         if (action.ResourceKey is { } chosen && !subject.Grants.Any(grant => IsLiveGrantOf(grant, chosen)))
         {
-            await grants.GiveAsync(action, entry, new DirectOrder(chosen, action.Until, action.Reason), admin, ct);
+            await grants.GiveAsync(action, entry, new DirectOrder(chosen, action.TypedUntil, action.Reason), admin, ct);
         }
 
         foreach (var record in subject.Records.Where(record => record.State == VpnState.Revoked))

@@ -14,8 +14,6 @@ namespace Uar.Core.Bulk.Lifecycle;
 [Scoped]
 internal sealed class GrantSteps(UarDb db, DirectGrants direct, GrantLedger ledger, SiteSettings site)
 {
-    public static string? Typed(DateTimeOffset? end) => end?.ToString("O", CultureInfo.InvariantCulture);
-
     public async Task GiveAsync(LifecycleAction action, DirectoryAccount holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
         var given = await direct.GiveAsync(holder, order, admin, ct);

@@ -1,10 +1,11 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
-using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Lifecycle;
 
+/// <summary>The state of an action's row, in the words of the lifecycle's pages and API.</summary>
 public enum LifecycleState
 {
     /// <summary>It waits for its time, or for an earlier action on the same name.</summary>
@@ -21,44 +22,32 @@ public enum LifecycleState
     Deleted,
 }
 
-/// <summary>An admin's order to change one person's account, VPN record or group.</summary>
-[Index(nameof(CreatedAt), nameof(Id))]
+/// <summary>An admin's order to change one person's account, VPN record or group. For a record alone, the username is the record's.</summary>
 [Index(nameof(State), nameof(DueAt))]
-[Index(nameof(Type), nameof(CreatedAt))]
-[Index(nameof(Username), nameof(CreatedAt))]
-[Index(nameof(AccountId), nameof(State))]
+[Index(nameof(AccountId))]
 [Index(nameof(RunningFor), IsUnique = true)]
-public sealed class LifecycleAction : Revised
+public sealed class LifecycleAction : BatchRow
 {
-    public string Id { get; init; } = Ids.New();
-
     /// <summary>One of <see cref="LifecycleTypes"/>. An imported row may hold other text.</summary>
     public required string Type { get; init; }
 
-    /// <summary>Lower case. For an action on a VPN record alone, the record's name.</summary>
-    public required string Username { get; init; }
-
-    /// <summary>Set once the name has been looked up, so that an action which waits never meets a later holder of the name.</summary>
-    public string? DirectoryId { get; set; }
-
     public string? AccountId { get; set; }
 
+    [Column(nameof(VpnRecordId))]
     public string? VpnRecordId { get; set; }
 
     /// <summary>The normalized DN, for a group change.</summary>
     public string? Group { get; init; }
 
-    /// <summary>What to grant, where the admin chose it.</summary>
-    public string? ResourceKey { get; init; }
-
-    /// <summary>The end of that grant, as it was typed.</summary>
-    public string? Until { get; init; }
+    /// <summary>The end of the grant that the admin chose, as it was typed.</summary>
+    public string? TypedUntil { get; init; }
 
     public required string Reason { get; init; }
 
+    [Column(nameof(Notes))]
     public string? Notes { get; init; }
 
-    public LifecycleState State { get; set; }
+    public bool IsDeleted { get; set; }
 
     public required string RequestedBy { get; init; }
 
@@ -67,10 +56,6 @@ public sealed class LifecycleAction : Revised
 
     /// <summary>Their directory id. Null on an imported row.</summary>
     public string? AdminId { get; set; }
-
-    public required DateTimeOffset CreatedAt { get; init; }
-
-    public required DateTimeOffset UpdatedAt { get; set; }
 
     public DateTimeOffset? ScheduledFor { get; init; }
 
@@ -83,35 +68,20 @@ public sealed class LifecycleAction : Revised
 
     public string? StartedBy { get; set; }
 
-    /// <summary>Set once the grants are changed. From then on it only waits for the directory to follow them.</summary>
-    public DateTimeOffset? AppliedAt { get; set; }
-
-    /// <summary>When it completed or failed.</summary>
-    public DateTimeOffset? CompletedAt { get; set; }
-
     /// <summary>What it did, in sentences.</summary>
     public List<string> Outcome { get; set; } = [];
-
-    public string? Error { get; set; }
 
     public bool ChangedAccount { get; set; }
 
     public bool ChangedVpn { get; set; }
 
-    /// <summary>The requests that record the direct grants that it made.</summary>
-    public List<string> GrantRequestIds { get; set; } = [];
+    /// <summary>True when it marked someone as left who had not, or let someone return who had.</summary>
+    public bool ChangedPerson { get; set; }
 
     /// <summary>As the admin gave it. It may name nothing.</summary>
     public string? RelatedRequestId { get; init; }
 
     public string? RelatedTicketId { get; init; }
-
-    public string? BatchId { get; init; }
-
-    public LifecycleBatch? Batch { get; init; }
-
-    /// <summary>Its place in the batch.</summary>
-    public int Position { get; init; }
 
     /// <summary>Numbers the entries of its history.</summary>
     public int Entries { get; set; }
@@ -121,14 +91,40 @@ public sealed class LifecycleAction : Revised
     public List<LifecycleEffect> Effects { get; } = [];
 
     [NotMapped]
+    public LifecycleState Status => IsDeleted ? LifecycleState.Deleted : StatusOf(State);
+
+    [NotMapped]
     public Target Target => new(Kinds.Lifecycle, Id);
 
+    public override string Change => (Type, Group) switch
+    {
+        (LifecycleTypes.AddToGroup, { } group) => $"Add to {DistinguishedName.CommonName(group)}",
+        (LifecycleTypes.RemoveFromGroup, { } group) => $"Remove from {DistinguishedName.CommonName(group)}",
+        _ => LifecycleTypes.Describe(Type),
+    };
+
+    public override bool TakesAway => !LifecycleTypes.GivesAccess(Type);
+
+    [NotMapped]
+    public bool CanBeCancelled => Status is LifecycleState.Queued or LifecycleState.Pending;
+
+    [NotMapped]
+    public bool CanBeDeleted => CanBeCancelled || Status is LifecycleState.Failed or LifecycleState.Cancelled;
+
+    public static LifecycleState StatusOf(BatchRowState state) => state switch
+    {
+        BatchRowState.Planned => LifecycleState.Queued,
+        BatchRowState.Waiting or BatchRowState.Confirming => LifecycleState.Processing,
+        BatchRowState.Held => LifecycleState.Pending,
+        BatchRowState.Failed or BatchRowState.Blocked => LifecycleState.Failed,
+        BatchRowState.Skipped or BatchRowState.Undone => LifecycleState.Cancelled,
+        _ => LifecycleState.Completed,
+    };
+
+    /// <summary>For queries, which cannot ask for a status.</summary>
+    public static BatchRowState[] StatesOf(params LifecycleState[] statuses) =>
+        Array.FindAll(Enum.GetValues<BatchRowState>(), state => statuses.Contains(StatusOf(state)));
+
     /// <summary>True while it runs, or is about to.</summary>
-    public bool IsUnderWayAt(DateTimeOffset now) => State == LifecycleState.Processing || (State == LifecycleState.Queued && DueAt <= now);
-
-    [NotMapped]
-    public bool CanBeCancelled => State is LifecycleState.Queued or LifecycleState.Pending;
-
-    [NotMapped]
-    public bool CanBeDeleted => CanBeCancelled || State is LifecycleState.Failed or LifecycleState.Cancelled;
+    public bool IsUnderWayAt(DateTimeOffset now) => Status == LifecycleState.Processing || (Status == LifecycleState.Queued && DueAt <= now);
 }

@@ -1,26 +1,20 @@
-using Microsoft.EntityFrameworkCore;
-using Uar.Core.Platform.Storage;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Platform.Authorization;
 
 namespace Uar.Core.Bulk.Lifecycle;
 
-/// <summary>Actions that were ordered together. Its state and counts are read from them.</summary>
-[Index(nameof(CreatedAt))]
-public sealed class LifecycleBatch
+/// <summary>Actions that were ordered together. An action that was ordered alone has one too, without a label.</summary>
+public sealed class LifecycleBatch : Batch
 {
-    public string Id { get; init; } = Ids.New();
-
     /// <summary>Free text, such as "disable".</summary>
-    public required string Label { get; init; }
+    public string? Label { get; init; }
 
-    public required string Description { get; init; }
-
-    public required string RequestedBy { get; init; }
-
-    public required DateTimeOffset CreatedAt { get; init; }
-
+    /// <summary>As the admin gave it. It may name nothing.</summary>
     public string? RelatedTicketId { get; init; }
 
-    public string? Notes { get; init; }
+    public override string Title => LifecycleTypes.Describe(Label ?? "Lifecycle action");
 
-    public List<LifecycleAction> Actions { get; } = [];
+    public override Target Target => new(Kinds.Lifecycle, Id);
+
+    public override bool IsScheduled => true;
 }

@@ -1,3 +1,4 @@
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Workflows.Time;
@@ -28,7 +29,7 @@ public sealed record LifecycleOrder(string? Type, string? Username, string? Reas
 
     internal static string? Reference(string? text, string field) => UserText.Optional(text, field, LongestName);
 
-    internal LifecycleAction ToAction(Principal admin, DateTimeOffset now, TimeZoneInfo zone, string? batchId = null, int position = 0)
+    internal LifecycleAction ToAction(Principal admin, DateTimeOffset now, TimeZoneInfo zone, int number)
     {
         var type = Type is not null && (Group is not null || LifecycleTypes.OfPeople.Contains(Type))
             ? Type
@@ -53,20 +54,18 @@ public sealed record LifecycleOrder(string? Type, string? Username, string? Reas
             Username = UserText.Required(Username, LifecycleSubjects.Field, LongestName, "Give a username.").ToLowerInvariant(),
             Group = Group,
             ResourceKey = resource,
-            Until = until,
+            TypedUntil = until,
             Reason = UserText.Required(Reason, "reason", UserText.LongestComment, "Give a reason. It is kept with the action."),
             Notes = UserText.Optional(Notes, "notes", UserText.LongestComment),
             RequestedBy = admin.Username,
             Admin = admin.Username,
             AdminId = admin.DirectoryId,
-            CreatedAt = now,
-            UpdatedAt = now,
+            State = BatchRowState.Planned,
             ScheduledFor = scheduled,
             DueAt = scheduled > now ? scheduled.Value : now,
             RelatedRequestId = Reference(RelatedRequestId, "relatedRequestId"),
             RelatedTicketId = Reference(RelatedTicketId, "relatedTicketId"),
-            BatchId = batchId,
-            Position = position,
+            Number = number,
         };
     }
 }

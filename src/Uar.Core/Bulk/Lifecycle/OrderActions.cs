@@ -1,8 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Reading;
 
 namespace Uar.Core.Bulk.Lifecycle;
 
@@ -14,29 +16,30 @@ public sealed record LifecycleBatchOrder(string? Label, string? Description, IRe
     public string? Notes { get; init; }
 }
 
-/// <summary>Holds either whom the action would touch, or why it cannot run.</summary>
-public sealed record PlannedAction(LifecycleAction Action, LifecycleSubject? Subject, RefusalException? Problem);
-
 /// <summary>Puts actions into the queue, and starts those that are due.</summary>
 [Scoped]
 public sealed class OrderActions(
-    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, ActionStates states, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, StartBatch start, ActionQueue queue, SiteSettings site, TimeProvider clock)
 {
-    /// <summary>Changes nothing.</summary>
-    public async Task<IReadOnlyList<PlannedAction>> PreviewAsync(IReadOnlyList<LifecycleOrder> orders, CancellationToken ct) =>
-        await PlanAsync(orders, await AdminAsync(ct), batchId: null, ct);
+    /// <summary>Changes nothing. Each row's note says what it touches. One action alone is refused where it would fail.</summary>
+    public async Task<BatchPlan> PreviewAsync(IReadOnlyList<LifecycleOrder> orders, CancellationToken ct)
+    {
+        var actions = await PlanAsync(orders, await AdminAsync(ct), failsAlone: orders.Count > 1, ct);
+        var remark = actions[0].DueAt == actions[0].ScheduledFor ? $"It runs on {site.Format(actions[0].DueAt)}." : "It runs now.";
+        return new BatchPlan(new LifecycleBatch { Description = actions[0].Reason }, actions) { Remarks = [remark] };
+    }
 
     public Task<LifecycleAction> OneAsync(LifecycleOrder order, CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var plan = (await PlanAsync([order], await AdminAsync(ct), batchId: null, ct))[0];
-            await AddAsync(plan.Problem is null ? plan : throw plan.Problem, ct);
-            return plan.Action;
+            var actions = await PlanAsync([order], await AdminAsync(ct), failsAlone: false, ct);
+            await AddAsync(new LifecycleBatch { Description = actions[0].Reason }, actions, ct);
+            return actions[0];
         },
         ct);
 
     /// <summary>A name that cannot be acted on fails its own action and no other.</summary>
-    public Task<LifecycleBatch> BatchAsync(LifecycleBatchOrder order, CancellationToken ct) => work.RunAsync(
+    public Task<List<LifecycleAction>> BatchAsync(LifecycleBatchOrder order, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var admin = await AdminAsync(ct);
@@ -44,8 +47,6 @@ public sealed class OrderActions(
             {
                 Label = LifecycleOrder.Reference(order.Label, "label") ?? throw RefusalException.Invalid("label", "Name the kind of batch."),
                 Description = UserText.Required(order.Description, "description", UserText.LongestComment, "Say what the batch is for."),
-                RequestedBy = admin.Username,
-                CreatedAt = clock.GetUtcNow(),
                 RelatedTicketId = LifecycleOrder.Reference(order.RelatedTicketId, "relatedTicketId"),
                 Notes = UserText.Optional(order.Notes, "notes", UserText.LongestComment),
             };
@@ -54,68 +55,57 @@ public sealed class OrderActions(
                 Reason = string.IsNullOrWhiteSpace(each.Reason) ? batch.Description : each.Reason,
                 RelatedTicketId = each.RelatedTicketId ?? batch.RelatedTicketId,
             });
-            var plans = await PlanAsync([.. orders], admin, batch.Id, ct);
-            db.LifecycleBatches.Add(batch);
-            foreach (var plan in plans)
-            {
-                await AddAsync(plan, ct);
-            }
-
-            return batch;
+            var actions = await PlanAsync([.. orders], admin, failsAlone: true, ct);
+            await AddAsync(batch, actions, ct);
+            return actions;
         },
         ct);
 
     private Task<Principal> AdminAsync(CancellationToken ct) => gate.RequireAsync(Actions.Manage, Target.All(Kinds.Lifecycle), ct);
 
-    private async Task AddAsync(PlannedAction plan, CancellationToken ct)
+    private async Task AddAsync(LifecycleBatch batch, List<LifecycleAction> actions, CancellationToken ct)
     {
-        states.Add(plan.Action);
-        if (plan.Problem is not null)
+        actions.ForEach(action => action.Note = null);
+        await start.AddAsync(new BatchPlan(batch, actions), ct);
+        foreach (var action in actions.Where(action => action.IsUnderWayAt(clock.GetUtcNow())))
         {
-            states.Fail(plan.Action, plan.Problem.Message);
-        }
-        else if (plan.Action.IsUnderWayAt(clock.GetUtcNow()))
-        {
-            await states.TryStartAsync(plan.Action, ct);
+            await queue.TryReleaseAsync(action, ct);
         }
     }
 
-    private async Task<List<PlannedAction>> PlanAsync(IReadOnlyList<LifecycleOrder> orders, Principal admin, string? batchId, CancellationToken ct)
+    private async Task<List<LifecycleAction>> PlanAsync(IReadOnlyList<LifecycleOrder> orders, Principal admin, bool failsAlone, CancellationToken ct)
     {
-        if (orders.Count is 0 or > ActionStates.MostAtOnce)
+        if (orders.Count is 0 or > ActionQueue.MostAtOnce)
         {
-            throw RefusalException.Invalid(
-                LifecycleSubjects.Field, $"Name between 1 and {ActionStates.MostAtOnce} people; this names {orders.Count}.");
+            throw RefusalException.Invalid(LifecycleSubjects.Field, $"Name between 1 and {ActionQueue.MostAtOnce} people; this names {orders.Count}.");
         }
 
         var now = clock.GetUtcNow();
-        var actions = orders.Select((order, position) => order.ToAction(admin, now, site.TimeZone, batchId, position)).ToList();
-        foreach (var key in actions.Select(action => action.ResourceKey).OfType<string>().Distinct())
+        var actions = orders.Select((order, index) => order.ToAction(admin, now, site.TimeZone, index + 1)).ToList();
+        var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        if (actions.Find(action => action.ResourceKey is { } key && !names.ContainsKey(key)) is { } unknown)
         {
-            if (!await db.Resources.AnyAsync(resource => resource.Key == key, ct))
-            {
-                throw RefusalException.Invalid("resource", $"There is no resource '{key}'.");
-            }
+            throw RefusalException.Invalid("resource", $"There is no resource '{unknown.ResourceKey}'.");
         }
 
-        var plans = new List<PlannedAction>();
         foreach (var action in actions)
         {
             try
             {
                 var subject = await subjects.FindAsync(action, ct);
-                var forThemselves = action.DirectoryId == admin.DirectoryId || subject.Records.Any(record => record.IsHeldBy(admin));
-                plans.Add(forThemselves && LifecycleTypes.GivesAccess(action.Type)
-                    ? throw await gate.DenyAsync(
-                        Actions.Manage, Target.All(Kinds.Lifecycle), "You cannot give access to yourself. Ask another admin.", ct)
-                    : new PlannedAction(action, subject, Problem: null));
+                if (!action.TakesAway && (action.DirectoryId == admin.DirectoryId || subject.Records.Any(record => record.IsHeldBy(admin))))
+                {
+                    throw await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Lifecycle), "You cannot give access to yourself. Ask another admin.", ct);
+                }
+
+                (action.Name, action.Note) = (subject.Name, LifecycleText.Preview(action, subject, names));
             }
-            catch (RefusalException refusal) when (refusal.Kind != RefusalKind.Unavailable)
+            catch (RefusalException refusal) when (failsAlone && refusal.Kind != RefusalKind.Unavailable)
             {
-                plans.Add(new PlannedAction(action, Subject: null, refusal));
+                action.LeaveOut(BatchRowState.Failed, refusal.Message);
             }
         }
 
-        return plans;
+        return actions;
     }
 }

@@ -1,3 +1,5 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -6,20 +8,23 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Runs a failed action again from its start, in the name of whoever retries it.</summary>
 [Scoped]
-public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, ActionStates states)
+public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, ActionQueue queue)
 {
     public Task RunAsync(string id, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
-            var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
-            if (action.State != LifecycleState.Failed)
+            var action = await queue.OpenAsync(id, ct);
+            if (action.Status != LifecycleState.Failed)
             {
                 throw RefusalException.Conflict("Only a failed action can be retried.");
             }
 
-            (action.Error, action.AppliedAt, action.CompletedAt, action.Outcome) = (null, null, null, []);
-            await states.HurryAsync(action, admin, "retry", ct);
+            // What an earlier try gave stays this action's to undo.
+            action.RequestIds = await db.Grants.Among(grant => grant.RequestId, action.RequestIds).Where(grant => grant.State != GrantState.Ended)
+                .Select(grant => grant.RequestId).ToListAsync(ct);
+            (action.MadeAt, action.Outcome) = (null, []);
+            await queue.HurryAsync(action, admin, "retry", ct);
         },
         ct);
 }

@@ -9,16 +9,16 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Starts actions on request. The sweep does the same for all that are due, so nothing depends on these calls.</summary>
 [Scoped]
-public sealed class StartActions(UarDb db, UnitOfWork work, Gate gate, ActionStates states, AwaitActions results, CronSettings cron)
+public sealed class StartActions(UnitOfWork work, Gate gate, ActionQueue queue, CronSettings cron)
 {
     /// <summary>Runs a queued action now, whenever it was scheduled for.</summary>
     public Task NowAsync(string id, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
-            var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
-            await states.HurryAsync(
-                action.State == LifecycleState.Queued ? action : throw RefusalException.Conflict("Only a queued action can be run now."),
+            var action = await queue.OpenAsync(id, ct);
+            await queue.HurryAsync(
+                action.Status == LifecycleState.Queued ? action : throw RefusalException.Conflict("Only a queued action can be run now."),
                 admin, "brought_forward", ct);
         },
         ct);
@@ -26,7 +26,7 @@ public sealed class StartActions(UarDb db, UnitOfWork work, Gate gate, ActionSta
     public async Task<IReadOnlyList<LifecycleAction>> DueAsync(int most, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Lifecycle), ct);
-        return await results.RunAsync(await states.StartReadyAsync(most, ct), ct);
+        return await queue.AwaitAsync(await queue.ReleaseDueAsync(most, ct), ct);
     }
 
     /// <summary>The secret is the whole guard, and gives no more than the sweep does anyway.</summary>
@@ -38,7 +38,7 @@ public sealed class StartActions(UarDb db, UnitOfWork work, Gate gate, ActionSta
             throw new RefusalException(RefusalKind.SignInNeeded, denial.Message);
         }
 
-        return await results.RunAsync(await states.StartReadyAsync(ActionStates.MostAtOnce, ct), ct);
+        return await queue.AwaitAsync(await queue.ReleaseDueAsync(ActionQueue.MostAtOnce, ct), ct);
     }
 
     private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));

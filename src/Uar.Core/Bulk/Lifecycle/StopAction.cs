@@ -1,3 +1,5 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -8,36 +10,58 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Keeps an action from running. Its grants that wait for a second admin go with it.</summary>
 [Scoped]
-public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionStates states, DirectGrants grants)
+public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionQueue queue, BatchJournal journal, DirectGrants grants)
 {
     public Task<LifecycleAction> CancelAsync(string id, CancellationToken ct) =>
-        StopAsync(id, LifecycleState.Cancelled, action => action.CanBeCancelled, "Only an action that still waits can be cancelled.", ct);
+        StopAsync(id, deletes: false, action => action.CanBeCancelled, "Only an action that still waits can be cancelled.", ct);
 
     public Task<LifecycleAction> DeleteAsync(string id, CancellationToken ct) =>
-        StopAsync(id, LifecycleState.Deleted, action => action.CanBeDeleted, "Only a waiting, failed or cancelled action can be deleted.", ct);
+        StopAsync(id, deletes: true, action => action.CanBeDeleted, "Only a waiting, failed or cancelled action can be deleted.", ct);
 
-    private Task<LifecycleAction> StopAsync(
-        string id, LifecycleState state, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
+    /// <summary>Nobody stops an action that takes access from them.</summary>
+    internal async Task RequireSomeoneElseAsync(LifecycleAction action, Principal admin, CancellationToken ct)
+    {
+        if (action is { State: BatchRowState.Planned or BatchRowState.Waiting, TakesAway: true }
+            && (action.DirectoryId == admin.DirectoryId || (await db.VpnRecords.FindAsync([action.VpnRecordId ?? ""], ct))?.IsHeldBy(admin) == true))
+        {
+            throw await gate.DenyAsync(Actions.Manage, action.Target, "This action takes access from you. Ask another admin.", ct);
+        }
+    }
+
+    private Task<LifecycleAction> StopAsync(string id, bool deletes, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
         work.RunAsync(
             async () =>
             {
                 var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Lifecycle, id), ct);
-                var action = await db.LifecycleActions.FindAsync([id], ct) ?? throw RefusalException.NotFound("action");
-                if (action.State == LifecycleState.Queued && !LifecycleTypes.GivesAccess(action.Type) && await IsAboutAsync(action, admin, ct))
-                {
-                    throw await gate.DenyAsync(Actions.Manage, action.Target, "This action takes access from you. Ask another admin.", ct);
-                }
-
-                states.Move(fits(action) ? action : throw RefusalException.Conflict(refusal), state);
-                foreach (var requestId in action.GrantRequestIds)
+                var action = await queue.OpenAsync(id, ct);
+                await RequireSomeoneElseAsync(action, admin, ct);
+                var waited = fits(action) ? action.CanBeCancelled : throw RefusalException.Conflict(refusal);
+                action.IsDeleted = deletes;
+                await journal.MoveAsync(action, waited ? BatchRowState.Skipped : action.State, ct);
+                foreach (var requestId in action.RequestIds)
                 {
                     await grants.DropHeldAsync(requestId, RequestStatus.Cancelled, "Its lifecycle action was stopped", ct);
+                }
+
+                if (waited)
+                {
+                    journal.Continue(action.Batch);
                 }
 
                 return action;
             },
             ct);
+}
 
-    private async Task<bool> IsAboutAsync(LifecycleAction action, Principal admin, CancellationToken ct) =>
-        action.DirectoryId == admin.DirectoryId || (await db.VpnRecords.FindAsync([action.VpnRecordId ?? ""], ct))?.IsHeldBy(admin) == true;
+internal sealed class LifecycleBatchSteps(UarDb db, StopAction stop) : BatchSteps
+{
+    public override bool Handles(Batch batch) => batch is LifecycleBatch;
+
+    public override async Task RequireMayStopAsync(Batch batch, Principal admin, CancellationToken ct)
+    {
+        foreach (var action in await db.LifecycleActions.Where(action => action.BatchId == batch.Id).ToListAsync(ct))
+        {
+            await stop.RequireSomeoneElseAsync(action, admin, ct);
+        }
+    }
 }

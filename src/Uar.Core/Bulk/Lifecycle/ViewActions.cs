@@ -41,10 +41,11 @@ public sealed class ViewActions(UarDb db, Gate gate)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Lifecycle), ct);
         var actions = db.LifecycleActions.AsNoTracking();
-        actions = Named<LifecycleState>(filter.State, "status") is { } state
-            ? actions.Where(action => action.State == state)
-            : actions.Where(action => action.State != LifecycleState.Deleted);
-        if (Named<LifecycleScope>(filter.Scope, "scope") is { } scope)
+        var status = UserText.Named<LifecycleState>(filter.State, "status");
+        var (isDeleted, states) = (status == LifecycleState.Deleted, status is { } named ? LifecycleAction.StatesOf(named) : []);
+        actions = actions.Where(action => action.IsDeleted == isDeleted);
+        actions = states.Length == 0 ? actions : actions.Where(action => states.Contains(action.State));
+        if (UserText.Named<LifecycleScope>(filter.Scope, "scope") is { } scope)
         {
             var types = LifecycleTypes.All.Where(type => LifecycleTypes.ScopeOf(type) == scope).ToList();
             actions = actions.Where(action => types.Contains(action.Type));
@@ -80,7 +81,8 @@ public sealed class ViewActions(UarDb db, Gate gate)
     public async Task<int> CountFailedAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Lifecycle), ct);
-        return await db.LifecycleActions.CountAsync(action => action.State == LifecycleState.Failed, ct);
+        var failed = LifecycleAction.StatesOf(LifecycleState.Failed);
+        return await db.LifecycleActions.CountAsync(action => failed.Contains(action.State) && !action.IsDeleted, ct);
     }
 
     public async Task<ActionDetail> ShowAsync(string id, CancellationToken ct)
@@ -105,10 +107,4 @@ public sealed class ViewActions(UarDb db, Gate gate)
             await db.LifecycleActions.AsNoTracking().Where(each => each.AccountId == accountId).SelectMany(each => each.Effects)
                 .Where(effect => !effect.IsVpn).OrderBy(effect => effect.At).ToListAsync(ct));
     }
-
-    /// <summary>Null for no text.</summary>
-    internal static T? Named<T>(string? text, string field)
-        where T : struct, Enum => string.IsNullOrEmpty(text) ? null
-        : Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(text, ignoreCase: true)
-        : throw RefusalException.Invalid(field, $"{field} must be one of: {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}.");
 }

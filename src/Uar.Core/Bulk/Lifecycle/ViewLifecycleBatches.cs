@@ -1,6 +1,9 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Reading;
 
 namespace Uar.Core.Bulk.Lifecycle;
 
@@ -13,68 +16,64 @@ public enum LifecycleBatchState
 }
 
 /// <param name="Open">Actions that run, or still wait.</param>
-public sealed record BatchProgress(LifecycleBatch Batch, int Total, int Completed, int Failed, int Open, DateTimeOffset UpdatedAt)
+public sealed record LifecycleProgress(LifecycleBatch Batch, IReadOnlyList<LifecycleAction> FirstActions, int Completed, int Failed, int Open)
 {
     public LifecycleBatchState State => Open > 0 ? LifecycleBatchState.Processing
         : Completed == 0 ? LifecycleBatchState.Failed
-        : Completed == Total ? LifecycleBatchState.Completed
+        : Completed == Batch.Total ? LifecycleBatchState.Completed
         : LifecycleBatchState.Partial;
 }
 
+/// <summary>Batches of actions as the portal's API shows them.</summary>
 [Scoped]
 public sealed class ViewLifecycleBatches(UarDb db, Gate gate)
 {
-    public const int ActionsShown = 10;
+    private const int ActionsShown = 10;
 
-    private static readonly LifecycleState[] OpenStates = [LifecycleState.Queued, LifecycleState.Processing, LifecycleState.Pending];
+    private static readonly BatchRowState[] Open = LifecycleAction.StatesOf(LifecycleState.Queued, LifecycleState.Processing, LifecycleState.Pending);
 
     private static readonly SortKeys<LifecycleBatch> SortKeys = new()
     {
-        ["id"] = batch => batch.Id,
         ["created"] = batch => batch.CreatedAt,
+        ["id"] = batch => batch.Id,
         ["description"] = batch => batch.Description,
     };
 
-    /// <summary>Each batch comes with its first few actions.</summary>
-    public async Task<Paged<BatchProgress>> ListAsync(string? state, string? label, Paging paging, CancellationToken ct)
+    public async Task<Paged<LifecycleProgress>> ListAsync(string? state, string? label, Paging paging, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Lifecycle), ct);
-        var batches = db.LifecycleBatches.AsNoTracking();
-        if (LifecycleOrder.Reference(label, "label") is { } wanted)
+        var wanted = LifecycleOrder.Reference(label, "label");
+        var batches = db.LifecycleBatches.AsNoTracking().Where(batch => batch.Label != null && (wanted == null || batch.Label == wanted));
+        var open = db.BatchRows.Where(row => Open.Contains(row.State));
+        var ended = batches.Where(batch => !open.Any(row => row.BatchId == batch.Id));
+        batches = UserText.Named<LifecycleBatchState>(state, "status") switch
         {
-            batches = batches.Where(batch => batch.Label == wanted);
-        }
-
-        var ended = batches.Where(batch => !batch.Actions.Any(action => OpenStates.Contains(action.State)));
-        var withSuccess = ended.Where(batch => batch.Actions.Any(action => action.State == LifecycleState.Completed));
-        batches = ViewActions.Named<LifecycleBatchState>(state, "status") switch
-        {
-            LifecycleBatchState.Processing => batches.Where(batch => batch.Actions.Any(action => OpenStates.Contains(action.State))),
-            LifecycleBatchState.Completed => withSuccess.Where(batch => batch.Actions.All(action => action.State == LifecycleState.Completed)),
-            LifecycleBatchState.Partial => withSuccess.Where(batch => batch.Actions.Any(action => action.State != LifecycleState.Completed)),
-            LifecycleBatchState.Failed => ended.Where(batch => batch.Actions.All(action => action.State != LifecycleState.Completed)),
+            LifecycleBatchState.Processing => batches.Where(batch => open.Any(row => row.BatchId == batch.Id)),
+            LifecycleBatchState.Completed => ended.Where(batch => batch.Succeeded > 0 && batch.Succeeded == batch.Total),
+            LifecycleBatchState.Partial => ended.Where(batch => batch.Succeeded > 0 && batch.Succeeded < batch.Total),
+            LifecycleBatchState.Failed => ended.Where(batch => batch.Succeeded == 0),
             _ => batches,
         };
-        var page = await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "created" } : paging).ApplyAsync(batches, SortKeys, ct);
+        var page = await paging.ApplyAsync(batches, SortKeys, ct);
         var progress = await ProgressAsync(page.Items.Select(batch => batch.Id), ct);
         return page.Select(batch => progress[batch.Id]);
     }
 
-    /// <summary>By id. An unknown one is left out.</summary>
-    public async Task<IReadOnlyDictionary<string, BatchProgress>> ProgressAsync(IEnumerable<string?> batchIds, CancellationToken ct)
+    /// <summary>By id. An unknown one is left out, and so is that of an action which was ordered alone.</summary>
+    public async Task<IReadOnlyDictionary<string, LifecycleProgress>> ProgressAsync(IEnumerable<string> batchIds, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Lifecycle), ct);
-        var ids = batchIds.OfType<string>().Distinct().ToList();
-        var batches = await db.LifecycleBatches.AsNoTracking().Where(batch => ids.Contains(batch.Id))
-            .Include(batch => batch.Actions.Where(action => action.Position < ActionsShown).OrderBy(action => action.Position)).ToListAsync(ct);
-        var states = (await db.LifecycleActions.Where(action => ids.Contains(action.BatchId!))
-            .Select(action => new { action.BatchId, action.State, action.UpdatedAt }).ToListAsync(ct)).ToLookup(action => action.BatchId);
-        return batches.ToDictionary(batch => batch.Id, batch => new BatchProgress(
+        var batches = await db.LifecycleBatches.AsNoTracking().Among(batch => batch.Id, [.. batchIds]).Where(batch => batch.Label != null).ToListAsync(ct);
+        var actions = db.LifecycleActions.AsNoTracking().Among(action => action.BatchId, batches.ConvertAll(batch => batch.Id));
+        var first = (await actions.Where(action => action.Number <= ActionsShown).OrderBy(action => action.Number).ToListAsync(ct))
+            .ToLookup(action => action.BatchId);
+        var statuses = (await actions.Where(action => !action.IsDeleted).Select(action => new { action.BatchId, action.State }).ToListAsync(ct))
+            .ToLookup(action => action.BatchId, action => action.State);
+        return batches.ToDictionary(batch => batch.Id, batch => new LifecycleProgress(
             batch,
-            states[batch.Id].Count(),
-            states[batch.Id].Count(action => action.State == LifecycleState.Completed),
-            states[batch.Id].Count(action => action.State == LifecycleState.Failed),
-            states[batch.Id].Count(action => OpenStates.Contains(action.State)),
-            states[batch.Id].Select(action => action.UpdatedAt).Append(batch.CreatedAt).Max()));
+            [.. first[batch.Id]],
+            batch.Succeeded,
+            statuses[batch.Id].Count(state => LifecycleAction.StatusOf(state) == LifecycleState.Failed),
+            statuses[batch.Id].Count(Open.Contains)));
     }
 }

@@ -78,9 +78,6 @@ public sealed class RosterRow(int number, IReadOnlyList<string> cells)
 
     public bool IsDuplicate { get; set; }
 
-    /// <summary>What would become of an accepted row, where its values do not tell.</summary>
-    public string? Outcome { get; set; }
-
     /// <summary>A value by its column's key; null for none. Days are ISO dates, and addresses are in lower case.</summary>
     public string? this[string key]
     {

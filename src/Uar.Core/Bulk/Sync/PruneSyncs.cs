@@ -22,11 +22,11 @@ internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<
         await work.RunAsync(() => KeepCountsAsync(ct), ct);
 
         // Run by run: one statement for a long backlog would hold SQLite's write lock throughout, or outlast PostgreSQL's time-out.
-        var needless = db.SyncRows.Where(row => row.Action != SyncAction.Adopted);
+        var needless = db.SyncRows.Where(row => row.MadeAt == null);
         var counted = db.SyncRuns.Where(run => run.CountsJson != null).Select(run => run.Id);
-        foreach (var id in await counted.Where(id => needless.Any(row => row.RunId == id)).ToListAsync(ct))
+        foreach (var id in await counted.Where(id => needless.Any(row => row.BatchId == id)).ToListAsync(ct))
         {
-            await needless.Where(row => row.RunId == id).ExecuteDeleteAsync(ct);
+            await needless.Where(row => row.BatchId == id).ExecuteDeleteAsync(ct);
         }
     }
 
@@ -35,10 +35,10 @@ internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<
 
     private async Task KeepCountsAsync(CancellationToken ct)
     {
-        var old = db.SyncRuns.Where(run => run.IsRunning == null).OrderByDescending(run => run.StartedAt).Skip(PruneSyncs.RunsKeptWhole);
+        var old = db.SyncRuns.Where(run => run.IsRunning == null).OrderByDescending(run => run.CreatedAt).Skip(PruneSyncs.RunsKeptWhole);
         foreach (var run in await old.Where(run => run.CountsJson == null).ToListAsync(ct))
         {
-            run.CountsJson = StoredJson.Write(await SyncCount.Of(db.SyncRows.Where(row => row.RunId == run.Id)).ToListAsync(ct));
+            run.CountsJson = StoredJson.Write(await SyncCount.OfAsync(db.SyncRows.Where(row => row.BatchId == run.Id), ct));
         }
     }
 }

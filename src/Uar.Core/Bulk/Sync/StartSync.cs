@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
@@ -16,7 +17,7 @@ public sealed record SyncOrder(bool IsDryRun, string? Reason = null, string? Unt
 
 [Scoped]
 public sealed class StartSync(
-    UarDb db, UnitOfWork work, Gate gate, Caller caller, Principals people, AuditLog audit, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, Gate gate, Principals people, StartBatch start, AuditLog audit, SiteSettings site, TimeProvider clock)
 {
     public Task<SyncRun> RunAsync(SyncOrder order, CancellationToken ct) => work.RunAsync(
         async () =>
@@ -25,32 +26,29 @@ public sealed class StartSync(
             var run = new SyncRun
             {
                 IsDryRun = order.IsDryRun,
-                Reason = order.IsDryRun ? "" : UserText.Required(order.Reason, "reason", UserText.LongestComment, "Say why these people get access."),
+                IsRunning = true,
+                State = BatchState.Planning,
+                Description = order.IsDryRun ? "Dry run" : UserText.Required(order.Reason, "reason", UserText.LongestComment, "Say why these people get access."),
                 Until = await EndAsync(order.Until, ct),
                 DryRunId = order.DryRunId is null ? null : await FinishedDryRunAsync(order.DryRunId, ct),
-                StartedBy = admin.Username,
-                StartedById = admin.DirectoryId,
                 ClaimedRoles = [.. admin.Roles.Except((await people.FindAsync(admin.DirectoryId, ct))?.Roles ?? Enumerable.Empty<string>())],
-                Channel = caller.Channel,
-                StartedAt = clock.GetUtcNow(),
             };
             if (await db.SyncRuns.SingleOrDefaultAsync(each => each.IsRunning == true, ct) is { } running)
             {
-                throw RefusalException.Conflict($"A sync that {running.StartedBy} started is still running. Wait for it, or stop it.");
+                throw RefusalException.Conflict($"A sync that {running.CreatedBy} started is still running. Wait for it, or stop it.");
             }
 
-            audit.Record("directory.sync_started", Target.All(Kinds.Drift), new { run = run.Id, run.IsDryRun, run.Reason, run.Until });
-            work.IsBulk = true;
-            work.Enqueue(new PlanSync(run.Id));
-            return db.SyncRuns.Add(run).Entity;
+            audit.Record("directory.sync_started", Target.All(Kinds.Drift), new { run = run.Id, run.IsDryRun, reason = run.Description, run.Until });
+            await start.AddAsync(new BatchPlan(run, []), ct);
+            return run;
         },
         ct);
 
-    private async Task<string> FinishedDryRunAsync(string id, CancellationToken ct) => await db.SyncRuns.FindAsync([id], ct) switch
+    private async Task<string> FinishedDryRunAsync(string id, CancellationToken ct) => (await db.Batches.FindAsync([id], ct) as SyncRun) switch
     {
         null => throw RefusalException.NotFound("sync"),
         { IsDryRun: true, IsPruned: true } => throw RefusalException.Conflict("This dry run is too old: its list is gone. Start a new one."),
-        { IsDryRun: true, State: SyncRunState.Completed or SyncRunState.Partial } => id,
+        { CanBeCarriedOut: true } => id,
         _ => throw RefusalException.Conflict("Only a dry run that went through can be carried out."),
     };
 

@@ -1,7 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Users;
+using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -14,23 +16,22 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.Sync;
 
+/// <param name="State">Waiting when the person is to be adopted.</param>
 /// <param name="Groups">Normalized DNs.</param>
-public sealed record SyncPlan(SyncAction Action, List<string> Groups, bool GivesVpn, string? Note = null)
+public sealed record SyncPlan(BatchRowState State, List<string> Groups, bool GivesVpn, string? Note = null)
 {
-    public static SyncPlan Skip(string why) => new(SyncAction.Skipped, [], GivesVpn: false, why);
+    public static SyncPlan Skip(string why) => new(BatchRowState.Skipped, [], GivesVpn: false, why);
 
     /// <summary>No more than was shown or planned before.</summary>
     public SyncPlan Within(SyncRow? earlier) => this with
     {
-        Groups = [.. Groups.Intersect(earlier?.Groups ?? [])],
+        Groups = [.. Groups.Intersect(earlier?.FormerGroups ?? [])],
         GivesVpn = GivesVpn && earlier is { GivesVpn: true },
     } switch
     {
-        { Action: SyncAction.Planned, Groups.Count: 0, GivesVpn: false } => Skip("What is missing now was not in the plan."),
+        { State: BatchRowState.Waiting, Groups.Count: 0, GivesVpn: false } => Skip("What is missing now was not in the plan."),
         var narrowed => narrowed,
     };
-
-    public void WriteTo(SyncRow row) => (row.Action, row.Groups, row.GivesVpn, row.Note) = (Action, Groups, GivesVpn, Note);
 }
 
 /// <summary>Decides what a sync does about one person. A dry run and a real one ask the same question.</summary>
@@ -50,8 +51,9 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
         var (blocked, names) = (db.BlockedAddresses.Where(entry => entry.IsActive), db.VpnRecords.AsQueryable());
         if (only is not null)
         {
+            var untagged = only.Email?.Contains('@') == true ? Usernames.Untagged(only.Email) : null;
             grants = grants.Where(grant => grant.Holder!.DirectoryId == only.Id);
-            (blocked, names) = (blocked.Where(entry => entry.Email == only.Email), names.Where(record => record.Username == only.Username));
+            (blocked, names) = (blocked.Where(entry => entry.Email == only.Email || entry.Email == untagged), names.Where(record => record.Username == only.Username));
         }
 
         var granted = await grants.Select(grant => new { DirectoryId = grant.Holder!.DirectoryId!, grant.Groups }).ToListAsync(ct);
@@ -86,15 +88,15 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
             { Enabled: false } => SyncPlan.Skip("The account is disabled."),
             _ when !account.IsUsableAt(clock.GetUtcNow()) => SyncPlan.Skip("The account has expired."),
             _ when !IsOnCampus(account) => SyncPlan.Skip("The account no longer has a campus address."),
-            _ when groups.Count == 0 && !givesVpn => new SyncPlan(SyncAction.Unchanged, [], GivesVpn: false),
-            _ when account.Id == run.StartedById => SyncPlan.Skip("Nobody gives access to themselves."),
-            _ when known.Blocked.Contains(account.Email!) => SyncPlan.Skip("The address is on the blocklist."),
+            _ when groups.Count == 0 && !givesVpn => new SyncPlan(BatchRowState.Unchanged, [], GivesVpn: false),
+            _ when account.Id == run.CreatorId => SyncPlan.Skip("Nobody gives access to themselves."),
+            _ when known.Blocked.Overlaps([account.Email!, Usernames.Untagged(account.Email!)]) => SyncPlan.Skip("The address is on the blocklist."),
             _ when asked.Exists(request => request.IsOpen && !request.GivesAccess) => SyncPlan.Skip("A request still waits for its decision."),
             _ when !asked.Exists(request => request.GivesAccess)
                 && asked.Exists(request => request.Grant == GrantState.Ended || request.Status == RequestStatus.Rejected) =>
                 SyncPlan.Skip("Their access has ended or was refused, and a sync does not give it back."),
-            _ when givesVpn && VpnFault(account.Username, known) is { } fault => new SyncPlan(SyncAction.Failed, [], GivesVpn: false, fault),
-            _ => new SyncPlan(SyncAction.Planned, groups, givesVpn),
+            _ when givesVpn && VpnFault(account.Username, known) is { } fault => new SyncPlan(BatchRowState.Failed, [], GivesVpn: false, fault),
+            _ => new SyncPlan(BatchRowState.Waiting, groups, givesVpn),
         };
     }
 

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Bulk.Sync;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
@@ -23,8 +23,8 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
     public async Task<(List<string> Folders, List<string> Groups)> ReplaceAsync(IReadOnlyList<DirectoryAccount> accounts, CancellationToken ct)
     {
         var drift = (await db.Drifts.AsNoTracking().ToListAsync(ct)).ToLookup(each => each.DirectoryId);
-        var adoptions = (await db.SyncRows.Where(row => row.Action == SyncAction.Adopted)
-            .Select(row => new Adoption(row.DirectoryId, row.RunId, row.At)).ToListAsync(ct)).ToLookup(each => each.DirectoryId);
+        var adoptions = (await db.SyncRows.Where(row => row.State == BatchRowState.Done || row.State == BatchRowState.Held)
+            .Select(row => new Adoption(row.DirectoryId!, row.BatchId, row.MadeAt ?? row.UpdatedAt)).ToListAsync(ct)).ToLookup(each => each.DirectoryId);
         var stored = await db.ListedUsers.Select(user => new { user.Id, user.Fingerprint })
             .ToDictionaryAsync(user => user.Id, user => user.Fingerprint, ct);
 

@@ -25,7 +25,7 @@ public sealed class DeleteVpnImports(UarDb db, UnitOfWork work, Gate gate, Audit
     {
         var now = clock.GetUtcNow();
         return DeleteAsync(
-            import => import.ExpiresAt <= now && (alsoUnfinished || import.State == ImportState.Completed || import.State == ImportState.Failed), ct);
+            import => import.ExpiresAt <= now && (alsoUnfinished || import.Status == ImportState.Completed || import.Status == ImportState.Failed), ct);
     }
 
     public Task<DeletedImports> AllAsync(CancellationToken ct) => DeleteAsync(import => true, ct);
@@ -47,15 +47,16 @@ public sealed class DeleteVpnImports(UarDb db, UnitOfWork work, Gate gate, Audit
 
     private async Task<int?> RemoveAsync(string id, CancellationToken ct)
     {
-        if (await db.VpnImports.FindAsync([id], ct) is not { } import)
+        if (await db.Batches.FindAsync([id], ct) is not VpnImport import)
         {
             return null;
         }
 
-        var rows = await db.VpnImportRows.Where(row => row.ImportId == id).ToListAsync(ct);
+        var rows = await db.VpnImportRows.Where(row => row.BatchId == id).ToListAsync(ct);
         db.VpnImportRows.RemoveRange(rows);
+        db.BatchLog.RemoveRange(await db.BatchLog.Where(entry => entry.BatchId == id).ToListAsync(ct));
         db.VpnImports.Remove(import);
-        audit.Record("vpn_import.deleted", import.Target, before: new { import.FileName, import.Portal, import.ImportedBy, rows = rows.Count });
+        audit.Record("vpn_import.deleted", import.Target, before: new { fileName = import.Description, import.Portal, importedBy = import.CreatedBy, rows = rows.Count });
         return rows.Count;
     }
 }

@@ -16,9 +16,9 @@ public sealed class EditVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLog
             async () =>
             {
                 var import = await db.ImportToChangeAsync(id, clock.GetUtcNow(), ct);
-                var before = new { import.State, import.Notes };
-                (import.State, import.Notes) = (state ?? import.State, notes is null ? import.Notes : VpnFields.Notes(notes));
-                audit.Record("vpn_import.edited", import.Target, new { import.State, import.Notes }, before);
+                var before = new { state = import.Status, import.Notes };
+                (import.Status, import.Notes) = (state ?? import.Status, notes is null ? import.Notes : VpnFields.Notes(notes));
+                audit.Record("vpn_import.edited", import.Target, new { state = import.Status, import.Notes }, before);
             },
             ct);
     }

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
@@ -31,9 +32,9 @@ public sealed class MatchImportRows(UarDb db, UnitOfWork work, Gate gate, IDirec
             async () =>
             {
                 var import = await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
-                var rows = await db.VpnImportRows.Where(row => row.ImportId == importId && row.State == MatchState.Proposed).ToListAsync(ct);
+                var rows = await db.VpnImportRows.Where(row => row.BatchId == importId && row.Match == MatchState.Proposed).ToListAsync(ct);
                 rows.ForEach(row => Decide(row, MatchState.Matched, import, admin));
-                audit.Record("vpn_import.proposals_accepted", import.Target, new { import.FileName, rows = rows.Count });
+                audit.Record("vpn_import.proposals_accepted", import.Target, new { fileName = import.Description, rows = rows.Count });
                 return rows.Count;
             },
             ct);
@@ -41,11 +42,12 @@ public sealed class MatchImportRows(UarDb db, UnitOfWork work, Gate gate, IDirec
 
     private static void Decide(VpnImportRow row, MatchState state, VpnImport import, Principal admin)
     {
-        (row.State, row.IsLookedUp, row.Error) = (state, true, null);
+        BatchJournal.ClearError(row);
+        (row.Match, row.IsLookedUp, row.State) = (state, true, state == MatchState.NoMatch ? BatchRowState.Skipped : BatchRowState.Planned);
         (row.MatchedBy, row.MatchedAt, row.UpdatedAt) = (admin.Username, import.UpdatedAt, import.UpdatedAt);
-        if (state == MatchState.Matched && import.State == ImportState.Completed)
+        if (state == MatchState.Matched && import.Status == ImportState.Completed)
         {
-            import.State = ImportState.Processing;
+            import.Status = ImportState.Processing;
         }
     }
 
@@ -55,14 +57,15 @@ public sealed class MatchImportRows(UarDb db, UnitOfWork work, Gate gate, IDirec
         string rowId, MatchState state, DirectoryAccount? account, string? notes, Principal admin, CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var row = await db.VpnImportRows.FindAsync([rowId], ct) ?? throw RefusalException.NotFound("row");
-            var import = await db.ImportToChangeAsync(row.ImportId, clock.GetUtcNow(), ct);
-            if (row.RecordId is not null)
+            var row = await db.VpnImportRows.Include(each => each.Batch).SingleOrDefaultAsync(each => each.Id == rowId, ct)
+                ?? throw RefusalException.NotFound("row");
+            var import = await db.ImportToChangeAsync(row.BatchId, clock.GetUtcNow(), ct);
+            if (row.MadeId is not null || row.State == BatchRowState.Waiting)
             {
                 throw RefusalException.Conflict($"A record has been made for {row.Username} already.");
             }
 
-            var before = new { row.State, row.DirectoryUsername };
+            var before = new { state = row.Match, row.DirectoryUsername };
             if (account is not null || state != MatchState.Matched)
             {
                 row.PointAt(account);
@@ -75,7 +78,7 @@ public sealed class MatchImportRows(UarDb db, UnitOfWork work, Gate gate, IDirec
 
             row.MatchNotes = VpnFields.Notes(notes) ?? row.MatchNotes;
             Decide(row, state, import, admin);
-            audit.Record("vpn_import.row_matched", import.Target, new { row.Username, row.State, row.DirectoryUsername }, before);
+            audit.Record("vpn_import.row_matched", import.Target, new { row.Username, state = row.Match, row.DirectoryUsername }, before);
             return row;
         },
         ct);

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -8,61 +9,37 @@ namespace Uar.Core.Bulk.VpnImports;
 /// <param name="TotalCreated">Counts earlier runs too.</param>
 public sealed record ImportResult(int Created, IReadOnlyList<string> Errors, int TotalCreated);
 
-/// <summary>Makes a pending record of each matched row. Rows commit in groups, and a run that was cut off can be repeated.</summary>
+/// <summary>Releases the matched rows to the runner, which makes a pending record of each. It can be repeated after more matches.</summary>
 [Scoped]
-public sealed class ProcessVpnImport(UarDb db, UnitOfWork work, Gate gate, Caller caller, ImportRecordMaker maker, TimeProvider clock)
+public sealed class ProcessVpnImport(UarDb db, UnitOfWork work, Gate gate, Caller caller, BatchJournal journal, AwaitBatches batches, TimeProvider clock)
 {
-    public const int MostRowsWhileWaiting = 100;
-
-    /// <summary>Returns when every row has been tried, however long that takes.</summary>
-    public async Task<ImportResult> RunAsync(string importId, CancellationToken ct) =>
-        await ProcessAsync(importId, (await RequireReadyAsync(importId, ct)).Admin);
-
-    /// <returns>Null for a long list, which is left to a job.</returns>
-    public async Task<ImportResult?> RunOrQueueAsync(string importId, CancellationToken ct)
-    {
-        var (admin, ready) = await RequireReadyAsync(importId, ct);
-        if (ready <= MostRowsWhileWaiting)
+    /// <returns>The ids of those rows.</returns>
+    public Task<List<string>> StartAsync(string importId, CancellationToken ct) => work.RunAsync(
+        async () =>
         {
-            return await ProcessAsync(importId, admin);
-        }
-
-        await work.RunAsync(
-            async () =>
+            var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Vpn, importId), ct);
+            var import = await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
+            var rows = await db.ReadyRows(importId).ToListAsync(ct);
+            foreach (var row in rows.Count > 0 ? rows : throw new RefusalException(RefusalKind.Invalid, "No matched row is left to make a record of."))
             {
-                if (await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct) is { MakingAfter: null } import)
-                {
-                    (import.MakingAfter, import.State) = (0, ImportState.Processing);
-                    work.Enqueue(new MakeImportRecords(importId, After: 0, admin.Username, admin.Name, caller.Channel, ImportTally.None));
-                }
-            },
-            ct);
-        return null;
-    }
+                await journal.ReleaseAsync(row, ct);
+            }
 
-    private async Task<(Principal Admin, int Ready)> RequireReadyAsync(string importId, CancellationToken ct)
+            (import.Status, import.ProcessedBy, import.Channel) = (ImportState.Processing, admin.Username, caller.Channel);
+            journal.Log(import, "batch_released", $"{admin.Name} had records made. Rows: {rows.Count}.");
+            return rows.ConvertAll(row => row.Id);
+        },
+        ct);
+
+    /// <summary>Returns when every row has been tried.</summary>
+    public async Task<ImportResult> RunAsync(string importId, CancellationToken ct)
     {
-        var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Vpn, importId), ct);
-        return await db.ReadyRows(importId).CountAsync(ct) is > 0 and var ready ? (admin, ready)
-            : await db.VpnImports.AnyAsync(import => import.Id == importId, ct)
-                ? throw new RefusalException(RefusalKind.Invalid, "No matched row is left to make a record of.")
-            : throw RefusalException.NotFound("import");
-    }
-
-    private async Task<ImportResult> ProcessAsync(string importId, Principal admin)
-    {
-        // A closed browser must not leave records that the faculty never hears of.
-        var ct = CancellationToken.None;
-        Task<VpnImport> ImportAsync() => db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
-
-        var (tally, errors, after) = (ImportTally.None, new List<string>(), int.MinValue);
-        while (await work.RunAsync(async () => await maker.MakeNextAsync(await ImportAsync(), after, admin, ct), ct) is [.., var last] rows)
-        {
-            (tally, after) = (tally.With(rows), last.Number);
-            errors.AddRange(rows.Where(row => row.RecordId is null).Select(row => $"{row.Username}: {row.Error}"));
-        }
-
-        var total = await work.RunAsync(async () => await maker.FinishAsync(await ImportAsync(), tally, admin, ct), ct);
-        return new ImportResult(tally.Created, errors, total);
+        var ids = await StartAsync(importId, ct);
+        await batches.RunAsync(importId, Batch.StallsAfter, ct);
+        var rows = await db.VpnImportRows.AsNoTracking().Among(row => row.Id, ids).OrderBy(row => row.Number).ToListAsync(ct);
+        return new ImportResult(
+            rows.Count(row => row.MadeId is not null),
+            [.. rows.Where(row => row.Error is not null).Select(row => $"{row.Username}: {row.Error}")],
+            await db.VpnImportRows.CountAsync(row => row.BatchId == importId && row.MadeId != null, ct));
     }
 }

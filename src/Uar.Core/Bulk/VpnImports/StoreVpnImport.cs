@@ -1,3 +1,6 @@
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.People.Blocklist;
 using Uar.Core.Platform.Audit;
@@ -10,14 +13,14 @@ namespace Uar.Core.Bulk.VpnImports;
 
 /// <summary>Keeps a list for review. A row that could not become a record is kept too, with the reason.</summary>
 [Scoped]
-public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, TimeProvider clock)
+public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, StartBatch start, AuditLog audit, TimeProvider clock)
 {
     /// <summary>Rejects the rows that could not become a record of this portal. It stores nothing.</summary>
     public async Task PreviewAsync(string? portal, Roster roster, CancellationToken ct)
     {
-        var admin = await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
-        var (import, accepted) = (NewImport(VpnFields.Portal(portal), "", admin), roster.Accepted.ToList());
-        var rows = VpnRoster.EntriesOf(roster).Select(entry => RowOf(entry, import)).ToList();
+        await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
+        var (import, accepted) = (NewImport(VpnFields.Portal(portal), ""), roster.Accepted.ToList());
+        var rows = VpnRoster.EntriesOf(roster).Select(RowOf).ToList();
         await MarkAsync(rows, import, ct);
         foreach (var (read, marked) in accepted.Zip(rows))
         {
@@ -27,51 +30,34 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
 
     public async Task<VpnImport> RunAsync(string? portal, string? fileName, IReadOnlyList<VpnEntry> entries, CancellationToken ct)
     {
-        var admin = await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
+        await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
         var (checkedPortal, name) = (VpnFields.Portal(portal), UserText.Required(fileName, "fileName", 255, "Give the file's name."));
-        RequireSize(entries);
+        PlanAccounts.RequireSize(entries.Count, "file");
         return await work.RunAsync(
             async () =>
             {
-                var import = db.VpnImports.Add(NewImport(checkedPortal, name, admin)).Entity;
-                var rows = entries.Select(entry => RowOf(entry, import)).ToList();
+                var import = NewImport(checkedPortal, name);
+                var rows = entries.Select(RowOf).ToList();
                 await MarkAsync(rows, import, ct);
-                db.VpnImportRows.AddRange(rows);
-                audit.Record("vpn_import.stored", import.Target, new { import.FileName, import.Portal, rows = rows.Count });
-                if (import.IsInternal)
-                {
-                    import.IsProposing = true;
-                    work.Enqueue(new ProposeMatches(import.Id));
-                }
-
+                await start.AddAsync(new BatchPlan(import, rows), ct);
+                audit.Record("vpn_import.stored", import.Target, new { fileName = import.Description, import.Portal, rows = rows.Count });
                 return import;
             },
             ct);
     }
 
-    private static void RequireSize(IReadOnlyList<VpnEntry> entries)
-    {
-        if (entries.Count is 0 or > RosterFile.MostRows)
-        {
-            throw RefusalException.Invalid("file", $"An import takes 1 to {RosterFile.MostRows} rows; this has {entries.Count}.");
-        }
-    }
-
-    private static VpnImportRow RowOf(VpnEntry entry, VpnImport import)
+    private static VpnImportRow RowOf(VpnEntry entry)
     {
         try
         {
             return new VpnImportRow
             {
-                ImportId = import.Id,
                 Number = entry.Number,
                 Username = Cell(entry.Username)?.ToLowerInvariant() ?? "",
-                Name = Cell(entry.Name),
+                Name = Cell(entry.Name) ?? "",
                 Email = Cell(entry.Email),
                 Notes = Cell(entry.Notes),
                 RawJson = entry.RawJson,
-                CreatedAt = import.CreatedAt,
-                UpdatedAt = import.CreatedAt,
             };
         }
         catch (RefusalException refusal)
@@ -95,19 +81,13 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
         }
     }
 
-    private VpnImport NewImport(string portal, string fileName, Principal admin)
+    private VpnImport NewImport(string portal, string fileName) => new()
     {
-        var now = clock.GetUtcNow();
-        return new VpnImport
-        {
-            Portal = portal,
-            FileName = fileName,
-            ImportedBy = admin.Username,
-            CreatedAt = now,
-            UpdatedAt = now,
-            ExpiresAt = now + VpnImport.Lifetime,
-        };
-    }
+        Portal = portal,
+        Description = fileName,
+        State = portal == VpnPortals.External ? BatchState.Planned : BatchState.Planning,
+        ExpiresAt = clock.GetUtcNow() + VpnImport.Lifetime,
+    };
 
     private async Task MarkAsync(List<VpnImportRow> rows, VpnImport import, CancellationToken ct)
     {
@@ -122,7 +102,8 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, AuditLo
                     : taken.Contains(row.Username) ? $"The VPN name '{row.Username}' is taken."
                     : firstRows.TryAdd(row.Username, row.Number) ? null
                     : $"Row {firstRows[row.Username]} has the same VPN name.");
-            row.State = row.Error is not null ? MatchState.Conflict : import.IsInternal ? MatchState.Unmatched : MatchState.Matched;
+            row.State = row.Error is null ? BatchRowState.Planned : BatchRowState.Failed;
+            row.Match = row.Error is not null ? MatchState.Conflict : import.IsInternal ? MatchState.Unmatched : MatchState.Matched;
         }
     }
 }

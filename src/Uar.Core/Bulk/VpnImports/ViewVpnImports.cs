@@ -30,15 +30,15 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
     private static readonly SortKeys<VpnImport> SortKeys = new()
     {
         ["createdAt"] = import => import.CreatedAt,
-        ["fileName"] = import => import.FileName,
-        ["state"] = import => import.State,
+        ["fileName"] = import => import.Description,
+        ["state"] = import => import.Status,
     };
 
     private static readonly SortKeys<VpnImportRow> RowKeys = new()
     {
         ["number"] = row => row.Number,
         ["username"] = row => row.Username,
-        ["state"] = row => row.State,
+        ["state"] = row => row.Match,
     };
 
     public async Task<Paged<ImportSummary>> ListAsync(ImportFilter filter, Paging paging, CancellationToken ct)
@@ -51,7 +51,7 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
         if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
 #pragma warning disable CA1304, CA1311, CA1862 // The database folds the case.
-            imports = imports.Where(import => import.FileName.ToLower().Contains(part));
+            imports = imports.Where(import => import.Description.ToLower().Contains(part));
 #pragma warning restore CA1304, CA1311, CA1862
         }
 
@@ -62,7 +62,7 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
         }
 
         imports = filter.Internal is { } isInternal ? imports.Where(import => (import.Portal != VpnPortals.External) == isInternal) : imports;
-        imports = filter.State is { } state ? imports.Where(import => import.State == state) : imports;
+        imports = filter.State is { } state ? imports.Where(import => import.Status == state) : imports;
         var page = await paging.ApplyAsync(imports, SortKeys, ct);
         return new Paged<ImportSummary>(await SummariseAsync(page.Items, ct), page.Total);
     }
@@ -77,7 +77,7 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
     public async Task<Paged<VpnImportRow>> RowsAsync(string id, MatchState? state, string? search, Paging paging, CancellationToken ct)
     {
         var rows = await RowsOfAsync(id, ct);
-        rows = state is null ? rows : rows.Where(row => row.State == state);
+        rows = state is null ? rows : rows.Where(row => row.Match == state);
         if (UserText.Optional(search, "search", 200)?.ToLowerInvariant() is { } part)
         {
             rows = rows.Where(row => row.Username.Contains(part));
@@ -92,26 +92,26 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
     private async Task<IQueryable<VpnImportRow>> RowsOfAsync(string id, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, new Target(Kinds.Vpn, id), ct);
-        return db.VpnImportRows.AsNoTracking().Where(row => row.ImportId == id);
+        return db.VpnImportRows.AsNoTracking().Where(row => row.BatchId == id);
     }
 
     private async Task<List<ImportSummary>> SummariseAsync(IReadOnlyList<VpnImport> imports, CancellationToken ct)
     {
         var ids = imports.Select(import => import.Id).ToList();
-        var groups = await db.VpnImportRows.Where(row => ids.Contains(row.ImportId)).GroupBy(row => new { row.ImportId, row.State })
+        var groups = await db.VpnImportRows.Where(row => ids.Contains(row.BatchId)).GroupBy(row => new { row.BatchId, row.Match })
             .Select(rows => new
             {
-                rows.Key.ImportId,
-                rows.Key.State,
+                rows.Key.BatchId,
+                rows.Key.Match,
                 Count = rows.Count(),
-                Created = rows.Count(row => row.RecordId != null),
-                NotLookedUp = rows.Count(row => row.State == MatchState.Unmatched && !row.IsLookedUp),
+                Created = rows.Count(row => row.MadeId != null),
+                NotLookedUp = rows.Count(row => row.Match == MatchState.Unmatched && !row.IsLookedUp),
             })
             .ToListAsync(ct);
         return
         [
-            .. imports.GroupJoin(groups, import => import.Id, group => group.ImportId, (import, own) => new ImportSummary(
-                import, own.ToDictionary(group => group.State, group => group.Count), own.Sum(group => group.Created),
+            .. imports.GroupJoin(groups, import => import.Id, group => group.BatchId, (import, own) => new ImportSummary(
+                import, own.ToDictionary(group => group.Match, group => group.Count), own.Sum(group => group.Created),
                     own.Sum(group => group.NotLookedUp))),
         ];
     }

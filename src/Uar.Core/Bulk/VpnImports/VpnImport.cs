@@ -1,8 +1,7 @@
 using System.ComponentModel.DataAnnotations.Schema;
-using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
-using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.VpnImports;
 
@@ -17,34 +16,18 @@ public enum ImportState
     Failed,
 }
 
-/// <summary>A stored list of VPN users, from which records are made. Deleting it leaves the records.</summary>
-[Index(nameof(CreatedAt))]
-[Index(nameof(ExpiresAt))]
-public sealed class VpnImport : Revised
+/// <summary>A stored list of VPN users, described by its file's name. Its rows stay planned until an admin has their records made.</summary>
+public sealed class VpnImport : Batch
 {
     public static readonly TimeSpan Lifetime = TimeSpan.FromDays(30);
 
-    public string Id { get; init; } = Ids.New();
-
     public required string Portal { get; init; }
 
-    public required string FileName { get; init; }
+    /// <summary>How far the admin's work on it is. The portal's API can set it.</summary>
+    public ImportState Status { get; set; }
 
-    public required string ImportedBy { get; init; }
-
-    public ImportState State { get; set; }
-
-    /// <summary>True while its rows are looked up in the directory.</summary>
-    public bool IsProposing { get; set; }
-
-    /// <summary>While a job makes its records, the number of the last row that was tried.</summary>
-    public int? MakingAfter { get; set; }
-
-    public string? Notes { get; set; }
-
-    public required DateTimeOffset CreatedAt { get; init; }
-
-    public required DateTimeOffset UpdatedAt { get; set; }
+    /// <summary>Who last had records made. It need not be the one who uploaded the list.</summary>
+    public string? ProcessedBy { get; set; }
 
     public DateTimeOffset? ProcessedAt { get; set; }
 
@@ -54,6 +37,9 @@ public sealed class VpnImport : Revised
     [NotMapped]
     public bool IsInternal => Portal != VpnPortals.External;
 
-    [NotMapped]
-    public Target Target => new(Kinds.Vpn, Id);
+    public override string Title => $"VPN import for {Portal}";
+
+    public override Principal Admin => ProcessedBy is { } name ? Principal.Stranger with { Username = name, Name = name } : base.Admin;
+
+    public override Target Target => new(Kinds.Vpn, Id);
 }

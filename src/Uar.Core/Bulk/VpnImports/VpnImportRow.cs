@@ -1,6 +1,9 @@
-using Microsoft.EntityFrameworkCore;
+using System.ComponentModel.DataAnnotations.Schema;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Directories;
-using Uar.Core.Platform.Storage;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Vpn;
+using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.VpnImports;
 
@@ -21,36 +24,18 @@ public enum MatchState
     Conflict,
 }
 
-[Index(nameof(ImportId), nameof(Number))]
-[Index(nameof(ImportId), nameof(State), nameof(Number))]
-public sealed class VpnImportRow : Revised
+public sealed class VpnImportRow : BatchRow
 {
-    public string Id { get; init; } = Ids.New();
-
-    public required string ImportId { get; init; }
-
-    public VpnImport? Import { get; init; }
-
-    /// <summary>Its place in the file.</summary>
-    public required int Number { get; init; }
-
-    public required string Username { get; init; }
-
-    public string? Name { get; init; }
-
-    public string? Email { get; init; }
-
+    [Column(nameof(Notes))]
     public string? Notes { get; init; }
 
     /// <summary>Its cells by heading, as JSON.</summary>
     public string? RawJson { get; init; }
 
-    public MatchState State { get; set; }
+    public MatchState Match { get; set; }
 
     /// <summary>True once the directory was searched for it.</summary>
     public bool IsLookedUp { get; set; }
-
-    public string? DirectoryId { get; set; }
 
     public string? DirectoryUsername { get; set; }
 
@@ -66,17 +51,27 @@ public sealed class VpnImportRow : Revised
 
     public string? MatchNotes { get; set; }
 
-    /// <summary>Why no record could be made from it.</summary>
-    public string? Error { get; set; }
-
-    public string? RecordId { get; set; }
-
-    public DateTimeOffset? RecordCreatedAt { get; set; }
-
-    public required DateTimeOffset CreatedAt { get; init; }
-
-    public required DateTimeOffset UpdatedAt { get; set; }
+    public override string Change => "Pending VPN record";
 
     internal void PointAt(DirectoryAccount? account) =>
         (DirectoryId, DirectoryUsername, DirectoryName, DirectoryEmail) = (account?.Id, account?.Username, account?.Name, account?.Email);
+
+    /// <summary>The record that it asks for. What it lacks comes from its directory account.</summary>
+    internal NewVpnRecord AsRecord(VpnImport import)
+    {
+        var username = VpnFields.Username(Username);
+        var (name, email) = (VpnFields.Name(Name is [_, ..] ? Name : DirectoryName ?? username), VpnFields.Email(Email ?? DirectoryEmail));
+        if (email is null && !import.IsInternal)
+        {
+            throw RefusalException.Invalid("email", "An external user needs an e-mail address.");
+        }
+
+        return new NewVpnRecord(username, name, email, import.Portal, Until: null)
+        {
+            // The row names the record. The person goes by the name that the directory has for them.
+            Holder = DirectoryId is null ? null : new DirectoryAccount(DirectoryId, "", DirectoryUsername!, DirectoryName ?? name, DirectoryEmail),
+            ImportId = import.Id,
+            Notes = Notes,
+        };
+    }
 }

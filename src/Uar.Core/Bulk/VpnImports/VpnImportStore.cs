@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 
@@ -7,7 +8,8 @@ namespace Uar.Core.Bulk.VpnImports;
 internal static class VpnImportStore
 {
     public static IQueryable<VpnImportRow> ReadyRows(this UarDb db, string importId) =>
-        db.VpnImportRows.Where(row => row.ImportId == importId && row.State == MatchState.Matched && row.RecordId == null);
+        db.VpnImportRows.Where(row =>
+            row.BatchId == importId && row.Match == MatchState.Matched && row.MadeId == null && row.State != BatchRowState.Waiting);
 
     /// <summary>Enters the import in the race, so that a change to its rows and its processing cannot both commit.</summary>
     public static async Task<VpnImport> ImportToChangeAsync(this UarDb db, string id, DateTimeOffset now, CancellationToken ct)

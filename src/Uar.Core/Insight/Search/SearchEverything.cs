@@ -72,7 +72,7 @@ public sealed class SearchEverything(
             Tickets = Wants(SearchAreas.Tickets) ? await tickets.AllAsync(new TicketFilter(text), paging, ct) : null,
             Vpn = Wants(SearchAreas.Vpn) ? await vpn.ListAsync(new VpnFilter(text), paging, ct) : null,
             Lifecycle = Wants(SearchAreas.Lifecycle) ? await ActionsAsync(text.ToLowerInvariant(), paging, ct) : null,
-            Batches = Wants(SearchAreas.Batches) ? await batches.ListAsync(text, state: null, paging, ct) : null,
+            Batches = Wants(SearchAreas.Batches) ? await batches.ListAsync(new BatchFilter(text), paging, ct) : null,
             Audit = Wants(SearchAreas.Audit) ? await EventsAsync(text, paging, ct) : null,
         };
         try
@@ -105,7 +105,7 @@ public sealed class SearchEverything(
     private Task<Paged<LifecycleAction>> ActionsAsync(string part, Paging paging, CancellationToken ct)
     {
 #pragma warning disable CA1304, CA1311, CA1862 // This runs as SQL, which has no overload with a culture.
-        var actions = db.LifecycleActions.AsNoTracking().Where(action => action.State != LifecycleState.Deleted).Where(action =>
+        var actions = db.LifecycleActions.AsNoTracking().Where(action => !action.IsDeleted).Where(action =>
             action.Username.Contains(part) || action.RequestedBy.Contains(part) || action.Reason.ToLower().Contains(part) || action.Id == part);
 #pragma warning restore CA1304, CA1311, CA1862
         return paging.ApplyAsync(actions, new SortKeys<LifecycleAction> { ["createdAt"] = action => action.CreatedAt }, ct);

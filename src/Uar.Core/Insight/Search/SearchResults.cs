@@ -42,7 +42,7 @@ public sealed class SearchResults(string text)
 
     public Paged<LifecycleAction>? Lifecycle { get; internal set; }
 
-    public Paged<AccountBatch>? Batches { get; internal set; }
+    public Paged<Batch>? Batches { get; internal set; }
 
     public Paged<AuditEvent>? Audit { get; internal set; }
 }

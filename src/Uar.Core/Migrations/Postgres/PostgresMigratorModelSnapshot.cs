@@ -256,7 +256,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TermUpkeep");
                 });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.Batch", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
@@ -268,6 +268,9 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<string>("CancelledBy")
+                        .HasColumnType("text");
+
+                    b.Property<string>("CancellerId")
                         .HasColumnType("text");
 
                     b.Property<string>("Channel")
@@ -294,8 +297,19 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("Discriminator")
+                        .IsRequired()
+                        .HasMaxLength(13)
+                        .HasColumnType("character varying(13)");
+
                     b.Property<int>("Failed")
                         .HasColumnType("integer");
+
+                    b.Property<bool>("IsResting")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Notes")
+                        .HasColumnType("text");
 
                     b.Property<string>("Problem")
                         .HasColumnType("text");
@@ -324,6 +338,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<int>("Turn")
                         .HasColumnType("integer");
 
+                    b.Property<DateTimeOffset?>("Until")
+                        .HasColumnType("timestamp with time zone");
+
                     b.Property<DateTimeOffset>("UpdatedAt")
                         .HasColumnType("timestamp with time zone");
 
@@ -333,9 +350,15 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("TicketId");
 
+                    b.HasIndex("Discriminator", "CreatedAt");
+
                     b.HasIndex("State", "CreatedAt");
 
                     b.ToTable("Batches");
+
+                    b.HasDiscriminator<string>("Discriminator").HasValue("Batch");
+
+                    b.UseTphMappingStrategy();
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
@@ -380,14 +403,11 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
+                    b.Property<string>("AwaitedTarget")
+                        .HasColumnType("text");
+
                     b.Property<string>("BatchId")
                         .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("ClaimedEmail")
-                        .HasColumnType("text");
-
-                    b.Property<string>("ClaimedUsername")
                         .HasColumnType("text");
 
                     b.Property<DateTimeOffset?>("CompletedAt")
@@ -396,27 +416,26 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<DateTimeOffset>("CreatedAt")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("DirectoryId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Discriminator")
+                        .IsRequired()
+                        .HasMaxLength(13)
+                        .HasColumnType("character varying(13)");
+
                     b.Property<string>("Email")
                         .HasColumnType("text");
 
                     b.Property<string>("Error")
                         .HasColumnType("text");
 
-                    b.Property<string>("Event")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Institution")
-                        .HasColumnType("text");
+                    b.PrimitiveCollection<List<string>>("FormerGroups")
+                        .IsRequired()
+                        .HasColumnType("text[]");
 
                     b.Property<DateTimeOffset?>("InvitedAt")
                         .HasColumnType("timestamp with time zone");
-
-                    b.Property<bool>("IsInternal")
-                        .HasColumnType("boolean");
-
-                    b.Property<string>("Kind")
-                        .IsRequired()
-                        .HasColumnType("text");
 
                     b.Property<DateTimeOffset?>("MadeAt")
                         .HasColumnType("timestamp with time zone");
@@ -434,17 +453,24 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<int>("Number")
                         .HasColumnType("integer");
 
-                    b.Property<string>("Portal")
+                    b.Property<string>("PersonId")
                         .HasColumnType("text");
 
                     b.Property<string>("RequestId")
                         .HasColumnType("text");
 
-                    b.Property<string>("State")
+                    b.PrimitiveCollection<List<string>>("RequestIds")
                         .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("ResourceKey")
                         .HasColumnType("text");
 
-                    b.Property<string>("TypedJson")
+                    b.Property<int>("Stage")
+                        .HasColumnType("integer");
+
+                    b.Property<string>("State")
+                        .IsRequired()
                         .HasColumnType("text");
 
                     b.Property<DateTimeOffset?>("Until")
@@ -459,192 +485,23 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
-                    b.HasIndex("ClaimedEmail")
-                        .IsUnique();
-
                     b.HasIndex("Email");
 
                     b.HasIndex("RequestId");
 
-                    b.HasIndex("State");
-
                     b.HasIndex("Username");
 
-                    b.HasIndex("ClaimedUsername", "Kind")
-                        .IsUnique();
+                    b.HasIndex("BatchId", "Number");
 
-                    b.HasIndex("BatchId", "State", "Kind", "Number");
+                    b.HasIndex("Discriminator", "CreatedAt", "Id");
+
+                    b.HasIndex("BatchId", "State", "Stage", "Number");
 
                     b.ToTable("BatchRows");
-                });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("text");
+                    b.HasDiscriminator<string>("Discriminator").HasValue("BatchRow");
 
-                    b.Property<string>("AccountId")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Admin")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("AdminId")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("AppliedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("BatchId")
-                        .HasColumnType("text");
-
-                    b.Property<bool>("ChangedAccount")
-                        .HasColumnType("boolean");
-
-                    b.Property<bool>("ChangedVpn")
-                        .HasColumnType("boolean");
-
-                    b.Property<DateTimeOffset?>("CompletedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<DateTimeOffset>("CreatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("DirectoryId")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("DueAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<int>("Entries")
-                        .HasColumnType("integer");
-
-                    b.Property<string>("Error")
-                        .HasColumnType("text");
-
-                    b.PrimitiveCollection<List<string>>("GrantRequestIds")
-                        .IsRequired()
-                        .HasColumnType("text[]");
-
-                    b.Property<string>("Group")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("text");
-
-                    b.PrimitiveCollection<List<string>>("Outcome")
-                        .IsRequired()
-                        .HasColumnType("text[]");
-
-                    b.Property<int>("Position")
-                        .HasColumnType("integer");
-
-                    b.Property<string>("Reason")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("RelatedRequestId")
-                        .HasColumnType("text");
-
-                    b.Property<string>("RelatedTicketId")
-                        .HasColumnType("text");
-
-                    b.Property<string>("RequestedBy")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("ResourceKey")
-                        .HasColumnType("text");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("integer");
-
-                    b.Property<string>("RunningFor")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("ScheduledFor")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<DateTimeOffset?>("StartedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("StartedBy")
-                        .HasColumnType("text");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Type")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Until")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("UpdatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("Username")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("VpnRecordId")
-                        .HasColumnType("text");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("BatchId");
-
-                    b.HasIndex("RunningFor")
-                        .IsUnique();
-
-                    b.HasIndex("AccountId", "State");
-
-                    b.HasIndex("CreatedAt", "Id");
-
-                    b.HasIndex("State", "DueAt");
-
-                    b.HasIndex("Type", "CreatedAt");
-
-                    b.HasIndex("Username", "CreatedAt");
-
-                    b.ToTable("LifecycleActions");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("CreatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("Description")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Label")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("text");
-
-                    b.Property<string>("RelatedTicketId")
-                        .HasColumnType("text");
-
-                    b.Property<string>("RequestedBy")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("CreatedAt");
-
-                    b.ToTable("LifecycleBatches");
+                    b.UseTphMappingStrategy();
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
@@ -741,146 +598,6 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("ActionId");
 
                     b.ToTable("LifecycleHistory");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRow", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Action")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("At")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("DirectoryId")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Email")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<bool>("GivesVpn")
-                        .HasColumnType("boolean");
-
-                    b.PrimitiveCollection<List<string>>("Groups")
-                        .IsRequired()
-                        .HasColumnType("text[]");
-
-                    b.Property<string>("Name")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Note")
-                        .HasColumnType("text");
-
-                    b.Property<string>("RequestId")
-                        .HasColumnType("text");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("integer");
-
-                    b.Property<string>("RunId")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("Username")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("VpnRecordId")
-                        .HasColumnType("text");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("Action", "RunId");
-
-                    b.HasIndex("RunId", "DirectoryId")
-                        .IsUnique();
-
-                    b.HasIndex("RunId", "Username");
-
-                    b.ToTable("SyncRows");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRun", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("text");
-
-                    b.Property<int?>("Accounts")
-                        .HasColumnType("integer");
-
-                    b.Property<string>("Channel")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.PrimitiveCollection<List<string>>("ClaimedRoles")
-                        .IsRequired()
-                        .HasColumnType("text[]");
-
-                    b.Property<string>("CountsJson")
-                        .HasColumnType("text");
-
-                    b.Property<string>("DryRunId")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("FinishedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<bool>("IsDryRun")
-                        .HasColumnType("boolean");
-
-                    b.Property<bool?>("IsRunning")
-                        .HasColumnType("boolean");
-
-                    b.Property<string>("Problem")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Reason")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("integer");
-
-                    b.Property<DateTimeOffset>("StartedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("StartedBy")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("StartedById")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("Until")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<int>("VpnRecords")
-                        .HasColumnType("integer");
-
-                    b.Property<int>("VpnRecordsWithoutAccount")
-                        .HasColumnType("integer");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("IsRunning")
-                        .IsUnique();
-
-                    b.HasIndex("StartedAt");
-
-                    b.ToTable("SyncRuns");
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Users.ListedUser", b =>
@@ -1037,148 +754,6 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Id");
 
                     b.ToTable("UserList");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImport", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("CreatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<DateTimeOffset?>("ExpiresAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("FileName")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<string>("ImportedBy")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<bool>("IsProposing")
-                        .HasColumnType("boolean");
-
-                    b.Property<int?>("MakingAfter")
-                        .HasColumnType("integer");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Portal")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("ProcessedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("integer");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("UpdatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("CreatedAt");
-
-                    b.HasIndex("ExpiresAt");
-
-                    b.ToTable("VpnImports");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("CreatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("Department")
-                        .HasColumnType("text");
-
-                    b.Property<string>("DirectoryEmail")
-                        .HasColumnType("text");
-
-                    b.Property<string>("DirectoryId")
-                        .HasColumnType("text");
-
-                    b.Property<string>("DirectoryName")
-                        .HasColumnType("text");
-
-                    b.Property<string>("DirectoryUsername")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Email")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Error")
-                        .HasColumnType("text");
-
-                    b.Property<string>("ImportId")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<bool>("IsLookedUp")
-                        .HasColumnType("boolean");
-
-                    b.Property<string>("MatchNotes")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("MatchedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("MatchedBy")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Name")
-                        .HasColumnType("text");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("text");
-
-                    b.Property<int>("Number")
-                        .HasColumnType("integer");
-
-                    b.Property<string>("RawJson")
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset?>("RecordCreatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("RecordId")
-                        .HasColumnType("text");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("integer");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.Property<DateTimeOffset>("UpdatedAt")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("Username")
-                        .IsRequired()
-                        .HasColumnType("text");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("ImportId", "Number");
-
-                    b.HasIndex("ImportId", "State", "Number");
-
-                    b.ToTable("VpnImportRows");
                 });
 
             modelBuilder.Entity("Uar.Core.Insight.DailyCheck.DailyCheckState", b =>
@@ -3057,7 +2632,7 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("State");
 
-                    b.HasIndex("Group", "DirectoryId")
+                    b.HasIndex("DirectoryId", "Group")
                         .IsUnique();
 
                     b.ToTable("Drifts");
@@ -3642,6 +3217,332 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("TicketStatusChanges");
                 });
 
+            modelBuilder.Entity("Uar.Core.Bulk.Accounts.AccountBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.HasDiscriminator().HasValue("accounts");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<string>("Label")
+                        .HasColumnType("text");
+
+                    b.Property<string>("RelatedTicketId")
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("lifecycle");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.MemberBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<bool>("IsAdoption")
+                        .HasColumnType("boolean");
+
+                    b.Property<bool>("Notifies")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("ResourceKey")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("members");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.ResourceBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<bool>("Adopts")
+                        .HasColumnType("boolean");
+
+                    b.PrimitiveCollection<List<string>>("Approvers")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("LongestDuration")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Workflow")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("resources");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRun", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<int?>("Accounts")
+                        .HasColumnType("integer");
+
+                    b.PrimitiveCollection<List<string>>("ClaimedRoles")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("CountsJson")
+                        .HasColumnType("text");
+
+                    b.Property<string>("DryRunId")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsDryRun")
+                        .HasColumnType("boolean");
+
+                    b.Property<bool?>("IsRunning")
+                        .HasColumnType("boolean");
+
+                    b.Property<int>("VpnRecords")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("VpnRecordsWithoutAccount")
+                        .HasColumnType("integer");
+
+                    b.HasIndex("IsRunning")
+                        .IsUnique();
+
+                    b.HasDiscriminator().HasValue("sync");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImport", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<DateTimeOffset?>("ExpiresAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Portal")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("ProcessedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("ProcessedBy")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("vpn-import");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Accounts.AccountRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("ClaimedEmail")
+                        .HasColumnType("text");
+
+                    b.Property<string>("ClaimedUsername")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Event")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Institution")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsInternal")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Portal")
+                        .HasColumnType("text");
+
+                    b.Property<string>("TypedJson")
+                        .HasColumnType("text");
+
+                    b.HasIndex("ClaimedEmail")
+                        .IsUnique();
+
+                    b.HasIndex("ClaimedUsername", "Kind")
+                        .IsUnique();
+
+                    b.HasDiscriminator().HasValue("account");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("AccountId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Admin")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("AdminId")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("ChangedAccount")
+                        .HasColumnType("boolean");
+
+                    b.Property<bool>("ChangedPerson")
+                        .HasColumnType("boolean");
+
+                    b.Property<bool>("ChangedVpn")
+                        .HasColumnType("boolean");
+
+                    b.Property<DateTimeOffset>("DueAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<int>("Entries")
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Group")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsDeleted")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Notes")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("text")
+                        .HasColumnName("Notes");
+
+                    b.PrimitiveCollection<List<string>>("Outcome")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("RelatedRequestId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("RelatedTicketId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("RequestedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("RunningFor")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("ScheduledFor")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset?>("StartedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("StartedBy")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("TypedUntil")
+                        .HasColumnType("text");
+
+                    b.Property<string>("VpnRecordId")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("text")
+                        .HasColumnName("VpnRecordId");
+
+                    b.HasIndex("AccountId");
+
+                    b.HasIndex("RunningFor")
+                        .IsUnique();
+
+                    b.HasIndex("State", "DueAt");
+
+                    b.HasDiscriminator().HasValue("action");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.MemberRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("MemberChange")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("member");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.ResourceRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("GroupDn")
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("resource");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<bool>("GivesVpn")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("VpnRecordId")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("text")
+                        .HasColumnName("VpnRecordId");
+
+                    b.HasDiscriminator().HasValue("sync");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("Department")
+                        .HasColumnType("text");
+
+                    b.Property<string>("DirectoryEmail")
+                        .HasColumnType("text");
+
+                    b.Property<string>("DirectoryName")
+                        .HasColumnType("text");
+
+                    b.Property<string>("DirectoryUsername")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("IsLookedUp")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Match")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("MatchNotes")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("MatchedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("MatchedBy")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Notes")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("text")
+                        .HasColumnName("Notes");
+
+                    b.Property<string>("RawJson")
+                        .HasColumnType("text");
+
+                    b.HasDiscriminator().HasValue("vpn-import");
+                });
+
             modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
                     b.HasOne("Uar.Core.People.Persons.Person", "Holder")
@@ -3659,7 +3560,7 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Holder");
                 });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.Batch", b =>
                 {
                     b.HasOne("Uar.Core.Site.Tickets.Ticket", "Ticket")
                         .WithMany()
@@ -3671,7 +3572,7 @@ namespace Uar.Core.Migrations.Postgres
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.Batch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3682,7 +3583,7 @@ namespace Uar.Core.Migrations.Postgres
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchRow", b =>
                 {
-                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.Batch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3696,16 +3597,6 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Batch");
 
                     b.Navigation("Request");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
-                {
-                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleBatch", "Batch")
-                        .WithMany("Actions")
-                        .HasForeignKey("BatchId")
-                        .OnDelete(DeleteBehavior.Restrict);
-
-                    b.Navigation("Batch");
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
@@ -3727,17 +3618,6 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired();
 
                     b.Navigation("Action");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
-                {
-                    b.HasOne("Uar.Core.Bulk.VpnImports.VpnImport", "Import")
-                        .WithMany()
-                        .HasForeignKey("ImportId")
-                        .OnDelete(DeleteBehavior.Restrict)
-                        .IsRequired();
-
-                    b.Navigation("Import");
                 });
 
             modelBuilder.Entity("Uar.Core.People.ApiClients.ClientToken", b =>
@@ -4001,18 +3881,6 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
-                {
-                    b.Navigation("Effects");
-
-                    b.Navigation("History");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
-                {
-                    b.Navigation("Actions");
-                });
-
             modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Navigation("Audiences");
@@ -4028,6 +3896,13 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Replies");
 
                     b.Navigation("StatusChanges");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
+                {
+                    b.Navigation("Effects");
+
+                    b.Navigation("History");
                 });
 #pragma warning restore 612, 618
         }

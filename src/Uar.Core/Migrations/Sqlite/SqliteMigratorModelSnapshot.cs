@@ -248,7 +248,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TermUpkeep");
                 });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.Batch", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
@@ -260,6 +260,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<string>("CancelledBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("CancellerId")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Channel")
@@ -286,8 +289,19 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Discriminator")
+                        .IsRequired()
+                        .HasMaxLength(13)
+                        .HasColumnType("TEXT");
+
                     b.Property<int>("Failed")
                         .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsResting")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Notes")
+                        .HasColumnType("TEXT");
 
                     b.Property<string>("Problem")
                         .HasColumnType("TEXT");
@@ -316,6 +330,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<int>("Turn")
                         .HasColumnType("INTEGER");
 
+                    b.Property<long?>("Until")
+                        .HasColumnType("INTEGER");
+
                     b.Property<long>("UpdatedAt")
                         .HasColumnType("INTEGER");
 
@@ -325,9 +342,15 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("TicketId");
 
+                    b.HasIndex("Discriminator", "CreatedAt");
+
                     b.HasIndex("State", "CreatedAt");
 
                     b.ToTable("Batches");
+
+                    b.HasDiscriminator<string>("Discriminator").HasValue("Batch");
+
+                    b.UseTphMappingStrategy();
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
@@ -372,14 +395,11 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AwaitedTarget")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("BatchId")
                         .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("ClaimedEmail")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("ClaimedUsername")
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("CompletedAt")
@@ -388,27 +408,26 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("DirectoryId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Discriminator")
+                        .IsRequired()
+                        .HasMaxLength(13)
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Email")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Error")
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("Event")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Institution")
+                    b.PrimitiveCollection<string>("FormerGroups")
+                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("InvitedAt")
                         .HasColumnType("INTEGER");
-
-                    b.Property<bool>("IsInternal")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Kind")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
 
                     b.Property<long?>("MadeAt")
                         .HasColumnType("INTEGER");
@@ -426,17 +445,24 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<int>("Number")
                         .HasColumnType("INTEGER");
 
-                    b.Property<string>("Portal")
+                    b.Property<string>("PersonId")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("RequestId")
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("State")
+                    b.PrimitiveCollection<string>("RequestIds")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<string>("TypedJson")
+                    b.Property<string>("ResourceKey")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Stage")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("State")
+                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("Until")
@@ -451,192 +477,23 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasKey("Id");
 
-                    b.HasIndex("ClaimedEmail")
-                        .IsUnique();
-
                     b.HasIndex("Email");
 
                     b.HasIndex("RequestId");
 
-                    b.HasIndex("State");
-
                     b.HasIndex("Username");
 
-                    b.HasIndex("ClaimedUsername", "Kind")
-                        .IsUnique();
+                    b.HasIndex("BatchId", "Number");
 
-                    b.HasIndex("BatchId", "State", "Kind", "Number");
+                    b.HasIndex("Discriminator", "CreatedAt", "Id");
+
+                    b.HasIndex("BatchId", "State", "Stage", "Number");
 
                     b.ToTable("BatchRows");
-                });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("TEXT");
+                    b.HasDiscriminator<string>("Discriminator").HasValue("BatchRow");
 
-                    b.Property<string>("AccountId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Admin")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("AdminId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("AppliedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("BatchId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<bool>("ChangedAccount")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<bool>("ChangedVpn")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<long?>("CompletedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<long>("CreatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("DirectoryId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("DueAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<int>("Entries")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Error")
-                        .HasColumnType("TEXT");
-
-                    b.PrimitiveCollection<string>("GrantRequestIds")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Group")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("TEXT");
-
-                    b.PrimitiveCollection<string>("Outcome")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Position")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Reason")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("RelatedRequestId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("RelatedTicketId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("RequestedBy")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("ResourceKey")
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("RunningFor")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("ScheduledFor")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<long?>("StartedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("StartedBy")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Type")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Until")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("UpdatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Username")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("VpnRecordId")
-                        .HasColumnType("TEXT");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("BatchId");
-
-                    b.HasIndex("RunningFor")
-                        .IsUnique();
-
-                    b.HasIndex("AccountId", "State");
-
-                    b.HasIndex("CreatedAt", "Id");
-
-                    b.HasIndex("State", "DueAt");
-
-                    b.HasIndex("Type", "CreatedAt");
-
-                    b.HasIndex("Username", "CreatedAt");
-
-                    b.ToTable("LifecycleActions");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("CreatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Description")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Label")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("RelatedTicketId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("RequestedBy")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("CreatedAt");
-
-                    b.ToTable("LifecycleBatches");
+                    b.UseTphMappingStrategy();
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
@@ -733,146 +590,6 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("ActionId");
 
                     b.ToTable("LifecycleHistory");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRow", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Action")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("At")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("DirectoryId")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Email")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<bool>("GivesVpn")
-                        .HasColumnType("INTEGER");
-
-                    b.PrimitiveCollection<string>("Groups")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Name")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Note")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("RequestId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("RunId")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Username")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("VpnRecordId")
-                        .HasColumnType("TEXT");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("Action", "RunId");
-
-                    b.HasIndex("RunId", "DirectoryId")
-                        .IsUnique();
-
-                    b.HasIndex("RunId", "Username");
-
-                    b.ToTable("SyncRows");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRun", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("TEXT");
-
-                    b.Property<int?>("Accounts")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Channel")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.PrimitiveCollection<string>("ClaimedRoles")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("CountsJson")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("DryRunId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("FinishedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<bool>("IsDryRun")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<bool?>("IsRunning")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Problem")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Reason")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("INTEGER");
-
-                    b.Property<long>("StartedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("StartedBy")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("StartedById")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("Until")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<int>("VpnRecords")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<int>("VpnRecordsWithoutAccount")
-                        .HasColumnType("INTEGER");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("IsRunning")
-                        .IsUnique();
-
-                    b.HasIndex("StartedAt");
-
-                    b.ToTable("SyncRuns");
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Users.ListedUser", b =>
@@ -1029,148 +746,6 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Id");
 
                     b.ToTable("UserList");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImport", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("CreatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<long?>("ExpiresAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("FileName")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("ImportedBy")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<bool>("IsProposing")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<int?>("MakingAfter")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Portal")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("ProcessedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("UpdatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("CreatedAt");
-
-                    b.HasIndex("ExpiresAt");
-
-                    b.ToTable("VpnImports");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
-                {
-                    b.Property<string>("Id")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("CreatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Department")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("DirectoryEmail")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("DirectoryId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("DirectoryName")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("DirectoryUsername")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Email")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Error")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("ImportId")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<bool>("IsLookedUp")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("MatchNotes")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("MatchedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("MatchedBy")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Name")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Notes")
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Number")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("RawJson")
-                        .HasColumnType("TEXT");
-
-                    b.Property<long?>("RecordCreatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("RecordId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<int>("Revision")
-                        .IsConcurrencyToken()
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("State")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("UpdatedAt")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<string>("Username")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.HasKey("Id");
-
-                    b.HasIndex("ImportId", "Number");
-
-                    b.HasIndex("ImportId", "State", "Number");
-
-                    b.ToTable("VpnImportRows");
                 });
 
             modelBuilder.Entity("Uar.Core.Insight.DailyCheck.DailyCheckState", b =>
@@ -3045,7 +2620,7 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("State");
 
-                    b.HasIndex("Group", "DirectoryId")
+                    b.HasIndex("DirectoryId", "Group")
                         .IsUnique();
 
                     b.ToTable("Drifts");
@@ -3630,6 +3205,332 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("TicketStatusChanges");
                 });
 
+            modelBuilder.Entity("Uar.Core.Bulk.Accounts.AccountBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.HasDiscriminator().HasValue("accounts");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<string>("Label")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RelatedTicketId")
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("lifecycle");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.MemberBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<bool>("IsAdoption")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("Notifies")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ResourceKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("members");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.ResourceBatch", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<bool>("Adopts")
+                        .HasColumnType("INTEGER");
+
+                    b.PrimitiveCollection<string>("Approvers")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("LongestDuration")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Workflow")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("resources");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRun", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<int?>("Accounts")
+                        .HasColumnType("INTEGER");
+
+                    b.PrimitiveCollection<string>("ClaimedRoles")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("CountsJson")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DryRunId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsDryRun")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool?>("IsRunning")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("VpnRecords")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("VpnRecordsWithoutAccount")
+                        .HasColumnType("INTEGER");
+
+                    b.HasIndex("IsRunning")
+                        .IsUnique();
+
+                    b.HasDiscriminator().HasValue("sync");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImport", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.Batch");
+
+                    b.Property<long?>("ExpiresAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Portal")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("ProcessedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ProcessedBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("vpn-import");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Accounts.AccountRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("ClaimedEmail")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ClaimedUsername")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Event")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Institution")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsInternal")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Portal")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("TypedJson")
+                        .HasColumnType("TEXT");
+
+                    b.HasIndex("ClaimedEmail")
+                        .IsUnique();
+
+                    b.HasIndex("ClaimedUsername", "Kind")
+                        .IsUnique();
+
+                    b.HasDiscriminator().HasValue("account");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("AccountId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Admin")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("AdminId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("ChangedAccount")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("ChangedPerson")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("ChangedVpn")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("DueAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Entries")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Group")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsDeleted")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Notes")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("Notes");
+
+                    b.PrimitiveCollection<string>("Outcome")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RelatedRequestId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RelatedTicketId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RequestedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RunningFor")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("ScheduledFor")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("StartedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("StartedBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("TypedUntil")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("VpnRecordId")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("VpnRecordId");
+
+                    b.HasIndex("AccountId");
+
+                    b.HasIndex("RunningFor")
+                        .IsUnique();
+
+                    b.HasIndex("State", "DueAt");
+
+                    b.HasDiscriminator().HasValue("action");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.MemberRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("MemberChange")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("member");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Members.ResourceRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("GroupDn")
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("resource");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Sync.SyncRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<bool>("GivesVpn")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("VpnRecordId")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("VpnRecordId");
+
+                    b.HasDiscriminator().HasValue("sync");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
+                {
+                    b.HasBaseType("Uar.Core.Bulk.Batches.BatchRow");
+
+                    b.Property<string>("Department")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DirectoryEmail")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DirectoryName")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DirectoryUsername")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsLookedUp")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Match")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("MatchNotes")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("MatchedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("MatchedBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Notes")
+                        .ValueGeneratedOnUpdateSometimes()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("Notes");
+
+                    b.Property<string>("RawJson")
+                        .HasColumnType("TEXT");
+
+                    b.HasDiscriminator().HasValue("vpn-import");
+                });
+
             modelBuilder.Entity("Uar.Core.Access.Grants.Grant", b =>
                 {
                     b.HasOne("Uar.Core.People.Persons.Person", "Holder")
@@ -3647,7 +3548,7 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Holder");
                 });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Batches.AccountBatch", b =>
+            modelBuilder.Entity("Uar.Core.Bulk.Batches.Batch", b =>
                 {
                     b.HasOne("Uar.Core.Site.Tickets.Ticket", "Ticket")
                         .WithMany()
@@ -3659,7 +3560,7 @@ namespace Uar.Core.Migrations.Sqlite
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchLogEntry", b =>
                 {
-                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.Batch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3670,7 +3571,7 @@ namespace Uar.Core.Migrations.Sqlite
 
             modelBuilder.Entity("Uar.Core.Bulk.Batches.BatchRow", b =>
                 {
-                    b.HasOne("Uar.Core.Bulk.Batches.AccountBatch", "Batch")
+                    b.HasOne("Uar.Core.Bulk.Batches.Batch", "Batch")
                         .WithMany()
                         .HasForeignKey("BatchId")
                         .OnDelete(DeleteBehavior.Restrict)
@@ -3684,16 +3585,6 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Batch");
 
                     b.Navigation("Request");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
-                {
-                    b.HasOne("Uar.Core.Bulk.Lifecycle.LifecycleBatch", "Batch")
-                        .WithMany("Actions")
-                        .HasForeignKey("BatchId")
-                        .OnDelete(DeleteBehavior.Restrict);
-
-                    b.Navigation("Batch");
                 });
 
             modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleEffect", b =>
@@ -3715,17 +3606,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired();
 
                     b.Navigation("Action");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.VpnImports.VpnImportRow", b =>
-                {
-                    b.HasOne("Uar.Core.Bulk.VpnImports.VpnImport", "Import")
-                        .WithMany()
-                        .HasForeignKey("ImportId")
-                        .OnDelete(DeleteBehavior.Restrict)
-                        .IsRequired();
-
-                    b.Navigation("Import");
                 });
 
             modelBuilder.Entity("Uar.Core.People.ApiClients.ClientToken", b =>
@@ -3989,18 +3869,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
-                {
-                    b.Navigation("Effects");
-
-                    b.Navigation("History");
-                });
-
-            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleBatch", b =>
-                {
-                    b.Navigation("Actions");
-                });
-
             modelBuilder.Entity("Uar.Core.Processes.Tasks.HumanTask", b =>
                 {
                     b.Navigation("Audiences");
@@ -4016,6 +3884,13 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Replies");
 
                     b.Navigation("StatusChanges");
+                });
+
+            modelBuilder.Entity("Uar.Core.Bulk.Lifecycle.LifecycleAction", b =>
+                {
+                    b.Navigation("Effects");
+
+                    b.Navigation("History");
                 });
 #pragma warning restore 612, 618
         }

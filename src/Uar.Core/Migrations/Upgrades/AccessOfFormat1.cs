@@ -31,14 +31,14 @@ internal sealed class AccessOfFormat1(
         var account = await db.Accounts.SingleAsync(each => each.Id == action.AccountId, ct);
         var person = await db.People.SingleAsync(each => each.DirectoryId == account.DirectoryId, ct);
 
-        if (action.State == LifecycleState.Completed && step.State is null && await IsEnabledAgainAsync(account, step.At, ct))
+        if (action.Status == LifecycleState.Completed && step.State is null && await IsEnabledAgainAsync(account, step.At, ct))
         {
             return;
         }
 
         account.KeptDisabled |= account.Origin == AccountOrigin.Linked && JsonNode.Parse(step.Json!)!["wasEnabled"]!.GetValue<bool>();
         var isBeingEnabled = step.State is not null;
-        if (action.State == LifecycleState.Processing || step.State == nameof(LifecycleState.Processing))
+        if (action.Status == LifecycleState.Processing || step.State == nameof(LifecycleState.Processing))
         {
             await intents.LoadAsync(person.Id, requestId: null, ct);
             Look(person.Id, await entitlements.OfAsync(TargetKeys.Directory, Entitlement.Account, ct),

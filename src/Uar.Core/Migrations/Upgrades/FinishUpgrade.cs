@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 
@@ -29,6 +30,7 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
         await EachAsync("endpoint", step => access.AssignEndpointAsync(step, ct), ct);
         await EachAsync("grants", _ => access.AssignRemovalsAsync(ct), ct);
         await EachAsync("incident", async step => later.Add(await access.ResumeAsync(step, ct)), ct);
+        await EachAsync("batch", async step => later.Add(await NextStepAsync(step.SubjectId!, ct)), ct);
         if (await db.UpgradeSteps.AnyAsync(step => step.Kind == "names", ct))
         {
             // Names need the directory. While that is down they give no power, and a job ties them once it answers.
@@ -36,6 +38,9 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
             await EachAsync("names", _ => tied ? Task.CompletedTask : LaterAsync(new TieFormerNames()), ct);
         }
     }
+
+    /// <summary>For a batch whose work was under way in one of the runners that it has replaced.</summary>
+    private async Task<RunBatch> NextStepAsync(string id, CancellationToken ct) => new(id, (await db.Batches.FindAsync([id], ct))!.Turn);
 
     private Task LaterAsync(IJob job)
     {

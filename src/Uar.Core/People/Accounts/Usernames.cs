@@ -35,7 +35,7 @@ public static partial class Usernames
     }
 
     // Decomposing separates most accents from their letters; the letters below have no such form.
-    private static string Unaccented(string text) => new StringBuilder(text.ToLowerInvariant().Normalize(NormalizationForm.FormKD))
+    public static string Unaccented(string text) => new StringBuilder(text.ToLowerInvariant().Normalize(NormalizationForm.FormKD))
         .Replace("ß", "ss").Replace("æ", "ae").Replace("œ", "oe").Replace("þ", "th")
         .Replace('ø', 'o').Replace('ł', 'l').Replace('đ', 'd').Replace('ð', 'd').Replace('ı', 'i').ToString();
 

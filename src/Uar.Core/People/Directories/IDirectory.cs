@@ -19,6 +19,9 @@ public interface IDirectory
     /// <summary>Those of the accounts that exist, in few calls.</summary>
     Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct);
 
+    /// <inheritdoc cref="StandingsOfAsync"/>
+    Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct);
+
     Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct);
 
     Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct);
@@ -35,8 +38,11 @@ public interface IDirectory
     /// <summary>Those of many lower-case names for which <see cref="IsNameTakenAsync"/> holds, in few calls.</summary>
     Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct);
 
-    /// <summary>The accounts that have one of many lower-case addresses, in few calls.</summary>
-    Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct);
+    /// <summary>
+    /// The accounts that many lower-case usernames and addresses lead to, in few calls. An alias is looked for where no account has the
+    /// address as its own.
+    /// </summary>
+    Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct);
 
     /// <summary>The DNs of the account's groups, nested ones included.</summary>
     Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct);
@@ -48,10 +54,16 @@ public interface IDirectory
     /// <summary>How the account is in the group. A rename of either at the same moment does not hide a direct membership.</summary>
     Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct);
 
+    /// <summary>The ids of those accounts for which <see cref="MembershipAsync"/> is direct, in few calls.</summary>
+    Task<HashSet<string>> DirectMembersAmongAsync(string groupId, IReadOnlyList<string> accountIds, CancellationToken ct);
+
     /// <param name="group">Its id, or its DN.</param>
     Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct);
 
     Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct);
+
+    /// <param name="pattern">A group's own name, in which * stands for any text.</param>
+    Task<IReadOnlyList<DirectoryGroup>> FindGroupsLikeAsync(string pattern, CancellationToken ct);
 
     /// <summary>Whether Uar has the right to change the group's members. It changes nothing.</summary>
     Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) => Task.FromResult(true);

@@ -34,4 +34,7 @@ public interface IDirectoryChanges
     /// <summary>Also succeeds when the account is no direct member, or the account or the group is gone.</summary>
     /// <param name="group">Its id, or its DN.</param>
     Task RemoveMemberAsync(string group, string accountId, CancellationToken ct);
+
+    /// <summary>Adds or removes many in one write. It may refuse all when one of them is so already.</summary>
+    Task ChangeMembersAsync(string groupId, IReadOnlyList<string> accountIds, bool add, CancellationToken ct);
 }

@@ -22,8 +22,19 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     public async Task<Person?> FindAsync(string id, CancellationToken ct)
     {
         var person = db.Tracked<Person>().Find(each => each.Id == id || each.DirectoryId == id)
-            ?? await ByIdentity.FirstOrDefaultAsync(db, id, ct);
+            ?? (db.Preloaded.Contains((ByIdentity, id)) ? null : await ByIdentity.FirstOrDefaultAsync(db, id, ct));
         return person?.MergedIntoId is { } remaining ? await FindAsync(remaining, ct) : person;
+    }
+
+    /// <summary>Spares <see cref="FindAsync"/> its query for each of many identities or ids, known or not.</summary>
+    /// <returns>The ids of those people, with the ones that newcomers will get.</returns>
+    public async Task<List<string>> PreloadAsync(List<string> ids, CancellationToken ct)
+    {
+        var known = await db.Identities.Among(identity => identity.Value, ids).ToDictionaryAsync(each => each.Value, each => each.PersonId, ct);
+        var personIds = ids.ConvertAll(id => known.GetValueOrDefault(id, id));
+        await db.People.Among(person => person.Id, personIds).LoadAsync(ct);
+        db.Preloaded.UnionWith(ids.Where(id => !known.ContainsKey(id)).Select(id => ((object)ByIdentity, id)));
+        return personIds;
     }
 
     public async Task<Person> GetAsync(string id, CancellationToken ct) =>

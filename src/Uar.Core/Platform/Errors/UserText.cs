@@ -27,4 +27,10 @@ public static class UserText
 
     public static string Required(string? text, string field, int longest, string whenMissing) =>
         Optional(text, field, longest) ?? throw RefusalException.Invalid(field, whenMissing);
+
+    /// <summary>The value of that name, in any case. Null for no text.</summary>
+    public static T? Named<T>(string? text, string field)
+        where T : struct, Enum => string.IsNullOrEmpty(text) ? null
+        : Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(text, ignoreCase: true)
+        : throw RefusalException.Invalid(field, $"{field} must be one of: {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}.");
 }

@@ -14,11 +14,18 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
 {
     private static readonly TimeSpan BetweenMailsOfTarget = TimeSpan.FromMinutes(15);
 
-    private static readonly CompiledQuery<string, Incident> OpenOfPerson =
-        new((db, personId) => db.Incidents.Where(incident => incident.PersonId == personId && incident.ClosedAt == null));
+    private static readonly RowsByKey<Incident> OpenOfPerson =
+        new(db => db.Incidents.Where(incident => incident.ClosedAt == null), incident => incident.PersonId);
 
-    public async Task<List<Incident>> OpenAboutAsync(IncidentSubject subject, CancellationToken ct) =>
-        (await OpenOfPerson.ListAsync(db, subject.PersonId, ct)).FindAll(incident => incident.TargetKey == subject.Target);
+    /// <summary>For people whose assignments in the target are all confirmed.</summary>
+    public async Task ResolveAboutAsync(string target, IReadOnlyList<string> personIds, CancellationToken ct)
+    {
+        await OpenOfPerson.PreloadAsync(db, personIds, ct);
+        foreach (var personId in personIds)
+        {
+            (await OpenAboutAsync(new IncidentSubject(target, personId), ct)).ForEach(each => Close(each, IncidentState.Resolved));
+        }
+    }
     public Task<Incident?> OfJobAsync(string jobId, CancellationToken ct) =>
         db.Incidents.SingleOrDefaultAsync(incident => incident.JobId == jobId, ct);
 
@@ -76,6 +83,9 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
             history.Add(incident.RequestId, HistoryKind.Incident, $"Incident {happened}: {incident.Title}");
         }
     }
+
+    private async Task<List<Incident>> OpenAboutAsync(IncidentSubject subject, CancellationToken ct) =>
+        (await OpenOfPerson.OfAsync(db, subject.PersonId, ct)).FindAll(each => each.TargetKey == subject.Target && each.ClosedAt is null);
 
     /// <summary>A target that refuses everyone makes one mail, not one for each person.</summary>
     private async Task TellAdminsAsync(QueuedJob job, FailedJob failure, string cause, CancellationToken ct)

@@ -15,6 +15,9 @@ public interface IJob
 
     /// <summary>True when, as a part of bulk work, it may stand behind the rest of that work.</summary>
     bool CanWait => Queue == Queues.Mail;
+
+    /// <summary>True when its handler can do many at once. Those that one step queues then travel as one message.</summary>
+    bool GoesWithOthers => false;
 }
 
 /// <summary>The name under which jobs of this type rest in the queues. Part of the stored format.</summary>
@@ -35,6 +38,17 @@ public sealed record QueuedJob(string Id, string Name, string Queue, string? Req
     /// <summary>True when it follows from bulk work, and so does all that follows from it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsBulk { get; init; }
+
+    /// <summary>True when the payload is a list of jobs.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsList { get; init; }
+
+    /// <param name="jobs">All of one type.</param>
+    public static QueuedJob OfList(IReadOnlyList<IJob> jobs, string queue) =>
+        new(Ids.New(), JobNameAttribute.Of(jobs[0].GetType()), queue, RequestId: null, StoredJson.Write(jobs.Cast<object>().ToList()))
+        {
+            IsList = true,
+        };
 
     public static QueuedJob Of(IJob job) => new(Ids.New(), JobNameAttribute.Of(job.GetType()), job.Queue, job.RequestId, StoredJson.Write(job));
 }

@@ -7,6 +7,10 @@ public interface IJobHandler
 {
     Task RunAsync(QueuedJob job, CancellationToken ct);
 
+    IReadOnlyList<IJob> Unpack(QueuedJob list);
+
+    Task<IEnumerable<IJob>> RunTogetherAsync(IReadOnlyList<IJob> jobs, CancellationToken ct);
+
     Task<FailedJob?> GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct);
 }
 
@@ -30,7 +34,16 @@ public abstract class JobHandler<TJob> : IJobHandler
     Task<FailedJob?> IJobHandler.GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct) =>
         GiveUpAsync(StoredJson.Read<TJob>(job.Payload), error, ct);
 
+    IReadOnlyList<IJob> IJobHandler.Unpack(QueuedJob list) => [.. StoredJson.Read<List<TJob>>(list.Payload).Cast<IJob>()];
+
+    async Task<IEnumerable<IJob>> IJobHandler.RunTogetherAsync(IReadOnlyList<IJob> jobs, CancellationToken ct) =>
+        (await RunTogetherAsync([.. jobs.Cast<TJob>()], ct)).Cast<IJob>();
+
     protected abstract Task RunAsync(TJob job, CancellationToken ct);
+
+    /// <summary>For jobs that go with others.</summary>
+    /// <returns>Those that are left to be done one by one. When it throws, all are.</returns>
+    protected virtual Task<List<TJob>> RunTogetherAsync(List<TJob> jobs, CancellationToken ct) => Task.FromResult(jobs);
 
     /// <summary>Runs inside a unit of work once the retries are used up. Null means that no incident is needed.</summary>
     protected abstract Task<FailedJob?> GiveUpAsync(TJob job, Exception error, CancellationToken ct);

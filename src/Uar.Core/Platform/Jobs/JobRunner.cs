@@ -25,6 +25,12 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         var services = scope.ServiceProvider;
         services.GetRequiredService<UnitOfWork>().IsBulk = message.IsBulk;
         var handler = services.GetRequiredKeyedService<IJobHandler>(message.Name);
+        if (message.IsList)
+        {
+            await RunListAsync(services, handler, message, cancellation);
+            return;
+        }
+
         var incidents = services.GetRequiredService<IncidentLog>();
         var attempt = context.Envelope.Attempts;
 
@@ -60,6 +66,23 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         {
             await incidents.ResolveAsync(incident.Id, cancellation);
         }
+    }
+
+    /// <summary>What a list leaves undone goes on as single jobs. So each has its own retries and incident, and holds up no other.</summary>
+    private static async Task RunListAsync(IServiceProvider services, IJobHandler handler, QueuedJob list, CancellationToken ct)
+    {
+        var left = handler.Unpack(list);
+        try
+        {
+            left = [.. await handler.RunTogetherAsync(left, ct)];
+        }
+        catch (Exception error) when (!ct.IsCancellationRequested)
+        {
+            services.GetRequiredService<ILogger<JobRunner>>().LogWarning(error, "The jobs {Job} failed together, and go on one by one", list.Name);
+        }
+
+        var work = services.GetRequiredService<UnitOfWork>();
+        await work.RunAsync(() => left.ToList().ForEach(job => work.Enqueue(QueuedJob.Of(job) with { Queue = list.Queue })), ct);
     }
 
     /// <summary>True when the job should stay in the queue.</summary>

@@ -20,18 +20,21 @@ public sealed class WaitingJob
 [Scoped]
 public sealed class WaitingJobs(UarDb db, UnitOfWork work)
 {
-    private static readonly CompiledQuery<string?, WaitingJob> Awaiting = new((db, id) => db.WaitingJobs.Where(job => job.WaitsFor == id));
+    private static readonly RowsByKey<WaitingJob> Awaiting = new(db => db.WaitingJobs, job => job.WaitsFor);
 
     public void Add(IJob job, string? waitsFor = null) =>
         db.WaitingJobs.Add(new WaitingJob { Job = StoredJson.Write(job as QueuedJob ?? QueuedJob.Of(job)), WaitsFor = waitsFor });
+
+    public Task PreloadAsync(IEnumerable<string> awaited, CancellationToken ct) => Awaiting.PreloadAsync(db, awaited, ct);
 
     public async Task QueueAsync(string? waitsFor, CancellationToken ct) =>
         (await RemoveAsync(waitsFor, ct)).ForEach(waiting => work.Enqueue(StoredJson.Read<QueuedJob>(waiting.Job)));
 
     public async Task<List<WaitingJob>> RemoveAsync(string? waitsFor, CancellationToken ct)
     {
-        await Awaiting.ListAsync(db, waitsFor, ct);
-        var jobs = db.Tracked<WaitingJob>().FindAll(job => job.WaitsFor == waitsFor);
+        var jobs = waitsFor is null
+            ? await db.WaitingJobs.Where(job => job.WaitsFor == null).ToListAsync(ct)
+            : await Awaiting.OfAsync(db, waitsFor, ct);
         db.WaitingJobs.RemoveRange(jobs);
         return jobs;
     }

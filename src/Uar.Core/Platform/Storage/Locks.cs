@@ -43,6 +43,10 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         }
     }
 
+    /// <summary>Takes them in one order, so that two callers never wait for each other.</summary>
+    public Task RunAsync(IEnumerable<string> names, Func<Task> work, CancellationToken ct) =>
+        names.Distinct().Order(StringComparer.Ordinal).Aggregate(work, (inner, name) => () => RunAsync(name, inner, ct))();
+
     public void Dispose()
     {
         if (_postgres is not null)

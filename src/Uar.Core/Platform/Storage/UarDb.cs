@@ -45,6 +45,9 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     /// <summary>Those that wait for the next save.</summary>
     public IReadOnlyList<IAppendOnly> Appended => _appended.Rows;
 
+    /// <summary>Which keys a query need not be asked about again in this step, because their rows are loaded.</summary>
+    internal HashSet<(object Query, string Key)> Preloaded { get; } = [];
+
     /// <summary>What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.</summary>
     public List<T> Tracked<T>()
         where T : class
@@ -63,7 +66,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     public void Forget()
     {
         ChangeTracker.Clear();
-        _appended.Clear();
+        ForgetUntracked();
     }
 
     /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
@@ -94,14 +97,14 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     // A context goes back to its pool, and must take no unsaved row along.
     public override void Dispose()
     {
-        _appended.Clear();
+        ForgetUntracked();
         base.Dispose();
         GC.SuppressFinalize(this);
     }
 
     public override async ValueTask DisposeAsync()
     {
-        _appended.Clear();
+        ForgetUntracked();
         await base.DisposeAsync();
         GC.SuppressFinalize(this);
     }
@@ -119,12 +122,19 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         ConfigureProcesses(modelBuilder);
+        ConfigureBulk(modelBuilder);
 
         // Records are evidence: deleting one must never take others with it.
         foreach (var key in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetForeignKeys()))
         {
             key.DeleteBehavior = key.IsRequired && key.PrincipalToDependent is not null ? DeleteBehavior.ClientCascade : DeleteBehavior.Restrict;
         }
+    }
+
+    private void ForgetUntracked()
+    {
+        _appended.Clear();
+        Preloaded.Clear();
     }
 
     private async Task<int> SaveAllAsync(bool acceptAllChanges, CancellationToken ct)

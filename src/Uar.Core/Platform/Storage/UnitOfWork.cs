@@ -16,6 +16,7 @@ namespace Uar.Core.Platform.Storage;
 public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
 {
     private const int MostTries = 25;
+    private const int MostJobsInOneMessage = 100;
 
     private readonly List<IJob> _jobs = [];
     private readonly List<Action> _afterCommit = [];
@@ -157,10 +158,9 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         TouchChanged();
         db.ChangeTracker.AutoDetectChangesEnabled = false;
         var outbox = new DbContextOutbox<UarDb>(wolverine, db, []);
-        foreach (var job in _jobs)
+        foreach (var (queue, message) in Messages())
         {
-            var queue = IsBulk && job.CanWait ? Queues.ForBulk(job.Queue) : job.Queue;
-            await outbox.EndpointFor(Queues.AddressOf(queue)).SendAsync((job as QueuedJob ?? QueuedJob.Of(job)) with { IsBulk = IsBulk });
+            await outbox.EndpointFor(Queues.AddressOf(queue)).SendAsync(message with { IsBulk = IsBulk });
         }
 
         // A client that hangs up now must not separate the commit from handing its jobs to the queues.
@@ -168,6 +168,13 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         await outbox.SaveChangesAndFlushMessagesAsync(CancellationToken.None);
         _afterCommit.ForEach(count => count());
     }
+
+    private IEnumerable<(string Queue, QueuedJob Message)> Messages() =>
+        from job in _jobs.Index()
+        let queue = IsBulk && job.Item.CanWait ? Queues.ForBulk(job.Item.Queue) : job.Item.Queue
+        group job.Item by (Queue: queue, Company: job.Item.GoesWithOthers ? job.Item.GetType() : (object)job.Index) into alike
+        from jobs in alike.Chunk(MostJobsInOneMessage)
+        select (alike.Key.Queue, jobs is [var only] ? only as QueuedJob ?? QueuedJob.Of(only) : QueuedJob.OfList(jobs, alike.Key.Queue));
 
     private void Reset(bool running)
     {

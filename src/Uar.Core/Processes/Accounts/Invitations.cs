@@ -10,7 +10,8 @@ namespace Uar.Core.Processes.Accounts;
 public sealed class Invitations(ReadyMail ready)
 {
     /// <summary>Only an account that we made for this address, and that has no password yet, gets a link to set one.</summary>
-    public void Send(Request request, Grant? grant)
+    /// <param name="otherwise">The template for anyone else.</param>
+    public void Send(Request request, Grant? grant, string otherwise = ReadyMail.Template)
     {
         if (request.Email is not { } address)
         {
@@ -19,6 +20,6 @@ public sealed class Invitations(ReadyMail ready)
 
         ready.Send(grant, request.Account is { AwaitsActivation: true } account && account.Email == address
             ? new OutgoingMail(address, "account-invitation", request.Id) { Link = new LinkOrder(LinkPurpose.Activate, account.Id) }
-            : new OutgoingMail(address, ReadyMail.Template, request.Id));
+            : new OutgoingMail(address, otherwise, request.Id));
     }
 }

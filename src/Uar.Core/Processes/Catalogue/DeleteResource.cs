@@ -18,22 +18,26 @@ public sealed class DeleteResource(
     public Task<bool> RunAsync(string key, CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var target = new Target(Kinds.Resource, key);
-            await gate.RequireAsync(Actions.Manage, target, ct);
-            var resource = await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource");
-            var name = await names.NamerAsync(resource.Approvers, ct);
-            var before = ResourceView.Whole(resource, name);
-            if (await db.Requests.AnyAsync(request => request.ResourceKey == key, ct)
-                || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.NamedKey == key))
-            {
-                resource.RetiredAt ??= clock.GetUtcNow();
-                audit.Record("resource.retired", target, ResourceView.Whole(resource, name), before);
-                return false;
-            }
-
-            db.Resources.Remove(resource);
-            audit.Record("resource.deleted", target, before: before);
-            return true;
+            await gate.RequireAsync(Actions.Manage, new Target(Kinds.Resource, key), ct);
+            return await DeleteAsync(await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource"), ct);
         },
         ct);
+
+    /// <summary>Inside the unit of work of a caller who has asked for permission.</summary>
+    internal async Task<bool> DeleteAsync(Resource resource, CancellationToken ct)
+    {
+        var (target, name) = (new Target(Kinds.Resource, resource.Key), await names.NamerAsync(resource.Approvers, ct));
+        var before = ResourceView.Whole(resource, name);
+        if (await db.Requests.AnyAsync(request => request.ResourceKey == resource.Key, ct)
+            || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.NamedKey == resource.Key))
+        {
+            resource.RetiredAt ??= clock.GetUtcNow();
+            audit.Record("resource.retired", target, ResourceView.Whole(resource, name), before);
+            return false;
+        }
+
+        db.Resources.Remove(resource);
+        audit.Record("resource.deleted", target, before: before);
+        return true;
+    }
 }

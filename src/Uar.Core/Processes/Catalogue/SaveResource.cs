@@ -52,31 +52,47 @@ public sealed partial class SaveResource(
         async () =>
         {
             await gate.RequireAsync(Actions.Manage, key is null ? Target.All(Kinds.Resource) : new Target(Kinds.Resource, key), ct);
-            var resource = key is null
-                ? db.Resources.Add(new Resource { Key = await FreeKeyAsync(changes.Key, ct), Name = "", Workflow = "" }).Entity
-                : await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource");
-            if (changes.Key is not null && changes.Key.Trim() != resource.Key)
-            {
-                throw RefusalException.Invalid("key", "A key cannot change: requests and diagrams name it.");
-            }
-
-            var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : await ViewAsync(resource, ct));
-            Describe(resource, changes);
-            await SetWorkflowAsync(resource, changes.Workflow?.Trim() ?? resource.Workflow, ct);
-            resource.Approvers = changes.Approvers is null && key is not null
-                ? resource.Approvers
-                : await ReadApproversAsync(changes.Approvers ?? [], resource.Approvers, ct);
-            if (changes.Groups is not null)
-            {
-                await SetGroupsAsync(resource, changes, target, ct);
-            }
-
-            resource.EditedAt = clock.GetUtcNow();
-            var after = await ViewAsync(resource, ct);
-            audit.Record(key is null ? "resource.created" : "resource.changed", target, after, before);
-            return after;
+            return await SaveAsync(key, changes, ct);
         },
         ct);
+
+    /// <summary>Refuses a form, approvers or a duration that no new resource could have. It stores nothing.</summary>
+    internal async Task<Resource> CheckAsync(ResourceChanges changes, CancellationToken ct)
+    {
+        var resource = new Resource { Key = "", Name = "Any", Workflow = "" };
+        Describe(resource, changes);
+        await SetWorkflowAsync(resource, changes.Workflow?.Trim() ?? "", ct);
+        await ReadApproversAsync(changes.Approvers ?? [], stored: [], ct);
+        return resource;
+    }
+
+    /// <summary>Inside the unit of work of a caller who has asked for permission.</summary>
+    internal async Task<ResourceView> SaveAsync(string? key, ResourceChanges changes, CancellationToken ct)
+    {
+        var resource = key is null
+            ? db.Resources.Add(new Resource { Key = await FreeKeyAsync(changes.Key, ct), Name = "", Workflow = "" }).Entity
+            : await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource");
+        if (changes.Key is not null && changes.Key.Trim() != resource.Key)
+        {
+            throw RefusalException.Invalid("key", "A key cannot change: requests and diagrams name it.");
+        }
+
+        var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : await ViewAsync(resource, ct));
+        Describe(resource, changes);
+        await SetWorkflowAsync(resource, changes.Workflow?.Trim() ?? resource.Workflow, ct);
+        resource.Approvers = changes.Approvers is null && key is not null
+            ? resource.Approvers
+            : await ReadApproversAsync(changes.Approvers ?? [], resource.Approvers, ct);
+        if (changes.Groups is not null)
+        {
+            await SetGroupsAsync(resource, changes, target, ct);
+        }
+
+        resource.EditedAt = clock.GetUtcNow();
+        var after = await ViewAsync(resource, ct);
+        audit.Record(key is null ? "resource.created" : "resource.changed", target, after, before);
+        return after;
+    }
 
     private static List<string> Entries(IReadOnlyList<string?> typed, string field) =>
         typed.Select(entry => UserText.Optional(entry, field, 500)).OfType<string>().ToList() is { Count: <= MostEntries } entries

@@ -9,10 +9,14 @@ using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>Gives someone who is in the directory without a grant a direct one, inside the caller's unit of work.</summary>
+/// <summary>Gives a direct grant to someone who may be in its groups already, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class Adoptions(UarDb db, DirectGrants grants, TermExpressions expressions, SiteSettings site, TimeProvider clock)
 {
+    private static readonly RowsByKey<Drift> DriftOfAccount = new(db => db.Drifts, drift => drift.DirectoryId);
+
+    public Task PreloadAsync(IEnumerable<string> directoryIds, CancellationToken ct) => DriftOfAccount.PreloadAsync(db, directoryIds, ct);
+
     public async Task<DirectResult> AdoptAsync(DirectoryAccount entry, DirectOrder order, Principal admin, CancellationToken ct)
     {
         var given = await grants.GiveAsync(entry, order, admin, ct);
@@ -23,7 +27,7 @@ public sealed class Adoptions(UarDb db, DirectGrants grants, TermExpressions exp
                 (await db.Resources.FindAsync([order.ResourceKey], ct))!, (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(clock.GetUtcNow())),
             order.OnlyGroups?.Select(DistinguishedName.Normalize).ToList());
         var covered = groups.ConvertAll(DistinguishedName.Normalize);
-        (await db.Drifts.Where(drift => covered.Contains(drift.Group) && drift.DirectoryId == entry.Id).ToListAsync(ct))
+        (await DriftOfAccount.OfAsync(db, entry.Id, ct)).FindAll(drift => covered.Contains(drift.Group))
             .ForEach(drift => drift.State = DriftState.Adopted);
         return given;
     }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
@@ -25,6 +26,8 @@ public sealed record DirectOrder(string ResourceKey, string? Until, string? Reas
 {
     /// <summary>Null for all of the resource's groups; else the DNs of those that are given, which may be none.</summary>
     public IReadOnlyList<string>? OnlyGroups { get; init; }
+
+    public static string? Typed(DateTimeOffset? end) => end?.ToString("O", CultureInfo.InvariantCulture);
 
     /// <summary>Counts only for an account that is new to Uar.</summary>
     public AccountOrigin Origin { get; init; } = AccountOrigin.Linked;
@@ -91,7 +94,7 @@ public sealed class DirectGrants(
         {
             RequestId = request.Id,
             Request = request,
-            Until = ended.PlannedUntil?.ToString("O", System.Globalization.CultureInfo.InvariantCulture),
+            Until = DirectOrder.Typed(ended.PlannedUntil),
             OnlyGroups = ended.OnlyGroups,
             RestoresGrantId = ended.Id,
             Reason = reason,
@@ -100,8 +103,9 @@ public sealed class DirectGrants(
         return (await GiveOrHoldAsync(held, admin, ct)).Grant;
     }
 
-    /// <summary>Refuses a resource or an end that could not be given now, for callers who first have to make an account.</summary>
-    public Task CheckAsync(DirectOrder order, CancellationToken ct)
+    /// <summary>Refuses a resource or an end that could not be given now.</summary>
+    /// <returns>The groups and the end that a grant would have. It is for nobody, and is not stored.</returns>
+    public Task<Grant> CheckAsync(DirectOrder order, CancellationToken ct)
     {
         var request = NewRequest(new Person { Username = "", Name = "", CreatedAt = default }, order.ResourceKey);
         var onlyGroups = order.OnlyGroups?.Select(DistinguishedName.Normalize).ToList();

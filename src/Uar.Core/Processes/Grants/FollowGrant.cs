@@ -14,34 +14,58 @@ namespace Uar.Core.Processes.Grants;
 public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
 {
     string IJob.Queue => Queues.Steps;
+
+    bool IJob.GoesWithOthers => true;
 }
 
 internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionStore definitions, RunStore runs, Engine engine)
     : JobHandler<FollowGrant>
 {
-    protected override Task RunAsync(FollowGrant job, CancellationToken ct) => work.RunAsync(
+    protected override Task RunAsync(FollowGrant job, CancellationToken ct) => RunTogetherAsync([job], ct);
+
+    protected override Task<List<FollowGrant>> RunTogetherAsync(List<FollowGrant> jobs, CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var grant = await db.Grants.SingleAsync(each => each.Id == job.GrantId, ct);
-            if (grant.EndedEarly)
+            var ids = jobs.ConvertAll(job => job.GrantId);
+            var grants = await db.Grants.Among(grant => grant.Id, ids).ToListAsync(ct);
+            var followed = await db.Instances.Among(each => each.GrantId, ids).Select(each => each.GrantId).ToHashSetAsync(ct);
+            foreach (var grant in grants.Where(grant => grant.EndedEarly && followed.Contains(grant.Id)))
             {
-                foreach (var run in (await runs.OfGrantAsync(grant.Id, ct)).Where(run => run.Instance.EndedAt is null))
-                {
-                    await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
-                }
+                await CancelAsync(grant, ct);
             }
-            else if (grant is { Until: not null, State: not GrantState.Scheduled } && !await db.Instances.AnyAsync(each => each.GrantId == grant.Id, ct))
-            {
-                // Races with an early end, whose own job would otherwise find nothing to cancel.
-                grant.Touch();
-                foreach (var definition in (await definitions.AllLatestAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted))
-                {
-                    await engine.StartAsync(await runs.BeginAsync(grant, definition, ct), ct);
-                }
-            }
+
+            await StartAsync(grants.FindAll(grant => grant is { EndedEarly: false, Until: not null, State: not GrantState.Scheduled }
+                && !followed.Contains(grant.Id)), ct);
+            return new List<FollowGrant>();
         },
         ct);
 
     protected override Task<FailedJob?> GiveUpAsync(FollowGrant job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(new FailedJob("The workflow that announces the end of this access could not run"));
+
+    private async Task CancelAsync(Grant grant, CancellationToken ct)
+    {
+        foreach (var run in (await runs.OfGrantAsync(grant.Id, ct)).Where(run => run.Instance.EndedAt is null))
+        {
+            await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
+        }
+    }
+
+    private async Task StartAsync(List<Grant> grants, CancellationToken ct)
+    {
+        if (grants.Count == 0)
+        {
+            return;
+        }
+
+        // Races with an early end, whose own job would otherwise find nothing to cancel.
+        grants.ForEach(grant => grant.Touch());
+        foreach (var definition in (await definitions.AllLatestAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted))
+        {
+            foreach (var run in await runs.BeginAsync(grants, definition, ct))
+            {
+                await engine.StartAsync(run, ct);
+            }
+        }
+    }
 }

@@ -17,6 +17,8 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     private static readonly CompiledQuery<string, Decision> DecisionsOfRequest = new((db, id) =>
         db.Decisions.Where(decision => decision.RequestId == id).OrderBy(decision => decision.At).ThenBy(decision => decision.TokenId));
 
+    private static readonly RowsByKey<Grant> GrantsOfPerson = new(db => db.Grants, grant => grant.PersonId);
+
     /// <summary>Adds the instance of a new request. The engine then starts it.</summary>
     public async Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
         await BeginAsync(request, await ResourceOfAsync(request, ct), definition, ct);
@@ -25,11 +27,20 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     public Task<Run> BeginAsync(Request request, Resource? resource, Definition definition, CancellationToken ct) =>
         AssembleAsync(AddInstance(request, grant: null, definition), definition, request, resource, grant: null, ct);
 
-    /// <summary>Adds an instance that accompanies a grant, beside the one of the grant's request.</summary>
-    public async Task<Run> BeginAsync(Grant grant, Definition definition, CancellationToken ct)
+    /// <summary>Adds an instance that accompanies each grant, beside the one of the grant's request.</summary>
+    public async Task<List<Run>> BeginAsync(List<Grant> grants, Definition definition, CancellationToken ct)
     {
-        var request = await db.Requests.Include(each => each.Account).SingleAsync(each => each.Id == grant.RequestId, ct);
-        return await AssembleAsync(AddInstance(request, grant, definition), definition, request, await ResourceOfAsync(request, ct), grant, ct);
+        var requests = await db.Requests.Include(each => each.Account).Among(each => each.Id, grants.ConvertAll(grant => grant.RequestId))
+            .ToDictionaryAsync(each => each.Id, ct);
+        await GrantsOfPerson.PreloadAsync(db, grants.Select(grant => grant.PersonId), ct);
+        var runs = new List<Run>();
+        foreach (var (grant, request) in grants.Select(grant => (grant, requests[grant.RequestId])))
+        {
+            var instance = AddInstance(request, grant, definition);
+            runs.Add(await AssembleAsync(instance, definition, request, await ResourceOfAsync(request, ct), grant, ct));
+        }
+
+        return runs;
     }
 
     public async Task<Run> LoadAsync(string instanceId, CancellationToken ct) =>
@@ -133,9 +144,11 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
 
     private async Task<bool> IsSupersededAsync(Grant grant, CancellationToken ct)
     {
-        var later = await db.Grants.AsNoTracking()
-            .Where(other => other.PersonId == grant.PersonId && other.Id != grant.Id && other.OverdueSince == null)
-            .Where(other => other.From <= grant.Until && (other.Until == null || other.Until > grant.Until)).ToListAsync(ct);
-        return grant.IsCarriedOnBy(later);
+        // Untracked, as a step that goes on to change a grant must read its holder first.
+        var all = GrantsOfPerson.IsPreloaded(db, grant.PersonId)
+            ? await GrantsOfPerson.OfAsync(db, grant.PersonId, ct)
+            : await db.Grants.AsNoTracking().Where(other => other.PersonId == grant.PersonId).ToListAsync(ct);
+        return grant.IsCarriedOnBy(all.FindAll(
+            other => other.Id != grant.Id && other.OverdueSince is null && other.From <= grant.Until && !(other.Until <= grant.Until)));
     }
 }

@@ -22,7 +22,7 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
     /// <summary>The record follows at once, or when a second admin has confirmed.</summary>
     internal async Task GiveAsync(VpnRecord record, string portal, DateTimeOffset? until, string reason, Principal admin, CancellationToken ct)
     {
-        var order = new DirectOrder(ResourceOf(portal), until?.ToString("O", CultureInfo.InvariantCulture), reason) { OnlyGroups = [] };
+        var order = new DirectOrder(ResourceOf(portal), DirectOrder.Typed(until), reason) { OnlyGroups = [] };
         var holder = record.PersonId is { } id
             ? await persons.GetAsync(id, ct)
             : persons.AddWithoutIdentity(record.Username, record.Name, record.Email);

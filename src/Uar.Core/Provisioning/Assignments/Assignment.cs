@@ -97,6 +97,13 @@ public sealed class Assignment : Revised
     public void Confirm(DateTimeOffset now) =>
         (State, ConfirmedAt, Reason, RetryAt, LateAt, WasHeld) = (AssignmentState.Confirmed, now, null, null, null, Wanted == Wanted.Present);
 
+    /// <summary>Uar no longer answers for it, and leaves the target as it is. Reconciliation then finds an extra member.</summary>
+    public void LetGo() => (Wanted, State, ConfirmedAt, Reason, RetryAt, LateAt, IntentNumber) =
+        (Wanted.Absent, AssignmentState.Confirmed, null, null, null, null, IntentNumber + 1);
+
+    /// <summary>A removal is never given up. It is tried every minute at first, and after an hour every quarter of an hour.</summary>
+    public DateTimeOffset NextTryAfter(DateTimeOffset now) => now.AddMinutes(now - WaitsSince < TimeSpan.FromHours(1) ? 1 : 15);
+
     public void Block(string reason) => (State, Reason) = (AssignmentState.Blocked, reason);
 
     public void Wait(string reason) => (State, Reason) = (AssignmentState.Pending, reason);

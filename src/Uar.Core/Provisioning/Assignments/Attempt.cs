@@ -28,6 +28,8 @@ internal sealed class Attempt(Assignment assignment)
     /// <summary>Why it cannot be made so until someone acts; null when nothing says so.</summary>
     public string? Obstacle => IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
 
+    private bool Differs => Seen is not null && Seen.IsHeld != (assignment.Wanted == Wanted.Present);
+
     /// <summary>One that fails holds up no other. All changes come before the read-backs, as one group may hold another.</summary>
     public static async Task MakeAllAsync(List<Attempt> attempts, IConnector? connector, CancellationToken ct)
     {
@@ -51,6 +53,53 @@ internal sealed class Attempt(Assignment assignment)
         attempts.Find(each => each._outage is not null)?._outage!.Throw();
     }
 
+    /// <summary>For many people. Someone whose attempt does not get through is left out of their later ones, which keeps their order.</summary>
+    public static async Task MakeTogetherAsync(List<Attempt> attempts, IBulkConnector connector, CancellationToken ct)
+    {
+        var behind = new HashSet<string>();
+        foreach (var same in attempts.GroupBy(each => (each.Assignment.EntitlementId, each.Assignment.Wanted)))
+        {
+            var alike = same.Where(each => !behind.Contains(each.Assignment.PersonId)).ToList();
+            await LookAtAllAsync(alike, connector, ct);
+            alike.ForEach(each => each.NoteFirstLook());
+            if (alike.FindAll(each => each.Differs).ToDictionary(each => each.Assignment) is { Count: > 0 } differing)
+            {
+                await ChangeAllAsync(differing, connector, ct);
+                await LookAtAllAsync([.. differing.Values], connector, ct);
+            }
+
+            behind.UnionWith(alike.Where(each => !each.IsAsWanted).Select(each => each.Assignment.PersonId));
+        }
+    }
+
+    private static async Task LookAtAllAsync(List<Attempt> alike, IBulkConnector connector, CancellationToken ct)
+    {
+        if (alike.Count > 0)
+        {
+            var seen = await connector.LookAtAllAsync(alike.ConvertAll(each => each.Assignment), ct);
+            alike.ForEach(each => each.Seen = seen.GetValueOrDefault(each.Assignment));
+        }
+    }
+
+    private static async Task ChangeAllAsync(Dictionary<Assignment, Attempt> alike, IBulkConnector connector, CancellationToken ct)
+    {
+        var attempts = alike.Values.ToList();
+        attempts.ForEach(each => (each.Seen, each.GotNoAnswer) = (null, true));
+        try
+        {
+            await connector.ChangeAllAsync([.. alike.Keys], (changed, change) => alike[changed].Changes.Add(change), ct);
+        }
+        catch (StepFailedException)
+        {
+            // It may be about one of them alone. Each is asked for again by itself.
+        }
+
+        attempts.ForEach(each => each.GotNoAnswer = false);
+    }
+
+    private void NoteFirstLook() =>
+        FoundItHeld = Seen is { IsHeld: true } && assignment is { Wanted: Wanted.Present, WasHeld: false, NeedsSecondLook: false };
+
     /// <summary>What looks like an outage may be about this entitlement alone, such as an endpoint's error for one resource.</summary>
     private async Task OutlastAsync(Func<Task> call)
     {
@@ -67,9 +116,9 @@ internal sealed class Attempt(Assignment assignment)
     private async Task ChangeAsync(IConnector connector, CancellationToken ct)
     {
         Seen = await connector.LookAsync(assignment, ct);
-        FoundItHeld = Seen.IsHeld && assignment is { Wanted: Wanted.Present, WasHeld: false, NeedsSecondLook: false };
+        NoteFirstLook();
         _needsReadBack = !IsAsWanted;
-        if (Seen.IsHeld != (assignment.Wanted == Wanted.Present))
+        if (Differs)
         {
             (Seen, GotNoAnswer) = (null, true);
             await TryAsync(() => connector.ChangeAsync(assignment, Changes.Add, ct));

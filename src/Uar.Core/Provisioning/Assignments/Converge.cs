@@ -15,12 +15,22 @@ public sealed record Converge(string PersonId, string Target, string Queue, stri
     /// <summary>False when there is something to take away.</summary>
     [JsonIgnore]
     public bool CanWait { get; init; }
+
+    [JsonIgnore]
+    public bool GoesWithOthers { get; init; }
 }
 
-internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors connectors) : JobHandler<Converge>
+internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors connectors, TimeProvider clock) : JobHandler<Converge>
 {
     protected override async Task RunAsync(Converge job, CancellationToken ct) =>
         Converger.RequireNoneBlocked(await converger.RunAsync(job.PersonId, job.Target, ct));
+
+    /// <summary>They share a queue, and so a target.</summary>
+    protected override async Task<List<Converge>> RunTogetherAsync(List<Converge> jobs, CancellationToken ct)
+    {
+        var left = await converger.RunTogetherAsync([.. jobs.Select(job => job.PersonId).Distinct()], jobs[0].Target, ct);
+        return jobs.FindAll(job => left.Contains(job.PersonId));
+    }
 
     protected override async Task<FailedJob?> GiveUpAsync(Converge job, Exception error, CancellationToken ct)
     {
@@ -32,7 +42,7 @@ internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors 
 
         // A failure of our own takes the job off its queue, and must not end a removal either.
         open.FindAll(each => each.Wanted == Wanted.Absent && error is not OutageException)
-            .ForEach(each => each.RetryAt ??= converger.NextTryOf(each));
+            .ForEach(each => each.RetryAt ??= each.NextTryAfter(clock.GetUtcNow()));
         var changes = open.OrderByDescending(each => each.Wanted).GroupBy(each => each.Wanted, each => each.Entitlement.ShortName)
             .Select(same => $"{(same.Key == Wanted.Absent ? "removed" : "given")} {string.Join(", ", same.Order())}");
         var title = $"{connectors.TitleOf(job.Target)} has not yet {string.Join(" or ", changes)} for {person.Username}";

@@ -1,24 +1,26 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Persons;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>Notes on a grant when every target has shown its access, and when none shows it any more.</summary>
 [Scoped]
-public sealed class GrantConfirmations(UarDb db, DomainEvents events, TimeProvider clock)
+public sealed class GrantConfirmations(UarDb db, DomainEvents events, WaitingJobs jobs, TimeProvider clock)
 {
-    /// <summary>For all of the person's grants that wait for a target.</summary>
-    public async Task NoteAsync(Person person, CancellationToken ct)
+    /// <summary>For all of these people's grants that wait for a target.</summary>
+    public async Task NoteAsync(IEnumerable<Person> people, CancellationToken ct)
     {
-        var waiting = await db.Grants.Where(grant => grant.PersonId == person.Id || person.FormerIds.Contains(grant.PersonId))
-            .Where(grant => grant.State == GrantState.Live ? grant.ConfirmedAt == null : grant.State == GrantState.Ended
-                && grant.RemovedAt == null)
+        var waiting = await db.Grants.Among(grant => grant.PersonId, [.. people.SelectMany(person => person.AllIds)])
+            .Where(grant => (grant.State == GrantState.Live && grant.ConfirmedAt == null)
+                || (grant.State == GrantState.Ended && grant.RemovedAt == null))
             .ToListAsync(ct);
         if (waiting.ConvertAll(grant => grant.RequestId) is [_, ..] requestIds)
         {
-            await db.AssignmentSources.Include(source => source.Assignment).Where(source => requestIds.Contains(source.RequestId)).LoadAsync(ct);
+            await db.AssignmentSources.Include(source => source.Assignment).Among(source => source.RequestId, requestIds).LoadAsync(ct);
+            await jobs.PreloadAsync(waiting.Select(grant => grant.Id), ct);
         }
 
         foreach (var grant in waiting)

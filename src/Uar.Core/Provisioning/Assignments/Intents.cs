@@ -9,12 +9,21 @@ namespace Uar.Core.Provisioning.Assignments;
 [Scoped]
 public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, TimeProvider clock)
 {
+    private static readonly RowsByKey<Assignment> OfPerson =
+        new(db => db.Assignments.Include(each => each.Entitlement).Include(each => each.Sources), each => each.PersonId);
+
+    public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => OfPerson.PreloadAsync(db, personIds, ct);
+
     /// <summary>Loads the person's assignments with their live sources and the request's. The other methods need that.</summary>
     public async Task<List<Assignment>> LoadAsync(string personId, string? requestId, CancellationToken ct)
     {
-        await db.Assignments.Include(each => each.Entitlement)
-            .Include(each => each.Sources.Where(source => source.IsLive || source.RequestId == requestId))
-            .Where(each => each.PersonId == personId).LoadAsync(ct);
+        if (!OfPerson.IsPreloaded(db, personId))
+        {
+            await db.Assignments.Include(each => each.Entitlement)
+                .Include(each => each.Sources.Where(source => source.IsLive || source.RequestId == requestId))
+                .Where(each => each.PersonId == personId).LoadAsync(ct);
+        }
+
         return Of(personId);
     }
 
@@ -60,6 +69,20 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         }
     }
 
+    /// <summary>As if the request had never given it. Unless another one does, the person keeps it without a grant.</summary>
+    public void LetGo(Assignment assignment, string requestId)
+    {
+        if (assignment.Sources.Find(source => source.RequestId == requestId) is { IsLive: true } source)
+        {
+            assignment.Sources.Remove(source);
+            db.AssignmentSources.Remove(source);
+            if (!assignment.Sources.Exists(other => other.IsLive))
+            {
+                assignment.LetGo();
+            }
+        }
+    }
+
     public void Want(Assignment assignment, Wanted wanted, string? requestId)
     {
         assignment.Want(wanted, requestId, clock.GetUtcNow());
@@ -73,8 +96,13 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         if (!work.Jobs.OfType<Converge>()
             .Any(job => job.PersonId == assignment.PersonId && job.Target == assignment.Target && (canWait || !job.CanWait)))
         {
-            var queue = connectors.Find(assignment.Target) is null ? Queues.Steps : Queues.OfTarget(assignment.Target);
-            work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId) { CanWait = canWait });
+            var connector = connectors.Find(assignment.Target);
+            var queue = connector is null ? Queues.Steps : Queues.OfTarget(assignment.Target);
+            work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId)
+            {
+                CanWait = canWait,
+                GoesWithOthers = connector is IBulkConnector,
+            });
         }
     }
 }

@@ -12,11 +12,13 @@ namespace Uar.Core.Provisioning.DirectoryAccess;
 [Scoped]
 public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements entitlements, Intents intents) : ISubscriber<AccountActivated>
 {
-    private static readonly CompiledQuery<string, Account> OfEntry = new((db, id) => db.Accounts.Where(known => known.DirectoryId == id));
+    private static readonly RowsByKey<Account> OfEntry = new(db => db.Accounts, known => known.DirectoryId);
+
+    public Task PreloadAsync(IEnumerable<string> directoryIds, CancellationToken ct) => OfEntry.PreloadAsync(db, directoryIds, ct);
 
     public async Task<Account?> FindAsync(string? directoryId, CancellationToken ct) => directoryId is null
         ? null
-        : db.Tracked<Account>().Find(known => known.DirectoryId == directoryId) ?? await OfEntry.FirstOrDefaultAsync(db, directoryId, ct);
+        : db.Tracked<Account>().Find(known => known.DirectoryId == directoryId) ?? (await OfEntry.OfAsync(db, directoryId, ct)).FirstOrDefault();
 
     /// <summary>An account that Uar created is open while a grant opens it. The person's assignments must be loaded.</summary>
     public async Task FollowAsync(Person person, Grant? changed, CancellationToken ct)

@@ -21,8 +21,8 @@ internal sealed class DirectoryConnector(
     IDirectoryChanges changes,
     DirectoryGroups groups,
     AccountSwitch accounts,
-        IServiceScopeFactory scopes,
-        TimeProvider clock) : IConnector
+    IServiceScopeFactory scopes,
+    TimeProvider clock) : IBulkConnector
 {
     // An account that one domain controller has made takes a while to reach the others.
     private static readonly TimeSpan TimeToReplicate = TimeSpan.FromMinutes(1);
@@ -50,7 +50,7 @@ internal sealed class DirectoryConnector(
             return await accounts.LookAsync(assignment, ct) ?? await NotFoundAsync(assignment, ct);
         }
 
-        var (username, entitlement) = (assignment.Person.Username, assignment.Entitlement);
+        var entitlement = assignment.Entitlement;
         if (await groups.FollowAsync(entitlement, ct) is not { } group)
         {
             // A group that was bound and is gone has no members. One that was never bound may live on under another name.
@@ -59,15 +59,50 @@ internal sealed class DirectoryConnector(
                 : await NotFoundAsync(assignment, ct);
         }
 
-        return await directory.MembershipAsync(accountId, group.Id, ct) switch
+        return await SeenAsync(assignment, group, await directory.MembershipAsync(accountId, group.Id, ct), ct);
+    }
+
+    public async Task<IReadOnlyDictionary<Assignment, Seen>> LookAtAllAsync(IReadOnlyList<Assignment> alike, CancellationToken ct)
+    {
+        var seen = new Dictionary<Assignment, Seen>();
+        var known = alike.Where(each => each.Person.DirectoryId is not null).ToList();
+        var group = alike[0].Entitlement.IsGroup ? await groups.FollowAsync(alike[0].Entitlement, ct) : null;
+        var direct = group is null ? [] : await directory.DirectMembersAmongAsync(group.Id, known.ConvertAll(each => each.Person.DirectoryId!), ct);
+        foreach (var assignment in known.Where(each => group is not null || each.Entitlement.IsAccount))
         {
-            Membership.None => new Seen(IsHeld: false),
-            _ when assignment.Wanted == Wanted.Absent && await IsWantedUnderAnotherNameAsync(assignment, ct) => new Seen(IsHeld: false),
-            Membership.Direct => new Seen(IsHeld: true),
-            Membership.Primary => new Seen(
-                IsHeld: true, $"{group.Name} is the primary group of {username}, who cannot leave it. Give them another one in the directory."),
-            _ => new Seen(IsHeld: false, $"{username} is still in {group.Name} through another group. Change that one in the directory."),
-        };
+            // Only a removal has to know of other ways into the group.
+            var isDirect = direct.Contains(assignment.Person.DirectoryId!);
+            seen[assignment] = group is not null && (isDirect || assignment.Wanted == Wanted.Present)
+                ? await SeenAsync(assignment, group, isDirect ? Membership.Direct : Membership.None, ct)
+                : await LookAsync(assignment, ct);
+        }
+
+        return seen;
+    }
+
+    public async Task ChangeAllAsync(IReadOnlyList<Assignment> alike, Action<Assignment, TargetChange> made, CancellationToken ct)
+    {
+        if (alike[0] is not { Entitlement: { IsGroup: true, ExternalId: { } groupId }, Wanted: var wanted })
+        {
+            return;
+        }
+
+        List<string> ids = [.. alike.Select(each => each.Person.DirectoryId!)];
+        var known = await db.Accounts.AsNoTracking().Among(each => each.DirectoryId, ids).ToDictionaryAsync(each => each.DirectoryId, ct);
+        if (wanted == Wanted.Present)
+        {
+            // Whoever has left or been renamed is seen to alone.
+            var entries = (await directory.StandingsOfAsync(ids, ct)).ToDictionary(entry => entry.Id);
+            alike = [.. alike.Where(each => entries.GetValueOrDefault(each.Person.DirectoryId!) is { } entry
+                && FollowDirectory.WhyGone(entry, known.GetValueOrDefault(entry.Id)?.KeptDisabled == true) is null
+                && each.Person.IsDescribedBy(entry.Username, entry.Name, entry.Email))];
+        }
+
+        if (alike.Count > 0)
+        {
+            await changes.ChangeMembersAsync(groupId, [.. alike.Select(each => each.Person.DirectoryId!)], add: wanted == Wanted.Present, ct);
+            alike.ToList().ForEach(each => made(each, ChangeOf(each, known.GetValueOrDefault(each.Person.DirectoryId!))));
+        }
     }
 
     public async Task ChangeAsync(Assignment assignment, Action<TargetChange> made, CancellationToken ct)
@@ -88,9 +123,27 @@ internal sealed class DirectoryConnector(
         await (gives ? JoinAsync(person, entitlement, ct) : changes.RemoveMemberAsync(entitlement.ExternalId!, person.DirectoryId!, ct));
         if (gives || await directory.MembershipAsync(person.DirectoryId!, entitlement.ExternalId!, ct) != Membership.Primary)
         {
-            made(new(gives ? "group.joined" : "group.left", account?.Target
-                ?? person.Target, new { person.Username, group = entitlement.Name }));
+            made(ChangeOf(assignment, account));
         }
+    }
+
+    private static TargetChange ChangeOf(Assignment assignment, Account? account) => new(
+        assignment.Wanted == Wanted.Present ? "group.joined" : "group.left",
+        account?.Target ?? assignment.Person.Target,
+        new { assignment.Person.Username, group = assignment.Entitlement.Name });
+
+    private async Task<Seen> SeenAsync(Assignment assignment, DirectoryGroup group, Membership membership, CancellationToken ct)
+    {
+        var username = assignment.Person.Username;
+        return membership switch
+        {
+            Membership.None => new Seen(IsHeld: false),
+            _ when assignment.Wanted == Wanted.Absent && await IsWantedUnderAnotherNameAsync(assignment, ct) => new Seen(IsHeld: false),
+            Membership.Direct => new Seen(IsHeld: true),
+            Membership.Primary => new Seen(
+                IsHeld: true, $"{group.Name} is the primary group of {username}, who cannot leave it. Give them another one in the directory."),
+            _ => new Seen(IsHeld: false, $"{username} is still in {group.Name} through another group. Change that one in the directory."),
+        };
     }
 
     /// <summary>Finding neither a person nor what they had is also what the wrong directory looks like. So they must be known to have left.</summary>

@@ -19,7 +19,7 @@ public enum DriftState
 }
 
 /// <summary>A difference that the latest run found. The next run replaces it; the audit log keeps what was done.</summary>
-[Index(nameof(Group), nameof(DirectoryId), IsUnique = true)]
+[Index(nameof(DirectoryId), nameof(Group), IsUnique = true)]
 [Index(nameof(State))]
 public sealed class Drift : Revised
 {

@@ -9,7 +9,7 @@ namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <summary>Takes out members whom no grant put there, inside the caller's unit of work. It is a removal like any other.</summary>
 [Scoped]
-public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements entitlements, Intents intents) : ISubscriber<AssignmentConfirmed>
+public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements entitlements, Intents intents) : ISubscriber<AssignmentsConfirmed>
 {
     public async Task RemoveAsync(Drift drift, CancellationToken ct)
     {
@@ -35,15 +35,18 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         return assignment.Wanted == Wanted.Absent;
     }
 
-    public async Task HandleAsync(AssignmentConfirmed happened, CancellationToken ct)
+    public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
     {
-        var (assignment, person) = happened;
-        if (assignment.Entitlement.IsGroup)
+        var ofGroups = happened.Assignments.Where(each => each.Entitlement.IsGroup && each.Person.DirectoryId is not null).ToList();
+        var removing = ofGroups.Count == 0 ? [] : await db.Drifts.Among(drift => drift.DirectoryId, ofGroups.ConvertAll(each => each.Person.DirectoryId!))
+            .Where(drift => drift.State == DriftState.Removing).ToListAsync(ct);
+        foreach (var drift in removing)
         {
-            var drifts = db.Drifts.Where(drift => drift.State == DriftState.Removing && drift.DirectoryId == person.DirectoryId
-                && db.EntitlementNames.Any(name => name.EntitlementId == assignment.EntitlementId && name.Key == drift.Group));
-            (await drifts.ToListAsync(ct))
-                .ForEach(drift => drift.State = assignment.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted);
+            var entitlement = await entitlements.FindAsync(TargetKeys.Directory, drift.Group, ct);
+            if (ofGroups.Find(each => each.Person.DirectoryId == drift.DirectoryId && each.Entitlement == entitlement) is { } confirmed)
+            {
+                drift.State = confirmed.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted;
+            }
         }
     }
 }

@@ -25,13 +25,11 @@ public sealed class VpnRecords(
     TimeProvider clock)
 {
     private static readonly CompiledQuery<string, VpnRecord> Named = new((db, name) => db.VpnRecords.Where(record => record.Username == name));
-    private static readonly CompiledQuery<string, VpnRecord> OfPerson = new((db, id) => db.VpnRecords.Where(record => record.PersonId == id));
+    private static readonly RowsByKey<VpnRecord> OfPerson = new(db => db.VpnRecords, record => record.PersonId);
 
-    public async Task<List<VpnRecord>> OfAsync(string personId, CancellationToken ct)
-    {
-        await OfPerson.ListAsync(db, personId, ct);
-        return db.Tracked<VpnRecord>().FindAll(record => record.PersonId == personId);
-    }
+    public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => OfPerson.PreloadAsync(db, personIds, ct);
+
+    public Task<List<VpnRecord>> OfAsync(string personId, CancellationToken ct) => OfPerson.OfAsync(db, personId, ct);
 
     public Task<VpnRecordGrants> GrantsOfAsync(VpnRecord record, CancellationToken ct) => VpnRecordGrants.OfAsync(record, db, ledger, ct);
 

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
@@ -57,7 +58,7 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
     };
 
     private Task<Dictionary<string, AccountBatch>> BatchesOfAsync(IReadOnlyList<PortalRow> rows, CancellationToken ct) =>
-        db.Batches.Among(batch => batch.Id, rows.Values("batchId")).ToDictionaryAsync(batch => batch.Id, ct);
+        db.AccountBatches.Among(batch => batch.Id, rows.Values("batchId")).ToDictionaryAsync(batch => batch.Id, ct);
 
     private AccountBatch BatchOf(PortalRow row, HashSet<string> ticketIds)
     {
@@ -74,7 +75,6 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
         {
             Id = row.Id,
             Description = row.Text("description"),
-            SearchText = $"{row.Text("description")}\n{row.Actor("createdBy")}".ToLowerInvariant(),
             State = state,
             TicketId = run.Report.Reference(Batches, row, "linkedTicketId", ticketIds),
             CreatedBy = row.Actor("createdBy"),
@@ -113,14 +113,14 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
     private async Task AddRowsAsync(IReadOnlyList<PortalRow> rows, CancellationToken ct)
     {
         var batches = await BatchesOfAsync(rows, ct);
-        var numbers = await db.BatchRows.Among(row => row.BatchId, [.. batches.Keys]).GroupBy(row => row.BatchId)
+        var numbers = await db.AccountRows.Among(row => row.BatchId, [.. batches.Keys]).GroupBy(row => row.BatchId)
             .Select(same => new { same.Key, Count = same.Count() }).ToDictionaryAsync(each => each.Key, each => each.Count, ct);
         await accounts.LoadAsync([.. rows.Select(row => row.Key("ldapUsername"))], ct);
         foreach (var (item, batch) in rows.Under("batchId", batches, "batch"))
         {
-            var row = db.BatchRows.Add(RowOf(item, numbers[batch.Id] = numbers.GetValueOrDefault(batch.Id) + 1)).Entity;
+            var row = db.AccountRows.Add(RowOf(item, numbers[batch.Id] = numbers.GetValueOrDefault(batch.Id) + 1)).Entity;
             var isHalfDone = _halfDone.Contains(batch.Id);
-            if (row.Kind == BatchRowKind.Directory)
+            if (row.Kind == AccountRowKind.Directory)
             {
                 accounts.Settle(batch, row, wasUndone: !isHalfDone && batch.State is (BatchState.Failed or BatchState.Cancelled));
             }
@@ -132,15 +132,15 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
         }
     }
 
-    private BatchRow RowOf(PortalRow item, int number)
+    private AccountRow RowOf(PortalRow item, int number)
     {
         var kind = item.Key("accountType") switch
         {
-            "ad" => BatchRowKind.Directory,
-            "vpn" => BatchRowKind.Vpn,
+            "ad" => AccountRowKind.Directory,
+            "vpn" => AccountRowKind.Vpn,
 
             // A row of this kind gives nothing by itself.
-            _ => run.Report.Unknown(Items, item, "accountType", BatchRowKind.Vpn),
+            _ => run.Report.Unknown(Items, item, "accountType", AccountRowKind.Vpn),
         };
         var state = item.Key("status") switch
         {
@@ -149,13 +149,14 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
             "processing" or "pending" => BatchRowState.Skipped,
             _ => run.Report.Unknown(Items, item, "status", BatchRowState.Skipped),
         };
-        var isVpn = kind == BatchRowKind.Vpn;
-        return new BatchRow
+        var isVpn = kind == AccountRowKind.Vpn;
+        return new AccountRow
         {
             Id = item.Id,
             BatchId = item.Text("batchId"),
             Number = number,
             Kind = kind,
+            Stage = (int)kind,
             Name = item.Text("name"),
             Email = item.TextOrNull("email") is null ? null : item.Key("email"),
             Username = item.Key(isVpn && item.TextOrNull("vpnUsername") is not null ? "vpnUsername" : "ldapUsername"),

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
@@ -51,8 +53,12 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
         Id = row.Id,
         Label = row.Text("batchType"),
         Description = row.Text("description"),
-        RequestedBy = row.Actor("requestedBy"),
+        CreatedBy = row.Actor("requestedBy"),
+        Channel = Channels.Imported,
+        State = BatchState.Completed,
         CreatedAt = row.CreatedAt,
+        UpdatedAt = row.UpdatedAt,
+        CompletedAt = row.UpdatedAt,
         RelatedTicketId = row.TextOrNull("relatedTicketId"),
         Notes = row.TextOrNull("notes"),
     };
@@ -111,45 +117,64 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
 
     private async Task AddActionsAsync(IReadOnlyList<PortalRow> rows, CancellationToken ct)
     {
-        var positions = await db.LifecycleBatches.Among(batch => batch.Id, rows.Values("batchId"))
-            .Select(batch => new { batch.Id, batch.Actions.Count }).ToDictionaryAsync(batch => batch.Id, batch => batch.Count, ct);
+        var batches = await db.LifecycleBatches.Among(batch => batch.Id, rows.Values("batchId")).ToDictionaryAsync(batch => batch.Id, ct);
         var holders = await db.HoldersAsync(rows.Values("targetUserId"), ct);
         var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("targetUserId")).Select(record => record.Id).ToHashSetAsync(ct);
         foreach (var row in rows)
         {
-            var (batchId, targetId) = (run.Report.Reference(Actions, row, "batchId", positions.Keys), row.Text("targetUserId"));
-            var action = db.LifecycleActions.Add(ActionOf(row, batchId, batchId is null ? 0 : positions[batchId]++)).Entity;
+            var (batchId, targetId) = (run.Report.Reference(Actions, row, "batchId", batches.Keys), row.Text("targetUserId"));
+            var status = row.Named<LifecycleState>("status") ?? run.Report.Unknown(Actions, row, "status", LifecycleState.Queued);
+            var action = db.LifecycleActions.Add(ActionOf(row, batchId is null ? BatchOfOne(row) : batches[batchId], status)).Entity;
             var account = holders.GetValueOrDefault(targetId);
             (action.AccountId, action.DirectoryId) = (account?.Id, account?.DirectoryId);
             var switched = LifecycleTypes.Disables(action.Type)
                 ? action.ChangedAccount
-                : LifecycleTypes.Enables(action.Type) && action.State == LifecycleState.Completed;
+                : LifecycleTypes.Enables(action.Type) && status == LifecycleState.Completed;
             if (account is not null && switched && !(_lastSwitches.GetValueOrDefault(account.DirectoryId)?.CreatedAt > action.CreatedAt))
             {
                 _lastSwitches[account.DirectoryId] = action;
             }
 
             action.VpnRecordId = holders.ContainsKey(targetId) ? null : run.Report.Reference(Actions, row, "targetUserId", recordIds);
-            if (action.State is not (LifecycleState.Completed or LifecycleState.Failed or LifecycleState.Cancelled))
+            if (status is not (LifecycleState.Completed or LifecycleState.Failed or LifecycleState.Cancelled))
             {
                 run.Report.Note(
                     "Lifecycle actions had not finished. They are marked as failed, and run only when an admin retries them.",
                     $"{action.Type} on {action.Username}");
                 _stopped[row.Id] = row.Named<LifecycleState>("status");
-                (action.State, action.Error) = (LifecycleState.Failed, PortalRows.Lines(Stopped, action.Error));
-                (action.UpdatedAt, action.CompletedAt) = (run.Now, run.Now);
+                (action.Error, action.UpdatedAt, action.CompletedAt) = (PortalRows.Lines(Stopped, action.Error), run.Now, run.Now);
             }
+
+            var batch = action.Batch;
+            batch.Succeeded += action.State == BatchRowState.Done ? 1 : 0;
+            batch.Failed += action.Error is null ? 0 : 1;
+            batch.State = batch.Failed == 0 ? BatchState.Completed : batch.Succeeded == 0 ? BatchState.Failed : BatchState.Partial;
         }
     }
 
-    private LifecycleAction ActionOf(PortalRow row, string? batchId, int position) => new()
+    private static LifecycleBatch BatchOfOne(PortalRow row) => new()
+    {
+        Description = row.Text("reason"),
+        CreatedBy = row.Actor("requestedBy"),
+        Channel = Channels.Imported,
+        CreatedAt = row.CreatedAt,
+        UpdatedAt = row.UpdatedAt,
+        CompletedAt = row.UpdatedAt,
+    };
+
+    private static LifecycleAction ActionOf(PortalRow row, LifecycleBatch batch, LifecycleState status) => new()
     {
         Id = row.Id,
         Type = row.Key("actionType"),
         Username = row.Key("targetUsername"),
         Reason = row.Text("reason"),
         Notes = PortalRows.Lines(row.TextOrNull("notes"), Labelled(row, "vpnRoleChange"), Labelled(row, "rollbackData")),
-        State = row.Named<LifecycleState>("status") ?? run.Report.Unknown(Actions, row, "status", LifecycleState.Queued),
+        State = status switch
+        {
+            LifecycleState.Completed => BatchRowState.Done,
+            LifecycleState.Cancelled => BatchRowState.Skipped,
+            _ => BatchRowState.Failed,
+        },
         RequestedBy = row.Actor("requestedBy"),
         Admin = row.Actor("requestedBy"),
         CreatedAt = row.CreatedAt,
@@ -165,7 +190,7 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
 
         RelatedRequestId = row.TextOrNull("relatedRequestId"),
         RelatedTicketId = row.TextOrNull("relatedTicketId"),
-        BatchId = batchId,
-        Position = position,
+        Batch = batch,
+        Number = ++batch.Total,
     };
 }

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
@@ -33,7 +34,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
     }
 
     /// <param name="wasUndone">True when the portal had cancelled the batch or rolled it back, or tried to.</param>
-    public void Settle(AccountBatch batch, BatchRow row, bool wasUndone)
+    public void Settle(Batch batch, AccountRow row, bool wasUndone)
     {
         var entry = accounts.Find(row.Username);
         var isTagged = entry is not null && BatchAccounts.IsTagged(entry, batch);
@@ -72,11 +73,11 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
     /// <summary>Lets the grants that an earlier run left without an account take the one that is found now.</summary>
     public async Task BindEarlierAsync(CancellationToken ct)
     {
-        var unbound = db.BatchRows.Where(row => row.Batch!.Channel == Channels.Imported && row.Kind == BatchRowKind.Directory
+        var unbound = db.AccountRows.Where(row => row.Batch!.Channel == Channels.Imported && row.Kind == AccountRowKind.Directory
             && row.State == BatchRowState.Done && row.MadeId == null && row.RequestId != null);
         foreach (var ids in (await unbound.Select(row => row.Id).ToListAsync(ct)).Chunk(ImportRun.ChunkSize))
         {
-            var rows = await db.BatchRows.Include(row => row.Batch).Include(row => row.Request).Among(row => row.Id, [.. ids]).ToListAsync(ct);
+            var rows = await db.AccountRows.Include(row => row.Batch).Include(row => row.Request).Among(row => row.Id, [.. ids]).ToListAsync(ct);
             await LoadAsync(rows.ConvertAll(row => row.Username), ct);
             foreach (var row in rows)
             {
@@ -97,7 +98,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
 
     private static List<string> GroupsOf(Resource resource, DirectoryAccount? entry) => entry?.HeldOf(resource.Groups) ?? [.. resource.Groups];
 
-    private void Give(AccountBatch batch, BatchRow row, DirectoryAccount? entry, string? accountId)
+    private void Give(Batch batch, AccountRow row, DirectoryAccount? entry, string? accountId)
     {
         if (entry is null)
         {
@@ -113,10 +114,10 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
             AccountId = accountId,
             Groups = GroupsOf(resource, entry),
         });
-        (row.RequestId, _grants[row.Username]) = (grant.RequestId, [grant]);
+        (row.RequestId, row.RequestIds, _grants[row.Username]) = (grant.RequestId, [grant.RequestId], [grant]);
     }
 
-    private string Adopt(DirectoryAccount entry, BatchRow row, bool hasGrant)
+    private string Adopt(DirectoryAccount entry, AccountRow row, bool hasGrant)
     {
         // A first password or a sync would open a disabled account under its grant. Without one, only a new approval can.
         var awaitsApproval = !entry.Enabled && !hasGrant;

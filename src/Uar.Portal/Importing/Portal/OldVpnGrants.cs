@@ -40,7 +40,7 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
 
     /// <param name="accountRequestId">That of the account which the record's batch made for the same person.</param>
     /// <returns>The id of the request whose grant the record rests on, or rested on.</returns>
-    public string? Settle(VpnRecord record, string? accountRequestId, AccountBatch? batch)
+    public string? Settle(VpnRecord record, string? accountRequestId, Batch? batch)
     {
         var grant = _byRequest.GetValueOrDefault(record.RequestId ?? (record.DirectoryId is null ? null : accountRequestId) ?? "");
         grant = (record.PersonId ?? grant?.PersonId) == grant?.PersonId ? grant : null;
@@ -81,7 +81,7 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
         grant.State == GrantState.Live && _resources.GetValueOrDefault(grant.ResourceKey)?.VpnPortal == portal
         && isOverdue == grant.OverdueSince.HasValue && !(grant.Until + Rounding < (end ?? DateTimeOffset.MaxValue));
 
-    private Grant AddOwn(VpnRecord record, DateTimeOffset? end, AccountBatch? batch)
+    private Grant AddOwn(VpnRecord record, DateTimeOffset? end, Batch? batch)
     {
         var (from, by) = _activations.GetValueOrDefault(record.Id, (record.CreatedAt, record.CreatedBy));
         var reason = batch?.Description ?? $"The {record.Portal} VPN portal, given in the UAR Portal";

@@ -26,14 +26,6 @@ internal static class PortalRows
     public static List<string> Values(this IEnumerable<PortalRow> rows, params string[] columns) =>
         [.. rows.SelectMany(row => columns.Select(row.TextOrNull)).OfType<string>().Distinct()];
 
-    /// <summary>The entities whose <paramref name="key"/> is one of the values, sent as a single parameter.</summary>
-    public static IQueryable<T> Among<T>(this IQueryable<T> entities, Expression<Func<T, string?>> key, List<string> values)
-    {
-        Expression<Func<List<string>>> parameter = () => EF.Parameter(values);
-        var contains = Expression.Call(parameter.Body, nameof(List<string>.Contains), typeArguments: null, key.Body);
-        return entities.Where(Expression.Lambda<Func<T, bool>>(contains, key.Parameters));
-    }
-
     /// <summary>The rows whose parent is in Uar, each with it. The others are left out.</summary>
     /// <param name="parentName">Such as "ticket".</param>
     public static IEnumerable<(PortalRow Row, T Parent)> Under<T>(

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Sync;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
@@ -28,7 +29,13 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
 
     private SyncRun RunOf(PortalRow row)
     {
-        var state = row.Named<SyncRunState>("status") ?? run.Report.Unknown(Syncs, row, "status", SyncRunState.Failed);
+        var state = row.Key("status") switch
+        {
+            "completed" => BatchState.Completed,
+            "partial" => BatchState.Partial,
+            "failed" or "running" => BatchState.Stopped,
+            _ => run.Report.Unknown(Syncs, row, "status", BatchState.Stopped),
+        };
         var (matched, assigned, unmatched) = (row.Number("matchedAccounts"), row.Number("autoAssigned"), row.Number("unmatchedAD"));
 
         // Our figures are counted from the rows, and the portal has rows only for those whom it assigned.
@@ -37,15 +44,15 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
         {
             Id = row.Id,
             IsDryRun = false,
-            Reason = PortalRows.Lines(row.TextOrNull("notes"), figures) ?? "Run in the UAR Portal",
-            StartedBy = row.Actor("triggeredBy"),
-            StartedById = "",
+            Description = PortalRows.Lines(row.TextOrNull("notes"), figures) ?? "Run in the UAR Portal",
+            CreatedBy = row.Actor("triggeredBy"),
             Channel = Channels.Imported,
-            StartedAt = row.Time("startedAt"),
-            FinishedAt = row.TimeOrNull("completedAt") ?? row.UpdatedAt,
-            IsRunning = null,
-            State = state == SyncRunState.Running ? SyncRunState.Failed : state,
-            Problem = PortalRows.Lines(row.TextOrNull("errorMessage"), state == SyncRunState.Running ? "The portal had not finished it." : null),
+            CreatedAt = row.Time("startedAt"),
+            UpdatedAt = row.UpdatedAt,
+            CompletedAt = row.TimeOrNull("completedAt") ?? row.UpdatedAt,
+            State = state,
+            CancelledBy = state == BatchState.Stopped ? Channels.System : null,
+            CancelReason = PortalRows.Lines(row.TextOrNull("errorMessage"), row.Key("status") == "running" ? "The portal had not finished it." : null),
             Accounts = row.Number("totalADAccounts"),
             VpnRecords = row.Number("totalVPNAccounts"),
             VpnRecordsWithoutAccount = row.Number("unmatchedVPN"),
@@ -54,33 +61,33 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
 
     private async Task AddMatchesAsync(IReadOnlyList<PortalRow> rows, CancellationToken ct)
     {
-        var runs = await db.SyncRuns.AsNoTracking().Among(sync => sync.Id, rows.Values("syncId")).ToDictionaryAsync(sync => sync.Id, ct);
+        var runs = await db.SyncRuns.Among(sync => sync.Id, rows.Values("syncId")).ToDictionaryAsync(sync => sync.Id, ct);
         var holders = await db.HoldersAsync(rows.Values("accessRequestId"), ct);
         var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("vpnAccountId")).Select(record => record.Id).ToHashSetAsync(ct);
-        var taken = await db.SyncRows.Among(match => match.RunId, [.. runs.Keys])
-            .Among(match => match.DirectoryId, [.. holders.Values.Select(account => account?.DirectoryId).OfType<string>()])
-            .Select(match => match.RunId + match.DirectoryId).ToHashSetAsync(ct);
         foreach (var (row, sync) in rows.Under("syncId", runs, "sync"))
         {
             var requestId = run.Report.Reference(Matches, row, "accessRequestId", holders.Keys);
             var recordId = run.Report.Reference(Matches, row, "vpnAccountId", recordIds);
-            var directoryId = requestId is null ? null : holders[requestId]?.DirectoryId;
+            var adopted = row.Flag("wasAutoAssigned");
+            sync.Succeeded += adopted ? 1 : 0;
             db.SyncRows.Add(new SyncRow
             {
                 Id = row.Id,
-                RunId = sync.Id,
-
-                // A run has one row for an account. The row's own id stands in where that is unknown or taken.
-                DirectoryId = directoryId is not null && taken.Add(sync.Id + directoryId) ? directoryId : row.Id,
+                BatchId = sync.Id,
+                Number = ++sync.Total,
+                DirectoryId = (requestId is null ? null : holders[requestId]?.DirectoryId) ?? row.Id,
                 Username = row.Key("adUsername"),
                 Name = row.Text("adDisplayName"),
                 Email = row.Key("adEmail"),
-                Action = row.Flag("wasAutoAssigned") ? SyncAction.Adopted : SyncAction.Unchanged,
-                GivesVpn = row.Flag("wasAutoAssigned") && recordId is not null,
+                State = adopted ? BatchRowState.Done : BatchRowState.Unchanged,
+                GivesVpn = adopted && recordId is not null,
                 RequestId = requestId,
                 VpnRecordId = recordId,
                 Note = row.TextOrNull("notes"),
-                At = row.Time("assignedAt"),
+                MadeAt = adopted ? row.Time("assignedAt") : null,
+                CreatedAt = row.CreatedAt,
+                UpdatedAt = row.Time("assignedAt"),
+                CompletedAt = row.Time("assignedAt"),
             });
         }
     }

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.VpnImports;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
@@ -23,12 +25,8 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
 
         await foreach (var rows in portal.NewRowsAsync(Rows, ct))
         {
-            var imports = await db.VpnImports.AsNoTracking().Among(import => import.Id, rows.Values("importId"))
-                .Select(import => new { Import = import, Last = db.VpnImportRows.Where(row => row.ImportId == import.Id).Max(row => (int?)row.Number) })
-                .ToDictionaryAsync(each => each.Import.Id, ct);
-            var numbers = imports.ToDictionary(each => each.Key, each => each.Value.Last ?? 0);
-            db.VpnImportRows.AddRange(
-                rows.Under("importId", imports, "list").Select(each => RowOf(each.Row, each.Parent.Import, ++numbers[each.Parent.Import.Id])));
+            var imports = await db.VpnImports.Among(import => import.Id, rows.Values("importId")).ToDictionaryAsync(import => import.Id, ct);
+            db.VpnImportRows.AddRange(rows.Under("importId", imports, "list").Select(each => RowOf(each.Row, each.Parent)).ToList());
         }
     }
 
@@ -39,9 +37,11 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
             ? VpnPortals.External
             : VpnPortals.All.FirstOrDefault(name => name.Equals(row.Key("portalType"), StringComparison.OrdinalIgnoreCase))
                 ?? run.Report.Unknown(Imports, row, "portalType", VpnPortals.Limited),
-        FileName = row.Text("fileName"),
-        ImportedBy = row.Actor("importedBy"),
-        State = row.Named<ImportState>("status") ?? run.Report.Unknown(Imports, row, "status", ImportState.Pending),
+        Description = row.Text("fileName"),
+        CreatedBy = row.Actor("importedBy"),
+        Channel = Channels.Imported,
+        State = row.Key("status") == "completed" ? BatchState.Completed : BatchState.Planned,
+        Status = row.Named<ImportState>("status") ?? run.Report.Unknown(Imports, row, "status", ImportState.Pending),
         Notes = row.TextOrNull("notes"),
         CreatedAt = row.CreatedAt,
         UpdatedAt = row.UpdatedAt,
@@ -49,7 +49,7 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
         ExpiresAt = row.TimeOrNull("expiresAt"),
     };
 
-    private VpnImportRow RowOf(PortalRow row, VpnImport import, int number)
+    private VpnImportRow RowOf(PortalRow row, VpnImport import)
     {
         var state = row.Named<MatchState>("matchStatus") ?? run.Report.Unknown(Rows, row, "matchStatus", MatchState.Unmatched);
         var recordId = row.Flag("vpnAccountCreated") ? row.TextOrNull("vpnAccountId") : null;
@@ -62,19 +62,21 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
             state = MatchState.Unmatched;
         }
 
+        import.Succeeded += recordId is null ? 0 : 1;
         return new VpnImportRow
         {
             Id = row.Id,
-            ImportId = import.Id,
-            Number = number,
+            BatchId = import.Id,
+            Number = ++import.Total,
             Username = row.Key("vpnUsername"),
-            Name = row.TextOrNull("fullName"),
+            Name = row.TextOrNull("fullName") ?? "",
             Email = row.Lower("email"),
             Notes = row.TextOrNull("notes"),
 
             // The file may have had a column of passwords.
             RawJson = OldSecrets.Json(row.TextOrNull("rawData")) is { } cells ? JsonSerializer.Serialize(cells) : null,
-            State = state,
+            State = recordId is not null ? BatchRowState.Done : state == MatchState.NoMatch ? BatchRowState.Skipped : BatchRowState.Planned,
+            Match = state,
             IsLookedUp = true,
             DirectoryId = entry?.Id,
             DirectoryUsername = row.Lower("adUsername"),
@@ -84,8 +86,9 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
             MatchedBy = row.Lower("matchedBy"),
             MatchedAt = row.TimeOrNull("matchedAt"),
             MatchNotes = row.TextOrNull("matchNotes"),
-            RecordId = recordId,
-            RecordCreatedAt = row.TimeOrNull("createdAt_vpn"),
+            MadeId = recordId,
+            MadeAt = row.TimeOrNull("createdAt_vpn"),
+            InvitedAt = recordId is null ? null : row.UpdatedAt,
             CreatedAt = row.CreatedAt,
             UpdatedAt = row.UpdatedAt,
         };

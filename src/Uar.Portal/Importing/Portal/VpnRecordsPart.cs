@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
@@ -37,7 +38,7 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
         var requests = await db.Requests.AsNoTracking().Include(request => request.Account).Among(request => request.Id, rows.Values("accessRequestId"))
             .ToDictionaryAsync(request => request.Id, ct);
         var batchIds = await db.Batches.Among(batch => batch.Id, rows.Values("batchId")).Select(batch => batch.Id).ToHashSetAsync(ct);
-        var batchRows = (await db.BatchRows.Include(row => row.Batch).Among(row => row.BatchId, [.. batchIds]).ToListAsync(ct))
+        var batchRows = (await db.AccountRows.Include(row => row.Batch).Among(row => row.BatchId, [.. batchIds]).ToListAsync(ct))
             .ToLookup(row => row.BatchId);
         await grants.LoadAsync([.. requests.Keys, .. batchRows.SelectMany(batch => batch).Select(row => row.RequestId).OfType<string>()], ct);
         foreach (var row in rows)
@@ -46,20 +47,20 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
             record.RequestId = run.Report.Reference(Records, row, "accessRequestId", requests.Keys);
             var request = record.RequestId is null ? null : requests[record.RequestId];
             var siblings = batchRows[record.BatchId ?? ""].ToList();
-            var ofAccount = siblings.Find(other => other is { Kind: BatchRowKind.Directory, State: BatchRowState.Done }
+            var ofAccount = siblings.Find(other => other is { Kind: AccountRowKind.Directory, State: BatchRowState.Done }
                 && (other.Username == record.Username || (other.Email is not null && other.Email == record.Email)));
             FindHolder(record, request, ofAccount);
 
-            var own = siblings.Find(other => other is { Kind: BatchRowKind.Vpn, State: not BatchRowState.Failed } && other.Username == record.Username);
+            var own = siblings.Find(other => other is { Kind: AccountRowKind.Vpn, State: not BatchRowState.Failed } && other.Username == record.Username);
             var restsOn = grants.Settle(record, ofAccount?.RequestId, own?.Batch);
             if (own is not null)
             {
-                (own.MadeId, own.RequestId, own.Portal) = (record.Id, restsOn, record.Portal);
+                (own.MadeId, own.RequestId, own.RequestIds, own.Portal) = (record.Id, restsOn, restsOn is null ? [] : [restsOn], record.Portal);
             }
         }
     }
 
-    private void FindHolder(VpnRecord record, Request? request, BatchRow? ofAccount)
+    private void FindHolder(VpnRecord record, Request? request, AccountRow? ofAccount)
     {
         if (request is { Account: not null, PersonId: { } personId })
         {

@@ -1,11 +1,13 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 
 namespace Uar.Studio.Staff.Rosters;
@@ -38,9 +40,12 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
 
     public abstract RosterConfirmation Confirmation { get; }
 
+    /// <summary>What the rows would do, where they make a batch.</summary>
+    public BatchPlan? Plan { get; private set; }
+
     /// <summary>Differs when a confirmation would do anything else.</summary>
-    public virtual string Fingerprint => Secrets.Hash(StoredJson.Write(
-        Checked!.Where(row => row.Error is null).Select(row => kind.Columns.Select(column => row[column.Key]).Append(row.Outcome)).ToList()));
+    public virtual string Fingerprint => Plan?.Fingerprint ?? Secrets.Hash(StoredJson.Write(
+        Checked!.Where(row => row.Error is null).Select(row => kind.Columns.Select(column => row[column.Key])).ToList()));
 
     protected IFormCollection Form => Request.Typed() ?? FormCollection.Empty;
 
@@ -66,6 +71,16 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
 
     /// <summary>Rejects the rows that the site would refuse, and says what becomes of the others. It stores nothing.</summary>
     protected abstract Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct);
+
+    /// <param name="plan">Starts with a row for each of the list's.</param>
+    protected void Show(IReadOnlyList<RosterRow> rows, BatchPlan plan)
+    {
+        Plan = plan;
+        foreach (var (row, planned) in rows.Zip(plan.Rows))
+        {
+            row.Error = planned.Error;
+        }
+    }
 
     /// <summary>Null while a question is open.</summary>
     protected virtual IReadOnlyList<RosterRow>? ReadRows()
@@ -99,7 +114,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
             : throw RefusalException.Conflict("The rows are no longer as they were in the preview, so nothing was done. Check them again.");
     }
 
-    protected sealed override async Task LoadAsync(CancellationToken ct)
+    protected override async Task LoadAsync(CancellationToken ct)
     {
         await RequireManagerAsync(ct);
         try

@@ -49,13 +49,26 @@ internal static class BatchCalls
     /// <summary>The result file tells apart the rows that the portal's API calls <c>cancelled</c>. Its download is audited.</summary>
     public static async Task<List<string>> RowStatesAsync(this Campus campus, string id)
     {
-        var results = (await (await campus.As("admin")).GetAsync($"{Route}/{id}/results.csv")).Expect(200).Text;
+        var results = (await (await campus.As("admin")).GetAsync($"/api/batches/{id}/results.csv")).Expect(200).Text;
         using var csv = new CsvReader(new StringReader(results), CultureInfo.InvariantCulture);
         return [.. csv.GetRecords(new { Status = "" }).Select(row => row.Status)];
     }
 
     public static Task WaitForBatchAsync(this Campus campus, string id, string status) =>
         campus.Site.WaitUntilAsync(async () => (string?)(await campus.BatchAsync(id))["status"] == status, $"the batch is {status}");
+
+    /// <summary>Waits until the batch has that status in Uar's own API.</summary>
+    public static Task<JsonNode> EndOfAsync(this Campus campus, string id, string status = "completed") => Eventually.FoundAsync(async () =>
+        (await (await campus.As("admin")).GetAsync($"/api/batches/{id}")).Expect(200).Json is var batch && (string?)batch["status"] == status
+            ? batch
+            : null);
+
+    public static async Task UndoAsync(this Campus campus, string id)
+    {
+        (await (await campus.As("admin")).PostAsync($"/api/batches/{id}/undo", new { reason = "Wrong list" })).Expect(202);
+        await campus.EndOfAsync(id, "undone");
+        await campus.SettleAsync();
+    }
 
     public static string BatchId(this Reply reply) => reply["batchId"] ?? reply.Json["batch"]!["id"]!.ToString();
 }

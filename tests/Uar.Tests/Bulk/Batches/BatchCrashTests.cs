@@ -9,8 +9,11 @@ namespace Uar.Tests.Bulk.Batches;
 
 public sealed class BatchCrashTests
 {
-    private const int Size = 20;
-    private const int KilledAt = 10;
+    private const int Size = 9;
+
+    // Steps take 1, 2 and 4 rows. The third has made its accounts when it is killed.
+    private const int Committed = 3;
+    private const int KilledAt = 7;
 
     [Fact]
     [Trait("Fault", "operations 5")]
@@ -31,7 +34,7 @@ public sealed class BatchCrashTests
                 await CountUpAsync(() => Made(), KilledAt);
             }
 
-            Assert.Equal((KilledAt, KilledAt - 1), (Made(), await held.CommittedAccountsAsync()));
+            Assert.Equal((KilledAt, Committed), (Made(), await held.CommittedAccountsAsync()));
         }
 
         await site.RestartAsync();

@@ -54,19 +54,20 @@ public sealed partial class BatchTests
         await UploadAsync("mended.csv", rejected.Replace("(at)", "@", StringComparison.Ordinal));
         await page.Button("Start with 1 row").ClickAsync();
         await page.SaysAsync("nothing was started");
-        await page.SaysAsync($"Guest account wei, until the end of {end:d MMM yyyy}");
+        await page.SaysAsync($"wei · wei@college.test Until the end of {end:d MMM yyyy}");
         var (reached, released) = HoldUp("zoe");
         await page.Button("Start with 2 rows").ClickAsync();
         await reached;
-        await page.SaysAsync("1 waiting, 1 made");
+        await page.SaysAsync("2 rows: 1 waiting, 1 ");
         await page.AssertUsableAsync();
         released.SetResult();
+        await page.SaysAsync("2 rows: 2 done");
         await page.SaysAsync("Invited, no password yet");
         Assert.Equal("Zoë Müller", (await Campus.Directory.AccountAsync("zoe")).Name);
 
         await page.GetByText("Undo the batch…").ClickAsync();
-        await page.SaysAsync("2 in all");
-        await page.Button("End the access and delete the accounts").ClickAsync();
+        await page.SaysAsync("This undoes 2 rows");
+        await page.Button("Undo the whole batch").ClickAsync();
         await page.SaysAsync("2 rows: 2 undone");
         Assert.Null(await Campus.Directory.FindAsync("zoe"));
 

@@ -140,8 +140,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         await Campus.SettleAsync();
 
         Assert.Contains("Row 2: No room.", mixed["error"]);
-        Assert.Equal(["undone", "failed", "skipped", "skipped"], await Campus.RowStatesAsync(mixed.BatchId()));
-        Assert.Null(await Directory.FindAsync("rolled"));
+        Assert.Equal(["undone", "failed", "undone", "skipped"], await Campus.RowStatesAsync(mixed.BatchId()));
+        Assert.Null(await Directory.FindAsync("rolled") ?? await Directory.FindAsync("unreached"));
         Assert.Equal(["ended"], await Records.GrantStatesOfAsync("rolled"));
         Assert.Empty(Site.Mail("rolled@college.test"));
     }
@@ -191,7 +191,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         (await cancel).Expect(200);
         await Campus.WaitForBatchAsync(id, "cancelled");
 
-        Assert.Equal(["undone", "undone", "skipped"], await Campus.RowStatesAsync(id));
+        // The second step had taken two rows.
+        Assert.Equal(["undone", "undone", "undone"], await Campus.RowStatesAsync(id));
         Assert.Null(await Directory.FindAsync("midway1") ?? await Directory.FindAsync("midway2") ?? await Directory.FindAsync("midway3"));
         Assert.Equal("Another batch is making an account for this address.", Assert.Single(await Campus.RowsAsync(twin)).ErrorMessage);
         Assert.Empty(Site.Mail("midway1@college.test"));

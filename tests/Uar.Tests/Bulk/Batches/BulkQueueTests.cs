@@ -36,7 +36,8 @@ public sealed class BulkQueueTests
         directory.BeforeCall = call => released.Wait(call.AddsMember ? TimeSpan.FromMinutes(2) : TimeSpan.Zero);
         try
         {
-            await campus.WaitForBatchAsync(await campus.QueueAsync(Guests), "completed");
+            var id = await campus.QueueAsync(Guests);
+            await campus.Site.WaitUntilAsync(async () => await campus.BadgeAsync(id) == "Waiting for a target", "the ledger has the whole batch");
 
             (await (await campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Misuse" })).Expect(200);
 

@@ -1,4 +1,5 @@
 using Uar.Core.Platform.Settings;
+using Uar.Tests.Bulk.Members;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Bulk.Batches;
@@ -33,5 +34,13 @@ public sealed class HeldBatchTests
         Assert.Null(await campus.Directory.FindAsync("unwanted"));
         Assert.Single((await second.GetAsync($"{BatchCalls.Route}?search=SUMMER")).Expect(200).Json["batches"]!.AsArray());
         Assert.Contains("Stopped by owner", (await second.GetAsync($"/admin/batch-accounts/{id}?state=Failed")).Expect(200).Text);
+
+        // A list is held in the same way. Sent again it adds nothing, and one that omits someone drops what waits for them.
+        var list = await campus.StartListAsync("prod-read", ["student", "wanted"]);
+        await campus.EndOfAsync(list, "held");
+        await campus.EndOfAsync(await campus.StartListAsync("prod-read", ["student"], replace: true));
+        Assert.Equal("student", Assert.Single(await campus.Records.HeldGrantsAsync()).Username);
+        await campus.UndoAsync(list);
+        Assert.Empty(await campus.Records.HeldGrantsAsync());
     }
 }

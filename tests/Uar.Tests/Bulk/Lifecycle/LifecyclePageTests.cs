@@ -66,16 +66,16 @@ public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<Li
         await Click("Change");
         await See("Usernames");
         await Click("Continue");
-        await page.GetByText("Will fail").WaitForAsync();
+        await page.GetByText("Will fail: 1").WaitForAsync();
         Assert.True((await _campus.Directory.AccountAsync("browsed")).Enabled);
         await Click("Run now for 1 person");
-        await See("1 of 2 completed, 1 failed");
+        await See("2 rows: 1 done, 1 failed");
         Assert.False((await _campus.Directory.AccountAsync("browsed")).Enabled);
         await Click("mistyped");
         await Click("Delete…");
         await See("no account named mistyped");
         await Click("Delete the action");
         await Click("Batches");
-        await See("1 of 2");
+        await See("1 done, 1 failed");
     }
 }

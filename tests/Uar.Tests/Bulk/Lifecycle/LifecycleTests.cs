@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Tests.Bulk.Batches;
 using Uar.Tests.Provisioning.Vpn;
 using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
@@ -130,6 +131,38 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
     }
 
     [Fact]
+    public async Task An_undo_reverses_only_what_the_batch_changed_and_a_stop_keeps_its_scheduled_actions_from_running()
+    {
+        var admin = await _campus.As("admin");
+        async Task<string> OrderAsync(TimeSpan? after, params string[] usernames)
+        {
+            var scheduledFor = _site.Clock.GetUtcNow() + after;
+            var actions = usernames.Select(targetUsername => new { actionType = "disable_both", targetUsername, scheduledFor });
+            return (await admin.PostAsync($"{Route}/batch", new { batchType = "disable", description = "Graduates", actions })).Expect(200).BatchId();
+        }
+
+        await Task.WhenAll(_campus.JoinAsync("mistaken"), _campus.JoinAsync("barred"), _campus.JoinAsync("gone"));
+        (await _campus.OrderAsync("revoke_vpn", "barred")).Expect(200);
+        (await _campus.OrderAsync("disable_ad", "gone")).Expect(200);
+        var id = await OrderAsync(after: null, "mistaken", "barred", "gone");
+
+        await _campus.UndoAsync(id);
+
+        Assert.Equal(["undone", "undone", "kept"], await _campus.RowStatesAsync(id));
+        Assert.True(await Directory.AccountAsync("mistaken") is { Enabled: true, MemberOf.Count: 1 });
+        Assert.Equal((true, false), ((await Directory.AccountAsync("barred")).Enabled, (await Directory.AccountAsync("gone")).Enabled));
+        Assert.Equal(
+            ("active", "revoked"), ((await _campus.Records.VpnRecordAsync("mistaken")).Status, (await _campus.Records.VpnRecordAsync("barred")).Status));
+
+        var later = await OrderAsync(TimeSpan.FromHours(1), "mistaken");
+        (await admin.PostAsync($"/api/batches/{later}/stop")).Expect(202);
+        await _campus.EndOfAsync(later, "stopped");
+        await _site.AdvanceAsync("PT2H");
+        await _campus.SettleAsync();
+        Assert.True((await Directory.AccountAsync("mistaken")).Enabled);
+    }
+
+    [Fact]
     public async Task An_admin_cannot_stop_an_action_that_takes_their_own_access()
     {
         var admin = await _campus.As("admin");
@@ -138,6 +171,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
 
         (await admin.PostAsync($"{Route}/{id}/cancel")).Expect(403);
         (await admin.DeleteAsync($"{Route}/{id}")).Expect(403);
+        var batchId = await _site.DbAsync(db => db.BatchRows.Where(row => row.Id == id).Select(row => row.BatchId).SingleAsync());
+        (await admin.PostAsync($"/api/batches/{batchId}/stop")).Expect(403);
         Assert.Equal("queued", (await _campus.ActionAsync(id)).Status);
     }
 

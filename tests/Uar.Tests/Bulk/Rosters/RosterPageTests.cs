@@ -1,8 +1,8 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Bulk.Rosters;
-using Uar.Core.Bulk.VpnImports;
 using Uar.Core.People.Persons;
+using Uar.Tests.Bulk.Batches;
 using Uar.Tests.Provisioning.Vpn;
 using Uar.Tests.Server.Pages;
 
@@ -85,9 +85,9 @@ public sealed class RosterPageTests(VpnSite vpn)
     }
 
     [Fact]
-    public async Task The_records_of_a_long_list_are_made_by_a_job()
+    public async Task The_records_of_a_list_are_made_by_the_batch_runner_and_deleted_by_its_undo()
     {
-        const int Rows = ProcessVpnImport.MostRowsWhileWaiting + 1;
+        const int Rows = 9;
         var id = await vpn.Admin.StoreAsync("External", [.. Enumerable.Range(1, Rows).Select(each => ($"long{each}", $"long{each}@example.org"))]);
 
         var page = await Visit.OpenAsync(vpn.Admin, $"/admin/vpn/imports/{id}");
@@ -97,6 +97,11 @@ public sealed class RosterPageTests(VpnSite vpn)
             async () => (string?)(await vpn.Admin.GetAsync($"{VpnCalls.Imports}/{id}")).Expect(200).Json["data"]!["status"] == "completed",
             "the import is completed");
         Assert.Contains($"{Rows} records made, and 0 rows ready", (await Visit.OpenAsync(vpn.Admin, page.Url)).Text);
+
+        (await vpn.Admin.SetStatusAsync((await vpn.Campus.Records.VpnRecordAsync("long1")).Id, "active")).Expect(200);
+        await vpn.Campus.UndoAsync(id);
+        Assert.Equal(["kept", .. Enumerable.Repeat("undone", Rows - 1)], await vpn.Campus.RowStatesAsync(id));
+        Assert.Equal("long1", Assert.Single(await vpn.Campus.Records.VpnRecordsAsync(), record => record.ImportId == id).Username);
     }
 
     private static IEnumerable<string> Cells(Visit page, string selector) => page.Document.QuerySelectorAll(selector).Select(cell => cell.TextContent);

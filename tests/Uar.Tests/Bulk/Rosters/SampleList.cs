@@ -1,6 +1,6 @@
 using System.Globalization;
 using Uar.Core.Access.Terms;
-using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Bulk.TermImports;
 using Uar.Core.Bulk.VpnImports;
@@ -12,7 +12,7 @@ namespace Uar.Tests.Bulk.Rosters;
 internal sealed record SampleList(RosterKind Kind, string[] Header, string[][] Rows, string[][] OtherHeaders)
 {
     public static readonly SampleList AccountList = new(
-        BatchRoster.Kind,
+        AccountRoster.Kind,
         ["name", "email", "institution", "event", "expires"],
         [
             ["Zoë Müller", "zoe@college.test", "École d’été", "Robots; day 1", "2027-03-14"],

@@ -96,7 +96,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         (await admin.PostAsync(Sync, new { dryRunId, until = "2001-01-01" })).Expect(400);
         await Campus.SettleAsync();
         var reads = 0;
-        fixture.Watched.GoDownFor(call => call.ReadsAccount && Interlocked.Increment(ref reads) == 10, "gone for a moment");
+        fixture.Watched.GoDownFor(call => call.ReadsAccounts && Interlocked.Increment(ref reads) == 3, "gone for a moment");
         var run = await FinishedAsync((await admin.PostAsync(Sync, new { dryRunId, until = "P30D" })).Json["data"]!["syncId"]!.ToString());
 
         var actions = run["matches"].By("adUsername").ToDictionary(row => row.Key, row => (string?)row.Value["action"]);
@@ -118,13 +118,13 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         Task<Reply>[] both = [admin.PostAsync(Sync, new { }), admin.PostAsync(Sync, new { })];
         (await await Task.WhenAny(both)).Expect(409);
         var id = (await admin.GetAsync(Sync)).Json["data"]!["id"]!.ToString();
-        var running = await Visit.OpenAsync(admin, $"/admin/sync/{id}");
-        var stopped = await (running with { Url = running.One("main form").GetAttribute("action")! }).SubmitAsync();
+        (await admin.PostAsync($"/api/batches/{id}/stop")).Expect(202);
+        await Eventually.TrueAsync(async () => (string?)(await Campus.SyncAsync(id))["status"] == "failed");
         held.Set();
         await Task.WhenAll(both);
         await Campus.SettleAsync();
 
-        Assert.Contains("admin stopped it", stopped.Text, StringComparison.Ordinal);
+        Assert.Equal("admin stopped it.", (string?)(await Campus.SyncAsync(id))["errorMessage"]);
         Assert.Empty(await Campus.Records.VpnRecordsAsync("stopped"));
     }
 

@@ -33,8 +33,8 @@ public sealed class SyncPruningTests
         await Assert.AllAsync(recent, async run => Assert.Equal("skipped_duplicate", $"{Assert.Single(await RowsAsync(run))!["action"]}"));
         var told = await campus.SyncAsync(real);
         Assert.Equal((2, 1, 1), ((int)told["matchedAccounts"]!, (int)told["unmatchedAD"]!, (int)told["autoAssigned"]!));
-        var page = (await admin.GetAsync($"/admin/sync/{dry}")).Expect(200).Text;
-        Assert.Contains("<strong>1 person</strong>", page);
+        var page = (await admin.GetAsync($"/admin/batch-accounts/{dry}")).Expect(200).Text;
+        Assert.Contains("would adopt <strong>1</strong>", page);
         Assert.DoesNotContain("Carry it out", page);
         Assert.Contains("too old", (await admin.PostAsync(Sync, new { dryRunId = dry })).Expect(409)["error"]);
     }

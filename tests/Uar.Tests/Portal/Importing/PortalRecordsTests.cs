@@ -51,7 +51,7 @@ public sealed class PortalRecordsTests
             ("AccountLifecycleHistory", "/api/admin/account-lifecycle/", "actionId", null),
             ("ADAccountActivityLog", "/api/admin/account-lifecycle/", "lifecycleActionId", null),
             ("VPNAccountActivityLog", "/api/admin/account-lifecycle/", "lifecycleActionId", null),
-            ("ADAccountSync", "/api/admin/settings/infrastructure-sync?action=details&syncId=", "id", "/admin/sync/"),
+            ("ADAccountSync", "/api/admin/settings/infrastructure-sync?action=details&syncId=", "id", "/admin/batch-accounts/"),
             ("ADAccountMatch", "/api/admin/settings/infrastructure-sync?action=details&syncId=", "syncId", null),
             ("ADAccountComment", "/api/admin/ad-comments/", "accountId", null),
             ("AuditLog", "/api/admin/logs?limit=500&username=", "username", null),
@@ -175,7 +175,7 @@ public sealed class PortalRecordsTests
     {
         async Task<string?> StatusOfAnnAsync() => (await admin.GetAsync("/api/admin/vpn-accounts/ann"))["status"];
 
-        foreach (var page in new[] { "lifecycle", "lifecycle/queued", "lifecycle/odd", "sync", "sync/sync", "vpn/imports/list", "support", "audit" })
+        foreach (var page in new[] { "lifecycle", "lifecycle/queued", "lifecycle/odd", "sync", "batch-accounts/sync", "vpn/imports/list", "support", "audit" })
         {
             (await admin.GetAsync($"/admin/{page}")).Expect(200);
         }

@@ -22,7 +22,7 @@ internal sealed class Witness
     public ConcurrentDictionary<(string Target, Wanted Wanted), bool> Confirmations { get; } = new();
 
     public void AddTo(IServiceCollection services) =>
-        services.AddScoped<ISubscriber<AssignmentConfirmed>>(provider => new Listener(this, provider.GetRequiredService<UnitOfWork>()));
+        services.AddScoped<ISubscriber<AssignmentsConfirmed>>(provider => new Listener(this, provider.GetRequiredService<UnitOfWork>()));
 
     /// <summary>It holds at any moment, also while jobs run and targets are broken.</summary>
     public async Task RequireNothingUntrueAsync()
@@ -102,11 +102,19 @@ internal sealed class Witness
         TestAccount Account, bool HasLeft, List<Grant> Grants, List<Assignment> Assignments, bool IsVpnRevoked, HashSet<Holding> Held);
 
     /// <summary>Looks at the target at the moment of each confirmation. One whose step loses a race was never made.</summary>
-    private sealed class Listener(Witness witness, UnitOfWork work) : ISubscriber<AssignmentConfirmed>
+    private sealed class Listener(Witness witness, UnitOfWork work) : ISubscriber<AssignmentsConfirmed>
     {
-        public async Task HandleAsync(AssignmentConfirmed happened, CancellationToken ct)
+        public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
         {
-            var (assignment, person) = (happened.Assignment, witness.People.Single(each => each.Id == happened.Person.Id));
+            foreach (var assignment in happened.Assignments)
+            {
+                await WitnessAsync(assignment);
+            }
+        }
+
+        private async Task WitnessAsync(Assignment assignment)
+        {
+            var person = witness.People.Single(each => each.Id == assignment.PersonId);
             var untruth = UntruthOf(assignment, person, await witness.Site.HeldByAsync(person));
             work.AfterCommit(() =>
             {

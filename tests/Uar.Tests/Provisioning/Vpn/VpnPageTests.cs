@@ -42,7 +42,8 @@ public sealed class VpnPageTests(VpnSite vpn)
         await page.Locator("details[open] [name=directoryUsername]").FillAsync("student2");
         await PressAsync("Match");
         await PressAsync("Make 2 pending records");
-        await Expect(page.Locator("main")).ToContainTextAsync("2 pending records made.");
+        await Expect(page.Locator("main")).ToContainTextAsync("2 rows: 2 done", new() { Timeout = 30_000 });
+        await page.GetByRole(AriaRole.Link, new() { Name = "Review the matches" }).ClickAsync();
         await page.GetByRole(AriaRole.Link, new() { Name = "All imports" }).ClickAsync();
         await SeeAsync("web.csv");
 

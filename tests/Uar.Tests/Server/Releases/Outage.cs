@@ -98,6 +98,10 @@ internal sealed class Outage(TestSite site)
         public Task RunAsync(QueuedJob job, CancellationToken ct) =>
             outage.Holds(job.Name) ? throw new OutageException("Everything outside", "it is switched off") : real.RunAsync(job, ct);
 
+        public IReadOnlyList<IJob> Unpack(QueuedJob list) => real.Unpack(list);
+
+        public Task<IEnumerable<IJob>> RunTogetherAsync(IReadOnlyList<IJob> jobs, CancellationToken ct) => Task.FromResult<IEnumerable<IJob>>(jobs);
+
         public Task<FailedJob?> GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct) => real.GiveUpAsync(job, error, ct);
     }
 }

@@ -1,5 +1,6 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Bulk.Sync;
 using Uar.Core.People.Persons;
@@ -14,13 +15,14 @@ internal static class ManyRows
     /// <summary>Completed disablings, a second apart and in this order.</summary>
     public static Task AddLifecycleActionsAsync(TestSite site, IReadOnlyList<string> usernames)
     {
-        var first = site.Clock.GetUtcNow().AddSeconds(-usernames.Count);
+        var (first, batch) = (site.Clock.GetUtcNow().AddSeconds(-usernames.Count), new LifecycleBatch { Description = "Left", State = BatchState.Completed });
         return Planted.AddAsync(site, usernames.Select((username, index) => new LifecycleAction
         {
             Type = "disable_ad",
             Username = username,
             Reason = "Left",
-            State = LifecycleState.Completed,
+            Batch = batch,
+            State = BatchRowState.Done,
             RequestedBy = "admin",
             Admin = "admin",
             CreatedAt = first.AddSeconds(index),
@@ -98,24 +100,21 @@ internal static class ManyRows
         var run = new SyncRun
         {
             IsDryRun = isDryRun,
-            Reason = "Earlier",
-            StartedBy = "admin",
-            StartedById = "",
-            Channel = "studio",
-            StartedAt = site.Clock.GetUtcNow().AddDays(-daysAgo),
-            IsRunning = null,
-            State = SyncRunState.Completed,
+            Description = "Earlier",
+            CreatedBy = "admin",
+            CreatedAt = site.Clock.GetUtcNow().AddDays(-daysAgo),
+            State = BatchState.Completed,
             Accounts = actions.Length,
         };
         var rows = actions.Select(action => new SyncRow
         {
-            RunId = run.Id,
+            BatchId = run.Id,
             DirectoryId = action,
             Username = "someone",
             Name = "Some One",
             Email = "someone@example.edu",
-            Action = Enum.Parse<SyncAction>(action, ignoreCase: true),
-            At = run.StartedAt,
+            State = action == "adopted" ? BatchRowState.Done : Enum.Parse<BatchRowState>(action, ignoreCase: true),
+            MadeAt = action == "adopted" ? run.CreatedAt : null,
         });
         await Planted.AddAsync(site, [run, .. rows]);
         return run.Id;

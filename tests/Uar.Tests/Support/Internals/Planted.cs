@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Uar.Core.Bulk.Lifecycle;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Persons;
@@ -41,8 +41,12 @@ internal static class Planted
         site.DbAsync(db => db.Resources.Where(resource => resource.Key == key).ExecuteDeleteAsync());
 
     /// <summary>Puts a lifecycle action back to where it waits for a second admin.</summary>
-    public static Task PendingActionAsync(TestSite site, string id) => site.DbAsync(db => db.LifecycleActions
-        .Where(action => action.Id == id).ExecuteUpdateAsync(set => set.SetProperty(action => action.State, LifecycleState.Pending)));
+    public static Task PendingActionAsync(TestSite site, string id) => site.DbAsync(async db =>
+    {
+        var action = await db.LifecycleActions.Include(each => each.Batch).SingleAsync(each => each.Id == id);
+        (action.State, action.Batch.State, action.Batch.IsResting) = (BatchRowState.Held, BatchState.Held, true);
+        return await db.SaveChangesAsync();
+    });
 
     /// <summary>Lets these VPN imports expire, and no other import of a shared site.</summary>
     public static Task ExpiredVpnImportsAsync(TestSite site, params string[] ids)

@@ -1,5 +1,6 @@
 using System.Data.Common;
 using System.Linq.Expressions;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Identity;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Query;
@@ -20,6 +21,12 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     private const int ShortestPassword = 7;
 
     private static readonly BuiltInUser Nobody = new() { Username = "", Name = "" };
+
+    private static readonly Expression<Func<UarDb, IQueryable<BuiltInUser>, IQueryable<UserRow>>> JoinGroups = (db, users) =>
+        from user in users
+        from membership in db.BuiltInMemberships.Where(row => row.MemberId == user.Id).DefaultIfEmpty()
+        from team in db.BuiltInGroups.Where(row => row.Id == membership.GroupId).DefaultIfEmpty()
+        select new UserRow(user, team.Dn);
 
     private static readonly CompiledQuery<string, UserRow> ById = WithGroups((db, id) => db.BuiltInUsers.Where(user => user.Id == id));
     private static readonly CompiledQuery<string, UserRow> ByName = WithGroups((db, name) => db.BuiltInUsers.Where(user => user.Username == name));
@@ -71,6 +78,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         (await UseAsync(db => ids.LookUpAsync(some => db.BuiltInUsers.Where(user => some.Contains(user.Id)), ct)))
             .ConvertAll(user => AccountStanding.Of(Describe(user, [])));
 
+    public Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
+        FindAmongAsync(ids, (db, some) => db.BuiltInUsers.Where(user => some.Contains(user.Id)), ct);
+
     /// <summary>An account here has one address.</summary>
     public Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct) =>
         Task.FromResult<IReadOnlyList<DirectoryAccount>>([]);
@@ -88,12 +98,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => await UseAsync(db =>
         usernames.Select(Key).LookUpAsync(some => db.BuiltInUsers.Select(user => user.Username).Where(name => some.Contains(name)), ct));
 
-    public async Task<IReadOnlyList<(string Email, string Username)>> HoldersOfAsync(IReadOnlyList<string> emails, CancellationToken ct)
-    {
-        var users = await UseAsync(db => emails.Select(Key).LookUpAsync(
-            some => db.BuiltInUsers.Where(user => some.Contains(user.Email!)).Select(user => new { user.Email, user.Username }), ct));
-        return users.ConvertAll(user => (user.Email!, user.Username));
-    }
+    public Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct) =>
+        FindAmongAsync(names, (db, some) => db.BuiltInUsers.Where(user => some.Contains(user.Username) || some.Contains(user.Email!)), ct);
 
     public Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) => AboveAsync(account.Id, ct);
 
@@ -119,6 +125,15 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         return direct.Contains(groupId) ? Membership.Direct
             : direct.Count > 0 && (await AboveAsync(Key(accountId), ct)).Select(GroupId).Contains(groupId) ? Membership.Nested
             : Membership.None;
+    }
+
+    public Task<HashSet<string>> DirectMembersAmongAsync(string groupId, IReadOnlyList<string> accountIds, CancellationToken ct) =>
+        UseAsync(db => Memberships(db, groupId, accountIds).Select(row => row.MemberId).ToHashSetAsync(ct));
+
+    public async Task<IReadOnlyList<DirectoryGroup>> FindGroupsLikeAsync(string pattern, CancellationToken ct)
+    {
+        var name = new Regex($"^{Regex.Escape(pattern).Replace(@"\*", ".*")}$", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking);
+        return [.. (await UseAsync(db => db.BuiltInGroups.ToListAsync(ct))).Select(Describe).Where(group => name.IsMatch(group.Name))];
     }
 
     public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>
@@ -193,6 +208,20 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task RemoveMemberAsync(string group, string accountId, CancellationToken ct) => UseAsync(db =>
         db.BuiltInMemberships.Where(row => row.GroupId == GroupId(group) && row.MemberId == Key(accountId)).ExecuteDeleteAsync(ct));
 
+    public Task ChangeMembersAsync(string groupId, IReadOnlyList<string> accountIds, bool add, CancellationToken ct) => UseAsync(db =>
+    {
+        if (!add)
+        {
+            return Memberships(db, groupId, accountIds).ExecuteDeleteAsync(ct);
+        }
+
+        db.BuiltInMemberships.AddRange(accountIds.Select(id => new BuiltInMembership { GroupId = groupId, MemberId = id }));
+        return db.SaveChangesAsync(ct);
+    });
+
+    private static IQueryable<BuiltInMembership> Memberships(UarDb db, string groupId, IReadOnlyList<string> accountIds) =>
+        db.BuiltInMemberships.Among(row => row.MemberId, [.. accountIds]).Where(row => row.GroupId == groupId);
+
     // PostgreSQL refuses a null character even in a comparison.
     private static string Key(string text) => text.Trim().ToLowerInvariant().Replace('\0', '\uFFFD');
 
@@ -219,11 +248,15 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     ];
 
     private static CompiledQuery<string, UserRow> WithGroups(Expression<Func<UarDb, string, IQueryable<BuiltInUser>>> which) =>
-        new CompiledQuery<string, BuiltInUser>(which).Then((db, users) =>
-            from user in users
-            from membership in db.BuiltInMemberships.Where(row => row.MemberId == user.Id).DefaultIfEmpty()
-            from team in db.BuiltInGroups.Where(row => row.Id == membership.GroupId).DefaultIfEmpty()
-            select new UserRow(user, team.Dn));
+        new CompiledQuery<string, BuiltInUser>(which).Then(JoinGroups);
+
+    private async Task<IReadOnlyList<DirectoryAccount>> FindAmongAsync(
+        IEnumerable<string> keys, Func<UarDb, List<string>, IQueryable<BuiltInUser>> which, CancellationToken ct)
+    {
+        var join = JoinGroups.Compile(preferInterpretation: true);
+        var rows = await UseAsync(db => keys.Select(Key).LookUpAsync(some => join(db, which(db, some)), ct));
+        return Describe(rows.DistinctBy(row => (row.User.Id, row.Group)));
+    }
 
     private async Task<List<DirectoryAccount>> FindAsync(CompiledQuery<string, UserRow> query, string key, CancellationToken ct) =>
         Describe(await UseAsync(db => query.ListAsync(db, key, ct)));

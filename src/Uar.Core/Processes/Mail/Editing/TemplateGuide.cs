@@ -16,6 +16,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
     private static readonly Dictionary<string, string> Occasions = new()
     {
         ["access-granted"] = "To the requester, when an existing account gets access",
+        ["access-given"] = "To someone whom a list gives a resource, if the admin chose to tell them",
         ["access-revoked"] = "To the holder, when access is ended early",
         ["account-invitation"] = "To the requester, when a new account needs its password",
         ["account-ready"] = "To the holder, when the first password is set",

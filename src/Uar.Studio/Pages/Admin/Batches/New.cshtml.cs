@@ -1,53 +1,44 @@
 using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Authorization;
-using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Batches;
 
-public sealed class NewModel(StartBatch start, SiteSettings site) : RosterPage(BatchRoster.Kind, Target.All(Kinds.Batch))
+public sealed class NewModel(PlanAccounts plan, StartBatch start) : RosterPage(AccountRoster.Kind, Target.All(Kinds.Batch))
 {
     public const int RowsAtATime = 5;
     public const int MostTypedRows = 100;
 
     private int _addedRows;
-    private BatchPlan? _plan;
 
     public bool TypesRows => Request.Query["enter"] == "rows";
 
     public int TypedRows => Math.Clamp(Form["name"].Count + _addedRows, RowsAtATime, MostTypedRows);
 
-    public override RosterConfirmation Confirmation => _plan!.AllOrNothing && Ready < _plan.Rows.Count
+    public override RosterConfirmation Confirmation => Plan!.Batch.AllOrNothing && Ready < Plan.Rows.Count
         ? new(null, "", "This batch is all or nothing, so it cannot start while a row is rejected.")
         : new("Start", $"Start with {RosterText.Count(Ready, "row")}", "The access is given in your name. You can undo the batch later.");
-
-    public override string Fingerprint => _plan!.Fingerprint;
 
     public void OnPostMoreRows() => _addedRows = RowsAtATime;
 
     public async Task<IActionResult> OnPostStartAsync(CancellationToken ct)
     {
-        var batch = await start.RunAsync(OrderOf(await SettledRowsAsync(ct)), Typed("previewed") ?? "", ct);
-        return LocalRedirect($"{ListModel.Address}/{batch.Id}");
+        var order = OrderOf(await SettledRowsAsync(ct));
+        return LocalRedirect(BatchLooks.AddressOf(await start.RunAsync(() => plan.RunAsync(order, ct), Typed("previewed") ?? "", ct)));
     }
 
-    protected override async Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct)
-    {
-        _plan = await start.PreviewAsync(OrderOf(rows), ct);
-        foreach (var (row, planned) in rows.Zip(_plan.Rows))
-        {
-            var end = planned.Until is { } until ? $", until {site.FormatEnd(until)}" : null;
-            (row.Error, row.Outcome) = (planned.Error, $"{BatchLooks.AccessOf(planned)} {planned.Username}{end}");
-        }
-    }
+    protected override async Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct) =>
+        Show(rows, await plan.RunAsync(OrderOf(rows), ct));
 
     protected override IReadOnlyList<RosterRow>? ReadRows() => TypesRows
         ? [.. Enumerable.Range(0, Form["name"].Count).Select(TypedRow).Where(row => row.Cells.Any(cell => cell.Length > 0))]
         : base.ReadRows();
 
-    private BatchOrder OrderOf(IReadOnlyList<RosterRow> rows) => new(Typed("description"), [.. rows.Select(BatchRoster.EntryOf)])
+    private AccountOrder OrderOf(IReadOnlyList<RosterRow> rows) => new(Typed("description"), [.. rows.Select(AccountRoster.EntryOf)])
     {
         Until = Typed("until"),
         Ticket = Typed("ticket"),

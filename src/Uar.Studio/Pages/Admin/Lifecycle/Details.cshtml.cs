@@ -1,12 +1,13 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Instances;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
 public sealed class DetailsModel(
-    ViewActions view, RetryAction retry, StopAction stop, StartActions start, AwaitActions results, Gate gate) : StudioPage
+    ViewActions view, RetryAction retry, StopAction stop, StartActions start, ActionQueue queue, Gate gate) : StudioPage
 {
     public ActionDetail Detail { get; private set; } = null!;
 
@@ -20,12 +21,12 @@ public sealed class DetailsModel(
         get
         {
             var action = Detail.Action;
-            var what = $"“{ActionLooks.Title(action)}” for {action.Username}";
-            if (action.State == LifecycleState.Failed)
+            var what = $"“{action.Change}” for {action.Username}";
+            if (action.Status == LifecycleState.Failed)
             {
                 yield return ("Retry", "Retry", $"This runs {what} again, now and in your name.", "Retry the action");
             }
-            else if (action.State == LifecycleState.Queued)
+            else if (action.Status == LifecycleState.Queued)
             {
                 yield return ("Run", "Run now", $"This runs {what} in your name, without waiting for its time.", "Run the action");
             }
@@ -41,14 +42,14 @@ public sealed class DetailsModel(
     public async Task<IActionResult> OnPostRetryAsync(CancellationToken ct)
     {
         await retry.RunAsync(Id, ct);
-        await results.RunAsync(Id, ct);
+        await queue.AwaitAsync(Id, ct);
         return LocalRedirect(Address);
     }
 
     public async Task<IActionResult> OnPostRunAsync(CancellationToken ct)
     {
         await start.NowAsync(Id, ct);
-        await results.RunAsync(Id, ct);
+        await queue.AwaitAsync(Id, ct);
         return LocalRedirect(Address);
     }
 

@@ -1,12 +1,13 @@
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
-public sealed class ListModel(ViewActions view, ViewLifecycleBatches batches, Gate gate) : StudioPage
+public sealed class ListModel(ViewActions view,  Gate gate) : StudioPage
 {
     public static IEnumerable<Choice> States =>
     [
@@ -19,11 +20,9 @@ public sealed class ListModel(ViewActions view, ViewLifecycleBatches batches, Ga
 
     public static IEnumerable<Choice> Scopes => [new("", "Anything"), new("account", "The account"), new("vpn", "VPN"), new("both", "Both")];
 
-    public ActionFilter Filter => new(Asked("status"), Asked("type"), Asked("scope"), Asked("username"), Asked("batch"));
+    public ActionFilter Filter => new(Asked("status"), Asked("type"), Asked("scope"), Asked("username"));
 
     public Paged<LifecycleAction> Found { get; private set; } = null!;
-
-    public BatchProgress? Batch { get; private set; }
 
     public int Failed { get; private set; }
 
@@ -32,7 +31,6 @@ public sealed class ListModel(ViewActions view, ViewLifecycleBatches batches, Ga
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Found = await view.ListAsync(Filter, Paging, ct);
-        Batch = Filter.BatchId is null ? null : (await batches.ProgressAsync([Filter.BatchId], ct)).Values.FirstOrDefault();
         Failed = await view.CountFailedAsync(ct);
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Lifecycle), ct);
     }

@@ -1,8 +1,10 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Studio.Pages.Admin.Batches;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 
@@ -20,7 +22,7 @@ public sealed record ActionForm(string? Type, string? Username, string? Reason, 
     ];
 }
 
-public sealed class NewModel(OrderActions orders, AwaitActions results, ListResources listResources, Gate gate) : StudioPage
+public sealed class NewModel(OrderActions orders, ActionQueue queue, ListResources listResources, Gate gate) : StudioPage
 {
     public static readonly IReadOnlyList<string> Fields = ["type", "username", "reason", "scheduledFor", "resource", "until", "notes"];
 
@@ -30,15 +32,9 @@ public sealed class NewModel(OrderActions orders, AwaitActions results, ListReso
     public IReadOnlyList<Choice> Resources { get; private set; } = [];
 
     /// <summary>Set while the admin is asked to confirm.</summary>
-    public IReadOnlyList<PlannedAction>? Plans { get; private set; }
+    public BatchPlan? Plan { get; private set; }
 
-    public string ResourceName(string key) => Resources.FirstOrDefault(choice => choice.Value == key)?.Label ?? key;
-
-    public async Task OnPostAsync([FromForm] ActionForm form, CancellationToken ct)
-    {
-        var plans = await orders.PreviewAsync(form.ToOrders(), ct);
-        Plans = plans is [{ Problem: { } problem }] ? throw problem : plans;
-    }
+    public async Task OnPostAsync([FromForm] ActionForm form, CancellationToken ct) => Plan = await orders.PreviewAsync(form.ToOrders(), ct);
 
     /// <summary>Brings the form back with what was typed.</summary>
     public IActionResult OnPostEdit() => Page();
@@ -48,13 +44,12 @@ public sealed class NewModel(OrderActions orders, AwaitActions results, ListReso
         var wanted = form.ToOrders();
         if (wanted is [var only])
         {
-            var action = await results.RunAsync((await orders.OneAsync(only, ct)).Id, ct);
+            var action = await queue.AwaitAsync((await orders.OneAsync(only, ct)).Id, ct);
             return LocalRedirect($"{ActionLooks.Address}/{action.Id}");
         }
 
-        var batch = await orders.BatchAsync(new LifecycleBatchOrder(form.Type, form.Reason, wanted), ct);
-        await results.RunAsync(batch.Actions.ConvertAll(action => action.Id), ct);
-        return LocalRedirect($"{ActionLooks.Address}?batch={batch.Id}");
+        var actions = await orders.BatchAsync(new LifecycleBatchOrder(form.Type, form.Reason, wanted), ct);
+        return LocalRedirect(BatchLooks.AddressOf(actions[0].Batch));
     }
 
     protected override async Task LoadAsync(CancellationToken ct)

@@ -1,4 +1,5 @@
 using Uar.Core.Insight.Search;
+using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Site.Tickets;
@@ -35,10 +36,10 @@ public static class HitLists
         SearchAreas.Vpn => found.Vpn?.Select(record => new Hit(
             record.Name, Link("vpn", record.Id), record.CreatedAt, record.State.ToString(), record.Username, record.Email, record.Portal)),
         SearchAreas.Lifecycle => found.Lifecycle?.Select(action => new Hit(
-            $"{action.Username}: {ActionLooks.Title(action)}", Link("lifecycle", action.Id), action.CreatedAt, ActionLooks.Label(action.State),
+            $"{action.Username}: {action.Change}", Link("lifecycle", action.Id), action.CreatedAt, ActionLooks.Label(action.Status),
             action.Reason, $"by {action.RequestedBy}")),
         SearchAreas.Batches => found.Batches?.Select(batch => new Hit(
-            batch.Description, Link("batch-accounts", batch.Id), batch.CreatedAt, BatchLooks.Of(batch.State).Text, $"by {batch.CreatedBy}")),
+            batch.Description, BatchLooks.AddressOf(batch), batch.CreatedAt, BatchLooks.Of(batch).Text, batch.Title, $"by {batch.CreatedBy}")),
         _ => found.Audit?.Select(entry => new Hit(
             entry.Type, Link("audit", $"{entry.Id}"), entry.At, null, Audit.ListModel.ActorOf(entry), $"about {entry.TargetKind}")),
     };

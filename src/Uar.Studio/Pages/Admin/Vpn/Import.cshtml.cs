@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Bulk.VpnImports;
 using Uar.Core.Platform.Storage;
+using Uar.Studio.Pages.Admin.Batches;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 
@@ -29,18 +30,13 @@ public sealed class ImportModel(
     public async Task<IActionResult> OnPostMarkAsync(string? row, string? mark, CancellationToken ct)
     {
         var marked = await matches.MarkAsync(row ?? "", Required<MatchState>(mark), notes: null, ct);
-        return RedirectWithNotice(Here(), $"Row {marked.Number} is {VpnLooks.Of(marked.State).Text.ToLowerInvariant()}.");
+        return RedirectWithNotice(Here(), $"Row {marked.Number} is {VpnLooks.Of(marked.Match).Text.ToLowerInvariant()}.");
     }
 
     public async Task<IActionResult> OnPostProcessAsync(CancellationToken ct)
     {
-        if (await process.RunOrQueueAsync(Id, ct) is not { } result)
-        {
-            return LocalRedirect(Here());
-        }
-
-        var failed = result.Errors.Count == 0 ? null : $" {VpnLooks.Count(result.Errors.Count, "row")} failed; the list says why.";
-        return RedirectWithNotice(Here(), $"{VpnLooks.Count(result.Created, "pending record")} made.{failed}");
+        await process.StartAsync(Id, ct);
+        return LocalRedirect($"{BatchLooks.Address}/{Uri.EscapeDataString(Id)}");
     }
 
     public async Task<IActionResult> OnPostNotesAsync(string? notes, CancellationToken ct)

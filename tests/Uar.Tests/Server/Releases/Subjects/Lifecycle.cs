@@ -30,10 +30,9 @@ internal sealed class Lifecycle : Subject
 
         await site.AdvanceAsync("PT2M");
 
-        // An action has the directory follow by itself, so this leaves a job that will find nothing to do.
         await site.Outage.HoldAsync(["target.converge"], () => site.AdvanceAsync("PT2M"));
-        await site.Outage.HoldAsync(["lifecycle.run"], () => site.AdvanceAsync("PT2M"));
-        Assert.Equal(["completed", "completed", "processing", "queued"], await StatusesAsync(site));
+        await site.Outage.HoldAsync(["batch.run"], () => site.AdvanceAsync("PT2M"));
+        Assert.Equal(["completed", "processing", "processing", "queued"], await StatusesAsync(site));
     }
 
     public override async Task CheckAsync(SiteInUse site)

@@ -5,7 +5,7 @@ internal sealed class Sync : Subject
 {
     private const string Route = "/api/admin/settings/infrastructure-sync";
 
-    // A sync takes 25 people at a time, in the order of their names. With the sample accounts, these make a few more.
+    // A sync takes people in the order of their names, and 15 in the four steps after its plan. The sample accounts come before these.
     private static readonly string[] Veterans = [.. Enumerable.Range(1, 16).Select(number => $"veteran{number:00}")];
 
     public override async Task RecordPastAsync(Recorder site)
@@ -22,16 +22,16 @@ internal sealed class Sync : Subject
 
     public override async Task RecordPresentAsync(Recorder site)
     {
-        await site.Outage.HoldAsync(["directory.plan-sync", "directory.prune-syncs"], async () =>
+        await site.Outage.HoldAsync(["directory.prune-syncs"], async () =>
         {
             var page = await site.SubmitAsync("/admin/sync", handler: null);
             await site.SubmitAsync(page, "Stop");
             site.Facts["sync, stopped"] = page.Split('/')[^1];
         });
 
-        await site.Outage.HoldAsync(["directory.apply-sync"], after: 1, use: async () =>
+        await site.Outage.HoldAsync(["batch.run"], after: 5, use: async () =>
         {
-            var page = await site.SubmitAsync($"/admin/sync/{site.Facts["sync, dry"]}", "Apply", ("reason", "They were here before Uar"));
+            var page = await site.SubmitAsync($"/admin/batch-accounts/{site.Facts["sync, dry"]}", "Apply", ("reason", "They were here before Uar"));
             site.Facts["sync, halfway"] = page.Split('/')[^1];
         });
         Assert.NotEmpty(await site.GrantsAsync(Veterans[0], "campus-lab"));

@@ -7,20 +7,19 @@ internal sealed class VpnImports : Subject
 {
     private const string Route = "/api/admin/vpn-import";
 
-    // A job takes 50 rows, and records are left to jobs only above 100 rows.
     private static readonly string[] Members = [.. Enumerable.Range(1, 50).Select(number => $"unknown{number:00}"), "last-in-list"];
     private static readonly string[] Guests = [.. Enumerable.Range(1, 101).Select(number => $"delegate{number:000}")];
 
     public override async Task RecordPresentAsync(Recorder site)
     {
         await site.Registrar.AddAsync("last-in-list");
-        await site.Outage.HoldAsync(["vpn.propose-matches"], after: 1, use: async () =>
+        await site.Outage.HoldAsync(["batch.run"], async () =>
             site.Facts["VPN import, matching"] = await StoreAsync(site, "Internal", "Limited", Members, "example.edu"));
         Assert.Empty(await ProposedAsync(site));
 
         var making = site.Facts["VPN import, making"] = await StoreAsync(site, "External", "External", Guests, "example.org");
-        await site.Outage.HoldAsync(["vpn.make-records"], () => site.SubmitAsync($"/admin/vpn/imports/{making}", "Process"), after: 1);
-        Assert.Equal(50, (await RecordsAsync(site)).Count);
+        await site.Outage.HoldAsync(["batch.run"], () => site.SubmitAsync($"/admin/vpn/imports/{making}", "Process"), after: 1);
+        Assert.Single(await RecordsAsync(site));
     }
 
     public override async Task CheckAsync(SiteInUse site)

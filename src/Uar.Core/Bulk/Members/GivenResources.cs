@@ -1,0 +1,47 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.Bulk.Accounts;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+
+namespace Uar.Core.Bulk.Members;
+
+/// <summary>Checks that the caller may give a resource to many people, and that it can be given.</summary>
+[Scoped]
+public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, DirectGrants grants, SiteSettings site)
+{
+    public async Task<Principal> RequireAdminAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Batch), ct);
+        return await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Grant), ct);
+    }
+
+    public async Task<List<Resource>> ListAsync(CancellationToken ct)
+    {
+        await RequireAdminAsync(ct);
+        return await db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name).ToListAsync(ct);
+    }
+
+    public static string ReasonOf(string? typed) =>
+        UserText.Required(typed, "reason", PlanAccounts.LongestDescription, "Say why these people should have access.");
+
+    /// <returns>What a grant of it would give now, and a sentence that says so.</returns>
+    public async Task<(Grant Given, string Remark)> CheckAsync(string? key, DateTimeOffset? until, CancellationToken ct)
+    {
+        var resource = await db.Resources.FindAsync([UserText.Required(key, "resource", 100, "Choose a resource.")], ct)
+            ?? throw RefusalException.NotFound("resource");
+        if (resource.RetiredAt is not null)
+        {
+            throw RefusalException.Conflict($"{resource.Name} is retired, so it is given to nobody any more.");
+        }
+
+        // A setting can give a group a role later, and nesting can change.
+        await groups.CheckAsync(resource.Groups, mayMake: true, ct);
+        var given = await grants.CheckAsync(new DirectOrder(resource.Key, DirectOrder.Typed(until), Reason: ""), ct);
+        return (given, $"{resource.Name} is given in your name, {(given.Until is { } end ? $"until {site.FormatEnd(end)}" : "with no end")}.");
+    }
+}

@@ -1,0 +1,37 @@
+using Uar.Core.Bulk.Accounts;
+using Uar.Core.Bulk.Rosters;
+using Uar.Core.Platform.Errors;
+
+namespace Uar.Core.Bulk.Members;
+
+/// <summary>The columns of a list of members.</summary>
+public static class MemberRoster
+{
+    public static readonly RosterKind Kind = new(
+        "members",
+        [
+            new("username", "Username", "user, usernames, login, login name, logon name, account name, user id, net id, sAMAccountName")
+            {
+                Type = CellType.Username,
+                IsNeeded = true,
+                Hint = "username|login|^(net|u)id$|^account$",
+                StandIn = PersonColumns.Email.Key,
+                Help = "Or the address alone.",
+            },
+            PersonColumns.Email with { Help = "Someone whose address has no account gets one." },
+            PersonColumns.Name with { Help = "For a new account. Without it, the address stands in." },
+            PersonColumns.FirstName,
+            PersonColumns.LastName,
+        ])
+    {
+        Check = row => _ = row["username"] ?? row["email"] ?? throw new RefusalException(RefusalKind.Invalid, PlanMembers.NamesNobody),
+        Identities = row => [("username", row["username"]), ("address", row["email"])],
+    };
+
+    /// <summary>A login that is an address counts as the address, unless the row has one.</summary>
+    public static AccountEntry EntryOf(RosterRow row)
+    {
+        var entry = MemberOrder.EntryOf(row.Number, row["username"]);
+        return entry with { Name = row["name"], Email = row["email"] ?? entry.Email, Fault = row.Error };
+    }
+}

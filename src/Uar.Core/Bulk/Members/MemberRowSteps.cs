@@ -1,0 +1,139 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
+using Uar.Core.Processes.Requests;
+
+namespace Uar.Core.Bulk.Members;
+
+/// <summary>Gives a resource to someone who has an account, or ends what earlier lists gave them.</summary>
+internal sealed class MemberRowSteps(
+    UarDb db,
+    UnitOfWork work,
+    IDirectory directory,
+    PersonStore persons,
+    MemberRules rules,
+    DirectGrants direct,
+    Adoptions adoptions,
+    GrantLedger ledger,
+    TimeProvider clock) : RowSteps<MemberRow>
+{
+    private readonly Dictionary<string, (Grant Given, Action<MemberRow, DirectoryAccount> Judge)> _byResource = [];
+    private Dictionary<string, DirectoryAccount> _accounts = [];
+    private List<Grant> _dropped = [];
+    private HashSet<string> _held = [];
+
+    /// <summary>The plan can be hours old, so each account is read and judged again. A removal needs no directory.</summary>
+    protected override async Task PrepareAsync(List<MemberRow> rows, CancellationToken ct)
+    {
+        _byResource.Clear();
+        if (rows[0].TakesAway)
+        {
+            List<string> ids = [.. rows.SelectMany(row => row.RequestIds)];
+            await db.Requests.Among(request => request.Id, ids).LoadAsync(ct);
+            _held = await db.HeldGrants.Among(held => held.RequestId, ids).Select(held => held.RequestId).ToHashSetAsync(ct);
+            _dropped = await db.Grants.Among(grant => grant.CurrentRequestId, ids).ToListAsync(ct);
+        }
+        else
+        {
+            _accounts = (await directory.FindByIdsAsync(rows.ConvertAll(row => row.DirectoryId!), ct)).ToDictionary(account => account.Id);
+        }
+    }
+
+    protected override Task<BatchRowState> ApplyAsync(MemberRow row, Principal admin, CancellationToken ct) =>
+        row.TakesAway ? DropAsync(row, ct) : GiveAsync(row, admin, ct);
+
+    /// <summary>Someone who was dropped gets a new grant, with the end that theirs had.</summary>
+    protected override async Task<string?> TakeBackAsync(MemberRow row, Principal admin, CancellationToken ct)
+    {
+        if (!row.TakesAway || await persons.FindAsync(row.PersonId ?? "", ct) is not { } person)
+        {
+            return null;
+        }
+
+        var ended = (await db.Grants.Among(grant => grant.CurrentRequestId, row.RequestIds).ToListAsync(ct))
+            .MaxBy(grant => (grant.OnlyGroups is null, grant.PlannedUntil ?? DateTimeOffset.MaxValue));
+        var hasItAgain = (await ledger.UnendedAsync(person.Id, ct)).Exists(grant => grant.ResourceKey == row.ResourceKey
+            && grant.OnlyGroups is null && !(grant.Until < (ended?.PlannedUntil ?? DateTimeOffset.MaxValue)));
+        if (ended is null || ended.PlannedUntil <= clock.GetUtcNow() || hasItAgain)
+        {
+            return null;
+        }
+
+        var order = new DirectOrder(ended.ResourceKey, DirectOrder.Typed(ended.PlannedUntil), $"Given back: {row.Batch.Description} was undone")
+        {
+            OnlyGroups = ended.OnlyGroups,
+        };
+        row.RequestId = (await direct.GiveAsync(person, order, admin, ct)).Request.Id;
+        return null;
+    }
+
+    private async Task<BatchRowState> GiveAsync(MemberRow row, Principal admin, CancellationToken ct)
+    {
+        var account = _accounts.GetValueOrDefault(row.DirectoryId!) ?? throw new StepFailedException("The account is no longer in the directory.");
+
+        // Races with another list that names them, also where the grant has to wait for a second admin.
+        (await persons.FindAsync(account.Id, ct))?.Touch();
+        var (given, judge) = await RulesOfAsync(row, admin, ct);
+        var judged = new MemberRow { MemberChange = row.MemberChange, Until = row.Until };
+        judge(judged, account);
+        (row.About(account).Note, row.FormerGroups, row.MemberChange) = (judged.Note, judged.FormerGroups, judged.MemberChange);
+        if (judged.State != BatchRowState.Waiting)
+        {
+            return judged.Error is { } error ? throw new StepFailedException(error) : judged.State;
+        }
+
+        // An adoption puts nobody into a group.
+        var isInAll = !given.Groups.Select(DistinguishedName.Normalize).Except(account.MemberOf.Select(DistinguishedName.Normalize)).Any();
+        var order = new DirectOrder(given.ResourceKey, DirectOrder.Typed(row.Until), row.Batch.Description)
+        {
+            OnlyGroups = row.MemberChange == MemberChange.Adopt && !isInAll ? row.FormerGroups : null,
+        };
+        var (request, grant) = await adoptions.AdoptAsync(account, order, admin, ct);
+        (row.PersonId, row.Until) = (request.PersonId, grant?.Until ?? row.Until);
+        return BatchRowState.Done;
+    }
+
+    private async Task<(Grant Given, Action<MemberRow, DirectoryAccount> Judge)> RulesOfAsync(MemberRow row, Principal admin, CancellationToken ct)
+    {
+        if (!_byResource.TryGetValue(row.ResourceKey!, out var known))
+        {
+            var given = await direct.CheckAsync(new DirectOrder(row.ResourceKey!, Until: null, Reason: ""), ct);
+            known = _byResource[row.ResourceKey!] = (given, await rules.ReadAsync(given, [.. _accounts.Values], admin, ct));
+        }
+
+        return known;
+    }
+
+    private async Task<BatchRowState> DropAsync(MemberRow row, CancellationToken ct)
+    {
+        var (reason, held) = ($"no longer on the list: {row.Batch.Description}", row.RequestIds.FindAll(_held.Contains));
+        foreach (var id in held)
+        {
+            await direct.DropHeldAsync(id, RequestStatus.Cancelled, reason, ct);
+        }
+
+        var grants = _dropped.FindAll(grant => row.RequestIds.Contains(grant.RequestId) && (grant.State != GrantState.Ended || grant.IsSuspended));
+        foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
+        {
+            await ledger.EndAsync(grant, reason, ct);
+        }
+
+        // A leaver's return must not give it back.
+        grants.ForEach(grant => grant.IsSuspended = false);
+        (row.RequestIds, row.PersonId) = (grants.ConvertAll(grant => grant.RequestId), grants.FirstOrDefault()?.PersonId);
+        row.RequestId = row.RequestIds.Concat(held).FirstOrDefault();
+        if (grants is [{ Holder.HasLeft: false } first, ..] && row is { Batch: MemberBatch { Notifies: true }, Email: { } address, Note: null })
+        {
+            work.Enqueue(new OutgoingMail(address, "access-revoked", first.RequestId) { Values = { ["reason"] = reason } });
+        }
+
+        return row.RequestId is null ? BatchRowState.Unchanged : BatchRowState.Done;
+    }
+}

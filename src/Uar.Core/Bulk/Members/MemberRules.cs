@@ -1,0 +1,90 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.People.Blocklist;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Bulk.Members;
+
+/// <summary>Decides what a row does for someone who has an account. The preview and the run ask the same question.</summary>
+[Scoped]
+public sealed class MemberRules(UarDb db, TimeProvider clock)
+{
+    /// <summary>A duration that is sent again ends a moment later, which is no reason for a second grant.</summary>
+    private static readonly TimeSpan SameEnd = TimeSpan.FromMinutes(5);
+
+    /// <param name="given">What a grant of the resource gives now.</param>
+    /// <returns>Fills in a row for one of the accounts, and leaves it out where it is not to be carried out.</returns>
+    public async Task<Action<MemberRow, DirectoryAccount>> ReadAsync(
+        Grant given, IReadOnlyList<DirectoryAccount> accounts, Principal admin, CancellationToken ct)
+    {
+        var ids = accounts.Select(account => account.Id).ToList();
+        var people = (await ids.LookUpAsync(some => db.People.AsNoTracking().Among(person => person.DirectoryId, some), ct))
+            .ToDictionary(person => person.DirectoryId!);
+        var personIds = people.Values.Select(PersonIdOf).ToList();
+        var grants = await personIds.LookUpAsync(
+            some => db.Grants.AsNoTracking().Among(grant => grant.PersonId, some).Where(grant => grant.State != GrantState.Ended), ct);
+        var held = await personIds.LookUpAsync(
+            some => db.HeldGrants.Where(each => each.Request.ResourceKey == given.ResourceKey).Select(each => each.Request)
+                .Among(request => request.PersonId, some).Select(request => request.PersonId!), ct);
+        var keptDisabled = await accounts.Where(account => !account.Enabled).Select(account => account.Id).LookUpAsync(
+            some => db.Accounts.Among(each => each.DirectoryId, some).Where(each => each.KeptDisabled).Select(each => each.DirectoryId), ct);
+        var known = new Known(
+            given, admin, people, grants.ToLookup(grant => grant.PersonId), [.. held], [.. keptDisabled],
+            await db.BlockedAmongAsync(accounts.Select(account => account.Email).Where(email => email?.Contains('@') == true), ct));
+        return (row, account) => Judge(row.About(account), account, known);
+    }
+
+    internal static string PersonIdOf(Person person) => person.MergedIntoId ?? person.Id;
+
+    private void Judge(MemberRow row, DirectoryAccount account, Known known)
+    {
+        var (person, adopts) = (known.People.GetValueOrDefault(account.Id), row.MemberChange == MemberChange.Adopt);
+        var personId = person is null ? account.Id : PersonIdOf(person);
+        var grants = known.Grants[personId].ToList();
+        var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize);
+        row.FormerGroups = [.. known.Groups.Intersect(account.MemberOf.Select(DistinguishedName.Normalize)).Except(granted)];
+        var own = grants.Where(grant => grant.ResourceKey == known.Given.ResourceKey && grant.OnlyGroups is null).Unbroken(clock.GetUtcNow());
+        row.MemberChange = adopts ? MemberChange.Adopt : own.Count > 0 ? MemberChange.Extend : MemberChange.Add;
+        if (adopts ? row.FormerGroups.Count == 0 : own.Count > 0 && !(own.LatestEnd() < row.Until - SameEnd))
+        {
+            row.LeaveOut(BatchRowState.Unchanged, adopts ? "They are in no group of it without a grant." : "They hold it already.");
+        }
+        else if (known.Held.Contains(personId))
+        {
+            row.LeaveOut(BatchRowState.Unchanged, "A grant of it to them waits for a second admin.");
+        }
+        else if (ObjectionTo(account, person, adopts, known) is { } objection)
+        {
+            // An adoption names nobody, so someone who is left out of it is no mistake of the admin's.
+            row.LeaveOut(adopts ? BatchRowState.Skipped : BatchRowState.Failed, objection);
+        }
+    }
+
+    private string? ObjectionTo(DirectoryAccount account, Person? person, bool adopts, Known known) => account switch
+    {
+        _ when known.Admin.Is(account.Id) => "You cannot give access to yourself. Ask another admin.",
+        _ when person is { HasLeft: true } => GrantLedger.HasLeft(person).Message,
+        { Enabled: false } when adopts || !known.KeptDisabled.Contains(account.Id) => "The account is disabled.",
+        _ when adopts && !account.IsUsableAt(clock.GetUtcNow()) => "The account has expired.",
+        { Email: { } email } when known.Blocked.Contains(email) => BlocklistQueries.Objection,
+        _ => null,
+    };
+
+    /// <param name="People">By the ids of their accounts.</param>
+    /// <param name="Held">The people whose grant of the resource waits for a second admin.</param>
+    private sealed record Known(
+        Grant Given,
+        Principal Admin,
+        Dictionary<string, Person> People,
+        ILookup<string, Grant> Grants,
+        HashSet<string> Held,
+        HashSet<string> KeptDisabled,
+        HashSet<string> Blocked)
+    {
+        public List<string> Groups { get; } = Given.Groups.ConvertAll(DistinguishedName.Normalize);
+    }
+}

@@ -1,0 +1,116 @@
+using Uar.Core.Access.Grants;
+using Uar.Core.Bulk.Accounts;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Workflows.Forms;
+
+namespace Uar.Core.Bulk.Members;
+
+/// <summary>Works out whom a list adds to a resource, for whom it makes an account, and whom it drops. It only reads.</summary>
+[Scoped]
+public sealed class PlanMembers(
+    GivenResources resources, IDirectory directory, AccountEntryReader reader, PlanAccounts accounts, MemberRules rules, PlanDrops drops)
+{
+    public const string NamesNobody = "The row has neither a username nor an address.";
+
+    public async Task<BatchPlan> RunAsync(MemberOrder order, CancellationToken ct)
+    {
+        var (admin, until) = (await resources.RequireAdminAsync(ct), reader.EndOf(order.Until));
+        var (given, remark) = await resources.CheckAsync(order.ResourceKey, until, ct);
+        var batch = new MemberBatch
+        {
+            Description = GivenResources.ReasonOf(order.Reason),
+            ResourceKey = given.ResourceKey,
+            Until = until,
+            Notifies = order.Notifies,
+        };
+        PlanAccounts.RequireSize(order.People.Count, "people");
+        var rows = await MatchAsync(order.People, batch, given, admin, ct);
+        if (!order.Replaces)
+        {
+            return new BatchPlan(batch, rows) { Remarks = [remark] };
+        }
+
+        var (dropped, remarks) = await drops.RunAsync(batch, rows, order.IsPreviewed, ct);
+        return new BatchPlan(batch, [.. rows, .. dropped]) { Remarks = [remark, .. remarks] };
+    }
+
+    private static MemberRow Read(AccountEntry entry, MemberBatch batch)
+    {
+        var row = new MemberRow
+        {
+            Number = entry.Number,
+            Name = AccountEntryReader.Line(entry.Name) ?? "",
+            Username = AccountEntryReader.Line(entry.Username)?.ToLowerInvariant() ?? "",
+            Email = AccountEntryReader.Line(entry.Email),
+            ResourceKey = batch.ResourceKey,
+            Until = batch.Until,
+        };
+        var isAddress = EmailAddress.TryNormalize(row.Email ?? "", out var address);
+        var fault = entry.Fault ?? (row.Email is not null && !isAddress ? $"'{row.Email}' is not one e-mail address."
+            : row is { Email: null, Username: "" } ? NamesNobody
+            : null);
+        row.Email = isAddress ? address : row.Email;
+        if (fault is not null)
+        {
+            row.LeaveOut(BatchRowState.Failed, fault);
+        }
+
+        return row;
+    }
+
+    private static string? AddressOf(MemberRow row) => EmailAddress.TryNormalize(row.Email ?? "", out var address) ? address : null;
+
+    private async Task<List<BatchRow>> MatchAsync(
+        IReadOnlyList<AccountEntry> entries, MemberBatch batch, Grant given, Principal admin, CancellationToken ct)
+    {
+        List<MemberRow> read = [.. entries.Select(entry => Read(entry, batch))];
+        var listed = await ListedAccounts.ReadAsync(directory, read.SelectMany(row => new[] { row.Username, AddressOf(row) }), ct);
+        var matches = read.ConvertAll(row => listed.Match(row.Username, AddressOf(row)));
+        var judge = await rules.ReadAsync(given, [.. matches.Select(match => match.Account).OfType<DirectoryAccount>()], admin, ct);
+        var (rows, firstRows) = (new List<BatchRow>(), new Dictionary<string, int>());
+        foreach (var (row, (account, doubt, _)) in read.Zip(matches))
+        {
+            // Even a row that fails keeps the person whom it names from being dropped.
+            row.DirectoryId = account?.Id;
+            if (row.Error is null && account is null && doubt is null && row.Email is not null)
+            {
+                rows.Add(NewAccountOf(row, given));
+                continue;
+            }
+
+            rows.Add(row);
+            if (row.Error is not null)
+            {
+                continue;
+            }
+
+            if (account is null)
+            {
+                row.LeaveOut(BatchRowState.Failed, doubt ?? $"The directory has no account named {row.Username}. Give an address to have one made.");
+            }
+            else if (firstRows.TryAdd(account.Id, row.Number))
+            {
+                judge(row, account);
+            }
+            else
+            {
+                row.About(account).LeaveOut(BatchRowState.Unchanged, $"Row {firstRows[account.Id]} names the same person.");
+            }
+        }
+
+        await accounts.SeatAsync([.. rows.OfType<AccountRow>()], admin, ct);
+        return rows;
+    }
+
+    /// <summary>A username that the directory does not have is another system's, so the new account is named after its address.</summary>
+    private AccountRow NewAccountOf(MemberRow listed, Grant given)
+    {
+        var entry = new AccountEntry(listed.Number, listed.Name is [_, ..] name ? name : Usernames.Mailbox(listed.Email!), listed.Email);
+        var row = reader.Read(entry, batchEnd: given.Until);
+        (row.ResourceKey, row.Until) = (listed.ResourceKey, listed.Until);
+        return row;
+    }
+}

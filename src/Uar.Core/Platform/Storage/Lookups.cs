@@ -1,0 +1,36 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+
+namespace Uar.Core.Platform.Storage;
+
+public static class Lookups
+{
+    private const int ValuesAtATime = 500;
+
+    /// <summary>The entities whose <paramref name="key"/> is one of the values, sent as a single parameter.</summary>
+    public static IQueryable<T> Among<T>(this IQueryable<T> entities, Expression<Func<T, string?>> key, List<string> values)
+    {
+        if (values is [var only])
+        {
+            // PostgreSQL plans a query with an array anew at each call, and keeps the plan of this one.
+            Expression<Func<string>> value = () => only;
+            return entities.Where(Expression.Lambda<Func<T, bool>>(Expression.Equal(key.Body, value.Body), key.Parameters));
+        }
+
+        Expression<Func<List<string>>> parameter = () => EF.Parameter(values);
+        var contains = Expression.Call(parameter.Body, nameof(List<string>.Contains), typeArguments: null, key.Body);
+        return entities.Where(Expression.Lambda<Func<T, bool>>(contains, key.Parameters));
+    }
+
+    /// <summary>Asks about a long list in parts, as a query takes only so many parameters.</summary>
+    public static async Task<List<T>> LookUpAsync<T>(this IEnumerable<string> values, Func<List<string>, IQueryable<T>> query, CancellationToken ct)
+    {
+        var found = new List<T>();
+        foreach (var some in values.Distinct().Chunk(ValuesAtATime))
+        {
+            found.AddRange(await query([.. some]).ToListAsync(ct));
+        }
+
+        return found;
+    }
+}

@@ -1,0 +1,141 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Incidents;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Assignments;
+
+/// <param name="Assignments">They come with their people and entitlements.</param>
+public sealed record AssignmentsConfirmed(IReadOnlyList<Assignment> Assignments);
+
+/// <summary>Stores what the converger changed and saw, inside its unit of work.</summary>
+[Scoped]
+public sealed class AttemptRecorder(
+    UarDb db,
+    Connectors connectors,
+    Intents intents,
+    GrantConfirmations confirmations,
+    DomainEvents events,
+    IncidentLog incidents,
+    RequestHistory history,
+    AuditLog audit,
+    TimeProvider clock)
+{
+    private static readonly TimeSpan SecondLook = TimeSpan.FromMinutes(2);
+
+    /// <returns>Those of the attempts' assignments that are not confirmed, and still want the same.</returns>
+    internal async Task<List<Assignment>> RecordAsync(string target, List<Attempt> attempts, string? outage, CancellationToken ct)
+    {
+        // The people are read first. A change of their grants, or another target's record, then fails our commit.
+        List<string> personIds = [.. attempts.Select(each => each.Assignment.PersonId).Distinct()];
+        var people = await db.People.Among(person => person.Id, personIds).ToDictionaryAsync(person => person.Id, ct);
+        var stored = await db.Assignments.Include(each => each.Entitlement).Among(each => each.PersonId, personIds)
+            .Where(each => each.Target == target).ToDictionaryAsync(each => each.Id, ct);
+        var unsettled = new List<Assignment>();
+        foreach (var attempt in attempts)
+        {
+            var assignment = stored[attempt.Assignment.Id];
+            RecordChanges(attempt, assignment);
+            if (assignment.IntentNumber != attempt.Assignment.IntentNumber)
+            {
+                // What was seen says nothing of the new intent. If our lock was lost, that may even have been confirmed before our change.
+                if (attempt.Changes.Count > 0 || attempt.GotNoAnswer)
+                {
+                    intents.Want(assignment, assignment.Wanted, requestId: null);
+                }
+            }
+            else if (!Settle(attempt, assignment, people[assignment.PersonId], outage))
+            {
+                unsettled.Add(assignment);
+            }
+        }
+
+        var confirmed = attempts.Where(each => each.IsAsWanted).Select(each => stored[each.Assignment.Id]);
+        await events.PublishAsync(new AssignmentsConfirmed([.. confirmed.Where(each => each.State == AssignmentState.Confirmed)]), ct);
+        await confirmations.NoteAsync(await TouchAsync(people.Values, ct), ct);
+        var settled = personIds.Except(stored.Values.Where(each => each.State != AssignmentState.Confirmed).Select(each => each.PersonId));
+        await incidents.ResolveAboutAsync(target, [.. settled], ct);
+        return unsettled;
+    }
+
+    private void RecordChanges(Attempt attempt, Assignment assignment)
+    {
+        // A merge may have handed the memo to another assignment meanwhile.
+        assignment.Memo = assignment.Memo is null ? null : attempt.Assignment.Memo;
+        assignment.NeedsSecondLook |= attempt.GotNoAnswer && connectors.Find(assignment.Target)!.IsReadBack;
+        assignment.WasHeld = attempt.Seen?.IsHeld ?? assignment.WasHeld;
+        foreach (var change in attempt.Changes)
+        {
+            audit.Record(change.Type, change.Subject, change.Facts);
+            Tell(attempt.Assignment.RequestId, change.History);
+        }
+    }
+
+    /// <returns>True when it is confirmed.</returns>
+    private bool Settle(Attempt attempt, Assignment assignment, Person person, string? outage)
+    {
+        if (attempt.Obstacle is { } obstacle)
+        {
+            if (assignment.Reason != obstacle)
+            {
+                audit.Record("assignment.blocked", person.Target, Facts(assignment, person, obstacle));
+            }
+
+            assignment.Block(obstacle);
+            assignment.RetryAt = assignment.Wanted == Wanted.Absent ? assignment.NextTryAfter(clock.GetUtcNow()) : null;
+            return false;
+        }
+
+        if (!attempt.IsAsWanted)
+        {
+            assignment.Wait(outage ?? "The target does not show the change yet.");
+            return false;
+        }
+
+        if (attempt.FoundItHeld && assignment.Entitlement.IsGroup)
+        {
+            Tell(assignment.RequestId, $"{person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
+            audit.Record("assignment.taken_over", person.Target, Facts(assignment, person, reason: null));
+        }
+
+        assignment.Confirm(clock.GetUtcNow());
+        (assignment.RetryAt, assignment.NeedsSecondLook) = (assignment.NeedsSecondLook ? clock.GetUtcNow() + SecondLook : null, false);
+        audit.Record("assignment.confirmed", person.Target, Facts(assignment, person, reason: null));
+        return true;
+    }
+
+    private object Facts(Assignment assignment, Person person, string? reason) => new
+    {
+        person.Username,
+        assignment.Target,
+        entitlement = assignment.Entitlement.Name,
+        assignment.Wanted,
+        readBack = connectors.Find(assignment.Target)?.IsReadBack,
+        assignment.RequestId,
+        reason,
+    };
+
+    private void Tell(string? requestId, string? line)
+    {
+        if (requestId is not null && line is not null)
+        {
+            history.Add(requestId, HistoryKind.Change, line);
+        }
+    }
+
+    /// <returns>The people, each merged record replaced by the one that remains.</returns>
+    private async Task<List<Person>> TouchAsync(IEnumerable<Person> people, CancellationToken ct)
+    {
+        var remaining = new List<Person>();
+        foreach (var person in people)
+        {
+            person.Touch();
+            remaining.AddRange(person.MergedIntoId is { } id ? await TouchAsync([(await db.People.FindAsync([id], ct))!], ct) : [person]);
+        }
+
+        return remaining;
+    }
+}

@@ -1,0 +1,25 @@
+using Microsoft.AspNetCore.Mvc;
+using Uar.Core.Bulk.Batches;
+using Uar.Core.Processes.Requests;
+using Uar.Studio.Shell;
+using Uar.Studio.Staff;
+
+namespace Uar.Studio.Pages.Admin.Batches;
+
+/// <summary>The base of the pages that start a batch without a roster: they show its plan, and start only what they have shown.</summary>
+public abstract class PlanPage : StudioPage
+{
+    public BatchPlan? Plan { get; private set; }
+
+    /// <summary>The words on the button that starts so many rows.</summary>
+    public abstract string Confirmation(int ready);
+
+    public async Task OnPostAsync(CancellationToken ct) => Plan = await PlanAsync(ct);
+
+    public async Task<IActionResult> OnPostStartAsync([FromServices] StartBatch start, CancellationToken ct) =>
+        LocalRedirect(BatchLooks.AddressOf(await start.RunAsync(async () => Plan = await PlanAsync(ct), Typed("previewed"), ct)));
+
+    protected abstract Task<BatchPlan> PlanAsync(CancellationToken ct);
+
+    protected string Typed(string name) => Request.Typed()?[name].ToString() ?? "";
+}
