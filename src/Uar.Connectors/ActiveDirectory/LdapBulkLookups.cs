@@ -37,7 +37,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
 
     public async Task<List<SearchResultEntry>> ByNamesAsync(IReadOnlyList<string> names, CancellationToken ct)
     {
-        var asked = names.Select(name => Is(name.Contains('@') ? "mail" : "sAMAccountName", name));
+        var asked = names.Select(name => name.Contains('@') ? Is("mail", name) + Is("userPrincipalName", name) : Is("sAMAccountName", name));
         var found = await SearchAnyAsync(settings.SearchBase, IsPerson, asked, UserEntry.Attributes, ct);
         var others = names.Where(name => name.Contains('@')).Except(found.Select(entry => entry.Text("mail")?.Trim().ToLowerInvariant()));
         return [.. found.Concat(await ByAliasesAsync([.. others.OfType<string>()], ct)).DistinctBy(entry => entry.Id())];

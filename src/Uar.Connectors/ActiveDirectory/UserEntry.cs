@@ -42,6 +42,7 @@ internal static class UserEntry
                 ? created
                 : null,
             MemberOf = groups,
+            PrincipalName = entry.Text("userPrincipalName")?.ToLowerInvariant(),
             Aliases =
             [
                 .. entry.Texts("proxyAddresses").Where(address => address.StartsWith(Smtp, StringComparison.OrdinalIgnoreCase))

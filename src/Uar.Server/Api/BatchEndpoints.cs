@@ -30,10 +30,10 @@ public sealed class BatchEndpoints : IEndpoints
         orders.MapPost("/from-groups", AddResourcesAsync).WithSummary("Make a resource of each of many groups");
     }
 
-    private static async Task<Paged<BatchSummary>> ListAsync(
+    private static async Task<Paged<ListedBatch>> ListAsync(
         string? search, string? kind, [AsParameters] Paging paging, ViewBatches batches, CancellationToken ct) =>
         (await batches.ListAsync(new BatchFilter(search, Kind: kind), paging, ct)).Select(batch =>
-            new BatchSummary(batch.Id, batch.Title, batch.Description, StatusOf(batch), batch.Total, batch.CreatedBy, batch.CreatedAt));
+            new ListedBatch(batch.Id, batch.Title, batch.Description, StatusOf(batch), batch.Total, batch.CreatedBy, batch.CreatedAt));
 
     private static async Task<BatchView> ShowAsync(string id, ViewBatches batches, CancellationToken ct)
     {
@@ -51,19 +51,19 @@ public sealed class BatchEndpoints : IEndpoints
     private static async Task<PushStreamHttpResult> ExportAsync(string id, ExportBatch export, CancellationToken ct) =>
         (await export.RunAsync(id, ct)).AsDownload();
 
-    private static async Task<Accepted<StartedBatch>> StopAsync(string id, ReasonBody? body, CancelBatch cancel, CancellationToken ct)
+    private static async Task<Accepted<AcceptedBatch>> StopAsync(string id, ReasonBody? body, CancelBatch cancel, CancellationToken ct)
     {
         await cancel.StopAsync(id, body?.Reason, ct);
         return Started(id);
     }
 
-    private static async Task<Accepted<StartedBatch>> UndoAsync(string id, ReasonBody? body, CancelBatch cancel, CancellationToken ct)
+    private static async Task<Accepted<AcceptedBatch>> UndoAsync(string id, ReasonBody? body, CancelBatch cancel, CancellationToken ct)
     {
         await cancel.UndoAsync(id, body?.Reason, evenIfCompleted: true, ct);
         return Started(id);
     }
 
-    private static async Task<Accepted<StartedBatch>> AddMembersAsync(
+    private static async Task<Accepted<AcceptedBatch>> AddMembersAsync(
         string key, MembersBody body, PlanMembers plan, StartBatch start, CancellationToken ct) =>
         Started((await start.RunAsync(() => plan.RunAsync(body.ToOrder(key, body.Previewed is not null), ct), body.Previewed, ct)).Id);
 
@@ -73,14 +73,14 @@ public sealed class BatchEndpoints : IEndpoints
         return new BatchPreview(planned.Fingerprint, planned.Remarks, planned.Rows.Select(BatchRowView.Of));
     }
 
-    private static async Task<Accepted<StartedBatch>> AdoptAsync(
-        string key, AdoptionBody body, PlanAdoption plan, StartBatch start, CancellationToken ct) =>
+    private static async Task<Accepted<AcceptedBatch>> AdoptAsync(
+        string key, GroupAdoptionBody body, PlanAdoption plan, StartBatch start, CancellationToken ct) =>
         Started((await start.RunAsync(() => plan.RunAsync(key, body.Until, body.Reason, ct), previewed: null, ct)).Id);
 
-    private static async Task<Accepted<StartedBatch>> AddResourcesAsync(ResourceOrder body, PlanResources plan, StartBatch start, CancellationToken ct) =>
+    private static async Task<Accepted<AcceptedBatch>> AddResourcesAsync(ResourceOrder body, PlanResources plan, StartBatch start, CancellationToken ct) =>
         Started((await start.RunAsync(() => plan.RunAsync(body, ct), previewed: null, ct)).Id);
 
-    private static Accepted<StartedBatch> Started(string id) => TypedResults.Accepted($"/api/batches/{id}", new StartedBatch(id));
+    private static Accepted<AcceptedBatch> Started(string id) => TypedResults.Accepted($"/api/batches/{id}", new AcceptedBatch(id));
 
     private static string StatusOf(Batch batch) => batch.State switch
     {
@@ -104,15 +104,15 @@ public sealed class BatchEndpoints : IEndpoints
             };
     }
 
-    private sealed record AdoptionBody(string? Reason, string? Until = null);
+    private sealed record GroupAdoptionBody(string? Reason, string? Until = null);
 
     private sealed record ReasonBody(string? Reason = null);
 
-    private sealed record StartedBatch(string BatchId);
+    private sealed record AcceptedBatch(string BatchId);
 
     private sealed record BatchPreview(string Fingerprint, IReadOnlyList<string> Remarks, IEnumerable<BatchRowView> Rows);
 
-    private sealed record BatchSummary(string Id, string Title, string Description, string Status, int Total, string CreatedBy, DateTimeOffset CreatedAt);
+    private sealed record ListedBatch(string Id, string Title, string Description, string Status, int Total, string CreatedBy, DateTimeOffset CreatedAt);
 
     /// <param name="Done">Also counts the rows that were so already.</param>
     private sealed record BatchView(

@@ -21,12 +21,13 @@ internal sealed class ApplyRows(UarDb db, BatchKinds kinds, BatchJournal journal
         await access.PreloadAsync(rows.Select(row => row.DirectoryId), ct);
         await kinds.Of(first).PrepareAsync(rows, ct);
         var requests = db.Tracked<Request>().ToHashSet();
-        await refusals.ForEachAsync(
-            rows,
-            row => ApplyAsync(row, admin, requests, ct),
-            (row, cause) => journal.FailAsync(row, cause, row.ActsOutside ? BatchRowState.Undoing : BatchRowState.Failed, ct));
+        await refusals.ForEachAsync(rows, row => ApplyAsync(row, admin, requests, ct), (row, cause) => FailAsync(row, cause, ct));
         return true;
     }
+
+    /// <summary>What an earlier try of the row has changed stays, for an undo to find.</summary>
+    public Task FailAsync(BatchRow row, string cause, CancellationToken ct) => journal.FailAsync(
+        row, cause, row.MadeAt is not null ? BatchRowState.Blocked : row.ActsOutside ? BatchRowState.Undoing : BatchRowState.Failed, ct);
 
     /// <param name="earlier">The requests that the step had before this row.</param>
     private async Task ApplyAsync(BatchRow row, Principal admin, HashSet<Request> earlier, CancellationToken ct)

@@ -124,6 +124,13 @@ public abstract class Batch : Revised
     [NotMapped]
     public virtual bool IsScheduled => false;
 
+    /// <summary>False when it is not on record what its rows changed.</summary>
+    [NotMapped]
+    public virtual bool IsUndoable => true;
+
+    /// <summary>It was imported, or an upgrade made it of what another runner had stored.</summary>
+    protected bool IsTakenOver => CreatorName is null;
+
     [NotMapped]
     public bool IsBusy => BusyStates.Contains(State);
 

@@ -9,7 +9,7 @@ public sealed record BatchProgress(Batch Batch, IReadOnlyDictionary<BatchRowStat
     public bool CanBeStopped => Batch is { CancelledBy: null, State: not BatchState.Undoing }
         && (Batch.State == BatchState.Planning || Count(BatchRowState.Waiting) > 0 || (Batch.IsScheduled && Count(BatchRowState.Planned) > 0));
 
-    public bool CanBeUndone => Batch.State != BatchState.Undoing && Undoable > 0;
+    public bool CanBeUndone => Batch is { IsUndoable: true, State: not BatchState.Undoing } && Undoable > 0;
 
     public int Undoable => Count([.. UndoRows.Applied, BatchRowState.Waiting, BatchRowState.Kept]);
 

@@ -19,6 +19,6 @@ internal class BatchSteps
     /// <returns>True when more is left to tell.</returns>
     public virtual Task<bool> TellAsync(Batch batch, Principal admin, CancellationToken ct) => Task.FromResult(false);
 
-    /// <summary>Called when the batch has ended, or waits for a second admin or for its planned rows.</summary>
+    /// <summary>Called each time that no row has a step to take: the batch has ended, or it waits.</summary>
     public virtual Task EndAsync(Batch batch, CancellationToken ct) => Task.CompletedTask;
 }

@@ -36,6 +36,7 @@ public sealed class CancelBatch(
             var (progress, admin) = await OpenAsync(id, ct);
             var (batch, before) = (progress.Batch, new { progress.Batch.State, progress.Batch.Succeeded });
             var refusal = batch.State == BatchState.Undoing ? "This batch is being undone already."
+                : !batch.IsUndoable ? "This batch ran before Uar kept what an undo needs."
                 : !progress.CanBeUndone ? "Nothing of this batch is left to undo."
                 : batch.State == BatchState.Completed && !evenIfCompleted ? "This batch has completed. Confirm the undo to delete its accounts."
                 : null;

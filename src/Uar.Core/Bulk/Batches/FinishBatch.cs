@@ -28,7 +28,7 @@ internal sealed class FinishBatch(UarDb db, BatchKinds kinds, BatchJournal journ
             Record(batch, undoes, counts.GetValueOrDefault(BatchRowState.Kept));
         }
 
-        await (batch.IsBusy ? Task.CompletedTask : steps.EndAsync(batch, ct));
+        await steps.EndAsync(batch, ct);
         return false;
     }
 

@@ -7,7 +7,11 @@ namespace Uar.Core.Bulk.Batches;
 /// <param name="Account">Null when there is none, or when it is in doubt.</param>
 /// <param name="Doubt">Why it cannot be told.</param>
 /// <param name="Basis">What the account was found by.</param>
-internal sealed record AccountMatch(DirectoryAccount? Account, string? Doubt = null, string? Basis = null);
+internal sealed record AccountMatch(DirectoryAccount? Account, string? Doubt = null, string? Basis = null)
+{
+    /// <summary>Every account that it could mean.</summary>
+    public IReadOnlyList<DirectoryAccount> Candidates { get; init; } = [];
+}
 
 /// <summary>The directory accounts that the usernames and addresses of one list lead to, read in few calls.</summary>
 internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
@@ -16,6 +20,7 @@ internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
 
     private readonly ILookup<string, DirectoryAccount> _byUsername = accounts.ToLookup(account => account.Username);
     private readonly ILookup<string?, DirectoryAccount> _byAddress = accounts.ToLookup(account => account.Email);
+    private readonly ILookup<string?, DirectoryAccount> _byPrincipalName = accounts.ToLookup(account => account.PrincipalName);
     private readonly ILookup<string, DirectoryAccount> _byAlias =
         accounts.SelectMany(account => account.Aliases.Distinct(), (account, alias) => (account, alias)).ToLookup(each => each.alias, each => each.account);
 
@@ -27,30 +32,33 @@ internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
         return new(asked.Count == 0 ? [] : await directory.FindByNamesAsync(asked, ct));
     }
 
-    /// <summary>An account's own address goes before another's alias, and both go before the address without its +tag.</summary>
+    /// <summary>An account's own address goes before another's alias or logon name, and all go before the address without its +tag.</summary>
     public List<DirectoryAccount> HoldersOf(string email) =>
     [
-        .. new[] { email, Usernames.Untagged(email) }.SelectMany(address => new[] { _byAddress[address], _byAlias[address] })
+        .. new[] { email, Usernames.Untagged(email) }.SelectMany(address => new[] { _byAddress[address], _byAlias[address], _byPrincipalName[address] })
             .FirstOrDefault(holders => holders.Any()) ?? [],
     ];
 
     /// <summary>A username and an address that disagree are never settled by guessing.</summary>
     public AccountMatch Match(string username, string? email)
     {
-        var (named, addressed) = (_byUsername[username].FirstOrDefault(), email is null ? [] : HoldersOf(email));
-        if (named is not null && email is not null && named.Receives(email))
+        var isAddress = username.Contains('@');
+        var (named, addressed) = (isAddress ? HoldersOf(username) : [.. _byUsername[username]], email is null ? [] : HoldersOf(email));
+        if (named.Intersect(addressed).ToList() is [var both])
         {
-            return new(named, Basis: "Same username and address");
+            return new(both, Basis: isAddress ? "Same address" : "Same username and address") { Candidates = [both] };
         }
 
-        return addressed.Prepend(named).OfType<DirectoryAccount>().ToList() switch
+        List<DirectoryAccount> fitting = [.. named.Union(addressed)];
+        AccountMatch match = fitting switch
         {
             [] => new(Account: null),
-            [var only] when named is null => new(only, Basis: "Same address"),
+            [var only] when named.Count == 0 || isAddress => new(only, Basis: "Same address"),
             [var only] when email is not null && only.Email is not null =>
                 new(null, $"The account {only.Username} has another address, {only.Email}. It may be someone else's."),
             [var only] => new(only, Basis: "Same username"),
-            var several => new(null, $"Several accounts fit: {string.Join(", ", several.Take(MostNamed).Select(each => each.Username))}."),
+            _ => new(null, $"Several accounts fit: {string.Join(", ", fitting.Take(MostNamed).Select(each => each.Username))}."),
         };
+        return match with { Candidates = fitting };
     }
 }

@@ -48,12 +48,40 @@ internal sealed class RunBatchHandler(
                 : null;
         }
 
-        batch.Problem = error is OutageException outage ? outage.Diagnosis : error.Message;
         var next = await db.RowsOf(batch, BatchRowState.Waiting).Take(LargestSize).ToListAsync(ct);
+        if (error is not OutageException && !Databases.IsOutage(error) && await GoOnWithoutAsync(batch, next, job.Size, error, ct))
+        {
+            return null;
+        }
+
+        batch.Problem = error is OutageException outage ? outage.Diagnosis : error.Message;
         return new FailedJob($"The batch \"{batch.Description}\" cannot go on")
         {
             MustSucceed = batch.State == BatchState.Undoing || next.Exists(row => row.TakesAway),
         };
+    }
+
+    /// <summary>A fault of our own is narrowed down to one row, which then holds up no other. One in the planning stops the batch.</summary>
+    /// <returns>False when it is about neither.</returns>
+    private async Task<bool> GoOnWithoutAsync(Batch batch, List<BatchRow> next, int size, Exception error, CancellationToken ct)
+    {
+        var cause = $"Something went wrong on our side: {error.GetBaseException().Message}";
+        if (batch.CancelledBy is not null || batch.State == BatchState.Undoing || (next.Count == 0 && batch.State != BatchState.Planning))
+        {
+            return false;
+        }
+
+        if (batch.State == BatchState.Planning)
+        {
+            (batch.CancelledBy, batch.CancelReason) = (Channels.System, cause);
+        }
+        else if (size == 1)
+        {
+            await apply.FailAsync(next[0], cause, ct);
+        }
+
+        journal.Continue(batch);
+        return true;
     }
 
     /// <returns>The batch, if its step is to plan.</returns>

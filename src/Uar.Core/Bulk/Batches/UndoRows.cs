@@ -41,7 +41,9 @@ internal sealed class UndoRows(
         rows.AddRange(batch.IsScheduled ? await db.RowsOf(batch, BatchRowState.Planned).ToListAsync(ct) : []);
         foreach (var row in rows)
         {
-            await journal.MoveAsync(row, begun.Contains(row) ? BatchRowState.Undoing : BatchRowState.Skipped, ct);
+            await (row.MadeAt is null
+                ? journal.MoveAsync(row, begun.Contains(row) ? BatchRowState.Undoing : BatchRowState.Skipped, ct)
+                : journal.FailAsync(row, "The batch was stopped before this row's retry.", BatchRowState.Blocked, ct));
         }
 
         return rows.Count > 0;
@@ -79,12 +81,18 @@ internal sealed class UndoRows(
     {
         var ready = db.WithNews(db.RowsOf(batch, BatchRowState.Undoing)).OrderByDescending(row => row.Stage).ThenByDescending(row => row.Number);
         var rows = (await ready.Take(size).ToListAsync(ct)).FirstAlike(kinds);
-        var obstacles = await settle.ObstaclesAsync(rows.FindAll(row => row is { MadeId: null, TakesAway: false, AwaitedTarget: null }), ct);
-        await refusals.ForEachAsync(
-            rows,
-            async row => await CloseAsync(row, await kinds.Of(row).TakeBackAsync(row, admin, ct) ?? obstacles(row), ct),
-            (row, cause) => CloseAsync(row, cause, ct));
+        var obstacles = await settle.ObstaclesAsync(rows.FindAll(row => row is { MadeId: null, AwaitedTarget: null }), ct);
+        await refusals.ForEachAsync(rows, TakeAsync, (row, cause) => CloseAsync(row, cause, ct));
         return rows.Count > 0;
+
+        async Task TakeAsync(BatchRow row)
+        {
+            var before = row.RequestId;
+            var objection = await kinds.Of(row).TakeBackAsync(row, admin, ct);
+
+            // A row that has just given a grant back waits for that to be confirmed, and then comes again.
+            await (objection is null && row.RequestId != before ? Task.CompletedTask : CloseAsync(row, objection ?? obstacles(row), ct));
+        }
     }
 
     /// <summary>

@@ -78,7 +78,8 @@ public sealed class ActionQueue(UarDb db, UnitOfWork work, BatchJournal journal,
     public async Task<IReadOnlyList<LifecycleAction>> AwaitAsync(IReadOnlyList<string> ids, CancellationToken ct)
     {
         var (actions, now) = (db.LifecycleActions.AsNoTracking().Where(action => ids.Contains(action.Id)), clock.GetUtcNow());
-        var underWay = actions.Where(action => action.RunningFor != null || (action.State == BatchRowState.Planned && action.DueAt <= now));
+        var underWay = actions.Where(action => action.State == BatchRowState.Waiting || action.State == BatchRowState.Confirming
+            || (action.State == BatchRowState.Planned && action.DueAt <= now));
         await batches.WhileAsync(underWay.Select(action => action.Batch).Distinct(), AwaitBatches.Patience, ct);
         return await actions.Include(action => action.Batch).Include(action => action.History).Include(action => action.Effects).AsSplitQuery()
             .OrderBy(action => action.Number).ThenBy(action => action.Id).ToListAsync(ct);

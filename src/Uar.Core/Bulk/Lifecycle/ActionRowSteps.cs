@@ -58,20 +58,24 @@ internal sealed class ActionRowSteps(
             history.Write(row, before: null, name: "created", after: LifecycleState.Queued);
         }
 
-        // A held action has let go of the name, and only follows the second admin's answer.
-        row.RunningFor = row.State == BatchRowState.Waiting || (before, row.State) is (BatchRowState.Waiting, BatchRowState.Confirming)
-            ? row.Username
-            : null;
+        row.RunningFor = row.State == BatchRowState.Waiting ? row.Username : null;
         if (row.State == BatchRowState.Waiting)
         {
             (row.StartedAt, row.StartedBy) = (row.UpdatedAt, caller.Username ?? Channels.System);
         }
 
         row.ChangedAccount |= row.State == BatchRowState.Done && LifecycleTypes.ScopeOf(row.Type).HasFlag(LifecycleScope.Account);
-        if (row.Status is var status && status != LifecycleState.Queued && status != LifecycleAction.StatusOf(before))
+        if (row.State == BatchRowState.Undoing || before == BatchRowState.Undoing)
+        {
+            if (row.State != BatchRowState.Undoing)
+            {
+                history.Write(row, LifecycleAction.StatusOf(before), row.Note, row.State == BatchRowState.Kept ? "kept" : "undone");
+            }
+        }
+        else if (row.Status is var status && status != LifecycleState.Queued && status != LifecycleAction.StatusOf(before))
         {
             var details = status == LifecycleState.Completed ? string.Join(' ', row.Outcome) : status == LifecycleState.Failed ? row.Error : null;
-            history.Write(row, LifecycleAction.StatusOf(before), details, row.State == BatchRowState.Undone ? "undone" : null);
+            history.Write(row, LifecycleAction.StatusOf(before), details);
             await (status == LifecycleState.Failed ? NoteFailureAsync(row, ct) : Task.CompletedTask);
         }
     }

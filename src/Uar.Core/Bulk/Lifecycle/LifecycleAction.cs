@@ -61,7 +61,7 @@ public sealed class LifecycleAction : BatchRow
 
     public required DateTimeOffset DueAt { get; set; }
 
-    /// <summary>The username while it is processing. The unique index lets one action at a time work on a name.</summary>
+    /// <summary>The username until it has changed the ledger. The unique index lets one action at a time work on a name.</summary>
     public string? RunningFor { get; set; }
 
     public DateTimeOffset? StartedAt { get; set; }

@@ -17,4 +17,6 @@ public sealed class LifecycleBatch : Batch
     public override Target Target => new(Kinds.Lifecycle, Id);
 
     public override bool IsScheduled => true;
+
+    public override bool IsUndoable => !IsTakenOver;
 }

@@ -61,6 +61,9 @@ public sealed record LifecycleOrder(string? Type, string? Username, string? Reas
             Admin = admin.Username,
             AdminId = admin.DirectoryId,
             State = BatchRowState.Planned,
+
+            // These need no directory, so they must not stand behind an action that waits for it.
+            Stage = type is LifecycleTypes.RevokeVpn or LifecycleTypes.Demote ? -1 : 0,
             ScheduledFor = scheduled,
             DueAt = scheduled > now ? scheduled.Value : now,
             RelatedRequestId = Reference(RelatedRequestId, "relatedRequestId"),

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Leaving;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
@@ -16,14 +17,15 @@ namespace Uar.Core.Bulk.Lifecycle;
 /// </summary>
 [Scoped]
 internal sealed class ReverseAction(
-    UarDb db, PersonStore persons, Departures departures, Returns returns, AccountIntents accounts, VpnChanges vpn)
+    UarDb db, LifecycleSubjects subjects, PersonStore persons, Departures departures, Returns returns, AccountIntents accounts, VpnChanges vpn)
 {
     /// <returns>Why something stays; null when nothing does.</returns>
     public async Task<string?> RunAsync(LifecycleAction action, Principal admin, CancellationToken ct)
     {
-        if (action.Type == LifecycleTypes.RemoveFromGroup)
+        // What these two ended could only come back as a new grant, with another end.
+        if (action.Type is LifecycleTypes.RemoveFromGroup or LifecycleTypes.Demote)
         {
-            return "Grants that have ended stay ended. Add them again on the group's page.";
+            return action.Type == LifecycleTypes.Demote ? "To give the portal back, promote the record." : "To give the group back, add them on its page.";
         }
 
         var reason = action.Batch.CancelReason ?? "its batch was undone";
@@ -32,7 +34,7 @@ internal sealed class ReverseAction(
             : null;
         foreach (var effect in await db.LifecycleEffects.Where(effect => effect.ActionId == action.Id && effect.IsVpn).ToListAsync(ct))
         {
-            objection ??= await ReverseRecordAsync(effect, reason, admin, ct);
+            objection = await ReverseRecordAsync(effect, reason, admin, ct) ?? objection;
         }
 
         return objection;
@@ -44,6 +46,14 @@ internal sealed class ReverseAction(
         if (!action.ChangedPerson)
         {
             return disabled ? "They had left before this action. Enable the account to let them return." : null;
+        }
+
+        // This refuses an account that no action may touch any more, such as one that has a role now.
+        await subjects.FindAsync(action, ct);
+        if (await db.LifecycleActions.AnyAsync(
+            later => later.AccountId == action.AccountId && later.ChangedPerson && later.MadeAt > action.MadeAt && later.State != BatchRowState.Undone, ct))
+        {
+            return "A later action has changed the account again.";
         }
 
         if (disabled && person.HasLeft)

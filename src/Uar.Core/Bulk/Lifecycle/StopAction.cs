@@ -18,10 +18,10 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionQueue
     public Task<LifecycleAction> DeleteAsync(string id, CancellationToken ct) =>
         StopAsync(id, deletes: true, action => action.CanBeDeleted, "Only a waiting, failed or cancelled action can be deleted.", ct);
 
-    /// <summary>Nobody stops an action that takes access from them.</summary>
+    /// <summary>Nobody stops or undoes an action that takes access from them.</summary>
     internal async Task RequireSomeoneElseAsync(LifecycleAction action, Principal admin, CancellationToken ct)
     {
-        if (action is { State: BatchRowState.Planned or BatchRowState.Waiting, TakesAway: true }
+        if (action is { State: not (BatchRowState.Failed or BatchRowState.Skipped or BatchRowState.Undone), TakesAway: true }
             && (action.DirectoryId == admin.DirectoryId || (await db.VpnRecords.FindAsync([action.VpnRecordId ?? ""], ct))?.IsHeldBy(admin) == true))
         {
             throw await gate.DenyAsync(Actions.Manage, action.Target, "This action takes access from you. Ask another admin.", ct);

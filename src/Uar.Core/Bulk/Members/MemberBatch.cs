@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Directories;
 
@@ -37,6 +38,10 @@ public sealed class MemberRow : BatchRow
     public const int DropStage = -1;
 
     public MemberChange MemberChange { get; set; }
+
+    /// <summary>Known only to the step that has just judged the row.</summary>
+    [NotMapped]
+    internal bool IsInAllGroups { get; set; }
 
     public override string Change => MemberChange.ToString();
 

@@ -28,10 +28,11 @@ public static class MemberRoster
         Identities = row => [("username", row["username"]), ("address", row["email"])],
     };
 
-    /// <summary>A login that is an address counts as the address, unless the row has one.</summary>
-    public static AccountEntry EntryOf(RosterRow row)
-    {
-        var entry = MemberOrder.EntryOf(row.Number, row["username"]);
-        return entry with { Name = row["name"], Email = row["email"] ?? entry.Email, Fault = row.Error };
-    }
+    /// <summary>A login that is an address also stands for the address, unless the row has one.</summary>
+    public static AccountEntry EntryOf(RosterRow row) =>
+        new(row.Number, row["name"], row["email"] ?? MemberOrder.EntryOf(row.Number, row["username"]).Email)
+        {
+            Username = row["username"],
+            Fault = row.Error,
+        };
 }

@@ -35,6 +35,8 @@ internal sealed class MemberRowSteps(
         _byResource.Clear();
         if (rows[0].TakesAway)
         {
+            // The people come first, so that a second admin's answer in between fails this step's commit.
+            (await db.People.Among(person => person.Id, rows.ConvertAll(row => row.PersonId!)).ToListAsync(ct)).ForEach(person => person.Touch());
             List<string> ids = [.. rows.SelectMany(row => row.RequestIds)];
             await db.Requests.Among(request => request.Id, ids).LoadAsync(ct);
             _held = await db.HeldGrants.Among(held => held.RequestId, ids).Select(held => held.RequestId).ToHashSetAsync(ct);
@@ -52,12 +54,13 @@ internal sealed class MemberRowSteps(
     /// <summary>Someone who was dropped gets a new grant, with the end that theirs had.</summary>
     protected override async Task<string?> TakeBackAsync(MemberRow row, Principal admin, CancellationToken ct)
     {
-        if (!row.TakesAway || await persons.FindAsync(row.PersonId ?? "", ct) is not { } person)
+        if (!row.TakesAway || row.PersonId is null)
         {
-            return null;
+            return row.TakesAway ? "The grant that they lost still waited for a second admin. Add them again." : null;
         }
 
-        var ended = (await db.Grants.Among(grant => grant.CurrentRequestId, row.RequestIds).ToListAsync(ct))
+        var person = await persons.GetAsync(row.PersonId, ct);
+        var ended = (await db.Grants.Among(grant => grant.CurrentRequestId, row.RequestIds).Where(grant => grant.EndedEarly).ToListAsync(ct))
             .MaxBy(grant => (grant.OnlyGroups is null, grant.PlannedUntil ?? DateTimeOffset.MaxValue));
         var hasItAgain = (await ledger.UnendedAsync(person.Id, ct)).Exists(grant => grant.ResourceKey == row.ResourceKey
             && grant.OnlyGroups is null && !(grant.Until < (ended?.PlannedUntil ?? DateTimeOffset.MaxValue)));
@@ -70,8 +73,18 @@ internal sealed class MemberRowSteps(
         {
             OnlyGroups = ended.OnlyGroups,
         };
-        row.RequestId = (await direct.GiveAsync(person, order, admin, ct)).Request.Id;
-        return null;
+        var (request, given) = await direct.GiveAsync(person, order, admin, ct);
+        (row.RequestId, row.RequestIds) = (request.Id, [request.Id]);
+
+        // An undo of the list that first gave it is to end this grant too.
+        foreach (var giver in await db.BatchRows.Include(each => each.Batch).Where(each => each.RequestId == ended.RequestId && each.Id != row.Id)
+            .ToListAsync(ct))
+        {
+            giver.RequestIds = giver.TakesAway ? giver.RequestIds : [.. giver.RequestIds, request.Id];
+            giver.Batch.Touch();
+        }
+
+        return given is null ? "Their access comes back once a second admin confirms it." : null;
     }
 
     private async Task<BatchRowState> GiveAsync(MemberRow row, Principal admin, CancellationToken ct)
@@ -90,10 +103,9 @@ internal sealed class MemberRowSteps(
         }
 
         // An adoption puts nobody into a group.
-        var isInAll = !given.Groups.Select(DistinguishedName.Normalize).Except(account.MemberOf.Select(DistinguishedName.Normalize)).Any();
         var order = new DirectOrder(given.ResourceKey, DirectOrder.Typed(row.Until), row.Batch.Description)
         {
-            OnlyGroups = row.MemberChange == MemberChange.Adopt && !isInAll ? row.FormerGroups : null,
+            OnlyGroups = row.MemberChange == MemberChange.Adopt && !judged.IsInAllGroups ? row.FormerGroups : null,
         };
         var (request, grant) = await adoptions.AdoptAsync(account, order, admin, ct);
         (row.PersonId, row.Until) = (request.PersonId, grant?.Until ?? row.Until);

@@ -5,13 +5,15 @@ using Uar.Core.People.Blocklist;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Bulk.Members;
 
 /// <summary>Decides what a row does for someone who has an account. The preview and the run ask the same question.</summary>
 [Scoped]
-public sealed class MemberRules(UarDb db, TimeProvider clock)
+public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements entitlements, SiteSettings site, TimeProvider clock)
 {
     /// <summary>A duration that is sent again ends a moment later, which is no reason for a second grant.</summary>
     private static readonly TimeSpan SameEnd = TimeSpan.FromMinutes(5);
@@ -33,12 +35,29 @@ public sealed class MemberRules(UarDb db, TimeProvider clock)
         var keptDisabled = await accounts.Where(account => !account.Enabled).Select(account => account.Id).LookUpAsync(
             some => db.Accounts.Among(each => each.DirectoryId, some).Where(each => each.KeptDisabled).Select(each => each.DirectoryId), ct);
         var known = new Known(
-            given, admin, people, grants.ToLookup(grant => grant.PersonId), [.. held], [.. keptDisabled],
+            given, await GroupsAsync(given, ct), admin, people, grants.ToLookup(grant => grant.PersonId), [.. held], [.. keptDisabled],
             await db.BlockedAmongAsync(accounts.Select(account => account.Email).Where(email => email?.Contains('@') == true), ct));
         return (row, account) => Judge(row.About(account), account, known);
     }
 
     internal static string PersonIdOf(Person person) => person.MergedIntoId ?? person.Id;
+
+    /// <returns>The groups as the resource names them, each with the DN that it has now. Both are normalized.</returns>
+    private async Task<List<(string Name, string Dn)>> GroupsAsync(Grant given, CancellationToken ct)
+    {
+        var groups = new List<(string, string)>();
+        foreach (var name in given.Groups)
+        {
+            var bound = (await entitlements.FindAsync(TargetKeys.Directory, name, ct))?.ExternalId is { } id ? await directory.FindGroupAsync(id, ct) : null;
+            groups.Add((DistinguishedName.Normalize(name), DistinguishedName.Normalize(bound?.Dn ?? name)));
+        }
+
+        return groups;
+    }
+
+    /// <summary>Without an end of its own, a list asks for the resource's limit. That moves daily, so an earlier direct grant will do.</summary>
+    private static bool Covers(IReadOnlyList<Grant> own, DateTimeOffset? until, Grant given) => own.Count > 0
+        && ((until is null && own.Any(grant => grant.IsDirect)) || !(own.LatestEnd() < (until ?? given.Until ?? DateTimeOffset.MaxValue) - SameEnd));
 
     private void Judge(MemberRow row, DirectoryAccount account, Known known)
     {
@@ -46,12 +65,16 @@ public sealed class MemberRules(UarDb db, TimeProvider clock)
         var personId = person is null ? account.Id : PersonIdOf(person);
         var grants = known.Grants[personId].ToList();
         var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize);
-        row.FormerGroups = [.. known.Groups.Intersect(account.MemberOf.Select(DistinguishedName.Normalize)).Except(granted)];
+        var joined = known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn).ToList();
+        (row.FormerGroups, row.IsInAllGroups) = ([.. joined.Select(group => group.Name).Except(granted)], joined.Count == known.Groups.Count);
         var own = grants.Where(grant => grant.ResourceKey == known.Given.ResourceKey && grant.OnlyGroups is null).Unbroken(clock.GetUtcNow());
         row.MemberChange = adopts ? MemberChange.Adopt : own.Count > 0 ? MemberChange.Extend : MemberChange.Add;
-        if (adopts ? row.FormerGroups.Count == 0 : own.Count > 0 && !(own.LatestEnd() < row.Until - SameEnd))
+        if (adopts ? row.FormerGroups.Count == 0 : Covers(own, row.Until, known.Given))
         {
-            row.LeaveOut(BatchRowState.Unchanged, adopts ? "They are in no group of it without a grant." : "They hold it already.");
+            row.LeaveOut(
+                BatchRowState.Unchanged,
+                adopts ? "They are in no group of it without a grant."
+                : $"They hold it already{(own.LatestEnd() is { } end ? $", until {site.FormatEnd(end)}" : null)}.");
         }
         else if (known.Held.Contains(personId))
         {
@@ -78,13 +101,11 @@ public sealed class MemberRules(UarDb db, TimeProvider clock)
     /// <param name="Held">The people whose grant of the resource waits for a second admin.</param>
     private sealed record Known(
         Grant Given,
+        List<(string Name, string Dn)> Groups,
         Principal Admin,
         Dictionary<string, Person> People,
         ILookup<string, Grant> Grants,
         HashSet<string> Held,
         HashSet<string> KeptDisabled,
-        HashSet<string> Blocked)
-    {
-        public List<string> Groups { get; } = Given.Groups.ConvertAll(DistinguishedName.Normalize);
-    }
+        HashSet<string> Blocked);
 }

@@ -12,11 +12,12 @@ namespace Uar.Core.Bulk.Members;
 public sealed class PlanDrops(UarDb db)
 {
     /// <param name="listed">The rows of the new list.</param>
+    /// <param name="accountIds">All that those rows could mean. Even a row that fails keeps them from being dropped.</param>
     /// <param name="isPreviewed">True when an admin sees whom it drops, beside the rows that mean nobody.</param>
     public async Task<(List<MemberRow> Rows, List<string> Remarks)> RunAsync(
-        MemberBatch batch, List<BatchRow> listed, bool isPreviewed, CancellationToken ct)
+        MemberBatch batch, List<BatchRow> listed, List<string> accountIds, bool isPreviewed, CancellationToken ct)
     {
-        var named = (await listed.Select(row => row.DirectoryId).OfType<string>()
+        var named = (await accountIds
             .LookUpAsync(some => db.People.Among(person => person.DirectoryId, some).Select(person => person.MergedIntoId ?? person.Id), ct))
             .ToHashSet();
         var absent = (await HoldingsAsync(batch.ResourceKey, ct)).Where(each => !named.Contains(each.Person.Id))
@@ -30,7 +31,7 @@ public sealed class PlanDrops(UarDb db)
             remarks.Add($"People who are not in the list, and keep it because no list gave it to them: {absent.Count - rows.Count}.");
         }
 
-        if (rows.Count > 0 && listed.Find(row => row is { State: BatchRowState.Failed, DirectoryId: null }) is { } unclear)
+        if (rows.Count > 0 && listed.Find(row => row is MemberRow { State: BatchRowState.Failed, DirectoryId: null }) is { } unclear)
         {
             remarks.Add($"Row {unclear.Number} is rejected. If a rejected row means someone who would be dropped, mend it first.");
             foreach (var row in isPreviewed ? [] : rows)
@@ -54,6 +55,7 @@ public sealed class PlanDrops(UarDb db)
             Username = person.Username,
             Email = person.Email,
             DirectoryId = person.DirectoryId,
+            PersonId = person.Id,
             ResourceKey = batch.ResourceKey,
             RequestIds = [.. own.Where(each => each.IsFromList).Select(each => each.RequestId).Order(StringComparer.Ordinal)],
             Note = own.All(each => each.IsFromList) ? null : "They also have a grant of it that no list gave, and that goes on.",

@@ -27,14 +27,9 @@ public sealed class PlanMembers(
             Notifies = order.Notifies,
         };
         PlanAccounts.RequireSize(order.People.Count, "people");
-        var rows = await MatchAsync(order.People, batch, given, admin, ct);
-        if (!order.Replaces)
-        {
-            return new BatchPlan(batch, rows) { Remarks = [remark] };
-        }
-
-        var (dropped, remarks) = await drops.RunAsync(batch, rows, order.IsPreviewed, ct);
-        return new BatchPlan(batch, [.. rows, .. dropped]) { Remarks = [remark, .. remarks] };
+        var (rows, named) = await MatchAsync(order.People, batch, given, admin, ct);
+        var (dropped, remarks) = order.Replaces ? await drops.RunAsync(batch, rows, named, order.IsPreviewed, ct) : ([], []);
+        return new BatchPlan(batch, [.. rows, .. dropped]) { Remarks = [remark, .. remarks], Choices = new { order.Until, order.Notifies } };
     }
 
     private static MemberRow Read(AccountEntry entry, MemberBatch batch)
@@ -63,17 +58,28 @@ public sealed class PlanMembers(
 
     private static string? AddressOf(MemberRow row) => EmailAddress.TryNormalize(row.Email ?? "", out var address) ? address : null;
 
-    private async Task<List<BatchRow>> MatchAsync(
+    /// <summary>An account without an address cannot bear out a row that has one, and the row's username may be another system's.</summary>
+    private static AccountMatch Match(ListedAccounts listed, MemberRow row) => listed.Match(row.Username, AddressOf(row)) switch
+    {
+        { Account: { Email: null } account } match when AddressOf(row) is { } address && !listed.HoldersOf(address).Contains(account) => match with
+        {
+            Account = null,
+            Doubt = $"The account {account.Username} has no address, and may be someone else's. To go by the username, leave the address out.",
+        },
+        var match => match,
+    };
+
+    /// <returns>The rows, and the ids of all accounts that they could mean.</returns>
+    private async Task<(List<BatchRow> Rows, List<string> Named)> MatchAsync(
         IReadOnlyList<AccountEntry> entries, MemberBatch batch, Grant given, Principal admin, CancellationToken ct)
     {
         List<MemberRow> read = [.. entries.Select(entry => Read(entry, batch))];
         var listed = await ListedAccounts.ReadAsync(directory, read.SelectMany(row => new[] { row.Username, AddressOf(row) }), ct);
-        var matches = read.ConvertAll(row => listed.Match(row.Username, AddressOf(row)));
+        var matches = read.ConvertAll(row => Match(listed, row));
         var judge = await rules.ReadAsync(given, [.. matches.Select(match => match.Account).OfType<DirectoryAccount>()], admin, ct);
         var (rows, firstRows) = (new List<BatchRow>(), new Dictionary<string, int>());
         foreach (var (row, (account, doubt, _)) in read.Zip(matches))
         {
-            // Even a row that fails keeps the person whom it names from being dropped.
             row.DirectoryId = account?.Id;
             if (row.Error is null && account is null && doubt is null && row.Email is not null)
             {
@@ -101,8 +107,11 @@ public sealed class PlanMembers(
             }
         }
 
-        await accounts.SeatAsync([.. rows.OfType<AccountRow>()], admin, ct);
-        return rows;
+        // The new accounts come last and together, so that they do not cut the others' steps short.
+        var newcomers = rows.OfType<AccountRow>().ToList();
+        await accounts.SeatAsync(newcomers, admin, ct);
+        newcomers.ForEach(row => row.Stage = 1);
+        return (rows, [.. matches.SelectMany(match => match.Candidates).Select(account => account.Id)]);
     }
 
     /// <summary>A username that the directory does not have is another system's, so the new account is named after its address.</summary>

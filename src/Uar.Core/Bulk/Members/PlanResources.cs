@@ -64,7 +64,7 @@ public sealed partial class PlanResources(
         var remark = order.Adopt
             ? "Everyone who is in one of these groups gets a grant of it in your name, and is taken out when that ends. Nobody is mailed."
             : "The groups keep their members. Reconciliation lists them as extra until you adopt them.";
-        return new BatchPlan(batch, rows) { Remarks = [remark] };
+        return new BatchPlan(batch, rows) { Remarks = [remark], Choices = order with { Reason = null } };
     }
 
     [GeneratedRegex("[^a-z0-9]+")]

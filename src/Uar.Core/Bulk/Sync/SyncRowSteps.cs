@@ -49,7 +49,5 @@ internal sealed class SyncRowSteps(
         return BatchRowState.Done;
     }
 
-    protected override async Task<string?> TakeBackAsync(SyncRow row, Principal admin, CancellationToken ct) => row.PersonId is null
-        ? "It is not on record which grants this sync gave. Revoke them under Access."
-        : await records.DeleteAsync(row.MadeId, ct);
+    protected override Task<string?> TakeBackAsync(SyncRow row, Principal admin, CancellationToken ct) => records.DeleteAsync(row.MadeId, ct);
 }

@@ -49,8 +49,10 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
     {
         var grants = db.Grants.Where(grant => grant.Holder!.DirectoryId != null && grant.RemovedAt == null);
         var (blocked, names) = (db.BlockedAddresses.Where(entry => entry.IsActive), db.VpnRecords.AsQueryable());
+        var undone = db.SyncRows.Where(row => row.State == BatchRowState.Undone || row.State == BatchRowState.Kept);
         if (only is not null)
         {
+            undone = undone.Where(row => row.Username == only.Username);
             var untagged = only.Email?.Contains('@') == true ? Usernames.Untagged(only.Email) : null;
             grants = grants.Where(grant => grant.Holder!.DirectoryId == only.Id);
             (blocked, names) = (blocked.Where(entry => entry.Email == only.Email || entry.Email == untagged), names.Where(record => record.Username == only.Username));
@@ -61,7 +63,8 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
             [.. (await managed.ListAsync(ct)).Where(group => group.Resources.Contains(ResourceKey)).Select(group => group.Dn)],
             [.. granted.SelectMany(grant => grant.Groups, (grant, group) => (grant.DirectoryId, DistinguishedName.Normalize(group)))],
             await blocked.Select(entry => entry.Email).ToHashSetAsync(ct),
-            await names.Select(record => record.Username).ToHashSetAsync(ct));
+            await names.Select(record => record.Username).ToHashSetAsync(ct),
+            [.. (await undone.Select(row => row.RequestIds).ToListAsync(ct)).SelectMany(ids => ids)]);
         return person => Decide(person, run, known);
     }
 
@@ -82,7 +85,8 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
         var account = person.Account!;
         var groups = account.MemberOf.Select(DistinguishedName.Normalize)
             .Where(group => known.LabGroups.Contains(group) && !known.Granted.Contains((account.Id, group))).ToList();
-        var (givesVpn, asked) = (person.Vpn is null, person.Requests.FindAll(request => request.ResourceKey == ResourceKey));
+        var givesVpn = person.Vpn is null;
+        var asked = person.Requests.FindAll(request => request.ResourceKey == ResourceKey && !known.Undone.Contains(request.Id));
         return account switch
         {
             { Enabled: false } => SyncPlan.Skip("The account is disabled."),
@@ -100,6 +104,11 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
         };
     }
 
+    /// <param name="Undone">The requests of syncs that were undone. They do not count as access that has ended.</param>
     private sealed record Known(
-        HashSet<string> LabGroups, HashSet<(string DirectoryId, string Group)> Granted, HashSet<string> Blocked, HashSet<string> VpnNames);
+        HashSet<string> LabGroups,
+        HashSet<(string DirectoryId, string Group)> Granted,
+        HashSet<string> Blocked,
+        HashSet<string> VpnNames,
+        HashSet<string> Undone);
 }

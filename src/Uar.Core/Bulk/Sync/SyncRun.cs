@@ -41,6 +41,8 @@ public sealed class SyncRun : Batch
     public override string Title => IsDryRun ? "Dry run of the sync" : "Sync";
 
     public override Target Target => Target.All(Kinds.Drift);
+
+    public override bool IsUndoable => !IsTakenOver;
 }
 
 /// <summary>The state of a sync's row, as the portal's API and the counts of pruned runs have it.</summary>

@@ -22,6 +22,8 @@ public sealed class ProcessVpnImport(UarDb db, UnitOfWork work, Gate gate, Calle
             var rows = await db.ReadyRows(importId).ToListAsync(ct);
             foreach (var row in rows.Count > 0 ? rows : throw new RefusalException(RefusalKind.Invalid, "No matched row is left to make a record of."))
             {
+                // It may have been made and undone before.
+                row.MadeAt = null;
                 await journal.ReleaseAsync(row, ct);
             }
 

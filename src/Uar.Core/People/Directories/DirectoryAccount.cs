@@ -27,6 +27,9 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     /// <summary>Further addresses that reach the same mailbox, in lower case.</summary>
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
+    /// <summary>The logon name that looks like an address, in lower case. It need not reach a mailbox.</summary>
+    public string? PrincipalName { get; init; }
+
     public bool IsUsableAt(DateTimeOffset now) => Enabled && !(ExpiresAt <= now);
 
     /// <summary>A +tag reaches the same mailbox too.</summary>

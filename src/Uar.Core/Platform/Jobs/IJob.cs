@@ -73,5 +73,8 @@ public static class Queues
     public static string ForBulk(string queue) => queue == Mail
         || queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.bulk" : queue;
 
+    /// <summary>Removals for many people have a third queue: they wait for no batch that gives, and no single removal waits for them.</summary>
+    public static string ForRemovals(string queue) => queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.removals" : queue;
+
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

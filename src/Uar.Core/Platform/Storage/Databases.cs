@@ -72,7 +72,7 @@ public static class Databases
             foreach (var queue in Queues.All(targets))
             {
                 options.LocalQueue(queue).UseDurableInbox().MaximumParallelMessages(JobsAtOnce);
-                if (Queues.ForBulk(queue) is var bulk && bulk != queue)
+                foreach (var bulk in new[] { Queues.ForBulk(queue), Queues.ForRemovals(queue) }.Except([queue]))
                 {
                     options.LocalQueue(bulk).UseDurableInbox().MaximumParallelMessages(JobsAtOnce / 2);
                 }

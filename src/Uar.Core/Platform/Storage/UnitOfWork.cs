@@ -174,7 +174,8 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         let queue = IsBulk && job.Item.CanWait ? Queues.ForBulk(job.Item.Queue) : job.Item.Queue
         group job.Item by (Queue: queue, Company: job.Item.GoesWithOthers ? job.Item.GetType() : (object)job.Index) into alike
         from jobs in alike.Chunk(MostJobsInOneMessage)
-        select (alike.Key.Queue, jobs is [var only] ? only as QueuedJob ?? QueuedJob.Of(only) : QueuedJob.OfList(jobs, alike.Key.Queue));
+        let place = IsBulk && jobs is [{ CanWait: false }, _, ..] ? Queues.ForRemovals(alike.Key.Queue) : alike.Key.Queue
+        select (place, jobs is [var only] ? only as QueuedJob ?? QueuedJob.Of(only) : QueuedJob.OfList(jobs, place));
 
     private void Reset(bool running)
     {

@@ -68,7 +68,12 @@ internal sealed class Attempt(Assignment assignment)
                 await LookAtAllAsync([.. differing.Values], connector, ct);
             }
 
-            behind.UnionWith(alike.Where(each => !each.IsAsWanted).Select(each => each.Assignment.PersonId));
+            foreach (var attempt in alike.Where(each => !each.IsAsWanted))
+            {
+                // What still stands in its way may be another of the person's groups, whose turn has not come.
+                attempt._needsReadBack = true;
+                behind.Add(attempt.Assignment.PersonId);
+            }
         }
     }
 

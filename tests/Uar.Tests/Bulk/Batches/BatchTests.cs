@@ -245,6 +245,17 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         Assert.Null(await Directory.FindAsync("straggler"));
     }
 
+    [Fact]
+    public async Task A_fault_of_our_own_fails_its_row_alone()
+    {
+        fixture.Watched.BeforeCall = call => _ = call.Creates("odd3") ? throw new InvalidOperationException("Unforeseen") : 0;
+
+        var id = await Campus.QueueAsync("odd1@college.test", "odd2@college.test", "odd3@college.test", "odd4@college.test");
+
+        await Campus.WaitForBatchAsync(id, "partial");
+        Assert.Equal([null, null, "Something went wrong on our side: Unforeseen", null], (await Campus.RowsAsync(id)).Select(row => row.ErrorMessage));
+    }
+
     private Task WaitUntilHeldUpAsync(string id) => Site.WaitUntilAsync(
         async () => (await Campus.BatchPageAsync(id)).Text.Contains("The batch is held up", StringComparison.Ordinal),
         "the batch is held up");

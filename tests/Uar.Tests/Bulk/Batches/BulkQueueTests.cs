@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Platform.Mail;
+using Uar.Tests.Bulk.Members;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Bulk.Batches;
@@ -50,6 +51,40 @@ public sealed class BulkQueueTests
 
         await campus.SettleAsync();
         Assert.NotEmpty((await campus.Directory.AccountAsync("guest12")).MemberOf);
+    }
+
+    [Fact]
+    public async Task A_removal_passes_those_of_an_undo()
+    {
+        var directory = new WatchedDirectory();
+        await using var campus = await Campus.StartAsync(new SiteSetup { Services = directory.AddTo });
+        var ids = new List<string>();
+        foreach (var key in Enumerable.Range(1, 8).Select(number => $"course{number}"))
+        {
+            // As many undos as the target's own queue has workers, each of other people, as a removal holds their locks.
+            await campus.AddCourseAsync(key);
+            await campus.Directory.AddNewMembersAsync("guest-lab", [$"a-{key}", $"b-{key}"]);
+            ids.Add(await campus.StartListAsync(key, [$"a-{key}", $"b-{key}"]));
+        }
+
+        var grant = await campus.Records.GrantOfRequestAsync(await campus.AdmitAsync("ada@example.edu"));
+        await Task.WhenAll(ids.Select(id => campus.EndOfAsync(id)));
+        using var released = new ManualResetEventSlim();
+        directory.BeforeCall = call => released.Wait(call.ChangesMembers ? TimeSpan.FromMinutes(2) : TimeSpan.Zero);
+        try
+        {
+            var admin = await campus.As("admin");
+            await Task.WhenAll(ids.Select(async id => (await admin.PostAsync($"/api/batches/{id}/undo")).Expect(202)));
+            await Eventually.TrueAsync(async () => (await campus.Records.LiveGrantsAsync()).Count == 1);
+
+            (await admin.PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Misuse" })).Expect(200);
+
+            await campus.Site.WaitUntilAsync(async () => (await campus.Directory.AccountAsync("ada")).MemberOf.Count == 0, "the removal");
+        }
+        finally
+        {
+            released.Set();
+        }
     }
 
     private sealed class SlowForGuests : IMailTransport

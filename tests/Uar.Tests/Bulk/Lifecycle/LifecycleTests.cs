@@ -154,6 +154,12 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.Equal(
             ("active", "revoked"), ((await _campus.Records.VpnRecordAsync("mistaken")).Status, (await _campus.Records.VpnRecordAsync("barred")).Status));
 
+        var overtaken = await OrderAsync(after: null, "barred");
+        await Directory.GiveRoleAsync("barred", "auditor");
+        await _campus.UndoAsync(overtaken);
+        Assert.Equal(["kept"], await _campus.RowStatesAsync(overtaken));
+        Assert.False((await Directory.AccountAsync("barred")).Enabled);
+
         var later = await OrderAsync(TimeSpan.FromHours(1), "mistaken");
         (await admin.PostAsync($"/api/batches/{later}/stop")).Expect(202);
         await _campus.EndOfAsync(later, "stopped");

@@ -1,5 +1,6 @@
 using Microsoft.Playwright;
 using Uar.Tests.Bulk.Batches;
+using Uar.Tests.Server.Pages;
 using Uar.Tests.Studio.Staff;
 using Uar.Tests.Support;
 
@@ -63,7 +64,42 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
         await Campus.UndoAsync(id);
         Assert.Equal(["leaves", "stays", "tutor"], await Directory.MembersAsync("weekly"));
         Assert.Equal(end, Assert.Single(await Campus.Records.LiveGrantsOfAsync("leaves")).Until);
-        Assert.Contains("Drop leaves done", (await Campus.ResultsAsync(await Campus.StartListAsync("weekly", ["stays"], replace: true))).Summaries());
+        var again = await Campus.StartListAsync("weekly", ["stays"], replace: true);
+        Assert.Contains("Drop leaves done", (await Campus.ResultsAsync(again)).Summaries());
+    }
+
+    [Fact]
+    public async Task A_row_in_doubt_adds_and_drops_nobody_and_a_short_grant_of_their_own_is_extended()
+    {
+        await Campus.AddCourseAsync("doubts");
+        await AddPeopleAsync("moved", "login");
+        await Directory.AddUserAsync("service");
+        await Campus.EndOfAsync(await Campus.StartListAsync("doubts", ["moved"]));
+        var answers = new { resource = "doubts", purpose = "Logs", justification = "A fault", duration = "PT4H" };
+        var request = await Campus.AskAsAsync("student", "temporary", answers);
+        (await Campus.DecideAsync("approver", request)).Expect(200);
+        await Campus.WaitForStatusAsync(request, "approved");
+        const string List = "login,email\nmoved,m@private.test\nservice,john@other.test\nlogin@example.edu,l@private.test\nstudent,";
+        const string Page = "/admin/batch-accounts/members";
+
+        var preview = await (await Visit.OpenAsync(await Campus.As("admin"), Page) with { Url = $"{Page}?handler=Preview" })
+            .SubmitAsync(("pasted", List), ("resource", "doubts"), ("reason", "Week 2"));
+
+        Assert.Equal(["Add: 1", "Extend: 1"], preview.Document.QuerySelectorAll("#plan summary").Select(part => part.TextContent));
+        Assert.Contains("moved has another address", preview.Text);
+        Assert.Contains("service has no address", preview.Text);
+    }
+
+    [Fact]
+    public async Task A_script_starts_what_it_has_previewed_and_nothing_else()
+    {
+        var admin = await Campus.As("admin");
+        await AddPeopleAsync("scripted");
+        var order = new { people = new[] { "scripted" }, until = "PT1H", reason = "On call", notify = false, previewed = "" };
+        var previewed = (await admin.PostAsync("/api/resources/prod-read/members/preview", order)).Expect(200)["fingerprint"]!;
+
+        (await admin.PostAsync("/api/resources/prod-read/members", order with { previewed = previewed, notify = true })).Expect(409);
+        (await admin.PostAsync("/api/resources/prod-read/members", order with { previewed = previewed })).Expect(202);
     }
 
     [Fact]

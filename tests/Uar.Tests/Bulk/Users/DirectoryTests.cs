@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Microsoft.Playwright;
+using Uar.Tests.Bulk.Batches;
 using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 using static Microsoft.Playwright.Assertions;
@@ -105,6 +106,12 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         var order = (await admin.GetAsync("/api/audit?type=directory.sync_started")).Expect(200).Json["items"]![0]!["after"]!;
         var grants = (await Campus.Records.GrantsAsync()).FindAll(grant => grant.Person.StartsWith("plan-", StringComparison.Ordinal));
         Assert.Equal(Enumerable.Repeat<DateTimeOffset?>((DateTimeOffset)order["until"]!, 26), grants.Select(grant => grant.Until));
+
+        // An undone sync leaves nothing that keeps the next one from adopting the same people.
+        await Campus.UndoAsync(run["id"]!.ToString());
+        Assert.Empty(await Campus.Records.VpnRecordsAsync("plan-7"));
+        var next = (await admin.PostAsync(Sync, new { dryRun = true })).Expect(200).Json["data"]!["records"].By("adUsername");
+        Assert.Equal("created", (string?)next["plan-7"]["action"]);
     }
 
     [Fact]

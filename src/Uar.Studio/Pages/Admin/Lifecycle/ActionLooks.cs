@@ -26,6 +26,7 @@ public static class ActionLooks
         { Event: "created" } => "Ordered",
         { Event: "retry" } => "Retried",
         { Event: "undone" } => "Undone",
+        { Event: "kept" } => "Not wholly undone",
         { Event: "brought_forward" } => "Brought forward",
         { Event: "processing" } => "Started",
         { After: { } state } => Label(state),
