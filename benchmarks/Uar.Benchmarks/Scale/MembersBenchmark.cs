@@ -47,17 +47,21 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
             {
                 var done = size * waits.Count / (Interruptions + 1);
                 await site.Site.WaitForAsync(
-                    "some progress", async () => done == 0 || await db.Batches.AnyAsync(batch => batch.Total == size && batch.Succeeded >= done));
+                    "some progress", async () => done == 0
+                        || await db.Batches.AnyAsync(batch => batch.Total == size && batch.Succeeded >= done));
                 waits.Add(await InterruptAsync(id));
             }
         });
         var (single, bundled) = (await BareAsync("single", many, 1), await BareAsync("bundled", many, ValuesInOneWrite));
 
-        Console.WriteLine($"Bare calls with {ValuesInOneWrite} members in each write took {bundled:F1} s, {bundled / large.Time.TotalSeconds:F2} of the list's time.");
+        Console.WriteLine($"Bare calls with {ValuesInOneWrite} members in each write took {bundled:F1} s.");
         Scorecard.Print(
-            Score.AtLeast($"{size:N0} members, by a bare write each and by a list ({single:F1} and {large.Time.TotalSeconds:F1} s), rate", single / large.Time.TotalSeconds, 0.5),
-            Score.AtMost($"Ten times the rows ({small.Time.TotalSeconds:F1} and {large.Time.TotalSeconds:F1} s), times", large.Time / small.Time, 11),
-            Score.AtMost($"Their peak memory ({small.Peak / Megabyte:F0} and {large.Peak / Megabyte:F0} MB), times", (double)large.Peak / small.Peak, 1.25),
+            Score.AtLeast($"{size:N0} members, by a bare write each and by a list ({single:F1} and {large.Time.TotalSeconds:F1} s), rate",
+                single / large.Time.TotalSeconds, 0.5),
+            Score.AtMost($"Ten times the rows ({small.Time.TotalSeconds:F1} and {large.Time.TotalSeconds:F1} s), times",
+                large.Time / small.Time, 11),
+            Score.AtMost($"Their peak memory ({small.Peak / Megabyte:F0} and {large.Peak / Megabyte:F0} MB), times",
+                (double)large.Peak / small.Peak, 1.25),
             Score.AtMost($"A confirmation mail meanwhile, slowest of {Interruptions} in s", waits.Max(each => each.Mail), 2),
             Score.AtMost($"A revocation meanwhile, slowest of {Interruptions} in s", waits.Max(each => each.Revocation), 2));
     }
@@ -67,7 +71,8 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
     private async Task<double> BareAsync(string name, string[] usernames, int inOneWrite)
     {
         var group = folder.AddGroup(name);
-        return (await SideBySide.TimeAsync(() => Task.Run(() => Array.ForEach([.. usernames.Chunk(inOneWrite)], some => folder.Join(group, some)))))
+        return (await SideBySide.TimeAsync(
+            () => Task.Run(() => Array.ForEach([.. usernames.Chunk(inOneWrite)], some => folder.Join(group, some)))))
             .TotalSeconds;
     }
 
@@ -88,7 +93,9 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
             await site.SettleAsync();
         });
         await others;
-        return folder.CountMembers(group) == people.Length ? (time, peak) : throw new InvalidOperationException($"The group {key} lacks members.");
+        return folder.CountMembers(group) == people.Length
+            ? (time, peak)
+            : throw new InvalidOperationException($"The group {key} lacks members.");
     }
 
     private async Task<(double Mail, double Revocation)> InterruptAsync(string grantId)

@@ -47,8 +47,14 @@ public sealed class BatchStartEndpoints : IEndpoints
     private static async Task<GuestBatchResult> StartGuestBatchAsync(GuestBatchBody body, [AsParameters] Runner runner, CancellationToken ct)
     {
         var entries = (body.Accounts ?? []).Select((item, index) =>
-            new AccountEntry(index + 1, item?.Name, item?.Email) { Institution = item?.Institution, Event = item?.EventReason, Internal = "no" });
-        var order = new AccountOrder(body.Description ?? "Guest accounts from a list", [.. entries]) { Until = body.AccountExpiresAt, NeedsEnd = true };
+            new AccountEntry(index + 1, item?.Name, item?.Email)
+            {
+                Institution = item?.Institution,
+                Event = item?.EventReason,
+                Internal = "no",
+            });
+        var description = body.Description ?? "Guest accounts from a list";
+        var order = new AccountOrder(description, [.. entries]) { Until = body.AccountExpiresAt, NeedsEnd = true };
         var (batch, rows, _) = await runner.RunAsync(order, ct);
         var details = rows.Select(row => new GuestBatchDetail(
             row.Name,

@@ -70,7 +70,8 @@ public sealed class LifecycleEndpoints : IEndpoints
         string? status, string? batchType, [AsParameters] PageQuery page, ViewLifecycleBatches view, CancellationToken ct)
     {
         var found = await view.ListAsync(status, batchType, page.ToPaging(), ct);
-        return new ActionBatchList(found.Items.Select(progress => new PortalActionBatch(progress, progress.FirstActions)), page.Count(found.Total));
+        return new ActionBatchList(
+            found.Items.Select(progress => new PortalActionBatch(progress, progress.FirstActions)), page.Count(found.Total));
     }
 
     private static async Task<Processed> ProcessAsync(

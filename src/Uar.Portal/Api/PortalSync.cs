@@ -28,7 +28,10 @@ internal sealed record PortalSync(
     {
         var (run, adopted) = (report.Run, report.ByAction[SyncAction.Adopted]);
         var (all, matched) = (Math.Max(run.Accounts ?? 0, report.ByAction.Values.Sum()), adopted + report.ByAction[SyncAction.Unchanged]);
-        var status = run.IsBusy ? "running" : run.CancelledBy is not null ? "failed" : run.Failed > 0 || run.State == BatchState.Partial ? "partial" : "completed";
+        var status = run.IsBusy ? "running"
+            : run.CancelledBy is not null ? "failed"
+            : run.Failed > 0 || run.State == BatchState.Partial ? "partial"
+            : "completed";
         var problem = run.CancelledBy is null or Channels.System ? run.CancelReason : $"{run.CancelledBy} stopped it.";
         return new PortalSync(
             run.Id, run.CreatedAt, run.UpdatedAt, run.CreatedAt, run.IsBusy ? null : run.CompletedAt ?? run.UpdatedAt, status,

@@ -16,7 +16,8 @@ public sealed class BatchEndpoints : IEndpoints
         var routes = api.MapGroup("/batches").WithTags("Batches");
         routes.MapGet("", ListAsync).WithSummary("List the batches of every kind, newest first");
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show how far a batch is")
-            .WithDescription("A row counts as done once every target has shown its change. The status ends as completed, also when rows failed.");
+            .WithDescription(
+                "A row counts as done once every target has shown its change. The status ends as completed, also when rows failed.");
         routes.MapGet("/{id}/rows", RowsAsync).WithSummary("List a batch's rows");
         routes.MapGet("/{id}/results.csv", ExportAsync).WithSummary("Download the result of each row");
         routes.MapPost("/{id}/stop", StopAsync).WithSummary("Begin no further row, and keep what is done");
@@ -24,7 +25,8 @@ public sealed class BatchEndpoints : IEndpoints
 
         var orders = api.MapGroup("/resources").WithTags("Batches").WithMetadata(new RequestSizeLimitAttribute(RosterFile.MostBytes));
         orders.MapPost("/{key}/members", AddMembersAsync).WithSummary("Give a resource to a list of people")
-            .WithDescription("An address without an account gets one. With replace, people whom earlier lists gave it and this one omits lose it.");
+            .WithDescription(
+                "An address without an account gets one. With replace, people whom earlier lists gave it and this one omits lose it.");
         orders.MapPost("/{key}/members/preview", PreviewMembersAsync).WithSummary("Say what that would do, and change nothing");
         orders.MapPost("/{key}/adopt", AdoptAsync).WithSummary("Give a grant to everyone who is in a resource's groups today");
         orders.MapPost("/from-groups", AddResourcesAsync).WithSummary("Make a resource of each of many groups");
@@ -77,7 +79,8 @@ public sealed class BatchEndpoints : IEndpoints
         string key, GroupAdoptionBody body, PlanAdoption plan, StartBatch start, CancellationToken ct) =>
         Started((await start.RunAsync(() => plan.RunAsync(key, body.Until, body.Reason, ct), previewed: null, ct)).Id);
 
-    private static async Task<Accepted<AcceptedBatch>> AddResourcesAsync(ResourceOrder body, PlanResources plan, StartBatch start, CancellationToken ct) =>
+    private static async Task<Accepted<AcceptedBatch>> AddResourcesAsync(
+        ResourceOrder body, PlanResources plan, StartBatch start, CancellationToken ct) =>
         Started((await start.RunAsync(() => plan.RunAsync(body, ct), previewed: null, ct)).Id);
 
     private static Accepted<AcceptedBatch> Started(string id) => TypedResults.Accepted($"/api/batches/{id}", new AcceptedBatch(id));
@@ -112,7 +115,8 @@ public sealed class BatchEndpoints : IEndpoints
 
     private sealed record BatchPreview(string Fingerprint, IReadOnlyList<string> Remarks, IEnumerable<BatchRowView> Rows);
 
-    private sealed record ListedBatch(string Id, string Title, string Description, string Status, int Total, string CreatedBy, DateTimeOffset CreatedAt);
+    private sealed record ListedBatch(
+        string Id, string Title, string Description, string Status, int Total, string CreatedBy, DateTimeOffset CreatedAt);
 
     /// <param name="Done">Also counts the rows that were so already.</param>
     private sealed record BatchView(
@@ -143,6 +147,7 @@ public sealed class BatchEndpoints : IEndpoints
         string? RequestId)
     {
         public static BatchRowView Of(BatchRow row) => new(
-            row.Number, row.Change, row.State, row.Username, row.Name, row.Email, row.ResourceKey, row.Until, row.Error, row.Note, row.RequestId);
+            row.Number, row.Change, row.State, row.Username, row.Name, row.Email, row.ResourceKey, row.Until, row.Error, row.Note,
+            row.RequestId);
     }
 }

@@ -6,5 +6,6 @@ namespace Uar.Core.Bulk.Accounts;
 
 internal sealed class BatchUsernames(UarDb db) : IUsernameClaims
 {
-    public Task<bool> IsClaimedAsync(string username, CancellationToken ct) => db.AccountRows.AnyAsync(row => row.ClaimedUsername == username, ct);
+    public Task<bool> IsClaimedAsync(string username, CancellationToken ct) =>
+        db.AccountRows.AnyAsync(row => row.ClaimedUsername == username, ct);
 }

@@ -118,7 +118,8 @@ public abstract class Batch : Revised
 
     /// <summary>In whose name its rows are carried out. They were checked when they gave the order.</summary>
     [NotMapped]
-    public virtual Principal Admin => Principal.Stranger with { Username = CreatedBy, DirectoryId = CreatorId ?? "", Name = CreatorName ?? CreatedBy };
+    public virtual Principal Admin =>
+        Principal.Stranger with { Username = CreatedBy, DirectoryId = CreatorId ?? "", Name = CreatorName ?? CreatedBy };
 
     /// <summary>True when its planned rows start by themselves, in time.</summary>
     [NotMapped]

@@ -20,6 +20,7 @@ public sealed record BatchPlan(Batch Batch, IReadOnlyList<BatchRow> Rows)
     {
         Choices,
         Batch.AllOrNothing,
-        Rows = Rows.Select(row => new object?[] { row.Change, row.State, row.Name, row.Email, row.Username, row.DirectoryId, row.ResourceKey, row.Until?.Date }),
+        Rows = Rows.Select(row =>
+            new object?[] { row.Change, row.State, row.Name, row.Email, row.Username, row.DirectoryId, row.ResourceKey, row.Until?.Date }),
     }));
 }

@@ -22,7 +22,8 @@ internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
     private readonly ILookup<string?, DirectoryAccount> _byAddress = accounts.ToLookup(account => account.Email);
     private readonly ILookup<string?, DirectoryAccount> _byPrincipalName = accounts.ToLookup(account => account.PrincipalName);
     private readonly ILookup<string, DirectoryAccount> _byAlias =
-        accounts.SelectMany(account => account.Aliases.Distinct(), (account, alias) => (account, alias)).ToLookup(each => each.alias, each => each.account);
+        accounts.SelectMany(account => account.Aliases.Distinct(), (account, alias) => (account, alias))
+            .ToLookup(each => each.alias, each => each.account);
 
     /// <param name="names">In lower case.</param>
     public static async Task<ListedAccounts> ReadAsync(IDirectory directory, IEnumerable<string?> names, CancellationToken ct)
@@ -35,7 +36,8 @@ internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
     /// <summary>An account's own address goes before another's alias or logon name, and all go before the address without its +tag.</summary>
     public List<DirectoryAccount> HoldersOf(string email) =>
     [
-        .. new[] { email, Usernames.Untagged(email) }.SelectMany(address => new[] { _byAddress[address], _byAlias[address], _byPrincipalName[address] })
+        .. new[] { email, Usernames.Untagged(email) }.SelectMany(
+            address => new[] { _byAddress[address], _byAlias[address], _byPrincipalName[address] })
             .FirstOrDefault(holders => holders.Any()) ?? [],
     ];
 

@@ -22,7 +22,9 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
         var obstacles = await ObstaclesAsync(confirming, ct);
         foreach (var row in confirming)
         {
-            await (obstacles(row) is { } why ? journal.FailAsync(row, why, BatchRowState.Blocked, ct) : journal.MoveAsync(row, BatchRowState.Done, ct));
+            await (obstacles(row) is { } why
+                ? journal.FailAsync(row, why, BatchRowState.Blocked, ct)
+                : journal.MoveAsync(row, BatchRowState.Done, ct));
         }
 
         await (held.Count == 0 ? Task.CompletedTask : SettleHeldAsync(held, ct));
@@ -35,7 +37,8 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
         List<string> personIds = [.. rows.Select(row => row.PersonId).OfType<string>()];
         var blocked = personIds.Count == 0 ? [] : await db.Assignments.AsNoTracking().Include(each => each.Sources)
             .Among(each => each.PersonId, personIds).Where(each => each.State == AssignmentState.Blocked).ToListAsync(ct);
-        return row => string.Join(' ', blocked.Where(each => Awaits(row, each)).Select(each => each.Reason).Distinct()) is [_, ..] why ? why : null;
+        return row =>
+            string.Join(' ', blocked.Where(each => Awaits(row, each)).Select(each => each.Reason).Distinct()) is [_, ..] why ? why : null;
     }
 
     private static bool Awaits(BatchRow row, Assignment assignment) => assignment.PersonId == row.PersonId && (row.AwaitedTarget is { } target
@@ -45,7 +48,8 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
     private async Task SettleHeldAsync(List<BatchRow> rows, CancellationToken ct)
     {
         List<string> ids = [.. rows.SelectMany(row => row.RequestIds)];
-        var stopped = await db.Requests.AsNoTracking().Among(request => request.Id, ids).Where(request => request.Status != RequestStatus.Approved)
+        var stopped = await db.Requests.AsNoTracking().Among(request => request.Id, ids)
+            .Where(request => request.Status != RequestStatus.Approved)
             .ToDictionaryAsync(request => request.Id, ct);
 
         // Access can be ended between the second admin's answer and this. A grant that is given back stays under its first request, so

@@ -67,7 +67,8 @@ public sealed class ViewBatches(UarDb db, Gate gate)
         return await paging.ApplyAsync(batches, BatchKeys, ct);
     }
 
-    public async Task<BatchProgress> ProgressAsync(string id, CancellationToken ct) => await BatchProgress.ReadAsync(db, await OpenAsync(id, ct), ct);
+    public async Task<BatchProgress> ProgressAsync(string id, CancellationToken ct) =>
+        await BatchProgress.ReadAsync(db, await OpenAsync(id, ct), ct);
 
     /// <param name="search">A part of the username or address.</param>
     public async Task<Paged<BatchRow>> RowsAsync(string id, BatchRowState? state, string? search, Paging paging, CancellationToken ct)

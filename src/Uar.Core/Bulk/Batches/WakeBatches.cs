@@ -12,7 +12,8 @@ internal sealed class WakeBatches(UarDb db, UnitOfWork work, BatchJournal journa
 
     public async Task<bool> RunAsync(CancellationToken ct)
     {
-        foreach (var id in await db.Batches.Where(batch => Resting.Contains(batch.State) && batch.IsResting).Select(batch => batch.Id).ToListAsync(ct))
+        foreach (var id in await db.Batches.Where(batch => Resting.Contains(batch.State) && batch.IsResting).Select(batch => batch.Id)
+            .ToListAsync(ct))
         {
             await OneAsync(id, ct);
         }

@@ -23,6 +23,7 @@ public sealed class ActionHistory(UarDb db, Caller caller, AuditLog audit, TimeP
             After = after ?? action.Status,
             Details = details,
         });
-        audit.Record($"lifecycle.{name}", action.Target, new { action.Type, action.Username, action.Group, action.Reason, action.DueAt, details });
+        audit.Record(
+            $"lifecycle.{name}", action.Target, new { action.Type, action.Username, action.Group, action.Reason, action.DueAt, details });
     }
 }

@@ -27,7 +27,11 @@ public sealed class ActionQueue(UarDb db, UnitOfWork work, BatchJournal journal,
                 || (other.State == BatchRowState.Planned && (other.DueAt < due
                     || (other.DueAt == due && (other.CreatedAt < created || (other.CreatedAt == created && other.Number < number)))))),
             ct);
-        await (mustWait ? Task.CompletedTask : journal.ReleaseAsync(action, ct));
+        if (!mustWait)
+        {
+            await journal.ReleaseAsync(action, ct);
+        }
+
         return !mustWait;
     }
 
@@ -88,5 +92,6 @@ public sealed class ActionQueue(UarDb db, UnitOfWork work, BatchJournal journal,
 
 internal sealed class DueActions(ActionQueue queue) : IDueWork
 {
-    public async Task<bool> RunAsync(CancellationToken ct) => (await queue.ReleaseDueAsync(ActionQueue.MostAtOnce, ct)).Count == ActionQueue.MostAtOnce;
+    public async Task<bool> RunAsync(CancellationToken ct) =>
+        (await queue.ReleaseDueAsync(ActionQueue.MostAtOnce, ct)).Count == ActionQueue.MostAtOnce;
 }

@@ -45,11 +45,16 @@ internal sealed class ActionRowSteps(
             LifecycleTypes.RemoveFromGroup => groups.RemoveAsync(row, subject, ct),
             _ => throw new StepFailedException($"'{row.Type}' is no action that this site knows."),
         });
-        await (row.DirectoryId is null ? Task.CompletedTask : AwaitDirectoryAsync(row, ct));
+        if (row.DirectoryId is not null)
+        {
+            await AwaitDirectoryAsync(row, ct);
+        }
+
         return BatchRowState.Done;
     }
 
-    protected override Task<string?> TakeBackAsync(LifecycleAction row, Principal admin, CancellationToken ct) => reverse.RunAsync(row, admin, ct);
+    protected override Task<string?> TakeBackAsync(LifecycleAction row, Principal admin, CancellationToken ct) =>
+        reverse.RunAsync(row, admin, ct);
 
     protected override async Task NoteAsync(LifecycleAction row, BatchRowState before, CancellationToken ct)
     {
@@ -74,9 +79,14 @@ internal sealed class ActionRowSteps(
         }
         else if (row.Status is var status && status != LifecycleState.Queued && status != LifecycleAction.StatusOf(before))
         {
-            var details = status == LifecycleState.Completed ? string.Join(' ', row.Outcome) : status == LifecycleState.Failed ? row.Error : null;
+            var details = status == LifecycleState.Completed ? string.Join(' ', row.Outcome) : status == LifecycleState.Failed
+                ? row.Error
+                : null;
             history.Write(row, LifecycleAction.StatusOf(before), details);
-            await (status == LifecycleState.Failed ? NoteFailureAsync(row, ct) : Task.CompletedTask);
+            if (status == LifecycleState.Failed)
+            {
+                await NoteFailureAsync(row, ct);
+            }
         }
     }
 
@@ -89,7 +99,8 @@ internal sealed class ActionRowSteps(
         caller.Identify(admin);
         var hasWaited = action.DueAt == action.ScheduledFor;
         return gives && (known is null || (hasWaited && !await gate.AllowsAsync(Actions.Manage, action.Target, ct)))
-            ? throw new StepFailedException($"The directory does not show {action.Admin} as an admin now. Retry the action to run it in your own name.")
+            ? throw new StepFailedException(
+                $"The directory does not show {action.Admin} as an admin now. Retry the action to run it in your own name.")
             : admin;
     }
 
@@ -119,7 +130,8 @@ internal sealed class ActionRowSteps(
         // Nobody watches a scheduled action run. One mail does for all that were due together.
         var failed = LifecycleAction.StatesOf(LifecycleState.Failed);
         if (action.StartedAt is not null && action.DueAt == action.ScheduledFor && !work.Jobs.OfType<MailAudience>().Any()
-            && !await db.LifecycleActions.AnyAsync(other => failed.Contains(other.State) && other.DueAt == action.DueAt && other.StartedAt != null, ct))
+            && !await db.LifecycleActions.AnyAsync(
+                other => failed.Contains(other.State) && other.DueAt == action.DueAt && other.StartedAt != null, ct))
         {
             work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "scheduled-action-failed", RequestId: null));
         }

@@ -26,7 +26,8 @@ public static class LifecycleText
             { ResourceKey: { } key } => $"Gets {resourceNames[key]}, as a direct grant in your name.",
             _ => "Gets back what the last disabling took away, until its old end.",
         };
-        var records = subject.Records.Select(each => $"VPN record {each.Username}: {each.Portal} portal, {each.State.ToString().ToLowerInvariant()} now.");
+        var records = subject.Records.Select(
+            each => $"VPN record {each.Username}: {each.Portal} portal, {each.State.ToString().ToLowerInvariant()} now.");
         return string.Join(' ', records.Prepend(account).OfType<string>());
     }
 

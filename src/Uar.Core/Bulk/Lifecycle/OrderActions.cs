@@ -73,11 +73,13 @@ public sealed class OrderActions(
         }
     }
 
-    private async Task<List<LifecycleAction>> PlanAsync(IReadOnlyList<LifecycleOrder> orders, Principal admin, bool failsAlone, CancellationToken ct)
+    private async Task<List<LifecycleAction>> PlanAsync(
+        IReadOnlyList<LifecycleOrder> orders, Principal admin, bool failsAlone, CancellationToken ct)
     {
         if (orders.Count is 0 or > ActionQueue.MostAtOnce)
         {
-            throw RefusalException.Invalid(LifecycleSubjects.Field, $"Name between 1 and {ActionQueue.MostAtOnce} people; this names {orders.Count}.");
+            throw RefusalException.Invalid(
+                LifecycleSubjects.Field, $"Name between 1 and {ActionQueue.MostAtOnce} people; this names {orders.Count}.");
         }
 
         var now = clock.GetUtcNow();
@@ -95,7 +97,8 @@ public sealed class OrderActions(
                 var subject = await subjects.FindAsync(action, ct);
                 if (!action.TakesAway && (action.DirectoryId == admin.DirectoryId || subject.Records.Any(record => record.IsHeldBy(admin))))
                 {
-                    throw await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Lifecycle), "You cannot give access to yourself. Ask another admin.", ct);
+                    throw await gate.DenyAsync(
+                        Actions.Manage, Target.All(Kinds.Lifecycle), "You cannot give access to yourself. Ask another admin.", ct);
                 }
 
                 (action.Name, action.Note) = (subject.Name, LifecycleText.Preview(action, subject, names));

@@ -21,7 +21,8 @@ public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, ActionQueu
             }
 
             // What an earlier try gave stays this action's to undo.
-            action.RequestIds = await db.Grants.Among(grant => grant.RequestId, action.RequestIds).Where(grant => grant.State != GrantState.Ended)
+            action.RequestIds = await db.Grants.Among(grant => grant.RequestId, action.RequestIds)
+                .Where(grant => grant.State != GrantState.Ended)
                 .Select(grant => grant.RequestId).ToListAsync(ct);
             action.Outcome = [];
             await queue.HurryAsync(action, admin, "retry", ct);

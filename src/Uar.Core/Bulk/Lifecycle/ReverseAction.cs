@@ -25,7 +25,9 @@ internal sealed class ReverseAction(
         // What these two ended could only come back as a new grant, with another end.
         if (action.Type is LifecycleTypes.RemoveFromGroup or LifecycleTypes.Demote)
         {
-            return action.Type == LifecycleTypes.Demote ? "To give the portal back, promote the record." : "To give the group back, add them on its page.";
+            return action.Type == LifecycleTypes.Demote
+                ? "To give the portal back, promote the record."
+                : "To give the group back, add them on its page.";
         }
 
         var reason = action.Batch.CancelReason ?? "its batch was undone";
@@ -51,7 +53,8 @@ internal sealed class ReverseAction(
         // This refuses an account that no action may touch any more, such as one that has a role now.
         await subjects.FindAsync(action, ct);
         if (await db.LifecycleActions.AnyAsync(
-            later => later.AccountId == action.AccountId && later.ChangedPerson && later.MadeAt > action.MadeAt && later.State != BatchRowState.Undone, ct))
+            later => later.AccountId == action.AccountId && later.ChangedPerson && later.MadeAt > action.MadeAt
+                && later.State != BatchRowState.Undone, ct))
         {
             return "A later action has changed the account again.";
         }

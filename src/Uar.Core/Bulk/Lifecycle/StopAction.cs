@@ -22,7 +22,8 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionQueue
     internal async Task RequireSomeoneElseAsync(LifecycleAction action, Principal admin, CancellationToken ct)
     {
         if (action is { State: not (BatchRowState.Failed or BatchRowState.Skipped or BatchRowState.Undone), TakesAway: true }
-            && (action.DirectoryId == admin.DirectoryId || (await db.VpnRecords.FindAsync([action.VpnRecordId ?? ""], ct))?.IsHeldBy(admin) == true))
+            && (action.DirectoryId == admin.DirectoryId
+                || (await db.VpnRecords.FindAsync([action.VpnRecordId ?? ""], ct))?.IsHeldBy(admin) == true))
         {
             throw await gate.DenyAsync(Actions.Manage, action.Target, "This action takes access from you. Ask another admin.", ct);
         }

@@ -30,7 +30,8 @@ public sealed class ViewLifecycleBatches(UarDb db, Gate gate)
 {
     private const int ActionsShown = 10;
 
-    private static readonly BatchRowState[] Open = LifecycleAction.StatesOf(LifecycleState.Queued, LifecycleState.Processing, LifecycleState.Pending);
+    private static readonly BatchRowState[] Open = LifecycleAction.StatesOf(
+        LifecycleState.Queued, LifecycleState.Processing, LifecycleState.Pending);
 
     private static readonly SortKeys<LifecycleBatch> SortKeys = new()
     {
@@ -63,7 +64,8 @@ public sealed class ViewLifecycleBatches(UarDb db, Gate gate)
     public async Task<IReadOnlyDictionary<string, LifecycleProgress>> ProgressAsync(IEnumerable<string> batchIds, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Lifecycle), ct);
-        var batches = await db.LifecycleBatches.AsNoTracking().Among(batch => batch.Id, [.. batchIds]).Where(batch => batch.Label != null).ToListAsync(ct);
+        var batches = await db.LifecycleBatches.AsNoTracking().Among(batch => batch.Id, [.. batchIds]).Where(batch => batch.Label != null)
+            .ToListAsync(ct);
         var actions = db.LifecycleActions.AsNoTracking().Among(action => action.BatchId, batches.ConvertAll(batch => batch.Id));
         var first = (await actions.Where(action => action.Number <= ActionsShown).OrderBy(action => action.Number).ToListAsync(ct))
             .ToLookup(action => action.BatchId);

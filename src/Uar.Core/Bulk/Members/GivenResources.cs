@@ -23,7 +23,8 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, D
     public async Task<List<Resource>> ListAsync(CancellationToken ct)
     {
         await RequireAdminAsync(ct);
-        return await db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name).ToListAsync(ct);
+        return await db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
+            .ToListAsync(ct);
     }
 
     public static string ReasonOf(string? typed) =>

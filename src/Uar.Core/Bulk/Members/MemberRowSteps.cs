@@ -36,7 +36,8 @@ internal sealed class MemberRowSteps(
         if (rows[0].TakesAway)
         {
             // The people come first, so that a second admin's answer in between fails this step's commit.
-            (await db.People.Among(person => person.Id, rows.ConvertAll(row => row.PersonId!)).ToListAsync(ct)).ForEach(person => person.Touch());
+            (await db.People.Among(person => person.Id, rows.ConvertAll(row => row.PersonId!)).ToListAsync(ct))
+                .ForEach(person => person.Touch());
             List<string> ids = [.. rows.SelectMany(row => row.RequestIds)];
             await db.Requests.Among(request => request.Id, ids).LoadAsync(ct);
             _held = await db.HeldGrants.Among(held => held.RequestId, ids).Select(held => held.RequestId).ToHashSetAsync(ct);
@@ -77,7 +78,8 @@ internal sealed class MemberRowSteps(
         (row.RequestId, row.RequestIds) = (request.Id, [request.Id]);
 
         // An undo of the list that first gave it is to end this grant too.
-        foreach (var giver in await db.BatchRows.Include(each => each.Batch).Where(each => each.RequestId == ended.RequestId && each.Id != row.Id)
+        foreach (var giver in await db.BatchRows.Include(each => each.Batch)
+            .Where(each => each.RequestId == ended.RequestId && each.Id != row.Id)
             .ToListAsync(ct))
         {
             giver.RequestIds = giver.TakesAway ? giver.RequestIds : [.. giver.RequestIds, request.Id];
@@ -89,7 +91,8 @@ internal sealed class MemberRowSteps(
 
     private async Task<BatchRowState> GiveAsync(MemberRow row, Principal admin, CancellationToken ct)
     {
-        var account = _accounts.GetValueOrDefault(row.DirectoryId!) ?? throw new StepFailedException("The account is no longer in the directory.");
+        var account = _accounts.GetValueOrDefault(row.DirectoryId!)
+            ?? throw new StepFailedException("The account is no longer in the directory.");
 
         // Races with another list that names them, also where the grant has to wait for a second admin.
         (await persons.FindAsync(account.Id, ct))?.Touch();
@@ -112,7 +115,8 @@ internal sealed class MemberRowSteps(
         return BatchRowState.Done;
     }
 
-    private async Task<(Grant Given, Action<MemberRow, DirectoryAccount> Judge)> RulesOfAsync(MemberRow row, Principal admin, CancellationToken ct)
+    private async Task<(Grant Given, Action<MemberRow, DirectoryAccount> Judge)> RulesOfAsync(
+        MemberRow row, Principal admin, CancellationToken ct)
     {
         if (!_byResource.TryGetValue(row.ResourceKey!, out var known))
         {
@@ -131,7 +135,8 @@ internal sealed class MemberRowSteps(
             await direct.DropHeldAsync(id, RequestStatus.Cancelled, reason, ct);
         }
 
-        var grants = _dropped.FindAll(grant => row.RequestIds.Contains(grant.RequestId) && (grant.State != GrantState.Ended || grant.IsSuspended));
+        var grants = _dropped.FindAll(
+            grant => row.RequestIds.Contains(grant.RequestId) && (grant.State != GrantState.Ended || grant.IsSuspended));
         foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
         {
             await ledger.EndAsync(grant, reason, ct);

@@ -48,7 +48,9 @@ public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements ent
         var groups = new List<(string, string)>();
         foreach (var name in given.Groups)
         {
-            var bound = (await entitlements.FindAsync(TargetKeys.Directory, name, ct))?.ExternalId is { } id ? await directory.FindGroupAsync(id, ct) : null;
+            var bound = (await entitlements.FindAsync(TargetKeys.Directory, name, ct))?.ExternalId is { } id
+                ? await directory.FindGroupAsync(id, ct)
+                : null;
             groups.Add((DistinguishedName.Normalize(name), DistinguishedName.Normalize(bound?.Dn ?? name)));
         }
 
@@ -57,14 +59,16 @@ public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements ent
 
     /// <summary>Without an end of its own, a list asks for the resource's limit. That moves daily, so an earlier direct grant will do.</summary>
     private static bool Covers(IReadOnlyList<Grant> own, DateTimeOffset? until, Grant given) => own.Count > 0
-        && ((until is null && own.Any(grant => grant.IsDirect)) || !(own.LatestEnd() < (until ?? given.Until ?? DateTimeOffset.MaxValue) - SameEnd));
+        && ((until is null && own.Any(grant => grant.IsDirect))
+            || !(own.LatestEnd() < (until ?? given.Until ?? DateTimeOffset.MaxValue) - SameEnd));
 
     private void Judge(MemberRow row, DirectoryAccount account, Known known)
     {
         var (person, adopts) = (known.People.GetValueOrDefault(account.Id), row.MemberChange == MemberChange.Adopt);
         var personId = person is null ? account.Id : PersonIdOf(person);
         var grants = known.Grants[personId].ToList();
-        var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize);
+        var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Groups)
+            .Select(DistinguishedName.Normalize);
         var joined = known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn).ToList();
         (row.FormerGroups, row.IsInAllGroups) = ([.. joined.Select(group => group.Name).Except(granted)], joined.Count == known.Groups.Count);
         var own = grants.Where(grant => grant.ResourceKey == known.Given.ResourceKey && grant.OnlyGroups is null).Unbroken(clock.GetUtcNow());

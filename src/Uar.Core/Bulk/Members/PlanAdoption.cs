@@ -17,14 +17,16 @@ public sealed class PlanAdoption(
     {
         var (admin, until) = (await resources.RequireAdminAsync(ct), reader.EndOf(typedUntil));
         var (given, remark) = await resources.CheckAsync(key, until, ct);
-        var batch = new MemberBatch { Description = GivenResources.ReasonOf(reason), ResourceKey = given.ResourceKey, Until = until, IsAdoption = true };
+        var description = GivenResources.ReasonOf(reason);
+        var batch = new MemberBatch { Description = description, ResourceKey = given.ResourceKey, Until = until, IsAdoption = true };
         if (given.Groups.Count == 0)
         {
             throw RefusalException.Conflict("This resource gives no group, so it has no members to adopt.");
         }
 
         var rows = await RowsAsync(given, until, admin, firstNumber: 1, ct);
-        return new BatchPlan(batch, rows) { Remarks = [remark, "Nobody joins a group, and nobody is mailed. When a grant ends, its holder is taken out."] };
+        const string Effect = "Nobody joins a group, and nobody is mailed. When a grant ends, its holder is taken out.";
+        return new BatchPlan(batch, rows) { Remarks = [remark, Effect] };
     }
 
     /// <summary>For its direct members. Someone who is in it through another group is that group's to answer for.</summary>
@@ -41,7 +43,8 @@ public sealed class PlanAdoption(
         var (judge, rows) = (await rules.ReadAsync(given, members, admin, ct), new List<MemberRow>());
         foreach (var member in members)
         {
-            rows.Add(new() { MemberChange = MemberChange.Adopt, Number = firstNumber + rows.Count, ResourceKey = given.ResourceKey, Until = until });
+            var number = firstNumber + rows.Count;
+            rows.Add(new() { MemberChange = MemberChange.Adopt, Number = number, ResourceKey = given.ResourceKey, Until = until });
             judge(rows[^1], member);
         }
 

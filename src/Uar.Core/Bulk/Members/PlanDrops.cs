@@ -23,7 +23,8 @@ public sealed class PlanDrops(UarDb db)
         var absent = (await HoldingsAsync(batch.ResourceKey, ct)).Where(each => !named.Contains(each.Person.Id))
             .GroupBy(each => each.Person.Id).OrderBy(own => own.First().Person.Username, StringComparer.Ordinal).ToList();
         var last = listed.Max(row => row.Number);
-        List<MemberRow> rows = [.. absent.Where(own => own.Any(each => each.IsFromList)).Select((own, index) => RowOf(own, last + index + 1, batch))];
+        List<MemberRow> rows = [.. absent.Where(own => own.Any(each => each.IsFromList))
+            .Select((own, index) => RowOf(own, last + index + 1, batch))];
 
         var remarks = new List<string>();
         if (absent.Count > rows.Count)

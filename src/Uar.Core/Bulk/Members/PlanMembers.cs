@@ -61,7 +61,8 @@ public sealed class PlanMembers(
     /// <summary>An account without an address cannot bear out a row that has one, and the row's username may be another system's.</summary>
     private static AccountMatch Match(ListedAccounts listed, MemberRow row) => listed.Match(row.Username, AddressOf(row)) switch
     {
-        { Account: { Email: null } account } match when AddressOf(row) is { } address && !listed.HoldersOf(address).Contains(account) => match with
+        { Account: { Email: null } account } match when AddressOf(row) is { } address && !listed.HoldersOf(address).Contains(account) =>
+            match with
         {
             Account = null,
             Doubt = $"The account {account.Username} has no address, and may be someone else's. To go by the username, leave the address out.",
@@ -95,7 +96,8 @@ public sealed class PlanMembers(
 
             if (account is null)
             {
-                row.LeaveOut(BatchRowState.Failed, doubt ?? $"The directory has no account named {row.Username}. Give an address to have one made.");
+                row.LeaveOut(BatchRowState.Failed, doubt
+                    ?? $"The directory has no account named {row.Username}. Give an address to have one made.");
             }
             else if (firstRows.TryAdd(account.Id, row.Number))
             {

@@ -83,7 +83,8 @@ public sealed partial class PlanResources(
             if (found.Count == 0 || (found.Count > 1 && !entry.Contains('*')))
             {
                 rows.Add(new ResourceRow { Name = entry });
-                rows[^1].LeaveOut(BatchRowState.Failed, found.Count == 0 ? "The directory has no such group." : "Several groups have this name. Give its DN.");
+                rows[^1].LeaveOut(BatchRowState.Failed,
+                    found.Count == 0 ? "The directory has no such group." : "Several groups have this name. Give its DN.");
                 continue;
             }
 

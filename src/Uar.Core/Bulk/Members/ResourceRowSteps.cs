@@ -19,7 +19,8 @@ internal sealed class ResourceRowSteps(
     protected override async Task<BatchRowState> ApplyAsync(ResourceRow row, Principal admin, CancellationToken ct)
     {
         var batch = (ResourceBatch)row.Batch;
-        row.MadeId = (await save.SaveAsync(key: null, ChangesOf(batch) with { Key = row.ResourceKey, Name = row.Name, Groups = [row.GroupDn] }, ct)).Key;
+        row.MadeId = (await save.SaveAsync(key: null,
+            ChangesOf(batch) with { Key = row.ResourceKey, Name = row.Name, Groups = [row.GroupDn] }, ct)).Key;
         if (batch.Adopts)
         {
             var given = await grants.CheckAsync(new DirectOrder(row.MadeId, DirectOrder.Typed(batch.Until), Reason: ""), ct);

@@ -28,7 +28,9 @@ public sealed class StartSync(
                 IsDryRun = order.IsDryRun,
                 IsRunning = true,
                 State = BatchState.Planning,
-                Description = order.IsDryRun ? "Dry run" : UserText.Required(order.Reason, "reason", UserText.LongestComment, "Say why these people get access."),
+                Description = order.IsDryRun
+                    ? "Dry run"
+                    : UserText.Required(order.Reason, "reason", UserText.LongestComment, "Say why these people get access."),
                 Until = await EndAsync(order.Until, ct),
                 DryRunId = order.DryRunId is null ? null : await FinishedDryRunAsync(order.DryRunId, ct),
                 ClaimedRoles = [.. admin.Roles.Except((await people.FindAsync(admin.DirectoryId, ct))?.Roles ?? Enumerable.Empty<string>())],
@@ -38,7 +40,8 @@ public sealed class StartSync(
                 throw RefusalException.Conflict($"A sync that {running.CreatedBy} started is still running. Wait for it, or stop it.");
             }
 
-            audit.Record("directory.sync_started", Target.All(Kinds.Drift), new { run = run.Id, run.IsDryRun, reason = run.Description, run.Until });
+            audit.Record(
+                "directory.sync_started", Target.All(Kinds.Drift), new { run = run.Id, run.IsDryRun, reason = run.Description, run.Until });
             await start.AddAsync(new BatchPlan(run, []), ct);
             return run;
         },

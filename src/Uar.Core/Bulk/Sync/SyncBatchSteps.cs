@@ -82,9 +82,13 @@ internal sealed class SyncBatchSteps(
         }
 
         run.IsRunning = null;
-        audit.Record("directory.sync_ended", run.Target, new { run = run.Id, run.IsDryRun, run.State, run.Accounts, problem = run.CancelReason });
+        audit.Record(
+            "directory.sync_ended", run.Target, new { run = run.Id, run.IsDryRun, run.State, run.Accounts, problem = run.CancelReason });
         work.Enqueue(new PruneSyncs());
-        await (run.IsDryRun ? Task.CompletedTask : users.OrderAsync(ct));
+        if (!run.IsDryRun)
+        {
+            await users.OrderAsync(ct);
+        }
     }
 
     /// <summary>Does nothing once the run has been stopped.</summary>

@@ -8,7 +8,8 @@ internal sealed record SyncCount(string RunId, SyncAction Action, int People, in
     public static async Task<List<SyncCount>> OfAsync(IQueryable<SyncRow> rows, CancellationToken ct)
     {
         var byState = await rows.GroupBy(row => new { row.BatchId, row.State })
-            .Select(same => new { same.Key.BatchId, same.Key.State, People = same.Count(), Vpn = same.Count(row => row.GivesVpn) }).ToListAsync(ct);
+            .Select(same => new { same.Key.BatchId, same.Key.State, People = same.Count(), Vpn = same.Count(row => row.GivesVpn) })
+            .ToListAsync(ct);
         return
         [
             .. byState.GroupBy(each => (each.BatchId, Action: SyncRow.ActionOf(each.State)))

@@ -11,7 +11,8 @@ namespace Uar.Core.Bulk.Sync;
 
 /// <summary>Adopts one campus account. The plan can be hours old by now, so the person is read and judged again.</summary>
 internal sealed class SyncRowSteps(
-    IDirectory directory, PersonMatcher matcher, SyncRules rules, Adoptions adoptions, VpnChanges vpn, BatchVpnRecords records) : RowSteps<SyncRow>
+    IDirectory directory, PersonMatcher matcher, SyncRules rules, Adoptions adoptions, VpnChanges vpn, BatchVpnRecords records)
+        : RowSteps<SyncRow>
 {
     private Dictionary<string, DirectoryAccount> _accounts = [];
 
@@ -41,7 +42,11 @@ internal sealed class SyncRowSteps(
 
         if (plan.GivesVpn)
         {
-            var wanted = new NewVpnRecord(account!.Username, account.Name, account.Email, SyncRules.Portal, until) { Holder = account, Active = true };
+            var wanted = new NewVpnRecord(account!.Username, account.Name, account.Email, SyncRules.Portal, until)
+            {
+                Holder = account,
+                Active = true,
+            };
             var record = await vpn.AddAsync(wanted, run.Description, admin, ct);
             (row.VpnRecordId, row.MadeId, row.PersonId) = (record.Id, record.Id, record.PersonId);
         }

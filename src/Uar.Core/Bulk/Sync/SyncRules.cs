@@ -55,7 +55,8 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
             undone = undone.Where(row => row.Username == only.Username);
             var untagged = only.Email?.Contains('@') == true ? Usernames.Untagged(only.Email) : null;
             grants = grants.Where(grant => grant.Holder!.DirectoryId == only.Id);
-            (blocked, names) = (blocked.Where(entry => entry.Email == only.Email || entry.Email == untagged), names.Where(record => record.Username == only.Username));
+            (blocked, names) = (blocked.Where(entry => entry.Email == only.Email || entry.Email == untagged), names.Where(
+                record => record.Username == only.Username));
         }
 
         var granted = await grants.Select(grant => new { DirectoryId = grant.Holder!.DirectoryId!, grant.Groups }).ToListAsync(ct);
@@ -94,7 +95,8 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
             _ when !IsOnCampus(account) => SyncPlan.Skip("The account no longer has a campus address."),
             _ when groups.Count == 0 && !givesVpn => new SyncPlan(BatchRowState.Unchanged, [], GivesVpn: false),
             _ when account.Id == run.CreatorId => SyncPlan.Skip("Nobody gives access to themselves."),
-            _ when known.Blocked.Overlaps([account.Email!, Usernames.Untagged(account.Email!)]) => SyncPlan.Skip("The address is on the blocklist."),
+            _ when known.Blocked.Overlaps([account.Email!, Usernames.Untagged(account.Email!)]) =>
+                SyncPlan.Skip("The address is on the blocklist."),
             _ when asked.Exists(request => request.IsOpen && !request.GivesAccess) => SyncPlan.Skip("A request still waits for its decision."),
             _ when !asked.Exists(request => request.GivesAccess)
                 && asked.Exists(request => request.Grant == GrantState.Ended || request.Status == RequestStatus.Rejected) =>

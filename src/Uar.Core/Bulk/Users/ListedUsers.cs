@@ -24,7 +24,8 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
     {
         var drift = (await db.Drifts.AsNoTracking().ToListAsync(ct)).ToLookup(each => each.DirectoryId);
         var adoptions = (await db.SyncRows.Where(row => row.State == BatchRowState.Done || row.State == BatchRowState.Held)
-            .Select(row => new Adoption(row.DirectoryId!, row.BatchId, row.MadeAt ?? row.UpdatedAt)).ToListAsync(ct)).ToLookup(each => each.DirectoryId);
+            .Select(row => new Adoption(row.DirectoryId!, row.BatchId, row.MadeAt ?? row.UpdatedAt)).ToListAsync(ct))
+                .ToLookup(each => each.DirectoryId);
         var stored = await db.ListedUsers.Select(user => new { user.Id, user.Fingerprint })
             .ToDictionaryAsync(user => user.Id, user => user.Fingerprint, ct);
 

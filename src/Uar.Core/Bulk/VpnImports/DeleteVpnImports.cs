@@ -25,7 +25,8 @@ public sealed class DeleteVpnImports(UarDb db, UnitOfWork work, Gate gate, Audit
     {
         var now = clock.GetUtcNow();
         return DeleteAsync(
-            import => import.ExpiresAt <= now && (alsoUnfinished || import.Status == ImportState.Completed || import.Status == ImportState.Failed), ct);
+            import => import.ExpiresAt <= now
+                && (alsoUnfinished || import.Status == ImportState.Completed || import.Status == ImportState.Failed), ct);
     }
 
     public Task<DeletedImports> AllAsync(CancellationToken ct) => DeleteAsync(import => true, ct);
@@ -56,7 +57,8 @@ public sealed class DeleteVpnImports(UarDb db, UnitOfWork work, Gate gate, Audit
         db.VpnImportRows.RemoveRange(rows);
         db.BatchLog.RemoveRange(await db.BatchLog.Where(entry => entry.BatchId == id).ToListAsync(ct));
         db.VpnImports.Remove(import);
-        audit.Record("vpn_import.deleted", import.Target, before: new { fileName = import.Description, import.Portal, importedBy = import.CreatedBy, rows = rows.Count });
+        audit.Record("vpn_import.deleted", import.Target,
+            before: new { fileName = import.Description, import.Portal, importedBy = import.CreatedBy, rows = rows.Count });
         return rows.Count;
     }
 }

@@ -11,7 +11,8 @@ public sealed record ImportResult(int Created, IReadOnlyList<string> Errors, int
 
 /// <summary>Releases the matched rows to the runner, which makes a pending record of each. It can be repeated after more matches.</summary>
 [Scoped]
-public sealed class ProcessVpnImport(UarDb db, UnitOfWork work, Gate gate, Caller caller, BatchJournal journal, AwaitBatches batches, TimeProvider clock)
+public sealed class ProcessVpnImport(
+    UarDb db, UnitOfWork work, Gate gate, Caller caller, BatchJournal journal, AwaitBatches batches, TimeProvider clock)
 {
     /// <returns>The ids of those rows.</returns>
     public Task<List<string>> StartAsync(string importId, CancellationToken ct) => work.RunAsync(
@@ -20,7 +21,8 @@ public sealed class ProcessVpnImport(UarDb db, UnitOfWork work, Gate gate, Calle
             var admin = await gate.RequireAsync(Actions.Manage, new Target(Kinds.Vpn, importId), ct);
             var import = await db.ImportToChangeAsync(importId, clock.GetUtcNow(), ct);
             var rows = await db.ReadyRows(importId).ToListAsync(ct);
-            foreach (var row in rows.Count > 0 ? rows : throw new RefusalException(RefusalKind.Invalid, "No matched row is left to make a record of."))
+            foreach (var row in rows.Count > 0 ? rows : throw new RefusalException(
+                RefusalKind.Invalid, "No matched row is left to make a record of."))
             {
                 // It may have been made and undone before.
                 row.MadeAt = null;

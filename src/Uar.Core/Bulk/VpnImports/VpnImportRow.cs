@@ -69,7 +69,9 @@ public sealed class VpnImportRow : BatchRow
         return new NewVpnRecord(username, name, email, import.Portal, Until: null)
         {
             // The row names the record. The person goes by the name that the directory has for them.
-            Holder = DirectoryId is null ? null : new DirectoryAccount(DirectoryId, "", DirectoryUsername!, DirectoryName ?? name, DirectoryEmail),
+            Holder = DirectoryId is null
+                ? null
+                : new DirectoryAccount(DirectoryId, "", DirectoryUsername!, DirectoryName ?? name, DirectoryEmail),
             ImportId = import.Id,
             Notes = Notes,
         };

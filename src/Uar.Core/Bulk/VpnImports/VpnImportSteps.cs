@@ -11,7 +11,8 @@ namespace Uar.Core.Bulk.VpnImports;
 
 /// <summary>Proposes an account for each row of an import, and tells the faculty of the records that it has made.</summary>
 internal sealed class VpnImportSteps(
-    UarDb db, UnitOfWork work, IDirectory directory, BatchJournal journal, PendingRecordsMail mail, AuditLog audit, TimeProvider clock) : BatchSteps
+    UarDb db, UnitOfWork work, IDirectory directory, BatchJournal journal, PendingRecordsMail mail, AuditLog audit, TimeProvider clock)
+        : BatchSteps
 {
     private const int RowsAtATime = 500;
 
@@ -60,7 +61,8 @@ internal sealed class VpnImportSteps(
         import.Status = import.Succeeded > 0 ? isUnfinished ? ImportState.Processing : ImportState.Completed
             : import.CancelledBy is null ? ImportState.Failed
             : ImportState.Pending;
-        audit.Record("vpn_import.processed", import.Target, new { fileName = import.Description, created = import.Succeeded, errors = import.Failed });
+        audit.Record("vpn_import.processed", import.Target,
+            new { fileName = import.Description, created = import.Succeeded, errors = import.Failed });
     }
 
     private static string? AddressOf(VpnImportRow row) => VpnFields.Email(row.Email) ?? (row.Username.Contains('@') ? row.Username : null);

@@ -78,7 +78,8 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         }
         catch (Exception error) when (!ct.IsCancellationRequested)
         {
-            services.GetRequiredService<ILogger<JobRunner>>().LogWarning(error, "The jobs {Job} failed together, and go on one by one", list.Name);
+            services.GetRequiredService<ILogger<JobRunner>>()
+                .LogWarning(error, "The jobs {Job} failed together, and go on one by one", list.Name);
         }
 
         var work = services.GetRequiredService<UnitOfWork>();

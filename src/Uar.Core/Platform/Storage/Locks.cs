@@ -1,3 +1,7 @@
+using System.Buffers.Binary;
+using System.Data;
+using System.Security.Cryptography;
+using System.Text;
 using Medallion.Threading.Postgres;
 using Npgsql;
 using Uar.Core.Platform.Settings;
@@ -13,39 +17,14 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
     private readonly string? _postgres = database.Kind == DatabaseKind.Postgres ? PostgresPools.ForLocks(database.ConnectionString) : null;
 
     /// <summary>Within a node, the work runs in the order in which it was asked for.</summary>
-    public async Task RunAsync(string name, Func<Task> work, CancellationToken ct)
+    public Task RunAsync(string name, Func<Task> work, CancellationToken ct) =>
+        InLineAsync([name], _postgres is null ? work : () => HoldOneAsync(name, work, _postgres, ct));
+
+    public Task RunAsync(IEnumerable<string> names, Func<Task> work, CancellationToken ct)
     {
-        var own = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        Task before;
-        lock (_lastInLine)
-        {
-            before = _lastInLine.GetValueOrDefault(name, Task.CompletedTask);
-            _lastInLine[name] = own.Task;
-        }
-
-        try
-        {
-            await before;
-            await using var acrossNodes = _postgres is null ? null : await AcquireAsync(name, _postgres, ct);
-            await work();
-        }
-        finally
-        {
-            lock (_lastInLine)
-            {
-                if (_lastInLine[name] == own.Task)
-                {
-                    _lastInLine.Remove(name);
-                }
-            }
-
-            own.SetResult();
-        }
+        List<string> all = [.. names.Distinct()];
+        return InLineAsync(all, _postgres is null ? work : () => HoldAllAsync(all, work, _postgres, ct));
     }
-
-    /// <summary>Takes them in one order, so that two callers never wait for each other.</summary>
-    public Task RunAsync(IEnumerable<string> names, Func<Task> work, CancellationToken ct) =>
-        names.Distinct().Order(StringComparer.Ordinal).Aggregate(work, (inner, name) => () => RunAsync(name, inner, ct))();
 
     public void Dispose()
     {
@@ -56,8 +35,64 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         }
     }
 
-    /// <summary>Many locks share one connection, so a target that hangs does not use up the pool.</summary>
-    private ValueTask<PostgresDistributedLockHandle> AcquireAsync(string name, string postgres, CancellationToken ct) =>
-        new PostgresDistributedLock(new PostgresAdvisoryLockKey($"uar/{Databases.SchemaOf(database)}/{name}", allowHashing: true), postgres)
+    /// <summary>It joins the lines of all names at once, so that two callers never wait for each other.</summary>
+    private async Task InLineAsync(List<string> names, Func<Task> work)
+    {
+        var own = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        List<Task> before;
+        lock (_lastInLine)
+        {
+            before = names.ConvertAll(name => _lastInLine.GetValueOrDefault(name, Task.CompletedTask));
+            names.ForEach(name => _lastInLine[name] = own.Task);
+        }
+
+        try
+        {
+            await Task.WhenAll(before);
+            await work();
+        }
+        finally
+        {
+            lock (_lastInLine)
+            {
+                names.FindAll(name => _lastInLine[name] == own.Task).ForEach(name => _lastInLine.Remove(name));
+            }
+
+            own.SetResult();
+        }
+    }
+
+    /// <summary>Such locks share their connections, so a target that hangs does not use up the pool.</summary>
+    private async Task HoldOneAsync(string name, Func<Task> work, string postgres, CancellationToken ct)
+    {
+        await using var held = await new PostgresDistributedLock(new PostgresAdvisoryLockKey(KeyOf(name)), postgres)
             .AcquireAsync(cancellationToken: ct);
+        await work();
+    }
+
+    /// <summary>On one connection, and in one order. Taken one by one, they could hold the whole pool while they wait for more of it.</summary>
+    private async Task HoldAllAsync(List<string> names, Func<Task> work, string postgres, CancellationToken ct)
+    {
+        await using var connection = new NpgsqlConnection(postgres);
+        await connection.OpenAsync(ct);
+        await using var take = new NpgsqlCommand("SELECT pg_advisory_lock(key) FROM unnest($1) AS key", connection) { CommandTimeout = 0 };
+        await using var release = new NpgsqlCommand("SELECT pg_advisory_unlock_all()", connection);
+        take.Parameters.Add(new() { Value = names.Select(KeyOf).Order().ToArray() });
+        try
+        {
+            await take.ExecuteNonQueryAsync(ct);
+            await work();
+        }
+        finally
+        {
+            // A connection that broke has lost its locks already.
+            if (connection.State == ConnectionState.Open)
+            {
+                await release.ExecuteNonQueryAsync(CancellationToken.None);
+            }
+        }
+    }
+
+    private long KeyOf(string name) =>
+        BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes($"uar/{Databases.SchemaOf(database)}/{name}")));
 }

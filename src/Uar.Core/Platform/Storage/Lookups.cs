@@ -23,7 +23,8 @@ public static class Lookups
     }
 
     /// <summary>Asks about a long list in parts, as a query takes only so many parameters.</summary>
-    public static async Task<List<T>> LookUpAsync<T>(this IEnumerable<string> values, Func<List<string>, IQueryable<T>> query, CancellationToken ct)
+    public static async Task<List<T>> LookUpAsync<T>(
+        this IEnumerable<string> values, Func<List<string>, IQueryable<T>> query, CancellationToken ct)
     {
         var found = new List<T>();
         foreach (var some in values.Distinct().Chunk(ValuesAtATime))

@@ -67,7 +67,9 @@ internal sealed class DirectoryConnector(
         var seen = new Dictionary<Assignment, Seen>();
         var known = alike.Where(each => each.Person.DirectoryId is not null).ToList();
         var group = alike[0].Entitlement.IsGroup ? await groups.FollowAsync(alike[0].Entitlement, ct) : null;
-        var direct = group is null ? [] : await directory.DirectMembersAmongAsync(group.Id, known.ConvertAll(each => each.Person.DirectoryId!), ct);
+        var direct = group is null
+            ? []
+            : await directory.DirectMembersAmongAsync(group.Id, known.ConvertAll(each => each.Person.DirectoryId!), ct);
         foreach (var assignment in known.Where(each => group is not null || each.Entitlement.IsAccount))
         {
             // Only a removal has to know of other ways into the group.

@@ -38,7 +38,9 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
     public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
     {
         var ofGroups = happened.Assignments.Where(each => each.Entitlement.IsGroup && each.Person.DirectoryId is not null).ToList();
-        var removing = ofGroups.Count == 0 ? [] : await db.Drifts.Among(drift => drift.DirectoryId, ofGroups.ConvertAll(each => each.Person.DirectoryId!))
+        var removing = ofGroups.Count == 0
+            ? []
+            : await db.Drifts.Among(drift => drift.DirectoryId, ofGroups.ConvertAll(each => each.Person.DirectoryId!))
             .Where(drift => drift.State == DriftState.Removing).ToListAsync(ct);
         foreach (var drift in removing)
         {

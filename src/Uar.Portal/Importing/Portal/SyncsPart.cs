@@ -52,7 +52,8 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
             CompletedAt = row.TimeOrNull("completedAt") ?? row.UpdatedAt,
             State = state,
             CancelledBy = state == BatchState.Stopped ? Channels.System : null,
-            CancelReason = PortalRows.Lines(row.TextOrNull("errorMessage"), row.Key("status") == "running" ? "The portal had not finished it." : null),
+            CancelReason = PortalRows.Lines(
+                row.TextOrNull("errorMessage"), row.Key("status") == "running" ? "The portal had not finished it." : null),
             Accounts = row.Number("totalADAccounts"),
             VpnRecords = row.Number("totalVPNAccounts"),
             VpnRecordsWithoutAccount = row.Number("unmatchedVPN"),

@@ -51,7 +51,8 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
                 && (other.Username == record.Username || (other.Email is not null && other.Email == record.Email)));
             FindHolder(record, request, ofAccount);
 
-            var own = siblings.Find(other => other is { Kind: AccountRowKind.Vpn, State: not BatchRowState.Failed } && other.Username == record.Username);
+            var own = siblings.Find(
+                other => other is { Kind: AccountRowKind.Vpn, State: not BatchRowState.Failed } && other.Username == record.Username);
             var restsOn = grants.Settle(record, ofAccount?.RequestId, own?.Batch);
             if (own is not null)
             {

@@ -253,7 +253,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         var id = await Campus.QueueAsync("odd1@college.test", "odd2@college.test", "odd3@college.test", "odd4@college.test");
 
         await Campus.WaitForBatchAsync(id, "partial");
-        Assert.Equal([null, null, "Something went wrong on our side: Unforeseen", null], (await Campus.RowsAsync(id)).Select(row => row.ErrorMessage));
+        Assert.Equal([null, null, "Something went wrong on our side: Unforeseen", null], (await Campus.RowsAsync(id))
+            .Select(row => row.ErrorMessage));
     }
 
     private Task WaitUntilHeldUpAsync(string id) => Site.WaitUntilAsync(

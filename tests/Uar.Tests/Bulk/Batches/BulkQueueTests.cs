@@ -38,7 +38,8 @@ public sealed class BulkQueueTests
         try
         {
             var id = await campus.QueueAsync(Guests);
-            await campus.Site.WaitUntilAsync(async () => await campus.BadgeAsync(id) == "Waiting for a target", "the ledger has the whole batch");
+            await campus.Site.WaitUntilAsync(
+                async () => await campus.BadgeAsync(id) == "Waiting for a target", "the ledger has the whole batch");
 
             (await (await campus.As("admin")).PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Misuse" })).Expect(200);
 

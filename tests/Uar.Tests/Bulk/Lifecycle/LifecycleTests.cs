@@ -138,7 +138,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         {
             var scheduledFor = _site.Clock.GetUtcNow() + after;
             var actions = usernames.Select(targetUsername => new { actionType = "disable_both", targetUsername, scheduledFor });
-            return (await admin.PostAsync($"{Route}/batch", new { batchType = "disable", description = "Graduates", actions })).Expect(200).BatchId();
+            return (await admin.PostAsync($"{Route}/batch", new { batchType = "disable", description = "Graduates", actions })).Expect(200)
+                .BatchId();
         }
 
         await Task.WhenAll(_campus.JoinAsync("mistaken"), _campus.JoinAsync("barred"), _campus.JoinAsync("gone"));
@@ -152,7 +153,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         Assert.True(await Directory.AccountAsync("mistaken") is { Enabled: true, MemberOf.Count: 1 });
         Assert.Equal((true, false), ((await Directory.AccountAsync("barred")).Enabled, (await Directory.AccountAsync("gone")).Enabled));
         Assert.Equal(
-            ("active", "revoked"), ((await _campus.Records.VpnRecordAsync("mistaken")).Status, (await _campus.Records.VpnRecordAsync("barred")).Status));
+            ("active", "revoked"),
+            ((await _campus.Records.VpnRecordAsync("mistaken")).Status, (await _campus.Records.VpnRecordAsync("barred")).Status));
 
         var overtaken = await OrderAsync(after: null, "barred");
         await Directory.GiveRoleAsync("barred", "auditor");

@@ -36,7 +36,8 @@ internal static class MemberCalls
             .Deserialize<List<ListRow>>(JsonSerializerOptions.Web)!;
     }
 
-    public static (int Total, int Done, int Failed) Counts(this JsonNode batch) => ((int)batch["total"]!, (int)batch["done"]!, (int)batch["failed"]!);
+    public static (int Total, int Done, int Failed) Counts(this JsonNode batch) =>
+        ((int)batch["total"]!, (int)batch["done"]!, (int)batch["failed"]!);
 
     public static IEnumerable<string> Summaries(this List<ListRow> rows) => rows.Select(row => $"{row.Change} {row.Username} {row.State}");
 }

@@ -21,7 +21,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
         await AddPeopleAsync("ann", "bob", "cy", "di");
         await Directory.DisableAsync("cy");
         (await (await Campus.As("admin")).PostAsync("/api/admin/blocklist", new { email = "di@example.edu", reason = "Misuse" })).Expect(201);
-        string?[] people = [" ANN ", "Bob+math@example.edu", "ann@example.edu", "newcomer@college.test", "nobody", "cy", "di", "admin", "a@b@c", null];
+        string?[] people =
+            [" ANN ", "Bob+math@example.edu", "ann@example.edu", "newcomer@college.test", "nobody", "cy", "di", "admin", "a@b@c", null];
 
         var id = await Campus.StartListAsync("algebra", people, "P30D");
 
@@ -114,7 +115,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
 
         await Directory.DisableAsync("off");
         async Task<string> AdoptAsync() =>
-            (await (await Campus.As("admin")).PostAsync("/api/resources/old-lab/adopt", new { until = "P10D", reason = "Moving" })).Expect(202).BatchId();
+            (await (await Campus.As("admin")).PostAsync("/api/resources/old-lab/adopt", new { until = "P10D", reason = "Moving" }))
+                .Expect(202).BatchId();
 
         var id = await AdoptAsync();
 
@@ -146,7 +148,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
         var admin = await Campus.As("admin");
         string[] groups = ["CHEM*", "uar-admin", "prod-read", "no-such"], approvers = ["role:approver"];
         var order = new { groups, approvers, reason = "Moving", longestDuration = "30 days", adopt = true };
-        Assert.Contains("approvers", (await admin.PostAsync("/api/resources/from-groups", order with { approvers = ["everyone"] })).Expect(400).Text);
+        Assert.Contains(
+            "approvers", (await admin.PostAsync("/api/resources/from-groups", order with { approvers = ["everyone"] })).Expect(400).Text);
 
         var rows = await Campus.ResultsAsync((await admin.PostAsync("/api/resources/from-groups", order)).Expect(202).BatchId());
 
@@ -175,7 +178,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
             Assert.Equal("The account is no longer in the directory.", (await Campus.ResultsAsync(id))[5].Error);
         }
 
-        Assert.Equal(people.Except(["r15"]), (await Campus.Records.GrantsAsync()).Where(grant => grant.Resource == "racing").Select(grant => grant.Person).Order());
+        Assert.Equal(people.Except(["r15"]), (await Campus.Records.GrantsAsync()).Where(grant => grant.Resource == "racing")
+            .Select(grant => grant.Person).Order());
     }
 
     [Fact]
@@ -221,7 +225,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
         await page.Locator("[name=pasted]").FillAsync("Student,SIS Login ID\nKe Pt,kept\nAd Ded,added@example.edu\nNew Comer,nc@college.test");
         await page.Field("Reason").FillAsync("Week 2");
         await page.Button("Preview").ClickAsync();
-        await Assertions.Expect(page.Locator("#plan summary")).ToHaveTextAsync(["Drop: 1", "Add: 1", "Add with a new account: 1", "Nothing to change: 1"]);
+        await Assertions.Expect(page.Locator("#plan summary"))
+            .ToHaveTextAsync(["Drop: 1", "Add: 1", "Add with a new account: 1", "Nothing to change: 1"]);
         await page.AssertUsableAsync();
 
         await Campus.EndOfAsync(await Campus.StartListAsync("browsed", ["late"]));

@@ -16,7 +16,8 @@ public sealed class RealMemberListTests
         domain.Set(dns[2], "otherMailbox", "other@example.edu");
         var group = domain.AddGroup("course (a)", dns[7]);
         string[] groups = ["course (*"], approvers = ["role:approver"];
-        await campus.EndOfAsync((await admin.PostAsync("/api/resources/from-groups", new { groups, approvers, reason = "New" })).Expect(202).BatchId());
+        await campus.EndOfAsync(
+            (await admin.PostAsync("/api/resources/from-groups", new { groups, approvers, reason = "New" })).Expect(202).BatchId());
         string[] people = [$"{names[0]}@example.edu", "proxy@example.edu", "other@example.edu", .. names[3..], "*"];
 
         var id = await campus.StartListAsync("course-a", people, "P30D");
@@ -24,7 +25,8 @@ public sealed class RealMemberListTests
         await campus.Site.RestartAsync();
         domain.Relay.Resume();
         campus.Forget("admin");
-        await Eventually.PassesAsync(async () => (await (await campus.Site.SignInAsync(campus.Username("admin"), campus.StaffPassword)).GetAsync("/api/batches")).Expect(200));
+        await Eventually.PassesAsync(async () =>
+            (await (await campus.Site.SignInAsync(campus.Username("admin"), campus.StaffPassword)).GetAsync("/api/batches")).Expect(200));
 
         Assert.Equal((9, 8, 1), (await campus.EndOfAsync(id)).Counts());
         Assert.Equal(dns.Order(), domain.Read(group, "member").Order());

@@ -175,7 +175,8 @@ public sealed class PortalRecordsTests
     {
         async Task<string?> StatusOfAnnAsync() => (await admin.GetAsync("/api/admin/vpn-accounts/ann"))["status"];
 
-        foreach (var page in new[] { "lifecycle", "lifecycle/queued", "lifecycle/odd", "sync", "batch-accounts/sync", "vpn/imports/list", "support", "audit" })
+        foreach (var page in new[] { "lifecycle", "lifecycle/queued", "lifecycle/odd", "sync", "batch-accounts/sync", "vpn/imports/list",
+            "support", "audit" })
         {
             (await admin.GetAsync($"/admin/{page}")).Expect(200);
         }

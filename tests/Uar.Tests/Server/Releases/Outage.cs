@@ -100,7 +100,8 @@ internal sealed class Outage(TestSite site)
 
         public IReadOnlyList<IJob> Unpack(QueuedJob list) => real.Unpack(list);
 
-        public Task<IEnumerable<IJob>> RunTogetherAsync(IReadOnlyList<IJob> jobs, CancellationToken ct) => Task.FromResult<IEnumerable<IJob>>(jobs);
+        public Task<IEnumerable<IJob>> RunTogetherAsync(IReadOnlyList<IJob> jobs, CancellationToken ct) =>
+            Task.FromResult<IEnumerable<IJob>>(jobs);
 
         public Task<FailedJob?> GiveUpAsync(QueuedJob job, Exception error, CancellationToken ct) => real.GiveUpAsync(job, error, ct);
     }

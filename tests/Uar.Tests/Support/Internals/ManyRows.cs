@@ -15,7 +15,8 @@ internal static class ManyRows
     /// <summary>Completed disablings, a second apart and in this order.</summary>
     public static Task AddLifecycleActionsAsync(TestSite site, IReadOnlyList<string> usernames)
     {
-        var (first, batch) = (site.Clock.GetUtcNow().AddSeconds(-usernames.Count), new LifecycleBatch { Description = "Left", State = BatchState.Completed });
+        var first = site.Clock.GetUtcNow().AddSeconds(-usernames.Count);
+        var batch = new LifecycleBatch { Description = "Left", State = BatchState.Completed };
         return Planted.AddAsync(site, usernames.Select((username, index) => new LifecycleAction
         {
             Type = "disable_ad",

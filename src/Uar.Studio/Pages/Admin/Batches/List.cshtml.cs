@@ -13,7 +13,8 @@ public sealed class ListModel(ViewBatches view, Gate gate) : StudioPage
     public static IEnumerable<Choice> States =>
         Enum.GetValues<BatchState>().Select(state => new Choice(state.ToString(), BatchLooks.Of(state).Text)).Prepend(new Choice("", "Any"));
 
-    public static IEnumerable<Choice> BatchKinds => ViewBatches.KindNames.Select(kind => new Choice(kind.Key, kind.Value)).Prepend(new Choice("", "Any"));
+    public static IEnumerable<Choice> BatchKinds =>
+        ViewBatches.KindNames.Select(kind => new Choice(kind.Key, kind.Value)).Prepend(new Choice("", "Any"));
 
     public BatchFilter Filter => new(Asked("search"), UserText.Named<BatchState>(Asked("state"), "state"), Asked("kind"));
 

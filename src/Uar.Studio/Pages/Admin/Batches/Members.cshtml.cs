@@ -20,7 +20,8 @@ public sealed class MembersModel(GivenResources resources, PlanMembers plan, Sta
         get
         {
             var drops = Plan!.Rows.Count(row => row.TakesAway);
-            string?[] changes = [Plan.Ready > drops ? $"give it to {RosterText.Number(Plan.Ready - drops)}" : null, drops > 0 ? $"drop {RosterText.Number(drops)}" : null];
+            string?[] changes = [Plan.Ready > drops ? $"give it to {RosterText.Number(Plan.Ready - drops)}" : null,
+                drops > 0 ? $"drop {RosterText.Number(drops)}" : null];
             return Plan.Ready == 0
                 ? new(null, "", "There is nothing to change.")
                 : new("Start", $"Start: {string.Join(" and ", changes.OfType<string>())}", "You can undo the batch later.");
@@ -33,7 +34,8 @@ public sealed class MembersModel(GivenResources resources, PlanMembers plan, Sta
         return LocalRedirect(BatchLooks.AddressOf(await start.RunAsync(() => plan.RunAsync(order, ct), Typed("previewed") ?? "", ct)));
     }
 
-    protected override async Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct) => Show(rows, await plan.RunAsync(OrderOf(rows), ct));
+    protected override async Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct) =>
+        Show(rows, await plan.RunAsync(OrderOf(rows), ct));
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

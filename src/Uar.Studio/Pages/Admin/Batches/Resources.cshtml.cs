@@ -21,6 +21,7 @@ public sealed class ResourcesModel(GivenResources resources, ViewResourceForms f
     protected override async Task LoadAsync(CancellationToken ct)
     {
         await resources.RequireAdminAsync(ct);
-        Forms = [.. (await forms.RunAsync(ct)).Where(form => form.Field is not null).Select(form => new Choice(form.Process.Key, form.Process.Name))];
+        Forms = [.. (await forms.RunAsync(ct)).Where(form => form.Field is not null)
+            .Select(form => new Choice(form.Process.Key, form.Process.Name))];
     }
 }

@@ -31,7 +31,8 @@ internal sealed class Sync : Subject
 
         await site.Outage.HoldAsync(["batch.run"], after: 5, use: async () =>
         {
-            var page = await site.SubmitAsync($"/admin/batch-accounts/{site.Facts["sync, dry"]}", "Apply", ("reason", "They were here before Uar"));
+            var page = await site.SubmitAsync(
+                $"/admin/batch-accounts/{site.Facts["sync, dry"]}", "Apply", ("reason", "They were here before Uar"));
             site.Facts["sync, halfway"] = page.Split('/')[^1];
         });
         Assert.NotEmpty(await site.GrantsAsync(Veterans[0], "campus-lab"));
