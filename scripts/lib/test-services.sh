@@ -9,6 +9,12 @@ wanted=chromium
 [[ -n ${UAR_TEST_POSTGRES:-} ]] || wanted+=" postgres"
 [[ -n ${UAR_TEST_REDIS:-} ]] || wanted+=" redis"
 [[ -n ${UAR_TEST_LDAP_URL:-} ]] || wanted+=" samba"
+[[ -n ${UAR_TEST_OPENLDAP_URL:-} ]] || wanted+=" openldap"
+[[ -n ${UAR_TEST_SLURM_URL:-} ]] || wanted+=" slurm"
+[[ -n ${UAR_TEST_KUBE_URL:-} ]] || wanted+=" kubernetes"
+
+# Debian has no Kubernetes API server, so it comes from conda-forge.
+export KUBE_BIN=${KUBE_BIN:-${XDG_CACHE_HOME:-$HOME/.cache}/uar/kubernetes/bin}
 
 available=
 missing=
@@ -49,6 +55,8 @@ packages_of() {
     redis) echo redis-server ;;
     # ldap-utils also brings libldap, which .NET's LDAP client loads.
     samba) echo samba samba-ad-provision samba-dsdb-modules samba-vfs-modules ldap-utils openssl ;;
+    openldap) echo slapd ldap-utils openssl ;;
+    slurm) echo slurmdbd slurmctld slurm-client slurmrestd slurm-wlm-jwt-plugin munge mariadb-server-core mariadb-client-core curl ;;
   esac
 }
 
@@ -58,6 +66,9 @@ is_installed() {
     postgres) has initdb && has pg_ctl ;;
     redis) has redis-server ;;
     samba) has samba && has samba-tool && has ldapsearch && has openssl && [[ -d /usr/share/samba/setup ]] ;;
+    openldap) has slapd && has ldapwhoami && has openssl ;;
+    slurm) has slurmrestd && has slurmdbd && has slurmctld && has sacctmgr && has munged && has mariadbd && has mariadb ;;
+    kubernetes) [[ -x $KUBE_BIN/kube-apiserver && -x $KUBE_BIN/etcd ]] ;;
   esac
 }
 
@@ -83,14 +94,26 @@ remove_start_policy() {
   [[ $(readlink /usr/sbin/policy-rc.d) != "$work/policy-rc.d" ]] || rm /usr/sbin/policy-rc.d
 }
 
+install_kubernetes() {
+  if ! has micromamba; then
+    note_missing kubernetes "installing needs micromamba. Or set KUBE_BIN to a folder with kube-apiserver and etcd"
+  elif echo "Installing Kubernetes" && micromamba create -qy -p "${KUBE_BIN%/bin}" -c conda-forge kubernetes-server=1.34 etcd; then
+    available+=" kubernetes"
+  else
+    note_missing kubernetes "micromamba could not install it"
+  fi
+}
+
 # Sorts the wanted services into $available and $missing, installing what it may.
 find_services() {
   local service absent='' packages=''
   for service in $wanted; do
-    if [[ $service == samba && ($EUID != 0 || $(uname) != Linux) ]]; then
-      note_missing samba "its domain controller runs only as root on Linux"
+    if [[ $service =~ samba|slurm && ($EUID != 0 || $(uname) != Linux) ]]; then
+      note_missing "$service" "its servers run only as root on Linux"
     elif is_installed "$service"; then
       available+=" $service"
+    elif [[ $service == kubernetes ]]; then
+      install_kubernetes
     elif [[ $EUID == 0 ]] && has apt-get; then
       absent+=" $service"
       packages+=" $(packages_of "$service")"
@@ -164,9 +187,21 @@ start_redis() {
 
 # Samba's ports are fixed, so each run takes a loopback address of its own.
 start_samba() {
-  scripts/samba-dc start "$work/samba" "127.$((1 + RANDOM % 250)).$((RANDOM % 250)).$((2 + RANDOM % 250))" |
+  scripts/servers/samba-dc start "$work/samba" "127.$((1 + RANDOM % 250)).$((RANDOM % 250)).$((2 + RANDOM % 250))" |
     sed -nE 's/^LDAP_(URL|BASE_DN|DOMAIN|ADMIN_DN|ADMIN_PASSWORD|CA_FILE)=/UAR_TEST_&/p'
 }
+
+# The script is in scripts/servers, and takes a folder and a port.
+start_by_script() {
+  for _ in 1 2 3; do
+    rm -rf "${work:?}/$1"
+    "scripts/servers/$1" start "$work/$1" "$(some_port)" | sed 's/^/UAR_TEST_/' && return
+  done
+}
+
+start_openldap() { start_by_script openldap; }
+start_slurm() { start_by_script slurm; }
+start_kubernetes() { start_by_script kube-apiserver; }
 
 start_services() {
   local service
@@ -193,11 +228,14 @@ export_services() {
 }
 
 stop_services() {
-  local pid
+  local pid server
   remove_start_policy
   wait_for_starts
   [[ ! -f $work/postgres/data/postmaster.pid ]] || as_database_user pg_ctl -D "$work/postgres/data" -m immediate -s -w stop
-  [[ ! -d $work/samba ]] || scripts/samba-dc stop "$work/samba"
+  [[ ! -d $work/samba ]] || scripts/servers/samba-dc stop "$work/samba"
+  for server in openldap slurm kube-apiserver; do
+    [[ ! -d $work/$server ]] || "scripts/servers/$server" stop "$work/$server"
+  done
   if [[ -f $work/redis.pid ]] && pid=$(<"$work/redis.pid") && kill "$pid"; then
     for _ in {1..50}; do [[ ! -f $work/redis.pid ]] || sleep 0.1; done
   fi

@@ -1,12 +1,17 @@
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Connectors.ActiveDirectory;
+using Uar.Connectors.Ldap;
+using Uar.Connectors.OpenLdap;
 using Uar.Connectors.Smtp;
 using Uar.Connectors.Turnstile;
 using Uar.Core;
+using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.Platform.HumanChecks;
 using Uar.Core.Platform.Mail;
+using Uar.Core.Provisioning.Clients;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Connectors;
 
@@ -16,8 +21,20 @@ public static class ConnectorServices
     public static IServiceCollection AddUarConnectors(this IServiceCollection services) =>
         services.AddFeaturesOf(typeof(ConnectorServices).Assembly);
 
-    public static IServiceCollection AddActiveDirectory(this IServiceCollection services, LdapSettings settings) =>
-        services.AddSingleton(_ => new LdapDirectory(settings)).AddDirectory<LdapDirectory>();
+    public static IServiceCollection AddLdapDirectory(this IServiceCollection services, LdapSettings settings) => settings.Kind == LdapKind.OpenLdap
+        ? services.AddSingleton(provider => new OpenLdapDirectory(settings, provider.GetService<PosixIds>())).AddDirectory<OpenLdapDirectory>()
+        : services.AddSingleton(provider => new LdapDirectory(settings, provider.GetService<PosixIds>())).AddDirectory<LdapDirectory>();
+
+    public static IServiceCollection AddTargets(this IServiceCollection services, IEnumerable<NamedTarget> targets)
+    {
+        foreach (var target in targets)
+        {
+            // Given by a factory, its client is closed with the host.
+            services.AddSingleton(_ => target).AddScoped<IConnector>(provider => new ClientConnector(target, provider));
+        }
+
+        return services;
+    }
 
     public static IServiceCollection AddBuiltInDirectory(this IServiceCollection services) =>
         services.AddSingleton<BuiltInDirectory>().AddDirectory<BuiltInDirectory>();

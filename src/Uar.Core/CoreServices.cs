@@ -34,7 +34,7 @@ public static class CoreServices
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<Principals>().AddSingleton<IPrincipals>(provider => provider.GetRequiredService<Principals>());
-        services.AddSingleton<AudienceMembers>().AddSingleton<Locks>();
+        services.AddSingleton<AudienceMembers>().AddSingleton<Locks>().AddSingleton<PosixIds>();
         services.AddScoped<IAccountUse, AccountUse>().AddScoped<IUsernameClaims, BatchUsernames>();
         services.AddScoped<IConnector, DirectoryConnector>().AddScoped<IConnector, VpnConnector>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();

@@ -22,6 +22,12 @@ resourcePolicy:
       condition:
         match:
           expr: '"own" in R.attr.facts'
+    - actions: ["change-keys"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts'
     - actions: ["manage"]
       effect: EFFECT_ALLOW
       roles: ["admin"]

@@ -53,6 +53,7 @@ internal sealed class GrantAccess(
                 : await early.TargetsOfAsync(run.Request.Id, ct),
             Groups = groups,
             TermGroups = [.. groups.Except(resource.Groups)],
+            Entitlements = [.. resource.Entitlements],
             TermKey = term?.Until == period.Until ? term?.Key : null,
             RenewalDueAt = run.Request.Sponsor is not null && term?.Until == period.Until ? term?.RenewalOpens : null,
             From = period.From,

@@ -1,15 +1,15 @@
 using System.DirectoryServices.Protocols;
+using Uar.Connectors.Ldap;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
-using static Uar.Connectors.ActiveDirectory.LdapText;
+using static Uar.Connectors.ActiveDirectory.AdText;
+using static Uar.Connectors.Ldap.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;
 
 /// <summary>Reads many accounts in few searches.</summary>
 internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, LdapSettings settings)
 {
-    private const int ValuesInOneFilter = 100;
-
     public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct)
     {
         var accounts = new List<DirectoryAccount>();
@@ -32,13 +32,13 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
     {
         var asked = ids.Where(id => Guid.TryParse(id, out _))
             .Select(id => $"(objectGUID={string.Concat(Guid.Parse(id).ToByteArray().Select(part => $"\\{part:x2}"))})");
-        return SearchAnyAsync(settings.DomainRoot, filter, asked, attributes, ct);
+        return client.SearchAnyAsync(settings.DomainRoot, filter, asked, attributes, ct);
     }
 
     public async Task<List<SearchResultEntry>> ByNamesAsync(IReadOnlyList<string> names, CancellationToken ct)
     {
         var asked = names.Select(name => name.Contains('@') ? Is("mail", name) + Is("userPrincipalName", name) : Is("sAMAccountName", name));
-        var found = await SearchAnyAsync(settings.SearchBase, IsPerson, asked, UserEntry.Attributes, ct);
+        var found = await client.SearchAnyAsync(settings.SearchBase, IsPerson, asked, UserEntry.Attributes, ct);
         var others = names.Where(name => name.Contains('@')).Except(found.Select(entry => entry.Text("mail")?.Trim().ToLowerInvariant()));
         return [.. found.Concat(await ByAliasesAsync([.. others.OfType<string>()], ct)).DistinctBy(entry => entry.Id())];
     }
@@ -49,8 +49,8 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         var proxies = emails.Select(email => Is("proxyAddresses", $"smtp:{email}"));
 
         // No index holds otherMailbox, so each search for it reads every account. Few accounts have one, and a long list reads all those once.
-        var others = emails.Count > ValuesInOneFilter ? ["(otherMailbox=*)"] : emails.Select(email => Is("otherMailbox", email));
-        var found = await SearchAnyAsync(settings.SearchBase, IsPerson, proxies.Concat(others), UserEntry.Attributes, ct);
+        var others = emails.Count > LdapClient.ValuesInOneFilter ? ["(otherMailbox=*)"] : emails.Select(email => Is("otherMailbox", email));
+        var found = await client.SearchAnyAsync(settings.SearchBase, IsPerson, proxies.Concat(others), UserEntry.Attributes, ct);
         var wanted = emails.ToHashSet(StringComparer.OrdinalIgnoreCase);
         return found.FindAll(entry => UserEntry.Read(entry, []).Aliases.Any(wanted.Contains));
     }
@@ -58,7 +58,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
     public async Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct)
     {
         var taken = new List<string>();
-        foreach (var some in usernames.Chunk(ValuesInOneFilter))
+        foreach (var some in usernames.Chunk(LdapClient.ValuesInOneFilter))
         {
             var filter = Any(some.SelectMany(name =>
                 new[] { Is("sAMAccountName", name), Is("userPrincipalName", $"{name}@{settings.Domain}"), Is("cn", name) }));
@@ -73,17 +73,5 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         }
 
         return taken;
-    }
-
-    private async Task<List<SearchResultEntry>> SearchAnyAsync(
-        string root, string kind, IEnumerable<string> alternatives, string[] attributes, CancellationToken ct)
-    {
-        var entries = new List<SearchResultEntry>();
-        foreach (var some in alternatives.Distinct().Chunk(ValuesInOneFilter))
-        {
-            entries.AddRange(await client.SearchAsync(root, All(Any(some), kind), attributes, ct));
-        }
-
-        return [.. entries.DistinctBy(entry => entry.Id())];
     }
 }

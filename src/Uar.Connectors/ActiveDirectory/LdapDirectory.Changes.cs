@@ -1,7 +1,9 @@
 using System.DirectoryServices.Protocols;
+using Uar.Connectors.Ldap;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
-using static Uar.Connectors.ActiveDirectory.LdapText;
+using static Uar.Connectors.ActiveDirectory.AdText;
+using static Uar.Connectors.Ldap.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;
 
@@ -34,7 +36,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         var response = await _client.WriteAsync(request, repeatable: true, ct);
         if (response.ResultCode != ResultCode.Success && await FindGroupAsync(dn, ct) is null)
         {
-            throw Refusal($"make the group {dn}", response);
+            throw _client.Refusal($"make the group {dn}", response);
         }
     }
 
@@ -47,10 +49,15 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         }
 
         var request = UserEntry.New(account, _settings);
-        Require($"make the account {request.DistinguishedName}", await _client.WriteAsync(request, repeatable: false, ct));
+        if (_settings.Posix is { } posix)
+        {
+            var number = await _client.TakePosixIdAsync(_ids!, account, posix, _settings.DomainRoot, ct);
+            request.Attributes.AddRange([.. PosixEntries.AttributesOf(posix, number, account.Username, home: "unixHomeDirectory")]);
+        }
+        _client.Require($"make the account {request.DistinguishedName}", await _client.WriteAsync(request, repeatable: false, ct));
         return await _client.ReadAsync(request.DistinguishedName, IsPerson, UserEntry.Attributes, ct) is { } entry
             ? UserEntry.Read(entry, [])
-            : throw LdapThreads.Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
+            : throw Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
     }
 
     public async Task DeleteAccountAsync(string id, CancellationToken ct)
@@ -58,7 +65,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         if (await ReadAccountAsync(id, IsPerson, ct) is { } entry)
         {
             var response = await _client.WriteAsync(new DeleteRequest(ById(id)), repeatable: true, ct);
-            Require($"delete {entry.DistinguishedName}", response, ResultCode.NoSuchObject);
+            _client.Require($"delete {entry.DistinguishedName}", response, ResultCode.NoSuchObject);
         }
     }
 
@@ -70,14 +77,14 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         var entry = await RequireAccountAsync(id, ct);
         if (UserEntry.Enabling(entry, enabled) is [_] change)
         {
-            Require($"{(enabled ? "enable" : "disable")} {entry.DistinguishedName}", await ModifyAsync(id, change, ct));
+            _client.Require($"{(enabled ? "enable" : "disable")} {entry.DistinguishedName}", await ModifyAsync(id, change, ct));
         }
     }
 
     public async Task SetExpiryAsync(string id, DateTimeOffset? expiresAt, CancellationToken ct)
     {
         var entry = await RequireAccountAsync(id, ct);
-        Require($"set the expiry of {entry.DistinguishedName}", await ModifyAsync(id, [UserEntry.Expiry(expiresAt)], ct));
+        _client.Require($"set the expiry of {entry.DistinguishedName}", await ModifyAsync(id, [UserEntry.Expiry(expiresAt)], ct));
     }
 
     public async Task FillEmailAsync(string id, string email, CancellationToken ct)
@@ -87,7 +94,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         {
             // Adding, unlike replacing, fails if someone has set an address since.
             var response = await _client.WriteAsync(new ModifyRequest(ById(id), DirectoryAttributeOperation.Add, "mail", email), true, ct);
-            Require($"set the address of {entry.DistinguishedName}", response, ResultCode.AttributeOrValueExists);
+            _client.Require($"set the address of {entry.DistinguishedName}", response, ResultCode.AttributeOrValueExists);
         }
     }
 
@@ -98,7 +105,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         var response = await _client.WriteAsync(request, repeatable: true, ct);
         if (response.ResultCode is not (ResultCode.Success or ResultCode.EntryAlreadyExists or ResultCode.AttributeOrValueExists))
         {
-            throw Refusal($"add {entry.DistinguishedName} to {(await FindGroupAsync(group, ct))?.Dn ?? group}", response);
+            throw _client.Refusal($"add {entry.DistinguishedName} to {(await FindGroupAsync(group, ct))?.Dn ?? group}", response);
         }
     }
 
@@ -117,7 +124,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
             && await FindGroupAsync(group, ct) is { } found
             && await ReadAccountAsync(accountId, Is("memberOf", found.Dn), ct) is { } member)
         {
-            throw Refusal($"remove {member.DistinguishedName} from {found.Dn}", response);
+            throw _client.Refusal($"remove {member.DistinguishedName} from {found.Dn}", response);
         }
     }
 
@@ -125,26 +132,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
     {
         var operation = add ? DirectoryAttributeOperation.Add : DirectoryAttributeOperation.Delete;
         var request = new ModifyRequest(ById(groupId), operation, "member", [.. accountIds.Select(ById)]);
-        Require($"change the members of {groupId}", await _client.WriteAsync(request, repeatable: true, ct));
-    }
-
-    private static void Require(string deed, DirectoryResponse response, params ResultCode[] alreadyDone)
-    {
-        if (response.ResultCode != ResultCode.Success && !alreadyDone.Contains(response.ResultCode))
-        {
-            throw Refusal(deed, response);
-        }
-    }
-
-    private static DirectoryRefusedException Refusal(string deed, DirectoryResponse response)
-    {
-        var advice = response.ResultCode switch
-        {
-            ResultCode.InsufficientAccessRights => " Delegate this right to the account in LDAP_BIND_DN.",
-            ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax or ResultCode.Referral => " Check that the group or folder exists.",
-            _ => "",
-        };
-        return new($"The directory refused to {deed} ({response.Explain()}).{advice}");
+        _client.Require($"change the members of {groupId}", await _client.WriteAsync(request, repeatable: true, ct));
     }
 
     private Task<DirectoryResponse> ModifyAsync(string id, DirectoryAttributeModification[] changes, CancellationToken ct) =>
@@ -163,7 +151,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
             throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, ct));
         }
 
-        Require($"set the password of {entry.DistinguishedName}", response);
+        _client.Require($"set the password of {entry.DistinguishedName}", response);
     }
 
     /// <summary>Windows does not say which rule a password broke, so the domain's rules are read.</summary>

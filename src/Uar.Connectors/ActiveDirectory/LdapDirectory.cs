@@ -1,9 +1,12 @@
 using System.DirectoryServices.Protocols;
 using Polly;
+using Uar.Connectors.Ldap;
+using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
-using static Uar.Connectors.ActiveDirectory.LdapText;
+using static Uar.Connectors.ActiveDirectory.AdText;
+using static Uar.Connectors.Ldap.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;
 
@@ -16,15 +19,17 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     private static readonly SignInResult Wrong = new(null, SignInFailure.WrongNameOrPassword);
 
     private readonly LdapSettings _settings;
+    private readonly PosixIds? _ids;
     private readonly LdapClient _client;
     private readonly LdapGroups _groups;
     private readonly LdapBulkLookups _bulk;
     private readonly ResiliencePipeline _passwordRetries;
 
-    public LdapDirectory(LdapSettings settings)
+    /// <param name="ids">Needed when the settings ask for POSIX attributes.</param>
+    public LdapDirectory(LdapSettings settings, PosixIds? ids = null)
     {
-        _settings = settings;
-        _client = new LdapClient(settings);
+        (_settings, _ids) = (settings, ids);
+        _client = new LdapClient(settings.Server);
         _groups = new LdapGroups(_client, settings);
         _bulk = new LdapBulkLookups(_client, _groups, settings);
         _passwordRetries = settings.MaxRetries < 1 ? ResiliencePipeline.Empty : new ResiliencePipelineBuilder()
@@ -37,16 +42,9 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
             .Build();
     }
 
-    public async Task CheckAsync(CancellationToken ct)
-    {
-        foreach (var (setting, dn) in new[] { ("LDAP_SEARCH_BASE", _settings.SearchBase), ("LDAP_GROUPSEARCH", _settings.GroupSearchBase) })
-        {
-            if (dn is not null && await _client.ReadAsync(dn, Anything, NoAttributes, ct) is null)
-            {
-                throw LdapThreads.Outage($"it has no {dn}, or hides it from the service account. Check {setting}.");
-            }
-        }
-    }
+    public string Kind => "active-directory";
+
+    public Task CheckAsync(CancellationToken ct) => _settings.CheckBasesAsync(_client, ct);
 
     public async Task<SignInResult> SignInAsync(string username, string password, CancellationToken ct)
     {
@@ -155,7 +153,7 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     {
         // The domain's own SID, read as issuer and number, is the issuer of its groups.
         var root = await _client.ReadAsync(_settings.DomainRoot, "(objectClass=*)", ["objectSid"], ct)
-            ?? throw LdapThreads.Outage($"it withholds {_settings.DomainRoot}. Let the account in LDAP_BIND_DN read it.");
+            ?? throw Outage($"it withholds {_settings.DomainRoot}. Let the account in LDAP_BIND_DN read it.");
         var powerful = await _groups.PowerfulAsync($"{root.Sid().Issuer}-{root.Sid().Number}", ct);
         var marked = (await _client.ReadAsync(group.Dn, IsGroup, ["adminCount"], ct))?.Number("adminCount") > 0;
         return new GroupPowers(marked || powerful.ContainsKey(group.Dn), await _groups.AboveAsync(group.Dn, ct));

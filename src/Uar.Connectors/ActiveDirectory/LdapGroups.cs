@@ -1,14 +1,14 @@
 using System.DirectoryServices.Protocols;
+using Uar.Connectors.Ldap;
 using Uar.Core.People.Directories;
-using static Uar.Connectors.ActiveDirectory.LdapText;
+using static Uar.Connectors.ActiveDirectory.AdText;
+using static Uar.Connectors.Ldap.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;
 
 /// <summary>Follows nested groups a level at a time: that uses indexes, while the in-chain matching rule tries every group.</summary>
 internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
 {
-    private const int NamesInOneFilter = 100;
-
     // Administrators; Account, Server, Print and Backup Operators; Replicator.
     private static readonly int[] PowerfulBuiltInGroups = [544, 548, 549, 550, 551, 552];
 
@@ -59,16 +59,7 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
     }
 
     /// <summary>The entries of a kind, anywhere in the domain, whose <paramref name="link"/> names one of the DNs.</summary>
-    public async Task<List<SearchResultEntry>> LinkedAsync(
-        string kind, string link, IEnumerable<string> dns, string[] attributes, CancellationToken ct)
-    {
-        var entries = new List<SearchResultEntry>();
-        foreach (var some in dns.Chunk(NamesInOneFilter))
-        {
-            var filter = All(kind, Any(some.Select(dn => Is(link, dn))));
-            entries.AddRange(await client.SearchAsync(settings.DomainRoot, filter, attributes, ct));
-        }
-
-        return [.. entries.DistinctBy(entry => entry.DistinguishedName)];
-    }
+    public Task<List<SearchResultEntry>> LinkedAsync(
+        string kind, string link, IEnumerable<string> dns, string[] attributes, CancellationToken ct) =>
+        client.SearchAnyAsync(settings.DomainRoot, kind, dns.Select(dn => Is(link, dn)), attributes, ct);
 }

@@ -1,6 +1,7 @@
 using System.DirectoryServices.Protocols;
 using System.Globalization;
 using System.Text;
+using Uar.Connectors.Ldap;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 
@@ -24,7 +25,7 @@ internal static class UserEntry
     {
         if (entry.Attributes.AttributeNames.Cast<string>().Any(name => name.Contains(";range=", StringComparison.OrdinalIgnoreCase)))
         {
-            throw LdapThreads.Outage($"{entry.DistinguishedName} is in more groups than the directory lists at once.");
+            throw AdText.Outage($"{entry.DistinguishedName} is in more groups than the directory lists at once.");
         }
 
         var username = UsernameOf(entry);
@@ -60,7 +61,7 @@ internal static class UserEntry
 
     public static AddRequest New(NewAccount account, LdapSettings settings)
     {
-        (string Name, string? Value)[] attributes =
+        (string, object?)[] attributes =
         [
             ("objectClass", "user"),
             ("sAMAccountName", account.Username),
@@ -73,9 +74,7 @@ internal static class UserEntry
             (Flags, Digits(NormalAccount | Disabled)),
             ("accountExpires", account.ExpiresAt is { } end ? Digits(end.ToFileTime()) : null),
         ];
-        return new AddRequest(
-            DistinguishedName.Child(account.Username, settings.SearchBase),
-            [.. attributes.Where(pair => !string.IsNullOrEmpty(pair.Value)).Select(pair => new DirectoryAttribute(pair.Name, pair.Value))]);
+        return new AddRequest(DistinguishedName.Child(account.Username, settings.SearchBase), [.. LdapText.AttributesOf(attributes)]);
     }
 
     /// <summary>Nothing when the flag is already so.</summary>

@@ -11,4 +11,7 @@ public partial class UarDb
     public DbSet<Resource> Resources => Set<Resource>();
     public DbSet<Term> Terms => Set<Term>();
     public DbSet<TermUpkeep> TermUpkeep => Set<TermUpkeep>();
+
+    private static void ConfigureAccess(ModelConfigurationBuilder conventions) =>
+        conventions.Properties<List<EntitlementRef>>().HaveConversion<EntitlementRef.ListConverter, EntitlementRef.ListComparer>();
 }

@@ -7,6 +7,7 @@ using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Identities;
 using Uar.Core.People.Persons;
 using Uar.Core.People.Sessions;
+using Uar.Core.People.SshKeys;
 
 namespace Uar.Core.Platform.Storage;
 
@@ -23,5 +24,7 @@ public partial class UarDb
     public DbSet<FormerName> FormerNames => Set<FormerName>();
     public DbSet<Identity> Identities => Set<Identity>();
     public DbSet<Person> People => Set<Person>();
+    public DbSet<PosixId> PosixIds => Set<PosixId>();
     public DbSet<Session> Sessions => Set<Session>();
+    public DbSet<SshKey> SshKeys => Set<SshKey>();
 }

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Processes.Vpn;
 using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Reconciliation;
 using Uar.Core.Provisioning.Targets;
 using Uar.Core.Provisioning.Vpn;
@@ -15,6 +16,7 @@ public partial class UarDb
     public DbSet<EntitlementName> EntitlementNames => Set<EntitlementName>();
     public DbSet<Entitlement> Entitlements => Set<Entitlement>();
     public DbSet<ReconciliationRun> ReconciliationRuns => Set<ReconciliationRun>();
+    public DbSet<TargetAccount> TargetAccounts => Set<TargetAccount>();
     public DbSet<VpnComment> VpnComments => Set<VpnComment>();
     public DbSet<VpnGrant> VpnGrants => Set<VpnGrant>();
     public DbSet<VpnLogEntry> VpnLog => Set<VpnLogEntry>();

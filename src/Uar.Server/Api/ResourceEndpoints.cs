@@ -14,7 +14,7 @@ public sealed class ResourceEndpoints : IEndpoints
         routes.MapGet("/{key}", ShowAsync).WithSummary("Show a resource");
         routes.MapPost("", AddAsync).WithSummary("Add a resource").Produces<ResourceView>(StatusCodes.Status201Created);
         routes.MapPatch("/{key}", ChangeAsync).WithSummary("Change a resource")
-            .WithDescription("What is left out stays as it is. Live and scheduled grants follow a change of groups.");
+            .WithDescription("What is left out stays as it is. Live and scheduled grants follow a change of groups and entitlements.");
         routes.MapDelete("/{key}", DeleteAsync).WithSummary("Delete a resource, or retire one that is in use");
     }
 

@@ -3,8 +3,8 @@ using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Data.Common;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Hosting;
-using Uar.Server.Settings;
 
 namespace Uar.Server.Commands;
 

@@ -4,6 +4,7 @@ using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using StackExchange.Redis;
 using Uar.Connectors.Cerbos;
+using Uar.Connectors.Ldap;
 using Uar.Connectors.Slack;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
@@ -15,6 +16,7 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
@@ -150,7 +152,7 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         }
 
         await services.GetRequiredService<IDirectory>().CheckAsync(ct);
-        return "Active Directory accepts the service account.";
+        return $"{(settings.Ldap.Kind == LdapKind.OpenLdap ? "OpenLDAP" : "Active Directory")} accepts the service account.";
     }
 
     private async Task<Diagnosis> CheckRoleAsync(string role, CancellationToken ct)
@@ -200,20 +202,33 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
     {
         const string Remedy = "Check the target's URL and certificates in the settings, and that this machine may reach it.";
         await using var scope = services.CreateAsyncScope();
+        var db = scope.ServiceProvider.GetRequiredService<UarDb>();
         var connectors = scope.ServiceProvider.GetRequiredService<Uar.Core.Provisioning.Targets.Connectors>();
         foreach (var connector in connectors.All.Where(each => each.Key is not (TargetKeys.Directory or TargetKeys.Vpn)))
         {
-            yield return await TryAsync("Targets", "HTTP_ENDPOINT_", Remedy, async () =>
+            var needs = settings.Targets.FirstOrDefault(target => target.Key == connector.Key)?.Setting ?? "HTTP_ENDPOINT_";
+            var finding = await TryAsync("Targets", needs, Remedy, async () =>
             {
                 await connector.CheckAsync(ct);
                 return connector.IsReadBack
                     ? $"{connector.Title} answers."
                     : $"{connector.Title} shows no fault. Nothing was sent, so only a grant tries its secret.";
             });
+            yield return finding;
+            if (finding.Health == Health.Good && _hasTables && connector is ClientConnector named)
+            {
+                foreach (var entitlement in await GivenAtAsync(named.Key, db, ct))
+                {
+                    yield return await TryAsync("Targets", needs, $"The manual's page on {named.Kind} lists the rights that Uar needs.", async () =>
+                    {
+                        await named.CheckAsync(entitlement, ct);
+                        return $"Uar may give {entitlement.Label}.";
+                    });
+                }
+            }
         }
 
-        var assignments = scope.ServiceProvider.GetRequiredService<UarDb>().Assignments;
-        var counts = _hasTables ? await assignments.CountUnconfirmed(TimeProvider.System.GetUtcNow()).ToListAsync(ct) : [];
+        var counts = _hasTables ? await db.Assignments.CountUnconfirmed(TimeProvider.System.GetUtcNow()).ToListAsync(ct) : [];
         var stuck = counts.Where(count => count.Late > 0 || count.State == AssignmentState.Blocked);
         foreach (var target in stuck.GroupBy(count => count.Target))
         {
@@ -221,6 +236,12 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
             var message = $"{connectors.TitleOf(target.Key)}: {blocked} blocked, {target.Sum(count => count.Late)} late to be removed.";
             yield return new Diagnosis(Health.Doubtful, "Targets", message, $"{settings.Core.Site.Url}/admin/targets says why.");
         }
+    }
+
+    private static async Task<List<Entitlement>> GivenAtAsync(string target, UarDb db, CancellationToken ct)
+    {
+        var given = (await db.Resources.AsNoTracking().ToListAsync(ct)).SelectMany(resource => resource.Entitlements).Select(each => each.Id).ToHashSet();
+        return (await db.Entitlements.AsNoTracking().Where(each => each.Target == target).ToListAsync(ct)).FindAll(each => given.Contains(each.Id));
     }
 
     private async Task<IEnumerable<string>> ResourceGroupsAsync(CancellationToken ct)

@@ -13,7 +13,6 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Links;
 using Uar.Core.Platform.RateLimits;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Provisioning.Targets;
 using Uar.Portal;
 using Uar.Server.Api;
 using Uar.Server.ApiClients;
@@ -72,8 +71,7 @@ public static class UarHost
         services.AddHostedService<NativeHeapTrimmer>();
         services.AddUarLogs(settings.Logs);
         services.AddTelemetry(settings.Telemetry);
-        List<string> targets = [.. settings.Endpoints.Where(each => !each.IsNotice).Select(each => TargetKeys.OfEndpoint(each.Name))];
-        services.AddUarCore(settings.Core with { Targets = targets }).AddUarConnectors().AddUarActivities().AddUarPortal();
+        services.AddUarCore(settings.Core).AddUarConnectors().AddUarActivities().AddUarPortal();
         services.AddPorts(settings);
         services.AddRateLimits(settings);
         services.AddKeys(settings);
@@ -89,9 +87,9 @@ public static class UarHost
 
     private static void AddPorts(this IServiceCollection services, ServerSettings settings)
     {
-        _ = settings.Ldap is { } ldap ? services.AddActiveDirectory(ldap) : services.AddBuiltInDirectory();
+        _ = settings.Ldap is { } ldap ? services.AddLdapDirectory(ldap) : services.AddBuiltInDirectory();
         services.AddTurnstile(settings.Turnstile).AddCerbos(settings.Cerbos);
-        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints).AddAuditWebhook(settings.AuditWebhook);
+        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints).AddTargets(settings.Targets).AddAuditWebhook(settings.AuditWebhook);
         if (settings.Smtp is { } smtp)
         {
             services.AddSmtp(smtp);

@@ -1,15 +1,20 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.People.Accounts;
+using Uar.Core.People.SshKeys;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Clients;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-public sealed class ProfileModel(ViewProfile viewProfile, ListGrants listGrants, LinkProfile link) : UarPage
+public sealed class ProfileModel(ViewProfile viewProfile, ListGrants listGrants, LinkProfile link, OwnSshKeys keys, IEnumerable<NamedTarget> targets)
+    : UarPage
 {
+    /// <summary>Null on a site where no target takes SSH keys, unless some are left to remove.</summary>
+    public IReadOnlyList<SshKeyView>? Keys { get; private set; }
     public Profile Profile { get; private set; } = null!;
 
     public Paged<GrantView> Grants { get; private set; } = null!;
@@ -23,8 +28,22 @@ public sealed class ProfileModel(ViewProfile viewProfile, ListGrants listGrants,
         return RedirectWithNotice("/profile", $"A link is on its way to {email}. Open it in this browser.");
     }
 
+    public async Task<IActionResult> OnPostAddKeyAsync(CancellationToken ct)
+    {
+        await keys.AddAsync(Request.Typed()?["key"], ct);
+        return RedirectWithNotice("/profile", "The key is added.");
+    }
+
+    public async Task<IActionResult> OnPostRemoveKeyAsync(string? id, CancellationToken ct)
+    {
+        await keys.RemoveAsync(id, ct);
+        return RedirectWithNotice("/profile", "The key is removed here, and is being taken off your accounts.");
+    }
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
+        var own = (await keys.ListAsync(ct)).Items;
+        Keys = own.Count > 0 || targets.Any(target => target.Client is ISshKeyStore { SshKeys: not SshKeyReach.Off }) ? own : null;
         Profile = await viewProfile.RunAsync(ct);
         Grants = await listGrants.RunAsync(new GrantFilter(OnlyOwn: true), Paging, ct);
         Link = Profile is { HasAccount: true, Account.Email: null } ? await link.OfferAsync(ct) : null;

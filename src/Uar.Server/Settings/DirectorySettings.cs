@@ -1,4 +1,5 @@
-using Uar.Connectors.ActiveDirectory;
+using Uar.Connectors.Ldap;
+using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
@@ -25,14 +26,19 @@ internal static class DirectorySettings
             return null;
         }
 
+        var kind = read.Choice("LDAP_KIND", ("active-directory", LdapKind.ActiveDirectory), ("openldap", LdapKind.OpenLdap)) ?? LdapKind.ActiveDirectory;
         var ldap = new LdapSettings
         {
+            Kind = kind,
             Url = url,
             BindDn = read.Required("LDAP_BIND_DN", "the service account's DN"),
             BindPassword = read.Required("LDAP_BIND_PASSWORD", "the service account's password"),
             SearchBase = read.Required("LDAP_SEARCH_BASE", "the DN under which accounts are found and made"),
             GroupSearchBase = read.Text("LDAP_GROUPSEARCH"),
-            Domain = read.Required("LDAP_DOMAIN", "what follows the @ in logon names, such as ad.example.edu").TrimStart('@'),
+            Domain = (kind == LdapKind.OpenLdap
+                ? read.Text("LDAP_DOMAIN") ?? ""
+                : read.Required("LDAP_DOMAIN", "what follows the @ in logon names, such as ad.example.edu")).TrimStart('@'),
+            Posix = read.Has("LDAP_UID_RANGE") ? PosixSettings.Read(read, "LDAP") : null,
             CaFile = read.Text("LDAP_CA_FILE"),
         };
         read.Adopt(ldap.Problems());

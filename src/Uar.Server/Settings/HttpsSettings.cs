@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Settings;
 

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Uar.Connectors.Http;
 using Uar.Connectors.Slack;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Settings;
 
@@ -16,7 +17,7 @@ internal static partial class IntegrationSettings
     {
         var bot = read.Has(Token) || read.Has(SigningSecret) || read.Has(Channel)
             ? new SlackBot(
-                HeaderSafe(read, Token, read.Required(Token, $"the Slack app's bot token, or remove {SigningSecret} and {Channel}"))!,
+                read.HeaderSafe(Token, read.Required(Token, $"the Slack app's bot token, or remove {SigningSecret} and {Channel}"))!,
                 read.Required(SigningSecret, "the Slack app's signing secret, by which clicks are verified"),
                 read.Required(Channel, "the id of the channel that the bot posts in"))
             : null;
@@ -28,8 +29,8 @@ internal static partial class IntegrationSettings
         return new SlackSettings
         {
             Bot = bot,
-            WebhookUrl = SecureUrl(read, Webhook),
-            ApiUrl = SecureUrl(read, "SLACK_API_URL") is { } api ? new Uri(api.AbsoluteUri.TrimEnd('/') + "/") : SlackSettings.SlackApiUrl,
+            WebhookUrl = read.SecureUrl(Webhook),
+            ApiUrl = read.SecureUrl("SLACK_API_URL") is { } api ? new Uri(api.AbsoluteUri.TrimEnd('/') + "/") : SlackSettings.SlackApiUrl,
         };
     }
 
@@ -48,7 +49,7 @@ internal static partial class IntegrationSettings
 
     public static AuditWebhookSettings? ReadAuditWebhook(SettingReader read)
     {
-        if (SecureUrl(read, "AUDIT_WEBHOOK_URL") is not { } url)
+        if (read.SecureUrl("AUDIT_WEBHOOK_URL") is not { } url)
         {
             return null;
         }
@@ -73,7 +74,7 @@ internal static partial class IntegrationSettings
             read.Required($"{setting}_CLIENT_CERT", $"the PEM file of the certificate that belongs to {setting}_CLIENT_KEY");
         }
 
-        if (SecureUrl(read, $"{setting}_URL") is not { } url)
+        if (read.SecureUrl($"{setting}_URL") is not { } url)
         {
             return null;
         }
@@ -82,7 +83,7 @@ internal static partial class IntegrationSettings
         {
             Setting = setting,
             Url = url,
-            Secret = HeaderSafe(read, $"{setting}_SECRET", read.Text($"{setting}_SECRET")),
+            Secret = read.HeaderSafe($"{setting}_SECRET", read.Text($"{setting}_SECRET")),
             ClientCertificateFile = read.Text($"{setting}_CLIENT_CERT"),
             ClientKeyFile = read.Text($"{setting}_CLIENT_KEY"),
             CaFile = read.Text($"{setting}_CA_FILE"),
@@ -96,29 +97,6 @@ internal static partial class IntegrationSettings
 
         read.Adopt(endpoint.Problems());
         return endpoint;
-    }
-
-    private static Uri? SecureUrl(SettingReader read, string name)
-    {
-        var url = read.WebUrl(name);
-        if (url is { Scheme: "http", IsLoopback: false })
-        {
-            read.Problem(name, "must start with https://. Plain HTTP is only for this machine's loopback addresses.");
-            return null;
-        }
-
-        return url;
-    }
-
-    /// <summary>The error about a malformed header would quote the secret.</summary>
-    private static string? HeaderSafe(SettingReader read, string name, string? secret)
-    {
-        if (secret?.Any(letter => letter is <= ' ' or > '~') == true)
-        {
-            read.Problem(name, "must be ASCII without spaces, as it is sent in a header.");
-        }
-
-        return secret;
     }
 
     [GeneratedRegex(@"^(HTTP_ENDPOINT_[A-Z0-9]+(?:_[A-Z0-9]+)*)_(?:URL|SECRET|CLIENT_CERT|CLIENT_KEY|CA_FILE|NOTICE|RESOURCES)\z")]

@@ -1,4 +1,5 @@
 using Uar.Connectors.Cerbos;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Settings;
 

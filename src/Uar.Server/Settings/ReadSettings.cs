@@ -1,9 +1,11 @@
 using System.Net;
 using Microsoft.Data.Sqlite;
 using Serilog.Events;
+using Uar.Connectors.Targets;
 using Uar.Core.People.Sessions;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Provisioning.Targets;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
@@ -27,6 +29,9 @@ public static class ReadSettings
         var data = new DataFolder(dataFolder ?? Path.Combine(".uar", demo ? "demo" : "data"));
         var listen = ReadUrls(read, urls, demo);
         var oidc = OidcSettings.Read(read);
+        var endpoints = IntegrationSettings.ReadEndpoints(read);
+        List<string> endpointKeys = [.. endpoints.Where(each => !each.IsNotice).Select(each => TargetKeys.OfEndpoint(each.Name))];
+        var targets = TargetKinds.Read(read, taken: [TargetKeys.Directory, TargetKeys.Vpn, .. endpointKeys]);
         var settings = new ServerSettings
         {
             Mode = mode,
@@ -43,6 +48,7 @@ public static class ReadSettings
                     Claims = OidcSettings.ReadRoleClaims(read),
                 },
                 LabGroups = DirectorySettings.ReadLabGroups(read),
+                Targets = [.. endpointKeys, .. targets.Select(target => target.Key)],
                 Cron = new CronSettings(read.Text("CRON_SECRET")),
                 DailyCheck = new DailyCheckSettings(
                     read.Text("DAILY_CHECK_HOUR")?.ToLowerInvariant() == "off" ? null : read.Number("DAILY_CHECK_HOUR", 0, 23) ?? 7),
@@ -57,10 +63,11 @@ public static class ReadSettings
             Smtp = ServiceSettings.ReadSmtp(read, demo),
             Turnstile = ServiceSettings.ReadTurnstile(read, demo),
             Slack = IntegrationSettings.ReadSlack(read),
-            Endpoints = IntegrationSettings.ReadEndpoints(read),
+            Endpoints = endpoints,
+            Targets = targets,
             Oidc = oidc,
             Cerbos = PolicySettings.ReadCerbos(read, demo),
-            Redis = read.Parse("REDIS_URL", ConnectionUrls.Redis),
+            Redis = read.Parse("REDIS_URL", RedisUrl.Parse),
             RateLimitsOff = ReadRateLimitsOff(read, demo),
             TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),
             EncryptionSecret = ReadSecret(read, demo, data),

@@ -1,14 +1,15 @@
 using System.Net;
 using Serilog.Events;
 using StackExchange.Redis;
-using Uar.Connectors.ActiveDirectory;
 using Uar.Connectors.Cerbos;
 using Uar.Connectors.Http;
+using Uar.Connectors.Ldap;
 using Uar.Connectors.Slack;
 using Uar.Connectors.Smtp;
 using Uar.Connectors.Turnstile;
 using Uar.Core.People.Sessions;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Provisioning.Clients;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
 using Uar.Server.Telemetry;
@@ -53,6 +54,8 @@ public sealed record ServerSettings
     public required SlackSettings Slack { get; init; }
 
     public required IReadOnlyList<EndpointSettings> Endpoints { get; init; }
+
+    public required IReadOnlyList<NamedTarget> Targets { get; init; }
 
     public required OidcSettings? Oidc { get; init; }
 

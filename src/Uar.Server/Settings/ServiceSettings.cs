@@ -1,6 +1,7 @@
 using System.Net;
 using Uar.Connectors.Smtp;
 using Uar.Connectors.Turnstile;
+using Uar.Core.Platform.Settings;
 using Uar.Server.Demo;
 
 namespace Uar.Server.Settings;

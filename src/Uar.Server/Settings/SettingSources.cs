@@ -1,3 +1,5 @@
+using Uar.Core.Platform.Settings;
+
 namespace Uar.Server.Settings;
 
 public static class SettingSources

@@ -1,3 +1,5 @@
+using Uar.Core.Platform.Settings;
+
 namespace Uar.Server.Settings;
 
 /// <summary>Names the variables that are set but have no effect, so that nobody relies on them.</summary>

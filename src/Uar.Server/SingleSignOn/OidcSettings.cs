@@ -1,5 +1,5 @@
 using Uar.Core.Platform.Authorization;
-using Uar.Server.Settings;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.SingleSignOn;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Reflection;
-using Uar.Server.Settings;
+using Uar.Core.People.ApiClients;
+using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Telemetry;
 

@@ -1,6 +1,6 @@
 using System.DirectoryServices.Protocols;
 using System.Net;
-using Uar.Connectors.ActiveDirectory;
+using Uar.Connectors.Ldap;
 
 namespace Uar.Tests.Support;
 

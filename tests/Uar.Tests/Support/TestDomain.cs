@@ -1,7 +1,8 @@
 using System.DirectoryServices.Protocols;
 using System.Security.Cryptography;
 using System.Text;
-using Uar.Connectors.ActiveDirectory;
+using Uar.Connectors.Ldap;
+using Uar.Core.Migrations.Upgrades;
 
 namespace Uar.Tests.Support;
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json;
 
 namespace Uar.Tests.Support;
@@ -9,7 +8,7 @@ public sealed class TestIdentityProvider : IAsyncDisposable
     public const string Secret = "test-client-secret";
 
     private readonly int _port = FreePort.Next();
-    private Process? _process;
+    private NodeServer? _server;
 
     public string Issuer => $"http://localhost:{_port}";
 
@@ -19,45 +18,10 @@ public sealed class TestIdentityProvider : IAsyncDisposable
     /// <param name="accounts">The claims by login.</param>
     public async Task StartAsync(string siteUrl, object accounts)
     {
-        string[] arguments = [FindScript(), $"{_port}", $"{siteUrl}/login/sso/callback", JsonSerializer.Serialize(accounts)];
-        _process = Process.Start(new ProcessStartInfo("node", arguments)
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
-        var errors = _process.StandardError.ReadToEndAsync();
-        while (await _process.StandardOutput.ReadLineAsync() is var line && line != "listening")
-        {
-            if (line is null)
-            {
-                Assert.Fail($"The identity provider did not start: {await errors}");
-            }
+        _server = await NodeServer.StartAsync("identity-provider.mjs", $"{_port}", $"{siteUrl}/login/sso/callback", JsonSerializer.Serialize(accounts));
         }
-    }
 
-    public async Task StopAsync()
-    {
-        using var process = Interlocked.Exchange(ref _process, null);
-        if (process is not null)
-        {
-            process.StandardInput.Close();
-            await process.WaitForExitAsync();
-        }
-    }
+        public async Task StopAsync() => await (Interlocked.Exchange(ref _server, null)?.DisposeAsync() ?? ValueTask.CompletedTask);
 
     public async ValueTask DisposeAsync() => await StopAsync();
-
-    private static string FindScript()
-    {
-        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
-        {
-            if (folder.GetFiles("identity-provider.mjs") is [var script])
-            {
-                return script.FullName;
-            }
-        }
-
-        throw new FileNotFoundException("The tests must run from inside the repository.");
-    }
 }

@@ -11,6 +11,12 @@ public static class TestServices
 
     public static string Ldap(string name) => Require($"UAR_TEST_LDAP_{name}", "Samba");
 
+    public static string OpenLdap(string name) => Require($"UAR_TEST_OPENLDAP_{name}", "OpenLDAP");
+
+    public static string Slurm(string name) => Require($"UAR_TEST_SLURM_{name}", "Slurm");
+
+    public static string Kubernetes(string name) => Require($"UAR_TEST_KUBE_{name}", "Kubernetes");
+
     /// <summary>Ends the test, so it must be called from a test or its class: in a fixture xunit takes a skip for a failure.</summary>
     public static Exception Missing(string reason)
     {

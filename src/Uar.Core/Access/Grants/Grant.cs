@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
@@ -48,7 +49,10 @@ public sealed class Grant : Revised
     /// <summary>The DNs of the groups that it gives. They follow the resource's until it ends.</summary>
     public List<string> Groups { get; set; } = [];
 
-    /// <summary>Set on a direct grant of only some of the resource's groups: their normalized DNs.</summary>
+    /// <summary>What it gives outside the directory. These follow the resource's too.</summary>
+    public List<EntitlementRef> Entitlements { get; set; } = [];
+
+    /// <summary>Set on a direct grant of only a part of the resource: the normalized DNs of its groups, and its entitlements' ids.</summary>
     public List<string>? OnlyGroups { get; set; }
 
     /// <summary>Null: every endpoint that serves the resource. Else the keys of those that its workflow's steps chose.</summary>
@@ -115,10 +119,13 @@ public sealed class Grant : Revised
 
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 
-    /// <summary>True when the others give the same resource, the same VPN access alone, or all of this grant's groups between them.</summary>
+    /// <summary>True when the others give the same resource, the same VPN access alone, or all that this grant gives between them.</summary>
     public bool IsCarriedOnBy(IReadOnlyList<Grant> others) =>
         others.Any(other => other.ResourceKey == ResourceKey && (other.OnlyGroups is null || (!OpensAccount && !other.OpensAccount)))
-        || (Groups.Count > 0 && !Groups.Except(others.SelectMany(other => other.Groups), StringComparer.OrdinalIgnoreCase).Any());
+        || (Parts().Any() && !Parts().Except(others.SelectMany(other => other.Parts())).Any());
+
+        /// <summary>All that it gives, spelt as in <see cref="OnlyGroups"/>.</summary>
+        public IEnumerable<string> Parts() => Groups.Select(DistinguishedName.Normalize).Concat(Entitlements.Select(each => each.Id));
 }
 
 public static class GrantLists

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
@@ -87,7 +88,7 @@ public sealed class GrantLedger(
     }
 
     /// <summary>Gives again what a suspended grant had left to give. It is a new grant, so that the time between shows as a gap.</summary>
-    public async Task<Grant> RestoreAsync(Grant ended, List<string> groups, List<string> termGroups, CancellationToken ct)
+    public async Task<Grant> RestoreAsync(Grant ended, Resource resource, List<string> groups, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
         (ended.IsSuspended, ended.CurrentRequestId, ended.RenewalDueAt) = (false, null, null);
@@ -99,7 +100,8 @@ public sealed class GrantLedger(
             ResourceKey = ended.ResourceKey,
             Groups = groups,
             OnlyGroups = ended.OnlyGroups,
-            TermGroups = termGroups,
+            TermGroups = [.. groups.Except(resource.Groups)],
+            Entitlements = resource.EntitlementsAmong(ended.OnlyGroups),
             Endpoints = ended.Endpoints,
             TermKey = ended.TermKey,
             From = ended.From > now ? ended.From : now,
@@ -157,6 +159,7 @@ public sealed class GrantLedger(
         person = grant.Holder!.Username,
         resource = grant.ResourceKey,
         grant.Groups,
+        grant.Entitlements,
         grant.From,
         grant.Until,
         grant.ApprovedBy,

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
@@ -8,7 +9,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Access.Grants;
 
-/// <summary>Gives a resource's live and scheduled grants the groups that it has now, and has the directory follow.</summary>
+/// <summary>Gives a resource's live and scheduled grants the groups and entitlements that it has now, and has the targets follow.</summary>
 [JobName("grants.regroup")]
 public sealed record RegroupGrants(string ResourceKey) : IJob
 {
@@ -46,7 +47,7 @@ internal sealed class RegroupGrantsHandler(
                         // A leaver's grant gets its groups when it is given back.
                         if (grant.State != GrantState.Ended)
                         {
-                            await RegroupAsync(grant, Grant.Narrow(groups, grant.OnlyGroups), resource.Groups, ct);
+                            await RegroupAsync(grant, Grant.Narrow(groups, grant.OnlyGroups), resource, ct);
                         }
                     }
                 },
@@ -63,20 +64,21 @@ internal sealed class RegroupGrantsHandler(
         var (old, now) = (before.ConvertAll(DistinguishedName.Normalize), after.ConvertAll(DistinguishedName.Normalize));
         var successors = old.Except(now).Zip(now.Except(old)).ToDictionary(pair => pair.First, pair => pair.Second);
         return only is null or [] ? only
-            : old.Count > 0 && !old.Except(only).Any() && old.Except(now).Any() && now.Count > 0 ? now
+            : old.Count > 0 && !old.Except(only).Any() && old.Except(now).Any() && now.Count > 0 ? [.. now.Union(only.Except(old))]
             : [.. only.Select(group => successors.GetValueOrDefault(group, group)).Distinct()];
     }
 
-    private async Task RegroupAsync(Grant grant, List<string> groups, List<string> asWritten, CancellationToken ct)
+    private async Task RegroupAsync(Grant grant, List<string> groups, Resource resource, CancellationToken ct)
     {
-        if (groups.SequenceEqual(grant.Groups))
+        var entitlements = resource.EntitlementsAmong(grant.OnlyGroups);
+        if (groups.SequenceEqual(grant.Groups) && entitlements.SequenceEqual(grant.Entitlements))
         {
             return;
         }
 
         var person = grant.Holder!.Username;
-        audit.Record("grant.regrouped", grant.Target, new { person, groups }, new { person, groups = grant.Groups });
-        (grant.Groups, grant.TermGroups) = (groups, [.. groups.Except(asWritten)]);
+        audit.Record("grant.regrouped", grant.Target, new { person, groups, entitlements }, new { person, grant.Groups, grant.Entitlements });
+        (grant.Groups, grant.TermGroups, grant.Entitlements) = (groups, [.. groups.Except(resource.Groups)], entitlements);
         if (grant.State == GrantState.Live)
         {
             grant.Holder.Touch();

@@ -7,6 +7,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Access.Resources;
 
 /// <param name="Groups">Null, like all that follows it, for a caller who may not see the site's settings.</param>
+/// <param name="Entitlements">All that it gives, its groups included.</param>
 public sealed record ResourceView(
     string Key,
     string Name,
@@ -18,7 +19,8 @@ public sealed record ResourceView(
     IReadOnlyList<string>? Groups = null,
     IReadOnlyList<string>? Approvers = null,
     bool? ApprovesAutomatically = null,
-    bool? RemovesExtraMembers = null)
+    bool? RemovesExtraMembers = null,
+    IReadOnlyList<NamedEntitlement>? Entitlements = null)
 {
     public static ResourceView Brief(Resource resource) => new(
         resource.Key, resource.Name, resource.Description, resource.Workflow, resource.VpnPortal, resource.LongestDuration,
@@ -30,6 +32,11 @@ public sealed record ResourceView(
         Approvers = [.. resource.Approvers.Select(audience => name(audience).Written)],
         ApprovesAutomatically = resource.ApprovesAutomatically,
         RemovesExtraMembers = resource.RemovesExtraMembers,
+        Entitlements =
+        [
+            .. resource.Groups.Select(group => new NamedEntitlement(NamedEntitlement.Directory, group)),
+            .. resource.Entitlements.Select(each => new NamedEntitlement(each.Target, each.Name)),
+        ],
     };
 }
 

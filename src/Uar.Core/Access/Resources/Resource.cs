@@ -20,6 +20,9 @@ public sealed class Resource : Revised
     /// <summary>DNs.</summary>
     public List<string> Groups { get; set; } = [];
 
+    /// <summary>What it gives outside the directory.</summary>
+    public List<EntitlementRef> Entitlements { get; set; } = [];
+
     public string? VpnPortal { get; set; }
 
     /// <summary>Audiences. No diagram can give this resource without an approval by one of them, or by an admin.</summary>
@@ -31,7 +34,7 @@ public sealed class Resource : Revised
     /// <summary>Lets <c>approval.auto</c> approve.</summary>
     public bool ApprovesAutomatically { get; set; }
 
-    /// <summary>Lets reconciliation take people without a grant out of its groups, instead of only reporting them.</summary>
+    /// <summary>Lets reconciliation take its groups and entitlements from people without a grant, instead of only reporting them.</summary>
     public bool RemovesExtraMembers { get; set; }
 
     /// <summary>Set when nobody can ask for it any more. Access that was given runs to its end.</summary>
@@ -39,6 +42,9 @@ public sealed class Resource : Revised
 
     /// <summary>Null while the resource follows the settings.</summary>
     public DateTimeOffset? EditedAt { get; set; }
+
+    /// <param name="only">As on a grant.</param>
+    public List<EntitlementRef> EntitlementsAmong(List<string>? only) => Entitlements.FindAll(each => only?.Contains(each.Id) != false);
 
     public DateTimeOffset? LatestEndFrom(DateTimeOffset start) =>
         LongestDuration is null ? null : IsoDuration.Parse(LongestDuration).AddTo(start);

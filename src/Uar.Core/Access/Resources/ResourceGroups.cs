@@ -48,6 +48,10 @@ public sealed partial class ResourceGroups(
         return missing;
     }
 
+    /// <summary>The role that its members have in Uar, also through a group that holds it. Null for none.</summary>
+    public async Task<string?> RoleGivenByAsync(DirectoryGroup group, CancellationToken ct) =>
+        RoleOf(group.Dn, await directory.PowersOfAsync(group, ct), await RolesByGroupAsync(ct));
+
     /// <summary>Done while the admin waits, so that a wrong folder or a missing right shows now and not at the first grant.</summary>
     public async Task MakeAsync(IEnumerable<string> groups, Target resource, CancellationToken ct)
     {
@@ -90,11 +94,14 @@ public sealed partial class ResourceGroups(
             throw Fault($"The group {name} has power over the directory, so no resource may hand it out.");
         }
 
-        if (powers.MemberOf.Prepend(dn).Select(DistinguishedName.Normalize).FirstOrDefault(roles.ContainsKey) is { } roleGroup)
+        if (RoleOf(dn, powers, roles) is { } role)
         {
-            throw Fault($"The group {name} gives the {roles[roleGroup]} role, so no resource may hand it out.");
+            throw Fault($"The group {name} gives the {role} role, so no resource may hand it out.");
         }
     }
+
+    private static string? RoleOf(string dn, GroupPowers powers, Dictionary<string, string> roles) =>
+        powers.MemberOf.Prepend(dn).Select(DistinguishedName.Normalize).Select(roles.GetValueOrDefault).OfType<string>().FirstOrDefault();
 
     private static RefusalException Fault(string message) => RefusalException.Invalid(Field, message);
 

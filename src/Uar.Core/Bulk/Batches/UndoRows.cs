@@ -135,11 +135,13 @@ internal sealed class UndoRows(
             return;
         }
 
+        var assignments = await intents.LoadAsync(grant.PersonId, grant.RequestId, ct);
+        assignments.FindAll(each => each.TakenOverBy == grant.RequestId || row.FormerGroups.Contains(each.EntitlementId))
+            .ForEach(each => intents.LetGo(each, grant.RequestId));
         foreach (var group in row.FormerGroups)
         {
             var entitlement = await entitlements.FindAsync(TargetKeys.Directory, group, ct);
-            (await intents.LoadAsync(grant.PersonId, grant.RequestId, ct)).FindAll(each => each.Entitlement == entitlement)
-                .ForEach(each => intents.LetGo(each, grant.RequestId));
+            assignments.FindAll(each => each.Entitlement == entitlement).ForEach(each => intents.LetGo(each, grant.RequestId));
         }
 
         await ledger.EndAsync(grant, reason, ct);

@@ -97,7 +97,7 @@ internal sealed class MemberRowSteps(
         // Races with another list that names them, also where the grant has to wait for a second admin.
         (await persons.FindAsync(account.Id, ct))?.Touch();
         var (given, judge) = await RulesOfAsync(row, admin, ct);
-        var judged = new MemberRow { MemberChange = row.MemberChange, Until = row.Until };
+        var judged = new MemberRow { MemberChange = row.MemberChange, Until = row.Until, FormerGroups = row.FormerGroups };
         judge(judged, account);
         (row.About(account).Note, row.FormerGroups, row.MemberChange) = (judged.Note, judged.FormerGroups, judged.MemberChange);
         if (judged.State != BatchRowState.Waiting)

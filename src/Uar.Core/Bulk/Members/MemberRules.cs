@@ -67,10 +67,15 @@ public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements ent
         var (person, adopts) = (known.People.GetValueOrDefault(account.Id), row.MemberChange == MemberChange.Adopt);
         var personId = person is null ? account.Id : PersonIdOf(person);
         var grants = known.Grants[personId].ToList();
-        var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Groups)
-            .Select(DistinguishedName.Normalize);
-        var joined = known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn).ToList();
-        (row.FormerGroups, row.IsInAllGroups) = ([.. joined.Select(group => group.Name).Except(granted)], joined.Count == known.Groups.Count);
+        var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Parts());
+
+        // The account shows its groups. What they have in other targets was read for the plan, and is on the row.
+        List<string> joined =
+        [
+            .. known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn).Select(group => group.Name),
+            .. known.Given.Entitlements.Select(each => each.Id).Intersect(row.FormerGroups),
+        ];
+        (row.FormerGroups, row.IsInAllGroups) = ([.. joined.Except(granted)], joined.Count == known.Given.Parts().Count());
         var own = grants.Where(grant => grant.ResourceKey == known.Given.ResourceKey && grant.OnlyGroups is null).Unbroken(clock.GetUtcNow());
         row.MemberChange = adopts ? MemberChange.Adopt : own.Count > 0 ? MemberChange.Extend : MemberChange.Add;
         if (adopts ? row.FormerGroups.Count == 0 : Covers(own, row.Until, known.Given))

@@ -25,6 +25,9 @@ public sealed record GrantRecord
     /// <summary>The DNs of the groups that it gave at any time in the period.</summary>
     public required IReadOnlyList<string> Groups { get; init; }
 
+    /// <summary>The same outside the directory, each with its target.</summary>
+    public required IReadOnlyList<string> Entitlements { get; init; }
+
     public required DateTimeOffset From { get; init; }
 
     /// <summary>The end that was planned when the period, or the grant, began.</summary>

@@ -56,6 +56,7 @@ public sealed class GrantRecords(UarDb db, GrantRemovals removals, SiteSettings 
                    Resource = grant.ResourceKey,
                    ResourceName = grant.Title(names.GetValueOrDefault(grant.ResourceKey)),
                    Groups = trail.GroupsDuring(period),
+                   Entitlements = [.. trail.EntitlementsDuring(period).Select(each => $"{each.Name} at {each.Target}")],
                    From = grant.From,
                    PlannedUntil = trail.UntilAsPlannedAt(period.First),
                    Until = grant.Until,

@@ -1,4 +1,5 @@
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
@@ -26,12 +27,10 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
     public DateTimeOffset? UntilAsPlannedAt(DateTimeOffset time) =>
         Since(time).FirstOrDefault(entry => entry.Event.Type is Moved or Ended) is { } next ? next.Before.Until : grant.Until;
 
-    public IReadOnlyList<string> GroupsDuring(ReportPeriod period)
-    {
-        var changes = Since(period.First).Where(entry => entry.Event.Type == Regrouped).ToList();
-        var gained = changes.Where(entry => entry.Event.At <= period.Last).SelectMany(entry => entry.After.Groups ?? []);
-        return [.. (changes.FirstOrDefault()?.Before.Groups ?? grant.Groups).Union(gained)];
-    }
+    public IReadOnlyList<string> GroupsDuring(ReportPeriod period) => During(period, grant.Groups, logged => logged.Groups);
+
+    public IReadOnlyList<EntitlementRef> EntitlementsDuring(ReportPeriod period) =>
+        [.. During(period, grant.Entitlements, logged => logged.Entitlements ?? []).DistinctBy(each => each.Id)];
 
     public IReadOnlyList<Amendment> AmendmentsSince(DateTimeOffset time, SiteSettings site) =>
     [
@@ -64,6 +63,7 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
             (Same(logged.From, grant.From), "another start"),
             (Same(logged.Until, grant.Until), "another end"),
             (groups?.SequenceEqual(grant.Groups) != false, "other groups"),
+            ((_entries[^1].After.Entitlements ?? []).SequenceEqual(grant.Entitlements), "other entitlements"),
             ((logged.ApprovedBy ?? []).ToHashSet().SetEquals(deciders), "other approvers"),
         ];
         return [.. checks.Where(check => !check.Agrees).Select(check => $"the log has {check.Otherwise}")];
@@ -84,8 +84,8 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
         }
     }
 
-    private static string Names(List<string>? groups) =>
-        string.Join(", ", (groups ?? []).Select(DistinguishedName.CommonName).DefaultIfEmpty("none"));
+    private static string Names(Logged logged) => string.Join(", ", (logged.Groups ?? []).Select(DistinguishedName.CommonName)
+        .Concat((logged.Entitlements ?? []).Select(each => each.ToString())).DefaultIfEmpty("none"));
 
     private static string? Describe(Entry entry, SiteSettings site)
     {
@@ -93,12 +93,19 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
         var (before, after) = (entry.Before, entry.After);
         return entry.Event.Type switch
         {
-            Regrouped => $"Groups changed from {Names(before.Groups)} to {Names(after.Groups)}",
+            Regrouped => $"Groups changed from {Names(before)} to {Names(after)}",
             Moved when Same(before.Until, after.Until) => $"Start moved to {site.Format(after.From ?? default)}",
             Moved => $"End moved from {End(before.Until)} to {End(after.Until)}",
             Ended when !Same(before.Until, after.Until) => $"Ended early: {after.EndReason}",
             _ => null,
         };
+    }
+
+    private List<T> During<T>(ReportPeriod period, List<T> now, Func<Logged, List<T>?> read)
+    {
+        var changes = Since(period.First).Where(entry => entry.Event.Type == Regrouped).ToList();
+        var gained = changes.Where(entry => entry.Event.At <= period.Last).SelectMany(entry => read(entry.After) ?? []);
+        return [.. ((changes is [var first, ..] ? read(first.Before) : null) ?? now).Union(gained)];
     }
 
     private IEnumerable<Entry> Since(DateTimeOffset time) => _entries.Where(entry => entry.Event.At > time && entry.Event.At > grant.From);
@@ -111,6 +118,7 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
         string? Person = null,
         string? Resource = null,
         List<string>? Groups = null,
+        List<EntitlementRef>? Entitlements = null,
         DateTimeOffset? From = null,
         DateTimeOffset? Until = null,
         List<string>? ApprovedBy = null,

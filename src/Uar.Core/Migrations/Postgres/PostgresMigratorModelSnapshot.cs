@@ -73,6 +73,10 @@ namespace Uar.Core.Migrations.Postgres
                     b.PrimitiveCollection<List<string>>("Endpoints")
                         .HasColumnType("text[]");
 
+                    b.Property<string>("Entitlements")
+                        .IsRequired()
+                        .HasColumnType("text");
+
                     b.Property<DateTimeOffset>("From")
                         .HasColumnType("timestamp with time zone");
 
@@ -175,6 +179,10 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<DateTimeOffset?>("EditedAt")
                         .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Entitlements")
+                        .IsRequired()
+                        .HasColumnType("text");
 
                     b.PrimitiveCollection<List<string>>("Groups")
                         .IsRequired()
@@ -934,6 +942,22 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Accounts");
                 });
 
+            modelBuilder.Entity("Uar.Core.People.Accounts.PosixId", b =>
+                {
+                    b.Property<int>("Number")
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Holder")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Number");
+
+                    b.HasIndex("Holder");
+
+                    b.ToTable("PosixIds");
+                });
+
             modelBuilder.Entity("Uar.Core.People.ApiClients.ApiClient", b =>
                 {
                     b.Property<string>("Name")
@@ -1368,6 +1392,37 @@ namespace Uar.Core.Migrations.Postgres
                         .IsUnique();
 
                     b.ToTable("Sessions");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.SshKeys.SshKey", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("AddedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Comment")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Fingerprint")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("PersonId", "Fingerprint")
+                        .IsUnique();
+
+                    b.ToTable("SshKeys");
                 });
 
             modelBuilder.Entity("Uar.Core.Platform.Audit.AuditChain", b =>
@@ -2505,6 +2560,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<DateTimeOffset?>("LateAt")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("Member")
+                        .HasColumnType("text");
+
                     b.Property<string>("Memo")
                         .HasColumnType("text");
 
@@ -2532,6 +2590,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("TakenOverBy")
+                        .HasColumnType("text");
+
                     b.Property<string>("Target")
                         .IsRequired()
                         .HasColumnType("text");
@@ -2548,16 +2609,18 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasKey("Id");
 
-                    b.HasIndex("EntitlementId");
-
                     b.HasIndex("LateAt");
 
                     b.HasIndex("RetryAt");
+
+                    b.HasIndex("EntitlementId", "Member");
 
                     b.HasIndex("PersonId", "EntitlementId")
                         .IsUnique();
 
                     b.HasIndex("State", "Target");
+
+                    b.HasIndex("Target", "ConfirmedAt");
 
                     b.ToTable("Assignments");
                 });
@@ -2585,13 +2648,39 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("AssignmentSources");
                 });
 
+            modelBuilder.Entity("Uar.Core.Provisioning.Clients.TargetAccount", b =>
+                {
+                    b.Property<string>("Target")
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .HasColumnType("text");
+
+                    b.Property<bool>("KeptLocked")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Target", "PersonId");
+
+                    b.HasIndex("Target", "Key")
+                        .IsUnique();
+
+                    b.ToTable("TargetAccounts");
+                });
+
             modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.Drift", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
                     b.Property<string>("DirectoryId")
-                        .IsRequired()
                         .HasColumnType("text");
 
                     b.Property<DateTimeOffset>("FirstSeenAt")
@@ -2607,6 +2696,10 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<bool>("IsNested")
                         .HasColumnType("boolean");
+
+                    b.Property<string>("Member")
+                        .IsRequired()
+                        .HasColumnType("text");
 
                     b.Property<string>("Name")
                         .IsRequired()
@@ -2624,15 +2717,21 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("Target")
+                        .IsRequired()
+                        .HasColumnType("text");
+
                     b.Property<string>("Username")
                         .IsRequired()
                         .HasColumnType("text");
 
                     b.HasKey("Id");
 
+                    b.HasIndex("DirectoryId");
+
                     b.HasIndex("State");
 
-                    b.HasIndex("DirectoryId", "Group")
+                    b.HasIndex("Group", "Member")
                         .IsUnique();
 
                     b.ToTable("Drifts");

@@ -65,6 +65,10 @@ namespace Uar.Core.Migrations.Sqlite
                     b.PrimitiveCollection<string>("Endpoints")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Entitlements")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("From")
                         .HasColumnType("INTEGER");
 
@@ -167,6 +171,10 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<long?>("EditedAt")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("Entitlements")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
 
                     b.PrimitiveCollection<string>("Groups")
                         .IsRequired()
@@ -926,6 +934,22 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Accounts");
                 });
 
+            modelBuilder.Entity("Uar.Core.People.Accounts.PosixId", b =>
+                {
+                    b.Property<int>("Number")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Holder")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Number");
+
+                    b.HasIndex("Holder");
+
+                    b.ToTable("PosixIds");
+                });
+
             modelBuilder.Entity("Uar.Core.People.ApiClients.ApiClient", b =>
                 {
                     b.Property<string>("Name")
@@ -1360,6 +1384,37 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsUnique();
 
                     b.ToTable("Sessions");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.SshKeys.SshKey", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("AddedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Comment")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Fingerprint")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("PersonId", "Fingerprint")
+                        .IsUnique();
+
+                    b.ToTable("SshKeys");
                 });
 
             modelBuilder.Entity("Uar.Core.Platform.Audit.AuditChain", b =>
@@ -2493,6 +2548,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<long?>("LateAt")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("Member")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Memo")
                         .HasColumnType("TEXT");
 
@@ -2520,6 +2578,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("TakenOverBy")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Target")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -2536,16 +2597,18 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasKey("Id");
 
-                    b.HasIndex("EntitlementId");
-
                     b.HasIndex("LateAt");
 
                     b.HasIndex("RetryAt");
+
+                    b.HasIndex("EntitlementId", "Member");
 
                     b.HasIndex("PersonId", "EntitlementId")
                         .IsUnique();
 
                     b.HasIndex("State", "Target");
+
+                    b.HasIndex("Target", "ConfirmedAt");
 
                     b.ToTable("Assignments");
                 });
@@ -2573,13 +2636,39 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("AssignmentSources");
                 });
 
+            modelBuilder.Entity("Uar.Core.Provisioning.Clients.TargetAccount", b =>
+                {
+                    b.Property<string>("Target")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("KeptLocked")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Target", "PersonId");
+
+                    b.HasIndex("Target", "Key")
+                        .IsUnique();
+
+                    b.ToTable("TargetAccounts");
+                });
+
             modelBuilder.Entity("Uar.Core.Provisioning.Reconciliation.Drift", b =>
                 {
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("DirectoryId")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<long>("FirstSeenAt")
@@ -2595,6 +2684,10 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<bool>("IsNested")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("Member")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
 
                     b.Property<string>("Name")
                         .IsRequired()
@@ -2612,15 +2705,21 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Target")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Username")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.HasKey("Id");
 
+                    b.HasIndex("DirectoryId");
+
                     b.HasIndex("State");
 
-                    b.HasIndex("DirectoryId", "Group")
+                    b.HasIndex("Group", "Member")
                         .IsUnique();
 
                     b.ToTable("Drifts");

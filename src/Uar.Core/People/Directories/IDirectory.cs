@@ -6,6 +6,9 @@ namespace Uar.Core.People.Directories;
 /// </summary>
 public interface IDirectory
 {
+    /// <summary>As the list of targets shows it, such as <c>active-directory</c>.</summary>
+    string Kind { get; }
+
     /// <summary>Returns when the directory answers and accepts our credentials.</summary>
     Task CheckAsync(CancellationToken ct);
 

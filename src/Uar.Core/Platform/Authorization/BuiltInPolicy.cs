@@ -48,6 +48,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Account, Actions.View)] = [Own, Roles.Admin, Roles.Auditor],
         [(Kinds.Account, Actions.AskForReset)] = [Anyone],
         [(Kinds.Account, Actions.SetPassword)] = [Own],
+        [(Kinds.Account, Actions.ChangeKeys)] = [Own],
         [(Kinds.Account, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Person, Actions.View)] = [Roles.Admin, Roles.Auditor],

@@ -18,7 +18,7 @@ public static partial class DistinguishedName
         Parts(dn) is [var first, ..] ? Unescaped(first[(first.IndexOf('=') + 1)..].Trim()) : dn;
 
     /// <summary>The DN of an entry below <paramref name="parent"/>. Any text is safe as its name.</summary>
-    public static string Child(string commonName, string parent) => $"CN={Escaped(commonName)},{parent}";
+    public static string Child(string name, string parent, string attribute = "CN") => $"{attribute}={Escaped(name)},{parent}";
 
     private static string Escaped(string value) => Special().Replace(value, @"\$0").Replace("\0", @"\00", StringComparison.Ordinal);
 

@@ -76,6 +76,7 @@ public static class Actions
     public const string SignOut = "sign-out";
     public const string AskForReset = "ask-for-reset";
     public const string SetPassword = "set-password";
+    public const string ChangeKeys = "change-keys";
 }
 
 public static class Facts

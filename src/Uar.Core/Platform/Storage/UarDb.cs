@@ -111,6 +111,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
     {
+        ConfigureAccess(configurationBuilder);
         configurationBuilder.Properties<Enum>().HaveConversion<string>();
         if (Database.IsSqlite())
         {

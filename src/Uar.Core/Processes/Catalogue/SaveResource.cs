@@ -8,7 +8,9 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
+using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.DirectoryAccess;
+using Uar.Core.Provisioning.Targets;
 using Uar.Workflows.Forms;
 
 namespace Uar.Core.Processes.Catalogue;
@@ -17,6 +19,7 @@ namespace Uar.Core.Processes.Catalogue;
 /// <param name="Key">Counts only for a new resource.</param>
 /// <param name="LongestDuration">In words or ISO 8601.</param>
 /// <param name="MakeGroups">Makes the groups that the directory does not have yet, instead of refusing them.</param>
+/// <param name="Entitlements">All that it gives, groups included. Where <c>groups</c> is given too, that says which of its groups stay.</param>
 public sealed record ResourceChanges(
     string? Key = null,
     string? Name = null,
@@ -29,9 +32,10 @@ public sealed record ResourceChanges(
     bool? ApprovesAutomatically = null,
     bool? RemovesExtraMembers = null,
     bool? Retired = null,
-    bool MakeGroups = false);
+    bool MakeGroups = false,
+    IReadOnlyList<NamedEntitlement?>? Entitlements = null);
 
-/// <summary>Adds or changes a resource. Its grants follow a change of groups, and keep their ends.</summary>
+/// <summary>Adds or changes a resource. Its grants follow a change of what it gives, and keep their ends.</summary>
 [Scoped]
 public sealed partial class SaveResource(
     UarDb db,
@@ -40,6 +44,7 @@ public sealed partial class SaveResource(
     DefinitionStore definitions,
     ResourceGroups groups,
     DirectoryGroups bound,
+    ResourceEntitlements entitlements,
     IDirectory directory,
     AudienceNames names,
     AuditLog audit,
@@ -83,9 +88,10 @@ public sealed partial class SaveResource(
         resource.Approvers = changes.Approvers is null && key is not null
             ? resource.Approvers
             : await ReadApproversAsync(changes.Approvers ?? [], resource.Approvers, ct);
-        if (changes.Groups is not null)
+        if (changes.Groups is not null || changes.Entitlements is not null)
         {
-            await SetGroupsAsync(resource, changes, target, ct);
+            work.Enqueue(new RegroupGrants(resource.Key) { Before = resource.Groups });
+            await SetGroupsAsync(resource, await SetEntitlementsAsync(resource, changes, ct), target, ct);
         }
 
         resource.EditedAt = clock.GetUtcNow();
@@ -105,6 +111,21 @@ public sealed partial class SaveResource(
     private async Task<ResourceView> ViewAsync(Resource resource, CancellationToken ct) =>
         ResourceView.Whole(resource, await names.NamerAsync(resource.Approvers, ct));
 
+    /// <returns>The changes, with the entitlements in the directory as their groups.</returns>
+    private async Task<ResourceChanges> SetEntitlementsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
+    {
+        if (changes.Entitlements?.OfType<NamedEntitlement>().ToLookup(each => each.Target?.Trim() == TargetKeys.Directory) is not { } isGroup)
+        {
+            return changes;
+        }
+
+        resource.Entitlements = await entitlements.ReadAsync([.. isGroup[false]], resource.Entitlements, ct);
+
+        // A program that edits the groups of a resource that it has read sends the old ones back among the entitlements.
+        var named = isGroup[true].Select(each => each.Name);
+        return changes with { Groups = [.. changes.Groups is null ? named : changes.Groups.Concat(named.Except(resource.Groups))] };
+    }
+
     /// <summary>Each group is bound by its id. One that was renamed since the form was opened is stored under its new name.</summary>
     private async Task SetGroupsAsync(Resource resource, ResourceChanges changes, Target target, CancellationToken ct)
     {
@@ -123,8 +144,6 @@ public sealed partial class SaveResource(
         {
             await bound.BindAsync(made, ct);
         }
-
-        work.Enqueue(new RegroupGrants(resource.Key) { Before = before });
     }
 
     private async Task<string> FreeKeyAsync(string? typed, CancellationToken ct)

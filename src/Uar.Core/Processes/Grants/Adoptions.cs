@@ -1,9 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.Access.Grants;
-using Uar.Core.Access.Terms;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
-using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Reconciliation;
 
@@ -11,9 +8,9 @@ namespace Uar.Core.Processes.Grants;
 
 /// <summary>Gives a direct grant to someone who may be in its groups already, inside the caller's unit of work.</summary>
 [Scoped]
-public sealed class Adoptions(UarDb db, DirectGrants grants, TermExpressions expressions, SiteSettings site, TimeProvider clock)
+public sealed class Adoptions(UarDb db, DirectGrants grants)
 {
-    private static readonly RowsByKey<Drift> DriftOfAccount = new(db => db.Drifts, drift => drift.DirectoryId);
+    private static readonly RowsByKey<Drift> DriftOfAccount = new(db => db.Drifts, drift => drift.DirectoryId!);
 
     public Task PreloadAsync(IEnumerable<string> directoryIds, CancellationToken ct) => DriftOfAccount.PreloadAsync(db, directoryIds, ct);
 
@@ -21,12 +18,8 @@ public sealed class Adoptions(UarDb db, DirectGrants grants, TermExpressions exp
     {
         var given = await grants.GiveAsync(entry, order, admin, ct);
 
-        // This settles the person's drift in every group that the grant gives, also while it waits for a second admin.
-        var groups = given.Grant?.Groups ?? Grant.Narrow(
-            expressions.GroupsOf(
-                (await db.Resources.FindAsync([order.ResourceKey], ct))!, (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(clock.GetUtcNow())),
-            order.OnlyGroups?.Select(DistinguishedName.Normalize).ToList());
-        var covered = groups.ConvertAll(DistinguishedName.Normalize);
+        // This settles the person's drift in all that the grant gives, also while it waits for a second admin.
+        var covered = (given.Grant ?? await grants.CheckAsync(order, ct)).Parts().ToList();
         (await DriftOfAccount.OfAsync(db, entry.Id, ct)).FindAll(drift => covered.Contains(drift.Group))
             .ForEach(drift => drift.State = DriftState.Adopted);
         return given;

@@ -223,7 +223,7 @@ public sealed class DirectGrants(
         var resource = (await db.Resources.FindAsync([ended.ResourceKey], ct))!;
         var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(ended.From);
         var groups = Grant.Narrow(expressions.GroupsOf(resource, term), ended.OnlyGroups);
-        return await ledger.RestoreAsync(ended, groups, [.. groups.Except(resource.Groups)], ct);
+        return await ledger.RestoreAsync(ended, resource, groups, ct);
     }
 
     private async Task<Grant> PlanAsync(HeldGrant held, IReadOnlyList<Decision> decisions, CancellationToken ct)
@@ -233,7 +233,7 @@ public sealed class DirectGrants(
         var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(now);
         var all = expressions.GroupsOf(resource, term);
         var groups = Grant.Narrow(all, held.OnlyGroups);
-        var termGroups = groups.Except(resource.Groups).ToList();
+        var (termGroups, entitlements) = (groups.Except(resource.Groups).ToList(), resource.EntitlementsAmong(held.OnlyGroups));
         var end = EndOf(held.Until, now, termGroups.Count > 0 ? term.Until : resource.LatestEndFrom(now), resource);
         return new Grant
         {
@@ -243,9 +243,10 @@ public sealed class DirectGrants(
             Groups = groups,
             OnlyGroups = held.OnlyGroups,
             TermGroups = termGroups,
+            Entitlements = entitlements,
 
-            // An endpoint gives the whole resource, which a grant of only some of its groups must not.
-            Endpoints = groups.Count < all.Count ? [] : null,
+            // An endpoint gives the whole resource, which a grant of only a part of it must not.
+            Endpoints = groups.Count < all.Count || entitlements.Count < resource.Entitlements.Count ? [] : null,
             TermKey = termGroups.Count > 0 && end == term.Until ? term.Key : null,
             From = now,
             Until = end,

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Reconciliation;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Processes.Grants;
 
@@ -22,7 +23,9 @@ public sealed class SettleDrift(
                 ?? throw RefusalException.Invalid("resource", drift.Resources.Count == 0
                     ? "No resource gives this group in the current term, so its members can only be removed."
                     : $"Choose one of the resources that give this group: {string.Join(", ", drift.Resources)}.");
-            var entry = await directory.FindByIdAsync(drift.DirectoryId, ct) ?? throw RefusalException.NotFound("account");
+            var accountId = drift.DirectoryId
+                ?? throw RefusalException.Conflict($"No account in the directory leads to {drift.Username}, so they can get no grant.");
+            var entry = await directory.FindByIdAsync(accountId, ct) ?? throw RefusalException.NotFound("account");
             return await adoptions.AdoptAsync(entry, new DirectOrder(key, until, reason), admin, ct);
         },
         ct);
@@ -32,7 +35,9 @@ public sealed class SettleDrift(
         {
             var (drift, _) = await OpenAsync(id, ct);
             await (drift.IsNested
-                ? throw RefusalException.Conflict($"{drift.Username} is in {drift.GroupName} through another group. Change that one in the directory.")
+                ? throw RefusalException.Conflict(drift.Target == TargetKeys.Directory
+                    ? $"{drift.Username} is in {drift.GroupName} through another group. Change that one in the directory."
+                    : $"{drift.Username} has {drift.GroupName} in a way that Uar does not change. Take it away there.")
                 : RemoveAsync(drift, ct));
         },
         ct);

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Processes.Tasks;
@@ -12,14 +13,15 @@ namespace Uar.Core.Processes.Tasks;
 /// <summary>A grant takes over a membership that was there before it, and ends it in its time. Approvers hear of that first.</summary>
 [Scoped]
 public sealed class ExistingMemberships(
-    UarDb db, IDirectory directory, Entitlements entitlements, GrantPeriods periods, TermExpressions terms)
+    UarDb db, IDirectory directory, QuickCalls calls, Entitlements entitlements, GrantPeriods periods, TermExpressions terms)
 {
-    /// <summary>The names of the request's groups that its person is in without a grant.</summary>
+    /// <summary>The names of the request's groups and entitlements that its person has without a grant.</summary>
     /// <param name="proposedId">The existing account that approving would link, if any.</param>
     public async Task<IReadOnlyList<string>> OfAsync(Run run, string? proposedId, CancellationToken ct)
     {
         if ((proposedId ?? run.Request.LinkedDirectoryId ?? run.Request.RequesterId) is not { } accountId
-            || run.Resource is not { Groups.Count: > 0 } resource || periods.Preview(run) is not { } period)
+            || run.Resource is not { } resource || resource.Groups.Count + resource.Entitlements.Count == 0
+            || periods.Preview(run) is not { } period)
         {
             return [];
         }
@@ -39,6 +41,21 @@ public sealed class ExistingMemberships(
             }
         }
 
-        return names;
-    }
+        List<string> others = [.. resource.Entitlements.Select(each => each.Id).Except(managed)];
+        return others.Count == 0 ? names : [.. names, .. await ElsewhereAsync(accountId, others, ct)];
+        }
+
+        /// <summary>A target that does not answer in time is left out, as it must not hold up a decision.</summary>
+        private async Task<IEnumerable<string>> ElsewhereAsync(string accountId, List<string> ids, CancellationToken ct)
+        {
+        if (await directory.StandingOfAsync(accountId, ct) is not { } account)
+        {
+        return [];
+        }
+
+        var asked = await db.Entitlements.AsNoTracking().Among(each => each.Id, ids).ToListAsync(ct);
+        var answers = await Task.WhenAll(asked.Select(each => calls.AskAsync(
+            each.Target, (connector, limit) => ((ClientConnector)connector).IsHeldByAsync(each, account.Username, account.Email, limit), ct)));
+        return asked.Zip(answers).Where(each => each.Second.Value).Select(each => each.First.Label);
+        }
 }

@@ -30,7 +30,8 @@ internal sealed class AssignGrants(
     public async Task HandleAsync(GrantRegrouped happened, CancellationToken ct)
     {
         await intents.LoadAsync(happened.Grant.PersonId, happened.Grant.RequestId, ct);
-        await AssignAsync(happened.Grant, target => target == TargetKeys.Directory, ct);
+        // An endpoint gives the resource as a whole, whatever that consists of.
+        await AssignAsync(happened.Grant, target => connectors.Find(target) is null or IListingConnector, ct);
         await confirmations.NoteAsync(happened.Grant, ct);
     }
 
@@ -67,6 +68,12 @@ internal sealed class AssignGrants(
                 needed[^1].IsMadeWhenMissing |= grant.TermGroups.Contains(name);
                 intents.Need(grant.PersonId, needed[^1], grant.RequestId);
             }
+        }
+
+        foreach (var own in grant.Entitlements.Where(each => grant.State == GrantState.Live && targets(each.Target)))
+        {
+            needed.Add((await db.Entitlements.FindAsync([own.Id], ct))!);
+            intents.Need(grant.PersonId, needed[^1], grant.RequestId);
         }
 
         // The account and the VPN portals follow all of a person's grants together, not one by one.

@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Storage;
@@ -26,6 +27,8 @@ public enum AssignmentState
 /// <summary>One person and one entitlement: what is wanted, and what was last seen in the target.</summary>
 [Index(nameof(PersonId), nameof(EntitlementId), IsUnique = true)]
 [Index(nameof(State), nameof(Target))]
+[Index(nameof(EntitlementId), nameof(Member))]
+[Index(nameof(Target), nameof(ConfirmedAt))]
 [Index(nameof(RetryAt))]
 [Index(nameof(LateAt))]
 public sealed class Assignment : Revised
@@ -67,7 +70,17 @@ public sealed class Assignment : Revised
     /// <summary>Whether the person had it when Uar last looked.</summary>
     public bool WasHeld { get; set; }
 
-    /// <summary>True once a change got no answer. The target may still carry it out, so it is looked at a second time.</summary>
+    /// <summary>In a named target: how the entitlement names the person. It is set before giving, and cleared once that is gone.</summary>
+    public string? Member { get; set; }
+
+    /// <summary>As a <see cref="Targets.Member"/> of the entitlement would be named. It needs the person and the entitlement.</summary>
+    [NotMapped]
+    public string? MemberOrAccount => Entitlement.IsGroup ? Person.DirectoryId : Member;
+
+    /// <summary>The request for which Uar found that the person had it already.</summary>
+    public string? TakenOverBy { get; set; }
+
+    /// <summary>True once a change got no answer, or did not show. The target may still carry it out, so it is looked at a second time.</summary>
     public bool NeedsSecondLook { get; set; }
 
     /// <summary>When the sweep has it looked at again.</summary>
@@ -98,8 +111,8 @@ public sealed class Assignment : Revised
         (State, ConfirmedAt, Reason, RetryAt, LateAt, WasHeld) = (AssignmentState.Confirmed, now, null, null, null, Wanted == Wanted.Present);
 
     /// <summary>Uar no longer answers for it, and leaves the target as it is. Reconciliation then finds an extra member.</summary>
-    public void LetGo() => (Wanted, State, ConfirmedAt, Reason, RetryAt, LateAt, IntentNumber) =
-        (Wanted.Absent, AssignmentState.Confirmed, null, null, null, null, IntentNumber + 1);
+    public void LetGo() => (Wanted, State, ConfirmedAt, Reason, RetryAt, LateAt, Member, IntentNumber) =
+        (Wanted.Absent, AssignmentState.Confirmed, null, null, null, null, null, IntentNumber + 1);
 
     /// <summary>A removal is never given up. It is tried every minute at first, and after an hour every quarter of an hour.</summary>
     public DateTimeOffset NextTryAfter(DateTimeOffset now) => now.AddMinutes(now - WaitsSince < TimeSpan.FromHours(1) ? 1 : 15);

@@ -68,17 +68,9 @@ public sealed class AssignmentViews(UarDb db, Gate gate, Connectors connectors, 
         var waitsSince = assignment.State == AssignmentState.Confirmed ? (DateTimeOffset?)null : assignment.WaitsSince;
         return new AssignmentView(
             assignment.Target, assignment.Entitlement.Name, assignment.Wanted, assignment.State, assignment.ConfirmedAt, assignment.Reason,
-            LabelOf(assignment.Entitlement), connectors.IsReadBack(assignment.Target), waitsSince,
+            assignment.Entitlement.Label, connectors.IsReadBack(assignment.Target), waitsSince,
             assignment.Wanted == Wanted.Absent && waitsSince + Assignment.TimeForRemoval <= clock.GetUtcNow());
     }
-
-    private static string LabelOf(Entitlement entitlement) => entitlement switch
-    {
-        { IsAccount: true } => "Account in the directory",
-        { IsGroup: true } => $"Group {entitlement.ShortName}",
-        { Target: TargetKeys.Vpn } => $"VPN, {entitlement.Name} portal",
-        _ => $"{entitlement.Name} at {entitlement.Target}",
-    };
 
     private static AssignmentView AsRemoved(AssignmentView view, Grant grant) => view with
     {

@@ -1,19 +1,28 @@
 using Uar.Core.People.Persons;
+using Uar.Core.People.SshKeys;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>A target that cannot be read knows a person only by the username that it was told, so it has to hear of a new one.</summary>
-internal sealed class AssignmentsOfPeople(Connectors connectors, Intents intents) : ISubscriber<PersonRenamed>
+/// <summary>Has targets looked at again when something changes that they hold of a person: a name, or SSH keys.</summary>
+internal sealed class AssignmentsOfPeople(Connectors connectors, IEnumerable<NamedTarget> targets, Intents intents)
+    : ISubscriber<PersonRenamed>, ISubscriber<SshKeysChanged>
 {
-    public async Task HandleAsync(PersonRenamed happened, CancellationToken ct)
+    public Task HandleAsync(PersonRenamed happened, CancellationToken ct)
     {
-        if (happened.FormerUsername != happened.Person.Username)
-        {
-            (await intents.LoadAsync(happened.Person.Id, requestId: null, ct))
-                .FindAll(each => each.Wanted == Wanted.Present && connectors.Find(each.Target) is { IsReadBack: false })
-                .ForEach(each => intents.Want(each, Wanted.Present, requestId: null));
-        }
+        var (person, username, email) = happened;
+        return (username, email) == (person.Username, person.Email) ? Task.CompletedTask : LookAgainAsync(
+            person, key => NamedTarget(key) is not null || (username != person.Username && connectors.Find(key)?.IsReadBack == false), ct);
     }
+
+    public Task HandleAsync(SshKeysChanged happened, CancellationToken ct) =>
+        LookAgainAsync(happened.Person, key => NamedTarget(key)?.Client is ISshKeyStore, ct);
+
+    private NamedTarget? NamedTarget(string key) => targets.FirstOrDefault(target => target.Key == key);
+
+    private async Task LookAgainAsync(Person person, Func<string, bool> inTarget, CancellationToken ct) =>
+        (await intents.LoadAsync(person.Id, requestId: null, ct)).FindAll(each => each.Wanted == Wanted.Present && inTarget(each.Target))
+            .ForEach(each => intents.Want(each, Wanted.Present, requestId: null));
 }

@@ -23,6 +23,9 @@ internal sealed class Attempt(Assignment assignment)
 
     public bool GotNoAnswer { get; private set; }
 
+    /// <summary>What the change waits for in a target that works.</summary>
+    public string? WaitsFor { get; private set; }
+
     public bool IsAsWanted => !_needsReadBack && (assignment.Wanted == Wanted.Present ? Seen is { IsHeld: true } : Seen is (false, null));
 
     /// <summary>Why it cannot be made so until someone acts; null when nothing says so.</summary>
@@ -35,7 +38,7 @@ internal sealed class Attempt(Assignment assignment)
     {
         if (connector is null)
         {
-            attempts.ForEach(each => each._refusal = $"The settings no longer name the target '{each.Assignment.Target}'. Put it back.");
+            attempts.ForEach(each => each._refusal = Connectors.NoLongerNamed(each.Assignment.Target));
             return;
         }
 
@@ -140,6 +143,10 @@ internal sealed class Attempt(Assignment assignment)
         catch (StepFailedException refusal)
         {
             _refusal = refusal.Message;
-        }
+            }
+            catch (NotYetException wait)
+            {
+                WaitsFor = wait.Message;
+            }
     }
 }

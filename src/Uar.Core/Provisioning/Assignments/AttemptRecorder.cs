@@ -53,8 +53,12 @@ public sealed class AttemptRecorder(
             }
         }
 
-        var confirmed = attempts.Where(each => each.IsAsWanted).Select(each => stored[each.Assignment.Id]);
-        await events.PublishAsync(new AssignmentsConfirmed([.. confirmed.Where(each => each.State == AssignmentState.Confirmed)]), ct);
+        List<Assignment> confirmed =
+            [.. attempts.Where(each => each.IsAsWanted).Select(each => stored[each.Assignment.Id]).Where(each => each.State == AssignmentState.Confirmed)];
+        await events.PublishAsync(new AssignmentsConfirmed(confirmed), ct);
+
+        // A name that is no longer needed may pass to someone else.
+        confirmed.FindAll(each => each is { Wanted: Wanted.Absent, RetryAt: null }).ForEach(each => each.Member = null);
         await confirmations.NoteAsync(await TouchAsync(people.Values, ct), ct);
         var settled = personIds.Except(stored.Values.Where(each => each.State != AssignmentState.Confirmed).Select(each => each.PersonId));
         await incidents.ResolveAboutAsync(target, [.. settled], ct);
@@ -65,7 +69,8 @@ public sealed class AttemptRecorder(
     {
         // A merge may have handed the memo to another assignment meanwhile.
         assignment.Memo = assignment.Memo is null ? null : attempt.Assignment.Memo;
-        assignment.NeedsSecondLook |= attempt.GotNoAnswer && connectors.Find(assignment.Target)!.IsReadBack;
+        var mayStillCome = attempt.GotNoAnswer || (attempt is { Changes.Count: > 0, IsAsWanted: false, Obstacle: null });
+        assignment.NeedsSecondLook |= mayStillCome && connectors.Find(assignment.Target)!.IsReadBack;
         assignment.WasHeld = attempt.Seen?.IsHeld ?? assignment.WasHeld;
         foreach (var change in attempt.Changes)
         {
@@ -74,7 +79,7 @@ public sealed class AttemptRecorder(
         }
     }
 
-    /// <returns>True when it is confirmed.</returns>
+    /// <returns>True when its job has done all that it can.</returns>
     private bool Settle(Attempt attempt, Assignment assignment, Person person, string? outage)
     {
         if (attempt.Obstacle is { } obstacle)
@@ -91,12 +96,15 @@ public sealed class AttemptRecorder(
 
         if (!attempt.IsAsWanted)
         {
-            assignment.Wait(outage ?? "The target does not show the change yet.");
-            return false;
+            // Such a wait can last days, and is no fault of the target's. The sweep tries again.
+            assignment.Wait(attempt.WaitsFor ?? outage ?? "The target does not show the change yet.");
+            assignment.RetryAt = attempt.WaitsFor is null ? assignment.RetryAt : assignment.NextTryAfter(clock.GetUtcNow());
+            return attempt.WaitsFor is not null;
         }
 
-        if (attempt.FoundItHeld && assignment.Entitlement.IsGroup)
+        if (attempt.FoundItHeld && (assignment.Entitlement.IsGroup || assignment.Member is not null))
         {
+            assignment.TakenOverBy = assignment.RequestId;
             Tell(assignment.RequestId, $"{person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
             audit.Record("assignment.taken_over", person.Target, Facts(assignment, person, reason: null));
         }

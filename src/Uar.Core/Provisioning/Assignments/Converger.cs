@@ -44,7 +44,7 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
     /// <returns>The ids of those for whom something is left to <see cref="RunAsync"/>.</returns>
     public async Task<HashSet<string>> RunTogetherAsync(List<string> personIds, string target, CancellationToken ct)
     {
-        if (connectors.Find(target) is not IBulkConnector connector)
+        if (connectors.Find(target) is not IBulkConnector { ServesMany: true } connector)
         {
             return [.. personIds];
         }

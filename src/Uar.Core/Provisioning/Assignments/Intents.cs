@@ -89,6 +89,14 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         Queue(assignment);
     }
 
+    /// <summary>For an entitlement that now means another one in its target.</summary>
+    public async Task LookAgainAsync(Entitlement entitlement, CancellationToken ct)
+    {
+        var affected = await db.Assignments.Where(each => each.EntitlementId == entitlement.Id)
+            .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed).ToListAsync(ct);
+        affected.ForEach(each => Want(each, each.Wanted, requestId: null));
+    }
+
     /// <summary>One job sees to all of a person's assignments in a target.</summary>
     public void Queue(Assignment assignment)
     {
@@ -101,7 +109,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
             work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId)
             {
                 CanWait = canWait,
-                GoesWithOthers = connector is IBulkConnector,
+                GoesWithOthers = connector is IBulkConnector { ServesMany: true },
             });
         }
     }

@@ -3,9 +3,9 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
-using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Leaving;
 using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
@@ -21,14 +21,12 @@ internal sealed class DirectoryConnector(
     IDirectoryChanges changes,
     DirectoryGroups groups,
     AccountSwitch accounts,
-    IServiceScopeFactory scopes,
-    TimeProvider clock) : IBulkConnector
-{
-    // An account that one domain controller has made takes a while to reach the others.
-    private static readonly TimeSpan TimeToReplicate = TimeSpan.FromMinutes(1);
+    StillThere stillThere,
+    IServiceScopeFactory scopes) : IBulkConnector, IListingConnector
+    {
     public string Key => TargetKeys.Directory;
 
-    public string Kind => directory is BuiltInDirectory ? "built-in" : "active-directory";
+    public string Kind => directory.Kind;
 
     public string Title => "The directory";
 
@@ -37,6 +35,27 @@ internal sealed class DirectoryConnector(
     public string LockOf(Person person) => Account.LockOf(person.DirectoryId ?? person.Id);
 
     public Task CheckAsync(CancellationToken ct) => directory.CheckAsync(ct);
+
+    public async Task<IReadOnlyList<string>> SearchAsync(string text, CancellationToken ct) =>
+        [.. (await directory.FindGroupsLikeAsync($"*{text}*", ct)).Select(group => group.Dn)];
+
+    public async Task<IReadOnlyList<Member>?> MembersAsync(Entitlement entitlement, CancellationToken ct)
+    {
+        if (await groups.FollowAsync(entitlement, ct) is not { } group)
+        {
+            return [];
+        }
+
+        var dn = DistinguishedName.Normalize(group.Dn);
+        return
+        [
+            .. (await directory.MembersOfAsync(group.Id, nested: true, ct)).Select(account => new Member(account.Id, account.Username)
+            {
+                IsIndirect = !account.MemberOf.Select(DistinguishedName.Normalize).Contains(dn),
+                Account = account,
+            }),
+        ];
+    }
 
     public async Task<Seen> LookAsync(Assignment assignment, CancellationToken ct)
     {
@@ -113,7 +132,9 @@ internal sealed class DirectoryConnector(
         var account = await db.Accounts.AsNoTracking().SingleOrDefaultAsync(each => each.DirectoryId == person.DirectoryId, ct);
         if (gives)
         {
-            await RequireStillThereAsync(person, account, ct);
+            var id = person.DirectoryId
+                ?? throw new StepFailedException($"{person.Username} has no account in the directory to put into its groups.");
+            await stillThere.RequireAsync(person, await directory.StandingOfAsync(id, ct), account, ct);
         }
 
         if (entitlement.IsAccount)
@@ -169,28 +190,6 @@ internal sealed class DirectoryConnector(
         }
 
         await changes.AddMemberAsync((group ?? throw DirectoryGroups.Missing(entitlement)).Id, person.DirectoryId!, ct);
-    }
-
-    /// <summary>Giving is a use of the person. If they turn out to have left, their grants end, and this intent with them.</summary>
-    private async Task RequireStillThereAsync(Person person, Account? account, CancellationToken ct)
-    {
-        var entry = await directory.StandingOfAsync(
-            person.DirectoryId
-                ?? throw new StepFailedException($"{person.Username} has no account in the directory to put into its groups."), ct);
-        if (entry is null && account is { Origin: AccountOrigin.Created } && clock.GetUtcNow() - account.CreatedAt < TimeToReplicate)
-        {
-            throw new OutageException(Title, $"it does not show the new account {person.Username} yet");
-        }
-        var why = FollowDirectory.WhyGone(entry, account?.KeptDisabled == true);
-        if (why is not null || !person.IsDescribedBy(entry!.Username, entry.Name, entry.Email))
-        {
-            await FollowDirectory.AloneAsync(scopes, person.Id, ct);
-        }
-
-        if (why is not null)
-        {
-            throw new StepFailedException($"Uar gives {person.Username} nothing, as {why}.");
-        }
     }
 
     /// <summary>Two names that were written at different times can turn out to be one group.</summary>

@@ -60,7 +60,7 @@ public sealed class MissingGroups(
             var (group, before) = (await FindAsync(typed, ct), new { group = entitlement.Name, id = entitlement.ExternalId });
             audit.Record("group.tied", new Target(Kinds.Target, TargetKeys.Directory), new { group = group.Dn, id = group.Id }, before);
             await groups.TieAsync(entitlement, group, ct);
-            await LookAgainAsync(entitlement, ct);
+            await intents.LookAgainAsync(entitlement, ct);
             return group;
         },
         ct);
@@ -76,7 +76,7 @@ public sealed class MissingGroups(
                 ? $"gone-{entitlement.Id}"
                 : throw RefusalException.Conflict("This group is known to be gone already.");
             audit.Record("group.declared_gone", new Target(Kinds.Target, TargetKeys.Directory), new { group = entitlement.Name });
-            await LookAgainAsync(entitlement, ct);
+            await intents.LookAgainAsync(entitlement, ct);
         },
         ct);
 
@@ -88,7 +88,7 @@ public sealed class MissingGroups(
             foreach (var entitlement in used)
             {
                 var search = directory.FindGroupAsync(entitlement.ExternalId ?? entitlement.Name, ct);
-                if (await search.WaitAsync(ViewTargets.Patience, ct) is null)
+                if (await search.WaitAsync(QuickCalls.Patience, ct) is null)
                 {
                     missing.Add(entitlement);
                 }
@@ -135,12 +135,5 @@ public sealed class MissingGroups(
         {
             throw RefusalException.Invalid(Field, why);
         }
-    }
-
-    private async Task LookAgainAsync(Entitlement entitlement, CancellationToken ct)
-    {
-        var affected = await db.Assignments.Where(each => each.EntitlementId == entitlement.Id)
-            .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed).ToListAsync(ct);
-        affected.ForEach(each => intents.Want(each, each.Wanted, requestId: null));
     }
 }

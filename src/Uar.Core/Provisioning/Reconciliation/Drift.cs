@@ -19,13 +19,16 @@ public enum DriftState
 }
 
 /// <summary>A difference that the latest run found. The next run replaces it; the audit log keeps what was done.</summary>
-[Index(nameof(DirectoryId), nameof(Group), IsUnique = true)]
+[Index(nameof(Group), nameof(Member), IsUnique = true)]
+[Index(nameof(DirectoryId))]
 [Index(nameof(State))]
 public sealed class Drift : Revised
 {
     public string Id { get; init; } = Ids.New();
 
-    /// <summary>The normalized DN.</summary>
+    public required string Target { get; init; }
+
+    /// <summary>In the directory, the group's normalized DN. In another target, the entitlement's id.</summary>
     public required string Group { get; init; }
 
     public required string GroupName { get; init; }
@@ -33,13 +36,17 @@ public sealed class Drift : Revised
     /// <summary>The resources that give this group today; none for the group of another term.</summary>
     public List<string> Resources { get; set; } = [];
 
-    public required string DirectoryId { get; init; }
+    /// <summary>How the target names them.</summary>
+    public required string Member { get; init; }
+
+    /// <summary>Null when no account in the directory leads to them.</summary>
+    public string? DirectoryId { get; init; }
 
     public required string Username { get; init; }
 
     public required string Name { get; init; }
 
-    /// <summary>In the group only through another one, which is not ours to change.</summary>
+    /// <summary>They have it only in a way that is not ours to change, such as another group.</summary>
     public bool IsNested { get; set; }
 
     public DriftState State { get; set; }

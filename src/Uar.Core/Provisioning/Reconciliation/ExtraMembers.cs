@@ -13,42 +13,52 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
 {
     public async Task RemoveAsync(Drift drift, CancellationToken ct)
     {
-        var person = await persons.MeetAsync(new KnownPerson(drift.Username, drift.DirectoryId, drift.Name, Email: null), ct);
-        drift.State = await RemoveAsync(person, drift.DirectoryId, drift.Group, ct) ? DriftState.Removing : DriftState.Adopted;
-    }
+        // A member whom the directory does not know, such as a service's role, is a person by that name alone.
+        var person = drift.DirectoryId is { } id
+            ? await persons.MeetAsync(new KnownPerson(drift.Username, id, drift.Name, Email: null), ct)
+            : persons.AddWithoutIdentity(drift.Username, drift.Name, email: null);
+        var removes = drift.Target == TargetKeys.Directory
+            ? await RemoveAsync(person, drift.DirectoryId!, drift.Group, ct)
+            : await RemoveAsync(person, (await db.Entitlements.FindAsync([drift.Group], ct))!, drift.Member, ct);
+        drift.State = removes ? DriftState.Removing : DriftState.Adopted;
+        }
 
     /// <returns>False when they stay, because they have been granted the group since.</returns>
     public async Task<bool> RemoveAsync(Person person, string directoryId, string group, CancellationToken ct)
     {
         // The account of a merged record stays with that record.
         person = person.DirectoryId == directoryId ? person : await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
-        person.Touch();
-        await intents.LoadAsync(person.Id, requestId: null, ct);
-        var assignment = intents.Of(person.Id, await entitlements.OfAsync(TargetKeys.Directory, group, ct));
-        if (assignment.Wanted == Wanted.Absent)
-        {
-            // They were seen in it. So if its name finds no group, that does not confirm the removal.
-            assignment.WasHeld = true;
-            intents.Want(assignment, Wanted.Absent, requestId: null);
+        return await RemoveAsync(person, await entitlements.OfAsync(TargetKeys.Directory, group, ct), member: null, ct);
         }
-
-        return assignment.Wanted == Wanted.Absent;
-    }
 
     public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
     {
-        var ofGroups = happened.Assignments.Where(each => each.Entitlement.IsGroup && each.Person.DirectoryId is not null).ToList();
-        var removing = ofGroups.Count == 0
+        List<string> members = [.. happened.Assignments.Select(each => each.MemberOrAccount).OfType<string>()];
+        var removing = members.Count == 0
             ? []
-            : await db.Drifts.Among(drift => drift.DirectoryId, ofGroups.ConvertAll(each => each.Person.DirectoryId!))
-            .Where(drift => drift.State == DriftState.Removing).ToListAsync(ct);
+            : await db.Drifts.Where(drift => drift.State == DriftState.Removing).Among(drift => drift.Member, members).ToListAsync(ct);
         foreach (var drift in removing)
         {
-            var entitlement = await entitlements.FindAsync(TargetKeys.Directory, drift.Group, ct);
-            if (ofGroups.Find(each => each.Person.DirectoryId == drift.DirectoryId && each.Entitlement == entitlement) is { } confirmed)
+            var id = drift.Target == TargetKeys.Directory ? (await entitlements.FindAsync(drift.Target, drift.Group, ct))?.Id : drift.Group;
+            if (happened.Assignments.FirstOrDefault(each => each.MemberOrAccount == drift.Member && each.EntitlementId == id) is { } confirmed)
             {
                 drift.State = confirmed.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted;
             }
         }
-    }
+        }
+
+        private async Task<bool> RemoveAsync(Person person, Entitlement entitlement, string? member, CancellationToken ct)
+        {
+        person.Touch();
+        await intents.LoadAsync(person.Id, requestId: null, ct);
+        var assignment = intents.Of(person.Id, entitlement);
+        if (assignment.Wanted == Wanted.Absent)
+        {
+            // They were seen in it. So if its name finds no group, that does not confirm the removal.
+            (assignment.WasHeld, assignment.Member) = (true, assignment.Member ?? member);
+            intents.Want(assignment, Wanted.Absent, requestId: null);
+        }
+
+        return assignment.Wanted == Wanted.Absent;
+        }
 }

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.People.Directories;
 using Uar.Core.People.Leaving;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -8,13 +8,12 @@ using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
-using Uar.Core.Provisioning.DirectoryAccess;
 using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <summary>
-/// Looks for people who have left, and compares the managed groups with what is wanted. It only reads the directory; the converger
+/// Looks for people who have left, and compares all that resources give with what is wanted. It only reads the targets; the converger
 /// makes the changes.
 /// </summary>
 [JobName("directory.reconcile")]
@@ -28,11 +27,10 @@ public sealed record Reconcile(int RunId) : IJob
 internal sealed class ReconcileHandler(
     UarDb db,
     UnitOfWork work,
-    IDirectory directory,
+    Connectors connectors,
     FollowDirectory people,
-    ManagedGroups managed,
+    ManagedEntitlements given,
     Entitlements entitlements,
-    DirectoryGroups bound,
     Intents intents,
     ExtraMembers extras,
     AuditLog audit,
@@ -45,13 +43,17 @@ internal sealed class ReconcileHandler(
         await TryAsync("The people", () => people.EveryoneAsync(ct));
 
         // Members first, assignments second: someone who is granted in between then looks missing, which does no harm, and never extra.
-        var (began, groups, readings) = (clock.GetUtcNow(), await managed.ListAsync(ct), new List<Reading>());
-        foreach (var group in groups)
+        var (began, all, readings) = (clock.GetUtcNow(), await given.ListAsync(ct), new List<Reading>());
+        foreach (var ofTarget in all.GroupBy(each => each.Target))
         {
-            await TryAsync(group.Name, async () => readings.Add(await ReadAsync(group, ct)));
+            // A target that hangs would take its whole time-out for each of them.
+            foreach (var managed in await AnswersAsync(ofTarget.Key, ct) ? ofTarget.ToList() : [])
+            {
+                await TryAsync(managed.Name, async () => readings.AddRange(await ReadAsync(managed, ct)));
+            }
         }
 
-        var unread = groups.Except(readings.Select(reading => reading.Group)).Select(group => group.Dn).ToHashSet();
+        var unread = all.Except(readings.Select(reading => reading.Managed)).Select(managed => managed.Key).ToHashSet();
         await work.RunAsync(() => RecordAsync(job.RunId, readings, unread, began, ct), ct);
     }
 
@@ -62,26 +64,32 @@ internal sealed class ReconcileHandler(
         return null;
     }
 
-    private async Task TryAsync(string what, Func<Task> read)
+    private async Task<bool> AnswersAsync(string target, CancellationToken ct) => target == TargetKeys.Directory || await TryAsync(
+        connectors.TitleOf(target), () => connectors.Find(target)?.CheckAsync(ct) ?? throw new StepFailedException(Connectors.NoLongerNamed(target)));
+
+    private async Task<bool> TryAsync(string what, Func<Task> read)
     {
         try
         {
             await read();
+            return true;
         }
-        catch (Exception error) when (error is OutageException or DirectoryRefusedException)
+        catch (Exception error) when (error is OutageException or StepFailedException)
         {
             _problems.Add($"{what} could not be read. {(error as OutageException)?.Diagnosis ?? error.Message}");
+            return false;
         }
     }
 
-    private async Task<Reading> ReadAsync(ManagedGroup group, CancellationToken ct)
+    /// <returns>None where the target cannot list members.</returns>
+    private async Task<List<Reading>> ReadAsync(ManagedEntitlement managed, CancellationToken ct)
     {
-        var entitlement = await work.RunAsync(() => entitlements.OfAsync(TargetKeys.Directory, group.WrittenDn, ct), ct);
-        var found = await bound.FollowAsync(entitlement, ct);
-        var members = found is null ? [] : await directory.MembersOfAsync(found.Id, nested: true, ct);
-        var dn = DistinguishedName.Normalize(found?.Dn ?? "");
-        var direct = members.Where(member => member.MemberOf.Select(DistinguishedName.Normalize).Contains(dn)).Select(member => member.Id);
-        return new Reading(group, entitlement.Id, members, [.. direct]);
+        var entitlement = managed.WrittenDn is { } dn
+            ? await work.RunAsync(() => entitlements.OfAsync(managed.Target, dn, ct), ct)
+            : await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == managed.Key, ct);
+        return connectors.Find(managed.Target) is IListingConnector connector && await connector.MembersAsync(entitlement, ct) is { } members
+            ? [new Reading(managed, entitlement.Id, members)]
+            : [];
     }
 
     private async Task RecordAsync(int runId, List<Reading> readings, HashSet<string> unread, DateTimeOffset began, CancellationToken ct)
@@ -92,13 +100,13 @@ internal sealed class ReconcileHandler(
             return;
         }
 
-        var earlier = await db.Drifts.ToDictionaryAsync(drift => (drift.Group, drift.DirectoryId), ct);
+        var earlier = await db.Drifts.ToDictionaryAsync(drift => (drift.Group, drift.Member), ct);
         var askedAlready = earlier.Values.Any(drift => drift.State == DriftState.Held);
         var (found, removals, areMany) = (new List<Drift>(), new List<Drift>(), false);
         foreach (var reading in readings)
         {
             var drifts = await CompareAsync(reading, earlier, began, ct);
-            var extra = drifts.FindAll(drift => reading.Group.RemovesExtraMembers && drift is { State: DriftState.Extra, IsNested: false });
+            var extra = drifts.FindAll(drift => reading.MayRemove && drift is { State: DriftState.Extra, IsNested: false });
             found.AddRange(drifts);
             removals.AddRange(extra);
             areMany |= Unusual.AreMany(extra.Count, reading.Members.Count) || removals.Count > Unusual.Many;
@@ -130,57 +138,71 @@ internal sealed class ReconcileHandler(
         Reading reading, Dictionary<(string, string), Drift> earlier, DateTimeOffset began, CancellationToken ct)
     {
         // A removal that is under way, or was confirmed while we read, needs no help from here.
-        var known = await db.Assignments.Where(each => each.EntitlementId == reading.EntitlementId && each.Person.DirectoryId != null)
+        var (managed, isGroup) = (reading.Managed, reading.Managed.Target == TargetKeys.Directory);
+        var known = await db.Assignments.Where(each => each.EntitlementId == reading.EntitlementId)
             .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed || each.ConfirmedAt >= began)
-            .Select(each => new
-            {
-                each.Id,
-                each.Wanted,
-                DirectoryId =
-                each.Person.DirectoryId!,
-                each.Person.Username,
-                each.Person.Name,
-                each.Person.SeemsGoneSince
-            })
-            .ToDictionaryAsync(each => each.DirectoryId, ct);
+            .Select(each => new Known(each.Id, each.Wanted, each.State, isGroup ? each.Person.DirectoryId : each.Member, each.Person))
+            .AsNoTracking().ToListAsync(ct);
+
+        // Until Uar has looked in a target, and once it has removed someone, only their account tells who a member is.
+        var byMember = known.ToLookup(each => each.Member);
+        var byAccount = known.Where(each => each.Member is null).ToLookup(each => each.Person.DirectoryId ?? "");
         var found = new List<Drift>();
         foreach (var member in reading.Members)
         {
-            var wasRemoving = earlier.GetValueOrDefault((reading.Group.Dn, member.Id))?.State == DriftState.Removing;
-            if (known.GetValueOrDefault(member.Id) is var assignment
-                && (assignment is null || (wasRemoving && assignment.Wanted == Wanted.Absent)))
+            var wasRemoving = earlier.GetValueOrDefault((managed.Key, member.Value))?.State == DriftState.Removing;
+            var assignment = byMember[member.Value].Concat(member.Account is null ? [] : byAccount[member.Account.Id]).MinBy(each => each.Wanted);
+            if (assignment is null || (wasRemoving && assignment.Wanted == Wanted.Absent))
             {
-                var state = assignment is null ? DriftState.Extra : DriftState.Removing;
-                Note(member.Id, member.Username, member.Name, state).IsNested = !reading.Direct.Contains(member.Id);
+                var (account, state) = (member.Account, assignment is null ? DriftState.Extra : DriftState.Removing);
+                var username = account?.Username ?? member.Username!;
+                Note(member.Value, account?.Id, username, account?.Name ?? username, state).IsNested = member.IsIndirect;
             }
         }
 
-        var missing = known.Values.Where(each => each is { Wanted: Wanted.Present, SeemsGoneSince: null }
-            && !reading.Direct.Contains(each.DirectoryId)).ToList();
-        missing.ForEach(each => Note(each.DirectoryId, each.Username, each.Name, DriftState.Missing));
+        var direct = reading.Members.Where(member => !member.IsIndirect).Select(member => member.Value).ToHashSet();
+        var missing = known.FindAll(each => each is { Wanted: Wanted.Present, Person.SeemsGoneSince: null }
+            && (each.Member is null ? each.State == AssignmentState.Blocked : !direct.Contains(each.Member)));
+        foreach (var (_, _, _, member, person) in missing.Where(each => each.Member is not null).DistinctBy(each => each.Member))
+        {
+            Note(member!, person.DirectoryId, person.Username, person.Name, DriftState.Missing);
+        }
+
         var lost = await missing.Select(each => each.Id).LookUpAsync(ids => db.Assignments.Where(each => ids.Contains(each.Id)), ct);
-        lost.FindAll(each => each is { Wanted: Wanted.Present, State: AssignmentState.Confirmed })
-            .ForEach(each => intents.Want(each, Wanted.Present, requestId: null));
         lost.FindAll(each => each.State == AssignmentState.Blocked).ForEach(intents.Queue);
+        foreach (var assignment in lost.Where(each => each is { Wanted: Wanted.Present, State: AssignmentState.Confirmed }))
+        {
+            intents.Want(assignment, Wanted.Present, requestId: null);
+
+            // Outside the directory, an extra member may be this very person under a new name.
+            reading.MayRemove &= isGroup;
+        }
+
         return found;
 
-        Drift Note(string directoryId, string username, string name, DriftState state)
+        Drift Note(string member, string? directoryId, string username, string name, DriftState state)
         {
-            var drift = earlier.GetValueOrDefault((reading.Group.Dn, directoryId)) ?? db.Drifts.Add(new Drift
+            var drift = earlier.GetValueOrDefault((managed.Key, member)) ?? db.Drifts.Add(new Drift
             {
-                Group = reading.Group.Dn,
-                GroupName = reading.Group.Name,
+                Target = managed.Target,
+                Group = managed.Key,
+                GroupName = managed.Name,
+                Member = member,
                 DirectoryId = directoryId,
                 Username = username,
                 Name = name,
                 FirstSeenAt = clock.GetUtcNow(),
             }).Entity;
-            (drift.State, drift.Resources) = (state, [.. reading.Group.Resources]);
+            (drift.State, drift.Resources) = (state, [.. managed.Resources]);
             found.Add(drift);
             return drift;
         }
     }
 
-    /// <param name="Direct">The ids of the members who are not only in a nested group.</param>
-    private sealed record Reading(ManagedGroup Group, string EntitlementId, IReadOnlyList<DirectoryAccount> Members, HashSet<string> Direct);
+    private sealed record Known(string Id, Wanted Wanted, AssignmentState State, string? Member, Person Person);
+
+    private sealed record Reading(ManagedEntitlement Managed, string EntitlementId, IReadOnlyList<Member> Members)
+    {
+        public bool MayRemove { get; set; } = Managed.RemovesExtraMembers;
+    }
 }

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Reconciliation;
 
@@ -29,11 +30,13 @@ public sealed class ViewDrift(UarDb db, Gate gate)
             await db.Drifts.CountAsync(drift => drift.State == DriftState.Held, ct));
     }
 
-    /// <param name="search">A part of the username or of the group's DN.</param>
+    /// <param name="search">A part of the username, of the group's DN, or of another entitlement's name.</param>
     public async Task<Paged<Drift>> ListAsync(string? search, Paging paging, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Drift), ct);
         var part = UserText.Optional(search, "search", 200)?.ToLowerInvariant() ?? "";
-        return await paging.ApplyAsync(db.Drifts.AsNoTracking().Where(drift => drift.Username.Contains(part) || drift.Group.Contains(part)), SortKeys, ct);
+        var found = db.Drifts.AsNoTracking().Where(drift => drift.Username.Contains(part)
+            || (drift.Target == TargetKeys.Directory ? drift.Group : drift.GroupName).Contains(part));
+        return await paging.ApplyAsync(found, SortKeys, ct);
     }
 }

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Provisioning.Clients;
 
 namespace Uar.Core.Provisioning.Targets;
 
@@ -9,10 +10,12 @@ public sealed class Connectors(IServiceProvider services)
     // Made on first use, as a connector may itself use what uses this.
     public IReadOnlyList<IConnector> All => field ??= [.. services.GetServices<IConnector>()];
 
+    public static string NoLongerNamed(string key) => $"The settings no longer name the target '{key}'. Put it back.";
+
     /// <summary>Null for a target that the settings no longer name.</summary>
     public IConnector? Find(string key) => All.FirstOrDefault(connector => connector.Key == key);
 
     public bool IsReadBack(string key) => Find(key)?.IsReadBack ?? false;
 
-    public string TitleOf(string key) => Find(key)?.Title ?? $"The target '{key}'";
+    public string TitleOf(string key) => Find(key)?.Title ?? NamedTarget.TitleOf(key);
 }

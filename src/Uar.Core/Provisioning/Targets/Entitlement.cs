@@ -1,11 +1,12 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Provisioning.Targets;
 
-/// <summary>One thing to have in a target: a group, a VPN portal, a resource at an endpoint.</summary>
+/// <summary>One thing to have in a target: a group, a role, a VPN portal, a resource at an endpoint.</summary>
 [Index(nameof(Target), nameof(ExternalId))]
 public sealed class Entitlement
 {
@@ -33,10 +34,21 @@ public sealed class Entitlement
 
     /// <summary>For people to read.</summary>
     [NotMapped]
-    public string ShortName => IsGroup ? DistinguishedName.CommonName(Name) : Name;
+    public string ShortName => IsGroup ? DistinguishedName.CommonName(Name) : Ref.ShortName;
+
+    /// <summary>For people to read, with its target.</summary>
+    [NotMapped]
+    public string Label => IsAccount ? "Account in the directory"
+        : IsGroup ? $"Group {ShortName}"
+        : Target == TargetKeys.Vpn ? $"VPN, {Name} portal"
+        : Ref.ToString();
+
+    [NotMapped]
+    public EntitlementRef Ref => new(Id, Target, Name);
 }
 
 /// <summary>A name under which resources and grants mean an entitlement. A renamed one keeps its old name until that is used anew.</summary>
+/// <remarks>In a named target the key is the target's id for it.</remarks>
 [PrimaryKey(nameof(Target), nameof(Key))]
 public sealed class EntitlementName
 {

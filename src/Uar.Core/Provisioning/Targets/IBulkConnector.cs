@@ -8,6 +8,9 @@ namespace Uar.Core.Provisioning.Targets;
 /// </summary>
 public interface IBulkConnector : IConnector
 {
+    /// <summary>Where this is false, neither method is called.</summary>
+    bool ServesMany => true;
+
     Task<IReadOnlyDictionary<Assignment, Seen>> LookAtAllAsync(IReadOnlyList<Assignment> alike, CancellationToken ct);
 
     Task ChangeAllAsync(IReadOnlyList<Assignment> alike, Action<Assignment, TargetChange> made, CancellationToken ct);

@@ -10,7 +10,14 @@ namespace Uar.Core.Provisioning.Targets;
 /// <param name="Late">Removals among the pending and the blocked that should have been confirmed by now.</param>
 /// <param name="Problem">Why it is not healthy.</param>
 public sealed record TargetView(
-    string Key, string Kind, bool Healthy, int Pending, int Blocked, int Late, string Title, bool ReadBack, string? Problem);
+    string Key, string Kind, bool Healthy, int Pending, int Blocked, int Late, string Title, bool ReadBack, string? Problem)
+    {
+    /// <summary>Null until it has confirmed something.</summary>
+    public ConfirmationTimes? TimeToConfirm { get; init; }
+    }
+
+    /// <summary>From the intent until it was read back, over a target's latest confirmations.</summary>
+    public sealed record ConfirmationTimes(int Count, double MedianSeconds, double P95Seconds);
 
 /// <param name="RequestId">The request that last changed what is wanted.</param>
 public sealed record WaitingAssignment(string PersonId, string Username, string Name, string? RequestId, AssignmentView Assignment);
@@ -18,10 +25,9 @@ public sealed record WaitingAssignment(string PersonId, string Username, string 
 /// <summary>How each target is, and what it has not confirmed yet.</summary>
 [Scoped]
 public sealed class ViewTargets(
-    UarDb db, Gate gate, Connectors connectors, AssignmentViews views, IServiceScopeFactory scopes, TimeProvider clock)
-{
-    /// <summary>How long a page waits for a target.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    UarDb db, Gate gate, Connectors connectors, AssignmentViews views, QuickCalls calls, TimeProvider clock)
+    {
+        private const int LatestConfirmations = 200;
 
     private static readonly SortKeys<Assignment> SortKeys = new() { ["since"] = each => each.WaitsSince };
 
@@ -40,7 +46,10 @@ public sealed class ViewTargets(
             var problem = checkFailure ?? (connector!.IsReadBack ? null : await FailedCallAsync(key, ct));
             targets.Add(new TargetView(
                 key, connector?.Kind ?? "unknown", problem is null, Sum(AssignmentState.Pending), Sum(AssignmentState.Blocked),
-                own.Sum(count => count.Late), connectors.TitleOf(key), connector?.IsReadBack ?? false, problem));
+                own.Sum(count => count.Late), connectors.TitleOf(key), connector?.IsReadBack ?? false, problem)
+                {
+                    TimeToConfirm = await TimesAsync(key, ct),
+                });
         }
 
         return new(targets, targets.Count);
@@ -71,34 +80,24 @@ public sealed class ViewTargets(
         .Select(each => each.Reason).FirstOrDefaultAsync(ct);
 
     /// <returns>Null when the target answers in time.</returns>
-    private async Task<string?> CheckAsync(string key, CancellationToken ct)
-    {
-        if (connectors.Find(key) is not { } connector)
+    private async Task<string?> CheckAsync(string key, CancellationToken ct) => (await calls.AskAsync(
+        key,
+        async (connector, limit) =>
         {
-            return $"The settings no longer name the target '{key}'. Put it back.";
-        }
+            await connector.CheckAsync(limit);
+            return true;
+        },
+        ct)).Problem;
 
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
-        limit.CancelAfter(Patience);
-        try
-        {
-            await CheckAloneAsync(key, limit.Token).WaitAsync(limit.Token);
-            return null;
-        }
-        catch (OperationCanceledException) when (!ct.IsCancellationRequested)
-        {
-            return $"{connector.Title} did not answer within {Patience.Seconds} seconds.";
-        }
-        catch (Exception error) when (error is OutageException or StepFailedException)
-        {
-            return (error as OutageException)?.Diagnosis ?? error.Message;
-        }
-    }
-
-    /// <summary>In a scope of its own, as checks run side by side, and one that hangs outlives the request.</summary>
-    private async Task CheckAloneAsync(string key, CancellationToken ct)
+    private async Task<ConfirmationTimes?> TimesAsync(string key, CancellationToken ct)
     {
-        await using var scope = scopes.CreateAsyncScope();
-        await scope.ServiceProvider.GetRequiredService<Connectors>().Find(key)!.CheckAsync(ct);
+        var latest = await db.Assignments.Where(each => each.Target == key && each.ConfirmedAt != null)
+            .OrderByDescending(each => each.ConfirmedAt).Take(LatestConfirmations)
+            .Select(each => new { each.WaitsSince, each.ConfirmedAt }).ToListAsync(ct);
+
+        // What took no time was never asked of the target, such as imported access.
+        List<double> seconds = [.. latest.Select(each => (each.ConfirmedAt!.Value - each.WaitsSince).TotalSeconds).Where(time => time > 0).Order()];
+        double Rank(double share) => Math.Round(seconds[(int)Math.Ceiling(seconds.Count * share) - 1], 3);
+        return seconds.Count == 0 ? null : new ConfirmationTimes(seconds.Count, Rank(0.5), Rank(0.95));
     }
 }

@@ -42,6 +42,9 @@ public sealed class FieldTagHelper : TagHelper
     /// <summary>False when another form of the page was posted: this field then takes neither its values nor its messages.</summary>
     public bool Posted { get; set; } = true;
 
+    /// <summary>Like a password, what was typed is never shown again.</summary>
+    public bool Secret { get; set; }
+
     [ViewContext]
     [HtmlAttributeNotBound]
     public ViewContext View { get; set; } = null!;
@@ -51,7 +54,7 @@ public sealed class FieldTagHelper : TagHelper
     private bool IsGroup => Type is "radios" or "checkboxes";
 
     private StringValues Values =>
-        Type == "password" ? StringValues.Empty : Posted && View.HttpContext.Request.Typed() is { } typed ? typed[Name] : Value;
+        Secret || Type == "password" ? StringValues.Empty : Posted && View.HttpContext.Request.Typed() is { } typed ? typed[Name] : Value;
 
     private string? Error => Posted ? FormFaults.Of(View.HttpContext).Refusal?.Errors.GetValueOrDefault(Name) : null;
 

@@ -1,4 +1,5 @@
 using Uar.Connectors.ActiveDirectory;
+using Uar.Connectors.Ldap;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Tests.Support;

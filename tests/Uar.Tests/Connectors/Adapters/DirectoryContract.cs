@@ -19,6 +19,9 @@ public abstract class DirectoryContract
 
     protected abstract string GroupFolder { get; }
 
+    /// <summary>False for a server that does not say why it refuses a sign-in or a password.</summary>
+    protected virtual bool SaysWhy => true;
+
     [Fact]
     public async Task A_new_account_is_disabled_tagged_and_found_in_any_spelling()
     {
@@ -141,7 +144,7 @@ public abstract class DirectoryContract
     {
         var account = await AccountAsync("ada");
         (string Password, string Reason)[] refused =
-            [("aB1!", "at least 7 characters"), ($"X1!{account.Username.ToUpperInvariant()}y", "your username"), ("", "not empty")];
+            [("aB1!", SaysWhy ? "at least 7 characters" : "a longer one"), ($"X1!{account.Username.ToUpperInvariant()}y", "your username"), ("", "not empty")];
 
         foreach (var (password, reason) in refused)
         {
@@ -164,7 +167,7 @@ public abstract class DirectoryContract
 
         await Changes.SetPasswordAsync(account.Id, "Another-Horse-43", enable: false, Ct);
 
-        Assert.Equal(SignInFailure.Disabled, (await Directory.SignInAsync(account.Username, "Another-Horse-43", Ct)).Failure);
+        Assert.Equal(Told(SignInFailure.Disabled), (await Directory.SignInAsync(account.Username, "Another-Horse-43", Ct)).Failure);
         Assert.Equal(SignInFailure.WrongNameOrPassword, (await Directory.SignInAsync(account.Username, Password, Ct)).Failure);
         await Changes.SetEnabledAsync(account.Id, true, Ct);
         Assert.NotNull((await Directory.SignInAsync(account.Username, "Another-Horse-43", Ct)).Account);
@@ -178,7 +181,7 @@ public abstract class DirectoryContract
 
         await Changes.SetExpiryAsync(account.Id, past, Ct);
         Assert.Equal(past, (await ReadAsync(account)).ExpiresAt);
-        Assert.Equal(SignInFailure.Expired, (await Directory.SignInAsync(account.Username, Password, Ct)).Failure);
+        Assert.Equal(Told(SignInFailure.Expired), (await Directory.SignInAsync(account.Username, Password, Ct)).Failure);
 
         await Changes.SetExpiryAsync(account.Id, null, Ct);
         Assert.Null(Assert.IsType<DirectoryAccount>((await Directory.SignInAsync(account.Username, Password, Ct)).Account).ExpiresAt);
@@ -251,6 +254,8 @@ public abstract class DirectoryContract
 
     protected abstract Task NestAsync(string groupDn, string memberGroupDn);
 
+    private SignInFailure Told(SignInFailure failure) => SaysWhy ? failure : SignInFailure.WrongNameOrPassword;
+
     private Task<DirectoryAccount> AccountAsync(string name) =>
         Changes.CreateAccountAsync(new(Unique(name), "Sample Person", $"{Unique(name)}@{Domain}", "tag"), Ct);
 
@@ -265,7 +270,7 @@ public abstract class DirectoryContract
     {
         var dn = DistinguishedName.Child(name, GroupFolder);
         await Changes.EnsureGroupAsync(dn, Ct);
-        return dn;
+        return (await Directory.FindGroupAsync(dn, Ct))!.Dn;
     }
 
     private async Task<DirectoryAccount> ReadAsync(DirectoryAccount account) =>

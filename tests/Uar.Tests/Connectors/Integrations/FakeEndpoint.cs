@@ -89,6 +89,12 @@ public sealed class FakeEndpoint : IAsyncDisposable
 
         // Read first: a test that has seen this call may set the hold for the next one.
         var held = Held;
+        if (request.Headers.Authorization == "Bearer wrong")
+        {
+            context.Response.StatusCode = StatusCodes.Status403Forbidden;
+            return;
+        }
+
         Calls.Enqueue(new EndpointCall(request.Path, $"{request.Headers["Idempotency-Key"]}", $"{request.Headers.Authorization}", body!));
         await held;
         context.Response.StatusCode = Failures.TryDequeue(out var status) ? status : StatusCodes.Status204NoContent;

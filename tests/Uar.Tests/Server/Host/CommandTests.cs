@@ -32,6 +32,13 @@ public sealed class CommandTests : IDisposable
         var page = (await client.GetAsync("/no-such-page")).Expect(404).Text;
         Assert.Contains("<svg", (await client.GetAsync(Regex.Match(page, @"/[^""]*favicon[^""]*").Value)).Expect(200).Text);
         Assert.True(File.Exists(Path.Combine(_folder, ".uar", "demo", "uar.db")));
+        if (OperatingSystem.IsLinux())
+        {
+            // A connector's library loads only when such a target is set up.
+            var loaded = await File.ReadAllTextAsync($"/proc/{uar.Id}/maps");
+            Assert.Contains("Uar.Connectors.dll", loaded);
+            Assert.Empty(Regex.Matches(loaded, @"KubernetesClient|Microsoft\.Identity\.Client"));
+        }
         Assert.Contains("Another Uar is using", await UarProcess.RunAsync(1, _folder, "demo --urls http://127.0.0.1:0"));
     }
 

@@ -62,10 +62,12 @@ internal static class Planted
     {
         var drift = new Drift
         {
+            Target = "directory",
             Group = DistinguishedName.Normalize(BuiltInNames.Group("prod-read")),
             GroupName = "prod-read",
             Resources = ["prod-read"],
             DirectoryId = (await new TestDirectory(site).FindAsync(username))?.Id ?? username,
+            Member = (await new TestDirectory(site).FindAsync(username))?.Id ?? username,
             Username = username,
             Name = username,
             State = removed ? DriftState.Removed : DriftState.Held,

@@ -48,6 +48,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     private readonly PasswordHasher<BuiltInUser> _hasher = new(hashing);
     private string? _decoyHash;
 
+    public string Kind => "built-in";
+
     public Task CheckAsync(CancellationToken ct) => UseAsync(db => db.BuiltInUsers.AnyAsync(ct));
 
     public async Task<SignInResult> SignInAsync(string username, string password, CancellationToken ct)

@@ -34,6 +34,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["leavers-held"] = "To the admins, when unusually many people seem to have left at once",
         ["password-changed"] = "To the holder, when the password has changed",
         ["password-reset"] = "To whoever asks for a new password",
+        ["ssh-key-added"] = "To someone who has added an SSH key on their profile",
         ["removals-held"] = "To the admins, when reconciliation stops itself",
         ["removals-late"] = "To the admins, when a removal is not confirmed within 15 minutes",
         ["scheduled-action-failed"] = "To the admins, when a scheduled lifecycle action fails",
@@ -166,6 +167,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         "approval-notice" => [.. OfTask, .. OfRequest],
         "password-reset" => [.. OfLink, new("username", "The account's username", "ada")],
         "account-ready" or "password-changed" => [new("username", "The account's username", "ada")],
+        "ssh-key-added" => [new("fingerprint", "The key's fingerprint", "SHA256:h5Xq2Lw9")],
         "incident" => [new("title", "What failed", "The account was not made"), new("cause", "Why", "A group is missing."), .. OfRequest],
         "approval-digest" or "renewal-digest" =>
         [

@@ -2,13 +2,17 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Processes.Catalogue;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Clients;
+using Uar.Core.Provisioning.Targets;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Resources;
 
-public sealed class EditModel(ListResources listResources, ViewResourceForms viewForms, SaveResource save, DeleteResource delete, Gate gate)
+public sealed class EditModel(ListResources listResources, ViewResourceForms viewForms, SaveResource save, DeleteResource delete, Gate gate, IEnumerable<NamedTarget> targets)
     : StudioPage
 {
     public static readonly IReadOnlyList<Choice> Portals = [new("", "None"), .. VpnPortals.All.Select(portal => new Choice(portal, portal))];
@@ -25,6 +29,12 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
 
     public bool MayManage { get; private set; }
 
+    /// <summary>What it gives outside the directory, a line each.</summary>
+    public string Entitlements => string.Join(
+        '\n', Resource.Entitlements!.Where(each => each.Target != TargetKeys.Directory).Select(each => $"{each.Target}: {each.Name}"));
+
+    public IReadOnlyList<string> OtherTargets { get; } = [.. targets.Select(target => target.Key)];
+
     public async Task<IActionResult> OnPostAsync(CancellationToken ct)
     {
         var form = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
@@ -34,7 +44,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         var changes = new ResourceChanges(
             Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Text("groups").Split('\n'),
             Text("approvers").Split('\n'), Text("longestDuration"), Text("vpnPortal"), Ticked("approvesAutomatically"),
-            Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"));
+            Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"),
+            [.. Text("entitlements").Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(EntitlementOf)]);
         return RedirectWithNotice("/admin/resources", $"{(await save.RunAsync(Key, changes, ct)).Name} is saved.");
     }
 
@@ -48,10 +59,14 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         var first = forms.FirstOrDefault(form => form.Process.Key == Request.Query["workflow"])
             ?? forms.FirstOrDefault(form => form.Field is not null);
         Resource = Key is null
-            ? new ResourceView(first?.NamedKey ?? "", "", null, first?.Process.Key ?? "", null, null, Retired: false, [], [])
+            ? new ResourceView(first?.NamedKey ?? "", "", null, first?.Process.Key ?? "", null, null, Retired: false, [], [], Entitlements: [])
             : await listResources.OneAsync(Key, ct);
         Forms = [.. forms.Select(form => new Choice(
             form.Process.Key, form.Field is null ? $"{form.Process.Name} (only for the key {form.NamedKey})" : form.Process.Name))];
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
-    }
+        }
+
+        private static NamedEntitlement EntitlementOf(string line) => line.Split(':', 2) is [var target, var name]
+        ? new NamedEntitlement(target, name)
+        : throw RefusalException.Invalid(ResourceEntitlements.Field, $"Start '{line}' with its target and a colon, as in hpc: physics.");
 }

@@ -1,0 +1,38 @@
+using System.Runtime.InteropServices;
+
+namespace Uar.Connectors.Ldap;
+
+/// <summary>
+/// When a signal reaches a thread that waits for an answer, OpenLDAP's library says that the server is down, unless it was told to
+/// wait on. .NET neither tells it nor offers the option.
+/// </summary>
+public static class InterruptedWaits
+{
+    private const int RestartOption = 0x0009;
+
+    /// <summary>The names that .NET tries, in its order, so that both mean the same copy.</summary>
+    private static readonly string[] LibraryNames =
+        [OperatingSystem.IsMacOS() ? "libldap.dylib" : "libldap.so.2", "libldap-2.6.so.0", "libldap-2.5.so.0", "libldap-2.4.so.2"];
+
+    /// <summary>The library's first call must not overlap with another.</summary>
+    private static readonly Lazy<bool> Told = new(TellLibrary);
+
+    private delegate int SetOption(nint connection, int option, nint value);
+
+    /// <summary>Holds for every connection that this process makes afterwards.</summary>
+    public static void Resume() => _ = Told.Value;
+
+    private static bool TellLibrary()
+    {
+        foreach (var name in OperatingSystem.IsWindows() ? [] : LibraryNames)
+        {
+            if (NativeLibrary.TryLoad(name, out var library))
+            {
+                var set = Marshal.GetDelegateForFunctionPointer<SetOption>(NativeLibrary.GetExport(library, "ldap_set_option"));
+                return set(connection: 0, RestartOption, value: 1) == 0;
+            }
+        }
+
+        return false;
+    }
+}

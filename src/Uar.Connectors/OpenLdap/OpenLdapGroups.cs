@@ -1,0 +1,171 @@
+using System.DirectoryServices.Protocols;
+using Uar.Connectors.Ldap;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Provisioning.Clients;
+using static Uar.Connectors.Ldap.LdapText;
+
+namespace Uar.Connectors.OpenLdap;
+
+/// <param name="Name">Its DN.</param>
+/// <param name="Attribute">The one that lists its members.</param>
+internal sealed record OpenLdapGroup(string Id, string Name, string CommonName, string Attribute, long? Gid) : FoundEntitlement(Id, Name)
+{
+    public const string Logins = "memberUid";
+
+    public bool ListsLogins => Attribute == Logins;
+
+    public string MemberOf(OpenLdapUser user) => ListsLogins ? user.Name : user.Dn;
+}
+
+/// <summary>Reads and writes groups of all three classes. It needs no overlay, so it reads the groups and never <c>memberOf</c>.</summary>
+internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
+{
+    public const string IsGroup = "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=groupOfMembers)(objectClass=posixGroup))";
+
+    private static readonly string[] Attributes = ["entryUUID", "objectClass", "cn", "gidNumber"];
+
+    /// <param name="group">Its id, or its DN.</param>
+    public async Task<OpenLdapGroup?> FindAsync(string group, CancellationToken ct) => Guid.TryParse(group, out _)
+        ? (await SearchAsync(people.Root, [Is("entryUUID", group)], ct)).FirstOrDefault()
+        : group.Contains('=') && !group.Contains('\0') && await client.ReadAsync(group, IsGroup, Attributes, ct) is { } entry ? Read(entry) : null;
+
+    public async Task<List<OpenLdapGroup>> SearchAsync(string below, IEnumerable<string> filters, CancellationToken ct) =>
+        (await client.SearchAnyAsync(below, IsGroup, filters, Attributes, ct)).ConvertAll(Read);
+
+    /// <summary>The groups that list the entry themselves.</summary>
+    /// <param name="login">Null for an entry that is no account.</param>
+    public Task<List<OpenLdapGroup>> HoldingAsync(string dn, string? login, CancellationToken ct) =>
+        SearchAsync(people.Root, [Listing(dn), Is(OpenLdapGroup.Logins, login ?? "")], ct);
+
+    /// <summary>The groups that hold these ones, at any depth.</summary>
+    public async Task<List<OpenLdapGroup>> AboveAsync(IEnumerable<OpenLdapGroup> groups, CancellationToken ct)
+    {
+        var found = new List<OpenLdapGroup>();
+        await Nesting.ReachAsync(groups.Select(group => group.Name), async level =>
+        {
+            var above = await SearchAsync(people.Root, level.Select(Listing), ct);
+            found.AddRange(above);
+            return above.Select(group => group.Name);
+        });
+        return [.. found.DistinctBy(group => group.Id)];
+    }
+
+    /// <summary>For many accounts, whose groups are quicker to find from the other side.</summary>
+    /// <returns>By the normalized DNs and the logins that they list.</returns>
+    public async Task<ILookup<string, OpenLdapGroup>> ByMemberAsync(CancellationToken ct) =>
+        (from entry in await client.SearchAsync(people.Root, IsGroup, [.. Attributes, "member", "uniqueMember", OpenLdapGroup.Logins], ct)
+         let found = Read(entry)
+         from value in entry.Texts(found.Attribute)
+         select (Member: found.ListsLogins ? value : DistinguishedName.Normalize(value), Group: found)).ToLookup(each => each.Member, each => each.Group);
+
+    /// <summary>A search would take an attribute that Uar may not read for an empty one. A comparison says so.</summary>
+    public async Task<bool> ListsAsync(OpenLdapGroup group, string member, CancellationToken ct)
+    {
+        var response = await client.WriteAsync(new CompareRequest(group.Name, group.Attribute, member), repeatable: true, ct);
+        client.Require(
+            $"show the members of {group.Name}", response, ResultCode.CompareTrue, ResultCode.CompareFalse, ResultCode.NoSuchAttribute,
+            ResultCode.InvalidAttributeSyntax);
+        return response.ResultCode == ResultCode.CompareTrue;
+    }
+
+    public async Task<string[]> ValuesOfAsync(OpenLdapGroup group, CancellationToken ct)
+    {
+        var values = (await client.ReadAsync(group.Name, IsGroup, [group.Attribute], ct))?.Texts(group.Attribute) ?? [];
+        if (values.Length == 0)
+        {
+            await ListsAsync(group, group.ListsLogins ? "nobody" : group.Name, ct);
+        }
+
+        return values;
+    }
+
+    /// <returns>The accounts and the groups that it lists, and the values that lead to no entry at all.</returns>
+    public async Task<(List<OpenLdapUser> Users, List<OpenLdapGroup> Groups, List<string> Stale)> MembersOfAsync(OpenLdapGroup group, CancellationToken ct)
+    {
+        var values = Array.FindAll(await ValuesOfAsync(group, ct), value => value.Length > 0);
+        if (group.ListsLogins)
+        {
+            var listed = values.ToHashSet();
+            var users = (await people.SearchAsync(people.Root, values.Select(value => Is("uid", value)), ct)).FindAll(user => listed.Contains(user.Name));
+            return (users, [], [.. values.Except(users.Select(user => user.Name))]);
+        }
+
+        var entries = await client.SearchAnyAsync(
+            people.Root, Anything, values.Select(value => Is("entryDN", value)), [.. OpenLdapPeople.Attributes], ct);
+        return (
+            [.. entries.Where(entry => entry.Text("uid") is not null).Select(people.Read)],
+            [.. entries.Where(entry => AttributeOf(entry) is not null).Select(Read)],
+            [.. values.ExceptBy(entries.Select(entry => DistinguishedName.Normalize(entry.DistinguishedName)), DistinguishedName.Normalize)]);
+    }
+
+    /// <summary>The accounts in the groups that these ones hold, and in these, at any depth.</summary>
+    public async Task<List<OpenLdapUser>> UsersBelowAsync(List<OpenLdapGroup> inner, CancellationToken ct)
+    {
+        var (users, seen, waiting) = (new List<OpenLdapUser>(), new HashSet<string>(), new Queue<OpenLdapGroup>(inner));
+        while (waiting.TryDequeue(out var group))
+        {
+            if (seen.Add(group.Id) && await MembersOfAsync(group, ct) is var members)
+            {
+                users.AddRange(members.Users);
+                members.Groups.ForEach(waiting.Enqueue);
+            }
+        }
+
+        return users;
+    }
+
+    /// <summary>How the account is in the group besides being listed.</summary>
+    public async Task<Membership> OtherMembershipAsync(OpenLdapGroup group, OpenLdapUser user, CancellationToken ct)
+    {
+        if (group.Gid is not null && group.Gid == user.Entry.Number("gidNumber"))
+        {
+            return Membership.Primary;
+        }
+
+        var own = group.ListsLogins ? [] : (await HoldingAsync(user.Dn, user.Name, ct)).FindAll(each => each.Id != group.Id);
+        return (await AboveAsync(own, ct)).Exists(each => each.Id == group.Id) ? Membership.Nested : Membership.None;
+    }
+
+    /// <summary>The server's access rules cannot be read. So this goes by the system's group numbers, and by the service account's groups.</summary>
+    public async Task<Func<OpenLdapGroup, bool>> PowerTestAsync(CancellationToken ct)
+    {
+        var own = await HoldingAsync(client.Server.BindName, login: null, ct);
+        var ids = own.Concat(await AboveAsync(own, ct)).Select(group => group.Id).ToHashSet();
+        return group => group.Gid < PosixSettings.FirstOrdinaryId || ids.Contains(group.Id);
+    }
+
+    public async Task ChangeAsync(OpenLdapGroup group, string[] members, bool add, CancellationToken ct)
+    {
+        // A deletion without values would empty the group.
+        ArgumentOutOfRangeException.ThrowIfZero(members.Length);
+        var change = Change(add ? DirectoryAttributeOperation.Add : DirectoryAttributeOperation.Delete, group.Attribute, members);
+        var response = await client.WriteAsync(new ModifyRequest(group.Name, change), repeatable: true, ct);
+        if (!add && response.ResultCode == ResultCode.ObjectClassViolation)
+        {
+            // These classes need a member. The empty DN names nobody.
+            response = await client.WriteAsync(new ModifyRequest(group.Name, Change(DirectoryAttributeOperation.Add, group.Attribute, ""), change), true, ct);
+        }
+
+        var wasSo = add ? ResultCode.AttributeOrValueExists : ResultCode.NoSuchAttribute;
+        client.Require($"change the members of {group.Name}", response, members.Length == 1 ? [wasSo] : []);
+    }
+
+    /// <summary>Removes a member that it does not have. The server checks the right first.</summary>
+    public Task CheckRightsAsync(OpenLdapGroup group, CancellationToken ct) =>
+        ChangeAsync(group, [group.ListsLogins ? $"uar-{Guid.NewGuid():N}" : DistinguishedName.Child($"{Guid.NewGuid()}", people.Root)], add: false, ct);
+
+    private static string Listing(string dn) => Is("member", dn) + Is("uniqueMember", dn);
+
+    /// <summary>With the RFC 2307bis schema a posixGroup is of another class too, and lists DNs.</summary>
+    private static string? AttributeOf(SearchResultEntry entry) =>
+        entry.Texts("objectClass").Select(name => name.ToLowerInvariant()).ToList() is var classes && classes.Intersect(["groupofnames", "groupofmembers"]).Any()
+            ? "member"
+            : classes.Contains("groupofuniquenames") ? "uniqueMember"
+            : classes.Contains("posixgroup") ? OpenLdapGroup.Logins
+            : null;
+
+    private OpenLdapGroup Read(SearchResultEntry entry) =>
+        new(client.IdOf(entry), entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName, AttributeOf(entry)!, entry.Number("gidNumber"));
+}

@@ -1,0 +1,166 @@
+using System.Buffers.Text;
+using System.Net;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Uar.Connectors.Targets;
+using static Uar.Connectors.Targets.JsonApi;
+
+namespace Uar.Connectors.Slurm;
+
+/// <summary>Calls Slurm's REST server. Its statuses say little, so failures are told apart by their error numbers.</summary>
+internal sealed class Slurmrestd : IAccounting
+{
+    private const int OldestVersion = 38;
+    private const int NewestVersion = 45;
+
+    /// <summary>From this version on, one call adds a user with their association.</summary>
+    private const int UsersAssociationVersion = 40;
+
+    private const int NoChange = 1900;
+    private const int JobsActive = 7001;
+    private const int NothingFound = 9003;
+
+    /// <summary>A wrong token, and missing rights.</summary>
+    private static readonly int[] Refusals = [1007, 2002];
+
+    private readonly TargetSettings _settings;
+    private readonly string _cluster;
+    private readonly JsonApi _api;
+    private int _version;
+
+    public Slurmrestd(TargetSettings settings, string cluster)
+    {
+        var (url, token) = (settings.WebUrl("URL", "slurmrestd's address"), settings.Token("a token from `scontrol token`"));
+        var user = settings.Read.Parse(settings.NameOf("SECRET"), UserOf);
+        (_settings, _cluster, _version) = (settings, cluster, settings.Read.Parse(settings.NameOf("API_VERSION"), ParseVersion));
+        _api = new JsonApi(settings, () => Connect(settings, url), AuthorizeAsync, json => $"{ErrorsIn(json).FirstOrDefault()?["error"]}");
+
+        Task AuthorizeAsync(HttpRequestMessage request, CancellationToken ct)
+        {
+            request.Headers.Add("X-SLURM-USER-NAME", user);
+            request.Headers.Add("X-SLURM-USER-TOKEN", token);
+            return Task.CompletedTask;
+        }
+    }
+
+    public Task<List<Association>> OfAccountAsync(string? account, CancellationToken ct) =>
+        ListAsync(account is null ? "" : $"&account={Escape(account)}", ct);
+
+    public Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct) => ListAsync($"&user={string.Join(',', users.Select(Escape))}", ct);
+
+    public async Task AddAsync(string account, string user, bool isKnown, CancellationToken ct)
+    {
+        var (deed, associations) = ($"add {user} to {account}", new[] { new { cluster = _cluster, account, user } });
+        if (await VersionAsync(ct) >= UsersAssociationVersion)
+        {
+            var condition = new { accounts = (string[])[account], clusters = (string[])[_cluster], users = (string[])[user] };
+            await CallAsync(HttpMethod.Post, "users_association", new { association_condition = condition, user = new { } }, deed, ct);
+        }
+        else if (isKnown || await CallAsync(HttpMethod.Get, $"user/{Escape(user)}", body: null, deed, ct) is { Json: { } found } && _api.ListIn(found, "users").Count > 0)
+        {
+            await CallAsync(HttpMethod.Post, "associations", new { associations }, deed, ct);
+        }
+        else
+        {
+            // For a user who exists, this call would reset their admin level.
+            await CallAsync(HttpMethod.Post, "users", new { users = new[] { new { name = user, associations } } }, deed, ct);
+        }
+    }
+
+    /// <summary>The singular route refuses to delete more than one. The plural one can empty an account.</summary>
+    public async Task<bool> DeleteAsync(Association association, CancellationToken ct)
+    {
+        var partition = association.Partition.Length == 0 ? null : $"&partition={Escape(association.Partition)}";
+        var path = $"association?cluster={_cluster}&account={Escape(association.Account)}&user={Escape(association.User)}{partition}";
+        return !NumbersIn(await CallAsync(HttpMethod.Delete, path, body: null, $"remove a user from {association.Account}", ct)).Contains(JobsActive);
+    }
+
+    public async Task SetStoppedAsync(Association association, bool stopped, CancellationToken ct)
+    {
+        object limit = stopped ? 0 : await VersionAsync(ct) == OldestVersion ? -1 : new { set = true, infinite = true };
+        await ChangeAsync(association, "max", new { jobs = new { total = limit, per = new { submitted = limit } } }, ct);
+    }
+
+    public async Task MakeDefaultAsync(Association association, CancellationToken ct) =>
+        await ChangeAsync(association, "is_default", await VersionAsync(ct) == OldestVersion ? 1 : true, ct);
+
+    public void Dispose() => _api.Dispose();
+
+    private static int ParseVersion(string text) =>
+        text.Split('.') is ["v0", "0", var last] && int.TryParse(last, out var version) && version >= OldestVersion
+            ? version
+            : throw new FormatException($"must be a version such as v0.0.{OldestVersion} or later, not '{text}'.");
+
+    /// <summary>The server wants the name beside the token, which holds it too.</summary>
+    private static string UserOf(string token)
+    {
+        try
+        {
+            var claims = JsonNode.Parse(Base64Url.DecodeFromChars(token.Split('.').ElementAtOrDefault(1)));
+            return (claims?["sun"] ?? claims?["username"])?.ToString() ?? throw new FormatException();
+        }
+        catch (Exception error) when (error is FormatException or JsonException or InvalidOperationException)
+        {
+            throw new FormatException("must be a token from `scontrol token`: what follows SLURM_JWT=.", error);
+        }
+    }
+
+    private static IEnumerable<JsonNode> ErrorsIn(JsonNode? json) => (json?["errors"] as JsonArray ?? []).OfType<JsonNode>();
+
+    private static List<int> NumbersIn(JsonAnswer answer) => [.. ErrorsIn(answer.Json).Select(error => (int?)error["error_number"] ?? 0)];
+
+    /// <summary>Later versions wrap a number that can be unset.</summary>
+    private static bool IsZero(JsonNode? limit) => limit is JsonObject wrapped
+        ? (bool?)wrapped["set"] == true && (bool?)wrapped["infinite"] != true && IsZero(wrapped["number"])
+        : limit?.ToString() == "0";
+
+    private async Task<List<Association>> ListAsync(string filter, CancellationToken ct)
+    {
+        var answer = await CallAsync(HttpMethod.Get, $"associations?cluster={_cluster}{filter}", body: null, "list its associations", ct);
+        return NumbersIn(answer).Contains(NothingFound) ? [] : _api.ListIn(answer.Json ?? new JsonObject(), "associations").ConvertAll(each =>
+            new Association(
+                _api.TextIn(each, "account"), $"{each["user"]}", $"{each["partition"]}", $"{each["is_default"]}" is "1" or "true",
+                IsZero(each["max"]?["jobs"]?["total"]) && IsZero(each["max"]?["jobs"]?["per"]?["submitted"])));
+    }
+
+    private Task<JsonAnswer> ChangeAsync(Association association, string field, object value, CancellationToken ct)
+    {
+        var changed = new Dictionary<string, object> { ["cluster"] = _cluster, ["account"] = association.Account, ["user"] = association.User, [field] = value };
+        if (association.Partition.Length > 0)
+        {
+            changed["partition"] = association.Partition;
+        }
+
+        return CallAsync(HttpMethod.Post, "associations", new { associations = new[] { changed } }, $"change {association.User} on {association.Account}", ct);
+    }
+
+    /// <returns>Also an answer which says that there was nothing to find or change, or that jobs are in the way.</returns>
+    private async Task<JsonAnswer> CallAsync(HttpMethod method, string path, object? body, string deed, CancellationToken ct)
+    {
+        var answer = await _api.SendAsync(method, $"slurmdb/v0.0.{await VersionAsync(ct)}/{path}", body, ct);
+        var numbers = NumbersIn(answer);
+        return numbers.Intersect(Refusals).Any() ? throw _api.Refusal(answer, deed)
+            : answer.Status == HttpStatusCode.NotModified || (numbers.Count > 0 && !numbers.Except([NoChange, NothingFound, JobsActive]).Any()) ? answer
+            : _api.Require(answer, deed);
+    }
+
+    /// <summary>Each release of Slurm serves a few versions. Unless a setting names one, the newest that answers is used.</summary>
+    private async Task<int> VersionAsync(CancellationToken ct)
+    {
+        for (var version = NewestVersion; _version == 0; version--)
+        {
+            var answer = await _api.SendAsync(HttpMethod.Get, $"slurmdb/v0.0.{version}/tres", body: null, ct);
+            if (answer.Json?["meta"] is not null && !answer.IsNotFound)
+            {
+                _version = version;
+            }
+            else if (!answer.IsNotFound || version == OldestVersion)
+            {
+                _api.Require(answer, "name a version of its accounting API");
+                throw _settings.Outage($"it does not answer like slurmrestd. Check {_settings.NameOf("URL")}.");
+            }
+        }
+
+        return _version;
+    }
+}

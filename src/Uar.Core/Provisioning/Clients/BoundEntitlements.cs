@@ -1,0 +1,79 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Clients;
+
+/// <summary>Binds the entitlements of named targets by their ids, and follows them when they are renamed.</summary>
+[Scoped]
+public sealed class BoundEntitlements(UarDb db, UnitOfWork work, Entitlements entitlements, Intents intents, AuditLog audit)
+{
+    public static StepFailedException Deleted(Entitlement entitlement) =>
+        new($"{entitlement.Label} has been deleted. To use a new one of that name, save its resource again.");
+
+    /// <summary>The entitlement as it is now; null when it has been deleted. A new name is stored before this returns.</summary>
+    public async Task<FoundEntitlement?> FollowAsync(ITargetClient client, Entitlement entitlement, CancellationToken ct)
+    {
+        var found = await client.FollowAsync(new FoundEntitlement(entitlement.ExternalId!, entitlement.Name), ct);
+        if (found is null)
+        {
+            // A wrong address finds nothing either.
+            await client.CheckAsync(ct);
+        }
+        else if ((found.Id, found.Name) != (entitlement.ExternalId, entitlement.Name))
+        {
+            await work.RunAsync(async () => await TieAsync((await db.Entitlements.FindAsync([entitlement.Id], ct))!, found, ct), ct);
+            (entitlement.ExternalId, entitlement.Name) = (found.Id, found.Name);
+        }
+
+        return found;
+    }
+
+    /// <summary>Inside the caller's unit of work. One that was deleted and made anew takes the place of the old one.</summary>
+    public async Task<Entitlement> BindAsync(NamedTarget target, FoundEntitlement found, CancellationToken ct)
+    {
+        // These entitlements go by their ids, which keeps each to one row.
+        var entitlement = await entitlements.FindAsync(target.Key, found.Id, ct)
+            ?? await TakeOverDeletedAsync(target, found.Name, ct)
+            ?? db.Entitlements.Add(new Entitlement { Target = target.Key, Name = found.Name }).Entity;
+        await TieAsync(entitlement, found, ct);
+        return entitlement;
+    }
+
+    private async Task<Entitlement?> TakeOverDeletedAsync(NamedTarget target, string name, CancellationToken ct)
+    {
+        foreach (var earlier in await db.Entitlements.Where(each => each.Target == target.Key && each.Name == name).ToListAsync(ct))
+        {
+            if (await FollowAsync(target.Client, earlier, ct) is null)
+            {
+                await intents.LookAgainAsync(earlier, ct);
+                return earlier;
+            }
+        }
+
+        return null;
+    }
+
+    private async Task TieAsync(Entitlement entitlement, FoundEntitlement found, CancellationToken ct)
+    {
+        var before = entitlement.Name;
+        (entitlement.ExternalId, entitlement.Name) = (found.Id, found.Name);
+        await entitlements.NameAsAsync(entitlement, found.Id, ct);
+        if (before == found.Name)
+        {
+            return;
+        }
+
+        audit.Record("entitlement.renamed", new Target(Kinds.Target, entitlement.Target), new { found.Name }, new { name = before });
+        foreach (var resource in (await db.Resources.ToListAsync(ct)).Where(each => each.Entitlements.Exists(own => own.Id == entitlement.Id)))
+        {
+            resource.Entitlements = resource.Entitlements.ConvertAll(own => own.Id == entitlement.Id ? entitlement.Ref : own);
+            work.Enqueue(new RegroupGrants(resource.Key) { Before = resource.Groups });
+        }
+    }
+}

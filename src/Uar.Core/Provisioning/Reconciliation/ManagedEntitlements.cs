@@ -1,0 +1,31 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Targets;
+
+namespace Uar.Core.Provisioning.Reconciliation;
+
+/// <param name="Key">A group's normalized DN. In another target, the entitlement's id.</param>
+/// <param name="Resources">The keys of those that give it today.</param>
+/// <param name="RemovesExtraMembers">True only when every resource that uses it says so.</param>
+/// <param name="WrittenDn">Null outside the directory.</param>
+public sealed record ManagedEntitlement(
+    string Target, string Key, string Name, IReadOnlyList<string> Resources, bool RemovesExtraMembers, string? WrittenDn);
+
+/// <summary>All that resources give, in any target.</summary>
+[Scoped]
+public sealed class ManagedEntitlements(UarDb db, ManagedGroups groups)
+{
+    public async Task<IReadOnlyList<ManagedEntitlement>> ListAsync(CancellationToken ct) =>
+    [
+        .. from managed in await groups.ListAsync(ct)
+           select new ManagedEntitlement(
+               TargetKeys.Directory, managed.Dn, managed.Name, managed.Resources, managed.RemovesExtraMembers, managed.WrittenDn),
+        .. from resource in await db.Resources.AsNoTracking().OrderBy(each => each.Key).ToListAsync(ct)
+           from entitlement in resource.Entitlements
+           group resource by entitlement into givers
+           select new ManagedEntitlement(
+               givers.Key.Target, givers.Key.Id, givers.Key.ToString(), [.. givers.Select(each => each.Key)],
+               givers.All(each => each.RemovesExtraMembers), WrittenDn: null),
+    ];
+}
