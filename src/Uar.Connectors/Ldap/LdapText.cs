@@ -1,6 +1,5 @@
 using System.DirectoryServices.Protocols;
 using System.Globalization;
-using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Uar.Connectors.Ldap;
@@ -39,7 +38,7 @@ internal static partial class LdapText
     public static DirectoryAttributeModification Change(DirectoryAttributeOperation operation, string attribute, params string[] values)
     {
         var change = new DirectoryAttributeModification { Name = attribute, Operation = operation };
-        change.AddRange([.. values.Select(Encoding.UTF8.GetBytes)]);
+        change.AddRange(values);
         return change;
     }
 

@@ -16,10 +16,17 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
     private readonly string _program = settings.Required("SACCTMGR", $"the path of sacctmgr, or set {settings.NameOf("URL")} for slurmrestd");
 
     public Task<List<Association>> OfAccountAsync(string? account, CancellationToken ct) =>
-        ListAsync(["association", "where", .. account is null ? (string[])[] : [$"account={account}"]], defaults: null, ct);
+        AssociationsAsync(account is null ? [] : [$"account={account}"], ct);
 
-    public Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct) =>
-        ListAsync(["user", "withassoc", "where", $"name={string.Join(',', users)}"], ",defaultaccount", ct);
+    /// <summary>The list of users alone would miss an association whose user has no record.</summary>
+    public async Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct)
+    {
+        var names = string.Join(',', users);
+        var (associations, defaults) = (AssociationsAsync([$"user={names}"], ct), ListAsync("user", [$"name={names}"], "user,defaultaccount", ct));
+        await Task.WhenAll(associations, defaults);
+        var rows = await defaults;
+        return (await associations).ConvertAll(each => each with { IsDefault = rows.Exists(row => (row[0], row[1]) == (each.User, each.Account)) });
+    }
 
     public async Task AddAsync(string account, string user, bool isKnown, CancellationToken ct)
     {
@@ -58,17 +65,16 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
         Require(result, $"set {string.Join(' ', values)}", result.Says("Nothing modified"));
     }
 
-    private async Task<List<Association>> ListAsync(string[] what, string? defaults, CancellationToken ct)
+    private async Task<List<Association>> AssociationsAsync(string[] where, CancellationToken ct) =>
+        (await ListAsync("association", where, "account,user,partition,maxsubmit,grpsubmit", ct))
+        .ConvertAll(row => new Association(row[0], row[1], row[2], IsDefault: false, IsStopped: (row[3], row[4]) == ("0", "0")));
+
+    private async Task<List<string[]>> ListAsync(string kind, string[] where, string columns, CancellationToken ct)
     {
-        var result = await RunAsync(["-nP", "list", .. what, $"cluster={cluster}", $"format=account,user,partition,maxsubmit,grpsubmit{defaults}"], ct);
-        Require(result, "list its associations", wasSo: false);
-        return
-        [
-            .. from line in result.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
-               let cells = line.Split('|')
-               where cells.Length >= 5 ? cells[0].Length > 0 : throw settings.Outage($"sacctmgr printed a line that is no association: {line}")
-               select new Association(cells[0], cells[1], cells[2], cells.ElementAtOrDefault(5) == cells[0], cells[3] == "0" && cells[4] == "0"),
-        ];
+        var result = await RunAsync(["-nP", "list", kind, "where", .. where, $"cluster={cluster}", $"format={columns}"], ct);
+        Require(result, $"list its {kind}s", wasSo: false);
+        List<string[]> rows = [.. result.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('|'))];
+        return rows.TrueForAll(row => row.Length == columns.Split(',').Length) ? rows : throw settings.Outage("sacctmgr printed something else than a list");
     }
 
     private void Require(Result result, string deed, bool wasSo)

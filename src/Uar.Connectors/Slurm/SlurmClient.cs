@@ -27,6 +27,9 @@ internal sealed partial class SlurmClient : ITargetClient
         }
     }
 
+    /// <summary>Of several changes at once, Slurm 22.05 loses some without a word, and damages its tree of accounts.</summary>
+    public bool ChangesOneAtATime => true;
+
     public async Task CheckAsync(CancellationToken ct)
     {
         if ((await _slurm.OfAccountAsync(Root, ct)).Count == 0)

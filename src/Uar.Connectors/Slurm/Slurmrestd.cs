@@ -46,7 +46,7 @@ internal sealed class Slurmrestd : IAccounting
     public Task<List<Association>> OfAccountAsync(string? account, CancellationToken ct) =>
         ListAsync(account is null ? "" : $"&account={Escape(account)}", ct);
 
-    public Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct) => ListAsync($"&user={string.Join(',', users.Select(Escape))}", ct);
+    public Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct) => ListAsync($"&user={Escape(string.Join(',', users))}", ct);
 
     public async Task AddAsync(string account, string user, bool isKnown, CancellationToken ct)
     {

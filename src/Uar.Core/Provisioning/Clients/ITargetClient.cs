@@ -28,6 +28,9 @@ public record FoundUser(string? Id, string Name)
 /// </summary>
 public interface ITargetClient : IDisposable
 {
+    /// <summary>True when two changes must not run at once, on any node.</summary>
+    bool ChangesOneAtATime => false;
+
     /// <summary>Returns when the target answers, and shows what Uar needs to read.</summary>
     Task CheckAsync(CancellationToken ct);
 

@@ -16,6 +16,7 @@ internal sealed class Planner(
     BoundEntitlements bound,
     StillThere stillThere,
     PosixIds ids,
+    Locks locks,
     UarDb db,
     UnitOfWork work)
 {
@@ -104,7 +105,7 @@ internal sealed class Planner(
         async Task GiveAsync()
         {
             await RequireHarmlessAsync(found, ct);
-            await Client.GiveAsync(found, member, seen, ct);
+            await InTurnAsync(() => Client.GiveAsync(found, member, seen, ct), ct);
         }
     }
 
@@ -168,8 +169,11 @@ internal sealed class Planner(
         async Task TakeAsync()
         {
             _removals[(assignment, member)] = false;
-            await Client.TakeAsync(found, member, seen, ct);
+            await InTurnAsync(() => Client.TakeAsync(found, member, seen, ct), ct);
             NoteTaken(assignment, member);
-        }
-    }
+            }
+            }
+
+            private Task InTurnAsync(Func<Task> change, CancellationToken ct) =>
+            Client.ChangesOneAtATime ? locks.RunAsync($"{target.Key}/changes", change, ct) : change();
 }

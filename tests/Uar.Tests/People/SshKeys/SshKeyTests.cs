@@ -29,14 +29,18 @@ public sealed class SshKeyTests
             Assert.Contains(why, (await owner.PostAsync(Route, new { key })).Expect(400).Text);
         }
 
-        var page = await Visit.OpenAsync(owner, "/profile");
-        var token = page.One("#ssh-keys input[type=hidden]");
-        using var form = new FormUrlEncodedContent([new("key", "-----BEGIN OPENSSH PRIVATE KEY-----\nsecret-part"), new(token.GetAttribute("name")!, token.GetAttribute("value"))]);
-        var answer = (await owner.SendAsync(HttpMethod.Post, "/profile?handler=AddKey", form, ("Sec-Fetch-Site", "same-origin"))).Expect(400).Text;
+        var answer = (await PasteAsync(owner, "-----BEGIN OPENSSH PRIVATE KEY-----\nsecret-part")).Expect(400).Text;
         Assert.Contains("That is a private key", answer);
         Assert.DoesNotContain("secret-part", answer);
 
         (await admin.DeleteAsync($"{Route}/{added["id"]}")).Expect(404);
         Assert.Equal(("2", "0"), ((await owner.GetAsync(Route))["total"], (await admin.GetAsync(Route))["total"]));
-    }
+        }
+
+        internal static async Task<Reply> PasteAsync(TestClient client, string key)
+        {
+        var token = (await Visit.OpenAsync(client, "/profile")).One("#ssh-keys input[type=hidden]");
+        using var form = new FormUrlEncodedContent([new("key", key), new(token.GetAttribute("name")!, token.GetAttribute("value"))]);
+        return await client.SendAsync(HttpMethod.Post, "/profile?handler=AddKey", form, ("Sec-Fetch-Site", "same-origin"));
+        }
 }

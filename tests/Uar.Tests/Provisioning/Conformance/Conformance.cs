@@ -47,7 +47,7 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
             (await site.SaveAsync($"{await site.Bare.AddEntitlementAsync("listed")},root{marks}")).Expect(400);
         }
 
-        var offer = await site.OfferAsync(site.Bare.TakesAnyName ? $"odd{marks}" : "odd");
+        var offer = await site.OfferAsync(site.Bare.TakesAnyName ? $"strange{marks}" : "strange");
         var (bystander, odd) = (await site.AddPersonAsync("bystander"), await site.AddPersonAsync($"odd{marks}"));
         await site.GiveAsync(offer, bystander);
 
@@ -112,11 +112,18 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
     [Fact]
     public async Task What_was_given_but_never_recorded_is_still_taken_away()
     {
-        var (offer, person) = (await site.OfferAsync("crash"), await site.AddPersonAsync("crash"));
+        var (offer, person) = (await site.OfferAsync("unrecorded"), await site.AddPersonAsync("crash"));
         site.LosesRecords = true;
         await site.ListAsync(offer, person);
         await Eventually.PassesAsync(() => site.AssertMembersAsync(offer.Entitlement, person));
         await site.ReachesAsync(offer, person, "present pending");
+        if (site.Bare is BareEndpoint)
+        {
+            // Its closing call would wait a minute for an opening call that may still be on its way.
+            site.LosesRecords = false;
+            await site.ReachesAsync(offer, person, "present confirmed");
+            site.LosesRecords = true;
+        }
 
         await site.EndAsync(offer, person);
         await Eventually.PassesAsync(() => site.AssertMembersAsync(offer.Entitlement));

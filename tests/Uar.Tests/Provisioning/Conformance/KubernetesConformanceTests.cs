@@ -1,5 +1,4 @@
 using Uar.Tests.Support;
-using Uar.Tests.Support.Internals;
 using Uar.Tests.Support.Targets;
 
 namespace Uar.Tests.Provisioning.Conformance;
@@ -44,7 +43,7 @@ public sealed class KubernetesConformanceTests(TargetSite<BareKubernetes> site) 
         await _site.WithAsync([new("TARGET_K8S_KUBECONFIG", file), new("TARGET_K8S_URL", null), new("TARGET_K8S_SECRET", null)], async () =>
         {
             await _site.SetUsernameAsync(TargetSite.AddressOf(person), "married");
-            await InProcess.LookAtEveryAccountAsync(_site.Campus.Site);
+            await _site.NoticeRenamesAsync();
             await _site.ReachesAsync(offer, person, "present confirmed");
         });
 

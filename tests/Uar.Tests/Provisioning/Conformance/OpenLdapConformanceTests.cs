@@ -4,7 +4,6 @@ using Uar.Tests.People.SshKeys;
 using Uar.Tests.Server.Pages;
 using Uar.Tests.Studio.Staff;
 using Uar.Tests.Support;
-using Uar.Tests.Support.Internals;
 using Uar.Tests.Support.Targets;
 
 namespace Uar.Tests.Provisioning.Conformance;
@@ -53,7 +52,7 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
         await _site.GiveAsync(offer, made, found);
         await _site.GiveAsync(other, made);
 
-        (await (await Visit.OpenAsync(client, "/profile")).SubmitAsync(("key", SampleKeys.Ed25519))).Expect(200);
+        (await SshKeyTests.PasteAsync(client, SampleKeys.Ed25519)).Expect(302);
         await Eventually.TrueAsync(() => Ldap.Read(dn, "sshPublicKey").Length == 1);
         Assert.StartsWith(SampleKeys.Ed25519[..60], Ldap.Read(dn, "sshPublicKey")[0]);
         await _site.Campus.Site.WaitForMailAsync(TargetSite.AddressOf(made), SampleKeys.Ed25519Fingerprint);
@@ -80,7 +79,7 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
         await _site.GiveAsync(offer, first);
         await _site.SetUsernameAsync(TargetSite.AddressOf(first), Ldap.Unique("married"));
         await _site.SetUsernameAsync(TargetSite.AddressOf(second), first);
-        await InProcess.LookAtEveryAccountAsync(_site.Campus.Site);
+        await _site.NoticeRenamesAsync();
 
         await _site.ListAsync(offer, second);
         await _site.ReachesAsync(offer, second, "present blocked", "belongs to another person");

@@ -62,7 +62,7 @@ public sealed class PostgresConformanceTests(TargetSite<BarePostgres> site) : Li
         await Db.SetMemberAsync(offer.Entitlement, Db.Unique("service"), isMember: true);
 
         var adoption = (await _site.Admin.PostAsync($"/api/resources/{offer.Key}/adopt", new { reason = "Moving over" })).Expect(202).BatchId();
-        Assert.Equal([$"adopt {old} done", $"adopt {Db.Unique("service")} skipped"], (await _site.Campus.ResultsAsync(adoption)).Summaries());
+        Assert.Equal([$"Adopt {old} done", $"Adopt {Db.Unique("service")} skipped"], (await _site.Campus.ResultsAsync(adoption)).Summaries());
 
         await Db.SetMemberAsync(offer.Entitlement, listed, isMember: true);
         var list = await _site.ListAsync(offer, listed, fresh);

@@ -4,6 +4,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
+using Uar.Core.People.Leaving;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
@@ -73,6 +74,8 @@ public abstract class TargetSite : IAsyncDisposable
     /// <summary>Also to a name that the built-in directory would refuse.</summary>
     public Task SetUsernameAsync(string address, string username) => Campus.Site.DbAsync(db =>
         db.BuiltInUsers.Where(user => user.Email == address).ExecuteUpdateAsync(set => set.SetProperty(user => user.Username, username)));
+
+    public Task NoticeRenamesAsync() => Campus.Site.InScopeAsync(services => services.GetRequiredService<FollowDirectory>().EveryoneAsync(default));
 
     public async Task<Offer> OfferAsync(string name) => Bare is BareEndpoint
         ? new Offer((await SaveAsync(entitlement: null)).Expect(201)["key"]!, $"r{_resources}")
