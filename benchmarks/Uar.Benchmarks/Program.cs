@@ -18,6 +18,8 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["accounts"] = AccountsBenchmark.RunAsync,
     ["members"] = MembersBenchmark.RunAsync,
     ["confirmations"] = ConfirmationsBenchmark.RunAsync,
+    ["targets"] = ConfirmationsBenchmark.RunOnTargetsAsync,
+    ["openldap-members"] = MembersBenchmark.RunOnOpenLdapAsync,
     ["statements"] = StatementsBenchmark.RunAsync,
 };
 

@@ -1,17 +1,18 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Settings;
+using Uar.Tests.Support.Targets;
 
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Times the way from an approval, a revocation and a grant's end until the grant shows as confirmed or removed, on Samba and one at
-/// a time. The site has many other holders, and the rows that PostgreSQL reads without an index are counted.
+/// Times the way from an approval, a revocation and a grant's end until the grant shows as confirmed or removed, one at a time.
 /// </summary>
-internal sealed class ConfirmationsBenchmark(SambaSite samba, GrowingSite site)
+internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite site)
 {
     private const int People = 10;
     private const int Turns = 30;
+    private const int TurnsInTarget = 20;
 
     // PostgreSQL may take this long to publish the counts of an idle connection.
     private static readonly TimeSpan StatisticsDelay = TimeSpan.FromSeconds(11);
@@ -21,13 +22,41 @@ internal sealed class ConfirmationsBenchmark(SambaSite samba, GrowingSite site)
     private readonly Random _random = new(Seed: 1);
     private int _turns;
 
+    /// <summary>On Samba, beside many other holders. The rows that PostgreSQL reads without an index are counted.</summary>
     public static async Task RunAsync()
     {
         using var folder = new ThrowAwayFolder();
         await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres);
-        using var samba = new SambaSite(site, folder);
-        await samba.StartAsync(People);
-        await new ConfirmationsBenchmark(samba, site).MeasureAsync(others: Sizes.Of(20_000));
+        using var served = new DirectorySite(site, folder);
+        await served.StartAsync(People);
+        await new ConfirmationsBenchmark(served, site).MeasureAsync(others: Sizes.Of(20_000));
+    }
+
+    /// <summary>In each kind of named target that has a real server, on one site.</summary>
+    public static async Task RunOnTargetsAsync()
+    {
+        await using var ldap = new BareOpenLdap();
+        await using BareTarget postgres = new BarePostgres(), scim = new BareScim(), kubernetes = new BareKubernetes();
+        await using BareTarget slurmrestd = new BareSlurm(), sacctmgr = new BareSacctmgr();
+        BareTarget[] targets = [ldap, postgres, scim, kubernetes, slurmrestd, sacctmgr];
+        var folder = new OpenLdapFolder(ldap);
+        foreach (var target in targets)
+        {
+            await target.StartAsync();
+            target.Settings(target.Server.Port).ToList().ForEach(setting => folder.SiteSettings[setting.Key] = setting.Value!);
+        }
+
+        await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres);
+        using var served = new DirectorySite(site, folder);
+        await served.StartAsync(People);
+        var benchmark = new ConfirmationsBenchmark(served, site);
+        foreach (var target in targets)
+        {
+            await served.SwitchToAsync(target);
+            await benchmark.RevokeAsync((await benchmark.GiveAsync()).Grant);
+            Console.WriteLine(target.GetType().Name["Bare".Length..]);
+            Scorecard.Print(await benchmark.TimeAsync(TurnsInTarget, withRevocations: false));
+        }
     }
 
     private async Task MeasureAsync(int others)
@@ -44,20 +73,25 @@ internal sealed class ConfirmationsBenchmark(SambaSite samba, GrowingSite site)
         }
 
         var scannedBefore = await ScannedRowsAsync();
-        List<double> approvals = [], revocations = [], ends = [];
-        while (approvals.Count < 2 * Turns)
-        {
-            var (time, grant) = await GiveAsync();
-            approvals.Add(time);
-            var (times, removal) = approvals.Count % 2 == 0 ? (revocations, RevokeAsync(grant)) : (ends, RunOutAsync(grant));
-            times.Add(await removal);
+        var scores = await TimeAsync(2 * Turns, withRevocations: true);
+        var scanned = (await ScannedRowsAsync()).Select(table => $"{table.Key} {(table.Value - scannedBefore[table.Key]) / (2 * Turns)}");
+        Console.WriteLine($"Beside {others:N0} other holders. Rows read without an index, a grant: {string.Join(", ", scanned)}.");
+        Scorecard.Print(scores);
         }
 
-        var scanned = (await ScannedRowsAsync())
-            .Select(table => $"{table.Key} {(table.Value - scannedBefore[table.Key]) / approvals.Count}");
-        Console.WriteLine($"Beside {others:N0} other holders. Rows read without an index, a grant: {string.Join(", ", scanned)}.");
-        Scorecard.Print(ScoreOf("an approval", approvals), ScoreOf("a revocation", revocations), ScoreOf("a grant's end", ends));
-    }
+        private async Task<List<Score>> TimeAsync(int grants, bool withRevocations)
+        {
+        List<double> approvals = [], revocations = [], ends = [];
+        while (approvals.Count < grants)
+        {
+        var (time, grant) = await GiveAsync();
+        approvals.Add(time);
+        var (times, removal) = withRevocations && approvals.Count % 2 == 0 ? (revocations, RevokeAsync(grant)) : (ends, RunOutAsync(grant));
+        times.Add(await removal);
+        }
+
+        return [ScoreOf("an approval", approvals), .. withRevocations ? [ScoreOf("a revocation", revocations)] : (Score[])[], ScoreOf("a grant's end", ends)];
+        }
 
     private static Score ScoreOf(string start, List<double> times)
     {
@@ -68,17 +102,17 @@ internal sealed class ConfirmationsBenchmark(SambaSite samba, GrowingSite site)
 
     private async Task<(double Time, Grant Grant)> GiveAsync()
     {
-        var (taskId, requestId) = await samba.AskAsync(_turns++ % People);
+        var (taskId, requestId) = await served.AskAsync(_turns++ % People);
         var grants = site.Db.Grants.AsNoTracking().Where(grant => grant.RequestId == requestId);
         var start = DateTimeOffset.UtcNow;
-        await samba.ApproveAsync(taskId);
+        await served.ApproveAsync(taskId);
         return (await TimeUntilAsync(start, grants.Where(grant => grant.ConfirmedAt != null), members: 1), await grants.SingleAsync());
     }
 
     private async Task<double> RevokeAsync(Grant grant)
     {
         var start = DateTimeOffset.UtcNow;
-        await samba.RevokeAsync(grant.Id);
+        await served.RevokeAsync(grant.Id);
         return await TimeUntilAsync(start, Removed(grant), members: 0);
     }
 
@@ -98,7 +132,7 @@ internal sealed class ConfirmationsBenchmark(SambaSite samba, GrowingSite site)
     {
         await site.Site.WaitForAsync("a confirmation", () => done.AnyAsync());
         var time = (DateTimeOffset.UtcNow - start).TotalMilliseconds;
-        samba.RequireMembers(members);
+        await served.RequireMembersAsync(members);
         return time;
     }
 

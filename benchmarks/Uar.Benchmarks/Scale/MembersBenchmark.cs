@@ -3,14 +3,15 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Benchmarks.Speed;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Tests.Support.Targets;
 
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Gives a group on Samba to lists of people who are new to Uar, and makes the same changes with bare LDAP calls. A list's clock runs
+/// Gives an LDAP group to lists of people who are new to Uar, and makes the same changes with bare LDAP calls. A list's clock runs
 /// from the admin's call until the batch has completed and no job is left.
 /// </summary>
-internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site, SambaSite samba)
+internal sealed class MembersBenchmark(IDirectoryFolder folder, GrowingSite site, DirectorySite served)
 {
     private const int Interruptions = 5;
     private const int ValuesInOneWrite = 100;
@@ -21,10 +22,21 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
     public static async Task RunAsync()
     {
         using var folder = new ThrowAwayFolder();
+        await RunAsync(folder);
+        }
+
+        public static async Task RunOnOpenLdapAsync()
+        {
+        await using var ldap = new BareOpenLdap();
+        await RunAsync(new OpenLdapFolder(ldap));
+        }
+
+        private static async Task RunAsync(IDirectoryFolder folder)
+        {
         await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres);
-        using var samba = new SambaSite(site, folder);
-        await samba.StartAsync(people: Interruptions + 1);
-        await new MembersBenchmark(folder, site, samba).MeasureAsync(Sizes.Of(10_000));
+        using var served = new DirectorySite(site, folder);
+        await served.StartAsync(people: Interruptions + 1);
+        await new MembersBenchmark(folder, site, served).MeasureAsync(Sizes.Of(10_000));
     }
 
     private async Task MeasureAsync(int size)
@@ -33,7 +45,7 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
         var grantIds = new Queue<string>();
         for (var person = 0; person <= Interruptions; person++)
         {
-            grantIds.Enqueue(await samba.GiveAsync(person));
+            grantIds.Enqueue(await served.GiveAsync(person));
         }
 
         await ListAsync("warm-up", warmUp, () => InterruptAsync(grantIds.Dequeue()));
@@ -78,10 +90,10 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
 
     private async Task<(TimeSpan Time, long Peak)> ListAsync(string key, string[] people, Func<Task> meanwhile)
     {
-        var (group, peak, others) = (await samba.AddResourceAsync(key), 0L, Task.CompletedTask);
+        var (group, peak, others) = (await served.AddResourceAsync(key), 0L, Task.CompletedTask);
         var time = await SideBySide.TimeAsync(async () =>
         {
-            var started = samba.Admin.PostAsync($"/api/resources/{key}/members", new { people, until = "P20D", reason = "A class" });
+            var started = served.Admin.PostAsync($"/api/resources/{key}/members", new { people, until = "P20D", reason = "A class" });
             others = meanwhile();
             var id = JsonDocument.Parse(await started).RootElement.GetProperty("batchId").GetString();
             while (!await site.Db.Batches.AnyAsync(batch => batch.Id == id && batch.CompletedAt != null))
@@ -104,7 +116,7 @@ internal sealed class MembersBenchmark(ThrowAwayFolder folder, GrowingSite site,
         await using var db = Migrators.For(site.Database);
         var revocation = await SideBySide.TimeAsync(async () =>
         {
-            await samba.RevokeAsync(grantId);
+            await served.RevokeAsync(grantId);
             await site.Site.WaitForAsync("a removal", () => db.Grants.AnyAsync(grant => grant.Id == grantId && grant.RemovedAt != null));
         });
         return (mail.TotalSeconds, revocation.TotalSeconds);

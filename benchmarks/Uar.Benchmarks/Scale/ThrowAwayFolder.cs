@@ -6,7 +6,7 @@ using Uar.Tests.Support;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>A folder in the Samba domain that <c>benchmarks/run</c> provides, and one bare connection to it.</summary>
-internal sealed class ThrowAwayFolder : IDisposable
+internal sealed class ThrowAwayFolder : IDirectoryFolder, IDisposable
 {
     private readonly LdapConnection _connection;
 
@@ -16,7 +16,7 @@ internal sealed class ThrowAwayFolder : IDisposable
         _connection.SendRequest(new AddRequest(Dn, "organizationalUnit"));
     }
 
-    /// <summary>Makes logon names unique in the domain.</summary>
+    public string Target => "directory";
     public string Mark { get; } = Guid.NewGuid().ToString("N")[..6];
 
     public string Dn => $"OU=benchmark-{Mark},{Setting("BASE_DN")}";
@@ -91,8 +91,7 @@ internal sealed class ThrowAwayFolder : IDisposable
 
     private static string FileTime(DateTimeOffset time) => time.ToFileTime().ToString(CultureInfo.InvariantCulture);
 
-    private static string Setting(string name) => Environment.GetEnvironmentVariable($"UAR_TEST_LDAP_{name}")
-        ?? throw new InvalidOperationException($"Use benchmarks/run, which starts Samba and sets UAR_TEST_LDAP_{name}.");
+    private static string Setting(string name) => TestServices.Ldap(name);
 
     private void Add(string username, string[] groups, params DirectoryAttribute[] more)
     {

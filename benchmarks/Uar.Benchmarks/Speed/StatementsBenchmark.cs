@@ -20,17 +20,17 @@ internal sealed class StatementsBenchmark(GrowingSite site)
     {
         using var folder = new ThrowAwayFolder();
         await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres, countsStatements: true);
-        using var samba = new SambaSite(site, folder);
-        await samba.StartAsync(Approvals);
-        await new StatementsBenchmark(site).MeasureAsync(samba);
+        using var served = new DirectorySite(site, folder);
+        await served.StartAsync(Approvals);
+        await new StatementsBenchmark(site).MeasureAsync(served);
     }
 
-    private async Task MeasureAsync(SambaSite samba)
+    private async Task MeasureAsync(DirectorySite served)
     {
         List<string> tasks = [];
-        while (tasks.Count < samba.People)
+        while (tasks.Count < served.People)
         {
-            tasks.Add((await samba.AskAsync(tasks.Count)).Id);
+            tasks.Add((await served.AskAsync(tasks.Count)).Id);
         }
 
         await CountAsync(Submissions, _ => site.Crowd.SubmitAsync());
@@ -38,11 +38,11 @@ internal sealed class StatementsBenchmark(GrowingSite site)
         _idlePerSecond = (idle.Statements / idle.Seconds, idle.Commits / idle.Seconds);
 
         var submission = await CountAsync(Submissions, _ => site.Crowd.SubmitAsync());
-        var approval = await CountAsync(Approvals, turn => samba.ApproveAsync(tasks[turn]));
-        samba.RequireMembers(Approvals);
+        var approval = await CountAsync(Approvals, turn => served.ApproveAsync(tasks[turn]));
+        await served.RequireMembersAsync(Approvals);
         var grants = await site.Db.Grants.Where(grant => grant.ConfirmedAt != null).Select(grant => grant.Id).ToListAsync();
-        var revocation = await CountAsync(Approvals, turn => samba.RevokeAsync(grants[turn]));
-        samba.RequireMembers(0);
+        var revocation = await CountAsync(Approvals, turn => served.RevokeAsync(grants[turn]));
+        await served.RequireMembersAsync(0);
 
         Console.WriteLine($"An idle second: {_idlePerSecond.Statements:F1} statements, {_idlePerSecond.Commits:F1} commits.");
         Console.WriteLine($"An approval, with all its jobs: {approval.Statements:F1} statements, {approval.Commits:F1} commits.");

@@ -39,9 +39,11 @@ public class BareOpenLdap : BareTarget
         return Find(dn)!.DistinguishedName;
     }
 
-    public override Task AddUserAsync(string username) => Task.FromResult(Send(new AddRequest(
+    public override Task AddUserAsync(string username) => Task.FromResult(AddUser(username, Password));
+
+    public DirectoryResponse AddUser(string username, string password) => Send(new AddRequest(
         DnOf(username), new("objectClass", "inetOrgPerson"), new("uid", username), new("cn", username), new("sn", username),
-        new("mail", $"{string.Concat(username.Where(char.IsAsciiLetterOrDigit))}@example.edu"), new("userPassword", Password))));
+        new("mail", $"{string.Concat(username.Where(char.IsAsciiLetterOrDigit))}@example.edu"), new("userPassword", password)));
 
     public override Task<IEnumerable<string>> MembersAsync(string entitlement) => Task.FromResult(Read(entitlement, "member")
         .Concat(Read(entitlement, "uniqueMember")).Where(dn => dn != "").Select(DistinguishedName.CommonName).Concat(Read(entitlement, "memberUid")));

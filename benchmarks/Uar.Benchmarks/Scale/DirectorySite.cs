@@ -1,16 +1,16 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Tasks;
+using Uar.Tests.Support.Targets;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>A served site on Samba, with an admin and people who each ask for a resource of one group.</summary>
-internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDisposable
+/// <summary>A served site on an LDAP directory, with an admin and people who each ask for a resource of one entitlement.</summary>
+internal sealed class DirectorySite(GrowingSite site, IDirectoryFolder folder) : IDisposable
 {
-    private const string Resource = "reports";
-
     private readonly List<(string Username, Visitor Visitor)> _people = [];
-    private string _group = "";
+    private string _resource = "reports";
+    private Func<Task<int>> _countMembers = null!;
 
     public GrowingSite Site => site;
 
@@ -25,7 +25,8 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
         var lab = folder.AddGroup("lab");
         await site.Site.StartAsync(new(folder.SiteSettings) { ["LDAP_ADMIN_GROUPS"] = admins, ["LDAP_GROUP2ADD"] = lab });
         Admin = await site.SignInAsync($"admin{folder.Mark}");
-        _group = await AddResourceAsync(Resource);
+        var group = await AddResourceAsync(_resource);
+        _countMembers = () => Task.FromResult(folder.CountMembers(group));
         foreach (var username in Enumerable.Range(1, people).Select(number => $"p{folder.Mark}{number}"))
         {
             folder.AddUser(username, password);
@@ -36,10 +37,22 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
     /// <returns>Its group.</returns>
     public async Task<string> AddResourceAsync(string key)
     {
-        string[] groups = [folder.AddGroup(key)], approvers = [Audience.Role(Roles.Admin)];
-        await Admin.PostAsync("/api/resources", new { key, name = key, workflow = "temporary", groups, approvers, longestDuration = "P30D" });
-        return groups[0];
-    }
+        var group = folder.AddGroup(key);
+        await AddResourceAsync(key, folder.Target, group);
+        return group;
+        }
+
+        /// <summary>From now on people ask for an entitlement of this target, where each gets an account first.</summary>
+        public async Task SwitchToAsync(BareTarget target)
+        {
+        var entitlement = await target.AddEntitlementAsync("timed");
+        await AddResourceAsync(_resource = target.Key, target.Key, entitlement);
+        _countMembers = async () => (await target.MembersAsync(entitlement)).Count();
+        foreach (var (username, _) in target.Key == folder.Target ? [] : _people)
+        {
+        await target.AddUserAsync(username);
+        }
+        }
 
     /// <returns>The id of the person's new grant, once it is confirmed.</returns>
     public async Task<string> GiveAsync(int person)
@@ -56,7 +69,7 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
     {
         var (username, visitor) = _people[person];
         await visitor.PostAsync(
-            "/api/forms/temporary", new { resource = Resource, purpose = "Logs", justification = "A fault", duration = "P1D" });
+            "/api/forms/temporary", new { resource = _resource, purpose = "Logs", justification = "A fault", duration = "P1D" });
         var tasks = site.Db.Tasks.AsNoTracking().Where(task => task.State == TaskState.Open && task.Request!.Username == username);
         await site.Site.WaitForAsync("a task", () => tasks.AnyAsync());
         var task = await tasks.SingleAsync();
@@ -67,11 +80,11 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
 
     public Task RevokeAsync(string grantId) => Admin.PostAsync($"/api/grants/{grantId}/revoke", new { reason = "No longer needed" });
 
-    public void RequireMembers(int count)
+    public async Task RequireMembersAsync(int count)
     {
-        if (folder.CountMembers(_group) is var found && found != count)
+        if (await _countMembers() is var found && found != count)
         {
-            throw new InvalidOperationException($"The group has {found} members in the directory, not {count}.");
+            throw new InvalidOperationException($"The entitlement has {found} members in its target, not {count}.");
         }
     }
 
@@ -79,5 +92,11 @@ internal sealed class SambaSite(GrowingSite site, ThrowAwayFolder folder) : IDis
     {
         Admin?.Dispose();
         _people.ForEach(person => person.Visitor.Dispose());
-    }
+        }
+
+        private async Task AddResourceAsync(string key, string target, string name)
+        {
+        var (entitlements, approvers) = (new[] { new { target, name } }, new[] { Audience.Role(Roles.Admin) });
+        await Admin.PostAsync("/api/resources", new { key, name = key, workflow = "temporary", entitlements, approvers, longestDuration = "P30D" });
+        }
 }
