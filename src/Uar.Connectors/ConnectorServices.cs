@@ -21,7 +21,8 @@ public static class ConnectorServices
     public static IServiceCollection AddUarConnectors(this IServiceCollection services) =>
         services.AddFeaturesOf(typeof(ConnectorServices).Assembly);
 
-    public static IServiceCollection AddLdapDirectory(this IServiceCollection services, LdapSettings settings) => settings.Kind == LdapKind.OpenLdap
+    public static IServiceCollection AddLdapDirectory(this IServiceCollection services, LdapSettings settings) =>
+        settings.Kind == LdapKind.OpenLdap
         ? services.AddSingleton(provider => new OpenLdapDirectory(settings, provider.GetService<PosixIds>())).AddDirectory<OpenLdapDirectory>()
         : services.AddSingleton(provider => new LdapDirectory(settings, provider.GetService<PosixIds>())).AddDirectory<LdapDirectory>();
 

@@ -27,7 +27,7 @@ public sealed class ManualTests
     public void Every_link_leads_to_a_file_and_heading_and_the_readme_lists_every_page()
     {
         var readme = Path.GetFullPath(Page("../README.md"));
-        var pages = Directory.GetFiles(Path.GetFullPath(Page("")), "*.md");
+        var pages = Directory.GetFiles(Path.GetFullPath(Page("")), "*.md", SearchOption.AllDirectories);
 
         Assert.All(pages.Append(readme).SelectMany(LinksOf), link => Assert.True(
             Path.Exists(link.File) && (link.Anchor is null || Parse(link.File).OfType<HeadingBlock>().Any(each => each.GetAttributes().Id == link.Anchor)),

@@ -77,21 +77,22 @@ internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite s
         var scanned = (await ScannedRowsAsync()).Select(table => $"{table.Key} {(table.Value - scannedBefore[table.Key]) / (2 * Turns)}");
         Console.WriteLine($"Beside {others:N0} other holders. Rows read without an index, a grant: {string.Join(", ", scanned)}.");
         Scorecard.Print(scores);
-        }
+    }
 
-        private async Task<List<Score>> TimeAsync(int grants, bool withRevocations)
-        {
+    private async Task<List<Score>> TimeAsync(int grants, bool withRevocations)
+    {
         List<double> approvals = [], revocations = [], ends = [];
         while (approvals.Count < grants)
         {
-        var (time, grant) = await GiveAsync();
-        approvals.Add(time);
-        var (times, removal) = withRevocations && approvals.Count % 2 == 0 ? (revocations, RevokeAsync(grant)) : (ends, RunOutAsync(grant));
-        times.Add(await removal);
+            var (time, grant) = await GiveAsync();
+            approvals.Add(time);
+            var (times, removal) = withRevocations && approvals.Count % 2 == 0 ? (revocations, RevokeAsync(grant)) : (ends, RunOutAsync(grant));
+            times.Add(await removal);
         }
 
-        return [ScoreOf("an approval", approvals), .. withRevocations ? [ScoreOf("a revocation", revocations)] : (Score[])[], ScoreOf("a grant's end", ends)];
-        }
+        return [ScoreOf("an approval", approvals), .. withRevocations ? [ScoreOf("a revocation", revocations)] : (Score[])[], ScoreOf(
+            "a grant's end", ends)];
+    }
 
     private static Score ScoreOf(string start, List<double> times)
     {

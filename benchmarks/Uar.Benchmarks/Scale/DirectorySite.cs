@@ -40,19 +40,19 @@ internal sealed class DirectorySite(GrowingSite site, IDirectoryFolder folder) :
         var group = folder.AddGroup(key);
         await AddResourceAsync(key, folder.Target, group);
         return group;
-        }
+    }
 
-        /// <summary>From now on people ask for an entitlement of this target, where each gets an account first.</summary>
-        public async Task SwitchToAsync(BareTarget target)
-        {
+    /// <summary>From now on people ask for an entitlement of this target, where each gets an account first.</summary>
+    public async Task SwitchToAsync(BareTarget target)
+    {
         var entitlement = await target.AddEntitlementAsync("timed");
         await AddResourceAsync(_resource = target.Key, target.Key, entitlement);
         _countMembers = async () => (await target.MembersAsync(entitlement)).Count();
         foreach (var (username, _) in target.Key == folder.Target ? [] : _people)
         {
-        await target.AddUserAsync(username);
+            await target.AddUserAsync(username);
         }
-        }
+    }
 
     /// <returns>The id of the person's new grant, once it is confirmed.</returns>
     public async Task<string> GiveAsync(int person)
@@ -92,11 +92,12 @@ internal sealed class DirectorySite(GrowingSite site, IDirectoryFolder folder) :
     {
         Admin?.Dispose();
         _people.ForEach(person => person.Visitor.Dispose());
-        }
+    }
 
-        private async Task AddResourceAsync(string key, string target, string name)
-        {
+    private async Task AddResourceAsync(string key, string target, string name)
+    {
         var (entitlements, approvers) = (new[] { new { target, name } }, new[] { Audience.Role(Roles.Admin) });
-        await Admin.PostAsync("/api/resources", new { key, name = key, workflow = "temporary", entitlements, approvers, longestDuration = "P30D" });
-        }
+        await Admin.PostAsync(
+            "/api/resources", new { key, name = key, workflow = "temporary", entitlements, approvers, longestDuration = "P30D" });
+    }
 }

@@ -23,16 +23,16 @@ internal sealed class MembersBenchmark(IDirectoryFolder folder, GrowingSite site
     {
         using var folder = new ThrowAwayFolder();
         await RunAsync(folder);
-        }
+    }
 
-        public static async Task RunOnOpenLdapAsync()
-        {
+    public static async Task RunOnOpenLdapAsync()
+    {
         await using var ldap = new BareOpenLdap();
         await RunAsync(new OpenLdapFolder(ldap));
-        }
+    }
 
-        private static async Task RunAsync(IDirectoryFolder folder)
-        {
+    private static async Task RunAsync(IDirectoryFolder folder)
+    {
         await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres);
         using var served = new DirectorySite(site, folder);
         await served.StartAsync(people: Interruptions + 1);

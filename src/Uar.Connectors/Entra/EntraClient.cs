@@ -26,10 +26,12 @@ internal sealed class EntraClient : ITargetClient
     {
         (_settings, _graph) = (settings, new Uri(settings.WebUrl("URL", "Microsoft Graph's address", "https://graph.microsoft.com"), "/v1.0/"));
         _tokens = new EntraTokens(settings, _graph);
-        _api = new JsonApi(settings, () => Connect(settings, _graph), Bearer(_tokens.GetAsync), json => (json["error"] as JsonObject)?["message"]?.ToString());
+        _api = new JsonApi(settings, () => Connect(settings, _graph), Bearer(_tokens.GetAsync), json =>
+            (json["error"] as JsonObject)?["message"]?.ToString());
         if (settings.Text("USERNAME") is null)
         {
-            settings.Read.Warn(settings.NameOf("USERNAME"), "is not set. Entra ID knows people by names such as {{ person.username }}@example.edu.");
+            settings.Read.Warn(
+                settings.NameOf("USERNAME"), "is not set. Entra ID knows people by names such as {{ person.username }}@example.edu.");
         }
     }
 
@@ -98,7 +100,8 @@ internal sealed class EntraClient : ITargetClient
         {
             null => new Seen(IsHeld: false),
             { IsIndirect: false } => new Seen(IsHeld: true),
-            var nested => new Seen(IsHeld: false, $"{nested.Username} is still in {entitlement.Name} through another group. Change that one there."),
+            var nested =>
+                new Seen(IsHeld: false, $"{nested.Username} is still in {entitlement.Name} through another group. Change that one there."),
         };
 
     public async Task GiveAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct)
@@ -141,8 +144,11 @@ internal sealed class EntraClient : ITargetClient
     /// <summary>Without the closing /$ref this call would delete the user.</summary>
     private async Task RemoveAsync(FoundEntitlement entitlement, string member, CancellationToken ct)
     {
-        var answer = await _api.SendAsync(HttpMethod.Delete, $"groups/{Escape(entitlement.Id)}/members/{Guid.Parse(member)}/$ref", body: null, ct);
-        _ = answer.IsNotFound ? answer : _api.Require(answer, $"remove a member from {entitlement.Name}");
+        var answer = await _api.SendAsync(
+            HttpMethod.Delete, $"groups/{Escape(entitlement.Id)}/members/{Guid.Parse(member)}/$ref", body: null, ct);
+        var wasGone = answer.IsNotFound
+            || (answer.Status == HttpStatusCode.BadRequest && $"{answer.Json}".Contains("references do not exist", StringComparison.Ordinal));
+        _ = wasGone ? answer : _api.Require(answer, $"remove a member from {entitlement.Name}");
     }
 
     private Task<bool> ShowsAsync(FoundEntitlement entitlement, string member, bool isHeld, CancellationToken ct) => ReadLag.OutwaitAsync(

@@ -20,7 +20,9 @@ internal sealed class EntraTokens : IDisposable
         var (tenant, id) = (settings.Required("TENANT", "the tenant's id or domain"), settings.Required("CLIENT_ID", "the application's id"));
         var login = settings.WebUrl("LOGIN_URL", "the cloud's sign-in address", "https://login.microsoftonline.com");
         var certificate = ReadCertificate(settings);
-        var secret = settings.Text("CLIENT_CERT") is null ? settings.Required("SECRET", $"a client secret, or set {settings.NameOf("CLIENT_CERT")}") : null;
+        var secret = settings.Text("CLIENT_CERT") is null
+            ? settings.Required("SECRET", $"a client secret, or set {settings.NameOf("CLIENT_CERT")}")
+            : null;
         if (login.Scheme != Uri.UriSchemeHttps)
         {
             settings.Problem("LOGIN_URL", "must start with https://.");
@@ -29,7 +31,8 @@ internal sealed class EntraTokens : IDisposable
         (_settings, _http, _scopes) = (settings, JsonApi.Connect(settings, login), [$"{graph.GetLeftPart(UriPartial.Authority)}/.default"]);
         if (settings.Read.Problems.Count == problems)
         {
-            var builder = ConfidentialClientApplicationBuilder.Create(id).WithAuthority($"{login}{Uri.EscapeDataString(tenant)}", validateAuthority: false)
+            var builder = ConfidentialClientApplicationBuilder.Create(id)
+                .WithAuthority($"{login}{Uri.EscapeDataString(tenant)}", validateAuthority: false)
                 .WithInstanceDiscovery(enableInstanceDiscovery: false).WithHttpClientFactory(new HttpFactory(_http));
             _application = (certificate is null ? builder.WithClientSecret(secret) : builder.WithCertificate(certificate)).Build();
         }

@@ -17,8 +17,11 @@ internal sealed class KubernetesApi : IDisposable
     private const string Reviews = "apis/authorization.k8s.io/v1";
     private const int PageSize = 250;
 
+    private readonly TargetSettings _settings;
+
     public KubernetesApi(TargetSettings settings)
     {
+        _settings = settings;
         static string? Explain(JsonNode status) => status["message"]?.ToString();
         if (settings.Text("KUBECONFIG") is { } file)
         {
@@ -60,6 +63,12 @@ internal sealed class KubernetesApi : IDisposable
     {
         var answer = await Http.SendAsync(HttpMethod.Get, $"{Rbac}/clusterroles/{Escape(name)}", body: null, ct);
         _ = answer.Status is HttpStatusCode.NotFound or HttpStatusCode.Forbidden ? answer : Http.Require(answer, $"show the role {name}");
+        if (answer.IsNotFound && answer.Json?["details"]?["name"]?.ToString() != name)
+        {
+            // A wrong address finds no role and no binding either.
+            throw Http.Refusal(answer, $"show the role {name}");
+        }
+
         return (answer.Status, [.. (answer.Json?["rules"] as JsonArray ?? []).OfType<JsonNode>()]);
     }
 
@@ -71,8 +80,14 @@ internal sealed class KubernetesApi : IDisposable
         var attributes = new { @namespace = space, asked.Verb, asked.Group, resource, subresource, asked.Name };
         var status = await (user is null
             ? ReviewAsync("selfsubjectaccessreviews", new { resourceAttributes = attributes }, ct)
-            : ReviewAsync("subjectaccessreviews", new { resourceAttributes = attributes, user, groups = (string[])["system:authenticated"] }, ct));
-        return Http.TextIn(status, "allowed") == "true" ? status["reason"]?.ToString() ?? "" : null;
+            : ReviewAsync(
+                "subjectaccessreviews", new { resourceAttributes = attributes, user, groups = (string[])["system:authenticated"] }, ct));
+
+        // RBAC reports each binding to a deleted role as an error, which says nothing of this question.
+        return Http.TextIn(status, "allowed") == "true" ? status["reason"]?.ToString() ?? ""
+            : status["evaluationError"]?.ToString() is { Length: > 0 } error && !error.Contains("not found", StringComparison.Ordinal)
+                ? throw _settings.Outage($"it could not tell what is allowed: {error}")
+            : null;
     }
 
     /// <summary>The roles that Uar may bind there by name.</summary>
@@ -91,5 +106,6 @@ internal sealed class KubernetesApi : IDisposable
     }
 
     private async Task<JsonNode> ReviewAsync(string kind, object spec, CancellationToken ct) =>
-        Http.Require(await Http.SendAsync(HttpMethod.Post, $"{Reviews}/{kind}", new { spec }, ct), $"answer {kind}").Json?["status"] ?? new JsonObject();
+        Http.Require(await Http.SendAsync(HttpMethod.Post, $"{Reviews}/{kind}", new { spec }, ct), $"answer {kind}").Json?["status"]
+            ?? new JsonObject();
 }

@@ -19,7 +19,7 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
     private const int MostNamespacesSearched = 10;
 
     private static readonly TimeSpan AuthorizerLag = TimeSpan.FromSeconds(2);
-    private static readonly string[] Writes = ["*", "create", "update", "patch", "bind", "escalate"];
+    private static readonly string[] Writes = ["*", "create", "update", "patch", "delete", "deletecollection", "bind", "escalate"];
     private static readonly string[] RbacResources = ["*", "roles", "rolebindings", "clusterroles", "clusterrolebindings"];
 
     private readonly KubernetesApi _api = new(settings);
@@ -32,12 +32,14 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         var missing = new List<string>();
         foreach (var verb in (string[])["get", "list", "create", "patch", "delete"])
         {
-            missing.AddRange(await _api.WhyAllowedAsync(user: null, Split(entitlement).Space, new(verb, RbacGroup, "rolebindings"), ct) is null ? [verb] : []);
+            missing.AddRange(await _api.WhyAllowedAsync(user: null, Split(entitlement).Space, new(verb, RbacGroup, "rolebindings"),
+                ct) is null ? [verb] : []);
         }
 
         if (missing.Count > 0)
         {
-            throw new StepFailedException($"{settings.Title} does not let Uar {string.Join(", ", missing)} rolebindings in {Split(entitlement).Space}.");
+            throw new StepFailedException(
+                $"{settings.Title} does not let Uar {string.Join(", ", missing)} rolebindings in {Split(entitlement).Space}.");
         }
     }
 
@@ -47,7 +49,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         var (typed, found) = (text.Split('/')[0], new List<string>());
         var listed = await _api.WhyAllowedAsync(user: null, space: "", new("list", "", "namespaces"), ct) is null
             ? [typed]
-            : (await _api.ListAsync("api/v1/namespaces", "list its namespaces", ct)).ConvertAll(each => _api.Http.TextIn(each["metadata"], "name"));
+            : (await _api.ListAsync("api/v1/namespaces", "list its namespaces", ct))
+                .ConvertAll(each => _api.Http.TextIn(each["metadata"], "name"));
         foreach (var space in listed.Where(space => space.Length > 0).OrderByDescending(space => space.Contains(typed, StringComparison.Ordinal))
             .Take(MostNamespacesSearched))
         {
@@ -73,7 +76,9 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
             : space.StartsWith("kube-", StringComparison.Ordinal) ? "that namespace is the cluster's own"
             : await _api.WhyAllowedAsync(user: null, space, new("bind", RbacGroup, "clusterroles", role), ct) is null
                 ? $"the cluster does not let Uar bind that role in {space}"
-            : null;
+                : status == HttpStatusCode.Forbidden && !(await _api.BindableAsync(space, ct)).Contains(role)
+                    ? "Uar may not read that role, and its right to bind does not name it"
+                : null;
     }
 
     public async Task<IReadOnlyList<Member>?> MembersAsync(FoundEntitlement entitlement, CancellationToken ct) =>
@@ -96,7 +101,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         var binding = await _api.Http.FindAsync(BindingOf(entitlement, member), "show a binding", ct);
         if (wanted == Wanted.Present)
         {
-            return new Seen(binding is not null && UsersOf(binding, entitlement).Contains(member) && await IsAllowedAsync(entitlement, member, ct));
+            return new Seen(
+                binding is not null && UsersOf(binding, entitlement).Contains(member) && await IsAllowedAsync(entitlement, member, ct));
         }
 
         if (binding is not null)
@@ -130,7 +136,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
 
         // The binding is Uar's alone, so forcing undoes only what someone else did to it.
         var path = $"{BindingOf(entitlement, member)}?fieldManager=uar&force=true";
-        _api.Http.Require(await _api.Http.SendAsync(HttpMethod.Patch, path, binding, ct, "application/apply-patch+yaml"), $"bind {entitlement.Name}");
+        _api.Http.Require(
+            await _api.Http.SendAsync(HttpMethod.Patch, path, binding, ct, "application/apply-patch+yaml"), $"bind {entitlement.Name}");
         await ReadLag.OutwaitAsync(() => IsAllowedAsync(entitlement, member, ct), AuthorizerLag, ct);
     }
 
@@ -143,18 +150,21 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
 
     public void Dispose() => _api.Dispose();
 
-    private static (string Space, string Role) Split(FoundEntitlement entitlement) => (entitlement.Id.Split('/')[0], entitlement.Id.Split('/')[1]);
+    private static (string Space, string Role) Split(FoundEntitlement entitlement) =>
+        (entitlement.Id.Split('/')[0], entitlement.Id.Split('/')[1]);
 
     private static string BindingsOf(FoundEntitlement entitlement) => $"{Rbac}/namespaces/{Split(entitlement).Space}/rolebindings";
 
-    private static string BindingOf(FoundEntitlement entitlement, string member) => $"{BindingsOf(entitlement)}/{BindingName(entitlement, member)}";
+    private static string BindingOf(FoundEntitlement entitlement, string member) =>
+        $"{BindingsOf(entitlement)}/{BindingName(entitlement, member)}";
 
     private static string BindingName(FoundEntitlement entitlement, string member) =>
         $"uar-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{entitlement.Id}\n{member}")), 0, 16)}";
 
     private static IEnumerable<string> UsersOf(JsonNode binding, FoundEntitlement entitlement) =>
         from subject in binding["subjects"] as JsonArray ?? []
-        where $"{binding["roleRef"]?["kind"]}/{binding["roleRef"]?["name"]}" == $"ClusterRole/{Split(entitlement).Role}" && $"{subject["kind"]}" == "User"
+        where $"{binding["roleRef"]?["kind"]}/{binding["roleRef"]?["name"]}" == $"ClusterRole/{Split(entitlement).Role}"
+            && $"{subject["kind"]}" == "User"
         select $"{subject["name"]}";
 
     /// <summary>Each verb of each rule, on the rule's first resource.</summary>
@@ -176,7 +186,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
     {
         var (status, rules) = await _api.RoleAsync(Split(entitlement).Role, ct);
         return status != HttpStatusCode.NotFound
-            && (PermissionsOf(rules) is not [var first, ..] || await _api.WhyAllowedAsync(member, Split(entitlement).Space, first, ct) is not null);
+            && (PermissionsOf(rules) is not [var first, ..]
+                || await _api.WhyAllowedAsync(member, Split(entitlement).Space, first, ct) is not null);
     }
 
     /// <returns>The cluster's reasons, if it still allows all that the role does. Otherwise none.</returns>

@@ -69,7 +69,9 @@ public sealed record LdapSettings
                 ? null
                 : "LDAP_URL must look like ldaps://host:636. Passwords are never sent without TLS.",
             BindDn.Length > 0 && DirectoryRules.CanBeSent(BindPassword) ? null : "LDAP_BIND_DN and LDAP_BIND_PASSWORD must not be empty.",
-            DistinguishedName.Parts(SearchBase).Any(LdapServer.IsDomainPart) ? null : "LDAP_SEARCH_BASE must be a whole DN, such as OU=People,DC=example,DC=edu.",
+            DistinguishedName.Parts(SearchBase).Any(LdapServer.IsDomainPart)
+                ? null
+                : "LDAP_SEARCH_BASE must be a whole DN, such as OU=People,DC=example,DC=edu.",
             .. LdapServer.TlsProblems(CaFile, "LDAP_CA_FILE", environment),
         ];
         return [.. problems.OfType<string>()];

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Connectors.Ldap;
 
@@ -13,7 +14,8 @@ internal static partial class PosixEntries
 
     /// <param name="home">The name of the attribute for the home directory.</param>
     public static IEnumerable<DirectoryAttribute> AttributesOf(PosixSettings posix, int number, string username, string home) =>
-        LdapText.AttributesOf(("uidNumber", number), ("gidNumber", posix.Gid ?? number), (home, posix.HomeOf(username)), ("loginShell", posix.Shell));
+        LdapText.AttributesOf(
+            ("uidNumber", number), ("gidNumber", posix.Gid ?? number), (home, posix.HomeOf(username)), ("loginShell", posix.Shell));
 
     /// <summary>A number that no account or group below the root has, as it may become the account's group number too.</summary>
     /// <param name="holder">See <see cref="PosixId.Holder"/>.</param>
@@ -34,10 +36,10 @@ internal static partial class PosixEntries
         }
     }
 
-    /// <summary>For a directory account, whose holder Uar has not stored yet. Its description names its request.</summary>
+    /// <summary>For a directory account, whose holder Uar has not stored yet. It always gets a new number.</summary>
     public static Task<int> TakePosixIdAsync(
         this LdapClient client, PosixIds ids, NewAccount account, PosixSettings posix, string root, CancellationToken ct) =>
-        client.TakePosixIdAsync(ids, $"{account.Username}: {account.Description}", account.Username, posix, root, ct);
+        client.TakePosixIdAsync(ids, holder: Ids.New(), account.Username, posix, root, ct);
 
     [GeneratedRegex(@"^(?![0-9]+\z)[A-Za-z0-9_][A-Za-z0-9._-]{0,31}\z")]
     private static partial Regex Login();

@@ -7,5 +7,6 @@ internal static class EntryIds
 {
     /// <summary>It survives a rename and a move.</summary>
     public static string IdOf(this LdapClient client, SearchResultEntry entry) => entry.Text("entryUUID")
-        ?? throw client.Server.Outage($"it withholds entryUUID of {entry.DistinguishedName}. Let the account in {client.Server.Names.BindDn} read it.");
+        ?? throw client.Server.Outage(
+            $"it withholds entryUUID of {entry.DistinguishedName}. Let the account in {client.Server.Names.BindDn} read it.");
 }

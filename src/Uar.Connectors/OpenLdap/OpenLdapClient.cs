@@ -30,7 +30,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
             settings.Problem("URL", "must look like ldaps://host:636. Plain LDAP is only for this machine's loopback addresses.");
         }
 
-        var server = new LdapServer(settings.Title, url, settings.Required("BIND_DN", "the service account's DN"), settings.Required("SECRET", "its password"))
+        var server = new LdapServer(
+            settings.Title, url, settings.Required("BIND_DN", "the service account's DN"), settings.Required("SECRET", "its password"))
         {
             Names = new(settings.NameOf("URL"), settings.NameOf("BIND_DN"), settings.NameOf("SECRET"), settings.NameOf("CA_FILE"),
                 settings.NameOf("TIMEOUT"), settings.NameOf("PEOPLE_BASE")),
@@ -38,7 +39,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
             Timeout = settings.Timeout,
         };
         settings.Read.Adopt(LdapServer.TlsProblems(settings.CaFile, server.Names.CaFile));
-        (_peopleBase, _posix) = (settings.Required("PEOPLE_BASE", "the DN under which accounts are found and made"), PosixSettings.Read(settings.Read, settings.Prefix));
+        (_peopleBase, _posix) = (settings.Required("PEOPLE_BASE", "the DN under which accounts are found and made"), PosixSettings.Read(
+            settings.Read, settings.Prefix));
         SshKeys = settings.Read.Choice(settings.NameOf("SSH_KEYS"), ("own", SshKeyReach.Own), ("all", SshKeyReach.All), ("off", SshKeyReach.Off))
             ?? SshKeyReach.Own;
         _client = new LdapClient(server);
@@ -90,7 +92,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
     };
 
     public async Task<Dictionary<string, FoundUser>> FindUsersAsync(IReadOnlyList<string> usernames, CancellationToken ct) =>
-        (await _people.FindAsync("uid", usernames, ct)).GroupBy(user => user.Name, StringComparer.OrdinalIgnoreCase).Where(same => same.Count() == 1)
+        (await _people.FindAsync("uid", usernames, ct)).GroupBy(user => user.Name, StringComparer.OrdinalIgnoreCase)
+            .Where(same => same.Count() == 1)
             .ToDictionary(same => same.Key, FoundUser (same) => same.Single(), StringComparer.OrdinalIgnoreCase);
 
     public async Task<FoundUser?> FollowUserAsync(string id, CancellationToken ct) => (await _people.ByIdsAsync([id], ct)).FirstOrDefault();
@@ -110,7 +113,7 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
         return new Seen(IsHeld: false, await _groups.OtherMembershipAsync(group, user, ct) switch
         {
             Membership.Primary => $"{group.CommonName} is the primary group of {user.Name}. Give that account another gidNumber.",
-            Membership.Nested => $"{user.Name} is still in {group.CommonName} through another group. Change that one there.",
+            Membership.Nested => $"{user.Name} is still in {group.CommonName} through another group, or its memberUid. Change that there.",
             _ => null,
         });
     }
@@ -132,7 +135,14 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
     {
         if (SystemLogins.Has(username) || (await _people.SearchAsync(_people.Root, [LdapText.Is("uid", username)], ct)).Count > 0)
         {
-            throw new StepFailedException($"Uar makes no account named {username}: a system account, or one outside {_peopleBase}, has that name.");
+            throw new StepFailedException(
+                $"Uar makes no account named {username}: a system account, or one outside {_peopleBase}, has that name.");
+        }
+
+        if (await _groups.LeftInGroupsAsync([username], ct) is [_])
+        {
+            throw new StepFailedException(
+                $"Groups still list an earlier {username}, and a new account would inherit them. Take that name out first.");
         }
 
         var number = await _client.TakePosixIdAsync(ids, person.Id, username, _posix, _people.Root, ct);

@@ -34,7 +34,8 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
 
         int? number = _settings.Posix is { } posix ? await _client.TakePosixIdAsync(_ids!, account, posix, _people.Root, ct) : null;
         var dn = await _people.MakeAsync(
-            account, _settings.Posix, number, [(OpenLdapPeople.LockedTime, OpenLdapPeople.LockedForGood), (OpenLdapPeople.EndTime, TextOf(account.ExpiresAt))], ct);
+            account, _settings.Posix, number,
+            [(OpenLdapPeople.LockedTime, OpenLdapPeople.LockedForGood), (OpenLdapPeople.EndTime, TextOf(account.ExpiresAt))], ct);
         return await _client.ReadAsync(dn, OpenLdapPeople.IsPerson, OpenLdapPeople.Attributes, ct) is { } entry
             ? AccountOf(_people.Read(entry))
             : throw _client.Server.Outage($"it made {dn} but does not show it yet. LDAP_URL should name one server.");
@@ -50,7 +51,8 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
                 await _groups.ChangeAsync(group, [group.MemberOf(user)], add: false, ct);
             }
 
-            _client.Require($"delete {user.Dn}", await _client.WriteAsync(new DeleteRequest(user.Dn), repeatable: true, ct), ResultCode.NoSuchObject);
+            _client.Require(
+                $"delete {user.Dn}", await _client.WriteAsync(new DeleteRequest(user.Dn), repeatable: true, ct), ResultCode.NoSuchObject);
         }
     }
 
@@ -70,7 +72,8 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
             finally
             {
                 await _people.SetLockedAsync(user, locked: true, CancellationToken.None);
-                await _people.ReplaceAsync(user, OpenLdapPeople.EndTime, user.Entry.Text(OpenLdapPeople.EndTime), "set the expiry of", CancellationToken.None);
+                await _people.ReplaceAsync(
+                    user, OpenLdapPeople.EndTime, user.Entry.Text(OpenLdapPeople.EndTime), "set the expiry of", CancellationToken.None);
             }
 
             return;
@@ -95,7 +98,8 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
         if (await RequireUserAsync(id, ct) is var user && user.Entry.Text("mail") is null)
         {
             // Adding, unlike replacing, keeps an address that someone has set since.
-            var response = await _client.WriteAsync(new ModifyRequest(user.Dn, DirectoryAttributeOperation.Add, "mail", email), repeatable: true, ct);
+            var response = await _client.WriteAsync(
+                new ModifyRequest(user.Dn, DirectoryAttributeOperation.Add, "mail", email), repeatable: true, ct);
             _client.Require($"set the address of {user.Dn}", response, ResultCode.AttributeOrValueExists);
         }
     }
@@ -144,5 +148,6 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
     }
 
     private async Task<OpenLdapUser> RequireUserAsync(string id, CancellationToken ct) =>
-        (await _people.ByIdsAsync([id], ct)).FirstOrDefault() ?? throw new DirectoryRefusedException($"The directory has no account with the id {id}.");
+        (await _people.ByIdsAsync([id], ct)).FirstOrDefault()
+            ?? throw new DirectoryRefusedException($"The directory has no account with the id {id}.");
 }

@@ -35,6 +35,9 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
 
     public Task CheckAsync(CancellationToken ct) => _settings.CheckBasesAsync(_client, ct);
 
+    /// <inheritdoc cref="OpenLdapPeople.AreLocksEnforcedAsync"/>
+    public Task<bool> AreLocksEnforcedAsync(CancellationToken ct) => _people.AreLocksEnforcedAsync(ct);
+
     public async Task<SignInResult> SignInAsync(string username, string password, CancellationToken ct)
     {
         var (name, domain) = (username.Trim(), $"@{_settings.Domain}");
@@ -74,10 +77,12 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
         await DescribeAsync(await FindAsync("uid", username, ct), ct) is [var only] ? only : null;
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
-        (await DescribeAsync(await FindAsync("mail", email, ct), ct)).FindAll(account => email.Trim().Equals(account.Email, StringComparison.OrdinalIgnoreCase));
+        (await DescribeAsync(await FindAsync("mail", email, ct), ct))
+            .FindAll(account => email.Trim().Equals(account.Email, StringComparison.OrdinalIgnoreCase));
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct) =>
-        (await DescribeAsync(await FindAsync("mail", email, ct), ct)).FindAll(account => account.Aliases.Contains(email, StringComparer.OrdinalIgnoreCase));
+        (await DescribeAsync(await FindAsync("mail", email, ct), ct))
+            .FindAll(account => account.Aliases.Contains(email, StringComparer.OrdinalIgnoreCase));
 
     public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct)
     {
@@ -97,10 +102,12 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
     {
         var holders = await _client.SearchAnyAsync(_people.Root, Anything, usernames.Select(name => Is("uid", name)), ["uid"], ct);
         var held = holders.SelectMany(entry => entry.Texts("uid")).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        return [.. usernames.Where(name => held.Contains(name) || SystemLogins.Has(name))];
+        var isHeld = usernames.ToLookup(name => held.Contains(name) || SystemLogins.Has(name));
+        return [.. isHeld[true], .. await _groups.LeftInGroupsAsync([.. isHeld[false]], ct)];
     }
 
-    public async Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct) => await DescribeAsync(
+    public async Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct) =>
+        await DescribeAsync(
         await _people.SearchAsync(_settings.SearchBase, names.Select(name => Is(name.Contains('@') ? "mail" : "uid", name)), ct), ct);
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct)
@@ -140,9 +147,11 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
     public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>
         await _groups.FindAsync(group, ct) is { } found ? GroupOf(found) : null;
 
-    public Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct) => SearchGroupsAsync(Is("cn", commonName), ct);
+    public Task<IReadOnlyList<DirectoryGroup>> FindGroupsByNameAsync(string commonName, CancellationToken ct) =>
+        SearchGroupsAsync(Is("cn", commonName), ct);
 
-    public Task<IReadOnlyList<DirectoryGroup>> FindGroupsLikeAsync(string pattern, CancellationToken ct) => SearchGroupsAsync(IsLike("cn", pattern), ct);
+    public Task<IReadOnlyList<DirectoryGroup>> FindGroupsLikeAsync(string pattern, CancellationToken ct) =>
+        SearchGroupsAsync(IsLike("cn", pattern), ct);
 
     public async Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct)
     {
@@ -168,8 +177,20 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
 
     private static DirectoryGroup GroupOf(OpenLdapGroup group) => new(group.Id, group.Name, group.CommonName);
 
+    private static List<OpenLdapGroup> Above(List<OpenLdapGroup> groups, ILookup<string, OpenLdapGroup> byMember)
+    {
+        var reached = groups.ToList();
+        for (var next = 0; next < reached.Count; next++)
+        {
+            reached.AddRange([.. byMember[DistinguishedName.Normalize(reached[next].Name)].Except(reached)]);
+        }
+
+        return reached;
+    }
+
     private static DateTimeOffset? TimeOf(string? text) =>
-        DateTimeOffset.TryParseExact(text, [TimeFormat, "yyyyMMddHHmm'Z'"], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+        DateTimeOffset.TryParseExact(
+            text, [TimeFormat, "yyyyMMddHHmm'Z'"], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
             ? time
             : null;
 
@@ -177,7 +198,8 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
     private static DirectoryAccount AccountOf(OpenLdapUser user)
     {
         var (entry, addresses) = (user.Entry, Array.ConvertAll(user.Entry.Texts("mail"), address => address.Trim().ToLowerInvariant()));
-        return new(user.Key, user.Dn, user.Name.ToLowerInvariant(), entry.Text("displayName") ?? entry.Text("cn") ?? user.Name, addresses.FirstOrDefault())
+        var name = entry.Text("displayName") ?? entry.Text("cn") ?? user.Name;
+        return new(user.Key, user.Dn, user.Name.ToLowerInvariant(), name, addresses.FirstOrDefault())
         {
             Enabled = !user.IsLocked,
             ExpiresAt = TimeOf(entry.Text(OpenLdapPeople.EndTime)),
@@ -209,10 +231,12 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
         {
             var dn = DistinguishedName.Normalize(user.Dn);
             var groups = byMember is null ? await _groups.HoldingAsync(user.Dn, user.Name, ct) : [.. byMember[dn], .. byMember[user.Name]];
+            var above = byMember is null ? await _groups.AboveAsync(groups, ct) : Above(groups, byMember);
             accounts.Add(AccountOf(user) with
             {
                 MemberOf = groups.ConvertAll(group => group.Name),
-                IsProtected = dn == service || user.Entry.Number("uidNumber") < PosixSettings.FirstOrdinaryId || groups.Any(isPowerful),
+                IsProtected = dn == service || user.Entry.Number("uidNumber") < PosixSettings.FirstOrdinaryId
+                    || groups.Concat(above).Any(isPowerful),
             });
         }
 

@@ -22,14 +22,17 @@ internal sealed record OpenLdapGroup(string Id, string Name, string CommonName, 
 /// <summary>Reads and writes groups of all three classes. It needs no overlay, so it reads the groups and never <c>memberOf</c>.</summary>
 internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
 {
-    public const string IsGroup = "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=groupOfMembers)(objectClass=posixGroup))";
+    public const string IsGroup =
+        "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=groupOfMembers)(objectClass=posixGroup))";
 
     private static readonly string[] Attributes = ["entryUUID", "objectClass", "cn", "gidNumber"];
+    private static readonly string[] MemberAttributes = ["member", "uniqueMember", OpenLdapGroup.Logins];
 
     /// <param name="group">Its id, or its DN.</param>
     public async Task<OpenLdapGroup?> FindAsync(string group, CancellationToken ct) => Guid.TryParse(group, out _)
         ? (await SearchAsync(people.Root, [Is("entryUUID", group)], ct)).FirstOrDefault()
-        : group.Contains('=') && !group.Contains('\0') && await client.ReadAsync(group, IsGroup, Attributes, ct) is { } entry ? Read(entry) : null;
+        : group.Contains('=') && !group.Contains('\0')
+            && await client.ReadAsync(group, IsGroup, Attributes, ct) is { } entry ? Read(entry) : null;
 
     public async Task<List<OpenLdapGroup>> SearchAsync(string below, IEnumerable<string> filters, CancellationToken ct) =>
         (await client.SearchAnyAsync(below, IsGroup, filters, Attributes, ct)).ConvertAll(Read);
@@ -38,6 +41,15 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
     /// <param name="login">Null for an entry that is no account.</param>
     public Task<List<OpenLdapGroup>> HoldingAsync(string dn, string? login, CancellationToken ct) =>
         SearchAsync(people.Root, [Listing(dn), Is(OpenLdapGroup.Logins, login ?? "")], ct);
+
+    /// <summary>Those of the logins that groups list though no account has them. A new account would inherit those groups.</summary>
+    public async Task<List<string>> LeftInGroupsAsync(List<string> logins, CancellationToken ct)
+    {
+        var filters = logins.Select(login => Listing(people.DnOf(login)) + Is(OpenLdapGroup.Logins, login));
+        var listed = (await client.SearchAnyAsync(people.Root, IsGroup, filters, MemberAttributes, ct))
+            .SelectMany(entry => MemberAttributes.SelectMany(entry.Texts)).Select(DistinguishedName.Normalize).ToHashSet();
+        return logins.FindAll(login => listed.Overlaps(new[] { login, people.DnOf(login) }.Select(DistinguishedName.Normalize)));
+    }
 
     /// <summary>The groups that hold these ones, at any depth.</summary>
     public async Task<List<OpenLdapGroup>> AboveAsync(IEnumerable<OpenLdapGroup> groups, CancellationToken ct)
@@ -55,10 +67,11 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
     /// <summary>For many accounts, whose groups are quicker to find from the other side.</summary>
     /// <returns>By the normalized DNs and the logins that they list.</returns>
     public async Task<ILookup<string, OpenLdapGroup>> ByMemberAsync(CancellationToken ct) =>
-        (from entry in await client.SearchAsync(people.Root, IsGroup, [.. Attributes, "member", "uniqueMember", OpenLdapGroup.Logins], ct)
+        (from entry in await client.SearchAsync(people.Root, IsGroup, [.. Attributes, .. MemberAttributes], ct)
          let found = Read(entry)
          from value in entry.Texts(found.Attribute)
-         select (Member: found.ListsLogins ? value : DistinguishedName.Normalize(value), Group: found)).ToLookup(each => each.Member, each => each.Group);
+         select (Member: found.ListsLogins ? value : DistinguishedName.Normalize(value), Group: found))
+             .ToLookup(each => each.Member, each => each.Group);
 
     /// <summary>A search would take an attribute that Uar may not read for an empty one. A comparison says so.</summary>
     public async Task<bool> ListsAsync(OpenLdapGroup group, string member, CancellationToken ct)
@@ -82,13 +95,15 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
     }
 
     /// <returns>The accounts and the groups that it lists, and the values that lead to no entry at all.</returns>
-    public async Task<(List<OpenLdapUser> Users, List<OpenLdapGroup> Groups, List<string> Stale)> MembersOfAsync(OpenLdapGroup group, CancellationToken ct)
+    public async Task<(List<OpenLdapUser> Users, List<OpenLdapGroup> Groups, List<string> Stale)> MembersOfAsync(
+        OpenLdapGroup group, CancellationToken ct)
     {
         var values = Array.FindAll(await ValuesOfAsync(group, ct), value => value.Length > 0);
         if (group.ListsLogins)
         {
             var listed = values.ToHashSet();
-            var users = (await people.SearchAsync(people.Root, values.Select(value => Is("uid", value)), ct)).FindAll(user => listed.Contains(user.Name));
+            var users = (await people.SearchAsync(people.Root, values.Select(value => Is("uid", value)), ct))
+                .FindAll(user => listed.Contains(user.Name));
             return (users, [], [.. values.Except(users.Select(user => user.Name))]);
         }
 
@@ -124,11 +139,12 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
             return Membership.Primary;
         }
 
-        var own = group.ListsLogins ? [] : (await HoldingAsync(user.Dn, user.Name, ct)).FindAll(each => each.Id != group.Id);
-        return (await AboveAsync(own, ct)).Exists(each => each.Id == group.Id) ? Membership.Nested : Membership.None;
+        // A group of two classes can list the login besides the DN.
+        var own = group.ListsLogins ? [] : await HoldingAsync(user.Dn, user.Name, ct);
+        return own.Concat(await AboveAsync(own, ct)).Any(each => each.Id == group.Id) ? Membership.Nested : Membership.None;
     }
 
-    /// <summary>The server's access rules cannot be read. So this goes by the system's group numbers, and by the service account's groups.</summary>
+    /// <summary>The server's access rules cannot be read, so this goes by system group numbers and the service account's groups.</summary>
     public async Task<Func<OpenLdapGroup, bool>> PowerTestAsync(CancellationToken ct)
     {
         var own = await HoldingAsync(client.Server.BindName, login: null, ct);
@@ -145,7 +161,8 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         if (!add && response.ResultCode == ResultCode.ObjectClassViolation)
         {
             // These classes need a member. The empty DN names nobody.
-            response = await client.WriteAsync(new ModifyRequest(group.Name, Change(DirectoryAttributeOperation.Add, group.Attribute, ""), change), true, ct);
+            response = await client.WriteAsync(
+                new ModifyRequest(group.Name, Change(DirectoryAttributeOperation.Add, group.Attribute, ""), change), true, ct);
         }
 
         var wasSo = add ? ResultCode.AttributeOrValueExists : ResultCode.NoSuchAttribute;
@@ -154,18 +171,21 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
 
     /// <summary>Removes a member that it does not have. The server checks the right first.</summary>
     public Task CheckRightsAsync(OpenLdapGroup group, CancellationToken ct) =>
-        ChangeAsync(group, [group.ListsLogins ? $"uar-{Guid.NewGuid():N}" : DistinguishedName.Child($"{Guid.NewGuid()}", people.Root)], add: false, ct);
+        ChangeAsync(group, [group.ListsLogins ? $"uar-{Guid.NewGuid():N}" : DistinguishedName.Child($"{Guid.NewGuid()}", people.Root)],
+            add: false, ct);
 
     private static string Listing(string dn) => Is("member", dn) + Is("uniqueMember", dn);
 
     /// <summary>With the RFC 2307bis schema a posixGroup is of another class too, and lists DNs.</summary>
-    private static string? AttributeOf(SearchResultEntry entry) =>
-        entry.Texts("objectClass").Select(name => name.ToLowerInvariant()).ToList() is var classes && classes.Intersect(["groupofnames", "groupofmembers"]).Any()
-            ? "member"
-            : classes.Contains("groupofuniquenames") ? "uniqueMember"
-            : classes.Contains("posixgroup") ? OpenLdapGroup.Logins
+    private static string? AttributeOf(SearchResultEntry entry)
+    {
+        bool Has(string name) => entry.Texts("objectClass").Contains(name, StringComparer.OrdinalIgnoreCase);
+        return Has("groupOfNames") || Has("groupOfMembers") ? "member"
+            : Has("groupOfUniqueNames") ? "uniqueMember"
+            : Has("posixGroup") ? OpenLdapGroup.Logins
             : null;
+    }
 
     private OpenLdapGroup Read(SearchResultEntry entry) =>
-        new(client.IdOf(entry), entry.DistinguishedName, entry.Text("cn") ?? entry.DistinguishedName, AttributeOf(entry)!, entry.Number("gidNumber"));
+        new(client.IdOf(entry), entry.DistinguishedName, entry.Text("cn") ?? "", AttributeOf(entry)!, entry.Number("gidNumber"));
 }

@@ -30,7 +30,7 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
     public static readonly string[] Attributes =
     [
         "entryUUID", "objectClass", "uid", "cn", "displayName", "mail", "description", "uidNumber", "gidNumber", "createTimestamp",
-        LockedTime, EndTime, "nsAccountLock", Keys,
+        LockedTime, EndTime, "nsAccountLock", "nsUniqueId", Keys,
     ];
 
     private const string Keys = "sshPublicKey";
@@ -41,6 +41,9 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
 
     public string Root { get; } = LdapServer.RootOf(baseDn);
 
+    /// <summary>Where a new account goes.</summary>
+    public string DnOf(string login) => DistinguishedName.Child(login, baseDn, "uid");
+
     public OpenLdapUser Read(SearchResultEntry entry)
     {
         // Of several logins, the one in the entry's name counts.
@@ -49,7 +52,8 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
         return new OpenLdapUser(client.IdOf(entry), login, entry)
         {
             MadeFor = Array.Find(entry.Texts("description"), text => text.StartsWith(MadeFor, StringComparison.Ordinal))?[MadeFor.Length..],
-            IsLocked = entry.Text(LockedTime) == LockedForGood || bool.TrueString.Equals(entry.Text("nsAccountLock"), StringComparison.OrdinalIgnoreCase),
+            IsLocked = entry.Text(LockedTime) == LockedForGood
+                || bool.TrueString.Equals(entry.Text("nsAccountLock"), StringComparison.OrdinalIgnoreCase),
             SshKeys = [.. entry.Texts(Keys).Where(key => key.EndsWith(KeyMark, StringComparison.Ordinal)).Select(key => key[..^KeyMark.Length])],
         };
     }
@@ -70,7 +74,7 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
     /// <returns>Its DN.</returns>
     public async Task<string> MakeAsync(NewAccount account, PosixSettings? posix, int? number, (string, object?)[] more, CancellationToken ct)
     {
-        var (dn, name) = (DistinguishedName.Child(account.Username, baseDn, "uid"), account.Name.Trim() is [_, ..] given ? given : account.Username);
+        var (dn, name) = (DnOf(account.Username), account.Name.Trim() is [_, ..] given ? given : account.Username);
         var request = new AddRequest(
             dn,
             [
@@ -85,8 +89,17 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
         return dn;
     }
 
-    public Task SetLockedAsync(OpenLdapUser user, bool locked, CancellationToken ct) =>
-        ReplaceAsync(user, LockedTime, locked ? LockedForGood : null, locked ? "lock" : "unlock", ct);
+    /// <summary>389 Directory Server has an attribute of its own for this.</summary>
+    public Task SetLockedAsync(OpenLdapUser user, bool locked, CancellationToken ct) => ReplaceAsync(
+        user,
+        user.Entry.Text("nsUniqueId") is null ? LockedTime : "nsAccountLock",
+        !locked ? null : user.Entry.Text("nsUniqueId") is null ? LockedForGood : "true",
+        locked ? "lock" : "unlock",
+        ct);
+
+    /// <summary>False when no password policy that Uar can read has <c>pwdLockout</c> on. The server then ignores a lock.</summary>
+    public async Task<bool> AreLocksEnforcedAsync(CancellationToken ct) =>
+        (await client.SearchAsync(Root, "(&(objectClass=pwdPolicy)(pwdLockout=TRUE))", NoAttributes, ct)).Count > 0;
 
     /// <param name="value">Null removes the attribute.</param>
     public Task ReplaceAsync(OpenLdapUser user, string attribute, string? value, string deed, CancellationToken ct) =>

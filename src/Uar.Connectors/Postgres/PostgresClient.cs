@@ -20,14 +20,12 @@ internal sealed class PostgresClient : ITargetClient
         FROM pg_auth_members JOIN pg_roles role ON role.oid = roleid JOIN pg_roles holder ON holder.oid = member
         """;
 
-    /// <summary>From version 16 on each grantor has a row of their own, and can revoke only that. A superuser grants as the first role.</summary>
-    private const string IsOurs = """
-        (current_setting('server_version_num')::int < 160000 OR pg_has_role(grantor, 'USAGE'))
-        """;
+    private const string HasGrantors = "current_setting('server_version_num')::int >= 160000";
 
+    /// <summary>Whoever can become a login role can set its password, and so keep it.</summary>
     private const string Powers = """
         SELECT reached.rolname::text FROM pg_roles role JOIN pg_roles reached ON pg_has_role(role.oid, reached.oid, 'MEMBER')
-        WHERE role.rolname = $1 AND (reached.rolsuper OR reached.rolcreaterole OR reached.rolreplication OR reached.rolname = current_user
+        WHERE role.rolname = $1 AND (reached.rolsuper OR reached.rolcreaterole OR reached.rolreplication OR reached.rolcanlogin
             OR reached.rolname IN ('pg_execute_server_program', 'pg_read_server_files', 'pg_write_server_files')
             OR EXISTS (SELECT FROM pg_auth_members WHERE member = reached.oid AND admin_option))
         ORDER BY reached.oid <> role.oid
@@ -48,7 +46,8 @@ internal sealed class PostgresClient : ITargetClient
 
         // Asking a server that hangs to cancel would hang too.
         (connection.CancellationTimeout, connection.MaxPoolSize) = (-1, 8);
-        if (connection.Host is { } host && !(host == "localhost" || host.StartsWith('/') || (IPAddress.TryParse(host, out var ip) && IPAddress.IsLoopback(ip))))
+        if (connection.Host is { } host
+            && !(host == "localhost" || host.StartsWith('/') || (IPAddress.TryParse(host, out var ip) && IPAddress.IsLoopback(ip))))
         {
             if (connection.SslMode is SslMode.Disable or SslMode.Allow)
             {
@@ -93,7 +92,7 @@ internal sealed class PostgresClient : ITargetClient
 
     public async Task<string?> ObjectionToAsync(FoundEntitlement entitlement, CancellationToken ct) =>
         await TextsAsync(Powers, [entitlement.Name], ct) is [var powerful, ..]
-            ? powerful == entitlement.Name ? "it has power over the database server" : $"it leads to {powerful}, which has power over the database server"
+            ? $"{(powerful == entitlement.Name ? "it" : $"it leads to {powerful}, which")} can log in, or has power over the database server"
             : null;
 
     /// <summary>Whoever may hand the role out, as Uar may, is no holder of it.</summary>
@@ -105,7 +104,8 @@ internal sealed class PostgresClient : ITargetClient
             WHERE login.rolcanlogin AND login.rolname <> $1 AND pg_has_role(login.oid, $1, 'MEMBER')
                 AND NOT pg_has_role(login.oid, $1, 'MEMBER WITH ADMIN OPTION')
             """;
-        return (await QueryAsync(Listing, [entitlement.Name], ct)).ConvertAll(row => new Member(row[0], row[0]) { IsIndirect = row[1] != "true" });
+        return (await QueryAsync(Listing, [entitlement.Name], ct))
+            .ConvertAll(row => new Member(row[0], row[0]) { IsIndirect = row[1] != "true" });
     }
 
     public async Task<FoundUser?> FindUserAsync(string username, CancellationToken ct) =>
@@ -123,15 +123,19 @@ internal sealed class PostgresClient : ITargetClient
 
     public async Task<Seen> LookAsync(FoundEntitlement entitlement, string member, Wanted wanted, CancellationToken ct)
     {
+        // From version 16 on each grantor has a row of their own, which only those with that grantor's rights can revoke.
         const string Ways = $"""
-            SELECT CASE WHEN {IsOurs} THEN 'ours' ELSE 'grant' END, grantor::regrole::text {Memberships}
+            SELECT CASE WHEN {HasGrantors} AND NOT pg_has_role(grantor, 'USAGE') THEN 'grant' ELSE 'ours' END,
+                CASE WHEN {HasGrantors} THEN pg_get_userbyid(grantor)::text ELSE '' END
+            {Memberships}
             WHERE role.rolname = $1 AND holder.rolname = $2
             UNION ALL SELECT CASE WHEN rolsuper THEN 'superuser' ELSE 'role' END, '' FROM pg_roles
             WHERE rolname = $2 AND pg_has_role(oid, $1, 'MEMBER')
             """;
         var ways = (await QueryAsync(Ways, [entitlement.Name, member], ct)).ToLookup(row => row[0], row => row[1]);
         var stays = $"{member} still has {entitlement.Name}";
-        return new Seen(
+        return new Grants(
+            [.. ways["ours"]],
             ways["ours"].Any() || (wanted == Wanted.Present && ways["grant"].Any()),
             ways["grant"].FirstOrDefault() is { } grantor ? $"{stays}, as {grantor} has granted it too. Have that role revoke it."
             : ways["superuser"].Any() ? $"{stays}, as a superuser has every role."
@@ -145,13 +149,16 @@ internal sealed class PostgresClient : ITargetClient
     /// <summary>A connection that has run SET ROLE keeps the role. No view shows which have, so all of the person's are ended.</summary>
     public async Task TakeAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct)
     {
-        if (seen.IsHeld)
+        foreach (var grantor in ((Grants)seen).Grantors)
         {
-            await QueryAsync($"REVOKE {Quote(entitlement.Name)} FROM {Quote(member)}", [], ct);
+            await QueryAsync(
+                $"REVOKE {Quote(entitlement.Name)} FROM {Quote(member)} {(grantor == "" ? null : $"GRANTED BY {Quote(grantor)}")}", [], ct);
         }
 
-        var ended = await TextsAsync($"WITH own AS MATERIALIZED (SELECT pid {Connections}) SELECT pid::text FROM own WHERE pg_terminate_backend(pid)", [member], ct);
-        async Task<bool> AreGoneAsync() => (await QueryAsync($"SELECT '' {Connections} AND pid::text = ANY($2)", [member, ended], ct)).Count == 0;
+        var ended = await TextsAsync(
+            $"WITH own AS MATERIALIZED (SELECT pid {Connections}) SELECT pid::text FROM own WHERE pg_terminate_backend(pid)", [member], ct);
+        async Task<bool> AreGoneAsync() =>
+            (await QueryAsync($"SELECT '' {Connections} AND pid::text = ANY($2)", [member, ended], ct)).Count == 0;
         if (ended.Count > 0 && !await ReadLag.OutwaitAsync(AreGoneAsync, TimeSpan.FromSeconds(5), ct))
         {
             throw new NotYetException($"The role is revoked, but a connection of {member} has not ended yet.");
@@ -196,4 +203,7 @@ internal sealed class PostgresClient : ITargetClient
             throw _settings.Outage(error.Message, error);
         }
     }
+
+    /// <param name="Grantors">Of the grants that Uar can revoke. Before version 16 there is one, without a name.</param>
+    private sealed record Grants(List<string> Grantors, bool IsHeld, string? OtherWay) : Seen(IsHeld, OtherWay);
 }

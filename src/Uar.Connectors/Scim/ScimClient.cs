@@ -102,7 +102,8 @@ internal sealed class ScimClient : IAccountMaker
         return members;
     }
 
-    public async Task<FoundUser?> FindUserAsync(string username, CancellationToken ct) => UserOf(await OnlyAsync("Users", "userName", username, ct));
+    public async Task<FoundUser?> FindUserAsync(string username, CancellationToken ct) =>
+        UserOf(await OnlyAsync("Users", "userName", username, ct));
 
     public async Task<FoundUser?> FollowUserAsync(string id, CancellationToken ct) =>
         UserOf(await _api.FindAsync($"Users/{Escape(id)}", "show an account", ct));
@@ -111,8 +112,10 @@ internal sealed class ScimClient : IAccountMaker
     {
         if (await MembersAsync(entitlement, ct) is not { } members)
         {
+            // AWS answers the filter with 404 for an account that has been deleted.
             var filter = $"id eq {Quote(entitlement.Id)} and members eq {Quote(member)}";
-            return new Seen((await PageAsync($"Groups?filter={Escape(filter)}", ct)).Items.Count > 0);
+            return new Seen(
+                await FollowUserAsync(member, ct) is not null && (await PageAsync($"Groups?filter={Escape(filter)}", ct)).Items.Count > 0);
         }
 
         var ways = members.Where(each => each.Value == member).ToList();
@@ -168,7 +171,8 @@ internal sealed class ScimClient : IAccountMaker
     /// <summary>A value in a filter is a JSON string.</summary>
     private static string Quote(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 
-    private FoundEntitlement? GroupOf(JsonNode? group) => group is null ? null : new(_api.TextIn(group, "id"), _api.TextIn(group, "displayName"));
+    private FoundEntitlement? GroupOf(JsonNode? group) =>
+        group is null ? null : new(_api.TextIn(group, "id"), _api.TextIn(group, "displayName"));
 
     private FoundUser? UserOf(JsonNode? user) => user is null ? null : new FoundUser(_api.TextIn(user, "id"), _api.TextIn(user, "userName"))
     {

@@ -11,7 +11,8 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
     /// <summary>The program gets these of Uar's environment, which holds secrets besides.</summary>
     private static readonly string[] PassedOn = ["PATH", "HOME", "LD_LIBRARY_PATH", "SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT"];
 
-    private static readonly string[] SignsOfOutage = ["persistent connection", "PersistInit", "Unable to connect to database", "Getting response"];
+    private static readonly string[] SignsOfOutage =
+        ["persistent connection", "PersistInit", "Unable to connect to database", "Getting response"];
 
     private readonly string _program = settings.Required("SACCTMGR", $"the path of sacctmgr, or set {settings.NameOf("URL")} for slurmrestd");
 
@@ -22,23 +23,25 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
     public async Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct)
     {
         var names = string.Join(',', users);
-        var (associations, defaults) = (AssociationsAsync([$"user={names}"], ct), ListAsync("user", [$"name={names}"], "user,defaultaccount", ct));
+        var (associations, defaults) =
+            (AssociationsAsync([$"user={names}"], ct), ListAsync("user", [$"name={names}"], "user,defaultaccount", ct));
         await Task.WhenAll(associations, defaults);
         var rows = await defaults;
-        return (await associations).ConvertAll(each => each with { IsDefault = rows.Exists(row => (row[0], row[1]) == (each.User, each.Account)) });
+        return (await associations)
+            .ConvertAll(each => each with { IsDefault = rows.Exists(row => (row[0], row[1]) == (each.User, each.Account)) });
     }
 
-    public async Task AddAsync(string account, string user, bool isKnown, CancellationToken ct)
+    public async Task AddAsync(string account, string user, bool withRecord, CancellationToken ct)
     {
         // It prints "Nothing new added" also for an account that does not exist, but then says that besides.
         var result = await RunAsync(["-i", "add", "user", $"name={user}", $"account={account}", $"cluster={cluster}"], ct);
         Require(result, $"add {user} to {account}", result is { Errors: "" } && result.Says("Nothing new added"));
     }
 
-    public async Task<bool> DeleteAsync(Association association, CancellationToken ct)
+    public async Task<bool> DeleteAsync(string account, string user, bool areSeveral, CancellationToken ct)
     {
-        var result = await RunAsync(["-i", "delete", "user", .. Where(association)], ct);
-        Require(result, $"remove a user from {association.Account}", result.Says("Nothing deleted") || result.Says("Job(s) active"));
+        var result = await RunAsync(["-i", "delete", "user", "where", $"name={user}", $"account={account}", $"cluster={cluster}"], ct);
+        Require(result, $"remove a user from {account}", result.Says("Nothing deleted") || result.Says("Job(s) active"));
         return !result.Says("Job(s) active");
     }
 
@@ -74,7 +77,8 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
         var result = await RunAsync(["-nP", "list", kind, "where", .. where, $"cluster={cluster}", $"format={columns}"], ct);
         Require(result, $"list its {kind}s", wasSo: false);
         List<string[]> rows = [.. result.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('|'))];
-        return rows.TrueForAll(row => row.Length == columns.Split(',').Length) ? rows : throw settings.Outage("sacctmgr printed something else than a list");
+        return rows.TrueForAll(row => row.Length == columns.Split(',').Length) ? rows : throw settings.Outage(
+            "sacctmgr printed something else than a list");
     }
 
     private void Require(Result result, string deed, bool wasSo)
@@ -93,7 +97,8 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
 
     private async Task<Result> RunAsync(string[] arguments, CancellationToken ct)
     {
-        var start = new ProcessStartInfo(_program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(_program, arguments);
+        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         start.Environment.Keys.Except(PassedOn).ToList().ForEach(name => start.Environment.Remove(name));
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
         limit.CancelAfter(settings.Timeout);

@@ -39,7 +39,7 @@ internal sealed partial class SlurmClient : ITargetClient
     }
 
     public Task CheckRightsAsync(FoundEntitlement entitlement, CancellationToken ct) =>
-        _slurm.DeleteAsync(new Association(entitlement.Id, $"uar-{Guid.NewGuid():N}", Partition: "", IsDefault: false, IsStopped: false), ct);
+        _slurm.DeleteAsync(entitlement.Id, $"uar-{Guid.NewGuid():N}", areSeveral: false, ct);
 
     public async Task<IReadOnlyList<string>> SearchAsync(string text, CancellationToken ct) =>
     [
@@ -56,7 +56,8 @@ internal sealed partial class SlurmClient : ITargetClient
         Task.FromResult(entitlement.Id == Root ? "it is the top of all accounts, and has none of their limits" : null);
 
     public async Task<IReadOnlyList<Member>?> MembersAsync(FoundEntitlement entitlement, CancellationToken ct) =>
-        [.. (await _slurm.OfAccountAsync(entitlement.Id, ct)).Where(each => each.User.Length > 0).Select(each => new Member(each.User, each.User))];
+        [.. (await _slurm.OfAccountAsync(entitlement.Id, ct)).Where(each => each.User.Length > 0)
+            .Select(each => new Member(each.User, each.User))];
 
     /// <summary>Slurm takes any user, and makes its record with the first association. So only the name is checked.</summary>
     public Task<FoundUser?> FindUserAsync(string username, CancellationToken ct) => Task.FromResult(
@@ -64,8 +65,18 @@ internal sealed partial class SlurmClient : ITargetClient
 
     public async Task<Seen> LookAsync(FoundEntitlement entitlement, string member, Wanted wanted, CancellationToken ct)
     {
+        if (!Name().IsMatch(member))
+        {
+            throw new StepFailedException($"'{member}' is no Slurm user.");
+        }
+
+        // Side by side, as each call takes a quarter of a second.
+        var (listing, needsRecord) =
+            (_slurm.OfUsersAsync([member, Root], ct), wanted == Wanted.Present ? _slurm.NeedsRecordAsync(member, ct) : null);
+        await Task.WhenAll(listing, needsRecord ?? Task.CompletedTask);
+
         // Every cluster has the user root. An answer without it may be that of a wrong cluster, or of one that hides its users.
-        var all = await _slurm.OfUsersAsync([Name().IsMatch(member) ? member : throw new StepFailedException($"'{member}' is no Slurm user."), Root], ct);
+        var all = await listing;
         if (all.Count == 0)
         {
             await CheckAsync(ct);
@@ -73,15 +84,16 @@ internal sealed partial class SlurmClient : ITargetClient
 
         var byAccount = all.Where(each => each.User == member).ToLookup(each => each.Account == entitlement.Id);
         var own = byAccount[true].ToList();
-        return new Associations(own.Count > 0 && (wanted == Wanted.Absent || !own.Exists(each => each.IsStopped)), own, [.. byAccount[false]]);
+        var isHeld = own.Count > 0 && (wanted == Wanted.Absent || !own.Exists(each => each.IsStopped));
+        return new Associations(isHeld, own, [.. byAccount[false]], needsRecord is not null && await needsRecord);
     }
 
     public async Task GiveAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct)
     {
-        var (_, own, others) = (Associations)seen;
+        var (_, own, _, needsRecord) = (Associations)seen;
         if (own.Count == 0)
         {
-            await _slurm.AddAsync(entitlement.Id, member, isKnown: others.Count > 0, ct);
+            await _slurm.AddAsync(entitlement.Id, member, needsRecord, ct);
         }
 
         foreach (var association in own.Where(each => each.IsStopped))
@@ -92,28 +104,29 @@ internal sealed partial class SlurmClient : ITargetClient
 
     public async Task TakeAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct)
     {
-        // Older versions would leave the user without a default account, and newer ones refuse.
-        var (_, own, others) = (Associations)seen;
-        if (own.Exists(each => each.IsDefault) && others.MinBy(each => each.IsStopped) is { } successor)
+        var (_, own, others, _) = (Associations)seen;
+        try
         {
-            await _slurm.MakeDefaultAsync(successor, ct);
-        }
+            // Older versions would leave the user without a default account, and newer ones refuse.
+            if (own.Exists(each => each.IsDefault) && others.MinBy(each => each.IsStopped) is { } successor)
+            {
+                await _slurm.MakeDefaultAsync(successor, ct);
+            }
 
-        // The one for all partitions comes last, as a call that names no partition means the others too.
-        var busy = new List<Association>();
-        foreach (var association in own.OrderByDescending(each => each.Partition.Length))
-        {
-            busy.AddRange((association.Partition == "" && busy.Count > 0) || !await _slurm.DeleteAsync(association, ct) ? [association] : []);
+            if (own.Count > 0 && !await _slurm.DeleteAsync(entitlement.Id, member, areSeveral: own.Count > 1, ct))
+            {
+                throw new NotYetException(
+                    $"It waits for the running jobs of {member} on {entitlement.Name} to end. No new job can be submitted.");
+            }
         }
-
-        foreach (var association in busy.Where(each => !each.IsStopped))
+        catch (Exception error) when (error is NotYetException or StepFailedException)
         {
-            await _slurm.SetStoppedAsync(association, stopped: true, ct);
-        }
+            foreach (var association in own.Where(each => !each.IsStopped))
+            {
+                await _slurm.SetStoppedAsync(association, stopped: true, ct);
+            }
 
-        if (busy.Count > 0)
-        {
-            throw new NotYetException($"It waits for the running jobs of {member} on {entitlement.Name} to end. No new job can be submitted.");
+            throw;
         }
     }
 
@@ -124,5 +137,5 @@ internal sealed partial class SlurmClient : ITargetClient
 
     /// <param name="Own">The user's with the entitlement's account.</param>
     /// <param name="Others">Theirs with other accounts.</param>
-    private sealed record Associations(bool IsHeld, List<Association> Own, List<Association> Others) : Seen(IsHeld);
+    private sealed record Associations(bool IsHeld, List<Association> Own, List<Association> Others, bool NeedsRecord) : Seen(IsHeld);
 }

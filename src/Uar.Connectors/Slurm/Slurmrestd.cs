@@ -3,6 +3,7 @@ using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Uar.Connectors.Targets;
+using Uar.Core.Platform.Errors;
 using static Uar.Connectors.Targets.JsonApi;
 
 namespace Uar.Connectors.Slurm;
@@ -20,8 +21,8 @@ internal sealed class Slurmrestd : IAccounting
     private const int JobsActive = 7001;
     private const int NothingFound = 9003;
 
-    /// <summary>A wrong token, and missing rights.</summary>
-    private static readonly int[] Refusals = [1007, 2002];
+    /// <summary>A wrong token, missing rights, and the deletion of a default account.</summary>
+    private static readonly int[] Refusals = [1007, 2002, 7009];
 
     private readonly TargetSettings _settings;
     private readonly string _cluster;
@@ -46,43 +47,45 @@ internal sealed class Slurmrestd : IAccounting
     public Task<List<Association>> OfAccountAsync(string? account, CancellationToken ct) =>
         ListAsync(account is null ? "" : $"&account={Escape(account)}", ct);
 
-    public Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct) => ListAsync($"&user={Escape(string.Join(',', users))}", ct);
+    public Task<List<Association>> OfUsersAsync(string[] users, CancellationToken ct) =>
+        ListAsync($"&user={Escape(string.Join(',', users))}", ct);
 
-    public async Task AddAsync(string account, string user, bool isKnown, CancellationToken ct)
+    public async Task<bool> NeedsRecordAsync(string user, CancellationToken ct) => await VersionAsync(ct) < UsersAssociationVersion
+        && (await CallAsync(HttpMethod.Get, $"user/{Escape(user)}", body: null, $"show {user}", ct)).Json?["users"] is JsonArray { Count: 0 };
+
+    public async Task AddAsync(string account, string user, bool withRecord, CancellationToken ct)
     {
-        var (deed, associations) = ($"add {user} to {account}", new[] { new { cluster = _cluster, account, user } });
-        if (await VersionAsync(ct) >= UsersAssociationVersion)
+        // For a user who exists, a post to "users" would reset their admin level.
+        var associations = new[] { new { cluster = _cluster, account, user } };
+        var condition = new { accounts = (string[])[account], clusters = (string[])[_cluster], users = (string[])[user] };
+        var (path, body) = await VersionAsync(ct) >= UsersAssociationVersion
+            ? ("users_association", new { association_condition = condition, user = new { } })
+            : withRecord ? ("users", new { users = new[] { new { name = user, associations } } })
+            : ("associations", (object)new { associations });
+
+        // Newer versions pass over an account that does not exist, and say only that nothing has changed.
+        if (await CallAsync(HttpMethod.Post, path, body, $"add {user} to {account}", ct) is var answer
+            && (!answer.IsSuccess || NumbersIn(answer).Count > 0) && (await OfAccountAsync(account, ct)).Count == 0)
         {
-            var condition = new { accounts = (string[])[account], clusters = (string[])[_cluster], users = (string[])[user] };
-            await CallAsync(HttpMethod.Post, "users_association", new { association_condition = condition, user = new { } }, deed, ct);
-        }
-        else if (isKnown || await CallAsync(HttpMethod.Get, $"user/{Escape(user)}", body: null, deed, ct) is { Json: { } found } && _api.ListIn(found, "users").Count > 0)
-        {
-            await CallAsync(HttpMethod.Post, "associations", new { associations }, deed, ct);
-        }
-        else
-        {
-            // For a user who exists, this call would reset their admin level.
-            await CallAsync(HttpMethod.Post, "users", new { users = new[] { new { name = user, associations } } }, deed, ct);
+            throw new StepFailedException($"{_settings.Title} has no account {account} any more.");
         }
     }
 
-    /// <summary>The singular route refuses to delete more than one. The plural one can empty an account.</summary>
-    public async Task<bool> DeleteAsync(Association association, CancellationToken ct)
+    /// <summary>With an empty user the plural route would delete the whole account. <see cref="Escape"/> refuses an empty name.</summary>
+    public async Task<bool> DeleteAsync(string account, string user, bool areSeveral, CancellationToken ct)
     {
-        var partition = association.Partition.Length == 0 ? null : $"&partition={Escape(association.Partition)}";
-        var path = $"association?cluster={_cluster}&account={Escape(association.Account)}&user={Escape(association.User)}{partition}";
-        return !NumbersIn(await CallAsync(HttpMethod.Delete, path, body: null, $"remove a user from {association.Account}", ct)).Contains(JobsActive);
+        var path = $"{(areSeveral ? "associations" : "association")}?cluster={_cluster}&account={Escape(account)}&user={Escape(user)}";
+        return !NumbersIn(await CallAsync(HttpMethod.Delete, path, body: null, $"remove a user from {account}", ct)).Contains(JobsActive);
     }
 
     public async Task SetStoppedAsync(Association association, bool stopped, CancellationToken ct)
     {
         object limit = stopped ? 0 : await VersionAsync(ct) == OldestVersion ? -1 : new { set = true, infinite = true };
-        await ChangeAsync(association, "max", new { jobs = new { total = limit, per = new { submitted = limit } } }, ct);
+        await ChangeAsync(association, isDefault: null, jobs: new { total = limit, per = new { submitted = limit } }, ct);
     }
 
     public async Task MakeDefaultAsync(Association association, CancellationToken ct) =>
-        await ChangeAsync(association, "is_default", await VersionAsync(ct) == OldestVersion ? 1 : true, ct);
+        await ChangeAsync(association, isDefault: await VersionAsync(ct) == OldestVersion ? 1 : true, jobs: null, ct);
 
     public void Dispose() => _api.Dispose();
 
@@ -120,18 +123,25 @@ internal sealed class Slurmrestd : IAccounting
         return NumbersIn(answer).Contains(NothingFound) ? [] : _api.ListIn(answer.Json ?? new JsonObject(), "associations").ConvertAll(each =>
             new Association(
                 _api.TextIn(each, "account"), $"{each["user"]}", $"{each["partition"]}", $"{each["is_default"]}" is "1" or "true",
-                IsZero(each["max"]?["jobs"]?["total"]) && IsZero(each["max"]?["jobs"]?["per"]?["submitted"])));
+                IsZero(each["max"]?["jobs"]?["total"]) && IsZero(each["max"]?["jobs"]?["per"]?["submitted"]))
+            {
+                ResourceLimits = each["max"]?["tres"],
+            });
     }
 
-    private Task<JsonAnswer> ChangeAsync(Association association, string field, object value, CancellationToken ct)
+    private Task<JsonAnswer> ChangeAsync(Association association, object? isDefault, object? jobs, CancellationToken ct)
     {
-        var changed = new Dictionary<string, object> { ["cluster"] = _cluster, ["account"] = association.Account, ["user"] = association.User, [field] = value };
-        if (association.Partition.Length > 0)
+        var (account, user, partition, _, _) = association;
+        var changed = new
         {
-            changed["partition"] = association.Partition;
-        }
-
-        return CallAsync(HttpMethod.Post, "associations", new { associations = new[] { changed } }, $"change {association.User} on {association.Account}", ct);
+            cluster = _cluster,
+            account,
+            user,
+            partition = partition.Length == 0 ? null : partition,
+            is_default = isDefault,
+            max = new { jobs, tres = association.ResourceLimits },
+        };
+        return CallAsync(HttpMethod.Post, "associations", new { associations = new[] { changed } }, $"change {user} on {account}", ct);
     }
 
     /// <returns>Also an answer which says that there was nothing to find or change, or that jobs are in the way.</returns>
@@ -140,7 +150,8 @@ internal sealed class Slurmrestd : IAccounting
         var answer = await _api.SendAsync(method, $"slurmdb/v0.0.{await VersionAsync(ct)}/{path}", body, ct);
         var numbers = NumbersIn(answer);
         return numbers.Intersect(Refusals).Any() ? throw _api.Refusal(answer, deed)
-            : answer.Status == HttpStatusCode.NotModified || (numbers.Count > 0 && !numbers.Except([NoChange, NothingFound, JobsActive]).Any()) ? answer
+            : answer.Status == HttpStatusCode.NotModified
+                || (numbers.Count > 0 && !numbers.Except([NoChange, NothingFound, JobsActive]).Any()) ? answer
             : _api.Require(answer, deed);
     }
 

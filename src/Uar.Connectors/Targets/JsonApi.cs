@@ -4,6 +4,7 @@ using System.Net.Http.Headers;
 using System.Net.Http.Json;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Targets;
@@ -18,13 +19,16 @@ internal sealed record JsonAnswer(HttpStatusCode Status, JsonNode? Json)
 /// <summary>Calls a target that speaks JSON over HTTP. It follows no redirect, and no error from here holds a secret.</summary>
 /// <param name="explain">Finds the target's own words in the body of a refusal.</param>
 internal sealed class JsonApi(
-    TargetSettings settings, Func<HttpClient> connect, Func<HttpRequestMessage, CancellationToken, Task> authorize, Func<JsonNode, string?> explain)
+    TargetSettings settings, Func<HttpClient> connect, Func<HttpRequestMessage, CancellationToken, Task> authorize, Func<JsonNode,
+    string?> explain)
     : IDisposable
 {
     private const int LargestAnswer = 64 << 20;
     private const int LongestExplanation = 400;
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(10);
+    private static readonly JsonSerializerOptions WithoutNulls =
+        new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
     // A client that could not be made is tried anew.
     private readonly Lazy<HttpClient> _http = new(connect, LazyThreadSafetyMode.PublicationOnly);
@@ -74,7 +78,7 @@ internal sealed class JsonApi(
         using var request = new HttpRequestMessage(method, path) { Headers = { { "User-Agent", "Uar" } } };
         if (body is not null)
         {
-            request.Content = JsonContent.Create(body, new MediaTypeHeaderValue(type), JsonSerializerOptions.Web);
+            request.Content = JsonContent.Create(body, new MediaTypeHeaderValue(type), WithoutNulls);
 
             // Some servers take no body whose length is not given.
             await request.Content.LoadIntoBufferAsync(ct);
@@ -131,7 +135,8 @@ internal sealed class JsonApi(
     private OutageException NotUnderstood(string deed) =>
         settings.Outage($"asked to {deed}, it sent something else. Check {settings.NameOf("URL")}.");
 
-    private string Describe(JsonAnswer answer) => answer.Json is not null && explain(answer.Json)?.ReplaceLineEndings(" ") is { Length: > 0 } words
+    private string Describe(JsonAnswer answer) => answer.Json is not null
+        && explain(answer.Json)?.ReplaceLineEndings(" ") is { Length: > 0 } words
         ? $"HTTP {(int)answer.Status}: {words[..Math.Min(words.Length, LongestExplanation)]}"
         : $"HTTP {(int)answer.Status}";
 

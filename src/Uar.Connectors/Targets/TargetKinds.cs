@@ -17,10 +17,13 @@ public static partial class TargetKinds
     /// <param name="taken">The keys of the site's other targets.</param>
     public static List<NamedTarget> Read(SettingReader read, IReadOnlyList<string> taken)
     {
-        List<string> names = [.. read.Names.Select(name => name.ToUpperInvariant()).Where(name => name.StartsWith(NamedTarget.Prefix, StringComparison.Ordinal))];
-        List<string> prefixes = [.. names.Select(name => KindSetting().Match(name)).Where(match => match.Success).Select(match => match.Groups[1].Value)];
+        List<string> names = [.. read.Names.Select(name => name.ToUpperInvariant())
+            .Where(name => name.StartsWith(NamedTarget.Prefix, StringComparison.Ordinal))];
+        List<string> prefixes = [.. names.Select(name => KindSetting().Match(name)).Where(match => match.Success)
+            .Select(match => match.Groups[1].Value)];
         var problems = read.Problems.Count;
-        List<NamedTarget> targets = [.. prefixes.Order().Select(prefix => ReadOne(new TargetSettings(read, prefix), taken)).OfType<NamedTarget>()];
+        List<NamedTarget> targets = [.. prefixes.Order().Select(prefix => ReadOne(new TargetSettings(read, prefix), taken))
+            .OfType<NamedTarget>()];
 
         // Other programs' variables start with TARGET_ too, so only those that look like ours are named.
         foreach (var name in names.Where(name => read.Problems.Count == problems && !read.WasAsked(name)))

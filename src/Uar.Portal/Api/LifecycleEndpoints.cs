@@ -42,7 +42,7 @@ public sealed class LifecycleEndpoints : IEndpoints
     }
 
     private static async Task<JsonHttpResult<OrderedAction>> OrderAsync(
-        ActionBody body, OrderActions orders, ActionQueue queue, TimeProvider clock, CancellationToken ct)
+        ActionBody body, OrderActions orders, QueuedActions queue, TimeProvider clock, CancellationToken ct)
     {
         var action = await queue.AwaitAsync((await orders.OneAsync(body.ToOrder(), ct)).Id, ct);
         var failed = action.Status == LifecycleState.Failed;
@@ -52,7 +52,7 @@ public sealed class LifecycleEndpoints : IEndpoints
     }
 
     private static async Task<JsonHttpResult<OrderedBatch>> OrderBatchAsync(
-        ActionBatchBody body, OrderActions orders, ActionQueue queue, ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
+        ActionBatchBody body, OrderActions orders, QueuedActions queue, ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
     {
         var wanted = body.Actions?.Select(
             each => each?.ToOrder() ?? throw RefusalException.Invalid("actions", "Each action must be an object.")).ToList();
@@ -75,7 +75,7 @@ public sealed class LifecycleEndpoints : IEndpoints
     }
 
     private static async Task<Processed> ProcessAsync(
-        ProcessBody? body, StartActions start, ActionQueue queue, TimeProvider clock, CancellationToken ct)
+        ProcessBody? body, StartActions start, QueuedActions queue, TimeProvider clock, CancellationToken ct)
     {
         IReadOnlyList<LifecycleAction> actions;
         if (body?.ActionId is { Length: > 0 } id)
@@ -85,7 +85,7 @@ public sealed class LifecycleEndpoints : IEndpoints
         }
         else
         {
-            actions = await start.DueAsync(body?.ProcessAll == true ? ActionQueue.MostAtOnce : 1, ct);
+            actions = await start.DueAsync(body?.ProcessAll == true ? QueuedActions.MostAtOnce : 1, ct);
         }
 
         var summary = ActionSummary.Of(actions, clock.GetUtcNow());

@@ -5,6 +5,7 @@ using Microsoft.EntityFrameworkCore;
 using StackExchange.Redis;
 using Uar.Connectors.Cerbos;
 using Uar.Connectors.Ldap;
+using Uar.Connectors.OpenLdap;
 using Uar.Connectors.Slack;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
@@ -15,8 +16,6 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
-using Uar.Core.Provisioning.Assignments;
-using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
@@ -33,8 +32,8 @@ internal enum Health
 
 internal sealed record Diagnosis(Health Health, string Part, string Message, string? Remedy = null);
 
-/// <summary>Tries each part with the code that the server uses. It only reads.</summary>
-internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
+/// <summary>Tries each part with the code that the server uses. It changes nothing.</summary>
+internal sealed partial class Doctor(ServerSettings settings, IServiceProvider services)
 {
     private const string DatabaseRemedy =
         "Check host, port, user and password in DATABASE_URL, and that its database exists. "
@@ -72,6 +71,15 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
 
         var directory = await TryAsync("Directory", "LDAP_", DirectoryRemedy, () => CheckDirectoryAsync(ct));
         yield return directory;
+        if (directory.Health == Health.Good && services.GetRequiredService<IDirectory>() is OpenLdapDirectory openLdap
+            && !await openLdap.AreLocksEnforcedAsync(ct))
+        {
+            yield return new Diagnosis(
+                Health.Failing, "Directory",
+                "No password policy has pwdLockout on, so accounts that Uar disables could still sign in elsewhere.",
+                "Set up the ppolicy overlay with a default policy that has pwdLockout: TRUE, and let LDAP_BIND_DN read it.");
+        }
+
         if (directory.Health == Health.Good && (settings.Ldap is not null || _hasTables))
         {
             foreach (var role in Roles.All.Where(settings.Core.Roles.Groups.Contains))
@@ -195,53 +203,6 @@ internal sealed class Doctor(ServerSettings settings, IServiceProvider services)
         return mayWrite
             ? finding
             : finding with { Health = Health.Failing, Remedy = "Let LDAP_BIND_DN write the group's member attribute." };
-    }
-
-    /// <summary>The directory has been tried above, and the VPN records are part of the database.</summary>
-    private async IAsyncEnumerable<Diagnosis> ExamineTargetsAsync([EnumeratorCancellation] CancellationToken ct)
-    {
-        const string Remedy = "Check the target's URL and certificates in the settings, and that this machine may reach it.";
-        await using var scope = services.CreateAsyncScope();
-        var db = scope.ServiceProvider.GetRequiredService<UarDb>();
-        var connectors = scope.ServiceProvider.GetRequiredService<Uar.Core.Provisioning.Targets.Connectors>();
-        foreach (var connector in connectors.All.Where(each => each.Key is not (TargetKeys.Directory or TargetKeys.Vpn)))
-        {
-            var needs = settings.Targets.FirstOrDefault(target => target.Key == connector.Key)?.Setting ?? "HTTP_ENDPOINT_";
-            var finding = await TryAsync("Targets", needs, Remedy, async () =>
-            {
-                await connector.CheckAsync(ct);
-                return connector.IsReadBack
-                    ? $"{connector.Title} answers."
-                    : $"{connector.Title} shows no fault. Nothing was sent, so only a grant tries its secret.";
-            });
-            yield return finding;
-            if (finding.Health == Health.Good && _hasTables && connector is ClientConnector named)
-            {
-                foreach (var entitlement in await GivenAtAsync(named.Key, db, ct))
-                {
-                    yield return await TryAsync("Targets", needs, $"The manual's page on {named.Kind} lists the rights that Uar needs.", async () =>
-                    {
-                        await named.CheckAsync(entitlement, ct);
-                        return $"Uar may give {entitlement.Label}.";
-                    });
-                }
-            }
-        }
-
-        var counts = _hasTables ? await db.Assignments.CountUnconfirmed(TimeProvider.System.GetUtcNow()).ToListAsync(ct) : [];
-        var stuck = counts.Where(count => count.Late > 0 || count.State == AssignmentState.Blocked);
-        foreach (var target in stuck.GroupBy(count => count.Target))
-        {
-            var blocked = target.Where(count => count.State == AssignmentState.Blocked).Sum(count => count.Count);
-            var message = $"{connectors.TitleOf(target.Key)}: {blocked} blocked, {target.Sum(count => count.Late)} late to be removed.";
-            yield return new Diagnosis(Health.Doubtful, "Targets", message, $"{settings.Core.Site.Url}/admin/targets says why.");
-        }
-    }
-
-    private static async Task<List<Entitlement>> GivenAtAsync(string target, UarDb db, CancellationToken ct)
-    {
-        var given = (await db.Resources.AsNoTracking().ToListAsync(ct)).SelectMany(resource => resource.Entitlements).Select(each => each.Id).ToHashSet();
-        return (await db.Entitlements.AsNoTracking().Where(each => each.Target == target).ToListAsync(ct)).FindAll(each => given.Contains(each.Id));
     }
 
     private async Task<IEnumerable<string>> ResourceGroupsAsync(CancellationToken ct)

@@ -89,7 +89,8 @@ public static class UarHost
     {
         _ = settings.Ldap is { } ldap ? services.AddLdapDirectory(ldap) : services.AddBuiltInDirectory();
         services.AddTurnstile(settings.Turnstile).AddCerbos(settings.Cerbos);
-        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints).AddTargets(settings.Targets).AddAuditWebhook(settings.AuditWebhook);
+        services.AddSlack(settings.Slack).AddHttpEndpoints(settings.Endpoints).AddTargets(settings.Targets)
+            .AddAuditWebhook(settings.AuditWebhook);
         if (settings.Smtp is { } smtp)
         {
             services.AddSmtp(smtp);

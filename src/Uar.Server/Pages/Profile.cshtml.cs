@@ -10,7 +10,8 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-public sealed class ProfileModel(ViewProfile viewProfile, ListGrants listGrants, LinkProfile link, OwnSshKeys keys, IEnumerable<NamedTarget> targets)
+public sealed class ProfileModel(
+    ViewProfile viewProfile, ListGrants listGrants, LinkProfile link, OwnSshKeys keys, IEnumerable<NamedTarget> targets)
     : UarPage
 {
     /// <summary>Null on a site where no target takes SSH keys, unless some are left to remove.</summary>

@@ -26,7 +26,8 @@ internal static class DirectorySettings
             return null;
         }
 
-        var kind = read.Choice("LDAP_KIND", ("active-directory", LdapKind.ActiveDirectory), ("openldap", LdapKind.OpenLdap)) ?? LdapKind.ActiveDirectory;
+        var kind = read.Choice("LDAP_KIND", ("active-directory", LdapKind.ActiveDirectory), ("openldap", LdapKind.OpenLdap))
+            ?? LdapKind.ActiveDirectory;
         var ldap = new LdapSettings
         {
             Kind = kind,

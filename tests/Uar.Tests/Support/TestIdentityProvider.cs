@@ -18,10 +18,11 @@ public sealed class TestIdentityProvider : IAsyncDisposable
     /// <param name="accounts">The claims by login.</param>
     public async Task StartAsync(string siteUrl, object accounts)
     {
-        _server = await NodeServer.StartAsync("identity-provider.mjs", $"{_port}", $"{siteUrl}/login/sso/callback", JsonSerializer.Serialize(accounts));
-        }
+        _server = await NodeServer.StartAsync(
+            "identity-provider.mjs", $"{_port}", $"{siteUrl}/login/sso/callback", JsonSerializer.Serialize(accounts));
+    }
 
-        public async Task StopAsync() => await (Interlocked.Exchange(ref _server, null)?.DisposeAsync() ?? ValueTask.CompletedTask);
+    public async Task StopAsync() => await (Interlocked.Exchange(ref _server, null)?.DisposeAsync() ?? ValueTask.CompletedTask);
 
     public async ValueTask DisposeAsync() => await StopAsync();
 }

@@ -124,8 +124,8 @@ public sealed class Grant : Revised
         others.Any(other => other.ResourceKey == ResourceKey && (other.OnlyGroups is null || (!OpensAccount && !other.OpensAccount)))
         || (Parts().Any() && !Parts().Except(others.SelectMany(other => other.Parts())).Any());
 
-        /// <summary>All that it gives, spelt as in <see cref="OnlyGroups"/>.</summary>
-        public IEnumerable<string> Parts() => Groups.Select(DistinguishedName.Normalize).Concat(Entitlements.Select(each => each.Id));
+    /// <summary>All that it gives, spelt as in <see cref="OnlyGroups"/>.</summary>
+    public IEnumerable<string> Parts() => Groups.Select(DistinguishedName.Normalize).Concat(Entitlements.Select(each => each.Id));
 }
 
 public static class GrantLists

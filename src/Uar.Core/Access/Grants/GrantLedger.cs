@@ -124,6 +124,11 @@ public sealed class GrantLedger(
             db.Grants.Add(grant);
         }
 
+        if (grant.State != GrantState.Ended)
+        {
+            grant.Entitlements = db.Resources.Find(grant.ResourceKey)?.EntitlementsAmong(grant.OnlyGroups) ?? [];
+        }
+
         audit.Record(Imported, grant.Target, Facts(grant));
     }
 

@@ -16,9 +16,16 @@ public sealed record RegroupGrants(string ResourceKey) : IJob
     /// <summary>The groups that the resource had. By them a grant of only some knows which new ones take their place.</summary>
     public IReadOnlyList<string> Before { get; init; } = [];
 
+    /// <summary>The same for the ids of its other entitlements.</summary>
+    public IReadOnlyList<string> EntitlementsBefore { get; init; } = [];
+
     string? IJob.RequestId => null;
 
     string IJob.Queue => Queues.Steps;
+
+    /// <param name="resource">As it is before the change.</param>
+    public static RegroupGrants From(Resource resource) =>
+        new(resource.Key) { Before = resource.Groups, EntitlementsBefore = resource.Entitlements.ConvertAll(each => each.Id) };
 }
 
 internal sealed class RegroupGrantsHandler(
@@ -43,6 +50,8 @@ internal sealed class RegroupGrantsHandler(
                         var term = terms.At(grant.From);
                         var groups = expressions.GroupsOf(resource, term);
                         grant.OnlyGroups = Replace(grant.OnlyGroups, expressions.GroupsOf(job.Before, term), groups);
+                        grant.OnlyGroups = Replace(
+                            grant.OnlyGroups, [.. job.EntitlementsBefore], resource.Entitlements.ConvertAll(each => each.Id));
 
                         // A leaver's grant gets its groups when it is given back.
                         if (grant.State != GrantState.Ended)

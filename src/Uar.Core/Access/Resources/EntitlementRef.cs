@@ -14,7 +14,8 @@ public sealed record NamedEntitlement(string? Target, string? Name)
 
     /// <summary>For people to read.</summary>
     [JsonIgnore]
-    public string Label => Target == Directory ? DistinguishedName.CommonName($"{Name}") : new EntitlementRef("", $"{Target}", $"{Name}").ToString();
+    public string Label =>
+        Target == Directory ? DistinguishedName.CommonName($"{Name}") : new EntitlementRef("", $"{Target}", $"{Name}").ToString();
 }
 
 /// <summary>An entitlement outside the directory, as resources and grants hold it. It is a stored format.</summary>

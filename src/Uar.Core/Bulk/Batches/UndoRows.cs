@@ -136,7 +136,10 @@ internal sealed class UndoRows(
         }
 
         var assignments = await intents.LoadAsync(grant.PersonId, grant.RequestId, ct);
-        assignments.FindAll(each => each.TakenOverBy == grant.RequestId || row.FormerGroups.Contains(each.EntitlementId))
+
+        // In a named target, what Uar has not looked at yet can only have been there before.
+        assignments.FindAll(each => grant.Entitlements.Exists(own => own.Id == each.EntitlementId)
+            && (each.Member is null || each.TakenOverBy == grant.RequestId || row.FormerGroups.Contains(each.EntitlementId)))
             .ForEach(each => intents.LetGo(each, grant.RequestId));
         foreach (var group in row.FormerGroups)
         {

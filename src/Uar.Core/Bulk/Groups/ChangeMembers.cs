@@ -6,7 +6,7 @@ namespace Uar.Core.Bulk.Groups;
 
 /// <summary>Orders a change of membership as a lifecycle action, and waits for its result.</summary>
 [Scoped]
-public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions orders, ActionQueue queue)
+public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions orders, QueuedActions queue)
 {
     /// <param name="resource">Which of the resources that give the group. Without one: one that the person holds, else the first.</param>
     public Task<LifecycleAction> AddAsync(string? group, string? username, string? reason, string? resource, string? until, CancellationToken ct) =>

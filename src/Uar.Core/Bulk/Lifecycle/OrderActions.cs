@@ -19,7 +19,7 @@ public sealed record LifecycleBatchOrder(string? Label, string? Description, IRe
 /// <summary>Puts actions into the queue, and starts those that are due.</summary>
 [Scoped]
 public sealed class OrderActions(
-    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, StartBatch start, ActionQueue queue, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, StartBatch start, QueuedActions queue, SiteSettings site, TimeProvider clock)
 {
     /// <summary>Changes nothing. Each row's note says what it touches. One action alone is refused where it would fail.</summary>
     public async Task<BatchPlan> PreviewAsync(IReadOnlyList<LifecycleOrder> orders, CancellationToken ct)
@@ -76,10 +76,10 @@ public sealed class OrderActions(
     private async Task<List<LifecycleAction>> PlanAsync(
         IReadOnlyList<LifecycleOrder> orders, Principal admin, bool failsAlone, CancellationToken ct)
     {
-        if (orders.Count is 0 or > ActionQueue.MostAtOnce)
+        if (orders.Count is 0 or > QueuedActions.MostAtOnce)
         {
             throw RefusalException.Invalid(
-                LifecycleSubjects.Field, $"Name between 1 and {ActionQueue.MostAtOnce} people; this names {orders.Count}.");
+                LifecycleSubjects.Field, $"Name between 1 and {QueuedActions.MostAtOnce} people; this names {orders.Count}.");
         }
 
         var now = clock.GetUtcNow();

@@ -8,7 +8,7 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Runs a failed action again from its start, in the name of whoever retries it.</summary>
 [Scoped]
-public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, ActionQueue queue)
+public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, QueuedActions queue)
 {
     public Task RunAsync(string id, CancellationToken ct) => work.RunAsync(
         async () =>

@@ -9,7 +9,7 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Starts actions on request. The sweep does the same for all that are due, so nothing depends on these calls.</summary>
 [Scoped]
-public sealed class StartActions(UnitOfWork work, Gate gate, ActionQueue queue, CronSettings cron)
+public sealed class StartActions(UnitOfWork work, Gate gate, QueuedActions queue, CronSettings cron)
 {
     /// <summary>Runs a queued action now, whenever it was scheduled for.</summary>
     public Task NowAsync(string id, CancellationToken ct) => work.RunAsync(
@@ -38,7 +38,7 @@ public sealed class StartActions(UnitOfWork work, Gate gate, ActionQueue queue, 
             throw new RefusalException(RefusalKind.SignInNeeded, denial.Message);
         }
 
-        return await queue.AwaitAsync(await queue.ReleaseDueAsync(ActionQueue.MostAtOnce, ct), ct);
+        return await queue.AwaitAsync(await queue.ReleaseDueAsync(QueuedActions.MostAtOnce, ct), ct);
     }
 
     private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));

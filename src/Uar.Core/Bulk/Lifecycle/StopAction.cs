@@ -10,7 +10,7 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Keeps an action from running. Its grants that wait for a second admin go with it.</summary>
 [Scoped]
-public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, ActionQueue queue, BatchJournal journal, DirectGrants grants)
+public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, QueuedActions queue, BatchJournal journal, DirectGrants grants)
 {
     public Task<LifecycleAction> CancelAsync(string id, CancellationToken ct) =>
         StopAsync(id, deletes: false, action => action.CanBeCancelled, "Only an action that still waits can be cancelled.", ct);

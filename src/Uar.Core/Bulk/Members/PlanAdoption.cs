@@ -58,35 +58,37 @@ public sealed class PlanAdoption(
             rows.Add(new() { MemberChange = MemberChange.Adopt, Number = number, ResourceKey = given.ResourceKey, Until = until });
             rows[^1].FormerGroups = [.. had[member.Id]];
             judge(rows[^1], member);
-            }
+        }
 
-            foreach (var name in elsewhere.Where(each => each.Member.Account is null).Select(each => each.Member.Username!).Distinct().Order())
-            {
+        foreach (var name in elsewhere.Where(each => each.Member.Account is null).Select(each => each.Member.Username!).Distinct().Order())
+        {
             rows.Add(new() { MemberChange = MemberChange.Adopt, Number = firstNumber + rows.Count, Name = name, Username = name });
             rows[^1].LeaveOut(BatchRowState.Skipped, "No account in the directory leads to this member.");
-            }
+        }
 
-            return rows;
-            }
+        return rows;
+    }
 
-            private async Task<List<(string EntitlementId, Member Member)>> MembersElsewhereAsync(Grant given, CancellationToken ct)
-            {
-            var members = new List<(string, Member)>();
-            foreach (var own in given.Entitlements)
-            {
-            var connector = connectors.Find(own.Target) as IListingConnector ?? throw RefusalException.Conflict(Connectors.NoLongerNamed(own.Target));
+    private async Task<List<(string EntitlementId, Member Member)>> MembersElsewhereAsync(Grant given, CancellationToken ct)
+    {
+        var members = new List<(string, Member)>();
+        foreach (var own in given.Entitlements)
+        {
+            var connector = connectors.Find(own.Target) as IListingConnector
+                ?? throw RefusalException.Conflict(Connectors.NoLongerNamed(own.Target));
             try
             {
-            var listed = await connector.MembersAsync(await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == own.Id, ct), ct)
-                ?? throw RefusalException.Conflict($"{connector.Title} cannot list the members of {own.ShortName}. Give the resource to a list.");
-            members.AddRange(listed.Where(member => !member.IsIndirect).Select(member => (own.Id, member)));
+                var listed = await connector.MembersAsync(await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == own.Id, ct), ct)
+                    ?? throw RefusalException.Conflict(
+                        $"{connector.Title} cannot list the members of {own.ShortName}. Give the resource to a list.");
+                members.AddRange(listed.Where(member => !member.IsIndirect).Select(member => (own.Id, member)));
             }
             catch (StepFailedException refusal)
             {
-            throw RefusalException.Conflict(refusal.Message);
+                throw RefusalException.Conflict(refusal.Message);
             }
-            }
+        }
 
-            return members;
-            }
+        return members;
+    }
 }

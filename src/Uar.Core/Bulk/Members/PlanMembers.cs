@@ -63,10 +63,11 @@ public sealed class PlanMembers(
     {
         { Account: { Email: null } account } match when AddressOf(row) is { } address && !listed.HoldersOf(address).Contains(account) =>
             match with
-        {
-            Account = null,
-            Doubt = $"The account {account.Username} has no address, and may be someone else's. To go by the username, leave the address out.",
-        },
+            {
+                Account = null,
+                Doubt = $"The account {account.Username} has no address, and may be someone else's. "
+                    + "To go by the username, leave the address out.",
+            },
         var match => match,
     };
 

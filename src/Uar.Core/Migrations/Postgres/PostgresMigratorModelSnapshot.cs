@@ -2569,6 +2569,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("NeedsSecondLook")
                         .HasColumnType("boolean");
 
+                    b.Property<bool?>("OwnsAccount")
+                        .HasColumnType("boolean");
+
                     b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("text");
@@ -2786,6 +2789,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("ExternalId")
                         .HasColumnType("text");
+
+                    b.Property<bool>("IsInRetiredTarget")
+                        .HasColumnType("boolean");
 
                     b.Property<bool>("IsMadeWhenMissing")
                         .HasColumnType("boolean");

@@ -2557,6 +2557,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("NeedsSecondLook")
                         .HasColumnType("INTEGER");
 
+                    b.Property<bool?>("OwnsAccount")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -2774,6 +2777,9 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("ExternalId")
                         .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsInRetiredTarget")
+                        .HasColumnType("INTEGER");
 
                     b.Property<bool>("IsMadeWhenMissing")
                         .HasColumnType("INTEGER");

@@ -15,7 +15,7 @@ public sealed class PosixId
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
     public required int Number { get; init; }
 
-    /// <summary>A person's id, or what tells a directory account that is about to be made from all others.</summary>
+    /// <summary>A person's id. For a directory account, an id that means nobody.</summary>
     public required string Holder { get; init; }
 }
 

@@ -29,7 +29,8 @@ internal sealed record SshKeyText(string Key, string Fingerprint, string? Commen
 
     public static SshKeyText Read(string? typed)
     {
-        if (typed?.Contains("PRIVATE KEY", StringComparison.Ordinal) == true || typed?.Contains("Private-Lines", StringComparison.Ordinal) == true)
+        if (typed?.Contains("PRIVATE KEY", StringComparison.Ordinal) == true
+            || typed?.Contains("Private-Lines", StringComparison.Ordinal) == true)
         {
             throw Fault("That is a private key. Keep it to yourself, and paste the file whose name ends in .pub.");
         }

@@ -124,17 +124,17 @@ public sealed class SettingReader(IConfiguration configuration)
         }
 
         return secret;
-        }
+    }
 
-        /// <summary>Env files often leave quotes, spaces or a carriage return around a value.</summary>
-        private string? Clean(string name)
-        {
+    /// <summary>Env files often leave quotes, spaces or a carriage return around a value.</summary>
+    private string? Clean(string name)
+    {
         var text = configuration[name]?.Trim();
         if (text is ['"', .., '"'] or ['\'', .., '\''])
         {
-        text = text[1..^1];
+            text = text[1..^1];
         }
 
         return string.IsNullOrWhiteSpace(text) ? null : text;
-        }
+    }
 }

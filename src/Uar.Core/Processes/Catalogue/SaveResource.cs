@@ -19,7 +19,7 @@ namespace Uar.Core.Processes.Catalogue;
 /// <param name="Key">Counts only for a new resource.</param>
 /// <param name="LongestDuration">In words or ISO 8601.</param>
 /// <param name="MakeGroups">Makes the groups that the directory does not have yet, instead of refusing them.</param>
-/// <param name="Entitlements">All that it gives, groups included. Where <c>groups</c> is given too, that says which of its groups stay.</param>
+/// <param name="Entitlements">All that it gives, groups included. Where <c>groups</c> is given too, that alone names the groups.</param>
 public sealed record ResourceChanges(
     string? Key = null,
     string? Name = null,
@@ -90,7 +90,7 @@ public sealed partial class SaveResource(
             : await ReadApproversAsync(changes.Approvers ?? [], resource.Approvers, ct);
         if (changes.Groups is not null || changes.Entitlements is not null)
         {
-            work.Enqueue(new RegroupGrants(resource.Key) { Before = resource.Groups });
+            work.Enqueue(RegroupGrants.From(resource));
             await SetGroupsAsync(resource, await SetEntitlementsAsync(resource, changes, ct), target, ct);
         }
 
@@ -122,8 +122,7 @@ public sealed partial class SaveResource(
         resource.Entitlements = await entitlements.ReadAsync([.. isGroup[false]], resource.Entitlements, ct);
 
         // A program that edits the groups of a resource that it has read sends the old ones back among the entitlements.
-        var named = isGroup[true].Select(each => each.Name);
-        return changes with { Groups = [.. changes.Groups is null ? named : changes.Groups.Concat(named.Except(resource.Groups))] };
+        return changes with { Groups = changes.Groups ?? [.. isGroup[true].Select(each => each.Name)] };
     }
 
     /// <summary>Each group is bound by its id. One that was renamed since the form was opened is stored under its new name.</summary>

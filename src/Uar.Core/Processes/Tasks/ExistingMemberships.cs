@@ -43,19 +43,19 @@ public sealed class ExistingMemberships(
 
         List<string> others = [.. resource.Entitlements.Select(each => each.Id).Except(managed)];
         return others.Count == 0 ? names : [.. names, .. await ElsewhereAsync(accountId, others, ct)];
-        }
+    }
 
-        /// <summary>A target that does not answer in time is left out, as it must not hold up a decision.</summary>
-        private async Task<IEnumerable<string>> ElsewhereAsync(string accountId, List<string> ids, CancellationToken ct)
-        {
+    /// <summary>A target that does not answer in time is left out, as it must not hold up a decision.</summary>
+    private async Task<IEnumerable<string>> ElsewhereAsync(string accountId, List<string> ids, CancellationToken ct)
+    {
         if (await directory.StandingOfAsync(accountId, ct) is not { } account)
         {
-        return [];
+            return [];
         }
 
         var asked = await db.Entitlements.AsNoTracking().Among(each => each.Id, ids).ToListAsync(ct);
         var answers = await Task.WhenAll(asked.Select(each => calls.AskAsync(
             each.Target, (connector, limit) => ((ClientConnector)connector).IsHeldByAsync(each, account.Username, account.Email, limit), ct)));
         return asked.Zip(answers).Where(each => each.Second.Value).Select(each => each.First.Label);
-        }
+    }
 }

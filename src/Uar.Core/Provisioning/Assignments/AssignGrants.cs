@@ -30,8 +30,10 @@ internal sealed class AssignGrants(
     public async Task HandleAsync(GrantRegrouped happened, CancellationToken ct)
     {
         await intents.LoadAsync(happened.Grant.PersonId, happened.Grant.RequestId, ct);
-        // An endpoint gives the resource as a whole, whatever that consists of.
-        await AssignAsync(happened.Grant, target => connectors.Find(target) is null or IListingConnector, ct);
+        // An endpoint gives the resource as a whole, whatever that consists of. Unlike its entitlements, these have ids in their targets.
+        var named = intents.Of(happened.Grant.PersonId).Where(each => each.Entitlement.ExternalId is not null).Select(each => each.Target)
+            .Concat(happened.Grant.Entitlements.Select(each => each.Target)).Append(TargetKeys.Directory).ToHashSet();
+        await AssignAsync(happened.Grant, named.Contains, ct);
         await confirmations.NoteAsync(happened.Grant, ct);
     }
 

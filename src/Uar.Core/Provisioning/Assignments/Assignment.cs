@@ -77,10 +77,13 @@ public sealed class Assignment : Revised
     [NotMapped]
     public string? MemberOrAccount => Entitlement.IsGroup ? Person.DirectoryId : Member;
 
-    /// <summary>The request for which Uar found that the person had it already.</summary>
+    /// <summary>False while an admin has to say that a guest owns the account that has their username. True once one has.</summary>
+    public bool? OwnsAccount { get; set; }
+
+    /// <summary>In a named target: the request for which Uar found that the person had it already.</summary>
     public string? TakenOverBy { get; set; }
 
-    /// <summary>True once a change got no answer, or did not show. The target may still carry it out, so it is looked at a second time.</summary>
+    /// <summary>True once a change got no answer, or did not show. It may still come, so the target is looked at a second time.</summary>
     public bool NeedsSecondLook { get; set; }
 
     /// <summary>When the sweep has it looked at again.</summary>

@@ -7,20 +7,19 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>Has targets looked at again when something changes that they hold of a person: a name, or SSH keys.</summary>
-internal sealed class AssignmentsOfPeople(Connectors connectors, IEnumerable<NamedTarget> targets, Intents intents)
+internal sealed class AssignmentsOfPeople(Connectors connectors, Intents intents)
     : ISubscriber<PersonRenamed>, ISubscriber<SshKeysChanged>
 {
     public Task HandleAsync(PersonRenamed happened, CancellationToken ct)
     {
         var (person, username, email) = happened;
         return (username, email) == (person.Username, person.Email) ? Task.CompletedTask : LookAgainAsync(
-            person, key => NamedTarget(key) is not null || (username != person.Username && connectors.Find(key)?.IsReadBack == false), ct);
+            person, key => connectors.Find(key) is ClientConnector
+                || (username != person.Username && connectors.Find(key)?.IsReadBack == false), ct);
     }
 
     public Task HandleAsync(SshKeysChanged happened, CancellationToken ct) =>
-        LookAgainAsync(happened.Person, key => NamedTarget(key)?.Client is ISshKeyStore, ct);
-
-    private NamedTarget? NamedTarget(string key) => targets.FirstOrDefault(target => target.Key == key);
+        LookAgainAsync(happened.Person, key => connectors.Find(key) is ClientConnector { HoldsSshKeys: true }, ct);
 
     private async Task LookAgainAsync(Person person, Func<string, bool> inTarget, CancellationToken ct) =>
         (await intents.LoadAsync(person.Id, requestId: null, ct)).FindAll(each => each.Wanted == Wanted.Present && inTarget(each.Target))

@@ -7,6 +7,9 @@ namespace Uar.Core.Provisioning.Assignments;
 /// <summary>One try at making a target match one assignment, with what it saw and changed.</summary>
 internal sealed class Attempt(Assignment assignment)
 {
+    // Once its member is on record, what is found may be Uar's own doing from before a crash.
+    private readonly bool _isFirstLook = assignment.Member is null;
+
     private string? _refusal;
     private ExceptionDispatchInfo? _outage;
     private bool _needsReadBack;
@@ -38,7 +41,11 @@ internal sealed class Attempt(Assignment assignment)
     {
         if (connector is null)
         {
-            attempts.ForEach(each => each._refusal = Connectors.NoLongerNamed(each.Assignment.Target));
+            foreach (var attempt in attempts)
+            {
+                attempt._refusal = Connectors.NoLongerNamed(attempt.Assignment.Target);
+                attempt.Seen = attempt.Assignment.Entitlement.IsInRetiredTarget ? new Seen(IsHeld: false) : null;
+            }
             return;
         }
 
@@ -106,7 +113,8 @@ internal sealed class Attempt(Assignment assignment)
     }
 
     private void NoteFirstLook() =>
-        FoundItHeld = Seen is { IsHeld: true } && assignment is { Wanted: Wanted.Present, WasHeld: false, NeedsSecondLook: false };
+        FoundItHeld = _isFirstLook && Seen is { IsMember: true }
+            && assignment is { Wanted: Wanted.Present, WasHeld: false, NeedsSecondLook: false };
 
     /// <summary>What looks like an outage may be about this entitlement alone, such as an endpoint's error for one resource.</summary>
     private async Task OutlastAsync(Func<Task> call)
@@ -143,10 +151,10 @@ internal sealed class Attempt(Assignment assignment)
         catch (StepFailedException refusal)
         {
             _refusal = refusal.Message;
-            }
-            catch (NotYetException wait)
-            {
-                WaitsFor = wait.Message;
-            }
+        }
+        catch (NotYetException wait)
+        {
+            WaitsFor = wait.Message;
+        }
     }
 }

@@ -54,7 +54,8 @@ public sealed class AttemptRecorder(
         }
 
         List<Assignment> confirmed =
-            [.. attempts.Where(each => each.IsAsWanted).Select(each => stored[each.Assignment.Id]).Where(each => each.State == AssignmentState.Confirmed)];
+            [.. attempts.Where(each => each.IsAsWanted).Select(each => stored[each.Assignment.Id])
+                .Where(each => each.State == AssignmentState.Confirmed)];
         await events.PublishAsync(new AssignmentsConfirmed(confirmed), ct);
 
         // A name that is no longer needed may pass to someone else.
@@ -104,7 +105,7 @@ public sealed class AttemptRecorder(
 
         if (attempt.FoundItHeld && (assignment.Entitlement.IsGroup || assignment.Member is not null))
         {
-            assignment.TakenOverBy = assignment.RequestId;
+            assignment.TakenOverBy = assignment.Member is null ? null : assignment.RequestId;
             Tell(assignment.RequestId, $"{person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
             audit.Record("assignment.taken_over", person.Target, Facts(assignment, person, reason: null));
         }

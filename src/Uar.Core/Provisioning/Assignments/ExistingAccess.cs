@@ -33,6 +33,11 @@ public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents 
             }
         }
 
+        foreach (var (grant, own) in fresh.SelectMany(grant => grant.Entitlements, (grant, own) => (grant, own)))
+        {
+            Add(grant, (await db.Entitlements.FindAsync([own.Id], ct))!, wasSeen: false);
+        }
+
         var records = await db.VpnRecords.Where(record => record.State == VpnState.Active && EF.Parameter(personIds).Contains(record.PersonId!))
             .ToListAsync(ct);
         var recordIds = records.ConvertAll(record => record.Id);
@@ -49,7 +54,7 @@ public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents 
         foreach (var grant in fresh.Where(grant => grant.State == GrantState.Live))
         {
             var reachesNothing = !intents.Of(grant.PersonId).Exists(each => each.Sources.Exists(source => source.RequestId == grant.RequestId));
-            grant.ConfirmedAt = wasSeen || reachesNothing ? clock.GetUtcNow() : null;
+            grant.ConfirmedAt = (wasSeen && grant.Entitlements.Count == 0) || reachesNothing ? clock.GetUtcNow() : null;
         }
     }
 

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
@@ -78,6 +79,11 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
             db.AssignmentSources.Remove(source);
             if (!assignment.Sources.Exists(other => other.IsLive))
             {
+                if (assignment.Member is not null && connectors.Find(assignment.Target) is ClientConnector { HoldsSshKeys: true })
+                {
+                    work.Enqueue(new ClearSshKeys(assignment.PersonId, assignment.Target));
+                }
+
                 assignment.LetGo();
             }
         }

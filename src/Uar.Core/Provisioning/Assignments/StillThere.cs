@@ -37,28 +37,48 @@ public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFact
         return why is null ? true : throw new StepFailedException($"Uar gives {person.Username} nothing, as {why}.");
     }
 
+    /// <summary>For many at once, with the same patience as for one.</summary>
+    /// <returns>The ids of those who seem to have left or to have a new name, and so must be seen to alone.</returns>
+    public async Task<HashSet<string>> DoubtfulAmongAsync(List<Person> people, CancellationToken ct)
+    {
+        people = people.FindAll(person => person.DirectoryId is not null);
+        var entries = people.Count == 0
+            ? null
+            : await QuicklyAsync(directory.StandingsOfAsync(people.ConvertAll(each => each.DirectoryId!), ct), ct);
+        var usable = entries?.Where(entry => entry.Enabled).ToDictionary(entry => entry.Id);
+        return
+        [
+            .. people.Where(person => usable is not null && !(usable.TryGetValue(person.DirectoryId!, out var entry)
+                && person.IsDescribedBy(entry.Username, entry.Name, entry.Email))).Select(person => person.Id),
+        ];
+    }
+
     /// <summary>For another target, which a directory that is down must not hold up. Uar then goes by what it last read.</summary>
     public async Task RequireQuicklyAsync(Person person, CancellationToken ct)
     {
-        if (person.DirectoryId is not { } id)
+        if (person.DirectoryId is not { } id || await QuicklyAsync(directory.StandingsOfAsync([id], ct), ct) is not { } entries)
         {
             return;
         }
 
-        AccountStanding? entry;
-        try
-        {
-            entry = await directory.StandingOfAsync(id, ct).WaitAsync(Patience, ct);
-        }
-        catch (Exception error) when (error is OutageException or TimeoutException)
-        {
-            return;
-        }
-
+        var entry = entries.SingleOrDefault();
         var account = await db.Accounts.AsNoTracking().SingleOrDefaultAsync(each => each.DirectoryId == id, ct);
         if (await RequireAsync(person, entry, account, ct))
         {
             (person.Username, person.Name, person.Email) = (entry!.Username, entry.Name, entry.Email);
+        }
+    }
+
+    /// <returns>Null when the directory does not answer in time.</returns>
+    private static async Task<IReadOnlyList<AccountStanding>?> QuicklyAsync(Task<IReadOnlyList<AccountStanding>> reading, CancellationToken ct)
+    {
+        try
+        {
+            return await reading.WaitAsync(Patience, ct);
+        }
+        catch (Exception error) when (error is OutageException or TimeoutException)
+        {
+            return null;
         }
     }
 }

@@ -73,7 +73,7 @@ public sealed class BoundEntitlements(UarDb db, UnitOfWork work, Entitlements en
         foreach (var resource in (await db.Resources.ToListAsync(ct)).Where(each => each.Entitlements.Exists(own => own.Id == entitlement.Id)))
         {
             resource.Entitlements = resource.Entitlements.ConvertAll(own => own.Id == entitlement.Id ? entitlement.Ref : own);
-            work.Enqueue(new RegroupGrants(resource.Key) { Before = resource.Groups });
+            work.Enqueue(RegroupGrants.From(resource));
         }
     }
 }

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Access.Grants;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Targets;
@@ -13,11 +14,12 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
     private readonly TargetAccounts _accounts;
     private readonly AccountUpkeep _upkeep;
     private readonly Planner _planner;
+    private readonly StillThere _stillThere;
     private readonly Dictionary<Assignment, Plan> _plans = [];
 
     public ClientConnector(NamedTarget target, IServiceProvider services)
     {
-        _target = target;
+        (_target, _stillThere) = (target, services.GetRequiredService<StillThere>());
         _accounts = ActivatorUtilities.CreateInstance<TargetAccounts>(services, target);
         _upkeep = ActivatorUtilities.CreateInstance<AccountUpkeep>(services, target, _accounts);
         _planner = ActivatorUtilities.CreateInstance<Planner>(services, target, _accounts, _upkeep);
@@ -27,11 +29,28 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
     public string Kind => _target.Kind;
     public string Title => NamedTarget.TitleOf(Key);
     public bool ServesMany => Client is IBulkClient;
+    public bool HoldsSshKeys => Client is ISshKeyStore;
 
     private ITargetClient Client => _target.Client;
 
     /// <summary>None by name, as a grant holds these entitlements by their ids.</summary>
     public IEnumerable<string> EntitlementsOf(Grant grant) => [];
+
+    /// <summary>Two records of one human can have one name in the target.</summary>
+    public string LockOf(Person person) => $"{Key}/{person.MergedIntoId ?? person.Id}";
+
+    /// <summary>For someone whose access here Uar no longer answers for. Their account stays open.</summary>
+    public async Task<List<TargetChange>> ClearSshKeysAsync(Person person, CancellationToken ct)
+    {
+        var user = await _accounts.FollowAsync(await _accounts.OfAsync(person, ct), ct);
+        if (user is null || (await _upkeep.ToCloseAsync(person, user, ct)).Find(step => step.Type == Step.KeysSet) is not { } clearing)
+        {
+            return [];
+        }
+
+        await clearing.TakeAsync();
+        return [new TargetChange(Step.KeysSet, person.Target, new { person.Username, target = Key, clearing.Member })];
+    }
 
     public Task CheckAsync(CancellationToken ct) => Client.CheckAsync(ct);
 
@@ -72,7 +91,8 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
             if (step.Type == Step.AccountMade)
             {
                 // The rest could not be planned without the account.
-                _plans[assignment] = await _planner.PlanAsync(assignment, ct) is var rest && rest.Steps.TrueForAll(each => each.Type != step.Type)
+                _plans[assignment] = await _planner.PlanAsync(assignment, ct) is var rest
+                    && rest.Steps.TrueForAll(each => each.Type != step.Type)
                     ? rest
                     : throw new OutageException(Title, $"it does not show the new account {step.Member} yet");
                 await ChangeAsync(assignment, made, ct);
@@ -132,7 +152,9 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
     /// <returns>Those who need nothing but the membership. Whoever needs an account, keys or a new name is seen to alone.</returns>
     private async Task<List<Assignment>> ClaimAllAsync(FoundEntitlement found, IReadOnlyList<Assignment> alike, CancellationToken ct)
     {
-        var named = alike.Select(each => (Assignment: each, Name: _target.UsernameOf(each.Person.Username, each.Person.Email) ?? "")).ToList();
+        var doubtful = await _stillThere.DoubtfulAmongAsync([.. alike.Where(each => each.Member is null).Select(each => each.Person)], ct);
+        var named = alike.Where(each => !doubtful.Contains(each.PersonId))
+            .Select(each => (Assignment: each, Name: _target.UsernameOf(each.Person.Username, each.Person.Email) ?? "")).ToList();
         var users = await ((IBulkClient)Client).FindUsersAsync(named.ConvertAll(each => each.Name), ct);
         var known = await _accounts.OfAsync([.. alike.Select(each => each.PersonId)], ct);
         var keys = await _upkeep.KeysOfAsync(alike.Select(each => each.Person), ct);

@@ -19,7 +19,8 @@ public sealed record NamedTarget(string Setting, string Kind, string UsernameTem
     /// <returns>Null when the template gives nothing, as for a person without the address that it needs.</returns>
     public static string? Render(string template, string username, string? email)
     {
-        var variables = new Dictionary<string, object?> { ["person"] = new Dictionary<string, object?> { ["username"] = username, ["email"] = email } };
+        var variables =
+            new Dictionary<string, object?> { ["person"] = new Dictionary<string, object?> { ["username"] = username, ["email"] = email } };
         return Liquid.Render(template, variables, TimeZoneInfo.Utc, now: default).Trim() is { Length: > 0 } name ? name : null;
     }
 

@@ -78,7 +78,8 @@ internal sealed class Planner(
             steps.AddRange(member is null ? [MakeAccount(person, found, ct)] : await JoinAsync(found, member, ct));
         }
 
-        return new Plan(new Seen(IsHeld: steps.Count == 0), steps);
+        var isMember = member is not null && !steps.Exists(step => step.Type == Step.Given);
+        return new Plan(new Seen(IsHeld: steps.Count == 0) { IsMember = isMember }, steps);
     }
 
     /// <summary>What stayed under a former name would pass to its next holder.</summary>
@@ -160,10 +161,12 @@ internal sealed class Planner(
         }
 
         // What was given is taken away even if it does not show: a read can lag, and a crash can leave a removal half done.
+        // So is what stayed in another way until now, as a session can still hold it.
         var seen = await Client.LookAsync(found, member, Wanted.Absent, ct);
         var isOwed = _removals.TryGetValue((assignment, member), out var gotThrough)
             ? !gotThrough
-            : member == assignment.Member && (assignment.WasHeld || assignment.NeedsSecondLook);
+            : member == assignment.Member
+                && (assignment.WasHeld || (assignment.State == AssignmentState.Blocked ? seen.OtherWay is null : assignment.NeedsSecondLook));
         return new Plan(seen, seen.IsHeld || isOwed ? [new Step(Step.Taken, member, TakeAsync)] : []);
 
         async Task TakeAsync()
@@ -171,9 +174,9 @@ internal sealed class Planner(
             _removals[(assignment, member)] = false;
             await InTurnAsync(() => Client.TakeAsync(found, member, seen, ct), ct);
             NoteTaken(assignment, member);
-            }
-            }
+        }
+    }
 
-            private Task InTurnAsync(Func<Task> change, CancellationToken ct) =>
-            Client.ChangesOneAtATime ? locks.RunAsync($"{target.Key}/changes", change, ct) : change();
+    private Task InTurnAsync(Func<Task> change, CancellationToken ct) =>
+    Client.ChangesOneAtATime ? locks.RunAsync($"{target.Key}/changes", change, ct) : change();
 }

@@ -50,8 +50,11 @@ public sealed class ResourceEntitlements(
 
     private static RefusalException Fault(string message) => RefusalException.Invalid(Field, message);
 
-    private RefusalException Unknown(string key) => Fault(
-        $"'{key}' is no target with entitlements. There are: {string.Join(", ", targets.Select(each => each.Key).Prepend(TargetKeys.Directory))}.");
+    private RefusalException Unknown(string key)
+    {
+        var keys = targets.Select(each => each.Key).Prepend(TargetKeys.Directory);
+        return Fault($"'{key}' is no target with entitlements. Choose from: {string.Join(", ", keys)}.");
+    }
 
     private async Task<EntitlementRef> FindAsync(NamedTarget target, string name, EntitlementRef? kept, CancellationToken ct)
     {
@@ -67,9 +70,11 @@ public sealed class ResourceEntitlements(
     }
 
     /// <summary>A target can be the very directory or identity provider from which Uar reads its roles.</summary>
-    private async Task<string?> RoleGivenByAsync(FoundEntitlement found, CancellationToken ct) =>
-        (roles.RolesOf([found.Id, found.Name]).FirstOrDefault()
-            ?? (await directory.FindGroupAsync(found.Id, ct) is { } group ? await groups.RoleGivenByAsync(group, ct) : null)) is { } role
-            ? $"it gives the {role} role in Uar"
+    private async Task<string?> RoleGivenByAsync(FoundEntitlement found, CancellationToken ct)
+    {
+        var role = roles.RolesOf([found.Id, found.Name]) is [var claimed, ..] ? claimed
+            : await directory.FindGroupAsync(found.Id, ct) is { } group ? await groups.RoleGivenByAsync(group, ct)
             : null;
+        return role is null ? null : $"it gives the {role} role in Uar";
+    }
 }

@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Persons;
+using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Targets;
@@ -11,7 +13,7 @@ namespace Uar.Core.Provisioning.Clients;
 internal sealed record Claim(Assignment Assignment, FoundUser User, string? Member);
 
 /// <summary>Finds people's accounts in one target: by the id that Uar has noted, and else by username.</summary>
-internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork work, IDirectory directory)
+internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork work, IDirectory directory, SiteSettings site)
 {
     private IQueryable<TargetAccount> Known => db.TargetAccounts.Where(account => account.Target == target.Key);
 
@@ -27,7 +29,7 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
     public async Task<FoundUser?> FindByNameAsync(Person person, CancellationToken ct) =>
         target.UsernameOf(person.Username, person.Email) is { } username ? await target.Client.FindUserAsync(username, ct) : null;
 
-    /// <summary>Notes whose accounts these are, and under which names they get the entitlement. That is on record before anything is given.</summary>
+    /// <summary>Before anything is given, notes whose accounts these are, and under which names they get the entitlement.</summary>
     /// <returns>Why not, for the assignments whose accounts are someone else's.</returns>
     public async Task<Dictionary<Assignment, string>> ClaimAsync(List<Claim> claims, CancellationToken ct) =>
         claims.Count == 0 ? [] : await work.RunAsync(() => StoreAsync(claims, ct), ct);
@@ -71,6 +73,15 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
                 continue;
             }
 
+            if (holder is null && stored[assignment.Id].OwnsAccount != true && await MayBeANamesakesAsync(user, person, ct))
+            {
+                stored[assignment.Id].OwnsAccount = false;
+                refused[assignment] =
+                    $"Uar chose the username of this guest, and the account {user.Name} at {target.Key} may be someone else's. "
+                    + "Say on the Targets page that it is theirs, or give the guest another username.";
+                continue;
+            }
+
             Tie(person, user, holder, rows);
             assignment.Member = stored[assignment.Id].Member ??= member;
         }
@@ -99,6 +110,12 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
             || await db.Assignments.AnyAsync(each => each.PersonId == other && each.Target == target.Key && each.Member != null, ct))
             ? other
             : null;
+
+    /// <summary>A guest's username comes from the name that they typed, so an account of that name need not be theirs.</summary>
+    private async Task<bool> MayBeANamesakesAsync(FoundUser user, Person person, CancellationToken ct) =>
+        user is { Id: not null, MadeFor: null } && user.Id != person.DirectoryId
+        && !user.Name.Equals(person.Email, StringComparison.OrdinalIgnoreCase) && !site.InternalDomains.Contains(person.Email?.Split('@')[^1])
+        && await db.Accounts.AnyAsync(account => account.DirectoryId == person.DirectoryId && account.Origin == AccountOrigin.Created, ct);
 
     private async Task<string> ExplainAsync(FoundUser user, string rivalId, CancellationToken ct)
     {

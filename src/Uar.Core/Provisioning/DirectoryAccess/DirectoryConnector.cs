@@ -23,7 +23,7 @@ internal sealed class DirectoryConnector(
     AccountSwitch accounts,
     StillThere stillThere,
     IServiceScopeFactory scopes) : IBulkConnector, IListingConnector
-    {
+{
     public string Key => TargetKeys.Directory;
 
     public string Kind => directory.Kind;

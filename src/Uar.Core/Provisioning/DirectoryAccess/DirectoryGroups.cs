@@ -82,7 +82,7 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         audit.Record("group.renamed", new Target(Kinds.Group, group.Id), new { group = group.Dn }, new { group = before });
         foreach (var resource in resources.Where(resource => resource.Groups.Exists(name => IsSame(name, before))))
         {
-            work.Enqueue(new RegroupGrants(resource.Key) { Before = resource.Groups });
+            work.Enqueue(RegroupGrants.From(resource));
             resource.Groups = [.. resource.Groups.Select(name => IsSame(name, before) ? group.Dn : name)
                 .DistinctBy(DistinguishedName.Normalize)];
         }

@@ -40,11 +40,10 @@ public sealed class Drift : Revised
     public required string Member { get; init; }
 
     /// <summary>Null when no account in the directory leads to them.</summary>
-    public string? DirectoryId { get; init; }
+    public string? DirectoryId { get; set; }
 
-    public required string Username { get; init; }
-
-    public required string Name { get; init; }
+    public required string Username { get; set; }
+    public required string Name { get; set; }
 
     /// <summary>They have it only in a way that is not ours to change, such as another group.</summary>
     public bool IsNested { get; set; }

@@ -21,7 +21,7 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
             ? await RemoveAsync(person, drift.DirectoryId!, drift.Group, ct)
             : await RemoveAsync(person, (await db.Entitlements.FindAsync([drift.Group], ct))!, drift.Member, ct);
         drift.State = removes ? DriftState.Removing : DriftState.Adopted;
-        }
+    }
 
     /// <returns>False when they stay, because they have been granted the group since.</returns>
     public async Task<bool> RemoveAsync(Person person, string directoryId, string group, CancellationToken ct)
@@ -29,7 +29,7 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         // The account of a merged record stays with that record.
         person = person.DirectoryId == directoryId ? person : await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
         return await RemoveAsync(person, await entitlements.OfAsync(TargetKeys.Directory, group, ct), member: null, ct);
-        }
+    }
 
     public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
     {
@@ -45,10 +45,10 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
                 drift.State = confirmed.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted;
             }
         }
-        }
+    }
 
-        private async Task<bool> RemoveAsync(Person person, Entitlement entitlement, string? member, CancellationToken ct)
-        {
+    private async Task<bool> RemoveAsync(Person person, Entitlement entitlement, string? member, CancellationToken ct)
+    {
         person.Touch();
         await intents.LoadAsync(person.Id, requestId: null, ct);
         var assignment = intents.Of(person.Id, entitlement);
@@ -60,5 +60,5 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         }
 
         return assignment.Wanted == Wanted.Absent;
-        }
+    }
 }

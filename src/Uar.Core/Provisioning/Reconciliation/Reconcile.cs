@@ -65,7 +65,8 @@ internal sealed class ReconcileHandler(
     }
 
     private async Task<bool> AnswersAsync(string target, CancellationToken ct) => target == TargetKeys.Directory || await TryAsync(
-        connectors.TitleOf(target), () => connectors.Find(target)?.CheckAsync(ct) ?? throw new StepFailedException(Connectors.NoLongerNamed(target)));
+        connectors.TitleOf(target), () => connectors.Find(target)?.CheckAsync(ct)
+            ?? throw new StepFailedException(Connectors.NoLongerNamed(target)));
 
     private async Task<bool> TryAsync(string what, Func<Task> read)
     {
@@ -151,7 +152,8 @@ internal sealed class ReconcileHandler(
         foreach (var member in reading.Members)
         {
             var wasRemoving = earlier.GetValueOrDefault((managed.Key, member.Value))?.State == DriftState.Removing;
-            var assignment = byMember[member.Value].Concat(member.Account is null ? [] : byAccount[member.Account.Id]).MinBy(each => each.Wanted);
+            var assignment = byMember[member.Value].Concat(member.Account is null ? [] : byAccount[member.Account.Id])
+                .MinBy(each => each.Wanted);
             if (assignment is null || (wasRemoving && assignment.Wanted == Wanted.Absent))
             {
                 var (account, state) = (member.Account, assignment is null ? DriftState.Extra : DriftState.Removing);
@@ -188,12 +190,12 @@ internal sealed class ReconcileHandler(
                 Group = managed.Key,
                 GroupName = managed.Name,
                 Member = member,
-                DirectoryId = directoryId,
                 Username = username,
                 Name = name,
                 FirstSeenAt = clock.GetUtcNow(),
             }).Entity;
             (drift.State, drift.Resources) = (state, [.. managed.Resources]);
+            (drift.DirectoryId, drift.Username, drift.Name) = (directoryId, username, name);
             found.Add(drift);
             return drift;
         }

@@ -10,7 +10,7 @@ public sealed class Connectors(IServiceProvider services)
     // Made on first use, as a connector may itself use what uses this.
     public IReadOnlyList<IConnector> All => field ??= [.. services.GetServices<IConnector>()];
 
-    public static string NoLongerNamed(string key) => $"The settings no longer name the target '{key}'. Put it back.";
+    public static string NoLongerNamed(string key) => $"The settings no longer name the target '{key}'. Put it back, or declare it gone.";
 
     /// <summary>Null for a target that the settings no longer name.</summary>
     public IConnector? Find(string key) => All.FirstOrDefault(connector => connector.Key == key);

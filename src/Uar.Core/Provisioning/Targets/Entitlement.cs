@@ -26,6 +26,9 @@ public sealed class Entitlement
     /// <summary>True for a term's group, which Uar makes for its first member.</summary>
     public bool IsMadeWhenMissing { get; set; }
 
+    /// <summary>An admin has said that its target is gone for good. That counts only while the settings do not name the target.</summary>
+    public bool IsInRetiredTarget { get; set; }
+
     [NotMapped]
     public bool IsAccount => Target == TargetKeys.Directory && Name == Account;
 

@@ -8,7 +8,11 @@ namespace Uar.Core.Provisioning.Targets;
 /// <summary>What a connector saw in its target.</summary>
 /// <param name="IsHeld">True when the person has the entitlement. For one that is wanted, only when they have it in full.</param>
 /// <param name="OtherWay">Set when they would keep the access without it: a sentence that says how.</param>
-public record Seen(bool IsHeld, string? OtherWay = null);
+public record Seen(bool IsHeld, string? OtherWay = null)
+{
+    /// <summary>True also when only something beside the membership is missing, such as SSH keys on the account.</summary>
+    public bool IsMember { get; init; } = IsHeld;
+}
 
 /// <summary>A change that a connector has made, for the audit log.</summary>
 /// <param name="History">A line for the history of the request behind it.</param>

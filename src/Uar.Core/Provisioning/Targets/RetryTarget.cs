@@ -9,7 +9,7 @@ namespace Uar.Core.Provisioning.Targets;
 
 /// <summary>Has what is pending or blocked in a target tried now, for an admin who has mended the cause.</summary>
 [Scoped]
-public sealed class RetryTarget(UarDb db, UnitOfWork work, Gate gate, Intents intents, AuditLog audit)
+public sealed class RetryTarget(UarDb db, UnitOfWork work, Gate gate, Connectors connectors, Intents intents, AuditLog audit)
 {
     /// <param name="personId">Null for everyone.</param>
     /// <returns>How many assignments are tried.</returns>
@@ -29,5 +29,31 @@ public sealed class RetryTarget(UarDb db, UnitOfWork work, Gate gate, Intents in
 
             return waiting.Count;
         },
-        ct);
+            ct);
+
+    /// <summary>The admin has checked that the account with this guest's username is theirs.</summary>
+    public Task ConfirmAccountAsync(string? target, string? personId, CancellationToken ct) => work.RunAsync(
+    async () =>
+    {
+        await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Target), ct);
+        var asked = await db.Assignments.Unconfirmed()
+                    .Where(each => each.Target == target && each.PersonId == personId && each.OwnsAccount == false).ToListAsync(ct);
+        asked.ForEach(each => each.OwnsAccount = true);
+        audit.Record("target_account.confirmed", new Target(Kinds.Person, personId ?? ""), new { target });
+        await (asked.Count > 0 ? RunAsync(target, personId, ct) : throw RefusalException.NotFound("question about an account"));
+    },
+    ct);
+
+    /// <summary>For a target that was shut down. Its removals then count as done on the admin's word.</summary>
+    public Task DeclareGoneAsync(string? target, CancellationToken ct) => work.RunAsync(
+    async () =>
+    {
+        await RunAsync(target, personId: null, ct);
+        var entitlements = connectors.Find(target!.Trim()) is null
+                    ? await db.Entitlements.Where(each => each.Target == target).ToListAsync(ct)
+                    : throw RefusalException.Conflict("The settings still name this target. Take it out of them first.");
+        entitlements.ForEach(each => each.IsInRetiredTarget = true);
+        audit.Record("target.declared_gone", new Target(Kinds.Target, target), new { entitlements = entitlements.Count });
+    },
+    ct);
 }

@@ -28,6 +28,7 @@ public sealed class SearchEntitlements(Gate gate, Connectors connectors, QuickCa
         var found = keys.Zip(answers, (key, answer) => (answer.Value ?? []).Order().Select(name => new EntitlementMatch(key, name)).Index())
             .SelectMany(ranked => ranked).OrderBy(each => each.Index).Select(each => each.Item).ToList();
         return new EntitlementMatches(
-            [.. found.Take(MostMatches).OrderBy(match => match.Target)], found.Count, [.. answers.Select(each => each.Problem).OfType<string>()]);
+            [.. found.Take(MostMatches).OrderBy(match => match.Target)], found.Count, [.. answers.Select(each => each.Problem)
+                .OfType<string>()]);
     }
 }

@@ -11,23 +11,27 @@ namespace Uar.Core.Provisioning.Targets;
 /// <param name="Problem">Why it is not healthy.</param>
 public sealed record TargetView(
     string Key, string Kind, bool Healthy, int Pending, int Blocked, int Late, string Title, bool ReadBack, string? Problem)
-    {
+{
+    /// <summary>The kind of a target that the settings no longer name.</summary>
+    public const string Unknown = "unknown";
+
     /// <summary>Null until it has confirmed something.</summary>
     public ConfirmationTimes? TimeToConfirm { get; init; }
-    }
+}
 
-    /// <summary>From the intent until it was read back, over a target's latest confirmations.</summary>
-    public sealed record ConfirmationTimes(int Count, double MedianSeconds, double P95Seconds);
+/// <summary>From the intent until it was read back, over a target's latest confirmations.</summary>
+public sealed record ConfirmationTimes(int Count, double MedianSeconds, double P95Seconds);
 
 /// <param name="RequestId">The request that last changed what is wanted.</param>
-public sealed record WaitingAssignment(string PersonId, string Username, string Name, string? RequestId, AssignmentView Assignment);
+public sealed record WaitingAssignment(
+    string PersonId, string Username, string Name, string? RequestId, AssignmentView Assignment, bool AsksAboutAccount);
 
 /// <summary>How each target is, and what it has not confirmed yet.</summary>
 [Scoped]
 public sealed class ViewTargets(
     UarDb db, Gate gate, Connectors connectors, AssignmentViews views, QuickCalls calls, TimeProvider clock)
-    {
-        private const int LatestConfirmations = 200;
+{
+    private const int LatestConfirmations = 200;
 
     private static readonly SortKeys<Assignment> SortKeys = new() { ["since"] = each => each.WaitsSince };
 
@@ -45,11 +49,11 @@ public sealed class ViewTargets(
             int Sum(AssignmentState state) => own.Where(count => count.State == state).Sum(count => count.Count);
             var problem = checkFailure ?? (connector!.IsReadBack ? null : await FailedCallAsync(key, ct));
             targets.Add(new TargetView(
-                key, connector?.Kind ?? "unknown", problem is null, Sum(AssignmentState.Pending), Sum(AssignmentState.Blocked),
+                key, connector?.Kind ?? TargetView.Unknown, problem is null, Sum(AssignmentState.Pending), Sum(AssignmentState.Blocked),
                 own.Sum(count => count.Late), connectors.TitleOf(key), connector?.IsReadBack ?? false, problem)
-                {
-                    TimeToConfirm = await TimesAsync(key, ct),
-                });
+            {
+                TimeToConfirm = await TimesAsync(key, ct),
+            });
         }
 
         return new(targets, targets.Count);
@@ -71,7 +75,9 @@ public sealed class ViewTargets(
             _ => throw RefusalException.Invalid("show", "Choose pending, blocked or late."),
         };
         return (await (paging with { SortBy = "since", SortOrder = "asc" }).ApplyAsync(shown, SortKeys, ct))
-            .Select(each => new WaitingAssignment(each.PersonId, each.Person.Username, each.Person.Name, each.RequestId, views.Of(each)));
+            .Select(each => new WaitingAssignment(
+                each.PersonId, each.Person.Username, each.Person.Name, each.RequestId, views.Of(each),
+                each is { OwnsAccount: false, Wanted: Wanted.Present }));
     }
 
     /// <summary>Of a target that cannot be read, only the answers to real calls show whether it works.</summary>
@@ -96,7 +102,8 @@ public sealed class ViewTargets(
             .Select(each => new { each.WaitsSince, each.ConfirmedAt }).ToListAsync(ct);
 
         // What took no time was never asked of the target, such as imported access.
-        List<double> seconds = [.. latest.Select(each => (each.ConfirmedAt!.Value - each.WaitsSince).TotalSeconds).Where(time => time > 0).Order()];
+        List<double> seconds = [.. latest.Select(each => (each.ConfirmedAt!.Value - each.WaitsSince).TotalSeconds).Where(time => time > 0)
+            .Order()];
         double Rank(double share) => Math.Round(seconds[(int)Math.Ceiling(seconds.Count * share) - 1], 3);
         return seconds.Count == 0 ? null : new ConfirmationTimes(seconds.Count, Rank(0.5), Rank(0.95));
     }

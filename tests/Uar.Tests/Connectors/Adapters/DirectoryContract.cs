@@ -144,7 +144,8 @@ public abstract class DirectoryContract
     {
         var account = await AccountAsync("ada");
         (string Password, string Reason)[] refused =
-            [("aB1!", SaysWhy ? "at least 7 characters" : "a longer one"), ($"X1!{account.Username.ToUpperInvariant()}y", "your username"), ("", "not empty")];
+            [("aB1!", SaysWhy ? "at least 7 characters" : "a longer one"), ($"X1!{account.Username.ToUpperInvariant()}y", "your username"),
+                ("", "not empty")];
 
         foreach (var (password, reason) in refused)
         {

@@ -35,12 +35,12 @@ public sealed class SshKeyTests
 
         (await admin.DeleteAsync($"{Route}/{added["id"]}")).Expect(404);
         Assert.Equal(("2", "0"), ((await owner.GetAsync(Route))["total"], (await admin.GetAsync(Route))["total"]));
-        }
+    }
 
-        internal static async Task<Reply> PasteAsync(TestClient client, string key)
-        {
+    internal static async Task<Reply> PasteAsync(TestClient client, string key)
+    {
         var token = (await Visit.OpenAsync(client, "/profile")).One("#ssh-keys input[type=hidden]");
         using var form = new FormUrlEncodedContent([new("key", key), new(token.GetAttribute("name")!, token.GetAttribute("value"))]);
         return await client.SendAsync(HttpMethod.Post, "/profile?handler=AddKey", form, ("Sec-Fetch-Site", "same-origin"));
-        }
+    }
 }

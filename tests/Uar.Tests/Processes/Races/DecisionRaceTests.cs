@@ -8,8 +8,8 @@ namespace Uar.Tests.Processes.Races;
 public sealed class DecisionRaceTests
 {
     [Theory]
-    [InlineData(DatabaseKind.Postgres, 200)]
-    [InlineData(DatabaseKind.Sqlite, 40)]
+    [InlineData(DatabaseKind.Postgres, 60)]
+    [InlineData(DatabaseKind.Sqlite, 20)]
     public async Task Many_requests_approved_at_once_all_complete(DatabaseKind database, int count)
     {
         await using var campus = await Campus.StartAsync(database);

@@ -21,7 +21,8 @@ public sealed class BundleTests
         await db.StartAsync();
         using var relay = new TcpRelay(db.Server.Host, db.Server.Port);
         var settings = ldap.Settings(ldap.Server.Port).Concat(db.Settings(relay.Port)).ToDictionary();
-        await using var campus = await Campus.StartAsync(new SiteSetup { Mode = HostMode.Serve, Database = DatabaseKind.Postgres, Settings = settings });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Mode = HostMode.Serve, Database = DatabaseKind.Postgres, Settings = settings });
         var (person, word) = (db.Unique("ada"), db.Unique("bundle"));
         foreach (var name in new[] { "admin", "director", person })
         {
@@ -66,7 +67,8 @@ public sealed class BundleTests
 
         var site = new Dictionary<string, string?>(settings) { ["DATABASE_URL"] = campus.Site.DatabaseUrl };
         Assert.Contains($"Uar may give {role} at db", await UarProcess.RunAsync(1, campus.Site.DataFolder, "doctor", site));
-        Assert.Contains("has not given Uar ADMIN OPTION", await UarProcess.RunAsync(1, campus.Site.DataFolder, "doctor", site.Concat(db.Settings(relay.Port, weak: true))));
+        Assert.Contains("has not given Uar ADMIN OPTION", await UarProcess.RunAsync(
+            1, campus.Site.DataFolder, "doctor", site.Concat(db.Settings(relay.Port, weak: true))));
     }
 
     private static async Task PickAsync(Campus campus, string word)
@@ -75,7 +77,8 @@ public sealed class BundleTests
         await TestBrowser.ShareSessionAsync(browser, await campus.As("admin"));
         var page = await browser.NewPageAsync();
         await page.GotoAsync("/admin/resources/edit?workflow=temporary");
-        foreach (var (field, text) in new[] { ("key", "bundle"), ("name", "A bundle"), ("approvers", "role:director"), ("longestDuration", "8 hours") })
+        foreach (var (field, text) in new[] { ("key", "bundle"), ("name", "A bundle"), ("approvers", "role:director"),
+            ("longestDuration", "8 hours") })
         {
             await page.FillAsync($"[name={field}]", text);
         }
@@ -84,7 +87,11 @@ public sealed class BundleTests
         {
             await page.GetByRole(AriaRole.Combobox, new() { Name = "Find a group" }).FillAsync(word);
             await Assertions.Expect(page.Locator("#picker [role=option]")).ToHaveCountAsync(3);
-            await (steps == 1 ? TestBrowser.AssertAccessibleAsync(page) : Task.CompletedTask);
+            if (steps == 1)
+            {
+                await TestBrowser.AssertAccessibleAsync(page);
+            }
+
             foreach (var key in Enumerable.Repeat("ArrowDown", steps).Append("Enter"))
             {
                 await page.Keyboard.PressAsync(key);

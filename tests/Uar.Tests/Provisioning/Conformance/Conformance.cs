@@ -33,7 +33,8 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
         await site.TakeAsync(offer, bob);
         await site.AssertMembersAsync(offer.Entitlement);
         Assert.Equal(4, await site.Campus.Site.DbAsync(db => db.AuditEvents.CountAsync(each =>
-            new[] { "entitlement.given", "entitlement.taken", "group.joined", "group.left", "endpoint.opened", "endpoint.closed" }.Contains(each.Type)
+            new[] { "entitlement.given", "entitlement.taken", "group.joined", "group.left", "endpoint.opened", "endpoint.closed" }.Contains(
+                each.Type)
             && (each.After!.Contains($"\"{ada}\"") || each.After.Contains($"\"{bob}\"")))));
     }
 
@@ -62,7 +63,8 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
     [Fact]
     public async Task Without_the_right_to_write_nothing_is_confirmed_until_an_admin_mends_that()
     {
-        var (offer, holder, newcomer) = (await site.OfferAsync("rights"), await site.AddPersonAsync("holder"), await site.AddPersonAsync("newcomer"));
+        var (offer, holder, newcomer) =
+            (await site.OfferAsync("rights"), await site.AddPersonAsync("holder"), await site.AddPersonAsync("newcomer"));
         await site.GiveAsync(offer, holder);
         await site.WithAsync(site.Bare.Settings(site.Relay.Port, weak: true), async () =>
         {
@@ -102,7 +104,11 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
             await site.ReachesAsync(offer, second, "absent pending", site.Bare is BareEndpoint ? "" : "is not answering");
             await site.AssertMembersAsync(offer.Entitlement, second);
             site.Relay.Resume();
-            await (site.Bare is BareEndpoint ? site.ReachesAsync(offer, second, "absent confirmed") : Task.CompletedTask);
+            if (site.Bare is BareEndpoint)
+            {
+                await site.ReachesAsync(offer, second, "absent confirmed");
+            }
+
         });
 
         await site.ReachesAsync(offer, second, "absent confirmed");

@@ -37,7 +37,9 @@ public sealed class BareSamba : BareTarget
         Task.FromResult(_domain.Read(entitlement, "member").Select(DistinguishedName.CommonName));
 
     public override Task SetMemberAsync(string entitlement, string username, bool isMember) => Task.FromResult(_domain.Send(new ModifyRequest(
-        entitlement, isMember ? DirectoryAttributeOperation.Add : DirectoryAttributeOperation.Delete, "member", $"CN={username},{_domain.People}")));
+        entitlement, isMember
+            ? DirectoryAttributeOperation.Add
+            : DirectoryAttributeOperation.Delete, "member", $"CN={username},{_domain.People}")));
 
     public override Task<string> RenameAsync(string entitlement, string name)
     {
@@ -81,7 +83,7 @@ public sealed class BareOpenLdapDirectory : BareOpenLdap
     };
 }
 
-/// <summary>An HTTP endpoint. Its entitlements are the resources themselves, and its members are those whom it was last told to let in.</summary>
+/// <summary>An HTTP endpoint. Its entitlements are resources, and its members are those whom it was last told to let in.</summary>
 public sealed class BareEndpoint : BareTarget
 {
     private FakeEndpoint _endpoint = null!;

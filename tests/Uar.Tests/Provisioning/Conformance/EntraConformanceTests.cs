@@ -28,7 +28,8 @@ public sealed class EntraConformanceTests(TargetSite<FakeEntra> site) : ListingC
     [Fact]
     public async Task A_nested_group_blocks_the_removal_and_groups_that_Graph_cannot_change_are_refused()
     {
-        var (offer, person, inner) = (await _site.OfferAsync("outer"), await _site.AddPersonAsync("nested"), await Entra.AddEntitlementAsync("inner"));
+        var (offer, person, inner) =
+            (await _site.OfferAsync("outer"), await _site.AddPersonAsync("nested"), await Entra.AddEntitlementAsync("inner"));
         await Entra.SetMemberAsync(inner, person, isMember: true);
         await Entra.SetMemberAsync(offer.Entitlement, inner, isMember: true);
         await _site.GiveAsync(offer, person);
@@ -57,6 +58,7 @@ public sealed class EntraConformanceTests(TargetSite<FakeEntra> site) : ListingC
 
         await _site.WithAsync([new("TARGET_ENTRA_SECRET", null), new("TARGET_ENTRA_CLIENT_CERT", file)], () => _site.OfferAsync("certified"));
         Assert.Equal("client_assertion", Entra.Credential);
-        await _site.WithAsync([new("TARGET_ENTRA_SECRET", "stale")], async () => Assert.Contains("refused to sign Uar in", (await _site.SaveAsync("any")).Text));
+        await _site.WithAsync([new("TARGET_ENTRA_SECRET", "stale")], async () =>
+            Assert.Contains("refused to sign Uar in", (await _site.SaveAsync("any")).Text));
     }
 }

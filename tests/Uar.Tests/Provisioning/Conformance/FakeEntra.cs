@@ -95,9 +95,11 @@ public sealed class FakeEntra : BareTarget
         await base.DisposeAsync();
     }
 
-    private static string NameOf(JsonObject entry) => $"{entry["displayName"] ?? entry["userPrincipalName"]}".Replace(Domain, "", StringComparison.Ordinal);
+    private static string NameOf(JsonObject entry) =>
+        $"{entry["displayName"] ?? entry["userPrincipalName"]}".Replace(Domain, "", StringComparison.Ordinal);
 
-    private static IResult Error(int status, string code, string message) => Results.Json(new { error = new { code, message } }, statusCode: status);
+    private static IResult Error(int status, string code, string message) =>
+        Results.Json(new { error = new { code, message } }, statusCode: status);
 
     private static IResult NotFound() => Error(404, "Request_ResourceNotFound", "Resource does not exist.");
 
@@ -108,7 +110,8 @@ public sealed class FakeEntra : BareTarget
         var page = new JsonObject { ["value"] = new JsonArray([.. rest.Take(2).Select(entry => entry.DeepClone())]) };
         if (rest.Count > 2)
         {
-            page["@odata.nextLink"] = $"https://{request.Host}{request.Path}{request.QueryString.Value!.Split("&$skiptoken")[0]}&$skiptoken={skipped + 2}";
+            page["@odata.nextLink"] =
+                $"https://{request.Host}{request.Path}{request.QueryString.Value!.Split("&$skiptoken")[0]}&$skiptoken={skipped + 2}";
         }
 
         return Results.Json(page);
@@ -138,20 +141,25 @@ public sealed class FakeEntra : BareTarget
         if (request.Path == "/example.edu/oauth2/v2.0/token")
         {
             var form = await request.ReadFormAsync();
-            Credential = form.ContainsKey("client_assertion") ? "client_assertion" : form["client_secret"] == "client-secret" ? "client_secret" : null;
+            Credential = form.ContainsKey("client_assertion") ? "client_assertion" : form["client_secret"] == "client-secret"
+                ? "client_secret"
+                : null;
             return Credential is not null && form["grant_type"] == "client_credentials" && form["scope"] == $"https://{request.Host}/.default"
                 ? Results.Json(new { token_type = "Bearer", expires_in = 3599, access_token = $"token-of-{form["client_id"]}" })
-                : Results.Json(new { error = "invalid_client", error_description = "AADSTS7000215: Invalid client secret provided." }, statusCode: 401);
+                : Results.Json(new { error = "invalid_client", error_description = "AADSTS7000215: Invalid client secret provided." },
+                    statusCode: 401);
         }
 
         var body = request.Method == HttpMethods.Post ? await request.ReadFromJsonAsync<JsonObject>() : null;
         var (token, path) = ($"{request.Headers.Authorization}", request.Path.Value!.Split('/')[1..]);
         lock (_lock)
         {
-            return !token.StartsWith("Bearer token-of-", StringComparison.Ordinal) ? Error(401, "InvalidAuthenticationToken", "Access token is empty.")
+            return !token.StartsWith("Bearer token-of-", StringComparison.Ordinal) ? Error(
+                401, "InvalidAuthenticationToken", "Access token is empty.")
                 : path[0] != "v1.0" || (path.Length > 2 && !_objects.ContainsKey(path[2])) ? NotFound()
                 : request.Method == HttpMethods.Get ? Read(request, path[1..])
-                : token != "Bearer token-of-uar" ? Error(403, "Authorization_RequestDenied", "Insufficient privileges to complete the operation.")
+                : token != "Bearer token-of-uar" ? Error(
+                    403, "Authorization_RequestDenied", "Insufficient privileges to complete the operation.")
                 : Write(context, path[1..], body);
         }
     }
@@ -169,7 +177,8 @@ public sealed class FakeEntra : BareTarget
                 return Page(request, Below(id).Distinct().Select(member => _objects[member]));
         }
 
-        var filter = Regex.Match($"{request.Query["$filter"]}", @"^(?:(?<field>\w+) eq '(?<text>(?:[^']|'')*)'|(?<starts>startswith)\((?<field>\w+),'(?<text>(?:[^']|'')*)'\)|)$");
+        const string Text = "'(?<text>(?:[^']|'')*)'";
+        var filter = Regex.Match($"{request.Query["$filter"]}", $@"^(?:(?<field>\w+) eq {Text}|(?<starts>startswith)\((?<field>\w+),{Text}\)|)$");
         var (field, text) = (filter.Groups["field"].Value, filter.Groups["text"].Value.Replace("''", "'", StringComparison.Ordinal));
         return !filter.Success ? Error(400, "BadRequest", "Invalid filter clause.") : Page(request, _objects.Values
             .Where(entry => $"{entry["@odata.type"]}s" == $"#microsoft.graph.{path[0]}")
@@ -195,7 +204,9 @@ public sealed class FakeEntra : BareTarget
                 members.AddRange(isNew ? [id] : []);
                 return isNew ? Results.NoContent() : Error(400, "Request_BadRequest", "One or more added object references already exist.");
             case ["groups", _, "members", var id, "$ref"]:
-                return members.Remove(id) ? Results.NoContent() : NotFound();
+                return members.Remove(id) ? Results.NoContent()
+                    : _objects.ContainsKey(id) ? Error(400, "Request_BadRequest", "One or more removed object references do not exist.")
+                    : NotFound();
             case ["groups", _, "members", var id]:
                 // As in Graph, this deletes the user.
                 return _objects.Remove(id) ? Results.NoContent() : NotFound();

@@ -3,7 +3,8 @@ using Uar.Tests.Support.Targets;
 
 namespace Uar.Tests.Provisioning.Conformance;
 
-public sealed class KubernetesConformanceTests(TargetSite<BareKubernetes> site) : ListingConformance(site), IClassFixture<TargetSite<BareKubernetes>>
+public sealed class KubernetesConformanceTests(TargetSite<BareKubernetes> site) : ListingConformance(site),
+IClassFixture<TargetSite<BareKubernetes>>
 {
     private readonly TargetSite<BareKubernetes> _site = site;
 
@@ -31,11 +32,14 @@ public sealed class KubernetesConformanceTests(TargetSite<BareKubernetes> site) 
     [Fact]
     public async Task A_renamed_person_keeps_nothing_under_the_old_name_also_through_a_kubeconfig()
     {
-        var (offer, person, file) = (await _site.OfferAsync("moved"), await _site.AddPersonAsync("maiden"), Path.Combine(_site.Campus.Site.DataFolder, "kubeconfig"));
+        var (offer, person, file) = (await _site.OfferAsync("moved"), await _site.AddPersonAsync("maiden"), Path.Combine(
+            _site.Campus.Site.DataFolder, "kubeconfig"));
         await File.WriteAllTextAsync(file, $$$"""
             current-context: test
             contexts: [{name: test, context: {cluster: test, user: uar}}]
-            clusters: [{name: test, cluster: {server: "{{{TestServices.Kubernetes("URL")}}}", certificate-authority: "{{{TestServices.Kubernetes("CA_FILE")}}}"}}]
+            clusters:
+            - name: test
+              cluster: {server: "{{{Cluster.Server}}}", certificate-authority: "{{{TestServices.Kubernetes("CA_FILE")}}}"}
             users: [{name: uar, user: {token: {{{TestServices.Kubernetes("TOKEN")}}} }}]
             """);
         await _site.GiveAsync(offer, person);

@@ -27,7 +27,8 @@ public abstract class ListingConformance(TargetSite site) : Conformance(site)
         await Bare.SetMemberAsync(offer.Entitlement, holder, isMember: false);
 
         var found = (await _site.ReconcileAsync("drift")).ToDictionary(each => $"{each["username"]}".Split('@')[0]);
-        Assert.Equal(extras.Select(name => $"{name} extra").Append($"{holder} missing").Order(), found.Select(each => $"{each.Key} {each.Value["state"]}").Order());
+        Assert.Equal(extras.Select(name => $"{name} extra").Append($"{holder} missing")
+            .Order(), found.Select(each => $"{each.Key} {each.Value["state"]}").Order());
         await _site.ReachesAsync(offer, holder, "present confirmed");
 
         // Uar deletes no binding that it has not made.
@@ -42,7 +43,8 @@ public abstract class ListingConformance(TargetSite site) : Conformance(site)
     public async Task A_renamed_entitlement_is_followed_and_a_deleted_one_has_no_members()
     {
         var (offer, early, late) = (await _site.OfferAsync("before"), await _site.AddPersonAsync("early"), await _site.AddPersonAsync("late"));
-        var search = await _site.Admin.GetAsync($"/api/targets/entitlements?target={Bare.Key}&q={(Bare is BareKubernetes ? offer.Entitlement[..^3] : "befo")}");
+        var search = await _site.Admin.GetAsync(
+            $"/api/targets/entitlements?target={Bare.Key}&q={(Bare is BareKubernetes ? offer.Entitlement[..^3] : "befo")}");
         Assert.Contains(offer.Entitlement, search.Expect(200).Json["items"]!.AsArray().Select(match => $"{match!["name"]}"));
         await _site.GiveAsync(offer, early, late);
 

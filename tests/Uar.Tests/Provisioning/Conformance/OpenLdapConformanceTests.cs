@@ -62,12 +62,14 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
         Assert.Equal((2, 0), (Ldap.Read(dn, "sshPublicKey").Length, Ldap.Read(dn, "pwdAccountLockedTime").Length));
         await _site.TakeAsync(other, made);
         await _site.TakeAsync(offer, found);
-        Assert.Equal(["ssh-ed25519 AAAA from-an-admin", "000001010000Z"], [.. Ldap.Read(dn, "sshPublicKey"), .. Ldap.Read(dn, "pwdAccountLockedTime")]);
+        Assert.Equal(["ssh-ed25519 AAAA from-an-admin", "000001010000Z"],
+            [.. Ldap.Read(dn, "sshPublicKey"), .. Ldap.Read(dn, "pwdAccountLockedTime")]);
         Assert.Empty(Ldap.Read(Ldap.DnOf(found), "pwdAccountLockedTime").Concat(Ldap.Read(Ldap.DnOf(found), "sshPublicKey")));
 
         await _site.GiveAsync(offer, made);
         Assert.Equal((2, 0), (Ldap.Read(dn, "sshPublicKey").Length, Ldap.Read(dn, "pwdAccountLockedTime").Length));
-        (await client.DeleteAsync($"/api/profile/ssh-keys/{(await client.GetAsync("/api/profile/ssh-keys")).Json["items"]![0]!["id"]}")).Expect(200);
+        (await client.DeleteAsync($"/api/profile/ssh-keys/{(await client.GetAsync("/api/profile/ssh-keys")).Json["items"]![0]!["id"]}"))
+            .Expect(200);
         await Eventually.TrueAsync(() => Ldap.Read(dn, "sshPublicKey").Length == 1);
     }
 
@@ -109,6 +111,28 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
         await _site.ReachesAsync(offer, nested, "absent confirmed");
         await _site.TakeAsync(offer, last);
         await _site.AssertMembersAsync(offer.Entitlement);
+    }
+
+    [Fact]
+    public async Task Undoing_a_list_leaves_an_earlier_member_without_the_keys_and_a_name_left_in_a_group_gets_no_account()
+    {
+        var (offer, member, heir) =
+            (await _site.OfferAsync("undone"), await _site.AddPersonAsync("earlier"), await _site.AddPersonAsync("heir", inTarget: false));
+        await Ldap.SetMemberAsync(offer.Entitlement, member, isMember: true);
+        Ldap.AddGroup("stale", "posixGroup", new("gidNumber", "6001"), new("memberUid", heir));
+        (await (await _site.Campus.Site.SignInAsync(member)).PostAsync("/api/profile/ssh-keys", new { key = SampleKeys.Ecdsa })).Expect(201);
+        await _site.WithAsync([new("TARGET_UNIX_SSH_KEYS", "all")], async () =>
+        {
+            var list = await _site.ListAsync(offer, member, heir);
+            await _site.ReachesAsync(offer, heir, "present blocked", "would inherit");
+            await _site.ReachesAsync(offer, member, "present confirmed");
+            Assert.Single(Ldap.Read(Ldap.DnOf(member), "sshPublicKey"));
+
+            (await _site.Admin.PostAsync($"/api/batches/{list}/undo", new { reason = "A slip" })).Expect(202);
+            await Eventually.TrueAsync(() => Ldap.Read(Ldap.DnOf(member), "sshPublicKey").Length == 0);
+        });
+
+        await _site.AssertMembersAsync(offer.Entitlement, member);
     }
 
     [Fact]

@@ -9,7 +9,8 @@ public sealed class ScimConformanceTests(TargetSite<BareScim> site) : ListingCon
     [Fact]
     public async Task Only_an_account_that_Uar_made_is_deactivated_and_a_removal_by_value_takes_one_member()
     {
-        var (offer, made, found) = (await _site.OfferAsync("made"), await _site.AddPersonAsync("made", inTarget: false), await _site.AddPersonAsync("found"));
+        var (offer, made, found) =
+            (await _site.OfferAsync("made"), await _site.AddPersonAsync("made", inTarget: false), await _site.AddPersonAsync("found"));
         await _site.GiveAsync(offer, made, found);
 
         await _site.WithAsync([new("TARGET_APPS_DIALECT", "value-list")], () => _site.TakeAsync(offer, made));

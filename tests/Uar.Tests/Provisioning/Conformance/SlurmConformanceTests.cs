@@ -18,6 +18,7 @@ public abstract class SlurmConformance(TargetSite site, string unixUser) : Listi
         await _site.GiveAsync(offer, person);
         await _site.GiveAsync(other, person);
         await RunAsync($"sacctmgr -i modify user where name={unixUser} set defaultaccount={offer.Entitlement}");
+        await RunAsync($"sacctmgr -i modify user where name={unixUser} set grptres=cpu=4 maxjobs=7");
         var submit = $"setpriv --reuid={unixUser} sbatch --parsable -A {offer.Entitlement} -o /dev/null --wrap true";
         var job = await RunAsync(submit);
 
@@ -39,8 +40,8 @@ public abstract class SlurmConformance(TargetSite site, string unixUser) : Listi
         await _site.Campus.Site.AdvanceAsync("PT2M");
 
         await _site.ReachesAsync(offer, person, "absent confirmed");
-        await _site.AssertMembersAsync(offer.Entitlement);
-        await _site.AssertMembersAsync(other.Entitlement, unixUser);
+        Assert.Equal($"{other.Entitlement}|cpu=4|7", await RunAsync(
+            $"sacctmgr -nP list association where user={unixUser} format=account,grptres,maxjobs"));
         Assert.False(await _site.Campus.Site.DbAsync(db => db.Incidents.AnyAsync(incident => incident.Title.Contains(unixUser))));
     }
 
@@ -62,7 +63,9 @@ public abstract class SlurmConformance(TargetSite site, string unixUser) : Listi
 
 // The two take turns, as Slurm loses changes that are made at once.
 [Collection(nameof(SlurmConformance))]
-public sealed class SlurmrestdConformanceTests(TargetSite<BareSlurm> site) : SlurmConformance(site, "games"), IClassFixture<TargetSite<BareSlurm>>;
+public sealed class SlurmrestdConformanceTests(TargetSite<BareSlurm> site) : SlurmConformance(
+    site, "games"), IClassFixture<TargetSite<BareSlurm>>;
 
 [Collection(nameof(SlurmConformance))]
-public sealed class SacctmgrConformanceTests(TargetSite<BareSacctmgr> site) : SlurmConformance(site, "news"), IClassFixture<TargetSite<BareSacctmgr>>;
+public sealed class SacctmgrConformanceTests(TargetSite<BareSacctmgr> site) : SlurmConformance(site, "news"),
+IClassFixture<TargetSite<BareSacctmgr>>;

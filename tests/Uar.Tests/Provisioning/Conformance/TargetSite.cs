@@ -45,7 +45,11 @@ public abstract class TargetSite : IAsyncDisposable
     public async Task WithAsync(IEnumerable<KeyValuePair<string, string?>> changed, Func<Task> part)
     {
         var usual = Campus.Site.Setup;
-        await Campus.Site.RestartAsync(usual with { Settings = usual.Settings.ExceptBy(changed.Select(each => each.Key), each => each.Key).Concat(changed).ToDictionary() });
+        await Campus.Site.RestartAsync(usual with
+        {
+            Settings = usual.Settings.ExceptBy(changed.Select(each => each.Key), each => each.Key)
+            .Concat(changed).ToDictionary()
+        });
         try
         {
             await part();
@@ -67,7 +71,11 @@ public abstract class TargetSite : IAsyncDisposable
             await SetUsernameAsync(AddressOf(username), username);
         }
 
-        await (inTarget ? Bare.AddUserAsync(username) : Task.CompletedTask);
+        if (inTarget)
+        {
+            await Bare.AddUserAsync(username);
+        }
+
         return username;
     }
 
@@ -75,7 +83,8 @@ public abstract class TargetSite : IAsyncDisposable
     public Task SetUsernameAsync(string address, string username) => Campus.Site.DbAsync(db =>
         db.BuiltInUsers.Where(user => user.Email == address).ExecuteUpdateAsync(set => set.SetProperty(user => user.Username, username)));
 
-    public Task NoticeRenamesAsync() => Campus.Site.InScopeAsync(services => services.GetRequiredService<FollowDirectory>().EveryoneAsync(default));
+    public Task NoticeRenamesAsync() =>
+        Campus.Site.InScopeAsync(services => services.GetRequiredService<FollowDirectory>().EveryoneAsync(default));
 
     public async Task<Offer> OfferAsync(string name) => Bare is BareEndpoint
         ? new Offer((await SaveAsync(entitlement: null)).Expect(201)["key"]!, $"r{_resources}")
@@ -131,7 +140,8 @@ public abstract class TargetSite : IAsyncDisposable
                 each.Target == Bare.Key && each.Person.Email == AddressOf(username) && each.Entitlement.Name != "account"
                 && each.Sources.Any(source => db.Requests.Any(request => request.Id == source.RequestId && request.ResourceKey == offer.Key))));
             var seen = $"{found?.Wanted} {found?.State}".ToLowerInvariant();
-            Assert.True(seen == expected && $"{found?.Reason}".Contains(because, StringComparison.Ordinal), $"{username} is {seen}, not {expected}. {found?.Reason}");
+            Assert.True(seen == expected && $"{found?.Reason}".Contains(because, StringComparison.Ordinal),
+                $"{username} is {seen}, not {expected}. {found?.Reason}");
         });
         return found!;
     }
@@ -139,7 +149,8 @@ public abstract class TargetSite : IAsyncDisposable
     /// <summary>As when a job is delivered twice.</summary>
     public Task RepeatAsync(Assignment assignment) => Campus.Site.InScopeAsync(services => services.GetRequiredService<UnitOfWork>().RunAsync(
         async () => services.GetRequiredService<Intents>().Want(
-            await services.GetRequiredService<UarDb>().Assignments.SingleAsync(each => each.Id == assignment.Id), assignment.Wanted, requestId: null),
+            await services.GetRequiredService<UarDb>().Assignments.SingleAsync(each =>
+                each.Id == assignment.Id), assignment.Wanted, requestId: null),
         default));
 
     public async Task AssertMembersAsync(string entitlement, params string[] usernames) =>
@@ -151,7 +162,8 @@ public abstract class TargetSite : IAsyncDisposable
     public async Task<List<JsonNode>> ReconcileAsync(string name)
     {
         var id = (int)(await Admin.PostAsync("/api/reconciliation")).Expect(202).Json["id"]!;
-        await Eventually.TrueAsync(() => Campus.Site.DbAsync(db => db.ReconciliationRuns.AnyAsync(run => run.Id == id && run.FinishedAt != null)));
+        await Eventually.TrueAsync(
+            () => Campus.Site.DbAsync(db => db.ReconciliationRuns.AnyAsync(run => run.Id == id && run.FinishedAt != null)));
         Assert.Empty((await Admin.GetAsync("/api/reconciliation")).Json["runs"]![0]!["problems"]!.AsArray());
         return [.. (await Admin.GetAsync($"/api/reconciliation/drift?search={name}&pageSize=500")).Json["items"]!.AsArray().OfType<JsonNode>()];
     }
@@ -183,13 +195,13 @@ public abstract class TargetSite : IAsyncDisposable
         }
 
         Admin = await Campus.As("admin");
-        }
+    }
 
-        private sealed class RecordLoser(TargetSite site) : ISubscriber<AssignmentsConfirmed>
-        {
+    private sealed class RecordLoser(TargetSite site) : ISubscriber<AssignmentsConfirmed>
+    {
         public Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct) =>
         site.LosesRecords ? throw new OutageException("The database", "the server died") : Task.CompletedTask;
-        }
+    }
 }
 
 public sealed class TargetSite<TBare> : TargetSite

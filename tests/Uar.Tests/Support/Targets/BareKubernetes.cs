@@ -70,7 +70,8 @@ public sealed class BareKubernetes : BareTarget
         return name;
     }
 
-    public override async Task<IEnumerable<string>> MembersAsync(string entitlement) => (await BindingsOfAsync(entitlement)).Select(each => each.User);
+    public override async Task<IEnumerable<string>> MembersAsync(string entitlement) =>
+        (await BindingsOfAsync(entitlement)).Select(each => each.User);
 
     public override async Task SetMemberAsync(string entitlement, string username, bool isMember) => await (isMember
         ? BindAsync(Bindings, entitlement.Split('/')[1], Prefix + username)
@@ -91,7 +92,8 @@ public sealed class BareKubernetes : BareTarget
         return base.DisposeAsync();
     }
 
-    private async Task LetUarAsync(string where, object rule) => await BindAsync(where, await AddRoleAsync($"uar-{Guid.NewGuid():N}", rule), "uar");
+    private async Task LetUarAsync(string where, object rule) =>
+        await BindAsync(where, await AddRoleAsync($"uar-{Guid.NewGuid():N}", rule), "uar");
 
     private Task<JsonNode> BindAsync(string where, string role, string user) => SendAsync(HttpMethod.Post, where, new
     {

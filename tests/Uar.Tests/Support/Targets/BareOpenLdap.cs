@@ -12,7 +12,8 @@ public class BareOpenLdap : BareTarget
 
     public BareOpenLdap()
     {
-        _admin = BareLdap.Connect(new Uri(TestServices.OpenLdap("URL")), TestServices.OpenLdap("CA_FILE"), $"cn=admin,{Base}", TestServices.OpenLdap("PASSWORD"));
+        _admin = BareLdap.Connect(
+            new Uri(TestServices.OpenLdap("URL")), TestServices.OpenLdap("CA_FILE"), $"cn=admin,{Base}", TestServices.OpenLdap("PASSWORD"));
         Array.ForEach([Folder, People, Groups], folder => Send(new AddRequest(folder, "organizationalUnit")));
     }
 
@@ -30,7 +31,8 @@ public class BareOpenLdap : BareTarget
 
     public string DnOf(string username) => DistinguishedName.Child(username, People, "uid");
 
-    public override Task<string> AddEntitlementAsync(string name) => Task.FromResult(AddGroup(name, "groupOfNames", new DirectoryAttribute("member", "")));
+    public override Task<string> AddEntitlementAsync(string name) =>
+        Task.FromResult(AddGroup(name, "groupOfNames", new DirectoryAttribute("member", "")));
 
     public string AddGroup(string name, string kind, params DirectoryAttribute[] more)
     {
@@ -46,10 +48,12 @@ public class BareOpenLdap : BareTarget
         new("mail", $"{string.Concat(username.Where(char.IsAsciiLetterOrDigit))}@example.edu"), new("userPassword", password)));
 
     public override Task<IEnumerable<string>> MembersAsync(string entitlement) => Task.FromResult(Read(entitlement, "member")
-        .Concat(Read(entitlement, "uniqueMember")).Where(dn => dn != "").Select(DistinguishedName.CommonName).Concat(Read(entitlement, "memberUid")));
+        .Concat(Read(entitlement, "uniqueMember")).Where(dn => dn != "").Select(DistinguishedName.CommonName)
+        .Concat(Read(entitlement, "memberUid")));
 
     public override Task SetMemberAsync(string entitlement, string username, bool isMember) => Task.FromResult(Send(
-        new ModifyRequest(entitlement, isMember ? DirectoryAttributeOperation.Add : DirectoryAttributeOperation.Delete, "member", DnOf(username))));
+        new ModifyRequest(
+            entitlement, isMember ? DirectoryAttributeOperation.Add : DirectoryAttributeOperation.Delete, "member", DnOf(username))));
 
     public override Task<string> RenameAsync(string entitlement, string name)
     {

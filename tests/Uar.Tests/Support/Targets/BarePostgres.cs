@@ -22,7 +22,8 @@ public sealed class BarePostgres : BareTarget
 
     public async Task<NpgsqlConnection> ConnectAsync(string? login = null)
     {
-        var connection = new NpgsqlConnection($"{ConnectionUrls.Postgres(login is null ? TestServices.Postgres : UrlOf(login, Server.Port))};Pooling={login is null}");
+        var connection = new NpgsqlConnection(
+            $"{ConnectionUrls.Postgres(login is null ? TestServices.Postgres : UrlOf(login, Server.Port))};Pooling={login is null}");
         await connection.OpenAsync();
         return connection;
     }
@@ -40,7 +41,8 @@ public sealed class BarePostgres : BareTarget
 
     /// <summary>From version 16 on a grant is its grantor's, so this acts as Uar's own role.</summary>
     public override Task SetMemberAsync(string entitlement, string username, bool isMember) => RunAsync(
-        $"SET ROLE {Unique("uar")}; {(isMember ? "GRANT" : "REVOKE")} {Quote(entitlement)} {(isMember ? "TO" : "FROM")} {Quote(username)}; RESET ROLE");
+        $"SET ROLE {Unique("uar")}; {(isMember ? "GRANT" : "REVOKE")} {Quote(entitlement)} "
+        + $"{(isMember ? "TO" : "FROM")} {Quote(username)}; RESET ROLE");
 
     public override async Task<string> RenameAsync(string entitlement, string name)
     {

@@ -7,7 +7,8 @@ public sealed class BareScim : BareTarget
 {
     private const string Token = "test-only-scim-token";
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { DefaultRequestHeaders = { { "Authorization", $"Bearer {Token}" } } };
+    private readonly HttpClient _http =
+        new(new SocketsHttpHandler { UseProxy = false }) { DefaultRequestHeaders = { { "Authorization", $"Bearer {Token}" } } };
     private NodeServer? _server;
 
     public override string Key => "apps";
@@ -20,12 +21,14 @@ public sealed class BareScim : BareTarget
 
     public override async Task<string> AddEntitlementAsync(string name)
     {
-        await SendAsync(HttpMethod.Post, "Groups", new { schemas = (string[])["urn:ietf:params:scim:schemas:core:2.0:Group"], displayName = name });
+        await SendAsync(
+            HttpMethod.Post, "Groups", new { schemas = (string[])["urn:ietf:params:scim:schemas:core:2.0:Group"], displayName = name });
         return name;
     }
 
     public override Task AddUserAsync(string username) =>
-        SendAsync(HttpMethod.Post, "Users", new { schemas = (string[])["urn:ietf:params:scim:schemas:core:2.0:User"], userName = username, active = true });
+        SendAsync(HttpMethod.Post, "Users",
+            new { schemas = (string[])["urn:ietf:params:scim:schemas:core:2.0:User"], userName = username, active = true });
 
     public override async Task<IEnumerable<string>> MembersAsync(string entitlement)
     {
@@ -47,7 +50,8 @@ public sealed class BareScim : BareTarget
         return name;
     }
 
-    public override async Task DeleteAsync(string entitlement) => await SendAsync(HttpMethod.Delete, $"Groups/{(await GroupAsync(entitlement))["id"]}");
+    public override async Task DeleteAsync(string entitlement) =>
+        await SendAsync(HttpMethod.Delete, $"Groups/{(await GroupAsync(entitlement))["id"]}");
 
     public async Task<JsonNode> UserAsync(string username) => (await ListAsync("Users")).Single(user => $"{user["userName"]}" == username);
 

@@ -14,7 +14,8 @@ public class BareSlurm : BareTarget
     public static async Task<string> RunAsync(string commandLine)
     {
         var words = commandLine.Split(' ');
-        var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = "/" };
+        var start = new ProcessStartInfo(words[0], words[1..]) { WorkingDirectory = "/" };
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
         start.Environment["SLURM_CONF"] = TestServices.Slurm("CONF");
         using var process = Process.Start(start)!;
         var output = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
@@ -32,7 +33,8 @@ public class BareSlurm : BareTarget
     }
 
     public override async Task<IEnumerable<string>> MembersAsync(string entitlement) =>
-        (await RunAsync($"sacctmgr -nP list association where account={entitlement} format=user")).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        (await RunAsync($"sacctmgr -nP list association where account={entitlement} format=user"))
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     public override Task SetMemberAsync(string entitlement, string username, bool isMember) =>
         RunAsync($"sacctmgr -i {(isMember ? "add user" : "delete user where")} name={username} account={entitlement}");
@@ -55,7 +57,8 @@ public sealed class BareSacctmgr : BareSlurm
         var script = Path.Combine(_folder.FullName, $"{user}-{port}");
         if (!File.Exists(script) && !OperatingSystem.IsWindows())
         {
-            File.WriteAllText(configuration, _configuration.Replace($"StoragePort={Server.Port}", $"StoragePort={port}", StringComparison.Ordinal));
+            File.WriteAllText(
+                configuration, _configuration.Replace($"StoragePort={Server.Port}", $"StoragePort={port}", StringComparison.Ordinal));
             File.WriteAllText(script, $"#!/bin/sh\nSLURM_CONF={configuration} exec setpriv --reuid={user} sacctmgr \"$@\"\n");
             File.SetUnixFileMode(script, UnixFileMode.UserRead | UnixFileMode.UserExecute);
         }

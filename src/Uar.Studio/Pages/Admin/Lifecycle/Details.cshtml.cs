@@ -7,7 +7,7 @@ using Uar.Studio.Staff;
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
 public sealed class DetailsModel(
-    ViewActions view, RetryAction retry, StopAction stop, StartActions start, ActionQueue queue, Gate gate) : StudioPage
+    ViewActions view, RetryAction retry, StopAction stop, StartActions start, QueuedActions queue, Gate gate) : StudioPage
 {
     public ActionDetail Detail { get; private set; } = null!;
 

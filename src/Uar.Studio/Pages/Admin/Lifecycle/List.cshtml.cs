@@ -7,7 +7,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
-public sealed class ListModel(ViewActions view,  Gate gate) : StudioPage
+public sealed class ListModel(ViewActions view, Gate gate) : StudioPage
 {
     public static IEnumerable<Choice> States =>
     [

@@ -22,7 +22,7 @@ public sealed record ActionForm(string? Type, string? Username, string? Reason, 
     ];
 }
 
-public sealed class NewModel(OrderActions orders, ActionQueue queue, ListResources listResources, Gate gate) : StudioPage
+public sealed class NewModel(OrderActions orders, QueuedActions queue, ListResources listResources, Gate gate) : StudioPage
 {
     public static readonly IReadOnlyList<string> Fields = ["type", "username", "reason", "scheduledFor", "resource", "until", "notes"];
 

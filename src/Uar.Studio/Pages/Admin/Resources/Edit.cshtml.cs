@@ -12,7 +12,8 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Resources;
 
-public sealed class EditModel(ListResources listResources, ViewResourceForms viewForms, SaveResource save, DeleteResource delete, Gate gate, IEnumerable<NamedTarget> targets)
+public sealed class EditModel(ListResources listResources, ViewResourceForms viewForms, SaveResource save, DeleteResource delete, Gate gate,
+    IEnumerable<NamedTarget> targets)
     : StudioPage
 {
     public static readonly IReadOnlyList<Choice> Portals = [new("", "None"), .. VpnPortals.All.Select(portal => new Choice(portal, portal))];
@@ -41,11 +42,12 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         string Text(string name) => form[name].ToString();
         bool Ticked(string name) => form[name] == "true";
 
+        string[] Lines(string name) => Text(name).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         var changes = new ResourceChanges(
-            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Text("groups").Split('\n'),
-            Text("approvers").Split('\n'), Text("longestDuration"), Text("vpnPortal"), Ticked("approvesAutomatically"),
-            Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"),
-            [.. Text("entitlements").Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(EntitlementOf)]);
+            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Groups: null, Lines("approvers"), Text("longestDuration"),
+            Text("vpnPortal"), Ticked("approvesAutomatically"), Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"),
+            [.. Lines("groups").Select(group => new NamedEntitlement(TargetKeys.Directory, group)), .. Lines("entitlements")
+                .Select(EntitlementOf)]);
         return RedirectWithNotice("/admin/resources", $"{(await save.RunAsync(Key, changes, ct)).Name} is saved.");
     }
 
@@ -64,9 +66,9 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         Forms = [.. forms.Select(form => new Choice(
             form.Process.Key, form.Field is null ? $"{form.Process.Name} (only for the key {form.NamedKey})" : form.Process.Name))];
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
-        }
+    }
 
-        private static NamedEntitlement EntitlementOf(string line) => line.Split(':', 2) is [var target, var name]
-        ? new NamedEntitlement(target, name)
-        : throw RefusalException.Invalid(ResourceEntitlements.Field, $"Start '{line}' with its target and a colon, as in hpc: physics.");
+    private static NamedEntitlement EntitlementOf(string line) => line.Split(':', 2) is [var target, var name]
+    ? new NamedEntitlement(target, name)
+    : throw RefusalException.Invalid(ResourceEntitlements.Field, $"Start '{line}' with its target and a colon, as in hpc: physics.");
 }

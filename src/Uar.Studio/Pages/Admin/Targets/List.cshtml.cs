@@ -42,12 +42,24 @@ public sealed class ListModel(ViewTargets view, RetryTarget retry, MissingGroups
         ? $"/admin/reports/person?person={Uri.EscapeDataString(row.Username)}"
         : $"/admin/requests/{row.RequestId}";
 
-    public string RetryOf(string target, string? personId = null) =>
-        $"{Address}?handler=Retry&key={Uri.EscapeDataString(target)}&person={Uri.EscapeDataString(personId ?? "")}&{Place}";
+    public string ActionOf(string handler, string target, string? personId = null) =>
+        $"{Address}?handler={handler}&key={Uri.EscapeDataString(target)}&person={Uri.EscapeDataString(personId ?? "")}&{Place}";
 
     public async Task<IActionResult> OnPostRetryAsync(string? key, string? person, CancellationToken ct) => RedirectWithNotice(
         $"{Address}?{Place}",
         await retry.RunAsync(key, person, ct) == 0 ? "Nothing waits there any more." : "Trying again. Reload to see the result.");
+
+    public async Task<IActionResult> OnPostOwnAsync(string? key, string? person, CancellationToken ct)
+    {
+        await retry.ConfirmAccountAsync(key, person, ct);
+        return RedirectWithNotice($"{Address}?{Place}", "The account now counts as theirs. Reload to see the result.");
+    }
+
+    public async Task<IActionResult> OnPostRetireAsync(string? key, CancellationToken ct)
+    {
+        await retry.DeclareGoneAsync(key, ct);
+        return RedirectWithNotice(Address, "Removals in that target now count as done.");
+    }
 
     public async Task<IActionResult> OnPostTieAsync(string? id, string? group, CancellationToken ct) =>
         RedirectWithNotice(Address, $"Uar now uses the group {(await groups.TieAsync(id, group, ct)).Name}, and is checking its members.");

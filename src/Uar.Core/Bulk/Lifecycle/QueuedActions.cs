@@ -9,7 +9,7 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Releases planned actions to the runner when their time has come, and one at a time for each name.</summary>
 [Scoped]
-public sealed class ActionQueue(UarDb db, UnitOfWork work, BatchJournal journal, ActionHistory history, AwaitBatches batches, TimeProvider clock)
+public sealed class QueuedActions(UarDb db, UnitOfWork work, BatchJournal journal, ActionHistory history, AwaitBatches batches, TimeProvider clock)
 {
     public const int MostAtOnce = 100;
 
@@ -90,8 +90,8 @@ public sealed class ActionQueue(UarDb db, UnitOfWork work, BatchJournal journal,
     }
 }
 
-internal sealed class DueActions(ActionQueue queue) : IDueWork
+internal sealed class DueActions(QueuedActions queue) : IDueWork
 {
     public async Task<bool> RunAsync(CancellationToken ct) =>
-        (await queue.ReleaseDueAsync(ActionQueue.MostAtOnce, ct)).Count == ActionQueue.MostAtOnce;
+        (await queue.ReleaseDueAsync(QueuedActions.MostAtOnce, ct)).Count == QueuedActions.MostAtOnce;
 }

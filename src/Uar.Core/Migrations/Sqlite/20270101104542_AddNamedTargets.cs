@@ -1,9 +1,8 @@
-using System;
 using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace Uar.Core.Migrations.Postgres
+namespace Uar.Core.Migrations.Sqlite
 {
     /// <inheritdoc />
     public partial class AddNamedTargets : Migration
@@ -22,41 +21,54 @@ namespace Uar.Core.Migrations.Postgres
             migrationBuilder.AddColumn<string>(
                 name: "Entitlements",
                 table: "Resources",
-                type: "text",
+                type: "TEXT",
                 nullable: false,
                 defaultValue: "[]");
 
             migrationBuilder.AddColumn<string>(
                 name: "Entitlements",
                 table: "Grants",
-                type: "text",
+                type: "TEXT",
                 nullable: false,
                 defaultValue: "[]");
+
+            migrationBuilder.AddColumn<bool>(
+                name: "IsInRetiredTarget",
+                table: "Entitlements",
+                type: "INTEGER",
+                nullable: false,
+                defaultValue: false);
 
             migrationBuilder.AddColumn<string>(
                 name: "Member",
                 table: "Drifts",
-                type: "text",
+                type: "TEXT",
                 nullable: false,
                 defaultValue: "");
 
             migrationBuilder.AddColumn<string>(
                 name: "Target",
                 table: "Drifts",
-                type: "text",
+                type: "TEXT",
                 nullable: false,
                 defaultValue: "directory");
 
             migrationBuilder.AddColumn<string>(
                 name: "Member",
                 table: "Assignments",
-                type: "text",
+                type: "TEXT",
+                nullable: true);
+
+            migrationBuilder.AddColumn<bool>(
+                name: "OwnsAccount",
+                table: "Assignments",
+                type: "INTEGER",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "TakenOverBy",
                 table: "Assignments",
-                type: "text",
+                type: "TEXT",
                 nullable: true);
 
             migrationBuilder.Sql("""UPDATE "Drifts" SET "Member" = "DirectoryId";""");
@@ -64,17 +76,17 @@ namespace Uar.Core.Migrations.Postgres
             migrationBuilder.AlterColumn<string>(
                 name: "DirectoryId",
                 table: "Drifts",
-                type: "text",
+                type: "TEXT",
                 nullable: true,
                 oldClrType: typeof(string),
-                oldType: "text");
+                oldType: "TEXT");
 
             migrationBuilder.CreateTable(
                 name: "PosixIds",
                 columns: table => new
                 {
-                    Number = table.Column<int>(type: "integer", nullable: false),
-                    Holder = table.Column<string>(type: "text", nullable: false)
+                    Number = table.Column<int>(type: "INTEGER", nullable: false),
+                    Holder = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -85,12 +97,12 @@ namespace Uar.Core.Migrations.Postgres
                 name: "SshKeys",
                 columns: table => new
                 {
-                    Id = table.Column<string>(type: "text", nullable: false),
-                    PersonId = table.Column<string>(type: "text", nullable: false),
-                    Key = table.Column<string>(type: "text", nullable: false),
-                    Fingerprint = table.Column<string>(type: "text", nullable: false),
-                    Comment = table.Column<string>(type: "text", nullable: true),
-                    AddedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    PersonId = table.Column<string>(type: "TEXT", nullable: false),
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    Fingerprint = table.Column<string>(type: "TEXT", nullable: false),
+                    Comment = table.Column<string>(type: "TEXT", nullable: true),
+                    AddedAt = table.Column<long>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -101,11 +113,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "TargetAccounts",
                 columns: table => new
                 {
-                    Target = table.Column<string>(type: "text", nullable: false),
-                    PersonId = table.Column<string>(type: "text", nullable: false),
-                    Key = table.Column<string>(type: "text", nullable: false),
-                    Name = table.Column<string>(type: "text", nullable: false),
-                    KeptLocked = table.Column<bool>(type: "boolean", nullable: false)
+                    Target = table.Column<string>(type: "TEXT", nullable: false),
+                    PersonId = table.Column<string>(type: "TEXT", nullable: false),
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    KeptLocked = table.Column<bool>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -188,6 +200,10 @@ namespace Uar.Core.Migrations.Postgres
                 table: "Grants");
 
             migrationBuilder.DropColumn(
+                name: "IsInRetiredTarget",
+                table: "Entitlements");
+
+            migrationBuilder.DropColumn(
                 name: "Member",
                 table: "Drifts");
 
@@ -200,17 +216,21 @@ namespace Uar.Core.Migrations.Postgres
                 table: "Assignments");
 
             migrationBuilder.DropColumn(
+                name: "OwnsAccount",
+                table: "Assignments");
+
+            migrationBuilder.DropColumn(
                 name: "TakenOverBy",
                 table: "Assignments");
 
             migrationBuilder.AlterColumn<string>(
                 name: "DirectoryId",
                 table: "Drifts",
-                type: "text",
+                type: "TEXT",
                 nullable: false,
                 defaultValue: "",
                 oldClrType: typeof(string),
-                oldType: "text",
+                oldType: "TEXT",
                 oldNullable: true);
 
             migrationBuilder.CreateIndex(

@@ -1,8 +1,9 @@
+using System;
 using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace Uar.Core.Migrations.Sqlite
+namespace Uar.Core.Migrations.Postgres
 {
     /// <inheritdoc />
     public partial class AddNamedTargets : Migration
@@ -21,41 +22,54 @@ namespace Uar.Core.Migrations.Sqlite
             migrationBuilder.AddColumn<string>(
                 name: "Entitlements",
                 table: "Resources",
-                type: "TEXT",
+                type: "text",
                 nullable: false,
                 defaultValue: "[]");
 
             migrationBuilder.AddColumn<string>(
                 name: "Entitlements",
                 table: "Grants",
-                type: "TEXT",
+                type: "text",
                 nullable: false,
                 defaultValue: "[]");
+
+            migrationBuilder.AddColumn<bool>(
+                name: "IsInRetiredTarget",
+                table: "Entitlements",
+                type: "boolean",
+                nullable: false,
+                defaultValue: false);
 
             migrationBuilder.AddColumn<string>(
                 name: "Member",
                 table: "Drifts",
-                type: "TEXT",
+                type: "text",
                 nullable: false,
                 defaultValue: "");
 
             migrationBuilder.AddColumn<string>(
                 name: "Target",
                 table: "Drifts",
-                type: "TEXT",
+                type: "text",
                 nullable: false,
                 defaultValue: "directory");
 
             migrationBuilder.AddColumn<string>(
                 name: "Member",
                 table: "Assignments",
-                type: "TEXT",
+                type: "text",
+                nullable: true);
+
+            migrationBuilder.AddColumn<bool>(
+                name: "OwnsAccount",
+                table: "Assignments",
+                type: "boolean",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "TakenOverBy",
                 table: "Assignments",
-                type: "TEXT",
+                type: "text",
                 nullable: true);
 
             migrationBuilder.Sql("""UPDATE "Drifts" SET "Member" = "DirectoryId";""");
@@ -63,17 +77,17 @@ namespace Uar.Core.Migrations.Sqlite
             migrationBuilder.AlterColumn<string>(
                 name: "DirectoryId",
                 table: "Drifts",
-                type: "TEXT",
+                type: "text",
                 nullable: true,
                 oldClrType: typeof(string),
-                oldType: "TEXT");
+                oldType: "text");
 
             migrationBuilder.CreateTable(
                 name: "PosixIds",
                 columns: table => new
                 {
-                    Number = table.Column<int>(type: "INTEGER", nullable: false),
-                    Holder = table.Column<string>(type: "TEXT", nullable: false)
+                    Number = table.Column<int>(type: "integer", nullable: false),
+                    Holder = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -84,12 +98,12 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "SshKeys",
                 columns: table => new
                 {
-                    Id = table.Column<string>(type: "TEXT", nullable: false),
-                    PersonId = table.Column<string>(type: "TEXT", nullable: false),
-                    Key = table.Column<string>(type: "TEXT", nullable: false),
-                    Fingerprint = table.Column<string>(type: "TEXT", nullable: false),
-                    Comment = table.Column<string>(type: "TEXT", nullable: true),
-                    AddedAt = table.Column<long>(type: "INTEGER", nullable: false)
+                    Id = table.Column<string>(type: "text", nullable: false),
+                    PersonId = table.Column<string>(type: "text", nullable: false),
+                    Key = table.Column<string>(type: "text", nullable: false),
+                    Fingerprint = table.Column<string>(type: "text", nullable: false),
+                    Comment = table.Column<string>(type: "text", nullable: true),
+                    AddedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -100,11 +114,11 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "TargetAccounts",
                 columns: table => new
                 {
-                    Target = table.Column<string>(type: "TEXT", nullable: false),
-                    PersonId = table.Column<string>(type: "TEXT", nullable: false),
-                    Key = table.Column<string>(type: "TEXT", nullable: false),
-                    Name = table.Column<string>(type: "TEXT", nullable: false),
-                    KeptLocked = table.Column<bool>(type: "INTEGER", nullable: false)
+                    Target = table.Column<string>(type: "text", nullable: false),
+                    PersonId = table.Column<string>(type: "text", nullable: false),
+                    Key = table.Column<string>(type: "text", nullable: false),
+                    Name = table.Column<string>(type: "text", nullable: false),
+                    KeptLocked = table.Column<bool>(type: "boolean", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -187,6 +201,10 @@ namespace Uar.Core.Migrations.Sqlite
                 table: "Grants");
 
             migrationBuilder.DropColumn(
+                name: "IsInRetiredTarget",
+                table: "Entitlements");
+
+            migrationBuilder.DropColumn(
                 name: "Member",
                 table: "Drifts");
 
@@ -199,17 +217,21 @@ namespace Uar.Core.Migrations.Sqlite
                 table: "Assignments");
 
             migrationBuilder.DropColumn(
+                name: "OwnsAccount",
+                table: "Assignments");
+
+            migrationBuilder.DropColumn(
                 name: "TakenOverBy",
                 table: "Assignments");
 
             migrationBuilder.AlterColumn<string>(
                 name: "DirectoryId",
                 table: "Drifts",
-                type: "TEXT",
+                type: "text",
                 nullable: false,
                 defaultValue: "",
                 oldClrType: typeof(string),
-                oldType: "TEXT",
+                oldType: "text",
                 oldNullable: true);
 
             migrationBuilder.CreateIndex(
