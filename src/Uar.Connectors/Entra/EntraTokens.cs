@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Identity.Client;
@@ -33,7 +35,7 @@ internal sealed class EntraTokens : IDisposable
         {
             var builder = ConfidentialClientApplicationBuilder.Create(id)
                 .WithAuthority($"{login}{Uri.EscapeDataString(tenant)}", validateAuthority: false)
-                .WithInstanceDiscovery(enableInstanceDiscovery: false).WithHttpClientFactory(new HttpFactory(_http));
+                .WithInstanceDiscovery(enableInstanceDiscovery: false).WithHttpClientFactory(HttpFactory.Of(_http));
             _application = (certificate is null ? builder.WithClientSecret(secret) : builder.WithCertificate(certificate)).Build();
         }
     }
@@ -42,7 +44,10 @@ internal sealed class EntraTokens : IDisposable
     {
         try
         {
-            return (await _application!.AcquireTokenForClient(_scopes).ExecuteAsync(ct)).AccessToken;
+                        // Awaited as a plain task: an awaiter of the library's type would load the library at every start.
+                        var signingIn = _application!.AcquireTokenForClient(_scopes).ExecuteAsync(ct);
+                        await (Task)signingIn;
+                        return signingIn.Result.AccessToken;
         }
         catch (MsalServiceException error) when (error is { IsRetryable: false, StatusCode: >= 400 and < 500 })
         {
@@ -70,8 +75,19 @@ internal sealed class EntraTokens : IDisposable
         }
     }
 
-    private sealed class HttpFactory(HttpClient http) : IMsalHttpClientFactory
+    /// <summary>A class that named the library's interface would load the library at every start, also without Entra ID.</summary>
+    [SuppressMessage("Performance", "CA1852", Justification = "The runtime derives from it.")]
+    private class HttpFactory : DispatchProxy
     {
-        public HttpClient GetHttpClient() => http;
+        private HttpClient? _http;
+
+        public static IMsalHttpClientFactory Of(HttpClient http)
+        {
+            var factory = Create<IMsalHttpClientFactory, HttpFactory>();
+            ((HttpFactory)factory)._http = http;
+            return factory;
+        }
+
+        protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => _http;
     }
 }

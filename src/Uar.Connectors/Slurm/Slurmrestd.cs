@@ -147,7 +147,7 @@ internal sealed class Slurmrestd : IAccounting
     /// <returns>Also an answer which says that there was nothing to find or change, or that jobs are in the way.</returns>
     private async Task<JsonAnswer> CallAsync(HttpMethod method, string path, object? body, string deed, CancellationToken ct)
     {
-        var answer = await _api.SendAsync(method, $"slurmdb/v0.0.{await VersionAsync(ct)}/{path}", body, ct);
+        var answer = await SendAsync(method, await VersionAsync(ct), path, body, ct);
         var numbers = NumbersIn(answer);
         return numbers.Intersect(Refusals).Any() ? throw _api.Refusal(answer, deed)
             : answer.Status == HttpStatusCode.NotModified
@@ -155,12 +155,19 @@ internal sealed class Slurmrestd : IAccounting
             : _api.Require(answer, deed);
     }
 
+    /// <summary>Only the time-out ends a call early: slurmrestd 22.05 keeps a core busy for good when its client hangs up.</summary>
+    private Task<JsonAnswer> SendAsync(HttpMethod method, int version, string path, object? body, CancellationToken ct)
+    {
+        ct.ThrowIfCancellationRequested();
+        return _api.SendAsync(method, $"slurmdb/v0.0.{version}/{path}", body, CancellationToken.None);
+    }
+
     /// <summary>Each release of Slurm serves a few versions. Unless a setting names one, the newest that answers is used.</summary>
     private async Task<int> VersionAsync(CancellationToken ct)
     {
         for (var version = NewestVersion; _version == 0; version--)
         {
-            var answer = await _api.SendAsync(HttpMethod.Get, $"slurmdb/v0.0.{version}/tres", body: null, ct);
+            var answer = await SendAsync(HttpMethod.Get, version, "tres", body: null, ct);
             if (answer.Json?["meta"] is not null && !answer.IsNotFound)
             {
                 _version = version;

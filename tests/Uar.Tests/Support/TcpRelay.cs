@@ -36,9 +36,10 @@ public sealed class TcpRelay : IDisposable
     public void Stop()
     {
         Interlocked.Exchange(ref _listener, null)?.Dispose();
-        foreach (var socket in _sockets.Keys)
+        foreach (var (client, server) in _sockets)
         {
-            socket.Dispose();
+            client.Dispose();
+            server.Dispose();
         }
     }
 

@@ -103,12 +103,17 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
             // An endpoint's time-out is fixed, and too long to wait for.
             await site.ReachesAsync(offer, second, "absent pending", site.Bare is BareEndpoint ? "" : "is not answering");
             await site.AssertMembersAsync(offer.Entitlement, second);
+            if (site.Bare is BareSlurm)
+            {
+                // slurmrestd 22.05 spins for ever on a call whose client has gone, so the held one must not reach it.
+                site.Relay.Stop();
+            }
+
             site.Relay.Resume();
             if (site.Bare is BareEndpoint)
             {
                 await site.ReachesAsync(offer, second, "absent confirmed");
             }
-
         });
 
         await site.ReachesAsync(offer, second, "absent confirmed");

@@ -63,9 +63,9 @@ public abstract class SlurmConformance(TargetSite site, string unixUser) : Listi
 
 // The two take turns, as Slurm loses changes that are made at once.
 [Collection(nameof(SlurmConformance))]
-public sealed class SlurmrestdConformanceTests(TargetSite<BareSlurm> site) : SlurmConformance(
-    site, "games"), IClassFixture<TargetSite<BareSlurm>>;
+public sealed class SlurmrestdConformanceTests(TargetSite<BareSlurm> site)
+    : SlurmConformance(site, "games"), IClassFixture<TargetSite<BareSlurm>>;
 
 [Collection(nameof(SlurmConformance))]
-public sealed class SacctmgrConformanceTests(TargetSite<BareSacctmgr> site) : SlurmConformance(site, "news"),
-IClassFixture<TargetSite<BareSacctmgr>>;
+public sealed class SacctmgrConformanceTests(TargetSite<BareSacctmgr> site)
+    : SlurmConformance(site, "news"), IClassFixture<TargetSite<BareSacctmgr>>;

@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
+using Uar.Core.Provisioning.Targets;
 using Uar.Core.Provisioning.Vpn;
 using Uar.Tests.Support;
 
@@ -39,7 +40,7 @@ internal sealed class Witness
             // Reports and mails go by a grant's two times. An admin can revoke a VPN record beside its grants.
             var started = state.Grants.FindAll(grant => grant.State != GrantState.Scheduled);
             var promised = GivenBy(started.Where(grant => grant is { State: GrantState.Live, ConfirmedAt: not null }))
-                .Except([Holding.Vpn]);
+                .Except([Holding.Vpn, .. BeingRenamed(state)]);
             var lacking = promised.Except(state.Held).ToList();
             var kept = state.Held.Except(GivenBy(started.Where(grant => grant.RemovedAt is null))).ToList();
             Assert.True(lacking.Count == 0, $"A grant of {who} is confirmed, but they lack {string.Join(", ", lacking)}.");
@@ -73,6 +74,11 @@ internal sealed class Witness
         }
     }
 
+    /// <summary>An endpoint is closed under a person's old name and then opened under the new. Meanwhile the assignment says so.</summary>
+    private static IEnumerable<Holding> BeingRenamed(PersonState state) => state.Assignments
+        .Where(each => state.IsRenamed && each.State != AssignmentState.Confirmed && each.Target is not (TargetKeys.Directory or TargetKeys.Vpn))
+        .Select(each => Holding.Of(each.Entitlement));
+
     private static IEnumerable<Holding> GivenBy(IEnumerable<Grant> grants) =>
         grants.SelectMany(grant => ModelSite.GivenBy(grant.ResourceKey));
 
@@ -91,6 +97,7 @@ internal sealed class Witness
         var state = new PersonState(
             account,
             person?.HasLeft == true,
+            person is not null && person.Username != account.Username,
             await db.Grants.Where(grant => grant.PersonId == account.Id).ToListAsync(),
             await db.Assignments.Include(each => each.Entitlement).Where(each => each.PersonId == account.Id).ToListAsync(),
             await db.VpnRecords.AnyAsync(record => record.PersonId == account.Id && record.State == VpnState.Revoked),
@@ -99,7 +106,8 @@ internal sealed class Witness
     }
 
     private sealed record PersonState(
-        TestAccount Account, bool HasLeft, List<Grant> Grants, List<Assignment> Assignments, bool IsVpnRevoked, HashSet<Holding> Held);
+        TestAccount Account, bool HasLeft, bool IsRenamed, List<Grant> Grants, List<Assignment> Assignments, bool IsVpnRevoked,
+        HashSet<Holding> Held);
 
     /// <summary>Looks at the target at the moment of each confirmation. One whose step loses a race was never made.</summary>
     private sealed class Listener(Witness witness, UnitOfWork work) : ISubscriber<AssignmentsConfirmed>
