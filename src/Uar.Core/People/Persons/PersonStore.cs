@@ -23,6 +23,12 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     {
         var person = db.Tracked<Person>().Find(each => each.Id == id || each.DirectoryId == id)
             ?? (db.Preloaded.Contains((ByIdentity, id)) ? null : await ByIdentity.FirstOrDefaultAsync(db, id, ct));
+        if (person is null)
+        {
+            // What the step goes on to read rests on their being new. If another step adds them, this one must lose the race.
+            db.Preloaded.Add((ByIdentity, id));
+        }
+
         return person?.MergedIntoId is { } remaining ? await FindAsync(remaining, ct) : person;
     }
 

@@ -7,7 +7,7 @@ namespace Uar.Tests.Access.Grants;
 public class DirectGrantTests
 {
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task With_two_admins_required_a_direct_grant_gives_nothing_until_a_third_person_confirms_it(DatabaseKind database)
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });

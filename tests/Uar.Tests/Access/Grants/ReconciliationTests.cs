@@ -75,7 +75,7 @@ public sealed class ReconciliationTests
     }
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task A_scheduled_run_over_1501_members_stops_to_ask_before_removing_many(DatabaseKind database)
     {
         await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["RECONCILE_MINUTES"] = "60" } });

@@ -140,7 +140,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
         await Campus.SettleAsync();
 
         Assert.Contains("Row 2: No room.", mixed["error"]);
-        Assert.Equal(["undone", "failed", "undone", "skipped"], await Campus.RowStatesAsync(mixed.BatchId()));
+        // How many rows a step takes depends on how long the last one took, so the third may not have been begun.
+        Assert.Matches("^undone failed (undone|skipped) skipped$", string.Join(' ', await Campus.RowStatesAsync(mixed.BatchId())));
         Assert.Null(await Directory.FindAsync("rolled") ?? await Directory.FindAsync("unreached"));
         Assert.Equal(["ended"], await Records.GrantStatesOfAsync("rolled"));
         Assert.Empty(Site.Mail("rolled@college.test"));

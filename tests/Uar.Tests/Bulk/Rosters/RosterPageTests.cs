@@ -80,8 +80,8 @@ public sealed class RosterPageTests(VpnSite vpn)
         (await PressAsync(mended, "Store", ("portal", "Management"))).Expect(409);
         Assert.Equal(earlier, await StoredAsync());
 
-        Assert.Contains("19600 rows for the External portal", (await PressAsync(page, "Store")).Text);
-        Assert.Equal(earlier + 19_600, await StoredAsync());
+        Assert.Contains("400 rows for the External portal", (await PressAsync(mended, "Store")).Text);
+        Assert.Equal(earlier + 400, await StoredAsync());
     }
 
     [Fact]

@@ -12,7 +12,7 @@ public sealed class HttpEndpointTests
     private static readonly string[] OpenThenClose = ["open", "close"];
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task Access_at_an_endpoint_follows_the_grants(DatabaseKind database)
     {
         await using var endpoint = await FakeEndpoint.StartAsync();

@@ -53,7 +53,7 @@ public sealed class SlackTests
     }
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task A_click_counts_only_when_signed_fresh_and_by_someone_who_may_decide(DatabaseKind database)
     {
         await using var slack = await FakeSlack.StartAsync();

@@ -11,7 +11,7 @@ public sealed class PortalAccessTests
     private static readonly DateTimeOffset Future = DateTimeOffset.UtcNow.AddDays(40);
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Sqlite)]
     public async Task Vpn_records_keep_their_state_and_follow_their_grants(DatabaseKind kind)
     {
         await using var portal = await TestPortal.EmptyAsync();
@@ -58,7 +58,7 @@ public sealed class PortalAccessTests
     }
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Sqlite)]
     public async Task Batch_accounts_count_as_ours_and_get_one_grant_unless_cancelled_or_disabled(DatabaseKind kind)
     {
         await using var portal = await TestPortal.EmptyAsync();

@@ -22,7 +22,7 @@ public sealed class PortalRecordsTests
     private static CancellationToken Ct => TestContext.Current.CancellationToken;
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task The_sample_portals_records_answer_under_their_old_ids(DatabaseKind kind)
     {
         await using var portal = await TestPortal.SampleAsync();

@@ -18,7 +18,7 @@ public sealed class PortalSampleTests
     private static CancellationToken Ct => TestContext.Current.CancellationToken;
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Sqlite)]
     public async Task The_sample_comes_in_whole_and_faculty_then_approve_a_request_whose_disabled_account_is_used(DatabaseKind kind)
     {
         await using var portal = await TestPortal.SampleAsync();

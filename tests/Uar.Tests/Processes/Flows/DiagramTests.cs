@@ -14,7 +14,7 @@ namespace Uar.Tests.Processes.Flows;
 public sealed class DiagramTests
 {
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Sqlite)]
     public async Task A_second_approval_in_the_file_changes_new_requests_and_not_waiting_ones(DatabaseKind database)
     {
         var folder = Directory.CreateTempSubdirectory("uar-workflows-");

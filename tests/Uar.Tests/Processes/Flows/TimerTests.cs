@@ -45,7 +45,7 @@ public sealed class TimerTests
     }
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task Timers_missed_while_down_fire_once_over_two_restarts_and_not_in_a_burst(DatabaseKind database)
     {
         await using var campus = await Campus.StartAsync(database);

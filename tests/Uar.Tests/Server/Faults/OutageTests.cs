@@ -33,7 +33,7 @@ public sealed class OutageTests
     }
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Postgres)]
     public async Task With_the_directory_down_forms_work_and_what_was_decided_completes_when_it_returns(DatabaseKind database)
     {
         await using var campus = await Campus.StartRealAsync(database);

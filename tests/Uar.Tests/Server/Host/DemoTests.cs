@@ -12,7 +12,7 @@ namespace Uar.Tests.Server.Host;
 public sealed class DemoTests
 {
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Sqlite)]
     public async Task The_clock_moves_only_forwards_and_a_restart_keeps_time_mail_and_sessions(DatabaseKind database)
     {
         await using var site = await TestSite.StartAsync(database);

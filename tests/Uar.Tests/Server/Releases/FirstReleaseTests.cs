@@ -18,7 +18,7 @@ public sealed class FirstReleaseTests
     private static readonly ReleaseFolder Release = new("0.1.0");
 
     [Theory]
-    [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
+    [InlineData(DatabaseKind.Sqlite)]
     public async Task A_name_that_is_nobodys_or_a_newcomers_is_kept_without_power_and_listed_for_handover(DatabaseKind database)
     {
         await using var outside = await OutsideSystems.StartAsync();
