@@ -141,7 +141,7 @@ internal sealed partial class LdapClient : IDisposable
     {
         var advice = response.ResultCode switch
         {
-            ResultCode.InsufficientAccessRights => $" Delegate this right to the account in {_server.Names.BindDn}.",
+            ResultCode.InsufficientAccessRights => $" Give this right to the account in {_server.Names.BindDn}.",
             ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax or ResultCode.Referral => " Check that the group or folder exists.",
             _ => "",
         };

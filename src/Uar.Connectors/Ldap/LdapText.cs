@@ -25,7 +25,7 @@ internal static partial class LdapText
     public static string Any(params IEnumerable<string> filters) => $"(|{string.Concat(filters)})";
 
     public static string Explain(this DirectoryResponse response) =>
-        $"{response.ResultCode}, {response.ErrorMessage?.Trim('\0', '\n', ' ')}";
+                $"{response.ResultCode}, {response.ErrorMessage}".TrimEnd('\0', '\n', ' ', ',');
 
     public static string[] Texts(this SearchResultEntry entry, string attribute) =>
         entry.Attributes[attribute] is { } values ? [.. values.GetValues(typeof(string)).Cast<string>()] : [];

@@ -3,6 +3,7 @@ using Npgsql;
 using Uar.Connectors.Targets;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Instances;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
@@ -22,14 +23,23 @@ internal sealed class PostgresClient : ITargetClient
 
     private const string HasGrantors = "current_setting('server_version_num')::int >= 160000";
 
-    /// <summary>Whoever can become a login role can set its password, and so keep it.</summary>
+    /// <summary>Whoever can become a login role can set its password, and so keep it. So can whoever reads the passwords' hashes.</summary>
     private const string Powers = """
-        SELECT reached.rolname::text FROM pg_roles role JOIN pg_roles reached ON pg_has_role(role.oid, reached.oid, 'MEMBER')
-        WHERE role.rolname = $1 AND (reached.rolsuper OR reached.rolcreaterole OR reached.rolreplication OR reached.rolcanlogin
-            OR reached.rolname IN ('pg_execute_server_program', 'pg_read_server_files', 'pg_write_server_files')
-            OR EXISTS (SELECT FROM pg_auth_members WHERE member = reached.oid AND admin_option))
-        ORDER BY reached.oid <> role.oid
-        """;
+            SELECT reached.rolname::text, power FROM pg_roles role JOIN pg_roles reached ON pg_has_role(role.oid, reached.oid, 'MEMBER'),
+                LATERAL (SELECT CASE
+                    WHEN reached.rolsuper THEN 'is a superuser'
+                    WHEN reached.rolcreaterole THEN 'can create roles'
+                    WHEN reached.rolreplication THEN 'can replicate the server'
+                    WHEN reached.rolcanlogin THEN 'can log in'
+                    WHEN reached.rolname IN ('pg_execute_server_program', 'pg_read_server_files', 'pg_write_server_files')
+                        THEN 'reaches the server''s files'
+                    WHEN reached.rolname = 'pg_read_all_data' THEN 'can read the hashes of all passwords'
+                    WHEN reached.rolname = 'pg_signal_backend' THEN 'can end everyone''s connections'
+                    WHEN EXISTS (SELECT FROM pg_auth_members WHERE member = reached.oid AND admin_option) THEN 'can grant a role'
+                END) AS has (power)
+            WHERE role.rolname = $1 AND power IS NOT NULL
+            ORDER BY reached.oid <> role.oid
+            """;
 
     private const string Connections = "FROM pg_stat_activity WHERE usename = $1 AND pid <> pg_backend_pid()";
 
@@ -75,7 +85,10 @@ internal sealed class PostgresClient : ITargetClient
     }
 
     public async Task<IReadOnlyList<string>> SearchAsync(string text, CancellationToken ct) => await TextsAsync(
-        "SELECT rolname::text FROM pg_roles WHERE NOT rolcanlogin AND strpos(lower(rolname), lower($1)) > 0 AND ($1 <> '' OR rolname !~ '^pg_')",
+                """
+                SELECT rolname::text FROM pg_roles WHERE NOT (rolcanlogin OR rolsuper OR rolcreaterole OR rolreplication)
+                    AND strpos(lower(rolname), lower($1)) > 0 AND (rolname !~ '^pg_' OR $1 ~ '^pg_')
+                """,
         [text],
         ct);
 
@@ -91,19 +104,19 @@ internal sealed class PostgresClient : ITargetClient
         : null;
 
     public async Task<string?> ObjectionToAsync(FoundEntitlement entitlement, CancellationToken ct) =>
-        await TextsAsync(Powers, [entitlement.Name], ct) is [var powerful, ..]
-            ? $"{(powerful == entitlement.Name ? "it" : $"it leads to {powerful}, which")} can log in, or has power over the database server"
-            : null;
+                await QueryAsync(Powers, [entitlement.Name], ct) is [[var powerful, var power], ..]
+                    ? $"{(powerful == entitlement.Name ? "it" : $"it leads to {powerful}, which")} {power}"
+                    : null;
 
-    /// <summary>Whoever may hand the role out, as Uar may, is no holder of it.</summary>
+    /// <summary>Uar has the role only to hand it out, and a superuser has every role. Neither is listed for that.</summary>
     public async Task<IReadOnlyList<Member>?> MembersAsync(FoundEntitlement entitlement, CancellationToken ct)
     {
         const string Listing = $"""
-            SELECT login.rolname::text, EXISTS (SELECT {Memberships} WHERE role.rolname = $1 AND member = login.oid)::text
-            FROM pg_roles login
-            WHERE login.rolcanlogin AND login.rolname <> $1 AND pg_has_role(login.oid, $1, 'MEMBER')
-                AND NOT pg_has_role(login.oid, $1, 'MEMBER WITH ADMIN OPTION')
-            """;
+                        SELECT login.rolname::text, is_direct::text
+                        FROM pg_roles login, LATERAL (SELECT EXISTS (SELECT {Memberships} WHERE role.rolname = $1 AND member = login.oid)) AS has (is_direct)
+                        WHERE login.rolcanlogin AND login.rolname NOT IN ($1, current_user)
+                            AND (is_direct OR (NOT login.rolsuper AND pg_has_role(login.oid, $1, 'MEMBER')))
+                        """;
         return (await QueryAsync(Listing, [entitlement.Name], ct))
             .ConvertAll(row => new Member(row[0], row[0]) { IsIndirect = row[1] != "true" });
     }
@@ -137,7 +150,7 @@ internal sealed class PostgresClient : ITargetClient
         return new Grants(
             [.. ways["ours"]],
             ways["ours"].Any() || (wanted == Wanted.Present && ways["grant"].Any()),
-            ways["grant"].FirstOrDefault() is { } grantor ? $"{stays}, as {grantor} has granted it too. Have that role revoke it."
+            ways["grant"].FirstOrDefault() is { } grantor ? $"{stays} by a grant of {grantor}, which Uar may not revoke. Run as {grantor}: {Revocation(entitlement, member)}"
             : ways["superuser"].Any() ? $"{stays}, as a superuser has every role."
             : ways["role"].Any() && !ways["ours"].Any() ? $"{stays} through another role. Revoke that one in the database."
             : null);
@@ -151,8 +164,7 @@ internal sealed class PostgresClient : ITargetClient
     {
         foreach (var grantor in ((Grants)seen).Grantors)
         {
-            await QueryAsync(
-                $"REVOKE {Quote(entitlement.Name)} FROM {Quote(member)} {(grantor == "" ? null : $"GRANTED BY {Quote(grantor)}")}", [], ct);
+            await QueryAsync($"{Revocation(entitlement, member)} {(grantor == "" ? null : $"GRANTED BY {Quote(grantor)}")}", [], ct);
         }
 
         var ended = await TextsAsync(
@@ -172,6 +184,8 @@ internal sealed class PostgresClient : ITargetClient
             _source.Value.Dispose();
         }
     }
+
+    private static string Revocation(FoundEntitlement entitlement, string member) => $"REVOKE {Quote(entitlement.Name)} FROM {Quote(member)}";
 
     private static string Quote(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
@@ -196,7 +210,8 @@ internal sealed class PostgresClient : ITargetClient
         }
         catch (PostgresException error) when (!error.IsTransient && error.SqlState != PostgresErrorCodes.UniqueViolation)
         {
-            throw new StepFailedException($"{_settings.Title} refused: {error.MessageText}.", error);
+            var advice = sql.Contains("pg_terminate_backend", StringComparison.Ordinal) ? " Uar needs the role pg_signal_backend." : null;
+            throw new StepFailedException($"{_settings.Title} refused: {error.MessageText}.{advice}", error);
         }
         catch (Exception error) when (error is NpgsqlException or TimeoutException)
         {

@@ -24,8 +24,8 @@ internal sealed partial class Doctor
             {
                 await connector.CheckAsync(ct);
                 return connector.IsReadBack
-                    ? $"{connector.Title} answers."
-                    : $"{connector.Title} shows no fault. Nothing was sent, so only a grant tries its secret.";
+                                        ? $"{connector.Title} answers.{(_hasTables ? null : " No entitlement was tried, as this site has no resources yet.")}"
+                                        : $"{connector.Title} shows no fault. Nothing was sent, so only a grant tries its secret.";
             });
             yield return finding;
             if (finding.Health == Health.Good && _hasTables && connector is ClientConnector named)
@@ -33,7 +33,7 @@ internal sealed partial class Doctor
                 foreach (var entitlement in await GivenAtAsync(named.Key, db, ct))
                 {
                     yield return await TryAsync(
-                        "Targets", needs, $"The manual's page on {named.Kind} lists the rights that Uar needs.", async () =>
+                        "Targets", needs, "The target's page in docs/targets lists the rights that Uar needs.", async () =>
                     {
                         await named.CheckAsync(entitlement, ct);
                         return $"Uar may give {entitlement.Label}.";

@@ -121,7 +121,7 @@ public sealed class ActiveDirectoryTests : IDisposable
 
         var refusal = await Assert.ThrowsAsync<DirectoryRefusedException>(() => weak.RemoveMemberAsync(lab, ada.Id, Ct));
 
-        Assert.Contains("Delegate this right", refusal.Message);
+        Assert.Contains("Give this right", refusal.Message);
         Assert.Equal([ada.Dn], _domain.Read(lab, "member"));
     }
 

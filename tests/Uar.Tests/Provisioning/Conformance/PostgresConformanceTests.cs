@@ -55,10 +55,11 @@ public sealed class PostgresConformanceTests(TargetSite<BarePostgres> site) : Li
         var (later, stranger) = (await _site.AddPersonAsync("later"), await _site.AddPersonAsync("stranger", inTarget: false));
         await _site.ListAsync(offer, later, stranger);
 
-        await _site.ReachesAsync(offer, later, "present blocked", "power over the database server");
+        await _site.ReachesAsync(offer, later, "present blocked", "can create roles");
         await _site.ReachesAsync(offer, stranger, "present blocked", "has no account named");
         Assert.Contains($"it leads to {offer.Entitlement}", (await _site.SaveAsync(above)).Expect(400).Text);
         Assert.Contains("can log in", (await _site.SaveAsync(person)).Expect(400).Text);
+        Assert.Contains("hashes of all passwords", (await _site.SaveAsync("pg_read_all_data")).Expect(400).Text);
     }
 
     [Fact]
@@ -91,7 +92,7 @@ public sealed class PostgresConformanceTests(TargetSite<BarePostgres> site) : Li
                 await _site.AddPersonAsync("fresh"));
         await Db.AddUserAsync(Db.Unique("service"));
         await Db.SetMemberAsync(offer.Entitlement, old, isMember: true);
-        await Db.SetMemberAsync(offer.Entitlement, Db.Unique("service"), isMember: true);
+        await Db.RunAsync($"GRANT {offer.Entitlement} TO {Db.Unique("service")} WITH ADMIN OPTION");
 
         var adoption = (await _site.Admin.PostAsync($"/api/resources/{offer.Key}/adopt", new { reason = "Moving over" })).Expect(202).BatchId();
         Assert.Equal([$"Adopt {old} done", $"Adopt {Db.Unique("service")} skipped"], (await _site.Campus.ResultsAsync(adoption)).Summaries());

@@ -37,7 +37,9 @@ public sealed class BarePostgres : BareTarget
     public override Task AddUserAsync(string username) => RunAsync($"CREATE ROLE {Quote(username)} LOGIN PASSWORD '{Password}'");
 
     public override async Task<IEnumerable<string>> MembersAsync(string entitlement) => await RunAsync(
-        "SELECT pg_get_userbyid(member)::text FROM pg_auth_members WHERE pg_get_userbyid(roleid) = $1 AND NOT admin_option", entitlement);
+                "SELECT pg_get_userbyid(member)::text FROM pg_auth_members WHERE pg_get_userbyid(roleid) = $1 AND pg_get_userbyid(member) <> $2",
+                entitlement,
+                Unique("uar"));
 
     /// <summary>From version 16 on a grant is its grantor's, so this acts as Uar's own role.</summary>
     public override Task SetMemberAsync(string entitlement, string username, bool isMember) => RunAsync(
