@@ -1,6 +1,7 @@
 using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Bulk.Accounts;
 using Uar.Core.Bulk.Batches;
@@ -34,7 +35,7 @@ public static class CoreServices
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<Principals>().AddSingleton<IPrincipals>(provider => provider.GetRequiredService<Principals>());
-        services.AddSingleton<AudienceMembers>().AddSingleton<Locks>().AddSingleton<PosixIds>();
+        services.AddSingleton<IHolders, Holders>().AddSingleton<AudienceMembers>().AddSingleton<Locks>().AddSingleton<PosixIds>();
         services.AddScoped<IAccountUse, AccountUse>().AddScoped<IUsernameClaims, BatchUsernames>();
         services.AddScoped<IConnector, DirectoryConnector>().AddScoped<IConnector, VpnConnector>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();

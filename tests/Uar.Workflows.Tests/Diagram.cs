@@ -22,7 +22,7 @@ internal static class Diagram
 
     public static byte[] Shipped(string key) => File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "workflows", $"{key}.bpmn"));
 
-    public static string Start(string fields = "<uar:field name='days' type='number'/>", string trigger = "form") =>
+    public static string Start(string fields = "<uar:field name='days' type='number' required='true'/>", string trigger = "form") =>
         $"<startEvent id='start' uar:trigger='{trigger}'><extensionElements>{fields}</extensionElements></startEvent>";
 
     /// <param name="inputs">Each as <c>name=value</c>.</param>

@@ -8,10 +8,15 @@ namespace Uar.Workflows.Tests;
 /// <summary>Judges runs by the plain wording of the rules, with none of the checker's short cuts.</summary>
 internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verified = false, bool TimedOut = false, string Fired = "")
 {
+    /// <summary>The stages that this request needs.</summary>
+    public string[] Needs { get; init; } = [];
+
+    public bool IsAutomatic { get; init; }
+
     /// <returns>Null when there are too many states to visit.</returns>
-    public static HashSet<(string Rule, string Element)>? Violations(ProcessModel process, int mostStates)
+    public HashSet<(string Rule, string Element)>? Violations(int mostStates)
     {
-        var (found, seen, open) = (new HashSet<(string, string)>(), new HashSet<string>(), new Queue<EveryRun>([new(process, new RunState())]));
+        var (found, seen, open, process) = (new HashSet<(string, string)>(), new HashSet<string>(), new Queue<EveryRun>([this]), Process);
         if (process.Nodes.Any(node => LoopsThroughGateways(process, node.Id, [])))
         {
             return null;
@@ -38,12 +43,13 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
     {
         var (state, events) = turn.PlayOn(Process, State);
         var late = TimedOut && !events.Any(each => each is TokenLeft { Outcome: Outcomes.Approved });
-        return new EveryRun(
-            Process,
-            state,
-            Verified || events.Any(each => each is TokenLeft { Node: UserTask { Activity: "email.verify" } }),
-            late || events.Any(each => each is TokenRemoved { Node: UserTask { Activity: "approval" }, By: BoundaryTimer }),
-            turn.Boundary is null ? Fired : $"{Fired}[{turn.TokenId} {turn.Boundary}]");
+        return this with
+        {
+            State = state,
+            Verified = Verified || events.Any(each => each is TokenLeft { Node: UserTask { Activity: "email.verify" } }),
+            TimedOut = late || events.Any(each => each is TokenRemoved { Node: UserTask { Activity: "approval" }, By: BoundaryTimer }),
+            Fired = turn.Boundary is null ? Fired : $"{Fired}[{turn.TokenId} {turn.Boundary}]",
+        };
     }
 
     public IEnumerable<(string Rule, string Element)> Broken()
@@ -58,7 +64,8 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
                 (RuleNames.GrantAfterRejection, activity == "access.grant" && State.Answers.ContainsValue(Outcomes.Rejected)),
                 (RuleNames.GrantAfterTimeout, activity == "access.grant" && TimedOut),
                 (RuleNames.UnverifiedRequester, activity is "access.grant" or "approval" && !Verified && Process.Start.Trigger == Triggers.PublicForm),
-                (RuleNames.Deadlock, stuck),
+                                (RuleNames.Deadlock, stuck),
+                                .. Needs.Select(stage => ($"{RuleNames.PolicyUnmet} {stage}", activity == "access.grant" && !IsFilled(stage))),
             ];
             foreach (var (rule, _) in rules.Where(each => each.IsBroken))
             {
@@ -70,6 +77,14 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
     private static bool LoopsThroughGateways(ProcessModel process, string id, string[] passed) => process[id] is ExclusiveGateway or ParallelGateway
         && (passed.Contains(id) || process.Outgoing(id).Any(flow => LoopsThroughGateways(process, flow.Target, [.. passed, id])));
 
+    private bool IsFilled(string stage) => State.Answers.Any(answer => answer.Value == Outcomes.Approved
+        && Process[answer.Key] is TaskNode task && (task.Activity == "approval.policy" || task.Approvers == $"stage:{stage}"));
+
+    /// <summary>Null for a condition on an answer, which can go either way.</summary>
+    private bool? Holds(string condition) => condition.StartsWith("needs.", StringComparison.Ordinal)
+        ? condition.Split(" or ").Any(part => Needs.Contains(part.Split('.', ' ')[1]) != part.EndsWith("== false", StringComparison.Ordinal))
+        : null;
+
     private IEnumerable<Turn> Turns()
     {
         var plain = State is { NextTokenId: 1, StatusIsFinal: false } ? [new Turn(0, null, null, [])] : State.Tokens.SelectMany(TurnsOf);
@@ -78,14 +93,18 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
 
     private IEnumerable<Turn> WithEveryCondition(Turn turn)
     {
-        var asked = 0;
-        var interpreter = new Interpreter(Process, _ => asked++ < turn.Conditions.Count && turn.Conditions[asked - 1]);
+        var asked = new List<string>();
+        var interpreter = new Interpreter(Process, flow =>
+        {
+            asked.Add(flow.Condition!);
+            return asked.Count <= turn.Conditions.Count && turn.Conditions[asked.Count - 1];
+        });
         _ = turn.TokenId == 0 ? interpreter.Start()
             : turn.Boundary is null ? interpreter.Complete(State, turn.TokenId, turn.Outcome)
             : interpreter.Fire(State, turn.TokenId, turn.Boundary);
-        return asked <= turn.Conditions.Count
+        return asked.Count <= turn.Conditions.Count
             ? [turn]
-            : new[] { false, true }.SelectMany(holds => WithEveryCondition(turn with { Conditions = [.. turn.Conditions, holds] }));
+            : new[] { false, true }.Where(holds => holds != !Holds(asked[turn.Conditions.Count])).SelectMany(holds => WithEveryCondition(turn with { Conditions = [.. turn.Conditions, holds] }));
     }
 
     private IEnumerable<Turn> TurnsOf(Token token)
@@ -93,7 +112,8 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
         string?[] outcomes = Process[token.At] switch
         {
             ParallelGateway => [],
-            UserTask { Activity: "approval" } => [Outcomes.Approved, Outcomes.Rejected, "again"],
+            UserTask { Activity: "approval" or "approval.policy" } => [Outcomes.Approved, Outcomes.Rejected, "again"],
+            ServiceTask { Activity: "approval.auto" } => IsAutomatic ? [Outcomes.Approved, "manual"] : ["manual"],
             _ => [null],
         };
         return outcomes.Select(outcome => new Turn(token.Id, outcome, null, []))

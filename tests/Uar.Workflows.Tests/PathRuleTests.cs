@@ -20,14 +20,14 @@ public class PathRuleTests
         for (var seed = 1; seed <= 250; seed++)
         {
             var process = Read(RandomDiagram.Xml(seed));
-            if (EveryRun.Violations(process, mostStates: 600) is not { } truth)
+            if (new EveryRun(process, new RunState()).Violations(mostStates: 600) is not { } truth)
             {
                 continue;
             }
 
             var findings = Check(process);
             var aboutPaths = findings.Where(finding => AboutPaths.Contains(finding.Rule)).ToList();
-            if (findings.Except(aboutPaths).Any(finding => finding.Rule != RuleNames.Unreachable))
+            if (findings.Except(aboutPaths).Any(finding => finding.Rule is not (RuleNames.Unreachable or RuleNames.ApprovedWithoutGrant)))
             {
                 continue;
             }

@@ -1,3 +1,4 @@
+using Uar.Workflows.Expressions;
 using static Uar.Workflows.Tests.Diagram;
 
 namespace Uar.Workflows.Tests;
@@ -9,11 +10,13 @@ internal sealed class RandomDiagram
     private readonly List<string> _nodes = [];
     private readonly List<string> _targets = [];
     private readonly List<(string From, string To, string? Outcome, bool Conditional)> _flows = [];
+    private readonly string[] _stages;
     private int _ids;
 
-    private RandomDiagram(int seed) => _random = new Random(seed);
+    private RandomDiagram(int seed, string[] stages) => (_random, _stages) = (new Random(seed), stages);
 
-    public static string Xml(int seed) => new RandomDiagram(seed).Draw();
+    /// <param name="stages">Those that its approvals may fill, and its conditions may test.</param>
+    public static string Xml(int seed, params string[] stages) => new RandomDiagram(seed, stages).Draw();
 
     private string Draw()
     {
@@ -31,8 +34,8 @@ internal sealed class RandomDiagram
             _flows[index] = _flows[index] with { To = _targets[_random.Next(_targets.Count)] };
         }
 
-        var fields = "<uar:field name='days' type='number'/><uar:field name='email' type='email' required='true'/>";
-        var flows = _flows.Select((flow, index) => Flow(flow.From, flow.To, flow.Outcome, flow.Conditional ? $"form.days > {index}" : null)
+        var fields = "<uar:field name='days' type='number' required='true'/><uar:field name='email' type='email' required='true'/>";
+        var flows = _flows.Select((flow, index) => Flow(flow.From, flow.To, flow.Outcome, flow.Conditional ? Condition(index) : null)
             .Replace($"id='{flow.From}-{flow.To}", $"id='f{index}", StringComparison.Ordinal));
         return Diagram.Xml([Start(fields, isPublic ? "public-form" : "form"), .. _nodes, .. flows]);
     }
@@ -40,10 +43,14 @@ internal sealed class RandomDiagram
     /// <returns>The id at which the block is entered. It leads on to <paramref name="next"/>.</returns>
     private string Block(string next, int depth, int? kind = null)
     {
-        switch (kind ?? _random.Next(depth > 0 ? 8 : 4))
+        switch (kind ?? (_stages.Length > 0 && _random.Next(3) == 0 ? (depth > 0 ? 6 : 0) : _random.Next(depth > 0 ? 8 : 4)))
         {
+            case 0 when _stages.Length > 0 && _random.Next(6) == 0:
+                var automatic = Add(id => Service(id, "approval.auto"));
+                _flows.AddRange([(automatic, next, "approved", false), (automatic, Block(next, 0, kind: 0), "manual", false)]);
+                return automatic;
             case 0:
-                var approval = WithDeadline(Add(id => Approval(id, "outcomes=again")));
+                var approval = WithDeadline(Add(AnyApproval));
                 _flows.Add((approval, next, "approved", false));
                 _flows.Add((approval, Ending(), "rejected", false));
                 _flows.Add((approval, _random.Next(2) == 0 ? approval : Ending(), "again", false));
@@ -81,6 +88,23 @@ internal sealed class RandomDiagram
                 return Block(Block(next, depth - 1), depth - 1);
         }
     }
+
+    private string AnyApproval(string id) => (_stages.Length == 0 ? 0 : _random.Next(6)) switch
+    {
+        0 => Approval(id, "outcomes=again"),
+        1 => User(id, "approval.policy", "outcomes=again"),
+        _ => User(id, "approval", $"approvers=stage:{AnyStage()}", "outcomes=again"),
+    };
+
+    private string Condition(int flow) => (_stages.Length == 0 ? 0 : _random.Next(6)) switch
+    {
+        0 => $"form.days > {flow}",
+        1 => $"needs.{AnyStage()} == false",
+        2 => $"needs.{AnyStage()} or needs.{AnyStage()}",
+        _ => $"needs.{AnyStage()}",
+    };
+
+    private string AnyStage() => _stages[_random.Next(_stages.Length)];
 
     private string WithDeadline(string task)
     {

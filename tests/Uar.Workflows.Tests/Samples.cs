@@ -22,7 +22,15 @@ internal static class Samples
                 Approves = true,
                 Outcomes = [Outcomes.Approved, Outcomes.Rejected],
             },
-            Activity("directory.provision") with { Grants = true },
+                        Activity("approval.policy", Input("approvers", InputKind.Approvers), Input("outcomes", InputKind.Outcomes), Input("requireSignIn", InputKind.Flag),
+                            Input("notify", InputKind.Choice) with { Choices = ["each", "digest"] }) with
+                        {
+                            WaitsForPerson = true,
+                            Approves = true,
+                            Outcomes = [Outcomes.Approved, Outcomes.Rejected],
+                        },
+                        Activity("approval.auto") with { Approves = true, Outcomes = [Outcomes.Approved, "manual"] },
+                        Activity("directory.provision") with { Grants = true },
             Activity("account.invite") with { Grants = true },
             Activity("vpn.provision", Input("portal", InputKind.Text)) with { Grants = true },
             Activity("access.grant", Input("resource", InputKind.Resource), Input("from", InputKind.Time),
@@ -30,7 +38,7 @@ internal static class Samples
             Activity("mail.send", Input("to", InputKind.Recipients, required: true), Input("template", InputKind.Template, required: true)),
             Activity("task.remind"),
         }.ToDictionary(activity => activity.Name),
-        new HashSet<string> { "verification-expired", "request-expired", "request-rejected" });
+        new HashSet<string> { "verification-expired", "request-expired", "request-rejected", "access-granted" });
 
     public static DateTimeOffset At(string time) => DateTimeOffset.Parse(time, CultureInfo.InvariantCulture);
 

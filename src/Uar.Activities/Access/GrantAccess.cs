@@ -4,13 +4,20 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Renewals;
 using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Access;
 
 internal sealed class GrantAccess(
-    GrantPeriods periods, TermExpressions expressions, AccountBinder accounts, EarlyAccess early, GrantLedger ledger, StopRenewal renewals)
+    GrantPeriods periods,
+    TermExpressions expressions,
+    AccountBinder accounts,
+    EarlyAccess early,
+    GrantLedger ledger,
+    StopRenewal renewals,
+    AutomaticDecisions automatic)
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
@@ -41,8 +48,9 @@ internal sealed class GrantAccess(
         var holder = await accounts.HolderOfAsync(run.Request, ct);
         var term = run.Terms?.At(period.From);
         var groups = expressions.GroupsOf(resource, term);
-        var approvals = GrantGuard.StandingApprovals(run);
-        run.Grant = new Grant
+        // The guard lets a request come here without an approval only where the policy approves it automatically.
+        var approvals = GrantGuard.StandingApprovals(run) is [_, ..] standing ? standing : [automatic.Add(step)];
+        var grant = new Grant
         {
             RequestId = run.Request.Id,
             PersonId = holder.Id,
@@ -58,10 +66,12 @@ internal sealed class GrantAccess(
             RenewalDueAt = run.Request.Sponsor is not null && term?.Until == period.Until ? term?.RenewalOpens : null,
             From = period.From,
             Until = period.Until,
+            AgreementVersion = run.Request.AgreementVersion,
             DecisionIds = [.. approvals.Select(approval => approval.Id)],
             ApprovedBy = [.. approvals.Select(approval => approval.Decider)],
         };
-        await ledger.GiveAsync(run.Grant, ct);
+        await ledger.GiveAsync(grant, GrantGuard.Counted(run, approvals), ct);
+        run.Grant = grant;
         if (run.Grant.RenewalDueAt is not null && run.Request.RenewsGrantId is null)
         {
             await renewals.SupersedeAsync(run.Grant, ct);

@@ -86,6 +86,9 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await DescribeAsync(await SearchPeopleAsync("sAMAccountName", username, ct), ct)).FirstOrDefault();
 
+    public async Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct) =>
+        (await DescribeAsync(await SearchPeopleAsync("distinguishedName", dn, ct), ct)).FirstOrDefault();
+
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
         await DescribeAsync(await SearchPeopleAsync("mail", email, ct), ct);
 

@@ -14,6 +14,7 @@ internal static class UserEntry
     [
         "objectGUID", "objectSid", "sAMAccountName", "userPrincipalName", "displayName", "mail", "description", Flags,
         "accountExpires", "memberOf", "primaryGroupID", "adminCount", "whenCreated", "proxyAddresses", "otherMailbox",
+        "department", "title", "manager",
     ];
 
     private const string Flags = "userAccountControl";
@@ -38,6 +39,9 @@ internal static class UserEntry
                 ? DateTime.FromFileTimeUtc(ticks)
                 : (DateTimeOffset?)null,
             Description = entry.Text("description"),
+            Department = entry.Text("department"),
+            Title = entry.Text("title"),
+            ManagerDn = entry.Text("manager"),
             CreatedAt = DateTimeOffset.TryParseExact(
                 entry.Text("whenCreated"), "yyyyMMddHHmmss'.0Z'", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var created)
                 ? created

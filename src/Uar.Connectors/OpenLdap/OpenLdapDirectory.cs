@@ -65,6 +65,9 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
 
     public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) => (await FindByIdsAsync([id], ct)).SingleOrDefault();
 
+    public async Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct) =>
+        (await DescribeAsync(await FindAsync("entryDN", dn, ct), ct)).SingleOrDefault();
+
     public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) => (await StandingsOfAsync([id], ct)).SingleOrDefault();
 
     public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
@@ -204,6 +207,9 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
             Enabled = !user.IsLocked,
             ExpiresAt = TimeOf(entry.Text(OpenLdapPeople.EndTime)),
             Description = entry.Text("description"),
+            Department = entry.Text("departmentNumber") ?? entry.Text("ou"),
+            Title = entry.Text("title"),
+            ManagerDn = entry.Text("manager"),
             CreatedAt = TimeOf(entry.Text("createTimestamp")),
             Aliases = [.. addresses.Skip(1)],
         };

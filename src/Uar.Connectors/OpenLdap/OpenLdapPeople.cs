@@ -30,7 +30,7 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
     public static readonly string[] Attributes =
     [
         "entryUUID", "objectClass", "uid", "cn", "displayName", "mail", "description", "uidNumber", "gidNumber", "createTimestamp",
-        LockedTime, EndTime, "nsAccountLock", "nsUniqueId", Keys,
+        LockedTime, EndTime, "nsAccountLock", "nsUniqueId", Keys, "departmentNumber", "ou", "title", "manager",
     ];
 
     private const string Keys = "sshPublicKey";

@@ -63,5 +63,7 @@ public sealed class AdminRequestEndpoints : IEndpoints
 
     private sealed record CommentList(IReadOnlyList<PortalComment> Comments);
 
+    private sealed record CommentBody(string? Comment);
+
     private sealed record AddedComment(bool Success, PortalComment Comment);
 }

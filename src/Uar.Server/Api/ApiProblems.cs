@@ -54,6 +54,12 @@ internal sealed partial class ApiProblems(RequestDelegate next, TimeProvider clo
             return new RefusalException(RefusalKind.Invalid, $"The body is not valid JSON ({place}).");
         }
 
+        if (error.Message.Contains("could not be mapped", StringComparison.Ordinal))
+        {
+            var unknown = error.Path!.TrimStart('$', '.');
+            return RefusalException.Invalid(unknown, $"This route has no field {unknown}. Check its spelling.");
+        }
+
         return error.Path is ['$', '.', .. var field]
             ? RefusalException.Invalid(field, $"The value of {field} has the wrong type.")
             : new RefusalException(RefusalKind.Invalid, "The body must be a JSON object.");

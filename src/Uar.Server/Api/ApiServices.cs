@@ -1,9 +1,11 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using Microsoft.OpenApi;
 using Uar.Core;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Settings;
+using Uar.Portal;
 using Uar.Server.ApiClients;
 using Uar.Server.Sessions;
 
@@ -18,6 +20,15 @@ internal static class ApiServices
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json =>
         {
+            // A misspelt field must not be dropped in silence: it could be the one that guards a resource.
+            json.SerializerOptions.TypeInfoResolver = json.SerializerOptions.TypeInfoResolver!.WithAddedModifier(type =>
+            {
+                if (type.Kind == JsonTypeInfoKind.Object && type.Type.Assembly != typeof(PortalServices).Assembly
+                    && !type.Properties.Any(property => property.IsExtensionData))
+                {
+                    type.UnmappedMemberHandling ??= JsonUnmappedMemberHandling.Disallow;
+                }
+            });
             json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
             json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false));
         });

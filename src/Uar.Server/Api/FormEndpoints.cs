@@ -2,8 +2,11 @@ using System.Net.Mime;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
+using Uar.Core.Access.Policies;
 using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Requests;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
@@ -23,7 +26,8 @@ public sealed class FormEndpoints : IEndpoints
     {
         var routes = api.MapGroup("/forms").WithTags("Forms");
         routes.MapGet("", ListAsync).WithSummary("List the forms");
-        routes.MapGet("/{key}", ShowAsync).WithSummary("Describe a form's fields, with today's options");
+        routes.MapGet("/{key}", ShowAsync).WithSummary("Describe a form's fields, with today's options")
+            .WithDescription("With a resource, it also has the agreement of that one, and what keeps the caller from asking for it.");
         routes.MapPost("/{key}", SubmitAsync).AllowStrangers(ApiConventions.LargestBody)
             .Accepts<Dictionary<string, FieldValue>>(MediaTypeNames.Application.Json)
             .WithSummary("Ask for access")
@@ -33,10 +37,11 @@ public sealed class FormEndpoints : IEndpoints
     private static async Task<Paged<FormSummary>> ListAsync([AsParameters] Paging paging, ViewForms forms, CancellationToken ct) =>
         paging.ReadFromTheTop().Apply(await forms.ListAsync(ct), SortKeys);
 
-    private static async Task<FormAnswer> ShowAsync(string key, ViewForms forms, CancellationToken ct)
+    private static async Task<FormAnswer> ShowAsync(string key, string? resource, ViewForms forms, CancellationToken ct)
     {
-        var (summary, fields, isClosed, _) = await forms.ShowAsync(key, ct);
-        return new FormAnswer(summary.Key, summary.Title, summary.Description, summary.IsPublic, isClosed, fields);
+        var form = await forms.ShowAsync(key, resource, ct);
+        var summary = form.Summary;
+        return new FormAnswer(summary.Key, summary.Title, summary.Description, summary.IsPublic, form.IsClosed, form.Fields, form.Obstacles);
     }
 
     /// <summary>Reads the body itself, because the form decides how large it may be.</summary>
@@ -55,6 +60,11 @@ public sealed class FormEndpoints : IEndpoints
         }
 
         var typed = (await ReadAsync(context.Request, ct)).ToDictionary(field => field.Key, field => field.Value?.Texts ?? []);
+        if (typed.Keys.Except([TokenField, Agreement.Field, .. await forms.FieldNamesAsync(key, ct)]).FirstOrDefault() is { } unknown)
+        {
+            throw RefusalException.Invalid(unknown, $"This form has no field {unknown}. Check its spelling.");
+        }
+
         var submission = await submit.RunAsync(key, typed, typed.GetValueOrDefault(TokenField) is [var token] ? token : null, ct);
         return TypedResults.Created((string?)null, new SubmissionAnswer(submission.RequestId));
     }
@@ -85,7 +95,8 @@ public sealed class FormEndpoints : IEndpoints
     }
 
     private sealed record FormAnswer(
-        string Key, string Title, string? Description, bool IsPublic, bool IsClosed, IReadOnlyList<FormField> Fields);
+        string Key, string Title, string? Description, bool IsPublic, bool IsClosed, IReadOnlyList<FormField> Fields,
+        IReadOnlyList<Obstacle> Obstacles);
 
     private sealed record SubmissionAnswer(string RequestId);
 }

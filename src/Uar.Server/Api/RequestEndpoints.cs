@@ -94,5 +94,7 @@ public sealed class RequestEndpoints : IEndpoints
 
     private sealed record HistoryLine(DateTimeOffset At, HistoryKind Kind, string Text, string? Actor, string? Element);
 
+    private sealed record CommentBody(string? Comment);
+
     private sealed record CommentLine(string Id, DateTimeOffset At, string Author, string Comment);
 }

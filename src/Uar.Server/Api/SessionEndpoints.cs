@@ -62,6 +62,8 @@ public sealed class SessionEndpoints : IEndpoints
 
     private sealed record CsrfAnswer(string CsrfToken);
 
+    /// <summary>Signing in is one of the portal's routes.</summary>
+    [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
     private sealed record SignInBody(string? Username, string? Password, string? TurnstileToken = null);
 
     private sealed record SignInAnswer(string Message, SignedInUser User, bool IsAdmin);

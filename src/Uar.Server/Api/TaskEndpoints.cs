@@ -30,7 +30,7 @@ public sealed class TaskEndpoints : IEndpoints
             task.Id, task.RequestId, request.Summary.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt, view.ActsFor,
             request.Summary, request.Answers, view.Period?.Until,
             account is null ? null : new ProposedAccount(account.Username, Exists: account.ExistingId is not null),
-            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))], view.AlreadyIn);
+            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))], view.AlreadyIn, task.Stage, view.Briefing);
     }
 
     private static async Task<DecisionAnswer> DecideAsync(string id, DecisionBody body, DecideTask decide, CancellationToken ct)
@@ -67,7 +67,9 @@ public sealed class TaskEndpoints : IEndpoints
         DateTimeOffset? Until,
         ProposedAccount? Account,
         IReadOnlyList<DecisionAnswer> Decisions,
-        IReadOnlyList<string> AlreadyIn);
+        IReadOnlyList<string> AlreadyIn,
+        string? Stage,
+        Briefing Briefing);
 
     private sealed record BulkBody(IReadOnlyList<string?>? TaskIds = null, string? Outcome = null, string? Comment = null);
 

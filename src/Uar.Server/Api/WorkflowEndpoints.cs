@@ -2,6 +2,7 @@ using System.Net.Mime;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Platform.Api;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Workflows.Reading;
@@ -17,6 +18,9 @@ public sealed class WorkflowEndpoints : IEndpoints
         routes.MapGet("/workflows/{key}", ShowAsync).WithSummary("Show a workflow and its versions");
         routes.MapGet("/workflows/{key}/versions/{number:int}", DownloadAsync).WithSummary("Get a version's BPMN file")
             .Produces<Stream>(contentType: MediaTypeNames.Application.Xml);
+        routes.MapPatch("/workflows/{key}", ChangeAsync).WithSummary("Retire a workflow, or put it back into use");
+        routes.MapDelete("/workflows/{key}", (string key, RetireWorkflow retire, CancellationToken ct) => ChangeAsync(key, new(true), retire, ct))
+            .WithSummary("Retire a workflow. Its versions stay, and its waiting requests go on");
         routes.MapPost("/workflows", PublishAsync).WithSummary("Publish the BPMN file in the body")
             .WithDescription("A faulty file gets 400 with its findings. The latest version's own bytes make no new version.")
             .WithMetadata(new RequestSizeLimitAttribute(BpmnReader.MostBytes))
@@ -42,6 +46,14 @@ public sealed class WorkflowEndpoints : IEndpoints
             $"{ApiConventions.Prefix}/workflows/{Uri.EscapeDataString(version.Key)}/versions/{version.Number}",
             new PublishedVersion(version.Key, version.Number, version.Hash, version.PublishedAt));
     }
+
+    private static async Task<Done> ChangeAsync(string key, WorkflowChanges body, RetireWorkflow retire, CancellationToken ct)
+    {
+        await retire.RunAsync(key, body.Retired ?? throw RefusalException.Invalid("retired", "Give retired as true or false."), ct);
+        return new Done(body.Retired == true ? "The workflow is retired." : "The workflow is in use.");
+    }
+
+    private sealed record WorkflowChanges(bool? Retired);
 
     private sealed record PublishedVersion(string Key, int Version, string Hash, DateTimeOffset PublishedAt);
 }

@@ -1,7 +1,10 @@
 using System.CommandLine;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Uar.Core.Processes.Catalogue;
+using Uar.Core.Processes.Definitions;
 using Uar.Workflows.Checking;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Reading;
 
 namespace Uar.Server.Commands;
@@ -20,8 +23,9 @@ internal static class WorkflowCheckCommand
     {
         var files = new Argument<string[]>("FILE") { Description = "BPMN files", Arity = ArgumentArity.OneOrMore };
         var json = new Option<bool>("--json") { Description = "Print the findings as a JSON array" };
-        var command = new Command("check", "Prove that workflows cannot grant access without approval. Needs no server.") { files, json };
-        command.SetAction((call, _) => RunAsync(call.GetRequiredValue(files), call.GetValue(json)));
+        var resources = new Option<string[]>("--resource") { Description = "A JSON file of a resource, as the API has it, to prove its policy too" };
+        var command = new Command("check", "Prove that workflows grant no access without its approvals. Needs no server.") { files, resources, json };
+        command.SetAction((call, _) => RunAsync(call.GetRequiredValue(files), call.GetValue(resources) ?? [], call.GetValue(json)));
         return command;
     }
 
@@ -31,15 +35,30 @@ internal static class WorkflowCheckCommand
     public static string Format(string file, UnreadableWorkflowException error) =>
         $"{file}{(error.Line > 0 ? $":{error.Line}:{error.Column}" : "")}: error: {error.Message}";
 
-    private static async Task<int> RunAsync(string[] files, bool asJson)
+    private static async Task<int> RunAsync(string[] files, string[] resourceFiles, bool asJson)
     {
+        var resources = new List<ResourceFacts>();
+        foreach (var file in resourceFiles)
+        {
+            try
+            {
+                resources.Add(ResourceFile.Read(WorkflowFiles.ReadBytes(file)));
+            }
+            catch (Exception error) when (error is UnreadableJsonException or UnreadableWorkflowException)
+            {
+                await Console.Error.WriteLineAsync($"{file}{(error is UnreadableJsonException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
+                return ExitCodes.BadCall;
+            }
+        }
         await using var parts = new WorkflowFiles();
         var found = new List<(string File, Finding Finding)>();
         foreach (var file in files)
         {
             try
             {
-                var findings = Checker.Check(BpmnReader.Read(WorkflowFiles.ReadBytes(file)), parts.VocabularyFor(file));
+                var process = BpmnReader.Read(WorkflowFiles.ReadBytes(file));
+                var served = resources.ConvertAll(resource => WorkflowProof.WithoutDirectory(resource, process));
+                var findings = Checker.Check(process, parts.VocabularyFor(file) with { Resources = served });
                 found.AddRange(findings.Select(finding => (file, finding)));
                 if (!asJson)
                 {

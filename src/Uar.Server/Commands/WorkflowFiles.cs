@@ -53,7 +53,7 @@ internal sealed class WorkflowFiles : IAsyncDisposable
     {
         var beside = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "templates");
         var own = Directory.Exists(beside) ? Directory.GetFiles(beside, "*.md").Select(file => Path.GetFileNameWithoutExtension(file)) : [];
-        return Publisher.VocabularyOf(
+        return WorkflowProof.VocabularyOf(
             Services.GetRequiredService<ActivityCatalog>(),
             Services.GetRequiredService<MailTemplates>().Names.Concat(own).ToHashSet(),
             Services.GetRequiredService<EndpointNames>());

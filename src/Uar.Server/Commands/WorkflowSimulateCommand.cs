@@ -55,9 +55,9 @@ internal static class WorkflowSimulateCommand
         {
             scenario = ScenarioFile.Read(WorkflowFiles.ReadBytes(path));
         }
-        catch (Exception error) when (error is UnreadableScenarioException or UnreadableWorkflowException)
+        catch (Exception error) when (error is UnreadableJsonException or UnreadableWorkflowException)
         {
-            return Refuse($"{path}{(error is UnreadableScenarioException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
+            return Refuse($"{path}{(error is UnreadableJsonException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
         }
 
         if (scenario.Workflow != process.Key)

@@ -38,6 +38,11 @@ internal sealed class SampleAccounts(
             }
         }
 
+        await db.BuiltInUsers.Where(user => user.Username == "student" || user.Username == "student2").ExecuteUpdateAsync(
+            set => set.SetProperty(user => user.Department, "Physics").SetProperty(user => user.Title, "Research assistant")
+                .SetProperty(user => user.Manager, "sponsor"),
+            ct);
+
         // Past the directory's rules, so that any DEMO_PASSWORD works, and with one slow hash instead of twelve.
         var hash = new PasswordHasher<DemoSite>(hashing).HashPassword(demo, demo.Password);
         await db.BuiltInUsers.Where(user => ids.Contains(user.Id))

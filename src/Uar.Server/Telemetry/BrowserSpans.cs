@@ -1,10 +1,12 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Telemetry;
 
 namespace Uar.Server.Telemetry;
 
 /// <summary>The part of OTLP's JSON that is taken from a browser. Whatever is not named here, its resource included, is dropped.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record BrowserSpans(IReadOnlyList<BrowserResourceSpans?>? ResourceSpans)
 {
     private const int MostSpans = 100;
@@ -20,12 +22,16 @@ public sealed record BrowserSpans(IReadOnlyList<BrowserResourceSpans?>? Resource
     }
 }
 
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record BrowserResourceSpans(IReadOnlyList<BrowserScopeSpans?>? ScopeSpans);
 
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record BrowserScopeSpans(IReadOnlyList<BrowserSpan?>? Spans);
 
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record BrowserSpanStatus(int Code);
 
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record BrowserSpan(
     string? TraceId,
     string? SpanId,
@@ -49,8 +55,10 @@ public sealed record BrowserSpan(
     private static bool IsTime(string? text) => ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out _);
 }
 
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record OtlpValue(string? StringValue = null, long? IntValue = null, double? DoubleValue = null, bool? BoolValue = null);
 
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 public sealed record OtlpKeyValue(string? Key, OtlpValue? Value)
 {
     public OtlpKeyValue? Cleaned() => (Key, Value) switch

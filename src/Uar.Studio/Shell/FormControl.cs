@@ -16,7 +16,7 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
     {
         FieldTypes.LongText => "textarea",
         FieldTypes.Email or FieldTypes.Date or FieldTypes.Checkbox => Field.Type,
-        FieldTypes.Events => "checkboxes",
+        FieldTypes.Events or FieldTypes.Agreement => "checkboxes",
         FieldTypes.Choice or FieldTypes.Resource => IsRequired && Field.Options.Count <= MostRadios ? "radios" : "select",
         _ => "text",
     };

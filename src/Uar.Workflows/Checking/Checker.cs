@@ -15,6 +15,8 @@ public static class Checker
         new BadFields(),
         new BadSettings(),
         new BadExpressions(),
+        new UnknownStages(),
+        new SkippedApprovals(),
         new UnscreenedForms(),
         new WaitsWithoutDeadline(),
         new UnhandledOutcomes(),

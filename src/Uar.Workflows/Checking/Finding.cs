@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Uar.Workflows.Checking.Paths;
+using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Checking;
 
@@ -21,6 +22,29 @@ public sealed record Finding(string Rule, string Element, string Message)
     [JsonIgnore]
     public IReadOnlyList<Turn> Turns { get; init; } = [];
 
+    /// <summary>True for a name that means nothing to the resources, and does them no harm. A policy can still be saved with it.</summary>
+    [JsonIgnore]
+    public bool IsHarmless { get; init; }
+
+    /// <summary>True for the same fault at the same element, also in another version.</summary>
+    public bool IsLike(Finding other) => (Rule, Element) == (other.Rule, other.Element);
+
+    /// <summary>With the shortest way from the start to its element, or along its flow.</summary>
+    public Finding WithPath(ProcessModel process)
+    {
+        var flow = process.Flows.FirstOrDefault(each => each.Id == Element);
+        var found = Graph.Search(process.Nodes.OfType<StartEvent>().Select(start => start.Id), process.Next);
+        var path = found.ContainsKey(flow?.Source ?? Element) ? found.PathTo(flow?.Source ?? Element) : [];
+        return flow is null || path.Count == 0 ? Along(process, path) : Along(process, [.. path, flow.Target]);
+    }
+
+    internal Finding Along(ProcessModel process, IReadOnlyList<string> path) => this with
+    {
+        Path = path,
+        Flows = [.. path.Zip(path.Skip(1)).SelectMany(step => process.Outgoing(step.First).Where(flow => flow.Target == step.Second).Take(1))
+            .Select(flow => flow.Id)],
+    };
+
     /// <summary>For a terminal or a log: element, message and rule, and the path on a line of its own.</summary>
     public string Describe() => $"{Element}: {Message} [{Rule}]{(Path.Count == 0 ? "" : $"\n    path: {string.Join(" -> ", Path)}")}";
 }
@@ -30,6 +54,10 @@ public static class RuleNames
     public const string GrantWithoutApproval = "grant-without-approval";
     public const string GrantAfterRejection = "grant-after-rejection";
     public const string GrantAfterTimeout = "grant-after-timeout";
+    public const string PolicyUnmet = "policy-unmet";
+    public const string WrongApprovers = "wrong-approvers";
+    public const string SkippedApproval = "skipped-approval";
+    public const string ApprovedWithoutGrant = "approved-without-grant";
     public const string UnverifiedRequester = "unverified-requester";
     public const string Deadlock = "deadlock";
     public const string TooComplex = "too-complex";

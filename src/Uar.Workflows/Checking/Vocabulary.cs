@@ -1,4 +1,5 @@
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 
 namespace Uar.Workflows.Checking;
 
@@ -12,6 +13,9 @@ public sealed record Vocabulary(IReadOnlyDictionary<string, ActivityDeclaration>
     public IReadOnlySet<string> Endpoints { get; init; } = new HashSet<string>();
 
     public IReadOnlySet<string> NoticeEndpoints { get; init; } = new HashSet<string>();
+
+    /// <summary>The resources that the workflow serves. It is held against the policy of each.</summary>
+    public IReadOnlyList<ResourceFacts> Resources { get; init; } = [];
 
     internal ActivityDeclaration? DeclarationOf(TaskNode task) => task.Activity is { } name ? Activities.GetValueOrDefault(name) : null;
 }

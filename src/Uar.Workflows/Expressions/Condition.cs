@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using Fluid.Ast;
+using Fluid.Ast.BinaryExpressions;
 
 namespace Uar.Workflows.Expressions;
 
@@ -39,6 +41,27 @@ internal static partial class Condition
 
             test.Append(operand.Trim());
         }
+    }
+
+    /// <summary>How the condition comes out when only these variables are known; null when the others could change that.</summary>
+    public static bool? Decide(string condition, IReadOnlyDictionary<string, object> known)
+    {
+        return Liquid.FindConditionError(condition) is null && Liquid.StatementsOf(ToTemplate(condition)) is [.., IfStatement test]
+            ? Value(test.Condition) as bool?
+            : null;
+
+        object? Value(Expression expression) => expression switch
+        {
+            AndBinaryExpression both => (Value(both.Left) as bool?) & (Value(both.Right) as bool?),
+            OrBinaryExpression either => (Value(either.Left) as bool?) | (Value(either.Right) as bool?),
+            EqualBinaryExpression equal => Same(equal),
+            NotEqualBinaryExpression unequal => !Same(unequal),
+            MemberExpression member => known.GetValueOrDefault(string.Join('.', Liquid.NamesOf(member))),
+            _ => Liquid.ValueOf(expression),
+        };
+
+        bool? Same(BinaryExpression sides) =>
+            Value(sides.Left) is { } left && Value(sides.Right) is { } right && left.GetType() == right.GetType() ? left.Equals(right) : null;
     }
 
     [GeneratedRegex(Quoted + "(?<brace>[{}])")]

@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
 using System.Text.Encodings.Web;
 using Fluid;
+using Fluid.Ast;
+using Fluid.Parser;
+using Fluid.Values;
 
 namespace Uar.Workflows.Expressions;
 
@@ -68,6 +71,21 @@ public static class Liquid
 
     /// <summary>The variables that a sound template reads from outside.</summary>
     public static IReadOnlyList<VariableUse> VariablesOf(string template) => Parse(template).Variables;
+
+    internal static IReadOnlyList<Statement> StatementsOf(string template) => ((IStatementList)Parse(template).Template).Statements;
+
+    /// <summary>The text or the flag that stands in a template as it is; null for anything else.</summary>
+    internal static object? ValueOf(Expression expression) => expression is LiteralExpression { Value: StringValue or BooleanValue } literal
+        ? literal.Value.ToObjectValue(new TemplateContext(Options))
+        : null;
+
+    /// <summary>The parts of <c>a.b['c']</c>; null for one that is only known in a run.</summary>
+    internal static IEnumerable<string?> NamesOf(MemberExpression member) => member.Segments.Select(segment => segment switch
+    {
+        IdentifierSegment named => named.Identifier,
+        IndexerSegment indexer => ValueOf(indexer.Expression) as string,
+        _ => null,
+    });
 
     private static ParsedTemplate Parse(string source)
     {

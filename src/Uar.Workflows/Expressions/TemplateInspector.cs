@@ -26,7 +26,7 @@ internal sealed class TemplateInspector(FilterCollection filters) : AstVisitor
 
     protected override Expression VisitMemberExpression(MemberExpression memberExpression)
     {
-        var names = memberExpression.Segments.Select(segment => (segment as IdentifierSegment)?.Identifier).ToList();
+        var names = Liquid.NamesOf(memberExpression).ToList();
         if (names[0] is { } root)
         {
             _uses.Add(new VariableUse(root, names.ElementAtOrDefault(1)));

@@ -45,7 +45,7 @@ public enum InputKind
     Flag,
     Choice,
 
-    /// <summary><c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c>, <c>sponsor</c> or <c>resource</c>; semicolons join several.</summary>
+    /// <summary>A role, a group, a user, the holders of a resource, or a word such as sponsor; semicolons join several.</summary>
     Approvers,
 
     /// <summary>As <see cref="Approvers"/>, or <c>requester</c>.</summary>

@@ -12,7 +12,10 @@ public enum ActivityEffect
     /// <summary>Mails the input <c>approvers</c>, and waits for the input <c>quorum</c> of them.</summary>
     AsksApprovers,
 
-    /// <summary>Ends with its first outcome for a resource that approves automatically, else with its last.</summary>
+    /// <summary>Asks each stage that the request needs, in turn.</summary>
+    AsksStages,
+
+    /// <summary>Ends with its first outcome for a request that is approved automatically, else with its last.</summary>
     ApprovesIfMarked,
     Reminds,
 

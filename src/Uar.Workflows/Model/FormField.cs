@@ -37,6 +37,9 @@ public static class FieldTypes
     public const string Person = "person";
     public const string Resource = "resource";
     public const string Events = "events";
+
+    /// <summary>No diagram can have it. A form gets one from the policy of its resource.</summary>
+    public const string Agreement = "agreement";
 }
 
 /// <summary>The values of <see cref="FormField.Domain"/>.</summary>

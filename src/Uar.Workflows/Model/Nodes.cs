@@ -14,7 +14,11 @@ public abstract record Node(string Id)
 public sealed record StartEvent(string Id, string? Trigger, string? Resource, IReadOnlyList<FormField> Fields) : Node(Id);
 
 /// <param name="Inputs">Liquid templates by input name.</param>
-public abstract record TaskNode(string Id, string? Activity, IReadOnlyDictionary<string, string> Inputs) : Node(Id);
+public abstract record TaskNode(string Id, string? Activity, IReadOnlyDictionary<string, string> Inputs) : Node(Id)
+{
+    /// <summary>Whom an approval asks, as it is written. Null when it names nobody.</summary>
+    public string? Approvers => Inputs.GetValueOrDefault("approvers") is { Length: > 0 } written ? written : null;
+}
 
 public sealed record ServiceTask(string Id, string? Activity, IReadOnlyDictionary<string, string> Inputs) : TaskNode(Id, Activity, Inputs);
 
@@ -30,7 +34,8 @@ public abstract record BoundaryEvent(string Id, string AttachedTo) : Node(Id);
 
 public sealed record BoundaryTimer(string Id, string AttachedTo, bool Interrupting, TimerDefinition Timer) : BoundaryEvent(Id, AttachedTo);
 
-public sealed record BoundaryError(string Id, string AttachedTo) : BoundaryEvent(Id, AttachedTo);
+/// <param name="ErrorRef">The one error that it is drawn to catch, if it names one.</param>
+public sealed record BoundaryError(string Id, string AttachedTo, string? ErrorRef = null) : BoundaryEvent(Id, AttachedTo);
 
 public sealed record TimerWait(string Id, TimerDefinition Timer) : Node(Id);
 

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace Uar.Workflows.Model;
 
 /// <summary>One BPMN process, reduced to what decides how it runs. Immutable.</summary>
-public sealed class ProcessModel
+public sealed partial class ProcessModel
 {
     private readonly Dictionary<string, Node> _nodesById;
     private readonly ILookup<string, SequenceFlow> _outgoing;
@@ -48,7 +50,12 @@ public sealed class ProcessModel
         _ => [],
     }).Concat(Flows.Select(flow => flow.Condition).OfType<string>());
 
+    /// <summary>Each NAME of a <c>needs.NAME</c> in its Liquid.</summary>
+    public IReadOnlyList<string> StagesTested => field ??= [.. Expressions.SelectMany(StagesTestedIn).Distinct()];
+
     public Node this[string id] => _nodesById[id];
+
+    public static IEnumerable<string> StagesTestedIn(string expression) => Needs().Matches(expression).Select(match => match.Groups[1].Value);
 
     public Node? Find(string id) => _nodesById.GetValueOrDefault(id);
 
@@ -57,4 +64,7 @@ public sealed class ProcessModel
     public IEnumerable<SequenceFlow> Incoming(string nodeId) => _incoming[nodeId];
 
     public IEnumerable<BoundaryEvent> BoundariesOf(string nodeId) => _boundaries[nodeId];
+
+    [GeneratedRegex("""(?<![\w.-])needs(?:\.|\[['"])([\w-]+)""")]
+    private static partial Regex Needs();
 }

@@ -16,7 +16,7 @@ public static class BpmnReader
     [
         "documentation", "extensionElements", "laneSet", "textAnnotation", "association", "group", "auditing", "monitoring", "property",
         "ioSpecification", "ioBinding", "supportedInterfaceRef", "supports", "correlationSubscription", "resourceRole", "performer",
-        "humanPerformer", "potentialOwner",
+        "humanPerformer", "potentialOwner", "dataObject", "dataObjectReference", "dataStoreReference",
     ];
 
     /// <exception cref="UnreadableWorkflowException">The file is not BPMN, or is past a limit.</exception>

@@ -24,7 +24,8 @@ internal static class NodeReader
             ("parallelGateway", "") => new ParallelGateway(id),
             ("boundaryEvent", "timerEventDefinition") => new BoundaryTimer(
                 id, element.Reference("attachedToRef"), element.Flag("cancelActivity", byDefault: true), ReadTimer(element)),
-            ("boundaryEvent", "errorEventDefinition") => new BoundaryError(id, element.Reference("attachedToRef")),
+            ("boundaryEvent", "errorEventDefinition") => new BoundaryError(
+                id, element.Reference("attachedToRef"), element.Element(Bpmn + "errorEventDefinition")!.Text("errorRef")),
             ("intermediateCatchEvent", "timerEventDefinition") => new TimerWait(id, ReadTimer(element)),
             ("endEvent", "" or "terminateEventDefinition") => new EndEvent(id, element.Text(Ours + "status"), Terminates: markers != ""),
             ("process", _) => new UnsupportedNode(id, "second process"),

@@ -31,6 +31,15 @@ public sealed class Interpreter(ProcessModel process, Func<SequenceFlow, bool> c
         return move.Finish();
     }
 
+    /// <summary>A round of the token's task is approved, and another follows. That one gets a new token, and so new timers.</summary>
+    public Transition Repeat(RunState state, int tokenId)
+    {
+        var (token, node) = Locate(state, tokenId);
+        var move = Begin(state);
+        move.Repeat(token, node);
+        return move.Finish();
+    }
+
     /// <summary>A timer on the token's task is due, or the task has failed for good.</summary>
     public Transition Fire(RunState state, int tokenId, string boundaryId)
     {

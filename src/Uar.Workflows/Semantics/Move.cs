@@ -22,6 +22,19 @@ internal sealed class Move(ProcessModel process, Func<SequenceFlow, bool> condit
         _events.Add(new TokenLeft(token, node, outcome));
     }
 
+    /// <summary>The task's status speaks of its first round, so it does not stay.</summary>
+    public void Repeat(Token token, Node node)
+    {
+        var next = token with { Id = _state.NextTokenId, Visit = token.Visit ?? token.Id };
+        _state = _state with
+        {
+            Tokens = _state.Tokens.Remove(token).Add(next),
+            NextTokenId = next.Id + 1,
+            Status = _state.StatusIsFinal ? _state.Status : null,
+        };
+        _events.AddRange([new TokenLeft(token, node, Outcomes.Approved), new TokenArrived(next, node)]);
+    }
+
     public void Fire(Token token, BoundaryEvent boundary)
     {
         _events.Add(new BoundaryFired(boundary));

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 
 namespace Uar.Workflows.Semantics;
 
@@ -25,8 +26,10 @@ public sealed record RunState
     public Token? Find(int tokenId) => Tokens.Find(token => token.Id == tokenId);
 }
 
-/// <param name="Id">New for each visit, so an answer to an earlier visit finds no token.</param>
+/// <param name="Id">New for each visit and each round, so an answer to an earlier one finds no token.</param>
 /// <param name="At">The element where it rests.</param>
 /// <param name="Via">The flow by which it came.</param>
 /// <param name="Origin">On a branch from a boundary timer: the token of the task that the timer is on.</param>
-public sealed record Token(int Id, string At, string Via, int? Origin = null);
+/// <param name="Visit">At a task that asks in several rounds, from the second on: the id of the token of the first.</param>
+public sealed record Token(
+    int Id, string At, string Via, int? Origin = null, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Visit = null);

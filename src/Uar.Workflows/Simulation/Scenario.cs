@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Simulation;
@@ -19,6 +20,8 @@ public sealed record Scenario : IJsonOnDeserialized
     public IReadOnlyList<string> InternalDomains { get; init; } = ["example.edu"];
 
     public ResourceFacts Resource { get; init; } = new();
+
+    public RequesterFacts? Requester { get; init; }
 
     /// <summary>Without any, calendar quarters apply.</summary>
     public IReadOnlyList<TermFacts> Terms { get; init; } = [];
@@ -47,31 +50,6 @@ public sealed record Scenario : IJsonOnDeserialized
 
 /// <summary>What was typed into one field, or ticked in it.</summary>
 public sealed record TypedAnswer(IReadOnlyList<string> Values);
-
-public sealed record ResourceFacts : IJsonOnDeserialized
-{
-    /// <summary>By default the one that the form or the diagram names.</summary>
-    public string? Key { get; init; }
-
-    public string? Name { get; init; }
-
-    /// <summary>Null: whoever is asked counts as one.</summary>
-    public IReadOnlyList<string>? Approvers { get; init; }
-
-    public string? LongestDuration { get; init; }
-
-    public string? VpnPortal { get; init; }
-
-    public bool ApprovesAutomatically { get; init; }
-
-    void IJsonOnDeserialized.OnDeserialized()
-    {
-        if (LongestDuration is not null && !IsoDuration.TryParse(LongestDuration, out _))
-        {
-            throw new JsonException($"The longest duration '{LongestDuration}' is not an ISO 8601 duration such as PT4H or P3D.");
-        }
-    }
-}
 
 public sealed record TermFacts(string Key, string Name, DateOnly FirstDay, DateOnly LastDay) : IJsonOnDeserialized
 {

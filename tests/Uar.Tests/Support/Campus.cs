@@ -1,11 +1,16 @@
 using System.Collections.Concurrent;
+using System.Security.Cryptography;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
+using Uar.Core.Processes.Definitions;
 using Uar.Server.Settings;
+using Uar.Workflows.Model;
+using Uar.Workflows.Reading;
 
 namespace Uar.Tests.Support;
 
@@ -144,8 +149,37 @@ public sealed class Campus : IAsyncDisposable
         return Site.WaitUntilAsync(async () => !await Site.DbAsync(db => db.Database.SqlQueryRaw<string>(query).AnyAsync()), "the queues are empty");
     }
 
-    public async Task PublishAsync(string bpmn) =>
+    /// <summary>A form that names a resource becomes its form, whichever it had.</summary>
+    public async Task PublishAsync(string bpmn)
+    {
         (await (await As("admin")).PostAsync("/api/workflows", new StringContent(bpmn, Encoding.UTF8, "application/xml"))).Expect(201);
+        await OfferAsync(BpmnReader.Read(Encoding.UTF8.GetBytes(bpmn)));
+    }
+
+    /// <summary>As an earlier release would have stored it, whose checker let it pass.</summary>
+    public async Task StoreUncheckedAsync(string bpmn)
+    {
+        var file = Encoding.UTF8.GetBytes(bpmn);
+        var process = BpmnReader.Read(file);
+        await using var db = Site.OpenDb();
+        db.WorkflowVersions.Add(new WorkflowVersion
+        {
+            Key = process.Key,
+            Number = await db.WorkflowVersions.CountAsync(version => version.Key == process.Key) + 1,
+            File = file,
+            Hash = Convert.ToHexStringLower(SHA256.HashData(file)),
+            PublishedAt = DateTimeOffset.UtcNow,
+            PublishedBy = "admin",
+        });
+        await db.SaveChangesAsync();
+        await OfferAsync(process);
+    }
+
+    private async Task OfferAsync(ProcessModel process)
+    {
+        var key = ResourceForm.IsOpenToAll(process) ? ResourceForm.Of(process).NamedKey : null;
+        await Site.DbAsync(db => db.Resources.Where(each => each.Key == key).ExecuteUpdateAsync(set => set.SetProperty(each => each.Workflow, process.Key)));
+    }
 
     public async ValueTask DisposeAsync()
     {

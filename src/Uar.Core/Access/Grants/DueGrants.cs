@@ -27,7 +27,7 @@ internal sealed class DueGrants(UarDb db, UnitOfWork work, GrantLedger ledger, T
                     }
                     else if (grant.State == GrantState.Scheduled && grant.From <= now)
                     {
-                        await ledger.StartAsync(grant, ct);
+                        await ledger.StartScheduledAsync(grant, ct);
                     }
                 },
                 ct);

@@ -80,6 +80,12 @@ public sealed class Grant : Revised
     /// <summary>An admin gave it outside any workflow.</summary>
     public bool IsDirect { get; init; }
 
+    /// <summary>The stages that the policy would have needed, had it not been given directly.</summary>
+    public List<string> SkippedStages { get; set; } = [];
+
+    /// <summary>Of the agreement that its holder accepted.</summary>
+    public string? AgreementVersion { get; init; }
+
     public List<string> DecisionIds { get; init; } = [];
 
     /// <summary>The usernames behind those decisions.</summary>
@@ -130,6 +136,21 @@ public sealed class Grant : Revised
 
 public static class GrantLists
 {
+    /// <summary>A pause that is no longer than this does not part two grants. Asking again takes about as long.</summary>
+    private static readonly TimeSpan ShortPause = TimeSpan.FromMinutes(15);
+
+    /// <summary>The time from <paramref name="from"/> to <paramref name="until"/>, with all of the grants that are back to back with it.</summary>
+    public static (DateTimeOffset From, DateTimeOffset? Until) SpanWith(this IEnumerable<Grant> grants, DateTimeOffset from, DateTimeOffset? until)
+    {
+        var apart = grants.Where(grant => grant.OpensAccount && !(grant.Until <= grant.From)).ToList();
+        while (apart.Find(grant => !(grant.From - until > ShortPause) && !(from - grant.Until > ShortPause)) is { } next)
+        {
+            apart.Remove(next);
+            (from, until) = (next.From < from ? next.From : from, until is null || next.Until <= until ? until : next.Until);
+        }
+
+        return (from, until);
+    }
     /// <summary>Null when one of the grants has no end.</summary>
     public static DateTimeOffset? LatestEnd(this IReadOnlyList<Grant> grants) =>
         grants.Any(grant => grant.Until is null) ? null : grants.Max(grant => grant.Until);

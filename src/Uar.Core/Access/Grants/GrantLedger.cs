@@ -1,9 +1,11 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 
@@ -15,7 +17,16 @@ namespace Uar.Core.Access.Grants;
 /// </summary>
 [Scoped]
 public sealed class GrantLedger(
-    UarDb db, DomainEvents events, RequestHistory history, AuditLog audit, Caller caller, SiteSettings site, TimeProvider clock)
+    UarDb db,
+    UnitOfWork work,
+    PolicyChecks checks,
+    Eligibility eligibility,
+    DomainEvents events,
+    RequestHistory history,
+    AuditLog audit,
+    Caller caller,
+    SiteSettings site,
+    TimeProvider clock)
 {
     public const string TimeIsUp = "its time was up";
     public const string Imported = "grant.imported";
@@ -27,12 +38,15 @@ public sealed class GrantLedger(
     public static RefusalException HasLeft(Person person) => RefusalException.Conflict(
         $"{person.Name} ({person.Username}) has left, and can be given nothing until an admin lets them return.");
 
-    public async Task GiveAsync(Grant grant, CancellationToken ct)
+    /// <param name="approvals">Null for a grant that an admin gives or gives back, which skips the policy's stages and its agreement.</param>
+    /// <exception cref="PolicyRefusalException">The resource's policy does not let this person have it.</exception>
+    /// <exception cref="GrantRefusedException">It lacks an approval that the policy needs.</exception>
+    public async Task GiveAsync(Grant grant, Approvals? approvals, CancellationToken ct)
     {
-        // An admin can restore a leaver's VPN record alone, as in the portal. Such a grant opens nothing else.
-        if (await HolderOfAsync(grant, ct) is { HasLeft: true } leaver && grant.OpensAccount)
+        // An admin can restore a leaver's VPN record alone, as in the portal. Such a grant opens nothing else, and no policy speaks of it.
+        if (await HolderOfAsync(grant, ct) is var holder && grant.OpensAccount)
         {
-            throw HasLeft(leaver);
+            await RequirePolicyAsync(grant, holder.HasLeft ? throw HasLeft(holder) : holder, approvals, ct);
         }
 
         db.Grants.Add(grant);
@@ -58,7 +72,7 @@ public sealed class GrantLedger(
         {
             if (next != grant && next.State == GrantState.Scheduled && next.From <= now && !(next.Until <= now))
             {
-                await StartAsync(next, ct);
+                await StartScheduledAsync(next, ct);
             }
         }
         grant.State = GrantState.Ended;
@@ -73,6 +87,44 @@ public sealed class GrantLedger(
         audit.Record("grant.ended", grant.Target, Facts(grant), before);
         history.Add(grant.RequestId, HistoryKind.Change, $"Access ended: {grant.EndReason}", grant.EndedBy);
         await events.PublishAsync(new GrantEnded(grant), ct);
+        await EnforceLaterAsync(holder, resource => resource.Prerequisites.Contains(grant.ResourceKey), ct);
+    }
+
+    /// <summary>Ends a grant that its resource's policy does not allow any more, and tells its holder why.</summary>
+    public async Task EndByPolicyAsync(Grant grant, string rule, CancellationToken ct)
+    {
+        if (grant.State == GrantState.Ended)
+        {
+            return;
+        }
+
+        await EndAsync(grant, $"its policy is no longer met. {rule}", ct);
+        if (grant.Holder is { HasLeft: false, Email: { } address })
+        {
+            work.Enqueue(new OutgoingMail(address, "access-revoked", grant.RequestId) { Values = { ["reason"] = $"You no longer meet its policy. {rule}" } });
+        }
+    }
+
+    /// <summary>What the resource's policy says of this person holding it for this time.</summary>
+    /// <param name="person">Null for someone whose account is yet to be made.</param>
+    public async Task<List<PolicyCheck>> CheckAsync(
+    Resource resource, Person? person, DateTimeOffset from, DateTimeOffset? until, CancellationToken ct)
+    {
+        var candidate = new Candidate(await eligibility.AudiencesAsync(resource, person, ct), person is null ? [] : await UnendedAsync(person.Id, ct));
+        return await checks.OfAsync(resource, candidate, from, until, ct);
+    }
+
+    /// <summary>All of the person's grants of the resource, if a stage depends on how long they have had it.</summary>
+    public static async Task<List<Grant>> EarlierAsync(UarDb db, Resource? resource, string? personId, CancellationToken ct)
+    {
+        if (personId is null || resource?.Policy.Stages.Any(stage => stage.LongerThan is not null) != true)
+        {
+            return [];
+        }
+
+        // The person comes first, as their revision guards their grants.
+        await db.People.FindAsync([personId], ct);
+        return await db.Grants.AsNoTracking().Where(grant => grant.PersonId == personId && grant.ResourceKey == resource.Key).ToListAsync(ct);
     }
 
     /// <summary>Gives the grant other dates. The waits of its workflows move with them.</summary>
@@ -107,11 +159,13 @@ public sealed class GrantLedger(
             From = ended.From > now ? ended.From : now,
             Until = ended.PlannedUntil,
             IsDirect = ended.IsDirect,
+            SkippedStages = [.. ended.SkippedStages],
+            AgreementVersion = ended.AgreementVersion,
             DecisionIds = [.. ended.DecisionIds],
             ApprovedBy = [.. ended.ApprovedBy],
         };
         history.Add(grant.RequestId, HistoryKind.Change, "Access given back, as its holder has returned", caller.Username);
-        await GiveAsync(grant, ct);
+        await GiveAsync(grant, approvals: null, ct);
         await events.PublishAsync(new GrantRestored(grant, ended), ct);
         return grant;
     }
@@ -138,12 +192,25 @@ public sealed class GrantLedger(
 
     public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => Unended.PreloadAsync(db, personIds, ct);
 
-    internal async Task StartAsync(Grant grant, CancellationToken ct)
+    /// <summary>What it requires may have ended since it was given. The directory is not asked, as its outage must not stop the sweep.</summary>
+    internal async Task StartScheduledAsync(Grant grant, CancellationToken ct)
     {
-        await HolderOfAsync(grant, ct);
-        grant.State = GrantState.Live;
-        audit.Record("grant.started", grant.Target, Facts(grant));
-        await events.PublishAsync(new GrantStarted(grant), ct);
+        var holder = await HolderOfAsync(grant, ct);
+        var others = new Candidate(Audiences: null, (await UnendedAsync(holder.Id, ct)).FindAll(other => other != grant));
+        var unmet = grant.OpensAccount && await db.Resources.FindAsync([grant.ResourceKey], ct) is { } resource
+            ? (await checks.OfAsync(resource, others, grant.From, grant.Until, ct)).Find(check => !check.IsMet)
+            : null;
+        await (unmet is null ? StartAsync(grant, ct) : EndByPolicyAsync(grant, unmet.Text, ct));
+    }
+
+    /// <summary>Has the person's grants of these resources held against their policies, once this step has committed.</summary>
+    internal async Task EnforceLaterAsync(Person holder, Func<Resource, bool> isConcerned, CancellationToken ct)
+    {
+        var held = await checks.ResourcesAsync([.. (await UnendedAsync(holder.Id, ct)).Select(grant => grant.ResourceKey)], ct);
+        foreach (var resource in held.Values.Where(isConcerned))
+        {
+            work.Enqueue(new EnforcePolicy(resource.Key, holder.Id));
+        }
     }
 
     internal async Task TransferAsync(Grant grant, Person from, Person to, CancellationToken ct)
@@ -168,8 +235,32 @@ public sealed class GrantLedger(
         grant.From,
         grant.Until,
         grant.ApprovedBy,
+        SkippedStages = grant.SkippedStages is [] ? null : grant.SkippedStages,
+        grant.AgreementVersion,
         grant.EndReason,
     };
+
+    private async Task StartAsync(Grant grant, CancellationToken ct)
+    {
+        grant.State = GrantState.Live;
+        audit.Record("grant.started", grant.Target, Facts(grant));
+        await events.PublishAsync(new GrantStarted(grant), ct);
+    }
+
+    private async Task RequirePolicyAsync(Grant grant, Person holder, Approvals? approvals, CancellationToken ct)
+    {
+        var resource = await db.Resources.FindAsync([grant.ResourceKey], ct) ?? throw RefusalException.NotFound("resource");
+        var agreement = approvals is null ? [] : Agreement.CheckOf(resource, grant.AgreementVersion);
+        PolicyRefusalException.ThrowIfUnmet([.. await CheckAsync(resource, holder, grant.From, grant.Until, ct), .. agreement]);
+
+        var needed = resource.StagesFor(approvals?.IsAutomatic == true, await EarlierAsync(db, resource, holder.Id, ct), grant.From, grant.Until);
+        approvals?.Require(needed);
+        if (grant.IsDirect && needed.Count > 0)
+        {
+            grant.SkippedStages = [.. needed.Select(stage => stage.Name)];
+            history.Add(grant.RequestId, HistoryKind.Change, $"Given directly, which skips the stages: {string.Join(", ", grant.SkippedStages)}");
+        }
+    }
 
     /// <summary>Every change of a grant touches its holder, so that of two changes to one person's access, one sees the other.</summary>
     private async Task<Person> HolderOfAsync(Grant grant, CancellationToken ct)

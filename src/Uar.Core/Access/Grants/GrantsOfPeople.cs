@@ -33,6 +33,7 @@ internal sealed class GrantsOfPeople(UarDb db, GrantLedger ledger) : ISubscriber
             await ledger.TransferAsync(grant, former, person, ct);
         }
 
+        await ledger.EnforceLaterAsync(person, resource => resource.Policy.LimitsHolders, ct);
         (await db.Grants.Where(grant => grant.SponsorId == former.Id).ToListAsync(ct)).ForEach(grant => grant.SponsorId = person.Id);
     }
 }

@@ -1,8 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Uar.Core.People.Identities;
+using Uar.Core.Access.Policies;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Access.Resources;
 
@@ -12,7 +13,7 @@ public sealed record ResourceView(
     string Key,
     string Name,
     string? Description,
-    string Workflow,
+    string? Workflow,
     string? VpnPortal,
     string? LongestDuration,
     bool Retired,
@@ -20,16 +21,20 @@ public sealed record ResourceView(
     IReadOnlyList<string>? Approvers = null,
     bool? ApprovesAutomatically = null,
     bool? RemovesExtraMembers = null,
-    IReadOnlyList<NamedEntitlement>? Entitlements = null)
+    IReadOnlyList<NamedEntitlement>? Entitlements = null,
+    IReadOnlyList<string>? Owners = null,
+    ResourcePolicy? Policy = null)
 {
     public static ResourceView Brief(Resource resource) => new(
         resource.Key, resource.Name, resource.Description, resource.Workflow, resource.VpnPortal, resource.LongestDuration,
         resource.RetiredAt is not null);
 
-    public static ResourceView Whole(Resource resource, Func<string, NamedAudience> name) => Brief(resource) with
+    public static ResourceView Whole(Resource resource, Func<string, string> write) => Brief(resource) with
     {
         Groups = resource.Groups,
-        Approvers = [.. resource.Approvers.Select(audience => name(audience).Written)],
+        Approvers = [.. resource.Approvers.Select(write)],
+        Owners = [.. resource.Owners.Select(write)],
+        Policy = resource.Policy.WithPeople(write),
         ApprovesAutomatically = resource.ApprovesAutomatically,
         RemovesExtraMembers = resource.RemovesExtraMembers,
         Entitlements =
@@ -40,34 +45,46 @@ public sealed record ResourceView(
     };
 }
 
+/// <summary>Those who may not see the site's settings see the resources for which they are eligible, in brief.</summary>
 [Scoped]
-public sealed class ListResources(UarDb db, Gate gate, AudienceNames names)
+public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter presenter)
 {
     private static readonly SortKeys<Resource> SortKeys = new() { ["key"] = each => each.Key, ["name"] = each => each.Name };
 
     public async Task<Paged<ResourceView>> RunAsync(Paging paging, CancellationToken ct)
     {
-        await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        var caller = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        if (!await SeesAllAsync(ct))
+        {
+            var open = (await db.Resources.AsNoTracking().ToListAsync(ct)).FindAll(resource => resource.IsShownTo(caller));
+            return paging.ReadFromTheTop().Apply(open, SortKeys).Select(ResourceView.Brief);
+        }
+
         var page = await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct);
-        return page.Select(await PresenterAsync(page.Items, ct));
+        var write = await presenter.WriterAsync(page.Items, ct);
+        return page.Select(resource => ResourceView.Whole(resource, write));
     }
 
     public async Task<ResourceView> OneAsync(string key, CancellationToken ct)
     {
-        await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
-        var resource = await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct)
-            ?? throw RefusalException.NotFound("resource");
-        return (await PresenterAsync([resource], ct))(resource);
-    }
-
-    private async Task<Func<Resource, ResourceView>> PresenterAsync(IEnumerable<Resource> resources, CancellationToken ct)
-    {
-        if (!await gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct))
+        var caller = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        return await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct) switch
         {
-            return ResourceView.Brief;
-        }
-
-        var name = await names.NamerAsync(resources.SelectMany(resource => resource.Approvers), ct);
-        return resource => ResourceView.Whole(resource, name);
+            { } resource when await SeesAllAsync(ct) => await presenter.ViewOfAsync(resource, ct),
+            { } resource when resource.IsShownTo(caller) => ResourceView.Brief(resource),
+            _ => throw RefusalException.NotFound("resource"),
+        };
     }
+
+    /// <summary>Its policy, read back as sentences.</summary>
+    public async Task<List<string>> DescribeAsync(string key, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Settings), ct);
+        var all = await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, ct);
+        var resource = all.GetValueOrDefault(key) ?? throw RefusalException.NotFound("resource");
+        var conflicting = all.Values.Where(other => other.Policy.Conflicts.Contains(key)).Select(other => other.Key);
+        return [.. PolicyWords.Sentences(await presenter.FactsOfAsync(resource, ct), conflicting, other => all.GetValueOrDefault(other)?.Name ?? other)];
+    }
+
+    private Task<bool> SeesAllAsync(CancellationToken ct) => gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct);
 }

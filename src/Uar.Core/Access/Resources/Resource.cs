@@ -1,5 +1,9 @@
 using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
 
 namespace Uar.Core.Access.Resources;
@@ -14,8 +18,8 @@ public sealed class Resource : Revised
 
     public string? Description { get; set; }
 
-    /// <summary>The key of the workflow whose form offers it.</summary>
-    public required string Workflow { get; set; }
+    /// <summary>The key of the one workflow whose form offers it. With null, only an admin can give it.</summary>
+    public string? Workflow { get; set; }
 
     /// <summary>DNs.</summary>
     public List<string> Groups { get; set; } = [];
@@ -25,8 +29,13 @@ public sealed class Resource : Revised
 
     public string? VpnPortal { get; set; }
 
-    /// <summary>Audiences. No diagram can give this resource without an approval by one of them, or by an admin.</summary>
+    /// <summary>Audiences. Where its policy needs no stage, no diagram can give it without an approval by one of them, or by an admin.</summary>
     public List<string> Approvers { get; set; } = [];
+
+    /// <summary>Audiences.</summary>
+    public List<string> Owners { get; set; } = [];
+
+    public ResourcePolicy Policy { get; set; } = ResourcePolicy.None;
 
     /// <summary>An ISO duration; null for no limit.</summary>
     public string? LongestDuration { get; set; }
@@ -42,6 +51,40 @@ public sealed class Resource : Revised
 
     /// <summary>Null while the resource follows the settings.</summary>
     public DateTimeOffset? EditedAt { get; set; }
+
+    /// <summary>Without approvers its owners approve, and without owners the admins.</summary>
+    [NotMapped]
+    public IReadOnlyList<string> ApproversInEffect => Approvers is not [] ? Approvers : Owners is not [] ? [Who.Owners] : [Audience.Role(Roles.Admin)];
+
+    /// <summary>All who have a say in it, and so look after its grants.</summary>
+    [NotMapped]
+    public IEnumerable<string> Deciders => Approvers.Concat(Owners).Concat(Policy.Stages.SelectMany(stage => stage.Approvers));
+
+    [NotMapped]
+    public IEnumerable<string> Audiences => Deciders.Concat(Policy.Eligible).Concat(Policy.Automatic);
+
+    /// <summary>The keys of the resources whose loss can end a grant of this one.</summary>
+    [NotMapped]
+    public IEnumerable<string> Prerequisites => Policy.Requires.Concat(Policy.Eligible.Select(Audience.ResourceIn).OfType<string>());
+
+    /// <summary>The keys of all other resources that it names.</summary>
+    [NotMapped]
+    public IEnumerable<string> Named => Policy.Requires.Concat(Policy.Conflicts).Concat(Audiences.Select(Audience.ResourceIn).OfType<string>());
+
+    /// <summary>The stages that a grant for this time needs.</summary>
+    /// <param name="earlier">The person's other grants of it. Those that the new one follows on, or leads into, count towards its length.</param>
+    public IReadOnlyList<PolicyStage> StagesFor(bool isAutomatic, IEnumerable<Grant> earlier, DateTimeOffset from, DateTimeOffset? until)
+    {
+        var (start, end) = earlier.SpanWith(from, until);
+        return Policy.StagesFor(isAutomatic, start, end);
+    }
+
+    public bool IsOpenTo(Principal person) => Policy.Eligible.Count == 0 || Policy.Eligible.Intersect(person.Audiences).Any();
+
+    public bool IsShownTo(Principal person) => IsOpenTo(person) || person.IsClient || Deciders.Intersect(person.Audiences).Any();
+
+    /// <summary>As it is now, whatever is changed afterwards.</summary>
+    public Resource Copy() => (Resource)MemberwiseClone();
 
     /// <param name="only">As on a grant.</param>
     public List<EntitlementRef> EntitlementsAmong(List<string>? only) => Entitlements.FindAll(each => only?.Contains(each.Id) != false);

@@ -85,8 +85,7 @@ public sealed class PlanAccounts(UarDb db, Gate gate, AccountEntryReader reader,
     {
         try
         {
-            await grants.CheckAsync(order, ct);
-            return null;
+            return (await grants.CheckPolicyAsync(await grants.CheckAsync(order, ct), holder: null, ct)).Find(check => !check.IsMet)?.Text;
         }
         catch (RefusalException refusal) when (refusal is not OutageException)
         {

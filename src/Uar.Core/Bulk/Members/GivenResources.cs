@@ -43,6 +43,9 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, D
         // A setting can give a group a role later, and nesting can change.
         await groups.CheckAsync(resource.Groups, mayMake: true, ct);
         var given = await grants.CheckAsync(new DirectOrder(resource.Key, DirectOrder.Typed(until), Reason: ""), ct);
-        return (given, $"{resource.Name} is given in your name, {(given.Until is { } end ? $"until {site.FormatEnd(end)}" : "with no end")}.");
+        var skipped = resource.StagesFor(isAutomatic: false, earlier: [], given.From, given.Until).Select(stage => stage.Name).ToList();
+        return (given, $"{resource.Name} is given in your name, {(given.Until is { } end ? $"until {site.FormatEnd(end)}" : "with no end")}."
+            + (skipped is [] ? "" : $" That skips the stages of its policy: {string.Join(", ", skipped)}.")
+            + (resource.Policy.Agreement is null ? "" : " Nobody is asked to accept its agreement."));
     }
 }

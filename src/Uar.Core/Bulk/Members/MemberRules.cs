@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Blocklist;
 using Uar.Core.People.Directories;
@@ -13,10 +14,14 @@ namespace Uar.Core.Bulk.Members;
 
 /// <summary>Decides what a row does for someone who has an account. The preview and the run ask the same question.</summary>
 [Scoped]
-public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements entitlements, SiteSettings site, TimeProvider clock)
+public sealed class MemberRules(
+    UarDb db, IDirectory directory, Entitlements entitlements, PolicyChecks checks, Eligibility eligibility, SiteSettings site, TimeProvider clock)
 {
     /// <summary>A duration that is sent again ends a moment later, which is no reason for a second grant.</summary>
     private static readonly TimeSpan SameEnd = TimeSpan.FromMinutes(5);
+
+    /// <summary>From this many accounts on, reading the policy's groups is cheaper than asking about each.</summary>
+    private const int Many = 200;
 
     /// <param name="given">What a grant of the resource gives now.</param>
     /// <returns>Fills in a row for one of the accounts, and leaves it out where it is not to be carried out.</returns>
@@ -37,10 +42,24 @@ public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements ent
         var known = new Known(
             given, await GroupsAsync(given, ct), admin, people, grants.ToLookup(grant => grant.PersonId), [.. held], [.. keptDisabled],
             await db.BlockedAmongAsync(accounts.Select(account => account.Email).Where(email => email?.Contains('@') == true), ct));
+        await CheckPolicyAsync(accounts, known, ct);
         return (row, account) => Judge(row.About(account), account, known);
     }
 
     internal static string PersonIdOf(Person person) => person.MergedIntoId ?? person.Id;
+
+    private async Task CheckPolicyAsync(IReadOnlyList<DirectoryAccount> accounts, Known known, CancellationToken ct)
+    {
+        var (given, resource) = (known.Given, (await db.Resources.FindAsync([known.Given.ResourceKey], ct))!);
+        var listed = accounts.Count > Many ? await eligibility.ListedAsync(resource, ct) : [];
+        foreach (var account in accounts)
+        {
+            var person = known.People.GetValueOrDefault(account.Id) ?? Person.StandIn(account);
+            var audiences = listed.Contains(account.Id) ? null : await eligibility.AudiencesAsync(resource, person, ct);
+            var found = await checks.OfAsync(resource, new Candidate(audiences, [.. known.Grants[PersonIdOf(person)]]), ct);
+            known.Unmet[account.Id] = given.OpensAccount ? found.Find(check => !check.IsMet)?.Text : null;
+        }
+    }
 
     /// <returns>The groups as the resource names them, each with the DN that it has now. Both are normalized.</returns>
     private async Task<List<(string Name, string Dn)>> GroupsAsync(Grant given, CancellationToken ct)
@@ -103,7 +122,7 @@ public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements ent
         { Enabled: false } when adopts || !known.KeptDisabled.Contains(account.Id) => "The account is disabled.",
         _ when adopts && !account.IsUsableAt(clock.GetUtcNow()) => "The account has expired.",
         { Email: { } email } when known.Blocked.Contains(email) => BlocklistQueries.Objection,
-        _ => null,
+        _ => known.Unmet.GetValueOrDefault(account.Id),
     };
 
     /// <param name="People">By the ids of their accounts.</param>
@@ -116,5 +135,9 @@ public sealed class MemberRules(UarDb db, IDirectory directory, Entitlements ent
         ILookup<string, Grant> Grants,
         HashSet<string> Held,
         HashSet<string> KeptDisabled,
-        HashSet<string> Blocked);
+        HashSet<string> Blocked)
+    {
+        /// <summary>By the id of an account: the rule of the resource's policy that keeps its holder out.</summary>
+        public Dictionary<string, string?> Unmet { get; } = [];
+    }
 }

@@ -47,6 +47,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text");
 
+                    b.Property<string>("AgreementVersion")
+                        .HasColumnType("text");
+
                     b.PrimitiveCollection<List<string>>("ApprovedBy")
                         .IsRequired()
                         .HasColumnType("text[]");
@@ -121,6 +124,10 @@ namespace Uar.Core.Migrations.Postgres
                         .IsConcurrencyToken()
                         .HasColumnType("integer");
 
+                    b.PrimitiveCollection<List<string>>("SkippedStages")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
                     b.Property<string>("SponsorId")
                         .HasColumnType("text");
 
@@ -162,6 +169,20 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Grants");
                 });
 
+            modelBuilder.Entity("Uar.Core.Access.Policies.Agreement", b =>
+                {
+                    b.Property<string>("Version")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Version");
+
+                    b.ToTable("Agreements");
+                });
+
             modelBuilder.Entity("Uar.Core.Access.Resources.Resource", b =>
                 {
                     b.Property<string>("Key")
@@ -195,6 +216,14 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.PrimitiveCollection<List<string>>("Owners")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("Policy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
                     b.Property<bool>("RemovesExtraMembers")
                         .HasColumnType("boolean");
 
@@ -209,7 +238,6 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<string>("Workflow")
-                        .IsRequired()
                         .HasColumnType("text");
 
                     b.HasKey("Key");
@@ -1189,6 +1217,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<DateTimeOffset?>("CreatedAt")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("Department")
+                        .HasColumnType("text");
+
                     b.Property<string>("Description")
                         .HasColumnType("text");
 
@@ -1201,11 +1232,17 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<DateTimeOffset?>("ExpiresAt")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("Manager")
+                        .HasColumnType("text");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("text");
 
                     b.Property<string>("PasswordHash")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Title")
                         .HasColumnType("text");
 
                     b.Property<string>("Username")
@@ -1702,6 +1739,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<DateTimeOffset?>("NotBefore")
+                        .HasColumnType("timestamp with time zone");
+
                     b.Property<string>("WaitsFor")
                         .HasColumnType("text");
 
@@ -1977,6 +2017,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("PublishedBy")
                         .HasColumnType("text");
 
+                    b.Property<DateTimeOffset?>("RetiredAt")
+                        .HasColumnType("timestamp with time zone");
+
                     b.HasKey("Id");
 
                     b.HasIndex("Key", "Number")
@@ -2169,6 +2212,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("AccountId")
                         .HasColumnType("text");
 
+                    b.Property<string>("AgreementVersion")
+                        .HasColumnType("text");
+
                     b.Property<string>("AnswersJson")
                         .IsRequired()
                         .HasColumnType("text");
@@ -2208,6 +2254,9 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<string>("RenewsGrantId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Requester")
                         .HasColumnType("text");
 
                     b.Property<string>("RequesterId")
@@ -2375,10 +2424,16 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("SpeaksForResource")
                         .HasColumnType("boolean");
 
+                    b.Property<string>("Stage")
+                        .HasColumnType("text");
+
                     b.Property<string>("TaskId")
                         .HasColumnType("text");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("integer");
+
+                    b.Property<int?>("Visit")
                         .HasColumnType("integer");
 
                     b.HasKey("Id");
@@ -2456,11 +2511,17 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<double?>("SecondsOpen")
                         .HasColumnType("double precision");
 
+                    b.Property<string>("Stage")
+                        .HasColumnType("text");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("text");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("integer");
+
+                    b.Property<int?>("Visit")
                         .HasColumnType("integer");
 
                     b.Property<int>("WrongTries")

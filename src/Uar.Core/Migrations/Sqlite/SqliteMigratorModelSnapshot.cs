@@ -39,6 +39,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AgreementVersion")
+                        .HasColumnType("TEXT");
+
                     b.PrimitiveCollection<string>("ApprovedBy")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -113,6 +116,10 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsConcurrencyToken()
                         .HasColumnType("INTEGER");
 
+                    b.PrimitiveCollection<string>("SkippedStages")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("SponsorId")
                         .HasColumnType("TEXT");
 
@@ -154,6 +161,20 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Grants");
                 });
 
+            modelBuilder.Entity("Uar.Core.Access.Policies.Agreement", b =>
+                {
+                    b.Property<string>("Version")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Version");
+
+                    b.ToTable("Agreements");
+                });
+
             modelBuilder.Entity("Uar.Core.Access.Resources.Resource", b =>
                 {
                     b.Property<string>("Key")
@@ -187,6 +208,14 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.PrimitiveCollection<string>("Owners")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Policy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
                     b.Property<bool>("RemovesExtraMembers")
                         .HasColumnType("INTEGER");
 
@@ -201,7 +230,6 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Workflow")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.HasKey("Key");
@@ -1181,6 +1209,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<long?>("CreatedAt")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("Department")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Description")
                         .HasColumnType("TEXT");
 
@@ -1193,11 +1224,17 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<long?>("ExpiresAt")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("Manager")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<string>("PasswordHash")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Title")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Username")
@@ -1690,6 +1727,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<long?>("NotBefore")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("WaitsFor")
                         .HasColumnType("TEXT");
 
@@ -1965,6 +2005,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("PublishedBy")
                         .HasColumnType("TEXT");
 
+                    b.Property<long?>("RetiredAt")
+                        .HasColumnType("INTEGER");
+
                     b.HasKey("Id");
 
                     b.HasIndex("Key", "Number")
@@ -2157,6 +2200,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("AccountId")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AgreementVersion")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("AnswersJson")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -2196,6 +2242,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<string>("RenewsGrantId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Requester")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("RequesterId")
@@ -2363,10 +2412,16 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("SpeaksForResource")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("Stage")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("TaskId")
                         .HasColumnType("TEXT");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int?>("Visit")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -2444,11 +2499,17 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<double?>("SecondsOpen")
                         .HasColumnType("REAL");
 
+                    b.Property<string>("Stage")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("State")
                         .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<int>("TokenId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int?>("Visit")
                         .HasColumnType("INTEGER");
 
                     b.Property<int>("WrongTries")

@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Definitions;
 
 namespace Uar.Core.Migrations.Upgrades;
 
@@ -31,6 +32,7 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
         await EachAsync("grants", _ => access.AssignRemovalsAsync(ct), ct);
         await EachAsync("incident", async step => later.Add(await access.ResumeAsync(step, ct)), ct);
         await EachAsync("batch", async step => later.Add(await NextStepAsync(step.SubjectId!, ct)), ct);
+        await EachAsync("forms", _ => ChooseFormsAsync(ct), ct);
         if (await db.UpgradeSteps.AnyAsync(step => step.Kind == "names", ct))
         {
             // Names need the directory. While that is down they give no power, and a job ties them once it answers.
@@ -41,6 +43,15 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
 
     /// <summary>For a batch whose work was under way in one of the runners that it has replaced.</summary>
     private async Task<RunBatch> NextStepAsync(string id, CancellationToken ct) => new(id, (await db.Batches.FindAsync([id], ct))!.Turn);
+
+    /// <summary>A resource that several forms offered keeps the one that was drawn for it.</summary>
+    private async Task ChooseFormsAsync(CancellationToken ct)
+    {
+        foreach (var definition in await services.GetRequiredService<DefinitionStore>().InUseAsync(ct))
+        {
+            await services.GetRequiredService<Publisher>().OfferAsync(definition.Process, ct);
+        }
+    }
 
     private Task LaterAsync(IJob job)
     {

@@ -15,6 +15,12 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
 
     public string? Description { get; init; }
 
+    public string? Department { get; init; }
+
+    public string? Title { get; init; }
+
+    public string? ManagerDn { get; init; }
+
     /// <summary>To the second.</summary>
     public DateTimeOffset? CreatedAt { get; init; }
 

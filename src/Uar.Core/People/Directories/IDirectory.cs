@@ -27,6 +27,8 @@ public interface IDirectory
 
     Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct);
 
+    Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct);
+
     Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct);
 
     /// <summary>The accounts that have the address as an alias.</summary>

@@ -9,7 +9,7 @@ namespace Uar.Core.People.Identities;
 
 /// <summary>Turns audiences into the people who can be asked or told: those who have not left, and whose account can be used.</summary>
 public sealed class AudienceMembers(
-    IDirectory directory, Principals people, IDbContextFactory<UarDb> contexts, RoleSettings settings, TimeProvider clock)
+    IDirectory directory, Principals people, IHolders holders, IDbContextFactory<UarDb> contexts, RoleSettings settings, TimeProvider clock)
 {
     /// <summary>Each once. It includes those whom single sign-on has shown to be in an audience.</summary>
     public async Task<IReadOnlyList<KnownPerson>> OfAsync(IEnumerable<string> audiences, CancellationToken ct)
@@ -23,11 +23,14 @@ public sealed class AudienceMembers(
                 ? await directory.FindByIdAsync(first, ct) is { } met ? [met] : []
                 : await InDirectoryAsync(audience, ct);
             accounts.AddRange(listed);
-            foreach (var person in await StoredInAsync(db, audience, listed, ct))
+            var known = await StoredInAsync(db, audience, listed, ct);
+            withoutAccount.AddRange(known.Where(person => person.DirectoryId is null));
+            accounts.AddRange(known.Select(person => person.DirectoryId).OfType<string>().ToList() switch
             {
-                withoutAccount.AddRange(person.DirectoryId is null ? [person] : []);
-                accounts.AddRange(person.DirectoryId is { } id && await directory.FindByIdAsync(id, ct) is { } account ? [account] : []);
-            }
+                [] => [],
+                [var id] => await directory.FindByIdAsync(id, ct) is { } account ? [account] : [],
+                var ids => await directory.FindByIdsAsync(ids, ct),
+            });
         }
 
         var stored = (await accounts.Select(account => account.Id).Distinct().LookUpAsync(
@@ -74,7 +77,7 @@ public sealed class AudienceMembers(
             Aliases = account.Aliases,
         };
 
-    /// <summary>The person whom the audience names by id, those whom claims put into a role, or those who sign on under a free name.</summary>
+    /// <summary>Those whom the audience names by id, by a grant or by their claims, or who sign on under a free name.</summary>
     private async Task<List<Person>> StoredInAsync(UarDb db, string audience, IReadOnlyList<DirectoryAccount> listed, CancellationToken ct)
     {
         var ((kind, name), since) = (Audience.Split(audience), clock.GetUtcNow() - Principals.ClaimsCountFor);
@@ -83,6 +86,11 @@ public sealed class AudienceMembers(
             return await people.StoredAsync(id, ct) is { } person && (person.DirectoryId is not null || person.SignedOnAt > since)
                 ? [person]
                 : [];
+        }
+
+        if (Audience.ResourceIn(audience) is { } key)
+        {
+            return await holders.OfResourceAsync(key, ct);
         }
 
         var values = settings.Claims[name].ToList();

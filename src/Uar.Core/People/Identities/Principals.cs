@@ -13,7 +13,8 @@ namespace Uar.Core.People.Identities;
 
 /// <summary>Says who someone is at this moment, with their roles. Whoever has left is nobody.</summary>
 public sealed class Principals(
-    IDirectory directory, IDbContextFactory<UarDb> contexts, IServiceScopeFactory scopes, RoleSettings settings, TimeProvider clock)
+    IDirectory directory, IHolders holders, IDbContextFactory<UarDb> contexts, IServiceScopeFactory scopes, RoleSettings settings,
+    TimeProvider clock)
     : IPrincipals
 {
     /// <summary>No provider tells us when someone leaves. This outlasts a quarter, in which a sponsor may sign in only once.</summary>
@@ -38,7 +39,7 @@ public sealed class Principals(
         }
 
         return person is { HasLeft: false, DirectoryId: null } && await directory.FindByUsernameAsync(person.Username, ct) is null
-            ? WithoutAccount(id, person)
+            ? WithoutAccount(id, person) with { Holds = await holders.ResourcesOfAsync(person.Id, ct) }
             : null;
     }
 
@@ -74,6 +75,10 @@ public sealed class Principals(
             PersonId = person?.Id ?? account.Id,
             FormerIds = person?.FormerIds ?? [],
             Aliases = account.Aliases,
+            Holds = person is null ? [] : await holders.ResourcesOfAsync(person.Id, ct),
+            Department = account.Department,
+            Title = account.Title,
+            ManagerDn = account.ManagerDn,
         };
     }
 
@@ -82,6 +87,14 @@ public sealed class Principals(
     {
         var person = await StoredAsync(account.Id, ct);
         return (await DescribeAsync(account, person, ct)).WithRoles(ClaimedRolesOf(person));
+    }
+
+    /// <summary>Also for someone whose account is disabled, or who has none. A policy can go by it to keep people out.</summary>
+    public async Task<IReadOnlyList<string>> LastKnownAudiencesAsync(Person person, CancellationToken ct)
+    {
+        var account = person.DirectoryId is { } id ? await directory.FindByIdAsync(id, ct) : null;
+        var known = account is null ? WithoutAccount(person.Id, person) : await DescribeAsync(account, person, ct);
+        return known.WithRoles(ClaimedRolesOf(person)).Audiences;
     }
 
     /// <summary>By the directory, or by their last single sign-on. It tells whom to ask, and must permit nothing.</summary>

@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 
@@ -72,6 +73,17 @@ public sealed class Person : Revised
 
     [NotMapped]
     public Target Target => new(Kinds.Person, Id);
+
+    /// <summary>For asking about the holder of an account whom Uar has not met. It is never stored.</summary>
+    public static Person StandIn(DirectoryAccount account) => new()
+    {
+        Id = account.Id,
+        DirectoryId = account.Id,
+        Username = account.Username,
+        Name = account.Name,
+        Email = account.Email,
+        CreatedAt = default,
+    };
 
     public bool IsDescribedBy(string username, string name, string? email) => (Username, Name, Email) == (username, name, email);
 }

@@ -1,6 +1,6 @@
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>The one spelling of <c>role:NAME</c>, <c>group:DN</c> and <c>user:NAME</c>, so that they compare as text.</summary>
+/// <summary>The one spelling of <c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c> and <c>holds:KEY</c>, so that they compare as text.</summary>
 public static class Audience
 {
     public static string Role(string name) => $"role:{name.Trim().ToLowerInvariant()}";
@@ -16,13 +16,18 @@ public static class Audience
 
     public static string Group(string dn) => $"group:{DistinguishedName.Normalize(dn)}";
 
-    /// <summary>Null when the text is none of the three.</summary>
+    public static string Holder(string resourceKey) => $"holds:{resourceKey}";
+
+    public static string? ResourceIn(string audience) => Split(audience) is ("holds", var key) ? key : null;
+
+    /// <summary>Null when the text is none of the four.</summary>
     public static string? Parse(string text) => Split(text) switch
     {
         (_, "") => null,
         ("role", var name) when Roles.All.Contains(name.ToLowerInvariant()) => Role(name),
         ("user", var name) => User(name),
         ("group", var dn) => Group(dn),
+        ("holds", var key) => Holder(key),
         _ => null,
     };
 
@@ -33,6 +38,8 @@ public static class Audience
     {
         ("role", var name) => $"the {name} role",
         ("group", var dn) => $"the group {DistinguishedName.CommonName(dn)}",
+        ("holds", var key) => $"the holders of {key}",
+        (var word, "") => $"the {word}",
         (_, var name) => name,
     };
 }

@@ -27,9 +27,19 @@ public sealed record Principal(
 
     public bool IsAdmin => Roles.Contains(Authorization.Roles.Admin);
 
+    /// <summary>The keys of the resources of which they have a live grant.</summary>
+    public IReadOnlyList<string> Holds { get; init; } = [];
+
+    public string? Department { get; init; }
+
+    public string? Title { get; init; }
+
+    public string? ManagerDn { get; init; }
+
     /// <summary>Every name under which a task can be addressed to this person.</summary>
-    public IReadOnlyList<string> Audiences =>
-        IsKnown && !IsClient ? [.. Ids.Select(Audience.Person), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group)] : [];
+    public IReadOnlyList<string> Audiences => IsKnown && !IsClient
+        ? [.. Ids.Select(Audience.Person), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group), .. Holds.Select(Audience.Holder)]
+        : [];
 
     public static bool HasNoAccount(string id) => id.StartsWith(WithoutAccount, StringComparison.Ordinal);
 

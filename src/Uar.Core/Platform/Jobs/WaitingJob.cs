@@ -14,16 +14,23 @@ public sealed class WaitingJob
 
     /// <summary>The id of what it waits for. With null, the next sweep queues it.</summary>
     public string? WaitsFor { get; init; }
+
+    /// <summary>No sweep queues it before this time.</summary>
+    public DateTimeOffset? NotBefore { get; init; }
 }
 
 /// <summary>Works inside the caller's unit of work.</summary>
 [Scoped]
-public sealed class WaitingJobs(UarDb db, UnitOfWork work)
+public sealed class WaitingJobs(UarDb db, UnitOfWork work, TimeProvider clock)
 {
     private static readonly RowsByKey<WaitingJob> Awaiting = new(db => db.WaitingJobs, job => job.WaitsFor);
 
-    public void Add(IJob job, string? waitsFor = null) =>
-        db.WaitingJobs.Add(new WaitingJob { Job = StoredJson.Write(job as QueuedJob ?? QueuedJob.Of(job)), WaitsFor = waitsFor });
+    public void Add(IJob job, string? waitsFor = null, TimeSpan? delay = null) => db.WaitingJobs.Add(new WaitingJob
+    {
+        Job = StoredJson.Write(job as QueuedJob ?? QueuedJob.Of(job)),
+        WaitsFor = waitsFor,
+        NotBefore = clock.GetUtcNow() + delay,
+    });
 
     public Task PreloadAsync(IEnumerable<string> awaited, CancellationToken ct) => Awaiting.PreloadAsync(db, awaited, ct);
 
@@ -32,8 +39,9 @@ public sealed class WaitingJobs(UarDb db, UnitOfWork work)
 
     public async Task<List<WaitingJob>> RemoveAsync(string? waitsFor, CancellationToken ct)
     {
+        var now = clock.GetUtcNow();
         var jobs = waitsFor is null
-            ? await db.WaitingJobs.Where(job => job.WaitsFor == null).ToListAsync(ct)
+            ? await db.WaitingJobs.Where(job => job.WaitsFor == null && (job.NotBefore == null || job.NotBefore <= now)).ToListAsync(ct)
             : await Awaiting.OfAsync(db, waitsFor, ct);
         db.WaitingJobs.RemoveRange(jobs);
         return jobs;

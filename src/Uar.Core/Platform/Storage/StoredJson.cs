@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace Uar.Core.Platform.Storage;
 
@@ -32,4 +33,8 @@ public static class StoredJson
         JsonValueKind.True or JsonValueKind.False => element.GetBoolean(),
         _ => null,
     };
+
+    /// <summary>For a column that holds a record which is replaced whole, and never changed in place.</summary>
+    internal sealed class Converter<T>() : ValueConverter<T, string>(value => Write(value), json => Read<T>(json))
+    where T : class;
 }

@@ -59,6 +59,17 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         return rows;
     }
 
+    /// <summary>The row with this key if it is loaded or added. It asks neither the database nor every tracked row.</summary>
+    public T? FindTracked<T>(string key)
+        where T : class
+    {
+        var detects = ChangeTracker.AutoDetectChangesEnabled;
+        ChangeTracker.AutoDetectChangesEnabled = false;
+        var row = Set<T>().Local.FindEntry(key)?.Entity;
+        ChangeTracker.AutoDetectChangesEnabled = detects;
+        return row;
+    }
+
     /// <summary>The next save writes the row with the tracked ones. It never learns its id.</summary>
     public void Append(IAppendOnly row) => _appended.Add(row);
 

@@ -8,7 +8,7 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
-using Uar.Core.Processes.Steps;
+using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Accounts;
 

@@ -17,7 +17,7 @@ internal sealed class AccountUse(UarDb db, TimeProvider clock) : IAccountUse
         };
 
     public async Task<bool> ApprovesAsync(IReadOnlyList<string> audiences, CancellationToken ct) =>
-        (await db.Resources.Select(resource => resource.Approvers).ToListAsync(ct)).Exists(approvers => approvers.Intersect(audiences).Any())
+        (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(resource => resource.Deciders.Intersect(audiences).Any())
         || await db.TaskAudiences.AnyAsync(audience => audiences.Contains(audience.Name) && audience.Task!.State == TaskState.Open, ct);
 
     public Task<bool> CameByAddressAsync(Account account, CancellationToken ct) => db.Requests.AnyAsync(

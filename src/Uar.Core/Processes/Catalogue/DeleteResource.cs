@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
-using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -9,10 +8,10 @@ using Uar.Core.Processes.Definitions;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <summary>Deletes a resource. One that a request or a diagram names is retired instead, so that the record stays whole.</summary>
+/// <summary>Deletes a resource. One that a request, a diagram or a policy names is retired instead, so that the record stays whole.</summary>
 [Scoped]
 public sealed class DeleteResource(
-    UarDb db, UnitOfWork work, Gate gate, DefinitionStore definitions, AudienceNames names, AuditLog audit, TimeProvider clock)
+    UarDb db, UnitOfWork work, Gate gate, DefinitionStore definitions, ResourcePresenter presenter, AuditLog audit, TimeProvider clock)
 {
     /// <returns>False when it was only retired.</returns>
     public Task<bool> RunAsync(string key, CancellationToken ct) => work.RunAsync(
@@ -26,10 +25,11 @@ public sealed class DeleteResource(
     /// <summary>Inside the unit of work of a caller who has asked for permission.</summary>
     internal async Task<bool> DeleteAsync(Resource resource, CancellationToken ct)
     {
-        var (target, name) = (new Target(Kinds.Resource, resource.Key), await names.NamerAsync(resource.Approvers, ct));
+        var (target, name) = (new Target(Kinds.Resource, resource.Key), await presenter.WriterAsync([resource], ct));
         var before = ResourceView.Whole(resource, name);
         if (await db.Requests.AnyAsync(request => request.ResourceKey == resource.Key, ct)
-            || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.NamedKey == resource.Key))
+            || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.NamedKey == resource.Key)
+            || (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(other => other.Key != resource.Key && other.Named.Contains(resource.Key)))
         {
             resource.RetiredAt ??= clock.GetUtcNow();
             audit.Record("resource.retired", target, ResourceView.Whole(resource, name), before);

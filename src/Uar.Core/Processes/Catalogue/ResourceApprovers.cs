@@ -5,6 +5,7 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Catalogue;
 
@@ -32,5 +33,5 @@ public sealed class ResourceApprovers(UarDb db, DefinitionStore definitions)
 
     private static bool Oversee(ProcessModel process, Resource resource, Principal person) =>
         resource.Approvers.Intersect(person.Audiences).Any() && process.Nodes.OfType<UserTask>().Any(task =>
-            task.Inputs.GetValueOrDefault("approvers")?.Split(';', StringSplitOptions.TrimEntries).Contains("resource") == true);
+            task is { Activity: ActivityNames.PolicyApproval, Approvers: null } || Who.Split(task.Approvers).Contains(Who.Resource));
 }

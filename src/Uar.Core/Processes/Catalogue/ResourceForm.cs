@@ -1,6 +1,5 @@
 using Uar.Core.Access.Resources;
 using Uar.Core.Processes.Definitions;
-using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Catalogue;
@@ -18,13 +17,17 @@ public sealed record ResourceForm(ProcessModel Process, FormField? Field, string
         process.Start.Resource ?? process.Nodes.OfType<TaskNode>()
             .FirstOrDefault(node => node.Activity == ActivityNames.Grant)?.Inputs.GetValueOrDefault("resource"));
 
-    /// <summary>Of every published workflow that offers a form to all comers. A profile form is only for accounts without an address.</summary>
-    public static async Task<IReadOnlyList<ResourceForm>> AllAsync(DefinitionStore definitions, CancellationToken ct) =>
-    [
-        .. (await definitions.AllLatestAsync(ct)).Select(definition => definition.Process)
-            .Where(process => process.Start.Trigger is Triggers.PublicForm or Triggers.Form).Select(Of),
-    ];
+    /// <summary>A profile form is only for accounts without an address, and so is no resource's form.</summary>
+    public static bool IsOpenToAll(ProcessModel process) => process.Start.Trigger is Triggers.PublicForm or Triggers.Form;
 
+    /// <summary>Of every workflow in use that offers a form to all comers.</summary>
+    public static async Task<IReadOnlyList<ResourceForm>> AllAsync(DefinitionStore definitions, CancellationToken ct) =>
+        [.. (await definitions.InUseAsync(ct)).Select(definition => definition.Process).Where(IsOpenToAll).Select(Of)];
+
+    /// <summary>The page on which someone asks for the resource.</summary>
+    public string AddressOf(string key) => $"/request/{Uri.EscapeDataString(Process.Key)}{(Field is null ? "" : $"?resource={Uri.EscapeDataString(key)}")}";
+
+    /// <summary>A resource is offered only by the form that it names.</summary>
     public bool Offers(Resource resource) =>
-        resource.RetiredAt is null && (resource.Key == NamedKey || (Field is not null && resource.Workflow == Process.Key));
+        resource.RetiredAt is null && resource.Workflow == Process.Key && (Field is not null || resource.Key == NamedKey);
 }

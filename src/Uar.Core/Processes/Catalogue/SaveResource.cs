@@ -1,25 +1,29 @@
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
-using Uar.Core.People.Directories;
-using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.DirectoryAccess;
 using Uar.Core.Provisioning.Targets;
 using Uar.Workflows.Forms;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <summary>What is null stays as it is; an empty description, longest duration or VPN portal is cleared.</summary>
+/// <summary>What is null stays as it is; an empty description, workflow, longest duration or VPN portal is cleared.</summary>
 /// <param name="Key">Counts only for a new resource.</param>
 /// <param name="LongestDuration">In words or ISO 8601.</param>
 /// <param name="MakeGroups">Makes the groups that the directory does not have yet, instead of refusing them.</param>
 /// <param name="Entitlements">All that it gives, groups included. Where <c>groups</c> is given too, that alone names the groups.</param>
+/// <param name="Policy">Replaces the whole policy.</param>
+/// <param name="Confirm">Needed for a policy that would end someone's access.</param>
 public sealed record ResourceChanges(
     string? Key = null,
     string? Name = null,
@@ -33,7 +37,15 @@ public sealed record ResourceChanges(
     bool? RemovesExtraMembers = null,
     bool? Retired = null,
     bool MakeGroups = false,
-    IReadOnlyList<NamedEntitlement?>? Entitlements = null);
+    IReadOnlyList<NamedEntitlement?>? Entitlements = null,
+    IReadOnlyList<string?>? Owners = null,
+    ResourcePolicy? Policy = null,
+    bool Confirm = false)
+{
+    /// <summary>How many grants the admin was shown. A confirmation does not hold for another number.</summary>
+    [JsonIgnore]
+    public int? ConfirmedCount { get; init; }
+}
 
 /// <summary>Adds or changes a resource. Its grants follow a change of what it gives, and keep their ends.</summary>
 [Scoped]
@@ -45,12 +57,18 @@ public sealed partial class SaveResource(
     ResourceGroups groups,
     DirectoryGroups bound,
     ResourceEntitlements entitlements,
-    IDirectory directory,
-    AudienceNames names,
+    AudienceReader audiences,
+    PolicyReader policies,
+    PolicyEnforcer enforcer,
+    WorkflowProof proof,
+    ResourcePresenter presenter,
+    WaitingJobs later,
     AuditLog audit,
     TimeProvider clock)
 {
-    private const int MostEntries = 20;
+    public const string Ends = "ends";
+
+    private const int MostEntries = ResourcePolicy.MostEntries;
 
     /// <param name="key">Null for a new resource.</param>
     public Task<ResourceView> RunAsync(string? key, ResourceChanges changes, CancellationToken ct) => work.RunAsync(
@@ -64,10 +82,11 @@ public sealed partial class SaveResource(
     /// <summary>Refuses a form, approvers or a duration that no new resource could have. It stores nothing.</summary>
     internal async Task<Resource> CheckAsync(ResourceChanges changes, CancellationToken ct)
     {
-        var resource = new Resource { Key = "", Name = "Any", Workflow = "" };
+        var resource = new Resource { Key = "", Name = "Any" };
         Describe(resource, changes);
-        await SetWorkflowAsync(resource, changes.Workflow?.Trim() ?? "", ct);
-        await ReadApproversAsync(changes.Approvers ?? [], stored: [], ct);
+        await SetWorkflowAsync(resource, changes.Workflow, ct);
+        await SetPeopleAsync(resource, changes, ct);
+        await proof.RequireServedAsync(resource, before: null, ct);
         return resource;
     }
 
@@ -75,19 +94,22 @@ public sealed partial class SaveResource(
     internal async Task<ResourceView> SaveAsync(string? key, ResourceChanges changes, CancellationToken ct)
     {
         var resource = key is null
-            ? db.Resources.Add(new Resource { Key = await FreeKeyAsync(changes.Key, ct), Name = "", Workflow = "" }).Entity
+            ? db.Resources.Add(new Resource { Key = await FreeKeyAsync(changes.Key, ct), Name = "" }).Entity
             : await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource");
         if (changes.Key is not null && changes.Key.Trim() != resource.Key)
         {
             throw RefusalException.Invalid("key", "A key cannot change: requests and diagrams name it.");
         }
 
-        var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : await ViewAsync(resource, ct));
+        var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : resource.Copy());
         Describe(resource, changes);
-        await SetWorkflowAsync(resource, changes.Workflow?.Trim() ?? resource.Workflow, ct);
-        resource.Approvers = changes.Approvers is null && key is not null
-            ? resource.Approvers
-            : await ReadApproversAsync(changes.Approvers ?? [], resource.Approvers, ct);
+        await SetWorkflowAsync(resource, changes.Workflow, ct);
+        await SetPeopleAsync(resource, changes, ct);
+        await proof.RequireServedAsync(resource, before, ct);
+        if (changes.Policy is not null && before is not null)
+        {
+            await EnforceAsync(resource, changes, ct);
+        }
         if (changes.Groups is not null || changes.Entitlements is not null)
         {
             work.Enqueue(RegroupGrants.From(resource));
@@ -95,12 +117,12 @@ public sealed partial class SaveResource(
         }
 
         resource.EditedAt = clock.GetUtcNow();
-        var after = await ViewAsync(resource, ct);
-        audit.Record(key is null ? "resource.created" : "resource.changed", target, after, before);
+        var after = await presenter.ViewOfAsync(resource, ct);
+        audit.Record(key is null ? "resource.created" : "resource.changed", target, after, before is null ? null : await presenter.ViewOfAsync(before, ct));
         return after;
     }
 
-    private static List<string> Entries(IReadOnlyList<string?> typed, string field) =>
+    internal static List<string> Entries(IReadOnlyList<string?> typed, string field) =>
         typed.Select(entry => UserText.Optional(entry, field, 500)).OfType<string>().ToList() is { Count: <= MostEntries } entries
             ? entries
             : throw RefusalException.Invalid(field, $"Give at most {MostEntries} {field}.");
@@ -108,8 +130,45 @@ public sealed partial class SaveResource(
     [GeneratedRegex(@"^[a-z0-9][a-z0-9-]{0,63}\z")]
     private static partial Regex KeyPattern();
 
-    private async Task<ResourceView> ViewAsync(Resource resource, CancellationToken ct) =>
-        ResourceView.Whole(resource, await names.NamerAsync(resource.Approvers, ct));
+    private async Task SetPeopleAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
+    {
+        var stored = resource.Audiences.ToList();
+        resource.Policy = changes.Policy is null ? resource.Policy : await policies.ReadAsync(changes.Policy, resource, ct);
+        resource.Owners = changes.Owners is null ? resource.Owners : await audiences.ReadAsync(changes.Owners, stored, "owners", approves: false, ct);
+        resource.Approvers = changes.Approvers is null
+            ? resource.Approvers
+            : await audiences.ReadAsync(changes.Approvers, stored, "approvers", approves: true, ct);
+        if (resource is { Workflow: not null, Policy.Automatic: [] } && !resource.Deciders.Any())
+        {
+            throw RefusalException.Invalid("approvers", "Name who approves, such as role:approver.");
+        }
+
+        if (changes is not { Policy: null, Owners: null, Approvers: null })
+        {
+            await policies.RequirePossibleAsync(resource, countsPeople: changes.Policy is not null, ct);
+        }
+    }
+
+    private async Task EnforceAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
+    {
+        var ends = await enforcer.FindAsync(resource, ct);
+        if (ends.Count > 0 && !(changes.Confirm && (changes.ConfirmedCount ?? ends.Count) == ends.Count))
+        {
+            var people = ends.Select(each => each.Person).Distinct().ToList();
+            var whom = string.Join(", ", people.Take(10)) + (people.Count > 10 ? $" and {people.Count - 10} more" : "");
+            throw new RefusalException(RefusalKind.Conflict, $"This policy would end the access of {whom}. Nothing is changed until you confirm it.")
+            {
+                Details = new Dictionary<string, object?> { [Ends] = ends },
+            };
+        }
+
+        if (resource.Policy.LimitsHolders)
+        {
+            // The second pass finds a grant that was checked against the old policy, and commits after the first has looked.
+            work.Enqueue(new EnforcePolicy(resource.Key, IsConfirmed: ends.Count > 0));
+            later.Add(new EnforcePolicy(resource.Key), delay: TimeSpan.FromMinutes(1));
+        }
+    }
 
     /// <returns>The changes, with the entitlements in the directory as their groups.</returns>
     private async Task<ResourceChanges> SetEntitlementsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
@@ -182,10 +241,12 @@ public sealed partial class SaveResource(
         resource.RetiredAt = changes.Retired ?? resource.RetiredAt is not null ? resource.RetiredAt ?? now : null;
     }
 
-    private async Task SetWorkflowAsync(Resource resource, string workflow, CancellationToken ct)
+    private async Task SetWorkflowAsync(Resource resource, string? typed, CancellationToken ct)
     {
-        if (workflow != "" && workflow == resource.Workflow)
+        var workflow = typed?.Trim() is "" ? null : typed?.Trim() ?? resource.Workflow;
+        if (workflow is null || workflow == resource.Workflow)
         {
+            resource.Workflow = workflow;
             return;
         }
 
@@ -198,31 +259,5 @@ public sealed partial class SaveResource(
                 throw RefusalException.Invalid("workflow", $"The form of '{workflow}' gives only the resource with the key '{named}'."),
             _ => workflow,
         };
-    }
-
-    /// <param name="stored">A name that is among these keeps its meaning, also when someone else has the username by now.</param>
-    private async Task<List<string>> ReadApproversAsync(IReadOnlyList<string?> typed, List<string> stored, CancellationToken ct)
-    {
-        const string Field = "approvers";
-        var (approvers, earlier) = (new List<string>(), await names.NameAsync(stored, ct));
-        foreach (var entry in Entries(typed, Field))
-        {
-            var audience = Audience.Parse(entry) ?? throw RefusalException.Invalid(
-                Field, $"'{entry}' is not role:NAME, user:NAME or group:DN. The roles are: {string.Join(", ", Roles.All)}.");
-            var (kind, name) = Audience.Split(audience);
-            var tied = kind switch
-            {
-                "user" when earlier.Find(each => each.Written == audience && each.Stored != audience) is { } same => same.Stored,
-                "user" => await directory.FindByUsernameAsync(name, ct) is null ? null : Audience.Person(
-                    (await names.HolderOfAsync(name, ct))!.Id),
-                "group" => await directory.FindGroupAsync(name, ct) is null ? null : audience,
-                _ => audience,
-            };
-            approvers.Add(tied ?? throw RefusalException.Invalid(Field, $"The directory has no {kind} {name}."));
-        }
-
-        return approvers.Count > 0
-            ? [.. approvers.Distinct()]
-            : throw RefusalException.Invalid(Field, "Name who approves, such as role:approver.");
     }
 }

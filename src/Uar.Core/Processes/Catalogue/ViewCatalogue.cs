@@ -12,36 +12,44 @@ namespace Uar.Core.Processes.Catalogue;
 
 /// <param name="Held">The caller's unbroken run of grants for it, from now on.</param>
 /// <param name="WaitingRequestId">The caller's newest request for it that is not yet settled.</param>
-public sealed record Offer(ResourceView Resource, ResourceForm Form, IReadOnlyList<Grant> Held, string? WaitingRequestId);
+/// <param name="Obstacles">What its policy requires that they lack, and what they hold that conflicts with it.</param>
+public sealed record Offer(
+    ResourceView Resource, ResourceForm Form, IReadOnlyList<Grant> Held, string? WaitingRequestId, IReadOnlyList<Obstacle> Obstacles);
 
-/// <summary>What the signed-in person can ask for, beside what they hold or have asked for already.</summary>
+/// <summary>What the signed-in person is eligible for, beside what they hold or have asked for already.</summary>
 [Scoped]
-public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitions, SiteSettings site, TimeProvider clock)
+public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitions, Obstacles obstacles, SiteSettings site, TimeProvider clock)
 {
     public async Task<IReadOnlyList<Offer>> RunAsync(CancellationToken ct)
     {
         var person = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
         var forms = await ResourceForm.AllAsync(definitions, ct);
-        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        var resources = await db.Resources.ToListAsync(ct);
         var grants = await db.Grants.AsNoTracking()
             .Where(grant => grant.PersonId == person.PersonId && grant.State != GrantState.Ended).ToListAsync(ct);
         var waiting = await db.Requests.AsNoTracking()
             .Where(request => request.ClosedAt == null)
             .Where(Request.From(person))
             .OrderByDescending(request => request.CreatedAt).Select(request => new { request.Id, request.ResourceKey }).ToListAsync(ct);
-        return
-        [
-            .. from form in forms
-               where Suits(form.Process, person)
-               from resource in resources
-               where form.Offers(resource)
-               orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name
-               select new Offer(
-                   ResourceView.Brief(resource),
-                   form,
-                   grants.Where(grant => grant.ResourceKey == resource.Key && grant.OpensAccount).Unbroken(clock.GetUtcNow()),
-                   waiting.Find(request => request.ResourceKey == resource.Key)?.Id),
-        ];
+        var offered =
+            from form in forms
+            where Suits(form.Process, person)
+            from resource in resources
+            where form.Offers(resource) && resource.IsOpenTo(person)
+            orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name
+            select (form, resource);
+        var offers = new List<Offer>();
+        foreach (var (form, resource) in offered)
+        {
+            offers.Add(new Offer(
+                ResourceView.Brief(resource),
+                form,
+                grants.Where(grant => grant.ResourceKey == resource.Key && grant.OpensAccount).Unbroken(clock.GetUtcNow()),
+                waiting.Find(request => request.ResourceKey == resource.Key)?.Id,
+                await obstacles.OfAsync(resource, person, grants, ct)));
+        }
+
+        return offers;
     }
 
     /// <summary>A public form that would refuse the person's address is not for them.</summary>

@@ -12,6 +12,9 @@ public sealed record Definition(string VersionId, int Number, ProcessModel Proce
     public static Definition None { get; } =
         new("", 0, new ProcessModel("", "Direct grant", null, [new StartEvent("direct", null, null, []) { Name = "Direct grant" }], []));
 
+    /// <summary>Known only of a workflow's latest version.</summary>
+    public bool IsRetired { get; init; }
+
     public bool UsesTerms { get; } = Process.Expressions.Any(text => text.Contains("term.", StringComparison.Ordinal));
 
     /// <summary>Names and labels for a request of this kind that never ran here.</summary>
@@ -25,8 +28,8 @@ public sealed class ProcessCache : ConcurrentDictionary<string, Definition>;
 [Scoped]
 public sealed class DefinitionStore(UarDb db, ProcessCache cache)
 {
-    private static readonly CompiledQuery<string, string> LatestId = new((db, key) => db.WorkflowVersions
-        .Where(version => version.Key == key).OrderByDescending(version => version.Number).Select(version => version.Id).Take(1));
+    private static readonly CompiledQuery<string, Latest> LatestOfKey = new((db, key) => db.WorkflowVersions.Where(version => version.Key == key)
+        .OrderByDescending(version => version.Number).Select(version => new Latest(version.Id, version.RetiredAt != null)).Take(1));
 
     public async Task<Definition> GetAsync(string versionId, CancellationToken ct)
     {
@@ -40,19 +43,26 @@ public sealed class DefinitionStore(UarDb db, ProcessCache cache)
     }
 
     public async Task<Definition?> FindLatestAsync(string key, CancellationToken ct) =>
-        await LatestId.FirstOrDefaultAsync(db, key, ct) is { } id ? await GetAsync(id, ct) : null;
+        await LatestOfKey.FirstOrDefaultAsync(db, key, ct) is { } latest ? await GetAsync(latest, ct) : null;
+
+    /// <summary>The latest versions of the workflows that are not retired.</summary>
+    public async Task<IReadOnlyList<Definition>> InUseAsync(CancellationToken ct) => [.. (await AllLatestAsync(ct)).Where(each => !each.IsRetired)];
 
     public async Task<IReadOnlyList<Definition>> AllLatestAsync(CancellationToken ct)
     {
-        var ids = await db.WorkflowVersions
+        var all = await db.WorkflowVersions
             .Where(version => !db.WorkflowVersions.Any(later => later.Key == version.Key && later.Number > version.Number))
-            .OrderBy(version => version.Key).Select(version => version.Id).ToListAsync(ct);
+            .OrderBy(version => version.Key).Select(version => new Latest(version.Id, version.RetiredAt != null)).ToListAsync(ct);
         var definitions = new List<Definition>();
-        foreach (var id in ids)
+        foreach (var latest in all)
         {
-            definitions.Add(await GetAsync(id, ct));
+            definitions.Add(await GetAsync(latest, ct));
         }
 
         return definitions;
     }
+
+    private async Task<Definition> GetAsync(Latest latest, CancellationToken ct) => await GetAsync(latest.Id, ct) with { IsRetired = latest.IsRetired };
+
+    private sealed record Latest(string Id, bool IsRetired);
 }

@@ -9,7 +9,7 @@ public sealed record DecodedWorkflow(string Key, string Xml);
 
 /// <summary>Looks at a file and stores nothing. Refuses one that is unreadable.</summary>
 [Scoped]
-public sealed class InspectWorkflowFile(Gate gate, Publisher publisher)
+public sealed class InspectWorkflowFile(Gate gate, WorkflowProof proof)
 {
     public async Task<DecodedWorkflow> ReadAsync(byte[] file, CancellationToken ct)
     {
@@ -20,6 +20,6 @@ public sealed class InspectWorkflowFile(Gate gate, Publisher publisher)
     public async Task<IReadOnlyList<Finding>> CheckAsync(byte[] file, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
-        return publisher.Check(file);
+        return await proof.CheckAsync(WorkflowFiles.Read(file), ct);
     }
 }

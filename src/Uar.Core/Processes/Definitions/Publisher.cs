@@ -1,58 +1,45 @@
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
-using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
-using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
-using Uar.Core.Processes.Mail.Editing;
-using Uar.Core.Processes.Steps;
-using Uar.Core.Provisioning.Targets;
-using Uar.Workflows.Checking;
+using Uar.Core.Processes.Catalogue;
+using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Definitions;
 
 /// <summary>The one gate through which a file becomes a version.</summary>
 [Scoped]
 public sealed class Publisher(
-    UarDb db,
-    UnitOfWork work,
-    ActivityCatalog activities,
-    TemplateStore templates,
-    EndpointNames endpoints,
-    WaitingJobs later,
-    AuditLog audit,
-    TimeProvider clock)
+    UarDb db, UnitOfWork work, WorkflowProof proof, DefinitionStore definitions, WaitingJobs later, AuditLog audit, TimeProvider clock)
 {
-    public Vocabulary Vocabulary => VocabularyOf(activities, templates.Names, endpoints);
-
-    public static Vocabulary VocabularyOf(ActivityCatalog activities, IReadOnlySet<string> templates, EndpointNames endpoints) =>
-        new(activities.Declarations, templates.Where(TemplateGuide.SuitsWorkflows).ToHashSet())
-        {
-            Roles = Roles.All,
-            Endpoints = endpoints.Granting,
-            NoticeEndpoints = endpoints.Notices,
-        };
+    private const string Refusal = "This workflow cannot be published:";
 
     /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
     public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct)
     {
-        var process = WorkflowFiles.Read(file);
-        RequireNone(Checker.Check(process, Vocabulary));
-        var hash = Convert.ToHexStringLower(SHA256.HashData(file));
+        var (process, hash) = (WorkflowFiles.Read(file), Convert.ToHexStringLower(SHA256.HashData(file)));
         return work.RunAsync(
             async () =>
             {
                 var latest = await db.WorkflowVersions.Where(version => version.Key == process.Key)
                     .OrderByDescending(version => version.Number).FirstOrDefaultAsync(ct);
-                if (latest is not null && (latest.Hash == hash || (by is null && latest.PublishedBy is not null)))
+                if (by is null && latest is not null && (latest.Hash == hash || latest.PublishedBy is not null))
                 {
                     return latest;
                 }
 
-                var next = new WorkflowVersion
+                var served = await proof.ServedByAsync(process, ct);
+                await RequireSoundAsync(process, served, forgiven: by is null ? latest : null, ct);
+                if (latest?.Hash == hash && latest.RetiredAt is null)
+                {
+                    return latest;
+                }
+
+                var next = db.WorkflowVersions.Add(new WorkflowVersion
                 {
                     Key = process.Key,
                     Number = (latest?.Number ?? 0) + 1,
@@ -61,31 +48,51 @@ public sealed class Publisher(
                     PublishedAt = clock.GetUtcNow(),
                     PublishedBy = by,
                     Note = note,
-                };
-                db.WorkflowVersions.Add(next);
+                    RetiredAt = by is null ? latest?.RetiredAt : null,
+                }).Entity;
                 if (NamedPerson.UsernamesIn(process).Count > 0)
                 {
                     // A command, or a site that is starting, has no queue running.
                     later.Add(new TieNames(next.Id));
                 }
+
+                // Races with a change of a policy, which has been held against the version before this one.
+                served.ForEach(resource => resource.Touch());
+                if (latest is null || ResourceForm.Of(WorkflowFiles.Read(latest.File)).NamedKey != ResourceForm.Of(process).NamedKey)
+                {
+                    await OfferAsync(process, ct);
+                }
+
                 audit.Record("workflow.published", new Target(Kinds.Workflow, next.Key), new { version = next.Number, hash, note });
                 return next;
             },
             ct);
     }
 
-    /// <summary>What speaks against publishing the file. Refuses one that is unreadable.</summary>
-    public IReadOnlyList<Finding> Check(byte[] file) => Checker.Check(WorkflowFiles.Read(file), Vocabulary);
-
-    private static void RequireNone(IReadOnlyList<Finding> findings)
+    /// <summary>A form that is drawn for one resource becomes its only form, unless it has such a form already.</summary>
+    internal async Task OfferAsync(ProcessModel process, CancellationToken ct)
     {
-        if (findings.Count > 0)
+        if (!ResourceForm.IsOpenToAll(process) || ResourceForm.Of(process).NamedKey is not { } key
+            || await db.Resources.FindAsync([key], ct) is not { } resource || resource.Workflow == process.Key
+            || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.Process.Key == resource.Workflow && form.NamedKey == key))
         {
-            var lines = findings.Select(finding => $"line {finding.Line}, {finding.Describe()}");
-            throw new RefusalException(RefusalKind.Invalid, $"This workflow cannot be published:\n{string.Join('\n', lines)}")
-            {
-                Details = new Dictionary<string, object?> { ["findings"] = findings },
-            };
+            return;
         }
+
+        audit.Record("resource.changed", new Target(Kinds.Resource, key), new { workflow = process.Key }, new { resource.Workflow });
+        resource.Workflow = process.Key;
+    }
+
+    /// <param name="forgiven">At a start, the version in use. What the site's resources have against that one too must not stop the start.</param>
+    private async Task RequireSoundAsync(ProcessModel process, List<Resource> served, WorkflowVersion? forgiven, CancellationToken ct)
+    {
+        var findings = await proof.CheckAsync(process, served, ct);
+        if (findings.Count > 0 && forgiven is not null)
+        {
+            var known = (await proof.CheckAsync(WorkflowFiles.Read(forgiven.File), served, ct)).ToList();
+            findings = [.. findings.Where(finding => !known.Exists(finding.IsLike))];
+        }
+
+        WorkflowProof.RequireNone(findings, Refusal);
     }
 }

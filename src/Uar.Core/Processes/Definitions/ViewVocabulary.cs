@@ -16,6 +16,7 @@ public sealed record VocabularyView(
     IReadOnlyList<ActivityDeclaration> Activities,
     IReadOnlyList<string> Roles,
     IReadOnlyList<NamedResource> Resources,
+    IReadOnlyList<string> Stages,
     IReadOnlyList<string> Templates,
     IReadOnlyList<string> Endpoints,
     IReadOnlyList<string> NoticeEndpoints);
@@ -26,11 +27,12 @@ public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activiti
     public async Task<VocabularyView> RunAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
+        var resources = await db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name).ToListAsync(ct);
         return new VocabularyView(
             [.. activities.Declarations.Values.OrderBy(activity => activity.Title, StringComparer.Ordinal)],
             Roles.All,
-            await db.Resources.Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name)
-                .Select(resource => new NamedResource(resource.Key, resource.Name)).ToListAsync(ct),
+            resources.ConvertAll(resource => new NamedResource(resource.Key, resource.Name)),
+            [.. resources.SelectMany(resource => resource.Policy.Stages).Select(stage => stage.Name).Distinct().Order(StringComparer.Ordinal)],
             [.. templates.Names.Where(TemplateGuide.SuitsWorkflows).Order(StringComparer.Ordinal)],
             [.. endpoints.Granting.Order(StringComparer.Ordinal)],
             [.. endpoints.Notices.Order(StringComparer.Ordinal)]);

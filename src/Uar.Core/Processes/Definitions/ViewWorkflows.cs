@@ -2,20 +2,23 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Checking;
 
 namespace Uar.Core.Processes.Definitions;
 
 /// <param name="Version">The latest, on which new requests start.</param>
-public sealed record WorkflowSummary(string Key, string Name, string? Description, int Version);
+public sealed record WorkflowSummary(string Key, string Name, string? Description, int Version, bool Retired);
 
 /// <param name="Running">How many instances are still on this version.</param>
 public sealed record VersionSummary(int Version, string Hash, DateTimeOffset PublishedAt, string? PublishedBy, string? Note, int Running);
 
 /// <param name="Versions">Newest first.</param>
-public sealed record WorkflowDetails(string Key, string Name, string? Description, int Version, IReadOnlyList<VersionSummary> Versions);
+/// <param name="Findings">What would speak against publishing the latest version today.</param>
+public sealed record WorkflowDetails(
+    string Key, string Name, string? Description, int Version, bool Retired, IReadOnlyList<VersionSummary> Versions, IReadOnlyList<Finding> Findings);
 
 [Scoped]
-public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitions)
+public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitions, WorkflowProof proof)
 {
     private static readonly SortKeys<WorkflowSummary> SortKeys = new() { ["key"] = each => each.Key, ["name"] = each => each.Name };
 
@@ -23,7 +26,7 @@ public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitio
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
         var workflows = (await definitions.AllLatestAsync(ct))
-            .Select(latest => new WorkflowSummary(latest.Process.Key, latest.Process.Name, latest.Process.Documentation, latest.Number));
+            .Select(latest => new WorkflowSummary(latest.Process.Key, latest.Process.Name, latest.Process.Documentation, latest.Number, latest.IsRetired));
         return paging.ReadFromTheTop().Apply([.. workflows], SortKeys);
     }
 
@@ -36,7 +39,8 @@ public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitio
                 version.Number, version.Hash, version.PublishedAt, version.PublishedBy, version.Note,
                 db.Instances.Count(instance => instance.VersionId == version.Id && instance.EndedAt == null)))
             .ToListAsync(ct);
-        return new WorkflowDetails(key, latest.Process.Name, latest.Process.Documentation, latest.Number, versions);
+        return new WorkflowDetails(
+            key, latest.Process.Name, latest.Process.Documentation, latest.Number, latest.IsRetired, versions, await proof.OfPublishedAsync(latest, ct));
     }
 
     /// <summary>The version's file as it came, byte for byte.</summary>

@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>A published BPMN file. It never changes; new requests start on the highest number.</summary>
+/// <summary>A published BPMN file. The file never changes; new requests start on the highest number.</summary>
 [Index(nameof(Key), nameof(Number), IsUnique = true)]
 public sealed class WorkflowVersion
 {
@@ -25,4 +25,7 @@ public sealed class WorkflowVersion
     public string? PublishedBy { get; init; }
 
     public string? Note { get; init; }
+
+    /// <summary>Set on the latest version while the workflow starts nothing new.</summary>
+    public DateTimeOffset? RetiredAt { get; set; }
 }

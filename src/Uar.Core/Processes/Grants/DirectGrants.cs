@@ -1,6 +1,7 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
 using Uar.Core.Access.Terms;
 using Uar.Core.People.Accounts;
@@ -66,7 +67,7 @@ public sealed class DirectGrants(
     public async Task<DirectResult> GiveAsync(Person holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
         var request = NewRequest(holder.HasLeft && order.OnlyGroups is not [] ? throw GrantLedger.HasLeft(holder) : holder, order.ResourceKey);
-        var held = await PrepareAsync(request, order, admin, ct);
+        var held = await PrepareAsync(request, holder, order, admin, ct);
         if (holder.DirectoryId is not null)
         {
             await accounts.BindAsync(request, holder, order.Origin, ct);
@@ -115,6 +116,13 @@ public sealed class DirectGrants(
             ct);
     }
 
+    /// <summary>What the resource's policy says of giving this to the person from now on.</summary>
+    /// <param name="holder">Null for someone whose account is yet to be made.</param>
+    public async Task<List<PolicyCheck>> CheckPolicyAsync(Grant grant, Person? holder, CancellationToken ct) =>
+        grant.OpensAccount && await db.Resources.FindAsync([grant.ResourceKey], ct) is { } resource
+            ? await ledger.CheckAsync(resource, holder, grant.From, grant.EndedEarly ? grant.PlannedUntil : grant.Until, ct)
+            : [];
+
     /// <summary>Refuses an admin who is the request's holder, by any of their names.</summary>
     public async Task RequireSomeoneElseAsync(Request request, Principal admin, CancellationToken ct)
     {
@@ -158,7 +166,7 @@ public sealed class DirectGrants(
             return await RestoreAsync(ended!, ct);
         }
 
-        await ledger.GiveAsync(grant, ct);
+        await ledger.GiveAsync(grant, approvals: null, ct);
         return grant;
     }
 
@@ -179,7 +187,7 @@ public sealed class DirectGrants(
     }).Entity;
 
     /// <summary>Whatever can be refused is refused here, before anything is added.</summary>
-    private async Task<HeldGrant> PrepareAsync(Request request, DirectOrder order, Principal admin, CancellationToken ct)
+    private async Task<HeldGrant> PrepareAsync(Request request, Person holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
         await RequireSomeoneElseAsync(request, admin, ct);
         var held = new HeldGrant
@@ -191,7 +199,7 @@ public sealed class DirectGrants(
             Reason = UserText.Required(order.Reason, "reason", UserText.LongestComment, "Say why this person should have access."),
             GivenBy = admin.Username,
         };
-        await PlanAsync(held, [], ct);
+        PolicyRefusalException.ThrowIfUnmet(await CheckPolicyAsync(await PlanAsync(held, [], ct), holder, ct));
         db.Requests.Add(request);
         return held;
     }

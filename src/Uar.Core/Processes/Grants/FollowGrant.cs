@@ -60,7 +60,7 @@ internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionSt
 
         // Races with an early end, whose own job would otherwise find nothing to cancel.
         grants.ForEach(grant => grant.Touch());
-        foreach (var definition in (await definitions.AllLatestAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted))
+        foreach (var definition in (await definitions.InUseAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted))
         {
             foreach (var run in await runs.BeginAsync(grants, definition, ct))
             {

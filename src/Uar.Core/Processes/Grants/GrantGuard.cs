@@ -1,37 +1,56 @@
-using Uar.Core.Platform.Errors;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>Always an incident: no error boundary catches it, so a diagram cannot hide the attempt.</summary>
-public sealed class GrantRefusedException(string why) : StepFailedException($"No access was given: {why}");
-
 /// <summary>Stands before every granting activity. Owners draw the process, but they cannot draw their way to access.</summary>
 [Scoped]
-public sealed class GrantGuard(ActivityCatalog activities)
+public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expressions, RequestChecks checks)
 {
     /// <summary>The approvals that still count: those of the latest visit to each step whose answer is <c>approved</c>.</summary>
     public static IReadOnlyList<Decision> StandingApprovals(Run run) =>
     [
         .. run.Decisions.Where(decision => decision.Outcome == Outcomes.Approved
             && run.State.Answers.GetValueOrDefault(decision.ElementId) == Outcomes.Approved
-            && !run.Decisions.Exists(later => later.ElementId == decision.ElementId && later.TokenId > decision.TokenId)),
+            && !run.Decisions.Exists(later =>
+                later.ElementId == decision.ElementId && (later.Visit ?? later.TokenId) > (decision.Visit ?? decision.TokenId))),
     ];
 
-    public void Require(Step step) => Require(step, activities.DeclarationOf);
+    /// <summary>Those that stand, and those of the steps that still wait for more.</summary>
+    public static IEnumerable<Decision> ApprovalsSoFar(Run run) => StandingApprovals(run).Union(run.Decisions.Where(decision =>
+        decision.Outcome == Outcomes.Approved && run.State.Tokens.Exists(token => (token.Visit ?? token.Id) == (decision.Visit ?? decision.TokenId))));
 
-    public static void Require(Step step, Func<Node, ActivityDeclaration?> declarationOf)
+    public static Approvals Counted(Run run, IEnumerable<Decision> approvals) =>
+        new(run.IsAutomatic, [.. approvals.Select(approval => (approval.Stage, approval.DeciderId))]);
+
+    /// <summary>The ledger checks a grant's holder itself. Other steps can give something ahead of the grant, and are checked here.</summary>
+    public async Task RequireAsync(Step step, CancellationToken ct)
     {
-        if (Objection(step, declarationOf) is { } why)
+        Require(step, activities.DeclarationOf, expressions);
+        if (step.Run.Grant is null && step.Node.Activity != ActivityNames.Grant)
         {
-            throw new GrantRefusedException(why);
+            PolicyRefusalException.ThrowIfUnmet(await checks.OfAsync(step.Run, proposedId: null, ct));
         }
     }
 
-    private static string? Objection(Step step, Func<Node, ActivityDeclaration?> declarationOf)
+    /// <summary>The part that needs nothing but the run.</summary>
+    public static void Require(Step step, Func<Node, ActivityDeclaration?> declarationOf, RunExpressions expressions)
+    {
+        var needed = step.Run.Grant is null ? expressions.StagesOf(step.Run) : [];
+        if (Objection(step, declarationOf, needsApproval: !step.Run.IsAutomatic || needed.Count > 0) is { } why)
+        {
+            throw new GrantRefusedException(why);
+        }
+
+        Counted(step.Run, StandingApprovals(step.Run)).Require(needed);
+    }
+
+    private static string? Objection(Step step, Func<Node, ActivityDeclaration?> declarationOf, bool needsApproval)
     {
         var run = step.Run;
         if (run.Resource is not { } resource)
@@ -55,13 +74,13 @@ public sealed class GrantGuard(ActivityCatalog activities)
         }
 
         var approvals = StandingApprovals(run);
-        if (!approvals.Any(approval => approval.SpeaksForResource))
+        if (needsApproval && !approvals.Any(approval => approval.SpeaksForResource))
         {
             return $"no approver of '{resource.Key}' and no admin has approved the request.";
         }
 
-        var approvedAt = approvals.Max(approval => approval.At);
-        return run.Tasks.Exists(task => task is { Kind: TaskKind.Approval, State: TaskState.TimedOut } && task.ClosedAt > approvedAt)
+        var approvedAt = approvals.Max(approval => (DateTimeOffset?)approval.At);
+        return run.Tasks.Exists(task => task is { Kind: TaskKind.Approval, State: TaskState.TimedOut } && !(task.ClosedAt <= approvedAt))
             ? "an approval ran out of time, and nobody has approved since."
             : null;
     }

@@ -1,7 +1,8 @@
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Processes.Instances;
-using Uar.Core.Processes.Steps;
+using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Grants;
@@ -18,11 +19,13 @@ public sealed record GrantPeriod(DateTimeOffset From, DateTimeOffset? Until, Iso
 public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, TimeProvider clock)
 {
     /// <summary>The period if the grant were made now; null when the diagram gives none that can be read.</summary>
-    public GrantPeriod? Preview(Run run)
+    public GrantPeriod? Preview(Run run) => run.FindStep(ActivityNames.Grant) is { } node ? Preview(run, node) : null;
+
+    public GrantPeriod? Preview(Run run, TaskNode grant)
     {
         try
         {
-            return run.FindStep(ActivityNames.Grant) is { } node ? Of(run, expressions.InputsOf(run, node)) : null;
+            return Of(run, expressions.InputsOf(run, grant));
         }
         catch (StepFailedException)
         {

@@ -7,6 +7,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Provisioning.Assignments;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Grants;
 
@@ -109,10 +110,10 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
     /// <summary>What someone who may not see every grant can see.</summary>
     internal static IQueryable<Grant> OwnOrOverseen(UarDb db, IQueryable<Grant> grants, Principal principal, IEnumerable<Resource> resources)
     {
-        var approved = resources.Where(resource => resource.Approvers.Intersect(principal.Audiences).Any())
-            .Select(resource => resource.Key).ToList();
+        var approved = resources.Where(resource => resource.Deciders.Intersect(principal.Audiences).Any()).Select(resource => resource.Key).ToList();
+        var sponsored = resources.Where(resource => resource.Deciders.Contains(Who.Sponsor)).Select(resource => resource.Key).Union(approved).ToList();
         return grants.Where(grant => grant.PersonId == principal.PersonId
-            || (approved.Contains(grant.ResourceKey) && (grant.SponsorId == null || grant.SponsorId == principal.PersonId)
+            || (((approved.Contains(grant.ResourceKey) && grant.SponsorId == null) || (sponsored.Contains(grant.ResourceKey) && grant.SponsorId == principal.PersonId))
                 && !db.Requests.Any(request => request.Id == grant.RequestId && request.HidesRequester)));
     }
 }

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -27,7 +28,10 @@ public sealed record GrantDetails(
     DateTimeOffset? ConfirmedAt,
     RemovalState? Removal,
     DateTimeOffset? RemovedAt,
-    IReadOnlyList<AssignmentView> Assignments);
+    IReadOnlyList<AssignmentView> Assignments,
+    bool Direct,
+    IReadOnlyList<string> SkippedStages,
+    Agreement? Agreement);
 
 /// <summary>One grant, also an ended one, with where it stands in each target.</summary>
 [Scoped]
@@ -47,6 +51,7 @@ public sealed class ViewGrant(UarDb db, Gate gate, AssignmentViews assignments, 
             grant.Id, grant.PersonId, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey, grant.Title(resource?.Name),
             grant.State, grant.From, grant.Until, grant.RequestId, grant.ApprovedBy, grant.EndReason, grant.ConfirmedAt,
             (await removals.OfAsync([grant], ct)).TryGetValue(grant.Id, out var removal) ? removal : null, grant.RemovedAt,
-            await assignments.ForCallerAsync(await assignments.OfGrantAsync(grant, ct), ct));
+            await assignments.ForCallerAsync(await assignments.OfGrantAsync(grant, ct), ct),
+            grant.IsDirect, grant.SkippedStages, grant.AgreementVersion is { } version ? await db.Agreements.FindAsync([version], ct) : null);
     }
 }

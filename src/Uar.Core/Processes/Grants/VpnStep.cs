@@ -1,3 +1,4 @@
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Processes.Steps;
 

@@ -1,10 +1,15 @@
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
+using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Steps;
+using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 using Uar.Workflows.Semantics;
 
@@ -25,12 +30,17 @@ public sealed class Engine(
     RequestStatuses statuses,
     GrantGuard guard,
     IncidentLog incidents,
+    RequestHistory history,
     TimeProvider clock)
 {
     public Task StartAsync(Run run, CancellationToken ct) => AdvanceAsync(run, InterpreterOf(run).Start(), ct);
 
     public Task CompleteAsync(Run run, int tokenId, string? outcome, CancellationToken ct) =>
         AdvanceAsync(run, InterpreterOf(run).Complete(run.State, tokenId, outcome), ct);
+
+    /// <summary>For an approval that has its answer. A policy approval then goes on to the next stage, if the request needs one.</summary>
+    public Task AnswerAsync(Run run, int tokenId, string outcome, CancellationToken ct) =>
+        AdvanceAsync(run, Rounds.After(InterpreterOf(run), run, tokenId, outcome, expressions), ct);
 
     public Task CancelAsync(Run run, string status, CancellationToken ct) => AdvanceAsync(run, InterpreterOf(run).Cancel(run.State, status), ct);
 
@@ -130,8 +140,17 @@ public sealed class Engine(
         string? outcome = null;
         switch (activities.Create(node, services))
         {
+            case IUserActivity when run.Tasks.Exists(task => task.TokenId == token.Id):
+                return null;
+
             case IUserActivity activity:
-                await waits.WaitForPersonAsync(StepOf(run, token, node), activity, ct);
+                var asking = StepOf(run, token, node);
+                if ((outcome = activity.Pass(asking)) is not null)
+                {
+                    break;
+                }
+
+                await waits.WaitForPersonAsync(asking, activity, ct);
                 return null;
             case IServiceActivity activity:
                 var step = StepOf(run, token, node);
@@ -140,16 +159,32 @@ public sealed class Engine(
                     work.Enqueue(new RunStep(run.Instance.Id, token.Id, queue, run.Request.Id));
                     return null;
                 }
-                if (activity.Declaration.Grants)
+                try
                 {
-                    guard.Require(step);
+                    await (activity.Declaration.Grants ? guard.RequireAsync(step, ct) : Task.CompletedTask);
+                    outcome = await activity.RunAsync(step, ct);
                 }
-
-                outcome = await activity.RunAsync(step, ct);
+                catch (PolicyRefusalException refusal)
+                {
+                    return Refuse(run, refusal.Message);
+                }
                 break;
         }
 
         return InterpreterOf(run).Complete(run.State, token.Id, outcome);
+    }
+
+    /// <summary>Nothing that an admin could retry would change the policy's answer, so the request ends, and its requester hears why.</summary>
+    private Transition Refuse(Run run, string reason)
+    {
+        run.Request.StopReason = reason;
+        history.Add(run.Request.Id, HistoryKind.Change, $"Stopped by the policy: {reason}");
+        if (run.Request.Email is { } requester)
+        {
+            work.Enqueue(new OutgoingMail(requester, "request-rejected", run.Request.Id) { Values = { ["reason"] = reason } });
+        }
+
+        return InterpreterOf(run).Cancel(run.State, RequestStatus.Rejected);
     }
 
     private Transition? ErrorPath(Run run, Token token, Exception error) =>

@@ -1,6 +1,7 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Requests;
@@ -32,6 +33,18 @@ public sealed class Run(Instance instance, Definition definition, Request reques
 
     /// <summary>Null when neither the diagram nor the resource speaks of terms.</summary>
     public TermCalendar? Terms { get; init; }
+
+    /// <summary>The requester's grants of the resource, where a stage depends on how long they have had it.</summary>
+    public IReadOnlyList<Grant> EarlierGrants { get; init; } = [];
+
+    /// <summary>True when the policy's <c>automatic</c> names the requester, as they were when they asked.</summary>
+    public bool IsAutomatic => Resource is { Policy.Automatic: [_, ..] named } && Request.Requester is { } facts && named.Intersect(
+    [
+        Audience.Person($"{Request.PersonId}"), .. facts.Roles.Select(Audience.Role), .. facts.Groups.Select(Audience.Group),
+        .. facts.Holds.Select(Audience.Holder),
+    ]).Any();
+
+    public bool IsApprovedAutomatically => IsAutomatic || Resource is { ApprovesAutomatically: true };
 
     public List<HumanTask> Tasks { get; } = [];
 

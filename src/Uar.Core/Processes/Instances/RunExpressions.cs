@@ -1,10 +1,14 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Terms;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Clients;
 using Uar.Workflows.Expressions;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
 using Values = System.Collections.Generic.Dictionary<string, object?>;
 
@@ -14,6 +18,9 @@ namespace Uar.Core.Processes.Instances;
 [Scoped]
 public sealed class RunExpressions(TermExpressions terms, SiteSettings site, TimeProvider clock)
 {
+    /// <summary>A condition can ask for a group by its name or by its DN.</summary>
+    public static IEnumerable<string> SpellingsOf(string dn) => new[] { DistinguishedName.CommonName(dn), dn, DistinguishedName.Normalize(dn) }.Distinct();
+
     public Values SiteVariables() => new()
     {
         ["site"] = new Values { ["name"] = site.Name, ["url"] = site.Url, ["timeZone"] = site.TimeZone.Id },
@@ -32,7 +39,16 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
             ["createdAt"] = run.Request.CreatedAt,
             ["until"] = run.Request.Until,
         },
-        ["requester"] = new Values { ["name"] = run.Request.Name, ["email"] = run.Request.Email, ["username"] = run.Request.Username },
+        ["requester"] = new Values
+        {
+            ["name"] = run.Request.Name,
+            ["email"] = run.Request.Email,
+            ["username"] = run.Request.Username,
+            ["groups"] = (run.Request.Requester?.Groups ?? []).SelectMany(SpellingsOf),
+            ["department"] = run.Request.Requester?.Department,
+            ["title"] = run.Request.Requester?.Title,
+            ["manager"] = run.Request.Requester?.Manager,
+        },
         ["resource"] = run.Resource is not { } resource
             ? null
             : new Values { ["key"] = resource.Key, ["name"] = resource.Name, ["longestDuration"] = resource.LongestDuration },
@@ -47,7 +63,28 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
         ? run.Terms?.Of(grant)
         : run.Terms?.At(clock.GetUtcNow());
 
-    public bool Holds(Run run, SequenceFlow flow) => Liquid.Holds(flow.Condition!, VariablesOf(run), site.TimeZone, clock.GetUtcNow());
+    public bool Holds(Run run, SequenceFlow flow)
+    {
+        var (variables, needed) = (VariablesOf(run), run.Process.StagesTested.Count > 0 ? StagesOf(run) : []);
+        variables["needs"] = run.Process.StagesTested.ToDictionary(name => name, name => needed.Any(stage => stage.Name == name));
+        return Liquid.Holds(flow.Condition!, variables, site.TimeZone, clock.GetUtcNow());
+    }
+
+    /// <summary>The stages that the request needs for the longest access that its diagram could give it now.</summary>
+    public IReadOnlyList<PolicyStage> StagesOf(Run run)
+    {
+        if (run.Resource is not { Policy.Stages.Count: > 0 } resource)
+        {
+            return [];
+        }
+
+        // A length that cannot be worked out counts as endless, so that it skips no approval.
+        var (periods, endless) = (new GrantPeriods(this, site, clock), new GrantPeriod(clock.GetUtcNow(), Until: null, Length: null));
+        var needed = run.Process.Nodes.OfType<TaskNode>().Where(node => node.Activity == ActivityNames.Grant)
+            .Select(node => periods.Preview(run, node) ?? endless).DefaultIfEmpty(endless)
+            .SelectMany(period => resource.StagesFor(run.IsAutomatic, run.EarlierGrants, period.From, period.Until));
+        return [.. resource.Policy.Stages.Intersect(needed)];
+    }
 
     public IReadOnlyDictionary<string, string> InputsOf(Run run, TaskNode node) =>
         node.Inputs.Select(input => (input.Key, Value: Render(run, input.Value))).Where(input => input.Value.Length > 0).ToDictionary();

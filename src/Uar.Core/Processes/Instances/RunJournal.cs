@@ -14,7 +14,10 @@ public sealed class RunJournal(RequestHistory history, ActivityCatalog activitie
         (string Element, HistoryKind Kind, string Text)? line = happened switch
         {
             FlowTaken taken => (taken.Flow.Id, HistoryKind.Flow, ""),
+            TokenArrived { Token.Visit: not null } again => Line(again.Node, HistoryKind.StepStarted, "waiting for the next stage"),
             TokenArrived { Node: UserTask or TimerWait } arrived => Line(arrived.Node, HistoryKind.StepStarted, "waiting"),
+            TokenLeft left when run.Tasks.Find(task => task.TokenId == left.Token.Id && task.Visit is not null) is { } round =>
+                (left.Node.Id, HistoryKind.StepDone, $"{round.Name}: {left.Outcome}"),
             TokenLeft left => Line(left.Node, HistoryKind.StepDone, left.Outcome ?? "done"),
             TokenRemoved { Node: not ParallelGateway } removed => Line(removed.Node, HistoryKind.StepCancelled, removed.By switch
             {

@@ -137,6 +137,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
         {
             Grant = grant,
             RenewedGrant = renewed,
+            EarlierGrants = instance.GrantId is null ? await GrantLedger.EarlierAsync(db, resource, request.PersonId, ct) : [],
             Terms = needsTerms ? await TermCalendar.ReadAsync(db, site.TimeZone, ct) : null,
             IsSuperseded = current is not null && await IsSupersededAsync(current, ct),
         };

@@ -43,10 +43,6 @@ public sealed class Waits(
     public async Task WaitForPersonAsync(Step step, IUserActivity activity, CancellationToken ct)
     {
         var (run, token, node, _) = step;
-        if (run.Tasks.Exists(task => task.TokenId == token.Id))
-        {
-            return;
-        }
 
         var timers = run.Process.BoundariesOf(node.Id).OfType<BoundaryTimer>()
             .Select(timer => (Timer: timer, Schedule: expressions.Plan(run, timer.Timer)))

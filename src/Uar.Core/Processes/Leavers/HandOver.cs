@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.People.ApiClients;
 using Uar.Core.People.Deputies;
 using Uar.Core.People.Identities;
 using Uar.Core.People.Persons;
@@ -106,7 +107,11 @@ public sealed class HandOver(
     private async Task PassResourceAsync(string key, Move move, CancellationToken ct)
     {
         var resource = (await db.Resources.FindAsync([key], ct))!;
-        resource.Approvers = [.. resource.Approvers.Select(each => move.From.Contains(each) ? move.To.Stored : each).Distinct()];
+        string Pass(string audience) => move.From.Contains(audience) ? move.To.Stored : audience;
+        (resource.Approvers, resource.Owners) = ([.. resource.Approvers.Select(Pass).Distinct()], [.. resource.Owners.Select(Pass).Distinct()]);
+
+        // A successor takes over duties, and not the right to have the resource.
+        resource.Policy = resource.Policy with { Stages = resource.Policy.WithPeople(Pass).Stages };
     }
 
     /// <summary>In every version, as requests may still run on an older one. The name in the diagram now means the successor.</summary>

@@ -24,7 +24,7 @@ public sealed record Duty(string Key, string Text)
 }
 
 /// <summary>What someone answers for, and so has to be handed over when they leave.</summary>
-/// <param name="Resources">Those that name them as an approver.</param>
+/// <param name="Resources">Those that name them as an approver or an owner.</param>
 /// <param name="Workflows">The keys of those whose latest version names them.</param>
 /// <param name="Sponsored">How many live and scheduled grants they vouch for.</param>
 /// <param name="SponsoredRequests">How many open requests name them as the sponsor.</param>
@@ -82,7 +82,7 @@ public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider
             select version.Key;
         var periods = db.Deputations.NotOverAt(clock.GetUtcNow()).Where(period => ids.Contains(period.DeputyId));
         return new Duties(
-            resources.FindAll(resource => resource.Approvers.Intersect(audiences).Any()),
+            resources.FindAll(resource => resource.Deciders.Intersect(audiences).Any()),
             await workflows.Distinct().Order().ToListAsync(ct),
             await db.Grants.CountAsync(grant => grant.SponsorId == person.Id && grant.State != GrantState.Ended, ct),
             await db.Requests.CountAsync(request => request.SponsorId == person.Id && request.ClosedAt == null, ct),
@@ -93,8 +93,8 @@ public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider
     /// <summary>Everyone who has left and still answers for something.</summary>
     public async Task<List<Person>> LeaversAsync(CancellationToken ct)
     {
-        var approvers = (await Offered.Select(resource => resource.Approvers).ToListAsync(ct))
-            .SelectMany(audiences => audiences).Select(Audience.PersonIdIn).OfType<string>().Distinct().ToList();
+        var approvers = (await Offered.ToListAsync(ct))
+            .SelectMany(resource => resource.Deciders).Select(Audience.PersonIdIn).OfType<string>().Distinct().ToList();
         var (latest, periods) = (Latest, db.Deputations.NotOverAt(clock.GetUtcNow()));
 
         // What names a merged record belongs to the one that remains, who may have left since.

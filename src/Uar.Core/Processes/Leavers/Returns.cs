@@ -3,6 +3,7 @@ using Uar.Core.Access.Grants;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Leaving;
 using Uar.Core.People.Persons;
+using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -15,7 +16,8 @@ namespace Uar.Core.Processes.Leavers;
 /// <summary>Lets someone who has left come back, inside the caller's unit of work. The caller asks for permission.</summary>
 [Scoped]
 public sealed class Returns(
-    UarDb db, Gate gate, IDirectory directory, Departures departures, AccountIntents accounts, DirectGrants direct, TimeProvider clock)
+    UarDb db, Gate gate, IDirectory directory, Departures departures, AccountIntents accounts, DirectGrants direct, RequestHistory history,
+    TimeProvider clock)
 {
     /// <param name="givesBack">False when the admin gives other access instead.</param>
     /// <returns>What their leaving had ended, and has not run out since. Each is given again, or waits for a second admin.</returns>
@@ -34,12 +36,17 @@ public sealed class Returns(
             departures.Return(person, reason);
         }
 
-        // A VPN promotion comes first. Beside a lesser grant alone, the record would be demoted.
         var results = new List<(Grant Ended, Grant? Given)>();
-        foreach (var ended in (await SuspendedAsync(person, ct)).OrderBy(grant => grant.OpensAccount).ThenBy(grant => grant.From))
+        foreach (var ended in await InOrderAsync(await SuspendedAsync(person, ct), ct))
         {
             ended.IsSuspended = givesBack && !(ended.PlannedUntil <= clock.GetUtcNow())
                 && await db.Requests.AnyAsync(request => request.Id == ended.RequestId && request.Status == RequestStatus.Approved, ct);
+            if (ended.IsSuspended && (await direct.CheckPolicyAsync(ended, person, ct)).Find(check => !check.IsMet) is { } unmet)
+            {
+                ended.IsSuspended = false;
+                history.Add(ended.RequestId, HistoryKind.Change, $"Not given back: {unmet.Text}", admin.Username);
+            }
+
             results.AddRange(ended.IsSuspended ? [(ended, await direct.GiveBackAsync(person, ended, reason, admin, ct))] : []);
         }
 
@@ -62,6 +69,15 @@ public sealed class Returns(
 
     public Task<List<Grant>> SuspendedAsync(Person person, CancellationToken ct) =>
         db.Grants.Where(grant => grant.PersonId == person.Id && grant.IsSuspended).ToListAsync(ct);
+
+    /// <summary>A VPN promotion comes first, as the record would be demoted beside a lesser grant alone. So does what another requires.</summary>
+    private async Task<List<Grant>> InOrderAsync(List<Grant> grants, CancellationToken ct)
+    {
+        var resources = await db.Resources.Among(resource => resource.Key, grants.ConvertAll(grant => grant.ResourceKey)).ToListAsync(ct);
+        int DepthOf(string key, int most) => most == 0 ? 0
+            : resources.Find(resource => resource.Key == key)?.Prerequisites.Max(other => (int?)DepthOf(other, most - 1) + 1) ?? 0;
+        return [.. grants.OrderBy(grant => grant.OpensAccount).ThenBy(grant => DepthOf(grant.ResourceKey, resources.Count)).ThenBy(grant => grant.From)];
+    }
 
     private async Task RequireAccountAsync(Person person, CancellationToken ct)
     {

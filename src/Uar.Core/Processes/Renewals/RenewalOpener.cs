@@ -1,12 +1,16 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
+using Uar.Workflows.Expressions;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Renewals;
 
@@ -18,6 +22,8 @@ public sealed class RenewalOpener(
     RunStore runs,
     RunExpressions expressions,
     Engine engine,
+    Principals people,
+    Requesters requesters,
     RequestHistory history,
     AuditLog audit,
     TimeProvider clock)
@@ -34,7 +40,8 @@ public sealed class RenewalOpener(
             return null;
         }
 
-        if (await db.Resources.FindAsync([grant.ResourceKey], ct) is { RetiredAt: not null })
+        var resource = await db.Resources.FindAsync([grant.ResourceKey], ct);
+        if (resource is { RetiredAt: not null })
         {
             return null;
         }
@@ -59,6 +66,10 @@ public sealed class RenewalOpener(
             Sponsor = sponsor?.Username ?? earlier.Sponsor,
             SponsorId = sponsor?.Id,
             AnswersJson = earlier.AnswersJson,
+            Requester = GoesByRequester(definition.Process, resource) && await people.FindAsync(grant.PersonId, ct) is { } holder
+                ? await requesters.FactsOfAsync(holder, ct)
+                : null,
+            AgreementVersion = grant.AgreementVersion,
             CreatedAt = clock.GetUtcNow(),
         };
         var run = await runs.BeginAsync(request, definition, ct);
@@ -84,10 +95,19 @@ public sealed class RenewalOpener(
         ct);
 
     /// <summary>One that is drawn for the resource comes before the general one.</summary>
-    internal async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) => (await definitions.AllLatestAsync(ct))
-        .Where(each => each.Process.Start.Trigger == Triggers.RenewalDue)
-        .Where(each => (each.Process.Start.Resource ?? grant.ResourceKey) == grant.ResourceKey)
-        .OrderBy(each => (each.Process.Start.Resource is null, each.Process.Key != ShippedWorkflow)).FirstOrDefault()
+    internal static ProcessModel? WorkflowFor(string resourceKey, IEnumerable<ProcessModel> inUse) => inUse
+        .Where(process => process.Start.Trigger == Triggers.RenewalDue && (process.Start.Resource ?? resourceKey) == resourceKey)
+        .OrderBy(process => (process.Start.Resource is null, process.Key != ShippedWorkflow, process.Key)).FirstOrDefault();
+
+    /// <summary>Otherwise the directory is not asked, as a term's renewals all open at once.</summary>
+    private static bool GoesByRequester(ProcessModel process, Resource? resource) =>
+        resource?.Policy.Automatic.Count > 0 || resource?.Deciders.Contains(Who.Manager) == true
+        || process.Expressions.Any(Variables.ReadsTheDirectory);
+
+    internal async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) =>
+        (await definitions.InUseAsync(ct) is var all && WorkflowFor(grant.ResourceKey, all.Select(each => each.Process)) is { } process
+            ? all.First(each => each.Process == process)
+            : null)
         ?? throw new StepFailedException($"No published workflow starts with the trigger '{Triggers.RenewalDue}'. Publish one, and retry.");
 
     /// <summary>The diagram's own deadlines say when the window closes. It is also closed once the next term is over.</summary>

@@ -22,6 +22,8 @@ public sealed record CheckedForm(
 {
     /// <summary>Null without one, and for a public form, whose names are looked up only later.</summary>
     public KnownPerson? Sponsor { get; init; }
+
+    public string? AgreementVersion { get; init; }
 }
 
 /// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
@@ -43,6 +45,11 @@ public sealed class FormChecks(UarDb db, Principals people, AudienceMembers memb
         if (resource is { RetiredAt: not null })
         {
             throw RefusalException.Invalid(resourceField?.Name ?? "resource", $"{resource.Name} is no longer offered.");
+        }
+
+        if (chosen is null && resource is not null && resourceField is { Required: false } && resource.Workflow != process.Key)
+        {
+            errors[resourceField.Name] = "Choose one of the options.";
         }
 
         var events = new List<SiteEvent>();

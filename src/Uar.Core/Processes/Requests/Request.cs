@@ -5,6 +5,7 @@ using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Requests;
 
@@ -59,6 +60,12 @@ public sealed class Request : Revised
     public bool HidesRequester { get; set; }
 
     public string AnswersJson { get; init; } = "{}";
+
+    /// <summary>Null for a public request, and for one from a release that did not keep these.</summary>
+    public RequesterFacts? Requester { get; init; }
+
+    /// <summary>Of the agreement that the requester accepted.</summary>
+    public string? AgreementVersion { get; init; }
 
     /// <summary>Set on a renewal: the grant that it would carry on.</summary>
     public string? RenewsGrantId { get; set; }

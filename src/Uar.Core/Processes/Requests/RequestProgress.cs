@@ -1,4 +1,6 @@
 using Uar.Core.Access.Grants;
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Api;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
@@ -36,7 +38,9 @@ public sealed class RequestProgress(ActivityCatalog activities, RunExpressions e
         }
         else if (request.ClosedAt is null)
         {
-            var ahead = Ahead(run);
+            var (ahead, needed) = (Ahead(run), expressions.StagesOf(run));
+            steps.AddRange(run.Tasks.Where(task => task.State == TaskState.Open).SelectMany(task => Rounds.Ahead(run, task, needed))
+                .Select(name => new ProgressStep(name, StepState.Next)));
             steps.AddRange(ahead.OfType<UserTask>().Select(node => new ProgressStep(activities.TitleOf(node), StepState.Next)));
             steps.Add(new ProgressStep(SettingUp, request.Status == RequestStatus.Provisioning ? StepState.Current : StepState.Next));
         }
@@ -52,6 +56,7 @@ public sealed class RequestProgress(ActivityCatalog activities, RunExpressions e
     /// <summary>Approval gives the grant. Only its targets can say that it is set up.</summary>
     private static ProgressStep SetUpStep(Run run) => run.Grant switch
     {
+        null when run.Definition.Number > 0 => new("Approved", StepState.Done, "Its workflow gave no access", run.Request.ClosedAt),
         null => new(SetUp, StepState.Done, At: run.Request.ClosedAt),
         { ConfirmedAt: { } at } => new(SetUp, StepState.Done, At: at),
         { State: GrantState.Live } => new(SettingUp, StepState.Current),

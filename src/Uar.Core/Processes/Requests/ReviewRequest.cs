@@ -5,9 +5,9 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
-using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
 using Uar.Core.Provisioning.Assignments;
+using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Requests;
 

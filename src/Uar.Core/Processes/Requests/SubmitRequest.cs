@@ -1,4 +1,7 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Blocklist;
 using Uar.Core.People.Persons;
@@ -33,6 +36,9 @@ public sealed class SubmitRequest(
     ViewForms forms,
     FormChecks checks,
     PersonStore persons,
+    Requesters requesters,
+    PolicyChecks policy,
+    GrantLedger ledger,
     ProfileLinks profiles,
     RepeatedProfileLink repeats,
     ActivityCatalog activities,
@@ -56,12 +62,14 @@ public sealed class SubmitRequest(
             : limits.CountAsync(RateLimit.SubmitByAccount, requester.DirectoryId, ct));
 
         var process = definition.Process;
-        if (await forms.LacksResourceAsync(process, ct))
+        if (await forms.WhyNotSetUpAsync(process, ct) is { } notSetUp)
         {
-            throw new RefusalException(RefusalKind.Unavailable, ViewForms.NotSetUp(process));
+            throw new RefusalException(RefusalKind.Unavailable, notSetUp);
         }
 
         var form = await checks.CheckAsync(process, typed, ct);
+        await RequirePolicyAsync(key, form.Resource, requester, ct);
+        form = form with { AgreementVersion = AcceptedVersion(form.Resource, typed.GetValueOrDefault(Agreement.Field, [])) };
         if (!caller.IsClient)
         {
             await ScreenAsync(process, humanToken, ct);
@@ -80,6 +88,31 @@ public sealed class SubmitRequest(
     }
 
     internal static string DuplicateKeyOf(string workflow, string? resource, string? asker) => Secrets.Hash($"{workflow}\n{resource}\n{asker}");
+
+    /// <param name="accepted">The version that was shown, or "true" for the present one.</param>
+    private static string? AcceptedVersion(Resource? resource, IReadOnlyList<string> accepted) =>
+        resource?.Policy.Agreement is not { } text ? null
+        : accepted.Intersect([Agreement.VersionOf(text), "true"]).Any() ? Agreement.VersionOf(text)
+        : throw RefusalException.Invalid(Agreement.Field, accepted.Except(["", "false"]).Any()
+            ? $"This is not the present agreement of {resource.Name}. Read it, and accept it again."
+            : $"Read and accept the agreement of {resource.Name}.");
+
+    /// <summary>A public form must not tell strangers what an address holds. Its request meets the policy when it is to be granted.</summary>
+    private async Task RequirePolicyAsync(string key, Resource? resource, Principal? requester, CancellationToken ct)
+    {
+        if (resource is null || requester is null)
+        {
+            return;
+        }
+
+        var found = await policy.OfAsync(resource, new Candidate(requester.Audiences, await ledger.UnendedAsync(requester.PersonId, ct)), ct);
+        if (found.Find(check => check is { Rule: HolderRule.Eligible, IsMet: false }) is { } closed)
+        {
+            throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), closed.Text, ct);
+        }
+
+        PolicyRefusalException.ThrowIfUnmet(found);
+    }
 
     private async Task ScreenAsync(ProcessModel process, string? humanToken, CancellationToken ct)
     {
@@ -155,6 +188,8 @@ public sealed class SubmitRequest(
             Sponsor = sponsor,
             SponsorId = form.Sponsor is { } vouching ? (await persons.MeetAsync(vouching, ct)).Id : null,
             AnswersJson = answers,
+            Requester = requester is null ? null : await requesters.FactsOfAsync(requester, ct),
+            AgreementVersion = form.AgreementVersion,
             EventId = form.Events.Count > 0 ? form.Events[0].Id : null,
             Until = eventsEnd > limit ? limit : eventsEnd,
             CreatedAt = now,

@@ -50,7 +50,14 @@ public sealed class TermsEditor(
         var before = Snapshot(request);
         if (!string.IsNullOrWhiteSpace(terms.Until))
         {
+            var approved = periods.Preview(run)?.Until;
             SetEnd(run, terms.Until.Trim());
+            if (periods.Preview(run)?.Until > approved && run.Request.Until > approved
+                && GrantGuard.ApprovalsSoFar(run).FirstOrDefault(approval => !approval.IsAutomatic) is { } earlier)
+            {
+                throw RefusalException.Invalid(
+                    UntilField, $"{earlier.DeciderName} approved this until {site.FormatEnd(approved!.Value)}. You can shorten it, but not make it last longer.");
+            }
         }
 
         if (approving && periods.Preview(run) is { Until: { } end } period && end <= clock.GetUtcNow())

@@ -1,4 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -8,7 +10,6 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Events;
-using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
@@ -18,12 +19,17 @@ public sealed record FormSummary(string Key, string Title, string? Description, 
 
 /// <param name="Fields">Those of the type events or resource come with today's options.</param>
 /// <param name="IsClosed">True when no address that the form takes may register at present.</param>
-/// <param name="NotSetUp">Set when the form is closed because its resource does not exist: what to tell the visitor.</param>
-public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null);
+/// <param name="NotSetUp">Set when the form is closed because it has no resource to give: what to tell the visitor.</param>
+public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null)
+{
+    /// <summary>Why the policy would refuse the signed-in visitor the resource that the form is opened for.</summary>
+    public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
+}
 
 [Scoped]
 public sealed class ViewForms(
-    UarDb db, Gate gate, Caller caller, DefinitionStore definitions, ProfileLinks profiles, SiteSettings site, TimeProvider clock)
+    UarDb db, Gate gate, Caller caller, DefinitionStore definitions, ProfileLinks profiles, Obstacles obstacles, GrantLedger ledger,
+    SiteSettings site, TimeProvider clock)
 {
     private const string NoAccount =
         "You have no directory account, and this form would put your account into groups. Request an account first, then sign in again.";
@@ -48,13 +54,31 @@ public sealed class ViewForms(
         ];
     }
 
-    public async Task<FormView> ShowAsync(string key, CancellationToken ct)
+    public Task<FormView> ShowAsync(string key, CancellationToken ct) => ShowAsync(key, resourceKey: null, ct);
+
+    /// <param name="resourceKey">The one that the visitor has chosen, where the form offers several.</param>
+    public async Task<FormView> ShowAsync(string key, string? resourceKey, CancellationToken ct)
     {
-        var (definition, _) = await OpenAsync(key, Actions.View, ct);
+        var (definition, requester) = await OpenAsync(key, Actions.View, ct);
         var fields = new List<FormField>();
         foreach (var field in definition.Process.Start.Fields)
         {
-            fields.Add(field with { Options = await OptionsAsync(key, field, ct) });
+            fields.Add(field with { Options = await OptionsAsync(key, field, requester, ct) });
+        }
+
+        var offered = fields.Find(field => field.Type == FieldTypes.Resource)?.Options.Select(option => option.Value).ToList();
+        var chosen = offered is null ? ResourceForm.Of(definition.Process).NamedKey
+            : offered is [var only] ? only
+            : offered.Find(each => each == resourceKey);
+        var resource = chosen is null ? null : await ResourceByKey.FirstOrDefaultAsync(db, chosen, ct);
+        if (resource?.Policy.Agreement is { } agreement)
+        {
+            fields.Add(new FormField(Agreement.Field, $"Agreement of {resource.Name}", FieldTypes.Agreement)
+            {
+                Required = true,
+                Help = agreement,
+                Options = [new FieldOption(Agreement.VersionOf(agreement), "I have read this, and accept it")],
+            });
         }
 
         var summary = Summarize(definition.Process);
@@ -65,13 +89,20 @@ public sealed class ViewForms(
             "external" => options.ExternalRegistrationClosed,
             _ => options is { InternalRegistrationClosed: true, ExternalRegistrationClosed: true },
         };
-        return await LacksResourceAsync(definition.Process, ct)
-            ? new FormView(summary, fields, IsClosed: true, NotSetUp(definition.Process))
-            : new FormView(summary, fields, closed);
+        var notSetUp = await WhyNotSetUpAsync(definition.Process, ct);
+        return new FormView(summary, fields, closed || notSetUp is not null, notSetUp)
+        {
+            Obstacles = resource is null || requester is null
+                ? []
+                : await obstacles.OfAsync(resource, requester, await ledger.UnendedAsync(requester.PersonId, ct), ct),
+        };
     }
 
     /// <summary>Asks no permission: the API needs it to know whether a call must carry a CSRF token.</summary>
     public async Task<bool> IsPublicAsync(string key, CancellationToken ct) => Summarize((await FindAsync(key, ct)).Process).IsPublic;
+
+    public async Task<IEnumerable<string>> FieldNamesAsync(string key, CancellationToken ct) =>
+        (await FindAsync(key, ct)).Process.Start.Fields.Select(field => field.Name);
 
     /// <summary>The field that holds the requester's own address, on a form that takes one.</summary>
     internal static FormField? AddressField(ProcessModel process) =>
@@ -110,14 +141,15 @@ public sealed class ViewForms(
         return (definition, null);
     }
 
-    internal async Task<bool> LacksResourceAsync(ProcessModel process, CancellationToken ct) =>
-        FixedResource(process) is { } key && await ResourceByKey.FirstOrDefaultAsync(db, key, ct) is null;
-
-    internal static string NotSetUp(ProcessModel process) =>
-        $"This form takes no requests yet: an admin must first add the resource '{FixedResource(process)}'.";
-
-    private static string? FixedResource(ProcessModel process) =>
-        process.Start.Fields.Any(field => field.Type == FieldTypes.Resource) ? null : process.Start.Resource;
+    /// <summary>Null unless the form is drawn for one resource, and does not have it.</summary>
+    internal async Task<string?> WhyNotSetUpAsync(ProcessModel process, CancellationToken ct) =>
+        ResourceForm.Of(process) is not { Field: null, NamedKey: { } key } ? null : await ResourceByKey.FirstOrDefaultAsync(db, key, ct) switch
+        {
+            null => $"This form takes no requests yet: an admin must first add the resource '{key}'.",
+            var resource when ResourceForm.IsOpenToAll(process) && resource.Workflow != process.Key =>
+                $"This form takes no requests: {resource.Name} is offered by {(resource.Workflow is null ? "no form" : "another form")}.",
+            _ => null,
+        };
 
     private static bool GivesGroups(ProcessModel process) =>
         process.Nodes.OfType<ServiceTask>().Any(step => step.Activity is ActivityNames.Grant or ActivityNames.Provision);
@@ -131,18 +163,22 @@ public sealed class ViewForms(
 
     private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
         (_found.GetValueOrDefault(key) ?? await definitions.FindLatestAsync(key, ct)) is { } definition && Triggers.HasForm(definition.Process.Start.Trigger)
-            ? _found[key] = definition
+            ? _found[key] = definition.IsRetired ? throw new RefusalException(RefusalKind.NotFound, "This form is retired, and takes no new requests.") : definition
             : throw RefusalException.NotFound("form");
 
-    internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, CancellationToken ct) => field.Type switch
+    /// <param name="requester">With one, only the resources for which they are eligible.</param>
+    internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, Principal? requester, CancellationToken ct) => field.Type switch
     {
         FieldTypes.Events =>
         [
             .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
                 .Select(item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
         ],
-        FieldTypes.Resource => await db.Resources.Where(resource => resource.Workflow == key && resource.RetiredAt == null)
-            .OrderBy(resource => resource.Name).Select(resource => OptionOf(resource)).ToListAsync(ct),
+        FieldTypes.Resource =>
+        [
+            .. (await db.Resources.AsNoTracking().Where(each => each.Workflow == key && each.RetiredAt == null).OrderBy(each => each.Name).ToListAsync(ct))
+                .Where(resource => requester is null || resource.IsOpenTo(requester)).Select(OptionOf),
+        ],
         _ => field.Options,
     };
 }

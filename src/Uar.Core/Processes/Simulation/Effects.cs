@@ -1,4 +1,3 @@
-using System.Globalization;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
@@ -8,6 +7,7 @@ using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Simulation;
 
 namespace Uar.Core.Processes.Simulation;
@@ -27,9 +27,21 @@ internal sealed class Effects(Stage stage)
     public WaitingTask Describe(HumanTask task) =>
         new(task.ElementId, task.Name, InWords(AudiencesOf(task)), task.Outcomes, ApprovalsOf(task), task.Quorum);
 
+    /// <returns>The outcome of an approval that has to ask nobody; otherwise null.</returns>
+    public string? Pass(Step step, ActivityDeclaration declaration)
+    {
+        if (!declaration.Approves || RoundOf(step) is not null)
+        {
+            return null;
+        }
+
+        _run.Decisions.Add(AutomaticDecisions.Of(step, stage.Now));
+        stage.Note(HappeningKind.Step, $"“{stage.TitleOf(step.Node)}”: approved automatically");
+        return Outcomes.Approved;
+    }
+
     public void Open(Step step, ActivityDeclaration declaration, DateTimeOffset? deadline)
     {
-        var quorum = step.Input("quorum") ?? "1";
         var task = new HumanTask
         {
             InstanceId = _run.Instance.Id,
@@ -37,16 +49,16 @@ internal sealed class Effects(Stage stage)
             TokenId = step.Token.Id,
             ElementId = step.Node.Id,
             Name = stage.TitleOf(step.Node),
-            Kind = declaration.Effect == ActivityEffect.AsksRequester ? TaskKind.Verification : TaskKind.Approval,
+            Kind = TaskKind.Verification,
             Outcomes = [.. declaration.OutcomesOf(step.Node)],
             OpenedAt = stage.Now,
             DeadlineAt = deadline,
-            InDigest = step.Input("notify") == "digest",
-            Quorum = int.TryParse(quorum, CultureInfo.InvariantCulture, out var people) && people > 0
-                ? people
-                : throw new StepFailedException($"The quorum '{quorum}' is not a number of people."),
         };
-        task.Address(AsWritten(step.Input("approvers") ?? ""));
+        if (declaration.Effect != ActivityEffect.AsksRequester && RoundOf(step) is { } round)
+        {
+            Rounds.Describe(task, round, step);
+            task.Address(AsWritten(round.Approvers));
+        }
         _run.Tasks.Add(task);
         stage.Note(HappeningKind.Step, $"“{task.Name}” waits for {InWords(AudiencesOf(task))}");
         Ask(task, AudiencesOf(task), isReminder: false);
@@ -63,7 +75,7 @@ internal sealed class Effects(Stage stage)
             return true;
         }
 
-        Decide(task.ElementId, task.TokenId, outcome, SpeaksForResource(task));
+        Decide(task, outcome);
         var count = outcome == Outcomes.Approved && task.Quorum > 1 ? $" ({ApprovalsOf(task)} of {task.Quorum})" : "";
         stage.Note(HappeningKind.Answer, $"“{task.Name}”: {outcome}{count}");
         return outcome != Outcomes.Approved || ApprovalsOf(task) >= task.Quorum;
@@ -76,8 +88,8 @@ internal sealed class Effects(Stage stage)
         switch (declaration.Effect)
         {
             case ActivityEffect.ApprovesIfMarked:
-                var outcome = _run.Resource is { ApprovesAutomatically: true } ? declaration.Outcomes[0] : declaration.Outcomes[^1];
-                Decide(step.Node.Id, step.Token.Id, outcome, speaksForResource: true);
+                var outcome = _run.IsApprovedAutomatically ? declaration.Outcomes[0] : declaration.Outcomes[^1];
+                _run.Decisions.AddRange(_run.IsApprovedAutomatically ? [AutomaticDecisions.Of(step, stage.Now)] : []);
                 stage.Note(HappeningKind.Step, $"“{stage.TitleOf(step.Node)}”: {outcome}");
                 return outcome;
             case ActivityEffect.Reminds:
@@ -143,26 +155,35 @@ internal sealed class Effects(Stage stage)
 
     /// <summary>Whoever answers has only the roles and groups that the task asks. A person asked by name counts.</summary>
     private bool SpeaksForResource(HumanTask task) =>
-        _run.Resource?.Approvers is { } approvers && AudiencesOf(task).DefaultIfEmpty(Admins).Any(asked =>
+        _run.Resource is not null && Approvers.Resolve(_run, Who.Resource) is var approvers && AudiencesOf(task).DefaultIfEmpty(Admins).Any(asked =>
             approvers is [Stage.AnyApprover] || approvers.Contains(asked) || asked == Admins || Audience.Split(asked).Kind == "user");
+
+    private Round? RoundOf(Step step) => Rounds.Next(step, stage.Expressions.StagesOf(_run));
 
     private int ApprovalsOf(HumanTask task) =>
         _run.Decisions.Count(each => each.TokenId == task.TokenId && each.Outcome == Outcomes.Approved);
 
-    private void Decide(string element, int tokenId, string outcome, bool speaksForResource) => _run.Decisions.Add(new Decision
+    /// <summary>Each answer is another person's.</summary>
+    private void Decide(HumanTask task, string outcome)
     {
-        RequestId = _run.Request.Id,
-        InstanceId = _run.Instance.Id,
-        ElementId = element,
-        TokenId = tokenId,
-        DeciderId = element,
-        Decider = element,
-        DeciderName = element,
-        SpeaksForResource = speaksForResource,
-        Outcome = outcome,
-        Channel = Channels.System,
-        At = stage.Now,
-    });
+        var filled = Rounds.StageFilled(_run, task, stage.Expressions.StagesOf(_run), mayFill: _ => false);
+        _run.Decisions.Add(new Decision
+        {
+            RequestId = _run.Request.Id,
+            InstanceId = _run.Instance.Id,
+            ElementId = task.ElementId,
+            TokenId = task.TokenId,
+            Visit = task.Visit,
+            Stage = filled,
+            DeciderId = $"{task.ElementId} {_run.Decisions.Count}",
+            Decider = task.ElementId,
+            DeciderName = task.ElementId,
+            SpeaksForResource = filled is not null || SpeaksForResource(task),
+            Outcome = outcome,
+            Channel = Channels.System,
+            At = stage.Now,
+        });
+    }
 
     private void Ask(HumanTask task, List<string> audiences, bool isReminder) => Mail(
         task switch

@@ -2,7 +2,6 @@ using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
 using Uar.Core.Access.Terms;
-using Uar.Core.People.Identities;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
@@ -14,6 +13,7 @@ using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Steps;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Simulation;
 using Uar.Workflows.Time;
 
@@ -27,7 +27,7 @@ public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, F
 [Scoped]
 public sealed class SimulateWorkflow(
     UarDb db,
-    AudienceNames names,
+    ResourcePresenter presenter,
     Drafts drafts,
     ViewForms forms,
     ActivityCatalog activities,
@@ -53,7 +53,7 @@ public sealed class SimulateWorkflow(
         {
             var options = ReferenceEquals(field, ResourceField)
                 ? await AllResourcesAsync(process, ct)
-                : await forms.OptionsAsync(key, field, ct);
+                : await forms.OptionsAsync(key, field, requester: null, ct);
             fields.Add(field with
             {
                 Options = field.Type == FieldTypes.Resource && options.Count == 0 ? [Example] : options,
@@ -140,13 +140,5 @@ public sealed class SimulateWorkflow(
     private async Task<ResourceFacts> FactsOfAsync(string? key, CancellationToken ct) =>
         await db.Resources.AsNoTracking().SingleOrDefaultAsync(each => each.Key == key, ct) is not { } resource
             ? new ResourceFacts { Key = key }
-            : new ResourceFacts
-            {
-                Key = key,
-                Name = resource.Name,
-                Approvers = (await names.NameAsync(resource.Approvers, ct)).ConvertAll(audience => audience.Written),
-                LongestDuration = resource.LongestDuration,
-                VpnPortal = resource.VpnPortal,
-                ApprovesAutomatically = resource.ApprovesAutomatically,
-            };
+            : await presenter.FactsOfAsync(resource, ct);
 }

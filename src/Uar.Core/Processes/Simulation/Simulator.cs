@@ -1,6 +1,7 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
@@ -124,7 +125,7 @@ public sealed class Simulator
 
         if (_effects.Answer(task, outcome))
         {
-            Advance(_interpreter.Complete(_run.State, task.TokenId, outcome));
+            Advance(Rounds.After(_interpreter, _run, task.TokenId, outcome, _stage.Expressions));
             FireUntil(_stage.Now);
         }
 
@@ -290,6 +291,10 @@ public sealed class Simulator
         var step = new Step(_run, token, task, _stage.Expressions.InputsOf(_run, task));
         if (declaration.WaitsForPerson)
         {
+            if (_effects.Pass(step, declaration) is { } outcome)
+            {
+                return _interpreter.Complete(_run.State, token.Id, outcome);
+            }
             var alarms = _run.Process.BoundariesOf(node.Id).OfType<BoundaryTimer>()
                 .SelectMany(each => Plan(token, each, each.Timer)).ToList();
             var deadlines = alarms.Where(alarm => alarm.Timer is BoundaryTimer { Interrupting: true });
@@ -300,7 +305,7 @@ public sealed class Simulator
 
         if (declaration.Grants)
         {
-            GrantGuard.Require(step, _stage.DeclarationOf);
+            GrantGuard.Require(step, _stage.DeclarationOf, _stage.Expressions);
         }
 
         return _failing.Remove(node.Id)

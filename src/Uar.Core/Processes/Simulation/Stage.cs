@@ -11,6 +11,7 @@ using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Simulation;
 using Uar.Workflows.Time;
 
@@ -114,6 +115,7 @@ internal sealed class Stage : TimeProvider
             Name = isPublic ? answers.GetValueOrDefault("name") as string ?? address ?? "" : "A. Requester",
             Email = address ?? $"requester@{(Site.InternalDomains is [var domain, ..] ? domain : "example.edu")}",
             RequesterId = isPublic ? null : Id,
+            Requester = isPublic ? null : (scenario.Requester ?? new()) with { ManagerId = scenario.Requester?.Manager ?? Who.Manager },
             LinkedDirectoryId = trigger == Triggers.ProfileForm ? Id : null,
             Username = isPublic ? null : "requester",
             AnswersJson = StoredJson.Write(answers),
@@ -181,13 +183,17 @@ internal sealed class Stage : TimeProvider
         return errors.Count > 0 ? throw RefusalException.Invalid(errors) : (form.Answers, resource);
     }
 
+    private static string AudienceOf(string? entry) => AudienceReader.OfRequests.Contains(entry) ? entry!
+        : Audience.Parse($"{entry}") ?? throw Simulator.Refuse($"'{entry}' is none of role:NAME, group:DN, user:NAME and holds:RESOURCE.");
+
     private static Resource ResourceOf(string key, ResourceFacts facts) => new()
     {
         Key = key,
         Name = facts.Name ?? key,
         Workflow = Id,
-        Approvers = facts.Approvers is null ? [AnyApprover] : [.. facts.Approvers.Select(approver => Audience.Parse(approver)
-            ?? throw Simulator.Refuse($"The approver '{approver}' is none of role:NAME, group:DN and user:NAME."))],
+        Approvers = facts.Approvers is null ? [AnyApprover] : [.. facts.Approvers.Select(AudienceOf)],
+        Owners = [.. (facts.Owners ?? []).Select(AudienceOf)],
+        Policy = facts.Policy?.WithPeople(AudienceOf) ?? ResourcePolicy.None,
         LongestDuration = facts.LongestDuration,
         VpnPortal = facts.VpnPortal,
         ApprovesAutomatically = facts.ApprovesAutomatically,

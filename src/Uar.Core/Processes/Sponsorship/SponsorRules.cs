@@ -4,6 +4,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Sponsorship;
 
@@ -21,14 +22,14 @@ public static class SponsorRules
         { IsAdmin: true } => null,
         _ when TypedId.IsLocked(task) =>
             $"This approval is locked after {TypedId.MostTries} wrong ids. The admins have been told, and can unlock it.",
-        _ when person.Is(run.Request.SponsorId) && RoleNeededIn(run) is { } role && !person.Roles.Contains(role) =>
+        _ when task.Stage is null && person.Is(run.Request.SponsorId) && RoleNeededIn(run) is { } role && !person.Roles.Contains(role) =>
             $"You no longer have the {role} role, so an admin must answer this request.",
         _ => null,
     };
 
     /// <summary>A resource's approvers look after its grants, but each sponsor only after their own people.</summary>
     public static bool Oversees(Principal person, Grant grant, Resource? resource) =>
-        (grant.SponsorId is null || person.Is(grant.SponsorId)) && resource?.Approvers.Intersect(person.Audiences).Any() == true;
+        (grant.SponsorId is null || person.Is(grant.SponsorId)) && resource?.Deciders.Intersect([.. person.Audiences, .. grant.SponsorId is null ? [] : new[] { Who.Sponsor }]).Any() == true;
 
     private static string? RoleNeededIn(Run run) => run.Request.RenewsGrantId is null ? FieldOf(run.Process)?.Role : Roles.Sponsor;
 }

@@ -26,6 +26,9 @@ public interface IServiceActivity : IActivity
 /// <summary>For a user task.</summary>
 public interface IUserActivity : IActivity
 {
+    /// <returns>The outcome when nobody has to be asked; otherwise null.</returns>
+    string? Pass(Step step) => null;
+
     /// <summary>Says who may answer the new task, and queues the mail that asks them.</summary>
     Task OpenAsync(Step step, HumanTask task, CancellationToken ct);
 }
@@ -37,11 +40,3 @@ public interface IScreeningActivity : IActivity
     Task ScreenAsync(string? humanToken, CancellationToken ct);
 }
 
-/// <summary>The activities that the runtime has to recognise in a diagram.</summary>
-public static class ActivityNames
-{
-    public const string Endpoint = "http.request";
-    public const string Grant = "access.grant";
-    public const string Provision = "directory.provision";
-    public const string Vpn = "vpn.provision";
-}

@@ -1,9 +1,12 @@
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Tasks;
 
@@ -12,14 +15,29 @@ namespace Uar.Core.Processes.Tasks;
 public sealed class Approvers(SiteSettings site)
 {
     /// <summary>The audiences that an input such as <c>role:director; resource</c> names for this run.</summary>
-    public static IReadOnlyList<string> Resolve(Run run, string input) =>
+    public static IReadOnlyList<string> Resolve(Run run, string input)
+    {
+        // A stage that the policy has lost since the diagram was drawn falls to the resource's approvers.
+        var entries = Who.StageIn(input) is { } stage
+            ? run.Resource?.Policy.FindStage(stage)?.Approvers ?? [Who.Resource]
+            : Who.Split(input).Select(entry => entry is Who.Resource or Who.Owners or Who.Sponsor or Who.Manager
+                ? entry
+                : Audience.Parse(entry) ?? throw new StepFailedException($"'{entry}' names no role, group or user."));
+        var sponsor = run.Request.SponsorId is { } id ? Audience.Person(id)
+            : run.Request.Answers.GetValueOrDefault(SponsorRules.Field) is string name ? Audience.User(name)
+            : null;
+        return Of(entries, run.Resource, sponsor, run.Request.Requester?.ManagerId);
+    }
+
+    /// <summary>Puts audiences in place of the words that stand for people.</summary>
+    public static IReadOnlyList<string> Of(IEnumerable<string> entries, Resource? resource, string? sponsor, string? managerId) =>
     [
-        .. input.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).SelectMany(entry => entry switch
+        .. entries.SelectMany(entry => entry == Who.Resource ? resource?.ApproversInEffect ?? [] : [entry]).SelectMany(entry => entry switch
         {
-            "resource" => run.Resource?.Approvers ?? [],
-            "sponsor" when run.Request.SponsorId is { } id => [Audience.Person(id)],
-            "sponsor" => run.Request.Answers.GetValueOrDefault("sponsor") is string sponsor ? [Audience.User(sponsor)] : [],
-            _ => [Audience.Parse(entry) ?? throw new StepFailedException($"'{entry}' names no role, group or user.")],
+            Who.Owners => resource?.Owners ?? [],
+            Who.Sponsor => sponsor is null ? [] : [sponsor],
+            Who.Manager => managerId is null ? [] : [Audience.Person(managerId)],
+            _ => [entry],
         }).Distinct(),
     ];
 
@@ -38,7 +56,7 @@ public sealed class Approvers(SiteSettings site)
             return "You have already answered this request, before you had an account.";
         }
 
-        return run.Decisions.Find(decision => decision.Involves(person) && decision.ElementId != task.ElementId) is { } other
+        return run.Decisions.Find(decision => decision.Involves(person) && decision.IsOfAnotherStage(task)) is { } other
             ? $"{(person.Is(other.DeciderId) ? "You have" : "Your deputy has")} already decided another stage of this request, "
                 + "so this one needs someone else."
             : null;

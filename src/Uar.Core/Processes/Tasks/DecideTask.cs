@@ -29,6 +29,7 @@ public sealed class DecideTask(
     TypedId typedId,
     PersonStore persons,
     Engine engine,
+    RunExpressions expressions,
     RequestHistory history,
     AuditLog audit,
     IEnumerable<ITaskWatcher> watchers,
@@ -70,7 +71,7 @@ public sealed class DecideTask(
             if (outcome != Outcomes.Approved || approvals >= task.Quorum)
             {
                 run.Request.HidesRequester &= !(task.ConfirmRequester && outcome == Outcomes.Approved);
-                await engine.CompleteAsync(run, task.TokenId, outcome, ct);
+                await engine.AnswerAsync(run, task.TokenId, outcome, ct);
             }
             else
             {
@@ -83,7 +84,8 @@ public sealed class DecideTask(
 
     private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment, bool isStaffNote)
     {
-        var decider = seat.Person;
+        var (decider, speaks) = (seat.Person, seat.SpeaksForResource(run, task));
+        var stage = task.Stage is not null && !speaks ? null : Rounds.StageFilled(run, task, expressions.StagesOf(run), seat.IsAmong);
         var decision = new Decision
         {
             TaskId = task.Id,
@@ -96,7 +98,9 @@ public sealed class DecideTask(
             DeciderName = decider.Name,
             OnBehalfOf = seat.ActsFor(task),
             AbsentId = seat.Absent?.PersonId,
-            SpeaksForResource = seat.SpeaksForResource(run, task),
+            Visit = task.Visit,
+            Stage = stage,
+            SpeaksForResource = speaks || stage is not null,
             Outcome = outcome,
             Comment = comment,
             IsStaffNote = isStaffNote,
@@ -110,7 +114,7 @@ public sealed class DecideTask(
 
         var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";
         history.AddAt(run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"", decider.Username);
-        audit.Record("task.decided", run.Request.Target, new { taskId = task.Id, task.Name, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
+        audit.Record("task.decided", run.Request.Target, new { taskId = task.Id, task.Name, stage, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
         return decision;
     }
 }

@@ -1,7 +1,9 @@
+using System.ComponentModel.DataAnnotations.Schema;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
+using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Tasks;
 
@@ -27,6 +29,12 @@ public sealed class Decision
 
     /// <summary>The token's id tells the visits of one element apart; the highest is the latest.</summary>
     public required int TokenId { get; init; }
+
+    /// <inheritdoc cref="HumanTask.Visit"/>
+    public int? Visit { get; init; }
+
+    /// <summary>The stage that it counts for. Null unless the decider could fill it.</summary>
+    public string? Stage { get; init; }
 
     /// <summary>The person's id.</summary>
     public required string DeciderId { get; init; }
@@ -54,6 +62,11 @@ public sealed class Decision
     public required string Channel { get; init; }
 
     public required DateTimeOffset At { get; init; }
+
+    [NotMapped]
+    public bool IsAutomatic => DeciderId == ActivityNames.AutomaticApproval;
+
+    public bool IsOfAnotherStage(HumanTask task) => ElementId != task.ElementId || (Visit is not null && Visit == task.Visit && TaskId != task.Id);
 
     public bool Involves(KnownPerson person) => person.Is(DeciderId) || person.Is(AbsentId);
 }

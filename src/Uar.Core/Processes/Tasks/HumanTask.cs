@@ -42,7 +42,13 @@ public sealed class HumanTask
 
     public required string ElementId { get; init; }
 
-    public required string Name { get; init; }
+    public required string Name { get; set; }
+
+    /// <summary>The stage of the resource's policy that it fills.</summary>
+    public string? Stage { get; set; }
+
+    /// <summary>On the tasks of a policy approval: the id of the token of the first. They take different people.</summary>
+    public int? Visit { get; set; }
 
     public TaskKind Kind { get; set; }
 

@@ -108,6 +108,6 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
                 && (ids.Contains(decision.DeciderId) || ids.Contains(decision.AbsentId!))
-                && (decision.TaskId == task.Id || decision.ElementId != task.ElementId)));
+                && (decision.TaskId == task.Id || decision.ElementId != task.ElementId || (decision.Visit != null && decision.Visit == task.Visit))));
     }
 }

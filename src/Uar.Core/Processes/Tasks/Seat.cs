@@ -2,6 +2,7 @@ using Uar.Core.People.Deputies;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Tasks;
 
@@ -14,12 +15,13 @@ public sealed record Seat(Principal Person, Principal? Absent = null)
     public string? ActsFor(HumanTask task) => Absent?.Username ?? task.ActedForBy(Person);
 
     /// <summary>Only such an approval can lead to access. Being named by the diagram is not enough; being named by an admin is.</summary>
-    public bool SpeaksForResource(Run run, HumanTask task)
-    {
-        var entitled = task.Audiences.Where(audience => audience.AssignedBy is not null).Select(audience => audience.Name)
-            .Concat(run.Resource?.Approvers ?? []).ToList();
-        return new[] { Person, Absent }.OfType<Principal>().Any(each => each.IsAdmin || entitled.Intersect(each.Audiences).Any());
-    }
+    public bool SpeaksForResource(Run run, HumanTask task) => (Person.IsAdmin || Absent is { IsAdmin: true }) || IsAmong(
+    [
+        .. task.Audiences.Where(audience => audience.AssignedBy is not null).Select(audience => audience.Name),
+        .. Approvers.Resolve(run, task.Stage is null ? Who.Resource : $"stage:{task.Stage}"),
+    ]);
+
+    public bool IsAmong(IReadOnlyList<string> audiences) => audiences.Intersect([.. Person.Audiences, .. Absent?.Audiences ?? []]).Any();
 }
 
 [Scoped]

@@ -33,5 +33,5 @@ public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore
 
     private async Task<bool> IsAskedAsync(IReadOnlyList<string> audiences, CancellationToken ct) =>
         await db.TaskAudiences.AnyAsync(audience => audiences.Contains(audience.Name), ct)
-        || (await db.Resources.AsNoTracking().Select(resource => resource.Approvers).ToListAsync(ct)).Exists(named => named.Intersect(audiences).Any());
+        || (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(resource => resource.Deciders.Intersect(audiences).Any());
 }

@@ -20,7 +20,8 @@ public sealed class TaskChoices(RunExpressions expressions)
             // A flow that only repeats its outcome has no words of its own.
             var drawn = way.Find(flow => flow.Outcome == outcome)?.Name?.Trim();
             var label = string.IsNullOrEmpty(drawn) || drawn.Equals(outcome, StringComparison.OrdinalIgnoreCase) ? LabelOf(outcome) : drawn;
-            return new TaskChoice(outcome, char.ToUpperInvariant(label[0]) + label[1..], next is null ? null : next.Name ?? next.Id);
+            var stage = outcome == Outcomes.Approved ? Rounds.Ahead(run, task, expressions.StagesOf(run)).FirstOrDefault() : null;
+            return new TaskChoice(outcome, char.ToUpperInvariant(label[0]) + label[1..], stage ?? next?.Name ?? next?.Id);
         })];
 
     private static string LabelOf(string outcome) => outcome switch

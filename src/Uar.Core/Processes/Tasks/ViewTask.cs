@@ -34,7 +34,8 @@ public sealed record TaskView(
     string? ActsFor,
     IReadOnlyList<TaskChoice> Choices,
     string ViewerName,
-    IReadOnlyList<string> AlreadyIn)
+    IReadOnlyList<string> AlreadyIn,
+    Briefing Briefing)
 {
     /// <summary>How many of the task's quorum have approved.</summary>
     public int Approvals => Earlier.Count(answer => answer.Decision.TaskId == Task.Id && answer.Decision.Outcome == Outcomes.Approved);
@@ -49,6 +50,7 @@ public sealed class ViewTask(
     GrantPeriods periods,
     TaskChoices choices,
     ExistingMemberships memberships,
+    Briefings briefings,
     HiddenRequester hiddenRequester,
     ViewLog views,
     AuditLog audit)
@@ -74,6 +76,7 @@ public sealed class ViewTask(
             seat.ActsFor(task),
             choices.Of(run, task),
             seat.Person.Name,
-            await memberships.OfAsync(run, account?.ExistingId, ct));
+            await memberships.OfAsync(run, account?.ExistingId, ct),
+            await briefings.OfAsync(run, account?.ExistingId, ct));
     }
 }

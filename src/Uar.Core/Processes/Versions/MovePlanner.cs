@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -11,6 +12,7 @@ using Uar.Workflows.Checking;
 using Uar.Workflows.Checking.Paths;
 using Uar.Workflows.Expressions;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Semantics;
 
 namespace Uar.Core.Processes.Versions;
@@ -22,7 +24,7 @@ public sealed record MovePlan(Run Run, RunState State, IReadOnlyList<string> Obj
 /// <summary>Says whether a run can go on under another version, and in what state. It changes nothing. In doubt it refuses.</summary>
 [Scoped]
 public sealed class MovePlanner(
-    UarDb db, RunStore runs, Publisher publisher, ActivityCatalog activities, RunExpressions expressions, Waits waits, TimeProvider clock)
+    UarDb db, RunStore runs, WorkflowProof proof, ActivityCatalog activities, RunExpressions expressions, Waits waits, TimeProvider clock)
 {
     // Most requests wait at the same few places.
     private readonly Dictionary<string, IReadOnlyList<Finding>> _checked = [];
@@ -67,6 +69,12 @@ public sealed class MovePlanner(
         if (!Equals(ResourceOf(ResourceForm.Of(before.Process)), ResourceOf(ResourceForm.Of(after.Process))))
         {
             yield return "The new version is for another resource.";
+        }
+
+        var goesByRequester = after.Process.Expressions.Except(before.Process.Expressions).Any(Variables.ReadsTheDirectory);
+        if (goesByRequester && before.Request is { Requester: null, RequesterId: not null })
+        {
+            yield return "The new version goes by the requester's groups, department, title or manager, which this request has not kept.";
         }
 
         foreach (var field in after.Process.Start.Fields)
@@ -209,13 +217,16 @@ public sealed class MovePlanner(
         var situation = new Situation(state)
         {
             Verified = run.Request.VerifiedAt is not null,
+            Granted = run.Grant is not null,
             TimedOut = run.Tasks.FindLast(task => task is { Kind: TaskKind.Approval, State: TaskState.TimedOut }
                 && !(task.ClosedAt <= approvedAt) && run.Process.Find(task.ElementId) is not null)?.ElementId,
         };
-        var key = $"{run.Definition.VersionId} {situation.Verified} {situation.TimedOut} {StoredJson.Write(state)}";
+        var key = $"{run.Definition.VersionId} {run.Resource?.Key} {situation.Granted} {situation.Verified} {situation.TimedOut} {StoredJson.Write(state)}";
         if (!_checked.TryGetValue(key, out var findings))
         {
-            _checked[key] = findings = Checker.CheckFrom(situation, run.Process, publisher.Vocabulary);
+            // Publishing has checked who approves. What the answers so far are worth to the policy is checked here.
+            ResourceFacts[] served = run.Resource is { Policy.IsEmpty: false } resource ? [ResourcePresenter.FactsOf(resource, each => each) with { Approvers = null }] : [];
+            _checked[key] = findings = Checker.CheckFrom(situation, run.Process, proof.Vocabulary with { Resources = served });
         }
 
         return findings.Select(finding => $"From where it stands: {finding.Message}");

@@ -3,6 +3,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
+using Uar.Workflows.Checking;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Versions;
@@ -16,11 +17,16 @@ public sealed record WorkflowStanding(
 
     /// <summary>Its form needs a resource, and the site has none for it.</summary>
     public bool OffersNothing { get; init; }
+
+    public bool IsRetired { get; init; }
+
+    /// <summary>What would speak against publishing its latest version today.</summary>
+    public IReadOnlyList<Finding> Findings { get; init; } = [];
 }
 
 /// <summary>Every workflow, published or only drafted, with what its owners may have to attend to.</summary>
 [Scoped]
-public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definitions, ShippedFiles shipped)
+public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definitions, ShippedFiles shipped, WorkflowProof proof)
 {
     public async Task<IReadOnlyList<WorkflowStanding>> RunAsync(CancellationToken ct)
     {
@@ -34,8 +40,9 @@ public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definition
         var empty = (await ResourceForm.AllAsync(definitions, ct))
             .Where(form => form.NeedsResource && !resources.Exists(form.Offers)).Select(form => form.Process.Key).ToHashSet();
         var all = new List<WorkflowStanding>();
-        foreach (var (_, number, process) in await definitions.AllLatestAsync(ct))
+        foreach (var latest in await definitions.AllLatestAsync(ct))
         {
+            var (_, number, process) = latest;
             var own = running.FindAll(each => each.Key == process.Key);
             drafts.Remove(process.Key, out var draft);
             all.Add(new WorkflowStanding(
@@ -43,6 +50,8 @@ public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definition
                 own.Where(each => each.Number < number).Sum(each => each.Count), heldBack.ContainsKey(process.Key))
             {
                 OffersNothing = empty.Contains(process.Key),
+                IsRetired = latest.IsRetired,
+                Findings = await proof.OfPublishedAsync(latest, ct),
             });
         }
 

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Policies;
 using Uar.Core.People.Leaving;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
@@ -9,12 +10,13 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Targets;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <summary>
-/// Looks for people who have left, and compares all that resources give with what is wanted. It only reads the targets; the converger
-/// makes the changes.
+/// Looks for people who have left or no longer meet a policy, and compares all that resources give with what is wanted. It only reads
+/// the targets; the converger makes the changes.
 /// </summary>
 [JobName("directory.reconcile")]
 public sealed record Reconcile(int RunId) : IJob
@@ -29,6 +31,7 @@ internal sealed class ReconcileHandler(
     UnitOfWork work,
     Connectors connectors,
     FollowDirectory people,
+    PolicyEnforcer policies,
     ManagedEntitlements given,
     Entitlements entitlements,
     Intents intents,
@@ -41,6 +44,11 @@ internal sealed class ReconcileHandler(
     protected override async Task RunAsync(Reconcile job, CancellationToken ct)
     {
         await TryAsync("The people", () => people.EveryoneAsync(ct));
+        foreach (var resource in (await db.Resources.AsNoTracking().ToListAsync(ct)).Where(each => each.Policy.LimitsHolders))
+        {
+            await TryAsync($"Who may have {resource.Name}", async () =>
+                _problems.AddRange(await policies.EnforceAsync(resource.Key, isConfirmed: false, ct) is { } problem ? [problem] : []));
+        }
 
         // Members first, assignments second: someone who is granted in between then looks missing, which does no harm, and never extra.
         var (began, all, readings) = (clock.GetUtcNow(), await given.ListAsync(ct), new List<Reading>());

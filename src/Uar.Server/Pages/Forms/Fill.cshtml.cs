@@ -47,13 +47,19 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        Form = await forms.ShowAsync(Key, ct);
+        Form = await forms.ShowAsync(Key, await ChosenResourceAsync(ct), ct);
         RewordForLeftOutFields();
         if (samples is not null && Request.Query.ContainsKey("sample"))
         {
             Sample = await samples.ForAsync(Form, ct);
         }
     }
+
+    /// <summary>Its agreement is shown with the form.</summary>
+    private async Task<string?> ChosenResourceAsync(CancellationToken ct) =>
+        Request.Typed() is { } typed && (await forms.ShowAsync(Key, ct)).Fields.FirstOrDefault(field => field.Type == FieldTypes.Resource) is { } list
+            ? typed[list.Name]
+            : Request.Query["resource"];
 
     /// <summary>"Answer either this or that" would name a field that the page does not show.</summary>
     private void RewordForLeftOutFields()

@@ -5,7 +5,7 @@ import { type Diagram, extensions } from "./diagram";
 import { resourceOptions } from "./task-properties";
 
 /** A question of the form, as far as a condition can ask about it. */
-interface Subject { name: string; label: string; liquid: string; comparisons: Option[]; unit?: string; answers?: Option[] }
+interface Subject { name: string; label: string; liquid: string; comparisons: Option[]; unit?: string; answers?: Option[]; ifEmpty?: string }
 
 interface Rule { subject: Subject; comparison: string; answer: string }
 
@@ -17,7 +17,11 @@ const quoted = (text: string) => (text.includes("'") ? `"${text}"` : `'${text}'`
 const literals = (options: Option[]) => options.map(([value, label]): Option => [quoted(value), label]);
 
 function subjectOf(diagram: Diagram, field: ModdleElement): Subject[] {
-  const plain = { name: field.name, label: field.label ?? field.name, liquid: `form.${field.name}`, comparisons: sameOrNot };
+  const liquid = `form.${field.name}`;
+
+  // An answer that is left out must not skip what lies behind the condition.
+  const isOptional = field.type !== "checkbox" && (String(field.required) !== "true" || field.requiredUnless);
+  const plain = { name: field.name, label: field.label ?? field.name, liquid, comparisons: sameOrNot, ifEmpty: isOptional ? `${liquid} == blank or ` : "" };
   const options = field.get("options").map(({ value = "", label = value }: ModdleElement): Option => [value, label]);
   const byType: Record<string, Subject> = {
     duration: { ...plain, liquid: `${plain.liquid} | hours`, comparisons: byAmount, unit: "hour" },
@@ -33,11 +37,14 @@ function subjectOf(diagram: Diagram, field: ModdleElement): Subject[] {
 const subjectsOf = (diagram: Diagram): Subject[] => diagram.elements
   .filter((each) => is(each, "bpmn:StartEvent") && !each.labelTarget)
   .flatMap((start) => extensions(start, "uar:Field"))
-  .flatMap((field) => subjectOf(diagram, field));
+  .flatMap((field) => subjectOf(diagram, field))
+  .concat(diagram.vocabulary.stages.map((name) => (
+    { name: `needs.${name}`, label: `The stage ${name}`, liquid: `needs.${name}`, comparisons: sameOrNot, answers: [["true", "needed"]] })));
 
 function ruleOf(diagram: Diagram, condition: string): Rule | undefined {
-  const [, liquid, comparison = "", answer = ""] = /^(.+?) ([<>]=?|[=!]=) (.+)$/.exec(condition) ?? [];
-  const subject = subjectsOf(diagram).find((each) => each.liquid === liquid && each.comparisons.some(([sign]) => sign === comparison));
+  const [, ifEmpty = "", liquid, comparison = "", answer = ""] = /^(\S+ == blank or )?(.+?) ([<>]=?|[=!]=) (.+)$/.exec(condition) ?? [];
+  const subject = subjectsOf(diagram)
+    .find((each) => each.liquid === liquid && (each.ifEmpty ?? "") === ifEmpty && each.comparisons.some(([sign]) => sign === comparison));
   const fits = subject?.answers?.some(([value]) => value === answer) ?? /^-?\d+(\.\d+)?$/.test(answer);
   return subject && fits ? { subject, comparison, answer } : undefined;
 }
@@ -49,9 +56,9 @@ export function conditionInWords(diagram: Diagram, condition: string): string {
     return "";
   }
 
-  const { subject: { label, comparisons, answers, unit }, comparison, answer } = rule;
+  const { subject: { label, comparisons, answers, unit, ifEmpty }, comparison, answer } = rule;
   const units = unit && (answer === "1" ? unit : `${unit}s`);
-  return [label, new Map(comparisons).get(comparison), new Map(answers).get(answer) ?? answer, units].filter(Boolean).join(" ");
+  return [label, new Map(comparisons).get(comparison), new Map(answers).get(answer) ?? answer, units, ifEmpty && "or is left out"].filter(Boolean).join(" ");
 }
 
 /** Pickers for a comparison with one answer of the form, over the Liquid that they write. */
@@ -60,7 +67,7 @@ export function conditionFields(diagram: Diagram, condition: string, set: (condi
   const rule = ruleOf(diagram, condition);
   const isFreehand = condition !== "" && !rule;
   const written = textField("Condition", condition, set, "Such as: form.duration | hours > 8 and form.urgent", true);
-  const write = ({ subject, comparison, answer }: Rule) => set(mirror(written, `${subject.liquid} ${comparison} ${answer}`));
+  const write = ({ subject, comparison, answer }: Rule) => set(mirror(written, `${subject.ifEmpty ?? ""}${subject.liquid} ${comparison} ${answer}`));
   const ask = (name: string) => {
     const subject = subjects.find((each) => each.name === name);
     return subject ? write({ subject, comparison: subject.comparisons[0]![0], answer: subject.answers?.[0]![0] ?? "1" }) : set("");

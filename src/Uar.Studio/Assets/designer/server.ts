@@ -15,6 +15,7 @@ export interface Vocabulary {
   activities: Activity[];
   roles: string[];
   resources: { key: string; name: string }[];
+  stages: string[];
   templates: string[];
   endpoints: string[];
   noticeEndpoints: string[];

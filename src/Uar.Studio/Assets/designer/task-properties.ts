@@ -10,12 +10,16 @@ export const resourceOptions = (diagram: Diagram): Option[] => diagram.vocabular
 /** A picker for the usual answers, over a line for groups, single people and several at once. */
 function peopleFields(diagram: Diagram, input: InputDeclaration, value: string, set: (value: string) => void): Node[] {
   const options: Option[] = [
+    ...(input.required ? [] : [["", "Not given"] as const]),
     ...(input.kind === "recipients" ? [["requester", "The requester"] as const] : []),
     ["resource", "The resource’s approvers"],
+    ["owners", "The resource’s owners"],
     ["sponsor", "The sponsor named on the form"],
+    ["manager", "The requester’s manager"],
+    ...(input.required && input.name === "approvers" ? diagram.vocabulary.stages.map((name): Option => [`stage:${name}`, `Stage: ${name}`]) : []),
     ...diagram.vocabulary.roles.map((role): Option => [`role:${role}`, `Role: ${role}`]),
   ];
-  const written = textField("Written out", value, set, "group:DN, user:NAME or role:NAME, with semicolons between.");
+  const written = textField("Written out", value, set, "group:DN, user:NAME, role:NAME or holds:RESOURCE, with semicolons between.");
   const open = value !== "" && !options.some(([known]) => known === value);
   return [
     choiceField(inWords(input.name), value, options, set, input.help),

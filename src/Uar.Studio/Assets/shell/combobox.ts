@@ -19,7 +19,7 @@ export interface Source {
 
 const typingPause = 200;
 
-function element(tag: string, attributes: Record<string, string>, text = ""): HTMLElement {
+export function element(tag: string, attributes: Record<string, string>, text = ""): HTMLElement {
   const made = document.createElement(tag);
   Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
   made.textContent = text;
@@ -76,7 +76,7 @@ export function combobox(input: HTMLInputElement, source: Source): void {
     stop();
     const { signal } = (lookup = new AbortController());
     try {
-      const response = await fetch(`${source.url}?q=${encodeURIComponent(input.value)}`, { signal });
+      const response = await fetch(`${source.url}${source.url.includes("?") ? "&" : "?"}q=${encodeURIComponent(input.value)}`, { signal });
       if (!response.ok) {
         throw new Error(response.statusText);
       }

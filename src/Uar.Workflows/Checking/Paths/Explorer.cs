@@ -36,11 +36,12 @@ internal sealed class Explorer
     private readonly HashSet<string> _seen = [];
     private readonly Queue<(Situation Situation, Trail Trail)> _open = new();
 
-    public Explorer(ProcessModel process, Vocabulary vocabulary, Terrain terrain)
+    /// <param name="reached">Gets the elements that a run can come to.</param>
+    public Explorer(ProcessModel process, Vocabulary vocabulary, Terrain terrain, Search search, BitArray reached)
     {
-        (_process, _terrain, _reached) = (process, terrain, new BitArray(terrain.Size));
-        _turns = new Turns(process, vocabulary, terrain);
-        _reducer = new Reducer(process, terrain, _reached);
+        (_process, _terrain, _reached) = (process, terrain, reached);
+        _turns = new Turns(process, vocabulary, terrain, search.Assumptions);
+        _reducer = new Reducer(process, terrain, search.Requirements, _reached);
     }
 
     /// <summary>True when a limit was passed, so that some runs were not looked at.</summary>
@@ -52,7 +53,7 @@ internal sealed class Explorer
 
     public bool MetDeadEnd => _turns.MetDeadEnd;
 
-    public bool HasReached(string nodeId) => _reached[_terrain.NumberOf(nodeId)];
+    public int Played => _turns.Played;
 
     /// <param name="from">Null: from the start event.</param>
     public IEnumerable<(Situation Situation, Trail Trail)> Explore(Situation? from)
@@ -109,7 +110,7 @@ internal sealed class Explorer
     {
         foreach (var (turn, transition) in moves)
         {
-            var next = situation with { State = transition.State };
+            var next = situation with { State = transition.State, Promised = [] };
             foreach (var happened in transition.Events)
             {
                 next = Note(next, turn, happened);
@@ -125,14 +126,18 @@ internal sealed class Explorer
         {
             case FlowTaken taken when _process.Find(taken.Flow.Target) is not null:
                 _reached[_terrain.NumberOf(taken.Flow.Target)] = true;
-                return situation;
+                return !situation.Granted && _terrain.Promising.Contains(taken.Flow.Target)
+                    ? situation with { Promised = situation.Promised.Add(taken.Flow.Target) }
+                    : situation;
+            case TokenLeft { Node: TaskNode { Activity: ActivityNames.Grant } }:
+                return situation with { Granted = true };
             case TokenLeft left when _terrain.Verifying.Contains(left.Node.Id):
                 return situation with { Verified = true };
             case TokenLeft { Outcome: Outcomes.Approved } left when _terrain.Approving.Contains(left.Node.Id):
                 return situation with { TimedOut = null };
             case TokenRemoved { By: BoundaryTimer } removed when _terrain.Approving.Contains(removed.Node.Id):
                 return situation with { TimedOut = removed.Node.Id };
-            case BoundaryFired { Boundary: BoundaryTimer { Interrupting: false } timer } when Turns.MostFirings(timer) is not null:
+            case BoundaryFired { Boundary: BoundaryTimer { Interrupting: false } timer } when _turns.MostFirings(timer) is not null:
                 return situation with { Fired = situation.Fired.Add((turn.TokenId, timer.Id)) };
             case EndReached { End.Terminates: true }:
                 return situation with { StuckAt = null };
@@ -154,7 +159,7 @@ internal sealed class Explorer
             // Every boundary event of a waiting token can fire, and with a reminder goes its whole branch.
             foreach (var boundary in reduced.State.Tokens.SelectMany(token => _process.BoundariesOf(token.At)))
             {
-                if (!HasReached(boundary.Id) && boundary is BoundaryTimer { Interrupting: false } && _terrain.IsTail(boundary.Id))
+                if (!_reached[_terrain.NumberOf(boundary.Id)] && boundary is BoundaryTimer { Interrupting: false } && _terrain.IsTail(boundary.Id))
                 {
                     _reached.Or(_terrain.ReachFrom(boundary.Id));
                 }

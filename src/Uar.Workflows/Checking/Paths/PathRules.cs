@@ -1,3 +1,4 @@
+using System.Collections;
 using Uar.Workflows.Model;
 using Uar.Workflows.Semantics;
 
@@ -6,33 +7,35 @@ namespace Uar.Workflows.Checking.Paths;
 /// <summary>The rules that depend on the order in which things happen. Each is asked of every situation that a run can come to.</summary>
 internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
 {
+    private const int MostStagesTested = 8;
+    private const int MostMovesInAll = 4 * Explorer.MostMoves;
+
     private readonly Terrain _terrain = new(process, vocabulary);
-    private readonly Dictionary<(string Rule, string Element), Finding> _findings = [];
+    private readonly Dictionary<(string Rule, string Element, string Subject), Finding> _findings = [];
 
     /// <param name="from">Null: for every run from the start event.</param>
     public IEnumerable<Finding> Check(Situation? from)
     {
-        var explorer = new Explorer(process, vocabulary, _terrain);
-        var origin = from?.State ?? new RunState();
-        foreach (var (situation, trail) in explorer.Explore(from))
+        if (process.StagesTested.Count > MostStagesTested)
         {
-            foreach (var (rule, element, message) in Broken(situation))
-            {
-                if (!_findings.ContainsKey((rule, element)))
-                {
-                    _findings[(rule, element)] = Describe(rule, process[element], message(), origin, trail.Turns());
-                }
-            }
+            return [new Finding(RuleNames.TooComplex, process.Key, $"The conditions test more than {MostStagesTested} stages. Use a policy approval.")];
         }
 
-        if (explorer.GaveUp)
+        var (reached, played, metDeadEnd) = (new BitArray(_terrain.Size), 0, false);
+        foreach (var search in new Requirements(process, _terrain, vocabulary.Resources).Searches())
         {
-            return _findings.Values.Append(new Finding(
-                RuleNames.TooComplex,
-                process.Key,
-                $"The diagram can run in more ways than can be checked: the limits are {Explorer.MostSituations:N0} states, {Explorer.MostMoves:N0} "
-                + $"moves and {Explorer.MostTokens} branches at once, {Explorer.MostTokensAtOnePlace} of them at one step. "
-                + "Use fewer parallel steps, and start no branch in a loop or from a repeating timer."));
+            var explorer = new Explorer(process, vocabulary, _terrain, search, reached);
+            Explore(explorer, search, from);
+            (played, metDeadEnd) = (played + explorer.Played, metDeadEnd || explorer.MetDeadEnd);
+            if (explorer.GaveUp || played > MostMovesInAll)
+            {
+                return _findings.Values.Append(new Finding(
+                    RuleNames.TooComplex,
+                    process.Key,
+                    $"The diagram can run in more ways than can be checked: the limits are {Explorer.MostSituations:N0} states, {Explorer.MostMoves:N0} "
+                    + $"moves and {Explorer.MostTokens} branches at once, {Explorer.MostTokensAtOnePlace} of them at one step. "
+                    + "Use fewer parallel steps, and start no branch in a loop or from a repeating timer."));
+            }
         }
 
         if (new TailGrowth(process, _terrain).FindExcess() is { } fork)
@@ -43,12 +46,50 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
         }
 
         // Behind a dead end, everything would be reported for that one fault.
-        return from is null && !explorer.MetDeadEnd ? _findings.Values.Concat(Unreached(explorer)) : _findings.Values;
+        return from is null && !metDeadEnd ? _findings.Values.Concat(Unreached(reached)) : _findings.Values;
     }
 
-    private IEnumerable<(string Rule, string Element, Func<string> Message)> Broken(Situation situation)
+    private void Explore(Explorer explorer, Search search, Situation? from)
+    {
+        foreach (var (situation, trail) in explorer.Explore(from))
+        {
+            foreach (var (rule, element, message) in Broken(situation, search.NeedsApproval))
+            {
+                Note(rule, element, "", message, trail);
+            }
+
+            foreach (var demand in search.Requirements)
+            {
+                foreach (var token in situation.State.Tokens.Where(token => demand.Steps.Contains(token.At) && !IsMet(demand, situation.State)))
+                {
+                    Note(demand.Rule, token.At, demand.Subject, () => $"{Title(token.At)} {demand.Fault}", trail);
+                }
+            }
+        }
+
+        void Note(string rule, string element, string subject, Func<string> message, Trail trail)
+        {
+            if (!_findings.ContainsKey((rule, element, subject)))
+            {
+                _findings[(rule, element, subject)] = Describe(rule, process[element], message(), from?.State ?? new RunState(), trail.Turns());
+            }
+        }
+    }
+
+    /// <summary>Where nobody has approved, another rule says so, and no approver is the wrong one.</summary>
+    private bool IsMet(Requirement demand, RunState state) =>
+        demand.MetBy.Any(task => state.Answers.GetValueOrDefault(task) == Outcomes.Approved)
+        || (demand.Rule == RuleNames.WrongApprovers && AnsweredSo(state, Outcomes.Approved) is null);
+
+    private IEnumerable<(string Rule, string Element, Func<string> Message)> Broken(Situation situation, bool needsApproval)
     {
         var state = situation.State;
+        foreach (var promise in situation.Promised)
+        {
+            yield return (RuleNames.ApprovedWithoutGrant, promise, () =>
+                $"{Title(promise)} tells the requester that they are approved, but a run can come to it without having granted access.");
+        }
+
         foreach (var token in state.Tokens)
         {
             var grants = _terrain.Granting.Contains(token.At);
@@ -62,7 +103,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
                 continue;
             }
 
-            if (AnsweredSo(state, Outcomes.Approved) is null)
+            if (needsApproval && AnsweredSo(state, Outcomes.Approved) is null)
             {
                 yield return (RuleNames.GrantWithoutApproval, token.At, () => $"{Title(token.At)} can start although nobody has approved.");
             }
@@ -88,10 +129,10 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
     private string? AnsweredSo(RunState state, string outcome) =>
         state.Answers.FirstOrDefault(answer => answer.Value == outcome && _terrain.Approving.Contains(answer.Key)).Key;
 
-    private IEnumerable<Finding> Unreached(Explorer explorer)
+    private IEnumerable<Finding> Unreached(BitArray reached)
     {
         var connected = Graph.Search([process.Start.Id], process.Next);
-        return process.Nodes.Where(node => connected.ContainsKey(node.Id) && !explorer.HasReached(node.Id))
+        return process.Nodes.Where(node => connected.ContainsKey(node.Id) && !reached[_terrain.NumberOf(node.Id)])
             .Select(node => new Finding(RuleNames.Unreachable, node.Id, $"Arrows lead to {Title(node.Id)}, but no run can get there.") { Line = node.Line });
     }
 

@@ -9,8 +9,10 @@ namespace Uar.Workflows.Checking.Paths;
 /// Keeps the number of situations small without losing a finding. It sets aside tokens that can no longer matter, and gives one key
 /// to situations whose futures are alike. Ten parallel approvals then have thousands of situations instead of millions.
 /// </summary>
-internal sealed class Reducer(ProcessModel process, Terrain terrain, BitArray reached)
+internal sealed class Reducer(ProcessModel process, Terrain terrain, IReadOnlyList<Requirement> requirements, BitArray reached)
 {
+    private readonly List<IReadOnlySet<string>> _counting = [.. requirements.Select(each => each.MetBy).DistinctBy(Requirements.Listed)];
+    private readonly List<string> _settledApprovals = [];
     private readonly BitArray _ahead = new(terrain.Size);
     private readonly StringBuilder _key = new();
     private readonly List<long> _places = [];
@@ -88,8 +90,9 @@ internal sealed class Reducer(ProcessModel process, Terrain terrain, BitArray re
 
         _key.Append(char.MaxValue);
 
-        // Of approvals that no token can come to again, it only matters whether any said yes, and whether any said no.
-        var (approved, rejected) = (false, false);
+        // Of approvals that no token can come to again, it only matters whether any said no or yes, and which requirements the yeses meet.
+        var rejected = false;
+        _settledApprovals.Clear();
         foreach (var (task, answer) in situation.State.Answers)
         {
             if (answer is not (Outcomes.Approved or Outcomes.Rejected) || !terrain.Approving.Contains(task))
@@ -101,18 +104,32 @@ internal sealed class Reducer(ProcessModel process, Terrain terrain, BitArray re
             {
                 _key.Append((char)terrain.NumberOf(task)).Append(answer[0]);
             }
+            else if (answer == Outcomes.Approved)
+            {
+                _settledApprovals.Add(task);
+            }
             else
             {
-                (approved, rejected) = (approved || answer == Outcomes.Approved, rejected || answer == Outcomes.Rejected);
+                rejected = true;
             }
         }
 
-        ReadOnlySpan<bool> flags = [approved, rejected, situation.Verified, situation.TimedOut is not null, situation.WillTerminate];
+        foreach (var approvals in _counting)
+        {
+            _key.Append(_settledApprovals.Exists(approvals.Contains) ? '1' : '0');
+        }
+
+        ReadOnlySpan<bool> flags =
+        [
+        _settledApprovals.Count > 0, rejected, situation.Verified, situation.TimedOut is not null, situation.WillTerminate,
+            situation.Granted && terrain.Promising.Count > 0,
+            ];
         foreach (var flag in flags)
         {
             _key.Append(flag ? '1' : '0');
         }
 
+        situation.Promised.ForEach(promise => _key.Append(promise).Append(char.MaxValue));
         return _key.Append(situation.WillTerminate ? null : situation.StuckAt).ToString();
     }
 }

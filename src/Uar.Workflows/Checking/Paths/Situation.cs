@@ -12,6 +12,12 @@ public sealed record Situation(RunState State)
     /// <summary>The approval that last ran out of time, until the next <c>approved</c>.</summary>
     public string? TimedOut { get; init; }
 
+    /// <summary>True once <c>access.grant</c> has completed.</summary>
+    public bool Granted { get; init; }
+
+    /// <summary>The ends and mails that the last move came to, and that promise access which has not been granted.</summary>
+    internal ImmutableList<string> Promised { get; init; } = [];
+
     /// <summary>One entry for each time that a timer has fired beside a token that still waits.</summary>
     internal ImmutableList<(int TokenId, string Timer)> Fired { get; init; } = [];
 

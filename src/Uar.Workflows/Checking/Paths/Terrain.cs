@@ -6,7 +6,8 @@ namespace Uar.Workflows.Checking.Paths;
 /// <summary>What can be told about a diagram from its arrows alone. The explorer uses it to leave out runs that differ in nothing that matters.</summary>
 internal sealed class Terrain
 {
-    public const string Verification = "email.verify";
+    /// <summary>The mail that tells the requester of their access.</summary>
+    private const string ReadyMail = "access-granted";
 
     private readonly ProcessModel _process;
     private readonly Dictionary<string, int> _numbers;
@@ -20,14 +21,15 @@ internal sealed class Terrain
         var tasks = process.Nodes.OfType<TaskNode>().ToList();
         Granting = [.. tasks.Where(task => vocabulary.DeclarationOf(task)?.Grants == true).Select(task => task.Id)];
         Approving = [.. tasks.Where(task => vocabulary.DeclarationOf(task)?.Approves == true).Select(task => task.Id)];
-        Verifying = [.. tasks.Where(task => task.Activity == Verification).Select(task => task.Id)];
+        Verifying = [.. tasks.Where(task => task.Activity == ActivityNames.Verification).Select(task => task.Id)];
+        Promising = process.Start.Trigger == Triggers.GrantStarted ? [] : [.. process.Nodes.Where(Promises).Select(node => node.Id)];
 
         _numbers = process.Nodes.Select(node => node.Id).Concat(process.Flows.Select(flow => flow.Id)).Distinct().Index()
             .ToDictionary(each => each.Item, each => each.Index);
         _reach = process.Nodes.ToDictionary(node => node.Id, ReachOf);
 
         var joins = process.Nodes.OfType<ParallelGateway>().Where(gateway => process.Incoming(gateway.Id).Count() > 1).Select(gateway => gateway.Id);
-        var leadToWhatMatters = Graph.Search([.. Granting, .. Approving, .. Verifying, .. joins], process.Previous);
+        var leadToWhatMatters = Graph.Search([.. Granting, .. Approving, .. Verifying, .. Promising, .. joins], process.Previous);
         _tails = [.. process.Nodes.Select(node => node.Id).Where(id => !leadToWhatMatters.ContainsKey(id))];
         _terminating = FindTerminating();
     }
@@ -38,6 +40,9 @@ internal sealed class Terrain
 
     public HashSet<string> Verifying { get; }
 
+    /// <summary>The ends and the mails that tell the requester that they have access.</summary>
+    public HashSet<string> Promising { get; }
+
     /// <summary>How many elements and flows there are; each has a number below it.</summary>
     public int Size => _numbers.Count;
 
@@ -46,11 +51,14 @@ internal sealed class Terrain
     /// <summary>The elements and flows that a token here could still come to, by their numbers. It includes this place.</summary>
     public BitArray ReachFrom(string nodeId) => _reach[nodeId];
 
-    /// <summary>From here no grant, approval, verification or join can be reached: at most, the token ends the run.</summary>
+    /// <summary>From here no grant, approval, verification, promise or join can be reached: at most, the token ends the run.</summary>
     public bool IsTail(string nodeId) => _tails.Contains(nodeId);
 
     /// <summary>Whichever way a token goes from this tail, it comes to a terminate end.</summary>
     public bool SurelyTerminates(string nodeId) => _terminating.Contains(nodeId);
+
+    private static bool Promises(Node node) => node is EndEvent { Status: Outcomes.Approved }
+        || (node is TaskNode { Activity: ActivityNames.Mail } mail && mail.Inputs.GetValueOrDefault("template") == ReadyMail);
 
     private BitArray ReachOf(Node node)
     {

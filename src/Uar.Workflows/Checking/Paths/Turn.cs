@@ -9,18 +9,13 @@ namespace Uar.Workflows.Checking.Paths;
 /// <param name="Conditions">How the conditions come out, in the order in which they are asked; those past the end are false.</param>
 public sealed record Turn(int TokenId, string? Outcome, string? Boundary, IReadOnlyList<bool> Conditions)
 {
-    public Transition PlayOn(ProcessModel process, RunState state) => PlayOn(process, state, onCondition: null);
-
-    internal Transition PlayOn(ProcessModel process, RunState state, Action? onCondition)
+    public Transition PlayOn(ProcessModel process, RunState state)
     {
         var asked = 0;
-        var interpreter = new Interpreter(process, _ =>
-        {
-            onCondition?.Invoke();
-            return asked < Conditions.Count && Conditions[asked++];
-        });
-        return TokenId == 0 ? interpreter.Start()
-            : Boundary is null ? interpreter.Complete(state, TokenId, Outcome)
-            : interpreter.Fire(state, TokenId, Boundary);
+        return PlayOn(new Interpreter(process, _ => asked < Conditions.Count && Conditions[asked++]), state);
     }
+
+    internal Transition PlayOn(Interpreter interpreter, RunState state) => TokenId == 0 ? interpreter.Start()
+        : Boundary is null ? interpreter.Complete(state, TokenId, Outcome)
+        : interpreter.Fire(state, TokenId, Boundary);
 }

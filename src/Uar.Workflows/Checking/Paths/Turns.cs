@@ -1,11 +1,12 @@
 using System.Text.RegularExpressions;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Semantics;
 
 namespace Uar.Workflows.Checking.Paths;
 
 /// <summary>Lists all that can happen next in a situation: every outcome, timer and failure, with every result of every condition.</summary>
-internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary, Terrain terrain)
+internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary, Terrain terrain, Assumptions assumptions)
 {
     private readonly Dictionary<string, IReadOnlyList<string?>> _outcomes = [];
 
@@ -20,10 +21,12 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
     public IEnumerable<(Turn Turn, Transition Transition)> Of(Situation situation, Token token) =>
         Possible(situation, token).SelectMany(turn => Play(turn, situation.State));
 
-    /// <summary>Null when the timer may fire any number of times.</summary>
-    public static int? MostFirings(BoundaryTimer timer) => timer.Timer.Kind != TimerKind.Cycle ? 1
-        : Repeats().Match(timer.Timer.Expression) is { Success: true } match ? int.Parse(match.Groups[1].ValueSpan, provider: null)
-        : null;
+    /// <summary>Null when the timer may fire any number of times. Those of a policy approval start again with each stage.</summary>
+    public int? MostFirings(BoundaryTimer timer) =>
+        (process.Find(timer.AttachedTo) is TaskNode { Activity: ActivityNames.PolicyApproval } ? ResourcePolicy.MostStages + 1 : 1)
+        * (timer.Timer.Kind != TimerKind.Cycle ? 1
+            : Repeats().Match(timer.Timer.Expression) is { Success: true } match ? int.Parse(match.Groups[1].ValueSpan, provider: null)
+            : null);
 
     [GeneratedRegex(@"^\s*R([0-9]{1,6})/", RegexOptions.IgnoreCase)]
     private static partial Regex Repeats();
@@ -56,18 +59,33 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
         ? known
         : _outcomes[node.Id] = node is TaskNode task && vocabulary.DeclarationOf(task)?.OutcomesOf(task) is { Count: > 0 } declared ? [.. declared] : [null];
 
-    /// <summary>Plays the turn with all further conditions false, and then again with each of those true in its place.</summary>
+    /// <summary>Plays the turn with all further conditions false that can go either way, and then again with each of those true in its place.</summary>
     private IEnumerable<(Turn, Transition)> Play(Turn first, RunState state)
     {
         var open = new Stack<Turn>([first]);
         while (open.TryPop(out var turn))
         {
-            var asked = 0;
+            var (asked, results) = (0, turn.Conditions);
+            var interpreter = new Interpreter(process, flow =>
+            {
+                if (asked == results.Count)
+                {
+                    var known = assumptions.Decide(flow);
+                    if (known is null)
+                    {
+                        open.Push(turn with { Conditions = [.. results, true] });
+                    }
+
+                    results = [.. results, known ?? false];
+                }
+
+                return results[asked++];
+            });
             Transition? transition = null;
             try
             {
                 Played += 1 + (state.Tokens.Count / 16);
-                transition = turn.PlayOn(process, state, () => asked++);
+                transition = turn.PlayOn(interpreter, state);
             }
             catch (StuckTokenException stuck)
             {
@@ -77,10 +95,6 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
             }
 
             Played += (transition?.Events.Count / 20 ?? 0) + asked;
-            for (var flipped = turn.Conditions.Count; flipped < asked; flipped++)
-            {
-                open.Push(turn with { Conditions = [.. turn.Conditions, .. new bool[flipped - turn.Conditions.Count], true] });
-            }
 
             if (Played > Explorer.MostMoves)
             {
@@ -89,7 +103,7 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
 
             if (transition is not null)
             {
-                yield return (turn, transition);
+                yield return (asked == 0 ? turn : turn with { Conditions = results }, transition);
             }
         }
     }

@@ -3,26 +3,33 @@ using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>Liquid that does not parse, or that reads a variable which is never there and would silently be empty.</summary>
+/// <summary>Liquid that does not parse, or that would silently be empty or false where its author meant something else.</summary>
 internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
 {
-    private static readonly string[] Roots = ["form", "request", "requester", "resource", "term", "grant", "site"];
-
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary)
     {
-        var fields = process.Nodes.OfType<StartEvent>().SelectMany(start => start.Fields).Select(field => field.Name).ToHashSet();
+        var (variables, ofConditions) = (Variables.Of(process), Variables.OfConditions(process));
         var inNodes =
             from node in process.Nodes
             from template in TemplatesOf(node)
-            let fault = Liquid.FindSyntaxError(template.Text) ?? UnknownVariable(template.Text, fields)
+            where Liquid.IsTemplate(template.Text)
+            let fault = TypeCheck.OfTemplate(template.Text, variables).Fault
             where fault is not null
-            select At(node, $"{Title(node)} has a fault in its {template.Place}. {fault}");
+            select At(node, $"{Title(node)} has a fault in its {template.Place}. {fault}").WithPath(process);
+        var conditions = process.Flows.Where(flow => flow.Condition is not null)
+            .Select(flow => (Flow: flow, Types: TypeCheck.OfCondition(flow.Condition!, ofConditions))).ToList();
+
+        // One flow can take the empty answer, and leave the others to compare it.
+        var testedForEmpty = conditions.SelectMany(each => each.Types.TestedForEmpty, (each, answer) => (each.Flow.Source, answer)).ToHashSet();
         var inFlows =
-            from flow in process.Flows
-            where flow.Condition is not null
-            let fault = Liquid.FindConditionError(flow.Condition!) ?? UnknownVariable(Condition.ToTemplate(flow.Condition!), fields)
+            from each in conditions
+            let careless = each.Types.Compared.FirstOrDefault(answer => !testedForEmpty.Contains((each.Flow.Source, answer)))
+            let fault = each.Types.Fault ?? (careless is null
+                ? null
+                : $"{careless} is optional, and the condition does not say what happens when it is empty. "
+                    + $"Begin it with '{careless} == blank or', or with '{careless} != blank and'.")
             where fault is not null
-            select At(flow, $"{Title(flow)} has a fault in its condition. {fault}");
+            select At(each.Flow, $"{Title(each.Flow)} has a fault in its condition. {fault}").WithPath(process);
         return inNodes.Concat(inFlows);
     }
 
@@ -33,13 +40,4 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
         TimerWait wait => [("timer", wait.Timer.Expression)],
         _ => [],
     };
-
-    private static string? UnknownVariable(string template, HashSet<string> fields) => Liquid.VariablesOf(template)
-        .Select(use => use switch
-        {
-            _ when !Roots.Contains(use.Root) => $"There is no variable '{use.Root}', only: {OneOf(Roots)}.",
-            { Root: "form", Member: { } name } when !fields.Contains(name) => $"The form has no field '{name}'.",
-            _ => null,
-        })
-        .FirstOrDefault(fault => fault is not null);
 }

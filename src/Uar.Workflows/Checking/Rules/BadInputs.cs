@@ -2,21 +2,24 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Uar.Workflows.Expressions;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>Holds each task's inputs against its activity's declaration. A value with Liquid in it is known only at run time.</summary>
+/// <summary>Holds each task's inputs against its activity's declaration. Of a value with Liquid in it, only the type is known.</summary>
 internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
 {
+    private const string People = "role:NAME, group:DN, user:NAME, holds:RESOURCE, sponsor, manager, owners or resource";
+
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
         from task in process.Nodes.OfType<TaskNode>()
         let activity = vocabulary.DeclarationOf(task)
         where activity is not null
-        from fault in FaultsOf(task, activity, vocabulary)
-        select At(task, $"{Title(task)} {fault}.");
+        from fault in FaultsOf(task, activity, process, vocabulary)
+        select At(task, $"{Title(task)} {fault}.").WithPath(process);
 
-    private static IEnumerable<string> FaultsOf(TaskNode task, ActivityDeclaration activity, Vocabulary vocabulary)
+    private static IEnumerable<string> FaultsOf(TaskNode task, ActivityDeclaration activity, ProcessModel process, Vocabulary vocabulary)
     {
         var known = activity.Inputs.Select(input => input.Name).ToList();
         foreach (var name in task.Inputs.Keys.Except(known))
@@ -35,8 +38,29 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
             {
                 yield return $"has '{value}' as its input '{input.Name}', which must be {expected}";
             }
+            else if (Liquid.IsTemplate(value) && Misfit(input, TypeCheck.OfTemplate(value, Variables.Of(process)).Result, vocabulary) is { } misfit)
+            {
+                yield return $"has '{value}' as its input '{input.Name}', {misfit}";
+            }
+            else if (value.Contains("stage:", StringComparison.Ordinal) && input.Kind is InputKind.Approvers or InputKind.Recipients
+                && (task.Activity != ActivityNames.Approval || Who.StageIn(value) is null))
+            {
+                yield return $"has '{value}' as its input '{input.Name}', but stage:NAME stands alone, as the approvers of an approval";
+            }
         }
     }
+
+    private static string? Misfit(InputDeclaration input, Shape shape, Vocabulary vocabulary) => (input.Kind, shape.Kind) switch
+    {
+        _ when shape.Options?.Select(option => (option, Wanted: Expected(input, option, vocabulary)))
+            .FirstOrDefault(each => each.Wanted is not null) is (var option, { } wanted) => $"whose option '{option}' is not {wanted}",
+        (InputKind.Time or InputKind.TimeOrDuration, ValueKind.Number) =>
+            "which is a number and not a time. Give it a unit, as in P{{ form.days }}D",
+        (InputKind.Time or InputKind.TimeOrDuration, ValueKind.Flag or ValueKind.List or ValueKind.Record) or (InputKind.Time, ValueKind.Duration) =>
+            $"which is {shape.InWords} and not a time",
+        (InputKind.Count, not (ValueKind.Number or ValueKind.Text or ValueKind.Unknown)) => $"which is {shape.InWords} and not a number",
+        _ => null,
+    };
 
     /// <returns>Null when the value fits.</returns>
     private static string? Expected(InputDeclaration input, string value, Vocabulary vocabulary) => input.Kind switch
@@ -48,9 +72,9 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
             "a whole number from 1",
         InputKind.Flag when value is not ("true" or "false") => "true or false",
         InputKind.Choice when !input.Choices.Contains(value) => $"one of: {OneOf(input.Choices)}",
-        InputKind.Approvers when !Split(value, ';').All(Approver().IsMatch) => "role:NAME, group:DN, user:NAME, sponsor or resource",
-        InputKind.Recipients when !Split(value, ';').All(each => each == "requester" || Approver().IsMatch(each)) =>
-            "requester, role:NAME, group:DN, user:NAME, sponsor or resource",
+        InputKind.Approvers when !Split(value, ';').All(Approver().IsMatch) => People,
+        InputKind.Recipients when !Split(value, ';').All(each => each == Who.Requester || Approver().IsMatch(each)) =>
+            $"requester, {People}",
         InputKind.Template when !vocabulary.Templates.Contains(value) =>
             $"one of: {OneOf(vocabulary.Templates.Order(StringComparer.Ordinal))}",
         InputKind.Endpoint when !vocabulary.Endpoints.Contains(value) =>
@@ -71,7 +95,7 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
 
     private static bool IsTime(string value) => SiteTime.TryParseStart(value, TimeZoneInfo.Utc, out _);
 
-    [GeneratedRegex(@"^(?:(?:role|group|user):.+|sponsor|resource)\z")]
+    [GeneratedRegex(@"^(?:(?:role|group|user|holds|stage):.+|sponsor|manager|owners|resource)\z")]
     private static partial Regex Approver();
 
     [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9_-]{0,49}\z")]

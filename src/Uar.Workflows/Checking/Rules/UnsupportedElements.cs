@@ -36,6 +36,8 @@ internal sealed class UnsupportedElements() : Rule(RuleNames.UnsupportedElement)
         BoundaryTimer timer when process.Find(timer.AttachedTo) is not UserTask => "is a boundary timer, which must be on a user task",
         BoundaryError error when process.Find(error.AttachedTo) is not ServiceTask =>
             "is a boundary error, which must be on a service task",
+        BoundaryError { ErrorRef: { } error } =>
+            $"is drawn to catch only the error '{error}', but it would catch every failure. Remove its errorRef",
         TimerWait { Timer.Kind: TimerKind.Cycle } => "waits once, so it takes a duration or a date and not a cycle",
         UserTask task when vocabulary.DeclarationOf(task) is { WaitsForPerson: false } =>
             $"runs {task.Activity}, which waits for nobody: make it a service task",

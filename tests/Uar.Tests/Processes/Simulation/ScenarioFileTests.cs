@@ -1,4 +1,5 @@
 using System.Text;
+using Uar.Workflows.Reading;
 using Uar.Workflows.Simulation;
 
 namespace Uar.Tests.Processes.Simulation;
@@ -21,7 +22,7 @@ public sealed class ScenarioFileTests
     {
         var file = Encoding.UTF8.GetBytes($"{{\r\n\"workflow\": \"a\", \"start\": \"2027-01-04T09:00Z\",\r\n{third}\r\n}}");
 
-        var error = Assert.Throws<UnreadableScenarioException>(() => ScenarioFile.Read(file));
+        var error = Assert.Throws<UnreadableJsonException>(() => ScenarioFile.Read(file));
 
         Assert.Contains(message, error.Message);
         Assert.Equal(3, error.Line);
@@ -37,6 +38,6 @@ public sealed class ScenarioFileTests
             Assert.Equal(("Zoë", 9), (scenario.Name, scenario.Start.UtcDateTime.Hour));
         }
 
-        Assert.Equal(2, Assert.Throws<UnreadableScenarioException>(() => ScenarioFile.Read(Encoding.Latin1.GetBytes(Text))).Line);
+        Assert.Equal(2, Assert.Throws<UnreadableJsonException>(() => ScenarioFile.Read(Encoding.Latin1.GetBytes(Text))).Line);
     }
 }

@@ -134,7 +134,7 @@ internal sealed class ModelSite(Campus campus, WatchedDirectory directory, Group
                     Until = now + startsIn + lasts,
                     IsDirect = true,
                 };
-                await services.GetRequiredService<GrantLedger>().GiveAsync(grant, default);
+                await services.GetRequiredService<GrantLedger>().GiveAsync(grant, approvals: null, default);
                 if (resource.VpnPortal is { } portal)
                 {
                     await services.GetRequiredService<VpnRecords>().ProvideAsync(holder, request.Id, chosenName: null, portal, default);

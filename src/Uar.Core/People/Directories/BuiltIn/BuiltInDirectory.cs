@@ -90,6 +90,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await FindAsync(ByName, Key(username), ct)).SingleOrDefault();
 
+    public Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct) => FindByUsernameAsync(DistinguishedName.CommonName(dn), ct);
+
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
         await FindAsync(ByEmail, Key(email), ct);
 
@@ -239,6 +241,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             Enabled = user.Enabled,
             ExpiresAt = user.ExpiresAt,
             Description = user.Description,
+            Department = user.Department,
+            Title = user.Title,
+            ManagerDn = user.Manager is { } manager ? DistinguishedName.Child(manager, BuiltInNames.People) : null,
             CreatedAt = user.CreatedAt,
             MemberOf = groups,
         };

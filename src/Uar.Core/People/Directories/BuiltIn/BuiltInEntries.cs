@@ -16,6 +16,13 @@ public sealed class BuiltInUser
 
     public string? Description { get; set; }
 
+    public string? Department { get; set; }
+
+    public string? Title { get; set; }
+
+    /// <summary>A username.</summary>
+    public string? Manager { get; set; }
+
     public string? PasswordHash { get; set; }
 
     public bool Enabled { get; set; }

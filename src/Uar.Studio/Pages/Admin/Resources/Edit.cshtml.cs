@@ -47,7 +47,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
             Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Groups: null, Lines("approvers"), Text("longestDuration"),
             Text("vpnPortal"), Ticked("approvesAutomatically"), Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"),
             [.. Lines("groups").Select(group => new NamedEntitlement(TargetKeys.Directory, group)), .. Lines("entitlements")
-                .Select(EntitlementOf)]);
+                .Select(EntitlementOf)],
+                Lines("owners"));
         return RedirectWithNotice("/admin/resources", $"{(await save.RunAsync(Key, changes, ct)).Name} is saved.");
     }
 
@@ -61,10 +62,15 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         var first = forms.FirstOrDefault(form => form.Process.Key == Request.Query["workflow"])
             ?? forms.FirstOrDefault(form => form.Field is not null);
         Resource = Key is null
-            ? new ResourceView(first?.NamedKey ?? "", "", null, first?.Process.Key ?? "", null, null, Retired: false, [], [], Entitlements: [])
+            ? new ResourceView(first?.NamedKey ?? "", "", null, first?.Process.Key, null, null, Retired: false, [], [], Entitlements: [])
             : await listResources.OneAsync(Key, ct);
-        Forms = [.. forms.Select(form => new Choice(
-            form.Process.Key, form.Field is null ? $"{form.Process.Name} (only for the key {form.NamedKey})" : form.Process.Name))];
+        Forms =
+        [
+            .. forms.Select(form => new Choice(
+                form.Process.Key, form.Field is null ? $"{form.Process.Name} (only for the key {form.NamedKey})" : form.Process.Name)),
+            .. new[] { Resource.Workflow }.OfType<string>().Except(forms.Select(form => form.Process.Key)).Select(key => new Choice(key, $"{key} (retired)")),
+            new Choice("", "None: only an admin can give it"),
+        ];
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
     }
 

@@ -16,7 +16,7 @@ public sealed class ListModel(ListResources listResources, ViewResourceForms vie
 
     /// <summary>The forms that nobody is shown, because they have no resource to give.</summary>
     public IEnumerable<ResourceForm> IdleForms => Forms.Where(form => !Resources.Any(resource =>
-        form.Field is null ? resource.Key == form.NamedKey : resource.Workflow == form.Process.Key));
+        resource.Workflow == form.Process.Key));
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

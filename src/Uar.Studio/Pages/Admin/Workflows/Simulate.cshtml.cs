@@ -2,9 +2,11 @@ using System.Text;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Simulation;
 using Uar.Studio.Staff;
 using Uar.Workflows.Model;
+using Uar.Workflows.Reading;
 using Uar.Workflows.Simulation;
 
 namespace Uar.Studio.Pages.Admin.Workflows;
@@ -73,7 +75,7 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
         {
             return ScenarioFile.ReadMove(json ?? "");
         }
-        catch (UnreadableScenarioException error)
+        catch (UnreadableJsonException error)
         {
             throw new RefusalException(RefusalKind.Invalid, $"A move cannot be read. {error.Message}");
         }

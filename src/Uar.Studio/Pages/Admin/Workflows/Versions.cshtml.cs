@@ -6,7 +6,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Workflows;
 
-public sealed class VersionsModel(ViewWorkflows workflows, ViewOverview overview, Gate gate) : StudioPage
+public sealed class VersionsModel(ViewWorkflows workflows, ViewOverview overview, RetireWorkflow retire, Gate gate) : StudioPage
 {
     [FromRoute]
     public string Key { get; set; } = "";
@@ -25,6 +25,12 @@ public sealed class VersionsModel(ViewWorkflows workflows, ViewOverview overview
     {
         Standing = (await overview.RunAsync(ct)).FirstOrDefault(each => each.Key == Key)!;
         return Standing is { Version: 0 } ? LocalRedirect($"{Home}/design") : Page();
+    }
+
+    public async Task<IActionResult> OnPostAsync(bool retired, CancellationToken ct)
+    {
+        await retire.RunAsync(Key, retired, ct);
+        return RedirectWithNotice(Home, retired ? "The workflow is retired." : "The workflow is in use again.");
     }
 
     protected override async Task LoadAsync(CancellationToken ct)

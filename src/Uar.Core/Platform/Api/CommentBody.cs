@@ -1,3 +1,0 @@
-namespace Uar.Core.Platform.Api;
-
-public sealed record CommentBody(string? Comment);

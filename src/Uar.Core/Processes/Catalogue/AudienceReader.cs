@@ -1,0 +1,52 @@
+using Uar.Core.People.Directories;
+using Uar.Core.People.Identities;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Storage;
+using Uar.Workflows.Policies;
+
+namespace Uar.Core.Processes.Catalogue;
+
+/// <summary>Reads the people that an admin names on a resource, inside the caller's unit of work. Each must exist.</summary>
+[Scoped]
+public sealed class AudienceReader(UarDb db, IDirectory directory, AudienceNames names)
+{
+    /// <summary>Those who follow from a request, and so can only approve.</summary>
+    public static readonly IReadOnlyList<string> OfRequests = [Who.Owners, Who.Sponsor, Who.Manager];
+
+    /// <param name="stored">A name that is among these keeps its meaning, also when someone else has the username by now.</param>
+    /// <param name="approves">True where <see cref="OfRequests"/> can be named too.</param>
+    public async Task<List<string>> ReadAsync(
+        IEnumerable<string?> typed, IEnumerable<string> stored, string field, bool approves, CancellationToken ct)
+    {
+        var (audiences, earlier) = (new List<string>(), await names.NameAsync([.. stored], ct));
+        foreach (var entry in SaveResource.Entries([.. typed], field))
+        {
+            if (approves && OfRequests.Contains(entry))
+            {
+                audiences.Add(entry);
+                continue;
+            }
+
+            var audience = Audience.Parse(entry) ?? throw RefusalException.Invalid(
+                field,
+                $"'{entry}' is not role:NAME, user:NAME, group:DN or holds:RESOURCE{(approves ? ", nor owners, sponsor or manager" : "")}. "
+                + $"The roles are: {string.Join(", ", Roles.All)}.");
+            audiences.Add(earlier.Find(each => each.Written == audience && each.Stored != audience)?.Stored ?? await TieAsync(audience, field, ct));
+        }
+
+        return [.. audiences.Distinct()];
+    }
+
+    private async Task<string> TieAsync(string audience, string field, CancellationToken ct) => Audience.Split(audience) switch
+    {
+        ("user", var name) => await names.HolderOfAsync(name, ct) is { } person
+            ? Audience.Person(person.Id)
+            : throw RefusalException.Invalid(field, $"The directory has no user {name}."),
+        ("group", var dn) when await directory.FindGroupAsync(dn, ct) is null =>
+            throw RefusalException.Invalid(field, $"The directory has no group {dn}."),
+        ("holds", var key) when await db.Resources.FindAsync([key], ct) is null =>
+            throw RefusalException.Invalid(field, $"There is no resource with the key '{key}'."),
+        _ => audience,
+    };
+}

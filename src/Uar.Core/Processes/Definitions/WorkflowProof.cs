@@ -1,0 +1,141 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
+using Uar.Core.Processes.Mail.Editing;
+using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Sponsorship;
+using Uar.Core.Processes.Steps;
+using Uar.Core.Provisioning.Targets;
+using Uar.Workflows.Checking;
+using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
+
+namespace Uar.Core.Processes.Definitions;
+
+/// <summary>Holds workflows and this site's resources against each other, whichever of the two is about to change.</summary>
+[Scoped]
+public sealed class WorkflowProof(
+    UarDb db,
+    Caller caller,
+    DefinitionStore definitions,
+    ActivityCatalog activities,
+    TemplateStore templates,
+    EndpointNames endpoints,
+    ResourcePresenter presenter,
+    SiteNames names)
+{
+    public Vocabulary Vocabulary => VocabularyOf(activities, templates.Names, endpoints);
+
+    public static Vocabulary VocabularyOf(ActivityCatalog activities, IReadOnlySet<string> templates, EndpointNames endpoints) =>
+        new(activities.Declarations, templates.Where(TemplateGuide.SuitsWorkflows).ToHashSet())
+        {
+            Roles = Roles.All,
+            Endpoints = endpoints.Granting,
+            NoticeEndpoints = endpoints.Notices,
+        };
+
+    /// <summary>Without a directory to ask, a person or a group that the diagram names is taken to be among the approvers.</summary>
+    public static ResourceFacts WithoutDirectory(ResourceFacts resource, ProcessModel process) => resource.Approvers is null ? resource : resource with
+    {
+        Approvers = [.. resource.Approvers, .. SiteNames.AskedIn(process).Where(entry => Audience.Split(entry).Kind is "user" or "group")],
+    };
+
+    public static void RequireNone(IReadOnlyList<Finding> findings, string refusal)
+    {
+        if (findings.Count > 0)
+        {
+            var lines = findings.Select(finding => $"line {finding.Line}, {finding.Describe()}");
+            throw new RefusalException(RefusalKind.Invalid, $"{refusal}\n{string.Join('\n', lines)}")
+            {
+                Details = new Dictionary<string, object?> { ["findings"] = findings },
+            };
+        }
+    }
+
+    /// <summary>All that speaks against publishing it here.</summary>
+    public async Task<IReadOnlyList<Finding>> CheckAsync(ProcessModel process, CancellationToken ct) =>
+        await CheckAsync(process, await ServedByAsync(process, ct), ct);
+
+    /// <summary>A version stays in use when the checker gets stricter, or its people leave. While the directory is down, the rest is checked.</summary>
+    public async Task<IReadOnlyList<Finding>> OfPublishedAsync(Definition latest, CancellationToken ct)
+    {
+        try
+        {
+            return latest.IsRetired ? [] : await CheckAsync(latest.Process, ct);
+        }
+        catch (OutageException)
+        {
+            return await CheckAsync(latest.Process, await ServedByAsync(latest.Process, ct), asksDirectory: false, ct);
+        }
+    }
+
+    /// <summary>A command's shell may lack the directory's settings, and a start must not depend on the directory, so neither asks it.</summary>
+    public Task<IReadOnlyList<Finding>> CheckAsync(ProcessModel process, IReadOnlyList<Resource> resources, CancellationToken ct) =>
+        CheckAsync(process, resources, asksDirectory: caller.Channel is not (Channels.Command or Channels.System), ct);
+
+    private async Task<IReadOnlyList<Finding>> CheckAsync(
+        ProcessModel process, IReadOnlyList<Resource> resources, bool asksDirectory, CancellationToken ct)
+    {
+        var (write, facts) = (await presenter.WriterAsync(resources, ct), new List<ResourceFacts>());
+        foreach (var resource in resources)
+        {
+            var written = ResourcePresenter.FactsOf(resource, write);
+            facts.Add(asksDirectory
+                ? written with { Approvers = [.. written.Approvers!, .. await names.AmongApproversAsync(process, resource, ct)] }
+                : WithoutDirectory(written, process));
+        }
+
+        var findings = Checker.Check(process, Vocabulary with { Resources = facts });
+        return asksDirectory ? [.. findings.Concat(await names.CheckAsync(process, resources, ct)).OrderBy(finding => finding.Line)] : findings;
+    }
+
+    /// <summary>The resources that would run through this version.</summary>
+    public async Task<List<Resource>> ServedByAsync(ProcessModel process, CancellationToken ct)
+    {
+        if (!process.Nodes.OfType<StartEvent>().Any())
+        {
+            return [];
+        }
+
+        List<ProcessModel> inUse = [.. (await definitions.InUseAsync(ct)).Select(each => each.Process).Where(each => each.Key != process.Key), process];
+        var (named, isRenewal) = (ResourceForm.Of(process).NamedKey, process.Start.Trigger == Triggers.RenewalDue);
+        var resources = await db.Resources.Where(each => each.RetiredAt == null && (isRenewal || each.Key == named || each.Workflow == process.Key))
+            .OrderBy(each => each.Key).ToListAsync(ct);
+        return resources.FindAll(resource => (Triggers.HasForm(process.Start.Trigger) && resource.Key == named) || Serving(resource, inUse).Contains(process));
+    }
+
+    /// <summary>Refuses a change that gives one of the resource's workflows a finding which it did not have.</summary>
+    /// <param name="before">Null for a new resource.</param>
+    public async Task RequireServedAsync(Resource resource, Resource? before, CancellationToken ct)
+    {
+        var inUse = (await definitions.InUseAsync(ct)).Select(each => each.Process).ToList();
+        foreach (var process in Serving(resource, inUse))
+        {
+            if ((await CheckAsync(process, [resource], ct)).Where(finding => !finding.IsHarmless).ToList() is not [_, ..] findings)
+            {
+                continue;
+            }
+
+            // Without a resource, the checker also follows the ways on which no stage is needed, and so nobody approves.
+            var known = before is not null && Serving(before, inUse).Contains(process)
+                ? await CheckAsync(process, [before], ct)
+                : (await CheckAsync(process, [], ct)).Where(finding => finding.Rule != RuleNames.GrantWithoutApproval);
+            RequireNone(
+                findings.FindAll(finding => finding.Rule == RuleNames.PolicyUnmet || !known.Any(finding.IsLike)),
+                $"The workflow '{process.Key}' cannot serve {resource.Name} like this. Change it first, or choose another form:");
+        }
+    }
+
+    /// <summary>Its form, the workflow that renews what that form gives, and any profile form that names it.</summary>
+    private static IEnumerable<ProcessModel> Serving(Resource resource, List<ProcessModel> inUse)
+    {
+        var form = inUse.Find(process => ResourceForm.IsOpenToAll(process) && ResourceForm.Of(process).Offers(resource));
+        var renewal = form is not null && SponsorRules.FieldOf(form) is not null ? RenewalOpener.WorkflowFor(resource.Key, inUse) : null;
+        return new[] { form, renewal }.OfType<ProcessModel>().Concat(inUse.Where(process =>
+            process.Start.Trigger == Triggers.ProfileForm && resource.RetiredAt is null && ResourceForm.Of(process).NamedKey == resource.Key));
+    }
+}

@@ -1,0 +1,28 @@
+using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Authorization;
+using Uar.Workflows.Policies;
+
+namespace Uar.Core.Processes.Requests;
+
+/// <summary>Reads what a request keeps of its requester, inside the caller's unit of work.</summary>
+[Scoped]
+public sealed class Requesters(IDirectory directory, PersonStore persons)
+{
+    public async Task<RequesterFacts> FactsOfAsync(Principal person, CancellationToken ct)
+    {
+        var manager = person.ManagerDn is { } dn && await directory.FindByDnAsync(dn, ct) is { } account
+            ? await persons.MeetAsync(account, ct)
+            : null;
+        return new RequesterFacts
+        {
+            Groups = person.Groups,
+            Roles = [.. person.Roles],
+            Holds = person.Holds,
+            Department = person.Department,
+            Title = person.Title,
+            Manager = manager?.Username,
+            ManagerId = manager?.Id,
+        };
+    }
+}
