@@ -82,6 +82,25 @@ public class PolicyProofTests
         Assert.Contains(Check(Drawn("needs.facutly"), TwoStages), each => each.Rule == RuleNames.BadExpression && each.Message.Contains("facutly"));
     }
 
+    [Theory]
+    [InlineData("form", "grant.hours > 8", "no grant yet")]
+    [InlineData("public-form", "requester.groups contains 'Staff'", "There is no requester.groups")]
+    public void A_condition_on_what_is_always_empty_there_is_found(string trigger, string condition, string message) => Assert.Contains(
+        Check(Process(
+        [
+            Frame[0].Replace("uar:trigger='form'", $"uar:trigger='{trigger}'", StringComparison.Ordinal), .. Frame[1..],
+            .. Asks("team", "resource", "long"), .. Asks("faculty", "role:faculty", "grant"), Choice("long", "long-grant"),
+            Chain("start", "team"), Flow("long", "faculty", when: condition), Flow("long", "grant"),
+        ])),
+        finding => finding.Message.Contains(message, StringComparison.Ordinal));
+
+    [Theory]
+    [InlineData("access.grant", "resource=other", "names the resource 'other'")]
+    [InlineData("vpn.provision", "portal=Limited", "has no VPN portal")]
+    public void A_step_that_the_resource_would_refuse_is_found(string activity, string input, string message) => Assert.Contains(
+        Check(Process([.. Frame, .. Asks("review", null, "step"), Service("step", activity, input), Chain("start", "review"), Chain("step", "grant")]), TwoStages),
+        finding => finding.Message.Contains(message, StringComparison.Ordinal));
+
     [Fact]
     public void A_need_comes_out_the_same_wherever_it_is_tested() => Assert.Empty(Check(
         Process(

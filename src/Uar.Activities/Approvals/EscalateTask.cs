@@ -15,7 +15,7 @@ internal sealed class EscalateTask(Addressees addressees, TaskMail mail, Request
         "Escalate",
         "Adds approvers to the approval whose non-interrupting timer leads here, and mails only them. "
         + "It waits for nobody: for a further stage, add an approval. "
-        + "An approval leads to access only when it comes from one of the resource's approvers or an admin.")
+        + "Their approval counts only if they are approvers of the resource, or of the stage that is asked, or admins.")
     {
         Effect = ActivityEffect.Escalates,
         Inputs = [new("to", InputKind.Approvers, "Who is asked as well.") { Required = true }],

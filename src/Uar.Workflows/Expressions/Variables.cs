@@ -18,6 +18,16 @@ public static class Variables
         ["untilText"] = Shape.Text,
     };
 
+    private static readonly Dictionary<string, Shape> Stranger = new() { ["name"] = Shape.Text, ["email"] = Shape.Text, ["username"] = Shape.Text };
+
+    private static readonly Dictionary<string, Shape> SignedIn = new(Stranger)
+    {
+        ["groups"] = Shape.List,
+        ["department"] = Shape.Text,
+        ["title"] = Shape.Text,
+        ["manager"] = Shape.Text,
+    };
+
     private static readonly Dictionary<string, Shape> OfEveryRun = new()
     {
         ["request"] = Shape.Of(new()
@@ -29,16 +39,6 @@ public static class Variables
             ["statusText"] = Shape.Text,
             ["createdAt"] = Shape.Time,
             ["until"] = Shape.Time,
-        }),
-        ["requester"] = Shape.Of(new()
-        {
-            ["name"] = Shape.Text,
-            ["email"] = Shape.Text,
-            ["username"] = Shape.Text,
-            ["groups"] = Shape.List,
-            ["department"] = Shape.Text,
-            ["title"] = Shape.Text,
-            ["manager"] = Shape.Text,
         }),
         ["resource"] = Shape.Of(new() { ["key"] = Shape.Text, ["name"] = Shape.Text, ["longestDuration"] = Shape.Duration }),
         ["term"] = Shape.Of(new(Term) { ["next"] = Shape.Of(Term) }),
@@ -77,6 +77,7 @@ public static class Variables
 
     internal static Shape Of(ProcessModel process) => Shape.Of(new(OfEveryRun)
     {
+        ["requester"] = Shape.Of(process.Nodes.OfType<StartEvent>().Any(start => start.Trigger == Triggers.PublicForm) ? Stranger : SignedIn),
         ["form"] = Shape.Of(FieldsOf(process).DistinctBy(field => field.Name).ToDictionary(field => field.Name, ShapeOf)),
     });
 

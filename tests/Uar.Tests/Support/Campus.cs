@@ -175,11 +175,12 @@ public sealed class Campus : IAsyncDisposable
         await OfferAsync(process);
     }
 
-    private async Task OfferAsync(ProcessModel process)
-    {
-        var key = ResourceForm.IsOpenToAll(process) ? ResourceForm.Of(process).NamedKey : null;
-        await Site.DbAsync(db => db.Resources.Where(each => each.Key == key).ExecuteUpdateAsync(set => set.SetProperty(each => each.Workflow, process.Key)));
-    }
+    /// <summary>Makes the workflow the resource's one form.</summary>
+    public Task UseFormAsync(string workflow, string? resource = "campus-lab") =>
+        Site.DbAsync(db => db.Resources.Where(each => each.Key == resource).ExecuteUpdateAsync(set => set.SetProperty(each => each.Workflow, workflow)));
+
+    private Task OfferAsync(ProcessModel process) =>
+        UseFormAsync(process.Key, ResourceForm.IsOpenToAll(process) ? ResourceForm.Of(process).NamedKey : null);
 
     public async ValueTask DisposeAsync()
     {

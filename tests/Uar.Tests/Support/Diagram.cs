@@ -4,7 +4,8 @@ using System.Text;
 namespace Uar.Tests.Support;
 
 /// <summary>Writes small BPMN files. Each has a form that needs a sign-in, and the ends <c>yes</c>, <c>no</c> and <c>late</c> where used.</summary>
-public sealed class Diagram(string key, string resource = "campus-lab")
+/// <param name="resource">If not given: campus-lab for a diagram with a grant, else none.</param>
+public sealed class Diagram(string key, string? resource = null)
 {
     private readonly StringBuilder _body = new();
     private readonly HashSet<string> _targets = [];
@@ -40,10 +41,13 @@ public sealed class Diagram(string key, string resource = "campus-lab")
     public override string ToString()
     {
         string End(string id, string status) => _targets.Contains(id) ? $"""<endEvent id="{id}" uar:status="{status}"><terminateEventDefinition/></endEvent>""" : "";
+        var named = resource is not null || _body.ToString().Contains("access.grant", StringComparison.Ordinal)
+            ? $"uar:resource=\"{resource ?? "campus-lab"}\""
+            : "";
         return $"""
             <definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL" xmlns:uar="urn:uar:bpmn:1" id="d" targetNamespace="urn:test">
             <process id="{key}" isExecutable="true">
-            <startEvent id="start" uar:trigger="form" uar:resource="{resource}">
+            <startEvent id="start" uar:trigger="form" {named}>
               <extensionElements><uar:field name="days" label="Days" type="number"/></extensionElements>
             </startEvent>
             {_body}{End("yes", "approved")}{End("no", "rejected")}{End("late", "expired")}

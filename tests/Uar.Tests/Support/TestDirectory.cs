@@ -73,6 +73,12 @@ public sealed class TestDirectory(TestSite site)
     public async Task RemoveMemberAsync(string group, string username) =>
         await Entries.RemoveMemberAsync(BuiltInNames.Group(group), await IdOfAsync(username), default);
 
+    public async Task DeleteGroupAsync(string group)
+    {
+        await KeepOnlyAsync(group, []);
+        await site.DbAsync(db => db.BuiltInGroups.Where(each => each.Id == GroupId(group)).ExecuteDeleteAsync());
+    }
+
     public Task GiveRoleAsync(string username, string role) => AddMemberAsync($"uar-{role}", username);
 
     public Task TakeRoleAsync(string username, string role) => RemoveMemberAsync($"uar-{role}", username);

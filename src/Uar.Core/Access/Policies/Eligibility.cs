@@ -11,6 +11,8 @@ namespace Uar.Core.Access.Policies;
 [Scoped]
 public sealed class Eligibility(UarDb db, IDirectory directory, Principals people, AudienceMembers members)
 {
+    private readonly Dictionary<string, bool> _hasGroup = [];
+
     /// <summary>The person's ids, and their roles and groups if the resource asks for any. A step asks about someone once.</summary>
     /// <param name="person">Null for someone whose account is yet to be made.</param>
     /// <returns>Null when they are known to be in one of its roles or groups.</returns>
@@ -50,7 +52,7 @@ public sealed class Eligibility(UarDb db, IDirectory directory, Principals peopl
         {
             foreach (var dn in kind == "group" ? [name] : await people.GroupsOfRoleAsync(name, ct))
             {
-                if (await directory.FindGroupAsync(dn, ct) is null)
+                if (!(_hasGroup.TryGetValue(dn, out var known) ? known : _hasGroup[dn] = await directory.FindGroupAsync(dn, ct) is not null))
                 {
                     return dn;
                 }

@@ -17,7 +17,7 @@ internal sealed class EnforcePolicyHandler(PolicyEnforcer enforcer) : JobHandler
 {
     /// <summary>What it cannot settle is found again by each reconciliation, which reports it.</summary>
     protected override Task RunAsync(EnforcePolicy job, CancellationToken ct) => job.PersonId is { } personId
-        ? enforcer.EnforceAsync(job.ResourceKey, personId, asksDirectory: true, ct)
+        ? enforcer.EnforceAsync(job.ResourceKey, personId, ct)
         : enforcer.EnforceAsync(job.ResourceKey, job.IsConfirmed, ct);
 
     protected override Task<FailedJob?> GiveUpAsync(EnforcePolicy job, Exception error, CancellationToken ct) =>

@@ -21,15 +21,14 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
     {
         var (breaches, unended) = (new List<Breach>(), db.Grants.AsNoTracking().Where(grant => grant.State != GrantState.Ended));
         var holders = resource.Policy.LimitsHolders ? await HoldersOf(resource).ToListAsync(ct) : [];
-        var isReadable = holders.Count > 0 && await eligibility.MissingGroupAsync(resource, ct) is null;
-        var listed = isReadable ? await eligibility.ListedAsync(resource, ct) : [];
+        var listed = holders.Count > 0 && await eligibility.MissingGroupAsync(resource, ct) is null ? await eligibility.ListedAsync(resource, ct) : [];
         foreach (var ids in holders.Chunk(Chunk))
         {
             var grants = await unended.Include(grant => grant.Holder).Among(grant => grant.PersonId, [.. ids]).ToListAsync(ct);
             foreach (var own in grants.GroupBy(grant => grant.PersonId, (_, own) => own.ToList()))
             {
                 var person = own[0].Holder!;
-                var found = await FindAsync(resource.Key, person, own, asksDirectory: isReadable && !listed.Contains(person.DirectoryId ?? ""), ct);
+                var found = await FindAsync(resource.Key, person, own, asksDirectory: !listed.Contains(person.DirectoryId ?? ""), ct);
                 breaches.AddRange(found.Select(each =>
                     new Breach(each.Grant.Id, person.Id, person.Username, person.Name, each.Grant.ResourceKey, each.Reason)));
             }
@@ -57,7 +56,7 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
 
         foreach (var personId in people)
         {
-            await EnforceAsync(key, personId, asksDirectory: missing is null, ct);
+            await EnforceAsync(key, personId, ct);
         }
 
         return missing is null
@@ -65,11 +64,11 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
             : $"The policy of {resource.Name} goes by the group {missing}, which the directory does not have. Nobody loses access for that.";
     }
 
-    public Task EnforceAsync(string key, string personId, bool asksDirectory, CancellationToken ct) => work.RunAsync(
+    public Task EnforceAsync(string key, string personId, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var person = (await db.People.FindAsync([personId], ct))!;
-            foreach (var (grant, reason) in await FindAsync(key, person, await ledger.UnendedAsync(personId, ct), asksDirectory, ct))
+            foreach (var (grant, reason) in await FindAsync(key, person, await ledger.UnendedAsync(personId, ct), asksDirectory: true, ct))
             {
                 await ledger.EndByPolicyAsync(grant, reason, ct);
             }
@@ -97,7 +96,8 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
             var unmet = await UnmetAsync(resource, candidate, grant, ct);
 
             // An account that seems to be gone is in no group. Whether its holder has left is not decided here.
-            if (unmet is null && (asksDirectory || resource.Key != key) && person.SeemsGoneSince is null)
+            if (unmet is null && (asksDirectory || resource.Key != key) && person.SeemsGoneSince is null
+                && await eligibility.MissingGroupAsync(resource, ct) is null)
             {
                 unmet = await UnmetAsync(resource, candidate with { Audiences = await eligibility.AudiencesAsync(resource, person, ct) }, grant, ct);
             }

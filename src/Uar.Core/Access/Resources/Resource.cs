@@ -56,6 +56,11 @@ public sealed class Resource : Revised
     [NotMapped]
     public IReadOnlyList<string> ApproversInEffect => Approvers is not [] ? Approvers : Owners is not [] ? [Who.Owners] : [Audience.Role(Roles.Admin)];
 
+    /// <summary>Stages that only long access needs come on top of its own approvers. A stage for every request takes their place.</summary>
+    [NotMapped]
+    public bool AsksApproversBesideStages =>
+        !ApprovesAutomatically && Approvers.Count + Owners.Count > 0 && Policy.Stages.All(stage => stage.LongerThan is not null);
+
     /// <summary>All who have a say in it, and so look after its grants.</summary>
     [NotMapped]
     public IEnumerable<string> Deciders => Approvers.Concat(Owners).Concat(Policy.Stages.SelectMany(stage => stage.Approvers));

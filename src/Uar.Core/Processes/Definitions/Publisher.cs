@@ -69,11 +69,15 @@ public sealed class Publisher(
             ct);
     }
 
-    /// <summary>A form that is drawn for one resource becomes its only form, unless it has such a form already.</summary>
+    /// <summary>
+    /// A form that is drawn for one resource becomes its only form, unless it has such a form already. Only an admin opens one that
+    /// has no form and would be given without an approver.
+    /// </summary>
     internal async Task OfferAsync(ProcessModel process, CancellationToken ct)
     {
         if (!ResourceForm.IsOpenToAll(process) || ResourceForm.Of(process).NamedKey is not { } key
             || await db.Resources.FindAsync([key], ct) is not { } resource || resource.Workflow == process.Key
+            || (resource.Workflow is null && (resource.ApprovesAutomatically || resource.Policy.Automatic.Count > 0))
             || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.Process.Key == resource.Workflow && form.NamedKey == key))
         {
             return;

@@ -32,7 +32,8 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
         {
             var audience = await TiedAsync(entry, process, ct);
             if (resource.ApproversInEffect.Contains(audience)
-                || await CountAsync([Who.Resource, Audience.Role(Roles.Admin)], resource, ct) is not { } approvers
+                || (await CountAsync([Who.Resource, Audience.Role(Roles.Admin)], resource, ct) ?? await CountAsync([Who.Resource], resource, ct))
+                    is not { } approvers
                 || (await CountAsync([audience], resource, ct) is { Count: > 0 } asked && asked.IsSubsetOf(approvers)))
             {
                 among.Add(entry);

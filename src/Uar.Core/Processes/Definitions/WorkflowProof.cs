@@ -89,7 +89,13 @@ public sealed class WorkflowProof(
                 : WithoutDirectory(written, process));
         }
 
-        var findings = Checker.Check(process, Vocabulary with { Resources = facts });
+        var namesStages = process.StagesTested.Count > 0 || process.Nodes.OfType<TaskNode>().Any(task => Who.StageIn(task.Approvers) is not null);
+        var formless = namesStages ? await db.Resources.AsNoTracking().Where(each => each.Workflow == null).ToListAsync(ct) : [];
+        var findings = Checker.Check(process, Vocabulary with
+        {
+            Resources = facts,
+            OtherStages = [.. formless.SelectMany(each => each.Policy.Stages).Select(stage => stage.Name)],
+        });
         return asksDirectory ? [.. findings.Concat(await names.CheckAsync(process, resources, ct)).OrderBy(finding => finding.Line)] : findings;
     }
 

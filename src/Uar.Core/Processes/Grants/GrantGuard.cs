@@ -28,6 +28,10 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
     public static Approvals Counted(Run run, IEnumerable<Decision> approvals) =>
         new(run.IsAutomatic, [.. approvals.Select(approval => (approval.Stage, approval.DeciderId))]);
 
+    /// <summary>Whether one of them is by the resource's approvers, or fills a stage that takes their place.</summary>
+    public static bool SpeakForResource(Run run, IEnumerable<Decision> approvals) => approvals.Any(approval => approval.SpeaksForResource
+        || (run.Resource?.Policy.FindStage(approval.Stage) is not null && (run.IsAutomatic || !run.Resource.AsksApproversBesideStages)));
+
     /// <summary>The ledger checks a grant's holder itself. Other steps can give something ahead of the grant, and are checked here.</summary>
     public async Task RequireAsync(Step step, CancellationToken ct)
     {
@@ -74,7 +78,7 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
         }
 
         var approvals = StandingApprovals(run);
-        if (needsApproval && !approvals.Any(approval => approval.SpeaksForResource))
+        if (needsApproval && !SpeakForResource(run, approvals))
         {
             return $"no approver of '{resource.Key}' and no admin has approved the request.";
         }

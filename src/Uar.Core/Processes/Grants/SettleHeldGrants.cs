@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Policies;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -54,7 +55,7 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
                 throw RefusalException.Conflict("One of these grants no longer waits. Look at the list again.");
             }
 
-            foreach (var held in all)
+            foreach (var held in await db.PrerequisitesFirstAsync(all, held => held.Request.ResourceKey!, ct))
             {
                 await (outcome == Outcomes.Approved ? ApproveAsync(held, admin, why, ct) : RejectAsync(held, admin, why!, ct));
             }

@@ -58,10 +58,13 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
             : null,
     };
 
-    /// <summary>What <c>term</c> means: in a renewal the term that is ending, once there is a grant that grant's, else today's.</summary>
+    /// <summary>
+    /// What <c>term</c> means: in a renewal the term that is ending, and once there is a grant that grant's. Otherwise it is today's
+    /// until someone approves, and stays that one, so that a later approver cannot give the next.
+    /// </summary>
     public TermSpan? TermOf(Run run) => (run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant) is { } grant
         ? run.Terms?.Of(grant)
-        : run.Terms?.At(clock.GetUtcNow());
+        : run.Terms?.At(GrantGuard.ApprovalsSoFar(run).Min(approval => approval.IsAutomatic ? null : (DateTimeOffset?)approval.At) ?? clock.GetUtcNow());
 
     public bool Holds(Run run, SequenceFlow flow)
     {

@@ -162,7 +162,7 @@ public sealed class HandOver(
         var asking = tasks.Where(task => task.Audiences.Any(each => audiences.Contains(each.Name))
             && (all || sponsored.Contains(task.RequestId)));
         var renewals = tasks.Where(task => task.Request!.RenewsGrantId != null && sponsored.Contains(task.RequestId)
-            && task.Audiences.Any(each => each.Name == Audience.Role(Roles.Admin)));
+            && task.Stage == null && task.Audiences.Any(each => each.Name == Audience.Role(Roles.Admin)));
         foreach (var id in await asking.Select(task => task.Id).Union(renewals.Select(task => task.Id)).ToListAsync(ct))
         {
             var (run, task) = await runs.OfTaskAsync(id, ct);

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Leaving;
 using Uar.Core.People.Persons;
@@ -37,11 +38,17 @@ public sealed class Returns(
         }
 
         var results = new List<(Grant Ended, Grant? Given)>();
-        foreach (var ended in await InOrderAsync(await SuspendedAsync(person, ct), ct))
+
+        // A VPN promotion comes first, as the record would be demoted beside a lesser grant alone.
+        var suspended = (await SuspendedAsync(person, ct)).OrderBy(grant => grant.From).ToList();
+        foreach (var ended in (await db.PrerequisitesFirstAsync(suspended, grant => grant.ResourceKey, ct)).OrderBy(grant => grant.OpensAccount))
         {
             ended.IsSuspended = givesBack && !(ended.PlannedUntil <= clock.GetUtcNow())
                 && await db.Requests.AnyAsync(request => request.Id == ended.RequestId && request.Status == RequestStatus.Approved, ct);
-            if (ended.IsSuspended && (await direct.CheckPolicyAsync(ended, person, ct)).Find(check => !check.IsMet) is { } unmet)
+
+            // What it requires may wait for a second admin too. It is checked when they confirm.
+            if (ended.IsSuspended && results.TrueForAll(each => each.Given is not null)
+                && (await direct.CheckPolicyAsync(ended, person, ct)).Find(check => !check.IsMet) is { } unmet)
             {
                 ended.IsSuspended = false;
                 history.Add(ended.RequestId, HistoryKind.Change, $"Not given back: {unmet.Text}", admin.Username);
@@ -69,15 +76,6 @@ public sealed class Returns(
 
     public Task<List<Grant>> SuspendedAsync(Person person, CancellationToken ct) =>
         db.Grants.Where(grant => grant.PersonId == person.Id && grant.IsSuspended).ToListAsync(ct);
-
-    /// <summary>A VPN promotion comes first, as the record would be demoted beside a lesser grant alone. So does what another requires.</summary>
-    private async Task<List<Grant>> InOrderAsync(List<Grant> grants, CancellationToken ct)
-    {
-        var resources = await db.Resources.Among(resource => resource.Key, grants.ConvertAll(grant => grant.ResourceKey)).ToListAsync(ct);
-        int DepthOf(string key, int most) => most == 0 ? 0
-            : resources.Find(resource => resource.Key == key)?.Prerequisites.Max(other => (int?)DepthOf(other, most - 1) + 1) ?? 0;
-        return [.. grants.OrderBy(grant => grant.OpensAccount).ThenBy(grant => DepthOf(grant.ResourceKey, resources.Count)).ThenBy(grant => grant.From)];
-    }
 
     private async Task RequireAccountAsync(Person person, CancellationToken ct)
     {

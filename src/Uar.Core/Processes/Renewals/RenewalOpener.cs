@@ -4,6 +4,7 @@ using Uar.Core.Access.Resources;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
@@ -18,6 +19,7 @@ namespace Uar.Core.Processes.Renewals;
 [Scoped]
 public sealed class RenewalOpener(
     UarDb db,
+    UnitOfWork work,
     DefinitionStore definitions,
     RunStore runs,
     RunExpressions expressions,
@@ -43,6 +45,18 @@ public sealed class RenewalOpener(
         var resource = await db.Resources.FindAsync([grant.ResourceKey], ct);
         if (resource is { RetiredAt: not null })
         {
+            return null;
+        }
+
+        // Only the person can accept it, and a renewal does not ask them.
+        if (resource?.Policy.Agreement is not null && grant.AgreementVersion is null)
+        {
+            history.Add(grant.RequestId, HistoryKind.Change, "Not offered for renewal: its holder has to ask again, and accept the agreement");
+            if (await db.People.FindAsync([grant.PersonId], ct) is { Email: { } address })
+            {
+                work.Enqueue(new OutgoingMail(address, "agreement-needed", grant.RequestId));
+            }
+
             return null;
         }
 

@@ -42,7 +42,8 @@ public sealed class RequestProgress(ActivityCatalog activities, RunExpressions e
             steps.AddRange(run.Tasks.Where(task => task.State == TaskState.Open).SelectMany(task => Rounds.Ahead(run, task, needed))
                 .Select(name => new ProgressStep(name, StepState.Next)));
             steps.AddRange(ahead.OfType<UserTask>().Select(node => new ProgressStep(activities.TitleOf(node), StepState.Next)));
-            steps.Add(new ProgressStep(SettingUp, request.Status == RequestStatus.Provisioning ? StepState.Current : StepState.Next));
+            var state = request.Status == RequestStatus.Provisioning ? StepState.Current : StepState.Next;
+            steps.AddRange(run.Resource is null ? [] : [new ProgressStep(SettingUp, state)]);
         }
 
         if (PasswordStep(run) is { } password)

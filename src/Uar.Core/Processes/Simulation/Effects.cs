@@ -178,7 +178,7 @@ internal sealed class Effects(Stage stage)
             DeciderId = $"{task.ElementId} {_run.Decisions.Count}",
             Decider = task.ElementId,
             DeciderName = task.ElementId,
-            SpeaksForResource = filled is not null || SpeaksForResource(task),
+            SpeaksForResource = SpeaksForResource(task),
             Outcome = outcome,
             Channel = Channels.System,
             At = stage.Now,

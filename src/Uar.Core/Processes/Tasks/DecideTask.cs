@@ -67,7 +67,11 @@ public sealed class DecideTask(
             await persons.MeetAsync(decider, ct);
             var decision = Record(run, task, seat, outcome, comment, answer.IsStaffNote);
             work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
-            var approvals = run.Decisions.Count(each => each.TaskId == task.Id && each.Outcome == Outcomes.Approved);
+
+            // A drawn stage waits for its own people, whoever else was added to it. A policy approval asks them again by itself.
+            var isDrawnStage = task.Visit is null && run.Resource?.Policy.FindStage(task.Stage) is not null;
+            var approvals = run.Decisions.Count(each =>
+                each.TaskId == task.Id && each.Outcome == Outcomes.Approved && !(isDrawnStage && each.Stage is null));
             if (outcome != Outcomes.Approved || approvals >= task.Quorum)
             {
                 run.Request.HidesRequester &= !(task.ConfirmRequester && outcome == Outcomes.Approved);
@@ -84,8 +88,10 @@ public sealed class DecideTask(
 
     private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment, bool isStaffNote)
     {
-        var (decider, speaks) = (seat.Person, seat.SpeaksForResource(run, task));
-        var stage = task.Stage is not null && !speaks ? null : Rounds.StageFilled(run, task, expressions.StagesOf(run), seat.IsAmong);
+        var decider = seat.Person;
+        var stage = task.Stage is not null && !seat.SpeaksFor(task.Stage, run, task)
+            ? null
+            : Rounds.StageFilled(run, task, expressions.StagesOf(run), seat.IsAmong);
         var decision = new Decision
         {
             TaskId = task.Id,
@@ -100,7 +106,7 @@ public sealed class DecideTask(
             AbsentId = seat.Absent?.PersonId,
             Visit = task.Visit,
             Stage = stage,
-            SpeaksForResource = speaks || stage is not null,
+            SpeaksForResource = seat.SpeaksFor(stage: null, run, task),
             Outcome = outcome,
             Comment = comment,
             IsStaffNote = isStaffNote,

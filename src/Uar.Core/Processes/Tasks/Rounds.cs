@@ -43,8 +43,7 @@ public static class Rounds
 
     /// <summary>Where a policy has no stage that every request needs, the resource's approvers take the place of one.</summary>
     public static bool AsksApprovers(Resource resource, bool isAutomatic, IReadOnlyList<PolicyStage> needed) =>
-        !isAutomatic && !resource.ApprovesAutomatically && needed.All(stage => stage.LongerThan is not null)
-        && (needed.Count == 0 || resource is not { Approvers: [], Owners: [] });
+        !isAutomatic && (needed.Count == 0 ? !resource.ApprovesAutomatically : resource.AsksApproversBesideStages);
 
     /// <summary>The names of the tasks that follow this one in its policy approval, if everyone approves as they are asked.</summary>
     public static IEnumerable<string> Ahead(Run run, HumanTask task, IReadOnlyList<PolicyStage> needed)
@@ -97,7 +96,10 @@ public static class Rounds
         var round = stage is null ? null : new Round($"stage:{stage.Name}", stage.Quorum - given.CountFor(stage), stage.Name);
         if (step.Token.Visit is not null || given.Given.Count > 0)
         {
-            return round;
+            // The policy may have changed since the first task, so that none of the answers counts for the resource.
+            return round ?? (run.IsAutomatic || run.Resource is null || GrantGuard.SpeakForResource(run, GrantGuard.ApprovalsSoFar(run))
+                ? null
+                : new Round(Who.Resource));
         }
 
         return step.Input("approvers") is { } named ? new Round(named)

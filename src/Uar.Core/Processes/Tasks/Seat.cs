@@ -15,10 +15,11 @@ public sealed record Seat(Principal Person, Principal? Absent = null)
     public string? ActsFor(HumanTask task) => Absent?.Username ?? task.ActedForBy(Person);
 
     /// <summary>Only such an approval can lead to access. Being named by the diagram is not enough; being named by an admin is.</summary>
-    public bool SpeaksForResource(Run run, HumanTask task) => (Person.IsAdmin || Absent is { IsAdmin: true }) || IsAmong(
+    /// <param name="stage">Null for the resource's own approvers.</param>
+    public bool SpeaksFor(string? stage, Run run, HumanTask task) => Person.IsAdmin || Absent is { IsAdmin: true } || IsAmong(
     [
         .. task.Audiences.Where(audience => audience.AssignedBy is not null).Select(audience => audience.Name),
-        .. Approvers.Resolve(run, task.Stage is null ? Who.Resource : $"stage:{task.Stage}"),
+        .. Approvers.Resolve(run, stage is null ? Who.Resource : $"stage:{stage}"),
     ]);
 
     public bool IsAmong(IReadOnlyList<string> audiences) => audiences.Intersect([.. Person.Audiences, .. Absent?.Audiences ?? []]).Any();
@@ -34,7 +35,7 @@ public sealed class Seats(Absences absences, Approvers approvers)
         var asked = (await absences.CoveredByAsync(person, ct)).Select(absence => new Seat(person, absence.Person))
             .Prepend(own).Where(seat => seat.IsAskedBy(task)).ToList();
         var free = asked.Where(seat => ObjectionForAbsent(run, task, seat) is null && AnswerOfAbsent(run, task, seat) is null);
-        return free.OrderByDescending(seat => seat.SpeaksForResource(run, task)).FirstOrDefault()
+        return free.OrderByDescending(seat => seat.SpeaksFor(task.Stage, run, task)).FirstOrDefault()
             ?? (person.IsAdmin ? own : asked.FirstOrDefault(own));
     }
 

@@ -5,9 +5,15 @@ import { type Diagram, extensions } from "./diagram";
 import { resourceOptions } from "./task-properties";
 
 /** A question of the form, as far as a condition can ask about it. */
-interface Subject { name: string; label: string; liquid: string; comparisons: Option[]; unit?: string; answers?: Option[]; ifEmpty?: string }
+interface Subject { name: string; label: string; liquid: string; comparisons: Option[]; unit?: string; answers?: Option[]; isOptional?: boolean }
 
-interface Rule { subject: Subject; comparison: string; answer: string }
+/** `ifEmpty` is one of the keys of `whenEmpty`, for an optional answer. */
+interface Rule { subject: Subject; comparison: string; answer: string; ifEmpty: string }
+
+const whenEmpty: Option[] = [["== blank or", "Take this arrow"], ["!= blank and", "Do not take it"]];
+
+// An answer that is left out usually means the most, so it goes the way of the large ones.
+const usualIfEmpty = (comparison: string) => whenEmpty[comparison.startsWith("<") ? 1 : 0]![0];
 
 const sameOrNot: Option[] = [["==", "is"], ["!=", "is not"]];
 const byAmount: Option[] = [[">", "is over"], [">=", "is at least"], ["<", "is under"], ["<=", "is at most"], ...sameOrNot];
@@ -17,11 +23,8 @@ const quoted = (text: string) => (text.includes("'") ? `"${text}"` : `'${text}'`
 const literals = (options: Option[]) => options.map(([value, label]): Option => [quoted(value), label]);
 
 function subjectOf(diagram: Diagram, field: ModdleElement): Subject[] {
-  const liquid = `form.${field.name}`;
-
-  // An answer that is left out must not skip what lies behind the condition.
-  const isOptional = field.type !== "checkbox" && (String(field.required) !== "true" || field.requiredUnless);
-  const plain = { name: field.name, label: field.label ?? field.name, liquid, comparisons: sameOrNot, ifEmpty: isOptional ? `${liquid} == blank or ` : "" };
+  const isOptional = field.type !== "checkbox" && (String(field.required) !== "true" || Boolean(field.requiredUnless));
+  const plain = { name: field.name, label: field.label ?? field.name, liquid: `form.${field.name}`, comparisons: sameOrNot, isOptional };
   const options = field.get("options").map(({ value = "", label = value }: ModdleElement): Option => [value, label]);
   const byType: Record<string, Subject> = {
     duration: { ...plain, liquid: `${plain.liquid} | hours`, comparisons: byAmount, unit: "hour" },
@@ -42,11 +45,12 @@ const subjectsOf = (diagram: Diagram): Subject[] => diagram.elements
     { name: `needs.${name}`, label: `The stage ${name}`, liquid: `needs.${name}`, comparisons: sameOrNot, answers: [["true", "needed"]] })));
 
 function ruleOf(diagram: Diagram, condition: string): Rule | undefined {
-  const [, ifEmpty = "", liquid, comparison = "", answer = ""] = /^(\S+ == blank or )?(.+?) ([<>]=?|[=!]=) (.+)$/.exec(condition) ?? [];
-  const subject = subjectsOf(diagram)
-    .find((each) => each.liquid === liquid && (each.ifEmpty ?? "") === ifEmpty && each.comparisons.some(([sign]) => sign === comparison));
+  const [, tested, ifEmpty = "", liquid, comparison = "", answer = ""] =
+    /^(?:form\.(\S+) (== blank or|!= blank and) )?(.+?) ([<>]=?|[=!]=) (.+)$/.exec(condition) ?? [];
+  const subject = subjectsOf(diagram).find((each) =>
+    each.liquid === liquid && tested === (each.isOptional ? each.name : undefined) && each.comparisons.some(([sign]) => sign === comparison));
   const fits = subject?.answers?.some(([value]) => value === answer) ?? /^-?\d+(\.\d+)?$/.test(answer);
-  return subject && fits ? { subject, comparison, answer } : undefined;
+  return subject && fits ? { subject, comparison, answer, ifEmpty } : undefined;
 }
 
 /** `form.duration | hours > 8` becomes `Duration is over 8 hours`. A condition that the pickers cannot show gives nothing. */
@@ -56,9 +60,10 @@ export function conditionInWords(diagram: Diagram, condition: string): string {
     return "";
   }
 
-  const { subject: { label, comparisons, answers, unit, ifEmpty }, comparison, answer } = rule;
+  const { subject: { label, comparisons, answers, unit }, comparison, answer, ifEmpty } = rule;
   const units = unit && (answer === "1" ? unit : `${unit}s`);
-  return [label, new Map(comparisons).get(comparison), new Map(answers).get(answer) ?? answer, units, ifEmpty && "or is left out"].filter(Boolean).join(" ");
+  return [label, new Map(comparisons).get(comparison), new Map(answers).get(answer) ?? answer, units, ifEmpty.endsWith("or") && "or is left out"]
+    .filter(Boolean).join(" ");
 }
 
 /** Pickers for a comparison with one answer of the form, over the Liquid that they write. */
@@ -67,23 +72,26 @@ export function conditionFields(diagram: Diagram, condition: string, set: (condi
   const rule = ruleOf(diagram, condition);
   const isFreehand = condition !== "" && !rule;
   const written = textField("Condition", condition, set, "Such as: form.duration | hours > 8 and form.urgent", true);
-  const write = ({ subject, comparison, answer }: Rule) => set(mirror(written, `${subject.ifEmpty ?? ""}${subject.liquid} ${comparison} ${answer}`));
+  const write = ({ subject, comparison, answer, ifEmpty }: Rule) =>
+    set(mirror(written, `${subject.isOptional ? `form.${subject.name} ${ifEmpty} ` : ""}${subject.liquid} ${comparison} ${answer}`));
   const ask = (name: string) => {
     const subject = subjects.find((each) => each.name === name);
-    return subject ? write({ subject, comparison: subject.comparisons[0]![0], answer: subject.answers?.[0]![0] ?? "1" }) : set("");
+    const comparison = subject?.comparisons[0]![0] ?? "";
+    return subject ? write({ subject, comparison, answer: subject.answers?.[0]![0] ?? "1", ifEmpty: usualIfEmpty(comparison) }) : set("");
   };
   const freehand: Option[] = isFreehand ? [["*", "As written below"]] : [];
   const offered: Option[] = [["", "No condition"], ...subjects.map(({ name, label }): Option => [name, label]), ...freehand];
   const fields = [choiceField("Only when", isFreehand ? "*" : rule?.subject.name ?? "", offered, ask)];
   if (rule) {
-    const { comparisons, answers, unit } = rule.subject;
+    const { comparisons, answers, unit, isOptional } = rule.subject;
     const change = (part: Partial<Rule>) => write(Object.assign(rule, part));
     fields.push(make(
       "div", { className: "designer-pair" },
-      choiceField("Comparison", rule.comparison, comparisons, (comparison) => change({ comparison })),
+      choiceField("Comparison", rule.comparison, comparisons, (comparison) => change({ comparison, ifEmpty: usualIfEmpty(comparison) })),
       answers
         ? choiceField("Answer", rule.answer, answers, (answer) => change({ answer }))
         : numberField(unit ? "Hours" : "Number", rule.answer, (answer) => change({ answer }), { step: "any" })));
+    fields.push(...(isOptional ? [choiceField("If it is left out", rule.ifEmpty, whenEmpty, (ifEmpty) => change({ ifEmpty }))] : []));
   }
 
   return [...fields, folded("Write it in Liquid", isFreehand, written)];

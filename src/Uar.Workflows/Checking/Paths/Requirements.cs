@@ -70,9 +70,14 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
 
     /// <summary>Whether an approval here can count as one by the resource's approvers. What only a run can tell is taken to count.</summary>
     private static bool SpeaksFor(ResourceFacts resource, TaskNode task) => resource.Approvers is not { } approvers
-        || task.Approvers is null || StageOf(task) is not null || Liquid.IsTemplate(task.Approvers)
+        || task.Approvers is null || Liquid.IsTemplate(task.Approvers)
+        || (StageOf(task) is { } stage && (StagesSuffice(resource) || resource.Policy?.FindStage(stage) is null))
         || Who.Split(task.Approvers).Any(entry => entry is Who.Resource or Who.Sponsor
             || approvers.Append("role:admin").Contains(entry, StringComparer.OrdinalIgnoreCase));
+
+    /// <summary>False when the resource's own approvers are needed beside its stages. The admins only stand in for missing ones.</summary>
+    private static bool StagesSuffice(ResourceFacts resource) => resource.ApprovesAutomatically
+        || resource.Approvers is null or [] or ["role:admin", ..] || resource.Policy?.Stages.Any(stage => stage.LongerThan is null) == true;
 
     private IEnumerable<Requirement> Of(Kind kind)
     {
@@ -96,7 +101,7 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
                 + $"Use the step Policy approval, or an approval by stage:{stage.Name}.");
         }
 
-        if (kind is { IsAutomatic: false, Needed: [] } && !_approvals.TrueForAll(task => SpeaksFor(resource, task)))
+        if (!kind.IsAutomatic && (kind.Needed is [] || !StagesSuffice(resource)) && !_approvals.TrueForAll(task => SpeaksFor(resource, task)))
         {
             yield return new Requirement(
                 RuleNames.WrongApprovers,
@@ -121,12 +126,18 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
     {
         var resource = kind.Resource;
         var asked = task.Activity == ActivityNames.PolicyApproval ? kind.Needed : kind.Needed.Where(stage => stage.Name == StageOf(task));
+        string? Plain(string input) => task.Inputs.GetValueOrDefault(input) is { Length: > 0 } text && !Liquid.IsTemplate(text) ? text : null;
         return task.Activity switch
         {
             ActivityNames.Grant when IsoDuration.TryParse(task.Inputs.GetValueOrDefault("until"), out var length)
                 && IsoDuration.TryParse(resource.LongestDuration, out var longest)
                 && Starts.All(start => length.AddTo(start) > longest.AddTo(start)) =>
                 $"gives access for {length.Describe()}, but {resource.Title} can be given for at most {longest.Describe()}.",
+            ActivityNames.Grant when Plain("resource") is { } named && named != (resource.Key ?? named) =>
+                $"names the resource '{named}', but can start in a request for {resource.Title}.",
+            ActivityNames.Vpn when resource.VpnPortal is null => $"records VPN access, but {resource.Title} has no VPN portal.",
+            ActivityNames.Vpn when Plain("portal") is { } named && named != resource.VpnPortal =>
+                $"names the VPN portal '{named}', but that of {resource.Title} is '{resource.VpnPortal}'.",
             _ when Who.Split(task.Approvers).Contains(Who.Owners) && resource.Owners is null or [] =>
                 $"asks the owners, but {resource.Title} has none.",
             _ => asked.Select(stage => stage.Approvers.Select(entry => MissingPeople.WhyNobodyIs(entry, process)).ToList() is var why && !why.Contains(null)

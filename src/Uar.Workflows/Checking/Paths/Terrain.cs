@@ -1,4 +1,5 @@
 using System.Collections;
+using Uar.Workflows.Checking.Rules;
 using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Checking.Paths;
@@ -22,7 +23,12 @@ internal sealed class Terrain
         Granting = [.. tasks.Where(task => vocabulary.DeclarationOf(task)?.Grants == true).Select(task => task.Id)];
         Approving = [.. tasks.Where(task => vocabulary.DeclarationOf(task)?.Approves == true).Select(task => task.Id)];
         Verifying = [.. tasks.Where(task => task.Activity == ActivityNames.Verification).Select(task => task.Id)];
-        Promising = process.Start.Trigger == Triggers.GrantStarted ? [] : [.. process.Nodes.Where(Promises).Select(node => node.Id)];
+
+        // A form without a resource only signs something off, so its approved end promises no access.
+        var isForAccess = Granting.Count > 0 || !Triggers.HasForm(process.Start.Trigger) || MissingPeople.HasResource(process.Start, process);
+        Promising = process.Start.Trigger == Triggers.GrantStarted
+            ? []
+            : [.. process.Nodes.Where(node => Promises(node) && (isForAccess || node is not EndEvent)).Select(node => node.Id)];
 
         _numbers = process.Nodes.Select(node => node.Id).Concat(process.Flows.Select(flow => flow.Id)).Distinct().Index()
             .ToDictionary(each => each.Item, each => each.Index);

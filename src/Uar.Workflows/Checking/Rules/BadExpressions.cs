@@ -24,7 +24,7 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
         var inFlows =
             from each in conditions
             let careless = each.Types.Compared.FirstOrDefault(answer => !testedForEmpty.Contains((each.Flow.Source, answer)))
-            let fault = each.Types.Fault ?? (careless is null
+            let fault = each.Types.Fault ?? EarlyGrant(process, each.Flow) ?? (careless is null
                 ? null
                 : $"{careless} is optional, and the condition does not say what happens when it is empty. "
                     + $"Begin it with '{careless} == blank or', or with '{careless} != blank and'.")
@@ -32,6 +32,14 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
             select At(each.Flow, $"{Title(each.Flow)} has a fault in its condition. {fault}").WithPath(process);
         return inNodes.Concat(inFlows);
     }
+
+    private static string? EarlyGrant(ProcessModel process, SequenceFlow flow) =>
+        process.Nodes.OfType<StartEvent>().Any(start => Triggers.HasForm(start.Trigger))
+        && Liquid.VariablesOf(Condition.ToTemplate(flow.Condition!)).Any(use => use.Root == "grant")
+        && !Graph.Search(process.Nodes.OfType<TaskNode>().Where(task => task.Activity == ActivityNames.Grant).Select(task => task.Id), process.Next)
+            .ContainsKey(flow.Source)
+            ? "There is no grant yet at this point. Ask about the form's answers instead."
+            : null;
 
     private static IEnumerable<(string Place, string Text)> TemplatesOf(Node node) => node switch
     {

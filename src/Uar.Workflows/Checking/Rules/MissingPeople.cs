@@ -39,7 +39,7 @@ internal sealed class MissingPeople() : Rule(RuleNames.BadInput)
             ? $"the roles are: {OneOf(roles)}"
             : null;
 
-    private static bool HasResource(StartEvent form, ProcessModel process) =>
+    public static bool HasResource(StartEvent form, ProcessModel process) =>
         form.Resource is not null || form.Fields.Any(field => field.Type == FieldTypes.Resource)
         || process.Nodes.OfType<TaskNode>().Any(task => task.Activity == ActivityNames.Grant && task.Inputs.ContainsKey("resource"));
 }

@@ -13,11 +13,11 @@ internal sealed class UnknownStages() : Rule(RuleNames.BadExpression)
         var inTasks =
             from task in process.Nodes.OfType<TaskNode>()
             let name = Who.StageIn(task.Approvers)
-            where name is not null && !name.Contains('{') && !stages.Contains(name)
+            where name is not null && !name.Contains('{') && !stages.Concat(vocabulary.OtherStages).Contains(name)
             select At(task, $"{Title(task)} {Fault(name)}") with { Rule = RuleNames.BadInput };
         var inFlows =
             from flow in process.Flows
-            from name in ProcessModel.StagesTestedIn(flow.Condition ?? "").Except(stages)
+            from name in ProcessModel.StagesTestedIn(flow.Condition ?? "").Except(stages).Except(vocabulary.OtherStages)
             select At(flow, $"{Title(flow)} {Fault(name)}");
         return stages.Count == 0 ? [] : inTasks.Concat(inFlows).Select(finding => finding.WithPath(process) with { IsHarmless = true });
     }

@@ -66,6 +66,32 @@ public sealed class HolderRuleTests
     }
 
     [Fact]
+    public async Task A_group_that_has_gone_ends_nobodys_access_and_two_admins_give_a_leaver_back_what_depends_on_other_access()
+    {
+        await using var campus = await Campus.StartAsync(new SiteSetup { Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
+        await campus.Directory.GiveRoleAsync("director", "admin");
+        await campus.Directory.AddGroupAsync("engineers");
+        await campus.Directory.AddMemberAsync("engineers", "student");
+        (await campus.OfferAsync("training")).Expect(201);
+        (await campus.OfferAsync("laser", $"requires: ['training'], {Engineers}")).Expect(201);
+        await campus.GetAsync("student", "training", "PT2H");
+        await campus.GetAsync("student", "laser", "PT6H");
+        var (admin, person) = (await campus.As("admin"), await campus.Site.DbAsync(db => db.Grants.Select(grant => grant.PersonId).FirstAsync()));
+
+        (await admin.PostAsync($"/api/people/{person}/leave", new { reason = "A mistake" })).Expect(200);
+        (await admin.PostAsync($"/api/people/{person}/return", new { reason = "Still here" })).Expect(200);
+        var requestIds = await campus.Site.DbAsync(db => db.HeldGrants.Select(held => held.RequestId).ToListAsync());
+        (await (await campus.As("director")).PostAsync("/api/grants/held", new { requestIds, outcome = "approved" })).Expect(200);
+        Assert.Equal("laser training", await campus.HeldByAsync("student"));
+
+        campus.Forget("student");
+        await campus.GetAsync("student", "training", "PT6H");
+        await campus.Directory.DeleteGroupAsync("engineers");
+        await campus.Site.AdvanceAsync("PT2H1M");
+        Assert.Equal("laser training", await campus.HeldByAsync("student"));
+    }
+
+    [Fact]
     public async Task Conflicting_requests_that_two_nodes_approve_at_once_give_one_grant()
     {
         await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);

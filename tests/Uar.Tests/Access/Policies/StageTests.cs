@@ -84,6 +84,25 @@ public sealed class StageTests
     }
 
     [Fact]
+    public async Task A_stage_for_long_access_does_not_replace_the_approvers_who_are_also_asked_when_the_only_stage_is_dropped()
+    {
+        await using var campus = await Campus.StartAsync();
+        (await campus.OfferAsync("write", "stages: [{ name: 'faculty', approvers: ['role:faculty'], longerThan: 'PT8H' }]", more: "")).Expect(201);
+        var onlyFaculty = new Diagram("own", "write").Approval("review", "stage:faculty").Service("grant", "access.grant")
+            .Chain("start", "review").Flow("review", "grant", "approved").Chain("grant", "yes").ToString();
+        Assert.Contains("wrong-approvers", (await (await campus.As("owner")).PostTextAsync("/api/workflows", onlyFaculty, "application/xml")).Text);
+        await campus.StoreUncheckedAsync(onlyFaculty);
+        var drawn = await campus.AskAsAsync("student", "own");
+        await campus.ApproveAsync(drawn, "faculty");
+        Assert.Contains("no approver of 'write'", (await campus.WaitForIncidentAsync(drawn)).Cause);
+
+        (await campus.OfferAsync("read", "stages: [{ name: 'faculty', approvers: ['role:faculty'] }]")).Expect(201);
+        var waiting = await campus.RequestAsync("student", "read");
+        (await campus.ChangeAsync("read", "policy: { }")).Expect(200);
+        Assert.Equal(("pending", "approved"), (await campus.ApproveAsync(waiting, "faculty"), await campus.ApproveAsync(waiting, "approver")));
+    }
+
+    [Fact]
     public async Task Sponsorship_and_its_renewal_honour_stages()
     {
         await using var campus = await Campus.StartAsync();
@@ -103,5 +122,17 @@ public sealed class StageTests
         var renewal = await campus.Site.DbAsync(db => db.Requests.Where(each => each.Workflow == "renewal").Select(each => each.Id).SingleAsync());
         Assert.Equal("approved", await campus.ApproveAsync(renewal, "faculty"));
         Assert.Equal(2, await campus.Site.DbAsync(db => db.Grants.CountAsync()));
+
+        // The sponsor saw the end of March, so faculty cannot give the next term.
+        await campus.GoToAsync("2101-03-30");
+        campus.Forget("sponsor", "faculty", "admin");
+        var late = await campus.AskAsAsync("student2", "sponsored", new { sponsor = "sponsor", description = "Simulations" });
+        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(late), new { outcome = "approved", requesterId = "student2" })).Expect(200);
+        await campus.GoToAsync("2101-04-02");
+        Assert.Contains("would have ended", (await campus.DecideAsync("faculty", late)).Expect(400).Text);
+
+        (await campus.ChangeAsync("research-cluster", "policy: { agreement: 'I mine no coins.' }")).Expect(200);
+        await campus.GoToAsync("2101-06-20");
+        await campus.Site.WaitForMailAsync("student@example.edu", "ask for it again and accept the agreement");
     }
 }

@@ -60,7 +60,9 @@ public sealed class ResourceTests(TemporarySite temporary)
             .Service("grant", "access.grant", ("from", $"{Campus.Site.Clock.GetUtcNow().AddHours(1):O}"), ("until", "PT4H"))
             .Flow("start", "review").Flow("review", "grant", "approved").Flow("grant", "yes").ToString());
         await temporary.AddAsync("moved");
-        var (live, scheduled) = (await temporary.AskAsync("moved"), await Campus.AskAsAsync("student2", "later"));
+        var live = await temporary.AskAsync("moved");
+        await Campus.UseFormAsync("later", "moved");
+        var scheduled = await Campus.AskAsAsync("student2", "later");
         (await temporary.ApproveAsync(live)).Expect(200);
         (await temporary.ApproveAsync(scheduled)).Expect(200);
         Assert.Equal("scheduled", await Campus.Records.StateOfAsync(await temporary.GrantOfAsync(scheduled)));

@@ -173,6 +173,7 @@ public sealed class HttpEndpointTests
 
     private static async Task<string> ApproveAsync(Campus campus, string person, string workflow)
     {
+        await campus.UseFormAsync(workflow);
         var id = await campus.AskAsAsync(person, workflow);
         (await campus.DecideAsync("director", id)).Expect(200);
         return id;

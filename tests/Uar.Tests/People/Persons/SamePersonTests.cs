@@ -28,7 +28,7 @@ public sealed class SamePersonTests(SambaCampus fixture) : IClassFixture<SambaCa
     {
         var (name, old, asker) = (_domain.Unique("jsmith"), AddUser("jsmith"), AddUser("asker"));
         var group = await AddResourceAsync("vault", $"user:{name}");
-        var drawn = new Diagram("drawn", "vault").Approval("ask", $"user:{name}").Chain("start", "ask").Flow("ask", "yes", "approved");
+        var drawn = new Diagram("drawn").Approval("ask", $"user:{name}").Chain("start", "ask").Flow("ask", "yes", "approved");
         await _campus.PublishAsync(drawn.ToString());
         var own = await _campus.HoldAsync("jsmith", "vault");
         var ticket = await (await _campus.As("jsmith")).PostAsync("/api/support/tickets", new { subject = "Private", body = "Mine" });

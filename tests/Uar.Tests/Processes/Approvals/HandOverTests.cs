@@ -31,7 +31,7 @@ public sealed class HandOverTests
     public async Task Reassignment_mends_a_request_without_approvers_and_the_chosen_person_can_give_access()
     {
         await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);
-        await campus.PublishAsync(ApprovalJourneys.OneStage("orphan", "user:departed").ToString());
+        await campus.StoreUncheckedAsync(ApprovalJourneys.OneStage("orphan", "user:departed").ToString());
         var (id, admin) = (await campus.AskAsAsync("student", "orphan"), await campus.As("admin"));
         await campus.WaitForIncidentAsync(id);
         var route = $"/api/tasks/{await campus.OpenTaskAsync(id)}/reassign";
@@ -63,6 +63,7 @@ public sealed class HandOverTests
         var own = await campus.OpenTaskAsync(await campus.AskAsAsync("admin", "orphan"));
         (await admin.PostAsync($"/api/tasks/{own}/reassign", To("owner"))).Expect(403);
 
+        await campus.UseFormAsync("internal");
         var raced = await campus.OpenTaskAsync(await campus.AskAndConfirmAsync("ada@example.edu"));
         await campus.As("director");
         var replies = await Task.WhenAll(

@@ -103,7 +103,8 @@ public sealed class ApprovalRuleTests
 
         foreach (var (key, diagram, decider, cause) in attempts)
         {
-            await campus.PublishAsync(diagram.ToString());
+            (await (await campus.As("owner")).PostTextAsync("/api/workflows", diagram.ToString(), "application/xml")).Expect(400);
+            await campus.StoreUncheckedAsync(diagram.ToString());
             var id = await campus.AskAsAsync("student", key);
             (await campus.DecideAsync(decider, id)).Expect(200);
 

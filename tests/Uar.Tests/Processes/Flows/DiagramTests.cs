@@ -52,7 +52,7 @@ public sealed class DiagramTests
         await using var campus = await Campus.StartAsync();
         await campus.PublishAsync(new Diagram("both").Approval("one", "role:director").Approval("two", "role:faculty")
             .Add("""<exclusiveGateway id="size" default="small"/><parallelGateway id="split"/><parallelGateway id="join"/>""")
-            .Add("""<sequenceFlow id="small" sourceRef="size" targetRef="no"/>""").Flow("size", "split", condition: "form.days > 2")
+            .Add("""<sequenceFlow id="small" sourceRef="size" targetRef="no"/>""").Flow("size", "split", condition: "form.days == blank or form.days > 2")
             .Wait("pause", "P{{ form.days }}D").Service("grant", "access.grant", ("until", "PT4H"))
             .Chain("start", "size").Chain("split", "one").Chain("split", "two")
             .Flow("one", "join", "approved").Flow("two", "join", "approved").Chain("join", "pause", "grant", "yes").ToString());

@@ -24,6 +24,7 @@ public sealed class RandomDiagramTests
             }
 
             accepted++;
+            await campus.UseFormAsync("sample");
             var random = new Random(seed);
             var id = await campus.AskAsAsync("student", "sample", new { days = random.Next(40), email = $"run{seed}@example.edu" });
             for (var step = 0; await campus.Site.DbAsync(db => db.Instances.AnyAsync(each => each.RequestId == id && each.GrantId == null && each.EndedAt == null)); step++)

@@ -76,7 +76,7 @@ public sealed class MoveTests
             .Approval("extra", "role:sponsor").Service("grant", "access.grant", ("until", "P1D"))
                 .Add("""<exclusiveGateway id="long" default="short"/>""")
             .Add("""<sequenceFlow id="short" sourceRef="long" targetRef="second"/>""").Chain("start", "first").Chain("grant", "yes")
-            .Flow("first", "long", "approved").Flow("long", "extra", condition: $"form.days > {days}")
+            .Flow("first", "long", "approved").Flow("long", "extra", condition: $"form.days == blank or form.days > {days}")
             .Flow("extra", "second", "approved").Flow("second", "grant", "approved");
         await campus.PublishAsync(Original().ToString());
         var id = await campus.AskAsAsync("approver", "lab", new { days = 5 });
@@ -97,7 +97,7 @@ public sealed class MoveTests
         ];
         foreach (var (file, reason) in refused)
         {
-            await campus.PublishAsync(file);
+            await campus.StoreUncheckedAsync(file);
             var result = await MoveAsync(campus, "lab", await OrderAsync(campus, "lab"));
             Assert.Empty(result["moved"]!.AsArray());
             Assert.Contains(result["stayed"]![0]!["reasons"]!.AsArray(),

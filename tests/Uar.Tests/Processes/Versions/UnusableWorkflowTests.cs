@@ -10,9 +10,9 @@ public sealed class UnusableWorkflowTests
     public async Task A_loop_that_never_rests_becomes_an_incident_and_a_form_without_a_resource_is_pointed_out()
     {
         await using var campus = await Campus.StartAsync();
-        await campus.PublishAsync(new Diagram("spin").Wait("pause", "P{{ form.days }}D").Chain("start", "pause")
+        await campus.PublishAsync(new Diagram("spin", "campus-lab").Wait("pause", "P{{ form.days }}D").Chain("start", "pause")
             .Add("""<exclusiveGateway id="again" default="out"/><sequenceFlow id="out" sourceRef="again" targetRef="end"/><endEvent id="end"/>""")
-            .Flow("pause", "again").Flow("again", "pause", condition: "form.days == 0").ToString());
+            .Flow("pause", "again").Flow("again", "pause", condition: "form.days != blank and form.days == 0").ToString());
 
         var request = await campus.AskAsAsync("student", "spin", new { days = 0 });
         await campus.Site.AdvanceAsync("PT1S");
@@ -24,6 +24,6 @@ public sealed class UnusableWorkflowTests
         const string Warning = "Nobody can use the form";
         Assert.Contains(Warning, (await owner.GetAsync("/admin/workflows/lost")).Expect(200).Text, StringComparison.Ordinal);
         Assert.DoesNotContain(Warning, (await owner.GetAsync("/admin/workflows/spin")).Expect(200).Text, StringComparison.Ordinal);
-        Assert.Contains("<h2>Campus lab (spin)</h2>", (await owner.GetAsync("/catalogue")).Text, StringComparison.Ordinal);
+        Assert.Contains("/request/spin", (await owner.GetAsync("/catalogue")).Text, StringComparison.Ordinal);
     }
 }

@@ -80,7 +80,7 @@ public sealed class BundleTests
         foreach (var (field, text) in new[] { ("key", "bundle"), ("name", "A bundle"), ("approvers", "role:director"),
             ("longestDuration", "8 hours") })
         {
-            await page.FillAsync($"[name={field}]", text);
+            await page.FillAsync(field == "approvers" ? "[name=approvers] ~ * input, [name=approvers] ~ input" : $"[name={field}]", text);
         }
 
         foreach (var steps in new[] { 1, 2, 3 })

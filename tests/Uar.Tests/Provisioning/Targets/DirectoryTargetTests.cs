@@ -209,7 +209,7 @@ public sealed class DirectoryTargetTests(SambaSite samba) : IClassFixture<SambaS
             var page = await Campus.ReadAsync($"/requests/{grant.RequestId}", "refused");
             Assert.Contains("until an admin has acted", page);
             Assert.DoesNotContain("Access is set up", page);
-            Assert.Contains("Not set up", await Campus.ReadAsync("/access", "refused"));
+            Assert.Contains("Not all set up", await Campus.ReadAsync("/access", "refused"));
         }
         finally
         {

@@ -60,10 +60,12 @@ public sealed class FormTests(ApiSite api)
         var file = (await api.Admin.GetAsync("/api/workflows/internal/versions/1")).Text
             .Replace("\"internal\" name", "\"seats\" name", StringComparison.Ordinal)
             .Replace("bpmnElement=\"internal\"", "bpmnElement=\"seats\"", StringComparison.Ordinal)
-            .Replace("public-form", "form", StringComparison.Ordinal)
+            .Replace("public-form", "form", StringComparison.Ordinal).Replace("campus-lab", "seats", StringComparison.Ordinal)
             .Replace("<uar:field name=\"name\"", Fields + "<uar:field name=\"name\"", StringComparison.Ordinal);
+        string[] approvers = ["role:director", "role:faculty"];
+        (await api.Admin.PostAsync("/api/resources", new { key = "seats", name = "Seats", approvers, vpnPortal = "Limited" })).Expect(201);
         (await api.Admin.PostAsync("/api/workflows", new StringContent(file, Encoding.UTF8, "application/xml"))).Expect(201);
-        var body = new { seats = 2.5, agreed = true, name = "Sasha", email = "student2@example.edu", eventReason = (string?)null };
+        var body = new { seats = 2.5, agreed = true, name = "Sasha", email = "student2@example.edu" };
         var student = await api.Site.SignInAsync("student2");
 
         (await api.Stranger.PostAsync("/api/forms/seats", body)).Expect(401);

@@ -28,11 +28,13 @@ public sealed class WorkflowCommandTests
         var data = $"--data {campus.Site.DataFolder}";
         Assert.Contains("mine is at version 1", await UarProcess.RunAsync(1, folder, $"workflow publish bad.bpmn good.xml {data}"));
         Assert.Equal(good, (await UarProcess.RunAsync(0, folder, $"workflow export mine {data}")).TrimEnd());
+        await campus.UseFormAsync("mine");
         await campus.AskAsAsync("student", "mine");
         Assert.Contains("There is no database", await UarProcess.RunAsync(2, folder, "workflow export temporary --data mistyped"));
         Assert.Equal(3, Directory.GetFileSystemEntries(folder).Length);
 
         Assert.Contains("grant-after-timeout", (await (await campus.As("owner")).PostTextAsync("/api/workflows", bad, "application/xml")).Expect(400).Text);
+        await File.WriteAllTextAsync(Path.Combine(folder, "new.bpmn"), bad.Replace("\"mine\"", "\"other\"", StringComparison.Ordinal));
         var start = await Assert.ThrowsAnyAsync<Exception>(() => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
         Assert.Contains("grant-after-timeout", start.Message);
 

@@ -38,11 +38,13 @@ public sealed class PagesSite : IAsyncLifetime, ICollectionFixture<PagesSite>
             <boundaryEvent id="late" attachedToRef="review">
               <timerEventDefinition><timeDuration>P7D</timeDuration></timerEventDefinition>
             </boundaryEvent>
+            <serviceTask id="grant" uar:activity="access.grant" />
             <endEvent id="yes" uar:status="approved" />
             <endEvent id="no" uar:status="rejected" />
             <endEvent id="over" uar:status="expired" />
             <sequenceFlow id="f1" sourceRef="start" targetRef="review" />
-            <sequenceFlow id="f2" sourceRef="review" targetRef="yes" uar:outcome="approved" />
+            <sequenceFlow id="f2" sourceRef="review" targetRef="grant" uar:outcome="approved" />
+            <sequenceFlow id="f5" sourceRef="grant" targetRef="yes" />
             <sequenceFlow id="f3" sourceRef="review" targetRef="no" uar:outcome="rejected" />
             <sequenceFlow id="f4" sourceRef="late" targetRef="over" />
           </process>

@@ -41,10 +41,10 @@ public sealed class WorkedExampleTests
         await Expect(_page.Locator("#designer-notice")).ToContainTextAsync("Not published");
         await Expect(_page.Locator(".designer-example")).ToContainTextAsync("Faculty review → Deadline of Faculty review → Grant access");
         var lit = _page.Locator(".on-example.djs-connection > .djs-visual > path");
-        await Expect(lit).ToHaveCountAsync(7);
+        await Expect(lit).ToHaveCountAsync(5);
         await Expect(lit.Last).ToHaveCSSAsync("stroke-width", "3.5px");
         await Expect(_page.Locator(".on-example[data-element-id=review]")).ToBeVisibleAsync();
-        await Expect(_page.Locator(".on-example[data-element-id=automatic-to-grant]")).ToHaveCountAsync(0);
+        await Expect(_page.Locator(".on-example[data-element-id=grant-to-granted-mail]")).ToHaveCountAsync(0);
         await TestBrowser.AssertAccessibleAsync(_page);
         Assert.Equal("2", (await (await campus.As("admin")).GetAsync("/api/workflows/temporary/draft"))["latest"]);
 

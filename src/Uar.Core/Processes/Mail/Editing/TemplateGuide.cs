@@ -20,6 +20,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["access-revoked"] = "To the holder, when access is ended early",
         ["account-invitation"] = "To the requester, when a new account needs its password",
         ["account-ready"] = "To the holder, when the first password is set",
+        ["agreement-needed"] = "To a sponsored person, instead of a renewal, when the resource has got an agreement since they asked",
         ["approval-asked"] = "To each approver, when a request reaches them",
         ["approval-digest"] = "To an approver, for several requests at once",
         ["approval-locked"] = "To the admins, after five wrong ids",
