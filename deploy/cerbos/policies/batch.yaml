@@ -7,6 +7,12 @@ resourcePolicy:
     - actions: ["view"]
       effect: EFFECT_ALLOW
       roles: ["admin", "auditor"]
+    - actions: ["view"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts'
     - actions: ["manage"]
       effect: EFFECT_ALLOW
       roles: ["admin"]

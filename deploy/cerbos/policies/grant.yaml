@@ -16,6 +16,12 @@ resourcePolicy:
     - actions: ["view-all"]
       effect: EFFECT_ALLOW
       roles: ["admin", "auditor", "grants.read"]
+    - actions: ["submit"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts'
     - actions: ["manage"]
       effect: EFFECT_ALLOW
       roles: ["admin"]

@@ -7,6 +7,21 @@ resourcePolicy:
     - actions: ["view"]
       effect: EFFECT_ALLOW
       roles: ["signed-in"]
+    - actions: ["review"]
+      effect: EFFECT_ALLOW
+      roles: ["admin", "auditor"]
+    - actions: ["review"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts'
+    - actions: ["add-members"]
+      effect: EFFECT_ALLOW
+      roles: ["*"]
+      condition:
+        match:
+          expr: '"own" in R.attr.facts'
     - actions: ["manage"]
       effect: EFFECT_ALLOW
       roles: ["admin"]

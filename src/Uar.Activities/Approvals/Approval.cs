@@ -30,14 +30,15 @@ internal class Approval(Addressees addressees, TaskMail mail, RunExpressions exp
         new("confirmRequester", InputKind.Flag, "To approve, the approver types the requester's id, which is hidden from them."),
     ];
 
-    public string? Pass(Step step)
+    public virtual string? Pass(Step step)
     {
         if (RoundOf(step) is not null)
         {
             return null;
         }
 
-        return step.Token.Visit is null ? automatic.Add(step).Outcome : Outcomes.Approved;
+        var isAnswered = step.Token.Visit is not null || step.Run.Decisions.Exists(decision => decision.TokenId == step.Token.Id);
+        return isAnswered ? Outcomes.Approved : automatic.Add(step).Outcome;
     }
 
     public async Task OpenAsync(Step step, HumanTask task, CancellationToken ct)

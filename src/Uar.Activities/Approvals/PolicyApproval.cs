@@ -1,10 +1,12 @@
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
 
 namespace Uar.Activities.Approvals;
 
-internal sealed class PolicyApproval(Addressees addressees, TaskMail mail, RunExpressions expressions, AutomaticDecisions automatic)
+internal sealed class PolicyApproval(
+    Addressees addressees, TaskMail mail, RunExpressions expressions, AutomaticDecisions automatic, OwnerDecisions owners)
     : Approval(addressees, mail, expressions, automatic)
 {
     public override ActivityDeclaration Declaration => base.Declaration with
@@ -20,4 +22,10 @@ internal sealed class PolicyApproval(Addressees addressees, TaskMail mail, RunEx
             .. HowToAsk,
         ],
     };
+
+    public override string? Pass(Step step)
+    {
+        owners.Add(step);
+        return base.Pass(step);
+    }
 }

@@ -13,6 +13,9 @@ internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
         WaitsForPerson = true,
     };
 
+    /// <summary>Someone who asks for an extension is signed in, and has typed no address.</summary>
+    public string? Pass(Step step) => step.Request.ExtendsGrantId is null ? null : "signed in";
+
     public Task OpenAsync(Step step, HumanTask task, CancellationToken ct)
     {
         task.Kind = step.Request.Email is null ? throw new StepFailedException("The requester has no e-mail address.") : TaskKind.Verification;

@@ -14,7 +14,7 @@ internal static class UserEntry
     [
         "objectGUID", "objectSid", "sAMAccountName", "userPrincipalName", "displayName", "mail", "description", Flags,
         "accountExpires", "memberOf", "primaryGroupID", "adminCount", "whenCreated", "proxyAddresses", "otherMailbox",
-        "department", "title", "manager",
+        "department", "title", "manager", "lastLogonTimestamp",
     ];
 
     private const string Flags = "userAccountControl";
@@ -31,6 +31,10 @@ internal static class UserEntry
 
         var username = UsernameOf(entry);
         var groups = entry.Texts("memberOf");
+        DateTimeOffset? createdAt = DateTimeOffset.TryParseExact(
+            entry.Text("whenCreated"), "yyyyMMddHHmmss'.0Z'", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var created)
+            ? created
+            : null;
         var email = entry.Text("mail")?.Trim().ToLowerInvariant();
         return new(entry.Id(), entry.DistinguishedName, username, entry.Text("displayName") ?? username, email is "" ? null : email)
         {
@@ -42,10 +46,10 @@ internal static class UserEntry
             Department = entry.Text("department"),
             Title = entry.Text("title"),
             ManagerDn = entry.Text("manager"),
-            CreatedAt = DateTimeOffset.TryParseExact(
-                entry.Text("whenCreated"), "yyyyMMddHHmmss'.0Z'", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var created)
-                ? created
-                : null,
+            CreatedAt = createdAt,
+            LastSignInAt = entry.Number("lastLogonTimestamp") is > 0 and var logon && logon <= DateTimeOffset.MaxValue.ToFileTime()
+                ? DateTime.FromFileTimeUtc(logon)
+                : createdAt,
             MemberOf = groups,
             PrincipalName = entry.Text("userPrincipalName")?.ToLowerInvariant(),
             Aliases =

@@ -5,6 +5,7 @@ using Uar.Core.Processes.Events;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Reviews;
 using Uar.Core.Processes.Slack;
 using Uar.Core.Processes.Tasks;
 using Uar.Core.Provisioning.Vpn;
@@ -13,6 +14,8 @@ namespace Uar.Core.Platform.Storage;
 
 public partial class UarDb
 {
+    public DbSet<Attachment> Attachments => Set<Attachment>();
+
     public DbSet<Bookmark> Bookmarks => Set<Bookmark>();
     public DbSet<Comment> Comments => Set<Comment>();
     public DbSet<Decision> Decisions => Set<Decision>();
@@ -22,6 +25,10 @@ public partial class UarDb
     public DbSet<NamedPerson> NamedPeople => Set<NamedPerson>();
     public DbSet<PendingNotice> PendingNotices => Set<PendingNotice>();
     public DbSet<Request> Requests => Set<Request>();
+    public DbSet<ReviewItem> ReviewItems => Set<ReviewItem>();
+
+    public DbSet<Review> Reviews => Set<Review>();
+
     public DbSet<SlackMessage> SlackMessages => Set<SlackMessage>();
     public DbSet<SlackReceipt> SlackReceipts => Set<SlackReceipt>();
     public DbSet<TaskAudience> TaskAudiences => Set<TaskAudience>();
@@ -33,6 +40,8 @@ public partial class UarDb
     private static void ConfigureProcesses(ModelBuilder modelBuilder)
     {
         modelBuilder.Entity<WorkflowDraft>().HasQueryFilter(draft => !draft.Closed);
+
+        modelBuilder.Entity<Attachment>().HasOne<Request>().WithMany().HasForeignKey(file => file.RequestId);
 
         // The earlier areas know a request only by its id.
         modelBuilder.Entity<Grant>().HasOne<Request>().WithMany().HasForeignKey(grant => grant.RequestId);

@@ -54,6 +54,11 @@ internal sealed partial class ApiProblems(RequestDelegate next, TimeProvider clo
             return new RefusalException(RefusalKind.Invalid, $"The body is not valid JSON ({place}).");
         }
 
+        if (error.Message.Contains("Duplicate propert", StringComparison.Ordinal))
+        {
+            return new RefusalException(RefusalKind.Invalid, $"The body gives {error.Path?.TrimStart('$', '.')} twice.");
+        }
+
         if (error.Message.Contains("could not be mapped", StringComparison.Ordinal))
         {
             var unknown = error.Path!.TrimStart('$', '.');

@@ -20,6 +20,8 @@ internal static class ApiServices
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json =>
         {
+            json.SerializerOptions.AllowDuplicateProperties = false;
+
             // A misspelt field must not be dropped in silence: it could be the one that guards a resource.
             json.SerializerOptions.TypeInfoResolver = json.SerializerOptions.TypeInfoResolver!.WithAddedModifier(type =>
             {

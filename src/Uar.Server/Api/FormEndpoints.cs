@@ -8,6 +8,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Requests;
+using Uar.Studio.Shell;
 using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 
@@ -29,9 +30,10 @@ public sealed class FormEndpoints : IEndpoints
         routes.MapGet("/{key}", ShowAsync).WithSummary("Describe a form's fields, with today's options")
             .WithDescription("With a resource, it also has the agreement of that one, and what keeps the caller from asking for it.");
         routes.MapPost("/{key}", SubmitAsync).AllowStrangers(ApiConventions.LargestBody)
-            .Accepts<Dictionary<string, FieldValue>>(MediaTypeNames.Application.Json)
+            .Accepts<Dictionary<string, FieldValue>>(MediaTypeNames.Application.Json, MediaTypeNames.Multipart.FormData)
             .WithSummary("Ask for access")
-            .WithDescription($"The body holds the form's fields by name. A public form also takes {TokenField}, and needs no sign-in.");
+            .WithDescription($"The body holds the form's fields by name. A public form also takes {TokenField}, and needs no sign-in. "
+                + "Others take for, a username, and from, a later start. A form with a file is sent as multipart/form-data.");
     }
 
     private static async Task<Paged<FormSummary>> ListAsync([AsParameters] Paging paging, ViewForms forms, CancellationToken ct) =>
@@ -59,13 +61,16 @@ public sealed class FormEndpoints : IEndpoints
                 Math.Clamp(needed, ApiConventions.LargestPublicBody, ApiConventions.LargestBody);
         }
 
-        var typed = (await ReadAsync(context.Request, ct)).ToDictionary(field => field.Key, field => field.Value?.Texts ?? []);
-        if (typed.Keys.Except([TokenField, Agreement.Field, .. await forms.FieldNamesAsync(key, ct)]).FirstOrDefault() is { } unknown)
+        var process = await forms.ProcessOfAsync(key, ct);
+        var typed = await ReadAsync(context, process.Start.Fields, ct);
+        var files = context.Request.Files();
+        string[] known = [TokenField, Agreement.Field, .. SubmitRequest.FurtherFieldsOf(process), .. process.Start.Fields.Select(field => field.Name)];
+        if (typed.Keys.Concat(files.Select(file => file.Field)).Except(known).FirstOrDefault() is { } unknown)
         {
             throw RefusalException.Invalid(unknown, $"This form has no field {unknown}. Check its spelling.");
         }
 
-        var submission = await submit.RunAsync(key, typed, typed.GetValueOrDefault(TokenField) is [var token] ? token : null, ct);
+        var submission = await submit.RunAsync(key, typed, files, typed.GetValueOrDefault(TokenField) is [var token] ? token : null, ct);
         return TypedResults.Created((string?)null, new SubmissionAnswer(submission.RequestId));
     }
 
@@ -76,7 +81,27 @@ public sealed class FormEndpoints : IEndpoints
         _ => FormValidator.MostCharacters(field),
     };
 
-    private static async Task<Dictionary<string, FieldValue?>> ReadAsync(HttpRequest request, CancellationToken ct)
+    private static async Task<Dictionary<string, IReadOnlyList<string>>> ReadAsync(
+        HttpContext context, IReadOnlyList<FormField> fields, CancellationToken ct)
+    {
+        if (!context.Request.HasFormContentType || !fields.Any(field => field.Type == FieldTypes.File))
+        {
+            return (await ReadJsonAsync(context.Request, ct)).ToDictionary(field => field.Key, field => field.Value?.Texts ?? []);
+        }
+
+        context.AllowFilesOf(fields);
+        try
+        {
+            await context.Request.ReadFormAsync(ct);
+            return context.Request.TypedAnswers();
+        }
+        catch (Exception error) when (error is InvalidDataException or (IOException and not BadHttpRequestException))
+        {
+            throw new RefusalException(RefusalKind.Invalid, "The body cannot be read as multipart/form-data.", error);
+        }
+    }
+
+    private static async Task<Dictionary<string, FieldValue?>> ReadJsonAsync(HttpRequest request, CancellationToken ct)
     {
         if (!request.HasJsonContentType())
         {

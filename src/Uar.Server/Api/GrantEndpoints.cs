@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http.HttpResults;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Grants;
@@ -13,6 +14,8 @@ public sealed class GrantEndpoints : IEndpoints
         routes.MapGet("/{id}", (string id, ViewGrant view, CancellationToken ct) => view.RunAsync(id, ct))
             .WithSummary("Show a grant, also an ended one, with its state in each target");
         routes.MapPost("/{id}/revoke", RevokeAsync).WithSummary("End a grant early");
+        routes.MapPost("/{id}/extend", ExtendAsync).WithSummary("Ask for your access to go on past its end")
+            .WithDescription("A duration counts from the grant's end. The request goes through the resource's workflow like a new one.");
         routes.MapGet("/held", ListHeldAsync).WithSummary("List the direct grants that wait for a second admin");
         routes.MapPost("/held", DecideHeldAsync).WithSummary("Confirm or reject direct grants that wait");
     }
@@ -27,6 +30,9 @@ public sealed class GrantEndpoints : IEndpoints
         return new Done("The access has ended.");
     }
 
+    private static async Task<Created<Extended>> ExtendAsync(string id, Extension body, ExtendGrant extend, CancellationToken ct) =>
+        TypedResults.Created((string?)null, new Extended((await extend.RunAsync(id, body, ct)).RequestId));
+
     private static Task<Paged<HeldGrantView>> ListHeldAsync([AsParameters] Paging paging, SettleHeldGrants held, CancellationToken ct) =>
         held.ListAsync(paging, ct);
 
@@ -37,6 +43,8 @@ public sealed class GrantEndpoints : IEndpoints
     }
 
     private sealed record HeldBody(string[]? RequestIds = null, string? Outcome = null, string? Comment = null);
+
+    private sealed record Extended(string RequestId);
 
     private sealed record RevokeBody(string? Reason = null);
 }

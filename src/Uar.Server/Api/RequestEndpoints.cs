@@ -19,6 +19,7 @@ public sealed class RequestEndpoints : IEndpoints
         var routes = api.MapGroup("/requests").WithTags("Requests");
         routes.MapGet("", ListAsync).WithSummary("List the requests that the caller may see");
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show a request, its answers and its progress");
+        routes.MapGet("/{id}/files/{field}", DownloadAsync).WithSummary("Download the file that answers a field of a request");
         routes.MapGet("/{id}/history", ListHistoryAsync).WithSummary("List what happened to a request, oldest first");
         routes.MapPost("/{id}/withdraw", WithdrawAsync).WithSummary("Withdraw one's own waiting request");
         routes.MapPost("/{id}/terms", EditTermsAsync).WithSummary("Change the names or the end of a request, as an admin")
@@ -93,6 +94,12 @@ public sealed class RequestEndpoints : IEndpoints
         IReadOnlyList<ProgressStep> Progress);
 
     private sealed record HistoryLine(DateTimeOffset At, HistoryKind Kind, string Text, string? Actor, string? Element);
+
+    private static async Task<FileContentHttpResult> DownloadAsync(string id, string field, DownloadAttachment download, CancellationToken ct)
+    {
+        var file = await download.RunAsync(id, field, ct);
+        return TypedResults.File(file.Bytes, file.ContentType, file.Name);
+    }
 
     private sealed record CommentBody(string? Comment);
 

@@ -59,7 +59,7 @@ internal static class AuditCommand
     }
 
     /// <summary>Makes neither a database nor a secret: an empty log would verify, and a new key would condemn a sound one.</summary>
-    private static async Task<int> WithLogAsync(string? data, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
+    internal static async Task<int> WithLogAsync(string? data, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
     {
         var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);
         if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "TIME_ZONE")]))

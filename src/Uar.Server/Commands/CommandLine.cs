@@ -28,6 +28,7 @@ internal static class CommandLine
             BackupCommands.Restore(),
             WorkflowCommand.Create(),
             AuditCommand.Create(),
+            EvidenceCommand.Create(),
             ImportCommand.Create(),
             PolicyCommand.Create(),
             RosterCommand.Create(),

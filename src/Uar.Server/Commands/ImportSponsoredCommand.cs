@@ -10,7 +10,8 @@ internal static class ImportSponsoredCommand
     {
         var paths = new Argument<string[]>("FILE") { Description = "What mongoexport wrote, in any order", Arity = ArgumentArity.OneOrMore };
         var (dryRun, data) = (ImportCommand.DryRunOption(), CommandLine.DataOption(".uar/data"));
-        var command = new Command("sponsored", "Import the sponsorship system's requests and quarters.") { paths, dryRun, data };
+        var resource = new Option<string>("--resource") { Description = "The key of what was sponsored, if the form offers several resources" };
+        var command = new Command("sponsored", "Import the sponsorship system's requests and quarters.") { paths, resource, dryRun, data };
         command.SetAction(async (call, ct) =>
         {
             var files = new List<ExportFile>();
@@ -22,7 +23,7 @@ internal static class ImportSponsoredCommand
             return await ImportCommand.RunAsync(
                 call.GetValue(data),
                 call.GetValue(dryRun),
-                (services, options) => services.GetRequiredService<ImportSponsored>().RunAsync(files, options, ct),
+                (services, options) => services.GetRequiredService<ImportSponsored>().RunAsync(files, options, ct, call.GetValue(resource)),
                 ct);
         });
         return command;

@@ -1,14 +1,18 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Reviews;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 
 namespace Uar.Server.Demo;
 
@@ -20,6 +24,8 @@ public sealed class SampleHistory(
     DemoSite demo, UarDb db, IDirectory directory, IDirectoryChanges changes, AuditLog audit, IServiceScopeFactory scopes)
 {
     private const string Loaded = "demo.history_loaded";
+    private const string LabKey = "optics-lab";
+    private const string LabOwner = "sponsor";
 
     private static readonly SemaphoreSlim OneAtATime = new(1);
 
@@ -36,6 +42,13 @@ public sealed class SampleHistory(
         Temporary("tnovak", "Tomas Novak", Ending.Withdrawn, "PT2H", "Look up a lost export", "It may still be in the job log."),
         Temporary("fokafor", "Felix Okafor", Ending.GivenBack, "PT3H", "Verify the library migration", "The row counts look wrong."),
         Temporary("praman", "Priya Raman", Ending.Revoked, "PT6H", "Read the billing audit trail", "A grant was charged twice."),
+    ];
+
+    private static readonly Story[] LabStories =
+    [
+        Lab("praman", "Priya Raman", Ending.Approved, "P60D", "Thesis measurements", "I need the interferometer for chapter three."),
+        Lab("tnovak", "Tomas Novak", Ending.Approved, "P30D", "Calibrate a sensor", "Our own bench has no stable source."),
+        Lab("nhaddad", "Noor Haddad", Ending.Approved, "P180D", "Teach the spring course", "I set up and supervise the weekly experiments."),
     ];
 
     private enum Ending
@@ -72,7 +85,8 @@ public sealed class SampleHistory(
                 await PlayAsync(story, ct);
             }
 
-            await audit.RecordAloneAsync(Loaded, Target.All(Kinds.Settings), new { requests = Stories.Length }, ct);
+            await PlayLabAsync(ct);
+            await audit.RecordAloneAsync(Loaded, Target.All(Kinds.Settings), new { requests = Stories.Length + LabStories.Length }, ct);
         }
         finally
         {
@@ -82,11 +96,50 @@ public sealed class SampleHistory(
 
     private static Story Sponsored(string username, string name, string sponsor, Ending ending, string department, string description) =>
         new(username, name, "sponsored", sponsor, ending,
-            new() { ["sponsor"] = [sponsor], ["department"] = [department], ["description"] = [description] });
+            new() { ["resource"] = ["research-cluster"], ["sponsor"] = [sponsor], ["department"] = [department], ["description"] = [description] });
 
     private static Story Temporary(string username, string name, Ending ending, string duration, string purpose, string why) =>
         new(username, name, "temporary", "approver", ending,
             new() { ["resource"] = ["prod-read"], ["duration"] = [duration], ["purpose"] = [purpose], ["justification"] = [why] });
+
+    private static Story Lab(string username, string name, Ending ending, string duration, string purpose, string why) =>
+        new(username, name, "temporary", LabOwner, ending,
+            new() { ["resource"] = [LabKey], ["duration"] = [duration], ["purpose"] = [purpose], ["justification"] = [why] });
+
+    /// <summary>A resource with an owner and two stages, and a review of it that is half answered.</summary>
+    private async Task PlayLabAsync(CancellationToken ct)
+    {
+        if (await db.Resources.AnyAsync(resource => resource.Key == LabKey, ct))
+        {
+            return;
+        }
+
+        var lab = new ResourceChanges(
+            LabKey, "Optics lab", "The laser benches and their instrument computers.", "temporary", [BuiltInNames.Group(LabKey)],
+            LongestDuration: "P1Y", MakeGroups: true, Owners: [Audience.User(LabOwner)],
+            Policy: new() { Stages = [new("owner", [Who.Owners]), new("safety", [Audience.Role(Roles.Faculty)], LongerThan: "P90D")] });
+        await AsAsync<SaveResource>("admin", save => save.RunAsync(key: null, lab, ct), ct);
+        foreach (var story in LabStories)
+        {
+            await PlayAsync(story, ct);
+        }
+
+        // One member whom an admin gave it, and one whom somebody put into the group by hand.
+        var account = (await directory.FindByUsernameAsync("fokafor", ct))!;
+        await AsAsync<IServiceProvider>("admin", services => services.GetRequiredService<UnitOfWork>().RunAsync(
+            async () => await services.GetRequiredService<DirectGrants>().GiveAsync(
+                account, new DirectOrder(LabKey, "P60D", "Repairs the spectrometer"), await services.GetRequiredService<Caller>().PrincipalAsync(ct), ct),
+            ct), ct);
+        var group = (await directory.FindGroupAsync(BuiltInNames.Group(LabKey), ct))!;
+        await changes.AddMemberAsync(group.Id, (await directory.FindByUsernameAsync("student2", ct))!.Id, ct);
+
+        var id = "";
+        var order = new ReviewOrder("Lab and cluster review", [LabKey, "research-cluster"], [Who.Owners, Who.Sponsor], "P14D", Choices.Keep, "P6M");
+        await AsAsync<OpenReview>("admin", async open => id = await open.RunAsync(order, ct), ct);
+        var first = await db.ReviewItems.Where(item => item.ReviewId == id && item.ResourceKey == LabKey && item.Username == "praman")
+            .Select(item => item.Id).FirstOrDefaultAsync(ct);
+        await AsAsync<DecideReview>(LabOwner, decide => decide.RunAsync(id, [new(first, Choices.Keep)], ct), ct);
+    }
 
     private async Task PlayAsync(Story story, CancellationToken ct)
     {

@@ -1,25 +1,30 @@
 using Uar.Core.Processes.Renewals;
-using Uar.Studio.Shell;
+using Uar.Core.Processes.Reviews;
+using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages;
 
-public sealed class RenewalsModel(ListRenewals list, DecideRenewals decide) : UarPage
+public sealed class RenewalsModel(ListRenewals list, DecideRenewals decide) : KeepOrEndPage(new(RenewalChoice.Renew, "Renew", "renewed"))
 {
     public RenewalDesk Desk { get; private set; } = null!;
 
-    public IReadOnlyList<RenewalResult> Results { get; private set; } = [];
+    protected override async Task<IReadOnlyList<KeepOrEndResult>> DecideAsync(List<ReviewChoice> choices, CancellationToken ct) =>
+    [
+        .. from result in await decide.RunAsync(choices.ConvertAll(each => new RenewalChoice(each.ItemId, each.Choice)), ct)
+           select new KeepOrEndResult(result.Name, result.Choice == RenewalChoice.End, result.Error),
+    ];
 
-    public static string FieldOf(string taskId) => $"choice-{taskId}";
-
-    public string? ChoiceOf(string taskId) => Request.Typed()?[FieldOf(taskId)];
-
-    /// <param name="task">The renewals that the page showed. One that has opened since is never decided unseen.</param>
-    /// <param name="rest">The choice for those that have none.</param>
-    public async Task OnPostAsync(string[] task, string? rest, CancellationToken ct)
+    protected override async Task LoadAsync(CancellationToken ct)
     {
-        var choices = task.Select(id => new RenewalChoice(id, (string?)Request.Form[FieldOf(id)] ?? rest));
-        Results = await decide.RunAsync([.. choices.Where(each => each.Choice is not null)], ct);
+        Desk = await list.RunAsync(ct);
+        Rows =
+        [
+            .. from item in Desk.Items
+               orderby Holdings.WeightOf(item.StandsOut) descending
+               select new KeepOrEndRow(item.TaskId, item.Name, item.Username, item.Resource, item.Holding, item.StandsOut)
+               {
+                   Remark = $", for {item.Term}{(item.Sponsor is null ? null : $" · sponsored by {item.Sponsor}")}",
+               },
+        ];
     }
-
-    protected override async Task LoadAsync(CancellationToken ct) => Desk = await list.RunAsync(ct);
 }

@@ -1,6 +1,7 @@
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Processes.Requests;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
@@ -15,7 +16,7 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
     public string Type => Field.Type switch
     {
         FieldTypes.LongText => "textarea",
-        FieldTypes.Email or FieldTypes.Date or FieldTypes.Checkbox => Field.Type,
+        FieldTypes.Email or FieldTypes.Date or FieldTypes.Checkbox or FieldTypes.File => Field.Type,
         FieldTypes.Events or FieldTypes.Agreement => "checkboxes",
         FieldTypes.Choice or FieldTypes.Resource => IsRequired && Field.Options.Count <= MostRadios ? "radios" : "select",
         _ => "text",
@@ -43,6 +44,8 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
     public string? InputMode => Field.Type == FieldTypes.Number ? "decimal" : null;
 
     public string? Latest => Field.Type == FieldTypes.Date ? Field.Max : null;
+
+    public string? Accept => Field.Type == FieldTypes.File ? Attachment.Accepted : null;
 
     public int? Rows => Field.Type == FieldTypes.LongText ? 4 : null;
 
@@ -76,6 +79,7 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
         FieldTypes.Duration => "In words, such as 4 hours or 2 days.",
         FieldTypes.Number when field.Max is not null => $"At most {field.Max}.",
         FieldTypes.Person => "Enter their username.",
+        FieldTypes.File => $"A PDF, PNG or JPEG of at most {FormValidator.MostMegabytes(field)} MB.",
         _ => null,
     };
 }

@@ -49,6 +49,7 @@ public static class StudioMenu
         new("Operate", "Sync", "/admin/sync", "refresh", Kinds.Drift),
         new("Operate", "Script errors", "/admin/script-errors", "bug", Kinds.Incident),
         new("Audit", "History", "/admin/history", "history", Kinds.Studio),
+        new("Audit", "Reviews", "/admin/reviews", "list-check", Kinds.Review),
         new("Audit", "Reports", "/admin/reports", "report", Kinds.Audit),
         new("Operate", "API clients", "/admin/clients", "world", Kinds.Client),
     ];

@@ -165,6 +165,12 @@ internal sealed class TypeCheck : AstVisitor
 
         foreach (var (variable, other) in new[] { (left, comparison.Right), (right, comparison.Left) })
         {
+            if (comparison is ContainsBinaryExpression && variable is { Options: { } options } && variable == left
+                && Liquid.ValueOf(other) is string part && !options.Any(option => option.Contains(part, StringComparison.Ordinal)))
+            {
+                throw new ExpressionException($"{variable.Path} never contains '{part}'. Its options are: {string.Join(", ", options)}.");
+            }
+
             if (variable.Path is { } path && Liquid.ValueOf(other) is string text && (equates || variable.Kind == ValueKind.List))
             {
                 Texts.Add(variable.Options?.Contains(text) != false

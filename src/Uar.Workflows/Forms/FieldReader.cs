@@ -12,6 +12,9 @@ internal readonly record struct Answer(object? Value, string? Error = null)
 /// <summary>Reads what was typed into one field, by the field's type.</summary>
 internal static class FieldReader
 {
+    public const int LargestFile = 10;
+
+    private const int UsualFile = 5;
     private const int MostEvents = 50;
     private const int ShortText = 200;
     private const int LongText = 2000;
@@ -34,10 +37,13 @@ internal static class FieldReader
         _ => ShortText,
     };
 
+    public static int MostMegabytes(FormField field) => Count(field.Max) ?? UsualFile;
+
     /// <summary>Whether the field's <c>max</c> means something for its type.</summary>
     public static bool HasUsableMax(FormField field) => field.Type switch
     {
         FieldTypes.Text or FieldTypes.LongText or FieldTypes.Email or FieldTypes.Events => Count(field.Max) is not null,
+        FieldTypes.File => Count(field.Max) <= LargestFile,
         FieldTypes.Number => Number(field.Max) is not null,
         FieldTypes.Date => SiteTime.TryParseDay(field.Max, out _),
         FieldTypes.Duration => IsoDuration.TryParse(field.Max, out var longest) && !longest.IsZero,

@@ -4,6 +4,9 @@ namespace Uar.Workflows.Forms;
 
 public static class FormValidator
 {
+    public const int Megabyte = 1024 * 1024;
+    public const int MostFiles = 3;
+
     /// <param name="typed">What was sent, by field name. Names that are no field are ignored.</param>
     /// <param name="internalDomains">The site's own mail domains.</param>
     public static FormResult Validate(
@@ -32,6 +35,10 @@ public static class FormValidator
     /// <summary>The longest text that the field takes, for its <c>maxlength</c>.</summary>
     public static int MostCharacters(FormField field) => FieldReader.MostCharacters(field);
 
+    public static int MostMegabytes(FormField field) => FieldReader.MostMegabytes(field);
+
+    public static int MostBytes(FormField field) => MostMegabytes(field) * Megabyte;
+
     /// <returns>Null when the field may stay empty.</returns>
     private static string? AskFor(FormField field, IReadOnlyList<FormField> fields, Dictionary<string, Answer> answers)
     {
@@ -46,6 +53,7 @@ public static class FormValidator
             FieldTypes.Choice or FieldTypes.Resource => "Choose one of the options.",
             FieldTypes.Events => "Choose at least one event.",
             FieldTypes.Email => "Enter an e-mail address.",
+            FieldTypes.File => "Choose a file.",
             _ => "Fill in this field.",
         };
     }

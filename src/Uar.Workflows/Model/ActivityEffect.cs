@@ -15,6 +15,9 @@ public enum ActivityEffect
     /// <summary>Asks each stage that the request needs, in turn.</summary>
     AsksStages,
 
+    /// <summary>Mails the reviewers of one part of a review, and waits until none of its rows is open.</summary>
+    AsksReviewers,
+
     /// <summary>Ends with its first outcome for a request that is approved automatically, else with its last.</summary>
     ApprovesIfMarked,
     Reminds,

@@ -10,6 +10,7 @@ public static class ActivityNames
     public const string Grant = "access.grant";
     public const string Mail = "mail.send";
     public const string Provision = "directory.provision";
+    public const string Review = "review.answer";
     public const string Verification = "email.verify";
     public const string Vpn = "vpn.provision";
 }

@@ -8,7 +8,7 @@ public sealed record FormField(string Name, string Label, string Type)
     /// <summary>Another field's name: this one is required while that one is empty.</summary>
     public string? RequiredUnless { get; init; }
 
-    /// <summary>The longest text, largest number, latest date or longest duration.</summary>
+    /// <summary>The longest text, largest number, latest date, longest duration, or a file's megabytes.</summary>
     public string? Max { get; init; }
 
     public string? Help { get; init; }
@@ -37,6 +37,7 @@ public static class FieldTypes
     public const string Person = "person";
     public const string Resource = "resource";
     public const string Events = "events";
+    public const string File = "file";
 
     /// <summary>No diagram can have it. A form gets one from the policy of its resource.</summary>
     public const string Agreement = "agreement";

@@ -70,6 +70,8 @@ public static class Triggers
     public const string ProfileForm = "profile-form";
     public const string RenewalDue = "renewal-due";
     public const string GrantStarted = "grant-started";
+    public const string MemberAdded = "member-added";
+    public const string ReviewOpened = "review-opened";
 
     public static bool HasForm(string? trigger) => trigger is PublicForm or Form or ProfileForm;
 

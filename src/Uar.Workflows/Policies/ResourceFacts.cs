@@ -25,7 +25,7 @@ public sealed record ResourceFacts : IJsonOnDeserialized
 
     public ResourcePolicy? Policy { get; init; }
 
-    internal string Title => Name ?? Key ?? "the resource";
+    internal string Title => new[] { Name, Key }.FirstOrDefault(name => !string.IsNullOrEmpty(name)) ?? "the resource";
 
     void IJsonOnDeserialized.OnDeserialized()
     {

@@ -84,6 +84,8 @@ public sealed class Resource : Revised
         return Policy.StagesFor(isAutomatic, start, end);
     }
 
+    public bool IsOwnedBy(Principal person) => Owners.Intersect(person.Audiences).Any();
+
     public bool IsOpenTo(Principal person) => Policy.Eligible.Count == 0 || Policy.Eligible.Intersect(person.Audiences).Any();
 
     public bool IsShownTo(Principal person) => IsOpenTo(person) || person.IsClient || Deciders.Intersect(person.Audiences).Any();

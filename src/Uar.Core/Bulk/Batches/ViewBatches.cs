@@ -89,7 +89,8 @@ public sealed class ViewBatches(UarDb db, Gate gate)
     public async Task<Batch> OpenAsync(string id, CancellationToken ct)
     {
         var batch = await db.Batches.AsNoTracking().Include(each => each.Ticket).SingleOrDefaultAsync(each => each.Id == id, ct);
-        await gate.RequireAsync(Actions.View, batch?.Target ?? new Target(Kinds.Batch, id), ct);
+        var isOwn = batch is MemberBatch { IsByOwner: true } && (await gate.RequireSignInAsync(ct)).Is(batch.CreatorId);
+        await gate.RequireAsync(Actions.View, (batch?.Target ?? new Target(Kinds.Batch, id)).With(Facts.Own, isOwn), ct);
         return batch ?? throw RefusalException.NotFound("batch");
     }
 

@@ -6,19 +6,37 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Grants;
 
 namespace Uar.Core.Bulk.Members;
 
 /// <summary>Checks that the caller may give a resource to many people, and that it can be given.</summary>
 [Scoped]
-public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, DirectGrants grants, SiteSettings site)
+public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, OwnedResources owned, DirectGrants grants, SiteSettings site)
 {
     public async Task<Principal> RequireAdminAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Batch), ct);
         return await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Grant), ct);
     }
+
+    public Task<bool> IsAdminAsync(CancellationToken ct) => gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Batch), ct);
+
+    public async Task<bool> OwnsAsync(string? key, CancellationToken ct) =>
+        await db.Resources.FindAsync([UserText.Optional(key, "resource", 100) ?? ""], ct) is { } resource
+        && resource.IsOwnedBy(await gate.RequireSignInAsync(ct))
+        && await gate.AllowsAsync(Actions.AddMembers, new Target(Kinds.Resource, resource.Key, Facts.Own), ct);
+
+    /// <summary>An admin who also owns the resource gives it as an admin.</summary>
+    public async Task<(Principal Giver, bool IsOwner)> RequireAdminOrOwnerAsync(string? key, CancellationToken ct) =>
+        !await IsAdminAsync(ct) && await OwnsAsync(key, ct) ? (await gate.RequireSignInAsync(ct), true) : (await RequireAdminAsync(ct), false);
+
+    /// <summary>What the caller can give to a list: all resources, or their own.</summary>
+    public async Task<List<Resource>> ForListsAsync(CancellationToken ct) =>
+        !await IsAdminAsync(ct) && await owned.OfAsync(await gate.RequireSignInAsync(ct), ct) is [_, ..] own
+            ? own.FindAll(resource => AddMember.WhyNot(resource) is null)
+            : await ListAsync(ct);
 
     public async Task<List<Resource>> ListAsync(CancellationToken ct)
     {
@@ -31,13 +49,14 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, D
         UserText.Required(typed, "reason", PlanAccounts.LongestDescription, "Say why these people should have access.");
 
     /// <returns>What a grant of it would give now, and a sentence that says so.</returns>
-    public async Task<(Grant Given, string Remark)> CheckAsync(string? key, DateTimeOffset? until, CancellationToken ct)
+    public async Task<(Grant Given, string Remark)> CheckAsync(
+        string? key, DateTimeOffset? until, CancellationToken ct, bool byOwner = false)
     {
         var resource = await db.Resources.FindAsync([UserText.Required(key, "resource", 100, "Choose a resource.")], ct)
             ?? throw RefusalException.NotFound("resource");
-        if (resource.RetiredAt is not null)
+        if (AddMember.WhyNot(resource) is { } why && (byOwner || resource.RetiredAt is not null))
         {
-            throw RefusalException.Conflict($"{resource.Name} is retired, so it is given to nobody any more.");
+            throw RefusalException.Conflict(why);
         }
 
         // A setting can give a group a role later, and nesting can change.
@@ -45,7 +64,9 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, D
         var given = await grants.CheckAsync(new DirectOrder(resource.Key, DirectOrder.Typed(until), Reason: ""), ct);
         var skipped = resource.StagesFor(isAutomatic: false, earlier: [], given.From, given.Until).Select(stage => stage.Name).ToList();
         return (given, $"{resource.Name} is given in your name, {(given.Until is { } end ? $"until {site.FormatEnd(end)}" : "with no end")}."
-            + (skipped is [] ? "" : $" That skips the stages of its policy: {string.Join(", ", skipped)}.")
+            + (skipped is [] ? ""
+                : byOwner ? $" Its policy needs the stages {string.Join(", ", skipped)}. Those that are not yours to approve are asked first."
+                : $" That skips the stages of its policy: {string.Join(", ", skipped)}.")
             + (resource.Policy.Agreement is null ? "" : " Nobody is asked to accept its agreement."));
     }
 }

@@ -11,6 +11,9 @@ public sealed class MemberBatch : Batch
 
     public bool IsAdoption { get; init; }
 
+    /// <summary>True when an owner of the resource sent the list. Each row is then a request, and not a direct grant.</summary>
+    public bool IsByOwner { get; init; }
+
     /// <summary>True when people who have an account are mailed too.</summary>
     public bool Notifies { get; init; }
 

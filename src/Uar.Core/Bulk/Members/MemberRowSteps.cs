@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Identities;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -21,6 +22,8 @@ internal sealed class MemberRowSteps(
     MemberRules rules,
     DirectGrants direct,
     Adoptions adoptions,
+    AddMember addMember,
+    Principals people,
     GrantLedger ledger,
     TimeProvider clock) : RowSteps<MemberRow>
 {
@@ -28,11 +31,13 @@ internal sealed class MemberRowSteps(
     private Dictionary<string, DirectoryAccount> _accounts = [];
     private List<Grant> _dropped = [];
     private HashSet<string> _held = [];
+    private Principal? _owner;
 
     /// <summary>The plan can be hours old, so each account is read and judged again. A removal needs no directory.</summary>
     protected override async Task PrepareAsync(List<MemberRow> rows, CancellationToken ct)
     {
         _byResource.Clear();
+        _owner = rows[0].Batch is MemberBatch { IsByOwner: true, CreatorId: { } owner } ? await people.FindAsync(owner, ct) : null;
         if (rows[0].TakesAway)
         {
             // The people come first, so that a second admin's answer in between fails this step's commit.
@@ -105,6 +110,11 @@ internal sealed class MemberRowSteps(
             return judged.Error is { } error ? throw new StepFailedException(error) : judged.State;
         }
 
+        if (row.Batch is MemberBatch { IsByOwner: true })
+        {
+            return await AskAsync(row, account, row.Until ?? given.Until, ct);
+        }
+
         // An adoption puts nobody into a group.
         var order = new DirectOrder(given.ResourceKey, DirectOrder.Typed(row.Until), row.Batch.Description)
         {
@@ -113,6 +123,22 @@ internal sealed class MemberRowSteps(
         var (request, grant) = await adoptions.AdoptAsync(account, order, admin, ct);
         (row.PersonId, row.Until) = (request.PersonId, grant?.Until ?? row.Until);
         return BatchRowState.Done;
+    }
+
+    private async Task<BatchRowState> AskAsync(MemberRow row, DirectoryAccount account, DateTimeOffset? until, CancellationToken ct)
+    {
+        var (resource, member) = ((await db.Resources.FindAsync([row.ResourceKey], ct))!, await people.AsLastKnownAsync(account, ct));
+        var owner = _owner ?? throw new StepFailedException($"{row.Batch.CreatorName}, who sent the list, can no longer sign in.");
+        var run = await addMember.RunAsync(resource, member, until, row.Batch.Description, owner, ct);
+        (row.PersonId, row.Until) = (run?.Grant?.PersonId, until);
+        row.Note = run switch
+        {
+            null => "They were added before, and that still waits for approval.",
+            { Request.StopReason: { } reason } => throw new StepFailedException(reason),
+            { Grant: null } => $"Asked for, and not given yet: it waits for {run.Tasks.LastOrDefault()?.Name ?? "an admin"}.",
+            _ => row.Note,
+        };
+        return run is null ? BatchRowState.Unchanged : BatchRowState.Done;
     }
 
     private async Task<(Grant Given, Action<MemberRow, DirectoryAccount> Judge)> RulesOfAsync(

@@ -117,7 +117,7 @@ public sealed class MemberRules(
 
     private string? ObjectionTo(DirectoryAccount account, Person? person, bool adopts, Known known) => account switch
     {
-        _ when known.Admin.Is(account.Id) => "You cannot give access to yourself. Ask another admin.",
+        _ when known.Admin.Is(account.Id) => $"You cannot give access to yourself. Ask {(known.Admin.IsAdmin ? "another admin" : "someone else")}.",
         _ when person is { HasLeft: true } => GrantLedger.HasLeft(person).Message,
         { Enabled: false } when adopts || !known.KeptDisabled.Contains(account.Id) => "The account is disabled.",
         _ when adopts && !account.IsUsableAt(clock.GetUtcNow()) => "The account has expired.",

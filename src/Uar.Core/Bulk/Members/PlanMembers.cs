@@ -17,14 +17,15 @@ public sealed class PlanMembers(
 
     public async Task<BatchPlan> RunAsync(MemberOrder order, CancellationToken ct)
     {
-        var (admin, until) = (await resources.RequireAdminAsync(ct), reader.EndOf(order.Until));
-        var (given, remark) = await resources.CheckAsync(order.ResourceKey, until, ct);
+        var ((admin, isOwner), until) = (await resources.RequireAdminOrOwnerAsync(order.ResourceKey, ct), reader.EndOf(order.Until));
+        var (given, remark) = await resources.CheckAsync(order.ResourceKey, until, ct, isOwner);
         var batch = new MemberBatch
         {
             Description = GivenResources.ReasonOf(order.Reason),
             ResourceKey = given.ResourceKey,
             Until = until,
-            Notifies = order.Notifies,
+            Notifies = order.Notifies || isOwner,
+            IsByOwner = isOwner,
         };
         PlanAccounts.RequireSize(order.People.Count, "people");
         var (rows, named) = await MatchAsync(order.People, batch, given, admin, ct);
@@ -83,7 +84,7 @@ public sealed class PlanMembers(
         foreach (var (row, (account, doubt, _)) in read.Zip(matches))
         {
             row.DirectoryId = account?.Id;
-            if (row.Error is null && account is null && doubt is null && row.Email is not null)
+            if (row.Error is null && account is null && doubt is null && row.Email is not null && !batch.IsByOwner)
             {
                 rows.Add(NewAccountOf(row, given));
                 continue;
@@ -97,8 +98,9 @@ public sealed class PlanMembers(
 
             if (account is null)
             {
-                row.LeaveOut(BatchRowState.Failed, doubt
-                    ?? $"The directory has no account named {row.Username}. Give an address to have one made.");
+                row.LeaveOut(BatchRowState.Failed, doubt ?? (batch.IsByOwner
+                    ? "Nobody has an account by this name or address. Only an admin can make one."
+                    : $"The directory has no account named {row.Username}. Give an address to have one made."));
             }
             else if (firstRows.TryAdd(account.Id, row.Number))
             {

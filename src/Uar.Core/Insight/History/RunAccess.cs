@@ -56,7 +56,7 @@ public sealed class RunAccess(UarDb db, Gate gate, StudioAccess studio, ListRequ
     private async Task<IQueryable<Request>> ReviewableAsync(Principal principal, bool all, RequestFilter filter, CancellationToken ct)
     {
         var readable = await requests.QueryAsync(principal, all, filter, ct);
-        var own = db.Requests.Where(Request.From(principal));
+        var own = db.Requests.Where(Request.OwnFor(principal));
         return all ? readable : readable.Where(request => !own.Any(mine => mine.Id == request.Id));
     }
 }

@@ -58,7 +58,9 @@ public sealed record GrantRecord
     /// <summary>Null unless the targets have shown or acknowledged that the access is gone.</summary>
     public DateTimeOffset? RemovalConfirmedAt() => Removal is RemovalState.Confirmed or RemovalState.Acknowledged ? RemovedAt : null;
 
-    public string? DescribeRemoval() => Removal switch
+    public string? DescribeRemoval() => Describe(Removal);
+
+    public static string? Describe(RemovalState? removal) => removal switch
     {
         null => null,
         RemovalState.Pending => "Removal pending",

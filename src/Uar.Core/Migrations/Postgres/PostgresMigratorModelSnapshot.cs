@@ -2177,6 +2177,31 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("Instances");
                 });
 
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Attachment", b =>
+                {
+                    b.Property<string>("RequestId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Field")
+                        .HasColumnType("text");
+
+                    b.Property<byte[]>("Bytes")
+                        .IsRequired()
+                        .HasColumnType("bytea");
+
+                    b.Property<string>("ContentType")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("RequestId", "Field");
+
+                    b.ToTable("Attachments");
+                });
+
             modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>
                 {
                     b.Property<string>("Id")
@@ -2219,6 +2244,12 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<string>("AskedBy")
+                        .HasColumnType("text");
+
+                    b.Property<string>("AskedById")
+                        .HasColumnType("text");
+
                     b.Property<string>("ClaimedUsername")
                         .HasColumnType("text");
 
@@ -2236,6 +2267,12 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("EventId")
                         .HasColumnType("text");
+
+                    b.Property<string>("ExtendsGrantId")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("From")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<bool>("HidesRequester")
                         .HasColumnType("boolean");
@@ -2263,6 +2300,9 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("text");
 
                     b.Property<string>("ResourceKey")
+                        .HasColumnType("text");
+
+                    b.Property<string>("ReviewId")
                         .HasColumnType("text");
 
                     b.Property<int>("Revision")
@@ -2309,6 +2349,8 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("AccountId");
 
+                    b.HasIndex("AskedById");
+
                     b.HasIndex("ClaimedUsername")
                         .IsUnique();
 
@@ -2328,6 +2370,8 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("RenewsGrantId")
                         .IsUnique();
 
+                    b.HasIndex("ReviewId");
+
                     b.HasIndex("SponsorId");
 
                     b.HasIndex("Name", "CreatedAt");
@@ -2337,6 +2381,145 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("Status", "CreatedAt");
 
                     b.ToTable("Requests");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Reviews.Review", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("CancelledBy")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("ClosedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset>("Due")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Every")
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("Gaps")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("NextAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("OnSilence")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("OpenedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("OpenedBy")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("Resources")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.PrimitiveCollection<List<string>>("Reviewers")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("OpenedAt");
+
+                    b.ToTable("Reviews");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Reviews.ReviewItem", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<string>("AssignmentId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Choice")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Comment")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Decider")
+                        .HasColumnType("text");
+
+                    b.Property<string>("DeciderId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("GrantId")
+                        .HasColumnType("text");
+
+                    b.Property<string>("MemberJson")
+                        .HasColumnType("text");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("OnBehalfOf")
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("RequestId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("ResourceKey")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("ReviewId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<DateTimeOffset?>("SettledAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("SettledBy")
+                        .HasColumnType("text");
+
+                    b.PrimitiveCollection<List<string>>("StandsOut")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
+                    b.Property<string>("Username")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<int>("Weight")
+                        .HasColumnType("integer");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("GrantId");
+
+                    b.HasIndex("RequestId", "Choice");
+
+                    b.HasIndex("ReviewId", "Choice");
+
+                    b.ToTable("ReviewItems");
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Slack.SlackMessage", b =>
@@ -3410,6 +3593,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<bool>("IsAdoption")
                         .HasColumnType("boolean");
 
+                    b.Property<bool>("IsByOwner")
+                        .HasColumnType("boolean");
+
                     b.Property<bool>("Notifies")
                         .HasColumnType("boolean");
 
@@ -3847,6 +4033,15 @@ namespace Uar.Core.Migrations.Postgres
                     b.Navigation("Request");
 
                     b.Navigation("Version");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Attachment", b =>
+                {
+                    b.HasOne("Uar.Core.Processes.Requests.Request", null)
+                        .WithMany()
+                        .HasForeignKey("RequestId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>

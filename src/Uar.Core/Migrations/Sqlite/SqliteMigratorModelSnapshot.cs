@@ -2165,6 +2165,31 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("Instances");
                 });
 
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Attachment", b =>
+                {
+                    b.Property<string>("RequestId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Field")
+                        .HasColumnType("TEXT");
+
+                    b.Property<byte[]>("Bytes")
+                        .IsRequired()
+                        .HasColumnType("BLOB");
+
+                    b.Property<string>("ContentType")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("RequestId", "Field");
+
+                    b.ToTable("Attachments");
+                });
+
             modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>
                 {
                     b.Property<string>("Id")
@@ -2207,6 +2232,12 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AskedBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("AskedById")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("ClaimedUsername")
                         .HasColumnType("TEXT");
 
@@ -2224,6 +2255,12 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("EventId")
                         .HasColumnType("TEXT");
+
+                    b.Property<string>("ExtendsGrantId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("From")
+                        .HasColumnType("INTEGER");
 
                     b.Property<bool>("HidesRequester")
                         .HasColumnType("INTEGER");
@@ -2251,6 +2288,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<string>("ResourceKey")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ReviewId")
                         .HasColumnType("TEXT");
 
                     b.Property<int>("Revision")
@@ -2297,6 +2337,8 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("AccountId");
 
+                    b.HasIndex("AskedById");
+
                     b.HasIndex("ClaimedUsername")
                         .IsUnique();
 
@@ -2316,6 +2358,8 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("RenewsGrantId")
                         .IsUnique();
 
+                    b.HasIndex("ReviewId");
+
                     b.HasIndex("SponsorId");
 
                     b.HasIndex("Name", "CreatedAt");
@@ -2325,6 +2369,145 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("Status", "CreatedAt");
 
                     b.ToTable("Requests");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Reviews.Review", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("CancelledBy")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("ClosedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Due")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Every")
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("Gaps")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("NextAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("OnSilence")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("OpenedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("OpenedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("Resources")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("Reviewers")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("OpenedAt");
+
+                    b.ToTable("Reviews");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Reviews.ReviewItem", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("AssignmentId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Choice")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Comment")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Decider")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DeciderId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("GrantId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("MemberJson")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("OnBehalfOf")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RequestId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ResourceKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ReviewId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("SettledAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("SettledBy")
+                        .HasColumnType("TEXT");
+
+                    b.PrimitiveCollection<string>("StandsOut")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Username")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Weight")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("GrantId");
+
+                    b.HasIndex("RequestId", "Choice");
+
+                    b.HasIndex("ReviewId", "Choice");
+
+                    b.ToTable("ReviewItems");
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Slack.SlackMessage", b =>
@@ -3398,6 +3581,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<bool>("IsAdoption")
                         .HasColumnType("INTEGER");
 
+                    b.Property<bool>("IsByOwner")
+                        .HasColumnType("INTEGER");
+
                     b.Property<bool>("Notifies")
                         .HasColumnType("INTEGER");
 
@@ -3835,6 +4021,15 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Navigation("Request");
 
                     b.Navigation("Version");
+                });
+
+            modelBuilder.Entity("Uar.Core.Processes.Requests.Attachment", b =>
+                {
+                    b.HasOne("Uar.Core.Processes.Requests.Request", null)
+                        .WithMany()
+                        .HasForeignKey("RequestId")
+                        .OnDelete(DeleteBehavior.Restrict)
+                        .IsRequired();
                 });
 
             modelBuilder.Entity("Uar.Core.Processes.Requests.Comment", b =>

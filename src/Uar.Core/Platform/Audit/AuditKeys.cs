@@ -9,6 +9,9 @@ namespace Uar.Core.Platform.Audit;
 /// <param name="keys">The one that signs, then former ones. Asked for at the first use, as that may create the site's secret.</param>
 public sealed class AuditKeys(Func<IEnumerable<byte[]>> keys)
 {
+    /// <summary>Of every hash: the key's id, a dot, and 32 bytes in hex.</summary>
+    public const int HashLength = IdLength + 1 + 64;
+
     private const int IdLength = 8;
 
     private readonly Lazy<Key[]> _keys = new(() => [.. keys().Select(key => new Key(key))]);
@@ -21,6 +24,11 @@ public sealed class AuditKeys(Func<IEnumerable<byte[]>> keys)
     public string SignatureOf(AuditEvent entry) => Sign(Current, entry);
 
     public bool IsGenuine(AuditEvent entry) => KeyOf(entry.Signature) is { } key && Same(Sign(key, entry), entry.Signature);
+
+    /// <param name="digest">The SHA-256 of a file of evidence, in hex.</param>
+    public string SignatureOfFile(string digest) => Current.Hash("evidence", digest);
+
+    public bool IsSignatureOfFile(string digest, string signature) => KeyOf(signature) is { } key && Same(key.Hash("evidence", digest), signature);
 
     public string SealOf(AuditEvent entry, string link) => Seal(Current, entry, link);
 

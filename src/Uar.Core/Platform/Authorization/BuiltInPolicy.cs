@@ -42,6 +42,7 @@ public sealed class BuiltInPolicy : IPolicy
 
         [(Kinds.Grant, Actions.View)] = [Own, ItsApprover, Roles.Admin, Roles.Auditor, Scopes.ReadGrants],
         [(Kinds.Grant, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor, Scopes.ReadGrants],
+        [(Kinds.Grant, Actions.Submit)] = [Own],
         [(Kinds.Grant, Actions.Manage)] = [Roles.Admin],
         [(Kinds.Grant, Actions.Revoke)] = [Own, ItsApprover, Roles.Admin],
 
@@ -74,7 +75,13 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Incident, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Resource, Actions.View)] = [SignedIn],
+        [(Kinds.Resource, Actions.Review)] = [Own, Roles.Admin, Roles.Auditor],
+        [(Kinds.Resource, Actions.AddMembers)] = [Own],
         [(Kinds.Resource, Actions.Manage)] = [Roles.Admin],
+        [(Kinds.Review, Actions.View)] = [ItsApprover, Roles.Admin, Roles.Auditor],
+        [(Kinds.Review, Actions.ViewAll)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Review, Actions.Decide)] = [ItsApprover, Roles.Admin],
+        [(Kinds.Review, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Term, Actions.View)] = [Roles.Admin, Roles.Auditor],
         [(Kinds.Term, Actions.Review)] = [Roles.Admin, Roles.Auditor],
@@ -83,7 +90,7 @@ public sealed class BuiltInPolicy : IPolicy
         [(Kinds.Event, Actions.View)] = [Public, Roles.Admin, Roles.Auditor],
         [(Kinds.Event, Actions.Manage)] = [Roles.Admin],
 
-        [(Kinds.Batch, Actions.View)] = [Roles.Admin, Roles.Auditor],
+        [(Kinds.Batch, Actions.View)] = [Own, Roles.Admin, Roles.Auditor],
         [(Kinds.Batch, Actions.Manage)] = [Roles.Admin],
 
         [(Kinds.Drift, Actions.View)] = [Roles.Admin, Roles.Auditor],

@@ -45,6 +45,7 @@ public static class Kinds
     public const string Person = "person";
     public const string Request = "request";
     public const string Resource = "resource";
+    public const string Review = "review";
     public const string Session = "session";
     public const string Settings = "settings";
     public const string Studio = "studio";
@@ -74,6 +75,7 @@ public static class Actions
     public const string Publish = "publish";
     public const string SignIn = "sign-in";
     public const string SignOut = "sign-out";
+    public const string AddMembers = "add-members";
     public const string AskForReset = "ask-for-reset";
     public const string SetPassword = "set-password";
     public const string ChangeKeys = "change-keys";

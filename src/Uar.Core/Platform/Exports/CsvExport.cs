@@ -20,8 +20,6 @@ public sealed class CsvColumns<T> : OrderedDictionary<string, Func<T, object?>>;
 [Scoped]
 public sealed class CsvExport(AuditLog audit, SiteSettings site)
 {
-    private const int BufferSize = 16 * 1024;
-
     /// <summary>Keeps a spreadsheet from running the text as a formula. The roster reader takes the apostrophe off again.</summary>
     public static string Guarded(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text;
 
@@ -35,27 +33,18 @@ public sealed class CsvExport(AuditLog audit, SiteSettings site)
         return file;
     }
 
+    /// <summary>For a caller that has the rows piece by piece. It audits the file itself.</summary>
+    public CsvRows<T> Open<T>(Stream stream, CsvColumns<T> columns) => new(stream, columns, TextOf);
+
     private async Task WriteRowsAsync<T>(Stream stream, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
     {
-        // Without the byte-order mark, Excel reads accents in a local code page.
-        await using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), BufferSize, leaveOpen: true);
-        await using var csv = new CsvWriter(text, CultureInfo.InvariantCulture);
-        await WriteLineAsync(csv, columns.Keys);
+        var csv = Open(stream, columns);
         await foreach (var row in rows.WithCancellation(ct))
         {
-            await WriteLineAsync(csv, columns.Values.Select(read => read(row)));
-        }
-    }
-
-    private async Task WriteLineAsync(CsvWriter csv, IEnumerable<object?> values)
-    {
-        foreach (var value in values)
-        {
-            // Always quoted: a spreadsheet that splits at semicolons would otherwise start a new cell, and a formula, inside the text.
-            csv.WriteField(TextOf(value), shouldQuote: true);
+            await csv.AddAsync([row]);
         }
 
-        await csv.NextRecordAsync();
+        await csv.FinishAsync();
     }
 
     private string TextOf(object? value) => value switch
@@ -66,4 +55,44 @@ public sealed class CsvExport(AuditLog audit, SiteSettings site)
         IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
         _ => TextOf(value?.ToString() ?? ""),
     };
+}
+
+/// <summary>One file, while it is being written. Its stream stays open.</summary>
+public sealed class CsvRows<T>(Stream stream, CsvColumns<T> columns, Func<object?, string> textOf)
+{
+    private const int BufferSize = 16 * 1024;
+
+    private CsvWriter? _csv;
+
+    public async Task AddAsync(IEnumerable<T> rows)
+    {
+        if (_csv is null)
+        {
+            // Without the byte-order mark, Excel reads accents in a local code page.
+            var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), BufferSize, leaveOpen: true);
+            await WriteLineAsync(_csv = new CsvWriter(text, CultureInfo.InvariantCulture), columns.Keys);
+        }
+
+        foreach (var row in rows)
+        {
+            await WriteLineAsync(_csv, columns.Values.Select(read => read(row)));
+        }
+    }
+
+    public async Task FinishAsync()
+    {
+        await AddAsync([]);
+        await _csv!.DisposeAsync();
+    }
+
+    private async Task WriteLineAsync(CsvWriter csv, IEnumerable<object?> values)
+    {
+        foreach (var value in values)
+        {
+            // Always quoted: a spreadsheet that splits at semicolons would otherwise start a new cell, and a formula, inside the text.
+            csv.WriteField(textOf(value), shouldQuote: true);
+        }
+
+        await csv.NextRecordAsync();
+    }
 }

@@ -32,18 +32,26 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     private int? CountCap { get; init; }
 
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
-    public async Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct)
+    public Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct) =>
+        ApplyAsync(rows, () => Sort(rows, sortKeys), sortKeys.GetAt(0).Value, ct);
+
+    /// <summary>For a list that has one order.</summary>
+    public Task<Paged<T>> ApplyAsync<T>(IOrderedQueryable<T> rows, CancellationToken ct) =>
+        (this with { CountCap = null }).ApplyAsync(rows, () => rows, newest: null, ct);
+
+    private async Task<Paged<T>> ApplyAsync<T>(
+        IQueryable<T> rows, Func<IQueryable<T>> sorted, Expression<Func<T, object?>>? newest, CancellationToken ct)
     {
         var (skip, size) = Window();
         var most = Math.Max(CountCap ?? int.MaxValue, skip + size);
 
         // One row more than the page holds says whether the list goes on, which often saves the count.
-        var items = await Sort(rows, sortKeys).Skip(skip).Take(size + 1).ToListAsync(ct);
+        var items = await sorted().Skip(skip).Take(size + 1).ToListAsync(ct);
         var total = skip + items.Count;
         if (items.Count > size ? total <= most : items.Count == 0 && skip > 0)
         {
             // From the newest down: what someone may see is more often recent, and those rows are in memory.
-            total = await (CountCap is null ? rows : rows.OrderByDescending(sortKeys.GetAt(0).Value).Take(most + 1)).CountAsync(ct);
+            total = await (CountCap is null ? rows : rows.OrderByDescending(newest!).Take(most + 1)).CountAsync(ct);
         }
 
         return new Paged<T>([.. items.Take(size)], Math.Min(total, most)) { IsCapped = total > most };

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Workflows.Forms;
@@ -55,6 +56,13 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
         if (resource.Owners is [] && resource.Approvers.Concat(resource.Policy.Stages.SelectMany(stage => stage.Approvers)).Contains(Who.Owners))
         {
             throw RefusalException.Invalid("owners", "The owners are to approve, but the resource has none.");
+        }
+
+        if (resource.Policy.Eligible is [_, ..] eligible
+            && eligible.All(entry => Audience.ResourceIn(entry) is { } key && (key == resource.Key || resource.Policy.Conflicts.Contains(key))))
+        {
+            throw RefusalException.Invalid(
+                FieldOf("eligible"), $"Nobody could get {resource.Name}: it is only for holders of itself, or of what conflicts with it.");
         }
 
         if (resource.Policy.LimitsHolders)

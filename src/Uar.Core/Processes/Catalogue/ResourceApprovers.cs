@@ -4,6 +4,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
 using Uar.Workflows.Model;
 using Uar.Workflows.Policies;
 
@@ -11,7 +12,7 @@ namespace Uar.Core.Processes.Catalogue;
 
 /// <summary>
 /// Where a diagram asks the resource's approvers, they see all its requests: also those approved automatically, or before their time.
-/// Where it asks someone in particular, such as a sponsor, they do not.
+/// Where it asks someone in particular, such as a sponsor, they do not. Its owners always do.
 /// </summary>
 [Scoped]
 public sealed class ResourceApprovers(UarDb db, DefinitionStore definitions)
@@ -28,10 +29,11 @@ public sealed class ResourceApprovers(UarDb db, DefinitionStore definitions)
                from resource in resources
                where Oversee(definition.Process, resource, person)
                select $"{definition.Process.Key}/{resource.Key}",
+            .. resources.Where(resource => resource.IsOwnedBy(person)).Select(resource => $"{Request.DirectWorkflow}/{resource.Key}"),
         ];
     }
 
     private static bool Oversee(ProcessModel process, Resource resource, Principal person) =>
-        resource.Approvers.Intersect(person.Audiences).Any() && process.Nodes.OfType<UserTask>().Any(task =>
-            task is { Activity: ActivityNames.PolicyApproval, Approvers: null } || Who.Split(task.Approvers).Contains(Who.Resource));
+        resource.IsOwnedBy(person) || (resource.Approvers.Intersect(person.Audiences).Any() && process.Nodes.OfType<UserTask>().Any(task =>
+            task is { Activity: ActivityNames.PolicyApproval, Approvers: null } || Who.Split(task.Approvers).Contains(Who.Resource)));
 }

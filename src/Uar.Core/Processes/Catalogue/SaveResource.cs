@@ -7,6 +7,7 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Provisioning.Clients;
@@ -45,6 +46,10 @@ public sealed record ResourceChanges(
     /// <summary>How many grants the admin was shown. A confirmation does not hold for another number.</summary>
     [JsonIgnore]
     public int? ConfirmedCount { get; init; }
+
+    /// <summary>The <see cref="SaveResource.FingerprintOf"/> the policy that the admin was editing.</summary>
+    [JsonIgnore]
+    public string? SeenPolicy { get; init; }
 }
 
 /// <summary>Adds or changes a resource. Its grants follow a change of what it gives, and keep their ends.</summary>
@@ -79,6 +84,8 @@ public sealed partial class SaveResource(
         },
         ct);
 
+    public static string FingerprintOf(ResourcePolicy? written) => Secrets.Hash(StoredJson.Write(written ?? ResourcePolicy.None));
+
     /// <summary>Refuses a form, approvers or a duration that no new resource could have. It stores nothing.</summary>
     internal async Task<Resource> CheckAsync(ResourceChanges changes, CancellationToken ct)
     {
@@ -99,6 +106,11 @@ public sealed partial class SaveResource(
         if (changes.Key is not null && changes.Key.Trim() != resource.Key)
         {
             throw RefusalException.Invalid("key", "A key cannot change: requests and diagrams name it.");
+        }
+
+        if (changes.SeenPolicy is { } seen && seen != FingerprintOf((await presenter.ViewOfAsync(resource, ct)).Policy))
+        {
+            throw RefusalException.Conflict("Someone has changed this policy since you opened it, so yours is not saved. See how it reads now, and save again.");
         }
 
         var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : resource.Copy());

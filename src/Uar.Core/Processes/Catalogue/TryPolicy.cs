@@ -76,6 +76,9 @@ public sealed class TryPolicy(
         [
             person.HasLeft ? $"{person.Name} has left." : account.IsUsableAt(now) ? null : "Their account is disabled or has expired.",
             (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.Offers(resource)) ? null : "No form offers it, so only an admin can give it.",
+            principal.ManagerDn is null && rounds.Exists(round => round.Approvers is [Who.Manager])
+                ? "Their manager has to approve, and the directory names none."
+                : null,
             until > resource.LatestEndFrom(now) ? $"It can be given for at most {IsoDuration.Parse(resource.LongestDuration).Describe()}." : null,
         ];
         return new PolicyTrial(account.Username, account.Name, await ledger.CheckAsync(resource, person, now, until, ct), [.. obstacles.OfType<string>()], approvals);

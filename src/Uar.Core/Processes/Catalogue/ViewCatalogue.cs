@@ -28,8 +28,8 @@ public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitio
         var grants = await db.Grants.AsNoTracking()
             .Where(grant => grant.PersonId == person.PersonId && grant.State != GrantState.Ended).ToListAsync(ct);
         var waiting = await db.Requests.AsNoTracking()
-            .Where(request => request.ClosedAt == null)
-            .Where(Request.From(person))
+            .Where(request => request.ClosedAt == null && request.AskedById != person.PersonId)
+            .Where(Request.OwnFor(person))
             .OrderByDescending(request => request.CreatedAt).Select(request => new { request.Id, request.ResourceKey }).ToListAsync(ct);
         var offered =
             from form in forms

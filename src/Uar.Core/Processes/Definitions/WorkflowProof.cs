@@ -108,8 +108,8 @@ public sealed class WorkflowProof(
         }
 
         List<ProcessModel> inUse = [.. (await definitions.InUseAsync(ct)).Select(each => each.Process).Where(each => each.Key != process.Key), process];
-        var (named, isRenewal) = (ResourceForm.Of(process).NamedKey, process.Start.Trigger == Triggers.RenewalDue);
-        var resources = await db.Resources.Where(each => each.RetiredAt == null && (isRenewal || each.Key == named || each.Workflow == process.Key))
+        var (named, servesAny) = (ResourceForm.Of(process).NamedKey, process.Start.Trigger is Triggers.RenewalDue or Triggers.MemberAdded);
+        var resources = await db.Resources.Where(each => each.RetiredAt == null && (servesAny || each.Key == named || each.Workflow == process.Key))
             .OrderBy(each => each.Key).ToListAsync(ct);
         return resources.FindAll(resource => (Triggers.HasForm(process.Start.Trigger) && resource.Key == named) || Serving(resource, inUse).Contains(process));
     }
@@ -136,12 +136,13 @@ public sealed class WorkflowProof(
         }
     }
 
-    /// <summary>Its form, the workflow that renews what that form gives, and any profile form that names it.</summary>
+    /// <summary>Its form, the workflows that renew it and that its owners add people by, and any profile form that names it.</summary>
     private static IEnumerable<ProcessModel> Serving(Resource resource, List<ProcessModel> inUse)
     {
+        ProcessModel? Started(string trigger) => StartedWorkflows.Choose(trigger, resource.Key, inUse);
         var form = inUse.Find(process => ResourceForm.IsOpenToAll(process) && ResourceForm.Of(process).Offers(resource));
-        var renewal = form is not null && SponsorRules.FieldOf(form) is not null ? RenewalOpener.WorkflowFor(resource.Key, inUse) : null;
-        return new[] { form, renewal }.OfType<ProcessModel>().Concat(inUse.Where(process =>
+        var renewal = form is not null && SponsorRules.FieldOf(form) is not null ? Started(Triggers.RenewalDue) : null;
+        return new[] { form, renewal, resource.Owners is [] ? null : Started(Triggers.MemberAdded) }.OfType<ProcessModel>().Concat(inUse.Where(process =>
             process.Start.Trigger == Triggers.ProfileForm && resource.RetiredAt is null && ResourceForm.Of(process).NamedKey == resource.Key));
     }
 }

@@ -5,11 +5,12 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Reviews;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early.</summary>
+/// <summary>Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early. Reviews hear of any end.</summary>
 [JobName("grant.follow")]
 public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
 {
@@ -18,7 +19,7 @@ public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
     bool IJob.GoesWithOthers => true;
 }
 
-internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionStore definitions, RunStore runs, Engine engine)
+internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionStore definitions, RunStore runs, Engine engine, SettleItems reviews)
     : JobHandler<FollowGrant>
 {
     protected override Task RunAsync(FollowGrant job, CancellationToken ct) => RunTogetherAsync([job], ct);
@@ -36,6 +37,7 @@ internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionSt
 
             await StartAsync(grants.FindAll(grant => grant is { EndedEarly: false, Until: not null, State: not GrantState.Scheduled }
                 && !followed.Contains(grant.Id)), ct);
+            await reviews.NoteEndsAsync([.. grants.Where(grant => grant.State == GrantState.Ended).Select(grant => grant.Id)], ct);
             return new List<FollowGrant>();
         },
         ct);

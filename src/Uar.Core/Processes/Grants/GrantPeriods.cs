@@ -43,7 +43,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
             throw new StepFailedException($"'{start}' is not a time from which access could start.");
         }
 
-        from = from > now ? from : now;
+        from = new[] { from, now, run.Request.From ?? now }.Max();
         var drawn = inputs.GetValueOrDefault("until") switch
         {
             null => new GrantPeriod(from, run.Resource?.LatestEndFrom(from), null),
@@ -77,13 +77,20 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
     }
 
     /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
-    public string? Describe(Run run) => (run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until ?? grant.OverdueSince, null) : Preview(run)) switch
+    public string? Describe(Run run)
     {
-        null => null,
-        { Length: { } length } => $"for {length.Describe()}",
-        { Until: { } until } => $"until {site.FormatEnd(until)}",
-        _ => "with no end date",
-    };
+        var period = run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until ?? grant.OverdueSince, null) : Preview(run);
+        var start = run.Request.From is { } from && period?.From == from
+            ? run.Request.ExtendsGrantId is null ? $"from {site.Format(from)}, " : $"extended from {site.FormatEnd(from)}, "
+            : null;
+        return period switch
+        {
+            null => null,
+            { Length: { } length } => $"{start}for {length.Describe()}",
+            { Until: { } until } => $"{start}until {site.FormatEnd(until)}",
+            _ => $"{start}with no end date",
+        };
+    }
 
     private static bool LeavesEndToApprovers(Run run) =>
         run.FindStep(ActivityNames.Grant)?.Inputs.GetValueOrDefault("until")?.Contains("request.until", StringComparison.Ordinal) == true;

@@ -37,7 +37,9 @@ public sealed record GrantView(
     IReadOnlyList<string> ApprovedBy,
     bool MayRevoke,
     DateTimeOffset? OverdueSince,
-    AssignmentState? SetUp);
+    AssignmentState? SetUp,
+    string? Sponsor,
+    bool MayExtend);
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
@@ -101,10 +103,17 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             : grant.ConfirmedAt is null && waiting.Exists(each => each.RequestId == grant.RequestId) ? AssignmentState.Pending
             : AssignmentState.Confirmed;
 
+        List<string> sponsorIds = [.. page.Items.Select(grant => grant.SponsorId).OfType<string>().Distinct()];
+        var sponsors = (await sponsorIds.LookUpAsync(ids => db.People.AsNoTracking().Among(each => each.Id, ids), ct))
+            .ToDictionary(each => each.Id, each => each.Name);
+        bool MayExtend(Grant grant) => principal.Is(grant.PersonId) && ExtendGrant.WhyNot(grant, resources.GetValueOrDefault(grant.ResourceKey)) is null
+            && !page.Items.Any(next => (next.PersonId, next.ResourceKey) == (grant.PersonId, grant.ResourceKey)
+                && next.From <= grant.Until && !(next.Until <= grant.Until));
         return page.Select(grant => new GrantView(
             grant.Id, grant.PersonId, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey,
             grant.Title(resources.GetValueOrDefault(grant.ResourceKey)?.Name), grant.From, grant.Until, grant.RequestId,
-            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince, SetUpOf(grant)));
+            grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince, SetUpOf(grant),
+            sponsors.GetValueOrDefault(grant.SponsorId ?? ""), MayExtend(grant)));
     }
 
     /// <summary>What someone who may not see every grant can see.</summary>
@@ -112,8 +121,10 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
     {
         var approved = resources.Where(resource => resource.Deciders.Intersect(principal.Audiences).Any()).Select(resource => resource.Key).ToList();
         var sponsored = resources.Where(resource => resource.Deciders.Contains(Who.Sponsor)).Select(resource => resource.Key).Union(approved).ToList();
+        var owned = resources.Where(resource => resource.IsOwnedBy(principal)).Select(resource => resource.Key).ToList();
         return grants.Where(grant => grant.PersonId == principal.PersonId
-            || (((approved.Contains(grant.ResourceKey) && grant.SponsorId == null) || (sponsored.Contains(grant.ResourceKey) && grant.SponsorId == principal.PersonId))
+            || ((owned.Contains(grant.ResourceKey) || (approved.Contains(grant.ResourceKey) && grant.SponsorId == null)
+                    || (sponsored.Contains(grant.ResourceKey) && grant.SponsorId == principal.PersonId))
                 && !db.Requests.Any(request => request.Id == grant.RequestId && request.HidesRequester)));
     }
 }

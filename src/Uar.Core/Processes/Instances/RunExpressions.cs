@@ -59,12 +59,13 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
     };
 
     /// <summary>
-    /// What <c>term</c> means: in a renewal the term that is ending, and once there is a grant that grant's. Otherwise it is today's
-    /// until someone approves, and stays that one, so that a later approver cannot give the next.
+    /// What <c>term</c> means: in a renewal the term that is ending, and once there is a grant that grant's. Otherwise it is that
+    /// of a later start, or today's until someone approves. It then stays that one, so that a later approver cannot give the next.
     /// </summary>
     public TermSpan? TermOf(Run run) => (run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant) is { } grant
         ? run.Terms?.Of(grant)
-        : run.Terms?.At(GrantGuard.ApprovalsSoFar(run).Min(approval => approval.IsAutomatic ? null : (DateTimeOffset?)approval.At) ?? clock.GetUtcNow());
+        : run.Terms?.At(run.Request.From
+            ?? GrantGuard.ApprovalsSoFar(run).Min(approval => approval.IsAutomatic ? null : (DateTimeOffset?)approval.At) ?? clock.GetUtcNow());
 
     public bool Holds(Run run, SequenceFlow flow)
     {

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Platform.Telemetry;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Sponsorship;
@@ -97,6 +98,8 @@ internal sealed class SendOutgoingMail(
         variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
         variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);
         variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
+
+        variables["extendLink"] = run.Grant is { } grant && ExtendGrant.WhyNot(grant, run.Resource) is null ? $"{site.Url}/access/{grant.Id}/extend" : null;
 
         // The status link lets its holder withdraw, so it goes to the requester alone.
         var needsToken = request.RequesterId is null && mail.To == request.Email && template.Mentions("statusLink");

@@ -9,8 +9,7 @@ namespace Uar.Core.Processes.Renewals;
 
 /// <summary>Gives the admins the open renewals whose sponsor has lost the role or the account.</summary>
 [Scoped]
-public sealed class FormerSponsors(
-    UarDb db, UnitOfWork work, Principals people, TaskMail mail, RequestHistory history, AuditLog audit, TimeProvider clock)
+public sealed class FormerSponsors(UarDb db, UnitOfWork work, Principals people, AdminFallback admins, TimeProvider clock)
 {
     /// <param name="announced">Tasks whose notice the caller is about to send. Null looks at every renewal, and asks the admins.</param>
     public async Task HandOverAsync(IReadOnlyList<string>? announced, CancellationToken ct)
@@ -37,19 +36,8 @@ public sealed class FormerSponsors(
 
     private void HandOver(HumanTask task, bool ask)
     {
-        var (request, admins) = (task.Request!, Audience.Role(Roles.Admin));
-        task.Instance!.Touch();
+        var request = task.Request!;
         task.Audiences.RemoveAll(audience => audience.Name == Audience.Person(request.SponsorId!));
-        if (!task.Audiences.Exists(audience => audience.Name == admins))
-        {
-            task.Audiences.Add(new TaskAudience { TaskId = task.Id, Name = admins });
-        }
-
-        history.Add(request.Id, HistoryKind.Change, $"Handed to the admins: {request.Sponsor} is no longer a sponsor");
-        audit.Record("task.handed_to_admins", request.Target, new { taskId = task.Id, request.Sponsor });
-        if (ask)
-        {
-            mail.Ask(request, task);
-        }
+        admins.HandOver(request, task.Instance!, task, $"{request.Sponsor} is no longer a sponsor", ask);
     }
 }

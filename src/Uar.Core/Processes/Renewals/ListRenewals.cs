@@ -4,6 +4,7 @@ using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Reviews;
 using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Renewals;
@@ -20,7 +21,9 @@ public sealed record OpenRenewalView(
     string? Sponsor,
     DateTimeOffset? Until,
     string Term,
-    DateTimeOffset? DeadlineAt);
+    DateTimeOffset? DeadlineAt,
+    Holding Holding,
+    IReadOnlyList<string> StandsOut);
 
 /// <param name="Total">How many are open. <paramref name="Items"/> holds as many as one submit takes.</param>
 /// <param name="Sponsored">The caller's people who have access now and need no answer.</param>
@@ -30,7 +33,7 @@ public sealed record RenewalDesk(
 
 /// <summary>The renewals that wait for the caller: their own people's, and for an admin those that have no sponsor any more.</summary>
 [Scoped]
-public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, SiteSettings site, TimeProvider clock)
+public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, Holdings holdings, SiteSettings site, TimeProvider clock)
 {
     public async Task<RenewalDesk> RunAsync(CancellationToken ct)
     {
@@ -42,6 +45,9 @@ public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, SiteSetti
             .Join(db.Grants, each => each.RenewsGrantId, grant => grant.Id, (each, grant) =>
                 new { each.Id, each.Sponsor, each.SponsorId, grant })
             .ToDictionaryAsync(each => each.Id, ct);
+        List<string> grantIds = [.. renewed.Values.Select(each => each.grant.Id)];
+        var facts = await holdings.OfAsync(grantIds, ct);
+        var notes = await holdings.WhatStandsOutAsync(await holdings.FactsOfAsync(db.Grants.Among(grant => grant.Id, grantIds), ct), [], ct);
         var open = tasks.Items.OrderBy(task => task.Request.Name, StringComparer.InvariantCultureIgnoreCase).Select(task =>
         {
             var (sponsor, grant) = (renewed[task.RequestId].Sponsor, renewed[task.RequestId].grant);
@@ -49,7 +55,7 @@ public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, SiteSetti
                 task.Id, task.RequestId, task.Request.Name, task.Request.Username, task.Request.ResourceName,
                 principal.Is(renewed[task.RequestId].SponsorId)
                     ? null
-                    : sponsor, grant.Until, calendar.After(calendar.Of(grant)).Name, task.DeadlineAt);
+                    : sponsor, grant.Until, calendar.After(calendar.Of(grant)).Name, task.DeadlineAt, facts[grant.Id], notes[grant.Id]);
         });
 
         var live = db.Grants.Where(grant => grant.State == GrantState.Live && grant.SponsorId == principal.PersonId);

@@ -30,8 +30,6 @@ public sealed class RenewalOpener(
     AuditLog audit,
     TimeProvider clock)
 {
-    internal const string ShippedWorkflow = "renewal";
-
     /// <returns>Null when there is nothing to ask the sponsor.</returns>
     public async Task<Run?> OpenAsync(Grant grant, CancellationToken ct)
     {
@@ -108,21 +106,15 @@ public sealed class RenewalOpener(
             && other.State != GrantState.Ended && (other.Until == null || other.Until > grant.Until),
         ct);
 
-    /// <summary>One that is drawn for the resource comes before the general one.</summary>
-    internal static ProcessModel? WorkflowFor(string resourceKey, IEnumerable<ProcessModel> inUse) => inUse
-        .Where(process => process.Start.Trigger == Triggers.RenewalDue && (process.Start.Resource ?? resourceKey) == resourceKey)
-        .OrderBy(process => (process.Start.Resource is null, process.Key != ShippedWorkflow, process.Key)).FirstOrDefault();
+    
 
     /// <summary>Otherwise the directory is not asked, as a term's renewals all open at once.</summary>
     private static bool GoesByRequester(ProcessModel process, Resource? resource) =>
         resource?.Policy.Automatic.Count > 0 || resource?.Deciders.Contains(Who.Manager) == true
         || process.Expressions.Any(Variables.ReadsTheDirectory);
 
-    internal async Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) =>
-        (await definitions.InUseAsync(ct) is var all && WorkflowFor(grant.ResourceKey, all.Select(each => each.Process)) is { } process
-            ? all.First(each => each.Process == process)
-            : null)
-        ?? throw new StepFailedException($"No published workflow starts with the trigger '{Triggers.RenewalDue}'. Publish one, and retry.");
+    internal Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) =>
+        definitions.StartedByAsync(Triggers.RenewalDue, grant.ResourceKey, ct);
 
     /// <summary>The diagram's own deadlines say when the window closes. It is also closed once the next term is over.</summary>
     private bool HasClosed(Run run)

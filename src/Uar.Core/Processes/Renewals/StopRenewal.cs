@@ -7,29 +7,28 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Renewals;
 
-/// <summary>Access that ends early must not come back next term: its renewal is cancelled or, if it was given, ended.</summary>
+/// <summary>Access that ends early must not come back later: its renewal or extension is cancelled or, if it was given, ended.</summary>
 [Scoped]
 public sealed class StopRenewal(UarDb db, RunStore runs, Engine engine, GrantLedger ledger, RequestHistory history)
 {
-    private const string Reason = "the access that it would renew ended early";
-
     public async Task RunAsync(Grant ended, CancellationToken ct)
     {
-        if (await db.Requests.Where(each => each.RenewsGrantId == ended.Id).Select(each => each.Id).SingleOrDefaultAsync(ct) is not { } id)
+        var following = db.Requests.Where(each => each.RenewsGrantId == ended.Id)
+            .Concat(db.Requests.Where(each => each.PersonId == ended.PersonId && each.ExtendsGrantId == ended.Id));
+        foreach (var id in await following.Select(each => each.Id).ToListAsync(ct))
         {
-            return;
-        }
-
-        var run = await runs.OfRequestAsync(id, ct);
-        if (run.Request.ClosedAt is null)
-        {
-            (run.Request.StoppedBy, run.Request.StopReason) = (ended.EndedBy, Reason);
-            history.Add(id, HistoryKind.Change, $"Stopped: {Reason}", ended.EndedBy);
-            await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
-        }
-        else if (run.Grant is { State: not GrantState.Ended } next)
-        {
-            await ledger.EndAsync(next, Reason, ct);
+            var run = await runs.OfRequestAsync(id, ct);
+            var reason = $"the access that it would {(run.Request.ExtendsGrantId is null ? "renew" : "extend")} ended early";
+            if (run.Request.ClosedAt is null)
+            {
+                (run.Request.StoppedBy, run.Request.StopReason) = (ended.EndedBy, reason);
+                history.Add(id, HistoryKind.Change, $"Stopped: {reason}", ended.EndedBy);
+                await engine.CancelAsync(run, RequestStatus.Cancelled, ct);
+            }
+            else if (run.Grant is { State: not GrantState.Ended } next)
+            {
+                await ledger.EndAsync(next, reason, ct);
+            }
         }
     }
 

@@ -24,6 +24,8 @@ public sealed record CheckedForm(
     public KnownPerson? Sponsor { get; init; }
 
     public string? AgreementVersion { get; init; }
+
+    public IReadOnlyList<Attachment> Files { get; init; } = [];
 }
 
 /// <summary>Checks a filled-in form against its fields and against today's events, resources and people. All faults come at once.</summary>
@@ -31,14 +33,30 @@ public sealed record CheckedForm(
 public sealed class FormChecks(UarDb db, Principals people, AudienceMembers members, Caller caller, SiteSettings site, TimeProvider clock)
 {
     private KnownPerson? _sponsor;
-    public async Task<CheckedForm> CheckAsync(ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct)
+    public async Task<CheckedForm> CheckAsync(
+        ProcessModel process, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, IReadOnlyList<Upload> uploads, CancellationToken ct)
     {
         var fields = process.Start.Fields;
         _sponsor = null;
-        var result = FormValidator.Validate(fields, typed, site.InternalDomains);
-        var (answers, errors) = (result.Answers.ToDictionary(), result.Errors.ToDictionary());
+        var (files, fileErrors) = await ReadFilesAsync(fields, uploads, ct);
 
+        // A file's answer is its name, and no text can stand in for it.
+        var texts = typed.ToDictionary();
+        foreach (var field in fields.Where(field => field.Type == FieldTypes.File))
+        {
+            texts[field.Name] = [.. files.Where(file => file.Field == field.Name).Select(file => file.Name)];
+        }
+
+        var result = FormValidator.Validate(fields, texts, site.InternalDomains);
+        var answers = result.Answers.ToDictionary();
+        var errors = fileErrors.UnionBy(result.Errors, error => error.Key).ToDictionary();
         var (_, resourceField, namedKey) = ResourceForm.Of(process);
+        if (resourceField is { Required: false } && namedKey is null && answers[resourceField.Name] is null)
+        {
+            var offered = db.Resources.Where(each => each.Workflow == process.Key && each.RetiredAt == null).Select(each => each.Key);
+            answers[resourceField.Name] = await offered.Take(2).ToListAsync(ct) is [var only] ? only : null;
+        }
+
         var chosen = resourceField is null ? null : answers.GetValueOrDefault(resourceField.Name) as string;
         var resourceKey = chosen ?? namedKey;
         var resource = resourceKey is null ? null : await db.Resources.FindAsync([resourceKey], ct);
@@ -47,9 +65,9 @@ public sealed class FormChecks(UarDb db, Principals people, AudienceMembers memb
             throw RefusalException.Invalid(resourceField?.Name ?? "resource", $"{resource.Name} is no longer offered.");
         }
 
-        if (chosen is null && resource is not null && resourceField is { Required: false } && resource.Workflow != process.Key)
+        if (chosen is null && resourceField is { Required: false } && resource?.Workflow != process.Key)
         {
-            errors[resourceField.Name] = "Choose one of the options.";
+            errors.TryAdd(resourceField.Name, "Choose one of the options.");
         }
 
         var events = new List<SiteEvent>();
@@ -76,7 +94,31 @@ public sealed class FormChecks(UarDb db, Principals people, AudienceMembers memb
 
         return errors.Count > 0
             ? throw RefusalException.Invalid(errors)
-            : new CheckedForm(answers, resourceKey, resource, events) { Sponsor = _sponsor };
+            : new CheckedForm(answers, resourceKey, resource, events) { Sponsor = _sponsor, Files = files };
+    }
+
+    private static async Task<(List<Attachment> Files, Dictionary<string, string> Errors)> ReadFilesAsync(
+        IEnumerable<FormField> fields, IReadOnlyList<Upload> uploads, CancellationToken ct)
+    {
+        var (files, errors) = (new List<Attachment>(), new Dictionary<string, string>());
+        foreach (var field in fields.Where(field => field.Type == FieldTypes.File))
+        {
+            try
+            {
+                files.AddRange(uploads.Where(upload => upload.Field == field.Name).ToList() switch
+                {
+                    [] => [],
+                    [var upload] => [await Attachment.ReadAsync(field, upload, ct)],
+                    _ => throw RefusalException.Invalid(field.Name, "Send only one file here."),
+                });
+            }
+            catch (RefusalException refusal)
+            {
+                errors[field.Name] = refusal.Message;
+            }
+        }
+
+        return (files, errors);
     }
 
     private async Task<string?> CheckEventsAsync(IReadOnlyList<string> ids, List<SiteEvent> events, CancellationToken ct)

@@ -79,7 +79,8 @@ public sealed class ListRequests(
 
     private async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, Search? search, CancellationToken ct)
     {
-        var requests = Narrow(Classify(db.Requests.AsNoTracking(), filter, seesAll), filter, search, seesAll, principal.PersonId);
+        var forAccess = db.Requests.AsNoTracking().Where(request => request.ReviewId == null);
+        var requests = Narrow(Classify(forAccess, filter, seesAll), filter, search, seesAll, principal.PersonId);
         return filter.OnlyOwn || !seesAll ? await VisibleAsync(requests, principal, filter.OnlyOwn, ct) : requests;
     }
 
@@ -93,14 +94,14 @@ public sealed class ListRequests(
 
     private async Task<IQueryable<Request>> VisibleAsync(IQueryable<Request> requests, Principal principal, bool onlyOwn, CancellationToken ct)
     {
-        var own = db.Requests.Where(Request.From(principal));
+        var own = db.Requests.Where(Request.OwnFor(principal));
         var audiences = onlyOwn ? [] : principal.Audiences;
         var covered = onlyOwn ? [] : await absences.CoveredByAsync(principal, ct);
         var overseen = onlyOwn ? [] : await approvers.OverseenByAsync(principal, ct);
         var asked = db.Tasks.Where(task => task.Audiences.Any(audience => audiences.Contains(audience.Name)));
         foreach (var (absent, from) in covered)
         {
-            var (theirs, theirOwn) = (absent.Audiences, db.Requests.Where(Request.From(absent)));
+            var (theirs, theirOwn) = (absent.Audiences, db.Requests.Where(Request.OwnFor(absent)));
             asked = asked.Concat(db.Tasks
                 .Where(task => task.Audiences.Any(audience => theirs.Contains(audience.Name)) && (task.ClosedAt == null || task.ClosedAt >= from))
                 .Where(task => !theirOwn.Any(request => request.Id == task.RequestId)));

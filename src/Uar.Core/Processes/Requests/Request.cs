@@ -19,6 +19,8 @@ namespace Uar.Core.Processes.Requests;
 [Index(nameof(Email))]
 [Index(nameof(PersonId))]
 [Index(nameof(SponsorId))]
+[Index(nameof(AskedById))]
+[Index(nameof(ReviewId))]
 [Index(nameof(LinkedDirectoryId))]
 [Index(nameof(EventId))]
 [Index(nameof(ResourceKey), nameof(CreatedAt))]
@@ -26,6 +28,9 @@ public sealed class Request : Revised
 {
     /// <summary>Stands for the workflow in a request that records a direct grant. No BPMN id can look like it.</summary>
     public const string DirectWorkflow = "(direct)";
+
+    /// <summary>The answer that an extension and an owner's addition have, whatever the form asks.</summary>
+    public const string Justification = "justification";
 
     public string Id { get; init; } = Ids.New();
 
@@ -50,6 +55,12 @@ public sealed class Request : Revised
     /// <summary>The identity with which the requester was signed in.</summary>
     public string? RequesterId { get; init; }
 
+    /// <summary>The person who asked for the requester, if that was someone else. They cannot decide it either.</summary>
+    public string? AskedById { get; init; }
+
+    /// <summary>Their name and username. It is only shown.</summary>
+    public string? AskedBy { get; init; }
+
     /// <summary>The username under which the sponsor was named, in lower case. It is only shown.</summary>
     public string? Sponsor { get; set; }
 
@@ -70,6 +81,12 @@ public sealed class Request : Revised
     /// <summary>Set on a renewal: the grant that it would carry on.</summary>
     public string? RenewsGrantId { get; set; }
 
+    /// <summary>Set on an extension: the grant at whose end it would start.</summary>
+    public string? ExtendsGrantId { get; init; }
+
+    /// <summary>Set when it asks for no access, but asks reviewers to answer for their part of this review.</summary>
+    public string? ReviewId { get; init; }
+
     /// <summary>The first of the events that the form named.</summary>
     public string? EventId { get; init; }
 
@@ -84,6 +101,9 @@ public sealed class Request : Revised
     public string? StoppedBy { get; set; }
 
     public string? StopReason { get; set; }
+
+    /// <summary>The earliest start of access. Null: once it is approved.</summary>
+    public DateTimeOffset? From { get; init; }
 
     /// <summary>The latest end of access: that of the request's events, or the one that an approver set.</summary>
     public DateTimeOffset? Until { get; set; }
@@ -133,11 +153,14 @@ public sealed class Request : Revised
     public bool IsFrom(KnownPerson person) =>
         PersonId is null ? person.Is(LinkedDirectoryId) || (Email is not null && Email == person.Email) : person.Is(PersonId);
 
-    /// <summary><see cref="IsFrom"/> for a query.</summary>
-    public static Expression<Func<Request, bool>> From(KnownPerson person)
+    /// <summary>Whoever asked for someone else can follow and withdraw it too.</summary>
+    public bool IsOwnFor(KnownPerson person) => IsFrom(person) || person.Is(AskedById);
+
+    /// <summary><see cref="IsOwnFor"/> for a query.</summary>
+    public static Expression<Func<Request, bool>> OwnFor(KnownPerson person)
     {
         var (personId, accountId, email) = (person.PersonId, person.DirectoryId, person.Email ?? "");
-        return request => request.PersonId == personId
+        return request => request.PersonId == personId || request.AskedById == personId
             || (request.PersonId == null && (request.LinkedDirectoryId == accountId || request.Email == email));
     }
 }
@@ -158,6 +181,9 @@ public static class RequestStatus
 
     /// <summary>An admin gave up on it, or its workflow ended without a status.</summary>
     public const string Cancelled = "cancelled";
+
+    /// <summary>A part of a review that waits for nobody any more.</summary>
+    public const string Closed = "closed";
 
     public static string Describe(string status) => status switch
     {

@@ -17,7 +17,7 @@ public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkS
     /// </summary>
     public async Task<Target> TargetAsync(Run run, Principal principal, CancellationToken ct)
     {
-        var own = run.Request.IsFrom(principal);
+        var own = run.Request.IsOwnFor(principal);
         var approver = !own && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
             || (await absences.CoveredByAsync(principal, ct)).Any(absence => !run.Request.IsFrom(absence.Person)
                 && run.Tasks.Exists(task => task.IsAddressedTo(absence.Person) && !(task.ClosedAt < absence.From))));

@@ -25,14 +25,20 @@ public sealed record RequestSummary(
     DateTimeOffset? ClosedAt,
     string? EventId,
     bool LinksProfile,
-    bool IsRenewal);
+    bool IsRenewal,
+    string? AskedBy);
 
-public sealed record AnswerLine(string Field, string Label, string Text);
+/// <param name="Download">The address of a file.</param>
+public sealed record AnswerLine(string Field, string Label, string Text, string? Download = null);
 
 /// <param name="Title">The workflow's name.</param>
 /// <param name="Period">As it reads after "Access": "for 4 hours", "with no end date". Null when the workflow grants nothing.</param>
 /// <param name="Answers">What the form held, besides the name, address and resource that the summary shows.</param>
-public sealed record RequestDetails(RequestSummary Summary, string Title, int Version, string? Period, IReadOnlyList<AnswerLine> Answers);
+public sealed record RequestDetails(RequestSummary Summary, string Title, int Version, string? Period, IReadOnlyList<AnswerLine> Answers)
+{
+    /// <summary>Set when someone else asked for the requester.</summary>
+    public string? AskedBy { get; init; }
+}
 
 /// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
 [Scoped]
@@ -49,18 +55,24 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
     {
         var (answers, lines) = (run.Request.Answers, new List<AnswerLine>());
         var form = await FormOfAsync(run, ct);
-        var address = run.Request.HasTypedAddress ? ViewForms.AddressField(form) : null;
+        var address = Triggers.TakesAddress(form.Start.Trigger) ? ViewForms.AddressField(form) : null;
         foreach (var field in form.Start.Fields)
         {
-            var inSummary = field == address || field.Type == FieldTypes.Resource || (run.Request.RequesterId is null && field.Name == "name");
+            var inSummary = field == address || field.Type == FieldTypes.Resource || (form.Start.Trigger == Triggers.PublicForm && field.Name == "name");
             if (!inSummary && await TextOfAsync(field, answers.GetValueOrDefault(field.Name), ct) is { Length: > 0 } text)
             {
-                lines.Add(new AnswerLine(field.Name, field.Label, text));
+                var isFile = field.Type == FieldTypes.File && run.Request.RenewsGrantId is null;
+                lines.Add(new AnswerLine(field.Name, field.Label, text, isFile ? $"/requests/{run.Request.Id}/files/{field.Name}" : null));
             }
         }
 
+        if (answers.GetValueOrDefault(Request.Justification) is string why && !lines.Exists(line => line.Field == Request.Justification))
+        {
+            lines.Add(new AnswerLine(Request.Justification, "Justification", why));
+        }
+
         var summary = Summarize(run.Request, run.Resource?.Name, await hiddenRequester.IsHiddenAsync(run.Request, ct));
-        return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines);
+        return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines) { AskedBy = run.Request.AskedBy };
     }
 
     /// <summary>A renewal has no form of its own. It carries the answers to that of the first request in its line.</summary>
@@ -88,7 +100,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         request.Id, request.Workflow, request.Status, RequestStatus.Describe(request.Status),
         hidden ? HiddenRequester.NameOf(request) : request.Name, hidden ? null : request.Email, hidden ? null : request.Username,
         request.ResourceKey, request.Title(resourceName), request.CreatedAt, request.VerifiedAt, request.ClosedAt,
-        request.EventId, request.LinksProfile, request.RenewsGrantId is not null);
+        request.EventId, request.LinksProfile, request.RenewsGrantId is not null, request.AskedBy);
 
     private async Task<string?> TextOfAsync(FormField field, object? value, CancellationToken ct)
     {

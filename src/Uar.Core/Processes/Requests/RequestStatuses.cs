@@ -31,6 +31,13 @@ public sealed class RequestStatuses(
         }
 
         var (status, isFinal) = Of(run, activities.DeclarationOf);
+        if (isFinal && request.ReviewId is not null)
+        {
+            // The review's own events say what came of it.
+            (request.Status, request.ClosedAt) = (status, clock.GetUtcNow());
+            return;
+        }
+
         if (isFinal)
         {
             await CloseAsync(run, status, ct);
@@ -46,7 +53,8 @@ public sealed class RequestStatuses(
         var state = run.State;
         if (state.StatusIsFinal || state.Tokens.IsEmpty)
         {
-            return (state.StatusIsFinal ? state.Status! : run.Grant is null ? RequestStatus.Cancelled : RequestStatus.Approved, true);
+            return (run.Process.Start.Trigger == Triggers.ReviewOpened ? RequestStatus.Closed
+                : state.StatusIsFinal ? state.Status! : run.Grant is null ? RequestStatus.Cancelled : RequestStatus.Approved, true);
         }
 
         var nodes = state.Tokens.Select(token => run.Process[token.At]).ToList();

@@ -4,6 +4,7 @@ using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Blocklist;
+using Uar.Core.People.Identities;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
@@ -13,11 +14,13 @@ using Uar.Core.Platform.RateLimits;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Requests;
 
@@ -35,31 +38,40 @@ public sealed class SubmitRequest(
     IRateLimits limits,
     ViewForms forms,
     FormChecks checks,
-    PersonStore persons,
-    Requesters requesters,
-    PolicyChecks policy,
-    GrantLedger ledger,
+    Principals people,
+    AudienceMembers members,
     ProfileLinks profiles,
-    RepeatedProfileLink repeats,
     ActivityCatalog activities,
     IServiceProvider services,
-    RunStore runs,
-    Engine engine,
-    RequestHistory history,
-    AuditLog audit,
+    StartRequest start,
     SiteSettings site,
     TimeProvider clock)
 {
-    private static readonly CompiledQuery<string, string> HolderOfKey =
-        new((db, key) => db.Requests.Where(each => each.DuplicateKey == key).Select(each => each.Id));
+    /// <summary>Beside a form's own fields: the username of whoever is to get the access.</summary>
+    public const string ForField = "for";
+
+    /// <summary>Beside a form's own fields: a later start.</summary>
+    public const string FromField = "from";
+
+    /// <summary>Those of the two that a form takes. It needs a sign-in and a resource, and a field of its own of that name comes first.</summary>
+    public static IEnumerable<string> FurtherFieldsOf(ProcessModel process) =>
+        process.Start.Trigger == Triggers.Form && ResourceForm.Of(process).NeedsResource
+            ? new[] { ForField, FromField }.Except(process.Start.Fields.Select(field => field.Name), StringComparer.OrdinalIgnoreCase)
+            : [];
+
+    public Task<Submission> RunAsync(
+        string key, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, string? humanToken, CancellationToken ct) =>
+        RunAsync(key, typed, uploads: [], humanToken, ct);
 
     /// <param name="typed">The values by field name, as they were sent.</param>
-    public async Task<Submission> RunAsync(string key, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, string? humanToken, CancellationToken ct)
+    public async Task<Submission> RunAsync(
+        string key, IReadOnlyDictionary<string, IReadOnlyList<string>> typed, IReadOnlyList<Upload> uploads, string? humanToken,
+        CancellationToken ct)
     {
-        var (definition, requester) = await forms.OpenAsync(key, Actions.Submit, ct);
+        var (definition, sender) = await forms.OpenAsync(key, Actions.Submit, ct);
         await (caller.IsClient ? limits.CountAsync(RateLimit.SubmitByApiClient, caller.Username, ct)
-            : requester is null ? limits.CountAsync(RateLimit.SubmitByClient, caller.Address, ct)
-            : limits.CountAsync(RateLimit.SubmitByAccount, requester.DirectoryId, ct));
+            : sender is null ? limits.CountAsync(RateLimit.SubmitByClient, caller.Address, ct)
+            : limits.CountAsync(RateLimit.SubmitByAccount, sender.DirectoryId, ct));
 
         var process = definition.Process;
         if (await forms.WhyNotSetUpAsync(process, ct) is { } notSetUp)
@@ -67,45 +79,74 @@ public sealed class SubmitRequest(
             throw new RefusalException(RefusalKind.Unavailable, notSetUp);
         }
 
-        var form = await checks.CheckAsync(process, typed, ct);
-        await RequirePolicyAsync(key, form.Resource, requester, ct);
-        form = form with { AgreementVersion = AcceptedVersion(form.Resource, typed.GetValueOrDefault(Agreement.Field, [])) };
+        string? Further(string name) => FurtherFieldsOf(process).Contains(name)
+            ? UserText.Optional(string.Join(' ', typed.GetValueOrDefault(name, [])), name, 256)
+            : null;
+        var form = await checks.CheckAsync(process, typed, uploads, ct);
+        var other = await OtherAsync(Further(ForField), sender, form, ct);
+        var address = Triggers.TakesAddress(process.Start.Trigger) ? ViewForms.AddressField(process)!.Name : null;
+        var email = address is null ? (other ?? sender)!.Email : (string)form.Answers[address]!;
+        var asking = new Asking(definition, form, other ?? sender, email) { AskedBy = other is null ? null : sender, From = StartOf(Further(FromField)) };
+        await RequirePolicyAsync(key, asking, ct);
+        asking = asking with { Form = form with { AgreementVersion = AcceptedVersion(form.Resource, typed.GetValueOrDefault(Agreement.Field, [])) } };
         if (!caller.IsClient)
         {
             await ScreenAsync(process, humanToken, ct);
         }
 
-        var address = Triggers.TakesAddress(process.Start.Trigger) ? ViewForms.AddressField(process)!.Name : null;
-        var email = address is null ? requester!.Email : (string)form.Answers[address]!;
         if (address is not null)
         {
-            await (requester is null ? AdmitAsync(key, email!, ct) : AdmitLinkAsync(key, address, email!, requester, ct));
+            await (sender is null ? AdmitAsync(key, email!, ct) : AdmitLinkAsync(key, address, email!, sender, ct));
         }
 
-        var mayKnow = requester is not null || (caller.IsClient && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct));
-        var (id, isRepeat) = await work.RunAsync(() => StoreAsync(definition, form, requester, email, ct), ct);
-        return new Submission(isRepeat && !mayKnow ? Ids.New() : id, requester is null, email, isRepeat && mayKnow);
+        var mayKnow = sender is not null || (caller.IsClient && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct));
+        var (id, run) = await work.RunAsync(() => start.RunAsync(asking, ct), ct);
+        return new Submission(run is null && !mayKnow ? Ids.New() : id, sender is null, email, run is null && mayKnow);
     }
 
-    internal static string DuplicateKeyOf(string workflow, string? resource, string? asker) => Secrets.Hash($"{workflow}\n{resource}\n{asker}");
-
     /// <param name="accepted">The version that was shown, or "true" for the present one.</param>
-    private static string? AcceptedVersion(Resource? resource, IReadOnlyList<string> accepted) =>
+    internal static string? AcceptedVersion(Resource? resource, IReadOnlyList<string> accepted) =>
         resource?.Policy.Agreement is not { } text ? null
         : accepted.Intersect([Agreement.VersionOf(text), "true"]).Any() ? Agreement.VersionOf(text)
         : throw RefusalException.Invalid(Agreement.Field, accepted.Except(["", "false"]).Any()
             ? $"This is not the present agreement of {resource.Name}. Read it, and accept it again."
             : $"Read and accept the agreement of {resource.Name}.");
 
-    /// <summary>A public form must not tell strangers what an address holds. Its request meets the policy when it is to be granted.</summary>
-    private async Task RequirePolicyAsync(string key, Resource? resource, Principal? requester, CancellationToken ct)
+    /// <returns>Null when the sender asks for themselves.</returns>
+    private async Task<Principal?> OtherAsync(string? username, Principal? sender, CheckedForm form, CancellationToken ct)
     {
-        if (resource is null || requester is null)
+        if (username is null)
         {
-            return;
+            return null;
         }
 
-        var found = await policy.OfAsync(resource, new Candidate(requester.Audiences, await ledger.UnendedAsync(requester.PersonId, ct)), ct);
+        var other = await members.NamedAsync(username.ToLowerInvariant(), ct) is { } known ? await people.FindAsync(known.DirectoryId, ct) : null;
+        return other switch
+        {
+            null or { HasAccount: false } => throw RefusalException.Invalid(ForField, $"Nobody with an account has the username '{username}'."),
+            _ when sender!.Is(other.PersonId) => null,
+            _ when other.Is(form.Sponsor?.PersonId) => throw RefusalException.Invalid(ForField, "Nobody can be their own sponsor."),
+            _ when form.Resource is { Policy.Agreement: not null } resource =>
+                throw RefusalException.Invalid(ForField, $"{resource.Name} has an agreement, so {other.Name} has to ask in person."),
+            _ => other,
+        };
+    }
+
+    /// <returns>Null for access that starts once it is approved.</returns>
+    private DateTimeOffset? StartOf(string? typed)
+    {
+        var now = clock.GetUtcNow();
+        return typed is null ? null
+            : !SiteTime.TryParseStart(typed, site.TimeZone, out var from) || !SiteTime.TryParseEnd(typed, site.TimeZone, out var last)
+                ? throw RefusalException.Invalid(FromField, "Give a date such as 2027-03-14, or a time such as 2027-03-14 09:00.")
+            : last < now.AddMinutes(-5) ? throw RefusalException.Invalid(FromField, "This start has passed.")
+            : from > now.AddYears(1) ? throw RefusalException.Invalid(FromField, "You can book at most a year ahead.")
+            : from > now ? from : null;
+    }
+
+    private async Task RequirePolicyAsync(string key, Asking asking, CancellationToken ct)
+    {
+        var found = await start.CheckAsync(asking, ct);
         if (found.Find(check => check is { Rule: HolderRule.Eligible, IsMet: false }) is { } closed)
         {
             throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), closed.Text, ct);
@@ -153,52 +194,5 @@ public sealed class SubmitRequest(
         {
             throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), $"The address {email} cannot be used to ask for access.", ct);
         }
-    }
-
-    private async Task<(string Id, bool IsRepeat)> StoreAsync(
-        Definition definition, CheckedForm form, Principal? requester, string? email, CancellationToken ct)
-    {
-        var (now, key, answers) = (clock.GetUtcNow(), definition.Process.Key, StoredJson.Write(form.Answers));
-        var sponsor = SponsorRules.FieldOf(definition.Process) is null
-            ? null
-            : (form.Answers.GetValueOrDefault(SponsorRules.Field) as string)?.ToLowerInvariant();
-        var linksProfile = definition.Process.Start.Trigger == Triggers.ProfileForm;
-        var asker = requester is null ? email : requester.DirectoryId + (linksProfile ? null : sponsor ?? answers);
-        var duplicateKey = DuplicateKeyOf(key, form.ResourceKey, asker);
-        if (await HolderOfKey.FirstOrDefaultAsync(db, duplicateKey, ct) is { } earlier
-            && !(linksProfile && await repeats.GivesWayAsync(earlier, email!, ct)))
-        {
-            audit.Record("access_request.repeated", new Target(Kinds.Request, earlier));
-            return (earlier, true);
-        }
-
-        var (eventsEnd, limit) = (form.Events.Max(item => item.EndsAt), form.Resource?.LatestEndFrom(now));
-        var name = requester?.Name ?? form.Answers.GetValueOrDefault("name") as string ?? email!;
-        var request = new Request
-        {
-            Workflow = key,
-            ResourceKey = form.ResourceKey,
-            Name = name,
-            Email = email,
-            SearchText = $"{name}\n{email}".ToLowerInvariant(),
-            PersonId = requester?.PersonId,
-            RequesterId = requester?.DirectoryId,
-            LinkedDirectoryId = linksProfile ? requester!.DirectoryId : null,
-            Username = requester?.Username,
-            Sponsor = sponsor,
-            SponsorId = form.Sponsor is { } vouching ? (await persons.MeetAsync(vouching, ct)).Id : null,
-            AnswersJson = answers,
-            Requester = requester is null ? null : await requesters.FactsOfAsync(requester, ct),
-            AgreementVersion = form.AgreementVersion,
-            EventId = form.Events.Count > 0 ? form.Events[0].Id : null,
-            Until = eventsEnd > limit ? limit : eventsEnd,
-            CreatedAt = now,
-            DuplicateKey = duplicateKey,
-        };
-        db.Requests.Add(request);
-        history.Add(request.Id, HistoryKind.Submitted, "Request submitted", caller.IsClient ? caller.Username : requester?.Username);
-        audit.Record("access_request.created", request.Target, new { workflow = key, version = definition.Number, resource = form.ResourceKey, email });
-        await engine.StartAsync(await runs.BeginAsync(request, form.Resource, definition, ct), ct);
-        return (request.Id, false);
     }
 }

@@ -144,7 +144,7 @@ public sealed class TermsEditor(
             throw RefusalException.Invalid(UntilField, "This end has passed. Choose a later one.");
         }
 
-        if (end > run.Resource?.LatestEndFrom(now))
+        if (end > run.Resource?.LatestEndFrom(periods.Preview(run)?.From ?? now))
         {
             var longest = IsoDuration.Parse(run.Resource!.LongestDuration!).Describe();
             throw RefusalException.Invalid(UntilField, $"{run.Resource.Name} can be given for at most {longest}.");
@@ -153,6 +153,11 @@ public sealed class TermsEditor(
         if (periods.Preview(run)?.From is { } start && end <= start)
         {
             throw RefusalException.Invalid(UntilField, $"This access starts on {site.Format(start)}. Choose an end after that.");
+        }
+
+        if (run.Request is { ExtendsGrantId: not null, Until: { } wanted } && end > wanted)
+        {
+            throw RefusalException.Invalid(UntilField, $"You can shorten this extension, but not make it last past {site.Format(wanted)}.");
         }
 
         run.Request.Until = end;

@@ -24,6 +24,9 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
 {
     /// <summary>Why the policy would refuse the signed-in visitor the resource that the form is opened for.</summary>
     public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
+
+    /// <summary>Which of <c>for</c> and <c>from</c> it takes.</summary>
+    public IReadOnlyList<string> FurtherFields { get; init; } = [];
 }
 
 [Scoped]
@@ -63,7 +66,9 @@ public sealed class ViewForms(
         var fields = new List<FormField>();
         foreach (var field in definition.Process.Start.Fields)
         {
-            fields.Add(field with { Options = await OptionsAsync(key, field, requester, ct) });
+            // Left out, it means the only resource on offer. A page still shows which that is.
+            var isNeeded = field.Required || (field.Type == FieldTypes.Resource && ResourceForm.Of(definition.Process).NamedKey is null);
+            fields.Add(field with { Options = await OptionsAsync(key, field, requester, ct), Required = isNeeded });
         }
 
         var offered = fields.Find(field => field.Type == FieldTypes.Resource)?.Options.Select(option => option.Value).ToList();
@@ -92,6 +97,7 @@ public sealed class ViewForms(
         var notSetUp = await WhyNotSetUpAsync(definition.Process, ct);
         return new FormView(summary, fields, closed || notSetUp is not null, notSetUp)
         {
+            FurtherFields = [.. SubmitRequest.FurtherFieldsOf(definition.Process)],
             Obstacles = resource is null || requester is null
                 ? []
                 : await obstacles.OfAsync(resource, requester, await ledger.UnendedAsync(requester.PersonId, ct), ct),
@@ -101,8 +107,8 @@ public sealed class ViewForms(
     /// <summary>Asks no permission: the API needs it to know whether a call must carry a CSRF token.</summary>
     public async Task<bool> IsPublicAsync(string key, CancellationToken ct) => Summarize((await FindAsync(key, ct)).Process).IsPublic;
 
-    public async Task<IEnumerable<string>> FieldNamesAsync(string key, CancellationToken ct) =>
-        (await FindAsync(key, ct)).Process.Start.Fields.Select(field => field.Name);
+    /// <summary>Asks no permission: how large a body may be is settled before it is read.</summary>
+    public async Task<ProcessModel> ProcessOfAsync(string key, CancellationToken ct) => (await FindAsync(key, ct)).Process;
 
     /// <summary>The field that holds the requester's own address, on a form that takes one.</summary>
     internal static FormField? AddressField(ProcessModel process) =>

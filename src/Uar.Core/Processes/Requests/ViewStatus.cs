@@ -38,7 +38,7 @@ public sealed class ViewStatus(
     {
         var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
         await views.NoteAsync(run.Request, principal, ct);
-        return await ShowAsync(run, run.Request.IsFrom(principal), ct);
+        return await ShowAsync(run, run.Request.IsOwnFor(principal), ct);
     }
 
     public async Task<StatusView> ByLinkAsync(string? token, CancellationToken ct) =>

@@ -17,6 +17,8 @@ internal sealed class Effects(Stage stage)
 {
     private const string Requester = "requester";
 
+    private const string Reviewers = "reviewers";
+
     private static readonly string Admins = Audience.Role(Roles.Admin);
 
     private readonly Run _run = stage.Run;
@@ -54,7 +56,12 @@ internal sealed class Effects(Stage stage)
             OpenedAt = stage.Now,
             DeadlineAt = deadline,
         };
-        if (declaration.Effect != ActivityEffect.AsksRequester && RoundOf(step) is { } round)
+        if (declaration.Effect == ActivityEffect.AsksReviewers)
+        {
+            (task.Kind, task.InDigest) = (TaskKind.Approval, true);
+            task.Address([new NamedAudience(Reviewers, Reviewers)]);
+        }
+        else if (declaration.Effect != ActivityEffect.AsksRequester && RoundOf(step) is { } round)
         {
             Rounds.Describe(task, round, step);
             task.Address(AsWritten(round.Approvers));
@@ -146,6 +153,7 @@ internal sealed class Effects(Stage stage)
     private static string InWords(IEnumerable<string> audiences) => string.Join(" or ", audiences.Select(audience => audience switch
     {
         Requester => "the requester",
+        Reviewers => "the reviewers",
         Stage.AnyApprover => "the resource’s approvers",
         _ => Audience.Describe(audience),
     }).DefaultIfEmpty("an admin, as no approver is named"));
@@ -189,6 +197,7 @@ internal sealed class Effects(Stage stage)
         task switch
         {
             { Kind: TaskKind.Verification } => "verify-address",
+            _ when _run.Process.Start.Trigger == Triggers.ReviewOpened => "review-digest",
             { InDigest: true } => _run.RenewedGrant is null ? "approval-digest" : "renewal-digest",
             _ => isReminder ? "approval-reminder" : "approval-asked",
         },
@@ -197,7 +206,7 @@ internal sealed class Effects(Stage stage)
 
     private void Mail(string template, List<string> audiences, bool isReminder = false)
     {
-        var variables = new Dictionary<string, object?>(stage.Expressions.VariablesOf(_run)) { ["count"] = "1", ["reminder"] = isReminder };
+        var variables = new Dictionary<string, object?>(stage.Expressions.VariablesOf(_run)) { ["count"] = "1", ["reminder"] = isReminder, ["review"] = "A review" };
         string subject;
         try
         {

@@ -81,7 +81,7 @@ public sealed class SimulateWorkflow(
         }
 
         var form = FormValidator.Validate(fields, typed, site.InternalDomains);
-        var bySystem = Stage.IsStartedBySystem(process);
+        var bySystem = !Triggers.HasForm(process.Start.Trigger);
         if (bySystem && !form.IsValid)
         {
             throw RefusalException.Invalid(form.Errors);
@@ -124,6 +124,7 @@ public sealed class SimulateWorkflow(
     {
         Triggers.RenewalDue => [ResourceField, Sponsor],
         Triggers.GrantStarted => [ResourceField, Length, Superseded],
+        Triggers.MemberAdded => [ResourceField],
         _ => process.Start.Fields,
     };
 

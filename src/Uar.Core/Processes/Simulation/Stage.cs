@@ -24,6 +24,7 @@ internal sealed class Stage : TimeProvider
     public const string AnyApprover = "resource";
     public const string ExampleResource = "example";
     private const string Id = "simulated";
+    private const int ReviewDays = 14;
 
     private Stage(ProcessModel process, Scenario scenario, SimulatedSite installation)
     {
@@ -119,7 +120,7 @@ internal sealed class Stage : TimeProvider
             LinkedDirectoryId = trigger == Triggers.ProfileForm ? Id : null,
             Username = isPublic ? null : "requester",
             AnswersJson = StoredJson.Write(answers),
-            Until = scenario.EventsEnd > limit ? limit : scenario.EventsEnd,
+            Until = trigger == Triggers.ReviewOpened ? Now.AddDays(ReviewDays) : scenario.EventsEnd > limit ? limit : scenario.EventsEnd,
             CreatedAt = Now,
             Status = accompanies ? RequestStatus.Approved : RequestStatus.Pending,
             ClosedAt = accompanies ? Now : null,
@@ -154,7 +155,9 @@ internal sealed class Stage : TimeProvider
         var typed = scenario.Answers.ToDictionary(each => each.Key, each => each.Value.Values);
         var form = FormValidator.Validate(fields, typed, Site.InternalDomains);
         var errors = form.Errors.ToDictionary();
-        var key = (resourceField is null ? null : form.Answers[resourceField.Name] as string) ?? namedKey;
+        var isImplied = resourceField is { Required: false } || process.Start.Trigger == Triggers.MemberAdded;
+        var key = (resourceField is null ? null : form.Answers[resourceField.Name] as string) ?? namedKey
+            ?? (isImplied ? facts.Key ?? ExampleResource : null);
         var resource = key is null ? null : ResourceOf(key, facts);
         foreach (var name in scenario.Answers.Keys.Except(fields.Select(field => field.Name)))
         {

@@ -24,7 +24,7 @@ public sealed class HiddenRequester(Gate gate, Caller caller)
         var viewer = await caller.PrincipalAsync(ct);
         return !viewer.IsKnown || await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct)
             ? _ => false
-            : request => request.HidesRequester && !request.IsFrom(viewer);
+            : request => request.HidesRequester && !request.IsOwnFor(viewer);
     }
 
     public async Task<bool> IsHiddenAsync(Request request, CancellationToken ct) =>

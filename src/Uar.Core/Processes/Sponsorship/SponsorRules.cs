@@ -27,9 +27,11 @@ public static class SponsorRules
         _ => null,
     };
 
-    /// <summary>A resource's approvers look after its grants, but each sponsor only after their own people.</summary>
+    /// <summary>A resource's owners and approvers look after its grants, but each sponsor only after their own people.</summary>
     public static bool Oversees(Principal person, Grant grant, Resource? resource) =>
-        (grant.SponsorId is null || person.Is(grant.SponsorId)) && resource?.Deciders.Intersect([.. person.Audiences, .. grant.SponsorId is null ? [] : new[] { Who.Sponsor }]).Any() == true;
+        resource is not null && (resource.IsOwnedBy(person) || (grant.SponsorId is null
+            ? resource.Deciders.Intersect(person.Audiences).Any()
+            : person.Is(grant.SponsorId) && resource.Deciders.Intersect([.. person.Audiences, Who.Sponsor]).Any()));
 
     private static string? RoleNeededIn(Run run) => run.Request.RenewsGrantId is null ? FieldOf(run.Process)?.Role : Roles.Sponsor;
 }

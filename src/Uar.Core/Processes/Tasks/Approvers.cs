@@ -46,7 +46,7 @@ public sealed class Approvers(SiteSettings site)
     {
         if (IsRequester(run.Request, person))
         {
-            return "You cannot decide your own request.";
+            return person.Is(run.Request.AskedById) ? "You asked for this, so you cannot decide it." : "You cannot decide your own request.";
         }
 
         // Someone who answered by single sign-on alone is known as the same person only once they sign on with their account.
@@ -62,11 +62,11 @@ public sealed class Approvers(SiteSettings site)
             : null;
     }
 
-    /// <summary>Wider than <see cref="Request.IsFrom"/>: as it only refuses, any address that may be theirs counts too.</summary>
+    /// <summary>Wider than <see cref="Request.IsOwnFor"/>: as it only refuses, any address that may be theirs counts too.</summary>
     public bool IsRequester(Request request, KnownPerson person)
     {
         var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == person.Username;
-        return request.IsFrom(person) || namesake || person.Aliases.Append(person.Email).Any(own => SameMailbox(request.Email, own));
+        return request.IsOwnFor(person) || namesake || person.Aliases.Append(person.Email).Any(own => SameMailbox(request.Email, own));
     }
 
     private static bool SameMailbox(string? one, string? other) => one is not null && other?.Contains('@') == true

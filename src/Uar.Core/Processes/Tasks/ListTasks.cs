@@ -24,6 +24,9 @@ public sealed record TaskSummary(
 
     /// <summary>True when it is known that the task cannot be answered together with others.</summary>
     public bool AnswerAlone { get; init; }
+
+    /// <summary>Set when the task is a part of this review, and is answered row by row there.</summary>
+    public string? ReviewId { get; init; }
 }
 
 /// <summary>The inbox: open approvals that the caller may answer.</summary>
@@ -79,7 +82,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
             task.IsAddressedTo(principal), summarize(task.Request))
         {
             DeputyOf = task.IsAddressedTo(principal) ? [] : [.. covered.Where(task.IsAddressedTo).Select(absent => absent.Name)],
-            AnswerAlone = task.ConfirmRequester || task.Request is { AccountId: null, LinkedDirectoryId: not null },
+            AnswerAlone = task.ConfirmRequester || task.Request is { AccountId: null, LinkedDirectoryId: not null } or { ReviewId: not null },
+            ReviewId = task.Request.ReviewId,
         });
     }
 
@@ -104,7 +108,7 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
         return among
             .Where(task => task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
             .Where(task => !ids.Contains(task.Request!.PersonId!) && !ids.Contains(task.Request.LinkedDirectoryId!)
-                && !addresses.Contains(task.Request.Email!))
+                && !ids.Contains(task.Request.AskedById!) && !addresses.Contains(task.Request.Email!))
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
                 && (ids.Contains(decision.DeciderId) || ids.Contains(decision.AbsentId!))

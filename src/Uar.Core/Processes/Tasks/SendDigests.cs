@@ -8,6 +8,7 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Renewals;
+using Uar.Core.Processes.Reviews;
 using Uar.Core.Processes.Sponsorship;
 
 namespace Uar.Core.Processes.Tasks;
@@ -67,12 +68,15 @@ internal sealed class SendDigestsHandler(
             task,
             $"{HiddenRequester.NameOf(run.Request)}: {run.Resource?.Name ?? run.Process.Name}".ReplaceLineEndings(" "),
             IsRenewal: run.Request.RenewsGrantId is not null,
+            run.Request.ReviewId,
             TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. recipients.DistinctBy(recipient => recipient.Address)]);
     }
 
     /// <summary>Whoever was told of a task before hears of it again only in a reminder.</summary>
     private async Task QueueAsync(SendDigests job, List<Notice> notices, CancellationToken ct)
     {
+        // A review can ask thousands of people, and nobody's link should stand behind their mails.
+        work.IsBulk |= notices.Exists(notice => notice.ReviewId is not null);
         var (opened, reminded, ids) = (job.Opened.ToHashSet(), job.Reminded.ToHashSet(), notices.ConvertAll(notice => notice.Task.Id));
         var told = (await db.TaskInvitations.AsNoTracking().Where(each => ids.Contains(each.TaskId)).ToListAsync(ct))
             .Select(each => (each.TaskId, each.Recipient)).ToHashSet();
@@ -102,9 +106,39 @@ internal sealed class SendDigestsHandler(
             }
         }
 
-        foreach (var digest in mentions.GroupBy(each => (each.To.Address, each.Notice.IsRenewal, each.IsReminder)))
+        foreach (var digest in mentions.GroupBy(each => (each.To.Address, each.Notice.IsRenewal, each.Notice.ReviewId, each.IsReminder)))
         {
-            Mail([.. digest]);
+            if (digest.Key.ReviewId is { } reviewId)
+            {
+                await MailAsync((await db.Reviews.FindAsync([reviewId], ct))!, [.. digest], ct);
+            }
+            else
+            {
+                Mail([.. digest]);
+            }
+        }
+    }
+
+    private async Task MailAsync(Review review, List<Mention> digest, CancellationToken ct)
+    {
+        var to = digest[0].To;
+        var count = await db.ReviewItems.Among(item => item.RequestId, digest.ConvertAll(each => each.Notice.Task.RequestId))
+            .CountAsync(item => item.Choice == null && item.PersonId != to.Key, ct);
+        if (count > 0)
+        {
+            work.Enqueue(new OutgoingMail(to.Address, "review-digest")
+            {
+                Values =
+                {
+                    ["review"] = review.Name,
+                    ["count"] = count.ToString(CultureInfo.InvariantCulture),
+                    ["deadline"] = site.FormatEnd(review.Due),
+                    ["silenceEnds"] = review.OnSilence == Choices.End ? "true" : null,
+                    ["reminder"] = digest[0].IsReminder ? "true" : null,
+                    ["reviewLink"] = $"{site.Url}/reviews/{review.Id}",
+                },
+            });
+            NoteInHistory(digest);
         }
     }
 
@@ -125,13 +159,13 @@ internal sealed class SendDigestsHandler(
                 ["handedOver"] = handedOver ? "true" : null,
             },
         });
-        foreach (var task in tasks)
-        {
-            history.Add(task.RequestId, HistoryKind.Mail, $"Listed in a {(isReminder ? "reminder" : "notice")} for {address}");
-        }
+        NoteInHistory(digest);
     }
 
-    private sealed record Notice(HumanTask Task, string Line, bool IsRenewal, IReadOnlyList<Recipient> Recipients);
+    private void NoteInHistory(List<Mention> digest) => digest.ForEach(each => history.Add(
+        each.Notice.Task.RequestId, HistoryKind.Mail, $"Listed in a {(each.IsReminder ? "reminder" : "notice")} for {each.To.Address}"));
+
+    private sealed record Notice(HumanTask Task, string Line, bool IsRenewal, string? ReviewId, IReadOnlyList<Recipient> Recipients);
 
     /// <param name="Key">As in <see cref="TaskInvitation.Recipient"/>.</param>
     private sealed record Recipient(string Key, string Address, string? DeputyOf);

@@ -40,6 +40,11 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Seats seats, SiteSettin
 
     private string? AnswerAlreadyGiven(Run run, HumanTask task, Seat seat)
     {
+        if (run.Request.ReviewId is { } reviewId)
+        {
+            return $"This is a review. Its rows are answered one by one, at {site.Url}/reviews/{reviewId}.";
+        }
+
         var decisions = run.Decisions.FindAll(decision => decision.TaskId == task.Id);
         var told = task.State == TaskState.Answered
             ? decisions.FindLast(decision => decision.Outcome == task.Outcome)

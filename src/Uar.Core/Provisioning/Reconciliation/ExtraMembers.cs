@@ -11,25 +11,23 @@ namespace Uar.Core.Provisioning.Reconciliation;
 [Scoped]
 public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements entitlements, Intents intents) : ISubscriber<AssignmentsConfirmed>
 {
-    public async Task RemoveAsync(Drift drift, CancellationToken ct)
+    /// <returns>The assignment that says whether they are gone.</returns>
+    public async Task<Assignment> RemoveAsync(Drift drift, CancellationToken ct)
     {
         // A member whom the directory does not know, such as a service's role, is a person by that name alone.
         var person = drift.DirectoryId is { } id
             ? await persons.MeetAsync(new KnownPerson(drift.Username, id, drift.Name, Email: null), ct)
             : persons.AddWithoutIdentity(drift.Username, drift.Name, email: null);
-        var removes = drift.Target == TargetKeys.Directory
-            ? await RemoveAsync(person, drift.DirectoryId!, drift.Group, ct)
+        var assignment = drift.Target == TargetKeys.Directory
+            ? await RemoveFromGroupAsync(person, drift.DirectoryId!, drift.Group, ct)
             : await RemoveAsync(person, (await db.Entitlements.FindAsync([drift.Group], ct))!, drift.Member, ct);
-        drift.State = removes ? DriftState.Removing : DriftState.Adopted;
+        drift.State = assignment.Wanted == Wanted.Absent ? DriftState.Removing : DriftState.Adopted;
+        return assignment;
     }
 
     /// <returns>False when they stay, because they have been granted the group since.</returns>
-    public async Task<bool> RemoveAsync(Person person, string directoryId, string group, CancellationToken ct)
-    {
-        // The account of a merged record stays with that record.
-        person = person.DirectoryId == directoryId ? person : await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
-        return await RemoveAsync(person, await entitlements.OfAsync(TargetKeys.Directory, group, ct), member: null, ct);
-    }
+    public async Task<bool> RemoveAsync(Person person, string directoryId, string group, CancellationToken ct) =>
+        (await RemoveFromGroupAsync(person, directoryId, group, ct)).Wanted == Wanted.Absent;
 
     public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
     {
@@ -47,7 +45,14 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         }
     }
 
-    private async Task<bool> RemoveAsync(Person person, Entitlement entitlement, string? member, CancellationToken ct)
+    private async Task<Assignment> RemoveFromGroupAsync(Person person, string directoryId, string group, CancellationToken ct)
+    {
+        // The account of a merged record stays with that record.
+        person = person.DirectoryId == directoryId ? person : await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
+        return await RemoveAsync(person, await entitlements.OfAsync(TargetKeys.Directory, group, ct), member: null, ct);
+    }
+
+    private async Task<Assignment> RemoveAsync(Person person, Entitlement entitlement, string? member, CancellationToken ct)
     {
         person.Touch();
         await intents.LoadAsync(person.Id, requestId: null, ct);
@@ -59,6 +64,6 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
             intents.Want(assignment, Wanted.Absent, requestId: null);
         }
 
-        return assignment.Wanted == Wanted.Absent;
+        return assignment;
     }
 }

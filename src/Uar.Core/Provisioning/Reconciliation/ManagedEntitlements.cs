@@ -14,8 +14,13 @@ public sealed record ManagedEntitlement(
 
 /// <summary>All that resources give, in any target.</summary>
 [Scoped]
-public sealed class ManagedEntitlements(UarDb db, ManagedGroups groups)
+public sealed class ManagedEntitlements(UarDb db, ManagedGroups groups, Entitlements entitlements)
 {
+    /// <summary>Inside a unit of work, as a group gets its row when it is first used.</summary>
+    public async Task<Entitlement> EntitlementOfAsync(ManagedEntitlement managed, CancellationToken ct) => managed.WrittenDn is { } dn
+        ? await entitlements.OfAsync(managed.Target, dn, ct)
+        : await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == managed.Key, ct);
+
     public async Task<IReadOnlyList<ManagedEntitlement>> ListAsync(CancellationToken ct) =>
     [
         .. from managed in await groups.ListAsync(ct)

@@ -33,7 +33,6 @@ internal sealed class ReconcileHandler(
     FollowDirectory people,
     PolicyEnforcer policies,
     ManagedEntitlements given,
-    Entitlements entitlements,
     Intents intents,
     ExtraMembers extras,
     AuditLog audit,
@@ -93,9 +92,7 @@ internal sealed class ReconcileHandler(
     /// <returns>None where the target cannot list members.</returns>
     private async Task<List<Reading>> ReadAsync(ManagedEntitlement managed, CancellationToken ct)
     {
-        var entitlement = managed.WrittenDn is { } dn
-            ? await work.RunAsync(() => entitlements.OfAsync(managed.Target, dn, ct), ct)
-            : await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == managed.Key, ct);
+        var entitlement = await work.RunAsync(() => given.EntitlementOfAsync(managed, ct), ct);
         return connectors.Find(managed.Target) is IListingConnector connector && await connector.MembersAsync(entitlement, ct) is { } members
             ? [new Reading(managed, entitlement.Id, members)]
             : [];

@@ -10,13 +10,13 @@ public sealed class ImportSponsored(
 {
     public const string Source = "sponsored";
 
-    public Task<ImportReport> RunAsync(IEnumerable<ExportFile> files, ImportOptions options, CancellationToken ct)
+    public Task<ImportReport> RunAsync(IEnumerable<ExportFile> files, ImportOptions options, CancellationToken ct, string? resource = null)
     {
         var export = SponsoredExport.Read(files, site.TimeZone);
-        return import.RunAsync(Source, options, () => ImportAsync(export, ct), ct);
+        return import.RunAsync(Source, options, () => ImportAsync(export, resource, ct), ct);
     }
 
-    private async Task ImportAsync(SponsoredExport export, CancellationToken ct)
+    private async Task ImportAsync(SponsoredExport export, string? resource, CancellationToken ct)
     {
         var report = import.Report;
         foreach (var note in export.Notes)
@@ -25,7 +25,7 @@ public sealed class ImportSponsored(
         }
 
         await terms.ImportAsync(export.Quarters, ct);
-        await requests.ImportAsync(export.Requests, ct);
+        await requests.ImportAsync(export.Requests, resource, ct);
         await renewals.OpenAsync(ct);
         report.LeaveOut("errors", export.Errors, "the old system's error log is not kept");
         var other = report.Begin("other", export.Damaged + export.Foreign);

@@ -40,7 +40,7 @@ public sealed class SponsorTasks(
 
         _waiting ??= await db.Requests.Where(each => each.DuplicateKey != null).Select(each => each.DuplicateKey).ToHashSetAsync(ct);
         var renewed = request.RenewsGrantId is null ? null : await db.Grants.FindAsync([request.RenewsGrantId], ct);
-        var key = SubmitRequest.DuplicateKeyOf(request.Workflow, request.ResourceKey, request.RequesterId + request.Sponsor);
+        var key = StartRequest.DuplicateKeyOf(request.Workflow, request.ResourceKey, request.RequesterId + request.Sponsor);
         if (renewed is null && _waiting.Contains(key))
         {
             Close(request, RequestStatus.Cancelled, import.Now, "it repeats a request that waits");

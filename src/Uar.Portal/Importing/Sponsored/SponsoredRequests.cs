@@ -34,11 +34,18 @@ public sealed class SponsoredRequests(
         RequestStatus.Cancelled,
     ];
 
-    public async Task ImportAsync(IReadOnlyList<OldRequest> requests, CancellationToken ct)
+    /// <param name="chosen">Needed only where the form offers several resources.</param>
+    public async Task ImportAsync(IReadOnlyList<OldRequest> requests, string? chosen, CancellationToken ct)
     {
-        var form = await definitions.FindLatestAsync(Workflow, ct);
-        var resourceKey = form?.Process.Start.Resource
-            ?? throw RefusalException.Conflict($"The workflow '{Workflow}' must be published, and name its resource on the start event.");
+        var form = await definitions.FindLatestAsync(Workflow, ct) ?? throw RefusalException.Conflict($"The workflow '{Workflow}' must be published.");
+        var offered = await db.Resources.Where(each => each.Workflow == Workflow).OrderBy(each => each.Key).Select(each => each.Key).ToListAsync(ct);
+        var resourceKey = (chosen, offered) switch
+        {
+            (_, []) => throw RefusalException.Conflict($"Add the resource that was sponsored first, with the workflow '{Workflow}'."),
+            (null, [var only]) => only,
+            _ => offered.Find(key => key == chosen)
+                ?? throw RefusalException.Invalid("resource", $"Name one of the sponsored resources with --resource: {string.Join(", ", offered)}."),
+        };
         await grants.LoadRenewableAsync(resourceKey, ct);
 
         // A grant comes before the request that renews it, and of several that could, the approved one comes first.
@@ -100,7 +107,7 @@ public sealed class SponsoredRequests(
         var request = new Request
         {
             Id = id,
-            Workflow = renewed is null ? Workflow : RenewalOpener.ShippedWorkflow,
+            Workflow = renewed is null ? Workflow : "renewal",
             ResourceKey = resource.Key,
             RenewsGrantId = renewed,
             Name = name,

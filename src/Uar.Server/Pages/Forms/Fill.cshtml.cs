@@ -1,7 +1,11 @@
+using System.Net.Mime;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Mvc.Filters;
+using Microsoft.AspNetCore.Mvc.RazorPages;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.HumanChecks;
 using Uar.Core.Processes.Requests;
+using Uar.Server.Api;
 using Uar.Server.Demo;
 using Uar.Studio.Shell;
 using Uar.Workflows.Model;
@@ -29,10 +33,19 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
         _ => Sample.GetValueOrDefault(field.Name),
     };
 
+    [NonHandler]
+    public override async Task OnPageHandlerSelectionAsync(PageHandlerSelectedContext context)
+    {
+        if (Request.ContentType?.StartsWith(MediaTypeNames.Multipart.FormData, StringComparison.OrdinalIgnoreCase) == true)
+        {
+            HttpContext.AllowFilesOf((await forms.ProcessOfAsync((string)RouteData.Values["key"]!, HttpContext.RequestAborted)).Start.Fields);
+        }
+    }
+
     public async Task<IActionResult> OnPostAsync(CancellationToken ct)
     {
         var posted = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
-        var submission = await submit.RunAsync(Key, Request.TypedAnswers(), posted[IHumanCheck.Field], ct);
+        var submission = await submit.RunAsync(Key, Request.TypedAnswers(), Request.Files(), posted[IHumanCheck.Field], ct);
         if (!submission.IsPublic)
         {
             var notice = submission.IsRepeat

@@ -13,6 +13,8 @@ const triggers: Option[] = [
   ["profile-form", "A signed-in person adds their address"],
   ["renewal-due", "A renewal is due"],
   ["grant-started", "A grant has started"],
+  ["member-added", "An owner adds a member"],
+  ["review-opened", "A review asks a reviewer"],
 ];
 
 const timerKinds = [

@@ -25,6 +25,7 @@ export const typeNames: Record<string, string> = {
   person: "Person",
   resource: "Resource",
   events: "Events",
+  file: "File",
 };
 
 export const roles = ["director", "faculty", "sponsor", "approver", "owner", "auditor", "admin"];
@@ -86,7 +87,7 @@ export function faultOf(field: Field, all: Field[]): [setting: string, message: 
     return ["max", "Write a number, such as 12 or 2.5."];
   }
 
-  if (["text", "long-text", "email", "events"].includes(field.type) && field.max && !/^[1-9]\d{0,8}$/.test(field.max)) {
+  if (["text", "long-text", "email", "events", "file"].includes(field.type) && field.max && !/^[1-9]\d{0,8}$/.test(field.max)) {
     return ["max", "Write a whole number above zero."];
   }
 

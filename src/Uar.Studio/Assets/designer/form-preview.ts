@@ -20,6 +20,8 @@ function hintOf({ type, max, domain }: Field): string {
       return max ? `At most ${max}.` : "";
     case "person":
       return "Enter their username.";
+    case "file":
+      return `A PDF, PNG or JPEG of at most ${max || 5} MB.`;
     default:
       return "";
   }
@@ -38,7 +40,7 @@ function controlOf({ type }: Field, id: string, choices: string[]): HTMLElement 
 
   return type === "long-text"
     ? make("textarea", { ...common, rows: 4 })
-    : make("input", { ...common, type: type === "date" ? type : "text", inputMode: type === "number" ? "decimal" : "text" });
+    : make("input", { ...common, type: type === "date" || type === "file" ? type : "text", inputMode: type === "number" ? "decimal" : "text" });
 }
 
 export function previewOf(field: Field, index: number): HTMLElement {

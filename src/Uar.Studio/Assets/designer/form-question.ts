@@ -34,6 +34,7 @@ const limits: Record<string, [label: string, help: string]> = {
   date: ["Latest date", "Leave it empty for no limit."],
   duration: ["Longest time", "Such as 8 hours or 30 days."],
   events: ["Most events", "50 if left empty."],
+  file: ["Most megabytes", "Up to 10, and 5 if left empty."],
 };
 
 /** Conditions may compare with an option's value, so only an option added here changes its value with its text. */

@@ -128,7 +128,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
         }
     }
 
-    private Task<Principal> RequireManagerAsync(CancellationToken ct) =>
+    protected virtual Task RequireManagerAsync(CancellationToken ct) =>
         HttpContext.RequestServices.GetRequiredService<Gate>().RequireAsync(Actions.Manage, managed, ct);
 
     private IReadOnlyList<RosterRow>? RowsOnce()

@@ -10,7 +10,7 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
     private static readonly string[] Types =
     [
         FieldTypes.Text, FieldTypes.LongText, FieldTypes.Number, FieldTypes.Email, FieldTypes.Date, FieldTypes.Duration, FieldTypes.Choice,
-        FieldTypes.Checkbox, FieldTypes.Person, FieldTypes.Resource, FieldTypes.Events,
+        FieldTypes.Checkbox, FieldTypes.Person, FieldTypes.Resource, FieldTypes.Events, FieldTypes.File,
     ];
 
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
@@ -29,6 +29,11 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
         if (start.Fields.Count(field => field.Type == FieldTypes.Resource) > 1)
         {
             yield return "The form has several resource fields, but a request is for one resource.";
+        }
+
+        if (start.Fields.Count(field => field.Type == FieldTypes.File) > FormValidator.MostFiles)
+        {
+            yield return $"A form can have at most {FormValidator.MostFiles} file fields.";
         }
 
         // Browsers' form posts are read without regard to case.
@@ -57,6 +62,8 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
     {
         _ when !FieldName().IsMatch(field.Name) => "needs a name of letters, digits, - and _ that starts with a letter",
         _ when !Types.Contains(field.Type) => $"has the type '{field.Type}', which is none of: {OneOf(Types)}",
+        { Max: not null, Type: FieldTypes.File } when !FieldReader.HasUsableMax(field) =>
+            $"has '{field.Max}' as its max, but a file's is a number of megabytes from 1 to {FieldReader.LargestFile}",
         { Max: not null } when !FieldReader.HasUsableMax(field) =>
             $"has '{field.Max}' as its max, which is no limit for the type {field.Type}",
         { RequiredUnless: { } other } when other == field.Name || !names.Contains(other) =>

@@ -58,6 +58,8 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
             "which is a number and not a time. Give it a unit, as in P{{ form.days }}D",
         (InputKind.Time or InputKind.TimeOrDuration, ValueKind.Flag or ValueKind.List or ValueKind.Record) or (InputKind.Time, ValueKind.Duration) =>
             $"which is {shape.InWords} and not a time",
+        (InputKind.Time or InputKind.TimeOrDuration, ValueKind.Text) when shape.Options is null && shape.Path?.Split('.') is ["form", _] =>
+            "which is free text. Ask for it in a field of the type date or duration",
         (InputKind.Count, not (ValueKind.Number or ValueKind.Text or ValueKind.Unknown)) => $"which is {shape.InWords} and not a number",
         _ => null,
     };

@@ -9,7 +9,10 @@ namespace Uar.Workflows.Checking.Rules;
 internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
 {
     private static readonly string[] KnownTriggers =
-        [Triggers.PublicForm, Triggers.Form, Triggers.ProfileForm, Triggers.RenewalDue, Triggers.GrantStarted];
+    [
+        Triggers.PublicForm, Triggers.Form, Triggers.ProfileForm, Triggers.RenewalDue, Triggers.GrantStarted, Triggers.MemberAdded,
+        Triggers.ReviewOpened,
+    ];
     private static readonly string[] EndStatuses = ["approved", "rejected", "expired"];
 
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary)

@@ -152,7 +152,7 @@ public sealed class HttpEndpointTests
         Assert.DoesNotContain("endpoint-secret", campus.Site.Log);
     }
 
-    private static Task<Campus> StartAsync(FakeEndpoint endpoint, DatabaseKind database = DatabaseKind.Sqlite, bool untrusted = false)
+    internal static Task<Campus> StartAsync(FakeEndpoint endpoint, DatabaseKind database = DatabaseKind.Sqlite, bool untrusted = false)
     {
         var settings = endpoint.Named("GROUP_HUB", "RESOURCES", "campus-lab").Concat(endpoint.Named("VAULT", "RESOURCES", "prod-read"))
             .Concat(endpoint.Named("PAGER", "NOTICE", "true"))

@@ -39,6 +39,11 @@ internal static class RouteSamples
         samples["granted"] = await AskAsync("student");
         (await campus.DecideAsync("approver", samples["granted"])).Expect(200);
         await campus.WaitForStatusAsync(samples["granted"], "approved");
+        await site.DbAsync(db =>
+        {
+            db.Attachments.Add(new Attachment(samples["granted"], "paper", "paper.pdf", "application/pdf", [1]));
+            return db.SaveChangesAsync();
+        });
         samples["grant"] = Assert.Single(await campus.Records.LiveGrantsAsync("student")).Id;
         samples["request"] = await campus.AskAsAsync("student", "sponsored", new { sponsor = "sponsor", description = "A study of house prices." });
         await campus.SettleAsync();

@@ -245,6 +245,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             Title = user.Title,
             ManagerDn = user.Manager is { } manager ? DistinguishedName.Child(manager, BuiltInNames.People) : null,
             CreatedAt = user.CreatedAt,
+
+            // Its accounts sign in to nothing but Uar, whose audit log has the rest.
+            LastSignInAt = user.CreatedAt,
             MemberOf = groups,
         };
 

@@ -40,6 +40,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["removals-late"] = "To the admins, when a removal is not confirmed within 15 minutes",
         ["scheduled-action-failed"] = "To the admins, when a scheduled lifecycle action fails",
         ["renewal-digest"] = "To a sponsor, for the renewals that wait",
+        ["review-digest"] = "To a reviewer, when a review opens, and as a reminder",
         ["request-cancelled"] = "To the requester, when an admin cancels",
         ["request-withdrawn"] = "To the requester, when they withdraw",
         ["terms-running-out"] = "To the admins, when no term follows the last one",
@@ -92,6 +93,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             ["next"] = Term("Next term", Later.AddMonths(4)),
         }),
         new("statusLink", "The requester's own link to the request", $"{site.Url}/status?token=sample"),
+        new("extendLink", "Where the holder asks for longer; empty if they cannot", $"{site.Url}/access/sample/extend"),
         new("studioLink", "The request in the studio, for staff", $"{site.Url}/admin/requests/sample"),
     ];
 
@@ -177,6 +179,15 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
             new("deadline", "The earliest deadline", site.FormatEnd(Later)),
             new("reminder", "Set when the reader was asked before", null),
             new("handedOver", "Set when an admin is asked in a sponsor's place", null),
+        ],
+        "review-digest" =>
+        [
+            new("review", "The review's name", "Spring review"),
+            new("count", "How many of its rows wait for the reader, as text", "12"),
+            new("deadline", "When it is due", site.FormatEnd(Later)),
+            new("silenceEnds", "Set when access ends without an answer", "true"),
+            new("reminder", "Set when the reader was asked before", null),
+            new("reviewLink", "The reader's page of it", $"{site.Url}/reviews/sample"),
         ],
         "daily-check" =>
         [

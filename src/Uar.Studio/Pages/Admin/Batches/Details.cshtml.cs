@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Bulk.Batches;
+using Uar.Core.Bulk.Members;
 using Uar.Core.Bulk.Sync;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -32,6 +33,8 @@ public sealed class DetailsModel(
     public Paged<BatchLogEntry> Log { get; private set; } = new([], 0);
 
     public bool MayManage { get; private set; }
+
+    public bool IsForOwner => !MayManage && Progress.Batch is MemberBatch { IsByOwner: true };
 
     public bool IsStalled => Progress.Batch.IsStalledAt(clock.GetUtcNow());
 

@@ -15,6 +15,9 @@ public sealed class MembersModel(GivenResources resources, PlanMembers plan, Sta
 
     public IReadOnlyList<Choice> Resources { get; private set; } = [];
 
+    /// <summary>False for an owner, who sees only their own resources.</summary>
+    public bool IsAdmin { get; private set; }
+
     public override RosterConfirmation Confirmation
     {
         get
@@ -24,7 +27,7 @@ public sealed class MembersModel(GivenResources resources, PlanMembers plan, Sta
                 drops > 0 ? $"drop {RosterText.Number(drops)}" : null];
             return Plan.Ready == 0
                 ? new(null, "", "There is nothing to change.")
-                : new("Start", $"Start: {string.Join(" and ", changes.OfType<string>())}", "You can undo the batch later.");
+                : new("Start", $"Start: {string.Join(" and ", changes.OfType<string>())}", IsAdmin ? "You can undo the batch later." : "Each is told by mail.");
         }
     }
 
@@ -39,9 +42,11 @@ public sealed class MembersModel(GivenResources resources, PlanMembers plan, Sta
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        Resources = await resources.ChoicesAsync(ct);
+        (Resources, IsAdmin) = (await resources.ChoicesAsync(ct), await resources.IsAdminAsync(ct));
         await base.LoadAsync(ct);
     }
+
+    protected override Task RequireManagerAsync(CancellationToken ct) => resources.ForListsAsync(ct);
 
     private MemberOrder OrderOf(IReadOnlyList<RosterRow> rows) =>
         new(Typed("resource"), [.. rows.Select(MemberRoster.EntryOf)], Typed("until"), Typed("reason"))

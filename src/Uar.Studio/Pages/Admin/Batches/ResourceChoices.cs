@@ -7,5 +7,5 @@ public static class ResourceChoices
 {
     /// <summary>The resources that can be given.</summary>
     public static async Task<IReadOnlyList<Choice>> ChoicesAsync(this GivenResources resources, CancellationToken ct) =>
-        [new("", "Choose…"), .. (await resources.ListAsync(ct)).Select(resource => new Choice(resource.Key, resource.Name))];
+        [new("", "Choose…"), .. (await resources.ForListsAsync(ct)).Select(resource => new Choice(resource.Key, resource.Name))];
 }

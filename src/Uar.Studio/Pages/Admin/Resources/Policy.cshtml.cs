@@ -61,7 +61,8 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
         int? confirmed = int.TryParse(form[EndsField], CultureInfo.InvariantCulture, out var count) ? count : null;
         try
         {
-            await save.RunAsync(Key, new ResourceChanges(Policy: policy, Confirm: confirmed is not null) { ConfirmedCount = confirmed }, ct);
+            var changes = new ResourceChanges(Policy: policy, Confirm: confirmed is not null) { ConfirmedCount = confirmed, SeenPolicy = form["seen"] };
+            await save.RunAsync(Key, changes, ct);
         }
         catch (RefusalException refusal) when (refusal.Errors.Count > 0)
         {

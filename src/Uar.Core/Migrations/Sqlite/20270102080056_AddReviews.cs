@@ -1,0 +1,201 @@
+using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace Uar.Core.Migrations.Sqlite
+{
+    /// <inheritdoc />
+    public partial class AddReviews : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.AddColumn<string>(
+                name: "AskedBy",
+                table: "Requests",
+                type: "TEXT",
+                nullable: true);
+
+            migrationBuilder.AddColumn<string>(
+                name: "AskedById",
+                table: "Requests",
+                type: "TEXT",
+                nullable: true);
+
+            migrationBuilder.AddColumn<string>(
+                name: "ExtendsGrantId",
+                table: "Requests",
+                type: "TEXT",
+                nullable: true);
+
+            migrationBuilder.AddColumn<long>(
+                name: "From",
+                table: "Requests",
+                type: "INTEGER",
+                nullable: true);
+
+            migrationBuilder.AddColumn<string>(
+                name: "ReviewId",
+                table: "Requests",
+                type: "TEXT",
+                nullable: true);
+
+            migrationBuilder.AddColumn<bool>(
+                name: "IsByOwner",
+                table: "Batches",
+                type: "INTEGER",
+                nullable: true,
+                defaultValue: false);
+
+            migrationBuilder.CreateTable(
+                name: "Attachments",
+                columns: table => new
+                {
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    Field = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    ContentType = table.Column<string>(type: "TEXT", nullable: false),
+                    Bytes = table.Column<byte[]>(type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Attachments", x => new { x.RequestId, x.Field });
+                    table.ForeignKey(
+                        name: "FK_Attachments_Requests_RequestId",
+                        column: x => x.RequestId,
+                        principalTable: "Requests",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Restrict);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ReviewItems",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ReviewId = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    GrantId = table.Column<string>(type: "TEXT", nullable: true),
+                    MemberJson = table.Column<string>(type: "TEXT", nullable: true),
+                    PersonId = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    ResourceKey = table.Column<string>(type: "TEXT", nullable: false),
+                    StandsOut = table.Column<string>(type: "TEXT", nullable: false),
+                    Weight = table.Column<int>(type: "INTEGER", nullable: false),
+                    Choice = table.Column<string>(type: "TEXT", nullable: true),
+                    SettledBy = table.Column<string>(type: "TEXT", nullable: true),
+                    SettledAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    DeciderId = table.Column<string>(type: "TEXT", nullable: true),
+                    Decider = table.Column<string>(type: "TEXT", nullable: true),
+                    OnBehalfOf = table.Column<string>(type: "TEXT", nullable: true),
+                    Comment = table.Column<string>(type: "TEXT", nullable: true),
+                    AssignmentId = table.Column<string>(type: "TEXT", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ReviewItems", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "Reviews",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Resources = table.Column<string>(type: "TEXT", nullable: false),
+                    Reviewers = table.Column<string>(type: "TEXT", nullable: false),
+                    OnSilence = table.Column<string>(type: "TEXT", nullable: false),
+                    OpenedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    OpenedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Due = table.Column<long>(type: "INTEGER", nullable: false),
+                    Every = table.Column<string>(type: "TEXT", nullable: true),
+                    NextAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Gaps = table.Column<string>(type: "TEXT", nullable: false),
+                    CancelledBy = table.Column<string>(type: "TEXT", nullable: true),
+                    ClosedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Reviews", x => x.Id);
+                });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_AskedById",
+                table: "Requests",
+                column: "AskedById");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Requests_ReviewId",
+                table: "Requests",
+                column: "ReviewId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ReviewItems_GrantId",
+                table: "ReviewItems",
+                column: "GrantId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ReviewItems_RequestId_Choice",
+                table: "ReviewItems",
+                columns: new[] { "RequestId", "Choice" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ReviewItems_ReviewId_Choice",
+                table: "ReviewItems",
+                columns: new[] { "ReviewId", "Choice" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Reviews_OpenedAt",
+                table: "Reviews",
+                column: "OpenedAt");
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropTable(
+                name: "Attachments");
+
+            migrationBuilder.DropTable(
+                name: "ReviewItems");
+
+            migrationBuilder.DropTable(
+                name: "Reviews");
+
+            migrationBuilder.DropIndex(
+                name: "IX_Requests_AskedById",
+                table: "Requests");
+
+            migrationBuilder.DropIndex(
+                name: "IX_Requests_ReviewId",
+                table: "Requests");
+
+            migrationBuilder.DropColumn(
+                name: "AskedBy",
+                table: "Requests");
+
+            migrationBuilder.DropColumn(
+                name: "AskedById",
+                table: "Requests");
+
+            migrationBuilder.DropColumn(
+                name: "ExtendsGrantId",
+                table: "Requests");
+
+            migrationBuilder.DropColumn(
+                name: "From",
+                table: "Requests");
+
+            migrationBuilder.DropColumn(
+                name: "ReviewId",
+                table: "Requests");
+
+            migrationBuilder.DropColumn(
+                name: "IsByOwner",
+                table: "Batches");
+        }
+    }
+}

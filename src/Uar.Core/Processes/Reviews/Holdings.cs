@@ -1,0 +1,89 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Storage;
+using Uar.Workflows.Policies;
+
+namespace Uar.Core.Processes.Reviews;
+
+/// <summary>Why someone has access, since when, and who allowed it.</summary>
+public sealed record Holding(string? Why, DateTimeOffset Since, DateTimeOffset? Until, IReadOnlyList<string> ApprovedBy);
+
+/// <summary>What Uar knows of a grant and its holder that could stand out.</summary>
+/// <param name="Requester">As they were when they asked.</param>
+public sealed record HolderFacts(
+    string GrantId, string ResourceKey, bool IsDirect, string? SponsorId, string PersonId, string? DirectoryId, string Username, string Name,
+    RequesterFacts? Requester);
+
+/// <summary>What someone needs to know to keep or end access, in a review or a renewal. The caller asks for permission.</summary>
+[Scoped]
+public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
+{
+    public const string Direct = "Given directly, without a request";
+
+    private const int QuietDays = 90;
+    private const int LongestReason = 200;
+
+    /// <summary>0 for an unremarkable row, 1 for a direct grant that is otherwise so, else 2.</summary>
+    public static int WeightOf(IReadOnlyList<string> standsOut) => standsOut switch { [] => 0, [Direct] => 1, _ => 2 };
+
+    /// <returns>By grant.</returns>
+    public async Task<Dictionary<string, Holding>> OfAsync(List<string> grantIds, CancellationToken ct)
+    {
+        var grants = await (
+            from grant in db.Grants.Among(grant => grant.Id, grantIds)
+            join request in db.Requests on grant.RequestId equals request.Id
+            select new { grant.Id, grant.From, grant.Until, grant.DecisionIds, request.AnswersJson, request.Name, request.Email, request.Sponsor })
+            .ToListAsync(ct);
+        var decisions = await db.Decisions.Among(each => each.Id, [.. grants.SelectMany(grant => grant.DecisionIds)])
+            .Select(each => new { each.Id, each.DeciderName, Reason = each.InstanceId == null && !each.IsStaffNote ? each.Comment : null })
+            .ToDictionaryAsync(each => each.Id, ct);
+        return grants.ToDictionary(grant => grant.Id, grant =>
+        {
+            // Forms differ, and the longest text is the one in which people say why.
+            var behind = grant.DecisionIds.Where(decisions.ContainsKey).Select(id => decisions[id]).ToList();
+            var why = StoredJson.ReadValues(grant.AnswersJson).Where(answer => answer.Key is not ("resource" or "duration"))
+                .Select(answer => answer.Value).Concat(behind.Select(each => each.Reason)).OfType<string>()
+                .Except([grant.Name, grant.Email, grant.Sponsor]).MaxBy(text => text!.Length);
+            why = why?.Length > LongestReason ? $"{why[..LongestReason].TrimEnd()}…" : why;
+            return new Holding(why, grant.From, grant.Until, behind.ConvertAll(each => each.DeciderName));
+        });
+    }
+
+    public Task<List<HolderFacts>> FactsOfAsync(IQueryable<Grant> grants, CancellationToken ct) => (
+        from grant in grants
+        join request in db.Requests on grant.RequestId equals request.Id
+        select new HolderFacts(
+            grant.Id, grant.ResourceKey, grant.IsDirect, grant.SponsorId, grant.PersonId, grant.Holder!.DirectoryId, grant.Holder.Username,
+            grant.Holder.Name, request.Requester)).AsNoTracking().ToListAsync(ct);
+
+    /// <param name="accounts">By id: those that have been read already. It gains the others.</param>
+    /// <returns>By grant.</returns>
+    public async Task<Dictionary<string, List<string>>> WhatStandsOutAsync(
+        List<HolderFacts> holders, Dictionary<string, DirectoryAccount> accounts, CancellationToken ct)
+    {
+        List<string> unread = [.. holders.Select(each => each.DirectoryId).OfType<string>().Distinct().Where(id => !accounts.ContainsKey(id))];
+        foreach (var account in unread.Count == 0 ? [] : await directory.FindByIdsAsync(unread, ct))
+        {
+            accounts[account.Id] = account;
+        }
+
+        // A sign-in by single sign-on leaves no mark in the directory.
+        var since = clock.GetUtcNow().AddDays(-QuietDays);
+        var quiet = accounts.Values.Where(account => account.LastSignInAt < since).Select(account => account.Username).ToHashSet();
+        var signIns = db.AuditEvents.Where(each => each.Type == "session.started" && each.At >= since);
+        quiet.ExceptWith(await quiet.LookUpAsync(names => signIns.Among(each => each.Actor, names).Select(each => each.Actor!).Distinct(), ct));
+        return holders.ToDictionary(holder => holder.GrantId, holder =>
+        {
+            var (account, then) = (accounts.GetValueOrDefault(holder.DirectoryId ?? ""), holder.Requester?.Department);
+            var hasMoved = account is not null && then is not null && !then.Equals(account.Department, StringComparison.OrdinalIgnoreCase);
+            string?[] notes =
+            [
+                hasMoved ? $"Left their department: was in {then}, now in {account!.Department ?? "none"}" : null,
+                account is not null && quiet.Contains(account.Username) ? $"No sign-in for {QuietDays} days" : null,
+                holder.IsDirect ? Direct : null,
+            ];
+            return notes.OfType<string>().ToList();
+        });
+    }
+}

@@ -1,0 +1,54 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Processes.Reviews;
+
+/// <summary>A round in which people keep or end the access that they answer for.</summary>
+[Index(nameof(OpenedAt))]
+public sealed class Review : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public required string Name { get; init; }
+
+    /// <summary>Their keys.</summary>
+    public required List<string> Resources { get; init; }
+
+    /// <summary>Audiences, and the words <c>owners</c>, <c>sponsor</c> and <c>manager</c>.</summary>
+    public required List<string> Reviewers { get; init; }
+
+    /// <summary>One of <see cref="Choices"/>.</summary>
+    public required string OnSilence { get; init; }
+
+    public required string OpenedBy { get; init; }
+
+    public required DateTimeOffset OpenedAt { get; init; }
+
+    public required DateTimeOffset Due { get; init; }
+
+    /// <summary>An ISO duration.</summary>
+    public string? Every { get; init; }
+
+    /// <summary>When the next one opens. Null without a repeat, and once it has opened or was stopped.</summary>
+    public DateTimeOffset? NextAt { get; set; }
+
+    /// <summary>What could not be read when it opened, so that members without a grant may be missing.</summary>
+    public List<string> Gaps { get; set; } = [];
+
+    public string? CancelledBy { get; set; }
+
+    public DateTimeOffset? ClosedAt { get; set; }
+
+    [NotMapped]
+    public Target Target => new(Kinds.Review, Id);
+
+    public bool TakesAnswersAt(DateTimeOffset now) => ClosedAt is null && CancelledBy is null && now < Due;
+}
+
+public static class Choices
+{
+    public const string Keep = "keep";
+    public const string End = "end";
+}

@@ -1,0 +1,91 @@
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.Processes.Reviews;
+
+public enum SettledBy
+{
+    Answer,
+    Silence,
+
+    /// <summary>The grant ended before anyone answered.</summary>
+    OtherEnd,
+    Cancellation,
+}
+
+/// <summary>Someone who is in a resource's group or entitlement without a grant.</summary>
+/// <param name="Group">As in <see cref="Drift.Group"/>.</param>
+public sealed record UngrantedMember(string Target, string Group, string GroupName, string Member, string? DirectoryId, bool IsNested);
+
+/// <summary>One row of a review: a grant, or a member without one. Its revision lets one answer count.</summary>
+[Index(nameof(ReviewId), nameof(Choice))]
+[Index(nameof(RequestId), nameof(Choice))]
+[Index(nameof(GrantId))]
+public sealed class ReviewItem : Revised
+{
+    public string Id { get; init; } = Ids.New();
+
+    public string ReviewId { get; set; } = "";
+
+    /// <summary>The request that asks its reviewers. Rows with the same reviewers share one, and are a part of the review.</summary>
+    public string RequestId { get; set; } = "";
+
+    public string? GrantId { get; init; }
+
+    /// <summary>Set in place of a grant.</summary>
+    public string? MemberJson { get; private set; }
+
+    /// <summary>For a member whom Uar has not met, the id of their account; empty without one.</summary>
+    public required string PersonId { get; init; }
+
+    public required string Username { get; init; }
+
+    public required string Name { get; init; }
+
+    public required string ResourceKey { get; init; }
+
+    /// <summary>What stood out when the review opened.</summary>
+    public required List<string> StandsOut { get; init; }
+
+    /// <summary>See <see cref="Holdings.WeightOf"/>.</summary>
+    public required int Weight { get; init; }
+
+    /// <summary>One of <see cref="Choices"/>. Null while it is open.</summary>
+    public string? Choice { get; set; }
+
+    public SettledBy? SettledBy { get; set; }
+
+    public DateTimeOffset? SettledAt { get; set; }
+
+    public string? DeciderId { get; set; }
+
+    /// <summary>Their name and username.</summary>
+    public string? Decider { get; set; }
+
+    /// <summary>Whom they stood in for.</summary>
+    public string? OnBehalfOf { get; set; }
+
+    /// <summary>For staff and the evidence. The holder is not shown it.</summary>
+    public string? Comment { get; set; }
+
+    /// <summary>The assignment by which a member without a grant is removed.</summary>
+    public string? AssignmentId { get; set; }
+
+    [NotMapped]
+    public UngrantedMember? Member
+    {
+        get => MemberJson is null ? null : StoredJson.Read<UngrantedMember>(MemberJson);
+        init => MemberJson = value is null ? null : StoredJson.Write(value);
+    }
+
+    /// <summary>What became of it, for people to read. Whether an end has reached the targets is another matter.</summary>
+    public string Outcome() => (SettledBy, Choice == Choices.Keep ? "Kept" : "Ended") switch
+    {
+        (null, _) => "Not answered yet",
+        (Reviews.SettledBy.Answer, var done) => $"{done} by {Decider}{(OnBehalfOf is null ? null : $", acting for {OnBehalfOf}")}",
+        (Reviews.SettledBy.Silence, var done) => $"{done} by silence: nobody answered in time",
+        (Reviews.SettledBy.OtherEnd, _) => "The grant ended during the review, before anyone answered",
+        _ => "Not answered: the review was cancelled",
+    };
+}
