@@ -17,6 +17,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["endings"] = EndingsBenchmark.RunAsync,
     ["accounts"] = AccountsBenchmark.RunAsync,
     ["members"] = MembersBenchmark.RunAsync,
+    ["reviews"] = ReviewsBenchmark.RunAsync,
     ["confirmations"] = ConfirmationsBenchmark.RunAsync,
     ["targets"] = ConfirmationsBenchmark.RunOnTargetsAsync,
     ["openldap-members"] = MembersBenchmark.RunOnOpenLdapAsync,

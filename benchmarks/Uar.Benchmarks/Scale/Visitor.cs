@@ -20,6 +20,19 @@ internal sealed class Visitor(Uri site) : IDisposable
 
     public Task<string> GetAsync(string path) => _client.GetStringAsync(Relative(path));
 
+    /// <summary>Downloads a file, and keeps none of it.</summary>
+    public async Task<long> SizeOfAsync(string path)
+    {
+        await using var file = await _client.GetStreamAsync(Relative(path));
+        var (buffer, size) = (new byte[64 * 1024], 0L);
+        while (await file.ReadAsync(buffer) is > 0 and var count)
+        {
+            size += count;
+        }
+
+        return size;
+    }
+
     public async Task<string> PostAsync(string path, object body)
     {
         using var answer = await _client.PostAsJsonAsync(Relative(path), body);

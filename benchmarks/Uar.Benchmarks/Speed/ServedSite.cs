@@ -52,6 +52,17 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
             }
         }
 
+        await ServeAsync();
+    }
+
+    public async Task RestartAsync()
+    {
+        await StopAsync();
+        await ServeAsync();
+    }
+
+    private async Task ServeAsync()
+    {
         _process = Run("serve", "--urls", Address.GetLeftPart(UriPartial.Authority));
         _process.OutputDataReceived += (_, line) => Read(line.Data ?? "");
         _process.BeginOutputReadLine();
@@ -74,14 +85,18 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
 
     public async ValueTask DisposeAsync()
     {
+        await StopAsync();
+        _folder.Delete(recursive: true);
+    }
+
+    private async Task StopAsync()
+    {
         if (_process is not null)
         {
             _process.Kill();
             await _process.WaitForExitAsync();
             _process.Dispose();
         }
-
-        _folder.Delete(recursive: true);
     }
 
     private Process Run(params string[] arguments)

@@ -37,7 +37,7 @@ public sealed class OwnerTests
         Assert.Contains("My resources", page.Reply.Text);
         (await (await campus.As("student")).GetAsync("/resources/lab")).Expect(403);
 
-        Assert.Contains("The access has ended", (await page.SubmitAsync(("why", "Has moved on"))).Expect(200).Text);
+        Assert.Contains("The access has ended", (await (page with { Url = "/resources/lab?handler=End" }).SubmitAsync(("why", "Has moved on"))).Expect(200).Text);
         await campus.Site.WaitForMailAsync("student@example.edu", "Has moved on");
         await campus.SettleAsync();
         Assert.Equal(["director"], await campus.Directory.MembersAsync("lab"));

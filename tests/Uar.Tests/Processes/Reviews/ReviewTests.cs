@@ -156,7 +156,7 @@ public sealed class ReviewTests
         await campus.Directory.AddNewMembersAsync("lab", [.. names, "stray"]);
         await campus.ResultsAsync(await campus.StartListAsync("lab", names));
         var form = await Visit.OpenAsync(await campus.As("admin"), "/admin/reviews/new?resource=lab");
-        var preview = (await form.SubmitAsync(("name", "Spring review"), ("onSilence", "keep"))).Expect(200);
+        var preview = (await (form with { Url = "/admin/reviews/new?handler=Preview" }).SubmitAsync(("name", "Spring review"), ("onSilence", "keep"))).Expect(200);
         Assert.Matches(@"Sasha Student\s+13 rows", preview.Text);
         var review = await campus.ReviewAsync(OfLab);
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url, phone: true);
@@ -166,7 +166,7 @@ public sealed class ReviewTests
         await page.AssertUsableAsync();
 
         await page.GetByRole(Microsoft.Playwright.AriaRole.Radiogroup, new() { Name = "member11" }).GetByLabel("End").PressAsync("Space");
-        await page.Button("keep the other 12").PressAsync("Enter");
+        await page.Button("Save, and keep the rest").PressAsync("Enter");
 
         await page.SaysAsync("11 kept, 1 ended");
         await page.SaysAsync("1 stands out");

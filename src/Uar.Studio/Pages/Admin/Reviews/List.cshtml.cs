@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Insight.Evidence;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
@@ -20,8 +21,11 @@ public sealed class ListModel(ViewReviews view, ExportEvidence export, Gate gate
 
     public string YearAgo => site.LastDay(clock.GetUtcNow().AddYears(-1)).ToString("O", CultureInfo.InvariantCulture);
 
-    public async Task<IResult> OnPostAsync(string? resource, string? from, string? to, CancellationToken ct) =>
-        (await export.OfResourceAsync(resource, from, to, ct)).AsDownload();
+    public async Task<IActionResult> OnPostAsync(string? resource, string? from, string? to, CancellationToken ct)
+    {
+        await (await export.OfResourceAsync(resource, from, to, ct)).AsDownload().ExecuteAsync(HttpContext);
+        return new EmptyResult();
+    }
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
