@@ -20,6 +20,7 @@ internal static class CheckerBenchmark
                 Outcomes = [Outcomes.Approved, Outcomes.Rejected],
                 Inputs = [new("outcomes", InputKind.Outcomes, "")],
             },
+            new("approval.policy", "", "") { WaitsForPerson = true, Approves = true, Outcomes = [Outcomes.Approved, Outcomes.Rejected] },
             new("approval.auto", "", "") { Approves = true, Outcomes = [Outcomes.Approved, "manual"] },
             .. "access.grant directory.provision vpn.provision account.invite".Split(' ')
                 .Select(name => new ActivityDeclaration(name, "", "") { Grants = true }),
@@ -40,7 +41,8 @@ internal static class CheckerBenchmark
 
         void Measure(string name, int runs, Func<ProcessModel> read)
         {
-            var findings = Checker.Check(read(), vocabulary).Where(finding => finding.Path.Count > 0 || finding.Rule == RuleNames.TooComplex);
+            var findings = Checker.Check(read(), vocabulary)
+                .Where(finding => finding is { Rule: RuleNames.TooComplex } or { Path.Count: > 0, Rule: not RuleNames.BadInput });
             var times = Enumerable.Range(0, runs).Select(_ =>
             {
                 var started = Stopwatch.GetTimestamp();

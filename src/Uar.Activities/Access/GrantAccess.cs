@@ -72,7 +72,7 @@ internal sealed class GrantAccess(
         };
         await ledger.GiveAsync(grant, GrantGuard.Counted(run, approvals), ct);
         run.Grant = grant;
-        if (run.Grant.RenewalDueAt is not null && run.Request.RenewsGrantId is null)
+        if (grant is { RenewalDueAt: not null, State: GrantState.Live } && run.Request.RenewsGrantId is null)
         {
             await renewals.SupersedeAsync(run.Grant, ct);
         }

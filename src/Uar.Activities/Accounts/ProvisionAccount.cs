@@ -14,6 +14,8 @@ internal sealed class ProvisionAccount(
     IDirectory directory, IDirectoryChanges changes, AccountPlanner planner, AccountBinder accounts, ProfileLinks profiles, SiteSettings site)
     : IServiceActivity
 {
+    private const string Tag = "UAR | Request ID: ";
+
     public ActivityDeclaration Declaration => new(
         ActivityNames.Provision,
         "Create account",
@@ -40,14 +42,23 @@ internal sealed class ProvisionAccount(
         }
 
         var entry = await FindOwnAsync(request, ct);
-        var plan = entry is null ? await planner.ProposeAsync(request, ct) : new AccountPlan(entry.Username, null);
+        var plan = entry is not null ? new AccountPlan(entry.Username, null)
+            : await MadeMeanwhileAsync(request, ct) is { } other ? new AccountPlan(other.Username, other.Id)
+            : await planner.ProposeAsync(request, ct);
         entry ??= plan.ExistingId is null ? await CreateAsync(request, plan.Username, ct) : await LinkAsync(request, plan, ct);
         AccountPlanner.Apply(request, plan);
         await accounts.BindAsync(request, entry, plan.ExistingId is null ? AccountOrigin.Created : AccountOrigin.Linked, ct);
         return null;
     }
 
-    private static string TagOf(Request request) => $"UAR | Request ID: {request.Id}";
+    private static string TagOf(Request request) => $"{Tag}{request.Id}";
+
+    /// <summary>A guest can wait for two events. The account that the other request has made since is theirs too.</summary>
+    private async Task<DirectoryAccount?> MadeMeanwhileAsync(Request request, CancellationToken ct) =>
+        request is { EventId: not null, LinkedDirectoryId: null } && await directory.FindByEmailAsync(request.Email!, ct) is [var only]
+        && only.Description?.StartsWith(Tag, StringComparison.Ordinal) == true && await planner.ObjectionToLinkAsync(request, only, ct) is null
+            ? only
+            : null;
 
     /// <summary>The account that an earlier try made, if it died before its commit.</summary>
     private async Task<DirectoryAccount?> FindOwnAsync(Request request, CancellationToken ct) =>

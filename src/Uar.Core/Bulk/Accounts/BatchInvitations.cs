@@ -23,7 +23,7 @@ internal sealed class BatchInvitations(UarDb db, Invitations invitations, BatchJ
 
     public override async Task<bool> TellAsync(Batch batch, Principal admin, CancellationToken ct)
     {
-        var tellsAll = batch is MemberBatch { Notifies: true };
+        var tellsAll = batch is MemberBatch { Notifies: true, IsByOwner: false };
         var told = await (
             from row in db.BatchRows.Include(row => row.Request!.Account)
             join grant in db.Grants on row.RequestId equals grant.CurrentRequestId

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Accounts;
+using Uar.Core.Bulk.Members;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
@@ -22,6 +23,7 @@ internal sealed class UndoRows(
     SettleRows settle,
     AccessOfMany access,
     DirectGrants direct,
+    AddMember additions,
     GrantLedger ledger,
     Entitlements entitlements,
     Intents intents,
@@ -61,6 +63,7 @@ internal sealed class UndoRows(
             await direct.DropHeldAsync(id, RequestStatus.Cancelled, reason, ct);
         }
 
+        await additions.TakeBackAsync(batch is MemberBatch { IsByOwner: true } ? ids : [], reason, ct);
         await db.Requests.Among(request => request.Id, ids).LoadAsync(ct);
         var grants = await db.Grants.Among(grant => grant.CurrentRequestId, ids).ToListAsync(ct);
         foreach (var row in rows)

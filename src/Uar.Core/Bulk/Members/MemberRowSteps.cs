@@ -130,7 +130,7 @@ internal sealed class MemberRowSteps(
         var (resource, member) = ((await db.Resources.FindAsync([row.ResourceKey], ct))!, await people.AsLastKnownAsync(account, ct));
         var owner = _owner ?? throw new StepFailedException($"{row.Batch.CreatorName}, who sent the list, can no longer sign in.");
         var run = await addMember.RunAsync(resource, member, until, row.Batch.Description, owner, ct);
-        (row.PersonId, row.Until) = (run?.Grant?.PersonId, until);
+        (row.PersonId, row.Until) = (run?.Grant?.PersonId, run?.Request.Until ?? until);
         row.Note = run switch
         {
             null => "They were added before, and that still waits for approval.",
@@ -161,6 +161,7 @@ internal sealed class MemberRowSteps(
             await direct.DropHeldAsync(id, RequestStatus.Cancelled, reason, ct);
         }
 
+        held.AddRange(await addMember.TakeBackAsync([.. row.RequestIds.Except(held).Except(_dropped.Select(grant => grant.RequestId))], reason, ct));
         var grants = _dropped.FindAll(
             grant => row.RequestIds.Contains(grant.RequestId) && (grant.State != GrantState.Ended || grant.IsSuspended));
         foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))

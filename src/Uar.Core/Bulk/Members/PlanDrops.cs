@@ -63,12 +63,14 @@ public sealed class PlanDrops(UarDb db)
         };
     }
 
-    /// <summary>Also what waits for a second admin, and what a leaver's return would give back.</summary>
+    /// <summary>Also what waits for a second admin or an approver, and what a leaver's return would give back.</summary>
     private async Task<List<Holding>> HoldingsAsync(string key, CancellationToken ct)
     {
         var granted = db.Grants.Where(grant => grant.ResourceKey == key && (grant.State != GrantState.Ended || grant.IsSuspended))
             .Select(grant => new { grant.RequestId, PersonId = (string?)grant.PersonId });
-        var held = db.HeldGrants.Where(each => each.Request.ResourceKey == key).Select(each => new { each.RequestId, each.Request.PersonId });
+        var held = db.HeldGrants.Where(each => each.Request.ResourceKey == key).Select(each => new { each.RequestId, each.Request.PersonId })
+            .Concat(db.Requests.Where(each => each.ResourceKey == key && each.ClosedAt == null && each.AskedById != null)
+                .Select(each => new { RequestId = each.Id, each.PersonId }));
         var fromLists = db.BatchRows.Where(row => row.ResourceKey == key && (row is MemberRow || row is AccountRow));
         return await (
             from each in granted.Concat(held)

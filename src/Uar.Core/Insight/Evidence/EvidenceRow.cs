@@ -70,12 +70,11 @@ public sealed class EvidenceRows(UarDb db, GrantRecords records, Connectors conn
     {
         var state = item.Choice != Choices.End ? (RemovalState?)null : removal switch
         {
-            null or { Wanted: Wanted.Absent, State: AssignmentState.Blocked } => RemovalState.Blocked,
-            { Wanted: Wanted.Present } => RemovalState.Continued,
-            { State: AssignmentState.Pending } or { ConfirmedAt: null } => RemovalState.Pending,
-            _ => connectors.IsReadBack(removal.Target) ? RemovalState.Confirmed : RemovalState.Acknowledged,
+            null => RemovalState.Blocked,
+            _ when item.RemovedAt is not null => connectors.IsReadBack(removal.Target) ? RemovalState.Confirmed : RemovalState.Acknowledged,
+            { Wanted: Wanted.Present } or { State: AssignmentState.Confirmed } => RemovalState.Overtaken,
+            _ => removal.State == AssignmentState.Blocked ? RemovalState.Blocked : RemovalState.Pending,
         };
-        var seenAt = state is RemovalState.Confirmed or RemovalState.Acknowledged ? removal!.ConfirmedAt : null;
-        return new EvidenceRow(item.Username, item.Name, item.ResourceKey, Grant: null, [item], GrantRecord.Describe(state), seenAt);
+        return new EvidenceRow(item.Username, item.Name, item.ResourceKey, Grant: null, [item], GrantRecord.Describe(state), item.RemovedAt);
     }
 }

@@ -20,7 +20,7 @@ internal sealed class EvidenceTables : IAsyncDisposable
         ["Until"] = row => row.Grant?.Until,
         ["Allowed by"] = row => row.AllowedBy,
         ["Stood out"] = row => string.Join("; ", row.Reviews.SelectMany(item => item.StandsOut).Distinct()),
-        ["Choice"] = row => row.Reviews is [.., var last] ? last.Choice : null,
+        ["Choice"] = row => row.Reviews is [.., { SettledBy: SettledBy.Answer or SettledBy.Silence } last] ? last.Choice : null,
         ["Review"] = row => string.Join("; ", row.Reviews.Select(item => item.Outcome())),
         ["Removal"] = row => row.Removal,
         ["Seen gone at"] = row => row.RemovedAt,

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.EntityFrameworkCore;
@@ -110,10 +111,7 @@ public sealed class ExportEvidence(
                 await html.WriteAsync(page.Rows(chunk));
                 await tables.AddAsync(chunk);
                 reviewIds.UnionWith(chunk.SelectMany(row => row.Reviews).Select(item => item.ReviewId));
-                List<string> about = [.. chunk.Select(row => row.Grant).OfType<GrantRecord>().SelectMany(grant => new[] { grant.Id, grant.RequestId })];
-                var events = db.AuditEvents.Among(each => each.TargetId, about)
-                    .Where(each => each.TargetKind == Kinds.Grant || each.Type == "task.decided" || each.Type == "access_request.approved");
-                await AddEventsAsync(await events.AsNoTracking().ToListAsync(ct), tables.Events, ct);
+                await AddEventsAsync(await EventsOfAsync(chunk, ct), tables.Events, ct);
             }
 
             await html.WriteAsync(EvidencePage.Foot);
@@ -123,10 +121,36 @@ public sealed class ExportEvidence(
         var ofReviews = db.AuditEvents.Among(each => each.TargetId, [.. reviewIds]).Where(each => each.TargetKind == Kinds.Review);
         foreach (var ids in (await ofReviews.OrderBy(each => each.Id).Select(each => each.Id).ToListAsync(ct)).Chunk(20))
         {
-            await AddEventsAsync(await db.AuditEvents.AsNoTracking().Where(each => ids.Contains(each.Id)).ToListAsync(ct), tables.Events, ct);
+            // One resource's evidence tells nothing of the others that were reviewed with it.
+            var events = await db.AuditEvents.AsNoTracking().Where(each => ids.Contains(each.Id)).ToListAsync(ct);
+            await AddEventsAsync(events.FindAll(each => target.Kind == Kinds.Review || FactOf(each, "resource") == target.Id), tables.Events, ct);
         }
 
         await tables.CopyToAsync(zip, ct);
+    }
+
+    private static string? FactOf(AuditEvent entry, string name) =>
+        AuditCloudEvents.ValueOf(entry.After) is { ValueKind: JsonValueKind.Object } facts && facts.TryGetProperty(name, out var fact)
+        && fact.ValueKind == JsonValueKind.String
+            ? fact.GetString()
+            : null;
+
+    /// <summary>The decisions and changes of the rows' grants, and what their targets showed.</summary>
+    private async Task<List<AuditEvent>> EventsOfAsync(List<EvidenceRow> rows, CancellationToken ct)
+    {
+        var (grants, events) = (rows.Select(row => row.Grant).OfType<GrantRecord>().ToList(), db.AuditEvents.AsNoTracking());
+        var decided = await events.Among(each => each.TargetId, [.. grants.SelectMany(grant => new[] { grant.Id, grant.RequestId })])
+            .Where(each => each.TargetKind == Kinds.Grant || each.Type == "task.decided" || each.Type == "access_request.approved").ToListAsync(ct);
+
+        var requestIds = grants.Select(grant => grant.RequestId).ToHashSet();
+        var removed = (await db.Assignments.Among(each => each.Id, [.. rows.SelectMany(row => row.Reviews).Select(item => item.AssignmentId).OfType<string>()])
+            .Select(each => new { each.PersonId, each.Entitlement.Name }).ToListAsync(ct)).Select(each => (each.PersonId, (string?)each.Name)).ToHashSet();
+        var seen = await events.Among(each => each.TargetId, [.. grants.Select(grant => grant.PersonId).Union(removed.Select(each => each.PersonId))])
+            .Where(each => each.TargetKind == Kinds.Person && (each.Type == "assignment.confirmed" || each.Type == "assignment.blocked")).ToListAsync(ct);
+        bool IsAboutRow(AuditEvent entry) => FactOf(entry, "requestId") is { } requestId
+            ? requestIds.Contains(requestId)
+            : removed.Contains((entry.TargetId, FactOf(entry, "entitlement")));
+        return [.. decided, .. seen.Where(IsAboutRow)];
     }
 
     private async Task AddEventsAsync(List<AuditEvent> events, Stream output, CancellationToken ct)

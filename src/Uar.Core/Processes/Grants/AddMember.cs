@@ -1,10 +1,15 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
+using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
 using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Grants;
@@ -14,7 +19,8 @@ namespace Uar.Core.Processes.Grants;
 /// waits for whichever stages are not theirs.
 /// </summary>
 [Scoped]
-public sealed class AddMember(DefinitionStore definitions, StartRequest start)
+public sealed class AddMember(
+    UarDb db, DefinitionStore definitions, StartRequest start, RunStore runs, CancelRun cancel, SiteSettings site, TimeProvider clock)
 {
     /// <summary>Null when its owners can add people.</summary>
     public static string? WhyNot(Resource resource) => resource switch
@@ -33,6 +39,18 @@ public sealed class AddMember(DefinitionStore definitions, StartRequest start)
             throw RefusalException.Conflict(why);
         }
 
+        if (member.Email is not null && member.Email == owner.Email)
+        {
+            throw RefusalException.Conflict("This account has your own address. You cannot give access to yourself.");
+        }
+
+        // What others get from a sponsor lasts a term, and an owner gives no more.
+        if (await definitions.FindLatestAsync(resource.Workflow ?? "", ct) is { } form && SponsorRules.FieldOf(form.Process) is not null)
+        {
+            var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(clock.GetUtcNow());
+            until = until < term.Until ? until : term.Until;
+        }
+
         var answers = new Dictionary<string, object?> { [Request.Justification] = reason };
         var definition = await definitions.StartedByAsync(Triggers.MemberAdded, resource.Key, ct);
         var asking = new Asking(definition, new CheckedForm(answers, resource.Key, resource, Events: []), member, member.Email)
@@ -43,5 +61,19 @@ public sealed class AddMember(DefinitionStore definitions, StartRequest start)
         };
         PolicyRefusalException.ThrowIfUnmet(await start.CheckAsync(asking, ct));
         return (await start.RunAsync(asking, ct)).Run;
+    }
+
+    /// <summary>Cancels those of the requests that are additions, and still wait for an approval.</summary>
+    /// <returns>Their ids.</returns>
+    public async Task<List<string>> TakeBackAsync(List<string> requestIds, string reason, CancellationToken ct)
+    {
+        var waiting = requestIds.Count == 0 ? [] : await db.Requests.Among(each => each.Id, requestIds).Where(each => each.ClosedAt == null && each.AskedById != null)
+            .Select(each => each.Id).ToListAsync(ct);
+        foreach (var id in waiting)
+        {
+            await cancel.RunAsync(await runs.OfRequestAsync(id, ct), RequestStatus.Cancelled, reason, ct);
+        }
+
+        return waiting;
     }
 }

@@ -18,6 +18,7 @@ using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Grants;
@@ -29,6 +30,9 @@ public sealed record DirectOrder(string ResourceKey, string? Until, string? Reas
     public IReadOnlyList<string>? OnlyGroups { get; init; }
 
     public static string? Typed(DateTimeOffset? end) => end?.ToString("O", CultureInfo.InvariantCulture);
+
+    /// <summary>The holder's. A review shows who has left theirs since.</summary>
+    public string? Department { get; init; }
 
     /// <summary>Counts only for an account that is new to Uar.</summary>
     public AccountOrigin Origin { get; init; } = AccountOrigin.Linked;
@@ -61,12 +65,14 @@ public sealed class DirectGrants(
     internal const int SecondAdminStage = 1;
 
     public async Task<DirectResult> GiveAsync(DirectoryAccount holder, DirectOrder order, Principal admin, CancellationToken ct) =>
-        await GiveAsync(await persons.MeetAsync(holder, ct), order, admin, ct);
+        await GiveAsync(await persons.MeetAsync(holder, ct), order with { Department = holder.Department }, admin, ct);
 
     /// <param name="holder">May have no directory account, such as the holder of a VPN record alone.</param>
     public async Task<DirectResult> GiveAsync(Person holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
-        var request = NewRequest(holder.HasLeft && order.OnlyGroups is not [] ? throw GrantLedger.HasLeft(holder) : holder, order.ResourceKey);
+        var request = holder.HasLeft && order.OnlyGroups is not []
+            ? throw GrantLedger.HasLeft(holder)
+            : NewRequest(holder, order.ResourceKey, order.Department);
         var held = await PrepareAsync(request, holder, order, admin, ct);
         if (holder.DirectoryId is not null)
         {
@@ -279,8 +285,9 @@ public sealed class DirectGrants(
             : end;
     }
 
-    private Request NewRequest(Person holder, string resourceKey) => new()
+    private Request NewRequest(Person holder, string resourceKey, string? department = null) => new()
     {
+        Requester = department is null ? null : new RequesterFacts { Department = department },
         Workflow = Request.DirectWorkflow,
         ResourceKey = resourceKey,
         Status = RequestStatus.PendingSecondAdmin,

@@ -35,6 +35,8 @@ internal sealed class GrantRuns(UarDb db, UnitOfWork work, RunStore runs, Waits 
     public async Task HandleAsync(GrantRestored happened, CancellationToken ct)
     {
         var (grant, ended) = happened;
+        (await db.Requests.Where(each => each.PersonId == ended.PersonId && each.ExtendsGrantId == ended.Id).ToListAsync(ct))
+            .ForEach(extension => extension.ExtendsGrantId = grant.Id);
         if (await db.Requests.SingleOrDefaultAsync(each => each.RenewsGrantId == ended.Id
             && each.Status != RequestStatus.Cancelled, ct) is { } renewal)
         {

@@ -177,7 +177,7 @@ public sealed class HandOver(
             task.Audiences.Single(audience => audience.Name == move.To.Stored).AssignedBy = move.Admin.Username;
             run.OpenIncidents.FindAll(each => each.TokenId == task.TokenId).ForEach(each => incidents.Close(each, IncidentState.Resolved));
             run.Instance.Touch();
-            mail.Ask(run.Request, task);
+            mail.AskAnew(run.Request, task);
             var told = $"Handed \"{task.Name}\" to {move.Successor.Name}, as {move.Leaver.Name} has left";
             history.AddAt(run.Instance, task.ElementId, HistoryKind.Change, told, move.Admin.Username);
         }

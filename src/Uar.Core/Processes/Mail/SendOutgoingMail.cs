@@ -1,3 +1,4 @@
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Links;
@@ -94,7 +95,8 @@ internal sealed class SendOutgoingMail(
             HiddenRequester.Hide(variables, run);
         }
 
-        variables["period"] = details.Period;
+        (variables["period"], variables["askedBy"]) = (details.Period, request.AskedBy);
+        variables["startsText"] = run.Grant is { State: GrantState.Scheduled } later ? site.Format(later.From) : null;
         variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
         variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);
         variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";

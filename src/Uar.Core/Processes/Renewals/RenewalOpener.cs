@@ -103,7 +103,7 @@ public sealed class RenewalOpener(
 
     private Task<bool> IsCarriedOnAsync(Grant grant, CancellationToken ct) => db.Grants.AnyAsync(
         other => other.PersonId == grant.PersonId && other.ResourceKey == grant.ResourceKey
-            && other.State != GrantState.Ended && (other.Until == null || other.Until > grant.Until),
+            && other.State != GrantState.Ended && other.From <= grant.Until && (other.Until == null || other.Until > grant.Until),
         ct);
 
     

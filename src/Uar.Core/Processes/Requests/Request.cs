@@ -82,7 +82,7 @@ public sealed class Request : Revised
     public string? RenewsGrantId { get; set; }
 
     /// <summary>Set on an extension: the grant at whose end it would start.</summary>
-    public string? ExtendsGrantId { get; init; }
+    public string? ExtendsGrantId { get; set; }
 
     /// <summary>Set when it asks for no access, but asks reviewers to answer for their part of this review.</summary>
     public string? ReviewId { get; init; }

@@ -13,6 +13,7 @@ using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Workflows.Model;
+using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Requests;
 
@@ -128,6 +129,14 @@ public sealed class StartRequest(
         return (key, await HolderOfKey.FirstOrDefaultAsync(db, key, ct));
     }
 
+    /// <summary>Being on call today approves nothing that starts after the shift.</summary>
+    private async Task<RequesterFacts> FactsOfAsync(Principal requester, DateTimeOffset? from, CancellationToken ct)
+    {
+        var facts = await requesters.FactsOfAsync(requester, ct);
+        var held = from is { } start ? (await ledger.UnendedAsync(requester.PersonId, ct)).FindAll(grant => grant.IsLiveAt(start)) : null;
+        return held is null ? facts : facts with { Holds = [.. facts.Holds.Intersect(held.Select(grant => grant.ResourceKey))] };
+    }
+
     private async Task<Request> DescribeAsync(Asking asking, string duplicateKey, CancellationToken ct)
     {
         var ((definition, form, requester, email), now) = (asking, clock.GetUtcNow());
@@ -151,7 +160,7 @@ public sealed class StartRequest(
             Sponsor = SponsorOf(asking),
             SponsorId = form.Sponsor is { } vouching ? (await persons.MeetAsync(vouching, ct)).Id : null,
             AnswersJson = StoredJson.Write(form.Answers),
-            Requester = requester is null ? null : await requesters.FactsOfAsync(requester, ct),
+            Requester = requester is null ? null : await FactsOfAsync(requester, asking.From, ct),
             AgreementVersion = form.AgreementVersion,
             EventId = form.Events.Count > 0 ? form.Events[0].Id : null,
             ExtendsGrantId = asking.ExtendsGrantId,

@@ -147,6 +147,12 @@ public sealed class SubmitRequest(
     private async Task RequirePolicyAsync(string key, Asking asking, CancellationToken ct)
     {
         var found = await start.CheckAsync(asking, ct);
+
+        // What someone else holds is not for whoever names them.
+        found = asking.AskedBy is null ? found : [.. found.Where(check => !check.IsMet).Take(1).Select(check => check with
+        {
+            Text = $"The policy of {asking.Form.Resource!.Name} does not let {asking.Requester!.Name} have it. Its form tells them why.",
+        })];
         if (found.Find(check => check is { Rule: HolderRule.Eligible, IsMet: false }) is { } closed)
         {
             throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), closed.Text, ct);

@@ -9,7 +9,7 @@ namespace Uar.Core.Processes.Reviews;
 
 /// <summary>Closes a review once no row is open. When it is due, silence first settles those that are, whatever its workflow does.</summary>
 [JobName("review.close")]
-public sealed record CloseReview(string ReviewId) : IJob
+public sealed record CloseReview(string ReviewId, bool IsForDueTime = false) : IJob
 {
     string IJob.Queue => Queues.Steps;
 
@@ -17,7 +17,8 @@ public sealed record CloseReview(string ReviewId) : IJob
 }
 
 internal sealed class CloseReviewHandler(
-    UarDb db, UnitOfWork work, SettleItems settle, RunStore runs, Engine engine, AuditLog audit, TimeProvider clock) : JobHandler<CloseReview>
+    UarDb db, UnitOfWork work, SettleItems settle, RunStore runs, Engine engine, WaitingJobs later, AuditLog audit, TimeProvider clock)
+    : JobHandler<CloseReview>
 {
     private const int RowsAtATime = 200;
     private const int PartsAtATime = 50;
@@ -29,6 +30,12 @@ internal sealed class CloseReviewHandler(
             var open = db.ReviewItems.Where(item => item.ReviewId == review.Id && item.Choice == null);
             if (review.ClosedAt is not null || (review.TakesAnswersAt(now) && await open.AnyAsync(ct)))
             {
+                // The node that found it due may have a clock that is ahead of ours.
+                if (job.IsForDueTime && review.ClosedAt is null)
+                {
+                    later.Add(job, delay: review.Due - now);
+                }
+
                 return;
             }
 
@@ -49,7 +56,7 @@ internal sealed class CloseReviewHandler(
 
     private async Task<bool> SettleAsync(Review review, List<ReviewItem> items, CancellationToken ct)
     {
-        var (choice, by) = review.CancelledBy is null ? (review.OnSilence, SettledBy.Silence) : (Choices.Keep, SettledBy.Cancellation);
+        var (choice, by) = review.CancelledBy is null ? (review.OnSilence, SettledBy.Silence) : (Choices.None, SettledBy.Cancellation);
         await settle.BeginAsync(items, choice == Choices.End ? items : [], ct);
         foreach (var item in items.Where(item => item.Choice is null))
         {

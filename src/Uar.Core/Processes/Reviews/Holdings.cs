@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
 using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Reviews;
@@ -24,6 +25,8 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
     private const int QuietDays = 90;
     private const int LongestReason = 200;
 
+    private static readonly string[] ReasonFields = [Request.Justification, "reason", "description", "purpose", "eventReason"];
+
     /// <summary>0 for an unremarkable row, 1 for a direct grant that is otherwise so, else 2.</summary>
     public static int WeightOf(IReadOnlyList<string> standsOut) => standsOut switch { [] => 0, [Direct] => 1, _ => 2 };
 
@@ -33,18 +36,18 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
         var grants = await (
             from grant in db.Grants.Among(grant => grant.Id, grantIds)
             join request in db.Requests on grant.RequestId equals request.Id
-            select new { grant.Id, grant.From, grant.Until, grant.DecisionIds, request.AnswersJson, request.Name, request.Email, request.Sponsor })
+            select new { grant.Id, grant.From, grant.Until, grant.DecisionIds, request.AnswersJson })
             .ToListAsync(ct);
         var decisions = await db.Decisions.Among(each => each.Id, [.. grants.SelectMany(grant => grant.DecisionIds)])
             .Select(each => new { each.Id, each.DeciderName, Reason = each.InstanceId == null && !each.IsStaffNote ? each.Comment : null })
             .ToDictionaryAsync(each => each.Id, ct);
         return grants.ToDictionary(grant => grant.Id, grant =>
         {
-            // Forms differ, and the longest text is the one in which people say why.
+            // A reviewer may not be allowed to read the request, so no other answer is shown.
             var behind = grant.DecisionIds.Where(decisions.ContainsKey).Select(id => decisions[id]).ToList();
-            var why = StoredJson.ReadValues(grant.AnswersJson).Where(answer => answer.Key is not ("resource" or "duration"))
-                .Select(answer => answer.Value).Concat(behind.Select(each => each.Reason)).OfType<string>()
-                .Except([grant.Name, grant.Email, grant.Sponsor]).MaxBy(text => text!.Length);
+            var answers = StoredJson.ReadValues(grant.AnswersJson);
+            var why = ReasonFields.Select(name => answers.GetValueOrDefault(name))
+                .Concat(behind.Select(each => each.Reason)).OfType<string>().FirstOrDefault();
             why = why?.Length > LongestReason ? $"{why[..LongestReason].TrimEnd()}…" : why;
             return new Holding(why, grant.From, grant.Until, behind.ConvertAll(each => each.DeciderName));
         });

@@ -6,7 +6,7 @@ namespace Uar.Core.Processes.Reviews;
 
 /// <param name="GrantId">Null for a member without a grant, who has no <paramref name="Holding"/> either.</param>
 /// <param name="Person">Their username.</param>
-/// <param name="Choice">Null while it is open.</param>
+/// <param name="Choice">Null while it is open, and when its review was cancelled first.</param>
 /// <param name="Outcome">Who or what settled it, in words.</param>
 public sealed record ReviewItemView(
     string Id,
@@ -50,7 +50,7 @@ public sealed class ListReviewItems(UarDb db, ReviewAccess access, Holdings hold
         var takesAnswers = review.TakesAnswersAt(clock.GetUtcNow());
         return page.Select(item => new ReviewItemView(
             item.Id, item.GrantId, item.Username, item.Name, item.ResourceKey, names.GetValueOrDefault(item.ResourceKey, item.ResourceKey),
-            facts.GetValueOrDefault(item.GrantId ?? ""), item.StandsOut, item.Choice, item.Outcome(), item.SettledAt, item.Comment,
+            facts.GetValueOrDefault(item.GrantId ?? ""), item.StandsOut, item.Choice == Choices.None ? null : item.Choice, item.Outcome(), item.SettledAt, item.Comment,
             takesAnswers && item.Choice is null && opened.SeatFor(item) is not null));
     }
 }

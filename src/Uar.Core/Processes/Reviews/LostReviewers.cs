@@ -8,9 +8,10 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <summary>After someone has left, gives the admins each part of a review that nobody else could answer.</summary>
+/// <summary>Asks the admins as well about each part of a review that has a row which none of its reviewers could answer.</summary>
+/// <param name="Audiences">Those that have changed. Parts that a role or a group answers are looked at in any case.</param>
 [JobName("review.check-reviewers")]
-public sealed record CheckReviewers(IReadOnlyList<string> PersonIds, string Name) : IJob
+public sealed record CheckReviewers(IReadOnlyList<string> Audiences) : IJob
 {
     string IJob.Queue => Queues.Directory;
 
@@ -22,39 +23,41 @@ internal sealed class CheckReviewersHandler(UarDb db, UnitOfWork work, RunStore 
 {
     protected override async Task RunAsync(CheckReviewers job, CancellationToken ct)
     {
-        // They may also have been the last member of a role or a group.
-        var (named, fallback) = (job.PersonIds.Select(Audience.Person).ToList(), Audience.Role(Roles.Admin));
+        var (changed, fallback) = (job.Audiences, Audience.Role(Roles.Admin));
         var tasks = db.Tasks.Where(task => task.State == TaskState.Open && task.Request!.ReviewId != null)
-            .Where(task => task.Audiences.Any(each => named.Contains(each.Name) || !each.Name.StartsWith("person:")))
+            .Where(task => task.Audiences.Any(each => changed.Contains(each.Name) || !each.Name.StartsWith("person:")))
             .Where(task => !task.Audiences.Any(each => each.Name == fallback));
         foreach (var id in await tasks.Select(task => task.Id).ToListAsync(ct))
         {
-            await work.RunAsync(
-                async () =>
-                {
-                    var (run, task) = await runs.OfTaskAsync(id, ct);
-                    var asked = task.State == TaskState.Open ? await roster.OfAsync(run, task, ct) : null;
-                    var open = db.ReviewItems.Where(item => item.RequestId == task.RequestId && item.Choice == null);
-                    if (asked is [] || (asked is [var only] && await open.AnyAsync(item => item.PersonId == only.Person.PersonId, ct)))
-                    {
-                        admins.HandOver(run.Request, run.Instance, task, $"{job.Name} has left", ask: true);
-                    }
-                },
-                ct);
+            await work.RunAsync(() => CheckAsync(id, ct), ct);
         }
     }
 
     protected override Task<FailedJob?> GiveUpAsync(CheckReviewers job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob($"The reviews that {job.Name} had to answer have not been handed to the admins"));
+        Task.FromResult<FailedJob?>(new FailedJob("Reviews that have lost their reviewers have not been handed to the admins"));
+
+    private async Task CheckAsync(string taskId, CancellationToken ct)
+    {
+        var (run, task) = await runs.OfTaskAsync(taskId, ct);
+        var asked = task.State == TaskState.Open ? (await roster.OfAsync(run, task, ct)).FindAll(each => each.Deputation is null) : null;
+        var ownIds = asked is [var only] ? only.Person.Ids : [];
+        var ownRows = db.ReviewItems.Where(item => item.RequestId == task.RequestId && item.Choice == null && ownIds.Contains(item.PersonId));
+        if (asked is [] || await ownRows.AnyAsync(ct))
+        {
+            var why = asked is [] ? "none of its reviewers is left" : "its one reviewer has a row of their own in it";
+            admins.HandOver(run.Request, run.Instance, task, why, ask: true);
+        }
+    }
 }
 
 internal sealed class LostReviewers(UarDb db, UnitOfWork work) : ISubscriber<PersonLeft>
 {
     public async Task HandleAsync(PersonLeft happened, CancellationToken ct)
     {
-        if (happened is { WasActive: true, Person: var person } && await db.Reviews.AnyAsync(review => review.ClosedAt == null, ct))
+        var person = happened.Person;
+        if (happened.WasActive && await db.Reviews.AnyAsync(review => review.ClosedAt == null, ct))
         {
-            work.Enqueue(new CheckReviewers([.. person.AllIds.Append(person.DirectoryId).OfType<string>()], person.Name));
+            work.Enqueue(new CheckReviewers([.. person.AllIds.Append(person.DirectoryId).OfType<string>().Select(Audience.Person)]));
         }
     }
 }

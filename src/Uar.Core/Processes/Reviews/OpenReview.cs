@@ -203,7 +203,7 @@ public sealed class OpenReview(
         (review.Gaps, review.ClosedAt) = (plan.Gaps, items.Count == 0 ? now : null);
         db.Reviews.Add(review);
         db.ReviewItems.AddRange(items);
-        later.Add(new CloseReview(review.Id), delay: review.Due - now);
+        later.Add(new CloseReview(review.Id, IsForDueTime: true), delay: review.Due - now);
         if (review.NextAt is { } next)
         {
             later.Add(new RepeatReview(review.Id), delay: next - now);

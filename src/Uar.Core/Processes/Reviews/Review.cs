@@ -51,4 +51,7 @@ public static class Choices
 {
     public const string Keep = "keep";
     public const string End = "end";
+
+    /// <summary>What a row is left with when its review is cancelled. Nobody can choose it.</summary>
+    public const string None = "none";
 }

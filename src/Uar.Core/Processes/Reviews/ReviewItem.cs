@@ -22,6 +22,7 @@ public sealed record UngrantedMember(string Target, string Group, string GroupNa
 [Index(nameof(ReviewId), nameof(Choice))]
 [Index(nameof(RequestId), nameof(Choice))]
 [Index(nameof(GrantId))]
+[Index(nameof(AssignmentId))]
 public sealed class ReviewItem : Revised
 {
     public string Id { get; init; } = Ids.New();
@@ -31,7 +32,8 @@ public sealed class ReviewItem : Revised
     /// <summary>The request that asks its reviewers. Rows with the same reviewers share one, and are a part of the review.</summary>
     public string RequestId { get; set; } = "";
 
-    public string? GrantId { get; init; }
+    /// <summary>While the row is open, it moves on to a grant that carries the same access on.</summary>
+    public string? GrantId { get; set; }
 
     /// <summary>Set in place of a grant.</summary>
     public string? MemberJson { get; private set; }
@@ -71,6 +73,9 @@ public sealed class ReviewItem : Revised
 
     /// <summary>The assignment by which a member without a grant is removed.</summary>
     public string? AssignmentId { get; set; }
+
+    /// <summary>When its target had shown that removal.</summary>
+    public DateTimeOffset? RemovedAt { get; set; }
 
     [NotMapped]
     public UngrantedMember? Member

@@ -28,7 +28,7 @@ public sealed class SettleItems(
     private readonly List<ReviewItem> _settled = [];
     private Dictionary<string, Grant> _grants = [];
 
-    /// <summary>Reads what the rows need. One whose grant has ended meanwhile is settled by that.</summary>
+    /// <summary>Reads what the rows need. One whose access has ended meanwhile is settled by that.</summary>
     /// <param name="ending">Those of them that are about to be ended.</param>
     public async Task BeginAsync(List<ReviewItem> items, IEnumerable<ReviewItem> ending, CancellationToken ct)
     {
@@ -38,14 +38,24 @@ public sealed class SettleItems(
             .ToDictionaryAsync(grant => grant.Id, ct);
         foreach (var item in items.Where(item => item is { Choice: null, GrantId: { } id } && _grants[id].State == GrantState.Ended))
         {
-            Note(item, Choices.End, SettledBy.OtherEnd);
+            // An extension or a renewal does not take access out of the review.
+            var ended = _grants[item.GrantId!];
+            if ((await ledger.UnendedAsync(ended.PersonId, ct)).Find(next => next.State == GrantState.Live && next.ResourceKey == ended.ResourceKey
+                && next.From >= ended.Until) is { } successor)
+            {
+                (item.GrantId, _grants[successor.Id]) = (successor.Id, successor);
+            }
+            else
+            {
+                Note(item, Choices.End, SettledBy.OtherEnd);
+            }
         }
     }
 
     public async Task SettleAsync(Review review, ReviewItem item, string choice, SettledBy by, CancellationToken ct)
     {
         Note(item, choice, by);
-        if (choice == Choices.Keep)
+        if (choice != Choices.End)
         {
             return;
         }
@@ -68,10 +78,10 @@ public sealed class SettleItems(
     /// <summary>Audits what was settled, and ends the task of each part that has no open row left.</summary>
     public async Task FinishAsync(CancellationToken ct)
     {
-        foreach (var alike in _settled.GroupBy(item => (item.ReviewId, item.SettledBy, item.OnBehalfOf)))
+        foreach (var alike in _settled.GroupBy(item => (item.ReviewId, item.ResourceKey, item.SettledBy, item.OnBehalfOf)))
         {
-            var rows = alike.Select(item => new { item.Id, item.GrantId, person = item.Username, resource = item.ResourceKey, item.Choice, item.Comment });
-            var facts = new { by = $"{alike.Key.SettledBy}", rows = rows.ToList() };
+            var rows = alike.Select(item => new { item.Id, item.GrantId, person = item.Username, item.Choice, item.Comment });
+            var facts = new { resource = alike.Key.ResourceKey, by = $"{alike.Key.SettledBy}", rows = rows.ToList() };
             audit.Record("review.decided", new Target(Kinds.Review, alike.Key.ReviewId), facts, onBehalfOf: alike.Key.OnBehalfOf);
         }
 

@@ -43,7 +43,7 @@ public sealed class UngrantedMembers(UarDb db, UnitOfWork work, ManagedEntitleme
         var entitlement = await work.RunAsync(() => given.EntitlementOfAsync(managed, ct), ct);
         if (connectors.Find(managed.Target) is not IListingConnector connector || await connector.MembersAsync(entitlement, ct) is not { } members)
         {
-            return [];
+            throw new StepFailedException("It lists no members.");
         }
 
         // Members first, assignments second: someone who is granted in between is then no row.

@@ -22,7 +22,7 @@ public sealed record AnnounceTask(string TaskId, string? RequestId, bool IsRemin
 }
 
 internal sealed class AnnounceTaskHandler(
-    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, TaskMail mail, IncidentLog incidents, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, IncidentLog incidents, SiteSettings site, TimeProvider clock)
     : JobHandler<AnnounceTask>
 {
     private static readonly CompiledQuery<string, string> Invited =
@@ -50,13 +50,6 @@ internal sealed class AnnounceTaskHandler(
             if (mailboxes.Count == 0 && !job.IsReminder && asked.TrueForAll(person => person.Person.Email is null))
             {
                 throw new StepFailedException($"Nobody in {Describe(audiences)} has an e-mail address in the directory, so nobody was told.");
-            }
-
-            // No link decides a review's rows. It comes here only when a digest could tell nobody of it.
-            if (run.Request.ReviewId is not null)
-            {
-                asked.Where(each => each.Person.Email is not null).Take(1).ToList().ForEach(_ => mail.Ask(run.Request, task, again: true));
-                return;
             }
 
             var invited = (await Invited.ListAsync(db, task.Id, ct)).ToHashSet();

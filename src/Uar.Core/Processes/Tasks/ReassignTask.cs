@@ -67,7 +67,7 @@ public sealed class ReassignTask(
 
             await DismissOthersAsync(task, invitees, ct);
             run.OpenIncidents.FindAll(incident => incident.TokenId == task.TokenId).ForEach(each => incidents.Close(each, IncidentState.Resolved));
-            mail.Ask(run.Request, task);
+            mail.AskAnew(run.Request, task);
 
             // An answer from someone who is being removed either commits first, or runs again and is refused.
             run.Instance.Touch();

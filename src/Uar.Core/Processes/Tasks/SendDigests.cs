@@ -26,6 +26,7 @@ internal sealed class SendDigestsHandler(
     RunStore runs,
     TaskRoster roster,
     FormerSponsors formerSponsors,
+    AdminFallback admins,
     RequestHistory history,
     SiteSettings site,
     TimeProvider clock) : JobHandler<SendDigests>
@@ -58,8 +59,15 @@ internal sealed class SendDigestsHandler(
             return null;
         }
 
-        var audiences = task.Audiences.ConvertAll(audience => audience.Name);
         var asked = await roster.OfAsync(run, task, ct);
+        if (run.Request.ReviewId is not null && asked.TrueForAll(each => each.Person.Email is null)
+            && !task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)))
+        {
+            admins.HandOver(run.Request, run.Instance, task, "none of its reviewers can be mailed", ask: false);
+            asked = await roster.OfAsync(run, task, ct);
+        }
+
+        var audiences = task.Audiences.ConvertAll(audience => audience.Name);
         var recipients = asked.Where(person => person.Person.Email is not null)
             .Select(person => new Recipient(person.Key, person.Person.Email!, person.Deputation?.AbsentName))
             .Concat(Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role])
@@ -86,7 +94,7 @@ internal sealed class SendDigestsHandler(
             var id = notice.Task.Id;
 
             // Announced by itself, a task that nobody can be told of becomes an incident of its own request.
-            if (notice.Recipients.Count == 0)
+            if (notice is { Recipients: [], ReviewId: null })
             {
                 work.Enqueue(new AnnounceTask(id, notice.Task.RequestId, IsReminder: !opened.Contains(id)));
             }

@@ -2,6 +2,7 @@ using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Reviews;
 
 namespace Uar.Core.Processes.Tasks;
 
@@ -9,6 +10,16 @@ namespace Uar.Core.Processes.Tasks;
 [Scoped]
 public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
 {
+    /// <summary>For a task that an admin has given to other people. A review's new reviewer may have a row of their own in it.</summary>
+    public void AskAnew(Request request, HumanTask task)
+    {
+        Ask(request, task);
+        if (request.ReviewId is not null)
+        {
+            work.Enqueue(new CheckReviewers(task.Audiences.ConvertAll(audience => audience.Name)));
+        }
+    }
+
     /// <param name="again">Also mails the approvers who have been asked before, as a reminder does.</param>
     public void Ask(Request request, HumanTask task, bool isReminder = false, bool again = false)
     {

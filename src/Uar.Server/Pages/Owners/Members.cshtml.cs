@@ -25,6 +25,8 @@ public sealed class MembersModel(
 
     public bool MayAdd { get; private set; }
 
+    public bool IsAdmin { get; private set; }
+
     public async Task<IActionResult> OnPostEndAsync(string? grant, string? why, CancellationToken ct)
     {
         await revoke.RunAsync(grant ?? "", why, ct);
@@ -52,6 +54,7 @@ public sealed class MembersModel(
         (Owned, Waiting) = await owned.ShowAsync(Key, ct);
         var filter = new GrantFilter(Resource: Key, Search: Request.Query["search"], Scheduled: true);
         Grants = await listGrants.RunAsync(filter, Paging with { SortBy = "person", SortOrder = "asc" }, ct);
-        MayAdd = await given.IsAdminAsync(ct) || await given.OwnsAsync(Key, ct);
+        IsAdmin = await given.IsAdminAsync(ct);
+        MayAdd = IsAdmin || await given.OwnsAsync(Key, ct);
     }
 }

@@ -58,13 +58,15 @@ public sealed class ExtensionTests
             var answers = PolicyCalls.Json($"name: 'Gil Guest', email: 'gil@example.org', institution: 'A society', eventIds: ['{id}']");
             var request = (await campus.Stranger.PostAsync("/api/forms/external", answers)).Expect(201)["requestId"]!;
             (await campus.Stranger.PostAsync($"/api/verify/confirm?token={(await campus.Site.WaitForMailAsync("gil@example.org", "/verify/", nth)).Token}")).Expect(200);
-            await campus.ApproveAsync(request, "director", "faculty");
-            await campus.WaitForStatusAsync(request, "approved");
+            await campus.ApproveAsync(request, "director");
             return request;
         }
 
-        (await campus.ActivateAsync(await AskAsync("fair", 1), TestSite.Password)).Expect(200);
-        var grant = await campus.Records.GrantOfRequestAsync(await AskAsync("camp", 2));
+        var (fair, camp) = (await AskAsync("fair", 1), await AskAsync("camp", 2));
+        await campus.ApproveAsync(fair, "faculty");
+        (await campus.ActivateAsync(fair, TestSite.Password)).Expect(200);
+        await campus.ApproveAsync(camp, "faculty");
+        var grant = await campus.Records.GrantOfRequestAsync(camp);
         Assert.Single(await campus.Directory.AccountsAsync(), account => account.Email == "gil@example.org");
         await campus.Site.AdvanceAsync("P14D");
         var link = (await campus.Site.WaitForMailAsync("gil@example.org", "Extend my access")).Link("/access/");

@@ -33,7 +33,13 @@ public sealed class OwnerTests
         var waiting = await campus.Site.DbAsync(db => db.Requests.Where(each => each.ClosedAt == null).Select(each => each.Id).SingleAsync());
         Assert.Equal("", await campus.HeldByAsync("director"));
         Assert.Matches(@"1 request waits[\s\S]*1 member\s+Sam Student", (await Visit.OpenAsync(owner, "/resources/lab")).Text);
+        (await owner.GetAsync($"/admin/requests/{waiting}")).Expect(200);
         Assert.Equal("approved", await campus.ApproveAsync(waiting, "faculty"));
+        Assert.Single(campus.Site.Mail("student@example.edu", "The lab"));
+        var undone = (await AddAsync("lab", "P3D", "auditor")).Expect(202)["batchId"]!;
+        await campus.ResultsAsync(undone);
+        (await (await campus.As("admin")).PostAsync($"/api/batches/{undone}/undo", new { })).Expect(202);
+        await campus.Site.WaitForMailAsync("auditor@example.edu", "cancelled");
         Assert.Contains("My resources", page.Reply.Text);
         (await (await campus.As("student")).GetAsync("/resources/lab")).Expect(403);
 

@@ -48,7 +48,7 @@ public sealed class ReviewTests
                 "student Left their department: was in Physics, now in History",
             ],
             rows.Select(row => $"{row.Key} {string.Join(", ", row.Value["standsOut"]!.AsArray())}").Order());
-        Assert.Equal("Debugging Alex Approver", $"{rows["student"]["holding"]!["why"]} {rows["student"]["holding"]!["approvedBy"]![0]}");
+        Assert.Equal("An outage Alex Approver", $"{rows["student"]["holding"]!["why"]} {rows["student"]["holding"]!["approvedBy"]![0]}");
         (await (await campus.As("student")).GetAsync($"/api/reviews/{review}/items")).Expect(403);
         Assert.Contains("your own", await owner.AnswerRowAsync(review, (await campus.RowsAsync("admin", review))["student2"], "keep"));
 
@@ -74,6 +74,7 @@ public sealed class ReviewTests
         Assert.Equal(5, files["removals.csv"].Trim().Split('\n').Length);
         Assert.All(files["audit.jsonl"].Trim().Split('\n'), line => Assert.Contains("\"checkpoint\"", line));
         Assert.Contains("review.decided", files["audit.jsonl"]);
+        Assert.Contains(files["audit.jsonl"].Split('\n'), line => line.Contains("assignment.confirmed") && line.Contains("\"stray\""));
         Assert.Contains("Kept by Sasha Student", (await campus.EvidenceAsync("/api/evidence?resource=lab")).Files["rows.csv"].LineOf("student"));
         await AssertOnlyItVerifiesAsync(campus.Site.DataFolder, bytes);
 
@@ -82,7 +83,7 @@ public sealed class ReviewTests
         var next = $"{(await admin.GetAsync("/api/reviews")).Json["items"]![0]!["id"]}";
         (await admin.DeleteAsync($"/api/reviews/{next}")).Expect(200);
         await campus.Site.AdvanceAsync("P100D");
-        Assert.Equal(("closed 1 1 0 0", "2"), (await campus.StandingAsync(next), (await admin.GetAsync("/api/reviews"))["total"]));
+        Assert.Equal(("closed 1 0 0 0", "2"), (await campus.StandingAsync(next), (await admin.GetAsync("/api/reviews"))["total"]));
         Assert.Equal(["student"], await campus.Directory.MembersAsync("lab"));
     }
 
@@ -127,6 +128,26 @@ public sealed class ReviewTests
         Assert.Contains("(has left)", (await Visit.OpenAsync(admin, $"/admin/reviews/{review}")).Text);
         Assert.Null(await admin.AnswerRowAsync(review, rows["approver2"], "keep"));
         Assert.StartsWith("closed 8", await campus.StandingAsync(review));
+    }
+
+    [Fact]
+    public async Task A_row_follows_an_extension_and_goes_to_the_admins_when_it_is_reassigned_to_its_holder()
+    {
+        await using var campus = await Campus.StartAsync();
+        await campus.GetAsync("student", "prod-read");
+        var review = await campus.ReviewAsync("resources: ['prod-read'], reviewers: ['user:director']");
+        var (admin, grant) = (await campus.As("admin"), (await campus.RowsAsync("director", review))["student"]["grantId"]);
+        var extension = await (await campus.As("student")).PostAsync($"/api/grants/{grant}/extend", new { duration = "PT8H", justification = "More" });
+        await campus.ApproveAsync(extension.Expect(201)["requestId"]!, "approver");
+        await campus.Site.AdvanceAsync("PT5H");
+        Assert.Equal("open 1 0 0 1", await campus.StandingAsync(review));
+
+        var task = (await admin.GetAsync($"/api/reviews/{review}/parts")).Json["items"]![0]!["taskId"];
+        (await admin.PostAsync($"/api/tasks/{task}/reassign", PolicyCalls.Json("approvers: ['student'], reason: 'A slip'"))).Expect(200);
+
+        await campus.Site.WaitForMailAsync("admin@example.edu", "Spring review: 1 row waits");
+        Assert.Null(await admin.AnswerRowAsync(review, (await campus.RowsAsync("admin", review))["student"], "end"));
+        Assert.Equal("", await campus.HeldByAsync("student"));
     }
 
     [Fact]

@@ -70,6 +70,8 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         new("resource.name", "What they ask for", "Research cluster"),
         new("resource.key", "Its key", "research-cluster"),
         new("resource.longestDuration", "The longest that it can be held", "P30D"),
+        new("askedBy", "Who asked for them, if that was someone else", null),
+        new("startsText", "When the access starts, in words; empty unless that is later", null),
         new("period", "For how long they ask, in words", "for 14 days"),
         new("answers", "The form's answers, each with a label and a text", new List<Values> { new() { ["label"] = "Reason", ["text"] = "A class" } }),
         new("form", "One answer, as form.NAME. Empty in the preview", new Values()),

@@ -11,7 +11,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteMigrator))]
-    [Migration("20270102080056_AddReviews")]
+    [Migration("20270102081817_AddReviews")]
     partial class AddReviews
     {
         /// <inheritdoc />
@@ -2469,6 +2469,9 @@ namespace Uar.Core.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<long?>("RemovedAt")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("RequestId")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -2503,6 +2506,8 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
+
+                    b.HasIndex("AssignmentId");
 
                     b.HasIndex("GrantId");
 

@@ -1,10 +1,8 @@
-using System;
-using System.Collections.Generic;
 using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace Uar.Core.Migrations.Postgres
+namespace Uar.Core.Migrations.Sqlite
 {
     /// <inheritdoc />
     public partial class AddReviews : Migration
@@ -15,37 +13,37 @@ namespace Uar.Core.Migrations.Postgres
             migrationBuilder.AddColumn<string>(
                 name: "AskedBy",
                 table: "Requests",
-                type: "text",
+                type: "TEXT",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "AskedById",
                 table: "Requests",
-                type: "text",
+                type: "TEXT",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "ExtendsGrantId",
                 table: "Requests",
-                type: "text",
+                type: "TEXT",
                 nullable: true);
 
-            migrationBuilder.AddColumn<DateTimeOffset>(
+            migrationBuilder.AddColumn<long>(
                 name: "From",
                 table: "Requests",
-                type: "timestamp with time zone",
+                type: "INTEGER",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "ReviewId",
                 table: "Requests",
-                type: "text",
+                type: "TEXT",
                 nullable: true);
 
             migrationBuilder.AddColumn<bool>(
                 name: "IsByOwner",
                 table: "Batches",
-                type: "boolean",
+                type: "INTEGER",
                 nullable: true,
                 defaultValue: false);
 
@@ -53,11 +51,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Attachments",
                 columns: table => new
                 {
-                    RequestId = table.Column<string>(type: "text", nullable: false),
-                    Field = table.Column<string>(type: "text", nullable: false),
-                    Name = table.Column<string>(type: "text", nullable: false),
-                    ContentType = table.Column<string>(type: "text", nullable: false),
-                    Bytes = table.Column<byte[]>(type: "bytea", nullable: false)
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    Field = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    ContentType = table.Column<string>(type: "TEXT", nullable: false),
+                    Bytes = table.Column<byte[]>(type: "BLOB", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -74,26 +72,27 @@ namespace Uar.Core.Migrations.Postgres
                 name: "ReviewItems",
                 columns: table => new
                 {
-                    Id = table.Column<string>(type: "text", nullable: false),
-                    ReviewId = table.Column<string>(type: "text", nullable: false),
-                    RequestId = table.Column<string>(type: "text", nullable: false),
-                    GrantId = table.Column<string>(type: "text", nullable: true),
-                    MemberJson = table.Column<string>(type: "text", nullable: true),
-                    PersonId = table.Column<string>(type: "text", nullable: false),
-                    Username = table.Column<string>(type: "text", nullable: false),
-                    Name = table.Column<string>(type: "text", nullable: false),
-                    ResourceKey = table.Column<string>(type: "text", nullable: false),
-                    StandsOut = table.Column<List<string>>(type: "text[]", nullable: false),
-                    Weight = table.Column<int>(type: "integer", nullable: false),
-                    Choice = table.Column<string>(type: "text", nullable: true),
-                    SettledBy = table.Column<string>(type: "text", nullable: true),
-                    SettledAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
-                    DeciderId = table.Column<string>(type: "text", nullable: true),
-                    Decider = table.Column<string>(type: "text", nullable: true),
-                    OnBehalfOf = table.Column<string>(type: "text", nullable: true),
-                    Comment = table.Column<string>(type: "text", nullable: true),
-                    AssignmentId = table.Column<string>(type: "text", nullable: true),
-                    Revision = table.Column<int>(type: "integer", nullable: false)
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ReviewId = table.Column<string>(type: "TEXT", nullable: false),
+                    RequestId = table.Column<string>(type: "TEXT", nullable: false),
+                    GrantId = table.Column<string>(type: "TEXT", nullable: true),
+                    MemberJson = table.Column<string>(type: "TEXT", nullable: true),
+                    PersonId = table.Column<string>(type: "TEXT", nullable: false),
+                    Username = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    ResourceKey = table.Column<string>(type: "TEXT", nullable: false),
+                    StandsOut = table.Column<string>(type: "TEXT", nullable: false),
+                    Weight = table.Column<int>(type: "INTEGER", nullable: false),
+                    Choice = table.Column<string>(type: "TEXT", nullable: true),
+                    SettledBy = table.Column<string>(type: "TEXT", nullable: true),
+                    SettledAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    DeciderId = table.Column<string>(type: "TEXT", nullable: true),
+                    Decider = table.Column<string>(type: "TEXT", nullable: true),
+                    OnBehalfOf = table.Column<string>(type: "TEXT", nullable: true),
+                    Comment = table.Column<string>(type: "TEXT", nullable: true),
+                    AssignmentId = table.Column<string>(type: "TEXT", nullable: true),
+                    RemovedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -104,20 +103,20 @@ namespace Uar.Core.Migrations.Postgres
                 name: "Reviews",
                 columns: table => new
                 {
-                    Id = table.Column<string>(type: "text", nullable: false),
-                    Name = table.Column<string>(type: "text", nullable: false),
-                    Resources = table.Column<List<string>>(type: "text[]", nullable: false),
-                    Reviewers = table.Column<List<string>>(type: "text[]", nullable: false),
-                    OnSilence = table.Column<string>(type: "text", nullable: false),
-                    OpenedBy = table.Column<string>(type: "text", nullable: false),
-                    OpenedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
-                    Due = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: false),
-                    Every = table.Column<string>(type: "text", nullable: true),
-                    NextAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
-                    Gaps = table.Column<List<string>>(type: "text[]", nullable: false),
-                    CancelledBy = table.Column<string>(type: "text", nullable: true),
-                    ClosedAt = table.Column<DateTimeOffset>(type: "timestamp with time zone", nullable: true),
-                    Revision = table.Column<int>(type: "integer", nullable: false)
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Resources = table.Column<string>(type: "TEXT", nullable: false),
+                    Reviewers = table.Column<string>(type: "TEXT", nullable: false),
+                    OnSilence = table.Column<string>(type: "TEXT", nullable: false),
+                    OpenedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    OpenedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Due = table.Column<long>(type: "INTEGER", nullable: false),
+                    Every = table.Column<string>(type: "TEXT", nullable: true),
+                    NextAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Gaps = table.Column<string>(type: "TEXT", nullable: false),
+                    CancelledBy = table.Column<string>(type: "TEXT", nullable: true),
+                    ClosedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Revision = table.Column<int>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -133,6 +132,11 @@ namespace Uar.Core.Migrations.Postgres
                 name: "IX_Requests_ReviewId",
                 table: "Requests",
                 column: "ReviewId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ReviewItems_AssignmentId",
+                table: "ReviewItems",
+                column: "AssignmentId");
 
             migrationBuilder.CreateIndex(
                 name: "IX_ReviewItems_GrantId",

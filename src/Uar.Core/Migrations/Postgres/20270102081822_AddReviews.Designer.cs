@@ -13,7 +13,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Migrations.Postgres
 {
     [DbContext(typeof(PostgresMigrator))]
-    [Migration("20270102080100_AddReviews")]
+    [Migration("20270102081822_AddReviews")]
     partial class AddReviews
     {
         /// <inheritdoc />
@@ -2481,6 +2481,9 @@ namespace Uar.Core.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text");
 
+                    b.Property<DateTimeOffset?>("RemovedAt")
+                        .HasColumnType("timestamp with time zone");
+
                     b.Property<string>("RequestId")
                         .IsRequired()
                         .HasColumnType("text");
@@ -2515,6 +2518,8 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("integer");
 
                     b.HasKey("Id");
+
+                    b.HasIndex("AssignmentId");
 
                     b.HasIndex("GrantId");
 
