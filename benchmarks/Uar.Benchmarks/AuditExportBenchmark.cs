@@ -31,7 +31,8 @@ internal static class AuditExportBenchmark
     /// <summary>The export checks no seal, so random ones of the right length do.</summary>
     private static async Task FillAsync(string folder, int size)
     {
-        await using var db = Migrators.For(new DatabaseSettings(DatabaseKind.Sqlite, $"Data Source={Path.Combine(folder, "uar.db")};Pooling=false"));
+        await using var db = Migrators.For(
+            new DatabaseSettings(DatabaseKind.Sqlite, $"Data Source={Path.Combine(folder, "uar.db")};Pooling=false"));
         await db.Database.MigrateAsync();
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(10));
         await db.Database.ExecuteSqlAsync($"""

@@ -21,7 +21,8 @@ internal static class RosterBenchmark
         var growth = Math.Max(Measure("CSV", Csv), Measure("xlsx", TestWorkbook.Of));
         if (growth > MostGrowth)
         {
-            throw new InvalidOperationException($"Ten times the rows took {growth:F1} times as long, and {MostGrowth} is the most allowed.");
+            throw new InvalidOperationException(
+                $"Ten times the rows took {growth:F1} times as long, and {MostGrowth} is the most allowed.");
         }
     }
 
@@ -30,7 +31,8 @@ internal static class RosterBenchmark
         var (small, large, tooLong) = (write(Table(Few)), write(Table(Few * 10)), write(Table(Few * 40)));
 
         // In turns, so that a change in the machine's load falls on both. The first runs warm up.
-        var times = Enumerable.Range(0, Runs * 2).Select(_ => (Small: Time(() => Read(small, Few)), Large: Time(() => Read(large, Few * 10))))
+        var times = Enumerable.Range(0, Runs * 2)
+            .Select(_ => (Small: Time(() => Read(small, Few)), Large: Time(() => Read(large, Few * 10))))
             .ToList()[Runs..];
         var (few, many) = (Median(times.Select(each => each.Small)), Median(times.Select(each => each.Large)));
         var refusal = Median(Enumerable.Range(0, 3).Select(_ => Time(() => Refuse(tooLong))));
@@ -42,7 +44,8 @@ internal static class RosterBenchmark
     private static IEnumerable<object[]> Table(int rows) => Enumerable.Range(0, rows)
         .Select(number => new object[]
         {
-            $"Zoë Müller {number:D6}", $"zoe.{number:D6}@college.test", $"College {number % 40}", "Workshop", new DateOnly(2027, 1, 1).AddDays(number % 90),
+            $"Zoë Müller {number:D6}", $"zoe.{number:D6}@college.test", $"College {number % 40}",
+            "Workshop", new DateOnly(2027, 1, 1).AddDays(number % 90),
         })
         .Prepend(["Full name", "E-mail Address", "Institution", "Event", "Expires"]);
 

@@ -18,7 +18,8 @@ internal sealed class ThrowAwayDatabase : IAsyncDisposable
     public DatabaseSettings Settings => new(DatabaseKind.Postgres, ConnectionUrls.Postgres(Url));
 
     private static string Server => Environment.GetEnvironmentVariable("UAR_TEST_POSTGRES")
-        ?? throw new InvalidOperationException("Use benchmarks/run, or set UAR_TEST_POSTGRES to a postgres:// URL whose role may create databases.");
+        ?? throw new InvalidOperationException(
+            "Use benchmarks/run, or set UAR_TEST_POSTGRES to a postgres:// URL whose role may create databases.");
 
     public static async Task<ThrowAwayDatabase> CreateAsync()
     {

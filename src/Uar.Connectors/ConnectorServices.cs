@@ -23,7 +23,8 @@ public static class ConnectorServices
 
     public static IServiceCollection AddLdapDirectory(this IServiceCollection services, LdapSettings settings) =>
         settings.Kind == LdapKind.OpenLdap
-        ? services.AddSingleton(provider => new OpenLdapDirectory(settings, provider.GetService<PosixIds>())).AddDirectory<OpenLdapDirectory>()
+        ? services.AddSingleton(provider => new OpenLdapDirectory(settings, provider.GetService<PosixIds>()))
+            .AddDirectory<OpenLdapDirectory>()
         : services.AddSingleton(provider => new LdapDirectory(settings, provider.GetService<PosixIds>())).AddDirectory<LdapDirectory>();
 
     public static IServiceCollection AddTargets(this IServiceCollection services, IEnumerable<NamedTarget> targets)

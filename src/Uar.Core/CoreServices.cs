@@ -31,7 +31,8 @@ public static class CoreServices
     public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
     {
         services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles).AddSingleton(settings.DailyCheck);
-        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues).AddSingleton(settings.Reconciliation).AddSingleton(settings.Cron);
+        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues)
+            .AddSingleton(settings.Reconciliation).AddSingleton(settings.Cron);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();
         services.AddSingleton<Principals>().AddSingleton<IPrincipals>(provider => provider.GetRequiredService<Principals>());
@@ -46,7 +47,9 @@ public static class CoreServices
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }
 
-    /// <summary>Registers an assembly's scoped classes, job handlers, subscribers, due work, batch steps, API routes and activities.</summary>
+    /// <summary>
+    /// Registers an assembly's scoped classes, job handlers, subscribers, due work, batch steps, API routes and activities.
+    /// </summary>
     public static IServiceCollection AddFeaturesOf(this IServiceCollection services, Assembly assembly)
     {
         foreach (var type in assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false }))

@@ -30,7 +30,8 @@ public sealed class ManualTests
         var pages = Directory.GetFiles(Path.GetFullPath(Page("")), "*.md", SearchOption.AllDirectories);
 
         Assert.All(pages.Append(readme).SelectMany(LinksOf), link => Assert.True(
-            Path.Exists(link.File) && (link.Anchor is null || Parse(link.File).OfType<HeadingBlock>().Any(each => each.GetAttributes().Id == link.Anchor)),
+            Path.Exists(link.File)
+                && (link.Anchor is null || Parse(link.File).OfType<HeadingBlock>().Any(each => each.GetAttributes().Id == link.Anchor)),
             $"{link} leads nowhere."));
         Assert.Empty(pages.Except(LinksOf(readme).Select(link => link.File)));
     }
@@ -39,10 +40,13 @@ public sealed class ManualTests
         from link in Parse(page).Descendants<LinkInline>()
         where !link.Url!.Contains(':', StringComparison.Ordinal)
         let parts = link.Url!.Split('#')
-        select (Path.GetFileName(page), parts[0] == "" ? page : Path.GetFullPath(parts[0], Path.GetDirectoryName(page)!), parts.ElementAtOrDefault(1));
+        select (Path.GetFileName(page), parts[0] == ""
+            ? page
+            : Path.GetFullPath(parts[0], Path.GetDirectoryName(page)!), parts.ElementAtOrDefault(1));
 
     private static MarkdownDocument Parse(string page) =>
         Markdown.Parse(File.ReadAllText(page), new MarkdownPipelineBuilder().UseAutoIdentifiers(AutoIdentifierOptions.GitHub).Build());
 
-    private static string Page(string name, [CallerFilePath] string here = "") => Path.Combine(Path.GetDirectoryName(here)!, "..", "..", "docs", name);
+    private static string Page(string name, [CallerFilePath] string here = "") =>
+        Path.Combine(Path.GetDirectoryName(here)!, "..", "..", "docs", name);
 }

@@ -229,7 +229,8 @@ public class CheckerTests
 
     /// <summary>Checks start, <c>step</c>, end. That the step may grant without an approval is not what these tests ask.</summary>
     private static IReadOnlyList<Finding> Around(params string[] elements) =>
-        [.. Check([Start(), End(), .. elements, Chain("start", "step", "end")]).Where(finding => finding.Rule != RuleNames.GrantWithoutApproval)];
+        [.. Check([Start(), End(), .. elements, Chain("start", "step", "end")])
+            .Where(finding => finding.Rule != RuleNames.GrantWithoutApproval)];
 
     private static IReadOnlyList<Finding> Branching(string condition, string? byDefault) =>
         Around(Choice("step", byDefault), End("other"), Flow("step", "other", when: condition));

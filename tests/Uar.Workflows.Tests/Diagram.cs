@@ -61,11 +61,13 @@ internal static class Diagram
     /// <summary>Each has a deadline and a reminder, and all must approve.</summary>
     public static ProcessModel ParallelApprovals(int count) => Process(
     [
-        Start(), Parallel("split"), Parallel("join"), Service("grant", "access.grant"), End(), Service("tell"), End("no", "rejected", terminates: true),
+        Start(), Parallel("split"), Parallel("join"), Service("grant", "access.grant"),
+        End(), Service("tell"), End("no", "rejected", terminates: true),
         Chain("start", "split"), Chain("join", "grant", "end"), Chain("tell", "no"),
         .. Enumerable.Range(1, count).Select(number => $"a{number}").SelectMany(id => new[]
         {
-            Approval(id), Timer($"{id}-late", id), Timer($"{id}-due", id, interrupting: false), Service($"{id}-remind"), End($"{id}-reminded"),
+            Approval(id), Timer($"{id}-late", id), Timer($"{id}-due", id, interrupting: false),
+            Service($"{id}-remind"), End($"{id}-reminded"),
             Chain("split", id), Flow(id, "join", "approved"), Flow(id, "tell", "rejected"), Chain($"{id}-late", "tell"),
             Chain($"{id}-due", $"{id}-remind", $"{id}-reminded"),
         }),

@@ -63,9 +63,11 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
                 (RuleNames.GrantWithoutApproval, activity == "access.grant" && !State.Answers.ContainsValue(Outcomes.Approved)),
                 (RuleNames.GrantAfterRejection, activity == "access.grant" && State.Answers.ContainsValue(Outcomes.Rejected)),
                 (RuleNames.GrantAfterTimeout, activity == "access.grant" && TimedOut),
-                (RuleNames.UnverifiedRequester, activity is "access.grant" or "approval" && !Verified && Process.Start.Trigger == Triggers.PublicForm),
+                (RuleNames.UnverifiedRequester, activity is "access.grant" or "approval"
+                    && !Verified && Process.Start.Trigger == Triggers.PublicForm),
                                 (RuleNames.Deadlock, stuck),
-                                .. Needs.Select(stage => ($"{RuleNames.PolicyUnmet} {stage}", activity == "access.grant" && !IsFilled(stage))),
+                                .. Needs.Select(
+                                    stage => ($"{RuleNames.PolicyUnmet} {stage}", activity == "access.grant" && !IsFilled(stage))),
             ];
             foreach (var (rule, _) in rules.Where(each => each.IsBroken))
             {
@@ -74,7 +76,8 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
         }
     }
 
-    private static bool LoopsThroughGateways(ProcessModel process, string id, string[] passed) => process[id] is ExclusiveGateway or ParallelGateway
+    private static bool LoopsThroughGateways(ProcessModel process, string id, string[] passed) =>
+        process[id] is ExclusiveGateway or ParallelGateway
         && (passed.Contains(id) || process.Outgoing(id).Any(flow => LoopsThroughGateways(process, flow.Target, [.. passed, id])));
 
     private bool IsFilled(string stage) => State.Answers.Any(answer => answer.Value == Outcomes.Approved
@@ -82,7 +85,8 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
 
     /// <summary>Null for a condition on an answer, which can go either way.</summary>
     private bool? Holds(string condition) => condition.StartsWith("needs.", StringComparison.Ordinal)
-        ? condition.Split(" or ").Any(part => Needs.Contains(part.Split('.', ' ')[1]) != part.EndsWith("== false", StringComparison.Ordinal))
+        ? condition.Split(" or ")
+            .Any(part => Needs.Contains(part.Split('.', ' ')[1]) != part.EndsWith("== false", StringComparison.Ordinal))
         : null;
 
     private IEnumerable<Turn> Turns()
@@ -104,7 +108,8 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
             : interpreter.Fire(State, turn.TokenId, turn.Boundary);
         return asked.Count <= turn.Conditions.Count
             ? [turn]
-            : new[] { false, true }.Where(holds => holds != !Holds(asked[turn.Conditions.Count])).SelectMany(holds => WithEveryCondition(turn with { Conditions = [.. turn.Conditions, holds] }));
+            : new[] { false, true }.Where(holds => holds != !Holds(asked[turn.Conditions.Count]))
+                .SelectMany(holds => WithEveryCondition(turn with { Conditions = [.. turn.Conditions, holds] }));
     }
 
     private IEnumerable<Turn> TurnsOf(Token token)
@@ -121,7 +126,8 @@ internal sealed record EveryRun(ProcessModel Process, RunState State, bool Verif
     }
 
     private IEnumerable<string> Unfired(Token token) =>
-        Process.BoundariesOf(token.At).Select(boundary => boundary.Id).Where(id => !Fired.Contains($"[{token.Id} {id}]", StringComparison.Ordinal));
+        Process.BoundariesOf(token.At).Select(boundary => boundary.Id)
+            .Where(id => !Fired.Contains($"[{token.Id} {id}]", StringComparison.Ordinal));
 
     private string Key() =>
         $"{string.Join(';', State.Tokens.Select(token => $"{token.Via}:{string.Concat(Unfired(token))}").Order())}"

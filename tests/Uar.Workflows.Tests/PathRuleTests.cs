@@ -10,7 +10,8 @@ public class PathRuleTests
 {
     private static readonly string[] AboutPaths =
     [
-        RuleNames.GrantWithoutApproval, RuleNames.GrantAfterRejection, RuleNames.GrantAfterTimeout, RuleNames.UnverifiedRequester, RuleNames.Deadlock,
+        RuleNames.GrantWithoutApproval, RuleNames.GrantAfterRejection,
+        RuleNames.GrantAfterTimeout, RuleNames.UnverifiedRequester, RuleNames.Deadlock,
     ];
 
     [Fact]
@@ -34,12 +35,16 @@ public class PathRuleTests
 
             // Of the joins that one run is stuck at, the checker names the first.
             static (string, string) Kind((string Rule, string Element) each) => each.Rule == RuleNames.Deadlock ? (each.Rule, "") : each;
-            Assert.True(truth.Select(Kind).ToHashSet().SetEquals(aboutPaths.Select(finding => Kind((finding.Rule, finding.Element)))), $"Seed {seed}");
+            Assert.True(
+                truth.Select(Kind).ToHashSet().SetEquals(aboutPaths.Select(finding => Kind((finding.Rule, finding.Element)))),
+                $"Seed {seed}");
             foreach (var finding in aboutPaths)
             {
                 var end = finding.Turns.Aggregate(new EveryRun(process, new RunState()), (run, turn) => run.Play(turn));
                 Assert.True(
-                    finding.Rule == RuleNames.Deadlock ? end.State.Tokens.Exists(token => token.At == finding.Element) : end.Broken().Contains((finding.Rule, finding.Element)),
+                    finding.Rule == RuleNames.Deadlock
+                        ? end.State.Tokens.Exists(token => token.At == finding.Element)
+                        : end.Broken().Contains((finding.Rule, finding.Element)),
                     $"Seed {seed}: {finding.Message}");
                 Assert.Equal(("start", finding.Element), (finding.Path[0], finding.Path[^1]));
             }
@@ -58,8 +63,10 @@ public class PathRuleTests
         string[] twoStages =
         [
             Start(), Approval("first"), Approval("second"), Timer("first-late", "first"), Timer("second-late", "second"),
-            Service("grant", "access.grant"), End(), End("no", "rejected", terminates: true), Chain("start", "first"), Chain("grant", "end"),
-            Flow("first", "second", "approved"), Flow("second", "grant", "approved"), Flow("first", "no", "rejected"), Flow("second", "no", "rejected"),
+            Service("grant", "access.grant"), End(), End("no", "rejected", terminates: true),
+            Chain("start", "first"), Chain("grant", "end"),
+            Flow("first", "second", "approved"), Flow("second", "grant", "approved"),
+            Flow("first", "no", "rejected"), Flow("second", "no", "rejected"),
         ];
 
         Assert.Empty(Check(Process([.. twoStages, Flow("first-late", "second"), Flow("second-late", "no")])));
@@ -76,7 +83,8 @@ public class PathRuleTests
             Start(), Choice("either", "either-b"), Service("a"), Service("b"), Parallel("join"), End(),
             Chain("start", "either", "b", "join", "end"), Flow("either", "a", when: "form.days > 1"), Chain("a", "join")));
 
-        Assert.Equal([(RuleNames.Deadlock, "join"), (RuleNames.Unreachable, "end")], findings.Select(finding => (finding.Rule, finding.Element)));
+        Assert.Equal(
+            [(RuleNames.Deadlock, "join"), (RuleNames.Unreachable, "end")], findings.Select(finding => (finding.Rule, finding.Element)));
     }
 
     [Fact]
@@ -90,7 +98,8 @@ public class PathRuleTests
     public void A_timer_that_opens_approvals_without_end_is_refused_and_not_assumed_safe()
     {
         var findings = Check(Process(
-            Start(), Approval("a"), Approval("b"), Timer("a-late", "a"), Timer("b-late", "b"), Timer("again", "a", false, "R/P1D", "timeCycle"), End(),
+            Start(), Approval("a"), Approval("b"), Timer("a-late", "a"),
+            Timer("b-late", "b"), Timer("again", "a", false, "R/P1D", "timeCycle"), End(),
             Chain("start", "a", "end"), Chain("again", "b", "end"), Chain("a-late", "end"), Chain("b-late", "end")));
 
         Assert.Equal(RuleNames.TooComplex, Assert.Single(findings).Rule);
@@ -99,11 +108,14 @@ public class PathRuleTests
     [Fact]
     public void Branches_that_multiply_are_refused_even_where_they_lead_to_no_grant()
     {
-        static string Twice(string from, string to) => Flow(from, to) + Flow(from, to).Replace(" id='", " id='again-", StringComparison.Ordinal);
-        static string Doubling(int times, Func<string, string> step) => Chain("start", "s0") + Service($"s{times}") + Chain($"s{times}", "end")
+        static string Twice(string from, string to) =>
+            Flow(from, to) + Flow(from, to).Replace(" id='", " id='again-", StringComparison.Ordinal);
+        static string Doubling(int times, Func<string, string> step) =>
+            Chain("start", "s0") + Service($"s{times}") + Chain($"s{times}", "end")
             + string.Concat(Enumerable.Range(0, times)
                 .Select(n => step($"s{n}") + Parallel($"p{n}") + Flow($"s{n}", $"p{n}") + Twice($"p{n}", $"s{n + 1}")));
-        static IEnumerable<string> Rules(params string[] elements) => Check(Process([Start(), End(), .. elements])).Select(finding => finding.Rule);
+        static IEnumerable<string> Rules(params string[] elements) =>
+            Check(Process([Start(), End(), .. elements])).Select(finding => finding.Rule);
 
         Assert.Empty(Rules(Doubling(6, id => Service(id))));
         Assert.Equal([RuleNames.TooComplex], Rules(Doubling(7, id => Service(id))));
@@ -120,7 +132,9 @@ public class PathRuleTests
         foreach (var file in Samples.OutsideFiles("workflows", "*.bpmn"))
         {
             var (verdict, findings) = (Path.GetFileNameWithoutExtension(file), Check(BpmnReader.Read(File.ReadAllBytes(file))));
-            Assert.True(verdict.StartsWith("ok-", StringComparison.Ordinal) ? findings.Count == 0 : findings.Any(each => each.Rule == verdict), file);
+            Assert.True(
+                verdict.StartsWith("ok-", StringComparison.Ordinal) ? findings.Count == 0 : findings.Any(each => each.Rule == verdict),
+                file);
         }
     }
 

@@ -8,7 +8,8 @@ namespace Uar.Workflows.Tests;
 
 public class PolicyProofTests
 {
-    private const string Form = "<uar:field name='resource' type='resource' required='true'/><uar:field name='duration' type='duration' required='true'/>";
+    private const string Form =
+        "<uar:field name='resource' type='resource' required='true'/><uar:field name='duration' type='duration' required='true'/>";
 
     private static readonly ResourceFacts TwoStages = new()
     {
@@ -26,7 +27,8 @@ public class PolicyProofTests
         for (var seed = 1; seed <= 400; seed++)
         {
             var random = new Random(-seed);
-            var hours = new[] { "a", "b", "c" }[..random.Next(1, 4)].ToDictionary(name => name, _ => new int?[] { null, 8, 48 }[random.Next(3)]);
+            var hours = new[] { "a", "b", "c" }[..random.Next(1, 4)]
+                .ToDictionary(name => name, _ => new int?[] { null, 8, 48 }[random.Next(3)]);
             var (hasAutomatic, isMarked) = (random.Next(3) == 0, random.Next(5) == 0);
             var process = Read(RandomDiagram.Xml(seed, [.. hours.Keys]));
             var requests = (
@@ -45,7 +47,8 @@ public class PolicyProofTests
                 Policy = new()
                 {
                     Automatic = hasAutomatic ? ["holds:on-call"] : [],
-                    Stages = [.. hours.Select(each => new PolicyStage(each.Key, ["role:approver"], LongerThan: each.Value is null ? null : $"PT{each.Value}H"))],
+                    Stages = [.. hours.Select(
+                        each => new PolicyStage(each.Key, ["role:approver"], LongerThan: each.Value is null ? null : $"PT{each.Value}H"))],
                 },
             });
             if (findings?.Any(finding => finding.Rule == RuleNames.TooComplex) != false)
@@ -53,7 +56,8 @@ public class PolicyProofTests
                 continue;
             }
 
-            var truth = truths.SelectMany(each => each!).Where(each => each.Rule.StartsWith(RuleNames.PolicyUnmet, StringComparison.Ordinal)).ToHashSet();
+            var truth = truths.SelectMany(each => each!)
+                .Where(each => each.Rule.StartsWith(RuleNames.PolicyUnmet, StringComparison.Ordinal)).ToHashSet();
             var unmet = findings.Where(finding => finding.Rule == RuleNames.PolicyUnmet)
                 .ToDictionary(finding => ($"{finding.Rule} {finding.Message.Split("the stage '")[1][0]}", finding.Element));
             Assert.True(truth.SetEquals(unmet.Keys), $"Seed {seed}: {string.Join(' ', truth)} against {string.Join(' ', unmet.Keys)}");
@@ -79,7 +83,8 @@ public class PolicyProofTests
         Assert.Equal((RuleNames.PolicyUnmet, "grant"), (finding.Rule, finding.Element));
         Assert.Equal(["start", "team", "long", "grant"], finding.Path);
         Assert.Contains("'faculty', which Production needs for access longer than 8 hours", finding.Message);
-        Assert.Contains(Check(Drawn("needs.facutly"), TwoStages), each => each.Rule == RuleNames.BadExpression && each.Message.Contains("facutly"));
+        Assert.Contains(
+            Check(Drawn("needs.facutly"), TwoStages), each => each.Rule == RuleNames.BadExpression && each.Message.Contains("facutly"));
     }
 
     [Theory]
@@ -107,7 +112,8 @@ public class PolicyProofTests
         [
             .. Frame, .. Asks("team", "stage:team", "first"), .. Asks("faculty", "stage:faculty", "grant"), Service("wait"),
             Choice("first", "first-grant"), Choice("second", "second-grant"), Chain("start", "team"), Chain("wait", "second"),
-            Flow("first", "wait", when: "needs.faculty"), Flow("first", "grant"), Flow("second", "faculty", when: "needs.faculty"), Flow("second", "grant"),
+            Flow("first", "wait", when: "needs.faculty"), Flow("first", "grant"),
+            Flow("second", "faculty", when: "needs.faculty"), Flow("second", "grant"),
         ]),
         TwoStages));
 
@@ -141,7 +147,8 @@ public class PolicyProofTests
         IReadOnlyList<Finding> LeadingTo(string target) => Check(
             Process(
             [
-                .. Frame, Service("auto", "approval.auto"), .. Asks("review", "resource", "long"), .. Asks("faculty", "role:faculty", "grant"),
+                .. Frame, Service("auto", "approval.auto"), .. Asks("review", "resource", "long"),
+                .. Asks("faculty", "role:faculty", "grant"),
                 Choice("long", "long-grant"), Chain("start", "auto"), Flow("auto", "review", "manual"), Flow("auto", target, "approved"),
                 Flow("long", "faculty", when: "form.duration | hours > 8"), Flow("long", "grant"),
             ]),
@@ -157,8 +164,10 @@ public class PolicyProofTests
     public void Nobody_is_told_of_access_that_was_not_granted(string shortCut)
     {
         var findings = Check(Process(
-            Start(), Approval("review"), Timer("late", "review"), Service("grant", "access.grant"), End("end", "approved"), End("no", "rejected"),
-            Service("ready", "mail.send", "to=requester", "template=access-granted"), Chain("start", "review"), Flow("review", "grant", "approved"),
+            Start(), Approval("review"), Timer("late", "review"),
+            Service("grant", "access.grant"), End("end", "approved"), End("no", "rejected"),
+            Service("ready", "mail.send", "to=requester", "template=access-granted"),
+            Chain("start", "review"), Flow("review", "grant", "approved"),
             Flow("review", "no", "rejected"), Chain("grant", "ready", "end"), Chain(shortCut.Split('-'))));
 
         Assert.All(findings, finding => Assert.Equal(RuleNames.ApprovedWithoutGrant, finding.Rule));
@@ -175,7 +184,8 @@ public class PolicyProofTests
     {
         var process = Process(
         [
-            Start(Form + "<uar:field name='days' type='number' required='true'/>"), Service("grant", "access.grant", $"until={until}"), End(),
+            Start(Form + "<uar:field name='days' type='number' required='true'/>"),
+            Service("grant", "access.grant", $"until={until}"), End(),
             .. Asks("review", approvers, "grant"), Chain("start", "review"), Chain("grant", "end"),
         ]);
 
@@ -227,7 +237,8 @@ public class PolicyProofTests
     private static string[] Asks(string id, string? approvers, string next) =>
     [
         approvers is null ? User(id, "approval.policy") : User(id, "approval", $"approvers={approvers}"), Timer($"{id}-late", id),
-        End($"{id}-no", "rejected", terminates: true), Flow(id, next, "approved"), Flow(id, $"{id}-no", "rejected"), Flow($"{id}-late", $"{id}-no"),
+        End($"{id}-no", "rejected", terminates: true), Flow(id, next, "approved"),
+        Flow(id, $"{id}-no", "rejected"), Flow($"{id}-late", $"{id}-no"),
     ];
 
     private static IReadOnlyList<Finding> Check(ProcessModel process, params ResourceFacts[] resources) =>

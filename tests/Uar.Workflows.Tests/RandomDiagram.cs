@@ -21,7 +21,8 @@ internal sealed class RandomDiagram
     private string Draw()
     {
         var isPublic = _random.Next(4) == 0;
-        var first = Block(Block(Block(Add(id => End(id, "approved")), 0, kind: 1), depth: 2), depth: 1, kind: _random.Next(3) > 0 ? 0 : null);
+        var first = Block(
+            Block(Block(Add(id => End(id, "approved")), 0, kind: 1), depth: 2), depth: 1, kind: _random.Next(3) > 0 ? 0 : null);
         if (isPublic)
         {
             first = Step(id => Service(id, "turnstile.verify"), WithDeadline(Step(id => User(id, "email.verify"), first)));

@@ -12,7 +12,9 @@ internal static class Seeded
         var stray = Gen.OneOf(
             Gen.Char[' ', '~'].Select(letter => letter.ToString()),
             Gen.Char["0123456789/:;,.=@?#%&[]-\\\"' "].Select(letter => letter.ToString()),
-            Any("", "", "", "0", "999999999", "99999999999999999999", "\0", "\n", "\t", "\u00a0", "\ufeff", "é", "٣", "İ", "\U0001F511", "\ud800"));
+            Any(
+                "", "", "", "0", "999999999", "99999999999999999999", "\0", "\n",
+                "\t", "\u00a0", "\ufeff", "é", "٣", "İ", "\U0001F511", "\ud800"));
         return Gen.Select(Any(texts), Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 3], stray).Array[1, 3]).Select((sound, slips) =>
             slips.Aggregate(sound, (text, slip) =>
             {

@@ -69,7 +69,8 @@ internal static class GeneratedPortal
         var total = 0;
         foreach (var (table, rows, columns) in Plan)
         {
-            var values = $"id='{table}' || n; createdAt=at; {columns}".Split(';', StringSplitOptions.TrimEntries).Select(each => each.Split('=', 2)).ToList();
+            var values = $"id='{table}' || n; createdAt=at; {columns}".Split(';', StringSplitOptions.TrimEntries)
+                .Select(each => each.Split('=', 2)).ToList();
             total += await RunAsync(database, $"""
                 INSERT INTO "{table}" ("{string.Join("\", \"", values.Select(value => value[0]))}")
                 SELECT {string.Join(", ", values.Select(value => value[1]))}

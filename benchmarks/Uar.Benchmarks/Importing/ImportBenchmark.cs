@@ -7,7 +7,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Importing;
 
-/// <summary>Runs <c>uar import portal</c> as a process of its own, over generated portals of two sizes, into both kinds of database.</summary>
+/// <summary>
+/// Runs <c>uar import portal</c> as a process of its own, over generated portals of two sizes, into both kinds of database.
+/// </summary>
 internal static class ImportBenchmark
 {
     private const int People = 1000;

@@ -15,7 +15,10 @@ internal static class AccountsBenchmark
     {
         using var folder = new ThrowAwayFolder();
         await using var site = await GrowingSite.CreateAsync(DatabaseKind.Postgres);
-        string[] batchGroups = [folder.AddGroup("lab"), folder.AddGroup("guests")], bareGroups = [folder.AddGroup("bare-lab"), folder.AddGroup("bare-guests")];
+        string[] batchGroups = [folder.AddGroup("lab"), folder.AddGroup("guests")], bareGroups =
+        [
+            folder.AddGroup("bare-lab"), folder.AddGroup("bare-guests"),
+        ];
         var (adminName, admins) = ($"admin{folder.Mark}", folder.AddGroup("admins"));
         folder.AddUser(adminName, site.Site.Password, admins);
         await site.Site.StartAsync(new(folder.SiteSettings)

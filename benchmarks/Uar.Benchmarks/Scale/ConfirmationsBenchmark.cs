@@ -86,7 +86,9 @@ internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite s
         {
             var (time, grant) = await GiveAsync();
             approvals.Add(time);
-            var (times, removal) = withRevocations && approvals.Count % 2 == 0 ? (revocations, RevokeAsync(grant)) : (ends, RunOutAsync(grant));
+            var (times, removal) = withRevocations && approvals.Count % 2 == 0
+                ? (revocations, RevokeAsync(grant))
+                : (ends, RunOutAsync(grant));
             times.Add(await removal);
         }
 

@@ -51,7 +51,8 @@ internal static partial class ConsoleBenchmark
 
                 var (first, far) = (await TimeAsync(admin, path), await TimeAsync(admin, $"{path}?page={FarPage}"));
                 var search = await TimeAsync(admin, $"{path}?search={Wanted.Username}", fewestRows: 1);
-                Console.WriteLine($"{$"{kind} {path}",-32}{first,12:F0}{far,12:F0}{orders.DefaultIfEmpty(first).Max(),15:F0}{search,10:F0}");
+                Console.WriteLine(
+                    $"{$"{kind} {path}",-32}{first,12:F0}{far,12:F0}{orders.DefaultIfEmpty(first).Max(),15:F0}{search,10:F0}");
             }
         }
     }
@@ -63,9 +64,11 @@ internal static partial class ConsoleBenchmark
         await admin.PostAsync("/api/support/tickets", new { subject = "No connection", body = "It stops at the sign-in." });
         await admin.PostAsync("/api/admin/blocklist", new { email = "spam@example.org", reason = "Spam" });
         await admin.PostAsync("/api/admin/events", new { name = "A workshop" });
-        await admin.PostAsync("/api/admin/account-lifecycle", new { actionType = "disable_ad", targetUsername = username, reason = "Leave" });
+        await admin.PostAsync(
+            "/api/admin/account-lifecycle", new { actionType = "disable_ad", targetUsername = username, reason = "Leave" });
         var guest = new { name = "A Guest", email = "guest@example.org" };
-        await admin.PostAsync("/api/admin/batch-accounts/create", new { accounts = new[] { guest }, accountExpiresAt = DateTime.UtcNow.AddDays(30) });
+        await admin.PostAsync(
+            "/api/admin/batch-accounts/create", new { accounts = new[] { guest }, accountExpiresAt = DateTime.UtcNow.AddDays(30) });
         await admin.PostAsync("/api/admin/users/refresh", new { });
         await site.SettleAsync();
 

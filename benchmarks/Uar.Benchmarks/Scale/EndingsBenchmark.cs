@@ -41,9 +41,11 @@ internal sealed class EndingsBenchmark(GrowingSite site, Visitor admin, string s
 
         await benchmark.EndAsync(WarmUp);
         var (few, many) = (await benchmark.EndAsync(Few), await benchmark.EndAsync(Many));
-        Console.WriteLine($"Meanwhile {many.Answers.Count:N0} answers, with a median of {many.Answers.Order().ElementAt(many.Answers.Count / 2):N0} ms.");
+        Console.WriteLine(
+            $"Meanwhile {many.Answers.Count:N0} answers, with a median of {many.Answers.Order().ElementAt(many.Answers.Count / 2):N0} ms.");
         Scorecard.Print(
-            Score.AtMost($"{Few:N0} and {Many:N0} endings ({few.Seconds:F1} and {many.Seconds:F1} s), times", many.Seconds / few.Seconds, 12),
+            Score.AtMost(
+                $"{Few:N0} and {Many:N0} endings ({few.Seconds:F1} and {many.Seconds:F1} s), times", many.Seconds / few.Seconds, 12),
             Score.AtMost("The slowest answer meanwhile, ms", many.Answers.Max(), 1000));
     }
 
@@ -62,7 +64,8 @@ internal sealed class EndingsBenchmark(GrowingSite site, Visitor admin, string s
             // Patient for as long as there is progress.
             foreach (var told in Enumerable.Range(1, count))
             {
-                await site.Site.WaitForAsync($"mail {told}", () => Task.FromResult(site.Mail.Received - _submissions - earlierMails >= told));
+                await site.Site.WaitForAsync(
+                    $"mail {told}", () => Task.FromResult(site.Mail.Received - _submissions - earlierMails >= told));
             }
 
             await site.SettleAsync();

@@ -58,7 +58,8 @@ internal static partial class ListsBenchmark
             foreach (var page in pages)
             {
                 await SideBySide.MediansAsync(Turns, () => OpenAsync(few, page), () => OpenAsync(many, page));
-                scores.Add(await SideBySide.CompareAsync($"{kind}: {page.Name}", Turns, () => OpenAsync(few, page), () => OpenAsync(many, page), 1.5));
+                scores.Add(await SideBySide.CompareAsync(
+                    $"{kind}: {page.Name}", Turns, () => OpenAsync(few, page), () => OpenAsync(many, page), 1.5));
             }
         }
 
@@ -89,7 +90,9 @@ internal static partial class ListsBenchmark
     {
         var (options, database) = (new DbContextOptionsBuilder<UarDb>(), site.Database);
         var directory = new BuiltInDirectory(
-            (database.Kind == DatabaseKind.Postgres ? options.UseNpgsql(database.ConnectionString) : options.UseSqlite(database.ConnectionString)).Options,
+            (database.Kind == DatabaseKind.Postgres
+                ? options.UseNpgsql(database.ConnectionString)
+                : options.UseSqlite(database.ConnectionString)).Options,
             TimeProvider.System);
         var account = await directory.CreateAccountAsync(new NewAccount(Approver, Approver, $"{Approver}@example.edu", "Staff"), default);
         await directory.AddMemberAsync(BuiltInNames.RoleGroup(Roles.Director), account.Id, default);

@@ -5,7 +5,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>Copies by SQL a request that the product wrote, with its rows. Copy 7 is person 7's, has "-7" after its keys, and is a little older.</summary>
+/// <summary>
+/// Copies by SQL a request that the product wrote, with its rows. Copy 7 is person 7's, has "-7" after its keys, and is a little older.
+/// </summary>
 internal sealed class RequestCopier(UarDb db)
 {
     private const string OfRequest = "\"RequestId\" = {0}";
@@ -44,7 +46,8 @@ internal sealed class RequestCopier(UarDb db)
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(10));
         await db.Database.OpenConnectionAsync();
         await db.Database.ExecuteSqlRawAsync("CREATE TEMP TABLE copies (n integer PRIMARY KEY, whole text, logon text)");
-        var rows = JsonSerializer.Serialize(MadeUpPeople.Take(people).Select(person => new object[] { person.Number, person.Name, person.Username }));
+        var rows = JsonSerializer.Serialize(
+            MadeUpPeople.Take(people).Select(person => new object[] { person.Number, person.Name, person.Username }));
         await (db.Database.IsNpgsql()
             ? db.Database.ExecuteSqlAsync(
                 $"INSERT INTO copies SELECT (value ->> 0)::int, value ->> 1, value ->> 2 FROM json_array_elements({rows}::json)")
@@ -60,7 +63,8 @@ internal sealed class RequestCopier(UarDb db)
         await using var transaction = await db.Database.BeginTransactionAsync();
         foreach (var (name, rows) in Tables.Where(each => tables.Contains(each.Table)))
         {
-            await db.Database.ExecuteSqlRawAsync(CopySql(name, $"{rows} AND {people}", column => changes?.GetValueOrDefault($"{name}.{column}")), requestId);
+            await db.Database.ExecuteSqlRawAsync(
+                CopySql(name, $"{rows} AND {people}", column => changes?.GetValueOrDefault($"{name}.{column}")), requestId);
         }
 
         await transaction.CommitAsync();
@@ -72,7 +76,8 @@ internal sealed class RequestCopier(UarDb db)
         db.Database.ExecuteSqlRawAsync(CopySql(table, $"\"Id\" = (SELECT min(\"Id\") FROM \"{table}\")", changes.GetValueOrDefault));
 
     /// <summary>What each database would do by itself a little later, in the middle of a measurement.</summary>
-    public Task TidyAsync() => db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? "VACUUM ANALYZE" : "PRAGMA wal_checkpoint(TRUNCATE)");
+    public Task TidyAsync() =>
+        db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? "VACUUM ANALYZE" : "PRAGMA wal_checkpoint(TRUNCATE)");
 
     private string CopySql(string table, string rows, Func<string, string?> changeOf)
     {

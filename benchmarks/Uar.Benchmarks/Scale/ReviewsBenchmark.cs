@@ -45,8 +45,12 @@ internal sealed class ReviewsBenchmark(GrowingSite site, Visitor admin)
 
         Console.WriteLine($"Evidence of a tenth of the rows took {small.Seconds:F1} s, and of all {large.Seconds:F1} s, for {large.Size / Megabyte:F1} MB.");
         Scorecard.Print(
-            Score.AtMost($"{Grants:N0} grants for {Resources} owners, until each has a mail ({many.Answered:F1} s until the answer), s", many.Seconds, 60),
-            Score.AtMost($"The same for {Grants / RowsOfManager:N0} managers ({byManagers.Answered:F1} s until the answer), s", byManagers.Seconds, 60),
+            Score.AtMost(
+                $"{Grants:N0} grants for {Resources} owners, until each has a mail ({many.Answered:F1} s until the answer), s",
+                many.Seconds, 60),
+            Score.AtMost(
+                $"The same for {Grants / RowsOfManager:N0} managers ({byManagers.Answered:F1} s until the answer), s",
+                byManagers.Seconds, 60),
             page,
             Score.AtMost($"Peak memory for those two files ({small.Peak / Megabyte:F0} and {large.Peak / Megabyte:F0} MB), times",
                 (double)large.Peak / small.Peak, 1.25));

@@ -17,8 +17,10 @@ internal static class StepsBenchmark
         await Task.WhenAll(GrowAsync(small, SideBySide.Small), GrowAsync(large, SideBySide.Large));
 
         await SideBySide.MediansAsync(Turns, () => TakeStepsAsync(small), () => TakeStepsAsync(large));
-        var score = await SideBySide.CompareAsync("The steps of a request", Turns, () => TakeStepsAsync(small), () => TakeStepsAsync(large), 1.2);
-        Console.WriteLine($"Medians of {Turns} requests beside {await WaitingAsync(small):N0} and {await WaitingAsync(large):N0} waiting instances.");
+        var score = await SideBySide.CompareAsync(
+            "The steps of a request", Turns, () => TakeStepsAsync(small), () => TakeStepsAsync(large), 1.2);
+        Console.WriteLine(
+            $"Medians of {Turns} requests beside {await WaitingAsync(small):N0} and {await WaitingAsync(large):N0} waiting instances.");
         Scorecard.Print(score);
     }
 

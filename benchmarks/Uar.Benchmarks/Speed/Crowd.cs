@@ -53,7 +53,8 @@ internal sealed partial class Crowd(HttpClient client, MailSink mail)
 
     private async Task SubmitAsync(int number)
     {
-        using var form = JsonContent.Create(new { name = $"Person {number}", email = $"{NameOf(number)}@example.edu", eventReason = "A class project" });
+        using var form =
+            JsonContent.Create(new { name = $"Person {number}", email = $"{NameOf(number)}@example.edu", eventReason = "A class project" });
         await form.LoadIntoBufferAsync();
         await PostAsync(number, "/api/forms/internal", form, HttpStatusCode.Created);
     }
@@ -61,7 +62,11 @@ internal sealed partial class Crowd(HttpClient client, MailSink mail)
     private async Task PostAsync(int number, string path, HttpContent? body, HttpStatusCode expected)
     {
         var (high, low) = Math.DivRem(number % Addresses, 256);
-        using var call = new HttpRequestMessage(HttpMethod.Post, path) { Content = body, Headers = { { "X-Forwarded-For", $"198.18.{high}.{low}" } } };
+        using var call = new HttpRequestMessage(HttpMethod.Post, path)
+        {
+            Content = body,
+            Headers = { { "X-Forwarded-For", $"198.18.{high}.{low}" } },
+        };
         using var answer = await client.SendAsync(call);
         if (answer.StatusCode != expected)
         {

@@ -18,13 +18,15 @@ internal static class Floor
     public static async Task<double> PerSecondAsync(string connectionString, TimeSpan warmUp, TimeSpan time)
     {
         await using var database = NpgsqlDataSource.Create(connectionString);
-        await using var create = database.CreateCommand("CREATE TABLE floor (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, email text)");
+        await using var create = database.CreateCommand(
+            "CREATE TABLE floor (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, email text)");
         await create.ExecuteNonQueryAsync();
 
         using var server = Process.Start(Programs.Benchmarks(Command))!;
         await using var input = server.StandardInput;
         await input.WriteLineAsync(connectionString);
-        using var client = Load.ClientOf(new Uri(await server.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException("The floor did not start.")));
+        using var client = Load.ClientOf(new Uri(await server.StandardOutput.ReadLineAsync()
+            ?? throw new InvalidOperationException("The floor did not start.")));
 
         var before = await Load.KeepUpAsync(warmUp, PostAsync);
         var watch = Stopwatch.StartNew();

@@ -7,7 +7,10 @@ internal static class Load
     public const int Connections = 16;
 
     public static HttpClient ClientOf(Uri site) =>
-        new(new SocketsHttpHandler { MaxConnectionsPerServer = Connections, AllowAutoRedirect = false, UseProxy = false }) { BaseAddress = site };
+        new(new SocketsHttpHandler { MaxConnectionsPerServer = Connections, AllowAutoRedirect = false, UseProxy = false })
+        {
+            BaseAddress = site,
+        };
 
     /// <summary>Each connection begins its next call when its last has ended.</summary>
     /// <returns>How many calls were made.</returns>

@@ -22,7 +22,8 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
 
     public string Password { get; } = $"Pass-1-{Guid.NewGuid():N}";
 
-    public DatabaseSettings Sqlite => new(DatabaseKind.Sqlite, $"Data Source={Path.Combine(_folder.FullName, ".uar", "data", "uar.db")};Pooling=false");
+    public DatabaseSettings Sqlite =>
+        new(DatabaseKind.Sqlite, $"Data Source={Path.Combine(_folder.FullName, ".uar", "data", "uar.db")};Pooling=false");
 
     /// <summary>How many audit events it has written to its log.</summary>
     public int AuditLines => Volatile.Read(ref _auditLines);

@@ -39,7 +39,8 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, D
         await benchmark.RequireAllDoneAsync(granted: warmUp.Concat(rounds).Sum(round => round.Whole.Count));
 
         var fsync = await db.Database.SqlQuery<string>($"SELECT current_setting('fsync') AS \"Value\"").SingleAsync();
-        Console.WriteLine($"{Environment.ProcessorCount} cores, {Load.Connections} connections, fsync {fsync}. Floor: {floor:N0} a second.");
+        Console.WriteLine(
+            $"{Environment.ProcessorCount} cores, {Load.Connections} connections, fsync {fsync}. Floor: {floor:N0} a second.");
         double Median(Func<Round, double> figure) => rounds.Select(figure).Order().ElementAt(Rounds / 2);
         Scorecard.Print(
             Score.AtLeast("Submissions a second, mail sent (1/20 of the floor)", Median(round => round.Submissions.PerSecond), floor / 20),
@@ -63,13 +64,16 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, D
         return rounds;
     }
 
-    /// <summary>The clock stops when the last job is done. The processor time runs on until the audit events are sealed and logged.</summary>
+    /// <summary>
+    /// The clock stops when the last job is done. The processor time runs on until the audit events are sealed and logged.
+    /// </summary>
     private async Task<Result> LoadAsync(Func<Task> request, int mailsEach)
     {
         var (watch, processorTime) = (Stopwatch.StartNew(), site.ProcessorTime);
         var count = await Load.KeepUpAsync(Measured, request);
         (_requests, _mails) = (_requests + count, _mails + (count * mailsEach));
-        await site.WaitForAsync($"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await ServedSite.HasJobsAsync(db, database));
+        await site.WaitForAsync(
+            $"{_mails} mails and empty queues", async () => mail.Received >= _mails && !await ServedSite.HasJobsAsync(db, database));
         var seconds = watch.Elapsed.TotalSeconds;
 
         var events = await db.AuditEvents.CountAsync();

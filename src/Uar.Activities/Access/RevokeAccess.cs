@@ -6,7 +6,8 @@ namespace Uar.Activities.Access;
 
 internal sealed class RevokeAccess(GrantLedger ledger) : IServiceActivity
 {
-    public ActivityDeclaration Declaration => new("access.revoke", "End access", "Ends the request's grant. Groups, account and VPN record follow.")
+    public ActivityDeclaration Declaration => new(
+        "access.revoke", "End access", "Ends the request's grant. Groups, account and VPN record follow.")
     {
         Effect = ActivityEffect.EndsGrant,
     };

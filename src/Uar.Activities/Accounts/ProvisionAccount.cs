@@ -11,7 +11,8 @@ using Uar.Workflows.Model;
 namespace Uar.Activities.Accounts;
 
 internal sealed class ProvisionAccount(
-    IDirectory directory, IDirectoryChanges changes, AccountPlanner planner, AccountBinder accounts, ProfileLinks profiles, SiteSettings site)
+    IDirectory directory, IDirectoryChanges changes, AccountPlanner planner,
+    AccountBinder accounts, ProfileLinks profiles, SiteSettings site)
     : IServiceActivity
 {
     private const string Tag = "UAR | Request ID: ";
@@ -19,7 +20,8 @@ internal sealed class ProvisionAccount(
     public ActivityDeclaration Declaration => new(
         ActivityNames.Provision,
         "Create account",
-        "Makes the requester's directory account, or links the existing one that an approver chose. After a profile form it adds the address.")
+        "Makes the requester's directory account, or links the existing one that an approver chose. "
+        + "After a profile form it adds the address.")
     {
         Effect = ActivityEffect.CreatesAccount,
         Grants = true,
@@ -56,7 +58,8 @@ internal sealed class ProvisionAccount(
     /// <summary>A guest can wait for two events. The account that the other request has made since is theirs too.</summary>
     private async Task<DirectoryAccount?> MadeMeanwhileAsync(Request request, CancellationToken ct) =>
         request is { EventId: not null, LinkedDirectoryId: null } && await directory.FindByEmailAsync(request.Email!, ct) is [var only]
-        && only.Description?.StartsWith(Tag, StringComparison.Ordinal) == true && await planner.ObjectionToLinkAsync(request, only, ct) is null
+        && only.Description?.StartsWith(Tag, StringComparison.Ordinal) == true
+        && await planner.ObjectionToLinkAsync(request, only, ct) is null
             ? only
             : null;
 

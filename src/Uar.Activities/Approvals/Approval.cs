@@ -26,7 +26,10 @@ internal class Approval(Addressees addressees, TaskMail mail, RunExpressions exp
     protected static IReadOnlyList<InputDeclaration> HowToAsk { get; } =
     [
         new("requireSignIn", InputKind.Flag, "The link alone is not enough: the approver must also sign in."),
-        new("notify", InputKind.Choice, "A mail for each task, or one a person for tasks that open together.") { Choices = ["each", "digest"] },
+        new("notify", InputKind.Choice, "A mail for each task, or one a person for tasks that open together.")
+        {
+            Choices = ["each", "digest"],
+        },
         new("confirmRequester", InputKind.Flag, "To approve, the approver types the requester's id, which is hidden from them."),
     ];
 

@@ -18,7 +18,9 @@ internal sealed class PolicyApproval(
         Effect = ActivityEffect.AsksStages,
         Inputs =
         [
-            new("approvers", InputKind.Approvers, "Who is always asked first, such as the sponsor. It also counts for a stage that is theirs."),
+            new(
+                "approvers", InputKind.Approvers,
+                "Who is always asked first, such as the sponsor. It also counts for a stage that is theirs."),
             .. HowToAsk,
         ],
     };

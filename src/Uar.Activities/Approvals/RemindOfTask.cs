@@ -10,7 +10,8 @@ internal sealed class RemindOfTask(TaskMail mail, TimeProvider clock) : IService
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMinutes(1);
 
     public ActivityDeclaration Declaration => new(
-        "task.remind", "Remind", "Mails a new link to those who have not answered the task whose timer leads here. After the task, it does nothing.")
+        "task.remind", "Remind",
+        "Mails a new link to those who have not answered the task whose timer leads here. After the task, it does nothing.")
     {
         Effect = ActivityEffect.Reminds,
     };

@@ -20,9 +20,12 @@ internal sealed class ReviewRows(TaskMail mail) : IUserActivity
     /// <summary>The review names the reviewers of the run's first such task. A later one asks them again.</summary>
     public Task OpenAsync(Step step, HumanTask task, CancellationToken ct)
     {
-        task.Kind = step.Request.ReviewId is null ? throw new StepFailedException("Only a review has rows to keep or end.") : TaskKind.Approval;
+        task.Kind = step.Request.ReviewId is null
+            ? throw new StepFailedException("Only a review has rows to keep or end.")
+            : TaskKind.Approval;
         task.InDigest = true;
-        task.Address(step.Run.Tasks.Take(1).SelectMany(first => first.Audiences).Select(each => new NamedAudience(each.Name, each.Written)));
+        task.Address(
+            step.Run.Tasks.Take(1).SelectMany(first => first.Audiences).Select(each => new NamedAudience(each.Name, each.Written)));
         mail.Ask(step.Request, task);
         return Task.CompletedTask;
     }

@@ -18,7 +18,8 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
     : IServiceActivity
 {
     public ActivityDeclaration Declaration => new(
-        ActivityNames.Endpoint, "Give access in another system", "Calls an endpoint that an admin has named, and again when the grant ends.")
+        ActivityNames.Endpoint, "Give access in another system",
+        "Calls an endpoint that an admin has named, and again when the grant ends.")
     {
         Effect = ActivityEffect.CallsEndpoint,
         Grants = true,

@@ -30,7 +30,8 @@ internal sealed class SendMail(UnitOfWork work, Addressees addressees, ReadyMail
         var values = GrantMail.ValuesOf(step.Run.Grant);
         if (await addressees.OfAsync(step.Run, string.Join(';', recipients.Except([Requester])), ct) is { Count: > 0 } audiences)
         {
-            work.Enqueue(new MailAudience(audiences.ConvertAll(audience => audience.Stored), template, step.Request.Id) { Values = values });
+            work.Enqueue(
+                new MailAudience(audiences.ConvertAll(audience => audience.Stored), template, step.Request.Id) { Values = values });
         }
 
         if (recipients.Contains(Requester) && step.Request.Email is { } address)

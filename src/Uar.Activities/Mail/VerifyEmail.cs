@@ -7,7 +7,8 @@ namespace Uar.Activities.Mail;
 
 internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
 {
-    public ActivityDeclaration Declaration => new("email.verify", "Confirm e-mail address", "Mails the requester a link, and waits until they confirm.")
+    public ActivityDeclaration Declaration => new(
+        "email.verify", "Confirm e-mail address", "Mails the requester a link, and waits until they confirm.")
     {
         Effect = ActivityEffect.AsksRequester,
         WaitsForPerson = true,
@@ -18,7 +19,9 @@ internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
 
     public Task OpenAsync(Step step, HumanTask task, CancellationToken ct)
     {
-        task.Kind = step.Request.Email is null ? throw new StepFailedException("The requester has no e-mail address.") : TaskKind.Verification;
+        task.Kind = step.Request.Email is null
+            ? throw new StepFailedException("The requester has no e-mail address.")
+            : TaskKind.Verification;
         mail.Ask(step.Request, task);
         return Task.CompletedTask;
     }

@@ -37,7 +37,8 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
 
     public async Task<List<SearchResultEntry>> ByNamesAsync(IReadOnlyList<string> names, CancellationToken ct)
     {
-        var asked = names.Select(name => name.Contains('@') ? Is("mail", name) + Is("userPrincipalName", name) : Is("sAMAccountName", name));
+        var asked = names.Select(
+            name => name.Contains('@') ? Is("mail", name) + Is("userPrincipalName", name) : Is("sAMAccountName", name));
         var found = await client.SearchAnyAsync(settings.SearchBase, IsPerson, asked, UserEntry.Attributes, ct);
         var others = names.Where(name => name.Contains('@')).Except(found.Select(entry => entry.Text("mail")?.Trim().ToLowerInvariant()));
         return [.. found.Concat(await ByAliasesAsync([.. others.OfType<string>()], ct)).DistinctBy(entry => entry.Id())];
@@ -48,7 +49,8 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         // The directory compares these without case, so this also finds the main address, which starts with SMTP.
         var proxies = emails.Select(email => Is("proxyAddresses", $"smtp:{email}"));
 
-        // No index holds otherMailbox, so each search for it reads every account. Few accounts have one, and a long list reads all those once.
+        // No index holds otherMailbox, so each search for it reads every account. Few accounts have one, and a long list reads all those
+        // once.
         var others = emails.Count > LdapClient.ValuesInOneFilter ? ["(otherMailbox=*)"] : emails.Select(email => Is("otherMailbox", email));
         var found = await client.SearchAnyAsync(settings.SearchBase, IsPerson, proxies.Concat(others), UserEntry.Attributes, ct);
         var wanted = emails.ToHashSet(StringComparer.OrdinalIgnoreCase);

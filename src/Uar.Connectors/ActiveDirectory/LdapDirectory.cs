@@ -75,7 +75,8 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
         await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
 
     public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
-        (await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct)).ConvertAll(entry => AccountStanding.Of(UserEntry.Read(entry, [])));
+        (await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct))
+            .ConvertAll(entry => AccountStanding.Of(UserEntry.Read(entry, [])));
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
         await DescribeAsync(await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct), ct);
@@ -101,7 +102,8 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
             || await _client.ReadAsync(DistinguishedName.Child(username, _settings.SearchBase), Anything, NoAttributes, ct) is not null;
     }
 
-    public Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) => _bulk.TakenNamesAsync(usernames, ct);
+    public Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) =>
+        _bulk.TakenNamesAsync(usernames, ct);
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct) =>
         await DescribeAsync(await _bulk.ByNamesAsync(names, ct), ct);

@@ -83,7 +83,12 @@ internal sealed class CerbosClient(CerbosSettings settings) : IDisposable
             resources = batch.Select(piece => new
             {
                 actions = piece.Actions,
-                resource = new { kind = piece.Target.Kind, id = piece.Target.Id is "" ? "-" : piece.Target.Id, attr = new { piece.Target.Facts } },
+                resource = new
+                {
+                    kind = piece.Target.Kind,
+                    id = piece.Target.Id is "" ? "-" : piece.Target.Id,
+                    attr = new { piece.Target.Facts },
+                },
             }),
         };
         try

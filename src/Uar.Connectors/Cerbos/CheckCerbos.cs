@@ -18,11 +18,13 @@ public static class CheckCerbos
         var everybody = Principal.Operator.WithRoles(Roles.All.Concat(rules.SelectMany(rule => rule.Roles)));
         var questions = rules.ConvertAll(rule => new Question(new Target(rule.Kind, "*", rule.Facts), rule.Action));
         var answers = await cerbos.CheckAsync(everybody, questions, ct);
-        var verdicts = rules.Zip(answers, (rule, answer) => (rule.Kind, rule.Action, IsAllowed: answer[rule.Action] == Verdict.Allowed)).ToList();
+        var verdicts = rules.Zip(answers, (rule, answer) => (rule.Kind, rule.Action, IsAllowed: answer[rule.Action] == Verdict.Allowed))
+            .ToList();
         var lost = verdicts.GroupBy(each => each.Kind).Where(kind => !kind.Any(each => each.IsAllowed)).Select(kind => kind.Key).ToList();
         if (lost.Count > 0)
         {
-            throw new StepFailedException($"Cerbos answers, but allows nothing on: {string.Join(", ", lost)}. Their policies seem to be missing.");
+            throw new StepFailedException(
+                $"Cerbos answers, but allows nothing on: {string.Join(", ", lost)}. Their policies seem to be missing.");
         }
 
         var closed = verdicts.Where(each => !each.IsAllowed).Select(each => $"{each.Action} of {each.Kind}").ToList();

@@ -24,7 +24,8 @@ internal sealed class EntraClient : ITargetClient
 
     public EntraClient(TargetSettings settings)
     {
-        (_settings, _graph) = (settings, new Uri(settings.WebUrl("URL", "Microsoft Graph's address", "https://graph.microsoft.com"), "/v1.0/"));
+        (_settings, _graph) =
+            (settings, new Uri(settings.WebUrl("URL", "Microsoft Graph's address", "https://graph.microsoft.com"), "/v1.0/"));
         _tokens = new EntraTokens(settings, _graph);
         _api = new JsonApi(settings, () => Connect(settings, _graph), Bearer(_tokens.GetAsync), json =>
             (json["error"] as JsonObject)?["message"]?.ToString());
@@ -62,7 +63,9 @@ internal sealed class EntraClient : ITargetClient
         };
 
     public async Task<FoundEntitlement?> FollowAsync(FoundEntitlement known, CancellationToken ct) =>
-        await _api.FindAsync($"groups/{Escape(known.Id)}?$select=id,displayName", $"show {known.Name}", ct) is { } group ? GroupOf(group) : null;
+        await _api.FindAsync($"groups/{Escape(known.Id)}?$select=id,displayName", $"show {known.Name}", ct) is { } group
+            ? GroupOf(group)
+            : null;
 
     public async Task<string?> ObjectionToAsync(FoundEntitlement entitlement, CancellationToken ct)
     {
@@ -147,12 +150,14 @@ internal sealed class EntraClient : ITargetClient
         var answer = await _api.SendAsync(
             HttpMethod.Delete, $"groups/{Escape(entitlement.Id)}/members/{Guid.Parse(member)}/$ref", body: null, ct);
         var wasGone = answer.IsNotFound
-            || (answer.Status == HttpStatusCode.BadRequest && $"{answer.Json}".Contains("references do not exist", StringComparison.Ordinal));
+            || (answer.Status == HttpStatusCode.BadRequest
+                && $"{answer.Json}".Contains("references do not exist", StringComparison.Ordinal));
         _ = wasGone ? answer : _api.Require(answer, $"remove a member from {entitlement.Name}");
     }
 
     private Task<bool> ShowsAsync(FoundEntitlement entitlement, string member, bool isHeld, CancellationToken ct) => ReadLag.OutwaitAsync(
-        async () => (await MembersAsync(entitlement, "members", ct)).Exists(each => each["id"]?.ToString() == member) == isHeld, UsualLag, ct);
+        async () => (await MembersAsync(entitlement, "members", ct)).Exists(each => each["id"]?.ToString() == member) == isHeld,
+        UsualLag, ct);
 
     private Task<List<JsonNode>> MembersAsync(FoundEntitlement group, string relation, CancellationToken ct) =>
         ListAsync($"groups/{Escape(group.Id)}/{relation}?{UserFields}&$top=999", $"show the members of {group.Name}", ct);

@@ -19,7 +19,8 @@ internal sealed class EntraTokens : IDisposable
     public EntraTokens(TargetSettings settings, Uri graph)
     {
         var problems = settings.Read.Problems.Count;
-        var (tenant, id) = (settings.Required("TENANT", "the tenant's id or domain"), settings.Required("CLIENT_ID", "the application's id"));
+        var (tenant, id) =
+            (settings.Required("TENANT", "the tenant's id or domain"), settings.Required("CLIENT_ID", "the application's id"));
         var login = settings.WebUrl("LOGIN_URL", "the cloud's sign-in address", "https://login.microsoftonline.com");
         var certificate = ReadCertificate(settings);
         var secret = settings.Text("CLIENT_CERT") is null
@@ -52,7 +53,8 @@ internal sealed class EntraTokens : IDisposable
         catch (MsalServiceException error) when (error is { IsRetryable: false, StatusCode: >= 400 and < 500 })
         {
             var words = error.Message.Split('\n')[0].Trim();
-            throw new StepFailedException($"{_settings.Title} refused to sign Uar in. Check its tenant, client id and secret. ({words})", error);
+            throw new StepFailedException(
+                $"{_settings.Title} refused to sign Uar in. Check its tenant, client id and secret. ({words})", error);
         }
         catch (MsalException error)
         {

@@ -130,12 +130,14 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
         assignment.Memo = closes ? null : StoredJson.Write(memo with { IsAcknowledged = true, BusyUntil = null });
         var (verb, facts) =
             (closes ? "closed" : "opened", new { endpoint = endpoint.Name, person = assignment.Person.Username, memo.Facts.Resource });
-        made(new TargetChange($"endpoint.{verb}", new Target(Kinds.Request, memo.Facts.RequestId), facts, $"Access {verb} at {endpoint.Name}"));
+        made(new TargetChange(
+            $"endpoint.{verb}", new Target(Kinds.Request, memo.Facts.RequestId), facts, $"Access {verb} at {endpoint.Name}"));
     }
 
     private async Task<CallFacts> FactsAsync(Assignment assignment, CancellationToken ct)
     {
-        var (request, person) = (await db.Requests.AsNoTracking().SingleAsync(each => each.Id == assignment.RequestId, ct), assignment.Person);
+        var (request, person) =
+            (await db.Requests.AsNoTracking().SingleAsync(each => each.Id == assignment.RequestId, ct), assignment.Person);
         var approvers = await db.Grants.Where(grant => grant.CurrentRequestId == request.Id).Select(grant => grant.ApprovedBy)
             .SingleOrDefaultAsync(ct)
             ?? await db.Decisions.Where(each => each.RequestId == request.Id && each.Outcome == Outcomes.Approved).OrderBy(each => each.At)

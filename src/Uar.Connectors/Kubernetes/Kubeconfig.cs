@@ -3,7 +3,9 @@ using Uar.Connectors.Targets;
 
 namespace Uar.Connectors.Kubernetes;
 
-/// <summary>Reaches a cluster as kubectl would, with client certificates and credential plugins. The file is read at the first call.</summary>
+/// <summary>
+/// Reaches a cluster as kubectl would, with client certificates and credential plugins. The file is read at the first call.
+/// </summary>
 internal sealed class Kubeconfig(TargetSettings settings, string file)
 {
     private Func<HttpRequestMessage, CancellationToken, Task>? _authorize;
@@ -13,7 +15,8 @@ internal sealed class Kubeconfig(TargetSettings settings, string file)
         try
         {
             var configuration = KubernetesClientConfiguration.BuildConfigFromConfigFile(new FileInfo(file));
-            if (new Uri(configuration.Host) is { IsLoopback: false } url && (configuration.SkipTlsVerify || url.Scheme != Uri.UriSchemeHttps))
+            if (new Uri(configuration.Host) is { IsLoopback: false } url
+                && (configuration.SkipTlsVerify || url.Scheme != Uri.UriSchemeHttps))
             {
                 throw new InvalidDataException("It turns TLS, or the check of the certificate, off.");
             }

@@ -37,7 +37,8 @@ internal sealed class KubernetesApi : IDisposable
         var token = tokenFile is null ? settings.Token("a service account's token") : null;
         RequireFile(settings, "TOKEN_FILE");
         Http = new JsonApi(
-            settings, () => Connect(settings, url), Bearer(async ct => token ?? (await File.ReadAllTextAsync(tokenFile!, ct)).Trim()), Explain);
+            settings, () => Connect(settings, url),
+            Bearer(async ct => token ?? (await File.ReadAllTextAsync(tokenFile!, ct)).Trim()), Explain);
     }
 
     public JsonApi Http { get; }

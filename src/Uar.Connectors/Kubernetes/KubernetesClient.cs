@@ -51,7 +51,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
             ? [typed]
             : (await _api.ListAsync("api/v1/namespaces", "list its namespaces", ct))
                 .ConvertAll(each => _api.Http.TextIn(each["metadata"], "name"));
-        foreach (var space in listed.Where(space => space.Length > 0).OrderByDescending(space => space.Contains(typed, StringComparison.Ordinal))
+        foreach (var space in listed.Where(space => space.Length > 0)
+            .OrderByDescending(space => space.Contains(typed, StringComparison.Ordinal))
             .Take(MostNamespacesSearched))
         {
             found.AddRange((await _api.BindableAsync(space, ct)).Select(role => $"{space}/{role}"));
@@ -64,7 +65,9 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         ? throw new StepFailedException($"At Kubernetes, give a namespace and a ClusterRole, such as lab/view. '{name}' is not that.")
         : (await _api.RoleAsync(name.Split('/')[1], ct)).Status == HttpStatusCode.NotFound ? null : new FoundEntitlement(name, name);
 
-    /// <summary>Uar could pass on its own rights without being allowed to bind. That right is asked for, as it lists what is on offer.</summary>
+    /// <summary>
+    /// Uar could pass on its own rights without being allowed to bind. That right is asked for, as it lists what is on offer.
+    /// </summary>
     public async Task<string?> ObjectionToAsync(FoundEntitlement entitlement, CancellationToken ct)
     {
         var (space, role) = Split(entitlement);
@@ -173,7 +176,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         .. from rule in rules
            from resource in Texts(rule, "resources").Take(1)
            from verb in Texts(rule, "verbs")
-           select new Permission(verb, Texts(rule, "apiGroups").FirstOrDefault(""), resource, Texts(rule, "resourceNames").FirstOrDefault()),
+           select new Permission(
+               verb, Texts(rule, "apiGroups").FirstOrDefault(""), resource, Texts(rule, "resourceNames").FirstOrDefault()),
     ];
 
     [GeneratedRegex(@"^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?/[A-Za-z0-9][A-Za-z0-9:._-]*\z")]

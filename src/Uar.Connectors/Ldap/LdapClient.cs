@@ -70,7 +70,8 @@ internal sealed partial class LdapClient : IDisposable
 
     /// <summary>Every match below the base, never a part of them.</summary>
     public Task<List<SearchResultEntry>> SearchAsync(string baseDn, string filter, string[] attributes, CancellationToken ct) =>
-        AsServiceAsync("search", send => ReadPages(send, new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes)), repeatable: true, ct);
+        AsServiceAsync(
+            "search", send => ReadPages(send, new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes)), repeatable: true, ct);
 
     /// <summary>The entries of a kind that match any of many filters, in few searches.</summary>
     public async Task<List<SearchResultEntry>> SearchAnyAsync(
@@ -85,7 +86,9 @@ internal sealed partial class LdapClient : IDisposable
         return [.. entries.DistinctBy(entry => entry.DistinguishedName)];
     }
 
-    /// <summary>For more matches than fit into one time-out: each page has its own. The server's cookie holds for one connection only.</summary>
+    /// <summary>
+    /// For more matches than fit into one time-out: each page has its own. The server's cookie holds for one connection only.
+    /// </summary>
     public async IAsyncEnumerable<List<SearchResultEntry>> SearchByPageAsync(
         string baseDn, string filter, string[] attributes, [EnumeratorCancellation] CancellationToken ct)
     {
@@ -264,7 +267,8 @@ internal sealed partial class LdapClient : IDisposable
         {
             // The library says "server unavailable" for a closed port and for a wrong certificate alike.
             _idle.Clear();
-            throw _server.Outage(await _probe.FindFaultAsync().WaitAsync(ct) ?? $"the call to {_server.Url} failed: {error.Message}", error);
+            throw _server.Outage(
+                await _probe.FindFaultAsync().WaitAsync(ct) ?? $"the call to {_server.Url} failed: {error.Message}", error);
         }
         catch (Exception error) when (error.GetBaseException() is DllNotFoundException)
         {

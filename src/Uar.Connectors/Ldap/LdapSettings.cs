@@ -53,7 +53,8 @@ public sealed record LdapSettings
 
     internal LdapServer Server => new(Title, Url, BindDn.AsSpan().ContainsAny('=', '@', '\\') ? BindDn : $"{BindDn}@{Domain}", BindPassword)
     {
-        Names = new("LDAP_URL", "LDAP_BIND_DN", "LDAP_BIND_PASSWORD", "LDAP_CA_FILE", "LDAP_TIMEOUT", "LDAP_SEARCH_BASE and LDAP_GROUPSEARCH"),
+        Names = new(
+            "LDAP_URL", "LDAP_BIND_DN", "LDAP_BIND_PASSWORD", "LDAP_CA_FILE", "LDAP_TIMEOUT", "LDAP_SEARCH_BASE and LDAP_GROUPSEARCH"),
         CaFile = CaFile,
         Timeout = Timeout,
         PageSize = PageSize,

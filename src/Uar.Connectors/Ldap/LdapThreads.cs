@@ -76,7 +76,8 @@ internal sealed class LdapThreads(LdapServer server, LdapProbe probe)
                 _hung = true;
                 await leftBehind.CancelAsync();
                 _ = CountWhileStuckAsync(thread);
-                throw server.Outage($"{server.Url} gave no answer within {server.Names.Timeout} ({server.Timeout.TotalMilliseconds:0} ms).");
+                throw server.Outage(
+                    $"{server.Url} gave no answer within {server.Names.Timeout} ({server.Timeout.TotalMilliseconds:0} ms).");
             }
         }
         finally

@@ -25,7 +25,8 @@ internal static partial class PosixEntries
         return Login().IsMatch(username)
             ? ids.TakeAsync(holder, posix, InUseAmongAsync, ct)
             : throw new DirectoryRefusedException(
-                $"'{username}' cannot be a Unix login: that takes up to 32 letters, digits, dots, hyphens and underscores, and is no number.");
+                $"'{username}' cannot be a Unix login: that takes up to 32 letters, digits, dots, hyphens and "
+                + "underscores, and is no number.");
 
         async Task<HashSet<int>> InUseAmongAsync(List<int> numbers)
         {

@@ -41,7 +41,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
         settings.Read.Adopt(LdapServer.TlsProblems(settings.CaFile, server.Names.CaFile));
         (_peopleBase, _posix) = (settings.Required("PEOPLE_BASE", "the DN under which accounts are found and made"), PosixSettings.Read(
             settings.Read, settings.Prefix));
-        SshKeys = settings.Read.Choice(settings.NameOf("SSH_KEYS"), ("own", SshKeyReach.Own), ("all", SshKeyReach.All), ("off", SshKeyReach.Off))
+        SshKeys = settings.Read.Choice(
+            settings.NameOf("SSH_KEYS"), ("own", SshKeyReach.Own), ("all", SshKeyReach.All), ("off", SshKeyReach.Off))
             ?? SshKeyReach.Own;
         _client = new LdapClient(server);
         _people = new OpenLdapPeople(_client, _peopleBase);
@@ -52,13 +53,16 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
 
     public Task CheckAsync(CancellationToken ct) => _client.RequireEntryAsync(_peopleBase, _client.Server.Names.Bases, ct);
 
-    public Task CheckRightsAsync(FoundEntitlement entitlement, CancellationToken ct) => _groups.CheckRightsAsync((OpenLdapGroup)entitlement, ct);
+    public Task CheckRightsAsync(FoundEntitlement entitlement, CancellationToken ct) =>
+        _groups.CheckRightsAsync((OpenLdapGroup)entitlement, ct);
 
     public async Task<IReadOnlyList<string>> SearchAsync(string text, CancellationToken ct) =>
         (await _groups.SearchAsync(_people.Root, [LdapText.IsLike("cn", $"*{text}*")], ct)).ConvertAll(group => group.Name);
 
     public async Task<FoundEntitlement?> FindAsync(string name, CancellationToken ct) =>
-        await _groups.FindAsync(name, ct) is { } group && group.Name.EndsWith(_people.Root, StringComparison.OrdinalIgnoreCase) ? group : null;
+        await _groups.FindAsync(name, ct) is { } group && group.Name.EndsWith(_people.Root, StringComparison.OrdinalIgnoreCase)
+            ? group
+            : null;
 
     public async Task<FoundEntitlement?> FollowAsync(FoundEntitlement known, CancellationToken ct) => await _groups.FindAsync(known.Id, ct);
 
@@ -84,7 +88,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
         ];
     }
 
-    public async Task<FoundUser?> FindUserAsync(string username, CancellationToken ct) => await _people.FindAsync("uid", [username], ct) switch
+    public async Task<FoundUser?> FindUserAsync(string username, CancellationToken ct) => await _people.FindAsync(
+        "uid", [username], ct) switch
     {
         [] => null,
         [var only] => only,
@@ -118,7 +123,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
         });
     }
 
-    public async Task<HashSet<string>> MembersAmongAsync(FoundEntitlement entitlement, IReadOnlyList<string> members, CancellationToken ct) =>
+    public async Task<HashSet<string>> MembersAmongAsync(
+        FoundEntitlement entitlement, IReadOnlyList<string> members, CancellationToken ct) =>
         [.. members.Intersect(await _groups.ValuesOfAsync((OpenLdapGroup)entitlement, ct))];
 
     public Task GiveAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct) =>
@@ -146,7 +152,8 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
         }
 
         var number = await _client.TakePosixIdAsync(ids, person.Id, username, _posix, _people.Root, ct);
-        await _people.MakeAsync(new NewAccount(username, person.Name, person.Email, OpenLdapPeople.MadeFor + person.Id), _posix, number, [], ct);
+        await _people.MakeAsync(
+            new NewAccount(username, person.Name, person.Email, OpenLdapPeople.MadeFor + person.Id), _posix, number, [], ct);
     }
 
     public Task SetLockedAsync(FoundUser user, bool locked, CancellationToken ct) => _people.SetLockedAsync((OpenLdapUser)user, locked, ct);

@@ -19,7 +19,8 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
         if (await _groups.FindAsync(dn, ct) is null)
         {
             // The class needs a member. The empty DN names nobody.
-            var request = new AddRequest(dn, new("objectClass", "groupOfNames"), new("cn", DistinguishedName.CommonName(dn)), new("member", ""));
+            var request = new AddRequest(
+                dn, new("objectClass", "groupOfNames"), new("cn", DistinguishedName.CommonName(dn)), new("member", ""));
             _client.Require($"make the group {dn}", await _client.WriteAsync(request, repeatable: true, ct), ResultCode.EntryAlreadyExists);
         }
     }

@@ -63,12 +63,14 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
         };
     }
 
-    public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) => (await FindByIdsAsync([id], ct)).SingleOrDefault();
+    public async Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct) =>
+        (await FindByIdsAsync([id], ct)).SingleOrDefault();
 
     public async Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct) =>
         (await DescribeAsync(await FindAsync("entryDN", dn, ct), ct)).SingleOrDefault();
 
-    public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) => (await StandingsOfAsync([id], ct)).SingleOrDefault();
+    public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
+        (await StandingsOfAsync([id], ct)).SingleOrDefault();
 
     public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
         (await _people.ByIdsAsync(ids, ct)).ConvertAll(user => AccountStanding.Of(AccountOf(user)));
@@ -132,7 +134,8 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
     }
 
     public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct) =>
-        await _people.ByIdsAsync([accountId], ct) is not [var user] || await _groups.FindAsync(groupId, ct) is not { } group ? Membership.None
+        await _people.ByIdsAsync([accountId], ct) is not [var user]
+            || await _groups.FindAsync(groupId, ct) is not { } group ? Membership.None
         : await _groups.ListsAsync(group, group.MemberOf(user), ct) ? Membership.Direct
         : await _groups.OtherMembershipAsync(group, user, ct);
 
@@ -144,7 +147,10 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
         }
 
         var listed = (await _groups.ValuesOfAsync(group, ct)).ToHashSet();
-        return [.. (await _people.ByIdsAsync(accountIds, ct)).Where(user => listed.Contains(group.MemberOf(user))).Select(user => user.Key)];
+        return
+        [
+            .. (await _people.ByIdsAsync(accountIds, ct)).Where(user => listed.Contains(group.MemberOf(user))).Select(user => user.Key),
+        ];
     }
 
     public async Task<DirectoryGroup?> FindGroupAsync(string group, CancellationToken ct) =>

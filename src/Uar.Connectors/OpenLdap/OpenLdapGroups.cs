@@ -112,7 +112,8 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         return (
             [.. entries.Where(entry => entry.Text("uid") is not null).Select(people.Read)],
             [.. entries.Where(entry => AttributeOf(entry) is not null).Select(Read)],
-            [.. values.ExceptBy(entries.Select(entry => DistinguishedName.Normalize(entry.DistinguishedName)), DistinguishedName.Normalize)]);
+            [.. values.ExceptBy(
+                entries.Select(entry => DistinguishedName.Normalize(entry.DistinguishedName)), DistinguishedName.Normalize)]);
     }
 
     /// <summary>The accounts in the groups that these ones hold, and in these, at any depth.</summary>

@@ -54,7 +54,10 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
             MadeFor = Array.Find(entry.Texts("description"), text => text.StartsWith(MadeFor, StringComparison.Ordinal))?[MadeFor.Length..],
             IsLocked = entry.Text(LockedTime) == LockedForGood
                 || bool.TrueString.Equals(entry.Text("nsAccountLock"), StringComparison.OrdinalIgnoreCase),
-            SshKeys = [.. entry.Texts(Keys).Where(key => key.EndsWith(KeyMark, StringComparison.Ordinal)).Select(key => key[..^KeyMark.Length])],
+            SshKeys =
+            [
+                .. entry.Texts(Keys).Where(key => key.EndsWith(KeyMark, StringComparison.Ordinal)).Select(key => key[..^KeyMark.Length]),
+            ],
         };
     }
 
@@ -72,7 +75,8 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
     /// <param name="number">Null for an account without POSIX attributes.</param>
     /// <param name="more">Further attributes.</param>
     /// <returns>Its DN.</returns>
-    public async Task<string> MakeAsync(NewAccount account, PosixSettings? posix, int? number, (string, object?)[] more, CancellationToken ct)
+    public async Task<string> MakeAsync(
+        NewAccount account, PosixSettings? posix, int? number, (string, object?)[] more, CancellationToken ct)
     {
         var (dn, name) = (DnOf(account.Username), account.Name.Trim() is [_, ..] given ? given : account.Username);
         var request = new AddRequest(

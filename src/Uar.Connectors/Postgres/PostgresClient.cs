@@ -150,7 +150,8 @@ internal sealed class PostgresClient : ITargetClient
         return new Grants(
             [.. ways["ours"]],
             ways["ours"].Any() || (wanted == Wanted.Present && ways["grant"].Any()),
-            ways["grant"].FirstOrDefault() is { } grantor ? $"{stays} by a grant of {grantor}, which Uar may not revoke. Run as {grantor}: {Revocation(entitlement, member)}"
+            ways["grant"].FirstOrDefault() is { } grantor
+                ? $"{stays} by a grant of {grantor}, which Uar may not revoke. Run as {grantor}: {Revocation(entitlement, member)}"
             : ways["superuser"].Any() ? $"{stays}, as a superuser has every role."
             : ways["role"].Any() && !ways["ours"].Any() ? $"{stays} through another role. Revoke that one in the database."
             : null);
@@ -185,7 +186,8 @@ internal sealed class PostgresClient : ITargetClient
         }
     }
 
-    private static string Revocation(FoundEntitlement entitlement, string member) => $"REVOKE {Quote(entitlement.Name)} FROM {Quote(member)}";
+    private static string Revocation(FoundEntitlement entitlement, string member) =>
+        $"REVOKE {Quote(entitlement.Name)} FROM {Quote(member)}";
 
     private static string Quote(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 

@@ -121,11 +121,14 @@ internal sealed class ScimClient : IAccountMaker
         var ways = members.Where(each => each.Value == member).ToList();
         return new Seen(
             ways.Exists(way => !way.IsIndirect),
-            ways.Exists(way => way.IsIndirect) ? $"They are still in {entitlement.Name} through another group. Change that one there." : null);
+            ways.Exists(way => way.IsIndirect)
+                ? $"They are still in {entitlement.Name} through another group. Change that one there."
+                : null);
     }
 
     public async Task GiveAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct) => _api.Require(
-        await PatchAsync($"Groups/{Escape(entitlement.Id)}", new { op = "add", path = "members", value = new[] { new { value = member } } }, ct),
+        await PatchAsync(
+            $"Groups/{Escape(entitlement.Id)}", new { op = "add", path = "members", value = new[] { new { value = member } } }, ct),
         $"add a member to {entitlement.Name}");
 
     /// <summary>Both forms name the member. The path "members" without one would empty the group.</summary>
@@ -176,7 +179,9 @@ internal sealed class ScimClient : IAccountMaker
 
     private FoundUser? UserOf(JsonNode? user) => user is null ? null : new FoundUser(_api.TextIn(user, "id"), _api.TextIn(user, "userName"))
     {
-        MadeFor = user["externalId"]?.ToString() is { } tag && tag.StartsWith(MadeFor, StringComparison.Ordinal) ? tag[MadeFor.Length..] : null,
+        MadeFor = user["externalId"]?.ToString() is { } tag && tag.StartsWith(MadeFor, StringComparison.Ordinal)
+            ? tag[MadeFor.Length..]
+            : null,
         IsLocked = user["active"]?.GetValueKind() == JsonValueKind.False,
     };
 

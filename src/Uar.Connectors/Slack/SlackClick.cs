@@ -98,7 +98,8 @@ internal sealed class SlackClickHandler(
         var identity = Identity.OfSubject("slack", job.UserId);
         if (!await work.RunAsync(async () => await persons.ClaimAsync(identity, await persons.MeetAsync(only, ct), ct), ct))
         {
-            const string Why = "You have answered here as someone other than the holder of your address in Slack. Open the request and sign in.";
+            const string Why =
+                "You have answered here as someone other than the holder of your address in Slack. Open the request and sign in.";
             throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
         }
 

@@ -5,14 +5,18 @@ namespace Uar.Connectors.Slurm;
 /// <summary>What lets a user run jobs on an account.</summary>
 /// <param name="User">Empty for the account's own.</param>
 /// <param name="Partition">Empty when it holds for all.</param>
-/// <param name="IsStopped">True when both of its limits on submitted jobs are 0, as Uar sets them. Either alone is an admin's doing.</param>
+/// <param name="IsStopped">
+/// True when both of its limits on submitted jobs are 0, as Uar sets them. Either alone is an admin's doing.
+/// </param>
 internal sealed record Association(string Account, string User, string Partition, bool IsDefault, bool IsStopped)
 {
     /// <summary>As slurmrestd listed them. A change that leaves them out would erase them.</summary>
     public JsonNode? ResourceLimits { get; init; }
 }
 
-/// <summary>One cluster in Slurm's accounting database. Every name that is passed in must be checked: a comma would make it a list.</summary>
+/// <summary>
+/// One cluster in Slurm's accounting database. Every name that is passed in must be checked: a comma would make it a list.
+/// </summary>
 internal interface IAccounting : IDisposable
 {
     /// <param name="account">Null for all.</param>

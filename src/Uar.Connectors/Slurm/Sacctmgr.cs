@@ -14,7 +14,8 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
     private static readonly string[] SignsOfOutage =
         ["persistent connection", "PersistInit", "Unable to connect to database", "Getting response"];
 
-    private readonly string _program = settings.Required("SACCTMGR", $"the path of sacctmgr, or set {settings.NameOf("URL")} for slurmrestd");
+    private readonly string _program = settings.Required(
+        "SACCTMGR", $"the path of sacctmgr, or set {settings.NameOf("URL")} for slurmrestd");
 
     public Task<List<Association>> OfAccountAsync(string? account, CancellationToken ct) =>
         AssociationsAsync(account is null ? [] : [$"account={account}"], ct);

@@ -34,7 +34,8 @@ internal sealed partial class SlurmClient : ITargetClient
     {
         if ((await _slurm.OfAccountAsync(Root, ct)).Count == 0)
         {
-            throw _settings.Outage($"it shows no cluster named {_cluster}. Check {_settings.NameOf("CLUSTER")}, and that Uar is an operator.");
+            throw _settings.Outage(
+                $"it shows no cluster named {_cluster}. Check {_settings.NameOf("CLUSTER")}, and that Uar is an operator.");
         }
     }
 

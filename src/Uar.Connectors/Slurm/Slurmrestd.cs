@@ -120,7 +120,8 @@ internal sealed class Slurmrestd : IAccounting
     private async Task<List<Association>> ListAsync(string filter, CancellationToken ct)
     {
         var answer = await CallAsync(HttpMethod.Get, $"associations?cluster={_cluster}{filter}", body: null, "list its associations", ct);
-        return NumbersIn(answer).Contains(NothingFound) ? [] : _api.ListIn(answer.Json ?? new JsonObject(), "associations").ConvertAll(each =>
+        return NumbersIn(answer).Contains(NothingFound) ? [] : _api.ListIn(answer.Json
+            ?? new JsonObject(), "associations").ConvertAll(each =>
             new Association(
                 _api.TextIn(each, "account"), $"{each["user"]}", $"{each["partition"]}", $"{each["is_default"]}" is "1" or "true",
                 IsZero(each["max"]?["jobs"]?["total"]) && IsZero(each["max"]?["jobs"]?["per"]?["submitted"]))

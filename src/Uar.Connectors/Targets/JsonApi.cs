@@ -66,7 +66,8 @@ internal sealed class JsonApi(
             : null;
 
     /// <summary>Any answer, which may be a refusal.</summary>
-    public async Task<JsonAnswer> SendAsync(HttpMethod method, string path, object? body, CancellationToken ct, string type = "application/json")
+    public async Task<JsonAnswer> SendAsync(
+        HttpMethod method, string path, object? body, CancellationToken ct, string type = "application/json")
     {
         if (Stopwatch.GetTimestamp() < Volatile.Read(ref _pausedUntil))
         {

@@ -4,7 +4,9 @@ internal static class ReadLag
 {
     private const int FirstPauseMs = 20;
 
-    /// <summary>Asks at growing intervals until a change shows, or patience ends. The job's own next try would come a second later.</summary>
+    /// <summary>
+    /// Asks at growing intervals until a change shows, or patience ends. The job's own next try would come a second later.
+    /// </summary>
     public static async Task<bool> OutwaitAsync(Func<Task<bool>> shows, TimeSpan patience, CancellationToken ct)
     {
         for (var pause = TimeSpan.FromMilliseconds(FirstPauseMs); !await shows(); pause *= 2)

@@ -12,7 +12,8 @@ public static partial class TargetKinds
     private const string UsualUsername = "{{ person.username }}";
 
     private static readonly SortedDictionary<string, Type> Clients = new(typeof(TargetKinds).Assembly.GetTypes()
-        .Where(type => type.IsDefined(typeof(TargetKindAttribute))).ToDictionary(type => type.GetCustomAttribute<TargetKindAttribute>()!.Name));
+        .Where(type => type.IsDefined(typeof(TargetKindAttribute)))
+        .ToDictionary(type => type.GetCustomAttribute<TargetKindAttribute>()!.Name));
 
     /// <param name="taken">The keys of the site's other targets.</param>
     public static List<NamedTarget> Read(SettingReader read, IReadOnlyList<string> taken)
@@ -68,7 +69,8 @@ public static partial class TargetKinds
 
         try
         {
-            var (one, other) = (NamedTarget.Render(template, "ada", "ada@example.edu"), NamedTarget.Render(template, "bob", "bob@example.edu"));
+            var (one, other) =
+                (NamedTarget.Render(template, "ada", "ada@example.edu"), NamedTarget.Render(template, "bob", "bob@example.edu"));
             return one != other ? null : "must give each person a name of their own, from person.username or person.email.";
         }
         catch (ExpressionException failure)

@@ -9,7 +9,8 @@ public sealed class AccountCommentEndpoints : IEndpoints
     public void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("/admin/ad-comments").WithTags("Portal: directory");
-        routes.MapGet("/{accountId}", ListAsync).WithSummary("List the comments on the person of a request or directory id, pinned ones first");
+        routes.MapGet("/{accountId}", ListAsync)
+            .WithSummary("List the comments on the person of a request or directory id, pinned ones first");
         routes.MapPost("/{accountId}", AddAsync).WithSummary("Comment on a person");
         routes.MapPatch("/comment/{id}", ChangeAsync).WithSummary("Change or pin a comment on a person");
         routes.MapDelete("/comment/{id}", DeleteAsync).WithSummary("Hide a comment on a person");
@@ -31,14 +32,16 @@ public sealed class AccountCommentEndpoints : IEndpoints
         return TypedResults.Created((string?)null, new OneAccountComment(RowOf(comment), "The comment is added."));
     }
 
-    private static async Task<OneAccountComment> ChangeAsync(string id, AccountCommentBody body, AccountComments comments, CancellationToken ct) =>
+    private static async Task<OneAccountComment> ChangeAsync(
+        string id, AccountCommentBody body, AccountComments comments, CancellationToken ct) =>
         new(RowOf(await comments.ChangeAsync(id, body.ToChanges(), ct)), "The comment is changed.");
 
     private static async Task<OneAccountComment> DeleteAsync(string id, AccountComments comments, CancellationToken ct) =>
         new(RowOf(await comments.DeleteAsync(id, ct)), "The comment is deleted.");
 
     private static PortalAccountComment RowOf(AccountComment comment) => new(
-        comment.Id, comment.CreatedAt, comment.UpdatedAt, comment.RequestId ?? comment.PersonKey!, comment.Username, comment.Text, comment.Author,
+        comment.Id, comment.CreatedAt, comment.UpdatedAt, comment.RequestId ?? comment.PersonKey!,
+        comment.Username, comment.Text, comment.Author,
         comment.IsInternal, comment.IsPinned, comment.EditedAt, comment.DeletedAt, comment.DeletedBy);
 
     private sealed record AccountCommentBody(string? Comment, bool? IsPinned, bool? IsInternal)

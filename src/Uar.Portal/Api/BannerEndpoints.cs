@@ -9,7 +9,8 @@ public sealed class BannerEndpoints : IEndpoints
 
     public void Map(RouteGroupBuilder api)
     {
-        api.MapGet("/settings/banner", ListShowingAsync).WithTags(Tag).WithSummary("List the banners that show now, highest priority first");
+        api.MapGet("/settings/banner", ListShowingAsync).WithTags(Tag)
+            .WithSummary("List the banners that show now, highest priority first");
         var routes = api.MapGroup("/admin/notifications").WithTags(Tag)
             .RenameFields((SaveBanner.StartField, "startDate"), (SaveBanner.EndField, "endDate"));
         routes.MapGet("", ListAsync).WithSummary("List all banners, newest first");
@@ -18,9 +19,11 @@ public sealed class BannerEndpoints : IEndpoints
         routes.MapDelete("/{id}", DeleteAsync).WithSummary("Delete a banner");
     }
 
-    private static async Task<ShowingBanners> ListShowingAsync(ViewAnnouncements view, CancellationToken ct) => new(await view.RunAsync(ct));
+    private static async Task<ShowingBanners> ListShowingAsync(ViewAnnouncements view, CancellationToken ct) =>
+        new(await view.RunAsync(ct));
 
-    private static async Task<BannerList> ListAsync(ViewBanners view, CancellationToken ct) => new([.. (await view.AllAsync(ct)).Select(RowOf)]);
+    private static async Task<BannerList> ListAsync(ViewBanners view, CancellationToken ct) =>
+        new([.. (await view.AllAsync(ct)).Select(RowOf)]);
 
     private static async Task<SavedBanner> AddAsync(BannerBody body, SaveBanner save, CancellationToken ct) =>
         new(RowOf(await save.RunAsync(id: null, body.ToChanges(), ct)), "The banner is added.");

@@ -49,11 +49,14 @@ public sealed class BatchEndpoints : IEndpoints
         return new(Success: true, message, PortalBatch.Of(whole), new BatchRollback(undone + kept.Count, undone, kept.Count, kept));
     }
 
-    private static async Task<StalledBatches> CountStalledAsync(ResumeBatches stalled, CancellationToken ct) => ReplyOf(await stalled.CountAsync(ct));
+    private static async Task<StalledBatches> CountStalledAsync(ResumeBatches stalled, CancellationToken ct) =>
+        ReplyOf(await stalled.CountAsync(ct));
 
-    private static async Task<StalledBatches> ResumeAsync(ResumeBatches stalled, CancellationToken ct) => ReplyOf(await stalled.RunAsync(ct));
+    private static async Task<StalledBatches> ResumeAsync(ResumeBatches stalled, CancellationToken ct) =>
+        ReplyOf(await stalled.RunAsync(ct));
 
-    private static StalledBatches ReplyOf(StalledWork work) => new(Success: true, new StalledCount(work.Rows), new StalledCount(work.Batches));
+    private static StalledBatches ReplyOf(StalledWork work) =>
+        new(Success: true, new StalledCount(work.Rows), new StalledCount(work.Batches));
 
     private sealed record BatchList(IReadOnlyList<PortalBatch> Batches, BatchPages Pagination);
 

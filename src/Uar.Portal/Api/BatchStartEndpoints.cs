@@ -12,7 +12,8 @@ namespace Uar.Portal.Api;
 /// <summary>The portal's two kinds of batch. They differ in their fields, and in whether one failed row undoes the others.</summary>
 public sealed class BatchStartEndpoints : IEndpoints
 {
-    private const string PasswordsDropped = "The passwords that were sent are not used. Each account's holder gets a link to choose their own.";
+    private const string PasswordsDropped =
+        "The passwords that were sent are not used. Each account's holder gets a link to choose their own.";
 
     public void Map(RouteGroupBuilder api)
     {
@@ -44,7 +45,8 @@ public sealed class BatchStartEndpoints : IEndpoints
             items.Exists(each => !string.IsNullOrEmpty(each.Item.Password)) ? [PasswordsDropped] : []);
     }
 
-    private static async Task<GuestBatchResult> StartGuestBatchAsync(GuestBatchBody body, [AsParameters] Runner runner, CancellationToken ct)
+    private static async Task<GuestBatchResult> StartGuestBatchAsync(
+        GuestBatchBody body, [AsParameters] Runner runner, CancellationToken ct)
     {
         var entries = (body.Accounts ?? []).Select((item, index) =>
             new AccountEntry(index + 1, item?.Name, item?.Email)
@@ -123,7 +125,8 @@ public sealed class BatchStartEndpoints : IEndpoints
         };
     }
 
-    private sealed record StartedBatch(bool Success, string Message, PortalBatch Batch, BatchSummary Summary, IReadOnlyList<string> Warnings);
+    private sealed record StartedBatch(
+        bool Success, string Message, PortalBatch Batch, BatchSummary Summary, IReadOnlyList<string> Warnings);
 
     private sealed record BatchSummary(int Total, int Successful, int Failed);
 

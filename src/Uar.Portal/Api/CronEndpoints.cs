@@ -24,7 +24,8 @@ public sealed class CronEndpoints : IEndpoints
         var actions = await start.DueByCronAsync(
             header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? header[Bearer.Length..].Trim() : null, ct);
         return new CronRun(
-            true, LifecycleText.Tally(actions), ActionSummary.Of(actions, clock.GetUtcNow()), actions.Take(ResultsShown).Select(ProcessResult.Of));
+            true, LifecycleText.Tally(actions), ActionSummary.Of(actions, clock.GetUtcNow()),
+            actions.Take(ResultsShown).Select(ProcessResult.Of));
     }
 
     private sealed record CronRun(bool Success, string Message, ActionSummary Summary, IEnumerable<ProcessResult> Results);

@@ -14,7 +14,8 @@ public sealed class GroupEndpoints : IEndpoints
         var routes = api.MapGroup("/admin/groups").WithTags("Portal: groups").RenameFields(("search", "q"));
         routes.MapGet("", ListAsync).WithSummary("List the groups that a resource gives");
         routes.MapGet("/{groupName}/members", MembersAsync).WithSummary("List a group's direct members");
-        routes.MapPost("/{groupName}/members", AddAsync).WithSummary("Add a member, by a direct grant of this one group").Produces<MemberChanged>();
+        routes.MapPost("/{groupName}/members", AddAsync)
+            .WithSummary("Add a member, by a direct grant of this one group").Produces<MemberChanged>();
         routes.MapDelete("/{groupName}/members", RemoveAsync).WithSummary("Remove a member, and end every grant that gives them the group")
             .Produces<MemberChanged>();
     }
@@ -23,7 +24,8 @@ public sealed class GroupEndpoints : IEndpoints
     {
         var found = await view.ListAsync(q, page.ToPaging(), ct);
         return new GroupList(
-            found.Items.Select(group => new PortalGroup(group.Dn, group.Name, string.Join(", ", group.Resources.Select(resource => resource.Name)))),
+            found.Items.Select(
+                group => new PortalGroup(group.Dn, group.Name, string.Join(", ", group.Resources.Select(resource => resource.Name)))),
             page.Count(found.Total));
     }
 
@@ -32,12 +34,14 @@ public sealed class GroupEndpoints : IEndpoints
     {
         var found = (await view.MembersAsync(groupName, q, page.ToPaging(), ct)).Members;
         return new MemberList(
-            found.Items.Select(member => new PortalMember(member.Account.Dn, member.Account.Username, member.Account.Name)), page.Count(found.Total));
+            found.Items.Select(member => new PortalMember(member.Account.Dn, member.Account.Username, member.Account.Name)),
+            page.Count(found.Total));
     }
 
     private static async Task<JsonHttpResult<MemberChanged>> AddAsync(
         string groupName, NewMemberBody body, ChangeMembers change, CancellationToken ct) =>
-        Answer(await change.AddAsync(groupName, body.Username, body.Reason ?? "Added to the group through the API", body.Resource, body.Until, ct));
+        Answer(await change.AddAsync(
+            groupName, body.Username, body.Reason ?? "Added to the group through the API", body.Resource, body.Until, ct));
 
     private static async Task<JsonHttpResult<MemberChanged>> RemoveAsync(
         string groupName, [FromBody] MemberBody body, ChangeMembers change, CancellationToken ct) =>

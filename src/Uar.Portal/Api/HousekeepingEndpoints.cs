@@ -34,7 +34,8 @@ public sealed class HousekeepingEndpoints : IEndpoints
             new CleanupSummary(TotalPasswordsCleared: 0, sessions, links));
     }
 
-    private static async Task<GeneratedPassword> GenerateAsync(GeneratePassword generate, CancellationToken ct) => new(await generate.RunAsync(ct));
+    private static async Task<GeneratedPassword> GenerateAsync(GeneratePassword generate, CancellationToken ct) =>
+        new(await generate.RunAsync(ct));
 
     private static PortalSession RowOf(Session session) => new(
         session.Id, session.Username, session.Roles.Contains(Roles.Admin), session.CreatedAt, session.LastSeenAt, session.ExpiresAt,

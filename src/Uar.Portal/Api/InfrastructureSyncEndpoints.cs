@@ -15,10 +15,12 @@ public sealed class InfrastructureSyncEndpoints : IEndpoints
     {
         var routes = api.MapGroup("/admin/settings/infrastructure-sync").WithTags("Portal: directory").RenameFields(("pageSize", "limit"));
         routes.MapGet("", ShowAsync).WithSummary("Show the latest sync, the history, or one sync with its rows");
-        routes.MapPost("", StartAsync).Produces<SyncAnswer>().WithSummary("Put campus accounts under grants, or only say what that would do");
+        routes.MapPost("", StartAsync).Produces<SyncAnswer>()
+            .WithSummary("Put campus accounts under grants, or only say what that would do");
     }
 
-    private static async Task<SyncLookup> ShowAsync(string? action, string? syncId, int? limit, int? page, ViewSyncs syncs, CancellationToken ct)
+    private static async Task<SyncLookup> ShowAsync(
+        string? action, string? syncId, int? limit, int? page, ViewSyncs syncs, CancellationToken ct)
     {
         switch (action ?? "status")
         {
@@ -54,7 +56,8 @@ public sealed class InfrastructureSyncEndpoints : IEndpoints
         var stats = new SyncCounts(
             by.Values.Sum(), report.Adopted, report.NewVpnRecords, by[SyncAction.Unchanged], by[SyncAction.Skipped], by[SyncAction.Failed]);
         var records = syncs.AllRows(report).Select(row => new SyncRecord(
-            row.Username, row.Email ?? "", row.Name, PortalSync.ActionOf(row, run), row.RequestId, row.VpnRecordId, PortalSync.NoteOf(row)));
+            row.Username, row.Email ?? "", row.Name, PortalSync.ActionOf(row, run),
+            row.RequestId, row.VpnRecordId, PortalSync.NoteOf(row)));
         var outcome = new SyncOutcome(run.Id, told.Status, told.ErrorMessage, stats, records);
         return TypedResults.Json(new SyncAnswer(told.Status is "completed" or "running", message, outcome), statusCode: status);
     }
@@ -63,10 +66,12 @@ public sealed class InfrastructureSyncEndpoints : IEndpoints
 
     private sealed record SyncLookup(object? Data, bool Success = true);
 
-    private sealed record SyncCounts(int TotalADAccounts, int NewAccessRequests, int NewVPNAccounts, int SkippedDuplicates, int Skipped, int Errors);
+    private sealed record SyncCounts(
+        int TotalADAccounts, int NewAccessRequests, int NewVPNAccounts, int SkippedDuplicates, int Skipped, int Errors);
 
     private sealed record SyncRecord(
-        string AdUsername, string AdEmail, string AdDisplayName, string Action, string? AccessRequestId, string? VpnAccountId, string? ErrorMessage);
+        string AdUsername, string AdEmail, string AdDisplayName, string Action,
+        string? AccessRequestId, string? VpnAccountId, string? ErrorMessage);
 
     private sealed record SyncOutcome(string SyncId, string Status, string? Error, SyncCounts Stats, IAsyncEnumerable<SyncRecord> Records);
 

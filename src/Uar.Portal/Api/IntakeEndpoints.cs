@@ -16,7 +16,8 @@ public sealed class IntakeEndpoints : IEndpoints
         routes.MapPost("/request", SubmitAsync).WithSummary("Send the internal or the external form");
         foreach (var (link, confirmation) in new[] { ("/verify", "/verify/confirm"), (ProfileConfirmation, ProfileConfirmation) })
         {
-            routes.MapGet(link, Redirect).WithSummary("Go to the page that confirms an address").Produces(StatusCodes.Status307TemporaryRedirect);
+            routes.MapGet(link, Redirect).WithSummary("Go to the page that confirms an address")
+                .Produces(StatusCodes.Status307TemporaryRedirect);
             routes.MapPost(confirmation, ConfirmAsync).WithSummary("Confirm an address by the token from its mail")
                 .WithDescription("For a profile link, the caller must also be signed in as the account's holder.")
                 .RefuseAsInvalid(RefusalKind.NotFound, RefusalKind.Conflict, RefusalKind.Gone);

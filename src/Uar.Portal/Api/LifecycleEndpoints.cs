@@ -25,9 +25,11 @@ public sealed class LifecycleEndpoints : IEndpoints
     }
 
     private static async Task<ActionList> ListAsync(
-        [AsParameters] ActionQuery query, [AsParameters] PageQuery page, ViewActions view, ViewLifecycleBatches batches, CancellationToken ct)
+        [AsParameters] ActionQuery query, [AsParameters] PageQuery page,
+        ViewActions view, ViewLifecycleBatches batches, CancellationToken ct)
     {
-        var found = await view.ListAsync(new ActionFilter(query.Status, query.ActionType, null, query.Username, query.BatchId), page.ToPaging(), ct);
+        var found = await view.ListAsync(
+            new ActionFilter(query.Status, query.ActionType, null, query.Username, query.BatchId), page.ToPaging(), ct);
         var progress = await batches.ProgressAsync(found.Items.Select(action => action.BatchId), ct);
         return new ActionList(
             found.Items.Select(action => new PortalAction(action, progress.GetValueOrDefault(action.BatchId))), page.Count(found.Total));
@@ -52,11 +54,16 @@ public sealed class LifecycleEndpoints : IEndpoints
     }
 
     private static async Task<JsonHttpResult<OrderedBatch>> OrderBatchAsync(
-        ActionBatchBody body, OrderActions orders, QueuedActions queue, ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
+        ActionBatchBody body, OrderActions orders, QueuedActions queue,
+        ViewLifecycleBatches batches, TimeProvider clock, CancellationToken ct)
     {
         var wanted = body.Actions?.Select(
             each => each?.ToOrder() ?? throw RefusalException.Invalid("actions", "Each action must be an object.")).ToList();
-        var order = new LifecycleBatchOrder(body.BatchType, body.Description, wanted) { RelatedTicketId = body.RelatedTicketId, Notes = body.Notes };
+        var order = new LifecycleBatchOrder(body.BatchType, body.Description, wanted)
+        {
+            RelatedTicketId = body.RelatedTicketId,
+            Notes = body.Notes,
+        };
         var actions = await queue.AwaitAsync((await orders.BatchAsync(order, ct)).ConvertAll(action => action.Id), ct);
         var progress = (await batches.ProgressAsync([actions[0].BatchId], ct)).Values.Single();
         return TypedResults.Json(
@@ -149,7 +156,8 @@ public sealed class LifecycleEndpoints : IEndpoints
 
     private sealed record OrderedBatch(bool Success, PortalActionBatch Batch, IEnumerable<ProcessResult> ProcessResults, string Message);
 
-    private sealed record Processed(bool Success, string Message, ProcessResult? Result, IEnumerable<ProcessResult> Results, ActionSummary Summary);
+    private sealed record Processed(
+        bool Success, string Message, ProcessResult? Result, IEnumerable<ProcessResult> Results, ActionSummary Summary);
 
     private sealed record RemovedAction(bool Success, string Message, PortalAction DeletedAction);
 }

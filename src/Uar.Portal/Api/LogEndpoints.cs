@@ -17,10 +17,12 @@ public sealed class LogEndpoints : IEndpoints
         routes.MapPost("/logs", CountAsync).WithSummary("Count recent audit events");
 
         // The portal's pages send no CSRF token here. The operation still demands a member of staff.
-        routes.MapPost("/track-view", NoteAsync).WithSummary("Put a page view on record").AllowStrangers().RenameFields(("page", "pageName"));
+        routes.MapPost("/track-view", NoteAsync).WithSummary("Put a page view on record")
+            .AllowStrangers().RenameFields(("page", "pageName"));
     }
 
-    private static async Task<LogPage> ListAsync([AsParameters] LogQuery query, ListAuditEvents list, SiteSettings site, CancellationToken ct)
+    private static async Task<LogPage> ListAsync(
+        [AsParameters] LogQuery query, ListAuditEvents list, SiteSettings site, CancellationToken ct)
     {
         var paging = new Paging(query.Page, query.Limit);
         var (kind, ofCategory) = (Chosen(query.TargetType), Chosen(query.Category) is { } category ? PortalLog.KindOf(category) : null);
@@ -34,7 +36,8 @@ public sealed class LogEndpoints : IEndpoints
             Succeeded: Chosen(query.Success) switch
             {
                 null => null,
-                var text => bool.TryParse(text, out var flag) ? flag : throw RefusalException.Invalid("success", "success must be true or false."),
+                var text =>
+                    bool.TryParse(text, out var flag) ? flag : throw RefusalException.Invalid("success", "success must be true or false."),
             });
         var events = await list.RunAsync(filter, paging, ct);
         if (ofCategory is not null && ofCategory != filter.TargetKind)

@@ -12,7 +12,8 @@ internal sealed record PageQuery(int? Page, int? Limit, string? SortBy, string? 
         ? throw RefusalException.Invalid("limit", $"limit must be between 1 and {Paging.LargestSize}.")
         : new Paging(Page, Limit ?? DefaultLimit, SortBy, SortOrder);
 
-    public PageCount Count(int total) => new(Page ?? 1, Limit ?? DefaultLimit, total, (int)Math.Ceiling(total / (double)(Limit ?? DefaultLimit)));
+    public PageCount Count(int total) =>
+        new(Page ?? 1, Limit ?? DefaultLimit, total, (int)Math.Ceiling(total / (double)(Limit ?? DefaultLimit)));
 }
 
 internal sealed record PageCount(int Page, int Limit, int Total, int TotalPages);

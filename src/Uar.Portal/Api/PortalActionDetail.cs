@@ -11,17 +11,20 @@ internal sealed class PortalActionDetail(ActionDetail detail, LifecycleProgress?
 
     public RelatedRequest? RelatedAccessRequest => detail.Request is { } request
         ? new RelatedRequest(
-            request.Id, request.Name, request.Email, request.Username, Ours(request.AccountId) ? detail.Record?.Username : request.VpnUsername,
+            request.Id, request.Name, request.Email, request.Username,
+            Ours(request.AccountId) ? detail.Record?.Username : request.VpnUsername,
             PortalStatus.Of(request.Status), Ours(request.AccountId) ? AccountStatus : null, Ours(request.AccountId) ? VpnStatus : null)
         : null;
 
-    public TicketOfAction? RelatedTicket => detail.Ticket is { } ticket ? new TicketOfAction(ticket.Id, ticket.Subject, ticket.Status) : null;
+    public TicketOfAction? RelatedTicket =>
+        detail.Ticket is { } ticket ? new TicketOfAction(ticket.Id, ticket.Subject, ticket.Status) : null;
 
     /// <summary>The VPN record for an action on that alone, else the account.</summary>
     public object? TargetAccount => (LifecycleTypes.ScopeOf(detail.Action.Type), detail.Account, detail.Record) switch
     {
         (LifecycleScope.Vpn, _, { } record) =>
-            new TargetRecord(record.Id, record.Username, record.Name, record.Email, record.Portal, VpnStatus, record.RevokedAt, record.RestoredAt),
+            new TargetRecord(
+                record.Id, record.Username, record.Name, record.Email, record.Portal, VpnStatus, record.RevokedAt, record.RestoredAt),
         (not LifecycleScope.Vpn, { } account, _) => new TargetEntry(
             account.Id, account.Name, account.Email, account.Username, AccountStatus,
             _disabled?.At, _disabled?.By, _disabled?.Reason, _enabled?.At, _enabled?.By),

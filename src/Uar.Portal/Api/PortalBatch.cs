@@ -35,7 +35,8 @@ internal sealed record PortalBatch(
         AuditLogs =
         [
             .. whole.Log.Select(entry =>
-                new PortalBatchLogEntry(entry.Id, entry.At, entry.BatchId, entry.Action, entry.Text, entry.Actor, entry.Username, entry.Succeeded)),
+                new PortalBatchLogEntry(
+                    entry.Id, entry.At, entry.BatchId, entry.Action, entry.Text, entry.Actor, entry.Username, entry.Succeeded)),
         ],
     };
 
@@ -57,7 +58,9 @@ internal sealed record PortalBatch(
         },
         batch.CompletedAt,
         batch.TicketId,
-        batch.Ticket is { } ticket ? new PortalBatchTicket(ticket.Id, ticket.Subject, ticket.Status, ticket.Category, ticket.Severity) : null,
+        batch.Ticket is { } ticket
+            ? new PortalBatchTicket(ticket.Id, ticket.Subject, ticket.Status, ticket.Category, ticket.Severity)
+            : null,
         [.. rows.Select(PortalBatchAccount.Of)]);
 }
 
@@ -90,13 +93,15 @@ internal sealed record PortalBatchAccount(
             _ => row.Error is null ? "cancelled" : "failed",
         };
         return new(
-            row.Id, row.CreatedAt, row.UpdatedAt, row.BatchId, vpn ? "VPN" : "AD", row.Name, row.Email, row.Username, vpn ? row.Username : null,
+            row.Id, row.CreatedAt, row.UpdatedAt, row.BatchId, vpn ? "VPN" : "AD",
+            row.Name, row.Email, row.Username, vpn ? row.Username : null,
             row.Until, row.IsInternal, status, vpn ? null : row.MadeAt, vpn ? row.MadeAt : null, row.Error ?? row.Note, row.CompletedAt);
     }
 }
 
 internal sealed record PortalBatchLogEntry(
-    string Id, DateTimeOffset CreatedAt, string BatchId, string Action, string Details, string PerformedBy, string? AccountName, bool Success);
+    string Id, DateTimeOffset CreatedAt, string BatchId, string Action,
+    string Details, string PerformedBy, string? AccountName, bool Success);
 
 internal sealed record PortalBatchTicket(string Id, string Subject, string Status, string? Category, string? Severity);
 

@@ -47,7 +47,8 @@ internal sealed class PortalLog(AuditEvent entry)
     public bool Success => !AuditOutcome.IsFailure(entry);
 
     public string? ErrorMessage => _old is not null ? _old.ErrorMessage
-        : !Success && Details is { ValueKind: JsonValueKind.Object } details && details.TryGetProperty("reason", out var why) ? why.ToString()
+        : !Success && Details is { ValueKind: JsonValueKind.Object } details && details.TryGetProperty("reason", out var why)
+            ? why.ToString()
         : null;
 
     public static string CategoryOf(string kind) => Categories.GetValueOrDefault(kind, kind);

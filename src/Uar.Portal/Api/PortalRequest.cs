@@ -94,7 +94,8 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
 
     public string? ProvisioningError => dossier.Holdup?.Title;
 
-    public bool IsGrandfatheredAccount => _request.LinksProfile || (IsManuallyAssigned && IsInternal && LdapUsername == Usernames.Mailbox(Email!));
+    public bool IsGrandfatheredAccount =>
+        _request.LinksProfile || (IsManuallyAssigned && IsInternal && LdapUsername == Usernames.Mailbox(Email!));
 
     public bool IsManuallyAssigned => _request is { LinkedDirectoryId: not null, LinksProfile: false };
 

@@ -17,10 +17,12 @@ internal sealed class PortalSearch(SearchResults found, string area, SiteSetting
 
     /// <summary>Of the hits in this answer.</summary>
     public int TotalResults =>
-        AccessRequests.Count + LifecycleActions.Count + VpnAccounts.Count + SupportTickets.Count + AuditLogs.Count + Users.Count + Batches.Count;
+        AccessRequests.Count + LifecycleActions.Count + VpnAccounts.Count
+            + SupportTickets.Count + AuditLogs.Count + Users.Count + Batches.Count;
 
     public IReadOnlyList<FoundRequest> AccessRequests { get; } = Each(found.Requests, hit => new FoundRequest(
-        hit.Request.Id, "access_request", hit.Request.Name, hit.Request.Email, hit.Request.Username ?? "", PortalStatus.Of(hit.Request.Status),
+        hit.Request.Id, "access_request", hit.Request.Name, hit.Request.Email,
+        hit.Request.Username ?? "", PortalStatus.Of(hit.Request.Status),
         hit.Request.Email is { } email && site.IsInternal(email), hit.Event, hit.Institution, hit.Request.CreatedAt));
 
     public IReadOnlyList<FoundAction> LifecycleActions { get; } = Each(found.Lifecycle, action => new FoundAction(
@@ -28,11 +30,13 @@ internal sealed class PortalSearch(SearchResults found, string area, SiteSetting
         action.RequestedBy, action.RelatedRequestId, action.RelatedTicketId, action.CreatedAt, action.CompletedAt));
 
     public IReadOnlyList<FoundRecord> VpnAccounts { get; } = Each(found.Vpn, record => new FoundRecord(
-        record.Id, "vpn_account", record.Username, record.Name, record.Email, PortalStatus.Of(record.State), record.Portal, record.CreatedAt,
+        record.Id, "vpn_account", record.Username, record.Name, record.Email,
+        PortalStatus.Of(record.State), record.Portal, record.CreatedAt,
         record.ExpiresAt, record.RevokedAt, record.RevokedReason));
 
     public IReadOnlyList<FoundTicket> SupportTickets { get; } = Each(found.Tickets, ticket => new FoundTicket(
-        ticket.Id, "support_ticket", ticket.Number, ticket.Subject, ticket.Category, ticket.Severity ?? "normal", ticket.Status, ticket.Username,
+        ticket.Id, "support_ticket", ticket.Number, ticket.Subject, ticket.Category,
+        ticket.Severity ?? "normal", ticket.Status, ticket.Username,
         ticket.Username, ticket.ClosedBy, ticket.CreatedAt));
 
     public IReadOnlyList<FoundLog> AuditLogs { get; } = Each(found.Audit?.Select(entry => new PortalLog(entry)), log => new FoundLog(
@@ -50,7 +54,8 @@ internal sealed class PortalSearch(SearchResults found, string area, SiteSetting
     private static List<TRow> Each<THit, TRow>(Paged<THit>? hits, Func<THit, TRow> rowOf) => [.. (hits?.Items ?? []).Select(rowOf)];
 
     internal sealed record FoundRequest(
-        string Id, string Type, string Name, string? Email, string Username, string Status, bool IsInternal, string? Event, string? Institution,
+        string Id, string Type, string Name, string? Email, string Username,
+        string Status, bool IsInternal, string? Event, string? Institution,
         DateTimeOffset CreatedAt);
 
     internal sealed record FoundAction(
@@ -66,10 +71,12 @@ internal sealed class PortalSearch(SearchResults found, string area, SiteSetting
         string RequesterEmail, string? AssignedTo, DateTimeOffset CreatedAt);
 
     internal sealed record FoundLog(
-        string Id, string Type, string Action, string Category, string Username, string? TargetId, string TargetType, DateTimeOffset Timestamp,
+        string Id, string Type, string Action, string Category, string Username,
+        string? TargetId, string TargetType, DateTimeOffset Timestamp,
         string IpAddress);
 
     internal sealed record FoundUser(string Type, string Username, string DisplayName, string Email, bool AccountEnabled);
 
-    internal sealed record FoundBatch(string Id, string Type, string Description, BatchState State, string CreatedBy, DateTimeOffset CreatedAt);
+    internal sealed record FoundBatch(
+        string Id, string Type, string Description, BatchState State, string CreatedBy, DateTimeOffset CreatedAt);
 }

@@ -43,11 +43,13 @@ internal sealed record PortalSync(
     {
         Matches = rows.Select(row => new PortalSyncMatch(
             row.Id, row.UpdatedAt, row.BatchId, row.Username, row.Name, row.Email ?? "", row.VpnRecordId, row.RequestId,
-            row.VpnRecordId is null ? "ad_only" : row.RequestId is null ? "no_request" : "full_match", ActionOf(row, report.Run), NoteOf(row),
+            row.VpnRecordId is null ? "ad_only" : row.RequestId is null ? "no_request" : "full_match",
+            ActionOf(row, report.Run), NoteOf(row),
             row.Action == SyncAction.Adopted ? row.MadeAt : null, row.Action == SyncAction.Adopted)),
     };
 
-    public static string? NoteOf(SyncRow row) => row.State == BatchRowState.Held ? "Held for a second admin to confirm." : row.Error ?? row.Note;
+    public static string? NoteOf(SyncRow row) =>
+        row.State == BatchRowState.Held ? "Held for a second admin to confirm." : row.Error ?? row.Note;
 
     public static string ActionOf(SyncRow row, SyncRun run) => row.Action switch
     {

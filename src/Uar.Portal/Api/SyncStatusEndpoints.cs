@@ -43,7 +43,8 @@ public sealed class SyncStatusEndpoints : IEndpoints
     private static SyncStatusRow RowOf(ListedUser user) => new(
         user.Username, user.Name, user.Email,
         user.HasAccount, user.HasAccount ? user.Username : null, user.HasAccount ? user.Name : null, user.HasAccount ? user.Email : null,
-        user.AdoptedAt, user.HasVpn, user.VpnUsername, user.VpnPortal, user.VpnState is { } vpn ? PortalStatus.Of(vpn) : null, user.VpnCreatedAt,
+        user.AdoptedAt, user.HasVpn, user.VpnUsername, user.VpnPortal,
+        user.VpnState is { } vpn ? PortalStatus.Of(vpn) : null, user.VpnCreatedAt,
         user.HasRequest, user.RequestId, user.RequestStatus is { } status ? PortalStatus.Of(status) : null, user.RequestCreatedAt,
         user.IsManual, NameOf(user.State), user.Issues, user.AdoptedBySync, user.AdoptedBySync is not null);
 

@@ -51,9 +51,11 @@ public sealed class TicketEndpoints : IEndpoints
     private static async Task<TicketResponses> ListRepliesAsync(string id, ViewTicket view, CancellationToken ct) =>
         new((await view.RunAsync(id, ct)).Ticket.Replies.Select(TicketResponse.Of));
 
-    private static async Task<Created<SentResponse>> ReplyAsync(string id, TicketReplyBody body, ReplyToTicket reply, CancellationToken ct) =>
+    private static async Task<Created<SentResponse>> ReplyAsync(
+        string id, TicketReplyBody body, ReplyToTicket reply, CancellationToken ct) =>
         TypedResults.Created(
-            (string?)null, new SentResponse("Your reply is sent.", TicketResponse.Of(await reply.RunAsync(id, body.Message, close: false, ct))));
+            (string?)null,
+            new SentResponse("Your reply is sent.", TicketResponse.Of(await reply.RunAsync(id, body.Message, close: false, ct))));
 
     private static TicketPage PageOf(Paged<Ticket> tickets, Paging paging, int? open)
     {

@@ -13,7 +13,8 @@ public sealed class UserEndpoints : IEndpoints
         var routes = api.MapGroup("/admin").WithTags("Portal: directory");
         routes.MapGet("/users", ListAsync).WithSummary("List everyone with an account or a VPN record, as of the latest reading");
         routes.MapPost("/users/refresh", RefreshAsync).WithSummary("Read the directory again for the list of users and the sync status");
-        routes.MapGet("/ad-search", FindAsync).WithSummary("Look up the account with exactly this username").RenameFields(("username", "q"));
+        routes.MapGet("/ad-search", FindAsync)
+            .WithSummary("Look up the account with exactly this username").RenameFields(("username", "q"));
     }
 
     private static async Task<PortalUserList> ListAsync(
@@ -36,10 +37,13 @@ public sealed class UserEndpoints : IEndpoints
     }
 
     private static async Task<AccountLookup> FindAsync(string? q, ViewUser users, CancellationToken ct) =>
-        new(await users.FindAccountAsync(q, ct) is { } found ? [new FoundAccount(found.Username, found.Name, found.Email ?? "", found.Dn)] : []);
+        new(await users.FindAccountAsync(q, ct) is { } found
+            ? [new FoundAccount(found.Username, found.Name, found.Email ?? "", found.Dn)]
+            : []);
 
     private static PortalUser RowOf(ListedUser user) => new(
-        user.Dn ?? "", user.Username, user.Name, user.Email, user.Description ?? "", user.Enabled, user.ExpiresAt, user.CreatedAt, user.Groups,
+        user.Dn ?? "", user.Username, user.Name, user.Email, user.Description ?? "",
+        user.Enabled, user.ExpiresAt, user.CreatedAt, user.Groups,
         user.RequestId, user.VpnState is { } state ? new UserVpnDetails(PortalStatus.Of(state), user.VpnPortal!) : null);
 
     private sealed record PortalUser(

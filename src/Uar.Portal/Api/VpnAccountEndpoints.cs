@@ -39,12 +39,16 @@ public sealed class VpnAccountEndpoints : IEndpoints
             new VpnPages(page ?? 1, size, found.Total, (found.Total + size - 1) / size));
     }
 
-    private static async Task<PushStreamHttpResult> ExportAsync([AsParameters] VpnQuery query, ExportVpnRecords export, CancellationToken ct) =>
+    private static async Task<PushStreamHttpResult> ExportAsync(
+        [AsParameters] VpnQuery query, ExportVpnRecords export, CancellationToken ct) =>
         (await export.RunAsync(query.ToFilter(), ct)).AsDownload();
 
     private static async Task<Created<PortalVpnAccount>> AddAsync(NewVpnAccountBody body, AddVpnRecord add, CancellationToken ct)
     {
-        var wanted = new NewVpnRecord(body.Username ?? "", body.Name ?? "", body.Email, body.PortalType ?? "", body.ExpiresAt) { Notes = body.Notes };
+        var wanted = new NewVpnRecord(body.Username ?? "", body.Name ?? "", body.Email, body.PortalType ?? "", body.ExpiresAt)
+        {
+            Notes = body.Notes,
+        };
         return TypedResults.Created((string?)null, new PortalVpnAccount(await add.RunAsync(wanted, body.AdUsername, ct)));
     }
 
@@ -53,11 +57,13 @@ public sealed class VpnAccountEndpoints : IEndpoints
         var state = PortalVpnAccount.StateOf(body.NewStatus, "newStatus");
         var outcomes = await change.RunAsync(body.AccountIds ?? [], state, ReasonOf(body.Reason), body.CreatedByFaculty, ct);
         var changed = outcomes.Where(outcome => outcome.SkippedBecause is null).Select(outcome => new ChangedVpnAccount(
-            outcome.Record.Id, outcome.Record.Username, PortalVpnAccount.StatusOf(outcome.OldState), PortalVpnAccount.StatusOf(outcome.Record.State),
+            outcome.Record.Id, outcome.Record.Username, PortalVpnAccount.StatusOf(outcome.OldState),
+            PortalVpnAccount.StatusOf(outcome.Record.State),
             outcome.Record.FacultyApproved)).ToList();
         var skipped = outcomes.Where(outcome => outcome.SkippedBecause is not null)
             .Select(outcome => new SkippedVpnAccount(outcome.Record.Id, outcome.Record.Username, outcome.SkippedBecause!)).ToList();
-        return new VpnBulkResult(true, $"Changed {changed.Count} and skipped {skipped.Count}.", changed.Count, skipped.Count, changed, skipped);
+        return new VpnBulkResult(
+            true, $"Changed {changed.Count} and skipped {skipped.Count}.", changed.Count, skipped.Count, changed, skipped);
     }
 
     private static async Task<VpnAccountWithLog> ShowAsync(string id, ViewVpnRecords view, CancellationToken ct) =>
@@ -69,8 +75,10 @@ public sealed class VpnAccountEndpoints : IEndpoints
     private static async Task<PortalVpnAccount> DisableAsync(string id, string? reason, ChangeVpnRecord change, CancellationToken ct) =>
         new(await change.SetStateAsync(id, VpnState.Disabled, ReasonOf(reason), facultyApproved: null, ct));
 
-    private static async Task<PortalVpnAccount> SetStateAsync(string id, VpnStatusBody body, ChangeVpnRecord change, CancellationToken ct) =>
-        new(await change.SetStateAsync(id, PortalVpnAccount.StateOf(body.Status, "status"), ReasonOf(body.Reason), facultyApproved: null, ct));
+    private static async Task<PortalVpnAccount> SetStateAsync(
+        string id, VpnStatusBody body, ChangeVpnRecord change, CancellationToken ct) =>
+        new(await change.SetStateAsync(
+            id, PortalVpnAccount.StateOf(body.Status, "status"), ReasonOf(body.Reason), facultyApproved: null, ct));
 
     private static async Task<VpnCommentList> CommentsAsync(string id, int? page, ViewVpnRecords view, CancellationToken ct) =>
         new([.. (await view.CommentsAsync(id, new Paging(page, Paging.LargestSize), ct)).Items.Select(CommentOf)]);
@@ -78,7 +86,8 @@ public sealed class VpnAccountEndpoints : IEndpoints
     private static async Task<SavedVpnComment> CommentAsync(string id, VpnCommentBody body, ChangeVpnRecord change, CancellationToken ct) =>
         new(true, CommentOf(await change.CommentAsync(id, body.Comment, ct)));
 
-    private static string ReasonOf(string? given) => string.IsNullOrWhiteSpace(given) ? "Changed through the API, with no reason given" : given;
+    private static string ReasonOf(string? given) =>
+        string.IsNullOrWhiteSpace(given) ? "Changed through the API, with no reason given" : given;
 
     private static VpnAccountComment CommentOf(VpnComment comment) =>
         new(comment.Id, comment.CreatedAt, comment.CreatedAt, comment.Text, comment.Author, comment.RecordId, Type: null);
@@ -86,12 +95,14 @@ public sealed class VpnAccountEndpoints : IEndpoints
     private sealed record VpnQuery(string? Search, string? Status, string? PortalType, bool? CreatedByFaculty)
     {
         public VpnFilter ToFilter() => new(
-            Search, Status is null or "" or "all" ? null : PortalVpnAccount.StateOf(Status, "status"), PortalType == "all" ? null : PortalType,
+            Search, Status is null or "" or "all" ? null : PortalVpnAccount.StateOf(Status, "status"),
+            PortalType == "all" ? null : PortalType,
             CreatedByFaculty);
     }
 
     private sealed record NewVpnAccountBody(
-        string? Username, string? Name, string? Email, string? PortalType, string? ExpiresAt = null, string? Notes = null, string? AdUsername = null);
+        string? Username, string? Name, string? Email, string? PortalType,
+        string? ExpiresAt = null, string? Notes = null, string? AdUsername = null);
 
     /// <summary>A member that is left out stays as it is, and one sent as null is cleared.</summary>
     private sealed class VpnAccountBody
@@ -120,7 +131,8 @@ public sealed class VpnAccountEndpoints : IEndpoints
     private sealed class VpnAccountWithLog(VpnRecord record, IReadOnlyList<VpnLogEntry> log) : PortalVpnAccount(record)
     {
         public IEnumerable<VpnStatusLog> StatusLogs => log.Select(entry => new VpnStatusLog(
-            entry.Id, entry.At, entry.RecordId, entry.OldState is { } old ? StatusOf(old) : null, StatusOf(entry.NewState), entry.By, entry.Reason));
+            entry.Id, entry.At, entry.RecordId, entry.OldState is { } old ? StatusOf(old) : null,
+            StatusOf(entry.NewState), entry.By, entry.Reason));
     }
 
     private sealed record VpnStatusLog(

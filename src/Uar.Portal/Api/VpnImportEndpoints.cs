@@ -32,7 +32,8 @@ public sealed class VpnImportEndpoints : IEndpoints
         string? userType, string? portalType, string? status, int? page, ViewVpnImports view, CancellationToken ct)
     {
         var filter = new ImportFilter(
-            Portal: portalType, Internal: string.IsNullOrEmpty(userType) ? null : IsInternal(userType), State: PortalVpnImport.StateOf(status));
+            Portal: portalType, Internal: string.IsNullOrEmpty(userType) ? null : IsInternal(userType),
+            State: PortalVpnImport.StateOf(status));
         return new([.. (await view.ListAsync(filter, new Paging(page, Paging.LargestSize), ct)).Items
             .Select(summary => new PortalVpnImport(summary))]);
     }
@@ -43,19 +44,23 @@ public sealed class VpnImportEndpoints : IEndpoints
             : body.PortalType is VpnPortals.Management or VpnPortals.Limited ? body.PortalType
             : throw RefusalException.Invalid("portalType", "An internal import needs the portalType Management or Limited.");
         var entries = (body.Records ?? [])
-            .Select((row, index) => new VpnEntry(index + 1, row?.VpnUsername, row?.FullName, row?.Email, row?.Notes, row?.RawData?.GetRawText()))
+            .Select((row, index) =>
+                new VpnEntry(index + 1, row?.VpnUsername, row?.FullName, row?.Email, row?.Notes, row?.RawData?.GetRawText()))
                 .ToList();
         return new(new StoredImport((await store.RunAsync(portal, body.FileName, entries, ct)).Id, entries.Count));
     }
 
-    private static async Task<ImportAnswer<PortalVpnImportRecord>> MatchAsync(ImportMatchBody body, MatchImportRows rows, CancellationToken ct) =>
+    private static async Task<ImportAnswer<PortalVpnImportRecord>> MatchAsync(
+        ImportMatchBody body, MatchImportRows rows, CancellationToken ct) =>
         new(new PortalVpnImportRecord(await rows.MatchAsync(IdOf(body.RecordId, "recordId"), body.AdUsername, body.MatchNotes, ct)));
 
-    private static async Task<ImportAnswer<PortalVpnImportRecord>> MarkAsync(ImportMarkBody body, MatchImportRows rows, CancellationToken ct) =>
+    private static async Task<ImportAnswer<PortalVpnImportRecord>> MarkAsync(
+        ImportMarkBody body, MatchImportRows rows, CancellationToken ct) =>
         new(new PortalVpnImportRecord(
             await rows.MarkAsync(IdOf(body.RecordId, "recordId"), PortalVpnImportRecord.StateOf(body.MatchStatus), body.MatchNotes, ct)));
 
-    private static async Task<ImportAnswer<ProcessedImport>> ProcessAsync(ImportProcessBody body, ProcessVpnImport process, CancellationToken ct)
+    private static async Task<ImportAnswer<ProcessedImport>> ProcessAsync(
+        ImportProcessBody body, ProcessVpnImport process, CancellationToken ct)
     {
         var result = await process.RunAsync(IdOf(body.ImportId, "importId"), ct);
         return new(new ProcessedImport(result.Created, result.Errors.Count, result.Errors, result.TotalCreated));

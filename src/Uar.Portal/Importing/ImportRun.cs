@@ -145,7 +145,9 @@ public sealed class ImportRun(
             _newestChange = new[] { _newestChange, row.ChangedAt }.Max();
             if (row.ChangedAt > _newestChangeBefore && known.Contains(row.Id))
             {
-                Report.Note($"These rows of {table} have changed since the last import. Uar keeps them as they came in: repeat each change in Uar.", row.Id);
+                Report.Note(
+                    $"These rows of {table} have changed since the last import. Uar keeps them as they came in: repeat each change in Uar.",
+                    row.Id);
             }
         }
     }

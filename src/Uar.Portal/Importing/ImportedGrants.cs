@@ -11,7 +11,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing;
 
-/// <summary>Stores grants as another system left them. Their assignments count as confirmed, as the import has just read the directory.</summary>
+/// <summary>
+/// Stores grants as another system left them. Their assignments count as confirmed, as the import has just read the directory.
+/// </summary>
 [Scoped]
 public sealed class ImportedGrants(
     UarDb db,
@@ -50,10 +52,12 @@ public sealed class ImportedGrants(
     public async Task RebindAsync(Grant grant, string personId, CancellationToken ct)
     {
         var person = (await db.People.FindAsync([personId], ct))!;
-        var records = await db.VpnRecords.Where(record => record.RequestId == grant.RequestId && record.DirectoryId == null).ToListAsync(ct);
+        var records = await db.VpnRecords.Where(record => record.RequestId == grant.RequestId && record.DirectoryId == null)
+            .ToListAsync(ct);
         var recordIds = records.ConvertAll(record => record.Id);
         records.ForEach(record => record.BelongTo(person));
-        var theirOwn = db.Grants.Where(each => db.VpnGrants.Any(own => own.RequestId == each.RequestId && recordIds.Contains(own.RecordId)));
+        var theirOwn = db.Grants.Where(
+            each => db.VpnGrants.Any(own => own.RequestId == each.RequestId && recordIds.Contains(own.RecordId)));
         foreach (var each in (await theirOwn.ToListAsync(ct)).Prepend(grant))
         {
             db.Assignments.RemoveRange(await db.Assignments.Include(stale => stale.Sources).OfRequest(each.RequestId).ToListAsync(ct));
@@ -75,7 +79,8 @@ public sealed class ImportedGrants(
             await work.SavePartAsync(ct);
         }
 
-        if (await db.Entitlements.AnyAsync(each => each.Target == TargetKeys.Directory && each.ExternalId == null, ct) && _holders.Count > 0)
+        if (await db.Entitlements.AnyAsync(each => each.Target == TargetKeys.Directory && each.ExternalId == null, ct)
+            && _holders.Count > 0)
         {
             later.Add(new TieNames(VersionId: null));
         }

@@ -42,7 +42,8 @@ public sealed class BatchEndpoints : IEndpoints
         var progress = await batches.ProgressAsync(id, ct);
         var batch = progress.Batch;
         return new BatchView(
-            batch.Id, batch.Title, batch.Description, StatusOf(batch), batch.Total, progress.Count(BatchRowState.Done, BatchRowState.Unchanged),
+            batch.Id, batch.Title, batch.Description, StatusOf(batch), batch.Total,
+            progress.Count(BatchRowState.Done, BatchRowState.Unchanged),
             batch.Failed, progress.Count(BatchRowState.Skipped), batch.Problem, batch.CreatedBy, batch.CreatedAt, batch.CompletedAt);
     }
 

@@ -43,7 +43,8 @@ public sealed class FormEndpoints : IEndpoints
     {
         var form = await forms.ShowAsync(key, resource, ct);
         var summary = form.Summary;
-        return new FormAnswer(summary.Key, summary.Title, summary.Description, summary.IsPublic, form.IsClosed, form.Fields, form.Obstacles);
+        return new FormAnswer(
+            summary.Key, summary.Title, summary.Description, summary.IsPublic, form.IsClosed, form.Fields, form.Obstacles);
     }
 
     /// <summary>Reads the body itself, because the form decides how large it may be.</summary>
@@ -64,7 +65,8 @@ public sealed class FormEndpoints : IEndpoints
         var process = await forms.ProcessOfAsync(key, ct);
         var typed = await ReadAsync(context, process.Start.Fields, ct);
         var files = context.Request.Files();
-        string[] known = [TokenField, Agreement.Field, .. SubmitRequest.FurtherFieldsOf(process), .. process.Start.Fields.Select(field => field.Name)];
+        string[] known =
+            [TokenField, Agreement.Field, .. SubmitRequest.FurtherFieldsOf(process), .. process.Start.Fields.Select(field => field.Name)];
         if (typed.Keys.Concat(files.Select(file => file.Field)).Except(known).FirstOrDefault() is { } unknown)
         {
             throw RefusalException.Invalid(unknown, $"This form has no field {unknown}. Check its spelling.");

@@ -17,7 +17,8 @@ public sealed class OAuthEndpoints : IEndpoints
         const string Credentials = "The client's id and secret go in Basic authentication, or in the fields client_id and client_secret.";
         var routes = api.MapGroup("/oauth").WithTags("API clients").AllowStrangers();
         routes.MapPost("/token", HandOverAsync).Produces<TokenAnswer>().WithSummary("Fetch an access token")
-            .WithDescription($"Post a form with grant_type=client_credentials, and scope to get fewer than the client's own. {Credentials}");
+            .WithDescription(
+                $"Post a form with grant_type=client_credentials, and scope to get fewer than the client's own. {Credentials}");
         routes.MapPost("/revoke", HandOverAsync).WithSummary("Revoke an access token")
             .WithDescription($"Post a form with token. One that is already dead gets 200 too. {Credentials}");
     }

@@ -29,14 +29,16 @@ public sealed class ReportEndpoints : IEndpoints
         (await export.AccessAsync(at, filter, ct)).AsDownload();
 
     private static Task<Paged<AccessChange>> ChangesAsync(
-        string? from, string? to, [AsParameters] ReportFilter filter, [AsParameters] Paging paging, ChangeReport report, CancellationToken ct) =>
+        string? from, string? to, [AsParameters] ReportFilter filter,
+        [AsParameters] Paging paging, ChangeReport report, CancellationToken ct) =>
         report.RunAsync(from, to, filter, paging, ct);
 
     private static async Task<PushStreamHttpResult> ExportChangesAsync(
         string? from, string? to, [AsParameters] ReportFilter filter, ExportReport export, CancellationToken ct) =>
         (await export.ChangesAsync(from, to, filter, ct)).AsDownload();
 
-    private static Task<PersonSummary> PersonAsync(string? person, PersonReport report, CancellationToken ct) => report.SummaryAsync(person, ct);
+    private static Task<PersonSummary> PersonAsync(string? person, PersonReport report, CancellationToken ct) =>
+        report.SummaryAsync(person, ct);
 
     private static Task<Paged<GrantRecord>> PersonAccessAsync(
         string? person, [AsParameters] Paging paging, PersonReport report, CancellationToken ct) =>

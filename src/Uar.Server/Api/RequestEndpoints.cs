@@ -95,7 +95,8 @@ public sealed class RequestEndpoints : IEndpoints
 
     private sealed record HistoryLine(DateTimeOffset At, HistoryKind Kind, string Text, string? Actor, string? Element);
 
-    private static async Task<FileContentHttpResult> DownloadAsync(string id, string field, DownloadAttachment download, CancellationToken ct)
+    private static async Task<FileContentHttpResult> DownloadAsync(
+        string id, string field, DownloadAttachment download, CancellationToken ct)
     {
         var file = await download.RunAsync(id, field, ct);
         return TypedResults.File(file.Bytes, file.ContentType, file.Name);

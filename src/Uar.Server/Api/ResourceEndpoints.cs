@@ -15,9 +15,11 @@ public sealed class ResourceEndpoints : IEndpoints
         routes.MapPost("", AddAsync).WithSummary("Add a resource").Produces<ResourceView>(StatusCodes.Status201Created);
         routes.MapPatch("/{key}", ChangeAsync).WithSummary("Change a resource")
             .WithDescription("What is left out stays as it is. Live and scheduled grants follow a change of groups and entitlements. "
-                + "A policy that would end grants gets 409 with them in ends, unless confirm is true. One that its workflow cannot meet gets 400 with findings.");
+                + "A policy that would end grants gets 409 with them in ends, unless confirm is true. "
+                + "One that its workflow cannot meet gets 400 with findings.");
         routes.MapGet("/{key}/policy/trial", (string key, string? person, string? duration, TryPolicy trial, CancellationToken ct) =>
-            trial.RunAsync(key, person, duration, ct)).WithSummary("Say whether a person could get a resource, and who would have to approve");
+            trial.RunAsync(key, person, duration, ct))
+                .WithSummary("Say whether a person could get a resource, and who would have to approve");
         api.MapGet("/audiences", (string? kind, string? q, FindAudiences find, CancellationToken ct) => find.RunAsync(kind, q, ct))
             .WithTags("Resources").WithSummary("Suggest people, approvers or resources for a policy");
         routes.MapDelete("/{key}", DeleteAsync).WithSummary("Delete a resource, or retire one that is in use");
@@ -34,7 +36,8 @@ public sealed class ResourceEndpoints : IEndpoints
         return Results.Created($"/api/resources/{added.Key}", added);
     }
 
-    private static Task<ResourceView> ChangeAsync(string key, bool? confirm, ResourceChanges body, SaveResource save, CancellationToken ct) =>
+    private static Task<ResourceView> ChangeAsync(
+        string key, bool? confirm, ResourceChanges body, SaveResource save, CancellationToken ct) =>
         save.RunAsync(key, body with { Confirm = body.Confirm || confirm == true }, ct);
 
     private static async Task<Done> DeleteAsync(string key, DeleteResource delete, CancellationToken ct) =>

@@ -16,16 +16,21 @@ public sealed class ReviewEndpoints : IEndpoints
         routes.MapPost("", OpenAsync).WithSummary("Open a review, once or repeating");
         routes.MapPost("/preview", (ReviewOrder body, OpenReview open, CancellationToken ct) => open.PreviewAsync(body, ct))
             .WithSummary("Say who would be asked about how many rows, and open nothing");
-        routes.MapGet("/{id}", (string id, ViewReviews view, CancellationToken ct) => view.OneAsync(id, ct)).WithSummary("Show how a review stands");
+        routes.MapGet("/{id}", (string id, ViewReviews view, CancellationToken ct) => view.OneAsync(id, ct))
+            .WithSummary("Show how a review stands");
         routes.MapDelete("/{id}", (string id, StopReview stop, CancellationToken ct) => StopAsync(id, cancels: true, stop, ct))
             .WithSummary("Cancel a review and its repeats. Answers stand, and silence ends nothing");
         routes.MapDelete("/{id}/repeat", (string id, StopReview stop, CancellationToken ct) => StopAsync(id, cancels: false, stop, ct))
             .WithSummary("Let no further review follow this one");
-        routes.MapGet("/{id}/parts", (string id, [AsParameters] Paging paging, ViewReviews view, CancellationToken ct) => view.PartsAsync(id, paging, ct))
+        routes.MapGet(
+            "/{id}/parts",
+            (string id, [AsParameters] Paging paging, ViewReviews view, CancellationToken ct) => view.PartsAsync(id, paging, ct))
             .WithSummary("List who has how many rows left, each with the task that can be reassigned");
         routes.MapGet("/{id}/items", ItemsAsync).WithSummary("List the rows that you may answer or see, those that stand out first");
         routes.MapPost("/{id}/decisions", DecideAsync).WithSummary("Keep or end rows. Each result has its own error");
-        routes.MapGet("/{id}/evidence", async (string id, ExportEvidence export, CancellationToken ct) => (await export.OfReviewAsync(id, ct)).AsDownload())
+        routes.MapGet(
+            "/{id}/evidence",
+            async (string id, ExportEvidence export, CancellationToken ct) => (await export.OfReviewAsync(id, ct)).AsDownload())
             .WithSummary("Download a review's evidence, as a signed zip file");
         api.MapGet("/evidence", EvidenceAsync).WithTags("Reviews").WithSummary("Download the same for a resource and a period");
     }

@@ -22,7 +22,8 @@ internal sealed class TelemetryEndpoints : IEndpoints
         routes.MapGet("/script-errors", ListAsync).WithSummary("List the script errors, latest first");
     }
 
-    private static async Task<IResult> RelayAsync(BrowserSpans body, HttpContext http, IRateLimits limits, Caller caller, CancellationToken ct)
+    private static async Task<IResult> RelayAsync(
+        BrowserSpans body, HttpContext http, IRateLimits limits, Caller caller, CancellationToken ct)
     {
         var relay = http.RequestServices.GetService<SpanRelay>() ?? throw new RefusalException(RefusalKind.NotFound, "Tracing is off.");
         await limits.CountAsync(SpansByClient, caller.Address, ct);
@@ -30,7 +31,8 @@ internal sealed class TelemetryEndpoints : IEndpoints
         return Results.Accepted();
     }
 
-    private static async Task<IResult> ReportAsync(ScriptErrorReport body, HttpRequest request, ReportScriptError report, CancellationToken ct)
+    private static async Task<IResult> ReportAsync(
+        ScriptErrorReport body, HttpRequest request, ReportScriptError report, CancellationToken ct)
     {
         await report.RunAsync(body, request.Headers.UserAgent.ToString(), ct);
         return Results.NoContent();

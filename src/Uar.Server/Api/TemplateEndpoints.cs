@@ -24,9 +24,11 @@ public sealed class TemplateEndpoints : IEndpoints
 
     private static async Task<Paged<MailVariable>> VariablesAsync(
         string name, [AsParameters] Paging paging, ViewTemplates view, CancellationToken ct) =>
-        paging.ReadFromTheTop().Apply(await view.VariablesAsync(name, ct), new SortKeys<MailVariable> { ["name"] = variable => variable.Name });
+        paging.ReadFromTheTop()
+            .Apply(await view.VariablesAsync(name, ct), new SortKeys<MailVariable> { ["name"] = variable => variable.Name });
 
-    private static async Task<TemplateView> SaveAsync(string name, TemplateInput body, SaveTemplate save, ViewTemplates view, CancellationToken ct)
+    private static async Task<TemplateView> SaveAsync(
+        string name, TemplateInput body, SaveTemplate save, ViewTemplates view, CancellationToken ct)
     {
         await save.RunAsync(name, body, ct);
         return await view.OneAsync(name, ct);

@@ -9,12 +9,15 @@ namespace Uar.Server.Api;
 /// <summary>The files of a posted form, for the page and the API alike.</summary>
 internal static class Uploads
 {
-    /// <summary>Before the body is read. Twice the limit is let in, so that a file which is too large gets its message at its field.</summary>
+    /// <summary>
+    /// Before the body is read. Twice the limit is let in, so that a file which is too large gets its message at its field.
+    /// </summary>
     public static void AllowFilesOf(this HttpContext context, IEnumerable<FormField> fields)
     {
         if (fields.Where(field => field.Type == FieldTypes.File).Sum(FormValidator.MostBytes) is > 0 and var bytes)
         {
-            context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = ApiConventions.LargestBody + (2L * bytes);
+            context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = ApiConventions.LargestBody
+                + (2L * bytes);
         }
     }
 

@@ -19,7 +19,8 @@ public sealed class WorkflowEndpoints : IEndpoints
         routes.MapGet("/workflows/{key}/versions/{number:int}", DownloadAsync).WithSummary("Get a version's BPMN file")
             .Produces<Stream>(contentType: MediaTypeNames.Application.Xml);
         routes.MapPatch("/workflows/{key}", ChangeAsync).WithSummary("Retire a workflow, or put it back into use");
-        routes.MapDelete("/workflows/{key}", (string key, RetireWorkflow retire, CancellationToken ct) => ChangeAsync(key, new(true), retire, ct))
+        routes.MapDelete(
+            "/workflows/{key}", (string key, RetireWorkflow retire, CancellationToken ct) => ChangeAsync(key, new(true), retire, ct))
             .WithSummary("Retire a workflow. Its versions stay, and its waiting requests go on");
         routes.MapPost("/workflows", PublishAsync).WithSummary("Publish the BPMN file in the body")
             .WithDescription("A faulty file gets 400 with its findings. The latest version's own bytes make no new version.")

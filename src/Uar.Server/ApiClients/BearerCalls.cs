@@ -10,7 +10,9 @@ using Uar.Server.Api;
 
 namespace Uar.Server.ApiClients;
 
-/// <summary>Admits an API call that carries a client's token. The token then decides alone: a cookie beside it counts for nothing.</summary>
+/// <summary>
+/// Admits an API call that carries a client's token. The token then decides alone: a cookie beside it counts for nothing.
+/// </summary>
 internal sealed class BearerCalls(OpenIddictValidationService validation, ClientTokens tokens, Caller caller, Gate gate, IRateLimits limits)
 {
     private const string Scheme = "Bearer";
@@ -25,7 +27,8 @@ internal sealed class BearerCalls(OpenIddictValidationService validation, Client
         context.Request.Headers.Authorization.ToString().Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var token]
         && scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase)
         && context.GetEndpoint() is RouteEndpoint route
-        && (route.Metadata.GetMetadata<PublicRoute>() is null || ClientRoutes.Find(context.Request.Method, route.RoutePattern.RawText) is not null)
+        && (route.Metadata.GetMetadata<PublicRoute>() is null
+            || ClientRoutes.Find(context.Request.Method, route.RoutePattern.RawText) is not null)
             ? token
             : null;
 

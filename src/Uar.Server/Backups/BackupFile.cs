@@ -47,10 +47,12 @@ public static class BackupFile
             if (label.Release > Release.Current)
             {
                 throw RefusalException.Invalid(
-                    "file", $"{path} was made by Uar {label.Release}, and this is {Release.Current}. Restore it with that release or a later one.");
+                    "file",
+                    $"{path} was made by Uar {label.Release}, and this is {Release.Current}. Restore it with that release or a later one.");
             }
 
-            foreach (var name in Names.Where(name => name == DataFolder.DatabaseName || files.ContainsKey(name) || zip.GetEntry(name) is not null))
+            foreach (var name in Names.Where(name => name == DataFolder.DatabaseName
+                || files.ContainsKey(name) || zip.GetEntry(name) is not null))
             {
                 using (var entry = Open(zip, name))
                 using (var copy = folder.Open(name))
@@ -80,7 +82,8 @@ public static class BackupFile
         return JsonSerializer.Deserialize<Manifest>(entry, Json) ?? throw new InvalidDataException($"Its {ManifestName} is empty.");
     }
 
-    private static Stream Open(ZipArchive zip, string name) => zip.GetEntry(name)?.Open() ?? throw new InvalidDataException($"It holds no {name}.");
+    private static Stream Open(ZipArchive zip, string name) =>
+        zip.GetEntry(name)?.Open() ?? throw new InvalidDataException($"It holds no {name}.");
 
     private static string HashOf(string path)
     {

@@ -12,7 +12,8 @@ internal static class AdminCreateClientCommand
     public static Command Create()
     {
         var name = new Option<string>("--name") { Description = "Its client id, and its name in the audit log", Required = true };
-        var scopes = new Option<string[]>("--scope") { Description = "May be repeated", Required = true }.AcceptOnlyFromAmong([.. Scopes.All]);
+        var scopes = new Option<string[]>("--scope") { Description = "May be repeated", Required = true }.AcceptOnlyFromAmong(
+            [.. Scopes.All]);
         var purpose = new Option<string>("--purpose") { Description = "What it is for, and who looks after it" };
         var data = CommandLine.DataOption(".uar/data");
         var command = new Command("create-client", "Make an API client, and print its secret this once.") { name, scopes, purpose, data };

@@ -14,10 +14,13 @@ internal static class BackupCommands
     private const string NeedsSecret = "The site's ENCRYPTION_SECRET comes from its settings and is not in the backup.";
 
     public static Command Backup() => Create(
-        "backup", "Save SQLite and the generated key in one file, also while the server runs.", "A new file, or a folder for one", (file, data) =>
+        "backup", "Save SQLite and the generated key in one file, also while the server runs.",
+        "A new file, or a folder for one", (file, data) =>
         {
             var now = TimeProvider.System.GetUtcNow();
-            var path = Directory.Exists(file) ? Path.Combine(file, $"uar-{now.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture)}.zip") : file;
+            var path = Directory.Exists(file)
+                ? Path.Combine(file, $"uar-{now.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture)}.zip")
+                : file;
             var label = BackUp.Run(data, path, now);
             Console.WriteLine($"Saved {data.FullPath} as {path}.");
             Console.WriteLine(label.NeedsSecret ? $"{NeedsSecret} Keep it too." : "It holds the site's key, so keep it private.");
@@ -50,7 +53,8 @@ internal static class BackupCommands
             if (settings.Core.Database.Kind != DatabaseKind.Sqlite)
             {
                 throw RefusalException.Invalid(
-                    "DATABASE_URL", $"`uar {name}` is for SQLite, but DATABASE_URL is set. Use pg_dump and pg_restore (docs/deployment.md).");
+                    "DATABASE_URL",
+                    $"`uar {name}` is for SQLite, but DATABASE_URL is set. Use pg_dump and pg_restore (docs/deployment.md).");
             }
 
             try

@@ -146,7 +146,9 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
 
         await PortalDatabase.RefuseAsync(database, ct);
         await using var db = Migrators.Bare(
-            database.Kind == DatabaseKind.Postgres ? database with { ConnectionString = PostgresPools.ForQueues(database.ConnectionString) } : database);
+            database.Kind == DatabaseKind.Postgres
+                ? database with { ConnectionString = PostgresPools.ForQueues(database.ConnectionString) }
+                : database);
         await db.Database.OpenConnectionAsync(ct);
         _hasTables = await Migrators.IsUpToDateAsync(database, ct);
         return _hasTables ? $"{name} answers, and is up to date." : $"{name} answers. The next start brings its tables up to date.";

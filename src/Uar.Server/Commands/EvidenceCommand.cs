@@ -15,7 +15,9 @@ internal static class EvidenceCommand
         verify.SetAction((call, ct) => AuditCommand.WithLogAsync(call.GetValue(data), async services =>
         {
             var path = call.GetRequiredValue(file);
-            await using var stream = File.Exists(path) ? File.OpenRead(path) : throw RefusalException.Invalid("FILE", $"There is no file {path}.");
+            await using var stream = File.Exists(path)
+                ? File.OpenRead(path)
+                : throw RefusalException.Invalid("FILE", $"There is no file {path}.");
             var fault = await SignedZipStream.FaultOfAsync(stream, services.GetRequiredService<AuditKeys>(), ct);
             Console.WriteLine(fault is null ? $"{path} is as this site made it." : $"{path} does not verify. {fault}");
             return fault is null ? ExitCodes.Done : ExitCodes.Failed;

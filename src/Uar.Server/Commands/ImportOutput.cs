@@ -50,11 +50,13 @@ internal static class ImportOutput
 
         var imported = report.Tables.Sum(table => table.Imported);
         PrintLine(
-            "Total", report.Tables.Sum(table => table.In), imported, report.Tables.Sum(table => table.AlreadyThere), report.Tables.Sum(table => table.LeftOut.Values.Sum()));
+            "Total", report.Tables.Sum(table => table.In), imported, report.Tables.Sum(table => table.AlreadyThere),
+            report.Tables.Sum(table => table.LeftOut.Values.Sum()));
         foreach (var note in report.Notes)
         {
             var more = note.Count > note.Examples.Count ? $" ({note.Count} in all)" : "";
-            Console.WriteLine($"\nNote: {Plain(note.Text)}" + (note.Examples.Count > 0 ? $"\n  {Plain(string.Join(", ", note.Examples))}{more}" : ""));
+            Console.WriteLine(
+                $"\nNote: {Plain(note.Text)}" + (note.Examples.Count > 0 ? $"\n  {Plain(string.Join(", ", note.Examples))}{more}" : ""));
         }
 
         PrintOverdue(report.Overdue, site);
@@ -72,10 +74,12 @@ internal static class ImportOutput
             return;
         }
 
-        Console.WriteLine($"\nAccess past its end ({overdue.Total}). It stays as it is until an admin settles it at /admin/access/overdue:");
+        Console.WriteLine(
+            $"\nAccess past its end ({overdue.Total}). It stays as it is until an admin settles it at /admin/access/overdue:");
         foreach (var grant in overdue.Items)
         {
-            Console.WriteLine(Plain(FormattableString.Invariant($"  {site.LastDay(grant.Since):yyyy-MM-dd}  {grant.Person} ({grant.Name}), {grant.Resource}")));
+            Console.WriteLine(Plain(
+                FormattableString.Invariant($"  {site.LastDay(grant.Since):yyyy-MM-dd}  {grant.Person} ({grant.Name}), {grant.Resource}")));
         }
 
         if (overdue.Total > overdue.Items.Count)

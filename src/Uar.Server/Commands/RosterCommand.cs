@@ -25,9 +25,15 @@ internal static class RosterCommand
         var file = new Argument<string>("FILE") { Description = "A CSV, TSV or xlsx file" };
         var kind = new Option<string>("--kind") { Description = "What it lists", DefaultValueFactory = _ => Kinds[0].Name }
             .AcceptOnlyFromAmong([.. Kinds.Select(each => each.Name)]);
-        var dates = new Option<string>("--dates") { Description = "How to read a date such as 03/04/2027" }.AcceptOnlyFromAmong(DayFirst, MonthFirst);
-        var sheet = new Option<string>("--sheet") { Description = "The sheet to read [default: the one whose header fits best]", HelpName = "NAME" };
-        var preview = new Command("preview", "Print a list's rows as JSON, as they would be imported. Needs no server.") { file, kind, dates, sheet };
+        var dates = new Option<string>("--dates") { Description = "How to read a date such as 03/04/2027" }.AcceptOnlyFromAmong(
+            DayFirst, MonthFirst);
+        var sheet = new Option<string>("--sheet")
+        {
+            Description = "The sheet to read [default: the one whose header fits best]",
+            HelpName = "NAME",
+        };
+        var preview =
+            new Command("preview", "Print a list's rows as JSON, as they would be imported. Needs no server.") { file, kind, dates, sheet };
         preview.SetAction(call => Preview(
             call.GetRequiredValue(file),
             Kinds.Single(each => each.Name == call.GetValue(kind)),
@@ -53,7 +59,8 @@ internal static class RosterCommand
         }
 
         Print(roster);
-        var remarks = roster.Notes.Select(note => $"note: {note}\n").Concat(roster.Rejected.Select(row => $"Row {row.Number}: {row.Error}\n"));
+        var remarks = roster.Notes.Select(note => $"note: {note}\n")
+            .Concat(roster.Rejected.Select(row => $"Row {row.Number}: {row.Error}\n"));
         Console.Error.Write(string.Concat(remarks));
         return roster.Rejected.Any() ? ExitCodes.Failed : ExitCodes.Done;
     }
@@ -67,7 +74,8 @@ internal static class RosterCommand
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw RefusalException.Invalid(RosterFile.Field, $"{path} cannot be read: {(Directory.Exists(path) ? "It is a folder." : error.Message)}");
+            throw RefusalException.Invalid(
+                RosterFile.Field, $"{path} cannot be read: {(Directory.Exists(path) ? "It is a folder." : error.Message)}");
         }
     }
 

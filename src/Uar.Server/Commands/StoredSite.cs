@@ -14,7 +14,8 @@ internal static class StoredSite
     public static Task<int> UseAsync(string? data, bool mayCreate, Func<IServiceProvider, Task<int>> use, CancellationToken ct) =>
         UseAsync(data, mayCreate, withDirectory: false, use, ct);
 
-    public static async Task<int> UseAsync(string? data, bool mayCreate, bool withDirectory, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
+    public static async Task<int> UseAsync(
+        string? data, bool mayCreate, bool withDirectory, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
     {
         var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);
         if (!CommandLine.ReportProblems([.. settings.Problems.Where(problem => problem.Name is "DATABASE_URL" or "SECRETS_DIR" or "WORKFLOWS_DIR"

@@ -23,8 +23,12 @@ internal static class WorkflowCheckCommand
     {
         var files = new Argument<string[]>("FILE") { Description = "BPMN files", Arity = ArgumentArity.OneOrMore };
         var json = new Option<bool>("--json") { Description = "Print the findings as a JSON array" };
-        var resources = new Option<string[]>("--resource") { Description = "A JSON file of a resource, as the API has it, to prove its policy too" };
-        var command = new Command("check", "Prove that workflows grant no access without its approvals. Needs no server.") { files, resources, json };
+        var resources = new Option<string[]>("--resource")
+        {
+            Description = "A JSON file of a resource, as the API has it, to prove its policy too",
+        };
+        var command =
+            new Command("check", "Prove that workflows grant no access without its approvals. Needs no server.") { files, resources, json };
         command.SetAction((call, _) => RunAsync(call.GetRequiredValue(files), call.GetValue(resources) ?? [], call.GetValue(json)));
         return command;
     }
@@ -46,7 +50,8 @@ internal static class WorkflowCheckCommand
             }
             catch (Exception error) when (error is UnreadableJsonException or UnreadableWorkflowException)
             {
-                await Console.Error.WriteLineAsync($"{file}{(error is UnreadableJsonException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
+                await Console.Error.WriteLineAsync(
+                    $"{file}{(error is UnreadableJsonException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
                 return ExitCodes.BadCall;
             }
         }
@@ -62,7 +67,9 @@ internal static class WorkflowCheckCommand
                 found.AddRange(findings.Select(finding => (file, finding)));
                 if (!asJson)
                 {
-                    Console.WriteLine(findings.Count == 0 ? $"{file}: no findings" : string.Join('\n', findings.Select(finding => Format(file, finding))));
+                    Console.WriteLine(findings.Count == 0
+                        ? $"{file}: no findings"
+                        : string.Join('\n', findings.Select(finding => Format(file, finding))));
                 }
             }
             catch (UnreadableWorkflowException error)
@@ -75,10 +82,13 @@ internal static class WorkflowCheckCommand
         if (asJson)
         {
             Console.WriteLine(JsonSerializer.Serialize(
-                found.Select(each => new { each.File, each.Finding.Line, each.Finding.Rule, each.Finding.Element, each.Finding.Message, each.Finding.Path }),
+                found.Select(each =>
+                    new { each.File, each.Finding.Line, each.Finding.Rule, each.Finding.Element, each.Finding.Message, each.Finding.Path }),
                 Json));
         }
 
-        return found.Exists(each => each.Finding.Rule == Unreadable) ? ExitCodes.BadCall : found.Count > 0 ? ExitCodes.Failed : ExitCodes.Done;
+        return found.Exists(each => each.Finding.Rule == Unreadable) ? ExitCodes.BadCall : found.Count > 0
+            ? ExitCodes.Failed
+            : ExitCodes.Done;
     }
 }

@@ -21,7 +21,8 @@ internal sealed class WorkflowFiles : IAsyncDisposable
         var relevant = SettingSources.Load().AsEnumerable().Where(setting =>
             setting.Key is "WORKFLOWS_DIR" or "TIME_ZONE" or "SITE_NAME" or "INTERNAL_EMAIL_DOMAINS"
             || setting.Key.StartsWith("HTTP_ENDPOINT_", StringComparison.Ordinal));
-        var settings = ReadSettings.From(new ConfigurationBuilder().AddInMemoryCollection(relevant).Build(), HostMode.Demo, _scratch.FullName);
+        var settings = ReadSettings.From(
+            new ConfigurationBuilder().AddInMemoryCollection(relevant).Build(), HostMode.Demo, _scratch.FullName);
         foreach (var problem in settings.Problems)
         {
             Console.Error.WriteLine($"warning: {problem}");

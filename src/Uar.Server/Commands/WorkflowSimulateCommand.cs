@@ -57,7 +57,8 @@ internal static class WorkflowSimulateCommand
         }
         catch (Exception error) when (error is UnreadableJsonException or UnreadableWorkflowException)
         {
-            return Refuse($"{path}{(error is UnreadableJsonException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
+            return Refuse(
+                $"{path}{(error is UnreadableJsonException { Line: > 0 and var line } ? $":{line}" : "")}: error: {error.Message}");
         }
 
         if (scenario.Workflow != process.Key)

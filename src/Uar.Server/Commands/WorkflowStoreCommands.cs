@@ -15,7 +15,8 @@ internal static class WorkflowStoreCommands
         var files = new Argument<string[]>("FILE") { Description = "BPMN files", Arity = ArgumentArity.OneOrMore };
         var note = new Option<string>("--note") { Description = "Why, for the list of versions" };
         var data = CommandLine.DataOption(".uar/data");
-        var command = new Command("publish", "Check workflows, and publish those that have changed and have no finding.") { files, note, data };
+        var command =
+            new Command("publish", "Check workflows, and publish those that have changed and have no finding.") { files, note, data };
         command.SetAction((call, ct) => StoredSite.UseAsync(call.GetValue(data), mayCreate: true, async services =>
         {
             await services.GetRequiredService<AuditSeals>().RequireKeyAsync(ct);
@@ -55,7 +56,8 @@ internal static class WorkflowStoreCommands
             Console.WriteLine($"{file}: {version.Key} is at version {version.Number}");
             return ExitCodes.Done;
         }
-        catch (Exception error) when ((error as UnreadableWorkflowException ?? error.InnerException as UnreadableWorkflowException) is { } unreadable)
+        catch (Exception error)
+            when ((error as UnreadableWorkflowException ?? error.InnerException as UnreadableWorkflowException) is { } unreadable)
         {
             await Console.Error.WriteLineAsync(WorkflowCheckCommand.Format(file, unreadable));
             return ExitCodes.BadCall;

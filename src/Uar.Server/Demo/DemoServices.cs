@@ -16,7 +16,8 @@ internal static class DemoServices
         var password = settings.DemoPassword ?? settings.Data.ReadOrMake("demo-password", NewPassword);
         services.AddSingleton(new DemoSite(settings.Ldap is null ? DemoSite.Samples : [], password, KeepsMail: settings.Smtp is null));
         services.AddSingleton<DemoClock>().AddSingleton<TimeProvider>(provider => provider.GetRequiredService<DemoClock>());
-        services.AddSingleton<DemoMailbox>().AddScoped<AdvanceDemoClock>().AddScoped<SignInAsSample>().AddScoped<SampleAccounts>().AddScoped<SampleResources>();
+        services.AddSingleton<DemoMailbox>().AddScoped<AdvanceDemoClock>()
+            .AddScoped<SignInAsSample>().AddScoped<SampleAccounts>().AddScoped<SampleResources>();
         services.AddScoped<DemoTour>().AddScoped<SampleAnswers>().AddSingleton(new Banner(typeof(DemoBarViewComponent)));
         services.AddScoped<SampleHistory>().AddScoped<DemoTimeline>();
         if (settings.Smtp is null)

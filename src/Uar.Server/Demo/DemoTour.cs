@@ -40,7 +40,8 @@ public sealed partial class DemoTour(UarDb db, DemoMailbox mailbox)
     private async Task<TourPlace> LookAsync(CancellationToken ct)
     {
         var request = await db.Requests.AsNoTracking().Include(each => each.Account)
-            .Where(each => each.RequesterId == null && each.ReviewId == null).OrderByDescending(each => each.CreatedAt).FirstOrDefaultAsync(ct);
+            .Where(each => each.RequesterId == null && each.ReviewId == null)
+            .OrderByDescending(each => each.CreatedAt).FirstOrDefaultAsync(ct);
         return request switch
         {
             null or { ClosedAt: not null, Status: not RequestStatus.Approved } => new(TourStep.Ask),

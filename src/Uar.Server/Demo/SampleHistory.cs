@@ -48,7 +48,9 @@ public sealed class SampleHistory(
     [
         Lab("praman", "Priya Raman", Ending.Approved, "P60D", "Thesis measurements", "I need the interferometer for chapter three."),
         Lab("tnovak", "Tomas Novak", Ending.Approved, "P30D", "Calibrate a sensor", "Our own bench has no stable source."),
-        Lab("nhaddad", "Noor Haddad", Ending.Approved, "P180D", "Teach the spring course", "I set up and supervise the weekly experiments."),
+        Lab(
+            "nhaddad", "Noor Haddad", Ending.Approved, "P180D",
+            "Teach the spring course", "I set up and supervise the weekly experiments."),
     ];
 
     private enum Ending
@@ -96,7 +98,13 @@ public sealed class SampleHistory(
 
     private static Story Sponsored(string username, string name, string sponsor, Ending ending, string department, string description) =>
         new(username, name, "sponsored", sponsor, ending,
-            new() { ["resource"] = ["research-cluster"], ["sponsor"] = [sponsor], ["department"] = [department], ["description"] = [description] });
+            new()
+            {
+                ["resource"] = ["research-cluster"],
+                ["sponsor"] = [sponsor],
+                ["department"] = [department],
+                ["description"] = [description],
+            });
 
     private static Story Temporary(string username, string name, Ending ending, string duration, string purpose, string why) =>
         new(username, name, "temporary", "approver", ending,
@@ -128,13 +136,15 @@ public sealed class SampleHistory(
         var account = (await directory.FindByUsernameAsync("fokafor", ct))!;
         await AsAsync<IServiceProvider>("admin", services => services.GetRequiredService<UnitOfWork>().RunAsync(
             async () => await services.GetRequiredService<DirectGrants>().GiveAsync(
-                account, new DirectOrder(LabKey, "P60D", "Repairs the spectrometer"), await services.GetRequiredService<Caller>().PrincipalAsync(ct), ct),
+                account, new DirectOrder(LabKey, "P60D", "Repairs the spectrometer"),
+                await services.GetRequiredService<Caller>().PrincipalAsync(ct), ct),
             ct), ct);
         var group = (await directory.FindGroupAsync(BuiltInNames.Group(LabKey), ct))!;
         await changes.AddMemberAsync(group.Id, (await directory.FindByUsernameAsync("student2", ct))!.Id, ct);
 
         var id = "";
-        var order = new ReviewOrder("Lab and cluster review", [LabKey, "research-cluster"], [Who.Owners, Who.Sponsor], "P14D", Choices.Keep, "P6M");
+        var order = new ReviewOrder(
+            "Lab and cluster review", [LabKey, "research-cluster"], [Who.Owners, Who.Sponsor], "P14D", Choices.Keep, "P6M");
         await AsAsync<OpenReview>("admin", async open => id = await open.RunAsync(order, ct), ct);
         var first = await db.ReviewItems.Where(item => item.ReviewId == id && item.ResourceKey == LabKey && item.Username == "praman")
             .Select(item => item.Id).FirstOrDefaultAsync(ct);

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Uar.Server.Hosting;
 
-/// <summary>glibc keeps what the JIT compiler has freed, some 40 MB, unless it is asked to hand it back. Elsewhere this does nothing.</summary>
+/// <summary>
+/// glibc keeps what the JIT compiler has freed, some 40 MB, unless it is asked to hand it back. Elsewhere this does nothing.
+/// </summary>
 internal sealed class NativeHeapTrimmer : BackgroundService
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(10);

@@ -65,7 +65,8 @@ public static class StartUp
             {
                 await command.ExecuteNonQueryAsync(ct);
             }
-            catch (PostgresException error) when (error.SqlState is PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DuplicateSchema)
+            catch (PostgresException error)
+                when (error.SqlState is PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DuplicateSchema)
             {
                 // Another node has just made it.
             }

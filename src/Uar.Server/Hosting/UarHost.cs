@@ -40,7 +40,9 @@ public static class UarHost
         return app;
     }
 
-    /// <summary>For a command that serves nothing. It saves the time that mapping the routes takes, and keeps the log off the console.</summary>
+    /// <summary>
+    /// For a command that serves nothing. It saves the time that mapping the routes takes, and keeps the log off the console.
+    /// </summary>
     public static WebApplication BuildForCommand(ServerSettings settings) =>
         BuildServices(settings with { Logs = settings.Logs with { ConsoleLevel = null } }, replace: null);
 

@@ -53,8 +53,12 @@ public static class ReadSettings
                 DailyCheck = new DailyCheckSettings(
                     read.Text("DAILY_CHECK_HOUR")?.ToLowerInvariant() == "off" ? null : read.Number("DAILY_CHECK_HOUR", 0, 23) ?? 7),
                 Reconciliation = new ReconciliationSettings(
-                    (read.Number("RECONCILE_MINUTES", 0, 10_080, "minutes") ?? 60) is > 0 and var minutes ? TimeSpan.FromMinutes(minutes) : null,
-                    (read.Number("USER_LIST_MINUTES", 0, 10_080, "minutes") ?? 15) is > 0 and var pause ? TimeSpan.FromMinutes(pause) : null),
+                    (read.Number("RECONCILE_MINUTES", 0, 10_080, "minutes") ?? 60) is > 0 and var minutes
+                        ? TimeSpan.FromMinutes(minutes)
+                        : null,
+                    (read.Number("USER_LIST_MINUTES", 0, 10_080, "minutes") ?? 15) is > 0 and var pause
+                        ? TimeSpan.FromMinutes(pause)
+                        : null),
             },
             Sessions = ReadSessions(read),
             Logs = ReadLogs(read, demo),
@@ -154,7 +158,9 @@ public static class ReadSettings
     private static DatabaseSettings ReadDatabase(SettingReader read, DataFolder data) =>
         read.Parse("DATABASE_URL", ConnectionUrls.Postgres) is { } postgres
             ? new(DatabaseKind.Postgres, postgres)
-            : new(DatabaseKind.Sqlite, new SqliteConnectionStringBuilder { DataSource = data.PathOf(DataFolder.DatabaseName) }.ConnectionString);
+            : new(
+                DatabaseKind.Sqlite,
+                new SqliteConnectionStringBuilder { DataSource = data.PathOf(DataFolder.DatabaseName) }.ConnectionString);
 
     private static SessionSettings ReadSessions(SettingReader read) =>
         read.Number("AUTH_SESSION_MAX_AGE", 1, (int)TimeSpan.FromDays(30).TotalSeconds, " seconds") is { } seconds

@@ -14,11 +14,13 @@ public sealed record BrowserSpans(IReadOnlyList<BrowserResourceSpans?>? Resource
     /// <summary>The spans, checked and without queries.</summary>
     public List<BrowserSpan> Cleaned()
     {
-        var spans = (ResourceSpans ?? []).SelectMany(resource => resource?.ScopeSpans ?? []).SelectMany(scope => scope?.Spans ?? []).ToList();
+        var spans = (ResourceSpans ?? []).SelectMany(resource => resource?.ScopeSpans ?? [])
+            .SelectMany(scope => scope?.Spans ?? []).ToList();
         return spans.Count is 0 or > MostSpans
             ? throw RefusalException.Invalid("resourceSpans", $"Send 1 to {MostSpans} spans at a time.")
             : spans.ConvertAll(span => span?.Cleaned()
-                ?? throw RefusalException.Invalid("resourceSpans", "Each span needs a name, ids in hex, and its start and end in nanoseconds."));
+                ?? throw RefusalException.Invalid(
+                    "resourceSpans", "Each span needs a name, ids in hex, and its start and end in nanoseconds."));
     }
 }
 
@@ -47,7 +49,11 @@ public sealed record BrowserSpan(
     public BrowserSpan? Cleaned() =>
         IsHex(TraceId, 32) && IsHex(SpanId, 16) && (ParentSpanId is null || IsHex(ParentSpanId, 16))
         && Name is { Length: > 0 } && IsTime(StartTimeUnixNano) && IsTime(EndTimeUnixNano)
-            ? this with { Name = Scrub.Text(Name), Attributes = [.. (Attributes ?? []).Select(each => each?.Cleaned()).OfType<OtlpKeyValue>()] }
+            ? this with
+            {
+                Name = Scrub.Text(Name),
+                Attributes = [.. (Attributes ?? []).Select(each => each?.Cleaned()).OfType<OtlpKeyValue>()],
+            }
             : null;
 
     private static bool IsHex(string? id, int length) => id?.Length == length && id.All(char.IsAsciiHexDigit);
@@ -64,7 +70,8 @@ public sealed record OtlpKeyValue(string? Key, OtlpValue? Value)
     public OtlpKeyValue? Cleaned() => (Key, Value) switch
     {
         (null or "url.query" or "url.fragment", _) or (_, null) => null,
-        ({ } key, { StringValue: { } text }) => new(key, new(key.Contains("url", StringComparison.Ordinal) ? Scrub.Url(text) : Scrub.Text(text))),
+        ({ } key, { StringValue: { } text }) =>
+            new(key, new(key.Contains("url", StringComparison.Ordinal) ? Scrub.Url(text) : Scrub.Text(text))),
         _ => this,
     };
 }

@@ -12,11 +12,13 @@ internal sealed class FormPostPropagator : DistributedContextPropagator
 
     public override IReadOnlyCollection<string> Fields => _standard.Fields;
 
-    public override void Inject(Activity? activity, object? carrier, PropagatorSetterCallback? setter) => _standard.Inject(activity, carrier, setter);
+    public override void Inject(Activity? activity, object? carrier, PropagatorSetterCallback? setter) =>
+        _standard.Inject(activity, carrier, setter);
 
     public override IEnumerable<KeyValuePair<string, string?>>? ExtractBaggage(object? carrier, PropagatorGetterCallback? getter) => null;
 
-    public override void ExtractTraceIdAndState(object? carrier, PropagatorGetterCallback? getter, out string? traceId, out string? traceState)
+    public override void ExtractTraceIdAndState(
+        object? carrier, PropagatorGetterCallback? getter, out string? traceId, out string? traceState)
     {
         _standard.ExtractTraceIdAndState(carrier, getter, out traceId, out traceState);
         if (traceId is null && carrier is IHeaderDictionary { ContentType.Count: > 0 } headers

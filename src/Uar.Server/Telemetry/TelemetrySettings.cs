@@ -101,7 +101,9 @@ public sealed record TelemetrySettings(OtlpTarget? Traces, OtlpTarget? Metrics, 
         }
 
         return new OtlpTarget(
-            endpoint == $"{Otlp}_ENDPOINT" ? new Uri($"{url.GetLeftPart(UriPartial.Path).TrimEnd('/')}/v1/{signal.ToLowerInvariant()}") : url,
+            endpoint == $"{Otlp}_ENDPOINT"
+                ? new Uri($"{url.GetLeftPart(UriPartial.Path).TrimEnd('/')}/v1/{signal.ToLowerInvariant()}")
+                : url,
             headers,
             TimeSpan.FromMilliseconds(Milliseconds(read, NameOf("TIMEOUT")) ?? 10_000));
     }

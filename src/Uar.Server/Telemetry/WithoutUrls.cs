@@ -14,7 +14,8 @@ internal sealed class WithoutUrls : BaseProcessor<Activity>
         data.SetTag("url.path", null).SetTag("url.query", null);
         if (data.GetTagItem("url.full") is { } full)
         {
-            data.SetTag("url.full", Uri.TryCreate(full.ToString(), UriKind.Absolute, out var url) ? $"{url.Scheme}://{url.Authority}/" : null);
+            data.SetTag(
+                "url.full", Uri.TryCreate(full.ToString(), UriKind.Absolute, out var url) ? $"{url.Scheme}://{url.Authority}/" : null);
         }
     }
 }

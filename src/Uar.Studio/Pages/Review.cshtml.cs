@@ -38,7 +38,8 @@ public sealed class ReviewModel(ReviewAccess access, ListReviewItems list, Decid
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Opened = await access.OpenAsync(Id, Actions.View, ct);
-        Items = await list.RunAsync(Opened, new ReviewItemFilter(!ShowsSettled, Own: Part is null, Part), ShowsSettled ? Paging : new Paging(), ct);
+        Items = await list.RunAsync(
+            Opened, new ReviewItemFilter(!ShowsSettled, Own: Part is null, Part), ShowsSettled ? Paging : new Paging(), ct);
         var least = Items.Items.Count(item => Holdings.WeightOf(item.StandsOut) == 1) > MostDirectSingledOut ? 2 : 1;
         Rows =
         [

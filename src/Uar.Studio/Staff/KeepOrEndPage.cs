@@ -6,7 +6,8 @@ using Uar.Studio.Shell;
 namespace Uar.Studio.Staff;
 
 /// <param name="Remark">Such as the term, or the sponsor.</param>
-public sealed record KeepOrEndRow(string Id, string Name, string? Username, string? Resource, Holding? Holding, IReadOnlyList<string> StandsOut)
+public sealed record KeepOrEndRow(
+    string Id, string Name, string? Username, string? Resource, Holding? Holding, IReadOnlyList<string> StandsOut)
 {
     public string? Remark { get; init; }
 
@@ -48,7 +49,8 @@ public abstract class KeepOrEndPage(KeepWords keep) : UarPage
         var choices = singled.Select(id => (Id: id, Choice: (string?)Request.Form[FieldOf(id)]))
             .Concat(plain.Select(id => (Id: id, Choice: (string?)Request.Form[FieldOf(id)] ?? rest)));
         Results = await DecideAsync(
-            [.. choices.Where(each => each.Choice is not null).Select(each => new ReviewChoice(each.Id, each.Choice, Request.Form[CommentFieldOf(each.Id)]))],
+            [.. choices.Where(each => each.Choice is not null)
+                .Select(each => new ReviewChoice(each.Id, each.Choice, Request.Form[CommentFieldOf(each.Id)]))],
             ct);
     }
 

@@ -16,9 +16,11 @@ public static class ResendText
     /// <summary>Who gets it, and what else changes.</summary>
     public static string EffectOf(ResendKind kind, RequestSummary request) => kind switch
     {
-        ResendKind.Verification => $"{request.Email} gets a new link to confirm the address. Earlier links stop working, and the deadline stays.",
+        ResendKind.Verification =>
+            $"{request.Email} gets a new link to confirm the address. Earlier links stop working, and the deadline stays.",
         ResendKind.Approvers => $"Each approver who has not answered gets a new link to decide on the request of {request.Name}.",
-        ResendKind.Invitation => $"{request.Email} gets a new link to choose the first password of {request.Username}. Earlier links stop working.",
+        ResendKind.Invitation =>
+            $"{request.Email} gets a new link to choose the first password of {request.Username}. Earlier links stop working.",
         _ => $"The address that the directory has for {request.Username} gets a link to set a new password. The present one works until then.",
     };
 

@@ -10,5 +10,6 @@ public static class Spans
         _ => Count(Math.Max(1, span.TotalMinutes), "minute"),
     };
 
-    private static string Count(double amount, string unit) => (int)Math.Round(amount) is var whole and not 1 ? $"{whole} {unit}s" : $"1 {unit}";
+    private static string Count(double amount, string unit) =>
+        (int)Math.Round(amount) is var whole and not 1 ? $"{whole} {unit}s" : $"1 {unit}";
 }

@@ -26,7 +26,8 @@ public static class Checker
 
     /// <returns>Every finding, in file order. A workflow may be published when there is none.</returns>
     public static IReadOnlyList<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>
-        [.. All.SelectMany(rule => rule.Check(process, vocabulary)).Concat(CheckPaths(process, vocabulary)).OrderBy(finding => finding.Line)];
+        [.. All.SelectMany(rule => rule.Check(process, vocabulary))
+            .Concat(CheckPaths(process, vocabulary)).OrderBy(finding => finding.Line)];
 
     /// <summary>The findings about paths for a run that is already under way, such as one that is to move to this version.</summary>
     public static IReadOnlyList<Finding> CheckFrom(Situation situation, ProcessModel process, Vocabulary vocabulary) =>
@@ -34,11 +35,14 @@ public static class Checker
 
     // Without its one start, or with a loop of gateways alone, a diagram cannot run at all. Each is a finding of its own.
     private static IEnumerable<Finding> CheckPaths(ProcessModel process, Vocabulary vocabulary) =>
-        process.Nodes.OfType<StartEvent>().Count() == 1 && !HasLoopOfGateways(process) ? new PathRules(process, vocabulary).Check(from: null) : [];
+        process.Nodes.OfType<StartEvent>().Count() == 1 && !HasLoopOfGateways(process)
+            ? new PathRules(process, vocabulary).Check(from: null)
+            : [];
 
     private static bool HasLoopOfGateways(ProcessModel process)
     {
-        IEnumerable<string> NextGateways(string id) => process.Next(id).Where(next => process.Find(next) is ExclusiveGateway or ParallelGateway);
+        IEnumerable<string> NextGateways(string id) =>
+            process.Next(id).Where(next => process.Find(next) is ExclusiveGateway or ParallelGateway);
         return process.Nodes.Any(node => Graph.Search(NextGateways(node.Id), NextGateways).ContainsKey(node.Id));
     }
 }

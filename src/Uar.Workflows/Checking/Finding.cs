@@ -41,7 +41,8 @@ public sealed record Finding(string Rule, string Element, string Message)
     internal Finding Along(ProcessModel process, IReadOnlyList<string> path) => this with
     {
         Path = path,
-        Flows = [.. path.Zip(path.Skip(1)).SelectMany(step => process.Outgoing(step.First).Where(flow => flow.Target == step.Second).Take(1))
+        Flows = [.. path.Zip(path.Skip(1))
+            .SelectMany(step => process.Outgoing(step.First).Where(flow => flow.Target == step.Second).Take(1))
             .Select(flow => flow.Id)],
     };
 

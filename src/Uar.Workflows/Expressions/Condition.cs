@@ -61,7 +61,9 @@ internal static partial class Condition
         };
 
         bool? Same(BinaryExpression sides) =>
-            Value(sides.Left) is { } left && Value(sides.Right) is { } right && left.GetType() == right.GetType() ? left.Equals(right) : null;
+            Value(sides.Left) is { } left && Value(sides.Right) is { } right && left.GetType() == right.GetType()
+                ? left.Equals(right)
+                : null;
     }
 
     [GeneratedRegex(Quoted + "(?<brace>[{}])")]

@@ -13,7 +13,8 @@ internal sealed class TypeCheck : AstVisitor
     private static readonly HashSet<string> NumberFilters =
         ["abs", "at_least", "at_most", "ceil", "divided_by", "floor", "minus", "modulo", "plus", "round", "size", "times"];
 
-    private static readonly HashSet<string> TextFilters = ["append", "capitalize", "date", "downcase", "duration", "prepend", "strip", "upcase"];
+    private static readonly HashSet<string> TextFilters =
+        ["append", "capitalize", "date", "downcase", "duration", "prepend", "strip", "upcase"];
 
     private readonly Shape _variables;
     private readonly Dictionary<string, Shape> _locals = [];

@@ -18,7 +18,12 @@ public static class Variables
         ["untilText"] = Shape.Text,
     };
 
-    private static readonly Dictionary<string, Shape> Stranger = new() { ["name"] = Shape.Text, ["email"] = Shape.Text, ["username"] = Shape.Text };
+    private static readonly Dictionary<string, Shape> Stranger = new()
+    {
+        ["name"] = Shape.Text,
+        ["email"] = Shape.Text,
+        ["username"] = Shape.Text,
+    };
 
     private static readonly Dictionary<string, Shape> SignedIn = new(Stranger)
     {
@@ -59,7 +64,8 @@ public static class Variables
 
     /// <summary>True for an input or a condition that needs more of the requester than their name and address.</summary>
     public static bool ReadsTheDirectory(string expression) =>
-        new[] { Groups, "requester.department", "requester.title", "manager" }.Any(name => expression.Contains(name, StringComparison.Ordinal));
+        new[] { Groups, "requester.department", "requester.title", "manager" }.Any(
+            name => expression.Contains(name, StringComparison.Ordinal));
 
     /// <summary>The variables that hold the key of the request's resource.</summary>
     public static IEnumerable<string> NamingTheResource(ProcessModel process) =>
@@ -77,7 +83,8 @@ public static class Variables
 
     internal static Shape Of(ProcessModel process) => Shape.Of(new(OfEveryRun)
     {
-        ["requester"] = Shape.Of(process.Nodes.OfType<StartEvent>().Any(start => start.Trigger == Triggers.PublicForm) ? Stranger : SignedIn),
+        ["requester"] = Shape.Of(
+            process.Nodes.OfType<StartEvent>().Any(start => start.Trigger == Triggers.PublicForm) ? Stranger : SignedIn),
         ["form"] = Shape.Of(FieldsOf(process).DistinctBy(field => field.Name).ToDictionary(field => field.Name, ShapeOf)),
     });
 
@@ -87,7 +94,8 @@ public static class Variables
         ["needs"] = Shape.Of(process.StagesTested.ToDictionary(name => name, _ => Shape.Flag)),
     });
 
-    private static IEnumerable<FormField> FieldsOf(ProcessModel process) => process.Nodes.OfType<StartEvent>().SelectMany(start => start.Fields);
+    private static IEnumerable<FormField> FieldsOf(ProcessModel process) =>
+        process.Nodes.OfType<StartEvent>().SelectMany(start => start.Fields);
 
     private static IEnumerable<string> Leaves(string path, Shape shape) =>
         shape.Kind == ValueKind.Record ? shape.Members.SelectMany(member => Leaves($"{path}{member.Key}.", member.Value)) : [path[..^1]];

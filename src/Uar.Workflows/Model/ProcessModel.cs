@@ -55,7 +55,8 @@ public sealed partial class ProcessModel
 
     public Node this[string id] => _nodesById[id];
 
-    public static IEnumerable<string> StagesTestedIn(string expression) => Needs().Matches(expression).Select(match => match.Groups[1].Value);
+    public static IEnumerable<string> StagesTestedIn(string expression) =>
+        Needs().Matches(expression).Select(match => match.Groups[1].Value);
 
     public Node? Find(string id) => _nodesById.GetValueOrDefault(id);
 

@@ -88,7 +88,8 @@ public sealed partial record ResourcePolicy
             ("name", "Give each stage a name of up to 32 letters, digits, - and _ that starts with a letter, such as team."),
         _ when earlier.Any(other => string.Equals(other.Name, stage.Name, StringComparison.OrdinalIgnoreCase)) =>
             ("name", $"Two stages are named '{stage.Name}'."),
-        { Approvers: not { Count: > 0 and <= MostEntries } } => ("approvers", $"Name 1 to {MostEntries} approvers of the stage '{stage.Name}'."),
+        { Approvers: not { Count: > 0 and <= MostEntries } } =>
+            ("approvers", $"Name 1 to {MostEntries} approvers of the stage '{stage.Name}'."),
         { Quorum: < 1 or > MostEntries } => ("quorum", $"The stage '{stage.Name}' needs a quorum from 1 to {MostEntries}."),
         { LongerThan: { } text } when !IsoDuration.TryParse(text, out var length) || length.IsZero =>
             ("longerThan", $"'{text}' is no duration such as 8 hours or PT8H."),

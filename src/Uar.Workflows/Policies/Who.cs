@@ -1,6 +1,8 @@
 namespace Uar.Workflows.Policies;
 
-/// <summary>The words by which diagrams and policies name people, beside <c>user:</c>, <c>role:</c>, <c>group:</c> and <c>holds:</c>.</summary>
+/// <summary>
+/// The words by which diagrams and policies name people, beside <c>user:</c>, <c>role:</c>, <c>group:</c> and <c>holds:</c>.
+/// </summary>
 public static class Who
 {
     public const string Requester = "requester";

@@ -83,7 +83,10 @@ internal sealed class Move(ProcessModel process, Func<SequenceFlow, bool> condit
         {
             if (taken == MostFlows)
             {
-                throw new StuckTokenException(next.Flow.Target, $"The loop through '{next.Flow.Target}' holds no task or wait.") { Overran = true };
+                throw new StuckTokenException(next.Flow.Target, $"The loop through '{next.Flow.Target}' holds no task or wait.")
+                {
+                    Overran = true,
+                };
             }
 
             _events.Add(new FlowTaken(next.Flow));

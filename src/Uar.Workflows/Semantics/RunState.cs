@@ -13,7 +13,8 @@ public sealed record RunState
     public ImmutableList<Token> Tokens { get; init; } = [];
 
     /// <summary>Each task's latest outcome, by element id. Entering a task again clears its entry.</summary>
-    public ImmutableSortedDictionary<string, string> Answers { get; init; } = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
+    public ImmutableSortedDictionary<string, string> Answers { get; init; } = ImmutableSortedDictionary.Create<string, string>(
+        StringComparer.Ordinal);
 
     /// <summary>Set by the latest user task entered, or by an end event.</summary>
     public string? Status { get; init; }
@@ -32,4 +33,5 @@ public sealed record RunState
 /// <param name="Origin">On a branch from a boundary timer: the token of the task that the timer is on.</param>
 /// <param name="Visit">At a task that asks in several rounds, from the second on: the id of the token of the first.</param>
 public sealed record Token(
-    int Id, string At, string Via, int? Origin = null, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Visit = null);
+    int Id, string At, string Via, int? Origin = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Visit = null);

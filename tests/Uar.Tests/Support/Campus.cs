@@ -42,7 +42,8 @@ public sealed class Campus : IAsyncDisposable
 
     private TestSmtpServer? RealSmtp { get; }
 
-    public static async Task<Campus> StartAsync(DatabaseKind database = DatabaseKind.Sqlite) => new(await TestSite.StartAsync(database), null, null);
+    public static async Task<Campus> StartAsync(DatabaseKind database = DatabaseKind.Sqlite) =>
+        new(await TestSite.StartAsync(database), null, null);
 
     public static async Task<Campus> StartAsync(SiteSetup setup) => new(await TestSite.StartAsync(setup), null, null);
 
@@ -58,7 +59,8 @@ public sealed class Campus : IAsyncDisposable
         settings["LDAP_GROUP2ADD"] = domain.AddGroup("lab-users");
         settings["LDAP_KAMINO_INTERNAL_GROUP"] = domain.AddGroup("lab-internal");
         settings["LDAP_KAMINO_EXTERNAL_GROUP"] = domain.AddGroup("lab-external");
-        return new(await TestSite.StartAsync(new SiteSetup { Mode = HostMode.Serve, Database = database, Settings = settings }), domain, smtp);
+        return new(
+            await TestSite.StartAsync(new SiteSetup { Mode = HostMode.Serve, Database = database, Settings = settings }), domain, smtp);
     }
 
     public string Username(string person) => RealDomain?.Unique(person) ?? person;
@@ -69,7 +71,8 @@ public sealed class Campus : IAsyncDisposable
         : RealDomain.FindUsers($"(mail={email})").Length > 0;
 
     /// <summary>The one signed-in client of a member of staff.</summary>
-    public Task<TestClient> As(string person) => _staff.GetOrAdd(person, _ => new(() => Site.SignInAsync(Username(person), StaffPassword))).Value;
+    public Task<TestClient> As(string person) =>
+        _staff.GetOrAdd(person, _ => new(() => Site.SignInAsync(Username(person), StaffPassword))).Value;
 
     /// <summary>After their sessions have run out.</summary>
     public void Forget(params string[] people) => Array.ForEach(people, person => _staff.TryRemove(person, out _));
@@ -79,7 +82,8 @@ public sealed class Campus : IAsyncDisposable
     {
         var reply = email.EndsWith("@example.edu", StringComparison.Ordinal)
             ? await Stranger.PostAsync("/api/forms/internal", new { name, email })
-            : await Stranger.PostAsync("/api/forms/external", new { name, email, institution = "Analytical Society", eventReason = "A workshop" });
+            : await Stranger.PostAsync(
+                "/api/forms/external", new { name, email, institution = "Analytical Society", eventReason = "A workshop" });
         return reply.Expect(201)["requestId"]!;
     }
 
@@ -97,7 +101,8 @@ public sealed class Campus : IAsyncDisposable
         (await (await As(person)).PostAsync($"/api/forms/{workflow}", answers ?? new { })).Expect(201)["requestId"]!;
 
     public Task<string> OpenTaskAsync(string requestId) =>
-        Site.DbAsync(db => db.Tasks.Where(task => task.RequestId == requestId && task.ClosedAt == null).Select(task => task.Id).SingleAsync());
+        Site.DbAsync(
+            db => db.Tasks.Where(task => task.RequestId == requestId && task.ClosedAt == null).Select(task => task.Id).SingleAsync());
 
     public async Task<Reply> AnswerAsync(string person, string taskId, object answer) =>
         await (await As(person)).PostAsync($"/api/tasks/{taskId}/decision", answer);
@@ -145,8 +150,10 @@ public sealed class Campus : IAsyncDisposable
     /// <summary>Returns when no job is left in any queue, so that a test can say what did not happen.</summary>
     public Task SettleAsync()
     {
-        var query = $"SELECT id FROM {Databases.JobTableOf(Site.Services.GetRequiredService<DatabaseSettings>())} WHERE status <> 'Handled'";
-        return Site.WaitUntilAsync(async () => !await Site.DbAsync(db => db.Database.SqlQueryRaw<string>(query).AnyAsync()), "the queues are empty");
+        var query =
+            $"SELECT id FROM {Databases.JobTableOf(Site.Services.GetRequiredService<DatabaseSettings>())} WHERE status <> 'Handled'";
+        return Site.WaitUntilAsync(
+            async () => !await Site.DbAsync(db => db.Database.SqlQueryRaw<string>(query).AnyAsync()), "the queues are empty");
     }
 
     /// <summary>A form that names a resource becomes its form, whichever it had.</summary>
@@ -177,7 +184,8 @@ public sealed class Campus : IAsyncDisposable
 
     /// <summary>Makes the workflow the resource's one form.</summary>
     public Task UseFormAsync(string workflow, string? resource = "campus-lab") =>
-        Site.DbAsync(db => db.Resources.Where(each => each.Key == resource).ExecuteUpdateAsync(set => set.SetProperty(each => each.Workflow, workflow)));
+        Site.DbAsync(db => db.Resources.Where(each => each.Key == resource)
+            .ExecuteUpdateAsync(set => set.SetProperty(each => each.Workflow, workflow)));
 
     private Task OfferAsync(ProcessModel process) =>
         UseFormAsync(process.Key, ResourceForm.IsOpenToAll(process) ? ResourceForm.Of(process).NamedKey : null);

@@ -15,7 +15,9 @@ public sealed class DatabaseTemplates : IAsyncDisposable
     /// <summary>A database with its tables, and no rows.</summary>
     public static Task<TestDatabase> CopyAsync(DatabaseKind kind) => CopyAsync(kind, isDemo: false);
 
-    /// <summary>The data as the demo's first start leaves it: workflows, sample accounts, and the key that sealed their audit events.</summary>
+    /// <summary>
+    /// The data as the demo's first start leaves it: workflows, sample accounts, and the key that sealed their audit events.
+    /// </summary>
     public static Task<TestDatabase> CopyDemoAsync(DatabaseKind kind) => CopyAsync(kind, isDemo: true);
 
     public async ValueTask DisposeAsync()

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Uar.Tests.Support;
 
-/// <summary>Makes Linux drop all that arrives for one socket, so that its peer gets no acknowledgement, not even of a keep-alive probe.</summary>
+/// <summary>
+/// Makes Linux drop all that arrives for one socket, so that its peer gets no acknowledgement, not even of a keep-alive probe.
+/// </summary>
 internal static class Deafness
 {
     private const int SocketLevel = 1;

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Uar.Tests.Support;
 
-/// <summary>Writes small BPMN files. Each has a form that needs a sign-in, and the ends <c>yes</c>, <c>no</c> and <c>late</c> where used.</summary>
+/// <summary>
+/// Writes small BPMN files. Each has a form that needs a sign-in, and the ends <c>yes</c>, <c>no</c> and <c>late</c> where used.
+/// </summary>
 /// <param name="resource">If not given: campus-lab for a diagram with a grant, else none.</param>
 public sealed class Diagram(string key, string? resource = null)
 {
@@ -14,14 +16,17 @@ public sealed class Diagram(string key, string? resource = null)
     /// <summary>With a deadline of 14 days. Other outcomes than a rejection need their flows.</summary>
     public Diagram Approval(string id, string approvers, params (string Name, string Value)[] inputs) =>
         Task("userTask", id, "approval", [("approvers", approvers), .. inputs])
-            .Timer($"{id}-deadline", id, "timeDuration", "P14D", interrupts: true).Flow($"{id}-deadline", "late").Flow(id, "no", "rejected");
+            .Timer($"{id}-deadline", id, "timeDuration", "P14D", interrupts: true)
+            .Flow($"{id}-deadline", "late").Flow(id, "no", "rejected");
 
-    public Diagram Service(string id, string activity, params (string Name, string Value)[] inputs) => Task("serviceTask", id, activity, inputs);
+    public Diagram Service(string id, string activity, params (string Name, string Value)[] inputs) =>
+        Task("serviceTask", id, activity, inputs);
 
     public Diagram Timer(string id, string task, string kind, string text, bool interrupts) => Add(
         $"""<boundaryEvent id="{id}" attachedToRef="{task}" cancelActivity="{(interrupts ? "true" : "false")}">{When(kind, text)}</boundaryEvent>""");
 
-    public Diagram Wait(string id, string duration) => Add($"""<intermediateCatchEvent id="{id}">{When("timeDuration", duration)}</intermediateCatchEvent>""");
+    public Diagram Wait(string id, string duration) =>
+        Add($"""<intermediateCatchEvent id="{id}">{When("timeDuration", duration)}</intermediateCatchEvent>""");
 
     public Diagram Flow(string from, string to, string? outcome = null, string? condition = null)
     {
@@ -30,7 +35,8 @@ public sealed class Diagram(string key, string? resource = null)
         return Add($"""<sequenceFlow id="flow{++_flows}" sourceRef="{from}" targetRef="{to}"{(outcome is null ? "" : $" uar:outcome=\"{outcome}\"")}>{when}</sequenceFlow>""");
     }
 
-    public Diagram Chain(params string[] ids) => ids.Zip(ids.Skip(1)).Aggregate(this, (diagram, pair) => diagram.Flow(pair.First, pair.Second));
+    public Diagram Chain(params string[] ids) =>
+        ids.Zip(ids.Skip(1)).Aggregate(this, (diagram, pair) => diagram.Flow(pair.First, pair.Second));
 
     public Diagram Add(string xml)
     {
@@ -40,7 +46,8 @@ public sealed class Diagram(string key, string? resource = null)
 
     public override string ToString()
     {
-        string End(string id, string status) => _targets.Contains(id) ? $"""<endEvent id="{id}" uar:status="{status}"><terminateEventDefinition/></endEvent>""" : "";
+        string End(string id, string status) =>
+            _targets.Contains(id) ? $"""<endEvent id="{id}" uar:status="{status}"><terminateEventDefinition/></endEvent>""" : "";
         var named = resource is not null || _body.ToString().Contains("access.grant", StringComparison.Ordinal)
             ? $"uar:resource=\"{resource ?? "campus-lab"}\""
             : "";
@@ -59,7 +66,8 @@ public sealed class Diagram(string key, string? resource = null)
 
     private Diagram Task(string element, string id, string activity, (string Name, string Value)[] inputs)
     {
-        var list = string.Concat(inputs.Select(input => $"""<uar:input name="{input.Name}" value="{SecurityElement.Escape(input.Value)}"/>"""));
+        var list = string.Concat(
+            inputs.Select(input => $"""<uar:input name="{input.Name}" value="{SecurityElement.Escape(input.Value)}"/>"""));
         return Add($"""<{element} id="{id}" uar:activity="{activity}"><extensionElements>{list}</extensionElements></{element}>""");
     }
 }

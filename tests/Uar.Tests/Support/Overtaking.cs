@@ -51,7 +51,8 @@ public sealed class Overtaking : DbCommandInterceptor, ISaveChangesInterceptor, 
     }
 
     public override async ValueTask<InterceptionResult<DbDataReader>> ReaderExecutingAsync(
-        DbCommand command, CommandEventData eventData, InterceptionResult<DbDataReader> result, CancellationToken cancellationToken = default)
+        DbCommand command, CommandEventData eventData, InterceptionResult<DbDataReader> result,
+        CancellationToken cancellationToken = default)
     {
         await PauseAsync(eventData.Context, atSave: false);
         return result;

@@ -13,7 +13,8 @@ public static class PageWaits
     public static Task ArrivesAsync(this IPage page, string url) => page.ArrivesAsync(each => each == url);
 
     public static Task ArrivesAsync(this IPage page, Func<string, bool> isWanted) => Eventually.PassesAsync(async () =>
-        Assert.True(isWanted(page.Url) && await LoadedUrlAsync(page) is { } url && isWanted(url), $"The browser got no further than {page.Url}."));
+        Assert.True(
+            isWanted(page.Url) && await LoadedUrlAsync(page) is { } url && isWanted(url), $"The browser got no further than {page.Url}."));
 
     private static async Task<string?> LoadedUrlAsync(IPage page)
     {

@@ -4,7 +4,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Uar.Tests.Support;
 
-/// <summary>The real Cerbos, from its npm package, on loopback, with the shipped configuration and a copy of the shipped policies.</summary>
+/// <summary>
+/// The real Cerbos, from its npm package, on loopback, with the shipped configuration and a copy of the shipped policies.
+/// </summary>
 public sealed class TestCerbos : IAsyncDisposable
 {
     public static readonly string ShippedPolicies = Repository.PathOf("deploy/cerbos/policies");

@@ -61,7 +61,9 @@ public sealed class TestDatabase : IAsyncDisposable
     /// <summary>A context beside the product's, to look at what is stored.</summary>
     public UarDb Open() => new(Options);
 
-    /// <summary>Makes it fit to be copied. PostgreSQL copies no database that is in use, and SQLite keeps changes in a second file.</summary>
+    /// <summary>
+    /// Makes it fit to be copied. PostgreSQL copies no database that is in use, and SQLite keeps changes in a second file.
+    /// </summary>
     public async Task FreezeAsync()
     {
         if (Url is null)

@@ -52,7 +52,9 @@ public sealed class Grant : Revised
     /// <summary>What it gives outside the directory. These follow the resource's too.</summary>
     public List<EntitlementRef> Entitlements { get; set; } = [];
 
-    /// <summary>Set on a direct grant of only a part of the resource: the normalized DNs of its groups, and its entitlements' ids.</summary>
+    /// <summary>
+    /// Set on a direct grant of only a part of the resource: the normalized DNs of its groups, and its entitlements' ids.
+    /// </summary>
     public List<string>? OnlyGroups { get; set; }
 
     /// <summary>Null: every endpoint that serves the resource. Else the keys of those that its workflow's steps chose.</summary>
@@ -72,7 +74,9 @@ public sealed class Grant : Revised
     /// <summary>Null: no end. Ending a grant early moves this to that moment.</summary>
     public DateTimeOffset? Until { get; set; }
 
-    /// <summary>The end that had passed when it was imported. Until an admin settles it, it is live and has no <see cref="Until"/>.</summary>
+    /// <summary>
+    /// The end that had passed when it was imported. Until an admin settles it, it is live and has no <see cref="Until"/>.
+    /// </summary>
     public DateTimeOffset? OverdueSince { get; set; }
 
     public GrantState State { get; set; }
@@ -125,7 +129,9 @@ public sealed class Grant : Revised
 
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 
-    /// <summary>True when the others give the same resource, the same VPN access alone, or all that this grant gives between them.</summary>
+    /// <summary>
+    /// True when the others give the same resource, the same VPN access alone, or all that this grant gives between them.
+    /// </summary>
     public bool IsCarriedOnBy(IReadOnlyList<Grant> others) =>
         others.Any(other => other.ResourceKey == ResourceKey && (other.OnlyGroups is null || (!OpensAccount && !other.OpensAccount)))
         || (Parts().Any() && !Parts().Except(others.SelectMany(other => other.Parts())).Any());
@@ -139,8 +145,11 @@ public static class GrantLists
     /// <summary>A pause that is no longer than this does not part two grants. Asking again takes about as long.</summary>
     private static readonly TimeSpan ShortPause = TimeSpan.FromMinutes(15);
 
-    /// <summary>The time from <paramref name="from"/> to <paramref name="until"/>, with all of the grants that are back to back with it.</summary>
-    public static (DateTimeOffset From, DateTimeOffset? Until) SpanWith(this IEnumerable<Grant> grants, DateTimeOffset from, DateTimeOffset? until)
+    /// <summary>
+    /// The time from <paramref name="from"/> to <paramref name="until"/>, with all of the grants that are back to back with it.
+    /// </summary>
+    public static (DateTimeOffset From, DateTimeOffset? Until) SpanWith(
+        this IEnumerable<Grant> grants, DateTimeOffset from, DateTimeOffset? until)
     {
         var apart = grants.Where(grant => grant.OpensAccount && !(grant.Until <= grant.From)).ToList();
         while (apart.Find(grant => !(grant.From - until > ShortPause) && !(from - grant.Until > ShortPause)) is { } next)

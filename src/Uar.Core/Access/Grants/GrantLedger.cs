@@ -38,7 +38,9 @@ public sealed class GrantLedger(
     public static RefusalException HasLeft(Person person) => RefusalException.Conflict(
         $"{person.Name} ({person.Username}) has left, and can be given nothing until an admin lets them return.");
 
-    /// <param name="approvals">Null for a grant that an admin gives or gives back, which skips the policy's stages and its agreement.</param>
+    /// <param name="approvals">
+    /// Null for a grant that an admin gives or gives back, which skips the policy's stages and its agreement.
+    /// </param>
     /// <exception cref="PolicyRefusalException">The resource's policy does not let this person have it.</exception>
     /// <exception cref="GrantRefusedException">It lacks an approval that the policy needs.</exception>
     public async Task GiveAsync(Grant grant, Approvals? approvals, CancellationToken ct)
@@ -101,7 +103,10 @@ public sealed class GrantLedger(
         await EndAsync(grant, $"its policy is no longer met. {rule}", ct);
         if (grant.Holder is { HasLeft: false, Email: { } address })
         {
-            work.Enqueue(new OutgoingMail(address, "access-revoked", grant.RequestId) { Values = { ["reason"] = $"You no longer meet its policy. {rule}" } });
+            work.Enqueue(new OutgoingMail(address, "access-revoked", grant.RequestId)
+            {
+                Values = { ["reason"] = $"You no longer meet its policy. {rule}" },
+            });
         }
     }
 
@@ -110,7 +115,8 @@ public sealed class GrantLedger(
     public async Task<List<PolicyCheck>> CheckAsync(
     Resource resource, Person? person, DateTimeOffset from, DateTimeOffset? until, CancellationToken ct)
     {
-        var candidate = new Candidate(await eligibility.AudiencesAsync(resource, person, ct), person is null ? [] : await UnendedAsync(person.Id, ct));
+        var candidate = new Candidate(
+            await eligibility.AudiencesAsync(resource, person, ct), person is null ? [] : await UnendedAsync(person.Id, ct));
         return await checks.OfAsync(resource, candidate, from, until, ct);
     }
 
@@ -124,7 +130,8 @@ public sealed class GrantLedger(
 
         // The person comes first, as their revision guards their grants.
         await db.People.FindAsync([personId], ct);
-        return await db.Grants.AsNoTracking().Where(grant => grant.PersonId == personId && grant.ResourceKey == resource.Key).ToListAsync(ct);
+        return await db.Grants.AsNoTracking()
+            .Where(grant => grant.PersonId == personId && grant.ResourceKey == resource.Key).ToListAsync(ct);
     }
 
     /// <summary>Gives the grant other dates. The waits of its workflows move with them.</summary>
@@ -192,7 +199,9 @@ public sealed class GrantLedger(
 
     public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => Unended.PreloadAsync(db, personIds, ct);
 
-    /// <summary>What it requires may have ended since it was given. The directory is not asked, as its outage must not stop the sweep.</summary>
+    /// <summary>
+    /// What it requires may have ended since it was given. The directory is not asked, as its outage must not stop the sweep.
+    /// </summary>
     internal async Task StartScheduledAsync(Grant grant, CancellationToken ct)
     {
         var holder = await HolderOfAsync(grant, ct);
@@ -253,12 +262,14 @@ public sealed class GrantLedger(
         var agreement = approvals is null ? [] : Agreement.CheckOf(resource, grant.AgreementVersion);
         PolicyRefusalException.ThrowIfUnmet([.. await CheckAsync(resource, holder, grant.From, grant.Until, ct), .. agreement]);
 
-        var needed = resource.StagesFor(approvals?.IsAutomatic == true, await EarlierAsync(db, resource, holder.Id, ct), grant.From, grant.Until);
+        var needed = resource.StagesFor(
+            approvals?.IsAutomatic == true, await EarlierAsync(db, resource, holder.Id, ct), grant.From, grant.Until);
         approvals?.Require(needed);
         if (grant.IsDirect && needed.Count > 0)
         {
             grant.SkippedStages = [.. needed.Select(stage => stage.Name)];
-            history.Add(grant.RequestId, HistoryKind.Change, $"Given directly, which skips the stages: {string.Join(", ", grant.SkippedStages)}");
+            history.Add(
+                grant.RequestId, HistoryKind.Change, $"Given directly, which skips the stages: {string.Join(", ", grant.SkippedStages)}");
         }
     }
 

@@ -14,7 +14,8 @@ internal sealed class Holders(IDbContextFactory<UarDb> contexts, TimeProvider cl
     public async Task<IReadOnlyList<string>> ResourcesOfAsync(string personId, CancellationToken ct)
     {
         await using var db = await contexts.CreateDbContextAsync(ct);
-        return [.. (await OfPerson.ListAsync(db, personId, ct)).Where(held => !(held.Until <= clock.GetUtcNow())).Select(held => held.Key).Distinct()];
+        return [.. (await OfPerson.ListAsync(db, personId, ct))
+            .Where(held => !(held.Until <= clock.GetUtcNow())).Select(held => held.Key).Distinct()];
     }
 
     public async Task<List<Person>> OfResourceAsync(string key, CancellationToken ct)

@@ -29,14 +29,16 @@ public sealed record RegroupGrants(string ResourceKey) : IJob
 }
 
 internal sealed class RegroupGrantsHandler(
-    UarDb db, UnitOfWork work, DomainEvents events, TermExpressions expressions, AuditLog audit, SiteSettings site) : JobHandler<RegroupGrants>
+    UarDb db, UnitOfWork work, DomainEvents events, TermExpressions expressions,
+    AuditLog audit, SiteSettings site) : JobHandler<RegroupGrants>
 {
     private const int Batch = 50;
 
     protected override async Task RunAsync(RegroupGrants job, CancellationToken ct)
     {
         var terms = await TermCalendar.ReadAsync(db, site.TimeZone, ct);
-        var grants = db.Grants.Where(grant => grant.ResourceKey == job.ResourceKey && (grant.State != GrantState.Ended || grant.IsSuspended));
+        var grants = db.Grants.Where(
+            grant => grant.ResourceKey == job.ResourceKey && (grant.State != GrantState.Ended || grant.IsSuspended));
         foreach (var ids in (await grants.Select(grant => grant.Id).ToListAsync(ct)).Chunk(Batch))
         {
             await work.RunAsync(
@@ -86,7 +88,8 @@ internal sealed class RegroupGrantsHandler(
         }
 
         var person = grant.Holder!.Username;
-        audit.Record("grant.regrouped", grant.Target, new { person, groups, entitlements }, new { person, grant.Groups, grant.Entitlements });
+        audit.Record(
+            "grant.regrouped", grant.Target, new { person, groups, entitlements }, new { person, grant.Groups, grant.Entitlements });
         (grant.Groups, grant.TermGroups, grant.Entitlements) = (groups, [.. groups.Except(resource.Groups)], entitlements);
         if (grant.State == GrantState.Live)
         {

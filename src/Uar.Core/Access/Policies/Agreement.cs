@@ -4,7 +4,9 @@ using Uar.Core.Platform.Links;
 
 namespace Uar.Core.Access.Policies;
 
-/// <summary>A text that a policy has asked people to accept. It never changes, so a grant can name the one that its holder accepted.</summary>
+/// <summary>
+/// A text that a policy has asked people to accept. It never changes, so a grant can name the one that its holder accepted.
+/// </summary>
 public sealed class Agreement
 {
     /// <summary>The field of a form in which it is accepted.</summary>
@@ -21,5 +23,6 @@ public sealed class Agreement
     /// <param name="accepted">An earlier version will do: the person accepted what they were shown.</param>
     public static IEnumerable<PolicyCheck> CheckOf(Resource resource, string? accepted) => resource.Policy.Agreement is null
         ? []
-        : [new PolicyCheck(HolderRule.Agreement, accepted is not null, $"{resource.Name} has an agreement, which must be accepted when asking.")];
+        : [new PolicyCheck(
+            HolderRule.Agreement, accepted is not null, $"{resource.Name} has an agreement, which must be accepted when asking.")];
 }

@@ -17,7 +17,8 @@ public sealed record Approvals(bool IsAutomatic, IReadOnlyList<(string? Stage, s
     {
         if (needed.FirstOrDefault(stage => CountFor(stage) < stage.Quorum) is { } unmet)
         {
-            throw new GrantRefusedException($"the stage '{unmet.Name}' has {CountFor(unmet)} of the {unmet.Quorum} approvals that the policy asks for.");
+            throw new GrantRefusedException(
+                $"the stage '{unmet.Name}' has {CountFor(unmet)} of the {unmet.Quorum} approvals that the policy asks for.");
         }
     }
 }

@@ -33,7 +33,9 @@ public sealed class Eligibility(UarDb db, IDirectory directory, Principals peopl
         return audiences;
     }
 
-    /// <summary>For many people: the ids of the accounts that are eligible by a role or group. Whoever is missing has to be asked about.</summary>
+    /// <summary>
+    /// For many people: the ids of the accounts that are eligible by a role or group. Whoever is missing has to be asked about.
+    /// </summary>
     public async Task<HashSet<string>> ListedAsync(Resource resource, CancellationToken ct)
     {
         var ids = new HashSet<string>();

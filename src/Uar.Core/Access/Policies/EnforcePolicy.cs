@@ -2,7 +2,9 @@ using Uar.Core.Platform.Jobs;
 
 namespace Uar.Core.Access.Policies;
 
-/// <summary>Ends the grants of a resource that its policy no longer allows: after a change of the policy, or of one person's access.</summary>
+/// <summary>
+/// Ends the grants of a resource that its policy no longer allows: after a change of the policy, or of one person's access.
+/// </summary>
 /// <param name="PersonId">Null for all its holders.</param>
 /// <param name="IsConfirmed">True when an admin has seen who would lose it.</param>
 [JobName("policy.enforce")]
@@ -21,5 +23,6 @@ internal sealed class EnforcePolicyHandler(PolicyEnforcer enforcer) : JobHandler
         : enforcer.EnforceAsync(job.ResourceKey, job.IsConfirmed, ct);
 
     protected override Task<FailedJob?> GiveUpAsync(EnforcePolicy job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob($"The grants of '{job.ResourceKey}' could not be held against its policy") { MustSucceed = true });
+        Task.FromResult<FailedJob?>(
+            new FailedJob($"The grants of '{job.ResourceKey}' could not be held against its policy") { MustSucceed = true });
 }

@@ -7,11 +7,15 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Access.Policies;
 
 /// <summary>A person as a policy sees them.</summary>
-/// <param name="Audiences">Their ids, roles and groups. With null, the part of <c>eligible</c> that needs the directory is taken as met.</param>
+/// <param name="Audiences">
+/// Their ids, roles and groups. With null, the part of <c>eligible</c> that needs the directory is taken as met.
+/// </param>
 /// <param name="Grants">Their live and scheduled grants, without the one that is being checked.</param>
 public sealed record Candidate(IReadOnlyList<string>? Audiences, IReadOnlyList<Grant> Grants);
 
-/// <summary>The one reading of <c>eligible</c>, <c>requires</c> and <c>conflicts</c>. The ledger decides by it, and pages explain by it.</summary>
+/// <summary>
+/// The one reading of <c>eligible</c>, <c>requires</c> and <c>conflicts</c>. The ledger decides by it, and pages explain by it.
+/// </summary>
 [Scoped]
 public sealed class PolicyChecks(UarDb db, TimeProvider clock)
 {
@@ -34,15 +38,20 @@ public sealed class PolicyChecks(UarDb db, TimeProvider clock)
         bool Holds(string key) => person.Grants.Any(other =>
             other.ResourceKey == key && other.OnlyGroups is null && (other.IsLiveAt(now) || other.IsLiveAt(start)));
 
-        var isEligible = policy.Eligible.Any(entry => Audience.ResourceIn(entry) is { } key ? Holds(key) : person.Audiences?.Contains(entry) != false);
-        var conflicts = policy.Conflicts.Union(meanwhile.Where(key => others.GetValueOrDefault(key)?.Policy.Conflicts.Contains(resource.Key) == true));
+        var isEligible = policy.Eligible.Any(
+            entry => Audience.ResourceIn(entry) is { } key ? Holds(key) : person.Audiences?.Contains(entry) != false);
+        var conflicts = policy.Conflicts.Union(
+            meanwhile.Where(key => others.GetValueOrDefault(key)?.Policy.Conflicts.Contains(resource.Key) == true));
         return
         [
             .. policy.Eligible.Take(1).Select(_ =>
-                new PolicyCheck(HolderRule.Eligible, isEligible, $"{resource.Name} is only for {PolicyWords.Anonymously(policy.Eligible, NameOf)}.")),
-            .. policy.Requires.Select(key => new PolicyCheck(HolderRule.Requires, Holds(key), $"{resource.Name} requires {NameOf(key)} ({key}).", key)),
+                new PolicyCheck(
+                    HolderRule.Eligible, isEligible, $"{resource.Name} is only for {PolicyWords.Anonymously(policy.Eligible, NameOf)}.")),
+            .. policy.Requires.Select(
+                key => new PolicyCheck(HolderRule.Requires, Holds(key), $"{resource.Name} requires {NameOf(key)} ({key}).", key)),
             .. conflicts.Select(key => new PolicyCheck(
-                HolderRule.Conflicts, !meanwhile.Contains(key), $"{resource.Name} cannot be held together with {NameOf(key)} ({key}).", key)),
+                HolderRule.Conflicts, !meanwhile.Contains(key),
+                $"{resource.Name} cannot be held together with {NameOf(key)} ({key}).", key)),
         ];
     }
 

@@ -21,7 +21,9 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
     {
         var (breaches, unended) = (new List<Breach>(), db.Grants.AsNoTracking().Where(grant => grant.State != GrantState.Ended));
         var holders = resource.Policy.LimitsHolders ? await HoldersOf(resource).ToListAsync(ct) : [];
-        var listed = holders.Count > 0 && await eligibility.MissingGroupAsync(resource, ct) is null ? await eligibility.ListedAsync(resource, ct) : [];
+        var listed = holders.Count > 0 && await eligibility.MissingGroupAsync(resource, ct) is null
+            ? await eligibility.ListedAsync(resource, ct)
+            : [];
         foreach (var ids in holders.Chunk(Chunk))
         {
             var grants = await unended.Include(grant => grant.Holder).Among(grant => grant.PersonId, [.. ids]).ToListAsync(ct);
@@ -61,7 +63,8 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
 
         return missing is null
             ? null
-            : $"The policy of {resource.Name} goes by the group {missing}, which the directory does not have. Nobody loses access for that.";
+            : $"The policy of {resource.Name} goes by the group {missing}, which the directory does not have. "
+                + "Nobody loses access for that.";
     }
 
     public Task EnforceAsync(string key, string personId, CancellationToken ct) => work.RunAsync(
@@ -76,7 +79,8 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
         ct);
 
     private IQueryable<string> HoldersOf(Resource resource) =>
-        db.Grants.Where(grant => grant.ResourceKey == resource.Key && grant.State != GrantState.Ended).Select(grant => grant.PersonId).Distinct();
+        db.Grants.Where(grant => grant.ResourceKey == resource.Key && grant.State != GrantState.Ended)
+            .Select(grant => grant.PersonId).Distinct();
 
     private async Task<List<(Grant Grant, string Reason)>> FindAsync(
         string key, Person person, List<Grant> grants, bool asksDirectory, CancellationToken ct)
@@ -99,7 +103,8 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
             if (unmet is null && (asksDirectory || resource.Key != key) && person.SeemsGoneSince is null
                 && await eligibility.MissingGroupAsync(resource, ct) is null)
             {
-                unmet = await UnmetAsync(resource, candidate with { Audiences = await eligibility.AudiencesAsync(resource, person, ct) }, grant, ct);
+                unmet = await UnmetAsync(
+                    resource, candidate with { Audiences = await eligibility.AudiencesAsync(resource, person, ct) }, grant, ct);
             }
 
             if (unmet is not null)

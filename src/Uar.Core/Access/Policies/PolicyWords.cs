@@ -10,10 +10,12 @@ public static class PolicyWords
     /// <summary>For those who need not know whom a policy names in person.</summary>
     /// <param name="nameOf">Gives a resource's name for its key.</param>
     public static string Anonymously(IEnumerable<string> audiences, Func<string, string> nameOf) =>
-        AnyOf(audiences.Select(each => Audience.PersonIdIn(each) is null ? Describe(each, nameOf) : "people whom the admins have named").Distinct());
+        AnyOf(audiences.Select(each => Audience.PersonIdIn(each) is null ? Describe(each, nameOf) : "people whom the admins have named")
+            .Distinct());
 
     /// <param name="audiences">As they are written.</param>
-    public static string AnyOf(IEnumerable<string> audiences, Func<string, string> nameOf) => AnyOf(audiences.Select(each => Describe(each, nameOf)));
+    public static string AnyOf(IEnumerable<string> audiences, Func<string, string> nameOf) =>
+        AnyOf(audiences.Select(each => Describe(each, nameOf)));
 
     public static string Describe(string audience, Func<string, string> nameOf) => Audience.Split(audience) switch
     {

@@ -83,7 +83,8 @@ public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter present
         var all = await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, ct);
         var resource = all.GetValueOrDefault(key) ?? throw RefusalException.NotFound("resource");
         var conflicting = all.Values.Where(other => other.Policy.Conflicts.Contains(key)).Select(other => other.Key);
-        return [.. PolicyWords.Sentences(await presenter.FactsOfAsync(resource, ct), conflicting, other => all.GetValueOrDefault(other)?.Name ?? other)];
+        return [.. PolicyWords.Sentences(
+            await presenter.FactsOfAsync(resource, ct), conflicting, other => all.GetValueOrDefault(other)?.Name ?? other)];
     }
 
     private Task<bool> SeesAllAsync(CancellationToken ct) => gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct);

@@ -29,7 +29,9 @@ public sealed class Resource : Revised
 
     public string? VpnPortal { get; set; }
 
-    /// <summary>Audiences. Where its policy needs no stage, no diagram can give it without an approval by one of them, or by an admin.</summary>
+    /// <summary>
+    /// Audiences. Where its policy needs no stage, no diagram can give it without an approval by one of them, or by an admin.
+    /// </summary>
     public List<string> Approvers { get; set; } = [];
 
     /// <summary>Audiences.</summary>
@@ -54,7 +56,8 @@ public sealed class Resource : Revised
 
     /// <summary>Without approvers its owners approve, and without owners the admins.</summary>
     [NotMapped]
-    public IReadOnlyList<string> ApproversInEffect => Approvers is not [] ? Approvers : Owners is not [] ? [Who.Owners] : [Audience.Role(Roles.Admin)];
+    public IReadOnlyList<string> ApproversInEffect =>
+        Approvers is not [] ? Approvers : Owners is not [] ? [Who.Owners] : [Audience.Role(Roles.Admin)];
 
     /// <summary>Stages that only long access needs come on top of its own approvers. A stage for every request takes their place.</summary>
     [NotMapped]
@@ -74,10 +77,13 @@ public sealed class Resource : Revised
 
     /// <summary>The keys of all other resources that it names.</summary>
     [NotMapped]
-    public IEnumerable<string> Named => Policy.Requires.Concat(Policy.Conflicts).Concat(Audiences.Select(Audience.ResourceIn).OfType<string>());
+    public IEnumerable<string> Named =>
+        Policy.Requires.Concat(Policy.Conflicts).Concat(Audiences.Select(Audience.ResourceIn).OfType<string>());
 
     /// <summary>The stages that a grant for this time needs.</summary>
-    /// <param name="earlier">The person's other grants of it. Those that the new one follows on, or leads into, count towards its length.</param>
+    /// <param name="earlier">
+    /// The person's other grants of it. Those that the new one follows on, or leads into, count towards its length.
+    /// </param>
     public IReadOnlyList<PolicyStage> StagesFor(bool isAutomatic, IEnumerable<Grant> earlier, DateTimeOffset from, DateTimeOffset? until)
     {
         var (start, end) = earlier.SpanWith(from, until);

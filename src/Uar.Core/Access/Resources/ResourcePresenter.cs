@@ -21,7 +21,8 @@ public sealed class ResourcePresenter(UarDb db, AudienceNames names)
         Policy = resource.Policy.IsEmpty ? null : resource.Policy.WithPeople(write),
     };
 
-    public async Task<ResourceFacts> FactsOfAsync(Resource resource, CancellationToken ct) => FactsOf(resource, await WriterAsync([resource], ct));
+    public async Task<ResourceFacts> FactsOfAsync(Resource resource, CancellationToken ct) =>
+        FactsOf(resource, await WriterAsync([resource], ct));
 
     public async Task<ResourceView> ViewOfAsync(Resource resource, CancellationToken ct) =>
         ResourceView.Whole(resource, await WriterAsync([resource], ct));
@@ -37,7 +38,8 @@ public sealed class ResourcePresenter(UarDb db, AudienceNames names)
     public async Task<Func<string, string>> NamesAsync(IEnumerable<string?> keys, CancellationToken ct)
     {
         var known = keys.OfType<string>().Distinct().ToList() is [_, ..] some
-            ? await db.Resources.Among(resource => resource.Key, some).Select(resource => new { resource.Key, resource.Name }).ToListAsync(ct)
+            ? await db.Resources.Among(resource => resource.Key, some)
+                .Select(resource => new { resource.Key, resource.Name }).ToListAsync(ct)
             : [];
         return key => known.Find(each => each.Key == key)?.Name ?? key;
     }

@@ -69,7 +69,10 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
         if (Defined.LastOrDefault(term => StartOf(term) <= day) is { } term
             && (following ?? QuarterStart(term.LastDay).AddMonths(3)) is var next && day < next)
         {
-            return Span(term.Key, term.Name, term.FirstDay, term.LastDay.AddDays(1), next, isDefined: true) with { Start = Midnight(StartOf(term)) };
+            return Span(term.Key, term.Name, term.FirstDay, term.LastDay.AddDays(1), next, isDefined: true) with
+            {
+                Start = Midnight(StartOf(term)),
+            };
         }
 
         var first = QuarterStart(day);
@@ -85,9 +88,13 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
     [GeneratedRegex(@"^2[0-9]{3}-q[1-4]\z")]
     private static partial Regex QuarterKey();
 
-    /// <summary>The first term takes the days of its quarter before it, when they are too few to be a term with a renewal of its own.</summary>
+    /// <summary>
+    /// The first term takes the days of its quarter before it, when they are too few to be a term with a renewal of its own.
+    /// </summary>
     private DateOnly StartOf(Term term) =>
-        term == Defined[0] && QuarterStart(term.FirstDay) is var quarter && term.FirstDay <= quarter.AddDays(RenewalDays) ? quarter : term.FirstDay;
+        term == Defined[0] && QuarterStart(term.FirstDay) is var quarter && term.FirstDay <= quarter.AddDays(RenewalDays)
+            ? quarter
+            : term.FirstDay;
 
     private TermSpan Span(string key, string name, DateOnly first, DateOnly afterLast, DateOnly next, bool isDefined)
     {

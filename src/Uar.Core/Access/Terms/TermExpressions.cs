@@ -15,7 +15,10 @@ public sealed class TermExpressions(SiteSettings site, TimeProvider clock)
     public List<string> GroupsOf(IEnumerable<string> written, TermSpan? term)
     {
         var variables = new Values { ["term"] = term is null ? null : VariablesOf(term) };
-        return [.. written.Select(group => group.Contains('{') ? Liquid.Render(group, variables, site.TimeZone, clock.GetUtcNow()) : group)];
+        return
+        [
+            .. written.Select(group => group.Contains('{') ? Liquid.Render(group, variables, site.TimeZone, clock.GetUtcNow()) : group),
+        ];
     }
 
     public Values VariablesOf(TermSpan term) => new()

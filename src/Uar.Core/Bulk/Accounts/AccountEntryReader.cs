@@ -37,10 +37,12 @@ public sealed class AccountEntryReader(SiteSettings site, TimeProvider clock)
         // The results keep all that can be read of a bad row, so that it is the same row when it is mended and sent again.
         Attempt(row, () => ReadPerson(entry, row));
         Attempt(row, () => ReadAccess(entry, row));
-        Attempt(row, () => row.Until = EndOf(entry.Until) ?? batchEnd ?? (row.IsInternal ? null : throw Fault("A guest needs an end date.")));
+        Attempt(
+            row, () => row.Until = EndOf(entry.Until) ?? batchEnd ?? (row.IsInternal ? null : throw Fault("A guest needs an end date.")));
         if (row.Error is not null)
         {
-            row.TypedJson = StoredJson.Write(new TypedAccess(Line(entry.Kind), Line(entry.Internal), Line(entry.Portal), Line(entry.Until)));
+            row.TypedJson = StoredJson.Write(
+                new TypedAccess(Line(entry.Kind), Line(entry.Internal), Line(entry.Portal), Line(entry.Until)));
         }
 
         return row;
@@ -118,7 +120,9 @@ public sealed class AccountEntryReader(SiteSettings site, TimeProvider clock)
 
         if (row.Email is not null)
         {
-            row.Email = EmailAddress.TryNormalize(row.Email, out var address) ? address : throw Fault($"'{row.Email}' is not one e-mail address.");
+            row.Email = EmailAddress.TryNormalize(row.Email, out var address)
+                ? address
+                : throw Fault($"'{row.Email}' is not one e-mail address.");
         }
         else if (row.Kind == AccountRowKind.Directory)
         {

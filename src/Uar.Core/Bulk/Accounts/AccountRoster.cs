@@ -29,7 +29,10 @@ public static class AccountRoster
                 Type = CellType.Username,
                 Help = "Without it, a free name is made from the address.",
             },
-            new("internal", "Internal", "is internal") { Help = "Yes for a campus account, no for a guest. Without it, the address decides." },
+            new("internal", "Internal", "is internal")
+            {
+                Help = "Yes for a campus account, no for a guest. Without it, the address decides.",
+            },
             new("kind", "Kind") { Help = "\"vpn\" makes a VPN record instead of an account." },
             new("portal", "Portal", "portal type, vpn portal") { Help = "Of a VPN record: Limited, Management or External." },
         ])

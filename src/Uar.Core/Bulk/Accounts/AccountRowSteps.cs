@@ -78,7 +78,8 @@ internal sealed class AccountRowSteps(
             (BatchRowState.Undoing, BatchRowState.Kept) => ("kept", $"{row.Username} was not deleted. {row.Note}"),
             (BatchRowState.Undoing, _) when row.MadeId is not null => ("deleted", $"{row.Username} is deleted."),
             ( <= BatchRowState.Confirming, _) when row.Error is not null => ("failed", row.Error),
-            (BatchRowState.Waiting, BatchRowState.Held) => ("created", $"Made the {what} {row.Username}. Its access waits for a second admin."),
+            (BatchRowState.Waiting, BatchRowState.Held) =>
+                ("created", $"Made the {what} {row.Username}. Its access waits for a second admin."),
             (BatchRowState.Waiting, BatchRowState.Confirming or BatchRowState.Done) => ("created", $"Made the {what} {row.Username}."),
             (BatchRowState.Held, BatchRowState.Confirming) => ("confirmed", $"A second admin confirmed {row.Username}."),
             _ => (null, null),

@@ -79,7 +79,8 @@ public sealed class BatchAccounts(
 
         // At once, as it cannot be rolled back.
         var facts = new { entry.Username, directoryId = entry.Id, batchId = batch.Id };
-        await audit.RecordAloneAsync("account.deleted", account?.Target ?? new Target(Kinds.Account, entry.Username), facts, CancellationToken.None);
+        await audit.RecordAloneAsync(
+            "account.deleted", account?.Target ?? new Target(Kinds.Account, entry.Username), facts, CancellationToken.None);
         if (await persons.FindAsync(entry.Id, ct) is { } person && person.DirectoryId == entry.Id)
         {
             await departures.LeaveAsync(person, "the batch that made their account was undone", batch.CreatedBy, ct);

@@ -33,7 +33,8 @@ internal sealed class BatchObstacles(UarDb db, IDirectory directory)
             }
         }
 
-        var waiting = db.Requests.Where(request => request.ClosedAt == null && request.VerifiedAt != null).Select(request => request.Email!);
+        var waiting = db.Requests.Where(request => request.ClosedAt == null && request.VerifiedAt != null)
+            .Select(request => request.Email!);
         (await emails.LookUpAsync(some => waiting.Where(email => some.Contains(email)), ct))
             .ForEach(email => _againstAccount.TryAdd(email, "A request from this address is waiting. Decide that instead."));
     }

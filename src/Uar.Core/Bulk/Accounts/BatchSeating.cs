@@ -35,7 +35,8 @@ internal sealed class BatchSeating(BatchObstacles obstacles, Principal admin)
     }
 
     public string? ObjectionToPerson(AccountRow row) => row.Email is not { } email ? null
-        : admin.Email is { } own && own.Contains('@', StringComparison.Ordinal) && Usernames.Untagged(own) == Usernames.Untagged(email) ? Yourself
+        : admin.Email is { } own && own.Contains('@', StringComparison.Ordinal) && Usernames.Untagged(own) == Usernames.Untagged(email)
+            ? Yourself
         : _byEmail.TryGetValue((row.Kind, email), out var twin) ? $"Row {twin.Number} has this address too."
         : obstacles.ObjectionTo(email, row.Kind);
 

@@ -13,7 +13,8 @@ internal sealed record TypedAccess(string? Kind, string? Internal, string? Porta
     public static TypedAccess? Of(BatchRow row) => row switch
     {
         AccountRow { TypedJson: { } typed } => StoredJson.Read<TypedAccess>(typed),
-        AccountRow read => new(read.Kind == AccountRowKind.Vpn ? "vpn" : "account", read.IsInternal ? "yes" : "no", read.Portal, Until: null),
+        AccountRow read =>
+            new(read.Kind == AccountRowKind.Vpn ? "vpn" : "account", read.IsInternal ? "yes" : "no", read.Portal, Until: null),
         _ => null,
     };
 }

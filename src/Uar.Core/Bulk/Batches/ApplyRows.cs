@@ -8,7 +8,8 @@ namespace Uar.Core.Bulk.Batches;
 
 /// <summary>Carries out the next waiting rows of a batch, inside the runner's unit of work.</summary>
 [Scoped]
-internal sealed class ApplyRows(UarDb db, BatchKinds kinds, BatchJournal journal, RowRefusals refusals, AccessOfMany access, TimeProvider clock)
+internal sealed class ApplyRows(
+    UarDb db, BatchKinds kinds, BatchJournal journal, RowRefusals refusals, AccessOfMany access, TimeProvider clock)
 {
     /// <returns>False when no row waits.</returns>
     public async Task<bool> RunAsync(Batch batch, int size, Principal admin, CancellationToken ct)
@@ -41,7 +42,9 @@ internal sealed class ApplyRows(UarDb db, BatchKinds kinds, BatchJournal journal
         var made = db.Tracked<Request>().FindAll(request => earlier.Add(request) && db.Entry(request).State == EntityState.Added);
         (row.MadeAt, row.RequestIds) = (clock.GetUtcNow(), [.. row.RequestIds, .. made.Select(request => request.Id)]);
         row.RequestId = made.FirstOrDefault()?.Id ?? row.RequestId;
-        var isHeld = db.Tracked<Request>().Exists(each => each.Status == RequestStatus.PendingSecondAdmin && row.RequestIds.Contains(each.Id));
-        await journal.MoveAsync(row, isHeld ? BatchRowState.Held : row.PersonId is null ? BatchRowState.Done : BatchRowState.Confirming, ct);
+        var isHeld = db.Tracked<Request>()
+            .Exists(each => each.Status == RequestStatus.PendingSecondAdmin && row.RequestIds.Contains(each.Id));
+        await journal.MoveAsync(
+            row, isHeld ? BatchRowState.Held : row.PersonId is null ? BatchRowState.Done : BatchRowState.Confirming, ct);
     }
 }

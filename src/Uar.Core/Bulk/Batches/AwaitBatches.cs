@@ -22,7 +22,8 @@ public sealed class AwaitBatches(UarDb db, UnitOfWork work, BatchJournal journal
     public async Task WhileAsync(IQueryable<Batch> awaited, TimeSpan patience, CancellationToken ct)
     {
         var (waited, wake) = (Stopwatch.StartNew(), new WakeBatches(db, work, journal));
-        while (waited.Elapsed < patience && await awaited.Select(batch => new { batch.Id, batch.IsResting }).ToListAsync(ct) is [_, ..] batches)
+        while (waited.Elapsed < patience
+            && await awaited.Select(batch => new { batch.Id, batch.IsResting }).ToListAsync(ct) is [_, ..] batches)
         {
             // The sweep would wake them too, but up to a second later.
             foreach (var batch in batches.Where(batch => batch.IsResting))

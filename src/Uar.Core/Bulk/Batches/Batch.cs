@@ -62,7 +62,9 @@ public abstract class Batch : Revised
 
     public BatchState State { get; set; } = BatchState.Queued;
 
-    /// <summary>True while it has no job, because it waits for a second admin or a target. <see cref="WakeBatches"/> has it go on.</summary>
+    /// <summary>
+    /// True while it has no job, because it waits for a second admin or a target. <see cref="WakeBatches"/> has it go on.
+    /// </summary>
     public bool IsResting { get; set; }
 
     /// <summary>True when one failed row undoes all the others.</summary>

@@ -15,7 +15,9 @@ public sealed record BatchPlan(Batch Batch, IReadOnlyList<BatchRow> Rows)
 
     public int Ready => Rows.Count(row => row.State is BatchRowState.Waiting or BatchRowState.Planned);
 
-    /// <summary>Differs when a confirmation would do anything else. Ends count by their day, as that of a duration moves with the clock.</summary>
+    /// <summary>
+    /// Differs when a confirmation would do anything else. Ends count by their day, as that of a duration moves with the clock.
+    /// </summary>
     public string Fingerprint => Secrets.Hash(StoredJson.Write(new
     {
         Choices,

@@ -7,7 +7,8 @@ namespace Uar.Core.Bulk.Batches;
 public sealed record BatchProgress(Batch Batch, IReadOnlyDictionary<BatchRowState, int> Counts)
 {
     public bool CanBeStopped => Batch is { CancelledBy: null, State: not BatchState.Undoing }
-        && (Batch.State == BatchState.Planning || Count(BatchRowState.Waiting) > 0 || (Batch.IsScheduled && Count(BatchRowState.Planned) > 0));
+        && (Batch.State == BatchState.Planning || Count(BatchRowState.Waiting) > 0
+            || (Batch.IsScheduled && Count(BatchRowState.Planned) > 0));
 
     public bool CanBeUndone => Batch is { IsUndoable: true, State: not BatchState.Undoing } && Undoable > 0;
 

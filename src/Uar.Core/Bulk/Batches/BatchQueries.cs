@@ -9,7 +9,9 @@ internal static class BatchQueries
     public static IQueryable<BatchRow> RowsOf(this UarDb db, Batch batch, BatchRowState state) =>
         db.BatchRows.Where(row => row.BatchId == batch.Id && row.State == state).OrderBy(row => row.Stage).ThenBy(row => row.Number);
 
-    /// <summary>Those that wait for nothing any more: the second admin has answered, or every target has shown or refused the change.</summary>
+    /// <summary>
+    /// Those that wait for nothing any more: the second admin has answered, or every target has shown or refused the change.
+    /// </summary>
     public static IQueryable<BatchRow> WithNews(this UarDb db, IQueryable<BatchRow> rows) => rows.Where(row => row.State == BatchRowState.Held
         ? !row.RequestIds.Any(id => db.HeldGrants.Any(held => held.RequestId == id))
         : (row.State == BatchRowState.Undoing && row.MadeId != null) || !db.Assignments.Any(each =>

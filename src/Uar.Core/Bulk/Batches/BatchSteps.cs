@@ -2,7 +2,9 @@ using Uar.Core.Platform.Authorization;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>What is particular to one kind of batch as a whole. Unless it says otherwise, each method works inside a unit of work.</summary>
+/// <summary>
+/// What is particular to one kind of batch as a whole. Unless it says otherwise, each method works inside a unit of work.
+/// </summary>
 internal class BatchSteps
 {
     public virtual bool Handles(Batch batch) => false;

@@ -38,7 +38,8 @@ public sealed class CancelBatch(
             var refusal = batch.State == BatchState.Undoing ? "This batch is being undone already."
                 : !batch.IsUndoable ? "This batch ran before Uar kept what an undo needs."
                 : !progress.CanBeUndone ? "Nothing of this batch is left to undo."
-                : batch.State == BatchState.Completed && !evenIfCompleted ? "This batch has completed. Confirm the undo to delete its accounts."
+                : batch.State == BatchState.Completed && !evenIfCompleted
+                    ? "This batch has completed. Confirm the undo to delete its accounts."
                 : null;
             if (refusal is not null)
             {

@@ -33,7 +33,9 @@ internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
         return new(asked.Count == 0 ? [] : await directory.FindByNamesAsync(asked, ct));
     }
 
-    /// <summary>An account's own address goes before another's alias or logon name, and all go before the address without its +tag.</summary>
+    /// <summary>
+    /// An account's own address goes before another's alias or logon name, and all go before the address without its +tag.
+    /// </summary>
     public List<DirectoryAccount> HoldersOf(string email) =>
     [
         .. new[] { email, Usernames.Untagged(email) }.SelectMany(

@@ -61,7 +61,9 @@ internal sealed class RunBatchHandler(
         };
     }
 
-    /// <summary>A fault of our own is narrowed down to one row, which then holds up no other. One in the planning stops the batch.</summary>
+    /// <summary>
+    /// A fault of our own is narrowed down to one row, which then holds up no other. One in the planning stops the batch.
+    /// </summary>
     /// <returns>False when it is about neither.</returns>
     private async Task<bool> GoOnWithoutAsync(Batch batch, List<BatchRow> next, int size, Exception error, CancellationToken ct)
     {
@@ -116,7 +118,8 @@ internal sealed class RunBatchHandler(
     /// <returns>False when no row has a step to take now.</returns>
     private async Task<bool> TakeRowsAsync(Batch batch, int size, CancellationToken ct)
     {
-        if (batch is { CancelledBy: null, State: not BatchState.Undoing } && await kinds.Of(batch).ObjectionAsync(batch, ct) is { } objection)
+        if (batch is { CancelledBy: null, State: not BatchState.Undoing }
+            && await kinds.Of(batch).ObjectionAsync(batch, ct) is { } objection)
         {
             (batch.CancelledBy, batch.CancelReason) = (Channels.System, objection);
         }
@@ -125,7 +128,8 @@ internal sealed class RunBatchHandler(
         if (batch.State == BatchState.Undoing)
         {
             // All access ends first, as that needs no directory. Only then is anything deleted.
-            return await undo.SkipAsync(batch, ct) || await undo.EndAccessAsync(batch, ct) || await undo.TakeBackAsync(batch, size, admin, ct);
+            return await undo.SkipAsync(batch, ct) || await undo.EndAccessAsync(batch, ct)
+                || await undo.TakeBackAsync(batch, size, admin, ct);
         }
 
         batch.State = BatchState.Running;

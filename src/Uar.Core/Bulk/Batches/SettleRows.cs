@@ -18,7 +18,8 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
             .Where(row => row.BatchId == batch.Id && (row.State == BatchRowState.Held || row.State == BatchRowState.Confirming));
         var rows = await db.WithNews(waiting).OrderBy(row => row.State).ThenBy(row => row.Stage).ThenBy(row => row.Number)
             .Take(RowsAtATime).ToListAsync(ct);
-        var (held, confirming) = (rows.FindAll(row => row.State == BatchRowState.Held), rows.FindAll(row => row.State != BatchRowState.Held));
+        var (held, confirming) =
+            (rows.FindAll(row => row.State == BatchRowState.Held), rows.FindAll(row => row.State != BatchRowState.Held));
         var obstacles = await ObstaclesAsync(confirming, ct);
         foreach (var row in confirming)
         {
@@ -41,7 +42,8 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
             string.Join(' ', blocked.Where(each => Awaits(row, each)).Select(each => each.Reason).Distinct()) is [_, ..] why ? why : null;
     }
 
-    private static bool Awaits(BatchRow row, Assignment assignment) => assignment.PersonId == row.PersonId && (row.AwaitedTarget is { } target
+    private static bool Awaits(BatchRow row, Assignment assignment) => assignment.PersonId == row.PersonId
+        && (row.AwaitedTarget is { } target
         ? assignment.Target == target
         : assignment.Sources.Exists(source => row.RequestIds.Contains(source.RequestId)));
 

@@ -17,7 +17,8 @@ public sealed class StartBatch(UarDb db, UnitOfWork work, Caller caller, BatchJo
             var plan = await makePlan();
             if (previewed is not null && previewed != plan.Fingerprint)
             {
-                throw RefusalException.Conflict("The rows are no longer as they were in the preview, so nothing was started. Check them again.");
+                throw RefusalException.Conflict(
+                    "The rows are no longer as they were in the preview, so nothing was started. Check them again.");
             }
 
             await AddAsync(plan, ct);

@@ -32,7 +32,8 @@ internal sealed class UndoRows(
     private const int RowsAtATime = 100;
 
     /// <summary>The states of rows that have changed something.</summary>
-    public static readonly BatchRowState[] Applied = [BatchRowState.Held, BatchRowState.Confirming, BatchRowState.Done, BatchRowState.Blocked];
+    public static readonly BatchRowState[] Applied =
+        [BatchRowState.Held, BatchRowState.Confirming, BatchRowState.Done, BatchRowState.Blocked];
 
     public async Task<bool> SkipAsync(Batch batch, CancellationToken ct)
     {
@@ -82,7 +83,8 @@ internal sealed class UndoRows(
     /// <summary>A row that made nothing waits until the targets have shown that its access is gone.</summary>
     public async Task<bool> TakeBackAsync(Batch batch, int size, Principal admin, CancellationToken ct)
     {
-        var ready = db.WithNews(db.RowsOf(batch, BatchRowState.Undoing)).OrderByDescending(row => row.Stage).ThenByDescending(row => row.Number);
+        var ready = db.WithNews(db.RowsOf(batch, BatchRowState.Undoing))
+            .OrderByDescending(row => row.Stage).ThenByDescending(row => row.Number);
         var rows = (await ready.Take(size).ToListAsync(ct)).FirstAlike(kinds);
         var obstacles = await settle.ObstaclesAsync(rows.FindAll(row => row is { MadeId: null, AwaitedTarget: null }), ct);
         await refusals.ForEachAsync(rows, TakeAsync, (row, cause) => CloseAsync(row, cause, ct));

@@ -9,7 +9,8 @@ namespace Uar.Core.Bulk.Groups;
 public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions orders, QueuedActions queue)
 {
     /// <param name="resource">Which of the resources that give the group. Without one: one that the person holds, else the first.</param>
-    public Task<LifecycleAction> AddAsync(string? group, string? username, string? reason, string? resource, string? until, CancellationToken ct) =>
+    public Task<LifecycleAction> AddAsync(
+        string? group, string? username, string? reason, string? resource, string? until, CancellationToken ct) =>
         OrderAsync(group, new LifecycleOrder(LifecycleTypes.AddToGroup, username, reason) { Resource = resource, Until = until }, ct);
 
     public Task<LifecycleAction> RemoveAsync(string? group, string? username, string? reason, CancellationToken ct) =>
@@ -21,7 +22,8 @@ public sealed class ChangeMembers(Gate gate, AllowedGroups groups, OrderActions 
         var group = await groups.FindHarmlessAsync(name, ct);
         if (!string.IsNullOrEmpty(order.Resource) && !group.Resources.Contains(order.Resource))
         {
-            throw RefusalException.Invalid("resource", $"Choose one of the resources that give this group: {string.Join(", ", group.Resources)}.");
+            throw RefusalException.Invalid(
+                "resource", $"Choose one of the resources that give this group: {string.Join(", ", group.Resources)}.");
         }
 
         var action = await queue.AwaitAsync((await orders.OneAsync(order with { Group = group.Dn }, ct)).Id, ct);

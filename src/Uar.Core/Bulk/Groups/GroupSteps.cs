@@ -43,7 +43,8 @@ internal sealed class GroupSteps(
             throw RefusalException.Conflict($"The account {action.Username} is disabled, as its access has ended. Enable it first.");
         }
 
-        var key = action.ResourceKey ?? group.Resources.FirstOrDefault(each => live.Exists(grant => grant.ResourceKey == each)) ?? group.Resources[0];
+        var key = action.ResourceKey
+            ?? group.Resources.FirstOrDefault(each => live.Exists(grant => grant.ResourceKey == each)) ?? group.Resources[0];
         var until = action.TypedUntil;
         if (until is null && created && opening.Unbroken(now).LatestEnd() is { } end && !(await LimitAsync(key, group, now, ct) <= end))
         {
@@ -75,6 +76,8 @@ internal sealed class GroupSteps(
     private async Task<DateTimeOffset?> LimitAsync(string resourceKey, ManagedGroup group, DateTimeOffset now, CancellationToken ct)
     {
         var resource = await db.Resources.SingleAsync(each => each.Key == resourceKey, ct);
-        return Holds(resource.Groups, group.Dn) ? resource.LatestEndFrom(now) : (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(now).Until;
+        return Holds(resource.Groups, group.Dn)
+            ? resource.LatestEndFrom(now)
+            : (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(now).Until;
     }
 }

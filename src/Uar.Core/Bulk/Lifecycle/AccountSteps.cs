@@ -65,10 +65,13 @@ internal sealed class AccountSteps(
             || db.Tracked<Grant>().Exists(grant => grant.PersonId == person.Id && grant.OpensAccount && grant.IsLiveAt(clock.GetUtcNow()));
         if (!hasAccess && account.Origin == AccountOrigin.Created)
         {
-            throw RefusalException.Conflict($"{entry.Username} has no access left to give back. Order the action again, with a resource to give.");
+            throw RefusalException.Conflict(
+                $"{entry.Username} has no access left to give back. Order the action again, with a resource to give.");
         }
 
-        Note(action, account, "enabled", account.AwaitsActivation ? "The account opens once its holder has set a password." : "Enables the account.");
+        Note(
+            action, account, "enabled",
+            account.AwaitsActivation ? "The account opens once its holder has set a password." : "Enables the account.");
     }
 
     private bool IsLiveGrantOf(Grant grant, string resourceKey) =>

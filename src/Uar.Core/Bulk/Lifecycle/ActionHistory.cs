@@ -9,7 +9,8 @@ namespace Uar.Core.Bulk.Lifecycle;
 public sealed class ActionHistory(UarDb db, Caller caller, AuditLog audit, TimeProvider clock)
 {
     /// <param name="name">What the history calls it, if not by the action's new status.</param>
-    public void Write(LifecycleAction action, LifecycleState? before, string? details = null, string? name = null, LifecycleState? after = null)
+    public void Write(
+        LifecycleAction action, LifecycleState? before, string? details = null, string? name = null, LifecycleState? after = null)
     {
         name ??= action.Status.ToString().ToLowerInvariant();
         db.LifecycleHistory.Add(new LifecycleEntry

@@ -22,7 +22,9 @@ public enum LifecycleState
     Deleted,
 }
 
-/// <summary>An admin's order to change one person's account, VPN record or group. For a record alone, the username is the record's.</summary>
+/// <summary>
+/// An admin's order to change one person's account, VPN record or group. For a record alone, the username is the record's.
+/// </summary>
 [Index(nameof(State), nameof(DueAt))]
 [Index(nameof(AccountId))]
 [Index(nameof(RunningFor), IsUnique = true)]
@@ -126,5 +128,6 @@ public sealed class LifecycleAction : BatchRow
         Array.FindAll(Enum.GetValues<BatchRowState>(), state => statuses.Contains(StatusOf(state)));
 
     /// <summary>True while it runs, or is about to.</summary>
-    public bool IsUnderWayAt(DateTimeOffset now) => Status == LifecycleState.Processing || (Status == LifecycleState.Queued && DueAt <= now);
+    public bool IsUnderWayAt(DateTimeOffset now) =>
+        Status == LifecycleState.Processing || (Status == LifecycleState.Queued && DueAt <= now);
 }

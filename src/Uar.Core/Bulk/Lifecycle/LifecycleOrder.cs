@@ -37,7 +37,8 @@ public sealed record LifecycleOrder(string? Type, string? Username, string? Reas
         var (resource, until) = (Reference(Resource, "resource"), Reference(Until, "until"));
         if (Group is null && (resource ?? until) is not null && !(LifecycleTypes.Enables(type) && resource is not null))
         {
-            throw RefusalException.Invalid("resource", "Only an action that enables an account takes a resource, and an end only with one.");
+            throw RefusalException.Invalid(
+                "resource", "Only an action that enables an account takes a resource, and an end only with one.");
         }
 
         if (until is not null && !IsoDuration.TryParse(until, out _) && !SiteTime.TryParseEnd(until, zone, out _))

@@ -12,7 +12,8 @@ namespace Uar.Core.Bulk.Lifecycle;
 /// <summary>Whom an action is about.</summary>
 /// <param name="Entry">Null for an action on a VPN record alone, and for an account that has left the directory.</param>
 /// <param name="Grants">The account's live and scheduled ones.</param>
-public sealed record LifecycleSubject(DirectoryAccount? Entry, Account? Account, IReadOnlyList<VpnRecord> Records, IReadOnlyList<Grant> Grants)
+public sealed record LifecycleSubject(
+    DirectoryAccount? Entry, Account? Account, IReadOnlyList<VpnRecord> Records, IReadOnlyList<Grant> Grants)
 {
     public string Name => Entry?.Name ?? Account?.Name ?? Records[0].Name;
 }
@@ -65,14 +66,16 @@ public sealed class LifecycleSubjects(UarDb db, IDirectory directory, AccountGua
     private async Task<VpnRecord> RecordOfAsync(LifecycleAction action, CancellationToken ct)
     {
         var named = await db.VpnRecords
-            .SingleOrDefaultAsync(record => action.VpnRecordId == null ? record.Username == action.Username : record.Id == action.VpnRecordId, ct);
+            .SingleOrDefaultAsync(
+                record => action.VpnRecordId == null ? record.Username == action.Username : record.Id == action.VpnRecordId, ct);
         return named ?? await db.VpnRecords.Where(record => record.DirectoryId != null && record.Person!.Username == action.Username)
             .ToListAsync(ct) switch
         {
             [] => throw Fault($"There is no VPN record named {action.Username}."),
             [var only] => only,
             var several =>
-                throw Fault($"{action.Username} has several VPN records. Name one: {string.Join(", ", several.Select(each => each.Username))}."),
+                throw Fault(
+                    $"{action.Username} has several VPN records. Name one: {string.Join(", ", several.Select(each => each.Username))}."),
         };
     }
 }

@@ -17,7 +17,8 @@ public static class LifecycleText
     /// <param name="resourceNames">By key.</param>
     public static string Preview(LifecycleAction action, LifecycleSubject subject, IReadOnlyDictionary<string, string> resourceNames)
     {
-        var held = string.Join(", ", subject.Grants.Select(grant => grant.Title(resourceNames.GetValueOrDefault(grant.ResourceKey))).Distinct());
+        var held = string.Join(
+            ", ", subject.Grants.Select(grant => grant.Title(resourceNames.GetValueOrDefault(grant.ResourceKey))).Distinct());
         var account = action switch
         {
             _ when LifecycleTypes.Disables(action.Type) =>
@@ -35,6 +36,8 @@ public static class LifecycleText
     {
         var done = actions.Count(action => action.Status == LifecycleState.Completed);
         var failed = actions.Count(action => action.Status == LifecycleState.Failed);
-        return actions.Count == 0 ? "No action is due." : $"{done} completed, {failed} failed, {actions.Count - done - failed} still to come.";
+        return actions.Count == 0
+            ? "No action is due."
+            : $"{done} completed, {failed} failed, {actions.Count - done - failed} still to come.";
     }
 }

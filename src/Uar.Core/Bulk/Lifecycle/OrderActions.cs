@@ -19,7 +19,8 @@ public sealed record LifecycleBatchOrder(string? Label, string? Description, IRe
 /// <summary>Puts actions into the queue, and starts those that are due.</summary>
 [Scoped]
 public sealed class OrderActions(
-    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects, StartBatch start, QueuedActions queue, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects,
+    StartBatch start, QueuedActions queue, SiteSettings site, TimeProvider clock)
 {
     /// <summary>Changes nothing. Each row's note says what it touches. One action alone is refused where it would fail.</summary>
     public async Task<BatchPlan> PreviewAsync(IReadOnlyList<LifecycleOrder> orders, CancellationToken ct)
@@ -45,7 +46,8 @@ public sealed class OrderActions(
             var admin = await AdminAsync(ct);
             var batch = new LifecycleBatch
             {
-                Label = LifecycleOrder.Reference(order.Label, "label") ?? throw RefusalException.Invalid("label", "Name the kind of batch."),
+                Label = LifecycleOrder.Reference(order.Label, "label")
+                    ?? throw RefusalException.Invalid("label", "Name the kind of batch."),
                 Description = UserText.Required(order.Description, "description", UserText.LongestComment, "Say what the batch is for."),
                 RelatedTicketId = LifecycleOrder.Reference(order.RelatedTicketId, "relatedTicketId"),
                 Notes = UserText.Optional(order.Notes, "notes", UserText.LongestComment),

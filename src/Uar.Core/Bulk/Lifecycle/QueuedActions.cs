@@ -9,7 +9,8 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Releases planned actions to the runner when their time has come, and one at a time for each name.</summary>
 [Scoped]
-public sealed class QueuedActions(UarDb db, UnitOfWork work, BatchJournal journal, ActionHistory history, AwaitBatches batches, TimeProvider clock)
+public sealed class QueuedActions(
+    UarDb db, UnitOfWork work, BatchJournal journal, ActionHistory history, AwaitBatches batches, TimeProvider clock)
 {
     public const int MostAtOnce = 100;
 
@@ -51,7 +52,8 @@ public sealed class QueuedActions(UarDb db, UnitOfWork work, BatchJournal journa
         foreach (var id in ids)
         {
             if (await work.RunAsync(
-                async () => await due.SingleOrDefaultAsync(each => each.Id == id, ct) is { } action && await TryReleaseAsync(action, ct), ct))
+                async () => await due.SingleOrDefaultAsync(each => each.Id == id, ct) is { } action && await TryReleaseAsync(action, ct),
+                ct))
             {
                 released.Add(id);
             }
@@ -85,7 +87,8 @@ public sealed class QueuedActions(UarDb db, UnitOfWork work, BatchJournal journa
         var underWay = actions.Where(action => action.State == BatchRowState.Waiting || action.State == BatchRowState.Confirming
             || (action.State == BatchRowState.Planned && action.DueAt <= now));
         await batches.WhileAsync(underWay.Select(action => action.Batch).Distinct(), AwaitBatches.Patience, ct);
-        return await actions.Include(action => action.Batch).Include(action => action.History).Include(action => action.Effects).AsSplitQuery()
+        return await actions.Include(action => action.Batch)
+            .Include(action => action.History).Include(action => action.Effects).AsSplitQuery()
             .OrderBy(action => action.Number).ThenBy(action => action.Id).ToListAsync(ct);
     }
 }

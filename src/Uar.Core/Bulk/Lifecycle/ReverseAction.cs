@@ -17,7 +17,8 @@ namespace Uar.Core.Bulk.Lifecycle;
 /// </summary>
 [Scoped]
 internal sealed class ReverseAction(
-    UarDb db, LifecycleSubjects subjects, PersonStore persons, Departures departures, Returns returns, AccountIntents accounts, VpnChanges vpn)
+    UarDb db, LifecycleSubjects subjects, PersonStore persons, Departures departures,
+    Returns returns, AccountIntents accounts, VpnChanges vpn)
 {
     /// <returns>Why something stays; null when nothing does.</returns>
     public async Task<string?> RunAsync(LifecycleAction action, Principal admin, CancellationToken ct)

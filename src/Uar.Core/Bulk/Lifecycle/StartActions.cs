@@ -34,7 +34,8 @@ public sealed class StartActions(UnitOfWork work, Gate gate, QueuedActions queue
     {
         if (cron.Secret is null || !CryptographicOperations.FixedTimeEquals(Hash(secret ?? ""), Hash(cron.Secret)))
         {
-            var denial = await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Lifecycle), "Send the site's CRON_SECRET as a bearer token.", ct);
+            var denial = await gate.DenyAsync(
+                Actions.Manage, Target.All(Kinds.Lifecycle), "Send the site's CRON_SECRET as a bearer token.", ct);
             throw new RefusalException(RefusalKind.SignInNeeded, denial.Message);
         }
 

@@ -29,7 +29,8 @@ public sealed class StopAction(UarDb db, UnitOfWork work, Gate gate, QueuedActio
         }
     }
 
-    private Task<LifecycleAction> StopAsync(string id, bool deletes, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
+    private Task<LifecycleAction> StopAsync(
+        string id, bool deletes, Func<LifecycleAction, bool> fits, string refusal, CancellationToken ct) =>
         work.RunAsync(
             async () =>
             {

@@ -13,7 +13,8 @@ namespace Uar.Core.Bulk.Lifecycle;
 /// <param name="State">Deleted actions are listed only when it names them.</param>
 /// <param name="Scope">account, vpn or both.</param>
 /// <param name="Username">Any part of it.</param>
-public sealed record ActionFilter(string? State = null, string? Type = null, string? Scope = null, string? Username = null, string? BatchId = null);
+public sealed record ActionFilter(
+    string? State = null, string? Type = null, string? Scope = null, string? Username = null, string? BatchId = null);
 
 /// <param name="Request">The one that the admin named, else the account's latest.</param>
 /// <param name="Switches">The times that actions disabled or enabled the account, oldest first.</param>
@@ -21,7 +22,8 @@ public sealed record ActionDetail(
     LifecycleAction Action, Account? Account, VpnRecord? Record, Request? Request, Ticket? Ticket, IReadOnlyList<LifecycleEffect> Switches)
 {
     /// <summary>As far as it is Uar's doing. The directory is not asked.</summary>
-    public bool IsDisabled => Account is { Origin: AccountOrigin.Created } ? Account.KeptDisabled : Switches is [.., { Change: "disabled" }];
+    public bool IsDisabled =>
+        Account is { Origin: AccountOrigin.Created } ? Account.KeptDisabled : Switches is [.., { Change: "disabled" }];
 }
 
 [Scoped]
@@ -66,7 +68,8 @@ public sealed class ViewActions(UarDb db, Gate gate)
             actions = actions.Where(action => action.BatchId == batchId);
         }
 
-        var page = await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "created" } : paging).ApplyAsync(actions, SortKeys, ct);
+        var page = await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "created" } : paging)
+            .ApplyAsync(actions, SortKeys, ct);
         var ids = page.Items.Select(action => action.Id).ToList();
         var history = (await db.LifecycleHistory.AsNoTracking().Where(entry => ids.Contains(entry.ActionId)).ToListAsync(ct))
             .ToLookup(entry => entry.ActionId);
@@ -88,7 +91,8 @@ public sealed class ViewActions(UarDb db, Gate gate)
     public async Task<ActionDetail> ShowAsync(string id, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, new Target(Kinds.Lifecycle, id), ct);
-        var action = await db.LifecycleActions.AsNoTracking().Include(each => each.Batch).Include(each => each.History).Include(each => each.Effects)
+        var action = await db.LifecycleActions.AsNoTracking().Include(each => each.Batch)
+            .Include(each => each.History).Include(each => each.Effects)
             .AsSplitQuery().SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("action");
         var record = await db.VpnRecords.AsNoTracking()
             .FirstOrDefaultAsync(
@@ -102,7 +106,8 @@ public sealed class ViewActions(UarDb db, Gate gate)
             await db.Accounts.AsNoTracking().SingleOrDefaultAsync(each => each.Id == accountId, ct),
             record,
             await requests.SingleOrDefaultAsync(each => each.Id == action.RelatedRequestId, ct)
-                ?? await requests.Where(each => each.AccountId == accountId).OrderByDescending(each => each.CreatedAt).FirstOrDefaultAsync(ct),
+                ?? await requests.Where(each => each.AccountId == accountId)
+                    .OrderByDescending(each => each.CreatedAt).FirstOrDefaultAsync(ct),
             await db.Tickets.AsNoTracking().SingleOrDefaultAsync(each => each.Id == action.RelatedTicketId, ct),
             await db.LifecycleActions.AsNoTracking().Where(each => each.AccountId == accountId).SelectMany(each => each.Effects)
                 .Where(effect => !effect.IsVpn).OrderBy(effect => effect.At).ToListAsync(ct));

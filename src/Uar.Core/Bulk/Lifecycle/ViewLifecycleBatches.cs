@@ -16,7 +16,8 @@ public enum LifecycleBatchState
 }
 
 /// <param name="Open">Actions that run, or still wait.</param>
-public sealed record LifecycleProgress(LifecycleBatch Batch, IReadOnlyList<LifecycleAction> FirstActions, int Completed, int Failed, int Open)
+public sealed record LifecycleProgress(
+    LifecycleBatch Batch, IReadOnlyList<LifecycleAction> FirstActions, int Completed, int Failed, int Open)
 {
     public LifecycleBatchState State => Open > 0 ? LifecycleBatchState.Processing
         : Completed == 0 ? LifecycleBatchState.Failed
@@ -69,7 +70,8 @@ public sealed class ViewLifecycleBatches(UarDb db, Gate gate)
         var actions = db.LifecycleActions.AsNoTracking().Among(action => action.BatchId, batches.ConvertAll(batch => batch.Id));
         var first = (await actions.Where(action => action.Number <= ActionsShown).OrderBy(action => action.Number).ToListAsync(ct))
             .ToLookup(action => action.BatchId);
-        var statuses = (await actions.Where(action => !action.IsDeleted).Select(action => new { action.BatchId, action.State }).ToListAsync(ct))
+        var statuses = (await actions.Where(action => !action.IsDeleted)
+            .Select(action => new { action.BatchId, action.State }).ToListAsync(ct))
             .ToLookup(action => action.BatchId, action => action.State);
         return batches.ToDictionary(batch => batch.Id, batch => new LifecycleProgress(
             batch,

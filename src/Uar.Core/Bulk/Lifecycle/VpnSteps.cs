@@ -38,7 +38,8 @@ internal sealed class VpnSteps(UarDb db, VpnChanges changes, TimeProvider clock)
         Note(action, record, change, $"Moves {record.Username} from the {before} portal to {portal}.", before, portal);
     }
 
-    private void Note(LifecycleAction action, VpnRecord record, string change, string sentence, string? oldPortal = null, string? newPortal = null)
+    private void Note(
+        LifecycleAction action, VpnRecord record, string change, string sentence, string? oldPortal = null, string? newPortal = null)
     {
         action.ChangedVpn = true;
         action.Outcome.Add(sentence);

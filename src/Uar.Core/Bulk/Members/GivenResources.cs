@@ -30,7 +30,9 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, O
 
     /// <summary>An admin who also owns the resource gives it as an admin.</summary>
     public async Task<(Principal Giver, bool IsOwner)> RequireAdminOrOwnerAsync(string? key, CancellationToken ct) =>
-        !await IsAdminAsync(ct) && await OwnsAsync(key, ct) ? (await gate.RequireSignInAsync(ct), true) : (await RequireAdminAsync(ct), false);
+        !await IsAdminAsync(ct) && await OwnsAsync(key, ct)
+            ? (await gate.RequireSignInAsync(ct), true)
+            : (await RequireAdminAsync(ct), false);
 
     /// <summary>What the caller can give to a list: all resources, or their own.</summary>
     public async Task<List<Resource>> ForListsAsync(CancellationToken ct) =>
@@ -65,7 +67,8 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, O
         var skipped = resource.StagesFor(isAutomatic: false, earlier: [], given.From, given.Until).Select(stage => stage.Name).ToList();
         return (given, $"{resource.Name} is given in your name, {(given.Until is { } end ? $"until {site.FormatEnd(end)}" : "with no end")}."
             + (skipped is [] ? ""
-                : byOwner ? $" Its policy needs the stages {string.Join(", ", skipped)}. Those that are not yours to approve are asked first."
+                : byOwner
+                    ? $" Its policy needs the stages {string.Join(", ", skipped)}. Those that are not yours to approve are asked first."
                 : $" That skips the stages of its policy: {string.Join(", ", skipped)}.")
             + (resource.Policy.Agreement is null ? "" : " Nobody is asked to accept its agreement."));
     }

@@ -66,7 +66,8 @@ internal sealed class MemberRowSteps(
         }
 
         var person = await persons.GetAsync(row.PersonId, ct);
-        var ended = (await db.Grants.Among(grant => grant.CurrentRequestId, row.RequestIds).Where(grant => grant.EndedEarly).ToListAsync(ct))
+        var ended = (await db.Grants.Among(grant => grant.CurrentRequestId, row.RequestIds)
+            .Where(grant => grant.EndedEarly).ToListAsync(ct))
             .MaxBy(grant => (grant.OnlyGroups is null, grant.PlannedUntil ?? DateTimeOffset.MaxValue));
         var hasItAgain = (await ledger.UnendedAsync(person.Id, ct)).Exists(grant => grant.ResourceKey == row.ResourceKey
             && grant.OnlyGroups is null && !(grant.Until < (ended?.PlannedUntil ?? DateTimeOffset.MaxValue)));
@@ -75,7 +76,8 @@ internal sealed class MemberRowSteps(
             return null;
         }
 
-        var order = new DirectOrder(ended.ResourceKey, DirectOrder.Typed(ended.PlannedUntil), $"Given back: {row.Batch.Description} was undone")
+        var order = new DirectOrder(
+            ended.ResourceKey, DirectOrder.Typed(ended.PlannedUntil), $"Given back: {row.Batch.Description} was undone")
         {
             OnlyGroups = ended.OnlyGroups,
         };
@@ -161,7 +163,8 @@ internal sealed class MemberRowSteps(
             await direct.DropHeldAsync(id, RequestStatus.Cancelled, reason, ct);
         }
 
-        held.AddRange(await addMember.TakeBackAsync([.. row.RequestIds.Except(held).Except(_dropped.Select(grant => grant.RequestId))], reason, ct));
+        held.AddRange(
+            await addMember.TakeBackAsync([.. row.RequestIds.Except(held).Except(_dropped.Select(grant => grant.RequestId))], reason, ct));
         var grants = _dropped.FindAll(
             grant => row.RequestIds.Contains(grant.RequestId) && (grant.State != GrantState.Ended || grant.IsSuspended));
         foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
@@ -173,7 +176,8 @@ internal sealed class MemberRowSteps(
         grants.ForEach(grant => grant.IsSuspended = false);
         (row.RequestIds, row.PersonId) = (grants.ConvertAll(grant => grant.RequestId), grants.FirstOrDefault()?.PersonId);
         row.RequestId = row.RequestIds.Concat(held).FirstOrDefault();
-        if (grants is [{ Holder.HasLeft: false } first, ..] && row is { Batch: MemberBatch { Notifies: true }, Email: { } address, Note: null })
+        if (grants is [{ Holder.HasLeft: false } first, ..]
+            && row is { Batch: MemberBatch { Notifies: true }, Email: { } address, Note: null })
         {
             work.Enqueue(new OutgoingMail(address, "access-revoked", first.RequestId) { Values = { ["reason"] = reason } });
         }

@@ -15,7 +15,8 @@ namespace Uar.Core.Bulk.Members;
 /// <summary>Decides what a row does for someone who has an account. The preview and the run ask the same question.</summary>
 [Scoped]
 public sealed class MemberRules(
-    UarDb db, IDirectory directory, Entitlements entitlements, PolicyChecks checks, Eligibility eligibility, SiteSettings site, TimeProvider clock)
+    UarDb db, IDirectory directory, Entitlements entitlements, PolicyChecks checks,
+    Eligibility eligibility, SiteSettings site, TimeProvider clock)
 {
     /// <summary>A duration that is sent again ends a moment later, which is no reason for a second grant.</summary>
     private static readonly TimeSpan SameEnd = TimeSpan.FromMinutes(5);
@@ -38,7 +39,8 @@ public sealed class MemberRules(
             some => db.HeldGrants.Where(each => each.Request.ResourceKey == given.ResourceKey).Select(each => each.Request)
                 .Among(request => request.PersonId, some).Select(request => request.PersonId!), ct);
         var keptDisabled = await accounts.Where(account => !account.Enabled).Select(account => account.Id).LookUpAsync(
-            some => db.Accounts.Among(each => each.DirectoryId, some).Where(each => each.KeptDisabled).Select(each => each.DirectoryId), ct);
+            some => db.Accounts.Among(each => each.DirectoryId, some).Where(each => each.KeptDisabled).Select(each => each.DirectoryId),
+            ct);
         var known = new Known(
             given, await GroupsAsync(given, ct), admin, people, grants.ToLookup(grant => grant.PersonId), [.. held], [.. keptDisabled],
             await db.BlockedAmongAsync(accounts.Select(account => account.Email).Where(email => email?.Contains('@') == true), ct));
@@ -76,7 +78,9 @@ public sealed class MemberRules(
         return groups;
     }
 
-    /// <summary>Without an end of its own, a list asks for the resource's limit. That moves daily, so an earlier direct grant will do.</summary>
+    /// <summary>
+    /// Without an end of its own, a list asks for the resource's limit. That moves daily, so an earlier direct grant will do.
+    /// </summary>
     private static bool Covers(IReadOnlyList<Grant> own, DateTimeOffset? until, Grant given) => own.Count > 0
         && ((until is null && own.Any(grant => grant.IsDirect))
             || !(own.LatestEnd() < (until ?? given.Until ?? DateTimeOffset.MaxValue) - SameEnd));
@@ -91,11 +95,13 @@ public sealed class MemberRules(
         // The account shows its groups. What they have in other targets was read for the plan, and is on the row.
         List<string> joined =
         [
-            .. known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn).Select(group => group.Name),
+            .. known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn)
+            .Select(group => group.Name),
             .. known.Given.Entitlements.Select(each => each.Id).Intersect(row.FormerGroups),
         ];
         (row.FormerGroups, row.IsInAllGroups) = ([.. joined.Except(granted)], joined.Count == known.Given.Parts().Count());
-        var own = grants.Where(grant => grant.ResourceKey == known.Given.ResourceKey && grant.OnlyGroups is null).Unbroken(clock.GetUtcNow());
+        var own = grants.Where(grant => grant.ResourceKey == known.Given.ResourceKey && grant.OnlyGroups is null)
+            .Unbroken(clock.GetUtcNow());
         row.MemberChange = adopts ? MemberChange.Adopt : own.Count > 0 ? MemberChange.Extend : MemberChange.Add;
         if (adopts ? row.FormerGroups.Count == 0 : Covers(own, row.Until, known.Given))
         {
@@ -117,7 +123,8 @@ public sealed class MemberRules(
 
     private string? ObjectionTo(DirectoryAccount account, Person? person, bool adopts, Known known) => account switch
     {
-        _ when known.Admin.Is(account.Id) => $"You cannot give access to yourself. Ask {(known.Admin.IsAdmin ? "another admin" : "someone else")}.",
+        _ when known.Admin.Is(account.Id) =>
+            $"You cannot give access to yourself. Ask {(known.Admin.IsAdmin ? "another admin" : "someone else")}.",
         _ when person is { HasLeft: true } => GrantLedger.HasLeft(person).Message,
         { Enabled: false } when adopts || !known.KeptDisabled.Contains(account.Id) => "The account is disabled.",
         _ when adopts && !account.IsUsableAt(clock.GetUtcNow()) => "The account has expired.",

@@ -38,7 +38,8 @@ public sealed class PlanAdoption(
     }
 
     /// <summary>For its direct members. Someone who is in it through another group is that group's to answer for.</summary>
-    internal async Task<List<MemberRow>> RowsAsync(Grant given, DateTimeOffset? until, Principal admin, int firstNumber, CancellationToken ct)
+    internal async Task<List<MemberRow>> RowsAsync(
+        Grant given, DateTimeOffset? until, Principal admin, int firstNumber, CancellationToken ct)
     {
         var members = new List<DirectoryAccount>();
         foreach (var group in given.Groups)
@@ -48,7 +49,8 @@ public sealed class PlanAdoption(
         }
 
         var elsewhere = await MembersElsewhereAsync(given, ct);
-        var had = elsewhere.Where(each => each.Member.Account is not null).ToLookup(each => each.Member.Account!.Id, each => each.EntitlementId);
+        var had = elsewhere.Where(each => each.Member.Account is not null)
+            .ToLookup(each => each.Member.Account!.Id, each => each.EntitlementId);
         members.AddRange(elsewhere.Select(each => each.Member.Account).OfType<DirectoryAccount>());
         members = [.. members.DistinctBy(member => member.Id).OrderBy(member => member.Username, StringComparer.Ordinal)];
         var (judge, rows) = (await rules.ReadAsync(given, members, admin, ct), new List<MemberRow>());
@@ -78,7 +80,8 @@ public sealed class PlanAdoption(
                 ?? throw RefusalException.Conflict(Connectors.NoLongerNamed(own.Target));
             try
             {
-                var listed = await connector.MembersAsync(await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == own.Id, ct), ct)
+                var listed = await connector.MembersAsync(
+                    await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == own.Id, ct), ct)
                     ?? throw RefusalException.Conflict(
                         $"{connector.Title} cannot list the members of {own.ShortName}. Give the resource to a list.");
                 members.AddRange(listed.Where(member => !member.IsIndirect).Select(member => (own.Id, member)));

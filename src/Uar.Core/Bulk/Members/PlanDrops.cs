@@ -18,7 +18,8 @@ public sealed class PlanDrops(UarDb db)
         MemberBatch batch, List<BatchRow> listed, List<string> accountIds, bool isPreviewed, CancellationToken ct)
     {
         var named = (await accountIds
-            .LookUpAsync(some => db.People.Among(person => person.DirectoryId, some).Select(person => person.MergedIntoId ?? person.Id), ct))
+            .LookUpAsync(
+                some => db.People.Among(person => person.DirectoryId, some).Select(person => person.MergedIntoId ?? person.Id), ct))
             .ToHashSet();
         var absent = (await HoldingsAsync(batch.ResourceKey, ct)).Where(each => !named.Contains(each.Person.Id))
             .GroupBy(each => each.Person.Id).OrderBy(own => own.First().Person.Username, StringComparer.Ordinal).ToList();
@@ -68,14 +69,16 @@ public sealed class PlanDrops(UarDb db)
     {
         var granted = db.Grants.Where(grant => grant.ResourceKey == key && (grant.State != GrantState.Ended || grant.IsSuspended))
             .Select(grant => new { grant.RequestId, PersonId = (string?)grant.PersonId });
-        var held = db.HeldGrants.Where(each => each.Request.ResourceKey == key).Select(each => new { each.RequestId, each.Request.PersonId })
+        var held = db.HeldGrants.Where(each => each.Request.ResourceKey == key)
+            .Select(each => new { each.RequestId, each.Request.PersonId })
             .Concat(db.Requests.Where(each => each.ResourceKey == key && each.ClosedAt == null && each.AskedById != null)
                 .Select(each => new { RequestId = each.Id, each.PersonId }));
         var fromLists = db.BatchRows.Where(row => row.ResourceKey == key && (row is MemberRow || row is AccountRow));
         return await (
             from each in granted.Concat(held)
             join person in db.People.AsNoTracking() on each.PersonId equals person.Id
-            select new Holding(person, each.RequestId, fromLists.Any(row => row.RequestId == each.RequestId))).AsNoTracking().ToListAsync(ct);
+            select new Holding(person, each.RequestId, fromLists.Any(row => row.RequestId == each.RequestId)))
+                .AsNoTracking().ToListAsync(ct);
     }
 
     private sealed record Holding(Person Person, string RequestId, bool IsFromList);

@@ -30,7 +30,11 @@ public sealed class PlanMembers(
         PlanAccounts.RequireSize(order.People.Count, "people");
         var (rows, named) = await MatchAsync(order.People, batch, given, admin, ct);
         var (dropped, remarks) = order.Replaces ? await drops.RunAsync(batch, rows, named, order.IsPreviewed, ct) : ([], []);
-        return new BatchPlan(batch, [.. rows, .. dropped]) { Remarks = [remark, .. remarks], Choices = new { order.Until, order.Notifies } };
+        return new BatchPlan(batch, [.. rows, .. dropped])
+        {
+            Remarks = [remark, .. remarks],
+            Choices = new { order.Until, order.Notifies },
+        };
     }
 
     private static MemberRow Read(AccountEntry entry, MemberBatch batch)

@@ -131,7 +131,8 @@ public sealed partial class PlanResources(
             {
                 var wanted = NoKeyLetters().Replace(Usernames.Unaccented(row.Name), "-").Trim('-') is [_, ..] letters ? letters : "group";
                 wanted = wanted[..Math.Min(wanted.Length, LongestKey)];
-                row.ResourceKey = Enumerable.Range(1, MostGroups).Select(number => number == 1 ? wanted : $"{wanted}-{number}").First(keys.Add);
+                row.ResourceKey = Enumerable.Range(1, MostGroups)
+                    .Select(number => number == 1 ? wanted : $"{wanted}-{number}").First(keys.Add);
             }
         }
     }

@@ -8,7 +8,8 @@ namespace Uar.Core.Bulk.Members;
 
 /// <summary>Makes a resource of a group, and where the batch adopts, adds a row for each of its members.</summary>
 internal sealed class ResourceRowSteps(
-    UarDb db, SaveResource save, DeleteResource delete, DirectGrants grants, PlanAdoption adoption, BatchJournal journal) : RowSteps<ResourceRow>
+    UarDb db, SaveResource save, DeleteResource delete, DirectGrants grants,
+    PlanAdoption adoption, BatchJournal journal) : RowSteps<ResourceRow>
 {
     /// <summary>Each may bring thousands of members.</summary>
     public override int RowsAtATime => 1;

@@ -12,7 +12,8 @@ internal sealed partial class HeaderFinder(RosterKind kind)
     private readonly bool _listsPeople = kind.Find(PersonColumns.Email.Key) is not null;
 
     private readonly Dictionary<string, string> _keysBySpelling = kind.Columns
-        .SelectMany(column => $"{column.Key},{column.Label},{column.Spellings}".Split(',').Select(spelling => (Letters(spelling), column.Key)))
+        .SelectMany(
+            column => $"{column.Key},{column.Label},{column.Spellings}".Split(',').Select(spelling => (Letters(spelling), column.Key)))
         .Where(pair => pair.Item1.Length > 0).Distinct().ToDictionary();
 
     /// <summary>True where the header comes again, as in lists that were joined or printed by the page.</summary>
@@ -46,7 +47,8 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         }
 
         var keys = ByHeader(header, Math.Min(header.Cells.Count, RosterFile.MostColumns));
-        var known = keys.Index().Where(each => each.Item is not null && row[each.Index].Length > 0).Select(each => row[each.Index]).ToList();
+        var known = keys.Index().Where(each => each.Item is not null && row[each.Index].Length > 0)
+            .Select(each => row[each.Index]).ToList();
         return keys.Any(key => key is not null) && known.TrueForAll(HeaderRemark().IsMatch);
     }
 
@@ -90,7 +92,9 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         var spelled = keys.ToHashSet();
         for (var index = 0; index < width && header.Filled > 1; index++)
         {
-            var likely = SomebodyElse().IsMatch(letters[index]) ? null : hinted.Find(column => Regex.IsMatch(letters[index], column.Hint!))?.Key;
+            var likely = SomebodyElse().IsMatch(letters[index])
+                ? null
+                : hinted.Find(column => Regex.IsMatch(letters[index], column.Hint!))?.Key;
             keys[index] ??= spelled.Contains(likely) ? null : IfFitting(likely, index);
         }
 
@@ -139,11 +143,13 @@ internal sealed partial class HeaderFinder(RosterKind kind)
     [GeneratedRegex(@"(?<=\S\s*)(\((?!(first|last)\)).*\)|\[.*\])", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex Remark();
 
-    [GeneratedRegex("sponsor|parent|guardian|manager|supervisor|advis[eo]r|approver|instructor|teacher|emergency|buyer|purchaser|assistant")]
+    [GeneratedRegex(
+        "sponsor|parent|guardian|manager|supervisor|advis[eo]r|approver|instructor|teacher|emergency|buyer|purchaser|assistant")]
     private static partial Regex SomebodyElse();
 
     // What Canvas, Qualtrics and SurveyMonkey write under the headers of names and addresses.
-    [GeneratedRegex("""^(points possible|recipient [a-z ]+|(start|end) date|(open-ended )?response|\{"ImportId":.*)$""", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        """^(points possible|recipient [a-z ]+|(start|end) date|(open-ended )?response|\{"ImportId":.*)$""", RegexOptions.IgnoreCase)]
     private static partial Regex HeaderRemark();
 
     private int Named(SheetRow row) =>

@@ -14,7 +14,8 @@ public static class PersonColumns
         Help = "Or the first and the last name apart.",
     };
 
-    public static readonly RosterColumn FirstName = new("firstName", "First name", "first, given name, given names, forename, fname, name first")
+    public static readonly RosterColumn FirstName = new(
+        "firstName", "First name", "first, given name, given names, forename, fname, name first")
     {
         Hint = $"{Whose}(first|given)name$",
     };
@@ -24,7 +25,8 @@ public static class PersonColumns
         Hint = $"{Whose}(last|sur|family)name$",
     };
 
-    public static readonly RosterColumn Email = new("email", "E-mail address", "mail, mail address, e-mail addr, e-mail id, e-mails, e-mail addresses")
+    public static readonly RosterColumn Email = new(
+        "email", "E-mail address", "mail, mail address, e-mail addr, e-mail id, e-mails, e-mail addresses")
     {
         Type = CellType.Address,
         Hint = "email|^address$",

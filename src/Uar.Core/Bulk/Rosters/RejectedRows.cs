@@ -26,8 +26,12 @@ public static class RejectedRows
             foreach (var row in roster.Rejected)
             {
                 var cells = kept.Select(column => (Cell: row.Cells.ElementAtOrDefault(column.Index) ?? "", column.Meaning)).Select(each =>
-                    each is { Meaning.Type: CellType.Day, Cell.Length: <= RosterFile.LongestCell } ? row[each.Meaning.Key] ?? "" : each.Cell);
-                WriteLine(csv, [row.Number.ToString(CultureInfo.InvariantCulture), row.Error!, .. cells, .. row.Cells.Skip(roster.Columns.Count)]);
+                    each is { Meaning.Type: CellType.Day, Cell.Length: <= RosterFile.LongestCell }
+                        ? row[each.Meaning.Key] ?? ""
+                        : each.Cell);
+                WriteLine(
+                    csv,
+                    [row.Number.ToString(CultureInfo.InvariantCulture), row.Error!, .. cells, .. row.Cells.Skip(roster.Columns.Count)]);
             }
         }
 

@@ -4,7 +4,9 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Core.Bulk.Rosters;
 
-/// <summary>Reads the dates of one file. Their order is the one that the user chose, or that the file proves and never contradicts.</summary>
+/// <summary>
+/// Reads the dates of one file. Their order is the one that the user chose, or that the file proves and never contradicts.
+/// </summary>
 internal sealed class RosterDates
 {
     private readonly Dictionary<string, WrittenDay> _days = [];
@@ -54,7 +56,8 @@ internal sealed class RosterDates
     public (string? Iso, string? Fault) Read(string text)
     {
         var written = _days[text];
-        return written.In(_chosen ?? (written.YearIsUnclear ? null : _proven)) is { } day ? (day.ToString("O", CultureInfo.InvariantCulture), null)
+        return written.In(_chosen
+            ?? (written.YearIsUnclear ? null : _proven)) is { } day ? (day.ToString("O", CultureInfo.InvariantCulture), null)
             : !written.IsDay ? (null, $"'{text}' is not a date. Write it as year-month-day, such as 2027-03-14.")
             : _chosen is { } order ? (null, $"'{text}' is not a date with the {Words(order)}.")
             : (null, $"The date '{text}' is ambiguous. Choose the order of day and month, or write it like 2027-03-14.");

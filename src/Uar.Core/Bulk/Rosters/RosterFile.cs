@@ -25,9 +25,11 @@ public sealed record RosterFile(string Name, byte[] Bytes)
 
     internal static RefusalException Refusal(string message) => RefusalException.Invalid(Field, message);
 
-    internal static RefusalException TooLarge() => Refusal($"The file is larger than {MostMegabytes} MB. Split it, or remove unused columns.");
+    internal static RefusalException TooLarge() =>
+        Refusal($"The file is larger than {MostMegabytes} MB. Split it, or remove unused columns.");
 
-    internal static RefusalException TooWide() => Refusal($"The list has more than {MostColumns} columns. Remove those that are not needed.");
+    internal static RefusalException TooWide() =>
+        Refusal($"The list has more than {MostColumns} columns. Remove those that are not needed.");
 
     /// <summary>Null when the stream holds more.</summary>
     internal static byte[]? ReadAtMost(Stream stream, int most)

@@ -77,7 +77,8 @@ public static class RosterReader
     private static void RequireSize(RosterKind kind, Sheet sheet, int rows, int width)
     {
         var refusal = rows > kind.MostRows || sheet.Rows.Count == Sheet.RowsRead
-                ? RosterFile.Refusal(string.Create(CultureInfo.InvariantCulture, $"The list has more than {kind.MostRows:N0} rows. Split it."))
+                ? RosterFile.Refusal(
+                    string.Create(CultureInfo.InvariantCulture, $"The list has more than {kind.MostRows:N0} rows. Split it."))
             : width > RosterFile.MostColumns ? RosterFile.TooWide()
             : rows == 0 ? RosterFile.Refusal("The list is empty: it has a header, but no rows below it.")
             : null;
@@ -108,10 +109,13 @@ public static class RosterReader
                 + $"The list has: {Listed(columns.Select(column => column.Title))}.";
     }
 
-    private static IEnumerable<string?> NotesOn(IReadOnlyList<Sheet> sheets, Sheet sheet, SheetRow? header, int repeats, List<FileColumn> columns)
+    private static IEnumerable<string?> NotesOn(
+        IReadOnlyList<Sheet> sheets, Sheet sheet, SheetRow? header, int repeats, List<FileColumn> columns)
     {
-        var others = sheets.Where(each => !ReferenceEquals(each, sheet)).Select(each => each.IsHidden ? $"{each.Name} (hidden)" : each.Name);
-        var unused = columns.Where(column => column is { Key: null, Sample: not null, IsRemark: false }).Select(column => column.Title).ToList();
+        var others = sheets.Where(each => !ReferenceEquals(each, sheet))
+            .Select(each => each.IsHidden ? $"{each.Name} (hidden)" : each.Name);
+        var unused = columns.Where(column => column is { Key: null, Sample: not null, IsRemark: false })
+            .Select(column => column.Title).ToList();
         yield return sheet.Note;
         yield return sheets.Count > 1 ? $"Only the sheet \"{sheet.Name}\" is read, and not: {Listed(others)}." : null;
         yield return header is null ? "The list is read as having no header row."

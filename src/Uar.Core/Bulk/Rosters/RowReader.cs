@@ -50,7 +50,9 @@ internal sealed partial class RowReader(RosterKind kind, IReadOnlyDictionary<str
         : (null, null);
 
     private static string Unquoted(string name) =>
-        name is ['"', .., '"'] or ['\'', .., '\''] or ['“', .., '”'] ? Unquoted(name[1..^1].Replace("\\\"", "\"", StringComparison.Ordinal).Trim()) : name;
+        name is ['"', .., '"'] or ['\'', .., '\''] or ['“', .., '”']
+            ? Unquoted(name[1..^1].Replace("\\\"", "\"", StringComparison.Ordinal).Trim())
+            : name;
 
     private static string? Join(string? start, string? end) =>
         start is null || end is null ? start ?? end

@@ -92,7 +92,9 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
         var month = char.IsAsciiDigit(monthText[0])
             ? Number(monthText)
             : Array.FindIndex(Months, name => name.StartsWith(monthText, StringComparison.OrdinalIgnoreCase)) + 1;
-        return year >= 1900 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new(year, month, day) : null;
+        return year >= 1900 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+            ? new(year, month, day)
+            : null;
     }
 
     private static int Number(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
@@ -104,7 +106,8 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
     private static partial Regex Trimmings();
 
     [GeneratedRegex(
-        @"^(?<year>[0-9]{4})([-/. ] ?(?<month>[0-9]{1,2}|[a-z]{3,9})[-/. ] ?(?<day>[0-9]{1,2})\.?|(?<month>[0-9]{2})(?<day>[0-9]{2}))$", Options)]
+        @"^(?<year>[0-9]{4})([-/. ] ?(?<month>[0-9]{1,2}|[a-z]{3,9})[-/. ] ?(?<day>[0-9]{1,2})\.?|(?<month>[0-9]{2})(?<day>[0-9]{2}))$",
+        Options)]
     private static partial Regex YearFirst();
 
     [GeneratedRegex(@"^(?<first>[0-9]{1,2})(?<mark>[-/. ]) ?(?<second>[0-9]{1,2})\k<mark> ?(?<year>[0-9]{4}|[0-9]{2})\.?$", Options)]

@@ -31,7 +31,8 @@ internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<
     }
 
     /// <summary>The next sync's end catches up.</summary>
-    protected override Task<FailedJob?> GiveUpAsync(PruneSyncs job, Exception error, CancellationToken ct) => Task.FromResult<FailedJob?>(null);
+    protected override Task<FailedJob?> GiveUpAsync(PruneSyncs job, Exception error, CancellationToken ct) =>
+        Task.FromResult<FailedJob?>(null);
 
     private async Task KeepCountsAsync(CancellationToken ct)
     {

@@ -33,7 +33,10 @@ public sealed class StartSync(
                     : UserText.Required(order.Reason, "reason", UserText.LongestComment, "Say why these people get access."),
                 Until = await EndAsync(order.Until, ct),
                 DryRunId = order.DryRunId is null ? null : await FinishedDryRunAsync(order.DryRunId, ct),
-                ClaimedRoles = [.. admin.Roles.Except((await people.FindAsync(admin.DirectoryId, ct))?.Roles ?? Enumerable.Empty<string>())],
+                ClaimedRoles =
+                [
+                    .. admin.Roles.Except((await people.FindAsync(admin.DirectoryId, ct))?.Roles ?? Enumerable.Empty<string>()),
+                ],
             };
             if (await db.SyncRuns.SingleOrDefaultAsync(each => each.IsRunning == true, ct) is { } running)
             {
@@ -50,7 +53,8 @@ public sealed class StartSync(
     private async Task<string> FinishedDryRunAsync(string id, CancellationToken ct) => (await db.Batches.FindAsync([id], ct) as SyncRun) switch
     {
         null => throw RefusalException.NotFound("sync"),
-        { IsDryRun: true, IsPruned: true } => throw RefusalException.Conflict("This dry run is too old: its list is gone. Start a new one."),
+        { IsDryRun: true, IsPruned: true } =>
+            throw RefusalException.Conflict("This dry run is too old: its list is gone. Start a new one."),
         { CanBeCarriedOut: true } => id,
         _ => throw RefusalException.Conflict("Only a dry run that went through can be carried out."),
     };

@@ -60,7 +60,8 @@ internal sealed class SyncBatchSteps(
             },
             ct);
 
-        SyncPlan PlanOf(PersonRecords person) => shown is null ? decide(person) : decide(person).Within(shown.GetValueOrDefault(person.Key));
+        SyncPlan PlanOf(PersonRecords person) =>
+            shown is null ? decide(person) : decide(person).Within(shown.GetValueOrDefault(person.Key));
     }
 
     public override async Task<string?> ObjectionAsync(Batch batch, CancellationToken ct)

@@ -13,7 +13,8 @@ internal sealed record SyncCount(string RunId, SyncAction Action, int People, in
         return
         [
             .. byState.GroupBy(each => (each.BatchId, Action: SyncRow.ActionOf(each.State)))
-                .Select(same => new SyncCount(same.Key.BatchId, same.Key.Action, same.Sum(each => each.People), same.Sum(each => each.Vpn))),
+                .Select(
+                    same => new SyncCount(same.Key.BatchId, same.Key.Action, same.Sum(each => each.People), same.Sum(each => each.Vpn))),
         ];
     }
 }

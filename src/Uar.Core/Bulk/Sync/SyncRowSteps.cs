@@ -54,5 +54,6 @@ internal sealed class SyncRowSteps(
         return BatchRowState.Done;
     }
 
-    protected override Task<string?> TakeBackAsync(SyncRow row, Principal admin, CancellationToken ct) => records.DeleteAsync(row.MadeId, ct);
+    protected override Task<string?> TakeBackAsync(SyncRow row, Principal admin, CancellationToken ct) =>
+        records.DeleteAsync(row.MadeId, ct);
 }

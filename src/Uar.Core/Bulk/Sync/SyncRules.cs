@@ -97,11 +97,13 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
             _ when account.Id == run.CreatorId => SyncPlan.Skip("Nobody gives access to themselves."),
             _ when known.Blocked.Overlaps([account.Email!, Usernames.Untagged(account.Email!)]) =>
                 SyncPlan.Skip("The address is on the blocklist."),
-            _ when asked.Exists(request => request.IsOpen && !request.GivesAccess) => SyncPlan.Skip("A request still waits for its decision."),
+            _ when asked.Exists(request => request.IsOpen && !request.GivesAccess) =>
+                SyncPlan.Skip("A request still waits for its decision."),
             _ when !asked.Exists(request => request.GivesAccess)
                 && asked.Exists(request => request.Grant == GrantState.Ended || request.Status == RequestStatus.Rejected) =>
                 SyncPlan.Skip("Their access has ended or was refused, and a sync does not give it back."),
-            _ when givesVpn && VpnFault(account.Username, known) is { } fault => new SyncPlan(BatchRowState.Failed, [], GivesVpn: false, fault),
+            _ when givesVpn && VpnFault(account.Username, known) is { } fault =>
+                new SyncPlan(BatchRowState.Failed, [], GivesVpn: false, fault),
             _ => new SyncPlan(BatchRowState.Waiting, groups, givesVpn),
         };
     }

@@ -6,7 +6,9 @@ using Uar.Core.Platform.Authorization;
 
 namespace Uar.Core.Bulk.Sync;
 
-/// <summary>One infrastructure sync: it puts campus accounts that Uar has no record of under grants. A dry run's rows stay planned.</summary>
+/// <summary>
+/// One infrastructure sync: it puts campus accounts that Uar has no record of under grants. A dry run's rows stay planned.
+/// </summary>
 [Index(nameof(IsRunning), IsUnique = true)]
 public sealed class SyncRun : Batch
 {
@@ -69,7 +71,8 @@ public sealed class SyncRow : BatchRow
     public SyncAction Action => ActionOf(State);
 
     public override string Change => string.Join(
-        ", ", FormerGroups.Select(group => $"Grant of {DistinguishedName.CommonName(group)}").Concat(GivesVpn ? ["Limited VPN access"] : []));
+        ", ",
+        FormerGroups.Select(group => $"Grant of {DistinguishedName.CommonName(group)}").Concat(GivesVpn ? ["Limited VPN access"] : []));
 
     public static SyncAction ActionOf(BatchRowState state) => state switch
     {

@@ -22,7 +22,8 @@ public sealed class ViewSyncs(UarDb db, Gate gate)
     public async Task<Paged<SyncReport>> HistoryAsync(bool? dryRuns, Paging paging, CancellationToken ct)
     {
         await RequireAsync(ct);
-        var runs = await paging.ApplyAsync(db.SyncRuns.AsNoTracking().Where(run => dryRuns == null || run.IsDryRun == dryRuns), RunKeys, ct);
+        var runs = await paging.ApplyAsync(
+            db.SyncRuns.AsNoTracking().Where(run => dryRuns == null || run.IsDryRun == dryRuns), RunKeys, ct);
         return new Paged<SyncReport>(await ReportsAsync(runs.Items, ct), runs.Total);
     }
 
@@ -32,7 +33,8 @@ public sealed class ViewSyncs(UarDb db, Gate gate)
     public async Task<SyncReport> OneAsync(string id, CancellationToken ct)
     {
         await RequireAsync(ct);
-        var run = await db.SyncRuns.AsNoTracking().SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("sync");
+        var run = await db.SyncRuns.AsNoTracking().SingleOrDefaultAsync(each => each.Id == id, ct)
+            ?? throw RefusalException.NotFound("sync");
         return (await ReportsAsync([run], ct))[0];
     }
 
@@ -52,7 +54,8 @@ public sealed class ViewSyncs(UarDb db, Gate gate)
         [
             .. runs.Select(run => new SyncReport(
                 run,
-                Enum.GetValues<SyncAction>().ToDictionary(action => action, action => counts.GetValueOrDefault((run.Id, action))?.People ?? 0),
+                Enum.GetValues<SyncAction>()
+                    .ToDictionary(action => action, action => counts.GetValueOrDefault((run.Id, action))?.People ?? 0),
                 counts.GetValueOrDefault((run.Id, run.IsDryRun ? SyncAction.Planned : SyncAction.Adopted))?.Vpn ?? 0)),
         ];
     }

@@ -9,7 +9,11 @@ public static class TermRoster
     public static readonly RosterKind Kind = new(
         "terms",
         [
-            new("name", "Name", "term, term name, quarter, quarter name, semester, title") { IsNeeded = true, Help = "Such as Spring 2027." },
+            new("name", "Name", "term, term name, quarter, quarter name, semester, title")
+            {
+                IsNeeded = true,
+                Help = "Such as Spring 2027.",
+            },
             new("start", "First day", "starts, start date, from, begin, begins")
             {
                 Type = CellType.Day,

@@ -20,7 +20,8 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
     private readonly Dictionary<string, string> _groupNames = [];
 
     /// <returns>What the filters can offer.</returns>
-    public async Task<(List<string> Folders, List<string> Groups)> ReplaceAsync(IReadOnlyList<DirectoryAccount> accounts, CancellationToken ct)
+    public async Task<(List<string> Folders, List<string> Groups)> ReplaceAsync(
+        IReadOnlyList<DirectoryAccount> accounts, CancellationToken ct)
     {
         var drift = (await db.Drifts.AsNoTracking().ToListAsync(ct)).ToLookup(each => each.DirectoryId);
         var adoptions = (await db.SyncRows.Where(row => row.State == BatchRowState.Done || row.State == BatchRowState.Held)
@@ -31,7 +32,8 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
 
         var now = clock.GetUtcNow();
         var changed = (await matcher.EveryoneAsync(accounts, ct))
-            .Select(person => RowOf(person, SyncIssues.Of(person, drift[person.Key], site, now), adoptions[person.Key].MaxBy(each => each.At)))
+            .Select(
+                person => RowOf(person, SyncIssues.Of(person, drift[person.Key], site, now), adoptions[person.Key].MaxBy(each => each.At)))
             .Where(row => !stored.Remove(row.Id, out var fingerprint) || fingerprint != row.Fingerprint);
         foreach (var rows in changed.Chunk(RowsAtOnce))
         {
@@ -82,7 +84,8 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
             Username = person.Username,
             Name = Storable(person.Name),
             Email = Storable(person.Email),
-            SearchText = Storable($"{person.Username}\n{person.Name}\n{person.Email}\n{vpn?.Username}\n{account?.Description}").ToLowerInvariant(),
+            SearchText = Storable($"{person.Username}\n{person.Name}\n{person.Email}\n{vpn?.Username}\n{account?.Description}")
+                .ToLowerInvariant(),
             HasAccount = account is not null,
             Dn = account?.Dn,
             Folder = account is null ? null : Storable(FolderOf(account.Dn)),

@@ -42,7 +42,8 @@ public sealed class PersonMatcher(UarDb db)
         return Join([], [vpn], await ReadAsync(requests, ct))[0];
     }
 
-    private static List<PersonRecords> Join(IReadOnlyList<DirectoryAccount> accounts, List<VpnFacts> vpnRecords, List<RequestFacts> requests)
+    private static List<PersonRecords> Join(
+        IReadOnlyList<DirectoryAccount> accounts, List<VpnFacts> vpnRecords, List<RequestFacts> requests)
     {
         var people = new OrderedDictionary<string, PersonRecords>();
         var byName = new Dictionary<string, PersonRecords>(StringComparer.OrdinalIgnoreCase);
@@ -56,7 +57,9 @@ public sealed class PersonMatcher(UarDb db)
 
         foreach (var record in vpnRecords)
         {
-            var person = record.DirectoryId is { } id ? Keyed(id) : byName.GetValueOrDefault(record.Username) ?? Keyed(PersonRecords.KeyOf(record));
+            var person = record.DirectoryId is { } id
+                ? Keyed(id)
+                : byName.GetValueOrDefault(record.Username) ?? Keyed(PersonRecords.KeyOf(record));
             person.VpnRecords.Add(record);
             Remember(byName, record.Username, person);
             Remember(byAddress, record.Email, person);
@@ -86,7 +89,8 @@ public sealed class PersonMatcher(UarDb db)
     }
 
     private static Task<List<VpnFacts>> ReadAsync(IQueryable<VpnRecord> records, CancellationToken ct) => records.Select(record => new VpnFacts(
-        record.Id, record.Username, record.Name, record.Email, record.Portal, record.State, record.ExpiresAt, record.CreatedAt, record.RequestId,
+        record.Id, record.Username, record.Name, record.Email, record.Portal,
+        record.State, record.ExpiresAt, record.CreatedAt, record.RequestId,
         record.DirectoryId)).ToListAsync(ct);
 
     private Task<List<RequestFacts>> ReadAsync(IQueryable<Request> requests, CancellationToken ct) => (

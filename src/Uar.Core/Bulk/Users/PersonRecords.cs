@@ -6,14 +6,18 @@ namespace Uar.Core.Bulk.Users;
 
 /// <param name="DirectoryId">Of the account that it is bound to.</param>
 public sealed record VpnFacts(
-    string Id, string Username, string Name, string? Email, string Portal, VpnState State, DateTimeOffset? ExpiresAt, DateTimeOffset CreatedAt,
+    string Id, string Username, string Name, string? Email, string Portal,
+    VpnState State, DateTimeOffset? ExpiresAt, DateTimeOffset CreatedAt,
     string? RequestId, string? DirectoryId);
 
 /// <param name="DirectoryId">Of the account that it is bound to, or was made from.</param>
 /// <param name="Grant">Null when it has given none.</param>
-/// <param name="IncludesVpn">True when it went through a workflow, for a resource with a VPN portal. A direct grant makes no VPN record.</param>
+/// <param name="IncludesVpn">
+/// True when it went through a workflow, for a resource with a VPN portal. A direct grant makes no VPN record.
+/// </param>
 public sealed record RequestFacts(
-    string Id, string Name, string? Email, string? Username, string? DirectoryId, string? ResourceKey, string Status, DateTimeOffset CreatedAt,
+    string Id, string Name, string? Email, string? Username, string? DirectoryId,
+    string? ResourceKey, string Status, DateTimeOffset CreatedAt,
     bool IsOpen, bool IsManual, GrantState? Grant, bool IncludesVpn)
 {
     public bool GivesAccess => Grant is GrantState.Live or GrantState.Scheduled;

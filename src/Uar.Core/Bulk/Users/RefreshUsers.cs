@@ -32,7 +32,8 @@ public sealed class RefreshUsers(UarDb db, UnitOfWork work, Gate gate, AuditLog 
     }
 }
 
-internal sealed class DueUserList(UarDb db, UnitOfWork work, RefreshUsers refresh, ReconciliationSettings settings, TimeProvider clock) : IDueWork
+internal sealed class DueUserList(
+    UarDb db, UnitOfWork work, RefreshUsers refresh, ReconciliationSettings settings, TimeProvider clock) : IDueWork
 {
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMinutes(1);
 

@@ -38,7 +38,9 @@ public static class SyncIssues
             account is null && vpn is { Portal: VpnPortals.Limited, State: VpnState.Active or VpnState.Pending }
                 ? "Limited VPN record without an account"
                 : null,
-            account is not null && !usable && vpn is { State: VpnState.Active } ? "VPN record is active, but the account cannot sign in" : null,
+            account is not null && !usable && vpn is { State: VpnState.Active }
+                ? "VPN record is active, but the account cannot sign in"
+                : null,
             account is not null && vpn is not null && !Alike(account.Username, vpn.Username) ? "The VPN name is unlike the username" : null,
             .. drift.OrderBy(each => each.Group, StringComparer.Ordinal).Select(each => each.State switch
             {

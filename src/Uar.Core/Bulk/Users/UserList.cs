@@ -32,5 +32,6 @@ public sealed class UserList : Revised
     /// <summary>For callers who cannot be shown the rows' age and a warning beside them.</summary>
     public DateTimeOffset RequireSound() => Problem is not null
         ? throw new RefusalException(RefusalKind.Unavailable, $"The users could not be read. {Problem}")
-        : ReadAt ?? throw new RefusalException(RefusalKind.Unavailable, "The directory has not been read yet. Refresh the list of users first.");
+        : ReadAt
+            ?? throw new RefusalException(RefusalKind.Unavailable, "The directory has not been read yet. Refresh the list of users first.");
 }

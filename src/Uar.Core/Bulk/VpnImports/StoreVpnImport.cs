@@ -93,7 +93,8 @@ public sealed class StoreVpnImport(UarDb db, UnitOfWork work, Gate gate, StartBa
     {
         var names = db.VpnRecords.Select(record => record.Username);
         var taken = (await rows.Select(row => row.Username).LookUpAsync(some => names.Where(name => some.Contains(name)), ct)).ToHashSet();
-        var blocked = await db.BlockedAmongAsync(rows.Where(row => FaultOf(row, import) is null).Select(row => VpnFields.Email(row.Email)), ct);
+        var blocked = await db.BlockedAmongAsync(
+            rows.Where(row => FaultOf(row, import) is null).Select(row => VpnFields.Email(row.Email)), ct);
         var firstRows = new Dictionary<string, int>();
         foreach (var row in rows)
         {

@@ -61,7 +61,9 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
             imports = imports.Where(import => import.Portal == portal);
         }
 
-        imports = filter.Internal is { } isInternal ? imports.Where(import => (import.Portal != VpnPortals.External) == isInternal) : imports;
+        imports = filter.Internal is { } isInternal
+            ? imports.Where(import => (import.Portal != VpnPortals.External) == isInternal)
+            : imports;
         imports = filter.State is { } state ? imports.Where(import => import.Status == state) : imports;
         var page = await paging.ApplyAsync(imports, SortKeys, ct);
         return new Paged<ImportSummary>(await SummariseAsync(page.Items, ct), page.Total);
@@ -70,7 +72,8 @@ public sealed class ViewVpnImports(UarDb db, Gate gate, TimeProvider clock)
     public async Task<ImportSummary> ShowAsync(string id, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, new Target(Kinds.Vpn, id), ct);
-        var import = await db.VpnImports.AsNoTracking().SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("import");
+        var import = await db.VpnImports.AsNoTracking().SingleOrDefaultAsync(each => each.Id == id, ct)
+            ?? throw RefusalException.NotFound("import");
         return (await SummariseAsync([import], ct))[0];
     }
 

@@ -16,7 +16,9 @@ public enum ImportState
     Failed,
 }
 
-/// <summary>A stored list of VPN users, described by its file's name. Its rows stay planned until an admin has their records made.</summary>
+/// <summary>
+/// A stored list of VPN users, described by its file's name. Its rows stay planned until an admin has their records made.
+/// </summary>
 public sealed class VpnImport : Batch
 {
     public static readonly TimeSpan Lifetime = TimeSpan.FromDays(30);

@@ -14,7 +14,9 @@ public static class VpnRoster
     public static readonly RosterKind Kind = new(
         "vpn",
         [
-            new("username", "VPN username", "user, member, login, vpn name, vpn user, account name, user id, usernames, login name, net id, sAMAccountName")
+            new(
+                "username", "VPN username",
+                "user, member, login, vpn name, vpn user, account name, user id, usernames, login name, net id, sAMAccountName")
             {
                 Type = CellType.Username,
                 IsNeeded = true,

@@ -23,7 +23,8 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
     private static readonly TimeSpan Soon = TimeSpan.FromHours(48);
 
     /// <returns>A mail that has no address yet.</returns>
-    public async Task<OutgoingMail> WriteAsync(DateOnly day, IReadOnlyList<Probe> probes, DateTimeOffset since, DateTimeOffset now, CancellationToken ct)
+    public async Task<OutgoingMail> WriteAsync(
+        DateOnly day, IReadOnlyList<Probe> probes, DateTimeOffset since, DateTimeOffset now, CancellationToken ct)
     {
         var expiring = await ExpiringAsync(now, ct);
         var incidents = await IncidentsAsync(ct);
@@ -50,7 +51,9 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
                 ["day"] = SiteSettings.FormatDay(day),
                 ["verification"] = Describe(verification),
                 ["checkpoint"] = await seals.CheckpointAsync(ct),
-                ["lastTerm"] = lastTerm is null ? null : $"{lastTerm.Name} runs until {site.FormatEnd(lastTerm.End)}, and no term follows it.",
+                ["lastTerm"] = lastTerm is null
+                    ? null
+                    : $"{lastTerm.Name} runs until {site.FormatEnd(lastTerm.End)}, and no term follows it.",
             },
             Lists =
             {
@@ -90,7 +93,8 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
         var limit = now + Soon;
         var tasks = db.Tasks.Where(task => task.State == TaskState.Open && task.Kind == TaskKind.Approval && task.DeadlineAt <= limit)
             .OrderBy(task => task.DeadlineAt).Select(task => new { Requester = task.Request!.Name, task.Name, task.DeadlineAt });
-        return (await FirstOfAsync(tasks, ct)).Select(task => $"{task.Requester}: {task.Name}, until {site.FormatEnd(task.DeadlineAt!.Value)}");
+        return (await FirstOfAsync(tasks, ct))
+            .Select(task => $"{task.Requester}: {task.Name}, until {site.FormatEnd(task.DeadlineAt!.Value)}");
     }
 
     private async Task<Paged<string>> IncidentsAsync(CancellationToken ct) =>
@@ -120,6 +124,7 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
             where grant.IsDirect && decision.At > since && decision.At <= now
             orderby decision.At
             select new { Person = grant.Holder!.Username, grant.ResourceKey, decision.Decider, decision.Comment };
-        return (await FirstOfAsync(grants, ct)).Select(grant => $"{grant.Decider} gave {grant.ResourceKey} to {grant.Person}: {grant.Comment}");
+        return (await FirstOfAsync(grants, ct))
+            .Select(grant => $"{grant.Decider} gave {grant.ResourceKey} to {grant.Person}: {grant.Comment}");
     }
 }

@@ -6,7 +6,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Insight.DailyCheck;
 
 /// <summary>Queues one check when the hour has come round again, however many days were missed.</summary>
-internal sealed class DueDailyCheck(UarDb db, UnitOfWork work, DailyCheckSettings settings, SiteSettings site, TimeProvider clock) : IDueWork
+internal sealed class DueDailyCheck(
+    UarDb db, UnitOfWork work, DailyCheckSettings settings, SiteSettings site, TimeProvider clock) : IDueWork
 {
     public async Task<bool> RunAsync(CancellationToken ct)
     {

@@ -33,7 +33,9 @@ public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, D
         Count(db.Tasks.Count(task => task.State == TaskState.Open && task.Kind == kind), "kind", kind.ToString().ToLowerInvariant()));
 
     private static IEnumerable<Measurement<int>> OpenIncidents(UarDb db) => new[] { IncidentState.Open, IncidentState.Retrying }.Select(state =>
-        Count(db.Incidents.Count(incident => incident.ClosedAt == null && incident.State == state), "state", state.ToString().ToLowerInvariant()));
+        Count(
+            db.Incidents.Count(incident => incident.ClosedAt == null && incident.State == state),
+            "state", state.ToString().ToLowerInvariant()));
 
     private IEnumerable<Measurement<int>> QueueDepths(UarDb db)
     {

@@ -17,7 +17,8 @@ public sealed class BarNames(UarDb db, DefinitionStore definitions)
         switch (chart.BarKind)
         {
             case BarKind.Stage:
-                _workflows ??= (await definitions.AllLatestAsync(ct)).ToDictionary(latest => latest.Process.Key, latest => latest.Process.Name);
+                _workflows ??= (await definitions.AllLatestAsync(ct))
+                    .ToDictionary(latest => latest.Process.Key, latest => latest.Process.Name);
                 var key = bar.Split('/')[0];
                 return (what, _workflows.GetValueOrDefault(key, key));
             case BarKind.Resource:
@@ -28,5 +29,6 @@ public sealed class BarNames(UarDb db, DefinitionStore definitions)
     }
 
     internal async Task<string> OfResourceAsync(string key, CancellationToken ct) =>
-        (_resources ??= await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, each => each.Name, ct)).GetValueOrDefault(key, key);
+        (_resources ??= await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, each => each.Name, ct))
+            .GetValueOrDefault(key, key);
 }

@@ -7,7 +7,8 @@ namespace Uar.Core.Insight.Dashboard;
 
 /// <param name="Person">Null where the caller may not see who it is.</param>
 /// <param name="RequestId">Null where the caller could not open the request.</param>
-public sealed record BarRow(string Id, string? Person, string What, DateTimeOffset At, double? Seconds, string? RequestId, string? InstanceId);
+public sealed record BarRow(
+    string Id, string? Person, string What, DateTimeOffset At, double? Seconds, string? RequestId, string? InstanceId);
 
 public sealed record BarRows(string Title, ChartSubject Subject, string Label, string? Workflow, IReadOnlyList<BarRow> Items, int Total);
 

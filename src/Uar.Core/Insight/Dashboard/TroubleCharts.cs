@@ -27,7 +27,8 @@ internal static class TroubleCharts
 
     public static Chart Drift(UarDb db)
     {
-        var rows = db.Drifts.Where(drift => drift.State != DriftState.Removed && drift.State != DriftState.Adopted).Select(drift => new ChartRow
+        var rows = db.Drifts.Where(drift => drift.State != DriftState.Removed
+            && drift.State != DriftState.Adopted).Select(drift => new ChartRow
         {
             Bar = drift.State == DriftState.Extra ? "extra"
                 : drift.State == DriftState.Held ? "held"
@@ -42,7 +43,10 @@ internal static class TroubleCharts
         });
         return new("drift", "Drift", ChartSubject.Drift, BarKind.Fixed, rows)
         {
-            FixedBars = [("extra", "Member without a grant"), ("held", "Removal held"), ("removing", "Being removed"), ("missing", "Was missing")],
+            FixedBars =
+            [
+                ("extra", "Member without a grant"), ("held", "Removal held"), ("removing", "Being removed"), ("missing", "Was missing"),
+            ],
         };
     }
 }

@@ -48,11 +48,13 @@ public sealed class ViewDashboard(Charts charts, BarNames names)
         foreach (var group in groups)
         {
             var (label, workflow) = await names.OfAsync(chart, group.Key, group.What, ct);
-            bars.Add(new BarView(group.Key, label, workflow, group.Count, group.Earliest, timed ? group.Mean : null, timed ? group.Longest : null));
+            bars.Add(new BarView(
+                group.Key, label, workflow, group.Count, group.Earliest, timed ? group.Mean : null, timed ? group.Longest : null));
         }
 
         return chart.BarKind == BarKind.Fixed
-            ? [.. chart.FixedBars.Select(each => bars.Find(bar => bar.Key == each.Key) ?? new(each.Key, each.Label, null, 0, null, null, null))]
+            ? [.. chart.FixedBars.Select(
+                each => bars.Find(bar => bar.Key == each.Key) ?? new(each.Key, each.Label, null, 0, null, null, null))]
             : [.. bars.OrderByDescending(bar => bar.MeanSeconds ?? bar.Count).ThenBy(bar => bar.Key, StringComparer.Ordinal)];
     }
 }

@@ -44,7 +44,8 @@ public sealed class EvidenceRows(UarDb db, GrantRecords records, Connectors conn
             var items = ids.Select(each => found[each]).ToList();
             var grants = (await records.ReadAsync([.. items.Select(item => item.GrantId).OfType<string>()], period: null, ct))
                 .ToDictionary(grant => grant.Id);
-            var removals = await db.Assignments.AsNoTracking().Among(each => each.Id, [.. items.Select(item => item.AssignmentId).OfType<string>()])
+            var removals = await db.Assignments.AsNoTracking()
+                .Among(each => each.Id, [.. items.Select(item => item.AssignmentId).OfType<string>()])
                 .ToDictionaryAsync(each => each.Id, ct);
             yield return items.ConvertAll(item => item.GrantId is { } grantId
                 ? RowOf(grants[grantId], [item])
@@ -58,8 +59,12 @@ public sealed class EvidenceRows(UarDb db, GrantRecords records, Connectors conn
         var all = grants.OrderBy(grant => grant.Holder!.Username).ThenBy(grant => grant.From);
         foreach (var ids in (await all.Select(grant => grant.Id).ToListAsync(ct)).Chunk(Chunk))
         {
-            var items = (await db.ReviewItems.AsNoTracking().Among(item => item.GrantId, [.. ids]).ToListAsync(ct)).ToLookup(item => item.GrantId);
-            yield return [.. (await records.ReadAsync(ids, period, ct)).Select(grant => RowOf(grant, [.. items[grant.Id].OrderBy(item => item.Id)]))];
+            var items = (await db.ReviewItems.AsNoTracking().Among(item => item.GrantId, [.. ids]).ToListAsync(ct))
+                .ToLookup(item => item.GrantId);
+            yield return
+            [
+                .. (await records.ReadAsync(ids, period, ct)).Select(grant => RowOf(grant, [.. items[grant.Id].OrderBy(item => item.Id)])),
+            ];
         }
     }
 
@@ -75,6 +80,7 @@ public sealed class EvidenceRows(UarDb db, GrantRecords records, Connectors conn
             { Wanted: Wanted.Present } or { State: AssignmentState.Confirmed } => RemovalState.Overtaken,
             _ => removal.State == AssignmentState.Blocked ? RemovalState.Blocked : RemovalState.Pending,
         };
-        return new EvidenceRow(item.Username, item.Name, item.ResourceKey, Grant: null, [item], GrantRecord.Describe(state), item.RemovedAt);
+        return new EvidenceRow(
+            item.Username, item.Name, item.ResourceKey, Grant: null, [item], GrantRecord.Describe(state), item.RemovedAt);
     }
 }

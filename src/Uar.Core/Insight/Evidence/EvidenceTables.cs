@@ -94,7 +94,8 @@ internal sealed class EvidenceTables : IAsyncDisposable
     [
         .. from approval in row.Grant?.Decisions ?? []
            let kind = row.Grant!.IsDirect ? "direct grant" : "approval"
-           select new Said(row, kind, Outcomes.Approved, $"{approval.Name} ({approval.Decider})", approval.OnBehalfOf, approval.At, approval.Comment),
+           select new Said(
+               row, kind, Outcomes.Approved, $"{approval.Name} ({approval.Decider})", approval.OnBehalfOf, approval.At, approval.Comment),
         .. from item in row.Reviews
            where item.SettledBy is SettledBy.Answer or SettledBy.Silence
            let kind = item.SettledBy == SettledBy.Silence ? "silence" : "review"
@@ -105,5 +106,6 @@ internal sealed class EvidenceTables : IAsyncDisposable
     private FileStream Add(string name) => _files[name] =
         new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 64 * 1024, FileOptions.DeleteOnClose);
 
-    private sealed record Said(EvidenceRow Row, string Kind, string? Choice, string? By, string? OnBehalfOf, DateTimeOffset? At, string? Comment);
+    private sealed record Said(
+        EvidenceRow Row, string Kind, string? Choice, string? By, string? OnBehalfOf, DateTimeOffset? At, string? Comment);
 }

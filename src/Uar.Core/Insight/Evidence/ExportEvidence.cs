@@ -47,7 +47,9 @@ public sealed class ExportEvidence(
             ("Opened", $"{site.Format(review.OpenedAt)}, by {review.OpenedBy}"),
             ("Due", site.FormatEnd(review.Due)),
             ("Without an answer", review.OnSilence == Choices.End ? "Access ends" : "Access is kept"),
-            ("State", review.ClosedAt is not { } closed ? "Still open" : $"{(review.CancelledBy is { } by ? $"Cancelled by {by}" : "Closed")} on {site.Format(closed)}"),
+            ("State", review.ClosedAt is not { } closed
+                ? "Still open"
+                : $"{(review.CancelledBy is { } by ? $"Cancelled by {by}" : "Closed")} on {site.Format(closed)}"),
             ("Rows", $"{review.Total}: {review.Kept} kept, {review.Ended} ended, {review.Open} open. {review.BySilence} were settled by silence."),
             .. review.Gaps.Select(gap => ("Incomplete", (string?)gap)),
         ];
@@ -60,8 +62,10 @@ public sealed class ExportEvidence(
     public async Task<EvidenceFile> OfResourceAsync(string? key, string? from, string? to, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Audit), ct);
-        var (filter, period) = (new ReportFilter(UserText.Required(key, "resource", 100, "Choose a resource.")), ReportPeriod.Between(from, to, site, clock.GetUtcNow()));
-        var grants = (await filter.GrantsInAsync(db, ct)).Where(grant => grant.From <= period.Last && (grant.Until == null || grant.Until > period.First));
+        var filter = new ReportFilter(UserText.Required(key, "resource", 100, "Choose a resource."));
+        var period = ReportPeriod.Between(from, to, site, clock.GetUtcNow());
+        var grants = (await filter.GrantsInAsync(db, ct))
+            .Where(grant => grant.From <= period.Last && (grant.Until == null || grant.Until > period.First));
         var resource = (await db.Resources.FindAsync([filter.Resource], ct))!;
         (string, string?)[] facts =
         [
@@ -70,11 +74,13 @@ public sealed class ExportEvidence(
             ("Rows", $"{await grants.CountAsync(ct)} grants that were live at some time in it. Members without a grant are not listed."),
         ];
         var target = new Target(Kinds.Resource, resource.Key);
-        return await OpenAsync($"evidence-{resource.Key}", target, $"Access to {resource.Name}", facts, rows.OfGrantsAsync(grants, period, ct), ct);
+        return await OpenAsync(
+            $"evidence-{resource.Key}", target, $"Access to {resource.Name}", facts, rows.OfGrantsAsync(grants, period, ct), ct);
     }
 
     private async Task<EvidenceFile> OpenAsync(
-        string name, Target target, string title, (string, string?)[] facts, IAsyncEnumerable<List<EvidenceRow>> chunks, CancellationToken ct)
+        string name, Target target, string title, (string, string?)[] facts,
+        IAsyncEnumerable<List<EvidenceRow>> chunks, CancellationToken ct)
     {
         // Before the first byte, so that a download that is broken off is on record too.
         await audit.RecordAloneAsync("evidence.exported", target, new { file = $"{name}.zip" }, ct);
@@ -88,7 +94,8 @@ public sealed class ExportEvidence(
         return new EvidenceFile($"{name}.zip", async output =>
         {
             await using var signed = new SignedZipStream(output);
-            await using (var zip = await ZipArchive.CreateAsync(signed, ZipArchiveMode.Create, leaveOpen: true, entryNameEncoding: null, ct))
+            await using (var zip = await ZipArchive.CreateAsync(
+                signed, ZipArchiveMode.Create, leaveOpen: true, entryNameEncoding: null, ct))
             {
                 zip.Comment = SignedZipStream.Placeholder;
                 await WriteAsync(zip, new EvidencePage(title, [.. facts, .. made], site), target, chunks, ct);
@@ -99,7 +106,8 @@ public sealed class ExportEvidence(
     }
 
     /// <summary>The rows are read once, so that all files say the same. A zip takes one at a time, so the others wait on disk.</summary>
-    private async Task WriteAsync(ZipArchive zip, EvidencePage page, Target target, IAsyncEnumerable<List<EvidenceRow>> chunks, CancellationToken ct)
+    private async Task WriteAsync(
+        ZipArchive zip, EvidencePage page, Target target, IAsyncEnumerable<List<EvidenceRow>> chunks, CancellationToken ct)
     {
         await using var tables = new EvidenceTables(csv);
         var reviewIds = new HashSet<string>(target.Kind == Kinds.Review ? [target.Id] : []);
@@ -123,7 +131,8 @@ public sealed class ExportEvidence(
         {
             // One resource's evidence tells nothing of the others that were reviewed with it.
             var events = await db.AuditEvents.AsNoTracking().Where(each => ids.Contains(each.Id)).ToListAsync(ct);
-            await AddEventsAsync(events.FindAll(each => target.Kind == Kinds.Review || FactOf(each, "resource") == target.Id), tables.Events, ct);
+            await AddEventsAsync(
+                events.FindAll(each => target.Kind == Kinds.Review || FactOf(each, "resource") == target.Id), tables.Events, ct);
         }
 
         await tables.CopyToAsync(zip, ct);
@@ -140,13 +149,18 @@ public sealed class ExportEvidence(
     {
         var (grants, events) = (rows.Select(row => row.Grant).OfType<GrantRecord>().ToList(), db.AuditEvents.AsNoTracking());
         var decided = await events.Among(each => each.TargetId, [.. grants.SelectMany(grant => new[] { grant.Id, grant.RequestId })])
-            .Where(each => each.TargetKind == Kinds.Grant || each.Type == "task.decided" || each.Type == "access_request.approved").ToListAsync(ct);
+            .Where(each => each.TargetKind == Kinds.Grant || each.Type == "task.decided" || each.Type == "access_request.approved")
+            .ToListAsync(ct);
 
         var requestIds = grants.Select(grant => grant.RequestId).ToHashSet();
-        var removed = (await db.Assignments.Among(each => each.Id, [.. rows.SelectMany(row => row.Reviews).Select(item => item.AssignmentId).OfType<string>()])
-            .Select(each => new { each.PersonId, each.Entitlement.Name }).ToListAsync(ct)).Select(each => (each.PersonId, (string?)each.Name)).ToHashSet();
-        var seen = await events.Among(each => each.TargetId, [.. grants.Select(grant => grant.PersonId).Union(removed.Select(each => each.PersonId))])
-            .Where(each => each.TargetKind == Kinds.Person && (each.Type == "assignment.confirmed" || each.Type == "assignment.blocked")).ToListAsync(ct);
+        var removed = (await db.Assignments.Among(
+            each => each.Id, [.. rows.SelectMany(row => row.Reviews).Select(item => item.AssignmentId).OfType<string>()])
+            .Select(each => new { each.PersonId, each.Entitlement.Name }).ToListAsync(ct))
+                .Select(each => (each.PersonId, (string?)each.Name)).ToHashSet();
+        var seen = await events.Among(
+            each => each.TargetId, [.. grants.Select(grant => grant.PersonId).Union(removed.Select(each => each.PersonId))])
+            .Where(each => each.TargetKind == Kinds.Person && (each.Type == "assignment.confirmed" || each.Type == "assignment.blocked"))
+            .ToListAsync(ct);
         bool IsAboutRow(AuditEvent entry) => FactOf(entry, "requestId") is { } requestId
             ? requestIds.Contains(requestId)
             : removed.Contains((entry.TargetId, FactOf(entry, "entitlement")));

@@ -44,7 +44,8 @@ public sealed class RelatedRuns(UarDb db, RunAccess access, DefinitionStore defi
                 _ when other.RequestId == renewalId => RunRelation.Renewal,
                 _ => RunRelation.Request,
             };
-            related.Add(new RelatedRun(other.Id, relation, (await definitions.GetAsync(other.VersionId, ct)).Process.Name, other.StartedAt));
+            related.Add(
+                new RelatedRun(other.Id, relation, (await definitions.GetAsync(other.VersionId, ct)).Process.Name, other.StartedAt));
         }
 
         return related;

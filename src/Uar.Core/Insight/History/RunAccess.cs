@@ -32,7 +32,9 @@ public sealed class RunAccess(UarDb db, Gate gate, StudioAccess studio, ListRequ
         return new RunSight(principal, allPeople, allRuns, await ReviewableAsync(principal, allPeople, new RequestFilter(), ct));
     }
 
-    /// <summary>The reviewable requests of a person. The search is that of the request list, so it finds no hidden requester by id.</summary>
+    /// <summary>
+    /// The reviewable requests of a person. The search is that of the request list, so it finds no hidden requester by id.
+    /// </summary>
     public Task<IQueryable<Request>> OfPersonAsync(RunSight sight, string person, CancellationToken ct) =>
         ReviewableAsync(sight.Principal, sight.AllPeople, new RequestFilter(Search: person), ct);
 

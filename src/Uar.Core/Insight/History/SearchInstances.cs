@@ -47,7 +47,8 @@ public sealed record InstanceSummary(
 
 /// <summary>What the search's lists offer: names by key, and the statuses in use.</summary>
 public sealed record InstanceChoices(
-    IReadOnlyDictionary<string, string> Workflows, IReadOnlyDictionary<string, string> Resources, IReadOnlyList<string> Statuses, bool SortsByPerson);
+    IReadOnlyDictionary<string, string> Workflows, IReadOnlyDictionary<string, string> Resources,
+    IReadOnlyList<string> Statuses, bool SortsByPerson);
 
 [Scoped]
 public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore definitions, ActivityCatalog activities, SiteSettings site)
@@ -71,7 +72,8 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
                 instance.Id, request.Id, process.Key, process.Name, number, request.Status, instance.StartedAt, instance.EndedAt,
                 !named.Contains(request.Id) ? null : sight.AllPeople ? request.Name : HiddenRequester.NameOf(request), request.ResourceKey,
                 resources.GetValueOrDefault(request.ResourceKey ?? "") ?? request.ResourceKey, instance.GrantId is not null,
-                [.. instance.State.Tokens.Select(token => process.Find(token.At) is { } node ? activities.TitleOf(node) : token.At).Distinct()]));
+                [.. instance.State.Tokens.Select(token => process.Find(token.At) is { } node ? activities.TitleOf(node) : token.At)
+                    .Distinct()]));
         }
 
         return new Paged<InstanceSummary>(rows, page.Total);
@@ -145,7 +147,8 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
 
     private IQueryable<Instance> ByDates(IQueryable<Instance> instances, InstanceFilter filter)
     {
-        static RefusalException NoDate(string field) => RefusalException.Invalid(field, "Write a date such as 2026-03-03, or an ISO 8601 time.");
+        static RefusalException NoDate(string field) =>
+            RefusalException.Invalid(field, "Write a date such as 2026-03-03, or an ISO 8601 time.");
 
         var from = DateTimeOffset.MinValue;
         if (!string.IsNullOrWhiteSpace(filter.From))

@@ -31,9 +31,12 @@ public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, H
         var untold = run.Decisions.FindAll(decision => decision.TaskId is not null);
         foreach (var line in lines)
         {
-            var decision = untold.Find(each => line.Kind == HistoryKind.Decision && (each.ElementId, each.Decider) == (line.ElementId, line.Actor));
+            var decision = untold.Find(
+                each => line.Kind == HistoryKind.Decision && (each.ElementId, each.Decider) == (line.ElementId, line.Actor));
             untold.RemoveAll(each => each == decision);
-            replay.Add(hidden ? HiddenRequester.Hide(line, run.Request) : line, await VersionAsync(line, ct), decision?.Comment, decision?.Channel);
+            replay.Add(
+                hidden ? HiddenRequester.Hide(line, run.Request) : line,
+                await VersionAsync(line, ct), decision?.Comment, decision?.Channel);
         }
 
         return replay.Steps;
@@ -66,7 +69,9 @@ public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, H
             : [.. lines.SkipWhile(line => line.InstanceId is null).Where(line => line.Kind != HistoryKind.Ended)];
     }
 
-    /// <summary>The history notes only views of sponsored requests. The audit log has all, for those who may read it: one a day each.</summary>
+    /// <summary>
+    /// The history notes only views of sponsored requests. The audit log has all, for those who may read it: one a day each.
+    /// </summary>
     private async Task<List<HistoryEntry>> WithViewsAsync(List<HistoryEntry> lines, Run run, CancellationToken ct)
     {
         if (!await gate.AllowsAsync(Actions.View, Target.All(Kinds.Audit), ct))
@@ -77,10 +82,12 @@ public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, H
         var (requestId, since) = (run.Request.Id, run.Instance.StartedAt);
         var views = await db.AuditEvents
             .Where(each => each.TargetKind == Kinds.Request && each.TargetId == requestId && each.Type == "access_request.viewed")
-            .Where(each => each.At >= since).OrderBy(each => each.Id).Select(each => new { each.At, each.Actor }).Take(MostViews).ToListAsync(ct);
+            .Where(each => each.At >= since).OrderBy(each => each.Id)
+            .Select(each => new { each.At, each.Actor }).Take(MostViews).ToListAsync(ct);
         foreach (var view in views)
         {
-            if (!lines.Exists(line => line.Kind == HistoryKind.Viewed && line.Actor == view.Actor && (view.At - line.At).Duration().Days < 1))
+            if (!lines.Exists(line => line.Kind == HistoryKind.Viewed
+                && line.Actor == view.Actor && (view.At - line.At).Duration().Days < 1))
             {
                 var place = lines.FindIndex(line => line.At > view.At && line.Kind is not (HistoryKind.Flow or HistoryKind.Submitted));
                 var text = view.Actor is null ? "Request viewed by its status link" : "Request viewed";

@@ -33,7 +33,8 @@ public sealed class ViewInstance(UarDb db, RunAccess access, ActivityCatalog act
     {
         var sight = await access.SightAsync(ct);
         return sight.AllRuns || await sight.Reviewable.AnyAsync(request => request.Id == requestId, ct)
-            ? await db.Instances.Where(each => each.RequestId == requestId && each.GrantId == null).Select(each => each.Id).SingleOrDefaultAsync(ct)
+            ? await db.Instances.Where(each => each.RequestId == requestId && each.GrantId == null)
+                .Select(each => each.Id).SingleOrDefaultAsync(ct)
             : null;
     }
 

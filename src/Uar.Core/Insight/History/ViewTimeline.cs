@@ -21,7 +21,8 @@ public sealed record InstanceTimeline(
 
 [Scoped]
 public sealed class ViewTimeline(
-    UarDb db, RunAccess access, ViewInstance instance, Timeline timeline, RelatedRuns related, ViewLog views, HiddenRequester hiddenRequester, AuditLog audit)
+    UarDb db, RunAccess access, ViewInstance instance, Timeline timeline,
+    RelatedRuns related, ViewLog views, HiddenRequester hiddenRequester, AuditLog audit)
 {
     public async Task<InstanceTimeline> RunAsync(string instanceId, CancellationToken ct)
     {

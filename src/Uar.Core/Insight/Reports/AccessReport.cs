@@ -6,7 +6,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Reports;
 
-/// <param name="Vanished">How many grants, of any resource, the audit log says had started by then, and the database no longer holds.</param>
+/// <param name="Vanished">
+/// How many grants, of any resource, the audit log says had started by then, and the database no longer holds.
+/// </param>
 /// <param name="Lingering">Holders whose grant had ended, but whose removal was not yet confirmed.</param>
 public sealed record AccessTotals(int People, int Direct, int Vanished, IReadOnlyList<string> Lingering);
 
@@ -52,7 +54,8 @@ public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, Site
         return (period, grants.Where(grant => grant.From <= period.Last && (grant.Until == null || grant.Until > period.First)));
     }
 
-    private async Task<IReadOnlyList<string>> LingeringAsync(DateTimeOffset time, ReportFilter filter, IQueryable<Grant> listed, CancellationToken ct)
+    private async Task<IReadOnlyList<string>> LingeringAsync(
+        DateTimeOffset time, ReportFilter filter, IQueryable<Grant> listed, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
         var (before, after, overdue) = (time - UsualDelay, time + UsualDelay, now - UsualDelay);

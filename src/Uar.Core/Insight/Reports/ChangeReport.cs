@@ -59,7 +59,14 @@ public sealed class ChangeReport(UarDb db, Gate gate, GrantRecords records, Site
         var (first, last) = (period.First, period.Last < now ? period.Last : now);
         var grants = await filter.GrantsInAsync(db, ct);
         var starts = grants.Where(grant => grant.From >= first && grant.From <= last)
-            .Select(grant => new ReportRow { Key = grant.Id + "a", At = grant.From, GrantId = grant.Id, Kind = ChangeKinds.Started, Event = 0 });
+            .Select(grant => new ReportRow
+            {
+                Key = grant.Id + "a",
+                At = grant.From,
+                GrantId = grant.Id,
+                Kind = ChangeKinds.Started,
+                Event = 0,
+            });
         var ends = grants.Where(grant => grant.Until >= first && grant.Until <= last).Select(grant => new ReportRow
         {
             Key = grant.Id + "c",
@@ -84,7 +91,8 @@ public sealed class ChangeReport(UarDb db, Gate gate, GrantRecords records, Site
 
     internal async Task<IReadOnlyList<AccessChange>> DescribeAsync(IReadOnlyList<ReportRow> rows, CancellationToken ct)
     {
-        var grants = (await records.ReadAsync([.. rows.Select(row => row.GrantId).Distinct()], period: null, ct)).ToDictionary(grant => grant.Id);
+        var grants = (await records.ReadAsync([.. rows.Select(row => row.GrantId).Distinct()], period: null, ct))
+            .ToDictionary(grant => grant.Id);
         return [.. rows.Select(row => Describe(row, grants[row.GrantId]))];
     }
 

@@ -120,7 +120,8 @@ public sealed class ExportReport(
         $"{decision.Name} ({decision.Decider}){(decision.OnBehalfOf is { } absent ? $" for {absent}" : "")}, {site.Format(decision.At)}, "
         + $"by {decision.Channel}{(decision.Comment is { } comment ? $": {comment}" : "")}";
 
-    private string Describe(Amendment amendment) => $"{site.Format(amendment.At)}{(amendment.By is { } by ? $", {by}" : "")}: {amendment.Text}";
+    private string Describe(Amendment amendment) =>
+        $"{site.Format(amendment.At)}{(amendment.By is { } by ? $", {by}" : "")}: {amendment.Text}";
 
     private string[] RemovalOf(GrantRecord grant) => grant.DescribeRemoval() is { } removal
         ? [grant.RemovalConfirmedAt() is { } at ? $"{removal} {site.Format(at)}" : removal]

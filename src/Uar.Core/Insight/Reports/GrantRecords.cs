@@ -34,10 +34,12 @@ public sealed class GrantRecords(UarDb db, GrantRemovals removals, SiteSettings 
             .Select(each => new
             {
                 each.Id,
-                Record = new DecisionRecord(each.Decider, each.DeciderName, each.OnBehalfOf, each.Task!.Name, each.At, each.Channel, each.Comment),
+                Record = new DecisionRecord(
+                    each.Decider, each.DeciderName, each.OnBehalfOf, each.Task!.Name, each.At, each.Channel, each.Comment),
             })
             .ToDictionaryAsync(each => each.Id, each => each.Record, ct);
-        var names = await db.Resources.Select(each => new { each.Key, each.Name }).ToDictionaryAsync(each => each.Key, each => each.Name, ct);
+        var names = await db.Resources.Select(each => new { each.Key, each.Name })
+            .ToDictionaryAsync(each => each.Key, each => each.Name, ct);
         var ends = await removals.OfAsync(grants.Values, ct);
         return
         [

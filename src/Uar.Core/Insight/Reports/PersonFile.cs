@@ -87,10 +87,12 @@ internal sealed class PersonFile(
         List<string> names = [.. former.Concat([person.Username, person.Email, key]).OfType<string>().Distinct()];
         var identities = db.Identities.Where(each => each.PersonId == person.Id).Select(each => each.Value);
         var namesakes = await db.People.Where(other => other.Id != person.Id && other.MergedIntoId == null && other.DirectoryId != null
-                && (names.Contains(other.Username) || db.FormerNames.Any(each => each.PersonId == other.Id && each.Name == person.Username)))
+                && (names.Contains(other.Username)
+                    || db.FormerNames.Any(each => each.PersonId == other.Id && each.Name == person.Username)))
             .Select(other => other.CreatedAt).ToListAsync(ct);
         return new PersonFile(
-            db, key, person, names, await db.Accounts.AsNoTracking().Where(account => identities.Contains(account.DirectoryId)).ToListAsync(ct),
+            db, key, person, names,
+            await db.Accounts.AsNoTracking().Where(account => identities.Contains(account.DirectoryId)).ToListAsync(ct),
             namesakes.Exists(met => met < person.CreatedAt) ? person.CreatedAt : DateTimeOffset.MinValue,
             namesakes.Where(met => met > person.CreatedAt).DefaultIfEmpty(DateTimeOffset.MaxValue).Min());
     }
@@ -117,7 +119,9 @@ internal sealed class PersonFile(
             About = request.Name,
             Resource = db.VpnGrants.Any(own => own.RequestId == request.Id) ? Grant.VpnOnlyTitle
                 : db.Resources.Where(each => each.Key == request.ResourceKey).Select(each => each.Name).FirstOrDefault(),
-            Detail = request.Workflow == Request.DirectWorkflow ? "Direct grant" : request.Sponsor == null ? null : "Sponsor: " + request.Sponsor,
+            Detail = request.Workflow == Request.DirectWorkflow ? "Direct grant" : request.Sponsor == null
+                ? null
+                : "Sponsor: " + request.Sponsor,
             RequestId = request.Id,
         };
 

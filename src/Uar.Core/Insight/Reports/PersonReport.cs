@@ -40,7 +40,8 @@ public sealed class PersonReport(UarDb db, Gate gate, GrantRecords records, Time
         }
 
         var now = clock.GetUtcNow();
-        var name = await file.OwnRequests.OrderByDescending(request => request.CreatedAt).Select(request => request.Name).FirstOrDefaultAsync(ct)
+        var name = await file.OwnRequests.OrderByDescending(request => request.CreatedAt)
+            .Select(request => request.Name).FirstOrDefaultAsync(ct)
             ?? await file.OwnDecisions.OrderByDescending(each => each.At).Select(each => each.DeciderName).FirstOrDefaultAsync(ct);
         return new PersonSummary(
             file.Key,

@@ -13,14 +13,17 @@ public sealed record ReportPeriod(DateTimeOffset First, DateTimeOffset Last)
     private static readonly TimeSpan Step = TimeSpan.FromMicroseconds(1);
 
     /// <param name="at">Empty: today.</param>
-    public static ReportPeriod At(string? at, SiteSettings site, DateTimeOffset now) => Parse(at, "at", site) ?? Day(Today(site, now), site);
+    public static ReportPeriod At(string? at, SiteSettings site, DateTimeOffset now) =>
+        Parse(at, "at", site) ?? Day(Today(site, now), site);
 
     /// <summary>Without an end: until today. Without a start: the 30 days up to the end.</summary>
     public static ReportPeriod Between(string? from, string? to, SiteSettings site, DateTimeOffset now)
     {
         var last = (Parse(to, "to", site) ?? Day(Today(site, now), site)).Last;
         var first = (Parse(from, "from", site) ?? Day(Today(site, last).AddDays(1 - DefaultDays), site)).First;
-        return first <= last ? new(first, last) : throw RefusalException.Invalid("from", "The start lies after the end. Choose an earlier one.");
+        return first <= last
+            ? new(first, last)
+            : throw RefusalException.Invalid("from", "The start lies after the end. Choose an earlier one.");
     }
 
     public static DateOnly Today(SiteSettings site, DateTimeOffset now) => site.LastDay(now.AddTicks(1));
@@ -38,6 +41,7 @@ public sealed record ReportPeriod(DateTimeOffset First, DateTimeOffset Last)
         return SiteTime.TryParseStart(text, site.TimeZone, out var start) && SiteTime.TryParseEnd(text, site.TimeZone, out var end)
             && start.Year is >= 1970 and < 3000
             ? new(start, end > start ? end - Step : end)
-            : throw RefusalException.Invalid(field, "Give a date such as 2027-03-03 or a time such as 2027-03-03T14:30, from 1970 to 2999.");
+            : throw RefusalException.Invalid(
+                field, "Give a date such as 2027-03-03 or a time such as 2027-03-03T14:30, from 1970 to 2999.");
     }
 }

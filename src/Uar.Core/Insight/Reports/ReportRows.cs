@@ -23,7 +23,8 @@ internal static class ReportRows
 
     /// <summary>Each batch is a query of its own that starts behind the last, so a slow download holds no connection.</summary>
     public static async IAsyncEnumerable<T> StreamAsync<T>(
-        this IQueryable<ReportRow> rows, Func<IReadOnlyList<ReportRow>, Task<IReadOnlyList<T>>> read, [EnumeratorCancellation] CancellationToken ct)
+        this IQueryable<ReportRow> rows, Func<IReadOnlyList<ReportRow>, Task<IReadOnlyList<T>>> read,
+        [EnumeratorCancellation] CancellationToken ct)
     {
         for (var rest = rows; ;)
         {

@@ -17,6 +17,7 @@ public sealed class ListScriptErrors(UarDb db, Gate gate)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Incident), ct);
         return (await paging.ApplyAsync(db.ScriptErrors.AsNoTracking(), SortKeys, ct))
-            .Select(error => new ScriptErrorView(error.Message, error.Stack, error.Page, error.Browser, error.Count, error.FirstAt, error.LastAt));
+            .Select(error =>
+                new ScriptErrorView(error.Message, error.Stack, error.Page, error.Browser, error.Count, error.FirstAt, error.LastAt));
     }
 }

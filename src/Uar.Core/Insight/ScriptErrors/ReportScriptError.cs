@@ -34,7 +34,8 @@ public sealed class ReportScriptError(UarDb db, UnitOfWork work, IRateLimits lim
                 var now = clock.GetUtcNow();
                 if (await db.ScriptErrors.FindAsync([id], ct) is not { } error)
                 {
-                    db.RemoveRange(await db.ScriptErrors.OrderByDescending(each => each.LastAt).Skip(ScriptError.MostKept - 1).ToListAsync(ct));
+                    db.RemoveRange(
+                        await db.ScriptErrors.OrderByDescending(each => each.LastAt).Skip(ScriptError.MostKept - 1).ToListAsync(ct));
                     error = db.Add(new ScriptError { Id = id, Message = message, Stack = stack, Page = page, FirstAt = now }).Entity;
                 }
 

@@ -77,7 +77,9 @@ public sealed class SearchEverything(
         };
         try
         {
-            found.Users = Wants(SearchAreas.Users) ? await users.PageAsync(new UserFilter(text), paging with { SortOrder = "asc" }, ct) : null;
+            found.Users = Wants(SearchAreas.Users)
+                ? await users.PageAsync(new UserFilter(text), paging with { SortOrder = "asc" }, ct)
+                : null;
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Unavailable && area is null)
         {
@@ -99,14 +101,16 @@ public sealed class SearchEverything(
             Event = db.Events.Where(item => item.Id == request.EventId).Select(item => item.Name).FirstOrDefault(),
         }).ToDictionaryAsync(row => row.Id, ct);
         return found.Select(request => new RequestHit(
-            request, more[request.Id].Event, StoredJson.ReadValues(more[request.Id].AnswersJson).GetValueOrDefault("institution") as string));
+            request, more[request.Id].Event,
+            StoredJson.ReadValues(more[request.Id].AnswersJson).GetValueOrDefault("institution") as string));
     }
 
     private Task<Paged<LifecycleAction>> ActionsAsync(string part, Paging paging, CancellationToken ct)
     {
 #pragma warning disable CA1304, CA1311, CA1862 // This runs as SQL, which has no overload with a culture.
         var actions = db.LifecycleActions.AsNoTracking().Where(action => !action.IsDeleted).Where(action =>
-            action.Username.Contains(part) || action.RequestedBy.Contains(part) || action.Reason.ToLower().Contains(part) || action.Id == part);
+            action.Username.Contains(part) || action.RequestedBy.Contains(part)
+                || action.Reason.ToLower().Contains(part) || action.Id == part);
 #pragma warning restore CA1304, CA1311, CA1862
         return paging.ApplyAsync(actions, new SortKeys<LifecycleAction> { ["createdAt"] = action => action.CreatedAt }, ct);
     }

@@ -10,7 +10,9 @@ public sealed class AccountComment : Revised
 {
     public string Id { get; init; } = Ids.New();
 
-    /// <summary><see cref="PersonRecords.Key"/>: unlike a username, it never passes to someone else. Null when only the request is known.</summary>
+    /// <summary>
+    /// <see cref="PersonRecords.Key"/>: unlike a username, it never passes to someone else. Null when only the request is known.
+    /// </summary>
     public string? PersonKey { get; init; }
 
     /// <summary>The request that it was written under. It then shows with whoever that request belongs to.</summary>

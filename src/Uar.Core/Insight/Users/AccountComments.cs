@@ -60,9 +60,11 @@ public sealed class AccountComments(UarDb db, UnitOfWork work, Gate gate, AuditL
 
     /// <summary>Hides the comment. It can still be read among the deleted ones.</summary>
     public Task<AccountComment> DeleteAsync(string id, CancellationToken ct) => EditAsync(
-        id, "account.comment_deleted", (comment, admin) => (comment.DeletedAt, comment.DeletedBy) = (clock.GetUtcNow(), admin.Username), ct);
+        id, "account.comment_deleted",
+        (comment, admin) => (comment.DeletedAt, comment.DeletedBy) = (clock.GetUtcNow(), admin.Username), ct);
 
-    private static string TextOf(CommentChanges content) => UserText.Required(content.Text, "comment", UserText.LongestComment, "Write a comment.");
+    private static string TextOf(CommentChanges content) =>
+        UserText.Required(content.Text, "comment", UserText.LongestComment, "Write a comment.");
 
     private static Target TargetOf(AccountComment comment) => new(Kinds.Account, comment.Username);
 

@@ -41,6 +41,7 @@ public sealed class CommentSubjects(UarDb db, Gate gate, IDirectory directory, P
             ? throw RefusalException.NotFound("account")
             : new CommentSubject(
                 directoryId is null ? [] : [directoryId], [request.Id], request.Id,
-                request.Username ?? throw RefusalException.Invalid("accountId", "This request has no account yet."), request.Name, request.Email);
+                request.Username ?? throw RefusalException.Invalid("accountId", "This request has no account yet."),
+                request.Name, request.Email);
     }
 }

@@ -12,7 +12,8 @@ namespace Uar.Core.Insight.Users;
 /// <param name="Group">Directly in any of the groups with these names.</param>
 /// <param name="Status"><c>enabled</c> or <c>disabled</c>.</param>
 /// <param name="Expiry"><c>active</c>, <c>expired</c>, or <c>soon</c> for the next 30 days.</param>
-public sealed record UserFilter(string? Search = null, string[]? Folder = null, string[]? Group = null, string? Status = null, string? Expiry = null);
+public sealed record UserFilter(
+    string? Search = null, string[]? Folder = null, string[]? Group = null, string? Status = null, string? Expiry = null);
 
 /// <summary>Everyone with an account or a VPN record, as of the latest reading.</summary>
 [Scoped]

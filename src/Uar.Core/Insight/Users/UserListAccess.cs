@@ -7,7 +7,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Users;
 
-/// <summary>The way to the stored rows. While the directory is down it is closed, so that a copy is not taken for the directory's word.</summary>
+/// <summary>
+/// The way to the stored rows. While the directory is down it is closed, so that a copy is not taken for the directory's word.
+/// </summary>
 [Scoped]
 public sealed class UserListAccess(UarDb db, Gate gate, IDirectory directory)
 {

@@ -64,7 +64,8 @@ public sealed class ViewSyncStatus(UserListAccess access, CsvExport export, Site
     {
         var kinds = await (await access.SearchAsync(search: null, ct))
             .GroupBy(user => new { user.State, user.HasIssues, user.HasAccount, user.HasVpn, user.HasRequest })
-            .Select(same => new { Kind = same.Key, Count = same.Count(), Adopted = same.Count(user => user.AdoptedBySync != null) }).ToListAsync(ct);
+            .Select(same => new { Kind = same.Key, Count = same.Count(), Adopted = same.Count(user => user.AdoptedBySync != null) })
+            .ToListAsync(ct);
         return new SyncTotals(
             States.ToDictionary(each => each.State, each => kinds.Where(same => same.Kind.State == each.State).Sum(same => same.Count)),
             kinds.Where(same => same.Kind.HasIssues).Sum(same => same.Count),

@@ -48,7 +48,8 @@ public sealed class ViewUser(UarDb db, Gate gate, IDirectory directory, PersonMa
         var requestIds = person.Requests.ConvertAll(request => request.Id);
         var grants = await db.Grants.AsNoTracking().Where(grant => requestIds.Contains(grant.RequestId))
             .OrderByDescending(grant => grant.From).ToListAsync(ct);
-        var granted = grants.Where(grant => grant.IsLiveAt(now)).SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize).ToHashSet();
+        var granted = grants.Where(grant => grant.IsLiveAt(now))
+            .SelectMany(grant => grant.Groups).Select(DistinguishedName.Normalize).ToHashSet();
         var direct = person.Account?.MemberOf.Select(DistinguishedName.Normalize).ToHashSet() ?? [];
         var groups =
             from dn in person.Account is { } account ? await directory.GroupsOfAsync(account, ct) : []
@@ -57,7 +58,8 @@ public sealed class ViewUser(UarDb db, Gate gate, IDirectory directory, PersonMa
             select new UserGroup(dn, DistinguishedName.CommonName(dn), direct.Contains(key), granted.Contains(key));
         var drift = await db.Drifts.AsNoTracking().Where(each => each.DirectoryId == person.Key).ToListAsync(ct);
         return new UserView(
-            person, [.. groups], grants, await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct),
+            person, [.. groups], grants,
+            await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct),
             SyncIssues.Of(person, drift, site, now));
     }
 }

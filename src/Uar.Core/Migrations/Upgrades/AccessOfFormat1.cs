@@ -14,10 +14,13 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Migrations.Upgrades;
 
-/// <summary>Turns what release 0.1.0 stored about access into assignments and leavers. It takes nothing away that was not being taken away.</summary>
+/// <summary>
+/// Turns what release 0.1.0 stored about access into assignments and leavers. It takes nothing away that was not being taken away.
+/// </summary>
 [Scoped]
 internal sealed class AccessOfFormat1(
-    UarDb db, UnitOfWork work, IDirectory directory, ExistingAccess existing, Entitlements entitlements, Intents intents, TimeProvider clock)
+    UarDb db, UnitOfWork work, IDirectory directory, ExistingAccess existing,
+    Entitlements entitlements, Intents intents, TimeProvider clock)
 {
     /// <summary>The grants that one disabling ended did so within this time of it.</summary>
     private static readonly TimeSpan OneStep = TimeSpan.FromMinutes(1);
@@ -60,7 +63,8 @@ internal sealed class AccessOfFormat1(
         foreach (var grant in grants.Where(grant => grant.EndedEarly && (step.At - grant.Until)?.Duration() < OneStep))
         {
             // The end that it had is only in the audit log.
-            var before = await db.AuditEvents.Where(each => each.TargetId == grant.Id && each.Type == "grant.ended").Select(each => each.Before)
+            var before = await db.AuditEvents.Where(each => each.TargetId == grant.Id && each.Type == "grant.ended")
+                .Select(each => each.Before)
                 .FirstOrDefaultAsync(ct);
             grant.PlannedUntil = (DateTimeOffset?)JsonNode.Parse(before ?? "{}")!["until"] ?? grant.OverdueSince;
             grant.IsSuspended = before is not null && (grant.EndReason == action.Reason || grant.From > grant.Until);

@@ -84,7 +84,8 @@ internal sealed class NamesOfFormat1(
     {
         var request = (await db.Requests.FindAsync([requestId], ct))!;
         request.SponsorId = (await names.MeantByAsync(request.Sponsor!, await WrittenAtAsync(request, request.CreatedAt, ct), ct)).Id;
-        (await db.Grants.Where(grant => grant.RequestId == requestId).ToListAsync(ct)).ForEach(grant => grant.SponsorId = request.SponsorId);
+        (await db.Grants.Where(grant => grant.RequestId == requestId).ToListAsync(ct))
+            .ForEach(grant => grant.SponsorId = request.SponsorId);
     }
 
     private async Task TieVersionAsync(string versionId, CancellationToken ct)
@@ -159,5 +160,6 @@ internal sealed class TieFormerNamesHandler(NamesOfFormat1 names) : JobHandler<T
     protected override Task RunAsync(TieFormerNames job, CancellationToken ct) => names.TieAsync(ct);
 
     protected override Task<FailedJob?> GiveUpAsync(TieFormerNames job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob("Approvers and sponsors who are named by username cannot answer yet") { MustSucceed = true });
+        Task.FromResult<FailedJob?>(
+            new FailedJob("Approvers and sponsors who are named by username cannot answer yet") { MustSucceed = true });
 }

@@ -26,7 +26,8 @@ public sealed class PosixIds(IServiceScopeFactory scopes)
 
     /// <summary>A holder gets their earlier number again where that is free, such as in a second target.</summary>
     /// <param name="inUseAmong">Tells which of some numbers the target has given to anything already.</param>
-    public async Task<int> TakeAsync(string holder, PosixSettings range, Func<List<int>, Task<HashSet<int>>> inUseAmong, CancellationToken ct)
+    public async Task<int> TakeAsync(
+        string holder, PosixSettings range, Func<List<int>, Task<HashSet<int>>> inUseAmong, CancellationToken ct)
     {
         await using var scope = scopes.CreateAsyncScope();
         var db = scope.ServiceProvider.GetRequiredService<UarDb>();

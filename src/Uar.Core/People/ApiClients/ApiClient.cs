@@ -6,7 +6,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.ApiClients;
 
-/// <summary>A program that may call the API. A revoked one keeps its row, so its name in the audit log never comes to mean another.</summary>
+/// <summary>
+/// A program that may call the API. A revoked one keeps its row, so its name in the audit log never comes to mean another.
+/// </summary>
 public sealed class ApiClient : Revised
 {
     // Neither a logon name nor a name from single sign-on may hold a slash.

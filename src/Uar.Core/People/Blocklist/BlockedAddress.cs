@@ -52,7 +52,8 @@ public static class BlocklistQueries
     /// <summary>The same for a whole list. It gives those that are blocked.</summary>
     public static async Task<HashSet<string>> BlockedAmongAsync(this UarDb db, IEnumerable<string?> emails, CancellationToken ct)
     {
-        var written = emails.OfType<string>().SelectMany(email => new[] { email, Usernames.Untagged(email) }, (email, form) => (email, form))
+        var written = emails.OfType<string>()
+            .SelectMany(email => new[] { email, Usernames.Untagged(email) }, (email, form) => (email, form))
             .ToLookup(each => each.form, each => each.email);
         var blocked = await written.Select(same => same.Key).LookUpAsync(
             some => db.BlockedAddresses.Where(each => each.IsActive && some.Contains(each.Email)).Select(each => each.Email), ct);

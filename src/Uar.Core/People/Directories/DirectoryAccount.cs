@@ -24,7 +24,9 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     /// <summary>To the second.</summary>
     public DateTimeOffset? CreatedAt { get; init; }
 
-    /// <summary>Their last sign-in as the directory has it, or without one the account's creation. Null where it keeps no such record.</summary>
+    /// <summary>
+    /// Their last sign-in as the directory has it, or without one the account's creation. Null where it keeps no such record.
+    /// </summary>
     public DateTimeOffset? LastSignInAt { get; init; }
 
     /// <summary>True for an account with power over the directory itself, such as a domain admin.</summary>

@@ -42,7 +42,8 @@ public sealed class AudienceMembers(
                       select Describe(account, person);
         return
         [
-            .. members.Concat(withoutAccount.Where(person => !person.HasLeft).Select(person => Principals.WithoutAccount(person.Id, person)))
+            .. members.Concat(
+                withoutAccount.Where(person => !person.HasLeft).Select(person => Principals.WithoutAccount(person.Id, person)))
                 .DistinctBy(member => member.PersonId),
         ];
     }

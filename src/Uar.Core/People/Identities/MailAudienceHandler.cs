@@ -9,7 +9,8 @@ internal sealed class MailAudienceHandler(UnitOfWork work, AudienceMembers membe
     protected override async Task RunAsync(MailAudience job, CancellationToken ct)
     {
         var addresses = (await members.OfAsync(job.Audiences, ct)).Select(person => person.Email).OfType<string>().Union(job.Mailboxes);
-        var mails = addresses.Select(address => new OutgoingMail(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines })
+        var mails = addresses.Select(
+            address => new OutgoingMail(address, job.Template, job.RequestId) { Values = job.Values, Lines = job.Lines })
             .ToList();
         await work.RunAsync(() => mails.ForEach(work.Enqueue), ct);
     }

@@ -38,7 +38,8 @@ public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, Ti
         var ids = await db.Identities.Where(identity => identity.PersonId == person.Id).Select(identity => identity.Value).ToListAsync(ct);
         db.Sessions.RemoveRange(await db.Sessions.Where(session => ids.Contains(session.DirectoryId)).ToListAsync(ct));
         var accounts = await db.Accounts.Where(account => ids.Contains(account.DirectoryId)).Select(account => account.Id).ToListAsync(ct);
-        var links = await db.Links.Where(link => link.SpentAt == null && (ids.Contains(link.HolderId!) || accounts.Contains(link.SubjectId)))
+        var links = await db.Links.Where(
+            link => link.SpentAt == null && (ids.Contains(link.HolderId!) || accounts.Contains(link.SubjectId)))
             .ToListAsync(ct);
         links.ForEach(link => link.SpentAt = person.LeftAt);
     }

@@ -11,7 +11,8 @@ namespace Uar.Core.People.Passwords;
 
 [Scoped]
 public sealed class AskForPasswordReset(
-    UnitOfWork work, Gate gate, Caller caller, IRateLimits limits, IHumanCheck human, IDirectory directory, Resettable resettable, AuditLog audit)
+    UnitOfWork work, Gate gate, Caller caller, IRateLimits limits, IHumanCheck human,
+    IDirectory directory, Resettable resettable, AuditLog audit)
 {
     /// <summary>The account is looked for only later, in a job, so neither the answer nor its speed tells whether one exists.</summary>
     public async Task ByAddressAsync(string? typed, string? humanToken, CancellationToken ct)

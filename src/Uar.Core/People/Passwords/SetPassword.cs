@@ -89,7 +89,8 @@ public sealed class SetPassword(
     }
 
     /// <returns>Null for a wrong username. It is no exception, because the count has to commit.</returns>
-    private async Task<(Link, Account)?> HoldAsync(LinkPurpose purpose, string? token, string? username, string password, CancellationToken ct)
+    private async Task<(Link, Account)?> HoldAsync(
+        LinkPurpose purpose, string? token, string? username, string password, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
         var (link, account) = await OpenAsync(purpose, token, ct);
@@ -117,7 +118,8 @@ public sealed class SetPassword(
             ?? throw new RefusalException(RefusalKind.Gone, "This account no longer exists.");
         if (await privileges.HeldByAsync(entry, ct))
         {
-            throw await gate.DenyAsync(Actions.SetPassword, account.Target, "The password of an account with staff rights cannot be set here.", ct);
+            throw await gate.DenyAsync(
+                Actions.SetPassword, account.Target, "The password of an account with staff rights cannot be set here.", ct);
         }
 
         try
@@ -131,7 +133,8 @@ public sealed class SetPassword(
         }
         catch (DirectoryRefusedException refusal)
         {
-            throw new RefusalException(RefusalKind.Unavailable, "The directory did not let us set the password. Please tell an admin.", refusal);
+            throw new RefusalException(
+                RefusalKind.Unavailable, "The directory did not let us set the password. Please tell an admin.", refusal);
         }
     }
 
@@ -152,7 +155,10 @@ public sealed class SetPassword(
         audit.Record(first ? "account.activated" : "password.reset", account.Target, new { account.Username });
         if (account.Email is not null)
         {
-            work.Enqueue(new OutgoingMail(account.Email, first ? "account-ready" : "password-changed") { Values = { ["username"] = account.Username } });
+            work.Enqueue(new OutgoingMail(account.Email, first ? "account-ready" : "password-changed")
+            {
+                Values = { ["username"] = account.Username },
+            });
         }
     }
 }

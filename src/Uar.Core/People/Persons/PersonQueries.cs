@@ -21,7 +21,8 @@ public static class PersonQueries
         var ids = db.PeopleNamed(text).Select(person => person.Id)
             .Concat(db.People.Where(person => person.Id == text).Select(person => person.MergedIntoId ?? person.Id));
         return db.People.Where(person => ids.Contains(person.Id))
-            .OrderByDescending(person => person.Username == text || person.Email == text).ThenByDescending(person => person.DirectoryId != null)
+            .OrderByDescending(person => person.Username == text || person.Email == text)
+            .ThenByDescending(person => person.DirectoryId != null)
             .ThenByDescending(person => person.LeftAt == null).ThenByDescending(person => person.CreatedAt).Take(1);
     }
 

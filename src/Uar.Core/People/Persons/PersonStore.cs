@@ -36,7 +36,8 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     /// <returns>The ids of those people, with the ones that newcomers will get.</returns>
     public async Task<List<string>> PreloadAsync(List<string> ids, CancellationToken ct)
     {
-        var known = await db.Identities.Among(identity => identity.Value, ids).ToDictionaryAsync(each => each.Value, each => each.PersonId, ct);
+        var known = await db.Identities.Among(identity => identity.Value, ids)
+            .ToDictionaryAsync(each => each.Value, each => each.PersonId, ct);
         var personIds = ids.ConvertAll(id => known.GetValueOrDefault(id, id));
         await db.People.Among(person => person.Id, personIds).LoadAsync(ct);
         db.Preloaded.UnionWith(ids.Where(id => !known.ContainsKey(id)).Select(id => ((object)ByIdentity, id)));
@@ -96,7 +97,9 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     public Person AddWithoutIdentity(string username, string name, string? email) =>
         db.People.Add(new Person { Username = username, Name = name, Email = email, CreatedAt = clock.GetUtcNow() }).Entity;
 
-    /// <summary>Stands for a stored name that could mean nobody, or several people. As it has left, it gives no power and is handed over.</summary>
+    /// <summary>
+    /// Stands for a stored name that could mean nobody, or several people. As it has left, it gives no power and is handed over.
+    /// </summary>
     public Person AddUnknown(string username)
     {
         var person = AddWithoutIdentity(username, username, email: null);

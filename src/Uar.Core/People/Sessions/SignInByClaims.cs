@@ -68,7 +68,8 @@ public sealed partial class SignInByClaims(
 
         // The username counts only the first time. By the next it may be someone else's.
         var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
-        var accountId = await db.Identities.Where(each => each.Value == identity).Select(each => each.Person!.DirectoryId).SingleOrDefaultAsync(ct);
+        var accountId = await db.Identities.Where(each => each.Value == identity)
+            .Select(each => each.Person!.DirectoryId).SingleOrDefaultAsync(ct);
         var account = accountId is not null ? await directory.FindByIdAsync(accountId, ct)
             : claims.Username.Contains('@') ? null
             : await directory.FindByUsernameAsync(claims.Username, ct);
@@ -78,7 +79,8 @@ public sealed partial class SignInByClaims(
         }
 
         var name = string.Concat((claims.Name ?? "").Where(letter => !char.IsControl(letter)).Take(LongestName)).Trim();
-        var told = new KnownPerson(claims.Username, identity, name.Length > 0 ? name : claims.Username, claims.EmailIsVerified ? email : null);
+        var told = new KnownPerson(
+            claims.Username, identity, name.Length > 0 ? name : claims.Username, claims.EmailIsVerified ? email : null);
         List<string> roleValues = [.. roles.Claims.SelectMany(values => values).Intersect(claims.RoleValues)];
         return await work.RunAsync(
             async () =>
@@ -86,7 +88,9 @@ public sealed partial class SignInByClaims(
                 var person = account is null ? await WithoutAccountAsync(told, ct) : await WithAccountAsync(account, identity, ct);
                 await ForgetOthersAsync(person, ct);
                 (person.SignedOnAt, person.ClaimedRoleValues, person.ClaimedEmail) = (clock.GetUtcNow(), roleValues, told.Email);
-                var principal = account is null ? Principals.WithoutAccount(identity, person) : await people.DescribeAsync(account, person, ct);
+                var principal = account is null
+                    ? Principals.WithoutAccount(identity, person)
+                    : await people.DescribeAsync(account, person, ct);
                 return await startSession.OpenAsync(person, principal, roles.RolesOf(roleValues), Method, userAgent, ct);
             },
             ct);
@@ -139,7 +143,8 @@ public sealed partial class SignInByClaims(
 
     /// <summary>The provider has given the username to this person, so its earlier holder is no longer asked under it.</summary>
     private async Task ForgetOthersAsync(Person person, CancellationToken ct) =>
-        (await db.People.Where(other => other.Username == person.Username && other.Id != person.Id && other.SignedOnAt != null).ToListAsync(ct))
+        (await db.People.Where(other => other.Username == person.Username && other.Id != person.Id && other.SignedOnAt != null)
+            .ToListAsync(ct))
             .ForEach(other => other.ClaimedRoleValues = []);
 
     // Active Directory ignores accents when it compares names, so "ádmin" would find "admin".

@@ -64,7 +64,8 @@ public sealed class StartSession(
         if (stored.HasLeft)
         {
             await audit.RecordAloneAsync("session.refused", Target.All(Kinds.Session), new { method, known.Username, reason = "left" }, ct);
-            throw new RefusalException(RefusalKind.SignInNeeded, "You are recorded as having left, and cannot sign in. Ask an administrator.");
+            throw new RefusalException(
+                RefusalKind.SignInNeeded, "You are recorded as having left, and cannot sign in. Ask an administrator.");
         }
 
         var (person, token, now) = (known.WithRoles(claimedRoles), Secrets.NewToken(), clock.GetUtcNow());

@@ -6,5 +6,6 @@ namespace Uar.Core.Platform.Api;
 
 public static class Downloads
 {
-    public static PushStreamHttpResult AsDownload(this CsvFile file) => TypedResults.Stream(file.WriteToAsync, CsvFile.ContentType, file.Name);
+    public static PushStreamHttpResult AsDownload(this CsvFile file) =>
+        TypedResults.Stream(file.WriteToAsync, CsvFile.ContentType, file.Name);
 }

@@ -25,10 +25,12 @@ public static class LazyRoutes
     public static RouteHandlerBuilder MapDelete(this RouteGroupBuilder routes, string pattern, Delegate handler) =>
         routes.MapMethods(pattern, [HttpMethods.Delete], handler);
 
-    public static RouteHandlerBuilder MapMethods(this RouteGroupBuilder routes, string pattern, IEnumerable<string> methods, Delegate handler) =>
+    public static RouteHandlerBuilder MapMethods(
+        this RouteGroupBuilder routes, string pattern, IEnumerable<string> methods, Delegate handler) =>
         RouteHandlerServices.Map(routes, pattern, handler, methods, RequestDelegateFactory.InferMetadata, CompileLater);
 
-    private static RequestDelegateResult CompileLater(Delegate handler, RequestDelegateFactoryOptions options, RequestDelegateMetadataResult? inferred)
+    private static RequestDelegateResult CompileLater(
+        Delegate handler, RequestDelegateFactoryOptions options, RequestDelegateMetadataResult? inferred)
     {
         var compiled = new Lazy<RequestDelegate>(() => RequestDelegateFactory.Create(handler, options, inferred).RequestDelegate);
         return new RequestDelegateResult(context => compiled.Value(context), inferred?.EndpointMetadata ?? []);

@@ -80,7 +80,8 @@ internal static class AuditQueries
         var (asTyped, lowered) = (InJson(text), InJson(part));
 #pragma warning disable CA1304, CA1311, CA1862 // This runs as SQL, which has no overload with a culture.
         return events.Where(entry =>
-            entry.Type.Contains(part) || entry.Actor!.Contains(part) || entry.TargetId.ToLower().Contains(part) || entry.Address!.Contains(part)
+            entry.Type.Contains(part) || entry.Actor!.Contains(part)
+                || entry.TargetId.ToLower().Contains(part) || entry.Address!.Contains(part)
             || entry.After!.ToLower().Contains(asTyped) || entry.Before!.ToLower().Contains(asTyped)
             || (asTyped != lowered && (entry.After!.ToLower().Contains(lowered) || entry.Before!.ToLower().Contains(lowered))));
 #pragma warning restore CA1304, CA1311, CA1862

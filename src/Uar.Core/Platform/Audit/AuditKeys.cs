@@ -28,13 +28,16 @@ public sealed class AuditKeys(Func<IEnumerable<byte[]>> keys)
     /// <param name="digest">The SHA-256 of a file of evidence, in hex.</param>
     public string SignatureOfFile(string digest) => Current.Hash("evidence", digest);
 
-    public bool IsSignatureOfFile(string digest, string signature) => KeyOf(signature) is { } key && Same(key.Hash("evidence", digest), signature);
+    public bool IsSignatureOfFile(string digest, string signature) =>
+        KeyOf(signature) is { } key && Same(key.Hash("evidence", digest), signature);
 
     public string SealOf(AuditEvent entry, string link) => Seal(Current, entry, link);
 
     public bool Follows(AuditEvent entry, string link) => KeyOf(entry.Seal) is { } key && Same(Seal(key, entry, link), entry.Seal);
 
-    /// <summary>What the next seal is made from. Only the newest is stored, so the rows alone do not let anyone wind the chain back.</summary>
+    /// <summary>
+    /// What the next seal is made from. Only the newest is stored, so the rows alone do not let anyone wind the chain back.
+    /// </summary>
     public string LinkAfter(string seal) => KeyOf(seal)!.Hash("link", seal);
 
     private static string Sign(Key key, AuditEvent entry) => key.Hash(

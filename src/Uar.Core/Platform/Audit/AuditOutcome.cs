@@ -8,7 +8,8 @@ public static class AuditOutcome
 {
     internal static readonly Expression<Func<AuditEvent, bool>> Failure = entry => entry.Channel == Channels.Imported
         ? entry.After != null && entry.After.StartsWith(ImportedFacts.FailureStart)
-        : entry.Type.EndsWith("refused") || entry.Type.EndsWith("failed") || entry.Type == "task.wrong_id" || entry.Type == "audit.chain_wound_back";
+        : entry.Type.EndsWith("refused") || entry.Type.EndsWith("failed")
+            || entry.Type == "task.wrong_id" || entry.Type == "audit.chain_wound_back";
 
     internal static readonly Expression<Func<AuditEvent, bool>> Success =
         Expression.Lambda<Func<AuditEvent, bool>>(Expression.Not(Failure.Body), Failure.Parameters);

@@ -21,11 +21,13 @@ public sealed class AuditSeals(UarDb db, AuditKeys keys)
     /// <summary>For commands: events that a shell signed with another secret would read as forged for good.</summary>
     public async Task RequireKeyAsync(CancellationToken ct)
     {
-        var signatures = db.AuditEvents.Where(entry => entry.Sequence != null).OrderBy(entry => entry.Sequence).Select(entry => entry.Signature);
+        var signatures = db.AuditEvents.Where(entry => entry.Sequence != null)
+            .OrderBy(entry => entry.Sequence).Select(entry => entry.Signature);
         if (keys.IsForeign(await signatures.FirstOrDefaultAsync(ct)) && keys.IsForeign(await signatures.LastOrDefaultAsync(ct)))
         {
             throw new RefusalException(
-                RefusalKind.Invalid, "The audit log is sealed with another key. Give this command the server's ENCRYPTION_SECRET or --data.");
+                RefusalKind.Invalid,
+                "The audit log is sealed with another key. Give this command the server's ENCRYPTION_SECRET or --data.");
         }
     }
 }

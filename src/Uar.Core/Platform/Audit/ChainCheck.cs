@@ -102,7 +102,8 @@ public sealed class ChainCheck(UarDb db, AuditKeys keys)
             _ when entry.Sequence > expected => Gap(last, entry.Sequence.Value - 1, ""),
             _ when keys.IsForeign(entry.Signature) || keys.IsForeign(entry.Seal) => UnknownKey(entry),
             _ when !genuine => Fault(Tampering.Changed, entry, $"was changed, at place {expected} of the chain"),
-            _ => Fault(Tampering.Moved, entry, $"does not belong at place {expected} of the chain: it was moved, or what came before it was"),
+            _ => Fault(
+                Tampering.Moved, entry, $"does not belong at place {expected} of the chain: it was moved, or what came before it was"),
         };
     }
 
@@ -133,7 +134,8 @@ public sealed class ChainCheck(UarDb db, AuditKeys keys)
     private async Task<ChainFault?> FindWindingBackAsync(CancellationToken ct) =>
         await db.AuditEvents.AsNoTracking().Where(entry => entry.Type == ChainWatch.WoundBack).OrderBy(entry => entry.Id)
             .FirstOrDefaultAsync(ct) is { } alarm
-            ? Fault(Tampering.Replaced, alarm, "records that the chain was wound back under a running server: events before it may be missing")
+            ? Fault(
+                Tampering.Replaced, alarm, "records that the chain was wound back under a running server: events before it may be missing")
             : null;
 
     private async IAsyncEnumerable<AuditEvent> SealedAsync([EnumeratorCancellation] CancellationToken ct)

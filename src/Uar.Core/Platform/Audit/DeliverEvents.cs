@@ -64,7 +64,9 @@ internal sealed class DeliverEventsHandler(UarDb db, UnitOfWork work, AuditKeys 
     {
         var sent = await db.AuditDelivery.Select(delivery => delivery.Sequence).FirstOrDefaultAsync(ct);
         var end = await db.AuditChain.Select(chain => chain.Sequence).FirstOrDefaultAsync(ct);
-        var batch = webhook is null ? [] : await db.AuditEvents.AsNoTracking().Where(entry => entry.Sequence > sent && entry.Sequence <= end)
+        var batch = webhook is null
+            ? []
+            : await db.AuditEvents.AsNoTracking().Where(entry => entry.Sequence > sent && entry.Sequence <= end)
             .Where(entry => entry.Channel != Channels.Imported).OrderBy(entry => entry.Sequence).Take(BatchSize).ToListAsync(ct);
         var done = false;
         try

@@ -4,7 +4,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>The <see cref="AuditEvent.After"/> of an imported event: what the old row held beyond our columns. It is a stored format.</summary>
+/// <summary>
+/// The <see cref="AuditEvent.After"/> of an imported event: what the old row held beyond our columns. It is a stored format.
+/// </summary>
 /// <param name="Success">Comes first, so that queries find a failure by <see cref="FailureStart"/>.</param>
 /// <param name="Uncut">The whole text of each field that was too long for its indexed column.</param>
 public sealed record ImportedFacts(

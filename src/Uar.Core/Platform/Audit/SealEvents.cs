@@ -26,7 +26,8 @@ public sealed class SealEvents(
         {
             var batch = await work.RunAsync(() => SealAsync(after, ct), ct);
             await watch.LookAsync(db, audit, ct);
-            foreach (var entry in batch.Where(entry => entry is { Sequence: not null, Channel: not Channels.Imported } && log.IsEnabled(LogLevel.Information)))
+            foreach (var entry in batch.Where(entry => entry is { Sequence: not null, Channel: not Channels.Imported }
+                && log.IsEnabled(LogLevel.Information)))
             {
                 var json = format.TextOf(entry);
                 log.LogInformation("Audit event {CloudEvent}", json);

@@ -1,6 +1,8 @@
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>The one spelling of <c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c> and <c>holds:KEY</c>, so that they compare as text.</summary>
+/// <summary>
+/// The one spelling of <c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c> and <c>holds:KEY</c>, so that they compare as text.
+/// </summary>
 public static class Audience
 {
     public static string Role(string name) => $"role:{name.Trim().ToLowerInvariant()}";

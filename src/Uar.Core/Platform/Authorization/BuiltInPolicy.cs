@@ -129,7 +129,8 @@ public sealed class BuiltInPolicy : IPolicy
 
     public Task<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>> AskAsync(
         Principal principal, IReadOnlyList<Question> questions, CancellationToken ct) =>
-        Task.FromResult<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>>([.. questions.Select(question => Answer(principal, question))]);
+        Task.FromResult<IReadOnlyList<IReadOnlyDictionary<string, Verdict>>>(
+            [.. questions.Select(question => Answer(principal, question))]);
 
     private static Dictionary<string, Verdict> Answer(Principal principal, Question question)
     {

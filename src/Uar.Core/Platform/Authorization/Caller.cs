@@ -35,11 +35,14 @@ public sealed class Caller(IPrincipals people)
     /// <summary>The client's IP address.</summary>
     public string? Address { get; set; }
 
-    /// <param name="claimedRoles">Those that single sign-on gave the session. Null without a session: only the directory counts then.</param>
+    /// <param name="claimedRoles">
+    /// Those that single sign-on gave the session. Null without a session: only the directory counts then.
+    /// </param>
     public void Identify(string username, string directoryId, IReadOnlyList<string>? claimedRoles = null) =>
         (Username, _directoryId, _claimedRoles, _principal) = (username, directoryId, claimedRoles, null);
 
-    public void Identify(Principal principal) => (Username, _directoryId, _principal) = (principal.Username, principal.DirectoryId, principal);
+    public void Identify(Principal principal) =>
+        (Username, _directoryId, _principal) = (principal.Username, principal.DirectoryId, principal);
 
     /// <summary>Asks the directory once a call, so a lost role or a disabled account counts at once.</summary>
     public async Task<Principal> PrincipalAsync(CancellationToken ct) => _principal ??= (_directoryId, _claimedRoles) switch

@@ -77,7 +77,8 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
     /// <summary>Records what happened to the incident in the audit log and in its request's history.</summary>
     public void Note(Incident incident, string happened)
     {
-        audit.Record($"incident.{happened}", new Target(Kinds.Incident, incident.Id), new { incident.RequestId, incident.Title, incident.Cause });
+        audit.Record(
+            $"incident.{happened}", new Target(Kinds.Incident, incident.Id), new { incident.RequestId, incident.Title, incident.Cause });
         if (incident.RequestId is not null)
         {
             history.Add(incident.RequestId, HistoryKind.Incident, $"Incident {happened}: {incident.Title}");
@@ -94,7 +95,8 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
         var alike = db.Incidents.Where(other => other.ClosedAt == null && other.State == IncidentState.Open && other.TargetKey == target);
         if (target is null || !await alike.AnyAsync(other => other.RaisedAt > since, ct))
         {
-            MailAudience.ToAdmins(work, site, new("", "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
+            MailAudience.ToAdmins(
+                work, site, new("", "incident", job.RequestId) { Values = { ["title"] = failure.Title, ["cause"] = cause } });
         }
     }
 

@@ -50,7 +50,8 @@ public sealed record QueuedJob(string Id, string Name, string Queue, string? Req
             IsList = true,
         };
 
-    public static QueuedJob Of(IJob job) => new(Ids.New(), JobNameAttribute.Of(job.GetType()), job.Queue, job.RequestId, StoredJson.Write(job));
+    public static QueuedJob Of(IJob job) =>
+        new(Ids.New(), JobNameAttribute.Of(job.GetType()), job.Queue, job.RequestId, StoredJson.Write(job));
 }
 
 /// <summary>Each outside system has its own queue, so that one outage starves no other.</summary>
@@ -73,8 +74,11 @@ public static class Queues
     public static string ForBulk(string queue) => queue == Mail
         || queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.bulk" : queue;
 
-    /// <summary>Removals for many people have a third queue: they wait for no batch that gives, and no single removal waits for them.</summary>
-    public static string ForRemovals(string queue) => queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.removals" : queue;
+    /// <summary>
+    /// Removals for many people have a third queue: they wait for no batch that gives, and no single removal waits for them.
+    /// </summary>
+    public static string ForRemovals(string queue) =>
+        queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.removals" : queue;
 
     public static Uri AddressOf(string queue) => new($"local://{queue}");
 }

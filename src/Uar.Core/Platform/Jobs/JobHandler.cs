@@ -18,7 +18,9 @@ public interface IJobHandler
 /// <param name="InstanceId">Set when the instance cannot go on without the job, with the token that waits for it.</param>
 public sealed record FailedJob(string Title, string? InstanceId = null, int? TokenId = null)
 {
-    /// <summary>True when giving up would leave someone with access that has ended, or lose audit events. Its incident cannot be cancelled.</summary>
+    /// <summary>
+    /// True when giving up would leave someone with access that has ended, or lose audit events. Its incident cannot be cancelled.
+    /// </summary>
     public bool MustSucceed { get; init; }
 
     /// <summary>Set where many jobs can fail at the same thing. They then share one incident.</summary>

@@ -68,7 +68,9 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         }
     }
 
-    /// <summary>What a list leaves undone goes on as single jobs. So each has its own retries and incident, and holds up no other.</summary>
+    /// <summary>
+    /// What a list leaves undone goes on as single jobs. So each has its own retries and incident, and holds up no other.
+    /// </summary>
     private static async Task RunListAsync(IServiceProvider services, IJobHandler handler, QueuedJob list, CancellationToken ct)
     {
         var left = handler.Unpack(list);
@@ -87,7 +89,8 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
     }
 
     /// <summary>True when the job should stay in the queue.</summary>
-    private static Task<bool> GiveUpAsync(IServiceProvider services, IJobHandler handler, QueuedJob job, Exception error, CancellationToken ct)
+    private static Task<bool> GiveUpAsync(
+        IServiceProvider services, IJobHandler handler, QueuedJob job, Exception error, CancellationToken ct)
     {
         var cause = error is OutageException outage ? outage.Diagnosis : error.Message;
         var passes = error is OutageException || Databases.IsOutage(error);

@@ -62,7 +62,8 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
     /// <summary>Spends every copy at once.</summary>
     public async Task SpendAsync(LinkPurpose purpose, string subjectId, CancellationToken ct)
     {
-        var copies = await db.Links.Where(link => link.SubjectId == subjectId && link.Purpose == purpose && link.SpentAt == null).ToListAsync(ct);
+        var copies = await db.Links.Where(link => link.SubjectId == subjectId && link.Purpose == purpose && link.SpentAt == null)
+            .ToListAsync(ct);
         copies.ForEach(link => link.SpentAt = clock.GetUtcNow());
     }
 }

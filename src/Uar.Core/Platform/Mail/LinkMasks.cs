@@ -38,7 +38,8 @@ internal sealed class LinkMasks
     }
 
     /// <summary>A variable that was written anywhere else.</summary>
-    public string? MisplacedIn(string text) => _byMask.FirstOrDefault(pair => text.Contains(pair.Key, StringComparison.Ordinal)).Value.Variable;
+    public string? MisplacedIn(string text) =>
+        _byMask.FirstOrDefault(pair => text.Contains(pair.Key, StringComparison.Ordinal)).Value.Variable;
 
     public string ReplaceMisplaced(string text, string with) =>
         _byMask.Keys.Aggregate(text, (result, mask) => result.Replace(mask, with, StringComparison.Ordinal));

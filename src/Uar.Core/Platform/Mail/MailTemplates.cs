@@ -96,7 +96,9 @@ public sealed class MailTemplates
         {
             if (masks.MisplacedIn(drawn) is { } variable)
             {
-                onFault(part, $$$"""'{{{variable}}}' can only be the whole address of a link in the text, as in [Go on]({{ {{{variable}}} }}).""");
+                onFault(
+                    part,
+                    $$$"""'{{{variable}}}' can only be the whole address of a link in the text, as in [Go on]({{ {{{variable}}} }}).""");
             }
 
             return masks.ReplaceMisplaced(drawn, _site.Url);
@@ -111,7 +113,8 @@ public sealed class MailTemplates
             : $"Its first line must start with \"{SubjectLabel}\", and the text must follow.";
         var firstBreak = source.IndexOf('\n');
         return problem is null
-            ? new(Path.GetFileNameWithoutExtension(path), source[SubjectLabel.Length..firstBreak].Trim(), source[firstBreak..].Trim(), false)
+            ? new(
+                Path.GetFileNameWithoutExtension(path), source[SubjectLabel.Length..firstBreak].Trim(), source[firstBreak..].Trim(), false)
             : throw new RefusalException(RefusalKind.Invalid, $"{path}: {problem}");
     }
 

@@ -23,5 +23,6 @@ public sealed class TemplateStore(UarDb db, MailTemplates files)
         return name => edited.GetValueOrDefault(name)?.AsTemplate() ?? FromFiles(name);
     }
 
-    private MailTemplate FromFiles(string name) => files.Find(name) ?? throw new StepFailedException($"There is no mail template '{name}'.");
+    private MailTemplate FromFiles(string name) =>
+        files.Find(name) ?? throw new StepFailedException($"There is no mail template '{name}'.");
 }

@@ -10,7 +10,8 @@ public sealed class SiteOptions : Revised
 {
     private const int OnlyId = 1;
 
-    private static readonly CompiledQuery<int, SiteOptions> Stored = new((db, id) => db.SiteOptions.AsNoTracking().Where(row => row.Id == id));
+    private static readonly CompiledQuery<int, SiteOptions> Stored = new(
+        (db, id) => db.SiteOptions.AsNoTracking().Where(row => row.Id == id));
 
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
     public int Id { get; init; } = OnlyId;

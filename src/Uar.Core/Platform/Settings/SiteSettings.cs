@@ -39,8 +39,11 @@ public sealed record SiteSettings
 
     public bool IsInternal(string email) => InternalDomains.Contains(email[(email.LastIndexOf('@') + 1)..]);
 
-    /// <summary>The username that an address belongs to. Only the first internal domain counts: at another, the same name may be someone else's.</summary>
-    public string? UsernameOf(string email) => email.Split('@') is [var mailbox, var domain] && InternalDomains is [var main, ..] && domain == main ? mailbox : null;
+    /// <summary>
+    /// The username that an address belongs to. Only the first internal domain counts: at another, the same name may be someone else's.
+    /// </summary>
+    public string? UsernameOf(string email) =>
+        email.Split('@') is [var mailbox, var domain] && InternalDomains is [var main, ..] && domain == main ? mailbox : null;
 
     /// <summary>A time as people read it, in the site's zone.</summary>
     public string Format(DateTimeOffset time) =>

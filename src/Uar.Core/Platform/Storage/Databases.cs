@@ -36,7 +36,8 @@ public static class Databases
         new NpgsqlConnectionStringBuilder(database.ConnectionString).SearchPath is { Length: > 0 } schema and not "public" ? schema : null;
 
     /// <summary>Setting up a context costs more than a query does. One that is disposed is cleared and used again.</summary>
-    internal static IDbContextFactory<UarDb> Pool(DbContextOptions<UarDb> options) => new PooledDbContextFactory<UarDb>(options, IdleContexts);
+    internal static IDbContextFactory<UarDb> Pool(DbContextOptions<UarDb> options) =>
+        new PooledDbContextFactory<UarDb>(options, IdleContexts);
 
     /// <summary>Wolverine's table of jobs, for SQL.</summary>
     public static string JobTableOf(DatabaseSettings database) =>

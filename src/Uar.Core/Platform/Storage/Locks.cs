@@ -70,7 +70,9 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         await work();
     }
 
-    /// <summary>On one connection, and in one order. Taken one by one, they could hold the whole pool while they wait for more of it.</summary>
+    /// <summary>
+    /// On one connection, and in one order. Taken one by one, they could hold the whole pool while they wait for more of it.
+    /// </summary>
     private async Task HoldAllAsync(List<string> names, Func<Task> work, string postgres, CancellationToken ct)
     {
         await using var connection = new NpgsqlConnection(postgres);

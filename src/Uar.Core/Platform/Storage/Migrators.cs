@@ -19,7 +19,9 @@ public static class Migrators
         return database.Kind == DatabaseKind.Postgres ? new PostgresMigrator(options) : new SqliteMigrator(options);
     }
 
-    /// <summary>A context without entities. Any use of a migrator first builds its whole model, which is slow and stays in memory.</summary>
+    /// <summary>
+    /// A context without entities. Any use of a migrator first builds its whole model, which is slow and stays in memory.
+    /// </summary>
     public static DbContext Bare(DatabaseSettings database) => new(OptionsOf(database).Options);
 
     public static async Task UpgradeAsync(DatabaseSettings database, CancellationToken ct)
@@ -35,7 +37,9 @@ public static class Migrators
         }
 
         await using var migrator = For(database);
-        using var turn = await (migrator is SqliteMigrator ? SqliteMigrationLock.TakeAsync(migrator, ct) : PostgresMigrationLock.TakeAsync(database, ct));
+        using var turn = await (migrator is SqliteMigrator
+            ? SqliteMigrationLock.TakeAsync(migrator, ct)
+            : PostgresMigrationLock.TakeAsync(database, ct));
         await migrator.Database.MigrateAsync(ct);
     }
 

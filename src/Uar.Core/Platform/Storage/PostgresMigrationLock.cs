@@ -15,7 +15,8 @@ internal static class PostgresMigrationLock
         try
         {
             await db.Database.BeginTransactionAsync(ct);
-            await db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(hashtext('uar.migrations'), hashtext({Databases.SchemaOf(database) ?? ""}))", ct);
+            await db.Database.ExecuteSqlAsync(
+                $"SELECT pg_advisory_xact_lock(hashtext('uar.migrations'), hashtext({Databases.SchemaOf(database) ?? ""}))", ct);
             return db;
         }
         catch

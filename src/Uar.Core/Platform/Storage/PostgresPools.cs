@@ -19,7 +19,8 @@ public static class PostgresPools
     public static string ForStatements(string postgres) => Bounded(
         $"Max Auto Prepare={PreparedStatements};Auto Prepare Min Usages=2;No Reset On Close=true;{postgres}",
 
-        // No probes go out while an answer is unacknowledged. A limit on that would also end slow downloads, so this frees the rows instead.
+        // No probes go out while an answer is unacknowledged. A limit on that would also end slow downloads, so this frees the rows
+        // instead.
         $"{Probes} -c idle_in_transaction_session_timeout=25s");
 
     /// <summary>Wolverine holds advisory locks, among them the leader's, so its pool keeps the reset that frees them.</summary>

@@ -13,5 +13,6 @@ internal static class Shortlist
     /// <returns>Null when there are too many.</returns>
     public static List<string>? Of(List<string> ids) => ids.Count <= Longest ? ids : null;
 
-    public static async Task<List<string>?> OfAsync(IQueryable<string> ids, CancellationToken ct) => Of(await ids.Take(Longest + 1).ToListAsync(ct));
+    public static async Task<List<string>?> OfAsync(IQueryable<string> ids, CancellationToken ct) =>
+        Of(await ids.Take(Longest + 1).ToListAsync(ct));
 }

@@ -48,7 +48,9 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     /// <summary>Which keys a query need not be asked about again in this step, because their rows are loaded.</summary>
     internal HashSet<(object Query, string Key)> Preloaded { get; } = [];
 
-    /// <summary>What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.</summary>
+    /// <summary>
+    /// What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.
+    /// </summary>
     public List<T> Tracked<T>()
         where T : class
     {
@@ -80,7 +82,9 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         ForgetUntracked();
     }
 
-    /// <summary>SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.</summary>
+    /// <summary>
+    /// SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.
+    /// </summary>
     public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
     {
         // An open transaction already holds the lock that the writer whose turn it is would be waiting for.
@@ -139,7 +143,9 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         // Records are evidence: deleting one must never take others with it.
         foreach (var key in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetForeignKeys()))
         {
-            key.DeleteBehavior = key.IsRequired && key.PrincipalToDependent is not null ? DeleteBehavior.ClientCascade : DeleteBehavior.Restrict;
+            key.DeleteBehavior = key.IsRequired && key.PrincipalToDependent is not null
+                ? DeleteBehavior.ClientCascade
+                : DeleteBehavior.Restrict;
         }
     }
 

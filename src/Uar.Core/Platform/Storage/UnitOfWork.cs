@@ -104,7 +104,8 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         {
             throw new RefusalException(
                 RefusalKind.Conflict,
-                $"The import clashed with another change, and nothing was kept. Stop the server and run it again. ({error.GetBaseException().Message})",
+                "The import clashed with another change, and nothing was kept. Stop the server and run it again. "
+                + $"({error.GetBaseException().Message})",
                 error);
         }
         finally
@@ -127,7 +128,8 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         null or RefusalException or StepFailedException => false,
         DbUpdateConcurrencyException => true,
         PostgresException { SqlState: PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DeadlockDetected } => true,
-        SqliteException { SqliteExtendedErrorCode: SQLitePCL.raw.SQLITE_CONSTRAINT_UNIQUE or SQLitePCL.raw.SQLITE_CONSTRAINT_PRIMARYKEY } => true,
+        SqliteException { SqliteExtendedErrorCode: SQLitePCL.raw.SQLITE_CONSTRAINT_UNIQUE or SQLitePCL.raw.SQLITE_CONSTRAINT_PRIMARYKEY } =>
+            true,
         _ => LostRace(error.InnerException),
     };
 

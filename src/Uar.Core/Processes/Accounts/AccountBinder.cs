@@ -13,7 +13,8 @@ namespace Uar.Core.Processes.Accounts;
 /// <summary>Ties a request to its person, and to their directory account, which Uar manages from then on.</summary>
 [Scoped]
 public sealed class AccountBinder(
-    UarDb db, PersonStore persons, AccountPlanner planner, AccountIntents accounts, RequestHistory history, AuditLog audit, TimeProvider clock)
+    UarDb db, PersonStore persons, AccountPlanner planner, AccountIntents accounts,
+    RequestHistory history, AuditLog audit, TimeProvider clock)
 {
     /// <summary>Whom the request's access is for: its person, else the holder of the mailbox that was confirmed, else a guest.</summary>
     public async Task<Person> HolderOfAsync(Request request, CancellationToken ct)

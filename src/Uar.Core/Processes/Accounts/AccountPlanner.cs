@@ -67,7 +67,8 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     }
 
     /// <summary>Checks an approver's choice. Without one, the proposal stands.</summary>
-    public async Task<AccountPlan> ChooseAsync(Request request, string? username, string? linkUsername, Principal chooser, CancellationToken ct)
+    public async Task<AccountPlan> ChooseAsync(
+        Request request, string? username, string? linkUsername, Principal chooser, CancellationToken ct)
     {
         AccountPlan plan;
         if (Clean(linkUsername, LinkField) is { } link)
@@ -129,7 +130,9 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
 
     private static string? Clean(string? name, string field) => UserText.Optional(name, field, 256)?.ToLowerInvariant();
 
-    /// <summary>The account that the address reaches. Of several, one that can be used comes first, and the approver can name another.</summary>
+    /// <summary>
+    /// The account that the address reaches. Of several, one that can be used comes first, and the approver can name another.
+    /// </summary>
     internal async Task<DirectoryAccount?> HolderOfMailboxAsync(string email, CancellationToken ct)
     {
         foreach (var address in new[] { email, Usernames.Untagged(email) }.Distinct())
@@ -149,7 +152,9 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
     private async Task<string> FreeNameAsync(string wanted, CancellationToken ct)
     {
         // Counting up gives the nicest names. But namesakes who are approved at once would all pick the same one, again and again.
-        var orderly = ++_namesProposed <= 2 ? Enumerable.Range(2, 8).Select(number => Usernames.Numbered(wanted, number)).Prepend(wanted) : [];
+        var orderly = ++_namesProposed <= 2
+            ? Enumerable.Range(2, 8).Select(number => Usernames.Numbered(wanted, number)).Prepend(wanted)
+            : [];
         var random = Enumerable.Range(0, 50).Select(_ => Usernames.Numbered(wanted, Random.Shared.Next(100, 100_000)));
         foreach (var name in orderly.Concat(random))
         {

@@ -31,7 +31,8 @@ public sealed class LinkProfile(UarDb db, Gate gate, ViewForms forms, SubmitRequ
     /// <returns>The address to which the link goes.</returns>
     public async Task<string> RunAsync(IReadOnlyDictionary<string, IReadOnlyList<string>> typed, CancellationToken ct) =>
         await WaitingAsync(ct) is { VerifiedAt: not null } waiting
-            ? throw RefusalException.Conflict($"You have confirmed {waiting.Email}, and that request waits for review. To change it, withdraw it.")
+            ? throw RefusalException.Conflict(
+                $"You have confirmed {waiting.Email}, and that request waits for review. To change it, withdraw it.")
             : (await submit.RunAsync(ProfileLinks.Workflow, typed, humanToken: null, ct)).Email!;
 
     private async Task<Request?> WaitingAsync(CancellationToken ct)

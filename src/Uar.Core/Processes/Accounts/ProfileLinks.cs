@@ -42,7 +42,8 @@ public sealed class ProfileLinks(
     {
         // An unconfirmed request holds nothing: anyone can type any address.
         var held = await db.Requests.AnyAsync(
-            request => request.Email == email && request.VerifiedAt != null && request.ClosedAt == null && request.RequesterId != directoryId, ct);
+            request => request.Email == email && request.VerifiedAt != null
+                && request.ClosedAt == null && request.RequesterId != directoryId, ct);
         return held || (await directory.FindByEmailAsync(email, ct)).Any(entry => entry.Id != directoryId)
             ? $"The address {email} belongs to another account or request."
             : null;

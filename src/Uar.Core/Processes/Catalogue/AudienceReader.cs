@@ -32,7 +32,8 @@ public sealed class AudienceReader(UarDb db, IDirectory directory, AudienceNames
                 field,
                 $"'{entry}' is not role:NAME, user:NAME, group:DN or holds:RESOURCE{(approves ? ", nor owners, sponsor or manager" : "")}. "
                 + $"The roles are: {string.Join(", ", Roles.All)}.");
-            audiences.Add(earlier.Find(each => each.Written == audience && each.Stored != audience)?.Stored ?? await TieAsync(audience, field, ct));
+            audiences.Add(
+                earlier.Find(each => each.Written == audience && each.Stored != audience)?.Stored ?? await TieAsync(audience, field, ct));
         }
 
         return [.. audiences.Distinct()];

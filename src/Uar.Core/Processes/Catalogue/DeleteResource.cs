@@ -8,7 +8,9 @@ using Uar.Core.Processes.Definitions;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <summary>Deletes a resource. One that a request, a diagram or a policy names is retired instead, so that the record stays whole.</summary>
+/// <summary>
+/// Deletes a resource. One that a request, a diagram or a policy names is retired instead, so that the record stays whole.
+/// </summary>
 [Scoped]
 public sealed class DeleteResource(
     UarDb db, UnitOfWork work, Gate gate, DefinitionStore definitions, ResourcePresenter presenter, AuditLog audit, TimeProvider clock)
@@ -29,7 +31,8 @@ public sealed class DeleteResource(
         var before = ResourceView.Whole(resource, name);
         if (await db.Requests.AnyAsync(request => request.ResourceKey == resource.Key, ct)
             || (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.NamedKey == resource.Key)
-            || (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(other => other.Key != resource.Key && other.Named.Contains(resource.Key)))
+            || (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(
+                other => other.Key != resource.Key && other.Named.Contains(resource.Key)))
         {
             resource.RetiredAt ??= clock.GetUtcNow();
             audit.Record("resource.retired", target, ResourceView.Whole(resource, name), before);

@@ -27,7 +27,8 @@ public sealed class FindAudiences(UarDb db, Gate gate, IDirectory directory)
             .OrderBy(each => each.Value).Select(each => each.Key).ToList();
         if (kind == "resources")
         {
-            return new Paged<AudienceMatch>([.. keys.Take(2 * MostOfAKind).Select(key => new AudienceMatch(key, names[key], key))], keys.Count);
+            return new Paged<AudienceMatch>(
+                [.. keys.Take(2 * MostOfAKind).Select(key => new AudienceMatch(key, names[key], key))], keys.Count);
         }
 
         AudienceMatch Match(string value, string what) => new(value, PolicyWords.Describe(value, key => names[key]), what);
@@ -52,5 +53,6 @@ public sealed class FindAudiences(UarDb db, Gate gate, IDirectory directory)
     }
 
     private Task<List<Person>> KnownAsync(string part, CancellationToken ct) =>
-        db.PeopleMatching(part).AsNoTracking().Where(person => person.LeftAt == null).OrderBy(person => person.Username).Take(MostOfAKind).ToListAsync(ct);
+        db.PeopleMatching(part).AsNoTracking().Where(person => person.LeftAt == null)
+            .OrderBy(person => person.Username).Take(MostOfAKind).ToListAsync(ct);
 }

@@ -14,9 +14,13 @@ public sealed class Headcount(AudienceMembers members, RoleSettings roles)
     public async Task<IReadOnlySet<string>?> OfAsync(IEnumerable<string> entries, Resource? resource, CancellationToken ct)
     {
         var audiences = entries.SelectMany(entry => entry == Who.Resource ? resource?.ApproversInEffect ?? [entry] : [entry])
-            .SelectMany(entry => entry == Who.Owners ? resource?.Owners ?? [entry] : [entry]).ToLookup(entry => entry is Who.Sponsor or Who.Manager);
+            .SelectMany(entry => entry == Who.Owners ? resource?.Owners ?? [entry] : [entry])
+            .ToLookup(entry => entry is Who.Sponsor or Who.Manager);
         var isOpen = audiences[false].Select(Audience.Split).Any(each =>
-            each.Kind is "holds" or Who.Resource or Who.Owners || (each.Kind == "role" && roles.HasSingleSignOn && roles.Claims[each.Name].Any()));
-        return isOpen ? null : (await members.OfAsync(audiences[false], ct)).Select(person => person.PersonId).Concat(audiences[true]).ToHashSet();
+            each.Kind is "holds" or Who.Resource or Who.Owners
+                || (each.Kind == "role" && roles.HasSingleSignOn && roles.Claims[each.Name].Any()));
+        return isOpen
+            ? null
+            : (await members.OfAsync(audiences[false], ct)).Select(person => person.PersonId).Concat(audiences[true]).ToHashSet();
     }
 }

@@ -51,7 +51,8 @@ public sealed class OwnedResources(UarDb db, Gate gate, Caller caller, RequestPr
     }
 
     /// <summary>A stranger's request counts once its address is confirmed.</summary>
-    private IQueryable<Request> Waiting() => db.Requests.Where(each => each.ClosedAt == null && each.Status != RequestStatus.PendingVerification);
+    private IQueryable<Request> Waiting() =>
+        db.Requests.Where(each => each.ClosedAt == null && each.Status != RequestStatus.PendingVerification);
 
     private async Task<List<OwnedResource>> CountAsync(List<Resource> resources, CancellationToken ct)
     {
@@ -59,7 +60,8 @@ public sealed class OwnedResources(UarDb db, Gate gate, Caller caller, RequestPr
         var grants = db.Grants.Among(grant => grant.ResourceKey, keys).Where(grant => grant.State != GrantState.Ended);
         var members = await grants.GroupBy(grant => new { grant.ResourceKey, grant.PersonId })
             .Select(own => new { own.Key.ResourceKey, Lasting = own.Count(grant => grant.Until == null || grant.Until > soon) })
-            .GroupBy(each => each.ResourceKey).Select(all => new { all.Key, Count = all.Count(), Soon = all.Count(each => each.Lasting == 0) })
+            .GroupBy(each => each.ResourceKey)
+            .Select(all => new { all.Key, Count = all.Count(), Soon = all.Count(each => each.Lasting == 0) })
             .ToDictionaryAsync(each => each.Key, ct);
         var waiting = await Waiting().Among(each => each.ResourceKey, keys).GroupBy(each => each.ResourceKey!)
             .Select(all => new { all.Key, Count = all.Count() }).ToDictionaryAsync(each => each.Key, each => each.Count, ct);

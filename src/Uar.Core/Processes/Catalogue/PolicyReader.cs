@@ -9,7 +9,9 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <summary>Reads the policy that an admin gives a resource, inside the caller's unit of work, and refuses one that nobody could meet.</summary>
+/// <summary>
+/// Reads the policy that an admin gives a resource, inside the caller's unit of work, and refuses one that nobody could meet.
+/// </summary>
 [Scoped]
 public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount headcount)
 {
@@ -53,13 +55,15 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
     /// <summary>For the resource as it is about to be stored.</summary>
     public async Task RequirePossibleAsync(Resource resource, bool countsPeople, CancellationToken ct)
     {
-        if (resource.Owners is [] && resource.Approvers.Concat(resource.Policy.Stages.SelectMany(stage => stage.Approvers)).Contains(Who.Owners))
+        if (resource.Owners is []
+            && resource.Approvers.Concat(resource.Policy.Stages.SelectMany(stage => stage.Approvers)).Contains(Who.Owners))
         {
             throw RefusalException.Invalid("owners", "The owners are to approve, but the resource has none.");
         }
 
         if (resource.Policy.Eligible is [_, ..] eligible
-            && eligible.All(entry => Audience.ResourceIn(entry) is { } key && (key == resource.Key || resource.Policy.Conflicts.Contains(key))))
+            && eligible.All(
+                entry => Audience.ResourceIn(entry) is { } key && (key == resource.Key || resource.Policy.Conflicts.Contains(key))))
         {
             throw RefusalException.Invalid(
                 FieldOf("eligible"), $"Nobody could get {resource.Name}: it is only for holders of itself, or of what conflicts with it.");
@@ -80,7 +84,10 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
 
     /// <summary>With its durations in ISO 8601, where they were typed in words.</summary>
     internal static ResourcePolicy InIso(ResourcePolicy typed) =>
-        typed with { Stages = [.. typed.Stages.Select(stage => stage is null ? null! : stage with { LongerThan = InIso(stage.LongerThan) })] };
+        typed with
+        {
+            Stages = [.. typed.Stages.Select(stage => stage is null ? null! : stage with { LongerThan = InIso(stage.LongerThan) })],
+        };
 
     internal static string? InIso(string? typed) => string.IsNullOrWhiteSpace(typed) ? null
         : TypedDuration.TryParse(typed.Trim(), out var length) ? length.ToString()
@@ -100,11 +107,13 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
 
             if (wanted == resource && needed.Contains(resource.Key))
             {
-                throw RefusalException.Invalid(FieldOf("requires"), $"Nobody could get {resource.Name}: what it requires needs it in turn.");
+                throw RefusalException.Invalid(
+                    FieldOf("requires"), $"Nobody could get {resource.Name}: what it requires needs it in turn.");
             }
 
             var together = needed.Append(wanted.Key).Where(all.ContainsKey).Select(key => all[key]).ToList();
-            var clash = together.SelectMany(one => together.Where(other => one.Policy.Conflicts.Contains(other.Key)), (one, other) => (one, other));
+            var clash = together.SelectMany(
+                one => together.Where(other => one.Policy.Conflicts.Contains(other.Key)), (one, other) => (one, other));
             if (together.Contains(resource) && clash.FirstOrDefault() is ({ } one, { } other))
             {
                 throw RefusalException.Invalid(

@@ -6,7 +6,9 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <summary>Reads a resource from a file with the API's fields, for a proof that needs no site. Whether its names exist is not checked.</summary>
+/// <summary>
+/// Reads a resource from a file with the API's fields, for a proof that needs no site. Whether its names exist is not checked.
+/// </summary>
 public static class ResourceFile
 {
     /// <exception cref="UnreadableJsonException">It is no resource.</exception>
@@ -25,7 +27,9 @@ public static class ResourceFile
             Policy = PolicyReader.InIso(written.Policy ?? ResourcePolicy.None),
         };
         var fault = resource.Policy.Faults().Select(each => $"policy.{each.Field}: {each.Message}").FirstOrDefault()
-            ?? (resource.LongestDuration is { } longest && !IsoDuration.TryParse(longest, out _) ? $"'{longest}' is no duration such as PT8H." : null)
+            ?? (resource.LongestDuration is { } longest && !IsoDuration.TryParse(longest, out _)
+                ? $"'{longest}' is no duration such as PT8H."
+                : null)
             ?? resource.Audiences.Where(entry => Audience.Parse($"{entry}") is null && !AudienceReader.OfRequests.Contains(entry))
                 .Select(entry => $"'{entry}' is not role:NAME, user:NAME, group:DN or holds:RESOURCE.").FirstOrDefault();
         return fault is null ? ResourcePresenter.FactsOf(resource, entry => entry.Trim()) : throw new UnreadableJsonException(fault);

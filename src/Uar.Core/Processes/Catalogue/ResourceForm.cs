@@ -25,7 +25,8 @@ public sealed record ResourceForm(ProcessModel Process, FormField? Field, string
         [.. (await definitions.InUseAsync(ct)).Select(definition => definition.Process).Where(IsOpenToAll).Select(Of)];
 
     /// <summary>The page on which someone asks for the resource.</summary>
-    public string AddressOf(string key) => $"/request/{Uri.EscapeDataString(Process.Key)}{(Field is null ? "" : $"?resource={Uri.EscapeDataString(key)}")}";
+    public string AddressOf(string key) =>
+        $"/request/{Uri.EscapeDataString(Process.Key)}{(Field is null ? "" : $"?resource={Uri.EscapeDataString(key)}")}";
 
     /// <summary>A resource is offered only by the form that it names.</summary>
     public bool Offers(Resource resource) =>

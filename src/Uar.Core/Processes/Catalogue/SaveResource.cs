@@ -110,7 +110,8 @@ public sealed partial class SaveResource(
 
         if (changes.SeenPolicy is { } seen && seen != FingerprintOf((await presenter.ViewOfAsync(resource, ct)).Policy))
         {
-            throw RefusalException.Conflict("Someone has changed this policy since you opened it, so yours is not saved. See how it reads now, and save again.");
+            throw RefusalException.Conflict(
+                "Someone has changed this policy since you opened it, so yours is not saved. See how it reads now, and save again.");
         }
 
         var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : resource.Copy());
@@ -130,7 +131,9 @@ public sealed partial class SaveResource(
 
         resource.EditedAt = clock.GetUtcNow();
         var after = await presenter.ViewOfAsync(resource, ct);
-        audit.Record(key is null ? "resource.created" : "resource.changed", target, after, before is null ? null : await presenter.ViewOfAsync(before, ct));
+        audit.Record(
+            key is null ? "resource.created" : "resource.changed", target, after,
+            before is null ? null : await presenter.ViewOfAsync(before, ct));
         return after;
     }
 
@@ -146,7 +149,9 @@ public sealed partial class SaveResource(
     {
         var stored = resource.Audiences.ToList();
         resource.Policy = changes.Policy is null ? resource.Policy : await policies.ReadAsync(changes.Policy, resource, ct);
-        resource.Owners = changes.Owners is null ? resource.Owners : await audiences.ReadAsync(changes.Owners, stored, "owners", approves: false, ct);
+        resource.Owners = changes.Owners is null
+            ? resource.Owners
+            : await audiences.ReadAsync(changes.Owners, stored, "owners", approves: false, ct);
         resource.Approvers = changes.Approvers is null
             ? resource.Approvers
             : await audiences.ReadAsync(changes.Approvers, stored, "approvers", approves: true, ct);
@@ -168,7 +173,8 @@ public sealed partial class SaveResource(
         {
             var people = ends.Select(each => each.Person).Distinct().ToList();
             var whom = string.Join(", ", people.Take(10)) + (people.Count > 10 ? $" and {people.Count - 10} more" : "");
-            throw new RefusalException(RefusalKind.Conflict, $"This policy would end the access of {whom}. Nothing is changed until you confirm it.")
+            throw new RefusalException(
+                RefusalKind.Conflict, $"This policy would end the access of {whom}. Nothing is changed until you confirm it.")
             {
                 Details = new Dictionary<string, object?> { [Ends] = ends },
             };

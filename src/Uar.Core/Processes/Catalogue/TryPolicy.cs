@@ -49,7 +49,8 @@ public sealed class TryPolicy(
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Settings), ct);
         var resource = await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource");
         var name = UserText.Required(username, "person", 256, "Give a username.").ToLowerInvariant();
-        var account = await directory.FindByUsernameAsync(name, ct) ?? throw RefusalException.Invalid("person", $"The directory has no user {name}.");
+        var account = await directory.FindByUsernameAsync(name, ct)
+            ?? throw RefusalException.Invalid("person", $"The directory has no user {name}.");
         var (now, person) = (clock.GetUtcNow(), await persons.FindAsync(account.Id, ct) ?? Person.StandIn(account));
         var until = string.IsNullOrWhiteSpace(duration) ? resource.LatestEndFrom(now)
             : TypedDuration.TryParse(duration.Trim(), out var length) && !length.IsZero ? length.AddTo(now)
@@ -75,16 +76,23 @@ public sealed class TryPolicy(
         string?[] obstacles =
         [
             person.HasLeft ? $"{person.Name} has left." : account.IsUsableAt(now) ? null : "Their account is disabled or has expired.",
-            (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.Offers(resource)) ? null : "No form offers it, so only an admin can give it.",
+            (await ResourceForm.AllAsync(definitions, ct)).Any(form => form.Offers(resource))
+                ? null
+                : "No form offers it, so only an admin can give it.",
             principal.ManagerDn is null && rounds.Exists(round => round.Approvers is [Who.Manager])
                 ? "Their manager has to approve, and the directory names none."
                 : null,
-            until > resource.LatestEndFrom(now) ? $"It can be given for at most {IsoDuration.Parse(resource.LongestDuration).Describe()}." : null,
+            until > resource.LatestEndFrom(now)
+                ? $"It can be given for at most {IsoDuration.Parse(resource.LongestDuration).Describe()}."
+                : null,
         ];
-        return new PolicyTrial(account.Username, account.Name, await ledger.CheckAsync(resource, person, now, until, ct), [.. obstacles.OfType<string>()], approvals);
+        return new PolicyTrial(
+            account.Username, account.Name, await ledger.CheckAsync(resource, person, now, until, ct),
+            [.. obstacles.OfType<string>()], approvals);
     }
 
-    private async Task<List<string>> AskedAsync(IReadOnlyList<string> approvers, Resource resource, Principal requester, CancellationToken ct)
+    private async Task<List<string>> AskedAsync(
+        IReadOnlyList<string> approvers, Resource resource, Principal requester, CancellationToken ct)
     {
         var manager = approvers.Contains(Who.Manager) && requester.ManagerDn is { } dn ? await directory.FindByDnAsync(dn, ct) : null;
         var asked = await members.OfAsync(Approvers.Of(approvers, resource, sponsor: null, manager?.Id), ct);

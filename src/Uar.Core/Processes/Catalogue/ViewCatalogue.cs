@@ -18,7 +18,8 @@ public sealed record Offer(
 
 /// <summary>What the signed-in person is eligible for, beside what they hold or have asked for already.</summary>
 [Scoped]
-public sealed class ViewCatalogue(UarDb db, Gate gate, DefinitionStore definitions, Obstacles obstacles, SiteSettings site, TimeProvider clock)
+public sealed class ViewCatalogue(
+    UarDb db, Gate gate, DefinitionStore definitions, Obstacles obstacles, SiteSettings site, TimeProvider clock)
 {
     public async Task<IReadOnlyList<Offer>> RunAsync(CancellationToken ct)
     {

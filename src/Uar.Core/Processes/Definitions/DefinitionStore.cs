@@ -19,7 +19,9 @@ public sealed record Definition(string VersionId, int Number, ProcessModel Proce
 
     /// <summary>Names and labels for a request of this kind that never ran here.</summary>
     public Definition NamesOnly() =>
-        new("", 0, new ProcessModel(Process.Key, Process.Name, Process.Documentation, [Process.Start, .. Process.Nodes.OfType<UserTask>()], []));
+        new(
+            "", 0,
+            new ProcessModel(Process.Key, Process.Name, Process.Documentation, [Process.Start, .. Process.Nodes.OfType<UserTask>()], []));
 }
 
 /// <summary>Versions never change, so each is read and parsed once.</summary>
@@ -28,7 +30,8 @@ public sealed class ProcessCache : ConcurrentDictionary<string, Definition>;
 [Scoped]
 public sealed class DefinitionStore(UarDb db, ProcessCache cache)
 {
-    private static readonly CompiledQuery<string, Latest> LatestOfKey = new((db, key) => db.WorkflowVersions.Where(version => version.Key == key)
+    private static readonly CompiledQuery<string, Latest> LatestOfKey = new((db, key) =>
+        db.WorkflowVersions.Where(version => version.Key == key)
         .OrderByDescending(version => version.Number).Select(version => new Latest(version.Id, version.RetiredAt != null)).Take(1));
 
     public async Task<Definition> GetAsync(string versionId, CancellationToken ct)
@@ -46,7 +49,8 @@ public sealed class DefinitionStore(UarDb db, ProcessCache cache)
         await LatestOfKey.FirstOrDefaultAsync(db, key, ct) is { } latest ? await GetAsync(latest, ct) : null;
 
     /// <summary>The latest versions of the workflows that are not retired.</summary>
-    public async Task<IReadOnlyList<Definition>> InUseAsync(CancellationToken ct) => [.. (await AllLatestAsync(ct)).Where(each => !each.IsRetired)];
+    public async Task<IReadOnlyList<Definition>> InUseAsync(CancellationToken ct) =>
+        [.. (await AllLatestAsync(ct)).Where(each => !each.IsRetired)];
 
     public async Task<IReadOnlyList<Definition>> AllLatestAsync(CancellationToken ct)
     {
@@ -62,7 +66,8 @@ public sealed class DefinitionStore(UarDb db, ProcessCache cache)
         return definitions;
     }
 
-    private async Task<Definition> GetAsync(Latest latest, CancellationToken ct) => await GetAsync(latest.Id, ct) with { IsRetired = latest.IsRetired };
+    private async Task<Definition> GetAsync(Latest latest, CancellationToken ct) =>
+        await GetAsync(latest.Id, ct) with { IsRetired = latest.IsRetired };
 
     private sealed record Latest(string Id, bool IsRetired);
 }

@@ -19,7 +19,8 @@ public sealed class PublishFolder(Publisher publisher, SiteSettings site)
                 var bytes = await File.ReadAllBytesAsync(path, ct);
                 if (WorkflowFiles.Read(bytes).Key is var key && !files.TryAdd(key, (path, bytes)))
                 {
-                    throw new RefusalException(RefusalKind.Invalid, $"{files[key].Path} has the same process id, '{key}'. Give each its own.");
+                    throw new RefusalException(
+                        RefusalKind.Invalid, $"{files[key].Path} has the same process id, '{key}'. Give each its own.");
                 }
             });
         }

@@ -87,7 +87,9 @@ public sealed class Publisher(
         resource.Workflow = process.Key;
     }
 
-    /// <param name="forgiven">At a start, the version in use. What the site's resources have against that one too must not stop the start.</param>
+    /// <param name="forgiven">
+    /// At a start, the version in use. What the site's resources have against that one too must not stop the start.
+    /// </param>
     private async Task RequireSoundAsync(ProcessModel process, List<Resource> served, WorkflowVersion? forgiven, CancellationToken ct)
     {
         var findings = await proof.CheckAsync(process, served, ct);

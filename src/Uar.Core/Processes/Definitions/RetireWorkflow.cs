@@ -25,7 +25,8 @@ public sealed class RetireWorkflow(UarDb db, UnitOfWork work, Gate gate, Workflo
 
             if (!retired)
             {
-                WorkflowProof.RequireNone(await proof.CheckAsync(WorkflowFiles.Read(latest.File), ct), "This workflow cannot be used again as it is:");
+                WorkflowProof.RequireNone(
+                    await proof.CheckAsync(WorkflowFiles.Read(latest.File), ct), "This workflow cannot be used again as it is:");
             }
 
             latest.RetiredAt = retired ? clock.GetUtcNow() : null;

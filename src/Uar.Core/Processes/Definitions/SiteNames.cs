@@ -15,14 +15,17 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>The part of a workflow's check that needs the directory: whether the people, groups and resources that it names exist.</summary>
+/// <summary>
+/// The part of a workflow's check that needs the directory: whether the people, groups and resources that it names exist.
+/// </summary>
 [Scoped]
 public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers members, Headcount headcount)
 {
     private readonly Dictionary<string, IReadOnlySet<string>?> _counted = [];
 
     /// <summary>The entries that its approvals name as they are.</summary>
-    public static IEnumerable<string> AskedIn(ProcessModel process) => process.Nodes.OfType<TaskNode>().SelectMany(task => Plain(task.Approvers)).Distinct();
+    public static IEnumerable<string> AskedIn(ProcessModel process) =>
+        process.Nodes.OfType<TaskNode>().SelectMany(task => Plain(task.Approvers)).Distinct();
 
     /// <summary>Those entries of the diagram whose people are all approvers of the resource, or admins.</summary>
     public async Task<List<string>> AmongApproversAsync(ProcessModel process, Resource resource, CancellationToken ct)
@@ -32,7 +35,8 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
         {
             var audience = await TiedAsync(entry, process, ct);
             if (resource.ApproversInEffect.Contains(audience)
-                || (await CountAsync([Who.Resource, Audience.Role(Roles.Admin)], resource, ct) ?? await CountAsync([Who.Resource], resource, ct))
+                || (await CountAsync([Who.Resource, Audience.Role(Roles.Admin)], resource, ct)
+                    ?? await CountAsync([Who.Resource], resource, ct))
                     is not { } approvers
                 || (await CountAsync([audience], resource, ct) is { Count: > 0 } asked && asked.IsSubsetOf(approvers)))
             {
@@ -50,15 +54,20 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
         {
             if ((await UnknownAsync(task, process, ct) ?? await TooFewAsync(task, process, resources, ct)) is { } fault)
             {
-                findings.Add(new Finding(RuleNames.BadInput, task.Id, $"'{task.Name ?? task.Id}' {fault}.") { Line = task.Line }.WithPath(process));
+                findings.Add(
+                    new Finding(RuleNames.BadInput, task.Id, $"'{task.Name ?? task.Id}' {fault}.") { Line = task.Line }.WithPath(process));
             }
         }
 
         foreach (var (flow, path, text) in Variables.ComparedIn(process))
         {
-            var fault = path == Variables.Groups ? await HasGroupAsync(text, ct) ? null : $"The directory has no group with exactly the name or DN '{text}'"
-                : Variables.NamingTheResource(process).Contains(path) && !await IsResourceAsync(text, ct) ? $"No resource has the key '{text}'"
-                : null;
+            var fault = path switch
+            {
+                Variables.Groups => await HasGroupAsync(text, ct) ? null : $"The directory has no group with exactly the name or DN '{text}'",
+                _ when Variables.NamingTheResource(process).Contains(path) && !await IsResourceAsync(text, ct) =>
+                    $"No resource has the key '{text}'",
+                _ => null,
+            };
             if (fault is not null)
             {
                 var message = $"The flow '{flow.Name ?? flow.Id}' has a fault in its condition. {fault}.";
@@ -130,7 +139,8 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
         var audience = Audience.Parse(entry) ?? entry;
         var latest = db.WorkflowVersions.Where(version => version.Key == process.Key).OrderByDescending(version => version.Number);
         return Audience.UsernameIn(audience) is { } username
-            && await db.NamedPeople.Where(each => each.Username == username && each.VersionId == latest.Select(version => version.Id).First())
+            && await db.NamedPeople.Where(
+                each => each.Username == username && each.VersionId == latest.Select(version => version.Id).First())
                 .Select(each => each.PersonId).FirstOrDefaultAsync(ct) is { } id
             ? Audience.Person(id)
             : audience;

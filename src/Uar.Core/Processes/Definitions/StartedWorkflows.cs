@@ -14,7 +14,8 @@ internal static class StartedWorkflows
         .OrderBy(process => (process.Start.Resource is null, !Shipped.Contains(process.Key), process.Key)).FirstOrDefault();
 
     /// <exception cref="StepFailedException">There is none.</exception>
-    public static async Task<Definition> StartedByAsync(this DefinitionStore definitions, string trigger, string? resourceKey, CancellationToken ct)
+    public static async Task<Definition> StartedByAsync(
+        this DefinitionStore definitions, string trigger, string? resourceKey, CancellationToken ct)
     {
         var all = await definitions.InUseAsync(ct);
         return Choose(trigger, resourceKey, all.Select(each => each.Process)) is { } process

@@ -27,12 +27,14 @@ public sealed class ViewVocabulary(UarDb db, Gate gate, ActivityCatalog activiti
     public async Task<VocabularyView> RunAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
-        var resources = await db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null).OrderBy(resource => resource.Name).ToListAsync(ct);
+        var resources = await db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null)
+            .OrderBy(resource => resource.Name).ToListAsync(ct);
         return new VocabularyView(
             [.. activities.Declarations.Values.OrderBy(activity => activity.Title, StringComparer.Ordinal)],
             Roles.All,
             resources.ConvertAll(resource => new NamedResource(resource.Key, resource.Name)),
-            [.. resources.SelectMany(resource => resource.Policy.Stages).Select(stage => stage.Name).Distinct().Order(StringComparer.Ordinal)],
+            [.. resources.SelectMany(resource => resource.Policy.Stages)
+                .Select(stage => stage.Name).Distinct().Order(StringComparer.Ordinal)],
             [.. templates.Names.Where(TemplateGuide.SuitsWorkflows).Order(StringComparer.Ordinal)],
             [.. endpoints.Granting.Order(StringComparer.Ordinal)],
             [.. endpoints.Notices.Order(StringComparer.Ordinal)]);

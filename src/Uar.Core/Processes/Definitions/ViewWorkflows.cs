@@ -15,7 +15,8 @@ public sealed record VersionSummary(int Version, string Hash, DateTimeOffset Pub
 /// <param name="Versions">Newest first.</param>
 /// <param name="Findings">What would speak against publishing the latest version today.</param>
 public sealed record WorkflowDetails(
-    string Key, string Name, string? Description, int Version, bool Retired, IReadOnlyList<VersionSummary> Versions, IReadOnlyList<Finding> Findings);
+    string Key, string Name, string? Description, int Version, bool Retired,
+    IReadOnlyList<VersionSummary> Versions, IReadOnlyList<Finding> Findings);
 
 [Scoped]
 public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitions, WorkflowProof proof)
@@ -26,7 +27,8 @@ public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitio
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Workflow), ct);
         var workflows = (await definitions.AllLatestAsync(ct))
-            .Select(latest => new WorkflowSummary(latest.Process.Key, latest.Process.Name, latest.Process.Documentation, latest.Number, latest.IsRetired));
+            .Select(latest => new WorkflowSummary(
+                latest.Process.Key, latest.Process.Name, latest.Process.Documentation, latest.Number, latest.IsRetired));
         return paging.ReadFromTheTop().Apply([.. workflows], SortKeys);
     }
 
@@ -40,7 +42,8 @@ public sealed class ViewWorkflows(UarDb db, Gate gate, DefinitionStore definitio
                 db.Instances.Count(instance => instance.VersionId == version.Id && instance.EndedAt == null)))
             .ToListAsync(ct);
         return new WorkflowDetails(
-            key, latest.Process.Name, latest.Process.Documentation, latest.Number, latest.IsRetired, versions, await proof.OfPublishedAsync(latest, ct));
+            key, latest.Process.Name, latest.Process.Documentation, latest.Number,
+            latest.IsRetired, versions, await proof.OfPublishedAsync(latest, ct));
     }
 
     /// <summary>The version's file as it came, byte for byte.</summary>

@@ -39,7 +39,9 @@ public sealed class WorkflowProof(
         };
 
     /// <summary>Without a directory to ask, a person or a group that the diagram names is taken to be among the approvers.</summary>
-    public static ResourceFacts WithoutDirectory(ResourceFacts resource, ProcessModel process) => resource.Approvers is null ? resource : resource with
+    public static ResourceFacts WithoutDirectory(
+        ResourceFacts resource,
+        ProcessModel process) => resource.Approvers is null ? resource : resource with
     {
         Approvers = [.. resource.Approvers, .. SiteNames.AskedIn(process).Where(entry => Audience.Split(entry).Kind is "user" or "group")],
     };
@@ -60,7 +62,9 @@ public sealed class WorkflowProof(
     public async Task<IReadOnlyList<Finding>> CheckAsync(ProcessModel process, CancellationToken ct) =>
         await CheckAsync(process, await ServedByAsync(process, ct), ct);
 
-    /// <summary>A version stays in use when the checker gets stricter, or its people leave. While the directory is down, the rest is checked.</summary>
+    /// <summary>
+    /// A version stays in use when the checker gets stricter, or its people leave. While the directory is down, the rest is checked.
+    /// </summary>
     public async Task<IReadOnlyList<Finding>> OfPublishedAsync(Definition latest, CancellationToken ct)
     {
         try
@@ -73,7 +77,9 @@ public sealed class WorkflowProof(
         }
     }
 
-    /// <summary>A command's shell may lack the directory's settings, and a start must not depend on the directory, so neither asks it.</summary>
+    /// <summary>
+    /// A command's shell may lack the directory's settings, and a start must not depend on the directory, so neither asks it.
+    /// </summary>
     public Task<IReadOnlyList<Finding>> CheckAsync(ProcessModel process, IReadOnlyList<Resource> resources, CancellationToken ct) =>
         CheckAsync(process, resources, asksDirectory: caller.Channel is not (Channels.Command or Channels.System), ct);
 
@@ -89,14 +95,17 @@ public sealed class WorkflowProof(
                 : WithoutDirectory(written, process));
         }
 
-        var namesStages = process.StagesTested.Count > 0 || process.Nodes.OfType<TaskNode>().Any(task => Who.StageIn(task.Approvers) is not null);
+        var namesStages = process.StagesTested.Count > 0
+            || process.Nodes.OfType<TaskNode>().Any(task => Who.StageIn(task.Approvers) is not null);
         var formless = namesStages ? await db.Resources.AsNoTracking().Where(each => each.Workflow == null).ToListAsync(ct) : [];
         var findings = Checker.Check(process, Vocabulary with
         {
             Resources = facts,
             OtherStages = [.. formless.SelectMany(each => each.Policy.Stages).Select(stage => stage.Name)],
         });
-        return asksDirectory ? [.. findings.Concat(await names.CheckAsync(process, resources, ct)).OrderBy(finding => finding.Line)] : findings;
+        return asksDirectory
+            ? [.. findings.Concat(await names.CheckAsync(process, resources, ct)).OrderBy(finding => finding.Line)]
+            : findings;
     }
 
     /// <summary>The resources that would run through this version.</summary>
@@ -107,11 +116,14 @@ public sealed class WorkflowProof(
             return [];
         }
 
-        List<ProcessModel> inUse = [.. (await definitions.InUseAsync(ct)).Select(each => each.Process).Where(each => each.Key != process.Key), process];
+        List<ProcessModel> inUse =
+            [.. (await definitions.InUseAsync(ct)).Select(each => each.Process).Where(each => each.Key != process.Key), process];
         var (named, servesAny) = (ResourceForm.Of(process).NamedKey, process.Start.Trigger is Triggers.RenewalDue or Triggers.MemberAdded);
-        var resources = await db.Resources.Where(each => each.RetiredAt == null && (servesAny || each.Key == named || each.Workflow == process.Key))
+        var resources = await db.Resources.Where(
+            each => each.RetiredAt == null && (servesAny || each.Key == named || each.Workflow == process.Key))
             .OrderBy(each => each.Key).ToListAsync(ct);
-        return resources.FindAll(resource => (Triggers.HasForm(process.Start.Trigger) && resource.Key == named) || Serving(resource, inUse).Contains(process));
+        return resources.FindAll(
+            resource => (Triggers.HasForm(process.Start.Trigger) && resource.Key == named) || Serving(resource, inUse).Contains(process));
     }
 
     /// <summary>Refuses a change that gives one of the resource's workflows a finding which it did not have.</summary>
@@ -142,7 +154,9 @@ public sealed class WorkflowProof(
         ProcessModel? Started(string trigger) => StartedWorkflows.Choose(trigger, resource.Key, inUse);
         var form = inUse.Find(process => ResourceForm.IsOpenToAll(process) && ResourceForm.Of(process).Offers(resource));
         var renewal = form is not null && SponsorRules.FieldOf(form) is not null ? Started(Triggers.RenewalDue) : null;
-        return new[] { form, renewal, resource.Owners is [] ? null : Started(Triggers.MemberAdded) }.OfType<ProcessModel>().Concat(inUse.Where(process =>
-            process.Start.Trigger == Triggers.ProfileForm && resource.RetiredAt is null && ResourceForm.Of(process).NamedKey == resource.Key));
+        var addition = resource.Owners is [] ? null : Started(Triggers.MemberAdded);
+        var profileForms = inUse.Where(process =>
+            process.Start.Trigger == Triggers.ProfileForm && resource.RetiredAt is null && ResourceForm.Of(process).NamedKey == resource.Key);
+        return new[] { form, renewal, addition }.OfType<ProcessModel>().Concat(profileForms);
     }
 }

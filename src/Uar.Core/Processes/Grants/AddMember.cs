@@ -67,7 +67,9 @@ public sealed class AddMember(
     /// <returns>Their ids.</returns>
     public async Task<List<string>> TakeBackAsync(List<string> requestIds, string reason, CancellationToken ct)
     {
-        var waiting = requestIds.Count == 0 ? [] : await db.Requests.Among(each => each.Id, requestIds).Where(each => each.ClosedAt == null && each.AskedById != null)
+        var waiting = requestIds.Count == 0
+            ? []
+            : await db.Requests.Among(each => each.Id, requestIds).Where(each => each.ClosedAt == null && each.AskedById != null)
             .Select(each => each.Id).ToListAsync(ct);
         foreach (var id in waiting)
         {

@@ -117,7 +117,15 @@ public sealed class DirectGrants(
         var request = NewRequest(new Person { Username = "", Name = "", CreatedAt = default }, order.ResourceKey);
         var onlyGroups = order.OnlyGroups?.Select(DistinguishedName.Normalize).ToList();
         return PlanAsync(
-            new HeldGrant { RequestId = request.Id, Request = request, Until = order.Until, OnlyGroups = onlyGroups, Reason = "", GivenBy = "" },
+            new HeldGrant
+            {
+                RequestId = request.Id,
+                Request = request,
+                Until = order.Until,
+                OnlyGroups = onlyGroups,
+                Reason = "",
+                GivenBy = "",
+            },
             decisions: [],
             ct);
     }
@@ -135,7 +143,8 @@ public sealed class DirectGrants(
         if (request.IsFrom(admin) || (request.Email is not null && request.Email == admin.Email)
             || string.Equals(request.Username, admin.Username, StringComparison.OrdinalIgnoreCase))
         {
-            throw await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Grant), "You cannot give access to yourself. Ask another admin.", ct);
+            throw await gate.DenyAsync(
+                Actions.Manage, Target.All(Kinds.Grant), "You cannot give access to yourself. Ask another admin.", ct);
         }
     }
 
@@ -151,7 +160,9 @@ public sealed class DirectGrants(
         var request = held.Request;
         (request.Status, request.ClosedAt, request.StoppedBy, request.StopReason) = (status, clock.GetUtcNow(), caller.Username, reason);
         history.Add(requestId, HistoryKind.Change, $"Stopped: {reason}", caller.Username);
-        audit.Record(status == RequestStatus.Rejected ? "access_request.denied" : $"access_request.{status}", request.Target, new { direct = true, reason });
+        audit.Record(
+            status == RequestStatus.Rejected ? "access_request.denied" : $"access_request.{status}",
+            request.Target, new { direct = true, reason });
     }
 
     internal async Task<Grant> MakeAsync(HeldGrant held, IReadOnlyList<Decision> decisions, CancellationToken ct)
@@ -166,7 +177,8 @@ public sealed class DirectGrants(
         var grant = ended is null ? await PlanAsync(held, decisions, ct) : null;
         (request.Status, request.ClosedAt) = (RequestStatus.Approved, clock.GetUtcNow());
         audit.Record(
-            "access_request.approved", request.Target, new { direct = true, resource = request.ResourceKey, request.Username, reason = held.Reason });
+            "access_request.approved", request.Target,
+            new { direct = true, resource = request.ResourceKey, request.Username, reason = held.Reason });
         if (grant is null)
         {
             return await RestoreAsync(ended!, ct);
@@ -176,7 +188,9 @@ public sealed class DirectGrants(
         return grant;
     }
 
-    internal Decision AddDecision(Request request, Principal admin, string outcome, string? comment, int stage) => db.Decisions.Add(new Decision
+    internal Decision AddDecision(
+        Request request, Principal admin,
+        string outcome, string? comment, int stage) => db.Decisions.Add(new Decision
     {
         RequestId = request.Id,
         ElementId = Definition.None.Process.Start.Id,
@@ -227,7 +241,9 @@ public sealed class DirectGrants(
         }
 
         db.HeldGrants.Add(held);
-        audit.Record("access_request.created", request.Target, new { direct = true, resource = request.ResourceKey, request.Username, reason = held.Reason });
+        audit.Record(
+            "access_request.created", request.Target,
+            new { direct = true, resource = request.ResourceKey, request.Username, reason = held.Reason });
         return new DirectResult(request, Grant: null);
     }
 
@@ -281,7 +297,8 @@ public sealed class DirectGrants(
             : SiteTime.TryParseEnd(until, site.TimeZone, out var time) ? time
             : throw RefusalException.Invalid("until", "Give the end as a date such as 2027-03-14, a time, or a duration such as PT4H.");
         return end <= now ? throw RefusalException.Invalid("until", "This end has passed. Choose a later one.")
-            : end > latest ? throw RefusalException.Invalid("until", $"{resource.Name} can be given until {site.FormatEnd(latest.Value)} at most.")
+            : end > latest
+                ? throw RefusalException.Invalid("until", $"{resource.Name} can be given until {site.FormatEnd(latest.Value)} at most.")
             : end;
     }
 

@@ -123,7 +123,9 @@ public sealed class ExtendGrant(
 
         var span = TimeSpan.FromSeconds(Math.Ceiling((end - from).TotalSeconds));
         var length = IsoDuration.Parse(System.Xml.XmlConvert.ToString(span));
-        return FormChecks.CheckDuration(length, resource, from) is { } excess ? throw RefusalException.Invalid(field, excess) : (length, end);
+        return FormChecks.CheckDuration(length, resource, from) is { } excess
+            ? throw RefusalException.Invalid(field, excess)
+            : (length, end);
     }
 
     /// <summary>Conditions read these answers, so each must be one that the form would take today.</summary>
@@ -153,7 +155,8 @@ public sealed class ExtendGrant(
             var form = await checks.CheckAsync(process, typed, uploads: [], ct);
             return form with { Answers = new Dictionary<string, object?>(form.Answers) { [Request.Justification] = why } };
         }
-        catch (RefusalException refusal) when (process.Start.Fields.FirstOrDefault(each => refusal.Errors.ContainsKey(each.Name)) is { } field)
+        catch (RefusalException refusal)
+            when (process.Start.Fields.FirstOrDefault(each => refusal.Errors.ContainsKey(each.Name)) is { } field)
         {
             throw field.Type == FieldTypes.Duration
                 ? RefusalException.Invalid(DurationField, refusal.Errors[field.Name])

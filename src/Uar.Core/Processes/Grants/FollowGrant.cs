@@ -10,7 +10,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early. Reviews hear of any end.</summary>
+/// <summary>
+/// Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early. Reviews hear of any end.
+/// </summary>
 [JobName("grant.follow")]
 public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
 {

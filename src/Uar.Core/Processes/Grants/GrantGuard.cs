@@ -23,7 +23,8 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
 
     /// <summary>Those that stand, and those of the steps that still wait for more.</summary>
     public static IEnumerable<Decision> ApprovalsSoFar(Run run) => StandingApprovals(run).Union(run.Decisions.Where(decision =>
-        decision.Outcome == Outcomes.Approved && run.State.Tokens.Exists(token => (token.Visit ?? token.Id) == (decision.Visit ?? decision.TokenId))));
+        decision.Outcome == Outcomes.Approved
+            && run.State.Tokens.Exists(token => (token.Visit ?? token.Id) == (decision.Visit ?? decision.TokenId))));
 
     public static Approvals Counted(Run run, IEnumerable<Decision> approvals) =>
         new(run.IsAutomatic, [.. approvals.Select(approval => (approval.Stage, approval.DeciderId))]);
@@ -32,7 +33,9 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
     public static bool SpeakForResource(Run run, IEnumerable<Decision> approvals) => approvals.Any(approval => approval.SpeaksForResource
         || (run.Resource?.Policy.FindStage(approval.Stage) is not null && (run.IsAutomatic || !run.Resource.AsksApproversBesideStages)));
 
-    /// <summary>The ledger checks a grant's holder itself. Other steps can give something ahead of the grant, and are checked here.</summary>
+    /// <summary>
+    /// The ledger checks a grant's holder itself. Other steps can give something ahead of the grant, and are checked here.
+    /// </summary>
     public async Task RequireAsync(Step step, CancellationToken ct)
     {
         Require(step, activities.DeclarationOf, expressions);

@@ -106,7 +106,8 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
         List<string> sponsorIds = [.. page.Items.Select(grant => grant.SponsorId).OfType<string>().Distinct()];
         var sponsors = (await sponsorIds.LookUpAsync(ids => db.People.AsNoTracking().Among(each => each.Id, ids), ct))
             .ToDictionary(each => each.Id, each => each.Name);
-        bool MayExtend(Grant grant) => principal.Is(grant.PersonId) && ExtendGrant.WhyNot(grant, resources.GetValueOrDefault(grant.ResourceKey)) is null
+        bool MayExtend(Grant grant) =>
+            principal.Is(grant.PersonId) && ExtendGrant.WhyNot(grant, resources.GetValueOrDefault(grant.ResourceKey)) is null
             && !page.Items.Any(next => (next.PersonId, next.ResourceKey) == (grant.PersonId, grant.ResourceKey)
                 && next.From <= grant.Until && !(next.Until <= grant.Until));
         return page.Select(grant => new GrantView(
@@ -117,10 +118,13 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
     }
 
     /// <summary>What someone who may not see every grant can see.</summary>
-    internal static IQueryable<Grant> OwnOrOverseen(UarDb db, IQueryable<Grant> grants, Principal principal, IEnumerable<Resource> resources)
+    internal static IQueryable<Grant> OwnOrOverseen(
+        UarDb db, IQueryable<Grant> grants, Principal principal, IEnumerable<Resource> resources)
     {
-        var approved = resources.Where(resource => resource.Deciders.Intersect(principal.Audiences).Any()).Select(resource => resource.Key).ToList();
-        var sponsored = resources.Where(resource => resource.Deciders.Contains(Who.Sponsor)).Select(resource => resource.Key).Union(approved).ToList();
+        var approved = resources.Where(resource => resource.Deciders.Intersect(principal.Audiences).Any())
+            .Select(resource => resource.Key).ToList();
+        var sponsored = resources.Where(resource => resource.Deciders.Contains(Who.Sponsor))
+            .Select(resource => resource.Key).Union(approved).ToList();
         var owned = resources.Where(resource => resource.IsOwnedBy(principal)).Select(resource => resource.Key).ToList();
         return grants.Where(grant => grant.PersonId == principal.PersonId
             || ((owned.Contains(grant.ResourceKey) || (approved.Contains(grant.ResourceKey) && grant.SponsorId == null)

@@ -30,7 +30,10 @@ public sealed class RevokeGrant(UarDb db, UnitOfWork work, Gate gate, Caller cal
             await ledger.EndAsync(grant, why, ct);
             if ((await db.Requests.FindAsync([grant.RequestId], ct))!.Email is { } holder)
             {
-                work.Enqueue(new OutgoingMail(holder, "access-revoked", grant.RequestId) { Values = new(GrantMail.ValuesOf(grant)) { ["reason"] = why } });
+                work.Enqueue(new OutgoingMail(holder, "access-revoked", grant.RequestId)
+                {
+                    Values = new(GrantMail.ValuesOf(grant)) { ["reason"] = why },
+                });
             }
         },
         ct);

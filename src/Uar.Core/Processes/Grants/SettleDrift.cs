@@ -19,7 +19,9 @@ public sealed class SettleDrift(
         async () =>
         {
             var (drift, admin) = await OpenAsync(id, ct);
-            var key = (drift.Resources is [var only] && string.IsNullOrEmpty(resourceKey) ? only : drift.Resources.Find(each => each == resourceKey))
+            var key = (drift.Resources is [var only] && string.IsNullOrEmpty(resourceKey)
+                ? only
+                : drift.Resources.Find(each => each == resourceKey))
                 ?? throw RefusalException.Invalid("resource", drift.Resources.Count == 0
                     ? "No resource gives this group in the current term, so its members can only be removed."
                     : $"Choose one of the resources that give this group: {string.Join(", ", drift.Resources)}.");

@@ -49,7 +49,8 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
                 Outcomes.Rejected => UserText.Required(comment, "comment", UserText.LongestComment, "Say why the access is refused."),
                 _ => throw RefusalException.Invalid("outcome", "The outcome must be approved or rejected."),
             };
-            var all = await db.HeldGrants.Include(held => held.Request.Account).Where(held => requestIds.Contains(held.RequestId)).ToListAsync(ct);
+            var all = await db.HeldGrants.Include(held => held.Request.Account)
+                .Where(held => requestIds.Contains(held.RequestId)).ToListAsync(ct);
             if (all.Count != requestIds.Distinct().Count())
             {
                 throw RefusalException.Conflict("One of these grants no longer waits. Look at the list again.");

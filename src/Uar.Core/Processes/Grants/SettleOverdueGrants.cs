@@ -9,7 +9,8 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Processes.Grants;
 
 /// <param name="Since">The end that the other system did not keep.</param>
-public sealed record OverdueGrant(string Id, string RequestId, string Name, string Person, string Resource, DateTimeOffset Since, bool HasAccount);
+public sealed record OverdueGrant(
+    string Id, string RequestId, string Name, string Person, string Resource, DateTimeOffset Since, bool HasAccount);
 
 /// <summary>An admin's answer to access that was imported past its end: remove it, or give it a new end.</summary>
 [Scoped]
@@ -28,7 +29,9 @@ public sealed class SettleOverdueGrants(
 
     /// <summary>Zero for whoever may not see them.</summary>
     public async Task<int> CountAsync(CancellationToken ct) =>
-        await Overdue.CountAsync(ct) is > 0 and var count && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct) ? count : 0;
+        await Overdue.CountAsync(ct) is > 0 and var count && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct)
+            ? count
+            : 0;
 
     /// <summary>The longest overdue come first.</summary>
     public async Task<Paged<OverdueGrant>> ListAsync(Paging paging, CancellationToken ct)
@@ -42,7 +45,8 @@ public sealed class SettleOverdueGrants(
 
     /// <summary>Ends all of them or none. Nobody is mailed: the holders were given this end long ago.</summary>
     public Task RemoveAsync(IReadOnlyList<string> grantIds, CancellationToken ct) => SettleAsync(
-        grantIds, (grant, _) => ledger.EndAsync(grant, $"its time was up on {site.FormatEnd(grant.OverdueSince!.Value)}, before it was imported", ct), ct);
+        grantIds, (grant, _) => ledger.EndAsync(
+            grant, $"its time was up on {site.FormatEnd(grant.OverdueSince!.Value)}, before it was imported", ct), ct);
 
     /// <param name="until">A date, which means its end, or a time.</param>
     public Task ExtendAsync(IReadOnlyList<string> grantIds, string? until, CancellationToken ct) => SettleAsync(

@@ -52,6 +52,7 @@ public sealed class ViewGrant(UarDb db, Gate gate, AssignmentViews assignments, 
             grant.State, grant.From, grant.Until, grant.RequestId, grant.ApprovedBy, grant.EndReason, grant.ConfirmedAt,
             (await removals.OfAsync([grant], ct)).TryGetValue(grant.Id, out var removal) ? removal : null, grant.RemovedAt,
             await assignments.ForCallerAsync(await assignments.OfGrantAsync(grant, ct), ct),
-            grant.IsDirect, grant.SkippedStages, grant.AgreementVersion is { } version ? await db.Agreements.FindAsync([version], ct) : null);
+            grant.IsDirect, grant.SkippedStages,
+            grant.AgreementVersion is { } version ? await db.Agreements.FindAsync([version], ct) : null);
     }
 }

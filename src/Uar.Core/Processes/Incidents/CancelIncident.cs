@@ -20,7 +20,8 @@ public sealed class CancelIncident(UnitOfWork work, Gate gate, IncidentLog incid
                 var incident = await incidents.RequireOpenAsync(id, ct);
                 if (incident.MustSucceed)
                 {
-                    throw RefusalException.Conflict("This cannot be given up, as ended access might stay or events be lost. Mend the cause and retry.");
+                    throw RefusalException.Conflict(
+                        "This cannot be given up, as ended access might stay or events be lost. Mend the cause and retry.");
                 }
 
                 if (incident.InstanceId is not null)

@@ -7,7 +7,8 @@ namespace Uar.Core.Processes.Incidents;
 
 /// <param name="HoldsUpRequest">True when cancelling the incident also cancels its request.</param>
 public sealed record IncidentView(
-    string Id, string? RequestId, string Title, string Cause, IncidentState State, bool HoldsUpRequest, DateTimeOffset RaisedAt, DateTimeOffset? ClosedAt)
+    string Id, string? RequestId, string Title, string Cause, IncidentState State,
+    bool HoldsUpRequest, DateTimeOffset RaisedAt, DateTimeOffset? ClosedAt)
 {
     /// <summary>The name on its request.</summary>
     public string? Requester { get; init; }

@@ -42,7 +42,8 @@ public sealed class Engine(
     public Task AnswerAsync(Run run, int tokenId, string outcome, CancellationToken ct) =>
         AdvanceAsync(run, Rounds.After(InterpreterOf(run), run, tokenId, outcome, expressions), ct);
 
-    public Task CancelAsync(Run run, string status, CancellationToken ct) => AdvanceAsync(run, InterpreterOf(run).Cancel(run.State, status), ct);
+    public Task CancelAsync(Run run, string status, CancellationToken ct) =>
+        AdvanceAsync(run, InterpreterOf(run).Cancel(run.State, status), ct);
 
     /// <summary>The timer is the token's own wait, or one on its task.</summary>
     public Task FireAsync(Run run, int tokenId, string timerId, CancellationToken ct) => run.Process[timerId] is TimerWait
@@ -174,7 +175,9 @@ public sealed class Engine(
         return InterpreterOf(run).Complete(run.State, token.Id, outcome);
     }
 
-    /// <summary>Nothing that an admin could retry would change the policy's answer, so the request ends, and its requester hears why.</summary>
+    /// <summary>
+    /// Nothing that an admin could retry would change the policy's answer, so the request ends, and its requester hears why.
+    /// </summary>
     private Transition Refuse(Run run, string reason)
     {
         run.Request.StopReason = reason;

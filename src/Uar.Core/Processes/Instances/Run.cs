@@ -26,7 +26,9 @@ public sealed class Run(Instance instance, Definition definition, Request reques
 
     public Grant? Grant { get; set; }
 
-    /// <summary>Only in the step that starts the run: the owner who has added its person, and whose decision is yet to be recorded.</summary>
+    /// <summary>
+    /// Only in the step that starts the run: the owner who has added its person, and whose decision is yet to be recorded.
+    /// </summary>
     public Principal? AddedBy { get; set; }
 
     public Grant? RenewedGrant { get; init; }

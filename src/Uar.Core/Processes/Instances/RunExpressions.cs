@@ -19,7 +19,8 @@ namespace Uar.Core.Processes.Instances;
 public sealed class RunExpressions(TermExpressions terms, SiteSettings site, TimeProvider clock)
 {
     /// <summary>A condition can ask for a group by its name or by its DN.</summary>
-    public static IEnumerable<string> SpellingsOf(string dn) => new[] { DistinguishedName.CommonName(dn), dn, DistinguishedName.Normalize(dn) }.Distinct();
+    public static IEnumerable<string> SpellingsOf(string dn) =>
+        new[] { DistinguishedName.CommonName(dn), dn, DistinguishedName.Normalize(dn) }.Distinct();
 
     public Values SiteVariables() => new()
     {
@@ -65,7 +66,8 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
     public TermSpan? TermOf(Run run) => (run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant) is { } grant
         ? run.Terms?.Of(grant)
         : run.Terms?.At(run.Request.From
-            ?? GrantGuard.ApprovalsSoFar(run).Min(approval => approval.IsAutomatic ? null : (DateTimeOffset?)approval.At) ?? clock.GetUtcNow());
+            ?? GrantGuard.ApprovalsSoFar(run).Min(approval => approval.IsAutomatic ? null : (DateTimeOffset?)approval.At)
+            ?? clock.GetUtcNow());
 
     public bool Holds(Run run, SequenceFlow flow)
     {

@@ -25,7 +25,8 @@ public sealed class RunJournal(RequestHistory history, ActivityCatalog activitie
                 BoundaryError => "failed",
                 _ => "cancelled",
             }),
-            BoundaryFired { Boundary: BoundaryTimer timer } => (timer.Id, HistoryKind.Timer, $"Timer due: {timer.Name ?? timer.Timer.Expression}"),
+            BoundaryFired { Boundary: BoundaryTimer timer } =>
+                (timer.Id, HistoryKind.Timer, $"Timer due: {timer.Name ?? timer.Timer.Expression}"),
             _ => null,
         };
 
@@ -35,5 +36,6 @@ public sealed class RunJournal(RequestHistory history, ActivityCatalog activitie
         }
     }
 
-    private (string, HistoryKind, string) Line(Node node, HistoryKind kind, string what) => (node.Id, kind, $"{activities.TitleOf(node)}: {what}");
+    private (string, HistoryKind, string) Line(Node node, HistoryKind kind, string what) =>
+        (node.Id, kind, $"{activities.TitleOf(node)}: {what}");
 }

@@ -30,7 +30,8 @@ internal sealed record RunRow(
         Of((db, id) => db.Instances.Where(instance => instance.RequestId == id && instance.GrantId == null));
 
     public static CompiledQuery<string, RunRow> OfTask { get; } =
-        Of((db, id) => db.Instances.Where(instance => instance.Id == db.Tasks.Where(task => task.Id == id).Select(task => task.InstanceId).First()));
+        Of((db, id) =>
+            db.Instances.Where(instance => instance.Id == db.Tasks.Where(task => task.Id == id).Select(task => task.InstanceId).First()));
 
     // Flat joins: SQLite would read a nested one, as Include writes it, for every task there is.
     private static CompiledQuery<string, RunRow> Of(Expression<Func<UarDb, string, IQueryable<Instance>>> which) =>

@@ -53,7 +53,10 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
                 ?? throw RefusalException.NotFound("request"),
             ct);
 
-    /// <summary>Lets a request that records a direct grant, or was imported finished, be shown like any other. Its instance is empty, and is not stored.</summary>
+    /// <summary>
+    /// Lets a request that records a direct grant, or was imported finished, be shown like any other. Its instance is empty, and is not
+    /// stored.
+    /// </summary>
     public async Task<Run> WithoutInstanceAsync(Request request, CancellationToken ct)
     {
         var instance = new Instance { VersionId = "", RequestId = request.Id, StartedAt = request.CreatedAt, EndedAt = request.CreatedAt };
@@ -62,7 +65,8 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
             : Definition.None;
         var grant = await db.Grants.SingleOrDefaultAsync(each => each.CurrentRequestId == request.Id, ct);
         var run = await AssembleAsync(instance, definition, request, await ResourceOfAsync(request, ct), grant, ct);
-        run.Decisions.AddRange(await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
+        run.Decisions.AddRange(
+            await db.Decisions.Where(decision => decision.RequestId == request.Id && decision.InstanceId == null).ToListAsync(ct));
         return run;
     }
 
@@ -122,15 +126,18 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
 
         if (first.HasIncidents)
         {
-            run.OpenIncidents.AddRange(await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct));
+            run.OpenIncidents.AddRange(
+                await db.Incidents.Where(incident => incident.InstanceId == instance.Id && incident.ClosedAt == null).ToListAsync(ct));
         }
 
         return run;
     }
 
-    private async Task<Run> AssembleAsync(Instance instance, Definition definition, Request request, Resource? resource, Grant? grant, CancellationToken ct)
+    private async Task<Run> AssembleAsync(
+        Instance instance, Definition definition, Request request, Resource? resource, Grant? grant, CancellationToken ct)
     {
-        var needsTerms = definition.UsesTerms || grant?.TermKey is not null || resource?.Groups.Exists(group => group.Contains('{')) == true;
+        var needsTerms = definition.UsesTerms || grant?.TermKey is not null
+            || resource?.Groups.Exists(group => group.Contains('{')) == true;
         var renewed = request.RenewsGrantId is null ? null : await db.Grants.FindAsync([request.RenewsGrantId], ct);
         var current = instance.GrantId is null ? renewed : grant;
         return new Run(instance, definition, request, resource)

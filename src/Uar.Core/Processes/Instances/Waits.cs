@@ -85,7 +85,9 @@ public sealed class Waits(
         run.Instance.Touch();
         foreach (var bookmark in run.Bookmarks)
         {
-            var timer = run.Process[bookmark.ElementId] is BoundaryTimer boundary ? boundary.Timer : ((TimerWait)run.Process[bookmark.ElementId]).Timer;
+            var timer = run.Process[bookmark.ElementId] is BoundaryTimer boundary
+                ? boundary.Timer
+                : ((TimerWait)run.Process[bookmark.ElementId]).Timer;
             bookmark.DueAt = timer.Kind == TimerKind.Date ? expressions.Plan(run, timer)!.DueAt : bookmark.DueAt;
         }
 
@@ -117,7 +119,9 @@ public sealed class Waits(
            select (token, timer, schedule),
     ];
 
-    /// <summary>The checker cannot know a time that Liquid works out. A loop whose wait is always over would send mail without end.</summary>
+    /// <summary>
+    /// The checker cannot know a time that Liquid works out. A loop whose wait is always over would send mail without end.
+    /// </summary>
     private void RequireNoSpinning(Run run, Token token, string timerId, TimerSchedule schedule)
     {
         if (token.Id > StepsBeforeSpinning && schedule.DueAt <= clock.GetUtcNow() && run.Process.IsInLoop(timerId))
@@ -138,7 +142,8 @@ public sealed class Waits(
         foreach (var task in run.Tasks.Where(task => task.State == TaskState.Open))
         {
             task.DeadlineAt = run.Bookmarks
-                .Where(bookmark => bookmark.TokenId == task.TokenId && run.Process[bookmark.ElementId] is BoundaryTimer { Interrupting: true })
+                .Where(
+                    bookmark => bookmark.TokenId == task.TokenId && run.Process[bookmark.ElementId] is BoundaryTimer { Interrupting: true })
                 .Min(bookmark => (DateTimeOffset?)bookmark.DueAt);
         }
     }
@@ -165,7 +170,9 @@ public sealed class Waits(
         }
     }
 
-    private void AddBookmark(Run run, Token token, string elementId, TimerSchedule schedule) => run.Bookmarks.Add(db.Bookmarks.Add(new Bookmark
+    private void AddBookmark(
+        Run run, Token token, string elementId,
+        TimerSchedule schedule) => run.Bookmarks.Add(db.Bookmarks.Add(new Bookmark
     {
         InstanceId = run.Instance.Id,
         TokenId = token.Id,

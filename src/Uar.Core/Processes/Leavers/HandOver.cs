@@ -108,7 +108,8 @@ public sealed class HandOver(
     {
         var resource = (await db.Resources.FindAsync([key], ct))!;
         string Pass(string audience) => move.From.Contains(audience) ? move.To.Stored : audience;
-        (resource.Approvers, resource.Owners) = ([.. resource.Approvers.Select(Pass).Distinct()], [.. resource.Owners.Select(Pass).Distinct()]);
+        (resource.Approvers, resource.Owners) =
+            ([.. resource.Approvers.Select(Pass).Distinct()], [.. resource.Owners.Select(Pass).Distinct()]);
 
         // A successor takes over duties, and not the right to have the resource.
         resource.Policy = resource.Policy with { Stages = resource.Policy.WithPeople(Pass).Stages };

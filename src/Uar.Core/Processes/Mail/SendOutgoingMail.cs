@@ -64,7 +64,9 @@ internal sealed class SendOutgoingMail(
         variables["requester"] = requester is null
             ? variables.GetValueOrDefault("requester")
             : new Values { ["name"] = requester.Name, ["email"] = requester.Email, ["username"] = requester.Username };
-        variables["task"] = task is null ? null : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
+        variables["task"] = task is null
+            ? null
+            : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
         variables["needsRequesterId"] = task?.ConfirmRequester == true;
         variables["lines"] = mail.Lines;
         if (mail.Link is { } order)
@@ -101,7 +103,9 @@ internal sealed class SendOutgoingMail(
         variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);
         variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
 
-        variables["extendLink"] = run.Grant is { } grant && ExtendGrant.WhyNot(grant, run.Resource) is null ? $"{site.Url}/access/{grant.Id}/extend" : null;
+        variables["extendLink"] = run.Grant is { } grant && ExtendGrant.WhyNot(grant, run.Resource) is null
+            ? $"{site.Url}/access/{grant.Id}/extend"
+            : null;
 
         // The status link lets its holder withdraw, so it goes to the requester alone.
         var needsToken = request.RequesterId is null && mail.To == request.Email && template.Mentions("statusLink");

@@ -47,7 +47,8 @@ public sealed class ListRenewals(UarDb db, Gate gate, ListTasks inbox, Holdings 
             .ToDictionaryAsync(each => each.Id, ct);
         List<string> grantIds = [.. renewed.Values.Select(each => each.grant.Id)];
         var facts = await holdings.OfAsync(grantIds, ct);
-        var notes = await holdings.WhatStandsOutAsync(await holdings.FactsOfAsync(db.Grants.Among(grant => grant.Id, grantIds), ct), [], ct);
+        var notes = await holdings.WhatStandsOutAsync(
+            await holdings.FactsOfAsync(db.Grants.Among(grant => grant.Id, grantIds), ct), [], ct);
         var open = tasks.Items.OrderBy(task => task.Request.Name, StringComparer.InvariantCultureIgnoreCase).Select(task =>
         {
             var (sponsor, grant) = (renewed[task.RequestId].Sponsor, renewed[task.RequestId].grant);

@@ -49,7 +49,8 @@ public sealed class RenewalOpener(
         // Only the person can accept it, and a renewal does not ask them.
         if (resource?.Policy.Agreement is not null && grant.AgreementVersion is null)
         {
-            history.Add(grant.RequestId, HistoryKind.Change, "Not offered for renewal: its holder has to ask again, and accept the agreement");
+            history.Add(
+                grant.RequestId, HistoryKind.Change, "Not offered for renewal: its holder has to ask again, and accept the agreement");
             if (await db.People.FindAsync([grant.PersonId], ct) is { Email: { } address })
             {
                 work.Enqueue(new OutgoingMail(address, "agreement-needed", grant.RequestId));

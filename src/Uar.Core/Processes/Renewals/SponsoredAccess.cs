@@ -63,7 +63,8 @@ public sealed class SponsoredAccess
             Email = grant.Holder.Email ?? request.Email,
             Resource = db.Resources.Where(each => each.Key == grant.ResourceKey).Select(each => each.Name).FirstOrDefault()
                 ?? grant.ResourceKey,
-            Sponsor = db.People.Where(each => each.Id == grant.SponsorId).Select(each => each.Username).FirstOrDefault() ?? request.Sponsor!,
+            Sponsor = db.People.Where(each => each.Id == grant.SponsorId).Select(each => each.Username).FirstOrDefault()
+                ?? request.Sponsor!,
             ApprovedBy = grant.ApprovedBy,
             From = grant.From,
             Until = grant.Until,

@@ -25,7 +25,8 @@ public sealed record Attachment(string RequestId, string Field, string Name, str
         if (upload.Length > FormValidator.MostBytes(field))
         {
             var size = Math.Ceiling(upload.Length * 10.0 / FormValidator.Megabyte) / 10;
-            var fault = FormattableString.Invariant($"Choose a file of at most {FormValidator.MostMegabytes(field)} MB; this has {size} MB.");
+            var fault = FormattableString.Invariant(
+                $"Choose a file of at most {FormValidator.MostMegabytes(field)} MB; this has {size} MB.");
             throw RefusalException.Invalid(field.Name, fault);
         }
 
@@ -40,7 +41,8 @@ public sealed record Attachment(string RequestId, string Field, string Name, str
 
             // Scanners may write something before a PDF's mark, and readers look through the first kilobyte for it.
             _ when bytes.AsSpan(0, Math.Min(bytes.Length, 1024)).IndexOf("%PDF-"u8) >= 0 => ("pdf", "application/pdf"),
-            _ => throw RefusalException.Invalid(field.Name, "This is no PDF, PNG or JPEG file. Save it as one of these, and choose it again."),
+            _ => throw RefusalException.Invalid(
+                field.Name, "This is no PDF, PNG or JPEG file. Save it as one of these, and choose it again."),
         };
         var stem = Path.GetFileNameWithoutExtension(upload.Name.Replace('\\', '/')).Normalize()
             .Select(each => char.IsLetterOrDigit(each) || each is ' ' or '-' or '.' or '(' or ')' ? each : '_').Take(LongestName);

@@ -17,14 +17,16 @@ public sealed record AddressToConfirm(string Name, string? Email, string Title, 
 /// </summary>
 [Scoped]
 public sealed class ConfirmAddress(
-    UnitOfWork work, Gate gate, Caller caller, LinkStore links, RunStore runs, Engine engine, CancelRun cancel, AuditLog audit, TimeProvider clock)
+    UnitOfWork work, Gate gate, Caller caller, LinkStore links, RunStore runs,
+    Engine engine, CancelRun cancel, AuditLog audit, TimeProvider clock)
 {
     /// <summary>Changes nothing.</summary>
     public async Task<AddressToConfirm> DescribeAsync(string? token, CancellationToken ct)
     {
         var (run, _) = await OpenAsync(token, ct);
         var request = run.Request;
-        return new AddressToConfirm(request.Name, request.Email, run.Process.Name, request.CreatedAt, request.LinksProfile ? request.Username : null);
+        return new AddressToConfirm(
+            request.Name, request.Email, run.Process.Name, request.CreatedAt, request.LinksProfile ? request.Username : null);
     }
 
     /// <returns>The token of a link to the request's status page.</returns>
@@ -54,7 +56,8 @@ public sealed class ConfirmAddress(
     {
         if (request.LinksProfile && (await gate.RequireSignInAsync(ct)).DirectoryId != request.RequesterId)
         {
-            throw await gate.DenyAsync(Actions.Verify, request.Target, $"Only {request.Username}, signed in, can confirm this address.", ct);
+            throw await gate.DenyAsync(
+                Actions.Verify, request.Target, $"Only {request.Username}, signed in, can confirm this address.", ct);
         }
     }
 
@@ -70,8 +73,10 @@ public sealed class ConfirmAddress(
         {
             TaskState.Answered => throw RefusalException.Conflict("This address is already confirmed."),
             TaskState.Cancelled => throw new RefusalException(RefusalKind.Gone, "This request has ended, so there is nothing to confirm."),
-            _ when !task.IsOpenAt(now) => throw new RefusalException(RefusalKind.Gone, "This link has expired. Please send the form again."),
-            _ when !link.WorksAt(now) => throw new RefusalException(RefusalKind.Gone, "This link was replaced. Use the one in our latest mail."),
+            _ when !task.IsOpenAt(now) =>
+                throw new RefusalException(RefusalKind.Gone, "This link has expired. Please send the form again."),
+            _ when !link.WorksAt(now) =>
+                throw new RefusalException(RefusalKind.Gone, "This link was replaced. Use the one in our latest mail."),
             _ => (run, task),
         };
     }

@@ -77,7 +77,8 @@ public sealed class ListRequests(
     internal async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, CancellationToken ct) =>
         await QueryAsync(principal, seesAll, filter, await SearchAsync(filter, ct), ct);
 
-    private async Task<IQueryable<Request>> QueryAsync(Principal principal, bool seesAll, RequestFilter filter, Search? search, CancellationToken ct)
+    private async Task<IQueryable<Request>> QueryAsync(
+        Principal principal, bool seesAll, RequestFilter filter, Search? search, CancellationToken ct)
     {
         var forAccess = db.Requests.AsNoTracking().Where(request => request.ReviewId == null);
         var requests = Narrow(Classify(forAccess, filter, seesAll), filter, search, seesAll, principal.PersonId);
@@ -92,7 +93,8 @@ public sealed class ListRequests(
     private static IQueryable<Request> Among(IQueryable<Request> requests, List<string>? shortlist) =>
         shortlist is null ? requests : requests.Where(request => EF.Parameter(shortlist).Contains(request.Id));
 
-    private async Task<IQueryable<Request>> VisibleAsync(IQueryable<Request> requests, Principal principal, bool onlyOwn, CancellationToken ct)
+    private async Task<IQueryable<Request>> VisibleAsync(
+        IQueryable<Request> requests, Principal principal, bool onlyOwn, CancellationToken ct)
     {
         var own = db.Requests.Where(Request.OwnFor(principal));
         var audiences = onlyOwn ? [] : principal.Audiences;
@@ -103,7 +105,8 @@ public sealed class ListRequests(
         {
             var (theirs, theirOwn) = (absent.Audiences, db.Requests.Where(Request.OwnFor(absent)));
             asked = asked.Concat(db.Tasks
-                .Where(task => task.Audiences.Any(audience => theirs.Contains(audience.Name)) && (task.ClosedAt == null || task.ClosedAt >= from))
+                .Where(task => task.Audiences.Any(audience => theirs.Contains(audience.Name))
+                    && (task.ClosedAt == null || task.ClosedAt >= from))
                 .Where(task => !theirOwn.Any(request => request.Id == task.RequestId)));
         }
 
@@ -122,13 +125,15 @@ public sealed class ListRequests(
     {
         var resources = overseen.ConvertAll(pair => pair[(pair.IndexOf('/') + 1)..]);
         return own.Select(request => request.Id)
-            .Concat(db.Requests.Where(request => request.ResourceKey != null && resources.Contains(request.ResourceKey)).Select(request => request.Id))
+            .Concat(db.Requests.Where(request => request.ResourceKey != null && resources.Contains(request.ResourceKey))
+                .Select(request => request.Id))
             .Concat(db.TaskAudiences.Where(audience => audiences.Contains(audience.Name))
                 .Select(audience => db.Tasks.Where(task => task.Id == audience.TaskId).Select(task => task.RequestId).First()));
     }
 
     /// <summary>A hidden requester is found by a real name alone: a match on their id or address would confirm a guess.</summary>
-    private static IQueryable<Request> Narrow(IQueryable<Request> requests, RequestFilter filter, Search? search, bool seesAll, string callerId)
+    private static IQueryable<Request> Narrow(
+        IQueryable<Request> requests, RequestFilter filter, Search? search, bool seesAll, string callerId)
     {
         if (UserText.Optional(filter.Status, "status", 200) is { } status)
         {

@@ -13,7 +13,8 @@ public sealed class RejectUnverified(UnitOfWork work, RequestAccess access, Canc
         async () =>
         {
             var (run, _) = await access.OpenAsync(requestId, Actions.Manage, ct);
-            var why = UserText.Required(reason, "reason", UserText.LongestComment, "Give a reason for rejecting. The requester will read it.");
+            var why = UserText.Required(
+                reason, "reason", UserText.LongestComment, "Give a reason for rejecting. The requester will read it.");
             if (!run.Tasks.Exists(task => task is { Kind: TaskKind.Verification, State: TaskState.Open }))
             {
                 throw RefusalException.Conflict("This request no longer waits for its address to be confirmed.");

@@ -20,7 +20,8 @@ public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkS
         var own = run.Request.IsOwnFor(principal);
         // An owner looks after what they have added, as after any request for their resource.
         var isOwners = !run.Request.IsFrom(principal) && run.Resource?.IsOwnedBy(principal) == true;
-        var approver = (!own || isOwners) && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
+        var approver = (!own || isOwners)
+            && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
             || (await absences.CoveredByAsync(principal, ct)).Any(absence => !run.Request.IsFrom(absence.Person)
                 && run.Tasks.Exists(task => task.IsAddressedTo(absence.Person) && !(task.ClosedAt < absence.From))));
         return run.Request.Target.With(Facts.Own, own).With(Facts.Approver, approver);

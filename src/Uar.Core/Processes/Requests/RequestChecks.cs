@@ -19,7 +19,8 @@ public sealed class RequestChecks(PersonStore persons, IDirectory directory, Gra
             return [];
         }
 
-        var (period, person) = (periods.Preview(run), await RequesterAsync(run.Request, proposedId, resource.Policy.Eligible.Count > 0, ct));
+        var (period, person) =
+            (periods.Preview(run), await RequesterAsync(run.Request, proposedId, resource.Policy.Eligible.Count > 0, ct));
         return
         [
             .. await ledger.CheckAsync(resource, person, period?.From ?? clock.GetUtcNow(), period?.Until, ct),

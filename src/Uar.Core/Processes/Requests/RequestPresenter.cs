@@ -58,7 +58,8 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         var address = Triggers.TakesAddress(form.Start.Trigger) ? ViewForms.AddressField(form) : null;
         foreach (var field in form.Start.Fields)
         {
-            var inSummary = field == address || field.Type == FieldTypes.Resource || (form.Start.Trigger == Triggers.PublicForm && field.Name == "name");
+            var inSummary = field == address || field.Type == FieldTypes.Resource
+                || (form.Start.Trigger == Triggers.PublicForm && field.Name == "name");
             if (!inSummary && await TextOfAsync(field, answers.GetValueOrDefault(field.Name), ct) is { Length: > 0 } text)
             {
                 var isFile = field.Type == FieldTypes.File && run.Request.RenewsGrantId is null;
@@ -72,7 +73,10 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         }
 
         var summary = Summarize(run.Request, run.Resource?.Name, await hiddenRequester.IsHiddenAsync(run.Request, ct));
-        return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines) { AskedBy = run.Request.AskedBy };
+        return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines)
+        {
+            AskedBy = run.Request.AskedBy,
+        };
     }
 
     /// <summary>A renewal has no form of its own. It carries the answers to that of the first request in its line.</summary>
@@ -93,7 +97,8 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         // A request that was imported finished has no instance.
         var version = await db.Instances.Where(each => each.RequestId == first.Id && each.GrantId == null)
             .Select(each => each.VersionId).FirstOrDefaultAsync(ct);
-        return (version is null ? await definitions.FindLatestAsync(first.Workflow, ct) : await definitions.GetAsync(version, ct))?.Process ?? run.Process;
+        return (version is null ? await definitions.FindLatestAsync(first.Workflow, ct) : await definitions.GetAsync(version, ct))?.Process
+            ?? run.Process;
     }
 
     private static RequestSummary Summarize(Request request, string? resourceName, bool hidden) => new(
@@ -107,7 +112,9 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         if (value is List<object?> chosen)
         {
             var ids = chosen.OfType<string>().ToList();
-            return string.Join(", ", await db.Events.Where(item => ids.Contains(item.Id)).OrderBy(item => item.Name).Select(item => item.Name).ToListAsync(ct));
+            return string.Join(
+                ", ",
+                await db.Events.Where(item => ids.Contains(item.Id)).OrderBy(item => item.Name).Select(item => item.Name).ToListAsync(ct));
         }
 
         return value switch

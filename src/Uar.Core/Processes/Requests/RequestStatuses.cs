@@ -68,7 +68,8 @@ public sealed class RequestStatuses(
         var before = new { request.Status };
         (request.Status, request.ClosedAt) = (status, clock.GetUtcNow());
         history.Add(request.Id, HistoryKind.Ended, $"Request {status}");
-        audit.Record($"access_request.{(status == RequestStatus.Rejected ? "denied" : status)}", request.Target, new { request.Status }, before);
+        audit.Record(
+            $"access_request.{(status == RequestStatus.Rejected ? "denied" : status)}", request.Target, new { request.Status }, before);
 
         if (status != RequestStatus.Approved && run.Grant is { State: not GrantState.Ended } grant)
         {

@@ -10,7 +10,8 @@ namespace Uar.Core.Processes.Requests;
 /// <summary>Sends one of a request's mails again, with a new link. No text of the admin's goes into it.</summary>
 [Scoped]
 public sealed class Resend(
-    RequestAccess access, ResendVerification verification, NotifyApprovers approvers, ResendInvitation invitation, AskForPasswordReset reset)
+    RequestAccess access, ResendVerification verification, NotifyApprovers approvers,
+    ResendInvitation invitation, AskForPasswordReset reset)
 {
     public Task RunAsync(string requestId, ResendKind? kind, CancellationToken ct) => kind switch
     {

@@ -77,7 +77,8 @@ public sealed class ReviewRequest(
     {
         var request = run.Request;
         var (hasVpn, period) = (run.FindStep(ActivityNames.Vpn) is not null, periods.Preview(run));
-        var terms = new OpenTerms(AccountPlanner.AppliesTo(run), request.LinkedDirectoryId is not null, hasVpn, request.VpnUsername, period);
+        var terms = new OpenTerms(
+            AccountPlanner.AppliesTo(run), request.LinkedDirectoryId is not null, hasVpn, request.VpnUsername, period);
         return terms is { ChoosesAccount: false, HasVpn: false, Period: null }
             || approvers.IsRequester(request, admin)
             ? null

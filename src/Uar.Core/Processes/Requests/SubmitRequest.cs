@@ -53,7 +53,9 @@ public sealed class SubmitRequest(
     /// <summary>Beside a form's own fields: a later start.</summary>
     public const string FromField = "from";
 
-    /// <summary>Those of the two that a form takes. It needs a sign-in and a resource, and a field of its own of that name comes first.</summary>
+    /// <summary>
+    /// Those of the two that a form takes. It needs a sign-in and a resource, and a field of its own of that name comes first.
+    /// </summary>
     public static IEnumerable<string> FurtherFieldsOf(ProcessModel process) =>
         process.Start.Trigger == Triggers.Form && ResourceForm.Of(process).NeedsResource
             ? new[] { ForField, FromField }.Except(process.Start.Fields.Select(field => field.Name), StringComparer.OrdinalIgnoreCase)
@@ -86,9 +88,16 @@ public sealed class SubmitRequest(
         var other = await OtherAsync(Further(ForField), sender, form, ct);
         var address = Triggers.TakesAddress(process.Start.Trigger) ? ViewForms.AddressField(process)!.Name : null;
         var email = address is null ? (other ?? sender)!.Email : (string)form.Answers[address]!;
-        var asking = new Asking(definition, form, other ?? sender, email) { AskedBy = other is null ? null : sender, From = StartOf(Further(FromField)) };
+        var asking = new Asking(definition, form, other ?? sender, email)
+        {
+            AskedBy = other is null ? null : sender,
+            From = StartOf(Further(FromField)),
+        };
         await RequirePolicyAsync(key, asking, ct);
-        asking = asking with { Form = form with { AgreementVersion = AcceptedVersion(form.Resource, typed.GetValueOrDefault(Agreement.Field, [])) } };
+        asking = asking with
+        {
+            Form = form with { AgreementVersion = AcceptedVersion(form.Resource, typed.GetValueOrDefault(Agreement.Field, [])) },
+        };
         if (!caller.IsClient)
         {
             await ScreenAsync(process, humanToken, ct);
@@ -120,10 +129,13 @@ public sealed class SubmitRequest(
             return null;
         }
 
-        var other = await members.NamedAsync(username.ToLowerInvariant(), ct) is { } known ? await people.FindAsync(known.DirectoryId, ct) : null;
+        var other = await members.NamedAsync(username.ToLowerInvariant(), ct) is { } known
+            ? await people.FindAsync(known.DirectoryId, ct)
+            : null;
         return other switch
         {
-            null or { HasAccount: false } => throw RefusalException.Invalid(ForField, $"Nobody with an account has the username '{username}'."),
+            null or { HasAccount: false } =>
+                throw RefusalException.Invalid(ForField, $"Nobody with an account has the username '{username}'."),
             _ when sender!.Is(other.PersonId) => null,
             _ when other.Is(form.Sponsor?.PersonId) => throw RefusalException.Invalid(ForField, "Nobody can be their own sponsor."),
             _ when form.Resource is { Policy.Agreement: not null } resource =>
@@ -198,7 +210,8 @@ public sealed class SubmitRequest(
         await limits.CountAsync(RateLimit.SubmitByAddress, Usernames.Untagged(email), ct);
         if (await db.IsBlockedAsync(email, ct))
         {
-            throw await gate.DenyAsync(Actions.Submit, new Target(Kinds.Form, key), $"The address {email} cannot be used to ask for access.", ct);
+            throw await gate.DenyAsync(
+                Actions.Submit, new Target(Kinds.Form, key), $"The address {email} cannot be used to ask for access.", ct);
         }
     }
 }

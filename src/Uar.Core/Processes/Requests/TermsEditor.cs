@@ -17,7 +17,9 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Processes.Requests;
 
 /// <summary>What an approver may change about a request. Whatever is null or empty stays as proposed.</summary>
-/// <param name="Until">A date (its end, in the site's zone), a time, or a duration: from the grant if one was asked for, else from now.</param>
+/// <param name="Until">
+/// A date (its end, in the site's zone), a time, or a duration: from the grant if one was asked for, else from now.
+/// </param>
 /// <param name="Username">For a new account.</param>
 /// <param name="LinkUsername">An existing account to use instead.</param>
 public sealed record RequestTerms(string? Until = null, string? Username = null, string? LinkUsername = null, string? VpnUsername = null);
@@ -44,7 +46,8 @@ public sealed class TermsEditor(
         var request = run.Request;
         if (approving && request is { HasTypedAddress: true, Email: { } email } && await db.IsBlockedAsync(email, ct))
         {
-            throw RefusalException.Invalid("outcome", "This address was put on the blocklist after it asked, so the request cannot be approved.");
+            throw RefusalException.Invalid(
+                "outcome", "This address was put on the blocklist after it asked, so the request cannot be approved.");
         }
 
         var before = Snapshot(request);
@@ -56,7 +59,8 @@ public sealed class TermsEditor(
                 && GrantGuard.ApprovalsSoFar(run).FirstOrDefault(approval => !approval.IsAutomatic) is { } earlier)
             {
                 throw RefusalException.Invalid(
-                    UntilField, $"{earlier.DeciderName} approved this until {site.FormatEnd(approved!.Value)}. You can shorten it, but not make it last longer.");
+                    UntilField, $"{earlier.DeciderName} approved this until {site.FormatEnd(approved!.Value)}. "
+                    + "You can shorten it, but not make it last longer.");
             }
         }
 
@@ -97,7 +101,9 @@ public sealed class TermsEditor(
     private static Settled Snapshot(Request request) =>
         new(request.Until, request.Length, request.Username, request.LinkedDirectoryId, request.VpnUsername);
 
-    /// <summary>A decision is a use of the requester, so the directory is asked. If they turn out to have left, their request closes.</summary>
+    /// <summary>
+    /// A decision is a use of the requester, so the directory is asked. If they turn out to have left, their request closes.
+    /// </summary>
     private async Task RequireNotLeftAsync(Request request, CancellationToken ct)
     {
         if ((request.LinkedDirectoryId ?? request.PersonId) is not { } id)
@@ -116,7 +122,9 @@ public sealed class TermsEditor(
         }
     }
 
-    /// <summary>The limit may have been lowered since the form was sent. A length that the diagram itself gives is its owner's to mend.</summary>
+    /// <summary>
+    /// The limit may have been lowered since the form was sent. A length that the diagram itself gives is its owner's to mend.
+    /// </summary>
     private string? ExcessOf(Run run)
     {
         var askedTooMuch = run.Process.Start.Fields.Any(field => field.Type == FieldTypes.Duration
@@ -174,7 +182,9 @@ public sealed class TermsEditor(
             after.Until != before.Until ? $"Access is to last until {site.FormatEnd(after.Until!.Value)}." : null,
             after.Length != before.Length ? $"Access is shortened to {IsoDuration.Parse(after.Length).Describe()}." : null,
             (after.Username, after.LinkedId) != (before.Username, before.LinkedId)
-                ? after.LinkedId is null ? $"The new account is to be {after.Username}." : $"The existing account {after.Username} is to be used."
+                ? after.LinkedId is null
+                    ? $"The new account is to be {after.Username}."
+                    : $"The existing account {after.Username} is to be used."
                 : null,
             after.VpnUsername != before.VpnUsername ? $"The VPN name is to be {after.VpnUsername ?? after.Username}." : null,
         ];

@@ -9,7 +9,8 @@ namespace Uar.Core.Processes.Requests;
 public sealed record Addressee(RequestSummary Request, DateTimeOffset? LastMailAt);
 
 /// <param name="Sent">Newest first.</param>
-public sealed record RequestMails(RequestSummary Request, IReadOnlyList<ResendKind> Resends, bool MaySend, IReadOnlyList<HistoryEntry> Sent);
+public sealed record RequestMails(
+    RequestSummary Request, IReadOnlyList<ResendKind> Resends, bool MaySend, IReadOnlyList<HistoryEntry> Sent);
 
 /// <summary>What was mailed about a request, and what could be mailed again.</summary>
 [Scoped]

@@ -39,7 +39,8 @@ public sealed class ViewForms(
 
     private const string NotForClients = "This form is sent by the requester, signed in. An API client can use only public forms.";
 
-    private static readonly CompiledQuery<string, Resource> ResourceByKey = new((db, key) => db.Resources.Where(resource => resource.Key == key));
+    private static readonly CompiledQuery<string, Resource> ResourceByKey = new(
+        (db, key) => db.Resources.Where(resource => resource.Key == key));
 
     // One call sees one version, from its CSRF check to its commit.
     private readonly Dictionary<string, Definition> _found = [];
@@ -112,7 +113,8 @@ public sealed class ViewForms(
 
     /// <summary>The field that holds the requester's own address, on a form that takes one.</summary>
     internal static FormField? AddressField(ProcessModel process) =>
-        process.Start.Fields.Where(field => field is { Type: FieldTypes.Email, Required: true }).OrderBy(field => field.Name != "email").FirstOrDefault();
+        process.Start.Fields.Where(field => field is { Type: FieldTypes.Email, Required: true })
+            .OrderBy(field => field.Name != "email").FirstOrDefault();
 
     /// <returns>With the signed-in requester, who is null for a public form.</returns>
     internal async Task<(Definition Definition, Principal? Requester)> OpenAsync(string key, string action, CancellationToken ct)
@@ -133,7 +135,8 @@ public sealed class ViewForms(
         if (!Summarize(definition.Process).IsPublic)
         {
             var requester = await gate.RequireAsync(action, new Target(Kinds.Form, key), ct);
-            if (definition.Process.Start.Trigger == Triggers.ProfileForm && await profiles.ObjectionToHolderAsync(requester, ct) is { } objection)
+            if (definition.Process.Start.Trigger == Triggers.ProfileForm
+                && await profiles.ObjectionToHolderAsync(requester, ct) is { } objection)
             {
                 throw RefusalException.Conflict(objection);
             }
@@ -149,7 +152,8 @@ public sealed class ViewForms(
 
     /// <summary>Null unless the form is drawn for one resource, and does not have it.</summary>
     internal async Task<string?> WhyNotSetUpAsync(ProcessModel process, CancellationToken ct) =>
-        ResourceForm.Of(process) is not { Field: null, NamedKey: { } key } ? null : await ResourceByKey.FirstOrDefaultAsync(db, key, ct) switch
+        ResourceForm.Of(process) is not { Field: null, NamedKey: { } key } ? null : await ResourceByKey.FirstOrDefaultAsync(
+            db, key, ct) switch
         {
             null => $"This form takes no requests yet: an admin must first add the resource '{key}'.",
             var resource when ResourceForm.IsOpenToAll(process) && resource.Workflow != process.Key =>
@@ -168,21 +172,27 @@ public sealed class ViewForms(
         new(process.Key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
 
     private async Task<Definition> FindAsync(string key, CancellationToken ct) =>
-        (_found.GetValueOrDefault(key) ?? await definitions.FindLatestAsync(key, ct)) is { } definition && Triggers.HasForm(definition.Process.Start.Trigger)
-            ? _found[key] = definition.IsRetired ? throw new RefusalException(RefusalKind.NotFound, "This form is retired, and takes no new requests.") : definition
+        (_found.GetValueOrDefault(key) ?? await definitions.FindLatestAsync(key, ct)) is { } definition
+            && Triggers.HasForm(definition.Process.Start.Trigger)
+            ? _found[key] = definition.IsRetired
+                ? throw new RefusalException(RefusalKind.NotFound, "This form is retired, and takes no new requests.")
+                : definition
             : throw RefusalException.NotFound("form");
 
     /// <param name="requester">With one, only the resources for which they are eligible.</param>
-    internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(string key, FormField field, Principal? requester, CancellationToken ct) => field.Type switch
+    internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(
+        string key, FormField field, Principal? requester, CancellationToken ct) => field.Type switch
     {
         FieldTypes.Events =>
         [
             .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
-                .Select(item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
+                .Select(
+                    item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
         ],
         FieldTypes.Resource =>
         [
-            .. (await db.Resources.AsNoTracking().Where(each => each.Workflow == key && each.RetiredAt == null).OrderBy(each => each.Name).ToListAsync(ct))
+            .. (await db.Resources.AsNoTracking().Where(each => each.Workflow == key && each.RetiredAt == null)
+                .OrderBy(each => each.Name).ToListAsync(ct))
                 .Where(resource => requester is null || resource.IsOpenTo(requester)).Select(OptionOf),
         ],
         _ => field.Options,

@@ -22,7 +22,8 @@ public sealed record RequestView(
 
 [Scoped]
 public sealed class ViewRequest(
-    UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter, RequestProgress progress, HiddenRequester hiddenRequester, AuditLog audit)
+    UarDb db, Gate gate, RequestAccess access, RequestPresenter presenter,
+    RequestProgress progress, HiddenRequester hiddenRequester, AuditLog audit)
 {
     private static readonly string[] PageActions = [Actions.Review, Actions.Comment, Actions.Withdraw, Actions.Manage];
 
@@ -49,7 +50,8 @@ public sealed class ViewRequest(
             hidden ? lines.ConvertAll(line => HiddenRequester.Hide(line, run.Request)) : lines,
             staff ? run.Tasks.FindAll(task => task.State == TaskState.Open) : [],
             staff ? run.Decisions : [],
-            staff ? await db.Comments.AsNoTracking().Where(comment => comment.RequestId == requestId).OrderBy(comment => comment.At).ToListAsync(ct) : [],
+            staff ? await db.Comments.AsNoTracking().Where(comment => comment.RequestId == requestId)
+                .OrderBy(comment => comment.At).ToListAsync(ct) : [],
             hidden ? null : run.Grant);
     }
 }

@@ -51,7 +51,8 @@ public sealed class ViewStatus(
             "Your request is approved, but your access cannot be set up in full until an admin has acted. The admins have been told.",
         RequestStatus.Approved when run.Grant is { State: GrantState.Live, ConfirmedAt: null } =>
             "Your request is approved, and your access is being set up. It is not ready yet.",
-        RequestStatus.Approved when run.Request.Account is { AwaitsActivation: true } => "We have mailed you a link to choose your password.",
+        RequestStatus.Approved when run.Request.Account is { AwaitsActivation: true } =>
+            "We have mailed you a link to choose your password.",
         RequestStatus.Approved => "There is nothing more to do.",
         RequestStatus.Provisioning => "Your request is approved, and your access is being set up. We will mail you when it is ready.",
         RequestStatus.Rejected => "Your request was not approved. You can ask again if something has changed.",

@@ -19,5 +19,6 @@ public sealed class WithdrawRequest(UnitOfWork work, RequestAccess access, Cance
 
     private Task WithdrawAsync(Run run, CancellationToken ct) => IsPossible(run.Request)
         ? cancel.RunAsync(run, RequestStatus.Withdrawn, reason: null, ct)
-        : throw RefusalException.Conflict($"This request can no longer be withdrawn. Its status is: {RequestStatus.Describe(run.Request.Status)}.");
+        : throw RefusalException.Conflict(
+            $"This request can no longer be withdrawn. Its status is: {RequestStatus.Describe(run.Request.Status)}.");
 }

@@ -7,7 +7,9 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <summary>Closes a review once no row is open. When it is due, silence first settles those that are, whatever its workflow does.</summary>
+/// <summary>
+/// Closes a review once no row is open. When it is due, silence first settles those that are, whatever its workflow does.
+/// </summary>
 [JobName("review.close")]
 public sealed record CloseReview(string ReviewId, bool IsForDueTime = false) : IJob
 {
@@ -70,7 +72,8 @@ internal sealed class CloseReviewHandler(
     /// <summary>Those that still ask someone. What a diagram does after that is its own affair.</summary>
     private async Task<bool> StopPartsAsync(Review review, CancellationToken ct)
     {
-        var asking = db.Tasks.Where(task => task.Request!.ReviewId == review.Id && task.ClosedAt == null).Select(task => task.RequestId).Distinct();
+        var asking = db.Tasks.Where(task => task.Request!.ReviewId == review.Id && task.ClosedAt == null)
+            .Select(task => task.RequestId).Distinct();
         var ids = await asking.Take(PartsAtATime).ToListAsync(ct);
         foreach (var id in ids)
         {

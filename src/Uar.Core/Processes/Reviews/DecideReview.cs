@@ -26,11 +26,13 @@ public sealed class DecideReview(UarDb db, UnitOfWork work, ReviewAccess access,
             var opened = await access.OpenAsync(id, Actions.Decide, ct);
             if (choices.Count is 0 or > MostAtOnce)
             {
-                throw RefusalException.Invalid("decisions", $"Choose keep or end for at least one row, and for at most {MostAtOnce} at a time.");
+                throw RefusalException.Invalid(
+                    "decisions", $"Choose keep or end for at least one row, and for at most {MostAtOnce} at a time.");
             }
 
             List<string> ids = [.. choices.Select(each => each?.ItemId).OfType<string>().Where(each => !each.Contains('\0'))];
-            var items = (await db.ReviewItems.Among(item => item.Id, ids).ToListAsync(ct)).Where(item => item.ReviewId == id).ToDictionary(item => item.Id);
+            var items = (await db.ReviewItems.Among(item => item.Id, ids).ToListAsync(ct))
+                .Where(item => item.ReviewId == id).ToDictionary(item => item.Id);
             var ending = choices.Where(each => each?.Choice == Choices.End).Select(each => items.GetValueOrDefault(each!.ItemId ?? ""));
             await settle.BeginAsync([.. items.Values], ending.OfType<ReviewItem>(), ct);
             var results = new List<ReviewResult>();
@@ -38,7 +40,8 @@ public sealed class DecideReview(UarDb db, UnitOfWork work, ReviewAccess access,
             {
                 var item = items.GetValueOrDefault(choice.ItemId ?? "");
                 var error = await DecideAsync(opened, item, choice, ct);
-                results.Add(new ReviewResult(choice.ItemId, choice.Choice, item is null || opened.SeatFor(item) is null ? null : item.Name, error));
+                results.Add(
+                    new ReviewResult(choice.ItemId, choice.Choice, item is null || opened.SeatFor(item) is null ? null : item.Name, error));
             }
 
             await settle.FinishAsync(ct);
@@ -52,7 +55,9 @@ public sealed class DecideReview(UarDb db, UnitOfWork work, ReviewAccess access,
         var (review, person) = (opened.Review, opened.Person);
         if (item is null || opened.SeatFor(item) is not { } seat)
         {
-            return item is not null && person.Is(item.PersonId) ? "You cannot review your own access." : "No such row waits for you in this review.";
+            return item is not null && person.Is(item.PersonId)
+                ? "You cannot review your own access."
+                : "No such row waits for you in this review.";
         }
 
         var objection = choice switch

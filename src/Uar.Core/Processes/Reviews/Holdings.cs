@@ -13,7 +13,8 @@ public sealed record Holding(string? Why, DateTimeOffset Since, DateTimeOffset? 
 /// <summary>What Uar knows of a grant and its holder that could stand out.</summary>
 /// <param name="Requester">As they were when they asked.</param>
 public sealed record HolderFacts(
-    string GrantId, string ResourceKey, bool IsDirect, string? SponsorId, string PersonId, string? DirectoryId, string Username, string Name,
+    string GrantId, string ResourceKey, bool IsDirect, string? SponsorId,
+    string PersonId, string? DirectoryId, string Username, string Name,
     RequesterFacts? Requester);
 
 /// <summary>What someone needs to know to keep or end access, in a review or a renewal. The caller asks for permission.</summary>
@@ -65,7 +66,8 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
     public async Task<Dictionary<string, List<string>>> WhatStandsOutAsync(
         List<HolderFacts> holders, Dictionary<string, DirectoryAccount> accounts, CancellationToken ct)
     {
-        List<string> unread = [.. holders.Select(each => each.DirectoryId).OfType<string>().Distinct().Where(id => !accounts.ContainsKey(id))];
+        List<string> unread =
+            [.. holders.Select(each => each.DirectoryId).OfType<string>().Distinct().Where(id => !accounts.ContainsKey(id))];
         foreach (var account in unread.Count == 0 ? [] : await directory.FindByIdsAsync(unread, ct))
         {
             accounts[account.Id] = account;
@@ -75,7 +77,8 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
         var since = clock.GetUtcNow().AddDays(-QuietDays);
         var quiet = accounts.Values.Where(account => account.LastSignInAt < since).Select(account => account.Username).ToHashSet();
         var signIns = db.AuditEvents.Where(each => each.Type == "session.started" && each.At >= since);
-        quiet.ExceptWith(await quiet.LookUpAsync(names => signIns.Among(each => each.Actor, names).Select(each => each.Actor!).Distinct(), ct));
+        quiet.ExceptWith(
+            await quiet.LookUpAsync(names => signIns.Among(each => each.Actor, names).Select(each => each.Actor!).Distinct(), ct));
         return holders.ToDictionary(holder => holder.GrantId, holder =>
         {
             var (account, then) = (accounts.GetValueOrDefault(holder.DirectoryId ?? ""), holder.Requester?.Department);

@@ -50,7 +50,8 @@ public sealed class ListReviewItems(UarDb db, ReviewAccess access, Holdings hold
         var takesAnswers = review.TakesAnswersAt(clock.GetUtcNow());
         return page.Select(item => new ReviewItemView(
             item.Id, item.GrantId, item.Username, item.Name, item.ResourceKey, names.GetValueOrDefault(item.ResourceKey, item.ResourceKey),
-            facts.GetValueOrDefault(item.GrantId ?? ""), item.StandsOut, item.Choice == Choices.None ? null : item.Choice, item.Outcome(), item.SettledAt, item.Comment,
+            facts.GetValueOrDefault(item.GrantId ?? ""), item.StandsOut,
+            item.Choice == Choices.None ? null : item.Choice, item.Outcome(), item.SettledAt, item.Comment,
             takesAnswers && item.Choice is null && opened.SeatFor(item) is not null));
     }
 }

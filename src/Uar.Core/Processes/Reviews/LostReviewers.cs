@@ -41,7 +41,8 @@ internal sealed class CheckReviewersHandler(UarDb db, UnitOfWork work, RunStore 
         var (run, task) = await runs.OfTaskAsync(taskId, ct);
         var asked = task.State == TaskState.Open ? (await roster.OfAsync(run, task, ct)).FindAll(each => each.Deputation is null) : null;
         var ownIds = asked is [var only] ? only.Person.Ids : [];
-        var ownRows = db.ReviewItems.Where(item => item.RequestId == task.RequestId && item.Choice == null && ownIds.Contains(item.PersonId));
+        var ownRows = db.ReviewItems.Where(
+            item => item.RequestId == task.RequestId && item.Choice == null && ownIds.Contains(item.PersonId));
         if (asked is [] || await ownRows.AnyAsync(ct))
         {
             var why = asked is [] ? "none of its reviewers is left" : "its one reviewer has a row of their own in it";

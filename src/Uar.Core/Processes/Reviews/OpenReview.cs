@@ -95,7 +95,8 @@ public sealed class OpenReview(
         var review = new Review
         {
             Name = last.Name,
-            Resources = await db.Resources.Among(each => each.Key, last.Resources).Select(each => each.Key).OrderBy(key => key).ToListAsync(ct),
+            Resources = await db.Resources.Among(each => each.Key, last.Resources)
+                .Select(each => each.Key).OrderBy(key => key).ToListAsync(ct),
             Reviewers = last.Reviewers,
             OnSilence = last.OnSilence,
             OpenedBy = last.OpenedBy,
@@ -147,7 +148,8 @@ public sealed class OpenReview(
     private static IsoDuration? EveryOf(string? typed, DateTimeOffset now) => UserText.Optional(typed, "every", 100) switch
     {
         null => null,
-        var text when TypedDuration.TryParse(text, out var length) && length.AddTo(now) >= now.AddDays(1) && length.AddTo(now) <= now.AddYears(5) =>
+        var text when TypedDuration.TryParse(text, out var length)
+            && length.AddTo(now) >= now.AddDays(1) && length.AddTo(now) <= now.AddYears(5) =>
             length,
         _ => throw RefusalException.Invalid("every", "Give a duration from 1 day to 5 years, such as 3 months or P3M."),
     };
@@ -193,7 +195,8 @@ public sealed class OpenReview(
 
             // The admin names the reviewers, so no owner of the workflow can put others in their place.
             var task = run.Tasks.Find(each => run.Process[each.ElementId] is TaskNode { Activity: ActivityNames.Review })
-                ?? throw new StepFailedException($"The workflow '{definition.Process.Key}' must begin with the step {ActivityNames.Review}.");
+                ?? throw new StepFailedException(
+                    $"The workflow '{definition.Process.Key}' must begin with the step {ActivityNames.Review}.");
             task.Address(part.Audiences.Select(nameOf));
             task.Audiences.ForEach(audience => audience.AssignedBy = review.OpenedBy);
             part.Items.ForEach(item => (item.ReviewId, item.RequestId) = (review.Id, request.Id));

@@ -33,7 +33,8 @@ public sealed class PlanReview(UarDb db, IDirectory directory, AudienceMembers m
         var live = db.Grants.Among(grant => grant.ResourceKey, keys).Where(grant => grant.State == GrantState.Live);
         if (await live.CountAsync(ct) is > MostRows and var count)
         {
-            throw RefusalException.Invalid("resources", $"These have {count:N0} grants, and a review takes {MostRows:N0}. Review fewer at a time.");
+            throw RefusalException.Invalid(
+                "resources", $"These have {count:N0} grants, and a review takes {MostRows:N0}. Review fewer at a time.");
         }
 
         var (accounts, gaps) = (new Dictionary<string, DirectoryAccount>(), new List<string>());
@@ -43,12 +44,14 @@ public sealed class PlanReview(UarDb db, IDirectory directory, AudienceMembers m
         var rows = holders.Select(holder => (Item: ItemOf(holder, notes[holder.GrantId]), holder.SponsorId, holder.DirectoryId))
             .Concat(extras.Select(item => (item, (string?)null, item.Member!.DirectoryId)));
 
-        var resources = await db.Resources.AsNoTracking().Among(resource => resource.Key, keys).ToDictionaryAsync(resource => resource.Key, ct);
+        var resources = await db.Resources.AsNoTracking()
+            .Among(resource => resource.Key, keys).ToDictionaryAsync(resource => resource.Key, ct);
         var (parts, forAdmins) = (new Dictionary<string, ReviewPart>(), 0);
         foreach (var (item, sponsorId, accountId) in rows)
         {
             var managerId = reviewers.Contains(Who.Manager) ? await ManagerOfAsync(accounts.GetValueOrDefault(accountId ?? ""), ct) : null;
-            var named = Approvers.Of(reviewers, resources[item.ResourceKey], sponsorId is null ? null : Audience.Person(sponsorId), managerId);
+            var named = Approvers.Of(
+                reviewers, resources[item.ResourceKey], sponsorId is null ? null : Audience.Person(sponsorId), managerId);
             var audiences = await WithSomeoneElseAsync(named, item.PersonId, ct);
             (audiences, forAdmins) = audiences.Count == 0 ? (Admins, forAdmins + 1) : (audiences, forAdmins);
             var key = string.Join('\n', audiences);
@@ -80,7 +83,8 @@ public sealed class PlanReview(UarDb db, IDirectory directory, AudienceMembers m
         var able = new List<string>();
         foreach (var audience in audiences.Order(StringComparer.Ordinal))
         {
-            able.AddRange(await MembersAsync(audience, ct) is var people && (people.Count > 1 || (people is [var only] && !only.Is(holderId)))
+            able.AddRange(await MembersAsync(audience, ct) is var people
+                && (people.Count > 1 || (people is [var only] && !only.Is(holderId)))
                 ? [audience]
                 : []);
         }

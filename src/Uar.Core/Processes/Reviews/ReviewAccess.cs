@@ -12,7 +12,9 @@ namespace Uar.Core.Processes.Reviews;
 /// <param name="Seats">By the request of each part: in whose right they answer it.</param>
 public sealed record OpenedReview(Review Review, Principal Person, IReadOnlyDictionary<string, Seat> Seats, bool SeesAll)
 {
-    /// <summary>The seat from which they can answer the row. Null without one: nobody reviews themselves, or whom they stand in for.</summary>
+    /// <summary>
+    /// The seat from which they can answer the row. Null without one: nobody reviews themselves, or whom they stand in for.
+    /// </summary>
     public Seat? SeatFor(ReviewItem item) => Person.Is(item.PersonId) ? null
         : Seats.GetValueOrDefault(item.RequestId) is { } seat && seat.Absent?.Is(item.PersonId) != true ? seat
         : Person.IsAdmin ? new Seat(Person)
@@ -40,7 +42,8 @@ public sealed class ReviewAccess(UarDb db, Gate gate, Absences absences)
     public async Task<OpenedReview> OpenAsync(string id, string action, CancellationToken ct)
     {
         var person = await gate.RequireSignInAsync(ct);
-        var review = await db.Reviews.AsNoTracking().SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("review");
+        var review = await db.Reviews.AsNoTracking().SingleOrDefaultAsync(each => each.Id == id, ct)
+            ?? throw RefusalException.NotFound("review");
         var seats = new Dictionary<string, Seat>();
         foreach (var seat in (await absences.CoveredByAsync(person, ct)).Select(absence => new Seat(person, absence.Person)).Prepend(new Seat(person)))
         {

@@ -15,7 +15,8 @@ public static class ReviewQueries
     /// <returns>Gives the counts of each of them, by its id.</returns>
     public static async Task<Func<string, ReviewCounts>> CountsAsync(this UarDb db, List<string> ids, CancellationToken ct)
     {
-        var counted = (await db.ReviewItems.Among(item => item.ReviewId, ids).GroupBy(item => new { item.ReviewId, item.Choice, item.SettledBy })
+        var counted = (await db.ReviewItems.Among(item => item.ReviewId, ids)
+            .GroupBy(item => new { item.ReviewId, item.Choice, item.SettledBy })
             .Select(alike => new { alike.Key, Count = alike.Count() }).ToListAsync(ct)).ToLookup(each => each.Key.ReviewId);
         int Of(string id, string? choice) => counted[id].Where(each => each.Key.Choice == choice).Sum(each => each.Count);
         return id => new ReviewCounts(

@@ -40,7 +40,8 @@ public sealed class SettleItems(
         {
             // An extension or a renewal does not take access out of the review.
             var ended = _grants[item.GrantId!];
-            if ((await ledger.UnendedAsync(ended.PersonId, ct)).Find(next => next.State == GrantState.Live && next.ResourceKey == ended.ResourceKey
+            if ((await ledger.UnendedAsync(ended.PersonId, ct)).Find(next => next.State == GrantState.Live
+                && next.ResourceKey == ended.ResourceKey
                 && next.From >= ended.Until) is { } successor)
             {
                 (item.GrantId, _grants[successor.Id]) = (successor.Id, successor);
@@ -60,7 +61,9 @@ public sealed class SettleItems(
             return;
         }
 
-        var reason = by == SettledBy.Silence ? $"nobody confirmed it in the review “{review.Name}”" : $"it was not kept in the review “{review.Name}”";
+        var reason = by == SettledBy.Silence
+            ? $"nobody confirmed it in the review “{review.Name}”"
+            : $"it was not kept in the review “{review.Name}”";
         if (item.GrantId is null)
         {
             item.AssignmentId = item.Member is { IsNested: false } member ? (await extras.RemoveAsync(DriftOf(item, member), ct)).Id : null;
@@ -70,7 +73,10 @@ public sealed class SettleItems(
             await ledger.EndAsync(grant, reason, ct);
             if (grant.Holder!.Email is { } address)
             {
-                work.Enqueue(new OutgoingMail(address, "access-revoked", grant.RequestId) { Values = new(GrantMail.ValuesOf(grant)) { ["reason"] = reason } });
+                work.Enqueue(new OutgoingMail(address, "access-revoked", grant.RequestId)
+                {
+                    Values = new(GrantMail.ValuesOf(grant)) { ["reason"] = reason },
+                });
             }
         }
     }
@@ -97,7 +103,8 @@ public sealed class SettleItems(
             }
 
             work.Enqueue(new CloseReview(part.First().ReviewId));
-            if (run.Tasks.Find(task => task.State == TaskState.Open && run.Process[task.ElementId] is TaskNode { Activity: ActivityNames.Review }) is { } task)
+            if (run.Tasks.Find(task => task.State == TaskState.Open
+                && run.Process[task.ElementId] is TaskNode { Activity: ActivityNames.Review }) is { } task)
             {
                 await engine.CompleteAsync(run, task.TokenId, outcome: null, ct);
             }

@@ -41,7 +41,8 @@ public sealed class UngrantedMembers(UarDb db, UnitOfWork work, ManagedEntitleme
         ManagedEntitlement managed, string resourceKey, Dictionary<string, DirectoryAccount> accounts, CancellationToken ct)
     {
         var entitlement = await work.RunAsync(() => given.EntitlementOfAsync(managed, ct), ct);
-        if (connectors.Find(managed.Target) is not IListingConnector connector || await connector.MembersAsync(entitlement, ct) is not { } members)
+        if (connectors.Find(managed.Target) is not IListingConnector connector
+            || await connector.MembersAsync(entitlement, ct) is not { } members)
         {
             throw new StepFailedException("It lists no members.");
         }
@@ -50,7 +51,8 @@ public sealed class UngrantedMembers(UarDb db, UnitOfWork work, ManagedEntitleme
         var known = await db.Assignments.Where(each => each.EntitlementId == entitlement.Id)
             .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed)
             .Select(each => new { each.Member, each.Person.DirectoryId }).ToListAsync(ct);
-        var (names, accountIds) = (known.Select(each => each.Member).ToHashSet(), known.Select(each => each.DirectoryId).OfType<string>().ToHashSet());
+        var (names, accountIds) =
+            (known.Select(each => each.Member).ToHashSet(), known.Select(each => each.DirectoryId).OfType<string>().ToHashSet());
         foreach (var account in members.Select(member => member.Account).OfType<DirectoryAccount>())
         {
             accounts[account.Id] = account;

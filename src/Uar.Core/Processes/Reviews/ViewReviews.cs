@@ -63,9 +63,11 @@ public sealed class ViewReviews(UarDb db, Gate gate, ReviewAccess access, Audien
         var counts = await db.ReviewItems.Where(item => item.ReviewId == id).GroupBy(item => item.RequestId)
             .Select(part => new PartCount(part.Key, part.Count(), part.Count(item => item.Choice == null))).ToListAsync(ct);
         var page = paging.Apply(counts, PartKeys);
-        var tasks = (await db.Tasks.AsNoTracking().Include(task => task.Audiences).Among(task => task.RequestId, [.. page.Items.Select(part => part.Id)])
+        var tasks = (await db.Tasks.AsNoTracking().Include(task => task.Audiences)
+            .Among(task => task.RequestId, [.. page.Items.Select(part => part.Id)])
             .OrderBy(task => task.TokenId).ToListAsync(ct)).ToLookup(task => task.RequestId);
-        List<string> ids = [.. tasks.SelectMany(own => own.First().Audiences).Select(each => Audience.PersonIdIn(each.Name)).OfType<string>()];
+        List<string> ids =
+            [.. tasks.SelectMany(own => own.First().Audiences).Select(each => Audience.PersonIdIn(each.Name)).OfType<string>()];
         var people = await db.People.AsNoTracking().Among(person => person.Id, ids).ToDictionaryAsync(person => person.Id, ct);
         string Describe(TaskAudience audience) => people.GetValueOrDefault(Audience.PersonIdIn(audience.Name) ?? "") is { } person
             ? $"{person.Name}{(person.HasLeft ? " (has left)" : null)}"
@@ -91,9 +93,11 @@ public sealed class ViewReviews(UarDb db, Gate gate, ReviewAccess access, Audien
             .. from review in reviews
                let counts = countsOf(review.Id)
                select new ReviewView(
-                   review.Id, review.Name, review.ClosedAt is null ? "open" : "closed", counts.Total, counts.Kept, counts.Ended, counts.Open,
+                   review.Id, review.Name, review.ClosedAt is null ? "open" : "closed",
+                   counts.Total, counts.Kept, counts.Ended, counts.Open,
                    counts.BySilence, review.Resources, review.Reviewers.ConvertAll(each => nameOf(each).Written), review.OnSilence,
-                   review.OpenedBy, review.OpenedAt, review.Due, review.Every, review.NextAt, review.CancelledBy, review.ClosedAt, review.Gaps),
+                   review.OpenedBy, review.OpenedAt, review.Due, review.Every,
+                   review.NextAt, review.CancelledBy, review.ClosedAt, review.Gaps),
         ];
     }
 

@@ -159,11 +159,13 @@ internal sealed class Effects(Stage stage)
     }).DefaultIfEmpty("an admin, as no approver is named"));
 
     /// <summary>A simulation ties no name to a person.</summary>
-    private List<NamedAudience> AsWritten(string input) => [.. Approvers.Resolve(_run, input).Select(name => new NamedAudience(name, name))];
+    private List<NamedAudience> AsWritten(string input) =>
+        [.. Approvers.Resolve(_run, input).Select(name => new NamedAudience(name, name))];
 
     /// <summary>Whoever answers has only the roles and groups that the task asks. A person asked by name counts.</summary>
     private bool SpeaksForResource(HumanTask task) =>
-        _run.Resource is not null && Approvers.Resolve(_run, Who.Resource) is var approvers && AudiencesOf(task).DefaultIfEmpty(Admins).Any(asked =>
+        _run.Resource is not null && Approvers.Resolve(_run, Who.Resource) is var approvers
+            && AudiencesOf(task).DefaultIfEmpty(Admins).Any(asked =>
             approvers is [Stage.AnyApprover] || approvers.Contains(asked) || asked == Admins || Audience.Split(asked).Kind == "user");
 
     private Round? RoundOf(Step step) => Rounds.Next(step, stage.Expressions.StagesOf(_run));
@@ -206,7 +208,12 @@ internal sealed class Effects(Stage stage)
 
     private void Mail(string template, List<string> audiences, bool isReminder = false)
     {
-        var variables = new Dictionary<string, object?>(stage.Expressions.VariablesOf(_run)) { ["count"] = "1", ["reminder"] = isReminder, ["review"] = "A review" };
+        var variables = new Dictionary<string, object?>(stage.Expressions.VariablesOf(_run))
+        {
+            ["count"] = "1",
+            ["reminder"] = isReminder,
+            ["review"] = "A review",
+        };
         string subject;
         try
         {
@@ -232,7 +239,14 @@ internal sealed class Effects(Stage stage)
     {
         var (resource, site) = (_run.Resource!, stage.Site);
         var (from, until, _) = new GrantPeriods(stage.Expressions, site, stage).Require(_run, step.Inputs);
-        _run.Grant = new Grant { RequestId = _run.Request.Id, PersonId = Requester, ResourceKey = resource.Key, From = from, Until = until };
+        _run.Grant = new Grant
+        {
+            RequestId = _run.Request.Id,
+            PersonId = Requester,
+            ResourceKey = resource.Key,
+            From = from,
+            Until = until,
+        };
         var end = until is null ? "with no end date" : $"until {site.FormatEnd(until.Value)}";
         stage.Note(HappeningKind.Grant, $"{resource.Name} is granted from {site.Format(from)} {end}");
     }

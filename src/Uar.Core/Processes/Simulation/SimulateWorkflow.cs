@@ -23,7 +23,9 @@ namespace Uar.Core.Processes.Simulation;
 /// <param name="Start">The time at which to begin, unless another is chosen.</param>
 public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, FormView Form, DateTimeOffset Start);
 
-/// <summary>Simulates a workflow's draft, else its latest version, with this site's resources, terms and templates. It only reads.</summary>
+/// <summary>
+/// Simulates a workflow's draft, else its latest version, with this site's resources, terms and templates. It only reads.
+/// </summary>
 [Scoped]
 public sealed class SimulateWorkflow(
     UarDb db,

@@ -11,7 +11,9 @@ namespace Uar.Core.Processes.Tasks;
 [Scoped]
 public sealed class Addressees(UarDb db, AudienceNames names)
 {
-    /// <summary>Those whom an input such as <c>role:director; resource</c> names. A name that nobody has stays as it is, and gives no power.</summary>
+    /// <summary>
+    /// Those whom an input such as <c>role:director; resource</c> names. A name that nobody has stays as it is, and gives no power.
+    /// </summary>
     public async Task<List<NamedAudience>> OfAsync(Run run, string input, CancellationToken ct)
     {
         var stored = new List<string>();

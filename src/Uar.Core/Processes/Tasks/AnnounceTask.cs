@@ -49,14 +49,16 @@ internal sealed class AnnounceTaskHandler(
 
             if (mailboxes.Count == 0 && !job.IsReminder && asked.TrueForAll(person => person.Person.Email is null))
             {
-                throw new StepFailedException($"Nobody in {Describe(audiences)} has an e-mail address in the directory, so nobody was told.");
+                throw new StepFailedException(
+                    $"Nobody in {Describe(audiences)} has an e-mail address in the directory, so nobody was told.");
             }
 
             var invited = (await Invited.ListAsync(db, task.Id, ct)).ToHashSet();
             bool IsDue(string recipient, bool isMailbox)
             {
                 var isNew = invited.Add(recipient);
-                db.TaskInvitations.AddRange(isNew ? [new TaskInvitation { TaskId = task.Id, Recipient = recipient, IsMailbox = isMailbox }] : []);
+                db.TaskInvitations.AddRange(
+                    isNew ? [new TaskInvitation { TaskId = task.Id, Recipient = recipient, IsMailbox = isMailbox }] : []);
                 return isNew || job.IsReminder || job.Again;
             }
 
@@ -89,7 +91,9 @@ internal sealed class AnnounceTaskHandler(
             : null;
     }
 
-    /// <summary>Those of other announcements: a running job's incident is in the state Retrying, and a lock's is the way to unlock.</summary>
+    /// <summary>
+    /// Those of other announcements: a running job's incident is in the state Retrying, and a lock's is the way to unlock.
+    /// </summary>
     private static List<Incident> EarlierFailures(Run run, HumanTask task) => run.OpenIncidents.FindAll(incident =>
         incident.TokenId == task.TokenId && incident.State == IncidentState.Open
         && StoredJson.Read<QueuedJob>(incident.Job).Name != JobNameAttribute.Of(typeof(UnlockTask)));
@@ -99,6 +103,7 @@ internal sealed class AnnounceTaskHandler(
 
     /// <summary>The admins' mailbox hears of a request when it reaches the directors.</summary>
     private IEnumerable<string?> SharedMailboxes(List<string> audiences) => Roles.All
-        .Where(role => audiences.Contains(Audience.Role(role)) || (role == Roles.Admin && audiences.Contains(Audience.Role(Roles.Director))))
+        .Where(
+            role => audiences.Contains(Audience.Role(role)) || (role == Roles.Admin && audiences.Contains(Audience.Role(Roles.Director))))
         .SelectMany(role => site.RoleMailboxes[role]);
 }

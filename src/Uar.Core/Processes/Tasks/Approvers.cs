@@ -46,7 +46,9 @@ public sealed class Approvers(SiteSettings site)
     {
         if (IsRequester(run.Request, person))
         {
-            return person.Is(run.Request.AskedById) ? "You asked for this, so you cannot decide it." : "You cannot decide your own request.";
+            return person.Is(run.Request.AskedById)
+                ? "You asked for this, so you cannot decide it."
+                : "You cannot decide your own request.";
         }
 
         // Someone who answered by single sign-on alone is known as the same person only once they sign on with their account.

@@ -19,14 +19,16 @@ public sealed record EarlierRequest(string Name, string Status, DateTimeOffset C
 /// <param name="Reason">Why it is needed, or is not. Empty for a stage that every request needs.</param>
 public sealed record StageStanding(string Name, string Approvers, int Quorum, int Approvals, bool IsNeeded, string Reason)
 {
-    public static List<StageStanding> Of(ResourcePolicy written, IReadOnlyList<PolicyStage> needed, Approvals given, Func<string, string> nameOf) =>
+    public static List<StageStanding> Of(
+        ResourcePolicy written, IReadOnlyList<PolicyStage> needed, Approvals given, Func<string, string> nameOf) =>
     [
         .. from stage in written.Stages
            let isNeeded = needed.Any(each => each.Name == stage.Name)
            let reason = stage.LongerThan is not null
                ? $"{(isNeeded ? "Needed" : "Only needed")} {PolicyWords.When(stage)}. Access that it follows on counts too."
                : isNeeded ? "" : "Skipped, as the policy approves this person automatically."
-           select new StageStanding(stage.Name, PolicyWords.AnyOf(stage.Approvers, nameOf), stage.Quorum, given.CountFor(stage), isNeeded, reason),
+           select new StageStanding(
+               stage.Name, PolicyWords.AnyOf(stage.Approvers, nameOf), stage.Quorum, given.CountFor(stage), isNeeded, reason),
     ];
 }
 
@@ -52,21 +54,24 @@ public sealed class Briefings(UarDb db, RequestChecks checks, RunExpressions exp
         var grants = request.PersonId is not { } personId ? [] : await db.Grants.AsNoTracking()
             .Where(grant => grant.PersonId == personId && grant.State == GrantState.Live).ToListAsync(ct);
         var earlier = await EarlierAsync(request, ct);
-        var nameOf = await presenter.NamesAsync(
-            [.. grants.Select(grant => grant.ResourceKey), .. earlier.Select(each => each.Request.ResourceKey), .. run.Resource?.Named ?? []], ct);
+        var keys = grants.Select(grant => grant.ResourceKey).Concat(earlier.Select(each => each.Request.ResourceKey));
+        var nameOf = await presenter.NamesAsync([.. keys, .. run.Resource?.Named ?? []], ct);
         return new Briefing(
             request.Requester?.Department,
             request.Requester?.Title,
             request.Requester?.Manager,
             [
                 .. grants.GroupBy(grant => (grant.ResourceKey, Name: grant.Title(nameOf(grant.ResourceKey))))
-                    .Select(alike => new HeldAccess(alike.Key.ResourceKey, alike.Key.Name, alike.ToList().LatestEnd())).OrderBy(held => held.Name),
+                    .Select(alike => new HeldAccess(alike.Key.ResourceKey, alike.Key.Name, alike.ToList().LatestEnd()))
+                    .OrderBy(held => held.Name),
             ],
             earlier.ConvertAll(each => new EarlierRequest(
                 each.Request.Title(each.Request.ResourceKey is { } key ? nameOf(key) : null) ?? each.Request.Workflow,
                 each.Request.Status, each.Request.CreatedAt, each.Answers)),
             await checks.OfAsync(run, proposedId, ct),
-            policy is null ? [] : StageStanding.Of(policy, expressions.StagesOf(run), GrantGuard.Counted(run, GrantGuard.ApprovalsSoFar(run)), nameOf));
+            policy is null
+                ? []
+                : StageStanding.Of(policy, expressions.StagesOf(run), GrantGuard.Counted(run, GrantGuard.ApprovalsSoFar(run)), nameOf));
     }
 
     /// <summary>Those for this resource come first. What approvers of other resources wrote is not for this one's.</summary>
@@ -78,7 +83,9 @@ public sealed class Briefings(UarDb db, RequestChecks checks, RunExpressions exp
             .OrderByDescending(each => each.ResourceKey == request.ResourceKey).ThenByDescending(each => each.CreatedAt)
             .Take(MostEarlier).ToListAsync(ct);
         List<string> ids = [.. earlier.Where(each => each.ResourceKey == request.ResourceKey).Select(each => each.Id)];
-        var decisions = ids.Count == 0 ? [] : await db.Decisions.AsNoTracking().Among(each => each.RequestId, ids).OrderBy(each => each.At).ToListAsync(ct);
+        var decisions = ids.Count == 0
+            ? []
+            : await db.Decisions.AsNoTracking().Among(each => each.RequestId, ids).OrderBy(each => each.At).ToListAsync(ct);
         string Line(Decision decision) =>
             $"{decision.DeciderName}: {decision.Outcome}{(decision.Comment is null || request.HidesRequester ? "" : $". {decision.Comment}")}";
         return earlier.ConvertAll(each => (each, decisions.FindAll(decision => decision.RequestId == each.Id).ConvertAll(Line)));

@@ -119,8 +119,11 @@ public sealed class DecideTask(
         run.Instance.Touch();
 
         var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";
-        history.AddAt(run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"", decider.Username);
-        audit.Record("task.decided", run.Request.Target, new { taskId = task.Id, task.Name, stage, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
+        history.AddAt(
+            run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"", decider.Username);
+        audit.Record(
+            "task.decided", run.Request.Target,
+            new { taskId = task.Id, task.Name, stage, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
         return decision;
     }
 }

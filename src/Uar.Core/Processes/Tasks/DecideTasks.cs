@@ -9,7 +9,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>One task of several. Without a <see cref="Refusal"/> it has a <see cref="View"/> to confirm, or its <see cref="Decision"/>.</summary>
+/// <summary>
+/// One task of several. Without a <see cref="Refusal"/> it has a <see cref="View"/> to confirm, or its <see cref="Decision"/>.
+/// </summary>
 public sealed record BulkItem(string TaskId)
 {
     /// <summary>Null, as is the name, for a task that the caller may not see.</summary>
@@ -107,7 +109,8 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
             throw RefusalException.Invalid(Field, $"Choose between 1 and {Most} requests; these are {taskIds.Count}.");
         }
 
-        var items = taskIds.Select(id => UserText.Required(id, Field, 100, "A task's id is empty.")).Distinct().Select(id => new BulkItem(id)).ToList();
+        var items = taskIds.Select(id => UserText.Required(id, Field, 100, "A task's id is empty."))
+            .Distinct().Select(id => new BulkItem(id)).ToList();
         RefusalException? outage = null;
         foreach (var item in items)
         {

@@ -66,7 +66,8 @@ public sealed class Decision
     [NotMapped]
     public bool IsAutomatic => DeciderId == ActivityNames.AutomaticApproval;
 
-    public bool IsOfAnotherStage(HumanTask task) => ElementId != task.ElementId || (Visit is not null && Visit == task.Visit && TaskId != task.Id);
+    public bool IsOfAnotherStage(HumanTask task) =>
+        ElementId != task.ElementId || (Visit is not null && Visit == task.Visit && TaskId != task.Id);
 
     public bool Involves(KnownPerson person) => person.Is(DeciderId) || person.Is(AbsentId);
 }

@@ -14,8 +14,12 @@ public sealed class DecisionTimes(IMeterFactory meters)
         "s",
         "Time from the opening of a task to an answer",
         tags: null,
-        new InstrumentAdvice<double> { HistogramBucketBoundaries = [60, 300, 900, Hour, 4 * Hour, Day, 3 * Day, 7 * Day, 14 * Day, 30 * Day] });
+        new InstrumentAdvice<double>
+        {
+            HistogramBucketBoundaries = [60, 300, 900, Hour, 4 * Hour, Day, 3 * Day, 7 * Day, 14 * Day, 30 * Day],
+        });
 
     public void Record(string workflow, HumanTask task, Decision decision) => _waits.Record(
-        (decision.At - task.OpenedAt).TotalSeconds, new("workflow", workflow), new("stage", task.ElementId), new("outcome", decision.Outcome));
+        (decision.At - task.OpenedAt).TotalSeconds, new("workflow", workflow),
+        new("stage", task.ElementId), new("outcome", decision.Outcome));
 }

@@ -55,7 +55,8 @@ public sealed class ExistingMemberships(
 
         var asked = await db.Entitlements.AsNoTracking().Among(each => each.Id, ids).ToListAsync(ct);
         var answers = await Task.WhenAll(asked.Select(each => calls.AskAsync(
-            each.Target, (connector, limit) => ((ClientConnector)connector).IsHeldByAsync(each, account.Username, account.Email, limit), ct)));
+            each.Target,
+            (connector, limit) => ((ClientConnector)connector).IsHeldByAsync(each, account.Username, account.Email, limit), ct)));
         return asked.Zip(answers).Where(each => each.Second.Value).Select(each => each.First.Label);
     }
 }

@@ -114,7 +114,8 @@ public sealed class HumanTask
             Audiences.Remove(audience);
             Address([by]);
             var successor = Audiences.Single(each => each.Name == by.Stored);
-            (successor.AssignedBy, successor.Inbox) = (successor.AssignedBy ?? audience.AssignedBy, audience.Inbox is null ? null : by.Stored);
+            (successor.AssignedBy, successor.Inbox) =
+                (successor.AssignedBy ?? audience.AssignedBy, audience.Inbox is null ? null : by.Stored);
         }
     }
 

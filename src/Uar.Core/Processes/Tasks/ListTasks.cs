@@ -43,7 +43,9 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     public Task<Paged<TaskSummary>> RunAsync(string? requestId, Paging paging, CancellationToken ct) =>
         RunAsync(requestId, addressedToCaller: null, paging, ct);
 
-    /// <param name="addressedToCaller">True for the caller's own tasks and those as a deputy, false for the rest that they could answer.</param>
+    /// <param name="addressedToCaller">
+    /// True for the caller's own tasks and those as a deputy, false for the rest that they could answer.
+    /// </param>
     public Task<Paged<TaskSummary>> RunAsync(string? requestId, bool? addressedToCaller, Paging paging, CancellationToken ct) =>
         ListAsync(db.Tasks, requestId, addressedToCaller, paging, ct);
 
@@ -58,7 +60,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
         var covered = (await absences.CoveredByAsync(principal, ct)).Select(absence => absence.Person).ToList();
         var asked = covered.Aggregate(InboxOf(principal), (ids, absent) => ids.Concat(AskedOf(absent)));
 
-        IQueryable<HumanTask> tasks = NotBarred(principal, among).AsNoTracking().Include(task => task.Request).Include(task => task.Audiences);
+        IQueryable<HumanTask> tasks = NotBarred(principal, among).AsNoTracking()
+            .Include(task => task.Request).Include(task => task.Audiences);
         var onlyAsked = addressedToCaller == true || !await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct);
 
         // Either test means open. Given the state, SQLite would take its index over the inbox's. Given both, PostgreSQL expects
@@ -82,7 +85,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
             task.IsAddressedTo(principal), summarize(task.Request))
         {
             DeputyOf = task.IsAddressedTo(principal) ? [] : [.. covered.Where(task.IsAddressedTo).Select(absent => absent.Name)],
-            AnswerAlone = task.ConfirmRequester || task.Request is { AccountId: null, LinkedDirectoryId: not null } or { ReviewId: not null },
+            AnswerAlone = task.ConfirmRequester
+                || task.Request is { AccountId: null, LinkedDirectoryId: not null } or { ReviewId: not null },
             ReviewId = task.Request.ReviewId,
         });
     }
@@ -90,7 +94,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     private IQueryable<string> InboxOf(Principal person)
     {
         var audiences = person.Audiences;
-        return db.TaskAudiences.Where(audience => audience.Inbox != null && audiences.Contains(audience.Inbox)).Select(audience => audience.TaskId);
+        return db.TaskAudiences.Where(audience => audience.Inbox != null && audiences.Contains(audience.Inbox))
+            .Select(audience => audience.TaskId);
     }
 
     private IQueryable<string> AskedOf(Principal person)
@@ -103,7 +108,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
     private IQueryable<HumanTask> NotBarred(Principal person, IQueryable<HumanTask> among)
     {
         var (now, ids) = (clock.GetUtcNow(), person.Ids);
-        List<string> addresses = [person.Email ?? "", .. person.Aliases, .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
+        List<string> addresses =
+            [person.Email ?? "", .. person.Aliases, .. site.InternalDomains.Select(each => $"{person.Username}@{each}")];
         var (tagged, domain) = person.Email?.Split('@') is [var mailbox, var host] ? ($"{mailbox}+", $"@{host}") : ("@", "@");
         return among
             .Where(task => task.Kind == TaskKind.Approval && (task.DeadlineAt == null || task.DeadlineAt > now))
@@ -112,6 +118,7 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
             .Where(task => !(task.Request!.Email!.StartsWith(tagged) && task.Request.Email.EndsWith(domain)))
             .Where(task => !db.Decisions.Any(decision => decision.RequestId == task.RequestId
                 && (ids.Contains(decision.DeciderId) || ids.Contains(decision.AbsentId!))
-                && (decision.TaskId == task.Id || decision.ElementId != task.ElementId || (decision.Visit != null && decision.Visit == task.Visit))));
+                && (decision.TaskId == task.Id || decision.ElementId != task.ElementId
+                    || (decision.Visit != null && decision.Visit == task.Visit))));
     }
 }

@@ -23,7 +23,8 @@ public sealed class OwnerDecisions(
         }
 
         run.AddedBy = null;
-        var stage = expressions.StagesOf(run).FirstOrDefault(each => new Seat(owner).IsAmong(Approvers.Resolve(run, $"stage:{each.Name}")))?.Name;
+        var stage = expressions.StagesOf(run)
+            .FirstOrDefault(each => new Seat(owner).IsAmong(Approvers.Resolve(run, $"stage:{each.Name}")))?.Name;
         run.Decisions.Add(db.Decisions.Add(new Decision
         {
             RequestId = run.Request.Id,
@@ -42,6 +43,8 @@ public sealed class OwnerDecisions(
             At = clock.GetUtcNow(),
         }).Entity);
         history.AddAt(run.Instance, step.Node.Id, HistoryKind.Decision, $"{owner.Name} approved it as an owner", owner.Username);
-        audit.Record("task.decided", run.Request.Target, new { name = "Added by an owner", owner = owner.Username, stage, outcome = Outcomes.Approved });
+        audit.Record(
+            "task.decided", run.Request.Target,
+            new { name = "Added by an owner", owner = owner.Username, stage, outcome = Outcomes.Approved });
     }
 }

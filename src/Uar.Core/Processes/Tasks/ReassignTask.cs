@@ -62,11 +62,13 @@ public sealed class ReassignTask(
             var invitees = await roster.OfAsync(run, task, ct);
             if (TaskRoster.Reach(run, task, invitees) is var reach && reach < task.Quorum)
             {
-                throw RefusalException.Invalid(Field, $"This stage needs {task.Quorum} approvals, and only {reach} could be given. Name more people.");
+                throw RefusalException.Invalid(
+                    Field, $"This stage needs {task.Quorum} approvals, and only {reach} could be given. Name more people.");
             }
 
             await DismissOthersAsync(task, invitees, ct);
-            run.OpenIncidents.FindAll(incident => incident.TokenId == task.TokenId).ForEach(each => incidents.Close(each, IncidentState.Resolved));
+            run.OpenIncidents.FindAll(incident => incident.TokenId == task.TokenId)
+                .ForEach(each => incidents.Close(each, IncidentState.Resolved));
             mail.AskAnew(run.Request, task);
 
             // An answer from someone who is being removed either commits first, or runs again and is refused.
@@ -76,7 +78,8 @@ public sealed class ReassignTask(
             var whom = string.Join(" and ", chosen.Select(Audience.Describe));
             var told = order.Keep ? $"Added {whom} to \"{task.Name}\"" : $"Reassigned \"{task.Name}\" to {whom}";
             history.AddAt(run.Instance, task.ElementId, HistoryKind.Change, told, admin.Username);
-            db.Comments.Add(new Comment { RequestId = run.Request.Id, Author = admin.Username, Text = $"{told}: {reason}", At = clock.GetUtcNow() });
+            db.Comments.Add(
+                new Comment { RequestId = run.Request.Id, Author = admin.Username, Text = $"{told}: {reason}", At = clock.GetUtcNow() });
             audit.Record("task.reassigned", run.Request.Target, new { taskId, approvers = after, reason }, new { approvers = before });
             return after;
         },

@@ -36,7 +36,8 @@ public static class Rounds
     public static void Describe(HumanTask task, Round round, Step step)
     {
         var isPolicy = step.Node.Activity == ActivityNames.PolicyApproval;
-        (task.Kind, task.Quorum, task.Stage, task.Visit) = (TaskKind.Approval, round.Quorum, round.Stage, isPolicy ? VisitOf(step.Token) : null);
+        (task.Kind, task.Quorum, task.Stage, task.Visit) =
+            (TaskKind.Approval, round.Quorum, round.Stage, isPolicy ? VisitOf(step.Token) : null);
         task.Name = isPolicy && round.Stage is { } stage ? TitleOf(stage) : task.Name;
         task.InDigest = step.Input("notify") == "digest";
     }
@@ -49,11 +50,13 @@ public static class Rounds
     public static IEnumerable<string> Ahead(Run run, HumanTask task, IReadOnlyList<PolicyStage> needed)
     {
         var (given, filled) = (GivenIn(run, task.Visit), StageFilled(run, task, needed, mayFill: _ => false));
-        return needed.Where(stage => task.Visit is not null && stage.Name != task.Stage && given.CountFor(stage) + (stage.Name == filled ? 1 : 0) < stage.Quorum)
+        return needed.Where(stage => task.Visit is not null && stage.Name != task.Stage
+            && given.CountFor(stage) + (stage.Name == filled ? 1 : 0) < stage.Quorum)
             .Select(stage => TitleOf(stage.Name));
     }
 
-    public static string TitleOf(string stage) => $"{char.ToUpperInvariant(stage[0])}{stage[1..].Replace('-', ' ').Replace('_', ' ')} approval";
+    public static string TitleOf(string stage) =>
+        $"{char.ToUpperInvariant(stage[0])}{stage[1..].Replace('-', ' ').Replace('_', ' ')} approval";
 
     /// <summary>The stage that an approval of this task fills.</summary>
     /// <param name="mayFill">Whether the person who approves is among these audiences.</param>

@@ -30,7 +30,9 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Seats seats, SiteSettin
             : (run, task, seat);
     }
 
-    /// <summary>Why the caller could not answer this approval; null when they could. They have not tried, so no refusal is audited.</summary>
+    /// <summary>
+    /// Why the caller could not answer this approval; null when they could. They have not tried, so no refusal is audited.
+    /// </summary>
     internal async Task<string?> WhyNotAsync(Run run, HumanTask task, Seat seat, CancellationToken ct) =>
         await gate.AllowsAsync(Actions.Decide, TargetOf(task, seat), ct)
             ? AnswerAlreadyGiven(run, task, seat) ?? seats.Objection(run, task, seat)
@@ -59,7 +61,8 @@ public sealed class TaskAccess(Gate gate, RunStore runs, Seats seats, SiteSettin
         return task.State switch
         {
             _ when task.IsOpenAt(clock.GetUtcNow()) => null,
-            TaskState.Open or TaskState.TimedOut => $"The time to answer ran out on {site.Format(task.DeadlineAt ?? task.ClosedAt!.Value)}.",
+            TaskState.Open or TaskState.TimedOut =>
+                $"The time to answer ran out on {site.Format(task.DeadlineAt ?? task.ClosedAt!.Value)}.",
             _ => $"No answer is needed any more: the request is {run.Request.Status.Replace('_', ' ')}.",
         };
     }

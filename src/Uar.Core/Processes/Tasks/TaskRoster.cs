@@ -45,7 +45,8 @@ public sealed class TaskRoster(
     public async Task<List<Invitee>> OfAsync(Run run, HumanTask task, CancellationToken ct)
     {
         await addressees.TieAsync(run, task, ct);
-        var asked = await members.OfAsync(task.Audiences.Select(audience => audience.Name).Where(name => Audience.UsernameIn(name) is null), ct);
+        var asked = await members.OfAsync(
+            task.Audiences.Select(audience => audience.Name).Where(name => Audience.UsernameIn(name) is null), ct);
         var named = task.Audiences.Select(audience => Audience.PersonIdIn(audience.Name)).OfType<string>();
         foreach (var missing in named.Where(id => !asked.Any(person => person.Is(id))))
         {

@@ -225,7 +225,9 @@ public sealed class MovePlanner(
         if (!_checked.TryGetValue(key, out var findings))
         {
             // Publishing has checked who approves. What the answers so far are worth to the policy is checked here.
-            ResourceFacts[] served = run.Resource is { Policy.IsEmpty: false } resource ? [ResourcePresenter.FactsOf(resource, each => each) with { Approvers = null }] : [];
+            ResourceFacts[] served = run.Resource is { Policy.IsEmpty: false } resource
+                ? [ResourcePresenter.FactsOf(resource, each => each) with { Approvers = null }]
+                : [];
             _checked[key] = findings = Checker.CheckFrom(situation, run.Process, proof.Vocabulary with { Resources = served });
         }
 

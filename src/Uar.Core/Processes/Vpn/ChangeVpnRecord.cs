@@ -14,7 +14,8 @@ public sealed record VpnEdits(string? Name = null, string? Email = null, string?
 
 /// <summary>What an admin does to one record.</summary>
 [Scoped]
-public sealed class ChangeVpnRecord(UarDb db, UnitOfWork work, Gate gate, VpnChanges changes, AuditLog audit, SiteSettings site, TimeProvider clock)
+public sealed class ChangeVpnRecord(
+    UarDb db, UnitOfWork work, Gate gate, VpnChanges changes, AuditLog audit, SiteSettings site, TimeProvider clock)
 {
     /// <param name="facultyApproved">Without it, activating a pending record counts as the faculty's approval.</param>
     public Task<VpnRecord> SetStateAsync(string id, VpnState state, string? reason, bool? facultyApproved, CancellationToken ct) =>

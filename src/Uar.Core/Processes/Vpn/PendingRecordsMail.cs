@@ -20,7 +20,8 @@ public sealed class PendingRecordsMail(UnitOfWork work, SiteSettings site)
     public void Send(IReadOnlyList<VpnRecord> records, Principal admin, int? total = null)
     {
         var count = total ?? records.Count;
-        var lines = records.Take(MostNamed).Select(record => $"{record.Username}: {record.Name}, {record.Email ?? "no address"}, {record.Portal}");
+        var lines = records.Take(MostNamed)
+            .Select(record => $"{record.Username}: {record.Name}, {record.Email ?? "no address"}, {record.Portal}");
         work.Enqueue(new MailAudience([.. Readers.Select(Audience.Role)], Template, RequestId: null)
         {
             Mailboxes = [.. Readers.SelectMany(role => site.RoleMailboxes[role])],

@@ -65,7 +65,8 @@ public sealed class VpnChanges(
         reason = VpnFields.Reason(reason);
         if (record.State == VpnState.Revoked && state != VpnState.Revoked)
         {
-            throw RefusalException.Conflict($"{record.Username} is revoked{(record.CanRestore ? ", and can only be restored" : " for good")}.");
+            throw RefusalException.Conflict(
+                $"{record.Username} is revoked{(record.CanRestore ? ", and can only be restored" : " for good")}.");
         }
 
         if (state != VpnState.Active)
@@ -180,7 +181,8 @@ public sealed class VpnChanges(
         await grants.RequireNoneWaitingAsync(record, ct);
         if (record.State != VpnState.Revoked && await records.RevokedForAsync(record.PersonId, record.Email, ct) is { } revoked)
         {
-            throw RefusalException.Conflict($"This person's VPN access is revoked, in the record {revoked.Username}. Restore that one first.");
+            throw RefusalException.Conflict(
+                $"This person's VPN access is revoked, in the record {revoked.Username}. Restore that one first.");
         }
 
         var (recordGrants, now) = (await GrantsOfAsync(record, ct), clock.GetUtcNow());
@@ -193,7 +195,8 @@ public sealed class VpnChanges(
 
         if (record.ExpiresAt <= now)
         {
-            throw RefusalException.Conflict($"The access of {record.Username} ran out at {site.FormatEnd(record.ExpiresAt.Value)}. Give it a new end.");
+            throw RefusalException.Conflict(
+                $"The access of {record.Username} ran out at {site.FormatEnd(record.ExpiresAt.Value)}. Give it a new end.");
         }
 
         await grants.GiveAsync(record, record.Portal, record.ExpiresAt, reason, admin, ct);

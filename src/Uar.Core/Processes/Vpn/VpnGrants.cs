@@ -20,7 +20,8 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
     public static string ResourceOf(string portal) => portal == VpnPortals.External ? "guest-lab" : "campus-lab";
 
     /// <summary>The record follows at once, or when a second admin has confirmed.</summary>
-    internal async Task GiveAsync(VpnRecord record, string portal, DateTimeOffset? until, string reason, Principal admin, CancellationToken ct)
+    internal async Task GiveAsync(
+        VpnRecord record, string portal, DateTimeOffset? until, string reason, Principal admin, CancellationToken ct)
     {
         var order = new DirectOrder(ResourceOf(portal), DirectOrder.Typed(until), reason) { OnlyGroups = [] };
         var holder = record.PersonId is { } id
@@ -35,7 +36,14 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
         result.Request.VpnUsername = record.Username;
         record.BelongTo(holder);
         record.Touch();
-        db.VpnGrants.Add(new VpnGrant { RequestId = result.Request.Id, RecordId = record.Id, Portal = portal, GivenBy = admin.Username, Reason = reason });
+        db.VpnGrants.Add(new VpnGrant
+        {
+            RequestId = result.Request.Id,
+            RecordId = record.Id,
+            Portal = portal,
+            GivenBy = admin.Username,
+            Reason = reason,
+        });
         if (result.Grant is not null)
         {
             await records.FollowAsync(holder.Id, result.Grant, ct);
@@ -54,7 +62,8 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
 
     internal async Task ShortenAsync(VpnRecordGrants recordGrants, DateTimeOffset end, CancellationToken ct)
     {
-        foreach (var grant in recordGrants.Live.Where(live => live.Own is not null && !(live.Grant.Until <= end)).Select(live => live.Grant))
+        foreach (var grant in recordGrants.Live.Where(live => live.Own is not null
+            && !(live.Grant.Until <= end)).Select(live => live.Grant))
         {
             await ledger.MoveAsync(grant, grant.From, end, ct);
         }

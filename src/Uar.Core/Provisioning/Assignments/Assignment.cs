@@ -111,7 +111,8 @@ public sealed class Assignment : Revised
     }
 
     public void Confirm(DateTimeOffset now) =>
-        (State, ConfirmedAt, Reason, RetryAt, LateAt, WasHeld) = (AssignmentState.Confirmed, now, null, null, null, Wanted == Wanted.Present);
+        (State, ConfirmedAt, Reason, RetryAt, LateAt, WasHeld) =
+            (AssignmentState.Confirmed, now, null, null, null, Wanted == Wanted.Present);
 
     /// <summary>Uar no longer answers for it, and leaves the target as it is. Reconciliation then finds an extra member.</summary>
     public void LetGo() => (Wanted, State, ConfirmedAt, Reason, RetryAt, LateAt, Member, IntentNumber) =

@@ -32,7 +32,8 @@ internal sealed class Attempt(Assignment assignment)
     public bool IsAsWanted => !_needsReadBack && (assignment.Wanted == Wanted.Present ? Seen is { IsHeld: true } : Seen is (false, null));
 
     /// <summary>Why it cannot be made so until someone acts; null when nothing says so.</summary>
-    public string? Obstacle => IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
+    public string? Obstacle =>
+        IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
 
     private bool Differs => Seen is not null && Seen.IsHeld != (assignment.Wanted == Wanted.Present);
 
@@ -63,7 +64,9 @@ internal sealed class Attempt(Assignment assignment)
         attempts.Find(each => each._outage is not null)?._outage!.Throw();
     }
 
-    /// <summary>For many people. Someone whose attempt does not get through is left out of their later ones, which keeps their order.</summary>
+    /// <summary>
+    /// For many people. Someone whose attempt does not get through is left out of their later ones, which keeps their order.
+    /// </summary>
     public static async Task MakeTogetherAsync(List<Attempt> attempts, IBulkConnector connector, CancellationToken ct)
     {
         var behind = new HashSet<string>();

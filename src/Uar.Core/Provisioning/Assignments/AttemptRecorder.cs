@@ -106,7 +106,9 @@ public sealed class AttemptRecorder(
         if (attempt.FoundItHeld && (assignment.Entitlement.IsGroup || assignment.Member is not null))
         {
             assignment.TakenOverBy = assignment.Member is null ? null : assignment.RequestId;
-            Tell(assignment.RequestId, $"{person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
+            Tell(
+                assignment.RequestId,
+                $"{person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
             audit.Record("assignment.taken_over", person.Target, Facts(assignment, person, reason: null));
         }
 

@@ -38,7 +38,8 @@ public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents 
             Add(grant, (await db.Entitlements.FindAsync([own.Id], ct))!, wasSeen: false);
         }
 
-        var records = await db.VpnRecords.Where(record => record.State == VpnState.Active && EF.Parameter(personIds).Contains(record.PersonId!))
+        var records = await db.VpnRecords.Where(
+            record => record.State == VpnState.Active && EF.Parameter(personIds).Contains(record.PersonId!))
             .ToListAsync(ct);
         var recordIds = records.ConvertAll(record => record.Id);
         var given = await db.VpnGrants.Where(own => EF.Parameter(recordIds).Contains(own.RecordId)).ToListAsync(ct);
@@ -53,7 +54,8 @@ public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents 
 
         foreach (var grant in fresh.Where(grant => grant.State == GrantState.Live))
         {
-            var reachesNothing = !intents.Of(grant.PersonId).Exists(each => each.Sources.Exists(source => source.RequestId == grant.RequestId));
+            var reachesNothing = !intents.Of(grant.PersonId)
+                .Exists(each => each.Sources.Exists(source => source.RequestId == grant.RequestId));
             grant.ConfirmedAt = (wasSeen && grant.Entitlements.Count == 0) || reachesNothing ? clock.GetUtcNow() : null;
         }
     }

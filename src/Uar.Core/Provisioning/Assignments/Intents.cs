@@ -6,7 +6,9 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Stores what should be so in the targets, inside the caller's unit of work, and queues the converger. It calls no target.</summary>
+/// <summary>
+/// Stores what should be so in the targets, inside the caller's unit of work, and queues the converger. It calls no target.
+/// </summary>
 [Scoped]
 public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, TimeProvider clock)
 {
@@ -44,7 +46,9 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         assignment.Sources.Find(source => source.RequestId == requestId)
         ?? db.AssignmentSources.Add(new() { AssignmentId = assignment.Id, Assignment = assignment, RequestId = requestId }).Entity;
 
-    /// <summary>From now on the request needs the entitlement. Even one that is confirmed is looked at again, as it may have been lost.</summary>
+    /// <summary>
+    /// From now on the request needs the entitlement. Even one that is confirmed is looked at again, as it may have been lost.
+    /// </summary>
     public void Need(string personId, Entitlement entitlement, string requestId)
     {
         var assignment = Of(personId, entitlement);

@@ -70,7 +70,8 @@ public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFact
     }
 
     /// <returns>Null when the directory does not answer in time.</returns>
-    private static async Task<IReadOnlyList<AccountStanding>?> QuicklyAsync(Task<IReadOnlyList<AccountStanding>> reading, CancellationToken ct)
+    private static async Task<IReadOnlyList<AccountStanding>?> QuicklyAsync(
+        Task<IReadOnlyList<AccountStanding>> reading, CancellationToken ct)
     {
         try
         {

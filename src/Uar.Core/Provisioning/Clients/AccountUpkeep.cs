@@ -63,6 +63,8 @@ internal sealed class AccountUpkeep(NamedTarget target, TargetAccounts accounts,
 
         var isOwn = IsMadeFor(person, user) || user.Id == person.DirectoryId;
         var wanted = store.SshKeys == SshKeyReach.All || (store.SshKeys == SshKeyReach.Own && isOwn) ? keys : [];
-        return wanted.ToHashSet().SetEquals(user.SshKeys) ? [] : [new(Step.KeysSet, user.Name, () => store.SetSshKeysAsync(user, wanted, ct))];
+        return wanted.ToHashSet().SetEquals(user.SshKeys)
+            ? []
+            : [new(Step.KeysSet, user.Name, () => store.SetSshKeysAsync(user, wanted, ct))];
     }
 }

@@ -21,7 +21,8 @@ internal sealed class ClearSshKeysHandler(UarDb db, UnitOfWork work, Locks locks
 {
     protected override async Task RunAsync(ClearSshKeys job, CancellationToken ct)
     {
-        var connector = connectors.Find(job.Target) as ClientConnector ?? throw new StepFailedException(Connectors.NoLongerNamed(job.Target));
+        var connector = connectors.Find(job.Target) as ClientConnector
+            ?? throw new StepFailedException(Connectors.NoLongerNamed(job.Target));
         var person = await db.People.AsNoTracking().SingleAsync(each => each.Id == job.PersonId, ct);
         List<TargetChange> changes = [];
         await locks.RunAsync(connector.LockOf(person), async () => changes = await connector.ClearSshKeysAsync(person, ct), ct);

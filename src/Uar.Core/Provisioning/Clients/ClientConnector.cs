@@ -57,7 +57,8 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
     /// <summary>Returns when Uar could give the entitlement now. It changes and stores nothing.</summary>
     public async Task CheckAsync(Entitlement entitlement, CancellationToken ct)
     {
-        var found = await Client.FollowAsync(new(entitlement.ExternalId!, entitlement.Name), ct) ?? throw BoundEntitlements.Deleted(entitlement);
+        var found = await Client.FollowAsync(new(entitlement.ExternalId!, entitlement.Name), ct)
+            ?? throw BoundEntitlements.Deleted(entitlement);
         await _planner.RequireHarmlessAsync(found, ct);
         await Client.CheckRightsAsync(found, ct);
     }

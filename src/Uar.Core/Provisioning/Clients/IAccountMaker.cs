@@ -3,7 +3,9 @@ using Uar.Core.People.Persons;
 
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>A client that makes an account for someone who has none. Uar locks only such accounts, when their last access there ends.</summary>
+/// <summary>
+/// A client that makes an account for someone who has none. Uar locks only such accounts, when their last access there ends.
+/// </summary>
 public interface IAccountMaker : ITargetClient
 {
     /// <summary>The same write notes the person's id on the account, which <see cref="FoundUser.MadeFor"/> gives back.</summary>

@@ -119,7 +119,8 @@ internal sealed class Planner(
             {
                 throw new StepFailedException(username is null
                     ? $"{target.Setting}_USERNAME gives no name for {person.Username}."
-                    : $"{NamedTarget.TitleOf(target.Key)} has no account named {username}. Make it there, or check {target.Setting}_USERNAME.");
+                    : $"{NamedTarget.TitleOf(target.Key)} has no account named {username}. "
+                        + $"Make it there, or check {target.Setting}_USERNAME.");
             }
 
             await RequireHarmlessAsync(found, ct);
@@ -166,7 +167,8 @@ internal sealed class Planner(
         var isOwed = _removals.TryGetValue((assignment, member), out var gotThrough)
             ? !gotThrough
             : member == assignment.Member
-                && (assignment.WasHeld || (assignment.State == AssignmentState.Blocked ? seen.OtherWay is null : assignment.NeedsSecondLook));
+                && (assignment.WasHeld
+                    || (assignment.State == AssignmentState.Blocked ? seen.OtherWay is null : assignment.NeedsSecondLook));
         return new Plan(seen, seen.IsHeld || isOwed ? [new Step(Step.Taken, member, TakeAsync)] : []);
 
         async Task TakeAsync()

@@ -17,14 +17,16 @@ public sealed class ResourceEntitlements(
     private const int Most = 20;
 
     /// <param name="before">What the resource has. A name among these keeps its meaning, also after a rename in the target.</param>
-    public async Task<List<EntitlementRef>> ReadAsync(IReadOnlyList<NamedEntitlement> typed, List<EntitlementRef> before, CancellationToken ct)
+    public async Task<List<EntitlementRef>> ReadAsync(
+        IReadOnlyList<NamedEntitlement> typed, List<EntitlementRef> before, CancellationToken ct)
     {
         var read = new List<EntitlementRef>();
         foreach (var entry in typed.Count <= Most ? typed : throw Fault($"Give at most {Most} entitlements."))
         {
             var key = UserText.Required(entry.Target, Field, 200, "Name each entitlement's target.");
             var name = UserText.Required(entry.Name, Field, 500, $"Say what to give at {key}.");
-            var (target, kept) = (targets.FirstOrDefault(each => each.Key == key), before.Find(each => (each.Target, each.Name) == (key, name)));
+            var (target, kept) =
+                (targets.FirstOrDefault(each => each.Key == key), before.Find(each => (each.Target, each.Name) == (key, name)));
             try
             {
                 read.Add(target is not null ? await FindAsync(target, name, kept, ct) : kept ?? throw Unknown(key));

@@ -114,7 +114,8 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
     /// <summary>A guest's username comes from the name that they typed, so an account of that name need not be theirs.</summary>
     private async Task<bool> MayBeANamesakesAsync(FoundUser user, Person person, CancellationToken ct) =>
         user is { Id: not null, MadeFor: null } && user.Id != person.DirectoryId
-        && !user.Name.Equals(person.Email, StringComparison.OrdinalIgnoreCase) && !site.InternalDomains.Contains(person.Email?.Split('@')[^1])
+        && !user.Name.Equals(person.Email, StringComparison.OrdinalIgnoreCase)
+        && !site.InternalDomains.Contains(person.Email?.Split('@')[^1])
         && await db.Accounts.AnyAsync(account => account.DirectoryId == person.DirectoryId && account.Origin == AccountOrigin.Created, ct);
 
     private async Task<string> ExplainAsync(FoundUser user, string rivalId, CancellationToken ct)

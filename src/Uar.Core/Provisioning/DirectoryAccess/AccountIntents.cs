@@ -18,7 +18,8 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
 
     public async Task<Account?> FindAsync(string? directoryId, CancellationToken ct) => directoryId is null
         ? null
-        : db.Tracked<Account>().Find(known => known.DirectoryId == directoryId) ?? (await OfEntry.OfAsync(db, directoryId, ct)).FirstOrDefault();
+        : db.Tracked<Account>().Find(known => known.DirectoryId == directoryId)
+            ?? (await OfEntry.OfAsync(db, directoryId, ct)).FirstOrDefault();
 
     /// <summary>An account that Uar created is open while a grant opens it. The person's assignments must be loaded.</summary>
     public async Task FollowAsync(Person person, Grant? changed, CancellationToken ct)

@@ -8,7 +8,9 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
-/// <summary>The part of the directory's connector that enables and disables accounts, and sets the expiry of those that Uar created.</summary>
+/// <summary>
+/// The part of the directory's connector that enables and disables accounts, and sets the expiry of those that Uar created.
+/// </summary>
 [Scoped]
 internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory directory, IDirectoryChanges changes, TimeProvider clock)
 {

@@ -13,7 +13,9 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
-/// <summary>Gives groups in Active Directory or the built-in directory. Whether the account is open is <see cref="AccountSwitch"/>'s.</summary>
+/// <summary>
+/// Gives groups in Active Directory or the built-in directory. Whether the account is open is <see cref="AccountSwitch"/>'s.
+/// </summary>
 internal sealed class DirectoryConnector(
     UarDb db,
     UnitOfWork work,
@@ -121,7 +123,8 @@ internal sealed class DirectoryConnector(
 
         if (alike.Count > 0)
         {
-            await changes.ChangeMembersAsync(groupId, [.. alike.Select(each => each.Person.DirectoryId!)], add: wanted == Wanted.Present, ct);
+            await changes.ChangeMembersAsync(
+                groupId, [.. alike.Select(each => each.Person.DirectoryId!)], add: wanted == Wanted.Present, ct);
             alike.ToList().ForEach(each => made(each, ChangeOf(each, known.GetValueOrDefault(each.Person.DirectoryId!))));
         }
     }
@@ -164,12 +167,15 @@ internal sealed class DirectoryConnector(
             _ when assignment.Wanted == Wanted.Absent && await IsWantedUnderAnotherNameAsync(assignment, ct) => new Seen(IsHeld: false),
             Membership.Direct => new Seen(IsHeld: true),
             Membership.Primary => new Seen(
-                IsHeld: true, $"{group.Name} is the primary group of {username}, who cannot leave it. Give them another one in the directory."),
+                IsHeld: true,
+                $"{group.Name} is the primary group of {username}, who cannot leave it. Give them another one in the directory."),
             _ => new Seen(IsHeld: false, $"{username} is still in {group.Name} through another group. Change that one in the directory."),
         };
     }
 
-    /// <summary>Finding neither a person nor what they had is also what the wrong directory looks like. So they must be known to have left.</summary>
+    /// <summary>
+    /// Finding neither a person nor what they had is also what the wrong directory looks like. So they must be known to have left.
+    /// </summary>
     private async Task<Seen> NotFoundAsync(Assignment assignment, CancellationToken ct) =>
         assignment is { Wanted: Wanted.Absent, Person: { HasLeft: false, MergedIntoId: null } person }
         && await directory.StandingOfAsync(person.DirectoryId!, ct) is null

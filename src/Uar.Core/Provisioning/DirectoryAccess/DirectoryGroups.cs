@@ -46,7 +46,8 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         if (bound is not null && IsSame(earlier!.Name, dn))
         {
             throw RefusalException.Invalid(
-                ResourceGroups.Field, $"Other resources use the name {dn} for the group that is now {bound.Dn}. Take it out of those first.");
+                ResourceGroups.Field,
+                $"Other resources use the name {dn} for the group that is now {bound.Dn}. Take it out of those first.");
         }
 
         // A group that was deleted and made anew takes the place of the old one.
@@ -59,7 +60,9 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         return found;
     }
 
-    /// <summary>Inside the caller's unit of work. The resources that name the group get its new name, and their grants after them.</summary>
+    /// <summary>
+    /// Inside the caller's unit of work. The resources that name the group get its new name, and their grants after them.
+    /// </summary>
     public async Task<Entitlement> TieAsync(Entitlement entitlement, DirectoryGroup group, CancellationToken ct)
     {
         var before = entitlement.Name;

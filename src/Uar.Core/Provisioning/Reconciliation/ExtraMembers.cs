@@ -9,7 +9,9 @@ namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <summary>Takes out members whom no grant put there, inside the caller's unit of work. It is a removal like any other.</summary>
 [Scoped]
-public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements entitlements, Intents intents) : ISubscriber<AssignmentsConfirmed>
+public sealed class ExtraMembers(
+    UarDb db, PersonStore persons,
+    Entitlements entitlements, Intents intents) : ISubscriber<AssignmentsConfirmed>
 {
     /// <returns>The assignment that says whether they are gone.</returns>
     public async Task<Assignment> RemoveAsync(Drift drift, CancellationToken ct)
@@ -38,7 +40,8 @@ public sealed class ExtraMembers(UarDb db, PersonStore persons, Entitlements ent
         foreach (var drift in removing)
         {
             var id = drift.Target == TargetKeys.Directory ? (await entitlements.FindAsync(drift.Target, drift.Group, ct))?.Id : drift.Group;
-            if (happened.Assignments.FirstOrDefault(each => each.MemberOrAccount == drift.Member && each.EntitlementId == id) is { } confirmed)
+            if (happened.Assignments.FirstOrDefault(each => each.MemberOrAccount == drift.Member
+                && each.EntitlementId == id) is { } confirmed)
             {
                 drift.State = confirmed.Wanted == Wanted.Absent ? DriftState.Removed : DriftState.Adopted;
             }

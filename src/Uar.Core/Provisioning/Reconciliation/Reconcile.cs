@@ -93,7 +93,8 @@ internal sealed class ReconcileHandler(
     private async Task<List<Reading>> ReadAsync(ManagedEntitlement managed, CancellationToken ct)
     {
         var entitlement = await work.RunAsync(() => given.EntitlementOfAsync(managed, ct), ct);
-        return connectors.Find(managed.Target) is IListingConnector connector && await connector.MembersAsync(entitlement, ct) is { } members
+        return connectors.Find(managed.Target) is IListingConnector connector
+            && await connector.MembersAsync(entitlement, ct) is { } members
             ? [new Reading(managed, entitlement.Id, members)]
             : [];
     }

@@ -50,7 +50,9 @@ public sealed class Entitlement
     public EntitlementRef Ref => new(Id, Target, Name);
 }
 
-/// <summary>A name under which resources and grants mean an entitlement. A renamed one keeps its old name until that is used anew.</summary>
+/// <summary>
+/// A name under which resources and grants mean an entitlement. A renamed one keeps its old name until that is used anew.
+/// </summary>
 /// <remarks>In a named target the key is the target's id for it.</remarks>
 [PrimaryKey(nameof(Target), nameof(Key))]
 public sealed class EntitlementName

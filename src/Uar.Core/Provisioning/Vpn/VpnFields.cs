@@ -18,10 +18,12 @@ public static partial class VpnFields
         null or "" => throw RefusalException.Invalid("username", "Give a VPN username."),
         { Length: <= LongestUsername } name when ValidUsername().IsMatch(name) => name,
         _ => throw RefusalException.Invalid(
-            "username", $"A VPN username has up to {LongestUsername} letters (a to z), digits and . _ - @, and starts with a letter or digit."),
+            "username",
+            $"A VPN username has up to {LongestUsername} letters (a to z), digits and . _ - @, and starts with a letter or digit."),
     };
 
-    public static string Name(string? typed) => UserText.Required(typed, "name", LongestName, "Give the person's name.").ReplaceLineEndings(" ");
+    public static string Name(string? typed) =>
+        UserText.Required(typed, "name", LongestName, "Give the person's name.").ReplaceLineEndings(" ");
 
     public static string? Email(string? typed) => typed switch
     {
@@ -36,7 +38,8 @@ public static partial class VpnFields
 
     public static string? Notes(string? typed) => UserText.Optional(typed, "notes", LongestNotes);
 
-    public static string Reason(string? typed) => UserText.Required(typed, "reason", UserText.LongestComment, "Give a reason for this change.");
+    public static string Reason(string? typed) =>
+        UserText.Required(typed, "reason", UserText.LongestComment, "Give a reason for this change.");
 
     /// <summary>A date, time or duration that lies ahead; null for none.</summary>
     public static DateTimeOffset? End(string? typed, DateTimeOffset now, TimeZoneInfo zone)

@@ -29,7 +29,8 @@ public sealed record VpnRecordGrants(IReadOnlyList<VpnGrant> Given, IReadOnlyLis
         {
             // A grant of only some of a resource's groups does not include its portal.
             var own = given.Find(each => each.RequestId == grant.RequestId);
-            var portal = own?.Portal ?? (grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null);
+            var portal = own?.Portal
+                ?? (grant.OnlyGroups is null ? (await db.Resources.FindAsync([grant.ResourceKey], ct))?.VpnPortal : null);
             if (portal is not null || grant.RequestId == record.RequestId)
             {
                 live.Add(new LiveVpnGrant(grant, portal, own));

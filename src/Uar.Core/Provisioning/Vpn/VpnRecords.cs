@@ -24,7 +24,8 @@ public sealed class VpnRecords(
     Caller caller,
     TimeProvider clock)
 {
-    private static readonly CompiledQuery<string, VpnRecord> Named = new((db, name) => db.VpnRecords.Where(record => record.Username == name));
+    private static readonly CompiledQuery<string, VpnRecord> Named = new(
+        (db, name) => db.VpnRecords.Where(record => record.Username == name));
     private static readonly RowsByKey<VpnRecord> OfPerson = new(db => db.VpnRecords, record => record.PersonId);
 
     public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => OfPerson.PreloadAsync(db, personIds, ct);

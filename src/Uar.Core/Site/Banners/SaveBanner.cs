@@ -23,7 +23,8 @@ public sealed class SaveBanner(UarDb db, UnitOfWork work, Gate gate, AuditLog au
             var admin = await gate.RequireAsync(Actions.Manage, id is null ? Target.All(Kinds.Banner) : new Target(Kinds.Banner, id), ct);
             var now = clock.GetUtcNow();
             var banner = id is null
-                ? db.Banners.Add(new SiteBanner { Message = "", Type = "", CreatedBy = admin.Username, CreatedAt = now, UpdatedAt = now }).Entity
+                ? db.Banners.Add(
+                    new SiteBanner { Message = "", Type = "", CreatedBy = admin.Username, CreatedAt = now, UpdatedAt = now }).Entity
                 : await db.Banners.FindAsync([id], ct) ?? throw RefusalException.NotFound("banner");
             var before = id is null ? null : Snapshot(banner);
             banner.Message = UserText.Required(changes.Message ?? banner.Message, "message", SiteBanner.LongestMessage, "Write a message.");

@@ -18,7 +18,8 @@ public sealed class ViewAnnouncements(UarDb db, SiteSettings site, TimeProvider 
     {
         var showing = await db.Banners.In(BannerState.Showing, clock.GetUtcNow())
             .OrderByDescending(banner => banner.Priority).ThenByDescending(banner => banner.CreatedAt).Take(MostAtOnce)
-            .Select(banner => new Announcement(banner.Id, banner.Message, banner.Type, banner.Priority, banner.Dismissible)).ToListAsync(ct);
+            .Select(banner => new Announcement(banner.Id, banner.Message, banner.Type, banner.Priority, banner.Dismissible))
+            .ToListAsync(ct);
         return showing.Count == 0 && site.Stored.Current is { FallbackMessage: { Length: > 0 } message } options
             ? [new Announcement(FallbackId, message, options.FallbackType ?? BannerTypes.Info, Priority: 0, Dismissible: true)]
             : showing;

@@ -59,7 +59,8 @@ public sealed partial class SaveHelpPage(UarDb db, UnitOfWork work, Gate gate, A
 
         if (page is not null && page.Edition != edition)
         {
-            throw RefusalException.Conflict($"{page.UpdatedBy} has changed this page since you opened it. Save again to put your text in its place.");
+            throw RefusalException.Conflict(
+                $"{page.UpdatedBy} has changed this page since you opened it. Save again to put your text in its place.");
         }
 
         if (edition is null && await db.HelpPages.CountAsync(ct) >= HelpPage.MostPages)

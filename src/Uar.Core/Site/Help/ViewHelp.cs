@@ -18,7 +18,8 @@ public sealed class ViewHelp(UarDb db, SiteSettings site)
     {
         var stored = await db.HelpPages.OrderBy(page => page.Title)
             .Select(page => new HelpEntry(page.Slug, page.Title, page.UpdatedAt, page.UpdatedBy)).ToListAsync(ct);
-        var first = stored.Find(entry => entry.Slug == HelpPage.Instructions) ?? new HelpEntry(HelpPage.Instructions, ShippedTitle, null, null);
+        var first = stored.Find(entry => entry.Slug == HelpPage.Instructions)
+            ?? new HelpEntry(HelpPage.Instructions, ShippedTitle, null, null);
         return [first, .. stored.Where(entry => entry != first)];
     }
 

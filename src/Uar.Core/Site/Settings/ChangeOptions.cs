@@ -56,7 +56,8 @@ public sealed class ChangeOptions(OptionsEditor editor, Gate gate)
             options.FacultyMailboxes = Mailboxes(options.FacultyMailboxes, changes.FacultyMailboxes, "facultyMailboxes");
             options.DirectorMailboxes = Mailboxes(options.DirectorMailboxes, changes.DirectorMailboxes, "directorMailboxes");
             options.FallbackMessage = Next(
-                options.FallbackMessage, changes.FallbackMessage, text => UserText.Optional(text, "fallbackMessage", SiteBanner.LongestMessage));
+                options.FallbackMessage, changes.FallbackMessage, text =>
+                    UserText.Optional(text, "fallbackMessage", SiteBanner.LongestMessage));
             options.FallbackType = Next(
                 options.FallbackType, changes.FallbackType, text => text.Length == 0 ? null : BannerTypes.Require(text, "fallbackType"));
         },
@@ -64,5 +65,6 @@ public sealed class ChangeOptions(OptionsEditor editor, Gate gate)
 
     private static string? Next(string? stored, string? typed, Func<string, string?> read) => typed is null ? stored : read(typed);
 
-    private static string? Mailboxes(string? stored, string? typed, string field) => Next(stored, typed, text => TypedAddresses.List(text, field));
+    private static string? Mailboxes(string? stored, string? typed, string field) =>
+        Next(stored, typed, text => TypedAddresses.List(text, field));
 }

@@ -19,7 +19,8 @@ public sealed class OptionsEditor(UarDb db, UnitOfWork work, Gate gate, AuditLog
             {
                 var admin = await gate.RequireAsync(Actions.Manage, Settings, ct);
                 var now = clock.GetUtcNow();
-                var options = await db.SiteOptions.SingleOrDefaultAsync(ct) ?? db.SiteOptions.Add(new SiteOptions { CreatedAt = now }).Entity;
+                var options = await db.SiteOptions.SingleOrDefaultAsync(ct)
+                    ?? db.SiteOptions.Add(new SiteOptions { CreatedAt = now }).Entity;
                 var before = Snapshot(options);
                 await change(options);
                 (options.UpdatedAt, options.UpdatedBy) = (now, admin.Username);

@@ -42,7 +42,8 @@ public sealed class ListTickets(UarDb db, Gate gate)
     public async Task<Paged<Ticket>> WithConversationsAsync(Paged<Ticket> page, CancellationToken ct)
     {
         var ids = page.Items.Select(ticket => ticket.Id).ToList();
-        var whole = await db.Tickets.AsNoTracking().WithConversation().Where(each => ids.Contains(each.Id)).ToDictionaryAsync(each => each.Id, ct);
+        var whole = await db.Tickets.AsNoTracking().WithConversation()
+            .Where(each => ids.Contains(each.Id)).ToDictionaryAsync(each => each.Id, ct);
         return page.Select(ticket => whole[ticket.Id]);
     }
 
@@ -56,7 +57,8 @@ public sealed class ListTickets(UarDb db, Gate gate)
     }
 
     public async Task<List<string>> CategoriesInUseAsync(CancellationToken ct) => await (await OpenAsync(ct))
-        .Where(ticket => ticket.Category != null).Select(ticket => ticket.Category!).Distinct().Order().Take(Paging.DefaultSize).ToListAsync(ct);
+        .Where(ticket => ticket.Category != null).Select(ticket => ticket.Category!)
+        .Distinct().Order().Take(Paging.DefaultSize).ToListAsync(ct);
 
     internal async Task<IQueryable<Ticket>> OpenAsync(CancellationToken ct)
     {

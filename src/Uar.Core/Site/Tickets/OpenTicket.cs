@@ -25,7 +25,8 @@ public sealed class OpenTicket(
     public async Task<Ticket> RunAsync(NewTicket typed, CancellationToken ct)
     {
         var owner = await RequireAsync(ct);
-        var subject = UserText.Required(typed.Subject, "subject", LongestSubject, "Say in a few words what it is about.").Replace('\n', ' ');
+        var subject = UserText.Required(typed.Subject, "subject", LongestSubject, "Say in a few words what it is about.")
+            .Replace('\n', ' ');
         var body = UserText.Required(typed.Body, "body", LongestText, "Describe what you need help with.");
         var category = OneOf(site.TicketCategories, typed.Category, "category");
         var severity = OneOf(TicketSeverity.All, typed.Severity, "severity");

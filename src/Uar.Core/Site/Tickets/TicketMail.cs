@@ -18,10 +18,14 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, PersonStore persons, S
 
     private const int ExcerptLength = 200;
 
-    /// <summary>To the admins' mailbox, or without one to each admin. It holds only the start of the text, which stays behind the sign-in.</summary>
+    /// <summary>
+    /// To the admins' mailbox, or without one to each admin. It holds only the start of the text, which stays behind the sign-in.
+    /// </summary>
     public void ToStaff(Ticket ticket, string template, Principal author, string? message)
     {
-        var excerpt = message?.EnumerateRunes().Count() > ExcerptLength ? string.Concat(message.EnumerateRunes().Take(ExcerptLength)) + "…" : message;
+        var excerpt = message?.EnumerateRunes().Count() > ExcerptLength
+            ? string.Concat(message.EnumerateRunes().Take(ExcerptLength)) + "…"
+            : message;
         var values = ValuesOf(ticket, author, excerpt, $"/admin/support/{ticket.Id}");
         var mailboxes = site.RoleMailboxes[Roles.Admin].ToList();
         mailboxes.ForEach(mailbox => work.Enqueue(new OutgoingMail(mailbox, template) { Values = values }));
@@ -31,7 +35,8 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, PersonStore persons, S
         }
     }
 
-    public async Task ToOwnerAsync(Ticket ticket, string template, Principal author, string? message, string oldStatus, CancellationToken ct)
+    public async Task ToOwnerAsync(
+        Ticket ticket, string template, Principal author, string? message, string oldStatus, CancellationToken ct)
     {
         if (await AddressOfOwnerAsync(ticket, ct) is { } address)
         {
@@ -41,7 +46,9 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, PersonStore persons, S
         }
     }
 
-    /// <summary>Their own address, else that of the newest request behind their account. Never that of the request which the ticket names.</summary>
+    /// <summary>
+    /// Their own address, else that of the newest request behind their account. Never that of the request which the ticket names.
+    /// </summary>
     /// <returns>Null for an owner who has left, as their address may be someone else's by now.</returns>
     public async Task<string?> AddressOfOwnerAsync(Ticket ticket, CancellationToken ct)
     {

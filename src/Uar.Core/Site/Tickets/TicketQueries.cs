@@ -37,7 +37,8 @@ internal static class TicketQueries
         if (UserText.Optional(filter.Search, "search", LongestText)?.ToLowerInvariant() is { } part)
         {
             var number = part.Length > 1 ? part.TrimStart('#') : part;
-            tickets = tickets.Where(ticket => ticket.SearchText.Contains(part) || ticket.Username.Contains(part) || ticket.Id.StartsWith(number));
+            tickets = tickets.Where(
+                ticket => ticket.SearchText.Contains(part) || ticket.Username.Contains(part) || ticket.Id.StartsWith(number));
         }
 
         return (filter.AwaitsStaff ? tickets.Where(ticket => ticket.AwaitsStaff && ticket.Status != TicketStatus.Closed) : tickets)

@@ -47,7 +47,8 @@ internal sealed class AuditPart(UarDb db, AuditKeys keys) : IPortalPart
             TargetKind = KindsByName.GetValueOrDefault(row.Key("targetType")) ?? KindsByName.GetValueOrDefault(category, category),
             TargetId = Indexed("targetId", row.TextOrNull("targetId") ?? "*"),
             After = StoredJson.Write(new ImportedFacts(
-                row.Flag("success"), OldSecrets.Text(row.TextOrNull("errorMessage")), row.TextOrNull("category"), row.TextOrNull("targetType"),
+                row.Flag("success"), OldSecrets.Text(row.TextOrNull("errorMessage")),
+                row.TextOrNull("category"), row.TextOrNull("targetType"),
                 row.TextOrNull("userAgent"), OldSecrets.Json(row.TextOrNull("details")), uncut.Count > 0 ? uncut : null)),
             Channel = Channels.Imported,
             Address = row.TextOrNull("ipAddress"),

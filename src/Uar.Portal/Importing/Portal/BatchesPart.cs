@@ -7,7 +7,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>Batches of accounts with their rows and logs. One that was under way comes in as ended, so nothing more is made or deleted.</summary>
+/// <summary>
+/// Batches of accounts with their rows and logs. One that was under way comes in as ended, so nothing more is made or deleted.
+/// </summary>
 internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts accounts) : IPortalPart
 {
     private const string Batches = "BatchAccountCreation";
@@ -23,7 +25,8 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
         await accounts.BindEarlierAsync(ct);
         await foreach (var rows in portal.NewRowsAsync(Batches, ct))
         {
-            var ticketIds = await db.Tickets.Among(ticket => ticket.Id, rows.Values("linkedTicketId")).Select(ticket => ticket.Id).ToHashSetAsync(ct);
+            var ticketIds = await db.Tickets.Among(ticket => ticket.Id, rows.Values("linkedTicketId"))
+                .Select(ticket => ticket.Id).ToHashSetAsync(ct);
             db.Batches.AddRange(rows.Select(row => BatchOf(row, ticketIds)).ToList());
         }
 
@@ -164,7 +167,8 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
             Portal = !isVpn ? null : item.Flag("isInternal") ? VpnPortals.Management : VpnPortals.External,
             Until = item.TimeOrNull("accountExpiresAt"),
             State = state,
-            Error = OldSecrets.Text(item.TextOrNull("errorMessage")) ?? (state == BatchRowState.Failed ? "The portal gave no reason." : null),
+            Error = OldSecrets.Text(item.TextOrNull("errorMessage"))
+                ?? (state == BatchRowState.Failed ? "The portal gave no reason." : null),
             MadeAt = item.TimeOrNull(isVpn ? "vpnCreatedAt" : "ldapCreatedAt"),
             CreatedAt = item.CreatedAt,
             UpdatedAt = item.UpdatedAt,

@@ -46,8 +46,10 @@ internal sealed class BlocklistPart(UarDb db, ImportRun run) : IPortalPart
 
     private void Merge(PortalRow row, BlockedAddress block)
     {
-        run.Report.Note("An address has one entry in the blocklist. Further ones went into its notes, and it is blocked if any was.", block.Email);
-        block.Notes = PortalRows.Lines(block.Notes, $"Also blocked by {row.Actor("blockedBy")}: {row.Text("reason")}", row.TextOrNull("notes"));
+        run.Report.Note(
+            "An address has one entry in the blocklist. Further ones went into its notes, and it is blocked if any was.", block.Email);
+        block.Notes = PortalRows.Lines(
+            block.Notes, $"Also blocked by {row.Actor("blockedBy")}: {row.Text("reason")}", row.TextOrNull("notes"));
         if (row.Flag("isActive"))
         {
             (block.IsActive, block.DeactivatedAt, block.DeactivatedBy, block.DeactivationNotes) = (true, null, null, null);

@@ -8,7 +8,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>Lifecycle actions with their batches and history. One that had not finished comes in as failed, so it runs only on a retry.</summary>
+/// <summary>
+/// Lifecycle actions with their batches and history. One that had not finished comes in as failed, so it runs only on a retry.
+/// </summary>
 internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts accounts) : IPortalPart
 {
     private const string Actions = "AccountLifecycleAction";
@@ -36,7 +38,8 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
 
         await foreach (var rows in portal.NewRowsAsync("AccountLifecycleHistory", ct))
         {
-            var actions = await db.LifecycleActions.Among(action => action.Id, rows.Values("actionId")).ToDictionaryAsync(action => action.Id, ct);
+            var actions = await db.LifecycleActions.Among(action => action.Id, rows.Values("actionId"))
+                .ToDictionaryAsync(action => action.Id, ct);
             db.LifecycleHistory.AddRange(rows.Under("actionId", actions, "action").Select(each => EntryOf(each.Row, each.Parent)));
         }
 
@@ -79,11 +82,13 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
     /// <summary>The portal keeps JSON where our pages show a sentence.</summary>
     private static string? InWords(string? json) => OldSecrets.Json(json) switch
     {
-        { ValueKind: JsonValueKind.Object } facts => string.Join("; ", facts.EnumerateObject().Select(fact => $"{fact.Name}: {fact.Value}")),
+        { ValueKind: JsonValueKind.Object } facts =>
+            string.Join("; ", facts.EnumerateObject().Select(fact => $"{fact.Name}: {fact.Value}")),
         var other => other?.ToString(),
     };
 
-    private static string? Labelled(PortalRow row, string column) => row.TextOrNull(column) is { } text ? $"{column}: {InWords(text)}" : null;
+    private static string? Labelled(PortalRow row, string column) =>
+        row.TextOrNull(column) is { } text ? $"{column}: {InWords(text)}" : null;
 
     private LifecycleEntry StopOf(LifecycleAction action) => new()
     {
@@ -97,7 +102,9 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
         Details = Stopped,
     };
 
-    /// <summary>The portal's disabling counts as an admin's here, so that one can enable the account again. No grant comes back by itself.</summary>
+    /// <summary>
+    /// The portal's disabling counts as an admin's here, so that one can enable the account again. No grant comes back by itself.
+    /// </summary>
     private async Task MarkLeaversAsync(CancellationToken ct)
     {
         foreach (var (directoryId, action) in _lastSwitches.Where(each => LifecycleTypes.Disables(each.Value.Type)))
@@ -119,7 +126,8 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
     {
         var batches = await db.LifecycleBatches.Among(batch => batch.Id, rows.Values("batchId")).ToDictionaryAsync(batch => batch.Id, ct);
         var holders = await db.HoldersAsync(rows.Values("targetUserId"), ct);
-        var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("targetUserId")).Select(record => record.Id).ToHashSetAsync(ct);
+        var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("targetUserId"))
+            .Select(record => record.Id).ToHashSetAsync(ct);
         foreach (var row in rows)
         {
             var (batchId, targetId) = (run.Report.Reference(Actions, row, "batchId", batches.Keys), row.Text("targetUserId"));

@@ -11,21 +11,26 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>The directory accounts that the portal's batch form made. The portal has no request for them, so the directory tells their fate.</summary>
+/// <summary>
+/// The directory accounts that the portal's batch form made. The portal has no request for them, so the directory tells their fate.
+/// </summary>
 [Scoped]
 internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts accounts, OldDirectGrants direct, ImportedGrants grants)
 {
     private Dictionary<string, Resource> _resources = [];
     private Dictionary<string, Account> _known = [];
 
-    /// <summary>By the holder's name: the grants that a second one must not come beside. A request's counts also when it has ended.</summary>
+    /// <summary>
+    /// By the holder's name: the grants that a second one must not come beside. A request's counts also when it has ended.
+    /// </summary>
     private Dictionary<string, List<Grant>> _grants = [];
 
     /// <summary>Before each chunk of rows.</summary>
     public async Task LoadAsync(List<string> usernames, CancellationToken ct)
     {
         _resources = await direct.ResourcesAsync(ct);
-        _known = await db.Accounts.Among(account => account.DirectoryId, [.. usernames.Select(name => accounts.Find(name)?.Id).OfType<string>()])
+        _known = await db.Accounts.Among(
+            account => account.DirectoryId, [.. usernames.Select(name => accounts.Find(name)?.Id).OfType<string>()])
             .ToDictionaryAsync(account => account.DirectoryId, ct);
         var holders = await db.People.Among(person => person.Username, usernames).Select(person => person.Id).ToListAsync(ct);
         _grants = (await db.Grants.AsNoTracking().Include(grant => grant.Holder).Among(grant => grant.PersonId, holders).ToListAsync(ct))
@@ -45,14 +50,19 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
 
         // Without the tag, an account of a batch that stands is known by its address.
         entry = isTagged || (!wasUndone && entry is { Email: not null, IsProtected: false } && entry.Email == row.Email) ? entry : null;
-        var accountId = entry is null ? null : isTagged ? Adopt(entry, row, _grants.ContainsKey(row.Username)) : accounts.Link(entry, row.CreatedAt);
+        var accountId = entry is null ? null : isTagged
+            ? Adopt(entry, row, _grants.ContainsKey(row.Username))
+            : accounts.Link(entry, row.CreatedAt);
         (row.State, row.MadeId) = (BatchRowState.Done, entry?.Id);
         if (wasUndone && (entry?.IsUsableAt(run.Now) != true || batch.State == BatchState.Cancelled))
         {
-            (row.State, row.Note) = entry is null ? (BatchRowState.Undone, null) : (BatchRowState.Kept, "The portal did not delete the account.");
+            (row.State, row.Note) = entry is null
+                ? (BatchRowState.Undone, null)
+                : (BatchRowState.Kept, "The portal did not delete the account.");
             if (entry?.IsUsableAt(run.Now) == true)
             {
-                run.Report.Note("Accounts of cancelled batches are still enabled. They get no grant: undo the batch, or disable them.", row.Username);
+                run.Report.Note(
+                    "Accounts of cancelled batches are still enabled. They get no grant: undo the batch, or disable them.", row.Username);
             }
         }
         else if (_grants.ContainsKey(row.Username))
@@ -62,7 +72,8 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         else if (entry is { Enabled: false })
         {
             row.Note = "The account was disabled at the import, so it has no grant.";
-            run.Report.Note("Accounts that batches made are disabled in the directory. They get no grant, and stay disabled.", row.Username);
+            run.Report.Note(
+                "Accounts that batches made are disabled in the directory. They get no grant, and stay disabled.", row.Username);
         }
         else
         {
@@ -77,7 +88,8 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
             && row.State == BatchRowState.Done && row.MadeId == null && row.RequestId != null);
         foreach (var ids in (await unbound.Select(row => row.Id).ToListAsync(ct)).Chunk(ImportRun.ChunkSize))
         {
-            var rows = await db.AccountRows.Include(row => row.Batch).Include(row => row.Request).Among(row => row.Id, [.. ids]).ToListAsync(ct);
+            var rows = await db.AccountRows.Include(row => row.Batch)
+                .Include(row => row.Request).Among(row => row.Id, [.. ids]).ToListAsync(ct);
             await LoadAsync(rows.ConvertAll(row => row.Username), ct);
             foreach (var row in rows)
             {
@@ -96,7 +108,8 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         }
     }
 
-    private static List<string> GroupsOf(Resource resource, DirectoryAccount? entry) => entry?.HeldOf(resource.Groups) ?? [.. resource.Groups];
+    private static List<string> GroupsOf(Resource resource, DirectoryAccount? entry) =>
+        entry?.HeldOf(resource.Groups) ?? [.. resource.Groups];
 
     private void Give(Batch batch, AccountRow row, DirectoryAccount? entry, string? accountId)
     {
@@ -106,7 +119,8 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         }
 
         var resource = _resources[row.IsInternal ? ShippedResources.Campus : ShippedResources.Guest];
-        var grant = direct.Add(new OldAccess(row.Username, row.Name, row.Email, resource, batch.CreatedBy, batch.Description, row.MadeAt ?? row.CreatedAt)
+        var grant = direct.Add(new OldAccess(
+            row.Username, row.Name, row.Email, resource, batch.CreatedBy, batch.Description, row.MadeAt ?? row.CreatedAt)
         {
             // The portal cannot move this end, so admins did that in the directory.
             Until = entry?.ExpiresAt ?? row.Until,
@@ -139,7 +153,9 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
 
         if (_grants.GetValueOrDefault(row.Username, []).Exists(entry.ExpiresBefore))
         {
-            run.Report.Note("Accounts that batches made expire before a request's access does. They count as linked, and keep that expiry.", row.Username);
+            run.Report.Note(
+                "Accounts that batches made expire before a request's access does. They count as linked, and keep that expiry.",
+                row.Username);
         }
         else
         {

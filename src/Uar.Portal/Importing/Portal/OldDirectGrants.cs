@@ -14,7 +14,8 @@ using Uar.Workflows.Model;
 namespace Uar.Portal.Importing.Portal;
 
 /// <summary>Access that an admin of the portal gave without a request.</summary>
-internal sealed record OldAccess(string Username, string Name, string? Email, Resource Resource, string By, string Reason, DateTimeOffset From)
+internal sealed record OldAccess(
+    string Username, string Name, string? Email, Resource Resource, string By, string Reason, DateTimeOffset From)
 {
     public DateTimeOffset? Until { get; init; }
 
@@ -76,7 +77,9 @@ internal sealed class OldDirectGrants(UarDb db, ImportedGrants grants, ImportedA
         if (access.Ended is var (at, by, reason))
         {
             (grant.State, grant.RemovedAt, grant.EndedEarly) = (GrantState.Ended, at, !(access.Until <= at));
-            (grant.Until, grant.EndedBy, grant.EndReason) = grant.EndedEarly ? (at, by, reason) : (access.Until, default(string), GrantLedger.TimeIsUp);
+            (grant.Until, grant.EndedBy, grant.EndReason) = grant.EndedEarly
+                ? (at, by, reason)
+                : (access.Until, default(string), GrantLedger.TimeIsUp);
         }
 
         history.BackdatedTo = access.From;

@@ -41,7 +41,9 @@ internal static partial class OldSecrets
         }
     }
 
-    /// <param name="isSecret">True beneath a name that speaks of one. Flags such as <c>passwordChanged</c> give nothing away, and stay.</param>
+    /// <param name="isSecret">
+    /// True beneath a name that speaks of one. Flags such as <c>passwordChanged</c> give nothing away, and stay.
+    /// </param>
     private static void Copy(JsonElement value, Utf8JsonWriter writer, bool isSecret)
     {
         switch (value.ValueKind)

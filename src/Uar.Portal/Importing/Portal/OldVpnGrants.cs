@@ -68,7 +68,8 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
 
         if (grant is { State: GrantState.Ended })
         {
-            run.Report.Note("VPN records are active although the access of their request has ended. They stay active: look at each.", record.Username);
+            run.Report.Note(
+                "VPN records are active although the access of their request has ended. They stay active: look at each.", record.Username);
         }
 
         // An overdue grant has no end until an admin settles it, so the sweep leaves the record alone.
@@ -85,7 +86,8 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
     {
         var (from, by) = _activations.GetValueOrDefault(record.Id, (record.CreatedAt, record.CreatedBy));
         var reason = batch?.Description ?? $"The {record.Portal} VPN portal, given in the UAR Portal";
-        var grant = direct.Add(new OldAccess(record.Username, record.Name, record.Email, _resources[VpnGrants.ResourceOf(record.Portal)], by, reason, from)
+        var grant = direct.Add(new OldAccess(
+            record.Username, record.Name, record.Email, _resources[VpnGrants.ResourceOf(record.Portal)], by, reason, from)
         {
             Until = end,
             PersonId = record.PersonId,
@@ -96,7 +98,8 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
             Ended = record.State switch
             {
                 VpnState.Active => null,
-                VpnState.Revoked => (record.RevokedAt ?? record.UpdatedAt, record.RevokedBy, record.RevokedReason ?? "the VPN record was revoked"),
+                VpnState.Revoked =>
+                    (record.RevokedAt ?? record.UpdatedAt, record.RevokedBy, record.RevokedReason ?? "the VPN record was revoked"),
                 _ => (record.DisabledAt ?? record.UpdatedAt, record.DisabledBy, record.DisabledReason ?? "the VPN record was disabled"),
             },
         });

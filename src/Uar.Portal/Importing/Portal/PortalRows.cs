@@ -47,7 +47,8 @@ internal static class PortalRows
     /// <summary>Notes a value outside the portal's own list, and gives what stands in for it.</summary>
     public static T Unknown<T>(this ImportReport report, string table, PortalRow row, string column, T instead)
     {
-        report.Note($"{table}.{column} has values that Uar does not know. They count as '{instead}'.", $"{row.Id}: '{Cut(row.Text(column))}'");
+        report.Note(
+            $"{table}.{column} has values that Uar does not know. They count as '{instead}'.", $"{row.Id}: '{Cut(row.Text(column))}'");
         return instead;
     }
 

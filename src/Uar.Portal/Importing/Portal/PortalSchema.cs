@@ -61,7 +61,8 @@ public static class PortalSchema
                 + " matchedBy? matchNotes? vpnAccountId?",
             times: "updatedAt matchedAt? createdAt_vpn?",
             flags: "vpnAccountCreated"),
-        ["Session"] = Columns(text: "tokenHash username ipAddress? userAgent?", times: "expiresAt lastActivity revokedAt?", flags: "isAdmin"),
+        ["Session"] = Columns(
+            text: "tokenHash username ipAddress? userAgent?", times: "expiresAt lastActivity revokedAt?", flags: "isAdmin"),
         ["BlockedEmail"] = Columns(
             text: "email reason notes? linkedTicketId? blockedBy deactivatedBy? deactivationNotes?",
             times: "updatedAt deactivatedAt?",
@@ -76,7 +77,8 @@ public static class PortalSchema
             times: "updatedAt startDate? endDate?",
             flags: "isActive dismissible",
             numbers: "priority"),
-        ["AuditLog"] = Columns(text: "action category username targetId? targetType? details? ipAddress? userAgent? errorMessage?", flags: "success"),
+        ["AuditLog"] = Columns(
+            text: "action category username targetId? targetType? details? ipAddress? userAgent? errorMessage?", flags: "success"),
         ["AccountLifecycleAction"] = Columns(
             text: "actionType targetAccountType targetUsername targetUserId? status reason requestedBy processedBy? errorMessage?"
                 + " rollbackData? relatedRequestId? relatedTicketId? vpnRoleChange? notes? batchId?",
@@ -115,7 +117,8 @@ public static class PortalSchema
         if (!found.Contains("AccessRequest"))
         {
             throw RefusalException.Invalid(
-                "from", $"The database '{database}' is not a UAR Portal's: it has no table AccessRequest. If the portal has a schema of its own, add ?schema=NAME.");
+                "from", $"The database '{database}' is not a UAR Portal's: it has no table AccessRequest. "
+                + "If the portal has a schema of its own, add ?schema=NAME.");
         }
 
         List<string> missing = [.. Tables.SelectMany(table => found.Contains(table.Key)
@@ -136,5 +139,6 @@ public static class PortalSchema
         [.. Of("text", $"id {text}"), .. Of("timestamp(3)", $"createdAt {times}"), .. Of("boolean", flags), .. Of("integer", numbers)];
 
     private static IEnumerable<PortalColumn> Of(string type, string names) =>
-        names.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(name => new PortalColumn(name.TrimEnd('?'), type, name.EndsWith('?')));
+        names.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(name => new PortalColumn(name.TrimEnd('?'), type, name.EndsWith('?')));
 }

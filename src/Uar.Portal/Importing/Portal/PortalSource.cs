@@ -52,7 +52,9 @@ public sealed class PortalSource : IAsyncDisposable
         List<string> names = [.. PortalSchema.Tables[table].Where(column => !column.IsPassword).Select(column => column.Name)];
         var columns = names.Index().ToDictionary(column => column.Item, column => column.Index);
         var cursor = $"rows{++_cursors}";
-        await QueryAsync($"""DECLARE {cursor} NO SCROLL CURSOR FOR SELECT "{string.Join("\", \"", names)}" FROM "{table}" ORDER BY "createdAt", id""", ct);
+        await QueryAsync(
+            $"""DECLARE {cursor} NO SCROLL CURSOR FOR SELECT "{string.Join("\", \"", names)}" FROM "{table}" ORDER BY "createdAt", id""",
+            ct);
         while (await QueryAsync($"FETCH {ImportRun.ChunkSize} FROM {cursor}", ct) is { Count: > 0 } rows)
         {
             foreach (var values in rows)
@@ -66,13 +68,15 @@ public sealed class PortalSource : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _connection.DisposeAsync();
 
-    private static string CauseOf(Exception error) => (error is PostgresException refusal ? refusal.MessageText : error.GetBaseException().Message).TrimEnd('.');
+    private static string CauseOf(Exception error) =>
+        (error is PostgresException refusal ? refusal.MessageText : error.GetBaseException().Message).TrimEnd('.');
 
     private async Task BeginAsync(CancellationToken ct)
     {
         await _connection.OpenAsync(ct);
         await _connection.BeginTransactionAsync(IsolationLevel.RepeatableRead, ct);
-        await QueryAsync("SET TRANSACTION READ ONLY; SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0", ct);
+        await QueryAsync(
+            "SET TRANSACTION READ ONLY; SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0", ct);
 
         // The catalogue, unlike information_schema, also lists what the role may not read, so that a missing right is named as such.
         var columns = await QueryAsync(

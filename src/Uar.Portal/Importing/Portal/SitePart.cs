@@ -24,7 +24,8 @@ internal sealed class SitePart(UarDb db, ImportRun run) : IPortalPart
             {
                 if (row.Id == newest!.Id)
                 {
-                    Apply(row, await db.SiteOptions.SingleOrDefaultAsync(ct) ?? db.SiteOptions.Add(new SiteOptions { CreatedAt = row.CreatedAt }).Entity);
+                    Apply(row, await db.SiteOptions.SingleOrDefaultAsync(ct)
+                        ?? db.SiteOptions.Add(new SiteOptions { CreatedAt = row.CreatedAt }).Entity);
                 }
                 else
                 {
@@ -44,7 +45,8 @@ internal sealed class SitePart(UarDb db, ImportRun run) : IPortalPart
     {
         if (row.Flag("loginDisabled") || row.Flag("manualOverride"))
         {
-            run.Report.Note("The portal had locked sign-in, or held that lock. Uar's sign-in stays as it is: lock it under Settings if you want to.");
+            run.Report.Note(
+                "The portal had locked sign-in, or held that lock. Uar's sign-in stays as it is: lock it under Settings if you want to.");
         }
 
         if (row.Flag("internalRegistrationDisabled") || row.Flag("externalRegistrationDisabled"))
@@ -71,7 +73,8 @@ internal sealed class SitePart(UarDb db, ImportRun run) : IPortalPart
             var theirs = row.TextOrNull(column) is { } text ? read(text, column) : null;
             if (ours is not null && theirs is not null && ours != theirs)
             {
-                run.Report.Note("Uar has settings of its own, which stay in place of the portal's.", $"{column}: '{PortalRows.Cut(theirs)}'");
+                run.Report.Note(
+                    "Uar has settings of its own, which stay in place of the portal's.", $"{column}: '{PortalRows.Cut(theirs)}'");
             }
 
             return ours ?? theirs;

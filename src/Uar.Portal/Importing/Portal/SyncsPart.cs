@@ -39,7 +39,9 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
         var (matched, assigned, unmatched) = (row.Number("matchedAccounts"), row.Number("autoAssigned"), row.Number("unmatchedAD"));
 
         // Our figures are counted from the rows, and the portal has rows only for those whom it assigned.
-        var figures = matched == assigned && unmatched == 0 ? null : $"The portal counted {matched} matched, {assigned} assigned, {unmatched} unmatched.";
+        var figures = matched == assigned && unmatched == 0
+            ? null
+            : $"The portal counted {matched} matched, {assigned} assigned, {unmatched} unmatched.";
         return new SyncRun
         {
             Id = row.Id,
@@ -64,7 +66,8 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
     {
         var runs = await db.SyncRuns.Among(sync => sync.Id, rows.Values("syncId")).ToDictionaryAsync(sync => sync.Id, ct);
         var holders = await db.HoldersAsync(rows.Values("accessRequestId"), ct);
-        var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("vpnAccountId")).Select(record => record.Id).ToHashSetAsync(ct);
+        var recordIds = await db.VpnRecords.Among(record => record.Id, rows.Values("vpnAccountId"))
+            .Select(record => record.Id).ToHashSetAsync(ct);
         foreach (var (row, sync) in rows.Under("syncId", runs, "sync"))
         {
             var requestId = run.Report.Reference(Matches, row, "accessRequestId", holders.Keys);

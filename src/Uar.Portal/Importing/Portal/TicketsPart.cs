@@ -44,7 +44,8 @@ internal sealed class TicketsPart(UarDb db, ImportRun run, ImportedAccounts acco
 
         await foreach (var rows in portal.NewRowsAsync("TicketStatusLog", ct))
         {
-            db.TicketStatusChanges.AddRange(rows.Under("ticketId", await TicketsOfAsync(rows, ct), "ticket").Select(each => ChangeOf(each.Row)));
+            db.TicketStatusChanges.AddRange(
+                rows.Under("ticketId", await TicketsOfAsync(rows, ct), "ticket").Select(each => ChangeOf(each.Row)));
         }
     }
 

@@ -16,7 +16,8 @@ internal sealed class VpnHistoryPart(UarDb db, ImportRun run) : IPortalPart
     {
         await foreach (var rows in portal.NewRowsAsync(Statuses, ct))
         {
-            db.VpnLog.AddRange(rows.Under("accountId", await RecordsAsync(rows, "accountId", ct), Parent).Select(each => EntryOf(each.Row, each.Parent)));
+            db.VpnLog.AddRange(
+                rows.Under("accountId", await RecordsAsync(rows, "accountId", ct), Parent).Select(each => EntryOf(each.Row, each.Parent)));
         }
 
         await foreach (var rows in portal.NewRowsAsync("VPNRoleChange", ct))

@@ -25,7 +25,8 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
 
         await foreach (var rows in portal.NewRowsAsync(Rows, ct))
         {
-            var imports = await db.VpnImports.Among(import => import.Id, rows.Values("importId")).ToDictionaryAsync(import => import.Id, ct);
+            var imports = await db.VpnImports.Among(import => import.Id, rows.Values("importId"))
+                .ToDictionaryAsync(import => import.Id, ct);
             db.VpnImportRows.AddRange(rows.Under("importId", imports, "list").Select(each => RowOf(each.Row, each.Parent)).ToList());
         }
     }
@@ -58,7 +59,8 @@ internal sealed class VpnImportsPart(UarDb db, ImportRun run, ImportedAccounts a
         var entry = accounts.Find(row.Lower("adUsername")) is { } named && named.Email == row.Lower("adEmail") ? named : null;
         if (state is MatchState.Matched or MatchState.Proposed && recordId is null && import.IsInternal && entry is null)
         {
-            run.Report.Note("Rows of VPN lists were matched to accounts that the directory does not show. Match them again.", row.Key("vpnUsername"));
+            run.Report.Note(
+                "Rows of VPN lists were matched to accounts that the directory does not show. Match them again.", row.Key("vpnUsername"));
             state = MatchState.Unmatched;
         }
 

@@ -35,12 +35,14 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
     {
         var names = await db.VpnRecords.Among(record => record.Username, [.. rows.Select(row => row.Key("username"))])
             .Select(record => record.Username).ToHashSetAsync(ct);
-        var requests = await db.Requests.AsNoTracking().Include(request => request.Account).Among(request => request.Id, rows.Values("accessRequestId"))
+        var requests = await db.Requests.AsNoTracking().Include(request => request.Account)
+            .Among(request => request.Id, rows.Values("accessRequestId"))
             .ToDictionaryAsync(request => request.Id, ct);
         var batchIds = await db.Batches.Among(batch => batch.Id, rows.Values("batchId")).Select(batch => batch.Id).ToHashSetAsync(ct);
         var batchRows = (await db.AccountRows.Include(row => row.Batch).Among(row => row.BatchId, [.. batchIds]).ToListAsync(ct))
             .ToLookup(row => row.BatchId);
-        await grants.LoadAsync([.. requests.Keys, .. batchRows.SelectMany(batch => batch).Select(row => row.RequestId).OfType<string>()], ct);
+        await grants.LoadAsync(
+            [.. requests.Keys, .. batchRows.SelectMany(batch => batch).Select(row => row.RequestId).OfType<string>()], ct);
         foreach (var row in rows)
         {
             var record = db.VpnRecords.Add(RecordOf(row, names, run.Report.Reference(Records, row, "batchId", batchIds))).Entity;
@@ -56,7 +58,8 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
             var restsOn = grants.Settle(record, ofAccount?.RequestId, own?.Batch);
             if (own is not null)
             {
-                (own.MadeId, own.RequestId, own.RequestIds, own.Portal) = (record.Id, restsOn, restsOn is null ? [] : [restsOn], record.Portal);
+                (own.MadeId, own.RequestId, own.RequestIds, own.Portal) =
+                    (record.Id, restsOn, restsOn is null ? [] : [restsOn], record.Portal);
             }
         }
     }
@@ -80,7 +83,8 @@ internal sealed class VpnRecordsPart(UarDb db, ImportRun run, ImportedAccounts a
         var clashes = !names.Add(username);
         if (clashes)
         {
-            run.Report.Note("VPN names were taken, as Uar ignores case. The later record has its id added to its name, and is not active.", username);
+            run.Report.Note(
+                "VPN names were taken, as Uar ignores case. The later record has its id added to its name, and is not active.", username);
             (username, state) = ($"{username}.{row.Id}".ToLowerInvariant(), state == VpnState.Revoked ? state : VpnState.Disabled);
         }
 

@@ -22,7 +22,8 @@ public sealed class AskedRenewals(UarDb db, ImportRun import, ImportedTerms term
             grant.RenewalDueAt = grant.State == GrantState.Ended ? null : term.RenewalOpens;
             if (grant.RenewalDueAt <= import.Now)
             {
-                import.Report.Note("The old system had not sent this quarter's renewal notices, which are due. The server will send them.", term.Name);
+                import.Report.Note(
+                    "The old system had not sent this quarter's renewal notices, which are due. The server will send them.", term.Name);
             }
         }
         else if (hasAccount && grant.Until == term.Until && terms.Calendar.After(term).Until > import.Now)
@@ -39,7 +40,8 @@ public sealed class AskedRenewals(UarDb db, ImportRun import, ImportedTerms term
             if (await opener.OpenAsync((await db.Grants.FindAsync([id], ct))!, ct) is { } run)
             {
                 tasks.MarkAsked(run, terms.WasReminderSent(term));
-                import.Report.Note("The old system had asked for this renewal. It waits at /renewals, with no second notice.", run.Request.Username);
+                import.Report.Note(
+                    "The old system had asked for this renewal. It waits at /renewals, with no second notice.", run.Request.Username);
             }
 
             await import.SaveAsync(ct);

@@ -48,7 +48,8 @@ public sealed partial class ExportDocument
     };
 
     /// <summary>One field of a part, or the text that stands in the part's place.</summary>
-    public string? TextOrField(string name, string field) => _fields.GetValueOrDefault(name) is ExportDocument ? Part(name).Text(field) : Text(name);
+    public string? TextOrField(string name, string field) =>
+        _fields.GetValueOrDefault(name) is ExportDocument ? Part(name).Text(field) : Text(name);
 
     public bool Flag(string name) => Text(name)?.ToLowerInvariant() switch
     {
@@ -59,7 +60,8 @@ public sealed partial class ExportDocument
 
     /// <summary>Empty when it is missing.</summary>
     public ExportDocument Part(string name) =>
-        (Ask(name) is { } value ? value as ExportDocument ?? Doubt<ExportDocument>(name, "a document") : null) ?? new($"{_path}{name}.", _doubts);
+        (Ask(name) is { } value ? value as ExportDocument ?? Doubt<ExportDocument>(name, "a document") : null)
+            ?? new($"{_path}{name}.", _doubts);
 
     public List<ExportDocument> Parts(string name)
     {
@@ -80,9 +82,11 @@ public sealed partial class ExportDocument
             return null;
         }
 
-        DateTimeOffset? time = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var count) && count is > 0 and < 1e13
+        DateTimeOffset? time = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var count)
+            && count is > 0 and < 1e13
             ? DateTimeOffset.FromUnixTimeMilliseconds((long)count)
-            : IsoStart().IsMatch(text) && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var read)
+            : IsoStart().IsMatch(text)
+                && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var read)
                 ? DateTimeOffset.FromUnixTimeMilliseconds(read.ToUnixTimeMilliseconds())
                 : null;
         return time?.Year is >= 2000 and < 2200 ? time : Doubt<DateTimeOffset?>(name, "a time such as 2019-04-01T17:30:00Z");
@@ -91,7 +95,8 @@ public sealed partial class ExportDocument
     /// <summary>MongoDB keeps a day as an instant: midnight in UTC, or a time of that day at the site.</summary>
     public DateOnly? Day(string name, TimeZoneInfo zone) => Time(name) is not { } time ? null
         : time.TimeOfDay == TimeSpan.Zero ? DateOnly.FromDateTime(time.DateTime)
-        : Text(name) is { } text && IsoStart().IsMatch(text) && !InUtc().IsMatch(text) ? DateOnly.Parse(text[..10], CultureInfo.InvariantCulture)
+        : Text(name) is { } text && IsoStart().IsMatch(text) && !InUtc().IsMatch(text)
+            ? DateOnly.Parse(text[..10], CultureInfo.InvariantCulture)
         : DateOnly.FromDateTime(TimeZoneInfo.ConvertTime(time, zone).DateTime);
 
     private static ExportDocument Of(JsonElement element, string path, List<(string, string?)> doubts)
@@ -108,7 +113,8 @@ public sealed partial class ExportDocument
 
     private static object? Value(JsonElement element, string path, List<(string, string?)> doubts) => element.ValueKind switch
     {
-        JsonValueKind.Object when element.GetPropertyCount() == 1 && element.EnumerateObject().First() is var only && Wrappers.Contains(only.Name) =>
+        JsonValueKind.Object when element.GetPropertyCount() == 1
+            && element.EnumerateObject().First() is var only && Wrappers.Contains(only.Name) =>
             Value(only.Value, path, doubts),
         JsonValueKind.Object => Of(element, path, doubts),
         JsonValueKind.Array => element.EnumerateArray().Select(item => Value(item, path, doubts)).Where(item => item is not null).ToList(),
@@ -118,7 +124,9 @@ public sealed partial class ExportDocument
     };
 
     private static string? Clean(string text) =>
-        Unprintable().Replace(text.ReplaceLineEndings("\n"), "").Replace('\u00A0', ' ').Normalize().Trim() is { Length: > 0 } clean ? clean : null;
+        Unprintable().Replace(text.ReplaceLineEndings("\n"), "").Replace('\u00A0', ' ').Normalize().Trim() is { Length: > 0 } clean
+            ? clean
+            : null;
 
     private static List<object?> Items(object? value) => value as List<object?> ?? (value is null ? [] : [value]);
 
@@ -139,7 +147,8 @@ public sealed partial class ExportDocument
 
     private T? Doubt<T>(string name, string expected)
     {
-        _doubts.Add(($"The field {_path}{name} is not {expected}, and was read as missing.", _fields[name] is string text ? Shown(text) : null));
+        _doubts.Add(
+            ($"The field {_path}{name} is not {expected}, and was read as missing.", _fields[name] is string text ? Shown(text) : null));
         return default;
     }
 }

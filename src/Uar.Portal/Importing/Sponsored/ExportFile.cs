@@ -89,13 +89,16 @@ public sealed record ExportFile(string Name, byte[] Bytes)
         }
     }
 
-    /// <summary>The next line that opens a document or an array, and is indented no deeper: those that are belong to the damaged one.</summary>
+    /// <summary>
+    /// The next line that opens a document or an array, and is indented no deeper: those that are belong to the damaged one.
+    /// </summary>
     private static int NextDocument(byte[] text, int at, int indent)
     {
         while (Array.IndexOf(text, (byte)'\n', at) is >= 0 and var end)
         {
             at = end + 1;
-            if (text.AsSpan(at).IndexOfAnyExcept(" \t,"u8) is >= 0 and var depth && depth <= indent && text[at + depth] is (byte)'{' or (byte)'[')
+            if (text.AsSpan(at).IndexOfAnyExcept(" \t,"u8) is >= 0 and var depth
+                && depth <= indent && text[at + depth] is (byte)'{' or (byte)'[')
             {
                 return at;
             }

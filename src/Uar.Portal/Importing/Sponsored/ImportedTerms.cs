@@ -50,7 +50,9 @@ public sealed class ImportedTerms(
         Calendar = new TermCalendar(terms, site.TimeZone);
         foreach (var quarter in quarters.Where(quarter => quarter.Name is not null))
         {
-            _byQuarter[quarter.Name!] = SameAs(quarter, terms) is { } term ? Calendar.Find(term.Key) : _byQuarter.GetValueOrDefault(quarter.Name!);
+            _byQuarter[quarter.Name!] = SameAs(quarter, terms) is { } term
+                ? Calendar.Find(term.Key)
+                : _byQuarter.GetValueOrDefault(quarter.Name!);
         }
 
         if (terms.Count > before.Defined.Count)
@@ -65,7 +67,8 @@ public sealed class ImportedTerms(
 
     /// <param name="quarter">As a request spells it.</param>
     public TermSpan? Find(string quarter) => OldQuarter.NameOf(quarter) is not { } name ? null
-        : _byQuarter.GetValueOrDefault(name) ?? (_byQuarter[name] = Named(name, Calendar.Defined) is { } term ? Calendar.Find(term.Key) : null);
+        : _byQuarter.GetValueOrDefault(name)
+            ?? (_byQuarter[name] = Named(name, Calendar.Defined) is { } term ? Calendar.Find(term.Key) : null);
 
     /// <summary>When the term's access ends. That of a past term does not stretch over the terms that are missing after it.</summary>
     public DateTimeOffset UntilOf(TermSpan term) => IsPastWithoutNext(term) ? term.End : term.Until;
@@ -79,7 +82,8 @@ public sealed class ImportedTerms(
     /// <summary>The term of that name, or else the one that holds most of the quarter's days.</summary>
     private static Term? SameAs(OldQuarter quarter, List<Term> terms) => Named(quarter.Name!, terms)
         ?? (quarter is { FirstDay.DayNumber: var first, LastDay.DayNumber: var last } && first <= last
-            ? terms.Find(term => 2 * (Math.Min(last, term.LastDay.DayNumber) - Math.Max(first, term.FirstDay.DayNumber) + 1) > last - first + 1)
+            ? terms.Find(
+                term => 2 * (Math.Min(last, term.LastDay.DayNumber) - Math.Max(first, term.FirstDay.DayNumber) + 1) > last - first + 1)
             : null);
 
     private bool IsPastWithoutNext(TermSpan term) => term.End <= import.Now && term.Until - term.End > LongestBreak;
@@ -142,7 +146,8 @@ public sealed class ImportedTerms(
         catch (RefusalException refusal)
         {
             throw RefusalException.Conflict(
-                $"The quarters do not fit the access that Uar has given. Add them at /admin/terms, where you would be told: {refusal.Message}");
+                "The quarters do not fit the access that Uar has given. "
+                + $"Add them at /admin/terms, where you would be told: {refusal.Message}");
         }
 
         var upkeep = await TermUpkeep.OpenAsync(db, ct);

@@ -32,7 +32,8 @@ internal static class OldHistory
         "email-notified-sponsor" => (HistoryKind.Mail, "Mail sent: the sponsor was asked"),
         _ when OldRequest.OutcomeOf(entry) is { } status =>
             (status is RequestStatus.Approved or RequestStatus.Rejected ? HistoryKind.Decision : HistoryKind.Ended, $"Request {status}"),
-        var name when name.StartsWith("email-", StringComparison.Ordinal) => (HistoryKind.Mail, $"Mail sent: {name["email-".Length..].Replace('-', ' ')}"),
+        var name when name.StartsWith("email-", StringComparison.Ordinal) =>
+            (HistoryKind.Mail, $"Mail sent: {name["email-".Length..].Replace('-', ' ')}"),
         var name => (HistoryKind.Change, char.ToUpperInvariant(name[0]) + name[1..].Replace('-', ' ')),
     };
 }

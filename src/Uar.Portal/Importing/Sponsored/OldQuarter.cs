@@ -4,7 +4,8 @@ namespace Uar.Portal.Importing.Sponsored;
 
 /// <param name="Name">Such as <c>Spring 2019</c>; null when season or year is missing.</param>
 /// <param name="NoticeSent">The sponsors have been asked to renew this quarter's people.</param>
-public sealed partial record OldQuarter(string Place, string? Name, DateOnly? FirstDay, DateOnly? LastDay, bool NoticeSent, bool ReminderSent)
+public sealed partial record OldQuarter(
+    string Place, string? Name, DateOnly? FirstDay, DateOnly? LastDay, bool NoticeSent, bool ReminderSent)
 {
     public static bool Fits(ExportDocument document) => document.Has("season") || (document.Has("start") && document.Has("end"));
 

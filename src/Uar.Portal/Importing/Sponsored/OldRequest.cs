@@ -49,7 +49,8 @@ public sealed record OldRequest
         var (submitter, user, asked) = (document.Part("submitter"), document.Part("user"), document.Part("request"));
         var (sponsor, holder, quarter) = (OldPerson.Read(document.Part("faculty")), OldPerson.Read(user), asked.Text("quarter"));
         var history = document.Parts("history").ConvertAll(entry => new OldEvent(
-            entry.Text("event")?.ToLowerInvariant() ?? "unnamed-event", entry.Time("time"), entry.TextOrField("user", "sunetid")?.ToLowerInvariant()));
+            entry.Text("event")?.ToLowerInvariant() ?? "unnamed-event", entry.Time("time"),
+            entry.TextOrField("user", "sunetid")?.ToLowerInvariant()));
         var askedAt = asked.Time("time") ?? history.Min(entry => entry.At);
         var answers = new Dictionary<string, string?>
         {

@@ -13,7 +13,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing.Sponsored;
 
-/// <summary>Lets requests wait for a sponsor whom the old system has asked. It had the same deadlines, so they count from the request.</summary>
+/// <summary>
+/// Lets requests wait for a sponsor whom the old system has asked. It had the same deadlines, so they count from the request.
+/// </summary>
 [Scoped]
 public sealed class SponsorTasks(
     UarDb db,
@@ -34,7 +36,9 @@ public sealed class SponsorTasks(
     {
         if (terms.UntilOf(term) <= import.Now)
         {
-            Close(request, RequestStatus.Expired, terms.UntilOf(term) > lastEvent ? terms.UntilOf(term) : lastEvent, "its term ended without an answer");
+            Close(
+                request, RequestStatus.Expired, terms.UntilOf(term) > lastEvent ? terms.UntilOf(term) : lastEvent,
+                "its term ended without an answer");
             return;
         }
 
@@ -61,7 +65,8 @@ public sealed class SponsorTasks(
             _waiting.Add(request.DuplicateKey = key);
             if (term.Start > import.Now)
             {
-                import.Report.Note("A pending request names a later quarter. Approving it gives access for the term of that day.", request.Username);
+                import.Report.Note(
+                    "A pending request names a later quarter. Approving it gives access for the term of that day.", request.Username);
             }
         }
 
@@ -81,11 +86,13 @@ public sealed class SponsorTasks(
             import.Report.Note("A request waits for a sponsor who is not in the directory. An admin can answer it.", run.Request.Sponsor);
         }
 
-        run.Bookmarks.FindAll(each => run.Process[each.ElementId] is BoundaryTimer { Interrupting: false } && (wasReminded || each.DueAt <= import.Now))
+        run.Bookmarks.FindAll(
+            each => run.Process[each.ElementId] is BoundaryTimer { Interrupting: false } && (wasReminded || each.DueAt <= import.Now))
             .ForEach(each => waits.Remove(run, each));
     }
 
-    private async Task<(Run Run, HumanTask Task)> StartAsync(Request request, Definition definition, DateTimeOffset lastEvent, CancellationToken ct)
+    private async Task<(Run Run, HumanTask Task)> StartAsync(
+        Request request, Definition definition, DateTimeOffset lastEvent, CancellationToken ct)
     {
         var run = await runs.BeginAsync(request, definition, ct);
         history.BackdatedTo = lastEvent;

@@ -25,7 +25,9 @@ public sealed class SponsoredExport
 
     public IReadOnlyList<ExportNote> Notes => _notes;
 
-    /// <exception cref="RefusalException">A file is no export, two documents contradict each other, or there is nothing to import.</exception>
+    /// <exception cref="RefusalException">
+    /// A file is no export, two documents contradict each other, or there is nothing to import.
+    /// </exception>
     public static SponsoredExport Read(IEnumerable<ExportFile> files, TimeZoneInfo zone)
     {
         var export = new SponsoredExport();
@@ -47,7 +49,8 @@ public sealed class SponsoredExport
             export.Quarters.Select(each => (each.Name ?? each.Place, each.Place, Content: new { each.FirstDay, each.LastDay })), "quarter");
         return export.Quarters.Count + export.Requests.Count + export.Errors > 0
             ? export
-            : throw new RefusalException(RefusalKind.Invalid, $"There are no requests and no quarters. {export._notes[0].Place}: {export._notes[0].Text}");
+            : throw new RefusalException(
+                RefusalKind.Invalid, $"There are no requests and no quarters. {export._notes[0].Place}: {export._notes[0].Text}");
     }
 
     private void Add(ExportEntry entry, TimeZoneInfo zone)
@@ -88,7 +91,8 @@ public sealed class SponsoredExport
             if (JsonSerializer.Serialize(content) != JsonSerializer.Serialize(firsts[key].Content))
             {
                 throw new RefusalException(
-                    RefusalKind.Invalid, $"{firsts[key].Place} and {place} are different versions of one {kind}. Keep only the one that is true today.");
+                    RefusalKind.Invalid,
+                    $"{firsts[key].Place} and {place} are different versions of one {kind}. Keep only the one that is true today.");
             }
 
             _notes.Add(new($"A {kind} is in the files twice. The repeat counts as already there.", place));
@@ -97,7 +101,9 @@ public sealed class SponsoredExport
 
     private void NoteDoubts(ExportDocument document, string place)
     {
-        _notes.AddRange(document.Doubts.Select(doubt => new ExportNote(doubt.Text, doubt.Value is null ? place : $"{place} ('{doubt.Value}')")));
-        _notes.AddRange(document.Unread.Distinct().Select(path => new ExportNote($"The field {path} is unknown, and was not kept.", place)));
+        _notes.AddRange(
+            document.Doubts.Select(doubt => new ExportNote(doubt.Text, doubt.Value is null ? place : $"{place} ('{doubt.Value}')")));
+        _notes.AddRange(
+            document.Unread.Distinct().Select(path => new ExportNote($"The field {path} is unknown, and was not kept.", place)));
     }
 }

@@ -12,7 +12,8 @@ namespace Uar.Portal.Importing.Sponsored;
 /// <summary>Gives each approved request the grant of its term, and finds the request of the next term that renewed it.</summary>
 [Scoped]
 public sealed class SponsoredGrants(
-    UarDb db, ImportRun import, ImportedTerms terms, ImportedAccounts accounts, ImportedGrants grants, AskedRenewals asked, TermExpressions expressions)
+    UarDb db, ImportRun import, ImportedTerms terms, ImportedAccounts accounts,
+    ImportedGrants grants, AskedRenewals asked, TermExpressions expressions)
 {
     /// <summary>The old system's window closed this long into the next term. A later request was a new one.</summary>
     private static readonly TimeSpan LateRenewal = TimeSpan.FromDays(21);
@@ -99,7 +100,8 @@ public sealed class SponsoredGrants(
         if (held.Count < groups.Count)
         {
             import.Report.Note(
-                "A person with access is not in the resource's groups, and stays out until a renewal. Revoke their access, or give it directly.", person);
+                "A person with access is not in the resource's groups, and stays out until a renewal. "
+                + "Revoke their access, or give it directly.", person);
         }
 
         return held;

@@ -37,14 +37,17 @@ public sealed class SponsoredRequests(
     /// <param name="chosen">Needed only where the form offers several resources.</param>
     public async Task ImportAsync(IReadOnlyList<OldRequest> requests, string? chosen, CancellationToken ct)
     {
-        var form = await definitions.FindLatestAsync(Workflow, ct) ?? throw RefusalException.Conflict($"The workflow '{Workflow}' must be published.");
-        var offered = await db.Resources.Where(each => each.Workflow == Workflow).OrderBy(each => each.Key).Select(each => each.Key).ToListAsync(ct);
+        var form = await definitions.FindLatestAsync(Workflow, ct)
+            ?? throw RefusalException.Conflict($"The workflow '{Workflow}' must be published.");
+        var offered = await db.Resources.Where(each => each.Workflow == Workflow)
+            .OrderBy(each => each.Key).Select(each => each.Key).ToListAsync(ct);
         var resourceKey = (chosen, offered) switch
         {
             (_, []) => throw RefusalException.Conflict($"Add the resource that was sponsored first, with the workflow '{Workflow}'."),
             (null, [var only]) => only,
             _ => offered.Find(key => key == chosen)
-                ?? throw RefusalException.Invalid("resource", $"Name one of the sponsored resources with --resource: {string.Join(", ", offered)}."),
+                ?? throw RefusalException.Invalid(
+                    "resource", $"Name one of the sponsored resources with --resource: {string.Join(", ", offered)}."),
         };
         await grants.LoadRenewableAsync(resourceKey, ct);
 
@@ -92,9 +95,11 @@ public sealed class SponsoredRequests(
             ? "it names no quarter"
             : $"its quarter '{ExportDocument.Shown(old.Quarter)}' is neither in the files nor a term",
         { AskedAt: null } when term is null => "it has no time and no known quarter",
-        _ when CouldGiveAccess(old, term) && old.History.Select(OldRequest.OutcomeOf).LastOrDefault(outcome => outcome is not null) is { } last
+        _ when CouldGiveAccess(old, term)
+            && old.History.Select(OldRequest.OutcomeOf).LastOrDefault(outcome => outcome is not null) is { } last
             && last != old.Status => $"its status is {old.Status}, but its history says {last}",
-        _ when CouldGiveAccess(old, term) && accounts.Find(old.User.Username) is null => "its access is not over, and the directory has no such user",
+        _ when CouldGiveAccess(old, term) && accounts.Find(old.User.Username) is null =>
+            "its access is not over, and the directory has no such user",
         _ => null,
     };
 
@@ -189,7 +194,13 @@ public sealed class SponsoredRequests(
 
     private Resource AddResource(string key)
     {
-        var resource = new Resource { Key = key, Name = "Research cluster", Workflow = Workflow, Approvers = [Audience.Role(Roles.Sponsor)] };
+        var resource = new Resource
+        {
+            Key = key,
+            Name = "Research cluster",
+            Workflow = Workflow,
+            Approvers = [Audience.Role(Roles.Sponsor)],
+        };
         audit.Record("resource.created", new Target(Kinds.Resource, key), new { resource.Name, resource.Workflow, resource.Approvers });
         import.Report.Note("The resource was missing, and was added without groups. Give it its groups at /admin/resources.", key);
         return db.Resources.Add(resource).Entity;

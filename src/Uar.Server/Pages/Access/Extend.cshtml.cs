@@ -14,7 +14,8 @@ public sealed class ExtendModel(ExtendGrant extend) : UarPage
 
     public string? WhyNot { get; private set; }
 
-    public async Task<IActionResult> OnPostAsync(string? duration, string? until, string? justification, bool acceptAgreement, CancellationToken ct)
+    public async Task<IActionResult> OnPostAsync(
+        string? duration, string? until, string? justification, bool acceptAgreement, CancellationToken ct)
     {
         var sent = await extend.RunAsync(Id, new Extension(duration, until, justification, acceptAgreement), ct);
         var notice = sent.IsRepeat ? "You have asked for longer already, and that request still waits." : "Your request is sent.";

@@ -38,7 +38,8 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
     {
         if (Request.ContentType?.StartsWith(MediaTypeNames.Multipart.FormData, StringComparison.OrdinalIgnoreCase) == true)
         {
-            HttpContext.AllowFilesOf((await forms.ProcessOfAsync((string)RouteData.Values["key"]!, HttpContext.RequestAborted)).Start.Fields);
+            HttpContext.AllowFilesOf(
+                (await forms.ProcessOfAsync((string)RouteData.Values["key"]!, HttpContext.RequestAborted)).Start.Fields);
         }
     }
 
@@ -70,7 +71,8 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
 
     /// <summary>Its agreement is shown with the form.</summary>
     private async Task<string?> ChosenResourceAsync(CancellationToken ct) =>
-        Request.Typed() is { } typed && (await forms.ShowAsync(Key, ct)).Fields.FirstOrDefault(field => field.Type == FieldTypes.Resource) is { } list
+        Request.Typed() is { } typed
+            && (await forms.ShowAsync(Key, ct)).Fields.FirstOrDefault(field => field.Type == FieldTypes.Resource) is { } list
             ? typed[list.Name]
             : Request.Query["resource"];
 

@@ -42,7 +42,8 @@ public sealed class MembersModel(
         async Task<BatchPlan> PlanAsync()
         {
             var planned = await plan.RunAsync(order, ct);
-            var faults = planned.Rows.Where(row => row.Error is not null).Take(5).Select(row => $"{names[row.Number - 1]}: {row.Error}").ToList();
+            var faults = planned.Rows.Where(row => row.Error is not null).Take(5)
+                .Select(row => $"{names[row.Number - 1]}: {row.Error}").ToList();
             return faults is [] ? planned : throw RefusalException.Invalid("people", string.Join(' ', faults));
         }
 

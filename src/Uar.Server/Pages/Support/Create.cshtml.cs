@@ -36,7 +36,8 @@ public sealed class CreateModel(OpenTicket open, ListRequests requests, SiteSett
         Requests =
         [
             new("", "None"),
-            .. own.Items.Select(request => new Choice(request.Id, $"{request.ResourceName ?? request.Workflow}, {site.Format(request.CreatedAt)}")),
+            .. own.Items.Select(
+                request => new Choice(request.Id, $"{request.ResourceName ?? request.Workflow}, {site.Format(request.CreatedAt)}")),
         ];
     }
 }

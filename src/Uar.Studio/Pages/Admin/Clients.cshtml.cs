@@ -23,7 +23,8 @@ public sealed class ClientsModel(ListClients list, CreateClient create, ReplaceS
     public async Task OnPostAsync(string? name, string? purpose, string[] scopes, CancellationToken ct) =>
         Fresh = await create.RunAsync(new NewClient(name, purpose, scopes), ct);
 
-    public async Task OnPostReplaceAsync(string? client, int seen, CancellationToken ct) => Fresh = await replace.RunAsync(client, seen, ct);
+    public async Task OnPostReplaceAsync(string? client, int seen, CancellationToken ct) =>
+        Fresh = await replace.RunAsync(client, seen, ct);
 
     public async Task<IActionResult> OnPostRevokeAsync(string? client, CancellationToken ct)
     {

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Razor.TagHelpers;
 
 namespace Uar.Studio.Shell.Tags;
 
-/// <summary>Makes a column's header a link that sorts by it, and the other way round once it does. It keeps the rest of the query.</summary>
+/// <summary>
+/// Makes a column's header a link that sorts by it, and the other way round once it does. It keeps the rest of the query.
+/// </summary>
 [HtmlTargetElement("th", Attributes = "uar-sort")]
 public sealed class SortTagHelper : TagHelper
 {

@@ -64,7 +64,8 @@ public sealed record PostedRoster(RosterFile File, RosterChoices Choices, Roster
         Sheet = form["sheet"],
         HeaderRow = int.TryParse(form["headerRow"], CultureInfo.InvariantCulture, out var row) ? row : null,
         DayOrder = Enum.GetValues<DayOrder>().Cast<DayOrder?>().FirstOrDefault(order => form["dayOrder"] == order.ToString()),
-        Mapping = (form["layout"].ToString(), [.. Enumerable.Range(0, RosterFile.MostColumns).Select(index => (string?)form[$"column{index}"])]),
+        Mapping = (form["layout"]
+            .ToString(), [.. Enumerable.Range(0, RosterFile.MostColumns).Select(index => (string?)form[$"column{index}"])]),
     };
 
     private static string Pack(RosterFile file)

@@ -102,7 +102,8 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
     protected async Task<IReadOnlyList<RosterRow>> SettledRowsAsync(CancellationToken ct)
     {
         await RequireManagerAsync(ct);
-        return RowsOnce() ?? throw RefusalException.Conflict("Nothing was done, because there is a question about the list. Answer it below.");
+        return RowsOnce()
+            ?? throw RefusalException.Conflict("Nothing was done, because there is a question about the list. Answer it below.");
     }
 
     /// <summary>Refuses unless the rows come out as they did in the preview that is being confirmed.</summary>

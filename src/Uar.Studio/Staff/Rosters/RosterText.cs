@@ -16,7 +16,8 @@ public static class RosterText
 
     /// <summary>A day has its month in words, so that one sees how it was read.</summary>
     public static string? ValueOf(RosterRow row, RosterColumn column) =>
-        column.Type == CellType.Day && DateOnly.TryParseExact(row[column.Key], "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
+        column.Type == CellType.Day
+            && DateOnly.TryParseExact(row[column.Key], "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
             ? SiteSettings.FormatDay(day)
             : Cut(row[column.Key]);
 }

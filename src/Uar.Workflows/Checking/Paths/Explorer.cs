@@ -104,7 +104,8 @@ internal sealed class Explorer
         _process.Next(nodeId).Any(next => _process.Find(next) is not null && _terrain.ReachFrom(next)[_terrain.NumberOf(nodeId)]);
 
     private bool IsNoticeable((Turn Turn, Transition Transition) move) =>
-        move.Transition.Events.Any(each => each is EndReached { End.Terminates: true } || (each is TokenArrived arrived && Matters(arrived.Node.Id)));
+        move.Transition.Events.Any(
+            each => each is EndReached { End.Terminates: true } || (each is TokenArrived arrived && Matters(arrived.Node.Id)));
 
     private void Follow(Situation situation, Trail trail, IEnumerable<(Turn Turn, Transition Transition)> moves)
     {
@@ -116,7 +117,9 @@ internal sealed class Explorer
                 next = Note(next, turn, happened);
             }
 
-            Add(next.Fired.IsEmpty ? next : next with { Fired = next.Fired.RemoveAll(each => transition.State.Find(each.TokenId) is null) }, new Trail(trail, turn));
+            Add(
+                next.Fired.IsEmpty ? next : next with { Fired = next.Fired.RemoveAll(each => transition.State.Find(each.TokenId) is null) },
+                new Trail(trail, turn));
         }
     }
 
@@ -150,7 +153,8 @@ internal sealed class Explorer
     {
         var (reduced, key) = _reducer.Reduce(situation);
         var tokens = reduced.State.Tokens;
-        if (tokens.Count > MostTokens || (tokens.Count > MostTokensAtOnePlace && tokens.CountBy(token => token.Via).Any(place => place.Value > MostTokensAtOnePlace)))
+        if (tokens.Count > MostTokens
+            || (tokens.Count > MostTokensAtOnePlace && tokens.CountBy(token => token.Via).Any(place => place.Value > MostTokensAtOnePlace)))
         {
             GaveUp = true;
         }
@@ -159,7 +163,8 @@ internal sealed class Explorer
             // Every boundary event of a waiting token can fire, and with a reminder goes its whole branch.
             foreach (var boundary in reduced.State.Tokens.SelectMany(token => _process.BoundariesOf(token.At)))
             {
-                if (!_reached[_terrain.NumberOf(boundary.Id)] && boundary is BoundaryTimer { Interrupting: false } && _terrain.IsTail(boundary.Id))
+                if (!_reached[_terrain.NumberOf(boundary.Id)]
+                    && boundary is BoundaryTimer { Interrupting: false } && _terrain.IsTail(boundary.Id))
                 {
                     _reached.Or(_terrain.ReachFrom(boundary.Id));
                 }

@@ -18,7 +18,8 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
     {
         if (process.StagesTested.Count > MostStagesTested)
         {
-            return [new Finding(RuleNames.TooComplex, process.Key, $"The conditions test more than {MostStagesTested} stages. Use a policy approval.")];
+            return [new Finding(
+                RuleNames.TooComplex, process.Key, $"The conditions test more than {MostStagesTested} stages. Use a policy approval.")];
         }
 
         var (reached, played, metDeadEnd) = (new BitArray(_terrain.Size), 0, false);
@@ -60,7 +61,8 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
 
             foreach (var demand in search.Requirements)
             {
-                foreach (var token in situation.State.Tokens.Where(token => demand.Steps.Contains(token.At) && !IsMet(demand, situation.State)))
+                foreach (var token in situation.State.Tokens.Where(token => demand.Steps.Contains(token.At)
+                    && !IsMet(demand, situation.State)))
                 {
                     Note(demand.Rule, token.At, demand.Subject, () => $"{Title(token.At)} {demand.Fault}", trail);
                 }
@@ -71,7 +73,8 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
         {
             if (!_findings.ContainsKey((rule, element, subject)))
             {
-                _findings[(rule, element, subject)] = Describe(rule, process[element], message(), from?.State ?? new RunState(), trail.Turns());
+                _findings[(rule, element, subject)] = Describe(
+                    rule, process[element], message(), from?.State ?? new RunState(), trail.Turns());
             }
         }
     }
@@ -95,7 +98,8 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
             var grants = _terrain.Granting.Contains(token.At);
             if ((grants || _terrain.Approving.Contains(token.At)) && !situation.Verified && Triggers.TakesAddress(process.Start.Trigger))
             {
-                yield return (RuleNames.UnverifiedRequester, token.At, () => $"{Title(token.At)} can start before the requester has confirmed their address.");
+                yield return (RuleNames.UnverifiedRequester, token.At, () =>
+                    $"{Title(token.At)} can start before the requester has confirmed their address.");
             }
 
             if (!grants)
@@ -110,19 +114,22 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
 
             if (AnsweredSo(state, Outcomes.Rejected) is { } rejected)
             {
-                yield return (RuleNames.GrantAfterRejection, token.At, () => $"{Title(token.At)} can start although {Title(rejected)} was rejected.");
+                yield return (RuleNames.GrantAfterRejection, token.At, () =>
+                    $"{Title(token.At)} can start although {Title(rejected)} was rejected.");
             }
 
             if (situation.TimedOut is { } late)
             {
-                yield return (RuleNames.GrantAfterTimeout, token.At, () => $"{Title(token.At)} can start after {Title(late)} ran out of time, with no approval since.");
+                yield return (RuleNames.GrantAfterTimeout, token.At, () =>
+                    $"{Title(token.At)} can start after {Title(late)} ran out of time, with no approval since.");
             }
         }
 
         if (!situation.WillTerminate && state.Tokens.TrueForAll(token => process[token.At] is ParallelGateway)
             && (situation.StuckAt ?? state.Tokens.FirstOrDefault()?.At) is { } join)
         {
-            yield return (RuleNames.Deadlock, join, () => $"A run can stop for good at {Title(join)}, which waits for a branch that never comes.");
+            yield return (RuleNames.Deadlock, join, () =>
+                $"A run can stop for good at {Title(join)}, which waits for a branch that never comes.");
         }
     }
 
@@ -133,7 +140,10 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
     {
         var connected = Graph.Search([process.Start.Id], process.Next);
         return process.Nodes.Where(node => connected.ContainsKey(node.Id) && !reached[_terrain.NumberOf(node.Id)])
-            .Select(node => new Finding(RuleNames.Unreachable, node.Id, $"Arrows lead to {Title(node.Id)}, but no run can get there.") { Line = node.Line });
+            .Select(node => new Finding(RuleNames.Unreachable, node.Id, $"Arrows lead to {Title(node.Id)}, but no run can get there.")
+            {
+                Line = node.Line,
+            });
     }
 
     /// <summary>Plays the example on the interpreter, with none of its tokens set aside, to get the path.</summary>
@@ -146,7 +156,8 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
             var transition = turn.PlayOn(process, state);
             state = transition.State;
             flows.AddRange(transition.Events.OfType<FlowTaken>().Select(taken => taken.Flow.Id));
-            path.AddRange(transition.Events.Select(each => (each as FlowTaken)?.Flow.Target ?? (each as BoundaryFired)?.Boundary.Id).OfType<string>());
+            path.AddRange(transition.Events.Select(each => (each as FlowTaken)?.Flow.Target ?? (each as BoundaryFired)?.Boundary.Id)
+                .OfType<string>());
         }
 
         // With parallel branches, another may have moved last.

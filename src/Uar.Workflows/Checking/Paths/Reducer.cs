@@ -31,7 +31,10 @@ internal sealed class Reducer(ProcessModel process, Terrain terrain, IReadOnlyLi
             if (terrain.IsTail(token.At))
             {
                 reached.Or(terrain.ReachFrom(token.At));
-                situation = Without(situation, token) with { WillTerminate = situation.WillTerminate || terrain.SurelyTerminates(token.At) };
+                situation = Without(situation, token) with
+                {
+                    WillTerminate = situation.WillTerminate || terrain.SurelyTerminates(token.At),
+                };
             }
         }
 

@@ -23,7 +23,9 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
 
     private readonly List<TaskNode> _approvals = [.. process.Nodes.OfType<TaskNode>().Where(task => terrain.Approving.Contains(task.Id))];
 
-    /// <summary>One for each way in which the stages that the conditions test can be needed, and more where they test the resource.</summary>
+    /// <summary>
+    /// One for each way in which the stages that the conditions test can be needed, and more where they test the resource.
+    /// </summary>
     public IEnumerable<Search> Searches()
     {
         var keyPaths = Variables.NamingTheResource(process).ToList();
@@ -41,7 +43,8 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
             select (Assumptions: Assume(name => kind.Needed.Any(stage => stage.Name == name), key), Kind: kind)).ToList();
         var byAssumptions = kinds.ToLookup(each => each.Assumptions.Key, each => each.Kind);
         var tested = process.StagesTested.ToList();
-        var free = Enumerable.Range(0, 1 << tested.Count).Select(bits => Assume(name => (bits >> tested.IndexOf(name) & 1) == 1, key: null));
+        var free = Enumerable.Range(0, 1 << tested.Count)
+            .Select(bits => Assume(name => (bits >> tested.IndexOf(name) & 1) == 1, key: null));
         return
             from assumptions in kinds.Select(each => each.Assumptions).Concat(free).DistinctBy(each => each.Key)
             let own = byAssumptions[assumptions.Key]
@@ -68,7 +71,9 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
 
     private static string? StageOf(TaskNode task) => task.Activity == ActivityNames.Approval ? Who.StageIn(task.Approvers) : null;
 
-    /// <summary>Whether an approval here can count as one by the resource's approvers. What only a run can tell is taken to count.</summary>
+    /// <summary>
+    /// Whether an approval here can count as one by the resource's approvers. What only a run can tell is taken to count.
+    /// </summary>
     private static bool SpeaksFor(ResourceFacts resource, TaskNode task) => resource.Approvers is not { } approvers
         || task.Approvers is null || Liquid.IsTemplate(task.Approvers)
         || (StageOf(task) is { } stage && (StagesSuffice(resource) || resource.Policy?.FindStage(stage) is null))
@@ -101,7 +106,8 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
                 + $"Use the step Policy approval, or an approval by stage:{stage.Name}.");
         }
 
-        if (!kind.IsAutomatic && (kind.Needed is [] || !StagesSuffice(resource)) && !_approvals.TrueForAll(task => SpeaksFor(resource, task)))
+        if (!kind.IsAutomatic && (kind.Needed is [] || !StagesSuffice(resource))
+            && !_approvals.TrueForAll(task => SpeaksFor(resource, task)))
         {
             yield return new Requirement(
                 RuleNames.WrongApprovers,
@@ -126,7 +132,8 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
     {
         var resource = kind.Resource;
         var asked = task.Activity == ActivityNames.PolicyApproval ? kind.Needed : kind.Needed.Where(stage => stage.Name == StageOf(task));
-        string? Plain(string input) => task.Inputs.GetValueOrDefault(input) is { Length: > 0 } text && !Liquid.IsTemplate(text) ? text : null;
+        string? Plain(string input) =>
+            task.Inputs.GetValueOrDefault(input) is { Length: > 0 } text && !Liquid.IsTemplate(text) ? text : null;
         return task.Activity switch
         {
             ActivityNames.Grant when IsoDuration.TryParse(task.Inputs.GetValueOrDefault("until"), out var length)
@@ -140,7 +147,8 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
                 $"names the VPN portal '{named}', but that of {resource.Title} is '{resource.VpnPortal}'.",
             _ when Who.Split(task.Approvers).Contains(Who.Owners) && resource.Owners is null or [] =>
                 $"asks the owners, but {resource.Title} has none.",
-            _ => asked.Select(stage => stage.Approvers.Select(entry => MissingPeople.WhyNobodyIs(entry, process)).ToList() is var why && !why.Contains(null)
+            _ => asked.Select(stage => stage.Approvers.Select(entry => MissingPeople.WhyNobodyIs(entry, process)).ToList() is var why
+                && !why.Contains(null)
                 ? $"asks the stage '{stage.Name}' of {resource.Title}, but {why[0]}."
                 : null).FirstOrDefault(fault => fault is not null),
         };

@@ -4,7 +4,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>What can be told about a diagram from its arrows alone. The explorer uses it to leave out runs that differ in nothing that matters.</summary>
+/// <summary>
+/// What can be told about a diagram from its arrows alone. The explorer uses it to leave out runs that differ in nothing that matters.
+/// </summary>
 internal sealed class Terrain
 {
     /// <summary>The mail that tells the requester of their access.</summary>
@@ -25,7 +27,8 @@ internal sealed class Terrain
         Verifying = [.. tasks.Where(task => task.Activity == ActivityNames.Verification).Select(task => task.Id)];
 
         // A form without a resource only signs something off, so its approved end promises no access.
-        var isForAccess = Granting.Count > 0 || !Triggers.HasForm(process.Start.Trigger) || MissingPeople.HasResource(process.Start, process);
+        var isForAccess = Granting.Count > 0 || !Triggers.HasForm(process.Start.Trigger)
+            || MissingPeople.HasResource(process.Start, process);
         Promising = process.Start.Trigger == Triggers.GrantStarted
             ? []
             : [.. process.Nodes.Where(node => Promises(node) && (isForAccess || node is not EndEvent)).Select(node => node.Id)];
@@ -34,7 +37,8 @@ internal sealed class Terrain
             .ToDictionary(each => each.Item, each => each.Index);
         _reach = process.Nodes.ToDictionary(node => node.Id, ReachOf);
 
-        var joins = process.Nodes.OfType<ParallelGateway>().Where(gateway => process.Incoming(gateway.Id).Count() > 1).Select(gateway => gateway.Id);
+        var joins = process.Nodes.OfType<ParallelGateway>()
+            .Where(gateway => process.Incoming(gateway.Id).Count() > 1).Select(gateway => gateway.Id);
         var leadToWhatMatters = Graph.Search([.. Granting, .. Approving, .. Verifying, .. Promising, .. joins], process.Previous);
         _tails = [.. process.Nodes.Select(node => node.Id).Where(id => !leadToWhatMatters.ContainsKey(id))];
         _terminating = FindTerminating();
@@ -81,7 +85,9 @@ internal sealed class Terrain
         return reach;
     }
 
-    /// <summary>Starts from all tails and strikes out those that have a way round, so that a loop whose exits all terminate stays in.</summary>
+    /// <summary>
+    /// Starts from all tails and strikes out those that have a way round, so that a loop whose exits all terminate stays in.
+    /// </summary>
     private HashSet<string> FindTerminating()
     {
         var sure = new HashSet<string>(_tails);
@@ -100,7 +106,8 @@ internal sealed class Terrain
                 ? end.Terminates
                 : flows.Count > 0
                     && (alwaysTaken.Exists(flow => sure.Contains(flow.Target)) || flows.TrueForAll(flow => sure.Contains(flow.Target)))
-                    && _process.BoundariesOf(node.Id).All(boundary => boundary is BoundaryTimer { Interrupting: false } || sure.Contains(boundary.Id));
+                    && _process.BoundariesOf(node.Id)
+                        .All(boundary => boundary is BoundaryTimer { Interrupting: false } || sure.Contains(boundary.Id));
         }
     }
 }

@@ -5,7 +5,9 @@ using Uar.Workflows.Semantics;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>Lists all that can happen next in a situation: every outcome, timer and failure, with every result of every condition.</summary>
+/// <summary>
+/// Lists all that can happen next in a situation: every outcome, timer and failure, with every result of every condition.
+/// </summary>
 internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary, Terrain terrain, Assumptions assumptions)
 {
     private readonly Dictionary<string, IReadOnlyList<string?>> _outcomes = [];
@@ -57,9 +59,12 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
 
     private IReadOnlyList<string?> OutcomesOf(Node node) => _outcomes.TryGetValue(node.Id, out var known)
         ? known
-        : _outcomes[node.Id] = node is TaskNode task && vocabulary.DeclarationOf(task)?.OutcomesOf(task) is { Count: > 0 } declared ? [.. declared] : [null];
+        : _outcomes[node.Id] = node is TaskNode task
+            && vocabulary.DeclarationOf(task)?.OutcomesOf(task) is { Count: > 0 } declared ? [.. declared] : [null];
 
-    /// <summary>Plays the turn with all further conditions false that can go either way, and then again with each of those true in its place.</summary>
+    /// <summary>
+    /// Plays the turn with all further conditions false that can go either way, and then again with each of those true in its place.
+    /// </summary>
     private IEnumerable<(Turn, Transition)> Play(Turn first, RunState state)
     {
         var open = new Stack<Turn>([first]);

@@ -20,7 +20,8 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
             .Select(flow => (Flow: flow, Types: TypeCheck.OfCondition(flow.Condition!, ofConditions))).ToList();
 
         // One flow can take the empty answer, and leave the others to compare it.
-        var testedForEmpty = conditions.SelectMany(each => each.Types.TestedForEmpty, (each, answer) => (each.Flow.Source, answer)).ToHashSet();
+        var testedForEmpty = conditions.SelectMany(each => each.Types.TestedForEmpty, (each, answer) => (each.Flow.Source, answer))
+            .ToHashSet();
         var inFlows =
             from each in conditions
             let careless = each.Types.Compared.FirstOrDefault(answer => !testedForEmpty.Contains((each.Flow.Source, answer)))
@@ -36,7 +37,8 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
     private static string? EarlyGrant(ProcessModel process, SequenceFlow flow) =>
         process.Nodes.OfType<StartEvent>().Any(start => Triggers.HasForm(start.Trigger))
         && Liquid.VariablesOf(Condition.ToTemplate(flow.Condition!)).Any(use => use.Root == "grant")
-        && !Graph.Search(process.Nodes.OfType<TaskNode>().Where(task => task.Activity == ActivityNames.Grant).Select(task => task.Id), process.Next)
+        && !Graph.Search(
+            process.Nodes.OfType<TaskNode>().Where(task => task.Activity == ActivityNames.Grant).Select(task => task.Id), process.Next)
             .ContainsKey(flow.Source)
             ? "There is no grant yet at this point. Ask about the form's answers instead."
             : null;

@@ -42,7 +42,8 @@ internal sealed partial class BadFields() : Rule(RuleNames.BadInput)
             yield return $"Several fields are named '{repeated.Key}'.";
         }
 
-        foreach (var field in start.Fields.Where(field => field is { Type: FieldTypes.Person, Role: not null } && start.Trigger != Triggers.Form))
+        foreach (var field in start.Fields.Where(field => field is { Type: FieldTypes.Person, Role: not null }
+            && start.Trigger != Triggers.Form))
         {
             yield return $"The field '{field.Name}' has a role, which only a form with the trigger '{Triggers.Form}' checks: "
                 + "a stranger must not learn who has it. Remove the role, or have requesters sign in.";

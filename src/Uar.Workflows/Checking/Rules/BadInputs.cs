@@ -38,7 +38,8 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
             {
                 yield return $"has '{value}' as its input '{input.Name}', which must be {expected}";
             }
-            else if (Liquid.IsTemplate(value) && Misfit(input, TypeCheck.OfTemplate(value, Variables.Of(process)).Result, vocabulary) is { } misfit)
+            else if (Liquid.IsTemplate(value)
+                && Misfit(input, TypeCheck.OfTemplate(value, Variables.Of(process)).Result, vocabulary) is { } misfit)
             {
                 yield return $"has '{value}' as its input '{input.Name}', {misfit}";
             }

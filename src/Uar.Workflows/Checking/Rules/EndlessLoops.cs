@@ -22,7 +22,10 @@ internal sealed class EndlessLoops() : Rule(RuleNames.EndlessLoop)
                 var why = loop.Exists(id => process.Find(id) is TimerWait or BoundaryTimer)
                     ? "waits only for no time or for a fixed date"
                     : "holds no user task or timer";
-                yield return At(node, $"The loop through {Title(node)} {why}, so it could spin for ever.") with { Path = [node.Id, .. loop] };
+                yield return At(node, $"The loop through {Title(node)} {why}, so it could spin for ever.") with
+                {
+                    Path = [node.Id, .. loop],
+                };
             }
         }
 

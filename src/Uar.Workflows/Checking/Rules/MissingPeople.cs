@@ -25,7 +25,8 @@ internal sealed class MissingPeople() : Rule(RuleNames.BadInput)
         var form = process.Nodes.OfType<StartEvent>().FirstOrDefault(start => Triggers.HasForm(start.Trigger));
         return form is null ? null : entry switch
         {
-            Who.Sponsor when !form.Fields.Any(field => field.Name == Who.Sponsor) => "the form has no field named 'sponsor' to say who that is",
+            Who.Sponsor when !form.Fields.Any(field => field.Name == Who.Sponsor) =>
+                "the form has no field named 'sponsor' to say who that is",
             Who.Manager when form.Trigger == Triggers.PublicForm => "whoever sends a public form is not signed in, and so has no manager",
             _ when (entry is Who.Resource or Who.Owners || Who.StageIn(entry) is not null) && !HasResource(form, process) =>
                 "the request has no resource. Choose one on the start event, or give the form a resource field",

@@ -8,7 +8,8 @@ internal sealed class UnknownStages() : Rule(RuleNames.BadExpression)
 {
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary)
     {
-        var stages = vocabulary.Resources.SelectMany(resource => resource.Policy?.Stages ?? []).Select(stage => stage.Name).Distinct().ToList();
+        var stages = vocabulary.Resources.SelectMany(resource => resource.Policy?.Stages ?? [])
+            .Select(stage => stage.Name).Distinct().ToList();
         string Fault(string name) => $"names the stage '{name}', but the stages of this workflow's resources are: {OneOf(stages)}.";
         var inTasks =
             from task in process.Nodes.OfType<TaskNode>()

@@ -10,12 +10,14 @@ public class DirectGrantTests
     [InlineData(DatabaseKind.Postgres)]
     public async Task With_two_admins_required_a_direct_grant_gives_nothing_until_a_third_person_confirms_it(DatabaseKind database)
     {
-        await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Database = database, Settings = { ["DIRECT_GRANT_ADMINS"] = "2" } });
         var (site, admin) = (campus.Site, await campus.As("admin"));
         await campus.Directory.GiveRoleAsync("owner", "admin");
         var (kept, refused) = (await GiveAsync(campus, "owner", "student"), await GiveAsync(campus, "owner", "student2"));
         var (byAdmin, forAdmin) = (await GiveAsync(campus, "admin", "sponsor"), await GiveAsync(campus, "owner", "admin"));
-        Task<Reply> Answer(string outcome, params string[] requestIds) => admin.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" });
+        Task<Reply> Answer(string outcome, params string[] requestIds) =>
+            admin.PostAsync("/api/grants/held", new { requestIds, outcome, comment = "Seen" });
 
         Assert.Equal("0", (await admin.GetAsync("/api/grants"))["total"]);
         Assert.Contains("Lab assistant", (await admin.GetAsync("/admin/access/held")).Expect(200).Text);

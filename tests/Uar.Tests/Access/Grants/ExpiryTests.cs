@@ -102,7 +102,8 @@ public sealed class ExpiryTests
         var zone = TimeZoneInfo.FindSystemTimeZoneById(zoneName);
 
         // The clocks change on these days in every year whose 14 March is a Sunday.
-        var year = Enumerable.Range(campus.Site.Clock.GetUtcNow().Year + 1, 12).First(each => new DateOnly(each, 3, 14).DayOfWeek == DayOfWeek.Sunday);
+        var year = Enumerable.Range(campus.Site.Clock.GetUtcNow().Year + 1, 12)
+            .First(each => new DateOnly(each, 3, 14).DayOfWeek == DayOfWeek.Sunday);
         foreach (var day in days.Select(each => DateOnly.Parse($"{year}-{each}", CultureInfo.InvariantCulture)))
         {
             var id = await campus.AskAsAsync("student", "hours", new { days = 200_000 });
@@ -119,7 +120,8 @@ public sealed class ExpiryTests
 
     [Theory]
     [InlineData(DatabaseKind.Postgres, 2)]
-    public async Task After_any_sequence_of_asking_approving_revoking_time_and_restarts_membership_equals_the_live_grants(DatabaseKind database, int seed)
+    public async Task After_any_sequence_of_asking_approving_revoking_time_and_restarts_membership_equals_the_live_grants(
+        DatabaseKind database, int seed)
     {
         await using var campus = await Campus.StartAsync(database);
         await PublishHoursAsync(campus);

@@ -18,19 +18,23 @@ public sealed class ReconciliationTests
         domain.RemoveMember(lab, ada);
         var (kept, stray) = (domain.AddUser(domain.Unique("kept"), "kept@example.edu"), domain.AddUser(domain.Unique("stray")));
         var inner = domain.AddGroup("inner", domain.AddUser(domain.Unique("nested")));
-        Array.ForEach([kept, stray, inner, Assert.Single(domain.FindUsers("(mail=admin@example.edu)"))], member => domain.AddMember(lab, member));
+        Array.ForEach(
+            [kept, stray, inner, Assert.Single(domain.FindUsers("(mail=admin@example.edu)"))], member => domain.AddMember(lab, member));
 
         var drift = await ReconcileAsync(campus);
 
-        string Url(string person) => $"/api/reconciliation/drift/{drift.Single(each => (string?)each!["username"] == domain.Unique(person))!["id"]}";
-        Assert.Equal(["extra", "extra", "extra", "extra", "missing"], drift.Select(each => each!["state"]!.ToString().ToLowerInvariant()).Order());
+        string Url(string person) =>
+            $"/api/reconciliation/drift/{drift.Single(each => (string?)each!["username"] == domain.Unique(person))!["id"]}";
+        Assert.Equal(
+            ["extra", "extra", "extra", "extra", "missing"], drift.Select(each => each!["state"]!.ToString().ToLowerInvariant()).Order());
         Assert.Equal(5, domain.Read(lab, "member").Length);
         Assert.Contains("through another group", (await admin.GetAsync("/admin/reconciliation")).Expect(200).Text);
         (await (await campus.As("director")).PostAsync($"{Url("stray")}/remove")).Expect(403);
         (await admin.PostAsync($"{Url("nested")}/remove")).Expect(409);
         (await admin.PostAsync($"{Url("admin")}/adopt", new { reason = "Me too" })).Expect(403);
         (await admin.PostAsync($"{Url("kept")}/adopt", new { until = "P10D" })).Expect(400);
-        var adopted = (await admin.PostAsync($"{Url("kept")}/adopt", new { reason = "Lab assistant", until = "P10D" })).Expect(200)["requestId"];
+        var adopted = (await admin.PostAsync($"{Url("kept")}/adopt", new { reason = "Lab assistant", until = "P10D" }))
+            .Expect(200)["requestId"];
         (await admin.PostAsync($"{Url("stray")}/remove")).Expect(200);
         (await admin.PostAsync($"{Url("stray")}/adopt", new { reason = "Too late" })).Expect(409);
         await campus.SettleAsync();
@@ -78,7 +82,8 @@ public sealed class ReconciliationTests
     [InlineData(DatabaseKind.Postgres)]
     public async Task A_scheduled_run_over_1501_members_stops_to_ask_before_removing_many(DatabaseKind database)
     {
-        await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["RECONCILE_MINUTES"] = "60" } });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Database = database, Settings = { ["RECONCILE_MINUTES"] = "60" } });
 
         await FinishFirstRunAsync(campus);
         await RemoveExtrasAsync(campus);

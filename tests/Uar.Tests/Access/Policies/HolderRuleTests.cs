@@ -76,7 +76,8 @@ public sealed class HolderRuleTests
         (await campus.OfferAsync("laser", $"requires: ['training'], {Engineers}")).Expect(201);
         await campus.GetAsync("student", "training", "PT2H");
         await campus.GetAsync("student", "laser", "PT6H");
-        var (admin, person) = (await campus.As("admin"), await campus.Site.DbAsync(db => db.Grants.Select(grant => grant.PersonId).FirstAsync()));
+        var (admin, person) =
+            (await campus.As("admin"), await campus.Site.DbAsync(db => db.Grants.Select(grant => grant.PersonId).FirstAsync()));
 
         (await admin.PostAsync($"/api/people/{person}/leave", new { reason = "A mistake" })).Expect(200);
         (await admin.PostAsync($"/api/people/{person}/return", new { reason = "Still here" })).Expect(200);

@@ -28,7 +28,8 @@ internal static class PolicyCalls
         return reply;
     }
 
-    public static async Task<string> RequestAsync(this Campus campus, string person, string resource, string duration = "PT4H", string more = "") =>
+    public static async Task<string> RequestAsync(
+        this Campus campus, string person, string resource, string duration = "PT4H", string more = "") =>
         (await campus.TryAsync(person, resource, duration, more)).Expect(201)["requestId"]!;
 
     /// <returns>The request's status after their approvals.</returns>

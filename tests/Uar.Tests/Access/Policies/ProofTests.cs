@@ -8,10 +8,12 @@ namespace Uar.Tests.Access.Policies;
 public sealed class ProofTests
 {
     private static Diagram OneApproval(string approvers = "resource", params (string, string)[] inputs) => new Diagram("own", "write")
-        .Approval("review", approvers, inputs).Service("grant", "access.grant").Chain("start", "review").Flow("review", "grant", "approved").Chain("grant", "yes");
+        .Approval("review", approvers, inputs).Service("grant", "access.grant")
+        .Chain("start", "review").Flow("review", "grant", "approved").Chain("grant", "yes");
 
     private static Diagram Staged() => new Diagram("own", "write")
-        .Approval("team", "stage:team").Approval("faculty", "stage:faculty").Service("grant", "access.grant", ("until", "PT{{ form.days }}H"))
+        .Approval("team", "stage:team").Approval("faculty", "stage:faculty")
+        .Service("grant", "access.grant", ("until", "PT{{ form.days }}H"))
         .Add("""<exclusiveGateway id="long" default="short"/><sequenceFlow id="short" sourceRef="long" targetRef="grant"/>""")
         .Chain("start", "team").Flow("team", "long", "approved").Flow("long", "faculty", condition: "needs.faculty")
         .Flow("faculty", "grant", "approved").Chain("grant", "yes");
@@ -32,7 +34,8 @@ public sealed class ProofTests
         (await campus.TryAsync("student", "write")).Expect(400);
         Assert.Equal("approved", await campus.ApproveAsync(await campus.AskAsAsync("student", "own", new { days = 8 }), "approver"));
         var longer = await campus.AskAsAsync("student2", "own", new { days = 9 });
-        Assert.Equal(("pending", "approved"), (await campus.ApproveAsync(longer, "approver"), await campus.ApproveAsync(longer, "faculty")));
+        Assert.Equal(
+            ("pending", "approved"), (await campus.ApproveAsync(longer, "approver"), await campus.ApproveAsync(longer, "faculty")));
     }
 
     [Fact]
@@ -45,10 +48,12 @@ public sealed class ProofTests
         foreach (var (diagram, message) in new[]
         {
             (OneApproval("role:faculty"), "do not count for The write"), (OneApproval("user:facluty"), "no such user"),
-            (OneApproval("role:approver", ("quorum", "5")), "only 2 can approve"), (onGroup, "no group with exactly the name or DN 'Enginers'"),
+            (OneApproval("role:approver", ("quorum", "5")), "only 2 can approve"),
+            (onGroup, "no group with exactly the name or DN 'Enginers'"),
         })
         {
-            Assert.Contains(Findings(await PublishAsync(campus, diagram), "message"), each => each.Contains(message, StringComparison.Ordinal));
+            Assert.Contains(
+                Findings(await PublishAsync(campus, diagram), "message"), each => each.Contains(message, StringComparison.Ordinal));
         }
 
         (await PublishAsync(campus, OneApproval("user:approver2"))).Expect(201);
@@ -94,14 +99,17 @@ public sealed class ProofTests
         var folder = Directory.CreateTempSubdirectory("uar-proof").FullName;
         await File.WriteAllTextAsync(Path.Combine(folder, "one.bpmn"), OneApproval().ToString());
         await File.WriteAllTextAsync(Path.Combine(folder, "two.bpmn"), Staged().ToString());
-        await File.WriteAllTextAsync(Path.Combine(folder, "write.json"), $"{PolicyCalls.Json($"key: 'write', policy: {{ {PolicyCalls.TwoStages} }}")}");
+        await File.WriteAllTextAsync(
+            Path.Combine(folder, "write.json"), $"{PolicyCalls.Json($"key: 'write', policy: {{ {PolicyCalls.TwoStages} }}")}");
         await File.WriteAllTextAsync(Path.Combine(folder, "typo.json"), "{\n \"polcy\": {} }");
 
         var printed = await UarProcess.RunAsync(1, folder, "workflow check one.bpmn two.bpmn --resource write.json");
 
         Assert.Matches(@"one\.bpmn:\d+: error: grant: .*'faculty'.* \[policy-unmet\]\s+path: start -> review -> grant", printed);
         Assert.Contains("two.bpmn: no findings", printed);
-        Assert.Contains("typo.json:2: error: 'polcy' is not part", await UarProcess.RunAsync(2, folder, "workflow check two.bpmn --resource typo.json"));
+        Assert.Contains(
+            "typo.json:2: error: 'polcy' is not part",
+            await UarProcess.RunAsync(2, folder, "workflow check two.bpmn --resource typo.json"));
         Directory.Delete(folder, recursive: true);
     }
 

@@ -9,7 +9,8 @@ namespace Uar.Tests.Access.Policies;
 
 public sealed class RequesterTests
 {
-    private static Diagram ByManagerWhen(string condition) => new Diagram("own").Approval("boss", "manager").Approval("review", "role:director")
+    private static Diagram ByManagerWhen(string condition) =>
+        new Diagram("own").Approval("boss", "manager").Approval("review", "role:director")
         .Add("""<exclusiveGateway id="who" default="other"/><sequenceFlow id="other" sourceRef="who" targetRef="review"/>""")
         .Service("grant", "access.grant").Chain("start", "who").Flow("who", "boss", condition: condition)
         .Flow("boss", "review", "approved").Flow("review", "grant", "approved").Chain("grant", "yes");
@@ -32,7 +33,8 @@ public sealed class RequesterTests
         var (hers, his) = (await campus.AskAsAsync("ada", "own"), await campus.AskAsAsync("bob", "own"));
 
         (await campus.DecideAsync("director", hers)).Expect(403);
-        Assert.Equal(("approved", "approved"), (await campus.ApproveAsync(hers, "boss", "director"), await campus.ApproveAsync(his, "director")));
+        Assert.Equal(
+            ("approved", "approved"), (await campus.ApproveAsync(hers, "boss", "director"), await campus.ApproveAsync(his, "director")));
     }
 
     [Fact]

@@ -16,7 +16,8 @@ public sealed class StageTests
 
         var request = await campus.RequestAsync("student", "write", "P2D");
         (await campus.DecideAsync("faculty", request)).Expect(403);
-        (await campus.AnswerAsync("approver", await campus.OpenTaskAsync(request), new { outcome = "approved", until = "P1D" })).Expect(200);
+        (await campus.AnswerAsync("approver", await campus.OpenTaskAsync(request), new { outcome = "approved", until = "P1D" }))
+            .Expect(200);
         await campus.SettleAsync();
         (await campus.DecideAsync("approver", request)).Expect(403);
         var task = await campus.OpenTaskAsync(request);
@@ -72,7 +73,9 @@ public sealed class StageTests
         const string Stages = "{ name: 'boss', approvers: ['manager'] }, { name: 'team', approvers: ['role:approver'], quorum: 2 }";
         await using var campus = await Campus.StartAsync();
         (await campus.OfferAsync("vault", $"stages: [{Stages}]", "workflow: 'temporary', owners: ['user:student2']")).Expect(201);
-        Assert.Contains("only 2 can approve", (await campus.ChangeAsync("vault", $"policy: {{ stages: [{Stages.Replace('2', '5')}] }}")).Expect(400).Text);
+        Assert.Contains(
+            "only 2 can approve",
+            (await campus.ChangeAsync("vault", $"policy: {{ stages: [{Stages.Replace('2', '5')}] }}")).Expect(400).Text);
         var request = await campus.RequestAsync("student", "vault");
 
         (await campus.DecideAsync("sponsor2", request)).Expect(403);
@@ -87,10 +90,12 @@ public sealed class StageTests
     public async Task A_stage_for_long_access_does_not_replace_the_approvers_who_are_also_asked_when_the_only_stage_is_dropped()
     {
         await using var campus = await Campus.StartAsync();
-        (await campus.OfferAsync("write", "stages: [{ name: 'faculty', approvers: ['role:faculty'], longerThan: 'PT8H' }]", more: "")).Expect(201);
+        (await campus.OfferAsync("write", "stages: [{ name: 'faculty', approvers: ['role:faculty'], longerThan: 'PT8H' }]", more: ""))
+            .Expect(201);
         var onlyFaculty = new Diagram("own", "write").Approval("review", "stage:faculty").Service("grant", "access.grant")
             .Chain("start", "review").Flow("review", "grant", "approved").Chain("grant", "yes").ToString();
-        Assert.Contains("wrong-approvers", (await (await campus.As("owner")).PostTextAsync("/api/workflows", onlyFaculty, "application/xml")).Text);
+        Assert.Contains(
+            "wrong-approvers", (await (await campus.As("owner")).PostTextAsync("/api/workflows", onlyFaculty, "application/xml")).Text);
         await campus.StoreUncheckedAsync(onlyFaculty);
         var drawn = await campus.AskAsAsync("student", "own");
         await campus.ApproveAsync(drawn, "faculty");
@@ -99,7 +104,8 @@ public sealed class StageTests
         (await campus.OfferAsync("read", "stages: [{ name: 'faculty', approvers: ['role:faculty'] }]")).Expect(201);
         var waiting = await campus.RequestAsync("student", "read");
         (await campus.ChangeAsync("read", "policy: { }")).Expect(200);
-        Assert.Equal(("pending", "approved"), (await campus.ApproveAsync(waiting, "faculty"), await campus.ApproveAsync(waiting, "approver")));
+        Assert.Equal(
+            ("pending", "approved"), (await campus.ApproveAsync(waiting, "faculty"), await campus.ApproveAsync(waiting, "approver")));
     }
 
     [Fact]
@@ -110,7 +116,8 @@ public sealed class StageTests
         const string Stages = "stages: [{ name: 'sponsor', approvers: ['sponsor'] }, { name: 'faculty', approvers: ['role:faculty'] }]";
         (await campus.ChangeAsync("research-cluster", $"policy: {{ {Stages} }}")).Expect(200);
         var request = await campus.AskAsAsync("student", "sponsored", new { sponsor = "sponsor", description = "Simulations" });
-        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(request), new { outcome = "approved", requesterId = "student" })).Expect(200);
+        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(request), new { outcome = "approved", requesterId = "student" }))
+            .Expect(200);
         Assert.Equal("", await campus.HeldByAsync("student"));
         Assert.Equal("approved", await campus.ApproveAsync(request, "faculty"));
 
@@ -119,7 +126,8 @@ public sealed class StageTests
         Assert.Null(await campus.ChooseAsync("sponsor", (await campus.RenewalsAsync("sponsor"))["student"]));
 
         Assert.Single(await campus.Records.GrantsOfAsync("student"));
-        var renewal = await campus.Site.DbAsync(db => db.Requests.Where(each => each.Workflow == "renewal").Select(each => each.Id).SingleAsync());
+        var renewal = await campus.Site.DbAsync(
+            db => db.Requests.Where(each => each.Workflow == "renewal").Select(each => each.Id).SingleAsync());
         Assert.Equal("approved", await campus.ApproveAsync(renewal, "faculty"));
         Assert.Equal(2, await campus.Site.DbAsync(db => db.Grants.CountAsync()));
 
@@ -127,7 +135,8 @@ public sealed class StageTests
         await campus.GoToAsync("2101-03-30");
         campus.Forget("sponsor", "faculty", "admin");
         var late = await campus.AskAsAsync("student2", "sponsored", new { sponsor = "sponsor", description = "Simulations" });
-        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(late), new { outcome = "approved", requesterId = "student2" })).Expect(200);
+        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(late), new { outcome = "approved", requesterId = "student2" }))
+            .Expect(200);
         await campus.GoToAsync("2101-04-02");
         Assert.Contains("would have ended", (await campus.DecideAsync("faculty", late)).Expect(400).Text);
 

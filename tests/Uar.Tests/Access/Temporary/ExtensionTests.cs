@@ -16,15 +16,19 @@ public sealed class ExtensionTests
         (await campus.OfferAsync("write", PolicyCalls.TwoStages)).Expect(201);
         await campus.GetAsync("student", "write", "PT6H");
         var (student, first) = (await campus.As("student"), Assert.Single(await campus.Records.LiveGrantsOfAsync("student")));
-        Task<Reply> ExtendAsync(TestClient client, string grant, string fields) => client.PostAsync($"/api/grants/{grant}/extend", PolicyCalls.Json(fields));
+        Task<Reply> ExtendAsync(TestClient client, string grant, string fields) =>
+            client.PostAsync($"/api/grants/{grant}/extend", PolicyCalls.Json(fields));
         (await ExtendAsync(await campus.As("approver"), first.Id, "duration: 'PT4H', justification: 'Mine'")).Expect(403);
         Assert.Contains("justification", (await ExtendAsync(student, first.Id, "duration: 'PT4H'")).Expect(400).Text);
-        Assert.Contains("at most 7 days", (await ExtendAsync(student, first.Id, "duration: 'P8D', justification: 'More'")).Expect(400).Text);
+        Assert.Contains(
+            "at most 7 days", (await ExtendAsync(student, first.Id, "duration: 'P8D', justification: 'More'")).Expect(400).Text);
 
-        var request = (await ExtendAsync(student, first.Id, "duration: '4 hours', justification: 'Still broken'")).Expect(201)["requestId"]!;
+        var request = (await ExtendAsync(student, first.Id, "duration: '4 hours', justification: 'Still broken'"))
+            .Expect(201)["requestId"]!;
 
         Assert.Equal(request, (await ExtendAsync(student, first.Id, "duration: 'PT1H', justification: 'Again'")).Expect(201)["requestId"]);
-        Assert.Equal(("pending", "approved"), (await campus.ApproveAsync(request, "approver"), await campus.ApproveAsync(request, "faculty")));
+        Assert.Equal(
+            ("pending", "approved"), (await campus.ApproveAsync(request, "approver"), await campus.ApproveAsync(request, "faculty")));
         var next = await campus.Records.GrantOfRequestAsync(request);
         Assert.Equal((first.Until!.Value, first.Until + TimeSpan.FromHours(4)), (next.From, next.Until));
         (await ExtendAsync(student, first.Id, "duration: 'PT1H', justification: 'Again'")).Expect(409);
@@ -72,7 +76,8 @@ public sealed class ExtensionTests
         var link = (await campus.Site.WaitForMailAsync("gil@example.org", "Extend my access")).Link("/access/");
         var page = await Visit.OpenAsync(await campus.Site.SignInAsync(grant.Person), link);
 
-        var request = (await page.SubmitAsync(("duration", "30 days"), ("justification", "The camp goes on"))).Expect(200).Url.Split('/')[^1];
+        var request = (await page.SubmitAsync(("duration", "30 days"), ("justification", "The camp goes on")))
+            .Expect(200).Url.Split('/')[^1];
 
         Assert.Equal("pending_faculty", await campus.ApproveAsync(request, "director"));
         Assert.Contains("The camp goes on", (await Visit.OpenAsync(await campus.As("faculty"), $"/admin/requests/{request}")).Text);
@@ -107,8 +112,11 @@ public sealed class ExtensionTests
     public async Task A_file_is_limited_in_size_and_kind_and_downloaded_only_by_those_who_see_the_request()
     {
         await using var campus = await Campus.StartAsync();
-        await campus.PublishAsync(new Diagram("signed").Approval("ask", "role:director").Chain("start", "ask").Flow("ask", "yes", "approved").ToString()
-            .Replace("type=\"number\"", "type=\"number\"/><uar:field name=\"paper\" type=\"file\" max=\"1\" required=\"true\"", StringComparison.Ordinal));
+        await campus.PublishAsync(new Diagram("signed").Approval("ask", "role:director")
+            .Chain("start", "ask").Flow("ask", "yes", "approved").ToString()
+            .Replace(
+                "type=\"number\"", "type=\"number\"/><uar:field name=\"paper\" type=\"file\" max=\"1\" required=\"true\"",
+                StringComparison.Ordinal));
         var (student, pdf) = (await campus.As("student"), "%PDF-1.7 signed"u8.ToArray());
         Task<Reply> SendAsync(string name, byte[] bytes) =>
             student.PostAsync("/api/forms/signed", new MultipartFormDataContent { { new ByteArrayContent(bytes), "paper", name } });
@@ -116,12 +124,15 @@ public sealed class ExtensionTests
         Assert.Contains("no PDF, PNG or JPEG", (await SendAsync("page.pdf", "<html><script>"u8.ToArray())).Expect(400).Text);
         Assert.Contains("at most 1 MB", (await SendAsync("big.pdf", [.. pdf, .. new byte[1024 * 1024]])).Expect(400).Text);
         Assert.Contains("Choose a file", (await student.PostAsync("/api/forms/signed", new { paper = "typed.pdf" })).Expect(400).Text);
-        var sent = await (await Visit.OpenAsync(student, "/request/signed")).UploadAsync("paper", "../Zoë.html", [.. pdf, .. new byte[500_000]]);
+        var sent = await (await Visit.OpenAsync(student, "/request/signed"))
+            .UploadAsync("paper", "../Zoë.html", [.. pdf, .. new byte[500_000]]);
 
         var address = $"{sent.Expect(200).Url}/files/paper";
         using var download = await (await campus.As("director")).Http.GetAsync(new Uri(address, UriKind.RelativeOrAbsolute));
         var headers = download.Content.Headers;
-        Assert.Equal(("attachment", "Zoë.pdf", 500_015L), (headers.ContentDisposition!.DispositionType, headers.ContentDisposition.FileNameStar, headers.ContentLength));
+        Assert.Equal(
+            ("attachment", "Zoë.pdf", 500_015L),
+            (headers.ContentDisposition!.DispositionType, headers.ContentDisposition.FileNameStar, headers.ContentLength));
         (await (await campus.As("student2")).GetAsync(address)).Expect(403);
     }
 }

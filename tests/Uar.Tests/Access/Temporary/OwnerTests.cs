@@ -11,7 +11,8 @@ public sealed class OwnerTests
     [Fact]
     public async Task An_owner_without_a_role_adds_within_the_policy_sees_the_members_and_ends_access()
     {
-        const string Stages = "stages: [{ name: 'head', approvers: ['owners'] }, { name: 'faculty', approvers: ['role:faculty'], longerThan: 'P1D' }]";
+        const string Stages =
+            "stages: [{ name: 'head', approvers: ['owners'] }, { name: 'faculty', approvers: ['role:faculty'], longerThan: 'P1D' }]";
         await using var campus = await Campus.StartAsync();
         (await campus.OfferAsync("lab", $"conflicts: ['prod-read'], {Stages}", "owners: ['user:student2']")).Expect(201);
         await campus.GetAsync("approver2", "prod-read");
@@ -22,7 +23,8 @@ public sealed class OwnerTests
         var batch = (await AddAsync("lab", "PT8H", "student", "student2", "approver2", "nobody@example.edu")).Expect(202)["batchId"]!;
 
         Assert.Equal(
-            [null, "You cannot give", "The lab cannot ", "Nobody has an a"], (await campus.ResultsAsync(batch)).Select(row => row.Error?[..15]));
+            [null, "You cannot give", "The lab cannot ", "Nobody has an a"],
+            (await campus.ResultsAsync(batch)).Select(row => row.Error?[..15]));
         (await owner.GetAsync($"/api/batches/{batch}")).Expect(200);
         Assert.Equal(["student2"], Assert.Single(await campus.Records.LiveGrantsOfAsync("student")).ApprovedBy);
         (await AddAsync("prod-read", "PT8H", "student")).Expect(403);
@@ -30,7 +32,8 @@ public sealed class OwnerTests
 
         var page = await Visit.OpenAsync(owner, "/resources/lab");
         await campus.ResultsAsync((await AddAsync("lab", "P3D", "director")).Expect(202)["batchId"]!);
-        var waiting = await campus.Site.DbAsync(db => db.Requests.Where(each => each.ClosedAt == null).Select(each => each.Id).SingleAsync());
+        var waiting = await campus.Site.DbAsync(
+            db => db.Requests.Where(each => each.ClosedAt == null).Select(each => each.Id).SingleAsync());
         Assert.Equal("", await campus.HeldByAsync("director"));
         Assert.Matches(@"1 request waits[\s\S]*1 member\s+Sam Student", (await Visit.OpenAsync(owner, "/resources/lab")).Text);
         (await owner.GetAsync($"/admin/requests/{waiting}")).Expect(200);
@@ -43,7 +46,9 @@ public sealed class OwnerTests
         Assert.Contains("My resources", page.Reply.Text);
         (await (await campus.As("student")).GetAsync("/resources/lab")).Expect(403);
 
-        Assert.Contains("The access has ended", (await (page with { Url = "/resources/lab?handler=End" }).SubmitAsync(("why", "Has moved on"))).Expect(200).Text);
+        Assert.Contains(
+            "The access has ended",
+            (await (page with { Url = "/resources/lab?handler=End" }).SubmitAsync(("why", "Has moved on"))).Expect(200).Text);
         await campus.Site.WaitForMailAsync("student@example.edu", "Has moved on");
         await campus.SettleAsync();
         Assert.Equal(["director"], await campus.Directory.MembersAsync("lab"));
@@ -59,7 +64,8 @@ public sealed class OwnerTests
         Assert.Contains("Choose one", (await (await campus.As("student")).PostAsync("/api/forms/sponsored", answers)).Expect(400).Text);
 
         var request = await campus.AskAsAsync("student", "sponsored", new { resource = "gpu", answers.sponsor, answers.description });
-        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(request), new { outcome = "approved", requesterId = "student" })).Expect(200);
+        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(request), new { outcome = "approved", requesterId = "student" }))
+            .Expect(200);
 
         Assert.Equal("gpu", await campus.HeldByAsync("student"));
         Assert.Contains("student, sponsored by", (await Visit.OpenAsync(await campus.As("student2"), "/resources/gpu")).Text);

@@ -37,7 +37,8 @@ public sealed class ResourceTests(TemporarySite temporary)
         var before = (await admin.GetAsync("/api/resources/checked")).Expect(200).Text;
         foreach (var (change, field, cause) in faults)
         {
-            Assert.Contains(cause, (await admin.PatchAsync("/api/resources/checked", change)).Expect(400).Json["errors"]![field]!.ToString());
+            Assert.Contains(
+                cause, (await admin.PatchAsync("/api/resources/checked", change)).Expect(400).Json["errors"]![field]!.ToString());
         }
 
         (await admin.PostAsync("/api/resources", new { key = "checked" })).Expect(409);
@@ -113,7 +114,8 @@ public sealed class ResourceTests(TemporarySite temporary)
         var (domain, admin) = (real.Domain, await real.As("admin"));
         Task<Reply> SetAsync(params string[] groups) => admin.PatchAsync("/api/resources/database", new { groups });
         List<string> approvers = ["role:faculty"];
-        (await admin.PostAsync("/api/resources", new { key = "database", name = "Database", workflow = "temporary", approvers })).Expect(201);
+        (await admin.PostAsync("/api/resources", new { key = "database", name = "Database", workflow = "temporary", approvers }))
+            .Expect(201);
         Assert.DoesNotContain("\"sponsored\"", (await admin.GetAsync("/api/forms")).Text);
         Assert.Contains("with the key research-cluster", (await Visit.OpenAsync(admin, "/admin/resources")).Text);
 

@@ -19,7 +19,8 @@ public sealed class SampleHistoryTests
 
         var statuses = (await campus.Records.RequestsAsync()).Where(each => !each.IsRenewal).Select(each => each.Status).ToList();
         Assert.Equal(11, statuses.Count);
-        Assert.Equal(["approved", "pending", "pending_sponsor", "rejected", "withdrawn"], statuses.Distinct().Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["approved", "pending", "pending_sponsor", "rejected", "withdrawn"], statuses.Distinct().Order(StringComparer.Ordinal));
         var admin = await campus.As("admin");
         var live = (await admin.GetAsync("/api/grants")).Expect(200).Json["items"]!.AsArray();
         Assert.Equal(3, live.Count(grant => grant!["approvedBy"]!.ToJsonString() == """["sponsor"]"""));

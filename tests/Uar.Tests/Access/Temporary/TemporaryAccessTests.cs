@@ -105,7 +105,8 @@ public sealed class TemporaryAccessTests(TemporarySite temporary)
         var (denied, withdrawn) = (await temporary.AskAsync("denied"), await temporary.AskAsync("denied", "student2"));
         var (deniedTask, withdrawnTask) = (await Campus.OpenTaskAsync(denied), await Campus.OpenTaskAsync(withdrawn));
 
-        Assert.NotNull((await Campus.AnswerAsync("approver", deniedTask, new { outcome = "rejected" })).Expect(400).Json["errors"]!["comment"]);
+        Assert.NotNull(
+            (await Campus.AnswerAsync("approver", deniedTask, new { outcome = "rejected" })).Expect(400).Json["errors"]!["comment"]);
         (await Campus.AnswerAsync("approver", deniedTask, new { outcome = "rejected", comment = "Use staging" })).Expect(200);
         (await (await Campus.As("student2")).PostAsync($"/api/requests/{withdrawn}/withdraw")).Expect(200);
 

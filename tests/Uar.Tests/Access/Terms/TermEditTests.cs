@@ -53,7 +53,9 @@ public sealed class TermEditTests
         await campus.GoToAsync(addedOn);
 
         var admin = await campus.As("admin");
-        Assert.Equal("2101-01-05", (await admin.PostAsync("/api/terms", new { name = "Winter", start = "2101-01-05", end = "2101-03-20" })).Expect(201)["start"]);
+        Assert.Equal(
+            "2101-01-05",
+            (await admin.PostAsync("/api/terms", new { name = "Winter", start = "2101-01-05", end = "2101-03-20" })).Expect(201)["start"]);
         await campus.GoToAsync("2101-02-11");
 
         var grants = await campus.Records.GrantsOfAsync("student");

@@ -59,7 +59,8 @@ internal static class BatchCalls
 
     /// <summary>Waits until the batch has that status in Uar's own API.</summary>
     public static Task<JsonNode> EndOfAsync(this Campus campus, string id, string status = "completed") => Eventually.FoundAsync(async () =>
-        (await (await campus.As("admin")).GetAsync($"/api/batches/{id}")).Expect(200).Json is var batch && (string?)batch["status"] == status
+        (await (await campus.As("admin")).GetAsync($"/api/batches/{id}")).Expect(200).Json is var batch
+            && (string?)batch["status"] == status
             ? batch
             : null);
 

@@ -265,7 +265,8 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     /// <summary>Keeps the directory from making this account until the test releases it.</summary>
     private (Task Reached, TaskCompletionSource Released) HoldUp(string username)
     {
-        var (reached, released) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        var (reached, released) =
+            (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
         fixture.Watched.BeforeCall = call =>
         {
             if (call.Creates(username) && reached.TrySetResult())
@@ -294,5 +295,6 @@ public sealed partial class BatchTests(BatchSite fixture) : IClassFixture<BatchS
     }
 
     private Task<List<string>> AuditedAsync(string id) =>
-        Site.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == id).OrderBy(each => each.Id).Select(each => each.Type).ToListAsync());
+        Site.DbAsync(
+            db => db.AuditEvents.Where(each => each.TargetId == id).OrderBy(each => each.Id).Select(each => each.Type).ToListAsync());
 }

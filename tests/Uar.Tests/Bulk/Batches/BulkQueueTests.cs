@@ -13,7 +13,8 @@ public sealed class BulkQueueTests
     public async Task A_link_that_someone_waits_for_passes_the_mail_of_a_batch()
     {
         var slow = new SlowForGuests();
-        await using var campus = await Campus.StartAsync(new SiteSetup { Services = services => services.AddSingleton<IMailTransport>(slow) });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Services = services => services.AddSingleton<IMailTransport>(slow) });
         await campus.WaitForBatchAsync(await campus.QueueAsync(Guests), "completed");
 
         await campus.AskAsync("ada@example.edu");

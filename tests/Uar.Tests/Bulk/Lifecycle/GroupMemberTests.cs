@@ -64,7 +64,8 @@ public sealed class GroupMemberTests(LifecycleSite fixture) : IClassFixture<Life
         Assert.Contains("not answering", (await admin.GetAsync("/admin/groups/members?group=prod-read")).Expect(503).Text);
         var id = (await admin.GetAsync($"{Route}?username=stuck&status=failed")).Json["actions"]![0]!["id"]!.ToString();
         (await admin.PostAsync($"{Route}/{id}/retry")).Expect(200);
-        await _site.WaitUntilAsync(() => _site.DbAsync(db => db.Incidents.AnyAsync(each => each.Title.Contains("stuck"))), "there is an incident");
+        await _site.WaitUntilAsync(
+            () => _site.DbAsync(db => db.Incidents.AnyAsync(each => each.Title.Contains("stuck"))), "there is an incident");
         Assert.Equal("processing", (await _campus.ActionAsync(id)).Status);
 
         fixture.Watched.Recover();

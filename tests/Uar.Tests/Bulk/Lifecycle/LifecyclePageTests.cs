@@ -22,7 +22,8 @@ public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<Li
         await ManyRows.AddLifecycleActionsAsync(_site, usernames);
 
         var members = (await admin.GetAsync("/api/admin/groups/prod-read/members?q=zz&page=2")).Expect(200).Json;
-        Assert.Equal(("zz200", 101), (members["members"]!.AsArray().Single()!["username"]!.ToString(), (int)members["pagination"]!["total"]!));
+        Assert.Equal(
+            ("zz200", 101), (members["members"]!.AsArray().Single()!["username"]!.ToString(), (int)members["pagination"]!["total"]!));
         var oldest = (await admin.GetAsync($"{Route}?username=ZZ&page=2")).Expect(200).Json["actions"]!.AsArray().Single()!;
         Assert.Equal("zz100", oldest["targetUsername"]!.ToString());
         var page = await Visit.OpenAsync(

@@ -108,7 +108,8 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         var deleted = Assert.Single((await admin.GetAsync($"{Route}?status=deleted")).Expect(200).Json["actions"]!.AsArray())!;
         Assert.Equal(history, deleted["history"]!.AsArray().Reverse().Select(entry => (string?)entry!["event"]));
         Assert.Equal(
-            history.Length, await _site.DbAsync(db => db.AuditEvents.CountAsync(each => each.TargetId == id && each.Type.StartsWith("lifecycle."))));
+            history.Length,
+            await _site.DbAsync(db => db.AuditEvents.CountAsync(each => each.TargetId == id && each.Type.StartsWith("lifecycle."))));
     }
 
     [Fact]
@@ -190,13 +191,15 @@ public sealed class LifecycleTests(LifecycleSite fixture) : IClassFixture<Lifecy
         var admin = await _campus.As("admin");
         Assert.Contains("actionType", (await _campus.OrderAsync("add_to_group", "student")).Expect(400).Text);
         Assert.Contains(
-            "no account named", (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
+            "no account named",
+            (await _campus.OrderAsync("disable_ad", "nobody")).Expect(400).Json["errors"]!["targetUsername"]!.ToString());
         Assert.Contains("staff rights", (await _campus.OrderAsync("disable_ad", "admin")).Expect(400)["error"]);
         await Directory.AddUserAsync("outsider", enabled: false);
         Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", "outsider")).Expect(400)["error"]);
         await Planted.AccountWithoutGrantsAsync(_site, await Directory.AddUserAsync("bound", enabled: false));
         Assert.Contains("never had access", (await _campus.OrderAsync("disable_ad", "bound")).Expect(400)["error"]);
-        (await admin.PostAsync(Route, new { actionType = "disable_ad", targetUsername = "student", reason = "Left", scheduledFor = "soon" }))
+        (await admin.PostAsync(
+            Route, new { actionType = "disable_ad", targetUsername = "student", reason = "Left", scheduledFor = "soon" }))
             .Expect(400);
         (await admin.GetAsync($"{Route}?status=7")).Expect(400);
         var tooMany = Enumerable.Repeat(new { actionType = "revoke_vpn", targetUsername = "x" }, 101);

@@ -40,7 +40,8 @@ public sealed class RealLifecycleTests
 
         domain.AddMember(group, domain.AddGroup("team", dn));
         Assert.Contains("through another", (await campus.MemberAsync(HttpMethod.Delete, "lab-internal", name)).Expect(409)["error"]);
-        (await campus.Stranger.SendAsync(HttpMethod.Get, "/api/cron/process-lifecycle-queue", null, ("Authorization", "Bearer "))).Expect(401);
+        (await campus.Stranger.SendAsync(HttpMethod.Get, "/api/cron/process-lifecycle-queue", null, ("Authorization", "Bearer ")))
+            .Expect(401);
     }
 
     [Fact]

@@ -25,7 +25,8 @@ internal static class MemberCalls
 
     public static async Task<string> StartListAsync(
         this Campus campus, string key, IEnumerable<string?> people, string? until = null, bool replace = false, bool notify = false) =>
-        (await (await campus.As("admin")).PostAsync($"/api/resources/{key}/members", new { people, until, reason = "Algebra", replace, notify }))
+        (await (await campus.As("admin"))
+            .PostAsync($"/api/resources/{key}/members", new { people, until, reason = "Algebra", replace, notify }))
             .Expect(202).BatchId();
 
     /// <summary>Waits until the batch has completed.</summary>

@@ -20,7 +20,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
         await Campus.AddCourseAsync("algebra");
         await AddPeopleAsync("ann", "bob", "cy", "di");
         await Directory.DisableAsync("cy");
-        (await (await Campus.As("admin")).PostAsync("/api/admin/blocklist", new { email = "di@example.edu", reason = "Misuse" })).Expect(201);
+        (await (await Campus.As("admin")).PostAsync("/api/admin/blocklist", new { email = "di@example.edu", reason = "Misuse" }))
+            .Expect(201);
         string?[] people =
             [" ANN ", "Bob+math@example.edu", "ann@example.edu", "newcomer@college.test", "nobody", "cy", "di", "admin", "a@b@c", null];
 
@@ -155,7 +156,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
 
         Assert.Equal(["done", "done", "skipped", "unchanged", "failed", "done", "done", "done"], rows.Select(row => row.State));
         Assert.Contains("gives the admin role", rows[2].Note);
-        Assert.Equal(["chem-lab-a", "chem-store"], (await Campus.Records.LiveGrantsOfAsync("chem1")).Select(grant => grant.Resource).Order());
+        Assert.Equal(
+            ["chem-lab-a", "chem-store"], (await Campus.Records.LiveGrantsOfAsync("chem1")).Select(grant => grant.Resource).Order());
         Assert.Equal("P30D", (await admin.GetAsync("/api/resources/chem-store")).Expect(200)["longestDuration"]);
     }
 
@@ -206,7 +208,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
     [InlineData("prod-read", 1, "soon", "Why", 400, "until")]
     [InlineData("prod-read", 1, "PT1H", " ", 400, "reason")]
     [InlineData("no-such", 1, "PT1H", "Why", 404, "no such resource")]
-    public async Task A_bad_order_is_refused_with_its_cause(string key, int people, string until, string reason, int status, string cause) =>
+    public async Task A_bad_order_is_refused_with_its_cause(
+        string key, int people, string until, string reason, int status, string cause) =>
         Assert.Contains(cause, (await (await Campus.As("admin")).PostAsync(
             $"/api/resources/{key}/members", new { people = Enumerable.Repeat("student", people), until, reason })).Expect(status).Text);
 
@@ -222,7 +225,8 @@ public sealed class MemberListTests(BatchSite fixture) : IClassFixture<BatchSite
 
         await page.GotoAsync("/admin/resources/edit/browsed");
         await page.GetByRole(AriaRole.Link, new() { Name = "Give it to a list" }).ClickAsync();
-        await page.Locator("[name=pasted]").FillAsync("Student,SIS Login ID\nKe Pt,kept\nAd Ded,added@example.edu\nNew Comer,nc@college.test");
+        await page.Locator("[name=pasted]")
+            .FillAsync("Student,SIS Login ID\nKe Pt,kept\nAd Ded,added@example.edu\nNew Comer,nc@college.test");
         await page.Field("Reason").FillAsync("Week 2");
         await page.Button("Preview").ClickAsync();
         await Assertions.Expect(page.Locator("#plan summary"))

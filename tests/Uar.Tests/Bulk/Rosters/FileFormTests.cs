@@ -38,7 +38,8 @@ public sealed class FileFormTests
 
     private static readonly Dictionary<string, Func<SampleList, string>> Texts = new()
     {
-        ["zero-width spaces"] = list => Text(list.WithCells(cell => $"\u200B{cell.Replace("@", "\u200C@\u2060", StringComparison.Ordinal)}\uFEFF")),
+        ["zero-width spaces"] = list =>
+            Text(list.WithCells(cell => $"\u200B{cell.Replace("@", "\u200C@\u2060", StringComparison.Ordinal)}\uFEFF")),
         ["narrow spaces"] = list => Text(list.WithCells(cell => cell.Replace(' ', '\u202F'))),
         ["accents apart from their letters"] = list => Text(list.Table).Normalize(NormalizationForm.FormD),
         ["no last line end"] = list => Text(list.Table).TrimEnd('\n'),
@@ -119,7 +120,8 @@ public sealed class FileFormTests
     public void First_and_last_name_may_stand_apart(string first, string last) => Assert.All([AccountList, VpnList], list =>
     {
         var place = Array.IndexOf(list.Header, "name");
-        var table = list.Table.Select(row => (string[])[.. row[..place], .. row == list.Header ? [first, last] : row[place].Split(' '), .. row[(place + 1)..]]);
+        var table = list.Table.Select(
+            row => (string[])[.. row[..place], .. row == list.Header ? [first, last] : row[place].Split(' '), .. row[(place + 1)..]]);
         list.AssertIs(list.Read(Text(table)));
     });
 

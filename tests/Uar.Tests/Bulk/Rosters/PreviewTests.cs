@@ -28,10 +28,12 @@ public sealed class PreviewTests
 
         Assert.Equal([4, 12], roster.Accepted.Select(row => row.Number));
         Assert.Equal([5, 6, 7, 8, 9, 10, 11], roster.Rejected.Select(row => row.Number));
-        string[] causes = ["not one e-mail address", "name is missing", "row 4 has the same address", "not a date", "has 5 cells", "#N/A", "not a date"];
+        string[] causes =
+            ["not one e-mail address", "name is missing", "row 4 has the same address", "not a date", "has 5 cells", "#N/A", "not a date"];
         Assert.All(causes.Zip(roster.Rejected), each => Assert.Contains(each.First, each.Second.Error));
         Assert.Equal(7, roster.Rows.Single(row => row.IsDuplicate).Number);
-        Assert.Equal(["The header is in row 3. What stands above it is left out.", "These columns are not used: Shirt size."], roster.Notes);
+        Assert.Equal(
+            ["The header is in row 3. What stands above it is left out.", "These columns are not used: Shirt size."], roster.Notes);
     }
 
     [Fact]
@@ -47,7 +49,8 @@ public sealed class PreviewTests
         Assert.Contains("\"'=1+1\"", download);
         Assert.Null(again.Doubt);
         var row = Assert.Single(again.Rows);
-        Assert.Equal(("Zoë", "zoe@college.test", "2027-04-03", "=1+1", null), (row["name"], row["email"], row["expires"], row["event"], row.Error));
+        Assert.Equal(
+            ("Zoë", "zoe@college.test", "2027-04-03", "=1+1", null), (row["name"], row["email"], row["expires"], row["event"], row.Error));
     }
 
     [Fact]
@@ -75,7 +78,8 @@ public sealed class PreviewTests
     public void Dates_that_a_spreadsheet_may_have_swapped_are_pointed_out()
     {
         static Roster With(DateOnly day) =>
-            AccountList.Read(TestWorkbook.Of([["name", "email", "expires"], ["Ada", "a@college.test", "14/03/2027"], ["Bob", "b@college.test", day]]));
+            AccountList.Read(
+                TestWorkbook.Of([["name", "email", "expires"], ["Ada", "a@college.test", "14/03/2027"], ["Bob", "b@college.test", day]]));
 
         Assert.EndsWith("Check that row 3 means 4 Mar 2027.", Assert.Single(With(new DateOnly(2027, 3, 4)).Notes));
         Assert.Empty(With(new DateOnly(2027, 3, 24)).Notes);
@@ -87,7 +91,8 @@ public sealed class PreviewTests
         var roster = VpnList.Read("ID,Name,Email\n1,Ada,ada@college.test");
 
         Assert.Equal("ada@college.test", Assert.Single(roster.Accepted)["username"]);
-        Assert.Equal(["These columns are not used: ID.", "No column holds \"VPN username\", so \"E-mail address\" is used for it."], roster.Notes);
+        Assert.Equal(
+            ["These columns are not used: ID.", "No column holds \"VPN username\", so \"E-mail address\" is used for it."], roster.Notes);
     }
 
     [Theory]
@@ -129,7 +134,8 @@ public sealed class PreviewTests
         var list = All.Single(each => each.Kind.Name == kind);
 
         // An address can stand in for a VPN username.
-        var table = list.Table.Select(row => row.Where((_, index) => list.Header[index] != key && (list != VpnList || list.Header[index] != "email")));
+        var table = list.Table.Select(
+            row => row.Where((_, index) => list.Header[index] != key && (list != VpnList || list.Header[index] != "email")));
 
         Assert.StartsWith($"The column \"{key}\" is missing. The list has: ", list.Read(Text(table)).ColumnDoubt);
     }
@@ -157,7 +163,8 @@ public sealed class PreviewTests
     [Fact]
     public void Columns_that_only_sound_alike_are_left_out()
     {
-        var roster = AccountList.Read("Sponsor full name,First,Last,School,Institution,Email\nBob Ross,Ada,King,Arts,Davis,ada@college.test");
+        var roster = AccountList.Read(
+            "Sponsor full name,First,Last,School,Institution,Email\nBob Ross,Ada,King,Arts,Davis,ada@college.test");
 
         Assert.Equal([null, "firstName", "lastName", null, "institution", "email"], roster.Columns.Select(column => column.Key));
         Assert.Equal(["These columns are not used: Sponsor full name, School."], roster.Notes);
@@ -175,7 +182,9 @@ public sealed class PreviewTests
         var roster = AccountList.Read(text);
 
         Assert.Null(roster.Doubt);
-        Assert.Equal(["Chen, Wei wei@college.test", "King, Ada ada@college.test"], roster.Rows.Select(row => row.Error ?? $"{row["name"]} {row["email"]}"));
+        Assert.Equal(
+            ["Chen, Wei wei@college.test", "King, Ada ada@college.test"],
+            roster.Rows.Select(row => row.Error ?? $"{row["name"]} {row["email"]}"));
     }
 
     [Theory]
@@ -190,7 +199,8 @@ public sealed class PreviewTests
     [InlineData("ada\nbob")]
     [InlineData("NetID\nAda\nBob")]
     [InlineData("VPN users of the lab\n\nUsernames\nada\nbob")]
-    public void A_VPN_list_may_be_one_column(string text) => Assert.Equal(["ada", "bob"], VpnList.Read(text).Accepted.Select(row => row["username"]));
+    public void A_VPN_list_may_be_one_column(string text) =>
+        Assert.Equal(["ada", "bob"], VpnList.Read(text).Accepted.Select(row => row["username"]));
 
     [Fact]
     public void A_merged_cell_counts_for_each_of_its_rows_and_hidden_rows_are_pointed_out()

@@ -23,7 +23,8 @@ public sealed class RefusalTests
         ["workbook is damaged or cut short"] = () => TestWorkbook.Of(AccountList.Table)[..900],
         ["text in an encoding that Uar reads"] = () => Encoding.Unicode.GetBytes(Text(AccountList.Table)),
         ["Row 2 has a quote that is never closed"] = () => [.. "name,email\n\"Ada,ada@college.test\nBob,bob@college.test\n"u8],
-        ["more than 200 columns"] = () => Encoding.UTF8.GetBytes(Text(AccountList.Table.Select(row => row.Concat(Enumerable.Repeat("x", 200))))),
+        ["more than 200 columns"] = () =>
+            Encoding.UTF8.GetBytes(Text(AccountList.Table.Select(row => row.Concat(Enumerable.Repeat("x", 200))))),
         ["larger than 10 MB"] = () => new byte[RosterFile.MostBytes + 1],
     };
 
@@ -41,12 +42,15 @@ public sealed class RefusalTests
     [Fact]
     public void A_list_may_reach_the_limit_of_rows_but_not_pass_it()
     {
-        static IEnumerable<string[]> Users(int count) => Enumerable.Range(0, count + 1).Select(number => new[] { number == 0 ? "username" : $"u{number}" });
+        static IEnumerable<string[]> Users(int count) =>
+            Enumerable.Range(0, count + 1).Select(number => new[] { number == 0 ? "username" : $"u{number}" });
 
         Assert.Equal(25_000, VpnList.Read(Text(Users(25_000))).Accepted.Count());
         Assert.Contains("more than 25,000 rows", RefusalOf(VpnList, Encoding.UTF8.GetBytes(Text(Users(25_001)))));
         Assert.Contains("more than 25,000 rows", RefusalOf(VpnList, TestWorkbook.Of(Users(26_000))));
-        Assert.Contains("more than 1,000 rows", RefusalOf(TermList, Encoding.UTF8.GetBytes(Text([TermList.Header, .. Enumerable.Repeat(TermList.Rows[0], 1001)]))));
+        Assert.Contains(
+            "more than 1,000 rows",
+            RefusalOf(TermList, Encoding.UTF8.GetBytes(Text([TermList.Header, .. Enumerable.Repeat(TermList.Rows[0], 1001)]))));
     }
 
     [Fact]
@@ -63,7 +67,8 @@ public sealed class RefusalTests
     [Fact]
     public void Damaged_input_gives_a_result_or_a_refusal()
     {
-        string[] scraps = ["", "\"", ",", ";", "\t", "\n", "\r", "<", ">", "@", "\0", "\uFFFE", "\u200D", "99999", "-1", "0/0/00", "sep=", "😀", "='"];
+        string[] scraps =
+            ["", "\"", ",", ";", "\t", "\n", "\r", "<", ">", "@", "\0", "\uFFFE", "\u200D", "99999", "-1", "0/0/00", "sep=", "😀", "='"];
         var scrap = Gen.OneOf(Seeded.Any(scraps).Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[1, 3]);
         var edits = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 6], scrap).Array[1, 4];
         var (read, refused) = (0, 0);
@@ -100,7 +105,9 @@ public sealed class RefusalTests
         Assert.True(read > 200 && refused > 200, $"{read} were read and {refused} refused.");
     }
 
-    private static byte[] Damaged(byte[] file, IEnumerable<(int Share, int Cut, byte[] Scrap)> edits) => edits.Aggregate(file, (bytes, edit) =>
+    private static byte[] Damaged(
+        byte[] file,
+        IEnumerable<(int Share, int Cut, byte[] Scrap)> edits) => edits.Aggregate(file, (bytes, edit) =>
     {
         var place = bytes.Length * edit.Share / 10_000;
         return [.. bytes[..place], .. edit.Scrap, .. bytes.Skip(place + edit.Cut)];

@@ -27,7 +27,8 @@ public sealed class RosterCommandTests : IDisposable
     [Fact]
     public async Task A_bad_row_is_a_finding_and_an_open_question_is_unreadable_input()
     {
-        await File.WriteAllTextAsync(Path.Combine(_folder.FullName, "list.csv"), "name,email,expires\nAda,ada@college.test,03/04/2027\nBob,bob\n");
+        await File.WriteAllTextAsync(
+            Path.Combine(_folder.FullName, "list.csv"), "name,email,expires\nAda,ada@college.test,03/04/2027\nBob,bob\n");
 
         Assert.Matches("^Day and month are ambiguous: .* --dates day-first", await PreviewAsync(2, "list.csv"));
         var printed = await PreviewAsync(1, "list.csv --dates day-first");
@@ -39,5 +40,6 @@ public sealed class RosterCommandTests : IDisposable
 
     public void Dispose() => _folder.Delete(recursive: true);
 
-    private Task<string> PreviewAsync(int exitCode, string arguments) => UarProcess.RunAsync(exitCode, _folder.FullName, $"roster preview {arguments}");
+    private Task<string> PreviewAsync(int exitCode, string arguments) =>
+        UarProcess.RunAsync(exitCode, _folder.FullName, $"roster preview {arguments}");
 }

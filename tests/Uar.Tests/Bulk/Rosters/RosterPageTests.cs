@@ -19,8 +19,10 @@ public sealed class RosterPageTests(VpnSite vpn)
     public async Task Pasted_terms_are_added_only_as_they_were_previewed()
     {
         Task<List<string>> TermsAsync() => vpn.Campus.Site.DbAsync(async db =>
-            (await db.Terms.OrderBy(term => term.FirstDay).ToListAsync()).ConvertAll(term => $"{term.Name} {term.FirstDay:O} {term.LastDay:O}"));
-        const string Rows = "Term\tOpens\tLast day\nWinter\t02/01/2150\t03/04/2150\nClash\t2150-03-01\t2150-03-09\nwinter\t2151-01-01\t2151-02-01";
+            (await db.Terms.OrderBy(term => term.FirstDay).ToListAsync())
+                .ConvertAll(term => $"{term.Name} {term.FirstDay:O} {term.LastDay:O}"));
+        const string Rows =
+            "Term\tOpens\tLast day\nWinter\t02/01/2150\t03/04/2150\nClash\t2150-03-01\t2150-03-09\nwinter\t2151-01-01\t2151-02-01";
 
         var page = await PressAsync(await Visit.OpenAsync(vpn.Admin, TermLists), "Preview", ("pasted", Rows));
         Assert.Contains("The column \"start\" is missing", page.Text);
@@ -63,7 +65,8 @@ public sealed class RosterPageTests(VpnSite vpn)
     [Fact]
     public async Task Twenty_thousand_rows_make_a_small_page_and_all_rejected_ones_can_be_mended()
     {
-        var rows = Enumerable.Range(1, 20_000).Select(number => $"bulk{number},Person {number},p{number}{(number % 50 == 0 ? "#" : "@")}example.org");
+        var rows = Enumerable.Range(1, 20_000)
+            .Select(number => $"bulk{number},Person {number},p{number}{(number % 50 == 0 ? "#" : "@")}example.org");
         var text = $"Login,Name,Mail\n{string.Join('\n', rows)}";
         async Task<int> StoredAsync() => (await vpn.Admin.GetAsync(VpnCalls.Imports)).Expect(200).Json["data"]!.AsArray()
             .Sum(import => (int)import!["totalRecords"]!);
@@ -88,7 +91,8 @@ public sealed class RosterPageTests(VpnSite vpn)
     public async Task The_records_of_a_list_are_made_by_the_batch_runner_and_deleted_by_its_undo()
     {
         const int Rows = 9;
-        var id = await vpn.Admin.StoreAsync("External", [.. Enumerable.Range(1, Rows).Select(each => ($"long{each}", $"long{each}@example.org"))]);
+        var id = await vpn.Admin.StoreAsync(
+            "External", [.. Enumerable.Range(1, Rows).Select(each => ($"long{each}", $"long{each}@example.org"))]);
 
         var page = await Visit.OpenAsync(vpn.Admin, $"/admin/vpn/imports/{id}");
         (await PressAsync(page, "Process")).Expect(200);
@@ -104,11 +108,13 @@ public sealed class RosterPageTests(VpnSite vpn)
         Assert.Equal("long1", Assert.Single(await vpn.Campus.Records.VpnRecordsAsync(), record => record.ImportId == id).Username);
     }
 
-    private static IEnumerable<string> Cells(Visit page, string selector) => page.Document.QuerySelectorAll(selector).Select(cell => cell.TextContent);
+    private static IEnumerable<string> Cells(Visit page, string selector) =>
+        page.Document.QuerySelectorAll(selector).Select(cell => cell.TextContent);
 
     private static Visit At(Visit page, string handler) => page with { Url = $"{page.Url.Split('?')[0]}?handler={handler}" };
 
-    private static Task<Visit> PressAsync(Visit page, string handler, params (string, string)[] typed) => At(page, handler).SubmitAsync(typed);
+    private static Task<Visit> PressAsync(Visit page, string handler, params (string, string)[] typed) =>
+        At(page, handler).SubmitAsync(typed);
 
     private static Task<Visit> UploadAsync(Visit page, byte[] file) => At(page, "Preview").UploadAsync(RosterFile.Field, "list.csv", file);
 }

@@ -46,7 +46,9 @@ internal sealed record SampleList(RosterKind Kind, string[] Header, string[][] R
 
     public static string Text(IEnumerable<IEnumerable<string>> table, char separator = ',', string end = "\n", bool quoteAll = false) =>
         string.Concat(table.Select(row => string.Join(separator, row.Select(cell =>
-            quoteAll || cell.AsSpan().ContainsAny(separator, '"', '\n') ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell)) + end));
+            quoteAll || cell.AsSpan().ContainsAny(separator, '"', '\n')
+                ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                : cell)) + end));
 
     public Roster Read(string text, RosterChoices? choices = null) => RosterReader.Read(RosterFile.Pasted(text), Kind, choices);
 

@@ -38,7 +38,8 @@ internal sealed class TestWorkbook
     }
 
     /// <param name="merged">A range such as C2:C4.</param>
-    public TestWorkbook Sheet(string name, IEnumerable<IEnumerable<object?>> rows, bool isHidden = false, string? merged = null, int hiddenRow = 0)
+    public TestWorkbook Sheet(
+        string name, IEnumerable<IEnumerable<object?>> rows, bool isHidden = false, string? merged = null, int hiddenRow = 0)
     {
         var data = string.Concat(rows.Select((cells, above) => $"<row r=\"{above + 1}\"{(above + 1 == hiddenRow ? " hidden=\"1\"" : "")}>"
             + string.Concat(cells.Select((cell, column) => Cell($"{(char)('A' + column)}{above + 1}", cell))) + "</row>"));
@@ -65,7 +66,8 @@ internal sealed class TestWorkbook
                 """),
         ];
         var types = inner.Select(part => $"<Override PartName=\"/xl/{part.Path}\" ContentType=\"{Type}.{part.Kind}+xml\"/>");
-        var links = inner.Select((part, index) => $"<Relationship Id=\"r{index}\" Type=\"{Relations}/{part.Kind}\" Target=\"{part.Path}\"/>");
+        var links = inner.Select(
+            (part, index) => $"<Relationship Id=\"r{index}\" Type=\"{Relations}/{part.Kind}\" Target=\"{part.Path}\"/>");
         return
         [
             ("[Content_Types].xml", $"""
@@ -91,7 +93,8 @@ internal sealed class TestWorkbook
         Raw raw => $"<c r=\"{place}\"{raw.Attributes}>{raw.Content}</c>",
         string text when HasInlineTexts => $"<c r=\"{place}\" t=\"inlineStr\"><is>{Text(text)}</is></c>",
         string text => $"<c r=\"{place}\" t=\"s\"><v>{(_texts.TryAdd(text, _texts.Count) ? _texts.Count - 1 : _texts[text])}</v></c>",
-        DateOnly day => $"<c r=\"{place}\" s=\"1\"><v>{day.DayNumber - new DateOnly(1899, 12, 30).DayNumber - (CountsFrom1904 ? 1462 : 0)}</v></c>",
+        DateOnly day =>
+            $"<c r=\"{place}\" s=\"1\"><v>{day.DayNumber - new DateOnly(1899, 12, 30).DayNumber - (CountsFrom1904 ? 1462 : 0)}</v></c>",
         _ => $"<c r=\"{place}\"><v>{Convert.ToString(cell, CultureInfo.InvariantCulture)}</v></c>",
     };
 

@@ -50,7 +50,8 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         }
 
         async Task<string> UsersAsync(string query) => string.Concat(
-            (await admin.GetAsync($"/api/admin/users?search=list-&{query}")).Expect(200).Json["users"].By("username").Keys.Select(name => name[^1]));
+            (await admin.GetAsync($"/api/admin/users?search=list-&{query}"))
+                .Expect(200).Json["users"].By("username").Keys.Select(name => name[^1]));
     }
 
     [Fact]
@@ -146,7 +147,8 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         var first = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["records"].By("adUsername");
         var second = (await admin.PostAsync(Sync, new { })).Expect(200).Json["data"]!["stats"]!;
 
-        Assert.Equal(("Held for a second admin to confirm.", 0), ((string?)first["member"]["errorMessage"], (int)second["newAccessRequests"]!));
+        Assert.Equal(
+            ("Held for a second admin to confirm.", 0), ((string?)first["member"]["errorMessage"], (int)second["newAccessRequests"]!));
         Assert.Equal(2, (await campus.Records.HeldGrantsAsync()).Count(held => held.Username == "member"));
         Assert.Empty(await campus.Records.GrantsAsync());
         Assert.Equal(["pending_faculty"], (await campus.Records.VpnRecordsAsync()).Select(record => record.Status).Distinct());
@@ -169,7 +171,8 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         Assert.Equal(["second"], await TextsAsync(byRequest));
         Assert.Equal(["first", "second"], await TextsAsync($"{byRequest}?includeDeleted=true"));
 
-        async Task<IEnumerable<string>> TextsAsync(string path) => (await admin.GetAsync(path)).Expect(200).Json["comments"].By("comment").Keys;
+        async Task<IEnumerable<string>> TextsAsync(string path) =>
+            (await admin.GetAsync(path)).Expect(200).Json["comments"].By("comment").Keys;
     }
 
     [Fact]

@@ -62,13 +62,15 @@ public class RealDirectoryTests
         Assert.Equal(real["syncId"]!.ToString(), status["accounts"].By("identifier")[ada]["lastSyncId"]!.ToString());
         Assert.Equal((6, 3), ((int)status["stats"]!["total"]!, (int)status["stats"]!["autoAssigned"]!));
         var group = Uri.EscapeDataString(DistinguishedName.CommonName(lab));
-        var members = (await admin.GetAsync($"/api/admin/users?group={group}&group=other&sortBy=expires")).Expect(200).Json["users"].By("username");
+        var members = (await admin.GetAsync($"/api/admin/users?group={group}&group=other&sortBy=expires"))
+            .Expect(200).Json["users"].By("username");
         Assert.NotNull(Assert.Single(members, member => member.Key == ada).Value["whenCreated"]);
         Assert.Single(members);
         Assert.Empty((await admin.GetAsync("/api/admin/ad-search?q=*")).Expect(200).Json["data"]!.AsArray());
 
         domain.Relay.Stop();
-        string[] lists = ["/api/admin/users", "/api/admin/sync-status", $"/api/admin/ad-search?q={ada}", "/admin/users", "/admin/sync-status"];
+        string[] lists =
+            ["/api/admin/users", "/api/admin/sync-status", $"/api/admin/ad-search?q={ada}", "/admin/users", "/admin/sync-status"];
         foreach (var path in lists)
         {
             Assert.Contains("The directory is not answering", (await admin.GetAsync(path)).Expect(503).Text, StringComparison.Ordinal);

@@ -92,5 +92,6 @@ public sealed class OpenLdapDirectoryTests : DirectoryContract, IAsyncDisposable
 
     protected override string Unique(string name) => _server.Unique(name);
 
-    protected override Task NestAsync(string groupDn, string memberGroupDn) => Task.Run(() => _server.Add(groupDn, "member", memberGroupDn));
+    protected override Task NestAsync(string groupDn, string memberGroupDn) =>
+        Task.Run(() => _server.Add(groupDn, "member", memberGroupDn));
 }

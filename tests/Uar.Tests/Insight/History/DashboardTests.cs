@@ -40,7 +40,8 @@ public sealed class DashboardTests
         Assert.Empty(await BarsAsync(campus, "sponsor2", hidden: "Sasha"));
 
         var auditor = await campus.As("auditor");
-        async Task<int> MeanDays(int days) => (int)Math.Round((await auditor.GetAsync($"/api/dashboard?days={days}")).Json["charts"]!.AsArray()
+        async Task<int> MeanDays(int days) =>
+            (int)Math.Round((await auditor.GetAsync($"/api/dashboard?days={days}")).Json["charts"]!.AsArray()
             .Single(chart => $"{chart!["key"]}" == "decision-time")!["bars"]![0]!["meanSeconds"]!.GetValue<double>() / 86_400);
         Assert.Equal((2, 4), (await MeanDays(30), await MeanDays(1)));
         Assert.Equal(slow, $"{(await auditor.GetAsync("/api/dashboard/decision-time?bar=lab/first")).Json["items"]![0]!["requestId"]}");

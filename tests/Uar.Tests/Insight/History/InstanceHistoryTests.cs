@@ -30,7 +30,8 @@ public sealed class InstanceHistoryTests
         Assert.Equal([own, sasha, ada], await Find("auditor", ""));
         Assert.Equal([ada, sasha, own], await Find("auditor", "sortOrder=asc"));
         Assert.Equal([sasha], await Find("auditor", "pageSize=1&page=2"));
-        Assert.Equal([ada], await Find("auditor", "person=LOVELACE&approver=Director&resource=campus-lab&workflow=internal&status=approved"));
+        Assert.Equal(
+            [ada], await Find("auditor", "person=LOVELACE&approver=Director&resource=campus-lab&workflow=internal&status=approved"));
         Assert.Equal([own], await Find("auditor", "approver=sponsor2&state=running"));
         Assert.Equal([sasha], await Find("auditor", "person=student2"));
         Assert.Empty(await Find("auditor", "person=%25"));
@@ -50,7 +51,8 @@ public sealed class InstanceHistoryTests
         (await campus.Stranger.GetAsync("/api/instances")).Expect(401);
 
         var (adasRun, sashasRun) = (await RunAsync(campus, ada, "internal"), await RunAsync(campus, sasha, "sponsored"));
-        async Task<string> Read(string person, string path, int status = 200) => (await (await campus.As(person)).GetAsync(path)).Expect(status).Text;
+        async Task<string> Read(string person, string path, int status = 200) =>
+            (await (await campus.As(person)).GetAsync(path)).Expect(status).Text;
         foreach (var path in new[] { "/admin/history/{0}", "/api/instances/{0}/timeline" })
         {
             string Of(string run) => path.Replace("{0}", run, StringComparison.Ordinal);
@@ -72,8 +74,10 @@ public sealed class InstanceHistoryTests
         Assert.Empty(steps[^1]!["waiting"]!.AsArray());
         Assert.Contains($"/admin/history/{adasRun}", await Read("director", $"/admin/requests/{ada}"));
 
-        var refused = (await Visit.OpenAsync(await campus.As("auditor"), "/admin/history?person=ada&from=2026-03-03&to=2026-03-01")).Expect(400);
-        Assert.Equal(("The last day lies before the first.", "ada"), (refused.MessageAt("to"), refused.One("[name=person]").GetAttribute("value")));
+        var refused = (await Visit.OpenAsync(await campus.As("auditor"), "/admin/history?person=ada&from=2026-03-03&to=2026-03-01"))
+            .Expect(400);
+        Assert.Equal(
+            ("The last day lies before the first.", "ada"), (refused.MessageAt("to"), refused.One("[name=person]").GetAttribute("value")));
     }
 
     [Fact]
@@ -94,7 +98,8 @@ public sealed class InstanceHistoryTests
         await campus.SettleAsync();
 
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url);
-        await browser.APIRequest.PostAsync("/api/auth/login", new() { DataObject = new { username = "admin", password = TestSite.Password } });
+        await browser.APIRequest.PostAsync(
+            "/api/auth/login", new() { DataObject = new { username = "admin", password = TestSite.Password } });
         var (page, loaded) = (await browser.NewPageAsync(), new List<string>());
         page.Request += (_, request) => loaded.Add(request.Url);
         ILocator Drawn(string selector) => page.Locator($"[data-version]:not([hidden]) {selector}");
@@ -130,7 +135,8 @@ public sealed class InstanceHistoryTests
     {
         await using var campus = await Campus.StartAsync();
         var id = await campus.AskAsAsync("student2", "sponsored", new { sponsor = "sponsor", description = "Bonds" });
-        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(id), new { outcome = "approved", requesterId = "student2" })).Expect(200);
+        (await campus.AnswerAsync("sponsor", await campus.OpenTaskAsync(id), new { outcome = "approved", requesterId = "student2" }))
+            .Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
         (await (await Visit.OpenAsync(campus.Stranger, "/demo/clock")).SubmitAsync(("advance", "renewals"))).Expect(200);
         campus.Forget("sponsor");

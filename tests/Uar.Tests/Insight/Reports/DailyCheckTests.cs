@@ -16,10 +16,16 @@ public sealed class DailyCheckTests
     [Fact]
     public async Task Two_nodes_and_a_restart_send_one_mail_a_day_with_what_needs_an_admin()
     {
-        var settings = new Dictionary<string, string?> { ["DAILY_CHECK_HOUR"] = Hour, ["TIME_ZONE"] = "UTC", ["ENCRYPTION_SECRET"] = new('k', 40) };
+        var settings = new Dictionary<string, string?>
+        {
+            ["DAILY_CHECK_HOUR"] = Hour,
+            ["TIME_ZONE"] = "UTC",
+            ["ENCRYPTION_SECRET"] = new('k', 40),
+        };
         await using var campus = await Campus.StartAsync(new SiteSetup { Database = DatabaseKind.Postgres, Settings = settings });
         var site = campus.Site;
-        await using var other = await TestSite.StartAsync(new SiteSetup { Settings = new(settings) { ["DATABASE_URL"] = site.DatabaseUrl } });
+        await using var other = await TestSite.StartAsync(
+            new SiteSetup { Settings = new(settings) { ["DATABASE_URL"] = site.DatabaseUrl } });
         List<TestMail> Mails() => [.. site.Mail(Admin, Subject), .. other.Mail(Admin, Subject)];
         await site.AdvanceAsync("PT1S");
         (await campus.GiveGroupAsync("student2", "prod-read", "PT1H", "*Urgent* {{ site.url }}")).Expect(200);
@@ -53,14 +59,16 @@ public sealed class DailyCheckTests
     [Fact]
     public async Task The_admins_of_the_last_check_hear_that_the_directory_is_down()
     {
-        await using var campus = await Campus.StartRealAsync(DatabaseKind.Sqlite, new() { ["DAILY_CHECK_HOUR"] = Hour, ["TIME_ZONE"] = "UTC" });
+        await using var campus = await Campus.StartRealAsync(
+            DatabaseKind.Sqlite, new() { ["DAILY_CHECK_HOUR"] = Hour, ["TIME_ZONE"] = "UTC" });
         await campus.Site.AdvanceAsync("PT1S");
         await campus.As("admin");
         await campus.Site.WaitUntilAsync(() => campus.Site.DbAsync(db => db.AuditChain.AnyAsync()), "an event is sealed");
         await campus.Site.AdvanceAsync("P1D");
         var well = await campus.Smtp.WaitForAsync(Admin, "all is well");
         var seals = await campus.Site.DbAsync(db => db.AuditEvents.Where(each => each.Sequence != null).ToListAsync());
-        Assert.Contains(seals, each => well.TextBody!.Contains($"{Checkpoint.Of(each.Sequence!.Value, each.Seal!)}", StringComparison.Ordinal));
+        Assert.Contains(
+            seals, each => well.TextBody!.Contains($"{Checkpoint.Of(each.Sequence!.Value, each.Seal!)}", StringComparison.Ordinal));
 
         campus.Domain.Relay.Stop();
         await campus.Site.AdvanceAsync("P1D");

@@ -18,7 +18,8 @@ public sealed class ReportTests
     [MemberData(nameof(TestDatabase.Kinds), MemberType = typeof(TestDatabase))]
     public async Task A_year_later_each_report_reads_as_things_stood(DatabaseKind database)
     {
-        await using var campus = await Campus.StartAsync(new SiteSetup { Database = database, Settings = { ["TIME_ZONE"] = "Asia/Tokyo" } });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Database = database, Settings = { ["TIME_ZONE"] = "Asia/Tokyo" } });
         var (site, admin, auditor) = (campus.Site, await campus.As("admin"), await campus.As("auditor"));
 
         // From 06:00 in Tokyo, when it is still the day before in UTC.
@@ -52,11 +53,13 @@ public sealed class ReportTests
         (await admin.PostAsync($"/api/grants/{direct.Id}/revoke", new { reason = "Left early" })).Expect(200);
         await site.AdvanceAsync("P400D");
 
-        async Task<JsonArray> ItemsAsync(string path) => (await auditor.GetAsync($"/api/reports/{path}")).Expect(200).Json["items"]!.AsArray();
+        async Task<JsonArray> ItemsAsync(string path) =>
+            (await auditor.GetAsync($"/api/reports/{path}")).Expect(200).Json["items"]!.AsArray();
         Task<JsonArray> OnAsync(int days, string more = "") => ItemsAsync($"access?resource=vault&at={day.AddDays(days):O}{more}");
         static IEnumerable<string> Each(JsonArray items, string member) => items.Select(item => item![member]!.ToString());
         static IEnumerable<string> GroupsOf(JsonArray items) => items.Single()!["groups"]!.AsArray().Select(dn => dn!.ToString()[3..12]);
-        double DaysShort(JsonArray items) => Math.Round((direct.Until!.Value - (DateTimeOffset)items.Single()!["plannedUntil"]!).TotalDays, 3);
+        double DaysShort(JsonArray items) =>
+            Math.Round((direct.Until!.Value - (DateTimeOffset)items.Single()!["plannedUntil"]!).TotalDays, 3);
 
         Assert.Empty(await OnAsync(-1));
         var first = await OnAsync(0);
@@ -88,9 +91,11 @@ public sealed class ReportTests
         Assert.Equal(["vault"], Each(await ItemsAsync("person/access?person=student"), "resource"));
 
         Assert.Equal(6, (await CsvAsync(auditor, $"changes.csv?{between}")).Count);
-        Assert.Equal($"'{Comment}", (await CsvAsync(auditor, "person.csv?person=student")).Single(row => row["Part"] == "decisions")["Detail"]);
+        Assert.Equal(
+            $"'{Comment}", (await CsvAsync(auditor, "person.csv?person=student")).Single(row => row["Part"] == "decisions")["Detail"]);
         Assert.Equal(["no", "yes"], (await CsvAsync(auditor, $"access.csv?at={day:O}&resource=vault")).Select(row => row["Direct grant"]));
-        Assert.Equal(3, await site.DbAsync(db => db.AuditEvents.CountAsync(each => each.Type == "report.exported" && each.Actor == "auditor")));
+        Assert.Equal(
+            3, await site.DbAsync(db => db.AuditEvents.CountAsync(each => each.Type == "report.exported" && each.Actor == "auditor")));
 
         (string Path, int Status, string Shows)[] visits =
         [

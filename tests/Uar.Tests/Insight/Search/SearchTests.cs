@@ -30,7 +30,8 @@ public sealed class SearchTests
         Assert.Equal("1", (await admin.GetAsync($"{Route}?q=from leave&type=lifecycle"))["totalResults"]);
         Assert.Equal("0", (await admin.GetAsync($"{Route}?q=q_ill%25"))["totalResults"]);
         (await admin.GetAsync($"{Route}?q=q")).ExpectFault("q");
-        Assert.True(await site.DbAsync(db => db.AuditEvents.AnyAsync(entry => entry.Type == "search.viewed" && entry.After!.Contains("UILLO"))));
+        Assert.True(
+            await site.DbAsync(db => db.AuditEvents.AnyAsync(entry => entry.Type == "search.viewed" && entry.After!.Contains("UILLO"))));
 
         // The director was asked about the request, and faculty were not.
         var (director, faculty) = (await campus.As("director"), await campus.As("faculty"));

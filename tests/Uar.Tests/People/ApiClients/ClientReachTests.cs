@@ -17,7 +17,8 @@ public sealed class ClientReachTests
         await using var campus = await Campus.StartAsync(new SiteSetup { Settings = turnstile.Variables });
         var site = campus.Site;
         var client = await site.AddClientAsync("desk", [.. Scopes.All]);
-        var (desk, blind) = (site.Bearing(await site.TokenAsync(client)), site.Bearing(await site.TokenAsync(client, Scopes.SubmitRequests)));
+        var (desk, blind) =
+            (site.Bearing(await site.TokenAsync(client)), site.Bearing(await site.TokenAsync(client, Scopes.SubmitRequests)));
         var form = new { name = "Dana Director", email = "director@example.edu" };
 
         (await campus.Stranger.PostAsync("/api/forms/internal", form)).Expect(400);
@@ -27,12 +28,14 @@ public sealed class ClientReachTests
         Assert.Equal(id, (await desk.PostAsync("/api/forms/internal", form)).Expect(201)["requestId"]);
         Assert.NotEqual(id, (await blind.PostAsync("/api/forms/internal", form)).Expect(201)["requestId"]);
         (await blind.GetAsync($"/api/requests/{id}")).Expect(403);
-        Assert.Contains("only public forms", (await desk.PostAsync("/api/forms/temporary", new { resource = "prod-read" })).Expect(403)["error"]);
+        Assert.Contains(
+            "only public forms", (await desk.PostAsync("/api/forms/temporary", new { resource = "prod-read" })).Expect(403)["error"]);
 
         var token = (await site.WaitForMailAsync(form.email, "/verify/")).Link("/verify/confirm").Split("token=")[1];
         await campus.Stranger.PostAsync($"/api/verify/confirm?token={token}");
         var decision = $"/api/tasks/{await campus.OpenTaskAsync(id)}/decision";
-        var director = await site.NewClient().SignInAsync("director", turnstileToken: turnstile.Issue(Core.Platform.HumanChecks.HumanCheckActions.SignIn));
+        var director = await site.NewClient()
+            .SignInAsync("director", turnstileToken: turnstile.Issue(Core.Platform.HumanChecks.HumanCheckActions.SignIn));
         Assert.Contains("your own", (await director.PostAsync(decision, new { outcome = "approved" })).Expect(403)["error"]);
 
         var created = await site.DbAsync(db => db.AuditEvents.SingleAsync(each => each.Type == "access_request.created"));
@@ -44,7 +47,8 @@ public sealed class ClientReachTests
     [Fact]
     public async Task A_policy_that_allows_everything_opens_no_more_than_the_described_routes()
     {
-        await using var campus = await Campus.StartAsync(new SiteSetup { Services = services => services.AddSingleton<IPolicy, AllowAll>() });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Services = services => services.AddSingleton<IPolicy, AllowAll>() });
         var token = await campus.Site.TokenAsync(await campus.Site.AddClientAsync("desk", [.. Scopes.All]));
         var id = await campus.AskAndConfirmAsync("ada@example.edu");
 

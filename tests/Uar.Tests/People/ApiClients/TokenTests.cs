@@ -20,7 +20,8 @@ public sealed class TokenTests
         Dictionary<string, string?> shared = new() { ["ENCRYPTION_SECRET"] = new string('k', 64), ["APP_URL"] = "http://127.0.0.1:5080" };
         await using var one = await TestSite.StartAsync(new SiteSetup { Database = DatabaseKind.Postgres, Settings = shared });
         await using var two = await TestSite.StartAsync(new SiteSetup { Settings = new(shared) { ["DATABASE_URL"] = one.DatabaseUrl } });
-        var (client, other) = (await one.AddClientAsync("desk", Scopes.ReadRequests), await one.AddClientAsync("other", Scopes.ReadRequests));
+        var (client, other) =
+            (await one.AddClientAsync("desk", Scopes.ReadRequests), await one.AddClientAsync("other", Scopes.ReadRequests));
         var tokens = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => one.TokenAsync(client)));
         async Task ExpectAsync(int status, string token) => (await two.Bearing(token).GetAsync(Requests)).Expect(status);
 
@@ -42,7 +43,10 @@ public sealed class TokenTests
             return await admin.PostAsync($"/admin/clients?client=desk&{query}", form);
         }
 
-        var renewed = client with { Secret = Regex.Match((await PressAsync("handler=Replace&seen=1")).Expect(200).Text, "uar_[0-9a-f]{64}").Value };
+        var renewed = client with
+        {
+            Secret = Regex.Match((await PressAsync("handler=Replace&seen=1")).Expect(200).Text, "uar_[0-9a-f]{64}").Value,
+        };
         (await PressAsync("handler=Replace&seen=1")).Expect(409);
         await ExpectAsync(401, tokens[1]);
         Assert.Equal("invalid_client", (await two.AskForTokenAsync(client))["error"]);

@@ -151,11 +151,14 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
     public async Task A_public_form_that_makes_no_account_finds_the_holder_of_the_address()
     {
         var diagram = new Diagram("open").Service("screen", "turnstile.verify")
-            .Add("""<userTask id="verify" uar:activity="email.verify"/>""").Timer("lapse", "verify", "timeDuration", "P1D", interrupts: true)
+            .Add("""<userTask id="verify" uar:activity="email.verify"/>""")
+            .Timer("lapse", "verify", "timeDuration", "P1D", interrupts: true)
             .Approval("ask", "role:director").Service("grant", "access.grant", ("until", "PT4H"))
-            .Flow("lapse", "late").Chain("start", "screen", "verify", "ask").Flow("ask", "grant", "approved").Chain("grant", "yes").ToString();
+            .Flow("lapse", "late").Chain("start", "screen", "verify", "ask")
+            .Flow("ask", "grant", "approved").Chain("grant", "yes").ToString();
         const string Fields = """name="name" label="Name" type="text" required="true"/><uar:field name="email" label="Address" type="email" required="true" """;
-        await _campus.PublishAsync(diagram.Replace("\"form\"", "\"public-form\"").Replace("""name="days" label="Days" type="number" """.Trim(), Fields));
+        await _campus.PublishAsync(
+            diagram.Replace("\"form\"", "\"public-form\"").Replace("""name="days" label="Days" type="number" """.Trim(), Fields));
         var holder = await Directory.AddUserAsync("walkin", "walkin@example.edu");
 
         var (known, guest) = (await AskOpenlyAsync("walkin@example.edu"), await AskOpenlyAsync("stranger@college.test"));

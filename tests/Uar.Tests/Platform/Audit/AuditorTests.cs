@@ -36,7 +36,8 @@ public sealed class AuditorTests
         var link = Assert.Single(found.Document.QuerySelectorAll("tbody a")).GetAttribute("href")!;
         Assert.Contains("As signed", (await Visit.OpenAsync(auditor, link)).Text);
         Assert.Equal(view.Id, Assert.Single(Read((await auditor.GetAsync(found.One("a[href*=Export]").GetAttribute("href")!)).Text)).Id);
-        Assert.Contains("must end after", (await Visit.OpenAsync(auditor, "/admin/audit?from=2026-03-04&until=2026-03-01")).Expect(400).Text);
+        Assert.Contains(
+            "must end after", (await Visit.OpenAsync(auditor, "/admin/audit?from=2026-03-04&until=2026-03-01")).Expect(400).Text);
 
         var data = $"--data {site.DataFolder}";
         var checkpoint = await site.UseAsync<AuditSeals, string?>(seals => seals.CheckpointAsync(Ct));
@@ -49,7 +50,8 @@ public sealed class AuditorTests
         var id = link.Split('/')[^1];
         await site.SqlAsync($"""UPDATE "AuditEvents" SET "After" = 'not JSON' WHERE "Id" = {id}""");
         Assert.Contains("Do not rely", (await Visit.OpenAsync(auditor, link)).Text);
-        await site.WaitUntilAsync(() => site.UseAsync<AuditSeals, bool>(async seals => !await seals.IsVerifyingAsync(Ct)), "the first check");
+        await site.WaitUntilAsync(
+            () => site.UseAsync<AuditSeals, bool>(async seals => !await seals.IsVerifyingAsync(Ct)), "the first check");
         await site.AdvanceAsync("P1D");
         await Eventually.PassesAsync(async () =>
             Assert.Contains($"Event {id} was changed", (await Visit.OpenAsync(auditor, "/admin/audit")).Text));

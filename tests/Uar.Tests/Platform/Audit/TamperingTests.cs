@@ -66,7 +66,8 @@ public sealed class TamperingTests
         var link = site.Services.GetRequiredService<AuditKeys>().LinkAfter(one.Seal!);
         var restore = $"""{cutTail}; UPDATE "AuditChain" SET "Sequence" = {one.Sequence}, "Seal" = '{one.Seal}', "Link" = '{link}'""";
         Assert.Null(await FaultAfterAsync(site, restore, checkpoint: null));
-        Assert.StartsWith($"5 events were removed after event {one.Id}", (await FaultAfterAsync(site, restore, intact.Checkpoint))?.Message);
+        Assert.StartsWith(
+            $"5 events were removed after event {one.Id}", (await FaultAfterAsync(site, restore, intact.Checkpoint))?.Message);
         Assert.Equal(Tampering.Replaced, (await site.CheckAsync(Checkpoint.Of(one.Sequence!.Value, last.Seal!))).Fault?.Kind);
         Assert.Null((await site.CheckAsync(Checkpoint.Of(one.Sequence!.Value, one.Seal!))).Fault);
 
@@ -74,7 +75,8 @@ public sealed class TamperingTests
         await site.SqlAsync(Copy("", ""));
         await site.WriteAsync(1);
         await site.SealedAsync();
-        Assert.Null(await site.DbAsync(db => db.AuditEvents.Where(entry => entry.Id == 9000).Select(entry => entry.Sequence).SingleAsync(Ct)));
+        Assert.Null(
+            await site.DbAsync(db => db.AuditEvents.Where(entry => entry.Id == 9000).Select(entry => entry.Sequence).SingleAsync(Ct)));
         Assert.Equal(9000, (await site.CheckAsync()).Fault?.EventId);
         await site.SqlAsync($"""DELETE FROM {Events} WHERE "Id" = 9000; {restore.Replace(link, one.Seal, StringComparison.Ordinal)}""");
         await site.WriteAsync(1);
@@ -145,10 +147,13 @@ public sealed class TamperingTests
         var report = await two.CheckAsync();
         Assert.Null(report.Fault);
         Assert.Equal(await one.DbAsync(db => db.AuditEvents.CountAsync(Ct)), report.Events);
-        Assert.Equal("test.late", await one.DbAsync(db => db.AuditEvents.OrderBy(entry => entry.Sequence).Select(entry => entry.Type).LastAsync(Ct)));
+        Assert.Equal(
+            "test.late",
+            await one.DbAsync(db => db.AuditEvents.OrderBy(entry => entry.Sequence).Select(entry => entry.Type).LastAsync(Ct)));
 
         await two.StopAsync();
-        await one.RestartAsync(one.Setup with { Settings = new() { ["ENCRYPTION_SECRET"] = newSecret, ["FORMER_ENCRYPTION_SECRETS"] = secret } });
+        await one.RestartAsync(
+            one.Setup with { Settings = new() { ["ENCRYPTION_SECRET"] = newSecret, ["FORMER_ENCRYPTION_SECRETS"] = secret } });
         await one.WriteAsync(1);
         await one.SealedAsync();
         Assert.Null((await one.CheckAsync(report.Checkpoint)).Fault);
@@ -159,7 +164,9 @@ public sealed class TamperingTests
     private static Task SealAsync(TestSite site) => site.InScopeAsync(services => services.GetRequiredService<SealEvents>().RunAsync(Ct));
 
     /// <summary>The change is rolled back, so one site serves every case.</summary>
-    private static Task<ChainFault?> FaultAfterAsync(TestSite site, string sql, Checkpoint? checkpoint) => site.InScopeAsync(async services =>
+    private static Task<ChainFault?> FaultAfterAsync(
+        TestSite site, string sql,
+        Checkpoint? checkpoint) => site.InScopeAsync(async services =>
     {
         var db = services.GetRequiredService<UarDb>();
         await using var undone = await db.Database.BeginTransactionAsync(Ct);

@@ -21,7 +21,8 @@ public sealed class CerbosPolicyTests
     {
         var shipped = Directory.GetFiles(TestCerbos.ShippedPolicies).ToDictionary(file => Path.GetFileName(file), File.ReadAllText);
 
-        var stale = PolicyFiles.ByName().Except(shipped).Concat(shipped.Except(PolicyFiles.ByName())).Select(file => file.Key).Distinct().ToList();
+        var stale = PolicyFiles.ByName().Except(shipped)
+            .Concat(shipped.Except(PolicyFiles.ByName())).Select(file => file.Key).Distinct().ToList();
 
         Assert.True(
             stale.Count == 0,
@@ -98,7 +99,8 @@ public sealed class CerbosPolicyTests
         Assert.Equal(Verdict.Allowed, await AskAsync(trusting));
         Assert.Equal(Verdict.Unreachable, await AskAsync(wary));
         Assert.Contains("CERBOS_CA_FILE", (await Assert.ThrowsAsync<OutageException>(() => CheckCerbos.RunAsync(wary, default))).Diagnosis);
-        Assert.Contains("nothing on: term.", (await Assert.ThrowsAsync<StepFailedException>(() => CheckCerbos.RunAsync(trusting, default))).Message);
+        Assert.Contains(
+            "nothing on: term.", (await Assert.ThrowsAsync<StepFailedException>(() => CheckCerbos.RunAsync(trusting, default))).Message);
     }
 
     [Fact]
@@ -131,7 +133,8 @@ public sealed class CerbosPolicyTests
     }
 
     private static ServiceProvider Adapter(string address, string? caFile = null) =>
-        new ServiceCollection().AddLogging().AddCerbos(new CerbosSettings(new Uri(address), caFile, AllowBypass: false)).BuildServiceProvider();
+        new ServiceCollection().AddLogging()
+            .AddCerbos(new CerbosSettings(new Uri(address), caFile, AllowBypass: false)).BuildServiceProvider();
 
     private static async Task<Verdict> AskAsync(IServiceProvider services) =>
         (await services.GetRequiredService<IPolicy>().AskAsync(Principal.Operator, [ManageSettings], default))[0][Actions.Manage];

@@ -17,7 +17,8 @@ public sealed class CerbosSiteTests
         await cerbos.StartAsync();
         var settings = new Dictionary<string, string?> { ["CERBOS_ADDRESS"] = cerbos.Address };
         await using var campus = await Campus.StartAsync(new SiteSetup { Settings = settings });
-        var (site, admin, auditor, student) = (campus.Site, await campus.As("admin"), await campus.As("auditor"), await campus.As("student"));
+        var (site, admin, auditor, student) =
+            (campus.Site, await campus.As("admin"), await campus.As("auditor"), await campus.As("student"));
         await campus.AdmitAsync("ada@example.edu");
         (await student.GetAsync("/api/audit")).Expect(403);
         (await auditor.GetAsync("/api/audit")).Expect(200);
@@ -37,9 +38,11 @@ public sealed class CerbosSiteTests
         (await admin.GetAsync("/api/audit")).Expect(200);
 
         var own = await campus.AskAsAsync(
-            "student", "temporary", new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT1H" });
+            "student", "temporary",
+            new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT1H" });
         await File.AppendAllTextAsync(cerbos.PolicyFile(Kinds.Task), """    - {actions: ["*"], effect: EFFECT_ALLOW, roles: ["*"]}""");
-        await Eventually.TrueAsync(async () => (await student.GetAsync($"/api/tasks/{await campus.OpenTaskAsync(own)}")).Text.Contains("your own"));
+        await Eventually.TrueAsync(
+            async () => (await student.GetAsync($"/api/tasks/{await campus.OpenTaskAsync(own)}")).Text.Contains("your own"));
         Assert.Contains("your own", (await campus.DecideAsync("student", own)).Expect(403).Text);
 
         await cerbos.StopAsync();

@@ -4,7 +4,9 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Platform.Permissions;
 
-/// <summary>Has SQLite note every change to a site's rows, but for what looking leaves behind: a session's last use, and audit notes.</summary>
+/// <summary>
+/// Has SQLite note every change to a site's rows, but for what looking leaves behind: a session's last use, and audit notes.
+/// </summary>
 internal sealed class ChangeWatch(TestSite site)
 {
     private const string Audit = "audit ";
@@ -31,7 +33,8 @@ internal sealed class ChangeWatch(TestSite site)
     {
         var differences = table.Columns.Where(column => column.Name != "LastSeenAt")
             .Select(column => $"old.\"{column.Name}\" IS NOT new.\"{column.Name}\"");
-        return Trigger(table.Name, "INSERT") + Trigger(table.Name, "DELETE") + Trigger(table.Name, "UPDATE", when: string.Join(" OR ", differences));
+        return Trigger(table.Name, "INSERT") + Trigger(table.Name, "DELETE")
+            + Trigger(table.Name, "UPDATE", when: string.Join(" OR ", differences));
     }
 
     private static string Trigger(string table, string change, string? note = null, string when = "TRUE") => $"""

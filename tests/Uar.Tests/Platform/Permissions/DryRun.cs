@@ -25,5 +25,6 @@ internal sealed class DryRun : SaveChangesInterceptor
     }
 
     /// <summary>An audit event that tells of no change.</summary>
-    public static bool IsNote(string type) => type.Split('.', '_', '-').Intersect(["refused", "viewed", "exported", "export", "verification"]).Any();
+    public static bool IsNote(string type) =>
+        type.Split('.', '_', '-').Intersect(["refused", "viewed", "exported", "export", "verification"]).Any();
 }

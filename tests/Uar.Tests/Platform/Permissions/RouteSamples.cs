@@ -15,7 +15,8 @@ internal static class RouteSamples
         var site = campus.Site;
         async Task<string> TokenAsync(string to, string path) => (await site.WaitForMailAsync(to, path)).Token;
         Task<string> AskAsync(string person) => campus.AskAsAsync(
-            person, "temporary", new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT8H" });
+            person, "temporary",
+            new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT8H" });
 
         samples["reviewed"] = await campus.AskAndConfirmAsync("reviewed@example.edu", "Rae Viewed");
         samples["task"] = await campus.OpenTaskAsync(samples["reviewed"]);
@@ -45,7 +46,8 @@ internal static class RouteSamples
             return db.SaveChangesAsync();
         });
         samples["grant"] = Assert.Single(await campus.Records.LiveGrantsAsync("student")).Id;
-        samples["request"] = await campus.AskAsAsync("student", "sponsored", new { sponsor = "sponsor", description = "A study of house prices." });
+        samples["request"] = await campus.AskAsAsync(
+            "student", "sponsored", new { sponsor = "sponsor", description = "A study of house prices." });
         await campus.SettleAsync();
 
         // Looking at a sponsored request is noted in its history, once a day for each viewer.

@@ -40,7 +40,8 @@ internal sealed partial class RouteSite(Campus campus) : IAsyncDisposable
         string Fill(string text) => Placeholder().Replace(text, match => match.Groups[1].Value switch
         {
             ['=', .. var literal] => literal,
-            var name => Samples.GetValueOrDefault(name) ?? throw Lacks(line, $"sample {name} (there are {string.Join(", ", Samples.Keys)})"),
+            var name =>
+                Samples.GetValueOrDefault(name) ?? throw Lacks(line, $"sample {name} (there are {string.Join(", ", Samples.Keys)})"),
         });
 
         var (url, text) = (Fill(line.Url), Fill(line.Body));

@@ -13,14 +13,17 @@ public sealed record RouteLine(string Place, string Method, string Url, string[]
 {
     public bool IsRead => Method == "GET";
 
-    public bool Allows(string caller) => Words.Contains(caller) || AllowsAsPerson(caller) || (Words.Contains("staff") && Roles.All.Contains(caller));
+    public bool Allows(string caller) =>
+        Words.Contains(caller) || AllowsAsPerson(caller) || (Words.Contains("staff") && Roles.All.Contains(caller));
 
     public bool AllowsAsPerson(string caller) => Words.Contains("anyone") || (Words.Contains("signed-in") && caller != RouteTable.Stranger);
 
     public override string ToString() => $"{Place}: {Method} {Url}";
 }
 
-/// <summary>The lines of <c>Routes/*.txt</c>, whose format docs/authorization.md describes, and the routes that a site really has.</summary>
+/// <summary>
+/// The lines of <c>Routes/*.txt</c>, whose format docs/authorization.md describes, and the routes that a site really has.
+/// </summary>
 public static partial class RouteTable
 {
     public const string Folder = "tests/Uar.Tests/Platform/Permissions/Routes";
@@ -39,7 +42,8 @@ public static partial class RouteTable
                 string Part(string name) => match.Groups[name].Value;
                 var words = Part("words").Split(' ', StringSplitOptions.RemoveEmptyEntries);
                 var isSound = Part("name") == "" ? words.All(IsKnownWord) : words.Length == 2;
-                Assert.True(match.Success && isSound, $"{place} is not `METHOD URL | WHO | BODY` or `NAME = METHOD URL | MAKER JSON.PATH | BODY`.");
+                Assert.True(
+                    match.Success && isSound, $"{place} is not `METHOD URL | WHO | BODY` or `NAME = METHOD URL | MAKER JSON.PATH | BODY`.");
                 var line = new RouteLine(place, Part("method"), Part("url"), words, Part("body").Trim());
                 (Part("name") == "" ? routes : samples).Add(Part("name") == "" ? line : line with { Words = [Part("name"), .. words] });
             }

@@ -32,7 +32,8 @@ public sealed class RouteTableTests
             }));
 
             var wrong = answers.Where(each => each.Fault is not null);
-            faults.AddRange(wrong.GroupBy(each => each.Fault, each => each.Caller).Select(same => $"{line}: {string.Join(' ', same)} {same.Key}"));
+            faults.AddRange(
+                wrong.GroupBy(each => each.Fault, each => each.Caller).Select(same => $"{line}: {string.Join(' ', same)} {same.Key}"));
             if (await watch.TakeAsync() is [var change, ..])
             {
                 faults.Add($"{line} changed the database for a reader, a refused caller or the auditor: {change}");
@@ -47,11 +48,14 @@ public sealed class RouteTableTests
 
     private static IEnumerable<string> Unmatched(TestSite site, List<RouteLine> lines)
     {
-        var routes = RouteTable.Of(site.Services.GetRequiredService<EndpointDataSource>()).ToLookup(each => RouteTable.KeyOf(each.Method, each.Url));
+        var routes = RouteTable.Of(site.Services.GetRequiredService<EndpointDataSource>())
+            .ToLookup(each => RouteTable.KeyOf(each.Method, each.Url));
         var listed = lines.ToLookup(line => RouteTable.KeyOf(line.Method, line.Url));
         return routes.Where(route => !listed.Contains(route.Key)).Select(route => route.First())
-            .Select(route => $"Add to a file in {RouteTable.Folder}: {route.Method} {route.Url} | {(route.Method == "GET" ? "auditor " : "")}admin")
-            .Concat(listed.Where(line => !routes.Contains(line.Key)).Select(line => $"{line.First()} is no route. Fixed values are {{=value}}."));
+            .Select(route =>
+                $"Add to a file in {RouteTable.Folder}: {route.Method} {route.Url} | {(route.Method == "GET" ? "auditor " : "")}admin")
+            .Concat(listed.Where(line => !routes.Contains(line.Key))
+                .Select(line => $"{line.First()} is no route. Fixed values are {{=value}}."));
     }
 
     /// <summary>A 400 or 404 is wrong on both sides: it may have come before the guard was asked.</summary>

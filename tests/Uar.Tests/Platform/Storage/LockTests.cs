@@ -14,7 +14,8 @@ public sealed class LockTests
         using Locks one = new(settings), other = new(settings);
         var counts = new int[200];
 
-        Task CountAsync(Locks node, IEnumerable<int> numbers) => node.RunAsync(numbers.Select(number => $"{number}"), () => AddAsync(numbers), default);
+        Task CountAsync(Locks node, IEnumerable<int> numbers) =>
+            node.RunAsync(numbers.Select(number => $"{number}"), () => AddAsync(numbers), default);
 
         async Task AddAsync(IEnumerable<int> numbers)
         {

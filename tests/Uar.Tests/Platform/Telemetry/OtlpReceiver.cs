@@ -37,7 +37,9 @@ public sealed class OtlpReceiver : IAsyncDisposable
 
     public ConcurrentQueue<Span> Spans { get; } = new();
 
-    /// <summary>The latest value by name and attribute values, such as <c>uar.tasks.open approval</c>. For a histogram, its count.</summary>
+    /// <summary>
+    /// The latest value by name and attribute values, such as <c>uar.tasks.open approval</c>. For a histogram, its count.
+    /// </summary>
     public ConcurrentDictionary<string, long> Metrics { get; } = new();
 
     /// <summary>Every body, a character for a byte.</summary>

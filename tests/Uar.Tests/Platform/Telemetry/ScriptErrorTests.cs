@@ -19,7 +19,15 @@ public sealed class ScriptErrorTests
         {
             var start = site.Clock.GetUtcNow().AddDays(-1);
             db.AddRange(Enumerable.Range(0, ScriptError.MostKept).Select(number =>
-                new ScriptError { Id = $"{number}", Message = "Old", Page = "/", Count = 1, FirstAt = start, LastAt = start.AddSeconds(number) }));
+                new ScriptError
+                {
+                    Id = $"{number}",
+                    Message = "Old",
+                    Page = "/",
+                    Count = 1,
+                    FirstAt = start,
+                    LastAt = start.AddSeconds(number),
+                }));
             return db.SaveChangesAsync();
         });
 

@@ -30,7 +30,9 @@ internal sealed class SecretSearch
             await using var rows = await command.ExecuteReaderAsync();
             while (await rows.ReadAsync())
             {
-                Add(table.Split('.')[^1].Trim('"'), string.Join('\n', Enumerable.Range(0, rows.FieldCount).Select(column => TextOf(rows, column))));
+                Add(
+                    table.Split('.')[^1].Trim('"'),
+                    string.Join('\n', Enumerable.Range(0, rows.FieldCount).Select(column => TextOf(rows, column))));
             }
         }
 

@@ -40,7 +40,8 @@ public sealed class SecretTests
             ["LOG_LEVEL"] = "debug",
             ["LOG_FORMAT"] = "json",
         };
-        await using var campus = await (onSambaAndPostgres ? StartRealAsync(settings) : Campus.StartAsync(new SiteSetup { Settings = settings }));
+        await using var campus =
+            await (onSambaAndPostgres ? StartRealAsync(settings) : Campus.StartAsync(new SiteSetup { Settings = settings }));
         var (site, search) = (campus.Site, new SecretSearch());
         List<string> secrets = [First, Second, Wrong, campus.StaffPassword, FakeSlack.WebhookSecret, OtlpReceiver.Key];
         secrets.AddRange([hub["HTTP_ENDPOINT_HIDDEN_PATH_SECRET"]!, "/HIDDEN_PATH"]);
@@ -74,7 +75,8 @@ public sealed class SecretTests
         collector.Bodies.ToList().ForEach(body => search.Add("traces", body));
 
         Assert.Empty(secrets.SelectMany(secret => search.Find(secret).Select(place => $"{secret} in {place}")));
-        Assert.Superset(new HashSet<string> { "AuditEvents", "log", "traces", "wolverine_incoming_envelopes" }, search.Find(planted).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "AuditEvents", "log", "traces", "wolverine_incoming_envelopes" }, search.Find(planted).ToHashSet());
         Assert.Contains("Links", search.Find(Secrets.Hash(tokens[0].Groups[2].Value)));
         Assert.Contains(collector.Spans, span => span.Attributes.GetValueOrDefault("url.full") == $"{slack.Url}/");
         Assert.Contains(collector.Spans, span => span.Name == "POST reset-password");
@@ -120,7 +122,8 @@ public sealed class SecretTests
         (await visitor.PostAsync("/api/auth/request-password-reset", new { email })).Expect(200);
         var link = (await site.WaitForMailAsync(email, "/reset-password")).Link("/reset-password");
         var form = await Visit.OpenAsync(visitor, link);
-        await form.SubmitAsync([.. form.Document.QuerySelectorAll("input[type=password]").Select(input => (input.GetAttribute("name")!, Second))]);
+        await form.SubmitAsync(
+            [.. form.Document.QuerySelectorAll("input[type=password]").Select(input => (input.GetAttribute("name")!, Second))]);
         await visitor.GetAsync(link);
         (await visitor.GetAsync(link.Replace("?token=", "/"))).Expect(404);
         return [.. session, .. SecretsOf(await site.SignInAsync(username, Second))];
@@ -141,14 +144,17 @@ public sealed class SecretTests
 
     private static async Task EndpointFlowAsync(Campus campus)
     {
-        await campus.PublishAsync(new Diagram("hub").Approval("ask", "role:director").Service("call", "http.request", ("endpoint", "hidden-path"))
-            .Service("grant", "access.grant").Chain("start", "ask").Flow("ask", "call", "approved").Chain("call", "grant", "yes").ToString());
+        await campus.PublishAsync(new Diagram("hub").Approval("ask", "role:director")
+            .Service("call", "http.request", ("endpoint", "hidden-path"))
+            .Service("grant", "access.grant").Chain("start", "ask")
+            .Flow("ask", "call", "approved").Chain("call", "grant", "yes").ToString());
         var id = await campus.AskAsAsync("student", "hub");
         (await campus.DecideAsync("director", id)).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
     }
 
-    private static List<string> SecretsOf(TestClient client) => [client.Cookies.GetAllCookies()[BrowserSession.Cookie]!.Value, client.CsrfToken!];
+    private static List<string> SecretsOf(TestClient client) =>
+        [client.Cookies.GetAllCookies()[BrowserSession.Cookie]!.Value, client.CsrfToken!];
 
     /// <summary>Leaks a token in each of the ways that the search must notice.</summary>
     private static Task PlantAsync(TestSite site, string token) => site.InScopeAsync(async services =>

@@ -29,17 +29,22 @@ public sealed class TraceTests
 
         var path = await PathAsync(collector, "ldap add", "click", "submit", "POST decide", "job step.run", "ldap add");
         Assert.Single(campus.Domain.FindUsers($"(sAMAccountName={username})"));
-        await Eventually.TrueAsync(() => collector.Spans.Any(span => span.Name == "mail send" && collector.PathTo(span)[0].Id == path[0].Id));
+        await Eventually.TrueAsync(
+            () => collector.Spans.Any(span => span.Name == "mail send" && collector.PathTo(span)[0].Id == path[0].Id));
         Assert.Equal(id, path[3].Attributes["uar.request.id"]);
         Assert.Equal(["browser", "browser", "server", "server", "server"], path.Select(span => span.Resource["module.name"]));
-        Assert.All(path, span => Assert.Equal(("uar", "production"), (span.Resource["service.name"], span.Resource["deployment.environment"])));
+        Assert.All(
+            path, span => Assert.Equal(("uar", "production"), (span.Resource["service.name"], span.Resource["deployment.environment"])));
         Assert.All(path, span => Assert.Matches(@"^\d+\.\d+\.\d+", span.Resource["service.version"]));
         Assert.Matches($@"POST /decide 302 [\d.]+ ms user=- trace={path[0].Trace}", site.Log);
-        Assert.True(await site.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Type == "task.decided" && each.TraceId == path[0].Trace)));
+        Assert.True(
+            await site.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Type == "task.decided" && each.TraceId == path[0].Trace)));
 
         await MetricAsync(collector, "uar.tasks.open approval", 0);
-        await Eventually.TrueAsync(() => collector.Metrics.Keys.Any(name => name.StartsWith("uar.decision.duration", StringComparison.Ordinal)));
-        Assert.Equal(1, Assert.Single(collector.Metrics, metric => metric.Key.StartsWith("uar.decision.duration", StringComparison.Ordinal)).Value);
+        await Eventually.TrueAsync(
+            () => collector.Metrics.Keys.Any(name => name.StartsWith("uar.decision.duration", StringComparison.Ordinal)));
+        Assert.Equal(
+            1, Assert.Single(collector.Metrics, metric => metric.Key.StartsWith("uar.decision.duration", StringComparison.Ordinal)).Value);
         Assert.All(collector.Bodies, body => Assert.DoesNotMatch($"{mail.Token}|#fragment|secret=query", body));
 
         // Sweeps, queues and gauges have polled the database all along.

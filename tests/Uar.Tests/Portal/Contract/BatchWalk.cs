@@ -31,7 +31,10 @@ public sealed class BatchWalk : IPortalWalk
         });
         await c.CallAsync("POST /api/admin/batch-accounts/create", body: new
         {
-            accounts = new[] { new { name = "Bo Batch", email = "bo.batch@college.test", institution = "A college", eventReason = "A workshop" } },
+            accounts = new[]
+            {
+                new { name = "Bo Batch", email = "bo.batch@college.test", institution = "A college", eventReason = "A workshop" },
+            },
             accountExpiresAt,
         });
         await c.CallAsync("GET /api/admin/batch-accounts");

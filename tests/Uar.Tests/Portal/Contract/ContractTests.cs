@@ -28,7 +28,8 @@ public class ContractTests
             }
         }
 
-        var uncalled = shapes.Select(shape => shape.Key).Except(contract.Called).Where(_ => only is null).Select(call => $"{call}: no walk calls it");
+        var uncalled = shapes.Select(shape => shape.Key).Except(contract.Called)
+            .Where(_ => only is null).Select(call => $"{call}: no walk calls it");
         string[] faults = [.. contract.Mismatches.Distinct(), .. uncalled];
         Assert.True(faults.Length == 0 && contract.Called.Count > 0, string.Join('\n', faults));
         TestContext.Current.TestOutputHelper!.WriteLine(string.Join('\n', contract.Differences));
@@ -37,7 +38,8 @@ public class ContractTests
     [Fact]
     public void A_missing_key_a_wrong_type_a_null_and_an_empty_list_are_differences()
     {
-        var shape = JsonNode.Parse("""{"rows":[{"id":"string","end":"string|null","n":"number"}],"ok":"boolean","tags":["string"],"any":"null"}""");
+        var shape = JsonNode.Parse(
+            """{"rows":[{"id":"string","end":"string|null","n":"number"}],"ok":"boolean","tags":["string"],"any":"null"}""");
         var answer = JsonNode.Parse("""{"rows":[{"id":7,"end":null}],"ok":null,"tags":[],"any":1,"more":2}""");
 
         Assert.Equal(["rows.id", "rows.n", "ok", "tags"], Shapes.Compare(shape, [answer], "").Select(difference => difference.Path));

@@ -21,7 +21,8 @@ public sealed class LifecycleWalk : IPortalWalk
         var disabling = await c.CallAsync($"POST {Route}", body: Order("disable_both"));
         await c.CallAsync($"GET {Route}/{{id}}", [disabling.Json["action"]!["id"]!.ToString()]);
         var restore = new { actionType = "restore_vpn", targetAccountType = "VPN", targetUsername = Name };
-        await c.CallAsync($"POST {Route}/batch", body: new { batchType = "restore", description = "Back again", actions = new[] { restore } });
+        await c.CallAsync(
+            $"POST {Route}/batch", body: new { batchType = "restore", description = "Back again", actions = new[] { restore } });
         await c.CallAsync($"GET {Route}/batch");
         await c.CallAsync($"GET {Route}");
 
@@ -32,6 +33,7 @@ public sealed class LifecycleWalk : IPortalWalk
         await c.CallAsync($"DELETE {Route}/{{id}}", [later]);
         await c.CallAsync($"POST {Route}/process", body: new { processAll = true });
         await c.CallAsync(
-            "GET /api/cron/process-lifecycle-queue", client: c.Campus.Stranger, headers: [("Authorization", $"Bearer {PortalContract.CronSecret}")]);
+            "GET /api/cron/process-lifecycle-queue", client: c.Campus.Stranger,
+            headers: [("Authorization", $"Bearer {PortalContract.CronSecret}")]);
     }
 }

@@ -4,7 +4,9 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Portal.Contract;
 
-/// <summary>Makes the calls of one feature. <see cref="ContractTests"/> finds every walk, and runs them one after another on one site.</summary>
+/// <summary>
+/// Makes the calls of one feature. <see cref="ContractTests"/> finds every walk, and runs them one after another on one site.
+/// </summary>
 public interface IPortalWalk
 {
     Task RunAsync(PortalContract c);
@@ -25,7 +27,9 @@ public sealed partial class PortalContract(Campus campus, JsonObject shapes)
     public SortedSet<string> Differences { get; } = [];
 
     /// <param name="call">As the shapes name it. <paramref name="ids"/> fill its placeholders in order.</param>
-    /// <param name="differs">Paths such as <c>event.password</c>, with all below them, or <c>status</c>. Lists add nothing to a path.</param>
+    /// <param name="differs">
+    /// Paths such as <c>event.password</c>, with all below them, or <c>status</c>. Lists add nothing to a path.
+    /// </param>
     public async Task<Reply> CallAsync(
         string call,
         string[]? ids = null,

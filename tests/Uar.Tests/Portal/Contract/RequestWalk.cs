@@ -23,7 +23,8 @@ public sealed class RequestWalk : IPortalWalk
 
         var linked = await c.Campus.AskAndConfirmAsync("walk-linked@example.edu", "Lin Ked");
         await c.Campus.Site.AddOldAccountAsync("walk-old");
-        await ActAsync(c, linked, "manual-assign", new { linkedAdUsername = "walk-old", notes = "Known to us", forceAssignment = true }, NotYetMade);
+        await ActAsync(
+            c, linked, "manual-assign", new { linkedAdUsername = "walk-old", notes = "Known to us", forceAssignment = true }, NotYetMade);
         await c.CallAsync("GET /api/admin/requests", differs: ["requests.accountPassword", "requests.verificationToken"]);
     }
 
@@ -35,9 +36,18 @@ public sealed class RequestWalk : IPortalWalk
     {
         const string Email = "walk-guest@example.org";
         var (campus, end) = (c.Campus, c.Campus.Site.Clock.GetUtcNow().AddDays(30));
-        var created = await (await campus.As("admin")).PostAsync("/api/admin/events", new { name = "Walk", description = "Outdoors", endDate = end });
+        var created = await (await campus.As("admin"))
+            .PostAsync("/api/admin/events", new { name = "Walk", description = "Outdoors", endDate = end });
         string[] eventIds = [created.Expect(201).Json["event"]!["id"]!.ToString()];
-        var form = new { name = "Gus Guest", email = Email, isInternal = false, institution = "A college", eventReason = "A course", eventIds };
+        var form = new
+        {
+            name = "Gus Guest",
+            email = Email,
+            isInternal = false,
+            institution = "A college",
+            eventReason = "A course",
+            eventIds,
+        };
         var id = (await c.CallAsync("POST /api/request", body: form, client: campus.Stranger))["requestId"]!;
         await campus.Site.WaitForMailAsync(Email, "/verify/");
         await ActAsync(c, id, "resend-verification");
@@ -61,7 +71,8 @@ public sealed class RequestWalk : IPortalWalk
     {
         var (id, faculty) = (await c.Campus.AskAndConfirmAsync("walk-member@example.edu", "Mem Ber"), await c.Campus.As("faculty"));
         await ActAsync(c, id, "save-credentials", new { ldapUsername = "walk-first", password = Password }, Secrets);
-        await ActAsync(c, id, "update-account", new { oldLdapUsername = "walk-first", newLdapUsername = "walk-member", newPassword = Password });
+        await ActAsync(
+            c, id, "update-account", new { oldLdapUsername = "walk-first", newLdapUsername = "walk-member", newPassword = Password });
         await ActAsync(c, id, "create-account", differs: NotYetBegun);
         await ActAsync(c, id, "notify-faculty", differs: NotYetBegun);
         await ActAsync(c, id, "undo-notify-faculty", differs: NotYetBegun);
@@ -79,7 +90,8 @@ public sealed class RequestWalk : IPortalWalk
         await site.WaitForMailAsync(Email, "/account/activate");
         await ActAsync(c, id, "resend-activation");
         var token = (await site.WaitForMailAsync(Email, "/account/activate", count: 2)).Token;
-        await c.CallAsync("POST /api/account/activate", body: new { token, username = "walk-member", newPassword = $"First-{Password}" }, client: client);
+        await c.CallAsync(
+            "POST /api/account/activate", body: new { token, username = "walk-member", newPassword = $"First-{Password}" }, client: client);
 
         await ActAsync(c, id, "reset-password");
         await site.WaitForMailAsync(Email, "/reset-password?token");

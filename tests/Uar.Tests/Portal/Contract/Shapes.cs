@@ -42,7 +42,9 @@ internal static class Shapes
 
     private static IEnumerable<(string Path, string What)> CompareMember(string key, JsonNode? shape, List<JsonNode> owners, string path)
     {
-        var (here, values) = (path == "" ? key : $"{path}.{key}", owners.Where(owner => owner.AsObject().ContainsKey(key)).Select(owner => owner[key]).ToList());
+        var (here, values) = (path == ""
+            ? key
+            : $"{path}.{key}", owners.Where(owner => owner.AsObject().ContainsKey(key)).Select(owner => owner[key]).ToList());
         return values.Count == 0 ? [(here, "is missing")] : Compare(shape, values, here);
     }
 

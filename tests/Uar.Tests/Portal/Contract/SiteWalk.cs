@@ -49,7 +49,14 @@ public sealed class SiteWalk : IPortalWalk
     {
         const string Address = "site-walk@example.edu";
         var before = (await c.CallAsync("GET /api/admin/settings")).Json["settings"];
-        var body = new { loginDisabled = false, emailFrom = Address, adminEmail = Address, facultyEmail = Address, studentDirectorEmails = Address };
+        var body = new
+        {
+            loginDisabled = false,
+            emailFrom = Address,
+            adminEmail = Address,
+            facultyEmail = Address,
+            studentDirectorEmails = Address,
+        };
         await c.CallAsync("PATCH /api/admin/settings", body: body);
         (await (await c.Campus.As("admin")).PatchAsync("/api/admin/settings", before)).Expect(200);
     }
@@ -60,7 +67,8 @@ public sealed class SiteWalk : IPortalWalk
         browser.Http.DefaultRequestHeaders.UserAgent.ParseAdd("SiteWalk/1");
         await browser.SignInAsync("student2");
         var sessions = (await c.CallAsync("GET /api/admin/sessions")).Json["sessions"]!.AsArray();
-        await c.CallAsync("DELETE /api/admin/sessions", query: $"?id={sessions.Single(each => $"{each!["username"]}" == "student2")!["id"]}");
+        await c.CallAsync(
+            "DELETE /api/admin/sessions", query: $"?id={sessions.Single(each => $"{each!["username"]}" == "student2")!["id"]}");
         c.Campus.Forget("student2");
     }
 }

@@ -6,7 +6,8 @@ public sealed class SupportWalk : IPortalWalk
     {
         var student = await c.Campus.As("student2");
         var request = await c.Campus.AskAsAsync(
-            "student2", "temporary", new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT1H" });
+            "student2", "temporary",
+            new { resource = "prod-read", purpose = "Logs", justification = "A fault in production", duration = "PT1H" });
         var body = new { subject = "Walkabout", body = "Is it coming?", category = "SOC", severity = "low", relatedRequestId = request };
         string[] id = [(await c.CallAsync("POST /api/support/tickets", body: body, client: student))["ticketId"]!];
         await c.CallAsync("POST /api/support/tickets/{id}/responses", id, new { message = "Soon." });

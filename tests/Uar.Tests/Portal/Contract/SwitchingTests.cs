@@ -23,14 +23,17 @@ public sealed class SwitchingTests(PlainSite plain) : IClassFixture<PlainSite>
         Assert.Equal("/admin?tab=//elsewhere", (await Visit.OpenAsync(admin, "/admin?tab=//elsewhere")).Expect(200).Url);
     }
 
-    /// <summary>The portal has 25 known faults in its requests and 30 in its operations. <c>-trait "Fault=requests 3"</c> runs one's tests.</summary>
+    /// <summary>
+    /// The portal has 25 known faults in its requests and 30 in its operations. <c>-trait "Fault=requests 3"</c> runs one's tests.
+    /// </summary>
     [Fact]
     public void Each_fault_of_the_portal_has_a_test()
     {
         var faults = Enumerable.Range(1, 25).Select(n => $"requests {n}").Concat(Enumerable.Range(1, 30).Select(n => $"operations {n}"));
 
         var tested = typeof(SwitchingTests).Assembly.GetTypes().SelectMany(type => type.GetMethods())
-            .SelectMany(method => method.GetCustomAttributes<TraitAttribute>()).Where(trait => trait.Name == "Fault").Select(trait => trait.Value);
+            .SelectMany(method => method.GetCustomAttributes<TraitAttribute>())
+            .Where(trait => trait.Name == "Fault").Select(trait => trait.Value);
 
         Assert.Equal("", string.Join(", ", faults.Except(tested)));
     }

@@ -10,7 +10,15 @@ public sealed class VpnWalk : IPortalWalk
 
     private static async Task RecordsAsync(PortalContract c)
     {
-        var body = new { username = "walk-vpn", name = "Val Walk", email = "val@example.edu", portalType = "Limited", password = "x", notes = "New" };
+        var body = new
+        {
+            username = "walk-vpn",
+            name = "Val Walk",
+            email = "val@example.edu",
+            portalType = "Limited",
+            password = "x",
+            notes = "New",
+        };
         string[] id = [(await c.CallAsync("POST /api/admin/vpn-accounts", body: body))["id"]!];
         await c.CallAsync("GET /api/admin/vpn-accounts");
         await c.CallAsync("PATCH /api/admin/vpn-accounts/{id}/status", id, new { status = "active", reason = "Approved", changedBy = "x" });
@@ -20,14 +28,22 @@ public sealed class VpnWalk : IPortalWalk
         await c.CallAsync("GET /api/admin/vpn-accounts/{id}/comments", id);
         await c.CallAsync("DELETE /api/admin/vpn-accounts/{id}", id);
         await c.CallAsync(
-            "PATCH /api/admin/vpn-accounts/bulk-status", body: new { accountIds = id, newStatus = "active", reason = "OK", createdByFaculty = true });
+            "PATCH /api/admin/vpn-accounts/bulk-status",
+            body: new { accountIds = id, newStatus = "active", reason = "OK", createdByFaculty = true });
     }
 
     private static async Task ImportsAsync(PortalContract c)
     {
         var records = Enumerable.Range(1, 2).Select(number =>
             new { vpnUsername = $"walk-row{number}", fullName = "Ro Walker", email = $"row{number}@example.edu", rawData = new { user = "row" } });
-        var body = new { userType = "Internal", portalType = "Limited", fileName = "walk.csv", columnMapping = new { vpnUsername = "0" }, records };
+        var body = new
+        {
+            userType = "Internal",
+            portalType = "Limited",
+            fileName = "walk.csv",
+            columnMapping = new { vpnUsername = "0" },
+            records,
+        };
         string[] id = [(string)(await c.CallAsync("POST /api/admin/vpn-import", body: body)).Json["data"]!["importId"]!];
         var rows = (await (await c.Campus.As("admin")).GetAsync($"/api/admin/vpn-import/{id[0]}")).Json["data"]!["importRecords"]!;
         await c.CallAsync("POST /api/admin/vpn-import/match", body: new { recordId = (string?)rows[0]!["id"], adUsername = "owner" });

@@ -30,7 +30,8 @@ public sealed class PortalAccessTests
         var lone = Assert.Single((await admin.GetAsync("/api/grants?person=alone")).Json["items"]!.AsArray())!;
         Assert.Equal("dean", (string?)lone["approvedBy"]![0]);
         Assert.Empty((await admin.GetAsync("/api/grants?person=revoked")).Json["items"]!.AsArray());
-        Assert.Single((await admin.GetAsync($"/api/grants?person=revoked&at={Past.AddDays(-1):yyyy-MM-dd}T12:00:00Z")).Json["items"]!.AsArray());
+        Assert.Single(
+            (await admin.GetAsync($"/api/grants?person=revoked&at={Past.AddDays(-1):yyyy-MM-dd}T12:00:00Z")).Json["items"]!.AsArray());
         Assert.Equal(["Third", "Second", "First"], (await admin.GetAsync("/api/admin/vpn-accounts/promoted")).Json["statusLogs"]!.AsArray()
             .Select(entry => $"{entry!["reason"]}".Split(' ')[^1]));
         foreach (var page in new[] { "vpn", "vpn/twin", "vpn/late", $"requests/{lone["requestId"]}", "reports", "access" })
@@ -103,11 +104,22 @@ public sealed class PortalAccessTests
 
             if (request is not null && name != "homeless")
             {
-                await AddAccountAsync(site, name == "waiting" ? "other-name" : name, $"for-{name}", enabled: name != "waiting", $"{name}@example.org");
+                await AddAccountAsync(
+                    site, name == "waiting" ? "other-name" : name, $"for-{name}", enabled: name != "waiting", $"{name}@example.org");
             }
 
-            var person = new { id = name, username = name, name, email = $"{name}@example.org", portalType = "External", status, canRestore = true };
-            await portal.AddAsync("VPNAccount", person, new { accessRequestId = request is null ? "gone" : $"for-{name}" }, columns ?? new { });
+            var person = new
+            {
+                id = name,
+                username = name,
+                name,
+                email = $"{name}@example.org",
+                portalType = "External",
+                status,
+                canRestore = true,
+            };
+            await portal.AddAsync(
+                "VPNAccount", person, new { accessRequestId = request is null ? "gone" : $"for-{name}" }, columns ?? new { });
         }
 
         await AddAsync("tied", "active", new { accountExpiresAt = Future }, new { expiresAt = Future });
@@ -126,32 +138,46 @@ public sealed class PortalAccessTests
         await portal.AddAsync("VPNAccountStatusLog", new { accountId = "alone", newStatus = "active", changedBy = "Dean" });
         await portal.AddAsync("VPNAccountStatusLog", new { accountId = "revoked", newStatus = "active" });
         await portal.AddAsync("VPNAccountStatusLog", new { accountId = "promoted", newStatus = "active", reason = "First" });
-        await portal.AddAsync("VPNRoleChange", new { vpnAccountId = "promoted", previousRole = "Limited", newRole = "Management", reason = "Second" });
-        await portal.AddAsync("VPNAccountStatusLog", new { accountId = "promoted", oldStatus = "active", newStatus = "active", reason = "Third" });
+        await portal.AddAsync(
+            "VPNRoleChange", new { vpnAccountId = "promoted", previousRole = "Limited", newRole = "Management", reason = "Second" });
+        await portal.AddAsync(
+            "VPNAccountStatusLog", new { accountId = "promoted", oldStatus = "active", newStatus = "active", reason = "Third" });
     }
 
     private static async Task AddBatchesAsync(TestPortal portal, TestSite site)
     {
         foreach (var (id, status) in new[] { ("done", "completed"), ("cancelled", "cancelled"), ("unfinished", "processing") })
         {
-            await portal.AddAsync("BatchAccountCreation", new { id, status, description = "Contest", createdBy = "director", linkedTicketId = "gone" });
+            await portal.AddAsync(
+                "BatchAccountCreation", new { id, status, description = "Contest", createdBy = "director", linkedTicketId = "gone" });
         }
 
         (string Batch, string Name, string Status, bool? Enabled)[] items =
         [
             ("done", "member", "completed", true), ("done", "off", "completed", false), ("done", "asked", "completed", true),
-            ("done", "usurped", "completed", null), ("cancelled", "deleted", "completed", null), ("cancelled", "left-on", "completed", true),
+            ("done", "usurped", "completed", null), ("cancelled", "deleted", "completed", null),
+            ("cancelled", "left-on", "completed", true),
             ("unfinished", "halfway", "processing", true), ("unfinished", "never", "processing", null),
         ];
         foreach (var (batchId, name, status, enabled) in items)
         {
-            var item = new { batchId, name, status, accountType = "AD", ldapUsername = name, email = $"{name}@example.org", accountExpiresAt = Future };
+            var item = new
+            {
+                batchId,
+                name,
+                status,
+                accountType = "AD",
+                ldapUsername = name,
+                email = $"{name}@example.org",
+                accountExpiresAt = Future,
+            };
             await portal.AddAsync("BatchAccountItem", item);
             await (enabled is null ? Task.CompletedTask : AddAccountAsync(site, name, batchId, enabled.Value, item.email));
             if (name is "member" or "left-on")
             {
                 await portal.AddAsync("BatchAccountItem", item, new { accountType = "VPN", vpnUsername = name });
-                await portal.AddAsync("VPNAccount", new { batchId, username = name, name, portalType = "External", status = "active", expiresAt = Future });
+                await portal.AddAsync(
+                    "VPNAccount", new { batchId, username = name, name, portalType = "External", status = "active", expiresAt = Future });
             }
         }
 
@@ -169,7 +195,8 @@ public sealed class PortalAccessTests
         new TestDirectory(site).AddUserAsync(username, email, enabled: enabled, description: $"UAR | Request ID: {madeFor}");
 
     private static async Task<List<string>> ActiveAsync(TestClient admin) =>
-        [.. (await admin.GetAsync("/api/admin/vpn-accounts?status=active")).Json["accounts"]!.AsArray().Select(each => $"{each!["username"]}").Order()];
+        [.. (await admin.GetAsync("/api/admin/vpn-accounts?status=active")).Json["accounts"]!
+            .AsArray().Select(each => $"{each!["username"]}").Order()];
 
     private static async Task<string> BatchAsync(TestClient admin, string id)
     {

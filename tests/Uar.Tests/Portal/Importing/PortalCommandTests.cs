@@ -25,7 +25,8 @@ public sealed class PortalCommandTests
             request);
         var role = $"reader_{Guid.NewGuid():N}";
         await portal.RunAsync($"CREATE ROLE {role} LOGIN PASSWORD 'only-reads'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}");
-        var import = $"import portal --from {new UriBuilder(portal.Url) { UserName = role, Password = "only-reads" }.Uri} --data {site.Folder}";
+        var import =
+            $"import portal --from {new UriBuilder(portal.Url) { UserName = role, Password = "only-reads" }.Uri} --data {site.Folder}";
         try
         {
             await using (var killed = new UarProcess(site.Folder, import))
@@ -34,7 +35,8 @@ public sealed class PortalCommandTests
             }
 
             var empty = await DumpAsync();
-            Assert.DoesNotContain(empty, row => row.Contains(request, StringComparison.Ordinal) || row.StartsWith("ImportedRows", StringComparison.Ordinal));
+            Assert.DoesNotContain(
+                empty, row => row.Contains(request, StringComparison.Ordinal) || row.StartsWith("ImportedRows", StringComparison.Ordinal));
 
             await portal.RunAsync("""DELETE FROM "RequestComment" WHERE id::int > 1200""");
             var dry = await UarProcess.RunAsync(0, site.Folder, $"{import} --dry-run");
@@ -77,7 +79,8 @@ public sealed class PortalCommandTests
         };
 
         Assert.Contains("uar import portal --from", await UarProcess.RunAsync(2, site.Folder, "serve --urls http://127.0.0.1:0", settings));
-        Assert.Matches("FAIL +Database +DATABASE_URL names the portal's own", await UarProcess.RunAsync(1, site.Folder, "doctor", settings));
+        Assert.Matches(
+            "FAIL +Database +DATABASE_URL names the portal's own", await UarProcess.RunAsync(1, site.Folder, "doctor", settings));
         Assert.Equal(before, await portal.RunAsync(Relations));
     }
 

@@ -70,7 +70,8 @@ public sealed class PortalRecordsTests
 
         var records = (await admin.GetAsync("/api/admin/vpn-accounts")).Expect(200).Json["accounts"]!.AsArray();
         Assert.Equal(
-            ((string[])(await portal.RunAsync("""SELECT array_agg(concat_ws(' ', username, status, "portalType")) FROM "VPNAccount" """))!).Order(),
+            ((string[])(await portal.RunAsync("""SELECT array_agg(concat_ws(' ', username, status, "portalType")) FROM "VPNAccount" """))!)
+                .Order(),
             records.Select(record => $"{record!["username"]} {record["status"]} {record["portalType"]}").Order());
         Assert.Equal(
             await portal.RunAsync("""SELECT "facultyEmail" FROM "SystemSettings" """),
@@ -110,7 +111,14 @@ public sealed class PortalRecordsTests
 
     private static async Task AddOddRowsAsync(TestPortal portal)
     {
-        await portal.AddAsync("SupportTicket", new { id = "ticket", subject = Long, body = "<b>Zoë</b>", status = "on_hold", username = "Student" },
+        await portal.AddAsync("SupportTicket", new
+        {
+            id = "ticket",
+            subject = Long,
+            body = "<b>Zoë</b>",
+            status = "on_hold",
+            username = "Student",
+        },
             new { severity = "urgent", relatedRequestId = "gone", createdAt = DateTimeOffset.UtcNow });
         await portal.AddAsync(
             "SupportTicket", new { id = "older-than-the-account", subject = "A leaver's", status = "open", username = "student" });
@@ -123,23 +131,53 @@ public sealed class PortalRecordsTests
         await portal.AddAsync("SystemSettings", new { loginDisabled = true, manualOverride = true, externalRegistrationDisabled = true },
             new { adminEmail = "a@example.edu, B@example.edu,", facultyEmail = "the dean" });
         await portal.AddAsync("NotificationBanner", new { message = "We have moved", type = "party", isActive = true });
-        await portal.AddAsync("AccountLifecycleAction", new { id = "queued", actionType = "revoke_vpn", targetUsername = "Ann", status = "queued" },
+        await portal.AddAsync("AccountLifecycleAction", new
+        {
+            id = "queued",
+            actionType = "revoke_vpn",
+            targetUsername = "Ann",
+            status = "queued",
+        },
             new { reason = "Left", targetUserId = "gone", batchId = "gone" });
-        await portal.AddAsync("AccountLifecycleAction", new { id = "odd", actionType = Long, targetUsername = Long, status = "processing" });
-        await portal.AddAsync("AccountLifecycleHistory", new { actionId = "queued", @event = "retry", details = "{broken", newStatus = "odd" });
+        await portal.AddAsync(
+            "AccountLifecycleAction", new { id = "odd", actionType = Long, targetUsername = Long, status = "processing" });
+        await portal.AddAsync(
+            "AccountLifecycleHistory", new { actionId = "queued", @event = "retry", details = "{broken", newStatus = "odd" });
         await portal.AddAsync("VPNAccount", new { id = "ann", username = "ann", name = "Ann", portalType = "Limited", status = "active" });
         await portal.AddAsync("VPNImport", new { id = "list", userType = "Internal", fileName = "list.csv", status = "paused" });
-        await portal.AddAsync("VPNImportRecord", new { importId = "list", vpnUsername = "bob", adUsername = "nobody", matchStatus = "matched" },
+        await portal.AddAsync("VPNImportRecord", new
+        {
+            importId = "list",
+            vpnUsername = "bob",
+            adUsername = "nobody",
+            matchStatus = "matched",
+        },
             new { rawData = $$"""{"user":"bob","Password":"{{Password}}"}""" });
         await portal.AddAsync("ADAccountSync", new { id = "sync", status = "running", totalADAccounts = 7 });
         await portal.AddAsync("ADAccountSync", new { status = "running" });
-        await portal.AddAsync("ADAccountMatch", new { syncId = "sync", adUsername = Long, accessRequestId = "gone", wasAutoAssigned = true });
+        await portal.AddAsync(
+            "ADAccountMatch", new { syncId = "sync", adUsername = Long, accessRequestId = "gone", wasAutoAssigned = true });
         await portal.AddAsync("ADAccountComment", new { accountId = "gone", accountUsername = "Student", comment = "Keeps the keys" });
-        await portal.AddAsync("AuditLog", new { id = "refused", action = "login_attempt", category = "auth", username = Long, userAgent = "Lynx" },
+        await portal.AddAsync("AuditLog", new
+        {
+            id = "refused",
+            action = "login_attempt",
+            category = "auth",
+            username = Long,
+            userAgent = "Lynx",
+        },
             new { errorMessage = $"Could not open https://uar.example.edu/api/verify?token={Token}&x=1", targetId = Long });
-        await portal.AddAsync("AuditLog", new { id = "secrets", action = "audit.chain_wound_back", category = "Any Text", username = "Zoë", success = true },
+        await portal.AddAsync("AuditLog", new
+        {
+            id = "secrets",
+            action = "audit.chain_wound_back",
+            category = "Any Text",
+            username = "Zoë",
+            success = true,
+        },
             new { details = $$$"""{"note":"Zoë's needle","body":{"newPassword":"{{{Password}}}","passwordSet":true},"query":{"token":["{{{Token}}}"]}}""" });
-        await portal.AddAsync("AuditLog", new { action = "sync_failed", success = true, details = $$"""{"half":"\ud83d","password":"{{Password}}"}""" });
+        await portal.AddAsync(
+            "AuditLog", new { action = "sync_failed", success = true, details = $$"""{"half":"\ud83d","password":"{{Password}}"}""" });
         await portal.RunAsync("""
             INSERT INTO "AuditLog" (id, "createdAt", action, success) SELECT 'log' || n, '2020-01-01', 'view_page', true FROM generate_series(1, 520) n
             """);
@@ -149,11 +187,14 @@ public sealed class PortalRecordsTests
     {
         var owner = await site.SignInAsync("student");
         var ticket = (await owner.GetAsync("/api/support/tickets/ticket")).Expect(200).Json["ticket"]!;
-        Assert.Equal((Long, "open", Long), ((string?)ticket["subject"], (string?)ticket["status"], (string?)ticket["responses"]![0]!["message"]));
+        Assert.Equal(
+            (Long, "open", Long), ((string?)ticket["subject"], (string?)ticket["status"], (string?)ticket["responses"]![0]!["message"]));
         Assert.Contains("&lt;b&gt;", (await owner.GetAsync("/support/tickets/ticket")).Expect(200).Text);
         (await owner.GetAsync("/api/support/tickets/older-than-the-account")).Expect(403);
         (await (await site.SignInAsync("student2")).GetAsync("/api/support/tickets/ticket")).Expect(403);
-        Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.status", StringComparison.Ordinal) && note.Examples is ["ticket: 'on_hold'"]);
+        Assert.Contains(
+            report.Notes,
+            note => note.Text.StartsWith("SupportTicket.status", StringComparison.Ordinal) && note.Examples is ["ticket: 'on_hold'"]);
         Assert.Contains(report.Notes, note => note.Text.StartsWith("SupportTicket.relatedRequestId", StringComparison.Ordinal));
     }
 
@@ -197,7 +238,8 @@ public sealed class PortalRecordsTests
 
     private static async Task CheckLogAsync(TestSite site, TestClient admin, NotingWebhook webhook)
     {
-        async Task<JsonNode> OnlyAsync(string query) => Assert.Single((await admin.GetAsync($"/api/admin/logs?{query}")).Json["logs"]!.AsArray())!;
+        async Task<JsonNode> OnlyAsync(string query) =>
+            Assert.Single((await admin.GetAsync($"/api/admin/logs?{query}")).Json["logs"]!.AsArray())!;
 
         var refused = await OnlyAsync("success=false&category=auth");
         Assert.Equal(("refused", "Lynx", false), ((string?)refused["id"], (string?)refused["userAgent"], (bool)refused["success"]!));
@@ -209,7 +251,8 @@ public sealed class PortalRecordsTests
         var export = (await admin.GetAsync("/api/audit/export")).Expect(200).Text;
         Assert.Equal(523, export.Split('\n').Count(line => line.Contains("\"channel\":\"imported\"")));
         Assert.All(new[] { Token, "Text-42" }, secret => Assert.DoesNotContain(secret, export));
-        var number = await site.DbAsync(db => db.AuditEvents.Where(entry => entry.Uid == "secrets").Select(entry => entry.Id).SingleAsync(Ct));
+        var number = await site.DbAsync(
+            db => db.AuditEvents.Where(entry => entry.Uid == "secrets").Select(entry => entry.Id).SingleAsync(Ct));
         Assert.Contains("Imported from the UAR Portal", (await admin.GetAsync($"/admin/audit/{number}")).Expect(200).Text);
 
         await site.WaitUntilAsync(() => Task.FromResult(webhook.Events.Any(sent => sent.Contains("audit.exported"))), "the export's event");

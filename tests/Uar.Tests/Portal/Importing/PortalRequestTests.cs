@@ -42,7 +42,9 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await AddAsync("lapsed", unconfirmed, new { verificationToken = "lapsed-token", verificationTokenExpiresAt = _now.AddDays(-2) });
         await AddAsync("ancient", unconfirmed, new { verificationTokenExpiresAt = _now.AddYears(-1) });
         await AddAsync("odd", new { status = "on_hold" });
-        await AddAsync("referred", new { status = "pending_faculty", acknowledgedBy = "Admin", acknowledgedAt = _now.AddDays(-20), ldapUsername = "student" });
+        await AddAsync(
+            "referred",
+            new { status = "pending_faculty", acknowledgedBy = "Admin", acknowledgedAt = _now.AddDays(-20), ldapUsername = "student" });
         await AddAsync("twin", new { status = "pending_student_directors", email = "Referred@example.org" });
         await Site.AddOldAccountAsync("veteran");
         await AddAsync("profile", unconfirmed, new
@@ -56,13 +58,19 @@ public sealed class PortalRequestTests : IAsyncLifetime
         });
         await AddMadeAsync("invited");
         await AddMadeAsync("forgetful");
-        await _portal.AddAsync("AccountActivationToken", new { accessRequestId = "invited", tokenHash = Secrets.Hash("invite"), expiresAt = _now.AddDays(2) });
-        await _portal.AddAsync("PasswordResetToken", new { email = "Forgetful@example.org", tokenHash = Secrets.Hash("reset"), expiresAt = _now.AddMinutes(30) });
-        await _portal.AddAsync("PasswordResetToken", new { email = "admin@example.edu", tokenHash = Secrets.Hash("staff"), expiresAt = _now.AddMinutes(30) });
+        await _portal.AddAsync(
+            "AccountActivationToken", new { accessRequestId = "invited", tokenHash = Secrets.Hash("invite"), expiresAt = _now.AddDays(2) });
+        await _portal.AddAsync(
+            "PasswordResetToken",
+            new { email = "Forgetful@example.org", tokenHash = Secrets.Hash("reset"), expiresAt = _now.AddMinutes(30) });
+        await _portal.AddAsync(
+            "PasswordResetToken", new { email = "admin@example.edu", tokenHash = Secrets.Hash("staff"), expiresAt = _now.AddMinutes(30) });
 
         var report = await _portal.ImportIntoAsync(Site);
         Assert.Equal(1, report["PasswordResetToken"].LeftOut["the link leads to no open account that Uar manages"]);
-        Assert.Equal(("expired", "cancelled", "pending_verification"), (await StatusAsync("ancient"), await StatusAsync("odd"), await StatusAsync("lapsed")));
+        Assert.Equal(
+            ("expired", "cancelled", "pending_verification"),
+            (await StatusAsync("ancient"), await StatusAsync("odd"), await StatusAsync("lapsed")));
         Assert.DoesNotContain(await Site.DbAsync(db => db.DumpAsync()), row => row.Contains("fresh-token", StringComparison.Ordinal));
         await SyncAllAsync();
         Assert.Empty(Site.Mail());
@@ -73,7 +81,8 @@ public sealed class PortalRequestTests : IAsyncLifetime
         (await stranger.PostAsync("/api/verify/confirm?token=fresh-token")).Expect(200);
         Assert.Equal("pending_student_directors", await StatusAsync("fresh"));
         (await stranger.PostAsync("/api/verify/confirm?token=lapsed-token")).Expect(400);
-        (await stranger.PostAsync("/api/account/activate", new { token = "invite", username = "invited", newPassword = NewPassword })).Expect(200);
+        (await stranger.PostAsync("/api/account/activate", new { token = "invite", username = "invited", newPassword = NewPassword }))
+            .Expect(200);
         (await stranger.PostAsync("/api/auth/reset-password", new { token = "reset", newPassword = NewPassword })).Expect(200);
         (await (await Site.SignInAsync("veteran")).PostAsync("/api/profile/verify-email/confirm?token=old-profile")).Expect(200);
         await Site.SignInAsync("invited", NewPassword);
@@ -95,11 +104,18 @@ public sealed class PortalRequestTests : IAsyncLifetime
     [Fact]
     public async Task Nobody_gains_access_or_loses_it_unasked_and_no_namesake_is_taken_over()
     {
-        var disabled = new { adAccountStatus = "disabled", adDisabledAt = _now.AddDays(-5), adDisabledBy = "admin", adDisabledReason = "Left" };
+        var disabled = new
+        {
+            adAccountStatus = "disabled",
+            adDisabledAt = _now.AddDays(-5),
+            adDisabledBy = "admin",
+            adDisabledReason = "Left",
+        };
         var past = new { accountExpiresAt = _now.AddDays(-9) };
         await AddMadeAsync("gone", enabled: false, disabled);
         await AddAsync("gone-twice", new { ldapUsername = "Gone", email = "gone@example.org", isManuallyAssigned = true });
-        await AddMadeAsync("back", enabled: true, disabled, new { adAccountStatus = "active", adEnabledAt = _now.AddDays(-4), adEnabledBy = "admin" });
+        await AddMadeAsync(
+            "back", enabled: true, disabled, new { adAccountStatus = "active", adEnabledAt = _now.AddDays(-4), adEnabledBy = "admin" });
         await AddMadeAsync("by-hand", enabled: false);
         await AddMadeAsync("late", enabled: true, past);
         await AddMadeAsync("stays", enabled: true, past);
@@ -110,7 +126,14 @@ public sealed class PortalRequestTests : IAsyncLifetime
         await AddAsync("elsewhere", new { ldapUsername = "elsewhere", accountCreatedAt = _now.AddDays(-25) });
         await Directory.AddUserAsync("linked", name: "Linked", enabled: false, description: "UAR | Request ID: linked");
         await AddAsync("linked", new { linkedAdUsername = "linked", isManuallyAssigned = true });
-        await AddAsync("synced", new { isInternal = true, needsDomainAccount = false, ldapUsername = "student2", approvedAt = _now, email = "student2@elsewhere.edu" });
+        await AddAsync("synced", new
+        {
+            isInternal = true,
+            needsDomainAccount = false,
+            ldapUsername = "student2",
+            approvedAt = _now,
+            email = "student2@elsewhere.edu",
+        });
         await Site.AddOldAccountAsync("s2", "student2@elsewhere.edu");
         await AddAsync("refused", new { status = "rejected", ldapUsername = "back", email = "back@example.org", accountCreatedAt = _now });
 
@@ -167,7 +190,9 @@ public sealed class PortalRequestTests : IAsyncLifetime
     {
         var disabled = new { adAccountStatus = "disabled", adDisabledAt = _now.AddDays(-5), adDisabledBy = "admin" };
         await AddMadeAsync("returned", enabled: false, disabled);
-        await AddAsync("returned-again", new { ldapUsername = "returned", email = "returned@example.org", isManuallyAssigned = true, approvedAt = _now });
+        await AddAsync(
+            "returned-again",
+            new { ldapUsername = "returned", email = "returned@example.org", isManuallyAssigned = true, approvedAt = _now });
         await AddMadeAsync("prolonged", enabled: true, new { accountExpiresAt = _now.AddDays(20) });
         await Directory.SetExpiryAsync("prolonged", _now.AddDays(90));
         foreach (var name in new[] { "expired", "dismissed" })
@@ -176,7 +201,8 @@ public sealed class PortalRequestTests : IAsyncLifetime
         }
 
         await _portal.AddAsync("BatchAccountCreation", new { id = "batched", status = "completed" });
-        await _portal.AddAsync("BatchAccountItem", new { batchId = "batched", status = "completed", accountType = "AD", ldapUsername = "batched" });
+        await _portal.AddAsync(
+            "BatchAccountItem", new { batchId = "batched", status = "completed", accountType = "AD", ldapUsername = "batched" });
         var first = await _portal.ImportIntoAsync(Site);
         Assert.Equal(["prolonged"], first.Notes.Single(note => note.Text.Contains("expire later", StringComparison.Ordinal)).Examples);
 

@@ -58,8 +58,10 @@ public sealed class PortalSampleTests
     private static async Task<Holder> MakeAccountAsync(TestPortal portal, TestDomain domain, string surname, bool enabled)
     {
         var name = domain.Unique(surname);
-        var id = (string)(await portal.RunAsync("""UPDATE "AccessRequest" SET "ldapUsername" = $1 WHERE "ldapUsername" = $2 RETURNING id""", name, $"ub-{surname}"))!;
-        var email = (string)(await portal.RunAsync("""UPDATE "VPNAccount" SET "adUsername" = $1 WHERE "accessRequestId" = $2 RETURNING email""", name, id))!;
+        var id = (string)(await portal.RunAsync(
+            """UPDATE "AccessRequest" SET "ldapUsername" = $1 WHERE "ldapUsername" = $2 RETURNING id""", name, $"ub-{surname}"))!;
+        var email = (string)(await portal.RunAsync(
+            """UPDATE "VPNAccount" SET "adUsername" = $1 WHERE "accessRequestId" = $2 RETURNING email""", name, id))!;
         var dn = domain.AddUser(name, email);
         domain.Set(dn, "userAccountControl", enabled ? "512" : "514");
         domain.Set(dn, "description", $"UAR | Request ID: {id}");
@@ -100,7 +102,8 @@ public sealed class PortalSampleTests
             (await ListAsync(portal, """
                 SELECT concat_ws(' ', id, "approvedBy", to_char("approvedAt", 'YYYY-MM-DD HH24:MI:SS.MS')) FROM "AccessRequest" WHERE status = 'approved'
                 """)).Order(),
-            grants.Select(grant => FormattableString.Invariant($"{grant.RequestId} {grant.ApprovedBy.Single()} {grant.From:yyyy-MM-dd HH:mm:ss.fff}")).Order());
+            grants.Select(grant => FormattableString.Invariant(
+                $"{grant.RequestId} {grant.ApprovedBy.Single()} {grant.From:yyyy-MM-dd HH:mm:ss.fff}")).Order());
         Assert.Equal(40, await campus.Site.DbAsync(db => db.Comments.CountAsync(comment => oldIds.Contains(comment.RequestId), Ct)));
     }
 
@@ -138,7 +141,8 @@ public sealed class PortalSampleTests
         (await campus.Stranger.PostAsync("/api/account/activate", new { token = "mailed", username = invited.Username, newPassword = NewPassword })).Expect(200);
         Assert.True(campus.Domain.CanBind(invited.Username, NewPassword));
 
-        var unconfirmed = await ListAsync(portal, """SELECT unnest(ARRAY[id, "verificationToken"]) FROM "AccessRequest" WHERE email = 'pinwhistle@example.org'""");
+        var unconfirmed = await ListAsync(
+            portal, """SELECT unnest(ARRAY[id, "verificationToken"]) FROM "AccessRequest" WHERE email = 'pinwhistle@example.org'""");
         (await campus.Stranger.PostAsync($"/api/verify/confirm?token={unconfirmed[1]}")).Expect(200);
         Assert.Equal("pending_student_directors", await campus.StatusAsync(unconfirmed[0]));
     }
@@ -160,7 +164,8 @@ public sealed class PortalSampleTests
     private static async Task CheckLogAsync(TestPortal portal, TestSite site)
     {
         var imported = (UarDb db) => db.AuditEvents.Where(entry => entry.Channel == Channels.Imported);
-        await site.WaitUntilAsync(() => site.DbAsync(db => imported(db).AllAsync(entry => entry.Sequence != null, Ct)), "the old events are sealed");
+        await site.WaitUntilAsync(
+            () => site.DbAsync(db => imported(db).AllAsync(entry => entry.Sequence != null, Ct)), "the old events are sealed");
         Assert.Equal(
             (await ListAsync(portal, """SELECT id FROM "AuditLog" """)).Order(),
             (await site.DbAsync(db => imported(db).Select(entry => entry.Uid!).ToListAsync(Ct))).Order());
@@ -171,7 +176,8 @@ public sealed class PortalSampleTests
     private static async Task<string> VpnStatusAsync(Campus campus, Holder holder) =>
         Assert.Single(await campus.Records.VpnRecordsAsync(), record => record.AccessRequestId == holder.RequestId).Status;
 
-    private static async Task<string[]> ListAsync(TestPortal portal, string query) => (string[])(await portal.RunAsync($"SELECT ARRAY({query})"))!;
+    private static async Task<string[]> ListAsync(TestPortal portal, string query) =>
+        (string[])(await portal.RunAsync($"SELECT ARRAY({query})"))!;
 
     private sealed record Holder(string RequestId, string Username, string Email, string Dn);
 }

@@ -8,7 +8,8 @@ namespace Uar.Tests.Portal.Importing;
 /// <summary>Documents in the shapes of the sponsorship system.</summary>
 internal static class SponsoredFiles
 {
-    public const string Error = """{"_id":{"$oid":"5ca24c1e0000000000000e01"},"time":"2019-04-01T00:00:00Z","message":"timed out","stack":"at send"}""";
+    public const string Error =
+        """{"_id":{"$oid":"5ca24c1e0000000000000e01"},"time":"2019-04-01T00:00:00Z","message":"timed out","stack":"at send"}""";
 
     public static ExportFile FileOf(string name, params string[] lines) => new(name, Encoding.UTF8.GetBytes(string.Join('\n', lines)));
 
@@ -19,13 +20,21 @@ internal static class SponsoredFiles
             new { season, year = $"{year}", start, end, next = new { season = "fall", year = "2099" }, renewals = new { notice, reminder } });
 
     /// <summary>Asked at nine on the day, and answered at ten.</summary>
-    public static string Request(int number, string user, string quarter, string day, string status = "approved", string sponsor = "sponsor") =>
+    public static string Request(
+        int number, string user, string quarter, string day, string status = "approved", string sponsor = "sponsor") =>
         JsonSerializer.Serialize(new
         {
             _id = new Dictionary<string, string> { ["$oid"] = IdOf(number) },
             submitter = new { name = user, sunetid = user, address = "192.0.2.7" },
             faculty = new { name = "The sponsor", sunetid = sponsor },
-            user = new { name = user.ToUpperInvariant(), sunetid = user, dept = "Finance", rank = "Postdoc", contact = $"{user}@example.edu" },
+            user = new
+            {
+                name = user.ToUpperInvariant(),
+                sunetid = user,
+                dept = "Finance",
+                rank = "Postdoc",
+                contact = $"{user}@example.edu",
+            },
             request = new { time = $"{day}T09:00:00Z", quarter, description = "Order books", ifsAccess = "/ifs/books", other = "" },
             status,
             history = new[]

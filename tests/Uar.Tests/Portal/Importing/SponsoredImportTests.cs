@@ -102,7 +102,8 @@ public sealed class SponsoredImportTests
     [InlineData("2101-04-01", true, false, 0, 1)]
     [InlineData("2101-04-01", true, true, 0, 0)]
     [InlineData("2101-04-12", true, false, 0, 0)]
-    public async Task The_sponsor_gets_only_the_renewal_mails_that_are_still_to_come(string today, bool notice, bool reminder, int notices, int reminders)
+    public async Task The_sponsor_gets_only_the_renewal_mails_that_are_still_to_come(
+        string today, bool notice, bool reminder, int notices, int reminders)
     {
         await using var campus = await StartAsync(DatabaseKind.Sqlite, today, "ada");
         var earlier = campus.Site.Mail(Sponsor).Count;
@@ -162,7 +163,8 @@ public sealed class SponsoredImportTests
 
         Assert.Equal(
             ["spring-2019 2019-04-01", "autumn-2100 2100-09-20", "lent-2101 2101-01-05", "spring-2101 2101-03-31"],
-            (await site.DbAsync(db => db.Terms.OrderBy(term => term.FirstDay).ToListAsync())).Select(term => $"{term.Key} {term.FirstDay:O}"));
+            (await site.DbAsync(db => db.Terms.OrderBy(term => term.FirstDay).ToListAsync()))
+                .Select(term => $"{term.Key} {term.FirstDay:O}"));
         Assert.Contains(report.Notes, note => note.Examples is ["Winter 2101 (as Lent 2101)"]);
         await campus.GoToAsync("2101-02-13");
         foreach (var person in new[] { "ada", "bob" })
@@ -213,14 +215,16 @@ public sealed class SponsoredImportTests
         return campus;
     }
 
-    private static Task<ImportReport> ImportAsync(TestSite site, ExportFile[] files, ImportOptions? options = null, CancellationToken ct = default) =>
+    private static Task<ImportReport> ImportAsync(
+        TestSite site, ExportFile[] files, ImportOptions? options = null, CancellationToken ct = default) =>
         InProcess.AsOperatorAsync(site, services => services.GetRequiredService<ImportSponsored>().RunAsync(files, options ?? new(), ct));
 
     private static string Counts(ImportReport report) =>
         string.Join(", ", report.Tables.Select(table => $"{table.Name} {table.Imported}+{table.AlreadyThere} of {table.In}"));
 
     private static async Task<IEnumerable<string>> OutcomesAsync(TestClient admin, string term) =>
-        (await admin.GetAsync($"/api/terms/{term}/report")).Expect(200).Items().Select(row => $"{row["username"]} {row["outcome"]}").Order();
+        (await admin.GetAsync($"/api/terms/{term}/report")).Expect(200)
+            .Items().Select(row => $"{row["username"]} {row["outcome"]}").Order();
 
     private static async Task<IEnumerable<string>> GroupsAsync(TestSite site, string person) =>
         (await new TestDirectory(site).AccountAsync(person)).MemberOf.Select(DistinguishedName.CommonName);

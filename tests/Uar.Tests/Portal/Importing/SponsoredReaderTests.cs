@@ -30,7 +30,8 @@ public sealed class SponsoredReaderTests
         string With(string old, string other) => lines.Contains(old) ? lines.Replace(old, other) : throw new ArgumentException(old);
         string[] texts =
         [
-            array, Pretty(array), string.Join('\n', Clean.Select(Pretty)), lines.ReplaceLineEndings("\r\n\r\n") + "\r\n", lines.Replace('\n', '\r'),
+            array, Pretty(array), string.Join('\n', Clean.Select(Pretty)),
+            lines.ReplaceLineEndings("\r\n\r\n") + "\r\n", lines.Replace('\n', '\r'),
             With($$"""{"$oid":"{{IdOf(1)}}"}""", $"\"{IdOf(1)}\""),
             With(Asked, """{"$date":"2019-04-01T02:00:00.000-0700"}"""),
             With(Asked, """{"$date":1554109200000}"""),
@@ -48,7 +49,8 @@ public sealed class SponsoredReaderTests
         ];
         byte[][] files =
         [
-            .. texts.Select(Encoding.UTF8.GetBytes), Marked(Encoding.UTF8, lines), Marked(Encoding.Unicode, lines.ReplaceLineEndings("\r\n")),
+            .. texts.Select(Encoding.UTF8.GetBytes), Marked(Encoding.UTF8, lines),
+            Marked(Encoding.Unicode, lines.ReplaceLineEndings("\r\n")),
             Marked(Encoding.BigEndianUnicode, array), Encoding.Unicode.GetBytes(array),
         ];
 
@@ -105,7 +107,8 @@ public sealed class SponsoredReaderTests
 
         Assert.Equal("a.json line 2", Assert.Single(Read($"{Clean[0]}\n{Clean[0]}").Notes).Place);
         Assert.StartsWith(
-            "a.json line 1 and a.json line 2 are different versions of one request", Refusal(Clean[0], Clean[0].Replace("approved", "expired")));
+            "a.json line 1 and a.json line 2 are different versions of one request",
+            Refusal(Clean[0], Clean[0].Replace("approved", "expired")));
         Assert.Contains("different versions of one quarter", Refusal(Clean[1], Clean[1].Replace("06-12", "06-30")));
     }
 
@@ -113,7 +116,8 @@ public sealed class SponsoredReaderTests
     public void Damage_to_one_line_is_never_a_crash_and_costs_no_other_line()
     {
         var random = new PCG(1, 7);
-        var damage = Gen.Select(Gen.Int[0, Clean.Length - 1], Gen.Int[0, 999], Gen.Int[0, 40], Gen.String[Gen.Char["{}[]\",:\\u$0 e-\0é"], 0, 6]);
+        var damage = Gen.Select(
+            Gen.Int[0, Clean.Length - 1], Gen.Int[0, 999], Gen.Int[0, 40], Gen.String[Gen.Char["{}[]\",:\\u$0 e-\0é"], 0, 6]);
         for (var round = 0; round < 2000; round++)
         {
             var (line, at, cut, noise) = damage.Generate(random, null, out _);

@@ -16,7 +16,8 @@ public sealed class TestPortal : IAsyncDisposable
     private readonly NpgsqlDataSource _source;
     private DateTimeOffset _lastMade = DateTimeOffset.UtcNow.AddDays(-30);
 
-    private TestPortal(TestDatabase database) => (_database, _source) = (database, NpgsqlDataSource.Create(database.Settings.ConnectionString));
+    private TestPortal(TestDatabase database) =>
+        (_database, _source) = (database, NpgsqlDataSource.Create(database.Settings.ConnectionString));
 
     /// <summary>The value of <c>--from</c>.</summary>
     public string Url => _database.Url!;
@@ -37,7 +38,8 @@ public sealed class TestPortal : IAsyncDisposable
         Assert.SkipWhen(string.IsNullOrEmpty(data), "Set UAR_TEST_DATA to a folder that holds uar-portal.sql.");
         var portal = new TestPortal(await TestDatabase.CreateAsync(DatabaseKind.Postgres));
         string[] arguments = ["-qX", "-v", "ON_ERROR_STOP=1", "-1", "-f", Path.Combine(data, "uar-portal.sql"), portal.Url];
-        using var psql = Process.Start(new ProcessStartInfo("psql", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var psql =
+            Process.Start(new ProcessStartInfo("psql", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var output = await Task.WhenAll(psql.StandardOutput.ReadToEndAsync(), psql.StandardError.ReadToEndAsync());
         await psql.WaitForExitAsync();
         Assert.True(psql.ExitCode == 0, output[1]);
@@ -50,7 +52,11 @@ public sealed class TestPortal : IAsyncDisposable
     /// </summary>
     public async Task<string> AddAsync(string table, params object[] columns)
     {
-        var values = new Dictionary<string, object?> { ["id"] = $"c{Guid.NewGuid():N}"[..25], ["createdAt"] = _lastMade = _lastMade.AddSeconds(1) };
+        var values = new Dictionary<string, object?>
+        {
+            ["id"] = $"c{Guid.NewGuid():N}"[..25],
+            ["createdAt"] = _lastMade = _lastMade.AddSeconds(1),
+        };
         foreach (var (given, property) in columns.SelectMany(given => given.GetType().GetProperties().Select(property => (given, property))))
         {
             values[property.Name] = property.GetValue(given);

@@ -12,11 +12,14 @@ public sealed class BulkTests
     public async Task Each_of_several_requests_gets_its_own_decision_and_result()
     {
         await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);
-        async Task<string> TaskOf(string name) => await campus.OpenTaskAsync(await campus.AskAndConfirmAsync($"{name}@example.edu", $"Person {name}"));
-        static IEnumerable<int> Statuses(Reply reply) => reply.Expect(200).Json["results"]!.AsArray().Select(result => (int)result!["status"]!);
+        async Task<string> TaskOf(string name) =>
+            await campus.OpenTaskAsync(await campus.AskAndConfirmAsync($"{name}@example.edu", $"Person {name}"));
+        static IEnumerable<int> Statuses(Reply reply) =>
+            reply.Expect(200).Json["results"]!.AsArray().Select(result => (int)result!["status"]!);
         var (director, other) = (await campus.As("director"), await campus.As("director2"));
         var (ada, bo, linking, typed) = (await TaskOf("ada"), await TaskOf("bo"), await TaskOf("student"), await TaskOf("typed"));
-        await campus.Site.DbAsync(db => db.Tasks.Where(task => task.Id == typed).ExecuteUpdateAsync(set => set.SetProperty(task => task.ConfirmRequester, true)));
+        await campus.Site.DbAsync(
+            db => db.Tasks.Where(task => task.Id == typed).ExecuteUpdateAsync(set => set.SetProperty(task => task.ConfirmRequester, true)));
         Assert.DoesNotContain(typed, (await director.GetAsync("/admin")).Expect(200).Text);
 
         var page = (await Visit.OpenAsync(director, $"/admin/decisions?outcome=rejected&task={ada}&task={bo}&task={linking}")).Expect(200);
@@ -29,7 +32,9 @@ public sealed class BulkTests
         Assert.Contains("Devon Director", done.One("#refused").TextContent);
 
         string[] mixed = [ada, await TaskOf("director"), linking, typed, "unknown"];
-        Assert.Equal([409, 403, 400, 400, 404], Statuses(await director.PostAsync("/api/tasks/decisions", new { taskIds = mixed, outcome = "approved" })));
+        Assert.Equal(
+            [409, 403, 400, 400, 404],
+            Statuses(await director.PostAsync("/api/tasks/decisions", new { taskIds = mixed, outcome = "approved" })));
         (await director.PostAsync("/api/tasks/decisions", new { taskIds = Enumerable.Repeat(ada, 101), outcome = "approved" })).Expect(400);
 
         var both = new { taskIds = new[] { await TaskOf("cy"), await TaskOf("di"), await TaskOf("ed") }, outcome = "approved" };

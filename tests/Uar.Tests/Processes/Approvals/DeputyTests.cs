@@ -10,7 +10,8 @@ public sealed class DeputyTests
     public async Task A_deputy_without_a_role_answers_for_the_absent_person_during_the_period_only()
     {
         await using var campus = await Campus.StartAsync();
-        var (first, second) = (await campus.AskAndConfirmAsync("ada@example.edu"), await campus.AskAndConfirmAsync("bo@example.edu", "Bo Chen"));
+        var (first, second) =
+            (await campus.AskAndConfirmAsync("ada@example.edu"), await campus.AskAndConfirmAsync("bo@example.edu", "Bo Chen"));
         var deputy = await campus.As("student");
         (await deputy.GetAsync("/admin")).Expect(403);
         await campus.NameDeputyAsync("director", "student", fromDay: 1, untilDay: 2);
@@ -50,7 +51,8 @@ public sealed class DeputyTests
         await using var campus = await Campus.StartAsync();
         var period = await campus.NameDeputyAsync("director", "student");
         await campus.NameDeputyAsync("faculty", "student2");
-        Assert.Contains("your own", (await campus.DecideAsync("student", await campus.AskAndConfirmAsync("student@example.edu"))).Expect(403)["error"]);
+        Assert.Contains(
+            "your own", (await campus.DecideAsync("student", await campus.AskAndConfirmAsync("student@example.edu"))).Expect(403)["error"]);
         var ofAbsent = await campus.AskAndConfirmAsync("director@example.edu");
         Assert.Contains("request of Dana", (await campus.DecideAsync("student", ofAbsent)).Expect(403)["error"]);
         Assert.Equal("0", await campus.InboxSizeAsync("student"));
@@ -99,7 +101,8 @@ public sealed class DeputyTests
         await campus.WaitForStatusAsync(id, "approved");
 
         var (faculty, until) = (await campus.As("faculty"), campus.Site.Clock.GetUtcNow().AddDays(3));
-        var named = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => faculty.PostAsync("/api/deputies", new { deputy = "owner", until })));
+        var named = await Task.WhenAll(
+            Enumerable.Range(0, 4).Select(_ => faculty.PostAsync("/api/deputies", new { deputy = "owner", until })));
         Assert.Equal([201, 409, 409, 409], named.Select(reply => reply.Status).Order());
     }
 

@@ -12,7 +12,8 @@ public sealed class HandOverTests
     {
         await using var campus = await Campus.StartAsync();
         await campus.PublishAsync(ApprovalJourneys.OneStage("slow", "user:director")
-            .Timer("tardy", "review", "timeDuration", "P1D", interrupts: false).Service("escalate", "task.escalate", ("to", "role:director; user:student2"))
+            .Timer("tardy", "review", "timeDuration", "P1D", interrupts: false)
+            .Service("escalate", "task.escalate", ("to", "role:director; user:student2"))
             .Add("""<endEvent id="escalated"/>""").Chain("tardy", "escalate", "escalated").ToString());
         var id = await campus.AskAsAsync("student", "slow");
         await campus.LinkOfAsync("director");
@@ -67,7 +68,8 @@ public sealed class HandOverTests
         var raced = await campus.OpenTaskAsync(await campus.AskAndConfirmAsync("ada@example.edu"));
         await campus.As("director");
         var replies = await Task.WhenAll(
-            campus.AnswerAsync("director", raced, new { outcome = "approved" }), admin.PostAsync($"/api/tasks/{raced}/reassign", To("faculty")));
+            campus.AnswerAsync("director", raced, new { outcome = "approved" }),
+            admin.PostAsync($"/api/tasks/{raced}/reassign", To("faculty")));
         Assert.Contains((replies[0].Status, replies[1].Status), new[] { (200, 409), (403, 200) });
     }
 }

@@ -26,7 +26,8 @@ public sealed class AccountTests
     {
         await using var campus = await Campus.StartRealAsync();
         var stem = campus.Domain.Unique("n");
-        string[] names = [$"{stem} Núñez, José, + (Pepe) \\ *", stem, $"{stem} Wolfeschlegelsteinhausen", $"{stem} Wolfeschlegelsteinhausen"];
+        string[] names =
+            [$"{stem} Núñez, José, + (Pepe) \\ *", stem, $"{stem} Wolfeschlegelsteinhausen", $"{stem} Wolfeschlegelsteinhausen"];
         campus.Domain.AddUser(stem, "other@example.edu");
 
         var usernames = new List<string>();
@@ -78,7 +79,8 @@ public sealed class AccountTests
         var task = await campus.OpenTaskAsync(id);
         foreach (var privileged in new[] { "admin", "director" })
         {
-            (await campus.AnswerAsync("director", task, new { outcome = "approved", linkUsername = campus.Username(privileged) })).Expect(400);
+            (await campus.AnswerAsync("director", task, new { outcome = "approved", linkUsername = campus.Username(privileged) }))
+                .Expect(400);
         }
 
         (await campus.AnswerAsync("director", task, new { outcome = "approved", linkUsername = victim })).Expect(200);

@@ -11,7 +11,8 @@ public sealed class ApprovalRuleTests
     {
         await using var campus = await Campus.StartAsync();
         var id = await campus.AskAndConfirmAsync("guest@elsewhere.org");
-        var (firstTask, firstLink) = (await campus.OpenTaskAsync(id), (await campus.Site.WaitForMailAsync("director2@example.edu")).Link("/decide"));
+        var (firstTask, firstLink) =
+            (await campus.OpenTaskAsync(id), (await campus.Site.WaitForMailAsync("director2@example.edu")).Link("/decide"));
         (await campus.DecideAsync("director", id)).Expect(200);
         (await campus.DecideAsync("faculty", id, "returned")).Expect(200);
 
@@ -19,7 +20,8 @@ public sealed class ApprovalRuleTests
         (await campus.AnswerAsync("director2", firstTask, new { outcome = "approved" })).Expect(409);
         Assert.DoesNotContain("name=\"outcome\"", (await campus.Stranger.GetAsync(firstLink)).Text, StringComparison.OrdinalIgnoreCase);
         var secondLink = (await campus.Site.WaitForMailAsync("director2@example.edu", "/decide", count: 2)).Link("/decide");
-        Assert.Contains("name=\"outcome\"", (await campus.Stranger.GetAsync(secondLink)).Expect(200).Text, StringComparison.OrdinalIgnoreCase);
+        Assert.Contains(
+            "name=\"outcome\"", (await campus.Stranger.GetAsync(secondLink)).Expect(200).Text, StringComparison.OrdinalIgnoreCase);
 
         (await campus.DecideAsync("director2", id, "referred")).Expect(200);
         (await campus.DecideAsync("faculty", id)).Expect(200);
@@ -41,7 +43,8 @@ public sealed class ApprovalRuleTests
         (await campus.Stranger.GetAsync(link)).Expect(403);
         (await campus.DecideAsync("director", id)).Expect(403);
         Assert.Equal("pending_student_directors", await campus.StatusAsync(id));
-        Assert.True(await campus.Site.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Type == "access.refused" && each.Actor == "director")));
+        Assert.True(
+            await campus.Site.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Type == "access.refused" && each.Actor == "director")));
     }
 
     [Fact]

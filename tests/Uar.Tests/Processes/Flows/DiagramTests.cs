@@ -25,7 +25,8 @@ public sealed class DiagramTests
 
         var bpmn = XDocument.Load(file);
         var approved = bpmn.Descendants().Single(element => (string?)element.Attribute("id") == "director-approved");
-        var added = XDocument.Parse(new Diagram("added").Approval("second", "role:approver").Flow("second", (string)approved.Attribute("targetRef")!, "approved").ToString());
+        var added = XDocument.Parse(new Diagram("added").Approval("second", "role:approver")
+            .Flow("second", (string)approved.Attribute("targetRef")!, "approved").ToString());
         approved.SetAttributeValue("targetRef", "second");
         approved.AddAfterSelf(added.Root!.Elements().Single().Elements().Skip(1));
         bpmn.Save(file);
@@ -52,7 +53,8 @@ public sealed class DiagramTests
         await using var campus = await Campus.StartAsync();
         await campus.PublishAsync(new Diagram("both").Approval("one", "role:director").Approval("two", "role:faculty")
             .Add("""<exclusiveGateway id="size" default="small"/><parallelGateway id="split"/><parallelGateway id="join"/>""")
-            .Add("""<sequenceFlow id="small" sourceRef="size" targetRef="no"/>""").Flow("size", "split", condition: "form.days == blank or form.days > 2")
+            .Add("""<sequenceFlow id="small" sourceRef="size" targetRef="no"/>""")
+            .Flow("size", "split", condition: "form.days == blank or form.days > 2")
             .Wait("pause", "P{{ form.days }}D").Service("grant", "access.grant", ("until", "PT4H"))
             .Chain("start", "size").Chain("split", "one").Chain("split", "two")
             .Flow("one", "join", "approved").Flow("two", "join", "approved").Chain("join", "pause", "grant", "yes").ToString());
@@ -78,7 +80,8 @@ public sealed class DiagramTests
     [Fact]
     public async Task A_new_activity_is_one_class_and_its_error_boundary_is_taken_when_retries_are_used_up()
     {
-        await using var campus = await Campus.StartAsync(new SiteSetup { Services = services => services.AddFeaturesOf(typeof(PrintBadge).Assembly).AddSingleton<Printer>() });
+        await using var campus = await Campus.StartAsync(
+            new SiteSetup { Services = services => services.AddFeaturesOf(typeof(PrintBadge).Assembly).AddSingleton<Printer>() });
         await campus.PublishAsync(new Diagram("badge").Service("print", "badge.print")
             .Add("""<boundaryEvent id="jammed" attachedToRef="print"><errorEventDefinition/></boundaryEvent>""")
             .Chain("start", "print", "yes").Chain("jammed", "no").ToString());

@@ -16,7 +16,8 @@ public sealed class RandomDiagramTests
         var (accepted, refused, granted) = (0, 0, 0);
         for (var seed = 1; accepted < 20; seed++)
         {
-            var xml = RandomDiagram.Xml(seed).Replace("uar:trigger='form'", "uar:trigger='form' uar:resource='campus-lab'", StringComparison.Ordinal);
+            var xml = RandomDiagram.Xml(seed)
+                .Replace("uar:trigger='form'", "uar:trigger='form' uar:resource='campus-lab'", StringComparison.Ordinal);
             if (xml.Contains("public-form", StringComparison.Ordinal) || !await TryPublishAsync(campus, xml))
             {
                 refused++;
@@ -60,7 +61,8 @@ public sealed class RandomDiagramTests
 
     private static async Task PlayAsync(Campus campus, string requestId, Random random)
     {
-        var open = await campus.Site.DbAsync(db => db.Tasks.Where(task => task.RequestId == requestId && task.ClosedAt == null).OrderBy(task => task.TokenId).ToListAsync());
+        var open = await campus.Site.DbAsync(
+            db => db.Tasks.Where(task => task.RequestId == requestId && task.ClosedAt == null).OrderBy(task => task.TokenId).ToListAsync());
         if (open.Count == 0 || random.Next(8) == 0)
         {
             await campus.Site.AdvanceAsync(open.Count == 0 ? "PT2H" : "P8D");

@@ -50,7 +50,8 @@ public sealed class TimerTests
     {
         await using var campus = await Campus.StartAsync(database);
         await campus.PublishAsync(new Diagram("nag").Approval("review", "user:director").Service("remind", "task.remind")
-            .Timer("daily", "review", "timeCycle", "R/P1D", interrupts: false).Timer("once", "review", "timeDuration", "P2D", interrupts: false)
+            .Timer("daily", "review", "timeCycle", "R/P1D", interrupts: false)
+            .Timer("once", "review", "timeDuration", "P2D", interrupts: false)
             .Add("""<endEvent id="reminded"/>""").Chain("daily", "remind", "reminded").Chain("once", "remind")
             .Chain("start", "review").Flow("review", "yes", "approved").ToString());
         var id = await campus.AskAsAsync("student", "nag");
@@ -65,7 +66,8 @@ public sealed class TimerTests
         await StayDownAsync(campus, TimeSpan.FromDays(20));
         Assert.Equal("expired", await campus.StatusAsync(id));
         Assert.Single(campus.Site.Mail(containing: "Reminder"));
-        var fired = await campus.Site.DbAsync(db => db.History.Where(entry => entry.Kind == HistoryKind.Timer).Select(entry => entry.ElementId).ToListAsync());
+        var fired = await campus.Site.DbAsync(
+            db => db.History.Where(entry => entry.Kind == HistoryKind.Timer).Select(entry => entry.ElementId).ToListAsync());
         Assert.Equal(["daily", "once", "review-deadline"], fired.Order());
     }
 

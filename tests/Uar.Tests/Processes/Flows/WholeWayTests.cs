@@ -19,7 +19,8 @@ public sealed class WholeWayTests
         async Task<string> LinkAsync(string to, string about, string path)
         {
             var mail = await Eventually.FoundAsync(() => Task.FromResult(
-                campus.Smtp.To(to).LastOrDefault(each => each.TextBody!.Contains(path, StringComparison.Ordinal) && each.TextBody.Contains(about, StringComparison.Ordinal))));
+                campus.Smtp.To(to).LastOrDefault(each => each.TextBody!.Contains(path, StringComparison.Ordinal)
+                    && each.TextBody.Contains(about, StringComparison.Ordinal))));
             var link = new TestMail(to, mail.Subject!, mail.TextBody!, mail.HtmlBody!).Link(path);
             Assert.Contains($"href=\"{link}\"", mail.HtmlBody);
             return link;
@@ -44,7 +45,8 @@ public sealed class WholeWayTests
     {
         await using var campus = await Campus.StartAsync();
         Task<string> LinkAsync(string to, string about, string path) => Eventually.FoundAsync(async () =>
-            (await campus.Stranger.GetAsync($"/api/demo/mail?to={to}")).Json["items"].Deserialize<List<TestMail>>(JsonSerializerOptions.Web)!
+            (await campus.Stranger.GetAsync($"/api/demo/mail?to={to}")).Json["items"]
+                .Deserialize<List<TestMail>>(JsonSerializerOptions.Web)!
             .LastOrDefault(mail => mail.Mentions(path) && mail.Mentions(about))?.Link(path));
 
         await WalkAsync(campus, "internal", LinkAsync, turnstile: null);
@@ -53,7 +55,8 @@ public sealed class WholeWayTests
         Assert.Equal(["External", "Limited"], (await campus.Records.VpnRecordsAsync()).Select(record => record.PortalType).Order());
     }
 
-    private static async Task<string> WalkAsync(Campus campus, string form, Func<string, string, string, Task<string>> linkAsync, FakeTurnstile? turnstile)
+    private static async Task<string> WalkAsync(
+        Campus campus, string form, Func<string, string, string, Task<string>> linkAsync, FakeTurnstile? turnstile)
     {
         var username = campus.Username(form == "internal" ? "ada" : "grace");
         var email = form == "internal" ? $"{username}@example.edu" : $"{username}@elsewhere.org";

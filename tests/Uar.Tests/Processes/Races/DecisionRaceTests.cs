@@ -95,7 +95,8 @@ public sealed class DecisionRaceTests
             var task = await campus.OpenTaskAsync(id);
 
             var replies = await Task.WhenAll(
-                new[] { "director", "director", "director2" }.Select(person => campus.AnswerAsync(person, task, new { outcome = "approved" })));
+                new[] { "director", "director", "director2" }.Select(
+                    person => campus.AnswerAsync(person, task, new { outcome = "approved" })));
 
             Assert.Equal([200, 200, 409], replies.Select(reply => reply.Status).Order());
             var grant = await campus.Records.GrantOfRequestAsync(id);

@@ -28,11 +28,14 @@ public sealed class LongListTests
             return db.SaveChangesAsync();
         });
 
-        async Task<string?> FoundAsync(string part) => (await admin.GetAsync($"/api/requests?search={Uri.EscapeDataString(part)}")).Expect(200)["total"];
+        async Task<string?> FoundAsync(string part) =>
+            (await admin.GetAsync($"/api/requests?search={Uri.EscapeDataString(part)}")).Expect(200)["total"];
         Task RenameAsync(string username) => Planted.UsernameOfRequestAsync(site, requests[0].Id, username);
         foreach (var part in Enumerable.Range(0, 40).Select(number => Text(1 + (number % 4))).Concat(["guest", "7@ex", "517@example.org", "517@other", "g", "qx"]))
         {
-            Assert.Equal((part, $"{requests.Count(request => request.SearchText.Contains(part, StringComparison.Ordinal))}"), (part, await FoundAsync(part)));
+            Assert.Equal(
+                (part, $"{requests.Count(request => request.SearchText.Contains(part, StringComparison.Ordinal))}"),
+                (part, await FoundAsync(part)));
         }
 
         await RenameAsync("first-name");

@@ -13,7 +13,8 @@ public sealed class PortalPageTests(ApiSite api)
         (await api.ActAsync(active, "reset-password")).Expect(200);
         string[] open =
         [
-            "/", "/request/internal", "/request/external", "/request/success", "/instructions", "/login?redirect=/profile", "/forgot-password",
+            "/", "/request/internal", "/request/external", "/request/success",
+            "/instructions", "/login?redirect=/profile", "/forgot-password",
             "/verify/success", "/verify/error", "/verify/already-verified", "/account/welcome",
             $"/api/verify?token={await api.TokenAsync(waiting, "/verify/confirm")}",
             $"/account/activate?token={await api.TokenAsync(approved, "/account/activate")}",

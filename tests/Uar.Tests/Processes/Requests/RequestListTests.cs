@@ -19,7 +19,8 @@ public sealed class RequestListTests
         var eventId = (await admin.PostAsync("/api/admin/events", new { name = "Fair" })).Expect(201).Json["event"]!.Text("id");
         var form = new { name = "=Zed(1)", email = "zed@sub-example.edu", institution = "A, B and C", eventIds = new[] { eventId } };
         var guest = (await campus.Stranger.PostAsync("/api/forms/external", form)).Expect(201)["requestId"]!;
-        var (ada, bob) = (await campus.AskAndConfirmAsync("ada@example.edu"), await campus.AskAndConfirmAsync("bob@example.edu", "Bob Moss"));
+        var (ada, bob) =
+            (await campus.AskAndConfirmAsync("ada@example.edu"), await campus.AskAndConfirmAsync("bob@example.edu", "Bob Moss"));
 
         (string Query, string[] Ids)[] cases =
         [
@@ -29,7 +30,8 @@ public sealed class RequestListTests
         foreach (var (query, ids) in cases)
         {
             Assert.Equal(ids, (await admin.GetAsync($"/api/requests?{query}")).List().Select(row => row.Text("id")!));
-            var lines = (await admin.GetAsync($"/api/requests.csv?{query}")).Expect(200).Text.Trim().Split('\n', StringSplitOptions.TrimEntries);
+            var lines = (await admin.GetAsync($"/api/requests.csv?{query}"))
+                .Expect(200).Text.Trim().Split('\n', StringSplitOptions.TrimEntries);
             Assert.Equal(ids, lines.Skip(1).Select(line => line.Split(',')[^1].Trim('"')));
         }
 

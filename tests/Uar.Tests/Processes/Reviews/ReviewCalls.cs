@@ -22,10 +22,12 @@ internal static class ReviewCalls
             .ToDictionary(item => $"{item!["person"]}", item => item!);
 
     /// <returns>The error; null when it was saved.</returns>
-    public static async Task<string?> AnswerRowAsync(this TestClient reviewer, string review, JsonNode row, string choice, string? comment = null)
+    public static async Task<string?> AnswerRowAsync(
+        this TestClient reviewer, string review, JsonNode row, string choice, string? comment = null)
     {
         var decisions = new[] { new { itemId = $"{row["id"]}", choice, comment } };
-        return (await reviewer.PostAsync($"/api/reviews/{review}/decisions", new { decisions })).Expect(200).Json["results"]![0]!["error"]?.ToString();
+        return (await reviewer.PostAsync($"/api/reviews/{review}/decisions", new { decisions }))
+            .Expect(200).Json["results"]![0]!["error"]?.ToString();
     }
 
     /// <returns>Status, total, kept, ended and open.</returns>

@@ -35,7 +35,8 @@ public sealed class ReviewTests
         campus.Forget("student", "student2", "director", "faculty", "admin");
         await campus.As("student");
         var (admin, owner) = (await campus.As("admin"), await campus.As("student2"));
-        Assert.Contains("onSilence", (await admin.PostAsync("/api/reviews", PolicyCalls.Json($"name: 'A', due: 'P1D', {OfLab}"))).Expect(400).Text);
+        Assert.Contains(
+            "onSilence", (await admin.PostAsync("/api/reviews", PolicyCalls.Json($"name: 'A', due: 'P1D', {OfLab}"))).Expect(400).Text);
 
         var review = await campus.ReviewAsync($"{OfLab}, every: 'P3M'");
 
@@ -75,7 +76,8 @@ public sealed class ReviewTests
         Assert.All(files["audit.jsonl"].Trim().Split('\n'), line => Assert.Contains("\"checkpoint\"", line));
         Assert.Contains("review.decided", files["audit.jsonl"]);
         Assert.Contains(files["audit.jsonl"].Split('\n'), line => line.Contains("assignment.confirmed") && line.Contains("\"stray\""));
-        Assert.Contains("Kept by Sasha Student", (await campus.EvidenceAsync("/api/evidence?resource=lab")).Files["rows.csv"].LineOf("student"));
+        Assert.Contains(
+            "Kept by Sasha Student", (await campus.EvidenceAsync("/api/evidence?resource=lab")).Files["rows.csv"].LineOf("student"));
         await AssertOnlyItVerifiesAsync(campus.Site.DataFolder, bytes);
 
         await campus.Site.AdvanceAsync("P80D");
@@ -105,7 +107,8 @@ public sealed class ReviewTests
         Assert.NotNull(await other.AnswerRowAsync(review, rows["owner"], "keep"));
 
         var errors = await Task.WhenAll(people.Select(person => Task.WhenAll(
-            Task.Run(() => one.AnswerRowAsync(review, rows[person], "keep")), Task.Run(() => other.AnswerRowAsync(review, rows[person], "end")))));
+            Task.Run(() => one.AnswerRowAsync(review, rows[person], "keep")),
+            Task.Run(() => other.AnswerRowAsync(review, rows[person], "end")))));
 
         Assert.All(errors, pair => Assert.Single(pair, error => error is null));
         var kept = people.Where((_, index) => errors[index][0] is null).Order().ToList();
@@ -115,7 +118,8 @@ public sealed class ReviewTests
 
         var task = $"{(await one.GetAsync("/api/tasks")).Json["items"]!.AsArray().Single()!["id"]}";
         (await campus.AnswerAsync("sponsor", task, new { outcome = "approved" })).Expect(409);
-        (await admin.PostAsync($"/api/tasks/{task}/reassign", PolicyCalls.Json("approvers: ['director'], reason: 'Knows the yard'"))).Expect(200);
+        (await admin.PostAsync($"/api/tasks/{task}/reassign", PolicyCalls.Json("approvers: ['director'], reason: 'Knows the yard'")))
+            .Expect(200);
         Assert.NotNull(await one.AnswerRowAsync(review, rows["owner"], "keep"));
         (await admin.PostAsync("/api/deputies", new { absent = "director", deputy = "student", until = campus.NextMonth() })).Expect(201);
         await campus.Site.AdvanceAsync("PT1S");
@@ -137,7 +141,8 @@ public sealed class ReviewTests
         await campus.GetAsync("student", "prod-read");
         var review = await campus.ReviewAsync("resources: ['prod-read'], reviewers: ['user:director']");
         var (admin, grant) = (await campus.As("admin"), (await campus.RowsAsync("director", review))["student"]["grantId"]);
-        var extension = await (await campus.As("student")).PostAsync($"/api/grants/{grant}/extend", new { duration = "PT8H", justification = "More" });
+        var extension = await (await campus.As("student"))
+            .PostAsync($"/api/grants/{grant}/extend", new { duration = "PT8H", justification = "More" });
         await campus.ApproveAsync(extension.Expect(201)["requestId"]!, "approver");
         await campus.Site.AdvanceAsync("PT5H");
         Assert.Equal("open 1 0 0 1", await campus.StandingAsync(review));
@@ -159,13 +164,16 @@ public sealed class ReviewTests
         var review = await campus.ReviewAsync("resources: ['campus-lab'], reviewers: ['manager']");
         endpoint.Failures.Enqueue(403);
 
-        Assert.Null(await (await campus.As("sponsor")).AnswerRowAsync(review, (await campus.RowsAsync("sponsor", review))["student"], "end"));
+        Assert.Null(
+            await (await campus.As("sponsor")).AnswerRowAsync(review, (await campus.RowsAsync("sponsor", review))["student"], "end"));
 
         await campus.SettleAsync();
         var files = (await campus.EvidenceAsync($"/api/reviews/{review}/evidence")).Files;
         Assert.EndsWith("\"Removal blocked\",\"\"", files["removals.csv"].LineOf("student").Trim());
         Assert.Contains("<mark>Removal blocked</mark>", files["index.html"]);
-        Assert.All(files.Where(file => file.Key != "audit.jsonl"), file => Assert.DoesNotContain("removed", file.Value, StringComparison.OrdinalIgnoreCase));
+        Assert.All(
+            files.Where(file => file.Key != "audit.jsonl"),
+            file => Assert.DoesNotContain("removed", file.Value, StringComparison.OrdinalIgnoreCase));
     }
 
     [Fact]
@@ -177,7 +185,8 @@ public sealed class ReviewTests
         await campus.Directory.AddNewMembersAsync("lab", [.. names, "stray"]);
         await campus.ResultsAsync(await campus.StartListAsync("lab", names));
         var form = await Visit.OpenAsync(await campus.As("admin"), "/admin/reviews/new?resource=lab");
-        var preview = (await (form with { Url = "/admin/reviews/new?handler=Preview" }).SubmitAsync(("name", "Spring review"), ("onSilence", "keep"))).Expect(200);
+        var preview = (await (form with { Url = "/admin/reviews/new?handler=Preview" })
+            .SubmitAsync(("name", "Spring review"), ("onSilence", "keep"))).Expect(200);
         Assert.Matches(@"Sasha Student\s+13 rows", preview.Text);
         var review = await campus.ReviewAsync(OfLab);
         await using var browser = await TestBrowser.NewContextAsync(campus.Site.Url, phone: true);
@@ -197,7 +206,8 @@ public sealed class ReviewTests
     private static async Task AssertOnlyItVerifiesAsync(string data, byte[] bytes)
     {
         byte[] Flipped(int place) => [.. bytes[..place], (byte)(bytes[place] ^ 1), .. bytes[(place + 1)..]];
-        byte[][] changed = [Flipped(10), Flipped(bytes.Length / 2), Flipped(bytes.Length - 75), Flipped(bytes.Length - 1), bytes[..^1], [.. bytes, 0], []];
+        byte[][] changed =
+            [Flipped(10), Flipped(bytes.Length / 2), Flipped(bytes.Length - 75), Flipped(bytes.Length - 1), bytes[..^1], [.. bytes, 0], []];
         foreach (var file in changed.Prepend(bytes))
         {
             await File.WriteAllBytesAsync(Path.Combine(data, "evidence.zip"), file);

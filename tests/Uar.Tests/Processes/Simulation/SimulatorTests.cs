@@ -21,7 +21,9 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
     private static readonly ScenarioMove Approve = new() { Answer = "review", Outcome = "approved" };
 
     private SimulatedSite Site =>
-        new(studio.Site.Services.GetRequiredService<SiteSettings>(), studio.Site.Services.GetRequiredService<ActivityCatalog>().Declarations);
+        new(
+            studio.Site.Services.GetRequiredService<SiteSettings>(),
+            studio.Site.Services.GetRequiredService<ActivityCatalog>().Declarations);
 
     [Fact]
     public void Each_shipped_workflow_has_scenarios_and_meets_them()
@@ -50,7 +52,8 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
     [Fact]
     public void A_failed_step_takes_its_error_path_or_waits_for_a_retry()
     {
-        Diagram Plain() => new Diagram("down").Approval("review", "resource").Service("grant", "access.grant").Chain("start", "review", "grant");
+        Diagram Plain() =>
+            new Diagram("down").Approval("review", "resource").Service("grant", "access.grant").Chain("start", "review", "grant");
         var caught = Plain().Add("""<boundaryEvent id="failed" attachedToRef="grant"><errorEventDefinition /></boundaryEvent>""")
             .Wait("pause", "P1D").Flow("failed", "pause");
         var fail = new ScenarioMove { Fail = "grant" };

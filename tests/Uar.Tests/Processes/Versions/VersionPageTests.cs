@@ -94,7 +94,8 @@ public sealed class VersionPageTests
             static string Version(string key, string role) =>
                 new Diagram(key).Approval("ask", $"role:{role}").Chain("start", "ask").Flow("ask", "yes", "approved").ToString();
             void Ship(string role) =>
-                Array.ForEach(["edited", "untouched"], key => File.WriteAllText(Path.Combine(folder.FullName, $"{key}.bpmn"), Version(key, role)));
+                Array.ForEach(
+                    ["edited", "untouched"], key => File.WriteAllText(Path.Combine(folder.FullName, $"{key}.bpmn"), Version(key, role)));
             Ship("director");
             await using var campus = await Campus.StartAsync(new SiteSetup { WorkflowsFolder = folder.FullName });
             await campus.PublishAsync(Version("edited", "faculty"));

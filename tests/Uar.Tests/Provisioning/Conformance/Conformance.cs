@@ -85,7 +85,8 @@ public abstract class Conformance(TargetSite site) : IAsyncLifetime
     [Fact]
     public async Task A_removal_waits_out_an_outage_and_a_hang()
     {
-        var (offer, first, second) = (await site.OfferAsync("outage"), await site.AddPersonAsync("first"), await site.AddPersonAsync("second"));
+        var (offer, first, second) =
+            (await site.OfferAsync("outage"), await site.AddPersonAsync("first"), await site.AddPersonAsync("second"));
         await site.GiveAsync(offer, first, second);
 
         site.Relay.Stop();

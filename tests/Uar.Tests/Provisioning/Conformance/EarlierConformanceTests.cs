@@ -4,7 +4,8 @@ namespace Uar.Tests.Provisioning.Conformance;
 
 public sealed class EndpointConformanceTests(TargetSite<BareEndpoint> site) : Conformance(site), IClassFixture<TargetSite<BareEndpoint>>;
 
-public sealed class ActiveDirectoryConformanceTests(TargetSite<BareSamba> site) : ListingConformance(site), IClassFixture<TargetSite<BareSamba>>;
+public sealed class ActiveDirectoryConformanceTests(TargetSite<BareSamba> site) : ListingConformance(
+    site), IClassFixture<TargetSite<BareSamba>>;
 
 public sealed class OpenLdapDirectoryConformanceTests(TargetSite<BareOpenLdapDirectory> site)
     : ListingConformance(site), IClassFixture<TargetSite<BareOpenLdapDirectory>>
@@ -19,7 +20,8 @@ public sealed class OpenLdapDirectoryConformanceTests(TargetSite<BareOpenLdapDir
         await _site.GiveAsync(offer, username);
         var token = (await campus.Site.WaitForMailAsync(address, "/account/activate")).Token;
 
-        (await campus.Stranger.PostAsync("/api/account/activate", new { token, username, newPassword = "A-long-Passphrase-42" })).Expect(200);
+        (await campus.Stranger.PostAsync("/api/account/activate", new { token, username, newPassword = "A-long-Passphrase-42" }))
+            .Expect(200);
 
         var guest = await campus.Site.SignInAsync(username, "A-long-Passphrase-42");
         (await guest.GetAsync("/api/targets")).Expect(403);

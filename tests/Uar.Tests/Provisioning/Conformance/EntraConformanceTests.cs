@@ -56,7 +56,8 @@ public sealed class EntraConformanceTests(TargetSite<FakeEntra> site) : ListingC
             .CreateSelfSigned(now.AddDays(-1), now.AddDays(1));
         await File.WriteAllTextAsync(file, $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}");
 
-        await _site.WithAsync([new("TARGET_ENTRA_SECRET", null), new("TARGET_ENTRA_CLIENT_CERT", file)], () => _site.OfferAsync("certified"));
+        await _site.WithAsync(
+            [new("TARGET_ENTRA_SECRET", null), new("TARGET_ENTRA_CLIENT_CERT", file)], () => _site.OfferAsync("certified"));
         Assert.Equal("client_assertion", Entra.Credential);
         await _site.WithAsync([new("TARGET_ENTRA_SECRET", "stale")], async () =>
             Assert.Contains("refused to sign Uar in", (await _site.SaveAsync("any")).Text));

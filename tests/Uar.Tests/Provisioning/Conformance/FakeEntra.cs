@@ -51,7 +51,8 @@ public sealed class FakeEntra : BareTarget
     }
 
     public override Dictionary<string, string?> Settings(int port, bool weak = false) => Named(
-        ("KIND", "entra"), ("TENANT", "example.edu"), ("CLIENT_ID", weak ? "reader" : "uar"), ("SECRET", "client-secret"), ("URL", UrlAt(port)),
+        ("KIND", "entra"), ("TENANT", "example.edu"), ("CLIENT_ID", weak ? "reader" : "uar"),
+        ("SECRET", "client-secret"), ("URL", UrlAt(port)),
         ("LOGIN_URL", UrlAt(port)), ("CA_FILE", _certificate.CaFile), ("USERNAME", "{{ person.username }}" + Domain));
 
     public override Task<string> AddEntitlementAsync(string name) => Task.FromResult(AddGroup(name, []));
@@ -144,7 +145,8 @@ public sealed class FakeEntra : BareTarget
             Credential = form.ContainsKey("client_assertion") ? "client_assertion" : form["client_secret"] == "client-secret"
                 ? "client_secret"
                 : null;
-            return Credential is not null && form["grant_type"] == "client_credentials" && form["scope"] == $"https://{request.Host}/.default"
+            return Credential is not null && form["grant_type"] == "client_credentials"
+                && form["scope"] == $"https://{request.Host}/.default"
                 ? Results.Json(new { token_type = "Bearer", expires_in = 3599, access_token = $"token-of-{form["client_id"]}" })
                 : Results.Json(new { error = "invalid_client", error_description = "AADSTS7000215: Invalid client secret provided." },
                     statusCode: 401);
@@ -178,7 +180,8 @@ public sealed class FakeEntra : BareTarget
         }
 
         const string Text = "'(?<text>(?:[^']|'')*)'";
-        var filter = Regex.Match($"{request.Query["$filter"]}", $@"^(?:(?<field>\w+) eq {Text}|(?<starts>startswith)\((?<field>\w+),{Text}\)|)$");
+        var filter = Regex.Match(
+            $"{request.Query["$filter"]}", $@"^(?:(?<field>\w+) eq {Text}|(?<starts>startswith)\((?<field>\w+),{Text}\)|)$");
         var (field, text) = (filter.Groups["field"].Value, filter.Groups["text"].Value.Replace("''", "'", StringComparison.Ordinal));
         return !filter.Success ? Error(400, "BadRequest", "Invalid filter clause.") : Page(request, _objects.Values
             .Where(entry => $"{entry["@odata.type"]}s" == $"#microsoft.graph.{path[0]}")

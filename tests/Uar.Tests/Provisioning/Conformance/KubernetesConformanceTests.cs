@@ -16,7 +16,8 @@ IClassFixture<TargetSite<BareKubernetes>>
     public async Task Someone_whom_the_cluster_still_allows_is_not_called_removed(bool mayReadRole)
     {
         var name = mayReadRole ? "read" : "unread";
-        var offer = await _site.OfferExistingAsync(await Cluster.OfferAsync(name, BareKubernetes.Rule("", "pods", "get list"), mayReadRole));
+        var offer = await _site.OfferExistingAsync(
+            await Cluster.OfferAsync(name, BareKubernetes.Rule("", "pods", "get list"), mayReadRole));
         var person = await _site.AddPersonAsync(name);
         await _site.GiveAsync(offer, person);
         var unbind = await Cluster.BindEverywhereAsync(offer.Entitlement, person);
@@ -58,7 +59,8 @@ IClassFixture<TargetSite<BareKubernetes>>
     public async Task Only_roles_that_Uar_may_bind_and_that_hand_out_no_others_can_be_given()
     {
         var granting = await Cluster.OfferAsync("granting", BareKubernetes.Rule("*", "*", "create"));
-        var unoffered = $"{Cluster.Space}/{await Cluster.AddRoleAsync(Cluster.Unique("unoffered"), BareKubernetes.Rule("", "pods", "get"))}";
+        var unoffered =
+            $"{Cluster.Space}/{await Cluster.AddRoleAsync(Cluster.Unique("unoffered"), BareKubernetes.Rule("", "pods", "get"))}";
 
         Assert.Contains("hand out roles", (await _site.SaveAsync(granting)).Expect(400).Text);
         Assert.Contains("does not let Uar bind", (await _site.SaveAsync(unoffered)).Expect(400).Text);

@@ -42,7 +42,8 @@ public abstract class ListingConformance(TargetSite site) : Conformance(site)
     [Fact]
     public async Task A_renamed_entitlement_is_followed_and_a_deleted_one_has_no_members()
     {
-        var (offer, early, late) = (await _site.OfferAsync("before"), await _site.AddPersonAsync("early"), await _site.AddPersonAsync("late"));
+        var (offer, early, late) =
+            (await _site.OfferAsync("before"), await _site.AddPersonAsync("early"), await _site.AddPersonAsync("late"));
         var search = await _site.Admin.GetAsync(
             $"/api/targets/entitlements?target={Bare.Key}&q={(Bare is BareKubernetes ? offer.Entitlement[..^3] : "befo")}");
         Assert.Contains(offer.Entitlement, search.Expect(200).Json["items"]!.AsArray().Select(match => $"{match!["name"]}"));

@@ -8,7 +8,8 @@ using Uar.Tests.Support.Targets;
 
 namespace Uar.Tests.Provisioning.Conformance;
 
-public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : ListingConformance(site), IClassFixture<TargetSite<BareOpenLdap>>
+public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : ListingConformance(
+    site), IClassFixture<TargetSite<BareOpenLdap>>
 {
     private readonly TargetSite<BareOpenLdap> _site = site;
 
@@ -48,7 +49,8 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
         var (offer, other) = (await _site.OfferAsync("keys"), await _site.OfferAsync("more-keys"));
         var (made, found) = (await _site.AddPersonAsync("made", inTarget: false), await _site.AddPersonAsync("found"));
         var (dn, client) = (Ldap.DnOf(made), await _site.Campus.Site.SignInAsync(made));
-        (await (await _site.Campus.Site.SignInAsync(found)).PostAsync("/api/profile/ssh-keys", new { key = SampleKeys.Ed25519 })).Expect(201);
+        (await (await _site.Campus.Site.SignInAsync(found)).PostAsync("/api/profile/ssh-keys", new { key = SampleKeys.Ed25519 }))
+            .Expect(201);
         await _site.GiveAsync(offer, made, found);
         await _site.GiveAsync(other, made);
 
@@ -76,7 +78,8 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
     [Fact]
     public async Task An_account_stays_its_first_holders_and_a_renamed_one_leaves_no_name_behind()
     {
-        var offer = await _site.OfferExistingAsync(Ldap.AddGroup("unique", "groupOfUniqueNames", new DirectoryAttribute("uniqueMember", "")));
+        var offer = await _site.OfferExistingAsync(
+            Ldap.AddGroup("unique", "groupOfUniqueNames", new DirectoryAttribute("uniqueMember", "")));
         var (first, second) = (await _site.AddPersonAsync("former"), await _site.AddPersonAsync("next", inTarget: false));
         await _site.GiveAsync(offer, first);
         await _site.SetUsernameAsync(TargetSite.AddressOf(first), Ldap.Unique("married"));
@@ -98,7 +101,8 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
     public async Task A_nested_group_blocks_the_removal_and_the_last_member_can_go()
     {
         var (nested, last) = (await _site.AddPersonAsync("nested"), await _site.AddPersonAsync("last"));
-        var offer = await _site.OfferExistingAsync(Ldap.AddGroup("outer", "groupOfNames", new DirectoryAttribute("member", Ldap.DnOf(last))));
+        var offer = await _site.OfferExistingAsync(
+            Ldap.AddGroup("outer", "groupOfNames", new DirectoryAttribute("member", Ldap.DnOf(last))));
         await _site.GiveAsync(offer, nested, last);
         var inner = Ldap.AddGroup("inner", "groupOfNames", new DirectoryAttribute("member", Ldap.DnOf(nested)));
         Ldap.Add(offer.Entitlement, "member", inner);
@@ -120,7 +124,8 @@ public sealed class OpenLdapConformanceTests(TargetSite<BareOpenLdap> site) : Li
             (await _site.OfferAsync("undone"), await _site.AddPersonAsync("earlier"), await _site.AddPersonAsync("heir", inTarget: false));
         await Ldap.SetMemberAsync(offer.Entitlement, member, isMember: true);
         Ldap.AddGroup("stale", "posixGroup", new("gidNumber", "6001"), new("memberUid", heir));
-        (await (await _site.Campus.Site.SignInAsync(member)).PostAsync("/api/profile/ssh-keys", new { key = SampleKeys.Ecdsa })).Expect(201);
+        (await (await _site.Campus.Site.SignInAsync(member)).PostAsync("/api/profile/ssh-keys", new { key = SampleKeys.Ecdsa }))
+            .Expect(201);
         await _site.WithAsync([new("TARGET_UNIX_SSH_KEYS", "all")], async () =>
         {
             var list = await _site.ListAsync(offer, member, heir);

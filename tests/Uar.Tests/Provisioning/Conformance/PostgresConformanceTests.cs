@@ -7,7 +7,8 @@ using Uar.Tests.Support.Targets;
 
 namespace Uar.Tests.Provisioning.Conformance;
 
-public sealed class PostgresConformanceTests(TargetSite<BarePostgres> site) : ListingConformance(site), IClassFixture<TargetSite<BarePostgres>>
+public sealed class PostgresConformanceTests(TargetSite<BarePostgres> site) : ListingConformance(
+    site), IClassFixture<TargetSite<BarePostgres>>
 {
     private readonly TargetSite<BarePostgres> _site = site;
 
@@ -94,8 +95,10 @@ public sealed class PostgresConformanceTests(TargetSite<BarePostgres> site) : Li
         await Db.SetMemberAsync(offer.Entitlement, old, isMember: true);
         await Db.RunAsync($"GRANT {offer.Entitlement} TO {Db.Unique("service")} WITH ADMIN OPTION");
 
-        var adoption = (await _site.Admin.PostAsync($"/api/resources/{offer.Key}/adopt", new { reason = "Moving over" })).Expect(202).BatchId();
-        Assert.Equal([$"Adopt {old} done", $"Adopt {Db.Unique("service")} skipped"], (await _site.Campus.ResultsAsync(adoption)).Summaries());
+        var adoption = (await _site.Admin.PostAsync($"/api/resources/{offer.Key}/adopt", new { reason = "Moving over" }))
+            .Expect(202).BatchId();
+        Assert.Equal(
+            [$"Adopt {old} done", $"Adopt {Db.Unique("service")} skipped"], (await _site.Campus.ResultsAsync(adoption)).Summaries());
 
         await Db.SetMemberAsync(offer.Entitlement, listed, isMember: true);
         var list = await _site.ListAsync(offer, listed, fresh);

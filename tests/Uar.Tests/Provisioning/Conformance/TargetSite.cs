@@ -138,7 +138,8 @@ public abstract class TargetSite : IAsyncDisposable
         {
             found = await Campus.Site.DbAsync(db => db.Assignments.AsNoTracking().Include(each => each.Entitlement).SingleOrDefaultAsync(each =>
                 each.Target == Bare.Key && each.Person.Email == AddressOf(username) && each.Entitlement.Name != "account"
-                && each.Sources.Any(source => db.Requests.Any(request => request.Id == source.RequestId && request.ResourceKey == offer.Key))));
+                && each.Sources.Any(
+                    source => db.Requests.Any(request => request.Id == source.RequestId && request.ResourceKey == offer.Key))));
             var seen = $"{found?.Wanted} {found?.State}".ToLowerInvariant();
             Assert.True(seen == expected && $"{found?.Reason}".Contains(because, StringComparison.Ordinal),
                 $"{username} is {seen}, not {expected}. {found?.Reason}");
@@ -165,7 +166,10 @@ public abstract class TargetSite : IAsyncDisposable
         await Eventually.TrueAsync(
             () => Campus.Site.DbAsync(db => db.ReconciliationRuns.AnyAsync(run => run.Id == id && run.FinishedAt != null)));
         Assert.Empty((await Admin.GetAsync("/api/reconciliation")).Json["runs"]![0]!["problems"]!.AsArray());
-        return [.. (await Admin.GetAsync($"/api/reconciliation/drift?search={name}&pageSize=500")).Json["items"]!.AsArray().OfType<JsonNode>()];
+        return
+        [
+            .. (await Admin.GetAsync($"/api/reconciliation/drift?search={name}&pageSize=500")).Json["items"]!.AsArray().OfType<JsonNode>(),
+        ];
     }
 
     public async ValueTask DisposeAsync()

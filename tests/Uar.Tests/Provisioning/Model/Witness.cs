@@ -76,7 +76,8 @@ internal sealed class Witness
 
     /// <summary>An endpoint is closed under a person's old name and then opened under the new. Meanwhile the assignment says so.</summary>
     private static IEnumerable<Holding> BeingRenamed(PersonState state) => state.Assignments
-        .Where(each => state.IsRenamed && each.State != AssignmentState.Confirmed && each.Target is not (TargetKeys.Directory or TargetKeys.Vpn))
+        .Where(each => state.IsRenamed && each.State != AssignmentState.Confirmed
+            && each.Target is not (TargetKeys.Directory or TargetKeys.Vpn))
         .Select(each => Holding.Of(each.Entitlement));
 
     private static IEnumerable<Holding> GivenBy(IEnumerable<Grant> grants) =>

@@ -33,6 +33,7 @@ public sealed class TargetSettingsTests
 
     private static ServerSettings Read(string settings) => ReadSettings.From(
         new ConfigurationBuilder().AddInMemoryCollection(
-            settings.Split(' ').Select(pair => pair.Split('=', 2)).ToDictionary(pair => $"TARGET_{pair[0]}", string? (pair) => pair[1])).Build(),
+            settings.Split(' ').Select(pair => pair.Split('=', 2)).ToDictionary(pair => $"TARGET_{pair[0]}", string? (pair) => pair[1]))
+                .Build(),
         HostMode.Demo);
 }

@@ -65,14 +65,16 @@ public sealed class VpnImportTests(VpnSite vpn)
         var open = await Admin.StoreAsync("External", ("open", "o@example.org"));
         (await Admin.ProcessAsync(done)).Expect(200);
         await Planted.ExpiredVpnImportsAsync(Site, done, open);
-        async Task<int> CleanUpAsync(bool force) => (int)(await Admin.DeleteAsync($"{Imports}/cleanup?force={force}")).Json["data"]!["deletedCount"]!;
+        async Task<int> CleanUpAsync(bool force) =>
+            (int)(await Admin.DeleteAsync($"{Imports}/cleanup?force={force}")).Json["data"]!["deletedCount"]!;
 
         (await Admin.ProcessAsync(open)).Expect(409);
         Assert.DoesNotContain(open, (await Admin.GetAsync(Imports)).Expect(200).Text);
         Assert.Equal((1, 1, 0), (await CleanUpAsync(force: false), await CleanUpAsync(force: true), await CleanUpAsync(force: true)));
 
         Assert.Equal(done, (await Records.VpnRecordAsync("stays")).ImportId);
-        Assert.Equal(2, await Site.DbAsync(db => db.AuditEvents.CountAsync(entry => entry.Type == "vpn_import.deleted" && entry.Actor == "admin")));
+        Assert.Equal(
+            2, await Site.DbAsync(db => db.AuditEvents.CountAsync(entry => entry.Type == "vpn_import.deleted" && entry.Actor == "admin")));
     }
 
     [Fact]
@@ -85,10 +87,12 @@ public sealed class VpnImportTests(VpnSite vpn)
         Array.ForEach([ann, bob, cat], name => domain.AddUser(name, $"{name}@example.edu", $"Person {name}"));
         var strangers = Enumerable.Range(0, 50).Select(number => ($"nobody{number}", (string?)null));
         var id = await admin.StoreAsync(
-            "Internal", [.. strangers, (ann, null), ("bobby", $"{bob}@example.edu"), (cat, "other@example.edu"), (bob, $"{cat}@example.edu")]);
+            "Internal",
+            [.. strangers, (ann, null), ("bobby", $"{bob}@example.edu"), (cat, "other@example.edu"), (bob, $"{cat}@example.edu")]);
         await admin.WaitForProposalsAsync(id);
         var rows = (await admin.RowsAsync(id))[^5..];
-        Task<Reply> Accept(int row) => admin.PatchAsync($"{Imports}/match", new { recordId = (string?)rows[row]["id"], matchStatus = "matched" });
+        Task<Reply> Accept(int row) =>
+            admin.PatchAsync($"{Imports}/match", new { recordId = (string?)rows[row]["id"], matchStatus = "matched" });
         Task<Reply> Match(string adUsername) => admin.PostAsync($"{Imports}/match", new { recordId = (string?)rows[0]["id"], adUsername });
 
         Assert.Equal(
@@ -109,7 +113,8 @@ public sealed class VpnImportTests(VpnSite vpn)
         var record = await campus.Records.VpnRecordAsync("bobby");
         Assert.Equal(("pending_faculty", bob, $"Person {bob}"), (record.Status, record.AdUsername, record.Name));
         Assert.All(
-            await Task.WhenAll(admin.SetStatusAsync(record.Id, "active"), admin.SetStatusAsync(record.Id, "active")), reply => reply.Expect(200));
+            await Task.WhenAll(admin.SetStatusAsync(record.Id, "active"), admin.SetStatusAsync(record.Id, "active")), reply =>
+                reply.Expect(200));
         Assert.Equal(1, await admin.LiveGrantsAsync(bob));
         Assert.Equal("completed", (string?)(await admin.GetAsync($"{Imports}?userType=Internal")).Expect(200).Json["data"]![0]!["status"]);
         Assert.Contains("bobby", (await admin.GetAsync("/admin/vpn?state=active&sortBy=expiresAt&search=BOB")).Expect(200).Text);

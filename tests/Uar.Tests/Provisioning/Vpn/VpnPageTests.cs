@@ -61,7 +61,8 @@ public sealed class VpnPageTests(VpnSite vpn)
             await page.GetByText($"{action}…").ClickAsync();
             await page.Locator("details[open] [name=reason]").FillAsync("Asked for");
             await PressAsync($"{action} web-one");
-            await Expect(page.Locator("main")).ToContainTextAsync($"The record is {outcome}, in the Management portal", new() { Timeout = 30_000 });
+            await Expect(page.Locator("main"))
+                .ToContainTextAsync($"The record is {outcome}, in the Management portal", new() { Timeout = 30_000 });
             Assert.Equal(grants, await vpn.Admin.LiveGrantsAsync("student"));
         }
 

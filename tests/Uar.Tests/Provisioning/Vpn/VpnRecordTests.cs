@@ -17,7 +17,14 @@ public sealed class VpnRecordTests(VpnSite vpn)
     [Trait("Fault", "operations 14")]
     public async Task Activating_makes_a_grant_by_the_signed_in_admin_and_disabling_ends_it()
     {
-        var body = new { username = "Grace", name = "Grace H", email = "grace@example.net", portalType = "Limited", createdBy = "someone-else" };
+        var body = new
+        {
+            username = "Grace",
+            name = "Grace H",
+            email = "grace@example.net",
+            portalType = "Limited",
+            createdBy = "someone-else",
+        };
         var added = (await Admin.PostAsync(Accounts, body)).Expect(201);
         var id = added["id"]!;
         Assert.Equal(("pending_faculty", "admin", 0), (added["status"], added["createdBy"], await Admin.LiveGrantsAsync("grace")));
@@ -32,20 +39,24 @@ public sealed class VpnRecordTests(VpnSite vpn)
         Assert.Equal("admin", (await Admin.DeleteAsync($"{Accounts}/{id}?changedBy=someone-else")).Expect(200)["disabledBy"]);
         Assert.Equal(0, await Admin.LiveGrantsAsync("grace"));
         var log = (await Admin.GetAsync($"{Accounts}/{id}")).Json["statusLogs"]!.AsArray();
-        Assert.Equal(["disabled admin", "active admin", "pending_faculty admin"], log.Select(entry => $"{entry!["newStatus"]} {entry["changedBy"]}"));
+        Assert.Equal(
+            ["disabled admin", "active admin", "pending_faculty admin"],
+            log.Select(entry => $"{entry!["newStatus"]} {entry["changedBy"]}"));
     }
 
     [Fact]
     [Trait("Fault", "operations 13")]
     public async Task A_revoked_record_stays_revoked_and_a_bulk_change_says_what_it_skipped()
     {
-        var (revoked, pending, own) = (await Admin.AddRecordAsync("rev"), await Admin.AddRecordAsync("pen"), await Admin.AddRecordAsync("admin"));
+        var (revoked, pending, own) =
+            (await Admin.AddRecordAsync("rev"), await Admin.AddRecordAsync("pen"), await Admin.AddRecordAsync("admin"));
         (await Admin.SetStatusAsync(revoked, "revoked")).Expect(200);
         (await Admin.SetStatusAsync(revoked, "active")).Expect(409);
         (await Admin.SetStatusAsync(revoked, "disabled")).Expect(409);
         (await Admin.SetStatusAsync(own, "active")).Expect(403);
         (await Admin.PatchAsync($"{Accounts}/{pending}", new { email = "admin@example.edu" })).Expect(403);
-        Task<Reply> Activate(params string[] accountIds) => Admin.PatchAsync($"{Accounts}/bulk-status", new { accountIds, newStatus = "active" });
+        Task<Reply> Activate(params string[] accountIds) =>
+            Admin.PatchAsync($"{Accounts}/bulk-status", new { accountIds, newStatus = "active" });
 
         (await Activate(pending, "unknown")).Expect(404);
         (await Activate([.. Enumerable.Range(0, 501).Select(number => $"{number}")])).Expect(400);

@@ -27,7 +27,8 @@ internal static class VpnCalls
 
     public static async Task<string> AddRecordAsync(
         this TestClient admin, string username, string portalType = "Limited", string? expiresAt = null) =>
-        (await admin.PostAsync(Accounts, new { username, name = $"Holder {username}", email = $"{username}@example.net", portalType, expiresAt }))
+        (await admin.PostAsync(
+            Accounts, new { username, name = $"Holder {username}", email = $"{username}@example.net", portalType, expiresAt }))
             .Expect(201)["id"]!;
 
     public static Task<Reply> SetStatusAsync(this TestClient admin, string id, string status) =>
@@ -43,7 +44,8 @@ internal static class VpnCalls
     public static async Task<JsonNode[]> RowsAsync(this TestClient admin, string importId) =>
         [.. (await admin.GetAsync($"{Imports}/{importId}")).Expect(200).Json["data"]!["importRecords"]!.AsArray().OfType<JsonNode>()];
 
-    public static Task<Reply> ProcessAsync(this TestClient admin, string importId) => admin.PostAsync($"{Imports}/process", new { importId });
+    public static Task<Reply> ProcessAsync(this TestClient admin, string importId) =>
+        admin.PostAsync($"{Imports}/process", new { importId });
 
     public static Task WaitForProposalsAsync(this TestClient admin, string importId) => Eventually.TrueAsync(async () =>
         (await Visit.OpenAsync(admin, $"/admin/vpn/imports/{importId}")).One("#summary").GetAttribute("data-busy") == "false");

@@ -91,7 +91,8 @@ public sealed class AccessTests(ApiSite api)
 
         foreach (var tag in new[] { "+one", "+two", "" })
         {
-            (await api.Stranger.PostAsync("/api/request", new { name = "Pat", email = $"{name}{tag}@example.edu", isInternal = true })).Expect(403);
+            (await api.Stranger.PostAsync("/api/request", new { name = "Pat", email = $"{name}{tag}@example.edu", isInternal = true }))
+                .Expect(403);
         }
     }
 

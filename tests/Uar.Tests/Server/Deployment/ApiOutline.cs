@@ -46,9 +46,11 @@ public static class ApiOutline
 
     private static IEnumerable<(string Name, IEnumerable<string> Fields)> PartsOf(JsonNode operation, JsonNode document)
     {
-        IEnumerable<string> FieldsIn(JsonNode? body) => Members(body?["content"]).SelectMany(type => FieldsOf(type.Value!["schema"], "", document, []));
+        IEnumerable<string> FieldsIn(JsonNode? body) =>
+            Members(body?["content"]).SelectMany(type => FieldsOf(type.Value!["schema"], "", document, []));
 
-        foreach (var place in (operation["parameters"]?.AsArray() ?? []).GroupBy(parameter => (string)parameter!["in"]!).Where(place => place.Key != "path"))
+        foreach (var place in (operation["parameters"]?.AsArray()
+            ?? []).GroupBy(parameter => (string)parameter!["in"]!).Where(place => place.Key != "path"))
         {
             yield return (place.Key, place.Select(each => Field((string)each!["name"]!, each["schema"], (bool?)each["required"] == true, document)));
         }
@@ -83,7 +85,8 @@ public static class ApiOutline
         return
         [
             .. Members(schema["properties"]).SelectMany(field =>
-                Below(field.Value, PathOf(field.Key)).Append(Field(PathOf(field.Key), field.Value, required.Contains(field.Key), document))),
+                Below(field.Value, PathOf(field.Key))
+                    .Append(Field(PathOf(field.Key), field.Value, required.Contains(field.Key), document))),
             .. Below(schema["items"], $"{prefix}[]"),
             .. Below(schema["additionalProperties"], PathOf("*")),
             .. Choices(schema).SelectMany(choice => Below(choice, prefix)),
@@ -135,6 +138,8 @@ public static class ApiOutline
 
         /// <summary>The object that holds it, else the route. Nobody sent a new one before, so its fields may be required.</summary>
         public string Owner =>
-            Text[..Math.Max(Text.LastIndexOf('.'), 0)].TrimEnd('[', ']', '*', '.') is { Length: > 0 } owner ? $"{Route} {Part} {owner}" : Route;
+            Text[..Math.Max(Text.LastIndexOf('.'), 0)].TrimEnd('[', ']', '*', '.') is { Length: > 0 } owner
+                ? $"{Route} {Part} {owner}"
+                : Route;
     }
 }

@@ -39,7 +39,8 @@ public sealed class ApiSnapshotTests(ApiSite site)
         Assert.Superset(
             new HashSet<string>
             {
-                "GET /api/grants 200 items[].until:string is gone", "GET /api/grants query person:string is gone", "POST /api/auth/logout 200 is gone",
+                "GET /api/grants 200 items[].until:string is gone",
+                "GET /api/grants query person:string is gone", "POST /api/auth/logout 200 is gone",
             },
             ApiOutline.Breaks(whole, less).ToHashSet());
         Assert.Empty(ApiOutline.Breaks(less, whole));
@@ -59,12 +60,14 @@ public sealed class ApiSnapshotTests(ApiSite site)
         Assert.Equal(["POST /a body ids:string[] is gone"], ApiOutline.Breaks(before, Outline(Body.Replace("string", "integer"))));
         Assert.Equal(["POST /a query key is required"], ApiOutline.Breaks(before, Outline(Body, needsKey: true)));
         Assert.Equal(["POST /a body ids is required"], ApiOutline.Breaks(before, Outline(Body.Insert(1, """ "required": ["ids"], """))));
-        Assert.Empty(ApiOutline.Breaks(before, Outline(Body.Replace("\"ids\"", """ "more": { "required": ["id"], "properties": { "id": {} } }, "ids" """))));
+        Assert.Empty(ApiOutline.Breaks(
+            before, Outline(Body.Replace("\"ids\"", """ "more": { "required": ["id"], "properties": { "id": {} } }, "ids" """))));
     }
 
     [Fact(Explicit = true)]
     [Trait("Records", "release")]
-    public async Task Record_the_API() => await File.WriteAllLinesAsync(ReleaseFolder.NewFile(FileName), ApiOutline.Of(await DocumentAsync()));
+    public async Task Record_the_API() =>
+        await File.WriteAllLinesAsync(ReleaseFolder.NewFile(FileName), ApiOutline.Of(await DocumentAsync()));
 
     private async Task<JsonNode> DocumentAsync() => (await site.Stranger.GetAsync("/openapi/v1.json")).Expect(200).Json;
 }

@@ -43,7 +43,8 @@ public sealed class BackupTests : IDisposable
         Assert.Equal("pending_student_directors", Ask(Target, "SELECT Status FROM Requests"));
 
         Directory.CreateDirectory(_folder.PathOf("nightly"));
-        Assert.Contains("holds the site's key", await UarProcess.RunAsync(0, _folder.FullPath, $"backup nightly --data {first.Site.DataFolder}"));
+        Assert.Contains(
+            "holds the site's key", await UarProcess.RunAsync(0, _folder.FullPath, $"backup nightly --data {first.Site.DataFolder}"));
         var file = Assert.Single(Directory.GetFileSystemEntries(_folder.PathOf("nightly")));
         Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(file) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
         await using var second = await Campus.StartAsync(new SiteSetup
@@ -178,7 +179,14 @@ public sealed class BackupTests : IDisposable
     {
         var site = new DataFolder(_folder.PathOf("site"));
         site.Create();
-        var entry = new AuditEvent { Type = "test", At = DateTimeOffset.UnixEpoch, TargetKind = "site", TargetId = "*", Channel = "command" };
+        var entry = new AuditEvent
+        {
+            Type = "test",
+            At = DateTimeOffset.UnixEpoch,
+            TargetKind = "site",
+            TargetId = "*",
+            Channel = "command",
+        };
         var signature = new AuditKeys(() => [new SiteKey(Secret).For(SiteKey.Audit)]).SignatureOf(entry);
         Ask(site, $"CREATE TABLE AuditEvents AS SELECT 1 AS Id, '{signature}' AS Signature");
         if (generatedSecret is not null)

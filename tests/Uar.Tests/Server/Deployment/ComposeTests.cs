@@ -27,10 +27,13 @@ public sealed class ComposeTests
         Assert.Equal(warnings, settings.Warnings.Select(warning => warning.Name).Order());
         var database = new NpgsqlConnectionStringBuilder(settings.Core.Database.ConnectionString);
         var postgres = EnvironmentOf(database.Host!, variables);
-        Assert.Equal((postgres["POSTGRES_USER"], postgres["POSTGRES_PASSWORD"], postgres["POSTGRES_DB"]), (database.Username, database.Password, database.Database));
+        Assert.Equal(
+            (postgres["POSTGRES_USER"], postgres["POSTGRES_PASSWORD"], postgres["POSTGRES_DB"]),
+            (database.Username, database.Password, database.Database));
         Assert.StartsWith("redis:", (string?)Service(((DnsEndPoint)settings.Redis!.EndPoints[0]).Host)["image"]);
         Assert.Equal($"http://*:{Service("uar")["ports"][0].ToString().Split(':')[^1]}", Assert.Single(settings.Urls));
-        Assert.Equal(_file["networks"]["default"]["ipam"]["config"][0]["gateway"] + "/32", Assert.Single(settings.TrustedProxies).ToString());
+        Assert.Equal(
+            _file["networks"]["default"]["ipam"]["config"][0]["gateway"] + "/32", Assert.Single(settings.TrustedProxies).ToString());
     }
 
     [Fact]
@@ -66,15 +69,18 @@ public sealed class ComposeTests
 
     private static string[] Lines(string file) => File.ReadAllLines(Repository.PathOf(file));
 
-    private static Dictionary<string, string?> Variables(IEnumerable<string> lines) => lines.Where(line => Regex.IsMatch(line, "^[A-Z0-9_]+="))
+    private static Dictionary<string, string?> Variables(IEnumerable<string> lines) =>
+        lines.Where(line => Regex.IsMatch(line, "^[A-Z0-9_]+="))
         .Select(line => line.Split('=', 2)).GroupBy(pair => pair[0]).ToDictionary(name => name.Key, string? (name) => name.Last()[1]);
 
     private static ServerSettings Read(params Dictionary<string, string?>[] weakestFirst) => ReadSettings.From(
-        weakestFirst.Aggregate((IConfigurationBuilder)new ConfigurationBuilder(), (all, next) => all.AddInMemoryCollection(next)).Build(), HostMode.Serve);
+        weakestFirst.Aggregate((IConfigurationBuilder)new ConfigurationBuilder(), (all, next) => all.AddInMemoryCollection(next)).Build(),
+        HostMode.Serve);
 
     private ServerSettings SettingsOf(Dictionary<string, string?> envFile)
     {
-        var image = Variables(Lines("Dockerfile").Where(line => line.StartsWith("ENV ", StringComparison.Ordinal)).Select(line => line[4..]));
+        var image = Variables(
+            Lines("Dockerfile").Where(line => line.StartsWith("ENV ", StringComparison.Ordinal)).Select(line => line[4..]));
         Assert.Equal(".env", (string?)Service("uar")["env_file"]);
         return Read(image, envFile, EnvironmentOf("uar", envFile));
     }

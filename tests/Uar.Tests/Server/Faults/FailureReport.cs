@@ -2,7 +2,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Uar.Tests.Server.Faults;
 
-/// <summary>What a failed fault run leaves behind. The same seed seldom fails the same way, so this has to be enough to find the cause.</summary>
+/// <summary>
+/// What a failed fault run leaves behind. The same seed seldom fails the same way, so this has to be enough to find the cause.
+/// </summary>
 internal static class FailureReport
 {
     public static async Task WriteAsync(Cluster cluster, ITestOutputHelper output)

@@ -94,7 +94,9 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         Note($"The dead node's mail went out after {dead.Elapsed.TotalSeconds:0.0} s");
     }
 
-    /// <summary>To the database this is the same as a machine that loses power. Here the node lives on, and comes back with old jobs.</summary>
+    /// <summary>
+    /// To the database this is the same as a machine that loses power. Here the node lives on, and comes back with old jobs.
+    /// </summary>
     private async Task CutOffLeaderAsync()
     {
         var leader = await cluster.LeaderAsync();
@@ -107,7 +109,8 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         cluster.Smtp.Relay.Resume();
 
         await Eventually.PassesAsync(
-            async () => Assert.Empty((await cluster.UnfinishedJobsAsync()).IntersectBy(held.Select(job => job.Id), job => job.Id)), Cluster.Patience);
+            async () => Assert.Empty((await cluster.UnfinishedJobsAsync()).IntersectBy(held.Select(job => job.Id), job => job.Id)),
+            Cluster.Patience);
         Note($"The other node had done its jobs after {cut.Elapsed.TotalSeconds:0.0} s");
         await Eventually.PassesAsync(async () => Assert.NotSame(leader, await cluster.LeaderAsync()), Cluster.Patience);
 
@@ -233,7 +236,9 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         return _journeys[^1];
     }
 
-    /// <summary>Guesses go to the nodes in turn. A node that finds Redis slow counts alone, so a miss is tried again under a new name.</summary>
+    /// <summary>
+    /// Guesses go to the nodes in turn. A node that finds Redis slow counts alone, so a miss is tried again under a new name.
+    /// </summary>
     private Task RequireOneLimitAsync(IReadOnlyList<Node> nodes) => Eventually.PassesAsync(
         async () =>
         {
@@ -260,10 +265,12 @@ internal sealed class FaultRun(Cluster cluster, int seed, ITestOutputHelper outp
         }
 
         Assert.Equal(_journeys.Count(journey => journey.Fate != Fate.Rejected), cluster.Domain.FindUsers().Length - cluster.Admins.Count);
-        Assert.Empty(await cluster.DbAsync(db => db.Incidents.Where(each => each.State != IncidentState.Resolved).Select(each => each.Cause).ToListAsync()));
+        Assert.Empty(await cluster.DbAsync(
+            db => db.Incidents.Where(each => each.State != IncidentState.Resolved).Select(each => each.Cause).ToListAsync()));
 
         await Eventually.PassesAsync(
-            async () => Assert.False(await cluster.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Sequence == null))), Cluster.Patience);
+            async () => Assert.False(await cluster.DbAsync(db => db.AuditEvents.AnyAsync(each => each.Sequence == null))),
+            Cluster.Patience);
         var log = await cluster.VerifyAuditLogAsync();
         Assert.Null(log.Fault);
         Assert.True(log.Events > _journeys.Count, $"The audit log has only {log.Events} events.");

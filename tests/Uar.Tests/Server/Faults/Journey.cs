@@ -34,7 +34,8 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
     /// <param name="node">Where every try goes; any when null.</param>
     public async Task SubmitAsync(Node? node = null)
     {
-        var (reply, repeated) = await PostAsync(cluster.Stranger, "/api/forms/internal", new { name = "Ada Lovelace", email = _email }, node);
+        var (reply, repeated) = await PostAsync(
+            cluster.Stranger, "/api/forms/internal", new { name = "Ada Lovelace", email = _email }, node);
         var id = reply.Expect(201)["requestId"];
 
         // The form hides from strangers that a request was there already, so a repeat may get an id that leads nowhere.
@@ -49,8 +50,10 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
         await cluster.WaitForMailAsync(Cluster.AdminEmail, _email);
 
         var task = await cluster.DbAsync(db => db.Tasks
-            .SingleAsync(each => each.State == TaskState.Open && db.Requests.Any(request => request.Id == each.RequestId && request.Email == _email)));
-        _acknowledgedDecision = (await AnswerAsync(cluster.Staff, $"/api/tasks/{task.Id}/decision", new { outcome = Outcome, comment = "Seen" }))?["id"];
+            .SingleAsync(each => each.State == TaskState.Open
+                && db.Requests.Any(request => request.Id == each.RequestId && request.Email == _email)));
+        _acknowledgedDecision =
+            (await AnswerAsync(cluster.Staff, $"/api/tasks/{task.Id}/decision", new { outcome = Outcome, comment = "Seen" }))?["id"];
         await cluster.WaitForMailAsync(_email, Fate == Fate.Rejected ? "was not approved" : "/account/activate");
 
         if (Fate == Fate.Revoked)
@@ -79,7 +82,8 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
         var groups = entries.SelectMany(entry => cluster.Domain.Read(entry, "memberOf"));
         Assert.Equal((Fate == Fate.Approved ? cluster.LabGroups : []).Order(), groups.Order());
 
-        var events = await cluster.DbAsync(db => db.AuditEvents.Where(each => each.TargetId == request.Id).Select(each => each.Type).ToListAsync());
+        var events = await cluster.DbAsync(
+            db => db.AuditEvents.Where(each => each.TargetId == request.Id).Select(each => each.Type).ToListAsync());
         Assert.Single(events, "access_request.created");
         Assert.Single(events, "access_request.verified");
     }

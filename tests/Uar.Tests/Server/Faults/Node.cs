@@ -22,7 +22,8 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
     public int Threads => Directory.GetDirectories($"/proc/{_process!.Id}/task").Count(IsOutsidePool);
 
     public void Start() => _process = new UarProcess(
-        folder, $"serve --urls {Url} --data {folder}", new Dictionary<string, string?>(settings) { ["DATABASE_URL"] = postgres?.UrlAt(Cable!.Port) });
+        folder, $"serve --urls {Url} --data {folder}",
+        new Dictionary<string, string?>(settings) { ["DATABASE_URL"] = postgres?.UrlAt(Cable!.Port) });
 
     public async Task KillAsync()
     {

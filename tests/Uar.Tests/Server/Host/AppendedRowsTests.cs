@@ -40,7 +40,8 @@ public sealed class AppendedRowsTests
         await StepAsync(site, lines);
 
         await using var stored = site.OpenDb();
-        Assert.Equal(lines, await stored.History.Where(entry => entry.RequestId == Request).OrderBy(entry => entry.Id).Select(entry => entry.Text).ToListAsync());
+        Assert.Equal(lines, await stored.History.Where(entry => entry.RequestId == Request)
+            .OrderBy(entry => entry.Id).Select(entry => entry.Text).ToListAsync());
         Assert.Single(await stored.Events.Where(each => each.Name == Request).ToListAsync());
         var recorded = Assert.Single(await stored.AuditEvents.Where(entry => entry.TargetId == Request).ToListAsync());
         Assert.True(site.Services.GetRequiredService<AuditKeys>().IsGenuine(recorded));

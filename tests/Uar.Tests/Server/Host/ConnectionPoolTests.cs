@@ -57,7 +57,8 @@ public sealed class ConnectionPoolTests
         await using var database = await TestDatabase.CreateAsync(DatabaseKind.Postgres);
         async Task<object?> SettingsAsync(Func<string, string> pool, string limit)
         {
-            await using var source = NpgsqlDataSource.Create(pool($"{database.Settings.ConnectionString};Options=-c tcp_keepalives_count=7"));
+            await using var source = NpgsqlDataSource.Create(
+                pool($"{database.Settings.ConnectionString};Options=-c tcp_keepalives_count=7"));
             await using var command = source.CreateCommand(
                 $"SELECT concat_ws(' ', current_setting('tcp_keepalives_idle'), current_setting('tcp_keepalives_count'), current_setting('{limit}'))");
             return await command.ExecuteScalarAsync();

@@ -12,7 +12,8 @@ public sealed class WorkflowCommandTests
         var folder = Directory.CreateDirectory(Path.Combine(campus.Site.DataFolder, "repository")).FullName;
         Diagram Sound() => new Diagram("mine").Approval("review", "role:director").Service("grant", "access.grant")
             .Chain("start", "review").Flow("review", "grant", "approved").Chain("grant", "yes");
-        var (good, bad) = (Sound().ToString(), Sound().Flow("review-deadline", "grant").ToString().Replace("<terminateEventDefinition/>", "", StringComparison.Ordinal));
+        var (good, bad) = (Sound().ToString(), Sound().Flow("review-deadline", "grant")
+            .ToString().Replace("<terminateEventDefinition/>", "", StringComparison.Ordinal));
         await File.WriteAllTextAsync(Path.Combine(folder, "good.xml"), good);
         await File.WriteAllTextAsync(Path.Combine(folder, "bad.bpmn"), bad);
         await File.WriteAllTextAsync(Path.Combine(folder, "broken.xml"), "<definitions>\n  <process></definitions>");
@@ -33,13 +34,17 @@ public sealed class WorkflowCommandTests
         Assert.Contains("There is no database", await UarProcess.RunAsync(2, folder, "workflow export temporary --data mistyped"));
         Assert.Equal(3, Directory.GetFileSystemEntries(folder).Length);
 
-        Assert.Contains("grant-after-timeout", (await (await campus.As("owner")).PostTextAsync("/api/workflows", bad, "application/xml")).Expect(400).Text);
+        Assert.Contains(
+            "grant-after-timeout",
+            (await (await campus.As("owner")).PostTextAsync("/api/workflows", bad, "application/xml")).Expect(400).Text);
         await File.WriteAllTextAsync(Path.Combine(folder, "new.bpmn"), bad.Replace("\"mine\"", "\"other\"", StringComparison.Ordinal));
-        var start = await Assert.ThrowsAnyAsync<Exception>(() => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
+        var start = await Assert.ThrowsAnyAsync<Exception>(
+            () => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
         Assert.Contains("grant-after-timeout", start.Message);
 
         await File.WriteAllTextAsync(Path.Combine(folder, "copy.bpmn"), good);
-        var twins = await Assert.ThrowsAnyAsync<Exception>(() => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
+        var twins = await Assert.ThrowsAnyAsync<Exception>(
+            () => campus.Site.RestartAsync(campus.Site.Setup with { WorkflowsFolder = folder }));
         Assert.Contains("has the same process id, 'mine'", twins.Message);
     }
 }

@@ -60,7 +60,8 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
         var body = new { name = "Überlauf", endDate = Site.Clock.GetUtcNow().AddHours(1) };
         var id = (await admin.PostAsync("/api/admin/events", body)).Expect(201).Json["event"]!["id"]!.ToString();
         Task<Reply> AskAsync(string email) =>
-            Campus.Stranger.PostAsync("/api/forms/external", new { name = "Pat", email, institution = "Riverside", eventIds = new[] { id } });
+            Campus.Stranger.PostAsync(
+                "/api/forms/external", new { name = "Pat", email, institution = "Riverside", eventIds = new[] { id } });
         Assert.Contains(id, (await Campus.Stranger.GetAsync("/api/events/active")).Text);
         (await AskAsync("early@example.org")).Expect(201);
 
@@ -89,7 +90,13 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
         var again = (await BlockAsync("More spam")).Expect(201).Json["blockedEmail"]!;
 
         Assert.Equal((id, "More spam", null), ($"{again["id"]}", $"{again["reason"]}", again["deactivatedAt"]));
-        var request = new { name = "Pat", email = "twice@example.org", institution = "Riverside", eventReason = "A course on network security" };
+        var request = new
+        {
+            name = "Pat",
+            email = "twice@example.org",
+            institution = "Riverside",
+            eventReason = "A course on network security",
+        };
         (await Campus.Stranger.PostAsync("/api/forms/external", request)).Expect(403);
     }
 
@@ -132,9 +139,11 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
     public async Task A_stored_sender_and_mailbox_win_over_the_environment_until_they_are_cleared()
     {
         var admin = await Campus.As("admin");
-        Assert.NotNull((await admin.PatchAsync(Settings, new { adminEmail = "a@example.edu, nonsense" })).Expect(400).Json["errors"]!["adminEmail"]);
+        Assert.NotNull(
+            (await admin.PatchAsync(Settings, new { adminEmail = "a@example.edu, nonsense" })).Expect(400).Json["errors"]!["adminEmail"]);
         (await admin.PatchAsync(Settings, new { emailFrom = "desk@example.edu\r\nBcc: eve@example.org" })).Expect(400);
-        (await admin.PatchAsync(Settings, new { emailFrom = "Lab, North <desk@example.edu>", studentDirectorEmails = "stored@example.edu" }))
+        (await admin.PatchAsync(
+            Settings, new { emailFrom = "Lab, North <desk@example.edu>", studentDirectorEmails = "stored@example.edu" }))
             .Expect(200);
         await Campus.AskAndConfirmAsync("first@example.edu");
         var sender = (await fixture.Smtp.WaitForAsync("stored@example.edu", "first@example.edu")).From.Mailboxes.Single();
@@ -156,7 +165,8 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
             "/api/admin/notifications",
             new { message, type = "info", priority, isActive, startDate = now.AddHours(from), endDate = now.AddHours(until) });
         async Task<string> ShowingAsync() => string.Join(
-            ' ', (await Campus.Stranger.GetAsync("/api/settings/banner")).Json["notifications"]!.AsArray().Select(each => each!["message"]));
+            ' ',
+            (await Campus.Stranger.GetAsync("/api/settings/banner")).Json["notifications"]!.AsArray().Select(each => each!["message"]));
         (await admin.PatchAsync(Settings, new { globalNotificationBanner = "standing" })).Expect(200);
         Assert.NotNull((await AddAsync("backwards", 0, 2, 1)).Expect(400).Json["errors"]!["endDate"]);
         (await AddAsync("high", 5, -1, 1)).Expect(200);
@@ -196,7 +206,8 @@ public sealed class SiteAdminTests(AdminSite fixture) : IClassFixture<AdminSite>
     public async Task A_help_page_is_not_overwritten_unseen()
     {
         var admin = await Campus.As("admin");
-        await (await Visit.OpenAsync(admin, "/admin/settings/help/edit")).SubmitAsync(("title", "Rooms"), ("slug", "rooms"), ("text", "One"));
+        await (await Visit.OpenAsync(admin, "/admin/settings/help/edit"))
+            .SubmitAsync(("title", "Rooms"), ("slug", "rooms"), ("text", "One"));
         var stale = await Visit.OpenAsync(admin, "/admin/settings/help/edit/rooms");
         await stale.SubmitAsync(("text", "Two"));
 

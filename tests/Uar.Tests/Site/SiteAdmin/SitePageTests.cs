@@ -117,14 +117,17 @@ public sealed class SitePageTests(StudioSite studio) : IClassFixture<StudioSite>
         Assert.Equal(("bot200@example.org", 10), (second.One("tbody a").TextContent, second.Document.QuerySelectorAll("tbody tr").Length));
         Assert.Contains("admin", (await Visit.OpenAsync(admin, "/admin/sessions?show=admins")).One("tbody").TextContent);
 
-        (await admin.PatchAsync("/api/admin/settings", new { loginDisabled = true, globalNotificationBanner = "Back at noon" })).Expect(200);
+        (await admin.PatchAsync("/api/admin/settings", new { loginDisabled = true, globalNotificationBanner = "Back at noon" }))
+            .Expect(200);
         (await other.NewClient().PostAsync("/api/auth/login", new { username = "faculty", password = TestSite.Password })).Expect(503);
-        await Eventually.PassesAsync(async () => Assert.Contains("Back at noon", (await other.NewClient().GetAsync("/api/settings/banner")).Text));
+        await Eventually.PassesAsync(
+            async () => Assert.Contains("Back at noon", (await other.NewClient().GetAsync("/api/settings/banner")).Text));
     }
 
     public async ValueTask DisposeAsync() => await studio.ClosePagesAsync();
 
-    private static Task FollowAsync(IPage page, string link) => page.GetByRole(AriaRole.Link, new() { Name = link, Exact = true }).ClickAsync();
+    private static Task FollowAsync(IPage page, string link) =>
+        page.GetByRole(AriaRole.Link, new() { Name = link, Exact = true }).ClickAsync();
 
     private static async Task PressAsync(IPage page, string button, string answer)
     {

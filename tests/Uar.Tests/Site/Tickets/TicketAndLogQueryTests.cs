@@ -109,7 +109,8 @@ public sealed class TicketAndLogQueryTests
 
         await campus.Site.AdvanceAsync("P2D");
         campus.Forget("admin");
-        var stats = (await (await campus.As("admin")).PostAsync("/api/admin/logs", new { action = "get_stats" })).Expect(200).Json["stats"]!;
+        var stats = (await (await campus.As("admin")).PostAsync("/api/admin/logs", new { action = "get_stats" }))
+            .Expect(200).Json["stats"]!;
         Assert.InRange((int)stats["last7Days"]! - (int)stats["last24Hours"]!, all.Count, int.MaxValue);
         Assert.Equal("admin", stats["topUsers"]![0]!.Text("username"));
         Assert.Contains(stats["topActions"]!.AsArray(), row => (row!.Text("action"), row!.Text("count")) == ("ticket.replied", "4"));

@@ -84,7 +84,8 @@ public sealed class TicketTests(StudioSite studio) : IClassFixture<StudioSite>, 
     {
         var foreign = await studio.SubmitAsync("Vic Tim", "victim@example.edu");
         var (student, admin) = (await Site.SignInAsync("student2"), await Site.SignInAsync("admin"));
-        Task<Reply> OpenAsync(string relatedRequestId) => student.PostAsync(Tickets, new { subject = "Help", body = "Please", relatedRequestId });
+        Task<Reply> OpenAsync(string relatedRequestId) =>
+            student.PostAsync(Tickets, new { subject = "Help", body = "Please", relatedRequestId });
         var (refused, unknown) = (await OpenAsync(foreign), await OpenAsync("none"));
         refused.ExpectFault("relatedRequestId");
         Assert.Equal(unknown["error"], refused["error"]);
@@ -117,7 +118,8 @@ public sealed class TicketTests(StudioSite studio) : IClassFixture<StudioSite>, 
         var path = $"{Tickets}/{(await owner.PostAsync(Tickets, new { subject = "Private", body = "Mine" })).Expect(201)["ticketId"]}";
         await studio.Directory.GiveRoleAsync("director2", "admin");
         var former = await Site.SignInAsync("director2");
-        Assert.Equal("true", (await former.PostAsync($"{path}/responses", new { message = "Hello" })).Expect(201).Json["response"]!.Text("isStaff"));
+        Assert.Equal(
+            "true", (await former.PostAsync($"{path}/responses", new { message = "Hello" })).Expect(201).Json["response"]!.Text("isStaff"));
 
         await studio.Directory.TakeRoleAsync("director2", "admin");
         (await former.GetAsync(path)).Expect(403);

@@ -42,7 +42,8 @@ public sealed class DraftTests(DesignerSite site) : IAsyncDisposable
         await Expect(auditor.Button("Import")).ToBeHiddenAsync();
         var exported = await auditor.DownloadAsync();
         Assert.Contains("Typed after the session", Encoding.UTF8.GetString(exported));
-        (await (await site.Campus.As("auditor")).PutAsync("/api/workflows/kept/draft?revision=0", new ByteArrayContent(exported))).Expect(403);
+        (await (await site.Campus.As("auditor")).PutAsync("/api/workflows/kept/draft?revision=0", new ByteArrayContent(exported)))
+            .Expect(403);
         (await (await site.Campus.As("student")).PostAsync("/api/workflows/check", new ByteArrayContent(exported))).Expect(403);
 
         await tab.Button("Discard draft").ClickAsync();

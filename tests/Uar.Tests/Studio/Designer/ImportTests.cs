@@ -29,7 +29,8 @@ public sealed class ImportTests(DesignerSite site) : IAsyncDisposable
             await tab.WaitUntilSavedAsync();
 
             var kept = Census(await site.DraftAsync("foreign"), "foreign");
-            var lost = Census(BpmnReader.TextOf(file), BpmnReader.Read(file).Key).Where(each => kept.GetValueOrDefault(each.Key) < each.Value);
+            var lost = Census(BpmnReader.TextOf(file), BpmnReader.Read(file).Key)
+                .Where(each => kept.GetValueOrDefault(each.Key) < each.Value);
             losses.AddRange(lost.Select(each => $"{name}: {each.Value - kept.GetValueOrDefault(each.Key)} of {each.Key}"));
         }
 
@@ -42,7 +43,8 @@ public sealed class ImportTests(DesignerSite site) : IAsyncDisposable
         var tab = await OpenNewAsync("shipped");
         foreach (var key in (string[])["internal", "external", "temporary", "sponsored", "renewal", "expiry", "profile-link"])
         {
-            var file = Encoding.UTF8.GetBytes((await (await site.Campus.As("owner")).GetAsync($"/api/workflows/{key}/versions/1")).Expect(200).Text);
+            var file = Encoding.UTF8.GetBytes(
+                (await (await site.Campus.As("owner")).GetAsync($"/api/workflows/{key}/versions/1")).Expect(200).Text);
             await tab.ImportAsync($"{key}.bpmn", file);
             await Expect(tab.Notice).Not.ToContainTextAsync("laid out");
             var exported = Encoding.UTF8.GetString(await tab.DownloadAsync());
@@ -54,10 +56,12 @@ public sealed class ImportTests(DesignerSite site) : IAsyncDisposable
     public async Task A_file_without_layout_is_laid_out_in_any_encoding_and_a_broken_one_leaves_the_draft_alone()
     {
         var tab = await OpenNewAsync("typed");
-        var text = Sample("typed").Replace("label=\"Days\"", "label=\"Durée – jours\"", StringComparison.Ordinal).ReplaceLineEndings("\r\n");
+        var text = Sample("typed").Replace("label=\"Days\"", "label=\"Durée – jours\"", StringComparison.Ordinal)
+            .ReplaceLineEndings("\r\n");
         foreach (var encoding in (Encoding[])[Encoding.UTF8, Encoding.Unicode, CodePagesEncodingProvider.Instance.GetEncoding(1252)!])
         {
-            byte[] file = [.. encoding.Preamble, .. encoding.GetBytes($"<?xml version=\"1.0\" encoding=\"{encoding.WebName}\"?>\r\n{text}")];
+            byte[] file =
+                [.. encoding.Preamble, .. encoding.GetBytes($"<?xml version=\"1.0\" encoding=\"{encoding.WebName}\"?>\r\n{text}")];
             await tab.ImportAsync($"{encoding.WebName}.bpmn", file);
             await Expect(tab.Notice).ToContainTextAsync("laid out");
             var exported = await tab.DownloadAsync();
@@ -109,7 +113,8 @@ public sealed class ImportTests(DesignerSite site) : IAsyncDisposable
     private static void AssertSameMeaning(byte[] file, byte[] exported)
     {
         var (before, after) = (BpmnReader.Read(file), BpmnReader.Read(exported));
-        Assert.Empty(ProcessDiff.Between(before, after).Select(change => $"{change.Id} {change.Kind}: {string.Join(", ", change.Differences)}"));
+        Assert.Empty(
+            ProcessDiff.Between(before, after).Select(change => $"{change.Id} {change.Kind}: {string.Join(", ", change.Differences)}"));
 
         // A choice takes the first way that fits.
         Assert.Equal(before.Flows.Select(flow => flow.Id), after.Flows.Select(flow => flow.Id));

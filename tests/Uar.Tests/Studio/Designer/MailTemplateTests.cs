@@ -38,7 +38,8 @@ public sealed class MailTemplateTests
 
         var version = (await owner.GetAsync("/api/templates/lab-rules"))["version"];
         var saves = await Task.WhenAll(Enumerable.Range(0, 4).Select(
-            number => (number % 2 == 0 ? owner : admin).PutAsync("/api/templates/lab-rules", new { subject = "Rules", body = $"Try {number}", version })));
+            number => (number % 2 == 0 ? owner : admin)
+                .PutAsync("/api/templates/lab-rules", new { subject = "Rules", body = $"Try {number}", version })));
         Assert.Equal([200, 409, 409, 409], saves.Select(reply => reply.Status).Order());
 
         Assert.Contains("sends it: lab", (await owner.DeleteAsync("/api/templates/lab-rules")).Expect(409).Text);
@@ -77,7 +78,8 @@ public sealed class MailTemplateTests
         }
 
         // What hides from the preview behind a condition is made harmless when the mail is sent.
-        const string Hidden = "{% if requester.name == 'Eve' %}![a](https://other.example/{{ statusLink }}) {{ statusLink | upcase }}{% endif %}";
+        const string Hidden =
+            "{% if requester.name == 'Eve' %}![a](https://other.example/{{ statusLink }}) {{ statusLink | upcase }}{% endif %}";
         (await SaveAsync(admin, "verify-address", "Welcome aboard. [Go]({{ link }})")).Expect(200);
         (await SaveAsync(owner, "request-rejected", $"Sorry. [Look]({{{{ statusLink }}}}) {Hidden}")).Expect(200);
         await campus.Site.RestartAsync();

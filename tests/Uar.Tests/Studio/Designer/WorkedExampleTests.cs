@@ -125,7 +125,8 @@ public sealed class WorkedExampleTests
         await PressAsync("Start the simulation");
         foreach (var step in new[] { "Approver review", "Faculty review" })
         {
-            await _page.GetByRole(AriaRole.Group, new() { Name = step }).GetByRole(AriaRole.Button, new() { Name = "Approve" }).ClickAsync();
+            await _page.GetByRole(AriaRole.Group, new() { Name = step })
+                .GetByRole(AriaRole.Button, new() { Name = "Approve" }).ClickAsync();
         }
 
         await Expect(_page.Locator(".mark-taken[data-element-id=grant]")).ToBeVisibleAsync();

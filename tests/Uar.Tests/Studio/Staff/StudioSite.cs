@@ -47,7 +47,8 @@ public sealed class StudioSite : IAsyncLifetime
     }
 
     /// <summary>Brings a request as far as the directors.</summary>
-    public async Task<(string Id, string Link)> AskAsync(string name, string email, string reason = "Lab work for the network security course")
+    public async Task<(string Id, string Link)> AskAsync(
+        string name, string email, string reason = "Lab work for the network security course")
     {
         var id = await SubmitAsync(name, email, reason);
         var token = (await Site.WaitForMailAsync(email, "/verify/confirm")).Token;

@@ -223,7 +223,8 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         var taken = (await studio.Records.RequestAsync(id)).Username!;
         await studio.Directory.AddUserAsync(taken, name: "Another Person", enabled: false);
         await studio.DecideAsync(await studio.LinkAsync("faculty", Email), "approved");
-        await studio.Site.WaitUntilAsync(() => studio.Site.DbAsync(db => db.Incidents.AnyAsync(each => each.RequestId == id)), "an incident");
+        await studio.Site.WaitUntilAsync(
+            () => studio.Site.DbAsync(db => db.Incidents.AnyAsync(each => each.RequestId == id)), "an incident");
 
         await page.ReloadAsync();
         await page.AssertUsableAsync();

@@ -6,7 +6,9 @@ namespace Uar.Tests.Support.Internals;
 /// <summary>Stored facts that no page and no route shows. Anything else is read through <see cref="SiteRecords"/>.</summary>
 internal static class Stored
 {
-    /// <summary>For each person's access at an HTTP endpoint, what is wanted and where it stands, such as <c>Absent Confirmed</c>.</summary>
+    /// <summary>
+    /// For each person's access at an HTTP endpoint, what is wanted and where it stands, such as <c>Absent Confirmed</c>.
+    /// </summary>
     public static async Task<List<string>> EndpointStatesAsync(TestSite site) =>
         (await site.DbAsync(db => db.Assignments.Where(each => each.Target == "group-hub").ToListAsync()))
             .ConvertAll(assignment => $"{assignment.Wanted} {assignment.State}");

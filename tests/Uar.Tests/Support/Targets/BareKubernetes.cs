@@ -84,7 +84,8 @@ public sealed class BareKubernetes : BareTarget
         return () => SendAsync(HttpMethod.Delete, $"{Rbac}/clusterrolebindings/{binding["metadata"]!["name"]}");
     }
 
-    public override Task DeleteAsync(string entitlement) => SendAsync(HttpMethod.Delete, $"{Rbac}/clusterroles/{entitlement.Split('/')[1]}");
+    public override Task DeleteAsync(string entitlement) =>
+        SendAsync(HttpMethod.Delete, $"{Rbac}/clusterroles/{entitlement.Split('/')[1]}");
 
     public override ValueTask DisposeAsync()
     {

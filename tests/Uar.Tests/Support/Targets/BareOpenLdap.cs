@@ -26,7 +26,8 @@ public class BareOpenLdap : BareTarget
     private string Folder => $"ou={Unique("test")},{Base}";
 
     public override Dictionary<string, string?> Settings(int port, bool weak = false) => Named(
-        ("KIND", "ldap"), ("URL", UrlAt(port)), ("BIND_DN", weak ? $"cn=reader,{Base}" : Service), ("SECRET", TestServices.OpenLdap("PASSWORD")),
+        ("KIND", "ldap"), ("URL", UrlAt(port)), ("BIND_DN", weak ? $"cn=reader,{Base}" : Service),
+        ("SECRET", TestServices.OpenLdap("PASSWORD")),
         ("PEOPLE_BASE", People), ("CA_FILE", TestServices.OpenLdap("CA_FILE")));
 
     public string DnOf(string username) => DistinguishedName.Child(username, People, "uid");

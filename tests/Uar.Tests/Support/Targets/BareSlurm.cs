@@ -45,7 +45,8 @@ public class BareSlurm : BareTarget
 /// <summary>The same cluster, reached through sacctmgr. A script runs that as Uar's Unix user, towards the given port.</summary>
 public sealed class BareSacctmgr : BareSlurm
 {
-    private readonly DirectoryInfo _folder = Directory.CreateDirectory(Path.Combine(Path.GetTempPath(), $"uar-sacctmgr-{Guid.NewGuid():N}"));
+    private readonly DirectoryInfo _folder = Directory.CreateDirectory(
+        Path.Combine(Path.GetTempPath(), $"uar-sacctmgr-{Guid.NewGuid():N}"));
     private readonly string _configuration = File.ReadAllText(TestServices.Slurm("CONF"));
 
     public override string Key => "sacctmgr";

@@ -30,6 +30,7 @@ internal static partial class CellText
     private static partial Regex Space();
 
     // The joiners stay between two letters outside ASCII, as Persian names and emoji need them.
-    [GeneratedRegex(@"\e\[[0-9;]*m|[\p{Cc}\p{Cf}-[\n\u200C\u200D]]|(?<!\P{IsBasicLatin})[\u200C\u200D]+|[\u200C\u200D]+(?!\P{IsBasicLatin})")]
+    [GeneratedRegex(
+        @"\e\[[0-9;]*m|[\p{Cc}\p{Cf}-[\n\u200C\u200D]]|(?<!\P{IsBasicLatin})[\u200C\u200D]+|[\u200C\u200D]+(?!\P{IsBasicLatin})")]
     private static partial Regex Invisible();
 }

@@ -77,7 +77,8 @@ internal static partial class DelimitedText
                 }
 
                 // Spreadsheets copy "Chen, Wei" <wei@example.org> and "Spring" workshop as they stand.
-                var isText = QuotedStart().IsMatch(broken) && (broken.EndsWith('>') || !broken.Contains(separator, StringComparison.Ordinal));
+                var isText = QuotedStart().IsMatch(broken)
+                    && (broken.EndsWith('>') || !broken.Contains(separator, StringComparison.Ordinal));
                 (cells[index], fault) = (broken, isText ? fault : "A cell opens with a quote but does not end with one.");
             }
 
@@ -100,7 +101,9 @@ internal static partial class DelimitedText
     [GeneratedRegex("""^"[^"]+"[^"]+$""")]
     private static partial Regex QuotedStart();
 
-    /// <summary>The parser holds a whole row before it shows any of it, so a row that is too long has to be refused as it is fed in.</summary>
+    /// <summary>
+    /// The parser holds a whole row before it shows any of it, so a row that is too long has to be refused as it is fed in.
+    /// </summary>
     private sealed class RowLimit(string text) : StringReader(text)
     {
         private const int LongestRow = RosterFile.MostColumns * RosterFile.LongestCell;

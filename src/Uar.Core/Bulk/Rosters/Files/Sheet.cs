@@ -35,6 +35,8 @@ internal sealed record SheetRow(int Number, IReadOnlyList<string> Cells, int Wid
     public static SheetRow? Of(int number, IEnumerable<string> raw, string? fault = null)
     {
         var cells = raw.Select(CellText.Clean).ToList();
-        return cells.FindLastIndex(cell => cell.Length > 0) is >= 0 and var last ? new(number, cells[..(last + 1)], cells.Count, fault) : null;
+        return cells.FindLastIndex(cell => cell.Length > 0) is >= 0 and var last
+            ? new(number, cells[..(last + 1)], cells.Count, fault)
+            : null;
     }
 }

@@ -25,7 +25,8 @@ internal static class Workbook
                 places += (long)reader.RowCount * Math.Max(reader.FieldCount, 1);
                 if (places > MostPlaces)
                 {
-                    throw RosterFile.Refusal($"The sheet \"{reader.Name}\" has cells far outside its table. Copy the table to a new workbook.");
+                    throw RosterFile.Refusal(
+                        $"The sheet \"{reader.Name}\" has cells far outside its table. Copy the table to a new workbook.");
                 }
 
                 var isHidden = reader.VisibleState is not (null or "visible");
@@ -37,7 +38,9 @@ internal static class Workbook
                 });
             }
 
-            return sheets.Count > 0 ? sheets : throw RosterFile.Refusal($"This workbook has no sheet that can be read. {FileFormats.Advice}");
+            return sheets.Count > 0
+                ? sheets
+                : throw RosterFile.Refusal($"This workbook has no sheet that can be read. {FileFormats.Advice}");
         }
         catch (Exception error) when (error is not (RefusalException or OutOfMemoryException))
         {
@@ -78,11 +81,14 @@ internal static class Workbook
 
     private static string TextOf(IExcelDataReader reader, int index) => reader.GetValue(index) switch
     {
-        DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+        DateTime time =>
+            time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
 
         // An id keeps the zeros that its format shows, and gets no exponent.
         double number => number.ToString(
-            reader.GetNumberFormatString(index) is { Length: > 1 and < 30 } format && format.All(digit => digit == '0') ? format : "0.##########",
+            reader.GetNumberFormatString(index) is { Length: > 1 and < 30 } format && format.All(digit => digit == '0')
+                ? format
+                : "0.##########",
             CultureInfo.InvariantCulture),
         var other => Convert.ToString(other, CultureInfo.InvariantCulture) ?? "",
     };

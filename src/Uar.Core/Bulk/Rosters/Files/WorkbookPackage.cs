@@ -21,7 +21,8 @@ internal static partial class WorkbookPackage
             && Path.GetExtension(PathOf(entry)) is ".xml" or ".rels").ToList();
         if (!parts.Exists(part => PathOf(part) == MainPart))
         {
-            throw RosterFile.Refusal($"This file is a zip archive or another kind of document, such as .ods or .docx. {FileFormats.Advice}");
+            throw RosterFile.Refusal(
+                $"This file is a zip archive or another kind of document, such as .ods or .docx. {FileFormats.Advice}");
         }
 
         if (parts.Count > MostParts)

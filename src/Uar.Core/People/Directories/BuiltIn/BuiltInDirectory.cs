@@ -29,14 +29,17 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         select new UserRow(user, team.Dn);
 
     private static readonly CompiledQuery<string, UserRow> ById = WithGroups((db, id) => db.BuiltInUsers.Where(user => user.Id == id));
-    private static readonly CompiledQuery<string, UserRow> ByName = WithGroups((db, name) => db.BuiltInUsers.Where(user => user.Username == name));
-    private static readonly CompiledQuery<string, UserRow> ByEmail = WithGroups((db, email) => db.BuiltInUsers.Where(user => user.Email == email));
+    private static readonly CompiledQuery<string, UserRow> ByName = WithGroups(
+        (db, name) => db.BuiltInUsers.Where(user => user.Username == name));
+    private static readonly CompiledQuery<string, UserRow> ByEmail = WithGroups(
+        (db, email) => db.BuiltInUsers.Where(user => user.Email == email));
     private static readonly CompiledQuery<string, UserRow> Everyone = WithGroups((db, _) => db.BuiltInUsers);
 
     private static readonly CompiledQuery<string, UserRow> ByGroup = WithGroups((db, id) =>
         db.BuiltInUsers.Where(user => db.BuiltInMemberships.Where(row => row.GroupId == id).Select(row => row.MemberId).Contains(user.Id)));
 
-    private static readonly CompiledQuery<string, BuiltInGroup> GroupById = new((db, id) => db.BuiltInGroups.Where(group => group.Id == id));
+    private static readonly CompiledQuery<string, BuiltInGroup> GroupById = new(
+        (db, id) => db.BuiltInGroups.Where(group => group.Id == id));
 
     private static readonly CompiledQuery<string, BuiltInGroup> GroupsAbove = new((db, id) =>
         from row in db.BuiltInMemberships join team in db.BuiltInGroups on row.GroupId equals team.Id where row.MemberId == id select team);
@@ -90,7 +93,8 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<DirectoryAccount?> FindByUsernameAsync(string username, CancellationToken ct) =>
         (await FindAsync(ByName, Key(username), ct)).SingleOrDefault();
 
-    public Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct) => FindByUsernameAsync(DistinguishedName.CommonName(dn), ct);
+    public Task<DirectoryAccount?> FindByDnAsync(string dn, CancellationToken ct) =>
+        FindByUsernameAsync(DistinguishedName.CommonName(dn), ct);
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByEmailAsync(string email, CancellationToken ct) =>
         await FindAsync(ByEmail, Key(email), ct);

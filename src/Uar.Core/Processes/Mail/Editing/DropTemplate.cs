@@ -30,7 +30,8 @@ public sealed class DropTemplate(UarDb db, UnitOfWork work, TemplateAccess acces
 
                 if (file is null && (await uses.WorkflowsByTemplateAsync(ct))[name].ToList() is { Count: > 0 } workflows)
                 {
-                    throw RefusalException.Conflict($"This template cannot be deleted while a workflow sends it: {string.Join(", ", workflows)}.");
+                    throw RefusalException.Conflict(
+                        $"This template cannot be deleted while a workflow sends it: {string.Join(", ", workflows)}.");
                 }
 
                 db.EditedTemplates.Remove(row);

@@ -8,7 +8,8 @@ namespace Uar.Core.Processes.Mail.Editing;
 /// <param name="Version">Of the text that the editor started from; null to add a template.</param>
 public sealed record TemplateInput(string? Subject, string? Body, string? Version = null)
 {
-    public MailTemplate AsTemplate(string name) => new(name, Subject?.Trim() ?? "", Body?.ReplaceLineEndings("\n").Trim() ?? "", IsEdited: true);
+    public MailTemplate AsTemplate(string name) =>
+        new(name, Subject?.Trim() ?? "", Body?.ReplaceLineEndings("\n").Trim() ?? "", IsEdited: true);
 }
 
 /// <summary>Renders a text with sample data, and refuses it for whatever would keep it from being saved.</summary>
@@ -46,7 +47,8 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
         var sample = guide.SampleOf(template.Name);
         var mail = templates.RenderStrictly(template, sample);
         return TemplateGuide.NeedsLink(template.Name) && !mail.Html.Contains($"href=\"{sample["link"]}\"", StringComparison.Ordinal)
-            ? throw RefusalException.Invalid("body", "This mail is sent for its personal link. Keep it in the text, as in [Go on]({{ link }}).")
+            ? throw RefusalException.Invalid(
+                "body", "This mail is sent for its personal link. Keep it in the text, as in [Go on]({{ link }}).")
             : mail;
     }
 
@@ -55,7 +57,8 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
         "" => "This cannot be empty.",
         _ when text.Length > longest => $"This can have at most {longest:N0} characters, and has {text.Length:N0}.",
         _ when text.Any(letter => char.IsControl(letter) && letter is not ('\n' or '\t')) => "This holds a control character.",
-        _ => Liquid.FindSyntaxError(text) ?? Liquid.VariablesOf(text).Select(use => UnknownOf(use, known)).FirstOrDefault(fault => fault is not null),
+        _ => Liquid.FindSyntaxError(text)
+            ?? Liquid.VariablesOf(text).Select(use => UnknownOf(use, known)).FirstOrDefault(fault => fault is not null),
     };
 
     private static string? UnknownOf(VariableUse use, List<string> known)

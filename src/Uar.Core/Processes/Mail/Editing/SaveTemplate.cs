@@ -32,7 +32,9 @@ public sealed partial class SaveTemplate(
                 var current = row?.AsTemplate() ?? files.Find(name);
                 if (current is not null && input.Version != current.Version)
                 {
-                    throw input.Version is null ? RefusalException.Conflict($"There is already a template '{name}'.") : ChangedMeanwhile(row);
+                    throw input.Version is null
+                        ? RefusalException.Conflict($"There is already a template '{name}'.")
+                        : ChangedMeanwhile(row);
                 }
 
                 if (next.Version == current?.Version)
@@ -56,7 +58,8 @@ public sealed partial class SaveTemplate(
     internal static object? Snapshot(MailTemplate? template) => template is null ? null : new { template.Subject, template.Body };
 
     internal static RefusalException ChangedMeanwhile(EditedTemplate? row) =>
-        RefusalException.Conflict($"This template was changed{(row is null ? "" : $" by {row.EditedBy}")} since you opened it. Nothing was saved.");
+        RefusalException.Conflict(
+            $"This template was changed{(row is null ? "" : $" by {row.EditedBy}")} since you opened it. Nothing was saved.");
 
     [GeneratedRegex(@"^[a-z][a-z0-9-]{0,49}\z")]
     private static partial Regex PlainName();

@@ -73,7 +73,9 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         new("askedBy", "Who asked for them, if that was someone else", null),
         new("startsText", "When the access starts, in words; empty unless that is later", null),
         new("period", "For how long they ask, in words", "for 14 days"),
-        new("answers", "The form's answers, each with a label and a text", new List<Values> { new() { ["label"] = "Reason", ["text"] = "A class" } }),
+        new(
+            "answers", "The form's answers, each with a label and a text",
+            new List<Values> { new() { ["label"] = "Reason", ["text"] = "A class" } }),
         new("form", "One answer, as form.NAME. Empty in the preview", new Values()),
         new("request.title", "The workflow's name", "Temporary access"),
         new("request.workflow", "The workflow's key", "temporary"),

@@ -30,7 +30,10 @@ public sealed class ViewTemplates(UarDb db, Gate gate, MailTemplates files, Temp
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Template), ct);
         var rows = await db.EditedTemplates.AsNoTracking().ToDictionaryAsync(row => row.Name, ct);
         var users = await uses.WorkflowsByTemplateAsync(ct);
-        return [.. files.Names.Union(rows.Keys).Order(StringComparer.Ordinal).Select(name => ViewOf(name, rows.GetValueOrDefault(name), users))];
+        return
+        [
+            .. files.Names.Union(rows.Keys).Order(StringComparer.Ordinal).Select(name => ViewOf(name, rows.GetValueOrDefault(name), users)),
+        ];
     }
 
     public async Task<TemplateView> OneAsync(string name, CancellationToken ct)

@@ -24,10 +24,12 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
         }
 
         // Rejecting frees the name, and a waiting request has no claim to an account that carries another's tag.
-        var entry = Tagged(old) ?? ((ByAddress(old) ?? ByAge(old)) is { } found && (old.IsApproved || (old.IsWaiting && TagOf(found) is null)) ? found : null);
+        var entry = Tagged(old)
+            ?? ((ByAddress(old) ?? ByAge(old)) is { } found && (old.IsApproved || (old.IsWaiting && TagOf(found) is null)) ? found : null);
         var isNoOlder = !(entry?.CreatedAt < old.Row.CreatedAt - Slack);
         return entry is null ? null
-            : !old.Links && !entry.IsProtected && isNoOlder && (TagOf(entry) == old.Id || ExistedFor(old, entry)) ? (entry, AccountOrigin.Created)
+            : !old.Links && !entry.IsProtected && isNoOlder && (TagOf(entry) == old.Id || ExistedFor(old, entry))
+                ? (entry, AccountOrigin.Created)
             : (entry, AccountOrigin.Linked);
     }
 
@@ -35,7 +37,8 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
     public DirectoryAccount? SecondOf(OldRequest old) =>
         _byTag[old.Id].FirstOrDefault(entry => entry.Username != old.Username && entry.Username == old.Row.Lower("vpnUsername"));
 
-    private static string? TagOf(DirectoryAccount entry) => Tag().Match(entry.Description ?? "") is { Success: true } tag ? tag.Groups[1].Value : null;
+    private static string? TagOf(DirectoryAccount entry) =>
+        Tag().Match(entry.Description ?? "") is { Success: true } tag ? tag.Groups[1].Value : null;
 
     private static bool ExistedFor(OldRequest old, DirectoryAccount entry) => entry.CreatedAt <= (old.AccountAt ?? old.Approval.At) + Slack;
 
@@ -46,13 +49,19 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
     private DirectoryAccount? Tagged(OldRequest old) => _byTag[old.Id].FirstOrDefault(entry => entry.Username == old.Username)
         ?? (_byTag[old.Id].Where(entry => entry != SecondOf(old)).ToList() is [var only] ? only : null);
 
-    /// <summary>The portal ignores a tag that fails, and later overwrites tags. Its sync takes the address's first part for the name.</summary>
+    /// <summary>
+    /// The portal ignores a tag that fails, and later overwrites tags. Its sync takes the address's first part for the name.
+    /// </summary>
     private DirectoryAccount? ByAddress(OldRequest old) => old.Email is null ? null
         : accounts.Find(old.Username) is { } named && named.Email == old.Email ? named
         : old.Links && _byEmail[old.Email].ToList() is [var only] && ExistedFor(old, only) ? only
         : null;
 
-    /// <summary>Linking a guest or a profile writes nothing at first. An entry that had the name by then is the one that was meant.</summary>
+    /// <summary>
+    /// Linking a guest or a profile writes nothing at first. An entry that had the name by then is the one that was meant.
+    /// </summary>
     private DirectoryAccount? ByAge(OldRequest old) =>
-        old.Links && accounts.Find(old.Username) is { } named && (!old.IsInternal || named.Email is null) && ExistedFor(old, named) ? named : null;
+        old.Links && accounts.Find(old.Username) is { } named && (!old.IsInternal || named.Email is null) && ExistedFor(old, named)
+            ? named
+            : null;
 }

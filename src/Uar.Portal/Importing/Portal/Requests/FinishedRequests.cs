@@ -12,7 +12,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Portal.Importing.Portal.Requests;
 
-/// <summary>Requests that no longer wait. They get no instance: only their decisions, their history and, if approved, their grant.</summary>
+/// <summary>
+/// Requests that no longer wait. They get no instance: only their decisions, their history and, if approved, their grant.
+/// </summary>
 [Scoped]
 internal sealed class FinishedRequests(
     UarDb db, ImportRun run, RequestAccounts accounts, OldDecisions decisions, ImportedGrants grants, RequestHistory history)
@@ -56,7 +58,9 @@ internal sealed class FinishedRequests(
         }
         else
         {
-            run.Report.Note("These requests have a status that Uar does not know, or no address, and came in as cancelled.", $"{old.Label} ({old.Status})");
+            run.Report.Note(
+                "These requests have a status that Uar does not know, or no address, and came in as cancelled.",
+                $"{old.Label} ({old.Status})");
             request.StopReason = $"Its status in the portal was \"{old.Status}\"";
             Close(request, RequestStatus.Cancelled, old.Row.UpdatedAt);
         }
@@ -115,7 +119,8 @@ internal sealed class FinishedRequests(
         if (grant.State == GrantState.Live && end > run.Now && entry?.ExpiresAt > end.Value.AddDays(1))
         {
             run.Report.Note(
-                "These accounts expire later in the directory than in the portal. Their access ends on the portal's date: give them more if that is meant.",
+                "These accounts expire later in the directory than in the portal. Their access ends on the portal's date: "
+                + "give them more if that is meant.",
                 entry.Username);
         }
 
@@ -139,7 +144,8 @@ internal sealed class FinishedRequests(
     /// batches put guests into the campus group, which then has to go with the grant too.
     /// </summary>
     private List<string> GroupsOf(OldRequest old, DirectoryAccount entry, AccountOrigin origin) =>
-        entry.HeldOf(_groups[old.ResourceKey].Concat(origin == AccountOrigin.Created && old.IsDirect ? _groups[ShippedResources.Campus] : []));
+        entry.HeldOf(
+            _groups[old.ResourceKey].Concat(origin == AccountOrigin.Created && old.IsDirect ? _groups[ShippedResources.Campus] : []));
 
     private void TellOfLifecycle(OldRequest old, Request request)
     {

@@ -14,11 +14,13 @@ internal sealed class MailedLinks(UarDb db, ImportRun run, ImportedAccounts acco
     public int Order => 30;
 
     private IQueryable<Account> WithAccess =>
-        db.Accounts.Where(account => db.Grants.Any(grant => grant.Holder!.DirectoryId == account.DirectoryId && grant.State == GrantState.Live));
+        db.Accounts.Where(
+            account => db.Grants.Any(grant => grant.Holder!.DirectoryId == account.DirectoryId && grant.State == GrantState.Live));
 
     public async Task RunAsync(PortalTables portal, CancellationToken ct)
     {
-        await AddAsync(portal, "AccountActivationToken", LinkPurpose.Activate, row => AwaitingPasswordAsync(row.Text("accessRequestId"), ct), ct);
+        await AddAsync(
+            portal, "AccountActivationToken", LinkPurpose.Activate, row => AwaitingPasswordAsync(row.Text("accessRequestId"), ct), ct);
 
         var byEmail = accounts.Entries.Where(entry => entry.Email is not null).ToLookup(entry => entry.Email, accounts.AccountIdOf);
         await AddAsync(portal, "PasswordResetToken", LinkPurpose.Reset, row => OnlyOfAsync([.. byEmail[row.Lower("email")]], ct), ct);
@@ -32,9 +34,12 @@ internal sealed class MailedLinks(UarDb db, ImportRun run, ImportedAccounts acco
 
     /// <summary>A link names an address. Where several accounts with access have it, nothing says whose password it was to set.</summary>
     private async Task<string?> OnlyOfAsync(List<string?> ids, CancellationToken ct) =>
-        await WithAccess.Where(account => ids.Contains(account.Id)).Select(account => account.Id).ToListAsync(ct) is [var only] ? only : null;
+        await WithAccess.Where(account => ids.Contains(account.Id)).Select(account => account.Id).ToListAsync(ct) is [var only]
+            ? only
+            : null;
 
-    private async Task AddAsync(PortalTables portal, string table, LinkPurpose purpose, Func<PortalRow, Task<string?>> accountOf, CancellationToken ct)
+    private async Task AddAsync(
+        PortalTables portal, string table, LinkPurpose purpose, Func<PortalRow, Task<string?>> accountOf, CancellationToken ct)
     {
         await foreach (var rows in portal.NewRowsAsync(table, ct))
         {

@@ -17,7 +17,8 @@ internal sealed class OldDecisions(UarDb db, ImportedAccounts accounts, RequestH
     /// <summary>A director's yes in the portal only passed the request on, so it must never count as an approval here.</summary>
     public const string Referred = "referred";
 
-    public Decision Add(Request request, string outcome, StaffAct act, string element, int stage, HumanTask? task = null, Instance? instance = null)
+    public Decision Add(
+        Request request, string outcome, StaffAct act, string element, int stage, HumanTask? task = null, Instance? instance = null)
     {
         // Without an entry, the rule against deciding two stages goes by the name, as for someone known only from single sign-on.
         var entry = accounts.Find(act.By);

@@ -37,7 +37,8 @@ internal sealed class OldRequest(PortalRow row)
     public bool IsApproved => Status == RequestStatus.Approved;
 
     /// <summary>Made by a batch, a sync or a VPN import: nobody sent a form.</summary>
-    public bool IsDirect => IsApproved && Row.TextOrNull("verificationToken") is null && Referral is null && !Row.Flag("isGrandfatheredAccount");
+    public bool IsDirect =>
+        IsApproved && Row.TextOrNull("verificationToken") is null && Referral is null && !Row.Flag("isGrandfatheredAccount");
 
     /// <summary>The request is about an account that was there before it.</summary>
     public bool Links => Row.Flag("isManuallyAssigned") || Row.Flag("isGrandfatheredAccount") || !Row.Flag("needsDomainAccount");
@@ -63,9 +64,12 @@ internal sealed class OldRequest(PortalRow row)
     public StaffAct Approval => Act("approved", Row.TextOrNull("approvalMessage") ?? Row.TextOrNull("manualAssignmentNotes"))
         ?? Act("manuallyAssigned", Row.TextOrNull("manualAssignmentNotes")) ?? BySystem("approvedAt", Row.TextOrNull("approvalMessage"));
 
-    public StaffAct Rejection => Act("rejected", Row.TextOrNull("rejectionReason")) ?? BySystem("rejectedAt", Row.TextOrNull("rejectionReason"));
+    public StaffAct Rejection =>
+        Act("rejected", Row.TextOrNull("rejectionReason")) ?? BySystem("rejectedAt", Row.TextOrNull("rejectionReason"));
 
-    /// <summary>Set while the portal holds the account for disabled or deleted. A status that it does not know counts as that too.</summary>
+    /// <summary>
+    /// Set while the portal holds the account for disabled or deleted. A status that it does not know counts as that too.
+    /// </summary>
     public StaffAct? Disabling => Row.Lower("adAccountStatus") is null or "active"
         ? null
         : Act("adDisabled", Row.TextOrNull("adDisabledReason")) ?? BySystem("adDisabledAt", Row.TextOrNull("adDisabledReason"));

@@ -60,17 +60,22 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
 
         if (earlier is not null && origin == AccountOrigin.Created && (entry.ExpiresBefore(earlier) || DisablingOf(old) is not null))
         {
-            run.Report.Note("These accounts have less access than the grant that an earlier run gave them. They count as linked, and stay so.", entry.Username);
+            run.Report.Note(
+                "These accounts have less access than the grant that an earlier run gave them. They count as linked, and stay so.",
+                entry.Username);
             origin = AccountOrigin.Linked;
         }
 
         (request.Username, request.PersonId) = (entry.Username, accounts.PersonOf(entry));
         request.LinkedDirectoryId = origin == AccountOrigin.Linked ? entry.Id : null;
-        request.AccountId = origin == AccountOrigin.Linked ? accounts.Link(entry, old.Approval.At) : accounts.AccountIdOf(entry) ?? Add(old, entry);
+        request.AccountId = origin == AccountOrigin.Linked
+            ? accounts.Link(entry, old.Approval.At)
+            : accounts.AccountIdOf(entry) ?? Add(old, entry);
         if (_proof.SecondOf(old) is { } second)
         {
             run.Report.Note(
-                "The portal made a second account for these VPN names. Uar leaves it as it is; it ends by its expiry date in the directory.", second.Username);
+                "The portal made a second account for these VPN names. "
+                + "Uar leaves it as it is; it ends by its expiry date in the directory.", second.Username);
         }
 
         return (entry, origin);

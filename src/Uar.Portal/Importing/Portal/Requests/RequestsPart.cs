@@ -10,7 +10,8 @@ namespace Uar.Portal.Importing.Portal.Requests;
 
 /// <summary>The portal's requests, under their old ids, with their comments.</summary>
 internal sealed class RequestsPart(
-    UarDb db, ImportRun run, RequestAccounts accounts, WaitingRequests waiting, FinishedRequests finished, RequestHistory history) : IPortalPart
+    UarDb db, ImportRun run, RequestAccounts accounts, WaitingRequests waiting,
+    FinishedRequests finished, RequestHistory history) : IPortalPart
 {
     /// <summary>The portal never expires a request that is not confirmed. Years of them must not each get a notice of that now.</summary>
     private static readonly TimeSpan UnconfirmedAtMost = TimeSpan.FromDays(30);
@@ -27,7 +28,8 @@ internal sealed class RequestsPart(
         await waiting.ReadAsync(ct);
         await finished.ReadAsync(ct);
         await BindEarlierAsync(portal, ct);
-        _duplicateKeys = await db.Requests.Where(request => request.DuplicateKey != null).Select(request => request.DuplicateKey).ToHashSetAsync(ct);
+        _duplicateKeys = await db.Requests.Where(request => request.DuplicateKey != null)
+            .Select(request => request.DuplicateKey).ToHashSetAsync(ct);
         await foreach (var record in portal.ReadAsync("VPNAccount", ct))
         {
             _vpnNames[record.Text("accessRequestId")] = record.Lower("username");
@@ -52,7 +54,8 @@ internal sealed class RequestsPart(
             && !(old.Status == RequestStatus.PendingVerification && old.LinkExpiresAt < run.Now - UnconfirmedAtMost);
         var request = db.Requests.Add(Describe(old, eventId, holder)).Entity;
         history.BackdatedTo = request.CreatedAt;
-        history.Add(request.Id, HistoryKind.Submitted, old.IsDirect ? "Entered by staff in the UAR Portal" : "Request submitted in the UAR Portal");
+        history.Add(
+            request.Id, HistoryKind.Submitted, old.IsDirect ? "Entered by staff in the UAR Portal" : "Request submitted in the UAR Portal");
         if (waits)
         {
             HoldAgainstRepeats(request);
@@ -100,7 +103,9 @@ internal sealed class RequestsPart(
         };
     }
 
-    /// <summary>The portal lets one address ask twice in other letter case. Both requests come in, and the first keeps a third out.</summary>
+    /// <summary>
+    /// The portal lets one address ask twice in other letter case. Both requests come in, and the first keeps a third out.
+    /// </summary>
     private void HoldAgainstRepeats(Request request)
     {
         var key = Secrets.Hash($"{request.Workflow}\n{request.ResourceKey}\n{request.RequesterId ?? request.Email ?? request.Id}");
@@ -138,7 +143,14 @@ internal sealed class RequestsPart(
                     continue;
                 }
 
-                db.Comments.Add(new Comment { Id = row.Id, RequestId = row.Text("requestId"), Author = row.Text("author"), Text = row.Text("comment"), At = row.CreatedAt });
+                db.Comments.Add(new Comment
+                {
+                    Id = row.Id,
+                    RequestId = row.Text("requestId"),
+                    Author = row.Text("author"),
+                    Text = row.Text("comment"),
+                    At = row.CreatedAt,
+                });
             }
         }
     }

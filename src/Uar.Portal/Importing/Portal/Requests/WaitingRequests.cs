@@ -33,7 +33,8 @@ internal sealed class WaitingRequests(
     private HashSet<string?> _claimedNames = [];
 
     public async Task ReadAsync(CancellationToken ct) =>
-        _claimedNames = await db.Requests.Where(request => request.ClaimedUsername != null).Select(request => request.ClaimedUsername).ToHashSetAsync(ct);
+        _claimedNames = await db.Requests.Where(request => request.ClaimedUsername != null)
+            .Select(request => request.ClaimedUsername).ToHashSetAsync(ct);
 
     public async Task AddAsync(OldRequest old, Request request, CancellationToken ct)
     {
@@ -54,7 +55,8 @@ internal sealed class WaitingRequests(
             && OpenTask(run) is { } review && review.Outcomes.Contains(OldDecisions.Referred))
         {
             var referral = old.Referral ?? new StaffAct("system", old.Row.UpdatedAt, Comment: null);
-            run.Decisions.Add(decisions.Add(request, OldDecisions.Referred, referral, review.ElementId, review.TokenId, review, run.Instance));
+            run.Decisions.Add(
+                decisions.Add(request, OldDecisions.Referred, referral, review.ElementId, review.TokenId, review, run.Instance));
             await AnswerAsync(run, review, OldDecisions.Referred, referral.At, ct);
         }
 
@@ -63,7 +65,8 @@ internal sealed class WaitingRequests(
             + "Restore its shipped version for the import.");
         if (request.Status != old.Status)
         {
-            import.Report.Note("The published workflow has no task that matches where these requests stood. They wait at the nearest one.", old.Label);
+            import.Report.Note(
+                "The published workflow has no task that matches where these requests stood. They wait at the nearest one.", old.Label);
         }
 
         if (task.Kind == TaskKind.Verification)
@@ -78,15 +81,20 @@ internal sealed class WaitingRequests(
 
     private static HumanTask? OpenTask(Run run) => run.Tasks.Find(task => task.State == TaskState.Open);
 
-    /// <summary>A name that a director had chosen stands unless someone else has it by now. Otherwise the approver is offered one.</summary>
+    /// <summary>
+    /// A name that a director had chosen stands unless someone else has it by now. Otherwise the approver is offered one.
+    /// </summary>
     private void KeepNameIfFree(OldRequest old, Request request)
     {
-        var stands = !old.Links && old.Username is { } name && Usernames.IsValid(name) && directory.Find(name) is null && _claimedNames.Add(name);
+        var stands = !old.Links && old.Username is { } name && Usernames.IsValid(name)
+            && directory.Find(name) is null && _claimedNames.Add(name);
         request.Username = request.ClaimedUsername = stands ? old.Username : null;
     }
 
-    private async Task<Definition> WorkflowAsync(string key, CancellationToken ct) => _workflows.GetValueOrDefault(key) ?? (_workflows[key] =
-        await definitions.FindLatestAsync(key, ct) ?? throw RefusalException.Conflict($"The portal's waiting requests need the workflow '{key}'. Publish it first."));
+    private async Task<Definition> WorkflowAsync(string key, CancellationToken ct) => _workflows.GetValueOrDefault(key)
+        ?? (_workflows[key] =
+        await definitions.FindLatestAsync(key, ct)
+            ?? throw RefusalException.Conflict($"The portal's waiting requests need the workflow '{key}'. Publish it first."));
 
     private async Task AnswerAsync(Run run, HumanTask task, string? outcome, DateTimeOffset at, CancellationToken ct)
     {
@@ -110,13 +118,16 @@ internal sealed class WaitingRequests(
         if (old.Row.TextOrNull("verificationToken") is not { } token || old.LinkExpiresAt <= import.Now
             || old.Row.Number("verificationAttempts") >= MailedLinks.MostAttempts)
         {
-            import.Report.Note("The confirmation links of these requests no longer work. Send them again, or they expire with their task.", old.Label);
+            import.Report.Note(
+                "The confirmation links of these requests no longer work. Send them again, or they expire with their task.", old.Label);
             run.Request.DuplicateKey = null;
             return;
         }
 
-        db.Links.Add(new Link { TokenHash = Secrets.Hash(token), Purpose = LinkPurpose.Verify, SubjectId = task.Id, ExpiresAt = old.LinkExpiresAt });
-        foreach (var deadline in run.Bookmarks.Where(each => each.TokenId == task.TokenId && run.Process[each.ElementId] is BoundaryTimer { Interrupting: true }))
+        db.Links.Add(
+            new Link { TokenHash = Secrets.Hash(token), Purpose = LinkPurpose.Verify, SubjectId = task.Id, ExpiresAt = old.LinkExpiresAt });
+        foreach (var deadline in run.Bookmarks.Where(each => each.TokenId == task.TokenId
+            && run.Process[each.ElementId] is BoundaryTimer { Interrupting: true }))
         {
             task.DeadlineAt = deadline.DueAt = old.LinkExpiresAt;
         }

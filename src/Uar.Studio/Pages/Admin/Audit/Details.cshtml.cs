@@ -9,7 +9,11 @@ namespace Uar.Studio.Pages.Admin.Audit;
 public sealed class DetailsModel(ListAuditEvents list) : StudioPage
 {
     // Razor escapes the result, so the JSON can keep its accents.
-    private static readonly JsonSerializerOptions Readable = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Readable = new()
+    {
+        WriteIndented = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public AuditDetail Detail { get; private set; } = null!;
 

@@ -39,7 +39,8 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
         Succeeded = Asked("outcome") switch { "done" => true, "failed" => false, _ => null },
     }.During(Asked("from"), Asked("until"), site.TimeZone);
 
-    public static string ActorOf(AuditEvent entry) => entry.Actor ?? (entry.Channel == Core.Platform.Authorization.Channels.System ? "Uar" : "Not signed in");
+    public static string ActorOf(AuditEvent entry) =>
+        entry.Actor ?? (entry.Channel == Core.Platform.Authorization.Channels.System ? "Uar" : "Not signed in");
 
     public string Asked(string name) => Request.Query[name].ToString();
 
@@ -78,5 +79,6 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
     }
 
     private static List<Choice> ChoicesOf(string any, IEnumerable<string> names) =>
-        [new("", any), .. names.Where(name => name.Length > 0).Distinct().Order(StringComparer.Ordinal).Select(name => new Choice(name, name))];
+        [new("", any), .. names.Where(name => name.Length > 0).Distinct()
+            .Order(StringComparer.Ordinal).Select(name => new Choice(name, name))];
 }

@@ -19,7 +19,9 @@ public sealed class EditModel(ViewBanners view, SaveBanner save, DeleteBanner de
     public bool MayManage { get; private set; }
 
     public string? ClockTime(DateTimeOffset? time) =>
-        time is null ? null : TimeZoneInfo.ConvertTime(time.Value, site.TimeZone).ToString("yyyy-MM-dd'T'HH:mm", CultureInfo.InvariantCulture);
+        time is null
+            ? null
+            : TimeZoneInfo.ConvertTime(time.Value, site.TimeZone).ToString("yyyy-MM-dd'T'HH:mm", CultureInfo.InvariantCulture);
 
     public async Task<IActionResult> OnPostAsync(
         string? message, string? type, string? priority, string? start, string? end, bool active, bool dismissible, CancellationToken ct)

@@ -11,7 +11,8 @@ public sealed class AdoptModel(GivenResources resources, PlanAdoption plan) : Pl
 
     public override string Confirmation(int ready) => $"Adopt {RosterText.Count(ready, "member")}";
 
-    protected override Task<BatchPlan> PlanAsync(CancellationToken ct) => plan.RunAsync(Typed("resource"), Typed("until"), Typed("reason"), ct);
+    protected override Task<BatchPlan> PlanAsync(CancellationToken ct) =>
+        plan.RunAsync(Typed("resource"), Typed("until"), Typed("reason"), ct);
 
     protected override async Task LoadAsync(CancellationToken ct) => Resources = await resources.ChoicesAsync(ct);
 }

@@ -11,7 +11,8 @@ namespace Uar.Studio.Pages.Admin.Batches;
 public sealed class ListModel(ViewBatches view, Gate gate) : StudioPage
 {
     public static IEnumerable<Choice> States =>
-        Enum.GetValues<BatchState>().Select(state => new Choice(state.ToString(), BatchLooks.Of(state).Text)).Prepend(new Choice("", "Any"));
+        Enum.GetValues<BatchState>().Select(state => new Choice(state.ToString(), BatchLooks.Of(state).Text))
+            .Prepend(new Choice("", "Any"));
 
     public static IEnumerable<Choice> BatchKinds =>
         ViewBatches.KindNames.Select(kind => new Choice(kind.Key, kind.Value)).Prepend(new Choice("", "Any"));

@@ -27,7 +27,9 @@ public sealed class MembersModel(GivenResources resources, PlanMembers plan, Sta
                 drops > 0 ? $"drop {RosterText.Number(drops)}" : null];
             return Plan.Ready == 0
                 ? new(null, "", "There is nothing to change.")
-                : new("Start", $"Start: {string.Join(" and ", changes.OfType<string>())}", IsAdmin ? "You can undo the batch later." : "Each is told by mail.");
+                : new(
+                    "Start", $"Start: {string.Join(" and ", changes.OfType<string>())}",
+                    IsAdmin ? "You can undo the batch later." : "Each is told by mail.");
         }
     }
 

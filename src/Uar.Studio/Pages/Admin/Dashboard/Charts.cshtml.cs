@@ -11,7 +11,8 @@ public sealed class ChartsModel(ViewDashboard view) : StudioPage
 
     public static int? DaysIn(string? text) => string.IsNullOrEmpty(text)
         ? null
-        : int.TryParse(text, CultureInfo.InvariantCulture, out var days) ? days : throw RefusalException.Invalid("days", "days must be a number.");
+        : int.TryParse(text, CultureInfo.InvariantCulture, out var days) ? days : throw RefusalException.Invalid(
+            "days", "days must be a number.");
 
     public ChartView? Find(string key) => Board.Charts.FirstOrDefault(chart => chart.Key == key);
 

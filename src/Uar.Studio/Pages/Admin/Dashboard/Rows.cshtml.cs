@@ -35,5 +35,6 @@ public sealed class RowsModel(ListBarRows list, TimeProvider clock) : StudioPage
         _ => null,
     };
 
-    protected override async Task LoadAsync(CancellationToken ct) => Rows = await list.RunAsync(Chart, Request.Query["bar"], Days, Paging, ct);
+    protected override async Task LoadAsync(CancellationToken ct) =>
+        Rows = await list.RunAsync(Chart, Request.Query["bar"], Days, Paging, ct);
 }

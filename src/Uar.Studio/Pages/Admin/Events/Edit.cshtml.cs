@@ -17,15 +17,19 @@ public sealed class EditModel(ViewEvents view, SaveEvent save, DeleteEvent delet
 
     public bool MayManage { get; private set; }
 
-    public async Task<IActionResult> OnPostAsync(string? name, string? description, string? end, string? shownEnd, bool enabled, CancellationToken ct)
+    public async Task<IActionResult> OnPostAsync(
+        string? name, string? description, string? end, string? shownEnd, bool enabled, CancellationToken ct)
     {
         // The form shows only the day, and must not move an end that the API set to a time.
-        var saved = await save.RunAsync(Id, new EventChanges(name ?? "", description ?? "", end == shownEnd ? null : end ?? "", enabled), ct);
+        var saved = await save.RunAsync(
+            Id, new EventChanges(name ?? "", description ?? "", end == shownEnd ? null : end ?? "", enabled), ct);
         return RedirectWithNotice(List, $"{saved.Name} is saved.");
     }
 
     public async Task<IActionResult> OnPostDeleteAsync(CancellationToken ct) => RedirectWithNotice(
-        List, await delete.RunAsync(Id ?? "", ct) is { } kept ? $"Requests name {kept.Name}, so it is disabled instead." : "The event is deleted.");
+        List, await delete.RunAsync(Id ?? "", ct) is { } kept
+            ? $"Requests name {kept.Name}, so it is disabled instead."
+            : "The event is deleted.");
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

@@ -29,7 +29,8 @@ public sealed class MembersModel(ViewGroups view, ChangeMembers change, Gate gat
         ? "this group alone"
         : $"all of {Found.Group.Resources.FirstOrDefault(resource => resource.Key == grant.ResourceKey)?.Name ?? grant.ResourceKey}";
 
-    public async Task<IActionResult> OnPostAddAsync(string? username, string? reason, string? resource, string? until, CancellationToken ct) =>
+    public async Task<IActionResult> OnPostAddAsync(
+        string? username, string? reason, string? resource, string? until, CancellationToken ct) =>
         RedirectWithNotice(Address, LifecycleText.Result(await change.AddAsync(Group, username, reason, resource, until, ct)));
 
     public async Task<IActionResult> OnPostRemoveAsync(string? member, string? reason, CancellationToken ct) =>

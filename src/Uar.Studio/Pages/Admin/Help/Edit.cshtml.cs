@@ -40,7 +40,8 @@ public sealed class EditModel(ViewHelp view, SaveHelpPage save, DeleteHelpPage d
     public async Task<IActionResult> OnPostDeleteAsync(CancellationToken ct)
     {
         await delete.RunAsync(Key ?? "", ct);
-        return RedirectWithNotice(ListModel.Address, Key == HelpPage.Instructions ? "The original instructions are back." : "The page is deleted.");
+        return RedirectWithNotice(
+            ListModel.Address, Key == HelpPage.Instructions ? "The original instructions are back." : "The page is deleted.");
     }
 
     protected override async Task LoadAsync(CancellationToken ct)

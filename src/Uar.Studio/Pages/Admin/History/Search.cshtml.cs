@@ -12,7 +12,8 @@ public sealed class SearchModel(SearchInstances search) : StudioPage
     public const string Address = "/admin/history";
 
     public InstanceFilter Filter => new(
-        Asked("person"), Asked("approver"), Asked("resource"), Asked("workflow"), Asked("status"), Asked("state"), Asked("from"), Asked("to"),
+        Asked("person"), Asked("approver"), Asked("resource"), Asked("workflow"),
+        Asked("status"), Asked("state"), Asked("from"), Asked("to"),
         Asked("requestId"));
 
     /// <summary>Null when the search was refused.</summary>

@@ -57,7 +57,8 @@ public sealed class DetailsModel(
         RedirectWithNotice(Address, LifecycleText.Result(await stop.CancelAsync(Id, ct)));
 
     public async Task<IActionResult> OnPostDeleteAsync(CancellationToken ct) =>
-        RedirectWithNotice(ActionLooks.Address, $"The action on {(await stop.DeleteAsync(Id, ct)).Username} is off the list. Its history is kept.");
+        RedirectWithNotice(
+            ActionLooks.Address, $"The action on {(await stop.DeleteAsync(Id, ct)).Username} is off the list. Its history is kept.");
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

@@ -18,7 +18,8 @@ public sealed class ListModel(ViewActions view, Gate gate) : StudioPage
     public static IEnumerable<Choice> Types =>
         [new("", "Any action"), .. LifecycleTypes.All.Select(type => new Choice(type, LifecycleTypes.Describe(type)))];
 
-    public static IEnumerable<Choice> Scopes => [new("", "Anything"), new("account", "The account"), new("vpn", "VPN"), new("both", "Both")];
+    public static IEnumerable<Choice> Scopes =>
+        [new("", "Anything"), new("account", "The account"), new("vpn", "VPN"), new("both", "Both")];
 
     public ActionFilter Filter => new(Asked("status"), Asked("type"), Asked("scope"), Asked("username"));
 

@@ -10,7 +10,8 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Lifecycle;
 
-public sealed record ActionForm(string? Type, string? Username, string? Reason, string? ScheduledFor, string? Resource, string? Until, string? Notes)
+public sealed record ActionForm(
+    string? Type, string? Username, string? Reason, string? ScheduledFor, string? Resource, string? Until, string? Notes)
 {
     /// <summary>Names can hold spaces, so only line breaks, commas and semicolons part them.</summary>
     public List<LifecycleOrder> ToOrders() =>
@@ -18,7 +19,13 @@ public sealed record ActionForm(string? Type, string? Username, string? Reason, 
         .. (Username ?? "").Split(['\r', '\n', ',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
             .Distinct(StringComparer.OrdinalIgnoreCase)
             .Select(
-                name => new LifecycleOrder(Type, name, Reason) { ScheduledFor = ScheduledFor, Resource = Resource, Until = Until, Notes = Notes }),
+                name => new LifecycleOrder(Type, name, Reason)
+                {
+                    ScheduledFor = ScheduledFor,
+                    Resource = Resource,
+                    Until = Until,
+                    Notes = Notes,
+                }),
     ];
 }
 
@@ -34,7 +41,8 @@ public sealed class NewModel(OrderActions orders, QueuedActions queue, ListResou
     /// <summary>Set while the admin is asked to confirm.</summary>
     public BatchPlan? Plan { get; private set; }
 
-    public async Task OnPostAsync([FromForm] ActionForm form, CancellationToken ct) => Plan = await orders.PreviewAsync(form.ToOrders(), ct);
+    public async Task OnPostAsync([FromForm] ActionForm form, CancellationToken ct) =>
+        Plan = await orders.PreviewAsync(form.ToOrders(), ct);
 
     /// <summary>Brings the form back with what was typed.</summary>
     public IActionResult OnPostEdit() => Page();

@@ -10,7 +10,9 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Reports;
 
-/// <summary>A report whose question is in its address. A question that is refused comes back in its form, with the cause at the field.</summary>
+/// <summary>
+/// A report whose question is in its address. A question that is refused comes back in its form, with the cause at the field.
+/// </summary>
 public abstract class ReportPage : StudioPage
 {
     public ReportFilter Filter => new(Asked("resource"), Asked("search"), bool.TryParse(Asked("direct"), out var direct) ? direct : null);

@@ -16,7 +16,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
     IEnumerable<NamedTarget> targets)
     : StudioPage
 {
-    public static readonly IReadOnlyList<Choice> Portals = [new("", "None"), .. VpnPortals.All.Select(portal => new Choice(portal, portal))];
+    public static readonly IReadOnlyList<Choice> Portals =
+        [new("", "None"), .. VpnPortals.All.Select(portal => new Choice(portal, portal))];
 
     /// <summary>Null for a new resource.</summary>
     [FromRoute]
@@ -44,7 +45,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
 
         string[] Lines(string name) => Text(name).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         var changes = new ResourceChanges(
-            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"), Groups: null, Lines("approvers"), Text("longestDuration"),
+            Key ?? Text("key"), Text("name"), Text("description"), Text("workflow"),
+            Groups: null, Lines("approvers"), Text("longestDuration"),
             Text("vpnPortal"), Ticked("approvesAutomatically"), Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"),
             [.. Lines("groups").Select(group => new NamedEntitlement(TargetKeys.Directory, group)), .. Lines("entitlements")
                 .Select(EntitlementOf)],
@@ -68,7 +70,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         [
             .. forms.Select(form => new Choice(
                 form.Process.Key, form.Field is null ? $"{form.Process.Name} (only for the key {form.NamedKey})" : form.Process.Name)),
-            .. new[] { Resource.Workflow }.OfType<string>().Except(forms.Select(form => form.Process.Key)).Select(key => new Choice(key, $"{key} (retired)")),
+            .. new[] { Resource.Workflow }.OfType<string>().Except(forms.Select(form => form.Process.Key))
+            .Select(key => new Choice(key, $"{key} (retired)")),
             new Choice("", "None: only an admin can give it"),
         ];
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);

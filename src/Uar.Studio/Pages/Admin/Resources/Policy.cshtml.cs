@@ -43,7 +43,8 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
     public async Task<IActionResult> OnPostAsync(CancellationToken ct)
     {
         var form = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
-        string[] Lines(string name) => form[name].ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] Lines(string name) =>
+            form[name].ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         var places = Enumerable.Range(0, ResourcePolicy.MostStages).Where(stage => IsFilledIn(form, stage)).ToList();
         var policy = new ResourcePolicy
         {
@@ -61,7 +62,11 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
         int? confirmed = int.TryParse(form[EndsField], CultureInfo.InvariantCulture, out var count) ? count : null;
         try
         {
-            var changes = new ResourceChanges(Policy: policy, Confirm: confirmed is not null) { ConfirmedCount = confirmed, SeenPolicy = form["seen"] };
+            var changes = new ResourceChanges(Policy: policy, Confirm: confirmed is not null)
+            {
+                ConfirmedCount = confirmed,
+                SeenPolicy = form["seen"],
+            };
             await save.RunAsync(Key, changes, ct);
         }
         catch (RefusalException refusal) when (refusal.Errors.Count > 0)
@@ -74,7 +79,8 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
                 error => error.Value));
         }
 
-        return RedirectWithNotice(Address, confirmed is null ? "The policy is saved." : "The policy is saved, and the access that it forbids is being ended.");
+        return RedirectWithNotice(
+            Address, confirmed is null ? "The policy is saved." : "The policy is saved, and the access that it forbids is being ended.");
     }
 
     protected override async Task LoadAsync(CancellationToken ct)
@@ -83,7 +89,9 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
         try
         {
-            Trial = Request.Query.ContainsKey("person") ? await tryPolicy.RunAsync(Key, Request.Query["person"], Request.Query["duration"], ct) : null;
+            Trial = Request.Query.ContainsKey("person")
+                ? await tryPolicy.RunAsync(Key, Request.Query["person"], Request.Query["duration"], ct)
+                : null;
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {

@@ -47,7 +47,8 @@ public sealed class NewModel(OpenReview open, ViewReviews view, Gate gate, SiteS
     private async Task<ReviewOrder> OrderAsync(CancellationToken ct)
     {
         var form = Request.HasFormContentType ? Request.Form : FormCollection.Empty;
-        string[] Lines(string name) => form[name].ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] Lines(string name) =>
+            form[name].ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         var keys = form["all"] == "true" ? [.. (await view.ResourcesAsync(ct)).Select(each => each.Key)] : Lines("resources");
         return new ReviewOrder(form["name"], keys, Lines("reviewers"), form["due"], form["onSilence"], form["every"]);
     }

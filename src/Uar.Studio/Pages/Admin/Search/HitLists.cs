@@ -32,14 +32,16 @@ public static class HitLists
             request.Name, Link("requests", request.Id), request.CreatedAt, RequestStatus.Describe(request.Status),
             request.ResourceName ?? request.Workflow, request.Email, request.Username)),
         SearchAreas.Tickets => found.Tickets?.Select(ticket => new Hit(
-            ticket.Subject, Link("support", ticket.Id), ticket.CreatedAt, TicketStatus.Describe(ticket.Status), ticket.Number, ticket.OwnerName)),
+            ticket.Subject, Link("support", ticket.Id), ticket.CreatedAt,
+            TicketStatus.Describe(ticket.Status), ticket.Number, ticket.OwnerName)),
         SearchAreas.Vpn => found.Vpn?.Select(record => new Hit(
             record.Name, Link("vpn", record.Id), record.CreatedAt, record.State.ToString(), record.Username, record.Email, record.Portal)),
         SearchAreas.Lifecycle => found.Lifecycle?.Select(action => new Hit(
             $"{action.Username}: {action.Change}", Link("lifecycle", action.Id), action.CreatedAt, ActionLooks.Label(action.Status),
             action.Reason, $"by {action.RequestedBy}")),
         SearchAreas.Batches => found.Batches?.Select(batch => new Hit(
-            batch.Description, BatchLooks.AddressOf(batch), batch.CreatedAt, BatchLooks.Of(batch).Text, batch.Title, $"by {batch.CreatedBy}")),
+            batch.Description, BatchLooks.AddressOf(batch), batch.CreatedAt,
+            BatchLooks.Of(batch).Text, batch.Title, $"by {batch.CreatedBy}")),
         _ => found.Audit?.Select(entry => new Hit(
             entry.Type, Link("audit", $"{entry.Id}"), entry.At, null, Audit.ListModel.ActorOf(entry), $"about {entry.TargetKind}")),
     };

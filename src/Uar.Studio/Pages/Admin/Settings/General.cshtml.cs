@@ -21,7 +21,9 @@ public sealed class GeneralModel(ViewSiteOptions view, ChangeOptions change, Cha
         SaveAsync(new() { Name = name ?? "" }, "The name is saved.", ct);
 
     public Task<IActionResult> OnPostFormsAsync(bool closeInternal, bool closeExternal, CancellationToken ct) =>
-        SaveAsync(new() { InternalRegistrationClosed = closeInternal, ExternalRegistrationClosed = closeExternal }, "The switches are saved.", ct);
+        SaveAsync(
+            new() { InternalRegistrationClosed = closeInternal, ExternalRegistrationClosed = closeExternal },
+            "The switches are saved.", ct);
 
     public Task<IActionResult> OnPostMailAsync(
         string? sender, string? adminMailboxes, string? facultyMailboxes, string? directorMailboxes, CancellationToken ct) => SaveAsync(
@@ -38,7 +40,8 @@ public sealed class GeneralModel(ViewSiteOptions view, ChangeOptions change, Cha
     public Task<IActionResult> OnPostLockAsync(bool hold, CancellationToken ct) =>
         SaveAsync(new() { SignInLocked = true, LockHeld = hold ? true : null }, "Sign-in is locked.", ct);
 
-    public Task<IActionResult> OnPostUnlockAsync(CancellationToken ct) => SaveAsync(new() { SignInLocked = false }, "People can sign in again.", ct);
+    public Task<IActionResult> OnPostUnlockAsync(CancellationToken ct) =>
+        SaveAsync(new() { SignInLocked = false }, "People can sign in again.", ct);
 
     public async Task<IActionResult> OnPostLogoAsync(IFormFile? logo, CancellationToken ct)
     {

@@ -19,7 +19,8 @@ public sealed class ListModel(ViewTemplates view, SaveTemplate save, Gate gate) 
     {
         var key = string.Join('-', (name ?? "").ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries));
         await save.RunAsync(key, FirstText, ct);
-        return RedirectWithNotice($"/admin/templates/{key}", "The template is added. Write its text, then choose it in a workflow's mail step.");
+        return RedirectWithNotice(
+            $"/admin/templates/{key}", "The template is added. Write its text, then choose it in a workflow's mail step.");
     }
 
     protected override async Task LoadAsync(CancellationToken ct)

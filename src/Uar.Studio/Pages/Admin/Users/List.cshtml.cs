@@ -16,7 +16,8 @@ public sealed class ListModel(ListUsers users) : UserListPage
         [new("", "Any"), new("active", "Not expired"), new("soon", "Within 30 days"), new("expired", "Expired")];
 
     public IEnumerable<Choice> Folders =>
-        State.Folders.Union(Chosen("folder")).Where(name => name.Length > 0).Select(name => new Choice(name, name)).Prepend(new Choice("", "Any"));
+        State.Folders.Union(Chosen("folder")).Where(name => name.Length > 0)
+            .Select(name => new Choice(name, name)).Prepend(new Choice("", "Any"));
 
     private UserFilter Filter => new(Asked("search"), Chosen("folder"), Chosen("group"), Asked("status"), Asked("expiry"));
 

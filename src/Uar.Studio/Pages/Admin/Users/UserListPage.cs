@@ -27,7 +27,8 @@ public abstract class UserListPage : StudioPage
     public bool IsFiltered => Place.Value?.Length > 0;
 
     private QueryString Place =>
-        QueryString.Create(Request.Query.Where(pair => pair.Key is not ("handler" or "page" or Watching) && pair.Value.ToString().Length > 0));
+        QueryString.Create(
+            Request.Query.Where(pair => pair.Key is not ("handler" or "page" or Watching) && pair.Value.ToString().Length > 0));
 
     public static string AddressOf(ListedUser user) =>
         user.HasAccount || user.HasVpn ? DetailsModel.AddressOf(user.Username) : $"/admin/requests/{user.RequestId}";

@@ -8,7 +8,9 @@ using Uar.Studio.Shell;
 
 namespace Uar.Studio.Pages.Admin.Vpn;
 
-/// <summary>Names the records that were ticked, or else all pending ones that the address filters for, and asks what to do with them.</summary>
+/// <summary>
+/// Names the records that were ticked, or else all pending ones that the address filters for, and asks what to do with them.
+/// </summary>
 public sealed class ChangeModel(ChangeManyVpnRecords change, ViewVpnRecords view) : VpnPage
 {
     public Paged<VpnRecord> Chosen { get; private set; } = new([], 0);
@@ -27,7 +29,8 @@ public sealed class ChangeModel(ChangeManyVpnRecords change, ViewVpnRecords view
         return Outcomes.Any(outcome => outcome.SkippedBecause is not null)
             ? Page()
             : RedirectWithNotice(
-                Records, $"{VpnLooks.Count(Outcomes.Count, "record")} changed.{(waiting > 0 ? $" Waiting for a second admin: {waiting}." : null)}");
+                Records,
+                $"{VpnLooks.Count(Outcomes.Count, "record")} changed.{(waiting > 0 ? $" Waiting for a second admin: {waiting}." : null)}");
     }
 
     protected override async Task LoadAsync(CancellationToken ct)

@@ -32,12 +32,16 @@ public sealed class DetailsModel(ViewVpnRecords view, ChangeVpnRecord change, Vp
             (record.State is VpnState.Pending or VpnState.Disabled && !Shown.IsWaiting, new("State", "active", "Activate", gives)),
             (record is { State: VpnState.Revoked, CanRestore: true } && !Shown.IsWaiting, new("Restore", "restore", "Restore", gives)),
             (record is { Portal: VpnPortals.Limited, State: not VpnState.Revoked } && !Shown.IsWaiting,
-                new("Portal", VpnPortals.Management, "Promote", $"This moves {record.Name} to the Management portal, and lifts the record's end.")),
+                new(
+                    "Portal", VpnPortals.Management, "Promote",
+                    $"This moves {record.Name} to the Management portal, and lifts the record's end.")),
             (record is { Portal: VpnPortals.Management, State: not VpnState.Revoked },
                 new("Portal", VpnPortals.Limited, "Demote", $"This moves {record.Name} to the Limited portal now.", TakesAccess: true)),
             (record.State is VpnState.Pending or VpnState.Active, new("State", "disabled", "Disable", ends, TakesAccess: true)),
             (record.State != VpnState.Revoked,
-                new("State", "revoked", "Revoke", $"{ends} No approved request brings it back; only an admin can restore it.", TakesAccess: true)),
+                new(
+                    "State", "revoked", "Revoke",
+                    $"{ends} No approved request brings it back; only an admin can restore it.", TakesAccess: true)),
         ];
         return all.Where(each => each.When).Select(each => each.Action);
     }

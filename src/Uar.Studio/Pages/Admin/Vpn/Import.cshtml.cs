@@ -6,7 +6,8 @@ using Uar.Studio.Pages.Admin.Batches;
 namespace Uar.Studio.Pages.Admin.Vpn;
 
 public sealed class ImportModel(
-    ViewVpnImports view, MatchImportRows matches, ProcessVpnImport process, EditVpnImport edit, DeleteVpnImports delete, TimeProvider clock) : VpnPage
+    ViewVpnImports view, MatchImportRows matches, ProcessVpnImport process,
+    EditVpnImport edit, DeleteVpnImports delete, TimeProvider clock) : VpnPage
 {
     public string Id => (string)RouteData.Values["id"]!;
 

@@ -15,7 +15,8 @@ public sealed class ImportListModel(ViewVpnImports view, DeleteVpnImports delete
 
     public int Expired { get; private set; }
 
-    public async Task<IActionResult> OnPostCleanUpAsync(CancellationToken ct) => Deleted(await delete.ExpiredAsync(alsoUnfinished: true, ct));
+    public async Task<IActionResult> OnPostCleanUpAsync(CancellationToken ct) =>
+        Deleted(await delete.ExpiredAsync(alsoUnfinished: true, ct));
 
     public async Task<IActionResult> OnPostClearAsync(CancellationToken ct) => Deleted(await delete.AllAsync(ct));
 

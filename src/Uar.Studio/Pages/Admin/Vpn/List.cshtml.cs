@@ -23,7 +23,8 @@ public sealed class ListModel(ViewVpnRecords view) : VpnPage
     }.Where(pair => !string.IsNullOrEmpty(pair.Value)));
 
     public static VpnFilter FilterOf(IQueryCollection query) => new(
-        query["search"], Named<VpnState>(query["state"]), query["portal"], bool.TryParse(query["approved"], out var approved) ? approved : null);
+        query["search"], Named<VpnState>(query["state"]), query["portal"],
+        bool.TryParse(query["approved"], out var approved) ? approved : null);
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

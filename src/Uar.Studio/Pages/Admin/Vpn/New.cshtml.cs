@@ -6,7 +6,8 @@ namespace Uar.Studio.Pages.Admin.Vpn;
 public sealed class NewModel(AddVpnRecord add) : VpnPage
 {
     public async Task<IActionResult> OnPostAsync(
-        string? username, string? name, string? email, string? portal, string? until, string? notes, string? directoryUsername, CancellationToken ct)
+        string? username, string? name, string? email, string? portal, string? until,
+        string? notes, string? directoryUsername, CancellationToken ct)
     {
         var record = await add.RunAsync(
             new NewVpnRecord(username ?? "", name ?? "", email, portal ?? "", until) { Notes = notes }, directoryUsername, ct);

@@ -32,7 +32,8 @@ public abstract class VpnPage : StudioPage
     protected static T Required<T>(string? name)
         where T : struct, Enum => Named<T>(name) ?? throw RefusalException.Invalid("state", "Choose the new state.");
 
-    protected override async Task LoadAsync(CancellationToken ct) => MayManage = await Gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
+    protected override async Task LoadAsync(CancellationToken ct) =>
+        MayManage = await Gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
 
     protected Task RequireManagerAsync(CancellationToken ct) => Gate.RequireAsync(Actions.Manage, Target.All(Kinds.Vpn), ct);
 

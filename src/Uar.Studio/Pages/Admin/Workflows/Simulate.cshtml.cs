@@ -32,7 +32,8 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
     public List<ScenarioMove> Moves { get; private set; } = [];
 
     /// <summary>The hidden fields that lead to this run again.</summary>
-    public IEnumerable<(string Name, string? Value)> Replay => Setup.Form.Fields.Select(each => each.Name).Append(SimulateWorkflow.StartField)
+    public IEnumerable<(string Name, string? Value)> Replay =>
+        Setup.Form.Fields.Select(each => each.Name).Append(SimulateWorkflow.StartField)
         .SelectMany(name => Request.Form[name].Select(value => (name, value)))
         .Concat(Moves.Select(move => (MoveField, (string?)ScenarioFile.Write(move))));
 

@@ -18,7 +18,8 @@ internal sealed class HeldGrants : Subject
         await site.Campus.Site.RestartAsync(usual with { Settings = new(usual.Settings) { ["DIRECT_GRANT_ADMINS"] = "2" } });
         await site.PostAsync("/api/admin/groups/vault/members", new { username = "confirmed-member", reason = "On call", until = "P30D" });
         var confirmed = site.Requests["confirmed-member"] = Assert.Single(await site.ListAsync("/api/grants/held")).Text("requestId");
-        await site.PostAsync("/api/grants/held", new { requestIds = new[] { confirmed }, outcome = "approved", comment = Note }, by: "admin2");
+        await site.PostAsync(
+            "/api/grants/held", new { requestIds = new[] { confirmed }, outcome = "approved", comment = Note }, by: "admin2");
         await site.PostAsync("/api/admin/groups/vault/members", new { username = "held-member", reason = "On call", until = "P30D" });
         await VpnRecords.AddAsync(site, "held-vpn", "active");
         site.Facts["batch, held"] = await Batches.StartAsync(site, "held-guest");
