@@ -6,7 +6,7 @@ namespace Uar.Core.Processes.Definitions;
 /// <summary>Chooses among the workflows that Uar starts by itself, one for each occasion.</summary>
 internal static class StartedWorkflows
 {
-    private static readonly string[] Shipped = ["renewal", "addition", "review"];
+    private static readonly string[] Shipped = ["renewal", "member-addition", "access-review"];
 
     /// <summary>One that is drawn for the resource comes before the general one.</summary>
     public static ProcessModel? Choose(string trigger, string? resourceKey, IEnumerable<ProcessModel> inUse) => inUse

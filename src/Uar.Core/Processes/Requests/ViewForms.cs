@@ -151,15 +151,19 @@ public sealed class ViewForms(
     }
 
     /// <summary>Null unless the form is drawn for one resource, and does not have it.</summary>
-    internal async Task<string?> WhyNotSetUpAsync(ProcessModel process, CancellationToken ct) =>
-        ResourceForm.Of(process) is not { Field: null, NamedKey: { } key } ? null : await ResourceByKey.FirstOrDefaultAsync(
-            db, key, ct) switch
+    internal async Task<string?> WhyNotSetUpAsync(ProcessModel process, CancellationToken ct) => ResourceForm.Of(process) switch
+    {
+        { Field: null, NamedKey: { } key } => await ResourceByKey.FirstOrDefaultAsync(db, key, ct) switch
         {
             null => $"This form takes no requests yet: an admin must first add the resource '{key}'.",
             var resource when ResourceForm.IsOpenToAll(process) && resource.Workflow != process.Key =>
                 $"This form takes no requests: {resource.Name} is offered by {(resource.Workflow is null ? "no form" : "another form")}.",
             _ => null,
-        };
+        },
+        { Field.Required: false, NamedKey: null } when !await db.Resources.AnyAsync(each => each.Workflow == process.Key, ct) =>
+            "This form takes no requests yet: an admin must first add a resource for it.",
+        _ => null,
+    };
 
     private static bool GivesGroups(ProcessModel process) =>
         process.Nodes.OfType<ServiceTask>().Any(step => step.Activity is ActivityNames.Grant or ActivityNames.Provision);

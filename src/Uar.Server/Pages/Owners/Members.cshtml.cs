@@ -29,6 +29,7 @@ public sealed class MembersModel(
 
     public async Task<IActionResult> OnPostEndAsync(string? grant, string? why, CancellationToken ct)
     {
+        await owned.ShowAsync(Key, ct);
         await revoke.RunAsync(grant ?? "", why, ct);
         return RedirectWithNotice($"/resources/{Uri.EscapeDataString(Key)}", "The access has ended.");
     }

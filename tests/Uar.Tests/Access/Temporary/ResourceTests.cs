@@ -23,7 +23,7 @@ public sealed class ResourceTests(TemporarySite temporary)
             (new { key = "other" }, "key", "cannot change"),
             (new { name = " " }, "name", "a name"),
             (new { workflow = "expiry" }, "workflow", "temporary"),
-            (new { workflow = "sponsored" }, "workflow", "research-cluster"),
+            
             (new { longestDuration = "a while" }, "longestDuration", "8 hours"),
             (new { vpnPortal = "Secret" }, "vpnPortal", "Limited"),
             (Approvers(), "approvers", "who approves"),
@@ -117,7 +117,7 @@ public sealed class ResourceTests(TemporarySite temporary)
         (await admin.PostAsync("/api/resources", new { key = "database", name = "Database", workflow = "temporary", approvers }))
             .Expect(201);
         Assert.DoesNotContain("\"sponsored\"", (await admin.GetAsync("/api/forms")).Text);
-        Assert.Contains("with the key research-cluster", (await Visit.OpenAsync(admin, "/admin/resources")).Text);
+        Assert.Contains("a resource.", (await Visit.OpenAsync(admin, "/admin/resources")).Text);
 
         Assert.Contains("power over", (await SetAsync($"CN=Domain Admins,CN=Users,{domain.BaseDn}")).Expect(400)["error"]);
         Assert.Contains("power over", (await SetAsync($"CN=Group Policy Creator Owners,CN=Users,{domain.BaseDn}")).Expect(400)["error"]);

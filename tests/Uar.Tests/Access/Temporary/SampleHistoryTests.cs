@@ -18,15 +18,18 @@ public sealed class SampleHistoryTests
         await campus.SettleAsync();
 
         var statuses = (await campus.Records.RequestsAsync()).Where(each => !each.IsRenewal).Select(each => each.Status).ToList();
-        Assert.Equal(11, statuses.Count);
+        Assert.Equal(15, statuses.Count);
         Assert.Equal(
             ["approved", "pending", "pending_sponsor", "rejected", "withdrawn"], statuses.Distinct().Order(StringComparer.Ordinal));
         var admin = await campus.As("admin");
         var live = (await admin.GetAsync("/api/grants")).Expect(200).Json["items"]!.AsArray();
-        Assert.Equal(3, live.Count(grant => grant!["approvedBy"]!.ToJsonString() == """["sponsor"]"""));
+        var sponsored = live.Where(grant => (string?)grant!["resource"] == "research-cluster");
+        Assert.Equal(3, sponsored.Count(grant => grant!["approvedBy"]!.ToJsonString() == """["sponsor"]"""));
         var changes = (await admin.GetAsync("/api/reports/changes?from=1971-01-01")).Expect(200).Json["items"]!.AsArray();
         Assert.Equal(2, changes.Count(change => (string?)change!["kind"] == "ended-early"));
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync()));
+        Assert.Contains("Optics lab", (await Visit.OpenAsync(await campus.As("sponsor"), "/resources")).Text);
+        Assert.Equal("open", (string?)Assert.Single((await admin.GetAsync("/api/reviews")).Json["items"]!.AsArray())!["status"]);
 
         var loaded = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
         Assert.DoesNotContain("Load sample history", loaded.Text);

@@ -46,7 +46,8 @@ public sealed class QuarterTests
         Assert.Empty(page.Document.QuerySelectorAll("input[checked]"));
         (await page.SubmitAsync()).Expect(400);
         var saved = (await page.SubmitAsync((Field("ada"), "renew"), (Field("bob"), "end"))).Expect(200);
-        Assert.Equal(["ada: renewed", "bob: ended"], saved.Document.QuerySelectorAll("[role=status] li").Select(item => item.TextContent));
+        Assert.Contains("1 renewed, 1 ended.", saved.One("[role=status] h2").TextContent);
+        Assert.Equal("bob: ended", saved.One("[role=status] li").TextContent);
 
         // Last term's approval only says what was decided then.
         Assert.Empty((await Visit.OpenAsync(sponsor, oldLink)).Document.QuerySelectorAll("[name=outcome]"));

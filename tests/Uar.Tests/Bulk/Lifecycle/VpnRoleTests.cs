@@ -51,7 +51,8 @@ public sealed class VpnRoleTests(LifecycleSite fixture) : IClassFixture<Lifecycl
     public async Task The_management_portal_ends_with_the_resource_that_gave_it()
     {
         var admin = await _campus.As("admin");
-        async Task SetPortalAsync(string vpnPortal) => (await admin.PatchAsync("/api/resources/prod-read", new { vpnPortal })).Expect(200);
+        async Task SetPortalAsync(string vpnPortal) =>
+            (await admin.PatchAsync("/api/resources/prod-read", new { vpnPortal, workflow = "temporary" })).Expect(200);
         await SetPortalAsync("Management");
         await _campus.PublishAsync(new Diagram("on-call", "prod-read").Approval("review", "resource")
             .Service("grant", "access.grant", ("until", "PT20H")).Service("vpn", "vpn.provision", ("portal", "Management"))

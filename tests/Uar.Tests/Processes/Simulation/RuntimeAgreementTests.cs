@@ -20,8 +20,8 @@ public sealed class RuntimeAgreementTests
     public async Task The_runtime_does_what_the_simulator_says_in_the_shipped_scenarios_of_forms()
     {
         await using var campus = await Campus.StartAsync();
-        var scenarios = Shipped.Scenarios.Where(scenario => scenario.Grant is null && scenario.Moves.All(move => move.Fail is null))
-            .ToList();
+        var scenarios = Shipped.Scenarios.Where(scenario => scenario.Moves.All(move => move.Fail is null)
+            && Shipped.Workflows[scenario.Workflow].Start.Trigger is Triggers.Form or Triggers.PublicForm or Triggers.ProfileForm).ToList();
         Assert.NotEmpty(scenarios);
         foreach (var (index, shipped) in scenarios.Index())
         {

@@ -191,9 +191,9 @@ public sealed class SponsoredAccessTests
         Assert.Contains("/request/sponsored", (await student.GetAsync("/")).Text);
         await Planted.MissingResourceAsync(campus.Site, "research-cluster");
         Assert.DoesNotContain("/request/sponsored", (await student.GetAsync("/")).Text);
-        Assert.Contains("must first add the resource", (await Visit.OpenAsync(student, "/request/sponsored")).Text);
+        Assert.Contains("must first add a resource", (await Visit.OpenAsync(student, "/request/sponsored")).Text);
         var refusal = await student.PostAsync("/api/forms/sponsored", new { sponsor = "sponsor", description = "A study" });
-        Assert.Contains("'research-cluster'", refusal.Expect(503)["error"]);
+        Assert.Contains("must first add a resource", refusal.Expect(503)["error"]);
 
         var drawn = new Diagram("roles").Chain("start", "no").ToString().Replace(
             """<uar:field name="days" label="Days" type="number"/>""",

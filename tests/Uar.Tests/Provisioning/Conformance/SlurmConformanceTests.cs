@@ -41,7 +41,7 @@ public abstract class SlurmConformance(TargetSite site, string unixUser) : Listi
 
         await _site.ReachesAsync(offer, person, "absent confirmed");
         Assert.Equal($"{other.Entitlement}|cpu=4|7", await RunAsync(
-            $"sacctmgr -nP list association where user={unixUser} format=account,grptres,maxjobs"));
+            $"sacctmgr -nP list association where user={unixUser} account={offer.Entitlement},{other.Entitlement} format=account,grptres,maxjobs"));
         Assert.False(await _site.Campus.Site.DbAsync(db => db.Incidents.AnyAsync(incident => incident.Title.Contains(unixUser))));
     }
 

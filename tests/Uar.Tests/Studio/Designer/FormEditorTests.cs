@@ -42,7 +42,8 @@ public sealed class FormEditorTests(DesignerSite site) : IAsyncDisposable
         await Expect(tab.Notice).ToContainTextAsync("Version 2 is published");
 
         await tab.Page.GotoAsync("/request/asking");
-        await Expect(tab.Page.Locator("main form").Locator(".form-label, .choice")).ToHaveTextAsync(expected);
+        await Expect(tab.Page.Locator("main form").Locator(".form-label, .choice"))
+            .ToHaveTextAsync([.. expected, "Who is to get it (optional)", "Not before (optional)"]);
         var student = await site.Campus.As("student");
         Assert.Contains("whichBRoomB", (await student.PostAsync("/api/forms/asking", new { days = 2 })).Expect(400).Text);
         (await student.PostAsync("/api/forms/asking", new { whichBRoomB = "southLab" })).Expect(201);
