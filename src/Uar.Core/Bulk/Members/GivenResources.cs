@@ -68,7 +68,7 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, O
         return (given, $"{resource.Name} is given in your name, {(given.Until is { } end ? $"until {site.FormatEnd(end)}" : "with no end")}."
             + (skipped is [] ? ""
                 : byOwner
-                    ? $" Its policy needs the stages {string.Join(", ", skipped)}. Those that are not yours to approve are asked first."
+                    ? $" Its stages are: {string.Join(", ", skipped)}. Your word counts for one that is yours, and any other is asked."
                 : $" That skips the stages of its policy: {string.Join(", ", skipped)}.")
             + (resource.Policy.Agreement is null ? "" : " Nobody is asked to accept its agreement."));
     }

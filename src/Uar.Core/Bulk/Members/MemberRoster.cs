@@ -18,7 +18,7 @@ public static class MemberRoster
                 StandIn = PersonColumns.Email.Key,
                 Help = "Or the address alone.",
             },
-            PersonColumns.Email with { Help = "Someone whose address has no account gets one." },
+            PersonColumns.Email with { Help = "In an admin's list, someone whose address has no account gets one." },
             PersonColumns.Name with { Help = "For a new account. Without it, the address stands in." },
             PersonColumns.FirstName,
             PersonColumns.LastName,

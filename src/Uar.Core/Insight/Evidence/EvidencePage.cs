@@ -35,7 +35,7 @@ internal sealed class EvidencePage(string title, IReadOnlyList<(string Label, st
     public string Rows(IEnumerable<EvidenceRow> rows) => string.Concat(rows.Select(row =>
         $"<tr><td>{Text(row.Name)}{Small(row.Person)}</td><td>{Text(row.Grant?.ResourceName ?? row.Resource)}{Small(PeriodOf(row))}</td>"
         + $"<td>{Text(row.AllowedBy)}{string.Concat(row.Grant?.Discrepancies.Select(each => $"<mark>{Text(each)}</mark>") ?? [])}</td>"
-        + $"<td>{string.Concat(row.Reviews.Select(ReviewOf).DefaultIfEmpty("In no review"))}</td><td>{EndOf(row)}</td></tr>\n"));
+        + $"<td>{string.Concat(row.Reviews.Select(ReviewOf).DefaultIfEmpty("Not reviewed itself"))}</td><td>{EndOf(row)}</td></tr>\n"));
 
     private static string Text(string? text) => WebUtility.HtmlEncode(text ?? "");
 

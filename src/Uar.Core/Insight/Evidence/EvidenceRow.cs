@@ -42,14 +42,18 @@ public sealed class EvidenceRows(UarDb db, GrantRecords records, Connectors conn
         {
             var found = await db.ReviewItems.AsNoTracking().Among(item => item.Id, [.. ids]).ToDictionaryAsync(item => item.Id, ct);
             var items = ids.Select(each => found[each]).ToList();
-            var grants = (await records.ReadAsync([.. items.Select(item => item.GrantId).OfType<string>()], period: null, ct))
-                .ToDictionary(grant => grant.Id);
+            var grantIds = items.SelectMany(item => item.EarlierGrantIds.Append(item.GrantId)).OfType<string>().Distinct();
+            var grants = (await records.ReadAsync([.. grantIds], period: null, ct)).ToDictionary(grant => grant.Id);
             var removals = await db.Assignments.AsNoTracking()
                 .Among(each => each.Id, [.. items.Select(item => item.AssignmentId).OfType<string>()])
                 .ToDictionaryAsync(each => each.Id, ct);
-            yield return items.ConvertAll(item => item.GrantId is { } grantId
-                ? RowOf(grants[grantId], [item])
-                : RowOf(item, removals.GetValueOrDefault(item.AssignmentId ?? "")));
+            yield return
+            [
+                .. items.SelectMany(item => item.EarlierGrantIds.Select(earlier => RowOf(grants[earlier], []))
+                    .Append(item.GrantId is { } grantId
+                        ? RowOf(grants[grantId], [item])
+                        : RowOf(item, removals.GetValueOrDefault(item.AssignmentId ?? "")))),
+            ];
         }
     }
 

@@ -39,7 +39,11 @@ public sealed record GrantView(
     DateTimeOffset? OverdueSince,
     AssignmentState? SetUp,
     string? Sponsor,
-    bool MayExtend);
+    bool MayExtend)
+{
+    /// <summary>True when it starts where another listed grant of the same access ends.</summary>
+    public bool CarriesOn { get; init; }
+}
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
@@ -114,7 +118,11 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             grant.Id, grant.PersonId, grant.Holder!.Username, grant.Holder.Name, grant.ResourceKey,
             grant.Title(resources.GetValueOrDefault(grant.ResourceKey)?.Name), grant.From, grant.Until, grant.RequestId,
             grant.ApprovedBy, grant.State != GrantState.Ended && mayRevoke[StandingIn(grant)], grant.OverdueSince, SetUpOf(grant),
-            sponsors.GetValueOrDefault(grant.SponsorId ?? ""), MayExtend(grant)));
+            sponsors.GetValueOrDefault(grant.SponsorId ?? ""), MayExtend(grant))
+        {
+            CarriesOn = page.Items.Any(
+                earlier => (earlier.PersonId, earlier.ResourceKey, earlier.Until) == (grant.PersonId, grant.ResourceKey, grant.From)),
+        });
     }
 
     /// <summary>What someone who may not see every grant can see.</summary>

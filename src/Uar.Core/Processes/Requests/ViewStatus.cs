@@ -63,6 +63,7 @@ public sealed class ViewStatus(
         _ when run.Tasks.Exists(task => task is { State: TaskState.Open, ConfirmRequester: true }) =>
             $"Tell your {(run.Request.Sponsor is null ? "approver" : "sponsor")} your "
             + $"{(run.Request.RequesterId is null ? "e-mail address" : "username")}: they need it to approve. We will mail you the answer.",
+        _ when run.Request.AskedBy is not null => $"The answer will show here, and is mailed to {run.Request.Name}.",
         _ => "You need not do anything. We will mail you when there is an answer.",
     };
 

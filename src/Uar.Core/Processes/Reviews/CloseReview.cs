@@ -60,8 +60,13 @@ internal sealed class CloseReviewHandler(
     {
         var (choice, by) = review.CancelledBy is null ? (review.OnSilence, SettledBy.Silence) : (Choices.None, SettledBy.Cancellation);
         await settle.BeginAsync(items, choice == Choices.End ? items : [], ct);
+        var asked = (await db.Tasks.AsNoTracking().Include(task => task.Audiences)
+                .Among(task => task.RequestId, [.. items.Select(item => item.RequestId).Distinct()]).ToListAsync(ct))
+            .SelectMany(task => task.Audiences, (task, audience) => (task.RequestId, Name: Audience.Describe(audience.Written)))
+            .Distinct().ToLookup(each => each.RequestId, each => each.Name);
         foreach (var item in items.Where(item => item.Choice is null))
         {
+            item.Decider = by == SettledBy.Silence ? string.Join(", ", asked[item.RequestId]) : null;
             await settle.SettleAsync(review, item, choice, by, ct);
         }
 

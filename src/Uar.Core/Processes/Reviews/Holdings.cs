@@ -37,7 +37,9 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
         var grants = await (
             from grant in db.Grants.Among(grant => grant.Id, grantIds)
             join request in db.Requests on grant.RequestId equals request.Id
-            select new { grant.Id, grant.From, grant.Until, grant.DecisionIds, request.AnswersJson })
+            let extended = db.Grants.Where(next => next.PersonId == grant.PersonId && next.ResourceKey == grant.ResourceKey
+                && next.State == GrantState.Scheduled && next.From == grant.Until).Max(next => next.Until)
+            select new { grant.Id, grant.From, Until = extended ?? grant.Until, grant.DecisionIds, request.AnswersJson })
             .ToListAsync(ct);
         var decisions = await db.Decisions.Among(each => each.Id, [.. grants.SelectMany(grant => grant.DecisionIds)])
             .Select(each => new { each.Id, each.DeciderName, Reason = each.InstanceId == null && !each.IsStaffNote ? each.Comment : null })

@@ -44,13 +44,19 @@ public sealed class ListReviewItems(UarDb db, ReviewAccess access, Holdings hold
         var page = await paging.ReadFromTheTop().ApplyAsync(
             items.OrderByDescending(item => item.Weight).ThenBy(item => item.Name).ThenBy(item => item.Id), ct);
 
-        var facts = await holdings.OfAsync([.. page.Items.Select(item => item.GrantId).OfType<string>()], ct);
+        var facts = await holdings.OfAsync(
+            [.. page.Items.SelectMany(item => item.EarlierGrantIds.Take(1).Append(item.GrantId)).OfType<string>()], ct);
+
+        // Access that was extended began with its first grant, and for that one's reason.
+        Holding? HoldingOf(ReviewItem item) => item is { GrantId: { } id, EarlierGrantIds: [var first, ..] }
+            ? facts[first] with { Until = facts[id].Until }
+            : facts.GetValueOrDefault(item.GrantId ?? "");
         var names = await db.Resources.Among(each => each.Key, [.. page.Items.Select(item => item.ResourceKey).Distinct()])
             .ToDictionaryAsync(each => each.Key, each => each.Name, ct);
         var takesAnswers = review.TakesAnswersAt(clock.GetUtcNow());
         return page.Select(item => new ReviewItemView(
             item.Id, item.GrantId, item.Username, item.Name, item.ResourceKey, names.GetValueOrDefault(item.ResourceKey, item.ResourceKey),
-            facts.GetValueOrDefault(item.GrantId ?? ""), item.StandsOut,
+            HoldingOf(item), item.StandsOut,
             item.Choice == Choices.None ? null : item.Choice, item.Outcome(), item.SettledAt, item.Comment,
             takesAnswers && item.Choice is null && opened.SeatFor(item) is not null));
     }

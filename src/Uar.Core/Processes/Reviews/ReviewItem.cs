@@ -35,6 +35,9 @@ public sealed class ReviewItem : Revised
     /// <summary>While the row is open, it moves on to a grant that carries the same access on.</summary>
     public string? GrantId { get; set; }
 
+    /// <summary>Those that it has moved on from, oldest first.</summary>
+    public List<string> EarlierGrantIds { get; set; } = [];
+
     /// <summary>Set in place of a grant.</summary>
     public string? MemberJson { get; private set; }
 
@@ -62,7 +65,7 @@ public sealed class ReviewItem : Revised
 
     public string? DeciderId { get; set; }
 
-    /// <summary>Their name and username.</summary>
+    /// <summary>Their name and username. After silence, those who were asked.</summary>
     public string? Decider { get; set; }
 
     /// <summary>Whom they stood in for.</summary>
@@ -89,7 +92,7 @@ public sealed class ReviewItem : Revised
     {
         (null, _) => "Not answered yet",
         (Reviews.SettledBy.Answer, var done) => $"{done} by {Decider}{(OnBehalfOf is null ? null : $", acting for {OnBehalfOf}")}",
-        (Reviews.SettledBy.Silence, var done) => $"{done} by silence: nobody answered in time",
+        (Reviews.SettledBy.Silence, var done) => $"{done} by silence: nobody answered in time. Asked: {Decider}",
         (Reviews.SettledBy.OtherEnd, _) => "The grant ended during the review, before anyone answered",
         _ => "Not answered: the review was cancelled",
     };

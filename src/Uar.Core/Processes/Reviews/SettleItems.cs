@@ -44,6 +44,7 @@ public sealed class SettleItems(
                 && next.ResourceKey == ended.ResourceKey
                 && next.From >= ended.Until) is { } successor)
             {
+                item.EarlierGrantIds = [.. item.EarlierGrantIds, ended.Id];
                 (item.GrantId, _grants[successor.Id]) = (successor.Id, successor);
             }
             else

@@ -44,7 +44,7 @@ public sealed class MembersModel(
         {
             var planned = await plan.RunAsync(order, ct);
             var faults = planned.Rows.Where(row => row.Error is not null).Take(5)
-                .Select(row => $"{names[row.Number - 1]}: {row.Error}").ToList();
+                .Select(row => $"“{names[row.Number - 1]}” cannot be added. {row.Error}").ToList();
             return faults is [] ? planned : throw RefusalException.Invalid("people", string.Join(' ', faults));
         }
 
