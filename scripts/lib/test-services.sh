@@ -4,8 +4,11 @@
 PATH=$PATH:/usr/sbin
 for folder in /usr/lib/postgresql/*/bin; do PATH=$folder:$PATH; done
 
+# The tests start these themselves.
+programs="chromium saml pgbouncer"
+
 # A server whose variable is set already is used as it is.
-wanted=chromium
+wanted=$programs
 [[ -n ${UAR_TEST_POSTGRES:-} ]] || wanted+=" postgres"
 [[ -n ${UAR_TEST_REDIS:-} ]] || wanted+=" redis"
 [[ -n ${UAR_TEST_LDAP_URL:-} ]] || wanted+=" samba"
@@ -51,6 +54,8 @@ packages_of() {
   case $1 in
     # The same engine without a desktop, so it installs and starts sooner.
     chromium) echo chromium-headless-shell fonts-liberation ;;
+    saml) echo simplesamlphp php-cli php-xml php-mbstring ;;
+    pgbouncer) echo pgbouncer ;;
     postgres) echo postgresql ;;
     redis) echo redis-server ;;
     # ldap-utils also brings libldap, which .NET's LDAP client loads.
@@ -63,6 +68,8 @@ packages_of() {
 is_installed() {
   case $1 in
     chromium) [[ -x ${CHROMIUM:-} ]] || has chromium-headless-shell || has chromium || has chromium-browser || has google-chrome ;;
+    saml) has php && [[ -d /usr/share/simplesamlphp ]] ;;
+    pgbouncer) has pgbouncer ;;
     postgres) has initdb && has pg_ctl ;;
     redis) has redis-server ;;
     samba) has samba && has samba-tool && has ldapsearch && has openssl && [[ -d /usr/share/samba/setup ]] ;;
@@ -203,9 +210,11 @@ start_openldap() { start_by_script openldap; }
 start_slurm() { start_by_script slurm; }
 start_kubernetes() { start_by_script kube-apiserver; }
 
+servers() { for service in $available; do [[ " $programs " == *" $service "* ]] || echo "$service"; done; }
+
 start_services() {
   local service
-  for service in ${available/chromium/}; do
+  for service in $(servers); do
     "start_$service" </dev/null >"$work/$service.env" 2>"$work/$service.log" &
     children+=" $!"
   done
@@ -217,7 +226,7 @@ wait_for_starts() { [[ -z $children ]] || wait $children; children=; }
 export_services() {
   local service line
   wait_for_starts
-  for service in ${available/chromium/}; do
+  for service in $(servers); do
     if [[ -s $work/$service.env ]]; then
       while read -r line; do export "${line?}"; done <"$work/$service.env"
     else

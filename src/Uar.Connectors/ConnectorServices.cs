@@ -10,6 +10,7 @@ using Uar.Core.People.Directories;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.Platform.HumanChecks;
 using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.RateLimits;
 using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 
@@ -42,7 +43,7 @@ public static class ConnectorServices
         services.AddSingleton<BuiltInDirectory>().AddDirectory<BuiltInDirectory>();
 
     public static IServiceCollection AddSmtp(this IServiceCollection services, SmtpSettings settings) =>
-        services.AddSingleton<IMailTransport>(_ => new SmtpTransport(settings));
+        services.AddSingleton<IMailTransport>(provider => new SmtpTransport(settings, provider.GetService<IRateLimits>()));
 
     /// <summary>Without settings there is no widget, and every caller passes.</summary>
     public static IServiceCollection AddTurnstile(this IServiceCollection services, TurnstileSettings? settings)

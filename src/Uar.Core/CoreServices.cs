@@ -19,6 +19,7 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.DirectoryAccess;
 using Uar.Core.Provisioning.Targets;
 using Uar.Core.Provisioning.Vpn;
@@ -31,7 +32,7 @@ public static class CoreServices
     public static IServiceCollection AddUarCore(this IServiceCollection services, CoreSettings settings)
     {
         services.AddSingleton(settings.Site).AddSingleton(settings.Database).AddSingleton(settings.Roles).AddSingleton(settings.DailyCheck);
-        services.AddSingleton(settings.LabGroups).AddSingleton(settings.Queues)
+        services.AddSingleton<RestoreWatch>().AddSingleton(settings.LabGroups).AddSingleton(settings.Queues)
             .AddSingleton(settings.Reconciliation).AddSingleton(settings.Cron);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IPolicy, BuiltInPolicy>();

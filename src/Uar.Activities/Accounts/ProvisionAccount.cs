@@ -47,7 +47,7 @@ internal sealed class ProvisionAccount(
         var plan = entry is not null ? new AccountPlan(entry.Username, null)
             : await MadeMeanwhileAsync(request, ct) is { } other ? new AccountPlan(other.Username, other.Id)
             : await planner.ProposeAsync(request, ct);
-        entry ??= plan.ExistingId is null ? await CreateAsync(request, plan.Username, ct) : await LinkAsync(request, plan, ct);
+        entry ??= plan.ExistingId is null ? await CreateAsync(request, plan.Username, step.Run.Resource?.AccountFolder, ct) : await LinkAsync(request, plan, ct);
         AccountPlanner.Apply(request, plan);
         await accounts.BindAsync(request, entry, plan.ExistingId is null ? AccountOrigin.Created : AccountOrigin.Linked, ct);
         return null;
@@ -68,11 +68,11 @@ internal sealed class ProvisionAccount(
         (await directory.FindByEmailAsync(request.Email!, ct))
             .FirstOrDefault(entry => entry.Description?.StartsWith(TagOf(request), StringComparison.Ordinal) == true);
 
-    private async Task<DirectoryAccount> CreateAsync(Request request, string username, CancellationToken ct)
+    private async Task<DirectoryAccount> CreateAsync(Request request, string username, string? folder, CancellationToken ct)
     {
         try
         {
-            var account = new NewAccount(username, request.Name, request.Email, TagOf(request));
+            var account = new NewAccount(username, request.Name, request.Email, TagOf(request)) { Folder = folder };
             return await changes.CreateAccountAsync(account.InReadingOrder(), ct);
         }
         catch (DirectoryRefusedException)

@@ -14,7 +14,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
     {
         var accounts = new List<DirectoryAccount>();
         Dictionary<string, uint>? powerful = null;
-        await foreach (var page in client.SearchByPageAsync(settings.SearchBase, IsPerson, UserEntry.Attributes, ct))
+        await foreach (var page in client.SearchByPageAsync(settings.Bases, IsPerson, UserEntry.Attributes, ct))
         {
             foreach (var entry in page)
             {
@@ -39,7 +39,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
     {
         var asked = names.Select(
             name => name.Contains('@') ? Is("mail", name) + Is("userPrincipalName", name) : Is("sAMAccountName", name));
-        var found = await client.SearchAnyAsync(settings.SearchBase, IsPerson, asked, UserEntry.Attributes, ct);
+        var found = await client.SearchAnyAsync(settings.Bases, IsPerson, asked, UserEntry.Attributes, ct);
         var others = names.Where(name => name.Contains('@')).Except(found.Select(entry => entry.Text("mail")?.Trim().ToLowerInvariant()));
         return [.. found.Concat(await ByAliasesAsync([.. others.OfType<string>()], ct)).DistinctBy(entry => entry.Id())];
     }
@@ -52,7 +52,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         // No index holds otherMailbox, so each search for it reads every account. Few accounts have one, and a long list reads all those
         // once.
         var others = emails.Count > LdapClient.ValuesInOneFilter ? ["(otherMailbox=*)"] : emails.Select(email => Is("otherMailbox", email));
-        var found = await client.SearchAnyAsync(settings.SearchBase, IsPerson, proxies.Concat(others), UserEntry.Attributes, ct);
+        var found = await client.SearchAnyAsync(settings.Bases, IsPerson, proxies.Concat(others), UserEntry.Attributes, ct);
         var wanted = emails.ToHashSet(StringComparer.OrdinalIgnoreCase);
         return found.FindAll(entry => UserEntry.Read(entry, []).Aliases.Any(wanted.Contains));
     }
@@ -71,7 +71,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
                 })
                 .ToHashSet(StringComparer.OrdinalIgnoreCase);
             taken.AddRange(some.Where(name => held.Contains(name) || held.Contains($"{name}@{settings.Domain}")
-                || held.Contains(DistinguishedName.Normalize(DistinguishedName.Child(name, settings.SearchBase)))));
+                || held.Contains(DistinguishedName.Normalize(DistinguishedName.Child(name, settings.AccountFolder)))));
         }
 
         return taken;

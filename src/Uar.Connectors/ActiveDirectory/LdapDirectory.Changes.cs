@@ -11,6 +11,7 @@ namespace Uar.Connectors.ActiveDirectory;
 public sealed partial class LdapDirectory : IDirectoryChanges
 {
     private const int LongestCommonName = 64;
+    private const string PolicyHints = "1.2.840.113556.1.4.2239";
     private const string PasswordPolicyError = "0000052D";
 
     public async Task EnsureGroupAsync(string dn, CancellationToken ct)
@@ -57,7 +58,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         _client.Require($"make the account {request.DistinguishedName}", await _client.WriteAsync(request, repeatable: false, ct));
         return await _client.ReadAsync(request.DistinguishedName, IsPerson, UserEntry.Attributes, ct) is { } entry
             ? UserEntry.Read(entry, [])
-            : throw Outage($"it made {request.DistinguishedName} but does not show it yet. LDAP_URL should name one server.");
+            : throw Outage($"it made {request.DistinguishedName} but does not show it yet. Each host in LDAP_URL must be one server.");
     }
 
     public async Task DeleteAccountAsync(string id, CancellationToken ct)
@@ -145,7 +146,16 @@ public sealed partial class LdapDirectory : IDirectoryChanges
     {
         var entry = await RequireAccountAsync(id, ct);
         DirectoryRules.RequireValidPassword(password, UserEntry.UsernameOf(entry));
-        var response = await ModifyAsync(id, [UserEntry.Password(password), .. enable ? UserEntry.Enabling(entry, true) : []], ct);
+        var request = new ModifyRequest(
+            ById(id), [UserEntry.Password(password), .. UserEntry.Unlocking(entry), .. enable ? UserEntry.Enabling(entry, true) : []]);
+
+        // Without this hint, a reset skips the rule against earlier passwords. A server that does not know it ignores it.
+        if (!enable)
+        {
+            request.Controls.Add(new DirectoryControl(PolicyHints, BerConverter.Encode("{i}", 1), isCritical: false, serverSide: true));
+        }
+
+        var response = await _client.WriteAsync(request, repeatable: true, ct);
         if (response.ErrorMessage?.Contains(PasswordPolicyError, StringComparison.OrdinalIgnoreCase) == true)
         {
             throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, ct));

@@ -55,12 +55,15 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
 
         // Binding by the DN that was found, not by the typed name, makes sure that the password is this very account's.
         // An unknown name binds too, so that it takes as long.
-        var entry = await FindLogonAsync(username.Trim(), ct);
-        var dn = entry?.DistinguishedName ?? DistinguishedName.Child(Guid.NewGuid().ToString(), _settings.SearchBase);
+        var entry = await FindLogonAsync(username[(username.IndexOf('\\') + 1)..].Trim(), ct);
+        var dn = entry?.DistinguishedName ?? DistinguishedName.Child(Guid.NewGuid().ToString(), _settings.AccountFolder);
         return await _client.TryBindAsync(dn, password, ct) switch
         {
             null when entry is not null => new((await DescribeAsync([entry], ct))[0], null),
-            "530" or "531" or "533" => new(null, SignInFailure.Disabled),
+            "52f" => new(null, SignInFailure.Restricted),
+            "530" => new(null, SignInFailure.OutsideHours),
+            "531" => new(null, SignInFailure.OtherWorkstation),
+            "533" => new(null, SignInFailure.Disabled),
             "701" => new(null, SignInFailure.Expired),
             "775" => new(null, SignInFailure.Locked),
             "532" or "773" => new(null, SignInFailure.MustChangePassword),
@@ -99,7 +102,7 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     {
         var filter = Any(Is("sAMAccountName", username), Is("userPrincipalName", $"{username}@{_settings.Domain}"));
         return (await _client.SearchAsync(_settings.DomainRoot, filter, NoAttributes, ct)).Count > 0
-            || await _client.ReadAsync(DistinguishedName.Child(username, _settings.SearchBase), Anything, NoAttributes, ct) is not null;
+            || await _client.ReadAsync(DistinguishedName.Child(username, _settings.AccountFolder), Anything, NoAttributes, ct) is not null;
     }
 
     public Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct) =>
@@ -109,7 +112,7 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
         await DescribeAsync(await _bulk.ByNamesAsync(names, ct), ct);
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct) =>
-        await _groups.AboveAsync(account.Dn, ct);
+        await _groups.AboveAsync(account.Dn, ct, account.PrimaryGroup);
 
     public async Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string group, bool nested, CancellationToken ct)
     {
@@ -118,8 +121,10 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
             return [];
         }
 
-        List<string> groups = [dn, .. nested ? await _groups.BelowAsync(dn, ct) : []];
-        return await DescribeAsync(await _groups.LinkedAsync(IsPerson, "memberOf", groups, UserEntry.Attributes, ct), ct);
+        var members = nested
+            ? await _groups.AllMembersAsync(dn, UserEntry.Attributes, ct)
+            : await _groups.LinkedAsync(IsPerson, "memberOf", [dn], UserEntry.Attributes, ct);
+        return await DescribeAsync(members, ct);
     }
 
     public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct)
@@ -149,10 +154,6 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
 
     public Task<IReadOnlyList<DirectoryGroup>> FindGroupsLikeAsync(string pattern, CancellationToken ct) =>
         SearchGroupsAsync(IsLike("cn", pattern), ct);
-
-    public async Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) =>
-        await _client.ReadAsync(group.Dn, IsGroup, ["allowedAttributesEffective"], ct) is { } entry
-        && entry.Texts("allowedAttributesEffective").Contains("member", StringComparer.OrdinalIgnoreCase);
 
     public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct)
     {
@@ -185,7 +186,7 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
     private async Task<List<SearchResultEntry>> SearchPeopleAsync(string attribute, string value, CancellationToken ct) =>
         value.Length > LongestLookup
             ? []
-            : await _client.SearchAsync(_settings.SearchBase, All(IsPerson, Is(attribute, value.Trim())), UserEntry.Attributes, ct);
+            : await _client.SearchAnyAsync(_settings.Bases, IsPerson, [Is(attribute, value.Trim())], UserEntry.Attributes, ct);
 
     /// <summary>As in Windows, an account's own principal name goes before another's <c>name@domain</c>.</summary>
     private async Task<SearchResultEntry?> FindLogonAsync(string name, CancellationToken ct)

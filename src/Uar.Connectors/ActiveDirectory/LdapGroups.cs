@@ -15,8 +15,26 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
     // Domain Admins and Controllers; Schema and Enterprise Admins; Policy Creators; Read-only Controllers; both Key Admins.
     private static readonly int[] PowerfulDomainGroups = [512, 516, 518, 519, 520, 521, 526, 527];
 
-    public Task<List<string>> AboveAsync(string dn, CancellationToken ct) => Nesting.ReachAsync([dn], async level =>
-        (await LinkedAsync(IsGroup, "member", level, NoAttributes, ct)).Select(group => group.DistinguishedName));
+    /// <param name="primaryGroup">The SID of an account's primary group, which does not list it as a member.</param>
+    public Task<List<string>> AboveAsync(string dn, CancellationToken ct, string? primaryGroup = null) => Nesting.ReachAsync([dn], async level =>
+    {
+        var holding = level.Select(each => each == dn && primaryGroup is not null ? Is("member", dn) + Is("objectSid", primaryGroup) : Is("member", each));
+        return (await client.SearchAnyAsync(settings.DomainRoot, IsGroup, holding, NoAttributes, ct)).Select(group => group.DistinguishedName);
+    });
+
+    /// <summary>The accounts in the group or in one below it, also by their primary group.</summary>
+    public async Task<List<SearchResultEntry>> AllMembersAsync(string dn, string[] attributes, CancellationToken ct)
+    {
+        List<SearchResultEntry> groups = await client.ReadAsync(dn, IsGroup, ["objectSid"], ct) is { } top ? [top] : [];
+        await Nesting.ReachAsync([dn], async level =>
+        {
+            var below = await LinkedAsync(IsGroup, "memberOf", level, ["objectSid"], ct);
+            groups.AddRange(below);
+            return below.Select(group => group.DistinguishedName);
+        });
+        var links = groups.Select(group => Is("memberOf", group.DistinguishedName) + Is("primaryGroupID", $"{group.Sid().Number}"));
+        return await client.SearchAnyAsync(settings.DomainRoot, IsPerson, links, attributes, ct);
+    }
 
     public Task<List<string>> BelowAsync(string dn, CancellationToken ct) => Nesting.ReachAsync([dn], async level =>
         (await LinkedAsync(IsGroup, "memberOf", level, NoAttributes, ct)).Select(group => group.DistinguishedName));

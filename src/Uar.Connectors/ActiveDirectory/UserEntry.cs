@@ -14,10 +14,11 @@ internal static class UserEntry
     [
         "objectGUID", "objectSid", "sAMAccountName", "userPrincipalName", "displayName", "mail", "description", Flags,
         "accountExpires", "memberOf", "primaryGroupID", "adminCount", "whenCreated", "proxyAddresses", "otherMailbox",
-        "department", "title", "manager", "lastLogonTimestamp",
+        "department", "title", "manager", "lastLogonTimestamp", LockoutTime,
     ];
 
     private const string Flags = "userAccountControl";
+    private const string LockoutTime = "lockoutTime";
     private const string Smtp = "smtp:";
     private const long Disabled = 0x2;
     private const long NormalAccount = 0x200;
@@ -51,6 +52,7 @@ internal static class UserEntry
                 ? DateTime.FromFileTimeUtc(logon)
                 : createdAt,
             MemberOf = groups,
+            PrimaryGroup = entry.Number("primaryGroupID") is { } number ? $"{entry.Sid().Issuer}-{number}" : null,
             PrincipalName = entry.Text("userPrincipalName")?.ToLowerInvariant(),
             Aliases =
             [
@@ -82,7 +84,7 @@ internal static class UserEntry
             (Flags, Digits(NormalAccount | Disabled)),
             ("accountExpires", account.ExpiresAt is { } end ? Digits(end.ToFileTime()) : null),
         ];
-        return new AddRequest(DistinguishedName.Child(account.Username, settings.SearchBase), [.. LdapText.AttributesOf(attributes)]);
+        return new AddRequest(DistinguishedName.Child(account.Username, account.Folder ?? settings.AccountFolder), [.. LdapText.AttributesOf(attributes)]);
     }
 
     /// <summary>Nothing when the flag is already so.</summary>
@@ -91,6 +93,10 @@ internal static class UserEntry
         var wanted = enabled ? FlagsOf(entry) & ~Disabled : FlagsOf(entry) | Disabled;
         return wanted == FlagsOf(entry) ? [] : [Replace(Flags, Encoding.UTF8.GetBytes(Digits(wanted)))];
     }
+
+    /// <summary>Nothing for an account that wrong passwords have not locked.</summary>
+    public static DirectoryAttributeModification[] Unlocking(SearchResultEntry entry) =>
+        entry.Number(LockoutTime) > 0 ? [Replace(LockoutTime, [(byte)'0'])] : [];
 
     public static DirectoryAttributeModification Password(string password) =>
         Replace("unicodePwd", Encoding.Unicode.GetBytes($"\"{password}\""));

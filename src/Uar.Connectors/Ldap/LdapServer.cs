@@ -6,7 +6,7 @@ namespace Uar.Connectors.Ldap;
 /// <summary>The names of a server's settings, for advice.</summary>
 internal sealed record LdapSettingNames(string Url, string BindDn, string Password, string CaFile, string Timeout, string Bases);
 
-/// <summary>How to reach one LDAP server.</summary>
+/// <summary>How to reach one LDAP server, or several that hold the same directory.</summary>
 /// <param name="Title">As it reads at the start of a sentence.</param>
 internal sealed record LdapServer(string Title, string Url, string BindName, string Password)
 {
@@ -18,9 +18,13 @@ internal sealed record LdapServer(string Title, string Url, string BindName, str
     /// <summary>While there is any, no connection is made.</summary>
     public IReadOnlyList<string> Problems { get; init; } = [];
 
+    public IReadOnlyList<string> Urls => UrlsIn(Url);
+
     public bool UsesTls => new Uri(Url).Scheme == "ldaps";
     public string Host => new Uri(Url).IdnHost;
     public int Port => new Uri(Url) is { Port: > 0 and var port } ? port : 636;
+
+    public static string[] UrlsIn(string text) => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries);
 
     public static bool IsDomainPart(string part) => part.StartsWith("DC=", StringComparison.OrdinalIgnoreCase);
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
@@ -11,21 +12,26 @@ public enum LdapKind
 }
 
 /// <summary>The site's directory.</summary>
-public sealed record LdapSettings
+public sealed partial record LdapSettings
 {
     internal const string Title = "The directory";
 
     public LdapKind Kind { get; init; }
 
-    /// <summary><c>ldaps://host</c>, with or without a port.</summary>
+    /// <summary>One or more of <c>ldaps://host</c>, with or without a port. Or <c>ldaps+srv://domain</c>.</summary>
     public required string Url { get; init; }
 
     public required string BindDn { get; init; }
 
     public required string BindPassword { get; init; }
 
-    /// <summary>Where accounts are looked up by name or address, and where new ones are made.</summary>
+    /// <summary>Where accounts are looked up by name or address, with semicolons between several.</summary>
     public required string SearchBase { get; init; }
+
+    public IReadOnlyList<string> Bases => [.. Semicolon().Split(SearchBase).Select(each => each.Trim()).Where(each => each != "").DefaultIfEmpty("")];
+
+    /// <summary>Where new accounts go, unless their resource names another folder.</summary>
+    public string AccountFolder => Bases[0];
 
     /// <summary>Where groups are looked up by name; the whole domain when null.</summary>
     public string? GroupSearchBase { get; init; }
@@ -49,7 +55,7 @@ public sealed record LdapSettings
     /// <summary>Entries asked for at once. Windows gives at most 1,000.</summary>
     public int PageSize { get; init; } = 500;
 
-    internal string DomainRoot => LdapServer.RootOf(SearchBase);
+    internal string DomainRoot => LdapServer.RootOf(AccountFolder);
 
     internal LdapServer Server => new(Title, Url, BindDn.AsSpan().ContainsAny('=', '@', '\\') ? BindDn : $"{BindDn}@{Domain}", BindPassword)
     {
@@ -66,13 +72,14 @@ public sealed record LdapSettings
     {
         string?[] problems =
         [
-            Uri.TryCreate(Url, UriKind.Absolute, out var url) && url is { Scheme: "ldaps", Host.Length: > 0 }
+            LdapServer.UrlsIn(Url) is [_, ..] urls && urls.All(text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Host.Length > 0
+                && (url.Scheme == "ldaps" || (url.Scheme == DomainControllers.Scheme && urls.Length == 1)))
                 ? null
-                : "LDAP_URL must look like ldaps://host:636. Passwords are never sent without TLS.",
+                : "LDAP_URL must look like ldaps://host:636, several of those, or ldaps+srv://domain. Passwords are never sent without TLS.",
             BindDn.Length > 0 && DirectoryRules.CanBeSent(BindPassword) ? null : "LDAP_BIND_DN and LDAP_BIND_PASSWORD must not be empty.",
-            DistinguishedName.Parts(SearchBase).Any(LdapServer.IsDomainPart)
+            Bases.All(each => DistinguishedName.Parts(each).Any(LdapServer.IsDomainPart) && IsWithin(each, DomainRoot))
                 ? null
-                : "LDAP_SEARCH_BASE must be a whole DN, such as OU=People,DC=example,DC=edu.",
+                : "LDAP_SEARCH_BASE must be a whole DN, such as OU=People,DC=example,DC=edu, or several in one domain with semicolons between.",
             .. LdapServer.TlsProblems(CaFile, "LDAP_CA_FILE", environment),
         ];
         return [.. problems.OfType<string>()];
@@ -83,10 +90,30 @@ public sealed record LdapSettings
 
     internal async Task CheckBasesAsync(LdapClient client, CancellationToken ct)
     {
-        await client.RequireEntryAsync(SearchBase, "LDAP_SEARCH_BASE", ct);
+        foreach (var each in Bases)
+        {
+            await client.RequireEntryAsync(each, "LDAP_SEARCH_BASE", ct);
+        }
+
         if (GroupSearchBase is not null)
         {
             await client.RequireEntryAsync(GroupSearchBase, "LDAP_GROUPSEARCH", ct);
         }
     }
+
+    /// <summary>Only those whose account is within a base can sign in.</summary>
+    public bool Finds(string dn) => Bases.Any(each => IsWithin(dn, each));
+
+    internal async Task<string?> WhyNoAccountsInAsync(LdapClient client, string folder, CancellationToken ct) =>
+        !Finds(folder) ? $"'{folder}' is no DN within LDAP_SEARCH_BASE, so accounts there would not be found."
+        : await client.ReadAsync(folder, "(|(objectClass=organizationalUnit)(objectClass=container))", LdapText.NoAttributes, ct) is null
+            ? $"The directory has no folder {folder}."
+        : null;
+
+    private static bool IsWithin(string dn, string folder) =>
+        DistinguishedName.Parts(DistinguishedName.Normalize(folder)) is var above
+        && DistinguishedName.Parts(DistinguishedName.Normalize(dn)).TakeLast(above.Count).SequenceEqual(above);
+
+    [GeneratedRegex(@"(?<!\\);")]
+    private static partial Regex Semicolon();
 }

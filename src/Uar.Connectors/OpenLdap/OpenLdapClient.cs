@@ -45,7 +45,7 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
             settings.NameOf("SSH_KEYS"), ("own", SshKeyReach.Own), ("all", SshKeyReach.All), ("off", SshKeyReach.Off))
             ?? SshKeyReach.Own;
         _client = new LdapClient(server);
-        _people = new OpenLdapPeople(_client, _peopleBase);
+        _people = new OpenLdapPeople(_client, [_peopleBase]);
         _groups = new OpenLdapGroups(_client, _people);
     }
 
@@ -110,7 +110,7 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
         var group = (OpenLdapGroup)entitlement;
         var isListed = await _groups.ListsAsync(group, member, ct);
         if (isListed || wanted == Wanted.Present
-            || await _people.SearchAsync(_people.Root, [LdapText.Is(group.ListsLogins ? "uid" : "entryDN", member)], ct) is not [var user])
+            || await _people.SearchAsync([_people.Root], [LdapText.Is(group.ListsLogins ? "uid" : "entryDN", member)], ct) is not [var user])
         {
             return new Seen(isListed);
         }
@@ -139,7 +139,7 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
     /// <summary>It gets no password: people sign in with their SSH keys, or as the site's machines are set up to.</summary>
     public async Task MakeUserAsync(string username, Person person, PosixIds ids, CancellationToken ct)
     {
-        if (SystemLogins.Has(username) || (await _people.SearchAsync(_people.Root, [LdapText.Is("uid", username)], ct)).Count > 0)
+        if (SystemLogins.Has(username) || (await _people.SearchAsync([_people.Root], [LdapText.Is("uid", username)], ct)).Count > 0)
         {
             throw new StepFailedException(
                 $"Uar makes no account named {username}: a system account, or one outside {_peopleBase}, has that name.");

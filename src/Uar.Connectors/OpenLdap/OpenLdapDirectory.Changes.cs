@@ -39,7 +39,7 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
             [(OpenLdapPeople.LockedTime, OpenLdapPeople.LockedForGood), (OpenLdapPeople.EndTime, TextOf(account.ExpiresAt))], ct);
         return await _client.ReadAsync(dn, OpenLdapPeople.IsPerson, OpenLdapPeople.Attributes, ct) is { } entry
             ? AccountOf(_people.Read(entry))
-            : throw _client.Server.Outage($"it made {dn} but does not show it yet. LDAP_URL should name one server.");
+            : throw _client.Server.Outage($"it made {dn} but does not show it yet. Each host in LDAP_URL must be one server.");
     }
 
     public async Task DeleteAccountAsync(string id, CancellationToken ct)

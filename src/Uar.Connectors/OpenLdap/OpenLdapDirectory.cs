@@ -27,11 +27,13 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
     public OpenLdapDirectory(LdapSettings settings, PosixIds? ids = null)
     {
         (_settings, _ids, _client) = (settings, ids, new LdapClient(settings.Server));
-        _people = new OpenLdapPeople(_client, settings.SearchBase);
+        _people = new OpenLdapPeople(_client, settings.Bases);
         _groups = new OpenLdapGroups(_client, _people);
     }
 
     public string Kind => "openldap";
+
+    public Task<string?> WhyNoAccountsInAsync(string folder, CancellationToken ct) => _settings.WhyNoAccountsInAsync(_client, folder, ct);
 
     public Task CheckAsync(CancellationToken ct) => _settings.CheckBasesAsync(_client, ct);
 
@@ -48,7 +50,7 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
 
         // An unknown name binds too, so that it takes as long.
         var found = await FindAsync("uid", name.EndsWith(domain, StringComparison.OrdinalIgnoreCase) ? name[..^domain.Length] : name, ct);
-        var dn = found is [var only] ? only.Dn : DistinguishedName.Child(Guid.NewGuid().ToString(), _settings.SearchBase);
+        var dn = found is [var only] ? only.Dn : DistinguishedName.Child(Guid.NewGuid().ToString(), _settings.AccountFolder);
         if (await _client.TryBindAsync(dn, password, ct) is not null || found.Count != 1)
         {
             return new(null, SignInFailure.WrongNameOrPassword);
@@ -92,7 +94,7 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
     public async Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct)
     {
         var users = new List<OpenLdapUser>();
-        await foreach (var page in _client.SearchByPageAsync(_settings.SearchBase, OpenLdapPeople.IsPerson, OpenLdapPeople.Attributes, ct))
+        await foreach (var page in _client.SearchByPageAsync(_settings.Bases, OpenLdapPeople.IsPerson, OpenLdapPeople.Attributes, ct))
         {
             users.AddRange(page.Select(_people.Read));
         }
@@ -113,7 +115,7 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct) =>
         await DescribeAsync(
-        await _people.SearchAsync(_settings.SearchBase, names.Select(name => Is(name.Contains('@') ? "mail" : "uid", name)), ct), ct);
+        await _people.SearchAsync(_settings.Bases, names.Select(name => Is(name.Contains('@') ? "mail" : "uid", name)), ct), ct);
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct)
     {

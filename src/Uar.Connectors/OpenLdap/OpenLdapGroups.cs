@@ -102,7 +102,7 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         if (group.ListsLogins)
         {
             var listed = values.ToHashSet();
-            var users = (await people.SearchAsync(people.Root, values.Select(value => Is("uid", value)), ct))
+            var users = (await people.SearchAsync([people.Root], values.Select(value => Is("uid", value)), ct))
                 .FindAll(user => listed.Contains(user.Name));
             return (users, [], [.. values.Except(users.Select(user => user.Name))]);
         }

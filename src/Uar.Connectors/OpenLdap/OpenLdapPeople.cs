@@ -15,8 +15,8 @@ internal sealed record OpenLdapUser(string Id, string Name, SearchResultEntry En
     public string Dn => Entry.DistinguishedName;
 }
 
-/// <summary>Reads and writes the accounts below one base, for the directory and for a target alike.</summary>
-internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
+/// <summary>Reads and writes the accounts below some bases, for the directory and for a target alike.</summary>
+internal sealed class OpenLdapPeople(LdapClient client, IReadOnlyList<string> bases)
 {
     public const string IsPerson = "(&(uid=*)(|(objectClass=inetOrgPerson)(objectClass=posixAccount)))";
     public const string LockedTime = "pwdAccountLockedTime";
@@ -39,10 +39,10 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
     /// <summary>The comment that tells Uar's keys from those that others have added.</summary>
     private const string KeyMark = " added-in-uar";
 
-    public string Root { get; } = LdapServer.RootOf(baseDn);
+    public string Root { get; } = LdapServer.RootOf(bases[0]);
 
     /// <summary>Where a new account goes.</summary>
-    public string DnOf(string login) => DistinguishedName.Child(login, baseDn, "uid");
+    public string DnOf(string login, string? folder = null) => DistinguishedName.Child(login, folder ?? bases[0], "uid");
 
     public OpenLdapUser Read(SearchResultEntry entry)
     {
@@ -63,13 +63,13 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
 
     /// <summary>Those below the base for which the attribute has one of the values.</summary>
     public Task<List<OpenLdapUser>> FindAsync(string attribute, IEnumerable<string> values, CancellationToken ct) =>
-        SearchAsync(baseDn, values.Select(value => Is(attribute, value)), ct);
+        SearchAsync(bases, values.Select(value => Is(attribute, value)), ct);
 
     /// <summary>Anywhere in the tree, as an account can be moved.</summary>
     public Task<List<OpenLdapUser>> ByIdsAsync(IEnumerable<string> ids, CancellationToken ct) =>
-        SearchAsync(Root, ids.Where(id => Guid.TryParse(id, out _)).Select(id => Is("entryUUID", id)), ct);
+        SearchAsync([Root], ids.Where(id => Guid.TryParse(id, out _)).Select(id => Is("entryUUID", id)), ct);
 
-    public async Task<List<OpenLdapUser>> SearchAsync(string below, IEnumerable<string> filters, CancellationToken ct) =>
+    public async Task<List<OpenLdapUser>> SearchAsync(IReadOnlyList<string> below, IEnumerable<string> filters, CancellationToken ct) =>
         (await client.SearchAnyAsync(below, IsPerson, filters, Attributes, ct)).ConvertAll(Read);
 
     /// <param name="number">Null for an account without POSIX attributes.</param>
@@ -78,7 +78,7 @@ internal sealed class OpenLdapPeople(LdapClient client, string baseDn)
     public async Task<string> MakeAsync(
         NewAccount account, PosixSettings? posix, int? number, (string, object?)[] more, CancellationToken ct)
     {
-        var (dn, name) = (DnOf(account.Username), account.Name.Trim() is [_, ..] given ? given : account.Username);
+        var (dn, name) = (DnOf(account.Username, account.Folder), account.Name.Trim() is [_, ..] given ? given : account.Username);
         var request = new AddRequest(
             dn,
             [

@@ -38,11 +38,11 @@ internal static class ReasonForm
     };
 
     /// <summary>Null for another view than this one.</summary>
-    public static SlackClick? Read(JsonNode? view, string userId, string? teamId)
+    public static SlackClick? Read(JsonNode? view, string userId)
     {
         var origin = view.Text("callback_id") == Id ? SlackJson.Parse(view.Text("private_metadata") ?? "") : null;
         return origin.Text("task") is { } taskId
-            ? new SlackClick(taskId, userId, teamId, Approves: false)
+            ? new SlackClick(taskId, userId, Approves: false)
             {
                 Channel = origin.Text("channel"),
                 ResponseUrl = origin.Text("url"),

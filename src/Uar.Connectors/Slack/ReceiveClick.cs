@@ -55,16 +55,15 @@ public sealed class ReceiveClick(UarDb db, UnitOfWork work, SlackSettings slack)
             return null;
         }
 
-        var team = payload.Text("team", "id");
         if (payload.Text("type") == "view_submission")
         {
-            return ReasonForm.Read(payload.At("view"), user, team);
+            return ReasonForm.Read(payload.At("view"), user);
         }
 
         var action = payload.Text("type") == "block_actions" ? (payload.At("actions") as JsonArray)?.FirstOrDefault() : null;
         return action.Text("action_id") is (TaskMessages.Approve or TaskMessages.Reject) and var button
             && action.Text("value") is { } taskId
-            ? new SlackClick(taskId, user, team, Approves: button == TaskMessages.Approve)
+            ? new SlackClick(taskId, user, Approves: button == TaskMessages.Approve)
             {
                 Channel = payload.Text("channel", "id"),
                 ResponseUrl = payload.Text("response_url"),

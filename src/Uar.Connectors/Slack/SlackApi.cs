@@ -14,7 +14,7 @@ internal sealed class SlackRefusedException(string method, string error) : StepF
 }
 
 /// <summary>The calls to Slack. No error from here holds a URL, the token, or more of an answer than its one word.</summary>
-internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, SlackPause pause)
+internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, SlackPause pause, SlackWorkspace workspace)
 {
     private const string Webhook = "the webhook's message";
 
@@ -42,24 +42,28 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
     public Task OpenViewAsync(string triggerId, JsonObject view, CancellationToken ct) =>
         CallAsync("views.open", Json(new JsonObject { ["trigger_id"] = triggerId, ["view"] = view }), ct);
 
+    /// <summary>A click names a workspace too, but in a shared channel that may be the other organisation's.</summary>
+    public async Task<string> WorkspaceAsync(CancellationToken ct) => workspace.Id ??= (await CallAsync("auth.test", Json([]), ct)).Text("team_id")
+        ?? throw new SlackRefusedException("auth.test", "its answer names no workspace");
+
     /// <summary>Null for a deleted user, a bot, someone from another organisation, and a hidden or unconfirmed address.</summary>
-    public async Task<string?> AddressOfAsync(string userId, string? teamId, CancellationToken ct)
+    public async Task<string?> AddressOfAsync(string userId, CancellationToken ct)
     {
         var user = (await CallAsync($"users.info?user={Uri.EscapeDataString(userId)}", content: null, ct)).At("user");
 
         // In a shared channel, the other organisation's admins can give their people any address.
         var teams = (user.At("enterprise_user", "teams") as JsonArray ?? []).Select(team => team.Text())
-            .Append(user.Text("team_id") ?? teamId);
-        var foreign = user.Flag("is_stranger") == true || !teams.Contains(teamId);
+            .Append(user.Text("team_id"));
+        var foreign = user.Flag("is_stranger") == true || !teams.Contains(await WorkspaceAsync(ct));
         return foreign || user.Flag("deleted") == true || user.Flag("is_bot") == true || user.Flag("is_email_confirmed") == false
             ? null
             : user.Text("profile", "email")?.Trim().ToLowerInvariant();
     }
 
     /// <summary>Shows the text to one person only, by the click's own address if it has one of Slack's.</summary>
-    public Task WhisperAsync(string userId, string channel, string? responseUrl, string text, CancellationToken ct)
+    public Task WhisperAsync(string userId, string channel, string? responseUrl, string text, string? link, CancellationToken ct)
     {
-        var message = Blocks.Message(text, [Blocks.Section(text)]);
+        var message = Blocks.Message(text, [Blocks.Section(text), .. link is null ? [] : new[] { Blocks.Link(link, "Sign in and link") }]);
         if (Uri.TryCreate(responseUrl, UriKind.Absolute, out var url) && settings.IsSlacks(url))
         {
             (message["response_type"], message["replace_original"]) = ("ephemeral", false);

@@ -4,6 +4,7 @@ using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Tasks;
 using Uar.Workflows.Model;
@@ -12,7 +13,7 @@ namespace Uar.Connectors.Slack;
 
 /// <summary>A verified click on Approve or Reject, or the reason that was typed after Reject.</summary>
 [JobName("slack.click")]
-public sealed record SlackClick(string TaskId, string UserId, string? TeamId, bool Approves) : IJob
+public sealed record SlackClick(string TaskId, string UserId, bool Approves) : IJob
 {
     public string? RequestId { get; init; }
 
@@ -32,14 +33,12 @@ internal sealed class SlackClickHandler(
     UnitOfWork work,
     SlackSettings slack,
     SlackApi api,
-    IDirectory directory,
     PersonStore persons,
     Caller caller,
     Gate gate,
     TaskAccess access,
     TaskMessages messages,
-    DecideTask decide,
-    TimeProvider clock) : JobHandler<SlackClick>
+    DecideTask decide) : JobHandler<SlackClick>
 {
     protected override async Task RunAsync(SlackClick job, CancellationToken ct)
     {
@@ -51,8 +50,10 @@ internal sealed class SlackClickHandler(
         caller.Channel = Channels.Slack;
         try
         {
-            await IdentifyAsync(job, ct);
-            await work.RunAsync(() => DecideAsync(job, ct), ct);
+            if (await IdentifyAsync(job, ct))
+            {
+                await work.RunAsync(() => DecideAsync(job, ct), ct);
+            }
         }
         catch (RefusalException refusal) when (refusal.Kind != RefusalKind.Unavailable)
         {
@@ -85,25 +86,22 @@ internal sealed class SlackClickHandler(
         }
     }
 
-    private async Task IdentifyAsync(SlackClick job, CancellationToken ct)
+    /// <returns>False for a user who has yet to be linked to a person. They are told how.</returns>
+    private async Task<bool> IdentifyAsync(SlackClick job, CancellationToken ct)
     {
-        var address = await api.AddressOfAsync(job.UserId, job.TeamId, ct);
-        var accounts = address is null ? [] : await directory.FindByEmailAsync(address, ct);
-        if (accounts.Where(account => account.IsUsableAt(clock.GetUtcNow())).ToList() is not [var only])
+        const string Why = "Only members of this workspace with a confirmed address can answer here. Open the request and sign in.";
+        var address = await api.AddressOfAsync(job.UserId, ct)
+            ?? throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
+        var identity = Identity.OfSubject($"{Identity.Slack} {await api.WorkspaceAsync(ct)}", job.UserId);
+        if (await persons.FindAsync(identity, ct) is { } person)
         {
-            const string Why = "Your address in Slack does not match exactly one active account. Open the request and sign in.";
-            throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
+            caller.Identify(person.Username, person.DirectoryId ?? person.Id);
+            return true;
         }
 
-        var identity = Identity.OfSubject("slack", job.UserId);
-        if (!await work.RunAsync(async () => await persons.ClaimAsync(identity, await persons.MeetAsync(only, ct), ct), ct))
-        {
-            const string Why =
-                "You have answered here as someone other than the holder of your address in Slack. Open the request and sign in.";
-            throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), Why, ct);
-        }
-
-        caller.Identify(only.Username, only.Id);
+        const string First = "That has not counted yet. Sign in once to link your Slack user, and then press the button again.";
+        await work.RunAsync(() => Tell(job, First, new LinkOrder(LinkPurpose.Slack, identity, address)), ct);
+        return false;
     }
 
     private async Task DecideAsync(SlackClick job, CancellationToken ct)
@@ -119,6 +117,6 @@ internal sealed class SlackClickHandler(
         await decide.RunAsync(job.TaskId, answer, ct);
     }
 
-    private void Tell(SlackClick job, string text) =>
-        work.Enqueue(new SlackWhisper(job.UserId, job.Channel, job.ResponseUrl, text, job.RequestId));
+    private void Tell(SlackClick job, string text, LinkOrder? link = null) =>
+        work.Enqueue(new SlackWhisper(job.UserId, job.Channel, job.ResponseUrl, text, job.RequestId) { Link = link });
 }

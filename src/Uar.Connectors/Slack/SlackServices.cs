@@ -19,6 +19,6 @@ public static class SlackServices
             services.AddScoped<ITaskWatcher, SlackTaskWatcher>();
         }
 
-        return services.AddSingleton(settings).AddSingleton<SlackPause>();
+        return services.AddSingleton(settings).AddSingleton<SlackPause>().AddSingleton<SlackWorkspace>();
     }
 }

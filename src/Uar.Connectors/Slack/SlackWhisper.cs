@@ -1,4 +1,7 @@
 using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Connectors.Slack;
 
@@ -6,13 +9,23 @@ namespace Uar.Connectors.Slack;
 [JobName("slack.whisper")]
 public sealed record SlackWhisper(string UserId, string? Channel, string? ResponseUrl, string Text, string? RequestId) : IJob
 {
+    public LinkOrder? Link { get; init; }
+
     string IJob.Queue => Queues.Slack;
 }
 
-internal sealed class SlackWhisperHandler(SlackApi api, SlackSettings slack) : JobHandler<SlackWhisper>
+internal sealed class SlackWhisperHandler(SlackApi api, SlackSettings slack, UnitOfWork work, LinkStore links, SiteSettings site) : JobHandler<SlackWhisper>
 {
-    protected override Task RunAsync(SlackWhisper job, CancellationToken ct) =>
-        slack.Bot is { } bot ? api.WhisperAsync(job.UserId, job.Channel ?? bot.Channel, job.ResponseUrl, job.Text, ct) : Task.CompletedTask;
+    protected override async Task RunAsync(SlackWhisper job, CancellationToken ct)
+    {
+        if (slack.Bot is { } bot)
+        {
+            var link = job.Link is { } order
+                ? site.Url + LinkStore.PathOf(order.Purpose, await work.RunAsync(() => Task.FromResult(links.Issue(order)), ct))
+                : null;
+            await api.WhisperAsync(job.UserId, job.Channel ?? bot.Channel, job.ResponseUrl, job.Text, link, ct);
+        }
+    }
 
     /// <summary>By now it would come too late to help, and there is nothing for an admin to mend.</summary>
     protected override Task<FailedJob?> GiveUpAsync(SlackWhisper job, Exception error, CancellationToken ct) =>

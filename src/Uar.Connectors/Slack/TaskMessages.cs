@@ -24,6 +24,7 @@ internal sealed class TaskMessages(
         { ConfirmRequester: true } => "This approval needs the requester's id to be typed in, so it cannot be answered in Slack.",
         _ when run.Request.HidesRequester => "The requester's id is still hidden, so this cannot be answered in Slack.",
         { RequireSignIn: true } => "This approval needs a sign-in, so it cannot be answered in Slack.",
+        _ when Rounds.MayNeedPasskey(run, task) => "This approval needs a passkey, so it cannot be answered in Slack.",
         _ when run.Request.LinksProfile => "Approving would give an account an address, so it cannot be answered in Slack.",
         _ when AccountPlanner.AppliesTo(run) && (await planner.ProposeAsync(run.Request, ct)).ExistingId is not null =>
             "Approving would link an existing account, so it cannot be answered in Slack.",

@@ -25,6 +25,14 @@ public sealed record SmtpSettings
 
     public string? Password { get; init; }
 
+    /// <summary>Gets a token to sign in with, in place of the password.</summary>
+    public Func<CancellationToken, Task<string>>? AccessToken { get; init; }
+
+    public int Connections { get; init; } = 8;
+
+    /// <summary>Null for no limit.</summary>
+    public int? PerMinute { get; init; }
+
     /// <summary>An address, with or without a name before it.</summary>
     public required string From { get; init; }
 

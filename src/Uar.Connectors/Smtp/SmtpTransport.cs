@@ -1,45 +1,41 @@
 using System.Net.Sockets;
+using System.Text.RegularExpressions;
 using MailKit;
 using MailKit.Net.Smtp;
 using MailKit.Security;
 using MimeKit;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.RateLimits;
 
 namespace Uar.Connectors.Smtp;
 
 /// <summary>Sends mail over a few connections that stay open between messages.</summary>
-public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IMailTransport, IDisposable
+public sealed partial class SmtpTransport(SmtpSettings settings, IRateLimits? limits = null) : Core.Platform.Mail.IMailTransport, IDisposable
 {
-    private const int SendsAtOnce = 8;
-
     private readonly IReadOnlyList<string> _problems = settings.Problems();
-    private readonly SemaphoreSlim _turns = new(SendsAtOnce);
+    private readonly MailPace _pace = new(settings, limits);
     private readonly IdleConnections<SmtpClient> _idle = new(TimeSpan.FromSeconds(30));
 
     public async Task SendAsync(ComposedMail mail, CancellationToken ct)
     {
         RequireSoundSettings();
         using var message = Compose(mail);
-        await _turns.WaitAsync(ct);
         try
         {
-            if (_idle.Take() is not { } used || !await TryUsedAsync(used, message, ct))
-            {
-                await SendOnAsync(await ConnectAsync(ct), message, ct);
-            }
+            await _pace.RunAsync(mail.IsBulk, () => SendAsync(message, ct), ct);
         }
-        catch (SmtpCommandException error) when (IsRecipientRefused(error))
+        catch (SmtpCommandException error) when (IsFinal(error))
         {
-            throw new StepFailedException($"The mail server refuses mail for {mail.To}: {(int)error.StatusCode} {error.Message}", error);
+            throw new StepFailedException(
+                error.ErrorCode == SmtpErrorCode.RecipientNotAccepted
+                    ? $"The mail server refuses mail for {mail.To}: {(int)error.StatusCode} {error.Message}"
+                    : Explain(error),
+                error);
         }
         catch (Exception error) when (IsServerFault(error, ct))
         {
             throw Outage(Explain(error), error);
-        }
-        finally
-        {
-            _turns.Release();
         }
     }
 
@@ -57,12 +53,27 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IM
         }
     }
 
-    public void Dispose() => _idle.Dispose();
+    public void Dispose()
+    {
+        _idle.Dispose();
+        _pace.Dispose();
+    }
 
     private static OutageException Outage(string cause, Exception? inner = null) => new("The mail server", cause, inner);
 
-    private static bool IsRecipientRefused(Exception error) =>
-        error is SmtpCommandException { ErrorCode: SmtpErrorCode.RecipientNotAccepted, StatusCode: >= (SmtpStatusCode)500 };
+    private static bool IsFinal(SmtpCommandException error) => (int)error.StatusCode >= 500 && !IsThrottling(error);
+
+    /// <summary>A full or greylisted mailbox is no reason to hold up all other mail.</summary>
+    private static bool IsThrottling(Exception? error) => error switch
+    {
+        SmtpCommandException refusal => Throttled().IsMatch(refusal.Message) || refusal.StatusCode == SmtpStatusCode.ServiceNotAvailable
+            || (refusal.ErrorCode != SmtpErrorCode.RecipientNotAccepted && (int)refusal.StatusCode is >= 400 and < 500),
+        _ => error is not null && IsThrottling(error.InnerException),
+    };
+
+    /// <summary>Microsoft's and Google's words for too much. Both also report a used-up daily allowance as if it were final.</summary>
+    [GeneratedRegex(@"\b(4\.3\.2|4\.4\.2|4\.7\.28|4\.7\.5\d\d|5\.4\.5)\b|SubmissionQuotaExceeded")]
+    private static partial Regex Throttled();
 
     private static bool IsServerFault(Exception error, CancellationToken ct) => error is not OutageException && !ct.IsCancellationRequested;
 
@@ -95,6 +106,22 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IM
         message.Headers.Add("Auto-Submitted", "auto-generated");
         message.Headers.Add("X-Auto-Response-Suppress", "OOF, AutoReply");
         return message;
+    }
+
+    private async Task SendAsync(MimeMessage message, CancellationToken ct)
+    {
+        try
+        {
+            if (_idle.Take() is not { } used || !await TryUsedAsync(used, message, ct))
+            {
+                await SendOnAsync(await ConnectAsync(ct), message, ct);
+            }
+        }
+        catch (Exception error) when (IsThrottling(error))
+        {
+            _pace.SlowDown();
+            throw;
+        }
     }
 
     /// <summary>False when the server has closed the connection since its last use, or takes no more mail on it.</summary>
@@ -152,7 +179,11 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IM
         {
             await socket.ConnectAsync(settings.Host, settings.Port, limit.Token);
             await client.ConnectAsync(socket, settings.Host, settings.Port, security, limit.Token);
-            if (!string.IsNullOrEmpty(settings.User))
+            if (settings.AccessToken is { } token)
+            {
+                await client.AuthenticateAsync(new SaslMechanismOAuth2(settings.User ?? "", await token(ct)), ct);
+            }
+            else if (!string.IsNullOrEmpty(settings.User))
             {
                 await client.AuthenticateAsync(settings.User, settings.Password ?? "", ct);
             }
@@ -173,15 +204,20 @@ public sealed class SmtpTransport(SmtpSettings settings) : Core.Platform.Mail.IM
 
     private string Explain(Exception error) => error switch
     {
+        OutageException outage => outage.Diagnosis,
+        StepFailedException => error.Message,
+        HttpRequestException => $"no token could be fetched ({error.Message}). Check the {SmtpOAuth.Setting} settings and the firewall.",
         SocketException => $"{settings} cannot be reached ({error.Message}). Check SMTP_HOST, SMTP_PORT and the firewall.",
         _ when error.GetBaseException() is OperationCanceledException or TimeoutException =>
             $"{settings} is silent. Check the server, and that SMTP_SECURITY suits the port.",
         AuthenticationException or ServiceNotAuthenticatedException =>
-            $"{settings} refuses our sign-in ({error.Message}). Check SMTP_USER and SMTP_PASSWORD.",
+            $"{settings} refuses our sign-in ({error.Message}). Check SMTP_USER and {(settings.AccessToken is null ? "SMTP_PASSWORD" : "its permissions")}.",
         SslHandshakeException => $"TLS with {settings} failed. Check that SMTP_SECURITY suits the port: tls for 465, else starttls.",
         NotSupportedException => $"{settings} lacks a feature: {error.Message} Check SMTP_SECURITY and SMTP_USER.",
-        SmtpCommandException { ErrorCode: SmtpErrorCode.SenderNotAccepted } =>
-            $"{settings} refuses the sender ({error.Message}). Check EMAIL_FROM, and the sender in the studio's settings.",
+        SmtpCommandException refusal when IsThrottling(refusal) => $"{settings} asks us to slow down: {(int)refusal.StatusCode} {error.Message}",
+        SmtpCommandException { ErrorCode: SmtpErrorCode.SenderNotAccepted } refusal =>
+            $"{settings} refuses the sender ({(int)refusal.StatusCode} {error.Message}). Check EMAIL_FROM, and the sender in the studio's settings.",
+        SmtpCommandException refusal => $"{settings} did not take the message: {(int)refusal.StatusCode} {error.Message}",
         _ => $"{settings} did not take the message: {error.Message}",
     };
 }

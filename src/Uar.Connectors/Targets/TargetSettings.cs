@@ -7,11 +7,11 @@ namespace Uar.Connectors.Targets;
 
 /// <summary>Reads one target's settings by their endings, such as <c>URL</c>. What is wrong is collected, and stops the start.</summary>
 /// <param name="prefix">Such as <c>TARGET_HPC</c>.</param>
-internal sealed class TargetSettings(SettingReader read, string prefix)
+internal sealed class TargetSettings(SettingReader read, string prefix, string? title = null)
 {
     public SettingReader Read => read;
     public string Prefix => prefix;
-    public string Title { get; } = NamedTarget.TitleOf(NamedTarget.KeyOf(prefix));
+    public string Title { get; } = title ?? NamedTarget.TitleOf(NamedTarget.KeyOf(prefix));
     public string? CaFile { get; } = read.Text($"{prefix}_CA_FILE");
 
     /// <summary>For one call.</summary>

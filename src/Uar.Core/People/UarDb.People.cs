@@ -5,6 +5,7 @@ using Uar.Core.People.Blocklist;
 using Uar.Core.People.Deputies;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Identities;
+using Uar.Core.People.Passkeys;
 using Uar.Core.People.Persons;
 using Uar.Core.People.Sessions;
 using Uar.Core.People.SshKeys;
@@ -23,6 +24,7 @@ public partial class UarDb
     public DbSet<Deputation> Deputations => Set<Deputation>();
     public DbSet<FormerName> FormerNames => Set<FormerName>();
     public DbSet<Identity> Identities => Set<Identity>();
+    public DbSet<Passkey> Passkeys => Set<Passkey>();
     public DbSet<Person> People => Set<Person>();
     public DbSet<PosixId> PosixIds => Set<PosixId>();
     public DbSet<Session> Sessions => Set<Session>();

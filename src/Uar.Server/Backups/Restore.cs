@@ -7,6 +7,9 @@ namespace Uar.Server.Backups;
 /// <summary>Puts a backup into a data folder that holds no site. It overwrites nothing; the next start migrates.</summary>
 public static class Restore
 {
+    /// <summary>The file that tells the next start. The database may be of an older release, which has no place for that.</summary>
+    public const string Marker = "restored";
+
     public static BackupLabel Run(string file, DataFolder data)
     {
         if (!File.Exists(file))
@@ -34,6 +37,7 @@ public static class Restore
                 throw InTheWay(data.PathOf(SiteKey.FileName));
             }
 
+            data.Write(Marker, "");
             File.Move(draft.PathOf(DataFolder.DatabaseName), data.PathOf(DataFolder.DatabaseName));
             return label;
         }

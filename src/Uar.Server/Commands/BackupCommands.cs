@@ -11,6 +11,8 @@ namespace Uar.Server.Commands;
 /// <summary><c>uar backup</c> and <c>uar restore</c>.</summary>
 internal static class BackupCommands
 {
+    public const string Held = "No access is given until an admin has seen the differences, at /admin/restore.";
+
     private const string NeedsSecret = "The site's ENCRYPTION_SECRET comes from its settings and is not in the backup.";
 
     public static Command Backup() => Create(
@@ -31,6 +33,7 @@ internal static class BackupCommands
         {
             var label = Backups.Restore.Run(file, data);
             Console.WriteLine($"Restored the site as it was at {label.MadeAt:u} into {data.FullPath}.");
+            Console.WriteLine(Held);
             if (label.NeedsSecret)
             {
                 Console.WriteLine($"{NeedsSecret} Start the server with the same one.");

@@ -35,6 +35,7 @@ internal static class CommandLine
             new Command("admin", "Look after staff accounts, sign-in and API clients.")
             {
                 AdminCreateCommand.Create(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),
+                AdminResetPasskeysCommand.Create(), AdminMarkRestoredCommand.Create(),
             },
         };
 

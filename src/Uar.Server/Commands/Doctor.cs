@@ -7,6 +7,7 @@ using Uar.Connectors.Cerbos;
 using Uar.Connectors.Ldap;
 using Uar.Connectors.OpenLdap;
 using Uar.Connectors.Slack;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
@@ -20,6 +21,7 @@ using Uar.Core.Provisioning.Targets;
 using Uar.Server.Hosting;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
+using Uar.Server.SingleSignOn.Saml;
 
 namespace Uar.Server.Commands;
 
@@ -36,8 +38,7 @@ internal sealed record Diagnosis(Health Health, string Part, string Message, str
 internal sealed partial class Doctor(ServerSettings settings, IServiceProvider services)
 {
     private const string DatabaseRemedy =
-        "Check host, port, user and password in DATABASE_URL, and that its database exists. "
-        + "PgBouncer needs ignore_startup_parameters = options.";
+        "Check host, port, user and password in DATABASE_URL, and that its database exists.";
 
     private const string DirectoryRemedy =
         "Check LDAP_URL, LDAP_BIND_DN, LDAP_BIND_PASSWORD and LDAP_SEARCH_BASE. The certificate must name the host in LDAP_URL, "
@@ -49,6 +50,8 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
     private const string TurnstileRemedy = "Check TURNSTILE_SECRET_KEY, and that this machine may reach the verification URL.";
     private const string SlackRemedy = "Check SLACK_BOT_TOKEN or SLACK_WEBHOOK_URL, and that this machine may reach Slack.";
     private const string SignOnRemedy = "Check that OIDC_ISSUER is the provider's issuer exactly, and that this machine may reach it.";
+    private const string SamlRemedy = "Check the SAML_METADATA_ settings, and that this machine may reach the metadata.";
+
     private const string CerbosRemedy =
         "Check that CERBOS_ADDRESS is Cerbos's HTTP address (port 3592 unless changed), and that it serves deploy/cerbos/policies.";
 
@@ -87,6 +90,11 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
                 yield return await CheckRoleAsync(role, ct);
             }
 
+            await foreach (var finding in ExamineFoldersAsync(ct))
+            {
+                yield return finding;
+            }
+
             foreach (var group in await ResourceGroupsAsync(ct))
             {
                 yield return await CheckGroupAsync(group, ct);
@@ -102,6 +110,11 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
         yield return await TryAsync("Turnstile", "TURNSTILE_", TurnstileRemedy, () => CheckTurnstileAsync(ct));
         yield return await TryAsync("Slack", "SLACK_", SlackRemedy, () => CheckSlack.RunAsync(services, ct));
         yield return await TryAsync("Sign-on", "OIDC_|APP_URL", SignOnRemedy, () => CheckSignOnAsync(ct));
+        if (settings.Saml is not null)
+        {
+            yield return await TryAsync("SAML", "SAML_|APP_URL", SamlRemedy, () => CheckSamlAsync(ct));
+        }
+
         yield return await TryAsync("Cerbos", "CERBOS_", CerbosRemedy, () => CheckCerbos.RunAsync(services, ct));
         yield return await TryAsync("Redis", "REDIS_URL", RedisRemedy, CheckRedisAsync);
     }
@@ -168,7 +181,7 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
     private async Task<Diagnosis> CheckRoleAsync(string role, CancellationToken ct)
     {
         var setting = role == Roles.Admin ? "LDAP_ADMIN_GROUPS" : DirectorySettings.RoleSetting(role);
-        var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting} and the group's members.";
+        var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting}. Its members count when they are enabled, and within LDAP_SEARCH_BASE.";
         var people = services.GetRequiredService<Principals>();
         var (holders, byClaims) = (0, settings.Core.Roles.Claims.Contains(role));
         var finding = await TryAsync("Roles", setting, remedy, async () =>
@@ -179,7 +192,8 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
             }
 
             holders = (await services.GetRequiredService<AudienceMembers>().InDirectoryAsync(Audience.Role(role), ct))
-                .Where(account => account.IsUsableAt(TimeProvider.System.GetUtcNow())).DistinctBy(account => account.Id).Count();
+                .Where(account => account.IsUsableAt(TimeProvider.System.GetUtcNow()) && settings.Ldap?.Finds(account.Dn) != false)
+                .DistinctBy(account => account.Id).Count();
             return $"{role}: {holders} {(holders == 1 ? "person" : "people")}{(byClaims ? ", and those with its claim" : "")}.";
         });
         return finding.Health == Health.Good && holders == 0 && !byClaims
@@ -189,7 +203,7 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
 
     private async Task<Diagnosis> CheckGroupAsync(string dn, CancellationToken ct)
     {
-        const string Remedy = "Make the group, or correct its DN in LDAP_GROUP2ADD, LDAP_KAMINO_*_GROUP or the resource.";
+        const string Remedy = "Make the group, or name another in LDAP_GROUP2ADD, LDAP_KAMINO_*_GROUP or the resource.";
         var mayWrite = true;
         var finding = await TryAsync("Groups", "LDAP_", Remedy, async () =>
         {
@@ -199,6 +213,7 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
             var entitlements = scope.ServiceProvider.GetRequiredService<Entitlements>();
             var known = _hasTables ? await entitlements.FindAsync(TargetKeys.Directory, dn, ct) : null;
             var group = (known?.ExternalId is { } id ? await directory.FindGroupAsync(id, ct) : null) ?? await RequireGroupAsync(dn, ct);
+            await scope.ServiceProvider.GetRequiredService<ResourceGroups>().RequireHarmlessAsync(group, ct);
             mayWrite = await directory.MayChangeMembersAsync(group, ct);
             return mayWrite ? $"{group.Dn} exists." : $"The service account may not change the members of {group.Dn}.";
         });
@@ -226,7 +241,7 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
     private async Task<string> CheckMailAsync(CancellationToken ct)
     {
         await services.GetRequiredService<IMailTransport>().CheckAsync(ct);
-        return "The SMTP server accepts us. No mail was sent.";
+        return settings.Smtp is null ? "Mail stays in the demo's mailbox." : "The SMTP server accepts us. No mail was sent.";
     }
 
     private async Task<string> CheckTurnstileAsync(CancellationToken ct)
@@ -253,12 +268,19 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
     {
         if (settings.Oidc is not { } oidc)
         {
-            return "Not used: people sign in with their directory password.";
+            return settings.Saml is null ? "Not used: people sign in with their directory password." : "OpenID Connect is not used.";
         }
 
         await services.GetRequiredService<ProviderCheck>().RunAsync(ct);
         var callback = settings.Core.Site.Url + SingleSignOnServices.CallbackPath;
         return $"{oidc.Issuer} answers. It must allow the redirect URI {callback}. Only a sign-in tries the secret.";
+    }
+
+    private async Task<string> CheckSamlAsync(CancellationToken ct)
+    {
+        var provider = await services.GetRequiredService<ProviderMetadata>().GetAsync(ct);
+        return $"{provider.EntityId} may vouch for {string.Join(", ", provider.Scopes)}. "
+            + $"It must know our metadata, {settings.Core.Site.Url}{SamlEndpoints.MetadataPath}.";
     }
 
     private async Task<string> CheckRedisAsync()

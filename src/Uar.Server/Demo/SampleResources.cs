@@ -12,7 +12,7 @@ internal sealed class SampleResources(UarDb db, UnitOfWork work, IDirectoryChang
 {
     public async Task EnsureAsync(CancellationToken ct)
     {
-        var folder = settings.Ldap is { } ldap ? ldap.GroupSearchBase ?? ldap.SearchBase : BuiltInNames.Groups;
+        var folder = settings.Ldap is { } ldap ? ldap.GroupSearchBase ?? ldap.AccountFolder : BuiltInNames.Groups;
         Resource[] samples =
         [
             new()

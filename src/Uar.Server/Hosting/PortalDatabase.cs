@@ -1,6 +1,8 @@
+using Microsoft.EntityFrameworkCore;
 using Npgsql;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Hosting;
 
@@ -15,10 +17,8 @@ internal static class PortalDatabase
             return;
         }
 
-        await using var connection = new NpgsqlConnection(database.ConnectionString);
-        await connection.OpenAsync(ct);
-        await using var command = new NpgsqlCommand("""SELECT to_regclass('"AccessRequest"') IS NOT NULL""", connection);
-        if (await command.ExecuteScalarAsync(ct) is true)
+        await using var db = Migrators.Bare(database);
+        if (await db.Database.SqlQuery<bool>($"""SELECT to_regclass('"AccessRequest"') IS NOT NULL AS "Value" """).SingleAsync(ct))
         {
             throw RefusalException.Invalid(
                 "DATABASE_URL",

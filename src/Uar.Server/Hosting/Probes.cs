@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -11,7 +12,7 @@ internal static class Probes
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     public static void AddProbes(this IServiceCollection services) =>
-        services.AddHealthChecks().AddCheck<DatabaseProbe>("database", failureStatus: null, tags: null, Patience);
+        services.AddSingleton<LastWrite>().AddHealthChecks().AddCheck<DatabaseProbe>("database", failureStatus: null, tags: null, Patience);
 
     public static void MapProbes(this WebApplication app)
     {
@@ -32,11 +33,33 @@ internal static class Probes
 
     public sealed record Marker;
 
-    private sealed class DatabaseProbe(UarDb db) : IHealthCheck
+    private sealed class LastWrite
     {
+        public long Timestamp { get; set; }
+    }
+
+    /// <summary>A database that is full or read-only still answers, so something is stored, and deleted again.</summary>
+    private sealed class DatabaseProbe(UarDb db, LastWrite last) : IHealthCheck
+    {
+        /// <summary>Anyone can call the probes.</summary>
+        private static readonly TimeSpan BetweenWrites = TimeSpan.FromSeconds(1);
+
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
         {
             await db.SiteOptions.AnyAsync(cancellationToken);
+            if (Stopwatch.GetElapsedTime(last.Timestamp) > BetweenWrites)
+            {
+                // About as much as a request needs. In a full SQLite file, a few bytes would still find a gap.
+                var (name, filler) = ($"probe-{Ids.New()}", new string('.', 64 * 1024));
+                await db.Database.ExecuteSqlAsync(
+                    $"""
+                    INSERT INTO "SiteFacts" ("Name", "Value", "Revision") VALUES ({name}, {filler}, 0);
+                    DELETE FROM "SiteFacts" WHERE "Name" = {name}
+                    """,
+                    cancellationToken);
+                last.Timestamp = Stopwatch.GetTimestamp();
+            }
+
             return HealthCheckResult.Healthy();
         }
     }

@@ -1,16 +1,20 @@
+using Microsoft.EntityFrameworkCore;
 using Npgsql;
 using Uar.Core;
 using Uar.Core.People.Directories;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
+using Uar.Server.Backups;
 using Uar.Server.Demo;
+using Uar.Server.Security;
 using Uar.Server.Settings;
 
 namespace Uar.Server.Hosting;
 
 public static class StartUp
 {
-    /// <summary>Brings the database up to date. It calls no outside directory, so Uar starts while that is down.</summary>
+    /// <summary>Brings the database up to date. It needs no outside directory, so Uar starts while that is down.</summary>
     public static async Task PrepareAsync(this WebApplication app, CancellationToken ct)
     {
         var settings = app.Services.GetRequiredService<ServerSettings>();
@@ -21,6 +25,7 @@ public static class StartUp
 
         await EnsureSchemaAsync(settings.Core.Database, ct);
         await app.Services.PrepareUarAsync(ct);
+        await RecognizeAsync(app.Services, settings, ct);
         if (settings.Mode == HostMode.Demo)
         {
             await using var scope = app.Services.CreateAsyncScope();
@@ -46,6 +51,36 @@ public static class StartUp
         }
     }
 
+    /// <summary>Notices a database that was restored, or that another node keeps with another key.</summary>
+    private static async Task RecognizeAsync(IServiceProvider services, ServerSettings settings, CancellationToken ct)
+    {
+        await using var scope = services.CreateAsyncScope();
+        var (db, hold) = (scope.ServiceProvider.GetRequiredService<UarDb>(), scope.ServiceProvider.GetRequiredService<RestoreHold>());
+        if (settings is { Mode: HostMode.Serve, Core.Database.Kind: DatabaseKind.Postgres })
+        {
+            var key = Convert.ToHexStringLower(services.GetRequiredService<SiteKey>().For("fingerprint"));
+            await scope.ServiceProvider.GetRequiredService<UnitOfWork>().RunAsync(
+                async () =>
+                {
+                    // A secret that was given and differs is a change of secret.
+                    if (await db.NoteFactAsync("site-key", key, ct) is { } known && known != key && settings.EncryptionSecret is null)
+                    {
+                        throw new StartUpException(
+                            "ENCRYPTION_SECRET is not set, and this database is kept with another key than this node's. Set it on every "
+                            + $"node, to the site's secret or to the text of {SiteKey.FileName} in the first node's data folder.");
+                    }
+                },
+                ct);
+        }
+
+        await hold.NoticeAsync(ct);
+        if (File.Exists(settings.Data.PathOf(Restore.Marker)))
+        {
+            await hold.BeginAsync(ct);
+            File.Delete(settings.Data.PathOf(Restore.Marker));
+        }
+    }
+
     /// <summary>It looks first, as even CREATE SCHEMA IF NOT EXISTS needs a right that the owner of a schema may lack.</summary>
     internal static async Task EnsureSchemaAsync(DatabaseSettings database, CancellationToken ct)
     {
@@ -55,9 +90,9 @@ public static class StartUp
             return;
         }
 
-        await using var connection = new NpgsqlConnection(database.ConnectionString);
-        await connection.OpenAsync(ct);
-        await using var command = new NpgsqlCommand("SELECT current_schema()", connection);
+        await using var db = Migrators.Bare(database);
+        await db.Database.OpenConnectionAsync(ct);
+        await using var command = new NpgsqlCommand("SELECT current_schema()", (NpgsqlConnection)db.Database.GetDbConnection());
         if (await command.ExecuteScalarAsync(ct) as string != schema)
         {
             command.CommandText = $"CREATE SCHEMA IF NOT EXISTS {schema}";

@@ -23,6 +23,7 @@ using Uar.Server.Security;
 using Uar.Server.Sessions;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
+using Uar.Server.SingleSignOn.Saml;
 using Uar.Server.Telemetry;
 
 namespace Uar.Server.Hosting;
@@ -130,10 +131,11 @@ public static class UarHost
 
     private static void AddWeb(this IServiceCollection services, ServerSettings settings)
     {
-        services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>();
+        services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>().AddScoped<SealedCookies>().AddScoped<PasskeyCeremonies>();
         services.AddAuthentication(SessionUser.Scheme)
             .AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
         services.AddSingleSignOn(settings);
+        services.AddSaml(settings.Saml);
         services.AddApiClients(settings.Core.Site);
         services.AddProbes();
         services.AddUarApi(settings.Core.Site);
@@ -165,6 +167,7 @@ public static class UarHost
     {
         app.MapStaticAssets().ShortCircuit();
         app.MapProbes();
+        app.MapSaml(settings.Saml);
         app.MapRazorPages().WithStaticAssets();
         var api = app.MapUarApi();
         if (settings.Mode == HostMode.Demo)

@@ -3,20 +3,25 @@ using Uar.Core.People.Sessions;
 using Uar.Core.Platform.Authorization;
 using Uar.Server.Demo;
 using Uar.Server.Sessions;
+using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
 using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-public sealed class LoginModel(BrowserSession session, SignInLock signInLock, DemoSite? demo = null, OidcSettings? oidc = null) : UarPage
+public sealed class LoginModel(BrowserSession session, SignInLock signInLock, ServerSettings settings, DemoSite? demo = null) : UarPage
 {
     public DemoSite? Demo => demo;
 
     /// <summary>Where the visitor was going, if that is on this site.</summary>
     public string? Destination => LocalPath(Url, Request.Query["redirect"].FirstOrDefault());
 
-    /// <summary>Null without single sign-on.</summary>
-    public string? ProviderName => oidc?.Name;
+    /// <summary>Each with the path that leads to it.</summary>
+    public IReadOnlyList<(string? Name, string Path)> Providers =>
+    [
+        .. new (string? Name, string Path)[] { (settings.Oidc?.Name, "/login/sso"), (settings.Saml?.Name, "/login/sso/saml") }
+            .Where(provider => provider.Name is not null),
+    ];
 
     public bool IsLocked { get; private set; }
 

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.People.Accounts;
+using Uar.Core.People.Passkeys;
 using Uar.Core.People.SshKeys;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
@@ -11,11 +12,13 @@ using Uar.Studio.Shell;
 namespace Uar.Server.Pages;
 
 public sealed class ProfileModel(
-    ViewProfile viewProfile, ListGrants listGrants, LinkProfile link, OwnSshKeys keys, IEnumerable<NamedTarget> targets)
+    ViewProfile viewProfile, ListGrants listGrants, LinkProfile link, OwnSshKeys keys, OwnPasskeys passkeys, IEnumerable<NamedTarget> targets)
     : UarPage
 {
     /// <summary>Null on a site where no target takes SSH keys, unless some are left to remove.</summary>
     public IReadOnlyList<SshKeyView>? Keys { get; private set; }
+    public PasskeyList Passkeys { get; private set; } = null!;
+
     public Profile Profile { get; private set; } = null!;
 
     public Paged<GrantView> Grants { get; private set; } = null!;
@@ -41,10 +44,17 @@ public sealed class ProfileModel(
         return RedirectWithNotice("/profile", "The key is removed here, and is being taken off your accounts.");
     }
 
+    public async Task<IActionResult> OnPostRemovePasskeyAsync(string? id, CancellationToken ct)
+    {
+        await passkeys.RemoveAsync(id, ct);
+        return RedirectWithNotice("/profile", "The passkey is removed here. You can delete it from your device too.");
+    }
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         var own = (await keys.ListAsync(ct)).Items;
         Keys = own.Count > 0 || targets.Any(target => target.Client is ISshKeyStore { SshKeys: not SshKeyReach.Off }) ? own : null;
+        Passkeys = await passkeys.ListAsync(ct);
         Profile = await viewProfile.RunAsync(ct);
         Grants = await listGrants.RunAsync(new GrantFilter(OnlyOwn: true), Paging, ct);
         Link = Profile is { HasAccount: true, Account.Email: null } ? await link.OfferAsync(ct) : null;

@@ -8,19 +8,16 @@ namespace Uar.Server.Sessions;
 
 /// <summary>Signs the current browser in and out. Pages and API routes share it.</summary>
 public sealed class BrowserSession(
-    IHttpContextAccessor accessor, SignIn signIn, SignInByClaims signInByClaims, SignOut signOut, SignInAsSample? signInAsSample = null)
+    IHttpContextAccessor accessor, SignIn signIn, SignOut signOut, SignInAsSample? signInAsSample = null)
 {
     public const string Cookie = "session_token";
 
     private HttpContext Http => accessor.HttpContext ?? throw new InvalidOperationException("There is no web request to sign in.");
 
-    private string? UserAgent => Http.Request.Headers.UserAgent.FirstOrDefault();
+    internal string? UserAgent => Http.Request.Headers.UserAgent.FirstOrDefault();
 
     public async Task<Principal> SignInAsync(string? username, string? password, string? humanToken) =>
         Keep(await signIn.RunAsync(username, password, humanToken, UserAgent, Http.RequestAborted));
-
-    public async Task<Principal> SignInAsync(IdentityClaims claims) =>
-        Keep(await signInByClaims.RunAsync(claims, UserAgent, Http.RequestAborted));
 
     /// <summary>For the demo's buttons. Outside the demo there is no such account.</summary>
     public async Task<Principal> SignInAsSampleAsync(string? username) => signInAsSample is null
@@ -41,7 +38,7 @@ public sealed class BrowserSession(
     internal static CookieOptions CookieOptions(TimeSpan? lifetime) =>
         new() { HttpOnly = true, SameSite = SameSiteMode.Strict, Path = "/", MaxAge = lifetime };
 
-    private Principal Keep(StartedSession started)
+    internal Principal Keep(StartedSession started)
     {
         Http.Response.Cookies.Append(Cookie, started.Token, CookieOptions(started.Session.ExpiresAt - started.Session.CreatedAt));
         Http.User = SessionUser.Of(started.Session);

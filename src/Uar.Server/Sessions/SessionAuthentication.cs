@@ -10,7 +10,8 @@ namespace Uar.Server.Sessions;
 
 /// <summary>Tells the operations who is calling, from where and by which channel.</summary>
 internal sealed class SessionAuthentication(
-    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, Caller caller, ResumeSession resume)
+    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, Caller caller, ResumeSession resume,
+    TimeProvider clock)
     : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
     protected override async Task<AuthenticateResult> HandleAuthenticateAsync()
@@ -25,7 +26,8 @@ internal sealed class SessionAuthentication(
             return AuthenticateResult.NoResult();
         }
 
-        caller.Identify(session.Username, session.DirectoryId, session.ClaimedRoles);
+        var passkeyId = session.PasskeyAt > clock.GetUtcNow() - Session.ProofCountsFor ? session.PasskeyId : null;
+        caller.Identify(session.Username, session.DirectoryId, session.ClaimedRoles, passkeyId);
         return AuthenticateResult.Success(new AuthenticationTicket(SessionUser.Of(session), Scheme.Name));
     }
 

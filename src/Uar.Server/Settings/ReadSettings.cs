@@ -9,6 +9,7 @@ using Uar.Core.Provisioning.Targets;
 using Uar.Server.Demo;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
+using Uar.Server.SingleSignOn.Saml;
 using Uar.Server.Telemetry;
 
 namespace Uar.Server.Settings;
@@ -28,7 +29,7 @@ public static class ReadSettings
         var demo = mode == HostMode.Demo;
         var data = new DataFolder(dataFolder ?? Path.Combine(".uar", demo ? "demo" : "data"));
         var listen = ReadUrls(read, urls, demo);
-        var oidc = OidcSettings.Read(read);
+        var (oidc, saml) = (OidcSettings.Read(read), SamlSettings.Read(read));
         var endpoints = IntegrationSettings.ReadEndpoints(read);
         List<string> endpointKeys = [.. endpoints.Where(each => !each.IsNotice).Select(each => TargetKeys.OfEndpoint(each.Name))];
         var targets = TargetKinds.Read(read, taken: [TargetKeys.Directory, TargetKeys.Vpn, .. endpointKeys]);
@@ -44,7 +45,7 @@ public static class ReadSettings
                 Database = ReadDatabase(read, data),
                 Roles = DirectorySettings.ReadRoles(read) with
                 {
-                    HasSingleSignOn = oidc is not null,
+                    HasSingleSignOn = oidc is not null || saml is not null,
                     Claims = OidcSettings.ReadRoleClaims(read),
                 },
                 LabGroups = DirectorySettings.ReadLabGroups(read),
@@ -70,11 +71,12 @@ public static class ReadSettings
             Endpoints = endpoints,
             Targets = targets,
             Oidc = oidc,
+            Saml = saml,
             Cerbos = PolicySettings.ReadCerbos(read, demo),
             Redis = read.Parse("REDIS_URL", RedisUrl.Parse),
             RateLimitsOff = ReadRateLimitsOff(read, demo),
             TrustedProxies = read.List("TRUSTED_PROXIES", ParseNetwork),
-            EncryptionSecret = ReadSecret(read, demo, data),
+            EncryptionSecret = ReadSecret(read),
             FormerSecrets = read.Text("FORMER_ENCRYPTION_SECRETS")?.Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries) ?? [],
             AuditWebhook = IntegrationSettings.ReadAuditWebhook(read),
             DemoPassword = demo ? read.Text("DEMO_PASSWORD") : null,
@@ -130,7 +132,7 @@ public static class ReadSettings
         }
         else if (url is { Scheme: "http", IsLoopback: false })
         {
-            Action<string, string> report = read.Has("OIDC_ISSUER") ? read.Problem : read.Warn;
+            Action<string, string> report = read.Has("OIDC_ISSUER") || SamlSettings.IsOn(read) ? read.Problem : read.Warn;
             report(urlName, "is plain HTTP. Browsers send Uar's cookies only over HTTPS, so nobody can sign in there.");
         }
 
@@ -199,7 +201,7 @@ public static class ReadSettings
         return off && demo;
     }
 
-    private static string? ReadSecret(SettingReader read, bool demo, DataFolder data)
+    private static string? ReadSecret(SettingReader read)
     {
         const string Name = "ENCRYPTION_SECRET";
         var secret = read.Text(Name);
@@ -207,10 +209,7 @@ public static class ReadSettings
         {
             read.Problem(Name, $"needs at least {ShortestSecret} characters. `openssl rand -hex 32` makes a good one.");
         }
-        else if (secret is null && !demo && read.Has("DATABASE_URL"))
-        {
-            read.Warn(Name, $"is not set, so a key is kept in {data.FullPath}. Several nodes need the same secret: set it on each.");
-        }
+        
 
         return secret;
     }

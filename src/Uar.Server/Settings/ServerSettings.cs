@@ -12,6 +12,7 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Provisioning.Clients;
 using Uar.Server.Hosting;
 using Uar.Server.SingleSignOn;
+using Uar.Server.SingleSignOn.Saml;
 using Uar.Server.Telemetry;
 
 namespace Uar.Server.Settings;
@@ -58,6 +59,8 @@ public sealed record ServerSettings
     public required IReadOnlyList<NamedTarget> Targets { get; init; }
 
     public required OidcSettings? Oidc { get; init; }
+
+    public required SamlSettings? Saml { get; init; }
 
     public required CerbosSettings? Cerbos { get; init; }
 

@@ -1,5 +1,6 @@
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
+using Uar.Server.SingleSignOn.Saml;
 
 namespace Uar.Server.SingleSignOn;
 
@@ -8,7 +9,7 @@ public sealed record OidcSettings
     private const string IssuerName = "OIDC_ISSUER";
 
     private static readonly string[] Others =
-        ["OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET", "OIDC_SCOPES", "OIDC_USERNAME_CLAIM", "OIDC_ROLES_CLAIM", "OIDC_NAME"];
+        ["OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET", "OIDC_CLIENT_AUTH", "OIDC_SCOPES", "OIDC_USERNAME_CLAIM", "OIDC_ROLES_CLAIM", "OIDC_NAME"];
 
     public required Uri Issuer { get; init; }
 
@@ -18,9 +19,14 @@ public sealed record OidcSettings
 
     public required IReadOnlyList<string> Scopes { get; init; }
 
-    public required string UsernameClaim { get; init; }
+    /// <summary>True to send the secret in the body, and not as HTTP Basic, which is what the standard makes the default.</summary>
+    public required bool PostsSecret { get; init; }
 
-    public required string RolesClaim { get; init; }
+    /// <summary>Set by an admin who knows that people cannot edit this claim.</summary>
+    public required string? UsernameClaim { get; init; }
+
+    /// <summary>Null for the provider's usual ones.</summary>
+    public required string? RolesClaim { get; init; }
 
     /// <summary>Follows "Sign in with".</summary>
     public required string Name { get; init; }
@@ -39,7 +45,7 @@ public sealed record OidcSettings
 
         if (!read.Has(IssuerName))
         {
-            if (Others.Concat(Roles.All.Select(RoleSetting)).FirstOrDefault(read.Has) is { } orphan)
+            if (Others.Concat(SamlSettings.IsOn(read) ? [] : Roles.All.Select(RoleSetting)).FirstOrDefault(read.Has) is { } orphan)
             {
                 read.Required(IssuerName, $"the identity provider's issuer URL, or remove {orphan}");
             }
@@ -66,8 +72,9 @@ public sealed record OidcSettings
             ClientId = clientId,
             ClientSecret = clientSecret,
             Scopes = scopes.Count > 0 ? [.. scopes.Prepend("openid").Distinct()] : ["openid", "profile", "email"],
-            UsernameClaim = read.Text("OIDC_USERNAME_CLAIM") ?? "preferred_username",
-            RolesClaim = read.Text("OIDC_ROLES_CLAIM") ?? "groups",
+            PostsSecret = read.Choice("OIDC_CLIENT_AUTH", ("basic", false), ("post", true)) ?? false,
+            UsernameClaim = read.Text("OIDC_USERNAME_CLAIM"),
+            RolesClaim = read.Text("OIDC_ROLES_CLAIM"),
             Name = read.Text("OIDC_NAME") ?? "single sign-on",
         };
     }

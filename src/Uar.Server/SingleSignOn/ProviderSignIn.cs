@@ -14,12 +14,14 @@ namespace Uar.Server.SingleSignOn;
 public sealed partial class ProviderSignIn(
     ProviderCheck check,
     SignInByClaims signIn,
-    BrowserSession session,
     OidcSettings oidc,
     ServerSettings settings,
     ILogger<ProviderSignIn> log)
 {
     public const string Scheme = OpenIddictClientAspNetCoreDefaults.AuthenticationScheme;
+
+    internal const string Cancelled = "The sign-in was cancelled, or the single sign-on service did not allow it.";
+    internal const string NotConfirmed = "We could not confirm this sign-in. It may be too old, or have been started in another browser.";
 
     /// <param name="destination">Travels inside the encrypted state, as it may hold a link's token.</param>
     public async Task<AuthenticationProperties> BeginAsync(string? destination, CancellationToken ct)
@@ -33,47 +35,16 @@ public sealed partial class ProviderSignIn(
         return properties;
     }
 
-    public async Task<Principal> FinishAsync(AuthenticateResult answer, CancellationToken ct)
+    public async Task<IdentityClaims> FinishAsync(AuthenticateResult answer, CancellationToken ct)
     {
         await signIn.AdmitAsync(ct);
-        if (answer.Principal is not { } user || user.FindFirstValue(Claims.Subject) is not { Length: > 0 } subject)
+        if (answer.Principal is not { } user || user.FindFirstValue(Claims.Subject) is not { Length: > 0 })
         {
             throw await ExplainAsync(answer.Properties, ct);
         }
 
-        var verified = bool.TryParse(user.FindFirstValue(Claims.EmailVerified), out var flag) && flag;
-        if (user.FindFirstValue(oidc.UsernameClaim) is not { Length: > 0 } username)
-        {
-            var reason = $"{ProviderCheck.Service} did not tell us your username (the claim '{oidc.UsernameClaim}'). Ask an administrator.";
-            throw await signIn.RefuseAsync(RefusalKind.Denied, reason, username: null, ct);
-        }
-
-        if (oidc.UsernameClaim == Claims.Email && !verified)
-        {
-            const string Reason = "Your e-mail address is your username here, and the single sign-on service has not verified it.";
-            throw await signIn.RefuseAsync(RefusalKind.Denied, Reason, username: null, ct);
-        }
-
-        return await session.SignInAsync(
-            new IdentityClaims(
-                oidc.Issuer.AbsoluteUri,
-                subject,
-                Shorten(username),
-                user.FindFirstValue(Claims.Name),
-                user.FindFirstValue(Claims.Email),
-                verified,
-                [.. user.FindAll(oidc.RolesClaim).Select(claim => claim.Value)]));
-    }
-
-    private string Shorten(string claim)
-    {
-        // Only A to Z are lowered: the Kelvin sign, for one, would otherwise turn into a plain k.
-        var name = string.Concat(claim.Select(letter => char.IsAsciiLetterUpper(letter) ? char.ToLowerInvariant(letter) : letter));
-        return name.Split('@') is [var mailbox, var domain]
-            && (settings.Core.Site.InternalDomains.Contains(domain)
-                || domain.Equals(settings.Ldap?.Domain, StringComparison.OrdinalIgnoreCase))
-                ? mailbox
-                : name;
+        var claims = new OidcClaims(user, oidc, settings.Core);
+        return claims.Objection is { } objection ? throw await signIn.RefuseAsync(RefusalKind.Denied, objection, username: null, ct) : claims.Read();
     }
 
     private Task<RefusalException> ExplainAsync(AuthenticationProperties? failure, CancellationToken ct)
@@ -84,10 +55,10 @@ public sealed partial class ProviderSignIn(
         LogFailure(log, error, description);
         var (kind, reason) = error switch
         {
-            Errors.AccessDenied => (RefusalKind.Denied, "The sign-in was cancelled, or the single sign-on service did not allow it."),
+            Errors.AccessDenied => (RefusalKind.Denied, Cancelled),
             Errors.ServerError or Errors.TemporarilyUnavailable =>
                 (RefusalKind.Unavailable, $"{ProviderCheck.Service} could not complete the sign-in. Please try again in a few minutes."),
-            _ => (RefusalKind.Invalid, "We could not confirm this sign-in. It may be too old, or have been started in another browser."),
+            _ => (RefusalKind.Invalid, NotConfirmed),
         };
         return signIn.RefuseAsync(kind, reason, username: null, ct);
     }

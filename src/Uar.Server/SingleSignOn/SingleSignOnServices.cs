@@ -1,4 +1,5 @@
 using Microsoft.IdentityModel.Tokens;
+using OpenIddict.Abstractions;
 using OpenIddict.Client;
 using OpenIddict.Client.AspNetCore;
 using Uar.Server.Security;
@@ -34,6 +35,8 @@ internal static class SingleSignOnServices
             DisablePushedAuthorizationRequests = true,
         };
         registration.Scopes.UnionWith(oidc.Scopes);
+        registration.ClientAuthenticationMethods.Add(
+            oidc.PostsSecret ? OpenIddictConstants.ClientAuthenticationMethods.ClientSecretPost : OpenIddictConstants.ClientAuthenticationMethods.ClientSecretBasic);
 
         services.AddSingleton(oidc).AddScoped<ProviderSignIn>();
         services.AddHttpClient<ProviderCheck>(http => http.Timeout = Patience);

@@ -7,7 +7,8 @@ import { Findings } from "./designer/findings";
 import { open } from "./designer/opening";
 import { showPalette } from "./designer/palette";
 import { Panel } from "./designer/panel";
-import { call, messageOf, Refusal, type Vocabulary } from "./designer/server";
+import { call, messageOf, Refusal } from "./shell/api";
+import type { Vocabulary } from "./designer/server";
 
 const largestFile = 2 * 1024 * 1024;
 const { key = "", username = "", mayEdit } = part("page").dataset;

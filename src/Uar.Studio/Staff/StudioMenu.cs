@@ -36,6 +36,7 @@ public static class StudioMenu
         new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
         new("Design", "Mails", "/admin/templates", "mail", Kinds.Template),
         new("Site", "Settings", "/admin/settings", "settings", Kinds.Settings),
+        new("Site", "Set-up", "/admin/setup", "list-check", Kinds.Settings),
         new("Site", "Banners", "/admin/settings/banners", "speakerphone", Kinds.Banner),
         new("Site", "Help pages", "/admin/settings/help", "help-circle", Kinds.Settings),
         new("Site", "Events", "/admin/events", "calendar-event", Kinds.Event),

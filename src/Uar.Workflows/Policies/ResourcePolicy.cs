@@ -102,4 +102,6 @@ public sealed partial record ResourcePolicy
 
 /// <summary>An approval that a request needs, from other people than those of its other stages.</summary>
 /// <param name="LongerThan">An ISO duration. With it, the stage is needed only for longer access, or access without an end.</param>
-public sealed record PolicyStage(string Name, IReadOnlyList<string> Approvers, int Quorum = 1, string? LongerThan = null);
+/// <param name="RequirePasskey">Whoever approves must have just shown their passkey.</param>
+public sealed record PolicyStage(
+    string Name, IReadOnlyList<string> Approvers, int Quorum = 1, string? LongerThan = null, bool RequirePasskey = false);

@@ -64,7 +64,7 @@ public static class PolicyWords
         {
             var approvals = stage.Quorum == 1 ? "one approval" : $"{stage.Quorum} approvals";
             var request = stage.LongerThan is null ? "A request" : $"Access {When(stage)},";
-            yield return $"{request} needs {approvals} by {AnyOf(stage.Approvers, nameOf)} (the stage {stage.Name}).";
+            yield return $"{request} needs {approvals} by {AnyOf(stage.Approvers, nameOf)} (the stage {stage.Name}){(stage.RequirePasskey ? ", with a passkey" : null)}.";
         }
 
         if (policy.Automatic.Count > 0)

@@ -21,6 +21,7 @@ public sealed record ResourceView(
     IReadOnlyList<string>? Approvers = null,
     bool? ApprovesAutomatically = null,
     bool? RemovesExtraMembers = null,
+    string? AccountFolder = null,
     IReadOnlyList<NamedEntitlement>? Entitlements = null,
     IReadOnlyList<string>? Owners = null,
     ResourcePolicy? Policy = null)
@@ -37,6 +38,7 @@ public sealed record ResourceView(
         Policy = resource.Policy.WithPeople(write),
         ApprovesAutomatically = resource.ApprovesAutomatically,
         RemovesExtraMembers = resource.RemovesExtraMembers,
+        AccountFolder = resource.AccountFolder,
         Entitlements =
         [
             .. resource.Groups.Select(group => new NamedEntitlement(NamedEntitlement.Directory, group)),

@@ -29,6 +29,9 @@ public sealed class Resource : Revised
 
     public string? VpnPortal { get; set; }
 
+    /// <summary>The DN of the folder for accounts that are made for it. Null for the site's usual one.</summary>
+    public string? AccountFolder { get; set; }
+
     /// <summary>
     /// Audiences. Where its policy needs no stage, no diagram can give it without an approval by one of them, or by an admin.
     /// </summary>

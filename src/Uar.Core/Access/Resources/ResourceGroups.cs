@@ -48,6 +48,9 @@ public sealed partial class ResourceGroups(
         return missing;
     }
 
+    public async Task RequireHarmlessAsync(DirectoryGroup group, CancellationToken ct) =>
+        RequireHarmless(group.Dn, await directory.PowersOfAsync(group, ct), await RolesByGroupAsync(ct));
+
     /// <summary>The role that its members have in Uar, also through a group that holds it. Null for none.</summary>
     public async Task<string?> RoleGivenByAsync(DirectoryGroup group, CancellationToken ct) =>
         RoleOf(group.Dn, await directory.PowersOfAsync(group, ct), await RolesByGroupAsync(ct));

@@ -1,4 +1,8 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 
@@ -6,17 +10,60 @@ namespace Uar.Core.Access.Resources;
 
 /// <summary>The resources that the shipped forms name. Their groups follow the settings until an admin edits them.</summary>
 [Scoped]
-public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups)
+public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups, ResourceGroups checks, WaitingJobs later)
 {
     public const string Campus = "campus-lab";
     public const string Guest = "guest-lab";
 
-    public Task EnsureAsync(CancellationToken ct) => StoreAsync(followSettings: true, ct);
+    /// <summary>At each start. It asks the directory only when the settings have changed, and starts without its answer if it must.</summary>
+    public async Task EnsureAsync(CancellationToken ct)
+    {
+        await AddAsync(new LabGroups([], []), ct);
+        try
+        {
+            await FollowSettingsAsync(ct);
+        }
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Unavailable)
+        {
+            await work.RunAsync(() => later.Add(new FollowLabGroups()), ct);
+        }
+    }
 
     /// <summary>For commands, whose shell may lack the settings that the server gave the groups from.</summary>
-    public Task AddMissingAsync(CancellationToken ct) => StoreAsync(followSettings: false, ct);
+    public Task AddMissingAsync(CancellationToken ct) => AddAsync(groups, ct);
 
-    private Task StoreAsync(bool followSettings, CancellationToken ct) => work.RunAsync(
+    internal Task FollowSettingsAsync(CancellationToken ct) => work.RunAsync(
+        async () =>
+        {
+            foreach (var (key, wanted) in new[] { (Campus, groups.Campus), (Guest, groups.Guest) })
+            {
+                if (await db.Resources.FindAsync([key], ct) is { EditedAt: null } stored && !stored.Groups.SequenceEqual(wanted))
+                {
+                    await CheckAsync(wanted, ct);
+                    if (await db.Grants.AnyAsync(grant => grant.ResourceKey == key, ct))
+                    {
+                        later.Add(RegroupGrants.From(stored));
+                    }
+
+                    stored.Groups = [.. wanted];
+                }
+            }
+        },
+        ct);
+
+    private async Task CheckAsync(IReadOnlyList<string> wanted, CancellationToken ct)
+    {
+        try
+        {
+            await checks.CheckAsync(wanted, mayMake: true, ct);
+        }
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
+        {
+            throw RefusalException.Invalid("LDAP_GROUP2ADD", $"{refusal.Message} Take it out of LDAP_GROUP2ADD or LDAP_KAMINO_*_GROUP.");
+        }
+    }
+
+    private Task AddAsync(LabGroups given, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             List<string> reviewers = [Audience.Role(Roles.Director), Audience.Role(Roles.Faculty)];
@@ -24,22 +71,18 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
             [
                 new()
                 {
-                    Key = Campus, Name = "Campus lab", Workflow = "internal", Groups = [.. groups.Campus],
+                    Key = Campus, Name = "Campus lab", Workflow = "internal", Groups = [.. given.Campus],
                     VpnPortal = VpnPortals.Limited, Approvers = [.. reviewers],
                 },
                 new()
                 {
-                    Key = Guest, Name = "Guest lab", Workflow = "external", Groups = [.. groups.Guest],
+                    Key = Guest, Name = "Guest lab", Workflow = "external", Groups = [.. given.Guest],
                     VpnPortal = VpnPortals.External, Approvers = [.. reviewers], LongestDuration = "P1Y",
                 },
             ];
             foreach (var resource in shipped)
             {
-                var stored = await db.Resources.FindAsync([resource.Key], ct) ?? db.Resources.Add(resource).Entity;
-                if (followSettings && stored.EditedAt is null)
-                {
-                    stored.Groups = resource.Groups;
-                }
+                _ = await db.Resources.FindAsync([resource.Key], ct) ?? db.Resources.Add(resource).Entity;
             }
         },
         ct);

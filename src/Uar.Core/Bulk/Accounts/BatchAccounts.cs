@@ -38,7 +38,8 @@ public sealed class BatchAccounts(
 
         try
         {
-            var account = new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until);
+            var resource = await db.Resources.FindAsync([row.ResourceKey], ct);
+            var account = new NewAccount(row.Username, row.Name, row.Email, batch.Tag, row.Until) { Folder = resource?.AccountFolder };
             return await changes.CreateAccountAsync(account.InReadingOrder(), ct);
         }
         catch (DirectoryRefusedException)

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Passkeys;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
@@ -25,7 +26,9 @@ public sealed record PersonDetails(
     IReadOnlyList<AssignmentView> Assignments,
     int Restorable,
     IReadOnlyList<Duty> Duties,
-    bool MayManage);
+    bool MayManage,
+    int Passkeys,
+    bool WasLetInByMail);
 
 /// <summary>What a person's page shows.</summary>
 [Scoped]
@@ -61,7 +64,9 @@ public sealed class ViewPerson(
             await AssignmentsOfAsync(person, ct),
             (await returns.SuspendedAsync(person, ct)).Count(grant => !(grant.PlannedUntil <= clock.GetUtcNow())),
             (await responsibilities.OfAsync(person, ct)).List(),
-            !viewer.Is(person.Id) && await gate.AllowsAsync(Actions.Manage, person.Target, ct));
+            !viewer.Is(person.Id) && await gate.AllowsAsync(Actions.Manage, person.Target, ct),
+            await Passkey.Of(db, person).CountAsync(ct),
+            person.LetInByMailAt is not null);
     }
 
     /// <summary>A merged record's assignments show until they are taken away.</summary>

@@ -188,6 +188,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Key")
                         .HasColumnType("text");
 
+                    b.Property<string>("AccountFolder")
+                        .HasColumnType("text");
+
                     b.PrimitiveCollection<List<string>>("Approvers")
                         .IsRequired()
                         .HasColumnType("text[]");
@@ -1264,6 +1267,9 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("Value")
                         .HasColumnType("text");
 
+                    b.Property<string>("Issuer")
+                        .HasColumnType("text");
+
                     b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("text");
@@ -1273,6 +1279,43 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("PersonId");
 
                     b.ToTable("Identities");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Passkeys.Passkey", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset>("AddedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<DateTimeOffset?>("LastUsedAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<byte[]>("PublicKey")
+                        .IsRequired()
+                        .HasColumnType("bytea");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<long>("SignCount")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("Passkeys");
                 });
 
             modelBuilder.Entity("Uar.Core.People.Persons.FormerName", b =>
@@ -1326,6 +1369,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("LeftReason")
                         .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("LetInByMailAt")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<string>("MergedIntoId")
                         .HasColumnType("text");
@@ -1395,6 +1441,12 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("Name")
                         .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<DateTimeOffset?>("PasskeyAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("PasskeyId")
                         .HasColumnType("text");
 
                     b.PrimitiveCollection<List<string>>("Roles")
@@ -1907,6 +1959,24 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasKey("Source", "Table", "OldId");
 
                     b.ToTable("ImportedRows");
+                });
+
+            modelBuilder.Entity("Uar.Core.Platform.Storage.SiteFact", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("integer");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("SiteFacts");
                 });
 
             modelBuilder.Entity("Uar.Core.Platform.Storage.UpgradeStep", b =>
@@ -2461,6 +2531,10 @@ namespace Uar.Core.Migrations.Postgres
                     b.Property<string>("DeciderId")
                         .HasColumnType("text");
 
+                    b.PrimitiveCollection<List<string>>("EarlierGrantIds")
+                        .IsRequired()
+                        .HasColumnType("text[]");
+
                     b.Property<string>("GrantId")
                         .HasColumnType("text");
 
@@ -2603,6 +2677,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.Property<string>("Outcome")
                         .IsRequired()
+                        .HasColumnType("text");
+
+                    b.Property<string>("PasskeyId")
                         .HasColumnType("text");
 
                     b.Property<string>("RequestId")

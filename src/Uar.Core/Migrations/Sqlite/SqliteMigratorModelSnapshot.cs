@@ -180,6 +180,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Key")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("AccountFolder")
+                        .HasColumnType("TEXT");
+
                     b.PrimitiveCollection<string>("Approvers")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -1256,6 +1259,9 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("Value")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Issuer")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("PersonId")
                         .IsRequired()
                         .HasColumnType("TEXT");
@@ -1265,6 +1271,43 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("PersonId");
 
                     b.ToTable("Identities");
+                });
+
+            modelBuilder.Entity("Uar.Core.People.Passkeys.Passkey", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("AddedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long?>("LastUsedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PersonId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<byte[]>("PublicKey")
+                        .IsRequired()
+                        .HasColumnType("BLOB");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("SignCount")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("PersonId");
+
+                    b.ToTable("Passkeys");
                 });
 
             modelBuilder.Entity("Uar.Core.People.Persons.FormerName", b =>
@@ -1318,6 +1361,9 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("LeftReason")
                         .HasColumnType("TEXT");
+
+                    b.Property<long?>("LetInByMailAt")
+                        .HasColumnType("INTEGER");
 
                     b.Property<string>("MergedIntoId")
                         .HasColumnType("TEXT");
@@ -1387,6 +1433,12 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("Name")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("PasskeyAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("PasskeyId")
                         .HasColumnType("TEXT");
 
                     b.PrimitiveCollection<string>("Roles")
@@ -1895,6 +1947,24 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasKey("Source", "Table", "OldId");
 
                     b.ToTable("ImportedRows");
+                });
+
+            modelBuilder.Entity("Uar.Core.Platform.Storage.SiteFact", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Revision")
+                        .IsConcurrencyToken()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("SiteFacts");
                 });
 
             modelBuilder.Entity("Uar.Core.Platform.Storage.UpgradeStep", b =>
@@ -2449,6 +2519,10 @@ namespace Uar.Core.Migrations.Sqlite
                     b.Property<string>("DeciderId")
                         .HasColumnType("TEXT");
 
+                    b.PrimitiveCollection<string>("EarlierGrantIds")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("GrantId")
                         .HasColumnType("TEXT");
 
@@ -2591,6 +2665,9 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.Property<string>("Outcome")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("PasskeyId")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("RequestId")

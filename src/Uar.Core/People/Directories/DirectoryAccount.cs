@@ -35,6 +35,9 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     /// <summary>The DNs of the groups that hold the account directly.</summary>
     public IReadOnlyList<string> MemberOf { get; init; } = [];
 
+    /// <summary>The SID of its primary group in Active Directory, which is not among those.</summary>
+    public string? PrimaryGroup { get; init; }
+
     /// <summary>Further addresses that reach the same mailbox, in lower case.</summary>
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
@@ -78,6 +81,9 @@ public sealed record NewAccount(string Username, string Name, string? Email, str
 {
     public PersonName Parts { get; } = PersonName.Parse(Name);
 
+    /// <summary>A DN. Null for the site's usual one.</summary>
+    public string? Folder { get; init; }
+
     /// <summary>For a name that someone typed, which may have the family name first.</summary>
     public NewAccount InReadingOrder() => this with { Name = Parts.Display };
 }
@@ -89,6 +95,9 @@ public enum SignInFailure
     Expired,
     Locked,
     MustChangePassword,
+    OutsideHours,
+    OtherWorkstation,
+    Restricted,
 }
 
 /// <summary>Holds either an account or a failure.</summary>

@@ -73,6 +73,10 @@ public interface IDirectory
     /// <summary>Whether Uar has the right to change the group's members. It changes nothing.</summary>
     Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) => Task.FromResult(true);
 
+    /// <summary>Null when new accounts can go into the folder with this DN.</summary>
+    Task<string?> WhyNoAccountsInAsync(string folder, CancellationToken ct) =>
+        Task.FromResult<string?>("The built-in directory has no folders. Leave this empty.");
+
     /// <summary>What a member of the group would gain besides.</summary>
     Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct);
 }

@@ -10,6 +10,10 @@ namespace Uar.Core.People.Identities;
 [Index(nameof(PersonId))]
 public sealed class Identity
 {
+    public const string Slack = "slack";
+
+    /// <summary>Who gave it out. Null for a directory account's.</summary>
+    public string? Issuer { get; set; }
     /// <summary>A directory account's id, or <see cref="OfSubject"/> for a user of single sign-on or Slack.</summary>
     [Key]
     public required string Value { get; init; }

@@ -56,6 +56,10 @@ public sealed class Principals(
             && !person.Audiences.Intersect(audiences).Any(audience => Audience.PersonIdIn(audience) is null);
     }
 
+    /// <summary>True when a mail must say only that something waits, because they may have lost their role at the provider.</summary>
+    public async Task<bool> MayHaveLostRoleAsync(KnownPerson person, IEnumerable<string> audiences, CancellationToken ct) =>
+        settings.HasSingleSignOn && await NeedsSignInAsync(person.PersonId, audiences, ct);
+
     /// <summary>With the roles that the directory gives.</summary>
     public async Task<Principal> DescribeAsync(DirectoryAccount account, Person? person, CancellationToken ct)
     {

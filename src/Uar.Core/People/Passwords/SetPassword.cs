@@ -148,6 +148,10 @@ public sealed class SetPassword(
 
             await events.PublishAsync(new AccountActivated(account), ct);
         }
+        else if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.DirectoryId, ct) is { } person)
+        {
+            person.LetInByMailAt = clock.GetUtcNow();
+        }
 
         await links.SpendAsync(LinkPurpose.Activate, account.Id, ct);
         await links.SpendAsync(LinkPurpose.Reset, account.Id, ct);

@@ -71,12 +71,12 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
 
     /// <summary>An identity belongs to the first person who is seen with it, for good.</summary>
     /// <returns>False when it is someone else's.</returns>
-    public async Task<bool> ClaimAsync(string identity, Person person, CancellationToken ct)
+    public async Task<bool> ClaimAsync(string identity, string issuer, Person person, CancellationToken ct)
     {
         var holder = await FindAsync(identity, ct);
         if (holder is null)
         {
-            db.Identities.Add(new Identity { Value = identity, PersonId = person.Id });
+            db.Identities.Add(new Identity { Value = identity, Issuer = issuer, PersonId = person.Id });
         }
 
         return holder is null || holder.Id == person.Id;
@@ -140,6 +140,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         }
 
         (former.MergedIntoId, former.LeavesAt, former.SeemsGoneSince) = (person.Id, null, null);
+        person.LetInByMailAt ??= former.LetInByMailAt;
         person.FormerIds = [.. person.FormerIds, .. former.AllIds];
         audit.Record("person.merged", person.Target, new { person.Username, reason }, new { personId = former.Id, former.Username });
         await events.PublishAsync(new PersonMerged(former, person), ct);

@@ -9,6 +9,9 @@ namespace Uar.Core.People.Sessions;
 [Index(nameof(CreatedAt))]
 public sealed class Session
 {
+    /// <summary>How long a sign-in or a passkey shows that its holder is still at the browser.</summary>
+    public static readonly TimeSpan ProofCountsFor = TimeSpan.FromMinutes(10);
+
     public string Id { get; init; } = Ids.New();
 
     public required string TokenHash { get; init; }
@@ -30,6 +33,11 @@ public sealed class Session
     public required DateTimeOffset LastSeenAt { get; set; }
 
     public required DateTimeOffset ExpiresAt { get; set; }
+
+    /// <summary>The passkey that was last shown in it.</summary>
+    public string? PasskeyId { get; set; }
+
+    public DateTimeOffset? PasskeyAt { get; set; }
 
     public string? Address { get; init; }
 

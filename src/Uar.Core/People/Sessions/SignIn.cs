@@ -29,7 +29,11 @@ public sealed class SignIn(
     private const int LongestInput = 256;
 
     public async Task<StartedSession> RunAsync(
-        string? typedName, string? typedPassword, string? humanToken, string? userAgent, CancellationToken ct)
+        string? typedName, string? typedPassword, string? humanToken, string? userAgent, CancellationToken ct) =>
+        await startSession.RunAsync(await CheckAsync(typedName, typedPassword, humanToken, ct), userAgent, ct);
+
+    /// <returns>The account, which can be used.</returns>
+    internal async Task<DirectoryAccount> CheckAsync(string? typedName, string? typedPassword, string? humanToken, CancellationToken ct)
     {
         await limits.CountAsync(ByClient, caller.Address, ct);
         var (username, password) = Validate(typedName?.Trim(), typedPassword);
@@ -55,7 +59,7 @@ public sealed class SignIn(
         }
 
         await limits.ForgetAsync(FailuresByAccount, account.Username, ct);
-        return await startSession.RunAsync(account, userAgent, ct);
+        return account;
     }
 
     private static (string Username, string Password) Validate(string? username, string? password)
@@ -85,6 +89,9 @@ public sealed class SignIn(
         SignInFailure.Expired => "This account has expired. Request access again to go on using it.",
         SignInFailure.Locked => "This account is locked after too many wrong passwords. Try again later, or ask an administrator.",
         SignInFailure.MustChangePassword => "This password has to be changed. Reset it, then sign in.",
+        SignInFailure.OutsideHours => "This account may not sign in at this hour. Try again during its logon hours.",
+        SignInFailure.OtherWorkstation => "This account may sign in only at certain computers, and so not here. Ask an administrator.",
+        SignInFailure.Restricted => "The directory does not let this account sign in with a password here. Ask an administrator.",
         _ => "The username or password is wrong.",
     };
 }

@@ -14,11 +14,6 @@ using Uar.Workflows.Forms;
 
 namespace Uar.Core.People.Sessions;
 
-/// <summary>What a validated token of the identity provider says.</summary>
-/// <param name="Username">Lower case, and without the domain if that is one of the site's own.</param>
-public sealed record IdentityClaims(
-    string Issuer, string Subject, string Username, string? Name, string? Email, bool EmailIsVerified, IReadOnlyList<string> RoleValues);
-
 /// <summary>Opens a session for someone whom the identity provider vouches for.</summary>
 [Scoped]
 public sealed partial class SignInByClaims(
@@ -27,6 +22,7 @@ public sealed partial class SignInByClaims(
     IDirectory directory,
     Principals people,
     PersonStore persons,
+    ClaimedAccounts accounts,
     IRateLimits limits,
     Gate gate,
     Caller caller,
@@ -34,7 +30,6 @@ public sealed partial class SignInByClaims(
     SignInLock signInLock,
     StartSession startSession,
     RoleSettings roles,
-    SiteSettings site,
     TimeProvider clock)
 {
     public const string Method = "single-sign-on";
@@ -56,7 +51,8 @@ public sealed partial class SignInByClaims(
         return new RefusalException(kind, reason);
     }
 
-    public async Task<StartedSession> RunAsync(IdentityClaims claims, string? userAgent, CancellationToken ct)
+    /// <returns>Null when they must first show which account is theirs, with <see cref="ProveAccount"/>.</returns>
+    public async Task<StartedSession?> RunAsync(IdentityClaims claims, string? userAgent, CancellationToken ct)
     {
         if (!PlainName().IsMatch(claims.Username))
         {
@@ -64,51 +60,45 @@ public sealed partial class SignInByClaims(
             throw await RefuseAsync(RefusalKind.Denied, Reason, username: null, ct);
         }
 
-        var email = EmailAddress.TryNormalize(claims.Email, out var address) ? address : null;
-
-        // The username counts only the first time. By the next it may be someone else's.
-        var identity = Identity.OfSubject(claims.Issuer, claims.Subject);
-        var accountId = await db.Identities.Where(each => each.Value == identity)
-            .Select(each => each.Person!.DirectoryId).SingleOrDefaultAsync(ct);
-        var account = accountId is not null ? await directory.FindByIdAsync(accountId, ct)
-            : claims.Username.Contains('@') ? null
-            : await directory.FindByUsernameAsync(claims.Username, ct);
-        if (account is not null && await ObjectionAsync(account, email, ct) is { } objection)
+        // Names count only the first time. By the next they may be someone else's.
+        var known = await people.StoredAsync(claims.Identity, ct);
+        if (known?.DirectoryId is { } accountId)
         {
-            throw await RefuseAsync(RefusalKind.Denied, objection, claims.Username, ct);
+            return await OpenAsync(claims, await directory.FindByIdAsync(accountId, ct), Proof.Claims, userAgent, ct);
         }
 
+        // Whoever has gone on without an account is asked again only once an account has their username.
+        var (account, isInDoubt) = await accounts.FindAsync(claims, ct);
+        return isInDoubt && (known is null || await directory.FindByUsernameAsync(known.Username, ct) is not null)
+            ? null
+            : await OpenAsync(claims, account, Proof.Claims, userAgent, ct);
+    }
+
+    internal async Task<StartedSession> OpenAsync(
+        IdentityClaims claims, DirectoryAccount? account, Proof proof, string? userAgent, CancellationToken ct)
+    {
+        if (account?.IsUsableAt(clock.GetUtcNow()) == false)
+        {
+            var reason = SignIn.Explain(account.Enabled ? SignInFailure.Expired : SignInFailure.Disabled);
+            throw await RefuseAsync(RefusalKind.Denied, reason, account.Username, ct);
+        }
+
+        var username = account?.Username ?? await accounts.UsernameWithoutAccountAsync(claims, ct);
         var name = string.Concat((claims.Name ?? "").Where(letter => !char.IsControl(letter)).Take(LongestName)).Trim();
-        var told = new KnownPerson(
-            claims.Username, identity, name.Length > 0 ? name : claims.Username, claims.EmailIsVerified ? email : null);
-        List<string> roleValues = [.. roles.Claims.SelectMany(values => values).Intersect(claims.RoleValues)];
+        var told = new KnownPerson(username, claims.Identity, name.Length > 0 ? name : username, claims.VerifiedEmail);
         return await work.RunAsync(
             async () =>
             {
-                var person = account is null ? await WithoutAccountAsync(told, ct) : await WithAccountAsync(account, identity, ct);
+                var person = account is null ? await WithoutAccountAsync(told, ct) : await WithAccountAsync(account, claims, proof, ct);
                 await ForgetOthersAsync(person, ct);
-                (person.SignedOnAt, person.ClaimedRoleValues, person.ClaimedEmail) = (clock.GetUtcNow(), roleValues, told.Email);
+                (person.SignedOnAt, person.ClaimedRoleValues, person.ClaimedEmail) = (clock.GetUtcNow(), [.. claims.RoleValues], told.Email);
+                (await db.Identities.FindAsync([claims.Identity], ct))!.Issuer = claims.Issuer;
                 var principal = account is null
-                    ? Principals.WithoutAccount(identity, person)
+                    ? Principals.WithoutAccount(claims.Identity, person)
                     : await people.DescribeAsync(account, person, ct);
-                return await startSession.OpenAsync(person, principal, roles.RolesOf(roleValues), Method, userAgent, ct);
+                return await startSession.OpenAsync(person, principal, roles.RolesOf(claims.RoleValues), Method, userAgent, ct);
             },
             ct);
-    }
-
-    private async Task<string?> ObjectionAsync(DirectoryAccount account, string? email, CancellationToken ct)
-    {
-        if (!account.IsUsableAt(clock.GetUtcNow()))
-        {
-            return SignIn.Explain(account.Enabled ? SignInFailure.Expired : SignInFailure.Disabled);
-        }
-
-        // Guests' accounts are named here, without asking the provider, so one can bear the name of somebody else there.
-        var madeFor = await db.Accounts.Where(known => known.DirectoryId == account.Id && known.Origin == AccountOrigin.Created)
-            .Select(known => known.Email).SingleOrDefaultAsync(ct);
-        return madeFor is not null && !site.IsInternal(madeFor) && madeFor != email
-            ? $"The account '{account.Username}' was made here for a guest with another address. Ask an administrator."
-            : null;
     }
 
     private async Task<Person> WithoutAccountAsync(KnownPerson told, CancellationToken ct)
@@ -125,20 +115,25 @@ public sealed partial class SignInByClaims(
     }
 
     /// <summary>Someone who signed on before they had an account stays the same person.</summary>
-    private async Task<Person> WithAccountAsync(DirectoryAccount account, string identity, CancellationToken ct)
+    private async Task<Person> WithAccountAsync(DirectoryAccount account, IdentityClaims claims, Proof proof, CancellationToken ct)
     {
-        var person = await startSession.MeetAsync(account, ct);
-        if (await persons.ClaimAsync(identity, person, ct) || await persons.FindAsync(identity, ct) is not { DirectoryId: null } earlier)
+        var (earlier, person) = (await persons.FindAsync(claims.Identity, ct), await startSession.MeetAsync(account, ct));
+        if (earlier is { HasLeft: true } || earlier?.Id == person.Id)
         {
-            return person;
+            return earlier;
         }
 
-        if (!earlier.HasLeft)
+        if (earlier is { DirectoryId: not null })
         {
-            await persons.MergeAsync(earlier, person, "they have signed on with an account", ct);
+            throw await RefuseAsync(RefusalKind.Denied, "This sign-in is linked to another account already.", account.Username, ct);
         }
 
-        return earlier.HasLeft ? earlier : person;
+        await (earlier is null
+            ? persons.ClaimAsync(claims.Identity, claims.Issuer, person, ct)
+            : persons.MergeAsync(earlier, person, "they have signed on with an account", ct));
+        person.LetInByMailAt = proof == Proof.MailedLink ? clock.GetUtcNow() : person.LetInByMailAt;
+        audit.Record("person.linked", person.Target, new { person.Username, claims.Issuer, claims.Subject, proof = $"{proof}" });
+        return person;
     }
 
     /// <summary>The provider has given the username to this person, so its earlier holder is no longer asked under it.</summary>

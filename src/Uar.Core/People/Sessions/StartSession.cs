@@ -30,13 +30,15 @@ public sealed class StartSession(
 {
     private const int LongestUserAgent = 300;
 
-    public Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct) => work.RunAsync(
-        async () =>
-        {
-            var person = await MeetAsync(account, ct);
-            return await OpenAsync(person, await people.DescribeAsync(account, person, ct), claimedRoles: [], SignIn.Method, userAgent, ct);
-        },
-        ct);
+    public Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct) =>
+        work.RunAsync(() => OpenAsync(account, SignIn.Method, userAgent, ct), ct);
+
+    /// <summary>Inside the caller's unit of work.</summary>
+    internal async Task<StartedSession> OpenAsync(DirectoryAccount account, string method, string? userAgent, CancellationToken ct)
+    {
+        var person = await MeetAsync(account, ct);
+        return await OpenAsync(person, await people.DescribeAsync(account, person, ct), claimedRoles: [], method, userAgent, ct);
+    }
 
     /// <summary>For an account that has just been read, and can be used.</summary>
     internal async Task<Person> MeetAsync(DirectoryAccount account, CancellationToken ct)

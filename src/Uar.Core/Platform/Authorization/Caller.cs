@@ -32,17 +32,20 @@ public sealed class Caller(IPrincipals people)
 
     public string Channel { get; set; } = Channels.System;
 
+    /// <summary>The passkey that their session has shown in the last minutes.</summary>
+    public string? PasskeyId { get; private set; }
+
     /// <summary>The client's IP address.</summary>
     public string? Address { get; set; }
 
     /// <param name="claimedRoles">
     /// Those that single sign-on gave the session. Null without a session: only the directory counts then.
     /// </param>
-    public void Identify(string username, string directoryId, IReadOnlyList<string>? claimedRoles = null) =>
-        (Username, _directoryId, _claimedRoles, _principal) = (username, directoryId, claimedRoles, null);
+    public void Identify(string username, string directoryId, IReadOnlyList<string>? claimedRoles = null, string? passkeyId = null) =>
+        (Username, _directoryId, _claimedRoles, _principal, PasskeyId) = (username, directoryId, claimedRoles, null, passkeyId);
 
     public void Identify(Principal principal) =>
-        (Username, _directoryId, _principal) = (principal.Username, principal.DirectoryId, principal);
+        (Username, _directoryId, _principal, PasskeyId) = (principal.Username, principal.DirectoryId, principal, null);
 
     /// <summary>Asks the directory once a call, so a lost role or a disabled account counts at once.</summary>
     public async Task<Principal> PrincipalAsync(CancellationToken ct) => _principal ??= (_directoryId, _claimedRoles) switch

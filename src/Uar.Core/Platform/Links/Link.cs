@@ -20,6 +20,15 @@ public enum LinkPurpose
 
     /// <summary>For a request. It only shows, so it is never used up.</summary>
     Status,
+
+    /// <summary>For a directory account, and the identity of the sign-on that is to open it.</summary>
+    SignOn,
+
+    /// <summary>For a Slack user's identity, and their address there.</summary>
+    Slack,
+
+    /// <summary>What a passkey or a SAML provider has answered. It is stored only once it is spent.</summary>
+    Challenge,
 }
 
 /// <summary>A mailed link. Only the hash of its token is kept.</summary>

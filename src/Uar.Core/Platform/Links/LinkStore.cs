@@ -23,12 +23,14 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
         LinkPurpose.Decide => "/decide",
         LinkPurpose.Activate => "/account/activate",
         LinkPurpose.Reset => "/reset-password",
+        LinkPurpose.SignOn => "/login/link",
+        LinkPurpose.Slack => "/slack/link",
         _ => "/status",
     } + $"?token={token}";
 
     public static TimeSpan LifetimeOf(LinkPurpose purpose) => purpose switch
     {
-        LinkPurpose.Reset => TimeSpan.FromHours(1),
+        LinkPurpose.Reset or LinkPurpose.SignOn or LinkPurpose.Slack => TimeSpan.FromHours(1),
         LinkPurpose.Status => TimeSpan.FromDays(90),
         _ => TimeSpan.FromDays(7),
     };
@@ -57,6 +59,15 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
         return await ByHash.FirstOrDefaultAsync(db, hash, ct) is { } link && link.Purpose == purpose
             ? link
             : throw new RefusalException(RefusalKind.NotFound, "We do not know this link. Check that you opened all of it.");
+    }
+
+    /// <summary>Refuses an answer that is sent again, on any node. Of two at once, one loses at the commit.</summary>
+    public async Task SpendChallengeAsync(string challenge, CancellationToken ct)
+    {
+        var (hash, now) = (Secrets.Hash(challenge), clock.GetUtcNow());
+        db.Links.Add(await ByHash.FirstOrDefaultAsync(db, hash, ct) is null
+            ? new Link { TokenHash = hash, Purpose = LinkPurpose.Challenge, SubjectId = "", ExpiresAt = now, SpentAt = now }
+            : throw new RefusalException(RefusalKind.Invalid, "This answer has been used already. Please start again."));
     }
 
     /// <summary>Spends every copy at once.</summary>

@@ -2,7 +2,11 @@ namespace Uar.Core.Platform.Mail;
 
 /// <param name="Id">The same in every try, so that the Message-Id is too.</param>
 /// <param name="From">Null for the transport's own sender.</param>
-public sealed record ComposedMail(string Id, string To, string Subject, string Text, string Html, string? From = null);
+public sealed record ComposedMail(string Id, string To, string Subject, string Text, string Html, string? From = null)
+{
+    /// <summary>True when nobody is waiting for it.</summary>
+    public bool IsBulk { get; init; }
+}
 
 /// <summary>Throws <see cref="OutageException"/> when a later try may work, and <see cref="StepFailedException"/> when not.</summary>
 public interface IMailTransport

@@ -26,4 +26,8 @@ public sealed record OutgoingMail(string To, string Template, string? RequestId 
     public Dictionary<string, IReadOnlyList<string>> Lists { get; init; } = [];
 
     string IJob.Queue => Queues.Mail;
+
+    /// <summary>The same link, with no word of what it is about.</summary>
+    /// <param name="page">Where it leads if it has no link.</param>
+    public OutgoingMail SayingNothing(string page) => this with { Template = "something-waits", Values = new() { ["page"] = page }, Lines = [] };
 }

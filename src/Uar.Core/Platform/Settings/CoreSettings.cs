@@ -38,6 +38,9 @@ public sealed record RoleSettings(ILookup<string, string> Groups)
     /// <summary>By role: the values of the identity provider's roles claim that give it.</summary>
     public ILookup<string, string> Claims { get; init; } = Array.Empty<string>().ToLookup(value => value);
 
+    /// <summary>Those of the values that give a role.</summary>
+    public IReadOnlyList<string> Giving(IEnumerable<string> claimValues) => [.. Claims.SelectMany(values => values).Intersect(claimValues)];
+
     public IReadOnlyList<string> RolesOf(IEnumerable<string> claimValues) =>
         [.. Claims.Where(role => role.Intersect(claimValues).Any()).Select(role => role.Key)];
 }

@@ -47,7 +47,7 @@ public static class Databases
         this IServiceCollection services, DatabaseSettings database, QueueSettings queues, IEnumerable<string> targets)
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
-            ? options.UseNpgsql(PostgresPools.ForStatements(database.ConnectionString)).AddInterceptors(FreshPostgresCommands.Instance)
+            ? options.UsePostgres(PostgresPools.ForStatements(database.ConnectionString)).AddInterceptors(FreshPostgresCommands.Instance)
             : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
         services.AddSingleton(provider => Pool(provider.GetRequiredService<DbContextOptions<UarDb>>()));
         services.Replace(ServiceDescriptor.Scoped(provider => provider.GetRequiredService<IDbContextFactory<UarDb>>().CreateDbContext()));
@@ -90,7 +90,7 @@ public static class Databases
             return;
         }
 
-        options.PersistMessagesWithPostgresql(PostgresPools.ForQueues(database.ConnectionString), SchemaOf(database));
+        options.PersistMessagesWithPostgresql(PgBouncer.Acceptable(PostgresPools.ForQueues(database.ConnectionString)), SchemaOf(database));
 
         // With Wolverine's defaults, a dead node's jobs wait more than a minute for another node.
         options.Durability.StaleNodeTimeout = TimeSpan.FromSeconds(10);

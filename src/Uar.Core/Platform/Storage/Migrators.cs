@@ -64,7 +64,7 @@ public static class Migrators
         .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
 
     private static DbContextOptionsBuilder OptionsOf(DatabaseSettings database) => database.Kind == DatabaseKind.Postgres
-        ? new DbContextOptionsBuilder().UseNpgsql(database.ConnectionString)
+        ? new DbContextOptionsBuilder().UsePostgres(database.ConnectionString)
         : new DbContextOptionsBuilder().UseSqlite(database.ConnectionString);
 }
 

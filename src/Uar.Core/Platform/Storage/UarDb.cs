@@ -38,6 +38,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<ImportedRow> ImportedRows => Set<ImportedRow>();
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Link> Links => Set<Link>();
+    public DbSet<SiteFact> SiteFacts => Set<SiteFact>();
     public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
     public DbSet<UpgradeStep> UpgradeSteps => Set<UpgradeStep>();
     public DbSet<WaitingJob> WaitingJobs => Set<WaitingJob>();

@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
+using Uar.Core.People.Directories;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -41,7 +42,8 @@ public sealed record ResourceChanges(
     IReadOnlyList<NamedEntitlement?>? Entitlements = null,
     IReadOnlyList<string?>? Owners = null,
     ResourcePolicy? Policy = null,
-    bool Confirm = false)
+    bool Confirm = false,
+    string? AccountFolder = null)
 {
     /// <summary>How many grants the admin was shown. A confirmation does not hold for another number.</summary>
     [JsonIgnore]
@@ -58,6 +60,7 @@ public sealed partial class SaveResource(
     UarDb db,
     UnitOfWork work,
     Gate gate,
+    IDirectory directory,
     DefinitionStore definitions,
     ResourceGroups groups,
     DirectoryGroups bound,
@@ -118,6 +121,7 @@ public sealed partial class SaveResource(
         Describe(resource, changes);
         await SetWorkflowAsync(resource, changes.Workflow, ct);
         await SetPeopleAsync(resource, changes, ct);
+        await SetFolderAsync(resource, changes.AccountFolder, ct);
         await proof.RequireServedAsync(resource, before, ct);
         if (changes.Policy is not null && before is not null)
         {
@@ -257,6 +261,14 @@ public sealed partial class SaveResource(
         resource.ApprovesAutomatically = changes.ApprovesAutomatically ?? resource.ApprovesAutomatically;
         resource.RemovesExtraMembers = changes.RemovesExtraMembers ?? resource.RemovesExtraMembers;
         resource.RetiredAt = changes.Retired ?? resource.RetiredAt is not null ? resource.RetiredAt ?? now : null;
+    }
+
+    private async Task SetFolderAsync(Resource resource, string? typed, CancellationToken ct)
+    {
+        var folder = UserText.Optional(typed ?? resource.AccountFolder, "accountFolder", 500);
+        resource.AccountFolder = folder is null || folder == resource.AccountFolder || await directory.WhyNoAccountsInAsync(folder, ct) is not { } why
+            ? folder
+            : throw RefusalException.Invalid("accountFolder", why);
     }
 
     private async Task SetWorkflowAsync(Resource resource, string? typed, CancellationToken ct)

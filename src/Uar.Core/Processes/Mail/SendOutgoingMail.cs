@@ -36,7 +36,10 @@ internal sealed class SendOutgoingMail(
             return;
         }
 
-        var composed = new ComposedMail(job.Id, to, rendered.Subject, rendered.Text, rendered.Html, site.Stored.Current.Sender);
+        var composed = new ComposedMail(job.Id, to, rendered.Subject, rendered.Text, rendered.Html, site.Stored.Current.Sender)
+        {
+            IsBulk = work.IsBulk,
+        };
         await Traces.CallAsync("mail send", () => transport.SendAsync(composed, ct));
         if (job.RequestId is not null)
         {

@@ -41,6 +41,12 @@ public sealed class ListRequests(
         ["resource"] = request => request.ResourceKey,
     };
 
+    public async Task<bool> HasAnyAsync(CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
+        return await db.Requests.AnyAsync(ct);
+    }
+
     public async Task<Paged<RequestSummary>> RunAsync(RequestFilter filter, Paging paging, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);

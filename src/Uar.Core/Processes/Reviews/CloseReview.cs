@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;

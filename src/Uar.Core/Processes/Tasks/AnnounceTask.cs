@@ -1,3 +1,4 @@
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Incidents;
@@ -22,7 +23,7 @@ public sealed record AnnounceTask(string TaskId, string? RequestId, bool IsRemin
 }
 
 internal sealed class AnnounceTaskHandler(
-    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, IncidentLog incidents, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, Principals people, IncidentLog incidents, SiteSettings site, TimeProvider clock)
     : JobHandler<AnnounceTask>
 {
     private static readonly CompiledQuery<string, string> Invited =
@@ -64,12 +65,14 @@ internal sealed class AnnounceTaskHandler(
 
             foreach (var (person, period) in asked.Where(each => each.Person.Email is not null && IsDue(each.Key, isMailbox: false)))
             {
-                work.Enqueue(new OutgoingMail(person.Email!, job.IsReminder ? "approval-reminder" : "approval-asked", run.Request.Id)
+                var mail = new OutgoingMail(person.Email!, job.IsReminder ? "approval-reminder" : "approval-asked", run.Request.Id)
                 {
                     TaskId = task.Id,
                     Link = new LinkOrder(LinkPurpose.Decide, task.Id, person.PersonId, task.DeadlineAt) { DeputationId = period?.Id },
                     Values = { ["deputyOf"] = period?.AbsentName },
-                });
+                };
+                var isUnsure = period is null && await people.MayHaveLostRoleAsync(person, task.Audiences.Select(each => each.Name), ct);
+                work.Enqueue(isUnsure ? mail.SayingNothing($"{site.Url}/admin") : mail);
             }
 
             mailboxes.FindAll(mailbox => IsDue(mailbox!, isMailbox: true))

@@ -23,6 +23,7 @@ public sealed record Answer(string? Outcome, string? Comment = null, RequestTerm
 public sealed class DecideTask(
     UarDb db,
     UnitOfWork work,
+    Gate gate,
     Caller caller,
     TaskAccess access,
     TermsEditor terms,
@@ -46,6 +47,12 @@ public sealed class DecideTask(
             var comment = UserText.Optional(answer.Comment, "comment", UserText.LongestComment);
             if (outcome == Outcomes.Approved)
             {
+                if (caller.PasskeyId is null && run.Resource?.Policy.FindStage(StageOf(run, task, seat)) is { RequirePasskey: true })
+                {
+                    const string Why = "This approval needs your passkey. Open the request, use the passkey there, and approve within ten minutes.";
+                    throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, task.Id), Why, ct);
+                }
+
                 await typedId.RequireAsync(run, task, decider, answer.RequesterId, ct);
             }
 
@@ -86,12 +93,13 @@ public sealed class DecideTask(
         },
         ct);
 
+    private string? StageOf(Run run, HumanTask task, Seat seat) => task.Stage is not null && !seat.SpeaksFor(task.Stage, run, task)
+        ? null
+        : Rounds.StageFilled(run, task, expressions.StagesOf(run), seat.IsAmong);
+
     private Decision Record(Run run, HumanTask task, Seat seat, string outcome, string? comment, bool isStaffNote)
     {
-        var decider = seat.Person;
-        var stage = task.Stage is not null && !seat.SpeaksFor(task.Stage, run, task)
-            ? null
-            : Rounds.StageFilled(run, task, expressions.StagesOf(run), seat.IsAmong);
+        var (decider, stage) = (seat.Person, StageOf(run, task, seat));
         var decision = new Decision
         {
             TaskId = task.Id,
@@ -110,6 +118,7 @@ public sealed class DecideTask(
             Outcome = outcome,
             Comment = comment,
             IsStaffNote = isStaffNote,
+            PasskeyId = caller.PasskeyId,
             Channel = caller.Channel,
             At = clock.GetUtcNow(),
         };
@@ -120,10 +129,10 @@ public sealed class DecideTask(
 
         var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";
         history.AddAt(
-            run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"", decider.Username);
+            run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"{(decision.PasskeyId is null ? null : " with a passkey")}", decider.Username);
         audit.Record(
             "task.decided", run.Request.Target,
-            new { taskId = task.Id, task.Name, stage, outcome, comment }, onBehalfOf: decision.OnBehalfOf);
+            new { taskId = task.Id, task.Name, stage, outcome, comment, passkey = decision.PasskeyId }, onBehalfOf: decision.OnBehalfOf);
         return decision;
     }
 }

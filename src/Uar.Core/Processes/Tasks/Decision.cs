@@ -59,6 +59,9 @@ public sealed class Decision
     /// <summary>True when the comment is for staff alone, and must not reach the requester.</summary>
     public bool IsStaffNote { get; init; }
 
+    /// <summary>The passkey that the decider had just shown, if any.</summary>
+    public string? PasskeyId { get; init; }
+
     public required string Channel { get; init; }
 
     public required DateTimeOffset At { get; init; }

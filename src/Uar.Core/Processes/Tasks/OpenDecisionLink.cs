@@ -38,7 +38,7 @@ public sealed class OpenDecisionLink(
             await RefuseIfBarredAsync(visitor, task.Id, ct);
         }
 
-        if (task.RequireSignIn || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))
+        if (task.RequireSignIn || await MayNeedPasskeyAsync(task, ct) || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))
         {
             await gate.RequireSignInAsync(ct);
         }
@@ -50,6 +50,9 @@ public sealed class OpenDecisionLink(
 
         return task.Id;
     }
+
+    private async Task<bool> MayNeedPasskeyAsync(HumanTask task, CancellationToken ct) =>
+        (task.Stage is not null || task.Visit is not null) && Rounds.MayNeedPasskey(await runs.OfRequestAsync(task.RequestId, ct), task);
 
     /// <summary>Another person's link does not lift the rules that keep the visitor from answering in their own name.</summary>
     private async Task RefuseIfBarredAsync(Principal visitor, string taskId, CancellationToken ct)

@@ -24,7 +24,7 @@ public sealed class OwnerDecisions(
 
         run.AddedBy = null;
         var stage = expressions.StagesOf(run)
-            .FirstOrDefault(each => new Seat(owner).IsAmong(Approvers.Resolve(run, $"stage:{each.Name}")))?.Name;
+            .FirstOrDefault(each => !each.RequirePasskey && new Seat(owner).IsAmong(Approvers.Resolve(run, $"stage:{each.Name}")))?.Name;
         run.Decisions.Add(db.Decisions.Add(new Decision
         {
             RequestId = run.Request.Id,

@@ -63,11 +63,18 @@ public static class Rounds
     public static string? StageFilled(Run run, HumanTask task, IReadOnlyList<PolicyStage> needed, Func<IReadOnlyList<string>, bool> mayFill)
     {
         // The approvers that a policy approval names itself, such as the sponsor, are not asked again for a stage that is theirs.
-        var isNamed = task is { Stage: null, Visit: not null } && run.Process[task.ElementId] is TaskNode { Approvers: not null };
+        var isNamed = NamesItsApprovers(run, task);
         var asked = task.Audiences.ConvertAll(audience => audience.Name);
         return task.Stage ?? needed.FirstOrDefault(stage => isNamed && Approvers.Resolve(run, $"stage:{stage.Name}") is var audiences
             && (mayFill(audiences) || !asked.Except(audiences).Any()))?.Name;
     }
+
+    /// <summary>True when an approval of this task can fill a stage that demands a passkey.</summary>
+    public static bool MayNeedPasskey(Run run, HumanTask task) => run.Resource?.Policy.Stages.Any(stage => stage.RequirePasskey
+        && (task.Stage == stage.Name || NamesItsApprovers(run, task))) == true;
+
+    private static bool NamesItsApprovers(Run run, HumanTask task) =>
+        task is { Stage: null, Visit: not null } && run.Process[task.ElementId] is TaskNode { Approvers: not null };
 
     private static Approvals GivenIn(Run run, int? visit) =>
         GrantGuard.Counted(run, run.Decisions.Where(each => each.Visit == visit && each.Outcome == Outcomes.Approved));

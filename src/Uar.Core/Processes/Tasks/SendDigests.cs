@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Identities;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Jobs;
@@ -25,6 +26,7 @@ internal sealed class SendDigestsHandler(
     UnitOfWork work,
     RunStore runs,
     TaskRoster roster,
+    Principals people,
     FormerSponsors formerSponsors,
     AdminFallback admins,
     RequestHistory history,
@@ -68,8 +70,10 @@ internal sealed class SendDigestsHandler(
         }
 
         var audiences = task.Audiences.ConvertAll(audience => audience.Name);
+        var unsure = await asked.ToAsyncEnumerable()
+            .Where(async (each, _) => each.Deputation is null && await people.MayHaveLostRoleAsync(each.Person, audiences, ct)).ToListAsync(ct);
         var recipients = asked.Where(person => person.Person.Email is not null)
-            .Select(person => new Recipient(person.Key, person.Person.Email!, person.Deputation?.AbsentName))
+            .Select(person => new Recipient(person.Key, person.Person.Email!, person.Deputation?.AbsentName, unsure.Contains(person)))
             .Concat(Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role])
                 .Select(mailbox => new Recipient(mailbox, mailbox, DeputyOf: null)));
         return new Notice(
@@ -156,7 +160,7 @@ internal sealed class SendDigestsHandler(
         var tasks = digest.ConvertAll(each => each.Notice.Task);
         var lines = digest.Select(each => each.Line).Order(StringComparer.InvariantCultureIgnoreCase).ToList();
         var handedOver = tasks.Exists(task => task.Audiences.Exists(audience => audience.Name == Audience.Role(Roles.Admin)));
-        work.Enqueue(new OutgoingMail(address, digest[0].Notice.IsRenewal ? "renewal-digest" : "approval-digest")
+        var mail = new OutgoingMail(address, digest[0].Notice.IsRenewal ? "renewal-digest" : "approval-digest")
         {
             Lines = lines.Count > MostNamed ? [.. lines.Take(MostNamed), $"and {lines.Count - MostNamed} more"] : lines,
             Values =
@@ -166,7 +170,9 @@ internal sealed class SendDigestsHandler(
                 ["reminder"] = isReminder ? "true" : null,
                 ["handedOver"] = handedOver ? "true" : null,
             },
-        });
+        };
+        var page = site.Url + (digest[0].Notice.IsRenewal ? "/renewals" : "/admin");
+        work.Enqueue(digest.Exists(each => each.To.MayHaveLostRole) ? mail.SayingNothing(page) : mail);
         NoteInHistory(digest);
     }
 
@@ -176,7 +182,7 @@ internal sealed class SendDigestsHandler(
     private sealed record Notice(HumanTask Task, string Line, bool IsRenewal, string? ReviewId, IReadOnlyList<Recipient> Recipients);
 
     /// <param name="Key">As in <see cref="TaskInvitation.Recipient"/>.</param>
-    private sealed record Recipient(string Key, string Address, string? DeputyOf);
+    private sealed record Recipient(string Key, string Address, string? DeputyOf, bool MayHaveLostRole = false);
 
     private sealed record Mention(Notice Notice, Recipient To, bool IsReminder)
     {

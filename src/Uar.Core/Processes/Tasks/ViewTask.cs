@@ -1,5 +1,6 @@
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
@@ -35,7 +36,8 @@ public sealed record TaskView(
     IReadOnlyList<TaskChoice> Choices,
     string ViewerName,
     IReadOnlyList<string> AlreadyIn,
-    Briefing Briefing)
+    Briefing Briefing,
+    bool AsksForPasskey)
 {
     /// <summary>How many of the task's quorum have approved.</summary>
     public int Approvals => Earlier.Count(answer => answer.Decision.TaskId == Task.Id && answer.Decision.Outcome == Outcomes.Approved);
@@ -51,6 +53,7 @@ public sealed class ViewTask(
     TaskChoices choices,
     ExistingMemberships memberships,
     Briefings briefings,
+    Caller caller,
     HiddenRequester hiddenRequester,
     ViewLog views,
     AuditLog audit)
@@ -77,6 +80,7 @@ public sealed class ViewTask(
             choices.Of(run, task),
             seat.Person.Name,
             await memberships.OfAsync(run, account?.ExistingId, ct),
-            await briefings.OfAsync(run, account?.ExistingId, ct));
+            await briefings.OfAsync(run, account?.ExistingId, ct),
+            caller.PasskeyId is null && Rounds.MayNeedPasskey(run, task));
     }
 }

@@ -11,7 +11,7 @@ namespace Uar.Core.Provisioning.Assignments;
 /// person and the target, so their changes keep their order on any number of nodes. Call it outside any unit of work.
 /// </summary>
 [Scoped]
-public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors connectors, AttemptRecorder recorder)
+public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors connectors, AttemptRecorder recorder, RestoreHold hold)
 {
     public static void RequireNoneBlocked(IEnumerable<Assignment> blocked)
     {
@@ -63,8 +63,9 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
         return [.. attempts.Where(each => !each.IsAsWanted).Select(each => each.Assignment.PersonId)];
     }
 
-    private static async Task<List<Attempt>> AttemptsAsync(IQueryable<Assignment> assignments, string target, CancellationToken ct)
+    private async Task<List<Attempt>> AttemptsAsync(IQueryable<Assignment> assignments, string target, CancellationToken ct)
     {
+        assignments = await hold.SinceAsync(ct) is null ? assignments : assignments.Where(each => each.Wanted == Wanted.Absent);
         var open = await assignments.AsNoTrackingWithIdentityResolution().Include(each => each.Entitlement).Include(each => each.Person)
             .Unconfirmed().Where(each => each.Target == target).ToListAsync(ct);
 

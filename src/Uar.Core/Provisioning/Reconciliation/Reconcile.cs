@@ -35,6 +35,7 @@ internal sealed class ReconcileHandler(
     ManagedEntitlements given,
     Intents intents,
     ExtraMembers extras,
+    RestoreHold hold,
     AuditLog audit,
     TimeProvider clock) : JobHandler<Reconcile>
 {
@@ -110,8 +111,10 @@ internal sealed class ReconcileHandler(
         var earlier = await db.Drifts.ToDictionaryAsync(drift => (drift.Group, drift.Member), ct);
         var askedAlready = earlier.Values.Any(drift => drift.State == DriftState.Held);
         var (found, removals, areMany) = (new List<Drift>(), new List<Drift>(), false);
+        var isRestored = await hold.SinceAsync(ct) is not null;
         foreach (var reading in readings)
         {
+            reading.MayRemove &= !isRestored;
             var drifts = await CompareAsync(reading, earlier, began, ct);
             var extra = drifts.FindAll(drift => reading.MayRemove && drift is { State: DriftState.Extra, IsNested: false });
             found.AddRange(drifts);

@@ -4,6 +4,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Provisioning.Reconciliation;
 
@@ -34,13 +35,13 @@ public sealed class StartReconciliation(UarDb db, UnitOfWork work, Gate gate, Ca
         ct);
 }
 
-internal sealed class DueReconciliation(StartReconciliation start, ReconciliationSettings settings, TimeProvider clock) : IDueWork
+internal sealed class DueReconciliation(StartReconciliation start, RestoreHold hold, ReconciliationSettings settings, TimeProvider clock) : IDueWork
 {
     public async Task<bool> RunAsync(CancellationToken ct)
     {
-        if (settings.Interval is { } interval)
+        if (new[] { clock.GetUtcNow() - settings.Interval, await hold.SinceAsync(ct) }.Max() is { } since)
         {
-            await start.StartAsync(clock.GetUtcNow() - interval, ct);
+            await start.StartAsync(unlessStartedAfter: since, ct);
         }
 
         return false;

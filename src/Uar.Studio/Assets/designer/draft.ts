@@ -1,5 +1,6 @@
 import { button, download, part, tell } from "./controls";
-import { call, messageOf, Refusal, type Standing, type StoredDraft } from "./server";
+import { call, messageOf, Refusal } from "../shell/api";
+import type { Standing, StoredDraft } from "./server";
 
 const pauseBeforeSaving = 600;
 const pauseBeforeRetrying = 5000;

@@ -2,7 +2,7 @@ import type ContextPad from "diagram-js/lib/features/context-pad/ContextPad";
 import type Overlays from "diagram-js/lib/features/overlays/Overlays";
 import { button, make, part } from "./controls";
 import { type Diagram, isFlow, nameOf } from "./diagram";
-import { call, type Finding, messageOf } from "./server";
+import { call, type Finding, messageOf } from "../shell/api";
 
 const identify = (finding: Finding) => `${finding.rule} ${finding.element} ${finding.message}`;
 

@@ -2,12 +2,13 @@ using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Incidents;
+using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin;
 
-public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents, Gate gate) : StudioPage
+public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents, ListRequests listRequests, Gate gate) : StudioPage
 {
     private static readonly Paging CountOnly = new(PageSize: 1);
 
@@ -22,6 +23,9 @@ public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents,
 
     public int OpenIncidents { get; private set; }
 
+    /// <summary>True for an admin, until the first request has come.</summary>
+    public bool IsNewSite { get; private set; }
+
     public IActionResult OnGet(string? tab) => PortalTabs.Paths.TryGetValue(tab ?? "", out var path) ? LocalRedirect(path) : Page();
 
     protected override async Task LoadAsync(CancellationToken ct)
@@ -32,6 +36,7 @@ public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents,
         if (await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Incident), ct))
         {
             OpenIncidents = (await listIncidents.RunAsync(closed: false, requestId: null, CountOnly, ct)).Total;
+            IsNewSite = Own.Total + Others.Total == 0 && !await listRequests.HasAnyAsync(ct);
         }
     }
 }

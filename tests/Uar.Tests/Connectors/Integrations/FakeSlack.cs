@@ -7,6 +7,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Connectors.Integrations;
@@ -92,7 +93,15 @@ public sealed class FakeSlack : IAsyncDisposable
     public void AddUser(string id, string email, bool deleted = false, bool bot = false, string team = Team) =>
         Users[id] = new { id, team_id = team, deleted, is_bot = bot, profile = new { email } };
 
-    public object Click(string user, string action, string value, bool triggerExpired = false, string? responseUrl = null)
+    /// <summary>Has the user follow the link that their last click was answered with, signed in as <paramref name="person"/>.</summary>
+    public async Task<Visit> LinkAsync(string user, TestClient person)
+    {
+        var link = Whispers.Last(whisper => whisper.User == user).Text.Split('<', '|')[1];
+        var page = await Visit.OpenAsync(person, link[link.IndexOf("/slack/link", StringComparison.Ordinal)..]);
+        return page.Reply.Status == 200 ? await page.SubmitAsync() : page;
+    }
+
+    public object Click(string user, string action, string value, bool triggerExpired = false, string? responseUrl = null, string team = Team)
     {
         var trigger = Guid.NewGuid().ToString();
         if (!triggerExpired)
@@ -103,7 +112,7 @@ public sealed class FakeSlack : IAsyncDisposable
         return new
         {
             type = "block_actions",
-            team = new { id = Team },
+            team = new { id = team },
             user = new { id = user },
             channel = new { id = Channel },
             trigger_id = trigger,

@@ -79,27 +79,36 @@ public sealed class SlackTests
         (await SendAsync(campus, FakeSlack.Sign(new { type = "block_actions", user = 7, actions = "none" }))).Expect(200);
 
         slack.AddUser("student", "student@example.edu");
-        slack.AddUser("unknown", "nobody@example.edu");
+        slack.AddUser("unknown", "director2@example.edu");
         slack.AddUser("deleted", "director@example.edu", deleted: true);
         slack.AddUser("bot", "director@example.edu", bot: true);
         slack.AddUser("foreign", "director@example.edu", team: "T2");
-        string[] refused = ["bot", "deleted", "foreign", "student", "unknown"];
-        var clicks = refused.Select(user => FakeSlack.Sign(slack.Click(user, "approve", task))).ToList();
+        string[] refused = ["bot", "deleted", "director", "foreign", "student", "unknown"];
+        var clicks = refused.Select(user => FakeSlack.Sign(slack.Click(user, "approve", task, team: user == "foreign" ? "T2" : "T1"))).ToList();
         Assert.All(await Task.WhenAll(clicks.Select(each => SendAsync(campus, each))), reply => reply.Expect(200));
         await campus.SettleAsync();
         Assert.Equal(refused, slack.Whispers.Select(whisper => whisper.User).Order());
 
-        // A replay of a click that was refused must not count once its sender could decide.
-        slack.AddUser("unknown", "director2@example.edu");
+        // An address alone decides nothing, and nobody can link another's Slack user.
+        var invited = slack.Whispers.Where(whisper => whisper.Text.Contains("/slack/link", StringComparison.Ordinal));
+        Assert.Equal(["director", "student", "unknown"], invited.Select(whisper => whisper.User).Order());
+        (await slack.LinkAsync("student", await campus.As("director"))).Expect(403);
+        foreach (var (user, person) in new[] { ("director", "director"), ("student", "student"), ("unknown", "director2") })
+        {
+            (await slack.LinkAsync(user, await campus.As(person))).Expect(200);
+        }
+
+        // A replay of a click that was refused must not count once its sender could decide. Nor does a new address change who they are.
         (await SendAsync(campus, clicks[^1])).Expect(200);
-        await campus.SettleAsync();
+        slack.AddUser("student", "director2@example.edu");
+        await ClickAsync(campus, slack.Click("student", "approve", task));
         Assert.Empty(await campus.Records.DecisionsAsync(id));
 
         Assert.All(await Task.WhenAll(SendAsync(campus, signed), SendAsync(campus, signed)), reply => reply.Expect(200));
         await campus.WaitForStatusAsync(id, "approved");
         await campus.SettleAsync();
         var decision = Assert.Single(await campus.Records.DecisionsAsync(id));
-        Assert.Equal(("director", "slack", refused.Length), (decision.Decider, decision.Channel, slack.Whispers.Count));
+        Assert.Equal(("director", "slack", refused.Length + 1), (decision.Decider, decision.Channel, slack.Whispers.Count));
         Assert.Contains("Approved by Dana Director", FakeSlack.TextOf(MessageOf(slack, id)));
         Assert.Empty(FakeSlack.ButtonsOf(MessageOf(slack, id)));
 
@@ -109,9 +118,7 @@ public sealed class SlackTests
         Assert.Equal(("unknown", "chat.postEphemeral"), (slack.Whispers.Last().User, slack.Whispers.Last().Way));
         Assert.Contains("Dana Director (director) answered", slack.Whispers.Last().Text);
 
-        slack.AddUser("student", "director2@example.edu");
-        await ClickAsync(campus, slack.Click("student", "approve", task));
-        Assert.Contains("as someone other than the holder of your address", slack.Whispers.Last().Text);
+        
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync()));
     }
 
@@ -134,6 +141,9 @@ public sealed class SlackTests
         async Task<string?> ReasonAsync(string id) => Assert.Single(await campus.Records.DecisionsAsync(id)).Comment;
 
         var typed = await AskAsync("typed", "student");
+        await ClickAsync(campus, slack.Click("director", "approve", typed.Task));
+        (await slack.LinkAsync("director", await campus.As("director"))).Expect(200);
+        slack.Whispers.Clear();
         await ClickAsync(campus, slack.Click("director", "reject", typed.Task));
         Assert.Equal("pending", await campus.StatusAsync(typed.Id));
         await ClickAsync(campus, FakeSlack.Submit("director", Assert.Single(slack.Views), "Not this term"));

@@ -190,8 +190,11 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
         await _campus.WaitForStatusAsync(newcomers, "approved");
     }
 
-    private Task<StartedSession> SignOnAsync(string subject, string username) => _campus.Site.UseAsync((SignInByClaims signIn) =>
-        signIn.RunAsync(new IdentityClaims("https://id.example.edu", subject, username, "J", null, false, []), userAgent: null, default));
+    private async Task<StartedSession> SignOnAsync(string subject, string username)
+    {
+        var claims = new IdentityClaims("https://id.example.edu", subject, username, "J", null, false, []) { UsernameIsVerified = true };
+        return (await _campus.Site.UseAsync((SignInByClaims signIn) => signIn.RunAsync(claims, userAgent: null, default)))!;
+    }
 
     private Task<int> RenameAsync(string username, string to) => _campus.Site.DbAsync(db =>
         db.BuiltInUsers.Where(user => user.Username == username).ExecuteUpdateAsync(set => set.SetProperty(user => user.Username, to)));

@@ -10,6 +10,7 @@ using Uar.Server.Backups;
 using Uar.Server.Hosting;
 using Uar.Server.Security;
 using Uar.Tests.Server.Host;
+using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Server.Deployment;
@@ -52,6 +53,9 @@ public sealed class BackupTests : IDisposable
             Fill = empty => UarProcess.RunAsync(0, _folder.FullPath, $"restore {file} --data {empty.Folder}"),
         });
 
+        await second.SettleAsync();
+        var admin = await second.As("admin");
+        await Eventually.PassesAsync(async () => (await (await Visit.OpenAsync(admin, "/admin/restore")).SubmitAsync()).Expect(200));
         (await second.DecideAsync("director", id)).Expect(200);
         await second.WaitForStatusAsync(id, "approved");
         (await second.ActivateAsync(id, "Tr1cky-Enough-Pass!")).Expect(200);

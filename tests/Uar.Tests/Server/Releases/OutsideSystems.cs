@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net.Http.Json;
 using Uar.Tests.Connectors.Integrations;
+using Uar.Tests.Support;
 
 namespace Uar.Tests.Server.Releases;
 

@@ -60,7 +60,9 @@ public sealed record SavedSite
         }
         else
         {
+            // The site is upgraded, and has not lost any time.
             Restore.Run(file, data);
+            File.Delete(data.PathOf(Restore.Marker));
         }
 
         data.Write("clock-offset", (At - DateTimeOffset.UtcNow).ToString("c", CultureInfo.InvariantCulture));
@@ -70,7 +72,7 @@ public sealed record SavedSite
 
     private static string NotesOf(DatabaseKind kind) => Path.ChangeExtension(BackupOf(kind), "json");
 
-    private static async Task RunAsync(string program, params string[] arguments)
+    public static async Task RunAsync(string program, params string[] arguments)
     {
         try
         {

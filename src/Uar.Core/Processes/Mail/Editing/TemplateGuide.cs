@@ -36,6 +36,10 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["password-changed"] = "To the holder, when the password has changed",
         ["password-reset"] = "To whoever asks for a new password",
         ["ssh-key-added"] = "To someone who has added an SSH key on their profile",
+        ["passkeys-changed"] = "To someone whose passkey was added, removed or reset",
+        ["sign-on-link"] = "To an account's address, when someone asks to link a single sign-on to it",
+        ["something-waits"] = "In place of a mail to staff, to someone whose role only a sign-in can check",
+        ["site-restored"] = "To the admins, when Uar has started on a database from a backup",
         ["removals-held"] = "To the admins, when reconciliation stops itself",
         ["removals-late"] = "To the admins, when a removal is not confirmed within 15 minutes",
         ["scheduled-action-failed"] = "To the admins, when a scheduled lifecycle action fails",
@@ -174,6 +178,10 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         "approval-notice" => [.. OfTask, .. OfRequest],
         "password-reset" => [.. OfLink, new("username", "The account's username", "ada")],
         "account-ready" or "password-changed" => [new("username", "The account's username", "ada")],
+        "passkeys-changed" => [new("change", "What happened", "The passkey “Laptop” was added")],
+        "sign-on-link" => [new("link", "Links the sign-in", "https://access.example.edu/login/link"), new("username", "The account", "ada")],
+        "something-waits" =>
+            [new("link", "The task's personal link, if it has one", null), new("page", "Where to look otherwise", "https://access.example.edu/admin")],
         "ssh-key-added" => [new("fingerprint", "The key's fingerprint", "SHA256:h5Xq2Lw9")],
         "incident" => [new("title", "What failed", "The account was not made"), new("cause", "Why", "A group is missing."), .. OfRequest],
         "approval-digest" or "renewal-digest" =>

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Insight.Users;
+using Uar.Core.People.Passkeys;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Leavers;
@@ -7,7 +8,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.People;
 
-public sealed class DetailsModel(ViewPerson view, MarkAsLeft mark, LetReturn letReturn, SiteSettings site) : StudioPage
+public sealed class DetailsModel(ViewPerson view, MarkAsLeft mark, LetReturn letReturn, ResetPasskeys reset, SiteSettings site) : StudioPage
 {
     public PersonDetails View { get; private set; } = null!;
 
@@ -34,6 +35,12 @@ public sealed class DetailsModel(ViewPerson view, MarkAsLeft mark, LetReturn let
             ( > 0, _) => $" They have {Grants(restored)} back.",
             _ => "",
         });
+    }
+
+    public async Task<IActionResult> OnPostResetPasskeysAsync(string? reason, CancellationToken ct)
+    {
+        await reset.RunAsync(Id, reason, ct);
+        return RedirectWithNotice(Address, "They are signed out and have no passkey. They can add one on their profile.");
     }
 
     protected override async Task LoadAsync(CancellationToken ct) => View = await view.RunAsync(Id, Paging, ct);

@@ -50,7 +50,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
             Text("vpnPortal"), Ticked("approvesAutomatically"), Ticked("removesExtraMembers"), Ticked("retired"), Ticked("makeGroups"),
             [.. Lines("groups").Select(group => new NamedEntitlement(TargetKeys.Directory, group)), .. Lines("entitlements")
                 .Select(EntitlementOf)],
-                Lines("owners"));
+                Lines("owners"),
+            AccountFolder: Text("accountFolder"));
         return RedirectWithNotice("/admin/resources", $"{(await save.RunAsync(Key, changes, ct)).Name} is saved.");
     }
 

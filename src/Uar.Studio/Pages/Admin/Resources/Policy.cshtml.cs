@@ -57,7 +57,8 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
                 form[FieldOf(stage, "name")].ToString().Trim(),
                 Lines(FieldOf(stage, "approvers")),
                 int.TryParse(form[FieldOf(stage, "quorum")], CultureInfo.InvariantCulture, out var quorum) ? quorum : 0,
-                form[FieldOf(stage, "longerThan")])),
+                form[FieldOf(stage, "longerThan")],
+                form[FieldOf(stage, "requirePasskey")].Contains("true"))),
         };
         int? confirmed = int.TryParse(form[EndsField], CultureInfo.InvariantCulture, out var count) ? count : null;
         try

@@ -1,5 +1,6 @@
 using System.Text;
 using Uar.Tests.Connectors.Integrations;
+using Uar.Tests.Support;
 
 namespace Uar.Tests.Server.Releases.Subjects;
 
@@ -14,8 +15,8 @@ internal sealed class Slack : Subject
             site.Requests["not in Slack yet"] = await site.AskSponsorAsync("unposted"));
 
         var clicked = site.Requests["click queued"] = await site.AskForAsync("clicked", "metrics");
-        await site.Outage.HoldAsync(["slack.whisper"], () => ClickApproveAsync(site, "student", clicked));
-        await site.Outage.HoldAsync(["slack.click"], () => ClickApproveAsync(site, "approver", clicked));
+        await site.Outage.HoldAsync(["slack.whisper"], () => ClickApproveAsync(site.Campus, site.Outside.Slack, "student", clicked));
+        await site.Outage.HoldAsync(["slack.click"], () => ClickApproveAsync(site.Campus, site.Outside.Slack, "approver", clicked));
     }
 
     public override async Task CheckAsync(SiteInUse site)
@@ -25,16 +26,22 @@ internal sealed class Slack : Subject
         Assert.Equal(2, unposted.Count);
         Assert.Single(unposted, text => text.Contains("names sponsor as their sponsor", StringComparison.Ordinal));
 
-        Assert.Equal("student", Assert.Single(site.Outside.Slack.Whispers).User);
+        Assert.Equal(["approver", "student"], site.Outside.Slack.Whispers.Select(whisper => whisper.User).Order());
+
+        // A click counts only from a Slack user who has been linked by a sign-in, and says so to one who has not.
+        (await site.Outside.Slack.LinkAsync("approver", await site.Campus.As("approver"))).Expect(200);
+        await ClickApproveAsync(site.Campus, site.Outside.Slack, "approver", site.Requests["click queued"]);
+        await site.Campus.SettleAsync();
+        messages = [.. site.Outside.Slack.Messages.Values.Select(FakeSlack.TextOf)];
         await site.AssertHasAsync("clicked", "metrics");
         var updated = Assert.Single(messages, text => text.Contains(site.Requests["click queued"], StringComparison.Ordinal));
         Assert.Contains("Approved by Alex Approver", updated);
     }
 
-    private static async Task ClickApproveAsync(Recorder site, string user, string requestId)
+    private static async Task ClickApproveAsync(Campus campus, FakeSlack slack, string user, string requestId)
     {
-        var (body, headers) = FakeSlack.Sign(site.Outside.Slack.Click(user, "approve", await site.Campus.OpenTaskAsync(requestId)));
+        var (body, headers) = FakeSlack.Sign(slack.Click(user, "approve", await campus.OpenTaskAsync(requestId)));
         using var form = new StringContent(body, Encoding.UTF8, "application/x-www-form-urlencoded");
-        (await site.Campus.Stranger.SendAsync(HttpMethod.Post, "/api/slack/interactions", form, headers)).Expect(200);
+        (await campus.Stranger.SendAsync(HttpMethod.Post, "/api/slack/interactions", form, headers)).Expect(200);
     }
 }

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -7,9 +8,10 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
 using Uar.Core.Processes.Tasks;
-using Uar.Tests.Support;
+using Uar.Tests.Server.Pages;
+using Uar.Tests.Server.Releases;
 
-namespace Uar.Tests.Server.Releases;
+namespace Uar.Tests.Support;
 
 /// <summary>
 /// An OpenID Connect provider whose issuer is the same on any port. Uar knows people without an account by issuer and subject, so
@@ -17,7 +19,7 @@ namespace Uar.Tests.Server.Releases;
 /// </summary>
 internal sealed class FakeSignOn : IAsyncDisposable
 {
-    private const string Issuer = "https://sign-on.invalid/";
+    private readonly string _issuer;
 
     private readonly string _url = $"http://127.0.0.1:{FreePort.Next()}";
     private readonly RSA _key = RSA.Create(2048);
@@ -26,50 +28,53 @@ internal sealed class FakeSignOn : IAsyncDisposable
     /// <summary>Of whoever is signing in.</summary>
     private Dictionary<string, object> _claims = [];
 
-    private FakeSignOn()
+    private FakeSignOn(string issuer)
     {
+        Settings["OIDC_ISSUER"] = _issuer = issuer;
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().UseUrls(_url);
         _app = builder.Build();
-        _app.Run(context => context.Response.WriteAsJsonAsync(Answer(context.Request.Path)));
+        _app.Run(context => context.Response.WriteAsJsonAsync(Answer(context.Request)));
     }
 
     public Dictionary<string, string?> Settings { get; } = new()
     {
-        ["OIDC_ISSUER"] = Issuer,
         ["OIDC_CLIENT_ID"] = "uar",
         ["OIDC_CLIENT_SECRET"] = "client-secret",
         ["ROLE_DIRECTOR_CLAIMS"] = "directors",
         ["ROLE_FACULTY_CLAIMS"] = "faculty",
     };
 
-    public static async Task<FakeSignOn> StartAsync()
+    /// <summary>The scheme of the header with which the site last sent its secret. Null when that was in the body.</summary>
+    public string? LastClientAuthentication { get; private set; }
+
+    public static async Task<FakeSignOn> StartAsync(string issuer = "https://sign-on.invalid/")
     {
-        var fake = new FakeSignOn();
+        var fake = new FakeSignOn(issuer);
         await fake._app.StartAsync();
         return fake;
     }
 
     /// <summary>Leads the site's calls to the issuer here, as a name server would.</summary>
     public void Connect(IServiceCollection services) =>
-        services.ConfigureHttpClientDefaults(client => client.AddHttpMessageHandler(() => new Detour(_url)));
+        services.ConfigureHttpClientDefaults(client => client.AddHttpMessageHandler(() => new Detour(_issuer, _url)));
 
     /// <summary>Plays the browser, and skips the provider's own sign-in page.</summary>
-    public async Task<TestClient> SignInAsync(TestSite site, string subject, string username, params string[] groups)
+    /// <returns>The page on which it ends.</returns>
+    public async Task<Visit> VisitAsync(TestSite site, object claims)
     {
         var browser = site.NewClient();
         var asked = QueryHelpers.ParseQuery(new Uri((await browser.GetAsync("/login/sso")).Expect(302).Header("Location")!).Query);
-        _claims = new()
-        {
-            ["sub"] = subject,
-            ["nonce"] = $"{asked["nonce"]}",
-            ["preferred_username"] = username,
-            ["name"] = Registrar.NameOf(username),
-            ["email"] = $"{username}@example.edu",
-            ["email_verified"] = true,
-            ["groups"] = groups,
-        };
-        await browser.GetAsync($"/login/sso/callback?code=any&state={asked["state"]}");
+        _claims = JsonSerializer.SerializeToElement(claims).EnumerateObject().Where(claim => claim.Value.ValueKind != JsonValueKind.Null)
+            .ToDictionary(claim => claim.Name, claim => (object)claim.Value);
+        _claims["nonce"] = $"{asked["nonce"]}";
+        return await Visit.OpenAsync(browser, $"/login/sso/callback?code=any&state={asked["state"]}");
+    }
+
+    public async Task<TestClient> SignInAsync(TestSite site, string subject, string username, params string[] groups)
+    {
+        var (name, email) = (Registrar.NameOf(username), $"{username}@example.edu");
+        var browser = (await VisitAsync(site, new { sub = subject, preferred_username = username, name, email, email_verified = true, groups })).Client;
         Assert.Equal(username, (await browser.GetAsync("/api/auth/session")).Expect(200)["username"]);
         browser.CsrfToken = (await browser.GetAsync("/api/csrf-token")).Expect(200)["csrfToken"];
         return browser;
@@ -81,17 +86,28 @@ internal sealed class FakeSignOn : IAsyncDisposable
         _key.Dispose();
     }
 
+    private object Answer(HttpRequest request)
+    {
+        if (request.Path == "/token")
+        {
+            LastClientAuthentication = request.Headers.Authorization.FirstOrDefault()?.Split(' ')[0];
+        }
+
+        return Answer(request.Path.Value!);
+    }
+
     private object Answer(string path) => path switch
     {
         "/keys" => new { keys = new[] { PublicKey() } },
         "/token" => new { token_type = "Bearer", access_token = "unused", id_token = IdToken() },
         _ => new
         {
-            issuer = Issuer,
+            issuer = _issuer,
             authorization_endpoint = $"{_url}/authorize",
             token_endpoint = $"{_url}/token",
             jwks_uri = $"{_url}/keys",
             response_types_supported = new[] { "code" },
+            token_endpoint_auth_methods_supported = new[] { "client_secret_post", "client_secret_basic" },
             scopes_supported = new[] { "openid", "profile", "email" },
         },
     };
@@ -105,17 +121,17 @@ internal sealed class FakeSignOn : IAsyncDisposable
 
     private string IdToken() => new JsonWebTokenHandler().CreateToken(new SecurityTokenDescriptor
     {
-        Issuer = Issuer,
+        Issuer = _issuer,
         Audience = "uar",
         Claims = _claims,
         SigningCredentials = new(new RsaSecurityKey(_key) { KeyId = _url }, SecurityAlgorithms.RsaSha256),
     });
 
-    private sealed class Detour(string url) : DelegatingHandler
+    private sealed class Detour(string issuer, string url) : DelegatingHandler
     {
         protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
         {
-            if (request.RequestUri!.AbsoluteUri.StartsWith(Issuer, StringComparison.Ordinal))
+            if (request.RequestUri!.AbsoluteUri.StartsWith(issuer, StringComparison.Ordinal))
             {
                 request.RequestUri = new Uri(url + request.RequestUri.PathAndQuery);
             }

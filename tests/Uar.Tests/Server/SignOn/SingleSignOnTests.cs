@@ -9,7 +9,7 @@ using Uar.Tests.Support;
 using Uar.Tests.Support.Internals;
 using static Microsoft.Playwright.Assertions;
 
-namespace Uar.Tests.Server.Pages;
+namespace Uar.Tests.Server.SignOn;
 
 /// <summary>One site and one provider. The tests of a class run one after the other, so each may stop either for a while.</summary>
 public sealed class SingleSignOnSite : IAsyncLifetime
@@ -75,11 +75,12 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         await page.SaysAsync("You have no directory account");
         Assert.Contains("nora", (await (await Campus.As("faculty")).GetAsync("/api/sponsors?q=nor")).Expect(200).Text);
         await Campus.AskAsAsync("faculty", "sponsored", new { sponsor = "nora", description = "A study" });
-        var asked = await Site.WaitForMailAsync("nora@example.edu", "Frankie Faculty");
+        var asked = await Site.WaitForMailAsync("nora@example.edu", "Something waits");
         (await Campus.Stranger.GetAsync(asked.Link("/decide"))).Expect(401);
 
         var id = await Campus.AskAndConfirmAsync("ipetrov@example.edu", "Ivan Petrov");
-        var mail = await Site.WaitForMailAsync("nora@example.edu", "Ivan Petrov");
+        var mail = await Site.WaitForMailAsync("nora@example.edu", "Something waits", count: 2);
+        Assert.Empty(Site.Mail("nora@example.edu", "Petrov"));
         await page.Context.ClearCookiesAsync();
         Assert.Equal(401, (await page.GotoAsync(mail.Link("/decide")))!.Status);
         await Expect(page.Content()).Not.ToContainTextAsync("Ivan Petrov");
@@ -117,7 +118,7 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
         Assert.Contains("your own request", refused.Expect(403).Text);
 
         var other = await Campus.AskAsAsync("faculty", "claimed");
-        var (task, mail) = (await Campus.OpenTaskAsync(other), await Site.WaitForMailAsync("student@example.edu", "Frankie Faculty"));
+        var (task, mail) = (await Campus.OpenTaskAsync(other), await Site.WaitForMailAsync("student@example.edu", "Something waits"));
         (await Campus.Stranger.GetAsync(mail.Link("/decide"))).Expect(401);
         Assert.Contains("Frankie Faculty", (await student.GetAsync(mail.Link("/decide"))).Expect(200).Text);
         (await (await Site.SignInAsync("student")).PostAsync($"/api/tasks/{task}/decision", decision)).Expect(403);
@@ -131,7 +132,9 @@ public sealed class SingleSignOnTests(SingleSignOnSite fixture) : IClassFixture<
     {
         var victims = await Campus.AskAsync("victim@example.edu");
         var page = await SignInAsync("outsider");
-
+        await page.SaysAsync("Show us once which account");
+        await page.AssertUsableAsync();
+        await page.Button("Go on without an account").ClickAsync();
         await page.ArrivesAsync($"{Site.Url}/profile");
         await page.SaysAsync("admin@elsewhere.example");
         await page.SaysAsync("You have no directory account");

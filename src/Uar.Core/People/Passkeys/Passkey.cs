@@ -1,0 +1,52 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Passkeys;
+
+/// <summary>The public half of a WebAuthn credential.</summary>
+[Index(nameof(PersonId))]
+public sealed class Passkey : Revised
+{
+    /// <summary>The credential's id, in base64url.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>Also the user handle that the authenticator keeps. After a merge it is a former id of its person.</summary>
+    public required string PersonId { get; init; }
+
+    public required string Name { get; init; }
+
+    /// <summary>In COSE.</summary>
+    public required byte[] PublicKey { get; init; }
+
+    /// <summary>One that goes down shows a copied authenticator. Passkeys that are synced keep it at 0.</summary>
+    public long SignCount { get; set; }
+
+    public required DateTimeOffset AddedAt { get; init; }
+
+    public DateTimeOffset? LastUsedAt { get; set; }
+
+    public static IQueryable<Passkey> Of(UarDb db, Person person) =>
+        db.Passkeys.Among(key => key.PersonId, [.. person.AllIds]).OrderBy(key => key.AddedAt);
+
+    /// <summary>Sessions that showed it no longer count as having done so.</summary>
+    internal async Task RemoveAsync(UarDb db, CancellationToken ct)
+    {
+        db.Passkeys.Remove(this);
+        (await db.Sessions.Where(session => session.PasskeyId == Id).ToListAsync(ct)).ForEach(session => session.PasskeyId = null);
+    }
+
+    internal static void TellOfChange(UnitOfWork work, Person person, string change)
+    {
+        if ((person.Email ?? person.ClaimedEmail) is { } address)
+        {
+            work.Enqueue(new OutgoingMail(address, "passkeys-changed") { Values = { ["change"] = change } });
+        }
+    }
+}
+
+public sealed record PasskeyView(string Id, string Name, DateTimeOffset AddedAt, DateTimeOffset? LastUsedAt)
+{
+    public static PasskeyView Of(Passkey key) => new(key.Id, key.Name, key.AddedAt, key.LastUsedAt);
+}

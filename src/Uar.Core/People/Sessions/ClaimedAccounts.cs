@@ -1,0 +1,49 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Accounts;
+using Uar.Core.People.Directories;
+using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Workflows.Forms;
+
+namespace Uar.Core.People.Sessions;
+
+/// <summary>Finds the directory account of someone who signs on for the first time.</summary>
+[Scoped]
+public sealed class ClaimedAccounts(UarDb db, IDirectory directory, SiteSettings site)
+{
+    /// <returns>The account, if it is certainly theirs; and whether any account looks like theirs.</returns>
+    public async Task<(DirectoryAccount? Certain, bool IsInDoubt)> FindAsync(IdentityClaims claims, CancellationToken ct)
+    {
+        var (name, email) = (claims.Username, EmailAddress.TryNormalize(claims.Email, out var address) ? address : null);
+        var alike = await directory.FindByNamesAsync([.. new[] { name, email, name.Split('@')[0] }.OfType<string>().Distinct()], ct);
+
+        // What stands before the @ of one person's name can be another's username, so only whole names count.
+        var matches = alike.Where(account => (claims.VerifiedEmail is { } verified && account.Email == verified)
+            || (claims.UsernameIsVerified && (name.Contains('@') ? account.PrincipalName : account.Username) == name)).ToList();
+        return matches is [var only] && !await MayBeAnothersAsync(only, claims, ct) ? (only, false) : (null, alike.Count > 0);
+    }
+
+    /// <summary>For someone without an account. Approvers are named by username, so it is never one that they chose themselves.</summary>
+    public async Task<string> UsernameWithoutAccountAsync(IdentityClaims claims, CancellationToken ct)
+    {
+        var whole = claims.UsernameIsVerified ? claims.Username : claims.VerifiedEmail;
+        var brief = whole is not null && whole.Contains('@') && site.IsInternal(whole) ? whole.Split('@')[0] : whole;
+        return brief is not null && await directory.FindByUsernameAsync(brief, ct) is null ? brief
+            : whole?.Contains('@') == true ? whole
+            : $"{claims.Username}@{(Uri.TryCreate(claims.Issuer, UriKind.Absolute, out var issuer) ? issuer.Host : "")}";
+    }
+
+    private async Task<bool> MayBeAnothersAsync(DirectoryAccount account, IdentityClaims claims, CancellationToken ct)
+    {
+        // The provider may have given the name of someone who has left to a newcomer.
+        if (await db.Identities.AnyAsync(each => each.Person!.DirectoryId == account.Id && each.Issuer == claims.Issuer, ct))
+        {
+            return true;
+        }
+
+        // Guests' accounts are named here, without asking the provider, so one can bear the name of somebody else there.
+        var madeFor = await db.Accounts.Where(known => known.DirectoryId == account.Id && known.Origin == AccountOrigin.Created)
+            .Select(known => known.Email).SingleOrDefaultAsync(ct);
+        return madeFor is not null && !site.IsInternal(madeFor) && madeFor != claims.VerifiedEmail;
+    }
+}

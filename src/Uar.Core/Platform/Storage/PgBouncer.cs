@@ -1,0 +1,71 @@
+using System.Collections.Concurrent;
+using System.Data.Common;
+using System.Net.Sockets;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
+using Npgsql;
+
+namespace Uar.Core.Platform.Storage;
+
+/// <summary>PgBouncer refuses a schema or options at the start of a connection. Behind it they are left out, and the schema is set after.</summary>
+public static class PgBouncer
+{
+    private static readonly ConcurrentDictionary<(string?, int, bool), bool> Refuses = new();
+
+    /// <summary>For connections that name their tables' schema, or use no table.</summary>
+    public static string Acceptable(string postgres)
+    {
+        var connection = new NpgsqlConnectionStringBuilder(postgres);
+        if (!Refuses.GetOrAdd((connection.Host, connection.Port, connection.SearchPath is null), _ => Ask(postgres)))
+        {
+            return postgres;
+        }
+
+        connection.Remove("Options");
+        connection.Remove("Search Path");
+        return connection.ConnectionString;
+    }
+
+    internal static DbContextOptionsBuilder UsePostgres(this DbContextOptionsBuilder options, string postgres)
+    {
+        var acceptable = Acceptable(postgres);
+        return acceptable != postgres && new NpgsqlConnectionStringBuilder(postgres).SearchPath is { } schema
+            ? options.UseNpgsql(acceptable).AddInterceptors(new SchemaSetter(schema))
+            : options.UseNpgsql(acceptable);
+    }
+
+    private static bool Ask(string postgres)
+    {
+        using var connection = new NpgsqlConnection(
+            new NpgsqlConnectionStringBuilder(postgres) { Options = "-c lock_timeout=0", Pooling = false }.ConnectionString);
+        try
+        {
+            connection.Open();
+            return false;
+        }
+        catch (Exception error) when (error is NpgsqlException or SocketException)
+        {
+            // Any other fault stops the start at its next step, with its own message.
+            return error.Message.Contains("unsupported startup parameter", StringComparison.OrdinalIgnoreCase);
+        }
+    }
+
+    /// <param name="schema">The settings allow only letters, digits and underscores in it.</param>
+    private sealed class SchemaSetter(string schema) : DbConnectionInterceptor
+    {
+        public override void ConnectionOpened(DbConnection connection, ConnectionEndEventData eventData)
+        {
+            using var command = CommandOn(connection);
+            command.ExecuteNonQuery();
+        }
+
+        public override async Task ConnectionOpenedAsync(
+            DbConnection connection, ConnectionEndEventData eventData, CancellationToken cancellationToken = default)
+        {
+            await using var command = CommandOn(connection);
+            await command.ExecuteNonQueryAsync(cancellationToken);
+        }
+
+        private NpgsqlCommand CommandOn(DbConnection connection) => new($"SET search_path = {schema}", (NpgsqlConnection)connection);
+    }
+}
