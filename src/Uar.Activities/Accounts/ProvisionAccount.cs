@@ -47,7 +47,9 @@ internal sealed class ProvisionAccount(
         var plan = entry is not null ? new AccountPlan(entry.Username, null)
             : await MadeMeanwhileAsync(request, ct) is { } other ? new AccountPlan(other.Username, other.Id)
             : await planner.ProposeAsync(request, ct);
-        entry ??= plan.ExistingId is null ? await CreateAsync(request, plan.Username, step.Run.Resource?.AccountFolder, ct) : await LinkAsync(request, plan, ct);
+        entry ??= plan.ExistingId is null
+            ? await CreateAsync(request, plan.Username, step.Run.Resource?.AccountFolder, ct)
+            : await LinkAsync(request, plan, ct);
         AccountPlanner.Apply(request, plan);
         await accounts.BindAsync(request, entry, plan.ExistingId is null ? AccountOrigin.Created : AccountOrigin.Linked, ct);
         return null;

@@ -16,10 +16,14 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
     private static readonly int[] PowerfulDomainGroups = [512, 516, 518, 519, 520, 521, 526, 527];
 
     /// <param name="primaryGroup">The SID of an account's primary group, which does not list it as a member.</param>
-    public Task<List<string>> AboveAsync(string dn, CancellationToken ct, string? primaryGroup = null) => Nesting.ReachAsync([dn], async level =>
+    public Task<List<string>> AboveAsync(
+        string dn, CancellationToken ct,
+        string? primaryGroup = null) => Nesting.ReachAsync([dn], async level =>
     {
-        var holding = level.Select(each => each == dn && primaryGroup is not null ? Is("member", dn) + Is("objectSid", primaryGroup) : Is("member", each));
-        return (await client.SearchAnyAsync(settings.DomainRoot, IsGroup, holding, NoAttributes, ct)).Select(group => group.DistinguishedName);
+        var holding = level.Select(
+            each => each == dn && primaryGroup is not null ? Is("member", dn) + Is("objectSid", primaryGroup) : Is("member", each));
+        return (await client.SearchAnyAsync(settings.DomainRoot, IsGroup, holding, NoAttributes, ct))
+            .Select(group => group.DistinguishedName);
     });
 
     /// <summary>The accounts in the group or in one below it, also by their primary group.</summary>

@@ -84,7 +84,8 @@ internal static class UserEntry
             (Flags, Digits(NormalAccount | Disabled)),
             ("accountExpires", account.ExpiresAt is { } end ? Digits(end.ToFileTime()) : null),
         ];
-        return new AddRequest(DistinguishedName.Child(account.Username, account.Folder ?? settings.AccountFolder), [.. LdapText.AttributesOf(attributes)]);
+        return new AddRequest(
+            DistinguishedName.Child(account.Username, account.Folder ?? settings.AccountFolder), [.. LdapText.AttributesOf(attributes)]);
     }
 
     /// <summary>Nothing when the flag is already so.</summary>

@@ -28,7 +28,8 @@ public sealed partial record LdapSettings
     /// <summary>Where accounts are looked up by name or address, with semicolons between several.</summary>
     public required string SearchBase { get; init; }
 
-    public IReadOnlyList<string> Bases => [.. Semicolon().Split(SearchBase).Select(each => each.Trim()).Where(each => each != "").DefaultIfEmpty("")];
+    public IReadOnlyList<string> Bases =>
+        [.. Semicolon().Split(SearchBase).Select(each => each.Trim()).Where(each => each != "").DefaultIfEmpty("")];
 
     /// <summary>Where new accounts go, unless their resource names another folder.</summary>
     public string AccountFolder => Bases[0];
@@ -72,7 +73,8 @@ public sealed partial record LdapSettings
     {
         string?[] problems =
         [
-            LdapServer.UrlsIn(Url) is [_, ..] urls && urls.All(text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Host.Length > 0
+            LdapServer.UrlsIn(Url) is [_, ..] urls
+                && urls.All(text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Host.Length > 0
                 && (url.Scheme == "ldaps" || (url.Scheme == DomainControllers.Scheme && urls.Length == 1)))
                 ? null
                 : "LDAP_URL must look like ldaps://host:636, several of those, or ldaps+srv://domain. Passwords are never sent without TLS.",

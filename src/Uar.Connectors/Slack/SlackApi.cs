@@ -43,7 +43,8 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
         CallAsync("views.open", Json(new JsonObject { ["trigger_id"] = triggerId, ["view"] = view }), ct);
 
     /// <summary>A click names a workspace too, but in a shared channel that may be the other organisation's.</summary>
-    public async Task<string> WorkspaceAsync(CancellationToken ct) => workspace.Id ??= (await CallAsync("auth.test", Json([]), ct)).Text("team_id")
+    public async Task<string> WorkspaceAsync(CancellationToken ct) =>
+        workspace.Id ??= (await CallAsync("auth.test", Json([]), ct)).Text("team_id")
         ?? throw new SlackRefusedException("auth.test", "its answer names no workspace");
 
     /// <summary>Null for a deleted user, a bot, someone from another organisation, and a hidden or unconfirmed address.</summary>

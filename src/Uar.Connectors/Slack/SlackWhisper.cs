@@ -14,7 +14,9 @@ public sealed record SlackWhisper(string UserId, string? Channel, string? Respon
     string IJob.Queue => Queues.Slack;
 }
 
-internal sealed class SlackWhisperHandler(SlackApi api, SlackSettings slack, UnitOfWork work, LinkStore links, SiteSettings site) : JobHandler<SlackWhisper>
+internal sealed class SlackWhisperHandler(
+    SlackApi api, SlackSettings slack, UnitOfWork work,
+    LinkStore links, SiteSettings site) : JobHandler<SlackWhisper>
 {
     protected override async Task RunAsync(SlackWhisper job, CancellationToken ct)
     {

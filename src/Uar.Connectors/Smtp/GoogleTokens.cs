@@ -68,7 +68,15 @@ internal sealed class GoogleTokens(TargetSettings settings, string mailbox)
     {
         static string Part(object json) => Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(json));
         var (account, iat) = (_account!, now.ToUnixTimeSeconds());
-        var claims = new { iss = account.Email, sub = mailbox, scope = "https://mail.google.com/", aud = account.TokenUrl, iat, exp = iat + 600 };
+        var claims = new
+        {
+            iss = account.Email,
+            sub = mailbox,
+            scope = "https://mail.google.com/",
+            aud = account.TokenUrl,
+            iat,
+            exp = iat + 600,
+        };
         var text = $"{Part(new { alg = "RS256", typ = "JWT" })}.{Part(claims)}";
         var signature = account.Key.SignData(Encoding.ASCII.GetBytes(text), HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
         return $"{text}.{Base64Url.EncodeToString(signature)}";

@@ -36,7 +36,9 @@ internal sealed class MailPace(SmtpSettings settings, IRateLimits? limits) : IDi
         await InTurnAsync(isBulk ? _bulkConnections : null, () => InTurnAsync(_connections, () => AfterPauseAsync(send, ct), ct), ct);
     }
 
-    /// <summary>Each pause is twice the last, until a mail gets through. Answers to mails that were under way together count once.</summary>
+    /// <summary>
+    /// Each pause is twice the last, until a mail gets through. Answers to mails that were under way together count once.
+    /// </summary>
     public void SlowDown()
     {
         lock (_lock)

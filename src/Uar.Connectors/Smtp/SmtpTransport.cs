@@ -11,7 +11,9 @@ using Uar.Core.Platform.RateLimits;
 namespace Uar.Connectors.Smtp;
 
 /// <summary>Sends mail over a few connections that stay open between messages.</summary>
-public sealed partial class SmtpTransport(SmtpSettings settings, IRateLimits? limits = null) : Core.Platform.Mail.IMailTransport, IDisposable
+public sealed partial class SmtpTransport(
+    SmtpSettings settings,
+    IRateLimits? limits = null) : Core.Platform.Mail.IMailTransport, IDisposable
 {
     private readonly IReadOnlyList<string> _problems = settings.Problems();
     private readonly MailPace _pace = new(settings, limits);
@@ -214,7 +216,8 @@ public sealed partial class SmtpTransport(SmtpSettings settings, IRateLimits? li
             $"{settings} refuses our sign-in ({error.Message}). Check SMTP_USER and {(settings.AccessToken is null ? "SMTP_PASSWORD" : "its permissions")}.",
         SslHandshakeException => $"TLS with {settings} failed. Check that SMTP_SECURITY suits the port: tls for 465, else starttls.",
         NotSupportedException => $"{settings} lacks a feature: {error.Message} Check SMTP_SECURITY and SMTP_USER.",
-        SmtpCommandException refusal when IsThrottling(refusal) => $"{settings} asks us to slow down: {(int)refusal.StatusCode} {error.Message}",
+        SmtpCommandException refusal when IsThrottling(refusal) =>
+            $"{settings} asks us to slow down: {(int)refusal.StatusCode} {error.Message}",
         SmtpCommandException { ErrorCode: SmtpErrorCode.SenderNotAccepted } refusal =>
             $"{settings} refuses the sender ({(int)refusal.StatusCode} {error.Message}). Check EMAIL_FROM, and the sender in the studio's settings.",
         SmtpCommandException refusal => $"{settings} did not take the message: {(int)refusal.StatusCode} {error.Message}",

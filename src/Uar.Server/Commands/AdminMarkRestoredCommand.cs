@@ -8,7 +8,8 @@ internal static class AdminMarkRestoredCommand
     public static Command Create()
     {
         var data = CommandLine.DataOption(".uar/data");
-        var command = new Command("mark-restored", "Say that the database was put back from a snapshot. Run it before the first start.") { data };
+        var command = new Command(
+            "mark-restored", "Say that the database was put back from a snapshot. Run it before the first start.") { data };
         command.SetAction((call, ct) => StoredSite.UseAsync(call.GetValue(data), mayCreate: false, services => RunAsync(services, ct), ct));
         return command;
     }

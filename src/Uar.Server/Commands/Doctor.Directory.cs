@@ -41,7 +41,8 @@ internal sealed partial class Doctor
 
         await using var db = Migrators.For(settings.Core.Database);
         var folders = await db.Resources.Where(resource => resource.RetiredAt == null)
-            .Where(resource => resource.AccountFolder != null || resource.Key == ShippedResources.Campus || resource.Key == ShippedResources.Guest)
+            .Where(resource => resource.AccountFolder != null
+                || resource.Key == ShippedResources.Campus || resource.Key == ShippedResources.Guest)
             .Select(resource => resource.AccountFolder).ToListAsync(ct);
         return folders.Select(folder => folder ?? usual).DistinctBy(DistinguishedName.Normalize);
     }

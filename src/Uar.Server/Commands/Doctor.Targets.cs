@@ -45,7 +45,8 @@ internal sealed partial class Doctor
         if (_hasTables && await db.FactAsync(RestoreHold.Restored, ct) is not null)
         {
             var page = $"{settings.Core.Site.Url}/admin/restore";
-            yield return new Diagnosis(Health.Failing, "Targets", "The site was restored, and gives no access.", $"See the differences at {page}.");
+            yield return new Diagnosis(
+                Health.Failing, "Targets", "The site was restored, and gives no access.", $"See the differences at {page}.");
         }
 
         var counts = _hasTables ? await db.Assignments.CountUnconfirmed(TimeProvider.System.GetUtcNow()).ToListAsync(ct) : [];

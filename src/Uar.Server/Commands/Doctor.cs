@@ -181,7 +181,9 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
     private async Task<Diagnosis> CheckRoleAsync(string role, CancellationToken ct)
     {
         var setting = role == Roles.Admin ? "LDAP_ADMIN_GROUPS" : DirectorySettings.RoleSetting(role);
-        var remedy = settings.Ldap is null ? $"Run `uar admin create --role {role}`." : $"Check {setting}. Its members count when they are enabled, and within LDAP_SEARCH_BASE.";
+        var remedy = settings.Ldap is null
+            ? $"Run `uar admin create --role {role}`."
+            : $"Check {setting}. Its members count when they are enabled, and within LDAP_SEARCH_BASE.";
         var people = services.GetRequiredService<Principals>();
         var (holders, byClaims) = (0, settings.Core.Roles.Claims.Contains(role));
         var finding = await TryAsync("Roles", setting, remedy, async () =>

@@ -131,7 +131,8 @@ public static class UarHost
 
     private static void AddWeb(this IServiceCollection services, ServerSettings settings)
     {
-        services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>().AddScoped<SealedCookies>().AddScoped<PasskeyCeremonies>();
+        services.AddRouting().AddHttpContextAccessor().AddScoped<BrowserSession>()
+            .AddScoped<SealedCookies>().AddScoped<PasskeyCeremonies>();
         services.AddAuthentication(SessionUser.Scheme)
             .AddScheme<AuthenticationSchemeOptions, SessionAuthentication>(SessionUser.Scheme, null);
         services.AddSingleSignOn(settings);

@@ -22,18 +22,22 @@ public sealed class LinkAccountModel(SealedCookies cookies, ProveAccount prove, 
 
     public bool CameBack(string handler) => Refusal is not null && Request.Query["handler"] == handler;
 
-    public async Task<IActionResult> OnPostPasswordAsync(string? username, string? password, string? turnstileToken, CancellationToken ct) =>
+    public async Task<IActionResult> OnPostPasswordAsync(
+        string? username, string? password, string? turnstileToken, CancellationToken ct) =>
         Finish(await prove.ByPasswordAsync(Claims, username, password, turnstileToken, session.UserAgent, ct));
 
     public async Task<IActionResult> OnPostMailAsync(string? account, CancellationToken ct)
     {
         await prove.MailLinkAsync(Claims, account, ct);
-        return RedirectWithNotice(Address, "If that account has an address and no staff rights, a link is on its way. Open it in this browser.");
+        return RedirectWithNotice(
+            Address, "If that account has an address and no staff rights, a link is on its way. Open it in this browser.");
     }
 
-    public async Task<IActionResult> OnPostTokenAsync(CancellationToken ct) => Finish(await prove.ByLinkAsync(Claims, Token, session.UserAgent, ct));
+    public async Task<IActionResult> OnPostAsync(CancellationToken ct) =>
+        Finish(await prove.ByLinkAsync(Claims, Token, session.UserAgent, ct));
 
-    public async Task<IActionResult> OnPostNoAccountAsync(CancellationToken ct) => Finish(await prove.WithoutAccountAsync(Claims, session.UserAgent, ct));
+    public async Task<IActionResult> OnPostNoAccountAsync(CancellationToken ct) =>
+        Finish(await prove.WithoutAccountAsync(Claims, session.UserAgent, ct));
 
     private LocalRedirectResult Finish(StartedSession started)
     {

@@ -12,7 +12,8 @@ using Uar.Studio.Shell;
 namespace Uar.Server.Pages;
 
 public sealed class ProfileModel(
-    ViewProfile viewProfile, ListGrants listGrants, LinkProfile link, OwnSshKeys keys, OwnPasskeys passkeys, IEnumerable<NamedTarget> targets)
+    ViewProfile viewProfile, ListGrants listGrants, LinkProfile link,
+    OwnSshKeys keys, OwnPasskeys passkeys, IEnumerable<NamedTarget> targets)
     : UarPage
 {
     /// <summary>Null on a site where no target takes SSH keys, unless some are left to remove.</summary>

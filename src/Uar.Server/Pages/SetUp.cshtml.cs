@@ -24,6 +24,7 @@ public sealed class SetUpModel(ServerSettings settings, Gate gate, IServiceScope
         }
 
         await using var scope = scopes.CreateAsyncScope();
-        Findings = await new Doctor(settings, scope.ServiceProvider).ExamineAsync(ct).OrderByDescending(each => each.Health).ToListAsync(ct);
+        Findings = await new Doctor(settings, scope.ServiceProvider)
+            .ExamineAsync(ct).OrderByDescending(each => each.Health).ToListAsync(ct);
     }
 }

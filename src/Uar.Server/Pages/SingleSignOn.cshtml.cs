@@ -46,7 +46,9 @@ public sealed class SingleSignOnModel(
 
             if (IsSaml || HttpContext.GetOpenIddictClientEndpointType() != OpenIddictClientEndpointType.Redirection)
             {
-                return IsSaml ? Redirect(await saml!.BeginAsync(Destination, ct)) : Challenge(await oidc!.BeginAsync(Destination, ct), ProviderSignIn.Scheme);
+                return IsSaml
+                    ? Redirect(await saml!.BeginAsync(Destination, ct))
+                    : Challenge(await oidc!.BeginAsync(Destination, ct), ProviderSignIn.Scheme);
             }
 
             var answer = await HttpContext.AuthenticateAsync(ProviderSignIn.Scheme);

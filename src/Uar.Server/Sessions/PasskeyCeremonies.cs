@@ -38,7 +38,11 @@ public sealed partial class PasskeyCeremonies(
         {
             User = new Fido2User { Id = HandleOf(list.PersonId), Name = list.Username, DisplayName = list.Name },
             ExcludeCredentials = [.. list.Items.Select(key => new PublicKeyCredentialDescriptor(Base64Url.DecodeFromChars(key.Id)))],
-            AuthenticatorSelection = new() { ResidentKey = ResidentKeyRequirement.Required, UserVerification = UserVerificationRequirement.Required },
+            AuthenticatorSelection = new()
+            {
+                ResidentKey = ResidentKeyRequirement.Required,
+                UserVerification = UserVerificationRequirement.Required,
+            },
             AttestationPreference = AttestationConveyancePreference.None,
         }).ToJson());
     }
@@ -56,7 +60,8 @@ public sealed partial class PasskeyCeremonies(
                         {
                             AttestationResponse = answer.Deserialize<AuthenticatorAttestationRawResponse>()!,
                             OriginalOptions = CredentialCreateOptions.FromJson(asked!),
-                            IsCredentialIdUniqueToUserCallback = (made, _) => Task.FromResult(made.User.Id.SequenceEqual(HandleOf(personId))),
+                            IsCredentialIdUniqueToUserCallback = (made, _) =>
+                                Task.FromResult(made.User.Id.SequenceEqual(HandleOf(personId))),
                         },
                         ct),
                     ct);
@@ -77,7 +82,8 @@ public sealed partial class PasskeyCeremonies(
     public async Task<string> BeginShowingAsync(CancellationToken ct)
     {
         await use.AdmitAsync(ct);
-        return Keep(Party().GetAssertionOptions(new GetAssertionOptionsParams { UserVerification = UserVerificationRequirement.Required }).ToJson());
+        return Keep(Party()
+            .GetAssertionOptions(new GetAssertionOptionsParams { UserVerification = UserVerificationRequirement.Required }).ToJson());
     }
 
     public async Task<Principal?> FinishShowingAsync(JsonElement answer, CancellationToken ct)
@@ -97,7 +103,8 @@ public sealed partial class PasskeyCeremonies(
                     OriginalOptions = AssertionOptions.FromJson(asked!),
                     StoredPublicKey = key.PublicKey,
                     StoredSignatureCounter = (uint)key.SignCount,
-                    IsUserHandleOwnerOfCredentialIdCallback = (user, _) => Task.FromResult(user.UserHandle.SequenceEqual(HandleOf(key.PersonId))),
+                    IsUserHandleOwnerOfCredentialIdCallback = (user, _) =>
+                        Task.FromResult(user.UserHandle.SequenceEqual(HandleOf(key.PersonId))),
                 },
                 ct),
             ct)).SignCount;

@@ -12,7 +12,8 @@ internal sealed class OidcClaims(ClaimsPrincipal user, OidcSettings oidc, CoreSe
     private const string GoogleHost = "accounts.google.com";
 
     /// <summary>Entra ID's issuer names one tenant, and only that tenant's admins set its members' names and addresses.</summary>
-    private bool IsEntra => Text("tid") is { } tenant && Guid.TryParse(tenant, out _) && oidc.Issuer.AbsolutePath.Split('/').Contains(tenant);
+    private bool IsEntra =>
+        Text("tid") is { } tenant && Guid.TryParse(tenant, out _) && oidc.Issuer.AbsolutePath.Split('/').Contains(tenant);
 
     /// <summary>A guest's token names the provider at home.</summary>
     private bool IsEntraMember => IsEntra && Text("acct") is null or "0" && (Text("idp") is not { } home || home.Contains(Text("tid")!));

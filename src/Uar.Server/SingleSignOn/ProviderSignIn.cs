@@ -44,7 +44,9 @@ public sealed partial class ProviderSignIn(
         }
 
         var claims = new OidcClaims(user, oidc, settings.Core);
-        return claims.Objection is { } objection ? throw await signIn.RefuseAsync(RefusalKind.Denied, objection, username: null, ct) : claims.Read();
+        return claims.Objection is { } objection
+            ? throw await signIn.RefuseAsync(RefusalKind.Denied, objection, username: null, ct)
+            : claims.Read();
     }
 
     private Task<RefusalException> ExplainAsync(AuthenticationProperties? failure, CancellationToken ct)

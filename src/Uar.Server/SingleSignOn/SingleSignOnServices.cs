@@ -36,7 +36,9 @@ internal static class SingleSignOnServices
         };
         registration.Scopes.UnionWith(oidc.Scopes);
         registration.ClientAuthenticationMethods.Add(
-            oidc.PostsSecret ? OpenIddictConstants.ClientAuthenticationMethods.ClientSecretPost : OpenIddictConstants.ClientAuthenticationMethods.ClientSecretBasic);
+            oidc.PostsSecret
+                ? OpenIddictConstants.ClientAuthenticationMethods.ClientSecretPost
+                : OpenIddictConstants.ClientAuthenticationMethods.ClientSecretBasic);
 
         services.AddSingleton(oidc).AddScoped<ProviderSignIn>();
         services.AddHttpClient<ProviderCheck>(http => http.Timeout = Patience);

@@ -74,7 +74,8 @@ internal sealed class FakeSignOn : IAsyncDisposable
     public async Task<TestClient> SignInAsync(TestSite site, string subject, string username, params string[] groups)
     {
         var (name, email) = (Registrar.NameOf(username), $"{username}@example.edu");
-        var browser = (await VisitAsync(site, new { sub = subject, preferred_username = username, name, email, email_verified = true, groups })).Client;
+        var browser = (await VisitAsync(
+            site, new { sub = subject, preferred_username = username, name, email, email_verified = true, groups })).Client;
         Assert.Equal(username, (await browser.GetAsync("/api/auth/session")).Expect(200)["username"]);
         browser.CsrfToken = (await browser.GetAsync("/api/csrf-token")).Expect(200)["csrfToken"];
         return browser;

@@ -36,7 +36,8 @@ public sealed class TestSamlProvider : IDisposable
         }
 
         Plan([]);
-        var start = new ProcessStartInfo("php", ["-q", "-d", "display_errors=0", "-d", "opcache.enable=0", "-S", $"127.0.0.1:{_port}", "-t", Program])
+        var start = new ProcessStartInfo(
+            "php", ["-q", "-d", "display_errors=0", "-d", "opcache.enable=0", "-S", $"127.0.0.1:{_port}", "-t", Program])
         {
             RedirectStandardError = true,
             Environment =

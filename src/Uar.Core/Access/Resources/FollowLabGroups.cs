@@ -3,7 +3,9 @@ using Uar.Core.Platform.Jobs;
 
 namespace Uar.Core.Access.Resources;
 
-/// <summary>Gives the shipped resources the groups that the settings name, under the checks of any resource. Their holders move along.</summary>
+/// <summary>
+/// Gives the shipped resources the groups that the settings name, under the checks of any resource. Their holders move along.
+/// </summary>
 [JobName("resources.follow-settings")]
 public sealed record FollowLabGroups : IJob
 {

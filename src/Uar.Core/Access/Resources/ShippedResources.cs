@@ -15,7 +15,9 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
     public const string Campus = "campus-lab";
     public const string Guest = "guest-lab";
 
-    /// <summary>At each start. It asks the directory only when the settings have changed, and starts without its answer if it must.</summary>
+    /// <summary>
+    /// At each start. It asks the directory only when the settings have changed, and starts without its answer if it must.
+    /// </summary>
     public async Task EnsureAsync(CancellationToken ct)
     {
         await AddAsync(new LabGroups([], []), ct);

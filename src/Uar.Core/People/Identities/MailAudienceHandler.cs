@@ -6,7 +6,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Identities;
 
-internal sealed class MailAudienceHandler(UnitOfWork work, AudienceMembers members, Principals people, SiteSettings site) : JobHandler<MailAudience>
+internal sealed class MailAudienceHandler(
+    UnitOfWork work, AudienceMembers members,
+    Principals people, SiteSettings site) : JobHandler<MailAudience>
 {
     protected override async Task RunAsync(MailAudience job, CancellationToken ct)
     {

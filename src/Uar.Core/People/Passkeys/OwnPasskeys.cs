@@ -67,7 +67,8 @@ public sealed class OwnPasskeys(
         async () =>
         {
             var person = await CallerAsync(Actions.ChangeKeys, ct);
-            var key = await Passkey.Of(db, person).SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("passkey");
+            var key = await Passkey.Of(db, person).SingleOrDefaultAsync(each => each.Id == id, ct)
+                ?? throw RefusalException.NotFound("passkey");
             await RequireChangeAsync(adds: false, ct);
             await key.RemoveAsync(db, ct);
             Note("passkey.removed", person, key, "removed");
@@ -88,7 +89,8 @@ public sealed class OwnPasskeys(
         var (keys, since) = (await Passkey.Of(db, person).AsNoTracking().ToListAsync(ct), clock.GetUtcNow() - Session.ProofCountsFor);
         var obstacle = keys.Count > 0 ? (caller.PasskeyId is null ? PasskeyObstacle.ShowPasskey : PasskeyObstacle.None)
             : person.LetInByMailAt is not null ? PasskeyObstacle.AskAdmin
-            : await db.Sessions.AnyAsync(session => session.DirectoryId == caller.Identity && session.CreatedAt > since, ct) ? PasskeyObstacle.None
+            : await db.Sessions.AnyAsync(session => session.DirectoryId == caller.Identity && session.CreatedAt > since, ct)
+                ? PasskeyObstacle.None
             : PasskeyObstacle.SignInAgain;
         return new PasskeyList(person.Id, person.Username, person.Name, keys.ConvertAll(PasskeyView.Of), obstacle);
     }

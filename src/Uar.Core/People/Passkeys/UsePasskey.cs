@@ -11,7 +11,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Passkeys;
 
-/// <summary>Signs in with a passkey. For someone who is signed in as its holder, it notes on their session that they have shown it.</summary>
+/// <summary>
+/// Signs in with a passkey. For someone who is signed in as its holder, it notes on their session that they have shown it.
+/// </summary>
 [Scoped]
 public sealed class UsePasskey(
     UarDb db,

@@ -91,7 +91,8 @@ public sealed partial class SignInByClaims(
             {
                 var person = account is null ? await WithoutAccountAsync(told, ct) : await WithAccountAsync(account, claims, proof, ct);
                 await ForgetOthersAsync(person, ct);
-                (person.SignedOnAt, person.ClaimedRoleValues, person.ClaimedEmail) = (clock.GetUtcNow(), [.. claims.RoleValues], told.Email);
+                (person.SignedOnAt, person.ClaimedRoleValues, person.ClaimedEmail) =
+                    (clock.GetUtcNow(), [.. claims.RoleValues], told.Email);
                 (await db.Identities.FindAsync([claims.Identity], ct))!.Issuer = claims.Issuer;
                 var principal = account is null
                     ? Principals.WithoutAccount(claims.Identity, person)

@@ -29,5 +29,6 @@ public sealed record OutgoingMail(string To, string Template, string? RequestId 
 
     /// <summary>The same link, with no word of what it is about.</summary>
     /// <param name="page">Where it leads if it has no link.</param>
-    public OutgoingMail SayingNothing(string page) => this with { Template = "something-waits", Values = new() { ["page"] = page }, Lines = [] };
+    public OutgoingMail SayingNothing(string page) =>
+        this with { Template = "something-waits", Values = new() { ["page"] = page }, Lines = [] };
 }

@@ -14,7 +14,9 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
     private readonly Dictionary<string, Task> _lastInLine = [];
 
     // A site on SQLite has one node.
-    private readonly string? _postgres = database.Kind == DatabaseKind.Postgres ? PgBouncer.Acceptable(PostgresPools.ForLocks(database.ConnectionString)) : null;
+    private readonly string? _postgres = database.Kind == DatabaseKind.Postgres
+        ? PgBouncer.Acceptable(PostgresPools.ForLocks(database.ConnectionString))
+        : null;
 
     /// <summary>Within a node, the work runs in the order in which it was asked for.</summary>
     public Task RunAsync(string name, Func<Task> work, CancellationToken ct) =>

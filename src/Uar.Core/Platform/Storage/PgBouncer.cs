@@ -7,7 +7,9 @@ using Npgsql;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>PgBouncer refuses a schema or options at the start of a connection. Behind it they are left out, and the schema is set after.</summary>
+/// <summary>
+/// PgBouncer refuses a schema or options at the start of a connection. Behind it they are left out, and the schema is set after.
+/// </summary>
 public static class PgBouncer
 {
     private static readonly ConcurrentDictionary<(string?, int, bool), bool> Refuses = new();

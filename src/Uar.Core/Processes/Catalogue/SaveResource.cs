@@ -266,7 +266,8 @@ public sealed partial class SaveResource(
     private async Task SetFolderAsync(Resource resource, string? typed, CancellationToken ct)
     {
         var folder = UserText.Optional(typed ?? resource.AccountFolder, "accountFolder", 500);
-        resource.AccountFolder = folder is null || folder == resource.AccountFolder || await directory.WhyNoAccountsInAsync(folder, ct) is not { } why
+        resource.AccountFolder = folder is null || folder == resource.AccountFolder
+            || await directory.WhyNoAccountsInAsync(folder, ct) is not { } why
             ? folder
             : throw RefusalException.Invalid("accountFolder", why);
     }

@@ -63,7 +63,8 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
         {
             var fault = path switch
             {
-                Variables.Groups => await HasGroupAsync(text, ct) ? null : $"The directory has no group with exactly the name or DN '{text}'",
+                Variables.Groups =>
+                    await HasGroupAsync(text, ct) ? null : $"The directory has no group with exactly the name or DN '{text}'",
                 _ when Variables.NamingTheResource(process).Contains(path) && !await IsResourceAsync(text, ct) =>
                     $"No resource has the key '{text}'",
                 _ => null,

@@ -156,7 +156,8 @@ public sealed class WorkflowProof(
         var renewal = form is not null && SponsorRules.FieldOf(form) is not null ? Started(Triggers.RenewalDue) : null;
         var addition = resource.Owners is [] ? null : Started(Triggers.MemberAdded);
         var profileForms = inUse.Where(process =>
-            process.Start.Trigger == Triggers.ProfileForm && resource.RetiredAt is null && ResourceForm.Of(process).NamedKey == resource.Key);
+            process.Start.Trigger == Triggers.ProfileForm && resource.RetiredAt is null
+                && ResourceForm.Of(process).NamedKey == resource.Key);
         return new[] { form, renewal, addition }.OfType<ProcessModel>().Concat(profileForms);
     }
 }

@@ -99,7 +99,8 @@ public sealed class SettleRestore(
 
         await hold.LiftAsync(ct);
         await QueueWaitingAsync(ct);
-        audit.Record("site.restore_settled", Target.All(Kinds.Drift), new { ended = ending, givenBack = found.Grants.Count - ending.Count });
+        audit.Record(
+            "site.restore_settled", Target.All(Kinds.Drift), new { ended = ending, givenBack = found.Grants.Count - ending.Count });
         return ending.Count;
     }
 }

@@ -23,7 +23,8 @@ public sealed record AnnounceTask(string TaskId, string? RequestId, bool IsRemin
 }
 
 internal sealed class AnnounceTaskHandler(
-    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, Principals people, IncidentLog incidents, SiteSettings site, TimeProvider clock)
+    UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, Principals people,
+    IncidentLog incidents, SiteSettings site, TimeProvider clock)
     : JobHandler<AnnounceTask>
 {
     private static readonly CompiledQuery<string, string> Invited =

@@ -49,7 +49,8 @@ public sealed class DecideTask(
             {
                 if (caller.PasskeyId is null && run.Resource?.Policy.FindStage(StageOf(run, task, seat)) is { RequirePasskey: true })
                 {
-                    const string Why = "This approval needs your passkey. Open the request, use the passkey there, and approve within ten minutes.";
+                    const string Why =
+                        "This approval needs your passkey. Open the request, use the passkey there, and approve within ten minutes.";
                     throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, task.Id), Why, ct);
                 }
 
@@ -129,7 +130,8 @@ public sealed class DecideTask(
 
         var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";
         history.AddAt(
-            run.Instance, task.ElementId, HistoryKind.Decision, $"{decider.Name}{actingFor} answered \"{outcome}\"{(decision.PasskeyId is null ? null : " with a passkey")}", decider.Username);
+            run.Instance, task.ElementId, HistoryKind.Decision,
+            $"{decider.Name}{actingFor} answered \"{outcome}\"{(decision.PasskeyId is null ? null : " with a passkey")}", decider.Username);
         audit.Record(
             "task.decided", run.Request.Target,
             new { taskId = task.Id, task.Name, stage, outcome, comment, passkey = decision.PasskeyId }, onBehalfOf: decision.OnBehalfOf);

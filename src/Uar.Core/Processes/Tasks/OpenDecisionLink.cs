@@ -38,7 +38,8 @@ public sealed class OpenDecisionLink(
             await RefuseIfBarredAsync(visitor, task.Id, ct);
         }
 
-        if (task.RequireSignIn || await MayNeedPasskeyAsync(task, ct) || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))
+        if (task.RequireSignIn || await MayNeedPasskeyAsync(task, ct)
+            || await people.NeedsSignInAsync(link.HolderId!, task.Audiences.Select(audience => audience.Name), ct))
         {
             await gate.RequireSignInAsync(ct);
         }

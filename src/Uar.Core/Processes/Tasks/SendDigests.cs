@@ -71,7 +71,8 @@ internal sealed class SendDigestsHandler(
 
         var audiences = task.Audiences.ConvertAll(audience => audience.Name);
         var unsure = await asked.ToAsyncEnumerable()
-            .Where(async (each, _) => each.Deputation is null && await people.MayHaveLostRoleAsync(each.Person, audiences, ct)).ToListAsync(ct);
+            .Where(async (each, _) => each.Deputation is null && await people.MayHaveLostRoleAsync(each.Person, audiences, ct))
+            .ToListAsync(ct);
         var recipients = asked.Where(person => person.Person.Email is not null)
             .Select(person => new Recipient(person.Key, person.Person.Email!, person.Deputation?.AbsentName, unsure.Contains(person)))
             .Concat(Roles.All.Where(role => audiences.Contains(Audience.Role(role))).SelectMany(role => site.RoleMailboxes[role])

@@ -33,7 +33,9 @@ public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, W
         return since is null ? null : DateTimeOffset.Parse(since, CultureInfo.InvariantCulture);
     }
 
-    /// <summary>At each start. Tables that were loaded from a dump have new ids in PostgreSQL, so nobody has to remember to say so.</summary>
+    /// <summary>
+    /// At each start. Tables that were loaded from a dump have new ids in PostgreSQL, so nobody has to remember to say so.
+    /// </summary>
     public async Task NoticeAsync(CancellationToken ct)
     {
         if (db.Database.IsNpgsql() && await PlaceAsync(ct) is var place && await db.FactAsync(Place, ct) is var known && known != place)

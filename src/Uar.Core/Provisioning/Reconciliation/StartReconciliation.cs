@@ -35,7 +35,8 @@ public sealed class StartReconciliation(UarDb db, UnitOfWork work, Gate gate, Ca
         ct);
 }
 
-internal sealed class DueReconciliation(StartReconciliation start, RestoreHold hold, ReconciliationSettings settings, TimeProvider clock) : IDueWork
+internal sealed class DueReconciliation(
+    StartReconciliation start, RestoreHold hold, ReconciliationSettings settings, TimeProvider clock) : IDueWork
 {
     public async Task<bool> RunAsync(CancellationToken ct)
     {

@@ -48,7 +48,8 @@ public sealed class OwnMetadata(UarDb db, UnitOfWork work, SiteKey siteKey, Serv
             new(Md + "RequestedAttribute", Named(name), new XAttribute("FriendlyName", friendlyName));
         var certificate = new XElement(Ds + "X509Certificate", Convert.ToBase64String((await CertificateAsync(ct)).RawData));
         var subjectId = new XElement(
-            Saml + "Attribute", Named("urn:oasis:names:tc:SAML:profiles:subject-id:req"), new XElement(Saml + "AttributeValue", "subject-id"));
+            Saml + "Attribute", Named("urn:oasis:names:tc:SAML:profiles:subject-id:req"),
+            new XElement(Saml + "AttributeValue", "subject-id"));
         var service = new XElement(
             Md + "SPSSODescriptor",
             new XAttribute("protocolSupportEnumeration", "urn:oasis:names:tc:SAML:2.0:protocol"),
@@ -68,10 +69,12 @@ public sealed class OwnMetadata(UarDb db, UnitOfWork work, SiteKey siteKey, Serv
                 Asks(SamlNames.Mail, "mail"), Asks(SamlNames.DisplayName, "displayName"),
                 settings.Core.Roles.Claims.Count == 0 ? [] : settings.Saml!.RoleAttributes.Select(name => Asks(name, "roles"))));
         var wishes = new XElement(XName.Get("EntityAttributes", "urn:oasis:names:tc:SAML:metadata:attribute"), subjectId);
-        return new XElement(Md + "EntityDescriptor", new XAttribute("entityID", EntityId), new XElement(Md + "Extensions", wishes), service).ToString();
+        return new XElement(Md + "EntityDescriptor", new XAttribute("entityID", EntityId), new XElement(Md + "Extensions", wishes), service)
+            .ToString();
     }
 
-    private static XAttribute[] Named(string name) => [new("Name", name), new("NameFormat", "urn:oasis:names:tc:SAML:2.0:attrname-format:uri")];
+    private static XAttribute[] Named(string name) =>
+        [new("Name", name), new("NameFormat", "urn:oasis:names:tc:SAML:2.0:attrname-format:uri")];
 
     private static string PasswordOf(SiteKey key) => Convert.ToHexString(key.For(Fact));
 

@@ -46,7 +46,8 @@ public sealed class ProviderMetadata(SamlSettings settings, SiteSettings site, I
         {
             // An unexpired copy outlasts an outage, and is tried again in a minute.
             _copy = usable is null ? null : usable with { ReadAt = now - KeptFor + TimeSpan.FromMinutes(1) };
-            return usable?.Provider ?? throw new OutageException(ProviderCheck.Service, $"its metadata cannot be used. {error.Message}", error);
+            return usable?.Provider
+                ?? throw new OutageException(ProviderCheck.Service, $"its metadata cannot be used. {error.Message}", error);
         }
     }
 

@@ -17,7 +17,8 @@ internal static class SamlEndpoints
         {
             services.AddSingleton(saml).AddSingleton<ProviderMetadata>().AddScoped<OwnMetadata>().AddScoped<SamlSignIn>();
             services.AddHttpClient(
-                nameof(ProviderMetadata), http => (http.Timeout, http.MaxResponseContentBufferSize) = (TimeSpan.FromSeconds(10), ProviderMetadata.Largest));
+                nameof(ProviderMetadata), http =>
+                    (http.Timeout, http.MaxResponseContentBufferSize) = (TimeSpan.FromSeconds(10), ProviderMetadata.Largest));
         }
     }
 
@@ -25,7 +26,9 @@ internal static class SamlEndpoints
     {
         if (saml is not null)
         {
-            app.MapGet(MetadataPath, async (OwnMetadata own, CancellationToken ct) => Results.Text(await own.WriteAsync(ct), "application/samlmetadata+xml"))
+            app.MapGet(
+                MetadataPath,
+                async (OwnMetadata own, CancellationToken ct) => Results.Text(await own.WriteAsync(ct), "application/samlmetadata+xml"))
                 .ExcludeFromDescription();
             app.MapPost(AnswerPath, ReceiveAsync).ExcludeFromDescription();
         }

@@ -15,7 +15,8 @@ internal static class SamlNames
     public const string Mail = "urn:oid:0.9.2342.19200300.100.1.3";
     public const string DisplayName = "urn:oid:2.16.840.1.113730.3.1.241";
 
-    public static readonly string[] SignatureAlgorithms = [SignedXml.XmlDsigRSASHA256Url, SignedXml.XmlDsigRSASHA384Url, SignedXml.XmlDsigRSASHA512Url];
+    public static readonly string[] SignatureAlgorithms =
+        [SignedXml.XmlDsigRSASHA256Url, SignedXml.XmlDsigRSASHA384Url, SignedXml.XmlDsigRSASHA512Url];
 
     public static readonly string[] Canonicalizations = [SignedXml.XmlDsigExcC14NTransformUrl];
 }

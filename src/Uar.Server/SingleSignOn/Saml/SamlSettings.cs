@@ -46,7 +46,8 @@ public sealed record SamlSettings
             RoleAttributes = read.Text("SAML_ROLES_ATTRIBUTE") is { } named ? [named] : UsualRoleAttributes,
             Name = read.Text("SAML_NAME") ?? "your campus account",
         };
-        foreach (var name in read.Names.Where(name => name.StartsWith("SAML_", StringComparison.Ordinal) && !(IsOn(read) && read.WasAsked(name))))
+        foreach (var name in read.Names.Where(name => name.StartsWith("SAML_", StringComparison.Ordinal)
+            && !(IsOn(read) && read.WasAsked(name))))
         {
             read.Problem(name, IsOn(read) ? "is no setting of SAML." : $"is set, but neither {UrlName} nor {FileName} is.");
         }

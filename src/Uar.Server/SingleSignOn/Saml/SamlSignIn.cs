@@ -72,7 +72,8 @@ public sealed partial class SamlSignIn(
         if (answer is not { Claims: { } claims } || answer.RequestId != request?.Id || request is null)
         {
             throw await signIn.RefuseAsync(
-                answer?.Objection is null ? RefusalKind.Invalid : RefusalKind.Denied, answer?.Objection ?? ProviderSignIn.NotConfirmed, username: null, ct);
+                answer?.Objection is null ? RefusalKind.Invalid : RefusalKind.Denied,
+                answer?.Objection ?? ProviderSignIn.NotConfirmed, username: null, ct);
         }
 
         await work.RunAsync(() => links.SpendChallengeAsync(request.Id, ct), ct);
@@ -98,7 +99,8 @@ public sealed partial class SamlSignIn(
     private SamlAnswer Read(string? posted, Saml2Configuration configuration, SamlProvider provider)
     {
         var post = new ITfoxtec.Identity.Saml2.Http.HttpRequest { Method = "POST", Form = new() { ["SAMLResponse"] = posted } };
-        var (binding, unverified, response) = (new Saml2PostBinding(), new Saml2AuthnResponse(configuration), new Saml2AuthnResponse(configuration));
+        var (binding, unverified, response) =
+            (new Saml2PostBinding(), new Saml2AuthnResponse(configuration), new Saml2AuthnResponse(configuration));
         binding.ReadSamlResponse(post, unverified);
         if (unverified.Status != Saml2StatusCodes.Success)
         {

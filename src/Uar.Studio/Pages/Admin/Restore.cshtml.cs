@@ -23,7 +23,8 @@ public sealed class RestoreModel(SettleRestore settle, StartReconciliation recon
     public async Task<IActionResult> OnPostAsync(string? seen, string[] giveBack, bool despiteProblems, CancellationToken ct)
     {
         var ended = await settle.RunAsync(new RestoreDecision(seen, giveBack, despiteProblems), ct);
-        return RedirectWithNotice("/admin/reconciliation", $"Access is given again. {ended} {(ended == 1 ? "grant was" : "grants were")} ended.");
+        return RedirectWithNotice(
+            "/admin/reconciliation", $"Access is given again. {ended} {(ended == 1 ? "grant was" : "grants were")} ended.");
     }
 
     public async Task<IActionResult> OnPostCompareAsync(CancellationToken ct)

@@ -26,7 +26,11 @@ public sealed class CampusDomainTests : IDisposable
         var samba = new Uri(TestServices.Ldap("URL"));
         using var second = new TcpRelay(samba.Host, samba.Port);
         using var directory = new LdapDirectory(
-            _domain.Settings with { Url = $"{_domain.Settings.Url}, ldaps://{second.Host}:{second.Port}", Timeout = TimeSpan.FromSeconds(5) });
+            _domain.Settings with
+            {
+                Url = $"{_domain.Settings.Url}, ldaps://{second.Host}:{second.Port}",
+                Timeout = TimeSpan.FromSeconds(5),
+            });
         var (name, groupDn) = (_domain.Unique("ada"), _domain.AddGroup("lab"));
         _domain.AddUser(name);
         var (ada, group) = ((await directory.FindByUsernameAsync(name, default))!, (await directory.FindGroupAsync(groupDn, default))!);
@@ -53,7 +57,8 @@ public sealed class CampusDomainTests : IDisposable
     {
         using var dns = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         var finding = DomainControllers.FindAsync("ad.example.edu", (IPEndPoint)dns.Client.LocalEndPoint!, default);
-        static byte[] Name(string name) => [.. name.Split('.').SelectMany(label => Encoding.ASCII.GetBytes(label).Prepend((byte)label.Length)), 0];
+        static byte[] Name(string name) =>
+            [.. name.Split('.').SelectMany(label => Encoding.ASCII.GetBytes(label).Prepend((byte)label.Length)), 0];
         static byte[] Record(byte priority, string host) =>
             [0xC0, 12, 0, 33, 0, 1, 0, 0, 0, 60, 0, (byte)(6 + Name(host).Length), 0, priority, 0, 100, 1, 133, .. Name(host)];
         var asked = await dns.ReceiveAsync();
@@ -88,7 +93,8 @@ public sealed class CampusDomainTests : IDisposable
 
         _domain.Set(dn, "lockoutTime", $"{DateTime.UtcNow.ToFileTimeUtc()}");
         Assert.Equal(SignInFailure.Locked, await FailureAsync(name));
-        await directory.SetPasswordAsync((await directory.FindByUsernameAsync(name, default))!.Id, "An0ther-Good-Pass!", enable: false, default);
+        await directory.SetPasswordAsync(
+            (await directory.FindByUsernameAsync(name, default))!.Id, "An0ther-Good-Pass!", enable: false, default);
         Assert.Null(await FailureAsync(name, "An0ther-Good-Pass!"));
     }
 
@@ -99,11 +105,13 @@ public sealed class CampusDomainTests : IDisposable
         var (domain, setup) = (campus.Domain, campus.Site.Setup);
         var (staff, visitors) = ($"OU=Staff,{domain.Root}", $"OU=Visitors,OU=Staff,{domain.Root}");
         Array.ForEach([staff, visitors], folder => domain.Send(new AddRequest(folder, "organizationalUnit")));
-        var (dn, directors) = (domain.AddUser(domain.Unique("prim"), "prim@example.edu", folder: staff), setup.Settings["ROLE_DIRECTOR_GROUPS"]!);
+        var (dn, directors) =
+            (domain.AddUser(domain.Unique("prim"), "prim@example.edu", folder: staff), setup.Settings["ROLE_DIRECTOR_GROUPS"]!);
         domain.AddMember(directors, dn);
         domain.Set(dn, "primaryGroupID", domain.Read(directors, "primaryGroupToken").Single());
         Assert.DoesNotContain(dn, domain.Read(directors, "member"));
-        await campus.Site.RestartAsync(setup with { Settings = new(setup.Settings) { ["LDAP_SEARCH_BASE"] = $"{domain.People}; {staff}" } });
+        await campus.Site.RestartAsync(
+            setup with { Settings = new(setup.Settings) { ["LDAP_SEARCH_BASE"] = $"{domain.People}; {staff}" } });
 
         var admin = await campus.As("admin");
         Task<Reply> ChooseAsync(string accountFolder) => admin.PatchAsync("/api/resources/campus-lab", new { accountFolder });
@@ -125,7 +133,8 @@ public sealed class CampusDomainTests : IDisposable
         var (domain, setup) = (campus.Domain, campus.Site.Setup);
         await campus.AdmitAsync($"{domain.Unique("ada")}@example.edu");
         await campus.SettleAsync();
-        Task StartWithAsync(string group) => campus.Site.RestartAsync(setup with { Settings = new(setup.Settings) { ["LDAP_GROUP2ADD"] = group } });
+        Task StartWithAsync(string group) =>
+            campus.Site.RestartAsync(setup with { Settings = new(setup.Settings) { ["LDAP_GROUP2ADD"] = group } });
 
         var refusal = await Assert.ThrowsAsync<RefusalException>(() => StartWithAsync($"CN=Domain Admins,CN=Users,{domain.BaseDn}"));
         Assert.Matches("power over the directory.*LDAP_GROUP2ADD", refusal.Message);
@@ -154,7 +163,8 @@ public sealed class CampusDomainTests : IDisposable
         var report = await UarProcess.RunAsync(1, folder.FullName, "doctor", settings);
         folder.Delete(recursive: true);
 
-        Assert.Contains("lacks: Create User objects, Write userAccountControl, Write accountExpires, Write lockoutTime, Write mail.", report);
+        Assert.Contains(
+            "lacks: Create User objects, Write userAccountControl, Write accountExpires, Write lockoutTime, Write mail.", report);
         Assert.Matches("FAIL +Roles +admin: 0 people", report);
         Assert.Matches("FAIL +Groups +The service account may not change the members of CN=lab", report);
         Assert.Matches("FAIL +Groups +The group admins gives the admin role", report);

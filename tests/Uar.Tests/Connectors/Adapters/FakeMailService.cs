@@ -59,10 +59,16 @@ public sealed class FakeMailService : IAsyncDisposable
     public static async Task<FakeMailService> StartAsync()
     {
         var fake = new FakeMailService();
-        var key = new { client_email = "uar@project.example", private_key = fake._googleKey.ExportPkcs8PrivateKeyPem(), token_uri = $"{fake._url}/token" };
+        var key = new
+        {
+            client_email = "uar@project.example",
+            private_key = fake._googleKey.ExportPkcs8PrivateKeyPem(),
+            token_uri = $"{fake._url}/token",
+        };
         await File.WriteAllTextAsync(fake._keyFile, JsonSerializer.Serialize(key));
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https => https.ServerCertificate = fake._certificate.Server)).UseUrls(fake._url);
+        builder.WebHost.UseKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https => https.ServerCertificate = fake._certificate.Server))
+            .UseUrls(fake._url);
         fake._tokens = builder.Build();
         fake._tokens.Run(fake.IssueAsync);
         await fake._tokens.StartAsync();
@@ -92,7 +98,12 @@ public sealed class FakeMailService : IAsyncDisposable
         TokenRequests.Enqueue(form["grant_type"]!);
         var isGood = context.Request.Path == "/token"
             ? form["grant_type"] == "urn:ietf:params:oauth:grant-type:jwt-bearer" && await new JsonWebTokenHandler().ValidateTokenAsync(
-                form["assertion"], new() { IssuerSigningKey = new RsaSecurityKey(_googleKey), ValidIssuer = "uar@project.example", ValidAudience = $"{_url}/token" })
+                form["assertion"], new()
+                {
+                    IssuerSigningKey = new RsaSecurityKey(_googleKey),
+                    ValidIssuer = "uar@project.example",
+                    ValidAudience = $"{_url}/token",
+                })
                 is { IsValid: true } jwt && $"{jwt.Claims["sub"]} {jwt.Claims["scope"]}" == $"{Mailbox} https://mail.google.com/"
             : context.Request.Path == "/example.edu/oauth2/v2.0/token" && form["client_secret"] == "client-secret"
                 && form["scope"] == "https://outlook.office365.com/.default";

@@ -101,7 +101,8 @@ public sealed class FakeSlack : IAsyncDisposable
         return page.Reply.Status == 200 ? await page.SubmitAsync() : page;
     }
 
-    public object Click(string user, string action, string value, bool triggerExpired = false, string? responseUrl = null, string team = Team)
+    public object Click(
+        string user, string action, string value, bool triggerExpired = false, string? responseUrl = null, string team = Team)
     {
         var trigger = Guid.NewGuid().ToString();
         if (!triggerExpired)

@@ -84,7 +84,8 @@ public sealed class SlackTests
         slack.AddUser("bot", "director@example.edu", bot: true);
         slack.AddUser("foreign", "director@example.edu", team: "T2");
         string[] refused = ["bot", "deleted", "director", "foreign", "student", "unknown"];
-        var clicks = refused.Select(user => FakeSlack.Sign(slack.Click(user, "approve", task, team: user == "foreign" ? "T2" : "T1"))).ToList();
+        var clicks = refused.Select(user => FakeSlack.Sign(slack.Click(user, "approve", task, team: user == "foreign" ? "T2" : "T1")))
+            .ToList();
         Assert.All(await Task.WhenAll(clicks.Select(each => SendAsync(campus, each))), reply => reply.Expect(200));
         await campus.SettleAsync();
         Assert.Equal(refused, slack.Whispers.Select(whisper => whisper.User).Order());

@@ -33,7 +33,9 @@ public sealed class DatabaseSetUpTests
             """);
         var program = File.Exists("/usr/sbin/pgbouncer") ? "/usr/sbin/pgbouncer" : throw TestServices.Missing("Needs Debian's pgbouncer.");
         using var bouncer = Process.Start(
-            new ProcessStartInfo(program, Environment.IsPrivilegedProcess ? ["-u", "nobody", settings] : [settings]) { RedirectStandardError = true })!;
+            new ProcessStartInfo(program, Environment.IsPrivilegedProcess
+                ? ["-u", "nobody", settings]
+                : [settings]) { RedirectStandardError = true })!;
         try
         {
             while (await bouncer.StandardError.ReadLineAsync() is { } line && !line.Contains("process up", StringComparison.Ordinal))
@@ -62,7 +64,8 @@ public sealed class DatabaseSetUpTests
     {
         await using var first = await TestSite.StartAsync(new SiteSetup { Mode = HostMode.Serve, Database = DatabaseKind.Postgres });
         var second = new SiteSetup { Mode = HostMode.Serve, Settings = { ["DATABASE_URL"] = first.DatabaseUrl } };
-        Assert.Contains("ENCRYPTION_SECRET is not set", (await Assert.ThrowsAsync<StartUpException>(() => TestSite.StartAsync(second))).Message);
+        Assert.Contains(
+            "ENCRYPTION_SECRET is not set", (await Assert.ThrowsAsync<StartUpException>(() => TestSite.StartAsync(second))).Message);
 
         var probe = first.NewClient();
         await using (await BrokenTable.StartAsync(first, DatabaseKind.Postgres, "SiteFacts"))
@@ -91,7 +94,8 @@ public sealed class DatabaseSetUpTests
     [InlineData("true", false)]
     public async Task An_advisory_about_a_package_stops_only_the_build_of_CI(string inCi, bool isTolerated)
     {
-        string[] arguments = ["msbuild", Repository.PathOf("src/Uar.Workflows"), "-getProperty:WarningsNotAsErrors", $"-p:AuditFails={inCi}"];
+        string[] arguments =
+            ["msbuild", Repository.PathOf("src/Uar.Workflows"), "-getProperty:WarningsNotAsErrors", $"-p:AuditFails={inCi}"];
         using var build = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true })!;
         Assert.Equal(isTolerated, (await build.StandardOutput.ReadToEndAsync()).Contains("NU1903", StringComparison.Ordinal));
     }

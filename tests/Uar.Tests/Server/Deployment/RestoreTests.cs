@@ -23,7 +23,8 @@ public sealed class RestoreTests
         var group = domain.AddGroup("servers");
         string[] groups = [group], approvers = ["role:faculty"];
         var admin = await campus.As("admin");
-        (await admin.PostAsync("/api/resources", new { key = "servers", name = "Servers", groups, approvers, removesExtraMembers = true })).Expect(201);
+        (await admin.PostAsync("/api/resources", new { key = "servers", name = "Servers", groups, approvers, removesExtraMembers = true }))
+            .Expect(201);
         string Members() => string.Join(' ', domain.Read(group, "member").Select(dn => dn[3..6]).Order());
         async Task GiveAsync(params string[] names)
         {
@@ -62,7 +63,8 @@ public sealed class RestoreTests
         Assert.Contains("restored from a backup", (await Visit.OpenAsync(admin, "/admin")).Text);
         await GiveAsync("eve");
         await restored.WaitUntilAsync(
-            () => restored.DbAsync(async db => await db.Grants.CountAsync() == 4 && await db.ReconciliationRuns.AnyAsync(run => run.FinishedAt != null)),
+            () => restored.DbAsync(
+                async db => await db.Grants.CountAsync() == 4 && await db.ReconciliationRuns.AnyAsync(run => run.FinishedAt != null)),
             "the comparison");
 
         // A restart does not lift the hold.
@@ -75,7 +77,9 @@ public sealed class RestoreTests
         (await page.SubmitAsync(("seen", "something else"))).Expect(409);
         Assert.Contains("1 grant was ended", (await page.SubmitAsync(("giveBack", cyd))).Expect(200).Text);
         await restored.WaitUntilAsync(() => Task.FromResult(Members() == "ada cyd dee eve"), "what stands");
-        Assert.Equal(GrantState.Ended, await restored.DbAsync(db => db.Grants.Where(each => each.Id == bob).Select(each => each.State).SingleAsync()));
+        Assert.Equal(
+            GrantState.Ended,
+            await restored.DbAsync(db => db.Grants.Where(each => each.Id == bob).Select(each => each.State).SingleAsync()));
         await restored.RestartAsync();
         Assert.Contains("Nothing is held", (await Visit.OpenAsync(admin, "/admin/restore")).Text);
     }

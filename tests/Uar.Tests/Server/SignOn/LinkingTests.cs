@@ -92,11 +92,19 @@ public sealed class LinkingTests
         Assert.DoesNotContain("Petrov", (await campus.Site.WaitForMailAsync("mia@example.edu", "Something waits")).Text);
 
         var crowded = await provider.VisitAsync(
-            campus.Site, new { sub = "c", tid = Tenant, preferred_username = "student@example.edu", _claim_names = new { groups = "src1" } });
+            campus.Site,
+            new { sub = "c", tid = Tenant, preferred_username = "student@example.edu", _claim_names = new { groups = "src1" } });
         Assert.Contains("more groups than your sign-in service will list", crowded.Text);
         Assert.Equal(("student", null), (await WhoAsync(crowded), crowded.Reply.Header("Refresh")));
 
-        var guest = new { sub = "g", tid = Tenant, idp = "https://sts.invalid/home/", preferred_username = "g@x.example", email = "admin@example.edu" };
+        var guest = new
+        {
+            sub = "g",
+            tid = Tenant,
+            idp = "https://sts.invalid/home/",
+            preferred_username = "g@x.example",
+            email = "admin@example.edu",
+        };
         Assert.Null(await WhoAsync(await provider.VisitAsync(campus.Site, guest)));
     }
 
@@ -123,6 +131,7 @@ public sealed class LinkingTests
 
     private static Task<Reply> SendAsync(Visit page, string handler, params (string Name, string Value)[] typed) => page.Client.SendAsync(
         HttpMethod.Post, $"/login/link?handler={handler}",
-        new FormUrlEncodedContent(typed.Append((Name: "__RequestVerificationToken", Value: page.One("[name=__RequestVerificationToken]").GetAttribute("value")!))
+        new FormUrlEncodedContent(typed.Append(
+            (Name: "__RequestVerificationToken", Value: page.One("[name=__RequestVerificationToken]").GetAttribute("value")!))
             .Select(field => KeyValuePair.Create(field.Name, field.Value))));
 }

@@ -56,12 +56,15 @@ public sealed class PasskeyTests
         await page.SendAnswerAsync();
         await campus.WaitForStatusAsync(id, "approved");
         var key = await site.DbAsync(db => db.Passkeys.SingleAsync());
-        Assert.Equal(key.Id, await site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).Select(each => each.PasskeyId).SingleAsync()));
+        Assert.Equal(
+            key.Id,
+            await site.DbAsync(db => db.Decisions.Where(each => each.RequestId == id).Select(each => each.PasskeyId).SingleAsync()));
 
         // Even with the browser's challenge, and from an authenticator that does not count, an answer works once.
         await site.DbAsync(db => db.Passkeys.ExecuteUpdateAsync(set => set.SetProperty(each => each.SignCount, 0)));
         var thief = site.NewClient();
-        var challenge = (await shown.AllHeadersAsync())["cookie"].Split("; ").Single(each => each.StartsWith("uar_passkey", StringComparison.Ordinal));
+        var challenge = (await shown.AllHeadersAsync())["cookie"].Split("; ")
+            .Single(each => each.StartsWith("uar_passkey", StringComparison.Ordinal));
         Assert.Contains("could not confirm", (await thief.PostTextAsync("/api/auth/passkey", shown.PostData!)).Expect(400).Text);
         thief.Cookies.SetCookies(new Uri(site.Url), challenge);
         Assert.Contains("used already", (await thief.PostTextAsync("/api/auth/passkey", shown.PostData!)).Expect(400).Text);

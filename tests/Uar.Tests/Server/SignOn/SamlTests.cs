@@ -1,4 +1,8 @@
+using System.Security.Cryptography.X509Certificates;
+using System.Security.Cryptography.Xml;
 using System.Text;
+using System.Xml;
+using ITfoxtec.Identity.Saml2.Cryptography;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Playwright;
 using Uar.Tests.Server.Host;
@@ -68,7 +72,8 @@ public sealed class SamlTests(SamlSite fixture) : IClassFixture<SamlSite>
         Assert.Equal("student", await WhoAsync(new() { [SubjectId] = "k7q2@EXAMPLE.edu", [Mail] = "admin@example.edu" }));
 
         var (browser, answer) = await AskAsync(
-            new() { [Eppn] = "nora@example.edu" }, new() { ["assertion.encryption"] = false, ["saml20.sign.response"] = false, ["saml20.sign.assertion"] = true });
+            new() { [Eppn] = "nora@example.edu" },
+            new() { ["assertion.encryption"] = false, ["saml20.sign.response"] = false, ["saml20.sign.assertion"] = true });
         Assert.Equal("nora", await FinishAsync(browser, answer));
         Assert.Contains("neither subject-id", await RefusalAsync(await AskAsync(new() { [Mail] = "admin@example.edu" })));
     }
@@ -86,7 +91,8 @@ public sealed class SamlTests(SamlSite fixture) : IClassFixture<SamlSite>
     {
         var (browser, answer) = await AskAsync(Student);
         var thief = Site.NewClient();
-        browser.Cookies.GetAllCookies().ToList().ForEach(cookie => thief.Cookies.Add(new System.Net.Cookie(cookie.Name, cookie.Value, "/", cookie.Domain)));
+        browser.Cookies.GetAllCookies().ToList()
+            .ForEach(cookie => thief.Cookies.Add(new System.Net.Cookie(cookie.Name, cookie.Value, "/", cookie.Domain)));
         Assert.Contains("could not confirm", await RefusalAsync(((await AskAsync(Student)).Browser, answer)));
         Assert.Equal("student", await FinishAsync(browser, answer));
         Assert.Contains("used already", await RefusalAsync((thief, answer)));
@@ -149,17 +155,32 @@ public sealed class SamlTests(SamlSite fixture) : IClassFixture<SamlSite>
         }
 
         Provider.Plan([]);
-        var sound = await http.GetStringAsync(Provider.MetadataUrl);
+        var undated = await http.GetStringAsync(Provider.MetadataUrl);
+        Assert.Contains("does not say until when", await DoctorAsync(1, undated));
+        Assert.Contains("not signed with the key", await DoctorAsync(1, undated, "other.crt"));
+        var sound = AsFederation(undated, TimeSpan.FromDays(14));
         Assert.Contains("https://idp.example.edu/idp may vouch for example.edu", await DoctorAsync(0, sound));
-        Assert.Contains("not signed with the key", await DoctorAsync(1, sound, "other.crt"));
         Assert.Contains("was changed since", await DoctorAsync(1, sound.Replace(">example.edu<", ">other.example<")));
-        Provider.Plan([], new() { ["expire"] = DateTimeOffset.UtcNow.AddSeconds(2).ToUnixTimeSeconds() });
-        var brief = await http.GetStringAsync(Provider.MetadataUrl);
-        await Task.Delay(TimeSpan.FromSeconds(2));
-        Assert.Contains("It expired", await DoctorAsync(1, brief));
+        Assert.Contains("It expired", await DoctorAsync(1, AsFederation(undated, TimeSpan.FromMinutes(-1))));
     }
 
-    private async Task<(TestClient Browser, string Answer)> AskAsync(Dictionary<string, string> attributes, Dictionary<string, object>? options = null)
+    /// <summary>SimpleSAMLphp puts no date on its own metadata, as a federation does before it signs.</summary>
+    private string AsFederation(string metadata, TimeSpan validFor)
+    {
+        var document = new XmlDocument { PreserveWhitespace = true };
+        document.LoadXml(metadata);
+        var root = document.DocumentElement!;
+        root.RemoveChild(root["Signature", SignedXml.XmlDsigNamespaceUrl]!);
+        root.SetAttribute("validUntil", XmlConvert.ToString(DateTimeOffset.UtcNow + validFor));
+        using var key = X509Certificate2.CreateFromPemFile(Provider.PathOf("provider.crt"), Provider.PathOf("provider.key"));
+        var signed = new Saml2SignedXml(root, key, SignedXml.XmlDsigRSASHA256Url, SignedXml.XmlDsigExcC14NTransformUrl);
+        signed.ComputeSignature(X509IncludeOption.EndCertOnly, root.GetAttribute("ID"), includeKeyInfoName: false);
+        root.PrependChild(document.ImportNode(signed.GetXml(), deep: true));
+        return document.OuterXml;
+    }
+
+    private async Task<(TestClient Browser, string Answer)> AskAsync(
+        Dictionary<string, string> attributes, Dictionary<string, object>? options = null)
     {
         var browser = Site.NewClient();
         Provider.Plan([]);
@@ -177,7 +198,8 @@ public sealed class SamlTests(SamlSite fixture) : IClassFixture<SamlSite>
     private static async Task<Visit> PostAsync(TestClient browser, string answer)
     {
         using var form = new FormUrlEncodedContent([new("SAMLResponse", answer)]);
-        return await Visit.OpenAsync(browser, (await browser.SendAsync(HttpMethod.Post, "/saml/acs", form)).Expect(302).Header("Location")!);
+        return await Visit.OpenAsync(
+            browser, (await browser.SendAsync(HttpMethod.Post, "/saml/acs", form)).Expect(302).Header("Location")!);
     }
 
     private async Task<string?> FinishAsync(TestClient browser, string answer)

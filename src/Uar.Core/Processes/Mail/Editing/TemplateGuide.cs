@@ -179,7 +179,8 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         "password-reset" => [.. OfLink, new("username", "The account's username", "ada")],
         "account-ready" or "password-changed" => [new("username", "The account's username", "ada")],
         "passkeys-changed" => [new("change", "What happened", "The passkey “Laptop” was added")],
-        "sign-on-link" => [new("link", "Links the sign-in", "https://access.example.edu/login/link"), new("username", "The account", "ada")],
+        "sign-on-link" =>
+            [new("link", "Links the sign-in", "https://access.example.edu/login/link"), new("username", "The account", "ada")],
         "something-waits" =>
             [new("link", "The task's personal link, if it has one", null), new("page", "Where to look otherwise", "https://access.example.edu/admin")],
         "ssh-key-added" => [new("fingerprint", "The key's fingerprint", "SHA256:h5Xq2Lw9")],
