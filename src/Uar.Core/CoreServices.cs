@@ -86,13 +86,13 @@ public static class CoreServices
     }
 
     /// <summary>Call between building the host and starting it: migrates, and adds what the product ships with.</summary>
-    public static async Task PrepareUarAsync(this IServiceProvider services, CancellationToken ct)
+    public static async Task PrepareUarAsync(this IServiceProvider services, CancellationToken ct, bool toServe = true)
     {
         await Migrators.UpgradeAsync(services.GetRequiredService<DatabaseSettings>(), ct);
         await using var scope = services.CreateAsyncScope();
         await services.GetRequiredService<SiteSettings>().Stored.RefreshAsync(scope.ServiceProvider.GetRequiredService<UarDb>(), ct);
         await scope.ServiceProvider.GetRequiredService<FinishUpgrade>().RunAsync(ct);
-        await scope.ServiceProvider.GetRequiredService<ShippedResources>().EnsureAsync(ct);
+        await scope.ServiceProvider.GetRequiredService<ShippedResources>().EnsureAsync(followSettings: toServe, ct);
         await scope.ServiceProvider.GetRequiredService<PublishFolder>().RunAsync(ct);
     }
 }

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Uar.Connectors.Http;
 using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
@@ -39,6 +40,11 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
         // The intent has to outlive a step that fails or loses a race, so it commits in a scope of its own.
         await using var scope = scopes.CreateAsyncScope();
         var (services, from) = (scope.ServiceProvider, step.Run.Grant?.From ?? periods.Preview(step.Run)?.From ?? clock.GetUtcNow());
+        if (await services.GetRequiredService<RestoreHold>().SinceAsync(ct) is not null)
+        {
+            throw new OutageException("The endpoint", "it is not called until an admin has seen the differences after the restore");
+        }
+
         if (await services.GetRequiredService<UnitOfWork>().RunAsync(() => IntendAsync(services, step, from, ct), ct) is { } assignment)
         {
             var blocked = await services.GetRequiredService<Converger>().RunAsync(assignment.PersonId, assignment.Target, ct);

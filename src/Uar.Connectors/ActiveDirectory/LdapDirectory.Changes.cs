@@ -70,8 +70,13 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         }
     }
 
-    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct) =>
-        await _passwordRetries.ExecuteAsync(async token => await WritePasswordAsync(id, password, enable, token), ct);
+    public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct)
+    {
+        // A try whose answer was lost may have put this very password into the history.
+        var tries = 0;
+        await _passwordRetries.ExecuteAsync(
+            async token => await WritePasswordAsync(id, password, enable, checksHistory: !enable && tries++ == 0, token), ct);
+    }
 
     public async Task SetEnabledAsync(string id, bool enabled, CancellationToken ct)
     {
@@ -142,26 +147,31 @@ public sealed partial class LdapDirectory : IDirectoryChanges
     private async Task<SearchResultEntry> RequireAccountAsync(string id, CancellationToken ct) =>
         await ReadAccountAsync(id, IsPerson, ct) ?? throw new DirectoryRefusedException($"The directory has no account with the id {id}.");
 
-    private async Task WritePasswordAsync(string id, string password, bool enable, CancellationToken ct)
+    private async Task WritePasswordAsync(string id, string password, bool enable, bool checksHistory, CancellationToken ct)
     {
         var entry = await RequireAccountAsync(id, ct);
         DirectoryRules.RequireValidPassword(password, UserEntry.UsernameOf(entry));
         var request = new ModifyRequest(
-            ById(id), [UserEntry.Password(password), .. UserEntry.Unlocking(entry), .. enable ? UserEntry.Enabling(entry, true) : []]);
+            ById(id), [UserEntry.Password(password), .. enable ? UserEntry.Enabling(entry, true) : []]);
 
         // Without this hint, a reset skips the rule against earlier passwords. A server that does not know it ignores it.
-        if (!enable)
+        if (checksHistory)
         {
             request.Controls.Add(new DirectoryControl(PolicyHints, BerConverter.Encode("{i}", 1), isCritical: false, serverSide: true));
         }
 
-        var response = await _client.WriteAsync(request, repeatable: true, ct);
+        var response = await _client.WriteAsync(request, repeatable: !checksHistory, ct);
         if (response.ErrorMessage?.Contains(PasswordPolicyError, StringComparison.OrdinalIgnoreCase) == true)
         {
             throw new PasswordRefusedException(await ExplainPasswordPolicyAsync(password, ct));
         }
 
         _client.Require($"set the password of {entry.DistinguishedName}", response);
+        if (UserEntry.Unlocking(entry) is [_] unlocking)
+        {
+            // Without the right, the password stands all the same. Signing in then says that the account is locked.
+            await ModifyAsync(id, unlocking, ct);
+        }
     }
 
     /// <summary>Windows does not say which rule a password broke, so the domain's rules are read.</summary>

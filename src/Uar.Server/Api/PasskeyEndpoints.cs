@@ -46,7 +46,7 @@ public sealed class PasskeyEndpoints : IEndpoints
         return new Done("The passkey is removed.");
     }
 
-    private static async Task<Done> ResetAsync(string id, ResetBody body, ResetPasskeys reset, CancellationToken ct)
+    private static async Task<Done> ResetAsync(string id, PasskeyReset body, ResetPasskeys reset, CancellationToken ct)
     {
         await reset.RunAsync(id, body.Reason, ct);
         return new Done("They have no passkey now, and can add one.");
@@ -55,5 +55,5 @@ public sealed class PasskeyEndpoints : IEndpoints
     /// <param name="Home">Where someone who has just signed in starts.</param>
     private sealed record Shown(string? Home);
 
-    private sealed record ResetBody(string? Reason);
+    private sealed record PasskeyReset(string? Reason);
 }

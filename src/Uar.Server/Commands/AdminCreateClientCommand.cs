@@ -32,7 +32,7 @@ internal static class AdminCreateClientCommand
         }
 
         await using var app = UarHost.BuildForCommand(settings with { RateLimitsOff = true });
-        await app.PrepareAsync(ct);
+        await app.PrepareAsync(ct, toServe: false);
 
         await using var scope = app.Services.CreateAsyncScope();
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();

@@ -49,7 +49,7 @@ internal static class AdminCreateCommand
 
         var password = Console.IsInputRedirected ? await Console.In.ReadLineAsync(ct) : AskForPassword();
         await using var app = UarHost.BuildForCommand(settings with { RateLimitsOff = true });
-        await app.PrepareAsync(ct);
+        await app.PrepareAsync(ct, toServe: false);
 
         await using var scope = app.Services.CreateAsyncScope();
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();

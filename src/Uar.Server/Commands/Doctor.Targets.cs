@@ -42,7 +42,7 @@ internal sealed partial class Doctor
             }
         }
 
-        if (_hasTables && await db.FactAsync(RestoreHold.Restored, ct) is not null)
+        if (_hasTables && await db.FactAsync(SiteFacts.Restored, ct) is not null)
         {
             var page = $"{settings.Core.Site.Url}/admin/restore";
             yield return new Diagnosis(

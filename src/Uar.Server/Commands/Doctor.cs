@@ -19,6 +19,7 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Provisioning.Targets;
 using Uar.Server.Hosting;
+using Uar.Server.Security;
 using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
 using Uar.Server.SingleSignOn.Saml;
@@ -164,6 +165,15 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
                 : database);
         await db.Database.OpenConnectionAsync(ct);
         _hasTables = await Migrators.IsUpToDateAsync(database, ct);
+        if (_hasTables && database.Kind == DatabaseKind.Postgres && settings is { Mode: HostMode.Serve, EncryptionSecret: null })
+        {
+            await using var tables = Migrators.For(database);
+            var own = settings.Data.Read(SiteKey.FileName) is { } secret ? new SiteKey(secret).Fingerprint : null;
+            if (await tables.FactAsync(SiteKey.Fact, ct) is { } known && known != own)
+            {
+                throw new StepFailedException(SiteKey.AnotherKey);
+            }
+        }
         return _hasTables ? $"{name} answers, and is up to date." : $"{name} answers. The next start brings its tables up to date.";
     }
 

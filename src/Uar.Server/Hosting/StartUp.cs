@@ -15,7 +15,8 @@ namespace Uar.Server.Hosting;
 public static class StartUp
 {
     /// <summary>Brings the database up to date. It needs no outside directory, so Uar starts while that is down.</summary>
-    public static async Task PrepareAsync(this WebApplication app, CancellationToken ct)
+    /// <param name="toServe">False for a command, whose shell may have other settings than the server.</param>
+    public static async Task PrepareAsync(this WebApplication app, CancellationToken ct, bool toServe = true)
     {
         var settings = app.Services.GetRequiredService<ServerSettings>();
         if (settings.Core.Database.Kind == DatabaseKind.Sqlite)
@@ -24,8 +25,8 @@ public static class StartUp
         }
 
         await EnsureSchemaAsync(settings.Core.Database, ct);
-        await app.Services.PrepareUarAsync(ct);
-        await RecognizeAsync(app.Services, settings, ct);
+        await app.Services.PrepareUarAsync(ct, toServe);
+        await (toServe ? RecognizeAsync(app.Services, settings, ct) : Task.CompletedTask);
         if (settings.Mode == HostMode.Demo)
         {
             await using var scope = app.Services.CreateAsyncScope();
@@ -58,16 +59,14 @@ public static class StartUp
         var (db, hold) = (scope.ServiceProvider.GetRequiredService<UarDb>(), scope.ServiceProvider.GetRequiredService<RestoreHold>());
         if (settings is { Mode: HostMode.Serve, Core.Database.Kind: DatabaseKind.Postgres })
         {
-            var key = Convert.ToHexStringLower(services.GetRequiredService<SiteKey>().For("fingerprint"));
+            var key = services.GetRequiredService<SiteKey>().Fingerprint;
             await scope.ServiceProvider.GetRequiredService<UnitOfWork>().RunAsync(
                 async () =>
                 {
                     // A secret that was given and differs is a change of secret.
-                    if (await db.NoteFactAsync("site-key", key, ct) is { } known && known != key && settings.EncryptionSecret is null)
+                    if (await db.NoteFactAsync(SiteKey.Fact, key, ct) is { } known && known != key && settings.EncryptionSecret is null)
                     {
-                        throw new StartUpException(
-                            "ENCRYPTION_SECRET is not set, and this database is kept with another key than this node's. Set it on every "
-                            + $"node, to the site's secret or to the text of {SiteKey.FileName} in the first node's data folder.");
+                        throw new StartUpException(SiteKey.AnotherKey);
                     }
                 },
                 ct);

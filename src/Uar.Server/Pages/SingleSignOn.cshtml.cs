@@ -65,9 +65,10 @@ public sealed class SingleSignOnModel(
 
     private async Task<IActionResult> FinishAsync(IdentityClaims claims, CancellationToken ct)
     {
-        if (await signIn.RunAsync(claims, session.UserAgent, ct) is not { } started)
+        var wantsToLink = Destination == LinkAccountModel.Address;
+        if (wantsToLink || await signIn.RunAsync(claims, session.UserAgent, ct) is not { } started)
         {
-            cookies.Put(new UnlinkedSignOn(claims, Destination), LinkStore.LifetimeOf(LinkPurpose.SignOn));
+            cookies.Put(new UnlinkedSignOn(claims, wantsToLink ? null : Destination), LinkStore.LifetimeOf(LinkPurpose.SignOn));
             return LocalRedirect(LinkAccountModel.Address);
         }
 

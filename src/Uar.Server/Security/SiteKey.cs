@@ -12,6 +12,15 @@ public sealed class SiteKey(string secret)
     /// <summary>The purpose of the key that signs the audit log.</summary>
     public const string Audit = "audit";
 
+    /// <summary>The site's fact that holds the <see cref="Fingerprint"/> of its last start.</summary>
+    public const string Fact = "site-key";
+
+    public const string AnotherKey =
+        "ENCRYPTION_SECRET is not set, and this database is kept with another key than this node's. Set it on every node, to the site's "
+        + $"secret or to the text of {FileName} in the first node's data folder.";
+
+    public string Fingerprint => Convert.ToHexStringLower(For("fingerprint"));
+
     public byte[] For(string purpose) =>
         HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(secret), outputLength: 32, info: Encoding.UTF8.GetBytes(purpose));
 }

@@ -9,7 +9,7 @@ public sealed record OidcSettings
     private const string IssuerName = "OIDC_ISSUER";
 
     private static readonly string[] Others =
-        ["OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET", "OIDC_CLIENT_AUTH", "OIDC_SCOPES", "OIDC_USERNAME_CLAIM", "OIDC_ROLES_CLAIM", "OIDC_NAME"];
+        ["OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET", "OIDC_SCOPES", "OIDC_USERNAME_CLAIM", "OIDC_ROLES_CLAIM", "OIDC_NAME"];
 
     public required Uri Issuer { get; init; }
 
@@ -18,9 +18,6 @@ public sealed record OidcSettings
     public required string ClientSecret { get; init; }
 
     public required IReadOnlyList<string> Scopes { get; init; }
-
-    /// <summary>True to send the secret in the body, and not as HTTP Basic, which is what the standard makes the default.</summary>
-    public required bool PostsSecret { get; init; }
 
     /// <summary>Set by an admin who knows that people cannot edit this claim.</summary>
     public required string? UsernameClaim { get; init; }
@@ -72,7 +69,6 @@ public sealed record OidcSettings
             ClientId = clientId,
             ClientSecret = clientSecret,
             Scopes = scopes.Count > 0 ? [.. scopes.Prepend("openid").Distinct()] : ["openid", "profile", "email"],
-            PostsSecret = read.Choice("OIDC_CLIENT_AUTH", ("basic", false), ("post", true)) ?? false,
             UsernameClaim = read.Text("OIDC_USERNAME_CLAIM"),
             RolesClaim = read.Text("OIDC_ROLES_CLAIM"),
             Name = read.Text("OIDC_NAME") ?? "single sign-on",

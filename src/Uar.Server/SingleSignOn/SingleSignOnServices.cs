@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Http;
 using Microsoft.IdentityModel.Tokens;
 using OpenIddict.Abstractions;
 using OpenIddict.Client;
@@ -35,10 +36,14 @@ internal static class SingleSignOnServices
             DisablePushedAuthorizationRequests = true,
         };
         registration.Scopes.UnionWith(oidc.Scopes);
-        registration.ClientAuthenticationMethods.Add(
-            oidc.PostsSecret
-                ? OpenIddictConstants.ClientAuthenticationMethods.ClientSecretPost
-                : OpenIddictConstants.ClientAuthenticationMethods.ClientSecretBasic);
+        registration.ClientAuthenticationMethods.Add(OpenIddictConstants.ClientAuthenticationMethods.ClientSecretBasic);
+        services.ConfigureAll<HttpClientFactoryOptions>(http => http.HttpMessageHandlerBuilderActions.Add(handlers =>
+        {
+            if (handlers.Name?.StartsWith("OpenIddict.Client", StringComparison.Ordinal) == true)
+            {
+                handlers.AdditionalHandlers.Add(new SecretInBody(oidc));
+            }
+        }));
 
         services.AddSingleton(oidc).AddScoped<ProviderSignIn>();
         services.AddHttpClient<ProviderCheck>(http => http.Timeout = Patience);

@@ -34,7 +34,11 @@ internal sealed class FakeSignOn : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().UseUrls(_url);
         _app = builder.Build();
-        _app.Run(context => context.Response.WriteAsJsonAsync(Answer(context.Request)));
+        _app.Run(async context =>
+        {
+            _ = context.Request.HasFormContentType ? await context.Request.ReadFormAsync() : null;
+            await context.Response.WriteAsJsonAsync(Answer(context.Request));
+        });
     }
 
     public Dictionary<string, string?> Settings { get; } = new()
@@ -44,6 +48,9 @@ internal sealed class FakeSignOn : IAsyncDisposable
         ["ROLE_DIRECTOR_CLAIMS"] = "directors",
         ["ROLE_FACULTY_CLAIMS"] = "faculty",
     };
+
+    /// <summary>It lists both ways, and takes the one for which the client is registered.</summary>
+    public bool TakesSecretOnlyInBody { get; set; }
 
     /// <summary>The scheme of the header with which the site last sent its secret. Null when that was in the body.</summary>
     public string? LastClientAuthentication { get; private set; }
@@ -61,10 +68,11 @@ internal sealed class FakeSignOn : IAsyncDisposable
 
     /// <summary>Plays the browser, and skips the provider's own sign-in page.</summary>
     /// <returns>The page on which it ends.</returns>
-    public async Task<Visit> VisitAsync(TestSite site, object claims)
+    public async Task<Visit> VisitAsync(TestSite site, object claims, string? redirect = null)
     {
         var browser = site.NewClient();
-        var asked = QueryHelpers.ParseQuery(new Uri((await browser.GetAsync("/login/sso")).Expect(302).Header("Location")!).Query);
+        var asked = QueryHelpers.ParseQuery(
+            new Uri((await browser.GetAsync($"/login/sso?redirect={redirect}")).Expect(302).Header("Location")!).Query);
         _claims = JsonSerializer.SerializeToElement(claims).EnumerateObject().Where(claim => claim.Value.ValueKind != JsonValueKind.Null)
             .ToDictionary(claim => claim.Name, claim => (object)claim.Value);
         _claims["nonce"] = $"{asked["nonce"]}";
@@ -92,6 +100,11 @@ internal sealed class FakeSignOn : IAsyncDisposable
         if (request.Path == "/token")
         {
             LastClientAuthentication = request.Headers.Authorization.FirstOrDefault()?.Split(' ')[0];
+            if (TakesSecretOnlyInBody ? request.Form["client_secret"] != "client-secret" : LastClientAuthentication != "Basic")
+            {
+                request.HttpContext.Response.StatusCode = 401;
+                return new { error = "invalid_client" };
+            }
         }
 
         return Answer(request.Path.Value!);

@@ -18,12 +18,13 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
     /// <summary>
     /// At each start. It asks the directory only when the settings have changed, and starts without its answer if it must.
     /// </summary>
-    public async Task EnsureAsync(CancellationToken ct)
+    /// <param name="followSettings">False for a command, whose shell may lack the settings that the server gave the groups from.</param>
+    public async Task EnsureAsync(bool followSettings, CancellationToken ct)
     {
         await AddAsync(new LabGroups([], []), ct);
         try
         {
-            await FollowSettingsAsync(ct);
+            await (followSettings ? FollowSettingsAsync(ct) : Task.CompletedTask);
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Unavailable)
         {
@@ -31,7 +32,7 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
         }
     }
 
-    /// <summary>For commands, whose shell may lack the settings that the server gave the groups from.</summary>
+    /// <summary>For an import, which may come before the first start and needs their groups.</summary>
     public Task AddMissingAsync(CancellationToken ct) => AddAsync(groups, ct);
 
     internal Task FollowSettingsAsync(CancellationToken ct) => work.RunAsync(
@@ -39,9 +40,19 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
         {
             foreach (var (key, wanted) in new[] { (Campus, groups.Campus), (Guest, groups.Guest) })
             {
-                if (await db.Resources.FindAsync([key], ct) is { EditedAt: null } stored && !stored.Groups.SequenceEqual(wanted))
+                if (await db.Resources.FindAsync([key], ct) is not { EditedAt: null } stored)
+                {
+                    continue;
+                }
+
+                // Also for groups that an import or an earlier release has stored.
+                if (string.Join('\n', wanted) is var list && await db.NoteFactAsync($"checked-{key}", list, ct) != list)
                 {
                     await CheckAsync(wanted, ct);
+                }
+
+                if (!stored.Groups.SequenceEqual(wanted))
+                {
                     if (await db.Grants.AnyAsync(grant => grant.ResourceKey == key, ct))
                     {
                         later.Add(RegroupGrants.From(stored));

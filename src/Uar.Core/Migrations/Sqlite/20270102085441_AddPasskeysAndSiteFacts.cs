@@ -88,6 +88,12 @@ namespace Uar.Core.Migrations.Sqlite
                 name: "IX_Passkeys_PersonId",
                 table: "Passkeys",
                 column: "PersonId");
+
+            // An account that Uar made got its password by a mailed link.
+            migrationBuilder.Sql("""
+                UPDATE "People" SET "LetInByMailAt" =
+                    (SELECT MAX("ActivatedAt") FROM "Accounts" WHERE "DirectoryId" = "People"."DirectoryId" AND "Origin" = 'Created')
+                """);
         }
 
         /// <inheritdoc />

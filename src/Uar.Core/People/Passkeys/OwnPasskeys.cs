@@ -29,7 +29,7 @@ public sealed record PasskeyList(string PersonId, string Username, string Name, 
     {
         PasskeyObstacle.ShowPasskey => "Use a passkey that you have, before you add or remove one. If it is lost, ask an administrator.",
         PasskeyObstacle.SignInAgain => "To add a passkey, sign in again, and add it within ten minutes.",
-        PasskeyObstacle.AskAdmin => "A mailed link has let someone into your account. So an administrator has to allow your first passkey.",
+        PasskeyObstacle.AskAdmin => "Your sign-in was set up by a mailed link, so an administrator has to allow your first passkey.",
         _ => null,
     };
 }

@@ -12,7 +12,6 @@ public sealed class Passkey : Revised
     /// <summary>The credential's id, in base64url.</summary>
     public required string Id { get; init; }
 
-    /// <summary>Also the user handle that the authenticator keeps. After a merge it is a former id of its person.</summary>
     public required string PersonId { get; init; }
 
     public required string Name { get; init; }
@@ -28,7 +27,7 @@ public sealed class Passkey : Revised
     public DateTimeOffset? LastUsedAt { get; set; }
 
     public static IQueryable<Passkey> Of(UarDb db, Person person) =>
-        db.Passkeys.Among(key => key.PersonId, [.. person.AllIds]).OrderBy(key => key.AddedAt);
+        db.Passkeys.Where(key => key.PersonId == person.Id).OrderBy(key => key.AddedAt);
 
     /// <summary>Sessions that showed it no longer count as having done so.</summary>
     internal async Task RemoveAsync(UarDb db, CancellationToken ct)

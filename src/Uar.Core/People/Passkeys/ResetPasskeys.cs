@@ -28,6 +28,13 @@ public sealed class ResetPasskeys(UarDb db, UnitOfWork work, Gate gate, PersonSt
             // Whoever has found the lost passkey may be signed in with it.
             var identities = db.Identities.Where(identity => identity.PersonId == person.Id).Select(identity => identity.Value);
             db.Sessions.RemoveRange(await db.Sessions.Where(session => identities.Contains(session.DirectoryId)).ToListAsync(ct));
+            if (person is { LetInByMailAt: not null, DirectoryId: not null })
+            {
+                // Whoever came in by the mailbox must not keep the way that they made.
+                db.Identities.RemoveRange(await db.Identities
+                    .Where(each => each.PersonId == person.Id && each.Value.StartsWith(Principal.WithoutAccount)).ToListAsync(ct));
+            }
+
             person.LetInByMailAt = null;
             person.Touch();
             audit.Record("passkey.reset", person.Target, new { person.Username, reason, passkeys = keys.ConvertAll(key => key.Id) });

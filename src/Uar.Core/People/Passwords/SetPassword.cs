@@ -125,6 +125,12 @@ public sealed class SetPassword(
         try
         {
             var enable = account.AwaitsActivation && await use.AccessOfAsync(account, ct) == AccountAccess.Live;
+            if (enable && await db.FactAsync(SiteFacts.Restored, ct) is not null)
+            {
+                throw new RefusalException(
+                    RefusalKind.Unavailable, "No account can be activated just now. Please try this link again later.");
+            }
+
             await changes.SetPasswordAsync(entry.Id, password, enable, CancellationToken.None);
         }
         catch (PasswordRefusedException refusal)
@@ -148,7 +154,8 @@ public sealed class SetPassword(
 
             await events.PublishAsync(new AccountActivated(account), ct);
         }
-        else if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.DirectoryId, ct) is { } person)
+
+        if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.DirectoryId, ct) is { } person)
         {
             person.LetInByMailAt = clock.GetUtcNow();
         }

@@ -61,7 +61,7 @@ public sealed class Person : Revised
     /// <summary>The address that the provider had verified.</summary>
     public string? ClaimedEmail { get; set; }
 
-    /// <summary>When a mailed link last set their password anew, or linked a sign-on. A first passkey then needs an admin.</summary>
+    /// <summary>When a mailed link last set their password, or linked a sign-on. A first passkey then needs an admin.</summary>
     public DateTimeOffset? LetInByMailAt { get; set; }
 
     [NotMapped]

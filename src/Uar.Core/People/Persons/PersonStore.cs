@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
+using Uar.Core.People.Passkeys;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -140,6 +141,13 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         }
 
         (former.MergedIntoId, former.LeavesAt, former.SeemsGoneSince) = (person.Id, null, null);
+        // A passkey that came along would open the remaining account, past the rules for adding one.
+        foreach (var key in await Passkey.Of(db, former).ToListAsync(ct))
+        {
+            await key.RemoveAsync(db, ct);
+            audit.Record("passkey.removed", former.Target, new { former.Username, passkey = key.Id, key.Name });
+        }
+
         person.LetInByMailAt ??= former.LetInByMailAt;
         person.FormerIds = [.. person.FormerIds, .. former.AllIds];
         audit.Record("person.merged", person.Target, new { person.Username, reason }, new { personId = former.Id, former.Username });

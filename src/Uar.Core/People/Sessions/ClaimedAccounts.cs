@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Workflows.Forms;
@@ -36,7 +37,8 @@ public sealed class ClaimedAccounts(UarDb db, IDirectory directory, SiteSettings
     private async Task<bool> MayBeAnothersAsync(DirectoryAccount account, IdentityClaims claims, CancellationToken ct)
     {
         // The provider may have given the name of someone who has left to a newcomer.
-        if (await db.Identities.AnyAsync(each => each.Person!.DirectoryId == account.Id && each.Issuer == claims.Issuer, ct))
+        var linked = db.Identities.Where(each => each.Person!.DirectoryId == account.Id && each.Value.StartsWith(Principal.WithoutAccount));
+        if (await linked.AnyAsync(each => each.Issuer == null || each.Issuer == claims.Issuer, ct))
         {
             return true;
         }

@@ -54,24 +54,19 @@ public sealed partial class SignInByClaims(
     /// <returns>Null when they must first show which account is theirs, with <see cref="ProveAccount"/>.</returns>
     public async Task<StartedSession?> RunAsync(IdentityClaims claims, string? userAgent, CancellationToken ct)
     {
-        if (!PlainName().IsMatch(claims.Username))
-        {
-            const string Reason = "Your username has spaces or letters that cannot be used here. Ask an administrator.";
-            throw await RefuseAsync(RefusalKind.Denied, Reason, username: null, ct);
-        }
-
         // Names count only the first time. By the next they may be someone else's.
-        var known = await people.StoredAsync(claims.Identity, ct);
+        var known = await LinkedAsync(claims, ct);
         if (known?.DirectoryId is { } accountId)
         {
             return await OpenAsync(claims, await directory.FindByIdAsync(accountId, ct), Proof.Claims, userAgent, ct);
         }
 
         // Whoever has gone on without an account is asked again only once an account has their username.
-        var (account, isInDoubt) = await accounts.FindAsync(claims, ct);
-        return isInDoubt && (known is null || await directory.FindByUsernameAsync(known.Username, ct) is not null)
-            ? null
-            : await OpenAsync(claims, account, Proof.Claims, userAgent, ct);
+        var (account, isInDoubt) = PlainName().IsMatch(claims.Username) ? await accounts.FindAsync(claims, ct) : (null, true);
+        var mustProve = account is null && (known is null
+            ? isInDoubt || await db.People.AnyAsync(person => person.Id == claims.Identity, ct)
+            : isInDoubt && await directory.FindByUsernameAsync(known.Username, ct) is not null);
+        return mustProve ? null : await OpenAsync(claims, account, Proof.Claims, userAgent, ct);
     }
 
     internal async Task<StartedSession> OpenAsync(
@@ -83,7 +78,7 @@ public sealed partial class SignInByClaims(
             throw await RefuseAsync(RefusalKind.Denied, reason, account.Username, ct);
         }
 
-        var username = account?.Username ?? await accounts.UsernameWithoutAccountAsync(claims, ct);
+        var username = account?.Username ?? await UsernameWithoutAccountAsync(claims, ct);
         var name = string.Concat((claims.Name ?? "").Where(letter => !char.IsControl(letter)).Take(LongestName)).Trim();
         var told = new KnownPerson(username, claims.Identity, name.Length > 0 ? name : username, claims.VerifiedEmail);
         return await work.RunAsync(
@@ -102,6 +97,25 @@ public sealed partial class SignInByClaims(
             ct);
     }
 
+    /// <summary>Not by a person's id, which may be this very identity: a merge takes the link away, and leaves the id.</summary>
+    private Task<Person?> LinkedAsync(IdentityClaims claims, CancellationToken ct) =>
+        db.Identities.Where(each => each.Value == claims.Identity).Select(each => each.Person).SingleOrDefaultAsync(ct);
+
+    private async Task<string> UsernameWithoutAccountAsync(IdentityClaims claims, CancellationToken ct)
+    {
+        var known = await LinkedAsync(claims, ct);
+        if (known is null && await db.People.AnyAsync(person => person.Id == claims.Identity, ct))
+        {
+            const string Merged = "Your record was merged into another. Show that its account is yours, or ask an administrator.";
+            throw await RefuseAsync(RefusalKind.Denied, Merged, username: null, ct);
+        }
+
+        const string Reason = "Your username has spaces or letters that cannot be used here. Ask an administrator.";
+        return PlainName().IsMatch(claims.Username)
+            ? await accounts.UsernameWithoutAccountAsync(claims, ct)
+            : known?.Username ?? throw await RefuseAsync(RefusalKind.Denied, Reason, username: null, ct);
+    }
+
     private async Task<Person> WithoutAccountAsync(KnownPerson told, CancellationToken ct)
     {
         var person = await persons.MeetAsync(told, ct);
@@ -118,7 +132,7 @@ public sealed partial class SignInByClaims(
     /// <summary>Someone who signed on before they had an account stays the same person.</summary>
     private async Task<Person> WithAccountAsync(DirectoryAccount account, IdentityClaims claims, Proof proof, CancellationToken ct)
     {
-        var (earlier, person) = (await persons.FindAsync(claims.Identity, ct), await startSession.MeetAsync(account, ct));
+        var (earlier, person) = (await LinkedAsync(claims, ct), await startSession.MeetAsync(account, ct));
         if (earlier is { HasLeft: true } || earlier?.Id == person.Id)
         {
             return earlier;
@@ -129,9 +143,14 @@ public sealed partial class SignInByClaims(
             throw await RefuseAsync(RefusalKind.Denied, "This sign-in is linked to another account already.", account.Username, ct);
         }
 
-        await (earlier is null
-            ? persons.ClaimAsync(claims.Identity, claims.Issuer, person, ct)
-            : persons.MergeAsync(earlier, person, "they have signed on with an account", ct));
+        if (earlier is null)
+        {
+            db.Identities.Add(new Identity { Value = claims.Identity, PersonId = person.Id });
+        }
+        else
+        {
+            await persons.MergeAsync(earlier, person, "they have signed on with an account", ct);
+        }
         person.LetInByMailAt = proof == Proof.MailedLink ? clock.GetUtcNow() : person.LetInByMailAt;
         audit.Record("person.linked", person.Target, new { person.Username, claims.Issuer, claims.Subject, proof = $"{proof}" });
         return person;

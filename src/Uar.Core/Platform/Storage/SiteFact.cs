@@ -14,6 +14,9 @@ public sealed class SiteFact : Revised
 
 public static class SiteFacts
 {
+    /// <summary>When the site was restored from a backup. It stands until an admin has seen the differences.</summary>
+    public const string Restored = "restored";
+
     public static Task<string?> FactAsync(this UarDb db, string name, CancellationToken ct) =>
         db.SiteFacts.Where(fact => fact.Name == name).Select(fact => fact.Value).SingleOrDefaultAsync(ct);
 

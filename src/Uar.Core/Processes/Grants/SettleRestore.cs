@@ -10,7 +10,7 @@ using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>A grant from the backup that a target does not show. It may have been revoked since.</summary>
+/// <summary>A grant from the backup that a target does not show. It may have been revoked or called off since.</summary>
 public sealed record DoubtfulGrant(string Id, string Person, string Name, string Resource, IReadOnlyList<string> Lacks);
 
 /// <param name="Comparison">The newest since the restore. Null until one has started.</param>
@@ -45,7 +45,7 @@ public sealed class SettleRestore(
             where source.IsLive && source.Assignment.Wanted == Wanted.Present && source.Assignment.State != AssignmentState.Confirmed
             join grant in db.Grants on source.RequestId equals grant.CurrentRequestId
             join resource in db.Resources on grant.ResourceKey equals resource.Key
-            where grant.State == GrantState.Live && grant.From < since
+            where grant.State == GrantState.Live && !db.Decisions.Any(each => each.RequestId == grant.RequestId && each.At > since)
             orderby grant.Holder!.Username, resource.Name
             select new { grant.Id, grant.Holder!.Username, grant.Holder.Name, Resource = resource.Name, source.Assignment.Entitlement })
             .AsNoTracking().ToListAsync(ct);

@@ -47,13 +47,6 @@ public sealed class DecideTask(
             var comment = UserText.Optional(answer.Comment, "comment", UserText.LongestComment);
             if (outcome == Outcomes.Approved)
             {
-                if (caller.PasskeyId is null && run.Resource?.Policy.FindStage(StageOf(run, task, seat)) is { RequirePasskey: true })
-                {
-                    const string Why =
-                        "This approval needs your passkey. Open the request, use the passkey there, and approve within ten minutes.";
-                    throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, task.Id), Why, ct);
-                }
-
                 await typedId.RequireAsync(run, task, decider, answer.RequesterId, ct);
             }
 
@@ -64,6 +57,14 @@ public sealed class DecideTask(
             else if (comment is null)
             {
                 throw RefusalException.Invalid("comment", "Give a reason for rejecting. The requester will read it.");
+            }
+
+            // After the terms, as a later end can bring in another stage.
+            if (outcome == Outcomes.Approved && caller.PasskeyId is null
+                && run.Resource?.Policy.FindStage(StageOf(run, task, seat)) is { RequirePasskey: true })
+            {
+                const string Why = "This approval needs your passkey. Open the request, use it there, and approve within ten minutes.";
+                throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, task.Id), Why, ct);
             }
 
             if (seat.Absent is { } absent && absent.Is(run.Request.LinkedDirectoryId))

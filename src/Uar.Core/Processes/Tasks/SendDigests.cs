@@ -139,7 +139,8 @@ internal sealed class SendDigestsHandler(
             .CountAsync(item => item.Choice == null && item.PersonId != to.Key, ct);
         if (count > 0)
         {
-            work.Enqueue(new OutgoingMail(to.Address, "review-digest")
+            var page = $"{site.Url}/reviews/{review.Id}";
+            var mail = new OutgoingMail(to.Address, "review-digest")
             {
                 Values =
                 {
@@ -148,9 +149,10 @@ internal sealed class SendDigestsHandler(
                     ["deadline"] = site.FormatEnd(review.Due),
                     ["silenceEnds"] = review.OnSilence == Choices.End ? "true" : null,
                     ["reminder"] = digest[0].IsReminder ? "true" : null,
-                    ["reviewLink"] = $"{site.Url}/reviews/{review.Id}",
+                    ["reviewLink"] = page,
                 },
-            });
+            };
+            work.Enqueue(to.MayHaveLostRole ? mail.SayingNothing(page) : mail);
             NoteInHistory(digest);
         }
     }

@@ -5,7 +5,8 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>One try at making a target match one assignment, with what it saw and changed.</summary>
-internal sealed class Attempt(Assignment assignment)
+/// <param name="looksOnly">True to confirm what the target has already, and change nothing.</param>
+internal sealed class Attempt(Assignment assignment, bool looksOnly)
 {
     // Once its member is on record, what is found may be Uar's own doing from before a crash.
     private readonly bool _isFirstLook = assignment.Member is null;
@@ -35,7 +36,10 @@ internal sealed class Attempt(Assignment assignment)
     public string? Obstacle =>
         IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
 
-    private bool Differs => Seen is not null && Seen.IsHeld != (assignment.Wanted == Wanted.Present);
+    /// <summary>True when it has left its assignment as it was, to be tried again after a <see cref="RestoreHold"/>.</summary>
+    public bool IsPutOff => looksOnly && !IsAsWanted;
+
+    private bool Differs => !looksOnly && Seen is not null && Seen.IsHeld != (assignment.Wanted == Wanted.Present);
 
     /// <summary>One that fails holds up no other. All changes come before the read-backs, as one group may hold another.</summary>
     public static async Task MakeAllAsync(List<Attempt> attempts, IConnector? connector, CancellationToken ct)

@@ -65,13 +65,13 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
 
     private async Task<List<Attempt>> AttemptsAsync(IQueryable<Assignment> assignments, string target, CancellationToken ct)
     {
-        assignments = await hold.SinceAsync(ct) is null ? assignments : assignments.Where(each => each.Wanted == Wanted.Absent);
+        var isHeld = await hold.SinceAsync(ct) is not null;
         var open = await assignments.AsNoTrackingWithIdentityResolution().Include(each => each.Entitlement).Include(each => each.Person)
             .Unconfirmed().Where(each => each.Target == target).ToListAsync(ct);
 
         // Giving first leaves a renewed person no moment without access.
         var ordered = open.OrderBy(each => (each.Wanted, each.Entitlement.IsAccount == (each.Wanted == Wanted.Present)));
-        return [.. ordered.Select(each => new Attempt(each))];
+        return [.. ordered.Select(each => new Attempt(each, looksOnly: isHeld && each.Wanted == Wanted.Present))];
     }
 
     /// <param name="attempts">Read only once they have been made.</param>
@@ -90,7 +90,7 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
         }
 
         // What was changed cannot be rolled back, so its record follows even when the rest has failed.
-        var (made, cause) = (attempts.ToList(), (failure?.SourceException as OutageException)?.Diagnosis);
+        var (made, cause) = (attempts.Where(each => !each.IsPutOff).ToList(), (failure?.SourceException as OutageException)?.Diagnosis);
         var unsettled = made.Count == 0 ? [] : await work.RunAsync(() => recorder.RecordAsync(target, made, cause, ct), ct);
         failure?.Throw();
         return unsettled;

@@ -22,7 +22,7 @@ public sealed class RestoreWatch
 [Scoped]
 public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, WaitingJobs later, AuditLog audit, TimeProvider clock)
 {
-    public const string Restored = "restored";
+    private const string Restored = SiteFacts.Restored;
     private const string Place = "database";
 
     /// <summary>Null unless the hold is on.</summary>

@@ -40,9 +40,11 @@ internal sealed class ReconcileHandler(
     TimeProvider clock) : JobHandler<Reconcile>
 {
     private readonly List<string> _problems = [];
+    private bool _isRestored;
 
     protected override async Task RunAsync(Reconcile job, CancellationToken ct)
     {
+        _isRestored = await hold.SinceAsync(ct) is not null;
         await TryAsync("The people", () => people.EveryoneAsync(ct));
         foreach (var resource in (await db.Resources.AsNoTracking().ToListAsync(ct)).Where(each => each.Policy.LimitsHolders))
         {
@@ -97,6 +99,7 @@ internal sealed class ReconcileHandler(
         return connectors.Find(managed.Target) is IListingConnector connector
             && await connector.MembersAsync(entitlement, ct) is { } members
             ? [new Reading(managed, entitlement.Id, members)]
+            : _isRestored ? throw new StepFailedException("Its target lists no members.")
             : [];
     }
 
@@ -111,10 +114,9 @@ internal sealed class ReconcileHandler(
         var earlier = await db.Drifts.ToDictionaryAsync(drift => (drift.Group, drift.Member), ct);
         var askedAlready = earlier.Values.Any(drift => drift.State == DriftState.Held);
         var (found, removals, areMany) = (new List<Drift>(), new List<Drift>(), false);
-        var isRestored = await hold.SinceAsync(ct) is not null;
         foreach (var reading in readings)
         {
-            reading.MayRemove &= !isRestored;
+            reading.MayRemove &= !_isRestored;
             var drifts = await CompareAsync(reading, earlier, began, ct);
             var extra = drifts.FindAll(drift => reading.MayRemove && drift is { State: DriftState.Extra, IsNested: false });
             found.AddRange(drifts);
@@ -172,7 +174,7 @@ internal sealed class ReconcileHandler(
         }
 
         var direct = reading.Members.Where(member => !member.IsIndirect).Select(member => member.Value).ToHashSet();
-        var missing = known.FindAll(each => each is { Wanted: Wanted.Present, Person.SeemsGoneSince: null }
+        var missing = known.FindAll(each => each.Wanted == Wanted.Present && (each.Person.SeemsGoneSince is null || _isRestored)
             && (each.Member is null ? each.State == AssignmentState.Blocked : !direct.Contains(each.Member)));
         foreach (var (_, _, _, member, person) in missing.Where(each => each.Member is not null).DistinctBy(each => each.Member))
         {

@@ -13,11 +13,17 @@ public sealed class LifecycleSite : IAsyncLifetime
 
     public WatchedDirectory Watched { get; } = new();
 
-    public async ValueTask InitializeAsync() => Campus = await Campus.StartAsync(new SiteSetup
+    public async ValueTask InitializeAsync()
     {
-        Settings = { ["CRON_SECRET"] = CronSecret, ["LDAP_KAMINO_EXTERNAL_GROUP"] = BuiltInNames.RoleGroup("owner") },
-        Services = Watched.AddTo,
-    });
+        Campus = await Campus.StartAsync(new SiteSetup { Settings = { ["CRON_SECRET"] = CronSecret }, Services = Watched.AddTo });
+
+        // As if the group had been given a role after the resource was saved.
+        await Campus.Site.DbAsync(async db =>
+        {
+            (await db.Resources.FindAsync("guest-lab"))!.Groups = [BuiltInNames.RoleGroup("owner")];
+            return await db.SaveChangesAsync();
+        });
+    }
 
     public ValueTask DisposeAsync() => Campus.DisposeAsync();
 }

@@ -139,6 +139,11 @@ public sealed class CampusDomainTests : IDisposable
         var refusal = await Assert.ThrowsAsync<RefusalException>(() => StartWithAsync($"CN=Domain Admins,CN=Users,{domain.BaseDn}"));
         Assert.Matches("power over the directory.*LDAP_GROUP2ADD", refusal.Message);
 
+        // A command whose shell lacks the server's settings moves nobody.
+        await UarProcess.RunAsync(
+            0, campus.Site.DataFolder, $"admin create-client --name desk --scope audit.read --data {campus.Site.DataFolder}");
+        Assert.False(await campus.Site.DbAsync(db => db.WaitingJobs.AnyAsync(job => job.Job.Contains("regroup"))));
+
         // The directory is away at this start, so a job makes the change.
         var successor = domain.AddGroup("lab-next");
         domain.Relay.Stop();

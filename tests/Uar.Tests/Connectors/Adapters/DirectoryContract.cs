@@ -67,7 +67,7 @@ public abstract class DirectoryContract
             Assert.Equal((made.Id, name), (account?.Id, account?.Name));
             Assert.Equal(name, Assert.Single(await Directory.FindGroupsByNameAsync(name, Ct)).Name);
             Assert.Equal(
-                [DistinguishedName.Normalize(group)], (await Directory.GroupsOfAsync(account!, Ct)).Select(DistinguishedName.Normalize));
+                [DistinguishedName.Normalize(group)], (await GroupsOfAsync(account!)).Select(DistinguishedName.Normalize));
             Assert.Equal(made.Id, Assert.Single(await Directory.MembersOfAsync(group, nested: true, Ct)).Id);
         }
     }
@@ -228,8 +228,8 @@ public abstract class DirectoryContract
         await Changes.AddMemberAsync(middle, ada.Id, Ct);
         await Changes.AddMemberAsync(top, bob.Id, Ct);
 
-        Assert.Equal([bottom, middle, top], (await Directory.GroupsOfAsync(ada, Ct)).Order());
-        Assert.Equal([top], await Directory.GroupsOfAsync(bob, Ct));
+        Assert.Equal([bottom, middle, top], (await GroupsOfAsync(ada)).Order());
+        Assert.Equal([top], await GroupsOfAsync(bob));
         Assert.Equal([ada.Id, bob.Id], (await Directory.MembersOfAsync(top, nested: true, Ct)).Select(member => member.Id));
         Assert.Equal([bob.Id], (await Directory.MembersOfAsync(top, nested: false, Ct)).Select(member => member.Id));
     }
@@ -276,4 +276,8 @@ public abstract class DirectoryContract
 
     private async Task<DirectoryAccount> ReadAsync(DirectoryAccount account) =>
         Assert.IsType<DirectoryAccount>(await Directory.FindByIdAsync(account.Id, Ct));
+
+    /// <summary>Without those that every account of an Active Directory has through its primary group.</summary>
+    private async Task<IEnumerable<string>> GroupsOfAsync(DirectoryAccount account) =>
+        (await Directory.GroupsOfAsync(account, Ct)).Where(dn => DistinguishedName.CommonName(dn) is not ("Domain Users" or "Users"));
 }

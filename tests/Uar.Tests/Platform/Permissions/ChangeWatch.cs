@@ -33,7 +33,9 @@ internal sealed class ChangeWatch(TestSite site)
     {
         var differences = table.Columns.Where(column => column.Name != "LastSeenAt")
             .Select(column => $"old.\"{column.Name}\" IS NOT new.\"{column.Name}\"");
-        return Trigger(table.Name, "INSERT") + Trigger(table.Name, "DELETE")
+        // The readiness probe stores a row, and deletes it again.
+        string IsKept(string row) => table.Name == "SiteFacts" ? $"{row}.Name NOT LIKE 'probe-%'" : "TRUE";
+        return Trigger(table.Name, "INSERT", when: IsKept("new")) + Trigger(table.Name, "DELETE", when: IsKept("old"))
             + Trigger(table.Name, "UPDATE", when: string.Join(" OR ", differences));
     }
 

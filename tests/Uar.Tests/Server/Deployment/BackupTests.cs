@@ -53,9 +53,9 @@ public sealed class BackupTests : IDisposable
             Fill = empty => UarProcess.RunAsync(0, _folder.FullPath, $"restore {file} --data {empty.Folder}"),
         });
 
-        await second.SettleAsync();
         var admin = await second.As("admin");
-        await Eventually.PassesAsync(async () => (await (await Visit.OpenAsync(admin, "/admin/restore")).SubmitAsync()).Expect(200));
+        await Eventually.TrueAsync(async () => (await Visit.OpenAsync(admin, "/admin/restore")).Text.Contains("Give access again"));
+        (await (await Visit.OpenAsync(admin, "/admin/restore")).SubmitAsync()).Expect(200);
         (await second.DecideAsync("director", id)).Expect(200);
         await second.WaitForStatusAsync(id, "approved");
         (await second.ActivateAsync(id, "Tr1cky-Enough-Pass!")).Expect(200);

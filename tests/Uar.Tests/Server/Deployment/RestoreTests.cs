@@ -1,7 +1,10 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Server.Hosting;
 using Uar.Server.Security;
 using Uar.Tests.Server.Host;
@@ -66,6 +69,17 @@ public sealed class RestoreTests
             () => restored.DbAsync(
                 async db => await db.Grants.CountAsync() == 4 && await db.ReconciliationRuns.AnyAsync(run => run.FinishedAt != null)),
             "the comparison");
+
+        // What the target does have is no difference, even if it has to be looked at again.
+        await restored.InScopeAsync(async services =>
+        {
+            var (db, intents) = (services.GetRequiredService<UarDb>(), services.GetRequiredService<Intents>());
+            await services.GetRequiredService<UnitOfWork>().RunAsync(
+                async () => (await db.Assignments.ToListAsync()).ForEach(each => intents.Want(each, each.Wanted, requestId: null)),
+                default);
+        });
+        await restored.WaitUntilAsync(
+            () => restored.DbAsync(db => db.Assignments.AnyAsync(each => each.State == AssignmentState.Confirmed)), "a look");
 
         // A restart does not lift the hold.
         await restored.RestartAsync();

@@ -1,5 +1,7 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Identities;
+using Uar.Core.People.Passkeys;
 using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 
@@ -43,6 +45,30 @@ public sealed class LinkingTests
         Assert.Equal(302, (await SendAsync(namesake, "NoAccount")).Status);
         Assert.Equal("faculty@sign-on.invalid", await WhoAsync(namesake));
         Assert.Equal("faculty@sign-on.invalid", await WhoAsync(await SignOnAsync("n1", "faculty")));
+        Assert.Equal("director", await WhoAsync(await SignOnAsync("d1", "José Director")));
+
+        // They link an account later. A passkey from before does not come along, as it would open that account.
+        var earlier = Identity.OfSubject("https://sign-on.invalid/", "n1");
+        await campus.Site.DbAsync(db =>
+        {
+            db.Passkeys.Add(new Passkey { Id = "key", PersonId = earlier, Name = "Own", PublicKey = [1], AddedAt = default });
+            return db.SaveChangesAsync();
+        });
+        var later = await provider.VisitAsync(campus.Site, new { sub = "n1", preferred_username = "faculty" }, "/login/link");
+        await SendAsync(later, "Password", ("username", "faculty"), ("password", TestSite.Password));
+        Assert.Equal(("faculty", 0), (await WhoAsync(later), await campus.Site.DbAsync(db => db.Passkeys.CountAsync())));
+
+        // An admin's merge makes no sign-on someone else's.
+        var stranger = await WhoAsync(await SignOnAsync("z1", "zed"));
+        var admin = await campus.As("admin");
+        var into = (string)(await admin.GetAsync("/api/people?search=student@")).Json["items"]![0]!["id"]!;
+        var merged = Uri.EscapeDataString(Identity.OfSubject("https://sign-on.invalid/", "z1"));
+        (await admin.PostAsync($"/api/people/{merged}/merge", new { into, reason = "One person" })).Expect(200);
+        var again = await SignOnAsync("z1", "zed");
+        Assert.Equal(("zed@sign-on.invalid", null), (stranger, await WhoAsync(again)));
+        Assert.Equal(403, (await SendAsync(again, "NoAccount")).Status);
+        await SendAsync(again, "Password", ("username", "student"), ("password", TestSite.Password));
+        Assert.Equal("student", await WhoAsync(await SignOnAsync("z1", "zed")));
     }
 
     [Fact]
@@ -82,7 +108,7 @@ public sealed class LinkingTests
     public async Task Entra_members_get_mail_and_roles_or_the_cause_and_its_guests_get_no_account()
     {
         await using var provider = await FakeSignOn.StartAsync($"https://sign-on.invalid/{Tenant}/v2.0/");
-        provider.Settings["OIDC_CLIENT_AUTH"] = "post";
+        provider.TakesSecretOnlyInBody = true;
         await using var campus = await StartAsync(provider);
         string[] roles = ["directors"];
         var member = await provider.VisitAsync(campus.Site, new { sub = "m", tid = Tenant, preferred_username = "Mia@example.edu", roles });

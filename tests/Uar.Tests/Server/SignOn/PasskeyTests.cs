@@ -98,10 +98,15 @@ public sealed class PasskeyTests
     }
 
     [Fact]
-    public async Task Neither_an_old_session_nor_a_password_from_a_reset_link_adds_a_passkey()
+    public async Task Neither_an_old_session_nor_a_password_from_a_mailed_link_adds_a_passkey()
     {
         await using var campus = await Campus.StartAsync();
+        async Task<Reply> BeginAsync(string password) =>
+            await (await campus.Site.SignInAsync("ada", password)).PostAsync("/api/profile/passkeys/options");
         (await campus.ActivateAsync(await campus.AdmitAsync("ada@example.edu"), "Tr1cky-Enough-Pass!")).Expect(200);
+        Assert.Contains("administrator has to allow", (await BeginAsync("Tr1cky-Enough-Pass!")).Expect(403).Text);
+
+        await UarProcess.RunAsync(0, campus.Site.DataFolder, $"admin reset-passkeys ada --reason Phoned --data {campus.Site.DataFolder}");
         var ada = await campus.Site.SignInAsync("ada", "Tr1cky-Enough-Pass!");
         (await ada.PostAsync("/api/profile/passkeys/options")).Expect(200);
         (await ada.PostAsync("/api/profile/passkeys", new { credential = new { id = "made-up" } })).Expect(400);
@@ -111,10 +116,6 @@ public sealed class PasskeyTests
         await (await Visit.OpenAsync(campus.Stranger, "/forgot-password")).SubmitAsync(("email", "ada@example.edu"));
         var token = (await campus.Site.WaitForMailAsync("ada@example.edu", "/reset-password")).Token;
         (await campus.Stranger.PostAsync("/api/auth/reset-password", new { token, newPassword = "An0ther-Good-Pass!" })).Expect(200);
-        ada = await campus.Site.SignInAsync("ada", "An0ther-Good-Pass!");
-        Assert.Contains("administrator has to allow", (await ada.PostAsync("/api/profile/passkeys/options")).Expect(403).Text);
-
-        await UarProcess.RunAsync(0, campus.Site.DataFolder, $"admin reset-passkeys ada --reason Phoned --data {campus.Site.DataFolder}");
-        (await (await campus.Site.SignInAsync("ada", "An0ther-Good-Pass!")).PostAsync("/api/profile/passkeys/options")).Expect(200);
+        (await BeginAsync("An0ther-Good-Pass!")).Expect(403);
     }
 }

@@ -25,7 +25,7 @@ internal sealed class SingleSignOn : Subject
         Assert.Equal(site.Requests["by sol"], Assert.Single(own).Text("requestId"));
 
         // Uar still knows her for a director, before she has signed in again.
-        Assert.Single(site.MailTo("nora", "Announcement Queued"));
+        Assert.NotEmpty(site.MailTo("nora", "Something waits"));
         var decisions = await site.ListAsync("/api/reports/person/entries?person=nora&part=decisions");
         Assert.Equal(site.Requests["referred by nora"], Assert.Single(decisions).Text("requestId"));
 
