@@ -45,10 +45,10 @@ internal sealed class EntraTokens : IDisposable
     {
         try
         {
-                        // Awaited as a plain task: an awaiter of the library's type would load the library at every start.
-                        var signingIn = _application!.AcquireTokenForClient(_scopes).ExecuteAsync(ct);
-                        await (Task)signingIn;
-                        return signingIn.Result.AccessToken;
+            // Awaited as a plain task: an awaiter of the library's type would load the library at every start.
+            var signingIn = _application!.AcquireTokenForClient(_scopes).ExecuteAsync(ct);
+            await (Task)signingIn;
+            return signingIn.Result.AccessToken;
         }
         catch (MsalServiceException error) when (error is { IsRetryable: false, StatusCode: >= 400 and < 500 })
         {

@@ -209,7 +209,7 @@ public static class ReadSettings
         {
             read.Problem(Name, $"needs at least {ShortestSecret} characters. `openssl rand -hex 32` makes a good one.");
         }
-        
+
 
         return secret;
     }

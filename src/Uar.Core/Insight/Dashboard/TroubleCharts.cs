@@ -29,18 +29,18 @@ internal static class TroubleCharts
     {
         var rows = db.Drifts.Where(drift => drift.State != DriftState.Removed
             && drift.State != DriftState.Adopted).Select(drift => new ChartRow
-        {
-            Bar = drift.State == DriftState.Extra ? "extra"
+            {
+                Bar = drift.State == DriftState.Extra ? "extra"
                 : drift.State == DriftState.Held ? "held"
                 : drift.State == DriftState.Missing ? "missing" : "removing",
-            Id = drift.Id,
-            RequestId = null,
-            InstanceId = null,
-            Person = drift.Username,
-            What = drift.GroupName,
-            At = drift.FirstSeenAt,
-            Seconds = null,
-        });
+                Id = drift.Id,
+                RequestId = null,
+                InstanceId = null,
+                Person = drift.Username,
+                What = drift.GroupName,
+                At = drift.FirstSeenAt,
+                Seconds = null,
+            });
         return new("drift", "Drift", ChartSubject.Drift, BarKind.Fixed, rows)
         {
             FixedBars =

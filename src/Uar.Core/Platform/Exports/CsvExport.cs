@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text;
 using CsvHelper;
@@ -58,6 +59,7 @@ public sealed class CsvExport(AuditLog audit, SiteSettings site)
 }
 
 /// <summary>One file, while it is being written. Its stream stays open.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The writer holds only a buffer, which a broken-off file must not flush.")]
 public sealed class CsvRows<T>(Stream stream, CsvColumns<T> columns, Func<object?, string> textOf)
 {
     private const int BufferSize = 16 * 1024;

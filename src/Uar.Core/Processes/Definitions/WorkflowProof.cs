@@ -42,9 +42,9 @@ public sealed class WorkflowProof(
     public static ResourceFacts WithoutDirectory(
         ResourceFacts resource,
         ProcessModel process) => resource.Approvers is null ? resource : resource with
-    {
-        Approvers = [.. resource.Approvers, .. SiteNames.AskedIn(process).Where(entry => Audience.Split(entry).Kind is "user" or "group")],
-    };
+        {
+            Approvers = [.. resource.Approvers, .. SiteNames.AskedIn(process).Where(entry => Audience.Split(entry).Kind is "user" or "group")],
+        };
 
     public static void RequireNone(IReadOnlyList<Finding> findings, string refusal)
     {

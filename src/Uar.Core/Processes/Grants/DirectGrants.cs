@@ -191,20 +191,20 @@ public sealed class DirectGrants(
     internal Decision AddDecision(
         Request request, Principal admin,
         string outcome, string? comment, int stage) => db.Decisions.Add(new Decision
-    {
-        RequestId = request.Id,
-        ElementId = Definition.None.Process.Start.Id,
-        TokenId = stage,
-        DeciderId = admin.PersonId,
-        Decider = admin.Username,
-        DeciderName = admin.Name,
-        SpeaksForResource = true,
-        Outcome = outcome,
-        Comment = comment,
-        IsStaffNote = stage == SecondAdminStage && outcome == Outcomes.Approved,
-        Channel = caller.Channel,
-        At = clock.GetUtcNow(),
-    }).Entity;
+        {
+            RequestId = request.Id,
+            ElementId = Definition.None.Process.Start.Id,
+            TokenId = stage,
+            DeciderId = admin.PersonId,
+            Decider = admin.Username,
+            DeciderName = admin.Name,
+            SpeaksForResource = true,
+            Outcome = outcome,
+            Comment = comment,
+            IsStaffNote = stage == SecondAdminStage && outcome == Outcomes.Approved,
+            Channel = caller.Channel,
+            At = clock.GetUtcNow(),
+        }).Entity;
 
     /// <summary>Whatever can be refused is refused here, before anything is added.</summary>
     private async Task<HeldGrant> PrepareAsync(Request request, Person holder, DirectOrder order, Principal admin, CancellationToken ct)

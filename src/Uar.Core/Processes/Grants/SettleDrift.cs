@@ -4,6 +4,7 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Reconciliation;
 using Uar.Core.Provisioning.Targets;
 
@@ -62,7 +63,7 @@ public sealed class SettleDrift(
         },
         ct);
 
-    private Task RemoveAsync(Drift drift, CancellationToken ct)
+    private Task<Assignment> RemoveAsync(Drift drift, CancellationToken ct)
     {
         audit.Record("group.removal_ordered", new Target(Kinds.Drift, drift.Id), new { drift.Username, group = drift.Group });
         return extras.RemoveAsync(drift, ct);

@@ -173,12 +173,12 @@ public sealed class Waits(
     private void AddBookmark(
         Run run, Token token, string elementId,
         TimerSchedule schedule) => run.Bookmarks.Add(db.Bookmarks.Add(new Bookmark
-    {
-        InstanceId = run.Instance.Id,
-        TokenId = token.Id,
-        ElementId = elementId,
-        DueAt = schedule.DueAt,
-        Interval = schedule.Interval?.ToString(),
-        RepeatsLeft = schedule.RepeatsLeft,
-    }).Entity);
+        {
+            InstanceId = run.Instance.Id,
+            TokenId = token.Id,
+            ElementId = elementId,
+            DueAt = schedule.DueAt,
+            Interval = schedule.Interval?.ToString(),
+            RepeatsLeft = schedule.RepeatsLeft,
+        }).Entity);
 }

@@ -107,7 +107,7 @@ public sealed class RenewalOpener(
             && other.State != GrantState.Ended && other.From <= grant.Until && (other.Until == null || other.Until > grant.Until),
         ct);
 
-    
+
 
     /// <summary>Otherwise the directory is not asked, as a term's renewals all open at once.</summary>
     private static bool GoesByRequester(ProcessModel process, Resource? resource) =>

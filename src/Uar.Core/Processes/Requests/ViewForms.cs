@@ -186,19 +186,19 @@ public sealed class ViewForms(
     /// <param name="requester">With one, only the resources for which they are eligible.</param>
     internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(
         string key, FormField field, Principal? requester, CancellationToken ct) => field.Type switch
-    {
-        FieldTypes.Events =>
-        [
-            .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
+        {
+            FieldTypes.Events =>
+            [
+                .. (await db.Events.AsNoTracking().OpenAt(clock.GetUtcNow()).ToListAsync(ct))
                 .Select(
                     item => new FieldOption(item.Id, item.EndsAt is { } end ? $"{item.Name} (until {site.FormatEnd(end)})" : item.Name)),
         ],
-        FieldTypes.Resource =>
-        [
-            .. (await db.Resources.AsNoTracking().Where(each => each.Workflow == key && each.RetiredAt == null)
+            FieldTypes.Resource =>
+            [
+                .. (await db.Resources.AsNoTracking().Where(each => each.Workflow == key && each.RetiredAt == null)
                 .OrderBy(each => each.Name).ToListAsync(ct))
                 .Where(resource => requester is null || resource.IsOpenTo(requester)).Select(OptionOf),
         ],
-        _ => field.Options,
-    };
+            _ => field.Options,
+        };
 }

@@ -25,7 +25,7 @@ internal sealed class CheckReviewersHandler(UarDb db, UnitOfWork work, RunStore 
     {
         var (changed, fallback) = (job.Audiences, Audience.Role(Roles.Admin));
         var tasks = db.Tasks.Where(task => task.State == TaskState.Open && task.Request!.ReviewId != null)
-            .Where(task => task.Audiences.Any(each => changed.Contains(each.Name) || !each.Name.StartsWith("person:")))
+            .Where(task => task.Audiences.Any(each => changed.Contains(each.Name) || !EF.Functions.Like(each.Name, "person:%")))
             .Where(task => !task.Audiences.Any(each => each.Name == fallback));
         foreach (var id in await tasks.Select(task => task.Id).ToListAsync(ct))
         {

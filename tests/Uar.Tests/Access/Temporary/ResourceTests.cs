@@ -23,7 +23,7 @@ public sealed class ResourceTests(TemporarySite temporary)
             (new { key = "other" }, "key", "cannot change"),
             (new { name = " " }, "name", "a name"),
             (new { workflow = "expiry" }, "workflow", "temporary"),
-            
+
             (new { longestDuration = "a while" }, "longestDuration", "8 hours"),
             (new { vpnPortal = "Secret" }, "vpnPortal", "Limited"),
             (Approvers(), "approvers", "who approves"),

@@ -119,7 +119,7 @@ public sealed class SlackTests
         Assert.Equal(("unknown", "chat.postEphemeral"), (slack.Whispers.Last().User, slack.Whispers.Last().Way));
         Assert.Contains("Dana Director (director) answered", slack.Whispers.Last().Text);
 
-        
+
         Assert.False(await campus.Site.DbAsync(db => db.Incidents.AnyAsync()));
     }
 

@@ -35,7 +35,8 @@ public sealed class DatabaseSetUpTests
         using var bouncer = Process.Start(
             new ProcessStartInfo(program, Environment.IsPrivilegedProcess
                 ? ["-u", "nobody", settings]
-                : [settings]) { RedirectStandardError = true })!;
+                : [settings])
+            { RedirectStandardError = true })!;
         try
         {
             while (await bouncer.StandardError.ReadLineAsync() is { } line && !line.Contains("process up", StringComparison.Ordinal))

@@ -32,7 +32,11 @@ public sealed class PasskeyTests
         await device.SendAsync("WebAuthn.enable");
         var options = new
         {
-            protocol = "ctap2", transport = "internal", hasResidentKey = true, hasUserVerification = true, isUserVerified = true,
+            protocol = "ctap2",
+            transport = "internal",
+            hasResidentKey = true,
+            hasUserVerification = true,
+            isUserVerified = true,
         };
         await device.SendAsync("WebAuthn.addVirtualAuthenticator", new() { ["options"] = options });
         async Task SignInAsync(string to)
