@@ -47,9 +47,9 @@ internal sealed class RedisRateLimits(IConnectionMultiplexer redis, MemoryRateLi
         {
             await call();
         }
-                catch (Exception error) when (error is not RateLimitedException)
-                {
-                    // A connection that breaks during a write throws what its pipe throws, and not only the library's own exceptions.
+        catch (Exception error) when (error is not RateLimitedException)
+        {
+            // A connection that breaks during a write throws what its pipe throws, and not only the library's own exceptions.
             if (Interlocked.Exchange(ref _down, 1) == 0)
             {
                 log.LogWarning("Redis is not answering, so this node counts rate limits by itself: {Cause}", error.Message);
