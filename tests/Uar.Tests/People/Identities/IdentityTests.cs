@@ -162,6 +162,7 @@ public sealed class IdentityTests(IdentitySite fixture) : IClassFixture<Identity
         var holder = await Directory.AddUserAsync("walkin", "walkin@example.edu");
 
         var (known, guest) = (await AskOpenlyAsync("walkin@example.edu"), await AskOpenlyAsync("stranger@college.test"));
+        await _campus.UseFormAsync("internal");
 
         Assert.Equal(holder.Id, known.PersonId);
         Assert.Contains("walkin", await Directory.MembersAsync("campus-lab"));

@@ -224,6 +224,7 @@ public sealed class LeavingTests(LeavingSite fixture) : IClassFixture<LeavingSit
             .Chain("start", "ask").Flow("ask", "grant", "approved").Chain("grant", "yes").ToString());
         (await _campus.DecideAsync("director", await _campus.AskAsAsync("early", "later"))).Expect(200);
         await _campus.SettleAsync();
+        await _campus.UseFormAsync("internal");
 
         (await _campus.ActOnAsync(id, "leave")).Expect(200);
         Assert.False((await _directory.AccountAsync("early")).Enabled);
