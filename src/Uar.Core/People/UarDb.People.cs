@@ -9,6 +9,7 @@ using Uar.Core.People.Passkeys;
 using Uar.Core.People.Persons;
 using Uar.Core.People.Sessions;
 using Uar.Core.People.SshKeys;
+using Uar.Core.People.Tokens;
 
 namespace Uar.Core.Platform.Storage;
 
@@ -22,10 +23,12 @@ public partial class UarDb
     public DbSet<BuiltInUser> BuiltInUsers => Set<BuiltInUser>();
     public DbSet<ClientToken> ClientTokens => Set<ClientToken>();
     public DbSet<Deputation> Deputations => Set<Deputation>();
+    public DbSet<DeviceSignIn> DeviceSignIns => Set<DeviceSignIn>();
     public DbSet<FormerName> FormerNames => Set<FormerName>();
     public DbSet<Identity> Identities => Set<Identity>();
     public DbSet<Passkey> Passkeys => Set<Passkey>();
     public DbSet<Person> People => Set<Person>();
+    public DbSet<PersonalToken> PersonalTokens => Set<PersonalToken>();
     public DbSet<PosixId> PosixIds => Set<PosixId>();
     public DbSet<Session> Sessions => Set<Session>();
     public DbSet<SshKey> SshKeys => Set<SshKey>();

@@ -76,8 +76,9 @@ public sealed class ImportRun(
                 {
                     audit.Record(Finished, target, new FinishedRun(source, rows, _newestChange));
                 }
+
+                return !options.DryRun;
             },
-            commit: !options.DryRun,
             ct);
         return Report;
     }

@@ -19,6 +19,8 @@ public sealed class RequestEndpoints : IEndpoints
         var routes = api.MapGroup("/requests").WithTags("Requests");
         routes.MapGet("", ListAsync).WithSummary("List the requests that the caller may see");
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show a request, its answers and its progress");
+        routes.MapGet("/{id}/outcome", (string id, ViewStatus status, CancellationToken ct) => status.OutcomeAsync(id, ct))
+            .WithSummary("Say whether the access is confirmed yet, for a program that waits");
         routes.MapGet("/{id}/files/{field}", DownloadAsync).WithSummary("Download the file that answers a field of a request");
         routes.MapGet("/{id}/history", ListHistoryAsync).WithSummary("List what happened to a request, oldest first");
         routes.MapPost("/{id}/withdraw", WithdrawAsync).WithSummary("Withdraw one's own waiting request");

@@ -30,7 +30,7 @@ public sealed class TaskEndpoints : IEndpoints
             task.Id, task.RequestId, request.Summary.Workflow, task.Name, task.Outcomes, task.OpenedAt, task.DeadlineAt, view.ActsFor,
             request.Summary, request.Answers, view.Period?.Until,
             account is null ? null : new ProposedAccount(account.Username, Exists: account.ExistingId is not null),
-            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))], view.AlreadyIn, task.Stage, view.Briefing);
+            [.. view.Earlier.Select(answer => AnswerOf(answer.Decision))], view.AlreadyIn, task.Stage, view.Briefing, view.AsksForPasskey);
     }
 
     private static async Task<DecisionAnswer> DecideAsync(string id, DecisionBody body, DecideTask decide, CancellationToken ct)
@@ -69,7 +69,8 @@ public sealed class TaskEndpoints : IEndpoints
         IReadOnlyList<DecisionAnswer> Decisions,
         IReadOnlyList<string> AlreadyIn,
         string? Stage,
-        Briefing Briefing);
+        Briefing Briefing,
+        bool NeedsPasskey);
 
     private sealed record BulkBody(IReadOnlyList<string?>? TaskIds = null, string? Outcome = null, string? Comment = null);
 

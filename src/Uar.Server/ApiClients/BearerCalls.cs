@@ -2,6 +2,7 @@ using System.Security.Claims;
 using OpenIddict.Abstractions;
 using OpenIddict.Validation;
 using Uar.Core.People.ApiClients;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Api;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -11,9 +12,10 @@ using Uar.Server.Api;
 namespace Uar.Server.ApiClients;
 
 /// <summary>
-/// Admits an API call that carries a client's token. The token then decides alone: a cookie beside it counts for nothing.
+/// Admits an API call that carries a client's or a person's token. The token then decides alone: a cookie beside it counts for nothing.
 /// </summary>
-internal sealed class BearerCalls(OpenIddictValidationService validation, ClientTokens tokens, Caller caller, Gate gate, IRateLimits limits)
+internal sealed class BearerCalls(
+    OpenIddictValidationService validation, ClientTokens tokens, OwnTokens personal, Caller caller, Gate gate, IRateLimits limits)
 {
     private const string Scheme = "Bearer";
 
@@ -35,13 +37,14 @@ internal sealed class BearerCalls(OpenIddictValidationService validation, Client
     public async Task AdmitAsync(HttpContext context, string token)
     {
         var ct = context.RequestAborted;
-        if (await HolderOfAsync(token, ct) is not { } client)
+        if (token.StartsWith(PersonalToken.Prefix, StringComparison.Ordinal))
         {
-            await limits.CountAsync(BadTokensByAddress, caller.Address, ct);
-            context.Response.Headers.WWWAuthenticate = $"{Scheme} error=\"invalid_token\"";
-            throw new RefusalException(
-                RefusalKind.SignInNeeded, $"The token is wrong, expired or revoked. Fetch a new one from {OAuthEndpoints.TokenPath}.");
+            await AdmitPersonAsync(context, token, ct);
+            return;
         }
+
+        var client = await HolderOfAsync(token, ct)
+            ?? throw await RefuseAsync(context, $"Fetch a new one from {OAuthEndpoints.TokenPath}.", ct);
 
         caller.Identify(client);
         context.User = new ClaimsPrincipal(new ClaimsIdentity([new Claim(ClaimTypes.Name, client.Username)], Scheme));
@@ -59,6 +62,29 @@ internal sealed class BearerCalls(OpenIddictValidationService validation, Client
             context.Response.Headers.WWWAuthenticate = $"{Scheme} error=\"insufficient_scope\"";
             throw await gate.DenyAsync($"{method} {pattern}", new Target(Kinds.Client, client.Name), refusal, ct);
         }
+    }
+
+    private async Task AdmitPersonAsync(HttpContext context, string token, CancellationToken ct)
+    {
+        if (!await personal.AdmitAsync(token, ct))
+        {
+            throw await RefuseAsync(context, "Run uar login, or make a new one on your profile.", ct);
+        }
+
+        context.User = new ClaimsPrincipal(new ClaimsIdentity([new Claim(ClaimTypes.Name, caller.Username!)], Scheme));
+        await limits.CountAsync(ByClient, caller.TokenId, ct);
+        var (method, pattern) = (context.Request.Method, ((RouteEndpoint)context.GetEndpoint()!).RoutePattern.RawText);
+        if (PersonalRoutes.ObjectionTo(method, pattern, mayDecide: !caller.ActsOnlyForSelf) is { } objection)
+        {
+            throw await gate.DenyAsync($"{method} {pattern}", new Target(Kinds.Account, caller.Username!), objection, ct);
+        }
+    }
+
+    private async Task<RefusalException> RefuseAsync(HttpContext context, string advice, CancellationToken ct)
+    {
+        await limits.CountAsync(BadTokensByAddress, caller.Address, ct);
+        context.Response.Headers.WWWAuthenticate = $"{Scheme} error=\"invalid_token\"";
+        return new RefusalException(RefusalKind.SignInNeeded, $"The token is wrong, expired or revoked. {advice}");
     }
 
     private async Task<Principal?> HolderOfAsync(string token, CancellationToken ct)

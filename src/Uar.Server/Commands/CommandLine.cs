@@ -5,6 +5,7 @@ using System.Data.Common;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Server.Hosting;
+using Uar.Server.Terminal;
 
 namespace Uar.Server.Commands;
 
@@ -19,26 +20,10 @@ internal static class CommandLine
 {
     public static async Task<int> RunAsync(string[] args)
     {
-        var root = new RootCommand("Uar: access requests, approvals and accounts. Without a command it runs the demo.")
-        {
-            ServerCommands.Demo(),
-            ServerCommands.Serve(),
-            DoctorCommand.Create(),
-            BackupCommands.Backup(),
-            BackupCommands.Restore(),
-            WorkflowCommand.Create(),
-            AuditCommand.Create(),
-            EvidenceCommand.Create(),
-            ImportCommand.Create(),
-            PolicyCommand.Create(),
-            RosterCommand.Create(),
-            new Command("admin", "Look after staff accounts, sign-in and API clients.")
-            {
-                AdminCreateCommand.Create(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),
-                AdminResetPasskeysCommand.Create(), AdminMarkRestoredCommand.Create(),
-            },
-        };
-
+        // Making the other commands loads a good part of the server.
+        var root = new RootCommand("Uar: access requests, approvals and accounts. Without a command it runs the demo.");
+        var terminal = TerminalCommand.All().ToList();
+        (terminal.Exists(command => command.Name == args.FirstOrDefault()) ? terminal : [.. terminal, .. OfSite()]).ForEach(root.Add);
         var asksForRoot = args.Any(arg => arg is "-h" or "-?" or "--help" or "--version");
         var call = root.Parse(args is [] or [['-', ..], ..] && !asksForRoot ? ["demo", .. args] : args);
         try
@@ -74,6 +59,29 @@ internal static class CommandLine
 
         return problems.Count == 0;
     }
+
+    private static List<Command> OfSite() =>
+    [
+        CompletionCommand.Create(),
+        ServerCommands.Demo(),
+        ServerCommands.Serve(),
+        DoctorCommand.Create(),
+        ConfigCommands.Export(),
+        ConfigCommands.Apply(),
+        BackupCommands.Backup(),
+        BackupCommands.Restore(),
+        WorkflowCommand.Create(),
+        AuditCommand.Create(),
+        EvidenceCommand.Create(),
+        ImportCommand.Create(),
+        PolicyCommand.Create(),
+        RosterCommand.Create(),
+        new("admin", "Look after staff accounts, sign-in and API clients.")
+        {
+            AdminCreateCommand.Create(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),
+            AdminResetPasskeysCommand.Create(), AdminMarkRestoredCommand.Create(),
+        },
+    ];
 
     private static void RefuseBlank(OptionResult option)
     {

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Mvc;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Passkeys;
 using Uar.Core.People.SshKeys;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
@@ -13,12 +14,17 @@ namespace Uar.Server.Pages;
 
 public sealed class ProfileModel(
     ViewProfile viewProfile, ListGrants listGrants, LinkProfile link,
-    OwnSshKeys keys, OwnPasskeys passkeys, IEnumerable<NamedTarget> targets)
+    OwnSshKeys keys, OwnPasskeys passkeys, OwnTokens tokens, IEnumerable<NamedTarget> targets)
     : UarPage
 {
     /// <summary>Null on a site where no target takes SSH keys, unless some are left to remove.</summary>
     public IReadOnlyList<SshKeyView>? Keys { get; private set; }
     public PasskeyList Passkeys { get; private set; } = null!;
+
+    public IReadOnlyList<TokenView> Tokens { get; private set; } = [];
+
+    /// <summary>Set only in the answer to the post that made it.</summary>
+    public NewToken? NewToken { get; private set; }
 
     public Profile Profile { get; private set; } = null!;
 
@@ -51,10 +57,20 @@ public sealed class ProfileModel(
         return RedirectWithNotice("/profile", "The passkey is removed here. You can delete it from your device too.");
     }
 
+    public async Task OnPostAddTokenAsync(string? name, string? duration, CancellationToken ct) =>
+        NewToken = await tokens.AddAsync(name, duration, ct);
+
+    public async Task<IActionResult> OnPostRevokeTokenAsync(string? id, CancellationToken ct)
+    {
+        await tokens.RevokeAsync(id ?? "", ct);
+        return RedirectWithNotice("/profile", "The token is revoked.");
+    }
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         var own = (await keys.ListAsync(ct)).Items;
         Keys = own.Count > 0 || targets.Any(target => target.Client is ISshKeyStore { SshKeys: not SshKeyReach.Off }) ? own : null;
+        Tokens = (await tokens.ListAsync(ct)).Items;
         Passkeys = await passkeys.ListAsync(ct);
         Profile = await viewProfile.RunAsync(ct);
         Grants = await listGrants.RunAsync(new GrantFilter(OnlyOwn: true), Paging, ct);

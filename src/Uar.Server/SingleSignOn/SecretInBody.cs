@@ -20,7 +20,8 @@ internal sealed class SecretInBody(OidcSettings oidc) : DelegatingHandler
         }
 
         response.Dispose();
-        var fields = QueryHelpers.ParseQuery(await form.ReadAsStringAsync(cancellationToken)).ToDictionary(each => each.Key, each => $"{each.Value}");
+        var fields = QueryHelpers.ParseQuery(await form.ReadAsStringAsync(cancellationToken))
+            .ToDictionary(each => each.Key, each => $"{each.Value}");
         (fields["client_id"], fields["client_secret"]) = (oidc.ClientId, oidc.ClientSecret);
         (request.Headers.Authorization, request.Content) = (null, new FormUrlEncodedContent(fields));
         return await base.SendAsync(request, cancellationToken);

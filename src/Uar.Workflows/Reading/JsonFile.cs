@@ -29,7 +29,10 @@ public static partial class JsonFile
 
     /// <param name="what">Such as "scenario", for the messages.</param>
     /// <exception cref="UnreadableJsonException">The file is no such thing.</exception>
-    public static T Read<T>(byte[] file, JsonSerializerOptions options, string what)
+    public static T Read<T>(byte[] file, JsonSerializerOptions options, string what) => Parse<T>(TextOf(file, what), options, what);
+
+    /// <inheritdoc cref="Read"/>
+    public static string TextOf(byte[] file, string what)
     {
         if (file.Length > MostBytes)
         {
@@ -41,7 +44,7 @@ public static partial class JsonFile
         return string.IsNullOrWhiteSpace(text) ? throw new UnreadableJsonException("The file is empty.")
             : text.AsSpan().IndexOfAny('\uFFFD', '\0') is >= 0 and var at
                 ? throw new UnreadableJsonException("This is not UTF-8 text. Save the file as UTF-8.", text.AsSpan(0, at).Count('\n') + 1)
-            : Parse<T>(text, options, what);
+            : text;
     }
 
     /// <inheritdoc cref="Read"/>

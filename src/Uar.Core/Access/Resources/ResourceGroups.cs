@@ -19,6 +19,9 @@ public sealed partial class ResourceGroups(
 
     private const string TermKey = "{{ term.key }}";
 
+    /// <summary>While set, groups are not made but noted here, for a change that may yet be rolled back.</summary>
+    public List<string>? PutOff { get; set; }
+
     /// <param name="mayMake">Lets a group be missing. A term's group always may.</param>
     /// <returns>The groups that would have to be made now.</returns>
     public async Task<List<string>> CheckAsync(IReadOnlyList<string> groups, bool mayMake, CancellationToken ct)
@@ -58,7 +61,8 @@ public sealed partial class ResourceGroups(
     /// <summary>Done while the admin waits, so that a wrong folder or a missing right shows now and not at the first grant.</summary>
     public async Task MakeAsync(IEnumerable<string> groups, Target resource, CancellationToken ct)
     {
-        foreach (var group in groups)
+        PutOff?.AddRange(groups);
+        foreach (var group in PutOff is null ? groups : [])
         {
             try
             {

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Persons;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Storage;
 
@@ -36,6 +37,7 @@ public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, Ti
     private async Task CloseSessionsAndLinksAsync(Person person, CancellationToken ct)
     {
         var ids = await db.Identities.Where(identity => identity.PersonId == person.Id).Select(identity => identity.Value).ToListAsync(ct);
+        await PersonalToken.EndAllAsync(db, person, ct);
         db.Sessions.RemoveRange(await db.Sessions.Where(session => ids.Contains(session.DirectoryId)).ToListAsync(ct));
         var accounts = await db.Accounts.Where(account => ids.Contains(account.DirectoryId)).Select(account => account.Id).ToListAsync(ct);
         var links = await db.Links.Where(

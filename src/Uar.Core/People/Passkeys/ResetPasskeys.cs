@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Persons;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -24,6 +25,7 @@ public sealed class ResetPasskeys(UarDb db, UnitOfWork work, Gate gate, PersonSt
             var reason = UserText.Required(typedReason, "reason", UserText.LongestComment, "Say why, and how you know that it is them.");
             var keys = await Passkey.Of(db, person).ToListAsync(ct);
             db.Passkeys.RemoveRange(keys);
+            await PersonalToken.EndAllAsync(db, person, ct);
 
             // Whoever has found the lost passkey may be signed in with it.
             var identities = db.Identities.Where(identity => identity.PersonId == person.Id).Select(identity => identity.Value);

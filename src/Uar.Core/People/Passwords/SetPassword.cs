@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -158,6 +159,7 @@ public sealed class SetPassword(
         if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.DirectoryId, ct) is { } person)
         {
             person.LetInByMailAt = clock.GetUtcNow();
+            await PersonalToken.EndAllAsync(db, person, ct);
         }
 
         await links.SpendAsync(LinkPurpose.Activate, account.Id, ct);

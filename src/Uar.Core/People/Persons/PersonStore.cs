@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Identities;
 using Uar.Core.People.Passkeys;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -141,6 +142,8 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         }
 
         (former.MergedIntoId, former.LeavesAt, former.SeemsGoneSince) = (person.Id, null, null);
+        await PersonalToken.EndAllAsync(db, former, ct);
+
         // A passkey that came along would open the remaining account, past the rules for adding one.
         foreach (var key in await Passkey.Of(db, former).ToListAsync(ct))
         {

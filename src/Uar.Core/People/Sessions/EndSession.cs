@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -21,6 +22,8 @@ public sealed class EndSession(UarDb db, UnitOfWork work, Gate gate, AuditLog au
             }
 
             db.Sessions.Remove(session);
+            db.PersonalTokens.RemoveRange(
+                await db.PersonalTokens.Where(token => token.Identity == session.DirectoryId && token.MayDecide).ToListAsync(ct));
             audit.Record("session.revoked", new Target(Kinds.Session, session.Id), new { session.Username, session.Address });
             return session;
         },

@@ -35,6 +35,12 @@ public sealed class Caller(IPrincipals people)
     /// <summary>The passkey that their session has shown in the last minutes.</summary>
     public string? PasskeyId { get; private set; }
 
+    /// <summary>The personal token by which they call.</summary>
+    public string? TokenId { get; set; }
+
+    /// <summary>True for a token that is only for its person's own requests and access, whatever their roles.</summary>
+    public bool ActsOnlyForSelf { get; set; }
+
     /// <summary>The client's IP address.</summary>
     public string? Address { get; set; }
 

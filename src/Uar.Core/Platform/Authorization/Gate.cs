@@ -60,6 +60,13 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
             ? throw new OutageException("The permission service", "it gave no verdict")
             : [.. questions.Zip(answers, (question, verdicts) => verdicts.Keys
                 .Where(action => verdicts[action] == Verdict.Allowed)
-                .Where(action => !principal.IsClient || Scopes.Reach(principal.Roles, question.Target.Kind, action)).ToHashSet())];
+                .Where(action => !principal.IsClient || Scopes.Reach(principal.Roles, question.Target.Kind, action))
+                .Where(action => !MustBeForSelf(action) || IsForSelf(question.Target, action)).ToHashSet())];
     }
+
+    /// <summary>No personal token ends another person's access.</summary>
+    private bool MustBeForSelf(string action) => caller.ActsOnlyForSelf || (caller.TokenId is not null && action == Actions.Revoke);
+
+    private static bool IsForSelf(Target target, string action) =>
+        target.Kind == Kinds.Form || (target.Kind == Kinds.Resource ? action == Actions.View : target.Facts.Contains(Facts.Own));
 }

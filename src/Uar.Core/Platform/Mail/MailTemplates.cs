@@ -47,6 +47,18 @@ public sealed class MailTemplates
 
     public IReadOnlySet<string> Names { get; }
 
+    public static MailTemplate Parse(string name, string file)
+    {
+        var source = file.ReplaceLineEndings("\n").TrimStart();
+        var problem = source.StartsWith(SubjectLabel, StringComparison.OrdinalIgnoreCase) && source.Contains('\n')
+            ? Liquid.FindSyntaxError(source)
+            : $"Its first line must start with \"{SubjectLabel}\", and the text must follow.";
+        var firstBreak = source.IndexOf('\n');
+        return problem is null
+            ? new(name, source[SubjectLabel.Length..firstBreak].Trim(), source[firstBreak..].Trim(), IsEdited: false)
+            : throw new RefusalException(RefusalKind.Invalid, problem);
+    }
+
     public MailTemplate? Find(string name) => _templates.GetValueOrDefault(name);
 
     public RenderedMail Render(MailTemplate template, IReadOnlyDictionary<string, object?> variables)
@@ -107,15 +119,14 @@ public sealed class MailTemplates
 
     private static MailTemplate Read(string path)
     {
-        var source = File.ReadAllText(path).ReplaceLineEndings("\n").TrimStart();
-        var problem = source.StartsWith(SubjectLabel, StringComparison.OrdinalIgnoreCase) && source.Contains('\n')
-            ? Liquid.FindSyntaxError(source)
-            : $"Its first line must start with \"{SubjectLabel}\", and the text must follow.";
-        var firstBreak = source.IndexOf('\n');
-        return problem is null
-            ? new(
-                Path.GetFileNameWithoutExtension(path), source[SubjectLabel.Length..firstBreak].Trim(), source[firstBreak..].Trim(), false)
-            : throw new RefusalException(RefusalKind.Invalid, $"{path}: {problem}");
+        try
+        {
+            return Parse(Path.GetFileNameWithoutExtension(path), File.ReadAllText(path));
+        }
+        catch (RefusalException refusal)
+        {
+            throw new RefusalException(RefusalKind.Invalid, $"{path}: {refusal.Message}", refusal);
+        }
     }
 
     private static string OneLine(string text)

@@ -81,10 +81,11 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         ct);
 
     /// <summary>
-    /// For an import, which is too large to hold in memory: one open transaction, written by <see cref="SavePartAsync"/>. It is not
-    /// run again after a lost race, and the jobs of its steps are dropped.
+    /// For many steps that stand or fall together, as in an import: one open transaction, written by <see cref="SavePartAsync"/>. It is
+    /// not run again after a lost race, and the jobs of its steps are dropped.
     /// </summary>
-    public async Task RunInPartsAsync(Func<Task> steps, bool commit, CancellationToken ct)
+    /// <param name="steps">Says whether to commit.</param>
+    public async Task RunInPartsAsync(Func<Task<bool>> steps, CancellationToken ct)
     {
         try
         {
@@ -96,7 +97,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
                 await db.Database.ExecuteSqlRawAsync("SET LOCAL idle_in_transaction_session_timeout = 0", ct);
             }
 
-            await steps();
+            var commit = await steps();
             await SavePartAsync(ct);
             await (commit ? transaction.CommitAsync(ct) : transaction.RollbackAsync(ct));
         }
@@ -104,7 +105,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         {
             throw new RefusalException(
                 RefusalKind.Conflict,
-                "The import clashed with another change, and nothing was kept. Stop the server and run it again. "
+                "It clashed with another change, and nothing was kept. Run it again, if need be with the server stopped. "
                 + $"({error.GetBaseException().Message})",
                 error);
         }
@@ -118,6 +119,12 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     {
         TouchChanged();
         await db.SaveChangesAsync(ct);
+        DropPart();
+    }
+
+    /// <summary>Forgets what has not been saved.</summary>
+    public void DropPart()
+    {
         db.Forget();
         _jobs.Clear();
         _afterCommit.Clear();

@@ -1,8 +1,8 @@
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Workflows.Policies;
 using Uar.Workflows.Reading;
-using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Catalogue;
 
@@ -16,22 +16,55 @@ public static class ResourceFile
     {
         var written = JsonFile.Read<ResourceChanges>(file, JsonFile.Strict, "resource");
         var key = written.Key ?? throw new UnreadableJsonException("The resource lacks 'key'.");
+        try
+        {
+            var resource = Check(written with { Name = written.Name ?? key }, TimeProvider.System.GetUtcNow());
+            return ResourcePresenter.FactsOf(resource, entry => entry.Trim());
+        }
+        catch (RefusalException refusal)
+        {
+            throw new UnreadableJsonException(refusal.Errors.Select(each => $"{each.Key}: {each.Value}").First());
+        }
+    }
+
+    /// <summary>Refuses, by its field, what no site would take.</summary>
+    internal static Resource Check(ResourceChanges written, DateTimeOffset now)
+    {
         var resource = new Resource
         {
-            Key = key,
-            Name = written.Name ?? key,
-            Approvers = [.. (written.Approvers ?? []).OfType<string>()],
-            Owners = [.. (written.Owners ?? []).OfType<string>()],
-            LongestDuration = PolicyReader.InIso(written.LongestDuration),
-            ApprovesAutomatically = written.ApprovesAutomatically == true,
+            Key = SaveResource.KeyOf(written.Key),
+            Name = "",
+            Workflow = written.Workflow is [_, ..] workflow ? workflow : null,
+            Groups = SaveResource.Entries(written.Groups ?? [], ResourceGroups.Field).ConvertAll(ResourceGroups.Read),
+            Approvers = SaveResource.Entries(written.Approvers ?? [], "approvers"),
+            Owners = SaveResource.Entries(written.Owners ?? [], "owners"),
             Policy = PolicyReader.InIso(written.Policy ?? ResourcePolicy.None),
         };
-        var fault = resource.Policy.Faults().Select(each => $"policy.{each.Field}: {each.Message}").FirstOrDefault()
-            ?? (resource.LongestDuration is { } longest && !IsoDuration.TryParse(longest, out _)
-                ? $"'{longest}' is no duration such as PT8H."
-                : null)
-            ?? resource.Audiences.Where(entry => Audience.Parse($"{entry}") is null && !AudienceReader.OfRequests.Contains(entry))
-                .Select(entry => $"'{entry}' is not role:NAME, user:NAME, group:DN or holds:RESOURCE.").FirstOrDefault();
-        return fault is null ? ResourcePresenter.FactsOf(resource, entry => entry.Trim()) : throw new UnreadableJsonException(fault);
+        SaveResource.Describe(resource, written, now);
+        if (resource.Policy.Faults().ToDictionary(fault => $"policy.{fault.Field}", fault => fault.Message) is { Count: > 0 } faults)
+        {
+            throw RefusalException.Invalid(faults);
+        }
+
+        RequirePeople(resource.Approvers, "approvers");
+        RequirePeople(resource.Owners, "owners");
+        RequirePeople(resource.Policy.Eligible, "policy.eligible");
+        RequirePeople(resource.Policy.Automatic, "policy.automatic");
+        foreach (var (index, stage) in resource.Policy.Stages.Index())
+        {
+            RequirePeople(stage.Approvers, $"policy.stages[{index}].approvers");
+        }
+
+        return resource;
+    }
+
+    internal static void RequirePeople(IEnumerable<string> entries, string field)
+    {
+        foreach (var entry in entries.Where(entry => Audience.Parse($"{entry}") is null && !AudienceReader.OfRequests.Contains(entry)))
+        {
+            throw RefusalException.Invalid(
+                field,
+                $"'{entry}' is not role:NAME, user:NAME, group:DN or holds:RESOURCE. The roles are: {string.Join(", ", Roles.All)}.");
+        }
     }
 }

@@ -93,7 +93,7 @@ public sealed partial class SaveResource(
     internal async Task<Resource> CheckAsync(ResourceChanges changes, CancellationToken ct)
     {
         var resource = new Resource { Key = "", Name = "Any" };
-        Describe(resource, changes);
+        Describe(resource, changes, clock.GetUtcNow());
         await SetWorkflowAsync(resource, changes.Workflow, ct);
         await SetPeopleAsync(resource, changes, ct);
         await proof.RequireServedAsync(resource, before: null, ct);
@@ -118,7 +118,7 @@ public sealed partial class SaveResource(
         }
 
         var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : resource.Copy());
-        Describe(resource, changes);
+        Describe(resource, changes, clock.GetUtcNow());
         await SetWorkflowAsync(resource, changes.Workflow, ct);
         await SetPeopleAsync(resource, changes, ct);
         await SetFolderAsync(resource, changes.AccountFolder, ct);
@@ -146,6 +146,35 @@ public sealed partial class SaveResource(
             ? entries
             : throw RefusalException.Invalid(field, $"Give at most {MostEntries} {field}.");
 
+    internal static string KeyOf(string? typed) => KeyPattern().IsMatch(typed?.Trim() ?? "")
+        ? typed!.Trim()
+        : throw RefusalException.Invalid("key", "Give a key of up to 64 small letters, digits and hyphens, such as prod-read.");
+
+    internal static void RequireApprovers(Resource resource)
+    {
+        if (resource is { Workflow: not null, Policy.Automatic: [] } && !resource.Deciders.Any())
+        {
+            throw RefusalException.Invalid("approvers", "Name who approves, such as role:approver.");
+        }
+    }
+
+    internal static void RequireForm(Resource resource, IEnumerable<ResourceForm> all)
+    {
+        var forms = all.Where(form => form.NeedsResource).ToList();
+        var objection = forms.Find(form => form.Process.Key == resource.Workflow) switch
+        {
+            _ when resource.Workflow is null => null,
+            null => $"Choose a workflow whose form offers resources: {string.Join(", ", forms.Select(form => form.Process.Key))}.",
+            { Field: null, NamedKey: var named } when named != resource.Key =>
+                $"The form of '{resource.Workflow}' gives only the resource with the key '{named}'.",
+            _ => null,
+        };
+        if (objection is not null)
+        {
+            throw RefusalException.Invalid("workflow", objection);
+        }
+    }
+
     [GeneratedRegex(@"^[a-z0-9][a-z0-9-]{0,63}\z")]
     private static partial Regex KeyPattern();
 
@@ -159,11 +188,7 @@ public sealed partial class SaveResource(
         resource.Approvers = changes.Approvers is null
             ? resource.Approvers
             : await audiences.ReadAsync(changes.Approvers, stored, "approvers", approves: true, ct);
-        if (resource is { Workflow: not null, Policy.Automatic: [] } && !resource.Deciders.Any())
-        {
-            throw RefusalException.Invalid("approvers", "Name who approves, such as role:approver.");
-        }
-
+        RequireApprovers(resource);
         if (changes is not { Policy: null, Owners: null, Approvers: null })
         {
             await policies.RequirePossibleAsync(resource, countsPeople: changes.Policy is not null, ct);
@@ -228,21 +253,15 @@ public sealed partial class SaveResource(
 
     private async Task<string> FreeKeyAsync(string? typed, CancellationToken ct)
     {
-        var key = typed?.Trim() ?? "";
-        if (!KeyPattern().IsMatch(key))
-        {
-            throw RefusalException.Invalid("key", "Give a key of up to 64 small letters, digits and hyphens, such as prod-read.");
-        }
-
+        var key = KeyOf(typed);
         var taken = $"There is already a resource with the key '{key}'.";
         return await db.Resources.FindAsync([key], ct) is null
             ? key
             : throw new RefusalException(RefusalKind.Conflict, taken) { Errors = new Dictionary<string, string> { ["key"] = taken } };
     }
 
-    private void Describe(Resource resource, ResourceChanges changes)
+    internal static void Describe(Resource resource, ResourceChanges changes, DateTimeOffset now)
     {
-        var now = clock.GetUtcNow();
         resource.Name = UserText.Required(changes.Name ?? resource.Name, "name", 200, "Give the resource a name.");
         resource.Description = UserText.Optional(changes.Description ?? resource.Description, "description", 2000);
         resource.LongestDuration = UserText.Optional(changes.LongestDuration ?? resource.LongestDuration, "longestDuration", 100) switch
@@ -275,20 +294,10 @@ public sealed partial class SaveResource(
     private async Task SetWorkflowAsync(Resource resource, string? typed, CancellationToken ct)
     {
         var workflow = typed?.Trim() is "" ? null : typed?.Trim() ?? resource.Workflow;
-        if (workflow is null || workflow == resource.Workflow)
+        (var before, resource.Workflow) = (resource.Workflow, workflow);
+        if (workflow is not null && workflow != before)
         {
-            resource.Workflow = workflow;
-            return;
+            RequireForm(resource, await ResourceForm.AllAsync(definitions, ct));
         }
-
-        var forms = (await ResourceForm.AllAsync(definitions, ct)).Where(form => form.NeedsResource).ToList();
-        resource.Workflow = forms.Find(form => form.Process.Key == workflow) switch
-        {
-            null => throw RefusalException.Invalid(
-                "workflow", $"Choose a workflow whose form offers resources: {string.Join(", ", forms.Select(form => form.Process.Key))}."),
-            { Field: null, NamedKey: var named } when named != resource.Key =>
-                throw RefusalException.Invalid("workflow", $"The form of '{workflow}' gives only the resource with the key '{named}'."),
-            _ => workflow,
-        };
     }
 }

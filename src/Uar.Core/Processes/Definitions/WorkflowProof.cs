@@ -43,7 +43,10 @@ public sealed class WorkflowProof(
         ResourceFacts resource,
         ProcessModel process) => resource.Approvers is null ? resource : resource with
         {
-            Approvers = [.. resource.Approvers, .. SiteNames.AskedIn(process).Where(entry => Audience.Split(entry).Kind is "user" or "group")],
+            Approvers =
+            [
+                .. resource.Approvers, .. SiteNames.AskedIn(process).Where(entry => Audience.Split(entry).Kind is "user" or "group"),
+            ],
         };
 
     public static void RequireNone(IReadOnlyList<Finding> findings, string refusal)
@@ -122,8 +125,7 @@ public sealed class WorkflowProof(
         var resources = await db.Resources.Where(
             each => each.RetiredAt == null && (servesAny || each.Key == named || each.Workflow == process.Key))
             .OrderBy(each => each.Key).ToListAsync(ct);
-        return resources.FindAll(
-            resource => (Triggers.HasForm(process.Start.Trigger) && resource.Key == named) || Serving(resource, inUse).Contains(process));
+        return resources.FindAll(resource => Serves(process, resource, inUse));
     }
 
     /// <summary>Refuses a change that gives one of the resource's workflows a finding which it did not have.</summary>
@@ -147,6 +149,10 @@ public sealed class WorkflowProof(
                 $"The workflow '{process.Key}' cannot serve {resource.Name} like this. Change it first, or choose another form:");
         }
     }
+
+    internal static bool Serves(ProcessModel process, Resource resource, List<ProcessModel> inUse) =>
+        (Triggers.HasForm(process.Start.Trigger) && resource.Key == ResourceForm.Of(process).NamedKey)
+            || Serving(resource, inUse).Contains(process);
 
     /// <summary>Its form, the workflows that renew it and that its owners add people by, and any profile form that names it.</summary>
     private static IEnumerable<ProcessModel> Serving(Resource resource, List<ProcessModel> inUse)

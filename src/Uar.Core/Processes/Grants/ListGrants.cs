@@ -47,7 +47,7 @@ public sealed record GrantView(
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
-public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
+public sealed class ListGrants(UarDb db, Gate gate, Caller caller, TimeProvider clock)
 {
     private static readonly SortKeys<Grant> SortKeys = new()
     {
@@ -67,7 +67,7 @@ public sealed class ListGrants(UarDb db, Gate gate, TimeProvider clock)
             .Where(grant => grant.Until == null || grant.Until > at);
         if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct))
         {
-            grants = OwnOrOverseen(db, grants, principal, filter.OnlyOwn ? [] : resources.Values);
+            grants = OwnOrOverseen(db, grants, principal, filter.OnlyOwn || caller.ActsOnlyForSelf ? [] : resources.Values);
         }
 
         if (filter.Person?.Trim().ToLowerInvariant() is { Length: > 0 } person)

@@ -29,7 +29,8 @@ public sealed record RequestFilter(
 /// <summary>The requests that the caller may see: their own, those that they are asked about, or all.</summary>
 [Scoped]
 public sealed class ListRequests(
-    UarDb db, Gate gate, ResourceApprovers approvers, StudioAccess studio, Absences absences, RequestPresenter presenter, SiteSettings site)
+    UarDb db, Gate gate, Caller caller, ResourceApprovers approvers, StudioAccess studio,
+    Absences absences, RequestPresenter presenter, SiteSettings site)
 {
     internal static SortKeys<Request> SortKeys(bool seesAll) => new()
     {
@@ -88,7 +89,9 @@ public sealed class ListRequests(
     {
         var forAccess = db.Requests.AsNoTracking().Where(request => request.ReviewId == null);
         var requests = Narrow(Classify(forAccess, filter, seesAll), filter, search, seesAll, principal.PersonId);
-        return filter.OnlyOwn || !seesAll ? await VisibleAsync(requests, principal, filter.OnlyOwn, ct) : requests;
+        return filter.OnlyOwn || !seesAll
+            ? await VisibleAsync(requests, principal, filter.OnlyOwn || caller.ActsOnlyForSelf, ct)
+            : requests;
     }
 
     private async Task<Search?> SearchAsync(RequestFilter filter, CancellationToken ct) =>

@@ -137,6 +137,7 @@ public sealed class SubmitRequest(
             null or { HasAccount: false } =>
                 throw RefusalException.Invalid(ForField, $"Nobody with an account has the username '{username}'."),
             _ when sender!.Is(other.PersonId) => null,
+            _ when caller.ActsOnlyForSelf => throw RefusalException.Invalid(ForField, "This token is only for your own requests."),
             _ when other.Is(form.Sponsor?.PersonId) => throw RefusalException.Invalid(ForField, "Nobody can be their own sponsor."),
             _ when form.Resource is { Policy.Agreement: not null } resource =>
                 throw RefusalException.Invalid(ForField, $"{resource.Name} has an agreement, so {other.Name} has to ask in person."),

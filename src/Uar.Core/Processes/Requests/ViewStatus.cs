@@ -1,6 +1,7 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Settings;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Tasks;
@@ -19,10 +20,14 @@ public sealed record StatusView(
     bool CanWithdraw,
     IReadOnlyList<AssignmentView> Assignments);
 
+/// <param name="State"><c>waiting</c>, or at last <c>confirmed</c>, <c>scheduled</c>, <c>blocked</c> or <c>refused</c>.</param>
+public sealed record RequestOutcome(string RequestId, string State, string Text, string? GrantId, DateTimeOffset? Until);
+
 /// <summary>Where a request stands, for the person who made it.</summary>
 [Scoped]
 public sealed class ViewStatus(
-    RequestAccess access, RequestPresenter presenter, RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit)
+    RequestAccess access, RequestPresenter presenter, RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit,
+    SiteSettings site)
 {
     /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>
     public static string? MessageOf(Run run) => run.Request.Status switch
@@ -39,6 +44,26 @@ public sealed class ViewStatus(
         var (run, principal) = await access.OpenAsync(requestId, Actions.View, ct);
         await views.NoteAsync(run.Request, principal, ct);
         return await ShowAsync(run, run.Request.IsOwnFor(principal), ct);
+    }
+
+    /// <summary>For a program that waits. It shows none of the answers, so it is not noted as a view.</summary>
+    public async Task<RequestOutcome> OutcomeAsync(string requestId, CancellationToken ct)
+    {
+        var (run, _) = await access.OpenAsync(requestId, Actions.View, ct);
+        var isBlocked = run.Grant is { State: GrantState.Live, ConfirmedAt: null }
+            && (await assignments.OfRequestAsync(requestId, run.Grant, ct))
+                .Exists(each => each is { Wanted: Wanted.Present, State: AssignmentState.Blocked });
+        var lasting = run.Grant?.Until is { } end ? $"until {site.FormatEnd(end)} ({site.TimeZone.Id})" : "with no end";
+        var (state, text) = run switch
+        {
+            { Grant: { State: GrantState.Live, ConfirmedAt: not null } } => ("confirmed", $"Your access is confirmed, {lasting}."),
+            { Grant.State: GrantState.Scheduled } => ("scheduled", $"Approved, from {site.Format(run.Grant.From)} {lasting}."),
+            { Grant.State: GrantState.Live } => (isBlocked ? "blocked" : "waiting", WhatNext(run, isBlocked)),
+            { Request.ClosedAt: not null } or { Grant: not null } => ("refused", $"{WhatNext(run, isBlocked)} {MessageOf(run)}".TrimEnd()),
+            _ when run.Tasks.Find(task => task.State == TaskState.Open) is { } task => ("waiting", $"Waiting for: {task.Name}"),
+            _ => ("waiting", WhatNext(run, isBlocked)),
+        };
+        return new RequestOutcome(requestId, state, text, run.Grant?.Id, run.Grant?.Until);
     }
 
     public async Task<StatusView> ByLinkAsync(string? token, CancellationToken ct) =>

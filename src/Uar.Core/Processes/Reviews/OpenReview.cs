@@ -134,9 +134,7 @@ public sealed class OpenReview(
                     ? named
                     : throw RefusalException.Invalid("reviewers", "Name who reviews, such as owners."),
                 Due = DueOf(order.Due, now),
-                OnSilence = order.OnSilence is Choices.Keep or Choices.End
-                    ? order.OnSilence
-                    : throw RefusalException.Invalid("onSilence", "Say what happens to access that nobody answers for: keep or end."),
+                OnSilence = SilenceOf(order.OnSilence),
                 OpenedBy = admin.Username,
                 OpenedAt = now,
                 Every = every?.ToString(),
@@ -145,7 +143,11 @@ public sealed class OpenReview(
         },
         ct);
 
-    private static IsoDuration? EveryOf(string? typed, DateTimeOffset now) => UserText.Optional(typed, "every", 100) switch
+    internal static string SilenceOf(string? typed) => typed is Choices.Keep or Choices.End
+        ? typed
+        : throw RefusalException.Invalid("onSilence", "Say what happens to access that nobody answers for: keep or end.");
+
+    internal static IsoDuration? EveryOf(string? typed, DateTimeOffset now) => UserText.Optional(typed, "every", 100) switch
     {
         null => null,
         var text when TypedDuration.TryParse(text, out var length)

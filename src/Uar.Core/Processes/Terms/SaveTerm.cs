@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Audit;
@@ -12,7 +13,12 @@ namespace Uar.Core.Processes.Terms;
 /// <param name="Start">The first day, as an ISO date.</param>
 /// <param name="End">The last day.</param>
 /// <param name="Confirm">Accepts that the change ends somebody's access at once.</param>
-public sealed record TermInput(string? Name = null, string? Start = null, string? End = null, bool Confirm = false);
+public sealed record TermInput(string? Name = null, string? Start = null, string? End = null, bool Confirm = false)
+{
+    /// <summary>For a new term from a file. Without it, the key is made from the name.</summary>
+    [JsonIgnore]
+    public string? Key { get; init; }
+}
 
 public sealed record SavedTerm(string Key, string Name, DateOnly Start, DateOnly End, int GrantsMoved);
 
@@ -34,6 +40,12 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
         var name = UserText.Required(input.Name ?? term?.Name, "name", LongestName, "Give the term a name, such as Spring 2027.")
             .ReplaceLineEndings(" ");
         var (first, last) = (Day(input.Start, term?.FirstDay, "start"), Day(input.End, term?.LastDay, "end"));
+        if (term is null && input.Key is { } key && (key.Length > LongestName + 10 || NewKey(key, first, others: []) != key))
+        {
+            throw RefusalException.Invalid(
+                "key", $"'{key}' cannot be a term's key. Use small letters, digits and hyphens, as in spring-2027.");
+        }
+
         if (last < first)
         {
             throw RefusalException.Invalid("end", $"The end, {Text(last)}, is before the start, {Text(first)}.");
@@ -57,7 +69,8 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
         var others = terms.Where(each => each != term).ToList();
         var (name, first, last) = Check(input, term, others);
         var before = term is null ? null : TermChanges.Snapshot(term);
-        term ??= db.Terms.Add(new Term { Key = NewKey(name, first, others), Name = name, FirstDay = first, LastDay = last }).Entity;
+        term ??= db.Terms.Add(
+            new Term { Key = input.Key ?? NewKey(name, first, others), Name = name, FirstDay = first, LastDay = last }).Entity;
         (term.Name, term.FirstDay, term.LastDay) = (name, first, last);
         audit.Record(key is null ? "term.created" : "term.changed", new Target(Kinds.Term, term.Key), TermChanges.Snapshot(term), before);
         return term;

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Renewals;
 using Uar.Workflows.Time;
 
@@ -64,6 +65,7 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
             throw new RefusalException(RefusalKind.Conflict, message)
             {
                 Errors = new Dictionary<string, string> { [ConfirmField] = message },
+                Details = new Dictionary<string, object?> { [SaveResource.Ends] = people },
             };
         }
     }

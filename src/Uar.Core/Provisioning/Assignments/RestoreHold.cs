@@ -53,6 +53,8 @@ public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, W
         var now = clock.GetUtcNow();
         await db.Sessions.ExecuteDeleteAsync(ct);
         await db.ClientTokens.ExecuteDeleteAsync(ct);
+        await db.PersonalTokens.ExecuteDeleteAsync(ct);
+        await db.DeviceSignIns.ExecuteDeleteAsync(ct);
         await db.Links.Where(link => link.SpentAt == null && link.Purpose != LinkPurpose.Status && link.Purpose != LinkPurpose.Verify)
             .ExecuteUpdateAsync(set => set.SetProperty(link => link.SpentAt, now), ct);
         await work.RunAsync(

@@ -95,6 +95,12 @@ public sealed class UarProcess : IAsyncDisposable
         return Task.CompletedTask;
     });
 
+    public async Task<int> ExitCodeAsync()
+    {
+        await _process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(1));
+        return _process.ExitCode;
+    }
+
     /// <summary>Kills it, as a power cut would.</summary>
     public async ValueTask DisposeAsync()
     {

@@ -25,6 +25,8 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
         return Check(input.AsTemplate(name));
     }
 
+    internal MailTemplate? Shipped(string name) => templates.Find(name);
+
     internal RenderedMail Check(MailTemplate template)
     {
         var known = guide.VariablesOf(template.Name).Select(variable => variable.Name).ToList();

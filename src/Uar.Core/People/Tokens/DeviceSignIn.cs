@@ -1,0 +1,32 @@
+using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Core.People.Tokens;
+
+/// <summary>A terminal that waits for its person to allow it in a browser.</summary>
+[Index(nameof(UserCode), IsUnique = true)]
+public sealed class DeviceSignIn : Revised
+{
+    /// <summary>Of the secret that only the terminal has.</summary>
+    [Key]
+    public required string CodeHash { get; init; }
+
+    /// <summary>What the terminal shows, without its hyphen.</summary>
+    public required string UserCode { get; init; }
+
+    public string? Address { get; init; }
+
+    public required DateTimeOffset ExpiresAt { get; init; }
+
+    public bool IsDenied { get; set; }
+
+    /// <summary>Set once someone has allowed it, as is the identity.</summary>
+    public string? PersonId { get; set; }
+
+    public string? Identity { get; set; }
+
+    [NotMapped]
+    public string ShownCode => UserCode.Insert(UserCode.Length / 2, "-");
+}

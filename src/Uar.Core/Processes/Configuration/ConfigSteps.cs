@@ -1,0 +1,131 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Catalogue;
+using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Mail.Editing;
+using Uar.Core.Processes.Reviews;
+using Uar.Core.Processes.Terms;
+
+namespace Uar.Core.Processes.Configuration;
+
+/// <summary>Carries one item out through the studio's own operations, inside the caller's transaction.</summary>
+[Scoped]
+public sealed class ConfigSteps(
+    UarDb db,
+    ExportConfig export,
+    SaveResource saveResource,
+    DeleteResource deleteResource,
+    SaveTerm saveTerm,
+    SaveTemplate saveTemplate,
+    PublishWorkflow publish,
+    OpenReview openReview,
+    StopReview stopReview)
+{
+    /// <param name="present">The item as the site had it at the start.</param>
+    /// <param name="confirm">Without it, a step that would end access is refused, and names whose.</param>
+    public async Task TakeAsync(ConfigItem item, ConfigItem? present, bool confirm, CancellationToken ct)
+    {
+        switch (item.Value)
+        {
+            case ResourceChanges changes:
+                // Publishing a form that is drawn for it may have changed it since the start.
+                if (await export.ResourceAsync(item.Key, ct) is var now && now?.Text != item.Text)
+                {
+                    await saveResource.RunAsync(now is null ? null : item.Key, Differences(changes, now) with { Confirm = confirm }, ct);
+                }
+
+                break;
+            case TermFile term:
+                var input = new TermInput(term.Name, term.Start, term.End, confirm) { Key = item.Key };
+                await saveTerm.RunAsync(present is null ? null : item.Key, input, ct);
+                break;
+            case ScheduleFile each:
+                await RemoveAsync(item, ct);
+                await openReview.RunAsync(
+                    new ReviewOrder(each.Name, each.Resources, each.Reviewers, each.Due, each.OnSilence, each.Every), ct);
+                break;
+            case MailTemplate mail:
+                await saveTemplate.RunAsync(
+                    mail.Name, new TemplateInput(mail.Subject, mail.Body, (present?.Value as MailTemplate)?.Version), ct);
+                break;
+            default:
+                await publish.RunAsync((byte[])item.Value, "Applied from files", ct);
+                break;
+        }
+    }
+
+    /// <summary>A resource that is in use is retired. A schedule's open review runs to its end.</summary>
+    public async Task RemoveAsync(ConfigItem item, CancellationToken ct)
+    {
+        if (item.Value is ResourceChanges)
+        {
+            await deleteResource.RunAsync(item.Key, ct);
+            return;
+        }
+
+        foreach (var (id, _) in (await export.SchedulesAsync(ct)).Where(each => each.Item.Path == item.Path))
+        {
+            await stopReview.RunAsync(id, cancels: false, ct);
+        }
+    }
+
+    /// <summary>
+    /// For items that each wait for another, such as two new resources that conflict, or a stage that is renamed in its policy and its
+    /// workflow. The resource then exists, and is on no form, until its own step has saved it and proved it.
+    /// </summary>
+    public async Task LoosenAsync(ConfigItem item, CancellationToken ct)
+    {
+        if (item.Value is ResourceChanges changes)
+        {
+            var exists = await db.Resources.AnyAsync(resource => resource.Key == item.Key, ct);
+            await saveResource.RunAsync(
+                exists ? item.Key : null, new ResourceChanges(item.Key, exists ? null : changes.Name, Workflow: ""), ct);
+        }
+    }
+
+    /// <summary>Those who keep their grant, and lose a group or an entitlement of it.</summary>
+    public async Task<List<string>> LossesAsync(ConfigItem before, ConfigItem after, CancellationToken ct)
+    {
+        if (string.Join(", ", Given(before).Except(Given(after), StringComparer.OrdinalIgnoreCase)) is not [_, ..] lost)
+        {
+            return [];
+        }
+
+        var key = before.Key;
+        var holders = await db.Grants.Where(grant => grant.ResourceKey == key && grant.State == GrantState.Live)
+            .Select(grant => new { grant.Holder!.Name, grant.Holder.Username }).Distinct().OrderBy(each => each.Username).ToListAsync(ct);
+        return holders.ConvertAll(holder => $"{holder.Name} ({holder.Username}) keeps {key}, which no longer gives {lost}");
+    }
+
+    /// <summary>Who they are is known only at the next reconciliation.</summary>
+    public static IEnumerable<string> ExtraMembersOf(ConfigItem? before, ConfigItem? after)
+    {
+        static IEnumerable<string> Tidied(ConfigItem? item) =>
+            item?.Value is ResourceChanges { RemovesExtraMembers: true } ? Given(item) : [];
+        return Tidied(after).Except(Tidied(before), StringComparer.OrdinalIgnoreCase)
+            .Select(name => $"Whoever is in {name} without a grant is removed, as {after!.Key} has removesExtraMembers");
+    }
+
+    private static IEnumerable<string> Given(ConfigItem item) => item.Value is ResourceChanges resource
+        ? resource.Groups!.OfType<string>().Concat(resource.Entitlements!.Select(each => each!.Label))
+        : [];
+
+    /// <summary>As in the studio, what does not change is not checked again. So a target that is down holds up no other edit.</summary>
+    private static ResourceChanges Differences(ResourceChanges wanted, ConfigItem? present)
+    {
+        if (present?.Value is not ResourceChanges now)
+        {
+            return wanted;
+        }
+
+        var givesSame = wanted.Groups!.SequenceEqual(now.Groups!) && wanted.Entitlements!.SequenceEqual(now.Entitlements!);
+        return wanted with
+        {
+            Groups = givesSame ? null : wanted.Groups,
+            Entitlements = givesSame ? null : wanted.Entitlements,
+            Policy = SaveResource.FingerprintOf(wanted.Policy) == SaveResource.FingerprintOf(now.Policy) ? null : wanted.Policy,
+        };
+    }
+}
