@@ -84,7 +84,7 @@ public static class YamlFile
         }
         catch (YamlException error)
         {
-            throw new UnreadableJsonException($"This is not valid YAML: {error.Message}", (int)error.Start.Line);
+            throw new UnreadableJsonException($"This is not valid YAML: {error.Message}", (int)error.End.Line);
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
         {
