@@ -22,6 +22,9 @@ public static class YamlFile
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { KeepFieldsOfFiles } },
     };
 
+    private static readonly ISerializer Writer =
+        new SerializerBuilder().WithQuotingNecessaryStrings().WithIndentedSequences().WithNewLine("\n").Build();
+
     /// <returns>With the line of each field, by a path such as <c>policy.stages[0].name</c>.</returns>
     /// <exception cref="UnreadableJsonException">The file is no such thing.</exception>
     public static (T Value, Dictionary<string, int> Lines) Read<T>(byte[] file, string what)
@@ -32,9 +35,7 @@ public static class YamlFile
     }
 
     /// <summary>What is empty or as by default is left out, so that equal things have equal text.</summary>
-    public static string Write<T>(T value) =>
-        new SerializerBuilder().WithQuotingNecessaryStrings().WithIndentedSequences().WithNewLine("\n")
-        .Build().Serialize(Plain(JsonSerializer.SerializeToNode(value, Options)));
+    public static string Write<T>(T value) => Writer.Serialize(Plain(JsonSerializer.SerializeToNode(value, Options)));
 
     public static string SchemaOf(Type type)
     {
