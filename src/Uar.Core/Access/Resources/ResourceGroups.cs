@@ -61,8 +61,13 @@ public sealed partial class ResourceGroups(
     /// <summary>Done while the admin waits, so that a wrong folder or a missing right shows now and not at the first grant.</summary>
     public async Task MakeAsync(IEnumerable<string> groups, Target resource, CancellationToken ct)
     {
-        PutOff?.AddRange(groups);
-        foreach (var group in PutOff is null ? groups : [])
+        if (PutOff is not null)
+        {
+            PutOff.AddRange(groups);
+            return;
+        }
+
+        foreach (var group in groups)
         {
             try
             {

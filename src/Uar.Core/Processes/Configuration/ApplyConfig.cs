@@ -72,7 +72,7 @@ public sealed class ApplyConfig(
             (null, _) => "added",
             _ => "changed",
         },
-        before is null && after!.Value is byte[]? [] : [.. LineDiff.Between(before?.Text, after?.Text)]);
+        (before, after) is (null, { Value: byte[] }) ? [] : [.. LineDiff.Between(before?.Text, after?.Text)]);
 
     private async Task<ConfigPlan> TryAsync(
         ConfigFolder folder, ApplyOptions options, Func<ConfigPlan, bool> mayCommit, CancellationToken ct)
@@ -145,23 +145,29 @@ public sealed class ApplyConfig(
             var refused = new List<(ConfigItem Item, RefusalException Refusal)>();
             foreach (var item in items)
             {
-                refused.AddRange(
-                    await TakeAsync(item, before.GetValueOrDefault(item.Path), plan, ct) is { } refusal ? [(item, refusal)] : []);
+                if (await TakeAsync(item, before.GetValueOrDefault(item.Path), plan, ct) is { } refusal)
+                {
+                    refused.Add((item, refusal));
+                }
             }
 
-            if (refused.Count == items.Count && isLoosened)
+            if (refused.Count < items.Count)
+            {
+                items = refused.ConvertAll(each => each.Item);
+            }
+            else if (isLoosened)
             {
                 plan.Faults.AddRange(refused.SelectMany(each => each.Item.FaultsOf(each.Refusal)));
                 return;
             }
-
-            foreach (var item in refused.Count == items.Count ? items : [])
+            else
             {
                 isLoosened = true;
-                await TryStepAsync(() => steps.LoosenAsync(item, ct), ct);
+                foreach (var item in items)
+                {
+                    await TryStepAsync(() => steps.LoosenAsync(item, ct), ct);
+                }
             }
-
-            items = refused.ConvertAll(each => each.Item);
         }
     }
 

@@ -124,13 +124,9 @@ public sealed record ConfigFolder(List<ConfigItem> Items, IReadOnlyDictionary<st
     }
 
     /// <summary>Each repeat runs as long as the first, so a month would mean another length on each day of applying.</summary>
-    private static TimeSpan LengthOf(string due, int line)
-    {
-        var (january, february) = (DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(2).AddMonths(1));
-        return TypedDuration.TryParse(due.Trim(), out var length) && length.AddTo(january) - january == length.AddTo(february) - february
-            ? length.AddTo(january) - january
-            : throw new UnreadableJsonException("Say in days or weeks how long each review runs, such as 14 days.", line);
-    }
+    private static TimeSpan LengthOf(string due, int line) => TypedDuration.TryParse(due.Trim(), out var length) && !length.FollowsCalendar
+        ? length.AddTo(DateTimeOffset.UnixEpoch) - DateTimeOffset.UnixEpoch
+        : throw new UnreadableJsonException("Say in days or weeks how long each review runs, such as 14 days.", line);
 
     private void Add(string folder, string file)
     {

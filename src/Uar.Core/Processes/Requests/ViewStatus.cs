@@ -51,8 +51,7 @@ public sealed class ViewStatus(
     {
         var (run, _) = await access.OpenAsync(requestId, Actions.View, ct);
         var isBlocked = run.Grant is { State: GrantState.Live, ConfirmedAt: null }
-            && (await assignments.OfRequestAsync(requestId, run.Grant, ct))
-                .Exists(each => each is { Wanted: Wanted.Present, State: AssignmentState.Blocked });
+            && IsBlocked(await assignments.OfRequestAsync(requestId, run.Grant, ct));
         var lasting = run.Grant?.Until is { } end ? $"until {site.FormatEnd(end)} ({site.TimeZone.Id})" : "with no end";
         var (state, text) = run switch
         {
@@ -68,6 +67,9 @@ public sealed class ViewStatus(
 
     public async Task<StatusView> ByLinkAsync(string? token, CancellationToken ct) =>
         await ShowAsync(await access.OpenByLinkAsync(token, Actions.View, ct), own: true, ct);
+
+    private static bool IsBlocked(List<AssignmentView> given) =>
+        given.Exists(each => each is { Wanted: Wanted.Present, State: AssignmentState.Blocked });
 
     private static string WhatNext(Run run, bool isBlocked) => run.Request.Status switch
     {
@@ -96,9 +98,8 @@ public sealed class ViewStatus(
     {
         await audit.RecordAloneAsync("access_request.viewed", run.Request.Target, after: null, ct);
         var given = (await assignments.OfRequestAsync(run.Request.Id, run.Grant, ct)).ConvertAll(each => each.WithoutDiagnosis());
-        var isBlocked = given.Exists(each => each is { Wanted: Wanted.Present, State: AssignmentState.Blocked });
         return new StatusView(
-            await presenter.DetailAsync(run, ct), progress.Of(run), WhatNext(run, isBlocked), MessageOf(run),
+            await presenter.DetailAsync(run, ct), progress.Of(run), WhatNext(run, IsBlocked(given)), MessageOf(run),
             own && WithdrawRequest.IsPossible(run.Request), given);
     }
 }
