@@ -124,6 +124,9 @@ public sealed class CampusDomainTests : IDisposable
         (await campus.DecideAsync("prim", id)).Expect(200);
         await campus.WaitForStatusAsync(id, "approved");
         Assert.Equal([name], domain.Read($"CN={name},{visitors}", "sAMAccountName"));
+
+        // The domain deletes a tree in no set order, and refuses to delete a group that is still someone's primary group.
+        domain.Send(new DeleteRequest(dn));
     }
 
     [Fact]
