@@ -18,7 +18,7 @@ internal static partial class ConsoleBenchmark
     /// <summary>Each table with its pages, and SQL for the columns that the copier would leave alike.</summary>
     private static readonly (string Table, string[] Paths, Dictionary<string, string> Changes)[] Lists =
     [
-        ("ListedUsers", ["/admin/users", "/admin/sync-status"], []),
+        ("ListedUsers", ["/admin/users", "/admin/reconciliation?show=accounts"], []),
         ("VpnRecords", ["/admin/vpn"], new() { ["PersonId"] = "NULL", ["RequestId"] = "NULL" }),
         ("Tickets", ["/admin/support"], []),
         ("LifecycleActions", ["/admin/lifecycle"], new() { ["AccountId"] = "NULL" }),
@@ -46,11 +46,12 @@ internal static partial class ConsoleBenchmark
                 List<double> orders = [];
                 foreach (Match link in SortLink().Matches(await admin.GetAsync(path)))
                 {
-                    orders.Add(await TimeAsync(admin, path + WebUtility.HtmlDecode(link.Groups[1].Value)));
+                    orders.Add(await TimeAsync(admin, path.Split('?')[0] + WebUtility.HtmlDecode(link.Groups[1].Value)));
                 }
 
-                var (first, far) = (await TimeAsync(admin, path), await TimeAsync(admin, $"{path}?page={FarPage}"));
-                var search = await TimeAsync(admin, $"{path}?search={Wanted.Username}", fewestRows: 1);
+                var asking = path.Contains('?') ? $"{path}&" : $"{path}?";
+                var (first, far) = (await TimeAsync(admin, path), await TimeAsync(admin, $"{asking}page={FarPage}"));
+                var search = await TimeAsync(admin, $"{asking}search={Wanted.Username}", fewestRows: 1);
                 Console.WriteLine(
                     $"{$"{kind} {path}",-32}{first,12:F0}{far,12:F0}{orders.DefaultIfEmpty(first).Max(),15:F0}{search,10:F0}");
             }

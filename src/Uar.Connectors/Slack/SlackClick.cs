@@ -113,7 +113,9 @@ internal sealed class SlackClickHandler(
             throw await gate.DenyAsync(Actions.Decide, new Target(Kinds.Task, job.TaskId), $"{why} Open the request instead.", ct);
         }
 
-        var answer = job.Approves ? new Answer(Outcomes.Approved) : new Answer(Outcomes.Rejected, job.Reason ?? ReasonForm.DefaultReason);
+        var answer = job.Approves
+            ? new Answer(Outcomes.Approved)
+            : new Answer(Outcomes.Rejected, job.Reason ?? ReasonForm.DefaultReason) { IsStaffNote = job.Reason is null };
         await decide.RunAsync(job.TaskId, answer, ct);
     }
 

@@ -25,6 +25,7 @@ using Uar.Server.Settings;
 using Uar.Server.SingleSignOn;
 using Uar.Server.SingleSignOn.Saml;
 using Uar.Server.Telemetry;
+using Uar.Studio.Staff;
 
 namespace Uar.Server.Hosting;
 
@@ -169,6 +170,7 @@ public static class UarHost
         app.MapStaticAssets().ShortCircuit();
         app.MapProbes();
         app.MapSaml(settings.Saml);
+        app.MapPortalPaths();
         app.MapRazorPages().WithStaticAssets();
         var api = app.MapUarApi();
         if (settings.Mode == HostMode.Demo)

@@ -20,6 +20,8 @@ public sealed class LinkAccountModel(SealedCookies cookies, ProveAccount prove, 
 
     private IdentityClaims Claims => SignOn?.Claims ?? throw new RefusalException(RefusalKind.Gone, "This sign-in has run out of time.");
 
+    protected override bool PostsOnce => false;
+
     public bool CameBack(string handler) => Refusal is not null && Request.Query["handler"] == handler;
 
     public async Task<IActionResult> OnPostPasswordAsync(

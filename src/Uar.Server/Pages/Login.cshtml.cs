@@ -30,6 +30,8 @@ public sealed class LoginModel(BrowserSession session, SignInLock signInLock, Se
 
     internal static string HomeOf(Principal person) => person.Roles.Count > 0 ? "/admin" : "/profile";
 
+    protected override bool PostsOnce => false;
+
     public void OnGet()
     {
         // A link in a mail opens without the strict session cookie. Asked for again from here, the page may need no sign-in.

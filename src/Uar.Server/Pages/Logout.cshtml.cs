@@ -7,6 +7,8 @@ namespace Uar.Server.Pages;
 
 public sealed class LogoutModel(BrowserSession session) : UarPage
 {
+    protected override bool PostsOnce => false;
+
     public async Task<IActionResult> OnPostAsync()
     {
         await session.SignOutAsync();

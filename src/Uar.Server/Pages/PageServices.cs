@@ -4,6 +4,7 @@ using Uar.Core.Platform.Api;
 using Uar.Server.Pages.Announcements;
 using Uar.Server.Settings;
 using Uar.Studio.Shell;
+using Uar.Studio.Staff;
 
 namespace Uar.Server.Pages;
 
@@ -13,6 +14,7 @@ internal static class PageServices
     {
         services.AddWebEncoders(encoders => encoders.TextEncoderSettings = new(UnicodeRanges.All));
         services.AddSingleton(new Banner(typeof(BannersViewComponent)));
+        services.AddScoped<StudioMenu>();
         services.AddAntiforgery(antiforgery =>
         {
             antiforgery.Cookie.Name = "form_token";

@@ -23,8 +23,8 @@ public sealed class ProfileModel(
 
     public IReadOnlyList<TokenView> Tokens { get; private set; } = [];
 
-    /// <summary>Set only in the answer to the post that made it.</summary>
-    public NewToken? NewToken { get; private set; }
+    /// <summary>Shown once. It travels in an encrypted cookie, so that it is stored nowhere on the server.</summary>
+    public string? NewToken => TempData[nameof(NewToken)] as string;
 
     public Profile Profile { get; private set; } = null!;
 
@@ -57,8 +57,11 @@ public sealed class ProfileModel(
         return RedirectWithNotice("/profile", "The passkey is removed here. You can delete it from your device too.");
     }
 
-    public async Task OnPostAddTokenAsync(string? name, string? duration, CancellationToken ct) =>
-        NewToken = await tokens.AddAsync(name, duration, ct);
+    public async Task<IActionResult> OnPostAddTokenAsync(string? name, string? duration, CancellationToken ct)
+    {
+        TempData[nameof(NewToken)] = (await tokens.AddAsync(name, duration, ct)).Token;
+        return LocalRedirect("/profile#tokens");
+    }
 
     public async Task<IActionResult> OnPostRevokeTokenAsync(string? id, CancellationToken ct)
     {

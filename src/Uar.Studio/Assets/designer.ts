@@ -7,6 +7,7 @@ import { Findings } from "./designer/findings";
 import { open } from "./designer/opening";
 import { showPalette } from "./designer/palette";
 import { Panel } from "./designer/panel";
+import { zoom } from "./diagram/zoom";
 import { call, messageOf, Refusal } from "./shell/api";
 import type { Vocabulary } from "./designer/server";
 
@@ -16,6 +17,15 @@ const address = `/admin/workflows/${encodeURIComponent(key)}`;
 const editable = mayEdit === "true" && matchMedia("(min-width: 56rem)").matches;
 
 const complain = (error: unknown) => tell("notice", messageOf(error), "bad");
+
+const notPublished = "Not published. Mend the findings under the diagram first; your draft is saved.";
+
+/** The notice speaks of findings that the next change may mend. The list under the diagram stays current. */
+function withdrawRefusal(): void {
+  if (part("notice").textContent?.includes(notPublished)) {
+    tell("notice");
+  }
+}
 
 function onPress(name: string, act: () => unknown): void {
   part(name).addEventListener("click", () => Promise.resolve().then(act).catch(complain));
@@ -46,7 +56,7 @@ async function publish(draft: Draft, findings: Findings): Promise<void> {
         throw error;
       }
 
-      tell("notice", "Not published. Mend the findings under the diagram first; your draft is saved.", "bad");
+      tell("notice", notPublished, "bad");
       findings.show(error.problem.findings);
       findings.chooseFirst();
     }
@@ -104,11 +114,11 @@ async function start(): Promise<void> {
     },
   });
 
-  onPress("zoom-in", () => diagram.canvas.zoom(Math.min(diagram.canvas.zoom() * 1.25, 4)));
-  onPress("zoom-out", () => diagram.canvas.zoom(Math.max(diagram.canvas.zoom() / 1.25, 0.1)));
+  onPress("zoom-in", () => zoom(diagram.canvas, "in"));
+  onPress("zoom-out", () => zoom(diagram.canvas, "out"));
   onPress("fit", () => diagram.fit());
   onPress("export", async () => download(`${key}.bpmn`, await diagram.xml()));
-  onPress("try", async () => ((await draft.save()) ? location.assign(`${address}/simulate`) : draft.settle()));
+  onPress("try", async () => ((await draft.save()) ? location.assign(`${address}/simulate?draft=true`) : draft.settle()));
   new ResizeObserver(() => diagram.canvas.resized()).observe(part("canvas"));
   if (editable) {
     const file = part<HTMLInputElement>("file");
@@ -138,6 +148,7 @@ async function start(): Promise<void> {
       offerUndo();
       if (trigger !== "clear") {
         findings.outdate();
+        withdrawRefusal();
         draft.changed();
       }
     });

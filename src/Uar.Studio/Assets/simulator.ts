@@ -16,6 +16,7 @@ async function draw(container: HTMLElement, address: string): Promise<void> {
   const passed = idsOf(container.dataset.taken).filter((id) => !current.includes(id));
   diagram.mark(passed, "taken");
   diagram.mark(current, "current");
+  diagram.reveal(current[0] ?? passed.at(-1));
 }
 
 const container = document.querySelector<HTMLElement>("[data-diagram]");

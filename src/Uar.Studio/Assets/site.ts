@@ -1,9 +1,16 @@
 // Comforts only: every page works without this script.
 import { dismissBannersInPlace } from "./shell/banners";
+import { offerThemeSwitch } from "./shell/theme";
 import { reportScriptErrors } from "./telemetry/script-errors";
 
 reportScriptErrors();
 dismissBannersInPlace();
+offerThemeSwitch();
+
+// A refused form comes back in the answer to its post. This makes Reload and Back fetch the page, instead of asking to post again.
+if (document.body.dataset.posted === "true") {
+  history.replaceState(null, "", location.href);
+}
 
 /** A form is free again after this long, in case its answer was a download or never came. */
 const longestWait = 20_000;
@@ -59,12 +66,4 @@ for (const button of document.querySelectorAll<HTMLButtonElement>("[data-ticks-a
     boxes.forEach((box) => (box.checked = tick));
     relabel();
   });
-}
-
-// On a phone the studio's menu scrolls sideways, and the current entry may start out of sight.
-for (const menu of document.querySelectorAll(".studio-nav ul")) {
-  const current = menu.querySelector("[aria-current]")?.getBoundingClientRect();
-  if (current) {
-    menu.scrollLeft = current.left - menu.getBoundingClientRect().left - (menu.clientWidth - current.width) / 2;
-  }
 }

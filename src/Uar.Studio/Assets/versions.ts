@@ -34,6 +34,9 @@ function compare(before: Diagram, after: Diagram): void {
   before.mark(listed("changed"), "changed");
   after.mark(listed("changed"), "changed");
 
+  before.reveal([...listed("removed"), ...listed("changed")][0]);
+  after.reveal([...listed("added"), ...listed("changed")][0]);
+
   const remark = document.getElementById("moved");
   if (remark && Object.keys(moved).length > 0) {
     remark.textContent = "The layout differs too, which has no effect on requests.";

@@ -1,5 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Shell;
 
@@ -14,6 +16,10 @@ public static class PostedForm
     /// <summary>What to fill a form in with again. Null without a post, and for one from another site, which nobody typed.</summary>
     public static IFormCollection? Typed(this HttpRequest request) =>
         HttpMethods.IsPost(request.Method) && !request.IsFromOtherSite() ? request.HttpContext.Features.Get<IFormFeature>()?.Form : null;
+
+    /// <summary>Waits for the lock of this name on any node, and holds it until the answer has been sent.</summary>
+    public static async Task LockAsync(this HttpContext http, string name) =>
+        http.Response.RegisterForDisposeAsync(await http.RequestServices.GetRequiredService<Locks>().HoldAsync(name, http.RequestAborted));
 
     /// <summary>The posted fields as a workflow's form takes them.</summary>
     public static Dictionary<string, IReadOnlyList<string>> TypedAnswers(this HttpRequest request) =>

@@ -12,8 +12,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Studio.Shell;
 
 /// <summary>
-/// The base of every page. A POST handler calls an operation and redirects; when the operation refuses, the page comes back with
-/// the refusal's status, its messages and what was typed. Any other failure goes on to <see cref="PageProblems"/>.
+/// The base of every page. A POST handler calls an operation, and the browser is then redirected. When the operation refuses, the page
+/// comes back with the refusal's status, its messages and what was typed. Any other failure goes on to <see cref="PageProblems"/>.
 /// </summary>
 [IgnoreAntiforgeryToken] // The token is checked below instead, so that a stale one brings the form back.
 public abstract class UarPage : PageModel
@@ -28,29 +28,36 @@ public abstract class UarPage : PageModel
     /// <summary>The part of a list that the address asks for. Model binding cannot do this: to Razor, "page" is the page's path.</summary>
     public Paging Paging => new(QueryNumber("page"), QueryNumber("pageSize"), Request.Query["sortBy"], Request.Query["sortOrder"]);
 
+    /// <summary>False for a page whose answer is a cookie, which a repeated post has to set again.</summary>
+    protected virtual bool PostsOnce => true;
+
+    /// <summary>What to say when <see cref="Edited"/> has changed since the page was drawn.</summary>
+    protected virtual string ChangedMeanwhile =>
+        "Someone changed this after you opened it, so nothing was saved. The fields say what is saved now. Check them, and save again.";
+
     [NonHandler] // By its name, Razor Pages would also take it for a handler of the HTTP method PAGE.
     public sealed override async Task OnPageHandlerExecutionAsync(PageHandlerExecutingContext context, PageHandlerExecutionDelegate next)
     {
-        var isPost = !HttpMethods.IsGet(Request.Method) && !HttpMethods.IsHead(Request.Method);
-        if (isPost && !await HasFreshTokenAsync())
+        if (!HttpMethods.IsGet(Request.Method) && !HttpMethods.IsHead(Request.Method))
         {
-            Refuse(new RefusalException(RefusalKind.Invalid, OutOfDate));
-            context.Result = await ShowAsync();
-            return;
+            await PostAsync(context, next);
         }
-
-        var executed = await next();
-        if (isPost && executed.Exception is RefusalException refusal)
+        else if (await PostOnce.KeptPageAsync(this) is { } kept)
         {
-            Refuse(refusal);
-            executed.ExceptionHandled = true;
-            executed.Result = await ShowAsync();
+            context.Result = kept;
         }
-        else if (executed is { Exception: null, Result: null or PageResult })
+        else if (await next() is { Exception: null, Result: null or PageResult } executed)
         {
             executed.Result = await ShowAsync();
         }
     }
+
+    /// <summary>
+    /// What a form with <c>uar-revision</c> edits or confirms, as <see cref="LoadAsync"/> has read it. If that differs when the form is
+    /// posted, its handler does not run.
+    /// </summary>
+    /// <param name="part">Tells several such forms of one page apart.</param>
+    protected internal virtual object? Edited(string part) => null;
 
     /// <summary>Reads what the page shows. It runs on GET and after a refused POST, so no OnGet is needed.</summary>
     protected virtual Task LoadAsync(CancellationToken ct) => Task.CompletedTask;
@@ -65,13 +72,58 @@ public abstract class UarPage : PageModel
         return LocalRedirect(url);
     }
 
-    private int? QueryNumber(string name) =>
-        int.TryParse(Request.Query[name], CultureInfo.InvariantCulture, out var number) ? number : null;
+    private async Task PostAsync(PageHandlerExecutingContext context, PageHandlerExecutionDelegate next)
+    {
+        if (!await HasFreshTokenAsync())
+        {
+            context.Result = await RefuseAsync(new RefusalException(RefusalKind.Invalid, OutOfDate));
+            return;
+        }
 
-    private void Refuse(RefusalException refusal)
+        var once = PostsOnce ? await PostOnce.BeginAsync(this, context) : null;
+        context.Result = once is null ? null : await once.RepeatAsync();
+        if (context.Result is null && await IsEditOutdatedAsync())
+        {
+            context.Result = await RefuseAsync(new OutdatedEditException(ChangedMeanwhile));
+        }
+
+        if (context.Result is not null)
+        {
+            return;
+        }
+
+        var executed = await next();
+        if (executed.Exception is RefusalException refusal)
+        {
+            (executed.ExceptionHandled, executed.Result) = (true, await RefuseAsync(refusal));
+        }
+        else if (executed.Exception is null)
+        {
+            var result = executed.Result is null or PageResult ? await ShowAsync() : executed.Result;
+            executed.Result = once is null ? result : await once.KeepAsync(result);
+        }
+    }
+
+    /// <summary>The page stays locked until the answer is sent, so that no other edit of it comes between the check and the save.</summary>
+    private async Task<bool> IsEditOutdatedAsync()
+    {
+        if (Revision.Posted(Request) is not { } seen)
+        {
+            return false;
+        }
+
+        await HttpContext.LockAsync($"edit/{Request.Path}");
+        await LoadAsync(HttpContext.RequestAborted);
+        return seen != Revision.Of(seen.Part, Edited(seen.Part));
+    }
+
+    private int? QueryNumber(string name) => int.TryParse(Request.Query[name], CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    private Task<IActionResult> RefuseAsync(RefusalException refusal)
     {
         FormFaults.Of(HttpContext).Refusal = refusal;
         PageProblems.Answer(HttpContext, refusal);
+        return ShowAsync();
     }
 
     private async Task<IActionResult> ShowAsync()

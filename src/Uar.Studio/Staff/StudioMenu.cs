@@ -1,69 +1,97 @@
-using System.Collections.Immutable;
 using Microsoft.AspNetCore.Http;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Processes.Tasks;
+using Uar.Core.Site.Settings;
 
 namespace Uar.Studio.Staff;
 
 /// <param name="Kind">The entry shows to those who may view this kind as a whole.</param>
-public sealed record MenuEntry(string Group, string Label, string Path, string Icon, string Kind);
+/// <param name="Part">The entry shows only on a site that uses this part.</param>
+public sealed record MenuEntry(string Label, string Path, string Kind, OptionalPart? Part = null);
 
-/// <summary>The studio's navigation, grouped by what staff do. A new section adds its line here.</summary>
-public static class StudioMenu
+public sealed record MenuSection(string Label, string Icon, IReadOnlyList<MenuEntry> Entries);
+
+/// <summary>The studio's navigation. A new page adds its line here.</summary>
+public sealed class StudioMenu(Gate gate, StudioAccess studio, PartsInUse parts)
 {
-    /// <summary>Whoever has more entries than this sees one group of them at a time.</summary>
-    public const int MostInOneRow = 7;
-
-    public static readonly ImmutableArray<string> Groups = ["Review", "People", "Audit", "Design", "Operate", "Site"];
-
-    private static readonly MenuEntry[] Entries =
+    private static readonly MenuSection[] Sections =
     [
-        new("Review", "Inbox", "/admin", "inbox", Kinds.Studio),
-        new("Review", "Dashboard", "/admin/dashboard", "chart-bar", Kinds.Studio),
-        new("Review", "Requests", "/admin/requests", "file-text", Kinds.Studio),
-        new("Review", "Communications", "/admin/communications", "mail", Kinds.Request),
-        new("Review", "Access", "/admin/access", "key", Kinds.Studio),
-        new("Review", "Tickets", "/admin/support", "lifebuoy", Kinds.Ticket),
-        new("Review", "Terms", "/admin/terms", "calendar", Kinds.Term),
-        new("Review", "Deputies", "/admin/deputies", "user-check", Kinds.Studio),
-        new("People", "People", "/admin/people", "user", Kinds.Person),
-        new("People", "Users", "/admin/users", "users", Kinds.Account),
-        new("People", "Groups", "/admin/groups", "users-group", Kinds.Group),
-        new("People", "Lifecycle", "/admin/lifecycle", "user-cog", Kinds.Lifecycle),
-        new("Audit", "Audit log", "/admin/audit", "lock", Kinds.Audit),
-        new("People", "VPN", "/admin/vpn", "shield-lock", Kinds.Vpn),
-        new("People", "Batches", "/admin/batch-accounts", "users-plus", Kinds.Batch),
-        new("Design", "Workflows", "/admin/workflows", "sitemap", Kinds.Workflow),
-        new("Design", "Mails", "/admin/templates", "mail", Kinds.Template),
-        new("Site", "Settings", "/admin/settings", "settings", Kinds.Settings),
-        new("Site", "Set-up", "/admin/setup", "list-check", Kinds.Settings),
-        new("Site", "Banners", "/admin/settings/banners", "speakerphone", Kinds.Banner),
-        new("Site", "Help pages", "/admin/settings/help", "help-circle", Kinds.Settings),
-        new("Site", "Events", "/admin/events", "calendar-event", Kinds.Event),
-        new("Site", "Blocklist", "/admin/blocklist", "ban", Kinds.Blocklist),
-        new("Site", "Sessions", "/admin/sessions", "devices", Kinds.Session),
-        new("Operate", "Resources", "/admin/resources", "box", Kinds.Settings),
-        new("Operate", "Targets", "/admin/targets", "plug-connected-x", Kinds.Target),
-        new("Operate", "Incidents", "/admin/incidents", "alert-circle", Kinds.Incident),
-        new("Operate", "Reconciliation", "/admin/reconciliation", "map-search", Kinds.Drift),
-        new("Operate", "Sync status", "/admin/sync-status", "list-check", Kinds.Account),
-        new("Operate", "Sync", "/admin/sync", "refresh", Kinds.Drift),
-        new("Operate", "Script errors", "/admin/script-errors", "bug", Kinds.Incident),
-        new("Audit", "History", "/admin/history", "history", Kinds.Studio),
-        new("Audit", "Reviews", "/admin/reviews", "list-check", Kinds.Review),
-        new("Audit", "Reports", "/admin/reports", "report", Kinds.Audit),
-        new("Operate", "API clients", "/admin/clients", "world", Kinds.Client),
+        new("Inbox", "inbox",
+        [
+            new("Waiting for me", "/admin", Kinds.Studio),
+            new("All requests", "/admin/requests", Kinds.Studio),
+            new("Tickets", "/admin/support", Kinds.Ticket, OptionalPart.Tickets),
+            new("Deputies", "/admin/deputies", Kinds.Studio),
+        ]),
+        new("People", "users",
+        [
+            new("Everyone", "/admin/people", Kinds.Person),
+            new("Current access", "/admin/access", Kinds.Studio),
+            new("Directory accounts", "/admin/users", Kinds.Account),
+            new("Batches", "/admin/batch-accounts", Kinds.Batch),
+            new("Account actions", "/admin/lifecycle", Kinds.Lifecycle),
+            new("VPN", "/admin/vpn", Kinds.Vpn, OptionalPart.Vpn),
+        ]),
+        new("Resources", "box",
+        [
+            new("All resources", "/admin/resources", Kinds.Settings),
+            new("Groups", "/admin/groups", Kinds.Group),
+            new("Terms", "/admin/terms", Kinds.Term),
+            new("Events", "/admin/events", Kinds.Event, OptionalPart.Events),
+        ]),
+        new("Workflows", "sitemap",
+        [
+            new("All workflows", "/admin/workflows", Kinds.Workflow),
+            new("Mail templates", "/admin/templates", Kinds.Template),
+            new("Run history", "/admin/history", Kinds.Studio),
+        ]),
+        new("Reviews", "list-check", [new("Reviews", "/admin/reviews", Kinds.Review)]),
+        new("Targets", "server",
+        [
+            new("All targets", "/admin/targets", Kinds.Target),
+            new("Differences", "/admin/reconciliation", Kinds.Drift),
+            new("Incidents", "/admin/incidents", Kinds.Incident),
+        ]),
+        new("Reports", "report",
+        [
+            new("Dashboard", "/admin/dashboard", Kinds.Studio),
+            new("Access reports", "/admin/reports", Kinds.Audit),
+            new("Audit log", "/admin/audit", Kinds.Audit),
+        ]),
+        new("Site", "settings",
+        [
+            new("Settings", "/admin/settings", Kinds.Settings),
+            new("Set-up", "/admin/setup", Kinds.Settings),
+            new("Banners", "/admin/settings/banners", Kinds.Banner),
+            new("Help pages", "/admin/settings/help", Kinds.Settings),
+            new("Blocklist", "/admin/blocklist", Kinds.Blocklist),
+            new("Sessions", "/admin/sessions", Kinds.Session),
+            new("API clients", "/admin/clients", Kinds.Client),
+            new("Script errors", "/admin/script-errors", Kinds.Incident),
+        ]),
     ];
 
-    public static async Task<IReadOnlyList<MenuEntry>> ForCallerAsync(Gate gate, StudioAccess studio, CancellationToken ct)
+    private static IEnumerable<MenuEntry> Entries => Sections.SelectMany(section => section.Entries);
+
+    /// <summary>The entry that a page belongs to: the one with the longest path above it. The inbox has no pages below it.</summary>
+    public static MenuEntry? At(PathString path) => Entries
+        .Where(entry => entry.Path == "/admin" ? path == entry.Path : path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
+
+    /// <param name="current">It is listed even if the site does not use its part.</param>
+    public async Task<List<MenuSection>> ForCallerAsync(MenuEntry? current, CancellationToken ct)
     {
         var door = await studio.TargetAsync(ct);
         var allowed = await gate.AllowedAsync(
             [.. Entries.Select(entry => new Question(entry.Kind == door.Kind ? door : Target.All(entry.Kind), Actions.View))], ct);
-        return [.. Entries.Where((_, index) => allowed[index].Count > 0).OrderBy(entry => Groups.IndexOf(entry.Group))];
-    }
+        var shown = new List<MenuEntry>();
+        foreach (var entry in Entries.Where((_, index) => allowed[index].Count > 0))
+        {
+            if (entry == current || entry.Part is not { } part || await parts.HasAsync(part, ct))
+            {
+                shown.Add(entry);
+            }
+        }
 
-    /// <summary>The entry that a page belongs to: the one with the longest path above it.</summary>
-    public static MenuEntry? At(PathString path) =>
-        path == "/admin/search" ? null : Entries.Where(entry => path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
+        return [.. Sections.Select(section => section with { Entries = [.. section.Entries.Intersect(shown)] }).Where(section => section.Entries.Count > 0)];
+    }
 }

@@ -1,4 +1,5 @@
 using Uar.Workflows.Model;
+using Uar.Workflows.Time;
 using Traits = System.Collections.Generic.Dictionary<string, string?>;
 
 namespace Uar.Workflows.Comparing;
@@ -29,7 +30,8 @@ public static class ProcessDiff
             var (left, right) = (was?.Traits ?? [], becomes?.Traits ?? []);
             var differences = right.Keys.Union(left.Keys)
                 .Select(what => new Difference(what, left.GetValueOrDefault(what), right.GetValueOrDefault(what)))
-                .Where(each => each.Before != each.After && (kind == ChangeKind.Changed || each.What is not ("Name" or "Kind"))).ToList();
+                .Where(each => each.Before != each.After && (kind == ChangeKind.Changed || each.What is not ("Name" or "Kind")))
+                .Select(each => InWords(each, before, after)).ToList();
             if (kind != ChangeKind.Changed || differences.Count > 0 || was?.Ends != becomes?.Ends)
             {
                 if (kind == ChangeKind.Changed && was!.Ends != becomes!.Ends)
@@ -44,9 +46,25 @@ public static class ProcessDiff
         return changes;
     }
 
+    /// <summary>Two expressions that read the same in words are shown as they are written.</summary>
+    private static Difference InWords(Difference written, ProcessModel before, ProcessModel after)
+    {
+        string? Words(string? value, ProcessModel process) => value is null ? null
+            : written.What.Contains("condition", StringComparison.OrdinalIgnoreCase) ? ExpressionWords.OfCondition(value, process)
+                : ExpressionWords.OfText(value, process);
+        var worded = written with { Before = Words(written.Before, before), After = Words(written.After, after) };
+        return worded.Before == worded.After ? written : worded;
+    }
+
     private static Dictionary<string, Element> Elements(ProcessModel process)
     {
-        string Name(string id) => $"“{process.Find(id)?.Name ?? id}”";
+        string Name(string id) => process.Find(id) switch
+        {
+            { Name: { Length: > 0 } name } => $"“{name}”",
+            BoundaryEvent boundary when process.Find(boundary.AttachedTo) is { Name: { } host } =>
+                $"the {KindOf(boundary).ToLowerInvariant()} of “{host}”",
+            var node => $"an unnamed {KindOf(node).ToLowerInvariant()}",
+        };
         var all = new Dictionary<string, Element>
         {
             [process.Key] = new("The workflow", new() { ["Name"] = process.Name, ["Description"] = process.Documentation }),
@@ -60,7 +78,8 @@ public static class ProcessDiff
                 ["Notes"] = node.Documentation,
             };
             var host = (node as BoundaryEvent)?.AttachedTo;
-            all[node.Id] = new($"{KindOf(node)} {Name(node.Id)}{(host is null ? "" : $" on {Name(host)}")}", traits, host);
+            var title = string.IsNullOrEmpty(node.Name) ? KindOf(node) : $"{KindOf(node)} {Name(node.Id)}";
+            all[node.Id] = new(host is null ? title : $"{title} on {Name(host)}", traits, host);
         }
 
         foreach (var flow in process.Flows)
@@ -74,7 +93,7 @@ public static class ProcessDiff
         return all;
     }
 
-    private static string KindOf(Node node) => node switch
+    private static string KindOf(Node? node) => node switch
     {
         StartEvent => "Start",
         UserTask => "Task",
@@ -105,7 +124,7 @@ public static class ProcessDiff
         ExclusiveGateway gateway => new()
         {
             ["Default arrow"] = process.Outgoing(gateway.Id).Where(flow => flow.Id == gateway.DefaultFlow)
-                .Select(flow => $"to {process.Find(flow.Target)?.Name ?? flow.Target}").FirstOrDefault(),
+                .Select(flow => $"to {process.Find(flow.Target)?.Name ?? KindOf(process.Find(flow.Target))}").FirstOrDefault(),
             ["Order of the conditions"] = Listed(process.Outgoing(gateway.Id).Select(flow => flow.Condition)),
         },
         BoundaryTimer boundary => new() { [boundary.Timer.Kind.ToString()] = boundary.Timer.Expression },
@@ -125,7 +144,7 @@ public static class ProcessDiff
         field.Type,
         field.Required ? "required" : null,
         field.RequiredUnless is { } other ? $"required without {other}" : null,
-        field.Max is { } max ? $"at most {max}" : null,
+        field.Max is { } max ? $"at most {TimeText.Length(max)}" : null,
         field.Domain is { } domain ? $"{domain} addresses" : null,
         field.Role is { } role ? $"role {role}" : null,
         field.Help is { } help ? $"help “{help}”" : null,

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Fluid;
 using Fluid.Values;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Expressions;
@@ -40,6 +41,6 @@ internal static class LiquidFilters
     private static ValueTask<FluidValue> OfDuration(FluidValue input, TemplateContext context, Func<IsoDuration, FluidValue> convert)
     {
         var text = input.ToStringValue(context);
-        return new(string.IsNullOrWhiteSpace(text) ? NilValue.Instance : convert(IsoDuration.Parse(text)));
+        return new(string.IsNullOrWhiteSpace(text) ? NilValue.Instance : convert(TypedDuration.Parse(text)));
     }
 }

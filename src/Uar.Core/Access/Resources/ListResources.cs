@@ -53,16 +53,32 @@ public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter present
 {
     private static readonly SortKeys<Resource> SortKeys = new() { ["key"] = each => each.Key, ["name"] = each => each.Name };
 
-    public async Task<Paged<ResourceView>> RunAsync(Paging paging, CancellationToken ct)
+    public Task<Paged<ResourceView>> RunAsync(Paging paging, CancellationToken ct) => RunAsync(search: null, paging, ct);
+
+    /// <summary>The keys and names of all that the caller may see, for a list to choose from.</summary>
+    public async Task<List<(string Key, string Name)>> NamesAsync(CancellationToken ct) =>
+        await SeesAllAsync(ct)
+            ? (await db.Resources.OrderBy(each => each.Name).Select(each => new { each.Key, each.Name }).ToListAsync(ct))
+                .ConvertAll(each => (each.Key, each.Name))
+            : [.. (await ShownAsync(search: null, ct)).OrderBy(each => each.Name).Select(each => (each.Key, each.Name))];
+
+    /// <summary>The keys of the workflows whose forms have a resource.</summary>
+    public async Task<List<string?>> FormsInUseAsync(CancellationToken ct)
     {
-        var caller = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Settings), ct);
+        return await db.Resources.Select(resource => resource.Workflow).Distinct().ToListAsync(ct);
+    }
+
+    public async Task<Paged<ResourceView>> RunAsync(string? search, Paging paging, CancellationToken ct)
+    {
         if (!await SeesAllAsync(ct))
         {
-            var open = (await db.Resources.AsNoTracking().ToListAsync(ct)).FindAll(resource => resource.IsShownTo(caller));
-            return paging.ReadFromTheTop().Apply(open, SortKeys).Select(ResourceView.Brief);
+            return paging.ReadFromTheTop().Apply(await ShownAsync(search, ct), SortKeys).Select(ResourceView.Brief);
         }
 
-        var page = await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct);
+        var page = string.IsNullOrWhiteSpace(search)
+            ? await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct)
+            : paging.ReadFromTheTop().Apply((await db.Resources.AsNoTracking().ToListAsync(ct)).FindAll(each => each.Matches(search)), SortKeys);
         var write = await presenter.WriterAsync(page.Items, ct);
         return page.Select(resource => ResourceView.Whole(resource, write));
     }
@@ -87,6 +103,12 @@ public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter present
         var conflicting = all.Values.Where(other => other.Policy.Conflicts.Contains(key)).Select(other => other.Key);
         return [.. PolicyWords.Sentences(
             await presenter.FactsOfAsync(resource, ct), conflicting, other => all.GetValueOrDefault(other)?.Name ?? other)];
+    }
+
+    private async Task<List<Resource>> ShownAsync(string? search, CancellationToken ct)
+    {
+        var caller = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
+        return (await db.Resources.AsNoTracking().ToListAsync(ct)).FindAll(each => each.IsShownTo(caller) && each.Matches(search));
     }
 
     private Task<bool> SeesAllAsync(CancellationToken ct) => gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct);

@@ -99,6 +99,10 @@ public sealed class Resource : Revised
 
     public bool IsShownTo(Principal person) => IsOpenTo(person) || person.IsClient || Deciders.Intersect(person.Audiences).Any();
 
+    /// <summary>True when each word of the search is in its name, key or description, in capitals or not.</summary>
+    public bool Matches(string? search) => (search ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries).All(word =>
+        $"{Name} {Key} {Description}".Contains(word, StringComparison.OrdinalIgnoreCase));
+
     /// <summary>As it is now, whatever is changed afterwards.</summary>
     public Resource Copy() => (Resource)MemberwiseClone();
 

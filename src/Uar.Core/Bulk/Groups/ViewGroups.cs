@@ -6,6 +6,7 @@ using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Grants;
 using Uar.Core.Provisioning.Reconciliation;
 
 namespace Uar.Core.Bulk.Groups;
@@ -14,13 +15,12 @@ namespace Uar.Core.Bulk.Groups;
 public sealed record GroupView(string Dn, string Name, bool Exists, IReadOnlyList<Resource> Resources);
 
 /// <param name="Grants">The live and scheduled ones that give the group. A removal ends them all.</param>
-/// <param name="RemovalDisables">True when they are all that keeps a created account open.</param>
-public sealed record MemberView(DirectoryAccount Account, IReadOnlyList<Grant> Grants, bool RemovalDisables);
+public sealed record MemberView(DirectoryAccount Account, IReadOnlyList<Grant> Grants);
 
 public sealed record GroupMembers(GroupView Group, Paged<MemberView> Members);
 
 [Scoped]
-public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, AllowedGroups groups)
+public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, AllowedGroups groups, GrantLedger ledger, EndingPlans plans)
 {
     private const int LongestSearch = 200;
 
@@ -55,15 +55,27 @@ public sealed class ViewGroups(UarDb db, Gate gate, IDirectory directory, Allowe
             .Where(grant => ids.Contains(grant.Holder!.DirectoryId!) && grant.State != GrantState.Ended).OrderBy(grant => grant.From)
             .ToListAsync(ct))
             .ToLookup(grant => grant.Holder!.DirectoryId);
-        var created = await db.Accounts.Where(account => ids.Contains(account.DirectoryId) && account.Origin == AccountOrigin.Created)
-            .Select(account => account.DirectoryId).ToListAsync(ct);
-        return new GroupMembers(await DescribeAsync(group, ct), page.Select(member =>
-        {
-            var giving = grants[member.Id].Where(grant => GroupSteps.Holds(grant.Groups, group.Dn)).ToList();
-            var last = !grants[member.Id].Except(giving).Any(grant => grant.State == GrantState.Live && grant.OpensAccount);
-            return new MemberView(member, giving, last && giving.Count > 0 && created.Contains(member.Id));
-        }));
+        return new GroupMembers(
+            await DescribeAsync(group, ct),
+            page.Select(member => new MemberView(member, [.. grants[member.Id].Where(grant => GroupSteps.Holds(grant.Groups, group.Dn))])));
     }
+
+    /// <summary>What else follows when the member's grants of the group end. Null for a member without any.</summary>
+    public async Task<EndingPlan?> PreviewRemovalAsync(MemberView member, CancellationToken ct) => member.Grants is [] ? null : await plans.OfAsync(
+        async () =>
+        {
+            await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Group), ct);
+            foreach (var given in member.Grants)
+            {
+                if (await db.Grants.FindAsync([given.Id], ct) is { State: not GrantState.Ended } grant)
+                {
+                    await ledger.EndAsync(grant, "removed from the group", ct);
+                }
+            }
+
+            return member.Grants[0].PersonId;
+        },
+        ct);
 
     private static Paging Ascending(Paging paging) => paging with { SortOrder = paging.SortOrder ?? "asc" };
 

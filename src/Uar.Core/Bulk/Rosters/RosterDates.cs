@@ -1,6 +1,7 @@
 using System.Globalization;
 using Uar.Core.Bulk.Rosters.Files;
 using Uar.Core.Platform.Settings;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Bulk.Rosters;
 
@@ -39,7 +40,7 @@ internal sealed class RosterDates
         else
         {
             Doubt = $"Day and month are ambiguous: {ambiguous.Text} in row {ambiguous.Row} can be "
-                + $"{SiteSettings.FormatDay(ambiguous.Day.DayFirst!.Value)} or {SiteSettings.FormatDay(ambiguous.Day.MonthFirst!.Value)}."
+                + $"{TimeText.Day(ambiguous.Day.DayFirst!.Value)} or {TimeText.Day(ambiguous.Day.MonthFirst!.Value)}."
                 + (proofs is [var one, var other] ? $" Rows {one.Row} and {other.Row} show that the file has both orders." : "");
         }
     }
@@ -74,7 +75,7 @@ internal sealed class RosterDates
             && dateCells.TrueForAll(cell => cell.Day.DayFirst!.Value.Day <= 12)
             && dateCells.Find(cell => cell.Day.DayFirst!.Value.Day != cell.Day.DayFirst.Value.Month) is { Day.DayFirst: { } day } suspect
                 ? $"The spreadsheet kept {text.Text} in row {text.Row} as text, so it may have swapped day and month in other dates. "
-                    + $"Check that row {suspect.Row} means {SiteSettings.FormatDay(day)}."
+                    + $"Check that row {suspect.Row} means {TimeText.Day(day)}."
                 : null;
     }
 

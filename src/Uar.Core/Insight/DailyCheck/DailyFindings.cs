@@ -7,6 +7,7 @@ using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Tasks;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Reconciliation;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Insight.DailyCheck;
 
@@ -48,7 +49,7 @@ internal sealed class DailyFindings(UarDb db, AuditSeals seals, SiteSettings sit
         {
             Values =
             {
-                ["day"] = SiteSettings.FormatDay(day),
+                ["day"] = TimeText.Day(day),
                 ["verification"] = Describe(verification),
                 ["checkpoint"] = await seals.CheckpointAsync(ct),
                 ["lastTerm"] = lastTerm is null

@@ -7,6 +7,7 @@ using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Insight.DailyCheck;
 
@@ -48,7 +49,7 @@ internal sealed class SendDailyCheckHandler(
     }
 
     protected override Task<FailedJob?> GiveUpAsync(SendDailyCheck job, Exception error, CancellationToken ct) =>
-        Task.FromResult<FailedJob?>(new FailedJob($"The daily check of {SiteSettings.FormatDay(job.Day)} has not gone out"));
+        Task.FromResult<FailedJob?>(new FailedJob($"The daily check of {TimeText.Day(job.Day)} has not gone out"));
 
     private static async Task<Probe> TryAsync(string system, Func<Task> check)
     {

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
@@ -34,7 +35,7 @@ public sealed class PersonReport(UarDb db, Gate gate, GrantRecords records, Time
             counts[part] = await file.Entries(part).CountAsync(ct);
         }
 
-        if (file.Accounts.Count == 0 && counts.Values.Sum() == 0)
+        if (file.Person is null && counts.Values.Sum() == 0)
         {
             throw new RefusalException(RefusalKind.NotFound, "Nothing is on record under this username or address.");
         }
@@ -62,13 +63,25 @@ public sealed class PersonReport(UarDb db, Gate gate, GrantRecords records, Time
     public async Task<Paged<PersonEntry>> EntriesAsync(string? person, string? part, Paging paging, CancellationToken ct) =>
         await (paging with { SortBy = paging.SortBy ?? "at" }).ApplyAsync((await OpenAsync(person, ct)).Entries(part), EntryKeys, ct);
 
-    /// <summary>Requesters whose name, address or username holds the text.</summary>
+    /// <summary>Their latest requests and decisions together, newest first.</summary>
+    public async Task<List<PersonEntry>> LatestAsync(string person, int most, CancellationToken ct)
+    {
+        var (file, entries) = (await OpenAsync(person, ct), new List<PersonEntry>());
+        foreach (var part in new[] { PersonParts.Requests, PersonParts.Decisions })
+        {
+            entries.AddRange(await file.Entries(part).OrderByDescending(entry => entry.At).Take(most).ToListAsync(ct));
+        }
+
+        return [.. entries.OrderByDescending(entry => entry.At).Take(most)];
+    }
+
+    /// <summary>The people, and the requesters without an account, whose name, address or username holds the text.</summary>
     public async Task<IReadOnlyList<PersonMatch>> MatchesAsync(string? text, CancellationToken ct)
     {
         var part = (await OpenAsync(text, ct)).Key;
         var matches = await db.Requests.Where(request => request.SearchText.Contains(part) || request.Username!.Contains(part))
             .Select(request => new { Person = request.Username ?? request.Email, request.Name }).Where(match => match.Person != null)
-            .Distinct().OrderBy(match => match.Name).Take(MostMatches).ToListAsync(ct);
+            .Union(db.PeopleMatching(part).Select(person => new { Person = (string?)person.Username, person.Name })).OrderBy(match => match.Name).Take(MostMatches).ToListAsync(ct);
         return [.. matches.Select(match => new PersonMatch(match.Person!, match.Name))];
     }
 

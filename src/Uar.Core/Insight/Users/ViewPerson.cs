@@ -47,6 +47,13 @@ public sealed class ViewPerson(
         ["until"] = grant => grant.Until ?? Paging.Never,
     };
 
+    /// <summary>Null for an account or a VPN record whose holder Uar has not stored.</summary>
+    public async Task<string?> IdOfAsync(string identity, CancellationToken ct)
+    {
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Person), ct);
+        return identity.Contains('\0', StringComparison.Ordinal) ? null : (await persons.FindAsync(identity, ct))?.Id;
+    }
+
     public async Task<PersonDetails> RunAsync(string id, Paging paging, CancellationToken ct)
     {
         var viewer = await gate.RequireAsync(Actions.View, new Target(Kinds.Person, id), ct);

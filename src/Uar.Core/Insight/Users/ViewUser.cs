@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Users;
 using Uar.Core.People.Directories;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
@@ -21,7 +22,8 @@ public sealed record UserView(
 
 /// <summary>One person, read from the directory at this moment.</summary>
 [Scoped]
-public sealed class ViewUser(UarDb db, Gate gate, IDirectory directory, PersonMatcher matcher, SiteSettings site, TimeProvider clock)
+public sealed class ViewUser(
+    UarDb db, Gate gate, IDirectory directory, PersonStore persons, PersonMatcher matcher, SiteSettings site, TimeProvider clock)
 {
     private const int LongestName = 256;
 
@@ -42,9 +44,28 @@ public sealed class ViewUser(UarDb db, Gate gate, IDirectory directory, PersonMa
             var person => person,
         };
 
-    public async Task<UserView> RunAsync(string username, CancellationToken ct)
+    public async Task<UserView> RunAsync(string username, CancellationToken ct) => await DescribeAsync(await FindAsync(username, ct), ct);
+
+    /// <summary>Null for someone who has neither an account nor a VPN record.</summary>
+    public async Task<UserView?> OfPersonAsync(string personId, DirectoryAccount? account, CancellationToken ct)
     {
-        var (person, now) = (await FindAsync(username, ct), clock.GetUtcNow());
+        await gate.RequireAsync(Actions.View, Target.All(Kinds.Account), ct);
+        var records = account is not null ? await matcher.OneAsync(account, ct)
+            : await db.VpnRecords.Where(record => record.PersonId == personId).Select(record => record.Username).FirstOrDefaultAsync(ct) is { } name
+                ? await matcher.WithoutAccountAsync(name, ct)
+                : null;
+        return records is null ? null : await DescribeAsync(records, ct);
+    }
+
+    /// <summary>Null for an account or a VPN record whose holder Uar has not stored.</summary>
+    public async Task<string?> PersonIdOfAsync(PersonRecords records, CancellationToken ct) =>
+        records is { Account: null, Vpn.Id: var id }
+            ? await db.VpnRecords.Where(record => record.Id == id).Select(record => record.PersonId).SingleAsync(ct)
+            : (await persons.FindAsync(records.Key, ct))?.Id;
+
+    private async Task<UserView> DescribeAsync(PersonRecords person, CancellationToken ct)
+    {
+        var now = clock.GetUtcNow();
         var requestIds = person.Requests.ConvertAll(request => request.Id);
         var grants = await db.Grants.AsNoTracking().Where(grant => requestIds.Contains(grant.RequestId))
             .OrderByDescending(grant => grant.From).ToListAsync(ct);

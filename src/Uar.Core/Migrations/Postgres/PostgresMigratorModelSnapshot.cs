@@ -1792,6 +1792,31 @@ namespace Uar.Core.Migrations.Postgres
                     b.ToTable("History");
                 });
 
+            modelBuilder.Entity("Uar.Core.Platform.Forms.SentForm", b =>
+                {
+                    b.Property<string>("Hash")
+                        .HasColumnType("text");
+
+                    b.Property<byte[]>("Answer")
+                        .IsRequired()
+                        .HasColumnType("bytea");
+
+                    b.Property<DateTimeOffset>("ExpiresAt")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("SenderHash")
+                        .IsRequired()
+                        .HasColumnType("text");
+
+                    b.HasKey("Hash");
+
+                    b.HasIndex("ExpiresAt");
+
+                    b.HasIndex("SenderHash", "ExpiresAt");
+
+                    b.ToTable("SentForms");
+                });
+
             modelBuilder.Entity("Uar.Core.Platform.Incidents.Incident", b =>
                 {
                     b.Property<string>("Id")

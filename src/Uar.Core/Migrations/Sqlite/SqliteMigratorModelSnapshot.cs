@@ -1780,6 +1780,31 @@ namespace Uar.Core.Migrations.Sqlite
                     b.ToTable("History");
                 });
 
+            modelBuilder.Entity("Uar.Core.Platform.Forms.SentForm", b =>
+                {
+                    b.Property<string>("Hash")
+                        .HasColumnType("TEXT");
+
+                    b.Property<byte[]>("Answer")
+                        .IsRequired()
+                        .HasColumnType("BLOB");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("SenderHash")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Hash");
+
+                    b.HasIndex("ExpiresAt");
+
+                    b.HasIndex("SenderHash", "ExpiresAt");
+
+                    b.ToTable("SentForms");
+                });
+
             modelBuilder.Entity("Uar.Core.Platform.Incidents.Incident", b =>
                 {
                     b.Property<string>("Id")

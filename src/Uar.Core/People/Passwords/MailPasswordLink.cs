@@ -21,8 +21,19 @@ internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory direct
         {
             foreach (var entry in await directory.FindByEmailAsync(job.Email, ct))
             {
-                if ((job.DirectoryId ?? entry.Id) != entry.Id || await resettable.FindAsync(entry, ct) is not { } account)
+                if ((job.DirectoryId ?? entry.Id) != entry.Id)
                 {
+                    continue;
+                }
+
+                if (await resettable.FindAsync(entry, ct) is not { } account)
+                {
+                    // The page cannot say why, as anyone can type an address.
+                    var hasEnded = await resettable.LookedAfterAsync(entry, ct) is null ? null : "true";
+                    work.Enqueue(new OutgoingMail(job.Email, "password-not-reset", job.RequestId)
+                    {
+                        Values = { ["username"] = entry.Username, ["hasEnded"] = hasEnded },
+                    });
                     continue;
                 }
 

@@ -9,14 +9,19 @@ namespace Uar.Core.People.Passwords;
 [Scoped]
 public sealed class Resettable(UarDb db, Privileges privileges, IAccountUse use)
 {
-    /// <summary>
-    /// The entry's account, when it has live access, an address and no privileges, and came from a public form or a profile link.
-    /// An account that only asked for a group while signed in has its password looked after elsewhere.
-    /// </summary>
+    /// <summary>The entry's account, when Uar looks after its password and it has live access.</summary>
     public async Task<Account?> FindAsync(DirectoryAccount entry, CancellationToken ct) =>
-        entry.Email is not null && await db.Accounts.SingleOrDefaultAsync(known => known.DirectoryId == entry.Id, ct) is { } account
+        await LookedAfterAsync(entry, ct) is { } account && await use.AccessOfAsync(account, ct) == AccountAccess.Live ? account : null;
+
+    /// <summary>
+    /// The entry's account, when it has an address and no privileges, and came from a public form or a profile link. An account that
+    /// only asked for a group while signed in has its password looked after elsewhere.
+    /// </summary>
+    public async Task<Account?> LookedAfterAsync(DirectoryAccount entry, CancellationToken ct) =>
+        entry.Email is not null
+        && await db.Accounts.SingleOrDefaultAsync(known => known.DirectoryId == entry.Id, ct) is { } account
         && (account.Origin == AccountOrigin.Created || await use.CameByAddressAsync(account, ct))
-        && await use.AccessOfAsync(account, ct) == AccountAccess.Live && !await privileges.HeldByAsync(entry, ct)
+        && !await privileges.HeldByAsync(entry, ct)
             ? account
             : null;
 }

@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Sessions;
 
-/// <summary>Deletes ended sessions and tokens, and links so long expired that nobody needs to be told why they do not work.</summary>
+/// <summary>Deletes ended sessions, tokens and sent forms. An expired link stays for 90 days, so that its holder learns why it fails.</summary>
 internal sealed class DeadSecrets(UarDb db, TimeProvider clock) : IDueWork
 {
     private static readonly TimeSpan LinksKept = TimeSpan.FromDays(90);
@@ -16,6 +16,7 @@ internal sealed class DeadSecrets(UarDb db, TimeProvider clock) : IDueWork
         await DeleteAsync(db.Sessions.Where(session => session.ExpiresAt < now), ct);
         await DeleteAsync(db.ClientTokens.Where(token => token.ExpiresAt < now), ct);
         await DeleteAsync(db.Links.Where(link => link.ExpiresAt < longAgo), ct);
+        await DeleteAsync(db.SentForms.Where(sent => sent.ExpiresAt < now), ct);
         return false;
     }
 

@@ -46,8 +46,7 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
     {
         if (!(await AllowedOfAsync(principal, [new Question(target, action)], ct))[0].Contains(action))
         {
-            var denial = await DenyAsync(
-                action, target, $"You do not have permission to {action.Replace('-', ' ')} this {target.Kind}.", ct);
+            var denial = await DenyAsync(action, target, DenialText.Of(action, target), ct);
             throw principal.IsKnown ? denial : SignInNeeded();
         }
     }

@@ -7,6 +7,7 @@ using Markdig.Syntax.Inlines;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Workflows.Expressions;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Platform.Mail;
 
@@ -90,7 +91,7 @@ public sealed class MailTemplates
     {
         var (now, masks) = (_clock.GetUtcNow(), new LinkMasks());
         var seen = template.IsEdited ? masks.Cover(variables) : variables;
-        var text = Liquid.Render(template.Body, seen, _site.TimeZone, now, AsPlainText);
+        var text = WithTimeZone(Liquid.Render(template.Body, seen, _site.TimeZone, now, AsPlainText));
         var body = MarkdownLimits.Within(text, "body", () => Markdig.Markdown.Parse(text, Markdown));
         masks.Uncover(body);
         foreach (var image in body.Descendants<LinkInline>().Where(link => link.IsImage))
@@ -116,6 +117,12 @@ public sealed class MailTemplates
             return masks.ReplaceMisplaced(drawn, _site.Url);
         }
     }
+
+    /// <summary>A mail is read anywhere, so one that names a day or a time also names the zone, whoever wrote its template.</summary>
+    private string WithTimeZone(string markdown) =>
+        WebUtility.HtmlDecode(markdown) is var plain && TimeText.IsIn(plain) && !plain.Contains(_site.TimeZone.Id, StringComparison.Ordinal)
+            ? $"{markdown}\n\nTimes are in {TimeText.Zone(_site.TimeZone)}."
+            : markdown;
 
     private static MailTemplate Read(string path)
     {

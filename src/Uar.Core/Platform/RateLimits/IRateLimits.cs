@@ -5,6 +5,7 @@ public sealed record RateLimit(string Name, int Permits, TimeSpan Window)
 {
     public static readonly RateLimit SubmitByClient = new("submit-client", 200, TimeSpan.FromHours(1));
     public static readonly RateLimit SubmitByAddress = new("submit-address", 30, TimeSpan.FromHours(1));
+    public static readonly RateLimit RepeatByAddress = new("repeat-address", 3, TimeSpan.FromHours(1));
     public static readonly RateLimit SubmitByAccount = new("submit-account", 200, TimeSpan.FromHours(1));
     public static readonly RateLimit SubmitByApiClient = new("submit-api-client", 1000, TimeSpan.FromHours(1));
     public static readonly RateLimit ProfileLinkByAccount = new("profile-link-account", 10, TimeSpan.FromHours(1));

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Uar.Core.Platform.Authorization;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Platform.Settings;
 
@@ -46,16 +47,14 @@ public sealed record SiteSettings
         email.Split('@') is [var mailbox, var domain] && InternalDomains is [var main, ..] && domain == main ? mailbox : null;
 
     /// <summary>A time as people read it, in the site's zone.</summary>
-    public string Format(DateTimeOffset time) =>
-        TimeZoneInfo.ConvertTime(time, TimeZone).ToString("d MMM yyyy, HH:mm", CultureInfo.InvariantCulture);
+    public string Format(DateTimeOffset time) => TimeText.Moment(time, TimeZone);
 
-    public static string FormatDay(DateOnly day) => day.ToString("d MMM yyyy", CultureInfo.InvariantCulture);
+    /// <inheritdoc cref="TimeText.End"/>
+    public string FormatEnd(DateTimeOffset end) => TimeText.End(end, TimeZone);
 
-    /// <summary>An end at midnight reads as the day that it closes.</summary>
-    public string FormatEnd(DateTimeOffset end) => TimeZoneInfo.ConvertTime(end, TimeZone).TimeOfDay == TimeSpan.Zero
-        ? $"the end of {FormatDay(LastDay(end))}"
-        : Format(end);
+    /// <inheritdoc cref="TimeText.LastDay"/>
+    public DateOnly LastDay(DateTimeOffset end) => TimeText.LastDay(end, TimeZone);
 
-    /// <summary>The last day, in the site's zone, that lies at least partly before the end.</summary>
-    public DateOnly LastDay(DateTimeOffset end) => DateOnly.FromDateTime(TimeZoneInfo.ConvertTime(end.AddTicks(-1), TimeZone).DateTime);
+    /// <summary>An end as the value of a field for the last day. Null for no end.</summary>
+    public string? LastDayInput(DateTimeOffset? end) => end is null ? null : TimeText.Input(LastDay(end.Value));
 }

@@ -28,6 +28,15 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         return InLineAsync(all, _postgres is null ? work : () => HoldAllAsync(all, work, _postgres, ct));
     }
 
+    /// <summary>For work that cannot be handed over as one function. The lock is held until the result is disposed of.</summary>
+    public async Task<IAsyncDisposable> HoldAsync(string name, CancellationToken ct)
+    {
+        var (taken, done) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        var holding = RunAsync(name, () => taken.TrySetResult() ? done.Task : Task.CompletedTask, ct);
+        await await Task.WhenAny(taken.Task, holding);
+        return new Held(done, holding);
+    }
+
     public void Dispose()
     {
         if (_postgres is not null)
@@ -99,4 +108,13 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
 
     private long KeyOf(string name) =>
         BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes($"uar/{Databases.SchemaOf(database)}/{name}")));
+
+    private sealed class Held(TaskCompletionSource done, Task holding) : IAsyncDisposable
+    {
+        public async ValueTask DisposeAsync()
+        {
+            done.TrySetResult();
+            await holding;
+        }
+    }
 }

@@ -58,10 +58,13 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     }
 
     /// <summary>For a short list that is loaded already.</summary>
-    public Paged<T> Apply<T>(IReadOnlyList<T> rows, SortKeys<T> sortKeys)
+    public Paged<T> Apply<T>(IReadOnlyList<T> rows, SortKeys<T> sortKeys) => Apply([.. Sort(rows.AsQueryable(), sortKeys)]);
+
+    /// <summary>For one that is also in its order.</summary>
+    public Paged<T> Apply<T>(IReadOnlyList<T> rows)
     {
         var (skip, size) = Window();
-        return new Paged<T>([.. Sort(rows.AsQueryable(), sortKeys).Skip(skip).Take(size)], rows.Count);
+        return new Paged<T>([.. rows.Skip(skip).Take(size)], rows.Count);
     }
 
     /// <summary>Without a wish of the caller's: first to last, and as many as a page can hold.</summary>

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.DataProtection.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Uar.Core.Platform.Audit;
+using Uar.Core.Platform.Forms;
 using Uar.Core.Platform.Incidents;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Links;
@@ -38,6 +39,8 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<ImportedRow> ImportedRows => Set<ImportedRow>();
     public DbSet<Incident> Incidents => Set<Incident>();
     public DbSet<Link> Links => Set<Link>();
+    public DbSet<SentForm> SentForms => Set<SentForm>();
+
     public DbSet<SiteFact> SiteFacts => Set<SiteFact>();
     public DbSet<SiteOptions> SiteOptions => Set<SiteOptions>();
     public DbSet<UpgradeStep> UpgradeSteps => Set<UpgradeStep>();

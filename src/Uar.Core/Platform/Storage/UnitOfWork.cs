@@ -80,6 +80,25 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         },
         ct);
 
+    /// <summary>Runs a step to see what it would do. Nothing that it changes or queues is saved.</summary>
+    public async Task<T> PreviewAsync<T>(Func<Task<T>> step)
+    {
+        if (_running)
+        {
+            throw new InvalidOperationException("A preview inside a step would drop that step's changes.");
+        }
+
+        try
+        {
+            Reset(running: true);
+            return await step();
+        }
+        finally
+        {
+            Reset(running: false);
+        }
+    }
+
     /// <summary>
     /// For many steps that stand or fall together, as in an import: one open transaction, written by <see cref="SavePartAsync"/>. It is
     /// not run again after a lost race, and the jobs of its steps are dropped.

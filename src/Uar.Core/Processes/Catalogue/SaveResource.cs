@@ -49,9 +49,7 @@ public sealed record ResourceChanges(
     [JsonIgnore]
     public int? ConfirmedCount { get; init; }
 
-    /// <summary>The <see cref="SaveResource.FingerprintOf"/> the policy that the admin was editing.</summary>
-    [JsonIgnore]
-    public string? SeenPolicy { get; init; }
+    
 }
 
 /// <summary>Adds or changes a resource. Its grants follow a change of what it gives, and keep their ends.</summary>
@@ -103,34 +101,35 @@ public sealed partial class SaveResource(
     /// <summary>Inside the unit of work of a caller who has asked for permission.</summary>
     internal async Task<ResourceView> SaveAsync(string? key, ResourceChanges changes, CancellationToken ct)
     {
+        var (errors, newKey) = (new FieldErrors(), "");
+        await errors.CheckAsync(async () => newKey = key ?? await FreeKeyAsync(changes.Key, ct));
         var resource = key is null
-            ? db.Resources.Add(new Resource { Key = await FreeKeyAsync(changes.Key, ct), Name = "" }).Entity
+            ? db.Resources.Add(new Resource { Key = newKey, Name = "" }).Entity
             : await db.Resources.FindAsync([key], ct) ?? throw RefusalException.NotFound("resource");
-        if (changes.Key is not null && changes.Key.Trim() != resource.Key)
+        if (key is not null && changes.Key is not null && changes.Key.Trim() != key)
         {
             throw RefusalException.Invalid("key", "A key cannot change: requests and diagrams name it.");
         }
 
-        if (changes.SeenPolicy is { } seen && seen != FingerprintOf((await presenter.ViewOfAsync(resource, ct)).Policy))
-        {
-            throw RefusalException.Conflict(
-                "Someone has changed this policy since you opened it, so yours is not saved. See how it reads now, and save again.");
-        }
-
         var (target, before) = (new Target(Kinds.Resource, resource.Key), key is null ? null : resource.Copy());
-        Describe(resource, changes, clock.GetUtcNow());
-        await SetWorkflowAsync(resource, changes.Workflow, ct);
-        await SetPeopleAsync(resource, changes, ct);
-        await SetFolderAsync(resource, changes.AccountFolder, ct);
+        var (regroup, missing) = (RegroupGrants.From(resource), (IReadOnlyList<string>)[]);
+        errors.Check(() => Describe(resource, changes, clock.GetUtcNow()));
+        await errors.CheckAsync(() => SetWorkflowAsync(resource, changes.Workflow, ct));
+        await errors.CheckAsync(() => SetPeopleAsync(resource, changes, ct));
+        await errors.CheckAsync(() => SetFolderAsync(resource, changes.AccountFolder, ct));
+        await errors.CheckAsync(() => SetEntitlementsAsync(resource, changes, ct));
+        await errors.CheckAsync(async () => missing = await SetGroupsAsync(resource, changes, ct));
+        errors.ThrowIfAny();
         await proof.RequireServedAsync(resource, before, ct);
         if (changes.Policy is not null && before is not null)
         {
             await EnforceAsync(resource, changes, ct);
         }
+
         if (changes.Groups is not null || changes.Entitlements is not null)
         {
-            work.Enqueue(RegroupGrants.From(resource));
-            await SetGroupsAsync(resource, await SetEntitlementsAsync(resource, changes, ct), target, ct);
+            work.Enqueue(regroup);
+            await MakeGroupsAsync(missing, target, ct);
         }
 
         resource.EditedAt = clock.GetUtcNow();
@@ -181,13 +180,15 @@ public sealed partial class SaveResource(
     private async Task SetPeopleAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
     {
         var stored = resource.Audiences.ToList();
-        resource.Policy = changes.Policy is null ? resource.Policy : await policies.ReadAsync(changes.Policy, resource, ct);
-        resource.Owners = changes.Owners is null
-            ? resource.Owners
-            : await audiences.ReadAsync(changes.Owners, stored, "owners", approves: false, ct);
-        resource.Approvers = changes.Approvers is null
+        var errors = new FieldErrors();
+        await errors.CheckAsync(async () =>
+            resource.Policy = changes.Policy is null ? resource.Policy : await policies.ReadAsync(changes.Policy, resource, ct));
+        await errors.CheckAsync(async () => resource.Owners =
+            changes.Owners is null ? resource.Owners : await audiences.ReadAsync(changes.Owners, stored, "owners", approves: false, ct));
+        await errors.CheckAsync(async () => resource.Approvers = changes.Approvers is null
             ? resource.Approvers
-            : await audiences.ReadAsync(changes.Approvers, stored, "approvers", approves: true, ct);
+            : await audiences.ReadAsync(changes.Approvers, stored, "approvers", approves: true, ct));
+        errors.ThrowIfAny();
         RequireApprovers(resource);
         if (changes is not { Policy: null, Owners: null, Approvers: null })
         {
@@ -217,25 +218,28 @@ public sealed partial class SaveResource(
         }
     }
 
-    /// <returns>The changes, with the entitlements in the directory as their groups.</returns>
-    private async Task<ResourceChanges> SetEntitlementsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
+    private static bool IsGroup(NamedEntitlement entitlement) => entitlement.Target?.Trim() == TargetKeys.Directory;
+
+    private async Task SetEntitlementsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
     {
-        if (changes.Entitlements?.OfType<NamedEntitlement>().ToLookup(each => each.Target?.Trim() == TargetKeys.Directory) is not { } isGroup)
+        if (changes.Entitlements?.OfType<NamedEntitlement>() is { } all)
         {
-            return changes;
+            resource.Entitlements = await entitlements.ReadAsync([.. all.Where(each => !IsGroup(each))], resource.Entitlements, ct);
         }
-
-        resource.Entitlements = await entitlements.ReadAsync([.. isGroup[false]], resource.Entitlements, ct);
-
-        // A program that edits the groups of a resource that it has read sends the old ones back among the entitlements.
-        return changes with { Groups = changes.Groups ?? [.. isGroup[true].Select(each => each.Name)] };
     }
 
     /// <summary>Each group is bound by its id. One that was renamed since the form was opened is stored under its new name.</summary>
-    private async Task SetGroupsAsync(Resource resource, ResourceChanges changes, Target target, CancellationToken ct)
+    /// <returns>The groups that have to be made.</returns>
+    private async Task<IReadOnlyList<string>> SetGroupsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
     {
+        // A program that edits the groups of a resource that it has read sends the old ones back among the entitlements.
+        if ((changes.Groups ?? changes.Entitlements?.OfType<NamedEntitlement>().Where(IsGroup).Select(each => each.Name).ToList()) is not { } typed)
+        {
+            return [];
+        }
+
         var (before, named) = (resource.Groups, new List<string>());
-        foreach (var entry in Entries(changes.Groups!, ResourceGroups.Field).Select(ResourceGroups.Read))
+        foreach (var entry in Entries(typed, ResourceGroups.Field).Select(ResourceGroups.Read))
         {
             var group = entry.Contains('{') ? null : await bound.BindAsync(entry, ct);
             var wasRenamed = group is not null && DistinguishedName.Normalize(group.Dn) != DistinguishedName.Normalize(entry);
@@ -243,7 +247,11 @@ public sealed partial class SaveResource(
         }
 
         resource.Groups = [.. named.DistinctBy(DistinguishedName.Normalize)];
-        var missing = await groups.CheckAsync(resource.Groups, changes.MakeGroups, ct);
+        return await groups.CheckAsync(resource.Groups, changes.MakeGroups, ct);
+    }
+
+    private async Task MakeGroupsAsync(IReadOnlyList<string> missing, Target target, CancellationToken ct)
+    {
         await groups.MakeAsync(missing, target, ct);
         foreach (var made in missing)
         {
@@ -262,25 +270,29 @@ public sealed partial class SaveResource(
 
     internal static void Describe(Resource resource, ResourceChanges changes, DateTimeOffset now)
     {
-        resource.Name = UserText.Required(changes.Name ?? resource.Name, "name", 200, "Give the resource a name.");
-        resource.Description = UserText.Optional(changes.Description ?? resource.Description, "description", 2000);
-        resource.LongestDuration = UserText.Optional(changes.LongestDuration ?? resource.LongestDuration, "longestDuration", 100) switch
-        {
-            null => null,
-            var text when TypedDuration.TryParse(text, out var length) && !length.IsZero && length.AddTo(now) <= now.AddYears(100) =>
-                length.ToString(),
-            _ => throw RefusalException.Invalid("longestDuration", "Give a duration such as 8 hours or 90 days, of at most 100 years."),
-        };
-        resource.VpnPortal = (changes.VpnPortal ?? resource.VpnPortal)?.Trim() switch
+        var errors = new FieldErrors();
+        errors.Check(() => resource.Name = UserText.Required(changes.Name ?? resource.Name, "name", 200, "Give the resource a name."));
+        errors.Check(() => resource.Description = UserText.Optional(changes.Description ?? resource.Description, "description", 2000));
+        errors.Check(() => resource.LongestDuration = LongestOf(changes.LongestDuration ?? resource.LongestDuration, now));
+        errors.Check(() => resource.VpnPortal = (changes.VpnPortal ?? resource.VpnPortal)?.Trim() switch
         {
             null or "" => null,
             var portal when VpnPortals.All.Contains(portal) => portal,
             _ => throw RefusalException.Invalid("vpnPortal", $"The VPN portal must be one of: {string.Join(", ", VpnPortals.All)}."),
-        };
+        });
+        errors.ThrowIfAny();
         resource.ApprovesAutomatically = changes.ApprovesAutomatically ?? resource.ApprovesAutomatically;
         resource.RemovesExtraMembers = changes.RemovesExtraMembers ?? resource.RemovesExtraMembers;
         resource.RetiredAt = changes.Retired ?? resource.RetiredAt is not null ? resource.RetiredAt ?? now : null;
     }
+
+    private static string? LongestOf(string? typed, DateTimeOffset now) => UserText.Optional(typed, "longestDuration", 100) switch
+    {
+        null => null,
+        var text when TypedDuration.TryParse(text, out var length) && !length.IsZero && length.AddTo(now) <= now.AddYears(100) =>
+            length.ToString(),
+        _ => throw RefusalException.Invalid("longestDuration", "Give a duration such as 8 hours or 90 days, of at most 100 years."),
+    };
 
     private async Task SetFolderAsync(Resource resource, string? typed, CancellationToken ct)
     {

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
@@ -21,8 +22,10 @@ public sealed record Offer(
 public sealed class ViewCatalogue(
     UarDb db, Gate gate, DefinitionStore definitions, Obstacles obstacles, SiteSettings site, TimeProvider clock)
 {
-    public async Task<IReadOnlyList<Offer>> RunAsync(CancellationToken ct)
+    /// <param name="search">Words from a resource's name, key or description.</param>
+    public async Task<Paged<Offer>> RunAsync(string? search, Paging paging, CancellationToken ct)
     {
+        var words = UserText.Optional(search, "search", 200);
         var person = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
         var forms = await ResourceForm.AllAsync(definitions, ct);
         var resources = await db.Resources.ToListAsync(ct);
@@ -36,11 +39,12 @@ public sealed class ViewCatalogue(
             from form in forms
             where Suits(form.Process, person)
             from resource in resources
-            where form.Offers(resource) && resource.IsOpenTo(person)
-            orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name
-            select (form, resource);
+            where form.Offers(resource) && resource.IsOpenTo(person) && resource.Matches(words)
+                      orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name, resource.Key
+                      select (form, resource);
+        var page = paging.Apply([.. offered]);
         var offers = new List<Offer>();
-        foreach (var (form, resource) in offered)
+        foreach (var (form, resource) in page.Items)
         {
             offers.Add(new Offer(
                 ResourceView.Brief(resource),
@@ -50,7 +54,7 @@ public sealed class ViewCatalogue(
                 await obstacles.OfAsync(resource, person, grants, ct)));
         }
 
-        return offers;
+        return new Paged<Offer>(offers, page.Total);
     }
 
     /// <summary>A public form that would refuse the person's address is not for them.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Audit;
@@ -13,6 +14,10 @@ namespace Uar.Core.Processes.Definitions;
 public sealed record OpenedDraft(string Key, byte[] File, int Revision, int BasedOn, int Latest, string? EditedBy, DateTimeOffset EditedAt)
 {
     public bool IsDraft => Revision > 0;
+
+    /// <summary>True for a draft that began before the latest version was published.</summary>
+    [JsonIgnore]
+    public bool IsOutdated => BasedOn < Latest;
 }
 
 /// <summary>Each change names the revision that it has seen, so nobody overwrites another's work unawares.</summary>
@@ -28,6 +33,12 @@ public sealed partial class Drafts(UarDb db, Gate gate, UnitOfWork work, Publish
             return Opened(draft, await LatestAsync(key, ct));
         }
 
+        return await OpenLatestAsync(key, ct);
+    }
+
+    /// <summary>The latest version, for a caller who has asked for permission.</summary>
+    internal async Task<OpenedDraft> OpenLatestAsync(string key, CancellationToken ct)
+    {
         var latest = await db.WorkflowVersions.AsNoTracking().Where(version => version.Key == key)
             .OrderByDescending(version => version.Number).FirstOrDefaultAsync(ct) ?? throw RefusalException.NotFound("workflow");
         return new OpenedDraft(key, latest.File, 0, latest.Number, latest.Number, latest.PublishedBy, latest.PublishedAt);

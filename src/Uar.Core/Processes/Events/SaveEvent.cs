@@ -26,9 +26,11 @@ public sealed class SaveEvent(UarDb db, UnitOfWork work, Gate gate, AuditLog aud
                 ? db.Events.Add(new SiteEvent { Name = "", CreatedAt = now, UpdatedAt = now }).Entity
                 : await db.Events.FindAsync([id], ct) ?? throw RefusalException.NotFound("event");
             var before = id is null ? null : Snapshot(item);
-            item.Name = UserText.Required(changes.Name ?? item.Name, "name", 200, "Give the event a name.");
-            item.Description = UserText.Optional(changes.Description ?? item.Description, "description", 2000);
-            item.EndsAt = changes.End is null ? item.EndsAt : TypedTimes.End(changes.End, EndField, site.TimeZone);
+            var errors = new FieldErrors();
+            errors.Check(() => item.Name = UserText.Required(changes.Name ?? item.Name, "name", 200, "Give the event a name."));
+            errors.Check(() => item.Description = UserText.Optional(changes.Description ?? item.Description, "description", 2000));
+            errors.Check(() => item.EndsAt = changes.End is null ? item.EndsAt : TypedTimes.End(changes.End, EndField, site.TimeZone));
+            errors.ThrowIfAny();
             item.IsActive = changes.IsActive ?? item.IsActive;
             item.UpdatedAt = now;
             audit.Record(id is null ? "event.created" : "event.changed", new Target(Kinds.Event, item.Id), Snapshot(item), before);

@@ -17,6 +17,7 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
@@ -293,9 +294,9 @@ public sealed class DirectGrants(
             return latest;
         }
 
-        var end = IsoDuration.TryParse(until, out var length) ? length.AddTo(now)
+        var end = TypedDuration.TryParse(until, out var length) ? length.AddTo(now)
             : SiteTime.TryParseEnd(until, site.TimeZone, out var time) ? time
-            : throw RefusalException.Invalid("until", "Give the end as a date such as 2027-03-14, a time, or a duration such as PT4H.");
+            : throw RefusalException.Invalid("until", "Give the end as a date such as 2027-03-14, a time, or a duration such as 4 hours.");
         return end <= now ? throw RefusalException.Invalid("until", "This end has passed. Choose a later one.")
             : end > latest
                 ? throw RefusalException.Invalid("until", $"{resource.Name} can be given until {site.FormatEnd(latest.Value)} at most.")

@@ -139,7 +139,7 @@ public sealed class ExtendGrant(
             (FieldTypes.Resource, _) => open.Resource.Key,
             (FieldTypes.Duration, _) => length.ToString(),
             (FieldTypes.Date, _) when ends.Exists(end => end.Contains($"form.{field.Name}", StringComparison.Ordinal)) =>
-                site.LastDay(until).ToString("O", CultureInfo.InvariantCulture),
+                site.LastDayInput(until),
             (FieldTypes.Events or FieldTypes.File, _) => null,
             (_, [_, ..] answer) when field.Name != Request.Justification => answer,
             (FieldTypes.Email, _) when field == ViewForms.AddressField(process) => open.Holder.Email,

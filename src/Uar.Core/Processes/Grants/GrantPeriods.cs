@@ -2,6 +2,7 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Processes.Instances;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
@@ -47,7 +48,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
         var drawn = inputs.GetValueOrDefault("until") switch
         {
             null => new GrantPeriod(from, run.Resource?.LatestEndFrom(from), null),
-            var text when IsoDuration.TryParse(text, out var length) => new GrantPeriod(from, length.AddTo(from), length),
+            var text when TypedDuration.TryParse(text, out var length) => new GrantPeriod(from, length.AddTo(from), length),
             var text when SiteTime.TryParseEnd(text, site.TimeZone, out var end) => new GrantPeriod(from, end, null),
             var text => throw new StepFailedException($"'{text}' is neither a time nor a duration."),
         };
@@ -90,6 +91,24 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
             { Until: { } until } => $"{start}until {site.FormatEnd(until)}",
             _ => $"{start}with no end date",
         };
+    }
+
+    /// <summary>The length that was asked for, in words, if an approver has shortened it.</summary>
+    public string? ShortenedFrom(Run run)
+    {
+        var request = run.Request;
+        var asked = run.Process.Start.Fields.Where(field => field.Type == FieldTypes.Duration)
+            .Select(field => request.Answers.GetValueOrDefault(field.Name) as string).FirstOrDefault();
+        if (!IsoDuration.TryParse(asked, out var length) || request.EventId is not null)
+        {
+            return null;
+        }
+
+        var from = request.From ?? run.Grant?.From ?? clock.GetUtcNow();
+        var given = IsoDuration.TryParse(request.Length, out var shorter) ? shorter.AddTo(from) : request.Until;
+
+        // The length of an extension is rounded up to whole seconds.
+        return given < length.AddTo(from).AddSeconds(-1) ? length.Describe() : null;
     }
 
     private static bool LeavesEndToApprovers(Run run) =>

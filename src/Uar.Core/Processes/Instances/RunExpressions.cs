@@ -18,6 +18,9 @@ namespace Uar.Core.Processes.Instances;
 [Scoped]
 public sealed class RunExpressions(TermExpressions terms, SiteSettings site, TimeProvider clock)
 {
+    /// <summary>The input of a step that is a message for people.</summary>
+    private const string MessageInput = "text";
+
     /// <summary>A condition can ask for a group by its name or by its DN.</summary>
     public static IEnumerable<string> SpellingsOf(string dn) =>
         new[] { DistinguishedName.CommonName(dn), dn, DistinguishedName.Normalize(dn) }.Distinct();
@@ -59,6 +62,17 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
             : null,
     };
 
+    /// <summary>The variables for text that people read. Durations are in words, which the filters for durations take too.</summary>
+    public Values WordsOf(Run run)
+    {
+        var durations = run.Process.Start.Fields.Where(field => field.Type == FieldTypes.Duration).Select(field => field.Name).ToList();
+        var variables = VariablesOf(run);
+        variables["form"] = run.Request.Answers.ToDictionary(
+            answer => answer.Key, answer => durations.Contains(answer.Key) ? TimeText.Length(answer.Value as string) : answer.Value);
+        (variables["resource"] as Values)?["longestDuration"] = TimeText.Length(run.Resource?.LongestDuration);
+        return variables;
+    }
+
     /// <summary>
     /// What <c>term</c> means: in a renewal the term that is ending, and once there is a grant that grant's. Otherwise it is that
     /// of a later start, or today's until someone approves. It then stays that one, so that a later approver cannot give the next.
@@ -93,7 +107,8 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
     }
 
     public IReadOnlyDictionary<string, string> InputsOf(Run run, TaskNode node) =>
-        node.Inputs.Select(input => (input.Key, Value: Render(run, input.Value))).Where(input => input.Value.Length > 0).ToDictionary();
+        node.Inputs.Select(input => (input.Key, Value: Render(run, input.Value, forPeople: input.Key == MessageInput)))
+            .Where(input => input.Value.Length > 0).ToDictionary();
 
     /// <summary>Null for a cycle without repeats.</summary>
     public TimerSchedule? Plan(Run run, TimerDefinition timer)
@@ -108,11 +123,13 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
         }
     }
 
-    public string Render(Run run, string template)
+    public string Render(Run run, string template, bool forPeople = false)
     {
         try
         {
-            return (template.Contains('{') ? Liquid.Render(template, VariablesOf(run), site.TimeZone, clock.GetUtcNow()) : template).Trim();
+            return template.Contains('{')
+                ? Liquid.Render(template, forPeople ? WordsOf(run) : VariablesOf(run), site.TimeZone, clock.GetUtcNow()).Trim()
+                : template.Trim();
         }
         catch (ExpressionException error)
         {

@@ -94,13 +94,14 @@ internal sealed class SendOutgoingMail(
     private async Task<Values> VariablesAsync(OutgoingMail mail, MailTemplate template, Run run, CancellationToken ct)
     {
         var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
-        var variables = expressions.VariablesOf(run);
+        var variables = expressions.WordsOf(run);
         if (mail.To != request.Email)
         {
             HiddenRequester.Hide(variables, run);
         }
 
         (variables["period"], variables["askedBy"]) = (details.Period, request.AskedBy);
+        variables["shortenedFrom"] = details.ShortenedFrom;
         variables["startsText"] = run.Grant is { State: GrantState.Scheduled } later ? site.Format(later.From) : null;
         variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
         variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);

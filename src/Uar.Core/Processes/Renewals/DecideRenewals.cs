@@ -25,7 +25,7 @@ public sealed class DecideRenewals(UarDb db, Gate gate, DecideTask decide)
     public const int MostAtOnce = 200;
 
     private static readonly Answer Renewing = new(Outcomes.Approved);
-    private static readonly Answer Ending = new(Outcomes.Rejected, "The sponsorship was not renewed.");
+    private static readonly Answer Ending = new(Outcomes.Rejected, "The sponsorship was not renewed.") { IsStaffNote = true };
 
     public async Task<IReadOnlyList<RenewalResult>> RunAsync(IReadOnlyList<RenewalChoice?> choices, CancellationToken ct)
     {

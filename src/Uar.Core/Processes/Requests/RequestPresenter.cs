@@ -38,6 +38,9 @@ public sealed record RequestDetails(RequestSummary Summary, string Title, int Ve
 {
     /// <summary>Set when someone else asked for the requester.</summary>
     public string? AskedBy { get; init; }
+
+    /// <summary>The length that was asked for, in words, if an approver has shortened it.</summary>
+    public string? ShortenedFrom { get; init; }
 }
 
 /// <summary>Puts requests into the shape that pages, mails and the API show.</summary>
@@ -76,6 +79,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         return new RequestDetails(summary, run.Process.Name, run.Definition.Number, periods.Describe(run), lines)
         {
             AskedBy = run.Request.AskedBy,
+            ShortenedFrom = periods.ShortenedFrom(run),
         };
     }
 

@@ -1,6 +1,7 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
@@ -32,6 +33,9 @@ public sealed record RequestReview(
     OpenTerms? Terms,
     IReadOnlyList<AssignmentView> Assignments);
 
+/// <summary>The caller may see the request only as its requester, on its status page.</summary>
+public sealed class OwnRequestException() : RefusalException(RefusalKind.Denied, "This is your own request, so you cannot review it.");
+
 /// <summary>A request as staff see it, with what the caller could do about it.</summary>
 [Scoped]
 public sealed class ReviewRequest(
@@ -49,7 +53,14 @@ public sealed class ReviewRequest(
 {
     public async Task<RequestReview> RunAsync(string requestId, CancellationToken ct)
     {
-        var (run, viewer) = await access.OpenAsync(requestId, Actions.Review, ct);
+        var (run, viewer) = await access.OpenAsync(requestId, Actions.View, ct);
+        var target = await access.TargetAsync(run, viewer, ct);
+        if (run.Request.IsOwnFor(viewer) && !await gate.AllowsAsync(Actions.Review, target, ct))
+        {
+            throw new OwnRequestException();
+        }
+
+        await gate.RequireAsync(Actions.Review, target, ct);
         await views.NoteAsync(run.Request, viewer, ct);
         var approvals = new List<OpenApproval>();
         foreach (var task in run.Tasks.Where(task => task is { State: TaskState.Open, Kind: TaskKind.Approval }))

@@ -44,6 +44,7 @@ public sealed class SubmitRequest(
     ActivityCatalog activities,
     IServiceProvider services,
     StartRequest start,
+    RepeatedRequest repeats,
     SiteSettings site,
     TimeProvider clock)
 {
@@ -109,7 +110,14 @@ public sealed class SubmitRequest(
         }
 
         var mayKnow = sender is not null || (caller.IsClient && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct));
-        var (id, run) = await work.RunAsync(() => start.RunAsync(asking, ct), ct);
+        var (id, run) = await work.RunAsync(
+            async () =>
+            {
+                var started = await start.RunAsync(asking, ct);
+                await (started.Run is null && !mayKnow ? repeats.MailAsync(started.Id, email!, ct) : Task.CompletedTask);
+                return started;
+            },
+            ct);
         return new Submission(run is null && !mayKnow ? Ids.New() : id, sender is null, email, run is null && mayKnow);
     }
 

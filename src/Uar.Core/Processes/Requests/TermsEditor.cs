@@ -11,6 +11,7 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Time;
 
@@ -144,9 +145,9 @@ public sealed class TermsEditor(
         }
 
         var now = clock.GetUtcNow();
-        var end = IsoDuration.TryParse(text, out var length) ? length.AddTo(now)
+        var end = TypedDuration.TryParse(text, out var length) ? length.AddTo(now)
             : SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
-            : throw RefusalException.Invalid(UntilField, "Give the end as a date such as 2027-03-14, a time, or a duration such as PT4H.");
+            : throw RefusalException.Invalid(UntilField, "Give the end as a date such as 2027-03-14, a time, or a duration such as 4 hours.");
         if (end <= now)
         {
             throw RefusalException.Invalid(UntilField, "This end has passed. Choose a later one.");

@@ -2,6 +2,8 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Policies;
 using Uar.Core.Access.Resources;
+using Uar.Core.People.Directories;
+using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
@@ -19,7 +21,7 @@ public sealed record FormSummary(string Key, string Title, string? Description, 
 
 /// <param name="Fields">Those of the type events or resource come with today's options.</param>
 /// <param name="IsClosed">True when no address that the form takes may register at present.</param>
-/// <param name="NotSetUp">Set when the form is closed because it has no resource to give: what to tell the visitor.</param>
+/// <param name="NotSetUp">Set when the form is closed because it could not work yet: what to tell the visitor.</param>
 public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null)
 {
     /// <summary>Why the policy would refuse the signed-in visitor the resource that the form is opened for.</summary>
@@ -31,7 +33,9 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
 
 [Scoped]
 public sealed class ViewForms(
-    UarDb db, Gate gate, Caller caller, DefinitionStore definitions, ProfileLinks profiles, Obstacles obstacles, GrantLedger ledger,
+    UarDb db, Gate gate, Caller caller,
+    IDirectory directory,
+    DefinitionStore definitions, ProfileLinks profiles, Obstacles obstacles, GrantLedger ledger,
     SiteSettings site, TimeProvider clock)
 {
     private const string NoAccount =
@@ -49,11 +53,17 @@ public sealed class ViewForms(
     public async Task<IReadOnlyList<FormSummary>> ListAsync(CancellationToken ct)
     {
         await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Form).With(Facts.Public, true), ct);
+        if (await HasNoStaffAsync(ct))
+        {
+            return [];
+        }
+
         var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
         return
         [
             .. (await ResourceForm.AllAsync(definitions, ct))
-                .Where(form => !form.NeedsResource || resources.Exists(form.Offers)).Select(form => Summarize(form.Process))
+                .Where(form => (!form.NeedsResource || resources.Exists(form.Offers)) && !LacksDomain(form.Process))
+                .Select(form => Summarize(form.Process))
                 .OrderByDescending(form => form.IsPublic).ThenBy(form => form.Title, StringComparer.OrdinalIgnoreCase),
         ];
     }
@@ -95,7 +105,10 @@ public sealed class ViewForms(
             "external" => options.ExternalRegistrationClosed,
             _ => options is { InternalRegistrationClosed: true, ExternalRegistrationClosed: true },
         };
-        var notSetUp = await WhyNotSetUpAsync(definition.Process, ct);
+        var notSetUp = await WhyNotSetUpAsync(definition.Process, ct)
+            ?? (LacksDomain(definition.Process) ? "This form takes no requests yet: an admin must first set INTERNAL_EMAIL_DOMAINS."
+                : await HasNoStaffAsync(ct) ? "This site takes no requests yet: it has nobody who could answer them."
+                : null);
         return new FormView(summary, fields, closed || notSetUp is not null, notSetUp)
         {
             FurtherFields = [.. SubmitRequest.FurtherFieldsOf(definition.Process)],
@@ -164,6 +177,11 @@ public sealed class ViewForms(
             "This form takes no requests yet: an admin must first add a resource for it.",
         _ => null,
     };
+
+    private bool LacksDomain(ProcessModel process) => site.InternalDomains is [] && AddressField(process)?.Domain == MailDomains.Internal;
+
+    /// <summary>A new site on the built-in directory has no account until <c>uar admin create</c> makes the first.</summary>
+    private async Task<bool> HasNoStaffAsync(CancellationToken ct) => directory is BuiltInDirectory && !await db.BuiltInUsers.AnyAsync(ct);
 
     private static bool GivesGroups(ProcessModel process) =>
         process.Nodes.OfType<ServiceTask>().Any(step => step.Activity is ActivityNames.Grant or ActivityNames.Provision);

@@ -2,6 +2,8 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
+using Uar.Core.Processes.Catalogue;
+using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Tasks;
@@ -18,7 +20,11 @@ public sealed record StatusView(
     string WhatNext,
     string? Message,
     bool CanWithdraw,
-    IReadOnlyList<AssignmentView> Assignments);
+    IReadOnlyList<AssignmentView> Assignments)
+{
+    /// <summary>The address of the form that offers the same today. Null while the request is open, and when no form does.</summary>
+    public string? AskAgainAt { get; init; }
+}
 
 /// <param name="State"><c>waiting</c>, or at last <c>confirmed</c>, <c>scheduled</c>, <c>blocked</c> or <c>refused</c>.</param>
 public sealed record RequestOutcome(string RequestId, string State, string Text, string? GrantId, DateTimeOffset? Until);
@@ -26,14 +32,15 @@ public sealed record RequestOutcome(string RequestId, string State, string Text,
 /// <summary>Where a request stands, for the person who made it.</summary>
 [Scoped]
 public sealed class ViewStatus(
-    RequestAccess access, RequestPresenter presenter, RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit,
+    RequestAccess access, DefinitionStore definitions, RequestPresenter presenter, RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit,
     SiteSettings site)
 {
     /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>
     public static string? MessageOf(Run run) => run.Request.Status switch
     {
-        RequestStatus.Rejected => run.Decisions.FindLast(decision => decision.Outcome == Outcomes.Rejected)?.Comment
-            ?? run.Request.StopReason,
+        RequestStatus.Rejected => run.Decisions.FindLast(decision => decision.Outcome == Outcomes.Rejected) is { IsStaffNote: false, Comment: { } reason }
+                ? reason
+                : run.Request.StopReason,
         RequestStatus.Approved or RequestStatus.Provisioning =>
             run.Decisions is [.., { Outcome: Outcomes.Approved, IsStaffNote: false } last] ? last.Comment : null,
         _ => null,
@@ -100,6 +107,23 @@ public sealed class ViewStatus(
         var given = (await assignments.OfRequestAsync(run.Request.Id, run.Grant, ct)).ConvertAll(each => each.WithoutDiagnosis());
         return new StatusView(
             await presenter.DetailAsync(run, ct), progress.Of(run), WhatNext(run, IsBlocked(given)), MessageOf(run),
-            own && WithdrawRequest.IsPossible(run.Request), given);
+            own && WithdrawRequest.IsPossible(run.Request),
+            given)
+        {
+            AskAgainAt = own ? await AskAgainAtAsync(run, ct) : null,
+        };
+    }
+
+    /// <summary>A renewal has no form of its own, and a resource may have moved to another form since.</summary>
+    private async Task<string?> AskAgainAtAsync(Run run, CancellationToken ct)
+    {
+        if (run.Request.ClosedAt is null || (run.Request.Status == RequestStatus.Approved && run.Grant?.State != GrantState.Ended))
+        {
+            return null;
+        }
+
+        return (await ResourceForm.AllAsync(definitions, ct))
+            .FirstOrDefault(form => run.Resource is { } resource ? form.Offers(resource) : form.Process.Key == run.Request.Workflow)
+            ?.AddressOf(run.Request.ResourceKey ?? "");
     }
 }

@@ -21,7 +21,11 @@ namespace Uar.Core.Processes.Simulation;
 
 /// <param name="Form">The workflow's own. For one that the system starts, questions about the grant.</param>
 /// <param name="Start">The time at which to begin, unless another is chosen.</param>
-public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, FormView Form, DateTimeOffset Start);
+public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, FormView Form, DateTimeOffset Start)
+{
+    /// <summary>The workflow's draft, also when the latest version is simulated instead.</summary>
+    public OpenedDraft? Draft { get; init; }
+}
 
 /// <summary>
 /// Simulates a workflow's draft, else its latest version, with this site's resources, terms and templates. It only reads.
@@ -46,9 +50,11 @@ public sealed class SimulateWorkflow(
     private static readonly FormField Superseded = new("superseded", "Another grant carries the same access on", FieldTypes.Checkbox);
     private static readonly FormField Sponsor = new(SponsorRules.Field, "Sponsor", FieldTypes.Person) { Required = true };
 
-    public async Task<SimulationSetup> OpenAsync(string key, CancellationToken ct)
+    /// <param name="ofDraft">With null, the draft unless a newer version was published after it began.</param>
+    public async Task<SimulationSetup> OpenAsync(string key, bool? ofDraft, CancellationToken ct)
     {
-        var source = await drafts.OpenAsync(key, ct);
+        var opened = await drafts.OpenAsync(key, ct);
+        var source = opened is { IsDraft: true, Latest: > 0 } && !(ofDraft ?? !opened.IsOutdated) ? await drafts.OpenLatestAsync(key, ct) : opened;
         var process = Stage.RequireStart(WorkflowFiles.Read(source.File));
         var fields = new List<FormField>();
         foreach (var field in FieldsOf(process))
@@ -65,7 +71,10 @@ public sealed class SimulateWorkflow(
         var now = clock.GetUtcNow();
         var start = process.Start.Trigger == Triggers.RenewalDue ? (await CalendarAsync(ct)).At(now).RenewalOpens : now;
         var summary = new FormSummary(key, process.Name, process.Documentation, process.Start.Trigger == Triggers.PublicForm);
-        return new SimulationSetup(source, process, new FormView(summary, fields, IsClosed: false), start);
+        return new SimulationSetup(source, process, new FormView(summary, fields, IsClosed: false), start)
+        {
+            Draft = opened.IsDraft ? opened : null,
+        };
     }
 
     /// <returns>The run, and a scenario that gives the same run without this site's data.</returns>
@@ -119,8 +128,7 @@ public sealed class SimulateWorkflow(
         return (scenario with { Expect = Expectations.Of(run) }, run);
     }
 
-    public string FormatStart(DateTimeOffset start) =>
-        TimeZoneInfo.ConvertTime(start, site.TimeZone).ToString("yyyy-MM-dd'T'HH:mm", CultureInfo.InvariantCulture);
+    public string FormatStart(DateTimeOffset start) => TimeText.Input(start, site.TimeZone);
 
     private static IReadOnlyList<FormField> FieldsOf(ProcessModel process) => process.Start.Trigger switch
     {

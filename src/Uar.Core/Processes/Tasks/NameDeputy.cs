@@ -40,6 +40,11 @@ public sealed class NameDeputy(
         var absentName = Username(order.Absent, "absent") ?? caller.Username;
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Deputy).With(Facts.Own, absentName == caller.Username), ct);
 
+        if (absentName == caller.Username && !await studio.CanBeAskedAsync(caller, ct))
+        {
+            throw await gate.DenyAsync(Actions.Manage, Target.All(Kinds.Deputy), "No request comes to you, so you need no deputy.", ct);
+        }
+
         var deputyName = Username(order.Deputy, "deputy") ?? throw RefusalException.Invalid("deputy", "Give the deputy's username.");
         var (absent, deputy) = (await AccountAsync(absentName, "absent", ct), await AccountAsync(deputyName, "deputy", ct));
         if (absent.PersonId == deputy.PersonId)

@@ -21,6 +21,10 @@ public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore
         return Target.All(Kinds.Studio).With(Facts.Approver, approves);
     }
 
+    /// <summary>False for someone who only reads or designs, and so has nothing that a deputy could answer.</summary>
+    public async Task<bool> CanBeAskedAsync(Principal person, CancellationToken ct) =>
+        person.Roles.Except([Roles.Auditor, Roles.Owner]).Any() || await IsAskedAsync(person.Audiences, ct);
+
     /// <summary>Whether to show a link to the studio. Every page asks, so it leaves the directory, and with it groups, alone.</summary>
     public async Task<bool> IsNamedAsync(CancellationToken ct)
     {

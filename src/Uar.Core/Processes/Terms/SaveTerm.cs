@@ -6,6 +6,7 @@ using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Terms;
 
@@ -48,14 +49,14 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
 
         if (last < first)
         {
-            throw RefusalException.Invalid("end", $"The end, {Text(last)}, is before the start, {Text(first)}.");
+            throw RefusalException.Invalid("end", $"The end, {TimeText.Day(last)}, is before the start, {TimeText.Day(first)}.");
         }
 
         if (others.Find(other => other.FirstDay <= last && first <= other.LastDay) is { } overlapped)
         {
             throw RefusalException.Invalid(
                 first >= overlapped.FirstDay ? "start" : "end",
-                $"These dates overlap {overlapped.Name}, which runs from {Text(overlapped.FirstDay)} to {Text(overlapped.LastDay)}.");
+                $"These dates overlap {overlapped.Name}, which runs from {TimeText.Day(overlapped.FirstDay)} to {TimeText.Day(overlapped.LastDay)}.");
         }
 
         return others.Exists(other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
@@ -80,8 +81,6 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
         : DateOnly.TryParseExact(text?.Trim(), "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
             && day.Year is >= 2000 and < 2200 ? day
         : throw RefusalException.Invalid(field, $"Give the {field} as a date such as 2027-03-29, in the years 2000 to 2199.");
-
-    private static string Text(DateOnly day) => day.ToString("d MMM yyyy", CultureInfo.InvariantCulture);
 
     /// <summary>Safe in a group's name and a path, and never the key of a calendar quarter.</summary>
     internal static string NewKey(string name, DateOnly first, List<Term> others)

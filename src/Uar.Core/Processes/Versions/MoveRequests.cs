@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
@@ -10,13 +11,17 @@ using Uar.Core.Processes.Steps;
 
 namespace Uar.Core.Processes.Versions;
 
-/// <summary>Names no requester: an owner of workflows need not be allowed to read requests.</summary>
+/// <summary>The API names no requester, as an owner of workflows need not be allowed to read requests.</summary>
 /// <param name="Reasons">Why it cannot move; empty when it can, or has.</param>
 public sealed record MoveVerdict(
     string InstanceId, string RequestId, DateTimeOffset StartedAt, int FromVersion,
         IReadOnlyList<string> WaitsAt, IReadOnlyList<string> Reasons)
 {
     public bool Movable => Reasons.Count == 0;
+
+    /// <summary>What is asked for, and by whom if the caller may read all requests.</summary>
+    [JsonIgnore]
+    public string? Title { get; init; }
 }
 
 /// <param name="Total">How many wait on earlier versions, whether or not they are among the items.</param>
@@ -49,11 +54,15 @@ public sealed class MoveRequests(
         var behind = db.Instances.Where(each => each.EndedAt == null && each.Version!.Key == key && each.Version.Number < latest.Number);
         var ids = await behind.OrderBy(each => each.StartedAt).ThenBy(each => each.Id).Select(each => each.Id)
             .Skip(Math.Max(skip, 0)).Take(MostAtOnce).ToListAsync(ct);
-        var items = new List<MoveVerdict>();
+        var (items, namesPeople) = (new List<MoveVerdict>(), await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct));
         foreach (var id in ids)
         {
             var run = await runs.LoadAsync(id, ct);
-            items.Add(Verdict(run, (await planner.PlanAsync(run, latest, ct)).Objections));
+            var asked = run.Resource?.Name ?? run.Process.Name;
+            items.Add(Verdict(run, (await planner.PlanAsync(run, latest, ct)).Objections) with
+            {
+                Title = namesPeople ? $"{run.Request.Name}: {asked}" : $"A request for {asked}",
+            });
         }
 
         return new MovePreview(latest.Number, await behind.CountAsync(ct), items);

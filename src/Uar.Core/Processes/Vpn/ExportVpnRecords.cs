@@ -26,7 +26,7 @@ public sealed class ExportVpnRecords(ViewVpnRecords view, CsvExport export, Site
     public async Task<CsvFile> RunAsync(VpnFilter filter, CancellationToken ct)
     {
         var records = (await view.MatchingAsync(filter, ct)).OrderBy(record => record.Username).AsAsyncEnumerable();
-        var today = site.LastDay(clock.GetUtcNow()).ToString("O", CultureInfo.InvariantCulture);
+        var today = site.LastDayInput(clock.GetUtcNow());
         return await export.WriteAsync($"vpn_accounts_{today}", Target.All(Kinds.Vpn), Columns, records, ct);
     }
 }

@@ -27,13 +27,17 @@ public sealed class SaveBanner(UarDb db, UnitOfWork work, Gate gate, AuditLog au
                     new SiteBanner { Message = "", Type = "", CreatedBy = admin.Username, CreatedAt = now, UpdatedAt = now }).Entity
                 : await db.Banners.FindAsync([id], ct) ?? throw RefusalException.NotFound("banner");
             var before = id is null ? null : Snapshot(banner);
-            banner.Message = UserText.Required(changes.Message ?? banner.Message, "message", SiteBanner.LongestMessage, "Write a message.");
-            banner.Type = BannerTypes.Require(changes.Type ?? banner.Type, "type");
+            var errors = new FieldErrors();
+            errors.Check(() => banner.Message =
+                UserText.Required(changes.Message ?? banner.Message, "message", SiteBanner.LongestMessage, "Write a message."));
+            errors.Check(() => banner.Type = BannerTypes.Require(changes.Type ?? banner.Type, "type"));
             banner.Priority = changes.Priority ?? banner.Priority;
             banner.IsActive = changes.IsActive ?? banner.IsActive;
             banner.Dismissible = changes.Dismissible ?? banner.Dismissible;
-            banner.StartsAt = changes.Start is null ? banner.StartsAt : TypedTimes.Start(changes.Start, StartField, site.TimeZone);
-            banner.EndsAt = changes.End is null ? banner.EndsAt : TypedTimes.End(changes.End, EndField, site.TimeZone);
+            errors.Check(() =>
+                banner.StartsAt = changes.Start is null ? banner.StartsAt : TypedTimes.Start(changes.Start, StartField, site.TimeZone));
+            errors.Check(() => banner.EndsAt = changes.End is null ? banner.EndsAt : TypedTimes.End(changes.End, EndField, site.TimeZone));
+            errors.ThrowIfAny();
             if (banner.EndsAt <= banner.StartsAt)
             {
                 throw RefusalException.Invalid(EndField, "The end must be later than the start.");

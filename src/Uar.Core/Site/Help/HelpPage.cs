@@ -22,8 +22,5 @@ public sealed class HelpPage : Revised
 
     public string? UpdatedBy { get; set; }
 
-    /// <summary>What an editor sends back, so that they overwrite nothing that they have not seen.</summary>
-    public int Edition => UpdatedAt is null ? 0 : Revision + 1;
-
     public static string PathOf(string slug) => slug == Instructions ? "/instructions" : $"/help/{slug}";
 }

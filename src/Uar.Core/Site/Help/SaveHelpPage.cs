@@ -7,8 +7,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Site.Help;
 
-/// <param name="Edition">The <see cref="HelpPage.Edition"/> that the editor began with. Null for a new page.</param>
-public sealed record HelpDraft(string? Slug, string? Title, string? Text, int? Edition);
+public sealed record HelpDraft(string? Slug, string? Title, string? Text, bool IsNew);
 
 [Scoped]
 public sealed partial class SaveHelpPage(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, TimeProvider clock)
@@ -34,7 +33,7 @@ public sealed partial class SaveHelpPage(UarDb db, UnitOfWork work, Gate gate, A
             _ = HelpMarkdown.ToHtml(text);
 
             var page = await db.HelpPages.FindAsync([slug], ct);
-            await RequireRoomAsync(slug, page, draft.Edition, ct);
+            await (draft.IsNew || (page is null && slug != HelpPage.Instructions) ? RequireRoomAsync(slug, page, ct) : Task.CompletedTask);
             var before = page is null ? null : Snapshot(page);
             page ??= db.HelpPages.Add(new HelpPage { Slug = slug, Title = title, Text = text }).Entity;
             (page.Title, page.Text, page.UpdatedAt, page.UpdatedBy) = (title, text, clock.GetUtcNow(), admin.Username);
@@ -50,20 +49,14 @@ public sealed partial class SaveHelpPage(UarDb db, UnitOfWork work, Gate gate, A
     [GeneratedRegex(@"\A[a-z0-9][a-z0-9-]{0,39}\z")]
     private static partial Regex SlugPattern();
 
-    private async Task RequireRoomAsync(string slug, HelpPage? page, int? edition, CancellationToken ct)
+    private async Task RequireRoomAsync(string slug, HelpPage? page, CancellationToken ct)
     {
-        if (edition is null && (page is not null || slug == HelpPage.Instructions))
+        if (page is not null || slug == HelpPage.Instructions)
         {
             throw RefusalException.Invalid("slug", "Another page has this address.");
         }
 
-        if (page is not null && page.Edition != edition)
-        {
-            throw RefusalException.Conflict(
-                $"{page.UpdatedBy} has changed this page since you opened it. Save again to put your text in its place.");
-        }
-
-        if (edition is null && await db.HelpPages.CountAsync(ct) >= HelpPage.MostPages)
+        if (await db.HelpPages.CountAsync(ct) >= HelpPage.MostPages)
         {
             throw RefusalException.Conflict($"A site can have {HelpPage.MostPages} help pages. Delete one first.");
         }

@@ -33,8 +33,16 @@ public sealed class OpenTicket(
         var requestId = await OwnRequestAsync(owner, typed.RequestId, ct);
         await limits.CountAsync(ByAccount, owner.DirectoryId, ct);
         return await work.RunAsync(
-            () =>
+            async () =>
             {
+                // A browser that goes back fills the form in again, and one more press would open a twin.
+                if (await db.Tickets.FirstOrDefaultAsync(
+                    each => each.OwnerId == owner.DirectoryId && each.Status != TicketStatus.Closed && each.Subject == subject && each.Body == body,
+                    ct) is { } same)
+                {
+                    return same;
+                }
+
                 var now = clock.GetUtcNow();
                 var ticket = new Ticket
                 {
@@ -55,7 +63,7 @@ public sealed class OpenTicket(
                 db.Add(ticket);
                 audit.Record("ticket.opened", ticket.Target, new { subject, category, severity, requestId });
                 mail.ToStaff(ticket, TicketMail.Opened, owner, body);
-                return Task.FromResult(ticket);
+                return ticket;
             },
             ct);
     }

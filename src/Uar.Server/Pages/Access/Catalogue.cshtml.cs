@@ -1,3 +1,4 @@
+using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Catalogue;
 using Uar.Studio.Shell;
 
@@ -5,9 +6,16 @@ namespace Uar.Server.Pages.Access;
 
 public sealed class CatalogueModel(ViewCatalogue catalogue) : UarPage
 {
-    public IReadOnlyList<Offer> Offers { get; private set; } = [];
+    /// <summary>It fills rows of two and of three.</summary>
+    private const int PageSize = 24;
+
+    public Paged<Offer> Offers { get; private set; } = null!;
+
+    public string Search => Request.Query["search"].ToString();
+
+    public Paging Shown => new(Paging.Page, PageSize);
 
     public static string FormOf(Offer offer) => offer.Form.AddressOf(offer.Resource.Key);
 
-    protected override async Task LoadAsync(CancellationToken ct) => Offers = await catalogue.RunAsync(ct);
+    protected override async Task LoadAsync(CancellationToken ct) => Offers = await catalogue.RunAsync(Search, Shown, ct);
 }

@@ -5,15 +5,9 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Access;
 
-public sealed class HeldModel(ListGrants listGrants, RevokeGrant revoke) : UarPage
+public sealed class HeldModel(ListGrants listGrants) : UarPage
 {
     public Paged<GrantView> Grants { get; private set; } = null!;
-
-    public async Task<IActionResult> OnPostAsync([FromForm] string? grant, CancellationToken ct)
-    {
-        await revoke.RunAsync(grant ?? "", reason: null, ct);
-        return RedirectWithNotice("/access", "You have given the access back.");
-    }
 
     protected override async Task LoadAsync(CancellationToken ct) => Grants = await listGrants.RunAsync(
         new GrantFilter(OnlyOwn: true, Scheduled: true), Paging with { SortBy = "until", SortOrder = "asc" }, ct);

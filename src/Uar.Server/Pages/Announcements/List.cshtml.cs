@@ -10,6 +10,8 @@ public sealed class ListModel(ViewAnnouncements view) : UarPage
 
     public IReadOnlyList<Announcement> Showing { get; private set; } = [];
 
+    protected override bool PostsOnce => false;
+
     public async Task<IActionResult> OnPostAsync([FromForm] string? banner, [FromForm] string? back, CancellationToken ct)
     {
         HttpContext.Dismiss(banner, await view.RunAsync(ct));

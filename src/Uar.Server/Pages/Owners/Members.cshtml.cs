@@ -12,7 +12,7 @@ using Uar.Studio.Shell;
 namespace Uar.Server.Pages.Owners;
 
 public sealed class MembersModel(
-    OwnedResources owned, ListGrants listGrants, RevokeGrant revoke, GivenResources given, PlanMembers plan, StartBatch start) : UarPage
+    OwnedResources owned, ListGrants listGrants, GivenResources given, PlanMembers plan, StartBatch start) : UarPage
 {
     [FromRoute]
     public string Key { get; set; } = "";
@@ -26,13 +26,6 @@ public sealed class MembersModel(
     public bool MayAdd { get; private set; }
 
     public bool IsAdmin { get; private set; }
-
-    public async Task<IActionResult> OnPostEndAsync(string? grant, string? why, CancellationToken ct)
-    {
-        await owned.ShowAsync(Key, ct);
-        await revoke.RunAsync(grant ?? "", why, ct);
-        return RedirectWithNotice($"/resources/{Uri.EscapeDataString(Key)}", "The access has ended.");
-    }
 
     /// <summary>A short list is typed, so one name that cannot be added brings the form back.</summary>
     public async Task<IActionResult> OnPostAddAsync(string? people, string? until, string? reason, CancellationToken ct)

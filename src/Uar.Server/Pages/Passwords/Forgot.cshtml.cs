@@ -10,6 +10,6 @@ public sealed class ForgotModel(AskForPasswordReset ask) : UarPage
     {
         await ask.ByAddressAsync(email, turnstileToken, ct);
         return RedirectWithNotice(
-            "/forgot-password", $"If an account with current access uses {email?.Trim()}, a link is on its way there.");
+            "/forgot-password", $"If an account uses {email?.Trim()}, a mail is on its way there. It has the link, or says why there is none.");
     }
 }

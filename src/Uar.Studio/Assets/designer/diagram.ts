@@ -12,6 +12,7 @@ import type ContextPad from "diagram-js/lib/features/context-pad/ContextPad";
 import type EditorActions from "diagram-js/lib/features/editor-actions/EditorActions";
 import type Selection from "diagram-js/lib/features/selection/Selection";
 import { roomyLabels } from "../diagram/roomy-labels";
+import { fit } from "../diagram/zoom";
 import { inWords } from "./controls";
 import { durationInWords } from "./durations";
 import type { Activity, Vocabulary } from "./server";
@@ -119,15 +120,8 @@ export class Diagram {
     this.bpmn.get<Selection>("selection").select(element?.parent ? element : []);
   }
 
-  /** Shows the whole diagram with a margin, never larger than life. */
   fit(): void {
-    this.canvas.resized();
-    const { inner, outer } = this.canvas.viewbox();
-    const scale = Math.min(1, outer.width / (inner.width + 80), outer.height / (inner.height + 80));
-    const [width, height] = [outer.width / scale, outer.height / scale];
-    if (scale > 0) {
-      this.canvas.viewbox({ x: inner.x + (inner.width - width) / 2, y: inner.y + (inner.height - height) / 2, width, height });
-    }
+    fit(this.canvas);
   }
 
   async xml(): Promise<string> {

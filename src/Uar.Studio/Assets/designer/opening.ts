@@ -1,6 +1,7 @@
 import { layoutProcess } from "bpmn-auto-layout";
 import type { Moddle, ModdleElement } from "bpmn-js/lib/model/Types";
 import { is, isAny } from "bpmn-js/lib/util/ModelUtil";
+import { showReadably } from "../diagram/zoom";
 import type { Diagram } from "./diagram";
 import { keepOutsideReferences, keepUndrawnShapes } from "./leftovers";
 import { respell } from "./spelling";
@@ -70,7 +71,7 @@ export async function open(diagram: Diagram, text: string, fileKey = diagram.key
   const { xml } = await moddle.toXML(definitions);
   keepOutsideReferences((await diagram.bpmn.importXML(layOut ? await layoutProcess(xml) : xml)).warnings);
   keepUndrawnShapes(diagram);
-  diagram.fit();
+  showReadably(diagram.canvas);
   const hidden = stepsOf(process).filter((each) => !diagram.find(each.id));
   if (hidden.length > 0) {
     notes.push(`The drawing leaves out ${hidden.length} of its steps and arrows, such as ‘${hidden[0].id}’. They still count.`);

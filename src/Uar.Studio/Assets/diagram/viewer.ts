@@ -3,6 +3,7 @@ import type Canvas from "diagram-js/lib/core/Canvas";
 import type ElementRegistry from "diagram-js/lib/core/ElementRegistry";
 import { withLayout } from "./layout";
 import { roomyLabels } from "./roomy-labels";
+import { fit, showReadably, zoom } from "./zoom";
 
 export { withLayout };
 
@@ -14,13 +15,11 @@ export interface Diagram {
   /** Gives exactly these elements the mark: it leaves those that had it. Ids that are not drawn are passed over. */
   mark(ids: Iterable<string>, kind: Mark): void;
 
-  /** Shows the whole diagram again. */
-  fit(): void;
+  /** Brings the element into view, if the diagram does not show whole. */
+  reveal(id: string | null | undefined): void;
 }
 
-const margin = 24;
-
-/** Draws a read-only diagram that stays fitted to its container. The page's styles must import diagram/viewer.css. */
+/** Draws a read-only diagram at a readable size, with buttons to zoom. The page's styles must import diagram/viewer.css. */
 export async function showDiagram(container: HTMLElement, xml: string): Promise<Diagram> {
   container.classList.add("diagram");
   const viewer = new NavigatedViewer({ container, additionalModules: [roomyLabels] });
@@ -28,13 +27,24 @@ export async function showDiagram(container: HTMLElement, xml: string): Promise<
   const canvas = viewer.get<Canvas>("canvas");
   const elements = viewer.get<ElementRegistry>("elementRegistry");
   container.querySelector(".bjs-powered-by")?.setAttribute("aria-label", "Powered by bpmn.io");
-  fit(canvas);
-  new ResizeObserver(() => fit(canvas)).observe(container);
+  container.append(zoomButtons(canvas));
+  let revealed: string | null | undefined;
+  const reveal = (id: string | null | undefined) => {
+    revealed = id;
+    if (id && elements.get(id)) {
+      canvas.scrollToElement(id, 60);
+    }
+  };
+  showReadably(canvas);
+  new ResizeObserver(() => {
+    showReadably(canvas);
+    reveal(revealed);
+  }).observe(container);
 
   const marked = new Map<Mark, string[]>();
   return {
     viewer,
-    fit: () => fit(canvas),
+    reveal,
     mark(ids, kind) {
       const drawn = [...ids].filter((id) => elements.get(id));
       marked.get(kind)?.forEach((id) => canvas.removeMarker(id, `mark-${kind}`));
@@ -44,12 +54,19 @@ export async function showDiagram(container: HTMLElement, xml: string): Promise<
   };
 }
 
-function fit(canvas: Canvas): void {
-  canvas.resized();
-  const { inner, outer } = canvas.viewbox();
-  if (outer.width > 0 && outer.height > 0) {
-    const scale = Math.min(1, outer.width / (inner.width + 2 * margin), outer.height / (inner.height + 2 * margin));
-    const [width, height] = [outer.width / scale, outer.height / scale];
-    canvas.viewbox({ x: inner.x + (inner.width - width) / 2, y: inner.y + (inner.height - height) / 2, width, height });
+function zoomButtons(canvas: Canvas): HTMLElement {
+  const buttons: [text: string, label: string, act: () => void][] = [
+    ["−", "Zoom out", () => zoom(canvas, "out")],
+    ["+", "Zoom in", () => zoom(canvas, "in")],
+    ["Fit", "Fit the whole diagram", () => fit(canvas)],
+  ];
+  const row = Object.assign(document.createElement("div"), { className: "diagram-zoom" });
+  row.append(Object.assign(document.createElement("span"), { textContent: "Drag to move" }));
+  for (const [textContent, ariaLabel, act] of buttons) {
+    const button = Object.assign(document.createElement("button"), { type: "button", className: "btn btn-sm", textContent, ariaLabel });
+    button.addEventListener("click", act);
+    row.append(button);
   }
+
+  return row;
 }

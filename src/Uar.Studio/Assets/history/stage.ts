@@ -1,5 +1,3 @@
-import type Canvas from "diagram-js/lib/core/Canvas";
-import type ElementRegistry from "diagram-js/lib/core/ElementRegistry";
 import { type Diagram, showDiagram } from "../diagram/viewer";
 
 export interface Step {
@@ -16,14 +14,10 @@ export class Stage {
   private readonly containers: HTMLElement[];
   private readonly diagrams = new Map<HTMLElement, Promise<Diagram | undefined>>();
   private readonly pick: (element: string) => void;
-  private shown: Diagram | undefined;
 
   constructor(root: HTMLElement, pick: (element: string) => void) {
     this.containers = [...root.querySelectorAll<HTMLElement>("[data-drawing]")];
     this.pick = pick;
-    for (const button of root.querySelectorAll<HTMLElement>("[data-zoom]")) {
-      button.addEventListener("click", () => this.zoom(button.dataset.zoom));
-    }
   }
 
   async show(past: Step[]): Promise<void> {
@@ -47,8 +41,7 @@ export class Stage {
     const path = past.filter((step) => step.version === now.version).flatMap((step) => step.reached);
     diagram.mark(new Set(path.filter((id) => !now.waiting.includes(id))), "taken");
     diagram.mark(now.waiting, "current");
-    this.shown = diagram;
-    this.reveal(now.waiting[0] ?? now.element);
+    diagram.reveal(now.waiting[0] ?? now.element);
   }
 
   private async draw(container: HTMLElement): Promise<Diagram | undefined> {
@@ -60,26 +53,6 @@ export class Stage {
       container.className = "note note-wait";
       container.textContent = "This diagram cannot be drawn. The timeline holds every step.";
       return undefined;
-    }
-  }
-
-  /** Keeps the step in view of a reader who has zoomed in. */
-  private reveal(id: string | null): void {
-    const canvas = this.shown?.viewer.get<Canvas>("canvas");
-    if (canvas && id && this.shown?.viewer.get<ElementRegistry>("elementRegistry").get(id)) {
-      const { inner, width } = canvas.viewbox();
-      if (width < inner.width) {
-        canvas.scrollToElement(id);
-      }
-    }
-  }
-
-  private zoom(way: string | undefined): void {
-    const canvas = this.shown?.viewer.get<Canvas>("canvas");
-    if (way === "fit") {
-      this.shown?.fit();
-    } else {
-      canvas?.zoom(Math.min(3, Math.max(0.1, canvas.zoom() * (way === "in" ? 1.4 : 1 / 1.4))));
     }
   }
 }

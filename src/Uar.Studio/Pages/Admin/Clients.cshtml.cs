@@ -9,6 +9,8 @@ namespace Uar.Studio.Pages.Admin;
 
 public sealed class ClientsModel(ListClients list, CreateClient create, ReplaceSecret replace, RevokeClient revoke, Gate gate) : StudioPage
 {
+    private const string SecretKey = "ClientSecret";
+
     public static IEnumerable<Choice> ScopeChoices => Scopes.All.Select(scope => new Choice(scope, scope, Scopes.Describe(scope)));
 
     public bool Revoked => Request.Query["show"] == "revoked";
@@ -17,14 +19,14 @@ public sealed class ClientsModel(ListClients list, CreateClient create, ReplaceS
 
     public bool MayManage { get; private set; }
 
-    /// <summary>Shown in the answer to the post itself: a redirect would have to keep the secret somewhere.</summary>
-    public ClientCredentials? Fresh { get; private set; }
+    /// <summary>Shown once. It travels in an encrypted cookie, so that it is stored nowhere on the server.</summary>
+    public ClientCredentials? Fresh => TempData[SecretKey] is string[] and [var name, var secret] ? new(name, secret) : null;
 
-    public async Task OnPostAsync(string? name, string? purpose, string[] scopes, CancellationToken ct) =>
-        Fresh = await create.RunAsync(new NewClient(name, purpose, scopes), ct);
+    public async Task<IActionResult> OnPostAsync(string? name, string? purpose, string[] scopes, CancellationToken ct) =>
+        Show(await create.RunAsync(new NewClient(name, purpose, scopes), ct));
 
-    public async Task OnPostReplaceAsync(string? client, int seen, CancellationToken ct) =>
-        Fresh = await replace.RunAsync(client, seen, ct);
+    public async Task<IActionResult> OnPostReplaceAsync(string? client, int seen, CancellationToken ct) =>
+        Show(await replace.RunAsync(client, seen, ct));
 
     public async Task<IActionResult> OnPostRevokeAsync(string? client, CancellationToken ct)
     {
@@ -36,5 +38,11 @@ public sealed class ClientsModel(ListClients list, CreateClient create, ReplaceS
     {
         Clients = await list.RunAsync(Revoked, Paging.ReadFromTheTop(), ct);
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Client), ct);
+    }
+
+    private LocalRedirectResult Show(ClientCredentials fresh)
+    {
+        TempData[SecretKey] = new[] { fresh.Name, fresh.Secret };
+        return LocalRedirect("/admin/clients");
     }
 }

@@ -8,7 +8,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin;
 
-public sealed class DeputiesModel(ListDeputations list, NameDeputy name, EndDeputation end, Gate gate) : StudioPage
+public sealed class DeputiesModel(ListDeputations list, NameDeputy name, EndDeputation end, StudioAccess studio, Gate gate) : StudioPage
 {
     private const string Address = "/admin/deputies";
 
@@ -17,6 +17,8 @@ public sealed class DeputiesModel(ListDeputations list, NameDeputy name, EndDepu
     public Paged<DeputationView> Periods { get; private set; } = null!;
 
     public bool MayNameForOthers { get; private set; }
+
+    public bool MayName { get; private set; }
 
     public async Task<IActionResult> OnPostAsync(string? deputy, string? from, string? until, string? absent, CancellationToken ct)
     {
@@ -34,5 +36,6 @@ public sealed class DeputiesModel(ListDeputations list, NameDeputy name, EndDepu
     {
         Periods = await list.RunAsync(Ended, Paging with { SortBy = "from", SortOrder = Ended ? "desc" : "asc" }, ct);
         MayNameForOthers = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Deputy), ct);
+        MayName = await studio.CanBeAskedAsync(await gate.RequireSignInAsync(ct), ct);
     }
 }

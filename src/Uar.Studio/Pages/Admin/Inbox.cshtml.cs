@@ -26,7 +26,7 @@ public sealed class InboxModel(ListTasks listTasks, ListIncidents listIncidents,
     /// <summary>True for an admin, until the first request has come.</summary>
     public bool IsNewSite { get; private set; }
 
-    public IActionResult OnGet(string? tab) => PortalTabs.Paths.TryGetValue(tab ?? "", out var path) ? LocalRedirect(path) : Page();
+    public IActionResult OnGet(string? tab) => PortalPaths.Tabs.TryGetValue(tab ?? "", out var path) ? LocalRedirect(path) : Page();
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

@@ -25,6 +25,9 @@ public sealed class FieldTagHelper : TagHelper
 
     public string? Help { get; set; }
 
+    /// <summary>Who reads what is typed. It is said after the help. See <see cref="Shell.Readers"/>.</summary>
+    public string? Readers { get; set; }
+
     public bool Required { get; set; }
 
     /// <summary>Says "optional" beside the label.</summary>
@@ -65,7 +68,9 @@ public sealed class FieldTagHelper : TagHelper
             FormFaults.Of(View.HttpContext).DrawnFields[Name] = (ControlId, Label);
         }
 
+        Help = Readers is null ? Help : $"{Help} {Readers}".TrimStart();
         var field = Element(IsGroup ? "fieldset" : "div", Error is null ? "field" : "field field-invalid");
+        Set(field, "data-names-readers", Readers is null ? null : "");
         if (Type == "checkbox")
         {
             field.InnerHtml.AppendHtml(Tick("checkbox", new Choice("true", Label, Help), ControlId));
@@ -76,7 +81,8 @@ public sealed class FieldTagHelper : TagHelper
                 .AppendHtml(IsGroup ? Ticks() : Control(output.Attributes));
         }
 
-        field.InnerHtml.AppendHtml(Remark("error", Error));
+        field.InnerHtml.AppendHtml(Remark("error", Error))
+            .AppendHtml(Remark("saved", context.AllAttributes.ContainsName("value") ? SavedMeanwhile() : null));
         output.TagName = null;
         output.Content.SetHtmlContent(field);
     }
@@ -95,6 +101,15 @@ public sealed class FieldTagHelper : TagHelper
         {
             element.Attributes[attribute] = value;
         }
+    }
+
+    /// <summary>After an outdated edit: what is saved now, where that is not what was typed.</summary>
+    private string? SavedMeanwhile()
+    {
+        var (saved, typed) = ((Value ?? "").ReplaceLineEndings().Trim(), Values.ToString().ReplaceLineEndings().Trim());
+        return FormFaults.Of(View.HttpContext).Refusal is not OutdatedEditException || saved == typed ? null
+            : Type == "checkbox" ? $"Saved now: {(saved == "" ? "not ticked" : "ticked")}"
+            : $"Saved now: {Choices.FirstOrDefault(choice => choice.Value == saved)?.Label ?? (saved == "" ? "nothing" : saved)}";
     }
 
     private TagBuilder Caption()

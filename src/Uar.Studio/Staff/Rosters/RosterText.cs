@@ -1,6 +1,7 @@
 using System.Globalization;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Settings;
+using Uar.Workflows.Time;
 
 namespace Uar.Studio.Staff.Rosters;
 
@@ -18,6 +19,6 @@ public static class RosterText
     public static string? ValueOf(RosterRow row, RosterColumn column) =>
         column.Type == CellType.Day
             && DateOnly.TryParseExact(row[column.Key], "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
-            ? SiteSettings.FormatDay(day)
+            ? TimeText.Day(day)
             : Cut(row[column.Key]);
 }

@@ -1,5 +1,6 @@
 using Uar.Workflows.Checking.Rules;
 using Uar.Workflows.Expressions;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
@@ -136,7 +137,7 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
             task.Inputs.GetValueOrDefault(input) is { Length: > 0 } text && !Liquid.IsTemplate(text) ? text : null;
         return task.Activity switch
         {
-            ActivityNames.Grant when IsoDuration.TryParse(task.Inputs.GetValueOrDefault("until"), out var length)
+            ActivityNames.Grant when TypedDuration.TryParse(task.Inputs.GetValueOrDefault("until"), out var length)
                 && IsoDuration.TryParse(resource.LongestDuration, out var longest)
                 && Starts.All(start => length.AddTo(start) > longest.AddTo(start)) =>
                 $"gives access for {length.Describe()}, but {resource.Title} can be given for at most {longest.Describe()}.",

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Uar.Workflows.Expressions;
+using Uar.Workflows.Forms;
 using Uar.Workflows.Model;
 using Uar.Workflows.Policies;
 using Uar.Workflows.Time;
@@ -85,8 +86,8 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
         InputKind.NoticeEndpoint when !vocabulary.NoticeEndpoints.Contains(value) =>
             $"an endpoint that is marked as taking notices; the settings name {Listed(vocabulary.NoticeEndpoints)}",
         InputKind.Time when !IsTime(value) => "an ISO 8601 time such as 2027-01-04T09:00:00Z",
-        InputKind.TimeOrDuration when !IsTime(value) && !IsoDuration.TryParse(value, out _) =>
-            "an ISO 8601 time, or a duration such as P30D",
+        InputKind.TimeOrDuration when !IsTime(value) && !TypedDuration.TryParse(value, out _) =>
+            "an ISO 8601 time, or a duration such as 8 hours or P30D",
         _ => null,
     };
 

@@ -46,9 +46,8 @@ public sealed class OwnerTests
         Assert.Contains("My resources", page.Reply.Text);
         (await (await campus.As("student")).GetAsync("/resources/lab")).Expect(403);
 
-        Assert.Contains(
-            "The access has ended",
-            (await (page with { Url = "/resources/lab?handler=End" }).SubmitAsync(("why", "Has moved on"))).Expect(200).Text);
+        var ending = await Visit.OpenAsync(page.Client, page.One(".holdings li:contains('student') a[href*='/end']").GetAttribute("href")!);
+        Assert.Equal("/resources/lab", (await ending.SubmitAsync(("reason", "Has moved on"))).Expect(200).Url);
         await campus.Site.WaitForMailAsync("student@example.edu", "Has moved on");
         await campus.SettleAsync();
         Assert.Equal(["director"], await campus.Directory.MembersAsync("lab"));

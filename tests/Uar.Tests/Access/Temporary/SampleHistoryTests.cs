@@ -13,7 +13,8 @@ public sealed class SampleHistoryTests
         var clock = await Visit.OpenAsync(campus.Stranger, "/demo/clock");
         var button = clock with { Url = "/demo/clock?handler=History" };
 
-        var presses = await Task.WhenAll(button.PostAsync([]), button.PostAsync([]));
+        var otherTab = await Visit.OpenAsync(campus.Stranger, "/demo/clock") with { Url = button.Url };
+        var presses = await Task.WhenAll(button.PostAsync([]), otherTab.PostAsync([]));
         Assert.Equal([302, 409], presses.Select(reply => reply.Status).Order());
         await campus.SettleAsync();
 

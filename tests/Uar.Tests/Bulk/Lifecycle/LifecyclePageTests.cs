@@ -53,9 +53,10 @@ public sealed class LifecyclePageTests(LifecycleSite fixture) : IClassFixture<Li
         await Click("Add the member");
         await See("Granted this group alone");
         var row = page.Locator(".holdings > li", new() { HasText = "browsed" });
-        await row.Locator("summary").ClickAsync();
-        await row.GetByLabel("Reason").FillAsync("Off call");
-        await row.GetByRole(AriaRole.Button, new() { Name = "Remove the member" }).ClickAsync();
+        await row.GetByText("Remove…").ClickAsync();
+        await See("Taken away: Group prod-read");
+        await page.GetByLabel("Reason").FillAsync("Off call");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Remove the member" }).ClickAsync();
         await Expect(page.Locator("main")).ToContainTextAsync("Takes browsed out of prod-read", new() { Timeout = 30_000 });
 
         await page.GotoAsync("/admin/lifecycle/new");

@@ -67,8 +67,8 @@ public sealed class CerbosSiteTests
         int Warnings() => site.Log.Split("so the built-in table answers").Length - 1;
 
         var menu = await InProcess.AsOperatorAsync(site, services =>
-            StudioMenu.ForCallerAsync(services.GetRequiredService<Gate>(), services.GetRequiredService<StudioAccess>(), default));
-        Assert.Contains(menu, entry => entry.Kind == Kinds.Incident);
+            services.GetRequiredService<StudioMenu>().ForCallerAsync(current: null, default));
+        Assert.Contains(menu.SelectMany(section => section.Entries), entry => entry.Kind == Kinds.Incident);
         await Eventually.TrueAsync(() => Warnings() == 1);
 
         (await site.NewClient().GetAsync("/api/audit")).Expect(401);

@@ -5,7 +5,8 @@ using Uar.Tests.Support;
 namespace Uar.Tests.Platform.Permissions;
 
 /// <summary>
-/// Has SQLite note every change to a site's rows, but for what looking leaves behind: a session's last use, and audit notes.
+/// Has SQLite note every change to a site's rows, but for what looking leaves behind: a session's last use, audit notes, and the
+/// kept answers to forms.
 /// </summary>
 internal sealed class ChangeWatch(TestSite site)
 {
@@ -16,6 +17,7 @@ internal sealed class ChangeWatch(TestSite site)
         await site.DbAsync(db =>
         {
             var tables = db.Model.GetRelationalModel().Tables
+                .Where(table => table.Name != "SentForms")
                 .Where(table => !table.Name.StartsWith("Audit", StringComparison.Ordinal) && !table.Name.Contains("wolverine"));
             var sql = "CREATE TABLE Changes (Value TEXT);" + Trigger("AuditEvents", "INSERT", $"'{Audit}' || new.Type")
                 + string.Concat(tables.Select(TriggersOf));

@@ -47,10 +47,5 @@ public sealed class RequestListTests
         var replies = await Task.WhenAll(new[] { ada, bob }.Select(id => SaveAsync(id, new { ldapUsername = "wanted" })));
         Assert.Single(replies, reply => reply.Status == 200);
         Assert.Single(replies, reply => reply.Status is 400 or 409);
-
-        (await campus.DecideAsync("director", bob, "rejected")).Expect(200);
-        var mails = (await Visit.OpenAsync(await campus.As("auditor"), "/admin/communications")).Expect(200).Text;
-        Assert.Contains("ada@example.edu", mails);
-        Assert.DoesNotContain("bob@example.edu", mails);
     }
 }

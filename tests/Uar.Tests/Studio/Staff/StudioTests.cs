@@ -92,15 +92,13 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         await studio.DecideAsync(link, "approved", "Welcome to the lab.");
         await studio.WaitForStatusAsync(id, RequestStatus.Approved);
         var page = await studio.OpenAsync($"/admin/requests/{id}", "admin");
-        await Expect(page.Button("Revoke the access")).ToBeHiddenAsync();
-
-        await page.GetByText("Revoke…").ClickAsync();
+        await page.GetByText("End the access…").ClickAsync();
         await page.Field("Reason").FillAsync("Left the university.");
         await page.AssertUsableAsync();
-        await page.Button("Revoke the access").ClickAsync();
+        await page.Button("End the access").ClickAsync();
 
         await page.SaysAsync("Access ended: Left the university.");
-        await Expect(page.GetByText("Revoke…")).ToHaveCountAsync(0);
+        await Expect(page.GetByText("End the access…")).ToHaveCountAsync(0);
         Assert.Equal("ended", await studio.Records.StateOfAsync(await studio.Records.GrantOfRequestAsync(id)));
     }
 

@@ -1,6 +1,7 @@
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Mail;
+using Uar.Core.Processes.Configuration;
 using Uar.Workflows.Expressions;
 
 namespace Uar.Core.Processes.Mail.Editing;
@@ -14,7 +15,7 @@ public sealed record TemplateInput(string? Subject, string? Body, string? Versio
 
 /// <summary>Renders a text with sample data, and refuses it for whatever would keep it from being saved.</summary>
 [Scoped]
-public sealed class PreviewTemplate(Gate gate, MailTemplates templates, TemplateGuide guide)
+public sealed class PreviewTemplate(Gate gate, MailTemplates templates, TemplateGuide guide, TemplateUses uses)
 {
     public const int LongestSubject = 500;
     public const int LongestBody = 20_000;
@@ -22,14 +23,20 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
     public async Task<RenderedMail> RunAsync(string name, TemplateInput input, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, new Target(Kinds.Template, name), ct);
-        return Check(input.AsTemplate(name));
+        return await CheckAsync(input.AsTemplate(name), ct);
     }
 
     internal MailTemplate? Shipped(string name) => templates.Find(name);
 
-    internal RenderedMail Check(MailTemplate template)
+    internal async Task<RenderedMail> CheckAsync(MailTemplate template, CancellationToken ct) =>
+        Check(template, await uses.SampleAnswersAsync(template.Name, ct));
+
+    /// <param name="answers">By the names of the fields that it may read. With null it may read any.</param>
+    internal RenderedMail Check(MailTemplate template, Dictionary<string, object?>? answers = null)
     {
-        var known = guide.VariablesOf(template.Name).Select(variable => variable.Name).ToList();
+        var known = guide.VariablesOf(template.Name)
+            .SelectMany(variable => variable.Name == "form" && answers is not null ? answers.Keys.Select(name => $"form.{name}") : [variable.Name])
+            .ToList();
         var errors = new Dictionary<string, string>();
         if ((template.Subject.Contains('\n') ? "The subject must be one line." : FaultOf(template.Subject, LongestSubject, known)) is { } inSubject)
         {
@@ -47,6 +54,7 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
         }
 
         var sample = guide.SampleOf(template.Name);
+        sample["form"] = answers ?? [];
         var mail = templates.RenderStrictly(template, sample);
         return TemplateGuide.NeedsLink(template.Name) && !mail.Html.Contains($"href=\"{sample["link"]}\"", StringComparison.Ordinal)
             ? throw RefusalException.Invalid(
@@ -68,6 +76,8 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
         var name = use.Member is null ? use.Root : $"{use.Root}.{use.Member}";
         return known.Exists(each => each == use.Root || each == name || each.StartsWith($"{name}.", StringComparison.Ordinal))
             ? null
+            : Spelling.Nearest(name, known.Where(each => each.StartsWith($"{use.Root}.", StringComparison.Ordinal))) is { } meant
+                ? $"This mail has no variable '{name}'. Did you mean '{meant}'?"
             : $"This mail has no variable '{name}'.";
     }
 }

@@ -24,7 +24,7 @@ public sealed partial class SaveTemplate(
 
         var editor = await access.RequireChangeAsync(name, ct);
         var next = input.AsTemplate(name);
-        preview.Check(next);
+        await preview.CheckAsync(next, ct);
         await work.RunAsync(
             async () =>
             {

@@ -1,6 +1,7 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Settings;
+using Uar.Workflows.Time;
 using Values = System.Collections.Generic.Dictionary<string, object?>;
 
 namespace Uar.Core.Processes.Mail.Editing;
@@ -34,6 +35,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["incident"] = "To the admins, when a step fails for good",
         ["leavers-held"] = "To the admins, when unusually many people seem to have left at once",
         ["password-changed"] = "To the holder, when the password has changed",
+        ["password-not-reset"] = "To whoever asks for a new password that Uar cannot set",
         ["password-reset"] = "To whoever asks for a new password",
         ["ssh-key-added"] = "To someone who has added an SSH key on their profile",
         ["passkeys-changed"] = "To someone whose passkey was added, removed or reset",
@@ -46,6 +48,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ["renewal-digest"] = "To a sponsor, for the renewals that wait",
         ["review-digest"] = "To a reviewer, when a review opens, and as a reminder",
         ["request-cancelled"] = "To the requester, when an admin cancels",
+        ["request-repeated"] = "To the requester, when a public form is sent again for a request that waits or is approved",
         ["request-withdrawn"] = "To the requester, when they withdraw",
         ["terms-running-out"] = "To the admins, when no term follows the last one",
         ["ticket-answered"] = "To a ticket's owner, when an admin replies",
@@ -73,14 +76,15 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         new("requester.username", "Their username, once they have one", "ada"),
         new("resource.name", "What they ask for", "Research cluster"),
         new("resource.key", "Its key", "research-cluster"),
-        new("resource.longestDuration", "The longest that it can be held", "P30D"),
+        new("resource.longestDuration", "The longest that it can be held, in words", "30 days"),
         new("askedBy", "Who asked for them, if that was someone else", null),
         new("startsText", "When the access starts, in words; empty unless that is later", null),
         new("period", "For how long they ask, in words", "for 14 days"),
+        new("shortenedFrom", "The length that was asked for, if an approver has shortened it", null),
         new(
             "answers", "The form's answers, each with a label and a text",
             new List<Values> { new() { ["label"] = "Reason", ["text"] = "A class" } }),
-        new("form", "One answer, as form.NAME. Empty in the preview", new Values()),
+        new("form", "One answer, as form.NAME", new Values()),
         new("request.title", "The workflow's name", "Temporary access"),
         new("request.workflow", "The workflow's key", "temporary"),
         new("request.id", "The request's id", "sample"),
@@ -177,6 +181,8 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         "account-invitation" => [.. OfLink, .. OfRequest],
         "approval-notice" => [.. OfTask, .. OfRequest],
         "password-reset" => [.. OfLink, new("username", "The account's username", "ada")],
+        "password-not-reset" =>
+            [new("username", "The account's username", "ada"), new("hasEnded", "Set when the cause is that its access has ended", null)],
         "account-ready" or "password-changed" => [new("username", "The account's username", "ada")],
         "passkeys-changed" => [new("change", "What happened", "The passkey “Laptop” was added")],
         "sign-on-link" =>
@@ -204,7 +210,7 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         ],
         "daily-check" =>
         [
-            new("day", "The day of the check", SiteSettings.FormatDay(site.LastDay(clock.GetUtcNow()))),
+            new("day", "The day of the check", TimeText.Day(site.LastDay(clock.GetUtcNow()))),
             new("concerns", "What needs an admin, in a few words each", new List<string> { "1 incident" }),
             new("systems", "Whether the database, the directory and mail answer", new List<string> { "The database answers." }),
             new("expiring", "Requests whose approvers have under 48 hours left", new List<string> { "Ada Lovelace: Director review" }),

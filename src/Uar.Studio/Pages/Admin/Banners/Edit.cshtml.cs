@@ -5,6 +5,7 @@ using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Site.Banners;
 using Uar.Studio.Staff;
+using Uar.Workflows.Time;
 
 namespace Uar.Studio.Pages.Admin.Banners;
 
@@ -19,9 +20,7 @@ public sealed class EditModel(ViewBanners view, SaveBanner save, DeleteBanner de
     public bool MayManage { get; private set; }
 
     public string? ClockTime(DateTimeOffset? time) =>
-        time is null
-            ? null
-            : TimeZoneInfo.ConvertTime(time.Value, site.TimeZone).ToString("yyyy-MM-dd'T'HH:mm", CultureInfo.InvariantCulture);
+        time is null ? null : TimeText.Input(time.Value, site.TimeZone);
 
     public async Task<IActionResult> OnPostAsync(
         string? message, string? type, string? priority, string? start, string? end, bool active, bool dismissible, CancellationToken ct)
@@ -38,6 +37,8 @@ public sealed class EditModel(ViewBanners view, SaveBanner save, DeleteBanner de
         await delete.RunAsync(Id ?? "", ct);
         return RedirectWithNotice(ListModel.Address, "The banner is deleted.");
     }
+
+    protected internal override object? Edited(string part) => Banner?.Revision;
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

@@ -27,6 +27,8 @@ public sealed class ListModel(ViewBanners view, ViewSiteOptions viewOptions, Cha
         return RedirectWithNotice(Address, "The standing message is saved.");
     }
 
+    protected internal override object? Edited(string part) => new { Options.FallbackMessage, Options.FallbackType };
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Banners = await view.PageAsync(Shown<BannerState>(), Search, Paging, ct);

@@ -1,6 +1,7 @@
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Bulk.Members;
 using Uar.Studio.Shell;
+using Uar.Studio.Staff;
 using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Batches;

@@ -4,6 +4,7 @@ using Uar.Core.Bulk.Members;
 using Uar.Core.Bulk.Rosters;
 using Uar.Core.Platform.Authorization;
 using Uar.Studio.Shell;
+using Uar.Studio.Staff;
 using Uar.Studio.Staff.Rosters;
 
 namespace Uar.Studio.Pages.Admin.Batches;

@@ -40,6 +40,8 @@ public sealed class EditModel(ViewBlocklist view, BlockAddress block, EditBlock 
         return RedirectWithNotice(List, "The entry is deleted.");
     }
 
+    protected internal override object? Edited(string part) => Entry?.Revision;
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Blocklist), ct);

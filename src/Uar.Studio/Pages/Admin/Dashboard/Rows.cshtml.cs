@@ -1,5 +1,6 @@
 using Uar.Core.Insight.Dashboard;
 using Uar.Studio.Staff;
+using Uar.Workflows.Time;
 
 namespace Uar.Studio.Pages.Admin.Dashboard;
 
@@ -15,14 +16,14 @@ public sealed class RowsModel(ListBarRows list, TimeProvider clock) : StudioPage
     {
         ChartSubject.Waits => ("Stage", "Since", "Has waited"),
         ChartSubject.Decisions => ("Stage", "Decided", "Took"),
-        ChartSubject.Grants => ("Resource", "Ends", "Left"),
+        ChartSubject.Grants => ("Resource", "Until", "Left"),
         ChartSubject.Incidents => ("Incident", "Raised", "Open for"),
         ChartSubject.Removals or ChartSubject.Setups => ("Target", "Since", "Has waited"),
         _ => ("Group", "First seen", "Known for"),
     };
 
     public string SpanOf(BarRow row) =>
-        Spans.Roughly(row.Seconds is { } seconds ? TimeSpan.FromSeconds(seconds) : (clock.GetUtcNow() - row.At).Duration());
+        TimeText.Roughly(row.Seconds is { } seconds ? TimeSpan.FromSeconds(seconds) : (clock.GetUtcNow() - row.At).Duration());
 
     /// <summary>Where the row can be dealt with; null when the caller has no page for it.</summary>
     public string? AddressOf(BarRow row) => (Rows.Subject, row) switch

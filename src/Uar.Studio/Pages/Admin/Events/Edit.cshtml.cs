@@ -31,6 +31,8 @@ public sealed class EditModel(ViewEvents view, SaveEvent save, DeleteEvent delet
             ? $"Requests name {kept.Name}, so it is disabled instead."
             : "The event is deleted.");
 
+    protected internal override object? Edited(string part) => Use?.Event;
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Event), ct);

@@ -4,6 +4,7 @@ using Uar.Core.Access.Grants;
 using Uar.Core.Bulk.Groups;
 using Uar.Core.Bulk.Lifecycle;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Processes.Grants;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 
@@ -16,11 +17,19 @@ public sealed class MembersModel(ViewGroups view, ChangeMembers change, Gate gat
     public string Search => Request.Query["search"].ToString();
 
     /// <summary>This page with its filters.</summary>
-    public string Address => $"/admin/groups/members{QueryString.Create(Request.Query.Where(pair => pair.Key != "handler"))}";
+    public string Address => $"/admin/groups/members{QueryString.Create(Request.Query.Where(pair => pair.Key is not ("handler" or "remove")))}";
 
     public GroupMembers Found { get; private set; } = null!;
 
     public bool MayManage { get; private set; }
+
+    /// <summary>The member whose removal the admin is asked to confirm.</summary>
+    public MemberView? Leaving { get; private set; }
+
+    /// <summary>What that removal would end. Null for a member without a grant.</summary>
+    public EndingPlan? Plan { get; private set; }
+
+    protected override string ChangedMeanwhile => "Their access has changed since the page was drawn, so nothing was done. Read it again.";
 
     public IEnumerable<Choice> Resources =>
         [new("", "One that they hold, else the first"), .. Found.Group.Resources.Select(resource => new Choice(resource.Key, resource.Name))];
@@ -36,9 +45,13 @@ public sealed class MembersModel(ViewGroups view, ChangeMembers change, Gate gat
     public async Task<IActionResult> OnPostRemoveAsync(string? member, string? reason, CancellationToken ct) =>
         RedirectWithNotice(Address, LifecycleText.Result(await change.RemoveAsync(Group, member, reason, ct)));
 
+    protected internal override object? Edited(string part) => Plan?.Effects;
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Found = await view.MembersAsync(Group, Search, Paging, ct);
         MayManage = await gate.AllowsAsync(Actions.Manage, new Target(Kinds.Group, Group), ct);
+        Leaving = MayManage ? Found.Members.Items.FirstOrDefault(member => member.Account.Username == Request.Query["remove"]) : null;
+        Plan = Leaving is null ? null : await view.PreviewRemovalAsync(Leaving, ct);
     }
 }

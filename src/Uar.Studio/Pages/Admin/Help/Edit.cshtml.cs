@@ -8,7 +8,7 @@ namespace Uar.Studio.Pages.Admin.Help;
 
 public sealed class EditModel(ViewHelp view, SaveHelpPage save, DeleteHelpPage delete, Gate gate) : StudioPage
 {
-    private int? _begunWith;
+    private string? _typed;
 
     /// <summary>The page's slug. Null for a new page.</summary>
     [FromRoute]
@@ -17,25 +17,17 @@ public sealed class EditModel(ViewHelp view, SaveHelpPage save, DeleteHelpPage d
     public HelpPage? Stored { get; private set; }
 
     /// <summary>As HTML: what was typed after "Preview", else what is published.</summary>
-    public string? Preview { get; private set; }
+    public string? Preview => _typed ?? (Stored is null || Refusal is not null ? null : HelpMarkdown.ToHtml(Stored.Text));
 
     public bool MayManage { get; private set; }
 
-    /// <summary>Stays the one that the editor began with, until they have been told of somebody else's change.</summary>
-    public int? Edition => Refusal?.Kind == RefusalKind.Conflict ? Stored?.Edition : _begunWith ?? Stored?.Edition;
-
-    public async Task<IActionResult> OnPostAsync(string? slug, string? title, string? text, int? edition, CancellationToken ct)
+    public async Task<IActionResult> OnPostAsync(string? slug, string? title, string? text, CancellationToken ct)
     {
-        _begunWith = edition;
-        var saved = await save.RunAsync(new HelpDraft(Key ?? slug, title, text, Key is null ? null : edition ?? 0), ct);
+        var saved = await save.RunAsync(new HelpDraft(Key ?? slug, title, text, IsNew: Key is null), ct);
         return RedirectWithNotice(ListModel.Address, $"{saved.Title} is published at {HelpPage.PathOf(saved.Slug)}.");
     }
 
-    public async Task OnPostPreviewAsync(string? text, int? edition, CancellationToken ct)
-    {
-        _begunWith = edition;
-        Preview = await save.PreviewAsync(text, ct);
-    }
+    public async Task OnPostPreviewAsync(string? text, CancellationToken ct) => _typed = await save.PreviewAsync(text, ct);
 
     public async Task<IActionResult> OnPostDeleteAsync(CancellationToken ct)
     {
@@ -44,11 +36,12 @@ public sealed class EditModel(ViewHelp view, SaveHelpPage save, DeleteHelpPage d
             ListModel.Address, Key == HelpPage.Instructions ? "The original instructions are back." : "The page is deleted.");
     }
 
+    protected internal override object? Edited(string part) => new { Stored?.Title, Stored?.Text };
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Settings), ct);
         Stored = Key is null ? null : await view.ShowAsync(Key, ct);
-        Preview ??= Stored is null || Refusal is not null ? null : HelpMarkdown.ToHtml(Stored.Text);
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Settings), ct);
     }
 }

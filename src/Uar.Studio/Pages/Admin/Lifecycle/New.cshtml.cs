@@ -63,7 +63,6 @@ public sealed class NewModel(OrderActions orders, QueuedActions queue, ListResou
     protected override async Task LoadAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Lifecycle), ct);
-        var resources = await listResources.RunAsync(new Paging(SortBy: "name").ReadFromTheTop(), ct);
-        Resources = [new("", "What was taken away"), .. resources.Items.Select(resource => new Choice(resource.Key, resource.Name))];
+        Resources = await listResources.ChoicesAsync("What was taken away", ct);
     }
 }

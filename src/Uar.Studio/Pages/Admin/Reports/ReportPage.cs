@@ -38,8 +38,7 @@ public abstract class ReportPage : StudioPage
     protected sealed override async Task LoadAsync(CancellationToken ct)
     {
         await HttpContext.RequestServices.GetRequiredService<Gate>().RequireAsync(Actions.View, Target.All(Kinds.Audit), ct);
-        var resources = await HttpContext.RequestServices.GetRequiredService<ListResources>().RunAsync(new Paging(SortBy: "name"), ct);
-        Resources = [new("", "Any resource"), .. resources.Items.Select(resource => new Choice(resource.Key, resource.Name))];
+        Resources = await HttpContext.RequestServices.GetRequiredService<ListResources>().ChoicesAsync("Any resource", ct);
         try
         {
             await AnswerAsync(ct);

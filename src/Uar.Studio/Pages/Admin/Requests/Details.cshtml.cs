@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Insight.History;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Grants;
 using Uar.Core.Processes.Incidents;
@@ -18,7 +19,6 @@ public sealed class DetailsModel(
     DecideTask decide,
     ReassignTask reassign,
     AddComment addComment,
-    RevokeGrant revoke,
     Resend resend,
     NotifyApprovers notifyApprovers,
     RejectUnverified rejectUnverified,
@@ -31,6 +31,8 @@ public sealed class DetailsModel(
     public IncidentList ClosedIncidents { get; private set; } = new([], MayManage: false, OnRequestPage: true);
 
     public string? RunId { get; private set; }
+
+    public bool MayReadAudit { get; private set; }
 
     public string Address => $"/admin/requests/{Uri.EscapeDataString(Id)}";
 
@@ -55,12 +57,6 @@ public sealed class DetailsModel(
     {
         await addComment.RunAsync(Id, comment, ct);
         return LocalRedirect($"{Address}#comments");
-    }
-
-    public async Task<IActionResult> OnPostRevokeAsync(string? grant, string? reason, CancellationToken ct)
-    {
-        await revoke.RunAsync(grant ?? "", reason, ct);
-        return RedirectWithNotice(Address, "The access is revoked.");
     }
 
     public async Task<IActionResult> OnPostResendAsync(ResendKind? mail, CancellationToken ct)
@@ -93,9 +89,14 @@ public sealed class DetailsModel(
         return RedirectWithNotice(Address, "The username is saved. Retry the incident to make the account.");
     }
 
+    protected internal override object? Edited(string part) => Review.Terms is { } terms
+        ? new { Review.View.Details.Summary.Username, terms.LinksAccount, terms.VpnUsername, Review.View.Details.Period }
+        : null;
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Review = await review.RunAsync(Id, ct);
+        MayReadAudit = await gate.AllowsAsync(Actions.View, Target.All(Kinds.Audit), ct);
         RunId = await viewInstance.IdOfRequestAsync(Id, ct);
         var allowed = await gate.AllowedAsync(Target.All(Kinds.Incident), [Actions.View, Actions.Manage], ct);
         if (allowed.Contains(Actions.View))
@@ -105,6 +106,9 @@ public sealed class DetailsModel(
             ClosedIncidents = ClosedIncidents with { Items = closed };
         }
     }
+
+    protected override IActionResult? InsteadOf(RefusalException refusal) =>
+        refusal is OwnRequestException ? LocalRedirect($"/requests/{Uri.EscapeDataString(Id)}") : null;
 
     private async Task<IReadOnlyList<IncidentView>> IncidentsAsync(bool closed, CancellationToken ct) =>
         (await listIncidents.RunAsync(closed, Id, new Paging(), ct)).Items;

@@ -59,6 +59,8 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
         "/admin/resources",
         await delete.RunAsync(Key ?? "", ct) ? "The resource is deleted." : "The resource is in use, so it is retired instead.");
 
+    protected internal override object? Edited(string part) => Key is null ? null : Resource with { Policy = null };
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         var forms = await viewForms.RunAsync(ct);

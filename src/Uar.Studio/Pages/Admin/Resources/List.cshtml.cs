@@ -8,20 +8,27 @@ namespace Uar.Studio.Pages.Admin.Resources;
 
 public sealed class ListModel(ListResources listResources, ViewResourceForms viewForms, Gate gate) : StudioPage
 {
-    public IReadOnlyList<ResourceView> Resources { get; private set; } = [];
+    public string Search => Request.Query["search"].ToString();
+
+    public Paged<ResourceView> Resources { get; private set; } = null!;
 
     public IReadOnlyList<ResourceForm> Forms { get; private set; } = [];
 
     public bool MayManage { get; private set; }
 
     /// <summary>The forms that nobody is shown, because they have no resource to give.</summary>
-    public IEnumerable<ResourceForm> IdleForms => Forms.Where(form => !Resources.Any(resource =>
-        resource.Workflow == form.Process.Key));
+    public List<ResourceForm> IdleForms { get; private set; } = [];
+
+    /// <summary>Those of all resources, when an idle form names one.</summary>
+    public HashSet<string> Keys { get; private set; } = [];
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Forms = await viewForms.RunAsync(ct);
-        Resources = (await listResources.RunAsync(new Paging(SortBy: "name"), ct)).Items;
+        Resources = await listResources.RunAsync(Search, new Paging(Paging.Page, Paging.DefaultSize, "name"), ct);
+        var inUse = await listResources.FormsInUseAsync(ct);
+        IdleForms = [.. Forms.Where(form => !inUse.Contains(form.Process.Key))];
+        Keys = IdleForms.Exists(form => form.NamedKey is not null) ? [.. (await listResources.NamesAsync(ct)).Select(each => each.Key)] : [];
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
     }
 }

@@ -63,11 +63,7 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
         int? confirmed = int.TryParse(form[EndsField], CultureInfo.InvariantCulture, out var count) ? count : null;
         try
         {
-            var changes = new ResourceChanges(Policy: policy, Confirm: confirmed is not null)
-            {
-                ConfirmedCount = confirmed,
-                SeenPolicy = form["seen"],
-            };
+            var changes = new ResourceChanges(Policy: policy, Confirm: confirmed is not null) { ConfirmedCount = confirmed };
             await save.RunAsync(Key, changes, ct);
         }
         catch (RefusalException refusal) when (refusal.Errors.Count > 0)
@@ -83,6 +79,8 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
         return RedirectWithNotice(
             Address, confirmed is null ? "The policy is saved." : "The policy is saved, and the access that it forbids is being ended.");
     }
+
+    protected internal override object? Edited(string part) => Resource.Policy;
 
     protected override async Task LoadAsync(CancellationToken ct)
     {

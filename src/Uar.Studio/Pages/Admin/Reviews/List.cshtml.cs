@@ -19,7 +19,7 @@ public sealed class ListModel(ViewReviews view, ExportEvidence export, Gate gate
 
     public bool MayManage { get; private set; }
 
-    public string YearAgo => site.LastDay(clock.GetUtcNow().AddYears(-1)).ToString("O", CultureInfo.InvariantCulture);
+    public string? YearAgo => site.LastDayInput(clock.GetUtcNow().AddYears(-1));
 
     public async Task<IActionResult> OnPostAsync(string? resource, string? from, string? to, CancellationToken ct)
     {

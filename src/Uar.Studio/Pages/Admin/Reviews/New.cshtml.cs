@@ -20,7 +20,7 @@ public sealed class NewModel(OpenReview open, ViewReviews view, Gate gate, SiteS
     /// <summary>Of the order that was previewed.</summary>
     public string? Fingerprint { get; private set; }
 
-    public string UsualDue => site.LastDay(clock.GetUtcNow().AddDays(UsualDays)).ToString("O", CultureInfo.InvariantCulture);
+    public string? UsualDue => site.LastDayInput(clock.GetUtcNow().AddDays(UsualDays));
 
     public async Task OnPostPreviewAsync(CancellationToken ct)
     {

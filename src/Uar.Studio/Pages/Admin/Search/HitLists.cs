@@ -15,11 +15,11 @@ public static class HitLists
 {
     public static string Label(string area) => area switch
     {
-        SearchAreas.Users => "Users",
+        SearchAreas.Users => "Directory accounts",
         SearchAreas.Requests => "Requests",
         SearchAreas.Tickets => "Tickets",
         SearchAreas.Vpn => "VPN records",
-        SearchAreas.Lifecycle => "Lifecycle actions",
+        SearchAreas.Lifecycle => "Account actions",
         SearchAreas.Batches => "Batches",
         _ => "Audit log",
     };

@@ -2,12 +2,13 @@ using Microsoft.AspNetCore.Http;
 using Uar.Core.Insight.Search;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Site.Settings;
 using Uar.Studio.Shell;
 using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Search;
 
-public sealed class ResultsModel(SearchEverything search) : StudioPage
+public sealed class ResultsModel(SearchEverything search, PartsInUse parts) : StudioPage
 {
     public const string Address = "/admin/search";
 
@@ -28,7 +29,12 @@ public sealed class ResultsModel(SearchEverything search) : StudioPage
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        Areas = await search.OpenAreasAsync(ct);
+        string?[] unused =
+        [
+            await parts.HasAsync(OptionalPart.Vpn, ct) ? null : SearchAreas.Vpn,
+            await parts.HasAsync(OptionalPart.Tickets, ct) ? null : SearchAreas.Tickets,
+        ];
+        Areas = [.. (await search.OpenAreasAsync(ct)).Where(area => area == Area || !unused.Contains(area))];
         try
         {
             Found = Text.Length == 0 ? null

@@ -57,6 +57,13 @@ public sealed class GeneralModel(ViewSiteOptions view, ChangeOptions change, Cha
         return RedirectWithNotice(Address, "The logo is removed.");
     }
 
+    protected internal override object? Edited(string part) => part switch
+    {
+        "Name" => Options.Name,
+        "Mail" => new { Options.Sender, Options.AdminMailboxes, Options.FacultyMailboxes, Options.DirectorMailboxes },
+        _ => new { Options.InternalRegistrationClosed, Options.ExternalRegistrationClosed },
+    };
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Options = await view.RunAsync(ct);

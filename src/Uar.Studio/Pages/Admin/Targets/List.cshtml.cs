@@ -5,6 +5,7 @@ using Uar.Core.Processes.Requests;
 using Uar.Core.Provisioning.DirectoryAccess;
 using Uar.Core.Provisioning.Targets;
 using Uar.Studio.Staff;
+using Uar.Workflows.Time;
 
 namespace Uar.Studio.Pages.Admin.Targets;
 
@@ -30,13 +31,7 @@ public sealed class ListModel(ViewTargets view, RetryTarget retry, MissingGroups
 
     public static string ListOf(string target, string show) => $"{Address}?target={Uri.EscapeDataString(target)}&show={show}#waiting";
 
-    public static string Describe(double seconds) => seconds switch
-    {
-        < 1 => $"{Math.Ceiling(seconds * 1000)} ms",
-        < 120 => $"{seconds:0.#} s",
-        < 7200 => $"{seconds / 60:0} min",
-        _ => $"{seconds / 3600:0} h",
-    };
+    public static string Describe(double seconds) => TimeText.Measured(TimeSpan.FromSeconds(seconds));
 
     public static string AddressOf(WaitingAssignment row) => row.RequestId is null
         ? $"/admin/reports/person?person={Uri.EscapeDataString(row.Username)}"

@@ -22,6 +22,8 @@ public sealed class EditModel(ListTerms list, SaveTerm save, DeleteTerm delete, 
         return RedirectWithNotice("/admin/terms", "The term is deleted.");
     }
 
+    protected internal override object? Edited(string part) => new { Term.Name, Term.Start, Term.End };
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, new Target(Kinds.Term, Key), ct);

@@ -1,15 +1,13 @@
 using System.Globalization;
 using Uar.Core.Access.Terms;
 using Uar.Core.Processes.Terms;
+using Uar.Workflows.Time;
 
 namespace Uar.Studio.Pages.Admin.Terms;
 
 internal static class TermText
 {
-    public static string Days(TermView term) =>
-        string.Create(CultureInfo.InvariantCulture, $"{term.Start:d MMM yyyy} to {term.End:d MMM yyyy}");
-
-    public static string Iso(DateOnly day) => day.ToString("O", CultureInfo.InvariantCulture);
+    public static string Days(TermView term) => $"{TimeText.Day(term.Start)} to {TimeText.Day(term.End)}";
 
     public static string Saved(SavedTerm term) => term.GrantsMoved switch
     {

@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Bulk.Users;
 using Uar.Core.Insight.Users;
 using Uar.Core.Platform.Exports;
@@ -22,6 +23,8 @@ public sealed class ListModel(ListUsers users) : UserListPage
     private UserFilter Filter => new(Asked("search"), Chosen("folder"), Chosen("group"), Asked("status"), Asked("expiry"));
 
     public string[] Chosen(string name) => [.. Request.Query[name].OfType<string>().Where(value => value.Length > 0).Distinct()];
+
+    public Task<IActionResult> OnPostRefreshAsync([FromServices] RefreshUsers refresh, CancellationToken ct) => ReadAgainAsync(refresh, ct);
 
     protected override Task<Paged<ListedUser>> ReadAsync(Paging paging, CancellationToken ct) => users.PageAsync(Filter, paging, ct);
 

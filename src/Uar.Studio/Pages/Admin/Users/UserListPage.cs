@@ -22,9 +22,12 @@ public abstract class UserListPage : StudioPage
     /// <summary>Null before the first reading, and when the filter is refused.</summary>
     public Paged<ListedUser>? People { get; private set; }
 
-    public bool MayManage { get; private set; }
+    public bool MayManage { get; protected set; }
 
-    public bool IsFiltered => Place.Value?.Length > 0;
+    /// <summary>The address of the list without any filter.</summary>
+    public virtual string Everyone => Request.Path;
+
+    public bool IsFiltered => Request.Path + Place != Everyone;
 
     private QueryString Place =>
         QueryString.Create(
@@ -44,7 +47,7 @@ public abstract class UserListPage : StudioPage
         return new EmptyResult();
     }
 
-    public async Task<IActionResult> OnPostRefreshAsync([FromServices] RefreshUsers refresh, CancellationToken ct)
+    protected async Task<IActionResult> ReadAgainAsync(RefreshUsers refresh, CancellationToken ct)
     {
         await refresh.RunAsync(ct);
         return LocalRedirect(Request.Path + Place.Add(Watching, "1"));
@@ -54,7 +57,7 @@ public abstract class UserListPage : StudioPage
 
     protected abstract Task<CsvFile> ExportAsync(CancellationToken ct);
 
-    protected sealed override async Task LoadAsync(CancellationToken ct)
+    protected override async Task LoadAsync(CancellationToken ct)
     {
         var services = HttpContext.RequestServices;
         State = await services.GetRequiredService<UserListAccess>().StateAsync(ct);

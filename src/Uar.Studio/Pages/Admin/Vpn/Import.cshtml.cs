@@ -52,6 +52,8 @@ public sealed class ImportModel(
         return RedirectWithNotice(Imports, "The import is deleted. Its VPN records stay.");
     }
 
+    protected internal override object? Edited(string part) => Summary.Import.Notes;
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Summary = await view.ShowAsync(Id, ct);

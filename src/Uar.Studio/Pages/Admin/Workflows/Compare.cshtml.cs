@@ -23,12 +23,15 @@ public sealed class CompareModel(ViewWorkflows workflows, ViewOverview overview,
 
     public Comparison Comparison { get; private set; } = null!;
 
-    public List<Choice> Sides { get; } = [];
+    public List<Choice> Sides { get; private set; } = [];
 
     /// <summary>Only when the page shows just what that would change.</summary>
     public bool OffersRestore { get; private set; }
 
     public string Home => $"/admin/workflows/{Uri.EscapeDataString(Key)}";
+
+    protected override string ChangedMeanwhile =>
+        $"Version {Workflow.Version} was published after you opened this page, so nothing was done. This is what would change now.";
 
     public static string Label(string? side) => side switch
     {
@@ -43,15 +46,20 @@ public sealed class CompareModel(ViewWorkflows workflows, ViewOverview overview,
         return RedirectWithNotice(Home, $"{Label(To)} is now in use, as version {published.Number}.");
     }
 
+    protected internal override object? Edited(string part) => Workflow.Version;
+
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Workflow = await workflows.ShowAsync(Key, ct);
         var (standing, latest) = ((await overview.RunAsync(ct)).First(each => each.Key == Key), $"{Workflow.Version}");
         string?[] unpublished =
             [standing.HasNewerShipped ? CompareVersions.Shipped : null, standing.DraftBy is null ? null : CompareVersions.Draft];
-        Sides.AddRange(unpublished.OfType<string>().Concat(Workflow.Versions.Select(each => $"{each.Version}"))
-            .Select(side => new Choice(side, side == latest ? $"{Label(side)} (in use)" : Label(side))));
-        From ??= $"{Math.Max(Workflow.Version - 1, 1)}";
+        Sides =
+        [
+            .. unpublished.OfType<string>().Concat(Workflow.Versions.Select(each => $"{each.Version}"))
+                .Select(side => new Choice(side, side == latest ? $"{Label(side)} (in use)" : Label(side))),
+        ];
+        From = Refusal is OutdatedEditException ? latest : From ?? $"{Math.Max(Workflow.Version - 1, 1)}";
         To ??= latest;
         Comparison = await compare.RunAsync(Key, From, To, ct);
         OffersRestore = From == latest && To != latest && To != CompareVersions.Draft

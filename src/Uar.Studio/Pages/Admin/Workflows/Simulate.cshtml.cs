@@ -21,7 +21,7 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
 
     public string Key => (string)RouteData.Values["key"]!;
 
-    public string Address => $"/admin/workflows/{Uri.EscapeDataString(Key)}/simulate";
+    public string Address => $"/admin/workflows/{Uri.EscapeDataString(Key)}/simulate?draft={Setup.Source.IsDraft}";
 
     public SimulationSetup Setup => _setup!;
 
@@ -36,6 +36,8 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
         Setup.Form.Fields.Select(each => each.Name).Append(SimulateWorkflow.StartField)
         .SelectMany(name => Request.Form[name].Select(value => (name, value)))
         .Concat(Moves.Select(move => (MoveField, (string?)ScenarioFile.Write(move))));
+
+    protected override string ChangedMeanwhile => "The workflow has changed since this simulation began. Start it again.";
 
     /// <summary>Those that give access or have an error path, and are not set to fail yet.</summary>
     public IEnumerable<ServiceTask> StepsThatCanFail(IReadOnlyDictionary<string, ActivityDeclaration> activities) =>
@@ -68,7 +70,9 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
     public async Task<IActionResult> OnPostDownloadAsync(CancellationToken ct) =>
         File(Encoding.UTF8.GetBytes(ScenarioFile.Write(await PlayAsync(dropLast: false, ct))), "application/json", $"{Key}-scenario.json");
 
-    protected override async Task LoadAsync(CancellationToken ct) => _setup ??= await simulate.OpenAsync(Key, ct);
+    protected internal override object? Edited(string part) => Setup.Source.File;
+
+    protected override async Task LoadAsync(CancellationToken ct) => _setup ??= await simulate.OpenAsync(Key, bool.TryParse(Request.Query["draft"], out var draft) ? draft : null, ct);
 
     private static ScenarioMove ReadMove(string? json)
     {

@@ -24,7 +24,7 @@ internal sealed class Sync : Subject
     {
         await site.Outage.HoldAsync(["directory.prune-syncs"], async () =>
         {
-            var page = await site.SubmitAsync("/admin/sync", handler: null);
+            var page = await site.SubmitAsync("/admin/reconciliation", "Sync");
             await site.SubmitAsync(page, "Stop");
             site.Facts["sync, stopped"] = page.Split('/')[^1];
         });

@@ -1,0 +1,85 @@
+using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
+using Uar.Core.Access.Policies;
+using Uar.Core.Access.Resources;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Requests;
+using Uar.Core.Provisioning.Assignments;
+
+namespace Uar.Core.Processes.Grants;
+
+/// <param name="StartsAt">Set for a grant that has yet to start.</param>
+public sealed record EndedGrant(string Id, string Resource, DateTimeOffset? StartsAt, DateTimeOffset? Until);
+
+/// <summary>All that follows when access is ended early.</summary>
+/// <param name="Grants">With the renewals and extensions that were given, and the access that requires what ends.</param>
+/// <param name="Requests">What each waiting request that is cancelled would have given.</param>
+/// <param name="Removals">The groups and entitlements that are taken away.</param>
+/// <param name="Kept">The resources that end, and that the holder still has by another grant.</param>
+public sealed record EndingPlan(
+    Person Holder,
+    IReadOnlyList<EndedGrant> Grants,
+    IReadOnlyList<string> Requests,
+    IReadOnlyList<string> Removals,
+    IReadOnlyList<string> Kept,
+    bool DisablesAccount,
+    bool MailsHolder)
+{
+    /// <summary>Differs when ending the access would do anything else.</summary>
+    public object Effects => new { Grants = Grants.Select(grant => grant.Id), Requests, Removals, Kept, DisablesAccount };
+}
+
+/// <summary>Finds out what an ending does by running its code without saving, so that a warning cannot say less than happens.</summary>
+[Scoped]
+public sealed class EndingPlans(UarDb db, UnitOfWork work, GrantLedger ledger, PolicyEnforcer enforcer, ResourcePresenter resources)
+{
+    /// <param name="end">Asks for permission, ends grants of one person, and returns that person's id.</param>
+    public Task<EndingPlan> OfAsync(Func<Task<string>> end, CancellationToken ct) => work.PreviewAsync(
+        async () =>
+        {
+            var personId = await end();
+            await EnforcePoliciesAsync(personId, ct);
+            return await ReadChangesAsync((await db.People.FindAsync([personId], ct))!, ct);
+        });
+
+    /// <summary>Access that requires what has ended is ended by jobs, and those can queue further ones.</summary>
+    private async Task EnforcePoliciesAsync(string personId, CancellationToken ct)
+    {
+        for (var next = 0; next < work.Jobs.Count; next++)
+        {
+            if (work.Jobs[next] is EnforcePolicy job)
+            {
+                await enforcer.EnforceAsync(job.ResourceKey, personId, ct);
+            }
+        }
+    }
+
+    private async Task<EndingPlan> ReadChangesAsync(Person holder, CancellationToken ct)
+    {
+        var ended = db.ChangeTracker.Entries<Grant>().Where(entry => entry.Property(grant => grant.State).IsModified)
+            .Where(entry => entry.Entity.State == GrantState.Ended).OrderBy(entry => entry.Entity.From).ThenBy(entry => entry.Entity.Id)
+            .Select(entry => (Grant: entry.Entity, Was: entry.Property(grant => grant.State).OriginalValue)).ToList();
+        var cancelled = db.ChangeTracker.Entries<Request>().Where(entry => entry.Property(request => request.ClosedAt).IsModified)
+            .Select(entry => entry.Entity).ToList();
+        var removed = db.ChangeTracker.Entries<Assignment>()
+            .Where(entry => entry.Entity.Wanted == Wanted.Absent && entry.Property(assignment => assignment.Wanted).IsModified)
+            .Select(entry => entry.Entity.Entitlement).ToList();
+        var kept = (await ledger.UnendedAsync(holder.Id, ct)).FindAll(grant => grant is { State: GrantState.Live, OpensAccount: true }
+            && ended.Exists(each => each.Grant.OpensAccount && each.Grant.ResourceKey == grant.ResourceKey));
+        var name = await resources.NamesAsync(ended.Select(each => each.Grant.ResourceKey), ct);
+        return new EndingPlan(
+            holder,
+            ended.ConvertAll(each => new EndedGrant(
+                each.Grant.Id,
+                each.Grant.Title(name(each.Grant.ResourceKey)),
+                each.Was == GrantState.Scheduled ? each.Grant.From : null,
+                each.Grant.PlannedUntil)),
+            [.. cancelled.Select(each => $"{(each.ExtendsGrantId is null ? "renewal" : "extension")} of {name(each.ResourceKey!)}").Order()],
+            [.. removed.Where(each => !each.IsAccount).Select(each => each.Label).Order()],
+            [.. kept.Select(grant => name(grant.ResourceKey)).Distinct().Order()],
+            removed.Exists(each => each.IsAccount),
+            work.Jobs.Any(job => job is OutgoingMail));
+    }
+}

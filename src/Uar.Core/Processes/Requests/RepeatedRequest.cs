@@ -1,0 +1,39 @@
+using Uar.Core.People.Accounts;
+using Uar.Core.Platform.Mail;
+using Uar.Core.Platform.RateLimits;
+using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Tasks;
+
+namespace Uar.Core.Processes.Requests;
+
+/// <summary>
+/// Answers a public form that is sent again. The page cannot say that it is a repeat, since that would tell a stranger who has asked.
+/// So the mail says it.
+/// </summary>
+[Scoped]
+public sealed class RepeatedRequest(UnitOfWork work, RunStore runs, TaskMail mail, IRateLimits limits, TimeProvider clock)
+{
+    /// <summary>Inside the caller's unit of work. Past the limit it mails nothing, and the page is the same.</summary>
+    public async Task MailAsync(string earlierId, string email, CancellationToken ct)
+    {
+        try
+        {
+            await limits.CountAsync(RateLimit.RepeatByAddress, Usernames.Untagged(email), ct);
+        }
+        catch (RateLimitedException)
+        {
+            return;
+        }
+
+        var run = await runs.OfRequestAsync(earlierId, ct);
+        if (Resends.VerificationOf(run, clock.GetUtcNow()) is { } task)
+        {
+            mail.Ask(run.Request, task);
+        }
+        else
+        {
+            work.Enqueue(new OutgoingMail(email, "request-repeated", earlierId));
+        }
+    }
+}

@@ -1,0 +1,21 @@
+/** The pages follow the system's light or dark mode. The switch overrides that in a cookie, so that the server draws the next page right. */
+export function offerThemeSwitch(): void {
+  const button = document.querySelector<HTMLButtonElement>("[data-switches-theme]");
+  if (!button) {
+    return;
+  }
+
+  const root = document.documentElement;
+  const system = () => (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+  const other = () => ((root.dataset.theme ?? system()) === "dark" ? "light" : "dark");
+  const relabel = () => (button.textContent = other() === "dark" ? "Dark mode" : "Light mode");
+  button.addEventListener("click", () => {
+    const chosen = other();
+    const year = 365 * 24 * 60 * 60;
+    root.dataset.theme = chosen;
+    document.cookie = `theme=${chosen}; path=/; samesite=lax; max-age=${chosen === system() ? 0 : year}`;
+    relabel();
+  });
+  relabel();
+  button.hidden = false;
+}

@@ -1,0 +1,13 @@
+namespace Uar.Studio.Shell;
+
+/// <summary>Who reads what is typed into a field. Every field whose text reaches other people says one of these, or its own sentence.</summary>
+public static class Readers
+{
+    public const string Admins = "Only admins and auditors read this.";
+    public const string Approvers = "The request's approvers, admins and auditors read this. The requester does not.";
+    public const string OfRequest = "Your approvers, admins and auditors read this.";
+    public const string Holder = "Whoever gets or loses the access can read this, and so can its approvers, admins and auditors.";
+    public const string WorkflowOwners = "Workflow owners, admins and auditors read this.";
+    public const string Requesters = "Everyone who can ask for it reads this.";
+    public const string Public = "Everyone reads this, also without signing in.";
+}

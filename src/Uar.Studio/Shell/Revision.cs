@@ -1,0 +1,24 @@
+using Microsoft.AspNetCore.Http;
+using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
+using Uar.Core.Platform.Storage;
+
+namespace Uar.Studio.Shell;
+
+/// <summary>Names what an edit form showed, by a hash of it. The form sends it back in a hidden field.</summary>
+/// <param name="Part">Tells several forms of one page apart.</param>
+public sealed record Revision(string Part, string Hash)
+{
+    public const string Field = "uar-revision";
+
+    public static Revision Of(string part, object? edited) => new(part, Secrets.Hash(StoredJson.Write(edited ?? "")));
+
+    /// <summary>Null for a post that is no edit.</summary>
+    public static Revision? Posted(HttpRequest request) =>
+        request.Typed()?[Field].FirstOrDefault()?.Split(':', 2) is [var hash, var part] ? new(part, hash) : null;
+
+    public override string ToString() => $"{Hash}:{Part}";
+}
+
+/// <summary>The form was drawn for a revision that is no longer the saved one.</summary>
+public sealed class OutdatedEditException(string message) : RefusalException(RefusalKind.Conflict, message);
