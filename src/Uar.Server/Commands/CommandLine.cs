@@ -16,14 +16,20 @@ internal static class ExitCodes
     public const int BadCall = 2;
 }
 
-internal static class CommandLine
+public static class CommandLine
 {
-    public static async Task<int> RunAsync(string[] args)
+    /// <param name="first">When it names a terminal command, the others are left out, as making them loads much of the server.</param>
+    public static RootCommand Root(string? first = null)
     {
-        // Making the other commands loads a good part of the server.
         var root = new RootCommand("Uar: access requests, approvals and accounts. Without a command it runs the demo.");
         var terminal = TerminalCommand.All().ToList();
-        (terminal.Exists(command => command.Name == args.FirstOrDefault()) ? terminal : [.. terminal, .. OfSite()]).ForEach(root.Add);
+        (terminal.Exists(command => command.Name == first) ? terminal : [.. terminal, .. OfSite()]).ForEach(root.Add);
+        return root;
+    }
+
+    public static async Task<int> RunAsync(string[] args)
+    {
+        var root = Root(args.FirstOrDefault());
         var asksForRoot = args.Any(arg => arg is "-h" or "-?" or "--help" or "--version");
         var call = root.Parse(args is [] or [['-', ..], ..] && !asksForRoot ? ["demo", .. args] : args);
         try

@@ -5,13 +5,19 @@ namespace Uar.Tests.Access.Temporary;
 
 /// <summary>One demo for tests that take turns, each with a resource of its own.</summary>
 [CollectionDefinition(nameof(TemporarySite))]
-public sealed class TemporarySite : IAsyncLifetime, ICollectionFixture<TemporarySite>
+public class TemporarySite : IAsyncLifetime, ICollectionFixture<TemporarySite>
 {
     public Campus Campus { get; private set; } = null!;
 
-    public async ValueTask InitializeAsync() => Campus = await Campus.StartAsync();
+    protected virtual SiteSetup Setup => new();
 
-    public ValueTask DisposeAsync() => Campus.DisposeAsync();
+    public async ValueTask InitializeAsync() => Campus = await Campus.StartAsync(Setup);
+
+    public async ValueTask DisposeAsync()
+    {
+        await Campus.DisposeAsync();
+        GC.SuppressFinalize(this);
+    }
 
     /// <summary>A resource for up to 8 hours, with a group of the same name.</summary>
     public async Task AddAsync(string key, string workflow = "temporary") => (await (await Campus.As("admin")).PostAsync("/api/resources", new

@@ -5,8 +5,13 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Server.Pages;
 
+public sealed class LimitedSite : TemporarySite
+{
+    protected override SiteSetup Setup => new() { Settings = { ["RATE_LIMITS"] = "on" } };
+}
+
 /// <summary>What pages and mails say is what happens.</summary>
-public sealed class TruthTests(TemporarySite site) : IClassFixture<TemporarySite>
+public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
 {
     private Campus Campus => site.Campus;
 
@@ -106,9 +111,7 @@ public sealed class TruthTests(TemporarySite site) : IClassFixture<TemporarySite
     [Fact]
     public void Only_the_formatter_writes_times_for_people()
     {
-        var writers = Directory.EnumerateFiles(Repository.PathOf("src"), "*.cs*", SearchOption.AllDirectories)
-            .Where(file => file.EndsWith(".cs", StringComparison.Ordinal) || file.EndsWith(".cshtml", StringComparison.Ordinal))
-            .Where(file => file.Split(Path.DirectorySeparatorChar).All(part => part is not ("obj" or "bin" or "Migrations")))
+        var writers = Repository.SourceFiles()
             .Where(file => File.ReadAllText(file) is var text
                 && (text.Contains("d MMM", StringComparison.Ordinal) || text.Contains("\"HH:mm", StringComparison.Ordinal)));
 

@@ -16,10 +16,11 @@ public sealed class DecideLinkTests(StudioSite studio) : IClassFixture<StudioSit
         await page.SaysAsync("Maya Okafor asks for");
         await page.SaysAsync("Lab work for the network security course");
         await Expect(page.Outcome("Approve")).ToBeInViewportAsync(new() { Ratio = 1 });
-        await Expect(page.Button("Send my answer")).ToBeInViewportAsync(new() { Ratio = 1 });
+        await Expect(page.Locator(".decision-send")).ToHaveCSSAsync("position", "static");
         await page.AssertUsableAsync();
 
         await page.Outcome("Approve").TapAsync();
+        await Expect(page.Button("Send my answer")).ToBeInViewportAsync(new() { Ratio = 1 });
         await page.Button("Send my answer").TapAsync();
 
         await page.SaysAsync("You answered \"approved\"");
