@@ -12,7 +12,7 @@ namespace Uar.Core.Bulk.Users;
 
 /// <summary>Brings the stored rows in line with one whole reading of the directory.</summary>
 [Scoped]
-public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher, SiteSettings site, TimeProvider clock)
+public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher, PartsInUse parts, SiteSettings site, TimeProvider clock)
 {
     private const int RowsAtOnce = 500;
     private const int MostSuggestions = 1000;
@@ -30,10 +30,10 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
         var stored = await db.ListedUsers.Select(user => new { user.Id, user.Fingerprint })
             .ToDictionaryAsync(user => user.Id, user => user.Fingerprint, ct);
 
-        var now = clock.GetUtcNow();
+        var (now, hasVpn) = (clock.GetUtcNow(), await parts.HasAsync(OptionalPart.Vpn, ct));
         var changed = (await matcher.EveryoneAsync(accounts, ct))
-            .Select(
-                person => RowOf(person, SyncIssues.Of(person, drift[person.Key], site, now), adoptions[person.Key].MaxBy(each => each.At)))
+            .Select(person => RowOf(
+                person, SyncIssues.Of(person, drift[person.Key], hasVpn, site, now), adoptions[person.Key].MaxBy(each => each.At)))
             .Where(row => !stored.Remove(row.Id, out var fingerprint) || fingerprint != row.Fingerprint);
         foreach (var rows in changed.Chunk(RowsAtOnce))
         {

@@ -95,6 +95,7 @@ public sealed class PersonMatcher(UarDb db)
 
     private Task<List<RequestFacts>> ReadAsync(IQueryable<Request> requests, CancellationToken ct) => (
         from request in requests
+        where request.ReviewId == null
         from grant in db.Grants.Where(each => each.CurrentRequestId == request.Id).DefaultIfEmpty()
         from person in db.People.Where(each => each.Id == request.PersonId).DefaultIfEmpty()
         from resource in db.Resources.Where(each => each.Key == request.ResourceKey).DefaultIfEmpty()

@@ -21,7 +21,7 @@ public static class SyncIssues
         };
 
     /// <param name="drift">What reconciliation found about this person.</param>
-    public static List<string> Of(PersonRecords person, IEnumerable<Drift> drift, SiteSettings site, DateTimeOffset now)
+    public static List<string> Of(PersonRecords person, IEnumerable<Drift> drift, bool siteHasVpn, SiteSettings site, DateTimeOffset now)
     {
         var (account, vpn) = (person.Account, person.Vpn);
         var live = person.Requests.FindAll(request => request.Grant == GrantState.Live);
@@ -33,7 +33,7 @@ public static class SyncIssues
             person.IsOrphaned && live.Count > 0 ? "Has access, but the account is not in the directory" : null,
             dueVpn && vpn is null ? "Has access that includes the VPN, but no VPN record" : null,
             dueVpn && vpn is { State: not VpnState.Active } ? "Has access that includes the VPN, but the VPN record is not active" : null,
-            onCampus && live.Count == 0 && vpn is null ? "Campus account without a VPN record" : null,
+            siteHasVpn && onCampus && live.Count == 0 && vpn is null ? "Campus account without a VPN record" : null,
             onCampus && person.Requests.Count == 0 ? "Campus account without a request" : null,
             account is null && vpn is { Portal: VpnPortals.Limited, State: VpnState.Active or VpnState.Pending }
                 ? "Limited VPN record without an account"

@@ -54,6 +54,11 @@ internal sealed class Replay(Definition first)
         {
             step.Waiting.Remove(left);
         }
+        else if (line is { Kind: HistoryKind.StepStarted, ElementId: { } entered } && !step.Waiting.Contains(entered))
+        {
+            // A policy's next stage starts at the same task, and follows no flow.
+            step.Waiting.Add(entered);
+        }
     }
 
     private void Follow(string? flowId)

@@ -23,7 +23,8 @@ public sealed record UserView(
 /// <summary>One person, read from the directory at this moment.</summary>
 [Scoped]
 public sealed class ViewUser(
-    UarDb db, Gate gate, IDirectory directory, PersonStore persons, PersonMatcher matcher, SiteSettings site, TimeProvider clock)
+    UarDb db, Gate gate, IDirectory directory, PersonStore persons, PersonMatcher matcher, PartsInUse parts, SiteSettings site,
+    TimeProvider clock)
 {
     private const int LongestName = 256;
 
@@ -81,6 +82,6 @@ public sealed class ViewUser(
         return new UserView(
             person, [.. groups], grants,
             await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct),
-            SyncIssues.Of(person, drift, site, now));
+            SyncIssues.Of(person, drift, await parts.HasAsync(OptionalPart.Vpn, ct), site, now));
     }
 }

@@ -25,7 +25,13 @@ function show(canvas: Canvas, smallest: number): void {
   const whole = Math.min(1, outer.width / (inner.width + 2 * margin), outer.height / (inner.height + 2 * margin));
   if (whole > 0) {
     const [width, height] = [outer.width / Math.max(whole, smallest), outer.height / Math.max(whole, smallest)];
-    const start = (from: number, size: number, room: number) => from + Math.min(-margin, (size - room) / 2);
-    canvas.viewbox({ x: start(inner.x, inner.width, width), y: start(inner.y, inner.height, height), width, height });
+    const start = canvas.getRootElement().children?.find((each: { type: string }) => each.type === "bpmn:StartEvent") ?? inner;
+    canvas.viewbox({ x: edge(inner.x, inner.width, width, start.x), y: edge(inner.y, inner.height, height, start.y), width, height });
   }
+}
+
+/** Where the view begins on one axis: a diagram that fits is centred, and a larger one is shown around a point. */
+function edge(from: number, size: number, room: number, point: number): number {
+  const spare = size + 2 * margin - room;
+  return from - margin + (spare <= 0 ? spare / 2 : Math.max(0, Math.min(spare, point - from + margin - room / 2)));
 }

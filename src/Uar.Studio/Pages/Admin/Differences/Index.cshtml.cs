@@ -24,10 +24,15 @@ public sealed class IndexModel(
     public const string Address = "/admin/reconciliation";
     public const string OfAccounts = Address + "?show=accounts";
 
-    public static readonly IReadOnlyList<Choice> States =
-        [new("", "Any"), .. ViewSyncStatus.States.Select(each => new Choice(each.Key, each.Label))];
-
     public static readonly IReadOnlyList<Choice> HasOrLacks = [new("", "Any"), new("yes", "Has"), new("no", "Has none")];
+
+    /// <summary>Without VPN records, there are only two places to be found in.</summary>
+    public IReadOnlyList<(SyncState State, string Key, string Label)> States => UsesVpn
+        ? ViewSyncStatus.States
+        : [.. ViewSyncStatus.States.Where(each => each.State is not (SyncState.FullySynced or SyncState.VpnOnly))
+            .Select(each => each.State == SyncState.PartialSync ? (each.State, each.Key, "Account and request") : each)];
+
+    public IReadOnlyList<Choice> StateChoices => [new("", "Any"), .. States.Select(each => new Choice(each.Key, each.Label))];
 
     public bool ShowsAccounts => Asked("show") == "accounts";
 
