@@ -4,7 +4,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Uar.Connectors;
 
-/// <summary>Verifies one connection's certificate against a CA file, or else the system's authorities, and remembers why not.</summary>
+/// <summary>
+/// Verifies one connection's certificate against a CA file, or else the system's authorities, and keeps the reason for a failure.
+/// </summary>
 /// <param name="setting">The name of the setting that holds the file, for the advice.</param>
 internal sealed class CertificateCheck(string? caFile, string setting)
 {

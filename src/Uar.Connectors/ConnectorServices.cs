@@ -32,7 +32,7 @@ public static class ConnectorServices
     {
         foreach (var target in targets)
         {
-            // Given by a factory, its client is closed with the host.
+            // Registered through a factory so that the container disposes its client at shutdown.
             services.AddSingleton(_ => target).AddScoped<IConnector>(provider => new ClientConnector(target, provider));
         }
 

@@ -2,13 +2,13 @@ using System.Net;
 
 namespace Uar.Connectors;
 
-/// <summary>Which failures of an HTTP call pass by themselves.</summary>
+/// <summary>Recognises transient failures of HTTP calls, which are worth a retry.</summary>
 internal static class HttpFailures
 {
     public static bool Passes(HttpStatusCode status) =>
         status is HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests or >= HttpStatusCode.InternalServerError;
 
-    /// <summary>In words that leave the URL out, as it may be a secret. Null when the error is not the network's.</summary>
+    /// <summary>Describes a network error without the URL, which may be a secret. Null for any other error.</summary>
     public static string? CauseOf(Exception error, CancellationToken ct) => error switch
     {
         OperationCanceledException when !ct.IsCancellationRequested => "it took too long",

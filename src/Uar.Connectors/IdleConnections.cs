@@ -4,7 +4,9 @@ using System.Diagnostics;
 namespace Uar.Connectors;
 
 /// <summary>Open connections that wait for their next use.</summary>
-/// <param name="longestRest">Servers and firewalls drop quiet connections without a word, so older ones are not used again.</param>
+/// <param name="longestRest">
+/// How long a connection may be idle and still be reused. Servers and firewalls drop idle connections silently.
+/// </param>
 internal sealed class IdleConnections<T>(TimeSpan longestRest) : IDisposable
     where T : class, IDisposable
 {

@@ -10,7 +10,7 @@ internal static class AdText
 {
     public const string IsGroup = "(objectClass=group)";
 
-    /// <summary>Users, but not computers, which are of that class too.</summary>
+    /// <summary>Matches user accounts only. objectClass=user would match computers too.</summary>
     public const string IsPerson = "(sAMAccountType=805306368)";
 
     public static string Id(this SearchResultEntry entry) => new Guid(entry.Bytes("objectGUID")).ToString();

@@ -27,7 +27,7 @@ internal sealed class LdapBulkLookups(LdapClient client, LdapGroups groups, Ldap
         return [.. accounts.DistinctBy(account => account.Id).OrderBy(account => account.Username, StringComparer.Ordinal)];
     }
 
-    /// <param name="filter">What else they must be.</param>
+    /// <param name="filter">An extra LDAP filter that the entries must match.</param>
     public Task<List<SearchResultEntry>> ByIdsAsync(IEnumerable<string> ids, string filter, string[] attributes, CancellationToken ct)
     {
         var asked = ids.Where(id => Guid.TryParse(id, out _))

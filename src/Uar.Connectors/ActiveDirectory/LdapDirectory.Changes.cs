@@ -7,7 +7,7 @@ using static Uar.Connectors.Ldap.LdapText;
 
 namespace Uar.Connectors.ActiveDirectory;
 
-// What changes the directory. The other part reads it.
+// The methods that change the directory. The reads are in LdapDirectory.cs.
 public sealed partial class LdapDirectory : IDirectoryChanges
 {
     private const int LongestCommonName = 64;
@@ -27,7 +27,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
             throw new DirectoryRefusedException($"The group name '{name}' is longer than {LongestCommonName} characters.");
         }
 
-        // Where the name cannot be the logon name too, the directory makes one up.
+        // The group's name is its sAMAccountName only if valid and free. Otherwise the directory generates one.
         var request = new AddRequest(dn, "group");
         if (name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or ' ') && !await IsNameTakenAsync(name, ct))
         {
@@ -72,7 +72,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
 
     public async Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct)
     {
-        // A try whose answer was lost may have put this very password into the history.
+        // Only the first attempt checks the password history: an attempt whose answer was lost may have put this password into it.
         var tries = 0;
         await _passwordRetries.ExecuteAsync(
             async token => await WritePasswordAsync(id, password, enable, checksHistory: !enable && tries++ == 0, token), ct);
@@ -125,7 +125,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         var request = new ModifyRequest(NameOf(group), DirectoryAttributeOperation.Delete, "member", ById(accountId));
         var response = await _client.WriteAsync(request, repeatable: true, ct);
 
-        // "No member" shares its result code with real refusals, so look whether the membership is gone.
+        // "Not a member" has the same result code as real refusals, so check whether the membership is gone.
         if (response.ResultCode != ResultCode.Success
             && await FindGroupAsync(group, ct) is { } found
             && await ReadAccountAsync(accountId, Is("memberOf", found.Dn), ct) is { } member)
@@ -169,7 +169,7 @@ public sealed partial class LdapDirectory : IDirectoryChanges
         _client.Require($"set the password of {entry.DistinguishedName}", response);
         if (UserEntry.Unlocking(entry) is [_] unlocking)
         {
-            // Without the right, the password stands all the same. Signing in then says that the account is locked.
+            // A refusal to unlock is ignored, since the password is set. Signing in then says that the account is locked.
             await ModifyAsync(id, unlocking, ct);
         }
     }

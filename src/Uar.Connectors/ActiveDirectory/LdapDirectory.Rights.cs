@@ -18,14 +18,17 @@ public sealed partial class LdapDirectory
 
     public Task<string?> WhyNoAccountsInAsync(string folder, CancellationToken ct) => _settings.WhyNoAccountsInAsync(_client, folder, ct);
 
-    /// <summary>Rights over accounts show only on an account, so an empty folder shows just the right to make one.</summary>
-    /// <returns>In the words of the Delegation of Control wizard.</returns>
+    /// <summary>
+    /// The rights that the service account lacks in the folder. In an empty folder, only the right to create accounts can be checked.
+    /// </summary>
+    /// <returns>Their names in the Delegation of Control wizard.</returns>
     public async Task<List<string>> MissingRightsAsync(string folder, CancellationToken ct)
     {
         var classes = (await _client.ReadAsync(folder, Anything, [CreatableClasses], ct))?.Texts(CreatableClasses) ?? [];
         List<string> missing = classes.Contains("user", StringComparer.OrdinalIgnoreCase) ? [] : ["Create User objects"];
 
-        // Protected accounts inherit no rights, and anyone may write more on their own account than on others.
+        // The sample must be neither a protected account, which inherits no rights, nor the service account, which has extra rights on
+        // itself.
         await foreach (var page in _client.SearchByPageAsync([folder], All(IsPerson, "(!(adminCount=1))"), ["userPrincipalName"], ct))
         {
             var sample = page.Find(entry => !new[] { entry.DistinguishedName, entry.Text("userPrincipalName") }

@@ -157,7 +157,7 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
 
     public async Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct)
     {
-        // The domain's own SID, read as issuer and number, is the issuer of its groups.
+        // The SIDs of the domain's groups start with the domain's own whole SID.
         var root = await _client.ReadAsync(_settings.DomainRoot, "(objectClass=*)", ["objectSid"], ct)
             ?? throw Outage($"it withholds {_settings.DomainRoot}. Let the account in LDAP_BIND_DN read it.");
         var powerful = await _groups.PowerfulAsync($"{root.Sid().Issuer}-{root.Sid().Number}", ct);

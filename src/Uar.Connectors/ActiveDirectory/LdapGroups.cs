@@ -43,7 +43,7 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
     public Task<List<string>> BelowAsync(string dn, CancellationToken ct) => Nesting.ReachAsync([dn], async level =>
         (await LinkedAsync(IsGroup, "memberOf", level, NoAttributes, ct)).Select(group => group.DistinguishedName));
 
-    /// <summary>For an account that is no direct member. A primary group lists no such members, and may itself be nested.</summary>
+    /// <summary>How an account that is no direct member belongs to the group: as its primary group, by nesting, or not at all.</summary>
     public async Task<Membership> OtherMembershipAsync(SearchResultEntry account, SearchResultEntry group, CancellationToken ct)
     {
         var primarySid = (account.Sid().Issuer, Number: (uint)(account.Number("primaryGroupID") ?? throw account.Hidden("primaryGroupID")));
@@ -64,7 +64,7 @@ internal sealed class LdapGroups(LdapClient client, LdapSettings settings)
         return own.Intersect(below, StringComparer.OrdinalIgnoreCase).Any() ? Membership.Nested : Membership.None;
     }
 
-    /// <summary>The groups with power over the directory and those nested in them, each with its number in the domain.</summary>
+    /// <summary>The privileged groups and the groups nested in them, by DN, each with its relative id (RID).</summary>
     public async Task<Dictionary<string, uint>> PowerfulAsync(string domainSid, CancellationToken ct)
     {
         var sids = PowerfulBuiltInGroups.Select(id => $"S-1-5-32-{id}").Concat(PowerfulDomainGroups.Select(id => $"{domainSid}-{id}"));

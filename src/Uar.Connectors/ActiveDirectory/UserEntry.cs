@@ -88,14 +88,14 @@ internal static class UserEntry
             DistinguishedName.Child(account.Username, account.Folder ?? settings.AccountFolder), [.. LdapText.AttributesOf(attributes)]);
     }
 
-    /// <summary>Nothing when the flag is already so.</summary>
+    /// <summary>The change that enables or disables the account; empty when it is in that state already.</summary>
     public static DirectoryAttributeModification[] Enabling(SearchResultEntry entry, bool enabled)
     {
         var wanted = enabled ? FlagsOf(entry) & ~Disabled : FlagsOf(entry) | Disabled;
         return wanted == FlagsOf(entry) ? [] : [Replace(Flags, Encoding.UTF8.GetBytes(Digits(wanted)))];
     }
 
-    /// <summary>Nothing for an account that wrong passwords have not locked.</summary>
+    /// <summary>The change that lifts a lockout after wrong passwords; empty when the account is not locked out.</summary>
     public static DirectoryAttributeModification[] Unlocking(SearchResultEntry entry) =>
         entry.Number(LockoutTime) > 0 ? [Replace(LockoutTime, [(byte)'0'])] : [];
 

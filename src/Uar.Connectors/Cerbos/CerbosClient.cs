@@ -6,7 +6,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Cerbos;
 
-/// <summary>Cerbos's CheckResources call. Whatever is not a whole answer to the questions is an <see cref="OutageException"/>.</summary>
+/// <summary>Calls Cerbos's CheckResources. Anything but a complete answer throws an <see cref="OutageException"/>.</summary>
 internal sealed class CerbosClient(CerbosSettings settings) : IDisposable
 {
     // Cerbos's default limits for one call.

@@ -97,7 +97,9 @@ internal sealed class EntraClient : ITargetClient
     public async Task<FoundUser?> FollowUserAsync(string id, CancellationToken ct) =>
         await _api.FindAsync($"users/{Escape(id)}?{UserFields}", "show an account", ct) is { } user ? UserOf(user) : null;
 
-    /// <summary>Graph's own check of a membership counts nested ones too, so it could not confirm a removal.</summary>
+    /// <summary>
+    /// Reads the member list, because Graph's own membership check counts nested members too and so could not confirm a removal.
+    /// </summary>
     public async Task<Seen> LookAsync(FoundEntitlement entitlement, string member, Wanted wanted, CancellationToken ct) =>
         (await MembersAsync(entitlement, ct))!.FirstOrDefault(each => each.Value == member) switch
         {
@@ -112,7 +114,7 @@ internal sealed class EntraClient : ITargetClient
         var reference = new Dictionary<string, string> { ["@odata.id"] = $"{_graph}directoryObjects/{Guid.Parse(member)}" };
         var answer = await _api.SendAsync(HttpMethod.Post, $"groups/{Escape(entitlement.Id)}/members/$ref", reference, ct);
 
-        // These also mean "a member already", and "too new for this replica". Only a read tells.
+        // 400 and 404 can also mean "a member already" or "too new for this replica", so only a read can tell.
         var isUnclear = answer.Status is HttpStatusCode.BadRequest or HttpStatusCode.NotFound;
         var deed = $"add a member to {entitlement.Name}";
         _ = isUnclear ? answer : _api.Require(answer, deed);

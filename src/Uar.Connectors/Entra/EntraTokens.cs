@@ -77,7 +77,9 @@ internal sealed class EntraTokens : IDisposable
         }
     }
 
-    /// <summary>A class that named the library's interface would load the library at every start, also without Entra ID.</summary>
+    /// <summary>
+    /// Implements the library's HTTP factory as a proxy. Implementing the interface directly would load the library at every start.
+    /// </summary>
     [SuppressMessage("Performance", "CA1852", Justification = "The runtime derives from it.")]
     private class HttpFactory : DispatchProxy
     {

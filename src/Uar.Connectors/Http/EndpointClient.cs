@@ -25,7 +25,9 @@ public sealed class EndpointClient(IEnumerable<EndpointSettings> endpoints, IHtt
         _ => null,
     };
 
-    /// <exception cref="OutageException">Its inner exception is set when the endpoint may still be working on the call.</exception>
+    /// <exception cref="OutageException">
+    /// The call failed for now. It has an inner exception when the endpoint may still be working on the call.
+    /// </exception>
     public async Task PostAsync(EndpointSettings endpoint, string key, CallFacts body, CancellationToken ct)
     {
         var system = $"The endpoint '{endpoint.Name}'";

@@ -14,8 +14,8 @@ using Uar.Workflows.Model;
 namespace Uar.Connectors.Http;
 
 /// <summary>
-/// One HTTP endpoint. It cannot be read, so what it was told, and what it acknowledged, is kept in the assignment's memo. Its
-/// entitlements are the keys of the resources that it serves.
+/// The connector for one HTTP endpoint, whose entitlements are the keys of the resources that it serves. An endpoint cannot be read back,
+/// so the assignment's memo records what it was sent and what it acknowledged.
 /// </summary>
 internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, UnitOfWork work, EndpointClient client) : IConnector
 {
@@ -32,7 +32,7 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
     public IEnumerable<string> EntitlementsOf(Grant grant) =>
         grant.OpensAccount && endpoint.Serves(grant.ResourceKey) && grant.Endpoints?.Contains(Key) != false ? [grant.ResourceKey] : [];
 
-    /// <summary>It has no call that changes nothing, so this only connects. Behind a proxy not even that can be tried.</summary>
+    /// <summary>Only opens a connection, because an endpoint has no read-only call. Behind a proxy, nothing is checked.</summary>
     public async Task CheckAsync(CancellationToken ct)
     {
         var url = endpoint.Url;
@@ -67,7 +67,7 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
         }
     }
 
-    /// <summary>A call that it has not acknowledged may or may not have been carried out, and so counts as not done.</summary>
+    /// <summary>Answers from the memo. A call that the endpoint has not acknowledged counts as not done, though it may have been.</summary>
     public Task<Seen> LookAsync(Assignment assignment, CancellationToken ct) => Task.FromResult(new Seen(
             assignment.Wanted == Wanted.Absent ? assignment.Memo is not null
             : MemoOf(assignment) is { Closes: false, IsAcknowledged: true } memo && !IsOutdated(memo, assignment.Person)));
@@ -85,7 +85,7 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
         {
             var fresh = new EndpointMemo(Ids.New(), await FactsAsync(assignment, ct));
 
-            // What was opened under another name has to be closed under it.
+            // Access that was opened under other details of the person, such as an old username, is first closed under those.
             if (memo is not null && memo.Facts.Person != fresh.Facts.Person)
             {
                 await CallAsync(assignment, memo, closes: true, made, ct);
@@ -97,7 +97,9 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
         await CallAsync(assignment, memo, closes: false, made, ct);
     }
 
-    /// <summary>Access that stayed under a former username would pass to its next holder.</summary>
+    /// <summary>
+    /// True when the person was renamed since the last call. Access left under the old username would pass to its next holder.
+    /// </summary>
     private static bool IsOutdated(EndpointMemo memo, Person person) =>
         person.DirectoryId is not null && memo.Facts.Person.Username is { } told && told != person.Username;
 
@@ -112,7 +114,7 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
             throw new OutageException(Title, "an earlier call about the same access is still on its way");
         }
 
-        // On record before the call, so that a crash leaves nothing open.
+        // The memo is saved before the call, so that access opened just before a crash is still closed later.
         memo = memo with { Closes = closes, IsAcknowledged = false, BusyUntil = realNow + LongestCall };
         assignment.Memo = StoredJson.Write(memo);
         await work.RunAsync(async () => (await db.Assignments.FindAsync([assignment.Id], ct))!.Memo = assignment.Memo, ct);
@@ -150,7 +152,7 @@ internal sealed class EndpointConnector(EndpointSettings endpoint, UarDb db, Uni
 }
 
 /// <summary>What the endpoint was last told about one person and resource. It is a stored format.</summary>
-/// <param name="Key">Starts the idempotency keys of the opening call and of its closing one.</param>
+/// <param name="Key">The prefix of the idempotency keys of the opening and the closing call.</param>
 /// <param name="Facts">What both calls say, fixed once so that one key always goes with one body.</param>
 internal sealed record EndpointMemo(string Key, CallFacts Facts)
 {
@@ -158,6 +160,6 @@ internal sealed record EndpointMemo(string Key, CallFacts Facts)
 
     public bool IsAcknowledged { get; init; }
 
-    /// <summary>The call may be on its way until then, in real time. No call of the other kind may overtake it.</summary>
+    /// <summary>Until this time, by the real clock, the last call may still be in flight, so the opposite call must wait.</summary>
     public DateTimeOffset? BusyUntil { get; init; }
 }

@@ -25,15 +25,15 @@ public sealed record EndpointSettings
 
     public string? CaFile { get; init; }
 
-    /// <summary>True when a call to it gives no access.</summary>
+    /// <summary>True for an endpoint that only receives notices and gives no access.</summary>
     public bool IsNotice { get; init; }
 
-    /// <summary>Keys. Only a notice endpoint can have none, and then hears of every resource.</summary>
+    /// <summary>The keys of the resources that it serves. Empty only for a notice endpoint, which then serves every resource.</summary>
     public IReadOnlyList<string> Resources { get; init; } = [];
 
     public bool Serves(string? resource) => Resources.Contains(resource) || (IsNotice && Resources.Count == 0);
 
-    /// <summary>What is wrong with its files. Each sentence starts with a setting.</summary>
+    /// <summary>The problems with its certificate files. Each sentence starts with the setting's name.</summary>
     public IEnumerable<string> Problems() =>
         new[] { CertificateCheck.ProblemWith(CaFile, $"{Setting}_CA_FILE"), ProblemWithClientCertificate() }.OfType<string>();
 

@@ -59,14 +59,14 @@ internal sealed class KubernetesApi : IDisposable
         return all;
     }
 
-    /// <returns>The status tells a role that is missing from one that Uar may not read.</returns>
+    /// <returns>The role's rules, and the HTTP status, which tells a missing role from one that Uar may not read.</returns>
     public async Task<(HttpStatusCode Status, List<JsonNode> Rules)> RoleAsync(string name, CancellationToken ct)
     {
         var answer = await Http.SendAsync(HttpMethod.Get, $"{Rbac}/clusterroles/{Escape(name)}", body: null, ct);
         _ = answer.Status is HttpStatusCode.NotFound or HttpStatusCode.Forbidden ? answer : Http.Require(answer, $"show the role {name}");
         if (answer.IsNotFound && answer.Json?["details"]?["name"]?.ToString() != name)
         {
-            // A wrong address finds no role and no binding either.
+            // A 404 that does not name the role means a wrong address. It must not be read as "no such role".
             throw Http.Refusal(answer, $"show the role {name}");
         }
 
@@ -84,14 +84,14 @@ internal sealed class KubernetesApi : IDisposable
             : ReviewAsync(
                 "subjectaccessreviews", new { resourceAttributes = attributes, user, groups = (string[])["system:authenticated"] }, ct));
 
-        // RBAC reports each binding to a deleted role as an error, which says nothing of this question.
+        // RBAC reports every binding to a deleted role as a "not found" error, which does not affect this answer.
         return Http.TextIn(status, "allowed") == "true" ? status["reason"]?.ToString() ?? ""
             : status["evaluationError"]?.ToString() is { Length: > 0 } error && !error.Contains("not found", StringComparison.Ordinal)
                 ? throw _settings.Outage($"it could not tell what is allowed: {error}")
             : null;
     }
 
-    /// <summary>The roles that Uar may bind there by name.</summary>
+    /// <summary>The roles that Uar's "bind" permission in the namespace lists by name.</summary>
     public async Task<IEnumerable<string>> BindableAsync(string space, CancellationToken ct) =>
         Http.ListIn(await ReviewAsync("selfsubjectrulesreviews", new { @namespace = space }, ct), "resourceRules")
             .Where(rule => Texts(rule, "verbs").Contains("bind")).SelectMany(rule => Texts(rule, "resourceNames"));

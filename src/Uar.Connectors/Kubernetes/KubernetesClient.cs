@@ -43,7 +43,9 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         }
     }
 
-    /// <summary>Without the right to list namespaces, the text before the slash is taken for one.</summary>
+    /// <summary>
+    /// Suggests namespace/role pairs. If Uar may not list namespaces, the text before the slash is used as the namespace.
+    /// </summary>
     public async Task<IReadOnlyList<string>> SearchAsync(string text, CancellationToken ct)
     {
         var (typed, found) = (text.Split('/')[0], new List<string>());
@@ -66,7 +68,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         : (await _api.RoleAsync(name.Split('/')[1], ct)).Status == HttpStatusCode.NotFound ? null : new FoundEntitlement(name, name);
 
     /// <summary>
-    /// Uar could pass on its own rights without being allowed to bind. That right is asked for, as it lists what is on offer.
+    /// Why the role must not be given, or null. Kubernetes would let Uar pass on its own rights without "bind", but that permission is
+    /// required here, because it lists the roles on offer.
     /// </summary>
     public async Task<string?> ObjectionToAsync(FoundEntitlement entitlement, CancellationToken ct)
     {
@@ -113,7 +116,7 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
             return new Seen(IsHeld: true);
         }
 
-        // Another binding of Uar's is another grant, which may well allow the same.
+        // Access through another of Uar's bindings belongs to another grant, so it is not reported.
         var reasons = await WhyStillAllowedAsync(entitlement, member, ct);
         return new Seen(
             reasons.Exists(reason => reason.Contains(BindingName(entitlement, member), StringComparison.Ordinal)),
@@ -137,7 +140,7 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
             subjects = new[] { new { apiGroup = RbacGroup, kind = "User", name = member } },
         };
 
-        // The binding is Uar's alone, so forcing undoes only what someone else did to it.
+        // Only Uar manages this binding, so a forced apply overwrites only changes that others should not have made.
         var path = $"{BindingOf(entitlement, member)}?fieldManager=uar&force=true";
         _api.Http.Require(
             await _api.Http.SendAsync(HttpMethod.Patch, path, binding, ct, "application/apply-patch+yaml"), $"bind {entitlement.Name}");
@@ -201,7 +204,8 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         var (status, rules) = await _api.RoleAsync(role, ct);
         if (status == HttpStatusCode.Forbidden)
         {
-            // Of a role that Uar may not read, only the commonest right can be tried, and the other bindings in the namespace be read.
+            // Uar may not read this role's rules, so it tests the most common permission (get pods) and looks for other bindings to the
+            // role.
             var reason = await _api.WhyAllowedAsync(member, space, new("get", "", "pods"), ct);
             return reason?.Contains($"of ClusterRole \"{role}\"", StringComparison.Ordinal) == true ? [reason]
                 : (await MembersAsync(entitlement, ct))!.Any(each => each.Value == member) ? [$"another binding in {space} gives that role"]

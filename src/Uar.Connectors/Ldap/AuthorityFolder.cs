@@ -6,7 +6,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Uar.Connectors.Ldap;
 
-/// <summary>The LDAP library takes authorities only as a folder. This is a private one, made from a file that may hold several.</summary>
+/// <summary>
+/// A private temporary folder with the certificates of a CA file, because the LDAP library accepts authorities only as a folder.
+/// </summary>
 public sealed class AuthorityFolder(string caFile) : IDisposable
 {
     private readonly Lock _lock = new();
@@ -41,7 +43,9 @@ public sealed class AuthorityFolder(string caFile) : IDisposable
         }
     }
 
-    /// <summary>On GnuTLS the library reads every file; on OpenSSL, only those named as by <c>openssl rehash</c>.</summary>
+    /// <summary>
+    /// The subject hash that <c>openssl rehash</c> uses as a file name. With OpenSSL, the library reads only files named that way.
+    /// </summary>
     [SuppressMessage("Security", "CA5350", Justification = "The hash is a file name that OpenSSL prescribes; it protects nothing.")]
     private static uint HashOf(X500DistinguishedName subject)
     {

@@ -9,8 +9,8 @@ public static class DomainControllers
     public const string Scheme = "ldaps+srv";
 
     /// <summary>
-    /// Best first. DNS is not signed, and any host can have a good certificate for its own name, so a host outside the domain is
-    /// left out: it would be sent our password.
+    /// The controllers' URLs, best first. Hosts outside the domain are left out: DNS is unsigned and any host can have a valid certificate
+    /// for its own name, so a forged record could capture our password.
     /// </summary>
     /// <param name="nameServer">Null for the system's.</param>
     /// <exception cref="DnsResponseException">The name server does not answer.</exception>
@@ -19,7 +19,7 @@ public static class DomainControllers
         var dns = nameServer is null ? new LookupClient() : new LookupClient(nameServer);
         var answer = await dns.QueryAsync($"_ldap._tcp.dc._msdcs.{domain}", QueryType.SRV, cancellationToken: ct);
 
-        // Weights are not drawn by lot, so that all nodes choose the same controller.
+        // Sorted by weight instead of drawn at random, so that all nodes choose the same controller.
         return
         [
             .. from record in answer.Answers.SrvRecords()

@@ -3,14 +3,14 @@ using System.Runtime.InteropServices;
 namespace Uar.Connectors.Ldap;
 
 /// <summary>
-/// When a signal reaches a thread that waits for an answer, OpenLDAP's library says that the server is down, unless it was told to
-/// wait on. .NET neither tells it nor offers the option.
+/// Turns on OpenLDAP's LDAP_OPT_RESTART, which .NET neither sets nor exposes. Without it, a signal that interrupts a waiting thread makes
+/// the library report that the server is down.
 /// </summary>
 public static class InterruptedWaits
 {
     private const int RestartOption = 0x0009;
 
-    /// <summary>The names that .NET tries, in its order, so that both mean the same copy.</summary>
+    /// <summary>The library names in the order that .NET tries them, so that the option is set on the copy that .NET loads.</summary>
     private static readonly string[] LibraryNames =
         [OperatingSystem.IsMacOS() ? "libldap.dylib" : "libldap.so.2", "libldap-2.6.so.0", "libldap-2.5.so.0", "libldap-2.4.so.2"];
 
@@ -19,7 +19,7 @@ public static class InterruptedWaits
 
     private delegate int SetOption(nint connection, int option, nint value);
 
-    /// <summary>Holds for every connection that this process makes afterwards.</summary>
+    /// <summary>Sets the option for every connection that this process makes afterwards.</summary>
     public static void Resume() => _ = Told.Value;
 
     private static bool TellLibrary()

@@ -8,7 +8,7 @@ using Uar.Core.Platform.Telemetry;
 
 namespace Uar.Connectors.Ldap;
 
-/// <summary>Reads, searches and writes one directory. It never gives a part of an answer as the whole.</summary>
+/// <summary>Reads, searches and writes one directory. An incomplete result is an error, never returned as if it were complete.</summary>
 internal sealed partial class LdapClient(LdapServer server) : IDisposable
 {
     public const int ValuesInOneFilter = 100;
@@ -34,12 +34,12 @@ internal sealed partial class LdapClient(LdapServer server) : IDisposable
         };
     }
 
-    /// <param name="setting">The one that names it.</param>
+    /// <param name="setting">The name of the setting that holds the DN, for the error message.</param>
     public async Task RequireEntryAsync(string dn, string setting, CancellationToken ct) =>
         _ = await ReadAsync(dn, LdapText.Anything, LdapText.NoAttributes, ct)
             ?? throw server.Outage($"it has no {dn}, or hides it from the service account. Check {setting}.");
 
-    /// <summary>Every match below the base, never a part of them.</summary>
+    /// <summary>All matches below the base, read page by page.</summary>
     public Task<List<SearchResultEntry>> SearchAsync(string baseDn, string filter, string[] attributes, CancellationToken ct) =>
         AsServiceAsync(
             "search", send => ReadPages(send, new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes)), repeatable: true, ct);
@@ -66,13 +66,13 @@ internal sealed partial class LdapClient(LdapServer server) : IDisposable
         SearchAnyAsync([baseDn], kind, alternatives, attributes, ct);
 
     /// <summary>
-    /// For more matches than fit into one time-out: each page has its own. The server's cookie holds for one connection only.
+    /// Streams a large search with a time-out for each page. All pages use one connection, because the paging cookie is tied to it.
     /// </summary>
     public IAsyncEnumerable<List<SearchResultEntry>> SearchByPageAsync(
         IReadOnlyList<string> bases, string filter, string[] attributes, CancellationToken ct) =>
         bases.ToAsyncEnumerable().SelectMany(baseDn => PagesAsync(new SearchRequest(baseDn, filter, SearchScope.Subtree, attributes), ct));
 
-    /// <summary>The answer, which may be a refusal.</summary>
+    /// <summary>Sends a write and returns the server's response, which may be a refusal.</summary>
     public async Task<DirectoryResponse> WriteAsync(DirectoryRequest request, bool repeatable, CancellationToken ct)
     {
         var operation = request switch { AddRequest => "add", DeleteRequest => "delete", CompareRequest => "compare", _ => "modify" };
@@ -125,7 +125,7 @@ internal sealed partial class LdapClient(LdapServer server) : IDisposable
         (LdapConnections? Of, LdapConnection? Connection) resting = default;
         async Task<List<SearchResultEntry>> ReadNextAsync(LdapConnections connections)
         {
-            // During the call the connection is its thread's, which may be left behind with it.
+            // The call's thread owns the connection meanwhile, so that a thread abandoned after a time-out keeps it.
             (var earlier, resting) = (resting.Connection, default);
             var (used, entries) = await connections.RunAsync(
                 "search",

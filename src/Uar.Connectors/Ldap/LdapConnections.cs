@@ -10,7 +10,7 @@ namespace Uar.Connectors.Ldap;
 
 internal delegate DirectoryResponse Send(DirectoryRequest request);
 
-/// <summary>Connections to one server over verified LDAPS. Whatever keeps a whole answer from arriving is an outage.</summary>
+/// <summary>A pool of connections to one server over verified LDAPS. Any failure to get a complete answer is an outage.</summary>
 internal sealed class LdapConnections : IDisposable
 {
     private const int InvalidCredentials = 49;

@@ -20,14 +20,14 @@ internal sealed class LdapFailover(LdapServer server) : IDisposable
     private readonly ConcurrentDictionary<string, LdapConnections> _byUrl = new();
     private volatile IReadOnlyList<string>? _urls;
 
-    // Null while the first server is in use.
+    // The URL of the server in use after a failover; null while the first server is in use.
     private volatile string? _instead;
     private long _failedAt;
     private long _wroteAt;
 
     public void NoteWrite() => Volatile.Write(ref _wroteAt, Stopwatch.GetTimestamp());
 
-    /// <param name="repeatable">False for a call that may have been carried out. Only later ones then go to the next server.</param>
+    /// <param name="repeatable">False for a call that is unsafe to repeat. If it fails, only later calls go to the next server.</param>
     public async Task<T> RunAsync<T>(Func<LdapConnections, Task<T>> call, bool repeatable, CancellationToken ct)
     {
         var urls = await InTurnAsync(ct);
@@ -60,7 +60,9 @@ internal sealed class LdapFailover(LdapServer server) : IDisposable
         _authorities?.Dispose();
     }
 
-    /// <summary>Nodes go back to the first server once they can, so that they do not stay on different ones.</summary>
+    /// <summary>
+    /// The servers in the order to try them. Some time after a failure the first leads again, so that all nodes use the same one.
+    /// </summary>
     private async Task<List<string>> InTurnAsync(CancellationToken ct)
     {
         if (server.Problems.Count > 0)
@@ -93,7 +95,7 @@ internal sealed class LdapFailover(LdapServer server) : IDisposable
         }
         catch (DnsResponseException error)
         {
-            // Those that were found before may well be back.
+            // While DNS is down, use the servers that were found before.
             return _byUrl.IsEmpty ? throw server.Outage($"DNS could not be asked for {domain}: {error.Message}", error) : [.. _byUrl.Keys];
         }
     }

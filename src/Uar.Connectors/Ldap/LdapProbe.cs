@@ -5,8 +5,8 @@ using System.Security.Authentication;
 namespace Uar.Connectors.Ldap;
 
 /// <summary>
-/// A TLS handshake without the LDAP library. Unlike the library it can be given up, and it tells a wrong certificate from a
-/// server that is away.
+/// Tests a server with a TLS handshake, without the LDAP library. Unlike the library, it can time out, and it tells a bad certificate from
+/// an unreachable server.
 /// </summary>
 internal sealed class LdapProbe(LdapServer server)
 {

@@ -3,11 +3,11 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Ldap;
 
-/// <summary>The names of a server's settings, for advice.</summary>
+/// <summary>The names of a server's settings, for error messages.</summary>
 internal sealed record LdapSettingNames(string Url, string BindDn, string Password, string CaFile, string Timeout, string Bases);
 
 /// <summary>How to reach one LDAP server, or several that hold the same directory.</summary>
-/// <param name="Title">As it reads at the start of a sentence.</param>
+/// <param name="Title">The server's name in messages, written to start a sentence.</param>
 internal sealed record LdapServer(string Title, string Url, string BindName, string Password)
 {
     public required LdapSettingNames Names { get; init; }
@@ -15,7 +15,7 @@ internal sealed record LdapServer(string Title, string Url, string BindName, str
     public required TimeSpan Timeout { get; init; }
     public int PageSize { get; init; } = 500;
 
-    /// <summary>While there is any, no connection is made.</summary>
+    /// <summary>The problems with the settings. While there are any, no connection is made.</summary>
     public IReadOnlyList<string> Problems { get; init; } = [];
 
     public IReadOnlyList<string> Urls => UrlsIn(Url);

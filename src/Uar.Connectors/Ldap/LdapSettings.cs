@@ -45,7 +45,7 @@ public sealed partial record LdapSettings
 
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>Further tries at setting a password in an outage. Every other write is retried by its queue.</summary>
+    /// <summary>How often setting a password is retried in an outage. Every other write is retried by its queue.</summary>
     public int MaxRetries { get; init; } = 3;
 
     public TimeSpan RetryDelay { get; init; } = TimeSpan.FromSeconds(1);
@@ -103,7 +103,7 @@ public sealed partial record LdapSettings
         }
     }
 
-    /// <summary>Only those whose account is within a base can sign in.</summary>
+    /// <summary>True when the DN is within a search base. Only such accounts can sign in.</summary>
     public bool Finds(string dn) => Bases.Any(each => IsWithin(dn, each));
 
     internal async Task<string?> WhyNoAccountsInAsync(LdapClient client, string folder, CancellationToken ct) =>

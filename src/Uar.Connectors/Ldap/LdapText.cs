@@ -12,12 +12,14 @@ internal static partial class LdapText
     /// <summary>Asks for the DN alone.</summary>
     public static readonly string[] NoAttributes = ["1.1"];
 
-    /// <summary>Any text is safe as the value. One that is empty, or that Samba would cut at a null, matches nothing.</summary>
+    /// <summary>
+    /// An equality filter with the value escaped. An empty value, or one with a NUL character (Samba would cut it there), matches nothing.
+    /// </summary>
     public static string Is(string attribute, string value) => value.Length == 0 || value.Contains('\0')
         ? $"(!{Anything})"
         : $"({attribute}={FilterSyntax().Replace(value, match => $"\\{(int)match.Value[0]:x2}")})";
 
-    /// <summary>In the pattern only * is special.</summary>
+    /// <summary>A filter for a pattern in which only * is special.</summary>
     public static string IsLike(string attribute, string pattern) => Wildcards().Replace(Is(attribute, pattern), "*");
 
     public static string All(params IEnumerable<string> filters) => $"(&{string.Concat(filters)})";
@@ -42,7 +44,7 @@ internal static partial class LdapText
         return change;
     }
 
-    /// <summary>Those without a value are left out.</summary>
+    /// <summary>The attributes for a new entry. Pairs without a value are left out.</summary>
     public static IEnumerable<DirectoryAttribute> AttributesOf(params (string Name, object? Value)[] pairs) =>
         from pair in pairs
         let text = Convert.ToString(pair.Value, CultureInfo.InvariantCulture)

@@ -3,8 +3,8 @@ using System.Diagnostics.CodeAnalysis;
 namespace Uar.Connectors.Ldap;
 
 /// <summary>
-/// The LDAP library blocks, and on Linux it ignores every time-out. So each call runs on a thread of its own, which is left behind
-/// when it takes too long. From then on callers fail quickly, and no thread is risked until the server shakes hands again.
+/// Runs each LDAP call on its own thread, because the library blocks and, on Linux, ignores time-outs. A thread that takes too long is
+/// abandoned. After that, calls fail fast until the server completes a TLS handshake again.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "Calls may end after the host does, and the semaphore holds no handle.")]
 internal sealed class LdapThreads(LdapServer server, LdapProbe probe)
@@ -18,7 +18,7 @@ internal sealed class LdapThreads(LdapServer server, LdapProbe probe)
     private int _stuckThreads;
     private volatile bool _hung;
 
-    /// <param name="call">Its token is cancelled once it is left behind; it must then send nothing more.</param>
+    /// <param name="call">The blocking call. Its token is cancelled when its thread is abandoned; it must then send nothing more.</param>
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> call, CancellationToken ct)
     {
         await RequireLifeAsync(ct);
@@ -27,7 +27,7 @@ internal sealed class LdapThreads(LdapServer server, LdapProbe probe)
             throw server.Outage($"{server.Url} is too slow: {CallsAtOnce} earlier calls are still waiting for it.");
         }
 
-        // The watch goes on when the caller leaves, because the thread does too.
+        // A cancelled caller stops waiting, but the thread keeps running, so it is still watched for its time-out.
         return await WatchAsync(call).WaitAsync(ct);
     }
 

@@ -17,7 +17,7 @@ internal static partial class PosixEntries
         LdapText.AttributesOf(
             ("uidNumber", number), ("gidNumber", posix.Gid ?? number), (home, posix.HomeOf(username)), ("loginShell", posix.Shell));
 
-    /// <summary>A number that no account or group below the root has, as it may become the account's group number too.</summary>
+    /// <summary>Takes a number that no account or group below the root uses, since it may become the account's group number too.</summary>
     /// <param name="holder">See <see cref="PosixId.Holder"/>.</param>
     public static Task<int> TakePosixIdAsync(
         this LdapClient client, PosixIds ids, string holder, string username, PosixSettings posix, string root, CancellationToken ct)
@@ -37,7 +37,7 @@ internal static partial class PosixEntries
         }
     }
 
-    /// <summary>For a directory account, whose holder Uar has not stored yet. It always gets a new number.</summary>
+    /// <summary>Takes a new number for a directory account whose holder Uar has not stored yet.</summary>
     public static Task<int> TakePosixIdAsync(
         this LdapClient client, PosixIds ids, NewAccount account, PosixSettings posix, string root, CancellationToken ct) =>
         client.TakePosixIdAsync(ids, holder: Ids.New(), account.Username, posix, root, ct);

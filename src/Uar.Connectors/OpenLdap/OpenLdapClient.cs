@@ -74,7 +74,7 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
             : null;
     }
 
-    /// <summary>A name that leads to no account is listed too, as it would pass to the next account of that name.</summary>
+    /// <summary>Also lists names that match no account, because the next account with such a name would inherit the membership.</summary>
     public async Task<IReadOnlyList<Member>?> MembersAsync(FoundEntitlement entitlement, CancellationToken ct)
     {
         var group = (OpenLdapGroup)entitlement;
@@ -136,7 +136,7 @@ internal sealed class OpenLdapClient : IAccountMaker, ISshKeyStore, IBulkClient
     public Task ChangeAllAsync(FoundEntitlement entitlement, IReadOnlyList<string> members, Wanted wanted, CancellationToken ct) =>
         _groups.ChangeAsync((OpenLdapGroup)entitlement, [.. members], add: wanted == Wanted.Present, ct);
 
-    /// <summary>It gets no password: people sign in with their SSH keys, or as the site's machines are set up to.</summary>
+    /// <summary>Makes an account without a password: people sign in with SSH keys, or however the site's machines are set up.</summary>
     public async Task MakeUserAsync(string username, Person person, PosixIds ids, CancellationToken ct)
     {
         if (SystemLogins.Has(username) || (await _people.SearchAsync([_people.Root], [LdapText.Is("uid", username)], ct)).Count > 0)

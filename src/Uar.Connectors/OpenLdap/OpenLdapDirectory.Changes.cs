@@ -8,7 +8,7 @@ using Uar.Core.Platform.Authorization;
 
 namespace Uar.Connectors.OpenLdap;
 
-// What changes the directory. The other part reads it.
+// The methods that change the directory. The reads are in OpenLdapDirectory.cs.
 public sealed partial class OpenLdapDirectory : IDirectoryChanges
 {
     /// <summary>RFC 3062. Unlike a write of <c>userPassword</c>, it has the server hash the password.</summary>
@@ -18,7 +18,7 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
     {
         if (await _groups.FindAsync(dn, ct) is null)
         {
-            // The class needs a member. The empty DN names nobody.
+            // A groupOfNames must have a member, so it starts with the empty DN, which names nobody.
             var request = new AddRequest(
                 dn, new("objectClass", "groupOfNames"), new("cn", DistinguishedName.CommonName(dn)), new("member", ""));
             _client.Require($"make the group {dn}", await _client.WriteAsync(request, repeatable: true, ct), ResultCode.EntryAlreadyExists);
@@ -46,7 +46,7 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
     {
         if (await _people.ByIdsAsync([id], ct) is [var user])
         {
-            // The server would leave the name in its groups, for the next account that has it.
+            // The server would leave the name in its groups, and the next account with that name would inherit them.
             foreach (var group in await _groups.HoldingAsync(user.Dn, user.Name, ct))
             {
                 await _groups.ChangeAsync(group, [group.MemberOf(user)], add: false, ct);
@@ -64,7 +64,7 @@ public sealed partial class OpenLdapDirectory : IDirectoryChanges
 
         if (user.IsLocked && !enable)
         {
-            // A new password lifts the lock. An end in the past keeps the account shut until that is back.
+            // Setting a password lifts the lock, so a past expiry date keeps the account closed until the lock is restored.
             await _people.ReplaceAsync(user, OpenLdapPeople.EndTime, TextOf(DateTimeOffset.UnixEpoch.AddDays(1)), "set the expiry of", ct);
             try
             {

@@ -48,7 +48,7 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
             return new(null, SignInFailure.WrongNameOrPassword);
         }
 
-        // An unknown name binds too, so that it takes as long.
+        // An unknown name is bound too, so that the timing does not reveal whether it exists.
         var found = await FindAsync("uid", name.EndsWith(domain, StringComparison.OrdinalIgnoreCase) ? name[..^domain.Length] : name, ct);
         var dn = found is [var only] ? only.Dn : DistinguishedName.Child(Guid.NewGuid().ToString(), _settings.AccountFolder);
         if (await _client.TryBindAsync(dn, password, ct) is not null || found.Count != 1)
@@ -56,7 +56,7 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
             return new(null, SignInFailure.WrongNameOrPassword);
         }
 
-        // Without a policy that enforces them, the server lets these bind.
+        // Without a password policy, the server lets disabled and expired accounts bind, so they are refused here.
         return (await DescribeAsync(found, ct))[0] switch
         {
             { Enabled: false } => new(null, SignInFailure.Disabled),
@@ -119,7 +119,7 @@ public sealed partial class OpenLdapDirectory : IDirectory, IDisposable
 
     public async Task<IReadOnlyList<string>> GroupsOfAsync(DirectoryAccount account, CancellationToken ct)
     {
-        // A posixGroup lists the login in its own case, which the account's username has lost.
+        // The entry is read again because a posixGroup lists the login in its original case, while the username is lower-cased.
         var own = await _people.ByIdsAsync([account.Id], ct) is [var user] ? await _groups.HoldingAsync(user.Dn, user.Name, ct) : [];
         return [.. own.Concat(await _groups.AboveAsync(own, ct)).Select(group => group.Name).Distinct()];
     }

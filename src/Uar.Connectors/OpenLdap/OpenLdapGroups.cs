@@ -9,7 +9,7 @@ using static Uar.Connectors.Ldap.LdapText;
 namespace Uar.Connectors.OpenLdap;
 
 /// <param name="Name">Its DN.</param>
-/// <param name="Attribute">The one that lists its members.</param>
+/// <param name="Attribute">The attribute that lists the group's members.</param>
 internal sealed record OpenLdapGroup(string Id, string Name, string CommonName, string Attribute, long? Gid) : FoundEntitlement(Id, Name)
 {
     public const string Logins = "memberUid";
@@ -19,7 +19,7 @@ internal sealed record OpenLdapGroup(string Id, string Name, string CommonName, 
     public string MemberOf(OpenLdapUser user) => ListsLogins ? user.Name : user.Dn;
 }
 
-/// <summary>Reads and writes groups of all three classes. It needs no overlay, so it reads the groups and never <c>memberOf</c>.</summary>
+/// <summary>Reads and writes groups of every supported class. It never reads <c>memberOf</c>, so the server needs no overlay.</summary>
 internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
 {
     public const string IsGroup =
@@ -37,12 +37,14 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
     public async Task<List<OpenLdapGroup>> SearchAsync(string below, IEnumerable<string> filters, CancellationToken ct) =>
         (await client.SearchAnyAsync(below, IsGroup, filters, Attributes, ct)).ConvertAll(Read);
 
-    /// <summary>The groups that list the entry themselves.</summary>
+    /// <summary>The groups that list the entry as a direct member.</summary>
     /// <param name="login">Null for an entry that is no account.</param>
     public Task<List<OpenLdapGroup>> HoldingAsync(string dn, string? login, CancellationToken ct) =>
         SearchAsync(people.Root, [Listing(dn), Is(OpenLdapGroup.Logins, login ?? "")], ct);
 
-    /// <summary>Those of the logins that groups list though no account has them. A new account would inherit those groups.</summary>
+    /// <summary>
+    /// Which of these unused logins are still listed in groups. A new account with such a login would inherit those groups.
+    /// </summary>
     public async Task<List<string>> LeftInGroupsAsync(List<string> logins, CancellationToken ct)
     {
         var filters = logins.Select(login => Listing(people.DnOf(login)) + Is(OpenLdapGroup.Logins, login));
@@ -51,7 +53,7 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         return logins.FindAll(login => listed.Overlaps(new[] { login, people.DnOf(login) }.Select(DistinguishedName.Normalize)));
     }
 
-    /// <summary>The groups that hold these ones, at any depth.</summary>
+    /// <summary>The groups that contain these groups, at any depth.</summary>
     public async Task<List<OpenLdapGroup>> AboveAsync(IEnumerable<OpenLdapGroup> groups, CancellationToken ct)
     {
         var found = new List<OpenLdapGroup>();
@@ -64,8 +66,8 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         return [.. found.DistinctBy(group => group.Id)];
     }
 
-    /// <summary>For many accounts, whose groups are quicker to find from the other side.</summary>
-    /// <returns>By the normalized DNs and the logins that they list.</returns>
+    /// <summary>Reads all groups at once, which is faster than asking for the groups of many accounts one by one.</summary>
+    /// <returns>The groups, by each normalized DN or login that they list.</returns>
     public async Task<ILookup<string, OpenLdapGroup>> ByMemberAsync(CancellationToken ct) =>
         (from entry in await client.SearchAsync(people.Root, IsGroup, [.. Attributes, .. MemberAttributes], ct)
          let found = Read(entry)
@@ -73,7 +75,7 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
          select (Member: found.ListsLogins ? value : DistinguishedName.Normalize(value), Group: found))
              .ToLookup(each => each.Member, each => each.Group);
 
-    /// <summary>A search would take an attribute that Uar may not read for an empty one. A comparison says so.</summary>
+    /// <summary>Whether the group lists the member. Uses a compare, because a search would show an unreadable attribute as empty.</summary>
     public async Task<bool> ListsAsync(OpenLdapGroup group, string member, CancellationToken ct)
     {
         var response = await client.WriteAsync(new CompareRequest(group.Name, group.Attribute, member), repeatable: true, ct);
@@ -116,7 +118,7 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
                 entries.Select(entry => DistinguishedName.Normalize(entry.DistinguishedName)), DistinguishedName.Normalize)]);
     }
 
-    /// <summary>The accounts in the groups that these ones hold, and in these, at any depth.</summary>
+    /// <summary>The accounts in these groups and in the groups nested in them, at any depth.</summary>
     public async Task<List<OpenLdapUser>> UsersBelowAsync(List<OpenLdapGroup> inner, CancellationToken ct)
     {
         var (users, seen, waiting) = (new List<OpenLdapUser>(), new HashSet<string>(), new Queue<OpenLdapGroup>(inner));
@@ -140,12 +142,14 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
             return Membership.Primary;
         }
 
-        // A group of two classes can list the login besides the DN.
+        // A group that is also a posixGroup can list the login in memberUid as well as the DN.
         var own = group.ListsLogins ? [] : await HoldingAsync(user.Dn, user.Name, ct);
         return own.Concat(await AboveAsync(own, ct)).Any(each => each.Id == group.Id) ? Membership.Nested : Membership.None;
     }
 
-    /// <summary>The server's access rules cannot be read, so this goes by system group numbers and the service account's groups.</summary>
+    /// <summary>
+    /// A test for privileged groups: system groups and the service account's own. The server's access rules cannot be read.
+    /// </summary>
     public async Task<Func<OpenLdapGroup, bool>> PowerTestAsync(CancellationToken ct)
     {
         var own = await HoldingAsync(client.Server.BindName, login: null, ct);
@@ -161,7 +165,7 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         var response = await client.WriteAsync(new ModifyRequest(group.Name, change), repeatable: true, ct);
         if (!add && response.ResultCode == ResultCode.ObjectClassViolation)
         {
-            // These classes need a member. The empty DN names nobody.
+            // These group classes must keep a member, so the last one is replaced by the empty DN, which names nobody.
             response = await client.WriteAsync(
                 new ModifyRequest(group.Name, Change(DirectoryAttributeOperation.Add, group.Attribute, ""), change), true, ct);
         }
@@ -170,7 +174,7 @@ internal sealed class OpenLdapGroups(LdapClient client, OpenLdapPeople people)
         client.Require($"change the members of {group.Name}", response, members.Length == 1 ? [wasSo] : []);
     }
 
-    /// <summary>Removes a member that it does not have. The server checks the right first.</summary>
+    /// <summary>Tests the right to change members by removing one that does not exist. The server checks the right first.</summary>
     public Task CheckRightsAsync(OpenLdapGroup group, CancellationToken ct) =>
         ChangeAsync(group, [group.ListsLogins ? $"uar-{Guid.NewGuid():N}" : DistinguishedName.Child($"{Guid.NewGuid()}", people.Root)],
             add: false, ct);

@@ -61,11 +61,11 @@ internal sealed class OpenLdapPeople(LdapClient client, IReadOnlyList<string> ba
         };
     }
 
-    /// <summary>Those below the base for which the attribute has one of the values.</summary>
+    /// <summary>The accounts below the bases whose attribute has one of the values.</summary>
     public Task<List<OpenLdapUser>> FindAsync(string attribute, IEnumerable<string> values, CancellationToken ct) =>
         SearchAsync(bases, values.Select(value => Is(attribute, value)), ct);
 
-    /// <summary>Anywhere in the tree, as an account can be moved.</summary>
+    /// <summary>Finds accounts by id anywhere in the tree, since an account can be moved.</summary>
     public Task<List<OpenLdapUser>> ByIdsAsync(IEnumerable<string> ids, CancellationToken ct) =>
         SearchAsync([Root], ids.Where(id => Guid.TryParse(id, out _)).Select(id => Is("entryUUID", id)), ct);
 
@@ -93,7 +93,7 @@ internal sealed class OpenLdapPeople(LdapClient client, IReadOnlyList<string> ba
         return dn;
     }
 
-    /// <summary>389 Directory Server has an attribute of its own for this.</summary>
+    /// <summary>Locks or unlocks the account. 389 Directory Server, recognised by nsUniqueId, uses nsAccountLock for this.</summary>
     public Task SetLockedAsync(OpenLdapUser user, bool locked, CancellationToken ct) => ReplaceAsync(
         user,
         user.Entry.Text("nsUniqueId") is null ? LockedTime : "nsAccountLock",

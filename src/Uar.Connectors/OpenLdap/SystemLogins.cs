@@ -1,8 +1,8 @@
 namespace Uar.Connectors.OpenLdap;
 
 /// <summary>
-/// Names that Unix machines have accounts for. A machine that asks LDAP for such a name's keys or groups would give its own account
-/// to whoever holds the name there.
+/// The names of system accounts on Unix machines. Whoever had one of them in LDAP could get into a machine's own account of that name,
+/// through the keys or groups that the machine looks up.
 /// </summary>
 internal static class SystemLogins
 {

@@ -14,7 +14,9 @@ namespace Uar.Connectors.Postgres;
 [TargetKind("postgres")]
 internal sealed class PostgresClient : ITargetClient
 {
-    /// <summary>A dump and restore gives roles other OIDs. With the cluster's own number in it, an id then finds nothing wrong.</summary>
+    /// <summary>
+    /// A role's id includes the cluster's identifier, because after a dump and restore an old OID could belong to another role.
+    /// </summary>
     private const string Roles = "SELECT system_identifier || '/' || oid, rolname::text FROM pg_roles, pg_control_system()";
 
     private const string Memberships = """
@@ -23,7 +25,9 @@ internal sealed class PostgresClient : ITargetClient
 
     private const string HasGrantors = "current_setting('server_version_num')::int >= 160000";
 
-    /// <summary>Whoever can become a login role can set its password, and so keep it. So can whoever reads the passwords' hashes.</summary>
+    /// <summary>
+    /// Finds dangerous powers that a role leads to. Becoming a login role or reading password hashes would let a holder keep access.
+    /// </summary>
     private const string Powers = """
             SELECT reached.rolname::text, power FROM pg_roles role JOIN pg_roles reached ON pg_has_role(role.oid, reached.oid, 'MEMBER'),
                 LATERAL (SELECT CASE
@@ -95,7 +99,7 @@ internal sealed class PostgresClient : ITargetClient
     public async Task<FoundEntitlement?> FindAsync(string name, CancellationToken ct) =>
         await QueryAsync($"{Roles} WHERE rolname = $1", [name], ct) is [var role] ? new FoundEntitlement(role[0], role[1]) : null;
 
-    /// <summary>In a cluster that was restored, the name counts again.</summary>
+    /// <summary>Finds the role by its OID or, in a restored cluster whose OIDs have changed, by its name.</summary>
     public async Task<FoundEntitlement?> FollowAsync(FoundEntitlement known, CancellationToken ct) => await QueryAsync(
         $"{Roles} WHERE CASE WHEN split_part($1, '/', 1) = system_identifier::text THEN oid = split_part($1, '/', 2)::oid ELSE rolname = $2 END",
         [known.Id, known.Name],
@@ -108,7 +112,7 @@ internal sealed class PostgresClient : ITargetClient
                     ? $"{(powerful == entitlement.Name ? "it" : $"it leads to {powerful}, which")} {power}"
                     : null;
 
-    /// <summary>Uar has the role only to hand it out, and a superuser has every role. Neither is listed for that.</summary>
+    /// <summary>Lists the login roles that have the role. Leaves out Uar itself, and superusers who are no direct members.</summary>
     public async Task<IReadOnlyList<Member>?> MembersAsync(FoundEntitlement entitlement, CancellationToken ct)
     {
         const string Listing = $"""
@@ -160,7 +164,9 @@ internal sealed class PostgresClient : ITargetClient
     public Task GiveAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct) =>
         QueryAsync($"GRANT {Quote(entitlement.Name)} TO {Quote(member)}", [], ct);
 
-    /// <summary>A connection that has run SET ROLE keeps the role. No view shows which have, so all of the person's are ended.</summary>
+    /// <summary>
+    /// Revokes the role and ends all of the person's connections: one that ran SET ROLE would keep the role, and no view shows which did.
+    /// </summary>
     public async Task TakeAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct)
     {
         foreach (var grantor in ((Grants)seen).Grantors)
@@ -221,6 +227,6 @@ internal sealed class PostgresClient : ITargetClient
         }
     }
 
-    /// <param name="Grantors">Of the grants that Uar can revoke. Before version 16 there is one, without a name.</param>
+    /// <param name="Grantors">The grantors of the memberships that Uar can revoke. Before PostgreSQL 16 it is a single empty name.</param>
     private sealed record Grants(List<string> Grantors, bool IsHeld, string? OtherWay) : Seen(IsHeld, OtherWay);
 }

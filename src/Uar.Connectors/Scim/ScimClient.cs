@@ -44,7 +44,7 @@ internal sealed class ScimClient : IAccountMaker
         /// <summary>A removal names the member as its value, not in its path.</summary>
         ValueList,
 
-        /// <summary>Removes like that too, and never lists a group's members.</summary>
+        /// <summary>Removes members like <see cref="ValueList"/>, and cannot list a group's members.</summary>
         Aws,
     }
 

@@ -53,7 +53,7 @@ internal static class Blocks
     public static JsonObject Plain(string text, int longest) =>
         new() { ["type"] = "plain_text", ["text"] = Escape(text, longest), ["emoji"] = false };
 
-    /// <summary>A cut splits neither an entity nor a surrogate pair.</summary>
+    /// <summary>Escapes the text and cuts it to the limit, without splitting an entity or a surrogate pair.</summary>
     private static string Escape(string text, int longest)
     {
         var escaped = new StringBuilder();

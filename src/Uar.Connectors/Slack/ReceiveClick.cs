@@ -19,7 +19,7 @@ public sealed class ReceiveClick(UarDb db, UnitOfWork work, SlackSettings slack)
 
     public async Task RunAsync(byte[] body, string? timestamp, string? signature, CancellationToken ct)
     {
-        // Slack's clock is not moved with the demo's.
+        // The real time, because Slack's timestamps do not follow the demo's clock.
         var now = TimeProvider.System.GetUtcNow();
         var signed = Verify(body, timestamp, signature, now);
         var payload = SlackJson.Parse(HttpUtility.ParseQueryString(Encoding.UTF8.GetString(body))["payload"] ?? "")

@@ -7,8 +7,8 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Connectors.Slack;
 
-/// <summary>Brings an approval's message in line with the approval.</summary>
-/// <param name="Posts">Only the job of a task's opening makes the message, so that there is one.</param>
+/// <summary>Posts or updates an approval's Slack message so that it shows the approval's current state.</summary>
+/// <param name="Posts">True only for the job queued when the task opens. No other job posts, so there is one message.</param>
 [JobName("slack.task")]
 public sealed record ShowTaskInSlack(string TaskId, string? RequestId, bool Posts = false) : IJob
 {
@@ -37,7 +37,7 @@ internal sealed class SlackTaskWatcher(UnitOfWork work) : ITaskWatcher
 internal sealed class ShowTaskInSlackHandler(UarDb db, UnitOfWork work, SlackSettings slack, SlackApi api, TaskMessages messages)
     : JobHandler<ShowTaskInSlack>
 {
-    // An end that is counted from now reads differently every minute.
+    // Limits the updates, because a message with an end counted from now changes every minute.
     private const int MostLooks = 5;
 
     protected override async Task RunAsync(ShowTaskInSlack job, CancellationToken ct)
@@ -63,7 +63,7 @@ internal sealed class ShowTaskInSlackHandler(UarDb db, UnitOfWork work, SlackSet
                 async () => await db.SlackMessages.FindAsync([job.TaskId], ct) ?? db.SlackMessages.Add(message).Entity, ct);
         }
 
-        // Jobs overtake each other. Whichever writes last looks again afterwards, so the message ends up right.
+        // Jobs can overtake each other, so each checks the task again after an update. The last one leaves the message correct.
         for (var looks = 0; looks < MostLooks && await WriteAsync(job, ct) is var current && !JsonNode.DeepEquals(current, shown); looks++)
         {
             shown = current;

@@ -7,13 +7,13 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Connectors.Slack;
 
-/// <summary>Slack declined for good. <see cref="Error"/> is its word for why.</summary>
+/// <summary>Slack refused a call permanently. <see cref="Error"/> is its error code.</summary>
 internal sealed class SlackRefusedException(string method, string error) : StepFailedException($"Slack refused {method}: {error}.")
 {
     public string Error { get; } = error;
 }
 
-/// <summary>The calls to Slack. No error from here holds a URL, the token, or more of an answer than its one word.</summary>
+/// <summary>Calls Slack. Its errors never contain a URL, the token, or any part of an answer but the error code.</summary>
 internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, SlackPause pause, SlackWorkspace workspace)
 {
     private const string Webhook = "the webhook's message";
@@ -42,12 +42,16 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
     public Task OpenViewAsync(string triggerId, JsonObject view, CancellationToken ct) =>
         CallAsync("views.open", Json(new JsonObject { ["trigger_id"] = triggerId, ["view"] = view }), ct);
 
-    /// <summary>A click names a workspace too, but in a shared channel that may be the other organisation's.</summary>
+    /// <summary>
+    /// The id of the bot's workspace. The one named in a click is not used: in a shared channel it may be another organisation's.
+    /// </summary>
     public async Task<string> WorkspaceAsync(CancellationToken ct) =>
         workspace.Id ??= (await CallAsync("auth.test", Json([]), ct)).Text("team_id")
         ?? throw new SlackRefusedException("auth.test", "its answer names no workspace");
 
-    /// <summary>Null for a deleted user, a bot, someone from another organisation, and a hidden or unconfirmed address.</summary>
+    /// <summary>
+    /// The user's address; null for a deleted user, a bot, someone from another organisation, or a hidden or unconfirmed address.
+    /// </summary>
     public async Task<string?> AddressOfAsync(string userId, CancellationToken ct)
     {
         var user = (await CallAsync($"users.info?user={Uri.EscapeDataString(userId)}", content: null, ct)).At("user");
@@ -61,7 +65,7 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
             : user.Text("profile", "email")?.Trim().ToLowerInvariant();
     }
 
-    /// <summary>Shows the text to one person only, by the click's own address if it has one of Slack's.</summary>
+    /// <summary>Sends a message that only one person sees, through the click's response URL if that belongs to Slack.</summary>
     public Task WhisperAsync(string userId, string channel, string? responseUrl, string text, string? link, CancellationToken ct)
     {
         var message = Blocks.Message(text, [Blocks.Section(text), .. link is null ? [] : new[] { Blocks.Link(link, "Sign in and link") }]);
@@ -91,7 +95,7 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
         catch (SlackRefusedException refusal)
             when (refusal.Error is "no_text" or "invalid_payload" or "missing_text_or_fallback_or_attachments")
         {
-            // Only a webhook that exists gets as far as missing the text.
+            // Only an existing webhook complains about the empty message.
             return "Slack knows the webhook. Nothing was posted.";
         }
 

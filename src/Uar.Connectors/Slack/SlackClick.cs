@@ -81,7 +81,7 @@ internal sealed class SlackClickHandler(
         }
         catch (Exception error) when (error is SlackRefusedException or OutageException)
         {
-            // An earlier run of this job has shown it.
+            // This error means that an earlier run of this job has shown the form.
             return error is SlackRefusedException { Error: "exchanged_trigger_id" };
         }
     }

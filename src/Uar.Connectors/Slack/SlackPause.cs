@@ -14,7 +14,7 @@ internal sealed class SlackPause
     public void Begin(string method, TimeSpan length) =>
         _until[method] = TimeProvider.System.GetUtcNow() + (length < LongestPause ? length : LongestPause);
 
-    /// <summary>Sits out a short pause, and leaves a long one to the queue's retries.</summary>
+    /// <summary>Waits out a short pause. For a long one it throws an outage, so that the queue retries later.</summary>
     public Task WaitAsync(string method, CancellationToken ct)
     {
         var left = _until.GetValueOrDefault(method) - TimeProvider.System.GetUtcNow();

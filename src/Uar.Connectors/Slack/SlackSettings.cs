@@ -15,7 +15,7 @@ public sealed record SlackSettings
 
     public bool IsOn => WebhookUrl is not null || Bot is not null;
 
-    /// <summary>True for the addresses that a click may name for its answer.</summary>
+    /// <summary>True for a URL that belongs to Slack. No other is accepted as a click's response URL.</summary>
     public bool IsSlacks(Uri url) => url.UserInfo.Length == 0
         && (url is { Scheme: "https", IsDefaultPort: true, Host: "hooks.slack.com" or "hooks.slack-gov.com" }
             || url.GetLeftPart(UriPartial.Authority) == ApiUrl.GetLeftPart(UriPartial.Authority));

@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Connectors.Slack;
 
-/// <summary>Tells one person why their click did not count. As a job of its own, its retries cannot make the click count later.</summary>
+/// <summary>Tells one person why their click did not count. It is a separate job, so that retrying it cannot repeat the click.</summary>
 [JobName("slack.whisper")]
 public sealed record SlackWhisper(string UserId, string? Channel, string? ResponseUrl, string Text, string? RequestId) : IJob
 {
@@ -29,7 +29,7 @@ internal sealed class SlackWhisperHandler(
         }
     }
 
-    /// <summary>By now it would come too late to help, and there is nothing for an admin to mend.</summary>
+    /// <summary>No incident: the message would come too late to help, and an admin has nothing to fix.</summary>
     protected override Task<FailedJob?> GiveUpAsync(SlackWhisper job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(null);
 }

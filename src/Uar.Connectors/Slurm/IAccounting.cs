@@ -2,15 +2,15 @@ using System.Text.Json.Nodes;
 
 namespace Uar.Connectors.Slurm;
 
-/// <summary>What lets a user run jobs on an account.</summary>
-/// <param name="User">Empty for the account's own.</param>
-/// <param name="Partition">Empty when it holds for all.</param>
+/// <summary>A Slurm association: the record that lets a user run jobs on an account.</summary>
+/// <param name="User">Empty for the account's own association.</param>
+/// <param name="Partition">Empty when the association applies to all partitions.</param>
 /// <param name="IsStopped">
-/// True when both of its limits on submitted jobs are 0, as Uar sets them. Either alone is an admin's doing.
+/// True when both limits on submitted jobs are 0, which is how Uar blocks new jobs. A single 0 was set by an admin.
 /// </param>
 internal sealed record Association(string Account, string User, string Partition, bool IsDefault, bool IsStopped)
 {
-    /// <summary>As slurmrestd listed them. A change that leaves them out would erase them.</summary>
+    /// <summary>The TRES limits as slurmrestd listed them. They are sent back with each change, which would otherwise erase them.</summary>
     public JsonNode? ResourceLimits { get; init; }
 }
 

@@ -8,7 +8,7 @@ namespace Uar.Connectors.Slurm;
 /// <summary>Runs Slurm's own program, with a list of arguments and no shell.</summary>
 internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccounting
 {
-    /// <summary>The program gets these of Uar's environment, which holds secrets besides.</summary>
+    /// <summary>The only environment variables that sacctmgr gets, because Uar's environment holds secrets.</summary>
     private static readonly string[] PassedOn = ["PATH", "HOME", "LD_LIBRARY_PATH", "SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT"];
 
     private static readonly string[] SignsOfOutage =
@@ -34,7 +34,7 @@ internal sealed class Sacctmgr(TargetSettings settings, string cluster) : IAccou
 
     public async Task AddAsync(string account, string user, bool withRecord, CancellationToken ct)
     {
-        // It prints "Nothing new added" also for an account that does not exist, but then says that besides.
+        // sacctmgr prints "Nothing new added" for an unknown account too, but then also prints an error.
         var result = await RunAsync(["-i", "add", "user", $"name={user}", $"account={account}", $"cluster={cluster}"], ct);
         Require(result, $"add {user} to {account}", result is { Errors: "" } && result.Says("Nothing new added"));
     }

@@ -27,7 +27,7 @@ internal sealed partial class SlurmClient : ITargetClient
         }
     }
 
-    /// <summary>Of several changes at once, Slurm 22.05 loses some without a word, and damages its tree of accounts.</summary>
+    /// <summary>Slurm 22.05 silently loses some concurrent changes, and damages its tree of accounts.</summary>
     public bool ChangesOneAtATime => true;
 
     public async Task CheckAsync(CancellationToken ct)
@@ -71,7 +71,7 @@ internal sealed partial class SlurmClient : ITargetClient
             throw new StepFailedException($"'{member}' is no Slurm user.");
         }
 
-        // Side by side, as each call takes a quarter of a second.
+        // Run in parallel, as each call takes a quarter of a second.
         var (listing, needsRecord) =
             (_slurm.OfUsersAsync([member, Root], ct), wanted == Wanted.Present ? _slurm.NeedsRecordAsync(member, ct) : null);
         await Task.WhenAll(listing, needsRecord ?? Task.CompletedTask);
@@ -108,7 +108,7 @@ internal sealed partial class SlurmClient : ITargetClient
         var (_, own, others, _) = (Associations)seen;
         try
         {
-            // Older versions would leave the user without a default account, and newer ones refuse.
+            // Moves the default account first. Otherwise older versions of Slurm leave the user without one, and newer ones refuse.
             if (own.Exists(each => each.IsDefault) && others.MinBy(each => each.IsStopped) is { } successor)
             {
                 await _slurm.MakeDefaultAsync(successor, ct);
@@ -136,7 +136,7 @@ internal sealed partial class SlurmClient : ITargetClient
     [GeneratedRegex(@"^[a-z0-9_][a-z0-9_.@-]{0,63}\z")]
     private static partial Regex Name();
 
-    /// <param name="Own">The user's with the entitlement's account.</param>
-    /// <param name="Others">Theirs with other accounts.</param>
+    /// <param name="Own">The user's associations with the entitlement's account.</param>
+    /// <param name="Others">The user's associations with other accounts.</param>
     private sealed record Associations(bool IsHeld, List<Association> Own, List<Association> Others, bool NeedsRecord) : Seen(IsHeld);
 }

@@ -94,7 +94,7 @@ internal sealed class Slurmrestd : IAccounting
             ? version
             : throw new FormatException($"must be a version such as v0.0.{OldestVersion} or later, not '{text}'.");
 
-    /// <summary>The server wants the name beside the token, which holds it too.</summary>
+    /// <summary>Reads the username from the token's claims, because the server wants it in a header as well.</summary>
     private static string UserOf(string token)
     {
         try
@@ -145,7 +145,7 @@ internal sealed class Slurmrestd : IAccounting
         return CallAsync(HttpMethod.Post, "associations", new { associations = new[] { changed } }, $"change {user} on {account}", ct);
     }
 
-    /// <returns>Also an answer which says that there was nothing to find or change, or that jobs are in the way.</returns>
+    /// <returns>A successful answer, or one whose only errors are "nothing found", "no change" or "jobs active".</returns>
     private async Task<JsonAnswer> CallAsync(HttpMethod method, string path, object? body, string deed, CancellationToken ct)
     {
         var answer = await SendAsync(method, await VersionAsync(ct), path, body, ct);
@@ -156,7 +156,9 @@ internal sealed class Slurmrestd : IAccounting
             : _api.Require(answer, deed);
     }
 
-    /// <summary>Only the time-out ends a call early: slurmrestd 22.05 keeps a core busy for good when its client hangs up.</summary>
+    /// <summary>
+    /// Ignores cancellation once the call has begun: slurmrestd 22.05 keeps a core busy for good when its client hangs up.
+    /// </summary>
     private Task<JsonAnswer> SendAsync(HttpMethod method, int version, string path, object? body, CancellationToken ct)
     {
         ct.ThrowIfCancellationRequested();

@@ -19,7 +19,7 @@ internal sealed class GoogleTokens(TargetSettings settings, string mailbox)
 
     public async Task<string> GetAsync(CancellationToken ct)
     {
-        // Google's clock is not moved with the demo's.
+        // The real time, because Google does not follow the demo's clock.
         var now = TimeProvider.System.GetUtcNow();
         if (_token is { } kept && kept.Until > now)
         {

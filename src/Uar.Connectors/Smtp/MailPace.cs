@@ -3,10 +3,12 @@ using Uar.Core.Platform.RateLimits;
 
 namespace Uar.Connectors.Smtp;
 
-/// <summary>Keeps to what the mail server allows. Bulk mail never takes all of that, so a link or an approval goes ahead of it.</summary>
+/// <summary>
+/// Keeps sending within the mail server's limits. Bulk mail gets only part of the allowance, so links and approvals are not held up.
+/// </summary>
 internal sealed class MailPace(SmtpSettings settings, IRateLimits? limits) : IDisposable
 {
-    /// <summary>Any minute touches at most seven windows.</summary>
+    /// <summary>A minute overlaps at most seven 10-second windows.</summary>
     private const int WindowsInAMinute = 7;
 
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(10);
@@ -37,7 +39,7 @@ internal sealed class MailPace(SmtpSettings settings, IRateLimits? limits) : IDi
     }
 
     /// <summary>
-    /// Each pause is twice the last, until a mail gets through. Answers to mails that were under way together count once.
+    /// Pauses sending, about twice as long each time until a mail gets through. Refusals during a pause do not lengthen it.
     /// </summary>
     public void SlowDown()
     {
@@ -83,7 +85,9 @@ internal sealed class MailPace(SmtpSettings settings, IRateLimits? limits) : IDi
         }
     }
 
-    /// <summary>As a rate limit, so that nodes which share a Redis count together.</summary>
+    /// <summary>
+    /// Waits until the per-minute limit allows a mail. It uses the rate limiter, so that nodes which share a Redis count together.
+    /// </summary>
     private async Task CountAsync(bool isBulk, CancellationToken ct)
     {
         if (limits is null || settings.PerMinute / WindowsInAMinute is not { } permits)

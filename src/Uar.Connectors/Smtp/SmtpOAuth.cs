@@ -17,7 +17,7 @@ public static class SmtpOAuth
         Google,
     }
 
-    /// <returns>What gets an access token for the mailbox. Null when the settings ask for none.</returns>
+    /// <returns>A function that gets an access token for the mailbox; null when OAuth is not configured.</returns>
     public static Func<CancellationToken, Task<string>>? Read(SettingReader read) =>
         read.Choice(Setting, ("microsoft", Provider.Microsoft), ("google", Provider.Google)) switch
         {

@@ -65,7 +65,9 @@ public sealed partial class SmtpTransport(
 
     private static bool IsFinal(SmtpCommandException error) => (int)error.StatusCode >= 500 && !IsThrottling(error);
 
-    /// <summary>A full or greylisted mailbox is no reason to hold up all other mail.</summary>
+    /// <summary>
+    /// True when the server asks us to slow down. One full or greylisted mailbox does not count, so it holds up no other mail.
+    /// </summary>
     private static bool IsThrottling(Exception? error) => error switch
     {
         SmtpCommandException refusal => Throttled().IsMatch(refusal.Message) || refusal.StatusCode == SmtpStatusCode.ServiceNotAvailable
@@ -73,7 +75,7 @@ public sealed partial class SmtpTransport(
         _ => error is not null && IsThrottling(error.InnerException),
     };
 
-    /// <summary>Microsoft's and Google's words for too much. Both also report a used-up daily allowance as if it were final.</summary>
+    /// <summary>Microsoft's and Google's throttling codes. Both report a used-up daily quota with a permanent status.</summary>
     [GeneratedRegex(@"\b(4\.3\.2|4\.4\.2|4\.7\.28|4\.7\.5\d\d|5\.4\.5)\b|SubmissionQuotaExceeded")]
     private static partial Regex Throttled();
 
@@ -190,7 +192,8 @@ public sealed partial class SmtpTransport(
                 await client.AuthenticateAsync(settings.User, settings.Password ?? "", ct);
             }
 
-            // It would save one round trip, but a server that writes each reply by itself then stalls for our acknowledgement.
+            // Pipelining would save a round trip, but a server that writes each reply separately then stalls on our delayed
+            // acknowledgement.
             client.Capabilities &= ~SmtpCapabilities.Pipelining;
             return client;
         }

@@ -30,7 +30,7 @@ internal sealed class JsonApi(
     private static readonly JsonSerializerOptions WithoutNulls =
         new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
-    // A client that could not be made is tried anew.
+    // PublicationOnly does not cache exceptions, so a client that could not be made is tried again.
     private readonly Lazy<HttpClient> _http = new(connect, LazyThreadSafetyMode.PublicationOnly);
     private long _pausedUntil;
 
@@ -50,22 +50,24 @@ internal sealed class JsonApi(
     public static Func<HttpRequestMessage, CancellationToken, Task> Bearer(Func<CancellationToken, Task<string>> token) =>
         async (request, ct) => request.Headers.Authorization = new AuthenticationHeaderValue("Bearer", await token(ct));
 
-    /// <summary>Any text is safe as one part of a path, or as a value in a query.</summary>
+    /// <summary>
+    /// Escapes text for a path segment or a query value. Refuses text that is empty or only dots, which would change the path.
+    /// </summary>
     public static string Escape(string text) =>
         text.Trim('.').Length > 0 ? Uri.EscapeDataString(text) : throw new StepFailedException($"'{text}' names nothing.");
 
     /// <summary>The body of a success. Anything else throws.</summary>
-    /// <param name="deed">Goes on from "refused to".</param>
+    /// <param name="deed">What the call does, worded to follow "refused to" in an error message.</param>
     public async Task<JsonNode> GetAsync(string path, string deed, CancellationToken ct) =>
         Require(await SendAsync(HttpMethod.Get, path, body: null, ct), deed).Json ?? throw NotUnderstood(deed);
 
-    /// <summary>Null for a 404.</summary>
+    /// <summary>Like <see cref="GetAsync"/>, but null for a 404.</summary>
     public async Task<JsonNode?> FindAsync(string path, string deed, CancellationToken ct) =>
         await SendAsync(HttpMethod.Get, path, body: null, ct) is { IsNotFound: false } answer
             ? Require(answer, deed).Json ?? throw NotUnderstood(deed)
             : null;
 
-    /// <summary>Any answer, which may be a refusal.</summary>
+    /// <summary>Sends a request and returns the answer, whatever its status.</summary>
     public async Task<JsonAnswer> SendAsync(
         HttpMethod method, string path, object? body, CancellationToken ct, string type = "application/json")
     {
@@ -99,14 +101,14 @@ internal sealed class JsonApi(
         }
     }
 
-    /// <summary>Sorts a failure into "try again" and "never".</summary>
+    /// <summary>Returns a successful answer. Throws an outage for a failure that is worth a retry, and a refusal for any other.</summary>
     public JsonAnswer Require(JsonAnswer answer, string deed) => answer.IsSuccess ? answer
         : HttpFailures.Passes(answer.Status) ? throw settings.Outage(Describe(answer))
         : throw Refusal(answer, deed);
 
     public StepFailedException Refusal(JsonAnswer answer, string deed) => new($"{settings.Title} refused to {deed} ({Describe(answer)}).");
 
-    /// <summary>An answer without its list must not read as an empty one.</summary>
+    /// <summary>The named list in the answer. A missing list is an error, so that it is not mistaken for an empty one.</summary>
     public List<JsonNode> ListIn(JsonNode json, string name) =>
         (json as JsonObject)?[name] is JsonArray list ? [.. list.OfType<JsonNode>()] : throw NotUnderstood($"list {name}");
 

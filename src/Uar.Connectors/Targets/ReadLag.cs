@@ -5,7 +5,7 @@ internal static class ReadLag
     private const int FirstPauseMs = 20;
 
     /// <summary>
-    /// Asks at growing intervals until a change shows, or patience ends. The job's own next try would come a second later.
+    /// Polls at growing intervals until a change shows or the time is up. That is faster than the job's retry a second later.
     /// </summary>
     public static async Task<bool> OutwaitAsync(Func<Task<bool>> shows, TimeSpan patience, CancellationToken ct)
     {

@@ -26,7 +26,7 @@ public static partial class TargetKinds
         List<NamedTarget> targets = [.. prefixes.Order().Select(prefix => ReadOne(new TargetSettings(read, prefix), taken))
             .OfType<NamedTarget>()];
 
-        // Other programs' variables start with TARGET_ too, so only those that look like ours are named.
+        // Other programs use TARGET_ variables too, so only unused ones that look like Uar's get a warning.
         foreach (var name in names.Where(name => read.Problems.Count == problems && !read.WasAsked(name)))
         {
             if (prefixes.Exists(prefix => name.StartsWith($"{prefix}_", StringComparison.Ordinal)) || SecretSetting().IsMatch(name))

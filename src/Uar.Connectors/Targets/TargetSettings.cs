@@ -5,7 +5,9 @@ using Uar.Core.Provisioning.Clients;
 
 namespace Uar.Connectors.Targets;
 
-/// <summary>Reads one target's settings by their endings, such as <c>URL</c>. What is wrong is collected, and stops the start.</summary>
+/// <summary>
+/// Reads one target's settings by their suffixes, such as <c>URL</c>. Problems are collected, and keep the server from starting.
+/// </summary>
 /// <param name="prefix">Such as <c>TARGET_HPC</c>.</param>
 internal sealed class TargetSettings(SettingReader read, string prefix, string? title = null)
 {
@@ -14,7 +16,7 @@ internal sealed class TargetSettings(SettingReader read, string prefix, string? 
     public string Title { get; } = title ?? NamedTarget.TitleOf(NamedTarget.KeyOf(prefix));
     public string? CaFile { get; } = read.Text($"{prefix}_CA_FILE");
 
-    /// <summary>For one call.</summary>
+    /// <summary>The time-out of one call.</summary>
     public TimeSpan Timeout { get; } = TimeSpan.FromMilliseconds(read.Number($"{prefix}_TIMEOUT", 1000, 60_000, " milliseconds") ?? 20_000);
 
     public string NameOf(string ending) => $"{prefix}_{ending}";
@@ -26,8 +28,8 @@ internal sealed class TargetSettings(SettingReader read, string prefix, string? 
     /// <summary><c>_SECRET</c>, for sending in a header.</summary>
     public string Token(string what) => read.HeaderSafe(NameOf("SECRET"), Required("SECRET", what))!;
 
-    /// <summary>It ends with a slash, so that paths go below it.</summary>
-    /// <param name="usual">Null when the setting is needed.</param>
+    /// <summary>A URL setting, with a trailing slash so that relative paths resolve below it.</summary>
+    /// <param name="usual">The default; null when the setting is required.</param>
     public Uri WebUrl(string ending, string what, string? usual = null)
     {
         _ = usual ?? Required(ending, what);

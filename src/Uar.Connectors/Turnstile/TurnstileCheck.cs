@@ -45,7 +45,7 @@ public sealed partial class TurnstileCheck(HttpClient http, TurnstileSettings se
         }
     }
 
-    /// <summary>A person is waiting, so three short tries are all.</summary>
+    /// <summary>Only three short attempts, because a person is waiting.</summary>
     internal static void Retry(ResiliencePipelineBuilder<HttpResponseMessage> pipeline)
     {
         // The site's clock can be moved or stopped; waiting for the network must not follow it.
@@ -83,7 +83,7 @@ public sealed partial class TurnstileCheck(HttpClient http, TurnstileSettings se
 
     private async Task<Verdict> AskAsync(string token, CancellationToken ct)
     {
-        // With the key, a second try is not taken for a second use of the token.
+        // The idempotency key keeps a retry from counting as a second use of the token.
         var fields = new Dictionary<string, string?>
         {
             ["secret"] = settings.SecretKey,

@@ -21,7 +21,7 @@ public partial class UarDb
     public DbSet<ListedUser> ListedUsers => Set<ListedUser>();
     public DbSet<UserList> UserList => Set<UserList>();
 
-    // These are kinds of batches and rows, and are in those two tables.
+    // The sets below are subtypes, stored in the tables of batches and batch rows.
     public DbSet<AccountBatch> AccountBatches => Set<AccountBatch>();
     public DbSet<AccountRow> AccountRows => Set<AccountRow>();
     public DbSet<LifecycleAction> LifecycleActions => Set<LifecycleAction>();
@@ -31,7 +31,7 @@ public partial class UarDb
     public DbSet<VpnImportRow> VpnImportRows => Set<VpnImportRow>();
     public DbSet<VpnImport> VpnImports => Set<VpnImport>();
 
-    /// <summary>The names are a stored format.</summary>
+    /// <summary>The discriminator values are stored, so they must not change.</summary>
     private static void ConfigureBulk(ModelBuilder modelBuilder)
     {
         modelBuilder.Entity<Batch>().HasDiscriminator<string>(Discriminator)

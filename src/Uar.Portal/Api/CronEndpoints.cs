@@ -10,7 +10,7 @@ public sealed class CronEndpoints : IEndpoints
 
     public void Map(RouteGroupBuilder api)
     {
-        // Schedulers that were set up for the portal call it with GET, so here alone a GET acts.
+        // The only GET that changes something: schedulers that were set up for the portal call it that way.
         foreach (var method in new[] { HttpMethods.Get, HttpMethods.Post })
         {
             api.MapMethods("/cron/process-lifecycle-queue", [method], RunAsync).AllowStrangers().WithTags(LifecycleEndpoints.Tag)

@@ -24,7 +24,7 @@ public sealed class HousekeepingEndpoints : IEndpoints
 
     private static async Task<CleanupAnswer> CleanUpAsync(ClearDeadSecrets clear, CancellationToken ct)
     {
-        // No password is stored, and a session that an admin ends is deleted on the spot: neither leaves anything to count.
+        // The counts of passwords and revoked sessions are always 0: Uar stores no passwords, and deletes a revoked session at once.
         var (sessions, links) = await clear.RunAsync(ct);
         return new CleanupAnswer(
             "Ended sessions and dead reset links are deleted. No passwords are stored.",

@@ -6,7 +6,7 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Portal.Api;
 
-/// <summary>The portal's actions that send a mail and move nothing.</summary>
+/// <summary>The portal's actions that send a mail and leave the request's status unchanged.</summary>
 public sealed class NoticeEndpoints : IEndpoints
 {
     public void Map(RouteGroupBuilder api)

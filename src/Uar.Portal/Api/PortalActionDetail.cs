@@ -19,7 +19,7 @@ internal sealed class PortalActionDetail(ActionDetail detail, LifecycleProgress?
     public TicketOfAction? RelatedTicket =>
         detail.Ticket is { } ticket ? new TicketOfAction(ticket.Id, ticket.Subject, ticket.Status) : null;
 
-    /// <summary>The VPN record for an action on that alone, else the account.</summary>
+    /// <summary>The VPN record if the action concerns only VPN, else the account.</summary>
     public object? TargetAccount => (LifecycleTypes.ScopeOf(detail.Action.Type), detail.Account, detail.Record) switch
     {
         (LifecycleScope.Vpn, _, { } record) =>

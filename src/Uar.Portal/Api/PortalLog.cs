@@ -41,7 +41,7 @@ internal sealed class PortalLog(AuditEvent entry)
 
     public string IpAddress => entry.Address ?? "unknown";
 
-    /// <summary>Uar's own events have none.</summary>
+    /// <summary>Set only for imported events.</summary>
     public string? UserAgent => _old?.UserAgent;
 
     public bool Success => !AuditOutcome.IsFailure(entry);

@@ -127,7 +127,7 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
 
     public string? VpnRevokedReason => VpnHasEnded ? Ending?.EndReason : null;
 
-    // Uar has nothing that these could hold. They stay so that the portal's callers find every column.
+    // This and the properties below are always empty. They exist so that the portal's callers find every column.
     public DateTimeOffset? AccessEndTime { get; }
 
     public int VerificationAttempts { get; }
@@ -152,7 +152,7 @@ internal sealed class PortalRequest(Dossier dossier, SiteSettings site)
 
     private Decision? Linking => IsManuallyAssigned ? Latest(Outcomes.Approved) : null;
 
-    /// <summary>The first yes since faculty last sent the request back.</summary>
+    /// <summary>The first referral or approval since faculty last sent the request back.</summary>
     private Decision? Acknowledgement => dossier.Decisions.Reverse().TakeWhile(decision => decision.Outcome != Returned)
         .LastOrDefault(decision => decision.Outcome is Referred or Outcomes.Approved);
 

@@ -15,7 +15,7 @@ internal sealed class PortalSearch(SearchResults found, string area, SiteSetting
 
     public string SearchType => area;
 
-    /// <summary>Of the hits in this answer.</summary>
+    /// <summary>The number of hits in this answer.</summary>
     public int TotalResults =>
         AccessRequests.Count + LifecycleActions.Count + VpnAccounts.Count
             + SupportTickets.Count + AuditLogs.Count + Users.Count + Batches.Count;

@@ -6,7 +6,9 @@ namespace Uar.Portal.Api;
 
 internal sealed record ActionAnswer(string Message, PortalRequest Request, IReadOnlyList<string> Warnings, bool Success = true);
 
-/// <summary>What the portal's actions on one request share. They name a request where Uar's operations name a task.</summary>
+/// <summary>
+/// Shared helpers for the portal's actions on one request. Those routes name a request, while Uar's operations need a task.
+/// </summary>
 internal sealed record RequestDesk(
     string Id, ViewDossiers Dossiers, DecideTask Decide, ListTasks Tasks, SiteSettings Site, TimeProvider Clock, CancellationToken Ct)
 {
@@ -15,7 +17,10 @@ internal sealed record RequestDesk(
 
     public Task<Dossier> LoadAsync() => Dossiers.AroundActionAsync(Id, Ct);
 
-    /// <summary>Chosen before the answer is given, so the loser of a race never answers the next stage instead.</summary>
+    /// <summary>
+    /// The id of the open approval that takes this outcome. It is chosen before deciding, so the loser of a race cannot answer the next
+    /// stage.
+    /// </summary>
     public async Task<string> OpenTaskAsync(Dossier dossier, string outcome)
     {
         var open = dossier.Tasks
@@ -33,7 +38,7 @@ internal sealed record RequestDesk(
     public async Task DecideAsync(Answer answer) =>
         await Decide.RunAsync(await OpenTaskAsync(await LoadAsync(), answer.Outcome!), answer, Ct);
 
-    /// <param name="password">As the caller sent it. It goes nowhere, and they are told so.</param>
+    /// <param name="password">A password that the caller sent. It is discarded, and the answer warns of that.</param>
     public async Task<ActionAnswer> ReportAsync(string message, string? password = null) => new(
         message,
         new PortalRequest(await LoadAsync(), Site),

@@ -34,7 +34,7 @@ public sealed class SettingsEndpoints : IEndpoints
     {
         if (body.Others?.Keys.Except(ReadOnly).ToList() is { Count: > 0 } unknown)
         {
-            // Someone who may not see the settings is told that, and nothing about them.
+            // Checks the permission first, so that someone who may not see the settings learns nothing about their names.
             await view.RunAsync(ct);
             throw RefusalException.Invalid(unknown.ToDictionary(name => name, name => $"There is no setting '{name}'."));
         }

@@ -10,15 +10,15 @@ public sealed class TableCount(string name, long rowsIn)
 
     public string Name { get; } = name;
 
-    /// <summary>As the source counts them.</summary>
+    /// <summary>The number of rows in the source.</summary>
     public long In { get; } = rowsIn;
 
     public long Imported { get; internal set; }
 
-    /// <summary>Brought by an earlier run.</summary>
+    /// <summary>The rows that an earlier run imported.</summary>
     public long AlreadyThere { get; internal set; }
 
-    /// <summary>By reason.</summary>
+    /// <summary>The number of rows left out, by reason.</summary>
     public IReadOnlyDictionary<string, long> LeftOut => _leftOut;
 
     public long Accounted => Imported + AlreadyThere + _leftOut.Values.Sum();
@@ -66,7 +66,7 @@ public sealed class ImportReport
 
     public IReadOnlyList<ImportNote> Notes => _notes.Values;
 
-    /// <summary>The first of the grants that are past their end and wait for an admin, those of earlier runs included.</summary>
+    /// <summary>The first page of grants that are past their end and wait for an admin, including those from earlier runs.</summary>
     public Paged<OverdueGrant> Overdue { get; internal set; } = new([], 0);
 
     public TableCount this[string table] => _tables[table];

@@ -40,7 +40,7 @@ public sealed class ImportRun(
 
     public ImportReport Report { get; } = new();
 
-    /// <summary>The moment by which the whole run judges what is over.</summary>
+    /// <summary>The time when the run began. The whole run uses it to decide what has expired.</summary>
     public DateTimeOffset Now { get; private set; }
 
     /// <param name="source">Names the other system in <see cref="ImportedRow"/>: a stored format.</param>
@@ -84,8 +84,8 @@ public sealed class ImportRun(
     }
 
     /// <summary>
-    /// Hands out, in chunks, the rows that no earlier run has brought. After each chunk it counts and remembers them, saves, and
-    /// clears the change tracker: keep no entity from one chunk to the next.
+    /// Yields, in chunks, the rows that no earlier run has imported. After each chunk it counts and records them, saves, and clears the
+    /// change tracker: keep no entity from one chunk to the next.
     /// </summary>
     public async IAsyncEnumerable<IReadOnlyList<T>> NewRowsAsync<T>(
         string table, long count, IAsyncEnumerable<T> rows, [EnumeratorCancellation] CancellationToken ct)
@@ -110,12 +110,12 @@ public sealed class ImportRun(
         }
     }
 
-    /// <summary>Those of the old ids that this run or an earlier one has brought.</summary>
+    /// <summary>Which of the old ids this run or an earlier one has imported.</summary>
     public Task<HashSet<string>> ImportedAsync(string table, IEnumerable<string> oldIds, CancellationToken ct)
     {
         List<string> ids = [.. oldIds];
 
-        // One lookup an id. Given the whole list, PostgreSQL reads all that this run has brought of the table, for every chunk.
+        // One index lookup per id. Given the whole list, PostgreSQL would scan all imported rows of the table for every chunk.
         var known = db.Database.IsNpgsql()
             ? db.Database.SqlQuery<string>($"""
                 SELECT known."OldId" AS "Value" FROM unnest({ids}) AS wanted, LATERAL (
@@ -129,7 +129,7 @@ public sealed class ImportRun(
     /// <summary>Writes what has been added so far, where later queries see it, and clears the change tracker.</summary>
     public Task SaveAsync(CancellationToken ct)
     {
-        // Unlike other mail, a digest is ordered by rows.
+        // An import sends no mail. Digests are queued as rows instead of jobs, so those rows are dropped here.
         db.PendingNotices.Local.Clear();
         return work.SavePartAsync(ct);
     }
@@ -138,7 +138,9 @@ public sealed class ImportRun(
         await db.AuditEvents.Where(entry => entry.TargetId == target.Id && entry.Type == Finished).OrderByDescending(entry => entry.Id)
             .Select(entry => entry.After).FirstOrDefaultAsync(ct) is { } json ? StoredJson.Read<FinishedRun>(json) : null;
 
-    /// <summary>A row comes in only once, so whatever the other system did to it since is for the admin to repeat.</summary>
+    /// <summary>
+    /// Reports rows that changed in the source since the last run. A row is imported only once, so the admin must repeat such changes.
+    /// </summary>
     private void NoteChanges(string table, IEnumerable<SourceRow> rows, HashSet<string> known)
     {
         foreach (var row in rows)

@@ -10,8 +10,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Portal.Importing;
 
 /// <summary>
-/// Other systems know accounts by name, Uar by id. An import therefore reads the directory once, before its transaction. Where it
-/// finds no entry that is provably the right one, the request and its grant come in without an account, and so reach no entry.
+/// Maps the other system's usernames to directory accounts. The directory is read once, before the import's transaction. Where no entry is
+/// provably the right one, the request and its grant are imported without an account, and change no entry.
 /// </summary>
 [Scoped]
 public sealed class ImportedAccounts(UarDb db, IDirectory directory, PersonStore persons)
@@ -24,13 +24,17 @@ public sealed class ImportedAccounts(UarDb db, IDirectory directory, PersonStore
 
     public IReadOnlyCollection<DirectoryAccount> Entries => _byName.Values;
 
-    /// <summary>Whoever has the name today. The caller must judge whether that is the person whom its row means.</summary>
+    /// <summary>
+    /// The entry that has the username today. The caller must decide whether it is the person that the imported row means.
+    /// </summary>
     public DirectoryAccount? Find(string? username) => username is null ? null : _byName.GetValueOrDefault(username.Trim());
 
     /// <summary>The id of the entry's <see cref="Account"/>; null while Uar does not manage it.</summary>
     public string? AccountIdOf(DirectoryAccount entry) => _accountIds.GetValueOrDefault(entry.Id);
 
-    /// <summary>For an entry that existed before the other system gave it access. Returns the id of its <see cref="Account"/>.</summary>
+    /// <summary>
+    /// Records an entry that existed before the other system gave it access as linked. Returns the id of its <see cref="Account"/>.
+    /// </summary>
     public string Link(DirectoryAccount entry, DateTimeOffset since) => AccountIdOf(entry) ?? Add(new Account
     {
         DirectoryId = entry.Id,
@@ -45,11 +49,13 @@ public sealed class ImportedAccounts(UarDb db, IDirectory directory, PersonStore
     public string PersonOf(DirectoryAccount entry) => _personIds.GetValueOrDefault(entry.Id)
         ?? (_personIds[entry.Id] = persons.Add(new KnownPerson(entry.Username, entry.Id, entry.Name, entry.Email)).Id);
 
-    /// <summary>For access that reaches no account. The other system knew such a person by this name alone.</summary>
+    /// <summary>The id of a person for whom no account was found, and who is known only by the other system's username.</summary>
     public string PersonWithoutAccount(string username, string name, string? email) =>
         _withoutAccount.GetValueOrDefault(username) ?? (_withoutAccount[username] = persons.AddWithoutIdentity(username, name, email).Id);
 
-    /// <summary>A name that nobody has gives an unknown person, whose people an admin then hands over.</summary>
+    /// <summary>
+    /// The person id of a sponsor. A name that is not in the directory gets an unknown person, whose people an admin then hands over.
+    /// </summary>
     public string SponsorNamed(string username) => Find(username) is { } entry
         ? PersonOf(entry)
         : _sponsors.GetValueOrDefault(username) ?? (_sponsors[username] = persons.AddUnknown(username).Id);

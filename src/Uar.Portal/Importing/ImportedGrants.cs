@@ -66,7 +66,7 @@ public sealed class ImportedGrants(
         }
     }
 
-    /// <summary>For a holder whose VPN record rests on a grant of an earlier run.</summary>
+    /// <summary>Has the person's assignments rebuilt, for a new VPN record that depends on a grant from an earlier run.</summary>
     public void Reassign(string personId) => _holders.Add(personId);
 
     internal async Task AssignAsync(CancellationToken ct)
@@ -86,7 +86,9 @@ public sealed class ImportedGrants(
         }
     }
 
-    /// <summary>What <see cref="FollowGrant"/> does for any other grant, so that holders are warned before the end.</summary>
+    /// <summary>
+    /// Starts the workflows that accompany grants, as <see cref="FollowGrant"/> does, so that holders are warned before the end.
+    /// </summary>
     internal async Task StartWorkflowsAsync(CancellationToken ct)
     {
         var workflows = (await definitions.AllLatestAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted).ToList();

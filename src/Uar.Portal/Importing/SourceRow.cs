@@ -11,7 +11,7 @@ public abstract class SourceRow
 
     public string? LeftOutBecause { get; private set; }
 
-    /// <summary>The row is not remembered, so a later run looks at it again.</summary>
-    /// <param name="reason">The report counts by it, so it names no row: "the link has expired".</param>
+    /// <summary>Marks the row as left out. It is not recorded as imported, so a later run looks at it again.</summary>
+    /// <param name="reason">A reason that names no row, because the report groups by it: "the link has expired".</param>
     public void LeaveOut(string reason) => LeftOutBecause = reason;
 }

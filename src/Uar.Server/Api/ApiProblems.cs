@@ -115,7 +115,7 @@ internal sealed partial class ApiProblems(RequestDelegate next, TimeProvider clo
             case var _ when Databases.IsOutage(error):
                 return AnswerAsync(context, new OutageException("The database", error.GetBaseException().Message, error));
             case OperationCanceledException:
-                // The caller is still there, so a library has given up waiting.
+                // The caller has not cancelled, so a library has timed out.
                 log.LogWarning(error, "An API call ran out of time");
                 return WriteAsync(context, new OutageException("A service that Uar needs", error.Message, error));
             default:

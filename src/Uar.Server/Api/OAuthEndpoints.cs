@@ -9,7 +9,9 @@ using Uar.Server.Pages;
 
 namespace Uar.Server.Api;
 
-/// <summary>Routes like any other, with the API's limits and log line. OpenIddict reads the call and writes the answer.</summary>
+/// <summary>
+/// The OAuth endpoints, mapped as ordinary routes so that they get the API's limits and log line. OpenIddict handles the protocol.
+/// </summary>
 public sealed class OAuthEndpoints : IEndpoints
 {
     public const string TokenPath = ApiConventions.Prefix + "/oauth/token";
@@ -37,7 +39,7 @@ public sealed class OAuthEndpoints : IEndpoints
             deviceCode, userCode, page, $"{page}?code={userCode}", (int)SignInDevice.Patience.TotalSeconds, Interval: 1);
     }
 
-    /// <summary>A person's token is no client's, so OpenIddict does not issue it.</summary>
+    /// <summary>Answers a device-code poll with a personal token. OpenIddict issues only clients' tokens.</summary>
     private static async Task CollectAsync(HttpContext context, string? deviceCode)
     {
         var (token, error) = await context.RequestServices.GetRequiredService<SignInDevice>()

@@ -8,7 +8,7 @@ namespace Uar.Server.Api;
 
 public sealed record ReturnOrder(string? Reason);
 
-/// <param name="Count">How many people the list showed.</param>
+/// <param name="Count">How many people the admin saw in the list.</param>
 public sealed record HeldLeaversBody(int Count);
 
 public sealed class PeopleEndpoints : IEndpoints

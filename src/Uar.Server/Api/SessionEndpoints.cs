@@ -52,7 +52,7 @@ public sealed class SessionEndpoints : IEndpoints
         }
         catch (OutageException)
         {
-            // Nobody is signed out by an outage. The answer only draws menus.
+            // An outage signs nobody out. The session's own roles are enough here, because the answer only decides which menus to show.
             return new SessionAnswer(IsAuthenticated: true, user.IsInRole(Roles.Admin), caller.Username, user.DisplayName());
         }
     }
@@ -62,7 +62,7 @@ public sealed class SessionEndpoints : IEndpoints
 
     private sealed record CsrfAnswer(string CsrfToken);
 
-    /// <summary>Signing in is one of the portal's routes.</summary>
+    /// <summary>Ignores unknown fields, as the portal's other routes do.</summary>
     [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
     private sealed record SignInBody(string? Username, string? Password, string? TurnstileToken = null);
 

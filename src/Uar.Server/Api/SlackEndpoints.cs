@@ -10,7 +10,7 @@ internal sealed class SlackEndpoints : IEndpoints
         .WithTags("Slack")
         .WithSummary("Takes a click in Slack. Only Slack calls it, with its signature.");
 
-    /// <summary>The signature covers the body's very bytes, so no form reader may come first.</summary>
+    /// <summary>Reads the raw body, because the signature covers its exact bytes.</summary>
     private static async Task ReceiveAsync(HttpRequest request, ReceiveClick receive, CancellationToken ct)
     {
         using var body = new MemoryStream();

@@ -10,7 +10,7 @@ namespace Uar.Server.Api;
 internal static class Uploads
 {
     /// <summary>
-    /// Before the body is read. Twice the limit is let in, so that a file which is too large gets its message at its field.
+    /// Raises the body limit; call it before the body is read. Twice the files' limit is allowed, so an oversized file gets a field error.
     /// </summary>
     public static void AllowFilesOf(this HttpContext context, IEnumerable<FormField> fields)
     {

@@ -24,7 +24,9 @@ internal sealed class BearerCalls(
 
     public static bool IsClient(ClaimsPrincipal user) => user.Identity?.AuthenticationType == Scheme;
 
-    /// <summary>Null too on a public route that is not for clients: it has its own way of knowing who calls.</summary>
+    /// <summary>
+    /// The call's bearer token. Null if there is none, or on a public route that clients cannot use, which checks its callers itself.
+    /// </summary>
     public static string? TokenOf(HttpContext context) =>
         context.Request.Headers.Authorization.ToString().Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var token]
         && scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase)

@@ -13,7 +13,7 @@ internal static class PersonalRoutes
 
     private static readonly string[] Deciding = ["GET api/tasks", "GET api/tasks/{id}", "POST api/tasks/{id}/decision"];
 
-    /// <summary>Null when the token may call it.</summary>
+    /// <summary>Why a personal token may not call the route; null when it may.</summary>
     public static string? ObjectionTo(string method, string? pattern, bool mayDecide) => $"{method} {pattern?.Trim('/')}" switch
     {
         var route when Own.Contains(route) || (mayDecide && Deciding.Contains(route)) => null,

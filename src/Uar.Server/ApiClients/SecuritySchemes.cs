@@ -8,7 +8,7 @@ using Uar.Server.Sessions;
 
 namespace Uar.Server.ApiClients;
 
-/// <summary>Tells OpenAPI the two ways in, and which of them each route takes.</summary>
+/// <summary>Describes in OpenAPI the two ways to authenticate, session and client token, and which each route accepts.</summary>
 internal sealed class SecuritySchemes(SiteSettings site) : IOpenApiDocumentTransformer, IOpenApiOperationTransformer
 {
     private const string Session = "session";

@@ -27,7 +27,7 @@ public static class BackUp
             throw RefusalException.Invalid("file", $"There is no folder {folder}.");
         }
 
-        // The file gets its name only when it is whole.
+        // The backup is built in a temporary folder, and moved to its name only when complete.
         var draft = new DataFolder($"{file}.{Ids.New()}.partial");
         draft.Create(advice: "Give a folder that this user may write to.");
         try
@@ -62,7 +62,7 @@ public static class BackUp
         {
             Ask(data, "VACUUM INTO $copy", new SqliteParameter("$copy", draft.PathOf(DataFolder.DatabaseName)));
 
-            // The copy has lost the mode in which readers and the writer do not wait for each other.
+            // VACUUM INTO does not keep WAL mode, which lets readers and the writer work at the same time.
             Ask(draft, "PRAGMA journal_mode=WAL");
             if (Ask(draft, "PRAGMA integrity_check(1)") is var finding and not "ok")
             {
@@ -75,7 +75,9 @@ public static class BackUp
         }
     }
 
-    /// <summary>The log tells, and not the settings: this shell may lack the server's.</summary>
+    /// <summary>
+    /// Whether the audit log is signed with a secret other than the data folder's. This shell may lack the server's settings.
+    /// </summary>
     private static bool IsSignedWithAnother(string? secret, DataFolder draft) =>
         new AuditKeys(() => secret is null ? [] : [new SiteKey(secret).For(SiteKey.Audit)])
             .IsForeign(Ask(draft, "SELECT Signature FROM AuditEvents ORDER BY Id DESC LIMIT 1"));

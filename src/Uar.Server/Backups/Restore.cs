@@ -7,7 +7,9 @@ namespace Uar.Server.Backups;
 /// <summary>Puts a backup into a data folder that holds no site. It overwrites nothing; the next start migrates.</summary>
 public static class Restore
 {
-    /// <summary>The file that tells the next start. The database may be of an older release, which has no place for that.</summary>
+    /// <summary>
+    /// The file that tells the next start of the restore. The database cannot record it, as it may be of an older release.
+    /// </summary>
     public const string Marker = "restored";
 
     public static BackupLabel Run(string file, DataFolder data)
@@ -29,7 +31,7 @@ public static class Restore
         draft.Create();
         try
         {
-            // What a restore that was cut off left here.
+            // Removes what an interrupted restore left here.
             Array.ForEach(Directory.GetFiles(draft.FullPath), File.Delete);
             var label = BackupFile.Unpack(file, draft);
             if (draft.Read(SiteKey.FileName) is { } secret && data.ReadOrMake(SiteKey.FileName, () => secret) != secret)

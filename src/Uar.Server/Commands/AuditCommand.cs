@@ -58,7 +58,9 @@ internal static class AuditCommand
         return command;
     }
 
-    /// <summary>Makes neither a database nor a secret: an empty log would verify, and a new key would condemn a sound one.</summary>
+    /// <summary>
+    /// Opens an existing site. It makes neither a database nor a secret: an empty log would verify, and a new key would fail an intact one.
+    /// </summary>
     internal static async Task<int> WithLogAsync(string? data, Func<IServiceProvider, Task<int>> use, CancellationToken ct)
     {
         var settings = ReadSettings.From(SettingSources.Load(), HostMode.Serve, data);

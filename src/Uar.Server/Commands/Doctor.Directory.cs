@@ -30,7 +30,7 @@ internal sealed partial class Doctor
         }
     }
 
-    /// <summary>The default one counts as long as a shipped form can lead to an account there.</summary>
+    /// <summary>The folders in which accounts are made. The default folder is included while a shipped resource uses it.</summary>
     private async Task<IEnumerable<string>> AccountFoldersAsync(CancellationToken ct)
     {
         var usual = settings.Ldap!.AccountFolder;

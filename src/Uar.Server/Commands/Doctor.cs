@@ -120,7 +120,7 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
         yield return await TryAsync("Redis", "REDIS_URL", RedisRemedy, CheckRedisAsync);
     }
 
-    /// <param name="needs">Pieces of setting names, with | between. A part is not tried while one of those has a problem.</param>
+    /// <param name="needs">Parts of setting names, separated by |. The check is skipped while a matching setting has a problem.</param>
     private async Task<Diagnosis> TryAsync(string part, string needs, string remedy, Func<Task<string>> check)
     {
         if (settings.Problems.Any(problem => needs.Split('|').Any(problem.Name.Contains)))
@@ -270,7 +270,7 @@ internal sealed partial class Doctor(ServerSettings settings, IServiceProvider s
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {
-            // The made-up token is refused, which takes a secret that Turnstile knows.
+            // A refusal of the made-up token shows that Turnstile accepted the secret.
         }
 
         return "Turnstile answers, and accepts the secret.";

@@ -91,6 +91,6 @@ internal static class ImportOutput
     private static void PrintLine(string table, object rowsIn, object imported, object alreadyThere, object leftOut) =>
         Console.WriteLine($"{table,-26}{rowsIn,10}{imported,10}{alreadyThere,15}{leftOut,10}");
 
-    /// <summary>The other system's text must not steer the terminal.</summary>
+    /// <summary>Replaces control characters, so that imported text cannot send escape sequences to the terminal.</summary>
     private static string Plain(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 }

@@ -61,7 +61,7 @@ internal static class ServerCommands
         return ExitCodes.Done;
     }
 
-    /// <summary>Serilog would carry on in silence.</summary>
+    /// <summary>Fails the start if the log file cannot be written, which Serilog would ignore silently.</summary>
     private static void RequireWritable(string? logFile)
     {
         try

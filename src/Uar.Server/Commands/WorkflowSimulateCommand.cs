@@ -47,7 +47,7 @@ internal static class WorkflowSimulateCommand
             : Refuse($"{file}: error: {folder} holds no scenario for '{process.Key}'. docs/simulating.md says how to write one.");
     }
 
-    /// <returns>Null for a file of the folder that is about another workflow.</returns>
+    /// <returns>The exit code; null for a scenario in the folder that is for another workflow.</returns>
     private static int? Play(ProcessModel process, string path, SimulatedSite site, bool isNamed)
     {
         Scenario scenario;

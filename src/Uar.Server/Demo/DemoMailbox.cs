@@ -5,7 +5,7 @@ using Uar.Server.Hosting;
 
 namespace Uar.Server.Demo;
 
-/// <param name="Id">Of this copy: a mail that is sent again gets another.</param>
+/// <param name="Id">The id of this copy. A mail that is sent again gets another.</param>
 public sealed record DemoMail(string Id, DateTimeOffset At, string To, string Subject, string Text, string Html);
 
 /// <summary>Keeps the newest mail instead of sending it, a line each in a file of the data folder.</summary>
@@ -72,7 +72,7 @@ public sealed class DemoMailbox : IMailTransport
         }
         catch (JsonException)
         {
-            // A line that a crash cut short. Its mail is still in the queue.
+            // A line that a crash cut short. The job queue will send its mail again.
             return null;
         }
     }

@@ -19,7 +19,7 @@ public enum TourStep
 
 public sealed record TourPlace(TourStep Step, string? Username = null)
 {
-    /// <summary>Those whose link does this step, oldest first. Empty until one has arrived.</summary>
+    /// <summary>The mails whose link completes this step, oldest first. Empty until one has arrived.</summary>
     public IReadOnlyList<DemoMail> Mails { get; init; } = [];
 
     public bool NeedsMail => Step is TourStep.Confirm or TourStep.Approve or TourStep.SetPassword;

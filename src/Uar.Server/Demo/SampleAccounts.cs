@@ -15,7 +15,7 @@ internal sealed class SampleAccounts(
 
     public async Task EnsureAsync(CancellationToken ct)
     {
-        // The passwords are set last and at once. When one works, an earlier start made all the accounts.
+        // All passwords are set together as the last step, so if one works, an earlier start made all the accounts.
         if (demo.Accounts is not [.., var last] || (await directory.SignInAsync(last.Username, demo.Password, ct)).Account is not null)
         {
             return;
@@ -43,7 +43,7 @@ internal sealed class SampleAccounts(
                 .SetProperty(user => user.Manager, "sponsor"),
             ct);
 
-        // Past the directory's rules, so that any DEMO_PASSWORD works, and with one slow hash instead of twelve.
+        // Bypasses the directory's password rules, so that any DEMO_PASSWORD works, and computes one slow hash instead of twelve.
         var hash = new PasswordHasher<DemoSite>(hashing).HashPassword(demo, demo.Password);
         await db.BuiltInUsers.Where(user => ids.Contains(user.Id))
             .ExecuteUpdateAsync(set => set.SetProperty(user => user.PasswordHash, hash).SetProperty(user => user.Enabled, true), ct);

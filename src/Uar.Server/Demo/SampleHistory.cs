@@ -17,8 +17,8 @@ using Uar.Workflows.Policies;
 namespace Uar.Server.Demo;
 
 /// <summary>
-/// Plays the sample people's parts through the real operations. All of them are signed in and the clock stays, so the tour, which
-/// follows the newest public request, is not disturbed.
+/// Creates sample requests through the real operations. All requesters are signed in and the clock does not move, so the tour, which
+/// follows the newest anonymous request, is not disturbed.
 /// </summary>
 public sealed class SampleHistory(
     DemoSite demo, UarDb db, IDirectory directory, IDirectoryChanges changes, AuditLog audit, IServiceScopeFactory scopes)
@@ -132,7 +132,7 @@ public sealed class SampleHistory(
             await PlayAsync(story, ct);
         }
 
-        // One member whom an admin gave it, and one whom somebody put into the group by hand.
+        // Adds one member by an admin's direct grant, and one straight to the group, without a grant.
         var account = (await directory.FindByUsernameAsync("fokafor", ct))!;
         await AsAsync<IServiceProvider>("admin", services => services.GetRequiredService<UnitOfWork>().RunAsync(
             async () => await services.GetRequiredService<DirectGrants>().GiveAsync(
@@ -163,7 +163,7 @@ public sealed class SampleHistory(
         await AsAsync<SubmitRequest>(
             story.Username, async submit => id = (await submit.RunAsync(story.Form, story.Answers, null, ct)).RequestId, ct);
 
-        // No task is open when the visitor has played this part already.
+        // No task is open if the demo's visitor has made and answered this request already.
         var taskId = await db.Tasks.Where(task => task.RequestId == id && task.ClosedAt == null)
             .Select(task => task.Id).FirstOrDefaultAsync(ct);
         if (story.Ending == Ending.Waiting || taskId is null)

@@ -16,7 +16,7 @@ public sealed class DataFolder(string path)
     /// <summary>Null when there is no such file.</summary>
     public string? Read(string name) => File.Exists(PathOf(name)) ? File.ReadAllText(PathOf(name)).Trim() : null;
 
-    /// <summary>A crash leaves the old text or the new, never a part.</summary>
+    /// <summary>Replaces the file atomically: a crash leaves the old text or the new, never a part.</summary>
     public void Write(string name, string text)
     {
         using (var draft = Open(name + ".new"))
@@ -66,7 +66,7 @@ public sealed class DataFolder(string path)
         }
     }
 
-    /// <summary>An empty file, in place of any by that name.</summary>
+    /// <summary>Creates an empty file, replacing any of that name.</summary>
     public FileStream Open(string name)
     {
         Create();

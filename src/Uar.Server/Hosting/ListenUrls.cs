@@ -11,7 +11,9 @@ public static class ListenUrls
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
-    /// <summary>Null for what is no URL to listen on. Port 0 becomes a free port, as links in mail need it before the start.</summary>
+    /// <summary>
+    /// Parses a URL to listen on; null if it is invalid. Port 0 becomes a free port now, as links in mail need it before the start.
+    /// </summary>
     public static BindingAddress? Parse(string text)
     {
         try

@@ -16,11 +16,11 @@ internal static class Logs
     private const int LargestFile = 50 * 1024 * 1024;
     private const int FilesKept = 10;
 
-    // Below Warning these write a line for every message, and whole URLs with their tokens. No LOG_LEVEL lets that through.
+    // These libraries never log below Warning, whatever LOG_LEVEL says: they would log every message, and URLs with their tokens.
     private static readonly string[] Libraries =
         ["Microsoft", "System", "Polly", "Npgsql", "Wolverine", "Weasel", "JasperFx", typeof(QueuedJob).FullName!];
 
-    // The command explains a failed start itself, and the one job handler is added by hand, so there is nothing to discover.
+    // Lines to drop: the command explains a failed start itself, and Wolverine's one handler is registered by hand.
     private static readonly string[] NeedlessLines =
         ["Hosting failed to start", "Static TypeLoadMode is active but no pre-generated", "Wolverine found no handlers"];
 
@@ -33,7 +33,7 @@ internal static class Logs
                 logger.MinimumLevel.Override(source, settings.Level > LogEventLevel.Warning ? settings.Level : LogEventLevel.Warning);
             }
 
-            // These errors are logged and then thrown. A lost race is no error, and whoever catches a real one reports it.
+            // EF Core logs errors and then throws them. A lost race is no error, and whoever catches a real one reports it.
             logger.MinimumLevel.Override("Microsoft.EntityFrameworkCore", LogEventLevel.Fatal);
 
             // OpenIddict quotes the provider's answers, which hold tokens. The sign-in reports its own failures.

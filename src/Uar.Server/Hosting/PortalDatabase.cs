@@ -6,10 +6,14 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Server.Hosting;
 
-/// <summary>The portal's .env, used unchanged, would have Uar make its tables among the portal's and start with no records.</summary>
+/// <summary>
+/// Refuses the portal's own database. With the portal's .env unchanged, Uar would make its tables there and start with no records.
+/// </summary>
 internal static class PortalDatabase
 {
-    /// <summary>It goes by the tables, as many URLs lead to one database. Another schema of that database is fine.</summary>
+    /// <summary>
+    /// Looks for the portal's table, since many URLs can lead to one database. Another schema of that database is accepted.
+    /// </summary>
     public static async Task RefuseAsync(DatabaseSettings database, CancellationToken ct)
     {
         if (database.Kind != DatabaseKind.Postgres)

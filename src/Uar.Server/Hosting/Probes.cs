@@ -38,10 +38,10 @@ internal static class Probes
         public long Timestamp { get; set; }
     }
 
-    /// <summary>A database that is full or read-only still answers, so something is stored, and deleted again.</summary>
+    /// <summary>Writes and deletes a row, because a full or read-only database still answers reads.</summary>
     private sealed class DatabaseProbe(UarDb db, LastWrite last) : IHealthCheck
     {
-        /// <summary>Anyone can call the probes.</summary>
+        /// <summary>Limits the test writes, because anyone can call the probes.</summary>
         private static readonly TimeSpan BetweenWrites = TimeSpan.FromSeconds(1);
 
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
@@ -49,7 +49,7 @@ internal static class Probes
             await db.SiteOptions.AnyAsync(cancellationToken);
             if (Stopwatch.GetElapsedTime(last.Timestamp) > BetweenWrites)
             {
-                // About as much as a request needs. In a full SQLite file, a few bytes would still find a gap.
+                // The row is about the size of a request. A tiny one would still fit into a full SQLite file.
                 var (name, filler) = ($"probe-{Ids.New()}", new string('.', 64 * 1024));
                 await db.Database.ExecuteSqlAsync(
                     $"""

@@ -63,7 +63,7 @@ public static class StartUp
             await scope.ServiceProvider.GetRequiredService<UnitOfWork>().RunAsync(
                 async () =>
                 {
-                    // A secret that was given and differs is a change of secret.
+                    // A different key is an error only if it was generated. A configured secret that differs was changed on purpose.
                     if (await db.NoteFactAsync(SiteKey.Fact, key, ct) is { } known && known != key && settings.EncryptionSecret is null)
                     {
                         throw new StartUpException(SiteKey.AnotherKey);
@@ -80,7 +80,10 @@ public static class StartUp
         }
     }
 
-    /// <summary>It looks first, as even CREATE SCHEMA IF NOT EXISTS needs a right that the owner of a schema may lack.</summary>
+    /// <summary>
+    /// Creates the PostgreSQL schema if it is missing. It checks first, as even CREATE SCHEMA IF NOT EXISTS needs a right that Uar may
+    /// lack.
+    /// </summary>
     internal static async Task EnsureSchemaAsync(DatabaseSettings database, CancellationToken ct)
     {
         await PortalDatabase.RefuseAsync(database, ct);

@@ -32,7 +32,7 @@ namespace Uar.Server.Hosting;
 /// <summary>Puts the whole product together. Commands and tests all start here.</summary>
 public static class UarHost
 {
-    /// <summary>Follow it with <see cref="StartUp.PrepareAsync"/>, then start the result.</summary>
+    /// <summary>Builds the server. Call <see cref="StartUp.PrepareAsync"/> on the result before starting it.</summary>
     /// <param name="replace">Runs last, so what it registers wins.</param>
     public static WebApplication Build(ServerSettings settings, Action<IServiceCollection>? replace = null)
     {

@@ -10,7 +10,7 @@ internal static class CounterName
     /// <summary>Hashed, so that a counter has a fixed size and Redis holds no addresses or names.</summary>
     public static string Of(RateLimit limit, string? key) => $"uar:{limit.Name}:{Secrets.Hash(Widen(key ?? ""))[..32]}";
 
-    /// <summary>One IPv6 client commonly holds a whole /64.</summary>
+    /// <summary>Counts an IPv6 address by its /64, which one client commonly holds whole.</summary>
     private static string Widen(string key) =>
         IPAddress.TryParse(key, out var address) && address.AddressFamily == AddressFamily.InterNetworkV6
             ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)

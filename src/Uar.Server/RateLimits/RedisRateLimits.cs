@@ -37,7 +37,7 @@ internal sealed class RedisRateLimits(IConnectionMultiplexer redis, MemoryRateLi
     {
         await fallback.ForgetAsync(limit, key, ct);
 
-        // RedisRateLimiting has no reset. Without this key of its own, it opens a new window.
+        // RedisRateLimiting has no reset, but deleting its expiry key makes it open a new window.
         await TryAsync(() => redis.GetDatabase().KeyDeleteAsync($"rl:fw:{{{CounterName.Of(limit, key)}}}:exp"));
     }
 

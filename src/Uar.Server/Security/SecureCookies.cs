@@ -11,7 +11,7 @@ internal static class SecureCookies
         OnDeleteCookie = cookie => cookie.CookieOptions.Secure = !IsLoopbackHttp(cookie.Context.Request),
     });
 
-    // A proxy on this machine may hide both scheme and host. Believing any hint of HTTPS can only make a cookie stricter.
+    // A proxy on this machine may hide scheme and host, so any hint of HTTPS is believed. That can only make a cookie stricter.
     private static bool IsLoopbackHttp(HttpRequest request) =>
         !request.IsHttps
         && ListenUrls.IsLoopback(request.Host.Host)

@@ -4,7 +4,9 @@ namespace Uar.Server.Security;
 
 internal static class SecurityHeaders
 {
-    /// <summary>For what is public, and gets a new address when it changes. Nothing else but static assets may be cached.</summary>
+    /// <summary>
+    /// Cache-Control for public content whose URL changes with it. All other responses, except static assets, are not cached.
+    /// </summary>
     public const string KeepForGood = "public, max-age=31536000, immutable";
 
     private const string TurnstileOrigin = "https://challenges.cloudflare.com";

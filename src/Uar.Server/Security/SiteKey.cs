@@ -12,7 +12,7 @@ public sealed class SiteKey(string secret)
     /// <summary>The purpose of the key that signs the audit log.</summary>
     public const string Audit = "audit";
 
-    /// <summary>The site's fact that holds the <see cref="Fingerprint"/> of its last start.</summary>
+    /// <summary>The name of the site fact that holds the <see cref="Fingerprint"/> of the key used at the last start.</summary>
     public const string Fact = "site-key";
 
     public const string AnotherKey =

@@ -11,7 +11,9 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Sessions;
 
-/// <summary>The two exchanges of WebAuthn: making a passkey, and showing one. Each needs the device's PIN or biometrics.</summary>
+/// <summary>
+/// WebAuthn's two ceremonies: registering a passkey, and authenticating with one. Each needs the device's PIN or biometrics.
+/// </summary>
 public sealed partial class PasskeyCeremonies(
     SiteSettings site,
     SealedCookies cookies,
@@ -25,7 +27,7 @@ public sealed partial class PasskeyCeremonies(
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
-    /// <summary>A passkey belongs to a host name, and an IP address is none. On loopback, localhost stands in.</summary>
+    /// <summary>The origin for passkeys, which need a host name. A loopback IP address is replaced by localhost.</summary>
     public static Uri OriginOf(SiteSettings site) => new Uri(site.Url) is { IsLoopback: true, HostNameType: not UriHostNameType.Dns } url
         ? new UriBuilder(url) { Host = "localhost" }.Uri
         : new Uri(site.Url);
@@ -111,7 +113,7 @@ public sealed partial class PasskeyCeremonies(
         return await use.RunAsync(id, asked!, VerifyAsync, session.UserAgent, ct) is { } started ? session.Keep(started) : null;
     }
 
-    /// <summary>An id can be longer than the 64 bytes that a handle may have.</summary>
+    /// <summary>The WebAuthn user handle: a hash, because a person's id can exceed the limit of 64 bytes.</summary>
     private static byte[] HandleOf(string personId) => SHA256.HashData(Encoding.UTF8.GetBytes(personId));
 
     [LoggerMessage(Level = LogLevel.Warning, Message = "A passkey's answer was refused: {Cause}")]
@@ -131,7 +133,9 @@ public sealed partial class PasskeyCeremonies(
         return options;
     }
 
-    /// <summary>The answer is a stranger's bytes, and the library throws all kinds of errors at bad ones.</summary>
+    /// <summary>
+    /// Turns any error into a refusal: the answer is untrusted input, and the library throws many exception types for it.
+    /// </summary>
     private async Task<T> CheckAsync<T>(Func<Task<T>> check, CancellationToken ct)
     {
         try

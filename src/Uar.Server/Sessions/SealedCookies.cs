@@ -4,10 +4,14 @@ using Microsoft.AspNetCore.DataProtection;
 
 namespace Uar.Server.Sessions;
 
-/// <summary>Keeps a sign-in that is under way in its own browser, encrypted. So any node can finish it, and no other browser.</summary>
+/// <summary>
+/// Keeps the state of an unfinished sign-in in encrypted cookies, so that any node can finish it, but only in that browser.
+/// </summary>
 public sealed class SealedCookies(IHttpContextAccessor accessor, IDataProtectionProvider protection)
 {
-    /// <summary>Unlike the session's, they come along from the provider's site and from a mail.</summary>
+    /// <summary>
+    /// Lax, unlike the session's cookie, so that they are sent on arrival from the identity provider or from a link in a mail.
+    /// </summary>
     private static CookieOptions Options => new() { HttpOnly = true, SameSite = SameSiteMode.Lax, Path = "/" };
 
     private HttpContext Http => accessor.HttpContext!;

@@ -3,7 +3,7 @@ using Uar.Core.People.Sessions;
 
 namespace Uar.Server.Sessions;
 
-/// <summary><see cref="HttpContext.User"/> as the session knows them. Its roles draw menus; no permission rests on them.</summary>
+/// <summary><see cref="HttpContext.User"/> for a session. Its roles only decide which menus to show, never a permission.</summary>
 public static class SessionUser
 {
     public const string Scheme = "session";

@@ -4,14 +4,18 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Settings;
 
-/// <summary>Kestrel reads its certificate only when it begins to listen, and then fails with a stack trace. This looks first.</summary>
+/// <summary>
+/// Checks the HTTPS certificate early. Kestrel reads it only when it begins to listen, and then fails with a stack trace.
+/// </summary>
 internal static class HttpsSettings
 {
     private const string Default = "Certificates:Default";
     private const string PathName = "Kestrel__Certificates__Default__Path";
     private const string ServerUsage = "1.3.6.1.5.5.7.3.1";
 
-    /// <returns>Kestrel's section, with the certificate's files found from the current folder, as those of other settings are.</returns>
+    /// <returns>
+    /// Kestrel's section, with the certificate's paths resolved against the current folder, like those of other settings.
+    /// </returns>
     public static IConfiguration Read(SettingReader read, IConfiguration kestrel, IReadOnlyList<string> urls)
     {
         string? FileOf(string key) => read.Parse($"Kestrel:{Default}:{key}", Path.GetFullPath);

@@ -20,7 +20,7 @@ internal static class PolicySettings
             read.Warn(Bypass, "is set: whenever Cerbos does not answer, the built-in role table does.");
         }
 
-        // Whoever names an authority expects Cerbos to be asked, and over TLS.
+        // A CA file means that the admin expects Cerbos over TLS, so a missing or plain HTTP address is an error.
         var (address, caFile) = (read.WebUrl(Address), read.Text(CerbosSettings.CaFileSetting));
         if (caFile is not null && (!read.Has(Address) || address?.Scheme == "http"))
         {

@@ -72,7 +72,7 @@ public sealed record ServerSettings
 
     public required string? EncryptionSecret { get; init; }
 
-    /// <summary>Only the audit log uses them, to verify what they sealed.</summary>
+    /// <summary>Earlier encryption secrets, to verify the audit events that they signed and to decrypt the stored SAML key.</summary>
     public required IReadOnlyList<string> FormerSecrets { get; init; }
 
     public required AuditWebhookSettings? AuditWebhook { get; init; }

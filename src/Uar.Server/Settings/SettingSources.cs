@@ -4,7 +4,9 @@ namespace Uar.Server.Settings;
 
 public static class SettingSources
 {
-    /// <summary>Weakest first: appsettings.json beside the program, the one in the current folder, the environment, secrets.</summary>
+    /// <summary>
+    /// Loads the settings. Later sources win: appsettings.json beside the program, the one in the current folder, the environment, secrets.
+    /// </summary>
     public static IConfiguration Load() => WithSecrets(new ConfigurationBuilder()
         .AddJsonFile(Path.Combine(AppContext.BaseDirectory, "appsettings.json"), optional: true)
         .AddJsonFile(Path.GetFullPath("appsettings.json"), optional: true)

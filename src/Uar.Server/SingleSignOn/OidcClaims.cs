@@ -15,7 +15,7 @@ internal sealed class OidcClaims(ClaimsPrincipal user, OidcSettings oidc, CoreSe
     private bool IsEntra =>
         Text("tid") is { } tenant && Guid.TryParse(tenant, out _) && oidc.Issuer.AbsolutePath.Split('/').Contains(tenant);
 
-    /// <summary>A guest's token names the provider at home.</summary>
+    /// <summary>True for a member of the tenant. A guest's token names their home provider in <c>idp</c>.</summary>
     private bool IsEntraMember => IsEntra && Text("acct") is null or "0" && (Text("idp") is not { } home || home.Contains(Text("tid")!));
 
     /// <summary>Why they cannot sign in; null when they can.</summary>

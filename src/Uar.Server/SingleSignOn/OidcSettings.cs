@@ -19,13 +19,13 @@ public sealed record OidcSettings
 
     public required IReadOnlyList<string> Scopes { get; init; }
 
-    /// <summary>Set by an admin who knows that people cannot edit this claim.</summary>
+    /// <summary>The claim to trust as the username. An admin sets it only if people cannot edit that claim.</summary>
     public required string? UsernameClaim { get; init; }
 
-    /// <summary>Null for the provider's usual ones.</summary>
+    /// <summary>The claim that gives roles; null for the provider's usual ones.</summary>
     public required string? RolesClaim { get; init; }
 
-    /// <summary>Follows "Sign in with".</summary>
+    /// <summary>The provider's name on the button, after "Sign in with".</summary>
     public required string Name { get; init; }
 
     /// <summary>The record's own version would print the secret.</summary>
@@ -75,7 +75,7 @@ public sealed record OidcSettings
         };
     }
 
-    /// <summary>The claim values by role. Only semicolons part them, as a value may be a DN.</summary>
+    /// <summary>The claim values by role. Commas do not separate values, because a value may be a DN.</summary>
     internal static ILookup<string, string> ReadRoleClaims(SettingReader read)
     {
         foreach (var name in read.Names.Except(Roles.All.Select(RoleSetting))

@@ -51,7 +51,7 @@ public sealed partial class ProviderSignIn(
 
     private Task<RefusalException> ExplainAsync(AuthenticationProperties? failure, CancellationToken ct)
     {
-        // These are OpenIddict's own fixed words, and repeat nothing of the request.
+        // Safe to log: these are OpenIddict's own fixed texts, and repeat nothing from the request.
         var error = failure?.GetString(OpenIddictClientAspNetCoreConstants.Properties.Error);
         var description = failure?.GetString(OpenIddictClientAspNetCoreConstants.Properties.ErrorDescription);
         LogFailure(log, error, description);

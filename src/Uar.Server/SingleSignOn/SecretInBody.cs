@@ -4,8 +4,8 @@ using Microsoft.AspNetCore.WebUtilities;
 namespace Uar.Server.SingleSignOn;
 
 /// <summary>
-/// A provider lists the ways in which it takes a client's secret, but not the one for which this client is registered. HTTP Basic is the
-/// standard's default, and is tried first. A refused client has not used up its code, so the secret is then sent in the body.
+/// Retries a refused token request with the client's secret in the body instead of in HTTP Basic, the standard's default. A provider does
+/// not say which of the two this client is registered for, and the refusal does not use up the code.
 /// </summary>
 internal sealed class SecretInBody(OidcSettings oidc) : DelegatingHandler
 {

@@ -75,7 +75,7 @@ internal static class SingleSignOnServices
                     SecurityAlgorithms.Aes256CbcHmacSha512));
             })
 
-            // The provider's tokens live in real time, wherever the demo's clock stands.
+            // The real time, because the provider's tokens do not follow the demo's clock.
             .PostConfigure(client => client.TimeProvider = TimeProvider.System);
     }
 

@@ -45,7 +45,7 @@ public sealed record BrowserSpan(
     IReadOnlyList<OtlpKeyValue?>? Attributes,
     BrowserSpanStatus? Status)
 {
-    /// <summary>Null for one that a collector would refuse.</summary>
+    /// <summary>The span with its name and attributes scrubbed; null for one that a collector would refuse.</summary>
     public BrowserSpan? Cleaned() =>
         IsHex(TraceId, 32) && IsHex(SpanId, 16) && (ParentSpanId is null || IsHex(ParentSpanId, 16))
         && Name is { Length: > 0 } && IsTime(StartTimeUnixNano) && IsTime(EndTimeUnixNano)

@@ -3,7 +3,9 @@ using Microsoft.Net.Http.Headers;
 
 namespace Uar.Server.Telemetry;
 
-/// <summary>A plain form cannot send a header, so the page's script leaves <c>traceparent</c> in a cookie as the form goes.</summary>
+/// <summary>
+/// Reads <c>traceparent</c> from a cookie, which the page's script sets on submit because a plain form cannot send a header.
+/// </summary>
 internal sealed class FormPostPropagator : DistributedContextPropagator
 {
     private const string Cookie = "traceparent";

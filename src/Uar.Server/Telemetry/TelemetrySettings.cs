@@ -5,7 +5,7 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Server.Telemetry;
 
-/// <summary>Where one signal goes. No record, as that would print the headers.</summary>
+/// <summary>Where traces or metrics are sent. Not a record, whose ToString would print the secret headers.</summary>
 public sealed class OtlpTarget(Uri url, IReadOnlyDictionary<string, string> headers, TimeSpan timeout)
 {
     public Uri Url { get; } = url;

@@ -3,7 +3,9 @@ using OpenTelemetry.Trace;
 
 namespace Uar.Server.Telemetry;
 
-/// <summary>Follows the parent, else keeps a share. Calls outside a running request or job are polling, and are dropped.</summary>
+/// <summary>
+/// Follows the parent's decision, else samples by ratio. Spans outside a running request or job come from polling, and are dropped.
+/// </summary>
 internal sealed class WorkSampler(double ratio) : Sampler
 {
     private readonly ParentBasedSampler _byParent = new(new TraceIdRatioBasedSampler(ratio));

@@ -11,7 +11,7 @@ internal static class AccessCommands
     public static Argument<string> HeldResource() =>
         TerminalCommand.Named("RESOURCE", "Its key, as uar access shows it", OwnGrants, grant => $"{grant["resource"]}");
 
-    /// <summary>The caller's live and scheduled grants of it, earliest first.</summary>
+    /// <summary>The caller's live and scheduled grants of the resource, earliest first.</summary>
     public static async Task<List<JsonNode>> GrantsOfAsync(SiteClient site, string key) =>
         await site.ListAsync($"{OwnGrants}&resource={Uri.EscapeDataString(key)}") is [_, ..] grants && key != ""
             ? grants

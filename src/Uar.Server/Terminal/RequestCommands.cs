@@ -47,7 +47,7 @@ internal sealed class RequestCommands
             });
     }
 
-    /// <summary>The reason answers each text that the form needs, unless <c>--field</c> does.</summary>
+    /// <summary>Submits the resource's form. The reason fills each required text field that <c>--field</c> does not.</summary>
     private async Task<JsonNode> AskAsync(ParseResult call, SiteClient site, string key, string[] typed)
     {
         var resource = await site.GetAsync($"/resources/{Uri.EscapeDataString(key)}");
@@ -93,7 +93,9 @@ internal sealed class RequestCommands
         return await site.PostAsync(path, answers);
     }
 
-    /// <summary>It outlasts a restart of the site. Stopping it leaves the request as it is.</summary>
+    /// <summary>
+    /// With <c>--wait</c>, polls until the request has an outcome, even across a restart of the site. Interrupting it changes nothing.
+    /// </summary>
     private async Task FollowAsync(ParseResult call, SiteClient site, TerminalOutput output, JsonNode asked)
     {
         var (id, told) = ($"{asked["requestId"]}", "");
@@ -122,7 +124,7 @@ internal sealed class RequestCommands
                 TerminalOutput.Progress(told = text);
             }
 
-            // An approval that needs nobody is confirmed within moments.
+            // The first polls are faster, because an automatic approval is confirmed within moments.
             await Task.Delay(looks < 10 ? BetweenLooks / 5 : BetweenLooks);
         }
     }

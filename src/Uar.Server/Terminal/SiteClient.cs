@@ -38,14 +38,16 @@ internal sealed class SiteClient : IDisposable
 
     public string Url { get; }
 
-    /// <summary>Only its owner can read it.</summary>
+    /// <summary>The folder of the stored credentials. Only its owner can read it.</summary>
     private static DataFolder Folder => new(Path.Combine(
         Environment.GetEnvironmentVariable("XDG_CONFIG_HOME") is [_, ..] home
             ? home
             : Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify),
         "uar"));
 
-    /// <summary>By UAR_URL and UAR_TOKEN, else as <c>uar login</c> has left it. A stored token goes to no other site.</summary>
+    /// <summary>
+    /// Opens a client from UAR_URL and UAR_TOKEN, else from what <c>uar login</c> stored. A stored token is never sent to another site.
+    /// </summary>
     public static SiteClient Open()
     {
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name)?.Trim() is [_, ..] value ? value : null;
@@ -72,7 +74,7 @@ internal sealed class SiteClient : IDisposable
     public Task<JsonNode> PostAsync(string path, JsonObject body) =>
         SendAsync(HttpMethod.Post, path, new StringContent(body.ToJsonString(), Encoding.UTF8, "application/json"));
 
-    /// <summary>All pages.</summary>
+    /// <summary>The items of all pages of a list.</summary>
     public async Task<List<JsonNode>> ListAsync(string path)
     {
         var items = new List<JsonNode>();

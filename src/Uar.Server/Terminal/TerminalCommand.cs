@@ -21,7 +21,7 @@ internal sealed class TerminalCommand : Command
     ];
 
     /// <summary>An argument whose values the shell can ask the site for.</summary>
-    /// <param name="list">The path of a list, and <paramref name="read"/> gives each item's value.</param>
+    /// <param name="list">The API path of the list whose items are suggested; <paramref name="read"/> gives each item's value.</param>
     public static Argument<string> Named(string name, string description, string list, Func<JsonNode, string> read)
     {
         var argument = new Argument<string>(name) { Description = description };

@@ -6,7 +6,7 @@ namespace Uar.Server.Terminal;
 /// <summary>Tables for people, and JSON for scripts. Progress goes to standard error, so that it never mixes with either.</summary>
 internal sealed class TerminalOutput(bool asJson)
 {
-    /// <summary>Other people's text must not steer the terminal.</summary>
+    /// <summary>Replaces control and bidirectional characters, so that other people's text cannot manipulate the terminal.</summary>
     public static string Plain(string? text) =>
         string.Concat((text ?? "").Select(
             letter => char.IsControl(letter) || letter is >= '\u202A' and <= '\u202E' or >= '\u2066' and <= '\u2069' ? ' ' : letter));

@@ -33,7 +33,7 @@ public static class Checker
     public static IReadOnlyList<Finding> CheckFrom(Situation situation, ProcessModel process, Vocabulary vocabulary) =>
         [.. new PathRules(process, vocabulary).Check(situation)];
 
-    // Without its one start, or with a loop of gateways alone, a diagram cannot run at all. Each is a finding of its own.
+    // Paths are checked only if the diagram can run: it has one start event and no loop of gateways alone. Other rules report those faults.
     private static IEnumerable<Finding> CheckPaths(ProcessModel process, Vocabulary vocabulary) =>
         process.Nodes.OfType<StartEvent>().Count() == 1 && !HasLoopOfGateways(process)
             ? new PathRules(process, vocabulary).Check(from: null)

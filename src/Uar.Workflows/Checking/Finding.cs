@@ -18,18 +18,18 @@ public sealed record Finding(string Rule, string Element, string Message)
     /// <summary>The ids of the flows that the example takes.</summary>
     public IReadOnlyList<string> Flows { get; init; } = [];
 
-    /// <summary>The example as turns that the interpreter can play.</summary>
+    /// <summary>The example path as turns that the interpreter can replay.</summary>
     [JsonIgnore]
     public IReadOnlyList<Turn> Turns { get; init; } = [];
 
-    /// <summary>True for a name that means nothing to the resources, and does them no harm. A policy can still be saved with it.</summary>
+    /// <summary>True for an unknown stage name, which harms no resource. Such a finding does not keep a policy from being saved.</summary>
     [JsonIgnore]
     public bool IsHarmless { get; init; }
 
     /// <summary>True for the same fault at the same element, also in another version.</summary>
     public bool IsLike(Finding other) => (Rule, Element) == (other.Rule, other.Element);
 
-    /// <summary>With the shortest way from the start to its element, or along its flow.</summary>
+    /// <summary>This finding with an example path: the shortest one from the start event to its element or flow.</summary>
     public Finding WithPath(ProcessModel process)
     {
         var flow = process.Flows.FirstOrDefault(each => each.Id == Element);

@@ -13,7 +13,7 @@ public static class Graph
     internal static IEnumerable<string> Previous(this ProcessModel process, string id) => process.Incoming(id).Select(flow => flow.Source)
         .Concat(process.Find(id) is BoundaryEvent boundary ? [boundary.AttachedTo] : []);
 
-    /// <returns>Every element found, with the one from which it was first found; null for those where the search began.</returns>
+    /// <returns>Every element found, mapped to its predecessor in the breadth-first search; the starting elements map to null.</returns>
     internal static Dictionary<string, string?> Search(IEnumerable<string> from, Func<string, IEnumerable<string>> neighbours)
     {
         var found = from.Distinct().ToDictionary(id => id, string? (_) => null);

@@ -14,10 +14,10 @@ public sealed record Vocabulary(IReadOnlyDictionary<string, ActivityDeclaration>
 
     public IReadOnlySet<string> NoticeEndpoints { get; init; } = new HashSet<string>();
 
-    /// <summary>The resources that the workflow serves. It is held against the policy of each.</summary>
+    /// <summary>The resources that the workflow serves. The diagram is checked against the policy of each.</summary>
     public IReadOnlyList<ResourceFacts> Resources { get; init; } = [];
 
-    /// <summary>The stages of the site's resources that have no form. A diagram can ask one before its resource is moved to it.</summary>
+    /// <summary>The stages of resources that have no form. A diagram may name one of them before that resource is moved to it.</summary>
     public IReadOnlyList<string> OtherStages { get; init; } = [];
 
     internal ActivityDeclaration? DeclarationOf(TaskNode task) => task.Activity is { } name ? Activities.GetValueOrDefault(name) : null;

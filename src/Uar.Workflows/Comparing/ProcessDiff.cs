@@ -16,7 +16,7 @@ public sealed record Difference(string What, string? Before, string? After);
 
 public sealed record ElementChange(string Id, ChangeKind Kind, string Title, IReadOnlyList<Difference> Differences);
 
-/// <summary>What differs between two versions in how they run and what they say. Layout is left out.</summary>
+/// <summary>Compares the behaviour and texts of two versions of a process. Layout is ignored.</summary>
 public static class ProcessDiff
 {
     public static IReadOnlyList<ElementChange> Between(ProcessModel before, ProcessModel after)
@@ -151,6 +151,8 @@ public static class ProcessDiff
         .. field.Options.Select(option => $"option {option.Value} “{option.Label}”"),
     ]);
 
-    /// <param name="Ends">The ids of what it is tied to, so that renaming a step does not change its arrows.</param>
+    /// <param name="Ends">
+    /// The ids of the elements that it connects or is attached to. They are compared instead of names, so a rename changes no arrow.
+    /// </param>
     private sealed record Element(string Title, Traits Traits, string? Ends = null);
 }

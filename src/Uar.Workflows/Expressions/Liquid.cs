@@ -69,12 +69,12 @@ public static class Liquid
     internal static bool IsTemplate(string text) =>
         text.Contains("{{", StringComparison.Ordinal) || text.Contains("{%", StringComparison.Ordinal);
 
-    /// <summary>The variables that a sound template reads from outside.</summary>
+    /// <summary>The external variables that a template reads. The template must parse.</summary>
     public static IReadOnlyList<VariableUse> VariablesOf(string template) => Parse(template).Variables;
 
     internal static IReadOnlyList<Statement> StatementsOf(string template) => ((IStatementList)Parse(template).Template).Statements;
 
-    /// <summary>The text or the flag that stands in a template as it is; null for anything else.</summary>
+    /// <summary>The value of a string or boolean literal; null for any other expression.</summary>
     internal static object? ValueOf(Expression expression) => expression is LiteralExpression { Value: StringValue or BooleanValue } literal
         ? literal.Value.ToObjectValue(new TemplateContext(Options))
         : null;

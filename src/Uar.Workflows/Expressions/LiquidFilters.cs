@@ -37,7 +37,7 @@ internal static class LiquidFilters
             var other => throw new FormatException($"'{other}' is not a time."),
         };
 
-    /// <summary>No answer stays no answer. Other text is an error: counted as nothing, it could pass for a short request.</summary>
+    /// <summary>An empty input gives nil. Text that is no duration is an error: read as zero, it could pass for a short request.</summary>
     private static ValueTask<FluidValue> OfDuration(FluidValue input, TemplateContext context, Func<IsoDuration, FluidValue> convert)
     {
         var text = input.ToStringValue(context);

@@ -2,7 +2,7 @@ namespace Uar.Workflows.Expressions;
 
 internal enum ValueKind
 {
-    /// <summary>It cannot be told before the run.</summary>
+    /// <summary>The type is known only at run time.</summary>
     Unknown,
     Text,
     Number,
@@ -31,13 +31,13 @@ internal sealed record Shape(ValueKind Kind)
 
     public IReadOnlyDictionary<string, Shape> Members { get; init; } = new Dictionary<string, Shape>();
 
-    /// <summary>The variable that it is, such as <c>form.days</c>. Null for what is worked out.</summary>
+    /// <summary>The variable's path, such as <c>form.days</c>; null for a computed value.</summary>
     public string? Path { get; init; }
 
     /// <summary>All values that it can have; null when any will do.</summary>
     public IReadOnlyList<string>? Options { get; init; }
 
-    /// <summary>The optional answer from which it comes, and with which it is empty.</summary>
+    /// <summary>The path of the optional form field that the value comes from. The value is empty when that field is.</summary>
     public string? EmptyWith { get; init; }
 
     public string InWords => Kind switch

@@ -5,8 +5,8 @@ using Fluid.Values;
 namespace Uar.Workflows.Expressions;
 
 /// <summary>
-/// Holds Liquid against the types of its variables. Liquid itself takes a misspelt name for empty and a senseless comparison for false,
-/// and an approval behind either would be skipped.
+/// Checks Liquid against the types of its variables. Liquid itself treats a misspelt name as empty and a comparison of mismatched types as
+/// false, and either could skip an approval.
 /// </summary>
 internal sealed class TypeCheck : AstVisitor
 {
@@ -25,16 +25,16 @@ internal sealed class TypeCheck : AstVisitor
     /// <summary>The first thing that is wrong; null when there is none.</summary>
     public string? Fault { get; private set; }
 
-    /// <summary>The optional answers that it compares with something.</summary>
+    /// <summary>The optional form fields that the Liquid compares with something.</summary>
     public HashSet<string> Compared { get; } = [];
 
-    /// <summary>The optional answers of which it asks whether they are empty.</summary>
+    /// <summary>The optional form fields that the Liquid tests for being empty.</summary>
     public HashSet<string> TestedForEmpty { get; } = [];
 
-    /// <summary>The texts that it compares variables with.</summary>
+    /// <summary>The string literals that the Liquid compares variables with.</summary>
     public List<(string Path, string Text)> Texts { get; } = [];
 
-    /// <summary>What the template writes, if it is one output and nothing else.</summary>
+    /// <summary>The type of the template's result, if the template is a single output expression.</summary>
     public Shape Result { get; private set; } = Shape.Unknown;
 
     public static TypeCheck OfTemplate(string template, Shape variables) => Run(() => template, variables);

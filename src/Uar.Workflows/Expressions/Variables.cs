@@ -2,7 +2,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Expressions;
 
-/// <summary>What a diagram's Liquid can read. A test holds this against the values that a run really has.</summary>
+/// <summary>The variables that a diagram's Liquid can read, with their types. A test compares them with the values of a real run.</summary>
 public static class Variables
 {
     public const string Groups = "requester.groups";
@@ -88,7 +88,9 @@ public static class Variables
         ["form"] = Shape.Of(FieldsOf(process).DistinctBy(field => field.Name).ToDictionary(field => field.Name, ShapeOf)),
     });
 
-    /// <summary>What a request needs follows from the inputs of its grant, so only a condition can read it.</summary>
+    /// <summary>
+    /// The variables plus <c>needs</c>, which only conditions can read, because it is computed from the grant step's inputs.
+    /// </summary>
     internal static Shape OfConditions(ProcessModel process) => Shape.Of(new(Of(process).Members)
     {
         ["needs"] = Shape.Of(process.StagesTested.ToDictionary(name => name, _ => Shape.Flag)),

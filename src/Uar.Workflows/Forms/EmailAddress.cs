@@ -6,7 +6,7 @@ public static partial class EmailAddress
 {
     public const int MostCharacters = 255;
 
-    // Without %, ! and ?, which mail servers may read as a route or an encoded word.
+    // The characters %, ! and ? are left out, because mail servers may read them as a route or an encoded word.
     private const string Word = "[A-Za-z0-9_'+=&#$*/^~-]+";
     private const string Label = "[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?";
 

@@ -15,7 +15,9 @@ internal static class TypedText
     /// <summary>Also drops the non-breaking and zero-width spaces that come along with pasted text.</summary>
     public static string Trim(string? text) => text?.Trim(Blanks) ?? "";
 
-    /// <summary>Counts line separators, broken surrogate pairs, and the overrides that make text read backwards to an approver.</summary>
+    /// <summary>
+    /// Also true for line separators, broken surrogate pairs, and bidirectional overrides, which could mislead an approver.
+    /// </summary>
     public static bool HasControlCharacter(ReadOnlySpan<char> text, bool allowLayout)
     {
         while (!text.IsEmpty)

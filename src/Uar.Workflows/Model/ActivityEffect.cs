@@ -18,11 +18,11 @@ public enum ActivityEffect
     /// <summary>Mails the reviewers of one part of a review, and waits until none of its rows is open.</summary>
     AsksReviewers,
 
-    /// <summary>Ends with its first outcome for a request that is approved automatically, else with its last.</summary>
+    /// <summary>Completes with its first outcome if the request is approved automatically, else with its last.</summary>
     ApprovesIfMarked,
     Reminds,
 
-    /// <summary>Asks the input <c>to</c> as well.</summary>
+    /// <summary>Adds the people in the input <c>to</c> to those who are asked.</summary>
     Escalates,
 
     /// <summary>Mails the input <c>template</c> to the input <c>to</c>.</summary>

@@ -39,7 +39,7 @@ public static class FieldTypes
     public const string Events = "events";
     public const string File = "file";
 
-    /// <summary>No diagram can have it. A form gets one from the policy of its resource.</summary>
+    /// <summary>A field that is added to a form from its resource's policy. A diagram cannot declare it.</summary>
     public const string Agreement = "agreement";
 }
 

@@ -16,7 +16,7 @@ public sealed record StartEvent(string Id, string? Trigger, string? Resource, IR
 /// <param name="Inputs">Liquid templates by input name.</param>
 public abstract record TaskNode(string Id, string? Activity, IReadOnlyDictionary<string, string> Inputs) : Node(Id)
 {
-    /// <summary>Whom an approval asks, as it is written. Null when it names nobody.</summary>
+    /// <summary>The input <c>approvers</c>, with its Liquid not rendered; null when it is missing or empty.</summary>
     public string? Approvers => Inputs.GetValueOrDefault("approvers") is { Length: > 0 } written ? written : null;
 }
 

@@ -50,7 +50,7 @@ public sealed partial class ProcessModel
         _ => [],
     }).Concat(Flows.Select(flow => flow.Condition).OfType<string>());
 
-    /// <summary>Each NAME of a <c>needs.NAME</c> in its Liquid.</summary>
+    /// <summary>The stage names that the process's Liquid tests as <c>needs.NAME</c>.</summary>
     public IReadOnlyList<string> StagesTested => field ??= [.. Expressions.SelectMany(StagesTestedIn).Distinct()];
 
     public Node this[string id] => _nodesById[id];

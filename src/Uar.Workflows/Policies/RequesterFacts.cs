@@ -1,8 +1,8 @@
 namespace Uar.Workflows.Policies;
 
 /// <summary>
-/// What the directory and the ledger said of the requester when they asked. Conditions and a policy's <c>automatic</c> go by it. It is
-/// a stored format, and a part of a scenario.
+/// The requester's directory attributes and grants at the time of the request, which conditions and a policy's <c>automatic</c> use. It is
+/// a stored format, and part of a scenario.
 /// </summary>
 public sealed record RequesterFacts
 {
@@ -21,6 +21,6 @@ public sealed record RequesterFacts
     /// <summary>Their manager's username.</summary>
     public string? Manager { get; init; }
 
-    /// <summary>The id of the person who had that username.</summary>
+    /// <summary>The person id of that manager at the time of the request.</summary>
     public string? ManagerId { get; init; }
 }

@@ -7,12 +7,12 @@ namespace Uar.Workflows.Policies;
 /// <summary>What the checker and the simulator need to know of a resource. People are named as they are written.</summary>
 public sealed record ResourceFacts : IJsonOnDeserialized
 {
-    /// <summary>In a scenario, by default the one that the form or the diagram names.</summary>
+    /// <summary>The resource's key. In a scenario it defaults to the one that the form or the diagram names.</summary>
     public string? Key { get; init; }
 
     public string? Name { get; init; }
 
-    /// <summary>Null: whoever is asked counts as one.</summary>
+    /// <summary>The resource's approvers. If null, anyone whom the diagram asks counts as one.</summary>
     public IReadOnlyList<string>? Approvers { get; init; }
 
     public IReadOnlyList<string>? Owners { get; init; }

@@ -13,7 +13,7 @@ public sealed partial record ResourcePolicy
 
     public static ResourcePolicy None { get; } = new();
 
-    /// <summary>Any entry will do. Without one, everyone is eligible.</summary>
+    /// <summary>Who may have the resource: matching one entry is enough. If the list is empty, everyone is eligible.</summary>
     public IReadOnlyList<string> Eligible { get; init => field = value ?? []; } = [];
 
     /// <summary>The keys of the resources that the person must hold.</summary>
@@ -22,7 +22,7 @@ public sealed partial record ResourcePolicy
     /// <summary>The keys of the resources that nobody may hold at the same time as this one.</summary>
     public IReadOnlyList<string> Conflicts { get; init => field = value ?? []; } = [];
 
-    /// <summary>Whose requests skip the stages that have no <see cref="PolicyStage.LongerThan"/>.</summary>
+    /// <summary>The people whose requests skip the stages that have no <see cref="PolicyStage.LongerThan"/>.</summary>
     public IReadOnlyList<string> Automatic { get; init => field = value ?? []; } = [];
 
     public IReadOnlyList<PolicyStage> Stages { get; init => field = value ?? []; } = [];
@@ -37,7 +37,7 @@ public sealed partial record ResourcePolicy
     [JsonIgnore]
     public bool IsEmpty => !LimitsHolders && Automatic.Count + Stages.Count == 0 && Agreement is null;
 
-    /// <summary>The same policy, with each entry that names people spelt anew.</summary>
+    /// <summary>A copy of the policy, with the function applied to each entry that names people.</summary>
     public ResourcePolicy WithPeople(Func<string, string> spell) => this with
     {
         Eligible = [.. Eligible.Select(spell)],
@@ -52,7 +52,9 @@ public sealed partial record ResourcePolicy
 
     public PolicyStage? FindStage(string? name) => Stages.FirstOrDefault(stage => stage.Name == name);
 
-    /// <summary>What is wrong with its form, by the path of the field. Whether its names exist is for a site to say.</summary>
+    /// <summary>
+    /// The policy's structural errors, by field path. Whether the people and resources that it names exist is not checked here.
+    /// </summary>
     public IEnumerable<(string Field, string Message)> Faults()
     {
         (string Name, IReadOnlyList<string> Entries)[] lists =
@@ -100,7 +102,7 @@ public sealed partial record ResourcePolicy
     private static partial Regex StageName();
 }
 
-/// <summary>An approval that a request needs, from other people than those of its other stages.</summary>
+/// <summary>One approval that a request needs. Nobody may approve two stages of the same request.</summary>
 /// <param name="LongerThan">An ISO duration. With it, the stage is needed only for longer access, or access without an end.</param>
 /// <param name="RequirePasskey">Whoever approves must have just shown their passkey.</param>
 public sealed record PolicyStage(

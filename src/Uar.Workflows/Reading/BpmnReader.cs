@@ -4,7 +4,7 @@ using static Uar.Workflows.Reading.BpmnXml;
 
 namespace Uar.Workflows.Reading;
 
-/// <summary>Reads any well-formed BPMN 2.0 file. Whether Uar can run it is the checker's question.</summary>
+/// <summary>Reads any well-formed BPMN 2.0 file. The checker decides whether Uar can run it.</summary>
 public static class BpmnReader
 {
     public const int MostBytes = 2 * 1024 * 1024;

@@ -28,7 +28,7 @@ public static partial class JsonFile
     };
 
     /// <param name="what">Such as "scenario", for the messages.</param>
-    /// <exception cref="UnreadableJsonException">The file is no such thing.</exception>
+    /// <exception cref="UnreadableJsonException">The file cannot be read as that kind of document.</exception>
     public static T Read<T>(byte[] file, JsonSerializerOptions options, string what) => Parse<T>(TextOf(file, what), options, what);
 
     /// <inheritdoc cref="Read"/>
@@ -60,7 +60,7 @@ public static partial class JsonFile
         }
     }
 
-    /// <summary>The serializer's own messages speak of .NET types.</summary>
+    /// <summary>Rewords the serializer's error, which names .NET types, for the file's author.</summary>
     private static string Explain(JsonException error, string what)
     {
         var (message, place) = (error.Message, error.Path?.TrimStart('$', '.') is { Length: > 0 } path ? $"'{path}'" : $"The {what}");

@@ -4,7 +4,7 @@ using static Uar.Workflows.Reading.BpmnXml;
 
 namespace Uar.Workflows.Reading;
 
-/// <summary>Reads one element. One that Uar would run otherwise than it is drawn becomes an <see cref="UnsupportedNode"/>.</summary>
+/// <summary>Reads one BPMN element. An element that Uar could not run as drawn becomes an <see cref="UnsupportedNode"/>.</summary>
 internal static class NodeReader
 {
     public static Node Read(XElement element) =>

@@ -1,6 +1,6 @@
 namespace Uar.Workflows.Reading;
 
-/// <summary>The file is no BPMN that can be opened at all. A readable file with faults gets findings instead.</summary>
+/// <summary>The file cannot be read as BPMN at all. A readable file with faults gets findings instead.</summary>
 public sealed class UnreadableWorkflowException(string message, int line = 0, int column = 0) : Exception(message)
 {
     /// <summary>From 1; 0 when the cause has no place in the file.</summary>

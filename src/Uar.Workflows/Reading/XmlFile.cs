@@ -8,7 +8,7 @@ namespace Uar.Workflows.Reading;
 /// <summary>Turns untrusted bytes into XML, or says where and why it cannot.</summary>
 internal static partial class XmlFile
 {
-    // Loading and reading a tree cost time and stack by its depth.
+    // Limits the depth, because deeply nested XML costs time and stack to load and read.
     private const int DeepestNesting = 100;
 
     private static readonly XmlReaderSettings Settings = new() { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null };

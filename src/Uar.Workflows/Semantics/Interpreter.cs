@@ -3,8 +3,8 @@ using Uar.Workflows.Model;
 namespace Uar.Workflows.Semantics;
 
 /// <summary>
-/// The token game: the one definition of how a diagram runs. It knows no clock, database or activity. The caller says
-/// what happened to a token and how conditions come out, and gets the next state.
+/// The one definition of how a diagram runs, by BPMN's token semantics. It uses no clock, database or activity: the caller says what
+/// happened to a token and how conditions come out, and gets the next state.
 /// </summary>
 /// <param name="conditionHolds">Asked for each flow with a condition, when a token is about to choose.</param>
 public sealed class Interpreter(ProcessModel process, Func<SequenceFlow, bool> conditionHolds)
@@ -16,7 +16,7 @@ public sealed class Interpreter(ProcessModel process, Func<SequenceFlow, bool> c
         return move.Finish();
     }
 
-    /// <summary>The token's task is done, or its wait is over.</summary>
+    /// <summary>Moves a token on after its task is done or its wait is over.</summary>
     public Transition Complete(RunState state, int tokenId, string? outcome = null)
     {
         var (token, node) = Locate(state, tokenId);
@@ -31,7 +31,9 @@ public sealed class Interpreter(ProcessModel process, Func<SequenceFlow, bool> c
         return move.Finish();
     }
 
-    /// <summary>A round of the token's task is approved, and another follows. That one gets a new token, and so new timers.</summary>
+    /// <summary>
+    /// Starts another round of the token's task after one was approved. The new round gets a new token, and so new timers.
+    /// </summary>
     public Transition Repeat(RunState state, int tokenId)
     {
         var (token, node) = Locate(state, tokenId);
@@ -40,7 +42,7 @@ public sealed class Interpreter(ProcessModel process, Func<SequenceFlow, bool> c
         return move.Finish();
     }
 
-    /// <summary>A timer on the token's task is due, or the task has failed for good.</summary>
+    /// <summary>Fires a boundary event: a timer on the token's task is due, or the task has failed for good.</summary>
     public Transition Fire(RunState state, int tokenId, string boundaryId)
     {
         var (token, node) = Locate(state, tokenId);

@@ -2,10 +2,10 @@ using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Semantics;
 
-/// <summary>One move in the making: carries tokens along flows and through gateways until each rests or ends.</summary>
+/// <summary>Computes one transition: carries tokens along flows and through gateways until each waits or ends.</summary>
 internal sealed class Move(ProcessModel process, Func<SequenceFlow, bool> conditionHolds, RunState state)
 {
-    // A loop of gateways alone would never come to rest.
+    // Stops a loop made only of gateways, which would otherwise run for ever.
     private const int MostFlows = 10_000;
 
     private readonly List<RunEvent> _events = [];
@@ -22,7 +22,7 @@ internal sealed class Move(ProcessModel process, Func<SequenceFlow, bool> condit
         _events.Add(new TokenLeft(token, node, outcome));
     }
 
-    /// <summary>The task's status speaks of its first round, so it does not stay.</summary>
+    /// <summary>Clears the status that the task set, because it describes only the first round.</summary>
     public void Repeat(Token token, Node node)
     {
         var next = token with { Id = _state.NextTokenId, Visit = token.Visit ?? token.Id };

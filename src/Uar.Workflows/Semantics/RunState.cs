@@ -31,7 +31,7 @@ public sealed record RunState
 /// <param name="At">The element where it rests.</param>
 /// <param name="Via">The flow by which it came.</param>
 /// <param name="Origin">On a branch from a boundary timer: the token of the task that the timer is on.</param>
-/// <param name="Visit">At a task that asks in several rounds, from the second on: the id of the token of the first.</param>
+/// <param name="Visit">At a task with several rounds: the id of the first round's token. Null in the first round.</param>
 public sealed record Token(
     int Id, string At, string Via, int? Origin = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Visit = null);

@@ -22,11 +22,11 @@ public sealed record BoundaryFired(BoundaryEvent Boundary) : RunEvent;
 
 public sealed record EndReached(EndEvent End) : RunEvent;
 
-/// <summary>The diagram gives a token no way on. The move did not happen.</summary>
+/// <summary>A token has no flow to take. The run's state is unchanged.</summary>
 public sealed class StuckTokenException(string elementId, string message) : Exception(message)
 {
     public string ElementId { get; } = elementId;
 
-    /// <summary>True when every token had a way on, but the move took too many flows.</summary>
+    /// <summary>True when the cause is a move that followed too many flows, rather than a dead end.</summary>
     public bool Overran { get; init; }
 }

@@ -10,7 +10,9 @@ public sealed record Expectations
     /// <summary>Element ids, in any order.</summary>
     public IReadOnlyList<string>? WaitsAt { get; init; }
 
-    /// <summary>Element ids, in any order. An incident that nobody expected must not pass unseen.</summary>
+    /// <summary>
+    /// The ids of the elements with an incident, in any order. Always compared, so that an unexpected incident fails the scenario.
+    /// </summary>
     public IReadOnlyList<string> Incidents { get; init; } = [];
 
     public IReadOnlyList<string>? Mails { get; init; }

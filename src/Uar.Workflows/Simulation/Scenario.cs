@@ -23,7 +23,7 @@ public sealed record Scenario : IJsonOnDeserialized
 
     public RequesterFacts? Requester { get; init; }
 
-    /// <summary>Without any, calendar quarters apply.</summary>
+    /// <summary>The site's terms. If there are none, calendar quarters apply.</summary>
     public IReadOnlyList<TermFacts> Terms { get; init; } = [];
 
     /// <summary>For a workflow that the system starts: the grant that it accompanies or renews.</summary>

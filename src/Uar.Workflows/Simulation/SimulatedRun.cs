@@ -3,7 +3,7 @@ namespace Uar.Workflows.Simulation;
 /// <summary>Where a scenario's moves have led, and what happened on the way.</summary>
 /// <param name="WaitsAt">The element of each token.</param>
 /// <param name="Path">The elements and flows that tokens have passed, in order.</param>
-/// <param name="Incidents">The open ones.</param>
+/// <param name="Incidents">The incidents that are still open.</param>
 /// <param name="Failing">The service tasks that will fail when they next run.</param>
 public sealed record SimulatedRun(
     DateTimeOffset Now,
@@ -39,6 +39,6 @@ public enum HappeningKind
     End,
 }
 
-/// <param name="Text">For people.</param>
+/// <param name="Text">The description that people read.</param>
 /// <param name="Key">For a scenario's expectations: a mail's <c>TEMPLATE to RECIPIENT</c>, or a notice's <c>TARGET: TEXT</c>.</param>
 public sealed record Happening(DateTimeOffset At, HappeningKind Kind, string Text, string? Key = null);

@@ -10,7 +10,7 @@ public static partial class TimeText
 
     public static string Moment(DateTimeOffset time, TimeZoneInfo zone) => Write(time, zone, "d MMM yyyy, HH:mm");
 
-    /// <summary>To follow "until". An end at midnight reads as the end of the day that it closes.</summary>
+    /// <summary>Formats an end time to follow the word "until". Midnight is written as the end of the day before.</summary>
     public static string End(DateTimeOffset end, TimeZoneInfo zone) =>
         TimeZoneInfo.ConvertTime(end, zone).TimeOfDay == TimeSpan.Zero ? $"the end of {Day(LastDay(end, zone))}" : Moment(end, zone);
 
@@ -45,7 +45,7 @@ public static partial class TimeText
         _ => Count(Math.Max(1, span.TotalMinutes), "minute"),
     };
 
-    /// <summary>The same for a measurement, which can be far below a minute.</summary>
+    /// <summary>Like <see cref="Roughly"/>, but with seconds and milliseconds for short spans.</summary>
     public static string Measured(TimeSpan span) => span switch
     {
         { TotalSeconds: < 1 } => FormattableString.Invariant($"{Math.Ceiling(span.TotalMilliseconds)} ms"),

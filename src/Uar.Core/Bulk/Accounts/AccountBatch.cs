@@ -37,10 +37,10 @@ public sealed class AccountRow : BatchRow
     /// <summary>The <see cref="TypedAccess"/> of a row that could not be read.</summary>
     public string? TypedJson { get; set; }
 
-    /// <summary>Holds the name against other batches and requests while the row waits.</summary>
+    /// <summary>Reserves the username against other batches and requests while the row waits.</summary>
     public string? ClaimedUsername { get; set; }
 
-    /// <summary>The same for the address, so that a form which is sent twice makes nobody two accounts.</summary>
+    /// <summary>Reserves the address while the row waits, so that a form which is sent twice cannot give anyone two accounts.</summary>
     public string? ClaimedEmail { get; set; }
 
     public override string Change => Kind == AccountRowKind.Vpn ? $"VPN {Portal}"

@@ -34,7 +34,7 @@ public sealed class AccountEntryReader(SiteSettings site, TimeProvider clock)
         var row = NewRow(entry);
         row.Error = entry.Fault;
 
-        // The results keep all that can be read of a bad row, so that it is the same row when it is mended and sent again.
+        // Each part is read even after an error, so that the exported results keep the row's values for correcting and resending.
         Attempt(row, () => ReadPerson(entry, row));
         Attempt(row, () => ReadAccess(entry, row));
         Attempt(
@@ -48,7 +48,7 @@ public sealed class AccountEntryReader(SiteSettings site, TimeProvider clock)
         return row;
     }
 
-    /// <summary>Null for no text. A bare date means the end of that day.</summary>
+    /// <summary>Parses a typed end of access; null for empty text. A bare date means the end of that day.</summary>
     public DateTimeOffset? EndOf(string? typed)
     {
         if (Line(typed) is not { } text)
@@ -94,7 +94,7 @@ public sealed class AccountEntryReader(SiteSettings site, TimeProvider clock)
 
     private static RefusalException Fault(string message) => new(RefusalKind.Invalid, message);
 
-    /// <summary>Safe to store and show even when the row is refused: on one line, and cut to the length of an address.</summary>
+    /// <summary>The text on one line and cut to the length of an address, so it is safe to store and show even for a refused row.</summary>
     internal static string? Line(string? text)
     {
         var words = text is { Length: <= EmailAddress.MostCharacters } && !text.AsSpan().ContainsAnyExceptInRange(' ', '~') ? text

@@ -17,13 +17,13 @@ public sealed record AccountOrder(string? Description, IReadOnlyList<AccountEntr
 
 public sealed record AccountEntry(int Number, string? Name, string? Email)
 {
-    /// <summary>Without one, a free name is made from the address.</summary>
+    /// <summary>If empty, a free username is made from the address.</summary>
     public string? Username { get; init; }
 
     /// <summary>"account", which is the default, or "vpn".</summary>
     public string? Kind { get; init; }
 
-    /// <summary>Yes or no. Without it, the address decides.</summary>
+    /// <summary>Whether it is a campus account: yes or no. If empty, the address's domain decides.</summary>
     public string? Internal { get; init; }
 
     public string? Portal { get; init; }

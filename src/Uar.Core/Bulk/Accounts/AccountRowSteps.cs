@@ -10,7 +10,7 @@ namespace Uar.Core.Bulk.Accounts;
 internal sealed class AccountRowSteps(
     BatchAccounts accounts, BatchVpnRecords vpn, DirectGrants grants, AccessOfMany access, BatchJournal journal) : RowSteps<AccountRow>
 {
-    /// <summary>Few, as each is a write to the directory, and a cancel waits for the step.</summary>
+    /// <summary>Kept small, because each row is a write to the directory and a cancellation waits for the step.</summary>
     public const int MostAtATime = 25;
 
     private const int CallsAtOnce = 4;
@@ -19,7 +19,7 @@ internal sealed class AccountRowSteps(
 
     public override int RowsAtATime => MostAtATime;
 
-    /// <summary>Makes the accounts side by side. A refusal is kept for its row.</summary>
+    /// <summary>Creates the accounts in parallel, and keeps each result or refusal for its row.</summary>
     protected override async Task PrepareAsync(List<AccountRow> rows, CancellationToken ct)
     {
         var options = new ParallelOptions { MaxDegreeOfParallelism = CallsAtOnce, CancellationToken = ct };
@@ -31,7 +31,7 @@ internal sealed class AccountRowSteps(
             }
             catch (Exception error) when (RowRefusals.IsRefusal(error))
             {
-                // The row meets it again at its turn.
+                // ApplyAsync rethrows the refusal when it awaits this row's task.
             }
         });
         await access.PreloadAsync(_made.Values.Where(made => made.IsCompletedSuccessfully).Select(made => made.Result.Id), ct);
@@ -67,7 +67,7 @@ internal sealed class AccountRowSteps(
         return await accounts.DeleteAsync(row, entry, ct);
     }
 
-    /// <summary>Keeps the row's claims, and the log that the portal's API shows.</summary>
+    /// <summary>Updates the row's reserved username and address, and writes the log that the portal's API shows.</summary>
     protected override Task NoteAsync(AccountRow row, BatchRowState before, CancellationToken ct)
     {
         var waits = row.State == BatchRowState.Waiting;

@@ -26,7 +26,7 @@ public sealed class BatchAccounts(
 {
     private const int DaysUntilSettledIn = 7;
 
-    /// <summary>Returns the account that an earlier try made, if that died before its commit.</summary>
+    /// <summary>Creates the row's account, or returns the one that an earlier attempt made before it failed to commit.</summary>
     public async Task<DirectoryAccount> CreateAsync(AccountRow row, CancellationToken ct)
     {
         var batch = row.Batch;
@@ -54,7 +54,7 @@ public sealed class BatchAccounts(
         }
     }
 
-    /// <summary>By its id once that is on record; before, by its name and the batch's tag.</summary>
+    /// <summary>Finds the row's account by its stored id or, before that is stored, by its username and the batch's tag.</summary>
     public async Task<DirectoryAccount?> FindAsync(AccountRow row, CancellationToken ct) => row.MadeId is { } id
         ? await directory.FindByIdAsync(id, ct)
         : await directory.FindByUsernameAsync(row.Username, ct) is { } entry && IsTagged(entry, row.Batch) ? entry : null;
@@ -78,7 +78,7 @@ public sealed class BatchAccounts(
             return refusal.Message;
         }
 
-        // At once, as it cannot be rolled back.
+        // Audited in its own transaction, because the deletion in the directory cannot be rolled back.
         var facts = new { entry.Username, directoryId = entry.Id, batchId = batch.Id };
         await audit.RecordAloneAsync(
             "account.deleted", account?.Target ?? new Target(Kinds.Account, entry.Username), facts, CancellationToken.None);

@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Accounts;
 
-/// <summary>What the database and the directory hold against the addresses and names of one plan. It asks about many at a time.</summary>
+/// <summary>Finds what in the database and the directory rules out a plan's addresses and usernames. It looks them up in bulk.</summary>
 internal sealed class BatchObstacles(UarDb db, IDirectory directory)
 {
     private readonly HashSet<string> _blocked = [];
@@ -18,7 +18,7 @@ internal sealed class BatchObstacles(UarDb db, IDirectory directory)
     {
         _blocked.UnionWith(await db.BlockedAmongAsync(rows.Select(row => row.Email), ct));
 
-        // Claims are read before the directory: a row gives its claim up only once its account is there.
+        // Reservations are read before the directory, because a row releases its reservation only once its account exists.
         var emails = rows.Where(row => row.Kind == AccountRowKind.Directory).Select(row => row.Email!).Distinct().ToList();
         var claimed = await emails.LookUpAsync(
             some => db.AccountRows.Where(row => some.Contains(row.ClaimedEmail!)).Select(row => row.ClaimedEmail!), ct);
@@ -26,7 +26,7 @@ internal sealed class BatchObstacles(UarDb db, IDirectory directory)
         var listed = await ListedAccounts.ReadAsync(directory, emails, ct);
         foreach (var email in emails)
         {
-            // A +tag is how one person gets several accounts, such as for testing.
+            // Only an exact match counts: a +tag lets one person have several accounts, such as for testing.
             if (listed.HoldersOf(email).Find(holder => holder.Email == email || holder.Aliases.Contains(email)) is { } holder)
             {
                 _againstAccount.TryAdd(email, $"This address has an account already: {holder.Username}.");
@@ -54,7 +54,7 @@ internal sealed class BatchObstacles(UarDb db, IDirectory directory)
         }
     }
 
-    /// <summary>Null when nothing speaks against the address, which must have been loaded.</summary>
+    /// <summary>Why the address cannot be used; null if it can. Call <see cref="LoadAddressesAsync"/> first.</summary>
     public string? ObjectionTo(string email, AccountRowKind kind) =>
         _blocked.Contains(email) ? BlocklistQueries.Objection
         : kind == AccountRowKind.Vpn ? null

@@ -4,7 +4,7 @@ using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Bulk.Accounts;
 
-/// <summary>Gives the rows of one plan their addresses and usernames, first come, first served.</summary>
+/// <summary>Assigns usernames and addresses to the rows of one plan. Of two rows that want the same, the first gets it.</summary>
 internal sealed class BatchSeating(BatchObstacles obstacles, Principal admin)
 {
     private const int MostTries = 1000;
@@ -14,7 +14,7 @@ internal sealed class BatchSeating(BatchObstacles obstacles, Principal admin)
     private readonly Dictionary<(AccountRowKind, string), AccountRow> _byName = [];
     private readonly Dictionary<string, int> _lastNumbers = [];
 
-    /// <summary>Looks up at once nearly all that the rows will ask for.</summary>
+    /// <summary>Preloads, in bulk, nearly all the addresses and usernames that the rows will need checked.</summary>
     public async Task PrepareAsync(IReadOnlyList<AccountRow> rows, CancellationToken ct)
     {
         await obstacles.LoadAddressesAsync(rows, ct);

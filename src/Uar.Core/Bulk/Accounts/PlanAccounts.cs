@@ -57,7 +57,7 @@ public sealed class PlanAccounts(UarDb db, Gate gate, AccountEntryReader reader,
             objections[AccessOf(row)] = await ObjectionToGrantAsync(row.OrderFor(reason: ""), ct);
         }
 
-        // Typed names go first, so that no made-up one takes theirs. VPN records go last, as they follow their account's name.
+        // Typed usernames go first, so that no generated one takes them. VPN records go last, as they reuse their account's username.
         foreach (var row in readable.OrderBy(row => row.Kind).ThenBy(row => row.Username.Length == 0).ToList())
         {
             row.Error = seating.ObjectionToPerson(row) ?? objections[AccessOf(row)] ?? await seating.SeatAsync(row, ct);

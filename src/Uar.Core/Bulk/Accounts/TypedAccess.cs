@@ -4,12 +4,12 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Bulk.Accounts;
 
 /// <summary>
-/// The cells that say what a row gives, as they were typed. A row that could not be read holds defaults in their place, and results
-/// with those would come back as a valid row that gives something else.
+/// The cells that say what access a row gives, as typed. An unreadable row holds default values instead, and exporting those would turn it
+/// into a valid row that gives something else.
 /// </summary>
 internal sealed record TypedAccess(string? Kind, string? Internal, string? Portal, string? Until)
 {
-    /// <summary>The cells that, sent again, ask for the same.</summary>
+    /// <summary>The cells to export for a row, so that uploading them again asks for the same access.</summary>
     public static TypedAccess? Of(BatchRow row) => row switch
     {
         AccountRow { TypedJson: { } typed } => StoredJson.Read<TypedAccess>(typed),

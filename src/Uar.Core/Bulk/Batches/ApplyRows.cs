@@ -26,7 +26,7 @@ internal sealed class ApplyRows(
         return true;
     }
 
-    /// <summary>What an earlier try of the row has changed stays, for an undo to find.</summary>
+    /// <summary>Fails the row. If an earlier attempt changed something, the row is marked blocked so that an undo finds it.</summary>
     public Task FailAsync(BatchRow row, string cause, CancellationToken ct) => journal.FailAsync(
         row, cause, row.MadeAt is not null ? BatchRowState.Blocked : row.ActsOutside ? BatchRowState.Undoing : BatchRowState.Failed, ct);
 

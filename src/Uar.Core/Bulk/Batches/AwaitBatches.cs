@@ -4,7 +4,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Lets whoever has just started a batch answer with its result. It runs on whether or not anyone waits.</summary>
+/// <summary>
+/// Waits for a batch, so that the call which started it can return its result. The batch runs whether or not anyone waits.
+/// </summary>
 [Scoped]
 public sealed class AwaitBatches(UarDb db, UnitOfWork work, BatchJournal journal)
 {
@@ -18,14 +20,14 @@ public sealed class AwaitBatches(UarDb db, UnitOfWork work, BatchJournal journal
     public Task RunAsync(string id, TimeSpan patience, CancellationToken ct) =>
         WhileAsync(db.Batches.Where(batch => batch.Id == id && Batch.BusyStates.Contains(batch.State)), patience, ct);
 
-    /// <summary>Returns when the query finds no batch any more.</summary>
+    /// <summary>Waits until the query finds no batch, or the time is up.</summary>
     public async Task WhileAsync(IQueryable<Batch> awaited, TimeSpan patience, CancellationToken ct)
     {
         var (waited, wake) = (Stopwatch.StartNew(), new WakeBatches(db, work, journal));
         while (waited.Elapsed < patience
             && await awaited.Select(batch => new { batch.Id, batch.IsResting }).ToListAsync(ct) is [_, ..] batches)
         {
-            // The sweep would wake them too, but up to a second later.
+            // The periodic sweep would wake resting batches too, but up to a second later.
             foreach (var batch in batches.Where(batch => batch.IsResting))
             {
                 await wake.OneAsync(batch.Id, ct);

@@ -20,7 +20,7 @@ public enum BatchState
     /// <summary>Some of its grants wait for a second admin.</summary>
     Held,
 
-    /// <summary>The ledger has all its changes, and a target has yet to show some.</summary>
+    /// <summary>All changes are in the ledger, but a target has yet to confirm some of them.</summary>
     Confirming,
     Undoing,
     Completed,
@@ -41,7 +41,9 @@ public enum BatchState
 [Index(nameof(State), nameof(CreatedAt))]
 public abstract class Batch : Revised
 {
-    /// <summary>Longer than a job may run, so that work which counts as stalled is surely not under way.</summary>
+    /// <summary>
+    /// How long a batch may go without progress. Longer than a job may run, so a stalled batch surely has no running job.
+    /// </summary>
     public static readonly TimeSpan StallsAfter = TimeSpan.FromMinutes(15);
 
     internal static readonly BatchState[] BusyStates =
@@ -49,10 +51,10 @@ public abstract class Batch : Revised
 
     public string Id { get; init; } = Ids.New();
 
-    /// <summary>Also the reason of its grants.</summary>
+    /// <summary>What the batch is for. Also recorded as the reason of its grants.</summary>
     public required string Description { get; init; }
 
-    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    /// <summary>Description and creator in lower case, for search. Stored because SQLite lower-cases only ASCII.</summary>
     public string SearchText { get => $"{Description}\n{CreatedBy}".ToLowerInvariant(); private set => _ = value; }
 
     public string? Notes { get; set; }
@@ -63,7 +65,7 @@ public abstract class Batch : Revised
     public BatchState State { get; set; } = BatchState.Queued;
 
     /// <summary>
-    /// True while it has no job, because it waits for a second admin or a target. <see cref="WakeBatches"/> has it go on.
+    /// True while the batch has no job because it waits for a second admin or a target. <see cref="WakeBatches"/> resumes it.
     /// </summary>
     public bool IsResting { get; set; }
 
@@ -76,7 +78,7 @@ public abstract class Batch : Revised
 
     public string CreatedBy { get; set; } = "";
 
-    /// <summary>That admin's directory id. An imported batch has none.</summary>
+    /// <summary>The directory id of the admin who created the batch. Null for an imported batch.</summary>
     public string? CreatorId { get; set; }
 
     public string? CreatorName { get; set; }
@@ -97,7 +99,7 @@ public abstract class Batch : Revised
 
     public int Failed { get; set; }
 
-    /// <summary>Only the job that carries this number may take the next step, so a repeated job starts no second run.</summary>
+    /// <summary>The number of the current job. Only that job may take the next step, so a redelivered job starts no second run.</summary>
     public int Turn { get; set; }
 
     /// <summary>Why the next step keeps failing.</summary>
@@ -114,11 +116,11 @@ public abstract class Batch : Revised
     [NotMapped]
     public abstract string Title { get; }
 
-    /// <summary>What the policy is asked about, and the audit log names.</summary>
+    /// <summary>The batch as the target of authorization checks and audit events.</summary>
     [NotMapped]
     public virtual Target Target => new(Kinds.Batch, Id);
 
-    /// <summary>In whose name its rows are carried out. They were checked when they gave the order.</summary>
+    /// <summary>The admin in whose name the rows are carried out. Their permission was checked when they ordered the batch.</summary>
     [NotMapped]
     public virtual Principal Admin =>
         Principal.Stranger with { Username = CreatedBy, DirectoryId = CreatorId ?? "", Name = CreatorName ?? CreatedBy };
@@ -131,13 +133,13 @@ public abstract class Batch : Revised
     [NotMapped]
     public virtual bool IsUndoable => true;
 
-    /// <summary>It was imported, or an upgrade made it of what another runner had stored.</summary>
+    /// <summary>True for a batch that was imported, or migrated from an earlier release's tables.</summary>
     protected bool IsTakenOver => CreatorName is null;
 
     [NotMapped]
     public bool IsBusy => BusyStates.Contains(State);
 
-    /// <summary>Starts the description of each directory account that the batch makes.</summary>
+    /// <summary>The text at the start of the description of each directory account that the batch makes.</summary>
     [NotMapped]
     public string Tag => $"UAR | Request ID: {Id}";
 

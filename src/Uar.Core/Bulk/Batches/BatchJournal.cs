@@ -5,13 +5,13 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Moves batches and rows on inside the caller's unit of work, and keeps their counts and log in step.</summary>
+/// <summary>Changes the states of batches and rows inside the caller's unit of work, and updates their counts and log.</summary>
 [Scoped]
 public sealed class BatchJournal(UarDb db, UnitOfWork work, BatchKinds kinds, Caller caller, TimeProvider clock)
 {
     private DateTimeOffset _lastEntry;
 
-    /// <summary>Null when a later job has taken this one's place.</summary>
+    /// <summary>The job's batch; null when a later job has replaced this one.</summary>
     public Task<Batch?> BatchOfAsync(RunBatch job, CancellationToken ct) =>
         db.Batches.SingleOrDefaultAsync(batch => batch.Id == job.BatchId && batch.Turn == job.Turn, ct);
 
@@ -26,7 +26,7 @@ public sealed class BatchJournal(UarDb db, UnitOfWork work, BatchKinds kinds, Ca
         }
     }
 
-    /// <summary>Has the runner take a row that was planned, or take one again.</summary>
+    /// <summary>Queues a planned or failed row for the runner, and resumes its batch.</summary>
     public async Task ReleaseAsync(BatchRow row, CancellationToken ct)
     {
         var batch = row.Batch;
@@ -42,7 +42,7 @@ public sealed class BatchJournal(UarDb db, UnitOfWork work, BatchKinds kinds, Ca
         Continue(batch);
     }
 
-    /// <summary>A row comes in the state that its plan gave it.</summary>
+    /// <summary>Adds a row to the batch, in the state that the plan gave it.</summary>
     public async Task AddAsync(Batch batch, BatchRow row, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
@@ -64,7 +64,9 @@ public sealed class BatchJournal(UarDb db, UnitOfWork work, BatchKinds kinds, Ca
         return kinds.Of(row).NoteAsync(row, before, ct);
     }
 
-    /// <param name="state">Blocked when its changes stay. Undoing when it may have made something, which the next step removes.</param>
+    /// <param name="state">
+    /// The row's new state: Failed, Blocked if its changes stay, or Undoing if it may have made something to remove.
+    /// </param>
     public Task FailAsync(BatchRow row, string error, BatchRowState state, CancellationToken ct)
     {
         ClearError(row);

@@ -6,7 +6,7 @@ namespace Uar.Core.Bulk.Batches;
 [Scoped]
 public sealed class BatchKinds(IServiceProvider services)
 {
-    // Made on first use, as the steps themselves use what uses this.
+    // Resolved on first use, because the steps depend on services that depend on this class.
     private List<IRowSteps> OfRows => field ??= [.. services.GetServices<IRowSteps>()];
 
     internal IRowSteps Of(BatchRow row) => OfRows.Single(steps => steps.Handles(row));

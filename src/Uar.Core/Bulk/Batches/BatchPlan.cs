@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Bulk.Batches;
 
 /// <summary>What an order would do, row by row. Nothing of it is stored.</summary>
-/// <param name="Rows">Those that are not to be carried out have another state than waiting, and say why.</param>
+/// <param name="Rows">All rows. One that will not be carried out is in a state other than Waiting or Planned, with the reason.</param>
 public sealed record BatchPlan(Batch Batch, IReadOnlyList<BatchRow> Rows)
 {
     /// <summary>What else the admin should know before they confirm it.</summary>
@@ -16,7 +16,8 @@ public sealed record BatchPlan(Batch Batch, IReadOnlyList<BatchRow> Rows)
     public int Ready => Rows.Count(row => row.State is BatchRowState.Waiting or BatchRowState.Planned);
 
     /// <summary>
-    /// Differs when a confirmation would do anything else. Ends count by their day, as that of a duration moves with the clock.
+    /// A hash of what the plan would do, to detect changes since the preview. End times count by day, as a duration's end moves with the
+    /// clock.
     /// </summary>
     public string Fingerprint => Secrets.Hash(StoredJson.Write(new
     {

@@ -15,11 +15,11 @@ public enum BatchRowState
     /// <summary>Its grant waits for a second admin.</summary>
     Held,
 
-    /// <summary>The ledger has its change, and a target has yet to show it.</summary>
+    /// <summary>The change is in the ledger, but a target has yet to confirm it.</summary>
     Confirming,
     Done,
 
-    /// <summary>It was so already.</summary>
+    /// <summary>Nothing needed to change.</summary>
     Unchanged,
 
     /// <summary>It failed after it had changed the ledger, as when a target refuses. That change stays until it is undone.</summary>
@@ -37,7 +37,7 @@ public enum BatchRowState
     Skipped,
 }
 
-/// <summary>One operation of a batch. It changes only together with its batch, whose revision settles races.</summary>
+/// <summary>One operation of a batch. It is always saved together with its batch, whose revision detects concurrent changes.</summary>
 [Index(nameof(BatchId), nameof(State), nameof(Stage), nameof(Number))]
 [Index(nameof(BatchId), nameof(Number))]
 [Index(nameof(Username))]
@@ -56,27 +56,31 @@ public abstract class BatchRow
     /// <summary>Rows of a lower stage are done first, and undone last.</summary>
     public int Stage { get; set; }
 
-    /// <summary>Empty where it is not known. So is the username.</summary>
+    /// <summary>The person's name. Like the username, it is empty when unknown.</summary>
     public string Name { get; set; } = "";
 
     public string? Email { get; set; }
 
     public string Username { get; set; } = "";
 
-    /// <summary>Set once the name has been looked up, so that a row which waits never meets a later holder of the name.</summary>
+    /// <summary>
+    /// The account's id, stored once the username is looked up, so a waiting row never acts on a later holder of that username.
+    /// </summary>
     public string? DirectoryId { get; set; }
 
-    /// <summary>Whose assignments it waits for. Null while it has changed none.</summary>
+    /// <summary>The person whose assignments the row waits for. Null while the row has changed none.</summary>
     public string? PersonId { get; set; }
 
-    /// <summary>With it, the row waits for all of the person's assignments in this target. Without, for its own in every target.</summary>
+    /// <summary>
+    /// If set, the row waits for all of the person's assignments in this target; if null, for the row's own in every target.
+    /// </summary>
     public string? AwaitedTarget { get; set; }
 
     public string? ResourceKey { get; set; }
 
     public DateTimeOffset? Until { get; set; }
 
-    /// <summary>The normalized DNs of the groups that it gives and that the person was in before. An undo leaves them in those.</summary>
+    /// <summary>The normalized DNs of the row's groups that the person was in already. An undo leaves the person in them.</summary>
     public List<string> FormerGroups { get; set; } = [];
 
     public BatchRowState State { get; set; } = BatchRowState.Waiting;
@@ -119,7 +123,7 @@ public abstract class BatchRow
     [NotMapped]
     public virtual bool ActsOutside => false;
 
-    /// <summary>For a row that is being planned.</summary>
+    /// <summary>Marks the row during planning as not to be carried out, with the reason as its error or note.</summary>
     public void LeaveOut(BatchRowState state, string? why) =>
         (State, Error, Note) = (state, state == BatchRowState.Failed ? why : null, state == BatchRowState.Failed ? null : why);
 }

@@ -17,8 +17,8 @@ internal class BatchSteps
 
     public virtual Task RequireMayStopAsync(Batch batch, Principal admin, CancellationToken ct) => Task.CompletedTask;
 
-    /// <summary>Queues the mail about its rows. That comes last, so that nobody hears of a batch that is undone halfway.</summary>
-    /// <returns>True when more is left to tell.</returns>
+    /// <summary>Queues the mails about the batch's rows. Runs last, so that nobody is told of a batch that is undone halfway.</summary>
+    /// <returns>True when more mails are left to queue.</returns>
     public virtual Task<bool> TellAsync(Batch batch, Principal admin, CancellationToken ct) => Task.FromResult(false);
 
     /// <summary>Called each time that no row has a step to take: the batch has ended, or it waits.</summary>

@@ -12,7 +12,7 @@ public sealed class CancelBatch(
 {
     private const int LongestReason = 500;
 
-    /// <summary>No further row is begun. What the batch has done stays.</summary>
+    /// <summary>Stops the batch: no further row is begun, and what it has done stays.</summary>
     public Task StopAsync(string id, string? reason, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -28,7 +28,9 @@ public sealed class CancelBatch(
         },
         ct);
 
-    /// <summary>Stops it, and has all that it did taken back. Once more on an undone batch, it tries what was kept again.</summary>
+    /// <summary>
+    /// Stops the batch and undoes all that it did. On a batch that is undone already, it retries the rows that were kept.
+    /// </summary>
     /// <param name="evenIfCompleted">False refuses a batch that has ended without a failure.</param>
     public Task UndoAsync(string id, string? reason, bool evenIfCompleted, CancellationToken ct) => work.RunAsync(
         async () =>
@@ -68,7 +70,7 @@ public sealed class CancelBatch(
 
     private void Cancel(Batch batch, Principal admin, string? reason)
     {
-        // A job that is carrying rows out finds the change at its commit. One that has failed must not keep the access alive.
+        // A running job notices the cancellation when it commits. A failed or stalled job would not, so a new one is queued.
         if (batch is not { State: BatchState.Queued or BatchState.Running, Problem: null } || batch.IsStalledAt(clock.GetUtcNow()))
         {
             journal.Continue(batch);

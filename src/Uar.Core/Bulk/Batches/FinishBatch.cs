@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>For a batch in which no row has a step to take: it has ended, or it rests until one has.</summary>
+/// <summary>Sets the state of a batch in which no row has a step to take: the batch either ends, or rests until one has.</summary>
 [Scoped]
 internal sealed class FinishBatch(UarDb db, BatchKinds kinds, BatchJournal journal, AuditLog audit, TimeProvider clock)
 {

@@ -3,9 +3,9 @@ using Uar.Core.People.Directories;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Whose account a row of a list means.</summary>
+/// <summary>The directory account that a row of a list refers to.</summary>
 /// <param name="Account">Null when there is none, or when it is in doubt.</param>
-/// <param name="Doubt">Why it cannot be told.</param>
+/// <param name="Doubt">Why the account cannot be determined.</param>
 /// <param name="Basis">What the account was found by.</param>
 internal sealed record AccountMatch(DirectoryAccount? Account, string? Doubt = null, string? Basis = null)
 {
@@ -34,7 +34,7 @@ internal sealed class ListedAccounts(IReadOnlyList<DirectoryAccount> accounts)
     }
 
     /// <summary>
-    /// An account's own address goes before another's alias or logon name, and all go before the address without its +tag.
+    /// The accounts with this address. Tries main addresses, then aliases, then logon names; then the same without the +tag.
     /// </summary>
     public List<DirectoryAccount> HoldersOf(string email) =>
     [

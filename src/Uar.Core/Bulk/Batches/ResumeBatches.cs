@@ -5,10 +5,12 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <param name="Rows">Those that still have a step to take.</param>
+/// <param name="Rows">How many of their rows are unfinished.</param>
 public sealed record StalledWork(int Batches, int Rows);
 
-/// <summary>Batches that are unfinished and have long made no progress, for instance because their incident was given up.</summary>
+/// <summary>
+/// Finds and restarts unfinished batches that have long made no progress, for instance because their incident was given up.
+/// </summary>
 [Scoped]
 public sealed class ResumeBatches(UarDb db, UnitOfWork work, Gate gate, BatchJournal journal, AuditLog audit, TimeProvider clock)
 {

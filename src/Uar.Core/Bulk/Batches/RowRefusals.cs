@@ -4,8 +4,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Bulk.Batches;
 
 /// <summary>
-/// Lets one row of a step fail alone. The row may have changed things before it was refused, so the whole step is dropped and taken
-/// again, this time up to that row.
+/// Lets one row of a step fail without the others. A refused row may have changed things already, so the step's transaction is rolled back
+/// and run again, this time only up to that row.
 /// </summary>
 [Scoped]
 internal sealed class RowRefusals(UnitOfWork work)
@@ -14,7 +14,7 @@ internal sealed class RowRefusals(UnitOfWork work)
 
     public bool AreNone => _byRow.Count == 0;
 
-    /// <summary>Any other error is not the row's fault, and the step is tried again.</summary>
+    /// <summary>True for an error that is the row's own fault. After any other error, the whole step is retried.</summary>
     public static bool IsRefusal(Exception error) => error is StepFailedException or (RefusalException and not OutageException);
 
     public async Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct)
@@ -32,7 +32,9 @@ internal sealed class RowRefusals(UnitOfWork work)
         }
     }
 
-    /// <summary>Inside such a step.</summary>
+    /// <summary>
+    /// Processes the rows up to the first one that was refused, and fails that one. Call it inside <see cref="RunAsync{T}"/>.
+    /// </summary>
     public async Task ForEachAsync(IEnumerable<BatchRow> rows, Func<BatchRow, Task> take, Func<BatchRow, string, Task> fail)
     {
         foreach (var row in rows)

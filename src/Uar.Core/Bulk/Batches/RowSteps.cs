@@ -18,13 +18,13 @@ internal interface IRowSteps
 }
 
 /// <summary>
-/// All that is particular to one kind of row. Order, retries, second admins, confirmation and the ending of its grants are the runner's.
-/// Each method works inside the runner's unit of work. One that refuses fails its row alone, and what it had changed is dropped.
+/// The logic for one kind of row. The runner handles ordering, retries, second admins, confirmation and the ending of grants. Each method
+/// runs inside the runner's unit of work. A refusal fails only that row, and rolls back its changes.
 /// </summary>
 internal abstract class RowSteps<TRow> : IRowSteps
     where TRow : BatchRow
 {
-    /// <summary>The most that one transaction takes.</summary>
+    /// <summary>The most rows that one transaction takes.</summary>
     public virtual int RowsAtATime => 100;
 
     bool IRowSteps.Handles(BatchRow row) => row is TRow;
@@ -37,13 +37,13 @@ internal abstract class RowSteps<TRow> : IRowSteps
 
     Task IRowSteps.NoteAsync(BatchRow row, BatchRowState before, CancellationToken ct) => NoteAsync((TRow)row, before, ct);
 
-    /// <summary>Reads at once what the next rows will need.</summary>
+    /// <summary>Preloads, in bulk, what the next rows will need.</summary>
     protected virtual Task PrepareAsync(List<TRow> rows, CancellationToken ct) => Task.CompletedTask;
 
     /// <returns>Done, or else unchanged or skipped.</returns>
     protected abstract Task<BatchRowState> ApplyAsync(TRow row, Principal admin, CancellationToken ct);
 
-    /// <summary>For an undo, once the grants that the row gave have ended. It may be repeated.</summary>
+    /// <summary>Undoes the row's other changes, once the grants that it gave have ended. Must be safe to repeat.</summary>
     /// <returns>Why something stays; null when nothing does.</returns>
     protected abstract Task<string?> TakeBackAsync(TRow row, Principal admin, CancellationToken ct);
 

@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Takes one step of a batch and queues the next. A batch has one job at a time, so an undo never races with the making.</summary>
+/// <summary>Takes one step of a batch and queues the next. A batch has one job at a time, so an undo never races with its rows.</summary>
 /// <param name="Size">How many rows the step may take. It doubles while all goes well, and is 1 again after a row has failed.</param>
 [JobName("batch.run")]
 public sealed record RunBatch(string BatchId, int Turn, int Size = 1) : IJob
@@ -16,7 +16,7 @@ public sealed record RunBatch(string BatchId, int Turn, int Size = 1) : IJob
     string? IJob.RequestId => null;
 }
 
-/// <summary>The one runner. It only chooses the next step; what a row does is in its <see cref="RowSteps{TRow}"/>.</summary>
+/// <summary>Runs batches of every kind. It only chooses the next step; what a row does is in its <see cref="RowSteps{TRow}"/>.</summary>
 internal sealed class RunBatchHandler(
     UarDb db,
     UnitOfWork work,
@@ -62,9 +62,10 @@ internal sealed class RunBatchHandler(
     }
 
     /// <summary>
-    /// A fault of our own is narrowed down to one row, which then holds up no other. One in the planning stops the batch.
+    /// Handles an unexpected error: retries with a single row and then fails that row, so the rest go on. An error in planning stops the
+    /// batch.
     /// </summary>
-    /// <returns>False when it is about neither.</returns>
+    /// <returns>False when the error belongs to neither a row nor the planning.</returns>
     private async Task<bool> GoOnWithoutAsync(Batch batch, List<BatchRow> next, int size, Exception error, CancellationToken ct)
     {
         var cause = $"Something went wrong on our side: {error.GetBaseException().Message}";

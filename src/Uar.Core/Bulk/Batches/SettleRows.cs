@@ -32,7 +32,7 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
         return rows.Count > 0;
     }
 
-    /// <returns>For each of the rows, why a target does not follow it; null when all do.</returns>
+    /// <returns>A function that gives, for a row, why a target refuses its change; null when no target does.</returns>
     public async Task<Func<BatchRow, string?>> ObstaclesAsync(List<BatchRow> rows, CancellationToken ct)
     {
         List<string> personIds = [.. rows.Select(row => row.PersonId).OfType<string>()];
@@ -54,8 +54,8 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
             .Where(request => request.Status != RequestStatus.Approved)
             .ToDictionaryAsync(request => request.Id, ct);
 
-        // Access can be ended between the second admin's answer and this. A grant that is given back stays under its first request, so
-        // its end shows only on its holder.
+        // Access may have been ended since the second admin answered. A restored grant keeps its first request, so its end is detected only
+        // by its holder having left.
         var ended = await db.Grants.Among(grant => grant.CurrentRequestId, ids).Where(grant => grant.EndedEarly)
             .ToDictionaryAsync(grant => grant.RequestId, grant => grant.EndReason, ct);
         var left = await db.People.Among(person => person.Id, [.. rows.Select(row => row.PersonId).OfType<string>()])

@@ -39,7 +39,7 @@ internal sealed class UndoRows(
     {
         var rows = await db.RowsOf(batch, BatchRowState.Waiting).ToListAsync(ct);
 
-        // The first ones may have got their accounts in a step that never committed.
+        // The first waiting rows may have had their accounts created by a step that never committed.
         var begun = rows.FirstAlike(kinds).Where(row => row.ActsOutside).ToHashSet();
         rows.AddRange(batch.IsScheduled ? await db.RowsOf(batch, BatchRowState.Planned).ToListAsync(ct) : []);
         foreach (var row in rows)
@@ -80,7 +80,7 @@ internal sealed class UndoRows(
         return rows.Count > 0;
     }
 
-    /// <summary>A row that made nothing waits until the targets have shown that its access is gone.</summary>
+    /// <summary>Undoes the next rows. A row that created nothing first waits until the targets confirm that its access is gone.</summary>
     public async Task<bool> TakeBackAsync(Batch batch, int size, Principal admin, CancellationToken ct)
     {
         var ready = db.WithNews(db.RowsOf(batch, BatchRowState.Undoing))
@@ -95,14 +95,14 @@ internal sealed class UndoRows(
             var before = row.RequestId;
             var objection = await kinds.Of(row).TakeBackAsync(row, admin, ct);
 
-            // A row that has just given a grant back waits for that to be confirmed, and then comes again.
+            // A row that has just restored a grant stays open until the targets confirm it, and is then taken again.
             await (objection is null && row.RequestId != before ? Task.CompletedTask : CloseAsync(row, objection ?? obstacles(row), ct));
         }
     }
 
     /// <summary>
-    /// A cancel does not wait for a job that has been failing. That job may get its accounts after the undo has looked for them, so
-    /// once it finds itself replaced, it looks again.
+    /// Finds accounts that a replaced job created after the undo had looked for them, and has them undone too. That can happen because a
+    /// cancellation does not wait for a failing job.
     /// </summary>
     public async Task CatchStragglersAsync(RunBatch job, CancellationToken ct)
     {
@@ -110,7 +110,7 @@ internal sealed class UndoRows(
         {
             if (row.State == BatchRowState.Undoing)
             {
-                // An undo that is looking right now loses the race, and looks again.
+                // Makes a concurrent undo step fail its commit, so that it looks for the account again.
                 row.Batch.Touch();
             }
             else if (await accounts.FindAsync(row, ct) is not null)
@@ -122,7 +122,7 @@ internal sealed class UndoRows(
         }
     }
 
-    /// <summary>The accounts that the job was about to make when its batch was cancelled. None until the undo has come to them.</summary>
+    /// <summary>The account rows that the job was working on when its batch was cancelled. Empty until the undo has reached them.</summary>
     public async Task<List<AccountRow>> InterruptedAsync(RunBatch job, CancellationToken ct)
     {
         var next = await db.AccountRows.Include(row => row.Batch)
@@ -133,7 +133,7 @@ internal sealed class UndoRows(
 
     private async Task EndAsync(BatchRow row, Grant grant, string reason, CancellationToken ct)
     {
-        // Its holder's return must not bring back what was undone.
+        // A suspended grant would be restored when its holder returns, but an undone one must not be.
         grant.IsSuspended = false;
         if (grant.State == GrantState.Ended)
         {
@@ -142,7 +142,7 @@ internal sealed class UndoRows(
 
         var assignments = await intents.LoadAsync(grant.PersonId, grant.RequestId, ct);
 
-        // In a named target, what Uar has not looked at yet can only have been there before.
+        // Leaves in place what the person had before. In a named target, that includes any membership that Uar has not read yet.
         assignments.FindAll(each => grant.Entitlements.Exists(own => own.Id == each.EntitlementId)
             && (each.Member is null || each.TakenOverBy == grant.RequestId || row.FormerGroups.Contains(each.EntitlementId)))
             .ForEach(each => intents.LetGo(each, grant.RequestId));

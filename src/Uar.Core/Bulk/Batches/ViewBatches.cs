@@ -47,7 +47,7 @@ public sealed class ViewBatches(UarDb db, Gate gate)
 
     private static readonly SortKeys<BatchLogEntry> LogKeys = new() { ["at"] = entry => entry.At };
 
-    /// <summary>Of the kinds that the caller may see. A lifecycle action that was ordered alone is no batch to list.</summary>
+    /// <summary>Lists the batches of the kinds that the caller may see. Lifecycle actions that were ordered singly are left out.</summary>
     public async Task<Paged<Batch>> ListAsync(BatchFilter filter, Paging paging, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(filter.Kind == "sync" ? Kinds.Drift : Kinds.Batch), ct);

@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Batches;
 
-/// <summary>Has a resting batch go on once a second admin or a target has answered for one of its rows.</summary>
+/// <summary>Resumes a resting batch once a second admin or a target has answered for one of its rows.</summary>
 internal sealed class WakeBatches(UarDb db, UnitOfWork work, BatchJournal journal) : IDueWork
 {
     private static readonly BatchState[] Resting = [BatchState.Held, BatchState.Confirming, BatchState.Undoing];

@@ -24,7 +24,9 @@ public sealed class AllowedGroups(ManagedGroups managed, ResourceGroups rules)
         };
     }
 
-    /// <summary>Also refuses one that carries a role or power: a setting can name such a group, and nesting can change.</summary>
+    /// <summary>
+    /// Like <see cref="FindAsync"/>, but refuses a group that gives a role or directory rights, as settings and nesting can change.
+    /// </summary>
     public async Task<ManagedGroup> FindHarmlessAsync(string? name, CancellationToken ct)
     {
         var group = await FindAsync(name, ct);

@@ -36,7 +36,7 @@ internal sealed class GroupSteps(
             throw RefusalException.Conflict($"A grant of {group.Name} to {action.Username} already waits for a second admin.");
         }
 
-        // A live grant keeps a created account open, and a group is no reason to open one or to prolong it.
+        // Any live grant keeps a created account enabled, so adding a group must not re-enable the account or extend its life.
         var created = subject.Account?.Origin == AccountOrigin.Created;
         if (created && live.Count == 0)
         {

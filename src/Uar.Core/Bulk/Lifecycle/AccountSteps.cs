@@ -26,7 +26,7 @@ internal sealed class AccountSteps(
 {
     public async Task DisableAsync(LifecycleAction action, LifecycleSubject subject, Principal admin, CancellationToken ct)
     {
-        // Before the grants end, so that each record keeps its own end for the day it is restored.
+        // Revoke VPN records before the grants end, so that each record keeps its own end date for a later restore.
         foreach (var record in subject.Records)
         {
             await vpn.RevokeAsync(action, record, admin, ct);

@@ -27,7 +27,7 @@ internal sealed class ActionRowSteps(
     ReverseAction reverse,
     Intents intents) : RowSteps<LifecycleAction>
 {
-    /// <summary>Each has its own admin, and reads what the one before it has stored.</summary>
+    /// <summary>One action per step, because each has its own admin and must see what the previous one stored.</summary>
     public override int RowsAtATime => 1;
 
     protected override async Task<BatchRowState> ApplyAsync(LifecycleAction row, Principal admin, CancellationToken ct)
@@ -90,7 +90,9 @@ internal sealed class ActionRowSteps(
         }
     }
 
-    /// <summary>Access is taken away even if whoever ordered that has left. To give it, they must still be an admin.</summary>
+    /// <summary>
+    /// The admin in whose name the action runs. A removal runs even if they have left; to give access, they must still be an admin.
+    /// </summary>
     private async Task<Principal> AdminOfAsync(LifecycleAction action, CancellationToken ct)
     {
         var gives = !action.TakesAway;
@@ -104,7 +106,7 @@ internal sealed class ActionRowSteps(
             : admin;
     }
 
-    /// <summary>What was blocked before is tried again, as that is what a retry of the action is for.</summary>
+    /// <summary>Makes the row wait for the person's directory assignments, and retries any that are blocked.</summary>
     private async Task AwaitDirectoryAsync(LifecycleAction action, CancellationToken ct)
     {
         var person = db.Tracked<Person>().Find(each => each.DirectoryId == action.DirectoryId)
@@ -127,7 +129,7 @@ internal sealed class ActionRowSteps(
             effects.MaxBy(effect => effect.At)?.Error = action.Error;
         }
 
-        // Nobody watches a scheduled action run. One mail does for all that were due together.
+        // Nobody watches a scheduled action run, so the admins are mailed: once for all actions that were due at the same time.
         var failed = LifecycleAction.StatesOf(LifecycleState.Failed);
         if (action.StartedAt is not null && action.DueAt == action.ScheduledFor && !work.Jobs.OfType<MailAudience>().Any()
             && !await db.LifecycleActions.AnyAsync(

@@ -54,7 +54,7 @@ internal sealed class GrantSteps(UarDb db, DirectGrants direct, GrantLedger ledg
     public Task<List<HeldGrant>> HeldAsync(LifecycleAction action, CancellationToken ct) => db.HeldGrants.Include(held => held.Request)
         .Where(held => held.Request.AccountId != null && held.Request.AccountId == action.AccountId).ToListAsync(ct);
 
-    /// <summary>A grant that waits for a second admin would otherwise bring back what the action takes away.</summary>
+    /// <summary>Cancels grants that wait for a second admin, which would otherwise bring back what the action takes away.</summary>
     public async Task DropAsync(LifecycleAction action, IEnumerable<HeldGrant> waiting, CancellationToken ct)
     {
         foreach (var held in waiting.Where(held => held.Request.Status == RequestStatus.PendingSecondAdmin))

@@ -56,14 +56,16 @@ public sealed class LifecycleAction : BatchRow
     /// <summary>The admin in whose name it runs: who ordered it, or last retried it.</summary>
     public required string Admin { get; set; }
 
-    /// <summary>Their directory id. Null on an imported row.</summary>
+    /// <summary>That admin's directory id. Null on an imported row.</summary>
     public string? AdminId { get; set; }
 
     public DateTimeOffset? ScheduledFor { get; init; }
 
     public required DateTimeOffset DueAt { get; set; }
 
-    /// <summary>The username until it has changed the ledger. The unique index lets one action at a time work on a name.</summary>
+    /// <summary>
+    /// The username while the action is being applied, else null. The unique index allows one running action per username.
+    /// </summary>
     public string? RunningFor { get; set; }
 
     public DateTimeOffset? StartedAt { get; set; }
@@ -77,15 +79,15 @@ public sealed class LifecycleAction : BatchRow
 
     public bool ChangedVpn { get; set; }
 
-    /// <summary>True when it marked someone as left who had not, or let someone return who had.</summary>
+    /// <summary>True when the action really changed whether the person has left.</summary>
     public bool ChangedPerson { get; set; }
 
-    /// <summary>As the admin gave it. It may name nothing.</summary>
+    /// <summary>A request id as the admin typed it. No such request need exist.</summary>
     public string? RelatedRequestId { get; init; }
 
     public string? RelatedTicketId { get; init; }
 
-    /// <summary>Numbers the entries of its history.</summary>
+    /// <summary>How many history entries the action has; used to number the next.</summary>
     public int Entries { get; set; }
 
     public List<LifecycleEntry> History { get; } = [];
@@ -123,7 +125,7 @@ public sealed class LifecycleAction : BatchRow
         _ => LifecycleState.Completed,
     };
 
-    /// <summary>For queries, which cannot ask for a status.</summary>
+    /// <summary>The row states behind these statuses, for queries: the status itself is not stored.</summary>
     public static BatchRowState[] StatesOf(params LifecycleState[] statuses) =>
         Array.FindAll(Enum.GetValues<BatchRowState>(), state => statuses.Contains(StatusOf(state)));
 

@@ -9,7 +9,7 @@ public sealed class LifecycleBatch : Batch
     /// <summary>Free text, such as "disable".</summary>
     public string? Label { get; init; }
 
-    /// <summary>As the admin gave it. It may name nothing.</summary>
+    /// <summary>A ticket id as the admin typed it. No such ticket need exist.</summary>
     public string? RelatedTicketId { get; init; }
 
     public override string Title => LifecycleTypes.Describe(Label ?? "Lifecycle action");

@@ -16,7 +16,7 @@ public sealed class LifecycleEffect
 
     public bool IsVpn { get; init; }
 
-    /// <summary>The account's or the VPN record's.</summary>
+    /// <summary>The id of the account or VPN record.</summary>
     public required string SubjectId { get; init; }
 
     public required string Username { get; init; }
@@ -38,6 +38,6 @@ public sealed class LifecycleEffect
 
     public string? NewPortal { get; init; }
 
-    /// <summary>Why the directory did not follow.</summary>
+    /// <summary>Why the change could not be made in the directory.</summary>
     public string? Error { get; set; }
 }

@@ -13,7 +13,9 @@ public sealed record LifecycleOrder(string? Type, string? Username, string? Reas
     /// <summary>A day or a time in the site's zone. One that has passed means now.</summary>
     public string? ScheduledFor { get; init; }
 
-    /// <summary>What an enabling gives, in place of what was taken away; or the resource under which a group is given.</summary>
+    /// <summary>
+    /// For enabling: a resource to give instead of restoring the earlier access. For a group: the resource under which it is given.
+    /// </summary>
     public string? Resource { get; init; }
 
     public string? Until { get; init; }
@@ -63,7 +65,7 @@ public sealed record LifecycleOrder(string? Type, string? Username, string? Reas
             AdminId = admin.DirectoryId,
             State = BatchRowState.Planned,
 
-            // These need no directory, so they must not stand behind an action that waits for it.
+            // These two need no directory, so they go first and are not held up by an action that waits for it.
             Stage = type is LifecycleTypes.RevokeVpn or LifecycleTypes.Demote ? -1 : 0,
             ScheduledFor = scheduled,
             DueAt = scheduled > now ? scheduled.Value : now,

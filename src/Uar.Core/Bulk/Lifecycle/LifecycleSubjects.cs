@@ -11,7 +11,7 @@ namespace Uar.Core.Bulk.Lifecycle;
 
 /// <summary>Whom an action is about.</summary>
 /// <param name="Entry">Null for an action on a VPN record alone, and for an account that has left the directory.</param>
-/// <param name="Grants">The account's live and scheduled ones.</param>
+/// <param name="Grants">The account's live and scheduled grants.</param>
 public sealed record LifecycleSubject(
     DirectoryAccount? Entry, Account? Account, IReadOnlyList<VpnRecord> Records, IReadOnlyList<Grant> Grants)
 {

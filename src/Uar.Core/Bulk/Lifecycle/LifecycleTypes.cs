@@ -22,7 +22,7 @@ public static class LifecycleTypes
     public const string AddToGroup = "add_to_group";
     public const string RemoveFromGroup = "remove_from_group";
 
-    /// <summary>Those that need only a name. The other two also need a group.</summary>
+    /// <summary>The action types that need only a username. The other two also need a group.</summary>
     public static readonly IReadOnlyList<string> OfPeople =
         [DisableAccount, EnableAccount, DisableBoth, EnableBoth, RevokeVpn, RestoreVpn, Promote, Demote];
 

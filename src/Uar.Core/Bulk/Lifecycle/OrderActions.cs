@@ -22,7 +22,9 @@ public sealed class OrderActions(
     UarDb db, UnitOfWork work, Gate gate, LifecycleSubjects subjects,
     StartBatch start, QueuedActions queue, SiteSettings site, TimeProvider clock)
 {
-    /// <summary>Changes nothing. Each row's note says what it touches. One action alone is refused where it would fail.</summary>
+    /// <summary>
+    /// Plans the actions without running them. Each row's note says what it affects. A single action that would fail is refused.
+    /// </summary>
     public async Task<BatchPlan> PreviewAsync(IReadOnlyList<LifecycleOrder> orders, CancellationToken ct)
     {
         var actions = await PlanAsync(orders, await AdminAsync(ct), failsAlone: orders.Count > 1, ct);

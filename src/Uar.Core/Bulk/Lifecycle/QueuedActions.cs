@@ -14,12 +14,14 @@ public sealed class QueuedActions(
 {
     public const int MostAtOnce = 100;
 
-    /// <summary>With its batch, in one read, so that the batch's revision guards it.</summary>
+    /// <summary>Loads the action with its batch in one query, so that the batch's revision detects any concurrent change.</summary>
     public async Task<LifecycleAction> OpenAsync(string id, CancellationToken ct) =>
         await db.LifecycleActions.Include(action => action.Batch).SingleOrDefaultAsync(action => action.Id == id, ct)
         ?? throw RefusalException.NotFound("action");
 
-    /// <summary>Inside the caller's unit of work. It does nothing while an earlier action on the same name must go first.</summary>
+    /// <summary>
+    /// Releases the action inside the caller's unit of work. Returns false while an earlier action on the same username must go first.
+    /// </summary>
     public async Task<bool> TryReleaseAsync(LifecycleAction action, CancellationToken ct)
     {
         var (name, due, created, number) = (action.Username, action.DueAt, action.CreatedAt, action.Number);
@@ -36,7 +38,7 @@ public sealed class QueuedActions(
         return !mustWait;
     }
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>Releases the actions that are due, oldest first.</summary>
     /// <returns>The ids of those that this call released.</returns>
     public async Task<List<string>> ReleaseDueAsync(int most, CancellationToken ct)
     {
@@ -80,7 +82,7 @@ public sealed class QueuedActions(
 
     public async Task<LifecycleAction> AwaitAsync(string id, CancellationToken ct) => (await AwaitAsync([id], ct))[0];
 
-    /// <returns>The actions as they are once none is under way, or patience has run out.</returns>
+    /// <returns>The actions, once none is under way or the wait has timed out.</returns>
     public async Task<IReadOnlyList<LifecycleAction>> AwaitAsync(IReadOnlyList<string> ids, CancellationToken ct)
     {
         var (actions, now) = (db.LifecycleActions.AsNoTracking().Where(action => ids.Contains(action.Id)), clock.GetUtcNow());

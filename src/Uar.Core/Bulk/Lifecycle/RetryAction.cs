@@ -20,7 +20,7 @@ public sealed class RetryAction(UarDb db, UnitOfWork work, Gate gate, QueuedActi
                 throw RefusalException.Conflict("Only a failed action can be retried.");
             }
 
-            // What an earlier try gave stays this action's to undo.
+            // Keeps the grants from earlier attempts that have not ended, so that an undo still ends them.
             action.RequestIds = await db.Grants.Among(grant => grant.RequestId, action.RequestIds)
                 .Where(grant => grant.State != GrantState.Ended)
                 .Select(grant => grant.RequestId).ToListAsync(ct);

@@ -23,7 +23,7 @@ internal sealed class ReverseAction(
     /// <returns>Why something stays; null when nothing does.</returns>
     public async Task<string?> RunAsync(LifecycleAction action, Principal admin, CancellationToken ct)
     {
-        // What these two ended could only come back as a new grant, with another end.
+        // These two are not undone: the access that they ended could come back only as a new grant, with a different end.
         if (action.Type is LifecycleTypes.RemoveFromGroup or LifecycleTypes.Demote)
         {
             return action.Type == LifecycleTypes.Demote

@@ -29,7 +29,9 @@ public sealed class StartActions(UnitOfWork work, Gate gate, QueuedActions queue
         return await queue.AwaitAsync(await queue.ReleaseDueAsync(most, ct), ct);
     }
 
-    /// <summary>The secret is the whole guard, and gives no more than the sweep does anyway.</summary>
+    /// <summary>
+    /// Starts due actions for a cron caller. The secret is the only check, which is enough: the sweep would start them anyway.
+    /// </summary>
     public async Task<IReadOnlyList<LifecycleAction>> DueByCronAsync(string? secret, CancellationToken ct)
     {
         if (cron.Secret is null || !CryptographicOperations.FixedTimeEquals(Hash(secret ?? ""), Hash(cron.Secret)))

@@ -16,12 +16,12 @@ namespace Uar.Core.Bulk.Lifecycle;
 public sealed record ActionFilter(
     string? State = null, string? Type = null, string? Scope = null, string? Username = null, string? BatchId = null);
 
-/// <param name="Request">The one that the admin named, else the account's latest.</param>
+/// <param name="Request">The request that the admin named, else the account's latest.</param>
 /// <param name="Switches">The times that actions disabled or enabled the account, oldest first.</param>
 public sealed record ActionDetail(
     LifecycleAction Action, Account? Account, VpnRecord? Record, Request? Request, Ticket? Ticket, IReadOnlyList<LifecycleEffect> Switches)
 {
-    /// <summary>As far as it is Uar's doing. The directory is not asked.</summary>
+    /// <summary>Whether Uar's own records show the account as disabled. The directory is not asked.</summary>
     public bool IsDisabled =>
         Account is { Origin: AccountOrigin.Created } ? Account.KeptDisabled : Switches is [.., { Change: "disabled" }];
 }

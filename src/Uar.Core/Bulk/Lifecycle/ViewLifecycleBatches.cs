@@ -61,7 +61,7 @@ public sealed class ViewLifecycleBatches(UarDb db, Gate gate)
         return page.Select(batch => progress[batch.Id]);
     }
 
-    /// <summary>By id. An unknown one is left out, and so is that of an action which was ordered alone.</summary>
+    /// <summary>Each batch's progress, by id. Unknown ids and the batches of singly ordered actions are left out.</summary>
     public async Task<IReadOnlyDictionary<string, LifecycleProgress>> ProgressAsync(IEnumerable<string> batchIds, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Lifecycle), ct);

@@ -34,7 +34,7 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, O
             ? (await gate.RequireSignInAsync(ct), true)
             : (await RequireAdminAsync(ct), false);
 
-    /// <summary>What the caller can give to a list: all resources, or their own.</summary>
+    /// <summary>The resources that the caller can give to a list: all for an admin, or an owner's own.</summary>
     public async Task<List<Resource>> ForListsAsync(CancellationToken ct) =>
         !await IsAdminAsync(ct) && await owned.OfAsync(await gate.RequireSignInAsync(ct), ct) is [_, ..] own
             ? own.FindAll(resource => AddMember.WhyNot(resource) is null)
@@ -61,7 +61,7 @@ public sealed class GivenResources(UarDb db, Gate gate, ResourceGroups groups, O
             throw RefusalException.Conflict(why);
         }
 
-        // A setting can give a group a role later, and nesting can change.
+        // The groups are checked again, because a changed setting or nesting may have given one a role since the resource was saved.
         await groups.CheckAsync(resource.Groups, mayMake: true, ct);
         var given = await grants.CheckAsync(new DirectOrder(resource.Key, DirectOrder.Typed(until), Reason: ""), ct);
         var skipped = resource.StagesFor(isAutomatic: false, earlier: [], given.From, given.Until).Select(stage => stage.Name).ToList();

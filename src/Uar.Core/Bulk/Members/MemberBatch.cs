@@ -30,7 +30,7 @@ public enum MemberChange
     /// <summary>A grant of the groups that they are in already.</summary>
     Adopt,
 
-    /// <summary>Ends what earlier lists gave them.</summary>
+    /// <summary>Ends the grants that earlier lists gave the person.</summary>
     Drop,
 }
 
@@ -42,7 +42,9 @@ public sealed class MemberRow : BatchRow
 
     public MemberChange MemberChange { get; set; }
 
-    /// <summary>Known only to the step that has just judged the row.</summary>
+    /// <summary>
+    /// True when the person is in all of the resource's groups already. Set by the rules for the current step, and not stored.
+    /// </summary>
     [NotMapped]
     internal bool IsInAllGroups { get; set; }
 

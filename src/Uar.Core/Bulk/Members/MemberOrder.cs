@@ -6,10 +6,12 @@ namespace Uar.Core.Bulk.Members;
 /// <param name="Until">A date, time or duration. Without one, the resource's limit applies.</param>
 public sealed record MemberOrder(string? ResourceKey, IReadOnlyList<AccountEntry> People, string? Until, string? Reason)
 {
-    /// <summary>True drops those whom earlier lists or adoptions gave the resource, and whom this one does not name.</summary>
+    /// <summary>If true, people who got the resource from earlier lists or adoptions lose it unless this list names them.</summary>
     public bool Replaces { get; init; }
 
-    /// <summary>True when an admin confirms whom it drops. Otherwise a row that means nobody keeps it from dropping anyone.</summary>
+    /// <summary>
+    /// True when an admin has previewed who loses access. Otherwise a single row that matches no account prevents all removals.
+    /// </summary>
     public bool IsPreviewed { get; init; }
 
     public bool Notifies { get; init; }

@@ -40,7 +40,7 @@ internal sealed class MemberRowSteps(
         _owner = rows[0].Batch is MemberBatch { IsByOwner: true, CreatorId: { } owner } ? await people.FindAsync(owner, ct) : null;
         if (rows[0].TakesAway)
         {
-            // The people come first, so that a second admin's answer in between fails this step's commit.
+            // Touches the people first, so that a second admin's answer during this step makes its commit fail.
             (await db.People.Among(person => person.Id, rows.ConvertAll(row => row.PersonId!)).ToListAsync(ct))
                 .ForEach(person => person.Touch());
             List<string> ids = [.. rows.SelectMany(row => row.RequestIds)];
@@ -57,7 +57,7 @@ internal sealed class MemberRowSteps(
     protected override Task<BatchRowState> ApplyAsync(MemberRow row, Principal admin, CancellationToken ct) =>
         row.TakesAway ? DropAsync(row, ct) : GiveAsync(row, admin, ct);
 
-    /// <summary>Someone who was dropped gets a new grant, with the end that theirs had.</summary>
+    /// <summary>Undoes a removal: the person gets a new grant with the same end as the one that they lost.</summary>
     protected override async Task<string?> TakeBackAsync(MemberRow row, Principal admin, CancellationToken ct)
     {
         if (!row.TakesAway || row.PersonId is null)
@@ -84,7 +84,7 @@ internal sealed class MemberRowSteps(
         var (request, given) = await direct.GiveAsync(person, order, admin, ct);
         (row.RequestId, row.RequestIds) = (request.Id, [request.Id]);
 
-        // An undo of the list that first gave it is to end this grant too.
+        // Links the new grant to the row that first gave the access, so that undoing that list ends it too.
         foreach (var giver in await db.BatchRows.Include(each => each.Batch)
             .Where(each => each.RequestId == ended.RequestId && each.Id != row.Id)
             .ToListAsync(ct))
@@ -101,7 +101,7 @@ internal sealed class MemberRowSteps(
         var account = _accounts.GetValueOrDefault(row.DirectoryId!)
             ?? throw new StepFailedException("The account is no longer in the directory.");
 
-        // Races with another list that names them, also where the grant has to wait for a second admin.
+        // Makes this step conflict with a concurrent list that names the same person, even if the grant waits for a second admin.
         (await persons.FindAsync(account.Id, ct))?.Touch();
         var (given, judge) = await RulesOfAsync(row, admin, ct);
         var judged = new MemberRow { MemberChange = row.MemberChange, Until = row.Until, FormerGroups = row.FormerGroups };
@@ -172,7 +172,7 @@ internal sealed class MemberRowSteps(
             await ledger.EndAsync(grant, reason, ct);
         }
 
-        // A leaver's return must not give it back.
+        // A suspended grant would otherwise be restored when a person who has left returns.
         grants.ForEach(grant => grant.IsSuspended = false);
         (row.RequestIds, row.PersonId) = (grants.ConvertAll(grant => grant.RequestId), grants.FirstOrDefault()?.PersonId);
         row.RequestId = row.RequestIds.Concat(held).FirstOrDefault();

@@ -12,7 +12,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Bulk.Members;
 
-/// <summary>Decides what a row does for someone who has an account. The preview and the run ask the same question.</summary>
+/// <summary>Decides what a row does for someone who has an account. The preview and the run both use it.</summary>
 [Scoped]
 public sealed class MemberRules(
     UarDb db, IDirectory directory, Entitlements entitlements, PolicyChecks checks,
@@ -25,7 +25,9 @@ public sealed class MemberRules(
     private const int Many = 200;
 
     /// <param name="given">What a grant of the resource gives now.</param>
-    /// <returns>Fills in a row for one of the accounts, and leaves it out where it is not to be carried out.</returns>
+    /// <returns>
+    /// A function that fills in the row for one of the accounts, and marks it as left out if it is not to be carried out.
+    /// </returns>
     public async Task<Action<MemberRow, DirectoryAccount>> ReadAsync(
         Grant given, IReadOnlyList<DirectoryAccount> accounts, Principal admin, CancellationToken ct)
     {
@@ -79,7 +81,8 @@ public sealed class MemberRules(
     }
 
     /// <summary>
-    /// Without an end of its own, a list asks for the resource's limit. That moves daily, so an earlier direct grant will do.
+    /// Whether the person's grants last long enough already. A list without an end asks for the resource's limit, which moves daily, so any
+    /// direct grant counts then.
     /// </summary>
     private static bool Covers(IReadOnlyList<Grant> own, DateTimeOffset? until, Grant given) => own.Count > 0
         && ((until is null && own.Any(grant => grant.IsDirect))
@@ -92,7 +95,7 @@ public sealed class MemberRules(
         var grants = known.Grants[personId].ToList();
         var granted = grants.Where(grant => grant.State == GrantState.Live).SelectMany(grant => grant.Parts());
 
-        // The account shows its groups. What they have in other targets was read for the plan, and is on the row.
+        // Directory groups come from the account. Entitlements in other targets were read during planning, and are stored on the row.
         List<string> joined =
         [
             .. known.Groups.IntersectBy(account.MemberOf.Select(DistinguishedName.Normalize), group => group.Dn)
@@ -116,7 +119,7 @@ public sealed class MemberRules(
         }
         else if (ObjectionTo(account, person, adopts, known) is { } objection)
         {
-            // An adoption names nobody, so someone who is left out of it is no mistake of the admin's.
+            // The admin did not pick the people of an adoption, so one who cannot be adopted is skipped and not failed.
             row.LeaveOut(adopts ? BatchRowState.Skipped : BatchRowState.Failed, objection);
         }
     }
@@ -144,7 +147,7 @@ public sealed class MemberRules(
         HashSet<string> KeptDisabled,
         HashSet<string> Blocked)
     {
-        /// <summary>By the id of an account: the rule of the resource's policy that keeps its holder out.</summary>
+        /// <summary>By account id: the rule of the resource's policy that the account's holder does not meet.</summary>
         public Dictionary<string, string?> Unmet { get; } = [];
     }
 }

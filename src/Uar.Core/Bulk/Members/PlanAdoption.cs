@@ -37,7 +37,7 @@ public sealed class PlanAdoption(
         return new BatchPlan(batch, rows) { Remarks = [remark, Effect] };
     }
 
-    /// <summary>For its direct members. Someone who is in it through another group is that group's to answer for.</summary>
+    /// <summary>One row for each direct member. Members of nested groups are left to those groups.</summary>
     internal async Task<List<MemberRow>> RowsAsync(
         Grant given, DateTimeOffset? until, Principal admin, int firstNumber, CancellationToken ct)
     {

@@ -7,13 +7,15 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Bulk.Members;
 
-/// <summary>Finds those whom earlier lists gave a resource, and whom a new list no longer names. It only reads.</summary>
+/// <summary>Finds the people who got a resource from earlier lists and are missing from a new list. It only reads.</summary>
 [Scoped]
 public sealed class PlanDrops(UarDb db)
 {
     /// <param name="listed">The rows of the new list.</param>
-    /// <param name="accountIds">All that those rows could mean. Even a row that fails keeps them from being dropped.</param>
-    /// <param name="isPreviewed">True when an admin sees whom it drops, beside the rows that mean nobody.</param>
+    /// <param name="accountIds">Every account that those rows could refer to. None of them is dropped, even if its row fails.</param>
+    /// <param name="isPreviewed">
+    /// True when an admin reviews the removals. Otherwise a row that matches no account prevents them all.
+    /// </param>
     public async Task<(List<MemberRow> Rows, List<string> Remarks)> RunAsync(
         MemberBatch batch, List<BatchRow> listed, List<string> accountIds, bool isPreviewed, CancellationToken ct)
     {
@@ -64,7 +66,9 @@ public sealed class PlanDrops(UarDb db)
         };
     }
 
-    /// <summary>Also what waits for a second admin or an approver, and what a leaver's return would give back.</summary>
+    /// <summary>
+    /// Who holds the resource, including grants that await a second admin or an approver, and suspended grants of people who left.
+    /// </summary>
     private async Task<List<Holding>> HoldingsAsync(string key, CancellationToken ct)
     {
         var granted = db.Grants.Where(grant => grant.ResourceKey == key && (grant.State != GrantState.Ended || grant.IsSuspended))

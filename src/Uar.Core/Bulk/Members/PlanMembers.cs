@@ -63,7 +63,9 @@ public sealed class PlanMembers(
 
     private static string? AddressOf(MemberRow row) => EmailAddress.TryNormalize(row.Email ?? "", out var address) ? address : null;
 
-    /// <summary>An account without an address cannot bear out a row that has one, and the row's username may be another system's.</summary>
+    /// <summary>
+    /// A username match is doubtful if the row has an address and the account has none: the username may come from another system.
+    /// </summary>
     private static AccountMatch Match(ListedAccounts listed, MemberRow row) => listed.Match(row.Username, AddressOf(row)) switch
     {
         { Account: { Email: null } account } match when AddressOf(row) is { } address && !listed.HoldersOf(address).Contains(account) =>
@@ -116,7 +118,7 @@ public sealed class PlanMembers(
             }
         }
 
-        // The new accounts come last and together, so that they do not cut the others' steps short.
+        // New accounts get a later stage. A step takes rows of one kind only, so mixing them in would make the steps small.
         var newcomers = rows.OfType<AccountRow>().ToList();
         await accounts.SeatAsync(newcomers, admin, ct);
         newcomers.ForEach(row => row.Stage = 1);

@@ -7,7 +7,7 @@ public sealed class ResourceBatch : Batch
 {
     public required string Workflow { get; init; }
 
-    /// <summary>As they were typed, as is the duration.</summary>
+    /// <summary>The approvers as typed. The duration is stored as typed too.</summary>
     public required List<string> Approvers { get; init; }
 
     public string? LongestDuration { get; init; }

@@ -11,7 +11,7 @@ internal sealed class ResourceRowSteps(
     UarDb db, SaveResource save, DeleteResource delete, DirectGrants grants,
     PlanAdoption adoption, BatchJournal journal) : RowSteps<ResourceRow>
 {
-    /// <summary>Each may bring thousands of members.</summary>
+    /// <summary>One row per step, because each group may have thousands of members.</summary>
     public override int RowsAtATime => 1;
 
     public static ResourceChanges ChangesOf(ResourceBatch batch) =>

@@ -28,13 +28,13 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         var top = rows.Take(Sheet.TopRows).ToList();
         var best = top.MaxBy(row => (Named(row), row.Filled))!;
 
-        // One known word below the first address or date is somebody's cell, such as the event "Guest".
+        // A row with only one known header word, below the first address or date, is data: for example, an event named "Guest".
         if (Named(best) > 1 || (Named(best) == 1 && (best == top[0] || !top.TakeWhile(row => row != best).Any(HoldsData))))
         {
             return best;
         }
 
-        // A header in words of its own has no address or date, unlike the row below it.
+        // With no known header words, the header is the row just above the first one that holds an address or a date.
         return top.FindIndex(HoldsData) is > 0 and var first && top[first - 1].Filled >= top[first].Filled ? top[first - 1] : null;
     }
 
@@ -63,12 +63,12 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         var (keys, email) = (ByHeader(header, width, cells.Fit), PersonColumns.Email.Key);
         if (!keys.Contains(email))
         {
-            // Where the address is needed, it comes before a username that is one.
+            // If an address is required, a username column that holds addresses is used as the address column.
             bool IsFree(string? key) => key is null || (kind.Find(email)!.IsNeeded && kind.Find(key)!.Type == CellType.Username);
             keys = [.. keys.Select((key, index) => IsFree(key) && MayBeOwn(header[index]) && cells.HoldsAddresses(index) ? email : key)];
         }
 
-        // With nothing better, the header stands, and each row then says what is wrong with its cell.
+        // If no better column was found, the header is trusted after all, and each row then reports what is wrong with its cell.
         bool Stands(string? key, int index) => !keys.Contains(key) && (key == email || cells.IsEmpty(index));
         return [.. keys.Select((key, index) => key ?? (Stands(named[index], index) ? named[index] : null))];
     }
@@ -80,7 +80,7 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         var letters = Enumerable.Range(0, width).Select(index => Letters(header[index])).ToList();
         var keys = letters.Select((each, index) => IfFitting(_keysBySpelling.GetValueOrDefault(each), index)).ToArray();
 
-        // Beside "Institution", "School" is something else. Which of two dates counts is left to the user.
+        // Of several matching headers the exact one wins: "Institution" over "School". Between two date columns the user must choose.
         foreach (var column in kind.Columns.Where(column => column.Type != CellType.Day && keys.Count(key => key == column.Key) > 1))
         {
             var isExact = letters.ConvertAll(each => each == Letters(column.Key) || each == Letters(column.Label));
@@ -101,7 +101,9 @@ internal sealed partial class HeaderFinder(RosterKind kind)
         return keys;
     }
 
-    /// <summary>For a table without a header. It is sure when every column has found a meaning of its own.</summary>
+    /// <summary>
+    /// Guesses the columns of a table without a header from their cells. The guess is sure when every filled column got a meaning.
+    /// </summary>
     public (string?[] Keys, bool IsSure) ByContent(IReadOnlyList<SheetRow> rows, int width)
     {
         var (free, keys, isSure) = (kind.Columns.Where((column, index) => index == 0 || column.Type is CellType.Address or CellType.Day).ToList(),

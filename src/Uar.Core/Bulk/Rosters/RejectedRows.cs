@@ -6,8 +6,8 @@ using Uar.Core.Platform.Exports;
 namespace Uar.Core.Bulk.Rosters;
 
 /// <summary>
-/// A roster's rejected rows as a file to mend and send again. Used columns get their standard headers, the others are marked, and
-/// dates that were read are written as ISO dates, so all that the user has settled still holds.
+/// Writes a roster's rejected rows as a file to correct and upload again. Used columns get their standard headers, unused ones are marked,
+/// and dates are written as ISO dates, so the user need not repeat their choices.
 /// </summary>
 public static class RejectedRows
 {

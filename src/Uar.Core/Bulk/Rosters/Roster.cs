@@ -1,6 +1,6 @@
 namespace Uar.Core.Bulk.Rosters;
 
-/// <summary>What the user has settled. The reader works out whatever is null.</summary>
+/// <summary>The user's choices about how to read a file. The reader infers whatever is null.</summary>
 public sealed record RosterChoices
 {
     public string? Sheet { get; init; }
@@ -19,11 +19,11 @@ public sealed record RosterChoices
 /// <param name="Key">What it holds; null when it is not used.</param>
 public sealed record FileColumn(string Title, string? Sample, string? Key)
 {
-    /// <summary>True for what the download of rejected rows has added to them.</summary>
+    /// <summary>True for a column that Uar added to a download of rejected rows.</summary>
     public bool IsRemark => Key is null && RejectedRows.Added.Contains(Title);
 }
 
-/// <summary>A file as it was understood. Its rows must not be used while a doubt is open.</summary>
+/// <summary>An uploaded list as the reader understood it. Its rows must not be used while <see cref="Doubt"/> is set.</summary>
 public sealed record Roster
 {
     public required RosterKind Kind { get; init; }
@@ -33,13 +33,13 @@ public sealed record Roster
 
     public required string Sheet { get; init; }
 
-    /// <summary>0 for none.</summary>
+    /// <summary>The header's row number; 0 when there is no header.</summary>
     public required int HeaderRow { get; init; }
 
     /// <summary>The numbers of the first rows that hold anything.</summary>
     public required IReadOnlyList<int> TopRows { get; init; }
 
-    /// <summary>Differs for another sheet or header.</summary>
+    /// <summary>A hash of the sheet's name and header, which ties a chosen column mapping to this file layout.</summary>
     public required string Layout { get; init; }
 
     public required IReadOnlyList<FileColumn> Columns { get; init; }

@@ -21,7 +21,8 @@ internal sealed class RosterDates
         written.ForEach(cell => _days[cell.Text] = cell.Day);
         var proofs = written.Where(cell => cell.Day.Proves is not null).DistinctBy(cell => cell.Day.Proves).ToList();
 
-        // 14.03.2027 says nothing about 03/04/2027, which somebody else may have typed.
+        // The order counts as proven only for the same separator: 14.03.2027 says nothing about 03/04/2027, which someone else may have
+        // typed.
         var provenMarks = written.Where(cell => cell.Day.Proves is not null).Select(cell => cell.Day.Mark).ToHashSet();
         var ambiguous = written.Where(cell => cell.Day.IsAmbiguous).OrderBy(cell => provenMarks.Contains(cell.Day.Mark)).FirstOrDefault();
         (_chosen, _proven) = (chosen, proofs is [var only] && provenMarks.Contains(ambiguous.Day.Mark) ? only.Day.Proves : null);
@@ -65,8 +66,8 @@ internal sealed class RosterDates
     }
 
     /// <summary>
-    /// A spreadsheet that expects the other order leaves 14/03/2027 as text, but turns 03/04/2027 into the wrong day. Then no date
-    /// cell lies past the 12th.
+    /// Warns when the spreadsheet may have swapped day and month. One that expects the other order leaves 14/03/2027 as text but misreads
+    /// 03/04/2027, so none of its date cells is past the 12th.
     /// </summary>
     private static string? SwapWarning(List<(int Row, string Text, WrittenDay Day)> written)
     {

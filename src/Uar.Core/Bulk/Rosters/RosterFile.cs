@@ -4,7 +4,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Bulk.Rosters;
 
-/// <summary>An uploaded file, or pasted cells. What it is is told by its bytes, never by its name.</summary>
+/// <summary>An uploaded file, or pasted cells. Its format is detected from its bytes, never from its name.</summary>
 public sealed record RosterFile(string Name, byte[] Bytes)
 {
     public const int MostRows = ApiConventions.MostRows;

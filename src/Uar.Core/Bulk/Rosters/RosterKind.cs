@@ -9,7 +9,7 @@ public sealed record RosterKind(string Name, IReadOnlyList<RosterColumn> Columns
     /// <summary>Throws a refusal for a row that is wrong in itself. It looks nothing up, not even the time.</summary>
     public required Action<RosterRow> Check { get; init; }
 
-    /// <summary>What no two rows may share. Values count in any case, and <c>What</c> names them in a message.</summary>
+    /// <summary>The values that no two rows may share, ignoring case. <c>What</c> names the value in a message.</summary>
     public required Func<RosterRow, IEnumerable<(string What, string? Value)>> Identities { get; init; }
 
     public RosterColumn? Find(string? key) => Columns.FirstOrDefault(column => column.Key == key);
@@ -24,7 +24,7 @@ public enum CellType
     Day,
 }
 
-/// <param name="Label">Counts as a spelling, as the key does.</param>
+/// <param name="Label">The column's standard header. Like the key, it is accepted as a spelling.</param>
 /// <param name="Spellings">Other headers that mean this column, between commas. Case, accents and punctuation do not count.</param>
 public sealed record RosterColumn(string Key, string Label, string Spellings = "")
 {

@@ -5,8 +5,8 @@ using Uar.Core.Platform.Links;
 namespace Uar.Core.Bulk.Rosters;
 
 /// <summary>
-/// Reads a list as a spreadsheet saved or copied it. A file that cannot be read is refused; a bad row gets an error; and what only
-/// the user can settle is left as a doubt. It needs no database and no clock.
+/// Reads a list that a spreadsheet saved or copied. An unreadable file is refused, a bad row gets an error, and a question that only the
+/// user can answer becomes the roster's doubt. It needs no database and no clock.
 /// </summary>
 public static class RosterReader
 {
@@ -88,7 +88,9 @@ public static class RosterReader
         }
     }
 
-    /// <summary>A second column of one meaning leaves no doubt when it adds nothing to the first.</summary>
+    /// <summary>
+    /// Ignores a second column with the same meaning if its cells are empty or repeat the first, so the user is not asked.
+    /// </summary>
     private static string?[] WithoutCopies(string?[] keys, List<SheetRow> body) =>
     [
         .. keys.Select((key, index) => Array.IndexOf(keys, key) is var first && key is not null && first < index
@@ -128,7 +130,7 @@ public static class RosterReader
         yield return unused.Count > 0 ? $"These columns are not used: {Listed(unused)}." : null;
     }
 
-    /// <summary>Says where the cells have decided against a header.</summary>
+    /// <summary>Notes for the user about columns whose cells overruled their header.</summary>
     private static IEnumerable<string?> Overruled(RosterKind kind, string?[] byHeader, List<FileColumn> columns, CellChecks cells) =>
         columns.Select((column, index) =>
             column.Key == byHeader[index] ? null

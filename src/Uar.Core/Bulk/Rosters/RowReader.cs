@@ -7,7 +7,7 @@ namespace Uar.Core.Bulk.Rosters;
 
 /// <summary>Turns the rows of one sheet into values, in order, and notes the first thing that is wrong with each.</summary>
 /// <param name="places">Each used column's place in the file.</param>
-/// <param name="widest">A row with cells beyond this many has shifted.</param>
+/// <param name="widest">The header's width. A row with more cells has an unquoted separator in it.</param>
 internal sealed partial class RowReader(RosterKind kind, IReadOnlyDictionary<string, int> places, RosterDates dates, int widest)
 {
     private static readonly string Name = PersonColumns.Name.Key;
@@ -106,7 +106,7 @@ internal sealed partial class RowReader(RosterKind kind, IReadOnlyDictionary<str
         var (firstKey, lastKey) = (PersonColumns.FirstName.Key, PersonColumns.LastName.Key);
         var (name, first, last) = (inName.Address is null ? row[Name] : inName.Name, row[firstKey], row[lastKey]);
 
-        // Beside only one of the two, "Name" is the other.
+        // If the file has only a first-name or only a last-name column, the "Name" column holds the other part.
         row[Name] = (places.ContainsKey(firstKey), places.ContainsKey(lastKey)) switch
         {
             (true, true) => name ?? $"{first} {last}".Trim(),

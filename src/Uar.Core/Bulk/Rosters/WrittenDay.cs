@@ -20,14 +20,14 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
     /// <summary>True for 27-03-14, which could start with its year as well.</summary>
     public bool YearIsUnclear { get; private init; }
 
-    /// <summary>What stands between the numbers, where their order matters.</summary>
+    /// <summary>The separator between the numbers, for a date in which the order of day and month matters.</summary>
     public string? Mark { get; private init; }
 
     public bool IsDay => DayFirst is not null || MonthFirst is not null;
 
     public bool IsAmbiguous => DayFirst is not null && MonthFirst is not null && DayFirst != MonthFirst;
 
-    /// <summary>The only order in which it is a day, as for 14/03/2027.</summary>
+    /// <summary>The order of day and month, if only one gives a valid date, as for 14/03/2027; else null.</summary>
     public DayOrder? Proves => !IsDay || YearIsUnclear ? null
         : MonthFirst is null ? DayOrder.DayFirst
         : DayFirst is null ? DayOrder.MonthFirst
@@ -60,7 +60,10 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
         return NamedMonth().Match(text) is { Success: true } named ? Sure(named) : default;
     }
 
-    /// <summary>Also takes a spreadsheet's count of days, from 1995 on: smaller numbers are more likely a year or a length.</summary>
+    /// <summary>
+    /// Like <see cref="Read"/>, but also takes a spreadsheet's serial date from 1995 on. A smaller number is more likely a year or a
+    /// length.
+    /// </summary>
     public static WrittenDay ReadCell(string text, bool countsFrom1904)
     {
         if (Serial().Match(text) is not { Success: true } serial)
@@ -72,7 +75,7 @@ public readonly partial record struct WrittenDay(DateOnly? DayFirst, DateOnly? M
         return day.Year >= 1995 ? new(day, day) : default;
     }
 
-    /// <summary>Without an order, only a day that can be read in no other way.</summary>
+    /// <summary>The date under the given order of day and month. Without an order, null unless the date is unambiguous.</summary>
     public DateOnly? In(DayOrder? order) => order switch
     {
         DayOrder.DayFirst => DayFirst,

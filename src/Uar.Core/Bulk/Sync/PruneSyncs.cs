@@ -30,7 +30,7 @@ internal sealed class PruneSyncsHandler(UarDb db, UnitOfWork work) : JobHandler<
         }
     }
 
-    /// <summary>The next sync's end catches up.</summary>
+    /// <summary>No incident is needed: the job is queued again when the next sync ends.</summary>
     protected override Task<FailedJob?> GiveUpAsync(PruneSyncs job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(null);
 

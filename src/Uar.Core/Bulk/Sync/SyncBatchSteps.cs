@@ -92,7 +92,7 @@ internal sealed class SyncBatchSteps(
         }
     }
 
-    /// <summary>Does nothing once the run has been stopped.</summary>
+    /// <summary>Changes the run in its own unit of work. Does nothing once the run has been stopped.</summary>
     private Task ChangeAsync(RunBatch job, Func<SyncRun, Task> change, CancellationToken ct) =>
         work.RunAsync(async () => await (await journal.BatchOfAsync(job, ct) is SyncRun run ? change(run) : Task.CompletedTask), ct);
 

@@ -22,7 +22,7 @@ public sealed record SyncPlan(BatchRowState State, List<string> Groups, bool Giv
 {
     public static SyncPlan Skip(string why) => new(BatchRowState.Skipped, [], GivesVpn: false, why);
 
-    /// <summary>No more than was shown or planned before.</summary>
+    /// <summary>Limits the plan to what an earlier row, from the dry run or from planning, listed.</summary>
     public SyncPlan Within(SyncRow? earlier) => this with
     {
         Groups = [.. Groups.Intersect(earlier?.FormerGroups ?? [])],
@@ -34,7 +34,7 @@ public sealed record SyncPlan(BatchRowState State, List<string> Groups, bool Giv
     };
 }
 
-/// <summary>Decides what a sync does about one person. A dry run and a real one ask the same question.</summary>
+/// <summary>Decides what a sync does about one person. Dry runs and real runs both use it.</summary>
 [Scoped]
 public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site, TimeProvider clock)
 {
@@ -44,7 +44,7 @@ public sealed class SyncRules(UarDb db, ManagedGroups managed, SiteSettings site
 
     public bool IsOnCampus(DirectoryAccount account) => account.Email is { } email && site.IsInternal(email);
 
-    /// <param name="only">Null to answer for anyone; else for this account alone, which reads far less.</param>
+    /// <param name="only">The one account to decide about, which needs far fewer reads; null for all accounts.</param>
     public async Task<Func<PersonRecords, SyncPlan>> ReadAsync(SyncRun run, DirectoryAccount? only, CancellationToken ct)
     {
         var grants = db.Grants.Where(grant => grant.Holder!.DirectoryId != null && grant.RemovedAt == null);

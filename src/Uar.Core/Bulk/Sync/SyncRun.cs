@@ -14,13 +14,13 @@ public sealed class SyncRun : Batch
 {
     public required bool IsDryRun { get; init; }
 
-    /// <summary>The dry run that it carries out. It then gives nothing that this did not list.</summary>
+    /// <summary>The dry run that this run carries out. The run gives nothing that the dry run did not list.</summary>
     public string? DryRunId { get; init; }
 
     /// <summary>The roles that the admin had from single sign-on, which a job cannot look up.</summary>
     public List<string> ClaimedRoles { get; init; } = [];
 
-    /// <summary>True or null, so that the index lets only one run at a time.</summary>
+    /// <summary>True or null, never false, so that the unique index allows only one running sync.</summary>
     public bool? IsRunning { get; set; }
 
     /// <summary>How many campus accounts it looks at. Null until each has its row.</summary>
@@ -58,12 +58,12 @@ public enum SyncAction
     Failed,
 }
 
-/// <summary>What one sync did, or would do, about one account. It grants the former groups.</summary>
+/// <summary>What one sync did, or would do, about one account. It grants the groups in <see cref="BatchRow.FormerGroups"/>.</summary>
 public sealed class SyncRow : BatchRow
 {
     public bool GivesVpn { get; set; }
 
-    /// <summary>The record that they had, or got.</summary>
+    /// <summary>The VPN record that the person had, or that the sync made.</summary>
     [Column(nameof(VpnRecordId))]
     public string? VpnRecordId { get; set; }
 

@@ -18,7 +18,7 @@ public sealed class ViewSyncs(UarDb db, Gate gate)
 {
     private static readonly SortKeys<SyncRun> RunKeys = new() { ["started"] = run => run.CreatedAt };
 
-    /// <param name="dryRuns">True for those alone, false for none of them.</param>
+    /// <param name="dryRuns">True lists only dry runs, false only real runs, and null both.</param>
     public async Task<Paged<SyncReport>> HistoryAsync(bool? dryRuns, Paging paging, CancellationToken ct)
     {
         await RequireAsync(ct);
@@ -38,7 +38,7 @@ public sealed class ViewSyncs(UarDb db, Gate gate)
         return (await ReportsAsync([run], ct))[0];
     }
 
-    /// <summary>By username, read as they are used.</summary>
+    /// <summary>Streams the run's rows, ordered by username.</summary>
     public IAsyncEnumerable<SyncRow> AllRows(SyncReport report) =>
         db.SyncRows.AsNoTracking().Where(row => row.BatchId == report.Run.Id).OrderBy(row => row.Username).AsAsyncEnumerable();
 

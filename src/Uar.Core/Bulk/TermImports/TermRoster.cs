@@ -30,7 +30,7 @@ public static class TermRoster
             },
         ])
     {
-        // Every look at the calendar reads all terms.
+        // Kept low, because every use of the calendar loads all terms.
         MostRows = 1000,
         Check = row => SaveTerm.Check(InputOf(row), term: null, others: []),
         Identities = row => [("name", row["name"])],

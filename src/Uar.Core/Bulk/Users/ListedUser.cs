@@ -13,7 +13,7 @@ public enum SyncState
     Orphaned,
 }
 
-/// <summary>One person as the latest reading found them. It is a copy for lists: nothing is ever decided by it.</summary>
+/// <summary>A cached copy of one person from the latest directory read. It is only for lists: no decision is based on it.</summary>
 [Index(nameof(Username))]
 [Index(nameof(Name))]
 [Index(nameof(Email))]
@@ -26,14 +26,14 @@ public sealed class ListedUser
     /// <summary><see cref="PersonRecords.Key"/>.</summary>
     public required string Id { get; init; }
 
-    /// <summary>Of all other columns, so that a reading writes only the rows that differ.</summary>
+    /// <summary>A hash of all other columns, so that a refresh writes only the rows that changed.</summary>
     public Guid Fingerprint { get; set; }
 
     public required string Username { get; init; }
 
     public required string Name { get; init; }
 
-    /// <summary>Empty for none, which both databases sort alike.</summary>
+    /// <summary>Empty instead of null, because SQLite and PostgreSQL sort nulls differently.</summary>
     public required string Email { get; init; }
 
     /// <summary>Names, address and description in lower case.</summary>
@@ -48,14 +48,14 @@ public sealed class ListedUser
 
     public string? Description { get; init; }
 
-    /// <summary>This, the expiry and the creation are the account's, else the VPN record's.</summary>
+    /// <summary>Whether the account is enabled. Without an account, this and the two dates below come from the VPN record.</summary>
     public bool Enabled { get; init; }
 
     public DateTimeOffset? ExpiresAt { get; init; }
 
     public DateTimeOffset? CreatedAt { get; init; }
 
-    /// <summary>DNs.</summary>
+    /// <summary>The DNs of the account's groups.</summary>
     public List<string> Groups { get; init; } = [];
 
     /// <summary>In lower case, for the filter.</summary>

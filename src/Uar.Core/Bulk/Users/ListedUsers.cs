@@ -19,7 +19,7 @@ public sealed class ListedUsers(UarDb db, UnitOfWork work, PersonMatcher matcher
 
     private readonly Dictionary<string, string> _groupNames = [];
 
-    /// <returns>What the filters can offer.</returns>
+    /// <returns>The folder and group names that the list's filters suggest.</returns>
     public async Task<(List<string> Folders, List<string> Groups)> ReplaceAsync(
         IReadOnlyList<DirectoryAccount> accounts, CancellationToken ct)
     {

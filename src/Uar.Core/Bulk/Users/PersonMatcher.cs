@@ -14,7 +14,7 @@ namespace Uar.Core.Bulk.Users;
 [Scoped]
 public sealed class PersonMatcher(UarDb db)
 {
-    /// <summary>Also those without an account, so this must be given the whole directory.</summary>
+    /// <summary>Matches everyone, including people without an account, so it must be given all of the directory's accounts.</summary>
     public async Task<IReadOnlyList<PersonRecords>> EveryoneAsync(IReadOnlyList<DirectoryAccount> accounts, CancellationToken ct) =>
         Join(accounts, await ReadAsync(db.VpnRecords, ct), await ReadAsync(db.Requests, ct));
 
@@ -30,7 +30,7 @@ public sealed class PersonMatcher(UarDb db)
         return Join([account], vpn, await ReadAsync(requests, ct))[0];
     }
 
-    /// <summary>For a name that the directory does not know. Null when no VPN record has it either.</summary>
+    /// <summary>The records of a username that the directory does not know; null when no VPN record has it either.</summary>
     public async Task<PersonRecords?> WithoutAccountAsync(string username, CancellationToken ct)
     {
         if (await ReadAsync(db.VpnRecords.Where(record => record.Username == username), ct) is not [var vpn])

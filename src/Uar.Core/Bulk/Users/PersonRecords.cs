@@ -4,14 +4,14 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.Users;
 
-/// <param name="DirectoryId">Of the account that it is bound to.</param>
+/// <param name="DirectoryId">The directory id of the account that the record is bound to.</param>
 public sealed record VpnFacts(
     string Id, string Username, string Name, string? Email, string Portal,
     VpnState State, DateTimeOffset? ExpiresAt, DateTimeOffset CreatedAt,
     string? RequestId, string? DirectoryId);
 
-/// <param name="DirectoryId">Of the account that it is bound to, or was made from.</param>
-/// <param name="Grant">Null when it has given none.</param>
+/// <param name="DirectoryId">The directory id of the account that the request is bound to, or was made from.</param>
+/// <param name="Grant">The state of the request's grant; null when it has given none.</param>
 /// <param name="IncludesVpn">
 /// True when it went through a workflow, for a resource with a VPN portal. A direct grant makes no VPN record.
 /// </param>
@@ -26,7 +26,9 @@ public sealed record RequestFacts(
 /// <summary>What the directory, the VPN records and the requests each say about one person. At least one of them says something.</summary>
 public sealed class PersonRecords(string key, DirectoryAccount? account)
 {
-    /// <summary>The directory id where there is one, also that of an account that is gone.</summary>
+    /// <summary>
+    /// The person's directory id where one is known, even if the account is gone; else a key made from a VPN record or request.
+    /// </summary>
     public string Key => key;
 
     public DirectoryAccount? Account => account;

@@ -19,7 +19,7 @@ public sealed class RefreshUsers(UarDb db, UnitOfWork work, Gate gate, AuditLog 
         },
         ct);
 
-    /// <summary>Inside the caller's unit of work. However many ask, one reading runs and at most one waits.</summary>
+    /// <summary>Queues a read of the directory, inside the caller's unit of work. At most one read runs and one waits.</summary>
     internal async Task OrderAsync(CancellationToken ct)
     {
         var list = await db.UserList.SingleOrDefaultAsync(ct) ?? db.UserList.Add(new UserList()).Entity;

@@ -10,7 +10,7 @@ public sealed class UserList : Revised
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
     public int Id { get; init; } = 1;
 
-    /// <summary>When the latest whole reading began. Until there is one, the rows say nothing.</summary>
+    /// <summary>When the latest complete read began. While it is null, the rows are not valid yet.</summary>
     public DateTimeOffset? ReadAt { get; set; }
 
     /// <summary>When the latest reading was ordered, however it ended.</summary>
@@ -18,7 +18,7 @@ public sealed class UserList : Revised
 
     public bool IsReading { get; set; }
 
-    /// <summary>Someone asked during a reading, which may be past what they want to see.</summary>
+    /// <summary>True when a refresh was asked for during a read, which may have missed the change. Another read then follows.</summary>
     public bool ReadAgain { get; set; }
 
     /// <summary>Why the latest reading failed.</summary>
@@ -29,7 +29,9 @@ public sealed class UserList : Revised
     /// <summary>The names of the largest groups, as suggestions.</summary>
     public List<string> Groups { get; set; } = [];
 
-    /// <summary>For callers who cannot be shown the rows' age and a warning beside them.</summary>
+    /// <summary>
+    /// Returns when the rows were read, or refuses if the latest read failed or none exists. For callers that cannot show a warning.
+    /// </summary>
     public DateTimeOffset RequireSound() => Problem is not null
         ? throw new RefusalException(RefusalKind.Unavailable, $"The users could not be read. {Problem}")
         : ReadAt

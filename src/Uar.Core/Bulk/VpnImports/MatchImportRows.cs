@@ -10,7 +10,7 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Bulk.VpnImports;
 
-/// <summary>An admin's word on whose directory account a row belongs to.</summary>
+/// <summary>Lets an admin decide which directory account an import's row belongs to.</summary>
 [Scoped]
 public sealed class MatchImportRows(UarDb db, UnitOfWork work, Gate gate, IDirectory directory, AuditLog audit, TimeProvider clock)
 {

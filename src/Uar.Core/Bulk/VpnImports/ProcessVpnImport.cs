@@ -14,7 +14,7 @@ public sealed record ImportResult(int Created, IReadOnlyList<string> Errors, int
 public sealed class ProcessVpnImport(
     UarDb db, UnitOfWork work, Gate gate, Caller caller, BatchJournal journal, AwaitBatches batches, TimeProvider clock)
 {
-    /// <returns>The ids of those rows.</returns>
+    /// <returns>The ids of the released rows.</returns>
     public Task<List<string>> StartAsync(string importId, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -24,7 +24,7 @@ public sealed class ProcessVpnImport(
             foreach (var row in rows.Count > 0 ? rows : throw new RefusalException(
                 RefusalKind.Invalid, "No matched row is left to make a record of."))
             {
-                // It may have been made and undone before.
+                // Cleared because the row may have been carried out and undone before.
                 row.MadeAt = null;
                 await journal.ReleaseAsync(row, ct);
             }

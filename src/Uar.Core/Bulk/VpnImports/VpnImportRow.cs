@@ -56,7 +56,7 @@ public sealed class VpnImportRow : BatchRow
     internal void PointAt(DirectoryAccount? account) =>
         (DirectoryId, DirectoryUsername, DirectoryName, DirectoryEmail) = (account?.Id, account?.Username, account?.Name, account?.Email);
 
-    /// <summary>The record that it asks for. What it lacks comes from its directory account.</summary>
+    /// <summary>The VPN record that the row asks for. A missing name or address comes from its directory account.</summary>
     internal NewVpnRecord AsRecord(VpnImport import)
     {
         var username = VpnFields.Username(Username);
@@ -68,7 +68,7 @@ public sealed class VpnImportRow : BatchRow
 
         return new NewVpnRecord(username, name, email, import.Portal, Until: null)
         {
-            // The row names the record. The person goes by the name that the directory has for them.
+            // The record takes the row's name, while its holder keeps the name from the directory.
             Holder = DirectoryId is null
                 ? null
                 : new DirectoryAccount(DirectoryId, "", DirectoryUsername!, DirectoryName ?? name, DirectoryEmail),

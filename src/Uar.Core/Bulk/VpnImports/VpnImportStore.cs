@@ -11,7 +11,7 @@ internal static class VpnImportStore
         db.VpnImportRows.Where(row =>
             row.BatchId == importId && row.Match == MatchState.Matched && row.MadeId == null && row.State != BatchRowState.Waiting);
 
-    /// <summary>Enters the import in the race, so that a change to its rows and its processing cannot both commit.</summary>
+    /// <summary>Loads the import and raises its revision, so that a change to its rows and its processing cannot both commit.</summary>
     public static async Task<VpnImport> ImportToChangeAsync(this UarDb db, string id, DateTimeOffset now, CancellationToken ct)
     {
         var import = await db.VpnImports.SingleOrDefaultAsync(each => each.Id == id, ct) ?? throw RefusalException.NotFound("import");

@@ -40,7 +40,7 @@ internal sealed class AuditPart(UarDb db, AuditKeys keys) : IPortalPart
         {
             Uid = row.Id,
 
-            // Only our own types have a dot, and reports rely on what those mean.
+            // Dots are replaced so that no imported event can pass for one of Uar's own types, on which reports rely.
             Type = Indexed("action", row.Text("action").Replace('.', '_')),
             At = row.CreatedAt,
             Actor = row.Lower("username") is { } username ? Indexed("username", username) : null,

@@ -15,7 +15,7 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
     private const string Batches = "BatchAccountCreation";
     private const string Items = "BatchAccountItem";
 
-    /// <summary>Those that the portal was still making.</summary>
+    /// <summary>The ids of the batches that the portal was still running.</summary>
     private readonly HashSet<string> _halfDone = [];
 
     public int Order => 200;
@@ -85,7 +85,7 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
             CancelledBy = state == BatchState.Cancelled ? row.Actor("createdBy") : null,
             Total = row.Number("totalAccounts"),
 
-            // Of any other batch the portal's figure is stale, and the rows are counted.
+            // For a batch in any other state the portal's count is stale, so the rows are counted instead.
             Succeeded = state is BatchState.Completed or BatchState.Partial ? row.Number("successfulAccounts") : 0,
             Failed = row.Number("failedAccounts"),
             CreatedAt = row.CreatedAt,
@@ -142,7 +142,7 @@ internal sealed class BatchesPart(UarDb db, ImportRun run, OldBatchAccounts acco
             "ad" => AccountRowKind.Directory,
             "vpn" => AccountRowKind.Vpn,
 
-            // A row of this kind gives nothing by itself.
+            // VPN is the safe fallback, because such a row gives no access by itself.
             _ => run.Report.Unknown(Items, item, "accountType", AccountRowKind.Vpn),
         };
         var state = item.Key("status") switch

@@ -16,7 +16,7 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
     private const string Actions = "AccountLifecycleAction";
     private const string Stopped = "The portal had not finished this action, and the import stopped it. Retry it if it is still wanted.";
 
-    /// <summary>The states in which the stopped actions were.</summary>
+    /// <summary>By action id: the state that each unfinished action had in the portal.</summary>
     private readonly Dictionary<string, LifecycleState?> _stopped = [];
 
     /// <summary>By directory id: the action that last disabled or enabled the account.</summary>
@@ -103,7 +103,7 @@ internal sealed class LifecyclePart(UarDb db, ImportRun run, ImportedAccounts ac
     };
 
     /// <summary>
-    /// The portal's disabling counts as an admin's here, so that one can enable the account again. No grant comes back by itself.
+    /// Marks people whom the portal disabled as having left, so that an admin can enable them again. That restores no grant by itself.
     /// </summary>
     private async Task MarkLeaversAsync(CancellationToken ct)
     {

@@ -12,7 +12,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Portal.Importing.Portal;
 
 /// <summary>
-/// The directory accounts that the portal's batch form made. The portal has no request for them, so the directory tells their fate.
+/// Imports the directory accounts that the portal's batches made. They have no request, so the directory decides what they get.
 /// </summary>
 [Scoped]
 internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts accounts, OldDirectGrants direct, ImportedGrants grants)
@@ -21,11 +21,11 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
     private Dictionary<string, Account> _known = [];
 
     /// <summary>
-    /// By the holder's name: the grants that a second one must not come beside. A request's counts also when it has ended.
+    /// By username: existing grants that rule out a new one for the account. A grant from a request counts even if it has ended.
     /// </summary>
     private Dictionary<string, List<Grant>> _grants = [];
 
-    /// <summary>Before each chunk of rows.</summary>
+    /// <summary>Loads what the next chunk of rows needs.</summary>
     public async Task LoadAsync(List<string> usernames, CancellationToken ct)
     {
         _resources = await direct.ResourcesAsync(ct);
@@ -48,7 +48,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
             return;
         }
 
-        // Without the tag, an account of a batch that stands is known by its address.
+        // An account without the batch's tag is matched by its address, unless the batch was undone.
         entry = isTagged || (!wasUndone && entry is { Email: not null, IsProtected: false } && entry.Email == row.Email) ? entry : null;
         var accountId = entry is null ? null : isTagged
             ? Adopt(entry, row, _grants.ContainsKey(row.Username))
@@ -81,7 +81,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         }
     }
 
-    /// <summary>Lets the grants that an earlier run left without an account take the one that is found now.</summary>
+    /// <summary>Binds grants that an earlier run imported without an account to the account, if it is found now.</summary>
     public async Task BindEarlierAsync(CancellationToken ct)
     {
         var unbound = db.AccountRows.Where(row => row.Batch!.Channel == Channels.Imported && row.Kind == AccountRowKind.Directory
@@ -122,7 +122,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
         var grant = direct.Add(new OldAccess(
             row.Username, row.Name, row.Email, resource, batch.CreatedBy, batch.Description, row.MadeAt ?? row.CreatedAt)
         {
-            // The portal cannot move this end, so admins did that in the directory.
+            // The directory's expiry wins: the portal cannot change this end, so admins changed it there.
             Until = entry?.ExpiresAt ?? row.Until,
             PersonId = entry is null ? null : accounts.PersonOf(entry),
             AccountId = accountId,
@@ -133,7 +133,7 @@ internal sealed class OldBatchAccounts(UarDb db, ImportRun run, ImportedAccounts
 
     private string Adopt(DirectoryAccount entry, AccountRow row, bool hasGrant)
     {
-        // A first password or a sync would open a disabled account under its grant. Without one, only a new approval can.
+        // A disabled account without a grant counts as never activated, so that only a new approval can enable it.
         var awaitsApproval = !entry.Enabled && !hasGrant;
         var activatedAt = awaitsApproval ? default(DateTimeOffset?) : row.MadeAt ?? row.CreatedAt;
         if (_known.GetValueOrDefault(entry.Id) is not { Origin: AccountOrigin.Linked } linked)

@@ -27,14 +27,16 @@ internal sealed record OldAccess(
     /// <summary>Null for VPN access alone.</summary>
     public List<string>? Groups { get; init; }
 
-    /// <summary>The holder's, for VPN access alone: that must not make their password ours to reset.</summary>
+    /// <summary>The holder's directory id, for VPN-only access. It identifies them without letting Uar reset their password.</summary>
     public string? DirectoryId { get; init; }
 
     /// <summary>Set when the portal had taken it away.</summary>
     public (DateTimeOffset At, string? By, string Reason)? Ended { get; init; }
 }
 
-/// <summary>Records such access as <see cref="DirectGrants"/> would have at the time: a request, a decision and a grant.</summary>
+/// <summary>
+/// Records an <see cref="OldAccess"/> as <see cref="DirectGrants"/> would have at the time: a request, a decision and a grant.
+/// </summary>
 [Scoped]
 internal sealed class OldDirectGrants(UarDb db, ImportedGrants grants, ImportedAccounts accounts, RequestHistory history)
 {

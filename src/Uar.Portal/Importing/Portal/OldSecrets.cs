@@ -10,13 +10,13 @@ internal static partial class OldSecrets
     private const string Removed = "[removed]";
     private const string Words = "password|passwd|pwd|token|secret|cookie|authorization";
 
-    // Leaves room for what the log and its routes wrap around it.
+    // A low depth limit leaves room for the JSON that the audit log and its API wrap around the value.
     private static readonly JsonDocumentOptions Reading = new() { MaxDepth = 32 };
 
     public static string? Text(string? text) =>
         text is null ? null : HexSecret().Replace(NamedSecret().Replace(text, $"${{name}}{Removed}"), Removed);
 
-    /// <summary>What is not JSON becomes a JSON string.</summary>
+    /// <summary>The JSON without its secrets. Text that is not JSON becomes a JSON string.</summary>
     public static JsonElement? Json(string? json)
     {
         if (json is null)
@@ -42,7 +42,7 @@ internal static partial class OldSecrets
     }
 
     /// <param name="isSecret">
-    /// True beneath a name that speaks of one. Flags such as <c>passwordChanged</c> give nothing away, and stay.
+    /// True below a property whose name suggests a secret. Only strings are removed, so flags such as <c>passwordChanged</c> stay.
     /// </param>
     private static void Copy(JsonElement value, Utf8JsonWriter writer, bool isSecret)
     {
@@ -79,7 +79,7 @@ internal static partial class OldSecrets
     [GeneratedRegex(Words, RegexOptions.IgnoreCase)]
     private static partial Regex SecretName();
 
-    // As in a link, a header, a sentence or broken JSON.
+    // A secret after its name, as in a link, a header, a sentence or broken JSON.
     [GeneratedRegex(
         $"""(?<name>(?:{Words})(?:hash)?\\?"? ?(?:[=:]|%3D) ?(?:\\?")?(?:bearer )?)(?:(?<=")[^"]+|[^\s"&]+)""", RegexOptions.IgnoreCase)]
     private static partial Regex NamedSecret();

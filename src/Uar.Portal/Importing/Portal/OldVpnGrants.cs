@@ -9,7 +9,7 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>In Uar an active record rests on a grant: that of its request or batch account where it fits, else one of its own.</summary>
+/// <summary>Gives each active imported VPN record a grant: that of its request or batch account if it fits, else a new one.</summary>
 [Scoped]
 internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts accounts, ImportedGrants imported, OldDirectGrants direct)
 {
@@ -30,7 +30,7 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
         }
     }
 
-    /// <summary>Before each chunk of records.</summary>
+    /// <summary>Loads what the next chunk of records needs.</summary>
     public async Task LoadAsync(List<string> requestIds, CancellationToken ct)
     {
         _resources = await direct.ResourcesAsync(ct);
@@ -38,8 +38,8 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
             .Among(grant => grant.RequestId, requestIds).ToDictionaryAsync(grant => grant.RequestId, ct);
     }
 
-    /// <param name="accountRequestId">That of the account which the record's batch made for the same person.</param>
-    /// <returns>The id of the request whose grant the record rests on, or rested on.</returns>
+    /// <param name="accountRequestId">The request of the account that the record's batch made for the same person.</param>
+    /// <returns>The id of the request whose grant keeps, or kept, the record active.</returns>
     public string? Settle(VpnRecord record, string? accountRequestId, Batch? batch)
     {
         var grant = _byRequest.GetValueOrDefault(record.RequestId ?? (record.DirectoryId is null ? null : accountRequestId) ?? "");
@@ -55,7 +55,7 @@ internal sealed class OldVpnGrants(UarDb db, ImportRun run, ImportedAccounts acc
             return grant?.RequestId ?? (wasActive ? AddOwn(record, record.ExpiresAt, batch).RequestId : null);
         }
 
-        // The portal's undo of a batch forgets its VPN records. Their access was meant to end with it.
+        // When the portal undoes a batch it leaves the VPN records active, though their access was meant to end then.
         var undoneAt = batch is { State: BatchState.Cancelled or BatchState.Failed } ? batch.CompletedAt : null;
         var end = new[] { record.ExpiresAt, undoneAt }.Min();
         var isOverdue = end <= run.Now;

@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>What the parts ask of rows and chunks again and again.</summary>
+/// <summary>Helpers for reading portal rows, shared by the import's parts.</summary>
 internal static class PortalRows
 {
     /// <summary>PostgreSQL refuses to index a long text, and the portal limits none.</summary>
@@ -15,10 +15,10 @@ internal static class PortalRows
     /// <summary>A name for an indexed column: in lower case, and cut if need be.</summary>
     public static string Key(this PortalRow row, string column) => Cut(row.Lower(column) ?? "");
 
-    /// <summary>Who did something. The portal spells itself in two ways, and sometimes names nobody.</summary>
+    /// <summary>The username of whoever acted, in lower case because the portal's case varies; "system" when it names nobody.</summary>
     public static string Actor(this PortalRow row, string column) => row.Key(column) is { Length: > 0 } name ? name : "system";
 
-    /// <summary>The member of that name, in any case and with or without underscores. Null for any other text.</summary>
+    /// <summary>The enum member that the column names, ignoring case and underscores; null for any other text.</summary>
     public static T? Named<T>(this PortalRow row, string column)
         where T : struct, Enum => row.Lower(column)?.Replace("_", "", StringComparison.Ordinal) is { } text
         && Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(text, ignoreCase: true) : null;
@@ -26,7 +26,7 @@ internal static class PortalRows
     public static List<string> Values(this IEnumerable<PortalRow> rows, params string[] columns) =>
         [.. rows.SelectMany(row => columns.Select(row.TextOrNull)).OfType<string>().Distinct()];
 
-    /// <summary>The rows whose parent is in Uar, each with it. The others are left out.</summary>
+    /// <summary>Pairs each row with its parent in Uar. Rows whose parent is missing are marked as left out.</summary>
     /// <param name="parentName">Such as "ticket".</param>
     public static IEnumerable<(PortalRow Row, T Parent)> Under<T>(
         this IEnumerable<PortalRow> rows, string column, IReadOnlyDictionary<string, T> parents, string parentName)
@@ -44,7 +44,7 @@ internal static class PortalRows
         }
     }
 
-    /// <summary>Notes a value outside the portal's own list, and gives what stands in for it.</summary>
+    /// <summary>Reports a value that Uar does not know, and returns the fallback.</summary>
     public static T Unknown<T>(this ImportReport report, string table, PortalRow row, string column, T instead)
     {
         report.Note(
@@ -52,7 +52,7 @@ internal static class PortalRows
         return instead;
     }
 
-    /// <summary>The column's value if it is one of the ids. One that leads nowhere is noted.</summary>
+    /// <summary>The column's value if it is one of the ids. A dangling reference is reported, and gives null.</summary>
     public static string? Reference(this ImportReport report, string table, PortalRow row, string column, ICollection<string> ids)
     {
         if (row.TextOrNull(column) is not { } id || ids.Contains(id))

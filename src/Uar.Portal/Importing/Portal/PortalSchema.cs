@@ -111,7 +111,7 @@ public static class PortalSchema
             flags: "isInternal isPinned"),
     };
 
-    /// <summary>Refuses a database that lacks something, and returns what it has besides.</summary>
+    /// <summary>Refuses a database that lacks an expected table or column, and returns the unknown ones that it has.</summary>
     internal static List<string> Compare(ILookup<string, string> found, string database)
     {
         if (!found.Contains("AccessRequest"))

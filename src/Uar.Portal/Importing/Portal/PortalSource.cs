@@ -5,7 +5,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>A live portal's database, as it was at one moment. The server itself refuses any write in this transaction.</summary>
+/// <summary>A snapshot of a live portal's database, in a read-only transaction.</summary>
 public sealed class PortalSource : IAsyncDisposable
 {
     private readonly NpgsqlConnection _connection;

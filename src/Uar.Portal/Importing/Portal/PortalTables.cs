@@ -1,6 +1,9 @@
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>The portal as a part sees it. Each table is taken once, by <see cref="NewRowsAsync"/> or <see cref="LeaveOut"/>.</summary>
+/// <summary>
+/// The portal's tables, as an import part reads them. Each must be accounted for once, by <see cref="NewRowsAsync"/> or
+/// <see cref="LeaveOut"/>.
+/// </summary>
 public sealed class PortalTables(PortalSource source, ImportRun run)
 {
     /// <inheritdoc cref="ImportRun.NewRowsAsync"/>

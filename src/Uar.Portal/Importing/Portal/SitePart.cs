@@ -40,7 +40,7 @@ internal sealed class SitePart(UarDb db, ImportRun run) : IPortalPart
         }
     }
 
-    /// <summary>What an admin has set in Uar already stays.</summary>
+    /// <summary>Copies the portal's settings, except where an admin has set a value in Uar already.</summary>
     private void Apply(PortalRow row, SiteOptions options)
     {
         if (row.Flag("loginDisabled") || row.Flag("manualOverride"))

@@ -38,7 +38,7 @@ internal sealed class SyncsPart(UarDb db, ImportRun run) : IPortalPart
         };
         var (matched, assigned, unmatched) = (row.Number("matchedAccounts"), row.Number("autoAssigned"), row.Number("unmatchedAD"));
 
-        // Our figures are counted from the rows, and the portal has rows only for those whom it assigned.
+        // Uar counts from rows, but the portal kept rows only for those it assigned, so its other figures go into the description.
         var figures = matched == assigned && unmatched == 0
             ? null
             : $"The portal counted {matched} matched, {assigned} assigned, {unmatched} unmatched.";

@@ -54,7 +54,10 @@ internal sealed class TicketsPart(UarDb db, ImportRun run, ImportedAccounts acco
 
     private string NameOf(string username) => accounts.Find(username)?.Name ?? username;
 
-    /// <summary>Null when the name may have gone to a newcomer: the account is younger than the ticket, and so are its requests.</summary>
+    /// <summary>
+    /// The ticket owner's account; null if the username may have been reused, because the account and its requests are newer than the
+    /// ticket.
+    /// </summary>
     private async Task<DirectoryAccount?> OwnerOfAsync(PortalRow row, CancellationToken ct)
     {
         var (entry, openedAt) = (accounts.Find(row.Key("username")), row.CreatedAt);

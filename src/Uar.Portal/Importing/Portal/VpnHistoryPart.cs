@@ -4,7 +4,7 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Portal.Importing.Portal;
 
-/// <summary>The changes of state and portal of VPN records, which make one log here, and the comments on them.</summary>
+/// <summary>Imports VPN records' comments, and their changes of state and of portal, which Uar keeps in one log.</summary>
 internal sealed class VpnHistoryPart(UarDb db, ImportRun run) : IPortalPart
 {
     private const string Statuses = "VPNAccountStatusLog";

@@ -32,7 +32,7 @@ public sealed class AskedRenewals(UarDb db, ImportRun import, ImportedTerms term
         }
     }
 
-    /// <summary>Comes after all requests, as one of them may be the sponsor's answer.</summary>
+    /// <summary>Opens the planned renewals. Runs after all requests are imported, since one of them may be the sponsor's answer.</summary>
     public async Task OpenAsync(CancellationToken ct)
     {
         foreach (var (id, term) in _asked)

@@ -47,7 +47,7 @@ public sealed partial class ExportDocument
         _ => Doubt<string>(name, "text"),
     };
 
-    /// <summary>One field of a part, or the text that stands in the part's place.</summary>
+    /// <summary>A field of the named subdocument or, if the value is plain text instead, that text.</summary>
     public string? TextOrField(string name, string field) =>
         _fields.GetValueOrDefault(name) is ExportDocument ? Part(name).Text(field) : Text(name);
 
@@ -58,7 +58,7 @@ public sealed partial class ExportDocument
         _ => Doubt<bool>(name, "true or false"),
     };
 
-    /// <summary>Empty when it is missing.</summary>
+    /// <summary>The named subdocument; an empty one when it is missing.</summary>
     public ExportDocument Part(string name) =>
         (Ask(name) is { } value ? value as ExportDocument ?? Doubt<ExportDocument>(name, "a document") : null)
             ?? new($"{_path}{name}.", _doubts);

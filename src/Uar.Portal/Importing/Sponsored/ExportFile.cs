@@ -6,7 +6,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Importing.Sponsored;
 
-/// <summary>One document of an export, or a stretch that should have been one.</summary>
+/// <summary>One document of an export, or a piece of text that could not be read as one.</summary>
 /// <param name="Place">File and line, and the position in a line that holds several.</param>
 public sealed record ExportEntry(string Place, ExportDocument? Document, string? Fault = null);
 
@@ -30,7 +30,7 @@ public sealed record ExportFile(string Name, byte[] Bytes)
             var next = at + 1;
             if (text.AsSpan(at).StartsWith("\uFEFF"u8))
             {
-                // Files that were joined keep their marks.
+                // Concatenated files can have a byte order mark in the middle.
                 next = at + 3;
             }
             else if (text[at] is (byte)'[' or (byte)']')
@@ -89,9 +89,7 @@ public sealed record ExportFile(string Name, byte[] Bytes)
         }
     }
 
-    /// <summary>
-    /// The next line that opens a document or an array, and is indented no deeper: those that are belong to the damaged one.
-    /// </summary>
+    /// <summary>Where to resume after a damaged document: the next line that opens a document or array and is indented no deeper.</summary>
     private static int NextDocument(byte[] text, int at, int indent)
     {
         while (Array.IndexOf(text, (byte)'\n', at) is >= 0 and var end)
@@ -124,7 +122,7 @@ public sealed record ExportFile(string Name, byte[] Bytes)
         using var reader = new StreamReader(new MemoryStream(Bytes), unmarked, detectEncodingFromByteOrderMarks: true);
         var text = reader.ReadToEnd();
 
-        // A last letter that is cut in two is a file that was cut short, which the JSON shows. Any other would garble a name.
+        // An incomplete last character is a truncated file, which the JSON reader reports. Any other invalid byte would garble a name.
         if (reader.CurrentEncoding is UTF8Encoding && !Utf8.IsValid(Bytes)
             && Utf8.ToUtf16(Bytes, new char[Bytes.Length], out var read, out _, false, isFinalBlock: false) == OperationStatus.InvalidData)
         {

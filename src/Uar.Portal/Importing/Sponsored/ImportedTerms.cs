@@ -14,11 +14,11 @@ namespace Uar.Portal.Importing.Sponsored;
 public sealed class ImportedTerms(
     UarDb db, ImportRun import, TermAlignment alignment, TermChanges changes, AuditLog audit, SiteSettings site)
 {
-    // Remembered by the term's key, as the requests may come in a later run than their quarters.
+    // The names under which sent mails are recorded, by term key, since requests may be imported in a later run than their quarters.
     private const string Notices = "renewal-notices";
     private const string Reminders = "renewal-reminders";
 
-    /// <summary>More than a summer. A longer time without a term means that terms are missing.</summary>
+    /// <summary>Longer than a summer break. A longer gap between terms means that terms are missing.</summary>
     private static readonly TimeSpan LongestBreak = TimeSpan.FromDays(120);
 
     private readonly Dictionary<string, TermSpan?> _byQuarter = [];
@@ -70,7 +70,9 @@ public sealed class ImportedTerms(
         : _byQuarter.GetValueOrDefault(name)
             ?? (_byQuarter[name] = Named(name, Calendar.Defined) is { } term ? Calendar.Find(term.Key) : null);
 
-    /// <summary>When the term's access ends. That of a past term does not stretch over the terms that are missing after it.</summary>
+    /// <summary>
+    /// When the term's access ends. For a past term followed by a long gap, that is its last day, not the next term's start.
+    /// </summary>
     public DateTimeOffset UntilOf(TermSpan term) => IsPastWithoutNext(term) ? term.End : term.Until;
 
     public bool WasNoticeSent(TermSpan term) => _noticed.Contains(term.Key);
@@ -128,7 +130,7 @@ public sealed class ImportedTerms(
         return null;
     }
 
-    /// <summary>Refuses terms that would harm the access that Uar has given. Moving that access is left to the server.</summary>
+    /// <summary>Refuses new terms that would harm existing access, and schedules the server to move that access to the new dates.</summary>
     private async Task FitInAsync(TermCalendar before, CancellationToken ct)
     {
         const string Advice = "Add the current term at /admin/terms, and import again.";

@@ -30,7 +30,7 @@ public sealed record OldRequest
 
     public required DateTimeOffset? AskedAt { get; init; }
 
-    /// <summary>As it was written.</summary>
+    /// <summary>The quarter's name, as it was written.</summary>
     public required string? Quarter { get; init; }
 
     /// <summary>One of <see cref="RequestStatus"/>, or else the word that was written.</summary>

@@ -14,7 +14,7 @@ using Uar.Workflows.Model;
 namespace Uar.Portal.Importing.Sponsored;
 
 /// <summary>
-/// Lets requests wait for a sponsor whom the old system has asked. It had the same deadlines, so they count from the request.
+/// Resumes requests that wait for a sponsor whom the old system has asked. Its deadlines were the same, so they count from the request.
 /// </summary>
 [Scoped]
 public sealed class SponsorTasks(
@@ -30,7 +30,7 @@ public sealed class SponsorTasks(
 {
     private HashSet<string?>? _waiting;
 
-    /// <summary>Closes the request instead when it is too late, or when an equal one waits.</summary>
+    /// <summary>Starts the request's workflow, or closes the request if it is too late or a duplicate is waiting.</summary>
     /// <param name="lastEvent">The time of the last line of its history.</param>
     public async Task ResumeAsync(Request request, TermSpan term, Definition form, DateTimeOffset lastEvent, CancellationToken ct)
     {

@@ -3,7 +3,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Portal.Importing.Sponsored;
 
-/// <summary>Something that was not understood. Equal texts are reported together, so the values stand with the place.</summary>
+/// <summary>Something that was not understood. Notes are grouped by text, so any value belongs in the place.</summary>
 public sealed record ExportNote(string Text, string Place);
 
 /// <summary>The documents of all the files, sorted into their collections by their shapes.</summary>
@@ -82,7 +82,9 @@ public sealed class SponsoredExport
         }
     }
 
-    /// <summary>Of two versions, as from an older and a newer export, the wrong one could give access back.</summary>
+    /// <summary>
+    /// Refuses two different versions of one document, as from an older and a newer export: the wrong one could restore ended access.
+    /// </summary>
     private void CheckRepeats<T>(IEnumerable<(string Key, string Place, T Content)> documents, string kind)
     {
         var firsts = new Dictionary<string, (string Place, T Content)>();

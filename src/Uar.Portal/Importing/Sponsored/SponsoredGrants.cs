@@ -15,7 +15,7 @@ public sealed class SponsoredGrants(
     UarDb db, ImportRun import, ImportedTerms terms, ImportedAccounts accounts,
     ImportedGrants grants, AskedRenewals asked, TermExpressions expressions)
 {
-    /// <summary>The old system's window closed this long into the next term. A later request was a new one.</summary>
+    /// <summary>The old system accepted renewals until this long into the next term. A later request was a new one.</summary>
     private static readonly TimeSpan LateRenewal = TimeSpan.FromDays(21);
 
     private readonly Dictionary<(string Person, string? Sponsor, string? TermKey), string> _renewable = [];
@@ -37,10 +37,12 @@ public sealed class SponsoredGrants(
         }
     }
 
-    /// <summary>The id of the grant that the same sponsor gave the person in the term before. Only one request gets it.</summary>
+    /// <summary>
+    /// The id of the grant that this request renews: the same sponsor's grant of the term before. Only one request can claim it.
+    /// </summary>
     public string? TakeRenewedBy(OldRequest old, TermSpan term, DateTimeOffset askedAt)
     {
-        // While the access lasts, a request that nobody answered must not stand in the way of its renewal.
+        // An expired, withdrawn or cancelled request for a future term is not the renewal, so the grant can still be renewed.
         var counts = old.Status is RequestStatus.Approved or RequestStatus.Pending or RequestStatus.Rejected || term.Start <= import.Now;
         var before = terms.Calendar.At(term.Start.AddTicks(-1));
         return counts && askedAt < term.Start + LateRenewal && terms.UntilOf(before) == term.Start
@@ -74,7 +76,7 @@ public sealed class SponsoredGrants(
             State = isOver ? GrantState.Ended : from > import.Now ? GrantState.Scheduled : GrantState.Live,
             EndReason = isOver ? GrantLedger.TimeIsUp : null,
 
-            // The old system took this access away, so no sync of the account may take a group for it.
+            // The old system removed this access already, so Uar must not remove the account from groups because of it.
             RemovedAt = isOver ? until : null,
             DecisionIds = [approval.Id],
             ApprovedBy = [approval.Decider],
@@ -93,7 +95,9 @@ public sealed class SponsoredGrants(
         grants.Add(grant);
     }
 
-    /// <summary>The export does not show who was taken out of a group by hand, and the first reconciliation would put them back.</summary>
+    /// <summary>
+    /// The groups that the person is still in. The export does not show removals by hand, which reconciliation would otherwise undo.
+    /// </summary>
     private List<string> HeldOf(List<string> groups, string person)
     {
         var held = accounts.Find(person)?.HeldOf(groups) ?? [];

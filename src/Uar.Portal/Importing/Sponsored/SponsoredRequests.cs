@@ -69,7 +69,7 @@ public sealed class SponsoredRequests(
                     continue;
                 }
 
-                // An ObjectId is safe in a URL.
+                // The old id is kept if it is an ObjectId, which is safe in a URL.
                 var id = old.Id.Length == 24 && old.Id.All(char.IsAsciiHexDigit) && !taken.Contains(old.Id) ? old.Id : Ids.New();
                 await AddAsync(id, old, term, resource ??= AddResource(resourceKey), form, ct);
             }
@@ -127,7 +127,7 @@ public sealed class SponsoredRequests(
                 ? accounts.SponsorNamed(sponsor)
                 : null,
 
-            // As after a rejection in Uar: the id stays a proof that the two are in touch.
+            // As after a rejection in Uar, the requester's id stays hidden, so that typing it still proves that the sponsor knows them.
             HidesRequester = renewed is null && old.Status != RequestStatus.Approved,
             AnswersJson = StoredJson.Write(old.Answers),
             CreatedAt = askedAt,
@@ -160,7 +160,9 @@ public sealed class SponsoredRequests(
         }
     }
 
-    /// <summary>An account that was made after a request's time may have the name of someone who left.</summary>
+    /// <summary>
+    /// The request's account. One created after the request's term may have a reused username, so it must also match by address.
+    /// </summary>
     private DirectoryAccount? HolderOf(OldRequest old, TermSpan? term, DateTimeOffset askedAt)
     {
         var entry = accounts.Find(old.User.Username);

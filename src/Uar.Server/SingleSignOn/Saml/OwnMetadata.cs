@@ -27,7 +27,9 @@ public sealed class OwnMetadata(UarDb db, UnitOfWork work, SiteKey siteKey, Serv
 
     public string AnswerUrl => settings.Core.Site.Url + SamlEndpoints.AnswerPath;
 
-    /// <summary>Made at its first use, and kept in the database under the site's secret, so that all nodes have the same.</summary>
+    /// <summary>
+    /// Uar's SAML certificate. Made on first use and stored in the database, encrypted with the site's secret, so all nodes share it.
+    /// </summary>
     public async Task<X509Certificate2> CertificateAsync(CancellationToken ct) => Open(await db.FactAsync(Fact, ct), siteKey)
         ?? await work.RunAsync(
             async () =>
@@ -78,7 +80,7 @@ public sealed class OwnMetadata(UarDb db, UnitOfWork work, SiteKey siteKey, Serv
 
     private static string PasswordOf(SiteKey key) => Convert.ToHexString(key.For(Fact));
 
-    /// <returns>Null when there is none, or it was sealed with another secret.</returns>
+    /// <returns>Null when there is no key, or it was encrypted with another secret.</returns>
     private static X509Certificate2? Open(string? pem, SiteKey key)
     {
         try

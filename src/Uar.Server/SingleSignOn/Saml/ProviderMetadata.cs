@@ -10,7 +10,7 @@ using Uar.Core.Platform.Settings;
 namespace Uar.Server.SingleSignOn.Saml;
 
 /// <param name="Scopes">The domains for whose people it may vouch.</param>
-/// <param name="Keys">Trusted because the metadata names them, whoever has issued them.</param>
+/// <param name="Keys">The signing certificates. They are trusted because the metadata names them, whoever issued them.</param>
 public sealed record SamlProvider(
     string EntityId, Uri SignOnUrl, IReadOnlyList<X509Certificate2> Keys, IReadOnlyList<string> Scopes, DateTimeOffset? ValidUntil);
 
@@ -29,7 +29,7 @@ public sealed class ProviderMetadata(SamlSettings settings, SiteSettings site, I
 
     public async Task<SamlProvider> GetAsync(CancellationToken ct)
     {
-        // The provider lives in real time, wherever the demo's clock stands.
+        // The real time, because the metadata's expiry does not follow the demo's clock.
         var now = TimeProvider.System.GetUtcNow();
         var usable = _copy is { } kept && !(kept.Provider.ValidUntil <= now) ? kept : null;
         if (usable?.ReadAt > now - KeptFor)
@@ -44,7 +44,7 @@ public sealed class ProviderMetadata(SamlSettings settings, SiteSettings site, I
         catch (Exception error) when (!ct.IsCancellationRequested && error is HttpRequestException or TaskCanceledException or IOException
             or UnauthorizedAccessException or XmlException or FormatException or CryptographicException or InvalidSignatureException)
         {
-            // An unexpired copy outlasts an outage, and is tried again in a minute.
+            // During an outage an unexpired copy stays in use, and loading is tried again in a minute.
             _copy = usable is null ? null : usable with { ReadAt = now - KeptFor + TimeSpan.FromMinutes(1) };
             return usable?.Provider
                 ?? throw new OutageException(ProviderCheck.Service, $"its metadata cannot be used. {error.Message}", error);

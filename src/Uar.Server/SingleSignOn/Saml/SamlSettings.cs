@@ -12,12 +12,12 @@ public sealed record SamlSettings
     /// <summary>eduPersonEntitlement and isMemberOf.</summary>
     private static readonly string[] UsualRoleAttributes = ["urn:oid:1.3.6.1.4.1.5923.1.1.1.7", "urn:oid:1.3.6.1.4.1.5923.1.5.1.1"];
 
-    /// <summary>Null with a <see cref="MetadataFile"/>.</summary>
+    /// <summary>Null when <see cref="MetadataFile"/> is used instead.</summary>
     public required Uri? MetadataUrl { get; init; }
 
     public required string? MetadataFile { get; init; }
 
-    /// <summary>A federation's. With it, the metadata must be signed by its key, and say until when it holds.</summary>
+    /// <summary>A federation's signing certificate. If set, the metadata must be signed with its key and have an expiry.</summary>
     public required X509Certificate2? MetadataSigner { get; init; }
 
     /// <summary>Chooses the provider in metadata that describes several.</summary>
@@ -25,7 +25,7 @@ public sealed record SamlSettings
 
     public required IReadOnlyList<string> RoleAttributes { get; init; }
 
-    /// <summary>Follows "Sign in with".</summary>
+    /// <summary>The provider's name on the button, after "Sign in with".</summary>
     public required string Name { get; init; }
 
     internal static bool IsOn(SettingReader read) => read.Has(UrlName) || read.Has(FileName);

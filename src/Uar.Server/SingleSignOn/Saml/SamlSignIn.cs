@@ -13,8 +13,8 @@ using Uar.Server.Sessions;
 namespace Uar.Server.SingleSignOn.Saml;
 
 /// <summary>
-/// The three parts of a sign-in by SAML. The provider's site posts its answer, and such a post brings none of our cookies. So the answer
-/// is checked, put into a cookie, and only held against the browser's own request after a redirect.
+/// The three steps of a SAML sign-in. The provider's cross-site POST carries none of our cookies, so its answer is validated and put into a
+/// cookie, and is matched with the browser's own request only after a redirect.
 /// </summary>
 public sealed partial class SamlSignIn(
     ProviderMetadata metadata,
@@ -54,7 +54,7 @@ public sealed partial class SamlSignIn(
         }
         catch (Exception error)
         {
-            // One message for all, as the differences would help to decrypt an answer.
+            // Every failure looks the same to the sender, because different errors would help an attacker to decrypt an answer.
             LogFailure(log, error.GetBaseException().Message);
             answer = new SamlAnswer(RequestId: null, Claims: null, Objection: null);
         }
@@ -148,6 +148,6 @@ public sealed partial class SamlSignIn(
 
     private sealed record SamlRequest(string Id, string? Destination);
 
-    /// <param name="Objection">What may be told of why there are no claims.</param>
+    /// <param name="Objection">Why there are no claims, if that is safe to tell the visitor.</param>
     private sealed record SamlAnswer(string? RequestId, IdentityClaims? Claims, string? Objection);
 }

@@ -4,7 +4,7 @@ using Uar.Workflows.Semantics;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>A situation, and the shortest way that was found to it.</summary>
+/// <summary>The shortest sequence of turns that leads to a situation, as a linked list from the last turn back.</summary>
 internal sealed record Trail(Trail? Before, Turn? Turn)
 {
     public List<Turn> Turns()
@@ -20,7 +20,7 @@ internal sealed record Trail(Trail? Before, Turn? Turn)
     }
 }
 
-/// <summary>Visits every situation that a diagram can come to, breadth first, by asking the interpreter that also runs it.</summary>
+/// <summary>A breadth-first search of every state that a diagram can reach. It uses the same interpreter as real runs.</summary>
 internal sealed class Explorer
 {
     public const int MostSituations = 50_000;
@@ -36,7 +36,7 @@ internal sealed class Explorer
     private readonly HashSet<string> _seen = [];
     private readonly Queue<(Situation Situation, Trail Trail)> _open = new();
 
-    /// <param name="reached">Gets the elements that a run can come to.</param>
+    /// <param name="reached">Receives one bit for each element that a run can reach.</param>
     public Explorer(ProcessModel process, Vocabulary vocabulary, Terrain terrain, Search search, BitArray reached)
     {
         (_process, _terrain, _reached) = (process, terrain, reached);
@@ -55,7 +55,7 @@ internal sealed class Explorer
 
     public int Played => _turns.Played;
 
-    /// <param name="from">Null: from the start event.</param>
+    /// <param name="from">The situation to start from; null for the start event.</param>
     public IEnumerable<(Situation Situation, Trail Trail)> Explore(Situation? from)
     {
         var root = new Trail(null, null);
@@ -81,7 +81,7 @@ internal sealed class Explorer
         }
     }
 
-    /// <summary>A step that nothing else can notice is taken at once: its place among the other steps makes no difference.</summary>
+    /// <summary>Partial-order reduction: a step whose order among the others cannot affect any rule is taken first, and alone.</summary>
     private IEnumerable<(Turn, Transition)> NextTurns(Situation situation)
     {
         var tokens = situation.State.Tokens;
@@ -99,7 +99,7 @@ internal sealed class Explorer
 
     private bool Matters(string nodeId) => _terrain.Approving.Contains(nodeId) || _terrain.Verifying.Contains(nodeId);
 
-    // Going round a loop first could put the other tokens' steps off for ever.
+    // A step in a loop is never taken first and alone: that could put off the other tokens' steps for ever.
     private bool IsInLoop(string nodeId) =>
         _process.Next(nodeId).Any(next => _process.Find(next) is not null && _terrain.ReachFrom(next)[_terrain.NumberOf(nodeId)]);
 
@@ -160,7 +160,7 @@ internal sealed class Explorer
         }
         else if (_seen.Add(key))
         {
-            // Every boundary event of a waiting token can fire, and with a reminder goes its whole branch.
+            // Every boundary event of a waiting token is reachable. A reminder's branch is never explored, so all of it is marked here.
             foreach (var boundary in reduced.State.Tokens.SelectMany(token => _process.BoundariesOf(token.At)))
             {
                 if (!_reached[_terrain.NumberOf(boundary.Id)]

@@ -4,7 +4,7 @@ using Uar.Workflows.Semantics;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>The rules that depend on the order in which things happen. Each is asked of every situation that a run can come to.</summary>
+/// <summary>The rules that depend on the order of events. Each is checked in every situation that a run can reach.</summary>
 internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
 {
     private const int MostStagesTested = 8;
@@ -13,7 +13,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
     private readonly Terrain _terrain = new(process, vocabulary);
     private readonly Dictionary<(string Rule, string Element, string Subject), Finding> _findings = [];
 
-    /// <param name="from">Null: for every run from the start event.</param>
+    /// <param name="from">The situation to start from; null checks every run from the start event.</param>
     public IEnumerable<Finding> Check(Situation? from)
     {
         if (process.StagesTested.Count > MostStagesTested)
@@ -46,7 +46,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
             return _findings.Values.Append(new Finding(RuleNames.TooComplex, fork.Id, message) { Line = fork.Line });
         }
 
-        // Behind a dead end, everything would be reported for that one fault.
+        // After a dead end, unreachable elements are not reported: they would all be symptoms of that one fault.
         return from is null && !metDeadEnd ? _findings.Values.Concat(Unreached(reached)) : _findings.Values;
     }
 
@@ -79,7 +79,9 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
         }
     }
 
-    /// <summary>Where nobody has approved, another rule says so, and no approver is the wrong one.</summary>
+    /// <summary>
+    /// A run with no approval at all is reported by another rule, so it does not also count as having the wrong approvers.
+    /// </summary>
     private bool IsMet(Requirement demand, RunState state) =>
         demand.MetBy.Any(task => state.Answers.GetValueOrDefault(task) == Outcomes.Approved)
         || (demand.Rule == RuleNames.WrongApprovers && AnsweredSo(state, Outcomes.Approved) is null);
@@ -146,7 +148,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
             });
     }
 
-    /// <summary>Plays the example on the interpreter, with none of its tokens set aside, to get the path.</summary>
+    /// <summary>Builds the finding, with the path that results from replaying the turns on the full, unreduced state.</summary>
     private Finding Describe(string rule, Node node, string message, RunState state, List<Turn> turns)
     {
         List<string> path = state.Tokens.IsEmpty ? [process.Start.Id] : [.. state.Tokens.Select(token => token.At)];
@@ -160,7 +162,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
                 .OfType<string>());
         }
 
-        // With parallel branches, another may have moved last.
+        // The path must end at the finding's element, even if a parallel branch moved last.
         if (path[^1] != node.Id)
         {
             path.RemoveAt(path.LastIndexOf(node.Id));

@@ -23,7 +23,7 @@ internal sealed class Reducer(ProcessModel process, Terrain terrain, IReadOnlyLi
         return (situation, KeyOf(situation));
     }
 
-    /// <summary>Such a token can only end the run, and the worst case for every other token is that it does so last.</summary>
+    /// <summary>Drops tokens that can do nothing but end the run. The worst case for the other tokens is that this happens last.</summary>
     private Situation WithoutTails(Situation situation)
     {
         foreach (var token in situation.State.Tokens)
@@ -71,7 +71,7 @@ internal sealed class Reducer(ProcessModel process, Terrain terrain, IReadOnlyLi
     private static Situation Without(Situation situation, Token token) =>
         situation with { State = situation.State with { Tokens = situation.State.Tokens.Remove(token) } };
 
-    /// <summary>Expects <see cref="_ahead"/> to be that of this situation.</summary>
+    /// <summary>Expects <see cref="_ahead"/> to hold the elements and flows that this situation's tokens can still reach.</summary>
     private string KeyOf(Situation situation)
     {
         _key.Clear();
@@ -93,7 +93,8 @@ internal sealed class Reducer(ProcessModel process, Terrain terrain, IReadOnlyLi
 
         _key.Append(char.MaxValue);
 
-        // Of approvals that no token can come to again, it only matters whether any said no or yes, and which requirements the yeses meet.
+        // For approvals that no token can reach again, the key holds only whether any was rejected or approved, and which requirements are
+        // met.
         var rejected = false;
         _settledApprovals.Clear();
         foreach (var (task, answer) in situation.State.Answers)

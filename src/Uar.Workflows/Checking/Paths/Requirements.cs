@@ -7,26 +7,26 @@ using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>No token may be at one of <paramref name="Steps"/>, unless one of <paramref name="MetBy"/> has the answer approved.</summary>
+/// <summary>
+/// A token may be at one of <paramref name="Steps"/> only after one of the tasks in <paramref name="MetBy"/> was approved.
+/// </summary>
 /// <param name="Subject">What is demanded, such as a stage's name. A step gets one finding for each.</param>
-/// <param name="Fault">Ends the sentence that begins with the step's name.</param>
+/// <param name="Fault">The finding's message, without the step's name at its start.</param>
 internal sealed record Requirement(string Rule, string Subject, IReadOnlySet<string> Steps, IReadOnlySet<string> MetBy, string Fault);
 
-/// <summary>All runs of a diagram under the same assumptions, and what the resources demand of them.</summary>
-/// <param name="NeedsApproval">False when only requests that a policy lets through without one can take these runs.</param>
+/// <summary>One exploration of a diagram: the assumptions under which it runs, and the resources' requirements to check.</summary>
+/// <param name="NeedsApproval">False when these runs are taken only by requests that a policy lets through without approval.</param>
 internal sealed record Search(Assumptions Assumptions, IReadOnlyList<Requirement> Requirements, bool NeedsApproval);
 
 /// <summary>Works out what a diagram's resources demand of its paths, for each kind of request that their policies tell apart.</summary>
 internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadOnlyList<ResourceFacts> resources)
 {
-    // Whether P1M is longer than P30D depends on the month.
+    // Durations are compared from a short and a long month, because whether P1M is longer than P30D depends on the month.
     private static readonly DateTimeOffset[] Starts = [new(2027, 2, 1, 0, 0, 0, TimeSpan.Zero), new(2027, 7, 1, 0, 0, 0, TimeSpan.Zero)];
 
     private readonly List<TaskNode> _approvals = [.. process.Nodes.OfType<TaskNode>().Where(task => terrain.Approving.Contains(task.Id))];
 
-    /// <summary>
-    /// One for each way in which the stages that the conditions test can be needed, and more where they test the resource.
-    /// </summary>
+    /// <summary>One search for each combination of the stages that conditions test, and for each resource key that they test.</summary>
     public IEnumerable<Search> Searches()
     {
         var keyPaths = Variables.NamingTheResource(process).ToList();
@@ -57,7 +57,9 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
 
     internal static string Listed(IReadOnlySet<string> ids) => string.Join(' ', ids.Order(StringComparer.Ordinal));
 
-    /// <summary>Grants that follow on each other count together, so a stage can be needed beyond the resource's longest duration.</summary>
+    /// <summary>
+    /// The resource's longest duration is ignored here: consecutive grants add up, so a stage for longer access can still be needed.
+    /// </summary>
     private static IEnumerable<Kind> KindsOf(ResourceFacts resource)
     {
         var policy = resource.Policy ?? ResourcePolicy.None;
@@ -73,7 +75,7 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
     private static string? StageOf(TaskNode task) => task.Activity == ActivityNames.Approval ? Who.StageIn(task.Approvers) : null;
 
     /// <summary>
-    /// Whether an approval here can count as one by the resource's approvers. What only a run can tell is taken to count.
+    /// Whether this task's approval can count as one by the resource's approvers. Approvers known only at run time are assumed to count.
     /// </summary>
     private static bool SpeaksFor(ResourceFacts resource, TaskNode task) => resource.Approvers is not { } approvers
         || task.Approvers is null || Liquid.IsTemplate(task.Approvers)
@@ -81,7 +83,9 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
         || Who.Split(task.Approvers).Any(entry => entry is Who.Resource or Who.Sponsor
             || approvers.Append("role:admin").Contains(entry, StringComparer.OrdinalIgnoreCase));
 
-    /// <summary>False when the resource's own approvers are needed beside its stages. The admins only stand in for missing ones.</summary>
+    /// <summary>
+    /// Whether the policy's stages are enough, without the resource's own approvers. Admins are listed only as a fallback for those.
+    /// </summary>
     private static bool StagesSuffice(ResourceFacts resource) => resource.ApprovesAutomatically
         || resource.Approvers is null or [] or ["role:admin", ..] || resource.Policy?.Stages.Any(stage => stage.LongerThan is null) == true;
 
@@ -89,7 +93,7 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
     {
         var resource = kind.Resource;
 
-        // A path on which the automatic approval says yes is not one that this request can take.
+        // This request is never approved automatically, so paths where that happens count as meeting every requirement.
         var impossible = kind.IsAutomatic || resource.ApprovesAutomatically
             ? []
             : _approvals.FindAll(task => task.Activity == ActivityNames.AutomaticApproval);
@@ -128,7 +132,7 @@ internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadO
         }
     }
 
-    /// <summary>Why the step would fail for every such request.</summary>
+    /// <summary>Why the step would fail for every request of this kind; null if it would not.</summary>
     private string? FaultOf(TaskNode task, Kind kind)
     {
         var resource = kind.Resource;

@@ -3,7 +3,7 @@ using Uar.Workflows.Semantics;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>A run's state, with the little of its past that the rules ask about.</summary>
+/// <summary>A run's state, plus the few facts about its history that the path rules need.</summary>
 public sealed record Situation(RunState State)
 {
     /// <summary>True once <c>email.verify</c> has completed.</summary>
@@ -15,15 +15,15 @@ public sealed record Situation(RunState State)
     /// <summary>True once <c>access.grant</c> has completed.</summary>
     public bool Granted { get; init; }
 
-    /// <summary>The ends and mails that the last move came to, and that promise access which has not been granted.</summary>
+    /// <summary>The end events and mails reached by the last move that tell the requester of access which has not been granted.</summary>
     internal ImmutableList<string> Promised { get; init; } = [];
 
-    /// <summary>One entry for each time that a timer has fired beside a token that still waits.</summary>
+    /// <summary>One entry for each firing of a non-interrupting timer on a task whose token still waits.</summary>
     internal ImmutableList<(int TokenId, string Timer)> Fired { get; init; } = [];
 
-    /// <summary>A token that was set aside will reach a terminate end, and so free any that is stuck.</summary>
+    /// <summary>True when a token that the reducer dropped will reach a terminate end event, which also removes any stuck token.</summary>
     internal bool WillTerminate { get; init; }
 
-    /// <summary>A join where a token was set aside because its partners can never come.</summary>
+    /// <summary>The parallel join at which the reducer dropped a token, because the other branches can never arrive.</summary>
     internal string? StuckAt { get; init; }
 }

@@ -3,8 +3,8 @@ using Uar.Workflows.Model;
 namespace Uar.Workflows.Checking.Paths;
 
 /// <summary>
-/// The explorer sets aside a token that can only end the run, and so never counts the branches that it goes on to start. They are
-/// counted here, from the arrows: thirty steps that each double a token would send a billion mails.
+/// Counts the branches that a tail (see <see cref="Terrain.IsTail"/>) can start, which the explorer leaves out. Without this check, thirty
+/// steps that each double a token would send a billion mails.
 /// </summary>
 internal sealed class TailGrowth(ProcessModel process, Terrain terrain)
 {
@@ -19,7 +19,7 @@ internal sealed class TailGrowth(ProcessModel process, Terrain terrain)
 
     private int Branches(string id)
     {
-        // The 1 stands while this element is being counted, so a loop is gone round once.
+        // The placeholder 1 stays while this element is being counted, so a loop is followed only once.
         if (_branches.TryAdd(id, 1) && process.Find(id) is { } node)
         {
             var most = WaysOn(node).Select(way => way.Sum(Branches)).Append(1).Max();
@@ -29,7 +29,7 @@ internal sealed class TailGrowth(ProcessModel process, Terrain terrain)
         return _branches[id];
     }
 
-    /// <summary>Each way is the elements that one token can go to together.</summary>
+    /// <summary>The alternative ways to leave a node. Each lists the elements that then get a token at the same time.</summary>
     private IEnumerable<IEnumerable<string>> WaysOn(Node node)
     {
         var flows = process.Outgoing(node.Id).ToList();

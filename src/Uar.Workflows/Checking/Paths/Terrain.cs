@@ -5,7 +5,7 @@ using Uar.Workflows.Model;
 namespace Uar.Workflows.Checking.Paths;
 
 /// <summary>
-/// What can be told about a diagram from its arrows alone. The explorer uses it to leave out runs that differ in nothing that matters.
+/// Facts that follow from the diagram's graph alone. The explorer uses them to skip runs that are equivalent for the rules.
 /// </summary>
 internal sealed class Terrain
 {
@@ -53,18 +53,18 @@ internal sealed class Terrain
     /// <summary>The ends and the mails that tell the requester that they have access.</summary>
     public HashSet<string> Promising { get; }
 
-    /// <summary>How many elements and flows there are; each has a number below it.</summary>
+    /// <summary>The number of elements and flows. <see cref="NumberOf"/> gives each an index below it.</summary>
     public int Size => _numbers.Count;
 
     public int NumberOf(string id) => _numbers[id];
 
-    /// <summary>The elements and flows that a token here could still come to, by their numbers. It includes this place.</summary>
+    /// <summary>The elements and flows reachable from this node, including the node itself, as bits by index.</summary>
     public BitArray ReachFrom(string nodeId) => _reach[nodeId];
 
-    /// <summary>From here no grant, approval, verification, promise or join can be reached: at most, the token ends the run.</summary>
+    /// <summary>True for a "tail": a node from which no grant, approval, verification, promise of access or join can be reached.</summary>
     public bool IsTail(string nodeId) => _tails.Contains(nodeId);
 
-    /// <summary>Whichever way a token goes from this tail, it comes to a terminate end.</summary>
+    /// <summary>True when every path from this tail reaches a terminate end event.</summary>
     public bool SurelyTerminates(string nodeId) => _terminating.Contains(nodeId);
 
     private static bool Promises(Node node) => node is EndEvent { Status: Outcomes.Approved }
@@ -86,7 +86,7 @@ internal sealed class Terrain
     }
 
     /// <summary>
-    /// Starts from all tails and strikes out those that have a way round, so that a loop whose exits all terminate stays in.
+    /// Starts with all tails and removes those that can avoid a terminate end event, so a loop whose exits all terminate stays in.
     /// </summary>
     private HashSet<string> FindTerminating()
     {

@@ -3,7 +3,9 @@ using Uar.Workflows.Semantics;
 
 namespace Uar.Workflows.Checking.Paths;
 
-/// <summary>One thing that happens to a run. A list of turns is an example that the interpreter can play again.</summary>
+/// <summary>
+/// One input to a run: its start, a completed task or wait, or a boundary event. The interpreter can replay a list of turns.
+/// </summary>
 /// <param name="TokenId">0 for the start.</param>
 /// <param name="Boundary">The event that fires; null when the token's task or wait is completed.</param>
 /// <param name="Conditions">How the conditions come out, in the order in which they are asked; those past the end are false.</param>

@@ -12,10 +12,10 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
 {
     private readonly Dictionary<string, IReadOnlyList<string?>> _outcomes = [];
 
-    /// <summary>How many moves the interpreter has been asked for. A long or crowded one counts as several.</summary>
+    /// <summary>The work done so far, in interpreter moves. A move with many tokens or events counts as several.</summary>
     public int Played { get; private set; }
 
-    /// <summary>A token came to a place where the diagram gives it no way on. Another rule has a finding for that.</summary>
+    /// <summary>True once a token has found no outgoing flow to take. Another rule reports that fault.</summary>
     public bool MetDeadEnd { get; private set; }
 
     public IEnumerable<(Turn Turn, Transition Transition)> OfStart() => Play(new Turn(0, null, null, []), new RunState());
@@ -23,7 +23,7 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
     public IEnumerable<(Turn Turn, Transition Transition)> Of(Situation situation, Token token) =>
         Possible(situation, token).SelectMany(turn => Play(turn, situation.State));
 
-    /// <summary>Null when the timer may fire any number of times. Those of a policy approval start again with each stage.</summary>
+    /// <summary>How often the timer can fire on one token; null for no limit. A policy approval's timers restart with each stage.</summary>
     public int? MostFirings(BoundaryTimer timer) =>
         (process.Find(timer.AttachedTo) is TaskNode { Activity: ActivityNames.PolicyApproval } ? ResourcePolicy.MostStages + 1 : 1)
         * (timer.Timer.Kind != TimerKind.Cycle ? 1
@@ -48,7 +48,8 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
 
         foreach (var boundary in process.BoundariesOf(node.Id))
         {
-            // A reminder changes nothing that the rules ask about, so only timers that lead to something that does are fired.
+            // A non-interrupting timer is fired only if its branch can affect a rule, which a plain reminder cannot, and it has firings
+            // left.
             if (boundary is not BoundaryTimer { Interrupting: false } timer
                 || (!terrain.IsTail(timer.Id) && !(situation.Fired.Count(each => each == (token.Id, timer.Id)) >= MostFirings(timer))))
             {
@@ -62,9 +63,7 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
         : _outcomes[node.Id] = node is TaskNode task
             && vocabulary.DeclarationOf(task)?.OutcomesOf(task) is { Count: > 0 } declared ? [.. declared] : [null];
 
-    /// <summary>
-    /// Plays the turn with all further conditions false that can go either way, and then again with each of those true in its place.
-    /// </summary>
+    /// <summary>Plays the turn once for each combination of results of the conditions that the assumptions leave open.</summary>
     private IEnumerable<(Turn, Transition)> Play(Turn first, RunState state)
     {
         var open = new Stack<Turn>([first]);
@@ -94,7 +93,7 @@ internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary,
             }
             catch (StuckTokenException stuck)
             {
-                // Throwing is slow, and the limit on moves has to feel that. No other rule reports a move that overran.
+                // An exception is slow, so it counts as many moves. An overrun uses up the whole limit, because no other rule reports it.
                 Played += stuck.Overran ? Explorer.MostMoves : 100;
                 MetDeadEnd = true;
             }

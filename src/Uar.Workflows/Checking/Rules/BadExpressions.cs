@@ -19,7 +19,7 @@ internal sealed class BadExpressions() : Rule(RuleNames.BadExpression)
         var conditions = process.Flows.Where(flow => flow.Condition is not null)
             .Select(flow => (Flow: flow, Types: TypeCheck.OfCondition(flow.Condition!, ofConditions))).ToList();
 
-        // One flow can take the empty answer, and leave the others to compare it.
+        // An empty answer counts as handled when any flow out of the same element tests for it.
         var testedForEmpty = conditions.SelectMany(each => each.Types.TestedForEmpty, (each, answer) => (each.Flow.Source, answer))
             .ToHashSet();
         var inFlows =

@@ -8,7 +8,9 @@ using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>Holds each task's inputs against its activity's declaration. Of a value with Liquid in it, only the type is known.</summary>
+/// <summary>
+/// Checks each task's inputs against its activity's declaration. For a value that contains Liquid, only the type can be checked.
+/// </summary>
 internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
 {
     private const string People = "role:NAME, group:DN, user:NAME, holds:RESOURCE, sponsor, manager, owners or resource";
@@ -66,10 +68,10 @@ internal sealed partial class BadInputs() : Rule(RuleNames.BadInput)
         _ => null,
     };
 
-    /// <returns>Null when the value fits.</returns>
+    /// <returns>What the value should be, in words; null when it is valid.</returns>
     private static string? Expected(InputDeclaration input, string value, Vocabulary vocabulary) => input.Kind switch
     {
-        // Flows name outcomes, so these cannot wait for run time.
+        // Flows refer to outcomes by name, so outcomes cannot be computed by Liquid at run time.
         InputKind.Outcomes when !Split(value, ',').All(OutcomeName().IsMatch) => "plain names with commas between, without Liquid",
         _ when Liquid.IsTemplate(value) => null,
         InputKind.Count when !int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out var count) || count < 1 =>

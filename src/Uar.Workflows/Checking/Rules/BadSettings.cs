@@ -5,7 +5,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>The process's key, and the triggers, statuses and timers on its elements.</summary>
+/// <summary>Checks the process's key, and the triggers, statuses and timers on its elements.</summary>
 internal sealed partial class BadSettings() : Rule(RuleNames.BadInput)
 {
     private static readonly string[] KnownTriggers =

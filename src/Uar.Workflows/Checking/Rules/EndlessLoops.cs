@@ -38,7 +38,7 @@ internal sealed class EndlessLoops() : Rule(RuleNames.EndlessLoop)
         };
     }
 
-    // A fixed date holds a token once, and is past in every round after that.
+    // True for a timer that does not slow a loop down: a zero duration, or a fixed date, which is in the past after the first round.
     private static bool HoldsNoLoop(TimerDefinition timer) => timer.Kind == TimerKind.Date
         ? !Liquid.IsTemplate(timer.Expression)
         : IsoDuration.TryParse(timer.Expression.Trim(), out var duration) && duration.IsZero;

@@ -18,7 +18,7 @@ internal sealed class MissingPeople() : Rule(RuleNames.BadInput)
         where fault is not null
         select At(task, $"{Title(task)} names '{entry}', but {fault}.").WithPath(process);
 
-    /// <summary>Null unless the diagram's form leaves the entry without meaning.</summary>
+    /// <summary>Why the entry can name nobody, given the diagram's form; null when it can name someone.</summary>
     public static string? WhyNobodyIs(string entry, ProcessModel process)
     {
         // A run that the system starts has the answers and the resource of the first request.

@@ -3,7 +3,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>An automatic approval stands in for one approval. A further one that is drawn behind that one must not go with it.</summary>
+/// <summary>An automatic approval replaces only the first approval. Finds later approvals that its path skips as well.</summary>
 internal sealed class SkippedApprovals() : Rule(RuleNames.SkippedApproval)
 {
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary)

@@ -2,7 +2,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>However a step ends and its conditions come out, its token must have a way on.</summary>
+/// <summary>Checks that a token has an outgoing flow to take for every outcome of a step and every result of its conditions.</summary>
 internal sealed class UnhandledOutcomes() : Rule(RuleNames.UnhandledOutcome)
 {
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary) =>

@@ -3,7 +3,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>A stage's name that none of the diagram's resources has. Until one of them has stages, any name will do.</summary>
+/// <summary>Finds stage names that none of the diagram's resources has. While none of them has stages, any name is accepted.</summary>
 internal sealed class UnknownStages() : Rule(RuleNames.BadExpression)
 {
     public override IEnumerable<Finding> Check(ProcessModel process, Vocabulary vocabulary)

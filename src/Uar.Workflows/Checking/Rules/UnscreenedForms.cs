@@ -2,7 +2,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Workflows.Checking.Rules;
 
-/// <summary>Screening needs the browser's token, which exists only while the form is being submitted.</summary>
+/// <summary>
+/// A public form must be followed directly by the Turnstile check, whose browser token exists only during the submission.
+/// </summary>
 internal sealed class UnscreenedForms() : Rule(RuleNames.UnscreenedForm)
 {
     private const string Screening = "turnstile.verify";

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Uar.Core.Bulk.Rosters.Files;
 
-/// <summary>Leaves of a cell what its reader sees in a spreadsheet.</summary>
+/// <summary>Reduces a cell's text to what a person sees in a spreadsheet.</summary>
 internal static partial class CellText
 {
     public static string Clean(string cell)
@@ -17,10 +17,10 @@ internal static partial class CellText
 
         return cell.Trim() switch
         {
-            // The guard that keeps a spreadsheet from running text as a formula, as our downloads have it.
+            // Removes the apostrophe that keeps a spreadsheet from running text as a formula. Uar's own downloads add it.
             ['\'', .. var guarded] when guarded.TrimStart() is ['=' or '+' or '-' or '@', ..] => Clean(guarded),
 
-            // How exports keep the zeros of ="007".
+            // Exports write ="007" to keep leading zeros.
             ['=', '"', .. var text, '"'] when !text.Contains('"', StringComparison.Ordinal) => text.Trim(),
             var plain => plain,
         };
@@ -29,7 +29,7 @@ internal static partial class CellText
     [GeneratedRegex(@"[\p{Zs}\t\v]")]
     private static partial Regex Space();
 
-    // The joiners stay between two letters outside ASCII, as Persian names and emoji need them.
+    // Zero-width joiners are kept between two non-ASCII characters, because Persian names and emoji need them.
     [GeneratedRegex(
         @"\e\[[0-9;]*m|[\p{Cc}\p{Cf}-[\n\u200C\u200D]]|(?<!\P{IsBasicLatin})[\u200C\u200D]+|[\u200C\u200D]+(?!\P{IsBasicLatin})")]
     private static partial Regex Invisible();

@@ -21,7 +21,7 @@ internal static partial class DelimitedText
         // Unicode's own line ends count only where there are no others, as a cell may hold one.
         text = text.AsSpan().ContainsAny('\r', '\n') ? text : text.ReplaceLineEndings("\n");
 
-        // The recipients of a mail, as they are copied from it, stand in one line.
+        // Recipients copied from a mail are all on one line, so each is put on its own.
         text = text.Length <= CharactersSampled && Recipients().IsMatch(text) ? BetweenRecipients().Replace(text, "\n") : text;
 
         // A spreadsheet does not show the line that names the separator, so it does not count as a row.
@@ -35,7 +35,9 @@ internal static partial class DelimitedText
         return new Sheet("", [.. RowsOf(text, separator, trial: false).Take(Sheet.RowsRead)]) { CellsCanShift = separator != '\t' };
     }
 
-    /// <summary>How many rows split into the same number of cells. None, if most do not split: those are names like "Chen, Wei".</summary>
+    /// <summary>
+    /// The most rows that split into the same number of cells. 0 if only a stray row splits, such as the name "Chen, Wei".
+    /// </summary>
     private static int EvenRows(List<SheetRow> rows) =>
         rows.Where(Splits).CountBy(row => row.Width).Select(same => same.Value).DefaultIfEmpty().Max() is var even
             && (even > 1 || Splits(rows[0])) ? even : 0;
@@ -76,7 +78,7 @@ internal static partial class DelimitedText
                     throw RosterFile.Refusal($"Row {parser.Row} has a quote that is never closed, which would swallow the rows after it.");
                 }
 
-                // Spreadsheets copy "Chen, Wei" <wei@example.org> and "Spring" workshop as they stand.
+                // Spreadsheets copy text such as "Chen, Wei" <wei@example.org> or "Spring" workshop without escaping its quotes.
                 var isText = QuotedStart().IsMatch(broken)
                     && (broken.EndsWith('>') || !broken.Contains(separator, StringComparison.Ordinal));
                 (cells[index], fault) = (broken, isText ? fault : "A cell opens with a quote but does not end with one.");
@@ -108,7 +110,7 @@ internal static partial class DelimitedText
     {
         private const int LongestRow = RosterFile.MostColumns * RosterFile.LongestCell;
 
-        // As many as a spreadsheet has.
+        // The row limit of a spreadsheet.
         private const int MostLines = 1 << 20;
 
         private int _characters;

@@ -1,6 +1,6 @@
 namespace Uar.Core.Bulk.Rosters.Files;
 
-/// <param name="Rows">Those that hold anything. Reading stops a little past the limit.</param>
+/// <param name="Rows">The rows that are not empty. Reading stops just past the row limit.</param>
 internal sealed record Sheet(string Name, IReadOnlyList<SheetRow> Rows)
 {
     /// <summary>The header must be among this many rows.</summary>
@@ -21,10 +21,10 @@ internal sealed record Sheet(string Name, IReadOnlyList<SheetRow> Rows)
 }
 
 /// <param name="Cells">Cleaned, and without the empty ones at the end.</param>
-/// <param name="Width">With those.</param>
+/// <param name="Width">The number of cells, including the empty ones at the end.</param>
 internal sealed record SheetRow(int Number, IReadOnlyList<string> Cells, int Width, string? Fault)
 {
-    /// <summary>In a workbook, by hand or by a filter.</summary>
+    /// <summary>True for a workbook row that was hidden by hand or by a filter.</summary>
     public bool IsHidden { get; init; }
 
     public int Filled => Cells.Count(cell => cell.Length > 0);

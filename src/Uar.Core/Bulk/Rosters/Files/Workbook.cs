@@ -44,12 +44,12 @@ internal static class Workbook
         }
         catch (Exception error) when (error is not (RefusalException or OutOfMemoryException))
         {
-            // The library has no exception of its own for damage: it fails wherever it stumbles.
+            // The library has no exception type for a damaged file, and may throw anything.
             throw RosterFile.Refusal($"This workbook is damaged or cut short. {FileFormats.Advice}");
         }
     }
 
-    /// <param name="characters">Counts on. One stored text can fill any number of cells, so it counts for each.</param>
+    /// <param name="characters">A running total over all sheets. A shared string is counted once for each cell that uses it.</param>
     private static List<SheetRow> RowsOf(IExcelDataReader reader, ref long characters)
     {
         var rows = new List<SheetRow>();

@@ -8,7 +8,7 @@ namespace Uar.Core.Bulk.Rosters.Files;
 /// <summary>Unpacks a workbook within the limit, so that the library reads only bytes that were counted.</summary>
 internal static partial class WorkbookPackage
 {
-    /// <summary>Stands in a cell whose formula was saved without a value.</summary>
+    /// <summary>The placeholder for a cell whose formula was saved without a value.</summary>
     public const string Uncalculated = "#UNCALCULATED!";
 
     private const string MainPart = "xl/workbook.xml";

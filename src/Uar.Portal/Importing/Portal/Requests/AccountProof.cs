@@ -5,12 +5,12 @@ using Uar.Core.People.Directories;
 namespace Uar.Portal.Importing.Portal.Requests;
 
 /// <summary>
-/// Finds the directory entry of a request. The portal keeps only a name, which may since have gone to someone else, so the name alone
-/// is never enough. And since linking writes the same tag as creating, the tag alone does not make an account ours to disable.
+/// Finds the directory entry of a request, and whether the portal created or only linked it. The username alone is not enough, since it may
+/// have passed to someone else. Nor does the tag prove creation, since linking writes the same tag.
 /// </summary>
 internal sealed partial class AccountProof(ImportedAccounts accounts)
 {
-    /// <summary>For the clocks of the portal and the directory.</summary>
+    /// <summary>Allows for a difference between the portal's and the directory's clocks.</summary>
     internal static readonly TimeSpan Slack = TimeSpan.FromHours(1);
 
     private readonly ILookup<string?, DirectoryAccount> _byTag = accounts.Entries.ToLookup(TagOf);
@@ -23,7 +23,8 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
             return null;
         }
 
-        // Rejecting frees the name, and a waiting request has no claim to an account that carries another's tag.
+        // Without its tag, only an approved request gets the entry, or a waiting one if the entry has no other request's tag. A rejected
+        // request has given up its username.
         var entry = Tagged(old)
             ?? ((ByAddress(old) ?? ByAge(old)) is { } found && (old.IsApproved || (old.IsWaiting && TagOf(found) is null)) ? found : null);
         var isNoOlder = !(entry?.CreatedAt < old.Row.CreatedAt - Slack);
@@ -33,7 +34,7 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
             : (entry, AccountOrigin.Linked);
     }
 
-    /// <summary>A guest whose VPN name differs got a second entry, with the same tag.</summary>
+    /// <summary>The second entry, with the same tag, that the portal made for a guest whose VPN name differs from their username.</summary>
     public DirectoryAccount? SecondOf(OldRequest old) =>
         _byTag[old.Id].FirstOrDefault(entry => entry.Username != old.Username && entry.Username == old.Row.Lower("vpnUsername"));
 
@@ -45,12 +46,12 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
     [GeneratedRegex(@"\AUAR \| Request ID: (\S+)")]
     private static partial Regex Tag();
 
-    /// <summary>Also finds an account that was renamed.</summary>
+    /// <summary>The entry that carries the request's tag, even if it was renamed.</summary>
     private DirectoryAccount? Tagged(OldRequest old) => _byTag[old.Id].FirstOrDefault(entry => entry.Username == old.Username)
         ?? (_byTag[old.Id].Where(entry => entry != SecondOf(old)).ToList() is [var only] ? only : null);
 
     /// <summary>
-    /// The portal ignores a tag that fails, and later overwrites tags. Its sync takes the address's first part for the name.
+    /// Matches by address, because the portal can fail to write a tag or overwrite it, and its sync guesses usernames from addresses.
     /// </summary>
     private DirectoryAccount? ByAddress(OldRequest old) => old.Email is null ? null
         : accounts.Find(old.Username) is { } named && named.Email == old.Email ? named
@@ -58,7 +59,7 @@ internal sealed partial class AccountProof(ImportedAccounts accounts)
         : null;
 
     /// <summary>
-    /// Linking a guest or a profile writes nothing at first. An entry that had the name by then is the one that was meant.
+    /// Matches a linked account by username if it existed at the time, because linking a guest or a profile writes no tag at first.
     /// </summary>
     private DirectoryAccount? ByAge(OldRequest old) =>
         old.Links && accounts.Find(old.Username) is { } named && (!old.IsInternal || named.Email is null) && ExistedFor(old, named)

@@ -68,7 +68,7 @@ internal sealed class FinishedRequests(
         return null;
     }
 
-    /// <summary>Lets a grant that an earlier run left without an account take the one that is found now.</summary>
+    /// <summary>Binds a grant that an earlier run imported without an account to the account, if it is found now.</summary>
     public async Task BindAsync(OldRequest old, CancellationToken ct)
     {
         var grant = await db.Grants.SingleAsync(each => each.CurrentRequestId == old.Id, ct);
@@ -86,7 +86,7 @@ internal sealed class FinishedRequests(
     {
         var (approval, entry) = (old.Approval, account?.Entry);
 
-        // The directory follows the grant of a created account, so an earlier end that someone gave it there has to be the grant's.
+        // A created account's expiry follows its grant, so an earlier expiry that someone set in the directory becomes the grant's end.
         var end = account is (_, AccountOrigin.Created) && entry!.ExpiresAt is { } expiry && !(old.End <= expiry) ? expiry : old.End;
         var grant = new Grant
         {
@@ -140,8 +140,8 @@ internal sealed class FinishedRequests(
     }
 
     /// <summary>
-    /// Only groups that the account is in, as reconciliation would add the others: the portal gave linked accounts none. Its CSV
-    /// batches put guests into the campus group, which then has to go with the grant too.
+    /// The grant's groups: only those that the account is in, since reconciliation would add it to any others. The portal's CSV batches put
+    /// guests into the campus group, so that one is included too, and ends with the grant.
     /// </summary>
     private List<string> GroupsOf(OldRequest old, DirectoryAccount entry, AccountOrigin origin) =>
         entry.HeldOf(

@@ -32,7 +32,7 @@ internal sealed class MailedLinks(UarDb db, ImportRun run, ImportedAccounts acco
         .Where(account => db.Requests.Any(request => request.Id == requestId && request.AccountId == account.Id))
         .Select(account => account.Id).FirstOrDefaultAsync(ct);
 
-    /// <summary>A link names an address. Where several accounts with access have it, nothing says whose password it was to set.</summary>
+    /// <summary>The one account with access among these; null if there are several, since a reset link names only an address.</summary>
     private async Task<string?> OnlyOfAsync(List<string?> ids, CancellationToken ct) =>
         await WithAccess.Where(account => ids.Contains(account.Id)).Select(account => account.Id).ToListAsync(ct) is [var only]
             ? only

@@ -20,7 +20,7 @@ internal sealed class OldDecisions(UarDb db, ImportedAccounts accounts, RequestH
     public Decision Add(
         Request request, string outcome, StaffAct act, string element, int stage, HumanTask? task = null, Instance? instance = null)
     {
-        // Without an entry, the rule against deciding two stages goes by the name, as for someone known only from single sign-on.
+        // A decider without a directory entry is identified by name, as with single sign-on, for the rule against deciding two stages.
         var entry = accounts.Find(act.By);
         var decision = db.Decisions.Add(new Decision
         {

@@ -29,7 +29,7 @@ internal sealed class OldRequest(PortalRow row)
 
     public string? Username => Row.Lower("linkedAdUsername") ?? Row.Lower("ldapUsername");
 
-    /// <summary>Tells the request apart in a note.</summary>
+    /// <summary>Identifies the request in the import's report.</summary>
     public string Label => Username ?? Email ?? Id;
 
     public bool IsWaiting => Status is RequestStatus.PendingVerification or WithDirectors or WithFaculty;
@@ -43,10 +43,10 @@ internal sealed class OldRequest(PortalRow row)
     /// <summary>The request is about an account that was there before it.</summary>
     public bool Links => Row.Flag("isManuallyAssigned") || Row.Flag("isGrandfatheredAccount") || !Row.Flag("needsDomainAccount");
 
-    /// <summary>A signed-in user's wish to add an address. Only these have an account before they are confirmed.</summary>
+    /// <summary>True for a signed-in user's request to add an address. No other request has an account before it is confirmed.</summary>
     public bool LinksProfile => Status == RequestStatus.PendingVerification && Row.Flag("isGrandfatheredAccount") && AccountAt is not null;
 
-    /// <summary>Approval sets it again, so the account may be older.</summary>
+    /// <summary>When the portal says that the account was made. Approval overwrites it, so the account may be older.</summary>
     public DateTimeOffset? AccountAt => Row.TimeOrNull("accountCreatedAt");
 
     public DateTimeOffset? End => Row.TimeOrNull("accountExpiresAt") ?? Row.TimeOrNull("accessEndTime");
@@ -56,7 +56,9 @@ internal sealed class OldRequest(PortalRow row)
 
     public DateTimeOffset LinkExpiresAt => Row.TimeOrNull("verificationTokenExpiresAt") ?? Row.CreatedAt.AddDays(1);
 
-    /// <summary>The director's yes. Returning a request to faculty clears the acknowledgement, and leaves only who sent it.</summary>
+    /// <summary>
+    /// The director's referral to faculty. Returning a request to faculty clears the acknowledgement, so the sender is the fallback.
+    /// </summary>
     public StaffAct? Referral => Act("acknowledged") ?? SentToFaculty;
 
     public StaffAct? SentToFaculty => Act("sentToFaculty");
@@ -67,14 +69,12 @@ internal sealed class OldRequest(PortalRow row)
     public StaffAct Rejection =>
         Act("rejected", Row.TextOrNull("rejectionReason")) ?? BySystem("rejectedAt", Row.TextOrNull("rejectionReason"));
 
-    /// <summary>
-    /// Set while the portal holds the account for disabled or deleted. A status that it does not know counts as that too.
-    /// </summary>
+    /// <summary>Who disabled or deleted the account; null while it is active. An unknown status counts as disabled.</summary>
     public StaffAct? Disabling => Row.Lower("adAccountStatus") is null or "active"
         ? null
         : Act("adDisabled", Row.TextOrNull("adDisabledReason")) ?? BySystem("adDisabledAt", Row.TextOrNull("adDisabledReason"));
 
-    /// <summary>One of the pairs of columns that end in By and At.</summary>
+    /// <summary>Reads a pair of columns such as approvedBy and approvedAt.</summary>
     public StaffAct? Act(string pair, string? comment = null) =>
         Row.Lower($"{pair}By") is { } name ? new StaffAct(name.Split('@')[0], Row.TimeOrNull($"{pair}At") ?? Row.UpdatedAt, comment) : null;
 

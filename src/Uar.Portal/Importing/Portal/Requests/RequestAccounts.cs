@@ -43,12 +43,14 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
 
     public DirectoryAccount? EntryOf(OldRequest old) => _proof.Of(old)?.Entry;
 
-    /// <summary>The portal marks only one of an account's requests when it disables it, but the access of all has ended.</summary>
+    /// <summary>The disabling that ended the request's access. The portal records it on only one of an account's requests.</summary>
     public StaffAct? DisablingOf(OldRequest old) => old.Disabling
         ?? (_disablings.GetValueOrDefault(old.Username ?? "") is { } act && act.At >= old.Approval.At
             && !(old.Row.TimeOrNull("adEnabledAt") > act.At) && EntryOf(old)?.Enabled != true ? act : null);
 
-    /// <summary>Null when the request gets no account. One that was not approved gets only an account that was made for it.</summary>
+    /// <summary>
+    /// Ties the request to its account, or returns null. A request that was not approved gets only an account that was made for it.
+    /// </summary>
     /// <param name="earlier">The live grant that an earlier run gave it without finding the account.</param>
     public (DirectoryAccount Entry, AccountOrigin Origin)? Bind(OldRequest old, Request request, Grant? earlier = null)
     {
@@ -81,7 +83,7 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
         return (entry, origin);
     }
 
-    /// <summary>Whose the request's grant is, also where no account was found.</summary>
+    /// <summary>The person id for the request's grant. A person without an account is added if none was found.</summary>
     public string HolderOf(OldRequest old, Request request) =>
         request.PersonId ??= accounts.PersonWithoutAccount(request.Username ?? old.Label, request.Name, request.Email);
 
@@ -89,7 +91,7 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
 
     private string Add(OldRequest old, DirectoryAccount entry)
     {
-        // Setting a first password opens an account, so one that is closed for another reason must not wait for a password.
+        // Setting the first password enables an account, so one that is disabled for another reason must not be marked as awaiting it.
         var awaitsPassword = !old.IsApproved || (entry.Enabled && _activations.TryGetValue(old.Id, out var usedAt) && usedAt is null);
         return accounts.Add(new Account
         {

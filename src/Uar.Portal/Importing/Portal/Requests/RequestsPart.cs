@@ -13,7 +13,9 @@ internal sealed class RequestsPart(
     UarDb db, ImportRun run, RequestAccounts accounts, WaitingRequests waiting,
     FinishedRequests finished, RequestHistory history) : IPortalPart
 {
-    /// <summary>The portal never expires a request that is not confirmed. Years of them must not each get a notice of that now.</summary>
+    /// <summary>
+    /// Requests unconfirmed for longer are imported as expired. The portal never expires them, and each would now get an expiry mail.
+    /// </summary>
     private static readonly TimeSpan UnconfirmedAtMost = TimeSpan.FromDays(30);
 
     private readonly Dictionary<string, string?> _vpnNames = [];
@@ -104,7 +106,7 @@ internal sealed class RequestsPart(
     }
 
     /// <summary>
-    /// The portal lets one address ask twice in other letter case. Both requests come in, and the first keeps a third out.
+    /// Sets the key that refuses a repeat of the request. The portal allows duplicates that differ in case; only the first gets the key.
     /// </summary>
     private void HoldAgainstRepeats(Request request)
     {

@@ -81,9 +81,7 @@ internal sealed class WaitingRequests(
 
     private static HumanTask? OpenTask(Run run) => run.Tasks.Find(task => task.State == TaskState.Open);
 
-    /// <summary>
-    /// A name that a director had chosen stands unless someone else has it by now. Otherwise the approver is offered one.
-    /// </summary>
+    /// <summary>Keeps the username that a director chose, if it is still free. Otherwise the approver is offered a new one.</summary>
     private void KeepNameIfFree(OldRequest old, Request request)
     {
         var stands = !old.Links && old.Username is { } name && Usernames.IsValid(name)
