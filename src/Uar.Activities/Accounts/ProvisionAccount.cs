@@ -57,7 +57,9 @@ internal sealed class ProvisionAccount(
 
     private static string TagOf(Request request) => $"{Tag}{request.Id}";
 
-    /// <summary>A guest can wait for two events. The account that the other request has made since is theirs too.</summary>
+    /// <summary>
+    /// A guest can have requests for two events. Returns the account that their other request has created in the meantime, if any.
+    /// </summary>
     private async Task<DirectoryAccount?> MadeMeanwhileAsync(Request request, CancellationToken ct) =>
         request is { EventId: not null, LinkedDirectoryId: null } && await directory.FindByEmailAsync(request.Email!, ct) is [var only]
         && only.Description?.StartsWith(Tag, StringComparison.Ordinal) == true
@@ -65,7 +67,7 @@ internal sealed class ProvisionAccount(
             ? only
             : null;
 
-    /// <summary>The account that an earlier try made, if it died before its commit.</summary>
+    /// <summary>Finds the account that an earlier attempt at this step created before it failed to commit.</summary>
     private async Task<DirectoryAccount?> FindOwnAsync(Request request, CancellationToken ct) =>
         (await directory.FindByEmailAsync(request.Email!, ct))
             .FirstOrDefault(entry => entry.Description?.StartsWith(TagOf(request), StringComparison.Ordinal) == true);
@@ -98,7 +100,7 @@ internal sealed class ProvisionAccount(
             throw new StepFailedException(objection);
         }
 
-        // An address opens the way to a password reset, so only the campus address of that very name may be filled in.
+        // An address allows a password reset, so a missing one is filled in only with the campus address of this same username.
         var email = request.Email!;
         if (entry.Email is not null || site.UsernameOf(email) != entry.Username)
         {

@@ -17,7 +17,7 @@ internal sealed class ReviewRows(TaskMail mail) : IUserActivity
         WaitsForPerson = true,
     };
 
-    /// <summary>The review names the reviewers of the run's first such task. A later one asks them again.</summary>
+    /// <summary>Asks the reviewers of the run's first task, whom the review itself sets after that task has opened.</summary>
     public Task OpenAsync(Step step, HumanTask task, CancellationToken ct)
     {
         task.Kind = step.Request.ReviewId is null

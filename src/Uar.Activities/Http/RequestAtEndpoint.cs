@@ -37,7 +37,7 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
             throw new GrantRefusedException(why);
         }
 
-        // The intent has to outlive a step that fails or loses a race, so it commits in a scope of its own.
+        // The assignment must survive if this step fails or loses a race, so it is committed in a scope of its own.
         await using var scope = scopes.CreateAsyncScope();
         var (services, from) = (scope.ServiceProvider, step.Run.Grant?.From ?? periods.Preview(step.Run)?.From ?? clock.GetUtcNow());
         if (await services.GetRequiredService<RestoreHold>().SinceAsync(ct) is not null)
@@ -58,7 +58,7 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
 
     private string? ObjectionTo(Step step) => client.Objection(step.RequiredInput("endpoint"), step.Request.ResourceKey, asNotice: false);
 
-    /// <returns>Null when there is nothing to give any more.</returns>
+    /// <returns>The assignment to carry out, or null if the token has moved on or the grant has ended.</returns>
     private async Task<Assignment?> IntendAsync(IServiceProvider services, Step step, DateTimeOffset from, CancellationToken ct)
     {
         var run = await services.GetRequiredService<RunStore>().LoadAsync(step.Run.Instance.Id, ct);
@@ -75,7 +75,8 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
             holder.HasLeft ? throw GrantLedger.HasLeft(holder) : holder, run.Request.Id, target, resource.Key, starts,
             run.Grant is null ? resource.LatestEndFrom(from) : null, ct);
 
-        // Races with the request's end, which would otherwise find nothing to close. The step then runs again, and finds all as it is.
+        // Forces a conflict if the request ends at the same time, as its end would miss this assignment. The step then runs again, and
+        // changes nothing more.
         if (services.GetRequiredService<UarDb>().ChangeTracker.Entries<AssignmentSource>().Any(entry => entry.State != EntityState.Unchanged))
         {
             run.Instance.Touch();

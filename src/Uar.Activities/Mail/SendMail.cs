@@ -36,7 +36,8 @@ internal sealed class SendMail(UnitOfWork work, Addressees addressees, ReadyMail
 
         if (recipients.Contains(Requester) && step.Request.Email is { } address)
         {
-            // Where a diagram has an error path, another mail may be the one that says that access could not be given.
+            // A mail that announces access waits until the targets confirm it. Any mail after the grant counts as one, unless the diagram
+            // has an error path: it could then be the mail that reports the failure.
             var saysReady = template == ReadyMail.Template
                 || (step.Run.Instance.GrantId is null && !step.Run.Process.Nodes.OfType<BoundaryError>().Any());
             ready.Send(saysReady ? step.Run.Grant : null, new OutgoingMail(address, template, step.Request.Id) { Values = values });

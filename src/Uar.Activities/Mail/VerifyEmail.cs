@@ -14,7 +14,7 @@ internal sealed class VerifyEmail(TaskMail mail) : IUserActivity
         WaitsForPerson = true,
     };
 
-    /// <summary>Someone who asks for an extension is signed in, and has typed no address.</summary>
+    /// <summary>Skips the confirmation for an extension, whose requester is signed in and has typed no address.</summary>
     public string? Pass(Step step) => step.Request.ExtendsGrantId is null ? null : "signed in";
 
     public Task OpenAsync(Step step, HumanTask task, CancellationToken ct)

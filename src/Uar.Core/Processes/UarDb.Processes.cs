@@ -43,7 +43,7 @@ public partial class UarDb
 
         modelBuilder.Entity<Attachment>().HasOne<Request>().WithMany().HasForeignKey(file => file.RequestId);
 
-        // The earlier areas know a request only by its id.
+        // These foreign keys are declared here, as the areas that own Grant and VpnGrant cannot refer to Request.
         modelBuilder.Entity<Grant>().HasOne<Request>().WithMany().HasForeignKey(grant => grant.RequestId);
         modelBuilder.Entity<VpnGrant>().HasOne<Request>().WithMany().HasForeignKey(own => own.RequestId);
     }

@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.DailyCheck;
 
-/// <summary>How far the daily check has come. There is at most one row, and the nodes race for it.</summary>
+/// <summary>The progress of the daily check. There is at most one row, and its revision lets only one node advance it.</summary>
 public sealed class DailyCheckState : Revised
 {
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
@@ -12,7 +12,7 @@ public sealed class DailyCheckState : Revised
     /// <summary>The latest day whose check has been queued.</summary>
     public required DateOnly Queued { get; set; }
 
-    /// <summary>The latest day whose letters have been queued.</summary>
+    /// <summary>The latest day whose mails have been queued.</summary>
     public required DateOnly Mailed { get; set; }
 
     /// <summary>Direct grants up to this time have been reported.</summary>

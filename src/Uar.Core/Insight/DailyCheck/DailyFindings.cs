@@ -11,7 +11,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Insight.DailyCheck;
 
-/// <param name="System">As it reads at the start of a sentence.</param>
+/// <param name="System">The system's name, capitalized to start a sentence, such as "The database".</param>
 internal sealed record Probe(string System, string? Fault);
 
 /// <summary>Gathers what the daily mail says.</summary>

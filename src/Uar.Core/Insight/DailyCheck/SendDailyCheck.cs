@@ -11,7 +11,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Insight.DailyCheck;
 
-/// <summary>Tries the outside systems, and queues the day's letter to each admin.</summary>
+/// <summary>Checks that the database, the directory and the mail server answer, and queues the day's mail to each admin.</summary>
 [JobName("daily-check.send")]
 public sealed record SendDailyCheck(DateOnly Day) : IJob
 {

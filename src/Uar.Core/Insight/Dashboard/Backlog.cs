@@ -12,7 +12,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Insight.Dashboard;
 
-/// <summary>Gauges of what waits. Each is counted in the database when metrics are collected, so all nodes report the same.</summary>
+/// <summary>Gauges of pending work. Each is counted in the database when metrics are collected, so all nodes report the same.</summary>
 public sealed class Backlog(IMeterFactory meters, IServiceScopeFactory scopes, DatabaseSettings database, TimeProvider clock)
 {
     private static readonly TimeSpan LateAfter = TimeSpan.FromMinutes(5);

@@ -10,7 +10,7 @@ public sealed class BarNames(UarDb db, DefinitionStore definitions)
     private Dictionary<string, string>? _resources;
     private Dictionary<string, string>? _workflows;
 
-    /// <param name="what">What one of the bar's rows is about.</param>
+    /// <param name="what">The <see cref="ChartRow.What"/> of any row in the bar. It is the label of a stage's bar.</param>
     /// <returns>The bar's label, and for a stage the name of its workflow.</returns>
     internal async Task<(string Label, string? Workflow)> OfAsync(Chart chart, string bar, string what, CancellationToken ct)
     {

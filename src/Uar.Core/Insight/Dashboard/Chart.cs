@@ -2,7 +2,7 @@ using Uar.Core.Insight.History;
 
 namespace Uar.Core.Insight.Dashboard;
 
-/// <summary>One counted thing. A chart's bars and a bar's list are both queries over these, so they cannot disagree.</summary>
+/// <summary>One item that a chart counts. A bar's count and its list are both queries over these rows, so they cannot disagree.</summary>
 public sealed class ChartRow
 {
     /// <summary>The key of the bar that counts it.</summary>
@@ -41,10 +41,10 @@ internal sealed record ChartFrame(RunSight Sight, DateTimeOffset Now, int Days);
 
 internal enum BarKind
 {
-    /// <summary>The chart names its bars, and shows the empty ones too.</summary>
+    /// <summary>The chart has a fixed list of bars, and shows the empty ones too.</summary>
     Fixed,
 
-    /// <summary>The key is a workflow's key and an element's id, with a slash between.</summary>
+    /// <summary>One bar for each approval step. Its key is the workflow's key and the element's id, with a slash between.</summary>
     Stage,
     Resource,
 }

@@ -4,8 +4,8 @@ namespace Uar.Core.Insight.Dashboard;
 
 internal static class GrantCharts
 {
-    /// <param name="grants">Those that the caller may see.</param>
-    /// <param name="all">Every grant, to find what carries one on.</param>
+    /// <param name="grants">The grants that the caller may see.</param>
+    /// <param name="all">Every grant, to leave out access that another grant continues.</param>
     public static IEnumerable<Chart> Of(IQueryable<Grant> grants, IQueryable<Grant> all, DateTimeOffset now)
     {
         var (day, week, weeks, month) = (now.AddDays(1), now.AddDays(7), now.AddDays(14), now.AddDays(30));

@@ -16,7 +16,7 @@ public sealed record ChartView(string Key, string Title, ChartSubject Subject, I
 /// <param name="WholeSite">False when approvals count only on the requests that the caller was asked about.</param>
 public sealed record DashboardView(DateTimeOffset At, int Days, bool WholeSite, IReadOnlyList<ChartView> Charts);
 
-/// <summary>One grouping query a chart.</summary>
+/// <summary>Builds the dashboard, with one grouping query for each chart.</summary>
 [Scoped]
 public sealed class ViewDashboard(Charts charts, BarNames names)
 {

@@ -4,7 +4,7 @@ using Uar.Core.Processes.Reviews;
 
 namespace Uar.Core.Insight.Evidence;
 
-/// <summary>The page of evidence that a person reads. It needs no other file, and is written piece by piece.</summary>
+/// <summary>The HTML page of an evidence export. It is self-contained, and is written in pieces as the rows are read.</summary>
 internal sealed class EvidencePage(string title, IReadOnlyList<(string Label, string? Text)> facts, SiteSettings site)
 {
     public const string Foot = "</tbody></table></div></main></body></html>\n";

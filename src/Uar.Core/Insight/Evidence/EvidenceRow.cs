@@ -10,8 +10,8 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Insight.Evidence;
 
 /// <summary>One person's access to one resource: a grant, or a membership without one.</summary>
-/// <param name="Reviews">What reviews have made of it.</param>
-/// <param name="Removal">Null while the access has not been ended.</param>
+/// <param name="Reviews">The review rows about this access, with their outcomes.</param>
+/// <param name="Removal">The state of the removal, in words. Null while the access has not been ended.</param>
 /// <param name="RemovedAt">Set only when the target has shown or acknowledged that it is gone.</param>
 public sealed record EvidenceRow(
     string Person,

@@ -6,7 +6,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Insight.Evidence;
 
-/// <summary>The files of evidence that programs read. They gather in temporary files, which go when this is disposed of.</summary>
+/// <summary>The CSV and audit files of an evidence export. They are buffered in temporary files, which are deleted on disposal.</summary>
 internal sealed class EvidenceTables : IAsyncDisposable
 {
     private static readonly CsvColumns<EvidenceRow> RowColumns = new()
@@ -102,7 +102,7 @@ internal sealed class EvidenceTables : IAsyncDisposable
            select new Said(row, kind, item.Choice, item.Decider, item.OnBehalfOf, item.SettledAt, item.Comment),
     ];
 
-    /// <summary>Only its owner can read a temporary file.</summary>
+    /// <summary>Adds a temporary file, which only the user that Uar runs as can read.</summary>
     private FileStream Add(string name) => _files[name] =
         new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 64 * 1024, FileOptions.DeleteOnClose);
 

@@ -20,7 +20,10 @@ public sealed record EvidenceFile(string Name, Func<Stream, Task> WriteToAsync)
     public PushStreamHttpResult AsDownload() => TypedResults.Stream(WriteToAsync, "application/zip", Name);
 }
 
-/// <summary>Packs who had what, who allowed and confirmed it, and when each removal was seen, for a reader who has no Uar.</summary>
+/// <summary>
+/// Exports a signed zip for an auditor without access to Uar: who had what, who approved and reviewed it, and when each removal was
+/// confirmed.
+/// </summary>
 [Scoped]
 public sealed class ExportEvidence(
     UarDb db,
@@ -57,8 +60,8 @@ public sealed class ExportEvidence(
         return await OpenAsync(name, new Target(Kinds.Review, id), $"Access review: {review.Name}", facts, rows.OfReviewAsync(id, ct), ct);
     }
 
-    /// <param name="from">Without one, the 30 days up to the end.</param>
-    /// <param name="to">Without one, today.</param>
+    /// <param name="from">The start of the period. By default the period covers 30 days.</param>
+    /// <param name="to">The end of the period; today by default.</param>
     public async Task<EvidenceFile> OfResourceAsync(string? key, string? from, string? to, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Audit), ct);
@@ -82,7 +85,7 @@ public sealed class ExportEvidence(
         string name, Target target, string title, (string, string?)[] facts,
         IAsyncEnumerable<List<EvidenceRow>> chunks, CancellationToken ct)
     {
-        // Before the first byte, so that a download that is broken off is on record too.
+        // Audited before the first byte is sent, so that an interrupted download is recorded too.
         await audit.RecordAloneAsync("evidence.exported", target, new { file = $"{name}.zip" }, ct);
         await sealer.RunAsync(ct);
         (string, string?)[] made =
@@ -105,7 +108,9 @@ public sealed class ExportEvidence(
         });
     }
 
-    /// <summary>The rows are read once, so that all files say the same. A zip takes one at a time, so the others wait on disk.</summary>
+    /// <summary>
+    /// Reads the rows once, so that all files agree. A zip is written one entry at a time, so the other files are buffered on disk.
+    /// </summary>
     private async Task WriteAsync(
         ZipArchive zip, EvidencePage page, Target target, IAsyncEnumerable<List<EvidenceRow>> chunks, CancellationToken ct)
     {
@@ -129,7 +134,7 @@ public sealed class ExportEvidence(
         var ofReviews = db.AuditEvents.Among(each => each.TargetId, [.. reviewIds]).Where(each => each.TargetKind == Kinds.Review);
         foreach (var ids in (await ofReviews.OrderBy(each => each.Id).Select(each => each.Id).ToListAsync(ct)).Chunk(20))
         {
-            // One resource's evidence tells nothing of the others that were reviewed with it.
+            // The evidence for one resource leaves out events about other resources in the same review.
             var events = await db.AuditEvents.AsNoTracking().Where(each => ids.Contains(each.Id)).ToListAsync(ct);
             await AddEventsAsync(
                 events.FindAll(each => target.Kind == Kinds.Review || FactOf(each, "resource") == target.Id), tables.Events, ct);
@@ -144,7 +149,9 @@ public sealed class ExportEvidence(
             ? fact.GetString()
             : null;
 
-    /// <summary>The decisions and changes of the rows' grants, and what their targets showed.</summary>
+    /// <summary>
+    /// The audit events behind the rows: decisions, changes to the grants, and assignments that were confirmed or blocked.
+    /// </summary>
     private async Task<List<AuditEvent>> EventsOfAsync(List<EvidenceRow> rows, CancellationToken ct)
     {
         var (grants, events) = (rows.Select(row => row.Grant).OfType<GrantRecord>().ToList(), db.AuditEvents.AsNoTracking());

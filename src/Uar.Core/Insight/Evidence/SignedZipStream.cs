@@ -6,8 +6,8 @@ using Uar.Core.Platform.Audit;
 namespace Uar.Core.Insight.Evidence;
 
 /// <summary>
-/// Passes a zip file on, and signs every byte of it. The signature is the zip's comment, which is its last bytes, so any program
-/// still opens it. What it covers is a stored format.
+/// Forwards a zip file to the output, and signs every byte of it. The signature is the zip's trailing comment, so any program still opens
+/// the file. Exported files must keep verifying, so what is signed must not change.
 /// </summary>
 public sealed class SignedZipStream(Stream output) : Stream
 {
@@ -29,7 +29,7 @@ public sealed class SignedZipStream(Stream output) : Stream
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
-    /// <returns>Why it does not verify; null when this site made it, and no byte has changed.</returns>
+    /// <returns>Why the file does not verify, or null if this site made it and no byte has changed.</returns>
     public static async Task<string?> FaultOfAsync(Stream file, AuditKeys keys, CancellationToken ct)
     {
         await using var signed = new SignedZipStream(Null);
@@ -43,7 +43,7 @@ public sealed class SignedZipStream(Stream output) : Stream
     public async Task SignAsync(AuditKeys keys, CancellationToken ct) =>
         await output.WriteAsync(Encoding.ASCII.GetBytes(keys.SignatureOfFile((await FinishAsync(ct)).Digest)), ct);
 
-    /// <summary>A web server takes no blocking write, so these bytes wait for the next that is not.</summary>
+    /// <summary>The web server allows no synchronous write, so these bytes are buffered until the next asynchronous one.</summary>
     public override void Write(byte[] buffer, int offset, int count) => _held.Write(buffer.AsSpan(offset, count));
 
     public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
@@ -77,7 +77,7 @@ public sealed class SignedZipStream(Stream output) : Stream
         return (Convert.ToHexStringLower(_hash.GetCurrentHash()), Encoding.Latin1.GetString(_held.WrittenSpan));
     }
 
-    /// <summary>All but the last bytes, which may turn out to be the comment.</summary>
+    /// <summary>Hashes and sends the buffer, except for its last bytes, which may turn out to be the zip's comment.</summary>
     private async Task SendAsync(CancellationToken ct)
     {
         var ready = _held.WrittenMemory[..Math.Max(0, _held.WrittenCount - Placeholder.Length)];

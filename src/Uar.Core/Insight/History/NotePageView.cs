@@ -6,7 +6,7 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Insight.History;
 
-/// <summary>Lets a console outside the studio put on record which of its pages a member of staff has opened.</summary>
+/// <summary>Lets an admin console other than the studio record in the audit log which of its pages a staff member has opened.</summary>
 [Scoped]
 public sealed class NotePageView(StudioAccess studio, AuditLog audit, IRateLimits limits)
 {

@@ -18,7 +18,7 @@ public enum RunRelation
 
 public sealed record RelatedRun(string Id, RunRelation Relation, string WorkflowName, DateTimeOffset StartedAt);
 
-/// <summary>The runs before and after one in the life of an access, as far as the caller may open them.</summary>
+/// <summary>Finds the runs related to a run (its request, its grant's workflows, renewals) that the caller may open.</summary>
 [Scoped]
 public sealed class RelatedRuns(UarDb db, RunAccess access, DefinitionStore definitions)
 {

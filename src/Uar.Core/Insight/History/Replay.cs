@@ -4,14 +4,14 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Insight.History;
 
-/// <summary>One line of a timeline, with what it did on the diagram.</summary>
+/// <summary>One line of a timeline, with the progress on the diagram that it stands for.</summary>
 /// <param name="Version">The version that the run was on after this line.</param>
 public sealed record TimelineStep(DateTimeOffset At, HistoryKind Kind, string Text, string? Actor, string? Element, int Version)
 {
     /// <summary>A decision's comment.</summary>
     public string? Comment { get; init; }
 
-    /// <summary>The way by which a decision came.</summary>
+    /// <summary>The channel through which a decision was made, such as a mailed link.</summary>
     public string? Channel { get; init; }
 
     /// <summary>The elements and flows that this line adds to the path. A version's first line holds the whole path so far.</summary>
@@ -21,7 +21,7 @@ public sealed record TimelineStep(DateTimeOffset At, HistoryKind Kind, string Te
     public List<string> Waiting { get; init; } = [];
 }
 
-/// <summary>Turns a run's history into steps. Flows are no steps of their own: each belongs to the line that set it off.</summary>
+/// <summary>Turns a run's history into timeline steps. A sequence flow is not a step: it is added to the line that triggered it.</summary>
 internal sealed class Replay(Definition first)
 {
     private readonly List<TimelineStep> _steps = [];
@@ -72,7 +72,9 @@ internal sealed class Replay(Definition first)
         }
     }
 
-    /// <summary>Another version may use a flow's id for something else, so a flow counts as taken by its ends and its outcome.</summary>
+    /// <summary>
+    /// The path so far, in the current version. Flows are matched by their ends and outcome, as versions may reuse a flow's id.
+    /// </summary>
     private IEnumerable<string> PathSoFar() => _version.Process.Nodes.Select(node => node.Id).Where(_nodes.Contains).Concat(
         _version.Process.Flows
             .Where(flow => _flows.Contains((flow.Source, flow.Target, flow.Outcome)))

@@ -7,10 +7,10 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Insight.History;
 
-/// <summary>What a caller may read of runs.</summary>
-/// <param name="AllPeople">They may review every request.</param>
-/// <param name="AllRuns">They may follow every run, though perhaps without the people in it.</param>
-/// <param name="Reviewable">The requests whose people they may see.</param>
+/// <summary>Which runs a caller may read, and whether they may see the people in them.</summary>
+/// <param name="AllPeople">True when the caller may review every request.</param>
+/// <param name="AllRuns">True when the caller may open every run, though perhaps without the people in it.</param>
+/// <param name="Reviewable">The requests whose people the caller may see.</param>
 public sealed record RunSight(Principal Principal, bool AllPeople, bool AllRuns, IQueryable<Request> Reviewable)
 {
     public async Task<HashSet<string>> ReviewableAmongAsync(IEnumerable<string?> requestIds, CancellationToken ct)
@@ -20,7 +20,10 @@ public sealed record RunSight(Principal Principal, bool AllPeople, bool AllRuns,
     }
 }
 
-/// <summary>Whoever may review a request sees its runs whole. Whoever may see the workflows sees every run, but nobody in it.</summary>
+/// <summary>
+/// Decides who may read runs. Whoever may review a request sees its runs in full. Whoever may view workflows sees every run, but without
+/// the people in it.
+/// </summary>
 [Scoped]
 public sealed class RunAccess(UarDb db, Gate gate, StudioAccess studio, ListRequests requests, RequestAccess access, RunStore runs)
 {

@@ -45,7 +45,7 @@ public sealed record InstanceSummary(
     bool FollowsGrant,
     IReadOnlyList<string> WaitsAt);
 
-/// <summary>What the search's lists offer: names by key, and the statuses in use.</summary>
+/// <summary>The options of the search's filters: workflow and resource names by key, and the statuses in use.</summary>
 public sealed record InstanceChoices(
     IReadOnlyDictionary<string, string> Workflows, IReadOnlyDictionary<string, string> Resources,
     IReadOnlyList<string> Statuses, bool SortsByPerson);
@@ -101,7 +101,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
             ["status"] = instance => instance.Request!.Status,
         };
 
-        // An order by name would tell of the names that are left out.
+        // Sorting by name is offered only when the caller may see every name, as the order would reveal hidden ones.
         if (sight.AllPeople || !sight.AllRuns)
         {
             keys["person"] = instance => instance.Request!.Name;
@@ -169,7 +169,9 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
             : throw RefusalException.Invalid("to", "The last day lies before the first.");
     }
 
-    /// <summary>A search for a person runs only over requests that the caller may review: a match elsewhere would name someone.</summary>
+    /// <summary>
+    /// Filters by requester or approver, but only among requests that the caller may review: any other match would reveal a name.
+    /// </summary>
     private async Task<IQueryable<Instance>> ByPeopleAsync(
         IQueryable<Instance> instances, InstanceFilter filter, RunSight sight, CancellationToken ct)
     {

@@ -8,7 +8,7 @@ using Uar.Core.Processes.Sponsorship;
 
 namespace Uar.Core.Insight.History;
 
-/// <summary>Gathers a run's own lines and those of its request: mails, views and changes belong to no single run.</summary>
+/// <summary>Builds a run's timeline from its own history lines and those of its request, such as mails, views and edits.</summary>
 [Scoped]
 public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, HiddenRequester hiddenRequester)
 {
@@ -49,7 +49,7 @@ public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, H
     {
         _ when Impersonal.Contains(line.Kind) => line,
 
-        // A change that is the run's own, but no element's, is a move to another version.
+        // A change that belongs to the run, but to no element, is a move to another version. It names nobody.
         { Kind: HistoryKind.Submitted } or { Kind: HistoryKind.Change, InstanceId: not null, ElementId: null } =>
             new() { RequestId = line.RequestId, VersionId = line.VersionId, At = line.At, Kind = line.Kind, Text = line.Text },
         _ => null,
@@ -70,7 +70,8 @@ public sealed class Timeline(UarDb db, Gate gate, DefinitionStore definitions, H
     }
 
     /// <summary>
-    /// The history notes only views of sponsored requests. The audit log has all, for those who may read it: one a day each.
+    /// Adds views from the audit log, at most one a day for each viewer, if the caller may read that log. The history itself records views
+    /// only of sponsored requests.
     /// </summary>
     private async Task<List<HistoryEntry>> WithViewsAsync(List<HistoryEntry> lines, Run run, CancellationToken ct)
     {

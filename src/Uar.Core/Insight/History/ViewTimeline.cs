@@ -6,7 +6,7 @@ using Uar.Workflows.Reading;
 
 namespace Uar.Core.Insight.History;
 
-/// <param name="Person">The requester's name; null for a caller who may not review the request, whose steps then name nobody.</param>
+/// <param name="Person">The requester's name. Null for a caller who may not review the request; the steps then name nobody either.</param>
 /// <param name="Steps">Oldest first.</param>
 /// <param name="Drawings">BPMN without settings, by the number of each version that the run has been on.</param>
 public sealed record InstanceTimeline(

@@ -16,7 +16,7 @@ public sealed record AccessTotals(int People, int Direct, int Vanished, IReadOnl
 [Scoped]
 public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, SiteSettings site, TimeProvider clock)
 {
-    // Every removal takes a moment. Access that ends at midnight must not show on the next day for that.
+    // Removals take a moment. Without this allowance, access that ends at midnight would show as lingering on the next day.
     private static readonly TimeSpan UsualDelay = TimeSpan.FromMinutes(5);
 
     private static readonly SortKeys<Grant> SortKeys = new()

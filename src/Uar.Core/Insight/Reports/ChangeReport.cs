@@ -25,7 +25,7 @@ public static class ChangeKinds
     };
 }
 
-/// <param name="By">Usernames. Null when it happened by the clock, or in the background.</param>
+/// <param name="By">The usernames of those who made the change. Null for a change by a timer or a background job.</param>
 public sealed record AccessChange(DateTimeOffset At, string Kind, string? By, string? Detail, GrantRecord Grant)
 {
     public bool IsEnd() => Kind is ChangeKinds.Expired or ChangeKinds.EndedEarly;

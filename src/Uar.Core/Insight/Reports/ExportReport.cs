@@ -7,7 +7,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Reports;
 
-/// <summary>Each report as a whole, oldest row first. The audit event's target says which report it was, and with what filter.</summary>
+/// <summary>Exports each report in full as CSV, oldest row first. The audit event's target records the report and its filter.</summary>
 [Scoped]
 public sealed class ExportReport(
     AccessReport access, ChangeReport changes, PersonReport people, GrantRecords records, CsvExport export, SiteSettings site)

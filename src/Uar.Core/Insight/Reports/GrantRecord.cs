@@ -11,7 +11,7 @@ public sealed record GrantRecord
 
     public required string PersonId { get; init; }
 
-    /// <summary>Their username today.</summary>
+    /// <summary>The holder's current username.</summary>
     public required string Person { get; init; }
 
     public required string Name { get; init; }
@@ -25,7 +25,7 @@ public sealed record GrantRecord
     /// <summary>The DNs of the groups that it gave at any time in the period.</summary>
     public required IReadOnlyList<string> Groups { get; init; }
 
-    /// <summary>The same outside the directory, each with its target.</summary>
+    /// <summary>The entitlements outside the directory that the grant gave in the period, each with its target.</summary>
     public required IReadOnlyList<string> Entitlements { get; init; }
 
     public required DateTimeOffset From { get; init; }
@@ -36,26 +36,26 @@ public sealed record GrantRecord
     /// <summary>The end as it is known now.</summary>
     public required DateTimeOffset? Until { get; init; }
 
-    /// <summary>When no target had anything left to take away.</summary>
+    /// <summary>When the last target had nothing left to remove.</summary>
     public required DateTimeOffset? RemovedAt { get; init; }
 
-    /// <summary>Null until it has ended.</summary>
+    /// <summary>The state of the removal. Null until the grant has ended.</summary>
     public required RemovalState? Removal { get; init; }
 
     public required bool IsDirect { get; init; }
 
     public required IReadOnlyList<DecisionRecord> Decisions { get; init; }
 
-    /// <summary>What happened to it in the period and since.</summary>
+    /// <summary>The changes to the grant since the start of the period.</summary>
     public required IReadOnlyList<Amendment> Amendments { get; init; }
 
-    /// <summary>The ids of the audit events about it.</summary>
+    /// <summary>The ids of the audit events about the grant.</summary>
     public required IReadOnlyList<long> Events { get; init; }
 
     /// <summary>Where the stored grant contradicts those events. Empty when they agree.</summary>
     public required IReadOnlyList<string> Discrepancies { get; init; }
 
-    /// <summary>Null unless the targets have shown or acknowledged that the access is gone.</summary>
+    /// <summary>When the targets confirmed or acknowledged the removal. Null if they have not.</summary>
     public DateTimeOffset? RemovalConfirmedAt() => Removal is RemovalState.Confirmed or RemovalState.Acknowledged ? RemovedAt : null;
 
     public string? DescribeRemoval() => Describe(Removal);

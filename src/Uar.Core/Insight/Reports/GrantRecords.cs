@@ -10,11 +10,11 @@ namespace Uar.Core.Insight.Reports;
 [Scoped]
 public sealed class GrantRecords(UarDb db, GrantRemovals removals, SiteSettings site)
 {
-    /// <param name="period">Null: each grant's whole life.</param>
+    /// <param name="period">The period to report on. Null covers each grant's whole life.</param>
     /// <returns>In the order of the ids.</returns>
     internal async Task<IReadOnlyList<GrantRecord>> ReadAsync(IReadOnlyList<string> ids, ReportPeriod? period, CancellationToken ct)
     {
-        // A grant that changes between two of the queries would seem to contradict its events.
+        // A grant that changes between two queries would seem to contradict its events, so a discrepancy is read again.
         var records = await ReadOnceAsync(ids, period ??= new(DateTimeOffset.MinValue, DateTimeOffset.MaxValue), ct);
         return records.Any(record => record.Discrepancies.Count > 0) ? await ReadOnceAsync(ids, period, ct) : records;
     }

@@ -7,7 +7,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Reports;
 
-/// <summary>A grant's row holds only its present. Its past is read from its audit events, which the seal protects.</summary>
+/// <summary>Reconstructs a grant's past from its sealed audit events, as its row holds only the current state.</summary>
 internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
 {
     public const string Ended = "grant.ended";
@@ -42,7 +42,7 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
     ];
 
     /// <param name="deciders">The usernames in the stored decisions that the grant names.</param>
-    /// <param name="formerNames">Its holder's. An event of release 0.1.0 knows them by name alone.</param>
+    /// <param name="formerNames">The holder's former names. Older events identify the holder by name only.</param>
     public IReadOnlyList<string> Discrepancies(IEnumerable<string> deciders, IEnumerable<string> formerNames)
     {
         if (_entries.FindLast(entry => entry.Event.Type != Regrouped)?.After is not { } logged)
@@ -50,7 +50,7 @@ internal sealed class GrantTrail(Grant grant, IEnumerable<AuditEvent> events)
             return ["no event records this grant"];
         }
 
-        // Until it starts, a grant follows the calendar into another term's groups without an event.
+        // A scheduled grant can move to another term's groups without an event, so its groups are not compared.
         var groups = grant.State == GrantState.Scheduled ? null : _entries[^1].After.Groups;
         var isHolder = logged.PersonId is { } id
             ? id == grant.PersonId

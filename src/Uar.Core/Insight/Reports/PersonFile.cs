@@ -48,8 +48,8 @@ public sealed class PersonEntry
 
 /// <summary>The rows that belong to one person. It reads no directory, so it also finds people who have left.</summary>
 /// <param name="person">Null for an address that has only asked, and for a name that only imported rows hold.</param>
-/// <param name="namesakesSince">Set when someone else had one of their names before. Rows that know only a name count from then.</param>
-/// <param name="namesakesUntil">Set when someone else has got one of their names since.</param>
+/// <param name="namesakesSince">Rows that hold only a name count from this time, in case someone else had the name before.</param>
+/// <param name="namesakesUntil">Rows that hold only a name count until this time, in case someone else has the name since.</param>
 internal sealed class PersonFile(
     UarDb db, string key, Person? person, List<string> names, List<Account> accounts, DateTimeOffset namesakesSince,
     DateTimeOffset namesakesUntil)
@@ -105,7 +105,7 @@ internal sealed class PersonFile(
         _ => throw RefusalException.Invalid("part", $"part must be one of: {string.Join(", ", PersonParts.All)}."),
     };
 
-    /// <summary>Their own, and those that name them as the sponsor.</summary>
+    /// <summary>The person's own requests, and those that name them as the sponsor.</summary>
     private IQueryable<PersonEntry> Requests() =>
         from request in db.Requests
         where OwnRequests.Select(own => own.Id).Contains(request.Id) || _ids.Contains(request.SponsorId!)
@@ -125,7 +125,7 @@ internal sealed class PersonFile(
             RequestId = request.Id,
         };
 
-    /// <summary>Those that they made, that a deputy made for them, and that were made about them.</summary>
+    /// <summary>Decisions made by the person, by their deputy for them, or on their requests.</summary>
     private IQueryable<PersonEntry> Decisions() =>
         from decision in db.Decisions
         where OwnDecisions.Select(own => own.Id).Contains(decision.Id) || _ids.Contains(decision.AbsentId!)
@@ -145,7 +145,7 @@ internal sealed class PersonFile(
             RequestId = decision.RequestId,
         };
 
-    /// <summary>What they did, and what was done to their accounts, requests and grants.</summary>
+    /// <summary>Audit events of what the person did, and of what was done to their accounts, requests and grants.</summary>
     private IQueryable<PersonEntry> Activity() =>
         from each in db.AuditEvents
         where (names.Contains(each.Actor!) && each.At >= namesakesSince && each.At < namesakesUntil)

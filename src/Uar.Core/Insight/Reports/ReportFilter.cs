@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Reports;
 
-/// <param name="Resource">Its key.</param>
+/// <param name="Resource">The resource's key.</param>
 /// <param name="Search">A part of the holder's name, address or username.</param>
 /// <param name="Direct">True: only grants made outside any workflow. False: only the others.</param>
 public sealed record ReportFilter(string? Resource = null, string? Search = null, bool? Direct = null)

@@ -13,7 +13,7 @@ public sealed partial record ReportPeriod(DateTimeOffset First, DateTimeOffset L
 {
     private const int DefaultDays = 30;
 
-    // The finest step that PostgreSQL keeps.
+    // The finest precision of time that PostgreSQL stores.
     private static readonly TimeSpan Step = TimeSpan.FromMicroseconds(1);
 
     /// <param name="at">Empty: today.</param>

@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Uar.Core.Insight.Reports;
 
-/// <summary>Where a row stands in a report: by time, and then by a key that no other row has.</summary>
+/// <summary>A report row's sort position: its time, then a unique key that breaks ties.</summary>
 internal sealed class ReportRow
 {
     public required string Key { get; init; }
@@ -21,7 +21,7 @@ internal static class ReportRows
 {
     private const int Batch = 500;
 
-    /// <summary>Each batch is a query of its own that starts behind the last, so a slow download holds no connection.</summary>
+    /// <summary>Streams the rows by keyset paging. Each batch is a separate query, so a slow download holds no connection.</summary>
     public static async IAsyncEnumerable<T> StreamAsync<T>(
         this IQueryable<ReportRow> rows, Func<IReadOnlyList<ReportRow>, Task<IReadOnlyList<T>>> read,
         [EnumeratorCancellation] CancellationToken ct)

@@ -67,7 +67,7 @@ public sealed class ReviewTerm(UarDb db, Gate gate, SiteSettings site)
     }
 
     /// <summary>A renewal that was revoked before it began gave nobody access, so it is left out.</summary>
-    /// <remarks>A grant with an end of its own belongs to no term, and is listed in each that it reaches into.</remarks>
+    /// <remarks>A grant with its own end date belongs to no term, and is listed in each term that it overlaps.</remarks>
     internal IQueryable<SponsoredAccess> Report(TermSpan term) => SponsoredAccess.Of(db, db.Grants
         .Where(grant => grant.Until == null || grant.From < grant.Until)
         .Where(grant => grant.TermKey == term.Key

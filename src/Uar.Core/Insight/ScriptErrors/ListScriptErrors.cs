@@ -7,7 +7,7 @@ namespace Uar.Core.Insight.ScriptErrors;
 public sealed record ScriptErrorView(
     string Message, string? Stack, string Page, string? Browser, long Count, DateTimeOffset FirstAt, DateTimeOffset LastAt);
 
-/// <summary>For those who may see incidents.</summary>
+/// <summary>Lists the errors that browsers have reported, for whoever may see incidents.</summary>
 [Scoped]
 public sealed class ListScriptErrors(UarDb db, Gate gate)
 {

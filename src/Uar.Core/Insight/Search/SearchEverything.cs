@@ -31,7 +31,7 @@ public sealed class SearchEverything(
 
     private const string Event = "search.viewed";
 
-    /// <summary>Requests have no line: their list shows each caller those that they may see.</summary>
+    /// <summary>The permission that each area needs. Requests need none, as their list shows only what the caller may see.</summary>
     private static readonly (string Area, string Kind, string Action)[] Guarded =
     [
         (SearchAreas.Users, Kinds.Account, Actions.View),
@@ -115,7 +115,7 @@ public sealed class SearchEverything(
         return paging.ApplyAsync(actions, new SortKeys<LifecycleAction> { ["createdAt"] = action => action.CreatedAt }, ct);
     }
 
-    /// <summary>Without the events of searches, or each search would find the ones before it.</summary>
+    /// <summary>Searches the audit log, except for its search events: each search would otherwise find the earlier ones.</summary>
     private Task<Paged<AuditEvent>> EventsAsync(string text, Paging paging, CancellationToken ct) => paging.ApplyAsync(
         db.AuditEvents.AsNoTracking().Where(entry => entry.Type != Event).Matching(new AuditFilter(Search: text)),
         new SortKeys<AuditEvent> { ["id"] = entry => entry.Id },

@@ -15,10 +15,10 @@ public sealed class AccountComment : Revised
     /// </summary>
     public string? PersonKey { get; init; }
 
-    /// <summary>The request that it was written under. It then shows with whoever that request belongs to.</summary>
+    /// <summary>The request that the comment was written under. The comment is shown for whoever that request belongs to.</summary>
     public string? RequestId { get; init; }
 
-    /// <summary>As it was at the time.</summary>
+    /// <summary>The person's username when the comment was written.</summary>
     public required string Username { get; init; }
 
     public required string Text { get; set; }
@@ -34,7 +34,7 @@ public sealed class AccountComment : Revised
 
     public required DateTimeOffset UpdatedAt { get; set; }
 
-    /// <summary>When its words last changed.</summary>
+    /// <summary>When the text was last changed.</summary>
     public DateTimeOffset? EditedAt { get; set; }
 
     public string? EditedBy { get; set; }

@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Users;
 
-/// <summary>What is null stays as it is.</summary>
+/// <summary>Changes to a comment. A null field stays as it is.</summary>
 public sealed record CommentChanges(string? Text = null, bool? IsPinned = null, bool? IsInternal = null);
 
 [Scoped]

@@ -7,9 +7,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Users;
 
-/// <summary>Whom comments are about.</summary>
+/// <summary>The person whom account comments are about.</summary>
 /// <param name="Keys">Every key that the person has had; new comments get the first.</param>
-/// <param name="RequestId">The one that new comments are written under.</param>
+/// <param name="RequestId">The request that new comments are written under.</param>
 public sealed record CommentSubject(
     IReadOnlyList<string> Keys, IReadOnlyList<string> RequestIds, string? RequestId, string Username, string Name, string? Email)
 {
@@ -23,7 +23,7 @@ public sealed record CommentSubject(
 [Scoped]
 public sealed class CommentSubjects(UarDb db, Gate gate, IDirectory directory, PersonMatcher matcher)
 {
-    /// <param name="id">That of a request which has a username, or of a directory account.</param>
+    /// <param name="id">The id of a directory account, or of a request that has a username.</param>
     public async Task<CommentSubject> FindAsync(string id, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Account), ct);

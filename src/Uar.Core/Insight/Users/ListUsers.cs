@@ -8,14 +8,14 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Users;
 
-/// <param name="Folder">In any of these.</param>
-/// <param name="Group">Directly in any of the groups with these names.</param>
+/// <param name="Folder">Matches accounts in any of these directory folders.</param>
+/// <param name="Group">Matches direct members of any of the groups with these names.</param>
 /// <param name="Status"><c>enabled</c> or <c>disabled</c>.</param>
 /// <param name="Expiry"><c>active</c>, <c>expired</c>, or <c>soon</c> for the next 30 days.</param>
 public sealed record UserFilter(
     string? Search = null, string[]? Folder = null, string[]? Group = null, string? Status = null, string? Expiry = null);
 
-/// <summary>Everyone with an account or a VPN record, as of the latest reading.</summary>
+/// <summary>Lists everyone with an account or a VPN record, from the stored copy of the directory.</summary>
 [Scoped]
 public sealed class ListUsers(UserListAccess access, CsvExport export, SiteSettings site, TimeProvider clock)
 {
@@ -50,7 +50,7 @@ public sealed class ListUsers(UserListAccess access, CsvExport export, SiteSetti
     public async Task<Paged<ListedUser>> PageAsync(UserFilter filter, Paging paging, CancellationToken ct) =>
         await paging.ApplyAsync(await QueryAsync(filter, ct), SortKeys, ct);
 
-    /// <summary>By username, read as they are used.</summary>
+    /// <summary>Streams all matching users, ordered by username.</summary>
     public async Task<IAsyncEnumerable<ListedUser>> AllAsync(UserFilter filter, CancellationToken ct) =>
         (await QueryAsync(filter, ct)).OrderBy(user => user.Username).AsAsyncEnumerable();
 

@@ -7,9 +7,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Insight.Users;
 
-/// <summary>
-/// The way to the stored rows. While the directory is down it is closed, so that a copy is not taken for the directory's word.
-/// </summary>
+/// <summary>Guards the stored user list. It refuses while the directory is down, so that a stale copy is not taken as current.</summary>
 [Scoped]
 public sealed class UserListAccess(UarDb db, Gate gate, IDirectory directory)
 {

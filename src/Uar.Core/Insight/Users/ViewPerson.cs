@@ -14,7 +14,7 @@ public sealed record NamedGrant(Grant Grant, string ResourceName);
 
 /// <param name="Account">Null when the directory has none for them.</param>
 /// <param name="AccountObjection">Why Uar would not disable that account when they leave.</param>
-/// <param name="Grants">Those that have not ended come first.</param>
+/// <param name="Grants">The person's grants. Those that have not ended come first.</param>
 /// <param name="Restorable">How many grants their leaving ended, and a return would give back.</param>
 /// <param name="MayManage">False for an admin's own record.</param>
 public sealed record PersonDetails(
@@ -47,7 +47,7 @@ public sealed class ViewPerson(
         ["until"] = grant => grant.Until ?? Paging.Never,
     };
 
-    /// <summary>Null for an account or a VPN record whose holder Uar has not stored.</summary>
+    /// <summary>The id of the person with this identity. Null for an account or a VPN record whose holder Uar has not stored.</summary>
     public async Task<string?> IdOfAsync(string identity, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Person), ct);
@@ -76,7 +76,7 @@ public sealed class ViewPerson(
             person.LetInByMailAt is not null);
     }
 
-    /// <summary>A merged record's assignments show until they are taken away.</summary>
+    /// <summary>The person's assignments, and those of records merged into theirs that the target has not confirmed yet.</summary>
     private async Task<List<AssignmentView>> AssignmentsOfAsync(Person person, CancellationToken ct)
     {
         var all = await assignments.OfPersonAsync(person.Id, ct);

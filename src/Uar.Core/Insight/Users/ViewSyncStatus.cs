@@ -9,7 +9,7 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Insight.Users;
 
-/// <param name="State">One of <see cref="ViewSyncStatus.States"/>. The others are <c>yes</c> or <c>no</c>.</param>
+/// <param name="State">A key from <see cref="ViewSyncStatus.States"/>. The filters after it are <c>yes</c> or <c>no</c>.</param>
 public sealed record SyncFilter(
     string? Search = null, string? State = null, string? Issues = null, string? Account = null, string? Vpn = null, string? Request = null);
 
@@ -78,7 +78,7 @@ public sealed class ViewSyncStatus(UserListAccess access, CsvExport export, Site
     public async Task<Paged<ListedUser>> PageAsync(SyncFilter filter, Paging paging, CancellationToken ct) =>
         await paging.ApplyAsync(await QueryAsync(filter, ct), SortKeys, ct);
 
-    /// <summary>By username, read as they are used.</summary>
+    /// <summary>Streams all matching users, ordered by username.</summary>
     public async Task<IAsyncEnumerable<ListedUser>> AllAsync(SyncFilter filter, CancellationToken ct) =>
         (await QueryAsync(filter, ct)).OrderBy(user => user.Username).AsAsyncEnumerable();
 

@@ -11,7 +11,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Insight.Users;
 
 /// <param name="IsDirect">False when the person is in it through another group.</param>
-/// <param name="IsGranted">A live grant gives it.</param>
+/// <param name="IsGranted">True when a live grant gives the group.</param>
 public sealed record UserGroup(string Dn, string Name, bool IsDirect, bool IsGranted);
 
 /// <param name="Grants">Newest first.</param>
@@ -34,7 +34,7 @@ public sealed class ViewUser(
         return await directory.FindByUsernameAsync(UserText.Required(username, "username", LongestName, "Give a username."), ct);
     }
 
-    /// <param name="username">That of an account, else that of a VPN record.</param>
+    /// <param name="username">An account's username or, failing that, a VPN record's.</param>
     public async Task<PersonRecords> FindAsync(string username, CancellationToken ct) => await FindAccountAsync(username, ct) is { } account
         ? await matcher.OneAsync(account, ct)
         : await matcher.WithoutAccountAsync(username.Trim().ToLowerInvariant(), ct) switch
@@ -46,7 +46,7 @@ public sealed class ViewUser(
 
     public async Task<UserView> RunAsync(string username, CancellationToken ct) => await DescribeAsync(await FindAsync(username, ct), ct);
 
-    /// <summary>Null for someone who has neither an account nor a VPN record.</summary>
+    /// <summary>The view of a stored person. Null if they have neither an account nor a VPN record.</summary>
     public async Task<UserView?> OfPersonAsync(string personId, DirectoryAccount? account, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Account), ct);
@@ -57,7 +57,7 @@ public sealed class ViewUser(
         return records is null ? null : await DescribeAsync(records, ct);
     }
 
-    /// <summary>Null for an account or a VPN record whose holder Uar has not stored.</summary>
+    /// <summary>The id of the person behind the records. Null if Uar has not stored them.</summary>
     public async Task<string?> PersonIdOfAsync(PersonRecords records, CancellationToken ct) =>
         records is { Account: null, Vpn.Id: var id }
             ? await db.VpnRecords.Where(record => record.Id == id).Select(record => record.PersonId).SingleAsync(ct)

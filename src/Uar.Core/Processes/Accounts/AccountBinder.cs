@@ -16,7 +16,10 @@ public sealed class AccountBinder(
     UarDb db, PersonStore persons, AccountPlanner planner, AccountIntents accounts,
     RequestHistory history, AuditLog audit, TimeProvider clock)
 {
-    /// <summary>Whom the request's access is for: its person, else the holder of the mailbox that was confirmed, else a guest.</summary>
+    /// <summary>
+    /// Finds or adds the person who gets the access: the request's person, else the account holder with the confirmed address, else a
+    /// guest.
+    /// </summary>
     public async Task<Person> HolderOfAsync(Request request, CancellationToken ct)
     {
         await AccountOfAsync(request, ct);
@@ -37,11 +40,11 @@ public sealed class AccountBinder(
         _ => null,
     };
 
-    /// <param name="origin">Counts only for an entry that is new to us: a created account stays one when it is used again.</param>
+    /// <param name="origin">Used only if Uar has no record of the account yet. An account that Uar created keeps that origin.</param>
     public async Task<Account> BindAsync(Request request, DirectoryAccount entry, AccountOrigin origin, CancellationToken ct) =>
         await BindAsync(request, await persons.MeetAsync(entry, ct), origin, ct);
 
-    /// <param name="person">Has an account.</param>
+    /// <param name="person">Must have a directory account.</param>
     public async Task<Account> BindAsync(Request request, Person person, AccountOrigin origin, CancellationToken ct)
     {
         var account = await accounts.FindAsync(person.DirectoryId, ct);

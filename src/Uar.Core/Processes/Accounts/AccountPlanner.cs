@@ -13,7 +13,7 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Processes.Accounts;
 
 /// <param name="ExistingId">The directory id of the account to use; null when a new one is to be made.</param>
-/// <param name="ExistingName">Whose that account is, by the directory, for the approver to compare.</param>
+/// <param name="ExistingName">The existing account's display name, for the approver to compare with the requester's.</param>
 public sealed record AccountPlan(string Username, string? ExistingId, string? ExistingName = null);
 
 /// <summary>Settles which account a public request leads to. It only reads the directory.</summary>
@@ -103,7 +103,7 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
             : name;
     }
 
-    /// <summary>Linking must not become a take-over. Null when nothing speaks against it.</summary>
+    /// <summary>Why the account cannot be linked to the request, or null if it can. This keeps linking from becoming a takeover.</summary>
     public async Task<string?> ObjectionToLinkAsync(Request request, DirectoryAccount account, CancellationToken ct)
     {
         // Whoever has confirmed an address of the account is its holder already.
@@ -151,7 +151,8 @@ public sealed class AccountPlanner(UarDb db, IDirectory directory, Privileges pr
 
     private async Task<string> FreeNameAsync(string wanted, CancellationToken ct)
     {
-        // Counting up gives the nicest names. But namesakes who are approved at once would all pick the same one, again and again.
+        // Counting up gives the nicest names, but namesakes approved at once would keep picking the same one. So retries use random
+        // numbers.
         var orderly = ++_namesProposed <= 2
             ? Enumerable.Range(2, 8).Select(number => Usernames.Numbered(wanted, number)).Prepend(wanted)
             : [];

@@ -10,7 +10,7 @@ namespace Uar.Core.Processes.Accounts;
 /// <param name="IsHeldHere">True when another request or a VPN record keeps the name from a new account.</param>
 public sealed record UsernameUse(string Name, bool InDirectory, bool IsHeldHere, string? RequestId);
 
-/// <summary>Says who uses a name. While the directory is down it refuses, and never calls a name free.</summary>
+/// <summary>Reports who uses a username. It fails while the directory is down, rather than report the name as free.</summary>
 [Scoped]
 public sealed class CheckUsername(UarDb db, Gate gate, IDirectory directory)
 {

@@ -9,7 +9,10 @@ namespace Uar.Core.Processes.Accounts;
 [Scoped]
 public sealed class Invitations(ReadyMail ready)
 {
-    /// <summary>Only an account that we made for this address, and that has no password yet, gets a link to set one.</summary>
+    /// <summary>
+    /// Mails the requester that access is ready. The mail has a link to set a password only if Uar created the account for this address,
+    /// and the account has no password yet.
+    /// </summary>
     /// <param name="otherwise">The template for anyone else.</param>
     public void Send(Request request, Grant? grant, string otherwise = ReadyMail.Template)
     {

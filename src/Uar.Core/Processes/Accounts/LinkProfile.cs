@@ -6,8 +6,8 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Accounts;
 
-/// <param name="Form">Null when the caller cannot ask now.</param>
-/// <param name="Waiting">Their link that is not yet settled.</param>
+/// <param name="Form">The form for adding an address. Null when the caller cannot use it now.</param>
+/// <param name="Waiting">The caller's open request to add an address, if any.</param>
 public sealed record ProfileLinkOffer(FormView? Form, Request? Waiting, string? WhyNot = null);
 
 /// <summary>Starts the shipped profile-link workflow for the caller's own account.</summary>

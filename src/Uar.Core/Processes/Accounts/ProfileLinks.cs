@@ -40,7 +40,7 @@ public sealed class ProfileLinks(
     /// <summary>Null when the address is free for this account.</summary>
     public async Task<string?> ObjectionToAddressAsync(string email, string directoryId, CancellationToken ct)
     {
-        // An unconfirmed request holds nothing: anyone can type any address.
+        // Only confirmed requests reserve an address, as anyone can type any address.
         var held = await db.Requests.AnyAsync(
             request => request.Email == email && request.VerifiedAt != null
                 && request.ClosedAt == null && request.RequesterId != directoryId, ct);

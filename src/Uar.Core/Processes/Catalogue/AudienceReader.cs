@@ -7,14 +7,16 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <summary>Reads the people that an admin names on a resource, inside the caller's unit of work. Each must exist.</summary>
+/// <summary>Parses and validates the audiences that an admin types, inside the caller's unit of work. Each must exist.</summary>
 [Scoped]
 public sealed class AudienceReader(UarDb db, IDirectory directory, AudienceNames names)
 {
-    /// <summary>Those who follow from a request, and so can only approve.</summary>
+    /// <summary>The words whose people depend on the request. They are allowed only among approvers.</summary>
     public static readonly IReadOnlyList<string> OfRequests = [Who.Owners, Who.Sponsor, Who.Manager];
 
-    /// <param name="stored">A name that is among these keeps its meaning, also when someone else has the username by now.</param>
+    /// <param name="stored">
+    /// The audiences saved before. A username among them keeps its person, even if someone else has the name by now.
+    /// </param>
     /// <param name="approves">True where <see cref="OfRequests"/> can be named too.</param>
     public async Task<List<string>> ReadAsync(
         IEnumerable<string?> typed, IEnumerable<string> stored, string field, bool approves, CancellationToken ct)

@@ -15,7 +15,7 @@ namespace Uar.Core.Processes.Catalogue;
 public sealed class DeleteResource(
     UarDb db, UnitOfWork work, Gate gate, DefinitionStore definitions, ResourcePresenter presenter, AuditLog audit, TimeProvider clock)
 {
-    /// <returns>False when it was only retired.</returns>
+    /// <returns>True if the resource was deleted, false if it was retired instead.</returns>
     public Task<bool> RunAsync(string key, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -24,7 +24,7 @@ public sealed class DeleteResource(
         },
         ct);
 
-    /// <summary>Inside the unit of work of a caller who has asked for permission.</summary>
+    /// <summary>Runs inside the caller's unit of work. The caller has checked permission.</summary>
     internal async Task<bool> DeleteAsync(Resource resource, CancellationToken ct)
     {
         var (target, name) = (new Target(Kinds.Resource, resource.Key), await presenter.WriterAsync([resource], ct));

@@ -8,7 +8,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <param name="Value">As a policy takes it.</param>
+/// <param name="Value">The audience or key, as it is written in a policy.</param>
 public sealed record AudienceMatch(string Value, string Label, string Kind);
 
 /// <summary>Suggests what an admin could write in a policy: people, roles, groups and holders, or the keys of resources.</summary>

@@ -10,7 +10,7 @@ namespace Uar.Core.Processes.Catalogue;
 [Scoped]
 public sealed class Headcount(AudienceMembers members, RoleSettings roles)
 {
-    /// <returns>Their ids; a sponsor and a manager count as one each. Null when there can be more than Uar knows of today.</returns>
+    /// <returns>The approvers' ids; a sponsor and a manager count as one each. Null when Uar cannot list them all today.</returns>
     public async Task<IReadOnlySet<string>?> OfAsync(IEnumerable<string> entries, Resource? resource, CancellationToken ct)
     {
         var audiences = entries.SelectMany(entry => entry == Who.Resource ? resource?.ApproversInEffect ?? [entry] : [entry])

@@ -8,7 +8,7 @@ using Uar.Core.Processes.Definitions;
 namespace Uar.Core.Processes.Catalogue;
 
 /// <summary>Something in a policy that keeps a person from asking for a resource.</summary>
-/// <param name="Form">For a resource that is required: the page on which they can ask for that. Null when they cannot.</param>
+/// <param name="Form">The page on which the person can ask for a required resource. Null when they cannot.</param>
 public sealed record Obstacle(HolderRule Rule, string Text, string? Resource, string? ResourceName, string? Form);
 
 /// <summary>Tells requesters why something is closed to them, and what they can do about it.</summary>
@@ -17,7 +17,7 @@ public sealed class Obstacles(UarDb db, PolicyChecks checks, DefinitionStore def
 {
     private IReadOnlyList<ResourceForm>? _forms;
 
-    /// <param name="grants">The person's live and scheduled ones.</param>
+    /// <param name="grants">The person's live and scheduled grants.</param>
     public async Task<List<Obstacle>> OfAsync(Resource resource, Principal person, IReadOnlyList<Grant> grants, CancellationToken ct)
     {
         var obstacles = new List<Obstacle>();

@@ -11,14 +11,17 @@ namespace Uar.Core.Processes.Catalogue;
 /// <param name="EndingSoon">Members whose access ends within <see cref="OwnedResources.SoonDays"/>.</param>
 public sealed record OwnedResource(Resource Resource, int Members, int EndingSoon, int Waiting);
 
-/// <summary>The resources that the caller owns. That takes no role.</summary>
+/// <summary>The resources that the caller owns. Ownership needs no role.</summary>
 [Scoped]
 public sealed class OwnedResources(UarDb db, Gate gate, Caller caller, RequestPresenter presenter, TimeProvider clock)
 {
     public const int SoonDays = 14;
     public const int MostWaiting = 50;
 
-    /// <summary>Whether to show the link. The directory is asked only where some resource has owners.</summary>
+    /// <summary>
+    /// True if the caller owns a resource, so that pages show the link to the list. The directory is asked only if some resource has
+    /// owners.
+    /// </summary>
     public async Task<bool> HasAnyAsync(CancellationToken ct)
     {
         var owners = await db.Resources.Where(each => each.Owners.Count > 0).Select(each => each.Owners).ToListAsync(ct);
@@ -39,7 +42,7 @@ public sealed class OwnedResources(UarDb db, Gate gate, Caller caller, RequestPr
     public async Task<List<OwnedResource>> ListAsync(CancellationToken ct) =>
         await CountAsync(await OfAsync(await gate.RequireSignInAsync(ct), ct), ct);
 
-    /// <returns>With the oldest of the requests that wait for it.</returns>
+    /// <returns>The resource with its counts, and its oldest waiting requests.</returns>
     public async Task<(OwnedResource Owned, List<RequestSummary> Waiting)> ShowAsync(string key, CancellationToken ct)
     {
         var person = await gate.RequireSignInAsync(ct);
@@ -50,7 +53,7 @@ public sealed class OwnedResources(UarDb db, Gate gate, Caller caller, RequestPr
         return ((await CountAsync([resource], ct))[0], [.. waiting.Select(await presenter.SummarizerAsync(ct))]);
     }
 
-    /// <summary>A stranger's request counts once its address is confirmed.</summary>
+    /// <summary>The open requests, except public ones whose address is not confirmed yet.</summary>
     private IQueryable<Request> Waiting() =>
         db.Requests.Where(each => each.ClosedAt == null && each.Status != RequestStatus.PendingVerification);
 

@@ -52,7 +52,7 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
         };
     }
 
-    /// <summary>For the resource as it is about to be stored.</summary>
+    /// <summary>Refuses a policy that nobody could meet. Call it with the resource as it is about to be stored.</summary>
     public async Task RequirePossibleAsync(Resource resource, bool countsPeople, CancellationToken ct)
     {
         if (resource.Owners is []
@@ -82,7 +82,7 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
 
     private static string FieldOf(string path) => $"policy.{path}";
 
-    /// <summary>With its durations in ISO 8601, where they were typed in words.</summary>
+    /// <summary>Returns the policy with its durations converted from words to ISO 8601.</summary>
     internal static ResourcePolicy InIso(ResourcePolicy typed) =>
         typed with
         {
@@ -93,7 +93,7 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
         : TypedDuration.TryParse(typed.Trim(), out var length) ? length.ToString()
         : typed;
 
-    /// <summary>It can also be another resource, which requires this one, that nobody could hold any more.</summary>
+    /// <summary>Refuses requirements that are circular or that conflict, for this resource or for any other that requires it.</summary>
     private static void RequireHoldable(Resource resource, List<Resource> others)
     {
         var all = others.Append(resource).ToDictionary(each => each.Key);
@@ -136,7 +136,7 @@ public sealed class PolicyReader(UarDb db, AudienceReader audiences, Headcount h
         return keys;
     }
 
-    /// <summary>Stages take different people, so every choice of stages needs as many as their quorums add up to.</summary>
+    /// <summary>Nobody can fill two stages, so every subset of the stages needs as many people as its quorums add up to.</summary>
     private async Task RequireEnoughPeopleAsync(Resource resource, CancellationToken ct)
     {
         var counted = new List<(int Index, PolicyStage Stage, IReadOnlySet<string> People)>();

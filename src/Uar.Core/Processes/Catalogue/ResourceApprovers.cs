@@ -11,8 +11,8 @@ using Uar.Workflows.Policies;
 namespace Uar.Core.Processes.Catalogue;
 
 /// <summary>
-/// Where a diagram asks the resource's approvers, they see all its requests: also those approved automatically, or before their time.
-/// Where it asks someone in particular, such as a sponsor, they do not. Its owners always do.
+/// Decides who sees all the requests for a resource. Its owners always do. Its approvers do if the workflow asks them, even before their
+/// turn or after an automatic approval; not if it asks only someone else, such as a sponsor.
 /// </summary>
 [Scoped]
 public sealed class ResourceApprovers(UarDb db, DefinitionStore definitions)

@@ -7,7 +7,7 @@ using Uar.Workflows.Reading;
 namespace Uar.Core.Processes.Catalogue;
 
 /// <summary>
-/// Reads a resource from a file with the API's fields, for a proof that needs no site. Whether its names exist is not checked.
+/// Reads a resource from a file with the API's fields, to check a workflow offline. It does not check that the names in it exist.
 /// </summary>
 public static class ResourceFile
 {
@@ -27,7 +27,7 @@ public static class ResourceFile
         }
     }
 
-    /// <summary>Refuses, by its field, what no site would take.</summary>
+    /// <summary>Builds the resource, and refuses any field that would be invalid on every site.</summary>
     internal static Resource Check(ResourceChanges written, DateTimeOffset now)
     {
         var resource = new Resource

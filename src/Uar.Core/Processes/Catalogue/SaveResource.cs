@@ -20,10 +20,12 @@ using Uar.Workflows.Policies;
 namespace Uar.Core.Processes.Catalogue;
 
 /// <summary>What is null stays as it is; an empty description, workflow, longest duration or VPN portal is cleared.</summary>
-/// <param name="Key">Counts only for a new resource.</param>
+/// <param name="Key">Used only for a new resource.</param>
 /// <param name="LongestDuration">In words or ISO 8601.</param>
 /// <param name="MakeGroups">Makes the groups that the directory does not have yet, instead of refusing them.</param>
-/// <param name="Entitlements">All that it gives, groups included. Where <c>groups</c> is given too, that alone names the groups.</param>
+/// <param name="Entitlements">
+/// All that the resource gives, groups included. If <c>groups</c> is given too, the groups here are ignored.
+/// </param>
 /// <param name="Policy">Replaces the whole policy.</param>
 /// <param name="Confirm">Needed for a policy that would end someone's access.</param>
 public sealed record ResourceChanges(
@@ -45,7 +47,7 @@ public sealed record ResourceChanges(
     bool Confirm = false,
     string? AccountFolder = null)
 {
-    /// <summary>How many grants the admin was shown. A confirmation does not hold for another number.</summary>
+    /// <summary>How many ending grants the admin was shown. The confirmation is void if that number has changed.</summary>
     [JsonIgnore]
     public int? ConfirmedCount { get; init; }
 
@@ -98,7 +100,7 @@ public sealed partial class SaveResource(
         return resource;
     }
 
-    /// <summary>Inside the unit of work of a caller who has asked for permission.</summary>
+    /// <summary>Runs inside the caller's unit of work. The caller has checked permission.</summary>
     internal async Task<ResourceView> SaveAsync(string? key, ResourceChanges changes, CancellationToken ct)
     {
         var (errors, newKey) = (new FieldErrors(), "");
@@ -212,7 +214,7 @@ public sealed partial class SaveResource(
 
         if (resource.Policy.LimitsHolders)
         {
-            // The second pass finds a grant that was checked against the old policy, and commits after the first has looked.
+            // The second, delayed job catches a grant that was checked against the old policy, but commits after the first job has run.
             work.Enqueue(new EnforcePolicy(resource.Key, IsConfirmed: ends.Count > 0));
             later.Add(new EnforcePolicy(resource.Key), delay: TimeSpan.FromMinutes(1));
         }
@@ -232,7 +234,7 @@ public sealed partial class SaveResource(
     /// <returns>The groups that have to be made.</returns>
     private async Task<IReadOnlyList<string>> SetGroupsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
     {
-        // A program that edits the groups of a resource that it has read sends the old ones back among the entitlements.
+        // Groups wins over Entitlements, as an API client that edits only the groups sends the old ones back in Entitlements.
         if ((changes.Groups ?? changes.Entitlements?.OfType<NamedEntitlement>().Where(IsGroup).Select(each => each.Name).ToList()) is not { } typed)
         {
             return [];

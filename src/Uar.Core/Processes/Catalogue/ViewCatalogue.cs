@@ -11,9 +11,9 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Catalogue;
 
-/// <param name="Held">The caller's unbroken run of grants for it, from now on.</param>
+/// <param name="Held">The caller's consecutive grants for the resource, from now on.</param>
 /// <param name="WaitingRequestId">The caller's newest request for it that is not yet settled.</param>
-/// <param name="Obstacles">What its policy requires that they lack, and what they hold that conflicts with it.</param>
+/// <param name="Obstacles">What the policy requires that the caller lacks, and what they hold that conflicts with the resource.</param>
 public sealed record Offer(
     ResourceView Resource, ResourceForm Form, IReadOnlyList<Grant> Held, string? WaitingRequestId, IReadOnlyList<Obstacle> Obstacles);
 
@@ -57,7 +57,7 @@ public sealed class ViewCatalogue(
         return new Paged<Offer>(offers, page.Total);
     }
 
-    /// <summary>A public form that would refuse the person's address is not for them.</summary>
+    /// <summary>False for a public form that would refuse the domain of the person's address.</summary>
     private bool Suits(ProcessModel process, Principal person) => process.Start.Trigger == Triggers.Form || person.Email is null
         || ViewForms.AddressField(process)?.Domain is not { } domain || (domain == MailDomains.Internal) == site.IsInternal(person.Email);
 }

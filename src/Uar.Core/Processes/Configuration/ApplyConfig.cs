@@ -10,14 +10,16 @@ using Uar.Core.Processes.Catalogue;
 
 namespace Uar.Core.Processes.Configuration;
 
-/// <param name="Confirm">Lets access end.</param>
+/// <param name="Confirm">Allows changes that end someone's access.</param>
 /// <param name="Prune">Removes the resources and review schedules that the files leave out.</param>
 /// <param name="Overwrite">Replaces what was changed on the site since the export.</param>
 public sealed record ApplyOptions(bool DryRun = false, bool Confirm = false, bool Prune = false, bool Overwrite = false);
 
 public sealed record ConfigChange(string Path, string What, IReadOnlyList<string> Diff);
 
-/// <summary>What applying does, or would do. It comes from carrying the steps out, so it cannot differ from them.</summary>
+/// <summary>
+/// What applying the files does, or would do. It is recorded by running the real steps, so a dry run cannot differ from them.
+/// </summary>
 public sealed class ConfigPlan
 {
     public List<ConfigChange> Changes { get; } = [];
@@ -31,7 +33,7 @@ public sealed class ConfigPlan
 
     public List<string> GroupsToMake { get; } = [];
 
-    /// <summary>The resources that the files leave out, and that stay.</summary>
+    /// <summary>The resources and review schedules that the files leave out, and that are not pruned.</summary>
     public List<string> Kept { get; } = [];
 
     public bool IsApplied { get; set; }
@@ -50,7 +52,7 @@ public sealed class ApplyConfig(
         var plan = await TryAsync(folder, options, mayCommit: plan => plan.GroupsToMake is [], ct);
         if (plan is { IsApplied: false, GroupsToMake: [_, ..] } && MayApply(plan, options))
         {
-            // A group cannot be rolled back, so it is made only once all else has proved sound.
+            // Creating a group cannot be rolled back, so it happens only after a trial run of everything else has succeeded.
             await groups.MakeAsync(plan.GroupsToMake, Site, ct);
             var made = plan.GroupsToMake;
             plan = await TryAsync(folder, options, mayCommit: _ => true, ct);
@@ -108,7 +110,7 @@ public sealed class ApplyConfig(
             var (item, hash) => item.Hash != hash && item.Stamp != folder.Exported.GetValueOrDefault(path),
         };
 
-        // What a new release ships is not put back by a file that nobody has edited.
+        // An unedited exported file does not undo a newer shipped template or workflow.
         var wanted = folder.Items.FindAll(item => before.GetValueOrDefault(item.Path) is var present && present?.Text != item.Text
             && !(present is { IsShipped: true, Applied: null, Value: not ResourceChanges } && folder.IsAsExported(item)));
         var leftOut = before.Values.ExceptBy(folder.Items.Select(item => item.Path), item => item.Path)
@@ -136,7 +138,9 @@ public sealed class ApplyConfig(
         await RecordAsync(before, [.. folder.Items.Concat(pruned).Select(item => item.Path)], applied, plan, ct);
     }
 
-    /// <summary>An item that needs another is refused until that one is there. So all are tried until no more get through.</summary>
+    /// <summary>
+    /// Applies the items in rounds until a round makes no progress, as an item is refused until those that it needs exist.
+    /// </summary>
     private async Task TakeAllAsync(List<ConfigItem> items, Dictionary<string, ConfigItem> before, ConfigPlan plan, CancellationToken ct)
     {
         var isLoosened = false;
@@ -185,7 +189,7 @@ public sealed class ApplyConfig(
         return refusal;
     }
 
-    /// <returns>Null when it got through. Otherwise nothing of it stays.</returns>
+    /// <returns>The refusal, after which the step's changes are dropped; or null if the step succeeded.</returns>
     private async Task<RefusalException?> TryStepAsync(Func<Task> step, CancellationToken ct)
     {
         try
@@ -198,7 +202,7 @@ public sealed class ApplyConfig(
             return refusal;
         }
 
-        // A command has no queue running, so the server's next sweep takes them up.
+        // A command runs no queues, so its jobs are stored for the server's next sweep.
         work.Jobs.ToList().ForEach(job => later.Add(job));
         await work.SavePartAsync(ct);
         return null;
@@ -217,7 +221,7 @@ public sealed class ApplyConfig(
             plan.Ends.AddRange(ConfigSteps.ExtraMembersOf(old, now));
         }
 
-        // The folder's lock file is in git, and does not follow. So the site remembers what files have last made of each item.
+        // Applying does not update the folder's lock file, so the site stores the hash that was last applied to each item.
         foreach (var path in paths.Where(path => after.GetValueOrDefault(path) is not { IsShipped: true, Applied: null }))
         {
             if ((after.GetValueOrDefault(path)?.Hash ?? "") is var hash && applied.GetValueOrDefault(path) != hash)

@@ -14,7 +14,8 @@ using Uar.Workflows.Reading;
 namespace Uar.Core.Processes.Configuration;
 
 /// <summary>
-/// Checks a folder without a site, and proves its policies. Whether its groups, people and entitlements exist is for a site to say.
+/// Checks a configuration folder offline, including that its workflows meet its policies. Only a site can check that its groups, people and
+/// entitlements exist.
 /// </summary>
 public static class CheckConfig
 {

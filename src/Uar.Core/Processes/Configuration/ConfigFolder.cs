@@ -17,7 +17,7 @@ public sealed record ConfigFolder(List<ConfigItem> Items, IReadOnlyDictionary<st
 
     private const int MostFiles = 10_000;
 
-    /// <summary>In the order in which they are best applied.</summary>
+    /// <summary>The subfolders and their file extensions, in the order in which they are best applied.</summary>
     private static readonly (string Folder, string[] Endings)[] Parts =
     [
         (ConfigItem.Templates, [".md"]), (ConfigItem.Terms, [".yaml", ".yml"]), (ConfigItem.Workflows, [".bpmn"]),
@@ -48,7 +48,8 @@ public sealed record ConfigFolder(List<ConfigItem> Items, IReadOnlyDictionary<st
     }
 
     /// <summary>
-    /// A file that already says the same is left alone, with its comments. One whose item is gone from the site is deleted.
+    /// Writes the items into the folder. A file that already matches keeps its comments. An unedited file whose item is gone from the site
+    /// is deleted.
     /// </summary>
     /// <returns>How many files were written or deleted.</returns>
     public static int Write(string root, List<ConfigItem> items)
@@ -123,7 +124,9 @@ public sealed record ConfigFolder(List<ConfigItem> Items, IReadOnlyDictionary<st
         }
     }
 
-    /// <summary>Each repeat runs as long as the first, so a month would mean another length on each day of applying.</summary>
+    /// <summary>
+    /// Parses how long a review runs. Months are refused: their length would depend on the day on which the file is applied.
+    /// </summary>
     private static TimeSpan LengthOf(string due, int line) => TypedDuration.TryParse(due.Trim(), out var length) && !length.FollowsCalendar
         ? length.AddTo(DateTimeOffset.UnixEpoch) - DateTimeOffset.UnixEpoch
         : throw new UnreadableJsonException("Say in days or weeks how long each review runs, such as 14 days.", line);

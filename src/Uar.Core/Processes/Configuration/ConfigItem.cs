@@ -18,9 +18,9 @@ public sealed record TermFile(string Name, string Start, string End);
 public sealed record ScheduleFile(
     string Name, IReadOnlyList<string> Resources, IReadOnlyList<string> Reviewers, string Due, string OnSilence, string Every);
 
-/// <summary>One thing of a site's configuration, as its file holds it.</summary>
+/// <summary>One item of a site's configuration, as its file holds it.</summary>
 /// <param name="Path">Where an export writes it, which also identifies it.</param>
-/// <param name="Text">In the one spelling that an export has, so that equal things have equal text.</param>
+/// <param name="Text">The item's canonical text, as an export writes it, so that equal items have equal text.</param>
 /// <param name="Value">A resource's changes, a term, a schedule, a mail template, or a workflow's bytes.</param>
 public sealed partial record ConfigItem(string Path, string Text, object Value)
 {
@@ -39,10 +39,10 @@ public sealed partial record ConfigItem(string Path, string Text, object Value)
             [Reviews] = typeof(ScheduleFile),
         };
 
-    /// <summary>True on a site while nobody has changed what Uar came with.</summary>
+    /// <summary>True for a site's item that is still as Uar shipped it.</summary>
     public bool IsShipped { get; init; }
 
-    /// <summary>On a site, the hash that files have last given it.</summary>
+    /// <summary>For a site's item: its hash when files were last applied to it.</summary>
     public string? Applied { get; init; }
 
     /// <summary>The file that it was read from, with the lines of its fields.</summary>
@@ -52,10 +52,13 @@ public sealed partial record ConfigItem(string Path, string Text, object Value)
 
     public string Hash => Secrets.Hash(Text)[..16];
 
-    /// <summary>Unlike the hash, it differs once files have changed the item and the studio has changed it back.</summary>
+    /// <summary>
+    /// The hash together with <see cref="Applied"/>. Unlike the hash alone, it reveals a change that was applied from files and then undone
+    /// in the studio.
+    /// </summary>
     public string Stamp => $"{Hash}-{Applied}".TrimEnd('-');
 
-    /// <summary>A file says all there is to say: what it leaves out is empty or off.</summary>
+    /// <summary>Builds the item of a resource. The file is complete: a field that it leaves out is empty or off.</summary>
     public static ConfigItem Of(string key, ResourceChanges typed)
     {
         var isGroup = (typed.Entitlements ?? []).ToLookup(each => each?.Target == NamedEntitlement.Directory);
@@ -85,11 +88,11 @@ public sealed partial record ConfigItem(string Path, string Text, object Value)
 
     public static ConfigItem Of(MailTemplate mail) => new($"{Templates}/{mail.Name}.md", $"Subject: {mail.Subject}\n\n{mail.Body}\n", mail);
 
-    /// <summary>Git may change its line ends, which changes no workflow.</summary>
+    /// <summary>Builds the item of a workflow. Line endings are normalized, as Git may change them.</summary>
     public static ConfigItem Of(string key, byte[] bpmn) =>
         new($"{Workflows}/{key}.bpmn", Encoding.UTF8.GetString(bpmn).TrimStart('\uFEFF').ReplaceLineEndings("\n"), bpmn);
 
-    /// <summary>As a compiler prints it, at the line of the field or of the nearest one around it.</summary>
+    /// <summary>Formats an error as a compiler does, at the line of the field or of its nearest parent.</summary>
     public string FaultAt(string? field, string message)
     {
         var (file, lines) = Source ?? (Path, new Dictionary<string, int>());

@@ -10,7 +10,7 @@ using Uar.Core.Processes.Terms;
 
 namespace Uar.Core.Processes.Configuration;
 
-/// <summary>Carries one item out through the studio's own operations, inside the caller's transaction.</summary>
+/// <summary>Applies one configuration item through the same operations as the studio, inside the caller's transaction.</summary>
 [Scoped]
 public sealed class ConfigSteps(
     UarDb db,
@@ -24,13 +24,13 @@ public sealed class ConfigSteps(
     StopReview stopReview)
 {
     /// <param name="present">The item as the site had it at the start.</param>
-    /// <param name="confirm">Without it, a step that would end access is refused, and names whose.</param>
+    /// <param name="confirm">Allows the step to end access. Without it, such a step is refused with the names of those affected.</param>
     public async Task TakeAsync(ConfigItem item, ConfigItem? present, bool confirm, CancellationToken ct)
     {
         switch (item.Value)
         {
             case ResourceChanges changes:
-                // Publishing a form that is drawn for it may have changed it since the start.
+                // Reads the resource again, as publishing a workflow that names it may have changed it since the start.
                 if (await export.ResourceAsync(item.Key, ct) is var now && now?.Text != item.Text)
                 {
                     await saveResource.RunAsync(now is null ? null : item.Key, Differences(changes, now) with { Confirm = confirm }, ct);
@@ -56,7 +56,9 @@ public sealed class ConfigSteps(
         }
     }
 
-    /// <summary>A resource that is in use is retired. A schedule's open review runs to its end.</summary>
+    /// <summary>
+    /// Deletes a resource, or retires one that is in use. For a schedule it stops the repeats; an open review runs to its end.
+    /// </summary>
     public async Task RemoveAsync(ConfigItem item, CancellationToken ct)
     {
         if (item.Value is ResourceChanges)
@@ -72,8 +74,8 @@ public sealed class ConfigSteps(
     }
 
     /// <summary>
-    /// For items that each wait for another, such as two new resources that conflict, or a stage that is renamed in its policy and its
-    /// workflow. The resource then exists, and is on no form, until its own step has saved it and proved it.
+    /// Breaks a cycle of items that need each other, such as two new resources that conflict, or a stage renamed in both policy and
+    /// workflow. It makes the resource exist without a form, until its own step saves and checks it.
     /// </summary>
     public async Task LoosenAsync(ConfigItem item, CancellationToken ct)
     {
@@ -85,7 +87,7 @@ public sealed class ConfigSteps(
         }
     }
 
-    /// <summary>Those who keep their grant, and lose a group or an entitlement of it.</summary>
+    /// <summary>A line for each holder who keeps their grant, but loses one of its groups or entitlements.</summary>
     public async Task<List<string>> LossesAsync(ConfigItem before, ConfigItem after, CancellationToken ct)
     {
         if (string.Join(", ", Given(before).Except(Given(after), StringComparer.OrdinalIgnoreCase)) is not [_, ..] lost)
@@ -99,7 +101,10 @@ public sealed class ConfigSteps(
         return holders.ConvertAll(holder => $"{holder.Name} ({holder.Username}) keeps {key}, which no longer gives {lost}");
     }
 
-    /// <summary>Who they are is known only at the next reconciliation.</summary>
+    /// <summary>
+    /// A warning for each group or entitlement that starts to lose its members without a grant. Only the next reconciliation finds who they
+    /// are.
+    /// </summary>
     public static IEnumerable<string> ExtraMembersOf(ConfigItem? before, ConfigItem? after)
     {
         static IEnumerable<string> Tidied(ConfigItem? item) =>
@@ -112,7 +117,10 @@ public sealed class ConfigSteps(
         ? resource.Groups!.OfType<string>().Concat(resource.Entitlements!.Select(each => each!.Label))
         : [];
 
-    /// <summary>As in the studio, what does not change is not checked again. So a target that is down holds up no other edit.</summary>
+    /// <summary>
+    /// Leaves out unchanged groups, entitlements and policy. They are then not checked again, so a target that is down blocks no other
+    /// edit.
+    /// </summary>
     private static ResourceChanges Differences(ResourceChanges wanted, ConfigItem? present)
     {
         if (present?.Value is not ResourceChanges now)

@@ -41,7 +41,7 @@ public sealed class ExportConfig(UarDb db, Gate gate, ResourcePresenter presente
             : items.ConvertAll(item => item with { Applied = applied.GetValueOrDefault(item.Path) });
     }
 
-    /// <summary>The hash that files have last given each path. It is empty where they have removed the item.</summary>
+    /// <summary>The hash that was last applied from files, by path. It is empty for an item that applying removed.</summary>
     internal Task<Dictionary<string, string>> AppliedAsync(CancellationToken ct) => db.SiteFacts.AsNoTracking()
         .Where(fact => EF.Functions.Like(fact.Name, AppliedFact + "%"))
         .ToDictionaryAsync(fact => fact.Name[AppliedFact.Length..], fact => fact.Value, ct);
@@ -49,7 +49,7 @@ public sealed class ExportConfig(UarDb db, Gate gate, ResourcePresenter presente
     internal async Task<ConfigItem?> ResourceAsync(string key, CancellationToken ct) =>
         await db.Resources.FindAsync([key], ct) is { } resource ? ItemOf(await presenter.ViewOfAsync(resource, ct)) : null;
 
-    /// <summary>The reviews that another is to follow, newest first.</summary>
+    /// <summary>The reviews that are set to repeat, newest first.</summary>
     internal async Task<List<(string ReviewId, ConfigItem Item)>> SchedulesAsync(CancellationToken ct)
     {
         var reviews = await db.Reviews.AsNoTracking().Where(review => review.NextAt != null)

@@ -5,7 +5,7 @@ internal static class LineDiff
     private const int Context = 2;
     private const long MostComparisons = 4_000_000;
 
-    /// <summary>The changed lines, marked + and -, with the two around them.</summary>
+    /// <summary>The changed lines, marked + and -, with two lines of context.</summary>
     public static IEnumerable<string> Between(string? before, string? after)
     {
         static string[] LinesOf(string? text) => text?.TrimEnd('\n').Split('\n') ?? [];
@@ -16,7 +16,7 @@ internal static class LineDiff
                select IsShown(step.Index) ? $"{step.Item.Sign} {step.Item.Value}" : "  …";
     }
 
-    /// <summary>By the longest common subsequence. Where that would take too long, all is replaced.</summary>
+    /// <summary>Computes a diff by the longest common subsequence. Input that is too large for that counts as replaced entirely.</summary>
     public static List<(char Sign, T Value)> Of<T>(T[] before, T[] after)
         where T : IEquatable<T>
     {

@@ -25,8 +25,8 @@ public static class YamlFile
     private static readonly ISerializer Writer =
         new SerializerBuilder().WithQuotingNecessaryStrings().WithIndentedSequences().WithNewLine("\n").Build();
 
-    /// <returns>With the line of each field, by a path such as <c>policy.stages[0].name</c>.</returns>
-    /// <exception cref="UnreadableJsonException">The file is no such thing.</exception>
+    /// <returns>The value, and the line of each field by a path such as <c>policy.stages[0].name</c>.</returns>
+    /// <exception cref="UnreadableJsonException">The file is not valid YAML, or does not fit the type.</exception>
     public static (T Value, Dictionary<string, int> Lines) Read<T>(byte[] file, string what)
     {
         var (lines, root) = (new Dictionary<string, int>(), Parse(JsonFile.TextOf(file, what)));
@@ -34,7 +34,7 @@ public static class YamlFile
         return (json.Deserialize<T>(Options)!, lines);
     }
 
-    /// <summary>What is empty or as by default is left out, so that equal things have equal text.</summary>
+    /// <summary>Writes YAML without empty and default values, so that equal values have equal text.</summary>
     public static string Write<T>(T value) => Writer.Serialize(Plain(JsonSerializer.SerializeToNode(value, Options)));
 
     public static string SchemaOf(Type type)
@@ -44,7 +44,9 @@ public static class YamlFile
         return schema.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
     }
 
-    /// <summary>A file cannot confirm by itself that access may end.</summary>
+    /// <summary>
+    /// Hides unreadable properties and <c>confirm</c> from files: a file must not be able to confirm that access may end.
+    /// </summary>
     private static void KeepFieldsOfFiles(JsonTypeInfo type)
     {
         foreach (var property in type.Properties.Where(each => each.Name == Confirm || each.Get is null).ToList())
@@ -64,7 +66,7 @@ public static class YamlFile
     {
         try
         {
-            // The loader calls itself for each level.
+            // Checks the depth first, as the loader is recursive and could overflow the stack.
             var (events, depth) = (new Parser(new StringReader(text)), 0);
             while (events.MoveNext())
             {

@@ -35,7 +35,7 @@ public sealed partial class CreateWorkflow(UarDb db, Gate gate, Drafts drafts)
             : await drafts.SaveAsync(key, Starter(input.Trigger!, key, name, resource!), expectedRevision: 0, basedOn: 0, ct);
     }
 
-    // The starters' own ids begin with a capital, so no key can clash with one.
+    // Fills in a starter diagram. Its element ids begin with a capital, so no workflow key can clash with one.
     private static byte[] Starter(string trigger, string key, string name, NamedResource resource)
     {
         using var template = typeof(CreateWorkflow).Assembly.GetManifestResourceStream($"starters/{trigger}")!;

@@ -12,12 +12,12 @@ public sealed record Definition(string VersionId, int Number, ProcessModel Proce
     public static Definition None { get; } =
         new("", 0, new ProcessModel("", "Direct grant", null, [new StartEvent("direct", null, null, []) { Name = "Direct grant" }], []));
 
-    /// <summary>Known only of a workflow's latest version.</summary>
+    /// <summary>True if the workflow is retired. Set only when the definition is loaded as the latest version.</summary>
     public bool IsRetired { get; init; }
 
     public bool UsesTerms { get; } = Process.Expressions.Any(text => text.Contains("term.", StringComparison.Ordinal));
 
-    /// <summary>Names and labels for a request of this kind that never ran here.</summary>
+    /// <summary>A copy with only the form and the user tasks, to label a request that never ran here, such as an imported one.</summary>
     public Definition NamesOnly() =>
         new(
             "", 0,

@@ -8,7 +8,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <param name="Revision">To be named when saving; 0 when there is no draft, and the file is the latest version's.</param>
+/// <param name="Revision">Must be passed back when saving. It is 0 when there is no draft; the file is then the latest version's.</param>
 /// <param name="BasedOn">The version that the file began from; 0 for a new workflow.</param>
 /// <param name="Latest">The latest version's number; 0 when none is published.</param>
 public sealed record OpenedDraft(string Key, byte[] File, int Revision, int BasedOn, int Latest, string? EditedBy, DateTimeOffset EditedAt)
@@ -20,7 +20,9 @@ public sealed record OpenedDraft(string Key, byte[] File, int Revision, int Base
     public bool IsOutdated => BasedOn < Latest;
 }
 
-/// <summary>Each change names the revision that it has seen, so nobody overwrites another's work unawares.</summary>
+/// <summary>
+/// Opens, saves and publishes drafts. Each change names the revision that it is based on, so nobody overwrites another's work unawares.
+/// </summary>
 [Scoped]
 public sealed partial class Drafts(UarDb db, Gate gate, UnitOfWork work, PublishWorkflow publish, AuditLog audit, TimeProvider clock)
 {
@@ -66,7 +68,7 @@ public sealed partial class Drafts(UarDb db, Gate gate, UnitOfWork work, Publish
                 var latest = await LatestAsync(key, ct);
                 draft.BasedOn = Math.Clamp(basedOn ?? (draft.Closed ? latest : draft.BasedOn), 0, latest);
 
-                // The designer saves every few seconds, so only the change of hands is audited.
+                // The designer saves every few seconds, so only a new draft or a new editor is audited.
                 if (draft.Closed || draft.EditedBy != owner.Username)
                 {
                     audit.Record("workflow.drafted", new Target(Kinds.Workflow, key), new { basedOn = draft.BasedOn });

@@ -4,7 +4,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>Whom a workflow version means by a <c>user:NAME</c> that is written into it.</summary>
+/// <summary>The person whom a <c>user:NAME</c> in a workflow version refers to.</summary>
 [PrimaryKey(nameof(VersionId), nameof(Username))]
 [Index(nameof(PersonId))]
 public sealed class NamedPerson
@@ -15,7 +15,9 @@ public sealed class NamedPerson
 
     public required string PersonId { get; set; }
 
-    /// <summary>The usernames that stand in the diagram as they are. One that Liquid works out differs from run to run.</summary>
+    /// <summary>
+    /// The usernames that are written literally in the diagram. Liquid expressions are left out, as they differ from run to run.
+    /// </summary>
     public static IReadOnlyList<string> UsernamesIn(ProcessModel process) =>
     [
         .. process.Nodes.OfType<TaskNode>().SelectMany(node => node.Inputs).Where(input => input.Key is "approvers" or "to")

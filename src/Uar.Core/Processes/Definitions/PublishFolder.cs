@@ -9,7 +9,7 @@ public sealed class PublishFolder(Publisher publisher, SiteSettings site)
 {
     public async Task RunAsync(CancellationToken ct)
     {
-        // All are read first: a copy that kept its original's process id must not become a version of it.
+        // All files are read first, to catch a copy that kept its original's process id before it is published as a new version.
         var files = new Dictionary<string, (string Path, byte[] Bytes)>();
         var problems = new List<string>();
         foreach (var path in Directory.GetFiles(site.WorkflowsFolder, "*.bpmn").Order(StringComparer.Ordinal))

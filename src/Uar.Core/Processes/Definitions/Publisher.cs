@@ -17,7 +17,9 @@ public sealed class Publisher(
 {
     private const string Refusal = "This workflow cannot be published:";
 
-    /// <param name="by">Null for a file of the workflows folder, which never replaces a version that a person published.</param>
+    /// <param name="by">
+    /// The publisher's username. Null for a file of the workflows folder, which never replaces a version that a person published.
+    /// </param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
     public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct)
     {
@@ -52,11 +54,11 @@ public sealed class Publisher(
                 }).Entity;
                 if (NamedPerson.UsernamesIn(process).Count > 0)
                 {
-                    // A command, or a site that is starting, has no queue running.
+                    // Stored for the next sweep, as no queue runs in a command or during start-up.
                     later.Add(new TieNames(next.Id));
                 }
 
-                // Races with a change of a policy, which has been held against the version before this one.
+                // Forces a conflict with a concurrent policy change, which was checked only against the previous version.
                 served.ForEach(resource => resource.Touch());
                 if (latest is null || ResourceForm.Of(WorkflowFiles.Read(latest.File)).NamedKey != ResourceForm.Of(process).NamedKey)
                 {
@@ -70,8 +72,8 @@ public sealed class Publisher(
     }
 
     /// <summary>
-    /// A form that is drawn for one resource becomes its only form, unless it has such a form already. Only an admin opens one that
-    /// has no form and would be given without an approver.
+    /// Makes a workflow that names one resource that resource's form, unless its present form names it too. A resource that has no form and
+    /// approves automatically is left for an admin to open.
     /// </summary>
     internal async Task OfferAsync(ProcessModel process, CancellationToken ct)
     {
@@ -87,9 +89,7 @@ public sealed class Publisher(
         resource.Workflow = process.Key;
     }
 
-    /// <param name="forgiven">
-    /// At a start, the version in use. What the site's resources have against that one too must not stop the start.
-    /// </param>
+    /// <param name="forgiven">At start-up, the version in use. Findings that it has too do not stop the start.</param>
     private async Task RequireSoundAsync(ProcessModel process, List<Resource> served, WorkflowVersion? forgiven, CancellationToken ct)
     {
         var findings = await proof.CheckAsync(process, served, ct);

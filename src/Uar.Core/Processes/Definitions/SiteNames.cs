@@ -23,11 +23,11 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
 {
     private readonly Dictionary<string, IReadOnlySet<string>?> _counted = [];
 
-    /// <summary>The entries that its approvals name as they are.</summary>
+    /// <summary>The approver entries that are written literally in the workflow, without Liquid.</summary>
     public static IEnumerable<string> AskedIn(ProcessModel process) =>
         process.Nodes.OfType<TaskNode>().SelectMany(task => Plain(task.Approvers)).Distinct();
 
-    /// <summary>Those entries of the diagram whose people are all approvers of the resource, or admins.</summary>
+    /// <summary>The workflow's approver entries whose people are all approvers of the resource, or admins.</summary>
     public async Task<List<string>> AmongApproversAsync(ProcessModel process, Resource resource, CancellationToken ct)
     {
         var among = new List<string>();
@@ -134,7 +134,9 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
         return null;
     }
 
-    /// <summary>A username that the workflow has already goes on meaning the same person, also after a rename or a handover.</summary>
+    /// <summary>
+    /// Resolves an entry to an audience. A username from the latest version keeps its person, even after a rename or a handover.
+    /// </summary>
     private async Task<string> TiedAsync(string entry, ProcessModel process, CancellationToken ct)
     {
         var audience = Audience.Parse(entry) ?? entry;
@@ -147,7 +149,7 @@ public sealed class SiteNames(UarDb db, IDirectory directory, AudienceMembers me
             : audience;
     }
 
-    /// <summary>Many resources have the same approvers.</summary>
+    /// <summary>Finds the people in the entries. The result is cached, as many resources have the same approvers.</summary>
     private async Task<IReadOnlySet<string>?> CountAsync(IReadOnlyList<string> entries, Resource? resource, CancellationToken ct)
     {
         var key = string.Join('\n', [.. entries, "", .. resource?.ApproversInEffect ?? [], "", .. resource?.Owners ?? []]);

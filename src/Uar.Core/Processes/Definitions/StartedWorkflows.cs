@@ -3,17 +3,17 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>Chooses among the workflows that Uar starts by itself, one for each occasion.</summary>
+/// <summary>Picks the workflow for a trigger that Uar fires by itself, such as a renewal that is due.</summary>
 internal static class StartedWorkflows
 {
     private static readonly string[] Shipped = ["renewal", "member-addition", "access-review"];
 
-    /// <summary>One that is drawn for the resource comes before the general one.</summary>
+    /// <summary>A workflow that names the resource is preferred to a general one.</summary>
     public static ProcessModel? Choose(string trigger, string? resourceKey, IEnumerable<ProcessModel> inUse) => inUse
         .Where(process => process.Start.Trigger == trigger && (process.Start.Resource ?? resourceKey) == resourceKey)
         .OrderBy(process => (process.Start.Resource is null, !Shipped.Contains(process.Key), process.Key)).FirstOrDefault();
 
-    /// <exception cref="StepFailedException">There is none.</exception>
+    /// <exception cref="StepFailedException">No workflow in use has this trigger.</exception>
     public static async Task<Definition> StartedByAsync(
         this DefinitionStore definitions, string trigger, string? resourceKey, CancellationToken ct)
     {

@@ -6,7 +6,9 @@ using Uar.Core.Provisioning.DirectoryAccess;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>Ties the names in a new workflow version to people, and new groups to their ids, before anyone can rename them.</summary>
+/// <summary>
+/// Resolves the usernames in a new workflow version to people, and new groups to their ids, before anyone can rename them.
+/// </summary>
 [JobName("names.tie")]
 public sealed record TieNames(string? VersionId) : IJob
 {

@@ -13,7 +13,7 @@ public sealed record WorkflowSummary(string Key, string Name, string? Descriptio
 public sealed record VersionSummary(int Version, string Hash, DateTimeOffset PublishedAt, string? PublishedBy, string? Note, int Running);
 
 /// <param name="Versions">Newest first.</param>
-/// <param name="Findings">What would speak against publishing the latest version today.</param>
+/// <param name="Findings">What the checker would report if the latest version were published today.</param>
 public sealed record WorkflowDetails(
     string Key, string Name, string? Description, int Version, bool Retired,
     IReadOnlyList<VersionSummary> Versions, IReadOnlyList<Finding> Findings);

@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>The unpublished state of a workflow, shared by all its owners. It may have findings.</summary>
+/// <summary>The unpublished state of a workflow, shared by all its owners. It need not pass the checker.</summary>
 public sealed class WorkflowDraft : Revised
 {
     [Key]

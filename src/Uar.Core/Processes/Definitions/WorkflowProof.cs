@@ -16,7 +16,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Definitions;
 
-/// <summary>Holds workflows and this site's resources against each other, whichever of the two is about to change.</summary>
+/// <summary>Checks that workflows and this site's resources fit together, before either of them changes.</summary>
 [Scoped]
 public sealed class WorkflowProof(
     UarDb db,
@@ -61,12 +61,13 @@ public sealed class WorkflowProof(
         }
     }
 
-    /// <summary>All that speaks against publishing it here.</summary>
+    /// <summary>All the findings that would stop the workflow from being published on this site.</summary>
     public async Task<IReadOnlyList<Finding>> CheckAsync(ProcessModel process, CancellationToken ct) =>
         await CheckAsync(process, await ServedByAsync(process, ct), ct);
 
     /// <summary>
-    /// A version stays in use when the checker gets stricter, or its people leave. While the directory is down, the rest is checked.
+    /// Checks a version that is in use, which can gain findings when the checker gets stricter or people leave. While the directory is
+    /// down, the checks that need it are skipped.
     /// </summary>
     public async Task<IReadOnlyList<Finding>> OfPublishedAsync(Definition latest, CancellationToken ct)
     {
@@ -81,7 +82,8 @@ public sealed class WorkflowProof(
     }
 
     /// <summary>
-    /// A command's shell may lack the directory's settings, and a start must not depend on the directory, so neither asks it.
+    /// Checks the workflow against the resources. Commands and start-up skip the directory: a command's shell may lack its settings, and
+    /// start-up must not depend on it.
     /// </summary>
     public Task<IReadOnlyList<Finding>> CheckAsync(ProcessModel process, IReadOnlyList<Resource> resources, CancellationToken ct) =>
         CheckAsync(process, resources, asksDirectory: caller.Channel is not (Channels.Command or Channels.System), ct);
@@ -140,7 +142,7 @@ public sealed class WorkflowProof(
                 continue;
             }
 
-            // Without a resource, the checker also follows the ways on which no stage is needed, and so nobody approves.
+            // Without a resource, the checker also follows paths on which no stage is needed, so its missing approvals excuse nothing.
             var known = before is not null && Serving(before, inUse).Contains(process)
                 ? await CheckAsync(process, [before], ct)
                 : (await CheckAsync(process, [], ct)).Where(finding => finding.Rule != RuleNames.GrantWithoutApproval);
@@ -154,7 +156,9 @@ public sealed class WorkflowProof(
         (Triggers.HasForm(process.Start.Trigger) && resource.Key == ResourceForm.Of(process).NamedKey)
             || Serving(resource, inUse).Contains(process);
 
-    /// <summary>Its form, the workflows that renew it and that its owners add people by, and any profile form that names it.</summary>
+    /// <summary>
+    /// The workflows that serve the resource: its form, its renewal, its owners' additions, and any profile form that names it.
+    /// </summary>
     private static IEnumerable<ProcessModel> Serving(Resource resource, List<ProcessModel> inUse)
     {
         ProcessModel? Started(string trigger) => StartedWorkflows.Choose(trigger, resource.Key, inUse);

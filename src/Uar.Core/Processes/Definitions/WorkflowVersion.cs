@@ -26,6 +26,6 @@ public sealed class WorkflowVersion
 
     public string? Note { get; init; }
 
-    /// <summary>Set on the latest version while the workflow starts nothing new.</summary>
+    /// <summary>Set on the latest version while the workflow is retired.</summary>
     public DateTimeOffset? RetiredAt { get; set; }
 }

@@ -9,7 +9,7 @@ namespace Uar.Core.Processes.Events;
 [Scoped]
 public sealed class DeleteEvent(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, TimeProvider clock)
 {
-    /// <returns>The event, when a request names it and so it was only deactivated.</returns>
+    /// <returns>The event if a request names it, so that it was only deactivated; null if it was deleted.</returns>
     public Task<SiteEvent?> RunAsync(string id, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -18,7 +18,7 @@ public sealed class DeleteEvent(UarDb db, UnitOfWork work, Gate gate, AuditLog a
             var item = await db.Events.FindAsync([id], ct) ?? throw RefusalException.NotFound("event");
             var before = SaveEvent.Snapshot(item);
 
-            // A request's later events are only in its answers.
+            // EventId holds only a request's first event. Any others are in its answers.
             if (await db.Requests.AnyAsync(request => request.EventId == id || request.AnswersJson.Contains(id), ct))
             {
                 (item.IsActive, item.UpdatedAt) = (false, clock.GetUtcNow());

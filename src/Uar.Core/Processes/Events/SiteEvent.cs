@@ -23,7 +23,7 @@ public sealed class SiteEvent
 
     public required DateTimeOffset UpdatedAt { get; set; }
 
-    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    /// <summary>Name and description in lower case. It is stored because SQLite lower-cases only ASCII.</summary>
     public string SearchText { get => $"{Name}\n{Description}".ToLowerInvariant(); private set => _ = value; }
 
     public EventState StateAt(DateTimeOffset now) => !IsActive ? EventState.Disabled : EndsAt <= now ? EventState.Ended : EventState.Open;

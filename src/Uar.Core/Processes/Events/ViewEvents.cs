@@ -18,7 +18,7 @@ public sealed class ViewEvents(UarDb db, Gate gate, TimeProvider clock)
         ["end"] = item => item.EndsAt ?? Paging.Never,
     };
 
-    /// <summary>Those that a form offers, by name.</summary>
+    /// <summary>The events that a form offers, ordered by name.</summary>
     public async Task<IReadOnlyList<SiteEvent>> OpenAsync(CancellationToken ct)
     {
         await gate.RequireAsStrangerAsync(Actions.View, Target.All(Kinds.Event).With(Facts.Public, true), ct);

@@ -6,12 +6,14 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>Reads, with one query for each table, what giving or ending access would otherwise read for each person.</summary>
+/// <summary>
+/// Preloads what giving or ending access needs for many people, with one query for each table instead of for each person.
+/// </summary>
 [Scoped]
 public sealed class AccessOfMany(
     PersonStore persons, GrantLedger ledger, Intents intents, AccountIntents accounts, VpnRecords vpn, Adoptions adoptions)
 {
-    /// <param name="ids">Of people, or of their accounts. Some may be new to Uar.</param>
+    /// <param name="ids">The ids of people or of their accounts. Some may be new to Uar.</param>
     public async Task PreloadAsync(IEnumerable<string?> ids, CancellationToken ct)
     {
         if (ids.OfType<string>().Distinct().ToList() is not { Count: > 1 } many)
@@ -19,7 +21,7 @@ public sealed class AccessOfMany(
             return;
         }
 
-        // The people come first, as their revisions guard all the rest.
+        // People are read first: a later change to any of their other rows also changes their revision, and so fails our commit.
         var personIds = await persons.PreloadAsync(many, ct);
         await ledger.PreloadAsync(personIds, ct);
         await intents.PreloadAsync(personIds, ct);

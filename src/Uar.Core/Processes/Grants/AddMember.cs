@@ -15,14 +15,14 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Processes.Grants;
 
 /// <summary>
-/// An owner adds someone to their resource, inside the caller's unit of work. It is a request that the owner has approved, and that
-/// waits for whichever stages are not theirs.
+/// Lets an owner add someone to their resource, inside the caller's unit of work. It makes a request that the owner has approved, and that
+/// still waits for any stages which the owner cannot fill.
 /// </summary>
 [Scoped]
 public sealed class AddMember(
     UarDb db, DefinitionStore definitions, StartRequest start, RunStore runs, CancelRun cancel, SiteSettings site, TimeProvider clock)
 {
-    /// <summary>Null when its owners can add people.</summary>
+    /// <summary>Why the resource's owners cannot add people, or null if they can.</summary>
     public static string? WhyNot(Resource resource) => resource switch
     {
         { RetiredAt: not null } => $"{resource.Name} is retired, so it is given to nobody any more.",
@@ -44,7 +44,7 @@ public sealed class AddMember(
             throw RefusalException.Conflict("This account has your own address. You cannot give access to yourself.");
         }
 
-        // What others get from a sponsor lasts a term, and an owner gives no more.
+        // Sponsored access lasts one term at most, and so does an owner's addition to the same resource.
         if (await definitions.FindLatestAsync(resource.Workflow ?? "", ct) is { } form && SponsorRules.FieldOf(form.Process) is not null)
         {
             var term = (await TermCalendar.ReadAsync(db, site.TimeZone, ct)).At(clock.GetUtcNow());
@@ -63,8 +63,8 @@ public sealed class AddMember(
         return (await start.RunAsync(asking, ct)).Run;
     }
 
-    /// <summary>Cancels those of the requests that are additions, and still wait for an approval.</summary>
-    /// <returns>Their ids.</returns>
+    /// <summary>Cancels the open requests among these that were made for someone else, such as an owner's additions.</summary>
+    /// <returns>The ids of the cancelled requests.</returns>
     public async Task<List<string>> TakeBackAsync(List<string> requestIds, string reason, CancellationToken ct)
     {
         var waiting = requestIds.Count == 0

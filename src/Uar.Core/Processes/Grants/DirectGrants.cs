@@ -32,14 +32,14 @@ public sealed record DirectOrder(string ResourceKey, string? Until, string? Reas
 
     public static string? Typed(DateTimeOffset? end) => end?.ToString("O", CultureInfo.InvariantCulture);
 
-    /// <summary>The holder's. A review shows who has left theirs since.</summary>
+    /// <summary>The holder's department, so that a review can show who has moved since.</summary>
     public string? Department { get; init; }
 
-    /// <summary>Counts only for an account that is new to Uar.</summary>
+    /// <summary>The origin to record for an account that is new to Uar.</summary>
     public AccountOrigin Origin { get; init; } = AccountOrigin.Linked;
 }
 
-/// <param name="Grant">Null while it waits for a second admin.</param>
+/// <param name="Grant">The grant, or null while it waits for a second admin.</param>
 public sealed record DirectResult(Request Request, Grant? Grant);
 
 /// <summary>
@@ -83,8 +83,8 @@ public sealed class DirectGrants(
         return await GiveOrHoldAsync(held, admin, ct);
     }
 
-    /// <summary>For a grant that ended with its holder's leaving. It goes on under its own request and decisions.</summary>
-    /// <returns>Null while it waits for a second admin.</returns>
+    /// <summary>Restores a grant that ended when its holder left. The restored grant keeps the original request and decisions.</summary>
+    /// <returns>The restored grant, or null while it waits for a second admin.</returns>
     public async Task<Grant?> GiveBackAsync(Person holder, Grant ended, string reason, Principal admin, CancellationToken ct)
     {
         if (!site.DirectGrantsNeedTwoAdmins)
@@ -112,7 +112,7 @@ public sealed class DirectGrants(
     }
 
     /// <summary>Refuses a resource or an end that could not be given now.</summary>
-    /// <returns>The groups and the end that a grant would have. It is for nobody, and is not stored.</returns>
+    /// <returns>A sample grant with the groups and the end that the order would give. It has no holder, and is not stored.</returns>
     public Task<Grant> CheckAsync(DirectOrder order, CancellationToken ct)
     {
         var request = NewRequest(new Person { Username = "", Name = "", CreatedAt = default }, order.ResourceKey);
@@ -207,7 +207,7 @@ public sealed class DirectGrants(
             At = clock.GetUtcNow(),
         }).Entity;
 
-    /// <summary>Whatever can be refused is refused here, before anything is added.</summary>
+    /// <summary>Builds the pending grant and adds its request. Every check runs first, so that a refusal leaves nothing behind.</summary>
     private async Task<HeldGrant> PrepareAsync(Request request, Person holder, DirectOrder order, Principal admin, CancellationToken ct)
     {
         await RequireSomeoneElseAsync(request, admin, ct);
@@ -235,7 +235,7 @@ public sealed class DirectGrants(
             return new DirectResult(request, await MakeAsync(held, [decision], ct));
         }
 
-        // One mail for a whole batch.
+        // The admins are mailed only about the first grant that waits, so a whole batch causes one mail.
         if (db.Tracked<HeldGrant>().Count == 0 && !await db.HeldGrants.AnyAsync(ct))
         {
             work.Enqueue(new MailAudience([Audience.Role(Roles.Admin)], "direct-grants-held", RequestId: null));
@@ -248,7 +248,7 @@ public sealed class DirectGrants(
         return new DirectResult(request, Grant: null);
     }
 
-    /// <summary>With the groups that the resource has by now.</summary>
+    /// <summary>Restores the grant with the groups that the resource has now.</summary>
     private async Task<Grant> RestoreAsync(Grant ended, CancellationToken ct)
     {
         var resource = (await db.Resources.FindAsync([ended.ResourceKey], ct))!;
@@ -276,7 +276,7 @@ public sealed class DirectGrants(
             TermGroups = termGroups,
             Entitlements = entitlements,
 
-            // An endpoint gives the whole resource, which a grant of only a part of it must not.
+            // An endpoint gives the whole resource, so a grant of only a part of it calls no endpoint.
             Endpoints = groups.Count < all.Count || entitlements.Count < resource.Entitlements.Count ? [] : null,
             TermKey = termGroups.Count > 0 && end == term.Until ? term.Key : null,
             From = now,

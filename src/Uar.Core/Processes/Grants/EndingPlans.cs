@@ -14,7 +14,7 @@ namespace Uar.Core.Processes.Grants;
 public sealed record EndedGrant(string Id, string Resource, DateTimeOffset? StartsAt, DateTimeOffset? Until);
 
 /// <summary>All that follows when access is ended early.</summary>
-/// <param name="Grants">With the renewals and extensions that were given, and the access that requires what ends.</param>
+/// <param name="Grants">The grants that end, including renewals, extensions and access that requires them.</param>
 /// <param name="Requests">What each waiting request that is cancelled would have given.</param>
 /// <param name="Removals">The groups and entitlements that are taken away.</param>
 /// <param name="Kept">The resources that end, and that the holder still has by another grant.</param>
@@ -27,11 +27,11 @@ public sealed record EndingPlan(
     bool DisablesAccount,
     bool MailsHolder)
 {
-    /// <summary>Differs when ending the access would do anything else.</summary>
+    /// <summary>The parts of the plan to compare, to tell whether ending the access would now do something else.</summary>
     public object Effects => new { Grants = Grants.Select(grant => grant.Id), Requests, Removals, Kept, DisablesAccount };
 }
 
-/// <summary>Finds out what an ending does by running its code without saving, so that a warning cannot say less than happens.</summary>
+/// <summary>Previews an early end by running the real code without saving, so that the warning lists all that would happen.</summary>
 [Scoped]
 public sealed class EndingPlans(UarDb db, UnitOfWork work, GrantLedger ledger, PolicyEnforcer enforcer, ResourcePresenter resources)
 {
@@ -44,7 +44,7 @@ public sealed class EndingPlans(UarDb db, UnitOfWork work, GrantLedger ledger, P
             return await ReadChangesAsync((await db.People.FindAsync([personId], ct))!, ct);
         });
 
-    /// <summary>Access that requires what has ended is ended by jobs, and those can queue further ones.</summary>
+    /// <summary>Runs the queued policy jobs, which end dependent access and can queue further jobs.</summary>
     private async Task EnforcePoliciesAsync(string personId, CancellationToken ct)
     {
         for (var next = 0; next < work.Jobs.Count; next++)

@@ -19,7 +19,7 @@ namespace Uar.Core.Processes.Grants;
 /// <param name="Until">The new end, in place of a duration.</param>
 public sealed record Extension(string? Duration = null, string? Until = null, string? Justification = null, bool AcceptAgreement = false);
 
-/// <param name="Agreement">Set when the holder has yet to accept the resource's present one.</param>
+/// <param name="Agreement">The text of the resource's agreement, if the holder has not accepted its current version.</param>
 public sealed record Extendable(Grant Grant, Resource Resource, Definition Definition, Principal Holder, string? Agreement);
 
 /// <summary>
@@ -41,7 +41,7 @@ public sealed class ExtendGrant(
     private const string DurationField = "duration";
     private const string UntilField = "until";
 
-    /// <summary>Null when its holder can ask for longer.</summary>
+    /// <summary>Why the holder cannot ask for an extension, or null if they can.</summary>
     public static string? WhyNot(Grant grant, Resource? resource) => grant switch
     {
         { State: GrantState.Ended } => "This access has ended. Ask for it anew.",
@@ -78,7 +78,7 @@ public sealed class ExtendGrant(
             : throw RefusalException.Conflict($"The form of {resource.Name} is retired, and takes no new requests.");
     }
 
-    /// <returns>The id of the request. One that waits already for this grant is not sent again.</returns>
+    /// <returns>The submission. If an extension of this grant is already waiting, it names that request.</returns>
     public async Task<Submission> RunAsync(string grantId, Extension extension, CancellationToken ct)
     {
         await limits.CountAsync(RateLimit.SubmitByAccount, (await gate.RequireSignInAsync(ct)).DirectoryId, ct);
@@ -99,7 +99,7 @@ public sealed class ExtendGrant(
         var asking = new Asking(definition, form, holder, holder.Email) { From = grant.Until, Until = until, ExtendsGrantId = grant.Id };
         PolicyRefusalException.ThrowIfUnmet(await start.CheckAsync(asking, ct));
 
-        // Races with an early end, which would otherwise find no extension to stop.
+        // Forces a conflict if the grant is being ended at the same time, as that would miss this extension.
         grant.Touch();
         var (id, run) = await start.RunAsync(asking, ct);
         return new Submission(id, IsPublic: false, holder.Email, IsRepeat: run is null);
@@ -128,7 +128,9 @@ public sealed class ExtendGrant(
             : (length, end);
     }
 
-    /// <summary>Conditions read these answers, so each must be one that the form would take today.</summary>
+    /// <summary>
+    /// Fills in the form from the first request's answers. Conditions read them, so they are validated against today's form.
+    /// </summary>
     private async Task<CheckedForm> FillAsync(Extendable open, IsoDuration length, DateTimeOffset until, string why, CancellationToken ct)
     {
         var (process, first) = (open.Definition.Process, (await db.Requests.FindAsync([open.Grant.RequestId], ct))!);

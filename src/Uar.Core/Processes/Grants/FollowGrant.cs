@@ -11,7 +11,8 @@ using Uar.Workflows.Model;
 namespace Uar.Core.Processes.Grants;
 
 /// <summary>
-/// Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early. Reviews hear of any end.
+/// Starts the <c>grant-started</c> workflows of a grant that has an end, and cancels them when it ends early. When the grant ends, it also
+/// updates the open review rows about it.
 /// </summary>
 [JobName("grant.follow")]
 public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
@@ -62,7 +63,7 @@ internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionSt
             return;
         }
 
-        // Races with an early end, whose own job would otherwise find nothing to cancel.
+        // Forces a conflict if a grant is being ended at the same time, as that job would find no run to cancel.
         grants.ForEach(grant => grant.Touch());
         foreach (var definition in (await definitions.InUseAsync(ct)).Where(each => each.Process.Start.Trigger == Triggers.GrantStarted))
         {

@@ -8,7 +8,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>Stands before every granting activity. Owners draw the process, but they cannot draw their way to access.</summary>
+/// <summary>Checks the approvals and the policy before each activity that gives access, so that no diagram can bypass them.</summary>
 [Scoped]
 public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expressions, RequestChecks checks)
 {
@@ -21,7 +21,7 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
                 later.ElementId == decision.ElementId && (later.Visit ?? later.TokenId) > (decision.Visit ?? decision.TokenId))),
     ];
 
-    /// <summary>Those that stand, and those of the steps that still wait for more.</summary>
+    /// <summary>The standing approvals, and those given at steps that are still waiting for more.</summary>
     public static IEnumerable<Decision> ApprovalsSoFar(Run run) => StandingApprovals(run).Union(run.Decisions.Where(decision =>
         decision.Outcome == Outcomes.Approved
             && run.State.Tokens.Exists(token => (token.Visit ?? token.Id) == (decision.Visit ?? decision.TokenId))));
@@ -29,12 +29,13 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
     public static Approvals Counted(Run run, IEnumerable<Decision> approvals) =>
         new(run.IsAutomatic, [.. approvals.Select(approval => (approval.Stage, approval.DeciderId))]);
 
-    /// <summary>Whether one of them is by the resource's approvers, or fills a stage that takes their place.</summary>
+    /// <summary>True if one of the approvals is by the resource's approvers, or fills a stage that replaces them.</summary>
     public static bool SpeakForResource(Run run, IEnumerable<Decision> approvals) => approvals.Any(approval => approval.SpeaksForResource
         || (run.Resource?.Policy.FindStage(approval.Stage) is not null && (run.IsAutomatic || !run.Resource.AsksApproversBesideStages)));
 
     /// <summary>
-    /// The ledger checks a grant's holder itself. Other steps can give something ahead of the grant, and are checked here.
+    /// Throws unless the step may give access. Before there is a grant it also checks the policy, except in the grant step, where the
+    /// ledger does.
     /// </summary>
     public async Task RequireAsync(Step step, CancellationToken ct)
     {
@@ -45,7 +46,7 @@ public sealed class GrantGuard(ActivityCatalog activities, RunExpressions expres
         }
     }
 
-    /// <summary>The part that needs nothing but the run.</summary>
+    /// <summary>The checks that need only the run, and no database. The simulator uses them too.</summary>
     public static void Require(Step step, Func<Node, ActivityDeclaration?> declarationOf, RunExpressions expressions)
     {
         var needed = step.Run.Grant is null ? expressions.StagesOf(step.Run) : [];

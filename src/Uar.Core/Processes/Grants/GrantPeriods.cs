@@ -34,7 +34,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
         }
     }
 
-    /// <summary>The end that the step names, but never later than the one that an approver or an event set.</summary>
+    /// <summary>The period that the step's inputs give, cut short by any end that an approver or an event has set.</summary>
     public GrantPeriod Of(Run run, IReadOnlyDictionary<string, string> inputs)
     {
         var now = clock.GetUtcNow();
@@ -77,7 +77,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
             : period;
     }
 
-    /// <summary>As it reads after "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
+    /// <summary>The period in words, to follow "Access": "for 4 hours", "until the end of 14 Mar 2027", "with no end date".</summary>
     public string? Describe(Run run)
     {
         var period = run.Grant is { } grant ? new GrantPeriod(grant.From, grant.Until ?? grant.OverdueSince, null) : Preview(run);

@@ -31,7 +31,10 @@ internal sealed class GrantRuns(UarDb db, UnitOfWork work, RunStore runs, Waits 
         }
     }
 
-    /// <summary>The sponsor's answer about the next term stands. If the leaving closed the question, they are asked again.</summary>
+    /// <summary>
+    /// Moves extensions and the renewal over to the restored grant. If the holder's leaving cancelled the renewal, the sponsor is asked
+    /// again.
+    /// </summary>
     public async Task HandleAsync(GrantRestored happened, CancellationToken ct)
     {
         var (grant, ended) = happened;

@@ -14,7 +14,7 @@ public sealed class HeldGrant : Revised
     [ForeignKey(nameof(RequestId))]
     public required Request Request { get; init; }
 
-    /// <summary>As it was typed, so that a duration counts from the grant.</summary>
+    /// <summary>The end as it was typed, so that a duration counts from when the grant is made.</summary>
     public string? Until { get; init; }
 
     public List<string>? OnlyGroups { get; init; }

@@ -11,7 +11,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <param name="At">Null: now.</param>
+/// <param name="At">The time at which the grants are live; now by default.</param>
 /// <param name="OnlyOwn">Leaves out other people's grants, also for those who may see them.</param>
 /// <param name="Search">A part of the holder's name, address or username.</param>
 /// <param name="Scheduled">Adds the grants that have yet to start.</param>
@@ -125,7 +125,7 @@ public sealed class ListGrants(UarDb db, Gate gate, Caller caller, TimeProvider 
         });
     }
 
-    /// <summary>What someone who may not see every grant can see.</summary>
+    /// <summary>Filters to the grants that the person holds, or looks after as an owner, approver or sponsor.</summary>
     internal static IQueryable<Grant> OwnOrOverseen(
         UarDb db, IQueryable<Grant> grants, Principal principal, IEnumerable<Resource> resources)
     {

@@ -15,7 +15,7 @@ public sealed class ReadyMail(UnitOfWork work, WaitingJobs waiting) : ISubscribe
     {
         if (grant is { State: GrantState.Live, ConfirmedAt: null })
         {
-            // Races with the confirmation, which would otherwise find no mail to send.
+            // Forces a conflict if the grant is being confirmed at the same time, as that would miss this mail.
             grant.Touch();
             waiting.Add(mail, grant.Id);
         }

@@ -10,7 +10,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <summary>An admin's answer to extra members: give them a grant, or take them out.</summary>
+/// <summary>Lets an admin resolve members without a grant, by giving them one or by removing them.</summary>
 [Scoped]
 public sealed class SettleDrift(
     UarDb db, UnitOfWork work, Gate gate, IDirectory directory, Adoptions adoptions, ExtraMembers extras, AuditLog audit)

@@ -16,7 +16,7 @@ public sealed record HeldGrantView(
     public bool VpnOnly { get; init; }
 }
 
-/// <summary>The second admin's answer to direct grants.</summary>
+/// <summary>Lets a second admin confirm or reject the direct grants that wait.</summary>
 [Scoped]
 public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, DirectGrants grants, RequestHistory history)
 {
@@ -67,7 +67,7 @@ public sealed class SettleHeldGrants(UarDb db, UnitOfWork work, Gate gate, Direc
     {
         await grants.RequireSomeoneElseAsync(held.Request, admin, ct);
 
-        // Another admin's answer may be stored by now; this step then loses at its commit.
+        // Another admin's answer may be stored by now. The commit then fails with a conflict.
         var first = await db.Decisions.SingleAsync(
             decision => decision.RequestId == held.RequestId && decision.TokenId == DirectGrants.FirstAdminStage, ct);
         if (admin.Is(first.DeciderId))

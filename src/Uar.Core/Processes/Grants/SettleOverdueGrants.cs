@@ -8,7 +8,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Grants;
 
-/// <param name="Since">The end that the other system did not keep.</param>
+/// <param name="Since">The end date that the system it was imported from did not enforce.</param>
 public sealed record OverdueGrant(
     string Id, string RequestId, string Name, string Person, string Resource, DateTimeOffset Since, bool HasAccount);
 
@@ -27,7 +27,7 @@ public sealed class SettleOverdueGrants(
     private IQueryable<Grant> Overdue => db.Grants.Include(grant => grant.Holder)
         .Where(grant => grant.OverdueSince != null && grant.State == GrantState.Live);
 
-    /// <summary>Zero for whoever may not see them.</summary>
+    /// <summary>How many grants are overdue. Zero for a caller who may not see them.</summary>
     public async Task<int> CountAsync(CancellationToken ct) =>
         await Overdue.CountAsync(ct) is > 0 and var count && await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct)
             ? count

@@ -13,7 +13,7 @@ namespace Uar.Core.Processes.Grants;
 /// <summary>A grant from the backup that a target does not show. It may have been revoked or called off since.</summary>
 public sealed record DoubtfulGrant(string Id, string Person, string Name, string Resource, IReadOnlyList<string> Lacks);
 
-/// <param name="Comparison">The newest since the restore. Null until one has started.</param>
+/// <param name="Comparison">The newest reconciliation since the restore. Null until one has started.</param>
 /// <param name="Scheduled">How many grants of the backup have yet to start. No target can say whether they were called off.</param>
 public sealed record RestoreDifferences(
     DateTimeOffset Since, ReconciliationRun? Comparison, IReadOnlyList<DoubtfulGrant> Grants, int Scheduled)
@@ -22,7 +22,7 @@ public sealed record RestoreDifferences(
 }
 
 /// <param name="Seen">The <see cref="RestoreDifferences.Fingerprint"/> that the admin was shown.</param>
-/// <param name="GiveBack">The ids of the grants that stand. The others end.</param>
+/// <param name="GiveBack">The ids of the grants to keep and set up again. The other doubtful grants end.</param>
 /// <param name="DespiteProblems">Goes on although a target could not be read.</param>
 public sealed record RestoreDecision(string? Seen, IReadOnlyList<string> GiveBack, bool DespiteProblems);
 
@@ -31,7 +31,7 @@ public sealed record RestoreDecision(string? Seen, IReadOnlyList<string> GiveBac
 public sealed class SettleRestore(
     UarDb db, UnitOfWork work, Gate gate, RestoreHold hold, GrantLedger ledger, Intents intents, AuditLog audit)
 {
-    /// <returns>Null when nothing is held.</returns>
+    /// <returns>The differences, or null when no restore hold is in place.</returns>
     public async Task<RestoreDifferences?> ShowAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Drift), ct);
@@ -64,7 +64,7 @@ public sealed class SettleRestore(
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Drift), ct);
         var ended = await work.RunAsync(() => EndAsync(decision, ct), ct);
 
-        // Again, for a grant whose job was passed over while the hold was being lifted.
+        // Queued a second time, for any assignment whose job was skipped while the hold was being lifted.
         await work.RunAsync(() => QueueWaitingAsync(CancellationToken.None), CancellationToken.None);
         return ended;
     }

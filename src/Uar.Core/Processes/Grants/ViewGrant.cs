@@ -10,8 +10,8 @@ using Uar.Core.Provisioning.Assignments;
 namespace Uar.Core.Processes.Grants;
 
 /// <param name="ConfirmedAt">When every target had first shown the access.</param>
-/// <param name="Removal">Null until it has ended.</param>
-/// <param name="RemovedAt">When no target had anything left to take away.</param>
+/// <param name="Removal">The state of the removal. Null until the grant has ended.</param>
+/// <param name="RemovedAt">When the last target had nothing left to remove.</param>
 public sealed record GrantDetails(
     string Id,
     string PersonId,

@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Instances;
 
-/// <summary>A time that a token waits for: a wait of its own, or a timer on its task.</summary>
+/// <summary>A timer that a token waits for: a timer event, or a boundary timer on its task.</summary>
 [Index(nameof(DueAt))]
 public sealed class Bookmark
 {
@@ -23,6 +23,6 @@ public sealed class Bookmark
     /// <summary>An ISO duration, for a timer that repeats.</summary>
     public string? Interval { get; init; }
 
-    /// <summary>Null with an interval: it repeats without end.</summary>
+    /// <summary>How often the timer still repeats. Null, with an interval set, means without end.</summary>
     public int? RepeatsLeft { get; set; }
 }

@@ -39,7 +39,7 @@ internal sealed class DueTimers(UarDb db, UnitOfWork work, RunStore runs, Engine
         return Task.CompletedTask;
     }
 
-    /// <summary>Uses the bookmark up in the same transaction as its effect, so that it fires once.</summary>
+    /// <summary>Removes or reschedules the bookmark in the same transaction as its effect, so that it fires once.</summary>
     private Task TakeAsync(Bookmark seen, Func<Run, Task> fire, CancellationToken ct) => work.RunAsync(
         async () =>
         {

@@ -38,19 +38,19 @@ public sealed class Engine(
     public Task CompleteAsync(Run run, int tokenId, string? outcome, CancellationToken ct) =>
         AdvanceAsync(run, InterpreterOf(run).Complete(run.State, tokenId, outcome), ct);
 
-    /// <summary>For an approval that has its answer. A policy approval then goes on to the next stage, if the request needs one.</summary>
+    /// <summary>Completes an approval that has its answer. A policy approval goes on to the next stage, if the request needs one.</summary>
     public Task AnswerAsync(Run run, int tokenId, string outcome, CancellationToken ct) =>
         AdvanceAsync(run, Rounds.After(InterpreterOf(run), run, tokenId, outcome, expressions), ct);
 
     public Task CancelAsync(Run run, string status, CancellationToken ct) =>
         AdvanceAsync(run, InterpreterOf(run).Cancel(run.State, status), ct);
 
-    /// <summary>The timer is the token's own wait, or one on its task.</summary>
+    /// <summary>Fires a timer: the timer event that the token waits at, or a boundary timer on its task.</summary>
     public Task FireAsync(Run run, int tokenId, string timerId, CancellationToken ct) => run.Process[timerId] is TimerWait
         ? CompleteAsync(run, tokenId, outcome: null, ct)
         : AdvanceAsync(run, InterpreterOf(run).Fire(run.State, tokenId, timerId), ct);
 
-    /// <summary>For a job: does the work that the token rests at, outside calls included.</summary>
+    /// <summary>Runs the step that the token waits at, outside calls included. Called from a queued job.</summary>
     public async Task ResumeAsync(Run run, Token token, CancellationToken ct)
     {
         run.Instance.Touch();
@@ -97,7 +97,7 @@ public sealed class Engine(
         await statuses.FollowAsync(run, ct);
     }
 
-    /// <returns>The tokens that came to rest.</returns>
+    /// <returns>The tokens that have arrived at a task or a timer.</returns>
     private List<Token> Apply(Run run, Transition transition)
     {
         run.State = transition.State;
@@ -176,7 +176,7 @@ public sealed class Engine(
     }
 
     /// <summary>
-    /// Nothing that an admin could retry would change the policy's answer, so the request ends, and its requester hears why.
+    /// Rejects the request and mails the requester the reason. No incident is raised, as a retry would not change the policy's answer.
     /// </summary>
     private Transition Refuse(Run run, string reason)
     {

@@ -26,17 +26,15 @@ public sealed class Run(Instance instance, Definition definition, Request reques
 
     public Grant? Grant { get; set; }
 
-    /// <summary>
-    /// Only in the step that starts the run: the owner who has added its person, and whose decision is yet to be recorded.
-    /// </summary>
+    /// <summary>The owner who added the requester. Set only in the step that starts the run, until their approval is recorded.</summary>
     public Principal? AddedBy { get; set; }
 
     public Grant? RenewedGrant { get; init; }
 
-    /// <summary>Of the grant that this run accompanies or renews: other grants carry the same access past its end.</summary>
+    /// <summary>True when other grants continue the access past the end of the grant that this run accompanies or renews.</summary>
     public bool IsSuperseded { get; init; }
 
-    /// <summary>Null when neither the diagram nor the resource speaks of terms.</summary>
+    /// <summary>The site's terms. Null when neither the diagram, the resource nor the grant uses terms.</summary>
     public TermCalendar? Terms { get; init; }
 
     /// <summary>The requester's grants of the resource, where a stage depends on how long they have had it.</summary>

@@ -74,8 +74,9 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
     }
 
     /// <summary>
-    /// What <c>term</c> means: in a renewal the term that is ending, and once there is a grant that grant's. Otherwise it is that
-    /// of a later start, or today's until someone approves. It then stays that one, so that a later approver cannot give the next.
+    /// The term that the variable <c>term</c> means: in a renewal the one that is ending, and once there is a grant, the grant's. Otherwise
+    /// it is the term of the requested start, or else of the first approval or of today, so that a later approver cannot move the access
+    /// into the next term.
     /// </summary>
     public TermSpan? TermOf(Run run) => (run.Instance.GrantId is null ? run.RenewedGrant ?? run.Grant : run.Grant) is { } grant
         ? run.Terms?.Of(grant)
@@ -110,7 +111,7 @@ public sealed class RunExpressions(TermExpressions terms, SiteSettings site, Tim
         node.Inputs.Select(input => (input.Key, Value: Render(run, input.Value, forPeople: input.Key == MessageInput)))
             .Where(input => input.Value.Length > 0).ToDictionary();
 
-    /// <summary>Null for a cycle without repeats.</summary>
+    /// <summary>Works out when a timer is due. Null for a cycle with no repeats.</summary>
     public TimerSchedule? Plan(Run run, TimerDefinition timer)
     {
         try

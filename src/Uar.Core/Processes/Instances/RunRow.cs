@@ -9,8 +9,8 @@ using Uar.Core.Processes.Tasks;
 namespace Uar.Core.Processes.Instances;
 
 /// <summary>
-/// An instance joined with what belongs to it, so that a step begins with one statement. Decisions and incidents would multiply the
-/// rows, so it only tells whether there are any. EF ties the account to its request, and each audience to its task.
+/// An instance joined with its related rows, so that a step loads it in one query. Decisions and incidents would multiply the rows, so it
+/// holds only whether there are any. EF links the account to its request, and each audience to its task.
 /// </summary>
 internal sealed record RunRow(
     Instance Instance,
@@ -33,7 +33,7 @@ internal sealed record RunRow(
         Of((db, id) =>
             db.Instances.Where(instance => instance.Id == db.Tasks.Where(task => task.Id == id).Select(task => task.InstanceId).First()));
 
-    // Flat joins: SQLite would read a nested one, as Include writes it, for every task there is.
+    // Uses flat joins, as SQLite would run the nested join that Include writes over every task in the table.
     private static CompiledQuery<string, RunRow> Of(Expression<Func<UarDb, string, IQueryable<Instance>>> which) =>
         new CompiledQuery<string, Instance>(which).Then((db, instances) =>
             from instance in instances

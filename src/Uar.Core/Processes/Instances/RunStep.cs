@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Instances;
 
-/// <summary>Does the work at which one token rests. When the token has moved on, a repeat does nothing.</summary>
+/// <summary>Runs the step that one token waits at. Safe to repeat: once the token has moved on, it does nothing.</summary>
 [JobName("step.run")]
 public sealed record RunStep(string InstanceId, int TokenId, string Queue, string? RequestId) : IJob;
 

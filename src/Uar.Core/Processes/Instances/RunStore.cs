@@ -23,7 +23,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     public async Task<Run> BeginAsync(Request request, Definition definition, CancellationToken ct) =>
         await BeginAsync(request, await ResourceOfAsync(request, ct), definition, ct);
 
-    /// <summary>For a caller that has read the request's resource already.</summary>
+    /// <summary>Adds the instance of a new request, for a caller that has read its resource already.</summary>
     public Task<Run> BeginAsync(Request request, Resource? resource, Definition definition, CancellationToken ct) =>
         AssembleAsync(AddInstance(request, grant: null, definition), definition, request, resource, grant: null, ct);
 
@@ -105,7 +105,9 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     private async Task<Resource?> ResourceOfAsync(Request request, CancellationToken ct) =>
         request.ResourceKey is null ? null : await db.Resources.FindAsync([request.ResourceKey], ct);
 
-    /// <summary>The instance is read first: whatever changes the rest also changes its revision, and so fails our commit.</summary>
+    /// <summary>
+    /// Loads a run. The instance is read first: any later change to the other rows also changes its revision, and so fails our commit.
+    /// </summary>
     private async Task<Run?> FindAsync(CompiledQuery<string, RunRow> query, string id, CancellationToken ct)
     {
         if (await query.ListAsync(db, id, ct) is not [{ Instance: var instance, Request: var request } first, ..] rows)
@@ -113,7 +115,7 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
             return null;
         }
 
-        // It is the request's current grant, unless a restored one has taken its place.
+        // A grant's own run loads that grant by id, as a restored grant may have replaced it as the request's current one.
         var grant = instance.GrantId is null ? first.Grant : await db.Grants.FindAsync([instance.GrantId], ct);
         var run = await AssembleAsync(instance, await definitions.GetAsync(instance.VersionId, ct), request, first.Resource, grant, ct);
         run.Tasks.AddRange(rows.Select(row => row.Task).OfType<HumanTask>().Distinct().OrderBy(task => task.TokenId));

@@ -79,7 +79,7 @@ public sealed class Waits(
         }
     }
 
-    /// <summary>Works out again the timers that name a date, after a grant or a term has moved.</summary>
+    /// <summary>Recomputes the timers that name a date, after a grant or a term has moved.</summary>
     public void Replan(Run run)
     {
         run.Instance.Touch();
@@ -120,7 +120,8 @@ public sealed class Waits(
     ];
 
     /// <summary>
-    /// The checker cannot know a time that Liquid works out. A loop whose wait is always over would send mail without end.
+    /// Stops a loop whose timer is always due at once, which would send mail without end. The checker cannot catch it when Liquid computes
+    /// the time.
     /// </summary>
     private void RequireNoSpinning(Run run, Token token, string timerId, TimerSchedule schedule)
     {

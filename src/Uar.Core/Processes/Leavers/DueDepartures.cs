@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Leavers;
 
-/// <summary>Lets people leave on the day that an admin has named.</summary>
+/// <summary>Marks people as left on the day that an admin has planned.</summary>
 internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures departures, TimeProvider clock) : IDueWork
 {
     public Task<bool> RunAsync(CancellationToken ct) => work.RunAsync(
@@ -26,7 +26,7 @@ internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures depart
         ct);
 }
 
-/// <summary>A job of its own, because it asks the directory, and an outage there must not delay the end of the grants.</summary>
+/// <summary>Disables a leaver's account. It is a separate job, so that a directory outage does not delay the end of their grants.</summary>
 [JobName("person.disable")]
 public sealed record DisableLeaver(string PersonId, string Username) : IJob
 {

@@ -15,13 +15,13 @@ using Uar.Core.Processes.Tasks;
 namespace Uar.Core.Processes.Leavers;
 
 /// <param name="Successor">A username.</param>
-/// <param name="Duties">The keys of those to hand over; all of them if not given.</param>
+/// <param name="Duties">The keys of the duties to hand over; all of them if not given.</param>
 public sealed record HandoverOrder(string? Successor, IReadOnlyList<string?>? Duties = null);
 
 /// <param name="Kept">What stays on the list although it was chosen, each with the reason.</param>
 public sealed record HandedOver(PersonView Successor, IReadOnlyList<string> Kept);
 
-/// <summary>An admin gives what a leaver answered for to a successor. Decisions that the leaver made stay theirs.</summary>
+/// <summary>Lets an admin hand a leaver's duties to a successor. The leaver's past decisions stay theirs.</summary>
 [Scoped]
 public sealed class HandOver(
     UarDb db,
@@ -53,7 +53,7 @@ public sealed class HandOver(
             var known = await SuccessorAsync(order.Successor, chosen.Contains(Duty.Sponsorships), ct);
             var (successor, move) = (await persons.MeetAsync(known, ct), new Move(leaver, known, admin));
 
-            // Races with the leaver's return, and with the successor's own leaving.
+            // Forces a conflict if the leaver returns, or the successor leaves, at the same time.
             leaver.Touch();
             successor.Touch();
             foreach (var resource in duties.Resources.Where(each => chosen.Contains(Duty.OfResource(each.Key))))
@@ -111,11 +111,13 @@ public sealed class HandOver(
         (resource.Approvers, resource.Owners) =
             ([.. resource.Approvers.Select(Pass).Distinct()], [.. resource.Owners.Select(Pass).Distinct()]);
 
-        // A successor takes over duties, and not the right to have the resource.
+        // Only the stages change: a successor takes over approving, but not the leaver's eligibility.
         resource.Policy = resource.Policy with { Stages = resource.Policy.WithPeople(Pass).Stages };
     }
 
-    /// <summary>In every version, as requests may still run on an older one. The name in the diagram now means the successor.</summary>
+    /// <summary>
+    /// Points the leaver's name in the diagrams at the successor. It does so in every version, as requests may still run on an older one.
+    /// </summary>
     private async Task PassWorkflowsAsync(List<string> keys, Move move, CancellationToken ct)
     {
         var ids = move.Leaver.AllIds;
@@ -155,7 +157,9 @@ public sealed class HandOver(
         return passed;
     }
 
-    /// <summary>A sponsorship takes its tasks along, also a renewal that went to the admins for want of a sponsor.</summary>
+    /// <summary>
+    /// Hands over open approvals. Those of a sponsorship go with it, including a renewal that went to the admins when its sponsor was gone.
+    /// </summary>
     private async Task PassTasksAsync(bool all, List<string> sponsored, Move move, CancellationToken ct)
     {
         var audiences = move.From;

@@ -4,7 +4,7 @@ using Uar.Core.Provisioning.DirectoryAccess;
 
 namespace Uar.Core.Processes.Leavers;
 
-/// <summary>The directory account of someone whom an admin marks as left, inside the caller's unit of work.</summary>
+/// <summary>Finds and disables the directory account of someone whom an admin marks as left, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class LeaverAccounts(IDirectory directory, AccountIntents accounts, AccountGuard guard)
 {
@@ -12,7 +12,7 @@ public sealed class LeaverAccounts(IDirectory directory, AccountIntents accounts
     public async Task<DirectoryAccount?> EntryOfAsync(Person person, CancellationToken ct) =>
         person.DirectoryId is { } id ? await directory.FindByIdAsync(id, ct) : null;
 
-    /// <summary>Why Uar leaves the account as it is. Null when it disables and enables it.</summary>
+    /// <summary>Why Uar may not disable or enable the account, or null if it may.</summary>
     public async Task<string?> ObjectionAsync(DirectoryAccount entry, CancellationToken ct) =>
         await guard.ObjectionAsync(entry.Username, entry, await accounts.FindAsync(entry.Id, ct), ct);
 

@@ -10,7 +10,7 @@ namespace Uar.Core.Processes.Leavers;
 /// <param name="Waiting">How many wait for a second admin.</param>
 public sealed record Returned(PersonView Person, int Restored, int Waiting);
 
-/// <summary>An admin undoes a leaving, or calls off one that is planned.</summary>
+/// <summary>Lets an admin bring back someone who has left, or cancel a planned departure.</summary>
 [Scoped]
 public sealed class LetReturn(
     UnitOfWork work, Gate gate, PersonStore persons, Departures departures, Returns returns, LeaverAccounts accounts)

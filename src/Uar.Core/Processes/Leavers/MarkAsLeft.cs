@@ -11,7 +11,7 @@ namespace Uar.Core.Processes.Leavers;
 /// <param name="Date">Their last day, or a time. Without one they leave now.</param>
 public sealed record LeaveOrder(string? Reason, string? Date = null);
 
-/// <summary>An admin says that someone has left, or when they will.</summary>
+/// <summary>Lets an admin record that someone has left, or when they will.</summary>
 [Scoped]
 public sealed class MarkAsLeft(
     UnitOfWork work,
@@ -45,7 +45,7 @@ public sealed class MarkAsLeft(
                 throw RefusalException.Conflict($"{person.Name} has already left.");
             }
 
-            // Of two admins who mark each other at once, one has to stay.
+            // Two admins who mark each other at the same time conflict on their own records, so that one of them stays.
             var own = await persons.FindAsync(admin.PersonId, ct);
             if (own is { HasLeft: true })
             {

@@ -13,7 +13,7 @@ namespace Uar.Core.Processes.Leavers;
 /// <param name="Into">The id of the record that remains.</param>
 public sealed record MergeOrder(string? Into, string? Reason);
 
-/// <summary>An admin says that two records are one human. It cannot be undone.</summary>
+/// <summary>Lets an admin merge two records of the same person. It cannot be undone.</summary>
 [Scoped]
 public sealed class MergePeople(
     UarDb db,
@@ -48,7 +48,8 @@ public sealed class MergePeople(
 
             var current = await db.Requests.Where(request => request.PersonId == former.Id && db.Grants.Any(
                 grant => grant.RequestId == request.Id && (grant.State != GrantState.Ended || grant.IsSuspended))).ToListAsync(ct);
-            // Otherwise an admin could make any login into somebody else's. Each is tied anew at its next use.
+            // Sign-ins without an account are dropped, or an admin could use a merge to sign in as someone else. Each is linked anew at its
+            // next use.
             var logins = await db.Identities.Where(identity => identity.PersonId == former.Id).ToListAsync(ct);
             await persons.MergeAsync(former, person, reason, ct);
             db.Identities.RemoveRange(logins.Where(identity => Principal.HasNoAccount(identity.Value)));
@@ -88,7 +89,7 @@ public sealed class MergePeople(
             return $"{former.Username} has the directory account, so that record must remain. Merge the other way round.";
         }
 
-        // Otherwise one admin could move access to anybody.
+        // Without this check, one admin could move access to anybody and bypass the second admin.
         return site.DirectGrantsNeedTwoAdmins && await HasAccessAsync(former, ct)
             ? $"This would give {person.Username} the access of {former.Username}, which takes two admins. "
                 + $"Mark {former.Username} as left, merge, and then give the access back."

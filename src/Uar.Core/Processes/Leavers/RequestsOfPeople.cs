@@ -49,8 +49,12 @@ internal sealed class RequestsOfPeople(
         }
     }
 
-    /// <summary>A public request is someone's by its address only until that address may pass to another.</summary>
-    /// <param name="isStillTheirs">False when it may have passed before Uar noticed. An open request could then be the newcomer's.</param>
+    /// <summary>
+    /// Links public requests that match only by address or account to the person, before that address can pass to someone else.
+    /// </summary>
+    /// <param name="isStillTheirs">
+    /// False when the address may have passed on already. Open requests are then skipped, as they could be the new holder's.
+    /// </param>
     private async Task ClaimAsync(Person person, string? email, bool isStillTheirs, CancellationToken ct)
     {
         var unclaimed = db.Requests.Where(each => each.PersonId == null
@@ -60,7 +64,7 @@ internal sealed class RequestsOfPeople(
         (await unclaimed.ToListAsync(ct)).ForEach(request => request.PersonId = person.Id);
     }
 
-    /// <summary>Without a mail: the mailbox is closed, or no longer theirs.</summary>
+    /// <summary>Cancels a leaver's request. It sends no mail, as the mailbox is closed or no longer theirs.</summary>
     private async Task CloseAsync(Request request, Person person, CancellationToken ct)
     {
         const string Reason = "the requester has left";

@@ -24,8 +24,8 @@ public sealed record Duty(string Key, string Text)
 }
 
 /// <summary>What someone answers for, and so has to be handed over when they leave.</summary>
-/// <param name="Resources">Those that name them as an approver or an owner.</param>
-/// <param name="Workflows">The keys of those whose latest version names them.</param>
+/// <param name="Resources">The resources that name them as an approver or an owner.</param>
+/// <param name="Workflows">The keys of the workflows whose latest version names them.</param>
 /// <param name="Sponsored">How many live and scheduled grants they vouch for.</param>
 /// <param name="SponsoredRequests">How many open requests name them as the sponsor.</param>
 /// <param name="Tasks">How many open tasks ask them by name.</param>
@@ -38,7 +38,7 @@ public sealed record Duties(
     int Tasks,
     IReadOnlyList<string> Absent)
 {
-    /// <summary>Null when there is nothing to hand over.</summary>
+    /// <summary>The mail that asks the admins for a handover. Null when there is nothing to hand over.</summary>
     public MailAudience? MailAbout(Person leaver) => List() is [_, ..] duties
         ? new([Audience.Role(Roles.Admin)], "handover-needed", RequestId: null)
         {
@@ -97,7 +97,7 @@ public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider
             .SelectMany(resource => resource.Deciders).Select(Audience.PersonIdIn).OfType<string>().Distinct().ToList();
         var (latest, periods) = (Latest, db.Deputations.NotOverAt(clock.GetUtcNow()));
 
-        // What names a merged record belongs to the one that remains, who may have left since.
+        // The duties of a merged record belong to the remaining one, whose person may have left since.
         var named = await db.People.Where(person => person.LeftAt != null || person.MergedIntoId != null)
             .Where(person => approvers.Contains(person.Id)
                 || db.NamedPeople.Any(each => each.PersonId == person.Id && latest.Any(version => version.Id == each.VersionId))

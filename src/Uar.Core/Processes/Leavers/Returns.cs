@@ -21,7 +21,7 @@ public sealed class Returns(
     TimeProvider clock)
 {
     /// <param name="givesBack">False when the admin gives other access instead.</param>
-    /// <returns>What their leaving had ended, and has not run out since. Each is given again, or waits for a second admin.</returns>
+    /// <returns>Each grant that is restored, with its replacement. That is null while it waits for a second admin.</returns>
     public async Task<List<(Grant Ended, Grant? Given)>> ReturnAsync(
         Person person, string reason, Principal admin, bool givesBack, CancellationToken ct)
     {
@@ -39,14 +39,14 @@ public sealed class Returns(
 
         var results = new List<(Grant Ended, Grant? Given)>();
 
-        // A VPN promotion comes first, as the record would be demoted beside a lesser grant alone.
+        // VPN-only grants are restored first, as a promoted record would be demoted if a lesser grant came back alone.
         var suspended = (await SuspendedAsync(person, ct)).OrderBy(grant => grant.From).ToList();
         foreach (var ended in (await db.PrerequisitesFirstAsync(suspended, grant => grant.ResourceKey, ct)).OrderBy(grant => grant.OpensAccount))
         {
             ended.IsSuspended = givesBack && !(ended.PlannedUntil <= clock.GetUtcNow())
                 && await db.Requests.AnyAsync(request => request.Id == ended.RequestId && request.Status == RequestStatus.Approved, ct);
 
-            // What it requires may wait for a second admin too. It is checked when they confirm.
+            // Once a grant waits for a second admin, later ones may depend on it, so their policy is checked at the confirmation.
             if (ended.IsSuspended && results.TrueForAll(each => each.Given is not null)
                 && (await direct.CheckPolicyAsync(ended, person, ct)).Find(check => !check.IsMet) is { } unmet)
             {
@@ -57,7 +57,7 @@ public sealed class Returns(
             results.AddRange(ended.IsSuspended ? [(ended, await direct.GiveBackAsync(person, ended, reason, admin, ct))] : []);
         }
 
-        // Otherwise the account has opened with a grant, or opens when a second admin confirms one.
+        // In the other cases a live grant has enabled the account, or will when a second admin confirms it.
         if (givesBack && results.TrueForAll(each => each.Given is { State: GrantState.Scheduled } or { OpensAccount: false }))
         {
             await accounts.ReopenAsync(person, ct);

@@ -18,7 +18,7 @@ internal sealed class Recipients(UarDb db, IDirectory directory, IServiceScopeFa
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
-    /// <returns>Null unless the mail is for a requester who has an account. The address is the one to send to.</returns>
+    /// <returns>The requester, with the address to send to. Null unless the mail is for a requester who has an account.</returns>
     public async Task<KnownPerson?> RequesterOfAsync(OutgoingMail mail, Request request, CancellationToken ct)
     {
         if (mail.To != request.Email || mail.Link?.Purpose == LinkPurpose.Verify || request.PersonId is not { } id
@@ -35,7 +35,7 @@ internal sealed class Recipients(UarDb db, IDirectory directory, IServiceScopeFa
         return new KnownPerson(person.Username, accountId, person.Name, hasMoved ? person.Email : mail.To);
     }
 
-    /// <summary>A directory that is slow or down holds up no mail. That goes to the address that was last seen.</summary>
+    /// <summary>Updates the person from the directory. If that is slow or down, the mail goes to the last known address.</summary>
     private async Task<Person> RefreshAsync(Person person, string accountId, CancellationToken ct)
     {
         try

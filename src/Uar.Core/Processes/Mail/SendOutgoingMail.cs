@@ -14,7 +14,7 @@ using Values = System.Collections.Generic.Dictionary<string, object?>;
 
 namespace Uar.Core.Processes.Mail;
 
-/// <summary>Makes a mail's links, commits their hashes, and only then sends it: the link in every copy that got out works.</summary>
+/// <summary>Sends a mail after committing the hashes of its links, so that the links work in every copy, even after a retry.</summary>
 internal sealed class SendOutgoingMail(
     UnitOfWork work,
     RunStore runs,

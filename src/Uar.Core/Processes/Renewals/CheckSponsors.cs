@@ -13,7 +13,7 @@ internal sealed class CheckSponsorsHandler(FormerSponsors former) : JobHandler<C
 {
     protected override Task RunAsync(CheckSponsors job, CancellationToken ct) => former.HandOverAsync(announced: null, ct);
 
-    // The next check follows within the hour.
+    // No incident is raised, as the next check follows within the hour.
     protected override Task<FailedJob?> GiveUpAsync(CheckSponsors job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(null);
 }

@@ -62,7 +62,7 @@ public sealed class DecideRenewals(UarDb db, Gate gate, DecideTask decide)
         }
         catch (RefusalException refusal) when (refusal.Kind != RefusalKind.Unavailable)
         {
-            // An answer is found invalid only once the task has proved to be the caller's.
+            // An Invalid refusal comes only after the permission check, so the name may then be shown.
             var known = refusal.Kind == RefusalKind.Invalid ? name : (refusal as TaskSettledException)?.Requester;
             return new RenewalResult(taskId, choice, known, refusal.Message);
         }

@@ -11,7 +11,9 @@ namespace Uar.Core.Processes.Renewals;
 [Scoped]
 public sealed class FormerSponsors(UarDb db, UnitOfWork work, Principals people, AdminFallback admins, TimeProvider clock)
 {
-    /// <param name="announced">Tasks whose notice the caller is about to send. Null looks at every renewal, and asks the admins.</param>
+    /// <param name="announced">
+    /// The tasks to check, whose notice the caller sends. Null checks every open renewal, and mails the admins.
+    /// </param>
     public async Task HandOverAsync(IReadOnlyList<string>? announced, CancellationToken ct)
     {
         var tasks = db.OpenRenewals(clock.GetUtcNow())

@@ -11,7 +11,7 @@ namespace Uar.Core.Processes.Renewals;
 
 /// <param name="Until">When the present access ends, or ended.</param>
 /// <param name="Term">The name of the term that a renewal would be for.</param>
-/// <param name="Sponsor">Null when that is the caller.</param>
+/// <param name="Sponsor">The sponsor's username. Null when the caller is the sponsor.</param>
 public sealed record OpenRenewalView(
     string TaskId,
     string RequestId,
@@ -27,7 +27,7 @@ public sealed record OpenRenewalView(
 
 /// <param name="Total">How many are open. <paramref name="Items"/> holds as many as one submit takes.</param>
 /// <param name="Sponsored">The caller's people who have access now and need no answer.</param>
-/// <param name="NextOpensAt">When the next window opens.</param>
+/// <param name="NextOpensAt">When the next renewal window opens.</param>
 public sealed record RenewalDesk(
     IReadOnlyList<OpenRenewalView> Items, int Total, IReadOnlyList<SponsoredAccess> Sponsored, DateTimeOffset NextOpensAt, string NextTerm);
 

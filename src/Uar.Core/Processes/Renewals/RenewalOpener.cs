@@ -33,7 +33,7 @@ public sealed class RenewalOpener(
     /// <returns>Null when there is nothing to ask the sponsor.</returns>
     public async Task<Run?> OpenAsync(Grant grant, CancellationToken ct)
     {
-        // Races with an early end, which would otherwise find no renewal to stop.
+        // Forces a conflict if the grant is being ended at the same time, as that would miss this renewal.
         grant.Touch();
         if (grant.EndedEarly || await db.Requests.AnyAsync(each => each.RenewsGrantId == grant.Id, ct) || await IsCarriedOnAsync(grant, ct))
         {
@@ -46,7 +46,7 @@ public sealed class RenewalOpener(
             return null;
         }
 
-        // Only the person can accept it, and a renewal does not ask them.
+        // Only the holder can accept the agreement, and a renewal does not ask them.
         if (resource?.Policy.Agreement is not null && grant.AgreementVersion is null)
         {
             history.Add(
@@ -109,7 +109,10 @@ public sealed class RenewalOpener(
 
 
 
-    /// <summary>Otherwise the directory is not asked, as a term's renewals all open at once.</summary>
+    /// <summary>
+    /// True if the workflow or the policy reads facts about the requester. Only then is the directory asked, as a term's renewals all open
+    /// at once.
+    /// </summary>
     private static bool GoesByRequester(ProcessModel process, Resource? resource) =>
         resource?.Policy.Automatic.Count > 0 || resource?.Deciders.Contains(Who.Manager) == true
         || process.Expressions.Any(Variables.ReadsTheDirectory);
@@ -117,7 +120,7 @@ public sealed class RenewalOpener(
     internal Task<Definition> WorkflowForAsync(Grant grant, CancellationToken ct) =>
         definitions.StartedByAsync(Triggers.RenewalDue, grant.ResourceKey, ct);
 
-    /// <summary>The diagram's own deadlines say when the window closes. It is also closed once the next term is over.</summary>
+    /// <summary>True once it is too late to renew: the diagram's last deadline has passed, or the next term is over.</summary>
     private bool HasClosed(Run run)
     {
         var now = clock.GetUtcNow();

@@ -18,8 +18,8 @@ public sealed record Attachment(string RequestId, string Field, string Name, str
 
     private const int LongestName = 100;
 
-    /// <summary>Its kind is told by its first bytes, and its name gets the ending of that kind.</summary>
-    /// <exception cref="RefusalException">The field does not take it.</exception>
+    /// <summary>Reads an upload. Its type is detected from its first bytes, and its name gets the matching extension.</summary>
+    /// <exception cref="RefusalException">The file is empty, too large, or of another type.</exception>
     internal static async Task<Attachment> ReadAsync(FormField field, Upload upload, CancellationToken ct)
     {
         if (upload.Length > FormValidator.MostBytes(field))
@@ -39,7 +39,7 @@ public sealed record Attachment(string RequestId, string Field, string Name, str
             [0x89, 0x50, 0x4E, 0x47, ..] => ("png", "image/png"),
             [0xFF, 0xD8, 0xFF, ..] => ("jpg", "image/jpeg"),
 
-            // Scanners may write something before a PDF's mark, and readers look through the first kilobyte for it.
+            // Scanners may write something before a PDF's header, so it is looked for in the first kilobyte, as PDF readers do.
             _ when bytes.AsSpan(0, Math.Min(bytes.Length, 1024)).IndexOf("%PDF-"u8) >= 0 => ("pdf", "application/pdf"),
             _ => throw RefusalException.Invalid(
                 field.Name, "This is no PDF, PNG or JPEG file. Save it as one of these, and choose it again."),

@@ -21,7 +21,7 @@ public sealed class CancelRun(UnitOfWork work, Engine engine, RequestHistory his
         history.Add(run.Request.Id, HistoryKind.Change, reason is null ? "Stopped" : $"Stopped: {reason}", caller.Username);
         await engine.CancelAsync(run, status, ct);
 
-        // An address that its holder has just disowned hears no more from us.
+        // No mail goes to an unconfirmed address after a withdrawal: its holder may have said that they never asked.
         var disowned = status == RequestStatus.Withdrawn && run.Request is { HasTypedAddress: true, VerifiedAt: null };
         if (wasOpen && !disowned && run.Request.Email is { } requester)
         {

@@ -20,7 +20,7 @@ public sealed class ConfirmAddress(
     UnitOfWork work, Gate gate, Caller caller, LinkStore links, RunStore runs,
     Engine engine, CancelRun cancel, AuditLog audit, TimeProvider clock)
 {
-    /// <summary>Changes nothing.</summary>
+    /// <summary>Describes the request that the link is for. It changes nothing.</summary>
     public async Task<AddressToConfirm> DescribeAsync(string? token, CancellationToken ct)
     {
         var (run, _) = await OpenAsync(token, ct);
@@ -42,7 +42,7 @@ public sealed class ConfirmAddress(
         },
         ct);
 
-    /// <summary>For someone whose address was entered by another: ends the request.</summary>
+    /// <summary>Withdraws the request, for someone whose address was entered by another person.</summary>
     public Task DisownAsync(string? token, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -51,7 +51,10 @@ public sealed class ConfirmAddress(
         },
         ct);
 
-    /// <summary>Otherwise one careless click would give the reader's address to whichever account asked for it.</summary>
+    /// <summary>
+    /// Requires the account's holder to be signed in for a profile link. Otherwise one careless click would give the reader's address to
+    /// someone else's account.
+    /// </summary>
     private async Task RequireHolderAsync(Request request, CancellationToken ct)
     {
         if (request.LinksProfile && (await gate.RequireSignInAsync(ct)).DirectoryId != request.RequesterId)

@@ -10,8 +10,8 @@ using Uar.Core.Processes.Tasks;
 namespace Uar.Core.Processes.Requests;
 
 /// <summary>
-/// Lets an admin change a request's terms without answering it. What was finally approved stays: from then on only a name that
-/// holds provisioning up can be mended, and the end can only come closer.
+/// Lets an admin change a request's end date and usernames without answering it. After the final approval, they can only fix a name that
+/// blocks provisioning, or bring the end forward.
 /// </summary>
 [Scoped]
 public sealed class EditTerms(

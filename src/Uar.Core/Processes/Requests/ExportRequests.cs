@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <summary>The whole of the filtered list, in its order. The UAR Portal's columns come first.</summary>
+/// <summary>Exports the whole filtered request list as CSV, in its order. The UAR Portal's columns come first.</summary>
 [Scoped]
 public sealed class ExportRequests(UarDb db, Gate gate, ListRequests list, CsvExport export, SiteSettings site, TimeProvider clock)
 {

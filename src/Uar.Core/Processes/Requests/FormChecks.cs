@@ -20,7 +20,7 @@ namespace Uar.Core.Processes.Requests;
 public sealed record CheckedForm(
     IReadOnlyDictionary<string, object?> Answers, string? ResourceKey, Resource? Resource, IReadOnlyList<SiteEvent> Events)
 {
-    /// <summary>Null without one, and for a public form, whose names are looked up only later.</summary>
+    /// <summary>The sponsor that the form names. Null if there is none, and for a public form, whose names are looked up later.</summary>
     public KnownPerson? Sponsor { get; init; }
 
     public string? AgreementVersion { get; init; }
@@ -40,7 +40,7 @@ public sealed class FormChecks(UarDb db, Principals people, AudienceMembers memb
         _sponsor = null;
         var (files, fileErrors) = await ReadFilesAsync(fields, uploads, ct);
 
-        // A file's answer is its name, and no text can stand in for it.
+        // A file field's answer is the name of its upload. Text that was sent for the field is ignored.
         var texts = typed.ToDictionary();
         foreach (var field in fields.Where(field => field.Type == FieldTypes.File))
         {
@@ -136,7 +136,7 @@ public sealed class FormChecks(UarDb db, Principals people, AudienceMembers memb
     internal static string? CheckDay(string day, TimeZoneInfo zone, DateTimeOffset now) =>
         SiteTime.EndOfDay(DateOnly.Parse(day, CultureInfo.InvariantCulture), zone) <= now ? "This date has passed." : null;
 
-    /// <summary>Also puts the directory's own spelling of the username among the answers.</summary>
+    /// <summary>Returns what is wrong with the named person, or null. It also replaces the answer with the directory's spelling.</summary>
     private async Task<string?> CheckPersonAsync(
         FormField field, string username, Dictionary<string, object?> answers, CancellationToken ct)
     {

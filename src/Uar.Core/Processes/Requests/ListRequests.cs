@@ -125,11 +125,11 @@ public sealed class ListRequests(
             own.Where(mine => mine.Id == request.Id).Select(mine => mine.Id).FirstOrDefault() != null
             || overseen.Contains(request.Workflow + "/" + request.ResourceKey)
 
-            // Any would first gather all the tasks that a role has ever had.
+            // With Any(), the database would first collect every task that a role has ever had.
             || asked.Where(task => task.RequestId == request.Id).Select(task => task.Id).FirstOrDefault() != null);
     }
 
-    /// <summary>The requests that a person may see, and perhaps more, each part by an index.</summary>
+    /// <summary>The ids of a superset of the requests that a person may see. Each part of the query uses an index.</summary>
     private IQueryable<string> NearTo(IQueryable<Request> own, List<string> audiences, List<string> overseen)
     {
         var resources = overseen.ConvertAll(pair => pair[(pair.IndexOf('/') + 1)..]);
@@ -140,7 +140,9 @@ public sealed class ListRequests(
                 .Select(audience => db.Tasks.Where(task => task.Id == audience.TaskId).Select(task => task.RequestId).First()));
     }
 
-    /// <summary>A hidden requester is found by a real name alone: a match on their id or address would confirm a guess.</summary>
+    /// <summary>
+    /// Applies the filters. A hidden requester is found only by their real name, as a match on their id or address would confirm a guess.
+    /// </summary>
     private static IQueryable<Request> Narrow(
         IQueryable<Request> requests, RequestFilter filter, Search? search, bool seesAll, string callerId)
     {

@@ -3,17 +3,22 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <summary>Until the address is confirmed, sending the profile form again mends a typing slip or a lost mail.</summary>
+/// <summary>
+/// Handles a profile form that is sent again. Until the address is confirmed, that corrects a typo or replaces a lost mail.
+/// </summary>
 [Scoped]
 public sealed class RepeatedProfileLink(RunStore runs, CancelRun cancel, TaskMail mail, TimeProvider clock)
 {
-    /// <summary>For the same address it mails another link. Otherwise it ends an unconfirmed request, and returns true.</summary>
+    /// <summary>
+    /// Returns true if a new request may replace the earlier one, which is withdrawn if it is unconfirmed. For the same address it mails
+    /// another link instead.
+    /// </summary>
     public async Task<bool> GivesWayAsync(string earlierId, string email, CancellationToken ct)
     {
         var run = await runs.OfRequestAsync(earlierId, ct);
         if (run.Request.ClosedAt is not null)
         {
-            // It was approved, and the directory has lost the address since.
+            // The earlier request was approved, and the account has lost the address since.
             run.Request.DuplicateKey = null;
             return true;
         }

@@ -14,7 +14,7 @@ namespace Uar.Core.Processes.Requests;
 [Scoped]
 public sealed class RepeatedRequest(UnitOfWork work, RunStore runs, TaskMail mail, IRateLimits limits, TimeProvider clock)
 {
-    /// <summary>Inside the caller's unit of work. Past the limit it mails nothing, and the page is the same.</summary>
+    /// <summary>Mails the requester, inside the caller's unit of work. Past the rate limit it silently sends nothing.</summary>
     public async Task MailAsync(string earlierId, string email, CancellationToken ct)
     {
         try

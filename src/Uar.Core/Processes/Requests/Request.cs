@@ -29,7 +29,9 @@ public sealed class Request : Revised
     /// <summary>Stands for the workflow in a request that records a direct grant. No BPMN id can look like it.</summary>
     public const string DirectWorkflow = "(direct)";
 
-    /// <summary>The answer that an extension and an owner's addition have, whatever the form asks.</summary>
+    /// <summary>
+    /// The name of the answer that holds the reason. Extensions and owners' additions always have it, whatever the form asks.
+    /// </summary>
     public const string Justification = "justification";
 
     public string Id { get; init; } = Ids.New();
@@ -49,7 +51,7 @@ public sealed class Request : Revised
     /// <summary>Name and address in lower case. SQLite folds only ASCII letters, so searches fold here.</summary>
     public string SearchText { get; init; } = "";
 
-    /// <summary>Whose it is. Null for a public request until it leads to an account or a grant.</summary>
+    /// <summary>The person who is to get the access. Null for a public request until it leads to an account or a grant.</summary>
     public string? PersonId { get; set; }
 
     /// <summary>The identity with which the requester was signed in.</summary>
@@ -58,7 +60,7 @@ public sealed class Request : Revised
     /// <summary>The person who asked for the requester, if that was someone else. They cannot decide it either.</summary>
     public string? AskedById { get; init; }
 
-    /// <summary>Their name and username. It is only shown.</summary>
+    /// <summary>The name and username of <see cref="AskedById"/>, for display only.</summary>
     public string? AskedBy { get; init; }
 
     /// <summary>The username under which the sponsor was named, in lower case. It is only shown.</summary>
@@ -67,15 +69,19 @@ public sealed class Request : Revised
     /// <summary>The person who vouches for the requester. Null without a sponsor, and until the name is looked up.</summary>
     public string? SponsorId { get; set; }
 
-    /// <summary>Set once an approver must type the requester's id, until they approve. A rejection must not give it away.</summary>
+    /// <summary>
+    /// True while the requester's id is hidden from approvers, who must type it. Approval clears it; a rejection does not.
+    /// </summary>
     public bool HidesRequester { get; set; }
 
     public string AnswersJson { get; init; } = "{}";
 
-    /// <summary>Null for a public request, and for one from a release that did not keep these.</summary>
+    /// <summary>
+    /// The requester's groups and attributes when they asked. Null for a public request, and where they were not recorded.
+    /// </summary>
     public RequesterFacts? Requester { get; init; }
 
-    /// <summary>Of the agreement that the requester accepted.</summary>
+    /// <summary>The version of the agreement that the requester accepted.</summary>
     public string? AgreementVersion { get; init; }
 
     /// <summary>Set on a renewal: the grant that it would carry on.</summary>
@@ -84,7 +90,7 @@ public sealed class Request : Revised
     /// <summary>Set on an extension: the grant at whose end it would start.</summary>
     public string? ExtendsGrantId { get; set; }
 
-    /// <summary>Set when it asks for no access, but asks reviewers to answer for their part of this review.</summary>
+    /// <summary>Set when the request asks for no access, but runs one part of this review.</summary>
     public string? ReviewId { get; init; }
 
     /// <summary>The first of the events that the form named.</summary>
@@ -117,7 +123,7 @@ public sealed class Request : Revised
     /// <summary>The directory id of the existing account that an approver chose, or that a profile link is for.</summary>
     public string? LinkedDirectoryId { get; set; }
 
-    /// <summary>Null: the same as the username.</summary>
+    /// <summary>The name of the VPN record. Null means the same as the username.</summary>
     public string? VpnUsername { get; set; }
 
     /// <summary>Set once the account exists and is bound to the request.</summary>
@@ -125,10 +131,14 @@ public sealed class Request : Revised
 
     public Account? Account { get; set; }
 
-    /// <summary>Held while the request waits or its access lasts. The unique index turns a second such request into a duplicate.</summary>
+    /// <summary>
+    /// Identifies repeats of this request, by a unique index. It is set while the request is open or, if public, while its access lasts.
+    /// </summary>
     public string? DuplicateKey { get; set; }
 
-    /// <summary>Holds a new account's username against other requests, unless the request fails before the account exists.</summary>
+    /// <summary>
+    /// Reserves a new account's username against other requests. It is released if the request ends before the account exists.
+    /// </summary>
     public string? ClaimedUsername { get; set; }
 
     [NotMapped]
@@ -137,7 +147,7 @@ public sealed class Request : Revised
     [NotMapped]
     public Target Target => new(Kinds.Request, Id);
 
-    /// <summary>What it is for, for people to read. A direct grant names a VPN record only when that is all it gives.</summary>
+    /// <summary>What the request is for, in words. A direct grant with a VPN name gives only VPN access, and is titled so.</summary>
     public string? Title(string? resourceName) =>
         Workflow == DirectWorkflow && VpnUsername is not null ? Grant.VpnOnlyTitle : resourceName ?? ResourceKey;
 
@@ -149,11 +159,13 @@ public sealed class Request : Revised
     [NotMapped]
     public bool HasTypedAddress => RequesterId is null || LinksProfile;
 
-    /// <summary>Until it has a person, a public request is someone's own by its address, or by the account that it would lead to.</summary>
+    /// <summary>
+    /// True if the person is the requester. A public request without a person yet is matched by its address or its linked account.
+    /// </summary>
     public bool IsFrom(KnownPerson person) =>
         PersonId is null ? person.Is(LinkedDirectoryId) || (Email is not null && Email == person.Email) : person.Is(PersonId);
 
-    /// <summary>Whoever asked for someone else can follow and withdraw it too.</summary>
+    /// <summary>True for the requester, and for whoever asked on their behalf. Both can follow and withdraw the request.</summary>
     public bool IsOwnFor(KnownPerson person) => IsFrom(person) || person.Is(AskedById);
 
     /// <summary><see cref="IsOwnFor"/> for a query.</summary>
@@ -182,7 +194,7 @@ public static class RequestStatus
     /// <summary>An admin gave up on it, or its workflow ended without a status.</summary>
     public const string Cancelled = "cancelled";
 
-    /// <summary>A part of a review that waits for nobody any more.</summary>
+    /// <summary>The final status of a review's part, which waits for nobody any more.</summary>
     public const string Closed = "closed";
 
     public static string Describe(string status) => status switch

@@ -7,18 +7,18 @@ using Uar.Core.Processes.Instances;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <summary>Loads a request for a caller, once the permission question about it is answered.</summary>
+/// <summary>Loads a request after checking the caller's permission on it.</summary>
 [Scoped]
 public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkStore links, Absences absences, TimeProvider clock)
 {
     /// <summary>
-    /// The request as the policy sees it for this person. They are its approver once one of its tasks names them, or names someone
-    /// whom they stand in for and was open during that absence.
+    /// The request as an authorization target for this person. They count as its approver once one of its tasks names them, or names
+    /// someone whom they stand in for and was open during that absence.
     /// </summary>
     public async Task<Target> TargetAsync(Run run, Principal principal, CancellationToken ct)
     {
         var own = run.Request.IsOwnFor(principal);
-        // An owner looks after what they have added, as after any request for their resource.
+        // An owner who added someone counts as an approver of that request, although they made it.
         var isOwners = !run.Request.IsFrom(principal) && run.Resource?.IsOwnedBy(principal) == true;
         var approver = (!own || isOwners)
             && (run.Tasks.Exists(task => task.IsAddressedTo(principal)) || ResourceApprovers.Oversee(run, principal)
@@ -35,7 +35,7 @@ public sealed class RequestAccess(Gate gate, Caller caller, RunStore runs, LinkS
         return (run, principal);
     }
 
-    /// <summary>For a requester without an account, by the status link from one of their mails.</summary>
+    /// <summary>Opens a request by the status link in a mail, for a requester without an account.</summary>
     public async Task<Run> OpenByLinkAsync(string? token, string action, CancellationToken ct)
     {
         caller.Channel = Channels.Link;

@@ -28,7 +28,9 @@ public sealed class RequestChecks(PersonStore persons, IDirectory directory, Gra
         ];
     }
 
-    /// <summary>An account that Uar has not met is read, and not stored.</summary>
+    /// <summary>
+    /// The requester as a person. An account that Uar has not stored yields a temporary stand-in, if its groups are needed.
+    /// </summary>
     private async Task<Person?> RequesterAsync(Request request, string? proposedId, bool needsGroups, CancellationToken ct) =>
         (request.PersonId ?? request.LinkedDirectoryId ?? proposedId) is not { } id ? null
         : await persons.FindAsync(id, ct)

@@ -32,7 +32,7 @@ public sealed record RequestSummary(
 public sealed record AnswerLine(string Field, string Label, string Text, string? Download = null);
 
 /// <param name="Title">The workflow's name.</param>
-/// <param name="Period">As it reads after "Access": "for 4 hours", "with no end date". Null when the workflow grants nothing.</param>
+/// <param name="Period">The period in words, such as "for 4 hours" or "with no end date". Null when the workflow grants nothing.</param>
 /// <param name="Answers">What the form held, besides the name, address and resource that the summary shows.</param>
 public sealed record RequestDetails(RequestSummary Summary, string Title, int Version, string? Period, IReadOnlyList<AnswerLine> Answers)
 {
@@ -83,7 +83,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
         };
     }
 
-    /// <summary>A renewal has no form of its own. It carries the answers to that of the first request in its line.</summary>
+    /// <summary>The workflow whose form labels the answers. A renewal has no form, so it uses that of the original request.</summary>
     private async Task<ProcessModel> FormOfAsync(Run run, CancellationToken ct)
     {
         var first = run.Request;

@@ -21,7 +21,7 @@ public enum StepState
 /// <param name="At">When it was done or stopped; for a current step, its deadline.</param>
 public sealed record ProgressStep(string Name, StepState State, string? Note = null, DateTimeOffset? At = null);
 
-/// <summary>A request's way in the requester's terms: the steps behind it, and those ahead if everyone says yes.</summary>
+/// <summary>A request's progress, for the requester: the steps that are done, and those ahead if everyone approves.</summary>
 [Scoped]
 public sealed class RequestProgress(ActivityCatalog activities, RunExpressions expressions)
 {
@@ -54,7 +54,7 @@ public sealed class RequestProgress(ActivityCatalog activities, RunExpressions e
         return steps;
     }
 
-    /// <summary>Approval gives the grant. Only its targets can say that it is set up.</summary>
+    /// <summary>The last step of an approved request. It is done only when the targets have confirmed the grant.</summary>
     private static ProgressStep SetUpStep(Run run) => run.Grant switch
     {
         null when run.Definition.Number > 0 => new("Approved", StepState.Done, "Its workflow gave no access", run.Request.ClosedAt),

@@ -33,7 +33,7 @@ public sealed class RequestStatuses(
         var (status, isFinal) = Of(run, activities.DeclarationOf);
         if (isFinal && request.ReviewId is not null)
         {
-            // The review's own events say what came of it.
+            // A review's part gets no history line or audit event here, as the review records its own.
             (request.Status, request.ClosedAt) = (status, clock.GetUtcNow());
             return;
         }
@@ -76,7 +76,7 @@ public sealed class RequestStatuses(
             await grants.EndAsync(grant, $"the request was {status}", ct);
         }
 
-        // A stranger who has access gains nothing by asking again, but someone signed in may want more time.
+        // A public request keeps its duplicate key while its access lasts. A signed-in requester may ask again, for more time.
         if (request.RequesterId is not null || run.Grant is null or { State: GrantState.Ended })
         {
             request.DuplicateKey = null;

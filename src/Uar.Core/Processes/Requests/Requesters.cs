@@ -5,7 +5,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <summary>Reads what a request keeps of its requester, inside the caller's unit of work.</summary>
+/// <summary>Collects the facts about a requester that are stored on their request, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class Requesters(IDirectory directory, PersonStore persons)
 {

@@ -7,7 +7,7 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <summary>Sends one of a request's mails again, with a new link. No text of the admin's goes into it.</summary>
+/// <summary>Sends one of a request's mails again, with a new link. The admin cannot add text to it.</summary>
 [Scoped]
 public sealed class Resend(
     RequestAccess access, ResendVerification verification, NotifyApprovers approvers,

@@ -24,7 +24,7 @@ public sealed record Asking(Definition Definition, CheckedForm Form, Principal? 
     /// <summary>Set when someone else asks for the requester.</summary>
     public Principal? AskedBy { get; init; }
 
-    /// <summary>True when that is an owner of the resource, who approves by asking.</summary>
+    /// <summary>True when <see cref="AskedBy"/> is an owner of the resource, who approves by asking.</summary>
     public bool IsByOwner { get; init; }
 
     public DateTimeOffset? From { get; init; }
@@ -58,7 +58,7 @@ public sealed class StartRequest(
     /// <summary>What the resource's policy says of the requester at the time when the access would start.</summary>
     public async Task<List<PolicyCheck>> CheckAsync(Asking asking, CancellationToken ct)
     {
-        // A public form must not tell strangers what an address holds. Its request meets the policy when it is to be granted.
+        // A public form must not reveal what access an address has, so its policy is checked later, before the grant.
         if (asking is not { Form.Resource: { } resource, Requester: { } requester })
         {
             return [];
@@ -68,7 +68,7 @@ public sealed class StartRequest(
         return await policy.OfAsync(resource, new Candidate(requester.Audiences, grants), from, from.AddSeconds(1), ct);
     }
 
-    /// <returns>Without a run when the same request was waiting already.</returns>
+    /// <returns>The request's id and its run. The run is null when the same request was waiting already.</returns>
     public async Task<(string Id, Run? Run)> RunAsync(Asking asking, CancellationToken ct)
     {
         var (definition, form, requester, email) = asking;
@@ -129,7 +129,10 @@ public sealed class StartRequest(
         return (key, await HolderOfKey.FirstOrDefaultAsync(db, key, ct));
     }
 
-    /// <summary>Being on call today approves nothing that starts after the shift.</summary>
+    /// <summary>
+    /// The requester's facts. For a later start, only access that they still hold by then counts: being on call today approves nothing that
+    /// starts after the shift.
+    /// </summary>
     private async Task<RequesterFacts> FactsOfAsync(Principal requester, DateTimeOffset? from, CancellationToken ct)
     {
         var facts = await requesters.FactsOfAsync(requester, ct);
@@ -150,7 +153,7 @@ public sealed class StartRequest(
             Email = email,
             SearchText = $"{name}\n{email}".ToLowerInvariant(),
 
-            // Someone who is asked for may never have signed in.
+            // A person whom someone else asks for may never have signed in, so they are stored here.
             PersonId = asking.AskedBy is null ? requester?.PersonId : (await persons.MeetAsync(requester!, ct)).Id,
             RequesterId = requester?.DirectoryId,
             LinkedDirectoryId = LinksProfile(asking) ? requester!.DirectoryId : null,

@@ -24,7 +24,9 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <param name="RequestId">For a duplicate from a public form, an id that leads nowhere: the answer must not show that it was one.</param>
+/// <param name="RequestId">
+/// The request's id. A repeated public form gets a random one, so that the response does not reveal the repeat.
+/// </param>
 /// <param name="IsRepeat">This request was waiting already, and nothing was stored. Told only to a caller who may read it.</param>
 public sealed record Submission(string RequestId, bool IsPublic, string? Email, bool IsRepeat);
 
@@ -48,14 +50,15 @@ public sealed class SubmitRequest(
     SiteSettings site,
     TimeProvider clock)
 {
-    /// <summary>Beside a form's own fields: the username of whoever is to get the access.</summary>
+    /// <summary>An extra form field: the username of whoever is to get the access.</summary>
     public const string ForField = "for";
 
-    /// <summary>Beside a form's own fields: a later start.</summary>
+    /// <summary>An extra form field: a later start of the access.</summary>
     public const string FromField = "from";
 
     /// <summary>
-    /// Those of the two that a form takes. It needs a sign-in and a resource, and a field of its own of that name comes first.
+    /// The extra fields that the form accepts. Only a signed-in form with a resource has them, and its own fields of the same name take
+    /// precedence.
     /// </summary>
     public static IEnumerable<string> FurtherFieldsOf(ProcessModel process) =>
         process.Start.Trigger == Triggers.Form && ResourceForm.Of(process).NeedsResource
@@ -129,7 +132,7 @@ public sealed class SubmitRequest(
             ? $"This is not the present agreement of {resource.Name}. Read it, and accept it again."
             : $"Read and accept the agreement of {resource.Name}.");
 
-    /// <returns>Null when the sender asks for themselves.</returns>
+    /// <returns>The person whom the sender asks for, or null when they ask for themselves.</returns>
     private async Task<Principal?> OtherAsync(string? username, Principal? sender, CheckedForm form, CancellationToken ct)
     {
         if (username is null)
@@ -169,7 +172,7 @@ public sealed class SubmitRequest(
     {
         var found = await start.CheckAsync(asking, ct);
 
-        // What someone else holds is not for whoever names them.
+        // Someone who asks for another person gets a general refusal, which does not reveal what that person holds.
         found = asking.AskedBy is null ? found : [.. found.Where(check => !check.IsMet).Take(1).Select(check => check with
         {
             Text = $"The policy of {asking.Form.Resource!.Name} does not let {asking.Requester!.Name} have it. Its form tells them why.",

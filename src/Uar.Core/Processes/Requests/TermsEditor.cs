@@ -103,7 +103,7 @@ public sealed class TermsEditor(
         new(request.Until, request.Length, request.Username, request.LinkedDirectoryId, request.VpnUsername);
 
     /// <summary>
-    /// A decision is a use of the requester, so the directory is asked. If they turn out to have left, their request closes.
+    /// Refuses an approval if the requester has left. It checks the directory first, which closes the request if it finds them gone.
     /// </summary>
     private async Task RequireNotLeftAsync(Request request, CancellationToken ct)
     {
@@ -124,7 +124,8 @@ public sealed class TermsEditor(
     }
 
     /// <summary>
-    /// The limit may have been lowered since the form was sent. A length that the diagram itself gives is its owner's to mend.
+    /// The error for a requested duration above the resource's limit, which may have been lowered since; else null. A duration that is
+    /// fixed in the diagram is for the workflow's owner to fix.
     /// </summary>
     private string? ExcessOf(Run run)
     {

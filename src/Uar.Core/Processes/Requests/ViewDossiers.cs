@@ -44,7 +44,7 @@ public sealed class ViewDossiers(UarDb db, Gate gate, RequestAccess access, Hidd
         return dossier;
     }
 
-    /// <summary>For before and after an action on the request. The action has its own audit event, so no view is recorded.</summary>
+    /// <summary>Loads the dossier before or after an action on the request. No view is audited, as the action has its own event.</summary>
     public async Task<Dossier> AroundActionAsync(string requestId, CancellationToken ct)
     {
         var (run, _) = await access.OpenAsync(requestId, Actions.Review, ct);

@@ -19,7 +19,7 @@ namespace Uar.Core.Processes.Requests;
 
 public sealed record FormSummary(string Key, string Title, string? Description, bool IsPublic);
 
-/// <param name="Fields">Those of the type events or resource come with today's options.</param>
+/// <param name="Fields">The form's fields. Event and resource fields are filled with today's options.</param>
 /// <param name="IsClosed">True when no address that the form takes may register at present.</param>
 /// <param name="NotSetUp">Set when the form is closed because it could not work yet: what to tell the visitor.</param>
 public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fields, bool IsClosed, string? NotSetUp = null)
@@ -27,7 +27,7 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
     /// <summary>Why the policy would refuse the signed-in visitor the resource that the form is opened for.</summary>
     public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
 
-    /// <summary>Which of <c>for</c> and <c>from</c> it takes.</summary>
+    /// <summary>Which of the extra fields <c>for</c> and <c>from</c> the form accepts.</summary>
     public IReadOnlyList<string> FurtherFields { get; init; } = [];
 }
 
@@ -46,7 +46,7 @@ public sealed class ViewForms(
     private static readonly CompiledQuery<string, Resource> ResourceByKey = new(
         (db, key) => db.Resources.Where(resource => resource.Key == key));
 
-    // One call sees one version, from its CSRF check to its commit.
+    // Cached, so that one HTTP request sees one version of a form, from its CSRF check to its commit.
     private readonly Dictionary<string, Definition> _found = [];
 
     /// <summary>Every form with a resource on offer, public ones first. The names of those that need a sign-in are no secret.</summary>
@@ -70,14 +70,15 @@ public sealed class ViewForms(
 
     public Task<FormView> ShowAsync(string key, CancellationToken ct) => ShowAsync(key, resourceKey: null, ct);
 
-    /// <param name="resourceKey">The one that the visitor has chosen, where the form offers several.</param>
+    /// <param name="resourceKey">The resource that the visitor has chosen, where the form offers several.</param>
     public async Task<FormView> ShowAsync(string key, string? resourceKey, CancellationToken ct)
     {
         var (definition, requester) = await OpenAsync(key, Actions.View, ct);
         var fields = new List<FormField>();
         foreach (var field in definition.Process.Start.Fields)
         {
-            // Left out, it means the only resource on offer. A page still shows which that is.
+            // The API may omit an optional resource field to mean the only resource on offer. A page still requires it, to show which that
+            // is.
             var isNeeded = field.Required || (field.Type == FieldTypes.Resource && ResourceForm.Of(definition.Process).NamedKey is null);
             fields.Add(field with { Options = await OptionsAsync(key, field, requester, ct), Required = isNeeded });
         }
@@ -129,13 +130,13 @@ public sealed class ViewForms(
         process.Start.Fields.Where(field => field is { Type: FieldTypes.Email, Required: true })
             .OrderBy(field => field.Name != "email").FirstOrDefault();
 
-    /// <returns>With the signed-in requester, who is null for a public form.</returns>
+    /// <returns>The workflow and the signed-in requester, who is null for a public form.</returns>
     internal async Task<(Definition Definition, Principal? Requester)> OpenAsync(string key, string action, CancellationToken ct)
     {
         var definition = await FindAsync(key, ct);
         if (caller.IsClient)
         {
-            // A client's word proves nothing about a person, so what it sends counts as a stranger's: the address is yet to be confirmed.
+            // An API client cannot vouch for a person, so it may use only public forms, whose address must still be confirmed.
             if (!Summarize(definition.Process).IsPublic)
             {
                 throw await gate.DenyAsync(action, new Target(Kinds.Form, key), NotForClients, ct);
@@ -163,7 +164,7 @@ public sealed class ViewForms(
         return (definition, null);
     }
 
-    /// <summary>Null unless the form is drawn for one resource, and does not have it.</summary>
+    /// <summary>Why the form takes no requests: its resource is missing, or is offered elsewhere. Null when the form works.</summary>
     internal async Task<string?> WhyNotSetUpAsync(ProcessModel process, CancellationToken ct) => ResourceForm.Of(process) switch
     {
         { Field: null, NamedKey: { } key } => await ResourceByKey.FirstOrDefaultAsync(db, key, ct) switch
@@ -201,7 +202,7 @@ public sealed class ViewForms(
                 : definition
             : throw RefusalException.NotFound("form");
 
-    /// <param name="requester">With one, only the resources for which they are eligible.</param>
+    /// <param name="requester">If given, only the resources for which this person is eligible are offered.</param>
     internal async Task<IReadOnlyList<FieldOption>> OptionsAsync(
         string key, FormField field, Principal? requester, CancellationToken ct) => field.Type switch
         {

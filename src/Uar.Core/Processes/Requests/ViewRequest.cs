@@ -8,7 +8,7 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Requests;
 
-/// <param name="Allowed">The actions on the request that would work for the caller. Without Review, the lists of staff are empty.</param>
+/// <param name="Allowed">The actions on the request that the caller may take. Without Review, the staff-only lists are empty.</param>
 /// <param name="History">Oldest first.</param>
 public sealed record RequestView(
     RequestDetails Details,
@@ -39,7 +39,7 @@ public sealed class ViewRequest(
             && (staff || (entry.Kind != HistoryKind.Incident && entry.Kind != HistoryKind.Viewed)));
         var lines = await history.OrderBy(entry => entry.Id).ToListAsync(ct);
 
-        // The grant may be newer than the request as it was first read, which then names nobody yet.
+        // The grant's holder is loaded too: the request may have been read just before the grant, when it named no person yet.
         var holderId = run.Grant?.PersonId;
         await db.People.Where(person => person.Id == run.Request.PersonId || person.Id == holderId).LoadAsync(ct);
         var hidden = await hiddenRequester.IsHiddenAsync(run.Request, ct);

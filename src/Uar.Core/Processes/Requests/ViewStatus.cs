@@ -53,7 +53,7 @@ public sealed class ViewStatus(
         return await ShowAsync(run, run.Request.IsOwnFor(principal), ct);
     }
 
-    /// <summary>For a program that waits. It shows none of the answers, so it is not noted as a view.</summary>
+    /// <summary>The request's outcome, for a program that polls. It shows none of the answers, so it is not recorded as a view.</summary>
     public async Task<RequestOutcome> OutcomeAsync(string requestId, CancellationToken ct)
     {
         var (run, _) = await access.OpenAsync(requestId, Actions.View, ct);
@@ -114,7 +114,10 @@ public sealed class ViewStatus(
         };
     }
 
-    /// <summary>A renewal has no form of its own, and a resource may have moved to another form since.</summary>
+    /// <summary>
+    /// The address of the form that offers the resource today. It may not be the request's own: a renewal has none, and a resource can
+    /// move.
+    /// </summary>
     private async Task<string?> AskAgainAtAsync(Run run, CancellationToken ct)
     {
         if (run.Request.ClosedAt is null || (run.Request.Status == RequestStatus.Approved && run.Grant?.State != GrantState.Ended))

@@ -9,7 +9,8 @@ using Uar.Core.Processes.Requests;
 namespace Uar.Core.Processes.Reviews;
 
 /// <summary>
-/// Closes a review once no row is open. When it is due, silence first settles those that are, whatever its workflow does.
+/// Closes a review once no row is open. At the due time it first settles the open rows by <see cref="Review.OnSilence"/>, whatever the
+/// workflow does.
 /// </summary>
 [JobName("review.close")]
 public sealed record CloseReview(string ReviewId, bool IsForDueTime = false) : IJob
@@ -75,7 +76,9 @@ internal sealed class CloseReviewHandler(
         return items.Count > 0;
     }
 
-    /// <summary>Those that still ask someone. What a diagram does after that is its own affair.</summary>
+    /// <summary>
+    /// Cancels a batch of the review's parts that still have an open task, and returns true if there were any. Other parts run on.
+    /// </summary>
     private async Task<bool> StopPartsAsync(Review review, CancellationToken ct)
     {
         var asking = db.Tasks.Where(task => task.Request!.ReviewId == review.Id && task.ClosedAt == null)

@@ -10,8 +10,8 @@ namespace Uar.Core.Processes.Reviews;
 /// <summary>Why someone has access, since when, and who allowed it.</summary>
 public sealed record Holding(string? Why, DateTimeOffset Since, DateTimeOffset? Until, IReadOnlyList<string> ApprovedBy);
 
-/// <summary>What Uar knows of a grant and its holder that could stand out.</summary>
-/// <param name="Requester">As they were when they asked.</param>
+/// <summary>The facts about a grant and its holder from which a reviewer's warnings are worked out.</summary>
+/// <param name="Requester">The holder's groups and attributes when they asked.</param>
 public sealed record HolderFacts(
     string GrantId, string ResourceKey, bool IsDirect, string? SponsorId,
     string PersonId, string? DirectoryId, string Username, string Name,
@@ -28,10 +28,10 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
 
     private static readonly string[] ReasonFields = [Request.Justification, "reason", "description", "purpose", "eventReason"];
 
-    /// <summary>0 for an unremarkable row, 1 for a direct grant that is otherwise so, else 2.</summary>
+    /// <summary>A row's sort weight: 0 if nothing stands out, 1 if only that it is a direct grant, otherwise 2.</summary>
     public static int WeightOf(IReadOnlyList<string> standsOut) => standsOut switch { [] => 0, [Direct] => 1, _ => 2 };
 
-    /// <returns>By grant.</returns>
+    /// <returns>The holdings, by grant id.</returns>
     public async Task<Dictionary<string, Holding>> OfAsync(List<string> grantIds, CancellationToken ct)
     {
         var grants = await (
@@ -63,8 +63,8 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
             grant.Id, grant.ResourceKey, grant.IsDirect, grant.SponsorId, grant.PersonId, grant.Holder!.DirectoryId, grant.Holder.Username,
             grant.Holder.Name, request.Requester)).AsNoTracking().ToListAsync(ct);
 
-    /// <param name="accounts">By id: those that have been read already. It gains the others.</param>
-    /// <returns>By grant.</returns>
+    /// <param name="accounts">The accounts that have been read already, by id. Those that this method reads are added.</param>
+    /// <returns>The notes on what stands out, by grant id.</returns>
     public async Task<Dictionary<string, List<string>>> WhatStandsOutAsync(
         List<HolderFacts> holders, Dictionary<string, DirectoryAccount> accounts, CancellationToken ct)
     {
@@ -75,7 +75,7 @@ public sealed class Holdings(UarDb db, IDirectory directory, TimeProvider clock)
             accounts[account.Id] = account;
         }
 
-        // A sign-in by single sign-on leaves no mark in the directory.
+        // A single sign-on does not update the directory's last sign-in, so the audit log is checked too.
         var since = clock.GetUtcNow().AddDays(-QuietDays);
         var quiet = accounts.Values.Where(account => account.LastSignInAt < since).Select(account => account.Username).ToHashSet();
         var signIns = db.AuditEvents.Where(each => each.Type == "session.started" && each.At >= since);

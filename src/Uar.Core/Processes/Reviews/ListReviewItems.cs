@@ -5,8 +5,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Processes.Reviews;
 
 /// <param name="GrantId">Null for a member without a grant, who has no <paramref name="Holding"/> either.</param>
-/// <param name="Person">Their username.</param>
-/// <param name="Choice">Null while it is open, and when its review was cancelled first.</param>
+/// <param name="Person">The holder's username.</param>
+/// <param name="Choice">Keep or end. Null while the row is open, or if the review was cancelled before an answer.</param>
 /// <param name="Outcome">Who or what settled it, in words.</param>
 public sealed record ReviewItemView(
     string Id,
@@ -47,7 +47,7 @@ public sealed class ListReviewItems(UarDb db, ReviewAccess access, Holdings hold
         var facts = await holdings.OfAsync(
             [.. page.Items.SelectMany(item => item.EarlierGrantIds.Take(1).Append(item.GrantId)).OfType<string>()], ct);
 
-        // Access that was extended began with its first grant, and for that one's reason.
+        // Extended access shows the start and the reason of its first grant, and the end of its latest.
         Holding? HoldingOf(ReviewItem item) => item is { GrantId: { } id, EarlierGrantIds: [var first, ..] }
             ? facts[first] with { Until = facts[id].Until }
             : facts.GetValueOrDefault(item.GrantId ?? "");

@@ -8,8 +8,8 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <summary>Asks the admins as well about each part of a review that has a row which none of its reviewers could answer.</summary>
-/// <param name="Audiences">Those that have changed. Parts that a role or a group answers are looked at in any case.</param>
+/// <summary>Adds the admins to each part of a review that has a row which none of its reviewers can answer.</summary>
+/// <param name="Audiences">The audiences that have changed. Parts that are addressed to a role or a group are always checked.</param>
 [JobName("review.check-reviewers")]
 public sealed record CheckReviewers(IReadOnlyList<string> Audiences) : IJob
 {

@@ -27,7 +27,7 @@ public sealed record ReviewOrder(
     string? OnSilence = null,
     string? Every = null);
 
-/// <param name="People">The first ten.</param>
+/// <param name="People">The names of the first ten reviewers.</param>
 public sealed record AskedReviewers(IReadOnlyList<string> People, int MorePeople, int Rows, int StandOut);
 
 /// <param name="Parts">Who would be asked about how many rows: the hundred largest.</param>
@@ -83,7 +83,7 @@ public sealed class OpenReview(
         }
     }
 
-    /// <summary>The next review has as long to run as this one had, and the same reviewers, whoever they are by then.</summary>
+    /// <summary>Opens the next review of a series, with the same length and the same reviewer audiences.</summary>
     internal async Task RepeatAsync(string id, CancellationToken ct)
     {
         if (await db.Reviews.AsNoTracking().SingleAsync(each => each.Id == id, ct) is not { NextAt: { } planned } last)
@@ -120,7 +120,9 @@ public sealed class OpenReview(
             ct);
     }
 
-    /// <summary>In a unit of work of its own, as a reviewer who is named may be new to Uar.</summary>
+    /// <summary>
+    /// Validates the order and builds the review. It has its own unit of work, as a named reviewer may have to be stored first.
+    /// </summary>
     private Task<Review> ReadAsync(ReviewOrder order, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -195,7 +197,7 @@ public sealed class OpenReview(
             var run = await runs.BeginAsync(request, resource: null, definition, ct);
             await engine.StartAsync(run, ct);
 
-            // The admin names the reviewers, so no owner of the workflow can put others in their place.
+            // The reviewers are set here from the admin's order, so that a workflow's owner cannot substitute others.
             var task = run.Tasks.Find(each => run.Process[each.ElementId] is TaskNode { Activity: ActivityNames.Review })
                 ?? throw new StepFailedException(
                     $"The workflow '{definition.Process.Key}' must begin with the step {ActivityNames.Review}.");

@@ -77,7 +77,7 @@ public sealed class PlanReview(UarDb db, IDirectory directory, AudienceMembers m
         Weight = Holdings.WeightOf(standsOut),
     };
 
-    /// <summary>Those of the audiences that have a member besides the holder.</summary>
+    /// <summary>The audiences that have a member besides the holder.</summary>
     private async Task<List<string>> WithSomeoneElseAsync(IEnumerable<string> audiences, string holderId, CancellationToken ct)
     {
         var able = new List<string>();

@@ -13,13 +13,13 @@ public sealed class Review : Revised
 
     public required string Name { get; init; }
 
-    /// <summary>Their keys.</summary>
+    /// <summary>The keys of the resources under review.</summary>
     public required List<string> Resources { get; init; }
 
     /// <summary>Audiences, and the words <c>owners</c>, <c>sponsor</c> and <c>manager</c>.</summary>
     public required List<string> Reviewers { get; init; }
 
-    /// <summary>One of <see cref="Choices"/>.</summary>
+    /// <summary>What happens to a row that nobody answers in time: one of <see cref="Choices"/>.</summary>
     public required string OnSilence { get; init; }
 
     public required string OpenedBy { get; init; }
@@ -28,13 +28,13 @@ public sealed class Review : Revised
 
     public required DateTimeOffset Due { get; init; }
 
-    /// <summary>An ISO duration.</summary>
+    /// <summary>How often the review repeats, as an ISO duration.</summary>
     public string? Every { get; init; }
 
     /// <summary>When the next one opens. Null without a repeat, and once it has opened or was stopped.</summary>
     public DateTimeOffset? NextAt { get; set; }
 
-    /// <summary>What could not be read when it opened, so that members without a grant may be missing.</summary>
+    /// <summary>What could not be read when the review opened. Members without a grant may be missing for these.</summary>
     public List<string> Gaps { get; set; } = [];
 
     public string? CancelledBy { get; set; }

@@ -9,18 +9,18 @@ using Uar.Workflows.Reading;
 namespace Uar.Core.Processes.Reviews;
 
 /// <summary>A review, and the parts of it that are one caller's.</summary>
-/// <param name="Seats">By the request of each part: in whose right they answer it.</param>
+/// <param name="Seats">Whether the caller answers each part as themselves or as a deputy, by the part's request id.</param>
 public sealed record OpenedReview(Review Review, Principal Person, IReadOnlyDictionary<string, Seat> Seats, bool SeesAll)
 {
     /// <summary>
-    /// The seat from which they can answer the row. Null without one: nobody reviews themselves, or whom they stand in for.
+    /// The seat from which the caller can answer the row, or null. Nobody reviews their own access, or that of someone they stand in for.
     /// </summary>
     public Seat? SeatFor(ReviewItem item) => Person.Is(item.PersonId) ? null
         : Seats.GetValueOrDefault(item.RequestId) is { } seat && seat.Absent?.Is(item.PersonId) != true ? seat
         : Person.IsAdmin ? new Seat(Person)
         : null;
 
-    /// <summary>The rows that are addressed to them, or to someone whom they stand in for.</summary>
+    /// <summary>The rows that are addressed to the caller, or to someone whom they stand in for.</summary>
     public IQueryable<ReviewItem> Own(IQueryable<ReviewItem> items)
     {
         var (parts, ids) = (Seats.Keys.ToList(), Person.Ids);
@@ -35,7 +35,7 @@ public sealed record OpenedReview(Review Review, Principal Person, IReadOnlyDict
     }
 }
 
-/// <summary>Loads a review for a caller, once the permission question about it is answered.</summary>
+/// <summary>Loads a review after checking the caller's permission on it.</summary>
 [Scoped]
 public sealed class ReviewAccess(UarDb db, Gate gate, Absences absences)
 {
@@ -47,7 +47,7 @@ public sealed class ReviewAccess(UarDb db, Gate gate, Absences absences)
         var seats = new Dictionary<string, Seat>();
         foreach (var seat in (await absences.CoveredByAsync(person, ct)).Select(absence => new Seat(person, absence.Person)).Prepend(new Seat(person)))
         {
-            // Whom a diagram adds is told, but only those whom an admin has named can answer.
+            // Only the admins, and audiences that an admin has named, can answer. Those that a diagram adds are only notified.
             var (audiences, admins) = ((seat.Absent ?? person).Audiences, Audience.Role(Roles.Admin));
             var parts = db.TaskAudiences.Where(each => audiences.Contains(each.Name) && (each.AssignedBy != null || each.Name == admins))
                 .Where(each => each.Task!.Request!.ReviewId == id).Select(each => each.Task!.RequestId);

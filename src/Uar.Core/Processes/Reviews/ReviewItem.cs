@@ -18,7 +18,7 @@ public enum SettledBy
 /// <param name="Group">As in <see cref="Drift.Group"/>.</param>
 public sealed record UngrantedMember(string Target, string Group, string GroupName, string Member, string? DirectoryId, bool IsNested);
 
-/// <summary>One row of a review: a grant, or a member without one. Its revision lets one answer count.</summary>
+/// <summary>One row of a review: a grant, or a member without one. Its revision ensures that only the first answer counts.</summary>
 [Index(nameof(ReviewId), nameof(Choice))]
 [Index(nameof(RequestId), nameof(Choice))]
 [Index(nameof(GrantId))]
@@ -29,19 +29,21 @@ public sealed class ReviewItem : Revised
 
     public string ReviewId { get; set; } = "";
 
-    /// <summary>The request that asks its reviewers. Rows with the same reviewers share one, and are a part of the review.</summary>
+    /// <summary>
+    /// The request that asks the row's reviewers. Rows with the same reviewers share one, and form a "part" of the review.
+    /// </summary>
     public string RequestId { get; set; } = "";
 
-    /// <summary>While the row is open, it moves on to a grant that carries the same access on.</summary>
+    /// <summary>The grant under review. If it ends while the row is open, the grant that continues its access takes its place.</summary>
     public string? GrantId { get; set; }
 
-    /// <summary>Those that it has moved on from, oldest first.</summary>
+    /// <summary>The row's earlier grants, which <see cref="GrantId"/> has replaced, oldest first.</summary>
     public List<string> EarlierGrantIds { get; set; } = [];
 
-    /// <summary>Set in place of a grant.</summary>
+    /// <summary>The <see cref="UngrantedMember"/> as JSON, for a row that has no grant.</summary>
     public string? MemberJson { get; private set; }
 
-    /// <summary>For a member whom Uar has not met, the id of their account; empty without one.</summary>
+    /// <summary>The holder's id. For a member without a grant it is their account's id, or empty if they have none.</summary>
     public required string PersonId { get; init; }
 
     public required string Username { get; init; }
@@ -65,10 +67,10 @@ public sealed class ReviewItem : Revised
 
     public string? DeciderId { get; set; }
 
-    /// <summary>Their name and username. After silence, those who were asked.</summary>
+    /// <summary>The decider's name and username. If nobody answered in time, the reviewers who were asked.</summary>
     public string? Decider { get; set; }
 
-    /// <summary>Whom they stood in for.</summary>
+    /// <summary>Whom the decider stood in for.</summary>
     public string? OnBehalfOf { get; set; }
 
     /// <summary>For staff and the evidence. The holder is not shown it.</summary>
@@ -77,7 +79,7 @@ public sealed class ReviewItem : Revised
     /// <summary>The assignment by which a member without a grant is removed.</summary>
     public string? AssignmentId { get; set; }
 
-    /// <summary>When its target had shown that removal.</summary>
+    /// <summary>When the target confirmed that removal.</summary>
     public DateTimeOffset? RemovedAt { get; set; }
 
     [NotMapped]
@@ -87,7 +89,7 @@ public sealed class ReviewItem : Revised
         init => MemberJson = value is null ? null : StoredJson.Write(value);
     }
 
-    /// <summary>What became of it, for people to read. Whether an end has reached the targets is another matter.</summary>
+    /// <summary>The row's outcome in words. It does not say whether a removal has reached the targets.</summary>
     public string Outcome() => (SettledBy, Choice == Choices.Keep ? "Kept" : "Ended") switch
     {
         (null, _) => "Not answered yet",

@@ -3,8 +3,8 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <param name="Ended">Also those whose grant ended in another way before anyone answered.</param>
-/// <param name="BySilence">How many of the kept and the ended nobody answered in time.</param>
+/// <param name="Ended">The rows that were ended, including those whose grant ended in another way before anyone answered.</param>
+/// <param name="BySilence">How many of the kept and ended rows were settled because nobody answered in time.</param>
 public sealed record ReviewCounts(int Total, int Kept, int Ended, int Open, int BySilence);
 
 public static class ReviewQueries
@@ -12,7 +12,7 @@ public static class ReviewQueries
     public static async Task<ReviewCounts> CountsAsync(this UarDb db, Review review, CancellationToken ct) =>
         (await db.CountsAsync([review.Id], ct))(review.Id);
 
-    /// <returns>Gives the counts of each of them, by its id.</returns>
+    /// <returns>A function that gives a review's counts by its id.</returns>
     public static async Task<Func<string, ReviewCounts>> CountsAsync(this UarDb db, List<string> ids, CancellationToken ct)
     {
         var counted = (await db.ReviewItems.Among(item => item.ReviewId, ids)

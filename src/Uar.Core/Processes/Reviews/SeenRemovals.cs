@@ -4,7 +4,10 @@ using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <summary>Keeps when a member without a grant was seen gone. Their assignment would tell of any later grant instead.</summary>
+/// <summary>
+/// Records on a review row when the removal of a member without a grant was confirmed. The assignment cannot keep that time, as a later
+/// grant would reuse it.
+/// </summary>
 internal sealed class SeenRemovals(UarDb db) : ISubscriber<AssignmentsConfirmed>
 {
     public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)

@@ -28,8 +28,8 @@ public sealed class SettleItems(
     private readonly List<ReviewItem> _settled = [];
     private Dictionary<string, Grant> _grants = [];
 
-    /// <summary>Reads what the rows need. One whose access has ended meanwhile is settled by that.</summary>
-    /// <param name="ending">Those of them that are about to be ended.</param>
+    /// <summary>Loads the rows' grants, and settles any row whose access has ended in the meantime.</summary>
+    /// <param name="ending">The rows that are about to be ended.</param>
     public async Task BeginAsync(List<ReviewItem> items, IEnumerable<ReviewItem> ending, CancellationToken ct)
     {
         _settled.Clear();
@@ -94,7 +94,7 @@ public sealed class SettleItems(
 
         foreach (var part in _settled.Where(item => item.SettledBy is SettledBy.Answer or SettledBy.OtherEnd).GroupBy(item => item.RequestId))
         {
-            // Of two answers that each leave the other's row open, one must see the other.
+            // Forces a conflict between concurrent answers to a part's last rows, so that one of them sees that the part is done.
             var run = await runs.OfRequestAsync(part.Key, ct);
             run.Instance.Touch();
             var open = db.ReviewItems.Where(item => item.RequestId == part.Key && item.Choice == null).Select(item => item.Id);
@@ -112,7 +112,7 @@ public sealed class SettleItems(
         }
     }
 
-    /// <summary>For grants that have ended in another way than by a review.</summary>
+    /// <summary>Updates the open rows of grants that have ended outside the review.</summary>
     public async Task NoteEndsAsync(List<string> grantIds, CancellationToken ct)
     {
         if (grantIds.Count > 0
@@ -123,7 +123,7 @@ public sealed class SettleItems(
         }
     }
 
-    /// <summary>It is not stored. Reconciliation keeps its own findings.</summary>
+    /// <summary>A temporary drift record for the removal. It is not stored, as reconciliation keeps its own.</summary>
     private Drift DriftOf(ReviewItem item, UngrantedMember member) => new()
     {
         Target = member.Target,

@@ -5,7 +5,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <summary>Stops a review's repeats, and can cancel the review itself. Answers stand, and silence then ends nothing.</summary>
+/// <summary>
+/// Stops a review's repeats, and can cancel the review itself. Given answers stand, and unanswered rows then keep their access.
+/// </summary>
 [Scoped]
 public sealed class StopReview(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, TimeProvider clock)
 {

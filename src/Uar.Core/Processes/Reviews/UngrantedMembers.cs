@@ -8,12 +8,12 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Processes.Reviews;
 
-/// <summary>Reads the targets for those who have what a resource gives, without a grant.</summary>
+/// <summary>Reads the targets to find people who have a resource's groups or entitlements without a grant.</summary>
 [Scoped]
 public sealed class UngrantedMembers(UarDb db, UnitOfWork work, ManagedEntitlements given, Connectors connectors)
 {
-    /// <param name="accounts">Gains the account of each member, by its id.</param>
-    /// <param name="gaps">Gains a sentence for each entitlement that cannot be read.</param>
+    /// <param name="accounts">Receives the account of each member, by its id.</param>
+    /// <param name="gaps">Receives a sentence for each entitlement that cannot be read.</param>
     public async Task<List<ReviewItem>> FindAsync(
         List<string> keys, Dictionary<string, DirectoryAccount> accounts, List<string> gaps, CancellationToken ct)
     {
@@ -22,7 +22,7 @@ public sealed class UngrantedMembers(UarDb db, UnitOfWork work, ManagedEntitleme
         {
             try
             {
-                // A target that hangs would take its whole time-out for each of its entitlements.
+                // A target that has failed to answer is not asked again, as each entitlement would wait for the whole timeout.
                 items.AddRange(silent.Contains(managed.Target)
                     ? throw new OutageException(managed.Target, "it did not answer")
                     : await FindAsync(managed, managed.Resources.First(keys.Contains), accounts, ct));
@@ -47,7 +47,7 @@ public sealed class UngrantedMembers(UarDb db, UnitOfWork work, ManagedEntitleme
             throw new StepFailedException("It lists no members.");
         }
 
-        // Members first, assignments second: someone who is granted in between is then no row.
+        // Assignments are read after the members, so that someone who gets a grant in between is not listed.
         var known = await db.Assignments.Where(each => each.EntitlementId == entitlement.Id)
             .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed)
             .Select(each => new { each.Member, each.Person.DirectoryId }).ToListAsync(ct);

@@ -29,11 +29,11 @@ public sealed record ReviewView(
     DateTimeOffset? ClosedAt,
     IReadOnlyList<string> Gaps);
 
-/// <param name="TaskId">Null once it waits for nobody.</param>
+/// <param name="TaskId">The part's open task. Null once it waits for nobody.</param>
 /// <param name="Reviewers">In words. Someone who has left is marked so.</param>
 public sealed record PartView(string Id, string? TaskId, IReadOnlyList<string> Reviewers, int Total, int Open);
 
-/// <summary>How reviews stand.</summary>
+/// <summary>Lists reviews with their progress.</summary>
 [Scoped]
 public sealed class ViewReviews(UarDb db, Gate gate, ReviewAccess access, AudienceNames names)
 {
@@ -77,7 +77,7 @@ public sealed class ViewReviews(UarDb db, Gate gate, ReviewAccess access, Audien
             tasks[part.Id].First().Audiences.ConvertAll(Describe), part.Total, part.Open));
     }
 
-    /// <summary>All that could be reviewed, retired ones too: people may still hold those.</summary>
+    /// <summary>All the resources that can be reviewed, including retired ones, which people may still hold.</summary>
     public async Task<List<Resource>> ResourcesAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Review), ct);

@@ -158,11 +158,14 @@ internal sealed class Effects(Stage stage)
         _ => Audience.Describe(audience),
     }).DefaultIfEmpty("an admin, as no approver is named"));
 
-    /// <summary>A simulation ties no name to a person.</summary>
+    /// <summary>The input's audiences as they are written. A simulation does not resolve usernames to people.</summary>
     private List<NamedAudience> AsWritten(string input) =>
         [.. Approvers.Resolve(_run, input).Select(name => new NamedAudience(name, name))];
 
-    /// <summary>Whoever answers has only the roles and groups that the task asks. A person asked by name counts.</summary>
+    /// <summary>
+    /// True if an answer would count as the resource's approval. The simulated approver has only the roles and groups that the task asks; a
+    /// person who is asked by name always counts.
+    /// </summary>
     private bool SpeaksForResource(HumanTask task) =>
         _run.Resource is not null && Approvers.Resolve(_run, Who.Resource) is var approvers
             && AudiencesOf(task).DefaultIfEmpty(Admins).Any(asked =>
@@ -173,7 +176,7 @@ internal sealed class Effects(Stage stage)
     private int ApprovalsOf(HumanTask task) =>
         _run.Decisions.Count(each => each.TokenId == task.TokenId && each.Outcome == Outcomes.Approved);
 
-    /// <summary>Each answer is another person's.</summary>
+    /// <summary>Records a decision. Each one gets a different decider, so that it counts towards the quorum.</summary>
     private void Decide(HumanTask task, string outcome)
     {
         var filled = Rounds.StageFilled(_run, task, stage.Expressions.StagesOf(_run), mayFill: _ => false);

@@ -19,7 +19,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Simulation;
 
-/// <param name="Form">The workflow's own. For one that the system starts, questions about the grant.</param>
+/// <param name="Form">The workflow's own form or, for a workflow that Uar starts by itself, questions about the grant.</param>
 /// <param name="Start">The time at which to begin, unless another is chosen.</param>
 public sealed record SimulationSetup(OpenedDraft Source, ProcessModel Process, FormView Form, DateTimeOffset Start)
 {
@@ -50,7 +50,9 @@ public sealed class SimulateWorkflow(
     private static readonly FormField Superseded = new("superseded", "Another grant carries the same access on", FieldTypes.Checkbox);
     private static readonly FormField Sponsor = new(SponsorRules.Field, "Sponsor", FieldTypes.Person) { Required = true };
 
-    /// <param name="ofDraft">With null, the draft unless a newer version was published after it began.</param>
+    /// <param name="ofDraft">
+    /// True for the draft, false for the latest version. Null picks the draft unless a newer version was published after it began.
+    /// </param>
     public async Task<SimulationSetup> OpenAsync(string key, bool? ofDraft, CancellationToken ct)
     {
         var opened = await drafts.OpenAsync(key, ct);

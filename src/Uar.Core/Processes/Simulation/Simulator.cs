@@ -23,8 +23,8 @@ public sealed record SimulatedSite(
     Func<string, IReadOnlyDictionary<string, object?>, string>? SubjectOf = null);
 
 /// <summary>
-/// Plays a scenario from its start, in the engine's place, on a <see cref="Run"/> that is never stored. The interpreter, the variables,
-/// the grant's guard and period, and the status are the runtime's own.
+/// Plays a scenario in place of the engine, on a <see cref="Run"/> that is never stored. It shares the runtime's code for the interpreter,
+/// variables, grant guard, grant period and status.
 /// </summary>
 public sealed class Simulator
 {
@@ -70,7 +70,7 @@ public sealed class Simulator
 
     private SimulatedRun Play(IReadOnlyList<ScenarioMove> moves)
     {
-        // Failures that come first also reach the steps that run at the very start.
+        // Failures at the head of the list are set up before the start, so that they also hit the first steps.
         var early = moves.TakeWhile(move => move.Fail is not null).Count();
         var numbered = moves.Index().ToList();
         numbered[..early].ForEach(Make);

@@ -63,7 +63,7 @@ internal sealed class Stage : TimeProvider
 
     public void Note(HappeningKind kind, string text, string? key = null) => Happenings.Add(new Happening(Now, kind, text, key));
 
-    /// <summary>Never back. A grant ends when its time is up, whatever the diagram does.</summary>
+    /// <summary>Moves the clock forward, never back. It ends the grant when its time is up, whatever the diagram does.</summary>
     public void MoveClockTo(DateTimeOffset time)
     {
         if (Run.Grant is { State: not GrantState.Ended, Until: { } end } && end <= time)

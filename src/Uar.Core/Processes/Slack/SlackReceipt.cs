@@ -2,7 +2,7 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Uar.Core.Processes.Slack;
 
-/// <summary>A click that was taken. It is kept for as long as its signature would pass a second time.</summary>
+/// <summary>A Slack click that has been handled. It is kept while its signature is still valid, to refuse a replay.</summary>
 public sealed class SlackReceipt
 {
     [Key]

@@ -10,17 +10,20 @@ namespace Uar.Core.Processes.Sponsorship;
 [Scoped]
 public sealed class HiddenRequester(Gate gate, Caller caller)
 {
-    /// <summary>An account without a display name goes by its id, and a form without a name by its address.</summary>
+    /// <summary>True if the requester's name would reveal their id: it is their username or an address, for lack of a real name.</summary>
     public static bool NameIsId(Request request) =>
         request.Name.Contains('@') || request.Name.Trim().Equals(request.Username, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The requester's name, for someone from whom their id is hidden.</summary>
     public static string NameOf(Request request) => request.HidesRequester && NameIsId(request) ? "Unnamed requester" : request.Name;
 
-    /// <summary>Nothing is hidden from the requester, or from whoever may read every request.</summary>
+    /// <summary>
+    /// Returns a test of whether a request's requester is hidden from the caller. It never is from the requester, or from whoever may read
+    /// every request.
+    /// </summary>
     public async Task<Func<Request, bool>> ForCallerAsync(CancellationToken ct)
     {
-        // Nobody signed in means the requester by their own link, or a job: what a mail hides depends on its recipient.
+        // Without a sign-in, the caller is the requester using their link, or a job. Mails hide the id themselves, by recipient.
         var viewer = await caller.PrincipalAsync(ct);
         return !viewer.IsKnown || await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct)
             ? _ => false

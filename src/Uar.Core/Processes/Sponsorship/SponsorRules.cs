@@ -16,7 +16,7 @@ public static class SponsorRules
     public static FormField? FieldOf(ProcessModel process) =>
         process.Start.Fields.FirstOrDefault(field => field is { Name: Field, Type: FieldTypes.Person });
 
-    /// <summary>Why only an admin could answer now; null when this person can.</summary>
+    /// <summary>Why only an admin can answer now, or null if this person can.</summary>
     public static string? Objection(Run run, HumanTask task, Principal person) => person switch
     {
         { IsAdmin: true } => null,

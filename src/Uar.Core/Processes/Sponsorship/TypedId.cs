@@ -10,7 +10,7 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Sponsorship;
 
-/// <summary>The requester's id, which an approver types to prove that the two are in touch.</summary>
+/// <summary>Checks the requester's id, which an approver types to prove that the two are in touch.</summary>
 [Scoped]
 public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHistory history, AuditLog audit)
 {
@@ -19,7 +19,7 @@ public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHisto
 
     public static bool IsLocked(HumanTask task) => task.WrongTries >= MostTries;
 
-    /// <summary>Call it before the step changes anything else, because a wrong try is committed.</summary>
+    /// <summary>Refuses a missing or wrong id. Call it before anything else is changed, because a wrong try is committed.</summary>
     public async Task RequireAsync(Run run, HumanTask task, Principal decider, string? typed, CancellationToken ct)
     {
         if (!task.ConfirmRequester)
@@ -40,7 +40,7 @@ public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHisto
             return;
         }
 
-        // Admins can read the id, so theirs is a slip and no guess.
+        // An admin can read the id anyway, so their wrong try is not counted.
         var message = $"That is not the {what} of {name}.";
         if (decider.IsAdmin)
         {
@@ -59,7 +59,7 @@ public sealed class TypedId(UnitOfWork work, IncidentLog incidents, RequestHisto
 
     private async Task CountAsync(Run run, HumanTask task, Principal decider, CancellationToken ct)
     {
-        // Tries that arrive together race on the instance, so each is judged against the count that the one before left.
+        // Forces a conflict between concurrent tries, so that each of them is counted.
         run.Instance.Touch();
         var tries = ++task.WrongTries;
         history.AddAt(run.Instance, task.ElementId, HistoryKind.Change, $"Wrong id typed: try {tries} of {MostTries}", decider.Username);

@@ -6,7 +6,9 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Sponsorship;
 
-/// <summary>Rests in the incident of a locked approval, until an admin retries that.</summary>
+/// <summary>
+/// Unlocks an approval after too many wrong ids. The job is stored in the lock's incident, and runs when an admin retries it.
+/// </summary>
 [JobName("task.unlock")]
 public sealed record UnlockTask(string TaskId, string? RequestId) : IJob
 {

@@ -21,7 +21,7 @@ public sealed class ViewLog(UarDb db, DbContextOptions<UarDb> options, TimeProvi
         var views = db.History.Where(entry => entry.RequestId == request.Id && entry.Kind == HistoryKind.Viewed);
         if (!await views.AnyAsync(entry => entry.Actor == viewer.Username && entry.At > since, ct))
         {
-            // A context of its own, so that a view saves nothing else that the page has loaded.
+            // Uses its own DbContext, so that recording a view saves nothing else that the page has loaded.
             await using var own = new UarDb(options);
             new RequestHistory(own, clock).Add(request.Id, HistoryKind.Viewed, "Request viewed", viewer.Username);
             await own.SaveChangesAsync(ct);

@@ -13,8 +13,8 @@ public interface IActivity
 public interface IServiceActivity : IActivity
 {
     /// <summary>
-    /// The queue of the outside system that it calls; it must then be safe to repeat. With null it calls none, and runs in the
-    /// transaction of the step before it.
+    /// The queue of the outside system that the activity calls; the activity must then be safe to repeat. Null if it calls none: it then
+    /// runs in the transaction of the step before it.
     /// </summary>
     string? QueueOf(Step step) => null;
 

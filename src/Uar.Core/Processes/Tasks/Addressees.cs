@@ -7,12 +7,13 @@ using Uar.Core.Processes.Instances;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Ties the usernames in a run's audiences to people, inside the caller's unit of work.</summary>
+/// <summary>Resolves the usernames in a run's audiences to people, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class Addressees(UarDb db, AudienceNames names)
 {
     /// <summary>
-    /// Those whom an input such as <c>role:director; resource</c> names. A name that nobody has stays as it is, and gives no power.
+    /// The audiences that an input such as <c>role:director; resource</c> names. An unknown username stays unresolved, and lets nobody
+    /// answer.
     /// </summary>
     public async Task<List<NamedAudience>> OfAsync(Run run, string input, CancellationToken ct)
     {
@@ -25,7 +26,7 @@ public sealed class Addressees(UarDb db, AudienceNames names)
         return await names.NameAsync([.. stored.Distinct()], ct);
     }
 
-    /// <summary>Gives the task's names that nobody had when it opened to whoever has them by now.</summary>
+    /// <summary>Resolves the task's usernames that were unknown when it opened, if someone has them by now.</summary>
     public async Task TieAsync(Run run, HumanTask task, CancellationToken ct)
     {
         foreach (var audience in task.Audiences.FindAll(each => Audience.UsernameIn(each.Name) is not null))
@@ -34,7 +35,9 @@ public sealed class Addressees(UarDb db, AudienceNames names)
         }
     }
 
-    /// <summary>The first person whom the version's name is found to mean stays the one whom it means, also in the next version.</summary>
+    /// <summary>
+    /// The id of the person whom a username in this version refers to. The first match is stored, and later versions inherit it.
+    /// </summary>
     public async Task<string?> PersonInVersionAsync(string versionId, string username, CancellationToken ct)
     {
         var named = await db.NamedPeople.FindAsync([versionId, username], ct);
@@ -47,7 +50,10 @@ public sealed class Addressees(UarDb db, AudienceNames names)
         return named?.PersonId;
     }
 
-    /// <summary>Otherwise any edit of a diagram would give a leaver's place to a newcomer with their name, or undo a handover.</summary>
+    /// <summary>
+    /// The person whom the username meant in the previous version. Without this, any edit of a diagram would give a leaver's place to a
+    /// newcomer with their username, or undo a handover.
+    /// </summary>
     private Task<string?> InheritedAsync(string versionId, string username, CancellationToken ct) => (
         from version in db.WorkflowVersions
         join earlier in db.WorkflowVersions on version.Key equals earlier.Key

@@ -6,7 +6,7 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Asks the admins about a task whose own people are gone, inside the caller's unit of work.</summary>
+/// <summary>Adds the admins to a task whose approvers are gone, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class AdminFallback(TaskMail mail, RequestHistory history, AuditLog audit)
 {

@@ -96,7 +96,8 @@ internal sealed class AnnounceTaskHandler(
     }
 
     /// <summary>
-    /// Those of other announcements: a running job's incident is in the state Retrying, and a lock's is the way to unlock.
+    /// The open incidents from earlier attempts to announce the task. It leaves out the running job's own, which is Retrying, and a lock's,
+    /// which is needed to unlock.
     /// </summary>
     private static List<Incident> EarlierFailures(Run run, HumanTask task) => run.OpenIncidents.FindAll(incident =>
         incident.TokenId == task.TokenId && incident.State == IncidentState.Open
@@ -105,7 +106,7 @@ internal sealed class AnnounceTaskHandler(
     private static string Describe(List<string> audiences) =>
         audiences.Count == 0 ? "its approvers (none are named)" : string.Join(" or ", audiences.Select(Audience.Describe));
 
-    /// <summary>The admins' mailbox hears of a request when it reaches the directors.</summary>
+    /// <summary>The shared mailboxes of the roles that are asked. The admins' mailbox is also told when the directors are asked.</summary>
     private IEnumerable<string?> SharedMailboxes(List<string> audiences) => Roles.All
         .Where(
             role => audiences.Contains(Audience.Role(role)) || (role == Roles.Admin && audiences.Contains(Audience.Role(Roles.Director))))

@@ -10,7 +10,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Who may answer an approval. These rules are the domain's: no policy and no role lifts them.</summary>
+/// <summary>Who may answer an approval. These rules are fixed: no policy and no role overrides them.</summary>
 [Scoped]
 public sealed class Approvers(SiteSettings site)
 {
@@ -29,7 +29,9 @@ public sealed class Approvers(SiteSettings site)
         return Of(entries, run.Resource, sponsor, run.Request.Requester?.ManagerId);
     }
 
-    /// <summary>Puts audiences in place of the words that stand for people.</summary>
+    /// <summary>
+    /// Replaces the words <c>resource</c>, <c>owners</c>, <c>sponsor</c> and <c>manager</c> with the audiences that they stand for.
+    /// </summary>
     public static IReadOnlyList<string> Of(IEnumerable<string> entries, Resource? resource, string? sponsor, string? managerId) =>
     [
         .. entries.SelectMany(entry => entry == Who.Resource ? resource?.ApproversInEffect ?? [] : [entry]).SelectMany(entry => entry switch
@@ -51,7 +53,7 @@ public sealed class Approvers(SiteSettings site)
                 : "You cannot decide your own request.";
         }
 
-        // Someone who answered by single sign-on alone is known as the same person only once they sign on with their account.
+        // Matches by username, as someone who answered without an account may have a second person id until the two are linked.
         if (run.Decisions.Exists(
             each => each.Decider == person.Username && !person.Is(each.DeciderId) && Principal.HasNoAccount(each.DeciderId)))
         {
@@ -64,7 +66,10 @@ public sealed class Approvers(SiteSettings site)
             : null;
     }
 
-    /// <summary>Wider than <see cref="Request.IsOwnFor"/>: as it only refuses, any address that may be theirs counts too.</summary>
+    /// <summary>
+    /// True if the person may be the requester. It is used only to refuse, so unlike <see cref="Request.IsOwnFor"/> it counts any address
+    /// that may be theirs.
+    /// </summary>
     public bool IsRequester(Request request, KnownPerson person)
     {
         var namesake = request.Email is { } address && site.IsInternal(address) && Usernames.Mailbox(address) == person.Username;

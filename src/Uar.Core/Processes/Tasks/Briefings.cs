@@ -74,7 +74,10 @@ public sealed class Briefings(UarDb db, RequestChecks checks, RunExpressions exp
                 : StageStanding.Of(policy, expressions.StagesOf(run), GrantGuard.Counted(run, GrantGuard.ApprovalsSoFar(run)), nameOf));
     }
 
-    /// <summary>Those for this resource come first. What approvers of other resources wrote is not for this one's.</summary>
+    /// <summary>
+    /// The requester's earlier requests, those for this resource first. Only those include their decisions, as other resources' comments
+    /// are not for this approver.
+    /// </summary>
     private async Task<List<(Request Request, List<string> Answers)>> EarlierAsync(Request request, CancellationToken ct)
     {
         var (personId, email) = (request.PersonId, request.Email ?? "");

@@ -59,7 +59,7 @@ public sealed class DecideTask(
                 throw RefusalException.Invalid("comment", "Give a reason for rejecting. The requester will read it.");
             }
 
-            // After the terms, as a later end can bring in another stage.
+            // Checked after the approver's changes are applied, as a later end can require another stage.
             if (outcome == Outcomes.Approved && caller.PasskeyId is null
                 && run.Resource?.Policy.FindStage(StageOf(run, task, seat)) is { RequirePasskey: true })
             {
@@ -77,7 +77,8 @@ public sealed class DecideTask(
             var decision = Record(run, task, seat, outcome, comment, answer.IsStaffNote);
             work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
 
-            // A drawn stage waits for its own people, whoever else was added to it. A policy approval asks them again by itself.
+            // A task that names its stage counts only approvals that fill that stage. A policy approval counts all, and opens another task
+            // if the stage is still short.
             var isDrawnStage = task.Visit is null && run.Resource?.Policy.FindStage(task.Stage) is not null;
             var approvals = run.Decisions.Count(each =>
                 each.TaskId == task.Id && each.Outcome == Outcomes.Approved && !(isDrawnStage && each.Stage is null));
@@ -126,7 +127,7 @@ public sealed class DecideTask(
         };
         run.Decisions.Add(db.Decisions.Add(decision).Entity);
 
-        // Answers that leave the task open race too: of two that each fall one short of the quorum, one must see the other.
+        // Forces a conflict between concurrent answers, so that two which together reach the quorum do not both leave the task open.
         run.Instance.Touch();
 
         var actingFor = decision.OnBehalfOf is null ? "" : $", acting for {decision.OnBehalfOf},";

@@ -48,7 +48,7 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
 
     public Task<IReadOnlyList<BulkItem>> RunAsync(IReadOnlyList<string?> taskIds, string? outcome, string? comment, CancellationToken ct)
     {
-        // What is written about a whole group is not for each of its members. Only a rejection owes them its reason.
+        // A comment on a bulk approval is about the whole group, so it is for staff only. A rejection's reason goes to each requester.
         var answer = new Answer(outcome, UserText.Optional(comment, "comment", UserText.LongestComment))
         {
             IsStaffNote = outcome == Outcomes.Approved,
@@ -71,7 +71,7 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {
-            // The account in the way may be the one that another approver's answer has just made. Then this says so instead.
+            // Another approver may have just answered, and so created the account that is in the way. This then throws that answer instead.
             await services.GetRequiredService<TaskAccess>().OpenAsync(item.TaskId, ct);
             throw;
         }
@@ -122,7 +122,7 @@ public sealed class DecideTasks(IServiceScopeFactory scopes, Gate gate, Caller c
         return items;
     }
 
-    /// <summary>In a scope of its own, so that a task is treated exactly as it would be alone.</summary>
+    /// <summary>Handles one task in its own DI scope, so that it is treated exactly as it would be alone.</summary>
     private async Task<RefusalException?> TryAsync(BulkItem item, Principal person, Func<BulkItem, IServiceProvider, Task> act)
     {
         await using var scope = scopes.CreateAsyncScope();

@@ -36,7 +36,7 @@ public sealed class Decision
     /// <summary>The stage that it counts for. Null unless the decider could fill it.</summary>
     public string? Stage { get; init; }
 
-    /// <summary>The person's id.</summary>
+    /// <summary>The decider's person id.</summary>
     public required string DeciderId { get; init; }
 
     public required string Decider { get; init; }
@@ -49,7 +49,9 @@ public sealed class Decision
     /// <summary>The id of the person whose deputy the decider was. The answer counts as theirs too.</summary>
     public string? AbsentId { get; init; }
 
-    /// <summary>True when the decider could then speak for the request's resource. Only such an approval can lead to access.</summary>
+    /// <summary>
+    /// True if the decider had authority over the resource at the time, such as its approver or an admin. See <see cref="Seat.SpeaksFor"/>.
+    /// </summary>
     public required bool SpeaksForResource { get; init; }
 
     public required string Outcome { get; init; }

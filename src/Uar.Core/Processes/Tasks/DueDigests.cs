@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Gathers the pending notices into one job, once no node has anything left to do that could add to them.</summary>
+/// <summary>Gathers the pending notices into one digest job, once no renewal or timer is due that could add more.</summary>
 internal sealed class DueDigests(UarDb db, UnitOfWork work, TimeProvider clock) : IDueWork
 {
     public async Task<bool> RunAsync(CancellationToken ct)

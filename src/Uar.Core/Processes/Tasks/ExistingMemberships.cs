@@ -10,7 +10,9 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>A grant takes over a membership that was there before it, and ends it in its time. Approvers hear of that first.</summary>
+/// <summary>
+/// Finds memberships that the requester has already. Approvers are warned, because a grant takes them over and removes them when it ends.
+/// </summary>
 [Scoped]
 public sealed class ExistingMemberships(
     UarDb db, IDirectory directory, QuickCalls calls, Entitlements entitlements, GrantPeriods periods, TermExpressions terms)
@@ -26,7 +28,7 @@ public sealed class ExistingMemberships(
             return [];
         }
 
-        // What Uar has given, or is taking away, is no news.
+        // Leaves out what Uar has given, or is removing.
         var managed = await db.Assignments.Where(each => each.Person.DirectoryId == accountId)
             .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed)
             .Select(each => each.EntitlementId).ToListAsync(ct);
@@ -45,7 +47,10 @@ public sealed class ExistingMemberships(
         return others.Count == 0 ? names : [.. names, .. await ElsewhereAsync(accountId, others, ct)];
     }
 
-    /// <summary>A target that does not answer in time is left out, as it must not hold up a decision.</summary>
+    /// <summary>
+    /// The entitlements outside the directory that the account has. A target that does not answer in time is skipped, so as not to delay a
+    /// decision.
+    /// </summary>
     private async Task<IEnumerable<string>> ElsewhereAsync(string accountId, List<string> ids, CancellationToken ct)
     {
         if (await directory.StandingOfAsync(accountId, ct) is not { } account)

@@ -47,7 +47,7 @@ public sealed class HumanTask
     /// <summary>The stage of the resource's policy that it fills.</summary>
     public string? Stage { get; set; }
 
-    /// <summary>On the tasks of a policy approval: the id of the token of the first. They take different people.</summary>
+    /// <summary>Groups the tasks of one policy approval: the token id of its first task. Each of them needs different people.</summary>
     public int? Visit { get; set; }
 
     public TaskKind Kind { get; set; }
@@ -62,7 +62,7 @@ public sealed class HumanTask
 
     public bool RequireSignIn { get; set; }
 
-    /// <summary>Its approvers hear of it in one mail with the tasks that open at the same time.</summary>
+    /// <summary>True if approvers are told of the task in one digest mail, with the tasks that open at the same time.</summary>
     public bool InDigest { get; set; }
 
     /// <summary>The approver must type the requester's id, and so is not shown it.</summary>
@@ -76,14 +76,16 @@ public sealed class HumanTask
 
     public DateTimeOffset? RemindedAt { get; set; }
 
-    /// <summary>A mark among staff: one of them has told the approvers, besides the mail that every task sends.</summary>
+    /// <summary>When a staff member noted that they had told the approvers, apart from the automatic mail.</summary>
     public DateTimeOffset? NotifiedAt { get; set; }
 
     public string? NotifiedBy { get; set; }
 
     public DateTimeOffset? ClosedAt { get; private set; }
 
-    /// <summary>Set when it closes. Stored, because the two databases share no way to subtract times.</summary>
+    /// <summary>
+    /// How long the task was open, set when it closes. It is stored because SQLite and PostgreSQL share no way to subtract times.
+    /// </summary>
     public double? SecondsOpen { get; private set; }
 
     public string? Outcome { get; private set; }
@@ -138,7 +140,10 @@ public sealed class TaskAudience
 
     public required string Name { get; init => Inbox = field = value; }
 
-    /// <summary>The name again, until the task closes. By it an inbox is read without passing old tasks, or other people's.</summary>
+    /// <summary>
+    /// A copy of <see cref="Name"/> that is cleared when the task closes. Its index finds an inbox's open tasks without scanning closed
+    /// ones.
+    /// </summary>
     public string? Inbox { get; internal set; }
 
     /// <summary>For one person: their username when they were asked. It is only shown.</summary>

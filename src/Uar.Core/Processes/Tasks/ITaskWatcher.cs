@@ -1,6 +1,6 @@
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Shows tasks somewhere else. It is called inside the unit of work, so it may only queue jobs.</summary>
+/// <summary>Mirrors tasks in another system, such as Slack. It is called inside the unit of work, so it may only queue jobs.</summary>
 public interface ITaskWatcher
 {
     void Opened(HumanTask task);

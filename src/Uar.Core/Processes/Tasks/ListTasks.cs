@@ -19,7 +19,7 @@ public sealed record TaskSummary(
     bool IsAddressedToCaller,
     RequestSummary Request)
 {
-    /// <summary>The absent people through whom alone the task reaches the caller.</summary>
+    /// <summary>The absent people whom the caller would answer for. Empty if the task is addressed to the caller too.</summary>
     public IReadOnlyList<string> DeputyOf { get; init; } = [];
 
     /// <summary>True when it is known that the task cannot be answered together with others.</summary>
@@ -64,8 +64,8 @@ public sealed class ListTasks(UarDb db, Gate gate, Absences absences, RequestPre
             .Include(task => task.Request).Include(task => task.Audiences);
         var onlyAsked = addressedToCaller == true || !await gate.AllowsAsync(Actions.Decide, Target.All(Kinds.Task), ct);
 
-        // Either test means open. Given the state, SQLite would take its index over the inbox's. Given both, PostgreSQL expects
-        // so few tasks that it reads them all.
+        // Both tests mean "open"; the choice steers the query planner. With State, SQLite would prefer that index to the inbox's. With
+        // both, PostgreSQL expects so few tasks that it reads them all.
         tasks = onlyAsked
             ? tasks.Where(task => task.ClosedAt == null && asked.Contains(task.Id))
             : tasks.Where(task => task.State == TaskState.Open);

@@ -83,7 +83,7 @@ public sealed class NameDeputy(
     private async Task<Deputation> AddAsync(
         Principal absent, Principal deputy, DateTimeOffset from, DateTimeOffset until, int number, Principal caller, CancellationToken ct)
     {
-        // Only someone who is stored is noticed when they leave.
+        // Stores the deputy as a person, so that Uar notices if they leave.
         await persons.MeetAsync(deputy, ct);
         var period = db.Deputations.Add(new Deputation
         {

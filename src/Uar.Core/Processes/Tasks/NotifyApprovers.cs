@@ -6,11 +6,11 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Staff's own nudges to the approvers that a request waits for, and the mark that one was given.</summary>
+/// <summary>Lets staff remind a request's approvers, and note that they have done so.</summary>
 [Scoped]
 public sealed class NotifyApprovers(UnitOfWork work, RequestAccess access, TaskMail mail, AuditLog audit, TimeProvider clock)
 {
-    /// <summary>Mails each approver who has not answered a new link, and sets the mark.</summary>
+    /// <summary>Mails a new link to each approver who has not answered, and marks the tasks as notified.</summary>
     public Task MailAsync(string requestId, CancellationToken ct) => work.RunAsync(
         async () =>
         {
@@ -26,7 +26,7 @@ public sealed class NotifyApprovers(UnitOfWork work, RequestAccess access, TaskM
         },
         ct);
 
-    /// <summary>Sets or clears the mark on the open approvals, if there are any. It sends nothing.</summary>
+    /// <summary>Sets or clears the "notified" mark on the open approvals, if there are any. It sends nothing.</summary>
     public Task MarkAsync(string requestId, bool notified, CancellationToken ct) => work.RunAsync(
         async () =>
         {

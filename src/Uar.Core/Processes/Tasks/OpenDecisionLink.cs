@@ -14,7 +14,7 @@ namespace Uar.Core.Processes.Tasks;
 public sealed class OpenDecisionLink(
     UarDb db, Gate gate, Caller caller, LinkStore links, Principals people, RunStore runs, Approvers approvers, TimeProvider clock)
 {
-    /// <returns>The id of the link's task, which is all that the caller may then be used for.</returns>
+    /// <returns>The id of the link's task. The caller must not be used for anything but that task.</returns>
     public async Task<string> RunAsync(string? token, CancellationToken ct)
     {
         caller.Channel = Channels.Link;

@@ -11,20 +11,22 @@ using Uar.Workflows.Semantics;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>Whom one task of an approval asks.</summary>
-/// <param name="Approvers">As an input names them.</param>
+/// <summary>One round of an approval step: whom a single task asks, and how many must approve.</summary>
+/// <param name="Approvers">The approvers, written as in a step's input.</param>
 /// <param name="Stage">The stage of the policy that it fills, if any.</param>
 public sealed record Round(string Approvers, int Quorum = 1, string? Stage = null);
 
 /// <summary>Says whom an approval asks next, for the runtime and the simulator.</summary>
 public static class Rounds
 {
-    /// <summary>Null when nobody, or nobody more, has to be asked.</summary>
+    /// <summary>The step's next round, or null when nobody more has to be asked.</summary>
     /// <param name="needed">The stages that the request needs as it now stands.</param>
     public static Round? Next(Step step, IReadOnlyList<PolicyStage> needed) =>
         step.Node.Activity == ActivityNames.PolicyApproval ? OfPolicy(step, needed) : AsDrawn(step);
 
-    /// <summary>The move that follows the last answer to a task.</summary>
+    /// <summary>
+    /// The transition after a task's last answer: a policy approval repeats while it has another round, and any other step completes.
+    /// </summary>
     public static Transition After(Interpreter interpreter, Run run, int tokenId, string? outcome, RunExpressions expressions) =>
         outcome == Outcomes.Approved && run.State.Find(tokenId) is { } token
         && run.Process[token.At] is TaskNode { Activity: ActivityNames.PolicyApproval } node
@@ -32,7 +34,7 @@ public static class Rounds
             ? interpreter.Repeat(run.State, tokenId)
             : interpreter.Complete(run.State, tokenId, outcome);
 
-    /// <summary>Gives the task what follows from its round.</summary>
+    /// <summary>Sets the task's kind, quorum, stage, name and digest flag from its round.</summary>
     public static void Describe(HumanTask task, Round round, Step step)
     {
         var isPolicy = step.Node.Activity == ActivityNames.PolicyApproval;
@@ -42,7 +44,10 @@ public static class Rounds
         task.InDigest = step.Input("notify") == "digest";
     }
 
-    /// <summary>Where a policy has no stage that every request needs, the resource's approvers take the place of one.</summary>
+    /// <summary>
+    /// True if the resource's approvers are asked. They are when the policy has no stage that every request needs, unless approval is
+    /// automatic.
+    /// </summary>
     public static bool AsksApprovers(Resource resource, bool isAutomatic, IReadOnlyList<PolicyStage> needed) =>
         !isAutomatic && (needed.Count == 0 ? !resource.ApprovesAutomatically : resource.AsksApproversBesideStages);
 
@@ -62,7 +67,7 @@ public static class Rounds
     /// <param name="mayFill">Whether the person who approves is among these audiences.</param>
     public static string? StageFilled(Run run, HumanTask task, IReadOnlyList<PolicyStage> needed, Func<IReadOnlyList<string>, bool> mayFill)
     {
-        // The approvers that a policy approval names itself, such as the sponsor, are not asked again for a stage that is theirs.
+        // An approval by someone whom the step names, such as the sponsor, also fills a stage of theirs, so they are not asked twice.
         var isNamed = NamesItsApprovers(run, task);
         var asked = task.Audiences.ConvertAll(audience => audience.Name);
         return task.Stage ?? needed.FirstOrDefault(stage => isNamed && Approvers.Resolve(run, $"stage:{stage.Name}") is var audiences
@@ -81,7 +86,9 @@ public static class Rounds
 
     private static int VisitOf(Token token) => token.Visit ?? token.Id;
 
-    /// <summary>A step that passes by itself does so once. In a loop it would otherwise never rest.</summary>
+    /// <summary>
+    /// True if the step has approved automatically before. It may do so only once, or a loop through it would never wait.
+    /// </summary>
     private static bool HasPassed(Step step) => step.Run.Decisions.Exists(each => each.ElementId == step.Node.Id && each.IsAutomatic);
 
     private static Round? AsDrawn(Step step)

@@ -6,15 +6,18 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <summary>In whose right a person answers a task: their own, or as the deputy of <paramref name="Absent"/>.</summary>
+/// <summary>The capacity in which a person answers a task: as themselves, or as the deputy of <paramref name="Absent"/>.</summary>
 public sealed record Seat(Principal Person, Principal? Absent = null)
 {
     public bool IsAskedBy(HumanTask task) => task.IsAddressedTo(Absent ?? Person);
 
-    /// <summary>Null when the task is addressed to the person themselves.</summary>
+    /// <summary>Whom the answer is recorded as being for. Null when the task is addressed to the person themselves.</summary>
     public string? ActsFor(HumanTask task) => Absent?.Username ?? task.ActedForBy(Person);
 
-    /// <summary>Only such an approval can lead to access. Being named by the diagram is not enough; being named by an admin is.</summary>
+    /// <summary>
+    /// True if an approval from this seat counts towards access: it is an admin's, an approver's of the stage, or that of someone whom an
+    /// admin has assigned. Being named in the diagram is not enough.
+    /// </summary>
     /// <param name="stage">Null for the resource's own approvers.</param>
     public bool SpeaksFor(string? stage, Run run, HumanTask task) => Person.IsAdmin || Absent is { IsAdmin: true } || IsAmong(
     [
@@ -28,7 +31,7 @@ public sealed record Seat(Principal Person, Principal? Absent = null)
 [Scoped]
 public sealed class Seats(Absences absences, Approvers approvers)
 {
-    /// <summary>The seat from which the person can best answer. When none is free, the one that explains the refusal.</summary>
+    /// <summary>The best seat from which the person can answer. If none can be used, the one that explains the refusal.</summary>
     public async Task<Seat> FindAsync(Run run, HumanTask task, Principal person, CancellationToken ct)
     {
         var own = new Seat(person);
@@ -39,13 +42,13 @@ public sealed class Seats(Absences absences, Approvers approvers)
             ?? (person.IsAdmin ? own : asked.FirstOrDefault(own));
     }
 
-    /// <summary>A deputy is bound by whatever bars the absent person, as well as by whatever bars themselves.</summary>
+    /// <summary>Why the seat cannot answer, or null. A deputy is barred by whatever bars either them or the absent person.</summary>
     public string? Objection(Run run, HumanTask task, Seat seat) =>
         approvers.Objection(run, task, seat.Person)
         ?? SponsorRules.Objection(run, task, seat.Person)
         ?? ObjectionForAbsent(run, task, seat);
 
-    /// <summary>The answer that has used up the seat: a deputy and the absent person have one between them.</summary>
+    /// <summary>The answer already given from this seat, if any. A deputy and the absent person share one answer.</summary>
     internal static Decision? AnswerFrom(Run run, HumanTask task, Seat seat) =>
         run.Decisions.Find(decision => decision.TaskId == task.Id && decision.Involves(seat.Person))
         ?? AnswerOfAbsent(run, task, seat);

@@ -42,7 +42,7 @@ internal sealed class SendDigestsHandler(
         var notices = new List<Notice?>();
         foreach (var id in ids)
         {
-            // A unit of work for each lets go of the run again, which keeps a long list quick.
+            // One unit of work for each task keeps EF from tracking every run, which would make a long list slow.
             notices.Add(await work.RunAsync(() => ReadAsync(id, ct), ct));
         }
 
@@ -85,10 +85,10 @@ internal sealed class SendDigestsHandler(
             TaskRoster.Reach(run, task, asked) < task.Quorum ? [] : [.. recipients.DistinctBy(recipient => recipient.Address)]);
     }
 
-    /// <summary>Whoever was told of a task before hears of it again only in a reminder.</summary>
+    /// <summary>Queues the digests. Whoever was told of a task before hears of it again only in a reminder.</summary>
     private async Task QueueAsync(SendDigests job, List<Notice> notices, CancellationToken ct)
     {
-        // A review can ask thousands of people, and nobody's link should stand behind their mails.
+        // A review can mail thousands of people, so it uses the bulk queue and delays no mail with a personal link.
         work.IsBulk |= notices.Exists(notice => notice.ReviewId is not null);
         var (opened, reminded, ids) = (job.Opened.ToHashSet(), job.Reminded.ToHashSet(), notices.ConvertAll(notice => notice.Task.Id));
         var told = (await db.TaskInvitations.AsNoTracking().Where(each => ids.Contains(each.TaskId)).ToListAsync(ct))
@@ -98,7 +98,7 @@ internal sealed class SendDigestsHandler(
         {
             var id = notice.Task.Id;
 
-            // Announced by itself, a task that nobody can be told of becomes an incident of its own request.
+            // A task without recipients is announced by itself, so that it raises an incident on its own request.
             if (notice is { Recipients: [], ReviewId: null })
             {
                 work.Enqueue(new AnnounceTask(id, notice.Task.RequestId, IsReminder: !opened.Contains(id)));

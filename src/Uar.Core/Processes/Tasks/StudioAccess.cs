@@ -25,7 +25,10 @@ public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore
     public async Task<bool> CanBeAskedAsync(Principal person, CancellationToken ct) =>
         person.Roles.Except([Roles.Auditor, Roles.Owner]).Any() || await IsAskedAsync(person.Audiences, ct);
 
-    /// <summary>Whether to show a link to the studio. Every page asks, so it leaves the directory, and with it groups, alone.</summary>
+    /// <summary>
+    /// True if the caller is a deputy or is asked by name, so that pages link to the studio. Every page calls this, so it skips the
+    /// directory, and thus groups.
+    /// </summary>
     public async Task<bool> IsNamedAsync(CancellationToken ct)
     {
         var ids = caller.Identity is { } identity ? (await persons.FindAsync(identity, ct))?.AllIds ?? [identity] : [];

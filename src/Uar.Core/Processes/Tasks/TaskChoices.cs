@@ -3,7 +3,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Core.Processes.Tasks;
 
-/// <param name="Label">What the approver does, as an order: "Approve".</param>
+/// <param name="Label">The button's text, such as "Approve".</param>
 /// <param name="NextStage">The approval that this answer hands the request to; null when nobody else is asked.</param>
 public sealed record TaskChoice(string Outcome, string Label, string? NextStage);
 
@@ -17,7 +17,7 @@ public sealed class TaskChoices(RunExpressions expressions)
             var way = WayOf(run, task, outcome);
             var next = way.Select(flow => run.Process[flow.Target]).OfType<UserTask>().FirstOrDefault();
 
-            // A flow that only repeats its outcome has no words of its own.
+            // A flow's name is the label, unless it only repeats the outcome.
             var drawn = way.Find(flow => flow.Outcome == outcome)?.Name?.Trim();
             var label = string.IsNullOrEmpty(drawn) || drawn.Equals(outcome, StringComparison.OrdinalIgnoreCase) ? LabelOf(outcome) : drawn;
             var stage = outcome == Outcomes.Approved ? Rounds.Ahead(run, task, expressions.StagesOf(run)).FirstOrDefault() : null;

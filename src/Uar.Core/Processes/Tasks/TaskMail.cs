@@ -10,7 +10,9 @@ namespace Uar.Core.Processes.Tasks;
 [Scoped]
 public sealed class TaskMail(UarDb db, UnitOfWork work, TimeProvider clock)
 {
-    /// <summary>For a task that an admin has given to other people. A review's new reviewer may have a row of their own in it.</summary>
+    /// <summary>
+    /// Mails a task's new approvers after a reassignment. For a review it also checks that they are not left with their own row.
+    /// </summary>
     public void AskAnew(Request request, HumanTask task)
     {
         Ask(request, task);

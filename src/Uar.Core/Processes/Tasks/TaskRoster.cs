@@ -11,7 +11,9 @@ namespace Uar.Core.Processes.Tasks;
 /// <param name="Deputation">Set when they are asked only as a deputy.</param>
 public sealed record Invitee(KnownPerson Person, Deputation? Deputation = null)
 {
-    /// <summary>A deputy's link ends with their period, so a new period calls for a new mail.</summary>
+    /// <summary>
+    /// Identifies the invitation. For a deputy it is the period's id: their link ends with the period, so a new one needs a new mail.
+    /// </summary>
     public string Key => Deputation?.Id ?? Person.PersonId;
 }
 
@@ -50,7 +52,7 @@ public sealed class TaskRoster(
         var named = task.Audiences.Select(audience => Audience.PersonIdIn(audience.Name)).OfType<string>();
         foreach (var missing in named.Where(id => !asked.Any(person => person.Is(id))))
         {
-            // Being asked is a use of a person. If their account has gone, this notices that they have left.
+            // Looking the person up makes Uar notice if their account is gone, and they have left.
             await people.FindAsync(missing, ct);
         }
 

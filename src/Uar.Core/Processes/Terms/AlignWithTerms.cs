@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Terms;
 
-/// <summary>Moves the grants and renewals that an edit of the terms could not yet see.</summary>
+/// <summary>Moves the grants and renewals that were created while the terms were being edited, and so missed the new dates.</summary>
 [JobName("terms.align")]
 public sealed record AlignWithTerms(string? RequestId = null) : IJob
 {

@@ -16,7 +16,7 @@ namespace Uar.Core.Processes.Terms;
 /// <param name="Confirm">Accepts that the change ends somebody's access at once.</param>
 public sealed record TermInput(string? Name = null, string? Start = null, string? End = null, bool Confirm = false)
 {
-    /// <summary>For a new term from a file. Without it, the key is made from the name.</summary>
+    /// <summary>The key of a new term that comes from a file. Without it, the key is made from the name.</summary>
     [JsonIgnore]
     public string? Key { get; init; }
 }
@@ -82,7 +82,9 @@ public sealed partial class SaveTerm(UarDb db, TermChanges changes, AuditLog aud
             && day.Year is >= 2000 and < 2200 ? day
         : throw RefusalException.Invalid(field, $"Give the {field} as a date such as 2027-03-29, in the years 2000 to 2199.");
 
-    /// <summary>Safe in a group's name and a path, and never the key of a calendar quarter.</summary>
+    /// <summary>
+    /// Makes an unused key from the name. It is safe in a group's name and in a path, and is never the key of a calendar quarter.
+    /// </summary>
     internal static string NewKey(string name, DateOnly first, List<Term> others)
     {
         var slug = NotInKeys().Replace(name.ToLowerInvariant(), "-").Trim('-');

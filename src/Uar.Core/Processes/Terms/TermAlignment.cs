@@ -8,7 +8,7 @@ using Uar.Core.Processes.Renewals;
 
 namespace Uar.Core.Processes.Terms;
 
-/// <summary>Where a grant that has not ended belongs by the calendar as it now is.</summary>
+/// <summary>The term and the dates that a live or scheduled grant should have under the current calendar.</summary>
 public sealed record TermPlace(Grant Grant, TermSpan Term, DateTimeOffset From, DateTimeOffset Until, string? RenewsGrantId)
 {
     public bool IsMove => From != Grant.From || Until != Grant.Until;
@@ -70,7 +70,7 @@ public sealed class TermAlignment(
 
     private static DateTimeOffset Later(DateTimeOffset one, DateTimeOffset other) => one > other ? one : other;
 
-    /// <summary>Past grants go to the report of the term that has taken the place of theirs.</summary>
+    /// <summary>Moves ended grants whose term no longer exists to the term that now covers their start, for its report.</summary>
     private async Task RefileEndedAsync(TermCalendar calendar, CancellationToken ct)
     {
         var defined = calendar.Defined.Select(term => term.Key).ToList();

@@ -11,7 +11,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Processes.Terms;
 
-/// <summary>What every change to the terms shares: one admin at a time, and access that follows the new dates.</summary>
+/// <summary>Runs a change to the terms: one admin at a time, with grants moved to the new dates.</summary>
 [Scoped]
 public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignment alignment, SiteSettings site)
 {
@@ -84,7 +84,10 @@ public sealed class TermChanges(UarDb db, UnitOfWork work, Gate gate, TermAlignm
         }
     }
 
-    /// <summary>Ended grants cannot come back, so a late renewal would have to wait for the new start.</summary>
+    /// <summary>
+    /// Refuses to extend a term whose grants have ended and await renewal. They cannot come back, so their holders would have a gap in
+    /// access.
+    /// </summary>
     private async Task RequireNoGapAsync(TermPlan plan, CancellationToken ct)
     {
         var waiting = db.OpenRenewals(plan.Now).Select(task => task.Request!.RenewsGrantId);

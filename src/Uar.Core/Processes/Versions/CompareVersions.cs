@@ -8,7 +8,7 @@ namespace Uar.Core.Processes.Versions;
 
 public sealed record Comparison(byte[] Before, byte[] After, IReadOnlyList<ElementChange> Changes);
 
-/// <summary>A side is a version's number, <see cref="Draft"/> or <see cref="Shipped"/>.</summary>
+/// <summary>Compares two versions of a workflow. Each side is a version's number, <see cref="Draft"/> or <see cref="Shipped"/>.</summary>
 [Scoped]
 public sealed class CompareVersions(Gate gate, ViewWorkflows workflows, Drafts drafts, ShippedFiles shipped)
 {

@@ -26,7 +26,7 @@ public sealed record MovePlan(Run Run, RunState State, IReadOnlyList<string> Obj
 public sealed class MovePlanner(
     UarDb db, RunStore runs, WorkflowProof proof, ActivityCatalog activities, RunExpressions expressions, Waits waits, TimeProvider clock)
 {
-    // Most requests wait at the same few places.
+    // Caches the checker's findings, as most requests wait at the same few places.
     private readonly Dictionary<string, IReadOnlyList<Finding>> _checked = [];
 
     public async Task<MovePlan> PlanAsync(Run before, Definition target, CancellationToken ct)
@@ -46,7 +46,7 @@ public sealed class MovePlanner(
             objections.AddRange(AboutWhatIsAhead(before, after, past));
             objections.AddRange(AboutThePaths(after, state));
 
-            // Planned only to learn now whether their times can be worked out.
+            // The result is unused: this throws now if a new timer's time cannot be worked out.
             waits.NewTimers(after, before.Process);
             return new MovePlan(after, state, [.. objections.Distinct()]);
         }
@@ -96,7 +96,7 @@ public sealed class MovePlanner(
         && (field.Max is null || field.Max == old.Max || field.Type is FieldTypes.Text or FieldTypes.LongText)
         && (field.Type != FieldTypes.Choice || field.Options.Any(option => option.Value.Equals(answer)));
 
-    /// <summary>What a step does, whatever it is called.</summary>
+    /// <summary>A fingerprint of a step's activity and inputs, which ignores its id and name.</summary>
     private static string Work(TaskNode node) =>
         StoredJson.Write(new SortedDictionary<string, string>(node.Inputs.ToDictionary())) + node.Activity;
 
@@ -106,7 +106,7 @@ public sealed class MovePlanner(
         var frontier = new Queue<string>(state.Tokens.Select(token => token.At));
         while (frontier.TryDequeue(out var id))
         {
-            // Reminders are meant to come again.
+            // Non-interrupting timers are not followed, as reminders may repeat.
             var exits = process.BoundariesOf(id).Where(exit => exit is not BoundaryTimer { Interrupting: false }).Select(exit => exit.Id);
             process.Outgoing(id).Select(flow => flow.Target).Concat(exits).Where(seen.Add).ToList().ForEach(frontier.Enqueue);
         }
@@ -164,7 +164,7 @@ public sealed class MovePlanner(
         _ => false,
     };
 
-    /// <summary>Who must answer a task and how, for this request. How they are told makes no difference.</summary>
+    /// <summary>A task's approvers and settings for this request, for comparison. How approvers are notified is left out.</summary>
     private HashSet<string> Terms(Run run, UserTask task) =>
     [
         .. expressions.InputsOf(run, task).SelectMany(input => (input.Key, input.Value) switch
@@ -175,7 +175,7 @@ public sealed class MovePlanner(
         }),
     ];
 
-    /// <summary>An answer counts only for the step as it was when it was given.</summary>
+    /// <summary>The run's state under the new version. An answer is kept only if its step is unchanged.</summary>
     private RunState Carry(Run before, Run after)
     {
         var (state, process) = (before.State, after.Process);
@@ -224,7 +224,7 @@ public sealed class MovePlanner(
         var key = $"{run.Definition.VersionId} {run.Resource?.Key} {situation.Granted} {situation.Verified} {situation.TimedOut} {StoredJson.Write(state)}";
         if (!_checked.TryGetValue(key, out var findings))
         {
-            // Publishing has checked who approves. What the answers so far are worth to the policy is checked here.
+            // Publishing has checked who approves. This checks whether the answers so far can still meet the policy.
             ResourceFacts[] served = run.Resource is { Policy.IsEmpty: false } resource
                 ? [ResourcePresenter.FactsOf(resource, each => each) with { Approvers = null }]
                 : [];

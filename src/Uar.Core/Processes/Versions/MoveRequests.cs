@@ -11,7 +11,10 @@ using Uar.Core.Processes.Steps;
 
 namespace Uar.Core.Processes.Versions;
 
-/// <summary>The API names no requester, as an owner of workflows need not be allowed to read requests.</summary>
+/// <summary>
+/// Whether one request can move to the latest version. The API omits the requester, as a workflow owner may not be allowed to read
+/// requests.
+/// </summary>
 /// <param name="Reasons">Why it cannot move; empty when it can, or has.</param>
 public sealed record MoveVerdict(
     string InstanceId, string RequestId, DateTimeOffset StartedAt, int FromVersion,
@@ -68,7 +71,9 @@ public sealed class MoveRequests(
         return new MovePreview(latest.Number, await behind.CountAsync(ct), items);
     }
 
-    /// <summary>Each is judged again inside its own transaction, so a decision that comes in between is never passed over.</summary>
+    /// <summary>
+    /// Moves the requests. Each is checked again in its own transaction, so a decision made since the preview is never missed.
+    /// </summary>
     /// <param name="version">The version that was previewed.</param>
     public async Task<MoveResult> RunAsync(string key, int version, IReadOnlyList<string>? instanceIds, CancellationToken ct)
     {

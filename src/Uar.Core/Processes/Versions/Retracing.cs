@@ -10,8 +10,8 @@ namespace Uar.Core.Processes.Versions;
 internal sealed record Past(IReadOnlySet<string> Done, IReadOnlySet<string> Interrupted, IReadOnlySet<string> Fired);
 
 /// <summary>
-/// Walks a new version from its start with a request's own answers, as far as its tokens. A request may move only if it could have
-/// come to the same place under that version.
+/// Replays a request's answers through a new version, from its start up to the request's tokens. The request may move only if it could have
+/// reached the same place under that version.
 /// </summary>
 internal sealed class Retracing(Run run, RunState state, Past past, ActivityCatalog activities, RunExpressions expressions)
 {

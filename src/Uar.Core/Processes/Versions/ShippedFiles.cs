@@ -26,7 +26,7 @@ public sealed class ShippedFiles(UarDb db, SiteSettings site)
         return held;
     }
 
-    // A file that was broken after start-up is reported by the next one.
+    // Ignores a file that was broken after start-up. The next start-up reports it.
     private static string? KeyOf(byte[] file)
     {
         try

@@ -20,7 +20,7 @@ public sealed record WorkflowStanding(
 
     public bool IsRetired { get; init; }
 
-    /// <summary>What would speak against publishing its latest version today.</summary>
+    /// <summary>What the checker would report if the latest version were published today.</summary>
     public IReadOnlyList<Finding> Findings { get; init; } = [];
 }
 

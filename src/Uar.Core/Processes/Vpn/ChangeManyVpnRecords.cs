@@ -29,7 +29,7 @@ public sealed class ChangeManyVpnRecords(UarDb db, Gate gate, ChangeVpnRecord ch
         return records.Count == wanted.Count ? records : throw RefusalException.NotFound("VPN record");
     }
 
-    /// <param name="facultyApproved">Null leaves each record's as it is.</param>
+    /// <param name="facultyApproved">Whether the faculty has approved. Null leaves each record as it is in that respect.</param>
     public async Task<IReadOnlyList<VpnOutcome>> RunAsync(
         IReadOnlyList<string?> ids, VpnState state, string? reason, bool? facultyApproved, CancellationToken ct)
     {

@@ -17,7 +17,7 @@ public sealed record NewVpnRecord(string Username, string Name, string? Email, s
 {
     public DirectoryAccount? Holder { get; init; }
 
-    /// <summary>It stays pending all the same while its grant waits for a second admin.</summary>
+    /// <summary>True to activate the record at once. It still stays pending while its grant waits for a second admin.</summary>
     public bool Active { get; init; }
 
     public string? BatchId { get; init; }
@@ -104,7 +104,9 @@ public sealed class VpnChanges(
         await records.AssignAsync(record.PersonId, ct);
     }
 
-    /// <summary>Time that no grant covers yet needs a new one; an earlier end shortens the record's own grants.</summary>
+    /// <summary>
+    /// Changes the record's end. A later end needs a new grant unless one covers it; an earlier end shortens the record's own grants.
+    /// </summary>
     public async Task SetEndAsync(VpnRecord record, DateTimeOffset? end, string reason, Principal admin, CancellationToken ct)
     {
         reason = VpnFields.Reason(reason);
@@ -225,7 +227,7 @@ public sealed class VpnChanges(
             return;
         }
 
-        // The grant comes with its activation, which no lesser grant may now bring about.
+        // The promotion's grant is made when the record is activated. Until then it is kept off, so that no lesser grant activates it.
         (record.IsKeptOff, record.ChosenEnd) = (true, null);
         log.SetEnd(record, end: null);
         log.SetPortal(record, VpnPortals.Management, admin.Username, reason);
@@ -237,7 +239,7 @@ public sealed class VpnChanges(
         await grants.DropWaitingAsync(recordGrants, reason, ct);
         log.SetPortal(record, VpnPortals.Limited, admin.Username, reason);
 
-        // Left beside a lesser grant, the promotion's would outlast that one's end.
+        // If another grant covers Limited, the promotion's grants end, or they would outlast it. Otherwise they become Limited.
         var promotions = recordGrants.Live.Where(live => live.Own?.Portal == VpnPortals.Management).ToList();
         if (recordGrants.Covers(VpnPortals.Limited, until: null))
         {

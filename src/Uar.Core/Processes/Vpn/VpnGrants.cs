@@ -19,7 +19,7 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
     /// <summary>The resource under which a portal is given. Its longest duration applies; its groups are left out.</summary>
     public static string ResourceOf(string portal) => portal == VpnPortals.External ? "guest-lab" : "campus-lab";
 
-    /// <summary>The record follows at once, or when a second admin has confirmed.</summary>
+    /// <summary>Gives a VPN-only grant. The record is updated at once, or when a second admin has confirmed the grant.</summary>
     internal async Task GiveAsync(
         VpnRecord record, string portal, DateTimeOffset? until, string reason, Principal admin, CancellationToken ct)
     {
@@ -50,7 +50,7 @@ public sealed class VpnGrants(UarDb db, PersonStore persons, DirectGrants direct
         }
     }
 
-    /// <summary>Leaves alone any grant that also gives groups.</summary>
+    /// <summary>Ends the record's own grants, and cancels those that wait. It leaves alone any grant that also gives groups.</summary>
     internal async Task EndAsync(VpnRecordGrants recordGrants, string reason, CancellationToken ct)
     {
         await DropWaitingAsync(recordGrants, reason, ct);

@@ -7,11 +7,13 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Processes.Mail.Editing;
 
-/// <summary>Drops what was written in the studio. The file's text then holds again; a template without a file is gone.</summary>
+/// <summary>
+/// Discards a template's edits, so that its shipped text applies again. A template that was added in the studio is deleted.
+/// </summary>
 [Scoped]
 public sealed class DropTemplate(UarDb db, UnitOfWork work, TemplateAccess access, MailTemplates files, TemplateUses uses, AuditLog audit)
 {
-    /// <param name="version">When given, a text that has changed since is kept.</param>
+    /// <param name="version">The version that the caller saw. If given, the call is refused when the text has changed since.</param>
     /// <returns>What happened, for the person who asked.</returns>
     public async Task<string> RunAsync(string name, string? version, CancellationToken ct)
     {

@@ -6,7 +6,7 @@ using Uar.Workflows.Expressions;
 
 namespace Uar.Core.Processes.Mail.Editing;
 
-/// <param name="Version">Of the text that the editor started from; null to add a template.</param>
+/// <param name="Version">The version of the text that the editor started from; null to add a template.</param>
 public sealed record TemplateInput(string? Subject, string? Body, string? Version = null)
 {
     public MailTemplate AsTemplate(string name) =>
@@ -31,7 +31,7 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
     internal async Task<RenderedMail> CheckAsync(MailTemplate template, CancellationToken ct) =>
         Check(template, await uses.SampleAnswersAsync(template.Name, ct));
 
-    /// <param name="answers">By the names of the fields that it may read. With null it may read any.</param>
+    /// <param name="answers">Sample answers for the form fields that the template may read. Null allows any field.</param>
     internal RenderedMail Check(MailTemplate template, Dictionary<string, object?>? answers = null)
     {
         var known = guide.VariablesOf(template.Name)

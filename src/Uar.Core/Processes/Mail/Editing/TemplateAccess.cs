@@ -2,7 +2,7 @@ using Uar.Core.Platform.Authorization;
 
 namespace Uar.Core.Processes.Mail.Editing;
 
-/// <summary>Owners word the mails of their processes, but not those that hand over an account or a decision.</summary>
+/// <summary>Decides who may edit a template. Workflow owners may, except for mails with a personal link, which only admins edit.</summary>
 [Scoped]
 public sealed class TemplateAccess(Gate gate)
 {

@@ -7,7 +7,7 @@ using Values = System.Collections.Generic.Dictionary<string, object?>;
 namespace Uar.Core.Processes.Mail.Editing;
 
 /// <param name="Name">As Liquid reads it, such as <c>requester.name</c>.</param>
-/// <param name="Sample">What a preview gives it.</param>
+/// <param name="Sample">The value that it has in a preview.</param>
 public sealed record MailVariable(string Name, string Meaning, object? Sample);
 
 /// <summary>When a template is sent, and what it can read.</summary>
@@ -136,18 +136,20 @@ public sealed class TemplateGuide(SiteSettings site, TimeProvider clock)
         new("linkExpires", "When that link stops working", Deadline),
     ];
 
-    /// <summary>Null for a template that only workflows send.</summary>
+    /// <summary>When Uar itself sends the template. Null for one that only workflows send.</summary>
     public static string? OccasionOf(string name) => Occasions.GetValueOrDefault(name);
 
-    /// <summary>False when it needs a link or facts that only Uar's own occasion gives it.</summary>
+    /// <summary>
+    /// True if a workflow can send the template; false if it needs a link or variables that only Uar's own code supplies.
+    /// </summary>
     public static bool SuitsWorkflows(string name) =>
         OccasionOf(name) is null || name is "access-granted" or "access-revoked" or "request-cancelled" or "request-withdrawn";
 
-    /// <summary>Uar sends it to hand over <c>link</c>, and it is useless without.</summary>
+    /// <summary>True for a mail that exists to deliver its <c>link</c>, so that its text must keep it.</summary>
     public static bool NeedsLink(string name) =>
         name is "verify-address" or "approval-asked" or "approval-reminder" or "account-invitation" or "password-reset";
 
-    /// <summary>Uar itself sends it with a link that acts in its reader's name.</summary>
+    /// <summary>True for a mail that Uar sends with a link which acts in the reader's name.</summary>
     public static bool IsPersonal(string name) => NeedsLink(name) || name == "access-granted";
 
     public IReadOnlyList<MailVariable> VariablesOf(string name) => [.. BesidesSite(name), .. OfSite];
