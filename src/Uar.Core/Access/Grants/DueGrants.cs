@@ -36,7 +36,7 @@ internal sealed class DueGrants(UarDb db, UnitOfWork work, GrantLedger ledger, T
         return due.Count == Batch;
     }
 
-    /// <summary>Access is to be gone within a second of its end.</summary>
+    /// <summary>The earliest end of a live grant. The sweep wakes up for it, so that access is gone within a second.</summary>
     public Task<DateTimeOffset?> NextDueAsync(CancellationToken ct) =>
         db.Grants.Where(grant => grant.State == GrantState.Live && grant.Until != null).MinAsync(grant => grant.Until, ct);
 }

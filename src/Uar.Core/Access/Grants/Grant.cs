@@ -14,7 +14,9 @@ public enum GrantState
     Ended,
 }
 
-/// <summary>The only source of truth for access. Every target follows it.</summary>
+/// <summary>
+/// One person's access to one resource for a period. Grants are the only source of truth for access; targets follow them.
+/// </summary>
 [Index(nameof(RequestId))]
 [Index(nameof(CurrentRequestId), IsUnique = true)]
 [Index(nameof(State), nameof(Until))]
@@ -33,7 +35,9 @@ public sealed class Grant : Revised
 
     public required string RequestId { get; init => CurrentRequestId = field = value; }
 
-    /// <summary>The request again, until a restored grant takes this one's place. So a request has one current grant.</summary>
+    /// <summary>
+    /// The request's id, or null once a restored grant has replaced this one. Its unique index allows one current grant per request.
+    /// </summary>
     public string? CurrentRequestId { get; internal set; }
 
     public required string PersonId { get; set; }
@@ -46,36 +50,40 @@ public sealed class Grant : Revised
 
     public required string ResourceKey { get; init; }
 
-    /// <summary>The DNs of the groups that it gives. They follow the resource's until it ends.</summary>
+    /// <summary>The DNs of the groups that it gives. Until the grant ends, they are updated when the resource's groups change.</summary>
     public List<string> Groups { get; set; } = [];
 
-    /// <summary>What it gives outside the directory. These follow the resource's too.</summary>
+    /// <summary>
+    /// The entitlements that it gives outside the directory. Like the groups, they are updated when the resource changes.
+    /// </summary>
     public List<EntitlementRef> Entitlements { get; set; } = [];
 
     /// <summary>
-    /// Set on a direct grant of only a part of the resource: the normalized DNs of its groups, and its entitlements' ids.
+    /// Limits a direct grant to a part of the resource: normalized group DNs and entitlement ids. Null for the whole resource, and empty
+    /// for VPN access alone.
     /// </summary>
     public List<string>? OnlyGroups { get; set; }
 
-    /// <summary>Null: every endpoint that serves the resource. Else the keys of those that its workflow's steps chose.</summary>
+    /// <summary>The keys of the endpoints that its workflow's steps chose. Null means every endpoint that serves the resource.</summary>
     public List<string>? Endpoints { get; set; }
 
-    /// <summary>Those of the groups whose name holds the term.</summary>
+    /// <summary>Those of its groups that belong to one term, and have the term's key in their name.</summary>
     public List<string> TermGroups { get; set; } = [];
 
     /// <summary>Set when the grant lasts for a term, and so moves with the term's dates.</summary>
     public string? TermKey { get; set; }
 
-    /// <summary>When the sponsor is to be asked about the next term. Null without a sponsor, and once that has been seen to.</summary>
+    /// <summary>When to ask the sponsor about the next term. Null without a sponsor, and once the renewal has been handled.</summary>
     public DateTimeOffset? RenewalDueAt { get; set; }
 
     public required DateTimeOffset From { get; set; }
 
-    /// <summary>Null: no end. Ending a grant early moves this to that moment.</summary>
+    /// <summary>When the grant ends, or null for no end. Ending it early sets this to that moment.</summary>
     public DateTimeOffset? Until { get; set; }
 
     /// <summary>
-    /// The end that had passed when it was imported. Until an admin settles it, it is live and has no <see cref="Until"/>.
+    /// The end date of a grant that had already expired when it was imported. Until an admin extends or ends it, it is live and has no
+    /// <see cref="Until"/>.
     /// </summary>
     public DateTimeOffset? OverdueSince { get; set; }
 
@@ -87,7 +95,7 @@ public sealed class Grant : Revised
     /// <summary>The stages that the policy would have needed, had it not been given directly.</summary>
     public List<string> SkippedStages { get; set; } = [];
 
-    /// <summary>Of the agreement that its holder accepted.</summary>
+    /// <summary>The version of the agreement that its holder accepted.</summary>
     public string? AgreementVersion { get; init; }
 
     public List<string> DecisionIds { get; init; } = [];
@@ -105,19 +113,19 @@ public sealed class Grant : Revised
     /// <summary>The end that it had before it was ended early.</summary>
     public DateTimeOffset? PlannedUntil { get; set; }
 
-    /// <summary>True when it ended because its holder left. Their return gives it back.</summary>
+    /// <summary>True when it ended because its holder left. It can be restored if they return.</summary>
     public bool IsSuspended { get; set; }
 
-    /// <summary>When every target had shown the access.</summary>
+    /// <summary>When every target had confirmed the access.</summary>
     public DateTimeOffset? ConfirmedAt { get; set; }
 
-    /// <summary>When every target had shown that the access is gone, apart from what another grant carries on.</summary>
+    /// <summary>When every target had confirmed that the access is removed, apart from access that another grant still gives.</summary>
     public DateTimeOffset? RemovedAt { get; set; }
 
     [NotMapped]
     public Target Target => new(Kinds.Grant, Id);
 
-    /// <summary>False for a grant of VPN access alone, which neither opens a created account nor prolongs it.</summary>
+    /// <summary>False for a grant of VPN access alone, which neither enables an account that Uar created nor extends its expiry.</summary>
     [NotMapped]
     public bool OpensAccount => OnlyGroups is not [];
 
@@ -130,23 +138,24 @@ public sealed class Grant : Revised
     public bool IsLiveAt(DateTimeOffset time) => State != GrantState.Ended && From <= time && !(Until <= time);
 
     /// <summary>
-    /// True when the others give the same resource, the same VPN access alone, or all that this grant gives between them.
+    /// True when the other grants continue this one's access: one gives the same resource (or the same VPN-only access), or together they
+    /// give all of its groups and entitlements.
     /// </summary>
     public bool IsCarriedOnBy(IReadOnlyList<Grant> others) =>
         others.Any(other => other.ResourceKey == ResourceKey && (other.OnlyGroups is null || (!OpensAccount && !other.OpensAccount)))
         || (Parts().Any() && !Parts().Except(others.SelectMany(other => other.Parts())).Any());
 
-    /// <summary>All that it gives, spelt as in <see cref="OnlyGroups"/>.</summary>
+    /// <summary>Its groups' normalized DNs and its entitlements' ids, the form that <see cref="OnlyGroups"/> uses.</summary>
     public IEnumerable<string> Parts() => Groups.Select(DistinguishedName.Normalize).Concat(Entitlements.Select(each => each.Id));
 }
 
 public static class GrantLists
 {
-    /// <summary>A pause that is no longer than this does not part two grants. Asking again takes about as long.</summary>
+    /// <summary>Grants with a gap up to this long count as continuous, since making a new request takes about as long.</summary>
     private static readonly TimeSpan ShortPause = TimeSpan.FromMinutes(15);
 
     /// <summary>
-    /// The time from <paramref name="from"/> to <paramref name="until"/>, with all of the grants that are back to back with it.
+    /// Extends the period from <paramref name="from"/> to <paramref name="until"/> by all grants that overlap or adjoin it.
     /// </summary>
     public static (DateTimeOffset From, DateTimeOffset? Until) SpanWith(
         this IEnumerable<Grant> grants, DateTimeOffset from, DateTimeOffset? until)
@@ -160,7 +169,7 @@ public static class GrantLists
 
         return (from, until);
     }
-    /// <summary>Null when one of the grants has no end.</summary>
+    /// <summary>The latest end among the grants. Null when one of them has no end.</summary>
     public static DateTimeOffset? LatestEnd(this IReadOnlyList<Grant> grants) =>
         grants.Any(grant => grant.Until is null) ? null : grants.Max(grant => grant.Until);
 

@@ -4,23 +4,23 @@ namespace Uar.Core.Access.Grants;
 
 public sealed record GrantStarted(Grant Grant);
 
-/// <summary>It starts later.</summary>
+/// <summary>A grant was given that starts later.</summary>
 public sealed record GrantScheduled(Grant Grant);
 
-/// <summary>It has other dates.</summary>
+/// <summary>A grant's dates have changed.</summary>
 public sealed record GrantMoved(Grant Grant);
 
-/// <summary>On time, or early.</summary>
+/// <summary>A grant has ended, on time or early.</summary>
 public sealed record GrantEnded(Grant Grant);
 
-/// <summary>A live grant gives other groups, because its resource was edited.</summary>
+/// <summary>A live grant's groups or entitlements have changed, because its resource was edited.</summary>
 public sealed record GrantRegrouped(Grant Grant);
 
-/// <summary>It has another holder, because two records of one person were merged.</summary>
+/// <summary>A grant has a new holder, because two records of one person were merged.</summary>
 public sealed record GrantTransferred(Grant Grant, Person From);
 
-/// <summary>It takes the place of a grant that ended when its holder left.</summary>
+/// <summary>A new grant replaces one that ended when its holder left.</summary>
 public sealed record GrantRestored(Grant Grant, Grant Ended);
 
-/// <summary>Every target has shown the access that a live grant gives.</summary>
+/// <summary>Every target has confirmed the access that a live grant gives.</summary>
 public sealed record GrantConfirmed(Grant Grant);

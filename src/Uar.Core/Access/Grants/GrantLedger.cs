@@ -45,7 +45,8 @@ public sealed class GrantLedger(
     /// <exception cref="GrantRefusedException">It lacks an approval that the policy needs.</exception>
     public async Task GiveAsync(Grant grant, Approvals? approvals, CancellationToken ct)
     {
-        // An admin can restore a leaver's VPN record alone, as in the portal. Such a grant opens nothing else, and no policy speaks of it.
+        // VPN-only grants skip the policy and the leaver check: they give nothing else, and an admin may restore a leaver's VPN record, as
+        // in the portal.
         if (await HolderOfAsync(grant, ct) is var holder && grant.OpensAccount)
         {
             await RequirePolicyAsync(grant, holder.HasLeft ? throw HasLeft(holder) : holder, approvals, ct);
@@ -63,13 +64,13 @@ public sealed class GrantLedger(
         }
     }
 
-    /// <param name="reason">Counts only for an early end.</param>
+    /// <param name="reason">Recorded only when the grant ends early.</param>
     public async Task EndAsync(Grant grant, string reason, CancellationToken ct)
     {
         var holder = await HolderOfAsync(grant, ct);
         var (now, before) = (clock.GetUtcNow(), Facts(grant));
 
-        // A renewal starts first, so that it leaves no moment without access.
+        // Start a renewal that is due before ending this grant, so that the holder has no moment without access.
         foreach (var next in grant.Until <= now ? await UnendedAsync(holder.Id, ct) : [])
         {
             if (next != grant && next.State == GrantState.Scheduled && next.From <= now && !(next.Until <= now))
@@ -110,7 +111,7 @@ public sealed class GrantLedger(
         }
     }
 
-    /// <summary>What the resource's policy says of this person holding it for this time.</summary>
+    /// <summary>Checks the resource's policy for this person and period.</summary>
     /// <param name="person">Null for someone whose account is yet to be made.</param>
     public async Task<List<PolicyCheck>> CheckAsync(
     Resource resource, Person? person, DateTimeOffset from, DateTimeOffset? until, CancellationToken ct)
@@ -120,7 +121,9 @@ public sealed class GrantLedger(
         return await checks.OfAsync(resource, candidate, from, until, ct);
     }
 
-    /// <summary>All of the person's grants of the resource, if a stage depends on how long they have had it.</summary>
+    /// <summary>
+    /// The person's grants of the resource, past ones included. Empty unless an approval stage depends on the length of access.
+    /// </summary>
     public static async Task<List<Grant>> EarlierAsync(UarDb db, Resource? resource, string? personId, CancellationToken ct)
     {
         if (personId is null || resource?.Policy.Stages.Any(stage => stage.LongerThan is not null) != true)
@@ -128,13 +131,13 @@ public sealed class GrantLedger(
             return [];
         }
 
-        // The person comes first, as their revision guards their grants.
+        // Load the person first: their revision detects a concurrent change to their grants.
         await db.People.FindAsync([personId], ct);
         return await db.Grants.AsNoTracking()
             .Where(grant => grant.PersonId == personId && grant.ResourceKey == resource.Key).ToListAsync(ct);
     }
 
-    /// <summary>Gives the grant other dates. The waits of its workflows move with them.</summary>
+    /// <summary>Changes the grant's dates. Workflow timers that depend on them move too.</summary>
     public async Task MoveAsync(Grant grant, DateTimeOffset from, DateTimeOffset until, CancellationToken ct)
     {
         await HolderOfAsync(grant, ct);
@@ -146,7 +149,9 @@ public sealed class GrantLedger(
         await events.PublishAsync(new GrantMoved(grant), ct);
     }
 
-    /// <summary>Gives again what a suspended grant had left to give. It is a new grant, so that the time between shows as a gap.</summary>
+    /// <summary>
+    /// Restores a grant that ended when its holder left, up to its planned end. It adds a new grant, so the gap stays visible.
+    /// </summary>
     public async Task<Grant> RestoreAsync(Grant ended, Resource resource, List<string> groups, CancellationToken ct)
     {
         var now = clock.GetUtcNow();
@@ -177,7 +182,7 @@ public sealed class GrantLedger(
         return grant;
     }
 
-    /// <summary>Records a grant as another system left it, which may be over. It is history, so nothing follows from it.</summary>
+    /// <summary>Records a grant from another system, which may have ended already. It checks no policy and publishes no event.</summary>
     public void Import(Grant grant)
     {
         if (db.Entry(grant).State == EntityState.Detached)
@@ -193,14 +198,15 @@ public sealed class GrantLedger(
         audit.Record(Imported, grant.Target, Facts(grant));
     }
 
-    /// <summary>The live and the scheduled ones, counting changes that are not yet committed.</summary>
+    /// <summary>The person's live and scheduled grants, including changes that are not yet committed.</summary>
     public async Task<List<Grant>> UnendedAsync(string personId, CancellationToken ct) =>
         (await Unended.OfAsync(db, personId, ct)).FindAll(grant => grant.State != GrantState.Ended);
 
     public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => Unended.PreloadAsync(db, personIds, ct);
 
     /// <summary>
-    /// What it requires may have ended since it was given. The directory is not asked, as its outage must not stop the sweep.
+    /// Starts a scheduled grant, or ends it if the policy is no longer met, as when a prerequisite has ended. It does not ask the
+    /// directory, whose outage must not stop the sweep.
     /// </summary>
     internal async Task StartScheduledAsync(Grant grant, CancellationToken ct)
     {
@@ -212,7 +218,7 @@ public sealed class GrantLedger(
         await (unmet is null ? StartAsync(grant, ct) : EndByPolicyAsync(grant, unmet.Text, ct));
     }
 
-    /// <summary>Has the person's grants of these resources held against their policies, once this step has committed.</summary>
+    /// <summary>Queues a policy check for each resource that the person holds and that matches the filter.</summary>
     internal async Task EnforceLaterAsync(Person holder, Func<Resource, bool> isConcerned, CancellationToken ct)
     {
         var held = await checks.ResourcesAsync([.. (await UnendedAsync(holder.Id, ct)).Select(grant => grant.ResourceKey)], ct);
@@ -273,7 +279,9 @@ public sealed class GrantLedger(
         }
     }
 
-    /// <summary>Every change of a grant touches its holder, so that of two changes to one person's access, one sees the other.</summary>
+    /// <summary>
+    /// Loads the grant's holder and raises their revision, so that two changes to one person's access conflict and one retries.
+    /// </summary>
     private async Task<Person> HolderOfAsync(Grant grant, CancellationToken ct)
     {
         grant.Holder = (await db.People.FindAsync([grant.PersonId], ct))!;

@@ -11,12 +11,12 @@ internal sealed class GrantsOfPeople(UarDb db, GrantLedger ledger) : ISubscriber
     {
         if (happened.WasActive)
         {
-            // A return gives back what this leaving ends, and not what an earlier one did.
+            // Clear older suspensions: a return restores only the grants that this departure ends.
             var earlier = await db.Grants.Where(grant => grant.PersonId == happened.Person.Id && grant.IsSuspended).ToListAsync(ct);
             earlier.ForEach(grant => grant.IsSuspended = false);
         }
 
-        // A VPN promotion ends last. With a lesser grant still live, its end would demote the record.
+        // End VPN-only grants last. Ending a Management grant while a lesser grant is live would demote the VPN record.
         var grants = (await ledger.UnendedAsync(happened.Person.Id, ct)).OrderBy(grant => !grant.OpensAccount).ToList();
         foreach (var grant in grants.Where(grant => grant.State != GrantState.Ended))
         {

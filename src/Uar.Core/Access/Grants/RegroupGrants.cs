@@ -13,10 +13,10 @@ namespace Uar.Core.Access.Grants;
 [JobName("grants.regroup")]
 public sealed record RegroupGrants(string ResourceKey) : IJob
 {
-    /// <summary>The groups that the resource had. By them a grant of only some knows which new ones take their place.</summary>
+    /// <summary>The resource's groups before the change. A partial grant needs them to tell which new groups replace its own.</summary>
     public IReadOnlyList<string> Before { get; init; } = [];
 
-    /// <summary>The same for the ids of its other entitlements.</summary>
+    /// <summary>The ids of the resource's other entitlements before the change.</summary>
     public IReadOnlyList<string> EntitlementsBefore { get; init; } = [];
 
     string? IJob.RequestId => null;
@@ -44,7 +44,7 @@ internal sealed class RegroupGrantsHandler(
             await work.RunAsync(
                 async () =>
                 {
-                    // Races with a further edit, whose own job could otherwise be overtaken by this one.
+                    // Conflict with a further edit of the resource, so that this job cannot overwrite that edit's result with stale groups.
                     var resource = await db.Resources.SingleAsync(each => each.Key == job.ResourceKey, ct);
                     resource.Touch();
                     foreach (var grant in await grants.Include(each => each.Holder).Where(each => ids.Contains(each.Id)).ToListAsync(ct))
@@ -55,7 +55,7 @@ internal sealed class RegroupGrantsHandler(
                         grant.OnlyGroups = Replace(
                             grant.OnlyGroups, [.. job.EntitlementsBefore], resource.Entitlements.ConvertAll(each => each.Id));
 
-                        // A leaver's grant gets its groups when it is given back.
+                        // A suspended grant gets its groups when it is restored.
                         if (grant.State != GrantState.Ended)
                         {
                             await RegroupAsync(grant, Grant.Narrow(groups, grant.OnlyGroups), resource, ct);
@@ -69,7 +69,10 @@ internal sealed class RegroupGrantsHandler(
     protected override Task<FailedJob?> GiveUpAsync(RegroupGrants job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(new FailedJob($"The grants of '{job.ResourceKey}' do not have its new groups yet"));
 
-    /// <summary>Each group that has gone gives way to the new one in its turn. Someone who had all of the groups gets all.</summary>
+    /// <summary>
+    /// Updates a partial grant's list: the nth removed group is replaced by the nth added one. If the list had all of the old groups and
+    /// one was removed, it gets all of the new ones.
+    /// </summary>
     private static List<string>? Replace(List<string>? only, List<string> before, List<string> after)
     {
         var (old, now) = (before.ConvertAll(DistinguishedName.Normalize), after.ConvertAll(DistinguishedName.Normalize));

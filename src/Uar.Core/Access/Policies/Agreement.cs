@@ -9,7 +9,7 @@ namespace Uar.Core.Access.Policies;
 /// </summary>
 public sealed class Agreement
 {
-    /// <summary>The field of a form in which it is accepted.</summary>
+    /// <summary>The name of the form field with which it is accepted.</summary>
     public const string Field = "acceptAgreement";
 
     [Key]
@@ -20,7 +20,7 @@ public sealed class Agreement
     /// <summary>The start of the text's hash.</summary>
     public static string VersionOf(string text) => Secrets.Hash(text)[..16];
 
-    /// <param name="accepted">An earlier version will do: the person accepted what they were shown.</param>
+    /// <param name="accepted">The version that the person accepted. An earlier one counts too, as that is what they were shown.</param>
     public static IEnumerable<PolicyCheck> CheckOf(Resource resource, string? accepted) => resource.Policy.Agreement is null
         ? []
         : [new PolicyCheck(

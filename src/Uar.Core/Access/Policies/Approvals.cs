@@ -5,10 +5,10 @@ namespace Uar.Core.Access.Policies;
 
 /// <summary>The approvals that stand behind a request, as the ledger counts them.</summary>
 /// <param name="IsAutomatic">True when the policy's <c>automatic</c> named the requester when they asked.</param>
-/// <param name="Given">Each with the stage that its giver could fill, if any.</param>
+/// <param name="Given">Each approval: who gave it, and the stage that it counts for, if any.</param>
 public sealed record Approvals(bool IsAutomatic, IReadOnlyList<(string? Stage, string PersonId)> Given)
 {
-    /// <summary>Nobody counts twice, in one stage or in two.</summary>
+    /// <summary>Counts the stage's approvals. A person counts only once across all stages.</summary>
     public int CountFor(PolicyStage stage) =>
         Given.Where(each => each.Stage is not null).DistinctBy(each => each.PersonId).Count(each => each.Stage == stage.Name);
 

@@ -13,9 +13,9 @@ public sealed class Eligibility(UarDb db, IDirectory directory, Principals peopl
 {
     private readonly Dictionary<string, bool> _hasGroup = [];
 
-    /// <summary>The person's ids, and their roles and groups if the resource asks for any. A step asks about someone once.</summary>
+    /// <summary>The person's ids as audiences, plus their roles and groups if the policy's <c>eligible</c> names any.</summary>
     /// <param name="person">Null for someone whose account is yet to be made.</param>
-    /// <returns>Null when they are known to be in one of its roles or groups.</returns>
+    /// <returns>Null when this step has already found them in one of those roles or groups.</returns>
     public async Task<IReadOnlyList<string>?> AudiencesAsync(Resource resource, Person? person, CancellationToken ct)
     {
         if (person is null || !InDirectory(resource).Any())
@@ -33,9 +33,7 @@ public sealed class Eligibility(UarDb db, IDirectory directory, Principals peopl
         return audiences;
     }
 
-    /// <summary>
-    /// For many people: the ids of the accounts that are eligible by a role or group. Whoever is missing has to be asked about.
-    /// </summary>
+    /// <summary>The ids of all accounts that are eligible by a role or group. Anyone not among them must still be checked singly.</summary>
     public async Task<HashSet<string>> ListedAsync(Resource resource, CancellationToken ct)
     {
         var ids = new HashSet<string>();
@@ -47,7 +45,7 @@ public sealed class Eligibility(UarDb db, IDirectory directory, Principals peopl
         return ids;
     }
 
-    /// <summary>A group of the policy that the directory does not show. Its members would look as if they had all left it.</summary>
+    /// <summary>The DN of a group that the policy names but the directory lacks, or null. Its members would all look ineligible.</summary>
     public async Task<string?> MissingGroupAsync(Resource resource, CancellationToken ct)
     {
         foreach (var (kind, name) in InDirectory(resource).Select(Audience.Split))

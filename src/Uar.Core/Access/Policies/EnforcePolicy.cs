@@ -17,7 +17,7 @@ public sealed record EnforcePolicy(string ResourceKey, string? PersonId = null, 
 
 internal sealed class EnforcePolicyHandler(PolicyEnforcer enforcer) : JobHandler<EnforcePolicy>
 {
-    /// <summary>What it cannot settle is found again by each reconciliation, which reports it.</summary>
+    /// <summary>Problems that need an admin are ignored here: each reconciliation finds them again, and reports them.</summary>
     protected override Task RunAsync(EnforcePolicy job, CancellationToken ct) => job.PersonId is { } personId
         ? enforcer.EnforceAsync(job.ResourceKey, personId, ct)
         : enforcer.EnforceAsync(job.ResourceKey, job.IsConfirmed, ct);

@@ -11,7 +11,7 @@ public enum HolderRule
     Agreement,
 }
 
-/// <summary>One thing that a policy asks of a person, and whether it is so.</summary>
+/// <summary>One rule of a policy, and whether a person meets it.</summary>
 /// <param name="Text">States the rule. It suits the person, their approvers and a mail alike.</param>
 /// <param name="Resource">The key of the resource that is required, or that conflicts.</param>
 public sealed record PolicyCheck(HolderRule Rule, bool IsMet, string Text, string? Resource = null);
@@ -24,7 +24,7 @@ public sealed class PolicyRefusalException(IReadOnlyList<PolicyCheck> unmet)
     {
         if (checks.Where(check => !check.IsMet).ToList() is [var first, ..] unmet)
         {
-            // Someone who is not eligible gains nothing by mending the rest.
+            // If the person is not eligible, report only that: meeting the other rules would not help.
             throw new PolicyRefusalException(first.Rule == HolderRule.Eligible ? [first] : unmet);
         }
     }

@@ -14,12 +14,12 @@ namespace Uar.Core.Access.Policies;
 public sealed record Candidate(IReadOnlyList<string>? Audiences, IReadOnlyList<Grant> Grants);
 
 /// <summary>
-/// The one reading of <c>eligible</c>, <c>requires</c> and <c>conflicts</c>. The ledger decides by it, and pages explain by it.
+/// Evaluates a policy's <c>eligible</c>, <c>requires</c> and <c>conflicts</c>. The ledger and the pages both use it, so they agree.
 /// </summary>
 [Scoped]
 public sealed class PolicyChecks(UarDb db, TimeProvider clock)
 {
-    /// <summary>For someone who is about to ask, and has not yet said for how long.</summary>
+    /// <summary>Checks the policy as of now, for someone who has not yet chosen a period.</summary>
     public Task<List<PolicyCheck>> OfAsync(Resource resource, Candidate person, CancellationToken ct) =>
         OfAsync(resource, person, clock.GetUtcNow(), clock.GetUtcNow().AddSeconds(1), ct);
 
@@ -55,7 +55,7 @@ public sealed class PolicyChecks(UarDb db, TimeProvider clock)
         ];
     }
 
-    /// <summary>In one query at most, and as the step has changed them.</summary>
+    /// <summary>Loads resources by key, in at most one query, with the step's unsaved changes.</summary>
     internal async Task<Dictionary<string, Resource>> ResourcesAsync(HashSet<string> keys, CancellationToken ct)
     {
         Resource? Loaded(string key) => db.FindTracked<Resource>(key);

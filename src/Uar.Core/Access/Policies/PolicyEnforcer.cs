@@ -10,13 +10,13 @@ namespace Uar.Core.Access.Policies;
 /// <summary>A grant that a policy does not allow any more.</summary>
 public sealed record Breach(string GrantId, string PersonId, string Person, string Name, string Resource, string Reason);
 
-/// <summary>Holds live and scheduled grants against their resource's policy, and ends those that it no longer allows.</summary>
+/// <summary>Checks live and scheduled grants against their resource's policy, and ends those that it no longer allows.</summary>
 [Scoped]
 public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger, PolicyChecks checks, Eligibility eligibility)
 {
     private const int Chunk = 500;
 
-    /// <summary>The grants of the resource that break its policy, and those that would go with them. It changes nothing.</summary>
+    /// <summary>Lists the resource's grants that break its policy, and the grants that depend on those. It changes nothing.</summary>
     public async Task<List<Breach>> FindAsync(Resource resource, CancellationToken ct)
     {
         var (breaches, unended) = (new List<Breach>(), db.Grants.AsNoTracking().Where(grant => grant.State != GrantState.Ended));
@@ -39,7 +39,7 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
         return breaches;
     }
 
-    /// <param name="isConfirmed">True when an admin has seen the list. Otherwise unusually many lose nothing.</param>
+    /// <param name="isConfirmed">True when an admin has seen the list. Otherwise nothing ends if unusually many are affected.</param>
     /// <returns>What an admin has to look into; null when there is nothing.</returns>
     public async Task<string?> EnforceAsync(string key, bool isConfirmed, CancellationToken ct)
     {
@@ -95,11 +95,11 @@ public sealed class PolicyEnforcer(UarDb db, UnitOfWork work, GrantLedger ledger
                 continue;
             }
 
-            // The ledger's own facts come first, so that an outage of the directory delays no end that they decide.
+            // Check the rules that need only grants first, so that a directory outage does not delay an end that they cause.
             var candidate = new Candidate(Audiences: null, kept.FindAll(other => other != grant));
             var unmet = await UnmetAsync(resource, candidate, grant, ct);
 
-            // An account that seems to be gone is in no group. Whether its holder has left is not decided here.
+            // Skip the directory check for someone whose account seems gone: it would be in no group, and departures are decided elsewhere.
             if (unmet is null && (asksDirectory || resource.Key != key) && person.SeemsGoneSince is null
                 && await eligibility.MissingGroupAsync(resource, ct) is null)
             {

@@ -7,13 +7,13 @@ namespace Uar.Core.Access.Policies;
 /// <summary>Puts a policy into sentences.</summary>
 public static class PolicyWords
 {
-    /// <summary>For those who need not know whom a policy names in person.</summary>
+    /// <summary>Describes the audiences in words, without revealing the names of individual people.</summary>
     /// <param name="nameOf">Gives a resource's name for its key.</param>
     public static string Anonymously(IEnumerable<string> audiences, Func<string, string> nameOf) =>
         AnyOf(audiences.Select(each => Audience.PersonIdIn(each) is null ? Describe(each, nameOf) : "people whom the admins have named")
             .Distinct());
 
-    /// <param name="audiences">As they are written.</param>
+    /// <param name="audiences">In their written form, with usernames instead of ids.</param>
     public static string AnyOf(IEnumerable<string> audiences, Func<string, string> nameOf) =>
         AnyOf(audiences.Select(each => Describe(each, nameOf)));
 
@@ -27,11 +27,11 @@ public static class PolicyWords
         (_, var name) => name,
     };
 
-    /// <summary>As it reads after a stage's name.</summary>
+    /// <summary>The stage's condition on the length of access, as a phrase to follow its name. Empty if it has none.</summary>
     public static string When(PolicyStage stage) =>
         stage.LongerThan is { } length ? $"for more than {IsoDuration.Parse(length).Describe()}, or without an end" : "";
 
-    /// <param name="resource">With people as they are written.</param>
+    /// <param name="resource">With its audiences in their written form, with usernames instead of ids.</param>
     /// <param name="conflicting">The keys of the resources whose policies conflict with this one.</param>
     public static IEnumerable<string> Sentences(ResourceFacts resource, IEnumerable<string> conflicting, Func<string, string> nameOf)
     {

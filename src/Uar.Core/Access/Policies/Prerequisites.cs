@@ -5,7 +5,7 @@ namespace Uar.Core.Access.Policies;
 
 public static class Prerequisites
 {
-    /// <summary>For resources that are given together: what another requires comes before it. The order is otherwise kept.</summary>
+    /// <summary>Sorts resources that are given together, so that prerequisites come first. The order is otherwise kept.</summary>
     public static async Task<List<T>> PrerequisitesFirstAsync<T>(this UarDb db, List<T> items, Func<T, string> keyOf, CancellationToken ct)
     {
         var resources = await db.Resources.Among(resource => resource.Key, [.. items.Select(keyOf).Distinct()]).ToListAsync(ct);

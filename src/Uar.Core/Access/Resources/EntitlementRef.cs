@@ -19,10 +19,10 @@ public sealed record NamedEntitlement(string? Target, string? Name)
 }
 
 /// <summary>An entitlement outside the directory, as resources and grants hold it. It is a stored format.</summary>
-/// <param name="Id">What counts. The name is for people to read, and follows the target's.</param>
+/// <param name="Id">The entitlement's id, which identifies it. The name is only for display, and follows renames in the target.</param>
 public sealed record EntitlementRef(string Id, string Target, string Name)
 {
-    /// <summary>Of a DN, its first part.</summary>
+    /// <summary>The name, or only the common name if it is a DN.</summary>
     [JsonIgnore]
     public string ShortName => Name.StartsWith("cn=", StringComparison.OrdinalIgnoreCase) ? DistinguishedName.CommonName(Name) : Name;
 

@@ -3,9 +3,7 @@ using Uar.Core.Platform.Jobs;
 
 namespace Uar.Core.Access.Resources;
 
-/// <summary>
-/// Gives the shipped resources the groups that the settings name, under the checks of any resource. Their holders move along.
-/// </summary>
+/// <summary>Updates the shipped resources and their grants to the groups that the settings name, with the usual checks on groups.</summary>
 [JobName("resources.follow-settings")]
 public sealed record FollowLabGroups : IJob
 {

@@ -47,7 +47,7 @@ public sealed record ResourceView(
     };
 }
 
-/// <summary>Those who may not see the site's settings see the resources for which they are eligible, in brief.</summary>
+/// <summary>Lists resources. A caller who may not view the site's settings gets a summary of those they can request or decide on.</summary>
 [Scoped]
 public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter presenter)
 {

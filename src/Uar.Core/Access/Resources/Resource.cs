@@ -8,7 +8,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Access.Resources;
 
-/// <summary>Something to ask for.</summary>
+/// <summary>Something that people can request: entitlements, with their owners and a policy.</summary>
 public sealed class Resource : Revised
 {
     [Key]
@@ -21,7 +21,7 @@ public sealed class Resource : Revised
     /// <summary>The key of the one workflow whose form offers it. With null, only an admin can give it.</summary>
     public string? Workflow { get; set; }
 
-    /// <summary>DNs.</summary>
+    /// <summary>The DNs of the directory groups that it gives.</summary>
     public List<string> Groups { get; set; } = [];
 
     /// <summary>What it gives outside the directory.</summary>
@@ -33,16 +33,17 @@ public sealed class Resource : Revised
     public string? AccountFolder { get; set; }
 
     /// <summary>
-    /// Audiences. Where its policy needs no stage, no diagram can give it without an approval by one of them, or by an admin.
+    /// The audiences that approve requests. Where the policy needs no stage, every grant needs an approval by one of them or by an admin,
+    /// whatever the diagram says.
     /// </summary>
     public List<string> Approvers { get; set; } = [];
 
-    /// <summary>Audiences.</summary>
+    /// <summary>The audiences that own the resource.</summary>
     public List<string> Owners { get; set; } = [];
 
     public ResourcePolicy Policy { get; set; } = ResourcePolicy.None;
 
-    /// <summary>An ISO duration; null for no limit.</summary>
+    /// <summary>The longest that a grant may last, as an ISO 8601 duration. Null for no limit.</summary>
     public string? LongestDuration { get; set; }
 
     /// <summary>Lets <c>approval.auto</c> approve.</summary>
@@ -54,20 +55,23 @@ public sealed class Resource : Revised
     /// <summary>Set when nobody can ask for it any more. Access that was given runs to its end.</summary>
     public DateTimeOffset? RetiredAt { get; set; }
 
-    /// <summary>Null while the resource follows the settings.</summary>
+    /// <summary>When an admin last edited it. While this is null, a shipped resource takes its groups from the settings.</summary>
     public DateTimeOffset? EditedAt { get; set; }
 
-    /// <summary>Without approvers its owners approve, and without owners the admins.</summary>
+    /// <summary>The approvers. If there are none, the owners; if there are none of those either, the admins.</summary>
     [NotMapped]
     public IReadOnlyList<string> ApproversInEffect =>
         Approvers is not [] ? Approvers : Owners is not [] ? [Who.Owners] : [Audience.Role(Roles.Admin)];
 
-    /// <summary>Stages that only long access needs come on top of its own approvers. A stage for every request takes their place.</summary>
+    /// <summary>
+    /// True when its approvers or owners must approve in addition to the policy's stages. That is so unless it approves automatically, or
+    /// has a stage for every request, which takes their place.
+    /// </summary>
     [NotMapped]
     public bool AsksApproversBesideStages =>
         !ApprovesAutomatically && Approvers.Count + Owners.Count > 0 && Policy.Stages.All(stage => stage.LongerThan is not null);
 
-    /// <summary>All who have a say in it, and so look after its grants.</summary>
+    /// <summary>The audiences that decide on its requests and manage its grants: approvers, owners and the stages' approvers.</summary>
     [NotMapped]
     public IEnumerable<string> Deciders => Approvers.Concat(Owners).Concat(Policy.Stages.SelectMany(stage => stage.Approvers));
 
@@ -85,7 +89,7 @@ public sealed class Resource : Revised
 
     /// <summary>The stages that a grant for this time needs.</summary>
     /// <param name="earlier">
-    /// The person's other grants of it. Those that the new one follows on, or leads into, count towards its length.
+    /// The person's other grants of this resource. Those that overlap or adjoin the new one count towards its length.
     /// </param>
     public IReadOnlyList<PolicyStage> StagesFor(bool isAutomatic, IEnumerable<Grant> earlier, DateTimeOffset from, DateTimeOffset? until)
     {
@@ -99,14 +103,14 @@ public sealed class Resource : Revised
 
     public bool IsShownTo(Principal person) => IsOpenTo(person) || person.IsClient || Deciders.Intersect(person.Audiences).Any();
 
-    /// <summary>True when each word of the search is in its name, key or description, in capitals or not.</summary>
+    /// <summary>True when each word of the search is in its name, key or description, ignoring case.</summary>
     public bool Matches(string? search) => (search ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries).All(word =>
         $"{Name} {Key} {Description}".Contains(word, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>As it is now, whatever is changed afterwards.</summary>
+    /// <summary>A shallow copy, to keep the values from before an edit.</summary>
     public Resource Copy() => (Resource)MemberwiseClone();
 
-    /// <param name="only">As on a grant.</param>
+    /// <param name="only">A grant's <c>OnlyGroups</c>. Null selects all entitlements.</param>
     public List<EntitlementRef> EntitlementsAmong(List<string>? only) => Entitlements.FindAll(each => only?.Contains(each.Id) != false);
 
     public DateTimeOffset? LatestEndFrom(DateTimeOffset start) =>

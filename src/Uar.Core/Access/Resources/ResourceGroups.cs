@@ -19,10 +19,10 @@ public sealed partial class ResourceGroups(
 
     private const string TermKey = "{{ term.key }}";
 
-    /// <summary>While set, groups are not made but noted here, for a change that may yet be rolled back.</summary>
+    /// <summary>While set, groups to be created are only collected here, because the change may still be rolled back.</summary>
     public List<string>? PutOff { get; set; }
 
-    /// <param name="mayMake">Lets a group be missing. A term's group always may.</param>
+    /// <param name="mayMake">Allows a group that does not exist yet. A term's group is always allowed not to exist.</param>
     /// <returns>The groups that would have to be made now.</returns>
     public async Task<List<string>> CheckAsync(IReadOnlyList<string> groups, bool mayMake, CancellationToken ct)
     {
@@ -58,7 +58,9 @@ public sealed partial class ResourceGroups(
     public async Task<string?> RoleGivenByAsync(DirectoryGroup group, CancellationToken ct) =>
         RoleOf(group.Dn, await directory.PowersOfAsync(group, ct), await RolesByGroupAsync(ct));
 
-    /// <summary>Done while the admin waits, so that a wrong folder or a missing right shows now and not at the first grant.</summary>
+    /// <summary>
+    /// Creates the groups while the admin waits, so that a wrong folder or a missing right shows now, not at the first grant.
+    /// </summary>
     public async Task MakeAsync(IEnumerable<string> groups, Target resource, CancellationToken ct)
     {
         if (PutOff is not null)
@@ -82,7 +84,7 @@ public sealed partial class ResourceGroups(
         }
     }
 
-    /// <summary>The entry in the one spelling that is stored.</summary>
+    /// <summary>Validates a typed group DN, and normalizes the spelling of its term placeholder.</summary>
     public static string Read(string entry)
     {
         var group = TermPlaceholder().Replace(entry, TermKey);
@@ -125,7 +127,7 @@ public sealed partial class ResourceGroups(
 
     private async Task<Dictionary<string, string>> RolesByGroupAsync(CancellationToken ct)
     {
-        // Admin comes last, and so names a group that other roles only fall back on.
+        // Admin comes last in Roles.All, so it wins for the admins' group, which director and faculty fall back on.
         var roles = new Dictionary<string, string>();
         foreach (var role in Roles.All)
         {

@@ -5,7 +5,7 @@ using Uar.Workflows.Policies;
 
 namespace Uar.Core.Access.Resources;
 
-/// <summary>Gives a resource with its people as they are written, for those who read it and for the checker.</summary>
+/// <summary>Presents a resource to readers and to the workflow checker, with usernames in place of stored person ids.</summary>
 [Scoped]
 public sealed class ResourcePresenter(UarDb db, AudienceNames names)
 {

@@ -16,9 +16,10 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
     public const string Guest = "guest-lab";
 
     /// <summary>
-    /// At each start. It asks the directory only when the settings have changed, and starts without its answer if it must.
+    /// Adds the shipped resources at start-up, and updates their groups from the settings. It asks the directory only when the settings
+    /// have changed, and leaves that to a job if the directory is down.
     /// </summary>
-    /// <param name="followSettings">False for a command, whose shell may lack the settings that the server gave the groups from.</param>
+    /// <param name="followSettings">False for a command, whose shell may lack the server's settings for these groups.</param>
     public async Task EnsureAsync(bool followSettings, CancellationToken ct)
     {
         await AddAsync(new LabGroups([], []), ct);
@@ -32,7 +33,7 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
         }
     }
 
-    /// <summary>For an import, which may come before the first start and needs their groups.</summary>
+    /// <summary>Adds the missing shipped resources with their groups, for an import that may run before the first start.</summary>
     public Task AddMissingAsync(CancellationToken ct) => AddAsync(groups, ct);
 
     internal Task FollowSettingsAsync(CancellationToken ct) => work.RunAsync(
@@ -45,7 +46,7 @@ public sealed class ShippedResources(UarDb db, UnitOfWork work, LabGroups groups
                     continue;
                 }
 
-                // Also for groups that an import or an earlier release has stored.
+                // Check each list of groups once, even if an import or an earlier release has already stored it.
                 if (string.Join('\n', wanted) is var list && await db.NoteFactAsync($"checked-{key}", list, ct) != list)
                 {
                     await CheckAsync(wanted, ct);

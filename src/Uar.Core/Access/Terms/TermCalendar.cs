@@ -7,7 +7,7 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Access.Terms;
 
-/// <param name="Start">When its grants start: where those of the term before it end.</param>
+/// <param name="Start">When its grants start, which is when the previous term's grants end.</param>
 /// <param name="End">The end of its last day.</param>
 /// <param name="Until">When its grants end: at the start of the next term, so that a break between terms cuts nobody off.</param>
 /// <param name="RenewalOpens">When sponsors are asked about the next term.</param>
@@ -19,7 +19,7 @@ public sealed record TermSpan(
     public DateTimeOffset Begins { get; init; } = Start;
 }
 
-/// <summary>Gives every instant a term. Before the first defined term and after the last, calendar quarters apply.</summary>
+/// <summary>Finds the term for any instant. Before the first defined term and after the last, calendar quarters apply.</summary>
 public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo zone)
 {
     private const int RenewalDays = 28;
@@ -30,7 +30,7 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
     /// <summary>When admins should hear that the defined terms run out.</summary>
     public DateTimeOffset? WarningDue => Defined is [.., var last] ? Midnight(last.LastDay.AddDays(1 - WarningDays)) : null;
 
-    /// <summary>Counts changes that are not yet committed.</summary>
+    /// <summary>Loads the calendar, including changes that are not yet committed.</summary>
     public static async Task<TermCalendar> ReadAsync(UarDb db, TimeZoneInfo zone, CancellationToken ct)
     {
         if (!db.Preloaded.Contains((typeof(Term), "")))
@@ -44,7 +44,9 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
 
     public static bool IsQuarterKey(string key) => QuarterKey().IsMatch(key);
 
-    /// <summary>Null also for a quarter whose place a defined term has taken.</summary>
+    /// <summary>
+    /// Finds a term or a quarter by its key. Null for an unknown key, and for a quarter that a defined term has replaced.
+    /// </summary>
     public TermSpan? Find(string key)
     {
         var first = IsQuarterKey(key)
@@ -55,13 +57,13 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
 
     public TermSpan Require(string key) => Find(key) ?? throw RefusalException.NotFound("term");
 
-    /// <summary>A grant stays with its defined term when the dates move. That of a quarter goes to the term that takes its days.</summary>
+    /// <summary>The grant's term: its defined term even if the dates have moved, or else the term that now covers its start.</summary>
     public TermSpan Of(Grant grant) => (grant.TermKey is { } key && !IsQuarterKey(key) ? Find(key) : null) ?? At(grant.From);
 
     /// <summary>The last defined term, once it is time to add the next.</summary>
     public TermSpan? RunningOutAt(DateTimeOffset now) => WarningDue <= now ? Find(Defined[^1].Key) : null;
 
-    /// <summary>A break belongs to the term before it.</summary>
+    /// <summary>The term at this time. A break between terms belongs to the term before it.</summary>
     public TermSpan At(DateTimeOffset time)
     {
         var day = DateOnly.FromDateTime(TimeZoneInfo.ConvertTime(time, zone).DateTime);
@@ -89,7 +91,8 @@ public sealed partial class TermCalendar(IEnumerable<Term> terms, TimeZoneInfo z
     private static partial Regex QuarterKey();
 
     /// <summary>
-    /// The first term takes the days of its quarter before it, when they are too few to be a term with a renewal of its own.
+    /// The day on which a term's grants start. If the first term begins within 28 days of its quarter's start, it takes those days too, as
+    /// they are too few for a renewal of their own.
     /// </summary>
     private DateOnly StartOf(Term term) =>
         term == Defined[0] && QuarterStart(term.FirstDay) is var quarter && term.FirstDay <= quarter.AddDays(RenewalDays)

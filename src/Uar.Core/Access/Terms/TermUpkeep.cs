@@ -4,7 +4,10 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Access.Terms;
 
-/// <summary>When the chores around terms are next due. There is at most one row, and every edit of a term races for it.</summary>
+/// <summary>
+/// When the periodic work for terms is next due. There is at most one row; every edit of a term touches it, so that simultaneous edits
+/// conflict.
+/// </summary>
 public sealed class TermUpkeep : Revised
 {
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
@@ -13,7 +16,9 @@ public sealed class TermUpkeep : Revised
     /// <summary>When admins are to hear that the last term runs out. Null once they have.</summary>
     public DateTimeOffset? WarnAt { get; set; }
 
-    /// <summary>A second look after an edit, for grants that were made by the old dates while it was being saved.</summary>
+    /// <summary>
+    /// When to align grants again after an edit, to catch those that were given with the old dates while it was being saved.
+    /// </summary>
     public DateTimeOffset? AlignAt { get; set; }
 
     public DateTimeOffset CheckSponsorsAt { get; set; }

@@ -22,12 +22,12 @@ internal sealed class AccessOfFormat1(
     UarDb db, UnitOfWork work, IDirectory directory, ExistingAccess existing,
     Entitlements entitlements, Intents intents, TimeProvider clock)
 {
-    /// <summary>The grants that one disabling ended did so within this time of it.</summary>
+    /// <summary>A grant that ended within this time of an account's disabling counts as ended by it.</summary>
     private static readonly TimeSpan OneStep = TimeSpan.FromMinutes(1);
 
     private bool _isDirectoryDown;
 
-    /// <summary>For an account that an admin had disabled and not enabled again. What that ended can be given back.</summary>
+    /// <summary>Marks the holder of an account that an admin had disabled as left. The grants that this ended become restorable.</summary>
     public async Task MarkLeaverAsync(UpgradeStep step, CancellationToken ct)
     {
         var action = await db.LifecycleActions.SingleAsync(each => each.Id == step.SubjectId, ct);
@@ -62,7 +62,7 @@ internal sealed class AccessOfFormat1(
 
         foreach (var grant in grants.Where(grant => grant.EndedEarly && (step.At - grant.Until)?.Duration() < OneStep))
         {
-            // The end that it had is only in the audit log.
+            // The grant's planned end is recorded only in the audit log.
             var before = await db.AuditEvents.Where(each => each.TargetId == grant.Id && each.Type == "grant.ended")
                 .Select(each => each.Before)
                 .FirstOrDefaultAsync(ct);
@@ -71,7 +71,7 @@ internal sealed class AccessOfFormat1(
         }
     }
 
-    /// <summary>It may be repeated.</summary>
+    /// <summary>Creates the assignments of live grants, and of ended ones that are not yet removed. It is safe to repeat.</summary>
     public async Task AssignGrantsAsync(CancellationToken ct)
     {
         var open = db.Grants.Where(grant => grant.State == GrantState.Live || (grant.State == GrantState.Ended && grant.RemovedAt == null));
@@ -84,7 +84,9 @@ internal sealed class AccessOfFormat1(
         }
     }
 
-    /// <summary>The removals that were under way beside those of grants: of extra members, and the closing of created accounts.</summary>
+    /// <summary>
+    /// Creates assignments for the other removals that were under way: extra members, and disabling accounts that Uar created.
+    /// </summary>
     public async Task AssignRemovalsAsync(CancellationToken ct)
     {
         foreach (var drift in await db.Drifts.Where(each => each.State == DriftState.Removing).ToListAsync(ct))
@@ -106,7 +108,9 @@ internal sealed class AccessOfFormat1(
         }
     }
 
-    /// <summary>For access at an endpoint that was not closed. Its calls keep their idempotency key and their body.</summary>
+    /// <summary>
+    /// Creates the assignment for an endpoint access that was not closed. Its calls keep their idempotency key and their body.
+    /// </summary>
     public async Task AssignEndpointAsync(UpgradeStep step, CancellationToken ct)
     {
         var request = await db.Requests.SingleAsync(each => each.Id == step.SubjectId, ct);
@@ -126,7 +130,7 @@ internal sealed class AccessOfFormat1(
             return;
         }
 
-        // Any other grant of the resource carried it on.
+        // In 0.1.0, any other grant of the resource also kept the access open.
         grants.FindAll(grant => grant.State != GrantState.Ended)
             .ForEach(grant => grant.Endpoints = [.. (grant.Endpoints ?? []).Union([target])]);
         var isAhead = own is null && request.ClosedAt is null && step.State != "Closing";
@@ -137,7 +141,7 @@ internal sealed class AccessOfFormat1(
             .ForEach(grant => existing.Add(personId, grant.RequestId, isLive: true, entitlement, wasSeen: false));
         own?.RemovedAt = null;
 
-        // The memo of the endpoints' connector. Of several accesses at one endpoint, one that was acknowledged stands for all.
+        // The state that the endpoint's connector keeps. If a person has several accesses there, an acknowledged one wins.
         var memo = new JsonObject
         {
             ["key"] = step.Id,
@@ -149,7 +153,9 @@ internal sealed class AccessOfFormat1(
         assignment.Memo = assignment.Memo is null || step.State == "Opened" ? memo.ToJsonString() : assignment.Memo;
     }
 
-    /// <summary>For an open incident of a job that the converger has taken over. The job runs once more, and so closes it.</summary>
+    /// <summary>
+    /// Resumes the job of an open incident, whose work the converger has taken over. Running it once more closes the incident.
+    /// </summary>
     public async Task<QueuedJob> ResumeAsync(UpgradeStep step, CancellationToken ct)
     {
         var incident = (await db.Incidents.FindAsync([step.SubjectId], ct))!;
@@ -157,7 +163,7 @@ internal sealed class AccessOfFormat1(
         return StoredJson.Read<QueuedJob>(incident.Job) with { Resumed = true };
     }
 
-    /// <param name="wanted">Null leaves it as the grants have it.</param>
+    /// <param name="wanted">The wanted state. Null keeps the one that follows from the grants.</param>
     private void Look(string personId, Entitlement entitlement, Wanted? wanted)
     {
         var assignment = intents.Of(personId, entitlement);
@@ -165,7 +171,9 @@ internal sealed class AccessOfFormat1(
         (assignment.WasHeld, assignment.RetryAt) = (true, clock.GetUtcNow());
     }
 
-    /// <summary>True when someone has enabled the account in the directory itself. While that is down, a later session shows it.</summary>
+    /// <summary>
+    /// True when someone has enabled the account in the directory itself. If the directory is down, a later sign-in counts as proof.
+    /// </summary>
     private async Task<bool> IsEnabledAgainAsync(Account account, DateTimeOffset? disabledAt, CancellationToken ct)
     {
         try

@@ -2,7 +2,7 @@ using Uar.Core.Platform.Jobs;
 
 namespace Uar.Core.Migrations.Upgrades;
 
-// Jobs of the runners that release 0.1.0 had beside the one for batches. The migration has made batches of their work.
+// Jobs of the separate bulk runners of release 0.1.0. The migration has turned their work into batches, so they do nothing.
 
 [JobName("lifecycle.run")]
 internal sealed record RunAction : FormerRunnerJob;

@@ -5,8 +5,8 @@ using Uar.Core.Processes.Simulation;
 namespace Uar.Core.Migrations.Upgrades;
 
 /// <summary>
-/// The SQL that makes batches of the lifecycle actions, syncs and VPN imports of release 0.1.0, for both databases. Every row keeps its
-/// id. A migration runs it, so it never changes.
+/// The SQL that turns the lifecycle actions, syncs and VPN imports of release 0.1.0 into batches, for both databases. Every row keeps its
+/// id. A migration runs it, so it must never change.
 /// </summary>
 internal static class BatchesOfFormat1
 {
@@ -22,8 +22,8 @@ internal static class BatchesOfFormat1
             "FormerGroups", "RequestIds", "State",
         """;
 
-    /// <param name="none">An empty list, as the database writes one.</param>
-    /// <param name="requestAlone">The same for the list of a row's request.</param>
+    /// <param name="none">This database's SQL for an empty list.</param>
+    /// <param name="requestAlone">This database's SQL for a list that holds only the row's request id.</param>
     public static IEnumerable<string> Statements(string none, string requestAlone) =>
         [.. Accounts(requestAlone), .. Actions(none), .. Syncs(none), .. VpnImports(none), .. Figures];
 
@@ -37,7 +37,7 @@ internal static class BatchesOfFormat1
         """,
     ];
 
-    /// <summary>An action that was ordered alone gets a batch with its own id.</summary>
+    /// <summary>Converts lifecycle actions. One that was in no batch gets a batch of its own, with the action's id.</summary>
     private static string[] Actions(string none) =>
     [
         $"""
@@ -100,7 +100,9 @@ internal static class BatchesOfFormat1
         """,
     ];
 
-    /// <summary>Of an import whose records were being made, the faculty had not heard yet.</summary>
+    /// <summary>
+    /// Converts VPN imports. One that was still creating records had not mailed the faculty, so its rows get no <c>InvitedAt</c>.
+    /// </summary>
     private static string[] VpnImports(string none) =>
     [
         $"""
@@ -127,7 +129,7 @@ internal static class BatchesOfFormat1
         """,
     ];
 
-    /// <summary>The counts and states follow from the rows. What was under way gets a job at the next start.</summary>
+    /// <summary>Derives each batch's counts and state from its rows. A batch that was under way gets a job at the next start.</summary>
     private static string[] Figures =>
     [
         $"""

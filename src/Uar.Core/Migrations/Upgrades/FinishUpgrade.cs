@@ -35,16 +35,16 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
         await EachAsync("forms", _ => ChooseFormsAsync(ct), ct);
         if (await db.UpgradeSteps.AnyAsync(step => step.Kind == "names", ct))
         {
-            // Names need the directory. While that is down they give no power, and a job ties them once it answers.
+            // Resolving usernames needs the directory. While that is down they give no rights, and a job resolves them later.
             var tied = await services.GetRequiredService<NamesOfFormat1>().TryTieAsync(ct);
             await EachAsync("names", _ => tied ? Task.CompletedTask : LaterAsync(new TieFormerNames()), ct);
         }
     }
 
-    /// <summary>For a batch whose work was under way in one of the runners that it has replaced.</summary>
+    /// <summary>The job that continues a batch which was under way in one of the runners of release 0.1.0.</summary>
     private async Task<RunBatch> NextStepAsync(string id, CancellationToken ct) => new(id, (await db.Batches.FindAsync([id], ct))!.Turn);
 
-    /// <summary>A resource that several forms offered keeps the one that was drawn for it.</summary>
+    /// <summary>Chooses the form of each resource. If several forms offered it, a workflow that names this resource alone wins.</summary>
     private async Task ChooseFormsAsync(CancellationToken ct)
     {
         foreach (var definition in await services.GetRequiredService<DefinitionStore>().InUseAsync(ct))
@@ -59,7 +59,9 @@ public sealed class FinishUpgrade(UarDb db, UnitOfWork work, Locks locks, Waitin
         return Task.CompletedTask;
     }
 
-    /// <summary>Each step commits with the end of its row, so a start that is interrupted goes on where it was.</summary>
+    /// <summary>
+    /// Runs the steps of one kind. Each deletes its row in the same commit, so an interrupted start resumes where it stopped.
+    /// </summary>
     private async Task EachAsync(string kind, Func<UpgradeStep, Task> take, CancellationToken ct)
     {
         foreach (var id in await db.UpgradeSteps.Where(step => step.Kind == kind).OrderBy(step => step.Id).Select(step => step.Id)

@@ -54,7 +54,7 @@ internal sealed class SyncAccountHandler(UarDb db, UnitOfWork work, ExtraMembers
             new FailedJob("A change to the directory from before the upgrade could not be taken over") { MustSucceed = true });
 }
 
-/// <summary>The upgrade has made an assignment or a batch of what the job was to do.</summary>
+/// <summary>Ignores a job from release 0.1.0, because the upgrade has turned its work into an assignment or a batch.</summary>
 internal abstract class TakenOverHandler<TJob> : JobHandler<TJob>
     where TJob : IJob
 {

@@ -11,8 +11,8 @@ using Uar.Core.Processes.Requests;
 namespace Uar.Core.Migrations.Upgrades;
 
 /// <summary>
-/// Ties the usernames that release 0.1.0 stored to people. One that cannot be tied to exactly one becomes an unknown person, who has no
-/// power and is on the handover list. It may be repeated.
+/// Resolves the usernames that release 0.1.0 stored to people. One that does not match exactly one person becomes an "unknown" placeholder,
+/// which has no rights and is on the handover list. It is safe to repeat.
 /// </summary>
 [Scoped]
 internal sealed class NamesOfFormat1(
@@ -103,7 +103,7 @@ internal sealed class NamesOfFormat1(
         }
     }
 
-    /// <summary>A closed task still says who may read its request.</summary>
+    /// <summary>Resolves the usernames in a task's audiences. Closed tasks need it too, as they decide who may read the request.</summary>
     private async Task TieTaskAsync(string taskId, CancellationToken ct)
     {
         var task = await db.Tasks.Include(each => each.Audiences).Include(each => each.Request).SingleAsync(each => each.Id == taskId, ct);
@@ -117,7 +117,9 @@ internal sealed class NamesOfFormat1(
         }
     }
 
-    /// <summary>Imported tickets had only a username. One whose owner is not certain stays without, and only staff can read it.</summary>
+    /// <summary>
+    /// Resolves the owners of imported tickets, which had only a username. If that is uncertain, only staff can read the ticket.
+    /// </summary>
     private async Task TieTicketsAsync(string username, CancellationToken ct)
     {
         foreach (var ticket in await db.Tickets.Where(each => each.OwnerId == null && each.Username == username).ToListAsync(ct))
@@ -128,7 +130,7 @@ internal sealed class NamesOfFormat1(
         }
     }
 
-    /// <summary>An imported request is older than its names, which were looked up when it came in.</summary>
+    /// <summary>When a request's usernames were looked up: at the given time, or at the request's import if that was later.</summary>
     private async Task<DateTimeOffset> WrittenAtAsync(Request request, DateTimeOffset time, CancellationToken ct) =>
         await db.AuditEvents.Where(each => each.TargetId == request.Id && each.Type == "access_request.imported")
             .Select(each => (DateTimeOffset?)each.At).FirstOrDefaultAsync(ct) is { } imported && imported > time ? imported : time;
@@ -146,7 +148,7 @@ internal sealed class NamesOfFormat1(
     }
 }
 
-/// <summary>For an upgrade that found the directory down.</summary>
+/// <summary>Resolves the stored usernames later, when the directory was down during the upgrade.</summary>
 [JobName("upgrade.tie-names")]
 public sealed record TieFormerNames : IJob
 {

@@ -1,13 +1,15 @@
 namespace Uar.Core.Migrations.Upgrades;
 
 /// <summary>
-/// The SQL that makes people of the rows of release 0.1.0, for both databases. Those rows knew someone by their directory id, or by
-/// issuer and subject. That becomes the person's id, so decisions, links and queued jobs go on meaning them. A migration runs it, so it
-/// never changes.
+/// The SQL that creates people from the rows of release 0.1.0, for both databases. Those rows identified someone by directory id, or by
+/// issuer and subject. That becomes the person's id, so decisions, links and queued jobs stay valid. A migration runs it, so it must never
+/// change.
 /// </summary>
 internal static class PeopleOfFormat1
 {
-    /// <summary>Every identity with what was known of it. The lowest rank describes the person.</summary>
+    /// <summary>
+    /// Every identity, with the names that each table has for it. The row with the lowest <c>place</c> describes the person.
+    /// </summary>
     private const string Seen = """
         SELECT "DirectoryId" AS id, "Username" AS username, "Name" AS name, "Email" AS email, "CreatedAt" AS met, 1 AS place FROM "Accounts"
         UNION ALL SELECT "Id", "Username", "Name", "Email", "SignedInAt", 2 FROM "ClaimedPeople"
@@ -21,7 +23,7 @@ internal static class PeopleOfFormat1
         UNION ALL SELECT "DirectoryId", "Username", "Name", NULL, "FirstSeenAt", 8 FROM "Drifts" WHERE "State" = 'Removing'
         """;
 
-    /// <summary>By this a request that gave access without an account knew its holder.</summary>
+    /// <summary>The SQL for the name by which a request identified a holder who had no account.</summary>
     private const string NameWithoutAccount = """
         COALESCE((SELECT "Person" FROM "Grants" WHERE "RequestId" = "Requests"."Id"), "Requests"."Username", "Requests"."Email", "Requests"."Id")
         """;
@@ -30,8 +32,8 @@ internal static class PeopleOfFormat1
         "PersonId" IS NULL AND ("Workflow" = '(direct)' OR "Id" IN (SELECT "RequestId" FROM "Grants") OR "Id" IN (SELECT "RequestId" FROM "EndpointAccesses"))
         """;
 
-    /// <param name="none">An empty list, as the database writes one.</param>
-    /// <param name="newline">The same for a line break.</param>
+    /// <param name="none">This database's SQL for an empty list.</param>
+    /// <param name="newline">This database's SQL for a line break.</param>
     public static IEnumerable<string> Statements(string none, string newline) => [.. People(none, newline), .. Holders, .. Steps];
 
     private static string[] People(string none, string newline) =>
@@ -69,7 +71,7 @@ internal static class PeopleOfFormat1
 
     private static string[] Holders =>
     [
-        // A record that rests on a live grant without an account stays with that grant's holder.
+        // If the record's request has a live grant without an account, the record goes to that grant's holder.
         """
         UPDATE "VpnRecords" SET "PersonId" = COALESCE(
             (SELECT request."PersonId" FROM "Requests" AS request JOIN "Grants" AS given ON given."RequestId" = request."Id"
@@ -112,7 +114,7 @@ internal static class PeopleOfFormat1
         WHERE known.name <> person."Username" AND known.name <> COALESCE(person."Email", '');
         """,
 
-        // It used to say nothing of a linked account.
+        // In 0.1.0, KeptDisabled had no meaning for a linked account.
         """UPDATE "Accounts" SET "KeptDisabled" = FALSE WHERE "Origin" = 'Linked';""",
     ];
 

@@ -37,10 +37,10 @@ public sealed class Account : Revised
     /// <summary>When the holder of a created account first set a password. Until then it stays disabled.</summary>
     public DateTimeOffset? ActivatedAt { get; set; }
 
-    /// <summary>True while it is disabled by our own doing. The holder of an account that someone else disabled has left.</summary>
+    /// <summary>True while Uar itself keeps the account disabled. If anyone else disables it, its holder counts as having left.</summary>
     public bool KeptDisabled { get; set; }
 
-    /// <summary>The system that it came from had opened it before its holder chose a password. Uar does not close it for that.</summary>
+    /// <summary>True when it was imported as enabled although its holder had set no password yet. Uar then leaves it enabled.</summary>
     public bool WasOpenOnImport { get; init; }
 
     [NotMapped]

@@ -5,13 +5,13 @@ public enum AccountAccess
     /// <summary>Its holder has never had a grant.</summary>
     None,
 
-    /// <summary>No live grant opens the account, but a grant has yet to end.</summary>
+    /// <summary>Its holder has a grant that has not ended, but no live grant that enables the account.</summary>
     Other,
     Live,
     Ended,
 }
 
-/// <summary>What the later areas know of an account, as far as its password depends on it.</summary>
+/// <summary>Facts from the higher areas that decide whether an account's password may be set here.</summary>
 public interface IAccountUse
 {
     Task<AccountAccess> AccessOfAsync(Account account, CancellationToken ct);

@@ -1,6 +1,6 @@
 namespace Uar.Core.People.Accounts;
 
-/// <summary>Usernames that work in a later area keeps for accounts which it has yet to make.</summary>
+/// <summary>Tells which usernames a higher area has reserved for accounts that it has yet to create.</summary>
 public interface IUsernameClaims
 {
     Task<bool> IsClaimedAsync(string username, CancellationToken ct);

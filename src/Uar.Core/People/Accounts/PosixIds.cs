@@ -7,7 +7,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Accounts;
 
-/// <summary>A user number that Uar has handed out. It is kept for good, so that nobody else inherits the files that carry it.</summary>
+/// <summary>A Unix UID that Uar has allocated. It is never reused, so that nobody inherits another's files.</summary>
 [Index(nameof(Holder))]
 public sealed class PosixId
 {
@@ -15,17 +15,17 @@ public sealed class PosixId
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
     public required int Number { get; init; }
 
-    /// <summary>A person's id. For a directory account, an id that means nobody.</summary>
+    /// <summary>The id of the person who has it. For a UID allocated to a directory account, an id that matches no person.</summary>
     public required string Holder { get; init; }
 }
 
-/// <summary>Hands out user numbers. Each is a row's key, so two nodes cannot hand out the same one.</summary>
+/// <summary>Allocates Unix UIDs. The number is the primary key, so two nodes cannot allocate the same one.</summary>
 public sealed class PosixIds(IServiceScopeFactory scopes)
 {
     private const int AskedAtOnce = 100;
 
-    /// <summary>A holder gets their earlier number again where that is free, such as in a second target.</summary>
-    /// <param name="inUseAmong">Tells which of some numbers the target has given to anything already.</param>
+    /// <summary>Allocates a UID. A holder who already has one gets the same again if it is free, such as in a second target.</summary>
+    /// <param name="inUseAmong">Returns those of the given numbers that the target already uses.</param>
     public async Task<int> TakeAsync(
         string holder, PosixSettings range, Func<List<int>, Task<HashSet<int>>> inUseAmong, CancellationToken ct)
     {

@@ -4,13 +4,13 @@ using Uar.Core.Platform.Settings;
 namespace Uar.Core.People.Accounts;
 
 /// <summary>What a new account gets for Unix machines.</summary>
-/// <param name="Gid">Null: each account has a group number of its own, the same as its user number.</param>
+/// <param name="Gid">The group id of all new accounts. With null, each account's GID equals its UID.</param>
 public sealed record PosixSettings(int FirstId, int LastId, int? Gid, string HomeFolder, string Shell)
 {
     /// <summary>Lower numbers belong to the system's own users and groups.</summary>
     public const int FirstOrdinaryId = 1000;
 
-    /// <summary>By default the ids lie above those of local users, and below those that containers map.</summary>
+    /// <summary>Reads the settings. The default UID range lies above local users' ids, and below those that containers map.</summary>
     /// <param name="prefix">The start of the settings' names, such as <c>LDAP</c>.</param>
     public static PosixSettings Read(SettingReader read, string prefix)
     {

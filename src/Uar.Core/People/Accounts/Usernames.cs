@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace Uar.Core.People.Accounts;
 
-/// <summary>Logon names that every directory takes.</summary>
+/// <summary>Checks and generates logon names that every directory accepts.</summary>
 public static partial class Usernames
 {
     public const int Longest = 20;
@@ -18,7 +18,7 @@ public static partial class Usernames
 
     public static string Untagged(string email) => Mailbox(email) + email[email.LastIndexOf('@')..];
 
-    /// <summary>The first of the texts that leaves anything usable.</summary>
+    /// <summary>Makes a username from the first of the texts that has usable characters.</summary>
     public static string From(params IEnumerable<string> texts) =>
         texts.Select(text => Fit(Unusable().Replace(Unaccented(text), ""), Longest)).FirstOrDefault(name => name.Length > 0) ?? "user";
 

@@ -38,7 +38,7 @@ public sealed class ApiClient : Revised
     [NotMapped]
     public Target Target => new(Kinds.Client, Name);
 
-    /// <summary>The secret is 256 random bits, so a fast hash keeps it as well as a slow one would.</summary>
+    /// <summary>Makes a new secret and stores its hash. The secret is 256 random bits, so a fast hash is as safe as a slow one.</summary>
     internal string MakeSecret()
     {
         var secret = "uar_" + Secrets.NewToken();

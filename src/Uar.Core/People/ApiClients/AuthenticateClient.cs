@@ -29,7 +29,7 @@ public sealed class AuthenticateClient(UarDb db, Caller caller, IRateLimits limi
         };
         if (reason is not null)
         {
-            // An unknown name is left out: it may be a secret in the wrong field.
+            // An unknown name is not logged: it may be a secret typed into the wrong field.
             await audit.RecordAloneAsync("client.refused", client?.Target ?? Target.All(Kinds.Client), new { reason }, ct);
             return null;
         }

@@ -4,7 +4,7 @@ namespace Uar.Core.People.ApiClients;
 
 internal static class ClientQueries
 {
-    /// <summary>Text that cannot be a name, such as one with a NUL, never reaches the database.</summary>
+    /// <summary>Finds a client by name. An invalid name, such as one with a NUL, gives null without a query.</summary>
     public static async Task<ApiClient?> NamedAsync(this IQueryable<ApiClient> clients, string? name, CancellationToken ct) =>
         name is not null && CreateClient.ValidName().IsMatch(name)
             ? await clients.SingleOrDefaultAsync(client => client.Name == name, ct)

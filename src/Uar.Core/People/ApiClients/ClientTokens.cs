@@ -27,13 +27,15 @@ public sealed class ClientTokens(UarDb db, UnitOfWork work, AuditLog audit, Time
             },
             ct);
 
-        // Apart from the step, so that a client's parallel workers do not race for its row.
+        // Updated outside the unit of work, so that a client's parallel token requests do not conflict on its row.
         await db.ApiClients.Where(each => each.Name == client.Name)
             .ExecuteUpdateAsync(update => update.SetProperty(each => each.LastTokenAt, now), ct);
         return token;
     }
 
-    /// <summary>Null once the token has expired or is revoked, or its client is, or its secret was replaced.</summary>
+    /// <summary>
+    /// The client that holds a token. Null if the token has expired, it or the client was revoked, or the secret was replaced.
+    /// </summary>
     public async Task<Principal?> HolderOfAsync(string id, CancellationToken ct) =>
         await db.ClientTokens.AsNoTracking().Include(token => token.Client).LiveAt(clock.GetUtcNow())
             .SingleOrDefaultAsync(token => token.Id == id, ct) is { } live

@@ -9,7 +9,7 @@ namespace Uar.Core.People.ApiClients;
 
 public sealed record NewClient(string? Name, string? Purpose, IReadOnlyList<string> Scopes);
 
-/// <summary>The only place where a secret is ever readable.</summary>
+/// <summary>A client's name and new secret. This is the only time that the secret can be read.</summary>
 public sealed record ClientCredentials(string Name, string Secret);
 
 [Scoped]

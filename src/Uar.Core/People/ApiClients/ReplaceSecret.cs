@@ -9,7 +9,7 @@ namespace Uar.Core.People.ApiClients;
 [Scoped]
 public sealed class ReplaceSecret(UarDb db, UnitOfWork work, Gate gate, AuditLog audit)
 {
-    /// <param name="seenNumber">Of the secret to replace, so that reloading the page does not spoil the secret just copied from it.</param>
+    /// <param name="seenNumber">The number of the secret to replace, so that reloading the page does not replace the new one too.</param>
     public async Task<ClientCredentials> RunAsync(string? name, int seenNumber, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.Manage, Target.All(Kinds.Client), ct);

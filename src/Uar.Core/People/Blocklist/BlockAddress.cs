@@ -8,7 +8,7 @@ using Uar.Workflows.Forms;
 
 namespace Uar.Core.People.Blocklist;
 
-/// <summary>Keeps an address from every public form. One that was blocked before gets its old entry back.</summary>
+/// <summary>Blocks an address from every public form. If it was blocked before, its old entry is reactivated.</summary>
 [Scoped]
 public sealed class BlockAddress(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, TimeProvider clock)
 {
@@ -21,7 +21,7 @@ public sealed class BlockAddress(UarDb db, UnitOfWork work, Gate gate, AuditLog 
                 throw RefusalException.Invalid("email", "Enter one e-mail address, such as name@example.org.");
             }
 
-            // With its +tag, the entry would stop only that one form of the address.
+            // Store it without its +tag, so that the block covers every tagged form of the address.
             var (email, now) = (Usernames.Untagged(address), clock.GetUtcNow());
             var entry = await db.BlockedAddresses.SingleOrDefaultAsync(each => each.Email == email, ct);
             if (entry is { IsActive: true })

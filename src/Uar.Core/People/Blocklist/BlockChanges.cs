@@ -2,7 +2,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.People.Blocklist;
 
-/// <summary>What is null stays as it is; empty text is cleared.</summary>
+/// <summary>Changes to a blocklist entry. A null field stays as it is, and empty text clears it.</summary>
 public sealed record BlockChanges(
     string? Reason = null, string? Notes = null, string? LinkedTicketId = null, bool? IsActive = null, string? DeactivationNotes = null)
 {

@@ -34,7 +34,7 @@ public sealed class BlockedAddress : Revised
 
     public required DateTimeOffset UpdatedAt { get; set; }
 
-    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    /// <summary>The searchable fields in lower case. It is stored because SQLite's <c>lower</c> handles only ASCII.</summary>
     public string SearchText { get => $"{Email}\n{Reason}\n{Notes}".ToLowerInvariant(); private set => _ = value; }
 }
 
@@ -44,12 +44,12 @@ public static class BlocklistQueries
     private static readonly CompiledQuery<string, bool> IsActive =
         new((db, email) => db.BlockedAddresses.Where(blocked => blocked.Email == email).Select(blocked => blocked.IsActive));
 
-    /// <summary>A +tag does not get an address past its block.</summary>
+    /// <summary>True when the address is blocked, either as given or without its +tag.</summary>
     public static async Task<bool> IsBlockedAsync(this UarDb db, string email, CancellationToken ct) =>
         await IsActive.FirstOrDefaultAsync(db, email, ct)
         || (Usernames.Untagged(email) is var untagged && untagged != email && await IsActive.FirstOrDefaultAsync(db, untagged, ct));
 
-    /// <summary>The same for a whole list. It gives those that are blocked.</summary>
+    /// <summary>Returns those of the addresses that are blocked, as given or without their +tag.</summary>
     public static async Task<HashSet<string>> BlockedAmongAsync(this UarDb db, IEnumerable<string?> emails, CancellationToken ct)
     {
         var written = emails.OfType<string>()

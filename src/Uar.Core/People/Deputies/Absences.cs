@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Deputies;
 
-/// <param name="Person">With their own roles and groups, and nobody else's: so deputies form no chain.</param>
+/// <param name="Person">The absent person, with only their own roles and groups, so that delegation does not chain.</param>
 public sealed record Absence(Principal Person, DateTimeOffset From);
 
 [Scoped]
@@ -13,7 +13,9 @@ public sealed class Absences(UarDb db, Principals people, TimeProvider clock)
 {
     private readonly Dictionary<string, Principal?> _looked = [];
 
-    /// <summary>Those whom the person stands in for now. The directory is asked once a call, so a lost role counts at once.</summary>
+    /// <summary>
+    /// The people for whom this deputy stands in now. They are looked up once per request, so a lost role counts at once.
+    /// </summary>
     public async Task<IReadOnlyList<Absence>> CoveredByAsync(Principal deputy, CancellationToken ct)
     {
         var ids = deputy.Ids;

@@ -18,7 +18,9 @@ public sealed class Deputation : Revised
 
     public required string AbsentName { get; init; }
 
-    /// <summary>Counts the absent person's periods. Two that are named at once collide on it, so one sees the other's dates.</summary>
+    /// <summary>
+    /// Numbers the absent person's periods. It is unique, so of two saved at once, one retries and sees the other's dates.
+    /// </summary>
     public required int Number { get; init; }
 
     public required string DeputyId { get; init; }

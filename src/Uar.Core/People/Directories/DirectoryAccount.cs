@@ -24,9 +24,7 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     /// <summary>To the second.</summary>
     public DateTimeOffset? CreatedAt { get; init; }
 
-    /// <summary>
-    /// Their last sign-in as the directory has it, or without one the account's creation. Null where it keeps no such record.
-    /// </summary>
+    /// <summary>The last sign-in that the directory has recorded, or else the account's creation. Null if it records no sign-ins.</summary>
     public DateTimeOffset? LastSignInAt { get; init; }
 
     /// <summary>True for an account with power over the directory itself, such as a domain admin.</summary>
@@ -35,22 +33,22 @@ public sealed record DirectoryAccount(string Id, string Dn, string Username, str
     /// <summary>The DNs of the groups that hold the account directly.</summary>
     public IReadOnlyList<string> MemberOf { get; init; } = [];
 
-    /// <summary>The SID of its primary group in Active Directory, which is not among those.</summary>
+    /// <summary>The SID of its primary group in Active Directory, which <c>MemberOf</c> does not list.</summary>
     public string? PrimaryGroup { get; init; }
 
     /// <summary>Further addresses that reach the same mailbox, in lower case.</summary>
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
-    /// <summary>The logon name that looks like an address, in lower case. It need not reach a mailbox.</summary>
+    /// <summary>The user principal name (UPN), in lower case. It looks like an address, but need not reach a mailbox.</summary>
     public string? PrincipalName { get; init; }
 
     public bool IsUsableAt(DateTimeOffset now) => Enabled && !(ExpiresAt <= now);
 
-    /// <summary>A +tag reaches the same mailbox too.</summary>
+    /// <summary>True when the address, with or without a +tag, is the account's own or one of its aliases.</summary>
     public bool Receives(string address) => Aliases.Append(Email).Intersect([address, Usernames.Untagged(address)]).Any();
 }
 
-/// <summary>The part of an account that a person and their grants follow. It says nothing of the account's powers.</summary>
+/// <summary>An account's names, state and expiry: what Uar needs to keep a person up to date. It omits groups and privileges.</summary>
 public sealed record AccountStanding(string Id, string Username, string Name, string? Email, bool Enabled, DateTimeOffset? ExpiresAt)
 {
     public static AccountStanding Of(DirectoryAccount account) =>
@@ -65,7 +63,7 @@ public enum Membership
     None,
     Direct,
 
-    /// <summary>It is the account's primary group, which lists no such members, and cannot be left.</summary>
+    /// <summary>The group is the account's primary group. The group does not list such members, and they cannot be removed.</summary>
     Primary,
 
     /// <summary>Only through another group.</summary>
@@ -76,15 +74,15 @@ public enum Membership
 /// <param name="MemberOf">The DNs of the groups that hold it, nested ones included.</param>
 public sealed record GroupPowers(bool IsProtected, IReadOnlyList<string> MemberOf);
 
-/// <param name="Description">Names the request, so that a step which is run again knows the account for its own.</param>
+/// <param name="Description">Names the request, so that a retried step recognizes the account that it created.</param>
 public sealed record NewAccount(string Username, string Name, string? Email, string Description, DateTimeOffset? ExpiresAt = null)
 {
     public PersonName Parts { get; } = PersonName.Parse(Name);
 
-    /// <summary>A DN. Null for the site's usual one.</summary>
+    /// <summary>The DN of the folder (OU) in which to create it. Null for the site's default.</summary>
     public string? Folder { get; init; }
 
-    /// <summary>For a name that someone typed, which may have the family name first.</summary>
+    /// <summary>Rewrites a name that was typed as "Family, Given" into "Given Family".</summary>
     public NewAccount InReadingOrder() => this with { Name = Parts.Display };
 }
 

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Uar.Core.People.Directories;
 
-/// <summary>Windows' rules for names and passwords. Samba lets them slip, so every directory applies them itself.</summary>
+/// <summary>
+/// Windows' rules for logon names and passwords. Samba does not enforce them, so each directory class checks them itself.
+/// </summary>
 public static class DirectoryRules
 {
     public const int LongestUsername = 20;

@@ -1,8 +1,8 @@
 namespace Uar.Core.People.Directories;
 
 /// <summary>
-/// Reads accounts and groups; <see cref="IDirectoryChanges"/> changes them. Any call throws <see cref="OutageException"/> when it gets
-/// no whole answer, so what is not found is not there.
+/// Reads accounts and groups; <see cref="IDirectoryChanges"/> changes them. Any call throws <see cref="OutageException"/> unless it gets a
+/// complete answer, so "not found" always means that the entry does not exist.
 /// </summary>
 public interface IDirectory
 {
@@ -16,10 +16,10 @@ public interface IDirectory
 
     Task<DirectoryAccount?> FindByIdAsync(string id, CancellationToken ct);
 
-    /// <summary>Cheaper than the whole account, as it does not ask whether that is protected.</summary>
+    /// <summary>The account's names and state. Cheaper than the whole account, as it skips the check for protected accounts.</summary>
     Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct);
 
-    /// <summary>Those of the accounts that exist, in few calls.</summary>
+    /// <summary>Looks up many accounts by id, in few calls. Those that do not exist are left out.</summary>
     Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct);
 
     /// <inheritdoc cref="StandingsOfAsync"/>
@@ -34,18 +34,18 @@ public interface IDirectory
     /// <summary>The accounts that have the address as an alias.</summary>
     Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct);
 
-    /// <summary>Every account in the part that we search, never only some. It can take minutes, so it is for jobs.</summary>
+    /// <summary>Every account under the search base, never a partial list. It can take minutes, so call it only from jobs.</summary>
     Task<IReadOnlyList<DirectoryAccount>> ListAccountsAsync(CancellationToken ct);
 
-    /// <summary>True when anything in the whole domain holds this logon name, also outside the part that we search.</summary>
+    /// <summary>True when anything in the whole domain has this logon name, even outside the search base.</summary>
     Task<bool> IsNameTakenAsync(string username, CancellationToken ct);
 
     /// <summary>Those of many lower-case names for which <see cref="IsNameTakenAsync"/> holds, in few calls.</summary>
     Task<IReadOnlyList<string>> TakenNamesAsync(IReadOnlyList<string> usernames, CancellationToken ct);
 
     /// <summary>
-    /// The accounts that many lower-case usernames and addresses lead to, in few calls. An alias is looked for where no account has the
-    /// address as its own.
+    /// Finds the accounts for many lower-case usernames and addresses, in few calls. An address that is no account's main address is also
+    /// looked up as an alias.
     /// </summary>
     Task<IReadOnlyList<DirectoryAccount>> FindByNamesAsync(IReadOnlyList<string> names, CancellationToken ct);
 
@@ -56,7 +56,9 @@ public interface IDirectory
     /// <param name="group">Its id, or its DN.</param>
     Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string group, bool nested, CancellationToken ct);
 
-    /// <summary>How the account is in the group. A rename of either at the same moment does not hide a direct membership.</summary>
+    /// <summary>
+    /// How the account is in the group. A direct membership is found even while the account or the group is being renamed.
+    /// </summary>
     Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct);
 
     /// <summary>The ids of those accounts for which <see cref="MembershipAsync"/> is direct, in few calls.</summary>
@@ -73,10 +75,10 @@ public interface IDirectory
     /// <summary>Whether Uar has the right to change the group's members. It changes nothing.</summary>
     Task<bool> MayChangeMembersAsync(DirectoryGroup group, CancellationToken ct) => Task.FromResult(true);
 
-    /// <summary>Null when new accounts can go into the folder with this DN.</summary>
+    /// <summary>Why new accounts cannot be created in the folder with this DN. Null when they can.</summary>
     Task<string?> WhyNoAccountsInAsync(string folder, CancellationToken ct) =>
         Task.FromResult<string?>("The built-in directory has no folders. Leave this empty.");
 
-    /// <summary>What a member of the group would gain besides.</summary>
+    /// <summary>The privileges and parent groups that a member of the group gains with it.</summary>
     Task<GroupPowers> PowersOfAsync(DirectoryGroup group, CancellationToken ct);
 }

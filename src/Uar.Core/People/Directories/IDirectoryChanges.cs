@@ -10,13 +10,13 @@ public interface IDirectoryChanges
     /// <summary>Makes the group unless it exists.</summary>
     Task EnsureGroupAsync(string dn, CancellationToken ct);
 
-    /// <summary>Makes a disabled account without a password, tag included, in one write.</summary>
+    /// <summary>Creates a disabled account without a password. The same write sets its description, which marks it as Uar's.</summary>
     Task<DirectoryAccount> CreateAccountAsync(NewAccount account, CancellationToken ct);
 
     /// <summary>Also succeeds when the account is gone. The caller must have proved that it is Uar's own.</summary>
     Task DeleteAccountAsync(string id, CancellationToken ct);
 
-    /// <summary>With <paramref name="enable"/> both happen or neither does.</summary>
+    /// <summary>Sets the password and, with <paramref name="enable"/>, enables the account. Both happen or neither does.</summary>
     /// <exception cref="PasswordRefusedException">The directory's own rules refuse the password.</exception>
     Task SetPasswordAsync(string id, string password, bool enable, CancellationToken ct);
 
@@ -35,6 +35,6 @@ public interface IDirectoryChanges
     /// <param name="group">Its id, or its DN.</param>
     Task RemoveMemberAsync(string group, string accountId, CancellationToken ct);
 
-    /// <summary>Adds or removes many in one write. It may refuse all when one of them is so already.</summary>
+    /// <summary>Adds or removes many members in one write. The whole write may be refused if one is already added or removed.</summary>
     Task ChangeMembersAsync(string groupId, IReadOnlyList<string> accountIds, bool add, CancellationToken ct);
 }

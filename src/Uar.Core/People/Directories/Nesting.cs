@@ -2,7 +2,7 @@ namespace Uar.Core.People.Directories;
 
 public static class Nesting
 {
-    /// <summary>All that repeated steps reach, each once, also when groups hold each other.</summary>
+    /// <summary>Walks nested groups, and returns each group that it reaches once, even when groups form a cycle.</summary>
     /// <param name="step">Gives the groups one level above, or one level below.</param>
     public static async Task<List<string>> ReachAsync(IEnumerable<string> start, Func<List<string>, Task<IEnumerable<string>>> step)
     {

@@ -11,14 +11,14 @@ namespace Uar.Core.People.Identities;
 public sealed class AudienceMembers(
     IDirectory directory, Principals people, IHolders holders, IDbContextFactory<UarDb> contexts, RoleSettings settings, TimeProvider clock)
 {
-    /// <summary>Each once. It includes those whom single sign-on has shown to be in an audience.</summary>
+    /// <summary>The audiences' members, each once. It includes people whose single sign-on claims put them in an audience.</summary>
     public async Task<IReadOnlyList<KnownPerson>> OfAsync(IEnumerable<string> audiences, CancellationToken ct)
     {
         await using var db = await contexts.CreateDbContextAsync(ct);
         var (accounts, withoutAccount) = (new List<DirectoryAccount>(), new List<Person>());
         foreach (var audience in audiences)
         {
-            // Someone whom the caller has just met is not stored yet. Their id is then their account's.
+            // A person added in the caller's unit of work is not saved yet. Their id is their account's id, so ask the directory.
             var listed = Audience.PersonIdIn(audience) is { } first && await people.StoredAsync(first, ct) is null
                 ? await directory.FindByIdAsync(first, ct) is { } met ? [met] : []
                 : await InDirectoryAsync(audience, ct);
@@ -78,7 +78,9 @@ public sealed class AudienceMembers(
             Aliases = account.Aliases,
         };
 
-    /// <summary>Those whom the audience names by id, by a grant or by their claims, or who sign on under a free name.</summary>
+    /// <summary>
+    /// The stored people in the audience: by id, by a grant, by role claims, or by a single sign-on username that no directory account has.
+    /// </summary>
     private async Task<List<Person>> StoredInAsync(UarDb db, string audience, IReadOnlyList<DirectoryAccount> listed, CancellationToken ct)
     {
         var ((kind, name), since) = (Audience.Split(audience), clock.GetUtcNow() - Principals.ClaimsCountFor);

@@ -11,8 +11,8 @@ namespace Uar.Core.People.Identities;
 public sealed record NamedAudience(string Stored, string Written);
 
 /// <summary>
-/// People write <c>user:NAME</c>, and Uar stores <c>person:ID</c>, so that a name goes on meaning the person whom it meant when it was
-/// written. It works inside the caller's unit of work.
+/// Converts between <c>user:NAME</c>, which people write, and <c>person:ID</c>, which Uar stores so that a reused username cannot change
+/// who is meant. It works inside the caller's unit of work.
 /// </summary>
 [Scoped]
 public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMembers members, PersonStore persons)
@@ -23,16 +23,18 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
         : await members.NamedAsync(username, ct) is { } signedOn ? await persons.FindAsync(signedOn.PersonId, ct)
         : null;
 
-    /// <summary>For a name that was stored without an id. Unless it can have meant only one person, it gives one who is unknown.</summary>
+    /// <summary>
+    /// The person whom a stored username meant when it was written. If that is uncertain, returns an "unknown" placeholder.
+    /// </summary>
     public async Task<Person> MeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct) =>
         await CertainlyMeantByAsync(username, writtenAt, ct)
-        // One record stands for the name, however often it was stored, so that it is handed over once.
+        // Reuse the name's placeholder if there is one, so that an admin has to hand over its responsibilities only once.
         ?? db.Tracked<Person>().Find(each => each is { HasLeft: true, DirectoryId: null, SignedOnAt: null } && each.Username == username)
         ?? await db.People.FirstOrDefaultAsync(
             each => each.Username == username && each.LeftReason == PersonStore.UnknownReason && each.MergedIntoId == null, ct)
         ?? persons.AddUnknown(username);
 
-    /// <summary>Null unless the name can have meant only one person when it was written.</summary>
+    /// <summary>The person whom a username meant when it was written. Null unless there is exactly one candidate.</summary>
     public async Task<Person?> CertainlyMeantByAsync(string username, DateTimeOffset writtenAt, CancellationToken ct)
     {
         var account = await directory.FindByUsernameAsync(username, ct);
@@ -43,7 +45,7 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
         return candidates is [var only] && !(only.DirectoryId == account?.Id && account?.CreatedAt > writtenAt) ? only : null;
     }
 
-    /// <summary>With each person under the username that they have now.</summary>
+    /// <summary>Returns a function that gives each stored audience its written form, with people under their current usernames.</summary>
     public async Task<Func<string, NamedAudience>> NamerAsync(IEnumerable<string> stored, CancellationToken ct)
     {
         var usernames = new Dictionary<string, string>();

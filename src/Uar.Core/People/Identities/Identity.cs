@@ -12,7 +12,7 @@ public sealed class Identity
 {
     public const string Slack = "slack";
 
-    /// <summary>Who gave it out. Null for a directory account's, and where that is not known.</summary>
+    /// <summary>The provider that issued the identity. Null for a directory account, and where it is not known.</summary>
     public string? Issuer { get; set; }
     /// <summary>A directory account's id, or <see cref="OfSubject"/> for a user of single sign-on or Slack.</summary>
     [Key]

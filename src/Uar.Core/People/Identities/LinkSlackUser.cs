@@ -40,7 +40,7 @@ public sealed class LinkSlackUser(UnitOfWork work, Gate gate, LinkStore links, P
             throw new RefusalException(RefusalKind.Gone, "This link has expired, or was used. Press the button in Slack again.");
         }
 
-        // Otherwise anyone in Slack could send an approver their own link.
+        // The addresses must match. Otherwise anyone in Slack could trick an approver into opening their link, and act as that approver.
         return caller.HasAccount && caller.Aliases.Append(caller.Email).Contains(link.HolderId)
             ? (link, caller)
             : throw await gate.DenyAsync(Actions.ChangeKeys, own, "This link is for a Slack user whose address is not your account's.", ct);

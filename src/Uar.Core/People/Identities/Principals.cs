@@ -11,13 +11,16 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Identities;
 
-/// <summary>Says who someone is at this moment, with their roles. Whoever has left is nobody.</summary>
+/// <summary>Looks up a person's current details and roles. People who have left are not found.</summary>
 public sealed class Principals(
     IDirectory directory, IHolders holders, IDbContextFactory<UarDb> contexts, IServiceScopeFactory scopes, RoleSettings settings,
     TimeProvider clock)
     : IPrincipals
 {
-    /// <summary>No provider tells us when someone leaves. This outlasts a quarter, in which a sponsor may sign in only once.</summary>
+    /// <summary>
+    /// How long the claims of a sign-on are remembered, since no provider tells us when someone leaves. It is longer than a quarter, in
+    /// which a sponsor may sign in only once.
+    /// </summary>
     internal static readonly TimeSpan ClaimsCountFor = TimeSpan.FromDays(180);
 
     private readonly ConcurrentDictionary<string, string> _groupsByPiece = new();
@@ -43,7 +46,9 @@ public sealed class Principals(
             : null;
     }
 
-    /// <summary>True when this person's place in the audiences may rest on claims, which only a sign-in can check again.</summary>
+    /// <summary>
+    /// True when the person may be in the audiences only through single sign-on claims, which only a new sign-in can confirm.
+    /// </summary>
     public async Task<bool> NeedsSignInAsync(string id, IEnumerable<string> audiences, CancellationToken ct)
     {
         var stored = await StoredAsync(id, ct);
@@ -56,11 +61,11 @@ public sealed class Principals(
             && !person.Audiences.Intersect(audiences).Any(audience => Audience.PersonIdIn(audience) is null);
     }
 
-    /// <summary>True when a mail must say only that something waits, because they may have lost their role at the provider.</summary>
+    /// <summary>True when the person may have lost their role at the identity provider. Mail to them must then reveal no details.</summary>
     public async Task<bool> MayHaveLostRoleAsync(KnownPerson person, IEnumerable<string> audiences, CancellationToken ct) =>
         settings.HasSingleSignOn && await NeedsSignInAsync(person.PersonId, audiences, ct);
 
-    /// <summary>With the roles that the directory gives.</summary>
+    /// <summary>The account's principal, with only the roles that the directory gives.</summary>
     public async Task<Principal> DescribeAsync(DirectoryAccount account, Person? person, CancellationToken ct)
     {
         var groups = await directory.GroupsOfAsync(account, ct);
@@ -86,14 +91,19 @@ public sealed class Principals(
         };
     }
 
-    /// <summary>With the roles of their last single sign-on too. It tells whom to ask or to protect, and must permit nothing.</summary>
+    /// <summary>
+    /// The account's principal, plus the roles of their last single sign-on. These may be stale: use it to choose whom to ask or protect,
+    /// never to authorize.
+    /// </summary>
     public async Task<Principal> AsLastKnownAsync(DirectoryAccount account, CancellationToken ct)
     {
         var person = await StoredAsync(account.Id, ct);
         return (await DescribeAsync(account, person, ct)).WithRoles(ClaimedRolesOf(person));
     }
 
-    /// <summary>Also for someone whose account is disabled, or who has none. A policy can go by it to keep people out.</summary>
+    /// <summary>
+    /// The person's last known audiences, even if their account is disabled or missing. Used to check a policy's eligibility.
+    /// </summary>
     public async Task<IReadOnlyList<string>> LastKnownAudiencesAsync(Person person, CancellationToken ct)
     {
         var account = person.DirectoryId is { } id ? await directory.FindByIdAsync(id, ct) : null;
@@ -101,7 +111,10 @@ public sealed class Principals(
         return known.WithRoles(ClaimedRolesOf(person)).Audiences;
     }
 
-    /// <summary>By the directory, or by their last single sign-on. It tells whom to ask, and must permit nothing.</summary>
+    /// <summary>
+    /// Whether the person has the role in the directory, or had it at their last single sign-on. Use it to choose whom to ask, never to
+    /// authorize.
+    /// </summary>
     public async Task<bool> WasLastKnownAsAsync(string personId, string role, CancellationToken ct)
     {
         var (stored, current) = (await StoredAsync(personId, ct), await FindAsync(personId, ct));

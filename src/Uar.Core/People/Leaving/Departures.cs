@@ -6,27 +6,29 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Leaving;
 
-/// <summary>Marks people as left, and as back, inside the caller's unit of work. The later areas close what a leaver had.</summary>
+/// <summary>
+/// Marks people as left or returned, inside the caller's unit of work. Subscribers in higher areas end a leaver's access.
+/// </summary>
 [Scoped]
 public sealed class Departures(UarDb db, DomainEvents events, AuditLog audit, TimeProvider clock)
 {
     /// <param name="by">The admin's username; null when the directory showed it.</param>
     public async Task LeaveAsync(Person person, string reason, string? by, CancellationToken ct)
     {
-        // A leaving that an admin planned stays theirs when the directory is faster, so that a later sign-in does not undo it.
+        // If an admin planned the departure, record that admin even when the directory shows it first. A later sign-in then cannot undo it.
         by ??= person.LeavesAt is null ? null : person.LeftBy;
         var wasActive = !person.HasLeft;
         (person.LeftAt, person.LeftBy, person.LeftReason) = (person.LeftAt ?? clock.GetUtcNow(), by, reason);
         (person.LeavesAt, person.SeemsGoneSince) = (null, null);
 
-        // Races with a grant that is being given.
+        // Conflict with any step that is giving this person a grant right now.
         person.Touch();
         audit.Record("person.left", person.Target, new { person.Username, reason, by });
         await CloseSessionsAndLinksAsync(person, ct);
         await events.PublishAsync(new PersonLeft(person, wasActive), ct);
     }
 
-    /// <summary>Also calls off a leaving that is planned. It gives no access back.</summary>
+    /// <summary>Marks the person as active again, or cancels a planned departure. It gives no access back.</summary>
     public void Return(Person person, string reason)
     {
         (person.LeftAt, person.LeftBy, person.LeftReason, person.LeavesAt) = (null, null, null, null);

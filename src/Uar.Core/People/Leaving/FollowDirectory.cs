@@ -19,7 +19,9 @@ public sealed class FollowDirectory(
     private const int Chunk = 500;
     private static readonly TimeSpan AtOnce = TimeSpan.FromHours(1);
 
-    /// <summary>For a use of the person. It commits by itself, so what it notices stands when the caller then refuses.</summary>
+    /// <summary>
+    /// Refreshes one person from the directory in a separate transaction, so the result is kept even if the caller then fails.
+    /// </summary>
     /// <returns>The person as they are now; null when Uar has not stored them.</returns>
     public static async Task<Person?> AloneAsync(IServiceScopeFactory scopes, string personId, CancellationToken ct)
     {
@@ -27,13 +29,16 @@ public sealed class FollowDirectory(
         return await scope.ServiceProvider.GetRequiredService<FollowDirectory>().OneAsync(personId, ct);
     }
 
-    /// <summary>Null unless the account is gone, or someone else has disabled it. An account that has only expired has not left.</summary>
+    /// <summary>
+    /// Why the account's holder counts as having left: it was deleted, or disabled by someone other than Uar. Otherwise null, also for an
+    /// account that has only expired.
+    /// </summary>
     public static string? WhyGone(AccountStanding? entry, bool keptDisabled) =>
         entry is null ? Deleted
         : !entry.Enabled && !keptDisabled ? "their account was disabled in the directory"
         : null;
 
-    /// <summary>A pass over everyone who has an account and has not left. A read that fails lets nobody leave.</summary>
+    /// <summary>Refreshes every active person who has an account. If a read fails, nobody is marked as left.</summary>
     public async Task EveryoneAsync(CancellationToken ct)
     {
         var (gone, total) = (new List<string>(), 0);
@@ -67,13 +72,16 @@ public sealed class FollowDirectory(
         }
     }
 
-    /// <summary>For an admin who has seen the list. The account is read again, and someone who is back in the directory stays.</summary>
+    /// <summary>Confirms a held departure for an admin. The account is read again, and the person stays if it is back.</summary>
     public Task<Person?> ConfirmAsync(string personId, CancellationToken ct) => FollowAsync(personId, _ => Task.FromResult(true), ct);
 
-    /// <summary>Takes someone off that list if their account is back, and lets nobody leave.</summary>
+    /// <summary>Clears a held departure if the person's account is back. It never marks anyone as left.</summary>
     public Task<Person?> LookAgainAsync(string personId, CancellationToken ct) => FollowAsync(personId, _ => Task.FromResult(false), ct);
 
-    /// <summary>A wrong directory would show everybody as gone, one use after another. So uses count together, like a pass.</summary>
+    /// <summary>
+    /// Refreshes one person. A misconfigured directory would show everyone as gone, one at a time, so the last hour's departures count
+    /// together towards the limit at which an admin must confirm.
+    /// </summary>
     private Task<Person?> OneAsync(string personId, CancellationToken ct) => FollowAsync(
         personId,
         async person =>
@@ -95,7 +103,7 @@ public sealed class FollowDirectory(
                 return person;
             }
 
-            // Our rows are read first. Uar notes that it disables an account before it does, and so this step would lose the race.
+            // Read our row before the directory. Uar sets KeptDisabled before it disables an account, so a stale row makes this step retry.
             var account = await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == id, ct);
             var entry = await directory.StandingOfAsync(id, ct);
             if (entry is not null)
@@ -105,7 +113,7 @@ public sealed class FollowDirectory(
 
             if (!person.HasLeft && entry is { Enabled: true } && account is { Origin: AccountOrigin.Linked })
             {
-                // Whoever disables it next is not Uar.
+                // The account is enabled again, so if it is disabled later, someone else did that.
                 account.KeptDisabled = false;
             }
 

@@ -11,7 +11,9 @@ namespace Uar.Core.People.Leaving;
 /// <param name="Gone">How many the directory still shows as gone.</param>
 public sealed record HeldOutcome(int Back, int Gone);
 
-/// <summary>An admin's answer when unusually many people seem to have left at once. Either way, each account is read again.</summary>
+/// <summary>
+/// Lets an admin confirm or recheck departures that were held because there were unusually many. Both read each account again.
+/// </summary>
 [Scoped]
 public sealed class HeldLeavers(UarDb db, UnitOfWork work, Gate gate, FollowDirectory follow, AuditLog audit)
 {
@@ -36,7 +38,7 @@ public sealed class HeldLeavers(UarDb db, UnitOfWork work, Gate gate, FollowDire
         return await EachAsync(ids, follow.ConfirmAsync, ct);
     }
 
-    /// <summary>Lets nobody leave.</summary>
+    /// <summary>Reads the held people's accounts again, and clears those that are back. It marks nobody as left.</summary>
     public async Task<HeldOutcome> LookAgainAsync(CancellationToken ct) => await EachAsync(await OpenAsync(ct), follow.LookAgainAsync, ct);
 
     private static async Task<HeldOutcome> EachAsync(

@@ -9,17 +9,17 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Passkeys;
 
-/// <summary>What stands between someone and a change to their passkeys.</summary>
+/// <summary>Why a person cannot add or remove a passkey right now.</summary>
 public enum PasskeyObstacle
 {
     None,
 
-    /// <summary>They have one, and must show it first. Otherwise a stolen password would be enough to add another.</summary>
+    /// <summary>They must first use a passkey that they have. Otherwise a stolen password would be enough to add another.</summary>
     ShowPasskey,
 
     SignInAgain,
 
-    /// <summary>Their mailbox has let someone into their account.</summary>
+    /// <summary>A mailed link set their password or linked their sign-on, so an admin must allow their first passkey.</summary>
     AskAdmin,
 }
 
@@ -43,7 +43,7 @@ public sealed class OwnPasskeys(
 
     public async Task<PasskeyList> ListAsync(CancellationToken ct) => await ListAsync(await CallerAsync(Actions.View, ct), ct);
 
-    /// <summary>Refuses as <see cref="AddAsync"/> would, before the browser is asked to make one.</summary>
+    /// <summary>Runs the checks of <see cref="AddAsync"/>, before the browser is asked to create a passkey.</summary>
     public async Task<PasskeyList> BeginAsync(CancellationToken ct) => (await RequireChangeAsync(adds: true, ct)).List;
 
     /// <param name="make">Checks the browser's answer, and makes the passkey of the person with this id.</param>
@@ -104,7 +104,7 @@ public sealed class OwnPasskeys(
 
     private void Note(string type, Person person, Passkey key, string done)
     {
-        // Of two first passkeys at once, one must see the other.
+        // Make simultaneous changes conflict, so that two passkeys cannot both be added as the first.
         person.Touch();
         audit.Record(type, person.Target, new { person.Username, passkey = key.Id, key.Name });
         Passkey.TellOfChange(work, person, $"The passkey “{key.Name}” was {done}");

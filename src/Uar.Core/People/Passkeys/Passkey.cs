@@ -16,10 +16,10 @@ public sealed class Passkey : Revised
 
     public required string Name { get; init; }
 
-    /// <summary>In COSE.</summary>
+    /// <summary>The public key, in COSE format.</summary>
     public required byte[] PublicKey { get; init; }
 
-    /// <summary>One that goes down shows a copied authenticator. Passkeys that are synced keep it at 0.</summary>
+    /// <summary>The authenticator's signature counter. A decrease reveals a cloned authenticator. Synced passkeys keep it at 0.</summary>
     public long SignCount { get; set; }
 
     public required DateTimeOffset AddedAt { get; init; }
@@ -29,7 +29,7 @@ public sealed class Passkey : Revised
     public static IQueryable<Passkey> Of(UarDb db, Person person) =>
         db.Passkeys.Where(key => key.PersonId == person.Id).OrderBy(key => key.AddedAt);
 
-    /// <summary>Sessions that showed it no longer count as having done so.</summary>
+    /// <summary>Deletes the passkey. Sessions in which it was used no longer count as verified by a passkey.</summary>
     internal async Task RemoveAsync(UarDb db, CancellationToken ct)
     {
         db.Passkeys.Remove(this);

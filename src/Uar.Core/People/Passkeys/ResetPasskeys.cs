@@ -8,7 +8,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Passkeys;
 
-/// <summary>An admin, who has made sure of the person in another way, lets them start anew with passkeys.</summary>
+/// <summary>
+/// Lets an admin remove all of a person's passkeys, after verifying their identity another way, so they can add a new one.
+/// </summary>
 [Scoped]
 public sealed class ResetPasskeys(UarDb db, UnitOfWork work, Gate gate, PersonStore persons, AuditLog audit)
 {
@@ -32,7 +34,7 @@ public sealed class ResetPasskeys(UarDb db, UnitOfWork work, Gate gate, PersonSt
             db.Sessions.RemoveRange(await db.Sessions.Where(session => identities.Contains(session.DirectoryId)).ToListAsync(ct));
             if (person is { LetInByMailAt: not null, DirectoryId: not null })
             {
-                // Whoever came in by the mailbox must not keep the way that they made.
+                // Unlink their single sign-on identities too: someone with access to their mailbox may have linked one.
                 db.Identities.RemoveRange(await db.Identities
                     .Where(each => each.PersonId == person.Id && each.Value.StartsWith(Principal.WithoutAccount)).ToListAsync(ct));
             }

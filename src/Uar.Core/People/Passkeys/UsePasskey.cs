@@ -11,9 +11,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Passkeys;
 
-/// <summary>
-/// Signs in with a passkey. For someone who is signed in as its holder, it notes on their session that they have shown it.
-/// </summary>
+/// <summary>Signs in with a passkey. If its holder is already signed in, it marks their session as verified by the passkey.</summary>
 [Scoped]
 public sealed class UsePasskey(
     UarDb db,
@@ -37,7 +35,7 @@ public sealed class UsePasskey(
     }
 
     /// <param name="verify">Checks the browser's answer against the passkey, and gives its new count.</param>
-    /// <returns>Null when the caller's session goes on.</returns>
+    /// <returns>The new session, or null when the caller was already signed in.</returns>
     public async Task<StartedSession?> RunAsync(
         string id, string challenge, Func<Passkey, Task<long>> verify, string? userAgent, CancellationToken ct)
     {
@@ -69,7 +67,7 @@ public sealed class UsePasskey(
 
     private async Task<StartedSession> SignInAsync(Passkey key, string? userAgent, CancellationToken ct)
     {
-        // Only their provider can say whether someone without an account still belongs.
+        // A passkey needs a directory account: without one, only the identity provider knows whether the person is still a member.
         var account = (await persons.GetAsync(key.PersonId, ct)).DirectoryId is { } id ? await directory.FindByIdAsync(id, ct) : null;
         return account is null ? throw await RefuseAsync("A passkey signs in only to a directory account. Sign in another way.", ct)
             : account.IsUsableAt(clock.GetUtcNow()) ? await startSession.OpenAsync(account, Method, userAgent, ct)

@@ -36,7 +36,7 @@ public sealed class AskForPasswordReset(
         await ForAsync(principal.DirectoryId, requestId: null, ct);
     }
 
-    /// <summary>A username proves nothing, so it counts only when it is the signed-in caller's.</summary>
+    /// <summary>Asks for a reset by username, which must be the signed-in caller's own.</summary>
     public async Task ByUsernameAsync(string username, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);

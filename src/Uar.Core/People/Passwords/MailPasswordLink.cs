@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Passwords;
 
-/// <param name="DirectoryId">Null: every account with that address.</param>
+/// <param name="DirectoryId">The one account to mail a link for. With null, every account with that address.</param>
 [JobName("password.mail-link")]
 public sealed record MailPasswordLink(string Email, string? DirectoryId, string? RequestId = null) : IJob
 {
@@ -28,7 +28,7 @@ internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory direct
 
                 if (await resettable.FindAsync(entry, ct) is not { } account)
                 {
-                    // The page cannot say why, as anyone can type an address.
+                    // Explain the refusal by mail. The page must not, as anyone can type an address there.
                     var hasEnded = await resettable.LookedAfterAsync(entry, ct) is null ? null : "true";
                     work.Enqueue(new OutgoingMail(job.Email, "password-not-reset", job.RequestId)
                     {

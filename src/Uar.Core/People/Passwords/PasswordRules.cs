@@ -1,6 +1,6 @@
 namespace Uar.Core.People.Passwords;
 
-/// <summary>Our own floor. The directory may ask for more.</summary>
+/// <summary>Uar's minimum rules for a password. The directory may ask for more.</summary>
 public static class PasswordRules
 {
     public const int Shortest = 12;

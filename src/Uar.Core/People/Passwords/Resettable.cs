@@ -14,8 +14,8 @@ public sealed class Resettable(UarDb db, Privileges privileges, IAccountUse use)
         await LookedAfterAsync(entry, ct) is { } account && await use.AccessOfAsync(account, ct) == AccountAccess.Live ? account : null;
 
     /// <summary>
-    /// The entry's account, when it has an address and no privileges, and came from a public form or a profile link. An account that
-    /// only asked for a group while signed in has its password looked after elsewhere.
+    /// The entry's account, if Uar manages its password: it has an address and no privileges, and Uar created it or it came from a public
+    /// form or a profile link. Other accounts' passwords are managed elsewhere.
     /// </summary>
     public async Task<Account?> LookedAfterAsync(DirectoryAccount entry, CancellationToken ct) =>
         entry.Email is not null

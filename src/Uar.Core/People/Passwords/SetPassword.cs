@@ -62,7 +62,7 @@ public sealed class SetPassword(
             throw;
         }
 
-        // The password is set, so its record must follow even if the person has left.
+        // The password is already set, so record that even if the request has been cancelled.
         await work.RunAsync(() => RecordAsync(account.Id, CancellationToken.None), CancellationToken.None);
     }
 
@@ -89,7 +89,7 @@ public sealed class SetPassword(
             : (link, account);
     }
 
-    /// <returns>Null for a wrong username. It is no exception, because the count has to commit.</returns>
+    /// <returns>Null for a wrong username. It does not throw, because the count of wrong tries has to commit.</returns>
     private async Task<(Link, Account)?> HoldAsync(
         LinkPurpose purpose, string? token, string? username, string password, CancellationToken ct)
     {

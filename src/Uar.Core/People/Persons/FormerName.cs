@@ -2,7 +2,7 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Uar.Core.People.Persons;
 
-/// <summary>A username or an address that a person had. Searches and reports find them by it, and nothing else goes by it.</summary>
+/// <summary>A username or address that a person used to have. Only searches and reports use it.</summary>
 [PrimaryKey(nameof(Name), nameof(PersonId))]
 [Index(nameof(PersonId))]
 public sealed class FormerName

@@ -14,7 +14,7 @@ namespace Uar.Core.People.Persons;
 [Index(nameof(LeavesAt))]
 public sealed class Person : Revised
 {
-    /// <summary>Their first identity, so that two nodes which meet them at once store one person. Without an identity, a new id.</summary>
+    /// <summary>Their first identity, so that two nodes which add them at once store one person. Without an identity, a new id.</summary>
     public string Id { get; init; } = Ids.New();
 
     /// <summary>Lower case. For someone without an account: their address, or the name that another system gave them.</summary>
@@ -24,7 +24,7 @@ public sealed class Person : Revised
 
     public string? Email { get; set; }
 
-    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    /// <summary>The searchable fields in lower case. It is stored because SQLite's <c>lower</c> handles only ASCII.</summary>
     public string SearchText { get => $"{Username}\n{Name}\n{Email}".ToLowerInvariant(); private set => _ = value; }
 
     /// <summary>The directory account in which their access is given. Null while they have none.</summary>
@@ -32,7 +32,7 @@ public sealed class Person : Revised
 
     public required DateTimeOffset CreatedAt { get; init; }
 
-    /// <summary>Set while they have left. Nothing gives them access then, and they cannot sign in.</summary>
+    /// <summary>When they left; null while they are active. A person who has left gets no access and cannot sign in.</summary>
     public DateTimeOffset? LeftAt { get; set; }
 
     /// <summary>The admin who marked them as left, or as leaving. Null when the directory showed it.</summary>
@@ -40,10 +40,10 @@ public sealed class Person : Revised
 
     public string? LeftReason { get; set; }
 
-    /// <summary>When an admin has said that they will leave.</summary>
+    /// <summary>The time of a future departure that an admin has scheduled.</summary>
     public DateTimeOffset? LeavesAt { get; set; }
 
-    /// <summary>Set while the directory shows them as gone, but among so many that an admin has to confirm it.</summary>
+    /// <summary>Set while the directory shows them as gone, but so many vanished at once that an admin must confirm it.</summary>
     public DateTimeOffset? SeemsGoneSince { get; set; }
 
     /// <summary>Set on a record that was merged into another. It then has no identity, and holds nothing.</summary>
@@ -55,7 +55,9 @@ public sealed class Person : Revised
     /// <summary>Their last single sign-on. A provider cannot be asked who holds a role, so what it said then is kept.</summary>
     public DateTimeOffset? SignedOnAt { get; set; }
 
-    /// <summary>Those values of the roles claim that gave a role. They tell whom to ask, and permit nothing.</summary>
+    /// <summary>
+    /// The values of the roles claim at their last sign-on that gave a role. Used to choose whom to ask, never to authorize.
+    /// </summary>
     public List<string> ClaimedRoleValues { get; set; } = [];
 
     /// <summary>The address that the provider had verified.</summary>
@@ -67,7 +69,7 @@ public sealed class Person : Revised
     [NotMapped]
     public bool HasLeft => LeftAt is not null;
 
-    /// <summary>True for the stand-in of a stored name that could not be tied to anybody.</summary>
+    /// <summary>True for the placeholder of a stored username that could not be resolved to a person.</summary>
     [NotMapped]
     public bool IsUnknown => HasLeft && LeftBy is null && DirectoryId is null;
 
@@ -77,7 +79,7 @@ public sealed class Person : Revised
     [NotMapped]
     public Target Target => new(Kinds.Person, Id);
 
-    /// <summary>For asking about the holder of an account whom Uar has not met. It is never stored.</summary>
+    /// <summary>A temporary person for an account whose holder is not stored yet. It is never saved.</summary>
     public static Person StandIn(DirectoryAccount account) => new()
     {
         Id = account.Id,

@@ -29,7 +29,7 @@ public sealed partial record PersonName(string Display, string? Given, string? F
         };
     }
 
-    // Degrees count only as they are usually written, because Md is also a given name.
+    // Degrees such as MD are case-sensitive, because Md is also a given name.
     [GeneratedRegex(@"\A((?i:jn?r|sn?r|esq|ph\.?d)|II|III|IV|M\.?D|MBA|MSc|BSc)\.?\z")]
     private static partial Regex Suffix();
 }

@@ -13,8 +13,8 @@ public static class PersonQueries
     }
 
     /// <summary>
-    /// The one person whom someone means by an id, a username or an address: its holder of today, else the last who had it. So a
-    /// newcomer and a leaver who share a name are never shown as one.
+    /// The one person whom an id, username or address refers to: its current holder, or else the newest former one. A newcomer and a leaver
+    /// who share a name are thus never shown as one.
     /// </summary>
     public static IQueryable<Person> PersonMeantBy(this UarDb db, string text)
     {

@@ -20,22 +20,23 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     internal static readonly CompiledQuery<string, Person> ByIdentity = new((db, id) => db.People.Where(person => person.Id ==
         (db.Identities.Where(identity => identity.Value == id).Select(identity => identity.PersonId).FirstOrDefault() ?? id)));
 
-    /// <summary>By an identity or an id. For a record that was merged it gives the one that remains.</summary>
+    /// <summary>Finds a person by id or identity. For a merged record, returns the record that it was merged into.</summary>
     public async Task<Person?> FindAsync(string id, CancellationToken ct)
     {
         var person = db.Tracked<Person>().Find(each => each.Id == id || each.DirectoryId == id)
             ?? (db.Preloaded.Contains((ByIdentity, id)) ? null : await ByIdentity.FirstOrDefaultAsync(db, id, ct));
         if (person is null)
         {
-            // What the step goes on to read rests on their being new. If another step adds them, this one must lose the race.
+            // Remember the miss, as the rest of the step assumes a new person. If another step adds them meanwhile, this one must conflict
+            // and retry.
             db.Preloaded.Add((ByIdentity, id));
         }
 
         return person?.MergedIntoId is { } remaining ? await FindAsync(remaining, ct) : person;
     }
 
-    /// <summary>Spares <see cref="FindAsync"/> its query for each of many identities or ids, known or not.</summary>
-    /// <returns>The ids of those people, with the ones that newcomers will get.</returns>
+    /// <summary>Loads many people at once, so that <see cref="FindAsync"/> needs no query for each identity or id, known or not.</summary>
+    /// <returns>The people's ids. For an unknown identity, the id that its person will get.</returns>
     public async Task<List<string>> PreloadAsync(List<string> ids, CancellationToken ct)
     {
         var known = await db.Identities.Among(identity => identity.Value, ids)
@@ -49,14 +50,14 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     public async Task<Person> GetAsync(string id, CancellationToken ct) =>
         await FindAsync(id, ct) ?? throw RefusalException.NotFound("person");
 
-    /// <summary>The holder of the account, who is stored now if they are new to Uar.</summary>
+    /// <summary>Finds the holder of the account, or adds them if they are new to Uar.</summary>
     public Task<Person> MeetAsync(DirectoryAccount account, CancellationToken ct) =>
         MeetAsync(new KnownPerson(account.Username, account.Id, account.Name, account.Email), ct);
 
     /// <inheritdoc cref="MeetAsync(DirectoryAccount, CancellationToken)"/>
     public async Task<Person> MeetAsync(KnownPerson known, CancellationToken ct) => await FindAsync(known.DirectoryId, ct) ?? Add(known);
 
-    /// <summary>For a caller who knows that nobody has this identity.</summary>
+    /// <summary>Adds a person. The caller must know that nobody has this identity yet.</summary>
     public Person Add(KnownPerson known)
     {
         var identity = db.Identities.Add(new Identity { Value = known.DirectoryId, PersonId = known.DirectoryId }).Entity;
@@ -71,7 +72,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         }).Entity;
     }
 
-    /// <summary>An identity belongs to the first person who is seen with it, for good.</summary>
+    /// <summary>Links an identity to the person, unless it is already linked. The first link is permanent.</summary>
     /// <returns>False when it is someone else's.</returns>
     public async Task<bool> ClaimAsync(string identity, string issuer, Person person, CancellationToken ct)
     {
@@ -84,7 +85,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         return holder is null || holder.Id == person.Id;
     }
 
-    /// <summary>Someone who has no account, and is known by the address that they gave.</summary>
+    /// <summary>Finds or adds a guest: someone who has no account, and is known by the address that they gave.</summary>
     public async Task<Person> MeetGuestAsync(string email, string name, CancellationToken ct)
     {
         // Their id follows from the address, so that two approvals at once store one person.
@@ -100,7 +101,8 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         db.People.Add(new Person { Username = username, Name = name, Email = email, CreatedAt = clock.GetUtcNow() }).Entity;
 
     /// <summary>
-    /// Stands for a stored name that could mean nobody, or several people. As it has left, it gives no power and is handed over.
+    /// Adds a placeholder for a stored username that matches nobody, or several people. It is marked as left, so it has no rights and its
+    /// responsibilities are listed for handover.
     /// </summary>
     public Person AddUnknown(string username)
     {
@@ -144,7 +146,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         (former.MergedIntoId, former.LeavesAt, former.SeemsGoneSince) = (person.Id, null, null);
         await PersonalToken.EndAllAsync(db, former, ct);
 
-        // A passkey that came along would open the remaining account, past the rules for adding one.
+        // Delete the merged record's passkeys. Moving them would bypass the rules for adding one to the remaining account.
         foreach (var key in await Passkey.Of(db, former).ToListAsync(ct))
         {
             await key.RemoveAsync(db, ct);

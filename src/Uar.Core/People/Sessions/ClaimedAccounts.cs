@@ -18,13 +18,16 @@ public sealed class ClaimedAccounts(UarDb db, IDirectory directory, SiteSettings
         var (name, email) = (claims.Username, EmailAddress.TryNormalize(claims.Email, out var address) ? address : null);
         var alike = await directory.FindByNamesAsync([.. new[] { name, email, name.Split('@')[0] }.OfType<string>().Distinct()], ct);
 
-        // What stands before the @ of one person's name can be another's username, so only whole names count.
+        // The part before the @ in one person's name can be another person's username, so only whole names count.
         var matches = alike.Where(account => (claims.VerifiedEmail is { } verified && account.Email == verified)
             || (claims.UsernameIsVerified && (name.Contains('@') ? account.PrincipalName : account.Username) == name)).ToList();
         return matches is [var only] && !await MayBeAnothersAsync(only, claims, ct) ? (only, false) : (null, alike.Count > 0);
     }
 
-    /// <summary>For someone without an account. Approvers are named by username, so it is never one that they chose themselves.</summary>
+    /// <summary>
+    /// Picks the username of someone without an account. Approvers are named by username, so a name that the person could choose freely
+    /// gets the issuer's host appended.
+    /// </summary>
     public async Task<string> UsernameWithoutAccountAsync(IdentityClaims claims, CancellationToken ct)
     {
         var whole = claims.UsernameIsVerified ? claims.Username : claims.VerifiedEmail;
@@ -36,14 +39,14 @@ public sealed class ClaimedAccounts(UarDb db, IDirectory directory, SiteSettings
 
     private async Task<bool> MayBeAnothersAsync(DirectoryAccount account, IdentityClaims claims, CancellationToken ct)
     {
-        // The provider may have given the name of someone who has left to a newcomer.
+        // The account is already linked to a sign-on from this provider, which may have given a leaver's name to a newcomer.
         var linked = db.Identities.Where(each => each.Person!.DirectoryId == account.Id && each.Value.StartsWith(Principal.WithoutAccount));
         if (await linked.AnyAsync(each => each.Issuer == null || each.Issuer == claims.Issuer, ct))
         {
             return true;
         }
 
-        // Guests' accounts are named here, without asking the provider, so one can bear the name of somebody else there.
+        // Uar names guests' accounts without asking the provider, so the same name there may belong to someone else.
         var madeFor = await db.Accounts.Where(known => known.DirectoryId == account.Id && known.Origin == AccountOrigin.Created)
             .Select(known => known.Email).SingleOrDefaultAsync(ct);
         return madeFor is not null && !site.IsInternal(madeFor) && madeFor != claims.VerifiedEmail;

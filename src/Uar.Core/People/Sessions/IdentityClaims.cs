@@ -5,14 +5,14 @@ namespace Uar.Core.People.Sessions;
 
 /// <summary>What a validated answer of the identity provider says. Only issuer and subject are sure to stay one person's.</summary>
 /// <param name="Username">Whole, and in lower case.</param>
-/// <param name="RoleValues">Those that give a role.</param>
+/// <param name="RoleValues">The values of the roles claim that give a role.</param>
 public sealed record IdentityClaims(
     string Issuer, string Subject, string Username, string? Name, string? Email, bool EmailIsVerified, IReadOnlyList<string> RoleValues)
 {
     /// <summary>True when the organisation gives out the username, and the person cannot choose it.</summary>
     public bool UsernameIsVerified { get; init; }
 
-    /// <summary>Why the provider has not said which roles they have.</summary>
+    /// <summary>Set when the provider did not send the person's roles: the reason why.</summary>
     public string? WhyNoRoles { get; init; }
 
     [JsonIgnore]
@@ -21,7 +21,7 @@ public sealed record IdentityClaims(
     [JsonIgnore]
     public string? VerifiedEmail => EmailIsVerified && EmailAddress.TryNormalize(Email, out var address) ? address : null;
 
-    /// <summary>Only A to Z are lowered: the Kelvin sign, for one, would otherwise turn into a plain k.</summary>
+    /// <summary>Lower-cases only A to Z. Unicode's rules would turn the Kelvin sign, for example, into a plain k.</summary>
     public static string Lower(string name) =>
         string.Concat(name.Select(letter => char.IsAsciiLetterUpper(letter) ? char.ToLowerInvariant(letter) : letter));
 }

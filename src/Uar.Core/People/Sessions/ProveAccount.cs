@@ -10,8 +10,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.People.Sessions;
 
 /// <summary>
-/// Lets someone whom the provider vouches for show which account is theirs, where that is not certain. The claims must come from
-/// their own browser, so that nobody can have the account's holder finish a sign-on that another has begun.
+/// Lets someone who used single sign-on prove which directory account is theirs, when that is not certain. The claims must come from their
+/// own browser, so that an attacker cannot start a sign-on and have the account's holder finish it.
 /// </summary>
 [Scoped]
 public sealed class ProveAccount(
@@ -29,7 +29,9 @@ public sealed class ProveAccount(
         IdentityClaims claims, string? username, string? password, string? humanToken, string? userAgent, CancellationToken ct) =>
         await byClaims.OpenAsync(claims, await signIn.CheckAsync(username, password, humanToken, ct), Proof.Password, userAgent, ct);
 
-    /// <summary>It does not tell whether there is such an account. A mailbox opens none that has power, as with a password reset.</summary>
+    /// <summary>
+    /// Mails a link to the account's address, without revealing whether the account exists. Privileged accounts get none.
+    /// </summary>
     public async Task MailLinkAsync(IdentityClaims claims, string? username, CancellationToken ct)
     {
         var name = UserText.Required(username, "account", 256, "Enter your username.").ToLowerInvariant();
@@ -71,7 +73,7 @@ public sealed class ProveAccount(
         account.IsUsableAt(clock.GetUtcNow()) && !await privileges.HeldByAsync(account, ct);
 }
 
-/// <summary>What has shown that a sign-on and an account are one person's.</summary>
+/// <summary>How a person proved that a single sign-on identity and a directory account are both theirs.</summary>
 internal enum Proof
 {
     Claims,

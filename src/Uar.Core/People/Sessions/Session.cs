@@ -9,7 +9,7 @@ namespace Uar.Core.People.Sessions;
 [Index(nameof(CreatedAt))]
 public sealed class Session
 {
-    /// <summary>How long a sign-in or a passkey shows that its holder is still at the browser.</summary>
+    /// <summary>How long a sign-in or a use of a passkey counts as recent proof that the person is at the browser.</summary>
     public static readonly TimeSpan ProofCountsFor = TimeSpan.FromMinutes(10);
 
     public string Id { get; init; } = Ids.New();
@@ -22,10 +22,10 @@ public sealed class Session
 
     public required string Name { get; init; }
 
-    /// <summary>As at sign-in, to draw menus. No permission rests on them.</summary>
+    /// <summary>The roles at sign-in, used only to draw menus and never for permissions.</summary>
     public List<string> Roles { get; init; } = [];
 
-    /// <summary>Those that single sign-on gave. They cannot be checked again, so they hold until the session ends.</summary>
+    /// <summary>The roles that single sign-on gave. They cannot be checked again, so they hold until the session ends.</summary>
     public List<string> ClaimedRoles { get; init; } = [];
 
     public required DateTimeOffset CreatedAt { get; init; }
@@ -34,7 +34,7 @@ public sealed class Session
 
     public required DateTimeOffset ExpiresAt { get; set; }
 
-    /// <summary>The passkey that was last shown in it.</summary>
+    /// <summary>The passkey that was last used in this session.</summary>
     public string? PasskeyId { get; set; }
 
     public DateTimeOffset? PasskeyAt { get; set; }
@@ -43,6 +43,6 @@ public sealed class Session
 
     public string? UserAgent { get; init; }
 
-    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    /// <summary>The searchable fields in lower case. It is stored because SQLite's <c>lower</c> handles only ASCII.</summary>
     public string SearchText { get => $"{Username}\n{Name}\n{Address}".ToLowerInvariant(); private set => _ = value; }
 }

@@ -36,7 +36,9 @@ public sealed partial class SignInByClaims(
 
     private const int LongestName = 200;
 
-    /// <summary>Comes first, both on the way to the provider and on the way back.</summary>
+    /// <summary>
+    /// Checks the rate limit, the permission and the sign-in lock. Call it both before and after the redirect to the provider.
+    /// </summary>
     public async Task AdmitAsync(CancellationToken ct)
     {
         await limits.CountAsync(SignIn.ByClient, caller.Address, ct);
@@ -54,14 +56,14 @@ public sealed partial class SignInByClaims(
     /// <returns>Null when they must first show which account is theirs, with <see cref="ProveAccount"/>.</returns>
     public async Task<StartedSession?> RunAsync(IdentityClaims claims, string? userAgent, CancellationToken ct)
     {
-        // Names count only the first time. By the next they may be someone else's.
+        // Once an identity is linked, follow the link and ignore names: they may belong to someone else by now.
         var known = await LinkedAsync(claims, ct);
         if (known?.DirectoryId is { } accountId)
         {
             return await OpenAsync(claims, await directory.FindByIdAsync(accountId, ct), Proof.Claims, userAgent, ct);
         }
 
-        // Whoever has gone on without an account is asked again only once an account has their username.
+        // Someone who chose to continue without an account is asked again only once an account with their username exists.
         var (account, isInDoubt) = PlainName().IsMatch(claims.Username) ? await accounts.FindAsync(claims, ct) : (null, true);
         var mustProve = account is null && (known is null
             ? isInDoubt || await db.People.AnyAsync(person => person.Id == claims.Identity, ct)
@@ -97,7 +99,9 @@ public sealed partial class SignInByClaims(
             ct);
     }
 
-    /// <summary>Not by a person's id, which may be this very identity: a merge takes the link away, and leaves the id.</summary>
+    /// <summary>
+    /// Finds the person by the identity's link only. A person's id may equal this identity even after a merge removed the link.
+    /// </summary>
     private Task<Person?> LinkedAsync(IdentityClaims claims, CancellationToken ct) =>
         db.Identities.Where(each => each.Value == claims.Identity).Select(each => each.Person).SingleOrDefaultAsync(ct);
 
@@ -129,7 +133,9 @@ public sealed partial class SignInByClaims(
         return person;
     }
 
-    /// <summary>Someone who signed on before they had an account stays the same person.</summary>
+    /// <summary>
+    /// Links the sign-on to the account's holder. A record from an earlier sign-on without an account is merged into theirs.
+    /// </summary>
     private async Task<Person> WithAccountAsync(DirectoryAccount account, IdentityClaims claims, Proof proof, CancellationToken ct)
     {
         var (earlier, person) = (await LinkedAsync(claims, ct), await startSession.MeetAsync(account, ct));
@@ -156,7 +162,7 @@ public sealed partial class SignInByClaims(
         return person;
     }
 
-    /// <summary>The provider has given the username to this person, so its earlier holder is no longer asked under it.</summary>
+    /// <summary>Clears the role claims of earlier holders of this username, so that they are no longer asked to approve.</summary>
     private async Task ForgetOthersAsync(Person person, CancellationToken ct) =>
         (await db.People.Where(other => other.Username == person.Username && other.Id != person.Id && other.SignedOnAt != null)
             .ToListAsync(ct))

@@ -33,14 +33,14 @@ public sealed class StartSession(
     public Task<StartedSession> RunAsync(DirectoryAccount account, string? userAgent, CancellationToken ct) =>
         work.RunAsync(() => OpenAsync(account, SignIn.Method, userAgent, ct), ct);
 
-    /// <summary>Inside the caller's unit of work.</summary>
+    /// <summary>Opens a session for a directory account, inside the caller's unit of work.</summary>
     internal async Task<StartedSession> OpenAsync(DirectoryAccount account, string method, string? userAgent, CancellationToken ct)
     {
         var person = await MeetAsync(account, ct);
         return await OpenAsync(person, await people.DescribeAsync(account, person, ct), claimedRoles: [], method, userAgent, ct);
     }
 
-    /// <summary>For an account that has just been read, and can be used.</summary>
+    /// <summary>Finds or adds the holder of a usable account that was just read, and updates their names from it.</summary>
     internal async Task<Person> MeetAsync(DirectoryAccount account, CancellationToken ct)
     {
         var person = await persons.MeetAsync(account, ct);
@@ -48,7 +48,8 @@ public sealed class StartSession(
         {
             await persons.RenameAsync(person, account.Username, account.Name, account.Email, ct);
 
-            // Otherwise a site's only admin, disabled for an hour, would be locked out for good. Their access stays ended.
+            // Undo a departure that only the directory reported, or a site's only admin, disabled for an hour, would be locked out for
+            // good. Their grants stay ended.
             if (person is { HasLeft: true, LeftBy: null })
             {
                 departures.Return(person, "their account is enabled again, and they have signed in");
@@ -58,7 +59,7 @@ public sealed class StartSession(
         return person;
     }
 
-    /// <summary>Inside the caller's unit of work.</summary>
+    /// <summary>Opens a session with the given principal and claimed roles, inside the caller's unit of work.</summary>
     internal async Task<StartedSession> OpenAsync(
         Person stored, Principal known, IReadOnlyList<string> claimedRoles, string method, string? userAgent, CancellationToken ct)
     {

@@ -15,7 +15,7 @@ internal sealed record SshKeyText(string Key, string Fingerprint, string? Commen
     private const int Longest = 4000;
     private const int FewestRsaBits = 2048;
 
-    /// <summary>How many strings a key of each type consists of. The first is the type itself.</summary>
+    /// <summary>The number of fields in the binary form of each key type. The first field is the type's name.</summary>
     private static readonly Dictionary<string, int> PartsOfType = new()
     {
         ["ssh-ed25519"] = 2,
@@ -66,7 +66,7 @@ internal sealed record SshKeyText(string Key, string Fingerprint, string? Commen
                 UserText.Optional(words.ElementAtOrDefault(2), Field, 200));
     }
 
-    /// <summary>Each string follows its length. Null when the bytes end within one.</summary>
+    /// <summary>Splits a key's binary form into its length-prefixed fields. Null when it is malformed or cut off.</summary>
     private static List<byte[]>? PartsOf(ReadOnlySpan<byte> bytes)
     {
         var parts = new List<byte[]>();

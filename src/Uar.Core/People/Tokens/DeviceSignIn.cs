@@ -5,11 +5,11 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Tokens;
 
-/// <summary>A terminal that waits for its person to allow it in a browser.</summary>
+/// <summary>A pending <c>uar login</c>: a terminal that waits for its user to allow it in a browser.</summary>
 [Index(nameof(UserCode), IsUnique = true)]
 public sealed class DeviceSignIn : Revised
 {
-    /// <summary>Of the secret that only the terminal has.</summary>
+    /// <summary>The hash of the device code, a secret that only the terminal has.</summary>
     [Key]
     public required string CodeHash { get; init; }
 
@@ -22,7 +22,7 @@ public sealed class DeviceSignIn : Revised
 
     public bool IsDenied { get; set; }
 
-    /// <summary>Set once someone has allowed it, as is the identity.</summary>
+    /// <summary>The person who allowed or denied it. Set together with <c>Identity</c>.</summary>
     public string? PersonId { get; set; }
 
     public string? Identity { get; set; }

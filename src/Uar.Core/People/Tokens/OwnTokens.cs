@@ -80,7 +80,7 @@ public sealed class OwnTokens(UarDb db, UnitOfWork work, Gate gate, Caller calle
             await stored.ExecuteUpdateAsync(set => set.SetProperty(token => token.LastUsedAt, now), ct);
         }
 
-        // Roles from single sign-on are known only while a session vouches for them.
+        // Roles from single sign-on count only while the token's owner also has a live session.
         var session = await db.Sessions.AsNoTracking()
             .FirstOrDefaultAsync(each => each.DirectoryId == found.Identity && each.ExpiresAt > now, ct);
         caller.Identify(holder.Username, found.Identity, session?.ClaimedRoles ?? []);
@@ -91,7 +91,7 @@ public sealed class OwnTokens(UarDb db, UnitOfWork work, Gate gate, Caller calle
     internal async Task<NewToken> IssueAsync(
         Principal person, string name, DateTimeOffset end, bool mayDecide, CancellationToken ct)
     {
-        // Races with their leaving, which would otherwise find no token to end.
+        // Conflict with a simultaneous departure, which would otherwise miss this token and leave it working.
         (await db.People.FindAsync([person.PersonId], ct))!.Touch();
         var secret = PersonalToken.Prefix + Secrets.NewToken();
         var token = db.PersonalTokens.Add(new PersonalToken

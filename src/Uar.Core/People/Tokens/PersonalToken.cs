@@ -9,7 +9,7 @@ namespace Uar.Core.People.Tokens;
 [Index(nameof(PersonId))]
 public sealed class PersonalToken
 {
-    /// <summary>Tells it from an API client's token, and lets scanners find one that has leaked.</summary>
+    /// <summary>Tells it from an API client's access token, and lets secret scanners find one that has leaked.</summary>
     public const string Prefix = "uar_";
 
     public string Id { get; init; } = Ids.New();
@@ -18,12 +18,12 @@ public sealed class PersonalToken
 
     public required string PersonId { get; init; }
 
-    /// <summary>As which its person was signed in.</summary>
+    /// <summary>The identity with which its owner was signed in when they created it.</summary>
     public required string Identity { get; init; }
 
     public required string Name { get; init; }
 
-    /// <summary>True for that of <c>uar login</c>. Any other is for its person's own requests and access only.</summary>
+    /// <summary>True for a token from <c>uar login</c>. Any other token is limited to its owner's own requests and access.</summary>
     public required bool MayDecide { get; init; }
 
     public required DateTimeOffset CreatedAt { get; init; }
@@ -32,7 +32,7 @@ public sealed class PersonalToken
 
     public DateTimeOffset? LastUsedAt { get; set; }
 
-    /// <summary>Inside the caller's unit of work. They are deleted, so that a return or a new password brings none back.</summary>
+    /// <summary>Deletes the person's tokens and pending terminal sign-ins for good, inside the caller's unit of work.</summary>
     internal static async Task EndAllAsync(UarDb db, Person person, CancellationToken ct)
     {
         db.PersonalTokens.RemoveRange(await db.PersonalTokens.Where(token => token.PersonId == person.Id).ToListAsync(ct));

@@ -70,7 +70,7 @@ public sealed class SignInDevice(
         },
         ct);
 
-    /// <returns>The token, once; else the standard's word for why there is none.</returns>
+    /// <returns>The token, which can be collected only once, or else the RFC 8628 error code.</returns>
     public Task<(NewToken? Token, string? Error)> CollectAsync(string? deviceCode, CancellationToken ct) => work.RunAsync<(NewToken?, string?)>(
         async () =>
         {

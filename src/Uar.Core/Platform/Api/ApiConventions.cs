@@ -21,5 +21,5 @@ public static class ApiConventions
     public static bool IsApi(this HttpRequest request) => request.Path.StartsWithSegments(Prefix);
 }
 
-/// <summary>Routing applies the size limit.</summary>
+/// <summary>Endpoint metadata that marks a public route. ASP.NET Core routing enforces its body size limit.</summary>
 public sealed record PublicRoute(long? MaxRequestBodySize) : IRequestSizeLimitMetadata;

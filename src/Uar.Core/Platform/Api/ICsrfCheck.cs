@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Uar.Core.Platform.Api;
 
-/// <summary>For a route that is public for only some calls, and has to guard the others against forgery itself.</summary>
+/// <summary>The CSRF check, for a handler on a public route that must itself protect the calls which need a session.</summary>
 public interface ICsrfCheck
 {
     /// <summary>Refuses with 401 without a session, and with 403 without that session's token.</summary>

@@ -5,8 +5,8 @@ using Microsoft.AspNetCore.Routing;
 namespace Uar.Core.Platform.Api;
 
 /// <summary>
-/// On a group of routes these stand in for the framework's methods of the same names, and compile a route's binding at its first call.
-/// The framework would compile every route three times at start-up, once for each middleware that lists them.
+/// Replaces the framework's <c>Map*</c> methods on route groups, to compile each route's binding at its first call. The framework would
+/// compile every route three times at start-up, once for each middleware that lists them.
 /// </summary>
 public static class LazyRoutes
 {

@@ -3,7 +3,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Platform.Api;
 
-/// <summary>The rows of a large JSON body. It refuses the first one too many while the body is still being read.</summary>
+/// <summary>The rows of a large JSON body. Too many rows are refused during deserialization, before the rest is read.</summary>
 public sealed class RowList<T> : Collection<T>
 {
     protected override void InsertItem(int index, T item)

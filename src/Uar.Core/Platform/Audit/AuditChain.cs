@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>The end of the chain, in one row. Its revision lets one node at a time extend it.</summary>
+/// <summary>The single row that holds the end of the audit log's hash chain. Its revision lets one node at a time extend it.</summary>
 public sealed class AuditChain : Revised
 {
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
@@ -13,6 +13,9 @@ public sealed class AuditChain : Revised
 
     public string Seal { get; set; } = "";
 
-    /// <summary>See <see cref="AuditKeys.LinkAfter"/>. The sealer takes it on trust: a forged one breaks the next seal.</summary>
+    /// <summary>
+    /// The input of the next seal; see <see cref="AuditKeys.LinkAfter"/>. Sealing does not check it: a forged value makes the next seal
+    /// fail verification.
+    /// </summary>
     public string Link { get; set; } = "";
 }

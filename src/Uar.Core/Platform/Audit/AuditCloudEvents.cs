@@ -7,7 +7,7 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>An event as the outside sees it: a CloudEvent 1.0 on one line of JSON. A row that was tampered with still comes out.</summary>
+/// <summary>Formats an audit event for export, as a CloudEvent 1.0 on one line of JSON. Tampered rows are exported too.</summary>
 public sealed class AuditCloudEvents(SiteSettings site)
 {
     public const string ContentType = "application/cloudevents+json";
@@ -16,7 +16,7 @@ public sealed class AuditCloudEvents(SiteSettings site)
 
     private readonly Uri _source = new(site.Url);
 
-    /// <summary>A stored before or after. What is not JSON any more is given as text.</summary>
+    /// <summary>Parses an event's stored before or after value. Invalid JSON is returned as a string.</summary>
     public static JsonElement? ValueOf(string? json)
     {
         try

@@ -18,7 +18,7 @@ public sealed class AuditEvent : IAppendOnly
 
     public required DateTimeOffset At { get; init; }
 
-    /// <summary>Null for a stranger and for the system; the channel tells them apart.</summary>
+    /// <summary>The username of whoever acted. Null for an anonymous visitor and for the system; the channel tells them apart.</summary>
     public string? Actor { get; init; }
 
     public string? OnBehalfOf { get; init; }
@@ -39,10 +39,10 @@ public sealed class AuditEvent : IAppendOnly
 
     public string? TraceId { get; init; }
 
-    /// <summary>Its id outside. Unlike <see cref="Id"/> it is known before the commit, so the signature covers it.</summary>
+    /// <summary>The event's external id. Unlike <see cref="Id"/> it is known before the commit, so the signature covers it.</summary>
     public string? Uid { get; init; }
 
-    /// <summary>A keyed hash of the content, made when it was written. Without a good one, the row is never sealed.</summary>
+    /// <summary>A keyed hash of the content, made when the event was written. A row with an invalid signature is never sealed.</summary>
     public string? Signature { get; set; }
 
     /// <summary>Its place in the chain, from 1 and without gaps. Null until it is sealed.</summary>

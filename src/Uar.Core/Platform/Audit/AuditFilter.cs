@@ -56,7 +56,7 @@ internal static class AuditQueries
                 .Where(entry => (from == null || entry.At >= from) && (until == null || entry.At < until));
     }
 
-    /// <summary>By id. A slow reader holds neither a connection nor more than one batch.</summary>
+    /// <summary>Streams the events in id order, in batches, so that a slow reader holds no connection and only one batch.</summary>
     public static async IAsyncEnumerable<AuditEvent> InBatchesAsync(
         this IQueryable<AuditEvent> events, [EnumeratorCancellation] CancellationToken ct)
     {
@@ -74,7 +74,7 @@ internal static class AuditQueries
 
     private static IQueryable<AuditEvent> Mentioning(this IQueryable<AuditEvent> events, string text)
     {
-        // Details are stored as JSON, which spells accents and some signs as escapes. The database cannot lower those.
+        // Details are stored as JSON, with accents and some signs escaped. SQL cannot lower-case an escape, so search for both spellings.
         static string InJson(string words) => StoredJson.Write(words)[1..^1].ToLowerInvariant();
         var part = text.ToLowerInvariant();
         var (asTyped, lowered) = (InJson(text), InJson(part));

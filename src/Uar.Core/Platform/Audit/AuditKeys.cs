@@ -5,11 +5,11 @@ using System.Text;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>Makes and checks the log's keyed hashes. Each reads <c>keyId.hash</c>. What they cover is a stored format.</summary>
-/// <param name="keys">The one that signs, then former ones. Asked for at the first use, as that may create the site's secret.</param>
+/// <summary>Makes and checks the audit log's keyed hashes, written as <c>keyId.hash</c>. The hashed fields are a stored format.</summary>
+/// <param name="keys">The signing key, then former keys. Called at first use, because the call may create the site's secret.</param>
 public sealed class AuditKeys(Func<IEnumerable<byte[]>> keys)
 {
-    /// <summary>Of every hash: the key's id, a dot, and 32 bytes in hex.</summary>
+    /// <summary>The length of every hash: the key's id, a dot, and 32 bytes in hex.</summary>
     public const int HashLength = IdLength + 1 + 64;
 
     private const int IdLength = 8;
@@ -36,7 +36,8 @@ public sealed class AuditKeys(Func<IEnumerable<byte[]>> keys)
     public bool Follows(AuditEvent entry, string link) => KeyOf(entry.Seal) is { } key && Same(Seal(key, entry, link), entry.Seal);
 
     /// <summary>
-    /// What the next seal is made from. Only the newest is stored, so the rows alone do not let anyone wind the chain back.
+    /// The value from which the next seal is made. Only the newest is stored, so someone without the key cannot cut the chain back to an
+    /// earlier event.
     /// </summary>
     public string LinkAfter(string seal) => KeyOf(seal)!.Hash("link", seal);
 
@@ -58,7 +59,7 @@ public sealed class AuditKeys(Func<IEnumerable<byte[]>> keys)
     {
         public string Id { get; } = Convert.ToHexStringLower(HMACSHA256.HashData(secret, "id"u8))[..IdLength];
 
-        /// <summary>Each part follows its length, so that no text can move from one field into the next.</summary>
+        /// <summary>Each part is prefixed with its length, so that moving text between fields changes the hash.</summary>
         public string Hash(params ReadOnlySpan<string?> parts)
         {
             using var message = new MemoryStream();

@@ -14,7 +14,7 @@ public sealed class AuditLog(UarDb db, IDbContextFactory<UarDb> contexts, Caller
     public void Record(string type, Target target, object? after = null, object? before = null, string? onBehalfOf = null) =>
         db.Append(Describe(type, target, after, before, onBehalfOf));
 
-    /// <summary>For refusals and views, which have no change to commit with.</summary>
+    /// <summary>Saves the event at once, in its own transaction. For refusals and views, which have no change to commit with.</summary>
     public async Task RecordAloneAsync(string type, Target target, object? after, CancellationToken ct)
     {
         await using var own = await contexts.CreateDbContextAsync(ct);

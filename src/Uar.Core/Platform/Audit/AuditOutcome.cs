@@ -3,7 +3,7 @@ using Uar.Core.Platform.Authorization;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>An event's type says whether it tells of something that was refused or went wrong. An imported one says so itself.</summary>
+/// <summary>Tells failures from successes: by the event's type, or for an imported event by its stored success flag.</summary>
 public static class AuditOutcome
 {
     internal static readonly Expression<Func<AuditEvent, bool>> Failure = entry => entry.Channel == Channels.Imported

@@ -7,7 +7,7 @@ namespace Uar.Core.Platform.Audit;
 
 public sealed record AuditTally(string Name, int Count);
 
-/// <param name="WeekStart">From when the lists count.</param>
+/// <param name="WeekStart">The start of the period that the three lists cover.</param>
 public sealed record AuditFigures(
     int LastDay,
     int LastWeek,
@@ -17,7 +17,7 @@ public sealed record AuditFigures(
     IReadOnlyList<AuditTally> TopTypes,
     IReadOnlyList<AuditTally> ByKind);
 
-/// <summary>How much has happened in the last 1, 7 and 30 days; and for the 7, by whom and to what.</summary>
+/// <summary>Counts the audit events of the last 1, 7 and 30 days, and those of the last 7 by actor, type and target kind.</summary>
 [Scoped]
 public sealed class AuditStatistics(UarDb db, Gate gate, TimeProvider clock)
 {

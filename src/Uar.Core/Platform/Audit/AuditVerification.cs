@@ -14,7 +14,7 @@ public sealed class AuditVerification : Revised
 
     public required DateTimeOffset StartedAt { get; init; }
 
-    /// <summary>Null on the schedule.</summary>
+    /// <summary>The username of whoever started it. Null for a scheduled run.</summary>
     public string? StartedBy { get; init; }
 
     public DateTimeOffset? FinishedAt { get; set; }
@@ -22,7 +22,7 @@ public sealed class AuditVerification : Revised
     /// <summary>How many sealed events were found in order.</summary>
     public long Events { get; set; }
 
-    /// <summary>Null when the log is intact.</summary>
+    /// <summary>The first fault found. Null when the log is intact.</summary>
     public string? Problem { get; set; }
 
     /// <summary>The event that <see cref="Problem"/> names.</summary>

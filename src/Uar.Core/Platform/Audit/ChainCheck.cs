@@ -11,7 +11,7 @@ public enum Tampering
     Inserted,
     Moved,
 
-    /// <summary>The chain holds together, but is not the one that a checkpoint or its own end describes.</summary>
+    /// <summary>The chain is consistent in itself, but differs from an earlier checkpoint.</summary>
     Replaced,
     UnknownKey,
 }
@@ -23,7 +23,7 @@ public sealed record ChainFault(Tampering Kind, long? EventId, string Message);
 /// <param name="Waiting">Genuine events that are not sealed yet.</param>
 public sealed record ChainReport(long Events, long Waiting, Checkpoint? Checkpoint, ChainFault? Fault);
 
-/// <summary>Walks the whole log in batches, while it is written to, and stops at the first fault.</summary>
+/// <summary>Verifies the whole audit log in batches, and stops at the first fault. The log may be written to meanwhile.</summary>
 [Scoped]
 public sealed class ChainCheck(UarDb db, AuditKeys keys)
 {
@@ -53,7 +53,7 @@ public sealed class ChainCheck(UarDb db, AuditKeys keys)
 
     private async Task<(AuditEvent? Last, ChainFault? Fault)> WalkAsync(Checkpoint? checkpoint, CancellationToken ct)
     {
-        // Read first, so that every event up to it has been committed.
+        // Read the chain's end before the events, so that every event up to that end is already committed.
         var end = await db.AuditChain.AsNoTracking().FirstOrDefaultAsync(ct);
         var (last, link) = (default(AuditEvent), "");
         await foreach (var entry in SealedAsync(ct))

@@ -6,19 +6,19 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Platform.Audit;
 
 /// <summary>
-/// This node's memory of the chain's end. Whoever strips the seals by SQL gets the remaining events sealed afresh, into a chain that
-/// holds together. Only a checkpoint from outside the database shows that, and this is one.
+/// Remembers the chain's end in this node's memory, to detect a rewind. If someone deletes events and clears the seals by SQL, the rest is
+/// sealed again into a valid chain. Only a checkpoint kept outside the database, like this one, reveals that.
 /// </summary>
 public sealed class ChainWatch(ILogger<ChainWatch> log)
 {
-    /// <summary>The type of the event that fails every later verification.</summary>
+    /// <summary>The type of the event that records a rewind. Once one exists, every verification fails.</summary>
     public const string WoundBack = "audit.chain_wound_back";
 
     private volatile Checkpoint? _seen;
 
     internal async Task LookAsync(UarDb db, AuditLog audit, CancellationToken ct)
     {
-        // Taken before the end is read, so that a sound chain is never shorter than it.
+        // Take the remembered checkpoint before reading the end, so that an intact chain is never shorter than the checkpoint.
         var seen = _seen;
         var end = await db.AuditChain.AsNoTracking().FirstOrDefaultAsync(ct) is { } row ? Checkpoint.Of(row.Sequence, row.Seal) : null;
         if (seen is not null && seen != end && !(end?.Sequence > seen.Sequence && await HoldsAsync(db, seen, ct)))

@@ -4,7 +4,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>A place in the chain and the end of its seal, to be kept outside the database.</summary>
+/// <summary>A position in the audit chain with the last digits of its seal, to be kept outside the database.</summary>
 public sealed partial record Checkpoint(long Sequence, string Digest)
 {
     private const int DigestLength = 32;

@@ -6,14 +6,14 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <summary>Registered only when the settings name a receiver.</summary>
+/// <summary>Sends audit events to an outside receiver. Registered only when the settings name one.</summary>
 public interface IAuditWebhook
 {
     /// <exception cref="Errors.OutageException">For every failure, as no event may be given up.</exception>
     Task SendAsync(ReadOnlyMemory<byte> cloudEvent, CancellationToken ct);
 }
 
-/// <summary>How far along the chain the webhook is, in one row.</summary>
+/// <summary>The single row that records up to which position of the chain events were sent to the webhook.</summary>
 public sealed class AuditDelivery : Revised
 {
     [DatabaseGenerated(DatabaseGeneratedOption.None)]
@@ -21,7 +21,10 @@ public sealed class AuditDelivery : Revised
 
     public long Sequence { get; set; }
 
-    /// <summary>One job at a time keeps the order. With a job for each event, an outage's incidents would be events without end.</summary>
+    /// <summary>
+    /// True while a delivery job is queued. A single job keeps the events in order. With one job per event, each failed job would raise an
+    /// incident, which is itself an event, without end.
+    /// </summary>
     public bool IsQueued { get; set; }
 }
 
@@ -78,7 +81,7 @@ internal sealed class DeliverEventsHandler(UarDb db, UnitOfWork work, AuditKeys 
                 sent = entry.Sequence!.Value;
             }
 
-            // Imported events are no news, and may be all that is left up to the end.
+            // Imported events are not sent. After a short batch only those remain, so skip to the end of the chain.
             (sent, done) = (webhook is not null && batch.Count < BatchSize ? end : sent, true);
         }
         finally

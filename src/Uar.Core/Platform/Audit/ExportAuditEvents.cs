@@ -14,7 +14,7 @@ public sealed class ExportAuditEvents(UarDb db, Gate gate, AuditLog audit, Audit
 
     private const int ChunkSize = 32 * 1024;
 
-    /// <summary>Refuses before anything is written, and audits first, so that a download that breaks off is on record too.</summary>
+    /// <summary>Checks permission and audits the export before anything is written, so that an aborted download is recorded too.</summary>
     /// <returns>Writes the events that existed at this call.</returns>
     public async Task<Func<Stream, Task>> OpenAsync(AuditFilter filter, CancellationToken ct)
     {

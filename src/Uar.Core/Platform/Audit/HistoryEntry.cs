@@ -7,7 +7,7 @@ public enum HistoryKind
 {
     Submitted,
 
-    /// <summary>A token took a flow. Kept to replay the run on its diagram, and left out of timelines.</summary>
+    /// <summary>A BPMN token took a sequence flow. Kept to replay the run on its diagram, and left out of timelines.</summary>
     Flow,
     StepStarted,
     StepDone,
@@ -31,7 +31,7 @@ public sealed class HistoryEntry : IAppendOnly
 
     public string? InstanceId { get; init; }
 
-    /// <summary>The version that the instance was on. A move changes it from one line to the next.</summary>
+    /// <summary>The workflow version that the instance was on. It changes when the instance is moved to another version.</summary>
     public string? VersionId { get; init; }
 
     public required DateTimeOffset At { get; init; }

@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Platform.Audit;
 
 /// <summary>
-/// The <see cref="AuditEvent.After"/> of an imported event: what the old row held beyond our columns. It is a stored format.
+/// The <see cref="AuditEvent.After"/> of an imported event: the source's fields for which we have no column. A stored format.
 /// </summary>
 /// <param name="Success">Comes first, so that queries find a failure by <see cref="FailureStart"/>.</param>
 /// <param name="Uncut">The whole text of each field that was too long for its indexed column.</param>
@@ -20,7 +20,7 @@ public sealed record ImportedFacts(
 {
     internal const string FailureStart = """{"success":false""";
 
-    /// <summary>Null for an event of Uar's own, and for one that was tampered with beyond reading.</summary>
+    /// <summary>Reads an imported event's facts. Null for an event that was not imported, or whose JSON is invalid.</summary>
     public static ImportedFacts? Of(AuditEvent entry)
     {
         try

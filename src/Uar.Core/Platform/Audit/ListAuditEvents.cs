@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Audit;
 
-/// <param name="IsGenuine">Whether its content is what Uar signed. Only a verification checks its place.</param>
+/// <param name="IsGenuine">Whether the signature matches the content. Only a verification checks the position in the chain.</param>
 public sealed record AuditDetail(AuditEvent Event, bool IsGenuine, string CloudEvent);
 
 [Scoped]
@@ -19,7 +19,7 @@ public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCl
         ["actor"] = entry => entry.Actor,
     };
 
-    /// <summary>By time unless told otherwise, as imported events are older than their ids say.</summary>
+    /// <summary>Lists events, by default sorted by time rather than id, because imported events are old but have new ids.</summary>
     public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct) =>
         await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "at" } : paging)
             .ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);

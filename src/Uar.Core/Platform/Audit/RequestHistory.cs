@@ -5,7 +5,7 @@ namespace Uar.Core.Platform.Audit;
 [Scoped]
 public sealed class RequestHistory(UarDb db, TimeProvider clock)
 {
-    /// <summary>For an import: when what it now records took place.</summary>
+    /// <summary>Set by an import, to give new history lines their original time.</summary>
     public DateTimeOffset? BackdatedTo { get; set; }
 
     public DateTimeOffset Now => BackdatedTo ?? clock.GetUtcNow();

@@ -9,8 +9,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Platform.Audit;
 
 /// <summary>
-/// Adds committed events to the chain. It looks for rows without a place, not for ids above the last, because PostgreSQL commits ids
-/// out of order. A row that Uar did not sign is left out, for verification to name.
+/// Adds committed events to the hash chain. It looks for unsealed rows, not for ids above the last, because PostgreSQL commits ids out of
+/// order. A row with an invalid signature is skipped, and verification reports it.
 /// </summary>
 [Scoped]
 public sealed class SealEvents(
@@ -66,7 +66,7 @@ public sealed class SealEvents(
     }
 }
 
-/// <summary>Apart from the sweep, which a term's worth of expiries can keep busy for longer than an event may wait.</summary>
+/// <summary>Seals events on a timer of its own, because the end of a term can keep the sweep busy for too long.</summary>
 internal sealed class SealService(IServiceScopeFactory scopes, QueueSettings settings, ILogger<SealService> log) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

@@ -13,14 +13,14 @@ public sealed class VerifyAuditLog(
 {
     private static readonly Target Log = Target.All(Kinds.Audit);
 
-    /// <summary>In the background, unless one is under way.</summary>
+    /// <summary>Queues a verification, unless one is under way.</summary>
     public async Task StartAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Log, ct);
         await QueueAsync(unlessStartedAfter: null, ct);
     }
 
-    /// <summary>While the caller waits.</summary>
+    /// <summary>Verifies the log now, and returns the report.</summary>
     public async Task<ChainReport> RunAsync(Checkpoint? checkpoint, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Log, ct);

@@ -1,7 +1,8 @@
 namespace Uar.Core.Platform.Authorization;
 
 /// <summary>
-/// The one spelling of <c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c> and <c>holds:KEY</c>, so that they compare as text.
+/// An audience is a set of people: <c>role:NAME</c>, <c>group:DN</c>, <c>user:NAME</c> or <c>holds:KEY</c>. This class normalizes their
+/// spelling, so that they compare as text.
 /// </summary>
 public static class Audience
 {
@@ -9,7 +10,7 @@ public static class Audience
 
     public static string User(string username) => $"user:{username.Trim().ToLowerInvariant()}";
 
-    /// <summary>How <c>user:NAME</c> is stored once the name is tied to a person. Only this form gives anybody power.</summary>
+    /// <summary>The stored form of <c>user:NAME</c>, once the name is resolved to a person. A bare username gives no rights.</summary>
     public static string Person(string id) => $"person:{id}";
 
     public static string? PersonIdIn(string audience) => Split(audience) is ("person", var id) ? id : null;
@@ -22,7 +23,7 @@ public static class Audience
 
     public static string? ResourceIn(string audience) => Split(audience) is ("holds", var key) ? key : null;
 
-    /// <summary>Null when the text is none of the four.</summary>
+    /// <summary>Normalizes a typed audience. Null when the text is not a valid role, user, group or holds audience.</summary>
     public static string? Parse(string text) => Split(text) switch
     {
         (_, "") => null,

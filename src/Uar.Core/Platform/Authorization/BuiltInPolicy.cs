@@ -1,6 +1,6 @@
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>An action is allowed to whoever has one of the roles, and wherever one of the facts holds.</summary>
+/// <summary>Allows an action to a caller who has one of the roles, or for whom one of the facts holds.</summary>
 public sealed record PolicyRule(string Kind, string Action, IReadOnlyList<string> Roles, IReadOnlyList<string> Facts);
 
 /// <summary>The role table. After changing it, run <c>uar policy export deploy/cerbos/policies</c>.</summary>
@@ -123,7 +123,7 @@ public sealed class BuiltInPolicy : IPolicy
         let byMark = row.Value.ToLookup(name => name.StartsWith(FactMark, StringComparison.Ordinal))
         select new PolicyRule(row.Key.Kind, row.Key.Action, [.. byMark[false]], [.. byMark[true].Select(fact => fact[FactMark.Length..])]);
 
-    /// <summary>The principal's own roles, and those that come with being anybody or being signed in.</summary>
+    /// <summary>The principal's own roles, plus the implicit roles <c>anyone</c> and <c>signed-in</c>.</summary>
     public static IReadOnlyList<string> RolesOf(Principal principal) =>
         principal.IsKnown ? [Anyone, SignedIn, .. principal.Roles] : [Anyone, .. principal.Roles];
 

@@ -1,6 +1,6 @@
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>Words for a permission that is missing.</summary>
+/// <summary>Writes the "You do not have permission" message for an action and its target.</summary>
 internal static class DenialText
 {
     public static string Of(string action, Target target) => $"You do not have permission to {VerbOf(action)} {NounOf(target)}.";

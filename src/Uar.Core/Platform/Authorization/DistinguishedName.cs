@@ -8,7 +8,7 @@ public static partial class DistinguishedName
     /// <summary>The parts between unescaped commas, still escaped.</summary>
     public static IReadOnlyList<string> Parts(string dn) => [.. Part().Matches(dn).Select(match => match.Value.Trim())];
 
-    /// <summary>A spelling in which equal names are equal text. It is still a valid DN.</summary>
+    /// <summary>Normalizes case, spaces and escapes, so that equal DNs compare equal as text. The result is still a valid DN.</summary>
     public static string Normalize(string dn) => string.Join(',', Parts(dn).Select(part =>
         part.Split('=', 2, StringSplitOptions.TrimEntries) is [var type, var value] ? $"{type}={Escaped(Unescaped(value))}" : part))
         .ToLowerInvariant();

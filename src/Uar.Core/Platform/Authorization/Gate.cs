@@ -3,7 +3,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>Puts the permission question for the current caller. A refusal is audited before it is thrown.</summary>
+/// <summary>Checks the current caller's permissions against the policy. A refusal is audited before it is thrown.</summary>
 [Scoped]
 public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
 {
@@ -14,11 +14,11 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
         return principal;
     }
 
-    /// <summary>For what needs no sign-in. It leaves the directory alone, so public pages outlive a directory outage.</summary>
+    /// <summary>Checks an action as an anonymous visitor. It does not call the directory, so public pages work during an outage.</summary>
     public Task RequireAsStrangerAsync(string action, Target target, CancellationToken ct) =>
         RequireOfAsync(Principal.Stranger, action, target, ct);
 
-    /// <summary>For lists that hold only the caller's own rows.</summary>
+    /// <summary>Requires only that the caller is signed in, as for lists that hold only their own rows.</summary>
     public async Task<Principal> RequireSignInAsync(CancellationToken ct) =>
         await caller.PrincipalAsync(ct) is { IsKnown: true } principal ? principal : throw SignInNeeded();
 
@@ -63,7 +63,7 @@ public sealed class Gate(IPolicy policy, Caller caller, AuditLog audit)
                 .Where(action => !MustBeForSelf(action) || IsForSelf(question.Target, action)).ToHashSet())];
     }
 
-    /// <summary>No personal token ends another person's access.</summary>
+    /// <summary>A limited token acts only for its owner, and no personal token may revoke another person's access.</summary>
     private bool MustBeForSelf(string action) => caller.ActsOnlyForSelf || (caller.TokenId is not null && action == Actions.Revoke);
 
     private static bool IsForSelf(Target target, string action) =>

@@ -8,7 +8,7 @@ public enum Verdict
 }
 
 /// <summary>What an action is done to. <paramref name="Id"/> is <c>*</c> for the kind as a whole.</summary>
-/// <param name="Facts">Those of <see cref="Authorization.Facts"/> that hold between the caller and the target.</param>
+/// <param name="Facts">The <see cref="Authorization.Facts"/> that hold between the caller and the target.</param>
 public sealed record Target(string Kind, string Id, params IReadOnlyList<string> Facts)
 {
     public static Target All(string kind) => new(kind, "*");

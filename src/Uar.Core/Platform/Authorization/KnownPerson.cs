@@ -5,7 +5,7 @@ namespace Uar.Core.Platform.Authorization;
 /// <param name="DirectoryId">The identity by which they were found: the id of their account, or their issuer and subject.</param>
 public record KnownPerson(string Username, string DirectoryId, string Name, string? Email)
 {
-    /// <summary>A person's id starts out as their first identity, so someone has one before Uar has stored them.</summary>
+    /// <summary>The person's id. It defaults to their first identity, so it is known even before Uar has stored them.</summary>
     public string PersonId { get => field ?? DirectoryId; init; }
 
     /// <summary>The ids of the records that were merged into theirs.</summary>
@@ -17,6 +17,6 @@ public record KnownPerson(string Username, string DirectoryId, string Name, stri
     /// <summary>Every id under which something can be stored for them.</summary>
     public IReadOnlyList<string> Ids => PersonId.Length == 0 ? [] : [.. FormerIds.Prepend(DirectoryId).Prepend(PersonId).Distinct()];
 
-    /// <summary>The one rule for "the same person". No username and no address takes part in it.</summary>
+    /// <summary>True when the id is one of this person's. Always compare people this way, never by username or address.</summary>
     public bool Is(string? id) => id is not null && Ids.Contains(id);
 }

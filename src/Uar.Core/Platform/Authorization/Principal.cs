@@ -8,7 +8,7 @@ public sealed record Principal(
     string Username, string DirectoryId, string Name, string? Email, IReadOnlySet<string> Roles, IReadOnlyList<string> Groups)
     : KnownPerson(Username, DirectoryId, Name, Email)
 {
-    /// <summary>Begins the id of someone who is known only from single sign-on.</summary>
+    /// <summary>The prefix of the id of someone who is known only from single sign-on.</summary>
     public const string WithoutAccount = "sso:";
 
     public static readonly Principal Stranger = new("", "", "Visitor", null, new HashSet<string>(), []);
@@ -36,7 +36,7 @@ public sealed record Principal(
 
     public string? ManagerDn { get; init; }
 
-    /// <summary>Every name under which a task can be addressed to this person.</summary>
+    /// <summary>Every audience that includes this person, and so by which a task can be addressed to them.</summary>
     public IReadOnlyList<string> Audiences => IsKnown && !IsClient
         ? [.. Ids.Select(Audience.Person), .. Roles.Select(Audience.Role), .. Groups.Select(Audience.Group), .. Holds.Select(Audience.Holder)]
         : [];

@@ -1,6 +1,6 @@
 namespace Uar.Core.Platform.Authorization;
 
-/// <summary>What an API client can be given. To the policy, each scope of a client's token is a role of that name.</summary>
+/// <summary>The scopes that an API client can have. The policy treats each scope of a client's token as a role of that name.</summary>
 public static class Scopes
 {
     public const string ReadRequests = "requests.read";
@@ -19,7 +19,7 @@ public static class Scopes
         _ => throw new ArgumentOutOfRangeException(nameof(scope)),
     };
 
-    /// <summary>The most that a client with these scopes can do. A policy can allow it less, and never more.</summary>
+    /// <summary>Whether the scopes cover the action. This is an upper limit: a policy can allow a client less, never more.</summary>
     public static bool Reach(IReadOnlySet<string> held, string kind, string action) => (kind, action) switch
     {
         (Kinds.Form or Kinds.Resource, Actions.View) => true,

@@ -1,4 +1,4 @@
 namespace Uar.Core.Platform.Errors;
 
-/// <summary>Bad input that is held against the caller: the unit of work commits what the step has changed, and then refuses.</summary>
+/// <summary>A refusal that counts as a failed try. Unlike other refusals, the unit of work commits the step's changes first.</summary>
 public sealed class CountedRefusalException(string message) : RefusalException(RefusalKind.Invalid, message);

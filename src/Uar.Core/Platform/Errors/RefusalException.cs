@@ -1,6 +1,6 @@
 namespace Uar.Core.Platform.Errors;
 
-/// <summary>The values are the HTTP statuses that say the same.</summary>
+/// <summary>Each value is the matching HTTP status code.</summary>
 public enum RefusalKind
 {
     Invalid = 400,

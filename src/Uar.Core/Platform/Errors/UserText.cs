@@ -3,7 +3,7 @@ namespace Uar.Core.Platform.Errors;
 /// <summary>Checks free text that does not come through a workflow's form.</summary>
 public static class UserText
 {
-    /// <summary>Of a comment or a reason.</summary>
+    /// <summary>The maximum length of a comment or a reason.</summary>
     public const int LongestComment = 2000;
 
     /// <summary>The trimmed text, or null when there is none.</summary>
@@ -28,7 +28,7 @@ public static class UserText
     public static string Required(string? text, string field, int longest, string whenMissing) =>
         Optional(text, field, longest) ?? throw RefusalException.Invalid(field, whenMissing);
 
-    /// <summary>The value of that name, in any case. Null for no text.</summary>
+    /// <summary>Parses the name of an enum value, ignoring case. Null for empty text.</summary>
     public static T? Named<T>(string? text, string field)
         where T : struct, Enum => string.IsNullOrEmpty(text) ? null
         : Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(text, ignoreCase: true)

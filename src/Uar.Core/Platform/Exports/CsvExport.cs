@@ -17,7 +17,7 @@ public sealed record CsvFile(string Name, Func<Stream, Task> WriteToAsync)
 /// <summary>Each column's heading, and how to read its value from a row.</summary>
 public sealed class CsvColumns<T> : OrderedDictionary<string, Func<T, object?>>;
 
-/// <summary>Writes rows as a file that a spreadsheet opens safely, and audits that they left. The caller asks for permission.</summary>
+/// <summary>Writes rows as CSV that is safe to open in a spreadsheet, and audits the export. The caller must check permission.</summary>
 [Scoped]
 public sealed class CsvExport(AuditLog audit, SiteSettings site)
 {
@@ -28,13 +28,13 @@ public sealed class CsvExport(AuditLog audit, SiteSettings site)
     public async Task<CsvFile> WriteAsync<T>(
         string name, Target target, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)
     {
-        // Before the first byte, so that a download that is broken off is on record too.
+        // Audit before writing, so that an aborted download is recorded too.
         var file = new CsvFile($"{name}.csv", stream => WriteRowsAsync(stream, columns, rows, ct));
         await audit.RecordAloneAsync($"{target.Kind}.exported", target, new { file = file.Name }, ct);
         return file;
     }
 
-    /// <summary>For a caller that has the rows piece by piece. It audits the file itself.</summary>
+    /// <summary>Starts a file to which the caller adds rows piece by piece. The caller must audit the export itself.</summary>
     public CsvRows<T> Open<T>(Stream stream, CsvColumns<T> columns) => new(stream, columns, TextOf);
 
     private async Task WriteRowsAsync<T>(Stream stream, CsvColumns<T> columns, IAsyncEnumerable<T> rows, CancellationToken ct)

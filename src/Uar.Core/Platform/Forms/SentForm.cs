@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Uar.Core.Platform.Forms;
 
-/// <summary>The answer that a page gave to a posted form. It is kept for a while, so that sending the form again does nothing twice.</summary>
+/// <summary>The saved response to a posted form. Posting the same form again returns it, instead of repeating the action.</summary>
 [Index(nameof(SenderHash), nameof(ExpiresAt))]
 [Index(nameof(ExpiresAt))]
 public sealed class SentForm
@@ -13,7 +13,7 @@ public sealed class SentForm
 
     public required string SenderHash { get; init; }
 
-    /// <summary>Encrypted with a key that only the form and its sender's cookies give, as it can hold a personal link.</summary>
+    /// <summary>The response, which can hold a personal link. Decrypting it needs both the posted form and its sender's cookies.</summary>
     public required byte[] Answer { get; init; }
 
     public required DateTimeOffset ExpiresAt { get; init; }

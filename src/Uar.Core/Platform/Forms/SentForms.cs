@@ -7,14 +7,14 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Platform.Forms;
 
 /// <param name="Sender">Names the browser and its session.</param>
-/// <param name="Form">Differs for each time that a page is drawn, and for each address and value that is posted from it.</param>
+/// <param name="Form">Identifies one submission: it differs for each rendering of the page, and for each URL and value posted.</param>
 public sealed record FormKey(string Sender, string Form)
 {
     public string Hash => Secrets.Hash($"{Sender}\n{Form}");
 }
 
-/// <param name="Location">Where the browser was sent.</param>
-/// <param name="Html">The page that it finds there, if the post ended in one of its own, such as a preview.</param>
+/// <param name="Location">The URL to which the browser was redirected.</param>
+/// <param name="Html">The page to show at that URL, if the post rendered one, such as a preview.</param>
 public sealed record FormAnswer(string Location, string? Notice, string? Html = null);
 
 [Scoped]
@@ -33,7 +33,9 @@ public sealed class SentForms(UarDb db, UnitOfWork work, IDataProtectionProvider
             : null;
     }
 
-    /// <summary>The caller holds the form's lock. Only a sender's latest answers are kept, since a preview can be large.</summary>
+    /// <summary>
+    /// Saves the response; the caller must hold the form's lock. Only a sender's latest are kept, as previews can be large.
+    /// </summary>
     public Task KeepAsync(FormKey key, FormAnswer answer, CancellationToken ct) => work.RunAsync(
         async () =>
         {

@@ -2,7 +2,7 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Core.Platform.HumanChecks;
 
-/// <summary>Tells people from scripts on the pages that need no sign-in.</summary>
+/// <summary>A CAPTCHA for the pages that need no sign-in.</summary>
 public interface IHumanCheck
 {
     const string Field = "turnstileToken";

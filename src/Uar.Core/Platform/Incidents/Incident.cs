@@ -14,7 +14,7 @@ public enum IncidentState
     Cancelled,
 }
 
-/// <summary>The person whose access a target does not match.</summary>
+/// <summary>The target and the person that an incident is about, when the target does not match that person's assignments.</summary>
 public sealed record IncidentSubject(string Target, string PersonId);
 
 /// <summary>A job that keeps failing.</summary>
@@ -34,7 +34,7 @@ public sealed class Incident : Revised
 
     public string? RequestId { get; init; }
 
-    /// <summary>Set when the instance is held up; cancelling the incident then cancels the instance.</summary>
+    /// <summary>The workflow instance that the failed job blocks, if any. Cancelling the incident cancels that instance.</summary>
     public string? InstanceId { get; init; }
 
     public int? TokenId { get; init; }

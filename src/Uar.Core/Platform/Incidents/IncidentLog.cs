@@ -17,7 +17,7 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
     private static readonly RowsByKey<Incident> OpenOfPerson =
         new(db => db.Incidents.Where(incident => incident.ClosedAt == null), incident => incident.PersonId);
 
-    /// <summary>For people whose assignments in the target are all confirmed.</summary>
+    /// <summary>Resolves the target's open incidents about these people. Call it once all their assignments there are confirmed.</summary>
     public async Task ResolveAboutAsync(string target, IReadOnlyList<string> personIds, CancellationToken ct)
     {
         await OpenOfPerson.PreloadAsync(db, personIds, ct);
@@ -46,7 +46,7 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
             return earlier;
         }
 
-        // An outage would send one mail for each job that it holds up, and a failing mail another failing mail.
+        // No mail during an outage, which would send one for each job, nor about a failed mail, as that one would fail too.
         if (!retrying && !job.Resumed && job.Queue != Queues.Mail && earlier?.State != IncidentState.Open)
         {
             await TellAdminsAsync(job, failure, cause, ct);
@@ -88,7 +88,7 @@ public sealed class IncidentLog(UarDb db, UnitOfWork work, RequestHistory histor
     private async Task<List<Incident>> OpenAboutAsync(IncidentSubject subject, CancellationToken ct) =>
         (await OpenOfPerson.OfAsync(db, subject.PersonId, ct)).FindAll(each => each.TargetKey == subject.Target && each.ClosedAt is null);
 
-    /// <summary>A target that refuses everyone makes one mail, not one for each person.</summary>
+    /// <summary>Mails the admins about an incident. A target that refuses everyone causes one mail, not one for each person.</summary>
     private async Task TellAdminsAsync(QueuedJob job, FailedJob failure, string cause, CancellationToken ct)
     {
         var (target, since) = (failure.Subject?.Target, clock.GetUtcNow() - BetweenMailsOfTarget);

@@ -13,14 +13,14 @@ public interface IJob
     /// <summary>The request that an incident of this job is shown with.</summary>
     string? RequestId { get; }
 
-    /// <summary>True when, as a part of bulk work, it may stand behind the rest of that work.</summary>
+    /// <summary>True when the job may go to the slower bulk queue if bulk work queued it.</summary>
     bool CanWait => Queue == Queues.Mail;
 
-    /// <summary>True when its handler can do many at once. Those that one step queues then travel as one message.</summary>
+    /// <summary>True when its handler can run many at once. Such jobs from one step are then queued as one message.</summary>
     bool GoesWithOthers => false;
 }
 
-/// <summary>The name under which jobs of this type rest in the queues. Part of the stored format.</summary>
+/// <summary>The name under which jobs of this type are stored in the queues. Part of the stored format.</summary>
 [AttributeUsage(AttributeTargets.Class)]
 public sealed class JobNameAttribute(string name) : Attribute
 {
@@ -30,12 +30,12 @@ public sealed class JobNameAttribute(string name) : Attribute
         job.GetCustomAttribute<JobNameAttribute>()?.Name ?? throw new InvalidOperationException($"{job.Name} needs a [JobName].");
 }
 
-/// <summary>The only message that Wolverine sees. With one hand-written handler for it, no code has to be generated.</summary>
+/// <summary>The envelope of every job, and Wolverine's only message type. Its one hand-written handler needs no generated code.</summary>
 /// <param name="Resumed">True when an admin retried the job's incident.</param>
 [MessageIdentity("uar.job")]
 public sealed record QueuedJob(string Id, string Name, string Queue, string? RequestId, string Payload, bool Resumed = false) : IJob
 {
-    /// <summary>True when it follows from bulk work, and so does all that follows from it.</summary>
+    /// <summary>True when bulk work queued the job. The jobs that it queues in turn count as bulk work too.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsBulk { get; init; }
 
@@ -67,15 +67,15 @@ public static class Queues
     public static IReadOnlyList<string> All(IEnumerable<string> targets) =>
         [Audit, Directory, Http, Mail, Slack, Steps, .. targets.Select(OfTarget)];
 
-    /// <summary>Each target has one too, so that a slow one delays no other.</summary>
+    /// <summary>A target's own queue, so that a slow target delays no other.</summary>
     public static string OfTarget(string key) => $"target-{key}";
 
-    /// <summary>Bulk work waits beside a queue rather than in it, so that nobody's link or removal stands behind a whole batch.</summary>
+    /// <summary>The separate queue for bulk mail and bulk changes to a target, so that a single job never waits behind a batch.</summary>
     public static string ForBulk(string queue) => queue == Mail
         || queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.bulk" : queue;
 
     /// <summary>
-    /// Removals for many people have a third queue: they wait for no batch that gives, and no single removal waits for them.
+    /// A target's queue for bulk removals. They do not wait behind bulk grants, and single removals do not wait behind them.
     /// </summary>
     public static string ForRemovals(string queue) =>
         queue.StartsWith(OfTarget(""), StringComparison.Ordinal) ? $"{queue}.removals" : queue;

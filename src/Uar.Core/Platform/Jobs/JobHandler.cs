@@ -15,7 +15,7 @@ public interface IJobHandler
 }
 
 /// <summary>What admins are told of a job that keeps failing.</summary>
-/// <param name="InstanceId">Set when the instance cannot go on without the job, with the token that waits for it.</param>
+/// <param name="InstanceId">The workflow instance that is blocked by the job, if any. <c>TokenId</c> is its waiting token.</param>
 public sealed record FailedJob(string Title, string? InstanceId = null, int? TokenId = null)
 {
     /// <summary>
@@ -23,7 +23,7 @@ public sealed record FailedJob(string Title, string? InstanceId = null, int? Tok
     /// </summary>
     public bool MustSucceed { get; init; }
 
-    /// <summary>Set where many jobs can fail at the same thing. They then share one incident.</summary>
+    /// <summary>Set when many jobs can fail for the same person and target, so that they share one incident.</summary>
     public IncidentSubject? Subject { get; init; }
 }
 
@@ -43,8 +43,8 @@ public abstract class JobHandler<TJob> : IJobHandler
 
     protected abstract Task RunAsync(TJob job, CancellationToken ct);
 
-    /// <summary>For jobs that go with others.</summary>
-    /// <returns>Those that are left to be done one by one. When it throws, all are.</returns>
+    /// <summary>Runs many jobs at once, for a job type that sets <c>GoesWithOthers</c>.</summary>
+    /// <returns>The jobs that still have to run one by one. If this throws, all of them do.</returns>
     protected virtual Task<List<TJob>> RunTogetherAsync(List<TJob> jobs, CancellationToken ct) => Task.FromResult(jobs);
 
     /// <summary>Runs inside a unit of work once the retries are used up. Null means that no incident is needed.</summary>

@@ -68,9 +68,7 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         }
     }
 
-    /// <summary>
-    /// What a list leaves undone goes on as single jobs. So each has its own retries and incident, and holds up no other.
-    /// </summary>
+    /// <summary>Runs a list of jobs together, then queues the unfinished ones singly, so each has its own retries and incident.</summary>
     private static async Task RunListAsync(IServiceProvider services, IJobHandler handler, QueuedJob list, CancellationToken ct)
     {
         var left = handler.Unpack(list);
@@ -88,7 +86,7 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
         await work.RunAsync(() => left.ToList().ForEach(job => work.Enqueue(QueuedJob.Of(job) with { Queue = list.Queue })), ct);
     }
 
-    /// <summary>True when the job should stay in the queue.</summary>
+    /// <summary>Raises the job's incident if it needs one. Returns true when the job should stay in the queue, as in an outage.</summary>
     private static Task<bool> GiveUpAsync(
         IServiceProvider services, IJobHandler handler, QueuedJob job, Exception error, CancellationToken ct)
     {

@@ -13,11 +13,11 @@ public interface IDueWork
     /// <returns>True when more may be due.</returns>
     Task<bool> RunAsync(CancellationToken ct);
 
-    /// <summary>When more falls due, for work that must not wait for the next regular sweep.</summary>
+    /// <summary>When the next item is due, for work that must not wait for the next regular sweep.</summary>
     Task<DateTimeOffset?> NextDueAsync(CancellationToken ct) => Task.FromResult<DateTimeOffset?>(null);
 }
 
-/// <summary>Does all that is due by the clock. Every node sweeps; revisions make each item happen once.</summary>
+/// <summary>Runs all due work. Every node does so; optimistic concurrency makes each item happen only once.</summary>
 public sealed class Sweep(IServiceScopeFactory scopes) : IDisposable
 {
     private readonly SemaphoreSlim _oneAtATime = new(1);
@@ -61,12 +61,12 @@ public sealed class Sweep(IServiceScopeFactory scopes) : IDisposable
 
 internal sealed class SweepService(Sweep sweep, QueueSettings settings, TimeProvider clock, ILogger<SweepService> log) : BackgroundService
 {
-    // A sweep that is brought forward waits this much longer, to take together what falls due at nearly the same time.
+    // Extra delay before an early sweep, so that it also catches items that fall due at nearly the same time.
     private static readonly TimeSpan Leeway = TimeSpan.FromMilliseconds(50);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        // Real time sets the pace, so that the sweep also notices a clock that was moved.
+        // The timer uses real time, not the injected clock, so the sweep also runs after that clock has jumped.
         using var timer = new PeriodicTimer(settings.PollInterval);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {

@@ -6,28 +6,28 @@ namespace Uar.Core.Platform.Links;
 
 public enum LinkPurpose
 {
-    /// <summary>For a verification task.</summary>
+    /// <summary>The subject is a verification task.</summary>
     Verify,
 
-    /// <summary>For an approval task and one approver.</summary>
+    /// <summary>The subject is an approval task, and the holder one of its approvers.</summary>
     Decide,
 
-    /// <summary>For an account that has no password yet.</summary>
+    /// <summary>The subject is an account that has no password yet.</summary>
     Activate,
 
-    /// <summary>For an account.</summary>
+    /// <summary>The subject is an account whose password is to be reset.</summary>
     Reset,
 
-    /// <summary>For a request. It only shows, so it is never used up.</summary>
+    /// <summary>The subject is a request. The link is read-only, so it is never used up.</summary>
     Status,
 
-    /// <summary>For a directory account, and the identity of the sign-on that is to open it.</summary>
+    /// <summary>The subject is a directory account, and the holder the single sign-on identity to be linked to it.</summary>
     SignOn,
 
-    /// <summary>For a Slack user's identity, and their address there.</summary>
+    /// <summary>The subject is a Slack user's identity, and the holder their address in Slack.</summary>
     Slack,
 
-    /// <summary>What a passkey or a SAML provider has answered. It is stored only once it is spent.</summary>
+    /// <summary>Not a mailed link: a passkey or SAML challenge that has been answered, stored to refuse a replay.</summary>
     Challenge,
 }
 
@@ -46,10 +46,10 @@ public sealed class Link : Revised
 
     public required string SubjectId { get; init; }
 
-    /// <summary>The id of the approver whom it was sent to.</summary>
+    /// <summary>Whom the link was made for, such as an approver's id. Its meaning depends on the purpose.</summary>
     public string? HolderId { get; init; }
 
-    /// <summary>Set for a deputy's link, which ends with this period.</summary>
+    /// <summary>For a deputy's link: the deputation, with which the link stops working.</summary>
     public string? DeputationId { get; init; }
 
     public required DateTimeOffset ExpiresAt { get; init; }
@@ -57,7 +57,7 @@ public sealed class Link : Revised
     /// <summary>When this link or another copy of it was used, or a newer one replaced it.</summary>
     public DateTimeOffset? SpentAt { get; set; }
 
-    /// <summary>Keeps a second use out while the first one waits for the directory.</summary>
+    /// <summary>Blocks a second use until this time, while the first use waits for the directory.</summary>
     public DateTimeOffset? HeldUntil { get; set; }
 
     public int WrongTries { get; set; }

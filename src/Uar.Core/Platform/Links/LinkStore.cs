@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Links;
 
-/// <summary>A link that is yet to be made. It can rest in a queue, as it holds no token.</summary>
+/// <summary>Describes a link to be made later. It holds no token, so it is safe to store in a queue.</summary>
 public sealed record LinkOrder(LinkPurpose Purpose, string SubjectId, string? HolderId = null, DateTimeOffset? ExpiresAt = null)
 {
     public string? DeputationId { get; init; }
@@ -61,7 +61,7 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
             : throw new RefusalException(RefusalKind.NotFound, "We do not know this link. Check that you opened all of it.");
     }
 
-    /// <summary>Refuses an answer that is sent again, on any node. Of two at once, one loses at the commit.</summary>
+    /// <summary>Records a challenge as used, and refuses a replay on any node. Of two simultaneous uses, one fails to commit.</summary>
     public async Task SpendChallengeAsync(string challenge, CancellationToken ct)
     {
         var (hash, now) = (Secrets.Hash(challenge), clock.GetUtcNow());
@@ -70,7 +70,7 @@ public sealed class LinkStore(UarDb db, Caller caller, IRateLimits limits, TimeP
             : throw new RefusalException(RefusalKind.Invalid, "This answer has been used already. Please start again."));
     }
 
-    /// <summary>Spends every copy at once.</summary>
+    /// <summary>Marks all unused links with this purpose and subject as spent.</summary>
     public async Task SpendAsync(LinkPurpose purpose, string subjectId, CancellationToken ct)
     {
         var copies = await db.Links.Where(link => link.SubjectId == subjectId && link.Purpose == purpose && link.SpentAt == null)

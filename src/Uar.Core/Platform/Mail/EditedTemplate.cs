@@ -3,7 +3,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Mail;
 
-/// <summary>A template that was written in the studio. It stands in for the file of the same name, if there is one.</summary>
+/// <summary>A mail template that was written in the studio. It overrides the file of the same name, if there is one.</summary>
 public sealed class EditedTemplate : Revised
 {
     [Key]

@@ -4,7 +4,7 @@ namespace Uar.Core.Platform.Mail;
 /// <param name="From">Null for the transport's own sender.</param>
 public sealed record ComposedMail(string Id, string To, string Subject, string Text, string Html, string? From = null)
 {
-    /// <summary>True when nobody is waiting for it.</summary>
+    /// <summary>True for mail from bulk work, which nobody is waiting for.</summary>
     public bool IsBulk { get; init; }
 }
 

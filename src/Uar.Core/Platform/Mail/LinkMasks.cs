@@ -5,8 +5,8 @@ using Markdig.Syntax.Inlines;
 namespace Uar.Core.Platform.Mail;
 
 /// <summary>
-/// Keeps personal links from a template's Liquid, which could write them into another site's address or into the subject, which
-/// staff can read. The Liquid gets random words, and only a link whose whole address is such a word gets the real one.
+/// Hides personal links from a template's Liquid, which could leak them into another site's URL or into the subject, which staff can read.
+/// Liquid gets random placeholders, and only a link whose whole URL is a placeholder gets the real URL back.
 /// </summary>
 internal sealed class LinkMasks
 {
@@ -37,7 +37,7 @@ internal sealed class LinkMasks
         }
     }
 
-    /// <summary>A variable that was written anywhere else.</summary>
+    /// <summary>The name of a link variable whose placeholder is still in the text, because it was not a link's whole URL.</summary>
     public string? MisplacedIn(string text) =>
         _byMask.FirstOrDefault(pair => text.Contains(pair.Key, StringComparison.Ordinal)).Value.Variable;
 

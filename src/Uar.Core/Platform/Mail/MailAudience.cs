@@ -18,7 +18,9 @@ public sealed record MailAudience(IReadOnlyList<string> Audiences, string Templa
 
     string IJob.Queue => Queues.Directory;
 
-    /// <summary>To <c>ADMIN_EMAIL</c>, which needs no directory. A site that has none tells everyone with the admin role.</summary>
+    /// <summary>
+    /// Mails the admins' mailbox (<c>ADMIN_EMAIL</c>), which needs no directory. Without one, mails everyone with the admin role.
+    /// </summary>
     /// <param name="mail">Its address is ignored.</param>
     public static void ToAdmins(UnitOfWork work, SiteSettings site, OutgoingMail mail)
     {

@@ -74,7 +74,9 @@ public sealed class MailTemplates
         }
     }
 
-    /// <summary>For an editor: refuses what <see cref="Render"/> would fail at or quietly make harmless.</summary>
+    /// <summary>
+    /// Renders for the template editor. It reports as invalid input what <see cref="Render"/> would fail at or silently remove.
+    /// </summary>
     public RenderedMail RenderStrictly(MailTemplate template, IReadOnlyDictionary<string, object?> variables)
     {
         try
@@ -118,7 +120,7 @@ public sealed class MailTemplates
         }
     }
 
-    /// <summary>A mail is read anywhere, so one that names a day or a time also names the zone, whoever wrote its template.</summary>
+    /// <summary>Appends the site's time zone to a mail that names a day or a time, as its reader may be anywhere.</summary>
     private string WithTimeZone(string markdown) =>
         WebUtility.HtmlDecode(markdown) is var plain && TimeText.IsIn(plain) && !plain.Contains(_site.TimeZone.Id, StringComparison.Ordinal)
             ? $"{markdown}\n\nTimes are in {TimeText.Zone(_site.TimeZone)}."

@@ -2,12 +2,12 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Platform.Mail;
 
-/// <summary>For Markdown that people write: refuses what the library would fail at, or spend seconds on.</summary>
+/// <summary>Guards the rendering of user-written Markdown: refuses text that Markdig would fail at, or spend seconds on.</summary>
 public static class MarkdownLimits
 {
     private const int MostOpenBrackets = 500;
 
-    /// <param name="field">The one that a refusal belongs to.</param>
+    /// <param name="field">The form field to name in a refusal.</param>
     /// <param name="render">Parses and draws the text.</param>
     public static T Within<T>(string text, string field, Func<T> render)
     {
@@ -21,7 +21,7 @@ public static class MarkdownLimits
         }
     }
 
-    // The parser looks back over every open bracket at each new one.
+    // Markdig rescans all open brackets at each new one, which takes quadratic time.
     private static bool OpensTooManyBrackets(string text)
     {
         var open = 0;

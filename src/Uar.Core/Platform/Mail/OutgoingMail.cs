@@ -10,7 +10,7 @@ public sealed record OutgoingMail(string To, string Template, string? RequestId 
 {
     public string Id { get; init; } = Ids.New();
 
-    /// <summary>The template sees its address as <c>link</c>.</summary>
+    /// <summary>A personal link to make for the mail. The template sees its URL as <c>link</c>.</summary>
     public LinkOrder? Link { get; init; }
 
     /// <summary>The task that the mail asks about. The mail is dropped once the task is closed.</summary>
@@ -27,8 +27,8 @@ public sealed record OutgoingMail(string To, string Template, string? RequestId 
 
     string IJob.Queue => Queues.Mail;
 
-    /// <summary>The same link, with no word of what it is about.</summary>
-    /// <param name="page">Where it leads if it has no link.</param>
+    /// <summary>The same mail with a generic text that reveals no details. It keeps its link.</summary>
+    /// <param name="page">The URL to point to when the mail has no link.</param>
     public OutgoingMail SayingNothing(string page) =>
         this with { Template = "something-waits", Values = new() { ["page"] = page }, Lines = [] };
 }

@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Mail;
 
-/// <summary>The templates in force: the database's over the files. Nothing is cached, so an edit holds on every node at once.</summary>
+/// <summary>Finds mail templates; edits in the database override the files. Nothing is cached, so all nodes see an edit at once.</summary>
 [Scoped]
 public sealed class TemplateStore(UarDb db, MailTemplates files)
 {
@@ -16,7 +16,7 @@ public sealed class TemplateStore(UarDb db, MailTemplates files)
     public async Task<MailTemplate> GetAsync(string name, CancellationToken ct) =>
         (await Edited.FirstOrDefaultAsync(db, name, ct))?.AsTemplate() ?? FromFiles(name);
 
-    /// <summary>All of them as they are now, for a caller that cannot wait for each.</summary>
+    /// <summary>Loads all templates now, and returns a synchronous look-up by name.</summary>
     public async Task<Func<string, MailTemplate>> SnapshotAsync(CancellationToken ct)
     {
         var edited = await db.EditedTemplates.AsNoTracking().ToDictionaryAsync(row => row.Name, ct);

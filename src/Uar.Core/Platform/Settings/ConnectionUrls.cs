@@ -8,7 +8,7 @@ public static class ConnectionUrls
 {
     public const string EncodingHint = "Percent-encode any of @ : / ? # in the password.";
 
-    /// <summary>The parameters of libpq and Prisma, by Npgsql's names. Null for those that mean nothing to it.</summary>
+    /// <summary>Maps libpq's and Prisma's URL parameters to Npgsql's keywords. Those that map to null are ignored.</summary>
     private static readonly Dictionary<string, string?> PostgresParameters = new(StringComparer.OrdinalIgnoreCase)
     {
         ["schema"] = "Search Path",
@@ -78,7 +78,10 @@ public static class ConnectionUrls
         return connection;
     }
 
-    /// <summary>After a stray ? the password reads as a parameter's name, up to its @, and the error about that would quote it.</summary>
+    /// <summary>
+    /// Parses a URL. It refuses an @ in a parameter's name: that is the rest of a password with an unescaped ?, which a later error message
+    /// would quote.
+    /// </summary>
     public static Uri ParseUrl(string text, string expected, params string[] schemes)
     {
         try

@@ -38,7 +38,7 @@ public sealed record RoleSettings(ILookup<string, string> Groups)
     /// <summary>By role: the values of the identity provider's roles claim that give it.</summary>
     public ILookup<string, string> Claims { get; init; } = Array.Empty<string>().ToLookup(value => value);
 
-    /// <summary>Those of the values that give a role.</summary>
+    /// <summary>Filters claim values down to those that give a role.</summary>
     public IReadOnlyList<string> Giving(IEnumerable<string> claimValues) => [.. Claims.SelectMany(values => values).Intersect(claimValues)];
 
     public IReadOnlyList<string> RolesOf(IEnumerable<string> claimValues) =>
@@ -48,21 +48,23 @@ public sealed record RoleSettings(ILookup<string, string> Groups)
 /// <summary>The group DNs of the two resources that the shipped public forms ask for.</summary>
 public sealed record LabGroups(IReadOnlyList<string> Campus, IReadOnlyList<string> Guest);
 
-/// <param name="Interval">Null: only on demand.</param>
+/// <param name="Interval">How often reconciliation runs. Null: only on demand.</param>
 /// <param name="UserListInterval">How often the whole directory is read for the list of users. Null: only on demand.</param>
 public sealed record ReconciliationSettings(TimeSpan? Interval, TimeSpan? UserListInterval = null);
 
-/// <param name="Hour">In the site's zone. Null: no daily check.</param>
+/// <param name="Hour">The hour of the daily check, in the site's time zone. Null turns it off.</param>
 public sealed record DailyCheckSettings(int? Hour);
 
-/// <param name="Secret">Null: the cron route refuses everyone.</param>
+/// <param name="Secret">The secret that callers of the cron route must send. With null, it refuses everyone.</param>
 public sealed record CronSettings(string? Secret);
 
 public sealed record QueueSettings
 {
     private static readonly int[] DefaultDelaySeconds = [1, 2, 5, 10, 20, 30];
 
-    /// <summary>The pauses between a job's tries. After the last it is an incident; in an outage that pause then repeats.</summary>
+    /// <summary>
+    /// The delays between a job's tries. After the last, the job raises an incident; in an outage the last delay repeats.
+    /// </summary>
     public IReadOnlyList<TimeSpan> RetryDelays { get; init; } = [.. DefaultDelaySeconds.Select(seconds => TimeSpan.FromSeconds(seconds))];
 
     /// <summary>How often due timers, grants and retries are looked for.</summary>

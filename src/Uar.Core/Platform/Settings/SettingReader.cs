@@ -5,7 +5,7 @@ using Uar.Core.Platform.Api;
 
 namespace Uar.Core.Platform.Settings;
 
-/// <param name="Message">Goes on from the name, and never holds a secret.</param>
+/// <param name="Message">Continues the sentence that starts with the name. It never holds a secret.</param>
 public sealed record SettingNote(string Name, string Message)
 {
     public override string ToString() => $"{Name} {Message}";
@@ -33,7 +33,7 @@ public sealed class SettingReader(IConfiguration configuration)
 
     public bool WasAsked(string name) => _asked.Contains(name);
 
-    /// <summary>The first of two spellings that is set.</summary>
+    /// <summary>Picks between a setting's name and the portal's name for it. The portal's is used only when it alone is set.</summary>
     public string NameOf(string name, string portalName) => Has(name) || !Has(portalName) ? name : portalName;
 
     public string Required(string name, string what)
@@ -46,7 +46,7 @@ public sealed class SettingReader(IConfiguration configuration)
         return Text(name) ?? "";
     }
 
-    /// <summary>A setting that two parts read is reported once.</summary>
+    /// <summary>Records a problem, once even if the setting is read in several places.</summary>
     public void Problem(string name, string message)
     {
         if (!Problems.Contains(new SettingNote(name, message)))
@@ -55,7 +55,9 @@ public sealed class SettingReader(IConfiguration configuration)
         }
     }
 
-    /// <summary>Takes over a part's own findings, which each start with a setting. Those already reported are left out.</summary>
+    /// <summary>
+    /// Adds problems found elsewhere, each a sentence that starts with a setting's name. Skips settings already reported.
+    /// </summary>
     public void Adopt(IEnumerable<string> sentences)
     {
         var fresh = sentences.Where(sentence => !Problems.Exists(known => sentence.Split(". ")[0].Contains(known.Name))).ToList();
@@ -115,7 +117,7 @@ public sealed class SettingReader(IConfiguration configuration)
         return url;
     }
 
-    /// <summary>The error about a malformed header would quote the secret.</summary>
+    /// <summary>Checks that a secret is valid in an HTTP header. Otherwise a later error about the header would quote the secret.</summary>
     public string? HeaderSafe(string name, string? secret)
     {
         if (secret?.Any(letter => letter is <= ' ' or > '~') == true)

@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Settings;
 
-/// <summary>What admins set while Uar runs. There is at most one row. Where a text is null, the environment's value holds.</summary>
+/// <summary>The options that admins set while Uar runs, in at most one row. A null text falls back to the environment's value.</summary>
 public sealed class SiteOptions : Revised
 {
     private const int OnlyId = 1;
@@ -25,24 +25,24 @@ public sealed class SiteOptions : Revised
     /// <summary>Nobody gets a new session, admins included.</summary>
     public bool SignInLocked { get; set; }
 
-    /// <summary>Only <see cref="UnlockSignIn"/> lifts the lock, or this.</summary>
+    /// <summary>When true, only <see cref="UnlockSignIn"/> on the command line can lift the sign-in lock or clear this flag.</summary>
     public bool LockHeld { get; set; }
 
     public string? Name { get; set; }
 
-    /// <summary>Changes with the <see cref="SiteLogo"/>, so that browsers can keep it. Null without one.</summary>
+    /// <summary>A hash of the <see cref="SiteLogo"/>, so that browsers can cache it. Null without a logo.</summary>
     public string? LogoVersion { get; set; }
 
     public string? Sender { get; set; }
 
-    /// <summary>Like the next two: addresses with commas between.</summary>
+    /// <summary>Comma-separated addresses, as are the faculty's and the directors' mailboxes.</summary>
     public string? AdminMailboxes { get; set; }
 
     public string? FacultyMailboxes { get; set; }
 
     public string? DirectorMailboxes { get; set; }
 
-    /// <summary>Shown while no banner is.</summary>
+    /// <summary>The announcement to show while no banner is showing.</summary>
     public string? FallbackMessage { get; set; }
 
     public string? FallbackType { get; set; }
@@ -56,7 +56,7 @@ public sealed class SiteOptions : Revised
     public static async Task<SiteOptions> ReadAsync(UarDb db, CancellationToken ct) =>
         await Stored.FirstOrDefaultAsync(db, OnlyId, ct) ?? new SiteOptions();
 
-    /// <summary>Null when none are stored.</summary>
+    /// <summary>The role's shared mailboxes. Null when none are stored.</summary>
     public IReadOnlyList<string>? MailboxesOf(string role) => (role switch
     {
         Roles.Admin => AdminMailboxes,

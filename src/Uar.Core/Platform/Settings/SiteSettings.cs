@@ -15,17 +15,17 @@ public sealed record SiteSettings
 
     public string? ConfiguredSender { get; init; }
 
-    /// <summary>Where links in mail lead, without a closing slash.</summary>
+    /// <summary>The site's base URL for links in mail, without a trailing slash.</summary>
     public required string Url { get; init; }
 
     public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
 
-    /// <summary>Lower case, without the @.</summary>
+    /// <summary>The organisation's own mail domains, in lower case and without the @.</summary>
     public IReadOnlyList<string> InternalDomains { get; init; } = [];
 
     public ILookup<string, string> ConfiguredMailboxes { get; init; } = Array.Empty<string>().ToLookup(address => address);
 
-    /// <summary>Shared mailboxes by role. They hear of that role's tasks, but get no link that decides.</summary>
+    /// <summary>Shared mailboxes by role. They are told of that role's tasks, but get no link with which to decide.</summary>
     public ILookup<string, string> RoleMailboxes => Roles.All
         .SelectMany(role => Stored.Current.MailboxesOf(role) ?? ConfiguredMailboxes[role], (role, address) => (role, address))
         .ToLookup(pair => pair.role, pair => pair.address);
@@ -35,7 +35,7 @@ public sealed record SiteSettings
 
     public bool DirectGrantsNeedTwoAdmins { get; init; }
 
-    /// <summary>What the form for a new ticket offers. Without any it does not ask.</summary>
+    /// <summary>The categories that the form for a new ticket offers. If there are none, the form omits the field.</summary>
     public IReadOnlyList<string> TicketCategories { get; init; } = [];
 
     public bool IsInternal(string email) => InternalDomains.Contains(email[(email.LastIndexOf('@') + 1)..]);
@@ -55,6 +55,6 @@ public sealed record SiteSettings
     /// <inheritdoc cref="TimeText.LastDay"/>
     public DateOnly LastDay(DateTimeOffset end) => TimeText.LastDay(end, TimeZone);
 
-    /// <summary>An end as the value of a field for the last day. Null for no end.</summary>
+    /// <summary>Formats an end time as the value of a "last day" form field. Null for no end.</summary>
     public string? LastDayInput(DateTimeOffset? end) => end is null ? null : TimeText.Input(LastDay(end.Value));
 }

@@ -3,7 +3,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Platform.Settings;
 
-/// <summary>This node's copy of the <see cref="SiteOptions"/>, for what every page and mail needs. Guards read the row itself.</summary>
+/// <summary>
+/// This node's cached <see cref="SiteOptions"/>, for pages and mail. Checks such as the sign-in lock read the row itself.
+/// </summary>
 public sealed class StoredOptions
 {
     private readonly Lock _replacing = new();
@@ -18,7 +20,7 @@ public sealed class StoredOptions
         var options = await SiteOptions.ReadAsync(db, ct);
         lock (_replacing)
         {
-            // A slow read from before a change must not undo the one that followed it.
+            // A slow read that began earlier must not overwrite the result of a newer one.
             if (read > _newestRead)
             {
                 (_newestRead, Current) = (read, options);

@@ -11,12 +11,12 @@ namespace Uar.Core.Platform.Storage;
 public interface IAppendOnly;
 
 /// <summary>
-/// Half of the rows that a step writes are history and audit events. EF would track each one, and send a statement for it that reads
-/// its id back. These wait untracked for the next save, and go as one statement a table.
+/// Buffers history and audit rows, which are half of what a step writes, and inserts them with multi-row statements at the next save. EF
+/// would track each row, and send a statement for it that reads its id back.
 /// </summary>
 internal sealed class AppendedRows
 {
-    // Every count of rows is a statement of its own to prepare, and SQLite finds each parameter by a linear search.
+    // Kept small: each row count needs its own prepared statement, and SQLite finds each parameter by a linear search.
     private const int RowsAtATime = 32;
 
     private static readonly ConditionalWeakTable<IEntityType, Table> Tables = [];
@@ -25,14 +25,14 @@ internal sealed class AppendedRows
 
     public IReadOnlyList<IAppendOnly> Rows => _rows;
 
-    /// <summary>Then they need no transaction around them.</summary>
+    /// <summary>True when one INSERT writes all the rows, so that they need no explicit transaction.</summary>
     public bool FitOneStatement => _rows.Count <= RowsAtATime && _rows.TrueForAll(row => row.GetType() == _rows[0].GetType());
 
     public void Add(IAppendOnly row) => _rows.Add(row);
 
     public void Clear() => _rows.Clear();
 
-    /// <summary>Their ids rise in the order in which they were added.</summary>
+    /// <summary>Inserts the rows. Within a table, their ids follow the order in which they were added.</summary>
     public async Task WriteAsync(DbContext db, CancellationToken ct)
     {
         await db.Database.OpenConnectionAsync(ct);

@@ -7,21 +7,21 @@ using Microsoft.EntityFrameworkCore.Query;
 namespace Uar.Core.Platform.Storage;
 
 /// <summary>
-/// For the queries of every request. It spares EF building and hashing the expression at each call. EF ties a compiled query to one
-/// model, and a process may meet one for each kind of database.
+/// A compiled EF query for hot paths, which avoids building and hashing the expression at each call. It is compiled once per model, because
+/// EF ties it to one and a process may use both kinds of database.
 /// </summary>
 internal sealed class CompiledQuery<TKey, TRow>(Expression<Func<UarDb, TKey, IQueryable<TRow>>> query)
 {
     private readonly ConditionalWeakTable<IModel, Func<UarDb, TKey, IAsyncEnumerable<TRow>>> _byModel = [];
 
-    /// <summary>One query over the rows of another. Inside a compiled query, no method of ours can put them together.</summary>
+    /// <summary>Composes a further query over this one's rows. EF cannot translate a call to a helper method in a compiled query.</summary>
     public CompiledQuery<TKey, TOther> Then<TOther>(Expression<Func<UarDb, IQueryable<TRow>, IQueryable<TOther>>> next) =>
         new(Expression.Lambda<Func<UarDb, TKey, IQueryable<TOther>>>(
             new ReplacingExpressionVisitor(next.Parameters, [query.Parameters[0], query.Body]).Visit(next.Body), query.Parameters));
 
     public async Task<List<TRow>> ListAsync(UarDb db, TKey key, CancellationToken ct) => await Rows(db, key).ToListAsync(ct);
 
-    /// <summary>A statement for each key, so it suits few keys.</summary>
+    /// <summary>Runs the query once for each key, so it suits only a few keys.</summary>
     public async Task<List<TRow>> ListForEachAsync(UarDb db, IEnumerable<TKey> keys, CancellationToken ct)
     {
         var rows = new List<TRow>();

@@ -31,15 +31,15 @@ public static class Databases
         _ => IsOutage(error.InnerException),
     };
 
-    /// <summary>A PostgreSQL schema of the site's own. It holds the queues too, so sites that share a database share no jobs.</summary>
+    /// <summary>The site's own PostgreSQL schema, or null. It holds the queues too, so sites that share a database share no jobs.</summary>
     public static string? SchemaOf(DatabaseSettings database) =>
         new NpgsqlConnectionStringBuilder(database.ConnectionString).SearchPath is { Length: > 0 } schema and not "public" ? schema : null;
 
-    /// <summary>Setting up a context costs more than a query does. One that is disposed is cleared and used again.</summary>
+    /// <summary>Pools the contexts, because creating one costs more than a query does.</summary>
     internal static IDbContextFactory<UarDb> Pool(DbContextOptions<UarDb> options) =>
         new PooledDbContextFactory<UarDb>(options, IdleContexts);
 
-    /// <summary>Wolverine's table of jobs, for SQL.</summary>
+    /// <summary>The name of Wolverine's table of jobs, for use in raw SQL.</summary>
     public static string JobTableOf(DatabaseSettings database) =>
         (database.Kind == DatabaseKind.Postgres ? $"{SchemaOf(database) ?? "wolverine"}." : "") + "wolverine_incoming_envelopes";
 
@@ -67,8 +67,8 @@ public static class Databases
             options.Durability.ScheduledJobFirstExecution = queues.PollInterval;
             options.Durability.ScheduledJobPollingTime = queues.PollInterval;
 
-            // When the answer to a commit is lost, its jobs are the node's and yet in no queue. A node renews its claim on the jobs
-            // that it does hold, so this frees only the lost ones.
+            // If the reply to a commit is lost, its jobs are stored as this node's but never reach its queues. A node renews its claim on
+            // the jobs that it does hold, so this time-out releases only the lost ones.
             options.Durability.InboxStaleTime = TimeSpan.FromSeconds(30);
             foreach (var queue in Queues.All(targets))
             {

@@ -2,15 +2,15 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>Reacts to something that has happened in an earlier area. Classes that implement it are found at start-up.</summary>
+/// <summary>Handles a domain event from a lower area. Classes that implement it are found at start-up.</summary>
 public interface ISubscriber<in TEvent>
 {
     Task HandleAsync(TEvent happened, CancellationToken ct);
 }
 
 /// <summary>
-/// Lets an area set something off in a later one without knowing it. The subscribers run at once and inside the caller's unit of work,
-/// so what they change commits with it. Like any step, they queue a job for whatever lies outside.
+/// Publishes domain events, by which an area triggers a higher one without depending on it. Subscribers run at once, inside the caller's
+/// unit of work, so their changes commit with it. They must queue a job for any outside call.
 /// </summary>
 [Scoped]
 public sealed class DomainEvents(IServiceProvider services)

@@ -3,7 +3,9 @@ using Microsoft.EntityFrameworkCore.Diagnostics;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>Wolverine shares our connection pool and lowers <c>synchronous</c>, which would let a power cut undo a commit.</summary>
+/// <summary>
+/// Resets SQLite's <c>synchronous</c> to FULL. Wolverine lowers it on pooled connections, so a power cut could undo a commit.
+/// </summary>
 internal sealed class DurableSqliteCommits : DbConnectionInterceptor
 {
     public static readonly DurableSqliteCommits Instance = new();

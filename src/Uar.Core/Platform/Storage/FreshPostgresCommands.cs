@@ -4,14 +4,14 @@ using Microsoft.EntityFrameworkCore.Diagnostics;
 namespace Uar.Core.Platform.Storage;
 
 /// <summary>
-/// Npgsql 10 keeps a connection's last command for reuse. If the connection broke while that command was being prepared, it is still
-/// marked so, and prepares a statement twice in the next session. That session then fails every new statement with 42P05, for good.
+/// Works around a fault in Npgsql 10, which caches a connection's last command. If the connection broke while that command was being
+/// prepared, it prepares a statement twice in the next session, which then fails every new statement with 42P05.
 /// </summary>
 internal sealed class FreshPostgresCommands : DbConnectionInterceptor
 {
     public static readonly FreshPostgresCommands Instance = new();
 
-    // This takes the kept command. Disposing of it would put it back.
+    // Take the cached command and drop it. Disposing of it would put it back in the cache.
     public override void ConnectionOpened(DbConnection connection, ConnectionEndEventData eventData) => _ = connection.CreateCommand();
 
     public override Task ConnectionOpenedAsync(

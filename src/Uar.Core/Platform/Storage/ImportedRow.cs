@@ -2,7 +2,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>A row of another system that has come in. It outlives what was made of it, so no later run brings that back.</summary>
+/// <summary>
+/// Records that a row of another system was imported. It is kept for good, so a later import never recreates deleted data.
+/// </summary>
 [PrimaryKey(nameof(Source), nameof(Table), nameof(OldId))]
 public sealed class ImportedRow
 {

@@ -8,7 +8,7 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>Runs work that shares a name one piece at a time, on any number of nodes. A node that dies lets go of its locks.</summary>
+/// <summary>Named locks that hold across all nodes. A node that dies releases its locks.</summary>
 public sealed class Locks(DatabaseSettings database) : IDisposable
 {
     private readonly Dictionary<string, Task> _lastInLine = [];
@@ -28,7 +28,7 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         return InLineAsync(all, _postgres is null ? work : () => HoldAllAsync(all, work, _postgres, ct));
     }
 
-    /// <summary>For work that cannot be handed over as one function. The lock is held until the result is disposed of.</summary>
+    /// <summary>Takes the lock until the result is disposed of, for work that cannot be passed as one function.</summary>
     public async Task<IAsyncDisposable> HoldAsync(string name, CancellationToken ct)
     {
         var (taken, done) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
@@ -46,7 +46,9 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         }
     }
 
-    /// <summary>It joins the lines of all names at once, so that two callers never wait for each other.</summary>
+    /// <summary>
+    /// Queues the work within this node. It joins the queues of all its names atomically, so two callers cannot deadlock.
+    /// </summary>
     private async Task InLineAsync(List<string> names, Func<Task> work)
     {
         var own = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -73,7 +75,7 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
         }
     }
 
-    /// <summary>Such locks share their connections, so a target that hangs does not use up the pool.</summary>
+    /// <summary>Takes one advisory lock. Single locks share connections, so a target that hangs does not use up the pool.</summary>
     private async Task HoldOneAsync(string name, Func<Task> work, string postgres, CancellationToken ct)
     {
         await using var held = await new PostgresDistributedLock(new PostgresAdvisoryLockKey(KeyOf(name)), postgres)
@@ -82,7 +84,7 @@ public sealed class Locks(DatabaseSettings database) : IDisposable
     }
 
     /// <summary>
-    /// On one connection, and in one order. Taken one by one, they could hold the whole pool while they wait for more of it.
+    /// Takes several advisory locks on one connection, in a fixed order. Taken one by one, they could exhaust the pool and deadlock.
     /// </summary>
     private async Task HoldAllAsync(List<string> names, Func<Task> work, string postgres, CancellationToken ct)
     {

@@ -12,7 +12,7 @@ public static class Lookups
     {
         if (values is [var only])
         {
-            // PostgreSQL plans a query with an array anew at each call, and keeps the plan of this one.
+            // PostgreSQL plans a query with an array at each call, but caches the plan of a plain comparison.
             Expression<Func<string>> value = () => only;
             return entities.Where(Expression.Lambda<Func<T, bool>>(Expression.Equal(key.Body, value.Body), key.Parameters));
         }
@@ -22,7 +22,7 @@ public static class Lookups
         return entities.Where(Expression.Lambda<Func<T, bool>>(contains, key.Parameters));
     }
 
-    /// <summary>Asks about a long list in parts, as a query takes only so many parameters.</summary>
+    /// <summary>Runs the query over a long list of values in chunks, as a query takes only so many parameters.</summary>
     public static async Task<List<T>> LookUpAsync<T>(
         this IEnumerable<string> values, Func<List<string>, IQueryable<T>> query, CancellationToken ct)
     {

@@ -14,7 +14,7 @@ public static class Migrators
 {
     public static UarDb For(DatabaseSettings database)
     {
-        // EF seeds whenever it is asked to migrate, also with nothing to do.
+        // EF runs the seeding at every call to migrate, even when no migration is pending.
         var options = OptionsOf(database).UseAsyncSeeding((db, _, ct) => RequestSearchIndex.EnsureAsync(db, ct)).Options;
         return database.Kind == DatabaseKind.Postgres ? new PostgresMigrator(options) : new SqliteMigrator(options);
     }
@@ -43,7 +43,10 @@ public static class Migrators
         await migrator.Database.MigrateAsync(ct);
     }
 
-    /// <summary>Refuses a database that a later release has upgraded, which EF would take for up to date.</summary>
+    /// <summary>
+    /// Whether all migrations are applied and the search index exists. Refuses a database that a later release has upgraded, which EF would
+    /// take for up to date.
+    /// </summary>
     public static async Task<bool> IsUpToDateAsync(DatabaseSettings database, CancellationToken ct)
     {
         await using var db = Bare(database);
@@ -70,7 +73,7 @@ public static class Migrators
 
 public abstract class MigratingDb(DbContextOptions options) : UarDb(options)
 {
-    // A test holds the migrations to the model. Comparing them at each start would build the model twice more.
+    // A test checks that the migrations match the model. Checking at each start would build the model twice more.
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
         optionsBuilder.ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning));
 }

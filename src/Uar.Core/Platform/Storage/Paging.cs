@@ -25,17 +25,17 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     private const int LastPage = 1_000_000;
     private const int MostCounted = 1000;
 
-    /// <summary>What a missing end sorts as. The two databases disagree on where nulls go.</summary>
+    /// <summary>The sort key for a missing end date. SQLite and PostgreSQL disagree on where nulls go.</summary>
     public static readonly DateTimeOffset Never = new(9999, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
-    /// <summary>Where the count stops, unless the page ends later. Null counts all.</summary>
+    /// <summary>Counting stops at this many rows, or at the end of the page if that is later. Null counts all rows.</summary>
     private int? CountCap { get; init; }
 
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
     public Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct) =>
         ApplyAsync(rows, () => Sort(rows, sortKeys), sortKeys.GetAt(0).Value, ct);
 
-    /// <summary>For a list that has one order.</summary>
+    /// <summary>Pages a query that has a fixed order.</summary>
     public Task<Paged<T>> ApplyAsync<T>(IOrderedQueryable<T> rows, CancellationToken ct) =>
         (this with { CountCap = null }).ApplyAsync(rows, () => rows, newest: null, ct);
 
@@ -45,35 +45,35 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
         var (skip, size) = Window();
         var most = Math.Max(CountCap ?? int.MaxValue, skip + size);
 
-        // One row more than the page holds says whether the list goes on, which often saves the count.
+        // Fetch one extra row to see whether more follow. If none do, the total is known without a count.
         var items = await sorted().Skip(skip).Take(size + 1).ToListAsync(ct);
         var total = skip + items.Count;
         if (items.Count > size ? total <= most : items.Count == 0 && skip > 0)
         {
-            // From the newest down: what someone may see is more often recent, and those rows are in memory.
+            // A capped count goes newest first: recent rows are more likely to match, and to be in the database's cache.
             total = await (CountCap is null ? rows : rows.OrderByDescending(newest!).Take(most + 1)).CountAsync(ct);
         }
 
         return new Paged<T>([.. items.Take(size)], Math.Min(total, most)) { IsCapped = total > most };
     }
 
-    /// <summary>For a short list that is loaded already.</summary>
+    /// <summary>Sorts and pages a short list in memory.</summary>
     public Paged<T> Apply<T>(IReadOnlyList<T> rows, SortKeys<T> sortKeys) => Apply([.. Sort(rows.AsQueryable(), sortKeys)]);
 
-    /// <summary>For one that is also in its order.</summary>
+    /// <summary>Pages a list in memory that is already sorted.</summary>
     public Paged<T> Apply<T>(IReadOnlyList<T> rows)
     {
         var (skip, size) = Window();
         return new Paged<T>([.. rows.Skip(skip).Take(size)], rows.Count);
     }
 
-    /// <summary>Without a wish of the caller's: first to last, and as many as a page can hold.</summary>
+    /// <summary>Defaults to ascending order and the largest page size, unless the caller chose otherwise.</summary>
     public Paging ReadFromTheTop() => this with { PageSize = PageSize ?? LargestSize, SortOrder = SortOrder ?? "asc" };
 
-    /// <summary>For a page, whose reader needs no exact total of a long list: the count stops at 1,000, or at the page's end.</summary>
+    /// <summary>Stops counting at 1,000 rows, or at the page's end if that is later. For web pages, which need no exact total.</summary>
     public Paging WithCappedCount() => this with { CountCap = MostCounted };
 
-    /// <summary>For rows that no index finds, where a count reads many for each: a capped one stops at the page's end.</summary>
+    /// <summary>Makes a capped count stop at the page's end. For filters that no index serves, where counting reads many rows.</summary>
     public Paging WithoutCountingAhead() => CountCap is null ? this : this with { CountCap = 0 };
 
     private (int Skip, int Size) Window() => (Page ?? 1, PageSize ?? DefaultSize) switch
@@ -103,7 +103,7 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
 
 public sealed class SortKeys<T> : OrderedDictionary<string, Expression<Func<T, object?>>>
 {
-    /// <summary>The last word on a tie, so that rows of one instant keep their pages. Null for rows without a stored id.</summary>
+    /// <summary>The final tie-breaker, which keeps paging stable when sort keys are equal. Null for rows without a stored id.</summary>
     internal static readonly Expression<Func<T, object?>>? Id = typeof(T).GetProperty("Id") is { CanWrite: true } id
         && Expression.Parameter(typeof(T)) is var row
         ? Expression.Lambda<Func<T, object?>>(Expression.Convert(Expression.Property(row, id), typeof(object)), row)

@@ -8,13 +8,16 @@ using Npgsql;
 namespace Uar.Core.Platform.Storage;
 
 /// <summary>
-/// PgBouncer refuses a schema or options at the start of a connection. Behind it they are left out, and the schema is set after.
+/// PgBouncer refuses the start-up parameters for schema and options. Behind it, they are left out and the schema is set after connecting.
 /// </summary>
 public static class PgBouncer
 {
     private static readonly ConcurrentDictionary<(string?, int, bool), bool> Refuses = new();
 
-    /// <summary>For connections that name their tables' schema, or use no table.</summary>
+    /// <summary>
+    /// The connection string, without the parameters that PgBouncer refuses if the server is one. That drops the schema, so use it only for
+    /// connections that qualify their table names, or use no table.
+    /// </summary>
     public static string Acceptable(string postgres)
     {
         var connection = new NpgsqlConnectionStringBuilder(postgres);
@@ -47,7 +50,7 @@ public static class PgBouncer
         }
         catch (Exception error) when (error is NpgsqlException or SocketException)
         {
-            // Any other fault stops the start at its next step, with its own message.
+            // Ignore any other error here: the next step of start-up reports it.
             return error.Message.Contains("unsupported startup parameter", StringComparison.OrdinalIgnoreCase);
         }
     }

@@ -2,34 +2,40 @@ using Npgsql;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>The connection strings of a node's pools, and of its migrations. What the site's own string says stands.</summary>
+/// <summary>
+/// The connection strings of a node's pools and of its migrations. Values in the site's own string override the defaults here.
+/// </summary>
 public static class PostgresPools
 {
-    /// <summary>At Npgsql's default of 100 each, a rush would use up all that PostgreSQL allows.</summary>
+    /// <summary>The size of each pool. At Npgsql's default of 100, a burst could use up all of PostgreSQL's connections.</summary>
     private const int Connections = 20;
     private const int PreparedStatements = 256;
 
     /// <summary>
-    /// A machine that loses power or its network closes nothing, and by default PostgreSQL keeps such sessions and their locks for
-    /// over two hours. With these it ends them after 9 seconds of silence.
+    /// TCP keepalives, with which PostgreSQL ends a session after 9 seconds of silence. By default it keeps the sessions and locks of a
+    /// machine that has lost power or its network for over two hours.
     /// </summary>
     private const string Probes = "-c tcp_keepalives_idle=4 -c tcp_keepalives_interval=1 -c tcp_keepalives_count=5";
 
-    /// <summary>Our statements leave nothing behind in a session, so it needs no reset.</summary>
+    /// <summary>The pool for EF's statements. They leave no session state behind, so connections are not reset.</summary>
     public static string ForStatements(string postgres) => Bounded(
         $"Max Auto Prepare={PreparedStatements};Auto Prepare Min Usages=2;No Reset On Close=true;{postgres}",
 
-        // No probes go out while an answer is unacknowledged. A limit on that would also end slow downloads, so this frees the rows
-        // instead.
+        // Keepalives pause while sent data is unacknowledged, and tcp_user_timeout would also end slow downloads. So a time-out on idle
+        // transactions frees the locked rows instead.
         $"{Probes} -c idle_in_transaction_session_timeout=25s");
 
-    /// <summary>Wolverine holds advisory locks, among them the leader's, so its pool keeps the reset that frees them.</summary>
+    /// <summary>
+    /// The pool for Wolverine. It keeps the reset on close, which frees Wolverine's advisory locks, such as the leader's.
+    /// </summary>
     public static string ForQueues(string postgres) => Bounded(postgres, $"{Probes} -c tcp_user_timeout=9s");
 
-    /// <summary>Locks share their connections, so the pool stays far below its limit.</summary>
+    /// <summary>The pool for named locks. They share connections, so it stays far below its limit.</summary>
     public static string ForLocks(string postgres) => ForQueues($"Application Name=uar-locks;{postgres}");
 
-    /// <summary>A migration takes as long as it takes, and so does the wait for another node's. No time-out stands here.</summary>
+    /// <summary>
+    /// The connection for migrations. It has no time-outs, as a migration, or the wait for another node's, can take long.
+    /// </summary>
     public static string ForMigrations(string postgres)
     {
         var connection = new NpgsqlConnectionStringBuilder(ForQueues(postgres)) { Pooling = false, CommandTimeout = 0 };

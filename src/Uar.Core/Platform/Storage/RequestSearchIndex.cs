@@ -3,15 +3,15 @@ using Microsoft.EntityFrameworkCore;
 namespace Uar.Core.Platform.Storage;
 
 /// <summary>
-/// Finds requests by any part of their name, address or username. It holds the three characters that start at each place, so a shorter
-/// part is the beginning of one of those. Triggers only ever add to it, so what it names may match no longer. It needs no extension,
-/// and lies outside the model, because EF can describe neither form of it.
+/// A trigram index that finds requests by any part of their name, address or username. Shorter search texts match the start of a trigram.
+/// Triggers only add entries, so a hit may be stale and must be checked. It needs no PostgreSQL extension, and is outside the EF model,
+/// which cannot describe it.
 /// </summary>
 internal static class RequestSearchIndex
 {
     private const int Trigram = 3;
 
-    // The triggers' names say which form the index has. Give them new ones when it changes, so that it is built anew.
+    // The triggers' names act as the index's version. Rename them when its structure changes, so that it is rebuilt.
     private const string OnInsert = "RequestSearch_Added";
     private const string OnUpdate = "RequestSearch_Changed";
 
@@ -51,7 +51,7 @@ internal static class RequestSearchIndex
         SELECT count(*) AS "Value" FROM sqlite_master WHERE type = 'trigger' AND name IN ('{OnInsert}', '{OnUpdate}')
         """;
 
-    // FTS5 keeps whole trigrams only, so two blanks let the last characters begin one.
+    // FTS5 indexes whole trigrams only. Two trailing spaces make the last two characters each start one too.
     private const string SqliteIndex = $"""
         DROP TABLE IF EXISTS "RequestSearchTerms";
         DROP TABLE IF EXISTS "RequestSearch";
@@ -79,12 +79,14 @@ internal static class RequestSearchIndex
     public static async Task<bool> IsWholeAsync(DbContext db, CancellationToken ct) =>
         await db.Database.SqlQueryRaw<int>(db.Database.IsNpgsql() ? PostgresTriggers : SqliteTriggers).SingleAsync(ct) >= 2;
 
-    /// <summary>Builds it anew when a trigger is missing: at first, and after a migration that made the table of requests again.</summary>
+    /// <summary>
+    /// Rebuilds the index when a trigger is missing: at the first start, and after a migration recreated the requests table.
+    /// </summary>
     public static async Task EnsureAsync(DbContext db, CancellationToken ct)
     {
         if (!await IsWholeAsync(db, ct))
         {
-            // Triggers over a half-filled index would pass for a whole one.
+            // Build in one transaction: triggers over a half-filled index would make it look complete.
             await using var own = db.Database.CurrentTransaction is null ? await db.Database.BeginTransactionAsync(ct) : null;
             await db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? PostgresIndex : SqliteIndex, ct);
             await (own?.CommitAsync(ct) ?? Task.CompletedTask);
@@ -94,7 +96,7 @@ internal static class RequestSearchIndex
     /// <returns>The ids of all requests that may hold the text. Null when it is too common.</returns>
     public static async Task<List<string>?> ShortlistAsync(UarDb db, string part, CancellationToken ct)
     {
-        // Nearly everybody shares the domain of an address, so looking that up costs much and rules out nobody.
+        // Drop an address's domain from the search. Nearly everybody shares it, so it is slow to look up and narrows nothing.
         part = part.IndexOf('@') is >= Trigram and var at ? part[..(at + 1)] : part;
         var (test, value) = db.Database.IsNpgsql() ? ("\"Trigrams\" @@ uar_trigram_query({0})", part) : SqliteTest(part);
         var query = $"""SELECT "RequestId" AS "Value" FROM "RequestSearch" WHERE {test} {Limit}""";

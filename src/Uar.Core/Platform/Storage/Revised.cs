@@ -2,12 +2,12 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>A row that only one of two simultaneous changes can commit; the loser's work is run again on fresh data.</summary>
+/// <summary>A row with optimistic concurrency: of two simultaneous changes one commits, and the other runs again on fresh data.</summary>
 public abstract class Revised
 {
     [ConcurrencyCheck]
     public int Revision { get; private set; }
 
-    /// <summary>Enters the row in the race although none of its own columns changes.</summary>
+    /// <summary>Raises the revision without another change, so that this step conflicts with any other that changes the row.</summary>
     public void Touch() => Revision++;
 }

@@ -14,7 +14,7 @@ internal sealed class RowsByKey<TRow>(Expression<Func<UarDb, IQueryable<TRow>>> 
     private readonly Lazy<Func<TRow, string?>> _keyOf = new(key.Compile);
     private readonly CompiledQuery<string, TRow> _ofOneKey = new(QueryOfOneKey(rows, key));
 
-    /// <summary>Also gives those with the key that the step has added or loaded otherwise.</summary>
+    /// <summary>The rows with this key, including those that the step has added but not yet saved.</summary>
     public async Task<List<TRow>> OfAsync(UarDb db, string value, CancellationToken ct)
     {
         if (!IsPreloaded(db, value))
@@ -27,7 +27,10 @@ internal sealed class RowsByKey<TRow>(Expression<Func<UarDb, IQueryable<TRow>>> 
 
     public bool IsPreloaded(UarDb db, string value) => db.Preloaded.Contains((this, value));
 
-    /// <summary>It holds until the step ends. Load the rows whose revision guards these ones first.</summary>
+    /// <summary>
+    /// Loads the rows of many keys in one query, for the rest of the step. First load the rows whose revision guards these, such as the
+    /// people before their grants.
+    /// </summary>
     public async Task PreloadAsync(UarDb db, IEnumerable<string> values, CancellationToken ct)
     {
         // For one key, the compiled query is the cheaper one.

@@ -3,8 +3,8 @@ using Microsoft.EntityFrameworkCore;
 namespace Uar.Core.Platform.Storage;
 
 /// <summary>
-/// Rows that are rare are best fetched by id, and rows that are common by reading the list in its order until a page is full. Neither
-/// database can tell which a search or a person's rights will give, so an index is asked first.
+/// Asks an index for up to 1,000 matching ids. With few matches it is fastest to fetch them by id; with many, to scan the list in order
+/// until a page is full. Neither database can predict which case a search or a person's rights will give.
 /// </summary>
 internal static class Shortlist
 {

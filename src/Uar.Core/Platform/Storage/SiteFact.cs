@@ -14,13 +14,13 @@ public sealed class SiteFact : Revised
 
 public static class SiteFacts
 {
-    /// <summary>When the site was restored from a backup. It stands until an admin has seen the differences.</summary>
+    /// <summary>The time at which the site was restored from a backup. It is removed once an admin has reviewed the differences.</summary>
     public const string Restored = "restored";
 
     public static Task<string?> FactAsync(this UarDb db, string name, CancellationToken ct) =>
         db.SiteFacts.Where(fact => fact.Name == name).Select(fact => fact.Value).SingleOrDefaultAsync(ct);
 
-    /// <summary>Inside the caller's unit of work.</summary>
+    /// <summary>Stores a fact, inside the caller's unit of work.</summary>
     /// <returns>What was noted before.</returns>
     public static async Task<string?> NoteFactAsync(this UarDb db, string name, string value, CancellationToken ct)
     {

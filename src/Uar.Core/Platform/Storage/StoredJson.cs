@@ -4,7 +4,7 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>The one JSON dialect of the database's columns and the queues.</summary>
+/// <summary>The JSON format for everything stored in the database's columns and in the queues.</summary>
 public static class StoredJson
 {
     private static readonly JsonSerializerOptions Options = new(JsonSerializerDefaults.Web)
@@ -18,7 +18,7 @@ public static class StoredJson
     public static T Read<T>(string json) =>
         JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException($"A stored {typeof(T).Name} is null.");
 
-    /// <summary>An object as text, decimals, flags, lists and dictionaries.</summary>
+    /// <summary>Reads a JSON object into plain strings, decimals, booleans, lists and dictionaries.</summary>
     public static Dictionary<string, object?> ReadValues(string json) => Members(Read<JsonElement>(json));
 
     private static Dictionary<string, object?> Members(JsonElement element) =>

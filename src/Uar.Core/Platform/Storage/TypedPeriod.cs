@@ -3,7 +3,9 @@ using Uar.Workflows.Time;
 
 namespace Uar.Core.Platform.Storage;
 
-/// <summary>The ends of a list's period, typed as days, which both count whole, or as ISO 8601 times. Null leaves an end open.</summary>
+/// <summary>
+/// Parses the start and end of a filter's period: days, which are both included, or ISO 8601 times. Empty text gives null.
+/// </summary>
 public static class TypedPeriod
 {
     public static DateTimeOffset? Start(string? typed, TimeZoneInfo zone, string field = "from") =>

@@ -46,14 +46,14 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     public DbSet<UpgradeStep> UpgradeSteps => Set<UpgradeStep>();
     public DbSet<WaitingJob> WaitingJobs => Set<WaitingJob>();
 
-    /// <summary>Those that wait for the next save.</summary>
+    /// <summary>The append-only rows that the next save will write.</summary>
     public IReadOnlyList<IAppendOnly> Appended => _appended.Rows;
 
-    /// <summary>Which keys a query need not be asked about again in this step, because their rows are loaded.</summary>
+    /// <summary>The queries and keys whose rows this step has already loaded, so that they need not be queried again.</summary>
     internal HashSet<(object Query, string Key)> Preloaded { get; } = [];
 
     /// <summary>
-    /// What is loaded or added, and not removed. <c>DbSet.Local</c> would first compare every tracked row with its original.
+    /// The loaded and added rows, without the deleted. Faster than <c>DbSet.Local</c>, which first runs change detection.
     /// </summary>
     public List<T> Tracked<T>()
         where T : class
@@ -65,7 +65,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         return rows;
     }
 
-    /// <summary>The row with this key if it is loaded or added. It asks neither the database nor every tracked row.</summary>
+    /// <summary>The row with this key if it is loaded or added. It runs neither a query nor change detection.</summary>
     public T? FindTracked<T>(string key)
         where T : class
     {
@@ -76,7 +76,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         return row;
     }
 
-    /// <summary>The next save writes the row with the tracked ones. It never learns its id.</summary>
+    /// <summary>Adds an untracked row that the next save writes. The object's generated id is not filled in.</summary>
     public void Append(IAppendOnly row) => _appended.Add(row);
 
     /// <summary>Drops all that is loaded or unsaved.</summary>
@@ -86,12 +86,10 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         ForgetUntracked();
     }
 
-    /// <summary>
-    /// SQLite takes one writer at a time, and its driver waits for a turn by putting the thread to sleep. This queues them.
-    /// </summary>
+    /// <summary>Queues SQLite's writers. SQLite allows one at a time, and its driver would wait by blocking the thread.</summary>
     public override async Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
     {
-        // An open transaction already holds the lock that the writer whose turn it is would be waiting for.
+        // An open transaction already holds SQLite's write lock. Queuing behind a writer that waits for that lock would deadlock.
         if (!Database.IsSqlite() || Database.CurrentTransaction is not null)
         {
             return await SaveAllAsync(acceptAllChangesOnSuccess, cancellationToken);
@@ -113,7 +111,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         ? base.SaveChanges(acceptAllChangesOnSuccess)
         : throw new InvalidOperationException("Only SaveChangesAsync writes appended rows.");
 
-    // A context goes back to its pool, and must take no unsaved row along.
+    // The context returns to the pool, so its unsaved rows must be cleared.
     public override void Dispose()
     {
         ForgetUntracked();

@@ -22,16 +22,16 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     private readonly List<Action> _afterCommit = [];
     private bool _running;
 
-    /// <summary>Those that the step has queued so far.</summary>
+    /// <summary>The jobs that the step has queued so far.</summary>
     public IReadOnlyList<IJob> Jobs => _jobs;
 
     /// <summary>Set by work that concerns many people and that none of them is waiting for, such as a batch or the sweep.</summary>
     public bool IsBulk { get; set; }
 
-    /// <summary>The job exists once the step commits, and not otherwise.</summary>
+    /// <summary>Queues a job, which is stored only if the step commits.</summary>
     public void Enqueue(IJob job) => _jobs.Add(job);
 
-    /// <summary>For counting what happened: a step that is refused, or runs again, counts nothing.</summary>
+    /// <summary>Runs an action after the commit, such as updating a metric. A try that is refused or repeated does not run it.</summary>
     public void AfterCommit(Action count) => _afterCommit.Add(count);
 
     /// <param name="step">Must load the entities that it changes itself, as it may run more than once.</param>
@@ -100,10 +100,10 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     }
 
     /// <summary>
-    /// For many steps that stand or fall together, as in an import: one open transaction, written by <see cref="SavePartAsync"/>. It is
-    /// not run again after a lost race, and the jobs of its steps are dropped.
+    /// Runs many steps in one open transaction, as an import does; <see cref="SavePartAsync"/> writes each part. It is not retried after a
+    /// lost race, and the jobs of its steps are dropped.
     /// </summary>
-    /// <param name="steps">Says whether to commit.</param>
+    /// <param name="steps">Returns true to commit, and false to roll back.</param>
     public async Task RunInPartsAsync(Func<Task<bool>> steps, CancellationToken ct)
     {
         try
@@ -112,7 +112,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
             var transaction = await db.Database.BeginTransactionAsync(ct);
             if (db.Database.IsNpgsql())
             {
-                // Reading the next part may take longer than a step's transaction is allowed to rest.
+                // Reading the next part may take longer than the usual time-out for idle transactions.
                 await db.Database.ExecuteSqlRawAsync("SET LOCAL idle_in_transaction_session_timeout = 0", ct);
             }
 
@@ -172,7 +172,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
         }
     }
 
-    /// <summary>It leaves the tracker up to date, so the save that follows need not look for changes again.</summary>
+    /// <summary>Raises the revision of each changed row. This runs change detection, so the save that follows can skip it.</summary>
     private void TouchChanged()
     {
         foreach (var entry in db.ChangeTracker.Entries<Revised>().Where(entry => entry.State == EntityState.Modified))
@@ -191,7 +191,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
             await outbox.EndpointFor(Queues.AddressOf(queue)).SendAsync(message with { IsBulk = IsBulk });
         }
 
-        // A client that hangs up now must not separate the commit from handing its jobs to the queues.
+        // Last chance to cancel: a client that disconnects must not stop us between the commit and sending its jobs to the queues.
         ct.ThrowIfCancellationRequested();
         await outbox.SaveChangesAndFlushMessagesAsync(CancellationToken.None);
         _afterCommit.ForEach(count => count());

@@ -12,7 +12,9 @@ public sealed class UpgradeStep
 
     public DateTimeOffset? At { get; init; }
 
-    /// <summary>What else the kind needs, from columns that the migration has dropped.</summary>
+    /// <summary>
+    /// Like <c>State</c> and <c>Json</c>: data that this kind of step needs, copied from columns that the migration dropped.
+    /// </summary>
     public string? Name { get; init; }
 
     public string? State { get; init; }

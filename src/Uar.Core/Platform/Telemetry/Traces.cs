@@ -38,7 +38,7 @@ public static class Traces
         return true;
     });
 
-    /// <summary>Only the type: a message may quote what was sent.</summary>
+    /// <summary>Marks the span as failed. It records only the exception's type, as the message may quote sensitive data.</summary>
     public static void Fail(this Activity? span, Exception error) =>
         span?.SetStatus(ActivityStatusCode.Error).SetTag("error.type", error.GetType().Name);
 }

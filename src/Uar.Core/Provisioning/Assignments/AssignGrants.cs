@@ -7,7 +7,7 @@ using Uar.Core.Provisioning.Vpn;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Turns each change of the ledger into what should be so in the targets, in the same transaction.</summary>
+/// <summary>Turns each change of a grant into assignments, the wanted state of the targets, in the same transaction.</summary>
 internal sealed class AssignGrants(
     UarDb db,
     Connectors connectors,
@@ -30,7 +30,8 @@ internal sealed class AssignGrants(
     public async Task HandleAsync(GrantRegrouped happened, CancellationToken ct)
     {
         await intents.LoadAsync(happened.Grant.PersonId, happened.Grant.RequestId, ct);
-        // An endpoint gives the resource as a whole, whatever that consists of. Unlike its entitlements, these have ids in their targets.
+        // Update only targets with separate entitlements, which have external ids. An endpoint gives the resource as a whole, so regrouping
+        // does not affect it.
         var named = intents.Of(happened.Grant.PersonId).Where(each => each.Entitlement.ExternalId is not null).Select(each => each.Target)
             .Concat(happened.Grant.Entitlements.Select(each => each.Target)).Append(TargetKeys.Directory).ToHashSet();
         await AssignAsync(happened.Grant, named.Contains, ct);
@@ -48,7 +49,7 @@ internal sealed class AssignGrants(
         await FollowAsync(grant, _ => true, ct);
     }
 
-    /// <param name="targets">Those in which the grant may now give something else.</param>
+    /// <param name="targets">Selects the targets in which the grant's entitlements may have changed.</param>
     private async Task FollowAsync(Grant grant, Func<string, bool> targets, CancellationToken ct)
     {
         await intents.LoadAsync(grant.PersonId, grant.RequestId, ct);

@@ -14,13 +14,13 @@ public enum Wanted
 
 public enum AssignmentState
 {
-    /// <summary>Not yet seen as wanted.</summary>
+    /// <summary>The target has not yet been seen in the wanted state.</summary>
     Pending,
 
-    /// <summary>Read back as wanted.</summary>
+    /// <summary>The wanted state was read back from the target.</summary>
     Confirmed,
 
-    /// <summary>It cannot be made so until someone acts.</summary>
+    /// <summary>The wanted state cannot be reached until someone acts.</summary>
     Blocked,
 }
 
@@ -46,19 +46,21 @@ public sealed class Assignment : Revised
 
     public Entitlement Entitlement { get; init; } = null!;
 
-    /// <summary>The entitlement's.</summary>
+    /// <summary>The key of the entitlement's target.</summary>
     public required string Target { get; init; }
 
     public List<AssignmentSource> Sources { get; } = [];
 
     public Wanted Wanted { get; private set; } = Wanted.Absent;
 
-    /// <summary>Counts the intents, so that what was seen for an earlier one does not confirm a later one.</summary>
+    /// <summary>
+    /// Goes up each time the wanted state is set, so that a result read for an earlier intent cannot confirm a later one.
+    /// </summary>
     public int IntentNumber { get; private set; }
 
     public AssignmentState State { get; private set; }
 
-    /// <summary>Since when it is pending or blocked without a break.</summary>
+    /// <summary>When the current wait for confirmation began.</summary>
     public DateTimeOffset WaitsSince { get; private set; }
 
     /// <summary>Null unless it is confirmed.</summary>
@@ -70,23 +72,31 @@ public sealed class Assignment : Revised
     /// <summary>Whether the person had it when Uar last looked.</summary>
     public bool WasHeld { get; set; }
 
-    /// <summary>In a named target: how the entitlement names the person. It is set before giving, and cleared once that is gone.</summary>
+    /// <summary>
+    /// In a named target: the value by which the entitlement lists the person. Set before giving, and cleared after removal.
+    /// </summary>
     public string? Member { get; set; }
 
-    /// <summary>As a <see cref="Targets.Member"/> of the entitlement would be named. It needs the person and the entitlement.</summary>
+    /// <summary>
+    /// The person's value as a <see cref="Targets.Member"/> of the entitlement. The person and the entitlement must be loaded.
+    /// </summary>
     [NotMapped]
     public string? MemberOrAccount => Entitlement.IsGroup ? Person.DirectoryId : Member;
 
-    /// <summary>False while an admin has to say that a guest owns the account that has their username. True once one has.</summary>
+    /// <summary>
+    /// Whether a guest owns the target's account that has their username: false until an admin confirms it, and null if there was no doubt.
+    /// </summary>
     public bool? OwnsAccount { get; set; }
 
-    /// <summary>In a named target: the request for which Uar found that the person had it already.</summary>
+    /// <summary>In a named target: the request for which Uar found that the person already had the entitlement.</summary>
     public string? TakenOverBy { get; set; }
 
-    /// <summary>True once a change got no answer, or did not show. It may still come, so the target is looked at a second time.</summary>
+    /// <summary>
+    /// True after a change got no answer, or was not visible. It may still take effect, so the target is checked again later.
+    /// </summary>
     public bool NeedsSecondLook { get; set; }
 
-    /// <summary>When the sweep has it looked at again.</summary>
+    /// <summary>When the sweep is to queue another try.</summary>
     public DateTimeOffset? RetryAt { get; set; }
 
     /// <summary>When the admins are to hear that the removal is late. Null once they have.</summary>
@@ -98,7 +108,7 @@ public sealed class Assignment : Revised
     /// <summary>JSON that the connector keeps between its calls.</summary>
     public string? Memo { get; set; }
 
-    /// <summary>From now on it is pending, also when the same was wanted and confirmed before.</summary>
+    /// <summary>Sets the wanted state and makes the assignment pending, even if the same state was already confirmed.</summary>
     public void Want(Wanted wanted, string? requestId, DateTimeOffset now)
     {
         if (wanted != Wanted || State == AssignmentState.Confirmed || IntentNumber == 0)
@@ -114,11 +124,13 @@ public sealed class Assignment : Revised
         (State, ConfirmedAt, Reason, RetryAt, LateAt, WasHeld) =
             (AssignmentState.Confirmed, now, null, null, null, Wanted == Wanted.Present);
 
-    /// <summary>Uar no longer answers for it, and leaves the target as it is. Reconciliation then finds an extra member.</summary>
+    /// <summary>
+    /// Stops managing the assignment without changing the target. Reconciliation then reports the person as an extra member.
+    /// </summary>
     public void LetGo() => (Wanted, State, ConfirmedAt, Reason, RetryAt, LateAt, Member, IntentNumber) =
         (Wanted.Absent, AssignmentState.Confirmed, null, null, null, null, null, IntentNumber + 1);
 
-    /// <summary>A removal is never given up. It is tried every minute at first, and after an hour every quarter of an hour.</summary>
+    /// <summary>When to try again: every minute at first, and after an hour every 15 minutes. A removal is never given up.</summary>
     public DateTimeOffset NextTryAfter(DateTimeOffset now) => now.AddMinutes(now - WaitsSince < TimeSpan.FromHours(1) ? 1 : 15);
 
     public void Block(string reason) => (State, Reason) = (AssignmentState.Blocked, reason);
@@ -126,7 +138,9 @@ public sealed class Assignment : Revised
     public void Wait(string reason) => (State, Reason) = (AssignmentState.Pending, reason);
 }
 
-/// <summary>Ties an assignment to a request whose grant gives the entitlement, or gave it. While one is live, it is wanted.</summary>
+/// <summary>
+/// Links an assignment to a request that gives its entitlement, or gave it. The entitlement is wanted while any link is live.
+/// </summary>
 [PrimaryKey(nameof(AssignmentId), nameof(RequestId))]
 [Index(nameof(RequestId))]
 [Index(nameof(Until))]
@@ -140,7 +154,7 @@ public sealed class AssignmentSource
 
     public bool IsLive { get; set; }
 
-    /// <summary>Set while a workflow has given the access ahead of its grant. It ends then if the grant has not come.</summary>
+    /// <summary>When access that a workflow gave ahead of its grant ends, if no grant has come by then. Null otherwise.</summary>
     public DateTimeOffset? Until { get; set; }
 }
 

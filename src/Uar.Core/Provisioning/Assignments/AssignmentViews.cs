@@ -24,21 +24,21 @@ public sealed record AssignmentView(
     DateTimeOffset? WaitsSince,
     bool Late)
 {
-    /// <summary>For anyone but admins and auditors, as a target's own words can name hosts and service accounts.</summary>
+    /// <summary>Hides the reason from anyone but admins and auditors, as a target's errors can name hosts and service accounts.</summary>
     public AssignmentView WithoutDiagnosis() => State == AssignmentState.Confirmed
         ? this
         : this with { Reason = State == AssignmentState.Blocked ? "An admin has to act before this can be done." : null };
 }
 
-/// <summary>Reads assignments for pages and the API. Who may see them is the caller's to check.</summary>
+/// <summary>Reads assignments for pages and the API. The caller must check permission.</summary>
 [Scoped]
 public sealed class AssignmentViews(UarDb db, Gate gate, Connectors connectors, GrantRemovals removals, TimeProvider clock)
 {
-    /// <summary>All that the person has or had, starting with what is not confirmed.</summary>
+    /// <summary>All of the person's assignments, past ones included, with the unconfirmed first.</summary>
     public async Task<List<AssignmentView>> OfPersonAsync(string personId, CancellationToken ct) =>
         InOrder((await All().Where(each => each.PersonId == personId).ToListAsync(ct)).Select(Of));
 
-    /// <param name="grant">The request's grant. Without one, these are what its workflow has given ahead of it.</param>
+    /// <param name="grant">The request's grant. With null, the result is the access that its workflow gave ahead of a grant.</param>
     public async Task<List<AssignmentView>> OfRequestAsync(string requestId, Grant? grant, CancellationToken ct) => grant is not null
         ? await OfGrantAsync(grant, ct)
         : InOrder((await All().OfRequest(requestId).ToListAsync(ct)).Select(Of));
@@ -48,21 +48,21 @@ public sealed class AssignmentViews(UarDb db, Gate gate, Connectors connectors, 
     {
         var assignments = grant.State == GrantState.Scheduled ? [] : await All().OfRequest(grant.RequestId).ToListAsync(ct);
 
-        // After a merge the former record's assignments count only until they are taken away.
+        // After a merge, hide the former record's assignment once it is confirmed and the remaining person has the same entitlement.
         assignments.RemoveAll(each => each.PersonId != grant.PersonId && each.State == AssignmentState.Confirmed
             && assignments.Exists(other => other.PersonId == grant.PersonId && other.EntitlementId == each.EntitlementId));
         var givenAgain = await removals.GivenAgainAsync(grant, ct);
         return InOrder(assignments.Select(each => givenAgain.Contains(each.Id) ? AsRemoved(Of(each), grant) : Of(each)));
     }
 
-    /// <summary>Leaves the diagnoses in only for those who may see the targets.</summary>
+    /// <summary>Hides the reasons for delays, unless the caller may view the targets.</summary>
     public async Task<List<AssignmentView>> ForCallerAsync(List<AssignmentView> views, CancellationToken ct) =>
         views.TrueForAll(view => view.State == AssignmentState.Confirmed)
         || await gate.AllowsAsync(Actions.View, Target.All(Kinds.Target), ct)
             ? views
             : views.ConvertAll(view => view.WithoutDiagnosis());
 
-    /// <summary>The assignment must come with its entitlement.</summary>
+    /// <summary>The assignment's entitlement must be loaded.</summary>
     public AssignmentView Of(Assignment assignment)
     {
         var waitsSince = assignment.State == AssignmentState.Confirmed ? (DateTimeOffset?)null : assignment.WaitsSince;

@@ -6,7 +6,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Has targets looked at again when something changes that they hold of a person: a name, or SSH keys.</summary>
+/// <summary>Queues a new check of a person's assignments when their username, address or SSH keys change, as targets store those.</summary>
 internal sealed class AssignmentsOfPeople(Connectors connectors, Intents intents)
     : ISubscriber<PersonRenamed>, ISubscriber<SshKeysChanged>
 {

@@ -8,7 +8,7 @@ namespace Uar.Core.Provisioning.Assignments;
 /// <param name="looksOnly">True to confirm what the target has already, and change nothing.</param>
 internal sealed class Attempt(Assignment assignment, bool looksOnly)
 {
-    // Once its member is on record, what is found may be Uar's own doing from before a crash.
+    // Once Member is stored, a membership that we find may be one that Uar added before a crash.
     private readonly bool _isFirstLook = assignment.Member is null;
 
     private string? _refusal;
@@ -27,21 +27,24 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
 
     public bool GotNoAnswer { get; private set; }
 
-    /// <summary>What the change waits for in a target that works.</summary>
+    /// <summary>What the change is waiting for, when the target works but cannot make it yet.</summary>
     public string? WaitsFor { get; private set; }
 
     public bool IsAsWanted => !_needsReadBack && (assignment.Wanted == Wanted.Present ? Seen is { IsHeld: true } : Seen is (false, null));
 
-    /// <summary>Why it cannot be made so until someone acts; null when nothing says so.</summary>
+    /// <summary>Why the wanted state cannot be reached until someone acts. Null when no such obstacle is known.</summary>
     public string? Obstacle =>
         IsAsWanted ? null : (assignment.Wanted == Wanted.Absent && !_needsReadBack ? Seen?.OtherWay : null) ?? _refusal;
 
-    /// <summary>True when it has left its assignment as it was, to be tried again after a <see cref="RestoreHold"/>.</summary>
+    /// <summary>True when a <see cref="RestoreHold"/> kept it from making a needed change. It is tried again after the hold.</summary>
     public bool IsPutOff => looksOnly && !IsAsWanted;
 
     private bool Differs => !looksOnly && Seen is not null && Seen.IsHeld != (assignment.Wanted == Wanted.Present);
 
-    /// <summary>One that fails holds up no other. All changes come before the read-backs, as one group may hold another.</summary>
+    /// <summary>
+    /// Runs one person's attempts; one that fails does not stop the others. All changes come before the read-backs, because groups may be
+    /// nested.
+    /// </summary>
     public static async Task MakeAllAsync(List<Attempt> attempts, IConnector? connector, CancellationToken ct)
     {
         if (connector is null)
@@ -69,7 +72,8 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
     }
 
     /// <summary>
-    /// For many people. Someone whose attempt does not get through is left out of their later ones, which keeps their order.
+    /// Runs many people's attempts with bulk calls. After one of a person's attempts fails, their later ones are skipped, so that their
+    /// changes stay in order.
     /// </summary>
     public static async Task MakeTogetherAsync(List<Attempt> attempts, IBulkConnector connector, CancellationToken ct)
     {
@@ -87,7 +91,7 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
 
             foreach (var attempt in alike.Where(each => !each.IsAsWanted))
             {
-                // What still stands in its way may be another of the person's groups, whose turn has not come.
+                // Do not report it as blocked yet: the obstacle may be another of the person's groups, which is changed later.
                 attempt._needsReadBack = true;
                 behind.Add(attempt.Assignment.PersonId);
             }
@@ -113,7 +117,7 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
         }
         catch (StepFailedException)
         {
-            // It may be about one of them alone. Each is asked for again by itself.
+            // The refusal may concern only one of them. Those that the read-back does not confirm are retried singly.
         }
 
         attempts.ForEach(each => each.GotNoAnswer = false);
@@ -123,7 +127,9 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
         FoundItHeld = _isFirstLook && Seen is { IsMember: true }
             && assignment is { Wanted: Wanted.Present, WasHeld: false, NeedsSecondLook: false };
 
-    /// <summary>What looks like an outage may be about this entitlement alone, such as an endpoint's error for one resource.</summary>
+    /// <summary>
+    /// Runs the call and keeps an outage for later, so that the other attempts still run: it may concern only this entitlement.
+    /// </summary>
     private async Task OutlastAsync(Func<Task> call)
     {
         try

@@ -8,7 +8,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <param name="Assignments">They come with their people and entitlements.</param>
+/// <param name="Assignments">With their people and entitlements loaded.</param>
 public sealed record AssignmentsConfirmed(IReadOnlyList<Assignment> Assignments);
 
 /// <summary>Stores what the converger changed and saw, inside its unit of work.</summary>
@@ -26,10 +26,10 @@ public sealed class AttemptRecorder(
 {
     private static readonly TimeSpan SecondLook = TimeSpan.FromMinutes(2);
 
-    /// <returns>Those of the attempts' assignments that are not confirmed, and still want the same.</returns>
+    /// <returns>The assignments that are neither confirmed nor left to the sweep, and whose intent has not changed since.</returns>
     internal async Task<List<Assignment>> RecordAsync(string target, List<Attempt> attempts, string? outage, CancellationToken ct)
     {
-        // The people are read first. A change of their grants, or another target's record, then fails our commit.
+        // Read the people first, so that a concurrent change to their grants, or another target's result, makes our commit conflict.
         List<string> personIds = [.. attempts.Select(each => each.Assignment.PersonId).Distinct()];
         var people = await db.People.Among(person => person.Id, personIds).ToDictionaryAsync(person => person.Id, ct);
         var stored = await db.Assignments.Include(each => each.Entitlement).Among(each => each.PersonId, personIds)
@@ -41,7 +41,8 @@ public sealed class AttemptRecorder(
             RecordChanges(attempt, assignment);
             if (assignment.IntentNumber != attempt.Assignment.IntentNumber)
             {
-                // What was seen says nothing of the new intent. If our lock was lost, that may even have been confirmed before our change.
+                // The intent has changed, so what we saw is stale. If our lock was lost, the new intent may even have been confirmed before
+                // our change took effect, so check it again.
                 if (attempt.Changes.Count > 0 || attempt.GotNoAnswer)
                 {
                     intents.Want(assignment, assignment.Wanted, requestId: null);
@@ -58,7 +59,7 @@ public sealed class AttemptRecorder(
                 .Where(each => each.State == AssignmentState.Confirmed)];
         await events.PublishAsync(new AssignmentsConfirmed(confirmed), ct);
 
-        // A name that is no longer needed may pass to someone else.
+        // Forget the member's name after a removal, as the target may give it to someone else.
         confirmed.FindAll(each => each is { Wanted: Wanted.Absent, RetryAt: null }).ForEach(each => each.Member = null);
         await confirmations.NoteAsync(await TouchAsync(people.Values, ct), ct);
         var settled = personIds.Except(stored.Values.Where(each => each.State != AssignmentState.Confirmed).Select(each => each.PersonId));
@@ -80,7 +81,7 @@ public sealed class AttemptRecorder(
         }
     }
 
-    /// <returns>True when its job has done all that it can.</returns>
+    /// <returns>True when the assignment is confirmed, or is left for the sweep to retry.</returns>
     private bool Settle(Attempt attempt, Assignment assignment, Person person, string? outage)
     {
         if (attempt.Obstacle is { } obstacle)
@@ -97,7 +98,7 @@ public sealed class AttemptRecorder(
 
         if (!attempt.IsAsWanted)
         {
-            // Such a wait can last days, and is no fault of the target's. The sweep tries again.
+            // With WaitsFor set, the wait can last days and is no failure. The job ends, and the sweep tries again.
             assignment.Wait(attempt.WaitsFor ?? outage ?? "The target does not show the change yet.");
             assignment.RetryAt = attempt.WaitsFor is null ? assignment.RetryAt : assignment.NextTryAfter(clock.GetUtcNow());
             return attempt.WaitsFor is not null;

@@ -8,7 +8,9 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Makes one target match one person's assignments as they are now, so order and repeats do not matter.</summary>
+/// <summary>
+/// Makes one target match one person's current assignments. It reads them when it runs, so order and repeats do not matter.
+/// </summary>
 [JobName("target.converge")]
 public sealed record Converge(string PersonId, string Target, string Queue, string? RequestId) : IJob
 {
@@ -25,7 +27,7 @@ internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors 
     protected override async Task RunAsync(Converge job, CancellationToken ct) =>
         Converger.RequireNoneBlocked(await converger.RunAsync(job.PersonId, job.Target, ct));
 
-    /// <summary>They share a queue, and so a target.</summary>
+    /// <summary>Jobs in one list come from one queue, so they all have the same target.</summary>
     protected override async Task<List<Converge>> RunTogetherAsync(List<Converge> jobs, CancellationToken ct)
     {
         var left = await converger.RunTogetherAsync([.. jobs.Select(job => job.PersonId).Distinct()], jobs[0].Target, ct);
@@ -34,13 +36,13 @@ internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors 
 
     protected override async Task<FailedJob?> GiveUpAsync(Converge job, Exception error, CancellationToken ct)
     {
-        // Races with a converger that gets through meanwhile, and would find no incident to close.
+        // Conflict with a converger that succeeds meanwhile, which would otherwise miss the new incident and leave it open.
         var person = (await db.People.FindAsync([job.PersonId], ct))!;
         person.Touch();
         var open = await db.Assignments.Include(each => each.Entitlement).Unconfirmed()
             .Where(each => each.PersonId == person.Id && each.Target == job.Target).ToListAsync(ct);
 
-        // A failure of our own takes the job off its queue, and must not end a removal either.
+        // Any error but an outage takes the job off its queue. Removals must go on, so the sweep retries them.
         open.FindAll(each => each.Wanted == Wanted.Absent && error is not OutageException)
             .ForEach(each => each.RetryAt ??= each.NextTryAfter(clock.GetUtcNow()));
         var changes = open.OrderByDescending(each => each.Wanted).GroupBy(each => each.Wanted, each => each.Entitlement.ShortName)

@@ -7,8 +7,8 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>
-/// The one way from an intent to a target: look, change what differs, read it back, and record what was seen. It holds a lock for the
-/// person and the target, so their changes keep their order on any number of nodes. Call it outside any unit of work.
+/// Applies assignments to a target: look, change what differs, read it back, and record the result. It holds a lock for the person and the
+/// target, so their changes keep their order on any number of nodes. Call it outside any unit of work.
 /// </summary>
 [Scoped]
 public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors connectors, AttemptRecorder recorder, RestoreHold hold)
@@ -40,8 +40,8 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
             : unsettled;
     }
 
-    /// <summary>Does for many people at once what their target can do in few calls.</summary>
-    /// <returns>The ids of those for whom something is left to <see cref="RunAsync"/>.</returns>
+    /// <summary>Converges many people at once, as far as the target supports bulk calls.</summary>
+    /// <returns>The ids of the people who still need <see cref="RunAsync"/>.</returns>
     public async Task<HashSet<string>> RunTogetherAsync(List<string> personIds, string target, CancellationToken ct)
     {
         if (connectors.Find(target) is not IBulkConnector { ServesMany: true } connector)
@@ -69,13 +69,13 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
         var open = await assignments.AsNoTrackingWithIdentityResolution().Include(each => each.Entitlement).Include(each => each.Person)
             .Unconfirmed().Where(each => each.Target == target).ToListAsync(ct);
 
-        // Giving first leaves a renewed person no moment without access.
+        // Give before taking away, so that a renewal leaves no moment without access.
         var ordered = open.OrderBy(each => (each.Wanted, each.Entitlement.IsAccount == (each.Wanted == Wanted.Present)));
         return [.. ordered.Select(each => new Attempt(each, looksOnly: isHeld && each.Wanted == Wanted.Present))];
     }
 
-    /// <param name="attempts">Read only once they have been made.</param>
-    /// <returns>Those of their assignments that are not confirmed, and still want the same.</returns>
+    /// <param name="attempts">The attempts to record. It is enumerated only after they have run.</param>
+    /// <returns>The assignments that are neither confirmed nor left to the sweep, and whose intent has not changed since.</returns>
     private async Task<List<Assignment>> MakeAndRecordAsync(
         string target, Func<Task> make, IEnumerable<Attempt> attempts, CancellationToken ct)
     {
@@ -89,7 +89,7 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
             failure = ExceptionDispatchInfo.Capture(error);
         }
 
-        // What was changed cannot be rolled back, so its record follows even when the rest has failed.
+        // Changes in the target cannot be rolled back, so record them even after a failure.
         var (made, cause) = (attempts.Where(each => !each.IsPutOff).ToList(), (failure?.SourceException as OutageException)?.Diagnosis);
         var unsettled = made.Count == 0 ? [] : await work.RunAsync(() => recorder.RecordAsync(target, made, cause, ct), ct);
         failure?.Throw();

@@ -9,19 +9,19 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Has assignments looked at again when their time comes, and tells the admins of removals that are late.</summary>
+/// <summary>Queues the assignments whose retry is due, and tells the admins of removals that are late.</summary>
 internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents, Connectors connectors, SiteSettings site, TimeProvider clock)
     : IDueWork
 {
     private const int Batch = 100;
     private const int MostNamed = 50;
 
-    /// <summary>It takes one batch of retries a sweep, so that thousands of them do not get ahead of a fresh removal.</summary>
+    /// <summary>Queues only one batch of retries per sweep, so that thousands of them cannot delay a new removal.</summary>
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
 
-        // A minimum is always read from its index. Asked whether any row is due, PostgreSQL reads the whole table.
+        // MIN always uses the index. For "is any row due", PostgreSQL would scan the whole table.
         if (await db.Assignments.MinAsync(each => each.LateAt, ct) <= now)
         {
             await work.RunAsync(() => TellOfLateAsync(now, ct), ct);
@@ -50,7 +50,7 @@ internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents,
         }
     }
 
-    /// <summary>One mail names all that have become late together.</summary>
+    /// <summary>Sends one mail that lists all removals which have become late.</summary>
     private async Task TellOfLateAsync(DateTimeOffset now, CancellationToken ct)
     {
         var late = await db.Assignments.Include(each => each.Person).Include(each => each.Entitlement).Where(each => each.LateAt <= now)

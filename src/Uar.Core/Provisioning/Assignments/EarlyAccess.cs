@@ -7,15 +7,15 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>
-/// Access that a workflow's step gives in one target, which it may do ahead of its grant. Its grant takes it over. Without one it ends
-/// with the request, or at the resource's longest duration. This works inside the caller's unit of work.
+/// Access that a workflow step gives in one target, possibly before the request has a grant. The grant takes it over; without one, it ends
+/// with the request or after the resource's longest duration. This works inside the caller's unit of work.
 /// </summary>
 [Scoped]
 public sealed class EarlyAccess(UarDb db, Entitlements entitlements, Intents intents, TimeProvider clock) : ISubscriber<PersonMerged>
 {
     /// <summary>Stores the intent. The step then runs the converger itself, as it waits for the answer.</summary>
-    /// <param name="starts">False for a grant that starts later. The choice of the target is then only kept for it.</param>
-    /// <param name="latestEnd">Null when the request has a grant, or its resource no limit.</param>
+    /// <param name="starts">False when the grant starts later. The target is then only recorded, and nothing is given yet.</param>
+    /// <param name="latestEnd">When the access ends if no grant comes. Null when the request has a grant, or its resource no limit.</param>
     public async Task<Assignment> AddAsync(
         Person person, string requestId, string target, string name, bool starts, DateTimeOffset? latestEnd, CancellationToken ct)
     {
@@ -28,7 +28,7 @@ public sealed class EarlyAccess(UarDb db, Entitlements entitlements, Intents int
             (source.IsLive, source.Until) = (true, latestEnd);
             assignment.Want(Wanted.Present, requestId, clock.GetUtcNow());
 
-            // In case the step gives up waiting, and takes its error path.
+            // Let the sweep retry, in case the step stops waiting and takes its error path.
             assignment.RetryAt = clock.GetUtcNow().AddMinutes(2);
         }
         else if (isNew)
@@ -45,7 +45,7 @@ public sealed class EarlyAccess(UarDb db, Entitlements entitlements, Intents int
         await db.Assignments.OfRequest(requestId).Where(each => each.State != AssignmentState.Blocked || each.Wanted == Wanted.Absent)
             .Select(each => each.Target).Distinct().ToListAsync(ct);
 
-    /// <summary>For a request that will get no grant.</summary>
+    /// <summary>Ends the early access of a request that will get no grant.</summary>
     public async Task EndAsync(string requestId, CancellationToken ct)
     {
         foreach (var personId in await db.Assignments.OfRequest(requestId).Select(each => each.PersonId).Distinct().ToListAsync(ct))
@@ -56,8 +56,8 @@ public sealed class EarlyAccess(UarDb db, Entitlements entitlements, Intents int
     }
 
     /// <summary>
-    /// A requester without an account has got one. Closing their access at an endpoint and opening it anew could cross on the way, so
-    /// what the endpoint was told passes to the account's holder as it is.
+    /// When a requester without an account gets one, moves their endpoint access to the account's holder unchanged. Closing it and opening
+    /// it again is unsafe, as the two calls could arrive out of order.
     /// </summary>
     public async Task HandleAsync(PersonMerged happened, CancellationToken ct)
     {

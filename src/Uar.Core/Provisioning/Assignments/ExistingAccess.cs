@@ -10,10 +10,10 @@ namespace Uar.Core.Provisioning.Assignments;
 [Scoped]
 public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents intents, TimeProvider clock)
 {
-    /// <summary>Each is looked for among all that is loaded, so more would be slower.</summary>
+    /// <summary>The most people to pass in one call. Each is searched for among all loaded rows, so larger calls are slower.</summary>
     public const int MostAtOnce = 100;
 
-    /// <param name="grants">Live ones, and ended ones that are not yet removed. They come with their holders.</param>
+    /// <param name="grants">Live grants, and ended ones that are not yet removed, with their holders loaded.</param>
     /// <param name="wasSeen">True when the caller has just read this access in the directory. Else the converger will look.</param>
     public async Task AddAsync(IReadOnlyList<Grant> grants, bool wasSeen, CancellationToken ct)
     {
@@ -60,7 +60,10 @@ public sealed class ExistingAccess(UarDb db, Entitlements entitlements, Intents 
         }
     }
 
-    /// <summary>No job is queued, as none may be running yet. The sweep finds what has to be looked at.</summary>
+    /// <summary>
+    /// Adds one assignment for access that already exists. It queues no job, as the queues may not be running yet; the sweep checks it
+    /// later.
+    /// </summary>
     public Assignment Add(string personId, string requestId, bool isLive, Entitlement entitlement, bool wasSeen)
     {
         var (assignment, now) = (intents.Of(personId, entitlement), clock.GetUtcNow());

@@ -6,11 +6,13 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Notes on a grant when every target has shown its access, and when none shows it any more.</summary>
+/// <summary>
+/// Sets a grant's <c>ConfirmedAt</c> once all targets have confirmed its access, and <c>RemovedAt</c> once they have removed it.
+/// </summary>
 [Scoped]
 public sealed class GrantConfirmations(UarDb db, DomainEvents events, WaitingJobs jobs, TimeProvider clock)
 {
-    /// <summary>For all of these people's grants that wait for a target.</summary>
+    /// <summary>Updates all of these people's grants that still wait for a target.</summary>
     public async Task NoteAsync(IEnumerable<Person> people, CancellationToken ct)
     {
         var waiting = await db.Grants.Among(grant => grant.PersonId, [.. people.SelectMany(person => person.AllIds)])
@@ -29,7 +31,7 @@ public sealed class GrantConfirmations(UarDb db, DomainEvents events, WaitingJob
         }
     }
 
-    /// <summary>The sources of the grant's request must be loaded.</summary>
+    /// <summary>Updates one grant. The assignment sources of its request must be loaded.</summary>
     public async Task NoteAsync(Grant grant, CancellationToken ct)
     {
         var sources = db.Tracked<AssignmentSource>().FindAll(source => source.RequestId == grant.RequestId);
@@ -40,7 +42,7 @@ public sealed class GrantConfirmations(UarDb db, DomainEvents events, WaitingJob
             await events.PublishAsync(new GrantConfirmed(grant), ct);
         }
 
-        // What another grant still gives is not this one's to remove.
+        // Access that another grant still gives need not be gone for this grant to count as removed.
         if (grant is { State: GrantState.Ended, RemovedAt: null }
             && sources.TrueForAll(source => source.Assignment is { Wanted: Wanted.Present } or { State: AssignmentState.Confirmed }))
         {

@@ -14,10 +14,10 @@ public enum RemovalState
     /// <summary>Every target was read, and no longer shows it.</summary>
     Confirmed,
 
-    /// <summary>As confirmed, but one of the targets cannot be read, and has only acknowledged the call.</summary>
+    /// <summary>Removed, but one of the targets cannot be read, and has only acknowledged the call.</summary>
     Acknowledged,
 
-    /// <summary>Other grants gave all the same, so nothing was taken away.</summary>
+    /// <summary>Other grants gave the same access, so nothing was taken away.</summary>
     Continued,
 
     /// <summary>A later grant gave the same again while the removal was still open, so the access may never have gone.</summary>
@@ -27,11 +27,11 @@ public enum RemovalState
     Unchecked,
 }
 
-/// <summary>Reads what became of an ended grant from its assignments, which speak of all of a person's grants.</summary>
+/// <summary>Works out whether an ended grant's access was removed. It must be derived, as a person's grants share assignments.</summary>
 [Scoped]
 public sealed class GrantRemovals(UarDb db, Connectors connectors)
 {
-    /// <returns>By the ids of those that have ended.</returns>
+    /// <returns>The state of each grant that has ended, by the grant's id.</returns>
     public async Task<Dictionary<string, RemovalState>> OfAsync(IEnumerable<Grant> grants, CancellationToken ct)
     {
         var ended = grants.Where(grant => grant.State == GrantState.Ended).ToList();
@@ -39,7 +39,7 @@ public sealed class GrantRemovals(UarDb db, Connectors connectors)
         return ended.ToDictionary(grant => grant.Id, grant => Of(grant, [.. given[grant.RequestId]], spans));
     }
 
-    /// <summary>The ids of the assignments that were seen to be removed after this grant, and now speak of a later one.</summary>
+    /// <summary>The ids of the assignments that were removed after this grant ended, and that a later grant has given again.</summary>
     public async Task<HashSet<string>> GivenAgainAsync(Grant grant, CancellationToken ct)
     {
         var (_, spans) = await ReadAsync(grant.RemovedAt is null ? [] : [grant], ct);

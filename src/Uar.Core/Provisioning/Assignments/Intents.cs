@@ -7,7 +7,7 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>
-/// Stores what should be so in the targets, inside the caller's unit of work, and queues the converger. It calls no target.
+/// Stores the wanted state of assignments and queues the converger, inside the caller's unit of work. It calls no target.
 /// </summary>
 [Scoped]
 public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, TimeProvider clock)
@@ -17,7 +17,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
 
     public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => OfPerson.PreloadAsync(db, personIds, ct);
 
-    /// <summary>Loads the person's assignments with their live sources and the request's. The other methods need that.</summary>
+    /// <summary>Loads the person's assignments, with their live sources and this request's. Call it before the other methods.</summary>
     public async Task<List<Assignment>> LoadAsync(string personId, string? requestId, CancellationToken ct)
     {
         if (!OfPerson.IsPreloaded(db, personId))
@@ -47,7 +47,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         ?? db.AssignmentSources.Add(new() { AssignmentId = assignment.Id, Assignment = assignment, RequestId = requestId }).Entity;
 
     /// <summary>
-    /// From now on the request needs the entitlement. Even one that is confirmed is looked at again, as it may have been lost.
+    /// Records that the request needs the entitlement. A new need rechecks even a confirmed one, as it may have been lost.
     /// </summary>
     public void Need(string personId, Entitlement entitlement, string requestId)
     {
@@ -61,7 +61,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         }
     }
 
-    /// <summary>The request needs the entitlement no longer. It is taken away unless another one does.</summary>
+    /// <summary>Records that the request no longer needs the entitlement. It is removed unless another request needs it.</summary>
     public void Release(Assignment assignment, string requestId)
     {
         if (assignment.Sources.Find(source => source.RequestId == requestId) is { IsLive: true } source)
@@ -74,7 +74,10 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         }
     }
 
-    /// <summary>As if the request had never given it. Unless another one does, the person keeps it without a grant.</summary>
+    /// <summary>
+    /// Unlinks the request from the assignment without removing the access. Unless another request needs it, the person keeps it without a
+    /// grant.
+    /// </summary>
     public void LetGo(Assignment assignment, string requestId)
     {
         if (assignment.Sources.Find(source => source.RequestId == requestId) is { IsLive: true } source)
@@ -99,7 +102,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         Queue(assignment);
     }
 
-    /// <summary>For an entitlement that now means another one in its target.</summary>
+    /// <summary>Rechecks an entitlement's wanted and unconfirmed assignments, after it was bound to something else in its target.</summary>
     public async Task LookAgainAsync(Entitlement entitlement, CancellationToken ct)
     {
         var affected = await db.Assignments.Where(each => each.EntitlementId == entitlement.Id)
@@ -107,7 +110,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         affected.ForEach(each => Want(each, each.Wanted, requestId: null));
     }
 
-    /// <summary>One job sees to all of a person's assignments in a target.</summary>
+    /// <summary>Queues the converger, unless this step already has: one job handles all of a person's assignments in a target.</summary>
     public void Queue(Assignment assignment)
     {
         var canWait = work.IsBulk && assignment.Wanted == Wanted.Present;

@@ -9,15 +9,15 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Spares the converger a query on every site that was not restored. A restore is always followed by a start.</summary>
+/// <summary>Caches whether a restore hold may be on, to spare the converger a query. This is safe, as a restore needs a restart.</summary>
 public sealed class RestoreWatch
 {
     public bool MayBeHeld { get; set; }
 }
 
 /// <summary>
-/// A restored ledger still holds access that was revoked after its backup. So from a restore until an admin has seen the differences,
-/// nothing is given, and no member without a grant is removed. Grants still end.
+/// Pauses provisioning after a restore from backup, as the ledger may hold access that was revoked since. Until an admin has reviewed the
+/// differences, nothing is given and no member without a grant is removed. Grants still end.
 /// </summary>
 [Scoped]
 public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, WaitingJobs later, AuditLog audit, TimeProvider clock)
@@ -25,7 +25,7 @@ public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, W
     private const string Restored = SiteFacts.Restored;
     private const string Place = "database";
 
-    /// <summary>Null unless the hold is on.</summary>
+    /// <summary>When the hold began. Null when there is none.</summary>
     public async Task<DateTimeOffset?> SinceAsync(CancellationToken ct)
     {
         var since = watch.MayBeHeld ? await db.FactAsync(Restored, ct) : null;
@@ -33,9 +33,7 @@ public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, W
         return since is null ? null : DateTimeOffset.Parse(since, CultureInfo.InvariantCulture);
     }
 
-    /// <summary>
-    /// At each start. Tables that were loaded from a dump have new ids in PostgreSQL, so nobody has to remember to say so.
-    /// </summary>
+    /// <summary>Detects a restore at start-up: PostgreSQL gives tables that were loaded from a dump new object ids.</summary>
     public async Task NoticeAsync(CancellationToken ct)
     {
         if (db.Database.IsNpgsql() && await PlaceAsync(ct) is var place && await db.FactAsync(Place, ct) is var known && known != place)
@@ -47,7 +45,10 @@ public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, W
         watch.MayBeHeld = await db.FactAsync(Restored, ct) is not null;
     }
 
-    /// <summary>Sessions, tokens and links that were ended or used since the backup would work again, so all of them go.</summary>
+    /// <summary>
+    /// Starts the hold. It deletes sessions and tokens and spends links (except status and verification links), as those that were ended or
+    /// used since the backup would work again.
+    /// </summary>
     public async Task BeginAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
@@ -68,11 +69,14 @@ public sealed class RestoreHold(UarDb db, UnitOfWork work, RestoreWatch watch, W
         watch.MayBeHeld = true;
     }
 
-    /// <summary>Inside the caller's unit of work.</summary>
+    /// <summary>Ends the hold, inside the caller's unit of work.</summary>
     public async Task LiftAsync(CancellationToken ct) =>
         db.SiteFacts.RemoveRange(await db.SiteFacts.Where(fact => fact.Name == Restored).ToListAsync(ct));
 
-    /// <summary>Two new servers hand out the same ids, so the server's own counts too, where we may read it.</summary>
+    /// <summary>
+    /// Identifies this copy of the database by a table's object id. Two new servers can assign the same one, so the server's system
+    /// identifier is added where we may read it.
+    /// </summary>
     private async Task<string> PlaceAsync(CancellationToken ct)
     {
         var table = await db.Database.SqlQuery<string>($"""SELECT '"SiteFacts"'::regclass::oid::text AS "Value" """).SingleAsync(ct);

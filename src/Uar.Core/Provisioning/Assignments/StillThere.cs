@@ -9,7 +9,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Provisioning.Assignments;
 
-/// <summary>Giving is a use of the person. If they turn out to have left, their grants end, and this intent with them.</summary>
+/// <summary>Checks with the directory that a person has not left, before they are given access. If they have, their grants end.</summary>
 [Scoped]
 public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFactory scopes, TimeProvider clock)
 {
@@ -18,7 +18,7 @@ public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFact
 
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(500);
 
-    /// <param name="entry">What the directory has just shown of them.</param>
+    /// <param name="entry">The person's directory account as just read, or null if it was not found.</param>
     /// <returns>True when their names have changed.</returns>
     public async Task<bool> RequireAsync(Person person, AccountStanding? entry, Account? account, CancellationToken ct)
     {
@@ -37,8 +37,8 @@ public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFact
         return why is null ? true : throw new StepFailedException($"Uar gives {person.Username} nothing, as {why}.");
     }
 
-    /// <summary>For many at once, with the same patience as for one.</summary>
-    /// <returns>The ids of those who seem to have left or to have a new name, and so must be seen to alone.</returns>
+    /// <summary>Checks many people at once. If the directory does not answer quickly, nobody is in doubt.</summary>
+    /// <returns>The ids of those who seem to have left or been renamed, and so must be handled singly.</returns>
     public async Task<HashSet<string>> DoubtfulAmongAsync(List<Person> people, CancellationToken ct)
     {
         people = people.FindAll(person => person.DirectoryId is not null);
@@ -53,7 +53,9 @@ public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFact
         ];
     }
 
-    /// <summary>For another target, which a directory that is down must not hold up. Uar then goes by what it last read.</summary>
+    /// <summary>
+    /// The check for targets other than the directory. If the directory does not answer quickly, the stored person is trusted.
+    /// </summary>
     public async Task RequireQuicklyAsync(Person person, CancellationToken ct)
     {
         if (person.DirectoryId is not { } id || await QuicklyAsync(directory.StandingsOfAsync([id], ct), ct) is not { } entries)

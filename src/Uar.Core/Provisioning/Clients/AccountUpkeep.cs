@@ -5,7 +5,10 @@ using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>While a person has anything in a target, their account is open and holds their SSH keys. Afterwards it has neither.</summary>
+/// <summary>
+/// Plans the steps that keep a target's account unlocked and holding the person's SSH keys while they have access there. Afterwards the
+/// keys are removed, and an account that Uar created is locked.
+/// </summary>
 internal sealed class AccountUpkeep(NamedTarget target, TargetAccounts accounts, UarDb db)
 {
     public async Task<ILookup<string, string>> KeysOfAsync(IEnumerable<Person> people, CancellationToken ct)
@@ -39,7 +42,7 @@ internal sealed class AccountUpkeep(NamedTarget target, TargetAccounts accounts,
         {
             changes.Add(new Step(Step.AccountLocked, user.Name, async () =>
             {
-                // On record first, or a crash would leave a lock that Uar never lifts.
+                // Record it first, or a crash would leave a lock that Uar never lifts.
                 await accounts.NoteLockAsync(person, keptLocked: true, ct);
                 await maker.SetLockedAsync(user, locked: true, ct);
             }));
@@ -53,7 +56,7 @@ internal sealed class AccountUpkeep(NamedTarget target, TargetAccounts accounts,
 
     private static bool IsMadeFor(Person person, FoundUser user) => user.MadeFor is { } id && person.AllIds.Contains(id);
 
-    /// <summary>An account that is out of the setting's reach still loses the keys that Uar once wrote.</summary>
+    /// <summary>Plans setting the account's SSH keys. If the setting does not cover the account, keys that Uar wrote are removed.</summary>
     private List<Step> ToHaveKeys(Person person, FoundUser user, List<string> keys, CancellationToken ct)
     {
         if (target.Client is not ISshKeyStore store)

@@ -22,7 +22,7 @@ public sealed class BoundEntitlements(UarDb db, UnitOfWork work, Entitlements en
         var found = await client.FollowAsync(new FoundEntitlement(entitlement.ExternalId!, entitlement.Name), ct);
         if (found is null)
         {
-            // A wrong address finds nothing either.
+            // A wrong URL for the target also finds nothing, so check the target before treating it as deleted.
             await client.CheckAsync(ct);
         }
         else if ((found.Id, found.Name) != (entitlement.ExternalId, entitlement.Name))
@@ -34,10 +34,13 @@ public sealed class BoundEntitlements(UarDb db, UnitOfWork work, Entitlements en
         return found;
     }
 
-    /// <summary>Inside the caller's unit of work. One that was deleted and made anew takes the place of the old one.</summary>
+    /// <summary>
+    /// Finds or adds the row for a target's entitlement, inside the caller's unit of work. One that was deleted and recreated under the
+    /// same name takes over the old row.
+    /// </summary>
     public async Task<Entitlement> BindAsync(NamedTarget target, FoundEntitlement found, CancellationToken ct)
     {
-        // These entitlements go by their ids, which keeps each to one row.
+        // In named targets the look-up key is the external id, so each entitlement has only one row.
         var entitlement = await entitlements.FindAsync(target.Key, found.Id, ct)
             ?? await TakeOverDeletedAsync(target, found.Name, ct)
             ?? db.Entitlements.Add(new Entitlement { Target = target.Key, Name = found.Name }).Entity;

@@ -7,7 +7,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>Takes a person's SSH keys off an account that Uar has let go of. No assignment would take them off later.</summary>
+/// <summary>Removes a person's SSH keys from an account that Uar has stopped managing, as no assignment would do so later.</summary>
 [JobName("target.clear-ssh-keys")]
 public sealed record ClearSshKeys(string PersonId, string Target) : IJob
 {

@@ -7,7 +7,9 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>Makes a connector of a named target's client. A look works out what is missing, and the change after it does that.</summary>
+/// <summary>
+/// Adapts a named target's client to a connector. <c>LookAsync</c> plans the steps, and <c>ChangeAsync</c> then takes them.
+/// </summary>
 public sealed class ClientConnector : IListingConnector, IBulkConnector
 {
     private readonly NamedTarget _target;
@@ -33,13 +35,13 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
 
     private ITargetClient Client => _target.Client;
 
-    /// <summary>None by name, as a grant holds these entitlements by their ids.</summary>
+    /// <summary>Always empty: a grant holds this target's entitlements by id, not by name.</summary>
     public IEnumerable<string> EntitlementsOf(Grant grant) => [];
 
-    /// <summary>Two records of one human can have one name in the target.</summary>
+    /// <summary>Merged records share one lock, as they can have the same name in the target.</summary>
     public string LockOf(Person person) => $"{Key}/{person.MergedIntoId ?? person.Id}";
 
-    /// <summary>For someone whose access here Uar no longer answers for. Their account stays open.</summary>
+    /// <summary>Removes the SSH keys of someone whose access here Uar no longer manages. Their account stays unlocked.</summary>
     public async Task<List<TargetChange>> ClearSshKeysAsync(Person person, CancellationToken ct)
     {
         var user = await _accounts.FollowAsync(await _accounts.OfAsync(person, ct), ct);
@@ -63,7 +65,7 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
         await Client.CheckRightsAsync(found, ct);
     }
 
-    /// <summary>For someone to whom Uar has not given it. It stores nothing.</summary>
+    /// <summary>Whether someone has the entitlement already, without Uar having given it. It stores nothing.</summary>
     public async Task<bool> IsHeldByAsync(Entitlement entitlement, string username, string? email, CancellationToken ct) =>
         _target.UsernameOf(username, email) is { } name && await Client.FindUserAsync(name, ct) is { } user
         && await Client.FollowAsync(new(entitlement.ExternalId!, entitlement.Name), ct) is { } found
@@ -91,7 +93,7 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
 
             if (step.Type == Step.AccountMade)
             {
-                // The rest could not be planned without the account.
+                // The remaining steps could not be planned before the account existed, so plan again.
                 _plans[assignment] = await _planner.PlanAsync(assignment, ct) is var rest
                     && rest.Steps.TrueForAll(each => each.Type != step.Type)
                     ? rest
@@ -106,7 +108,7 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
         var seen = new Dictionary<Assignment, Seen>();
         if (alike[0].Wanted == Wanted.Absent)
         {
-            // Each removal has to know of other ways to the same access.
+            // Look at removals one by one: each must find out whether the person keeps the access in another way.
             foreach (var assignment in alike)
             {
                 seen[assignment] = await LookAsync(assignment, ct);
@@ -150,7 +152,7 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
         assignment.Person.Target,
         new { assignment.Person.Username, target = Key, entitlement = assignment.Entitlement.Name, step.Member });
 
-    /// <returns>Those who need nothing but the membership. Whoever needs an account, keys or a new name is seen to alone.</returns>
+    /// <returns>The assignments that need only the membership. Those that need an account, keys or a new name are handled singly.</returns>
     private async Task<List<Assignment>> ClaimAllAsync(FoundEntitlement found, IReadOnlyList<Assignment> alike, CancellationToken ct)
     {
         var doubtful = await _stillThere.DoubtfulAmongAsync([.. alike.Where(each => each.Member is null).Select(each => each.Person)], ct);

@@ -8,7 +8,7 @@ namespace Uar.Core.Provisioning.Clients;
 /// </summary>
 public interface IAccountMaker : ITargetClient
 {
-    /// <summary>The same write notes the person's id on the account, which <see cref="FoundUser.MadeFor"/> gives back.</summary>
+    /// <summary>Creates an account. The same write stores the person's id on it, which <see cref="FoundUser.MadeFor"/> returns.</summary>
     Task MakeUserAsync(string username, Person person, PosixIds ids, CancellationToken ct);
 
     Task SetLockedAsync(FoundUser user, bool locked, CancellationToken ct);

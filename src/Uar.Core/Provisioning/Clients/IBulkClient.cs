@@ -2,15 +2,15 @@ using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>A client that can serve many people in one call. Whoever it leaves out is seen to alone.</summary>
+/// <summary>A client that can serve many people in one call. Anyone whom it leaves out is then handled singly.</summary>
 public interface IBulkClient : ITargetClient
 {
-    /// <returns>By the usernames as they were asked for.</returns>
+    /// <returns>The accounts found, keyed by the usernames exactly as they were passed.</returns>
     Task<Dictionary<string, FoundUser>> FindUsersAsync(IReadOnlyList<string> usernames, CancellationToken ct);
 
-    /// <summary>Those who are direct members.</summary>
+    /// <summary>Returns those of the given members who have the entitlement directly.</summary>
     Task<HashSet<string>> MembersAmongAsync(FoundEntitlement entitlement, IReadOnlyList<string> members, CancellationToken ct);
 
-    /// <summary>It may refuse all when one of them is so already.</summary>
+    /// <summary>Adds or removes many members. The whole call may be refused if one is already added or removed.</summary>
     Task ChangeAllAsync(FoundEntitlement entitlement, IReadOnlyList<string> members, Wanted wanted, CancellationToken ct);
 }

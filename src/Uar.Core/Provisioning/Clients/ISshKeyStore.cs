@@ -1,6 +1,6 @@
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>Whose accounts get the keys from their profile.</summary>
+/// <summary>Which accounts in a target get the SSH keys from their holder's profile.</summary>
 public enum SshKeyReach
 {
     Off,
@@ -8,7 +8,7 @@ public enum SshKeyReach
     /// <summary>Accounts that Uar made, and those that are the person's directory account.</summary>
     Own,
 
-    /// <summary>Also accounts that only have the person's username.</summary>
+    /// <summary>Also accounts that match the person only by username.</summary>
     All,
 }
 
@@ -17,6 +17,6 @@ public interface ISshKeyStore : ITargetClient
 {
     SshKeyReach SshKeys { get; }
 
-    /// <summary>Keys that Uar did not write stay.</summary>
+    /// <summary>Replaces the keys that Uar wrote to the account. Other keys stay.</summary>
     Task SetSshKeysAsync(FoundUser user, IReadOnlyList<string> keys, CancellationToken ct);
 }

@@ -17,24 +17,24 @@ public record FoundUser(string? Id, string Name)
 
     public bool IsLocked { get; init; }
 
-    /// <summary>Those that Uar wrote.</summary>
+    /// <summary>The SSH keys that Uar wrote to the account.</summary>
     public IReadOnlyList<string> SshKeys { get; init; } = [];
 }
 
 /// <summary>
-/// The calls of one kind of target. All else is <see cref="ClientConnector"/>'s. A call returns when it is done or was so already. It
-/// throws <see cref="OutageException"/> when it may work later, and <see cref="StepFailedException"/> when someone must act first. A read
-/// that fails must throw: it never means "absent". One instance serves many calls at once.
+/// The API calls of one kind of target; <see cref="ClientConnector"/> does the rest. A change succeeds if it was already made. A call
+/// throws <see cref="OutageException"/> when it may work later, and <see cref="StepFailedException"/> when someone must act first. A failed
+/// read must throw, never report "absent". One instance serves concurrent calls.
 /// </summary>
 public interface ITargetClient : IDisposable
 {
     /// <summary>True when two changes must not run at once, on any node.</summary>
     bool ChangesOneAtATime => false;
 
-    /// <summary>Returns when the target answers, and shows what Uar needs to read.</summary>
+    /// <summary>Throws unless the target answers, and lets Uar read what it needs.</summary>
     Task CheckAsync(CancellationToken ct);
 
-    /// <summary>Returns when Uar may change who has the entitlement. It changes nothing.</summary>
+    /// <summary>Throws unless Uar may change who has the entitlement. It changes nothing.</summary>
     Task CheckRightsAsync(FoundEntitlement entitlement, CancellationToken ct);
 
     /// <inheritdoc cref="IListingConnector.SearchAsync"/>
@@ -46,7 +46,7 @@ public interface ITargetClient : IDisposable
     /// <summary>The entitlement as it is now; null when it has been deleted. A target without ids has nothing to look up.</summary>
     Task<FoundEntitlement?> FollowAsync(FoundEntitlement known, CancellationToken ct) => Task.FromResult<FoundEntitlement?>(known);
 
-    /// <summary>Why no resource may give it, such as power over the target itself. Null when nothing speaks against it.</summary>
+    /// <summary>Why no resource may give the entitlement, such as power over the target itself. Null when it is safe to give.</summary>
     Task<string?> ObjectionToAsync(FoundEntitlement entitlement, CancellationToken ct);
 
     /// <inheritdoc cref="IListingConnector.MembersAsync"/>
@@ -55,10 +55,10 @@ public interface ITargetClient : IDisposable
     /// <param name="username">Any text but an empty one.</param>
     Task<FoundUser?> FindUserAsync(string username, CancellationToken ct);
 
-    /// <summary>Null when the account has been deleted, or the target has no ids.</summary>
+    /// <summary>Finds an account by its id. Null when it has been deleted, or the target has no ids.</summary>
     Task<FoundUser?> FollowUserAsync(string id, CancellationToken ct) => Task.FromResult<FoundUser?>(null);
 
-    /// <summary>How the entitlement names the account. Uar keeps this, and so can take it away after a rename.</summary>
+    /// <summary>The value by which the entitlement lists the account. Uar stores it, to remove the member even after a rename.</summary>
     string MemberOf(FoundEntitlement entitlement, FoundUser user) => user.Key;
 
     Task<Seen> LookAsync(FoundEntitlement entitlement, string member, Wanted wanted, CancellationToken ct);
@@ -66,7 +66,7 @@ public interface ITargetClient : IDisposable
     /// <param name="seen">What the look before it returned.</param>
     Task GiveAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct);
 
-    /// <summary>It is also called when the look no longer shows what an earlier one did, as reads can lag.</summary>
+    /// <summary>Removes the member. It may be called even though the last look did not show the membership, as reads can lag.</summary>
     /// <exception cref="NotYetException">It has done what it can for now.</exception>
     Task TakeAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct);
 }

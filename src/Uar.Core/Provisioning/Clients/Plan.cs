@@ -2,10 +2,10 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Clients;
 
-/// <summary>What a look saw in a named target, and the steps that would make it as wanted.</summary>
+/// <summary>What was seen in a named target, and the steps that would bring it to the wanted state.</summary>
 internal sealed record Plan(Seen Seen, List<Step> Steps);
 
-/// <param name="Type">Of its audit event. Null for a step that changes nothing in the target.</param>
+/// <param name="Type">The type of its audit event. Null for a step that changes nothing in the target.</param>
 /// <param name="Member">Whom it is about, as the target names them.</param>
 internal sealed record Step(string? Type, string? Member, Func<Task> TakeAsync)
 {

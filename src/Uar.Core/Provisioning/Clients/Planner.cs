@@ -22,7 +22,7 @@ internal sealed class Planner(
 {
     private readonly Dictionary<string, FoundEntitlement?> _entitlements = [];
 
-    /// <summary>The removals that have been begun, and whether each got through.</summary>
+    /// <summary>The removals that this job has begun, and whether each succeeded.</summary>
     private readonly Dictionary<(Assignment, string Member), bool> _removals = [];
 
     private ITargetClient Client => target.Client;
@@ -35,7 +35,7 @@ internal sealed class Planner(
             ? known
             : _entitlements[entitlement.Id] = await bound.FollowAsync(Client, entitlement, ct);
 
-    /// <summary>It was harmless when its resource was saved, but may have gained power since.</summary>
+    /// <summary>Refuses an entitlement that has become too powerful to give since its resource was saved.</summary>
     public async Task RequireHarmlessAsync(FoundEntitlement found, CancellationToken ct)
     {
         if (await Client.ObjectionToAsync(found, ct) is { } objection)
@@ -82,7 +82,9 @@ internal sealed class Planner(
         return new Plan(new Seen(IsHeld: steps.Count == 0) { IsMember = isMember }, steps);
     }
 
-    /// <summary>What stayed under a former name would pass to its next holder.</summary>
+    /// <summary>
+    /// Plans removing the membership under the person's former name, which that name's next holder would otherwise inherit.
+    /// </summary>
     private async Task<List<Step>> LeaveFormerNameAsync(Assignment assignment, FoundEntitlement found, string? member, CancellationToken ct)
     {
         if (assignment.Member is not { } former || former == member)
@@ -133,7 +135,7 @@ internal sealed class Planner(
         var (person, found) = (assignment.Person, await FollowAsync(assignment.Entitlement, ct));
         var user = await accounts.FollowAsync(await accounts.OfAsync(person, ct), ct);
 
-        // By name only where Uar has given nothing: that name may be someone else's by now.
+        // Look up by username only if Uar has stored no member: otherwise the name may belong to someone else by now.
         if (user is null && assignment.Member is null && await accounts.FindByNameAsync(person, ct) is { } named)
         {
             user = (await accounts.ClaimAsync([new Claim(assignment, named, Member: null)], ct)).Count == 0 ? named : null;
@@ -161,8 +163,8 @@ internal sealed class Planner(
             return new Plan(new Seen(IsHeld: false), []);
         }
 
-        // What was given is taken away even if it does not show: a read can lag, and a crash can leave a removal half done.
-        // So is what stayed in another way until now, as a session can still hold it.
+        // Remove what was given even if the look does not show it: a read can lag, and a crash can leave a removal half done. Also remove
+        // it once an indirect membership that blocked the removal is gone, as a session can still hold the access.
         var seen = await Client.LookAsync(found, member, Wanted.Absent, ct);
         var isOwed = _removals.TryGetValue((assignment, member), out var gotThrough)
             ? !gotThrough

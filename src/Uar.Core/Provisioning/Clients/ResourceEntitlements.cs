@@ -16,7 +16,9 @@ public sealed class ResourceEntitlements(
 
     private const int Most = 20;
 
-    /// <param name="before">What the resource has. A name among these keeps its meaning, also after a rename in the target.</param>
+    /// <param name="before">
+    /// The resource's current entitlements. A name among them means the same one, even after a rename in the target.
+    /// </param>
     public async Task<List<EntitlementRef>> ReadAsync(
         IReadOnlyList<NamedEntitlement> typed, List<EntitlementRef> before, CancellationToken ct)
     {
@@ -71,7 +73,9 @@ public sealed class ResourceEntitlements(
         return (await bound.BindAsync(target, found, ct)).Ref;
     }
 
-    /// <summary>A target can be the very directory or identity provider from which Uar reads its roles.</summary>
+    /// <summary>
+    /// Objects to an entitlement that gives a role in Uar: a target can be the directory or provider that roles come from.
+    /// </summary>
     private async Task<string?> RoleGivenByAsync(FoundEntitlement found, CancellationToken ct)
     {
         var role = roles.RolesOf([found.Id, found.Name]) is [var claimed, ..] ? claimed

@@ -16,6 +16,6 @@ public sealed class TargetAccount
     /// <summary>As the target last showed it.</summary>
     public required string Name { get; set; }
 
-    /// <summary>True while Uar keeps it locked. It lifts nobody else's lock.</summary>
+    /// <summary>True while Uar itself keeps the account locked. Uar never unlocks an account that someone else locked.</summary>
     public bool KeptLocked { get; set; }
 }

@@ -29,15 +29,15 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
     public async Task<FoundUser?> FindByNameAsync(Person person, CancellationToken ct) =>
         target.UsernameOf(person.Username, person.Email) is { } username ? await target.Client.FindUserAsync(username, ct) : null;
 
-    /// <summary>Before anything is given, notes whose accounts these are, and under which names they get the entitlement.</summary>
-    /// <returns>Why not, for the assignments whose accounts are someone else's.</returns>
+    /// <summary>Before anything is given, links each account to its person, and stores the assignment's member value.</summary>
+    /// <returns>The reason for each assignment that was refused, because its account is or may be someone else's.</returns>
     public async Task<Dictionary<Assignment, string>> ClaimAsync(List<Claim> claims, CancellationToken ct) =>
         claims.Count == 0 ? [] : await work.RunAsync(() => StoreAsync(claims, ct), ct);
 
     public Task<bool> NoteLockAsync(Person person, bool keptLocked, CancellationToken ct) => work.RunAsync(
         async () => (await Known.SingleAsync(account => account.PersonId == person.Id, ct)).KeptLocked = keptLocked, ct);
 
-    /// <summary>Gives listed members their names, and the directory accounts whose holders have those names in the target.</summary>
+    /// <summary>Adds to each listed member their username in the target, and the directory account that maps to that username.</summary>
     public async Task<List<Member>> IdentifyAsync(IReadOnlyList<Member> listed, CancellationToken ct)
     {
         var noted = (await listed.Select(member => member.Value).Distinct()
@@ -50,7 +50,7 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
             members.Add(member with { Username = username ?? member.Value });
         }
 
-        // A template cannot be read backwards. So the likely accounts are looked up, and it is tried on each.
+        // The username template cannot be inverted, so look up the likely accounts and apply it to each.
         List<string> names = [.. members.Select(member => member.Username!.ToLowerInvariant())];
         var accounts = (await directory.FindByNamesAsync([.. names.Union(names.Select(name => name.Split('@')[0]))], ct))
             .ToLookup(account => target.UsernameOf(account.Username, account.Email) ?? "", StringComparer.OrdinalIgnoreCase);
@@ -103,15 +103,18 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
         rows.Add(own);
     }
 
-    /// <summary>An account stays its first holder's. A mere name is free again once they have nothing left in the target.</summary>
-    /// <returns>The id of the other person whose it is.</returns>
+    /// <summary>
+    /// Finds out whether the account is someone else's. An account with an id stays with its first holder. One known only by name is free
+    /// again once that holder has no entitlement left in the target.
+    /// </summary>
+    /// <returns>The other person's id, or null.</returns>
     private async Task<string?> RivalAsync(TargetAccount? holder, FoundUser user, Person person, CancellationToken ct) =>
         (holder?.PersonId ?? user.MadeFor) is { } other && !person.AllIds.Contains(other) && (user.Id is not null
             || await db.Assignments.AnyAsync(each => each.PersonId == other && each.Target == target.Key && each.Member != null, ct))
             ? other
             : null;
 
-    /// <summary>A guest's username comes from the name that they typed, so an account of that name need not be theirs.</summary>
+    /// <summary>True when the account may be a namesake's: a guest's username is derived from the name that they typed.</summary>
     private async Task<bool> MayBeANamesakesAsync(FoundUser user, Person person, CancellationToken ct) =>
         user is { Id: not null, MadeFor: null } && user.Id != person.DirectoryId
         && !user.Name.Equals(person.Email, StringComparison.OrdinalIgnoreCase)

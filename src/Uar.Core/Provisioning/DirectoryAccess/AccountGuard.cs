@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
-/// <summary>Tells the directory accounts that no admin may disable or enable through Uar.</summary>
+/// <summary>Finds the reason, if any, why an admin may not disable or enable a directory account through Uar.</summary>
 [Scoped]
 public sealed class AccountGuard(UarDb db, Privileges privileges)
 {
@@ -18,7 +18,7 @@ public sealed class AccountGuard(UarDb db, Privileges privileges)
             return $"{username} has staff rights here or power over the directory. Change that account in the directory.";
         }
 
-        // A profile link binds an account too, and so does a grant that no second admin confirmed.
+        // An Account row is not enough: a profile link creates one, and so does a direct grant that no second admin confirmed.
         var isOurs = account is not null && (account.Origin == AccountOrigin.Created
             || await db.Grants.AnyAsync(grant => grant.Holder!.DirectoryId == account.DirectoryId, ct));
         return isOurs ? null : $"{username} has never had access through this site. Change that account in the directory.";

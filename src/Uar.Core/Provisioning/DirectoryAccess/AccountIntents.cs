@@ -8,7 +8,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
-/// <summary>Says whether a directory account should be enabled, inside the caller's unit of work.</summary>
+/// <summary>Stores whether a directory account should be enabled, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements entitlements, Intents intents) : ISubscriber<AccountActivated>
 {
@@ -21,7 +21,10 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
         : db.Tracked<Account>().Find(known => known.DirectoryId == directoryId)
             ?? (await OfEntry.OfAsync(db, directoryId, ct)).FirstOrDefault();
 
-    /// <summary>An account that Uar created is open while a grant opens it. The person's assignments must be loaded.</summary>
+    /// <summary>
+    /// Updates the account's wanted state from the person's grants: an account that Uar created is enabled only while a grant other than
+    /// VPN-only is live. The person's assignments must be loaded.
+    /// </summary>
     public async Task FollowAsync(Person person, Grant? changed, CancellationToken ct)
     {
         if (changed?.OpensAccount == false || await FindAsync(person.DirectoryId, ct) is not { } account)
@@ -53,7 +56,9 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
         }
     }
 
-    /// <summary>An admin's order, which is the only way in which Uar disables an account that it did not create.</summary>
+    /// <summary>
+    /// Sets the account's wanted state directly, as an admin orders. Only this can disable an account that Uar did not create.
+    /// </summary>
     public async Task SwitchAsync(Person person, bool enabled, CancellationToken ct)
     {
         person.Touch();
@@ -61,7 +66,7 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
         await WantAsync(person, enabled, requestId: null, ct);
     }
 
-    /// <summary>Takes such an order back, for someone who returns without a grant.</summary>
+    /// <summary>Enables a linked account that an admin had disabled, for someone who returns without a grant.</summary>
     public async Task ReopenAsync(Person person, CancellationToken ct)
     {
         await intents.LoadAsync(person.Id, requestId: null, ct);
@@ -71,7 +76,7 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
         }
     }
 
-    /// <summary>Catches a grant that ended while the directory was enabling the account.</summary>
+    /// <summary>Rechecks the account after its activation, in case its grant ended while the directory was enabling it.</summary>
     public async Task HandleAsync(AccountActivated happened, CancellationToken ct)
     {
         var person = await db.People.SingleAsync(each => each.DirectoryId == happened.Account.DirectoryId, ct);

@@ -45,7 +45,7 @@ internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory direct
 
         if (enable != entry.Enabled)
         {
-            // On record first. An account that is disabled without it would count as a sign that its holder has left.
+            // Record it first: a disabled account without this flag counts as a sign that its holder has left.
             if (!enable)
             {
                 await NoteAsync(account, keptDisabled: true, ct);
@@ -74,8 +74,8 @@ internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory direct
             .ToListAsync(ct);
         var unbroken = grants.Where(grant => grant.OpensAccount).Unbroken(clock.GetUtcNow());
 
-        // With the end in the directory too, access stops on time even while Uar is down.
-        // An overdue grant has no end yet, and must neither lift the one that the directory has nor open the account.
+        // Set the expiry in the directory too, so that access stops on time even while Uar is down. An overdue grant has no end yet, and
+        // must neither clear the directory's expiry nor enable the account.
         List<Grant> settled = [.. unbroken.Where(grant => grant.OverdueSince is null)];
         var enable = (entry.Enabled || settled.Count > 0) && (!account.AwaitsActivation || (account.WasOpenOnImport && entry.Enabled));
         return new Plan(account, entry, enable, settled.Count > 0 ? settled.LatestEnd() : entry.ExpiresAt);

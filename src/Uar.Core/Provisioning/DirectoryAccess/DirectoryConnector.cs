@@ -13,9 +13,7 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
-/// <summary>
-/// Gives groups in Active Directory or the built-in directory. Whether the account is open is <see cref="AccountSwitch"/>'s.
-/// </summary>
+/// <summary>The connector for groups in the directory. It leaves enabling and disabling accounts to <see cref="AccountSwitch"/>.</summary>
 internal sealed class DirectoryConnector(
     UarDb db,
     UnitOfWork work,
@@ -74,7 +72,7 @@ internal sealed class DirectoryConnector(
         var entitlement = assignment.Entitlement;
         if (await groups.FollowAsync(entitlement, ct) is not { } group)
         {
-            // A group that was bound and is gone has no members. One that was never bound may live on under another name.
+            // A group that was bound by id and is gone has no members. One that was never bound may have been renamed, and still have them.
             return entitlement.ExternalId is null && assignment.WasHeld
                 ? throw DirectoryGroups.Missing(entitlement)
                 : await NotFoundAsync(assignment, ct);
@@ -93,7 +91,7 @@ internal sealed class DirectoryConnector(
             : await directory.DirectMembersAmongAsync(group.Id, known.ConvertAll(each => each.Person.DirectoryId!), ct);
         foreach (var assignment in known.Where(each => group is not null || each.Entitlement.IsAccount))
         {
-            // Only a removal has to know of other ways into the group.
+            // Only a removal needs the slower check for indirect membership.
             var isDirect = direct.Contains(assignment.Person.DirectoryId!);
             seen[assignment] = group is not null && (isDirect || assignment.Wanted == Wanted.Present)
                 ? await SeenAsync(assignment, group, isDirect ? Membership.Direct : Membership.None, ct)
@@ -114,7 +112,7 @@ internal sealed class DirectoryConnector(
         var known = await db.Accounts.AsNoTracking().Among(each => each.DirectoryId, ids).ToDictionaryAsync(each => each.DirectoryId, ct);
         if (wanted == Wanted.Present)
         {
-            // Whoever has left or been renamed is seen to alone.
+            // Leave out anyone who has left or been renamed: they are handled singly.
             var entries = (await directory.StandingsOfAsync(ids, ct)).ToDictionary(entry => entry.Id);
             alike = [.. alike.Where(each => entries.GetValueOrDefault(each.Person.DirectoryId!) is { } entry
                 && FollowDirectory.WhyGone(entry, known.GetValueOrDefault(entry.Id)?.KeptDisabled == true) is null
@@ -174,7 +172,8 @@ internal sealed class DirectoryConnector(
     }
 
     /// <summary>
-    /// Finding neither a person nor what they had is also what the wrong directory looks like. So they must be known to have left.
+    /// Handles an account or group that was not found. A misconfigured directory also finds nothing, so a removal for a missing person is
+    /// confirmed only once they are marked as left.
     /// </summary>
     private async Task<Seen> NotFoundAsync(Assignment assignment, CancellationToken ct) =>
         assignment is { Wanted: Wanted.Absent, Person: { HasLeft: false, MergedIntoId: null } person }
@@ -186,7 +185,7 @@ internal sealed class DirectoryConnector(
 
     private async Task JoinAsync(Person person, Entitlement entitlement, CancellationToken ct)
     {
-        // Each term has groups of its own. Any other group that is missing is more likely a slip, for an admin to see.
+        // Only a term's group is created when missing. Any other missing group is more likely a mistake, for an admin to see.
         var group = await groups.FollowAsync(entitlement, ct);
         if (group is null && entitlement.IsMadeWhenMissing)
         {
@@ -198,7 +197,7 @@ internal sealed class DirectoryConnector(
         await changes.AddMemberAsync((group ?? throw DirectoryGroups.Missing(entitlement)).Id, person.DirectoryId!, ct);
     }
 
-    /// <summary>Two names that were written at different times can turn out to be one group.</summary>
+    /// <summary>True when the person should have the same group through another entitlement: two stored names can mean one group.</summary>
     private Task<bool> IsWantedUnderAnotherNameAsync(Assignment assignment, CancellationToken ct) => db.Assignments.AnyAsync(
         other => other.PersonId == assignment.PersonId && other.Id != assignment.Id && other.Wanted == Wanted.Present
             && other.Target == Key && other.Entitlement.ExternalId == assignment.Entitlement.ExternalId,

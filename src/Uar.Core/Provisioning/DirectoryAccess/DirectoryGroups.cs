@@ -32,8 +32,8 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
         return group;
     }
 
-    /// <summary>For a name that is being written now, inside the caller's unit of work: it is to mean the group that has it now.</summary>
-    /// <returns>That group. When there is none, the group that the name is bound to, if that lives on under another.</returns>
+    /// <summary>Binds a DN that is being saved to the group that has it now, inside the caller's unit of work.</summary>
+    /// <returns>That group. If no group has the DN, the renamed group to which it was bound earlier, or null.</returns>
     public async Task<DirectoryGroup?> BindAsync(string dn, CancellationToken ct)
     {
         var earlier = await entitlements.FindAsync(TargetKeys.Directory, dn, ct);
@@ -50,7 +50,7 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
                 $"Other resources use the name {dn} for the group that is now {bound.Dn}. Take it out of those first.");
         }
 
-        // A group that was deleted and made anew takes the place of the old one.
+        // A group that was deleted and recreated takes over the old entitlement.
         var entitlement = await db.Entitlements.FirstOrDefaultAsync(
             each => each.Target == TargetKeys.Directory && each.ExternalId == found.Id, ct);
         entitlement = bound is null && earlier is not null ? earlier
@@ -61,7 +61,8 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
     }
 
     /// <summary>
-    /// Inside the caller's unit of work. The resources that name the group get its new name, and their grants after them.
+    /// Binds the entitlement to the group, inside the caller's unit of work. After a rename, it updates the resources that name the group,
+    /// and queues the update of their grants.
     /// </summary>
     public async Task<Entitlement> TieAsync(Entitlement entitlement, DirectoryGroup group, CancellationToken ct)
     {
@@ -72,7 +73,7 @@ public sealed class DirectoryGroups(UarDb db, UnitOfWork work, IDirectory direct
             return entitlement;
         }
 
-        // A name that resources still use for another group must not change its meaning under them. The id holds all the same.
+        // Keep the old name if resources still use the new one for another group. The binding by id works either way.
         var resources = await db.Resources.ToListAsync(ct);
         if (await entitlements.FindAsync(TargetKeys.Directory, group.Dn, ct) is { ExternalId: { } other } && other != group.Id
             && resources.Exists(resource => resource.Groups.Exists(name => IsSame(name, group.Dn))))

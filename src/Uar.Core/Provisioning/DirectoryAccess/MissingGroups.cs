@@ -10,13 +10,13 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
-/// <param name="Id">Of its entitlement.</param>
+/// <param name="Id">The id of its entitlement.</param>
 /// <param name="IsGone">True when it is known to be deleted. Otherwise it may live on under another name, with its members.</param>
 /// <param name="People">How many should be in it, or wait to be taken out.</param>
-/// <param name="Resources">Those that still give it.</param>
+/// <param name="Resources">The resources that still give it.</param>
 public sealed record MissingGroup(string Id, string Name, string Dn, bool IsGone, int People, IReadOnlyList<Resource> Resources);
 
-/// <summary>Groups that are in use but not in the directory, and an admin's word on what became of them.</summary>
+/// <summary>Lists groups that are in use but missing from the directory, and lets an admin say what became of them.</summary>
 [Scoped]
 public sealed class MissingGroups(
     UarDb db,
@@ -35,7 +35,8 @@ public sealed class MissingGroups(
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Target), ct);
 
-        // Only these can be missing, so the page asks about no others. Reconciliation blocks the holders of a group that is deleted.
+        // Only groups that are unbound or have unconfirmed assignments can be missing, so ask the directory about no others. Reconciliation
+        // blocks the assignments of a deleted group.
         var doubtful = db.Assignments.Unconfirmed().Select(each => each.EntitlementId)
             .Concat(db.Entitlements.Where(each => each.ExternalId == null && each.Name != Entitlement.Account).Select(each => each.Id));
         var people = await db.Assignments.Where(each => doubtful.Contains(each.EntitlementId))
@@ -51,7 +52,9 @@ public sealed class MissingGroups(
             resources.FindAll(resource => resource.Groups.Exists(name => DirectoryGroups.IsSame(name, each.Name)))));
     }
 
-    /// <summary>From now on the stored name means this group: holders are put into it, and former holders are taken out.</summary>
+    /// <summary>
+    /// Binds a missing group's entitlement to an existing group. Holders are added to it, and former holders are removed.
+    /// </summary>
     /// <param name="typed">The group's DN, or its name where no other group has that.</param>
     public Task<DirectoryGroup> TieAsync(string? id, string? typed, CancellationToken ct) => work.RunAsync(
         async () =>
@@ -65,13 +68,13 @@ public sealed class MissingGroups(
         },
         ct);
 
-    /// <summary>A deleted group has no members, so its removals can be confirmed. Whoever should be in it stays blocked.</summary>
+    /// <summary>Declares a missing group deleted, so that its removals can be confirmed. Assignments that want it stay blocked.</summary>
     public Task DeclareGoneAsync(string? id, CancellationToken ct) => work.RunAsync(
         async () =>
         {
             var entitlement = await RequireMissingAsync(id, ct);
 
-            // It is bound to an id that no group has, like any other that was deleted.
+            // Bind it to an id that no group has, so that it behaves like any other deleted group.
             entitlement.ExternalId = entitlement.ExternalId is null
                 ? $"gone-{entitlement.Id}"
                 : throw RefusalException.Conflict("This group is known to be gone already.");
@@ -113,7 +116,7 @@ public sealed class MissingGroups(
             : entitlement;
     }
 
-    /// <summary>Refuses what no resource could give, such as the admins' group.</summary>
+    /// <summary>Finds the group that the admin typed. It refuses one that no resource may give, such as the admins' group.</summary>
     private async Task<DirectoryGroup> FindAsync(string? typed, CancellationToken ct)
     {
         var name = UserText.Required(typed, Field, 500, "Give the name or the DN that the group has now.");

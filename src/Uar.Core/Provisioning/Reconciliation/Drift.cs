@@ -36,16 +36,16 @@ public sealed class Drift : Revised
     /// <summary>The resources that give this group today; none for the group of another term.</summary>
     public List<string> Resources { get; set; } = [];
 
-    /// <summary>How the target names them.</summary>
+    /// <summary>The value by which the target lists the member.</summary>
     public required string Member { get; init; }
 
-    /// <summary>Null when no account in the directory leads to them.</summary>
+    /// <summary>The member's directory account. Null when none matches.</summary>
     public string? DirectoryId { get; set; }
 
     public required string Username { get; set; }
     public required string Name { get; set; }
 
-    /// <summary>They have it only in a way that is not ours to change, such as another group.</summary>
+    /// <summary>True when the membership is indirect, such as through another group, so that Uar cannot remove it.</summary>
     public bool IsNested { get; set; }
 
     public DriftState State { get; set; }

@@ -7,16 +7,16 @@ using Uar.Core.Provisioning.Targets;
 
 namespace Uar.Core.Provisioning.Reconciliation;
 
-/// <summary>Takes out members whom no grant put there, inside the caller's unit of work. It is a removal like any other.</summary>
+/// <summary>Removes members who have no grant, by way of an ordinary assignment, inside the caller's unit of work.</summary>
 [Scoped]
 public sealed class ExtraMembers(
     UarDb db, PersonStore persons,
     Entitlements entitlements, Intents intents) : ISubscriber<AssignmentsConfirmed>
 {
-    /// <returns>The assignment that says whether they are gone.</returns>
+    /// <returns>The assignment that tracks the removal.</returns>
     public async Task<Assignment> RemoveAsync(Drift drift, CancellationToken ct)
     {
-        // A member whom the directory does not know, such as a service's role, is a person by that name alone.
+        // A member whom the directory does not know, such as a service's role, gets a person record with only that name.
         var person = drift.DirectoryId is { } id
             ? await persons.MeetAsync(new KnownPerson(drift.Username, id, drift.Name, Email: null), ct)
             : persons.AddWithoutIdentity(drift.Username, drift.Name, email: null);
@@ -50,7 +50,7 @@ public sealed class ExtraMembers(
 
     private async Task<Assignment> RemoveFromGroupAsync(Person person, string directoryId, string group, CancellationToken ct)
     {
-        // The account of a merged record stays with that record.
+        // After a merge, the former record keeps its own directory account, so remove the membership for that record.
         person = person.DirectoryId == directoryId ? person : await db.People.SingleAsync(each => each.DirectoryId == directoryId, ct);
         return await RemoveAsync(person, await entitlements.OfAsync(TargetKeys.Directory, group, ct), member: null, ct);
     }
@@ -62,7 +62,7 @@ public sealed class ExtraMembers(
         var assignment = intents.Of(person.Id, entitlement);
         if (assignment.Wanted == Wanted.Absent)
         {
-            // They were seen in it. So if its name finds no group, that does not confirm the removal.
+            // They were seen in the group, so finding no group of that name later must not confirm the removal.
             (assignment.WasHeld, assignment.Member) = (true, assignment.Member ?? member);
             intents.Want(assignment, Wanted.Absent, requestId: null);
         }

@@ -6,17 +6,17 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <param name="Key">A group's normalized DN. In another target, the entitlement's id.</param>
-/// <param name="Resources">The keys of those that give it today.</param>
+/// <param name="Resources">The keys of the resources that give it today.</param>
 /// <param name="RemovesExtraMembers">True only when every resource that uses it says so.</param>
 /// <param name="WrittenDn">Null outside the directory.</param>
 public sealed record ManagedEntitlement(
     string Target, string Key, string Name, IReadOnlyList<string> Resources, bool RemovesExtraMembers, string? WrittenDn);
 
-/// <summary>All that resources give, in any target.</summary>
+/// <summary>Lists every entitlement that a resource gives, in any target.</summary>
 [Scoped]
 public sealed class ManagedEntitlements(UarDb db, ManagedGroups groups, Entitlements entitlements)
 {
-    /// <summary>Inside a unit of work, as a group gets its row when it is first used.</summary>
+    /// <summary>The entitlement's row. Call it inside a unit of work, as a group's row is added at its first use.</summary>
     public async Task<Entitlement> EntitlementOfAsync(ManagedEntitlement managed, CancellationToken ct) => managed.WrittenDn is { } dn
         ? await entitlements.OfAsync(managed.Target, dn, ct)
         : await db.Entitlements.AsNoTracking().SingleAsync(each => each.Id == managed.Key, ct);

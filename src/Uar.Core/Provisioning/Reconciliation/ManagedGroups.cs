@@ -7,11 +7,11 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <param name="Dn">Normalized.</param>
-/// <param name="Resources">The keys of those that give it today.</param>
+/// <param name="Resources">The keys of the resources that give it today.</param>
 /// <param name="RemovesExtraMembers">True only when every resource that uses the group says so.</param>
 public sealed record ManagedGroup(string Dn, string Name, IReadOnlyList<string> Resources, bool RemovesExtraMembers, string WrittenDn);
 
-/// <summary>The groups that resources name. Of those with a term in their name: the last term's, this one's and the next one's.</summary>
+/// <summary>Lists the groups that resources give. For a per-term group, those of the previous, current and next term.</summary>
 [Scoped]
 public sealed class ManagedGroups(UarDb db, TermExpressions expressions, SiteSettings site, TimeProvider clock)
 {

@@ -15,7 +15,7 @@ using Uar.Workflows.Policies;
 namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <summary>
-/// Looks for people who have left or no longer meet a policy, and compares all that resources give with what is wanted. It only reads
+/// Looks for people who have left or no longer meet a policy, and compares each entitlement's members with its assignments. It only reads
 /// the targets; the converger makes the changes.
 /// </summary>
 [JobName("directory.reconcile")]
@@ -52,11 +52,11 @@ internal sealed class ReconcileHandler(
                 _problems.AddRange(await policies.EnforceAsync(resource.Key, isConfirmed: false, ct) is { } problem ? [problem] : []));
         }
 
-        // Members first, assignments second: someone who is granted in between then looks missing, which does no harm, and never extra.
+        // Read members before assignments. Someone who is granted in between then looks missing, which is harmless, and never extra.
         var (began, all, readings) = (clock.GetUtcNow(), await given.ListAsync(ct), new List<Reading>());
         foreach (var ofTarget in all.GroupBy(each => each.Target))
         {
-            // A target that hangs would take its whole time-out for each of them.
+            // Check the target once first: if it hangs, each entitlement would wait for the full time-out.
             foreach (var managed in await AnswersAsync(ofTarget.Key, ct) ? ofTarget.ToList() : [])
             {
                 await TryAsync(managed.Name, async () => readings.AddRange(await ReadAsync(managed, ct)));
@@ -149,14 +149,14 @@ internal sealed class ReconcileHandler(
     private async Task<List<Drift>> CompareAsync(
         Reading reading, Dictionary<(string, string), Drift> earlier, DateTimeOffset began, CancellationToken ct)
     {
-        // A removal that is under way, or was confirmed while we read, needs no help from here.
+        // Count removals that are under way, or were confirmed while we read, so that those members are not reported as extra.
         var (managed, isGroup) = (reading.Managed, reading.Managed.Target == TargetKeys.Directory);
         var known = await db.Assignments.Where(each => each.EntitlementId == reading.EntitlementId)
             .Where(each => each.Wanted == Wanted.Present || each.State != AssignmentState.Confirmed || each.ConfirmedAt >= began)
             .Select(each => new Known(each.Id, each.Wanted, each.State, isGroup ? each.Person.DirectoryId : each.Member, each.Person))
             .AsNoTracking().ToListAsync(ct);
 
-        // Until Uar has looked in a target, and once it has removed someone, only their account tells who a member is.
+        // An assignment has no member value before its first look and after a removal. Match those by directory account.
         var byMember = known.ToLookup(each => each.Member);
         var byAccount = known.Where(each => each.Member is null).ToLookup(each => each.Person.DirectoryId ?? "");
         var found = new List<Drift>();
@@ -187,7 +187,7 @@ internal sealed class ReconcileHandler(
         {
             intents.Want(assignment, Wanted.Present, requestId: null);
 
-            // Outside the directory, an extra member may be this very person under a new name.
+            // Outside the directory, an extra member may be this missing person under a new name, so remove nobody this time.
             reading.MayRemove &= isGroup;
         }
 

@@ -12,7 +12,7 @@ public sealed class ReconciliationRun : Revised
 
     public required DateTimeOffset StartedAt { get; init; }
 
-    /// <summary>Null on the schedule.</summary>
+    /// <summary>The username of whoever started it. Null for a scheduled run.</summary>
     public string? StartedBy { get; init; }
 
     public DateTimeOffset? FinishedAt { get; set; }
@@ -23,7 +23,7 @@ public sealed class ReconciliationRun : Revised
 
     public int Extra { get; set; }
 
-    /// <summary>How many of the extra members it set out to remove by itself.</summary>
+    /// <summary>How many removals of extra members it started without asking an admin.</summary>
     public int Removed { get; set; }
 
     /// <summary>How many removals it left for an admin to confirm, because they were unusually many.</summary>

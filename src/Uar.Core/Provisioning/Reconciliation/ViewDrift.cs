@@ -7,7 +7,7 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Reconciliation;
 
 /// <param name="Runs">The latest few, newest first.</param>
-/// <param name="Held">How many removals wait for an admin's word.</param>
+/// <param name="Held">How many removals wait for an admin to confirm them.</param>
 public sealed record ReconciliationView(IReadOnlyList<ReconciliationRun> Runs, int Held);
 
 [Scoped]

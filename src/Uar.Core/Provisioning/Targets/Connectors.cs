@@ -7,7 +7,7 @@ namespace Uar.Core.Provisioning.Targets;
 [Scoped]
 public sealed class Connectors(IServiceProvider services)
 {
-    // Made on first use, as a connector may itself use what uses this.
+    // Resolved at first use, because a connector may itself depend on this class.
     public IReadOnlyList<IConnector> All => field ??= [.. services.GetServices<IConnector>()];
 
     public static string NoLongerNamed(string key) => $"The settings no longer name the target '{key}'. Put it back, or declare it gone.";

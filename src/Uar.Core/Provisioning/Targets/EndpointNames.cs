@@ -1,4 +1,4 @@
 namespace Uar.Core.Provisioning.Targets;
 
-/// <summary>The endpoints in the settings, as diagrams name them.</summary>
+/// <summary>The names by which diagrams refer to the HTTP endpoints in the settings.</summary>
 public sealed record EndpointNames(IReadOnlySet<string> Granting, IReadOnlySet<string> Notices);

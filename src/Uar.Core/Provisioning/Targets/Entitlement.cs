@@ -10,17 +10,19 @@ namespace Uar.Core.Provisioning.Targets;
 [Index(nameof(Target), nameof(ExternalId))]
 public sealed class Entitlement
 {
-    /// <summary>In the directory, the name of having an account that is enabled.</summary>
+    /// <summary>The name of the directory's special entitlement "has an enabled account".</summary>
     public const string Account = "account";
 
     public string Id { get; init; } = Ids.New();
 
     public required string Target { get; init; }
 
-    /// <summary>As the target last showed it, or else as it was first written.</summary>
+    /// <summary>Its name as the target last showed it, or else as it was first written.</summary>
     public required string Name { get; set; }
 
-    /// <summary>The target's own id for it, such as a group's objectGUID. Once it is set, the name no longer counts.</summary>
+    /// <summary>
+    /// The target's own id for it, such as a group's objectGUID. Once this is set, look-ups in the target use it, not the name.
+    /// </summary>
     public string? ExternalId { get; set; }
 
     /// <summary>True for a term's group, which Uar makes for its first member.</summary>
@@ -51,7 +53,8 @@ public sealed class Entitlement
 }
 
 /// <summary>
-/// A name under which resources and grants mean an entitlement. A renamed one keeps its old name until that is used anew.
+/// Maps a name that resources and grants use to an entitlement. After a rename, the old name keeps pointing to it until that name is used
+/// for another.
 /// </summary>
 /// <remarks>In a named target the key is the target's id for it.</remarks>
 [PrimaryKey(nameof(Target), nameof(Key))]
@@ -65,6 +68,6 @@ public sealed class EntitlementName
 
     public required Entitlement Entitlement { get; set; }
 
-    /// <summary>The spelling in which equal names are equal text.</summary>
+    /// <summary>Normalizes a name, so that equal names compare equal as text.</summary>
     public static string KeyOf(string target, string name) => target == TargetKeys.Directory ? DistinguishedName.Normalize(name) : name;
 }

@@ -10,7 +10,7 @@ public sealed class Entitlements(UarDb db)
     public async Task<Entitlement?> FindAsync(string target, string name, CancellationToken ct) =>
         (await NameAsync(target, name, ct))?.Entitlement;
 
-    /// <summary>Adds one that is new. Its connector binds it before it first gives it.</summary>
+    /// <summary>Finds an entitlement by name, or adds it. Its connector binds it to the target's id before first giving it.</summary>
     public async Task<Entitlement> OfAsync(string target, string name, CancellationToken ct)
     {
         if (await FindAsync(target, name, ct) is { } known)

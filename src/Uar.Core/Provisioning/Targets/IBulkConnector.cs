@@ -3,8 +3,8 @@ using Uar.Core.Provisioning.Assignments;
 namespace Uar.Core.Provisioning.Targets;
 
 /// <summary>
-/// A connector whose target can serve many people in one call. Both methods get assignments that want the same of one entitlement. They
-/// may leave any of them out: what is not confirmed this way is then done person by person.
+/// A connector whose target can serve many people in one call. Both methods get assignments with the same entitlement and the same wanted
+/// state. They may skip any of them: those that are not confirmed are then handled singly.
 /// </summary>
 public interface IBulkConnector : IConnector
 {

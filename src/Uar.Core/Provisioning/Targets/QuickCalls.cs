@@ -3,7 +3,7 @@ using Uar.Core.Platform.Errors;
 
 namespace Uar.Core.Provisioning.Targets;
 
-/// <summary>Asks a target something while a person waits for a page. Several such calls can run side by side.</summary>
+/// <summary>Calls a target with a short time-out, while a person waits for a page. Several calls can run in parallel.</summary>
 [Scoped]
 public sealed class QuickCalls(Connectors connectors, IServiceScopeFactory scopes)
 {
@@ -34,7 +34,7 @@ public sealed class QuickCalls(Connectors connectors, IServiceScopeFactory scope
         }
     }
 
-    /// <summary>In a scope of its own, as a call that hangs outlives the request.</summary>
+    /// <summary>Makes the call in its own service scope, because a call that hangs outlives the request.</summary>
     private async Task<T> AskAloneAsync<T>(string key, Func<IConnector, CancellationToken, Task<T>> ask, CancellationToken ct)
     {
         await using var scope = scopes.CreateAsyncScope();

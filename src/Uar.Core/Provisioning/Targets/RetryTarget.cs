@@ -7,7 +7,7 @@ using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Core.Provisioning.Targets;
 
-/// <summary>Has what is pending or blocked in a target tried now, for an admin who has mended the cause.</summary>
+/// <summary>Retries a target's pending and blocked assignments now, for an admin who has fixed the cause.</summary>
 [Scoped]
 public sealed class RetryTarget(UarDb db, UnitOfWork work, Gate gate, Connectors connectors, Intents intents, AuditLog audit)
 {
@@ -31,7 +31,7 @@ public sealed class RetryTarget(UarDb db, UnitOfWork work, Gate gate, Connectors
         },
             ct);
 
-    /// <summary>The admin has checked that the account with this guest's username is theirs.</summary>
+    /// <summary>Records an admin's confirmation that the target's account with a guest's username is the guest's, and retries.</summary>
     public Task ConfirmAccountAsync(string? target, string? personId, CancellationToken ct) => work.RunAsync(
     async () =>
     {
@@ -44,7 +44,7 @@ public sealed class RetryTarget(UarDb db, UnitOfWork work, Gate gate, Connectors
     },
     ct);
 
-    /// <summary>For a target that was shut down. Its removals then count as done on the admin's word.</summary>
+    /// <summary>Declares that a target was shut down for good. Its removals then count as done, without a read-back.</summary>
     public Task DeclareGoneAsync(string? target, CancellationToken ct) => work.RunAsync(
     async () =>
     {

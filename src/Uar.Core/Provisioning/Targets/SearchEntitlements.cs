@@ -9,7 +9,7 @@ public sealed record EntitlementMatch(string Target, string Name);
 /// <param name="Problems">A sentence for each target that could not be searched.</param>
 public sealed record EntitlementMatches(IReadOnlyList<EntitlementMatch> Items, int Total, IReadOnlyList<string> Problems);
 
-/// <summary>Finds what a resource could give, in all targets side by side.</summary>
+/// <summary>Searches all targets in parallel for entitlements that a resource could give.</summary>
 [Scoped]
 public sealed class SearchEntitlements(Gate gate, Connectors connectors, QuickCalls calls)
 {
@@ -24,7 +24,7 @@ public sealed class SearchEntitlements(Gate gate, Connectors connectors, QuickCa
         var answers = keys.Count == 0 ? throw RefusalException.NotFound("target") : await Task.WhenAll(
             keys.Select(key => calls.AskAsync(key, (connector, limit) => ((IListingConnector)connector).SearchAsync(text, limit), ct)));
 
-        // The targets take turns, so that one with many matches hides no other.
+        // Interleave the targets' matches, so that one with many does not crowd out the others.
         var found = keys.Zip(answers, (key, answer) => (answer.Value ?? []).Order().Select(name => new EntitlementMatch(key, name)).Index())
             .SelectMany(ranked => ranked).OrderBy(each => each.Index).Select(each => each.Item).ToList();
         return new EntitlementMatches(

@@ -19,14 +19,14 @@ public sealed record TargetView(
     public ConfirmationTimes? TimeToConfirm { get; init; }
 }
 
-/// <summary>From the intent until it was read back, over a target's latest confirmations.</summary>
+/// <summary>How long a target's latest assignments took, from being wanted to being confirmed.</summary>
 public sealed record ConfirmationTimes(int Count, double MedianSeconds, double P95Seconds);
 
 /// <param name="RequestId">The request that last changed what is wanted.</param>
 public sealed record WaitingAssignment(
     string PersonId, string Username, string Name, string? RequestId, AssignmentView Assignment, bool AsksAboutAccount);
 
-/// <summary>How each target is, and what it has not confirmed yet.</summary>
+/// <summary>Shows each target's health, and its unconfirmed assignments.</summary>
 [Scoped]
 public sealed class ViewTargets(
     UarDb db, Gate gate, Connectors connectors, AssignmentViews views, QuickCalls calls, TimeProvider clock)
@@ -35,7 +35,7 @@ public sealed class ViewTargets(
 
     private static readonly SortKeys<Assignment> SortKeys = new() { ["since"] = each => each.WaitsSince };
 
-    /// <summary>The settings' targets, and any that they no longer name while something waits for it.</summary>
+    /// <summary>The configured targets, and any that were removed from the settings but still have unconfirmed assignments.</summary>
     public async Task<Paged<TargetView>> RunAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Target), ct);
@@ -80,7 +80,7 @@ public sealed class ViewTargets(
                 each is { OwnsAccount: false, Wanted: Wanted.Present }));
     }
 
-    /// <summary>Of a target that cannot be read, only the answers to real calls show whether it works.</summary>
+    /// <summary>The reason of the latest unconfirmed call. For a target that cannot be read, that is the only sign of its health.</summary>
     private Task<string?> FailedCallAsync(string key, CancellationToken ct) => db.Assignments.Unconfirmed()
         .Where(each => each.Target == key && each.Reason != null).OrderByDescending(each => each.WaitsSince)
         .Select(each => each.Reason).FirstOrDefaultAsync(ct);
@@ -101,7 +101,7 @@ public sealed class ViewTargets(
             .OrderByDescending(each => each.ConfirmedAt).Take(LatestConfirmations)
             .Select(each => new { each.WaitsSince, each.ConfirmedAt }).ToListAsync(ct);
 
-        // What took no time was never asked of the target, such as imported access.
+        // A time of zero means that the target was never called, as for imported access, so leave it out.
         List<double> seconds = [.. latest.Select(each => (each.ConfirmedAt!.Value - each.WaitsSince).TotalSeconds).Where(time => time > 0)
             .Order()];
         double Rank(double share) => Math.Round(seconds[(int)Math.Ceiling(seconds.Count * share) - 1], 3);

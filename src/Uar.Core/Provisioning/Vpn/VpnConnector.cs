@@ -7,8 +7,8 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Vpn;
 
 /// <summary>
-/// The VPN records. They are in Uar's own database, so <see cref="VpnRecords"/> changes them in the grant's transaction. This reads
-/// that back, and has a record follow its grants again where it does not agree.
+/// The connector for VPN records. They are in Uar's own database, so <see cref="VpnRecords"/> changes them in the grant's transaction. This
+/// reads them back, and updates a record from its grants where they disagree.
 /// </summary>
 internal sealed class VpnConnector(UarDb db, UnitOfWork work, VpnRecords records) : IConnector
 {
@@ -18,7 +18,9 @@ internal sealed class VpnConnector(UarDb db, UnitOfWork work, VpnRecords records
 
     public string Title => "The VPN list";
 
-    /// <summary>A portal comes with the record that a workflow or an admin gives, not with a grant alone.</summary>
+    /// <summary>
+    /// Always empty: a portal is assigned through a VPN record, which a workflow or an admin creates, not by a grant alone.
+    /// </summary>
     public IEnumerable<string> EntitlementsOf(Grant grant) => [];
 
     public Task CheckAsync(CancellationToken ct) => db.VpnRecords.AnyAsync(ct);

@@ -19,6 +19,6 @@ public sealed class VpnGrant
 
     public required string Reason { get; init; }
 
-    /// <summary>False until the record has followed its start, which may wait for a second admin.</summary>
+    /// <summary>False until the grant's start has been applied to the record. The start may wait for a second admin.</summary>
     public bool HasStarted { get; set; }
 }

@@ -22,7 +22,7 @@ public sealed class VpnLogEntry
 
     public required VpnState NewState { get; init; }
 
-    /// <summary>Set, with the new one, only for a change of portal.</summary>
+    /// <summary>The portal before the change. Like <c>NewPortal</c>, it is set only when the portal changed.</summary>
     public string? OldPortal { get; init; }
 
     public string? NewPortal { get; init; }

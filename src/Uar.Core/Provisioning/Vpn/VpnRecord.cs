@@ -36,7 +36,7 @@ public sealed class VpnRecord : Revised
 
     public string? Email { get; set; }
 
-    /// <summary>Stored in lower case. SQLite folds only ASCII letters, so searches fold here.</summary>
+    /// <summary>The searchable fields in lower case. It is stored because SQLite's <c>lower</c> handles only ASCII.</summary>
     public string SearchText
     {
         get => $"{Username}\n{Name}\n{Email}\n{DirectoryUsername}".ToLowerInvariant();
@@ -47,7 +47,7 @@ public sealed class VpnRecord : Revised
 
     public VpnState State { get; set; }
 
-    /// <summary>True while it is not active by an admin's doing. Only a decision about VPN access itself ends that.</summary>
+    /// <summary>True while an admin keeps it inactive. Other grants do not reactivate it; only a decision about VPN access does.</summary>
     public bool IsKeptOff { get; set; }
 
     /// <summary>While it is active: the end of its grants, or the chosen end if that comes first.</summary>
@@ -113,7 +113,9 @@ public sealed class VpnRecord : Revised
         (Person, PersonId, DirectoryId, DirectoryUsername) =
             (person, person.Id, person.DirectoryId, person.DirectoryId is null ? DirectoryUsername : person.Username);
 
-    /// <summary>It only ever refuses, so a name or an address that may be theirs counts too.</summary>
+    /// <summary>
+    /// True when the record may be this person's. It is used only to refuse, so a matching username or address counts too.
+    /// </summary>
     public bool IsHeldBy(Principal person) =>
         person.Is(PersonId) || Username == person.Username
         || (Email is not null && string.Equals(Email, person.Email, StringComparison.OrdinalIgnoreCase));

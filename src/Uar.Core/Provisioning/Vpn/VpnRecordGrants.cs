@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Core.Provisioning.Vpn;
 
 /// <summary>A live grant that gives a record's holder VPN access.</summary>
-/// <param name="Own">Null for a grant that gives more than that.</param>
+/// <param name="Own">The link to the record if the grant is for VPN access alone, and otherwise null.</param>
 public sealed record LiveVpnGrant(Grant Grant, string? Portal, VpnGrant? Own);
 
 /// <summary>The grants that keep a VPN record active, counting changes that are not yet committed.</summary>
@@ -20,7 +20,7 @@ public sealed record VpnRecordGrants(IReadOnlyList<VpnGrant> Given, IReadOnlyLis
             record, db.Tracked<VpnGrant>(), record.PersonId is null ? [] : await ledger.UnendedAsync(record.PersonId, ct), db, ct);
     }
 
-    /// <summary>For a caller that has loaded the rows of many records.</summary>
+    /// <summary>Builds it from rows that are already loaded, for a caller that handles many records.</summary>
     public static async Task<VpnRecordGrants> AmongAsync(
         VpnRecord record, List<VpnGrant> vpnGrants, IReadOnlyList<Grant> grants, UarDb db, CancellationToken ct)
     {

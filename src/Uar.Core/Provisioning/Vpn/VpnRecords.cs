@@ -34,7 +34,7 @@ public sealed class VpnRecords(
 
     public Task<VpnRecordGrants> GrantsOfAsync(VpnRecord record, CancellationToken ct) => VpnRecordGrants.OfAsync(record, db, ledger, ct);
 
-    /// <summary>A revocation belongs to the person, whatever their record is named. It only refuses, so their address counts too.</summary>
+    /// <summary>Finds a revoked record of this person, whatever its name. It is used only to refuse, so their address counts too.</summary>
     public async Task<VpnRecord?> RevokedForAsync(string? personId, string? email, CancellationToken ct) =>
         await db.VpnRecords.Where(record => record.State == VpnState.Revoked)
             .Where(record => (personId != null && record.PersonId == personId)
@@ -75,7 +75,7 @@ public sealed class VpnRecords(
         record.BelongTo(person);
         if (record.RequestId != requestId || record is { State: VpnState.Pending, FacultyApproved: false })
         {
-            // An imported record names its request while both still wait.
+            // The second case is an imported record, which is still pending but already names its request.
             (record.IsKeptOff, record.ChosenEnd) = (false, null);
             record.SetFacultyApproval(true, clock.GetUtcNow());
             if (!(await GrantsOfAsync(record, ct)).Covers(record.Portal, until: null))
@@ -89,20 +89,20 @@ public sealed class VpnRecords(
         await FollowAsync(person.Id, cause: null, ct);
     }
 
-    /// <summary>For a grant that has started, moved or ended.</summary>
+    /// <summary>Updates the holder's records after a grant has started, moved or ended.</summary>
     public async Task FollowAsync(Grant changed, CancellationToken ct)
     {
         if (changed.IsDirect && db.Entry(changed).Property(grant => grant.OverdueSince).OriginalValue is not null
             && await db.VpnGrants.FindAsync([changed.RequestId], ct) is { } own)
         {
-            // It was the record's own end that had passed, so no longer grant of its holder may carry the record on.
+            // The overdue date was the record's own end. Keep the new end on the record, so that a longer grant does not extend it.
             (await db.VpnRecords.FindAsync([own.RecordId], ct))!.ChosenEnd = changed.Until;
         }
 
         await FollowAsync(changed.PersonId, changed, ct);
     }
 
-    /// <summary>Has all of the person's records follow their grants.</summary>
+    /// <summary>Updates all of the person's records from their grants.</summary>
     public async Task FollowAsync(string personId, Grant? cause, CancellationToken ct)
     {
         var followed = new Dictionary<VpnRecord, VpnRecordGrants>();
@@ -137,7 +137,7 @@ public sealed class VpnRecords(
     /// <summary>A record is active while a grant that gives VPN access is live, unless an admin keeps it off.</summary>
     private void Follow(VpnRecord record, VpnRecordGrants recordGrants, Grant? cause)
     {
-        // Races with an admin's change that read the same grants.
+        // Conflict with an admin's simultaneous change that read the same grants.
         record.Touch();
         foreach (var live in recordGrants.Live.Where(live => live.Own is { HasStarted: false }))
         {
@@ -173,7 +173,7 @@ public sealed class VpnRecords(
             log.SetState(record, VpnState.Active, by, reason);
         }
 
-        // A promotion lasts as long as its own grant, not as long as the lesser one beneath it.
+        // The Management portal lasts only as long as its own grant, even if a lesser grant keeps the record active.
         if (recordGrants.Given.Any(own => own is { Portal: VpnPortals.Management, HasStarted: true }))
         {
             DemoteUnlessCovered(record, recordGrants);

@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Site.Banners;
 
-/// <summary>What is null stays as it is; an empty start or end is cleared.</summary>
+/// <summary>Changes to a banner. A null field stays as it is, and an empty start or end clears it.</summary>
 public sealed record BannerChanges(
     string? Message, string? Type, int? Priority, bool? IsActive, bool? Dismissible, string? Start, string? End);
 

@@ -35,7 +35,7 @@ public sealed class SiteBanner : Revised
 
     public required DateTimeOffset UpdatedAt { get; set; }
 
-    /// <summary>Stored, because SQLite lowers only ASCII.</summary>
+    /// <summary>The message in lower case, for searches. It is stored because SQLite's <c>lower</c> handles only ASCII.</summary>
     public string SearchText { get => Message.ToLowerInvariant(); private set => _ = value; }
 
     public BannerState StateAt(DateTimeOffset now) => !IsActive ? BannerState.Off

@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Site.Help;
 
-/// <summary>For the instructions, this brings the file back.</summary>
+/// <summary>Deletes a help page. Deleting the instructions brings back the version in the workflows folder.</summary>
 [Scoped]
 public sealed class DeleteHelpPage(UarDb db, UnitOfWork work, Gate gate, AuditLog audit)
 {

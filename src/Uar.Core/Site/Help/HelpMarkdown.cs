@@ -10,7 +10,7 @@ public static class HelpMarkdown
     private static readonly MarkdownPipeline Pipeline = new MarkdownPipelineBuilder().DisableHtml().UsePipeTables().UseAutoLinks().Build();
     private static readonly Uri ThisSite = new("https://site.invalid/");
 
-    /// <summary>Raw HTML stays text, and links lead only to the web, to mail or to a telephone.</summary>
+    /// <summary>Renders a help page safely: raw HTML is escaped, and links may only be http, https, mailto or tel.</summary>
     public static string ToHtml(string text) => MarkdownLimits.Within(text, "text", () =>
     {
         var document = Markdown.Parse(text, Pipeline);
@@ -26,7 +26,7 @@ public static class HelpMarkdown
             heading.Level = Math.Max(heading.Level, 2);
         }
 
-        // The content security policy loads no image from elsewhere, so one becomes a link to it.
+        // The content security policy blocks images from other sites, so every image becomes a link.
         foreach (var link in document.Descendants<LinkInline>())
         {
             (link.IsImage, link.Url) = (false, IsHarmless(link.Url) ? link.Url : "#");

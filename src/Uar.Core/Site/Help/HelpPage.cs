@@ -17,7 +17,7 @@ public sealed class HelpPage : Revised
 
     public required string Text { get; set; }
 
-    /// <summary>Null for the file.</summary>
+    /// <summary>When it was last saved. Null for instructions that are read from the file.</summary>
     public DateTimeOffset? UpdatedAt { get; set; }
 
     public string? UpdatedBy { get; set; }

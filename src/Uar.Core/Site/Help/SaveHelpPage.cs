@@ -29,7 +29,7 @@ public sealed partial class SaveHelpPage(UarDb db, UnitOfWork work, Gate gate, A
             var title = UserText.Required(draft.Title?.ReplaceLineEndings(" "), "title", 100, "Give the page a title.");
             var text = Checked(draft.Text);
 
-            // What cannot be drawn is refused now, and not at a visitor.
+            // Render it once, so that text which cannot be rendered is refused now instead of failing for a visitor.
             _ = HelpMarkdown.ToHtml(text);
 
             var page = await db.HelpPages.FindAsync([slug], ct);

@@ -5,7 +5,7 @@ using Uar.Core.Site.Banners;
 
 namespace Uar.Core.Site.Settings;
 
-/// <summary>What is null stays as it is; empty text is cleared.</summary>
+/// <summary>Changes to the site's options. A null field stays as it is, and empty text clears it.</summary>
 public sealed record OptionChanges
 {
     public bool? InternalRegistrationClosed { get; init; }

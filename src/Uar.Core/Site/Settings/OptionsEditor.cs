@@ -6,7 +6,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Site.Settings;
 
-/// <summary>What every change of the options shares: the permission, the audit event, and that this node sees it at once.</summary>
+/// <summary>Applies a change to the site's options: checks permission, audits it, and refreshes this node's cached copy.</summary>
 [Scoped]
 public sealed class OptionsEditor(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, SiteSettings site, TimeProvider clock)
 {

@@ -11,7 +11,9 @@ public enum OptionalPart
     Tickets,
 }
 
-/// <summary>The studio leaves a part out until it holds a first record. Its pages stay open, and Settings links to them.</summary>
+/// <summary>
+/// Tells which optional parts have any records. The studio hides the others, though their pages work and Settings links to them.
+/// </summary>
 [Scoped]
 public sealed class PartsInUse(UarDb db)
 {

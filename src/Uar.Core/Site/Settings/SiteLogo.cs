@@ -2,7 +2,9 @@ using System.ComponentModel.DataAnnotations.Schema;
 
 namespace Uar.Core.Site.Settings;
 
-/// <summary>At most one row. It is apart from the <see cref="SiteOptions"/>, which every node reads at each sweep.</summary>
+/// <summary>
+/// The site's logo, in at most one row. It is kept out of <see cref="SiteOptions"/>, which every node reads at each sweep.
+/// </summary>
 public sealed class SiteLogo
 {
     public const int LargestKiB = 200;

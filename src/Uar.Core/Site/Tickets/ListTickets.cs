@@ -4,7 +4,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Site.Tickets;
 
-/// <param name="Awaiting">Those that are not closed, and in which the owner had the last word.</param>
+/// <param name="Awaiting">Tickets that are not closed, and whose last message is the owner's.</param>
 public sealed record TicketCounts(int Awaiting, int Open, int InProgress, int Closed)
 {
     public int All => Open + InProgress + Closed;

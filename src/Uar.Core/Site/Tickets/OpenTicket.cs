@@ -35,7 +35,7 @@ public sealed class OpenTicket(
         return await work.RunAsync(
             async () =>
             {
-                // A browser that goes back fills the form in again, and one more press would open a twin.
+                // Return an identical ticket instead of opening a duplicate, as after going back in the browser and submitting again.
                 if (await db.Tickets.FirstOrDefaultAsync(
                     each => each.OwnerId == owner.DirectoryId && each.Status != TicketStatus.Closed && each.Subject == subject && each.Body == body,
                     ct) is { } same)
@@ -68,7 +68,7 @@ public sealed class OpenTicket(
             ct);
     }
 
-    /// <summary>An empty list allows any short text.</summary>
+    /// <summary>Checks that the typed value is one of the allowed. An empty list allows any short text.</summary>
     private static string? OneOf(IReadOnlyList<string> allowed, string? typed, string field) =>
         UserText.Optional(typed, field, LongestCategory) is var text && (text is null || allowed.Count == 0 || allowed.Contains(text))
             ? text

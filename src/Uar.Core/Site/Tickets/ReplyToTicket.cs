@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.Site.Tickets;
 
-/// <summary>Adds a message. The owner's reopens a closed ticket, where nobody would read it.</summary>
+/// <summary>Adds a reply. The owner's reply to a closed ticket reopens it, as staff would not see it otherwise.</summary>
 [Scoped]
 public sealed class ReplyToTicket(UnitOfWork work, TicketAccess access, Gate gate, AuditLog audit, TicketMail mail, TimeProvider clock)
 {

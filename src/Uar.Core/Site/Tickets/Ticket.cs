@@ -29,7 +29,7 @@ public sealed class Ticket : Revised
 
     public string Status { get; set; } = TicketStatus.Open;
 
-    /// <summary>The owner's, in lower case.</summary>
+    /// <summary>The owner's username, in lower case.</summary>
     public required string Username { get; init; }
 
     /// <summary>The owner's directory id. Null on an imported ticket whose owner is gone: only staff can read that one.</summary>
@@ -45,7 +45,9 @@ public sealed class Ticket : Revised
 
     public Request? Request { get; init; }
 
-    /// <summary>Subject, text and owner in lower case. SQLite folds only ASCII letters, so searches fold here.</summary>
+    /// <summary>
+    /// Subject, text and owner in lower case, for searches. It is stored because SQLite's <c>lower</c> handles only ASCII.
+    /// </summary>
     public string SearchText { get; init; } = "";
 
     /// <summary>Whether the owner had the last word.</summary>
@@ -63,7 +65,7 @@ public sealed class Ticket : Revised
 
     public List<TicketStatusChange> StatusChanges { get; init; } = [];
 
-    /// <summary>Short enough to say on the phone.</summary>
+    /// <summary>The start of the id, as a ticket number that is short enough to say on the phone.</summary>
     [NotMapped]
     public string Number => Id[..Math.Min(NumberLength, Id.Length)].ToUpperInvariant();
 

@@ -23,7 +23,9 @@ public sealed class TicketAccess(UarDb db, Gate gate, IRateLimits limits)
         return (ticket, person);
     }
 
-    /// <summary>Each change sends a mail. Count it outside the unit of work, which may run more than once.</summary>
+    /// <summary>
+    /// Applies the rate limit, as each change sends a mail. Call it outside the unit of work, which may run more than once.
+    /// </summary>
     public async Task CountChangeAsync(CancellationToken ct) =>
         await limits.CountAsync(ByAccount, (await gate.RequireSignInAsync(ct)).DirectoryId, ct);
 }

@@ -19,7 +19,7 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, PersonStore persons, S
     private const int ExcerptLength = 200;
 
     /// <summary>
-    /// To the admins' mailbox, or without one to each admin. It holds only the start of the text, which stays behind the sign-in.
+    /// Mails the admins' mailbox, or without one each admin. It holds only an excerpt: reading the whole text needs a sign-in.
     /// </summary>
     public void ToStaff(Ticket ticket, string template, Principal author, string? message)
     {
@@ -47,7 +47,7 @@ public sealed class TicketMail(UarDb db, UnitOfWork work, PersonStore persons, S
     }
 
     /// <summary>
-    /// Their own address, else that of the newest request behind their account. Never that of the request which the ticket names.
+    /// The owner's address, or else that of the newest request for their account. The request that the ticket names is not consulted.
     /// </summary>
     /// <returns>Null for an owner who has left, as their address may be someone else's by now.</returns>
     public async Task<string?> AddressOfOwnerAsync(Ticket ticket, CancellationToken ct)

@@ -61,7 +61,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         var users = await UseAsync(db => db.BuiltInUsers.Where(user => user.Username == name || user.Email == name).ToListAsync(ct));
         var user = users is [var only] ? only : Nobody;
 
-        // A hash is checked even when there is no such user, so that the time taken gives no name away.
+        // Check a hash even for an unknown user, so that the response time does not reveal which names exist.
         _decoyHash ??= _hasher.HashPassword(Nobody, Guid.NewGuid().ToString());
         var verdict = _hasher.VerifyHashedPassword(user, user.PasswordHash ?? _decoyHash, password);
         return user switch
@@ -86,7 +86,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
         FindAmongAsync(ids, (db, some) => db.BuiltInUsers.Where(user => some.Contains(user.Id)), ct);
 
-    /// <summary>An account here has one address.</summary>
+    /// <summary>Always empty: built-in accounts have no aliases.</summary>
     public Task<IReadOnlyList<DirectoryAccount>> FindByAliasAsync(string email, CancellationToken ct) =>
         Task.FromResult<IReadOnlyList<DirectoryAccount>>([]);
 
@@ -250,7 +250,7 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
             ManagerDn = user.Manager is { } manager ? DistinguishedName.Child(manager, BuiltInNames.People) : null,
             CreatedAt = user.CreatedAt,
 
-            // Its accounts sign in to nothing but Uar, whose audit log has the rest.
+            // Built-in accounts sign in only to Uar, and those sign-ins are in the audit log.
             LastSignInAt = user.CreatedAt,
             MemberOf = groups,
         };
@@ -305,7 +305,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         }
     }
 
-    /// <summary>False when its twin exists. The unique index decides; looking first only keeps failed inserts out of the log.</summary>
+    /// <summary>
+    /// Inserts a row, or returns false if a duplicate exists. The unique index decides; checking first only keeps errors out of the log.
+    /// </summary>
     private Task<bool> InsertAsync<T>(T row, Expression<Func<T, bool>> twin, CancellationToken ct)
         where T : class => UseAsync(async db =>
         {
