@@ -28,7 +28,7 @@ internal static class AuditExportBenchmark
         }
     }
 
-    /// <summary>The export checks no seal, so random ones of the right length do.</summary>
+    /// <summary>Fills the audit log. The export does not verify seals, so random ones of the right length are enough.</summary>
     private static async Task FillAsync(string folder, int size)
     {
         await using var db = Migrators.For(
@@ -62,7 +62,7 @@ internal static class AuditExportBenchmark
             var before = lines;
             (lines, bytes) = (lines + buffer.AsSpan(0, count).Count((byte)'\n'), bytes + count);
 
-            // The peak cannot be read once the process has ended. With a thousand lines to go, it still waits for the pipe.
+            // Peak memory cannot be read after the process exits. With 1,000 lines left, it is still blocked writing to the pipe.
             if (before < size - 1000 && lines >= size - 1000)
             {
                 uar.Refresh();

@@ -5,7 +5,7 @@ using Uar.Benchmarks.Speed;
 
 Dictionary<string, Func<Task>> benchmarks = new()
 {
-    // First, as it reports this process's peak memory.
+    // Runs first because it reports this process's peak memory, which other benchmarks would raise.
     ["checker"] = () => Task.Run(CheckerBenchmark.Run),
     ["speed"] = SpeedBenchmark.RunAsync,
     ["audit-export"] = AuditExportBenchmark.RunAsync,
@@ -48,7 +48,7 @@ foreach (var name in args.Length > 0 ? args : [.. benchmarks.Keys])
     }
     catch (Exception error)
     {
-        // The others take minutes, and their figures are still wanted.
+        // Carry on, so that one failure does not cost the results of the other benchmarks.
         await Console.Error.WriteLineAsync($"{name} failed: {error}");
         failed = true;
     }

@@ -6,7 +6,7 @@ internal static class Programs
 {
     public static ProcessStartInfo Uar(params string[] arguments) => Dotnet([PathOf("uar.dll"), .. arguments]);
 
-    /// <summary>This program, under the garbage collector and thread pool settings of <c>uar</c>.</summary>
+    /// <summary>Starts this benchmark program with the garbage collector and thread pool settings of <c>uar</c>.</summary>
     public static ProcessStartInfo Benchmarks(params string[] arguments) =>
         Dotnet(["exec", "--runtimeconfig", PathOf("uar.runtimeconfig.json"), PathOf("Uar.Benchmarks.dll"), .. arguments]);
 
@@ -16,7 +16,7 @@ internal static class Programs
     {
         var start = new ProcessStartInfo("dotnet", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true };
 
-        // A real site's settings must not lead a benchmark to a real database, directory or mail server.
+        // Clear the environment, so that a real site's settings cannot point a benchmark at a real database, directory or mail server.
         foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
         {
             start.Environment.Remove(name);

@@ -8,7 +8,7 @@ using Uar.Tests.Bulk.Rosters;
 
 namespace Uar.Benchmarks;
 
-/// <summary>Fails if ten times the rows take more than twelve times as long.</summary>
+/// <summary>Times the reading of roster files. Fails if ten times the rows take more than twelve times as long.</summary>
 internal static class RosterBenchmark
 {
     private const int Few = RosterFile.MostRows / 10;
@@ -30,7 +30,7 @@ internal static class RosterBenchmark
     {
         var (small, large, tooLong) = (write(Table(Few)), write(Table(Few * 10)), write(Table(Few * 40)));
 
-        // In turns, so that a change in the machine's load falls on both. The first runs warm up.
+        // Alternate the two sizes, so that changes in machine load affect both. The first half of the runs is warm-up.
         var times = Enumerable.Range(0, Runs * 2)
             .Select(_ => (Small: Time(() => Read(small, Few)), Large: Time(() => Read(large, Few * 10))))
             .ToList()[Runs..];

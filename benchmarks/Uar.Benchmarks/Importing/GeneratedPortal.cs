@@ -3,12 +3,14 @@ using Uar.Portal.Importing.Portal;
 
 namespace Uar.Benchmarks.Importing;
 
-/// <summary>Fills a database as years of a portal would. Every table grows with the number of people.</summary>
+/// <summary>
+/// Fills a UAR Portal database with generated data, as if after years of use. Every table grows with the number of people.
+/// </summary>
 internal static class GeneratedPortal
 {
     /// <summary>
-    /// The rows of each table for a hundred people, and the SQL of the columns that matter. In it, n counts the rows from 1, p is
-    /// the row's person, and g the group of a hundred that they are in. A row's id is its table's name and n.
+    /// For each table: its rows per hundred people, and SQL for the columns that matter. In the SQL, n is the row number from 1, p is the
+    /// row's person, and g is that person's group of a hundred. A row's id is the table name followed by n.
     /// </summary>
     private static readonly (string Table, int Rows, string Columns)[] Plan =
     [

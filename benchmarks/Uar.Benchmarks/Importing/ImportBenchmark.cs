@@ -23,7 +23,7 @@ internal static class ImportBenchmark
         {
             var (empty, small, large) = (await TimeAsync(kind, 0), await TimeAsync(kind, People), await TimeAsync(kind, 10 * People));
 
-            // Left in, the start-up would flatter the figure.
+            // Subtract the start-up time, which would make the growth look smaller than it is.
             growths.Add((large - empty) / (small - empty));
             Console.WriteLine($"Less the empty portal's time, ten times the rows take {growths[^1]:F1} times as long.");
         }
@@ -104,7 +104,7 @@ internal static class ImportBenchmark
         }
         catch (InvalidOperationException)
         {
-            // It has just ended.
+            // The process has just exited.
             return 0;
         }
     }

@@ -3,8 +3,8 @@ using Uar.Core.Platform.Settings;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Makes 100 guest accounts on Samba, each with an end and in two groups: by turns with bare LDAP calls and with a batch. The
-/// batch's clock runs from the admin's call until its last job is done and its last invitation has arrived.
+/// Creates 100 guest accounts on Samba, each with an end date and two groups, alternating between plain LDAP calls and a batch. The batch
+/// is timed from the admin's call until its last job is done and its last invitation has arrived.
 /// </summary>
 internal static class AccountsBenchmark
 {

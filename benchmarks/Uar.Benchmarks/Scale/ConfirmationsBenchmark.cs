@@ -6,7 +6,8 @@ using Uar.Tests.Support.Targets;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Times the way from an approval, a revocation and a grant's end until the grant shows as confirmed or removed, one at a time.
+/// Times how long a grant takes to show as confirmed after its approval, and as removed after its revocation or expiry. Grants are timed
+/// one at a time.
 /// </summary>
 internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite site)
 {
@@ -14,7 +15,7 @@ internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite s
     private const int Turns = 30;
     private const int TurnsInTarget = 20;
 
-    // PostgreSQL may take this long to publish the counts of an idle connection.
+    // PostgreSQL may take this long to publish the statistics of an idle connection.
     private static readonly TimeSpan StatisticsDelay = TimeSpan.FromSeconds(11);
     private static readonly string[] Tables =
         ["People", "Identities", "Accounts", "Requests", "Grants", "Assignments", "AssignmentSources"];
@@ -22,7 +23,9 @@ internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite s
     private readonly Random _random = new(Seed: 1);
     private int _turns;
 
-    /// <summary>On Samba, beside many other holders. The rows that PostgreSQL reads without an index are counted.</summary>
+    /// <summary>
+    /// Runs on Samba, with many other grant holders present. Also counts the rows that PostgreSQL reads without an index.
+    /// </summary>
     public static async Task RunAsync()
     {
         using var folder = new ThrowAwayFolder();
@@ -32,7 +35,7 @@ internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite s
         await new ConfirmationsBenchmark(served, site).MeasureAsync(others: Sizes.Of(20_000));
     }
 
-    /// <summary>In each kind of named target that has a real server, on one site.</summary>
+    /// <summary>Runs on one site against each kind of target for which a real server is available.</summary>
     public static async Task RunOnTargetsAsync()
     {
         await using var ldap = new BareOpenLdap();
@@ -119,7 +122,10 @@ internal sealed class ConfirmationsBenchmark(DirectorySite served, GrowingSite s
         return await TimeUntilAsync(start, Removed(grant), members: 0);
     }
 
-    /// <summary>A real end is known long before it comes, and falls anywhere between two sweeps. So the sweep sees this one too.</summary>
+    /// <summary>
+    /// Lets the grant expire and times its removal. Like a real end, this one is set early enough for a sweep to see it coming, and falls
+    /// at a random point between two sweeps.
+    /// </summary>
     private async Task<double> RunOutAsync(Grant grant)
     {
         await site.SettleAsync();

@@ -6,7 +6,10 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>Opens the console's other lists at 100,000 rows each: as they start, far down, in each of their orders, and searched.</summary>
+/// <summary>
+/// Times the admin lists that <see cref="ListsBenchmark"/> leaves out, at 100,000 rows each: the first page, a late page, each sort order
+/// and a search.
+/// </summary>
 internal static partial class ConsoleBenchmark
 {
     private const int Turns = 3;
@@ -15,7 +18,7 @@ internal static partial class ConsoleBenchmark
     private static readonly int FarPage = Sizes.Of(1_000);
     private static readonly MadeUpPerson Wanted = MadeUpPeople.Take(501).Last();
 
-    /// <summary>Each table with its pages, and SQL for the columns that the copier would leave alike.</summary>
+    /// <summary>Each table, the pages that list it, and SQL for the columns that must differ from the copied row.</summary>
     private static readonly (string Table, string[] Paths, Dictionary<string, string> Changes)[] Lists =
     [
         ("ListedUsers", ["/admin/users", "/admin/reconciliation?show=accounts"], []),
@@ -27,7 +30,7 @@ internal static partial class ConsoleBenchmark
         ("BlockedAddresses", ["/admin/blocklist"], []),
         ("Events", ["/admin/events"], []),
 
-        // A place in the chain keeps the sealer away from the copies.
+        // A sequence number makes the copies look sealed, so the audit log's sealer skips them.
         ("AuditEvents", ["/admin/audit"], new() { ["Uid"] = "'copy-' || n", ["Actor"] = "logon", ["Sequence"] = "-n" }),
     ];
 

@@ -5,7 +5,7 @@ using Uar.Tests.Support.Targets;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>A served site on an LDAP directory, with an admin and people who each ask for a resource of one entitlement.</summary>
+/// <summary>A running site on an LDAP directory, with an admin and with people who request a resource that has one entitlement.</summary>
 internal sealed class DirectorySite(GrowingSite site, IDirectoryFolder folder) : IDisposable
 {
     private readonly List<(string Username, Visitor Visitor)> _people = [];
@@ -34,7 +34,7 @@ internal sealed class DirectorySite(GrowingSite site, IDirectoryFolder folder) :
         }
     }
 
-    /// <returns>Its group.</returns>
+    /// <returns>The group that the new resource gives.</returns>
     public async Task<string> AddResourceAsync(string key)
     {
         var group = folder.AddGroup(key);
@@ -42,7 +42,7 @@ internal sealed class DirectorySite(GrowingSite site, IDirectoryFolder folder) :
         return group;
     }
 
-    /// <summary>From now on people ask for an entitlement of this target, where each gets an account first.</summary>
+    /// <summary>Makes later requests ask for an entitlement of this target, and creates each person's account there.</summary>
     public async Task SwitchToAsync(BareTarget target)
     {
         var entitlement = await target.AddEntitlementAsync("timed");

@@ -6,8 +6,8 @@ using Uar.Core.Provisioning.Vpn;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Lets many grants end at one instant. The clock stops when each holder has lost groups, account and VPN record, and has the mail
-/// that says so. Meanwhile an admin opens the request list and strangers send requests.
+/// Lets many grants expire at the same instant. Timing stops when each holder has lost their groups, account and VPN record, and has been
+/// mailed about it. Meanwhile an admin opens the request list and anonymous visitors submit requests.
 /// </summary>
 internal sealed class EndingsBenchmark(GrowingSite site, Visitor admin, string sample)
 {
@@ -61,7 +61,7 @@ internal sealed class EndingsBenchmark(GrowingSite site, Visitor admin, string s
         var visits = VisitAsync(over.Token);
         var time = await SideBySide.TimeAsync(async () =>
         {
-            // Patient for as long as there is progress.
+            // Wait for each mail separately, so that the timeout applies only when progress stops.
             foreach (var told in Enumerable.Range(1, count))
             {
                 await site.Site.WaitForAsync(
@@ -90,7 +90,7 @@ internal sealed class EndingsBenchmark(GrowingSite site, Visitor admin, string s
         await transaction.CommitAsync();
     }
 
-    /// <returns>The time of each answer, in milliseconds.</returns>
+    /// <returns>The time of each response, in milliseconds.</returns>
     private async Task<List<double>> VisitAsync(CancellationToken over)
     {
         List<double> answers = [];

@@ -7,7 +7,7 @@ using Uar.Core.Processes.Tasks;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>A served site with a database and a mail server of its own, and the sample requests from which it is grown.</summary>
+/// <summary>A running site with its own database and mail server. It is filled by copying sample requests.</summary>
 internal sealed class GrowingSite : IAsyncDisposable
 {
     private readonly ThrowAwayDatabase? _postgres;

@@ -3,10 +3,10 @@ namespace Uar.Benchmarks.Scale;
 /// <summary>A benchmark's own part of the site's directory, changed by bare LDAP calls.</summary>
 internal interface IDirectoryFolder
 {
-    /// <summary>Makes logon names unique in the server.</summary>
+    /// <summary>A marker that makes this run's logon names unique on the server.</summary>
     string Mark { get; }
 
-    /// <summary>The key of the target through which resources give its groups.</summary>
+    /// <summary>The key of the target that manages this folder's groups.</summary>
     string Target { get; }
 
     Dictionary<string, string> SiteSettings { get; }
@@ -15,10 +15,10 @@ internal interface IDirectoryFolder
 
     void AddUser(string username, string password, params string[] groups);
 
-    /// <summary>An account that nobody signs in with.</summary>
+    /// <summary>Adds an account that is used only as a group member, never to sign in.</summary>
     string AddMember(string username);
 
-    /// <summary>In one write.</summary>
+    /// <summary>Adds the accounts to the group in a single LDAP write.</summary>
     void Join(string group, string[] usernames);
 
     int CountMembers(string group);

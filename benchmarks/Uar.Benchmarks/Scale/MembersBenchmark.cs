@@ -8,8 +8,8 @@ using Uar.Tests.Support.Targets;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Gives an LDAP group to lists of people who are new to Uar, and makes the same changes with bare LDAP calls. A list's clock runs
-/// from the admin's call until the batch has completed and no job is left.
+/// Gives an LDAP group to lists of people who are new to Uar, and makes the same changes with plain LDAP calls for comparison. A list is
+/// timed from the admin's call until the batch has completed and no job is left.
 /// </summary>
 internal sealed class MembersBenchmark(IDirectoryFolder folder, GrowingSite site, DirectorySite served)
 {
@@ -53,7 +53,7 @@ internal sealed class MembersBenchmark(IDirectoryFolder folder, GrowingSite site
         List<(double Mail, double Revocation)> waits = [];
         var large = await ListAsync("many", many, async () =>
         {
-            // One at once, while the list is being read, and the others spread over its first two thirds.
+            // The first interruption comes at once, while the list is being read. The others are spread over the batch's first two thirds.
             await using var db = Migrators.For(site.Database);
             while (grantIds.TryDequeue(out var id))
             {

@@ -6,7 +6,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Copies by SQL a request that the product wrote, with its rows. Copy 7 is person 7's, has "-7" after its keys, and is a little older.
+/// Uses SQL to copy a request that Uar created, with its related rows. Copy n belongs to person n, has "-n" appended to its keys, and is
+/// dated a little earlier.
 /// </summary>
 internal sealed class RequestCopier(UarDb db)
 {
@@ -40,7 +41,9 @@ internal sealed class RequestCopier(UarDb db)
         ("VpnRecords", OfRequest),
     ];
 
-    /// <summary>Lists the people in a table that lasts as long as the connection.</summary>
+    /// <summary>
+    /// Creates the temporary table <c>copies</c>, with a row for each made-up person. It lasts as long as the connection.
+    /// </summary>
     public async Task BeginAsync(int people)
     {
         db.Database.SetCommandTimeout(TimeSpan.FromMinutes(10));
@@ -55,8 +58,8 @@ internal sealed class RequestCopier(UarDb db)
                 $"PRAGMA cache_size = -500000; INSERT INTO copies SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each({rows})"));
     }
 
-    /// <param name="people">A condition on their number, <c>n</c>.</param>
-    /// <param name="tables">Those that get copies.</param>
+    /// <param name="people">A SQL condition on the person's number <c>n</c>, which selects who gets a copy.</param>
+    /// <param name="tables">The tables whose rows are copied.</param>
     /// <param name="changes">SQL for the columns, as <c>Table.Column</c>, that are to differ from the sample.</param>
     public async Task CopyAsync(string requestId, string people, string[] tables, Dictionary<string, string>? changes = null)
     {
@@ -70,12 +73,12 @@ internal sealed class RequestCopier(UarDb db)
         await transaction.CommitAsync();
     }
 
-    /// <summary>Gives everybody a copy of one of the table's rows, and of nothing that belongs to it.</summary>
+    /// <summary>Copies one row of the table for each person, without its related rows.</summary>
     /// <param name="changes">SQL for the columns that are to differ from the sample.</param>
     public Task CopyOneRowAsync(string table, Dictionary<string, string> changes) =>
         db.Database.ExecuteSqlRawAsync(CopySql(table, $"\"Id\" = (SELECT min(\"Id\") FROM \"{table}\")", changes.GetValueOrDefault));
 
-    /// <summary>What each database would do by itself a little later, in the middle of a measurement.</summary>
+    /// <summary>Vacuums or checkpoints the database, which would otherwise do so by itself in the middle of a measurement.</summary>
     public Task TidyAsync() =>
         db.Database.ExecuteSqlRawAsync(db.Database.IsNpgsql() ? "VACUUM ANALYZE" : "PRAGMA wal_checkpoint(TRUNCATE)");
 

@@ -5,8 +5,8 @@ using Uar.Core.Platform.Settings;
 namespace Uar.Benchmarks.Scale;
 
 /// <summary>
-/// Reviews 50,000 grants of 100 resources, once by their owners and once by 5,000 managers. A review's clock runs from the admin's
-/// call until each reviewer has their mail.
+/// Reviews 50,000 grants of 100 resources, once by their owners and once by 5,000 managers. A review is timed from the admin's call until
+/// each reviewer has their mail.
 /// </summary>
 internal sealed class ReviewsBenchmark(GrowingSite site, Visitor admin)
 {
@@ -35,7 +35,8 @@ internal sealed class ReviewsBenchmark(GrowingSite site, Visitor admin)
         var few = await benchmark.OpenAsync(["lab-0"], "owners", reviewers: 1);
         var tenth = await benchmark.OpenAsync(all[..Math.Max(1, Resources / 10)], "owners", reviewers: Math.Max(1, Resources / 10));
 
-        // The sample's resource has the groups of all of them, which are read for members without a grant. Its one row is the admin's.
+        // All copied holders are in the groups of campus-lab, so including it makes the review search large groups for members without a
+        // grant. Its only row goes to the admin, so it adds no reviewer.
         var many = await benchmark.OpenAsync([.. all, "campus-lab"], "owners", reviewers: Resources);
         var byManagers = await benchmark.OpenAsync(all, "manager", reviewers: Grants / RowsOfManager);
         var page = await SideBySide.CompareAsync(
@@ -99,7 +100,7 @@ internal sealed class ReviewsBenchmark(GrowingSite site, Visitor admin)
             : throw new InvalidOperationException($"{reviewers} reviewers got {site.Mail.Received - earlier} mails.");
     }
 
-    /// <summary>On a server that has just started, as one that has opened a review keeps the memory which that took.</summary>
+    /// <summary>Measures the evidence download. Restarts the server first, since opening a review leaves its memory use high.</summary>
     private async Task<(double Seconds, long Size, long Peak)> ExportAsync(string id)
     {
         await site.Site.RestartAsync();

@@ -2,14 +2,14 @@ using System.Diagnostics;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>Times a small site and a large one by turns, so that whatever else the machine does weighs on both.</summary>
+/// <summary>Times a small site and a large one alternately, so that other load on the machine affects both alike.</summary>
 internal static class SideBySide
 {
     public const int Small = 1_000;
 
     public static int Large => Sizes.Of(100_000);
 
-    /// <returns>The large site's median time over the small one's.</returns>
+    /// <returns>The large site's median time divided by the small site's.</returns>
     public static async Task<Score> CompareAsync(string name, int turns, Func<Task> small, Func<Task> large, double target)
     {
         var (few, many) = await MediansAsync(turns, small, large);

@@ -5,7 +5,7 @@ using Uar.Tests.Support;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>A folder in the Samba domain that <c>benchmarks/run</c> provides, and one bare connection to it.</summary>
+/// <summary>A temporary OU in the Samba domain that <c>benchmarks/run</c> provides, with a direct LDAP connection to it.</summary>
 internal sealed class ThrowAwayFolder : IDirectoryFolder, IDisposable
 {
     private readonly LdapConnection _connection;
@@ -58,7 +58,7 @@ internal sealed class ThrowAwayFolder : IDirectoryFolder, IDisposable
         ((SearchResponse)_connection.SendRequest(new SearchRequest(group, "(objectClass=*)", SearchScope.Base, "member")))
             .Entries[0].Attributes["member"]?.Count ?? 0;
 
-    /// <summary>The entry that a batch makes, in the fewest calls: one add, and one change of each group.</summary>
+    /// <summary>Creates the same entry as a batch would, in the fewest calls: one add, and one change of each group.</summary>
     public void AddGuest(string username, MadeUpPerson person, DateTimeOffset end, string[] groups) => Add(
         username,
         groups,
@@ -78,7 +78,7 @@ internal sealed class ThrowAwayFolder : IDirectoryFolder, IDisposable
 
     public void Dispose()
     {
-        // Deleting a member rewrites each of its groups, so those go first.
+        // Delete the groups first, because deleting a member rewrites every group that it is in.
         var groups = (SearchResponse)_connection.SendRequest(new SearchRequest(Dn, "(objectClass=group)", SearchScope.OneLevel, "1.1"));
         foreach (SearchResultEntry group in groups.Entries)
         {

@@ -4,7 +4,7 @@ using Uar.Server.Api;
 
 namespace Uar.Benchmarks.Scale;
 
-/// <summary>One signed-in person. Any answer but the expected one throws, so that no error page is timed.</summary>
+/// <summary>An HTTP client for one signed-in person. It throws on an unexpected response, so that no error page is timed.</summary>
 internal sealed class Visitor(Uri site) : IDisposable
 {
     private readonly HttpClient _client = Load.ClientOf(site);
@@ -20,7 +20,7 @@ internal sealed class Visitor(Uri site) : IDisposable
 
     public Task<string> GetAsync(string path) => _client.GetStringAsync(Relative(path));
 
-    /// <summary>Downloads a file, and keeps none of it.</summary>
+    /// <summary>Downloads a file without keeping it, and returns its size in bytes.</summary>
     public async Task<long> SizeOfAsync(string path)
     {
         await using var file = await _client.GetStreamAsync(Relative(path));

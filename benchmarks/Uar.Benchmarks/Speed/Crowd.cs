@@ -5,12 +5,12 @@ using Uar.Core.People.Persons;
 
 namespace Uar.Benchmarks.Speed;
 
-/// <summary>People who each ask once for a campus account. Any answer but the expected one throws.</summary>
+/// <summary>Simulates people who each request a campus account once. Throws on an unexpected response.</summary>
 internal sealed partial class Crowd(HttpClient client, MailSink mail)
 {
     private const string FormToken = "__RequestVerificationToken";
 
-    // They come through a proxy from this many addresses, so the rate limits count every call and refuse none.
+    // Calls appear to come through a proxy from this many IP addresses, so rate limiting does its work but refuses none.
     private const int Addresses = 4096;
 
     private readonly Lazy<Task<string>> _formToken = new(async () =>
@@ -20,14 +20,16 @@ internal sealed partial class Crowd(HttpClient client, MailSink mail)
 
     public Task SubmitAsync() => SubmitAsync(Interlocked.Increment(ref _people));
 
-    /// <summary>It ends when the mail that asks them to confirm their address has arrived.</summary>
+    /// <summary>Submits a request, and waits for the mail that asks the person to confirm their address.</summary>
     public async Task SubmitForLinkAsync()
     {
         var number = Interlocked.Increment(ref _people);
         await Task.WhenAll(mail.TokenAsync(NameOf(number), "/verify/confirm"), SubmitAsync(number));
     }
 
-    /// <summary>The person and the director each answer by their mailed link. It ends with the mail that hands over the account.</summary>
+    /// <summary>
+    /// Takes a request through confirmation and approval, both by mailed link, and waits for the account's activation mail.
+    /// </summary>
     public async Task GoTheWholeWayAsync()
     {
         var (number, decide) = await AskDirectorAsync();

@@ -9,7 +9,8 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Benchmarks.Speed;
 
 /// <summary>
-/// The least that a durable answer costs on this machine: Kestrel, Npgsql and one INSERT, in a process of its own that is tuned as Uar is.
+/// The baseline: the least that an HTTP call with a durable write costs on this machine. It is Kestrel, Npgsql and one INSERT, in a
+/// separate process with Uar's runtime settings.
 /// </summary>
 internal static class Floor
 {

@@ -6,7 +6,7 @@ namespace Uar.Benchmarks.Speed;
 
 internal static partial class FormScripts
 {
-    /// <summary>Of the scripts that the page names and all that they import, each compressed by itself.</summary>
+    /// <summary>The total size of the page's scripts and everything that they import, each gzipped separately.</summary>
     public static async Task<long> GzipBytesAsync(HttpClient client, string path)
     {
         var page = new Uri(client.BaseAddress!, path);

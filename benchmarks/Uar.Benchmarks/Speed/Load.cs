@@ -12,7 +12,7 @@ internal static class Load
             BaseAddress = site,
         };
 
-    /// <summary>Each connection begins its next call when its last has ended.</summary>
+    /// <summary>Repeats the call on every connection for the given time, without a pause between calls.</summary>
     /// <returns>How many calls were made.</returns>
     public static async Task<int> KeepUpAsync(TimeSpan time, Func<Task> call)
     {

@@ -25,7 +25,7 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
     public DatabaseSettings Sqlite =>
         new(DatabaseKind.Sqlite, $"Data Source={Path.Combine(_folder.FullName, ".uar", "data", "uar.db")};Pooling=false");
 
-    /// <summary>How many audit events it has written to its log.</summary>
+    /// <summary>How many audit events the server has written to its log.</summary>
     public int AuditLines => Volatile.Read(ref _auditLines);
 
     public TimeSpan ProcessorTime => Refreshed().TotalProcessorTime;
@@ -38,7 +38,7 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
         return db.Database.SqlQueryRaw<int>(jobs).AnyAsync();
     }
 
-    /// <param name="ldap">The settings of another directory, which has its own staff.</param>
+    /// <param name="ldap">Settings for an LDAP directory to use instead of the built-in one. No director is created then.</param>
     public async Task StartAsync(Dictionary<string, string>? ldap = null)
     {
         _ldap = ldap ?? [];
@@ -123,7 +123,7 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
 
     private void Read(string line)
     {
-        // Only a line above the level of information names its level.
+        // Only warnings and errors have a level field ("@l").
         if (line.Contains("\"@l\":", StringComparison.Ordinal))
         {
             Console.Error.WriteLine(line);

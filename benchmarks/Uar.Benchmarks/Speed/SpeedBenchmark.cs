@@ -7,13 +7,13 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Benchmarks.Speed;
 
-/// <summary>Loads a production site with submissions and with whole requests, and sets both against the floor.</summary>
+/// <summary>Measures a production site's throughput of submissions and of complete requests, compared with <see cref="Floor"/>.</summary>
 internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, DatabaseSettings database)
 {
     private const int MailsOfWholeRequest = 3;
     private const int Rounds = 3;
 
-    // .NET compiles busy code anew in the background, and under full load on two cores that takes it this many rounds.
+    // .NET recompiles hot code in the background. Under full load on two cores, that takes this many rounds.
     private const int WarmUpRounds = 3;
 
     private static readonly TimeSpan Measured = TimeSpan.FromSeconds(10);
@@ -65,7 +65,7 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, D
     }
 
     /// <summary>
-    /// The clock stops when the last job is done. The processor time runs on until the audit events are sealed and logged.
+    /// Elapsed time is measured until the last job is done, and processor time until the audit events are sealed and logged.
     /// </summary>
     private async Task<Result> LoadAsync(Func<Task> request, int mailsEach)
     {

@@ -6,8 +6,8 @@ using System.Text;
 namespace Uar.Benchmarks.Speed;
 
 /// <summary>
-/// Stands between a site and PostgreSQL, and counts the statements that the server reports as complete. BEGIN and COMMIT are not
-/// among them. A commit is the end of a transaction that has changed a row.
+/// A proxy between a site and PostgreSQL that counts completed statements, apart from BEGIN and COMMIT. It also counts commits, but only of
+/// transactions that changed a row.
 /// </summary>
 internal sealed class StatementCounter : IDisposable
 {
@@ -50,7 +50,10 @@ internal sealed class StatementCounter : IDisposable
         await Task.WhenAny(client.GetStream().CopyToAsync(server.GetStream()), CountAsync(server.GetStream(), client.GetStream()));
     }
 
-    /// <summary>Each message has a letter and a length. C names a complete statement, and Z with I ends a transaction.</summary>
+    /// <summary>
+    /// Parses PostgreSQL's messages, which start with a type letter and a length. C (CommandComplete) ends a statement, and Z
+    /// (ReadyForQuery) with status I ends a transaction.
+    /// </summary>
     private async Task CountAsync(Stream server, Stream client)
     {
         await using var buffered = new BufferedStream(server);

@@ -5,13 +5,15 @@ using Uar.Core.Platform.Settings;
 
 namespace Uar.Benchmarks.Speed;
 
-/// <summary>Counts what PostgreSQL is asked to do for one step of a user, with all its jobs. What an idle site does is taken off.</summary>
+/// <summary>
+/// Counts the PostgreSQL statements for one user action, including its background jobs. An idle site's statements are subtracted.
+/// </summary>
 internal sealed class StatementsBenchmark(GrowingSite site)
 {
     private const int Submissions = 200;
     private const int Approvals = 20;
 
-    // Wolverine marks its jobs as done, and the audit log is sealed, a little later.
+    // Extra time for work that follows an action: Wolverine marking its jobs as done, and the sealing of the audit log.
     private static readonly TimeSpan Aftermath = TimeSpan.FromSeconds(2);
 
     private (double Statements, double Commits) _idlePerSecond;

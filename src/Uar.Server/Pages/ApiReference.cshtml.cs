@@ -2,5 +2,5 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-/// <summary>Open to all, like the OpenAPI file that it draws.</summary>
+/// <summary>The API reference. It needs no sign-in, like the OpenAPI file that it renders.</summary>
 public sealed class ApiReferenceModel : UarPage;

@@ -10,7 +10,7 @@ public sealed class DeviceModel(SignInDevice signIn, Gate gate) : UarPage
 {
     public const string Address = "/login/device";
 
-    /// <summary>Null until a code that waits has been entered.</summary>
+    /// <summary>Null until the code of a pending device sign-in has been entered.</summary>
     public DeviceSignIn? Device { get; private set; }
 
     public string? Fault { get; private set; }

@@ -6,7 +6,7 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages;
 
-/// <summary>Someone whom the provider vouches for, and whose account is not certain.</summary>
+/// <summary>Someone who has signed in at the identity provider, but has yet to be linked to an account here.</summary>
 public sealed record UnlinkedSignOn(IdentityClaims Claims, string? Destination);
 
 public sealed class LinkAccountModel(SealedCookies cookies, ProveAccount prove, BrowserSession session) : UarPage

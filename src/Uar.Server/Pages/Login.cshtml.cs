@@ -16,7 +16,7 @@ public sealed class LoginModel(BrowserSession session, SignInLock signInLock, Se
     /// <summary>Where the visitor was going, if that is on this site.</summary>
     public string? Destination => LocalPath(Url, Request.Query["redirect"].FirstOrDefault());
 
-    /// <summary>Each with the path that leads to it.</summary>
+    /// <summary>The configured single sign-on providers, each with the path that starts its sign-in.</summary>
     public IReadOnlyList<(string? Name, string Path)> Providers =>
     [
         .. new (string? Name, string Path)[] { (settings.Oidc?.Name, "/login/sso"), (settings.Saml?.Name, "/login/sso/saml") }
@@ -34,7 +34,8 @@ public sealed class LoginModel(BrowserSession session, SignInLock signInLock, Se
 
     public void OnGet()
     {
-        // A link in a mail opens without the strict session cookie. Asked for again from here, the page may need no sign-in.
+        // A link from a mail arrives without the SameSite=Strict session cookie. A refresh from this page sends the cookie, so a visitor
+        // who is already signed in goes straight on.
         if (Request.IsFromOtherSite() && Destination is not null)
         {
             Response.Headers["Refresh"] = $"0; url={Destination}";

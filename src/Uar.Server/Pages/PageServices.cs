@@ -19,7 +19,7 @@ internal static class PageServices
         {
             antiforgery.Cookie.Name = "form_token";
 
-            // A strict cookie would be replaced whenever a link from a mail opens, and so spoil the forms in other tabs.
+            // A link from a mail would arrive without a Strict cookie and replace it, which invalidates the forms in other tabs.
             antiforgery.Cookie.SameSite = SameSiteMode.Lax;
             antiforgery.SuppressXFrameOptionsHeader = true;
         });
@@ -35,7 +35,7 @@ internal static class PageServices
         return services;
     }
 
-    /// <summary>Runs before routing and sign-in, which is where error pages belong.</summary>
+    /// <summary>Adds the error pages. Call it before routing and authentication, so that their failures are caught too.</summary>
     public static WebApplication UseUarPages(this WebApplication app)
     {
         app.UseWhen(context => !context.Request.IsApi(), pages => pages.UseMiddleware<PageProblems>());

@@ -17,20 +17,20 @@ public sealed class ProfileModel(
     OwnSshKeys keys, OwnPasskeys passkeys, OwnTokens tokens, IEnumerable<NamedTarget> targets)
     : UarPage
 {
-    /// <summary>Null on a site where no target takes SSH keys, unless some are left to remove.</summary>
+    /// <summary>The person's SSH keys. Null if they have none and no target takes SSH keys.</summary>
     public IReadOnlyList<SshKeyView>? Keys { get; private set; }
     public PasskeyList Passkeys { get; private set; } = null!;
 
     public IReadOnlyList<TokenView> Tokens { get; private set; } = [];
 
-    /// <summary>Shown once. It travels in an encrypted cookie, so that it is stored nowhere on the server.</summary>
+    /// <summary>The token just created, shown once. It is passed in an encrypted cookie, so that the server never stores it.</summary>
     public string? NewToken => TempData[nameof(NewToken)] as string;
 
     public Profile Profile { get; private set; } = null!;
 
     public Paged<GrantView> Grants { get; private set; } = null!;
 
-    /// <summary>Null unless the account lacks an address.</summary>
+    /// <summary>The offer to add a mail address. Null if the account has one.</summary>
     public ProfileLinkOffer? Link { get; private set; }
 
     public async Task<IActionResult> OnPostAsync(CancellationToken ct)

@@ -10,7 +10,7 @@ public sealed class SetUpModel(ServerSettings settings, Gate gate, IServiceScope
 {
     public const string Address = "/admin/setup";
 
-    /// <summary>Null until they have been run. Those that fail come first.</summary>
+    /// <summary>The results of the checks, failures first. Null until the checks have run.</summary>
     internal List<Diagnosis>? Findings { get; private set; }
 
     protected override async Task LoadAsync(CancellationToken ct)
@@ -18,7 +18,7 @@ public sealed class SetUpModel(ServerSettings settings, Gate gate, IServiceScope
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Settings), ct);
         if (!Request.Query.ContainsKey("run"))
         {
-            // A system that is silent takes its whole time-out, and the browser goes on showing this page meanwhile.
+            // The checks can be slow if a system does not respond. The browser shows this page while the refresh runs them.
             Response.Headers["Refresh"] = $"0; url={Address}?run=true";
             return;
         }

@@ -21,7 +21,7 @@ public sealed class SingleSignOnModel(
 
     public bool IsSignedIn { get; private set; }
 
-    /// <summary>What someone who is signed in has to read before they go on.</summary>
+    /// <summary>Why the person was signed in without roles, if they were. The page then waits for them to read it.</summary>
     public string? Caveat { get; private set; }
 
     public RefusalException? Obstacle { get; private set; }
@@ -75,7 +75,7 @@ public sealed class SingleSignOnModel(
         var person = session.Keep(started);
         (IsSignedIn, Destination, Caveat) = (true, Destination ?? LoginModel.HomeOf(person), claims.WhyNoRoles);
 
-        // A redirect would still count as coming from the provider's site, and so arrive without the strict session cookie.
+        // A redirect would still count as coming from the provider's site, and so arrive without the SameSite=Strict session cookie.
         Response.Headers["Refresh"] = Caveat is null ? $"0; url={Destination}" : null;
         return Page();
     }

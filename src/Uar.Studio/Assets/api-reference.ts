@@ -2,7 +2,7 @@ import SwaggerUI, { type Call, type System } from "swagger-ui-dist/swagger-ui-es
 
 const csrfHeader = "x-csrf-token";
 
-/** Lets a signed-in reader try a change without copying their token by hand. */
+/** Adds the CSRF token to calls that change data, so that a signed-in reader can try them without copying it by hand. */
 async function withCsrfToken(call: Call): Promise<Call> {
   if ((call.method ?? "GET") !== "GET" && !call.headers.Authorization) {
     const answer = await fetch("/api/csrf-token");
@@ -11,7 +11,7 @@ async function withCsrfToken(call: Call): Promise<Call> {
   return call;
 }
 
-/** The library's layout is a whole page, with a main element of its own. It is kept for loading and for failures. */
+/** Replaces Swagger UI's layout, which has its own main element. The stock layout is used only while loading or on failure. */
 function insideOurPage(system: System): object {
   const draw = system.React.createElement;
   const part = (name: string) => draw(system.getComponent(name, true));

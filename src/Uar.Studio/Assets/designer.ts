@@ -20,7 +20,7 @@ const complain = (error: unknown) => tell("notice", messageOf(error), "bad");
 
 const notPublished = "Not published. Mend the findings under the diagram first; your draft is saved.";
 
-/** The notice speaks of findings that the next change may mend. The list under the diagram stays current. */
+/** Clears the "Not published" notice, since an edit may have fixed the findings that it refers to. */
 function withdrawRefusal(): void {
   if (part("notice").textContent?.includes(notPublished)) {
     tell("notice");
@@ -126,7 +126,7 @@ async function start(): Promise<void> {
     onPress("undo", () => diagram.commands.undo());
     onPress("redo", () => diagram.commands.redo());
 
-    // bpmn-js hears these keys only on the canvas, and a text has an undo of its own.
+    // Undo and redo for the whole page, as bpmn-js handles these keys only on the canvas. Text fields keep their own undo.
     part("page").addEventListener("keydown", (event) => {
       const isOwn = event.defaultPrevented || (event.target as Element).matches("textarea, [type=text], [type=number], [contenteditable]");
       if (!isOwn && (event.ctrlKey || event.metaKey) && /^[zy]$/i.test(event.key)) {

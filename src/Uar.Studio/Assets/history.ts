@@ -1,4 +1,4 @@
-// Steps through a run's timeline and draws it on its diagram. The timeline reads without this script.
+// Steps through a run's timeline and draws it on its diagram. The timeline is readable without this script.
 import { Stage, type Step } from "./history/stage";
 
 function part<T extends HTMLElement>(id: string): T {

@@ -43,7 +43,7 @@ function enhance(area: HTMLTextAreaElement, kind: string): void {
     input.value = "";
   }
 
-  // The label, the help and the messages are the search box's from now on.
+  // Move the label, help and error messages from the text area to the search box.
   for (const name of ["id", "aria-describedby", "aria-invalid"].filter((each) => area.hasAttribute(each))) {
     input.setAttribute(name, area.getAttribute(name)!);
     area.removeAttribute(name);
@@ -53,7 +53,7 @@ function enhance(area: HTMLTextAreaElement, kind: string): void {
   area.after(list, input);
   set(entries());
 
-  // What is typed and not picked is sent too, so that the server can take it or refuse it.
+  // Text that was typed but not picked is submitted too, so that the server can accept or refuse it.
   const keep = () => input.value.trim() && add(input.value.trim());
   area.form?.addEventListener("submit", keep);
   input.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());

@@ -1,4 +1,5 @@
-// While the page says that work is under way, brings the parts marked data-live up to date. A part that holds the focus or an open form is left alone.
+// While the page says that work is under way, brings the parts marked data-live up to date.
+// A part that holds the focus or an open form is left alone.
 const pause = 1000;
 const longestPause = 30_000;
 

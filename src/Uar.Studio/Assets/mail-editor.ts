@@ -12,7 +12,7 @@ const snippets: Record<string, string> = {
   term: "{{ term.name }}",
 };
 
-/** While the text has a fault, the last good preview stays. */
+/** Shows the server's preview. While the template has an error, the last good preview stays. */
 function show(page: Document): void {
   const [faults, sample] = [page.getElementById("mail-faults"), page.getElementById("mail-sample")];
   if (!faults || !sample) {

@@ -1,7 +1,7 @@
-// Makes and shows passkeys. What a button does is named by data-passkey.
+// Registers passkeys and authenticates with them. A data-passkey attribute names each button's action.
 import { call, messageOf } from "./shell/api";
 
-/** A passkey belongs to one host name, which on a local demo is not the address that it prints. */
+/** A passkey works at only one host name. On a local demo, that differs from the address printed at start-up. */
 function requireHost(host: string | undefined): void {
   if (host !== location.hostname) {
     throw new Error(`Passkeys work at ${location.protocol}//${host}${location.port ? `:${location.port}` : ""}. Open the site there.`);
@@ -34,7 +34,7 @@ const actions: Record<string, (box: HTMLElement) => Promise<string>> = {
     location.assign(box.closest<HTMLElement>("[data-destination]")?.dataset.destination || (home ?? "/"));
     return "You are signed in.";
   },
-  // The page stays, with whatever was typed into it.
+  // No reload here, so that what was typed into the page is kept.
   async approve() {
     await show();
     return "Confirmed. You can approve for the next ten minutes.";

@@ -1,4 +1,4 @@
-// Comforts only: every page works without this script.
+// Progressive enhancements: every page works without this script.
 import { dismissBannersInPlace } from "./shell/banners";
 import { offerThemeSwitch } from "./shell/theme";
 import { reportScriptErrors } from "./telemetry/script-errors";
@@ -7,12 +7,12 @@ reportScriptErrors();
 dismissBannersInPlace();
 offerThemeSwitch();
 
-// A refused form comes back in the answer to its post. This makes Reload and Back fetch the page, instead of asking to post again.
+// This page is the response to a POST. Replacing its history entry makes Reload and Back use GET, instead of asking to post again.
 if (document.body.dataset.posted === "true") {
   history.replaceState(null, "", location.href);
 }
 
-/** A form is free again after this long, in case its answer was a download or never came. */
+/** A submitted form can be submitted again after this long, in case the response was a download or never came. */
 const longestWait = 20_000;
 
 function release(form: Element): void {
@@ -20,7 +20,7 @@ function release(form: Element): void {
   form.querySelector(".is-busy")?.classList.remove("is-busy");
 }
 
-// The button is not disabled, because that would drop its value from the submission and take the focus away.
+// Prevents double submission. The button is not disabled, because that would drop its value from the post and take away the focus.
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (!(form instanceof HTMLFormElement) || form.getAttribute("method") !== "post") {

@@ -13,7 +13,7 @@ import { relay } from "./telemetry/relay";
 
 const settings = document.querySelector<HTMLMetaElement>("meta[name=traceparent]")?.dataset ?? {};
 
-/** The click being handled. Its listeners, and the form that it sends, run before the next task clears this. */
+/** The trace context of the current click. It is cleared in the next task, after the click's listeners and form submission have run. */
 let click: Context | undefined;
 
 class ClickContextManager extends StackContextManager {
@@ -39,7 +39,7 @@ for (const instrumentation of [
 const tracer = provider.getTracer("uar");
 const page = { "url.path": location.pathname };
 
-/** A form cannot send a header. The server reads this cookie instead. */
+/** Passes the trace parent to the server in a cookie, because a form post cannot set a header. */
 function leaveParent(value: string, seconds: number): void {
   document.cookie = `traceparent=${value}; path=/; max-age=${seconds}; samesite=strict${location.protocol === "https:" ? "; secure" : ""}`;
 }

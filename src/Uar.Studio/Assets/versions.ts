@@ -26,7 +26,7 @@ function listed(kind: string): string[] {
   return [...document.querySelectorAll<HTMLElement>(`[data-change="${kind}"]`)].map((item) => item.dataset.element ?? "");
 }
 
-// The server's list knows our own attributes, which the differ passes over. The differ knows lanes, notes and layout.
+// Combines two diffs: the server's covers Uar's attributes, and the bpmn-js differ's covers lanes, notes and layout.
 function compare(before: Diagram, after: Diagram): void {
   const { _added: added, _removed: removed, _layoutChanged: moved } = diff(before.viewer.getDefinitions(), after.viewer.getDefinitions());
   before.mark([...listed("removed"), ...Object.keys(removed)], "removed");

@@ -8,7 +8,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages;
 
-/// <summary>Where an approval mail leads. The link speaks for its holder on this one task, and starts no session.</summary>
+/// <summary>The page behind an approval mail's link. The link authorises its holder for this one task, and starts no session.</summary>
 public sealed class DecideModel(OpenDecisionLink openLink, ViewTask viewTask, DecideTask decide) : UarPage
 {
     public DecisionForm? Form { get; private set; }
@@ -27,7 +27,7 @@ public sealed class DecideModel(OpenDecisionLink openLink, ViewTask viewTask, De
 
     protected override async Task LoadAsync(CancellationToken ct)
     {
-        // A link in a mail opens without the strict session cookie. Asked for again from here, it shows who is signed in.
+        // A link from a mail arrives without the SameSite=Strict session cookie. Refresh, to learn who is signed in.
         if (Refusal is null && Request.IsFromOtherSite())
         {
             Response.Headers["Refresh"] = $"0; url={Address}";
@@ -40,7 +40,7 @@ public sealed class DecideModel(OpenDecisionLink openLink, ViewTask viewTask, De
 
     protected override IActionResult? InsteadOf(RefusalException refusal)
     {
-        // Trouble that passes goes to the error page, which keeps what was typed.
+        // Temporary failures go to the error page, which keeps what was typed for another try.
         var posted = Refusal is not null;
         if (refusal.Kind is RefusalKind.Unavailable or RefusalKind.TooMany || (posted && refusal.Kind == RefusalKind.SignInNeeded))
         {

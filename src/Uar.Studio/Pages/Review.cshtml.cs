@@ -10,7 +10,10 @@ namespace Uar.Studio.Pages;
 public sealed class ReviewModel(ReviewAccess access, ListReviewItems list, DecideReview decide, TimeProvider clock)
     : KeepOrEndPage(new(Choices.Keep, "Keep", "kept"))
 {
-    /// <summary>Where a whole class was given directly, singling out each of them would hide those that matter.</summary>
+    /// <summary>
+    /// With more direct grants than this, as for a whole class, being direct is not enough to single out a row. So many would hide the rows
+    /// that matter.
+    /// </summary>
     private const int MostDirectSingledOut = 10;
 
     [FromRoute]
@@ -26,7 +29,7 @@ public sealed class ReviewModel(ReviewAccess access, ListReviewItems list, Decid
 
     public override bool TakesComments => true;
 
-    /// <summary>Admins and auditors can look at the part of other reviewers.</summary>
+    /// <summary>The request id of another reviewer's part, which admins and auditors can view. Null for the caller's rows.</summary>
     private string? Part => Request.Query["part"];
 
     public string AddressOf(bool settled) => Request.Path + QueryString.Create(

@@ -7,12 +7,12 @@ using Uar.Workflows.Time;
 
 namespace Uar.Studio.Shell;
 
-/// <summary>How one of a diagram's fields is drawn.</summary>
+/// <summary>How a field of a workflow's form is rendered.</summary>
 public sealed record FormControl(FormField Field, bool IsRequired, bool IsOptional, string? Help)
 {
     private const int MostRadios = 6;
 
-    // Numbers are text inputs: a number input would silently send nothing for what it cannot read.
+    // Numbers use a text input, because a number input silently sends an empty value for text that it cannot parse.
     public string Type => Field.Type switch
     {
         FieldTypes.LongText => "textarea",
@@ -49,7 +49,7 @@ public sealed record FormControl(FormField Field, bool IsRequired, bool IsOption
 
     public int? Rows => Field.Type == FieldTypes.LongText ? 4 : null;
 
-    /// <summary>A list with nothing to choose is left out, and a field that stands in for it is then simply required.</summary>
+    /// <summary>The form's controls. A list without options is left out, and a field that is its alternative becomes required.</summary>
     public static IEnumerable<FormControl> AllOf(FormView form, SiteSettings site)
     {
         return

@@ -3,7 +3,7 @@ namespace Uar.Studio.Shell;
 /// <summary>What the error page says.</summary>
 public sealed record PageProblem(int Status, string Message)
 {
-    /// <summary>Typed values that can still be sent once the trouble is over.</summary>
+    /// <summary>The posted values, which the error page keeps so that the visitor can try again.</summary>
     public IReadOnlyList<(string Name, string? Value)> Kept { get; init; } = [];
 
     public string? TraceId { get; init; }

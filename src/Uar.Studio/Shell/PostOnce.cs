@@ -16,17 +16,17 @@ using Uar.Core.Platform.Storage;
 namespace Uar.Studio.Shell;
 
 /// <summary>
-/// Makes a double click, Reload and Back harmless for every form. The answer to a post is kept, and the same post gets it again without
-/// running twice. An answer that is a page, such as a preview, is also reached by a redirect.
+/// Makes a double click, Reload and Back harmless for every form. The response to a post is stored, and a repeat of the post gets that
+/// response without running the handler. A response that is a page, such as a preview, is served through a redirect.
 /// </summary>
 internal sealed class PostOnce(PageModel page, FormKey key)
 {
-    /// <summary>In the query of the address at which a kept page is shown.</summary>
+    /// <summary>The query parameter that identifies a stored page.</summary>
     private const string Parameter = "shown";
 
     private SentForms Sent => page.HttpContext.RequestServices.GetRequiredService<SentForms>();
 
-    /// <returns>Null for a post that a script makes, which leaves the browser where it is.</returns>
+    /// <returns>Null for a post made by a script, which is not a navigation and so cannot be repeated by Reload or Back.</returns>
     public static async Task<PostOnce?> BeginAsync(PageModel page, PageHandlerExecutingContext context)
     {
         var (http, request) = (page.HttpContext, page.Request);
@@ -36,7 +36,7 @@ internal sealed class PostOnce(PageModel page, FormKey key)
             return null;
         }
 
-        // A second click makes the browser hang up on the first post, which still has to finish and leave its answer.
+        // A second click makes the browser abort the first post, which must still finish and store its response.
         http.RequestAborted = CancellationToken.None;
         foreach (var name in context.HandlerArguments.Where(each => each.Value is CancellationToken).Select(each => each.Key).ToList())
         {
@@ -48,7 +48,7 @@ internal sealed class PostOnce(PageModel page, FormKey key)
         return new PostOnce(page, key);
     }
 
-    /// <returns>Null unless the address is that of a kept page.</returns>
+    /// <returns>The stored page that the URL names, or a redirect if it has expired. Null if the URL names none.</returns>
     public static async Task<IActionResult?> KeptPageAsync(PageModel page)
     {
         if (page.Request.Query[Parameter] is not [{ } form])
@@ -66,7 +66,7 @@ internal sealed class PostOnce(PageModel page, FormKey key)
         return page.LocalRedirect(page.Request.Path + QueryString.Create(page.Request.Query.Where(pair => pair.Key is not (Parameter or "handler"))));
     }
 
-    /// <returns>Null unless this very post was answered before.</returns>
+    /// <returns>A redirect to the stored response if the same post was handled before, otherwise null.</returns>
     public async Task<IActionResult?> RepeatAsync()
     {
         if (await Sent.FindAsync(key, CancellationToken.None) is not { } answer)
@@ -78,7 +78,7 @@ internal sealed class PostOnce(PageModel page, FormKey key)
         return page.LocalRedirect(answer.Location);
     }
 
-    /// <summary>A download is not kept: it changes nothing, and leaves the browser where it is.</summary>
+    /// <summary>Stores a redirect or a page as this post's response. A download is not stored, as repeating it changes nothing.</summary>
     public async Task<IActionResult> KeepAsync(IActionResult result)
     {
         if (result is LocalRedirectResult redirect)
@@ -92,7 +92,10 @@ internal sealed class PostOnce(PageModel page, FormKey key)
     private static string SenderOf(HttpContext http) =>
         $"{http.Request.Cookies[http.RequestServices.GetRequiredService<IOptions<AntiforgeryOptions>>().Value.Cookie.Name!]}\n{http.User.Identity?.Name}";
 
-    /// <summary>The antiforgery token is among the fields, and differs each time that a page is drawn.</summary>
+    /// <summary>
+    /// A hash of the URL, fields and files. The fields include the antiforgery token, so the same values posted from a freshly loaded page
+    /// count as a new post.
+    /// </summary>
     private static async Task<string> FingerprintOfAsync(HttpRequest request)
     {
         List<string> parts = [request.GetEncodedPathAndQuery(), .. request.Form.Select(field => $"{field.Key}={field.Value}")];
@@ -105,7 +108,9 @@ internal sealed class PostOnce(PageModel page, FormKey key)
         return Secrets.Hash(string.Join('\0', parts));
     }
 
-    /// <summary>The work is done by now. If its answer cannot be kept, the visitor must still get it, and not an error.</summary>
+    /// <summary>
+    /// Returns false if the response cannot be stored. The handler has already succeeded, so the visitor must not see an error.
+    /// </summary>
     private async Task<bool> TryKeepAsync(FormAnswer answer)
     {
         try

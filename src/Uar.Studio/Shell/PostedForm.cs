@@ -13,11 +13,11 @@ public static class PostedForm
     public static bool IsFromOtherSite(this HttpRequest request) =>
         request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site";
 
-    /// <summary>What to fill a form in with again. Null without a post, and for one from another site, which nobody typed.</summary>
+    /// <summary>The posted values, for filling in the form again. Null for anything but a POST, and for a post from another site.</summary>
     public static IFormCollection? Typed(this HttpRequest request) =>
         HttpMethods.IsPost(request.Method) && !request.IsFromOtherSite() ? request.HttpContext.Features.Get<IFormFeature>()?.Form : null;
 
-    /// <summary>Waits for the lock of this name on any node, and holds it until the answer has been sent.</summary>
+    /// <summary>Takes the named lock, which is shared by all nodes, and holds it until the response has been sent.</summary>
     public static async Task LockAsync(this HttpContext http, string name) =>
         http.Response.RegisterForDisposeAsync(await http.RequestServices.GetRequiredService<Locks>().HoldAsync(name, http.RequestAborted));
 

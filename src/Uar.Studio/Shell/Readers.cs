@@ -1,6 +1,9 @@
 namespace Uar.Studio.Shell;
 
-/// <summary>Who reads what is typed into a field. Every field whose text reaches other people says one of these, or its own sentence.</summary>
+/// <summary>
+/// Help texts that say who can read what is typed into a field. Every field that other people read shows one of these, or a sentence of its
+/// own.
+/// </summary>
 public static class Readers
 {
     public const string Admins = "Only admins and auditors read this.";

@@ -5,7 +5,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Shell;
 
-/// <summary>Names what an edit form showed, by a hash of it. The form sends it back in a hidden field.</summary>
+/// <summary>A hash of the data that an edit form showed. The form posts it back in a hidden field, to detect concurrent edits.</summary>
 /// <param name="Part">Tells several forms of one page apart.</param>
 public sealed record Revision(string Part, string Hash)
 {
@@ -13,7 +13,7 @@ public sealed record Revision(string Part, string Hash)
 
     public static Revision Of(string part, object? edited) => new(part, Secrets.Hash(StoredJson.Write(edited ?? "")));
 
-    /// <summary>Null for a post that is no edit.</summary>
+    /// <summary>The revision in the posted form, or null if it has none.</summary>
     public static Revision? Posted(HttpRequest request) =>
         request.Typed()?[Field].FirstOrDefault()?.Split(':', 2) is [var hash, var part] ? new(part, hash) : null;
 

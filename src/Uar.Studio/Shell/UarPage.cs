@@ -25,10 +25,14 @@ public abstract class UarPage : PageModel
     /// <summary>Why the posted form came back; null otherwise.</summary>
     public RefusalException? Refusal => FormFaults.Of(HttpContext).Refusal;
 
-    /// <summary>The part of a list that the address asks for. Model binding cannot do this: to Razor, "page" is the page's path.</summary>
+    /// <summary>
+    /// The paging and sorting in the query string. Model binding cannot read them, as Razor Pages reserves the name "page".
+    /// </summary>
     public Paging Paging => new(QueryNumber("page"), QueryNumber("pageSize"), Request.Query["sortBy"], Request.Query["sortOrder"]);
 
-    /// <summary>False for a page whose answer is a cookie, which a repeated post has to set again.</summary>
+    /// <summary>
+    /// Whether <see cref="PostOnce"/> handles repeated posts. False for a page that sets a cookie, which a stored response would lack.
+    /// </summary>
     protected virtual bool PostsOnce => true;
 
     /// <summary>What to say when <see cref="Edited"/> has changed since the page was drawn.</summary>
@@ -53,8 +57,8 @@ public abstract class UarPage : PageModel
     }
 
     /// <summary>
-    /// What a form with <c>uar-revision</c> edits or confirms, as <see cref="LoadAsync"/> has read it. If that differs when the form is
-    /// posted, its handler does not run.
+    /// The data that a form with <c>uar-revision</c> edits or confirms, as read by <see cref="LoadAsync"/>. If the data has changed by the
+    /// time the form is posted, the handler does not run.
     /// </summary>
     /// <param name="part">Tells several such forms of one page apart.</param>
     protected internal virtual object? Edited(string part) => null;
@@ -104,7 +108,10 @@ public abstract class UarPage : PageModel
         }
     }
 
-    /// <summary>The page stays locked until the answer is sent, so that no other edit of it comes between the check and the save.</summary>
+    /// <summary>
+    /// Whether the data changed after the form was rendered. Locks the page's path until the response is sent, so that no other edit comes
+    /// between this check and the save.
+    /// </summary>
     private async Task<bool> IsEditOutdatedAsync()
     {
         if (Revision.Posted(Request) is not { } seen)
@@ -143,7 +150,7 @@ public abstract class UarPage : PageModel
     {
         if (Request.HasFormContentType)
         {
-            // Read here, an oversized or broken body fails as what it is, and not as a missing token.
+            // Read the form first, so that an oversized or malformed body is reported as such, and not as a missing token.
             await Request.ReadFormAsync(HttpContext.RequestAborted);
         }
 
@@ -151,7 +158,8 @@ public abstract class UarPage : PageModel
         return await antiforgery.IsRequestValidAsync(HttpContext) || (Request.IsFromOwnPage() && await IsStrangersTokenAsync(antiforgery));
     }
 
-    // A link in a mail opens without the strict session cookie, so its form is made for a stranger and then posted with the session.
+    // Checks the token as an anonymous user's. A link from a mail arrives without the SameSite=Strict session cookie, so its form is
+    // rendered for an anonymous user but posted with the session.
     private async Task<bool> IsStrangersTokenAsync(IAntiforgery antiforgery)
     {
         var user = HttpContext.User;

@@ -13,7 +13,9 @@ namespace Uar.Studio.Staff;
 /// <param name="CameBack">True when this form was sent and refused, and so shows what was typed.</param>
 public sealed record DecisionForm(TaskView View, string Action, bool CameBack)
 {
-    /// <summary>Holds the end date that the form opened with. Sent back unchanged, it would turn "30 days" into a fixed day.</summary>
+    /// <summary>
+    /// The hidden field with the end date first shown. An unchanged date is ignored, or it would turn "30 days" into a fixed day.
+    /// </summary>
     public const string ShownUntilField = "shownUntil";
 
     public IEnumerable<Choice> Choices => View.Choices.Select(choice => new Choice(choice.Outcome, choice.Label, HintOf(choice)));
@@ -25,7 +27,7 @@ public sealed record DecisionForm(TaskView View, string Action, bool CameBack)
         form[AccountPlanner.UsernameField],
         form[AccountPlanner.LinkField]);
 
-    /// <summary>A page can hold the forms of several approvals.</summary>
+    /// <summary>A field's HTML id. It includes the task's id, because a page can hold the forms of several approvals.</summary>
     public string IdOf(string field) => $"{field}-{View.Task.Id}";
 
     private string? HintOf(TaskChoice choice) => choice switch

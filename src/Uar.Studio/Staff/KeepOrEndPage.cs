@@ -5,21 +5,21 @@ using Uar.Studio.Shell;
 
 namespace Uar.Studio.Staff;
 
-/// <param name="Remark">Such as the term, or the sponsor.</param>
 public sealed record KeepOrEndRow(
     string Id, string Name, string? Username, string? Resource, Holding? Holding, IReadOnlyList<string> StandsOut)
 {
+    /// <summary>Extra text for the row, such as the term or the sponsor.</summary>
     public string? Remark { get; init; }
 
-    /// <summary>True when it has to be answered by itself, and not with the rest.</summary>
+    /// <summary>True if the row needs its own answer, and the choice for all remaining rows does not apply to it.</summary>
     public bool IsSingledOut { get; init; }
 }
 
 /// <param name="Error">Why it was not saved; null when it was.</param>
 public sealed record KeepOrEndResult(string? Name, bool Ends, string? Error);
 
-/// <summary>The words in which a page asks to keep access.</summary>
-/// <param name="Value">What its field sends.</param>
+/// <summary>A page's wording for the choice to keep access.</summary>
+/// <param name="Value">The form value of that choice.</param>
 public sealed record KeepWords(string Value, string Label, string Done);
 
 /// <summary>The base of the pages on which someone keeps or ends many people's access: a review, and a term's renewals.</summary>
@@ -42,8 +42,8 @@ public abstract class KeepOrEndPage(KeepWords keep) : UarPage
 
     public string? Typed(string field) => Request.Typed()?[field];
 
-    /// <param name="plain">The rows that the page showed and did not single out. One that has come since is never decided unseen.</param>
-    /// <param name="rest">The choice for those of them that have none.</param>
+    /// <param name="plain">The ids of the rows shown and not singled out. Rows added since the page loaded are not decided.</param>
+    /// <param name="rest">The choice for the plain rows that have no choice of their own.</param>
     public async Task OnPostAsync(string[] plain, string[] singled, string? rest, CancellationToken ct)
     {
         var choices = singled.Select(id => (Id: id, Choice: (string?)Request.Form[FieldOf(id)]))

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Routing;
 
 namespace Uar.Studio.Staff;
 
-/// <summary>Where the UAR Portal's pages and tabs are found here, if that is not at the same path.</summary>
+/// <summary>Redirects the UAR Portal's page and tab URLs to their equivalents in Uar, where the paths differ.</summary>
 public static class PortalPaths
 {
     private static readonly Dictionary<string, string> Moved = new()
@@ -16,7 +16,7 @@ public static class PortalPaths
         ["/admin/sync-status"] = "/admin/reconciliation?show=accounts",
     };
 
-    /// <summary>By the name in <c>/admin?tab=</c>.</summary>
+    /// <summary>The Uar path for each tab name in the portal's <c>/admin?tab=</c>.</summary>
     public static IReadOnlyDictionary<string, string> Tabs { get; } =
         "requests events users support vpn lifecycle sync-status communications settings blocklist sessions logs".Split(' ')
             .Select(tab => (tab, Moved.GetValueOrDefault($"/admin/{tab}", $"/admin/{tab}")))
@@ -28,7 +28,7 @@ public static class PortalPaths
         {
             routes.MapGet(path, http =>
             {
-                // Filters go along. A token must not end up in the address of another page.
+                // Pass on the query's filters but not its token, which must not leak into another page's URL.
                 var filters = QueryString.Create(http.Request.Query.Where(pair => pair.Key != "token")).Value ?? "";
                 http.Response.Redirect(target + (target.Contains('?') ? filters.Replace('?', '&') : filters));
                 return Task.CompletedTask;

@@ -2,7 +2,7 @@ using Uar.Core.Processes.Requests;
 
 namespace Uar.Studio.Staff;
 
-/// <summary>How the studio speaks of a mail that can be sent again.</summary>
+/// <summary>The studio's wording for each kind of mail that can be resent.</summary>
 public static class ResendText
 {
     public static string ButtonOf(ResendKind kind) => kind switch

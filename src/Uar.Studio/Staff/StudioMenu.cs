@@ -73,11 +73,11 @@ public sealed class StudioMenu(Gate gate, StudioAccess studio, PartsInUse parts)
 
     private static IEnumerable<MenuEntry> Entries => Sections.SelectMany(section => section.Entries);
 
-    /// <summary>The entry that a page belongs to: the one with the longest path above it. The inbox has no pages below it.</summary>
+    /// <summary>The entry whose path is the longest prefix of the page's path. The inbox (/admin) matches only exactly.</summary>
     public static MenuEntry? At(PathString path) => Entries
         .Where(entry => entry.Path == "/admin" ? path == entry.Path : path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
 
-    /// <param name="current">It is listed even if the site does not use its part.</param>
+    /// <param name="current">The current page's entry, which is listed even if the site does not use that optional part.</param>
     public async Task<List<MenuSection>> ForCallerAsync(MenuEntry? current, CancellationToken ct)
     {
         var door = await studio.TargetAsync(ct);

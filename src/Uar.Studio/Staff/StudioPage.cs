@@ -6,7 +6,9 @@ using Uar.Studio.Shell;
 
 namespace Uar.Studio.Staff;
 
-/// <summary>The base of every page under /admin. It admits staff and approvers only; each operation then asks its own question.</summary>
+/// <summary>
+/// The base of every page under /admin. It admits only staff and approvers; each operation also checks its own permission.
+/// </summary>
 public abstract class StudioPage : UarPage
 {
     [NonHandler]
@@ -22,6 +24,6 @@ public abstract class StudioPage : UarPage
         await http.RequestServices.GetRequiredService<StudioAccess>().RequireAsync(http.RequestAborted);
     }
 
-    /// <summary>True when the form of this handler is the one that was sent and has come back.</summary>
+    /// <summary>True if this handler's form was posted and refused.</summary>
     public bool CameBack(string handler) => Refusal is not null && Request.Query["handler"] == handler;
 }

@@ -6,7 +6,7 @@ namespace Uar.Server.Pages.Access;
 
 public sealed class CatalogueModel(ViewCatalogue catalogue) : UarPage
 {
-    /// <summary>It fills rows of two and of three.</summary>
+    /// <summary>A multiple of two and three, so that the grid's last row is full in either layout.</summary>
     private const int PageSize = 24;
 
     public Paged<Offer> Offers { get; private set; } = null!;

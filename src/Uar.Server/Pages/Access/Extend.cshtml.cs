@@ -30,7 +30,7 @@ public sealed class ExtendModel(ExtendGrant extend) : UarPage
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Conflict)
         {
-            // A link in a mail outlives what it was for.
+            // The link in a mail can be opened when the grant cannot be extended any more, so the page explains why.
             WhyNot = refusal.Message;
         }
     }

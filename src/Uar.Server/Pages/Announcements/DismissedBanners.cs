@@ -3,7 +3,7 @@ using Uar.Core.Site.Banners;
 
 namespace Uar.Server.Pages.Announcements;
 
-/// <summary>The banners that this browser has closed, in a cookie. One whose message is changed shows again.</summary>
+/// <summary>A cookie that lists the banners this browser has dismissed. A banner shows again if its message is changed.</summary>
 internal static class DismissedBanners
 {
     private const string Cookie = "dismissed_banners";
@@ -11,7 +11,7 @@ internal static class DismissedBanners
     public static bool HasDismissed(this HttpRequest request, Announcement banner) =>
         banner.Dismissible && request.Cookies[Cookie]?.Contains(MarkOf(banner), StringComparison.Ordinal) == true;
 
-    /// <summary>Forgets those that no longer show, which keeps the cookie small.</summary>
+    /// <summary>Adds the banner to the cookie. Banners that are not on display are dropped, to keep the cookie small.</summary>
     public static void Dismiss(this HttpContext http, string? id, IEnumerable<Announcement> showing) => http.Response.Cookies.Append(
         Cookie,
         string.Join('.', showing.Where(banner => banner.Id == id || http.Request.HasDismissed(banner)).Select(MarkOf)),

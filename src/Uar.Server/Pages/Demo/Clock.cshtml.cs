@@ -12,7 +12,7 @@ public sealed class ClockModel(
     private const string ToRenewals = "renewals";
     private const string ToNextTerm = "term";
 
-    /// <summary>When the clock was last moved from.</summary>
+    /// <summary>The demo's time just before the clock was last advanced.</summary>
     [FromQuery]
     public DateTimeOffset? Since { get; set; }
 
@@ -43,7 +43,9 @@ public sealed class ClockModel(
         return RedirectWithNotice("/demo/clock", "The sample history is loaded. Sidney Sponsor vouches for three people this term.");
     }
 
-    /// <summary>What fell due runs from the queues, so the page asks whether there is more to tell.</summary>
+    /// <summary>
+    /// Polled by the page, because the work that fell due runs in background jobs and can finish after the page has loaded.
+    /// </summary>
     public async Task<IActionResult> OnGetNewestAsync(CancellationToken ct) => Content(string.Concat(await HappeningsAsync(ct)));
 
     protected override async Task LoadAsync(CancellationToken ct)

@@ -17,7 +17,7 @@ public sealed class MailModel(DemoMailbox mailbox, DemoTour tour, DemoSite demo)
     /// <summary>Newest first.</summary>
     public IReadOnlyList<DemoMail> Mails { get; private set; } = [];
 
-    /// <summary>The one asked for, else the one that the guide leads to, else the newest.</summary>
+    /// <summary>The mail to display: the one asked for, else the one that the guide leads to, else the newest.</summary>
     public DemoMail? Open { get; private set; }
 
     /// <summary>True while the guide's next mail has not arrived.</summary>

@@ -22,7 +22,7 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
 
     public FormView Form { get; private set; } = null!;
 
-    /// <summary>What the demo fills in on request, by field name.</summary>
+    /// <summary>The demo's sample answers by field name. Empty unless the visitor asked for them.</summary>
     public IReadOnlyDictionary<string, string> Sample { get; private set; } = new Dictionary<string, string>();
 
     /// <summary>A resource is preselected when the address names it, or when it is the only one.</summary>
@@ -69,14 +69,14 @@ public sealed class FillModel(ViewForms forms, SubmitRequest submit, SampleAnswe
         }
     }
 
-    /// <summary>Its agreement is shown with the form.</summary>
+    /// <summary>The resource chosen in the posted form or in the URL. The form shows that resource's agreement.</summary>
     private async Task<string?> ChosenResourceAsync(CancellationToken ct) =>
         Request.Typed() is { } typed
             && (await forms.ShowAsync(Key, ct)).Fields.FirstOrDefault(field => field.Type == FieldTypes.Resource) is { } list
             ? typed[list.Name]
             : Request.Query["resource"];
 
-    /// <summary>"Answer either this or that" would name a field that the page does not show.</summary>
+    /// <summary>Replaces an "either this or that" error with "Fill in this field" when the other field is not on the page.</summary>
     private void RewordForLeftOutFields()
     {
         if (Refusal is not { Errors.Count: > 0 } refusal)

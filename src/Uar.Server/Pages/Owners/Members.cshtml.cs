@@ -27,7 +27,7 @@ public sealed class MembersModel(
 
     public bool IsAdmin { get; private set; }
 
-    /// <summary>A short list is typed, so one name that cannot be added brings the form back.</summary>
+    /// <summary>Adds the typed people. If any of them cannot be added, nobody is, and the form is shown again for correction.</summary>
     public async Task<IActionResult> OnPostAddAsync(string? people, string? until, string? reason, CancellationToken ct)
     {
         var names = (people ?? "").Split(['\n', ',', ';'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);

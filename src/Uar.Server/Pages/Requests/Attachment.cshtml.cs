@@ -4,7 +4,7 @@ using Uar.Studio.Shell;
 
 namespace Uar.Server.Pages.Requests;
 
-/// <summary>A page and not only a route of the API, so that someone who is not signed in is asked to.</summary>
+/// <summary>Downloads an attachment. Unlike the API route, this page asks a signed-out visitor to sign in.</summary>
 public sealed class AttachmentModel(DownloadAttachment download) : UarPage
 {
     public async Task<IActionResult> OnGetAsync(string id, string field, CancellationToken ct)

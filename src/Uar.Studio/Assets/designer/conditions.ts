@@ -4,7 +4,7 @@ import { choiceField, folded, make, mirror, numberField, type Option, textField 
 import { type Diagram, extensions } from "./diagram";
 import { resourceOptions } from "./task-properties";
 
-/** A question of the form, as far as a condition can ask about it. */
+/** A form question that a condition can test, with the comparisons that it allows. */
 interface Subject { name: string; label: string; liquid: string; comparisons: Option[]; unit?: string; answers?: Option[]; isOptional?: boolean }
 
 /** `ifEmpty` is one of the keys of `whenEmpty`, for an optional answer. */
@@ -12,7 +12,7 @@ interface Rule { subject: Subject; comparison: string; answer: string; ifEmpty: 
 
 const whenEmpty: Option[] = [["== blank or", "Take this arrow"], ["!= blank and", "Do not take it"]];
 
-// An answer that is left out usually means the most, so it goes the way of the large ones.
+// An empty answer usually means "no limit", so by default it takes the same arrow as a large value.
 const usualIfEmpty = (comparison: string) => whenEmpty[comparison.startsWith("<") ? 1 : 0]![0];
 
 const sameOrNot: Option[] = [["==", "is"], ["!=", "is not"]];
@@ -53,7 +53,7 @@ function ruleOf(diagram: Diagram, condition: string): Rule | undefined {
   return subject && fits ? { subject, comparison, answer, ifEmpty } : undefined;
 }
 
-/** `form.duration | hours > 8` becomes `Duration is over 8 hours`. A condition that the pickers cannot show gives nothing. */
+/** `form.duration | hours > 8` becomes `Duration is over 8 hours`. Returns "" for a condition that the pickers cannot show. */
 export function conditionInWords(diagram: Diagram, condition: string): string {
   const rule = ruleOf(diagram, condition);
   if (!rule) {
@@ -66,7 +66,7 @@ export function conditionInWords(diagram: Diagram, condition: string): string {
     .filter(Boolean).join(" ");
 }
 
-/** Pickers for a comparison with one answer of the form, over the Liquid that they write. */
+/** Pickers that build a comparison with one form answer, above a text field with the Liquid that they produce. */
 export function conditionFields(diagram: Diagram, condition: string, set: (condition: string) => void): Node[] {
   const subjects = subjectsOf(diagram);
   const rule = ruleOf(diagram, condition);

@@ -31,7 +31,7 @@ export const inWords = (name: string): string =>
 
 export const plainOptions = (values: readonly string[]): Option[] => values.map((value) => [value, value]);
 
-// The id follows from the label, so the focus can return to a control after the panel is drawn anew.
+// The id is derived from the label, so that the focus can return to a control after the panel is redrawn.
 export function labelled(label: string, control: HTMLElement, help?: string): HTMLElement {
   control.id = `property-${label.toLowerCase().replace(/\W+/g, "-")}`;
   const caption = make("label", { htmlFor: control.id }, label);
@@ -57,7 +57,7 @@ export function numberField(label: string, value: string, set: (value: string) =
   return labelled(label, storing(input, value, () => input.validity.valid && set(String(input.valueAsNumber))));
 }
 
-/** Shows in a text field what another control is about to store, since typing does not draw the panel anew. */
+/** Copies into a text field the value that another control is about to store, since the panel is not redrawn during typing. */
 export function mirror(field: HTMLElement, value: string): string {
   const input = field.querySelector<HTMLInputElement>(".form-control")!;
   return (input.value = input.defaultValue = value);
@@ -81,7 +81,7 @@ function storing(input: HTMLInputElement | HTMLTextAreaElement, value: string, s
   return input;
 }
 
-/** A value that is not on offer stays visible, so that looking at an element never changes it. */
+/** A select. An unknown current value is added as an option, so that merely viewing an element never changes it. */
 export function picker(value: string, options: readonly Option[]): HTMLSelectElement {
   const all: readonly Option[] = options.some(([known]) => known === value) ? options : [[value, value || "Choose…"], ...options];
   const select = make("select", { className: "form-select" }, ...all.map(([each, label]) => make("option", { value: each }, label)));
@@ -101,7 +101,7 @@ export function flagField(label: string, checked: boolean, set: (checked: boolea
   return labelled(label, box, help);
 }
 
-/** Fills one of the page's two places for messages; without a text it is emptied. */
+/** Shows a message in one of the page's two message areas, or clears the area if there is no text. */
 export function tell(place: "notice" | "conflict", text = "", tone: "good" | "wait" | "bad" = "wait", ...actions: Node[]): void {
   const dismiss = place === "notice" ? [button("Dismiss", () => tell(place))] : [];
   const note = make("div", { className: `note note-${tone}` }, make("p", {}, text), row(...actions, ...dismiss));

@@ -132,7 +132,7 @@ export class Diagram {
     return this.vocabulary.activities.find((each) => each.name === element.businessObject.activity);
   }
 
-  /** The outcomes that a way out of this element can name: a task's own, or those of the one task before a choice. */
+  /** The outcomes that an arrow leaving this element can have: a task's own or, at a gateway, those of the single task before it. */
   outcomesAt(element: Element): string[] {
     const before = is(element, "bpmn:ExclusiveGateway") && element.incoming.length === 1;
     const task = before ? (element.incoming[0]!.source as Element) : element;
@@ -181,7 +181,7 @@ export class Diagram {
     this.setExtensions(task, "uar:Input", inputs);
   }
 
-  /** A label follows the setting that it shows, unless the owner has written their own. */
+  /** Updates a label that was generated from a setting. A label that the owner wrote is left alone. */
   relabel(element: Element, earlier: string | undefined, next: string): void {
     const { name } = element.businessObject;
     if (!name || name === earlier) {

@@ -13,7 +13,7 @@ export interface DraftView {
   check(xml: string): void;
 }
 
-/** Keeps the server's draft in step with the canvas. What the server has yet to take is kept in the browser. */
+/** Saves the canvas to the server's draft. Changes that the server has not accepted yet are kept in localStorage. */
 export class Draft {
   private standing: Standing = { revision: 0, basedOn: 0, latest: 0 };
   private unsaved?: Promise<string>;
@@ -21,7 +21,7 @@ export class Draft {
   private saving: Promise<void> = Promise.resolve();
   private timer = 0;
 
-  /** What this tab has in the browser's slot, which other tabs share. */
+  /** The XML that this tab last wrote to or read from localStorage. Other tabs can overwrite the same entry. */
   private kept?: string;
   private readonly path: string;
   private readonly slot: string;
@@ -61,14 +61,14 @@ export class Draft {
     this.saveIn(pauseBeforeSaving);
   }
 
-  /** Saves now. False when the server does not have what is on the canvas. */
+  /** Saves at once. Returns false if the server still lacks changes from the canvas. */
   async save(): Promise<boolean> {
     clearTimeout(this.timer);
     await (this.saving = this.saving.then(() => this.send()));
     return !this.unsaved;
   }
 
-  /** Saves now. False, with the reason on show, when something must be settled before the draft is published. */
+  /** Saves before publishing. Returns false, and focuses the reason, if saving failed or a newer version has been published. */
   async settle(): Promise<boolean> {
     const settled = (await this.save()) && this.standing.latest <= this.standing.basedOn;
     if (!settled) {
@@ -132,7 +132,7 @@ export class Draft {
     }
   }
 
-  /** On a conflict, finds out who came between and offers the ways out. */
+  /** Awaits a change. On a 409, loads the other editor's draft and offers ways to resolve the conflict. */
   private async guard<T>(change: Promise<T>): Promise<T> {
     try {
       return await change;
@@ -243,7 +243,7 @@ export class Draft {
     try {
       localStorage.setItem(this.slot, JSON.stringify({ xml, ...this.standing }));
     } catch {
-      // Storage is full or switched off. Leaving the page then asks first.
+      // localStorage is full or disabled. The page then asks for confirmation before it is left.
     }
   }
 

@@ -17,7 +17,7 @@ const gap = 62;
 /** The label of a default arrow. */
 export const otherwise = "otherwise";
 
-/** How far from a waiting step's middle its refusal and its deadline leave it. */
+/** The horizontal distance from a waiting step's centre to its rejection branch and to its deadline branch. */
 const sideways = 65;
 
 const middle = (box: Rect): Point => ({ x: box.x + box.width / 2, y: box.y + box.height / 2 });
@@ -62,7 +62,7 @@ export class Drawing {
     });
   }
 
-  /** The arrow on which a step after this element belongs: its only one, or the one for an approval. */
+  /** The arrow into which a step after this element is inserted: the only outgoing one, or else the "approved" one. */
   flowAfter(element: Element): Connection | undefined {
     const ways = isFlow(element) ? [element] : waysOut(element);
     return ways.length === 1 ? ways[0] : ways.find((way) => way.businessObject.outcome === "approved");
@@ -80,7 +80,7 @@ export class Drawing {
     });
   }
 
-  /** A new arrow takes the first outcome that has none, or becomes the default that a choice with conditions lacks. */
+  /** Draws an arrow. It gets the first unused outcome, or becomes the default arrow of a gateway that has conditions but no default. */
   connect(source: Shape, target: Shape): Connection {
     const { diagram } = this;
     return diagram.together(() => {
@@ -151,7 +151,7 @@ export class Drawing {
     return shape;
   }
 
-  /** Gives a new element what it needs to be sound: its outcomes, its deadline and a first value for what must have one. */
+  /** Completes a new element with its outcome arrows, its deadline and initial values for its required inputs. */
   private furnish(shape: Shape, { activity, eventDefinitionType }: Blueprint): Shape {
     const { diagram } = this;
     if (eventDefinitionType === timer) {
@@ -232,7 +232,7 @@ export class Drawing {
     return { ...cut, [axis]: cut[axis] + room / 2 };
   }
 
-  /** An arrow along a row would run through the steps between its ends, so it is led over them. */
+  /** Routes a horizontal arrow above any steps that lie between its ends. */
   private bypass(flow: Connection): void {
     const [source, target] = [flow.source as Shape, flow.target as Shape];
     const [from, to] = [middle(source), middle(target)];

@@ -14,7 +14,7 @@ export class Findings {
 
   constructor(private readonly diagram: Diagram) {}
 
-  /** Whatever is on show or on its way speaks of an earlier diagram. */
+  /** Call when the diagram changes. Shows "Checking…", and discards the result of any check still in flight. */
   outdate(): void {
     this.checks++;
     this.summarize("Checking…");
@@ -37,7 +37,7 @@ export class Findings {
   show(findings: Finding[]): void {
     const count = findings.length;
 
-    // A way to access without approval matters more than a loose end.
+    // Findings with an example path, such as one that reaches access without approval, matter most and come first.
     this.findings = [...findings.filter((each) => each.path.length > 0), ...findings.filter((each) => each.path.length === 0)];
     this.summarize(
       count ? `${count} ${count === 1 ? "finding" : "findings"} to mend before publishing` : "No findings: this workflow can be published",
@@ -63,7 +63,7 @@ export class Findings {
 
       this.diagram.select(this.diagram.find(finding.element));
 
-      // Its tools would cover the path.
+      // Close the selected element's context pad, which would cover the highlighted path.
       this.diagram.bpmn.get<ContextPad>("contextPad", false)?.close();
       part("findings").querySelector<HTMLElement>("[aria-pressed=true]")?.focus();
     }

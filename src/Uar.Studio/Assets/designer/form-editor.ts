@@ -8,7 +8,7 @@ import { idOf, settingsOf, type Editor, type Question } from "./form-question";
 
 export type { Field };
 
-// Options outlive a change of type while the dialog is open, so that arrowing through the types loses none.
+// Options are dropped only here, not when the type changes, so that moving through the types with arrow keys loses none.
 function fieldOf({ field, unless }: Question): Field {
   return { ...field, requiredUnless: unless?.field.name, options: field.type === "choice" ? field.options.map((each) => ({ ...each })) : [] };
 }
@@ -60,7 +60,7 @@ class FormEditor implements Editor {
     document.getElementById(focus)?.focus();
   }
 
-  /** Opens the first question that has a fault, and says so at the setting. */
+  /** Opens the first invalid question, and shows the error at the setting concerned. */
   showFault(): boolean {
     const { fields } = this;
     for (const [index, field] of fields.entries()) {

@@ -1,4 +1,4 @@
-// What a form's question is, and what can be wrong with it. The checker has the last word.
+// The model of a form question, and its validation in the browser. The server's checker makes the final decision.
 
 export interface Field {
   name: string;
@@ -32,7 +32,7 @@ export const roles = ["director", "faculty", "sponsor", "approver", "owner", "au
 
 const units = { minute: "PT#M", hour: "PT#H", day: "P#D", week: "P#W", month: "P#M", year: "P#Y" };
 
-/** "8 hours" as ISO 8601; anything else as it is. */
+/** Converts text such as "8 hours" to an ISO 8601 duration. Other text is returned unchanged. */
 export function durationOf(words: string): string {
   const [, count, unit] = /^(\d+)\s*([a-z]+?)s?$/i.exec(words) ?? [];
   const pattern = Object.entries(units).find(([name]) => unit && name.startsWith(unit.toLowerCase()))?.[1];
@@ -59,7 +59,7 @@ export function nameFrom(label: string, taken: string[], fallback: string): stri
   return name;
 }
 
-/** The setting at fault, and what to do about it. */
+/** The question's first invalid setting and its error message, or null if all are valid. */
 export function faultOf(field: Field, all: Field[]): [setting: string, message: string] | null {
   const others = all.filter((other) => other !== field);
   if (!field.label.trim()) {

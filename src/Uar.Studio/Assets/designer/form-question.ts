@@ -6,7 +6,7 @@ import { button, labelled, make } from "./form-parts";
 export interface Question {
   field: Field;
 
-  /** The name that the diagram knows it by. A new question has none. */
+  /** The question's name in the diagram before this edit. Undefined for a new question. */
   knownAs?: string;
 
   /** The name follows the label until the owner types one. */
@@ -19,7 +19,7 @@ export interface Question {
 export interface Editor {
   questions: Question[];
 
-  /** After typing: everything but the open settings is drawn anew. */
+  /** Redraws everything except the open question's settings. Call it after typing. */
   refresh(): void;
   redraw(focus: string): void;
 }
@@ -37,7 +37,7 @@ const limits: Record<string, [label: string, help: string]> = {
   file: ["Most megabytes", "Up to 10, and 5 if left empty."],
 };
 
-/** Conditions may compare with an option's value, so only an option added here changes its value with its text. */
+/** Options added in this dialog. Only their values follow their text, because conditions may refer to an older option's value. */
 const newOptions = new WeakSet<object>();
 
 function textBox(setting: string, value: string | undefined, set: (value: string) => void, editor: Editor): HTMLInputElement {

@@ -1,4 +1,4 @@
-// Parts of other tools' files that bpmn-js reads, but would not write again.
+// Preserves parts of other tools' BPMN files that bpmn-js reads but would drop on saving.
 
 import type { ModdleElement } from "bpmn-js/lib/model/Types";
 import { is } from "bpmn-js/lib/util/ModelUtil";
@@ -8,7 +8,7 @@ interface Warning { message: string; element?: ModdleElement; property?: string;
 
 const listeners = new WeakMap<Diagram, () => void>();
 
-/** An operation's messages may be defined in another file. */
+/** Keeps an operation's unresolved message references, since the messages may be defined in another file. */
 export function keepOutsideReferences(warnings: unknown[]): void {
   for (const { message, element, property, value } of warnings as Warning[]) {
     if (message.startsWith("unresolved reference") && is(element, "bpmn:Operation") && property?.endsWith("MessageRef")) {
@@ -17,7 +17,7 @@ export function keepOutsideReferences(warnings: unknown[]): void {
   }
 }
 
-/** Saving lists only what is on the canvas, which leaves out, say, the inside of a called process. */
+/** Keeps shapes that are not on the canvas, such as the inside of a called process. bpmn-js would drop them on saving. */
 export function keepUndrawnShapes(diagram: Diagram): void {
   const drawn = new Set(diagram.elements.map((element) => element.di));
   const planes: ModdleElement[] = diagram.bpmn.getDefinitions().get("diagrams").flatMap((each: ModdleElement) => each.plane ?? []);

@@ -6,7 +6,7 @@ import type { Diagram } from "./diagram";
 import { keepOutsideReferences, keepUndrawnShapes } from "./leftovers";
 import { respell } from "./spelling";
 
-/** The layouter draws only the arrows that their ends list. */
+/** Adds each arrow to its source's `outgoing` and its target's `incoming` list. The auto-layout draws only arrows listed there. */
 function listFlowsAtTheirEnds(container: ModdleElement): void {
   for (const element of container.flowElements ?? []) {
     listFlowsAtTheirEnds(element);
@@ -18,7 +18,7 @@ function listFlowsAtTheirEnds(container: ModdleElement): void {
   }
 }
 
-/** A step that runs but is not drawn would mislead. The layouter knows no pools, though, so a drawing with them is kept. */
+/** True if nothing is drawn or a step has no shape. A drawing with pools is kept as it is, since the auto-layout cannot draw pools. */
 function needsLayout(definitions: ModdleElement, process: ModdleElement): boolean {
   const planes: ModdleElement[] = definitions.get("diagrams").map((each: ModdleElement) => each.plane);
   const drawn = new Set(planes.flatMap((plane) => plane?.planeElement ?? []).map((each) => each.bpmnElement));

@@ -58,7 +58,7 @@ export function showPalette(diagram: Diagram, drawing: Drawing): void {
 
   part("palette").append(...groups.flatMap(([title, members]) => [make("h3", {}, title), ...members.map(draw)]));
 
-  // Takes the drop from bpmn-js, which would add the bare shape.
+  // Handle the drop before bpmn-js does, as it would add the shape without its settings and branches.
   diagram.bpmn.on<Drop>("create.end", 1100, ({ x, y, context: { shape, target, canExecute } }) => {
     const blueprint = dragged.get(shape);
     if (!blueprint || !target || !canExecute) {

@@ -36,7 +36,7 @@ export class Panel {
   constructor(private readonly diagram: Diagram, private readonly drawing: Drawing) {
     this.chooser.addEventListener("change", () => diagram.select(diagram.find(this.chooser.value)));
 
-    // Drawing anew for a typed change would take away the caret, or the button that is just being pressed.
+    // Track typing, because a full redraw would then remove the caret, or a button in the middle of a click.
     this.body.addEventListener("input", ({ target }) => (this.typing = (target as HTMLElement).matches("textarea, [type=text], [type=number]")));
     this.body.addEventListener("focusout", () => (this.typing = false));
     diagram.bpmn.on("selection.changed", () => this.draw());
@@ -55,12 +55,12 @@ export class Panel {
     const element = this.diagram.selected;
     const hadFocus = this.body.contains(document.activeElement) ? document.activeElement!.id : undefined;
 
-    // Leaving a text stores it, which must be over before its control is removed.
+    // Blur first: a text field stores its value on blur, which must finish before the field is removed.
     if (hadFocus !== undefined) {
       (document.activeElement as HTMLElement).blur();
     }
 
-    // A fold stays open while its element is on show.
+    // Open <details> sections stay open as long as the same element is shown.
     const unfolded = element === this.shown ? [...this.body.querySelectorAll("details[open] > summary")].map((each) => each.textContent) : [];
     this.shown = element;
     this.body.disabled = !this.diagram.editable;
@@ -72,7 +72,7 @@ export class Panel {
     }
   }
 
-  /** A typed value can change other fields, such as the name of its arrow. */
+  /** Redraws every field except the one being typed in. A typed value can change other fields, such as the arrow's name. */
   private drawAroundCaret(): void {
     const caret = document.activeElement!;
     const kept = [...this.body.children].find((each) => each.contains(caret));

@@ -1,4 +1,4 @@
-// The server's reader takes spellings that bpmn-js would drop or misread. They are put right before it sees the file.
+// The server accepts some BPMN notations that bpmn-js would drop or misread. This rewrites them before bpmn-js loads the file.
 
 const model = "http://www.omg.org/spec/BPMN/20100524/MODEL";
 const ours = "urn:uar:bpmn:1";
@@ -7,10 +7,10 @@ const references = ["sourceRef", "targetRef", "attachedToRef", "default", "proce
 const referringElements = ["incoming", "outgoing", "flowNodeRef", "sourceRef", "targetRef"];
 const flags = ["cancelActivity", "required"];
 
-/** bpmn-js drops an element with any other id. */
+/** Whether bpmn-js accepts the id. It drops elements whose id has any other form. */
 const isPlain = (id: string) => /^[a-z_][\w.-]*$/i.test(id);
 
-/** The schema has two ways to write a formal expression, and bpmn-js reads one. */
+/** Rewrites a `formalExpression` element as a typed `expression`. BPMN allows both, but bpmn-js reads only the second. */
 function retype(formal: Element): void {
   const prefix = formal.prefix ? `${formal.prefix}:` : "";
   const expression = formal.ownerDocument.createElementNS(model, `${prefix}expression`);
@@ -44,7 +44,7 @@ function renamings(elements: Element[], fileKey: string, key: string): Map<strin
 
 /**
  * @param fileKey The id of the file's process, which becomes `key`.
- * @returns The file, and the ids that had to change besides.
+ * @returns The rewritten XML, and the other ids that had to change.
  */
 export function respell(text: string, fileKey: string, key: string): { xml: string; changedIds: string[] } {
   const file = new DOMParser().parseFromString(text.replace(/^<\?xml\s[^>]*>/, ""), "application/xml");

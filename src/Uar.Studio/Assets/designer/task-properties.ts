@@ -7,7 +7,7 @@ import type { InputDeclaration } from "./server";
 
 export const resourceOptions = (diagram: Diagram): Option[] => diagram.vocabulary.resources.map(({ key, name }) => [key, name]);
 
-/** A picker for the usual answers, over a line for groups, single people and several at once. */
+/** A picker for the usual choices of people, above a text field for groups, individuals or a combination. */
 function peopleFields(diagram: Diagram, input: InputDeclaration, value: string, set: (value: string) => void): Node[] {
   const options: Option[] = [
     ...(input.required ? [] : [["", "Not given"] as const]),

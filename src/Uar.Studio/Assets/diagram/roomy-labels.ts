@@ -12,5 +12,5 @@ function widenLabels(eventBus: EventBus, textRenderer: TextRenderer): void {
   });
 }
 
-/** A label's stored width suits the fonts of whoever drew it. With wider ones, bpmn-js would break its words apart. */
+/** A bpmn-js module that widens labels. Stored widths fit the author's fonts, and a wider font would break words apart. */
 export const roomyLabels = { __init__: [["eventBus", "textRenderer", widenLabels]] } as never;

@@ -12,7 +12,7 @@ export type Mark = "taken" | "current" | "added" | "removed" | "changed";
 export interface Diagram {
   readonly viewer: NavigatedViewer;
 
-  /** Gives exactly these elements the mark: it leaves those that had it. Ids that are not drawn are passed over. */
+  /** Puts the mark on these elements and removes it from all others. Ids that are not drawn are ignored. */
   mark(ids: Iterable<string>, kind: Mark): void;
 
   /** Brings the element into view, if the diagram does not show whole. */

@@ -5,7 +5,7 @@ const margin = 24;
 /** Below this scale, a label is smaller than ten pixels. */
 const readable = 0.85;
 
-/** Shows the whole diagram, never larger than life. */
+/** Fits the whole diagram into view, zooming to at most 100%. */
 export function fit(canvas: Canvas): void {
   show(canvas, 0);
 }

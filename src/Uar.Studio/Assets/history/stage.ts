@@ -4,7 +4,7 @@ export interface Step {
   readonly version: number;
   readonly element: string | null;
 
-  /** What this step adds to the path on its version. */
+  /** The elements that this step adds to the run's path, in the diagram of the step's workflow version. */
   readonly reached: string[];
   readonly waiting: string[];
 }

@@ -29,7 +29,7 @@ async function send(method: string, path: string, body?: string | Blob | object)
 export async function call<T>(method: string, path: string, body?: string | Blob | object): Promise<T> {
   let response = await send(method, path, body);
   if (response.status === 403 && method !== "GET") {
-    // The token belongs to a session, and the person may have signed in anew.
+    // Retry with a fresh CSRF token: it belongs to a session, and the person may have signed in again.
     csrfToken = undefined;
     response = await send(method, path, body);
   }

@@ -3,7 +3,7 @@
 export interface Option {
   label: string;
   detail: string;
-  /** Returns what to announce. */
+  /** Called when the option is picked. Returns the text to announce to screen readers. */
   choose(): string;
 }
 
@@ -12,7 +12,7 @@ export interface Source {
   name: string;
   /** The address to ask, without the `q` parameter. */
   url: string;
-  /** Said when the server cannot be asked. */
+  /** The message to show when the lookup fails. */
   unavailable: string;
   read(answer: unknown): { options: Option[]; summary: string };
 }

@@ -1,4 +1,4 @@
-/** The pages follow the system's light or dark mode. The switch overrides that in a cookie, so that the server draws the next page right. */
+/** The theme switch overrides the system's light or dark mode. The choice goes in a cookie, so that the server can apply it. */
 export function offerThemeSwitch(): void {
   const button = document.querySelector<HTMLButtonElement>("[data-switches-theme]");
   if (!button) {

@@ -2,7 +2,7 @@ import { ExportResultCode } from "@opentelemetry/core";
 import { JsonTraceSerializer } from "@opentelemetry/otlp-transformer";
 import type { SpanExporter } from "@opentelemetry/sdk-trace-web";
 
-/** Sends spans to our own origin, without the URLs' queries and fragments. The request outlives the page. */
+/** Sends spans to our own origin, without the URLs' queries and fragments. The request completes even if the page is closed. */
 export const relay: SpanExporter = {
   export(spans, done) {
     for (const { attributes } of spans) {

@@ -19,7 +19,9 @@ public sealed class ClientsModel(ListClients list, CreateClient create, ReplaceS
 
     public bool MayManage { get; private set; }
 
-    /// <summary>Shown once. It travels in an encrypted cookie, so that it is stored nowhere on the server.</summary>
+    /// <summary>
+    /// The new credentials, shown once. They are passed in an encrypted cookie, so that the server never stores the secret.
+    /// </summary>
     public ClientCredentials? Fresh => TempData[SecretKey] is string[] and [var name, var secret] ? new(name, secret) : null;
 
     public async Task<IActionResult> OnPostAsync(string? name, string? purpose, string[] scopes, CancellationToken ct) =>

@@ -4,7 +4,7 @@ using Uar.Workflows.Model;
 
 namespace Uar.Studio.Pages.Admin;
 
-/// <summary>Names the requests that were ticked in the inbox, and after the confirmation says how each went.</summary>
+/// <summary>Decides several tasks at once: lists those selected in the inbox and, after confirmation, the result for each.</summary>
 public sealed class DecisionsModel(DecideTasks decide) : StudioPage
 {
     public bool Rejecting => Request.Query["outcome"] == Outcomes.Rejected;
@@ -13,7 +13,7 @@ public sealed class DecisionsModel(DecideTasks decide) : StudioPage
 
     public IReadOnlyList<BulkItem> Items { get; private set; } = [];
 
-    // Only the tasks that the page showed as ready are posted, whatever else its address names.
+    // Decides only the tasks that the page showed as ready, even if the URL lists others.
     public async Task OnPostAsync(string[] confirmed, string? comment, CancellationToken ct) =>
         (Items, IsDone) = (await decide.RunAsync(confirmed, Request.Query["outcome"], comment, ct), true);
 

@@ -13,7 +13,7 @@ public sealed class RestoreModel(SettleRestore settle, StartReconciliation recon
 {
     public const string Address = "/admin/restore";
 
-    /// <summary>Null when nothing is held.</summary>
+    /// <summary>Null unless access is on hold after a restore from backup.</summary>
     public RestoreDifferences? Differences { get; private set; }
 
     public bool MayManage { get; private set; }

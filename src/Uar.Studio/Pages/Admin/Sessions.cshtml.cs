@@ -15,7 +15,7 @@ public sealed class SessionsModel(ListSessions list, EndSession end, Gate gate) 
 
     public Paged<Session> Live { get; private set; } = null!;
 
-    /// <summary>This page of the list, with its filters.</summary>
+    /// <summary>The URL of this page of the list, with its filters.</summary>
     public string Address => $"/admin/sessions{Request.QueryString}";
 
     public async Task<IActionResult> OnPostAsync(string? session, CancellationToken ct) =>

@@ -12,7 +12,7 @@ public sealed class EmptyTagHelper : TagHelper
 
     public string Title { get; set; } = "";
 
-    /// <summary>Of the heading.</summary>
+    /// <summary>The heading's level: 2 for an h2.</summary>
     public int Level { get; set; } = 2;
 
     public override void Process(TagHelperContext context, TagHelperOutput output)

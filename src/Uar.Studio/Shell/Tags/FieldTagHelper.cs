@@ -15,7 +15,7 @@ namespace Uar.Studio.Shell.Tags;
 [HtmlTargetElement("uar-field", TagStructure = TagStructure.WithoutEndTag)]
 public sealed class FieldTagHelper : TagHelper
 {
-    /// <summary>Also the key of its message in a refusal.</summary>
+    /// <summary>The field's name, which is also the key of its error in a refusal.</summary>
     public string Name { get; set; } = "";
 
     public string Label { get; set; } = "";
@@ -25,7 +25,7 @@ public sealed class FieldTagHelper : TagHelper
 
     public string? Help { get; set; }
 
-    /// <summary>Who reads what is typed. It is said after the help. See <see cref="Shell.Readers"/>.</summary>
+    /// <summary>A sentence, shown after the help, that says who can read the value. See <see cref="Shell.Readers"/>.</summary>
     public string? Readers { get; set; }
 
     public bool Required { get; set; }
@@ -42,7 +42,7 @@ public sealed class FieldTagHelper : TagHelper
     /// <summary>Needed only when a page has several fields of one name.</summary>
     public string? Id { get; set; }
 
-    /// <summary>False when another form of the page was posted: this field then takes neither its values nor its messages.</summary>
+    /// <summary>Set to false when another form on the page was posted, so that this field ignores that form's values and errors.</summary>
     public bool Posted { get; set; } = true;
 
     /// <summary>Like a password, what was typed is never shown again.</summary>
@@ -103,7 +103,7 @@ public sealed class FieldTagHelper : TagHelper
         }
     }
 
-    /// <summary>After an outdated edit: what is saved now, where that is not what was typed.</summary>
+    /// <summary>After an edit conflict, a note with the saved value if it differs from the typed one. Otherwise null.</summary>
     private string? SavedMeanwhile()
     {
         var (saved, typed) = ((Value ?? "").ReplaceLineEndings().Trim(), Values.ToString().ReplaceLineEndings().Trim());

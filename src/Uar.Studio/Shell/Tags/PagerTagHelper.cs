@@ -7,7 +7,7 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Studio.Shell.Tags;
 
-/// <summary>Links to a list's neighbouring pages that keep the rest of the query. Nothing when all fits on one page.</summary>
+/// <summary>Links to a list's neighbouring pages, keeping the other query parameters. Renders nothing if there is only one page.</summary>
 [HtmlTargetElement("uar-pager", TagStructure = TagStructure.WithoutEndTag)]
 public sealed class PagerTagHelper : TagHelper
 {

@@ -16,7 +16,8 @@ public sealed class RevisionTagHelper : TagHelper
 
     public override void Process(TagHelperContext context, TagHelperOutput output)
     {
-        // A form that comes back still holds what was typed over the old revision. It moves on once the editor has been told of the new.
+        // A refused form keeps its posted revision, since its values are based on that one. It gets the current revision only when the
+        // editor is told of the conflict.
         var page = (UarPage)View.ViewData.Model!;
         var revision = Revision.Posted(View.HttpContext.Request) is { } seen && seen.Part == Part && page.Refusal is not OutdatedEditException
             ? seen

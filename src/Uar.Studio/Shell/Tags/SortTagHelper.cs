@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Razor.TagHelpers;
 namespace Uar.Studio.Shell.Tags;
 
 /// <summary>
-/// Makes a column's header a link that sorts by it, and the other way round once it does. It keeps the rest of the query.
+/// Turns a column header into a link that sorts by the column, or reverses the order if it already does. Other query parameters stay.
 /// </summary>
 [HtmlTargetElement("th", Attributes = "uar-sort")]
 public sealed class SortTagHelper : TagHelper

@@ -8,15 +8,18 @@ using Uar.Core.Platform.Errors;
 namespace Uar.Studio.Staff.Rosters;
 
 /// <summary>
-/// The list in an upload form. A browser cannot be handed a file back and nothing is stored before the confirmation, so the file
-/// travels on in the form, packed.
+/// The roster in an upload form. A file input cannot be prefilled, and nothing is stored before the confirmation, so the file is carried
+/// from post to post, packed into a hidden field.
 /// </summary>
-/// <param name="Carried">Null for a short paste, which stays in its text area to be mended there.</param>
+/// <param name="Carried">The packed file. Null for a short paste, which stays editable in its text area.</param>
 public sealed record PostedRoster(RosterFile File, RosterChoices Choices, Roster Roster, string? Carried)
 {
     private const int LongestEditablePaste = 50_000;
 
-    /// <summary>A new file goes before pasted rows, and those before the carried file, whose choices neither of them inherits.</summary>
+    /// <summary>
+    /// Reads a new upload if there is one, else pasted rows, else the carried file. Choices made for the carried file, such as its sheet,
+    /// do not apply to what replaces it.
+    /// </summary>
     public static PostedRoster Read(IFormCollection form, RosterKind kind)
     {
         var (carried, pasted) = (form["carried"].ToString(), form["pasted"].ToString());

@@ -15,8 +15,8 @@ namespace Uar.Studio.Staff.Rosters;
 /// <param name="Handler">Null when the rows cannot be confirmed as they are; the remark then says why.</param>
 public sealed record RosterConfirmation(string? Handler, string Label, string Remark);
 
-/// <summary>The base of the pages that take a list: they read it, show what would come of it, and act only on a confirmation.</summary>
-/// <remarks>The limits lie well above the reader's, so that a file which is too large gets its message and the form back.</remarks>
+/// <summary>The base of the pages that take a roster: they read it, preview the result, and act only on a confirmation.</summary>
+/// <remarks>The size limits are well above the roster reader's, so that an oversized file gets an error on the form.</remarks>
 [RequestSizeLimit(4 * RosterFile.MostBytes)]
 [RequestFormLimits(ValueLengthLimit = 2 * RosterFile.MostBytes)]
 public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
@@ -27,23 +27,25 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
 
     public RosterKind Kind => kind;
 
-    /// <summary>After a new file was refused, this is still the one before it.</summary>
+    /// <summary>The posted roster. If a new file was refused, this is the previous one.</summary>
     public PostedRoster? Posted { get; private set; }
 
     /// <summary>True when the text area keeps what was pasted.</summary>
     public bool KeepsPaste { get; private set; } = true;
 
-    /// <summary>The rows, once no question is open and they have been checked against the site.</summary>
+    /// <summary>
+    /// The rows after <see cref="CheckAsync"/>. Null while the user has yet to answer a question about how to read the file.
+    /// </summary>
     public IReadOnlyList<RosterRow>? Checked { get; private set; }
 
     public int Ready => Checked?.Count(row => row.Error is null) ?? 0;
 
     public abstract RosterConfirmation Confirmation { get; }
 
-    /// <summary>What the rows would do, where they make a batch.</summary>
+    /// <summary>The batch that the rows would start. Null on pages that start no batch.</summary>
     public BatchPlan? Plan { get; private set; }
 
-    /// <summary>Differs when a confirmation would do anything else.</summary>
+    /// <summary>A hash of what confirming would do, to detect a change since the preview.</summary>
     public virtual string Fingerprint => Plan?.Fingerprint ?? Secrets.Hash(StoredJson.Write(
         Checked!.Where(row => row.Error is null).Select(row => kind.Columns.Select(column => row[column.Key])).ToList()));
 
@@ -60,7 +62,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
         await PreviewAsync(ct);
     }
 
-    /// <summary>Shows the preview instead when there is nothing to download.</summary>
+    /// <summary>Downloads the rejected rows as CSV, or shows the preview if there are none.</summary>
     public async Task<IActionResult> OnPostRejectedAsync(CancellationToken ct)
     {
         await OnPostPreviewAsync(ct);
@@ -72,7 +74,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
     /// <summary>Rejects the rows that the site would refuse, and says what becomes of the others. It stores nothing.</summary>
     protected abstract Task CheckAsync(IReadOnlyList<RosterRow> rows, CancellationToken ct);
 
-    /// <param name="plan">Starts with a row for each of the list's.</param>
+    /// <param name="plan">Its first rows must correspond to the roster's rows, in order.</param>
     protected void Show(IReadOnlyList<RosterRow> rows, BatchPlan plan)
     {
         Plan = plan;
@@ -82,7 +84,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
         }
     }
 
-    /// <summary>Null while a question is open.</summary>
+    /// <summary>Reads the posted rows. Null while the user has yet to answer a question about how to read the file.</summary>
     protected virtual IReadOnlyList<RosterRow>? ReadRows()
     {
         try
@@ -125,7 +127,7 @@ public abstract class RosterPage(RosterKind kind, Target managed) : StudioPage
         }
         catch (RefusalException)
         {
-            // The page shows the first refusal, and no rows.
+            // Ignored: the page shows the original refusal, without a preview.
         }
     }
 

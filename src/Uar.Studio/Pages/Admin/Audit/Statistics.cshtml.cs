@@ -10,7 +10,7 @@ public sealed class StatisticsModel(AuditStatistics statistics) : StudioPage
 
     public AuditFigures Figures { get; private set; } = null!;
 
-    /// <summary>The list of the events that were counted.</summary>
+    /// <summary>The URL of the audit log, filtered to the events behind one figure.</summary>
     public string AddressOf(string filter, string value) =>
         ListModel.Address + QueryString.Create(filter, value).Add("from", $"{Figures.WeekStart.UtcDateTime:s}Z");
 

@@ -9,7 +9,7 @@ namespace Uar.Studio.Pages.Admin.Batches;
 
 public sealed record BatchLook(string Text, string Class);
 
-/// <summary>The words and colours of batches and their rows.</summary>
+/// <summary>The labels and colours with which batches and their rows are shown.</summary>
 public static class BatchLooks
 {
     public const string Address = "/admin/batch-accounts";
@@ -51,7 +51,7 @@ public static class BatchLooks
         _ => new(state.ToString(), "state"),
     };
 
-    /// <summary>Under which a preview lists the row.</summary>
+    /// <summary>The heading under which a preview lists the row.</summary>
     public static string HeadingOf(BatchRow row) => row.State switch
     {
         BatchRowState.Failed => "Will fail",

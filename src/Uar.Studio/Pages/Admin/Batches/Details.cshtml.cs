@@ -25,7 +25,7 @@ public sealed class DetailsModel(
 
     public BatchProgress Progress { get; private set; } = null!;
 
-    /// <summary>Only for a sync.</summary>
+    /// <summary>Null unless the batch is a sync.</summary>
     public SyncReport? Sync { get; private set; }
 
     public Paged<BatchRow> Rows { get; private set; } = new([], 0);

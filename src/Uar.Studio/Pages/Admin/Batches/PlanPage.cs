@@ -6,12 +6,12 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Batches;
 
-/// <summary>The base of the pages that start a batch without a roster: they show its plan, and start only what they have shown.</summary>
+/// <summary>The base of the pages that start a batch without a roster. They preview the plan, and start only the previewed plan.</summary>
 public abstract class PlanPage : StudioPage
 {
     public BatchPlan? Plan { get; private set; }
 
-    /// <summary>The words on the button that starts so many rows.</summary>
+    /// <summary>The label of the confirm button, given the number of rows that are ready.</summary>
     public abstract string Confirmation(int ready);
 
     public async Task OnPostAsync(CancellationToken ct) => Plan = await PlanAsync(ct);

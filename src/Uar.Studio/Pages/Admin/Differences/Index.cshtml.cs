@@ -47,7 +47,7 @@ public sealed class IndexModel(
 
     private SyncFilter Filter => new(Asked("search"), Asked("state"), Asked("issues"), Asked("account"), Asked("vpn"), Asked("request"));
 
-    /// <summary>The list's own part of the address, so that a form comes back to the same rows.</summary>
+    /// <summary>The list's search and page as a query string, so that a form returns to the same rows.</summary>
     private string Place => $"search={Uri.EscapeDataString(Search)}&page={Paging.Page ?? 1}";
 
     public string ActionOf(string handler, Drift drift) => $"{Address}?handler={handler}&id={drift.Id}&{Place}";

@@ -20,7 +20,7 @@ public sealed class EditModel(ViewEvents view, SaveEvent save, DeleteEvent delet
     public async Task<IActionResult> OnPostAsync(
         string? name, string? description, string? end, string? shownEnd, bool enabled, CancellationToken ct)
     {
-        // The form shows only the day, and must not move an end that the API set to a time.
+        // An unchanged end date is not saved: the form shows only the day, and would overwrite a time of day set through the API.
         var saved = await save.RunAsync(
             Id, new EventChanges(name ?? "", description ?? "", end == shownEnd ? null : end ?? "", enabled), ct);
         return RedirectWithNotice(List, $"{saved.Name} is saved.");

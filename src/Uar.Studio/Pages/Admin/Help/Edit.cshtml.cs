@@ -16,7 +16,7 @@ public sealed class EditModel(ViewHelp view, SaveHelpPage save, DeleteHelpPage d
 
     public HelpPage? Stored { get; private set; }
 
-    /// <summary>As HTML: what was typed after "Preview", else what is published.</summary>
+    /// <summary>The preview's HTML: the typed text after "Preview" was pressed, otherwise the published text.</summary>
     public string? Preview => _typed ?? (Stored is null || Refusal is not null ? null : HelpMarkdown.ToHtml(Stored.Text));
 
     public bool MayManage { get; private set; }

@@ -30,7 +30,6 @@ public sealed class SearchModel(SearchInstances search) : StudioPage
 
     public string? Asked(string name) => Request.Query[name].ToString() is { Length: > 0 } value ? value : null;
 
-    /// <summary>The column's <c>aria-sort</c>; null when the list is sorted by another.</summary>
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Choices = await search.ChoicesAsync(ct);
@@ -40,7 +39,7 @@ public sealed class SearchModel(SearchInstances search) : StudioPage
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {
-            // The form stays, with what was typed.
+            // Show the error on the search form, so that what was typed is kept.
             FormFaults.Of(HttpContext).Refusal = refusal;
             PageProblems.Answer(HttpContext, refusal);
         }

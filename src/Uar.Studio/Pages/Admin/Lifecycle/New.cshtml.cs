@@ -13,7 +13,7 @@ namespace Uar.Studio.Pages.Admin.Lifecycle;
 public sealed record ActionForm(
     string? Type, string? Username, string? Reason, string? ScheduledFor, string? Resource, string? Until, string? Notes)
 {
-    /// <summary>Names can hold spaces, so only line breaks, commas and semicolons part them.</summary>
+    /// <summary>One order for each name. Names can contain spaces, so only line breaks, commas and semicolons separate them.</summary>
     public List<LifecycleOrder> ToOrders() =>
     [
         .. (Username ?? "").Split(['\r', '\n', ',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)

@@ -27,7 +27,7 @@ public sealed class DetailsModel(
 {
     public const int MostInHistory = 10;
 
-    /// <summary>Null while Uar knows only their account.</summary>
+    /// <summary>Null if the person has an account but is not stored in Uar yet.</summary>
     public PersonDetails? View { get; private set; }
 
     /// <summary>Null for someone who has neither an account nor a VPN record.</summary>

@@ -12,7 +12,7 @@ public sealed class LeaversModel(ListHandovers list, HandOver handOver, HeldLeav
 {
     public const string Address = "/admin/people/leavers";
 
-    /// <summary>The notice travels in a cookie.</summary>
+    /// <summary>Limits the reasons listed in the notice, which has to fit in a cookie.</summary>
     private const int MostReasons = 3;
 
     public Paged<Handover> Handovers { get; private set; } = null!;

@@ -14,7 +14,7 @@ public sealed class MergeModel(ListPeople people, MergePeople merge, Gate gate) 
 
     public PersonView Person { get; private set; } = null!;
 
-    /// <summary>At first the person's own name, which the other record most likely has too.</summary>
+    /// <summary>The search text. Defaults to the person's name, which the duplicate record most likely shares.</summary>
     public string Search => Request.Query["search"].FirstOrDefault() ?? Person.Name;
 
     public IReadOnlyList<Choice> Candidates { get; private set; } = [];

@@ -14,7 +14,7 @@ public sealed class AsOfModel(AccessReport report, SiteSettings site, TimeProvid
 
     public bool IsPast => Period.Last <= clock.GetUtcNow();
 
-    /// <summary>Null when the question was refused.</summary>
+    /// <summary>Null when the report's query was refused.</summary>
     public Paged<GrantRecord>? Grants { get; private set; }
 
     public AccessTotals Totals { get; private set; } = null!;

@@ -12,7 +12,7 @@ public sealed class ChangesModel(ChangeReport report, SiteSettings site, TimePro
 
     public DateOnly? LastDay { get; private set; }
 
-    /// <summary>Null when the question was refused.</summary>
+    /// <summary>Null when the report's query was refused.</summary>
     public Paged<AccessChange>? Changes { get; private set; }
 
     public IReadOnlyDictionary<string, int> Totals { get; private set; } = null!;

@@ -6,7 +6,7 @@ namespace Uar.Studio.Pages.Admin.Reports;
 
 public sealed class PersonModel(PersonReport report) : ReportPage
 {
-    /// <summary>Null for the person's access.</summary>
+    /// <summary>The part of the report to show. Null for the default part, the person's access.</summary>
     public string? Part => PersonParts.All.FirstOrDefault(part => part == Asked("show"));
 
     public PersonSummary? Summary { get; private set; }
@@ -15,7 +15,7 @@ public sealed class PersonModel(PersonReport report) : ReportPage
 
     public Paged<PersonEntry>? Entries { get; private set; }
 
-    /// <summary>Set when the text names nobody exactly.</summary>
+    /// <summary>People to choose from, when the search text matches nobody exactly.</summary>
     public IReadOnlyList<PersonMatch>? Matches { get; private set; }
 
     protected override async Task AnswerAsync(CancellationToken ct)

@@ -11,7 +11,7 @@ using Uar.Studio.Staff;
 namespace Uar.Studio.Pages.Admin.Reports;
 
 /// <summary>
-/// A report whose question is in its address. A question that is refused comes back in its form, with the cause at the field.
+/// The base of the report pages, whose parameters are in the URL. If they are refused, the form shows the error at the field.
 /// </summary>
 public abstract class ReportPage : StudioPage
 {

@@ -26,7 +26,7 @@ public sealed class ListModel(ListRequests listRequests, Gate gate) : StudioPage
 
     public IReadOnlyList<Choice> Statuses { get; private set; } = [];
 
-    /// <summary>The names of the events that any request names, by id.</summary>
+    /// <summary>The names of the events that have requests, by event id.</summary>
     public OrderedDictionary<string, string> Events { get; private set; } = [];
 
     /// <summary>Null for those who may not see every request.</summary>

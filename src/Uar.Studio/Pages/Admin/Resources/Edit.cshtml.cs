@@ -31,7 +31,7 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
 
     public bool MayManage { get; private set; }
 
-    /// <summary>What it gives outside the directory, a line each.</summary>
+    /// <summary>The resource's entitlements in targets other than the directory, one per line.</summary>
     public string Entitlements => string.Join(
         '\n', Resource.Entitlements!.Where(each => each.Target != TargetKeys.Directory).Select(each => $"{each.Target}: {each.Name}"));
 

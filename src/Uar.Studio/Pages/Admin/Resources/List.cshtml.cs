@@ -19,7 +19,7 @@ public sealed class ListModel(ListResources listResources, ViewResourceForms vie
     /// <summary>The forms that nobody is shown, because they have no resource to give.</summary>
     public List<ResourceForm> IdleForms { get; private set; } = [];
 
-    /// <summary>Those of all resources, when an idle form names one.</summary>
+    /// <summary>The keys of all resources. Loaded only if one of <see cref="IdleForms"/> names a resource.</summary>
     public HashSet<string> Keys { get; private set; } = [];
 
     protected override async Task LoadAsync(CancellationToken ct)

@@ -27,12 +27,12 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
 
     public PolicyTrial? Trial { get; private set; }
 
-    /// <summary>Why the question about a person could not be answered.</summary>
+    /// <summary>Why the policy could not be tried out on the given person.</summary>
     public string? TrialFault { get; private set; }
 
     public bool MayManage { get; private set; }
 
-    /// <summary>The grants that the policy which was sent would end.</summary>
+    /// <summary>The grants that saving the submitted policy would end.</summary>
     public IReadOnlyList<Breach> Ends => Refusal?.Details.GetValueOrDefault(SaveResource.Ends) as IReadOnlyList<Breach> ?? [];
 
     public static string FieldOf(int stage, string part) => $"policy.stages[{stage}].{part}";
@@ -68,7 +68,7 @@ public sealed class PolicyModel(ListResources resources, SaveResource save, TryP
         }
         catch (RefusalException refusal) when (refusal.Errors.Count > 0)
         {
-            // An emptied stage is left out, so the later ones have other numbers in the policy than on the page.
+            // Empty stages are left out of the policy, so map the stage numbers in the errors back to those on the page.
             throw RefusalException.Invalid(refusal.Errors.ToDictionary(
                 error => places.Index().Aggregate(error.Key, (field, each) => error.Key.StartsWith(FieldOf(each.Index, ""), StringComparison.Ordinal)
                     ? FieldOf(each.Item, error.Key.Split('.')[^1])

@@ -17,7 +17,7 @@ public sealed class NewModel(OpenReview open, ViewReviews view, Gate gate, SiteS
 
     public ReviewPreview? Preview { get; private set; }
 
-    /// <summary>Of the order that was previewed.</summary>
+    /// <summary>A hash of the previewed settings. The review opens only if the confirmed form has the same hash.</summary>
     public string? Fingerprint { get; private set; }
 
     public string? UsualDue => site.LastDayInput(clock.GetUtcNow().AddDays(UsualDays));

@@ -10,7 +10,7 @@ namespace Uar.Studio.Pages.Admin.Search;
 
 public sealed record Hit(string Title, string Address, DateTimeOffset? At, string? State, params string?[] Facts);
 
-/// <summary>Puts the hits of every area into one form.</summary>
+/// <summary>Converts the search results of every area to a common shape for display.</summary>
 public static class HitLists
 {
     public static string Label(string area) => area switch

@@ -12,7 +12,7 @@ public sealed class ResultsModel(SearchEverything search, PartsInUse parts) : St
 {
     public const string Address = "/admin/search";
 
-    /// <summary>How many hits each area shows beside the others.</summary>
+    /// <summary>How many results each area shows when all areas are listed together.</summary>
     private const int Glimpse = 5;
 
     public string Text => Request.Query["q"].ToString();

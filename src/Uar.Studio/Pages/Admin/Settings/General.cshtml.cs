@@ -7,7 +7,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Settings;
 
-// Well above the logo's own limit, so that a photograph is refused at its field, with its size.
+// Well above the logo's size limit, so that an oversized image gets an error at its field instead of an error page.
 [RequestSizeLimit(8 * 1024 * 1024)]
 public sealed class GeneralModel(ViewSiteOptions view, ChangeOptions change, ChangeLogo changeLogo, Gate gate) : StudioPage
 {

@@ -49,7 +49,7 @@ public sealed class ListModel(ListTickets list, ExportTickets export, SiteSettin
 
     public string Asked(string name) => Request.Query[name].ToString();
 
-    /// <summary>This list with its filters, and one parameter set.</summary>
+    /// <summary>The list's URL with the current filters, and one parameter changed.</summary>
     public string AddressWith(string name, string value) => Address + QueryString.Create(Filters.Union([name])
         .Select(each => KeyValuePair.Create<string, string?>(each, each == name ? value : Asked(each))).Where(pair => pair.Value != ""));
 

@@ -26,7 +26,7 @@ public sealed class ListModel(ViewTargets view, RetryTarget retry, MissingGroups
 
     public bool MayManage { get; private set; }
 
-    /// <summary>The list's own part of the address, so that a form comes back to the same rows.</summary>
+    /// <summary>The list's filters as a query string, so that a form returns to the same rows.</summary>
     private string Place => $"target={Uri.EscapeDataString(TargetKey)}&show={Uri.EscapeDataString(Show)}";
 
     public static string ListOf(string target, string show) => $"{Address}?target={Uri.EscapeDataString(target)}&show={show}#waiting";

@@ -20,12 +20,14 @@ public sealed class EditModel(ViewTemplates view, PreviewTemplate preview, SaveT
 
     public bool MayChange { get; private set; }
 
-    /// <summary>Null while the text has a fault.</summary>
+    /// <summary>The rendered preview. Null while the template has an error.</summary>
     public RenderedMail? Mail { get; private set; }
 
     public IReadOnlyDictionary<string, string> Faults { get; private set; } = new Dictionary<string, string>();
 
-    /// <summary>A save met somebody else's text. The page shows it, and saving again replaces it.</summary>
+    /// <summary>
+    /// True if saving failed because someone else changed the template. The page shows their text, and saving again replaces it.
+    /// </summary>
     public bool IsConflict => Refusal?.Kind == RefusalKind.Conflict && !CameBack("Drop");
 
     /// <summary>What the page's fields hold.</summary>

@@ -4,7 +4,7 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Users;
 
-/// <summary>Leads from a username to the page of its holder.</summary>
+/// <summary>Redirects from a username to the page of the person who has it.</summary>
 public sealed class DetailsModel(ViewUser users) : StudioPage
 {
     public static string AddressOf(string username) => $"{ListModel.Address}/{Uri.EscapeDataString(username)}";

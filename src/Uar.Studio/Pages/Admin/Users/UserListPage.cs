@@ -12,14 +12,14 @@ using Uar.Studio.Staff;
 
 namespace Uar.Studio.Pages.Admin.Users;
 
-/// <summary>A list that is drawn from the latest reading of the directory, and says how fresh that is.</summary>
+/// <summary>The base of the lists that show the latest snapshot of the directory, and how old it is.</summary>
 public abstract class UserListPage : StudioPage
 {
     private const string Watching = "reading";
 
     public UserList State { get; private set; } = null!;
 
-    /// <summary>Null before the first reading, and when the filter is refused.</summary>
+    /// <summary>Null before the directory has first been read, and when the filter is refused.</summary>
     public Paged<ListedUser>? People { get; private set; }
 
     public bool MayManage { get; protected set; }
@@ -63,7 +63,7 @@ public abstract class UserListPage : StudioPage
         State = await services.GetRequiredService<UserListAccess>().StateAsync(ct);
         MayManage = await services.GetRequiredService<Gate>().AllowsAsync(Actions.Manage, Target.All(Kinds.Account), ct);
 
-        // A reading on the schedule must not reload the page under someone who is typing.
+        // Reload only during the first read or one that the user started. A scheduled read must not interrupt their typing.
         if (State.IsReading && (State.ReadAt is null || Request.Query.ContainsKey(Watching)))
         {
             Response.Headers["Refresh"] = "2";

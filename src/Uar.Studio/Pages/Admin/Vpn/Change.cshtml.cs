@@ -9,13 +9,13 @@ using Uar.Studio.Shell;
 namespace Uar.Studio.Pages.Admin.Vpn;
 
 /// <summary>
-/// Names the records that were ticked, or else all pending ones that the address filters for, and asks what to do with them.
+/// Changes many VPN records at once: the selected ones, or else all pending ones that match the filters in the URL.
 /// </summary>
 public sealed class ChangeModel(ChangeManyVpnRecords change, ViewVpnRecords view) : VpnPage
 {
     public Paged<VpnRecord> Chosen { get; private set; } = new([], 0);
 
-    /// <summary>Set once the change is made, if it skipped any record.</summary>
+    /// <summary>The result for each record, once the change is made. Shown only if a record was skipped.</summary>
     public IReadOnlyList<VpnOutcome>? Outcomes { get; private set; }
 
     public Task OnPostAsync(CancellationToken ct) => RequireManagerAsync(ct);

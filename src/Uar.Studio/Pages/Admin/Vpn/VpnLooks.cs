@@ -7,7 +7,7 @@ namespace Uar.Studio.Pages.Admin.Vpn;
 
 public sealed record VpnBadge(string Text, string? Tone = null);
 
-/// <summary>The words and colours of the VPN pages.</summary>
+/// <summary>The labels and colours used on the VPN pages.</summary>
 public static class VpnLooks
 {
     public static readonly IReadOnlyList<Choice> Portals =

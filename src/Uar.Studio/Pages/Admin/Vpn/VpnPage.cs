@@ -17,11 +17,11 @@ public abstract class VpnPage : StudioPage
 
     public string Asked(string name) => Request.Query[name].ToString();
 
-    /// <summary>The list's address with one filter changed, from its first page.</summary>
+    /// <summary>The URL of the list's first page, with one filter changed.</summary>
     public string With(string name, object? value) => Request.Path + Without("handler", "page", name).Add(
         value is null ? QueryString.Empty : QueryString.Create(name, value.ToString()!.ToLowerInvariant()));
 
-    /// <summary>This page as it is filtered and sorted, for a form's handler if one is named.</summary>
+    /// <summary>This page's URL with its filters and sort order, and with the given form handler, if any.</summary>
     public string Here(string? handler = null) =>
         Request.Path + Without("handler").Add(handler is null ? QueryString.Empty : QueryString.Create("handler", handler));
 

@@ -25,7 +25,10 @@ public sealed class CompareModel(ViewWorkflows workflows, ViewOverview overview,
 
     public List<Choice> Sides { get; private set; } = [];
 
-    /// <summary>Only when the page shows just what that would change.</summary>
+    /// <summary>
+    /// Whether to offer restoring the <see cref="To"/> version. That requires comparing it with the version in use, so that the page shows
+    /// exactly what would change.
+    /// </summary>
     public bool OffersRestore { get; private set; }
 
     public string Home => $"/admin/workflows/{Uri.EscapeDataString(Key)}";

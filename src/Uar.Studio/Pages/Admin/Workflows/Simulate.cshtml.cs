@@ -31,7 +31,7 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
 
     public List<ScenarioMove> Moves { get; private set; } = [];
 
-    /// <summary>The hidden fields that lead to this run again.</summary>
+    /// <summary>The hidden fields from which the next post replays this run.</summary>
     public IEnumerable<(string Name, string? Value)> Replay =>
         Setup.Form.Fields.Select(each => each.Name).Append(SimulateWorkflow.StartField)
         .SelectMany(name => Request.Form[name].Select(value => (name, value)))
@@ -39,7 +39,7 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
 
     protected override string ChangedMeanwhile => "The workflow has changed since this simulation began. Start it again.";
 
-    /// <summary>Those that give access or have an error path, and are not set to fail yet.</summary>
+    /// <summary>The steps that give access or have an error path, and are not yet set to fail.</summary>
     public IEnumerable<ServiceTask> StepsThatCanFail(IReadOnlyDictionary<string, ActivityDeclaration> activities) =>
         Setup.Process.Nodes.OfType<ServiceTask>().Where(task => !Run!.Failing.Contains(task.Id)
             && (activities.GetValueOrDefault(task.Activity ?? "")?.Grants == true
@@ -59,7 +59,7 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
         }
         catch (RefusalException refusal) when (refusal.Errors.Count == 0 && Moves.Count > 0)
         {
-            // One impossible move should not cost the run that led up to it.
+            // Replay without the refused move, so that the run up to that point is still shown.
             await PlayAsync(dropLast: true, ct);
             throw;
         }
