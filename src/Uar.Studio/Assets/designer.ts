@@ -131,7 +131,7 @@ async function start(): Promise<void> {
       const isOwn = event.defaultPrevented || (event.target as Element).matches("textarea, [type=text], [type=number], [contenteditable]");
       if (!isOwn && (event.ctrlKey || event.metaKey) && /^[zy]$/i.test(event.key)) {
         event.preventDefault();
-        diagram.commands[event.shiftKey || event.key === "y" ? "redo" : "undo"]();
+        diagram.commands[event.shiftKey || event.key.toLowerCase() === "y" ? "redo" : "undo"]();
       }
     });
     onPress("publish", () => publish(draft, findings));
