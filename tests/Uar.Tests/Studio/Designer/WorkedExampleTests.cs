@@ -4,7 +4,7 @@ using static Microsoft.Playwright.Assertions;
 
 namespace Uar.Tests.Studio.Designer;
 
-/// <summary>The example in docs/workflows.md, step by step. The owner has nothing but mouse and keyboard.</summary>
+/// <summary>The example in docs/tutorial.md, step by step. The owner has nothing but mouse and keyboard.</summary>
 public sealed class WorkedExampleTests
 {
     private IPage _page = null!;
