@@ -157,7 +157,7 @@ internal sealed class EntraClient : ITargetClient
         _ = wasGone ? answer : _api.Require(answer, $"remove a member from {entitlement.Name}");
     }
 
-    private Task<bool> ShowsAsync(FoundEntitlement entitlement, string member, bool isHeld, CancellationToken ct) => ReadLag.OutwaitAsync(
+    private Task<bool> ShowsAsync(FoundEntitlement entitlement, string member, bool isHeld, CancellationToken ct) => ReadLag.PollUntilAsync(
         async () => (await MembersAsync(entitlement, "members", ct)).Exists(each => each["id"]?.ToString() == member) == isHeld,
         UsualLag, ct);
 

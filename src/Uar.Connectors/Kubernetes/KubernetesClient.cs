@@ -144,14 +144,14 @@ internal sealed partial class KubernetesClient(TargetSettings settings) : ITarge
         var path = $"{BindingOf(entitlement, member)}?fieldManager=uar&force=true";
         _api.Http.Require(
             await _api.Http.SendAsync(HttpMethod.Patch, path, binding, ct, "application/apply-patch+yaml"), $"bind {entitlement.Name}");
-        await ReadLag.OutwaitAsync(() => IsAllowedAsync(entitlement, member, ct), AuthorizerLag, ct);
+        await ReadLag.PollUntilAsync(() => IsAllowedAsync(entitlement, member, ct), AuthorizerLag, ct);
     }
 
     public async Task TakeAsync(FoundEntitlement entitlement, string member, Seen seen, CancellationToken ct)
     {
         var answer = await _api.Http.SendAsync(HttpMethod.Delete, BindingOf(entitlement, member), body: null, ct);
         _ = answer.IsNotFound ? answer : _api.Http.Require(answer, $"delete a binding of {entitlement.Name}");
-        await ReadLag.OutwaitAsync(async () => !(await LookAsync(entitlement, member, Wanted.Absent, ct)).IsHeld, AuthorizerLag, ct);
+        await ReadLag.PollUntilAsync(async () => !(await LookAsync(entitlement, member, Wanted.Absent, ct)).IsHeld, AuthorizerLag, ct);
     }
 
     public void Dispose() => _api.Dispose();

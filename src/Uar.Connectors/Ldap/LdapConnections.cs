@@ -126,7 +126,7 @@ internal sealed class LdapConnections : IDisposable
 
     public LdapConnection Open(string name, string password)
     {
-        InterruptedWaits.Resume();
+        LdapRestartOption.Resume();
         var connection = new LdapConnection(new LdapDirectoryIdentifier(_server.Host, _server.Port))
         {
             AuthType = AuthType.Basic,

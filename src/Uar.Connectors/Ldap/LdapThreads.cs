@@ -21,7 +21,7 @@ internal sealed class LdapThreads(LdapServer server, LdapProbe probe)
     /// <param name="call">The blocking call. Its token is cancelled when its thread is abandoned; it must then send nothing more.</param>
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> call, CancellationToken ct)
     {
-        await RequireLifeAsync(ct);
+        await RequireServerRespondsAsync(ct);
         if (!await _turns.WaitAsync(server.Timeout, ct))
         {
             throw server.Outage($"{server.Url} is too slow: {CallsAtOnce} earlier calls are still waiting for it.");
@@ -31,7 +31,7 @@ internal sealed class LdapThreads(LdapServer server, LdapProbe probe)
         return await WatchAsync(call).WaitAsync(ct);
     }
 
-    private async Task RequireLifeAsync(CancellationToken ct)
+    private async Task RequireServerRespondsAsync(CancellationToken ct)
     {
         if (!_hung)
         {

@@ -178,7 +178,7 @@ internal sealed class PostgresClient : ITargetClient
             $"WITH own AS MATERIALIZED (SELECT pid {Connections}) SELECT pid::text FROM own WHERE pg_terminate_backend(pid)", [member], ct);
         async Task<bool> AreGoneAsync() =>
             (await QueryAsync($"SELECT '' {Connections} AND pid::text = ANY($2)", [member, ended], ct)).Count == 0;
-        if (ended.Count > 0 && !await ReadLag.OutwaitAsync(AreGoneAsync, TimeSpan.FromSeconds(5), ct))
+        if (ended.Count > 0 && !await ReadLag.PollUntilAsync(AreGoneAsync, TimeSpan.FromSeconds(5), ct))
         {
             throw new NotYetException($"The role is revoked, but a connection of {member} has not ended yet.");
         }

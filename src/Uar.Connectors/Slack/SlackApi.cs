@@ -66,7 +66,7 @@ internal sealed partial class SlackApi(HttpClient http, SlackSettings settings, 
     }
 
     /// <summary>Sends a message that only one person sees, through the click's response URL if that belongs to Slack.</summary>
-    public Task WhisperAsync(string userId, string channel, string? responseUrl, string text, string? link, CancellationToken ct)
+    public Task SendEphemeralAsync(string userId, string channel, string? responseUrl, string text, string? link, CancellationToken ct)
     {
         var message = Blocks.Message(text, [Blocks.Section(text), .. link is null ? [] : new[] { Blocks.Link(link, "Sign in and link") }]);
         if (Uri.TryCreate(responseUrl, UriKind.Absolute, out var url) && settings.IsSlacks(url))

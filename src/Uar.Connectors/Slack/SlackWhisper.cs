@@ -25,7 +25,7 @@ internal sealed class SlackWhisperHandler(
             var link = job.Link is { } order
                 ? site.Url + LinkStore.PathOf(order.Purpose, await work.RunAsync(() => Task.FromResult(links.Issue(order)), ct))
                 : null;
-            await api.WhisperAsync(job.UserId, job.Channel ?? bot.Channel, job.ResponseUrl, job.Text, link, ct);
+            await api.SendEphemeralAsync(job.UserId, job.Channel ?? bot.Channel, job.ResponseUrl, job.Text, link, ct);
         }
     }
 

@@ -7,7 +7,7 @@ internal static class ReadLag
     /// <summary>
     /// Polls at growing intervals until a change shows or the time is up. That is faster than the job's retry a second later.
     /// </summary>
-    public static async Task<bool> OutwaitAsync(Func<Task<bool>> shows, TimeSpan patience, CancellationToken ct)
+    public static async Task<bool> PollUntilAsync(Func<Task<bool>> shows, TimeSpan patience, CancellationToken ct)
     {
         for (var pause = TimeSpan.FromMilliseconds(FirstPauseMs); !await shows(); pause *= 2)
         {

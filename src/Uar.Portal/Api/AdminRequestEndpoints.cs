@@ -13,7 +13,7 @@ public sealed class AdminRequestEndpoints : IEndpoints
 
     public void Map(RouteGroupBuilder api)
     {
-        var routes = api.MapGroup("/admin/requests").WithTags(RequestDesk.Tag);
+        var routes = api.MapGroup("/admin/requests").WithTags(PortalRequestActions.Tag);
         routes.MapGet("", ListAsync).WithSummary("List all requests, newest first");
         routes.MapGet("/{id}", ShowAsync).WithSummary("Show a request");
         routes.MapGet("/{id}/comments", ListCommentsAsync).WithSummary("List a request's comments and decisions, newest first");
@@ -30,7 +30,7 @@ public sealed class AdminRequestEndpoints : IEndpoints
     private static async Task<OneRequest> ShowAsync(string id, ViewDossiers dossiers, SiteSettings site, CancellationToken ct) =>
         new(new PortalRequest(await dossiers.ShowAsync(id, ct), site));
 
-    private static async Task<CommentList> ListCommentsAsync([AsParameters] RequestDesk desk, ViewRequest view)
+    private static async Task<CommentList> ListCommentsAsync([AsParameters] PortalRequestActions desk, ViewRequest view)
     {
         var decisions = (await desk.LoadAsync()).Decisions.Select(RowOf);
         var comments = (await view.RunAsync(desk.Id, desk.Ct)).Comments.Select(RowOf);

@@ -12,8 +12,8 @@ public sealed class CredentialEndpoints : IEndpoints
 {
     public void Map(RouteGroupBuilder api)
     {
-        api.MapPost("/admin/check-username", CheckAsync).WithTags(RequestDesk.Tag).WithSummary("Say whether a username is free");
-        var routes = api.MapGroup(RequestDesk.Routes).WithTags(RequestDesk.Tag);
+        api.MapPost("/admin/check-username", CheckAsync).WithTags(PortalRequestActions.Tag).WithSummary("Say whether a username is free");
+        var routes = api.MapGroup(PortalRequestActions.Routes).WithTags(PortalRequestActions.Tag);
         routes.MapPost("/save-credentials", SaveAsync).WithSummary("Store the names and the end; a password is not kept")
             .RenameFields(CredentialsBody.Names);
         routes.MapPost("/update-account", UpdateAsync).WithSummary("Store new names and a new end; the directory is not touched")
@@ -35,7 +35,7 @@ public sealed class CredentialEndpoints : IEndpoints
         };
 
     private static async Task<ActionAnswer> SaveAsync(
-        [AsParameters] RequestDesk desk, CredentialsBody body, CheckUsername check, EditTerms edit)
+        [AsParameters] PortalRequestActions desk, CredentialsBody body, CheckUsername check, EditTerms edit)
     {
         var dossier = await desk.LoadAsync();
         var heldUp = dossier is { Request.Status: RequestStatus.Provisioning, Holdup: not null };
@@ -56,10 +56,10 @@ public sealed class CredentialEndpoints : IEndpoints
         return await desk.ReportAsync("The names and the end are stored.", body.Password);
     }
 
-    private static Task<ActionAnswer> UpdateAsync([AsParameters] RequestDesk desk, UpdateBody body, CheckUsername check, EditTerms edit) =>
+    private static Task<ActionAnswer> UpdateAsync([AsParameters] PortalRequestActions desk, UpdateBody body, CheckUsername check, EditTerms edit) =>
         SaveAsync(desk, new(body.NewLdapUsername, body.NewPassword, body.NewVpnUsername, body.NewExpirationDate), check, edit);
 
-    private static async Task RevealAsync([AsParameters] RequestDesk desk)
+    private static async Task RevealAsync([AsParameters] PortalRequestActions desk)
     {
         await desk.LoadAsync();
         throw new RefusalException(RefusalKind.Gone, "No password is kept. Use resend-activation to mail the holder a link to choose one.");

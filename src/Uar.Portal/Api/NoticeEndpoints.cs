@@ -11,7 +11,7 @@ public sealed class NoticeEndpoints : IEndpoints
 {
     public void Map(RouteGroupBuilder api)
     {
-        var routes = api.MapGroup(RequestDesk.Routes).WithTags(RequestDesk.Tag).RefuseAsInvalid(RefusalKind.Conflict);
+        var routes = api.MapGroup(PortalRequestActions.Routes).WithTags(PortalRequestActions.Tag).RefuseAsInvalid(RefusalKind.Conflict);
         routes.MapPost("/resend-verification", ResendVerificationAsync).WithSummary("Mail a new link to confirm the address");
         routes.MapPost("/resend-notification", ResendNotificationAsync).WithSummary("Mail the open task's approvers again");
         routes.MapPost("/resend-activation", ResendActivationAsync).WithSummary("Mail a new link to choose the first password");
@@ -44,7 +44,7 @@ public sealed class NoticeEndpoints : IEndpoints
         return new Done("A link is on its way to the account's holder.");
     }
 
-    private static async Task<ActionAnswer> NotifyFacultyAsync([AsParameters] RequestDesk desk, NotifyApprovers notify)
+    private static async Task<ActionAnswer> NotifyFacultyAsync([AsParameters] PortalRequestActions desk, NotifyApprovers notify)
     {
         if (await desk.LoadAsync() is { Request.Status: not PortalStatus.WithFaculty } dossier)
         {
@@ -55,7 +55,7 @@ public sealed class NoticeEndpoints : IEndpoints
         return await desk.ReportAsync("A mail is on its way to faculty.");
     }
 
-    private static async Task<ActionAnswer> UndoNoticeAsync([AsParameters] RequestDesk desk, NotifyApprovers notify)
+    private static async Task<ActionAnswer> UndoNoticeAsync([AsParameters] PortalRequestActions desk, NotifyApprovers notify)
     {
         var dossier = await desk.LoadAsync();
         if (new PortalRequest(dossier, desk.Site) is not { Status: PortalStatus.WithFaculty, SentToFacultyAt: not null })

@@ -15,7 +15,7 @@ public sealed class ReviewEndpoints : IEndpoints
 
     public void Map(RouteGroupBuilder api)
     {
-        var routes = api.MapGroup(RequestDesk.Routes).WithTags(RequestDesk.Tag);
+        var routes = api.MapGroup(PortalRequestActions.Routes).WithTags(PortalRequestActions.Tag);
         routes.MapPost("/approve", ApproveAsync).WithSummary("Approve the open task").RenameFields(("comment", "message"));
         routes.MapPost("/reject", RejectAsync).WithSummary("Reject the request").RenameFields(("comment", "reason"));
         routes.MapPost("/acknowledge", AcknowledgeAsync).WithSummary("Store the names and the end, and refer to faculty")
@@ -31,13 +31,13 @@ public sealed class ReviewEndpoints : IEndpoints
                 (AccountPlanner.LinkField, "linkedAdUsername"), (TermsEditor.VpnField, "linkedVpnUsername"), ("comment", "notes"));
     }
 
-    private static async Task<ActionAnswer> ApproveAsync([AsParameters] RequestDesk desk, MessageBody? body)
+    private static async Task<ActionAnswer> ApproveAsync([AsParameters] PortalRequestActions desk, MessageBody? body)
     {
         await desk.DecideAsync(new Answer(Outcomes.Approved, body?.Message));
         return await desk.ReportAsync("Your approval is recorded.");
     }
 
-    private static async Task<ActionAnswer> RejectAsync([AsParameters] RequestDesk desk, RejectionBody body, RejectUnverified reject)
+    private static async Task<ActionAnswer> RejectAsync([AsParameters] PortalRequestActions desk, RejectionBody body, RejectUnverified reject)
     {
         var dossier = await desk.LoadAsync();
         await (dossier.Tasks.Any(task => task is { Kind: TaskKind.Verification, State: TaskState.Open })
@@ -46,33 +46,33 @@ public sealed class ReviewEndpoints : IEndpoints
         return await desk.ReportAsync("The request is rejected.");
     }
 
-    private static async Task<ActionAnswer> AcknowledgeAsync([AsParameters] RequestDesk desk, CredentialsBody body)
+    private static async Task<ActionAnswer> AcknowledgeAsync([AsParameters] PortalRequestActions desk, CredentialsBody body)
     {
         var taskId = await desk.OpenTaskAsync(await desk.LoadAsync(), PortalRequest.Referred);
         await desk.Decide.RunAsync(taskId, new Answer(PortalRequest.Referred, Terms: body.ToTerms()), desk.Ct);
         return await desk.ReportAsync(SentOn, body.Password);
     }
 
-    private static async Task<ActionAnswer> ReferAsync([AsParameters] RequestDesk desk)
+    private static async Task<ActionAnswer> ReferAsync([AsParameters] PortalRequestActions desk)
     {
         await desk.DecideAsync(new Answer(PortalRequest.Referred));
         return await desk.ReportAsync(SentOn);
     }
 
-    private static async Task<ActionAnswer> SendToFacultyAsync([AsParameters] RequestDesk desk, MessageBody? body, NotifyApprovers notify)
+    private static async Task<ActionAnswer> SendToFacultyAsync([AsParameters] PortalRequestActions desk, MessageBody? body, NotifyApprovers notify)
     {
         await desk.DecideAsync(new Answer(PortalRequest.Referred, body?.Message));
         await notify.MarkAsync(desk.Id, notified: true, desk.Ct);
         return await desk.ReportAsync(SentOn);
     }
 
-    private static async Task<ActionAnswer> MoveBackAsync([AsParameters] RequestDesk desk)
+    private static async Task<ActionAnswer> MoveBackAsync([AsParameters] PortalRequestActions desk)
     {
         await desk.DecideAsync(new Answer(PortalRequest.Returned));
         return await desk.ReportAsync("The request is back with the directors.");
     }
 
-    private static async Task<ActionAnswer> AssignAsync([AsParameters] RequestDesk desk, AssignmentBody body, CheckUsername check)
+    private static async Task<ActionAnswer> AssignAsync([AsParameters] PortalRequestActions desk, AssignmentBody body, CheckUsername check)
     {
         var dossier = await desk.LoadAsync();
         var taskId = await desk.OpenTaskAsync(dossier, Outcomes.Approved);

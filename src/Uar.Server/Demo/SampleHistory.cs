@@ -198,7 +198,7 @@ public sealed class SampleHistory(
         await using var scope = scopes.CreateAsyncScope();
         var account = await directory.FindByUsernameAsync(username, ct) ?? throw RefusalException.NotFound("sample account");
         var persons = scope.ServiceProvider.GetRequiredService<PersonStore>();
-        await scope.ServiceProvider.GetRequiredService<UnitOfWork>().RunAsync(() => persons.MeetAsync(account, ct), ct);
+        await scope.ServiceProvider.GetRequiredService<UnitOfWork>().RunAsync(() => persons.FindOrAddAsync(account, ct), ct);
         var caller = scope.ServiceProvider.GetRequiredService<Caller>();
         caller.Identify(account.Username, account.Id);
         caller.Channel = Channels.Web;

@@ -40,16 +40,16 @@ const tracer = provider.getTracer("uar");
 const page = { "url.path": location.pathname };
 
 /** Passes the trace parent to the server in a cookie, because a form post cannot set a header. */
-function leaveParent(value: string, seconds: number): void {
+function setTraceParentCookie(value: string, seconds: number): void {
   document.cookie = `traceparent=${value}; path=/; max-age=${seconds}; samesite=strict${location.protocol === "https:" ? "; secure" : ""}`;
 }
 
-leaveParent("", 0);
+setTraceParentCookie("", 0);
 addEventListener("submit", (event) => {
   if (!event.defaultPrevented && event.target instanceof HTMLFormElement && event.target.getAttribute("method") === "post") {
     const span = tracer.startSpan("submit", { attributes: page });
     const { traceId, spanId, traceFlags } = span.spanContext();
-    leaveParent(`00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, "0")}`, 10);
+    setTraceParentCookie(`00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, "0")}`, 10);
     span.end();
     provider.forceFlush().catch(() => undefined);
   }

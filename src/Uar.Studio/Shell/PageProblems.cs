@@ -28,14 +28,14 @@ public sealed class PageProblems(RequestDelegate next, IModelMetadataProvider me
                 await ShowAsync(http, new PageProblem(status, Explain(status)));
             }
         }
-        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.SignInNeeded && Worthwhile(http.Request).Count == 0)
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.SignInNeeded && ValuesToKeep(http.Request).Count == 0)
         {
             http.Response.Redirect("/login" + QueryString.Create("redirect", http.Request.GetEncodedPathAndQuery()));
         }
         catch (Exception error) when (!http.Response.HasStarted && !http.RequestAborted.IsCancellationRequested)
         {
             var problem = Describe(http, error);
-            await ShowAsync(http, problem.Status is 401 or 429 or >= 500 ? problem with { Kept = Worthwhile(http.Request) } : problem);
+            await ShowAsync(http, problem.Status is 401 or 429 or >= 500 ? problem with { Kept = ValuesToKeep(http.Request) } : problem);
         }
     }
 
@@ -62,7 +62,7 @@ public sealed class PageProblems(RequestDelegate next, IModelMetadataProvider me
     };
 
     /// <summary>The typed values, without passwords and one-time tokens.</summary>
-    private static List<(string Name, string? Value)> Worthwhile(HttpRequest request) =>
+    private static List<(string Name, string? Value)> ValuesToKeep(HttpRequest request) =>
     [
         .. from entry in request.Typed() ?? FormCollection.Empty
            where entry.Key is not ("__RequestVerificationToken" or "turnstileToken")

@@ -155,12 +155,12 @@ public abstract class UarPage : PageModel
         }
 
         var antiforgery = HttpContext.RequestServices.GetRequiredService<IAntiforgery>();
-        return await antiforgery.IsRequestValidAsync(HttpContext) || (Request.IsFromOwnPage() && await IsStrangersTokenAsync(antiforgery));
+        return await antiforgery.IsRequestValidAsync(HttpContext) || (Request.IsFromOwnPage() && await IsAnonymousTokenValidAsync(antiforgery));
     }
 
     // Checks the token as an anonymous user's. A link from a mail arrives without the SameSite=Strict session cookie, so its form is
     // rendered for an anonymous user but posted with the session.
-    private async Task<bool> IsStrangersTokenAsync(IAntiforgery antiforgery)
+    private async Task<bool> IsAnonymousTokenValidAsync(IAntiforgery antiforgery)
     {
         var user = HttpContext.User;
         HttpContext.User = new ClaimsPrincipal(new ClaimsIdentity());

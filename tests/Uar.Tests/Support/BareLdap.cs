@@ -10,7 +10,7 @@ internal static class BareLdap
     public static LdapConnection Connect(Uri server, string caFile, string name, string password)
     {
         // The end of a child process is signalled to the pool thread that started it, which may by then be waiting for an answer.
-        InterruptedWaits.Resume();
+        LdapRestartOption.Resume();
         var connection = new LdapConnection(new LdapDirectoryIdentifier(server.Host, server.Port))
         {
             AuthType = AuthType.Basic,

@@ -8,7 +8,7 @@ namespace Uar.Core.Bulk.Accounts;
 
 /// <summary>Makes a row's account or VPN record with its direct grant, and deletes it again.</summary>
 internal sealed class AccountRowSteps(
-    BatchAccounts accounts, BatchVpnRecords vpn, DirectGrants grants, AccessOfMany access, BatchJournal journal) : RowSteps<AccountRow>
+    BatchAccounts accounts, BatchVpnRecords vpn, DirectGrants grants, AccessPreloader access, BatchJournal journal) : RowSteps<AccountRow>
 {
     /// <summary>Kept small, because each row is a write to the directory and a cancellation waits for the step.</summary>
     public const int MostAtATime = 25;

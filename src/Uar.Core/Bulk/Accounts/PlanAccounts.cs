@@ -33,7 +33,7 @@ public sealed class PlanAccounts(UarDb db, Gate gate, AccountEntryReader reader,
 
         RequireSize(order.Entries.Count, "rows");
         List<AccountRow> rows = [.. order.Entries.Select(entry => reader.Read(entry, batch.Until))];
-        await SeatAsync(rows, admin, ct);
+        await AssignUsernamesAsync(rows, admin, ct);
         return new BatchPlan(batch, rows);
     }
 
@@ -46,10 +46,10 @@ public sealed class PlanAccounts(UarDb db, Gate gate, AccountEntryReader reader,
     }
 
     /// <summary>Gives each row its username, or fails it.</summary>
-    internal async Task SeatAsync(List<AccountRow> rows, Principal admin, CancellationToken ct)
+    internal async Task AssignUsernamesAsync(List<AccountRow> rows, Principal admin, CancellationToken ct)
     {
         var readable = rows.FindAll(row => row.Error is null);
-        var seating = new BatchSeating(new BatchObstacles(db, directory), admin);
+        var seating = new UsernameAllocator(new BatchObstacles(db, directory), admin);
         await seating.PrepareAsync(readable, ct);
         var objections = new Dictionary<(AccountRowKind, bool, DateTimeOffset?), string?>();
         foreach (var row in readable.DistinctBy(AccessOf))
@@ -60,7 +60,7 @@ public sealed class PlanAccounts(UarDb db, Gate gate, AccountEntryReader reader,
         // Typed usernames go first, so that no generated one takes them. VPN records go last, as they reuse their account's username.
         foreach (var row in readable.OrderBy(row => row.Kind).ThenBy(row => row.Username.Length == 0).ToList())
         {
-            row.Error = seating.ObjectionToPerson(row) ?? objections[AccessOf(row)] ?? await seating.SeatAsync(row, ct);
+            row.Error = seating.ObjectionToPerson(row) ?? objections[AccessOf(row)] ?? await seating.AssignUsernamesAsync(row, ct);
         }
 
         rows.ForEach(row => (row.Stage, row.State) = ((int)row.Kind, row.Error is null ? BatchRowState.Waiting : BatchRowState.Failed));

@@ -9,7 +9,7 @@ namespace Uar.Core.Bulk.Batches;
 /// <summary>Carries out the next waiting rows of a batch, inside the runner's unit of work.</summary>
 [Scoped]
 internal sealed class ApplyRows(
-    UarDb db, BatchKinds kinds, BatchJournal journal, RowRefusals refusals, AccessOfMany access, TimeProvider clock)
+    UarDb db, BatchKinds kinds, BatchJournal journal, RowRefusals refusals, AccessPreloader access, TimeProvider clock)
 {
     /// <returns>False when no row waits.</returns>
     public async Task<bool> RunAsync(Batch batch, int size, Principal admin, CancellationToken ct)

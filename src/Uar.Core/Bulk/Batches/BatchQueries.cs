@@ -10,7 +10,7 @@ internal static class BatchQueries
         db.BatchRows.Where(row => row.BatchId == batch.Id && row.State == state).OrderBy(row => row.Stage).ThenBy(row => row.Number);
 
     /// <summary>The rows whose wait is over: the second admin has answered, or every target has confirmed or refused the change.</summary>
-    public static IQueryable<BatchRow> WithNews(this UarDb db, IQueryable<BatchRow> rows) => rows.Where(row => row.State == BatchRowState.Held
+    public static IQueryable<BatchRow> WhoseWaitIsOver(this UarDb db, IQueryable<BatchRow> rows) => rows.Where(row => row.State == BatchRowState.Held
         ? !row.RequestIds.Any(id => db.HeldGrants.Any(held => held.RequestId == id))
         : (row.State == BatchRowState.Undoing && row.MadeId != null) || !db.Assignments.Any(each =>
             each.PersonId == row.PersonId && each.State == AssignmentState.Pending && (each.Target == row.AwaitedTarget

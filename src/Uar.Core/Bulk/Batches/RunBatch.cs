@@ -92,7 +92,7 @@ internal sealed class RunBatchHandler(
     {
         if (await journal.BatchOfAsync(job, ct) is not { } batch)
         {
-            await undo.CatchStragglersAsync(job, ct);
+            await undo.UndoLateAccountsAsync(job, ct);
             return null;
         }
 

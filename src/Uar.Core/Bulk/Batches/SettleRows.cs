@@ -16,7 +16,7 @@ internal sealed class SettleRows(UarDb db, BatchJournal journal)
     {
         var waiting = db.BatchRows
             .Where(row => row.BatchId == batch.Id && (row.State == BatchRowState.Held || row.State == BatchRowState.Confirming));
-        var rows = await db.WithNews(waiting).OrderBy(row => row.State).ThenBy(row => row.Stage).ThenBy(row => row.Number)
+        var rows = await db.WhoseWaitIsOver(waiting).OrderBy(row => row.State).ThenBy(row => row.Stage).ThenBy(row => row.Number)
             .Take(RowsAtATime).ToListAsync(ct);
         var (held, confirming) =
             (rows.FindAll(row => row.State == BatchRowState.Held), rows.FindAll(row => row.State != BatchRowState.Held));

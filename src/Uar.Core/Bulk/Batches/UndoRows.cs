@@ -21,7 +21,7 @@ internal sealed class UndoRows(
     BatchJournal journal,
     RowRefusals refusals,
     SettleRows settle,
-    AccessOfMany access,
+    AccessPreloader access,
     DirectGrants direct,
     AddMember additions,
     GrantLedger ledger,
@@ -83,7 +83,7 @@ internal sealed class UndoRows(
     /// <summary>Undoes the next rows. A row that created nothing first waits until the targets confirm that its access is gone.</summary>
     public async Task<bool> TakeBackAsync(Batch batch, int size, Principal admin, CancellationToken ct)
     {
-        var ready = db.WithNews(db.RowsOf(batch, BatchRowState.Undoing))
+        var ready = db.WhoseWaitIsOver(db.RowsOf(batch, BatchRowState.Undoing))
             .OrderByDescending(row => row.Stage).ThenByDescending(row => row.Number);
         var rows = (await ready.Take(size).ToListAsync(ct)).FirstAlike(kinds);
         var obstacles = await settle.ObstaclesAsync(rows.FindAll(row => row is { MadeId: null, AwaitedTarget: null }), ct);
@@ -104,7 +104,7 @@ internal sealed class UndoRows(
     /// Finds accounts that a replaced job created after the undo had looked for them, and has them undone too. That can happen because a
     /// cancellation does not wait for a failing job.
     /// </summary>
-    public async Task CatchStragglersAsync(RunBatch job, CancellationToken ct)
+    public async Task UndoLateAccountsAsync(RunBatch job, CancellationToken ct)
     {
         foreach (var row in await InterruptedAsync(job, ct))
         {

@@ -23,7 +23,7 @@ internal sealed class WakeBatches(UarDb db, UnitOfWork work, BatchJournal journa
 
     public async Task OneAsync(string id, CancellationToken ct)
     {
-        if (!await db.WithNews(db.BatchRows.Where(row => row.BatchId == id && Unanswered.Contains(row.State))).AnyAsync(ct))
+        if (!await db.WhoseWaitIsOver(db.BatchRows.Where(row => row.BatchId == id && Unanswered.Contains(row.State))).AnyAsync(ct))
         {
             return;
         }

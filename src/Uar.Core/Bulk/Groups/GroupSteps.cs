@@ -63,7 +63,7 @@ internal sealed class GroupSteps(
         if (subject.Entry is { } entry)
         {
             // A member whom no grant put there has no assignment yet.
-            await extras.RemoveAsync(await persons.MeetAsync(entry, ct), entry.Id, group.WrittenDn, ct);
+            await extras.RemoveAsync(await persons.FindOrAddAsync(entry, ct), entry.Id, group.WrittenDn, ct);
         }
         action.Outcome.Add(Holds(subject.Entry?.MemberOf ?? [], group.Dn)
             ? $"Takes {action.Username} out of {group.Name}."

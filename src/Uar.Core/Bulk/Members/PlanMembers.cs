@@ -120,7 +120,7 @@ public sealed class PlanMembers(
 
         // New accounts get a later stage. A step takes rows of one kind only, so mixing them in would make the steps small.
         var newcomers = rows.OfType<AccountRow>().ToList();
-        await accounts.SeatAsync(newcomers, admin, ct);
+        await accounts.AssignUsernamesAsync(newcomers, admin, ct);
         newcomers.ForEach(row => row.Stage = 1);
         return (rows, [.. matches.SelectMany(match => match.Candidates).Select(account => account.Id)]);
     }

@@ -7,6 +7,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Vpn;
+using Uar.Core.Site.Settings;
 
 namespace Uar.Core.Bulk.Users;
 

@@ -37,7 +37,7 @@ public enum ChartSubject
 }
 
 /// <param name="Days">How far back decisions count.</param>
-internal sealed record ChartFrame(RunSight Sight, DateTimeOffset Now, int Days);
+internal sealed record ChartFrame(RunVisibility Sight, DateTimeOffset Now, int Days);
 
 internal enum BarKind
 {

@@ -11,7 +11,7 @@ namespace Uar.Core.Insight.History;
 /// <param name="AllPeople">True when the caller may review every request.</param>
 /// <param name="AllRuns">True when the caller may open every run, though perhaps without the people in it.</param>
 /// <param name="Reviewable">The requests whose people the caller may see.</param>
-public sealed record RunSight(Principal Principal, bool AllPeople, bool AllRuns, IQueryable<Request> Reviewable)
+public sealed record RunVisibility(Principal Principal, bool AllPeople, bool AllRuns, IQueryable<Request> Reviewable)
 {
     public async Task<HashSet<string>> ReviewableAmongAsync(IEnumerable<string?> requestIds, CancellationToken ct)
     {
@@ -27,18 +27,18 @@ public sealed record RunSight(Principal Principal, bool AllPeople, bool AllRuns,
 [Scoped]
 public sealed class RunAccess(UarDb db, Gate gate, StudioAccess studio, ListRequests requests, RequestAccess access, RunStore runs)
 {
-    public async Task<RunSight> SightAsync(CancellationToken ct)
+    public async Task<RunVisibility> SightAsync(CancellationToken ct)
     {
         var principal = await studio.RequireAsync(ct);
         var allPeople = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Request), ct);
         var allRuns = allPeople || await gate.AllowsAsync(Actions.View, Target.All(Kinds.Workflow), ct);
-        return new RunSight(principal, allPeople, allRuns, await ReviewableAsync(principal, allPeople, new RequestFilter(), ct));
+        return new RunVisibility(principal, allPeople, allRuns, await ReviewableAsync(principal, allPeople, new RequestFilter(), ct));
     }
 
     /// <summary>
     /// The reviewable requests of a person. The search is that of the request list, so it finds no hidden requester by id.
     /// </summary>
-    public Task<IQueryable<Request>> OfPersonAsync(RunSight sight, string person, CancellationToken ct) =>
+    public Task<IQueryable<Request>> OfPersonAsync(RunVisibility sight, string person, CancellationToken ct) =>
         ReviewableAsync(sight.Principal, sight.AllPeople, new RequestFilter(Search: person), ct);
 
     public async Task<(Run Run, Principal Principal, bool ShowsPeople)> OpenAsync(string instanceId, CancellationToken ct)

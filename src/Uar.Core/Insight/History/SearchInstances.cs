@@ -89,7 +89,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
             SortKeys(sight).ContainsKey("person"));
     }
 
-    private static SortKeys<Instance> SortKeys(RunSight sight)
+    private static SortKeys<Instance> SortKeys(RunVisibility sight)
     {
         // The id comes first to break ties: a term's renewals all start at one time.
         var keys = new SortKeys<Instance>
@@ -173,7 +173,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
     /// Filters by requester or approver, but only among requests that the caller may review: any other match would reveal a name.
     /// </summary>
     private async Task<IQueryable<Instance>> ByPeopleAsync(
-        IQueryable<Instance> instances, InstanceFilter filter, RunSight sight, CancellationToken ct)
+        IQueryable<Instance> instances, InstanceFilter filter, RunVisibility sight, CancellationToken ct)
     {
         var person = UserText.Optional(filter.Person, "person", LongestText);
         var approver = UserText.Optional(filter.Approver, "approver", LongestText)?.ToLowerInvariant();

@@ -19,7 +19,7 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
 {
     /// <summary>Whoever has the username now, in the directory or by single sign-on. They may have left.</summary>
     public async Task<Person?> HolderOfAsync(string username, CancellationToken ct) =>
-        await directory.FindByUsernameAsync(username, ct) is { } account ? await persons.MeetAsync(account, ct)
+        await directory.FindByUsernameAsync(username, ct) is { } account ? await persons.FindOrAddAsync(account, ct)
         : await members.NamedAsync(username, ct) is { } signedOn ? await persons.FindAsync(signedOn.PersonId, ct)
         : null;
 
@@ -41,7 +41,7 @@ public sealed class AudienceNames(UarDb db, IDirectory directory, AudienceMember
         var known = await db.PeopleNamed(username).Where(person => db.Identities.Any(identity => identity.PersonId == person.Id))
             .ToListAsync(ct);
         List<Person> candidates =
-            [.. known.Union(account is null || account.CreatedAt > writtenAt ? [] : [await persons.MeetAsync(account, ct)])];
+            [.. known.Union(account is null || account.CreatedAt > writtenAt ? [] : [await persons.FindOrAddAsync(account, ct)])];
         return candidates is [var only] && !(only.DirectoryId == account?.Id && account?.CreatedAt > writtenAt) ? only : null;
     }
 

@@ -18,7 +18,7 @@ public sealed class LinkSlackUser(UnitOfWork work, Gate gate, LinkStore links, P
         async () =>
         {
             var (link, caller) = await OpenAsync(token, ct);
-            var person = await persons.MeetAsync(caller, ct);
+            var person = await persons.FindOrAddAsync(caller, ct);
             if (!await persons.ClaimAsync(link.SubjectId, Identity.Slack, person, ct))
             {
                 throw RefusalException.Conflict("This Slack user is linked to someone else.");

@@ -17,7 +17,7 @@ internal sealed class MailAudienceHandler(
         foreach (var person in (await members.OfAsync(job.Audiences, ct)).Where(person => person.Email is not null).ExceptBy(job.Mailboxes, person => person.Email))
         {
             var isUnsure = isToRole && await people.MayHaveLostRoleAsync(person, job.Audiences, ct);
-            mails.Add(isUnsure ? To(person.Email!).SayingNothing($"{site.Url}/admin") : To(person.Email!));
+            mails.Add(isUnsure ? To(person.Email!).WithoutDetails($"{site.Url}/admin") : To(person.Email!));
         }
         await work.RunAsync(() => mails.ForEach(work.Enqueue), ct);
     }

@@ -163,7 +163,7 @@ public sealed class Principals(
         if (person?.DirectoryId == accountId
             && !(account is { Enabled: true } && person.IsDescribedBy(account.Username, account.Name, account.Email)))
         {
-            await FollowDirectory.AloneAsync(scopes, person.Id, ct);
+            await FollowDirectory.RefreshInOwnScopeAsync(scopes, person.Id, ct);
         }
 
         return account?.IsUsableAt(clock.GetUtcNow()) == true ? await DescribeAsync(account, person, ct) : null;

@@ -23,7 +23,7 @@ public sealed class FollowDirectory(
     /// Refreshes one person from the directory in a separate transaction, so the result is kept even if the caller then fails.
     /// </summary>
     /// <returns>The person as they are now; null when Uar has not stored them.</returns>
-    public static async Task<Person?> AloneAsync(IServiceScopeFactory scopes, string personId, CancellationToken ct)
+    public static async Task<Person?> RefreshInOwnScopeAsync(IServiceScopeFactory scopes, string personId, CancellationToken ct)
     {
         await using var scope = scopes.CreateAsyncScope();
         return await scope.ServiceProvider.GetRequiredService<FollowDirectory>().OneAsync(personId, ct);

@@ -51,11 +51,11 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         await FindAsync(id, ct) ?? throw RefusalException.NotFound("person");
 
     /// <summary>Finds the holder of the account, or adds them if they are new to Uar.</summary>
-    public Task<Person> MeetAsync(DirectoryAccount account, CancellationToken ct) =>
-        MeetAsync(new KnownPerson(account.Username, account.Id, account.Name, account.Email), ct);
+    public Task<Person> FindOrAddAsync(DirectoryAccount account, CancellationToken ct) =>
+        FindOrAddAsync(new KnownPerson(account.Username, account.Id, account.Name, account.Email), ct);
 
-    /// <inheritdoc cref="MeetAsync(DirectoryAccount, CancellationToken)"/>
-    public async Task<Person> MeetAsync(KnownPerson known, CancellationToken ct) => await FindAsync(known.DirectoryId, ct) ?? Add(known);
+    /// <inheritdoc cref="FindOrAddAsync(DirectoryAccount, CancellationToken)"/>
+    public async Task<Person> FindOrAddAsync(KnownPerson known, CancellationToken ct) => await FindAsync(known.DirectoryId, ct) ?? Add(known);
 
     /// <summary>Adds a person. The caller must know that nobody has this identity yet.</summary>
     public Person Add(KnownPerson known)
@@ -86,7 +86,7 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     }
 
     /// <summary>Finds or adds a guest: someone who has no account, and is known by the address that they gave.</summary>
-    public async Task<Person> MeetGuestAsync(string email, string name, CancellationToken ct)
+    public async Task<Person> FindOrAddGuestAsync(string email, string name, CancellationToken ct)
     {
         // Their id follows from the address, so that two approvals at once store one person.
         var id = $"guest-{Secrets.Hash(email)}";

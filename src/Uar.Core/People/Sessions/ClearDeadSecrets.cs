@@ -8,7 +8,7 @@ namespace Uar.Core.People.Sessions;
 
 public sealed record ClearedSecrets(int Sessions, int ResetLinks);
 
-/// <summary>Deletes ended sessions and dead reset links now, without waiting for <see cref="DeadSecrets"/>.</summary>
+/// <summary>Deletes ended sessions and dead reset links now, without waiting for <see cref="ExpiredSecretsCleanup"/>.</summary>
 [Scoped]
 public sealed class ClearDeadSecrets(UarDb db, UnitOfWork work, Gate gate, AuditLog audit, SessionSettings settings, TimeProvider clock)
 {

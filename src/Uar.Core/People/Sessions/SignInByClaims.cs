@@ -122,7 +122,7 @@ public sealed partial class SignInByClaims(
 
     private async Task<Person> WithoutAccountAsync(KnownPerson told, CancellationToken ct)
     {
-        var person = await persons.MeetAsync(told, ct);
+        var person = await persons.FindOrAddAsync(told, ct);
         if (person.DirectoryId is not null)
         {
             const string Reason = "The account that you signed in with before is no longer in the directory. Ask an administrator.";
@@ -138,7 +138,7 @@ public sealed partial class SignInByClaims(
     /// </summary>
     private async Task<Person> WithAccountAsync(DirectoryAccount account, IdentityClaims claims, Proof proof, CancellationToken ct)
     {
-        var (earlier, person) = (await LinkedAsync(claims, ct), await startSession.MeetAsync(account, ct));
+        var (earlier, person) = (await LinkedAsync(claims, ct), await startSession.FindOrAddAsync(account, ct));
         if (earlier is { HasLeft: true } || earlier?.Id == person.Id)
         {
             return earlier;

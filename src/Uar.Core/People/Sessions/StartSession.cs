@@ -36,14 +36,14 @@ public sealed class StartSession(
     /// <summary>Opens a session for a directory account, inside the caller's unit of work.</summary>
     internal async Task<StartedSession> OpenAsync(DirectoryAccount account, string method, string? userAgent, CancellationToken ct)
     {
-        var person = await MeetAsync(account, ct);
+        var person = await FindOrAddAsync(account, ct);
         return await OpenAsync(person, await people.DescribeAsync(account, person, ct), claimedRoles: [], method, userAgent, ct);
     }
 
     /// <summary>Finds or adds the holder of a usable account that was just read, and updates their names from it.</summary>
-    internal async Task<Person> MeetAsync(DirectoryAccount account, CancellationToken ct)
+    internal async Task<Person> FindOrAddAsync(DirectoryAccount account, CancellationToken ct)
     {
-        var person = await persons.MeetAsync(account, ct);
+        var person = await persons.FindOrAddAsync(account, ct);
         if (person.DirectoryId == account.Id)
         {
             await persons.RenameAsync(person, account.Username, account.Name, account.Email, ct);

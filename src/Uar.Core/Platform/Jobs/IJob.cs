@@ -17,7 +17,7 @@ public interface IJob
     bool CanWait => Queue == Queues.Mail;
 
     /// <summary>True when its handler can run many at once. Such jobs from one step are then queued as one message.</summary>
-    bool GoesWithOthers => false;
+    bool IsBatchable => false;
 }
 
 /// <summary>The name under which jobs of this type are stored in the queues. Part of the stored format.</summary>

@@ -43,7 +43,7 @@ public abstract class JobHandler<TJob> : IJobHandler
 
     protected abstract Task RunAsync(TJob job, CancellationToken ct);
 
-    /// <summary>Runs many jobs at once, for a job type that sets <c>GoesWithOthers</c>.</summary>
+    /// <summary>Runs many jobs at once, for a job type that sets <c>IsBatchable</c>.</summary>
     /// <returns>The jobs that still have to run one by one. If this throws, all of them do.</returns>
     protected virtual Task<List<TJob>> RunTogetherAsync(List<TJob> jobs, CancellationToken ct) => Task.FromResult(jobs);
 

@@ -29,6 +29,6 @@ public sealed record OutgoingMail(string To, string Template, string? RequestId 
 
     /// <summary>The same mail with a generic text that reveals no details. It keeps its link.</summary>
     /// <param name="page">The URL to point to when the mail has no link.</param>
-    public OutgoingMail SayingNothing(string page) =>
+    public OutgoingMail WithoutDetails(string page) =>
         this with { Template = "something-waits", Values = new() { ["page"] = page }, Lines = [] };
 }

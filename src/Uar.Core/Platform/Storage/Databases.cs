@@ -61,7 +61,7 @@ public static class Databases
             Persist(options, database);
 
             options.AddMessageHandler(new JobRunner(queues));
-            options.MetadataRules.Add(new OwnJobsAtOnce(options.Durability));
+            options.MetadataRules.Add(new LocalJobOwnership(options.Durability));
             options.DefaultExecutionTimeout = TimeSpan.FromMinutes(10);
             options.OnAnyException().ScheduleRetryIndefinitely([.. queues.RetryDelays]);
             options.Durability.ScheduledJobFirstExecution = queues.PollInterval;

@@ -200,7 +200,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     private IEnumerable<(string Queue, QueuedJob Message)> Messages() =>
         from job in _jobs.Index()
         let queue = IsBulk && job.Item.CanWait ? Queues.ForBulk(job.Item.Queue) : job.Item.Queue
-        group job.Item by (Queue: queue, Company: job.Item.GoesWithOthers ? job.Item.GetType() : (object)job.Index) into alike
+        group job.Item by (Queue: queue, Company: job.Item.IsBatchable ? job.Item.GetType() : (object)job.Index) into alike
         from jobs in alike.Chunk(MostJobsInOneMessage)
         let place = IsBulk && jobs is [{ CanWait: false }, _, ..] ? Queues.ForRemovals(alike.Key.Queue) : alike.Key.Queue
         select (place, jobs is [var only] ? only as QueuedJob ?? QueuedJob.Of(only) : QueuedJob.OfList(jobs, place));

@@ -25,8 +25,8 @@ public sealed class AccountBinder(
         await AccountOfAsync(request, ct);
         var person = request.PersonId is { } id ? await persons.GetAsync(id, ct)
             : request.VerifiedAt is not null
-                && await planner.HolderOfMailboxAsync(request.Email!, ct) is { } holder ? await persons.MeetAsync(holder, ct)
-            : await persons.MeetGuestAsync(request.Email!, request.Name, ct);
+                && await planner.HolderOfMailboxAsync(request.Email!, ct) is { } holder ? await persons.FindOrAddAsync(holder, ct)
+            : await persons.FindOrAddGuestAsync(request.Email!, request.Name, ct);
         request.PersonId = person.Id;
         return person;
     }
@@ -42,7 +42,7 @@ public sealed class AccountBinder(
 
     /// <param name="origin">Used only if Uar has no record of the account yet. An account that Uar created keeps that origin.</param>
     public async Task<Account> BindAsync(Request request, DirectoryAccount entry, AccountOrigin origin, CancellationToken ct) =>
-        await BindAsync(request, await persons.MeetAsync(entry, ct), origin, ct);
+        await BindAsync(request, await persons.FindOrAddAsync(entry, ct), origin, ct);
 
     /// <param name="person">Must have a directory account.</param>
     public async Task<Account> BindAsync(Request request, Person person, AccountOrigin origin, CancellationToken ct)

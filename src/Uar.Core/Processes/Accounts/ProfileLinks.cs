@@ -66,7 +66,7 @@ public sealed class ProfileLinks(
             entry = entry with { Email = email };
         }
 
-        await persons.RenameAsync(await persons.MeetAsync(entry, ct), entry.Username, entry.Name, entry.Email, ct);
+        await persons.RenameAsync(await persons.FindOrAddAsync(entry, ct), entry.Username, entry.Name, entry.Email, ct);
         var account = request.Account ?? await binder.BindAsync(request, entry, AccountOrigin.Linked, ct);
         if (entry.Email != email)
         {

@@ -169,7 +169,7 @@ public sealed class ApplyConfig(
                 isLoosened = true;
                 foreach (var item in items)
                 {
-                    await TryStepAsync(() => steps.LoosenAsync(item, ct), ct);
+                    await TryStepAsync(() => steps.BreakCycleAsync(item, ct), ct);
                 }
             }
         }

@@ -77,7 +77,7 @@ public sealed class ConfigSteps(
     /// Breaks a cycle of items that need each other, such as two new resources that conflict, or a stage renamed in both policy and
     /// workflow. It makes the resource exist without a form, until its own step saves and checks it.
     /// </summary>
-    public async Task LoosenAsync(ConfigItem item, CancellationToken ct)
+    public async Task BreakCycleAsync(ConfigItem item, CancellationToken ct)
     {
         if (item.Value is ResourceChanges changes)
         {

@@ -66,7 +66,7 @@ public sealed class DirectGrants(
     internal const int SecondAdminStage = 1;
 
     public async Task<DirectResult> GiveAsync(DirectoryAccount holder, DirectOrder order, Principal admin, CancellationToken ct) =>
-        await GiveAsync(await persons.MeetAsync(holder, ct), order with { Department = holder.Department }, admin, ct);
+        await GiveAsync(await persons.FindOrAddAsync(holder, ct), order with { Department = holder.Department }, admin, ct);
 
     /// <param name="holder">May have no directory account, such as the holder of a VPN record alone.</param>
     public async Task<DirectResult> GiveAsync(Person holder, DirectOrder order, Principal admin, CancellationToken ct)

@@ -19,7 +19,7 @@ public sealed record FollowGrant(string GrantId, string? RequestId) : IJob
 {
     string IJob.Queue => Queues.Steps;
 
-    bool IJob.GoesWithOthers => true;
+    bool IJob.IsBatchable => true;
 }
 
 internal sealed class FollowGrantHandler(UarDb db, UnitOfWork work, DefinitionStore definitions, RunStore runs, Engine engine, SettleItems reviews)

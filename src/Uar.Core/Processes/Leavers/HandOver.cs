@@ -51,7 +51,7 @@ public sealed class HandOver(
             var duties = await responsibilities.OfAsync(leaver, ct);
             var chosen = Choose(leaver, duties, order.Duties);
             var known = await SuccessorAsync(order.Successor, chosen.Contains(Duty.Sponsorships), ct);
-            var (successor, move) = (await persons.MeetAsync(known, ct), new Move(leaver, known, admin));
+            var (successor, move) = (await persons.FindOrAddAsync(known, ct), new Move(leaver, known, admin));
 
             // Forces a conflict if the leaver returns, or the successor leaves, at the same time.
             leaver.Touch();

@@ -42,7 +42,7 @@ internal sealed class Recipients(UarDb db, IDirectory directory, IServiceScopeFa
         {
             return await directory.StandingOfAsync(accountId, ct).WaitAsync(Patience, ct) is { } entry
                 && !person.IsDescribedBy(entry.Username, entry.Name, entry.Email)
-                ? (await FollowDirectory.AloneAsync(scopes, person.Id, ct))!
+                ? (await FollowDirectory.RefreshInOwnScopeAsync(scopes, person.Id, ct))!
                 : person;
         }
         catch (Exception error) when (error is OutageException or TimeoutException)

@@ -14,9 +14,18 @@ namespace Uar.Core.Processes.Requests;
 [Scoped]
 public sealed class RepeatedRequest(UnitOfWork work, RunStore runs, TaskMail mail, IRateLimits limits, TimeProvider clock)
 {
+    /// <summary>A repeat within this time is a double click, and the first mail answers it.</summary>
+    private static readonly TimeSpan StillOnItsWay = TimeSpan.FromSeconds(30);
+
     /// <summary>Mails the requester, inside the caller's unit of work. Past the rate limit it silently sends nothing.</summary>
     public async Task MailAsync(string earlierId, string email, CancellationToken ct)
     {
+        var run = await runs.OfRequestAsync(earlierId, ct);
+        if (clock.GetUtcNow() - run.Request.CreatedAt < StillOnItsWay)
+        {
+            return;
+        }
+
         try
         {
             await limits.CountAsync(RateLimit.RepeatByAddress, Usernames.Untagged(email), ct);
@@ -26,7 +35,6 @@ public sealed class RepeatedRequest(UnitOfWork work, RunStore runs, TaskMail mai
             return;
         }
 
-        var run = await runs.OfRequestAsync(earlierId, ct);
         if (Resends.VerificationOf(run, clock.GetUtcNow()) is { } task)
         {
             mail.Ask(run.Request, task);

@@ -12,7 +12,7 @@ public sealed class Requesters(IDirectory directory, PersonStore persons)
     public async Task<RequesterFacts> FactsOfAsync(Principal person, CancellationToken ct)
     {
         var manager = person.ManagerDn is { } dn && await directory.FindByDnAsync(dn, ct) is { } account
-            ? await persons.MeetAsync(account, ct)
+            ? await persons.FindOrAddAsync(account, ct)
             : null;
         return new RequesterFacts
         {

@@ -154,14 +154,14 @@ public sealed class StartRequest(
             SearchText = $"{name}\n{email}".ToLowerInvariant(),
 
             // A person whom someone else asks for may never have signed in, so they are stored here.
-            PersonId = asking.AskedBy is null ? requester?.PersonId : (await persons.MeetAsync(requester!, ct)).Id,
+            PersonId = asking.AskedBy is null ? requester?.PersonId : (await persons.FindOrAddAsync(requester!, ct)).Id,
             RequesterId = requester?.DirectoryId,
             LinkedDirectoryId = LinksProfile(asking) ? requester!.DirectoryId : null,
             Username = requester?.Username,
             AskedById = asking.AskedBy?.PersonId,
             AskedBy = asking.AskedBy is { } other ? $"{other.Name} ({other.Username})" : null,
             Sponsor = SponsorOf(asking),
-            SponsorId = form.Sponsor is { } vouching ? (await persons.MeetAsync(vouching, ct)).Id : null,
+            SponsorId = form.Sponsor is { } vouching ? (await persons.FindOrAddAsync(vouching, ct)).Id : null,
             AnswersJson = StoredJson.Write(form.Answers),
             Requester = requester is null ? null : await FactsOfAsync(requester, asking.From, ct),
             AgreementVersion = form.AgreementVersion,

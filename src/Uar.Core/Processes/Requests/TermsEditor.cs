@@ -112,7 +112,7 @@ public sealed class TermsEditor(
             return;
         }
 
-        var person = await FollowDirectory.AloneAsync(scopes, id, ct);
+        var person = await FollowDirectory.RefreshInOwnScopeAsync(scopes, id, ct);
         var why = person is null ? FollowDirectory.WhyGone(await directory.StandingOfAsync(id, ct), keptDisabled: false)
             : person.SeemsGoneSince is not null ? "the directory shows their account as gone"
             : person.HasLeft ? person.LeftBy is null ? person.LeftReason : "an admin has marked them as left"

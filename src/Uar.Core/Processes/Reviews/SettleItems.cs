@@ -17,7 +17,7 @@ namespace Uar.Core.Processes.Reviews;
 public sealed class SettleItems(
     UarDb db,
     UnitOfWork work,
-    AccessOfMany access,
+    AccessPreloader access,
     GrantLedger ledger,
     ExtraMembers extras,
     RunStore runs,

@@ -73,7 +73,7 @@ internal sealed class AnnounceTaskHandler(
                     Values = { ["deputyOf"] = period?.AbsentName },
                 };
                 var isUnsure = period is null && await people.MayHaveLostRoleAsync(person, task.Audiences.Select(each => each.Name), ct);
-                work.Enqueue(isUnsure ? mail.SayingNothing($"{site.Url}/admin") : mail);
+                work.Enqueue(isUnsure ? mail.WithoutDetails($"{site.Url}/admin") : mail);
             }
 
             mailboxes.FindAll(mailbox => IsDue(mailbox!, isMailbox: true))

@@ -73,7 +73,7 @@ public sealed class DecideTask(
             }
 
             // Someone who answers by a link may never have signed in.
-            await persons.MeetAsync(decider, ct);
+            await persons.FindOrAddAsync(decider, ct);
             var decision = Record(run, task, seat, outcome, comment, answer.IsStaffNote);
             work.AfterCommit(() => times.Record(run.Request.Workflow, task, decision));
 

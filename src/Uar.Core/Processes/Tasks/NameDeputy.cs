@@ -84,7 +84,7 @@ public sealed class NameDeputy(
         Principal absent, Principal deputy, DateTimeOffset from, DateTimeOffset until, int number, Principal caller, CancellationToken ct)
     {
         // Stores the deputy as a person, so that Uar notices if they leave.
-        await persons.MeetAsync(deputy, ct);
+        await persons.FindOrAddAsync(deputy, ct);
         var period = db.Deputations.Add(new Deputation
         {
             AbsentId = absent.PersonId,

@@ -152,7 +152,7 @@ internal sealed class SendDigestsHandler(
                     ["reviewLink"] = page,
                 },
             };
-            work.Enqueue(to.MayHaveLostRole ? mail.SayingNothing(page) : mail);
+            work.Enqueue(to.MayHaveLostRole ? mail.WithoutDetails(page) : mail);
             NoteInHistory(digest);
         }
     }
@@ -175,7 +175,7 @@ internal sealed class SendDigestsHandler(
             },
         };
         var page = site.Url + (digest[0].Notice.IsRenewal ? "/renewals" : "/admin");
-        work.Enqueue(digest.Exists(each => each.To.MayHaveLostRole) ? mail.SayingNothing(page) : mail);
+        work.Enqueue(digest.Exists(each => each.To.MayHaveLostRole) ? mail.WithoutDetails(page) : mail);
         NoteInHistory(digest);
     }
 

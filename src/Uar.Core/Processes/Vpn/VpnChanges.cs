@@ -46,7 +46,7 @@ public sealed class VpnChanges(
 
         if (record.Holder is { } holder)
         {
-            var person = await persons.MeetAsync(holder, ct);
+            var person = await persons.FindOrAddAsync(holder, ct);
             added.BelongTo(person.HasLeft && record.Active ? throw GrantLedger.HasLeft(person) : person);
         }
 

@@ -59,12 +59,12 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
 
         foreach (var attempt in attempts)
         {
-            await attempt.OutlastAsync(() => attempt.ChangeAsync(connector, ct));
+            await attempt.DeferOutageAsync(() => attempt.ChangeAsync(connector, ct));
         }
 
         foreach (var attempt in attempts.Where(each => each is { _needsReadBack: true, _outage: null }))
         {
-            await attempt.OutlastAsync(async () => attempt.Seen = await connector.LookAsync(attempt.Assignment, ct));
+            await attempt.DeferOutageAsync(async () => attempt.Seen = await connector.LookAsync(attempt.Assignment, ct));
             attempt._needsReadBack = attempt._outage is not null;
         }
 
@@ -130,7 +130,7 @@ internal sealed class Attempt(Assignment assignment, bool looksOnly)
     /// <summary>
     /// Runs the call and keeps an outage for later, so that the other attempts still run: it may concern only this entitlement.
     /// </summary>
-    private async Task OutlastAsync(Func<Task> call)
+    private async Task DeferOutageAsync(Func<Task> call)
     {
         try
         {

@@ -19,7 +19,7 @@ public sealed record Converge(string PersonId, string Target, string Queue, stri
     public bool CanWait { get; init; }
 
     [JsonIgnore]
-    public bool GoesWithOthers { get; init; }
+    public bool IsBatchable { get; init; }
 }
 
 internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors connectors, TimeProvider clock) : JobHandler<Converge>

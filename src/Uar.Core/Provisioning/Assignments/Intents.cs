@@ -122,7 +122,7 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
             work.Enqueue(new Converge(assignment.PersonId, assignment.Target, queue, assignment.RequestId)
             {
                 CanWait = canWait,
-                GoesWithOthers = connector is IBulkConnector { ServesMany: true },
+                IsBatchable = connector is IBulkConnector { ServesMany: true },
             });
         }
     }

@@ -16,12 +16,12 @@ public sealed class ClientConnector : IListingConnector, IBulkConnector
     private readonly TargetAccounts _accounts;
     private readonly AccountUpkeep _upkeep;
     private readonly Planner _planner;
-    private readonly StillThere _stillThere;
+    private readonly LeaverCheck _stillThere;
     private readonly Dictionary<Assignment, Plan> _plans = [];
 
     public ClientConnector(NamedTarget target, IServiceProvider services)
     {
-        (_target, _stillThere) = (target, services.GetRequiredService<StillThere>());
+        (_target, _stillThere) = (target, services.GetRequiredService<LeaverCheck>());
         _accounts = ActivatorUtilities.CreateInstance<TargetAccounts>(services, target);
         _upkeep = ActivatorUtilities.CreateInstance<AccountUpkeep>(services, target, _accounts);
         _planner = ActivatorUtilities.CreateInstance<Planner>(services, target, _accounts, _upkeep);

@@ -14,7 +14,7 @@ internal sealed class Planner(
     TargetAccounts accounts,
     AccountUpkeep upkeep,
     BoundEntitlements bound,
-    StillThere stillThere,
+    LeaverCheck stillThere,
     PosixIds ids,
     Locks locks,
     UarDb db,

@@ -73,7 +73,7 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
                 continue;
             }
 
-            if (holder is null && stored[assignment.Id].OwnsAccount != true && await MayBeANamesakesAsync(user, person, ct))
+            if (holder is null && stored[assignment.Id].OwnsAccount != true && await MayBelongToNamesakeAsync(user, person, ct))
             {
                 stored[assignment.Id].OwnsAccount = false;
                 refused[assignment] =
@@ -115,7 +115,7 @@ internal sealed class TargetAccounts(NamedTarget target, UarDb db, UnitOfWork wo
             : null;
 
     /// <summary>True when the account may be a namesake's: a guest's username is derived from the name that they typed.</summary>
-    private async Task<bool> MayBeANamesakesAsync(FoundUser user, Person person, CancellationToken ct) =>
+    private async Task<bool> MayBelongToNamesakeAsync(FoundUser user, Person person, CancellationToken ct) =>
         user is { Id: not null, MadeFor: null } && user.Id != person.DirectoryId
         && !user.Name.Equals(person.Email, StringComparison.OrdinalIgnoreCase)
         && !site.InternalDomains.Contains(person.Email?.Split('@')[^1])

@@ -21,7 +21,7 @@ internal sealed class DirectoryConnector(
     IDirectoryChanges changes,
     DirectoryGroups groups,
     AccountSwitch accounts,
-    StillThere stillThere,
+    LeaverCheck stillThere,
     IServiceScopeFactory scopes) : IBulkConnector, IListingConnector
 {
     public string Key => TargetKeys.Directory;
@@ -178,7 +178,7 @@ internal sealed class DirectoryConnector(
     private async Task<Seen> NotFoundAsync(Assignment assignment, CancellationToken ct) =>
         assignment is { Wanted: Wanted.Absent, Person: { HasLeft: false, MergedIntoId: null } person }
         && await directory.StandingOfAsync(person.DirectoryId!, ct) is null
-        && await FollowDirectory.AloneAsync(scopes, person.Id, ct) is { HasLeft: false }
+        && await FollowDirectory.RefreshInOwnScopeAsync(scopes, person.Id, ct) is { HasLeft: false }
             ? throw new StepFailedException(
                 $"The directory does not show {person.Username} at all. Check its settings, or confirm that they have left.")
             : new Seen(IsHeld: false);

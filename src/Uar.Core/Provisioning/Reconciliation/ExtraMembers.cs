@@ -18,7 +18,7 @@ public sealed class ExtraMembers(
     {
         // A member whom the directory does not know, such as a service's role, gets a person record with only that name.
         var person = drift.DirectoryId is { } id
-            ? await persons.MeetAsync(new KnownPerson(drift.Username, id, drift.Name, Email: null), ct)
+            ? await persons.FindOrAddAsync(new KnownPerson(drift.Username, id, drift.Name, Email: null), ct)
             : persons.AddWithoutIdentity(drift.Username, drift.Name, email: null);
         var assignment = drift.Target == TargetKeys.Directory
             ? await RemoveFromGroupAsync(person, drift.DirectoryId!, drift.Group, ct)

@@ -61,7 +61,7 @@ internal sealed class TicketsPart(UarDb db, ImportRun run, ImportedAccounts acco
     private async Task<DirectoryAccount?> OwnerOfAsync(PortalRow row, CancellationToken ct)
     {
         var (entry, openedAt) = (accounts.Find(row.Key("username")), row.CreatedAt);
-        var isNewcomer = entry?.CreatedAt > openedAt + AccountProof.Slack
+        var isNewcomer = entry?.CreatedAt > openedAt + RequestAccountMatcher.Slack
             && !await db.Requests.AnyAsync(request => request.Account!.DirectoryId == entry.Id && request.CreatedAt <= openedAt, ct);
         return isNewcomer ? null : entry;
     }

@@ -37,7 +37,7 @@ export class Drawing {
   }
 
   addAt(blueprint: Blueprint, at: Point, parent: Element): Shape {
-    return this.diagram.together(() => this.furnish(this.place(blueprint, at, parent), blueprint));
+    return this.diagram.together(() => this.applyDefaults(this.place(blueprint, at, parent), blueprint));
   }
 
   /** Puts the element on the chosen arrow or after the chosen step; failing that, on a free spot. */
@@ -74,7 +74,7 @@ export class Drawing {
       const at = this.makeRoom(flow, width + 2 * gap, height + 2 * gap);
 
       // With an arrow for a parent, bpmn-js splices the shape into it.
-      const shape = this.furnish(this.place(blueprint, at, flow), blueprint);
+      const shape = this.applyDefaults(this.place(blueprint, at, flow), blueprint);
       this.diagram.placeLabel(flow);
       return shape;
     });
@@ -152,7 +152,7 @@ export class Drawing {
   }
 
   /** Completes a new element with its outcome arrows, its deadline and initial values for its required inputs. */
-  private furnish(shape: Shape, { activity, eventDefinitionType }: Blueprint): Shape {
+  private applyDefaults(shape: Shape, { activity, eventDefinitionType }: Blueprint): Shape {
     const { diagram } = this;
     if (eventDefinitionType === timer) {
       diagram.setTimer(shape, "timeDuration", "PT1H");

@@ -4,7 +4,7 @@ import { is, isAny } from "bpmn-js/lib/util/ModelUtil";
 import { showReadably } from "../diagram/zoom";
 import type { Diagram } from "./diagram";
 import { keepOutsideReferences, keepUndrawnShapes } from "./leftovers";
-import { respell } from "./spelling";
+import { normalizeBpmn } from "./spelling";
 
 /** Adds each arrow to its source's `outgoing` and its target's `incoming` list. The auto-layout draws only arrows listed there. */
 function listFlowsAtTheirEnds(container: ModdleElement): void {
@@ -35,7 +35,7 @@ const stepsOf = (process: ModdleElement): ModdleElement[] =>
 export async function open(diagram: Diagram, text: string, fileKey = diagram.key): Promise<string[]> {
   const moddle = diagram.bpmn.get<Moddle>("moddle");
   const notes: string[] = [];
-  const { xml: respelt, changedIds } = respell(text, fileKey, diagram.key);
+  const { xml: respelt, changedIds } = normalizeBpmn(text, fileKey, diagram.key);
   const { rootElement: definitions, warnings } = await moddle.fromXML(respelt, "bpmn:Definitions");
   const processes: ModdleElement[] = definitions.get("rootElements").filter((each: ModdleElement) => is(each, "bpmn:Process"));
   const process = processes.find((each) => each.id === diagram.key) ?? processes[0];

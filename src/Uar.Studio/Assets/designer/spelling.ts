@@ -46,7 +46,7 @@ function renamings(elements: Element[], fileKey: string, key: string): Map<strin
  * @param fileKey The id of the file's process, which becomes `key`.
  * @returns The rewritten XML, and the other ids that had to change.
  */
-export function respell(text: string, fileKey: string, key: string): { xml: string; changedIds: string[] } {
+export function normalizeBpmn(text: string, fileKey: string, key: string): { xml: string; changedIds: string[] } {
   const file = new DOMParser().parseFromString(text.replace(/^<\?xml\s[^>]*>/, ""), "application/xml");
   const elements = [...file.querySelectorAll("*")].filter(({ namespaceURI: space }) => space === ours || space?.startsWith("http://www.omg.org/"));
   const renamed = renamings(elements, fileKey, key);

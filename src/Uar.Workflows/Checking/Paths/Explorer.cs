@@ -29,7 +29,7 @@ internal sealed class Explorer
     public const int MostTokensAtOnePlace = 8;
 
     private readonly ProcessModel _process;
-    private readonly Terrain _terrain;
+    private readonly DiagramGraph _terrain;
     private readonly Turns _turns;
     private readonly Reducer _reducer;
     private readonly BitArray _reached;
@@ -37,7 +37,7 @@ internal sealed class Explorer
     private readonly Queue<(Situation Situation, Trail Trail)> _open = new();
 
     /// <param name="reached">Receives one bit for each element that a run can reach.</param>
-    public Explorer(ProcessModel process, Vocabulary vocabulary, Terrain terrain, Search search, BitArray reached)
+    public Explorer(ProcessModel process, Vocabulary vocabulary, DiagramGraph terrain, Search search, BitArray reached)
     {
         (_process, _terrain, _reached) = (process, terrain, reached);
         _turns = new Turns(process, vocabulary, terrain, search.Assumptions);

@@ -10,7 +10,7 @@ internal sealed class PathRules(ProcessModel process, Vocabulary vocabulary)
     private const int MostStagesTested = 8;
     private const int MostMovesInAll = 4 * Explorer.MostMoves;
 
-    private readonly Terrain _terrain = new(process, vocabulary);
+    private readonly DiagramGraph _terrain = new(process, vocabulary);
     private readonly Dictionary<(string Rule, string Element, string Subject), Finding> _findings = [];
 
     /// <param name="from">The situation to start from; null checks every run from the start event.</param>

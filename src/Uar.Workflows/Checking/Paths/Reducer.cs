@@ -9,7 +9,7 @@ namespace Uar.Workflows.Checking.Paths;
 /// Keeps the number of situations small without losing a finding. It sets aside tokens that can no longer matter, and gives one key
 /// to situations whose futures are alike. Ten parallel approvals then have thousands of situations instead of millions.
 /// </summary>
-internal sealed class Reducer(ProcessModel process, Terrain terrain, IReadOnlyList<Requirement> requirements, BitArray reached)
+internal sealed class Reducer(ProcessModel process, DiagramGraph terrain, IReadOnlyList<Requirement> requirements, BitArray reached)
 {
     private readonly List<IReadOnlySet<string>> _counting = [.. requirements.Select(each => each.MetBy).DistinctBy(Requirements.Listed)];
     private readonly List<string> _settledApprovals = [];

@@ -19,7 +19,7 @@ internal sealed record Requirement(string Rule, string Subject, IReadOnlySet<str
 internal sealed record Search(Assumptions Assumptions, IReadOnlyList<Requirement> Requirements, bool NeedsApproval);
 
 /// <summary>Works out what a diagram's resources demand of its paths, for each kind of request that their policies tell apart.</summary>
-internal sealed class Requirements(ProcessModel process, Terrain terrain, IReadOnlyList<ResourceFacts> resources)
+internal sealed class Requirements(ProcessModel process, DiagramGraph terrain, IReadOnlyList<ResourceFacts> resources)
 {
     // Durations are compared from a short and a long month, because whether P1M is longer than P30D depends on the month.
     private static readonly DateTimeOffset[] Starts = [new(2027, 2, 1, 0, 0, 0, TimeSpan.Zero), new(2027, 7, 1, 0, 0, 0, TimeSpan.Zero)];

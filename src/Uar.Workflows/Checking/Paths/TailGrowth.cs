@@ -3,10 +3,10 @@ using Uar.Workflows.Model;
 namespace Uar.Workflows.Checking.Paths;
 
 /// <summary>
-/// Counts the branches that a tail (see <see cref="Terrain.IsTail"/>) can start, which the explorer leaves out. Without this check, thirty
+/// Counts the branches that a tail (see <see cref="DiagramGraph.IsTail"/>) can start, which the explorer leaves out. Without this check, thirty
 /// steps that each double a token would send a billion mails.
 /// </summary>
-internal sealed class TailGrowth(ProcessModel process, Terrain terrain)
+internal sealed class TailGrowth(ProcessModel process, DiagramGraph terrain)
 {
     private readonly Dictionary<string, int> _branches = [];
 

@@ -8,7 +8,7 @@ namespace Uar.Workflows.Checking.Paths;
 /// <summary>
 /// Lists all that can happen next in a situation: every outcome, timer and failure, with every result of every condition.
 /// </summary>
-internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary, Terrain terrain, Assumptions assumptions)
+internal sealed partial class Turns(ProcessModel process, Vocabulary vocabulary, DiagramGraph terrain, Assumptions assumptions)
 {
     private readonly Dictionary<string, IReadOnlyList<string?>> _outcomes = [];
 

@@ -31,15 +31,15 @@ internal sealed class EndlessLoops() : Rule(RuleNames.EndlessLoop)
 
         IEnumerable<string> NextWithoutWaiting(string id) => process.Find(id) switch
         {
-            UserTask => process.BoundariesOf(id).OfType<BoundaryTimer>().Where(each => HoldsNoLoop(each.Timer)).Select(each => each.Id),
-            TimerWait wait when !HoldsNoLoop(wait.Timer) => [],
+            UserTask => process.BoundariesOf(id).OfType<BoundaryTimer>().Where(each => NeverDelaysLoop(each.Timer)).Select(each => each.Id),
+            TimerWait wait when !NeverDelaysLoop(wait.Timer) => [],
             UnsupportedNode => [],
             _ => process.Next(id),
         };
     }
 
     // True for a timer that does not slow a loop down: a zero duration, or a fixed date, which is in the past after the first round.
-    private static bool HoldsNoLoop(TimerDefinition timer) => timer.Kind == TimerKind.Date
+    private static bool NeverDelaysLoop(TimerDefinition timer) => timer.Kind == TimerKind.Date
         ? !Liquid.IsTemplate(timer.Expression)
         : IsoDuration.TryParse(timer.Expression.Trim(), out var duration) && duration.IsZero;
 

@@ -126,21 +126,22 @@ public sealed class TemporaryAccessTests(TemporarySite temporary)
         var (given, revoked) = (await temporary.GrantOfAsync(first), await temporary.GrantOfAsync(second));
         await temporary.WaitForMembersAsync("returned", "student", "student2");
 
+        const string EndLinks = "main a[href*='/end']";
         var list = await Visit.OpenAsync(await Campus.As("approver2"), "/admin/access?resource=returned");
-        Assert.Equal([revoked.Id, given.Id], list.Document.QuerySelectorAll("[name=grant]").Select(field => field.GetAttribute("value")));
+        Assert.Equal([revoked.Id, given.Id], list.Document.QuerySelectorAll(EndLinks).Select(link => link.GetAttribute("href")!.Split('/')[2]));
         var audited = await Visit.OpenAsync(await Campus.As("auditor"), "/admin/access?resource=returned&search=Sasha");
         Assert.Contains("Sasha Student", Assert.Single(audited.Document.QuerySelectorAll(".holdings > li")).TextContent);
-        Assert.Null(audited.Document.QuerySelector("[name=grant]"));
+        Assert.Null(audited.Document.QuerySelector(EndLinks));
 
         var own = await Visit.OpenAsync(await Campus.As("student"), "/access");
         Assert.DoesNotContain(revoked.Id, own.Reply.Text);
-        (await own.SubmitAsync(("grant", revoked.Id))).Expect(403);
-        Assert.DoesNotContain(given.Id, (await own.SubmitAsync(("grant", given.Id))).Expect(200).Reply.Text);
+        (await Visit.OpenAsync(own.Client, $"/access/{revoked.Id}/end")).Expect(403);
+        Assert.DoesNotContain(given.Id, (await (await Visit.OpenAsync(own.Client, $"/access/{given.Id}/end")).SubmitAsync()).Expect(200).Reply.Text);
         await temporary.WaitForMembersAsync("returned", "student2");
 
-        var token = ("__RequestVerificationToken", list.One("[name=__RequestVerificationToken]").GetAttribute("value")!);
-        Assert.Contains("Give a reason", (await list.SubmitAsync(token, ("grant", revoked.Id))).Expect(400).MessageAt("reason"));
-        (await list.SubmitAsync(token, ("grant", revoked.Id), ("reason", "The incident is over"))).Expect(200);
+        var ending = await Visit.OpenAsync(list.Client, list.One(EndLinks).GetAttribute("href")!);
+        Assert.Contains("Give a reason", (await ending.SubmitAsync()).Expect(400).MessageAt("reason"));
+        (await ending.SubmitAsync(("reason", "The incident is over"))).Expect(200);
         await temporary.WaitForMembersAsync("returned");
         await Site.WaitForMailAsync("student2@example.edu", "The incident is over");
     }

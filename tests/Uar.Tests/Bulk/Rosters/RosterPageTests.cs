@@ -40,7 +40,7 @@ public sealed class RosterPageTests(VpnSite vpn)
         Assert.Empty(await TermsAsync());
 
         Assert.Contains("1 term added", (await PressAsync(page, "Add")).Text);
-        (await PressAsync(page, "Add")).Expect(409);
+        Assert.Contains("counted once", (await PressAsync(page, "Add")).Text);
         Assert.Equal(["Winter 2150-01-02 2150-04-03"], await TermsAsync());
     }
 

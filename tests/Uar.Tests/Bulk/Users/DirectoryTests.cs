@@ -44,7 +44,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
         foreach (var page in new[] { "users", "sync-status" })
         {
-            var lines = (await admin.GetAsync($"/admin/{page}?handler=Export&search=list-a")).Expect(200).Text.Trim().Split('\n');
+            var lines = (await Visit.OpenAsync(admin, $"/admin/{page}?handler=Export&search=list-a")).Expect(200).Reply.Text.Trim().Split('\n');
             Assert.Equal(2, lines.Length);
             Assert.StartsWith("\"list-a\",\"'=HYPERLINK(1)\"", lines[1], StringComparison.Ordinal);
         }
@@ -200,7 +200,7 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
         await TestBrowser.AssertAccessibleAsync(page);
 
         await page.GotoAsync("/admin/sync-status?search=grace&vpn=no");
-        await Expect(page.Locator("tbody")).ToContainTextAsync("Campus account without a VPN record");
+        await Expect(page.Locator("tbody")).ToContainTextAsync("Campus account without a request");
         await TestBrowser.AssertAccessibleAsync(page);
 
         await page.GotoAsync("/admin/sync");

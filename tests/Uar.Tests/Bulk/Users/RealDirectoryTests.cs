@@ -70,7 +70,8 @@ public class RealDirectoryTests
 
         domain.Relay.Stop();
         string[] lists =
-            ["/api/admin/users", "/api/admin/sync-status", $"/api/admin/ad-search?q={ada}", "/admin/users", "/admin/sync-status"];
+            ["/api/admin/users", "/api/admin/sync-status", $"/api/admin/ad-search?q={ada}", "/admin/users",
+            "/admin/reconciliation?show=accounts"];
         foreach (var path in lists)
         {
             Assert.Contains("The directory is not answering", (await admin.GetAsync(path)).Expect(503).Text, StringComparison.Ordinal);

@@ -19,7 +19,7 @@ public sealed class SearchTests
         await using var campus = await Campus.StartAsync(DatabaseKind.Postgres);
         await Findable.AddAsync(campus);
         var (admin, site) = (await campus.As("admin"), campus.Site);
-        Assert.Contains("Users were not searched", (await Visit.OpenAsync(admin, "/admin/search?q=quill")).Text);
+        Assert.Contains("Directory accounts were not searched", (await Visit.OpenAsync(admin, "/admin/search?q=quill")).Text);
         (await admin.GetAsync($"{Route}?q=quill&type=users")).Expect(503);
         await campus.ReadDirectoryAsync();
 

@@ -17,7 +17,7 @@ public sealed class ClientPageTests
         Assert.Contains("hyphens", form.MessageAt("name"));
         Assert.Equal("Tickets", form.ValueOf("purpose"));
         var secret = (await form.SubmitAsync(("name", "desk"), ("scopes", "grants.read"))).Expect(200).One("#secret").TextContent;
-        Assert.Contains("taken", (await form.SubmitAsync(("name", "desk"), ("scopes", "grants.read"))).Expect(400).MessageAt("name"));
+        Assert.Contains("taken", (await form.SubmitAsync(("name", "desk"), ("scopes", "audit.read"))).Expect(400).MessageAt("name"));
 
         var seen = (await Visit.OpenAsync(await site.SignInAsync("auditor"), "/admin/clients")).Expect(200);
         Assert.Contains("Tickets", seen.Text);

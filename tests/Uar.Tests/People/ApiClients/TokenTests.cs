@@ -45,7 +45,7 @@ public sealed class TokenTests
 
         var renewed = client with
         {
-            Secret = Regex.Match((await PressAsync("handler=Replace&seen=1")).Expect(200).Text, "uar_[0-9a-f]{64}").Value,
+            Secret = (await Visit.OpenAsync(admin, (await PressAsync("handler=Replace&seen=1")).Header("Location")!)).One("#secret").TextContent,
         };
         (await PressAsync("handler=Replace&seen=1")).Expect(409);
         await ExpectAsync(401, tokens[1]);

@@ -57,7 +57,7 @@ internal static class RouteSamples
         }
 
         var clients = await Visit.OpenAsync(await campus.As("admin"), "/admin/clients");
-        (await clients.PostAsync([("name", "robot"), ("purpose", "Reads grants"), ("scopes", Scopes.ReadGrants)])).Expect(200);
+        (await clients.PostAsync([("name", "robot"), ("purpose", "Reads grants"), ("scopes", Scopes.ReadGrants)])).Expect(302);
 
         samples["leaver"] = (await campus.Directory.AddUserAsync("leaver")).Id;
         var (admin, period) = (await campus.As("admin"), new { absent = "approver2", deputy = "leaver", until = campus.NextMonth() });

@@ -7,7 +7,7 @@ namespace Uar.Tests.Portal.Contract;
 public sealed class SwitchingTests(PlainSite plain) : IClassFixture<PlainSite>
 {
     [Fact]
-    public async Task Each_tab_of_the_portal_leads_to_a_page_of_its_own_in_the_menu()
+    public async Task Each_tab_of_the_portal_leads_to_a_page_in_the_menu()
     {
         var admin = await plain.Site.SignInAsync("admin");
         List<string> reached = [];
@@ -19,7 +19,9 @@ public sealed class SwitchingTests(PlainSite plain) : IClassFixture<PlainSite>
             reached.Add(page.Url);
         }
 
-        Assert.Distinct(reached);
+
+        // The portal's Communications tab resent mail, which is done on a request's page.
+        Assert.Equal("/admin/requests", Assert.Single(reached.CountBy(url => url), same => same.Value > 1).Key);
         Assert.Equal("/admin?tab=//elsewhere", (await Visit.OpenAsync(admin, "/admin?tab=//elsewhere")).Expect(200).Url);
     }
 

@@ -6,6 +6,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Settings;
 using Uar.Portal.Importing;
+using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Portal.Importing;
@@ -209,7 +210,7 @@ public sealed class PortalRecordsTests
         Assert.Contains("We have moved", (await admin.GetAsync("/api/settings/banner")).Text);
         var block = (await admin.GetAsync("/api/admin/blocklist/block")).Json["blockedEmail"]!;
         Assert.True((bool)block["isActive"]! && $"{block["notes"]}".Contains("Second"));
-        Assert.Contains("Keeps the keys", (await admin.GetAsync("/admin/users/student")).Expect(200).Text);
+        Assert.Contains("Keeps the keys", (await Visit.OpenAsync(admin, "/admin/users/student")).Expect(200).Text);
     }
 
     private static async Task CheckStoppedWorkAsync(TestClient admin, ImportReport report)

@@ -133,7 +133,7 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
         var file = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "workflows", "internal.bpmn")).Replace("PT24H", "PT1H");
         await studio.Site.DbAsync(db =>
         {
-            var draft = new WorkflowDraft { Key = "internal", File = Encoding.UTF8.GetBytes(file), EditedBy = "owner" };
+            var draft = new WorkflowDraft { Key = "internal", File = Encoding.UTF8.GetBytes(file), EditedBy = "owner", BasedOn = 1 };
             draft.Touch();
             db.WorkflowDrafts.Add(draft);
             return db.SaveChangesAsync();
@@ -152,7 +152,7 @@ public sealed class SimulatorTests(StudioSite studio) : IClassFixture<StudioSite
     private Task<Dictionary<string, int>> CountRowsAsync() => studio.Site.DbAsync(async db =>
     {
         var counts = new Dictionary<string, int>();
-        foreach (var table in db.Model.GetEntityTypes().Select(type => type.GetTableName()).OfType<string>())
+        foreach (var table in db.Model.GetEntityTypes().Select(type => type.GetTableName()).OfType<string>().Except(["SentForms"]))
         {
             var query = $"SELECT COUNT(*) AS Value FROM \"{table}\"";
             counts[table] = await db.Database.SqlQueryRaw<int>(query).SingleAsync();

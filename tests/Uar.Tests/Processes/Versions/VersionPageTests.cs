@@ -31,7 +31,7 @@ public sealed class VersionPageTests
         await Expect(page.Locator("#after .mark-added[data-element-id=nudged]")).ToBeVisibleAsync();
         await Expect(page.Locator("#before .mark-removed[data-element-id=reminded]")).ToBeVisibleAsync();
         await Expect(page.Locator("#after .mark-changed")).ToHaveCountAsync(3);
-        await Expect(page.Locator(".changes")).ToContainTextAsync("Duration: P7D becomes P2D");
+        await Expect(page.Locator(".changes")).ToContainTextAsync("Duration: 7 days becomes 2 days");
         await Expect(page.Locator(".changes")).ToContainTextAsync("Input template: request-rejected becomes request-cancelled");
         await Expect(page.Locator(".changes")).ToContainTextAsync("at most 300");
         await TestBrowser.AssertAccessibleAsync(page);

@@ -108,7 +108,7 @@ internal sealed class ModelSite(Campus campus, WatchedDirectory directory, Group
             {
                 var (db, now) = (services.GetRequiredService<UarDb>(), Site.Clock.GetUtcNow());
                 var account = await services.GetRequiredService<BuiltInDirectory>().FindByIdAsync(person.Id, default);
-                var holder = await services.GetRequiredService<PersonStore>().MeetAsync(account!, default);
+                var holder = await services.GetRequiredService<PersonStore>().FindOrAddAsync(account!, default);
                 var resource = (await db.Resources.FindAsync(resourceKey))!;
                 var request = db.Requests.Add(new Request
                 {

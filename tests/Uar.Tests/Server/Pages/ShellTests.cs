@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Microsoft.Extensions.DependencyInjection;
+using Uar.Core.People.Directories;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Server.Settings;
@@ -85,6 +86,7 @@ public sealed class ShellTests(PagesSite pages)
         (await login.Client.GetAsync("/demo/clock")).Expect(404);
         Assert.Empty(login.Document.QuerySelectorAll("#tour, [name=sample]"));
         (await login.SubmitAsync(("sample", "admin"))).Expect(404);
+        await site.Services.GetRequiredService<IDirectoryChanges>().CreateAccountAsync(new NewAccount("staff", "Staff", null, ""), default);
         Assert.Equal("", (await Visit.OpenAsync(login.Client, "/request/internal?sample=1")).ValueOf("name"));
     }
 

@@ -44,6 +44,7 @@ public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
     {
         const string Address = "again@example.edu";
         var id = await Campus.AskAsync(Address);
+        await Campus.Site.AdvanceAsync("PT1M");
         await Campus.AskAsync(Address);
         var second = await Campus.Site.WaitForMailAsync(Address, "/verify/", 2);
         (await Campus.Stranger.PostAsync($"/api/verify/confirm?token={second.Token}")).Expect(200);

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using AngleSharp.Html.Dom;
 using AngleSharp.Html.Parser;
 using Uar.Tests.Server.Host;
+using Uar.Tests.Server.Pages;
 using Uar.Tests.Support;
 
 namespace Uar.Tests.Server.Releases;
@@ -34,7 +35,7 @@ internal class SiteInUse(Campus campus, OutsideSystems outside, SavedSite notes)
     }
 
     public async Task<IHtmlDocument> OpenPageAsync(string path) =>
-        new HtmlParser().ParseDocument((await (await campus.As("admin")).GetAsync(path)).Expect(200).Text);
+        (await Visit.OpenAsync(await campus.As("admin"), path)).Expect(200).Document;
 
     /// <summary>Opens a page and sends one of its forms.</summary>
     /// <returns>Where that leads.</returns>

@@ -30,8 +30,8 @@ public sealed class MailTemplateTests
         Assert.Contains("small letters", (await list.SubmitAsync(("name", "../rules"))).Expect(400).MessageAt("name"));
         (await list.SubmitAsync(("name", "request-rejected"))).Expect(409);
         var page = (await list.SubmitAsync(("name", "Lab rules"))).Expect(200);
-        (await page.SubmitAsync(("subject", "Rules for {{ form.days }} days"), ("body", "No food, {{ requester.username }}."))).Expect(200);
         await campus.PublishAsync(diagram);
+        (await page.SubmitAsync(("subject", "Rules for {{ form.days }} days"), ("body", "No food, {{ requester.username }}."))).Expect(200);
         await campus.AskAsAsync("student", "lab", new { days = 3 });
         var mail = await campus.Site.WaitForMailAsync("student@example.edu", "No food");
         Assert.Equal(("Rules for 3 days", "No food, student."), (mail.Subject, mail.Text.Trim()));

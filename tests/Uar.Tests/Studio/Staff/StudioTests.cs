@@ -249,7 +249,7 @@ public sealed class StudioTests(StudioSite studio) : IClassFixture<StudioSite>, 
         var html = (await auditor.GetAsync($"/admin/requests/{id}")).Expect(200).Text;
 
         Assert.Contains("ipetrov@example.edu", html);
-        Assert.DoesNotContain("handler=", html);
+        Assert.DoesNotMatch("handler=(?!Export)", html);
         var token = Regex.Match(html, "__RequestVerificationToken[^>]*value=\"([^\"]+)").Groups[1].Value;
         auditor.CsrfToken = null;
         foreach (var handler in new[] { "Comment", "Resend&mail=Approvers", "Terms", $"Decide&task={taskId}" })

@@ -8,6 +8,10 @@ public class BareOpenLdap : BareTarget
     public const string Base = "dc=example,dc=test";
     public const string Service = $"cn=uar,{Base}";
 
+    private const int UidsEach = 20_000;
+
+    // The server allows each number once, also across the folders of tests that run side by side.
+    private readonly int _firstUid = Random.Shared.Next(100, 100_000) * UidsEach;
     private readonly LdapConnection _admin;
 
     public BareOpenLdap()
@@ -28,7 +32,7 @@ public class BareOpenLdap : BareTarget
     public override Dictionary<string, string?> Settings(int port, bool weak = false) => Named(
         ("KIND", "ldap"), ("URL", UrlAt(port)), ("BIND_DN", weak ? $"cn=reader,{Base}" : Service),
         ("SECRET", TestServices.OpenLdap("PASSWORD")),
-        ("PEOPLE_BASE", People), ("CA_FILE", TestServices.OpenLdap("CA_FILE")));
+        ("UID_RANGE", $"{_firstUid}-{_firstUid + UidsEach - 1}"), ("PEOPLE_BASE", People), ("CA_FILE", TestServices.OpenLdap("CA_FILE")));
 
     public string DnOf(string username) => DistinguishedName.Child(username, People, "uid");
 

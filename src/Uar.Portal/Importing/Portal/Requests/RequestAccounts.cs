@@ -12,14 +12,14 @@ internal sealed class RequestAccounts(ImportRun run, ImportedAccounts accounts)
 {
     private readonly Dictionary<string, DateTimeOffset?> _activations = [];
     private readonly Dictionary<string, StaffAct> _disablings = [];
-    private AccountProof _proof = null!;
+    private RequestAccountMatcher _proof = null!;
 
     /// <summary>The ids of entries that are disabled although a request gives them access. That must not make Uar enable them.</summary>
     private HashSet<string> _disabledWithAccess = [];
 
     public async Task ReadAsync(PortalTables portal, CancellationToken ct)
     {
-        _proof = new AccountProof(accounts);
+        _proof = new RequestAccountMatcher(accounts);
         await foreach (var token in portal.ReadAsync("AccountActivationToken", ct))
         {
             _activations[token.Text("accessRequestId")] = token.Flag("used") ? token.Time("usedAt") : null;

@@ -9,7 +9,7 @@ internal sealed record ActionAnswer(string Message, PortalRequest Request, IRead
 /// <summary>
 /// Shared helpers for the portal's actions on one request. Those routes name a request, while Uar's operations need a task.
 /// </summary>
-internal sealed record RequestDesk(
+internal sealed record PortalRequestActions(
     string Id, ViewDossiers Dossiers, DecideTask Decide, ListTasks Tasks, SiteSettings Site, TimeProvider Clock, CancellationToken Ct)
 {
     public const string Routes = "/admin/requests/{id}";

@@ -5,7 +5,7 @@ using Uar.Core.Provisioning.Assignments;
 namespace Uar.Core.Bulk.Accounts;
 
 /// <summary>Assigns usernames and addresses to the rows of one plan. Of two rows that want the same, the first gets it.</summary>
-internal sealed class BatchSeating(BatchObstacles obstacles, Principal admin)
+internal sealed class UsernameAllocator(BatchObstacles obstacles, Principal admin)
 {
     private const int MostTries = 1000;
     private const string Yourself = "You cannot give access to yourself. Ask another admin.";
@@ -41,7 +41,7 @@ internal sealed class BatchSeating(BatchObstacles obstacles, Principal admin)
         : obstacles.ObjectionTo(email, row.Kind);
 
     /// <returns>Why the row gets no name; null once it has one.</returns>
-    public async Task<string?> SeatAsync(AccountRow row, CancellationToken ct)
+    public async Task<string?> AssignUsernamesAsync(AccountRow row, CancellationToken ct)
     {
         if (row.Username.Length == 0 && row.Kind == AccountRowKind.Vpn)
         {

@@ -8,7 +8,7 @@ namespace Uar.Portal.Importing.Portal.Requests;
 /// Finds the directory entry of a request, and whether the portal created or only linked it. The username alone is not enough, since it may
 /// have passed to someone else. Nor does the tag prove creation, since linking writes the same tag.
 /// </summary>
-internal sealed partial class AccountProof(ImportedAccounts accounts)
+internal sealed partial class RequestAccountMatcher(ImportedAccounts accounts)
 {
     /// <summary>Allows for a difference between the portal's and the directory's clocks.</summary>
     internal static readonly TimeSpan Slack = TimeSpan.FromHours(1);

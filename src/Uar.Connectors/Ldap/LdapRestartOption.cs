@@ -6,7 +6,7 @@ namespace Uar.Connectors.Ldap;
 /// Turns on OpenLDAP's LDAP_OPT_RESTART, which .NET neither sets nor exposes. Without it, a signal that interrupts a waiting thread makes
 /// the library report that the server is down.
 /// </summary>
-public static class InterruptedWaits
+public static class LdapRestartOption
 {
     private const int RestartOption = 0x0009;
 

@@ -6,7 +6,7 @@ namespace Uar.Core.Platform.Jobs;
 /// Wolverine stores a message that is sent to a named local queue as outgoing and without an owner, and so would never recover it
 /// after a crash. This stores it as routed messages are stored: incoming, and owned by this node.
 /// </summary>
-internal sealed class OwnJobsAtOnce(DurabilitySettings durability) : IEnvelopeRule
+internal sealed class LocalJobOwnership(DurabilitySettings durability) : IEnvelopeRule
 {
     public void ApplyCorrelation(IMessageContext originator, Envelope outgoing) => Modify(outgoing);
 

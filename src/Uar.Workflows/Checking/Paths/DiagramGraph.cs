@@ -7,7 +7,7 @@ namespace Uar.Workflows.Checking.Paths;
 /// <summary>
 /// Facts that follow from the diagram's graph alone. The explorer uses them to skip runs that are equivalent for the rules.
 /// </summary>
-internal sealed class Terrain
+internal sealed class DiagramGraph
 {
     /// <summary>The mail that tells the requester of their access.</summary>
     private const string ReadyMail = "access-granted";
@@ -18,7 +18,7 @@ internal sealed class Terrain
     private readonly HashSet<string> _tails;
     private readonly HashSet<string> _terminating;
 
-    public Terrain(ProcessModel process, Vocabulary vocabulary)
+    public DiagramGraph(ProcessModel process, Vocabulary vocabulary)
     {
         _process = process;
         var tasks = process.Nodes.OfType<TaskNode>().ToList();

@@ -10,7 +10,7 @@ namespace Uar.Core.Processes.Grants;
 /// Preloads what giving or ending access needs for many people, with one query for each table instead of for each person.
 /// </summary>
 [Scoped]
-public sealed class AccessOfMany(
+public sealed class AccessPreloader(
     PersonStore persons, GrantLedger ledger, Intents intents, AccountIntents accounts, VpnRecords vpn, Adoptions adoptions)
 {
     /// <param name="ids">The ids of people or of their accounts. Some may be new to Uar.</param>

@@ -11,7 +11,7 @@ namespace Uar.Core.Provisioning.Assignments;
 
 /// <summary>Checks with the directory that a person has not left, before they are given access. If they have, their grants end.</summary>
 [Scoped]
-public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFactory scopes, TimeProvider clock)
+public sealed class LeaverCheck(UarDb db, IDirectory directory, IServiceScopeFactory scopes, TimeProvider clock)
 {
     // An account that one domain controller has made takes a while to reach the others.
     private static readonly TimeSpan TimeToReplicate = TimeSpan.FromMinutes(1);
@@ -33,7 +33,7 @@ public sealed class StillThere(UarDb db, IDirectory directory, IServiceScopeFact
             return false;
         }
 
-        await FollowDirectory.AloneAsync(scopes, person.Id, ct);
+        await FollowDirectory.RefreshInOwnScopeAsync(scopes, person.Id, ct);
         return why is null ? true : throw new StepFailedException($"Uar gives {person.Username} nothing, as {why}.");
     }
 
