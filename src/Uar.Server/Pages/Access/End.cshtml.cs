@@ -22,7 +22,7 @@ public sealed class EndModel(RevokeGrant revoke, Gate gate) : UarPage
 
     public async Task<IActionResult> OnPostAsync(string? reason, CancellationToken ct)
     {
-        await revoke.RunAsync(Id, reason, ct);
+        await revoke.RunAsync(Id, IsOwn ? null : UserText.Required(reason, "reason", 2000, "Give a reason, for them and for the record."), ct);
         return IsOwn && Plan.DisablesAccount
             ? RedirectWithNotice("/", "You have given the access back. Your account is being disabled, and you are signed out.")
             : RedirectWithNotice(Back, IsOwn ? "You have given the access back." : "The access has ended, and is being removed.");

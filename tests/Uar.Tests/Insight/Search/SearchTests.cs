@@ -49,7 +49,7 @@ public sealed class SearchTests
         await page.AssertUsableAsync();
         foreach (var link in await page.Locator(".hits li:first-child a").AllAsync())
         {
-            (await admin.GetAsync((await link.GetAttributeAsync("href"))!)).Expect(200);
+            (await Visit.OpenAsync(admin, (await link.GetAttributeAsync("href"))!)).Expect(200);
         }
     }
 }

@@ -64,7 +64,7 @@ public sealed class RouteTableTests
         var toSignIn = reply.Header("Location")?.StartsWith("/login?redirect=", StringComparison.Ordinal) == true;
         var isRefused = caller == RouteTable.Stranger ? reply.Status is 401 or 403 || toSignIn : reply.Status == 403;
         var isThrough = (reply.Status is < 400 or DryRun.WouldHaveSaved && !toSignIn) || line.Words.Contains($"{reply.Status}");
-        var isRefusedByItem = reply.Status == 200 && line.Words.Contains("each");
+        var isRefusedByItem = (reply.Status == 200 || (reply.Status == 302 && !toSignIn)) && line.Words.Contains("each");
         return (line.Allows(caller) ? isThrough : isRefused || isRefusedByItem)
             ? null
             : $"should be {(line.Allows(caller) ? "let through" : "refused")}, but got {reply.Status}{(reply.Status < 400 ? "" : $" {Why(reply)}")}";

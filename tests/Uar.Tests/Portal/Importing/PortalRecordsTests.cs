@@ -220,7 +220,7 @@ public sealed class PortalRecordsTests
         foreach (var page in new[] { "lifecycle", "lifecycle/queued", "lifecycle/odd", "sync", "batch-accounts/sync", "vpn/imports/list",
             "support", "audit" })
         {
-            (await admin.GetAsync($"/admin/{page}")).Expect(200);
+            (await Visit.OpenAsync(admin, $"/admin/{page}")).Expect(200);
         }
 
         var list = (await admin.GetAsync("/api/admin/vpn-import/list")).Expect(200);

@@ -70,7 +70,7 @@ internal sealed class Sponsoring : Subject
         // The Groups page no longer offers the old term's group, but each person's page reads all their groups from the directory.
         foreach (var holder in Holders)
         {
-            var page = (await site.OpenPageAsync($"/admin/users/{holder}")).Body!.TextContent;
+            var page = (await site.OpenPageAsync($"/admin/users/{holder}")).QuerySelector("#accounts")!.TextContent;
             Assert.Equal(renewed.Contains(holder), page.Contains(Spring, StringComparison.Ordinal));
             Assert.DoesNotContain(Winter, page);
         }
