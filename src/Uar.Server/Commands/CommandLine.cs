@@ -84,7 +84,9 @@ public static class CommandLine
         RosterCommand.Create(),
         new("admin", "Look after staff accounts, sign-in and API clients.")
         {
-            AdminCreateCommand.Create(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),
+            AdminStaffCommands.Create(),
+            AdminStaffCommands.SetPassword(),
+            AdminStaffCommands.SetRoles(), AdminUnlockLoginCommand.Create(), AdminCreateClientCommand.Create(),
             AdminResetPasskeysCommand.Create(), AdminMarkRestoredCommand.Create(),
         },
     ];

@@ -1,5 +1,6 @@
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
+using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Provisioning.Reconciliation;
 using Uar.Core.Provisioning.Vpn;
@@ -26,7 +27,7 @@ public static class SyncIssues
         var (account, vpn) = (person.Account, person.Vpn);
         var live = person.Requests.FindAll(request => request.Grant == GrantState.Live);
         var usable = account?.IsUsableAt(now) == true;
-        var onCampus = usable && account!.Email is { } email && site.IsInternal(email);
+        var onCampus = usable && account is { Email: { } email, Description: not StaffAccounts.Tag } && site.IsInternal(email);
         var dueVpn = live.Exists(request => request.IncludesVpn);
         string?[] issues =
         [

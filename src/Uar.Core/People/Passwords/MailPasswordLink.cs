@@ -29,7 +29,7 @@ internal sealed class MailPasswordLinkHandler(UnitOfWork work, IDirectory direct
                 if (await resettable.FindAsync(entry, ct) is not { } account)
                 {
                     // Explain the refusal by mail. The page must not, as anyone can type an address there.
-                    var hasEnded = await resettable.LookedAfterAsync(entry, ct) is null ? null : "true";
+                    var hasEnded = await resettable.HasEndedAsync(entry, ct) ? "true" : null;
                     work.Enqueue(new OutgoingMail(job.Email, "password-not-reset", job.RequestId)
                     {
                         Values = { ["username"] = entry.Username, ["hasEnded"] = hasEnded },

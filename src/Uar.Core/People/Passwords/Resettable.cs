@@ -18,10 +18,16 @@ public sealed class Resettable(UarDb db, Privileges privileges, IAccountUse use)
     /// form or a profile link. Other accounts' passwords are managed elsewhere.
     /// </summary>
     public async Task<Account?> LookedAfterAsync(DirectoryAccount entry, CancellationToken ct) =>
+        await OwnAccountAsync(entry, ct) is { } account && !await privileges.HeldByAsync(entry, ct) ? account : null;
+
+    /// <summary>True when the account is Uar's own and has no live access, so that a new request would bring it back.</summary>
+    public async Task<bool> HasEndedAsync(DirectoryAccount entry, CancellationToken ct) =>
+        await OwnAccountAsync(entry, ct) is { } account && await use.AccessOfAsync(account, ct) != AccountAccess.Live;
+
+    private async Task<Account?> OwnAccountAsync(DirectoryAccount entry, CancellationToken ct) =>
         entry.Email is not null
         && await db.Accounts.SingleOrDefaultAsync(known => known.DirectoryId == entry.Id, ct) is { } account
         && (account.Origin == AccountOrigin.Created || await use.CameByAddressAsync(account, ct))
-        && !await privileges.HeldByAsync(entry, ct)
             ? account
             : null;
 }

@@ -30,7 +30,9 @@ public sealed class AudienceReader(UarDb db, IDirectory directory, AudienceNames
                 continue;
             }
 
-            var audience = Audience.Parse(entry) ?? throw RefusalException.Invalid(
+            // People type a username without picking its suggestion.
+            var isUsername = Audience.Parse(entry) is null && !entry.Contains(':') && await names.HolderOfAsync(entry, ct) is not null;
+            var audience = Audience.Parse(isUsername ? $"user:{entry}" : entry) ?? throw RefusalException.Invalid(
                 field,
                 $"'{entry}' is not role:NAME, user:NAME, group:DN or holds:RESOURCE{(approves ? ", nor owners, sponsor or manager" : "")}. "
                 + $"The roles are: {string.Join(", ", Roles.All)}.");

@@ -5,6 +5,7 @@ using Uar.Core.Access.Resources;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Storage;
+using Uar.Core.Processes.Leavers;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Provisioning.Assignments;
 
@@ -27,13 +28,17 @@ public sealed record EndingPlan(
     bool DisablesAccount,
     bool MailsHolder)
 {
+    /// <summary>What the holder answers for, if they can no longer sign in to do so.</summary>
+    public IReadOnlyList<Duty> Duties { get; init; } = [];
+
     /// <summary>The parts of the plan to compare, to tell whether ending the access would now do something else.</summary>
     public object Effects => new { Grants = Grants.Select(grant => grant.Id), Requests, Removals, Kept, DisablesAccount };
 }
 
 /// <summary>Previews an early end by running the real code without saving, so that the warning lists all that would happen.</summary>
 [Scoped]
-public sealed class EndingPlans(UarDb db, UnitOfWork work, GrantLedger ledger, PolicyEnforcer enforcer, ResourcePresenter resources)
+public sealed class EndingPlans(
+    UarDb db, UnitOfWork work, GrantLedger ledger, PolicyEnforcer enforcer, ResourcePresenter resources, Responsibilities responsibilities)
 {
     /// <param name="end">Asks for permission, ends grants of one person, and returns that person's id.</param>
     public Task<EndingPlan> OfAsync(Func<Task<string>> end, CancellationToken ct) => work.PreviewAsync(
@@ -41,7 +46,8 @@ public sealed class EndingPlans(UarDb db, UnitOfWork work, GrantLedger ledger, P
         {
             var personId = await end();
             await EnforcePoliciesAsync(personId, ct);
-            return await ReadChangesAsync((await db.People.FindAsync([personId], ct))!, ct);
+            var plan = await ReadChangesAsync((await db.People.FindAsync([personId], ct))!, ct);
+            return plan.DisablesAccount ? plan with { Duties = (await responsibilities.OfAsync(plan.Holder, ct)).List() } : plan;
         });
 
     /// <summary>Runs the queued policy jobs, which end dependent access and can queue further jobs.</summary>

@@ -87,6 +87,7 @@ public sealed class GrantPeriods(RunExpressions expressions, SiteSettings site, 
         return period switch
         {
             null => null,
+            _ when period.Until < period.From => "called off before it began",
             { Length: { } length } => $"{start}for {length.Describe()}",
             { Until: { } until } => $"{start}until {site.FormatEnd(until)}",
             _ => $"{start}with no end date",

@@ -16,7 +16,9 @@ public sealed record StageAnswer(string Stage, Decision Decision)
     public static IReadOnlyList<StageAnswer> Of(Run run) =>
     [
         .. run.Decisions.OrderBy(decision => decision.At)
-            .Select(decision => new StageAnswer(run.Process.Find(decision.ElementId)?.Name ?? decision.ElementId, decision)),
+            .Select(decision => new StageAnswer(
+                run.Tasks.Find(task => task.Id == decision.TaskId)?.Name ?? run.Process.Find(decision.ElementId)?.Name ?? decision.ElementId,
+                decision)),
     ];
 }
 

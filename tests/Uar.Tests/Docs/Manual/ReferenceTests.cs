@@ -63,7 +63,9 @@ public sealed partial class ReferenceTests(ApiSite api)
         string[] words =
         [
             above, command.Name,
-            .. command.Arguments.Select(argument => (argument.HelpName ?? argument.Name).ToUpperInvariant()),
+            .. from argument in command.Arguments
+               let name = (argument.HelpName ?? argument.Name).ToUpperInvariant()
+               select argument.Arity.MinimumNumberOfValues == 0 ? $"[{name}]" : name,
             .. command.Options.Where(option => !option.Hidden).Select(option => option.Required ? option.Name : $"[{option.Name}]"),
         ];
         return command.Subcommands.Count > 0

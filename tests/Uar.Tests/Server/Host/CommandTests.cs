@@ -80,12 +80,15 @@ public sealed class CommandTests : IDisposable
         const string Create = "admin create --username Ada --email ada@example.edu --data site";
         await UarProcess.RunAsync(0, _folder, Create, input: TestSite.Password + "\n");
         Assert.Contains("taken", await UarProcess.RunAsync(1, _folder, Create, input: "Another-Pass-1357!\n"));
+        await UarProcess.RunAsync(0, _folder, Create.Replace("Ada", "bob") + " --role auditor", input: "Another-Pass-1357!\n");
+        await UarProcess.RunAsync(0, _folder, "admin set-password --username bob --data site", input: TestSite.Password + "\n");
+        await UarProcess.RunAsync(0, _folder, "admin set-roles --username bob --role admin --data site");
 
         await using var smtp = new TestSmtpServer();
         var url = $"http://127.0.0.1:{FreePort.Next()}";
         await using var uar = new UarProcess(_folder, $"serve --data site --urls {url}", _site.Concat(smtp.Variables));
         await uar.WaitForAsync("Uar is listening");
-        using var client = await new TestClient(url, TestSite.Password).SignInAsync("ada");
+        using var client = await new TestClient(url, TestSite.Password).SignInAsync("bob");
 
         Assert.Equal("true", (await client.GetAsync("/api/auth/check-admin"))["isAdmin"]);
         (await client.GetAsync("/api/demo/mail")).Expect(404);

@@ -32,7 +32,7 @@ public sealed class BrowserTests(PagesSite pages)
         await page.GetByLabel("Show what I type").CheckAsync();
         await Expect(page.GetByLabel("New password")).ToHaveAttributeAsync("type", "text");
         await PressAsync(page, "Set password", atStep: "Set password");
-        await PressAsync(page, "Try it", atStep: "Sign in");
+        await PressAsync(page, "Sign in with it", atStep: "Sign in");
         await page.GetByLabel("Password", new() { Exact = true }).FillAsync(PagesSite.GoodPassword);
         await PressAsync(page, "Sign in", atStep: "Sign in");
 

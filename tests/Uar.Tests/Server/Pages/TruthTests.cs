@@ -63,7 +63,7 @@ public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
         var warning = await Visit.OpenAsync(await Campus.As("admin"), $"/access/{grant}/end");
         Assert.Contains("The account again is disabled", warning.Text);
         (await warning.SubmitAsync()).Expect(200);
-        foreach (var (address, truth) in new[] { (Address, "has no current access"), ("faculty@example.edu", "does not look after") })
+        foreach (var (address, truth) in new[] { (Address, "has no current access"), ("faculty@example.edu", "cannot set the password") })
         {
             (await (await Visit.OpenAsync(Campus.Stranger, "/forgot-password")).SubmitAsync(("email", address))).Expect(200);
             Assert.DoesNotContain("token=", (await Campus.Site.WaitForMailAsync(address, truth)).Text);

@@ -5,6 +5,7 @@ using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Requests;
+using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Provisioning.Clients;
 using Uar.Core.Provisioning.Targets;
 using Uar.Studio.Shell;
@@ -65,7 +66,7 @@ public sealed class EditModel(ListResources listResources, ViewResourceForms vie
     {
         var forms = await viewForms.RunAsync(ct);
         var first = forms.FirstOrDefault(form => form.Process.Key == Request.Query["workflow"])
-            ?? forms.FirstOrDefault(form => form.Field is not null);
+            ?? forms.Where(form => form.Field is not null).MinBy(form => SponsorRules.FieldOf(form.Process) is not null);
         Resource = Key is null
             ? new ResourceView(first?.NamedKey ?? "", "", null, first?.Process.Key, null, null, Retired: false, [], [], Entitlements: [])
             : await listResources.OneAsync(Key, ct);
