@@ -5,7 +5,7 @@ FROM mcr.microsoft.com/dotnet/sdk:10.0-noble AS build
 COPY --from=node /usr/local /usr/local
 WORKDIR /source
 COPY . .
-RUN dotnet publish src/Uar.Server --output /app -p:RunAnalyzers=false
+RUN dotnet publish src/Uar.Server --use-current-runtime --output /app -p:RunAnalyzers=false
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0-noble
 # .NET's LDAP client loads OpenLDAP's library. curl is for the health check.

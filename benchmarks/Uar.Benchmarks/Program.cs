@@ -12,6 +12,7 @@ Dictionary<string, Func<Task>> benchmarks = new()
     ["rosters"] = () => Task.Run(RosterBenchmark.Run),
     ["import"] = ImportBenchmark.RunAsync,
     ["lists"] = ListsBenchmark.RunAsync,
+    ["wide"] = WideBenchmark.RunAsync,
     ["console"] = ConsoleBenchmark.RunAsync,
     ["steps"] = StepsBenchmark.RunAsync,
     ["endings"] = EndingsBenchmark.RunAsync,

@@ -4,7 +4,9 @@ namespace Uar.Benchmarks;
 
 internal static class Programs
 {
-    public static ProcessStartInfo Uar(params string[] arguments) => Dotnet([PathOf("uar.dll"), .. arguments]);
+    /// <summary>The published build that <c>benchmarks/run</c> names, or else the one beside this program.</summary>
+    public static ProcessStartInfo Uar(params string[] arguments) =>
+        Dotnet([Environment.GetEnvironmentVariable("UAR_BENCHMARK_PROGRAM") ?? PathOf("uar.dll"), .. arguments]);
 
     /// <summary>Starts this benchmark program with the garbage collector and thread pool settings of <c>uar</c>.</summary>
     public static ProcessStartInfo Benchmarks(params string[] arguments) =>

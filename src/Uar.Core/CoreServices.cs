@@ -17,6 +17,7 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Definitions;
+using Uar.Core.Processes.Mail;
 using Uar.Core.Processes.Steps;
 using Uar.Core.Processes.Tasks;
 using Uar.Core.Provisioning.Assignments;
@@ -41,9 +42,11 @@ public static class CoreServices
         services.AddScoped<IAccountUse, AccountUse>().AddScoped<IUsernameClaims, BatchUsernames>();
         services.AddScoped<IConnector, DirectoryConnector>().AddScoped<IConnector, VpnConnector>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
+        services.AddSingleton<ComposedAhead>();
         services.AddMetrics().AddSingleton<DecisionTimes>();
         services.AddDatabase(settings.Database, settings.Queues, [TargetKeys.Directory, TargetKeys.Vpn, .. settings.Targets]);
         services.AddHostedService<SweepService>();
+        services.AddSingleton<RetryPoller>().AddHostedService(provider => provider.GetRequiredService<RetryPoller>());
         services.AddSingleton<AuditCloudEvents>().AddHostedService<SealService>();
         return services.AddFeaturesOf(typeof(CoreServices).Assembly);
     }

@@ -4,6 +4,7 @@ using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Tasks;
+using Uar.Tests.Support;
 
 namespace Uar.Benchmarks.Scale;
 

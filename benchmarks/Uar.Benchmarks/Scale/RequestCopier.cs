@@ -22,6 +22,7 @@ internal sealed class RequestCopier(UarDb db)
     // In the order that their foreign keys need.
     private static readonly (string Table, string Rows)[] Tables =
     [
+        ("Resources", "\"Key\" = (SELECT \"ResourceKey\" FROM \"Requests\" WHERE \"Id\" = {0})"),
         ("BuiltInUsers", $"\"Id\" = {DirectoryId}"),
         ("BuiltInMemberships", $"\"MemberId\" = {DirectoryId}"),
         ("People", $"\"Id\" = {PersonId}"),
@@ -93,6 +94,9 @@ internal sealed class RequestCopier(UarDb db)
             """;
     }
 
+    /// <summary>PostgreSQL's SQL for a time of the sample, moved back to that of the copy.</summary>
+    public static string Earlier(string time) => $"{time} - n * interval '{(int)BetweenCopies.TotalMinutes} minutes'";
+
     private static string CopyOf(IColumn column)
     {
         var sample = $"\"{column.Name}\"";
@@ -105,9 +109,8 @@ internal sealed class RequestCopier(UarDb db)
             "Email" => "logon || '@example.edu'",
             "SearchText" => "lower(whole) || '\n' || logon || '@example.edu'",
             "Username" or "ClaimedUsername" or "DirectoryUsername" => $"CASE WHEN {sample} IS NOT NULL THEN logon END",
-            "CreatedAt" or "StartedAt" or "OpenedAt" => column.StoreType.StartsWith("timestamp", StringComparison.Ordinal)
-                ? $"{sample} - n * interval '{(int)BetweenCopies.TotalMinutes} minutes'"
-                : $"{sample} - n * {BetweenCopies.Ticks}",
+            "CreatedAt" or "StartedAt" or "OpenedAt" or "ClosedAt" or "EndedAt" or "At" =>
+                column.StoreType.StartsWith("timestamp", StringComparison.Ordinal) ? Earlier(sample) : $"{sample} - n * {BetweenCopies.Ticks}",
             _ => sample,
         };
     }

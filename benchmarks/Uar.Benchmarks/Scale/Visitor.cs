@@ -20,6 +20,9 @@ internal sealed class Visitor(Uri site) : IDisposable
 
     public Task<string> GetAsync(string path) => _client.GetStringAsync(Relative(path));
 
+    /// <summary>For an address that may be refused. The caller disposes of the answer.</summary>
+    public Task<HttpResponseMessage> TryAsync(string path, CancellationToken ct) => _client.GetAsync(Relative(path), ct);
+
     /// <summary>Downloads a file without keeping it, and returns its size in bytes.</summary>
     public async Task<long> SizeOfAsync(string path)
     {

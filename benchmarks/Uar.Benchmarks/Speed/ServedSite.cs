@@ -28,6 +28,9 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
     /// <summary>How many audit events the server has written to its log.</summary>
     public int AuditLines => Volatile.Read(ref _auditLines);
 
+    /// <summary>The processor time from its last start until it was ready.</summary>
+    public TimeSpan StartTime { get; private set; }
+
     public TimeSpan ProcessorTime => Refreshed().TotalProcessorTime;
 
     public long ResidentBytes => Refreshed().WorkingSet64;
@@ -56,6 +59,16 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
         await ServeAsync();
     }
 
+    /// <summary>Runs a command on the site's database, and drops what it prints.</summary>
+    /// <returns>Its exit code.</returns>
+    public async Task<int> CommandAsync(params string[] arguments)
+    {
+        using var command = Run(arguments);
+        await command.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
+        await command.WaitForExitAsync();
+        return command.ExitCode;
+    }
+
     public async Task RestartAsync()
     {
         await StopAsync();
@@ -68,6 +81,7 @@ internal sealed class ServedSite(string? databaseUrl, int smtpPort) : IAsyncDisp
         _process.OutputDataReceived += (_, line) => Read(line.Data ?? "");
         _process.BeginOutputReadLine();
         await WaitForAsync("being ready", IsReadyAsync);
+        StartTime = ProcessorTime;
     }
 
     public async Task WaitForAsync(string what, Func<Task<bool>> isDone)

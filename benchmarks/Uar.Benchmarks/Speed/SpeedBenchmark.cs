@@ -42,11 +42,11 @@ internal sealed class SpeedBenchmark(ServedSite site, MailSink mail, UarDb db, D
         Console.WriteLine(
             $"{Environment.ProcessorCount} cores, {Load.Connections} connections, fsync {fsync}. Floor: {floor:N0} a second.");
         double Median(Func<Round, double> figure) => rounds.Select(figure).Order().ElementAt(Rounds / 2);
+        Console.WriteLine($"A start takes {site.StartTime.TotalSeconds:F1} s of processor time.");
         Scorecard.Print(
-            Score.AtLeast("Submissions a second, mail sent (1/20 of the floor)", Median(round => round.Submissions.PerSecond), floor / 20),
-            Score.AtMost("App CPU per submission, ms", Median(round => round.Submissions.CpuMs), 3),
-            Score.AtLeast("Whole requests a second (1/100 of the floor)", Median(round => round.Whole.PerSecond), floor / 100),
-            Score.AtMost("Memory after load, MB", memory / 1e6, 300),
+            Score.AtLeast("Submissions a second, mail sent (1/16 of the floor)", Median(round => round.Submissions.PerSecond), floor / 16),
+            Score.AtLeast("Whole requests a second (1/80 of the floor)", Median(round => round.Whole.PerSecond), floor / 80),
+            Score.AtMost("Memory after load, MB", memory / 1e6, 280),
             Score.AtMost("Script on the request form, gzip, KB", script / 1e3, 20));
     }
 

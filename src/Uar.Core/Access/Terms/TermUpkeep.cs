@@ -29,6 +29,4 @@ public sealed class TermUpkeep : Revised
         upkeep.Touch();
         return upkeep;
     }
-
-    public bool IsDueAt(DateTimeOffset now) => WarnAt <= now || AlignAt <= now || CheckSponsorsAt <= now;
 }

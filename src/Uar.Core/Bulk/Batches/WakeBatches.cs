@@ -10,10 +10,13 @@ internal sealed class WakeBatches(UarDb db, UnitOfWork work, BatchJournal journa
     private static readonly BatchState[] Resting = [BatchState.Held, BatchState.Confirming, BatchState.Undoing];
     private static readonly BatchRowState[] Unanswered = [BatchRowState.Held, BatchRowState.Confirming, BatchRowState.Undoing];
 
+    private IQueryable<Batch> RestingBatches => db.Batches.Where(batch => Resting.Contains(batch.State) && batch.IsResting);
+
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(RestingBatches);
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
-        foreach (var id in await db.Batches.Where(batch => Resting.Contains(batch.State) && batch.IsResting).Select(batch => batch.Id)
-            .ToListAsync(ct))
+        foreach (var id in await RestingBatches.Select(batch => batch.Id).ToListAsync(ct))
         {
             await OneAsync(id, ct);
         }

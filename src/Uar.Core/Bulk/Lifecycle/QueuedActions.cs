@@ -95,8 +95,11 @@ public sealed class QueuedActions(
     }
 }
 
-internal sealed class DueActions(QueuedActions queue) : IDueWork
+internal sealed class DueActions(UarDb db, QueuedActions queue) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(
+        db.LifecycleActions.Where(action => action.State == BatchRowState.Planned && action.DueAt <= by).OrderBy(action => action.DueAt));
+
     public async Task<bool> RunAsync(CancellationToken ct) =>
         (await queue.ReleaseDueAsync(QueuedActions.MostAtOnce, ct)).Count == QueuedActions.MostAtOnce;
 }

@@ -16,18 +16,23 @@ public sealed class ChainWatch(ILogger<ChainWatch> log)
 
     private volatile Checkpoint? _seen;
 
-    internal async Task LookAsync(UarDb db, AuditLog audit, CancellationToken ct)
+    /// <returns>True when there are events to seal. Asking both at once keeps an idle node to one statement.</returns>
+    internal async Task<bool> LookAsync(UarDb db, AuditLog audit, CancellationToken ct)
     {
         // Take the remembered checkpoint before reading the end, so that an intact chain is never shorter than the checkpoint.
         var seen = _seen;
-        var end = await db.AuditChain.AsNoTracking().FirstOrDefaultAsync(ct) is { } row ? Checkpoint.Of(row.Sequence, row.Seal) : null;
+        var unsealed = db.AuditEvents.Where(entry => entry.Sequence == null);
+        var row = await db.AuditChain.Select(chain => new { chain.Sequence, chain.Seal, HasUnsealed = unsealed.Any() }).FirstOrDefaultAsync(ct);
+        var end = row is null ? null : Checkpoint.Of(row.Sequence, row.Seal);
         if (seen is not null && seen != end && !(end?.Sequence > seen.Sequence && await HoldsAsync(db, seen, ct)))
         {
             log.LogError("The audit log was wound back: its chain no longer holds the checkpoint {Checkpoint}", seen);
             await audit.RecordAloneAsync(WoundBack, Target.All(Kinds.Audit), new { checkpoint = seen.ToString() }, ct);
+            row = null;
         }
 
         _seen = end;
+        return row?.HasUnsealed ?? await unsealed.AnyAsync(ct);
     }
 
     private static Task<bool> HoldsAsync(UarDb db, Checkpoint seen, CancellationToken ct) =>

@@ -36,6 +36,14 @@ public sealed record DeliverEvents(string? RequestId = null) : IJob
 
 internal sealed class DueDelivery(UarDb db, UnitOfWork work, IAuditWebhook? webhook = null) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by)
+    {
+        if (webhook is not null)
+        {
+            rows.Add(db.AuditChain.Where(end => !db.AuditDelivery.Any(delivery => delivery.IsQueued || delivery.Sequence >= end.Sequence)));
+        }
+    }
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         if (webhook is not null)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -20,12 +21,11 @@ public sealed class SealEvents(
 
     public async Task RunAsync(CancellationToken ct)
     {
-        await watch.LookAsync(db, audit, ct);
-        var after = long.MinValue;
-        while (await Unsealed(after).AnyAsync(ct))
+        var (after, more) = (long.MinValue, await watch.LookAsync(db, audit, ct));
+        while (more)
         {
             var batch = await work.RunAsync(() => SealAsync(after, ct), ct);
-            await watch.LookAsync(db, audit, ct);
+            more = await watch.LookAsync(db, audit, ct) && batch.Count == BatchSize;
             foreach (var entry in batch.Where(entry => entry is { Sequence: not null, Channel: not Channels.Imported }
                 && log.IsEnabled(LogLevel.Information)))
             {
@@ -33,26 +33,20 @@ public sealed class SealEvents(
                 log.LogInformation("Audit event {CloudEvent}", json);
             }
 
-            if (batch.Count < BatchSize)
-            {
-                return;
-            }
-
-            after = batch[^1].Id;
+            after = batch.LastOrDefault()?.Id ?? after;
         }
     }
-
-    private IQueryable<AuditEvent> Unsealed(long after) => db.AuditEvents.Where(entry => entry.Sequence == null && entry.Id > after);
 
     private async Task<List<AuditEvent>> SealAsync(long after, CancellationToken ct)
     {
         // Read before the events: if another node seals them in between, this revision is stale and the step runs again.
         var end = await db.AuditChain.FirstOrDefaultAsync(ct);
-        var batch = await Unsealed(after).OrderBy(entry => entry.Id).Take(BatchSize).ToListAsync(ct);
+        var batch = await db.AuditEvents.AsNoTracking().Where(entry => entry.Sequence == null && entry.Id > after)
+            .OrderBy(entry => entry.Id).Take(BatchSize).ToListAsync(ct);
 
         // A copy of an event carries a good signature, so each uid is sealed once.
         var uids = batch.Select(entry => entry.Uid).OfType<string>().ToList();
-        var taken = await db.AuditEvents.Where(entry => uids.Contains(entry.Uid!) && entry.Sequence != null)
+        var taken = await db.AuditEvents.Among(entry => entry.Uid, uids).Where(entry => entry.Sequence != null)
             .Select(entry => entry.Uid).ToHashSetAsync(ct);
         foreach (var entry in batch.Where(entry => keys.IsGenuine(entry) && taken.Add(entry.Uid)))
         {
@@ -62,8 +56,19 @@ public sealed class SealEvents(
             end.Link = keys.LinkAfter(end.Seal);
         }
 
+        if (batch.Where(entry => entry.Sequence is not null).Select(ValuesOf).ToList() is [_, ..] values)
+        {
+            db.Append(FormattableStringFactory.Create($"""
+                UPDATE "AuditEvents" SET "Sequence" = sealed.column2, "Seal" = sealed.column3
+                FROM (VALUES {string.Join(',', values)}) AS sealed WHERE "Id" = sealed.column1
+                """));
+        }
+
         return batch;
     }
+
+    /// <summary>Two numbers and a hash of our own making, which are safe in SQL. As parameters, they would slow SQLite down.</summary>
+    private static string ValuesOf(AuditEvent entry) => FormattableString.Invariant($"({entry.Id},{entry.Sequence},'{entry.Seal}')");
 }
 
 /// <summary>Seals events on a timer of its own, because the end of a term can keep the sweep busy for too long.</summary>

@@ -18,6 +18,19 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
 {
     protected override async Task HandleAsync(QueuedJob message, MessageContext context, CancellationToken cancellation)
     {
+        try
+        {
+            await RunAsync(message, context, cancellation);
+        }
+        catch (Exception) when (!cancellation.IsCancellationRequested)
+        {
+            context.Runtime.Services.GetRequiredService<RetryPoller>().ExpectRetry();
+            throw;
+        }
+    }
+
+    private async Task RunAsync(QueuedJob message, MessageContext context, CancellationToken cancellation)
+    {
         using var span = Traces.StartJob(message.Name, context.Envelope!.ParentId);
         span?.SetTag("messaging.destination.name", message.Queue).SetTag("uar.request.id", message.RequestId)
             .SetTag("uar.job.attempt", context.Envelope.Attempts);
@@ -42,6 +55,7 @@ internal sealed class JobRunner(QueueSettings settings) : MessageHandler<QueuedJ
 
         try
         {
+            services.GetRequiredService<UnitOfWork>().RunningJob = incident is null ? context.Envelope : null;
             await handler.RunAsync(message, cancellation);
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested

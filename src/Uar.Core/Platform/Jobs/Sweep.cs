@@ -13,29 +13,58 @@ public interface IDueWork
     /// <returns>True when more may be due.</returns>
     Task<bool> RunAsync(CancellationToken ct);
 
+    /// <summary>Names the rows that make it due by that time. Work that names none runs once a minute.</summary>
+    void Watch(DueRows rows, DateTimeOffset by)
+    {
+    }
+
     /// <summary>When the next item is due, for work that must not wait for the next regular sweep.</summary>
     Task<DateTimeOffset?> NextDueAsync(CancellationToken ct) => Task.FromResult<DateTimeOffset?>(null);
 }
 
-/// <summary>Runs all due work. Every node does so; optimistic concurrency makes each item happen only once.</summary>
-public sealed class Sweep(IServiceScopeFactory scopes) : IDisposable
+/// <summary>Runs due work. Every node does so; optimistic concurrency makes each item happen only once.</summary>
+public sealed class Sweep(IServiceScopeFactory scopes, QueueSettings settings, TimeProvider clock) : IDisposable
 {
-    private readonly SemaphoreSlim _oneAtATime = new(1);
+    private static readonly TimeSpan BetweenWholeSweeps = TimeSpan.FromMinutes(1);
 
-    public async Task RunAsync(CancellationToken ct)
+    private readonly SemaphoreSlim _oneAtATime = new(1);
+    private DateTimeOffset _lastWhole;
+
+    /// <summary>Runs every kind of work until nothing is due.</summary>
+    public Task RunAsync(CancellationToken ct) => RunAsync(whole: true, ct);
+
+    public void Dispose() => _oneAtATime.Dispose();
+
+    /// <summary>Runs the work that one query finds due, and once a minute all work.</summary>
+    /// <returns>When more falls due, if that may be before the next regular sweep.</returns>
+    internal Task<DateTimeOffset?> RunDueAsync(CancellationToken ct) =>
+        RunAsync(whole: (clock.GetUtcNow() - _lastWhole).Duration() >= BetweenWholeSweeps, ct);
+
+    private async Task<DateTimeOffset?> RunAsync(bool whole, CancellationToken ct)
     {
         await _oneAtATime.WaitAsync(ct);
         try
         {
-            for (var more = true; more;)
+            var began = clock.GetUtcNow();
+            while (true)
             {
-                more = false;
                 await using var scope = scopes.CreateAsyncScope();
                 scope.ServiceProvider.GetRequiredService<UnitOfWork>().IsBulk = true;
-                foreach (var work in scope.ServiceProvider.GetServices<IDueWork>())
+                List<IDueWork> all = [.. scope.ServiceProvider.GetServices<IDueWork>()];
+                var (due, more) = (whole ? all : await DueRows.FindAsync(all, clock.GetUtcNow() + settings.PollInterval, ct), false);
+                foreach (var work in due)
                 {
                     more |= await work.RunAsync(ct);
                 }
+
+                if (!more)
+                {
+                    _lastWhole = whole ? began : _lastWhole;
+                    return await NextDueAsync(due, ct);
+                }
+
+                // A long backlog must not hold up the work that runs once a minute.
+                whole |= clock.GetUtcNow() - began >= BetweenWholeSweeps;
             }
         }
         finally
@@ -44,19 +73,16 @@ public sealed class Sweep(IServiceScopeFactory scopes) : IDisposable
         }
     }
 
-    public async Task<DateTimeOffset?> NextDueAsync(CancellationToken ct)
+    private static async Task<DateTimeOffset?> NextDueAsync(List<IDueWork> due, CancellationToken ct)
     {
-        await using var scope = scopes.CreateAsyncScope();
         var times = new List<DateTimeOffset?>();
-        foreach (var work in scope.ServiceProvider.GetServices<IDueWork>())
+        foreach (var work in due)
         {
             times.Add(await work.NextDueAsync(ct));
         }
 
         return times.Min();
     }
-
-    public void Dispose() => _oneAtATime.Dispose();
 }
 
 internal sealed class SweepService(Sweep sweep, QueueSettings settings, TimeProvider clock, ILogger<SweepService> log) : BackgroundService
@@ -72,8 +98,7 @@ internal sealed class SweepService(Sweep sweep, QueueSettings settings, TimeProv
         {
             try
             {
-                await sweep.RunAsync(stoppingToken);
-                var untilDue = await sweep.NextDueAsync(stoppingToken) - clock.GetUtcNow();
+                var untilDue = await sweep.RunDueAsync(stoppingToken) - clock.GetUtcNow();
                 timer.Period = untilDue + Leeway < settings.PollInterval
                     ? (untilDue > TimeSpan.Zero ? untilDue.Value : TimeSpan.Zero) + Leeway
                     : settings.PollInterval;

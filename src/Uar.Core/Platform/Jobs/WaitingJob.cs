@@ -39,17 +39,19 @@ public sealed class WaitingJobs(UarDb db, UnitOfWork work, TimeProvider clock)
 
     public async Task<List<WaitingJob>> RemoveAsync(string? waitsFor, CancellationToken ct)
     {
-        var now = clock.GetUtcNow();
-        var jobs = waitsFor is null
-            ? await db.WaitingJobs.Where(job => job.WaitsFor == null && (job.NotBefore == null || job.NotBefore <= now)).ToListAsync(ct)
-            : await Awaiting.OfAsync(db, waitsFor, ct);
+        var jobs = waitsFor is null ? await Due(clock.GetUtcNow()).ToListAsync(ct) : await Awaiting.OfAsync(db, waitsFor, ct);
         db.WaitingJobs.RemoveRange(jobs);
         return jobs;
     }
+
+    internal IQueryable<WaitingJob> Due(DateTimeOffset by) =>
+        db.WaitingJobs.Where(job => job.WaitsFor == null && (job.NotBefore == null || job.NotBefore <= by));
 }
 
 internal sealed class DueWaitingJobs(UnitOfWork work, WaitingJobs jobs) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(jobs.Due(by));
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         await work.RunAsync(() => jobs.QueueAsync(waitsFor: null, ct), ct);

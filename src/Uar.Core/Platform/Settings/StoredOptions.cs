@@ -32,6 +32,12 @@ public sealed class StoredOptions
 /// <summary>Brings in what was changed on another node.</summary>
 internal sealed class FollowOptions(UarDb db, SiteSettings site) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by)
+    {
+        var (revision, updatedAt) = (site.Stored.Current.Revision, site.Stored.Current.UpdatedAt);
+        rows.Add(db.SiteOptions.Where(row => row.Revision != revision || row.UpdatedAt != updatedAt));
+    }
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         await site.Stored.RefreshAsync(db, ct);

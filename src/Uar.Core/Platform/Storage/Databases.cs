@@ -65,7 +65,10 @@ public static class Databases
             options.DefaultExecutionTimeout = TimeSpan.FromMinutes(10);
             options.OnAnyException().ScheduleRetryIndefinitely([.. queues.RetryDelays]);
             options.Durability.ScheduledJobFirstExecution = queues.PollInterval;
-            options.Durability.ScheduledJobPollingTime = queues.PollInterval;
+
+            // Each poll costs a dozen statements. RetryPoller looks more often while there is a retry to wait for.
+            options.Durability.ScheduledJobPollingTime = database.Kind == DatabaseKind.Postgres ? queues.PollInterval * 5 : queues.PollInterval;
+            options.Durability.DurabilityMetricsEnabled = false;
 
             // If the reply to a commit is lost, its jobs are stored as this node's but never reach its queues. A node renews its claim on
             // the jobs that it does hold, so this time-out releases only the lost ones.

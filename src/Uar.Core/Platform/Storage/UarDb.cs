@@ -79,6 +79,9 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     /// <summary>Adds an untracked row that the next save writes. The object's generated id is not filled in.</summary>
     public void Append(IAppendOnly row) => _appended.Add(row);
 
+    /// <summary>Has the next save also run this INSERT, UPDATE or DELETE, in the same transaction.</summary>
+    internal void Append(FormattableString statement) => _appended.Add(statement);
+
     /// <summary>Drops all that is loaded or unsaved.</summary>
     public void Forget()
     {
@@ -107,7 +110,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         }
     }
 
-    public override int SaveChanges(bool acceptAllChangesOnSuccess) => Appended.Count == 0
+    public override int SaveChanges(bool acceptAllChangesOnSuccess) => _appended.IsEmpty
         ? base.SaveChanges(acceptAllChangesOnSuccess)
         : throw new InvalidOperationException("Only SaveChangesAsync writes appended rows.");
 
@@ -159,19 +162,29 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
 
     private async Task<int> SaveAllAsync(bool acceptAllChanges, CancellationToken ct)
     {
-        if (Appended.Count == 0)
+        if (_appended.IsEmpty)
         {
             return await base.SaveChangesAsync(acceptAllChanges, ct);
         }
 
-        var needsTransaction = Database.CurrentTransaction is null && (ChangeTracker.HasChanges() || !_appended.FitOneStatement);
-        await using var transaction = needsTransaction ? await Database.BeginTransactionAsync(ct) : null;
+        var changes = ChangeTracker.Entries().Where(entry => entry.State != EntityState.Unchanged).ToList();
+        if (acceptAllChanges && _appended.FitOneStatementWith(changes, Database.IsNpgsql()))
+        {
+            await _appended.WriteAsync(this, changes.Select(entry => entry.Entity), ct);
+            changes.ForEach(entry => entry.State = EntityState.Unchanged);
+        }
+        else
+        {
+            await using var transaction = Database.CurrentTransaction is null ? await Database.BeginTransactionAsync(ct) : null;
 
-        // Nothing goes on after a failed save, so a savepoint would only cost two more round trips.
-        Database.AutoSavepointsEnabled = false;
-        var saved = await base.SaveChangesAsync(acceptAllChanges, ct) + Appended.Count;
-        await _appended.WriteAsync(this, ct);
-        await (transaction?.CommitAsync(ct) ?? Task.CompletedTask);
+            // Nothing goes on after a failed save, so a savepoint would only cost two more round trips.
+            Database.AutoSavepointsEnabled = false;
+            await base.SaveChangesAsync(acceptAllChanges, ct);
+            await _appended.WriteAsync(this, added: [], ct);
+            await (transaction?.CommitAsync(ct) ?? Task.CompletedTask);
+        }
+
+        var saved = changes.Count + Appended.Count;
         _appended.Clear();
         return saved;
     }

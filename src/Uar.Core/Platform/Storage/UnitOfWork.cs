@@ -1,8 +1,12 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
 using Npgsql;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Jobs;
+using Uar.Core.Platform.Settings;
+using Wolverine;
 using Wolverine.EntityFrameworkCore;
 using Wolverine.Runtime;
 
@@ -13,7 +17,7 @@ namespace Uar.Core.Platform.Storage;
 /// together. A step that loses a race, by a stale revision or a unique index, runs again on fresh data.
 /// </summary>
 [Scoped]
-public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
+public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine, DatabaseSettings database, ILogger<UnitOfWork> log)
 {
     private const int MostTries = 25;
     private const int MostJobsInOneMessage = 100;
@@ -28,11 +32,24 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
     /// <summary>Set by work that concerns many people and that none of them is waiting for, such as a batch or the sweep.</summary>
     public bool IsBulk { get; set; }
 
+    /// <summary>The stored job that this scope runs, when nothing is left to do after its handler.</summary>
+    internal Envelope? RunningJob { get; set; }
+
     /// <summary>Queues a job, which is stored only if the step commits.</summary>
     public void Enqueue(IJob job) => _jobs.Add(job);
 
     /// <summary>Runs an action after the commit, such as updating a metric. A try that is refused or repeated does not run it.</summary>
     public void AfterCommit(Action count) => _afterCommit.Add(count);
+
+    /// <summary>For a job's last step: its commit also takes the job off the queue, which saves a commit on PostgreSQL.</summary>
+    public void FinishJob()
+    {
+        if (RunningJob is { } job && database.Kind == DatabaseKind.Postgres)
+        {
+            db.Append(FormattableStringFactory.Create($"DELETE FROM {Databases.JobTableOf(database)} WHERE id = {{0}}", job.Id));
+            AfterCommit(() => job.Status = EnvelopeStatus.Handled);
+        }
+    }
 
     /// <param name="step">Must load the entities that it changes itself, as it may run more than once.</param>
     public async Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct)
@@ -79,6 +96,31 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine)
             return Task.FromResult(true);
         },
         ct);
+
+    /// <summary>Runs a step for many items at once, for a caller that can also do them one by one.</summary>
+    /// <returns>False when it failed, and nothing was saved.</returns>
+    public async Task<bool> TryRunAsync(Func<Task> step, CancellationToken ct)
+    {
+        try
+        {
+            await RunAsync(step, ct);
+            return true;
+        }
+        catch (Exception error) when (!ct.IsCancellationRequested && !Databases.IsOutage(error))
+        {
+            log.LogWarning(error, "A step for many items failed, so each gets a step of its own");
+            return false;
+        }
+    }
+
+    /// <summary>Runs one step for all the items. If that fails, each gets a step of its own.</summary>
+    public async Task RunTogetherAsync<T>(List<T> items, Func<List<T>, Task> step, CancellationToken ct)
+    {
+        foreach (var item in items.Count > 1 && await TryRunAsync(() => step(items), ct) ? [] : items)
+        {
+            await RunAsync(() => step([item]), ct);
+        }
+    }
 
     /// <summary>Runs a step to see what it would do. Nothing that it changes or queues is saved.</summary>
     public async Task<T> PreviewAsync<T>(Func<Task<T>> step)

@@ -24,18 +24,22 @@ internal sealed record RunRow(
     bool HasDecisions,
     bool HasIncidents)
 {
-    public static CompiledQuery<string, RunRow> OfInstance { get; } = Of((db, id) => db.Instances.Where(instance => instance.Id == id));
+    public static CompiledQuery<string, RunRow> OfInstance { get; } =
+        Of<string>((db, id) => db.Instances.Where(instance => instance.Id == id));
+
+    public static CompiledQuery<List<string>, RunRow> OfInstances { get; } =
+        Of<List<string>>((db, ids) => db.Instances.Where(instance => ids.Contains(instance.Id)));
 
     public static CompiledQuery<string, RunRow> OfRequest { get; } =
-        Of((db, id) => db.Instances.Where(instance => instance.RequestId == id && instance.GrantId == null));
+        Of<string>((db, id) => db.Instances.Where(instance => instance.RequestId == id && instance.GrantId == null));
 
     public static CompiledQuery<string, RunRow> OfTask { get; } =
-        Of((db, id) =>
+        Of<string>((db, id) =>
             db.Instances.Where(instance => instance.Id == db.Tasks.Where(task => task.Id == id).Select(task => task.InstanceId).First()));
 
     // Uses flat joins, as SQLite would run the nested join that Include writes over every task in the table.
-    private static CompiledQuery<string, RunRow> Of(Expression<Func<UarDb, string, IQueryable<Instance>>> which) =>
-        new CompiledQuery<string, Instance>(which).Then((db, instances) =>
+    private static CompiledQuery<TKey, RunRow> Of<TKey>(Expression<Func<UarDb, TKey, IQueryable<Instance>>> which) =>
+        new CompiledQuery<TKey, Instance>(which).Then((db, instances) =>
             from instance in instances
             from resource in db.Resources.Where(each => each.Key == instance.Request!.ResourceKey).DefaultIfEmpty()
             from grant in db.Grants.Where(each => each.CurrentRequestId == instance.RequestId).DefaultIfEmpty()

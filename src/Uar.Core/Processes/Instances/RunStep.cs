@@ -17,6 +17,8 @@ internal sealed class RunStepHandler(UnitOfWork work, RunStore runs, Engine engi
             {
                 await engine.ResumeAsync(run, token, ct);
             }
+
+            work.FinishJob();
         },
         ct);
 

@@ -46,6 +46,19 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     public async Task<Run> LoadAsync(string instanceId, CancellationToken ct) =>
         await FindAsync(RunRow.OfInstance, instanceId, ct) ?? throw RefusalException.NotFound("instance");
 
+    /// <returns>The runs by the ids of their instances.</returns>
+    public async Task<Dictionary<string, Run>> LoadAsync(List<string> instanceIds, CancellationToken ct)
+    {
+        var (rows, runs) = (await RunRow.OfInstances.ListAsync(db, instanceIds, ct), new Dictionary<string, Run>());
+        await GrantsOfPerson.PreloadAsync(db, rows.Select(row => row.Grant?.PersonId).OfType<string>(), ct);
+        foreach (var ofInstance in rows.GroupBy(row => row.Instance.Id))
+        {
+            runs[ofInstance.Key] = (await AssembleAsync([.. ofInstance], ct))!;
+        }
+
+        return runs;
+    }
+
     public async Task<Run> OfRequestAsync(string requestId, CancellationToken ct) =>
         await FindAsync(RunRow.OfRequest, requestId, ct)
         ?? await WithoutInstanceAsync(
@@ -108,9 +121,12 @@ public sealed class RunStore(UarDb db, DefinitionStore definitions, SiteSettings
     /// <summary>
     /// Loads a run. The instance is read first: any later change to the other rows also changes its revision, and so fails our commit.
     /// </summary>
-    private async Task<Run?> FindAsync(CompiledQuery<string, RunRow> query, string id, CancellationToken ct)
+    private async Task<Run?> FindAsync(CompiledQuery<string, RunRow> query, string id, CancellationToken ct) =>
+        await AssembleAsync(await query.ListAsync(db, id, ct), ct);
+
+    private async Task<Run?> AssembleAsync(List<RunRow> rows, CancellationToken ct)
     {
-        if (await query.ListAsync(db, id, ct) is not [{ Instance: var instance, Request: var request } first, ..] rows)
+        if (rows is not [{ Instance: var instance, Request: var request } first, ..])
         {
             return null;
         }

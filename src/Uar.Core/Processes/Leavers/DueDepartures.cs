@@ -9,12 +9,12 @@ namespace Uar.Core.Processes.Leavers;
 /// <summary>Marks people as left on the day that an admin has planned.</summary>
 internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures departures, TimeProvider clock) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(Due(by));
+
     public Task<bool> RunAsync(CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var now = clock.GetUtcNow();
-            var due = db.People.Where(each => each.LeavesAt <= now).OrderBy(each => each.LeavesAt);
-            if (await due.FirstOrDefaultAsync(ct) is not { } person)
+            if (await Due(clock.GetUtcNow()).FirstOrDefaultAsync(ct) is not { } person)
             {
                 return false;
             }
@@ -24,6 +24,9 @@ internal sealed class DueDepartures(UarDb db, UnitOfWork work, Departures depart
             return true;
         },
         ct);
+
+    private IQueryable<Person> Due(DateTimeOffset by) =>
+        db.People.Where(each => each.LeavesAt <= by).OrderBy(each => each.LeavesAt);
 }
 
 /// <summary>Disables a leaver's account. It is a separate job, so that a directory outage does not delay the end of their grants.</summary>

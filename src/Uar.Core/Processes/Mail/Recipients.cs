@@ -14,7 +14,7 @@ namespace Uar.Core.Processes.Mail;
 
 /// <summary>Finds where a mail to a requester goes, now that their account may have another address or username.</summary>
 [Scoped]
-internal sealed class Recipients(UarDb db, IDirectory directory, IServiceScopeFactory scopes)
+public sealed class Recipients(UarDb db, IDirectory directory, IServiceScopeFactory scopes)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 

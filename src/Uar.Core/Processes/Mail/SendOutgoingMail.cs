@@ -1,123 +1,39 @@
-using Uar.Core.Access.Grants;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Jobs;
-using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Mail;
-using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Platform.Telemetry;
-using Uar.Core.Processes.Grants;
-using Uar.Core.Processes.Instances;
-using Uar.Core.Processes.Requests;
-using Uar.Core.Processes.Sponsorship;
-using Values = System.Collections.Generic.Dictionary<string, object?>;
 
 namespace Uar.Core.Processes.Mail;
 
 /// <summary>Sends a mail after committing the hashes of its links, so that the links work in every copy, even after a retry.</summary>
 internal sealed class SendOutgoingMail(
-    UnitOfWork work,
-    RunStore runs,
-    Recipients recipients,
-    RunExpressions expressions,
-    RequestPresenter presenter,
-    LinkStore links,
-    MailTemplates templates,
-    TemplateStore store,
-    IMailTransport transport,
-    RequestHistory history,
-    SiteSettings site,
-    TimeProvider clock) : JobHandler<OutgoingMail>
+    UnitOfWork work, ComposedAhead ahead, IServiceProvider services, IMailTransport transport, RequestHistory history)
+    : JobHandler<OutgoingMail>
 {
     protected override async Task RunAsync(OutgoingMail job, CancellationToken ct)
     {
-        if (await work.RunAsync(() => ComposeAsync(job, ct), ct) is not var (to, rendered))
+        // The composer needs many services, which a mail that is composed already can do without.
+        var mail = ahead.Take(job.Id) ?? await work.RunAsync(() => services.GetRequiredService<MailComposer>().ComposeAsync(job, ct), ct);
+        if (mail is null)
         {
             return;
         }
 
-        var composed = new ComposedMail(job.Id, to, rendered.Subject, rendered.Text, rendered.Html, site.Stored.Current.Sender)
-        {
-            IsBulk = work.IsBulk,
-        };
-        await Traces.CallAsync("mail send", () => transport.SendAsync(composed, ct));
+        await Traces.CallAsync("mail send", () => transport.SendAsync(mail, ct));
         if (job.RequestId is not null)
         {
-            await work.RunAsync(() => history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {to}: {rendered.Subject}"), ct);
+            await work.RunAsync(
+                () =>
+                {
+                    history.Add(job.RequestId, HistoryKind.Mail, $"Mail to {mail.To}: {mail.Subject}");
+                    work.FinishJob();
+                },
+                ct);
         }
     }
 
     protected override Task<FailedJob?> GiveUpAsync(OutgoingMail job, Exception error, CancellationToken ct) =>
         Task.FromResult<FailedJob?>(new FailedJob($"The mail \"{job.Template}\" to {job.To} has not gone out"));
-
-    /// <returns>Null when the mail is no longer needed.</returns>
-    private async Task<(string To, RenderedMail Mail)?> ComposeAsync(OutgoingMail mail, CancellationToken ct)
-    {
-        var now = clock.GetUtcNow();
-        var run = mail.RequestId is null ? null : await runs.OfRequestAsync(mail.RequestId, ct);
-        var task = run?.Tasks.Find(each => each.Id == mail.TaskId);
-        if (task?.IsOpenAt(now) == false)
-        {
-            return null;
-        }
-
-        var template = await store.GetAsync(mail.Template, ct);
-        var variables = run is null ? expressions.SiteVariables() : await VariablesAsync(mail, template, run, ct);
-        var requester = run is null ? null : await recipients.RequesterOfAsync(mail, run.Request, ct);
-        variables["requester"] = requester is null
-            ? variables.GetValueOrDefault("requester")
-            : new Values { ["name"] = requester.Name, ["email"] = requester.Email, ["username"] = requester.Username };
-        variables["task"] = task is null
-            ? null
-            : new Values { ["name"] = task.Name, ["deadline"] = task.DeadlineAt is { } at ? Time(at) : null };
-        variables["needsRequesterId"] = task?.ConfirmRequester == true;
-        variables["lines"] = mail.Lines;
-        if (mail.Link is { } order)
-        {
-            variables["link"] = Url(order);
-            variables["linkExpires"] = Time(order.ExpiresAt ?? now + LinkStore.LifetimeOf(order.Purpose));
-        }
-
-        foreach (var (name, value) in mail.Values.Where(pair => pair.Value is not null))
-        {
-            variables[name] = value;
-        }
-
-        foreach (var (name, list) in mail.Lists)
-        {
-            variables[name] = list;
-        }
-
-        return (requester?.Email ?? mail.To, templates.Render(template, variables));
-    }
-
-    private async Task<Values> VariablesAsync(OutgoingMail mail, MailTemplate template, Run run, CancellationToken ct)
-    {
-        var (request, details) = (run.Request, await presenter.DetailAsync(run, ct));
-        var variables = expressions.WordsOf(run);
-        if (mail.To != request.Email)
-        {
-            HiddenRequester.Hide(variables, run);
-        }
-
-        (variables["period"], variables["askedBy"]) = (details.Period, request.AskedBy);
-        variables["shortenedFrom"] = details.ShortenedFrom;
-        variables["startsText"] = run.Grant is { State: GrantState.Scheduled } later ? site.Format(later.From) : null;
-        variables["answers"] = details.Answers.Select(line => new Values { ["label"] = line.Label, ["text"] = line.Text }).ToList();
-        variables["reason"] = variables["message"] = ViewStatus.MessageOf(run);
-        variables["studioLink"] = $"{site.Url}/admin/requests/{request.Id}";
-
-        variables["extendLink"] = run.Grant is { } grant && ExtendGrant.WhyNot(grant, run.Resource) is null
-            ? $"{site.Url}/access/{grant.Id}/extend"
-            : null;
-
-        // The status link lets its holder withdraw, so it goes to the requester alone.
-        var needsToken = request.RequesterId is null && mail.To == request.Email && template.Mentions("statusLink");
-        variables["statusLink"] = needsToken ? Url(new LinkOrder(LinkPurpose.Status, request.Id)) : $"{site.Url}/requests/{request.Id}";
-        return variables;
-    }
-
-    private string Url(LinkOrder order) => site.Url + LinkStore.PathOf(order.Purpose, links.Issue(order));
-
-    private string Time(DateTimeOffset time) => $"{site.Format(time)} ({site.TimeZone.Id})";
 }

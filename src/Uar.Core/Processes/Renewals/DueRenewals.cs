@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 
@@ -9,11 +10,11 @@ internal sealed class DueRenewals(UarDb db, UnitOfWork work, RenewalOpener opene
 {
     private const int Batch = 100;
 
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(Due(by));
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
-        var now = clock.GetUtcNow();
-        var due = await db.Grants.Where(grant => grant.RenewalDueAt <= now).OrderBy(grant => grant.RenewalDueAt)
-            .Select(grant => new OpenRenewal(grant.Id, grant.RequestId)).Take(Batch).ToListAsync(ct);
+        var due = await Due(clock.GetUtcNow()).Select(grant => new OpenRenewal(grant.Id, grant.RequestId)).Take(Batch).ToListAsync(ct);
         foreach (var job in due)
         {
             try
@@ -50,4 +51,7 @@ internal sealed class DueRenewals(UarDb db, UnitOfWork work, RenewalOpener opene
             }
         },
         ct);
+
+    private IQueryable<Grant> Due(DateTimeOffset by) =>
+        db.Grants.Where(grant => grant.RenewalDueAt <= by).OrderBy(grant => grant.RenewalDueAt);
 }

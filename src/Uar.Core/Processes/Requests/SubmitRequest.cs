@@ -17,6 +17,7 @@ using Uar.Core.Processes.Accounts;
 using Uar.Core.Processes.Catalogue;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Mail;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Steps;
 using Uar.Workflows.Model;
@@ -47,6 +48,7 @@ public sealed class SubmitRequest(
     IServiceProvider services,
     StartRequest start,
     RepeatedRequest repeats,
+    MailComposer composer,
     SiteSettings site,
     TimeProvider clock)
 {
@@ -117,7 +119,9 @@ public sealed class SubmitRequest(
             async () =>
             {
                 var started = await start.RunAsync(asking, ct);
-                await (started.Run is null && !mayKnow ? repeats.MailAsync(started.Id, email!, ct) : Task.CompletedTask);
+                await (started.Run is not null ? composer.ComposeAheadAsync(started.Run, ct)
+                    : mayKnow ? Task.CompletedTask
+                    : repeats.MailAsync(started.Id, email!, ct));
                 return started;
             },
             ct);

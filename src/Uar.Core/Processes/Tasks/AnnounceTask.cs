@@ -33,6 +33,7 @@ internal sealed class AnnounceTaskHandler(
     protected override Task RunAsync(AnnounceTask job, CancellationToken ct) => work.RunAsync(
         async () =>
         {
+            work.FinishJob();
             var (run, task) = await runs.OfTaskAsync(job.TaskId, ct);
             if (!task.IsOpenAt(clock.GetUtcNow()))
             {
@@ -45,7 +46,7 @@ internal sealed class AnnounceTaskHandler(
             if (TaskRoster.Reach(run, task, asked) is var reach && reach < task.Quorum)
             {
                 throw new StepFailedException(
-                    $"It needs {task.Quorum} of {Describe(audiences)}, and {reach} can decide. The requester and those "
+                    $"It needs {task.Quorum} of {Describe(audiences)}, and {reach} can decide. Disabled accounts, the requester and those "
                     + "who decided another stage do not count. Add an approver and retry, reassign it, or decide as an admin.");
             }
 

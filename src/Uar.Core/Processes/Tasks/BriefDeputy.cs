@@ -36,14 +36,16 @@ internal sealed class DueDeputations(UarDb db, UnitOfWork work, TimeProvider clo
 {
     private const int Batch = 100;
 
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(Due(by));
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        var due = db.Deputations.CurrentAt(now).Where(period => period.BriefedAt == null);
+        var due = Due(now);
         return await due.AnyAsync(ct) && await work.RunAsync(
             async () =>
             {
-                var begun = await due.OrderBy(period => period.From).Take(Batch).ToListAsync(ct);
+                var begun = await due.Take(Batch).ToListAsync(ct);
                 foreach (var period in begun)
                 {
                     period.BriefedAt = now;
@@ -54,4 +56,7 @@ internal sealed class DueDeputations(UarDb db, UnitOfWork work, TimeProvider clo
             },
             ct);
     }
+
+    private IQueryable<Deputation> Due(DateTimeOffset by) =>
+        db.Deputations.CurrentAt(by).Where(period => period.BriefedAt == null).OrderBy(period => period.From);
 }

@@ -7,6 +7,8 @@ namespace Uar.Core.Processes.Tasks;
 /// <summary>Gathers the pending notices into one digest job, once no renewal or timer is due that could add more.</summary>
 internal sealed class DueDigests(UarDb db, UnitOfWork work, TimeProvider clock) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(db.PendingNotices);
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         if (await db.PendingNotices.MaxAsync(notice => (DateTimeOffset?)notice.QueuedAt, ct) is not { } latest)

@@ -10,10 +10,12 @@ internal sealed class DueUpkeep(UarDb db, UnitOfWork work, TimeProvider clock) :
 {
     private static readonly TimeSpan BetweenSponsorChecks = TimeSpan.FromHours(1);
 
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(Due(by));
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        if ((await db.TermUpkeep.AsNoTracking().SingleOrDefaultAsync(ct))?.IsDueAt(now) != false)
+        if (await Due(now).AnyAsync(ct) || !await db.TermUpkeep.AnyAsync(ct))
         {
             await work.RunAsync(() => QueueAsync(now, ct), ct);
         }
@@ -45,4 +47,7 @@ internal sealed class DueUpkeep(UarDb db, UnitOfWork work, TimeProvider clock) :
             }
         }
     }
+
+    private IQueryable<TermUpkeep> Due(DateTimeOffset by) =>
+        db.TermUpkeep.Where(upkeep => upkeep.WarnAt <= by || upkeep.AlignAt <= by || upkeep.CheckSponsorsAt <= by);
 }

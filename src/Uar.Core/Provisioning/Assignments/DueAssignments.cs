@@ -16,6 +16,12 @@ internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents,
     private const int Batch = 100;
     private const int MostNamed = 50;
 
+    public void Watch(DueRows rows, DateTimeOffset by)
+    {
+        rows.Add(Late(by));
+        rows.Add(ToRetry(by));
+    }
+
     /// <summary>Queues only one batch of retries per sweep, so that thousands of them cannot delay a new removal.</summary>
     public async Task<bool> RunAsync(CancellationToken ct)
     {
@@ -35,10 +41,14 @@ internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents,
         return false;
     }
 
+    private IQueryable<Assignment> Late(DateTimeOffset by) => db.Assignments.Where(each => each.LateAt <= by).OrderBy(each => each.LateAt);
+
+    private IQueryable<Assignment> ToRetry(DateTimeOffset by) =>
+        db.Assignments.Where(each => each.RetryAt <= by).OrderBy(each => each.RetryAt);
+
     private async Task RetryAsync(DateTimeOffset now, CancellationToken ct)
     {
-        foreach (var assignment in await db.Assignments.Where(each => each.RetryAt <= now).OrderBy(each => each.RetryAt).Take(Batch)
-            .ToListAsync(ct))
+        foreach (var assignment in await ToRetry(now).Take(Batch).ToListAsync(ct))
         {
             assignment.RetryAt = null;
             if (assignment.State == AssignmentState.Confirmed)
@@ -53,8 +63,7 @@ internal sealed class DueAssignments(UarDb db, UnitOfWork work, Intents intents,
     /// <summary>Sends one mail that lists all removals which have become late.</summary>
     private async Task TellOfLateAsync(DateTimeOffset now, CancellationToken ct)
     {
-        var late = await db.Assignments.Include(each => each.Person).Include(each => each.Entitlement).Where(each => each.LateAt <= now)
-            .OrderBy(each => each.LateAt).ToListAsync(ct);
+        var late = await Late(now).Include(each => each.Person).Include(each => each.Entitlement).ToListAsync(ct);
         if (late.Count == 0)
         {
             return;

@@ -83,12 +83,12 @@ public sealed class EarlyAccess(UarDb db, Entitlements entitlements, Intents int
 
 internal sealed class DueEarlyAccess(UarDb db, UnitOfWork work, EarlyAccess early, TimeProvider clock) : IDueWork
 {
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(Due(by));
+
     public Task<bool> RunAsync(CancellationToken ct) => work.RunAsync(
         async () =>
         {
-            var now = clock.GetUtcNow();
-            var requestId = await db.AssignmentSources.Where(source => source.Until <= now).OrderBy(source => source.Until)
-                .Select(source => source.RequestId).FirstOrDefaultAsync(ct);
+            var requestId = await Due(clock.GetUtcNow()).Select(source => source.RequestId).FirstOrDefaultAsync(ct);
             if (requestId is not null)
             {
                 await early.EndAsync(requestId, ct);
@@ -97,4 +97,7 @@ internal sealed class DueEarlyAccess(UarDb db, UnitOfWork work, EarlyAccess earl
             return requestId is not null;
         },
         ct);
+
+    private IQueryable<AssignmentSource> Due(DateTimeOffset by) =>
+        db.AssignmentSources.Where(source => source.Until <= by).OrderBy(source => source.Until);
 }

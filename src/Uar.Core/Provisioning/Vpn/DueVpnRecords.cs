@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Grants;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 
@@ -9,11 +10,16 @@ internal sealed class DueVpnRecords(UarDb db, UnitOfWork work, VpnRecords record
 {
     private const int Batch = 100;
 
+    public void Watch(DueRows rows, DateTimeOffset by) => rows.Add(Due(by));
+
     public async Task<bool> RunAsync(CancellationToken ct)
     {
         var now = clock.GetUtcNow();
-        var due = await db.VpnRecords.Where(record => record.State == VpnState.Active && !record.IsKeptOff && record.ExpiresAt <= now)
-            .OrderBy(record => record.ExpiresAt).Select(record => record.PersonId!).Take(Batch).ToListAsync(ct);
+
+        // The end of a grant takes its holder's record along.
+        var ending = db.Grants.Where(grant => grant.State == GrantState.Live && grant.Until <= now);
+        var due = await Due(now).Where(record => !ending.Any(grant => grant.PersonId == record.PersonId))
+            .Select(record => record.PersonId!).Take(Batch).ToListAsync(ct);
         foreach (var id in due)
         {
             await work.RunAsync(() => records.FollowAsync(id, cause: null, ct), ct);
@@ -21,4 +27,8 @@ internal sealed class DueVpnRecords(UarDb db, UnitOfWork work, VpnRecords record
 
         return due.Count == Batch;
     }
+
+    private IQueryable<VpnRecord> Due(DateTimeOffset by) =>
+        db.VpnRecords.Where(record => record.State == VpnState.Active && !record.IsKeptOff && record.ExpiresAt <= by)
+            .OrderBy(record => record.ExpiresAt);
 }
