@@ -74,8 +74,12 @@ public sealed class TestSmtpServer : IAsyncDisposable
     /// <summary>Oldest first.</summary>
     public IReadOnlyList<MimeMessage> Messages => [.. _mailbox.Received.Select(mail => mail.Open())];
 
-    public IReadOnlyList<MimeMessage> To(string address) =>
-        [.. _mailbox.Received.Where(mail => mail.To.Contains(address, StringComparer.OrdinalIgnoreCase)).Select(mail => mail.Open())];
+    /// <param name="skip">How many of the oldest to leave out.</param>
+    public IReadOnlyList<MimeMessage> To(string address, int skip = 0) =>
+    [
+        .. _mailbox.Received.Where(mail => mail.To.Contains(address, StringComparer.OrdinalIgnoreCase)).Skip(skip)
+            .Select(mail => mail.Open()),
+    ];
 
     /// <summary>The newest mail to the address whose subject or text holds <paramref name="containing"/>.</summary>
     public Task<MimeMessage> WaitForAsync(string address, string containing = "") => Eventually.FoundAsync(

@@ -25,6 +25,7 @@ internal sealed class Cluster : IAsyncDisposable
     public Cluster(DatabaseKind kind)
     {
         Redis = new OwnRedis();
+        Target = new RelayedTarget();
         Domain = new TestDomain();
         Postgres = kind == DatabaseKind.Postgres ? new OwnPostgres() : null;
         Smtp = new TestSmtpServer();
@@ -35,7 +36,7 @@ internal sealed class Cluster : IAsyncDisposable
 
         Admins = [Domain.Unique("admin"), Domain.Unique("colleague")];
         LabGroups = [Domain.AddGroup("lab-users"), Domain.AddGroup("lab-internal")];
-        var settings = new Dictionary<string, string?>(Domain.Variables.Concat(Smtp.Variables))
+        var settings = new Dictionary<string, string?>(Domain.Variables.Concat(Smtp.Variables).Concat(Target.Variables))
         {
             ["INTERNAL_EMAIL_DOMAINS"] = "example.edu",
             ["REDIS_URL"] = Redis.Url,
@@ -75,6 +76,8 @@ internal sealed class Cluster : IAsyncDisposable
 
     public TestDomain Domain { get; }
 
+    public RelayedTarget Target { get; }
+
     public TestSmtpServer Smtp { get; }
 
     public TestClient Stranger { get; }
@@ -83,7 +86,10 @@ internal sealed class Cluster : IAsyncDisposable
     public TestClient Staff { get; }
 
     /// <summary>Repeats the call while a node is away or says that something it needs is.</summary>
-    public static async Task<Reply> InsistAsync(Func<Task<Reply>> call)
+    public static async Task<Reply> InsistAsync(Func<Task<Reply>> call) => (await InsistAsync(call, () => Task.FromResult(false)))!;
+
+    /// <returns>Null when a look before one of the tries showed it to be needless.</returns>
+    public static async Task<Reply?> InsistAsync(Func<Task<Reply>> call, Func<Task<bool>> isNeedless)
     {
         Reply? reply = null;
         await Eventually.PassesAsync(
@@ -91,17 +97,17 @@ internal sealed class Cluster : IAsyncDisposable
             {
                 try
                 {
-                    reply = await call();
+                    reply = await isNeedless() ? null : await call();
                 }
                 catch (Exception error) when (error is HttpRequestException or IOException or System.Net.Sockets.SocketException)
                 {
                     Assert.Fail($"No answer: {error.Message}");
                 }
 
-                Assert.True(reply.Status != 503, reply.Text);
+                Assert.True(reply?.Status != 503, reply?.Text);
             },
             Patience);
-        return reply!;
+        return reply;
     }
 
     public TestClient NewClient() => new(Nodes[0].Url, TestDomain.Password) { Http = { Timeout = Patience } };
@@ -109,17 +115,22 @@ internal sealed class Cluster : IAsyncDisposable
     public async Task StartAsync()
     {
         Redis.Start();
+        await Target.Bare.StartAsync();
         await (Postgres?.CreateAsync() ?? Task.CompletedTask);
         await Task.WhenAll(Nodes.Select(StartAsync));
         await SignInAsync(Staff, Admins[0]);
     }
 
-    public static async Task SignInAsync(TestClient client, string username)
+    public async Task SignInAsync(TestClient client, string username)
     {
         var credentials = new { username, password = TestDomain.Password };
-        (await InsistAsync(() => client.PostAsync("/api/auth/login", credentials))).Expect(200);
-        client.CsrfToken = (await InsistAsync(() => client.GetAsync("/api/csrf-token"))).Expect(200)["csrfToken"];
+        (await new RepeatedCalls(this, Random.Shared).PostAsync(client, "/api/auth/login", credentials)).Reply.Expect(200);
+        client.CsrfToken = (await ReadAsync(client, "/api/csrf-token")).Expect(200)["csrfToken"];
     }
+
+    /// <summary>The last round leaves a node dead, so each read goes to one that runs.</summary>
+    public Task<Reply> ReadAsync(TestClient client, string path) =>
+        InsistAsync(() => client.GetAsync((Nodes.Where(node => node.IsRunning).Shuffle().FirstOrDefault() ?? Nodes[0]).Url + path));
 
     public async Task StartAsync(Node node)
     {
@@ -185,18 +196,21 @@ internal sealed class Cluster : IAsyncDisposable
     public async Task<TestMail> WaitForMailAsync(string to, string containing)
     {
         TestMail? found = null;
+        var read = 0;
         await Eventually.PassesAsync(
             () =>
             {
-                found = MailTo(to).FirstOrDefault(mail => mail.Mentions(containing));
+                // The admin gets hundreds in a long run, too many to parse again at each look.
+                var mails = Smtp.To(to, skip: read);
+                read += mails.Count;
+                found = mails.Select(mail => new TestMail(to, mail.Subject!, mail.TextBody!, ""))
+                    .FirstOrDefault(mail => mail.Mentions(containing));
                 Assert.True(found is not null, $"No mail with '{containing}' reached {to}.");
                 return Task.CompletedTask;
             },
             Patience);
         return found!;
     }
-
-    public IEnumerable<TestMail> MailTo(string to) => Smtp.To(to).Select(mail => new TestMail(to, mail.Subject!, mail.TextBody!, ""));
 
     /// <summary>Copies of one mail share their Message-Id.</summary>
     public IReadOnlyList<string> SubjectsOfDifferentMailsTo(string to) =>
@@ -213,6 +227,7 @@ internal sealed class Cluster : IAsyncDisposable
         await Redis.DisposeAsync();
         await (Postgres?.DisposeAsync() ?? ValueTask.CompletedTask);
         await Smtp.DisposeAsync();
+        await Target.DisposeAsync();
         Domain.Dispose();
         Directory.Delete(_folder, recursive: true);
     }

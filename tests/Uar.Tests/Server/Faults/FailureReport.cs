@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Provisioning.Assignments;
 
 namespace Uar.Tests.Server.Faults;
 
@@ -24,11 +25,13 @@ internal static class FailureReport
         // The database may be the part that is away.
         var stored = Task.Run(async () => (
             Jobs: await cluster.UnfinishedJobsAsync(),
+            Assignments: await cluster.DbAsync(db => db.Assignments.Unconfirmed().Include(each => each.Person).ToListAsync()),
             History: await cluster.DbAsync(db => db.History.OrderByDescending(line => line.At).Take(30).ToListAsync())));
         if (await Task.WhenAny(stored, Task.Delay(TimeSpan.FromSeconds(20))) == stored)
         {
-            var (jobs, history) = await stored;
+            var (jobs, assignments, history) = await stored;
             Write("Unfinished jobs", jobs.Select(job => job.ToString()));
+            Write("Unconfirmed assignments", assignments.Select(each => $"{each.Person.Username} {each.Wanted}: {each.Reason}"));
             Write("The history ends, newest first", history.Select(line => $"{line.At:T} {line.RequestId} {line.Text}"));
         }
     }

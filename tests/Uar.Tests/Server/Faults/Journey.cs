@@ -12,8 +12,8 @@ internal enum Fate
     Rejected,
 }
 
-/// <summary>One person's request, from the form to its last mail. Each call goes to any node, and is repeated until one takes it.</summary>
-internal sealed class Journey(Cluster cluster, int number, Random random)
+/// <summary>One stranger's request, from the public form to its last mail.</summary>
+internal sealed class Journey(Cluster cluster, int number, RepeatedCalls calls)
 {
     private readonly string _email = $"{cluster.Domain.Unique($"p{number}")}@example.edu";
     private string? _acknowledgedRequest;
@@ -21,21 +21,17 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
 
     public Fate Fate { get; } = (Fate)(number % Enum.GetValues<Fate>().Length);
 
-    public int Repeats { get; private set; }
-
     public IReadOnlyList<string> Mails => cluster.SubjectsOfDifferentMailsTo(_email);
 
-    /// <summary>The last round leaves a node dead, so each read goes to one that runs.</summary>
-    private SiteRecords Records => new(path => Cluster.InsistAsync(() =>
-        cluster.Staff.GetAsync((cluster.Nodes.Where(node => node.IsRunning).Shuffle().FirstOrDefault() ?? cluster.Nodes[0]).Url + path)));
+    private SiteRecords Records => new(path => cluster.ReadAsync(cluster.Staff, path));
 
     private string Outcome => Fate == Fate.Rejected ? "rejected" : "approved";
 
     /// <param name="node">Where every try goes; any when null.</param>
     public async Task SubmitAsync(Node? node = null)
     {
-        var (reply, repeated) = await PostAsync(
-            cluster.Stranger, "/api/forms/internal", new { name = "Ada Lovelace", email = _email }, node);
+        var (reply, repeated) = await calls.PostAsync(
+            cluster.Stranger, "/api/forms/internal", new { name = "Ada Lovelace", email = _email }, _ => node);
         var id = reply.Expect(201)["requestId"];
 
         // The form hides from strangers that a request was there already, so a repeat may get an id that leads nowhere.
@@ -46,20 +42,20 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
 
     public async Task ContinueAsync()
     {
-        await AnswerAsync(cluster.Stranger, $"/api/verify/confirm?token={(await FirstMailAsync()).Token}", null);
+        await calls.AnswerAsync(cluster.Stranger, $"/api/verify/confirm?token={(await FirstMailAsync()).Token}", null);
         await cluster.WaitForMailAsync(Cluster.AdminEmail, _email);
 
         var task = await cluster.DbAsync(db => db.Tasks
             .SingleAsync(each => each.State == TaskState.Open
                 && db.Requests.Any(request => request.Id == each.RequestId && request.Email == _email)));
-        _acknowledgedDecision =
-            (await AnswerAsync(cluster.Staff, $"/api/tasks/{task.Id}/decision", new { outcome = Outcome, comment = "Seen" }))?["id"];
+        var answer = new { outcome = Outcome, comment = "Seen" };
+        _acknowledgedDecision = (await calls.AnswerAsync(cluster.Staff, $"/api/tasks/{task.Id}/decision", answer))?["id"];
         await cluster.WaitForMailAsync(_email, Fate == Fate.Rejected ? "was not approved" : "/account/activate");
 
         if (Fate == Fate.Revoked)
         {
             var grant = Assert.Single(await Records.LiveGrantsAsync(_email));
-            await AnswerAsync(cluster.Staff, $"/api/grants/{grant.Id}/revoke", new { reason = "No longer needed" });
+            await calls.AnswerAsync(cluster.Staff, $"/api/grants/{grant.Id}/revoke", new { reason = "No longer needed" });
             await cluster.WaitForMailAsync(_email, "has ended");
         }
     }
@@ -86,27 +82,5 @@ internal sealed class Journey(Cluster cluster, int number, Random random)
             db => db.AuditEvents.Where(each => each.TargetId == request.Id).Select(each => each.Type).ToListAsync());
         Assert.Single(events, "access_request.created");
         Assert.Single(events, "access_request.verified");
-    }
-
-    /// <returns>Null when a try whose answer was lost had done it already.</returns>
-    private async Task<Reply?> AnswerAsync(TestClient client, string path, object? body)
-    {
-        // People take their time, which spreads their steps over the faults.
-        await Task.Delay(random.Next(1500));
-        var (reply, repeated) = await PostAsync(client, path, body);
-        return repeated && reply.Status == 409 ? null : reply.Expect(200);
-    }
-
-    private async Task<(Reply Reply, bool Repeated)> PostAsync(TestClient client, string path, object? body, Node? only = null)
-    {
-        var tries = 0;
-        var reply = await Cluster.InsistAsync(async () =>
-        {
-            await Task.Delay(tries++ == 0 ? 0 : 800);
-            var node = only ?? cluster.Nodes[random.Next(cluster.Nodes.Count)];
-            return await client.SendAsync(HttpMethod.Post, node.Url + path, body, ("X-Forwarded-For", $"2001:db8:1:{number:x}::1"));
-        });
-        Repeats += tries - 1;
-        return (reply, tries > 1);
     }
 }

@@ -11,6 +11,9 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
 
     public string Url { get; } = $"http://127.0.0.1:{FreePort.Next()}";
 
+    /// <summary>The sender's name on its mails, which shows whose job sent each.</summary>
+    public string Name => $"Node {new Uri(Url).Port}";
+
     /// <summary>Its own way to PostgreSQL.</summary>
     public TcpRelay? Cable { get; } = postgres is null ? null : new TcpRelay("127.0.0.1", postgres.Port);
 
@@ -23,7 +26,11 @@ internal sealed class Node(string folder, IReadOnlyDictionary<string, string?> s
 
     public void Start() => _process = new UarProcess(
         folder, $"serve --urls {Url} --data {folder}",
-        new Dictionary<string, string?>(settings) { ["DATABASE_URL"] = postgres?.UrlAt(Cable!.Port) });
+        new Dictionary<string, string?>(settings)
+        {
+            ["DATABASE_URL"] = postgres?.UrlAt(Cable!.Port),
+            ["EMAIL_FROM"] = $"{Name} <access@example.edu>",
+        });
 
     public async Task KillAsync()
     {
