@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Mvc;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Errors;
 using Uar.Core.Processes.Grants;
 using Uar.Studio.Shell;
 
