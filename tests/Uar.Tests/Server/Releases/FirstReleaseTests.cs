@@ -166,13 +166,13 @@ public sealed class FirstReleaseTests
         DatabaseKind database, OutsideSystems outside, WatchedDirectory directory, Func<UarDb, SavedSite, Task> change)
     {
         var saved = SavedSite.Read(Release, database);
-        await outside.FillSlackChannelAsync(saved);
+        await outside.RestoreAsync(saved);
         return await Campus.StartAsync(new SiteSetup
         {
             Mode = HostMode.Serve,
             Database = database,
             Settings = outside.Settings,
-            Services = (Action<IServiceCollection>)outside.SignOn.Connect + directory.AddTo,
+            Services = (Action<IServiceCollection>)outside.Connect + directory.AddTo,
             Fill = async empty =>
             {
                 await saved.RestoreAsync(Release, empty);

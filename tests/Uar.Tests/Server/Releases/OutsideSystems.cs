@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net.Http.Json;
+using Microsoft.Extensions.DependencyInjection;
 using Uar.Tests.Connectors.Integrations;
 using Uar.Tests.Support;
 
@@ -10,10 +11,13 @@ internal sealed record OutsideSystems(FakeSlack Slack, FakeEndpoint Endpoint, Fa
     : IAsyncDisposable
 {
     private const string SlackMessages = "messages in Slack";
+    private const string TargetAccounts = "accounts in the target";
+
+    public FakeTarget Target { get; } = new();
 
     public Dictionary<string, string?> Settings => new(
     [
-        .. Slack.Bot, .. SignOn.Settings, .. Webhook.Settings,
+        .. Slack.Bot, .. SignOn.Settings, .. Webhook.Settings, .. Target.Settings,
         .. Endpoint.Named("HUB", "RESOURCES", "hub"), .. Endpoint.Named("PAGER", "NOTICE", "true"),
     ]);
 
@@ -25,11 +29,22 @@ internal sealed record OutsideSystems(FakeSlack Slack, FakeEndpoint Endpoint, Fa
         return new(slack, await FakeEndpoint.StartAsync(), await FakeSignOn.StartAsync(), await FakeAuditWebhook.StartAsync());
     }
 
-    public void NoteSlackChannel(SavedSite notes) => notes.Facts[SlackMessages] = $"{Slack.Messages.Count}";
-
-    /// <summary>The stand-in numbers its messages. Blank ones take the places of those that the recorded site knows by number.</summary>
-    public async Task FillSlackChannelAsync(SavedSite notes)
+    /// <summary>For <see cref="SiteSetup.Services"/>.</summary>
+    public void Connect(IServiceCollection services)
     {
+        SignOn.Connect(services);
+        Target.Connect(services);
+    }
+
+    /// <summary>Notes what the systems hold, for <see cref="RestoreAsync"/>.</summary>
+    public void Save(SavedSite notes) =>
+        (notes.Facts[SlackMessages], notes.Facts[TargetAccounts]) = ($"{Slack.Messages.Count}", Target.Save());
+
+    public async Task RestoreAsync(SavedSite notes)
+    {
+        Target.Restore(notes.Facts.GetValueOrDefault(TargetAccounts, "{}"));
+
+        // The Slack stand-in numbers its messages. Blank ones take the places of those that the recorded site knows by number.
         using var http = new HttpClient();
         for (var left = int.Parse(notes.Facts[SlackMessages], CultureInfo.InvariantCulture); left > 0; left--)
         {

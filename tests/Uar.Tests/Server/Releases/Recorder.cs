@@ -18,7 +18,7 @@ internal sealed class Recorder(Campus campus, OutsideSystems outside) : SiteInUs
     {
         Database = database,
         Settings = outside.Settings.Where(setting => !outside.Webhook.Settings.ContainsKey(setting.Key)).ToDictionary(),
-        Services = outside.SignOn.Connect,
+        Services = outside.Connect,
         Fill = empty =>
         {
             new DataFolder(empty.Folder).Write("clock-offset", "-15.00:00:00");
@@ -46,22 +46,41 @@ internal sealed class Recorder(Campus campus, OutsideSystems outside) : SiteInUs
     {
         var (site, now) = (Campus.Site, Campus.Site.Clock.GetUtcNow());
         await Outage.StopSiteAsync();
-        Outside.NoteSlackChannel(Notes);
+        Outside.Save(Notes);
         await (Notes with { At = now, Secret = new DataFolder(site.DataFolder).Read(SiteKey.FileName)!, Jobs = queued }).SaveAsync(site);
     }
 
     /// <summary>A resource of the temporary workflow, with one group of the same name.</summary>
-    public Task AddResourceAsync(string key, bool approvesAutomatically = false) => PostAsync("/api/resources", new
+    /// <param name="owner">Also approves, in place of the approvers' role.</param>
+    public Task AddResourceAsync(
+        string key, bool approvesAutomatically = false, string? owner = null, object? policy = null, object[]? entitlements = null) =>
+        PostAsync("/api/resources", new
+        {
+            key,
+            name = key,
+            workflow = "temporary",
+            groups = new[] { Registrar.Group(key) },
+            makeGroups = true,
+            approvers = new[] { owner is null ? "role:approver" : "owners" },
+            owners = owner is null ? null : new[] { $"user:{owner}" },
+            longestDuration = "P90D",
+            approvesAutomatically,
+            policy,
+            entitlements,
+        });
+
+    /// <summary>The admin gives a resource to a list of people.</summary>
+    /// <returns>The batch's id.</returns>
+    public async Task<string> GiveAsync(string resource, string until, params string[] people)
     {
-        key,
-        name = key,
-        workflow = "temporary",
-        groups = new[] { Registrar.Group(key) },
-        makeGroups = true,
-        approvers = new[] { "role:approver" },
-        longestDuration = "P90D",
-        approvesAutomatically,
-    });
+        var batch = (await PostAsync($"/api/resources/{resource}/members", new { people, until, reason = "A class" })).Text("batchId");
+        await SettleAsync();
+
+        // The sweep wakes a batch whose changes the targets have confirmed.
+        await SweepAsync();
+        Assert.Equal($"{people.Length}", (await GetAsync($"/api/batches/{batch}")).Text("done"));
+        return batch;
+    }
 
     public Task<string> AskForAsync(string person, string resource, string duration = "P60D") =>
         Campus.AskAsAsync(person, "temporary", new { resource, purpose = "Logs", justification = "A fault", duration });

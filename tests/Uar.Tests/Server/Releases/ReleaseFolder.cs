@@ -10,6 +10,8 @@ public sealed class ReleaseFolder(string version)
 
     public static IEnumerable<string> Versions => Directory.GetDirectories(Root).Select(folder => Path.GetFileName(folder));
 
+    public Version Version => Version.Parse(version);
+
     public static string NewFile(string name)
     {
         var path = new ReleaseFolder(Release.Current.ToString()).PathOf(name);

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Settings;
 using Uar.Server.Backups;
 using Uar.Server.Hosting;
@@ -57,6 +58,14 @@ public sealed record SavedSite
         {
             await RunAsync("pg_restore", "--no-owner", "--single-transaction", $"--dbname={url}", file);
             data.Write(SiteKey.FileName, Secret);
+
+            // The site is upgraded, not restored, so it must not notice that its tables have moved. Release 0.1.0 has no such note.
+            await using var db = empty.Open();
+            await db.Database.ExecuteSqlRawAsync("""
+                DO $$ BEGIN
+                    IF to_regclass('"SiteFacts"') IS NOT NULL THEN DELETE FROM "SiteFacts" WHERE "Name" = 'database'; END IF;
+                END $$
+                """);
         }
         else
         {

@@ -1,4 +1,5 @@
 using Uar.Core.Platform.Settings;
+using Uar.Core.Platform.Storage;
 using Uar.Server.Settings;
 using Uar.Tests.Server.Releases.Subjects;
 using Uar.Tests.Support;
@@ -17,25 +18,27 @@ public sealed class UpgradeTests
         var release = new ReleaseFolder(version);
         var saved = SavedSite.Read(release, database);
         await using var outside = await OutsideSystems.StartAsync();
-        await outside.FillSlackChannelAsync(saved);
+        await outside.RestoreAsync(saved);
         await using var campus = await Campus.StartAsync(new SiteSetup
         {
             Mode = HostMode.Serve,
             Database = database,
             Settings = outside.Settings,
-            Services = outside.SignOn.Connect,
+            Services = outside.Connect,
             Fill = empty => saved.RestoreAsync(release, empty),
         });
         var site = new SiteInUse(campus, outside, saved);
 
+        // A batch finishes at the first sweep after the targets have confirmed its rows.
         await site.SettleAsync();
-        await Subject.EachAsync(subject => subject.CheckAsync(site));
+        await site.SweepAsync();
+        await Subject.EachAsync(release.Version, subject => subject.CheckAsync(site));
 
         await site.AdvanceAsync("P2D");
-        await Subject.EachAsync(subject => subject.CheckAfterTwoDaysAsync(site));
+        await Subject.EachAsync(release.Version, subject => subject.CheckAfterTwoDaysAsync(site));
 
         await site.AdvanceAsync("P21D");
-        await Subject.EachAsync(subject => subject.CheckInNextTermAsync(site));
+        await Subject.EachAsync(release.Version, subject => subject.CheckInNextTermAsync(site));
     }
 
     [Theory(Explicit = true)]
@@ -47,9 +50,9 @@ public sealed class UpgradeTests
         await using var campus = await Campus.StartAsync(Recorder.SetupOf(database, outside));
         var site = new Recorder(campus, outside);
 
-        await Subject.EachAsync(subject => subject.RecordPastAsync(site));
+        await Subject.EachAsync(Release.Current, subject => subject.RecordPastAsync(site));
         await site.MoveToPresentAsync();
-        await Subject.EachAsync(subject => subject.RecordPresentAsync(site));
+        await Subject.EachAsync(Release.Current, subject => subject.RecordPresentAsync(site));
 
         var queued = await site.Outage.QueuedAsync();
         Assert.Empty(site.Outage.Kinds.Except(queued.Keys));

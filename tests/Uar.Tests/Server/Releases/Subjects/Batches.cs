@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Uar.Tests.Server.Releases.Subjects;
 
-/// <summary>Batches of guest accounts: one finished, one undone, and one that has made two of its four rows.</summary>
+/// <summary>Batches of guest accounts: one finished, one undone, and one that has made three of its four rows.</summary>
 internal sealed class Batches : Subject
 {
     private const string Route = "/api/admin/batch-accounts";
@@ -29,7 +29,7 @@ internal sealed class Batches : Subject
     public override async Task RecordPresentAsync(Recorder site)
     {
         await site.Outage.HoldAsync(["batch.run"], async () => site.Facts["batch, halfway"] = await StartAsync(site, Class), after: 2);
-        Assert.Equal("2", (await ReadAsync(site, "batch, halfway")).Text("successfulAccounts"));
+        Assert.Equal(Class[..3], (await site.MembersAsync("guest-lab")).Intersect(Class));
     }
 
     public override async Task CheckAsync(SiteInUse site)

@@ -24,8 +24,10 @@ internal sealed class Endpoints : Subject
         await site.Outage.HoldAsync(["target.converge"], () => site.RevokeAsync("hub-closing", "hub"));
         await site.Outage.HoldAsync(["names.tie"], async () =>
         {
-            await site.Campus.PublishAsync(new Diagram("desk", resource: "hub").Approval("ask", "user:approver")
-                .Flow("start", "ask").Flow("ask", "yes", "approved").ToString());
+            await site.AddResourceAsync("desk");
+            await site.Campus.PublishAsync(new Diagram("desk", resource: "desk").Approval("ask", "user:approver")
+                .Service("grant", "access.grant", ("until", "P30D"))
+                .Flow("start", "ask").Flow("ask", "grant", "approved").Flow("grant", "yes").ToString());
             await site.SweepAsync();
         });
         await site.Outage.HoldAsync(["endpoint.notice"], async () =>

@@ -9,14 +9,19 @@ internal abstract class Subject
     // The sync comes before all that add people. Those that move the clock by hours come before those with short-lived links and grants.
     private static readonly Subject[] All =
     [
-        new AuditLog(), new DueWork(), new Sync(), new Sponsoring(), new PortalImport(), new ApprovedRequests(), new Decisions(),
-        new EndedAccess(), new DirectGrants(), new HeldGrants(), new Reconciliation(), new Lifecycle(), new Batches(), new VpnRecords(),
-        new VpnImports(), new Endpoints(), new Slack(), new SingleSignOn(), new Deputies(), new Incidents(), new WaitingRequests(),
+        new AuditLog(), new DueWork(), new Sync(), new Reviews(), new Sponsoring(), new PortalImport(), new ApprovedRequests(),
+        new Decisions(), new EndedAccess(), new DirectGrants(), new HeldGrants(), new Reconciliation(), new Lifecycle(), new Batches(),
+        new VpnRecords(), new VpnImports(), new Endpoints(), new Slack(), new SingleSignOn(), new Deputies(), new Policies(), new Owners(),
+        new NamedTargets(), new LabSettings(), new Incidents(), new WaitingRequests(),
     ];
 
-    public static async Task EachAsync(Func<Subject, Task> step)
+    /// <summary>The first release whose recording has this subject.</summary>
+    public virtual Version Since => new(0, 1, 0);
+
+    /// <summary>Takes the step for each subject that the release's recording has.</summary>
+    public static async Task EachAsync(Version release, Func<Subject, Task> step)
     {
-        foreach (var subject in All)
+        foreach (var subject in All.Where(each => each.Since <= release))
         {
             await step(subject);
         }

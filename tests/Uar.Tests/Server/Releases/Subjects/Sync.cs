@@ -22,12 +22,11 @@ internal sealed class Sync : Subject
 
     public override async Task RecordPresentAsync(Recorder site)
     {
-        await site.Outage.HoldAsync(["directory.prune-syncs"], async () =>
-        {
-            var page = await site.SubmitAsync("/admin/reconciliation", "Sync");
-            await site.SubmitAsync(page, "Stop");
-            site.Facts["sync, stopped"] = page.Split('/')[^1];
-        });
+        // Its first job is held back, or the sync could finish before it is stopped.
+        await site.Outage.HoldAsync(["batch.run"], async () =>
+            site.Facts["sync, stopped"] = (await site.SubmitAsync("/admin/reconciliation", "Sync")).Split('/')[^1]);
+        await site.Outage.HoldAsync(["directory.prune-syncs"], () =>
+            site.SubmitAsync($"/admin/batch-accounts/{site.Facts["sync, stopped"]}", "Stop"));
 
         await site.Outage.HoldAsync(["batch.run"], after: 5, use: async () =>
         {
