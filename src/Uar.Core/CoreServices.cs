@@ -42,7 +42,7 @@ public static class CoreServices
         services.AddScoped<IAccountUse, AccountUse>().AddScoped<IUsernameClaims, BatchUsernames>();
         services.AddScoped<IConnector, DirectoryConnector>().AddScoped<IConnector, VpnConnector>();
         services.AddSingleton<ActivityCatalog>().AddSingleton<ProcessCache>().AddSingleton<MailTemplates>().AddSingleton<Sweep>();
-        services.AddSingleton<ComposedAhead>();
+        services.AddSingleton<ComposedAhead>().AddSingleton<ResourceCache>();
         services.AddMetrics().AddSingleton<DecisionTimes>();
         services.AddDatabase(settings.Database, settings.Queues, [TargetKeys.Directory, TargetKeys.Vpn, .. settings.Targets]);
         services.AddHostedService<SweepService>();

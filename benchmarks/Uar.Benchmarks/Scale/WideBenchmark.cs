@@ -43,9 +43,12 @@ internal static class WideBenchmark
                 $"uar {string.Join(' ', command)}", () => small.Site.CommandAsync(command), () => large.Site.CommandAsync(command)));
         }
 
+        var downloads = timings.FindAll(each => Crawler.IsDownload(each.Name));
+        timings.RemoveAll(downloads.Contains);
         var grown = timings.FindAll(each => each.Large > each.Small * Target && each.Large - each.Small > LeastGapMs);
-        Console.WriteLine($"{timings.Count} were timed. A page is given up after {Crawler.Patience.TotalSeconds} s.");
-        Print("The slowest on the large site", timings.OrderByDescending(each => each.Large).Take(Listed));
+        Console.WriteLine($"{timings.Count} were timed, and {downloads.Count} exports. A page is given up after {Crawler.Patience.TotalSeconds} s.");
+        Print("Exports of all rows", downloads.OrderByDescending(each => each.Large));
+        Print("The slowest of the rest", timings.OrderByDescending(each => each.Large).Take(Listed));
         Print($"All {grown.Count} that take over {Target} times as long, and {LeastGapMs} ms more", grown.OrderByDescending(each => each.Large));
         Console.WriteLine($"The median on the large site is {timings.Select(each => each.Large).Order().ElementAt(timings.Count / 2):F0} ms.");
     }

@@ -39,6 +39,8 @@ public partial class UarDb
 
     private static void ConfigureProcesses(ModelBuilder modelBuilder)
     {
+        // Most requests have no sponsor, and need no entry.
+        modelBuilder.Entity<Request>().HasIndex(request => request.Sponsor).HasFilter("\"Sponsor\" IS NOT NULL");
         modelBuilder.Entity<WorkflowDraft>().HasQueryFilter(draft => !draft.Closed);
 
         modelBuilder.Entity<Attachment>().HasOne<Request>().WithMany().HasForeignKey(file => file.RequestId);

@@ -49,7 +49,7 @@ public sealed record ResourceView(
 
 /// <summary>Lists resources. A caller who may not view the site's settings gets a summary of those they can request or decide on.</summary>
 [Scoped]
-public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter presenter)
+public sealed class ListResources(UarDb db, AllResources allResources, Gate gate, ResourcePresenter presenter)
 {
     private static readonly SortKeys<Resource> SortKeys = new() { ["key"] = each => each.Key, ["name"] = each => each.Name };
 
@@ -78,7 +78,7 @@ public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter present
 
         var page = string.IsNullOrWhiteSpace(search)
             ? await paging.ReadFromTheTop().ApplyAsync(db.Resources.AsNoTracking(), SortKeys, ct)
-            : paging.ReadFromTheTop().Apply((await db.Resources.AsNoTracking().ToListAsync(ct)).FindAll(each => each.Matches(search)), SortKeys);
+            : paging.ReadFromTheTop().Apply([.. (await allResources.ListAsync(ct)).Where(each => each.Matches(search))], SortKeys);
         var write = await presenter.WriterAsync(page.Items, ct);
         return page.Select(resource => ResourceView.Whole(resource, write));
     }
@@ -98,7 +98,7 @@ public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter present
     public async Task<List<string>> DescribeAsync(string key, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.View, Target.All(Kinds.Settings), ct);
-        var all = await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, ct);
+        var all = (await allResources.ListAsync(ct)).ToDictionary(each => each.Key);
         var resource = all.GetValueOrDefault(key) ?? throw RefusalException.NotFound("resource");
         var conflicting = all.Values.Where(other => other.Policy.Conflicts.Contains(key)).Select(other => other.Key);
         return [.. PolicyWords.Sentences(
@@ -108,7 +108,7 @@ public sealed class ListResources(UarDb db, Gate gate, ResourcePresenter present
     private async Task<List<Resource>> ShownAsync(string? search, CancellationToken ct)
     {
         var caller = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
-        return (await db.Resources.AsNoTracking().ToListAsync(ct)).FindAll(each => each.IsShownTo(caller) && each.Matches(search));
+        return [.. (await allResources.ListAsync(ct)).Where(each => each.IsShownTo(caller) && each.Matches(search))];
     }
 
     private Task<bool> SeesAllAsync(CancellationToken ct) => gate.AllowsAsync(Actions.View, Target.All(Kinds.Settings), ct);

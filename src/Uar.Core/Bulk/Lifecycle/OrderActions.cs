@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Bulk.Batches;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -88,7 +89,7 @@ public sealed class OrderActions(
 
         var now = clock.GetUtcNow();
         var actions = orders.Select((order, index) => order.ToAction(admin, now, site.TimeZone, index + 1)).ToList();
-        var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        var names = await db.ResourceNamesAsync(ct);
         if (actions.Find(action => action.ResourceKey is { } key && !names.ContainsKey(key)) is { } unknown)
         {
             throw RefusalException.Invalid("resource", $"There is no resource '{unknown.ResourceKey}'.");

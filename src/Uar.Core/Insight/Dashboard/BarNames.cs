@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 
@@ -29,6 +30,6 @@ public sealed class BarNames(UarDb db, DefinitionStore definitions)
     }
 
     internal async Task<string> OfResourceAsync(string key, CancellationToken ct) =>
-        (_resources ??= await db.Resources.AsNoTracking().ToDictionaryAsync(each => each.Key, each => each.Name, ct))
+        (_resources ??= await db.ResourceNamesAsync(ct))
             .GetValueOrDefault(key, key);
 }

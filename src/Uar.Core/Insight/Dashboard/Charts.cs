@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Insight.History;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -9,7 +10,7 @@ namespace Uar.Core.Insight.Dashboard;
 
 /// <summary>The charts that the caller may see. Nothing is counted yet.</summary>
 [Scoped]
-public sealed class Charts(UarDb db, Gate gate, RunAccess access, TimeProvider clock)
+public sealed class Charts(UarDb db, AllResources allResources, Gate gate, RunAccess access, TimeProvider clock)
 {
     public const int DefaultDays = 30;
     public const int MostDays = 3660;
@@ -24,7 +25,7 @@ public sealed class Charts(UarDb db, Gate gate, RunAccess access, TimeProvider c
 
         var grants = await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct)
             ? db.Grants
-            : ListGrants.OwnOrOverseen(db, db.Grants, frame.Sight.Principal, await db.Resources.AsNoTracking().ToListAsync(ct));
+            : ListGrants.OwnOrOverseen(db, db.Grants, frame.Sight.Principal, await allResources.ListAsync(ct));
         List<Chart> charts = [.. TaskCharts.Of(db, frame), .. GrantCharts.Of(grants, db.Grants, frame.Now)];
         if (await gate.AllowsAsync(Actions.View, Target.All(Kinds.Incident), ct))
         {

@@ -1,10 +1,12 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Requests;
 using Uar.Core.Processes.Sponsorship;
 using Uar.Core.Processes.Steps;
 using Uar.Workflows.Time;
@@ -63,7 +65,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
         var page = await order.ApplyAsync(instances.Include(instance => instance.Request), SortKeys(sight), ct);
 
         var named = await sight.ReviewableAmongAsync(page.Items.Select(instance => instance.RequestId), ct);
-        var resources = await ResourceNamesAsync(ct);
+        var resources = await db.ResourceNamesAsync(ct);
         var rows = new List<InstanceSummary>();
         foreach (var instance in page.Items)
         {
@@ -76,7 +78,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
                     .Distinct()]));
         }
 
-        return new Paged<InstanceSummary>(rows, page.Total);
+        return new Paged<InstanceSummary>(rows, page.Total) { IsCapped = page.IsCapped };
     }
 
     public async Task<InstanceChoices> ChoicesAsync(CancellationToken ct)
@@ -84,8 +86,8 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
         var sight = await access.SightAsync(ct);
         return new InstanceChoices(
             (await definitions.AllLatestAsync(ct)).ToDictionary(latest => latest.Process.Key, latest => latest.Process.Name),
-            await ResourceNamesAsync(ct),
-            await db.Requests.Select(request => request.Status).Distinct().ToListAsync(ct),
+            await db.ResourceNamesAsync(ct),
+            await db.ValuesInUseAsync(nameof(db.Requests), nameof(Request.Status), ct),
             SortKeys(sight).ContainsKey("person"));
     }
 
@@ -109,9 +111,6 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
 
         return keys;
     }
-
-    private Task<Dictionary<string, string>> ResourceNamesAsync(CancellationToken ct) =>
-        db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
 
     private IQueryable<Instance> ByFacts(InstanceFilter filter)
     {

@@ -60,7 +60,7 @@ public sealed class AccessReport(UarDb db, Gate gate, GrantRecords records, Site
         var now = clock.GetUtcNow();
         var (before, after, overdue) = (time - UsualDelay, time + UsualDelay, now - UsualDelay);
         return time > now ? [] : await (await filter.GrantsInAsync(db, ct))
-            .Where(grant => grant.Holder!.DirectoryId != null && grant.Until <= time)
+            .Where(grant => grant.Holder!.DirectoryId != null && grant.Until <= time && (grant.RemovedAt == null || grant.RemovedAt > time))
             .Where(grant => grant.RemovedAt == null ? grant.Until < overdue : grant.RemovedAt > (grant.Until < before ? time : after))
             .Where(grant => !listed.Any(other => other.PersonId == grant.PersonId && other.ResourceKey == grant.ResourceKey))
             .Select(grant => grant.Holder!.Username).Distinct().OrderBy(person => person).ToListAsync(ct);

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
@@ -38,8 +39,7 @@ public sealed class GrantRecords(UarDb db, GrantRemovals removals, SiteSettings 
                     each.Decider, each.DeciderName, each.OnBehalfOf, each.Task!.Name, each.At, each.Channel, each.Comment),
             })
             .ToDictionaryAsync(each => each.Id, each => each.Record, ct);
-        var names = await db.Resources.Select(each => new { each.Key, each.Name })
-            .ToDictionaryAsync(each => each.Key, each => each.Name, ct);
+        var names = await db.ResourceNamesAsync(ct);
         var ends = await removals.OfAsync(grants.Values, ct);
         return
         [

@@ -67,8 +67,9 @@ internal sealed class PersonFile(
         || (request.PersonId == null && (names.Contains(request.Username!) || names.Contains(request.Email!))
             && request.CreatedAt >= namesakesSince && request.CreatedAt < namesakesUntil));
 
-    public IQueryable<Decision> OwnDecisions => db.Decisions.Where(each => _ids.Contains(each.DeciderId)
-        || (names.Contains(each.Decider) && !db.People.Any(other => other.Id == each.DeciderId)));
+    public IQueryable<Decision> OwnDecisions => db.Decisions.Where(each => _ids.Contains(each.DeciderId)).Concat(
+        db.Decisions.Where(each => names.Contains(each.Decider) && !_ids.Contains(each.DeciderId)
+            && !db.People.Any(other => other.Id == each.DeciderId)));
 
     public IQueryable<Grant> Grants => db.Grants.Where(grant => _ids.Contains(grant.PersonId));
 
@@ -97,6 +98,7 @@ internal sealed class PersonFile(
             namesakes.Where(met => met > person.CreatedAt).DefaultIfEmpty(DateTimeOffset.MaxValue).Min());
     }
 
+    // Each part joins several lookups by UNION. With OR, the database could use none of their indexes.
     public IQueryable<PersonEntry> Entries(string? part) => part switch
     {
         PersonParts.Requests => Requests(),
@@ -108,9 +110,11 @@ internal sealed class PersonFile(
     /// <summary>The person's own requests, and those that name them as the sponsor.</summary>
     private IQueryable<PersonEntry> Requests() =>
         from request in db.Requests
-        where OwnRequests.Select(own => own.Id).Contains(request.Id) || _ids.Contains(request.SponsorId!)
-        || (request.SponsorId == null && names.Contains(request.Sponsor!) && request.CreatedAt >= namesakesSince
-            && request.CreatedAt < namesakesUntil)
+        where OwnRequests.Select(own => own.Id)
+            .Concat(db.Requests.Where(each => each.SponsorId != null && _ids.Contains(each.SponsorId)).Select(each => each.Id))
+            .Concat(db.Requests.Where(each => each.SponsorId == null && each.Sponsor != null && names.Contains(each.Sponsor)
+                && each.CreatedAt >= namesakesSince && each.CreatedAt < namesakesUntil).Select(each => each.Id))
+            .Contains(request.Id)
         select new PersonEntry
         {
             Id = request.Id,
@@ -128,8 +132,10 @@ internal sealed class PersonFile(
     /// <summary>Decisions made by the person, by their deputy for them, or on their requests.</summary>
     private IQueryable<PersonEntry> Decisions() =>
         from decision in db.Decisions
-        where OwnDecisions.Select(own => own.Id).Contains(decision.Id) || _ids.Contains(decision.AbsentId!)
-            || OwnRequests.Select(own => own.Id).Contains(decision.RequestId)
+        where OwnDecisions.Select(own => own.Id)
+            .Concat(db.Decisions.Where(each => each.AbsentId != null && _ids.Contains(each.AbsentId)).Select(each => each.Id))
+            .Concat(db.Decisions.Where(each => OwnRequests.Any(own => own.Id == each.RequestId)).Select(each => each.Id))
+            .Contains(decision.Id)
         select new PersonEntry
         {
             Id = decision.Id,
@@ -148,11 +154,13 @@ internal sealed class PersonFile(
     /// <summary>Audit events of what the person did, and of what was done to their accounts, requests and grants.</summary>
     private IQueryable<PersonEntry> Activity() =>
         from each in db.AuditEvents
-        where (names.Contains(each.Actor!) && each.At >= namesakesSince && each.At < namesakesUntil)
-            || (each.TargetKind == Kinds.Person && _ids.Contains(each.TargetId))
-            || (each.TargetKind == Kinds.Account && (_accountIds.Contains(each.TargetId) || _ids.Contains(each.TargetId)))
-            || (each.TargetKind == Kinds.Request && OwnRequests.Select(own => own.Id).Contains(each.TargetId))
-            || (each.TargetKind == Kinds.Grant && Grants.Select(grant => grant.Id).Contains(each.TargetId))
+        where db.AuditEvents.Where(own => own.Actor != null && names.Contains(own.Actor) && own.At >= namesakesSince && own.At < namesakesUntil)
+            .Concat(db.AuditEvents.Where(about => about.TargetKind == Kinds.Person && _ids.Contains(about.TargetId)))
+            .Concat(db.AuditEvents.Where(about =>
+                about.TargetKind == Kinds.Account && (_accountIds.Contains(about.TargetId) || _ids.Contains(about.TargetId))))
+            .Concat(db.AuditEvents.Where(about => about.TargetKind == Kinds.Request && OwnRequests.Any(own => own.Id == about.TargetId)))
+            .Concat(db.AuditEvents.Where(about => about.TargetKind == Kinds.Grant && Grants.Any(grant => grant.Id == about.TargetId)))
+            .Select(found => found.Id).Contains(each.Id)
         select new PersonEntry
         {
             Id = "" + each.Id,

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Passkeys;
 using Uar.Core.People.Persons;
@@ -60,7 +61,7 @@ public sealed class ViewPerson(
         var person = await persons.GetAsync(id, ct);
         var names = await db.FormerNames.Where(each => each.PersonId == person.Id).Select(each => each.Name).Order().ToListAsync(ct);
         var account = await accounts.EntryOfAsync(person, ct);
-        var resources = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        var resources = await db.ResourceNamesAsync(ct);
         var grants = await paging.ApplyAsync(db.Grants.AsNoTracking().Where(grant => grant.PersonId == person.Id), SortKeys, ct);
         return new PersonDetails(
             PersonView.Of(person),

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
 using Uar.Core.Bulk.Users;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Persons;
@@ -82,7 +83,7 @@ public sealed class ViewUser(
         var drift = await db.Drifts.AsNoTracking().Where(each => each.DirectoryId == person.Key).ToListAsync(ct);
         return new UserView(
             person, [.. groups], grants,
-            await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct),
+            await db.ResourceNamesAsync(ct),
             SyncIssues.Of(person, drift, await parts.HasAsync(OptionalPart.Vpn, ct), site, now));
     }
 }

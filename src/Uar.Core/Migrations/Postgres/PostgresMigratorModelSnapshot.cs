@@ -150,7 +150,11 @@ namespace Uar.Core.Migrations.Postgres
                     b.HasIndex("CurrentRequestId")
                         .IsUnique();
 
+                    b.HasIndex("From");
+
                     b.HasIndex("OverdueSince");
+
+                    b.HasIndex("RemovedAt");
 
                     b.HasIndex("RenewalDueAt");
 
@@ -162,7 +166,11 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("TermKey");
 
+                    b.HasIndex("Until");
+
                     b.HasIndex("PersonId", "State");
+
+                    b.HasIndex("State", "From");
 
                     b.HasIndex("State", "Until");
 
@@ -1409,6 +1417,10 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("LeftAt");
 
+                    b.HasIndex("MergedIntoId");
+
+                    b.HasIndex("Name");
+
                     b.HasIndex("Username");
 
                     b.ToTable("People");
@@ -2546,6 +2558,9 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("ReviewId");
 
+                    b.HasIndex("Sponsor")
+                        .HasFilter("\"Sponsor\" IS NOT NULL");
+
                     b.HasIndex("SponsorId");
 
                     b.HasIndex("Name", "CreatedAt");
@@ -2806,6 +2821,12 @@ namespace Uar.Core.Migrations.Postgres
                         .HasColumnType("integer");
 
                     b.HasKey("Id");
+
+                    b.HasIndex("AbsentId");
+
+                    b.HasIndex("Decider");
+
+                    b.HasIndex("DeciderId");
 
                     b.HasIndex("RequestId");
 

@@ -142,7 +142,11 @@ namespace Uar.Core.Migrations.Sqlite
                     b.HasIndex("CurrentRequestId")
                         .IsUnique();
 
+                    b.HasIndex("From");
+
                     b.HasIndex("OverdueSince");
+
+                    b.HasIndex("RemovedAt");
 
                     b.HasIndex("RenewalDueAt");
 
@@ -154,7 +158,11 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("TermKey");
 
+                    b.HasIndex("Until");
+
                     b.HasIndex("PersonId", "State");
+
+                    b.HasIndex("State", "From");
 
                     b.HasIndex("State", "Until");
 
@@ -1401,6 +1409,10 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("LeftAt");
 
+                    b.HasIndex("MergedIntoId");
+
+                    b.HasIndex("Name");
+
                     b.HasIndex("Username");
 
                     b.ToTable("People");
@@ -2534,6 +2546,9 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("ReviewId");
 
+                    b.HasIndex("Sponsor")
+                        .HasFilter("\"Sponsor\" IS NOT NULL");
+
                     b.HasIndex("SponsorId");
 
                     b.HasIndex("Name", "CreatedAt");
@@ -2794,6 +2809,12 @@ namespace Uar.Core.Migrations.Sqlite
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
+
+                    b.HasIndex("AbsentId");
+
+                    b.HasIndex("Decider");
+
+                    b.HasIndex("DeciderId");
 
                     b.HasIndex("RequestId");
 

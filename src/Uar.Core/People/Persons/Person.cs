@@ -9,6 +9,8 @@ namespace Uar.Core.People.Persons;
 /// <summary>One human. Their username, name and address follow the directory; their id never changes.</summary>
 [Index(nameof(DirectoryId), IsUnique = true)]
 [Index(nameof(Username))]
+[Index(nameof(Name))]
+[Index(nameof(MergedIntoId))]
 [Index(nameof(Email))]
 [Index(nameof(LeftAt))]
 [Index(nameof(LeavesAt))]

@@ -24,11 +24,11 @@ public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCl
         await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "at" } : paging)
             .ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);
 
-    public async Task<List<string>> TypesInUseAsync(CancellationToken ct) =>
-        await (await OpenAsync(ct)).Select(entry => entry.Type).Distinct().ToListAsync(ct);
-
-    public async Task<List<string>> KindsInUseAsync(CancellationToken ct) =>
-        await (await OpenAsync(ct)).Select(entry => entry.TargetKind).Distinct().ToListAsync(ct);
+    public async Task<List<string>> TypesInUseAsync(CancellationToken ct)
+    {
+        await OpenAsync(ct);
+        return await db.ValuesInUseAsync(nameof(db.AuditEvents), nameof(AuditEvent.Type), ct);
+    }
 
     public async Task<AuditDetail> ShowAsync(long id, CancellationToken ct) =>
         await (await OpenAsync(ct)).FirstOrDefaultAsync(entry => entry.Id == id, ct) is { } found

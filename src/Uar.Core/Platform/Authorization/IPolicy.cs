@@ -56,6 +56,9 @@ public static class Kinds
     public const string Ticket = "ticket";
     public const string Vpn = "vpn";
     public const string Workflow = "workflow";
+
+    public static readonly IReadOnlyList<string> All =
+        [.. typeof(Kinds).GetFields().Where(field => field.IsLiteral).Select(field => (string)field.GetRawConstantValue()!)];
 }
 
 public static class Actions

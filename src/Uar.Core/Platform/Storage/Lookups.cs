@@ -22,6 +22,19 @@ public static class Lookups
         return entities.Where(Expression.Lambda<Func<T, bool>>(contains, key.Parameters));
     }
 
+    /// <summary>The different values of a column that leads an index. It hops from each to the next, where DISTINCT would read all rows.</summary>
+    public static Task<List<string>> ValuesInUseAsync(this UarDb db, string table, string column, CancellationToken ct)
+    {
+        var query = $"""
+            WITH RECURSIVE found(value) AS (
+                SELECT min("{column}") FROM "{table}"
+                UNION ALL
+                SELECT (SELECT min("{column}") FROM "{table}" WHERE "{column}" > found.value) FROM found WHERE found.value IS NOT NULL)
+            SELECT value AS "Value" FROM found WHERE value IS NOT NULL
+            """;
+        return db.Database.SqlQueryRaw<string>(query).ToListAsync(ct);
+    }
+
     /// <summary>Runs the query over a long list of values in chunks, as a query takes only so many parameters.</summary>
     public static async Task<List<T>> LookUpAsync<T>(
         this IEnumerable<string> values, Func<List<string>, IQueryable<T>> query, CancellationToken ct)

@@ -23,7 +23,8 @@ public static class PostgresPools
 
         // Keepalives pause while sent data is unacknowledged, and tcp_user_timeout would also end slow downloads. So a time-out on idle
         // transactions frees the locked rows instead.
-        $"{Probes} -c idle_in_transaction_session_timeout=25s");
+        // Compiling a query that the planner overestimates takes far longer than running it.
+        $"{Probes} -c idle_in_transaction_session_timeout=25s -c jit=off");
 
     /// <summary>
     /// The pool for Wolverine. It keeps the reset on close, which frees Wolverine's advisory locks, such as the leader's.

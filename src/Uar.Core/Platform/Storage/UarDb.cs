@@ -170,8 +170,10 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         var changes = ChangeTracker.Entries().Where(entry => entry.State != EntityState.Unchanged).ToList();
         if (acceptAllChanges && _appended.FitOneStatementWith(changes, Database.IsNpgsql()))
         {
-            await _appended.WriteAsync(this, changes.Select(entry => entry.Entity), ct);
+            // EF is left with nothing to write, but its interceptors still hear of the save.
             changes.ForEach(entry => entry.State = EntityState.Unchanged);
+            await base.SaveChangesAsync(acceptAllChanges, ct);
+            await _appended.WriteAsync(this, changes.Select(entry => entry.Entity), ct);
         }
         else
         {

@@ -1,12 +1,13 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Accounts;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Tasks;
 
 namespace Uar.Core.Processes.Accounts;
 
-internal sealed class AccountUse(UarDb db, TimeProvider clock) : IAccountUse
+internal sealed class AccountUse(UarDb db, AllResources allResources, TimeProvider clock) : IAccountUse
 {
     public async Task<AccountAccess> AccessOfAsync(Account account, CancellationToken ct) =>
         await db.Grants.AsNoTracking().Where(grant => grant.Holder!.DirectoryId == account.DirectoryId).ToListAsync(ct) switch
@@ -17,7 +18,7 @@ internal sealed class AccountUse(UarDb db, TimeProvider clock) : IAccountUse
         };
 
     public async Task<bool> ApprovesAsync(IReadOnlyList<string> audiences, CancellationToken ct) =>
-        (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(resource => resource.Deciders.Intersect(audiences).Any())
+        (await allResources.ListAsync(ct)).Any(resource => resource.Deciders.Intersect(audiences).Any())
         || await db.TaskAudiences.AnyAsync(audience => audiences.Contains(audience.Name) && audience.Task!.State == TaskState.Open, ct);
 
     public Task<bool> CameByAddressAsync(Account account, CancellationToken ct) => db.Requests.AnyAsync(

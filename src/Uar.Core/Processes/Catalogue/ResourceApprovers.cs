@@ -15,14 +15,14 @@ namespace Uar.Core.Processes.Catalogue;
 /// turn or after an automatic approval; not if it asks only someone else, such as a sponsor.
 /// </summary>
 [Scoped]
-public sealed class ResourceApprovers(UarDb db, DefinitionStore definitions)
+public sealed class ResourceApprovers(AllResources allResources, DefinitionStore definitions)
 {
     public static bool Oversee(Run run, Principal person) => run.Resource is { } resource && Oversee(run.Process, resource, person);
 
     /// <summary>The resources whose requests the person sees, each as <c>WORKFLOW/KEY</c>.</summary>
     public async Task<List<string>> OverseenByAsync(Principal person, CancellationToken ct)
     {
-        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        var resources = await allResources.ListAsync(ct);
         return
         [
             .. from definition in await definitions.AllLatestAsync(ct)

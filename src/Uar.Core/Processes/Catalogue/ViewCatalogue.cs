@@ -20,7 +20,7 @@ public sealed record Offer(
 /// <summary>What the signed-in person is eligible for, beside what they hold or have asked for already.</summary>
 [Scoped]
 public sealed class ViewCatalogue(
-    UarDb db, Gate gate, DefinitionStore definitions, Obstacles obstacles, SiteSettings site, TimeProvider clock)
+    UarDb db, AllResources allResources, Gate gate, DefinitionStore definitions, Obstacles obstacles, SiteSettings site, TimeProvider clock)
 {
     /// <param name="search">Words from a resource's name, key or description.</param>
     public async Task<Paged<Offer>> RunAsync(string? search, Paging paging, CancellationToken ct)
@@ -28,7 +28,7 @@ public sealed class ViewCatalogue(
         var words = UserText.Optional(search, "search", 200);
         var person = await gate.RequireAsync(Actions.View, Target.All(Kinds.Resource), ct);
         var forms = await ResourceForm.AllAsync(definitions, ct);
-        var resources = await db.Resources.ToListAsync(ct);
+        var resources = await allResources.ListAsync(ct);
         var grants = await db.Grants.AsNoTracking()
             .Where(grant => grant.PersonId == person.PersonId && grant.State != GrantState.Ended).ToListAsync(ct);
         var waiting = await db.Requests.AsNoTracking()

@@ -47,7 +47,7 @@ public sealed record GrantView(
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
 [Scoped]
-public sealed class ListGrants(UarDb db, Gate gate, Caller caller, TimeProvider clock)
+public sealed class ListGrants(UarDb db, AllResources allResources, Gate gate, Caller caller, TimeProvider clock)
 {
     private static readonly SortKeys<Grant> SortKeys = new()
     {
@@ -60,7 +60,7 @@ public sealed class ListGrants(UarDb db, Gate gate, Caller caller, TimeProvider 
     public async Task<Paged<GrantView>> RunAsync(GrantFilter filter, Paging paging, CancellationToken ct)
     {
         var principal = await gate.RequireSignInAsync(ct);
-        var resources = await db.Resources.AsNoTracking().ToDictionaryAsync(resource => resource.Key, ct);
+        var resources = (await allResources.ListAsync(ct)).ToDictionary(resource => resource.Key);
         var at = (filter.At ?? clock.GetUtcNow()).ToUniversalTime();
         var grants = db.Grants.AsNoTracking().Include(grant => grant.Holder)
             .Where(grant => grant.From <= at || (filter.Scheduled && grant.State == GrantState.Scheduled))

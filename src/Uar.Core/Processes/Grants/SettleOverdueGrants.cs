@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Settings;
@@ -37,7 +38,7 @@ public sealed class SettleOverdueGrants(
     public async Task<Paged<OverdueGrant>> ListAsync(Paging paging, CancellationToken ct)
     {
         await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct);
-        var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        var names = await db.ResourceNamesAsync(ct);
         return (await (paging with { SortBy = "since", SortOrder = "asc" }).ApplyAsync(Overdue.AsNoTracking(), SortKeys, ct)).Select(grant => new OverdueGrant(
             grant.Id, grant.RequestId, grant.Holder!.Name, grant.Holder.Username, grant.Title(names.GetValueOrDefault(grant.ResourceKey)),
             grant.OverdueSince!.Value, grant.Holder.DirectoryId is not null));

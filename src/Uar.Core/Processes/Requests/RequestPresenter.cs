@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Definitions;
 using Uar.Core.Processes.Grants;
@@ -49,7 +50,7 @@ public sealed class RequestPresenter(UarDb db, DefinitionStore definitions, Gran
 {
     public async Task<Func<Request, RequestSummary>> SummarizerAsync(CancellationToken ct)
     {
-        var names = await db.Resources.ToDictionaryAsync(resource => resource.Key, resource => resource.Name, ct);
+        var names = await db.ResourceNamesAsync(ct);
         var hidden = await hiddenRequester.ForCallerAsync(ct);
         return request => Summarize(request, names.GetValueOrDefault(request.ResourceKey ?? ""), hidden(request));
     }

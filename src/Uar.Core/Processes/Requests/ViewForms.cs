@@ -33,7 +33,7 @@ public sealed record FormView(FormSummary Summary, IReadOnlyList<FormField> Fiel
 
 [Scoped]
 public sealed class ViewForms(
-    UarDb db, Gate gate, Caller caller,
+    UarDb db, AllResources allResources, Gate gate, Caller caller,
     IDirectory directory,
     DefinitionStore definitions, ProfileLinks profiles, Obstacles obstacles, GrantLedger ledger,
     SiteSettings site, TimeProvider clock)
@@ -58,11 +58,11 @@ public sealed class ViewForms(
             return [];
         }
 
-        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        var resources = await allResources.ListAsync(ct);
         return
         [
             .. (await ResourceForm.AllAsync(definitions, ct))
-                .Where(form => (!form.NeedsResource || resources.Exists(form.Offers)) && !LacksDomain(form.Process))
+                .Where(form => (!form.NeedsResource || resources.Any(form.Offers)) && !LacksDomain(form.Process))
                 .Select(form => Summarize(form.Process))
                 .OrderByDescending(form => form.IsPublic).ThenBy(form => form.Title, StringComparer.OrdinalIgnoreCase),
         ];

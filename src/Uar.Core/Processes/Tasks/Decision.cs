@@ -9,6 +9,9 @@ namespace Uar.Core.Processes.Tasks;
 
 /// <summary>An answer to an approval. It never changes.</summary>
 [Index(nameof(TaskId), nameof(DeciderId), IsUnique = true)]
+[Index(nameof(DeciderId))]
+[Index(nameof(Decider))]
+[Index(nameof(AbsentId))]
 public sealed class Decision
 {
     public string Id { get; init; } = Ids.New();

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.People.Deputies;
 using Uar.Core.People.Persons;
 using Uar.Core.Platform.Authorization;
@@ -8,7 +9,7 @@ namespace Uar.Core.Processes.Tasks;
 
 /// <summary>The studio is for those with a role, and for those without one who approve: by name, by group or as a deputy.</summary>
 [Scoped]
-public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore persons, TimeProvider clock)
+public sealed class StudioAccess(UarDb db, AllResources allResources, Gate gate, Caller caller, PersonStore persons, TimeProvider clock)
 {
     public async Task<Principal> RequireAsync(CancellationToken ct) => await gate.RequireAsync(Actions.View, await TargetAsync(ct), ct);
 
@@ -40,5 +41,5 @@ public sealed class StudioAccess(UarDb db, Gate gate, Caller caller, PersonStore
 
     private async Task<bool> IsAskedAsync(IReadOnlyList<string> audiences, CancellationToken ct) =>
         await db.TaskAudiences.AnyAsync(audience => audiences.Contains(audience.Name), ct)
-        || (await db.Resources.AsNoTracking().ToListAsync(ct)).Exists(resource => resource.Deciders.Intersect(audiences).Any());
+        || (await allResources.ListAsync(ct)).Any(resource => resource.Deciders.Intersect(audiences).Any());
 }

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Catalogue;
@@ -26,7 +27,7 @@ public sealed record WorkflowStanding(
 
 /// <summary>Every workflow, published or only drafted, with what its owners may have to attend to.</summary>
 [Scoped]
-public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definitions, ShippedFiles shipped, WorkflowProof proof)
+public sealed class ViewOverview(UarDb db, AllResources allResources, Gate gate, DefinitionStore definitions, ShippedFiles shipped, WorkflowProof proof)
 {
     public async Task<IReadOnlyList<WorkflowStanding>> RunAsync(CancellationToken ct)
     {
@@ -36,9 +37,9 @@ public sealed class ViewOverview(UarDb db, Gate gate, DefinitionStore definition
         var running = await db.Instances.Where(instance => instance.EndedAt == null)
             .GroupBy(instance => new { instance.Version!.Key, instance.Version.Number })
             .Select(group => new { group.Key.Key, group.Key.Number, Count = group.Count() }).ToListAsync(ct);
-        var resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+        var resources = await allResources.ListAsync(ct);
         var empty = (await ResourceForm.AllAsync(definitions, ct))
-            .Where(form => form.NeedsResource && !resources.Exists(form.Offers)).Select(form => form.Process.Key).ToHashSet();
+            .Where(form => form.NeedsResource && !resources.Any(form.Offers)).Select(form => form.Process.Key).ToHashSet();
         var all = new List<WorkflowStanding>();
         foreach (var latest in await definitions.AllLatestAsync(ct))
         {

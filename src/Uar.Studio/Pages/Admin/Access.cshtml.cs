@@ -25,7 +25,8 @@ public sealed class AccessModel(ListGrants listGrants, ListResources listResourc
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Grants = await listGrants.RunAsync(
-            new GrantFilter(Resource: Resource, Search: Search, Scheduled: true), Paging with { SortBy = "until", SortOrder = "asc" }, ct);
+            new GrantFilter(Resource: Resource, Search: Search, Scheduled: true),
+            Paging.WithCappedCount() with { SortBy = "until", SortOrder = "asc" }, ct);
         MayViewPeople = await gate.AllowsAsync(Actions.View, Target.All(Kinds.Person), ct);
         Resources = await listResources.ChoicesAsync("Any resource", ct);
     }

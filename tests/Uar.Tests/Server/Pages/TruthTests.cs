@@ -62,7 +62,7 @@ public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
         var grant = (await Campus.Records.GrantOfRequestAsync(id)).Id;
         var warning = await Visit.OpenAsync(await Campus.As("admin"), $"/access/{grant}/end");
         Assert.Contains("The account again is disabled", warning.Text);
-        (await warning.SubmitAsync()).Expect(200);
+        (await warning.SubmitAsync(("reason", "The course is over"))).Expect(200);
         foreach (var (address, truth) in new[] { (Address, "has no current access"), ("faculty@example.edu", "cannot set the password") })
         {
             (await (await Visit.OpenAsync(Campus.Stranger, "/forgot-password")).SubmitAsync(("email", address))).Expect(200);

@@ -60,7 +60,7 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
     protected override async Task LoadAsync(CancellationToken ct)
     {
         Types = ChoicesOf("Any event", [.. await list.TypesInUseAsync(ct), Asked("type")]);
-        Kinds = ChoicesOf("Anything", [.. await list.KindsInUseAsync(ct), Asked("targetKind")]);
+        Kinds = ChoicesOf("Anything", [.. Core.Platform.Authorization.Kinds.All, Asked("targetKind")]);
         (Checkpoint, IsVerifying) = (await seals.CheckpointAsync(ct), await seals.IsVerifyingAsync(ct));
         if (IsVerifying && Request.Query.ContainsKey("verifying"))
         {
@@ -69,7 +69,7 @@ public sealed class ListModel(ListAuditEvents list, ExportAuditEvents export, Ve
 
         try
         {
-            Events = await list.RunAsync(Filter, Paging, ct);
+            Events = await list.RunAsync(Filter, Paging.WithCappedCount(), ct);
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {

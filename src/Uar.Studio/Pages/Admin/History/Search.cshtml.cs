@@ -35,7 +35,7 @@ public sealed class SearchModel(SearchInstances search) : StudioPage
         Choices = await search.ChoicesAsync(ct);
         try
         {
-            Found = await search.RunAsync(Filter, Paging, ct);
+            Found = await search.RunAsync(Filter, Paging.WithCappedCount(), ct);
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {

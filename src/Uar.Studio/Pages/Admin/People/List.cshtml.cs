@@ -16,5 +16,5 @@ public sealed class ListModel(ListPeople people) : SearchedPage
     public static string PageOf(string personId) => $"/admin/people/{Uri.EscapeDataString(personId)}";
 
     protected override async Task LoadAsync(CancellationToken ct) =>
-        Found = await people.RunAsync(Search, Filters.Any(filter => filter.Value == Show) ? Show : null, Paging, ct);
+        Found = await people.RunAsync(Search, Filters.Any(filter => filter.Value == Show) ? Show : null, Paging.WithCappedCount(), ct);
 }
