@@ -87,9 +87,9 @@ internal sealed class PersonFile(
         var former = await db.FormerNames.Where(each => each.PersonId == person.Id).Select(each => each.Name).ToListAsync(ct);
         List<string> names = [.. former.Concat([person.Username, person.Email, key]).OfType<string>().Distinct()];
         var identities = db.Identities.Where(each => each.PersonId == person.Id).Select(each => each.Value);
-        var namesakes = await db.People.Where(other => other.Id != person.Id && other.MergedIntoId == null && other.DirectoryId != null
-                && (names.Contains(other.Username)
-                    || db.FormerNames.Any(each => each.PersonId == other.Id && each.Name == person.Username)))
+        var namesakes = await db.People.Where(other => names.Contains(other.Username))
+            .Concat(db.People.Where(other => db.FormerNames.Any(each => each.PersonId == other.Id && each.Name == person.Username)))
+            .Where(other => other.Id != person.Id && other.MergedIntoId == null && other.DirectoryId != null)
             .Select(other => other.CreatedAt).ToListAsync(ct);
         return new PersonFile(
             db, key, person, names,
