@@ -42,7 +42,7 @@ internal static class AdminStaffCommands
     public static Command SetPassword()
     {
         var (username, data) = (UsernameOption(), CommandLine.DataOption(".uar/data"));
-        var command = new Command("set-password", "Give an account of the built-in directory a new password, and end its sessions.")
+        var command = new Command("set-password", "Give an account of the built-in directory a new password, and end its sessions and tokens.")
         {
             username, data,
         };
@@ -51,7 +51,7 @@ internal static class AdminStaffCommands
             async staff =>
             {
                 await staff.SetPasswordAsync(call.GetRequiredValue(username), await ReadPasswordAsync(ct), ct);
-                return "The password is set.";
+                return "The password is set. Passkeys stay: `uar admin reset-passkeys` removes them.";
             },
             ct));
         return command;

@@ -14,7 +14,8 @@ public sealed record NewStaff(string Username, string? Name, string Email, IRead
 
 /// <summary>Looks after accounts with roles in the built-in directory. It is how a new site gets its first admin.</summary>
 [Scoped]
-public sealed class StaffAccounts(UarDb db, IDirectory directory, IDirectoryChanges changes, Gate gate, AuditLog audit)
+public sealed class StaffAccounts(
+    UarDb db, UnitOfWork work, LinkStore links, IDirectory directory, IDirectoryChanges changes, Gate gate, AuditLog audit)
 {
     /// <summary>The description of each account that it makes.</summary>
     public const string Tag = "Staff account";
@@ -41,14 +42,29 @@ public sealed class StaffAccounts(UarDb db, IDirectory directory, IDirectoryChan
         return account;
     }
 
-    /// <summary>It also ends the account's sessions, as a forgotten password may be a stolen one. A disabled account stays so.</summary>
+    /// <summary>It also ends sessions, tokens and password links, as the old password may be stolen. A disabled account stays so.</summary>
     public async Task SetPasswordAsync(string username, string? password, CancellationToken ct)
     {
         var account = await FindAsync(username, ct);
         RequireValid(account.Username, password ??= "");
         await audit.RecordAloneAsync("account.password_set", new Target(Kinds.Account, account.Id), new { account.Username }, ct);
         await changes.SetPasswordAsync(account.Id, password, enable: false, ct);
-        await db.Sessions.Where(session => session.DirectoryId == account.Id).ExecuteDeleteAsync(ct);
+        await work.RunAsync(
+            async () =>
+            {
+                db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.Id).ToListAsync(ct));
+                if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.Id, ct) is { } person)
+                {
+                    await PersonalToken.EndAllAsync(db, person, ct);
+                }
+
+                if (await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == account.Id, ct) is { } known)
+                {
+                    await links.SpendAsync(LinkPurpose.Activate, known.Id, ct);
+                    await links.SpendAsync(LinkPurpose.Reset, known.Id, ct);
+                }
+            },
+            ct);
     }
 
     /// <summary>The account then has exactly these roles.</summary>

@@ -20,6 +20,7 @@ namespace Uar.Core.Platform.Storage;
 public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine, DatabaseSettings database, ILogger<UnitOfWork> log)
 {
     private const int MostTries = 25;
+    private const int MostTriesForMany = 3;
     private const int MostJobsInOneMessage = 100;
 
     private readonly List<IJob> _jobs = [];
@@ -52,34 +53,7 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine, DatabaseSe
     }
 
     /// <param name="step">Must load the entities that it changes itself, as it may run more than once.</param>
-    public async Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct)
-    {
-        if (_running)
-        {
-            return await step();
-        }
-
-        for (var tries = 1; tries <= MostTries; tries++)
-        {
-            try
-            {
-                Reset(running: true);
-                var result = await TakeAsync(step, ct);
-                await CommitAsync(ct);
-                return result;
-            }
-            catch (Exception error) when (LostRace(error))
-            {
-                continue;
-            }
-            finally
-            {
-                Reset(running: false);
-            }
-        }
-
-        throw new OutageException("The database", $"a change lost {MostTries} races in a row");
-    }
+    public Task<T> RunAsync<T>(Func<Task<T>> step, CancellationToken ct) => RunAsync(step, MostTries, ct);
 
     public Task RunAsync(Func<Task> step, CancellationToken ct) => RunAsync(
         async () =>
@@ -103,12 +77,18 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine, DatabaseSe
     {
         try
         {
-            await RunAsync(step, ct);
-            return true;
+            return await RunAsync(
+                async () =>
+                {
+                    await step();
+                    return true;
+                },
+                MostTriesForMany, ct);
         }
         catch (Exception error) when (!ct.IsCancellationRequested && !Databases.IsOutage(error))
         {
-            log.LogWarning(error, "A step for many items failed, so each gets a step of its own");
+            // Two nodes that sweep at once lose races all the time. A real fault shows again for its item.
+            log.LogDebug(error, "A step for many items failed, so each gets a step of its own");
             return false;
         }
     }
@@ -200,6 +180,35 @@ public sealed class UnitOfWork(UarDb db, IWolverineRuntime wolverine, DatabaseSe
             true,
         _ => LostRace(error.InnerException),
     };
+
+    private async Task<T> RunAsync<T>(Func<Task<T>> step, int mostTries, CancellationToken ct)
+    {
+        if (_running)
+        {
+            return await step();
+        }
+
+        for (var tries = 1; tries <= mostTries; tries++)
+        {
+            try
+            {
+                Reset(running: true);
+                var result = await TakeAsync(step, ct);
+                await CommitAsync(ct);
+                return result;
+            }
+            catch (Exception error) when (LostRace(error))
+            {
+                continue;
+            }
+            finally
+            {
+                Reset(running: false);
+            }
+        }
+
+        throw new OutageException("The database", $"a change lost {mostTries} races in a row");
+    }
 
     private async Task<T> TakeAsync<T>(Func<Task<T>> step, CancellationToken ct)
     {

@@ -97,6 +97,9 @@ public sealed class CommandTests : IDisposable
         (await client.PostAsync("/api/auth/login", new { username = "admin", password = TestSite.Password })).Expect(401);
         Assert.DoesNotContain("/demo/", (await client.GetAsync("/openapi/v1.json")).Expect(200).Text);
         await uar.WaitForAsync("\"Route\":\"/api/auth/check-admin\"");
+
+        await UarProcess.RunAsync(0, _folder, "admin set-password --username bob --data site", input: "Another-Pass-1357!\n");
+        (await client.GetAsync("/api/tasks")).Expect(401);
     }
 
     [Fact]
