@@ -64,7 +64,8 @@ internal static partial class Crawler
     [GeneratedRegex("""<a [^>]*href="([/?][^"#&]*(?:&amp;(?:sortOrder|part)=\w+)?)["#]""")]
     private static partial Regex Link();
 
-    [GeneratedRegex(@"[0-9a-f][0-9a-f-]{31,}|\b(lab-\d+|\w+-lab|[a-z]+\d+)\b|(?<=/(templates|workflows)/)[\w-]+|(?<=/admin/(audit|users)/)\w+")]
+    [GeneratedRegex(
+        @"[0-9a-f][0-9a-f-]{31,}|\b(lab-\d+|\w+-lab|[a-z]+\d+)\b|(?<=/(templates|workflows)/)[\w-]+|(?<=/admin/(audit|users)/)\w+")]
     private static partial Regex Id();
 
     [GeneratedRegex(@"(?<=[?&](?!handler|sortBy|show|for|status|view|part)\w+=)[^&]*")]

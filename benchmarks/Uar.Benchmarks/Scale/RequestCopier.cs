@@ -110,7 +110,9 @@ internal sealed class RequestCopier(UarDb db)
             "SearchText" => "lower(whole) || '\n' || logon || '@example.edu'",
             "Username" or "ClaimedUsername" or "DirectoryUsername" => $"CASE WHEN {sample} IS NOT NULL THEN logon END",
             "CreatedAt" or "StartedAt" or "OpenedAt" or "ClosedAt" or "EndedAt" or "At" =>
-                column.StoreType.StartsWith("timestamp", StringComparison.Ordinal) ? Earlier(sample) : $"{sample} - n * {BetweenCopies.Ticks}",
+                column.StoreType.StartsWith("timestamp", StringComparison.Ordinal)
+                    ? Earlier(sample)
+                    : $"{sample} - n * {BetweenCopies.Ticks}",
             _ => sample,
         };
     }

@@ -17,7 +17,8 @@ internal static class WideBenchmark
     private static readonly string[] Starts =
     [
         "/admin", "/", "/catalogue?search=quinn", $"/admin/search?q={Wanted.Username}",
-        .. "requests people access users history audit resources reports".Split(' ').Select(list => $"/admin/{list}?search={Wanted.Username}"),
+        .. "requests people access users history audit resources reports".Split(' ')
+        .Select(list => $"/admin/{list}?search={Wanted.Username}"),
     ];
 
     private static readonly string[][] Commands = [["doctor"], ["export", "site"], ["apply", "site", "--dry-run"]];
@@ -33,7 +34,8 @@ internal static class WideBenchmark
         List<Timing> timings = [];
         foreach (var shape in ofLarge.Keys.Intersect(ofSmall.Keys))
         {
-            timings.Add(await TimeAsync(shape, () => Crawler.OpenAsync(few, ofSmall[shape]), () => Crawler.OpenAsync(many, ofLarge[shape])));
+            timings.Add(
+                await TimeAsync(shape, () => Crawler.OpenAsync(few, ofSmall[shape]), () => Crawler.OpenAsync(many, ofLarge[shape])));
         }
 
         timings.Add(await TimeAsync("A whole request", small.Crowd.GoTheWholeWayAsync, large.Crowd.GoTheWholeWayAsync));
@@ -46,11 +48,15 @@ internal static class WideBenchmark
         var downloads = timings.FindAll(each => Crawler.IsDownload(each.Name));
         timings.RemoveAll(downloads.Contains);
         var grown = timings.FindAll(each => each.Large > each.Small * Target && each.Large - each.Small > LeastGapMs);
-        Console.WriteLine($"{timings.Count} were timed, and {downloads.Count} exports. A page is given up after {Crawler.Patience.TotalSeconds} s.");
+        Console.WriteLine(
+            $"{timings.Count} were timed, and {downloads.Count} exports. A page is given up after {Crawler.Patience.TotalSeconds} s.");
         Print("Exports of all rows", downloads.OrderByDescending(each => each.Large));
         Print("The slowest of the rest", timings.OrderByDescending(each => each.Large).Take(Listed));
-        Print($"All {grown.Count} that take over {Target} times as long, and {LeastGapMs} ms more", grown.OrderByDescending(each => each.Large));
-        Console.WriteLine($"The median on the large site is {timings.Select(each => each.Large).Order().ElementAt(timings.Count / 2):F0} ms.");
+        Print(
+            $"All {grown.Count} that take over {Target} times as long, and {LeastGapMs} ms more",
+            grown.OrderByDescending(each => each.Large));
+        Console.WriteLine(
+            $"The median on the large site is {timings.Select(each => each.Large).Order().ElementAt(timings.Count / 2):F0} ms.");
     }
 
     private static async Task<Timing> TimeAsync(string name, Func<Task> small, Func<Task> large)

@@ -29,7 +29,8 @@ internal sealed partial class StatementsBenchmark(GrowingSite site)
     }
 
     /// <summary>A statement's verb and first table.</summary>
-    private static string NameOf(Statement statement) => $"{statement.Sql.TrimStart().Split(' ')[0]} {Table().Match(statement.Sql).Groups[1]}";
+    private static string NameOf(Statement statement) =>
+        $"{statement.Sql.TrimStart().Split(' ')[0]} {Table().Match(statement.Sql).Groups[1]}";
 
     [GeneratedRegex("""(?:FROM|INTO|UPDATE) ([\w".]+)|SELECT (\w+\()""", RegexOptions.IgnoreCase)]
     private static partial Regex Table();

@@ -56,7 +56,8 @@ public sealed class CredentialEndpoints : IEndpoints
         return await desk.ReportAsync("The names and the end are stored.", body.Password);
     }
 
-    private static Task<ActionAnswer> UpdateAsync([AsParameters] PortalRequestActions desk, UpdateBody body, CheckUsername check, EditTerms edit) =>
+    private static Task<ActionAnswer> UpdateAsync(
+        [AsParameters] PortalRequestActions desk, UpdateBody body, CheckUsername check, EditTerms edit) =>
         SaveAsync(desk, new(body.NewLdapUsername, body.NewPassword, body.NewVpnUsername, body.NewExpirationDate), check, edit);
 
     private static async Task RevealAsync([AsParameters] PortalRequestActions desk)

@@ -37,7 +37,8 @@ public sealed class ReviewEndpoints : IEndpoints
         return await desk.ReportAsync("Your approval is recorded.");
     }
 
-    private static async Task<ActionAnswer> RejectAsync([AsParameters] PortalRequestActions desk, RejectionBody body, RejectUnverified reject)
+    private static async Task<ActionAnswer> RejectAsync(
+        [AsParameters] PortalRequestActions desk, RejectionBody body, RejectUnverified reject)
     {
         var dossier = await desk.LoadAsync();
         await (dossier.Tasks.Any(task => task is { Kind: TaskKind.Verification, State: TaskState.Open })
@@ -59,7 +60,8 @@ public sealed class ReviewEndpoints : IEndpoints
         return await desk.ReportAsync(SentOn);
     }
 
-    private static async Task<ActionAnswer> SendToFacultyAsync([AsParameters] PortalRequestActions desk, MessageBody? body, NotifyApprovers notify)
+    private static async Task<ActionAnswer> SendToFacultyAsync(
+        [AsParameters] PortalRequestActions desk, MessageBody? body, NotifyApprovers notify)
     {
         await desk.DecideAsync(new Answer(PortalRequest.Referred, body?.Message));
         await notify.MarkAsync(desk.Id, notified: true, desk.Ct);

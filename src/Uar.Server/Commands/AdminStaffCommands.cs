@@ -42,7 +42,8 @@ internal static class AdminStaffCommands
     public static Command SetPassword()
     {
         var (username, data) = (UsernameOption(), CommandLine.DataOption(".uar/data"));
-        var command = new Command("set-password", "Give an account of the built-in directory a new password, and end its sessions and tokens.")
+        var command = new Command(
+            "set-password", "Give an account of the built-in directory a new password, and end its sessions and tokens.")
         {
             username, data,
         };

@@ -63,7 +63,8 @@ internal sealed class PostOnce(PageModel page, FormKey key)
         }
 
         page.TempData[UarPage.NoticeKey] = "That page was the answer to a form, and is no longer kept. This is how things stand now.";
-        return page.LocalRedirect(page.Request.Path + QueryString.Create(page.Request.Query.Where(pair => pair.Key is not (Parameter or "handler"))));
+        return page.LocalRedirect(
+            page.Request.Path + QueryString.Create(page.Request.Query.Where(pair => pair.Key is not (Parameter or "handler"))));
     }
 
     /// <returns>A redirect to the stored response if the same post was handled before, otherwise null.</returns>
@@ -74,7 +75,9 @@ internal sealed class PostOnce(PageModel page, FormKey key)
             return null;
         }
 
-        page.TempData[UarPage.NoticeKey] = answer.Html is null ? $"{answer.Notice} This form was sent twice, and counted once.".TrimStart() : null;
+        page.TempData[UarPage.NoticeKey] = answer.Html is null
+            ? $"{answer.Notice} This form was sent twice, and counted once.".TrimStart()
+            : null;
         return page.LocalRedirect(answer.Location);
     }
 

@@ -124,7 +124,8 @@ public abstract class UarPage : PageModel
         return seen != Revision.Of(seen.Part, Edited(seen.Part));
     }
 
-    private int? QueryNumber(string name) => int.TryParse(Request.Query[name], CultureInfo.InvariantCulture, out var number) ? number : null;
+    private int? QueryNumber(string name) =>
+        int.TryParse(Request.Query[name], CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private Task<IActionResult> RefuseAsync(RefusalException refusal)
     {
@@ -155,7 +156,8 @@ public abstract class UarPage : PageModel
         }
 
         var antiforgery = HttpContext.RequestServices.GetRequiredService<IAntiforgery>();
-        return await antiforgery.IsRequestValidAsync(HttpContext) || (Request.IsFromOwnPage() && await IsAnonymousTokenValidAsync(antiforgery));
+        return await antiforgery.IsRequestValidAsync(HttpContext)
+            || (Request.IsFromOwnPage() && await IsAnonymousTokenValidAsync(antiforgery));
     }
 
     // Checks the token as an anonymous user's. A link from a mail arrives without the SameSite=Strict session cookie, so its form is

@@ -75,7 +75,8 @@ public sealed class StudioMenu(Gate gate, StudioAccess studio, PartsInUse parts)
 
     /// <summary>The entry whose path is the longest prefix of the page's path. The inbox (/admin) matches only exactly.</summary>
     public static MenuEntry? At(PathString path) => Entries
-        .Where(entry => entry.Path == "/admin" ? path == entry.Path : path.StartsWithSegments(entry.Path)).MaxBy(entry => entry.Path.Length);
+        .Where(entry => entry.Path == "/admin" ? path == entry.Path : path.StartsWithSegments(entry.Path))
+        .MaxBy(entry => entry.Path.Length);
 
     /// <param name="current">The current page's entry, which is listed even if the site does not use that optional part.</param>
     public async Task<List<MenuSection>> ForCallerAsync(MenuEntry? current, CancellationToken ct)
@@ -92,6 +93,7 @@ public sealed class StudioMenu(Gate gate, StudioAccess studio, PartsInUse parts)
             }
         }
 
-        return [.. Sections.Select(section => section with { Entries = [.. section.Entries.Intersect(shown)] }).Where(section => section.Entries.Count > 0)];
+        return [.. Sections.Select(section => section with { Entries = [.. section.Entries.Intersect(shown)] })
+            .Where(section => section.Entries.Count > 0)];
     }
 }

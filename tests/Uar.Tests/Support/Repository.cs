@@ -5,7 +5,8 @@ public static class Repository
     /// <summary>The product's C# and Razor files that people write.</summary>
     public static IEnumerable<string> SourceFiles() => Directory.EnumerateFiles(PathOf("src"), "*.cs*", SearchOption.AllDirectories)
         .Where(file => Path.GetExtension(file) is ".cs" or ".cshtml")
-        .Where(file => !Path.GetRelativePath(PathOf("src"), file).Split(Path.DirectorySeparatorChar).Intersect(["obj", "bin", "Migrations"]).Any());
+        .Where(file => !Path.GetRelativePath(PathOf("src"), file)
+            .Split(Path.DirectorySeparatorChar).Intersect(["obj", "bin", "Migrations"]).Any());
 
     public static string PathOf(string relative)
     {

@@ -154,7 +154,8 @@ internal sealed class PersonFile(
     /// <summary>Audit events of what the person did, and of what was done to their accounts, requests and grants.</summary>
     private IQueryable<PersonEntry> Activity() =>
         from each in db.AuditEvents
-        where db.AuditEvents.Where(own => own.Actor != null && names.Contains(own.Actor) && own.At >= namesakesSince && own.At < namesakesUntil)
+        where db.AuditEvents.Where(
+            own => own.Actor != null && names.Contains(own.Actor) && own.At >= namesakesSince && own.At < namesakesUntil)
             .Concat(db.AuditEvents.Where(about => about.TargetKind == Kinds.Person && _ids.Contains(about.TargetId)))
             .Concat(db.AuditEvents.Where(about =>
                 about.TargetKind == Kinds.Account && (_accountIds.Contains(about.TargetId) || _ids.Contains(about.TargetId))))

@@ -81,7 +81,8 @@ public sealed class PersonReport(UarDb db, Gate gate, GrantRecords records, Time
         var part = (await OpenAsync(text, ct)).Key;
         var matches = await db.Requests.Where(request => request.SearchText.Contains(part) || request.Username!.Contains(part))
             .Select(request => new { Person = request.Username ?? request.Email, request.Name }).Where(match => match.Person != null)
-            .Union(db.PeopleMatching(part).Select(person => new { Person = (string?)person.Username, person.Name })).OrderBy(match => match.Name).Take(MostMatches).ToListAsync(ct);
+            .Union(db.PeopleMatching(part).Select(person => new { Person = (string?)person.Username, person.Name }))
+            .OrderBy(match => match.Name).Take(MostMatches).ToListAsync(ct);
         return [.. matches.Select(match => new PersonMatch(match.Person!, match.Name))];
     }
 

@@ -3,9 +3,11 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Passwords;
+using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
+using Uar.Core.Platform.Links;
 using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Accounts;

@@ -55,7 +55,8 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
         FindOrAddAsync(new KnownPerson(account.Username, account.Id, account.Name, account.Email), ct);
 
     /// <inheritdoc cref="FindOrAddAsync(DirectoryAccount, CancellationToken)"/>
-    public async Task<Person> FindOrAddAsync(KnownPerson known, CancellationToken ct) => await FindAsync(known.DirectoryId, ct) ?? Add(known);
+    public async Task<Person> FindOrAddAsync(KnownPerson known, CancellationToken ct) =>
+        await FindAsync(known.DirectoryId, ct) ?? Add(known);
 
     /// <summary>Adds a person. The caller must know that nobody has this identity yet.</summary>
     public Person Add(KnownPerson known)

@@ -4,7 +4,9 @@ using Uar.Core.Platform.Storage;
 
 namespace Uar.Core.People.Sessions;
 
-/// <summary>Deletes ended sessions, tokens and sent forms. An expired link stays for 90 days, so that its holder learns why it fails.</summary>
+/// <summary>
+/// Deletes ended sessions, tokens and sent forms. An expired link stays for 90 days, so that its holder learns why it fails.
+/// </summary>
 internal sealed class ExpiredSecretsCleanup(UarDb db, TimeProvider clock) : IDueWork
 {
     private static readonly TimeSpan LinksKept = TimeSpan.FromDays(90);

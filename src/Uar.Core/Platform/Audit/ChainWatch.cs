@@ -22,7 +22,8 @@ public sealed class ChainWatch(ILogger<ChainWatch> log)
         // Take the remembered checkpoint before reading the end, so that an intact chain is never shorter than the checkpoint.
         var seen = _seen;
         var unsealed = db.AuditEvents.Where(entry => entry.Sequence == null);
-        var row = await db.AuditChain.Select(chain => new { chain.Sequence, chain.Seal, HasUnsealed = unsealed.Any() }).FirstOrDefaultAsync(ct);
+        var row = await db.AuditChain.Select(chain => new { chain.Sequence, chain.Seal, HasUnsealed = unsealed.Any() })
+            .FirstOrDefaultAsync(ct);
         var end = row is null ? null : Checkpoint.Of(row.Sequence, row.Seal);
         if (seen is not null && seen != end && !(end?.Sequence > seen.Sequence && await HoldsAsync(db, seen, ct)))
         {

@@ -41,7 +41,8 @@ public sealed class SentForms(UarDb db, UnitOfWork work, IDataProtectionProvider
         {
             var (hash, sender) = (key.Hash, Secrets.Hash(key.Sender));
             var dropped = await db.SentForms.Where(sent => sent.SenderHash == sender).OrderByDescending(sent => sent.ExpiresAt)
-                .Select(sent => sent.Hash).Skip(MostKept - 1).Concat(db.SentForms.Where(sent => sent.Hash == hash).Select(sent => sent.Hash))
+                .Select(sent => sent.Hash).Skip(MostKept - 1)
+                .Concat(db.SentForms.Where(sent => sent.Hash == hash).Select(sent => sent.Hash))
                 .ToListAsync(ct);
             await (dropped is [] ? Task.CompletedTask : db.SentForms.Where(sent => dropped.Contains(sent.Hash)).ExecuteDeleteAsync(ct));
             db.SentForms.Add(new SentForm

@@ -57,7 +57,8 @@ internal sealed class AppendedRows
                 var parameters = new Parameters(command, isPostgres);
                 List<string> parts =
                 [
-                    .. rows.GroupBy(row => row.GetType()).Select(same => TableOf(db.Model.FindEntityType(same.Key)!).Insert(same, parameters)),
+                    .. rows.GroupBy(row => row.GetType())
+                    .Select(same => TableOf(db.Model.FindEntityType(same.Key)!).Insert(same, parameters)),
                     .. _statements.Where(_ => place == 0).Select(parameters.Fill),
                 ];
                 command.CommandText = isPostgres && parts.Count > 1
@@ -107,7 +108,8 @@ internal sealed class AppendedRows
         {
             // EF counts a Guid key as generated, but it is the client that generates it.
             var columns = type.GetProperties().Where(property =>
-                !property.IsShadowProperty() && (property.ValueGenerated == ValueGenerated.Never || property.ClrType == typeof(Guid))).ToList();
+                !property.IsShadowProperty() && (property.ValueGenerated == ValueGenerated.Never || property.ClrType == typeof(Guid)))
+                    .ToList();
             var name = type.GetSchema() is { } schema ? $"\"{schema}\".\"{type.GetTableName()}\"" : $"\"{type.GetTableName()}\"";
             _columns = [.. columns.Select(property => (property.GetGetter(), property.GetRelationalTypeMapping()))];
             _start = $"INSERT INTO {name} ({string.Join(", ", columns.Select(property => $"\"{property.GetColumnName()}\""))}) VALUES ";

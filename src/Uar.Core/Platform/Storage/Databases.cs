@@ -67,7 +67,9 @@ public static class Databases
             options.Durability.ScheduledJobFirstExecution = queues.PollInterval;
 
             // Each poll costs a dozen statements. RetryPoller looks more often while there is a retry to wait for.
-            options.Durability.ScheduledJobPollingTime = database.Kind == DatabaseKind.Postgres ? queues.PollInterval * 4 : queues.PollInterval;
+            options.Durability.ScheduledJobPollingTime = database.Kind == DatabaseKind.Postgres
+                ? queues.PollInterval * 4
+                : queues.PollInterval;
             options.Durability.DurabilityMetricsEnabled = false;
 
             // If the reply to a commit is lost, its jobs are stored as this node's but never reach its queues. A node renews its claim on

@@ -22,7 +22,9 @@ public static class Lookups
         return entities.Where(Expression.Lambda<Func<T, bool>>(contains, key.Parameters));
     }
 
-    /// <summary>The different values of a column that leads an index. It hops from each to the next, where DISTINCT would read all rows.</summary>
+    /// <summary>
+    /// The different values of a column that leads an index. It hops from each to the next, where DISTINCT would read all rows.
+    /// </summary>
     public static Task<List<string>> ValuesInUseAsync(this UarDb db, string table, string column, CancellationToken ct)
     {
         var query = $"""

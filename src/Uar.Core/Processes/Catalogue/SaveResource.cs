@@ -51,7 +51,7 @@ public sealed record ResourceChanges(
     [JsonIgnore]
     public int? ConfirmedCount { get; init; }
 
-    
+
 }
 
 /// <summary>Adds or changes a resource. Its grants follow a change of what it gives, and keep their ends.</summary>
@@ -235,7 +235,8 @@ public sealed partial class SaveResource(
     private async Task<IReadOnlyList<string>> SetGroupsAsync(Resource resource, ResourceChanges changes, CancellationToken ct)
     {
         // Groups wins over Entitlements, as an API client that edits only the groups sends the old ones back in Entitlements.
-        if ((changes.Groups ?? changes.Entitlements?.OfType<NamedEntitlement>().Where(IsGroup).Select(each => each.Name).ToList()) is not { } typed)
+        if ((changes.Groups
+            ?? changes.Entitlements?.OfType<NamedEntitlement>().Where(IsGroup).Select(each => each.Name).ToList()) is not { } typed)
         {
             return [];
         }

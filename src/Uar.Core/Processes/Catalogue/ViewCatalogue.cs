@@ -40,8 +40,8 @@ public sealed class ViewCatalogue(
             where Suits(form.Process, person)
             from resource in resources
             where form.Offers(resource) && resource.IsOpenTo(person) && resource.Matches(words)
-                      orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name, resource.Key
-                      select (form, resource);
+            orderby form.Process.Start.Trigger == Triggers.PublicForm, resource.Name, resource.Key
+            select (form, resource);
         var page = paging.Apply([.. offered]);
         var offers = new List<Offer>();
         foreach (var (form, resource) in page.Items)

@@ -82,7 +82,8 @@ public sealed class EndingPlans(
                 each.Grant.Title(name(each.Grant.ResourceKey)),
                 each.Was == GrantState.Scheduled ? each.Grant.From : null,
                 each.Grant.PlannedUntil)),
-            [.. cancelled.Select(each => $"{(each.ExtendsGrantId is null ? "renewal" : "extension")} of {name(each.ResourceKey!)}").Order()],
+            [.. cancelled.Select(each => $"{(each.ExtendsGrantId is null ? "renewal" : "extension")} of {name(each.ResourceKey!)}")
+                .Order()],
             [.. removed.Where(each => !each.IsAccount).Select(each => each.Label).Order()],
             [.. kept.Select(grant => name(grant.ResourceKey)).Distinct().Order()],
             removed.Exists(each => each.IsAccount),

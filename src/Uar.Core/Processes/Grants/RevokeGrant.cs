@@ -13,7 +13,8 @@ public sealed class RevokeGrant(UarDb db, UnitOfWork work, Gate gate, Caller cal
 {
     public Task RunAsync(string grantId, string? reason, CancellationToken ct) => work.RunAsync(() => EndAsync(grantId, reason, ct), ct);
 
-    public Task<EndingPlan> PreviewAsync(string grantId, CancellationToken ct) => plans.OfAsync(() => EndAsync(grantId, reason: null, ct), ct);
+    public Task<EndingPlan> PreviewAsync(string grantId, CancellationToken ct) =>
+        plans.OfAsync(() => EndAsync(grantId, reason: null, ct), ct);
 
     /// <returns>The holder's id.</returns>
     private async Task<string> EndAsync(string grantId, string? reason, CancellationToken ct)

@@ -9,7 +9,8 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Processes.Instances;
 
 internal sealed class DueTimers(
-    UarDb db, UnitOfWork work, RunStore runs, AccessPreloader access, Engine engine, Waits waits, TimeProvider clock, ILogger<DueTimers> log)
+    UarDb db, UnitOfWork work, RunStore runs, AccessPreloader access,
+    Engine engine, Waits waits, TimeProvider clock, ILogger<DueTimers> log)
     : IDueWork
 {
     private const int Batch = 100;

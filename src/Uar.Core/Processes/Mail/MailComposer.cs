@@ -91,7 +91,10 @@ public sealed class MailComposer(
         }
 
         var (subject, text, html) = templates.Render(template, variables);
-        return new ComposedMail(mail.Id, requester?.Email ?? mail.To, subject, text, html, site.Stored.Current.Sender) { IsBulk = work.IsBulk };
+        return new ComposedMail(mail.Id, requester?.Email ?? mail.To, subject, text, html, site.Stored.Current.Sender)
+        {
+            IsBulk = work.IsBulk,
+        };
     }
 
     private async Task<Values> VariablesAsync(OutgoingMail mail, MailTemplate template, Run run, CancellationToken ct)

@@ -148,7 +148,8 @@ public sealed class TermsEditor(
         var now = clock.GetUtcNow();
         var end = TypedDuration.TryParse(text, out var length) ? length.AddTo(now)
             : SiteTime.TryParseEnd(text, site.TimeZone, out var time) ? time
-            : throw RefusalException.Invalid(UntilField, "Give the end as a date such as 2027-03-14, a time, or a duration such as 4 hours.");
+            : throw RefusalException.Invalid(
+                UntilField, "Give the end as a date such as 2027-03-14, a time, or a duration such as 4 hours.");
         if (end <= now)
         {
             throw RefusalException.Invalid(UntilField, "This end has passed. Choose a later one.");

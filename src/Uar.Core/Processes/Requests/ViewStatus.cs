@@ -32,7 +32,8 @@ public sealed record RequestOutcome(string RequestId, string State, string Text,
 /// <summary>Where a request stands, for the person who made it.</summary>
 [Scoped]
 public sealed class ViewStatus(
-    RequestAccess access, DefinitionStore definitions, RequestPresenter presenter, RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit,
+    RequestAccess access, DefinitionStore definitions, RequestPresenter presenter,
+    RequestProgress progress, AssignmentViews assignments, ViewLog views, AuditLog audit,
     SiteSettings site)
 {
     /// <summary>The comment of the answer that settled the request. Those of earlier stages were meant for the next approver.</summary>

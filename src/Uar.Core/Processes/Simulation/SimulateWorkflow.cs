@@ -56,7 +56,9 @@ public sealed class SimulateWorkflow(
     public async Task<SimulationSetup> OpenAsync(string key, bool? ofDraft, CancellationToken ct)
     {
         var opened = await drafts.OpenAsync(key, ct);
-        var source = opened is { IsDraft: true, Latest: > 0 } && !(ofDraft ?? !opened.IsOutdated) ? await drafts.OpenLatestAsync(key, ct) : opened;
+        var source = opened is { IsDraft: true, Latest: > 0 } && !(ofDraft ?? !opened.IsOutdated)
+            ? await drafts.OpenLatestAsync(key, ct)
+            : opened;
         var process = Stage.RequireStart(WorkflowFiles.Read(source.File));
         var fields = new List<FormField>();
         foreach (var field in FieldsOf(process))

@@ -17,7 +17,8 @@ public sealed record StageAnswer(string Stage, Decision Decision)
     [
         .. run.Decisions.OrderBy(decision => decision.At)
             .Select(decision => new StageAnswer(
-                run.Tasks.Find(task => task.Id == decision.TaskId)?.Name ?? run.Process.Find(decision.ElementId)?.Name ?? decision.ElementId,
+                run.Tasks.Find(task => task.Id == decision.TaskId)?.Name
+                    ?? run.Process.Find(decision.ElementId)?.Name ?? decision.ElementId,
                 decision)),
     ];
 }

@@ -27,7 +27,8 @@ public sealed record WorkflowStanding(
 
 /// <summary>Every workflow, published or only drafted, with what its owners may have to attend to.</summary>
 [Scoped]
-public sealed class ViewOverview(UarDb db, AllResources allResources, Gate gate, DefinitionStore definitions, ShippedFiles shipped, WorkflowProof proof)
+public sealed class ViewOverview(
+    UarDb db, AllResources allResources, Gate gate, DefinitionStore definitions, ShippedFiles shipped, WorkflowProof proof)
 {
     public async Task<IReadOnlyList<WorkflowStanding>> RunAsync(CancellationToken ct)
     {

@@ -37,7 +37,8 @@ public sealed class OpenTicket(
             {
                 // Return an identical ticket instead of opening a duplicate, as after going back in the browser and submitting again.
                 if (await db.Tickets.FirstOrDefaultAsync(
-                    each => each.OwnerId == owner.DirectoryId && each.Status != TicketStatus.Closed && each.Subject == subject && each.Body == body,
+                    each => each.OwnerId == owner.DirectoryId && each.Status != TicketStatus.Closed
+                        && each.Subject == subject && each.Body == body,
                     ct) is { } same)
                 {
                     return same;

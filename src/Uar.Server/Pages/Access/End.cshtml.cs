@@ -19,11 +19,13 @@ public sealed class EndModel(RevokeGrant revoke, Gate gate) : UarPage
     /// <summary>The page that led here.</summary>
     public string Back => LoginModel.LocalPath(Url, Request.Query["back"].FirstOrDefault()) ?? "/access";
 
-    protected override string ChangedMeanwhile => "This would now do something else than the page said, so nothing was done. Read it again.";
+    protected override string ChangedMeanwhile =>
+        "This would now do something else than the page said, so nothing was done. Read it again.";
 
     public async Task<IActionResult> OnPostAsync(string? reason, CancellationToken ct)
     {
-        await revoke.RunAsync(Id, IsOwn ? null : UserText.Required(reason, "reason", 2000, "Give a reason, for them and for the record."), ct);
+        await revoke.RunAsync(
+            Id, IsOwn ? null : UserText.Required(reason, "reason", 2000, "Give a reason, for them and for the record."), ct);
         return IsOwn && Plan.DisablesAccount
             ? RedirectWithNotice("/", "You have given the access back. Your account is being disabled, and you are signed out.")
             : RedirectWithNotice(Back, IsOwn ? "You have given the access back." : "The access has ended, and is being removed.");

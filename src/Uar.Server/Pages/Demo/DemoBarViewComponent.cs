@@ -33,7 +33,8 @@ public sealed class DemoBarViewComponent(DemoTour tour, DemoSite demo) : ViewCom
             TourStep.SetPassword when CameByMail(place) => new(step, "Choose a password, and remember it for the last step."),
             TourStep.SetPassword => ByMail(place, "Approved. The requester sets a password from a mail."),
             TourStep.SignIn when IsAt("/login") => new(step, $"Sign in as {place.Username}, with the password that you chose."),
-            TourStep.SignIn => new(step, "The account works now.", ("Sign in with it", "/login" + QueryString.Create("username", place.Username!))),
+            TourStep.SignIn =>
+                new(step, "The account works now.", ("Sign in with it", "/login" + QueryString.Create("username", place.Username!))),
             _ when IsAt("/demo/clock") =>
                 new(step, "Move the clock, then see the result as staff.", ("Switch account", "/login?redirect=/admin")),
             _ when IsAt("/admin") => new(step, "This is the studio. A guest's request takes two approvals.", ("Try one", GuestForm)),

@@ -10,6 +10,7 @@ public sealed class ForgotModel(AskForPasswordReset ask) : UarPage
     {
         await ask.ByAddressAsync(email, turnstileToken, ct);
         return RedirectWithNotice(
-            "/forgot-password", $"If an account uses {email?.Trim()}, a mail is on its way there. It has the link, or says why there is none.");
+            "/forgot-password",
+            $"If an account uses {email?.Trim()}, a mail is on its way there. It has the link, or says why there is none.");
     }
 }

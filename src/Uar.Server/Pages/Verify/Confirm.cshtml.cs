@@ -30,7 +30,8 @@ public sealed class ConfirmModel(ConfirmAddress confirm) : UarPage
         {
             case Mine:
                 var statusPage = LinkStore.PathOf(LinkPurpose.Status, await confirm.ConfirmAsync(Token, ct));
-                return RedirectWithNotice(statusPage, "Your address is confirmed. Our mail also has a link to this page, on which you can follow your request.");
+                return RedirectWithNotice(
+                    statusPage, "Your address is confirmed. Our mail also has a link to this page, on which you can follow your request.");
             case NotMine:
                 await confirm.DisownAsync(Token, ct);
                 return RedirectWithNotice("/", "Thank you for telling us. That request has ended, and no account will be made.");

@@ -6,7 +6,6 @@ export function offerThemeSwitch(): void {
   }
 
   const root = document.documentElement;
-  const system = () => (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
   const other = () => ((root.dataset.theme ?? system()) === "dark" ? "light" : "dark");
   const relabel = () => (button.textContent = other() === "dark" ? "Dark mode" : "Light mode");
   button.addEventListener("click", () => {
@@ -18,4 +17,8 @@ export function offerThemeSwitch(): void {
   });
   relabel();
   button.hidden = false;
+}
+
+function system(): string {
+  return matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 }

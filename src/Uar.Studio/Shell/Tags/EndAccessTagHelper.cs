@@ -18,5 +18,6 @@ public sealed class EndAccessTagHelper : TagHelper
     public ViewContext View { get; set; } = null!;
 
     public override void Process(TagHelperContext context, TagHelperOutput output) => output.Attributes.SetAttribute(
-        "href", $"/access/{Uri.EscapeDataString(GrantId)}/end{QueryString.Create("back", View.HttpContext.Request.GetEncodedPathAndQuery())}");
+        "href",
+        $"/access/{Uri.EscapeDataString(GrantId)}/end{QueryString.Create("back", View.HttpContext.Request.GetEncodedPathAndQuery())}");
 }

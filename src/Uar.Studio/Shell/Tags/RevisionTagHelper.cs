@@ -19,7 +19,8 @@ public sealed class RevisionTagHelper : TagHelper
         // A refused form keeps its posted revision, since its values are based on that one. It gets the current revision only when the
         // editor is told of the conflict.
         var page = (UarPage)View.ViewData.Model!;
-        var revision = Revision.Posted(View.HttpContext.Request) is { } seen && seen.Part == Part && page.Refusal is not OutdatedEditException
+        var revision = Revision.Posted(View.HttpContext.Request) is { } seen
+            && seen.Part == Part && page.Refusal is not OutdatedEditException
             ? seen
             : Revision.Of(Part, page.Edited(Part));
         output.TagName = "input";

@@ -128,7 +128,8 @@ public sealed class TemporaryAccessTests(TemporarySite temporary)
 
         const string EndLinks = "main a[href*='/end']";
         var list = await Visit.OpenAsync(await Campus.As("approver2"), "/admin/access?resource=returned");
-        Assert.Equal([revoked.Id, given.Id], list.Document.QuerySelectorAll(EndLinks).Select(link => link.GetAttribute("href")!.Split('/')[2]));
+        Assert.Equal(
+            [revoked.Id, given.Id], list.Document.QuerySelectorAll(EndLinks).Select(link => link.GetAttribute("href")!.Split('/')[2]));
         var audited = await Visit.OpenAsync(await Campus.As("auditor"), "/admin/access?resource=returned&search=Sasha");
         Assert.Contains("Sasha Student", Assert.Single(audited.Document.QuerySelectorAll(".holdings > li")).TextContent);
         Assert.Null(audited.Document.QuerySelector(EndLinks));
@@ -136,7 +137,8 @@ public sealed class TemporaryAccessTests(TemporarySite temporary)
         var own = await Visit.OpenAsync(await Campus.As("student"), "/access");
         Assert.DoesNotContain(revoked.Id, own.Reply.Text);
         (await Visit.OpenAsync(own.Client, $"/access/{revoked.Id}/end")).Expect(403);
-        Assert.DoesNotContain(given.Id, (await (await Visit.OpenAsync(own.Client, $"/access/{given.Id}/end")).SubmitAsync()).Expect(200).Reply.Text);
+        Assert.DoesNotContain(
+            given.Id, (await (await Visit.OpenAsync(own.Client, $"/access/{given.Id}/end")).SubmitAsync()).Expect(200).Reply.Text);
         await temporary.WaitForMembersAsync("returned", "student2");
 
         var ending = await Visit.OpenAsync(list.Client, list.One(EndLinks).GetAttribute("href")!);

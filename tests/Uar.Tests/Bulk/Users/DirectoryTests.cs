@@ -44,7 +44,8 @@ public sealed class DirectoryTests(DirectorySite fixture) : IClassFixture<Direct
 
         foreach (var page in new[] { "users", "sync-status" })
         {
-            var lines = (await Visit.OpenAsync(admin, $"/admin/{page}?handler=Export&search=list-a")).Expect(200).Reply.Text.Trim().Split('\n');
+            var lines = (await Visit.OpenAsync(admin, $"/admin/{page}?handler=Export&search=list-a"))
+                .Expect(200).Reply.Text.Trim().Split('\n');
             Assert.Equal(2, lines.Length);
             Assert.StartsWith("\"list-a\",\"'=HYPERLINK(1)\"", lines[1], StringComparison.Ordinal);
         }

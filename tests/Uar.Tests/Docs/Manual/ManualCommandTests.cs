@@ -51,7 +51,8 @@ public sealed partial class ManualCommandTests(ApiSite api)
     [Fact]
     public void Every_script_and_every_route_exists()
     {
-        var scripts = Shells.SelectMany(CommandsOf).Concat(Inline).Select(line => Script().Match(line).Value).Where(path => path != "").ToList();
+        var scripts = Shells.SelectMany(CommandsOf).Concat(Inline)
+            .Select(line => Script().Match(line).Value).Where(path => path != "").ToList();
         var routes = RouteTable.Of(api.Site.Services.GetRequiredService<EndpointDataSource>())
             .Select(route => new Regex($"^{route.Method} {Regex.Replace(route.Url.Split('?')[0], "{[^}]*}", "[^/]+")}$")).ToList();
         var called = Inline.Select(code => Route().Match(code).Value).Where(route => route != "").ToList();

@@ -21,7 +21,8 @@ public sealed partial class ManualLinkTests
     [Fact]
     public void Every_page_that_the_product_names_exists()
     {
-        var named = Repository.SourceFiles().SelectMany(file => PageName().Matches(File.ReadAllText(file))).Select(match => match.Value).ToList();
+        var named = Repository.SourceFiles().SelectMany(file => PageName().Matches(File.ReadAllText(file)))
+            .Select(match => match.Value).ToList();
 
         Assert.NotEmpty(named);
         Assert.All(named, page => Assert.True(File.Exists(Repository.PathOf(page)), $"{page} does not exist."));

@@ -45,7 +45,8 @@ public sealed class TokenTests
 
         var renewed = client with
         {
-            Secret = (await Visit.OpenAsync(admin, (await PressAsync("handler=Replace&seen=1")).Header("Location")!)).One("#secret").TextContent,
+            Secret = (await Visit.OpenAsync(admin, (await PressAsync("handler=Replace&seen=1")).Header("Location")!))
+                .One("#secret").TextContent,
         };
         (await PressAsync("handler=Replace&seen=1")).Expect(409);
         await ExpectAsync(401, tokens[1]);

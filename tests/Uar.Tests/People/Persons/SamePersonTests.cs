@@ -88,7 +88,8 @@ public sealed class SamePersonTests(SambaCampus fixture) : IClassFixture<SambaCa
         (await admin.PostAsync($"/api/grants/{grant.Id}/revoke", new { reason = "Done with it" })).Expect(200);
         await _site.WaitForMailAsync("wed@example.edu", "Done with it");
         Assert.Equal(mails, _site.Mail("maiden@example.edu").Count);
-        Assert.Contains("maiden@example.edu", (await Visit.OpenAsync(admin, $"/admin/people/{id}")).One(".stack + .stack .facts").TextContent);
+        Assert.Contains(
+            "maiden@example.edu", (await Visit.OpenAsync(admin, $"/admin/people/{id}")).One(".stack + .stack .facts").TextContent);
     }
 
     [Fact]

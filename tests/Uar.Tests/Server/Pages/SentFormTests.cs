@@ -26,7 +26,8 @@ public sealed class SentFormTests(TemporarySite site)
         var replies = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => form.PostAsync([("name", "Open day"), ("enabled", "")])));
 
         Assert.All(replies, reply => Assert.Equal("/admin/events", reply.Expect(302).Header("Location")));
-        var id = await (own ?? Campus).Site.DbAsync(db => db.Events.Where(each => each.Name == "Open day").Select(each => each.Id).SingleAsync());
+        var id = await (own ?? Campus).Site.DbAsync(
+            db => db.Events.Where(each => each.Name == "Open day").Select(each => each.Id).SingleAsync());
         Assert.Contains("counted once", (await form.SubmitAsync(("name", "Open day"), ("enabled", ""))).Text);
 
         var edit = await Visit.OpenAsync(admin, $"/admin/events/edit/{id}");
@@ -48,7 +49,8 @@ public sealed class SentFormTests(TemporarySite site)
     {
         await site.AddAsync("stale");
         var form = await Visit.OpenAsync(await Campus.As("admin"), "/admin/resources/edit/stale");
-        var faulty = (await form.SubmitAsync(("name", ""), ("longestDuration", "long"), ("groups", "nonsense"), ("owners", "user:nobody"))).Expect(400);
+        var faulty = (await form.SubmitAsync(("name", ""), ("longestDuration", "long"), ("groups", "nonsense"), ("owners", "user:nobody")))
+            .Expect(400);
         Assert.All(["name", "longestDuration", "groups", "owners"], field => Assert.NotNull(faulty.MessageAt(field)));
         (await Campus.ChangeAsync("stale", "retired: true")).Expect(200);
 

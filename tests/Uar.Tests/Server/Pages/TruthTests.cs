@@ -25,7 +25,8 @@ public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
         var grant = (await student.GetAsync("/api/grants?resource=training")).Items().Single()["id"]!.ToString();
         var early = await Visit.OpenAsync(student, $"/access/{grant}/end");
         await Campus.GetAsync("student2", "laser");
-        var extension = (await student.PostAsync($"/api/grants/{grant}/extend", new { duration = "1 hour", justification = "More" })).Expect(201);
+        var extension = (await student.PostAsync($"/api/grants/{grant}/extend", new { duration = "1 hour", justification = "More" }))
+            .Expect(201);
         await Campus.SettleAsync();
 
         var warning = (await early.SubmitAsync()).Expect(409);
@@ -81,11 +82,14 @@ public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
         Assert.Contains("Times are in UTC.", mail.Text);
         Assert.Contains("You asked for 4 hours", (await Visit.OpenAsync(await Campus.As("student"), $"/requests/{id}")).Text);
         var (auditor, from) = (await Campus.As("auditor"), (await site.GrantOfAsync(id)).From.UtcDateTime);
-        Assert.Contains("1 person", (await Visit.OpenAsync(auditor, $"/admin/reports?resource=shortened&at={from:yyyy-MM-dd}&time={from:HH:mm}")).Text);
+        Assert.Contains(
+            "1 person", (await Visit.OpenAsync(auditor, $"/admin/reports?resource=shortened&at={from:yyyy-MM-dd}&time={from:HH:mm}")).Text);
         Assert.Contains("approver", (await Visit.OpenAsync(auditor, "/admin/reports/person?person=pprov")).One(".rows").TextContent);
-        Assert.NotNull((await Visit.OpenAsync(auditor, $"/admin/requests/{id}")).One($"a[href='/admin/audit?handler=Export&targetId={id}']"));
+        Assert.NotNull(
+            (await Visit.OpenAsync(auditor, $"/admin/requests/{id}")).One($"a[href='/admin/audit?handler=Export&targetId={id}']"));
         Assert.All(
-            await Task.WhenAll(new[] { "", "/changes", "/person", "/terms" }.Select(path => Visit.OpenAsync(auditor, $"/admin/reports{path}"))),
+            await Task.WhenAll(
+                new[] { "", "/changes", "/person", "/terms" }.Select(path => Visit.OpenAsync(auditor, $"/admin/reports{path}"))),
             report => Assert.Contains("The audit log", report.One(".verification").TextContent));
     }
 

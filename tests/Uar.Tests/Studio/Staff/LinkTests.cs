@@ -55,9 +55,11 @@ public sealed class LinkTests
     public async Task No_role_is_offered_a_link_that_is_refused_or_leads_nowhere()
     {
         await using var campus = await Campus.StartAsync();
-        (await (await Visit.OpenAsync(campus.Stranger, "/demo/clock") with { Url = "/demo/clock?handler=History" }).PostAsync([])).Expect(302);
+        (await (await Visit.OpenAsync(campus.Stranger, "/demo/clock") with { Url = "/demo/clock?handler=History" }).PostAsync([]))
+            .Expect(302);
         await campus.AdmitAsync("guest@example.org");
-        await campus.AskAsAsync("approver", "temporary", new { resource = "prod-read", purpose = "A fault", justification = "Mine", duration = "PT1H" });
+        await campus.AskAsAsync(
+            "approver", "temporary", new { resource = "prod-read", purpose = "A fault", justification = "Mine", duration = "PT1H" });
         await campus.SettleAsync();
         (string? Person, string Reaches)[] visitors =
         [

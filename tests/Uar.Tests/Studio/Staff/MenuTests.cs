@@ -67,7 +67,13 @@ public sealed class MenuTests(StudioSite studio) : IClassFixture<StudioSite>, IA
         await studio.Site.DbAsync(db =>
         {
             db.Resources.AddRange(Enumerable.Range(1, 500).Select(number =>
-                new Resource { Key = $"bench-{number}", Name = $"Bench {number}", Description = "In the workshop", Workflow = "temporary" }));
+                new Resource
+                {
+                    Key = $"bench-{number}",
+                    Name = $"Bench {number}",
+                    Description = "In the workshop",
+                    Workflow = "temporary",
+                }));
             return db.SaveChangesAsync();
         });
         var student = await studio.Site.SignInAsync("student");

@@ -35,7 +35,8 @@ public sealed class PreviewTemplate(Gate gate, MailTemplates templates, Template
     internal RenderedMail Check(MailTemplate template, Dictionary<string, object?>? answers = null)
     {
         var known = guide.VariablesOf(template.Name)
-            .SelectMany(variable => variable.Name == "form" && answers is not null ? answers.Keys.Select(name => $"form.{name}") : [variable.Name])
+            .SelectMany(
+                variable => variable.Name == "form" && answers is not null ? answers.Keys.Select(name => $"form.{name}") : [variable.Name])
             .ToList();
         var errors = new Dictionary<string, string>();
         if ((template.Subject.Contains('\n') ? "The subject must be one line." : FaultOf(template.Subject, LongestSubject, known)) is { } inSubject)

@@ -43,7 +43,8 @@ public sealed class TemplateUses(UarDb db, DefinitionStore definitions, Activity
         return uses.Distinct().ToLookup(use => use.Template, use => use.Key);
     }
 
-    private static IEnumerable<FormField> FieldsOf(ProcessModel process) => process.Nodes.OfType<StartEvent>().SelectMany(start => start.Fields);
+    private static IEnumerable<FormField> FieldsOf(ProcessModel process) =>
+        process.Nodes.OfType<StartEvent>().SelectMany(start => start.Fields);
 
     private static object? SampleOf(FormField field) => field.Type switch
     {

@@ -17,7 +17,8 @@ public sealed class MembersModel(ViewGroups view, ChangeMembers change, Gate gat
     public string Search => Request.Query["search"].ToString();
 
     /// <summary>This page's URL, with its filters.</summary>
-    public string Address => $"/admin/groups/members{QueryString.Create(Request.Query.Where(pair => pair.Key is not ("handler" or "remove")))}";
+    public string Address =>
+        $"/admin/groups/members{QueryString.Create(Request.Query.Where(pair => pair.Key is not ("handler" or "remove")))}";
 
     public GroupMembers Found { get; private set; } = null!;
 

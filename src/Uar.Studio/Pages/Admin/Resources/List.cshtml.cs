@@ -28,7 +28,9 @@ public sealed class ListModel(ListResources listResources, ViewResourceForms vie
         Resources = await listResources.RunAsync(Search, new Paging(Paging.Page, Paging.DefaultSize, "name"), ct);
         var inUse = await listResources.FormsInUseAsync(ct);
         IdleForms = [.. Forms.Where(form => !inUse.Contains(form.Process.Key))];
-        Keys = IdleForms.Exists(form => form.NamedKey is not null) ? [.. (await listResources.NamesAsync(ct)).Select(each => each.Key)] : [];
+        Keys = IdleForms.Exists(form => form.NamedKey is not null)
+            ? [.. (await listResources.NamesAsync(ct)).Select(each => each.Key)]
+            : [];
         MayManage = await gate.AllowsAsync(Actions.Manage, Target.All(Kinds.Resource), ct);
     }
 }

@@ -70,7 +70,7 @@ public sealed class DetailsModel(ViewVpnRecords view, ChangeVpnRecord change, Vp
         return RedirectWithNotice(With("show", "comments"), "Your comment is added.");
     }
 
-    protected internal override object? Edited(string part) => 
+    protected internal override object? Edited(string part) =>
         part == "End" ? Shown.Record.ExpiresAt : new { Shown.Record.Name, Shown.Record.Email, Shown.Record.Notes };
 
     protected override async Task LoadAsync(CancellationToken ct)

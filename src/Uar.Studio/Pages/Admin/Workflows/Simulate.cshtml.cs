@@ -72,7 +72,8 @@ public sealed class SimulateModel(SimulateWorkflow simulate) : StudioPage
 
     protected internal override object? Edited(string part) => Setup.Source.File;
 
-    protected override async Task LoadAsync(CancellationToken ct) => _setup ??= await simulate.OpenAsync(Key, bool.TryParse(Request.Query["draft"], out var draft) ? draft : null, ct);
+    protected override async Task LoadAsync(CancellationToken ct) =>
+        _setup ??= await simulate.OpenAsync(Key, bool.TryParse(Request.Query["draft"], out var draft) ? draft : null, ct);
 
     private static ScenarioMove ReadMove(string? json)
     {
