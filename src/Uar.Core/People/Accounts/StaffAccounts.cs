@@ -3,7 +3,6 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Directories;
 using Uar.Core.People.Directories.BuiltIn;
 using Uar.Core.People.Passwords;
-using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -54,17 +53,8 @@ public sealed class StaffAccounts(
         await work.RunAsync(
             async () =>
             {
-                db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.Id).ToListAsync(ct));
-                if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.Id, ct) is { } person)
-                {
-                    await PersonalToken.EndAllAsync(db, person, ct);
-                }
-
-                if (await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == account.Id, ct) is { } known)
-                {
-                    await links.SpendAsync(LinkPurpose.Activate, known.Id, ct);
-                    await links.SpendAsync(LinkPurpose.Reset, known.Id, ct);
-                }
+                var known = await db.Accounts.SingleOrDefaultAsync(each => each.DirectoryId == account.Id, ct);
+                await OldPassword.EndAsync(db, links, account.Id, known?.Id, ct);
             },
             ct);
     }

@@ -1,7 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Directories;
-using Uar.Core.People.Tokens;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -156,15 +155,11 @@ public sealed class SetPassword(
             await events.PublishAsync(new AccountActivated(account), ct);
         }
 
-        if (await db.People.SingleOrDefaultAsync(each => each.DirectoryId == account.DirectoryId, ct) is { } person)
+        if (await OldPassword.EndAsync(db, links, account.DirectoryId, account.Id, ct) is { } person)
         {
             person.LetInByMailAt = clock.GetUtcNow();
-            await PersonalToken.EndAllAsync(db, person, ct);
         }
 
-        await links.SpendAsync(LinkPurpose.Activate, account.Id, ct);
-        await links.SpendAsync(LinkPurpose.Reset, account.Id, ct);
-        db.Sessions.RemoveRange(await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct));
         audit.Record(first ? "account.activated" : "password.reset", account.Target, new { account.Username });
         if (account.Email is not null)
         {
