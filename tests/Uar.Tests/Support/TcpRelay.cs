@@ -158,5 +158,9 @@ public sealed class TcpRelay : IDisposable
 
             await to.SendAsync(buffer.AsMemory(0, count));
         }
+
+        // Closing a socket that is being read resets it, and its peer would then lose the last answer.
+        await WhileCutAsync();
+        to.Shutdown(SocketShutdown.Send);
     }
 }
