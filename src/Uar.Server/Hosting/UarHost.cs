@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.DataProtection.KeyManagement;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using StackExchange.Redis;
 using Uar.Activities;
 using Uar.Connectors;
@@ -143,6 +145,9 @@ public static class UarHost
         services.AddUarApi(settings.Core.Site);
         services.AddRazorPages();
         services.AddUarPages();
+
+        // The gate authorizes. With this service, the host would add the framework's middleware, which lists every route once more.
+        services.RemoveAll<IAuthorizationHandlerProvider>();
     }
 
     private static void UsePipeline(this WebApplication app, ServerSettings settings)
@@ -162,7 +167,6 @@ public static class UarHost
         app.UseRouting();
         app.UseAuthentication();
         app.UseWhen(context => context.Request.IsApi(), api => api.UseMiddleware<ApiGuard>());
-        app.UseAuthorization();
     }
 
     private static void MapEndpoints(this WebApplication app, ServerSettings settings)

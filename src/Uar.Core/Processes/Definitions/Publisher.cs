@@ -21,9 +21,12 @@ public sealed class Publisher(
     /// The publisher's username. Null for a file of the workflows folder, which never replaces a version that a person published.
     /// </param>
     /// <returns>The workflow's latest version. No new one is made for the same bytes.</returns>
-    public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct)
+    public Task<WorkflowVersion> PublishAsync(byte[] file, string? by, string? note, CancellationToken ct) =>
+        PublishAsync(file, WorkflowFiles.Read(file), by, note, ct);
+
+    internal Task<WorkflowVersion> PublishAsync(byte[] file, ProcessModel process, string? by, string? note, CancellationToken ct)
     {
-        var (process, hash) = (WorkflowFiles.Read(file), Convert.ToHexStringLower(SHA256.HashData(file)));
+        var hash = Convert.ToHexStringLower(SHA256.HashData(file));
         return work.RunAsync(
             async () =>
             {
