@@ -12,6 +12,9 @@ internal static class Programs
     public static ProcessStartInfo Benchmarks(params string[] arguments) =>
         Dotnet(["exec", "--runtimeconfig", PathOf("uar.runtimeconfig.json"), PathOf("Uar.Benchmarks.dll"), .. arguments]);
 
+    private static bool IsPassedOn(string name) =>
+        name is "PATH" or "HOME" or "SystemRoot" || name.StartsWith("DOTNET_", StringComparison.Ordinal);
+
     private static string PathOf(string file) => Path.Combine(AppContext.BaseDirectory, file);
 
     private static ProcessStartInfo Dotnet(string[] arguments)
@@ -19,7 +22,7 @@ internal static class Programs
         var start = new ProcessStartInfo("dotnet", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true };
 
         // Clear the environment, so that a real site's settings cannot point a benchmark at a real database, directory or mail server.
-        foreach (var name in start.Environment.Keys.Where(name => name is not ("PATH" or "HOME" or "DOTNET_ROOT" or "SystemRoot")).ToList())
+        foreach (var name in start.Environment.Keys.Where(name => !IsPassedOn(name)).ToList())
         {
             start.Environment.Remove(name);
         }
