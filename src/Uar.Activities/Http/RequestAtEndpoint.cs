@@ -47,7 +47,8 @@ internal sealed class RequestAtEndpoint(EndpointClient client, GrantPeriods peri
 
         if (await services.GetRequiredService<UnitOfWork>().RunAsync(() => IntendAsync(services, step, from, ct), ct) is { } assignment)
         {
-            var blocked = await services.GetRequiredService<Converger>().RunAsync(assignment.PersonId, assignment.Target, ct);
+            var blocked = await services.GetRequiredService<Converger>()
+                .RunAsync(assignment.PersonId, assignment.Target, finishesJob: false, ct);
             Converger.RequireNoneBlocked(blocked.Where(each => each.Id == assignment.Id && each.Wanted == Wanted.Present));
         }
 

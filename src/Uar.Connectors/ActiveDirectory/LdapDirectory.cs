@@ -78,8 +78,10 @@ public sealed partial class LdapDirectory : IDirectory, IDisposable
         await ReadAccountAsync(id, IsPerson, ct) is { } entry ? AccountStanding.Of(UserEntry.Read(entry, [])) : null;
 
     public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
-        (await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct))
-            .ConvertAll(entry => AccountStanding.Of(UserEntry.Read(entry, [])));
+        ids is [var only]
+            ? await StandingOfAsync(only, ct) is { } standing ? [standing] : []
+            : (await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct))
+                .ConvertAll(entry => AccountStanding.Of(UserEntry.Read(entry, [])));
 
     public async Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
         await DescribeAsync(await _bulk.ByIdsAsync(ids, IsPerson, UserEntry.Attributes, ct), ct);

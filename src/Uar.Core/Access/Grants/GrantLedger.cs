@@ -33,7 +33,7 @@ public sealed class GrantLedger(
     public const string Transferred = "grant.transferred";
 
     private static readonly RowsByKey<Grant> Unended =
-        new(db => db.Grants.Where(grant => grant.State != GrantState.Ended), grant => grant.PersonId);
+        new(db => db.Grants.Where(grant => grant.State != GrantState.Ended), grant => grant.PersonId, UarDb.StateOf<Person>);
 
     public static RefusalException HasLeft(Person person) => RefusalException.Conflict(
         $"{person.Name} ({person.Username}) has left, and can be given nothing until an admin lets them return.");

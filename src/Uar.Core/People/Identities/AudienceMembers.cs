@@ -11,6 +11,9 @@ namespace Uar.Core.People.Identities;
 public sealed class AudienceMembers(
     IDirectory directory, Principals people, IHolders holders, IDbContextFactory<UarDb> contexts, RoleSettings settings, TimeProvider clock)
 {
+    private static readonly RowsByKey<Identity> Identities =
+        new(db => db.Identities.AsNoTracking().Include(each => each.Person), each => each.Value);
+
     /// <summary>The audiences' members, each once. It includes people whose single sign-on claims put them in an audience.</summary>
     public async Task<IReadOnlyList<KnownPerson>> OfAsync(IEnumerable<string> audiences, CancellationToken ct)
     {
@@ -33,8 +36,7 @@ public sealed class AudienceMembers(
             });
         }
 
-        var stored = (await accounts.Select(account => account.Id).Distinct().LookUpAsync(
-                ids => db.Identities.AsNoTracking().Include(each => each.Person).Where(each => ids.Contains(each.Value)), ct))
+        var stored = (await Identities.ReadAsync(db, accounts.Select(account => account.Id), ct))
             .ToDictionary(identity => identity.Value, identity => identity.Person!);
         var members = from account in accounts
                       let person = stored.GetValueOrDefault(account.Id)

@@ -20,6 +20,9 @@ public sealed class PersonStore(UarDb db, DomainEvents events, AuditLog audit, T
     internal static readonly CompiledQuery<string, Person> ByIdentity = new((db, id) => db.People.Where(person => person.Id ==
         (db.Identities.Where(identity => identity.Value == id).Select(identity => identity.PersonId).FirstOrDefault() ?? id)));
 
+    /// <summary>People by their ids, for a caller that only reads them.</summary>
+    internal static readonly RowsByKey<Person> Untracked = new(db => db.People.AsNoTracking(), person => person.Id);
+
     /// <summary>Finds a person by id or identity. For a merged record, returns the record that it was merged into.</summary>
     public async Task<Person?> FindAsync(string id, CancellationToken ct)
     {

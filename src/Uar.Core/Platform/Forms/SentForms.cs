@@ -24,14 +24,17 @@ public sealed class SentForms(UarDb db, UnitOfWork work, IDataProtectionProvider
 
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(1);
 
-    public async Task<FormAnswer?> FindAsync(FormKey key, CancellationToken ct)
-    {
-        var (hash, now) = (key.Hash, clock.GetUtcNow());
-        return await db.SentForms.Where(sent => sent.Hash == hash && sent.ExpiresAt > now).Select(sent => sent.Answer)
-            .FirstOrDefaultAsync(ct) is { } answer
+    private static readonly CompiledQuery<string, DateTimeOffset, byte[]> AnswerTo = new((db, hash, now) =>
+        db.SentForms.Where(sent => sent.Hash == hash && sent.ExpiresAt > now).Select(sent => sent.Answer));
+
+    private static readonly CompiledQuery<string, string, string> Displaced = new((db, sender, hash) =>
+        db.SentForms.Where(sent => sent.SenderHash == sender).OrderByDescending(sent => sent.ExpiresAt).Select(sent => sent.Hash)
+            .Skip(MostKept - 1).Concat(db.SentForms.Where(sent => sent.Hash == hash).Select(sent => sent.Hash)));
+
+    public async Task<FormAnswer?> FindAsync(FormKey key, CancellationToken ct) =>
+        await AnswerTo.ListAsync(db, key.Hash, clock.GetUtcNow(), ct) is [var answer]
             ? StoredJson.Read<FormAnswer>(Encoding.UTF8.GetString(ProtectorOf(key).Unprotect(answer)))
             : null;
-    }
 
     /// <summary>
     /// Saves the response; the caller must hold the form's lock. Only a sender's latest are kept, as previews can be large.
@@ -40,10 +43,7 @@ public sealed class SentForms(UarDb db, UnitOfWork work, IDataProtectionProvider
         async () =>
         {
             var (hash, sender) = (key.Hash, Secrets.Hash(key.Sender));
-            var dropped = await db.SentForms.Where(sent => sent.SenderHash == sender).OrderByDescending(sent => sent.ExpiresAt)
-                .Select(sent => sent.Hash).Skip(MostKept - 1)
-                .Concat(db.SentForms.Where(sent => sent.Hash == hash).Select(sent => sent.Hash))
-                .ToListAsync(ct);
+            var dropped = await Displaced.ListAsync(db, sender, hash, ct);
             await (dropped is [] ? Task.CompletedTask : db.SentForms.Where(sent => dropped.Contains(sent.Hash)).ExecuteDeleteAsync(ct));
             db.SentForms.Add(new SentForm
             {

@@ -39,3 +39,12 @@ internal sealed class CompiledQuery<TKey, TRow>(Expression<Func<UarDb, TKey, IQu
     private IAsyncEnumerable<TRow> Rows(UarDb db, TKey key) =>
         _byModel.GetOrAdd(db.Model, static (_, query) => EF.CompileAsyncQuery(query), query)(db, key);
 }
+
+/// <inheritdoc cref="CompiledQuery{TKey, TRow}"/>
+internal sealed class CompiledQuery<TKey, TOther, TRow>(Expression<Func<UarDb, TKey, TOther, IQueryable<TRow>>> query)
+{
+    private readonly ConditionalWeakTable<IModel, Func<UarDb, TKey, TOther, IAsyncEnumerable<TRow>>> _byModel = [];
+
+    public async Task<List<TRow>> ListAsync(UarDb db, TKey key, TOther other, CancellationToken ct) =>
+        await _byModel.GetOrAdd(db.Model, static (_, query) => EF.CompileAsyncQuery(query), query)(db, key, other).ToListAsync(ct);
+}

@@ -48,7 +48,7 @@ public static class Databases
     {
         services.AddDbContextWithWolverineIntegration<UarDb>(options => _ = database.Kind == DatabaseKind.Postgres
             ? options.UsePostgres(PostgresPools.ForStatements(database.ConnectionString)).AddInterceptors(FreshPostgresCommands.Instance)
-            : options.UseSqlite(database.ConnectionString).AddInterceptors(DurableSqliteCommits.Instance));
+            : options.UseSqlite(database.ConnectionString, SendListsWhole).AddInterceptors(DurableSqliteCommits.Instance));
         services.AddSingleton(provider => Pool(provider.GetRequiredService<DbContextOptions<UarDb>>()));
         services.Replace(ServiceDescriptor.Scoped(provider => provider.GetRequiredService<IDbContextFactory<UarDb>>().CreateDbContext()));
 
@@ -85,6 +85,10 @@ public static class Databases
             }
         });
     }
+
+    /// <summary>A list is one parameter, as on PostgreSQL. SQLite takes only so many, and finds each by a linear search.</summary>
+    private static void SendListsWhole(SqliteDbContextOptionsBuilder sqlite) =>
+        sqlite.UseParameterizedCollectionMode(ParameterTranslationMode.Parameter);
 
     private static void Persist(WolverineOptions options, DatabaseSettings database)
     {

@@ -18,9 +18,13 @@ public static class Lookups
         }
 
         Expression<Func<List<string>>> parameter = () => EF.Parameter(values);
-        var contains = Expression.Call(parameter.Body, nameof(List<string>.Contains), typeArguments: null, key.Body);
-        return entities.Where(Expression.Lambda<Func<T, bool>>(contains, key.Parameters));
+        return entities.Where(Expression.Lambda<Func<T, bool>>(IsAmong(key.Body, parameter.Body), key.Parameters));
     }
+
+    /// <summary>It rules out null first, or EF would also look for rows without a key.</summary>
+    internal static Expression IsAmong(Expression key, Expression values) => Expression.AndAlso(
+        Expression.NotEqual(key, Expression.Constant(null, key.Type)),
+        Expression.Call(values, nameof(List<string>.Contains), typeArguments: null, key));
 
     /// <summary>
     /// The different values of a column that leads an index. It hops from each to the next, where DISTINCT would read all rows.

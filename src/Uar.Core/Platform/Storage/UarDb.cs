@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.DataProtection.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Forms;
@@ -18,6 +19,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     private static readonly ConcurrentDictionary<string, SemaphoreSlim> SqliteWriters = new();
 
     private readonly AppendedRows _appended = new();
+    private TrackedRows? _tracked;
 
     public UarDb(DbContextOptions<UarDb> options)
         : base(options)
@@ -56,24 +58,27 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
     /// The loaded and added rows, without the deleted. Faster than <c>DbSet.Local</c>, which first runs change detection.
     /// </summary>
     public List<T> Tracked<T>()
-        where T : class
-    {
-        var detects = ChangeTracker.AutoDetectChangesEnabled;
-        ChangeTracker.AutoDetectChangesEnabled = false;
-        List<T> rows = [.. ChangeTracker.Entries<T>().Where(entry => entry.State != EntityState.Deleted).Select(entry => entry.Entity)];
-        ChangeTracker.AutoDetectChangesEnabled = detects;
-        return rows;
-    }
+        where T : class => (_tracked ??= new TrackedRows(ChangeTracker)).Of<T>();
 
     /// <summary>The row with this key if it is loaded or added. It runs neither a query nor change detection.</summary>
     public T? FindTracked<T>(string key)
-        where T : class
+        where T : class => EntryOf<T>(key)?.Entity;
+
+    /// <summary>Whether the row with this key is loaded, added, or neither.</summary>
+    internal static EntityState StateOf<T>(UarDb db, string key)
+        where T : class => db.EntryOf<T>(key)?.State ?? EntityState.Detached;
+
+    /// <summary>
+    /// Loads rows that change only together with their owner, such as a person's grants. A new owner has none. Once the owner is loaded,
+    /// one reading lasts for the step, as a change to the rows would fail its commit.
+    /// </summary>
+    internal async Task LoadOnceAsync((object Query, string Key) rows, EntityState owner, Func<Task> load)
     {
-        var detects = ChangeTracker.AutoDetectChangesEnabled;
-        ChangeTracker.AutoDetectChangesEnabled = false;
-        var row = Set<T>().Local.FindEntry(key)?.Entity;
-        ChangeTracker.AutoDetectChangesEnabled = detects;
-        return row;
+        if (owner != EntityState.Added && !Preloaded.Contains(rows))
+        {
+            await load();
+            Preloaded.UnionWith(owner == EntityState.Detached ? [] : [rows]);
+        }
     }
 
     /// <summary>Adds an untracked row that the next save writes. The object's generated id is not filled in.</summary>
@@ -145,6 +150,12 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         ConfigureProcesses(modelBuilder);
         ConfigureBulk(modelBuilder);
 
+        foreach (var list in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetDeclaredProperties())
+            .Where(property => property.ClrType == typeof(List<string>)))
+        {
+            list.SetValueComparer(typeof(TextListComparer));
+        }
+
         // Records are evidence: deleting one must never take others with it.
         foreach (var key in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetForeignKeys()))
         {
@@ -154,8 +165,20 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         }
     }
 
+    private EntityEntry<T>? EntryOf<T>(string key)
+        where T : class
+    {
+        var detects = ChangeTracker.AutoDetectChangesEnabled;
+        ChangeTracker.AutoDetectChangesEnabled = false;
+        var entry = Set<T>().Local.FindEntry(key);
+        ChangeTracker.AutoDetectChangesEnabled = detects;
+        return entry;
+    }
+
     private void ForgetUntracked()
     {
+        _tracked?.Dispose();
+        _tracked = null;
         _appended.Clear();
         Preloaded.Clear();
     }
@@ -190,6 +213,12 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
         _appended.Clear();
         return saved;
     }
+
+    /// <summary>EF's own comparer makes a delegate by reflection for each list that it copies or compares.</summary>
+    private sealed class TextListComparer() : ValueComparer<List<string>?>(
+        (one, other) => one == null || other == null ? one == other : one.SequenceEqual(other),
+        list => list == null ? 0 : list.Count,
+        list => list == null ? null : list.ToList());
 
     private sealed class UtcTicks() : ValueConverter<DateTimeOffset, long>(time => time.UtcTicks, ticks => new(ticks, TimeSpan.Zero));
 }

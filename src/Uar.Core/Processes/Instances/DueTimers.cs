@@ -1,5 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
+using Uar.Core.Access.Grants;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Grants;
@@ -9,8 +11,8 @@ using Uar.Workflows.Time;
 namespace Uar.Core.Processes.Instances;
 
 internal sealed class DueTimers(
-    UarDb db, UnitOfWork work, RunStore runs, AccessPreloader access,
-    Engine engine, Waits waits, TimeProvider clock, ILogger<DueTimers> log)
+    UarDb db, UnitOfWork work, RunStore runs, PersonStore persons, AccessPreloader access, Engine engine, Waits waits,
+    TimeProvider clock, ILogger<DueTimers> log)
     : IDueWork
 {
     private const int Batch = 100;
@@ -23,12 +25,12 @@ internal sealed class DueTimers(
             from bookmark in Due(clock.GetUtcNow()).Take(Batch)
             from grant in db.Grants.Where(each => each.Id == bookmark.Instance!.GrantId).DefaultIfEmpty()
             orderby bookmark.DueAt
-            select new DueTimer(bookmark, grant.PersonId)).AsNoTracking().ToListAsync(ct);
+            select new DueTimer(bookmark, grant.PersonId, grant.State == GrantState.Ended)).AsNoTracking().ToListAsync(ct);
 
         // The grants of a whole term end at once. One step can fire a timer for each holder, as their runs share no rows.
         var together = due.Where(timer => timer.HolderId is not null).DistinctBy(timer => timer.HolderId).ToList();
         var fired = together.Count > 1 && await work.TryRunAsync(() => FireTogetherAsync(together, ct), ct) ? together : [];
-        foreach (var (bookmark, _) in due.Except(fired))
+        foreach (var (bookmark, _, _) in due.Except(fired))
         {
             try
             {
@@ -49,9 +51,10 @@ internal sealed class DueTimers(
 
     private async Task FireTogetherAsync(List<DueTimer> timers, CancellationToken ct)
     {
-        await access.PreloadAsync(timers.Select(timer => timer.HolderId), ct);
+        await persons.PreloadAsync(timers.ConvertAll(timer => timer.HolderId!), ct);
+        await access.PreloadAsync(timers.Where(timer => !timer.HasEnded).Select(timer => timer.HolderId), ct);
         var loaded = await runs.LoadAsync(timers.ConvertAll(timer => timer.Bookmark.InstanceId), ct);
-        foreach (var (bookmark, _) in timers)
+        foreach (var (bookmark, _, _) in timers)
         {
             await FireAsync(loaded[bookmark.InstanceId], bookmark, ct);
         }
@@ -97,5 +100,5 @@ internal sealed class DueTimers(
     }
 
     /// <param name="HolderId">Set when the timer's instance accompanies a grant.</param>
-    private sealed record DueTimer(Bookmark Bookmark, string? HolderId);
+    private sealed record DueTimer(Bookmark Bookmark, string? HolderId, bool HasEnded);
 }

@@ -35,22 +35,25 @@ public sealed class MailComposer(
         await ComposeAsync(mail, mail.RequestId is null ? null : await runs.OfRequestAsync(mail.RequestId, ct), ct);
 
     /// <summary>
-    /// Composes the mail that asks a new requester to confirm their address. Its links then commit with the request, and its job need not
-    /// load the run again.
+    /// Composes the step's mails about this run, except those whose address is yet to be looked up. Their links then commit with the
+    /// step, and their jobs need not load the run again.
     /// </summary>
     public async Task ComposeAheadAsync(Run run, CancellationToken ct)
     {
         try
         {
-            if (!ahead.IsFull && work.Jobs.OfType<OutgoingMail>().FirstOrDefault(job => job.Link?.Purpose == LinkPurpose.Verify) is { } mail
-                && await ComposeAsync(mail, run, ct) is { } composed)
+            foreach (var mail in work.Jobs.OfType<OutgoingMail>()
+                .Where(job => job.RequestId == run.Request.Id && !Recipients.FollowsAccount(job, run.Request)))
             {
-                ahead.Keep(mail.Id, composed);
+                if (!ahead.IsFull && await ComposeAsync(mail, run, ct) is { } composed)
+                {
+                    ahead.Keep(mail.Id, composed);
+                }
             }
         }
         catch (StepFailedException)
         {
-            // A broken template must not lose the request. The job meets the same fault, and raises an incident.
+            // A broken template must not undo the step. The job meets the same fault, and raises an incident.
         }
     }
 

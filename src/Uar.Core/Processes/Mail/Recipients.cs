@@ -18,11 +18,15 @@ public sealed class Recipients(UarDb db, IDirectory directory, IServiceScopeFact
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
+    /// <summary>True when the mail goes to wherever the requester's account has moved.</summary>
+    public static bool FollowsAccount(OutgoingMail mail, Request request) =>
+        mail.To == request.Email && mail.Link?.Purpose != LinkPurpose.Verify;
+
     /// <returns>The requester, with the address to send to. Null unless the mail is for a requester who has an account.</returns>
     public async Task<KnownPerson?> RequesterOfAsync(OutgoingMail mail, Request request, CancellationToken ct)
     {
-        if (mail.To != request.Email || mail.Link?.Purpose == LinkPurpose.Verify || request.PersonId is not { } id
-            || await db.People.AsNoTracking().SingleAsync(each => each.Id == id, ct) is not { DirectoryId: { } accountId } person)
+        if (!FollowsAccount(mail, request) || request.PersonId is not { } id
+            || await PersonStore.Untracked.ReadAsync(db, [id], ct) is not [{ DirectoryId: { } accountId } person])
         {
             return null;
         }

@@ -8,6 +8,7 @@ using Uar.Core.Platform.Mail;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Processes.Instances;
+using Uar.Core.Processes.Mail;
 using Uar.Core.Processes.Sponsorship;
 
 namespace Uar.Core.Processes.Tasks;
@@ -24,7 +25,8 @@ public sealed record AnnounceTask(string TaskId, string? RequestId, bool IsRemin
 
 internal sealed class AnnounceTaskHandler(
     UarDb db, UnitOfWork work, RunStore runs, TaskRoster roster, Principals people,
-    IncidentLog incidents, SiteSettings site, TimeProvider clock)
+    IncidentLog incidents, MailComposer composer,
+    SiteSettings site, TimeProvider clock)
     : JobHandler<AnnounceTask>
 {
     private static readonly CompiledQuery<string, string> Invited =
@@ -83,6 +85,8 @@ internal sealed class AnnounceTaskHandler(
             {
                 EarlierFailures(run, task).ForEach(incident => incidents.Close(incident, IncidentState.Resolved));
             }
+
+            await composer.ComposeAheadAsync(run, ct);
         },
         ct);
 

@@ -14,12 +14,14 @@ namespace Uar.Core.Processes.Tasks;
 public sealed class OpenDecisionLink(
     UarDb db, Gate gate, Caller caller, LinkStore links, Principals people, RunStore runs, Approvers approvers, TimeProvider clock)
 {
+    private static readonly RowsByKey<HumanTask> Tasks = new(db => db.Tasks.AsNoTracking().Include(each => each.Audiences), each => each.Id);
+
     /// <returns>The id of the link's task. The caller must not be used for anything but that task.</returns>
     public async Task<string> RunAsync(string? token, CancellationToken ct)
     {
         caller.Channel = Channels.Link;
         var link = await links.RequireAsync(LinkPurpose.Decide, token, ct);
-        var task = await db.Tasks.AsNoTracking().Include(each => each.Audiences).SingleAsync(each => each.Id == link.SubjectId, ct);
+        var task = (await Tasks.ReadAsync(db, [link.SubjectId], ct)).Single();
 
         // Once the task is closed, an old link still tells its holder how it ended.
         var now = clock.GetUtcNow();

@@ -26,14 +26,15 @@ public sealed class AttemptRecorder(
 {
     private static readonly TimeSpan SecondLook = TimeSpan.FromMinutes(2);
 
+    private static readonly RowsByKey<Assignment> OfPerson =
+        new(db => db.Assignments.Include(each => each.Entitlement).Include(each => each.Person), each => each.PersonId);
+
     /// <returns>The assignments that are neither confirmed nor left to the sweep, and whose intent has not changed since.</returns>
     internal async Task<List<Assignment>> RecordAsync(string target, List<Attempt> attempts, string? outage, CancellationToken ct)
     {
-        // Read the people first, so that a concurrent change to their grants, or another target's result, makes our commit conflict.
+        // The people are read too, so that a concurrent change to their grants, or another target's result, makes our commit conflict.
         List<string> personIds = [.. attempts.Select(each => each.Assignment.PersonId).Distinct()];
-        var people = await db.People.Among(person => person.Id, personIds).ToDictionaryAsync(person => person.Id, ct);
-        var stored = await db.Assignments.Include(each => each.Entitlement).Among(each => each.PersonId, personIds)
-            .Where(each => each.Target == target).ToDictionaryAsync(each => each.Id, ct);
+        var stored = (await OfPerson.ReadAsync(db, personIds, ct)).Where(each => each.Target == target).ToDictionary(each => each.Id);
         var unsettled = new List<Assignment>();
         foreach (var attempt in attempts)
         {
@@ -48,7 +49,7 @@ public sealed class AttemptRecorder(
                     intents.Want(assignment, assignment.Wanted, requestId: null);
                 }
             }
-            else if (!Settle(attempt, assignment, people[assignment.PersonId], outage))
+            else if (!Settle(attempt, assignment, outage))
             {
                 unsettled.Add(assignment);
             }
@@ -61,7 +62,7 @@ public sealed class AttemptRecorder(
 
         // Forget the member's name after a removal, as the target may give it to someone else.
         confirmed.FindAll(each => each is { Wanted: Wanted.Absent, RetryAt: null }).ForEach(each => each.Member = null);
-        await confirmations.NoteAsync(await TouchAsync(people.Values, ct), ct);
+        await confirmations.NoteAsync(await TouchAsync(stored.Values.Select(each => each.Person).Distinct(), ct), ct);
         var settled = personIds.Except(stored.Values.Where(each => each.State != AssignmentState.Confirmed).Select(each => each.PersonId));
         await incidents.ResolveAboutAsync(target, [.. settled], ct);
         return unsettled;
@@ -82,13 +83,13 @@ public sealed class AttemptRecorder(
     }
 
     /// <returns>True when the assignment is confirmed, or is left for the sweep to retry.</returns>
-    private bool Settle(Attempt attempt, Assignment assignment, Person person, string? outage)
+    private bool Settle(Attempt attempt, Assignment assignment, string? outage)
     {
         if (attempt.Obstacle is { } obstacle)
         {
             if (assignment.Reason != obstacle)
             {
-                audit.Record("assignment.blocked", person.Target, Facts(assignment, person, obstacle));
+                intents.Audit("assignment.blocked", assignment, obstacle);
             }
 
             assignment.Block(obstacle);
@@ -109,26 +110,16 @@ public sealed class AttemptRecorder(
             assignment.TakenOverBy = assignment.Member is null ? null : assignment.RequestId;
             Tell(
                 assignment.RequestId,
-                $"{person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
-            audit.Record("assignment.taken_over", person.Target, Facts(assignment, person, reason: null));
+                $"{assignment.Person.Username} was in {assignment.Entitlement.ShortName} already. That now ends with this access");
+            intents.Audit("assignment.taken_over", assignment);
         }
 
-        assignment.Confirm(clock.GetUtcNow());
+        intents.Confirm(assignment);
         (assignment.RetryAt, assignment.NeedsSecondLook) = (assignment.NeedsSecondLook ? clock.GetUtcNow() + SecondLook : null, false);
-        audit.Record("assignment.confirmed", person.Target, Facts(assignment, person, reason: null));
         return true;
     }
 
-    private object Facts(Assignment assignment, Person person, string? reason) => new
-    {
-        person.Username,
-        assignment.Target,
-        entitlement = assignment.Entitlement.Name,
-        assignment.Wanted,
-        readBack = connectors.Find(assignment.Target)?.IsReadBack,
-        assignment.RequestId,
-        reason,
-    };
+    
 
     private void Tell(string? requestId, string? line)
     {

@@ -25,7 +25,7 @@ public sealed record Converge(string PersonId, string Target, string Queue, stri
 internal sealed class ConvergeHandler(UarDb db, Converger converger, Connectors connectors, TimeProvider clock) : JobHandler<Converge>
 {
     protected override async Task RunAsync(Converge job, CancellationToken ct) =>
-        Converger.RequireNoneBlocked(await converger.RunAsync(job.PersonId, job.Target, ct));
+        Converger.RequireNoneBlocked(await converger.RunAsync(job.PersonId, job.Target, finishesJob: true, ct));
 
     /// <summary>Jobs in one list come from one queue, so they all have the same target.</summary>
     protected override async Task<List<Converge>> RunTogetherAsync(List<Converge> jobs, CancellationToken ct)

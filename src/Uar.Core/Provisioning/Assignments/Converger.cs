@@ -1,5 +1,6 @@
 using System.Runtime.ExceptionServices;
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
 using Uar.Core.Platform.Errors;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Targets;
@@ -13,6 +14,11 @@ namespace Uar.Core.Provisioning.Assignments;
 [Scoped]
 public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors connectors, AttemptRecorder recorder, RestoreHold hold)
 {
+    private static readonly RowsByKey<Assignment> Unconfirmed = new(
+        db => db.Assignments.AsNoTrackingWithIdentityResolution().Include(each => each.Entitlement).Include(each => each.Person)
+            .Where(each => each.State == AssignmentState.Pending || each.State == AssignmentState.Blocked),
+        each => each.PersonId);
+
     public static void RequireNoneBlocked(IEnumerable<Assignment> blocked)
     {
         if (string.Join(' ', blocked.Select(each => each.Reason).Distinct()) is { Length: > 0 } reasons)
@@ -21,18 +27,19 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
         }
     }
 
+    /// <param name="finishesJob">True when the running job has nothing else to do.</param>
     /// <returns>The person's assignments in the target that are blocked.</returns>
     /// <exception cref="OutageException">Some are still pending, and a later try may get through.</exception>
-    public async Task<IReadOnlyList<Assignment>> RunAsync(string personId, string target, CancellationToken ct)
+    public async Task<IReadOnlyList<Assignment>> RunAsync(string personId, string target, bool finishesJob, CancellationToken ct)
     {
-        var (connector, person) = (connectors.Find(target), await db.People.AsNoTracking().SingleAsync(each => each.Id == personId, ct));
+        var (connector, person) = (connectors.Find(target), (await PersonStore.Untracked.ReadAsync(db, [personId], ct)).Single());
         List<Assignment> unsettled = [];
         await locks.RunAsync(
             connector?.LockOf(person) ?? target,
             async () =>
             {
-                var attempts = await AttemptsAsync(db.Assignments.Where(each => each.PersonId == personId), target, ct);
-                unsettled = await MakeAndRecordAsync(target, () => Attempt.MakeAllAsync(attempts, connector, ct), attempts, ct);
+                var attempts = await AttemptsAsync([personId], target, ct);
+                unsettled = await MakeAndRecordAsync(target, () => Attempt.MakeAllAsync(attempts, connector, ct), attempts, finishesJob, ct);
             },
             ct);
         return unsettled.Find(each => each.State == AssignmentState.Pending) is { } waiting
@@ -49,25 +56,25 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
             return [.. personIds];
         }
 
-        var people = await db.People.AsNoTracking().Among(person => person.Id, personIds).ToListAsync(ct);
+        var people = await PersonStore.Untracked.ReadAsync(db, personIds, ct);
         List<Attempt> attempts = [];
         await locks.RunAsync(
             people.Select(connector.LockOf),
             async () =>
             {
-                attempts = await AttemptsAsync(db.Assignments.Among(each => each.PersonId, personIds), target, ct);
+                attempts = await AttemptsAsync(personIds, target, ct);
                 var worthRecording = attempts.Where(each => each.IsAsWanted || each.GotNoAnswer || each.Changes.Count > 0);
-                await MakeAndRecordAsync(target, () => Attempt.MakeTogetherAsync(attempts, connector, ct), worthRecording, ct);
+                await MakeAndRecordAsync(
+                    target, () => Attempt.MakeTogetherAsync(attempts, connector, ct), worthRecording, finishesJob: false, ct);
             },
             ct);
         return [.. attempts.Where(each => !each.IsAsWanted).Select(each => each.Assignment.PersonId)];
     }
 
-    private async Task<List<Attempt>> AttemptsAsync(IQueryable<Assignment> assignments, string target, CancellationToken ct)
+    private async Task<List<Attempt>> AttemptsAsync(List<string> personIds, string target, CancellationToken ct)
     {
         var isHeld = await hold.SinceAsync(ct) is not null;
-        var open = await assignments.AsNoTrackingWithIdentityResolution().Include(each => each.Entitlement).Include(each => each.Person)
-            .Unconfirmed().Where(each => each.Target == target).ToListAsync(ct);
+        var open = (await Unconfirmed.ReadAsync(db, personIds, ct)).FindAll(each => each.Target == target);
 
         // Give before taking away, so that a renewal leaves no moment without access.
         var ordered = open.OrderBy(each => (each.Wanted, each.Entitlement.IsAccount == (each.Wanted == Wanted.Present)));
@@ -77,7 +84,7 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
     /// <param name="attempts">The attempts to record. It is enumerated only after they have run.</param>
     /// <returns>The assignments that are neither confirmed nor left to the sweep, and whose intent has not changed since.</returns>
     private async Task<List<Assignment>> MakeAndRecordAsync(
-        string target, Func<Task> make, IEnumerable<Attempt> attempts, CancellationToken ct)
+        string target, Func<Task> make, IEnumerable<Attempt> attempts, bool finishesJob, CancellationToken ct)
     {
         ExceptionDispatchInfo? failure = null;
         try
@@ -91,7 +98,18 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
 
         // Changes in the target cannot be rolled back, so record them even after a failure.
         var (made, cause) = (attempts.Where(each => !each.IsPutOff).ToList(), (failure?.SourceException as OutageException)?.Diagnosis);
-        var unsettled = made.Count == 0 ? [] : await work.RunAsync(() => recorder.RecordAsync(target, made, cause, ct), ct);
+        var unsettled = made.Count == 0 ? [] : await work.RunAsync(
+            async () =>
+            {
+                var left = await recorder.RecordAsync(target, made, cause, ct);
+                if (finishesJob && failure is null && left is [])
+                {
+                    work.FinishJob();
+                }
+
+                return left;
+            },
+            ct);
         failure?.Throw();
         return unsettled;
     }

@@ -12,19 +12,20 @@ namespace Uar.Core.Provisioning.Assignments;
 [Scoped]
 public sealed class GrantConfirmations(UarDb db, DomainEvents events, WaitingJobs jobs, TimeProvider clock)
 {
+    private static readonly RowsByKey<Grant> Waiting = new(
+        db => db.Grants.Where(grant =>
+            (grant.State == GrantState.Live && grant.ConfirmedAt == null) || (grant.State == GrantState.Ended && grant.RemovedAt == null)),
+        grant => grant.PersonId);
+
+    private static readonly RowsByKey<AssignmentSource> OfRequest =
+        new(db => db.AssignmentSources.Include(source => source.Assignment), source => source.RequestId);
+
     /// <summary>Updates all of these people's grants that still wait for a target.</summary>
     public async Task NoteAsync(IEnumerable<Person> people, CancellationToken ct)
     {
-        var waiting = await db.Grants.Among(grant => grant.PersonId, [.. people.SelectMany(person => person.AllIds)])
-            .Where(grant => (grant.State == GrantState.Live && grant.ConfirmedAt == null)
-                || (grant.State == GrantState.Ended && grant.RemovedAt == null))
-            .ToListAsync(ct);
-        if (waiting.ConvertAll(grant => grant.RequestId) is [_, ..] requestIds)
-        {
-            await db.AssignmentSources.Include(source => source.Assignment).Among(source => source.RequestId, requestIds).LoadAsync(ct);
-            await jobs.PreloadAsync(waiting.Select(grant => grant.Id), ct);
-        }
-
+        var waiting = await Waiting.ReadAsync(db, people.SelectMany(person => person.AllIds), ct);
+        await OfRequest.ReadAsync(db, waiting.Select(grant => grant.RequestId), ct);
+        await jobs.PreloadAsync(waiting.Where(grant => grant.State == GrantState.Live).Select(grant => grant.Id), ct);
         foreach (var grant in waiting)
         {
             await NoteAsync(grant, ct);

@@ -1,4 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.People.Persons;
+using Uar.Core.Platform.Audit;
 using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Clients;
@@ -10,10 +12,15 @@ namespace Uar.Core.Provisioning.Assignments;
 /// Stores the wanted state of assignments and queues the converger, inside the caller's unit of work. It calls no target.
 /// </summary>
 [Scoped]
-public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, TimeProvider clock)
+public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, AuditLog audit, TimeProvider clock)
 {
     private static readonly RowsByKey<Assignment> OfPerson =
         new(db => db.Assignments.Include(each => each.Entitlement).Include(each => each.Sources), each => each.PersonId);
+
+    private static readonly CompiledQuery<string, string?, Assignment> OfPersonForRequest = new((db, personId, requestId) =>
+        db.Assignments.Include(each => each.Entitlement)
+            .Include(each => each.Sources.Where(source => source.IsLive || source.RequestId == requestId))
+            .Where(each => each.PersonId == personId));
 
     public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => OfPerson.PreloadAsync(db, personIds, ct);
 
@@ -22,9 +29,9 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
     {
         if (!OfPerson.IsPreloaded(db, personId))
         {
-            await db.Assignments.Include(each => each.Entitlement)
-                .Include(each => each.Sources.Where(source => source.IsLive || source.RequestId == requestId))
-                .Where(each => each.PersonId == personId).LoadAsync(ct);
+            await db.LoadOnceAsync(
+                (OfPersonForRequest, $"{personId}/{requestId}"), UarDb.StateOf<Person>(db, personId),
+                () => OfPersonForRequest.ListAsync(db, personId, requestId, ct));
         }
 
         return Of(personId);
@@ -49,7 +56,8 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
     /// <summary>
     /// Records that the request needs the entitlement. A new need rechecks even a confirmed one, as it may have been lost.
     /// </summary>
-    public void Need(string personId, Entitlement entitlement, string requestId)
+    /// <param name="isApplied">True when this step has changed the target itself.</param>
+    public void Need(string personId, Entitlement entitlement, string requestId, bool isApplied = false)
     {
         var assignment = Of(personId, entitlement);
         var source = SourceOf(assignment, requestId);
@@ -57,19 +65,20 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         if (!source.IsLive)
         {
             source.IsLive = true;
-            Want(assignment, Wanted.Present, requestId);
+            Want(assignment, Wanted.Present, requestId, isApplied);
         }
     }
 
     /// <summary>Records that the request no longer needs the entitlement. It is removed unless another request needs it.</summary>
-    public void Release(Assignment assignment, string requestId)
+    /// <param name="isApplied">True when this step has changed the target itself.</param>
+    public void Release(Assignment assignment, string requestId, bool isApplied = false)
     {
         if (assignment.Sources.Find(source => source.RequestId == requestId) is { IsLive: true } source)
         {
             (source.IsLive, source.Until) = (false, null);
             if (!assignment.Sources.Exists(other => other.IsLive))
             {
-                Want(assignment, Wanted.Absent, requestId);
+                Want(assignment, Wanted.Absent, requestId, isApplied);
             }
         }
     }
@@ -96,11 +105,38 @@ public sealed class Intents(UarDb db, UnitOfWork work, Connectors connectors, Ti
         }
     }
 
-    public void Want(Assignment assignment, Wanted wanted, string? requestId)
+    public void Want(Assignment assignment, Wanted wanted, string? requestId, bool isApplied = false)
     {
+        // Grants and incidents may be waiting for an earlier intent, and only the converger settles those.
+        var isSettled = assignment.IntentNumber == 0 || assignment.State == AssignmentState.Confirmed;
         assignment.Want(wanted, requestId, clock.GetUtcNow());
-        Queue(assignment);
+        if (isApplied && isSettled)
+        {
+            Confirm(assignment);
+        }
+        else
+        {
+            Queue(assignment);
+        }
     }
+
+    /// <summary>Records that the target is as wanted. The assignment's person and entitlement must be loaded.</summary>
+    internal void Confirm(Assignment assignment)
+    {
+        assignment.Confirm(clock.GetUtcNow());
+        Audit("assignment.confirmed", assignment);
+    }
+
+    internal void Audit(string type, Assignment assignment, string? reason = null) => audit.Record(type, assignment.Person.Target, new
+    {
+        assignment.Person.Username,
+        assignment.Target,
+        entitlement = assignment.Entitlement.Name,
+        assignment.Wanted,
+        readBack = connectors.Find(assignment.Target)?.IsReadBack,
+        assignment.RequestId,
+        reason,
+    });
 
     /// <summary>Rechecks an entitlement's wanted and unconfirmed assignments, after it was bound to something else in its target.</summary>
     public async Task LookAgainAsync(Entitlement entitlement, CancellationToken ct)

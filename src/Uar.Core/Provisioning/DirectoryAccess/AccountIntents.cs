@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.People.Accounts;
 using Uar.Core.People.Persons;
+using Uar.Core.People.Sessions;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Assignments;
 using Uar.Core.Provisioning.Targets;
@@ -13,8 +14,14 @@ namespace Uar.Core.Provisioning.DirectoryAccess;
 public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements entitlements, Intents intents) : ISubscriber<AccountActivated>
 {
     private static readonly RowsByKey<Account> OfEntry = new(db => db.Accounts, known => known.DirectoryId);
+    private static readonly RowsByKey<Session> SessionsOf = new(db => db.Sessions, session => session.DirectoryId);
 
-    public Task PreloadAsync(IEnumerable<string> directoryIds, CancellationToken ct) => OfEntry.PreloadAsync(db, directoryIds, ct);
+    public async Task PreloadAsync(IEnumerable<string> directoryIds, CancellationToken ct)
+    {
+        await OfEntry.PreloadAsync(db, directoryIds, ct);
+        await SessionsOf.PreloadAsync(db, db.Tracked<Account>().Where(account => account.Origin != AccountOrigin.Linked)
+            .Select(account => account.DirectoryId), ct);
+    }
 
     public async Task<Account?> FindAsync(string? directoryId, CancellationToken ct) => directoryId is null
         ? null
@@ -51,8 +58,7 @@ public sealed class AccountIntents(UarDb db, GrantLedger ledger, Entitlements en
 
         if (!isOpen)
         {
-            var sessions = await db.Sessions.Where(session => session.DirectoryId == account.DirectoryId).ToListAsync(ct);
-            db.Sessions.RemoveRange(sessions);
+            db.Sessions.RemoveRange(await SessionsOf.OfAsync(db, account.DirectoryId, ct));
         }
     }
 

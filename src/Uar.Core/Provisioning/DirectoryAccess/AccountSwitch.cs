@@ -9,80 +9,84 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
 /// <summary>
-/// The part of the directory's connector that enables and disables accounts, and sets the expiry of those that Uar created.
+/// The part of the directory's connector that enables and disables accounts, and sets the expiry of those that Uar created. Both methods
+/// leave out an account that is not there.
 /// </summary>
 [Scoped]
 internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory directory, IDirectoryChanges changes, TimeProvider clock)
 {
-    /// <returns>Null when the account is not there.</returns>
-    public async Task<Seen?> LookAsync(Assignment assignment, CancellationToken ct)
+    private static readonly RowsByKey<Account> Known = new(db => db.Accounts.AsNoTracking(), account => account.DirectoryId);
+
+    private static readonly RowsByKey<Grant> Unended =
+        new(db => db.Grants.AsNoTracking().Where(grant => grant.State != GrantState.Ended), grant => grant.PersonId);
+
+    /// <summary>Uar's records of these people's accounts, by their ids in the directory.</summary>
+    public async Task<Dictionary<string, Account>> KnownAsync(IEnumerable<Assignment> assignments, CancellationToken ct) =>
+        (await Known.ReadAsync(db, assignments.Select(each => each.Person.DirectoryId).OfType<string>(), ct))
+        .ToDictionary(account => account.DirectoryId);
+
+    public async Task<Dictionary<Assignment, Seen>> LookAsync(IReadOnlyList<Assignment> assignments, CancellationToken ct)
     {
-        if (await PlanAsync(assignment, ct) is not var (account, entry, enable, expiresAt))
-        {
-            return null;
-        }
-
-        if (entry.Enabled && account.KeptDisabled)
-        {
-            await NoteAsync(account, keptDisabled: false, ct);
-        }
-
-        return new Seen(assignment.Wanted == Wanted.Present ? entry.Enabled == enable && entry.ExpiresAt == expiresAt : entry.Enabled);
+        var plans = await PlanAsync(assignments, ct);
+        await NoteAsync(plans.FindAll(plan => plan.Entry.Enabled && plan.Account.KeptDisabled), keptDisabled: false, ct);
+        return plans.ToDictionary(plan => plan.Assignment, plan => new Seen(plan.Assignment.Wanted == Wanted.Present
+            ? plan.Entry.Enabled == plan.Enable && plan.Entry.ExpiresAt == plan.ExpiresAt
+            : plan.Entry.Enabled));
     }
 
-    public async Task ChangeAsync(Assignment assignment, Action<TargetChange> made, CancellationToken ct)
+    public async Task ChangeAsync(IReadOnlyList<Assignment> assignments, Action<Assignment, TargetChange> made, CancellationToken ct)
     {
-        if (await PlanAsync(assignment, ct) is not var (account, entry, enable, end))
-        {
-            return;
-        }
+        var plans = await PlanAsync(assignments, ct);
 
-        if (entry.ExpiresAt != end)
+        // Record it first: a disabled account without this flag counts as a sign that its holder has left.
+        await NoteAsync(plans.FindAll(plan => plan.Entry.Enabled && !plan.Enable), keptDisabled: true, ct);
+        foreach (var (assignment, account, entry, enable, end) in plans)
         {
-            await changes.SetExpiryAsync(entry.Id, end, ct);
-            made(new TargetChange("account.expiry_set", account.Target, new { account.Username, end }));
-        }
-
-        if (enable != entry.Enabled)
-        {
-            // Record it first: a disabled account without this flag counts as a sign that its holder has left.
-            if (!enable)
+            if (entry.ExpiresAt != end)
             {
-                await NoteAsync(account, keptDisabled: true, ct);
+                await changes.SetExpiryAsync(entry.Id, end, ct);
+                made(assignment, new TargetChange("account.expiry_set", account.Target, new { account.Username, end }));
             }
 
-            await changes.SetEnabledAsync(entry.Id, enable, ct);
-            made(new TargetChange(enable ? "account.enabled" : "account.disabled", account.Target, new { account.Username }));
+            if (enable != entry.Enabled)
+            {
+                await changes.SetEnabledAsync(entry.Id, enable, ct);
+                made(assignment, new TargetChange(enable ? "account.enabled" : "account.disabled", account.Target, new { account.Username }));
+            }
         }
     }
 
-    /// <summary>Null when the account is gone.</summary>
-    private async Task<Plan?> PlanAsync(Assignment assignment, CancellationToken ct)
+    private async Task<List<Plan>> PlanAsync(IReadOnlyList<Assignment> assignments, CancellationToken ct)
     {
-        var account = await db.Accounts.AsNoTracking().SingleAsync(each => each.DirectoryId == assignment.Person.DirectoryId, ct);
-        if (await directory.StandingOfAsync(account.DirectoryId, ct) is not { } entry)
-        {
-            return null;
-        }
-
-        if (assignment.Wanted == Wanted.Absent || account.Origin == AccountOrigin.Linked)
-        {
-            return new Plan(account, entry, assignment.Wanted == Wanted.Present, entry.ExpiresAt);
-        }
-
-        var grants = await db.Grants.AsNoTracking().Where(grant => grant.PersonId == assignment.PersonId && grant.State != GrantState.Ended)
-            .ToListAsync(ct);
-        var unbroken = grants.Where(grant => grant.OpensAccount).Unbroken(clock.GetUtcNow());
-
-        // Set the expiry in the directory too, so that access stops on time even while Uar is down. An overdue grant has no end yet, and
-        // must neither clear the directory's expiry nor enable the account.
-        List<Grant> settled = [.. unbroken.Where(grant => grant.OverdueSince is null)];
-        var enable = (entry.Enabled || settled.Count > 0) && (!account.AwaitsActivation || (account.WasOpenOnImport && entry.Enabled));
-        return new Plan(account, entry, enable, settled.Count > 0 ? settled.LatestEnd() : entry.ExpiresAt);
+        var accounts = await KnownAsync(assignments, ct);
+        var entries = await directory.StandingsOfAsync([.. assignments.Select(each => each.Person.DirectoryId!)], ct);
+        var found = assignments.Join(entries, each => each.Person.DirectoryId, entry => entry.Id, (assignment, entry) =>
+            new Plan(assignment, accounts[entry.Id], entry, assignment.Wanted == Wanted.Present, entry.ExpiresAt)).ToList();
+        var grants = await Unended.ReadAsync(db, found.Where(plan => plan.FollowsGrants).Select(plan => plan.Assignment.PersonId), ct);
+        var held = grants.ToLookup(grant => grant.PersonId);
+        return found.ConvertAll(plan => plan.FollowsGrants ? Follow(plan, held[plan.Assignment.PersonId]) : plan);
     }
 
-    private Task<bool> NoteAsync(Account account, bool keptDisabled, CancellationToken ct) =>
-        work.RunAsync(async () => (await db.Accounts.FindAsync([account.Id], ct))!.KeptDisabled = keptDisabled, ct);
+    /// <summary>Sets the expiry in the directory too, so that access stops on time even while Uar is down.</summary>
+    private Plan Follow(Plan plan, IEnumerable<Grant> grants)
+    {
+        // An overdue grant has no end yet, and must neither clear the directory's expiry nor enable the account.
+        var (account, entry) = (plan.Account, plan.Entry);
+        List<Grant> settled = [.. grants.Where(grant => grant.OpensAccount).Unbroken(clock.GetUtcNow()).Where(grant => grant.OverdueSince is null)];
+        return plan with
+        {
+            Enable = (entry.Enabled || settled.Count > 0) && (!account.AwaitsActivation || (account.WasOpenOnImport && entry.Enabled)),
+            ExpiresAt = settled.Count > 0 ? settled.LatestEnd() : entry.ExpiresAt,
+        };
+    }
 
-    private sealed record Plan(Account Account, AccountStanding Entry, bool Enable, DateTimeOffset? ExpiresAt);
+    private Task NoteAsync(List<Plan> plans, bool keptDisabled, CancellationToken ct) => plans is [] ? Task.CompletedTask : work.RunAsync(
+        async () => (await db.Accounts.Among(account => account.Id, plans.ConvertAll(plan => plan.Account.Id)).ToListAsync(ct))
+            .ForEach(account => account.KeptDisabled = keptDisabled),
+        ct);
+
+    private sealed record Plan(Assignment Assignment, Account Account, AccountStanding Entry, bool Enable, DateTimeOffset? ExpiresAt)
+    {
+        public bool FollowsGrants => Assignment.Wanted == Wanted.Present && Account.Origin != AccountOrigin.Linked;
+    }
 }

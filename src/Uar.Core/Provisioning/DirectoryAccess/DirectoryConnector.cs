@@ -66,7 +66,7 @@ internal sealed class DirectoryConnector(
 
         if (assignment.Entitlement.IsAccount)
         {
-            return await accounts.LookAsync(assignment, ct) ?? await NotFoundAsync(assignment, ct);
+            return (await accounts.LookAsync([assignment], ct)).GetValueOrDefault(assignment) ?? await NotFoundAsync(assignment, ct);
         }
 
         var entitlement = assignment.Entitlement;
@@ -78,48 +78,52 @@ internal sealed class DirectoryConnector(
                 : await NotFoundAsync(assignment, ct);
         }
 
-        return await SeenAsync(assignment, group, await directory.MembershipAsync(accountId, group.Id, ct), ct);
+        var membership = await directory.MembershipAsync(accountId, group.Id, ct);
+        return (await SeenAsync(new() { [assignment] = membership }, group, ct))[assignment];
     }
 
     public async Task<IReadOnlyDictionary<Assignment, Seen>> LookAtAllAsync(IReadOnlyList<Assignment> alike, CancellationToken ct)
     {
-        var seen = new Dictionary<Assignment, Seen>();
         var known = alike.Where(each => each.Person.DirectoryId is not null).ToList();
-        var group = alike[0].Entitlement.IsGroup ? await groups.FollowAsync(alike[0].Entitlement, ct) : null;
-        var direct = group is null
-            ? []
-            : await directory.DirectMembersAmongAsync(group.Id, known.ConvertAll(each => each.Person.DirectoryId!), ct);
-        foreach (var assignment in known.Where(each => group is not null || each.Entitlement.IsAccount))
+        if (alike[0].Entitlement.IsAccount)
         {
-            // Only a removal needs the slower check for indirect membership.
-            var isDirect = direct.Contains(assignment.Person.DirectoryId!);
-            seen[assignment] = group is not null && (isDirect || assignment.Wanted == Wanted.Present)
-                ? await SeenAsync(assignment, group, isDirect ? Membership.Direct : Membership.None, ct)
-                : await LookAsync(assignment, ct);
+            return await accounts.LookAsync(known, ct);
         }
 
-        return seen;
+        if (await groups.FollowAsync(alike[0].Entitlement, ct) is not { } group)
+        {
+            return new Dictionary<Assignment, Seen>();
+        }
+
+        // Only a removal needs the slower check for indirect membership.
+        var ids = known.ConvertAll(each => each.Person.DirectoryId!);
+        var direct = await directory.DirectMembersAmongAsync(group.Id, ids, ct);
+        var others = await directory.MembershipsAsync(alike[0].Wanted == Wanted.Absent ? [.. ids.Except(direct)] : [], group.Id, ct);
+        return await SeenAsync(
+            known.ToDictionary(each => each, each => direct.Contains(each.Person.DirectoryId!)
+                ? Membership.Direct
+                : others.GetValueOrDefault(each.Person.DirectoryId!, Membership.None)),
+            group,
+            ct);
     }
 
     public async Task ChangeAllAsync(IReadOnlyList<Assignment> alike, Action<Assignment, TargetChange> made, CancellationToken ct)
     {
-        if (alike[0] is not { Entitlement: { IsGroup: true, ExternalId: { } groupId }, Wanted: var wanted })
-        {
-            return;
-        }
-
-        List<string> ids = [.. alike.Select(each => each.Person.DirectoryId!)];
-        var known = await db.Accounts.AsNoTracking().Among(each => each.DirectoryId, ids).ToDictionaryAsync(each => each.DirectoryId, ct);
+        var (entitlement, wanted, known) = (alike[0].Entitlement, alike[0].Wanted, await accounts.KnownAsync(alike, ct));
         if (wanted == Wanted.Present)
         {
             // Leave out anyone who has left or been renamed: they are handled singly.
-            var entries = (await directory.StandingsOfAsync(ids, ct)).ToDictionary(entry => entry.Id);
+            var entries = (await directory.StandingsOfAsync([.. alike.Select(each => each.Person.DirectoryId!)], ct)).ToDictionary(entry => entry.Id);
             alike = [.. alike.Where(each => entries.GetValueOrDefault(each.Person.DirectoryId!) is { } entry
                 && FollowDirectory.WhyGone(entry, known.GetValueOrDefault(entry.Id)?.KeptDisabled == true) is null
                 && each.Person.IsDescribedBy(entry.Username, entry.Name, entry.Email))];
         }
 
-        if (alike.Count > 0)
+        if (entitlement.IsAccount)
+        {
+            await accounts.ChangeAsync(alike, made, ct);
+        }
+        else if (alike.Count > 0 && entitlement.ExternalId is { } groupId)
         {
             await changes.ChangeMembersAsync(
                 groupId, [.. alike.Select(each => each.Person.DirectoryId!)], add: wanted == Wanted.Present, ct);
@@ -130,7 +134,7 @@ internal sealed class DirectoryConnector(
     public async Task ChangeAsync(Assignment assignment, Action<TargetChange> made, CancellationToken ct)
     {
         var (person, entitlement, gives) = (assignment.Person, assignment.Entitlement, assignment.Wanted == Wanted.Present);
-        var account = await db.Accounts.AsNoTracking().SingleOrDefaultAsync(each => each.DirectoryId == person.DirectoryId, ct);
+        var account = (await accounts.KnownAsync([assignment], ct)).Values.SingleOrDefault();
         if (gives)
         {
             var id = person.DirectoryId
@@ -140,7 +144,7 @@ internal sealed class DirectoryConnector(
 
         if (entitlement.IsAccount)
         {
-            await accounts.ChangeAsync(assignment, made, ct);
+            await accounts.ChangeAsync([assignment], (_, change) => made(change), ct);
             return;
         }
 
@@ -156,19 +160,27 @@ internal sealed class DirectoryConnector(
         account?.Target ?? assignment.Person.Target,
         new { assignment.Person.Username, group = assignment.Entitlement.Name });
 
-    private async Task<Seen> SeenAsync(Assignment assignment, DirectoryGroup group, Membership membership, CancellationToken ct)
+    private static Seen SeenOf(string username, DirectoryGroup group, Membership membership) => membership switch
     {
-        var username = assignment.Person.Username;
-        return membership switch
-        {
-            Membership.None => new Seen(IsHeld: false),
-            _ when assignment.Wanted == Wanted.Absent && await IsWantedUnderAnotherNameAsync(assignment, ct) => new Seen(IsHeld: false),
-            Membership.Direct => new Seen(IsHeld: true),
-            Membership.Primary => new Seen(
-                IsHeld: true,
-                $"{group.Name} is the primary group of {username}, who cannot leave it. Give them another one in the directory."),
-            _ => new Seen(IsHeld: false, $"{username} is still in {group.Name} through another group. Change that one in the directory."),
-        };
+        Membership.None => new Seen(IsHeld: false),
+        Membership.Direct => new Seen(IsHeld: true),
+        Membership.Primary => new Seen(
+            IsHeld: true, $"{group.Name} is the primary group of {username}, who cannot leave it. Give them another one in the directory."),
+        _ => new Seen(IsHeld: false, $"{username} is still in {group.Name} through another group. Change that one in the directory."),
+    };
+
+    /// <summary>Two stored names can mean one group. Someone who should have it by the other name has nothing to lose by this one.</summary>
+    private async Task<Dictionary<Assignment, Seen>> SeenAsync(
+        Dictionary<Assignment, Membership> found, DirectoryGroup group, CancellationToken ct)
+    {
+        var leaving = found.Where(each => each.Key.Wanted == Wanted.Absent && each.Value != Membership.None).Select(each => each.Key).ToList();
+        var staying = leaving is not [{ EntitlementId: var own }, ..] ? [] : await db.Assignments
+            .Among(other => other.PersonId, leaving.ConvertAll(each => each.PersonId))
+            .Where(other => other.EntitlementId != own && other.Wanted == Wanted.Present && other.Target == Key
+                && other.Entitlement.ExternalId == group.Id)
+            .Select(other => other.PersonId).ToHashSetAsync(ct);
+        return found.ToDictionary(
+            each => each.Key, each => SeenOf(each.Key.Person.Username, group, staying.Contains(each.Key.PersonId) ? Membership.None : each.Value));
     }
 
     /// <summary>
@@ -197,9 +209,5 @@ internal sealed class DirectoryConnector(
         await changes.AddMemberAsync((group ?? throw DirectoryGroups.Missing(entitlement)).Id, person.DirectoryId!, ct);
     }
 
-    /// <summary>True when the person should have the same group through another entitlement: two stored names can mean one group.</summary>
-    private Task<bool> IsWantedUnderAnotherNameAsync(Assignment assignment, CancellationToken ct) => db.Assignments.AnyAsync(
-        other => other.PersonId == assignment.PersonId && other.Id != assignment.Id && other.Wanted == Wanted.Present
-            && other.Target == Key && other.Entitlement.ExternalId == assignment.Entitlement.ExternalId,
-        ct);
+    
 }

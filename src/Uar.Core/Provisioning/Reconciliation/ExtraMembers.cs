@@ -13,6 +13,9 @@ public sealed class ExtraMembers(
     UarDb db, PersonStore persons,
     Entitlements entitlements, Intents intents) : ISubscriber<AssignmentsConfirmed>
 {
+    private static readonly RowsByKey<Drift> Removing =
+        new(db => db.Drifts.Where(drift => drift.State == DriftState.Removing), drift => drift.Member);
+
     /// <returns>The assignment that tracks the removal.</returns>
     public async Task<Assignment> RemoveAsync(Drift drift, CancellationToken ct)
     {
@@ -33,11 +36,7 @@ public sealed class ExtraMembers(
 
     public async Task HandleAsync(AssignmentsConfirmed happened, CancellationToken ct)
     {
-        List<string> members = [.. happened.Assignments.Select(each => each.MemberOrAccount).OfType<string>()];
-        var removing = members.Count == 0
-            ? []
-            : await db.Drifts.Where(drift => drift.State == DriftState.Removing).Among(drift => drift.Member, members).ToListAsync(ct);
-        foreach (var drift in removing)
+        foreach (var drift in await Removing.ReadAsync(db, happened.Assignments.Select(each => each.MemberOrAccount).OfType<string>(), ct))
         {
             var id = drift.Target == TargetKeys.Directory ? (await entitlements.FindAsync(drift.Target, drift.Group, ct))?.Id : drift.Group;
             if (happened.Assignments.FirstOrDefault(each => each.MemberOrAccount == drift.Member

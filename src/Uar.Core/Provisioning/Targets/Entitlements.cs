@@ -7,6 +7,9 @@ namespace Uar.Core.Provisioning.Targets;
 [Scoped]
 public sealed class Entitlements(UarDb db)
 {
+    private static readonly CompiledQuery<string, string, EntitlementName> Named = new((db, target, key) =>
+        db.EntitlementNames.Include(each => each.Entitlement).Where(each => each.Target == target && each.Key == key));
+
     public async Task<Entitlement?> FindAsync(string target, string name, CancellationToken ct) =>
         (await NameAsync(target, name, ct))?.Entitlement;
 
@@ -36,7 +39,6 @@ public sealed class Entitlements(UarDb db)
     {
         var key = EntitlementName.KeyOf(target, name);
         return db.Tracked<EntitlementName>().Find(each => each.Target == target && each.Key == key)
-            ?? await db.EntitlementNames.Include(each => each.Entitlement)
-                .SingleOrDefaultAsync(each => each.Target == target && each.Key == key, ct);
+            ?? (await Named.ListAsync(db, target, key, ct)).SingleOrDefault();
     }
 }

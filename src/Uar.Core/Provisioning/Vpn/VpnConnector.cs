@@ -7,8 +7,8 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.Vpn;
 
 /// <summary>
-/// The connector for VPN records. They are in Uar's own database, so <see cref="VpnRecords"/> changes them in the grant's transaction. This
-/// reads them back, and updates a record from its grants where they disagree.
+/// The connector for VPN records. They are in Uar's own database, so <see cref="VpnRecords"/> changes and confirms them in the grant's
+/// transaction. This serves every other check, and updates a record from its grants where they disagree.
 /// </summary>
 internal sealed class VpnConnector(UarDb db, UnitOfWork work, VpnRecords records) : IConnector
 {

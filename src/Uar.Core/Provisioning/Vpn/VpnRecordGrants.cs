@@ -11,13 +11,12 @@ public sealed record LiveVpnGrant(Grant Grant, string? Portal, VpnGrant? Own);
 /// <param name="Given">Every grant that was given for the record alone, also those that have ended or still wait.</param>
 public sealed record VpnRecordGrants(IReadOnlyList<VpnGrant> Given, IReadOnlyList<LiveVpnGrant> Live)
 {
-    private static readonly CompiledQuery<string, VpnGrant> GivenFor = new((db, id) => db.VpnGrants.Where(own => own.RecordId == id));
+    internal static readonly RowsByKey<VpnGrant> GivenFor = new(db => db.VpnGrants, own => own.RecordId, UarDb.StateOf<VpnRecord>);
 
     public static async Task<VpnRecordGrants> OfAsync(VpnRecord record, UarDb db, GrantLedger ledger, CancellationToken ct)
     {
-        await GivenFor.ListAsync(db, record.Id, ct);
-        return await AmongAsync(
-            record, db.Tracked<VpnGrant>(), record.PersonId is null ? [] : await ledger.UnendedAsync(record.PersonId, ct), db, ct);
+        var given = await GivenFor.OfAsync(db, record.Id, ct);
+        return await AmongAsync(record, given, record.PersonId is null ? [] : await ledger.UnendedAsync(record.PersonId, ct), db, ct);
     }
 
     /// <summary>Builds it from rows that are already loaded, for a caller that handles many records.</summary>

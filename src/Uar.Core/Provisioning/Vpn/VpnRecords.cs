@@ -26,9 +26,19 @@ public sealed class VpnRecords(
 {
     private static readonly CompiledQuery<string, VpnRecord> Named = new(
         (db, name) => db.VpnRecords.Where(record => record.Username == name));
-    private static readonly RowsByKey<VpnRecord> OfPerson = new(db => db.VpnRecords, record => record.PersonId);
+    private static readonly RowsByKey<VpnRecord> OfPerson = new(db => db.VpnRecords, record => record.PersonId, UarDb.StateOf<Person>);
 
-    public Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct) => OfPerson.PreloadAsync(db, personIds, ct);
+    private static readonly CompiledQuery<string?, string?, VpnRecord> Revoked = new((db, personId, email) => db.VpnRecords
+        .Where(record => record.State == VpnState.Revoked)
+        .Where(record => (personId != null && record.PersonId == personId)
+            || (email != null && record.Email == email && (personId == null || record.DirectoryId == null)))
+        .OrderBy(record => record.Id).Take(1));
+
+    public async Task PreloadAsync(IEnumerable<string> personIds, CancellationToken ct)
+    {
+        await OfPerson.PreloadAsync(db, personIds, ct);
+        await VpnRecordGrants.GivenFor.PreloadAsync(db, db.Tracked<VpnRecord>().Select(record => record.Id), ct);
+    }
 
     public Task<List<VpnRecord>> OfAsync(string personId, CancellationToken ct) => OfPerson.OfAsync(db, personId, ct);
 
@@ -36,10 +46,7 @@ public sealed class VpnRecords(
 
     /// <summary>Finds a revoked record of this person, whatever its name. It is used only to refuse, so their address counts too.</summary>
     public async Task<VpnRecord?> RevokedForAsync(string? personId, string? email, CancellationToken ct) =>
-        await db.VpnRecords.Where(record => record.State == VpnState.Revoked)
-            .Where(record => (personId != null && record.PersonId == personId)
-                || (email != null && record.Email == email && (personId == null || record.DirectoryId == null)))
-            .OrderBy(record => record.Id).FirstOrDefaultAsync(ct);
+        (await Revoked.ListAsync(db, personId, email, ct)).SingleOrDefault();
 
     /// <summary>Gives the person a record, or points their own at this request. Someone else's record is never taken over.</summary>
     /// <param name="chosenName">The VPN name that an approver chose, if any.</param>
@@ -188,14 +195,15 @@ public sealed class VpnRecords(
         foreach (var (portal, requestId) in needed)
         {
             await intents.LoadAsync(personId, requestId, ct);
-            intents.Need(personId, await entitlements.OfAsync(TargetKeys.Vpn, portal, ct), requestId);
+            intents.Need(personId, await entitlements.OfAsync(TargetKeys.Vpn, portal, ct), requestId, isApplied: true);
         }
 
         var assignments = needed.Count > 0 ? intents.Of(personId) : await intents.LoadAsync(personId, requestId: null, ct);
         foreach (var assignment in assignments.Where(each => each.Target == TargetKeys.Vpn))
         {
+            var isOff = !records.Keys.Any(record => record.State == VpnState.Active && record.Portal == assignment.Entitlement.Name);
             assignment.Sources.FindAll(source => !needed.Contains((assignment.Entitlement.Name, source.RequestId)))
-                .ForEach(source => intents.Release(assignment, source.RequestId));
+                .ForEach(source => intents.Release(assignment, source.RequestId, isApplied: isOff));
         }
     }
 

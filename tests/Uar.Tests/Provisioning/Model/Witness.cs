@@ -35,6 +35,7 @@ internal sealed class Witness
             foreach (var assignment in state.Assignments.Where(each => each.State == AssignmentState.Confirmed))
             {
                 Assert.Null(UntruthOf(assignment, state.Account, state.Held));
+                Confirmations[(assignment.Target, assignment.Wanted)] = true;
             }
 
             // Reports and mails go by a grant's two times. An admin can revoke a VPN record beside its grants.

@@ -41,8 +41,13 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     private static readonly CompiledQuery<string, BuiltInGroup> GroupById = new(
         (db, id) => db.BuiltInGroups.Where(group => group.Id == id));
 
-    private static readonly CompiledQuery<string, BuiltInGroup> GroupsAbove = new((db, id) =>
-        from row in db.BuiltInMemberships join team in db.BuiltInGroups on row.GroupId equals team.Id where row.MemberId == id select team);
+    private static readonly RowsByKey<BuiltInUser> Users = new(db => db.BuiltInUsers, user => user.Id);
+
+    private static readonly RowsByKey<GroupRow> GroupsAbove = new(
+        db => from row in db.BuiltInMemberships
+              join team in db.BuiltInGroups on row.GroupId equals team.Id
+              select new GroupRow { MemberId = row.MemberId, Group = team },
+        row => row.MemberId);
 
     private static readonly CompiledQuery<string, string> GroupsBelow = new((db, id) =>
         from row in db.BuiltInMemberships join team in db.BuiltInGroups on row.MemberId equals team.Id where row.GroupId == id select team.Id);
@@ -77,11 +82,10 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         (await FindAsync(ById, Key(id), ct)).SingleOrDefault();
 
     public async Task<AccountStanding?> StandingOfAsync(string id, CancellationToken ct) =>
-        await FindByIdAsync(id, ct) is { } account ? AccountStanding.Of(account) : null;
+        (await StandingsOfAsync([Key(id)], ct)).SingleOrDefault();
 
     public async Task<IReadOnlyList<AccountStanding>> StandingsOfAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
-        (await UseAsync(db => ids.LookUpAsync(some => db.BuiltInUsers.Where(user => some.Contains(user.Id)), ct)))
-            .ConvertAll(user => AccountStanding.Of(Describe(user, [])));
+        (await UseAsync(db => Users.ReadAsync(db, ids, ct))).ConvertAll(user => AccountStanding.Of(Describe(user, [])));
 
     public Task<IReadOnlyList<DirectoryAccount>> FindByIdsAsync(IReadOnlyList<string> ids, CancellationToken ct) =>
         FindAmongAsync(ids, (db, some) => db.BuiltInUsers.Where(user => some.Contains(user.Id)), ct);
@@ -117,22 +121,21 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task<IReadOnlyList<DirectoryAccount>> MembersOfAsync(string group, bool nested, CancellationToken ct) =>
         UseAsync<IReadOnlyList<DirectoryAccount>>(async db =>
         {
-            List<string> groups = [GroupId(group)];
-            if (nested)
-            {
-                groups.AddRange(await Nesting.ReachAsync(groups, async parents => await GroupsBelow.ListForEachAsync(db, parents, ct)));
-            }
+            List<string> groups = [GroupId(group), .. nested ? await BelowAsync(db, GroupId(group), ct) : []];
 
             var rows = await ByGroup.ListForEachAsync(db, groups, ct);
             return Describe(rows.DistinctBy(row => (row.User.Id, row.Group)));
         });
 
-    public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct)
+    public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct) =>
+        (await MembershipsAsync([accountId], groupId, ct))[accountId];
+
+    public async Task<Dictionary<string, Membership>> MembershipsAsync(IReadOnlyList<string> accountIds, string groupId, CancellationToken ct)
     {
-        var direct = (await UseAsync(db => GroupsAbove.ListAsync(db, Key(accountId), ct))).ConvertAll(group => group.Id);
-        return direct.Contains(groupId) ? Membership.Direct
-            : direct.Count > 0 && (await AboveAsync(Key(accountId), ct)).Select(GroupId).Contains(groupId) ? Membership.Nested
-            : Membership.None;
+        var direct = (await UseAsync(db => GroupsAbove.ReadAsync(db, accountIds.Select(Key), ct))).ToLookup(row => row.MemberId, row => row.Group.Id);
+        var inside = direct.All(groups => groups.Contains(groupId)) ? [] : await UseAsync(db => BelowAsync(db, groupId, ct));
+        return accountIds.ToDictionary(id => id, id =>
+            direct[Key(id)].Contains(groupId) ? Membership.Direct : direct[Key(id)].Intersect(inside).Any() ? Membership.Nested : Membership.None);
     }
 
     public Task<HashSet<string>> DirectMembersAmongAsync(string groupId, IReadOnlyList<string> accountIds, CancellationToken ct) =>
@@ -206,12 +209,29 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public Task FillEmailAsync(string id, string email, CancellationToken ct) =>
         UpdateAsync(id, set => set.SetProperty(user => user.Email, user => user.Email ?? Key(email)), ct);
 
-    public async Task AddMemberAsync(string group, string accountId, CancellationToken ct) =>
-        await JoinAsync(group, (await FindByIdAsync(accountId, ct) ?? throw NoSuchAccount(accountId)).Id, ct);
+    public async Task AddMemberAsync(string group, string accountId, CancellationToken ct)
+    {
+        var added = await UseAsync(db => db.Database.ExecuteSqlAsync(
+            $"""
+            INSERT INTO "BuiltInMemberships" ("GroupId", "MemberId")
+            SELECT team."Id", member."Id" FROM "BuiltInGroups" AS team, "BuiltInUsers" AS member
+            WHERE team."Id" = {GroupId(group)} AND member."Id" = {Key(accountId)} ON CONFLICT DO NOTHING
+            """,
+            ct));
+        if (added == 0)
+        {
+            _ = await StandingOfAsync(accountId, ct) ?? throw NoSuchAccount(accountId);
+            await RequireGroupAsync(group, ct);
+        }
+    }
 
     /// <summary>Makes one group a member of another.</summary>
-    public async Task NestGroupAsync(string groupDn, string memberGroupDn, CancellationToken ct) =>
-        await JoinAsync(groupDn, await RequireGroupAsync(memberGroupDn, ct), ct);
+    public async Task NestGroupAsync(string groupDn, string memberGroupDn, CancellationToken ct)
+    {
+        var (memberId, groupId) = (await RequireGroupAsync(memberGroupDn, ct), await RequireGroupAsync(groupDn, ct));
+        var membership = new BuiltInMembership { GroupId = groupId, MemberId = memberId };
+        await InsertAsync(membership, row => row.GroupId == groupId && row.MemberId == memberId, ct);
+    }
 
     public Task RemoveMemberAsync(string group, string accountId, CancellationToken ct) => UseAsync(db =>
         db.BuiltInMemberships.Where(row => row.GroupId == GroupId(group) && row.MemberId == Key(accountId)).ExecuteDeleteAsync(ct));
@@ -229,6 +249,9 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
 
     private static IQueryable<BuiltInMembership> Memberships(UarDb db, string groupId, IReadOnlyList<string> accountIds) =>
         db.BuiltInMemberships.Among(row => row.MemberId, [.. accountIds]).Where(row => row.GroupId == groupId);
+
+    private static Task<List<string>> BelowAsync(UarDb db, string groupId, CancellationToken ct) =>
+        Nesting.ReachAsync([groupId], async parents => await GroupsBelow.ListForEachAsync(db, parents, ct));
 
     // PostgreSQL refuses a null character even in a comparison.
     private static string Key(string text) => text.Trim().ToLowerInvariant().Replace('\0', '\uFFFD');
@@ -283,19 +306,14 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         var names = new Dictionary<string, string>();
         var ids = await Nesting.ReachAsync([memberId], async members =>
         {
-            var groups = await GroupsAbove.ListForEachAsync(db, members, ct);
+            var groups = (await GroupsAbove.ReadAsync(db, members, ct)).ConvertAll(row => row.Group);
             groups.ForEach(group => names[group.Id] = group.Dn);
             return groups.Select(group => group.Id);
         });
         return ids.ConvertAll(id => names[id]);
     });
 
-    private async Task JoinAsync(string groupDn, string memberId, CancellationToken ct)
-    {
-        var groupId = await RequireGroupAsync(groupDn, ct);
-        var membership = new BuiltInMembership { GroupId = groupId, MemberId = memberId };
-        await InsertAsync(membership, row => row.GroupId == groupId && row.MemberId == memberId, ct);
-    }
+    
 
     private async Task UpdateAsync(string id, Action<UpdateSettersBuilder<BuiltInUser>> change, CancellationToken ct)
     {
@@ -345,4 +363,10 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     }
 
     private sealed record UserRow(BuiltInUser User, string? Group);
+
+    private sealed class GroupRow
+    {
+        public required string MemberId { get; init; }
+        public required BuiltInGroup Group { get; init; }
+    }
 }
