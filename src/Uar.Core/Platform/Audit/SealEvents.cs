@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Uar.Core.Platform.Authorization;
+using Uar.Core.Platform.Jobs;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
 
@@ -72,22 +72,13 @@ public sealed class SealEvents(
 }
 
 /// <summary>Seals events on a timer of its own, because the end of a term can keep the sweep busy for too long.</summary>
-internal sealed class SealService(IServiceScopeFactory scopes, QueueSettings settings, ILogger<SealService> log) : BackgroundService
+internal sealed class SealService(IServiceScopeFactory scopes, QueueSettings settings, ILogger<SealService> log)
+    : Poller("Sealing the audit log", settings, log)
 {
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    protected override async Task<TimeSpan?> PollAsync(CancellationToken ct)
     {
-        using var timer = new PeriodicTimer(settings.PollInterval);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
-        {
-            try
-            {
-                await using var scope = scopes.CreateAsyncScope();
-                await scope.ServiceProvider.GetRequiredService<SealEvents>().RunAsync(stoppingToken);
-            }
-            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
-            {
-                log.LogWarning(error, "Sealing the audit log failed, and will run again");
-            }
-        }
+        await using var scope = scopes.CreateAsyncScope();
+        await scope.ServiceProvider.GetRequiredService<SealEvents>().RunAsync(ct);
+        return null;
     }
 }

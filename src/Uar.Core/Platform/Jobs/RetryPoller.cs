@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Uar.Core.Platform.Settings;
 using Wolverine.Runtime;
@@ -11,7 +10,7 @@ namespace Uar.Core.Platform.Jobs;
 /// often, and a failed removal should not wait for that.
 /// </summary>
 internal sealed class RetryPoller(IWolverineRuntime wolverine, DatabaseSettings database, QueueSettings settings, ILogger<RetryPoller> log)
-    : BackgroundService
+    : Poller("Looking for due retries", settings, log)
 {
     private static readonly TimeSpan Watchful = TimeSpan.FromMinutes(1);
 
@@ -19,23 +18,15 @@ internal sealed class RetryPoller(IWolverineRuntime wolverine, DatabaseSettings 
 
     public void ExpectRetry() => Volatile.Write(ref _failedAt, Stopwatch.GetTimestamp());
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    protected override async Task<TimeSpan?> PollAsync(CancellationToken ct)
     {
-        using var timer = new PeriodicTimer(settings.PollInterval);
-        while (database.Kind == DatabaseKind.Postgres && await timer.WaitForNextTickAsync(stoppingToken))
+        if (database.Kind == DatabaseKind.Postgres
+            && Volatile.Read(ref _failedAt) is > 0 and var at && Stopwatch.GetElapsedTime(at) < Watchful)
         {
-            try
-            {
-                if (Volatile.Read(ref _failedAt) is > 0 and var at && Stopwatch.GetElapsedTime(at) < Watchful)
-                {
-                    await ((Wolverine.RDBMS.IMessageDatabase)wolverine.Storage)
-                        .PollForScheduledMessagesAsync(wolverine, log, wolverine.DurabilitySettings, stoppingToken);
-                }
-            }
-            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
-            {
-                log.LogWarning(error, "Looking for due retries failed, and will be tried again");
-            }
+            await ((Wolverine.RDBMS.IMessageDatabase)wolverine.Storage)
+                .PollForScheduledMessagesAsync(wolverine, log, wolverine.DurabilitySettings, ct);
         }
+
+        return null;
     }
 }

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Uar.Core.Platform.Settings;
 using Uar.Core.Platform.Storage;
@@ -85,29 +84,15 @@ public sealed class Sweep(IServiceScopeFactory scopes, QueueSettings settings, T
     }
 }
 
-internal sealed class SweepService(Sweep sweep, QueueSettings settings, TimeProvider clock, ILogger<SweepService> log) : BackgroundService
+internal sealed class SweepService(Sweep sweep, QueueSettings settings, TimeProvider clock, ILogger<SweepService> log)
+    : Poller("The sweep", settings, log)
 {
     // Extra delay before an early sweep, so that it also catches items that fall due at nearly the same time.
     private static readonly TimeSpan Leeway = TimeSpan.FromMilliseconds(50);
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    protected override async Task<TimeSpan?> PollAsync(CancellationToken ct)
     {
-        // The timer uses real time, not the injected clock, so the sweep also runs after that clock has jumped.
-        using var timer = new PeriodicTimer(settings.PollInterval);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
-        {
-            try
-            {
-                var untilDue = await sweep.RunDueAsync(stoppingToken) - clock.GetUtcNow();
-                timer.Period = untilDue + Leeway < settings.PollInterval
-                    ? (untilDue > TimeSpan.Zero ? untilDue.Value : TimeSpan.Zero) + Leeway
-                    : settings.PollInterval;
-            }
-            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
-            {
-                timer.Period = settings.PollInterval;
-                log.LogWarning(error, "The sweep failed, and will run again");
-            }
-        }
+        var untilDue = await sweep.RunDueAsync(ct) - clock.GetUtcNow();
+        return (untilDue < TimeSpan.Zero ? TimeSpan.Zero : untilDue) + Leeway;
     }
 }
