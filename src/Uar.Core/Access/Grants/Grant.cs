@@ -19,10 +19,9 @@ public enum GrantState
 /// </summary>
 [Index(nameof(RequestId))]
 [Index(nameof(CurrentRequestId), IsUnique = true)]
-[Index(nameof(State), nameof(Until))]
+[Index(nameof(State), nameof(Until))] // With one on the end alone, PostgreSQL would look for due grants among all the ended ones.
 [Index(nameof(State), nameof(From))]
 [Index(nameof(From))]
-[Index(nameof(Until))]
 [Index(nameof(RemovedAt))]
 [Index(nameof(PersonId), nameof(State))]
 [Index(nameof(SponsorId))]

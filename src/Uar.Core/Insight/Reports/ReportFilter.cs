@@ -11,10 +11,14 @@ namespace Uar.Core.Insight.Reports;
 /// <param name="Direct">True: only grants made outside any workflow. False: only the others.</param>
 public sealed record ReportFilter(string? Resource = null, string? Search = null, bool? Direct = null)
 {
+    private static readonly List<GrantState> States = [.. Enum.GetValues<GrantState>()];
+
     /// <summary>A grant that was revoked before it began gave nobody access, so it is left out.</summary>
     internal async Task<IQueryable<Grant>> GrantsInAsync(UarDb db, CancellationToken ct)
     {
-        var grants = db.Grants.Where(grant => grant.Until == null || grant.From < grant.Until);
+        // Naming every state lets a search by the end use its index, which starts with the state.
+        var grants = db.Grants.Where(grant => grant.Until == null || grant.From < grant.Until)
+            .Where(grant => EF.Constant(States).Contains(grant.State));
         if (UserText.Optional(Resource, "resource", 200) is { } key)
         {
             // A mistyped key must not read as "nobody had access".
@@ -25,7 +29,7 @@ public sealed record ReportFilter(string? Resource = null, string? Search = null
 
         if (UserText.Optional(Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
-            var matching = db.PeopleMatching(part).Select(each => each.Id);
+            var matching = await db.IdsOfPeopleMatchingAsync(part, ct);
             grants = grants.Where(grant => matching.Contains(grant.PersonId));
         }
 

@@ -42,11 +42,6 @@ namespace Uar.Core.Migrations.Postgres
                 columns: new[] { "State", "From" });
 
             migrationBuilder.CreateIndex(
-                name: "IX_Grants_Until",
-                table: "Grants",
-                column: "Until");
-
-            migrationBuilder.CreateIndex(
                 name: "IX_Decisions_AbsentId",
                 table: "Decisions",
                 column: "AbsentId");
@@ -87,10 +82,6 @@ namespace Uar.Core.Migrations.Postgres
 
             migrationBuilder.DropIndex(
                 name: "IX_Grants_State_From",
-                table: "Grants");
-
-            migrationBuilder.DropIndex(
-                name: "IX_Grants_Until",
                 table: "Grants");
 
             migrationBuilder.DropIndex(

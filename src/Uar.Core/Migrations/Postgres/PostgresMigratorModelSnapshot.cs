@@ -166,8 +166,6 @@ namespace Uar.Core.Migrations.Postgres
 
                     b.HasIndex("TermKey");
 
-                    b.HasIndex("Until");
-
                     b.HasIndex("PersonId", "State");
 
                     b.HasIndex("State", "From");

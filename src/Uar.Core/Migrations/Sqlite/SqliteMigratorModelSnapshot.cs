@@ -158,8 +158,6 @@ namespace Uar.Core.Migrations.Sqlite
 
                     b.HasIndex("TermKey");
 
-                    b.HasIndex("Until");
-
                     b.HasIndex("PersonId", "State");
 
                     b.HasIndex("State", "From");
