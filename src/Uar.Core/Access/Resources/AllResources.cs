@@ -15,7 +15,7 @@ public sealed class ResourceCache
 [Scoped]
 public sealed class AllResources(UarDb db, ResourceCache cache)
 {
-    /// <returns>Objects that other callers share. Never change them.</returns>
+    /// <returns>In the order of their keys. They are objects that other callers share. Never change them.</returns>
     public async Task<IReadOnlyList<Resource>> ListAsync(CancellationToken ct)
     {
         // An edit raises a revision, and a new resource has the latest time of editing.
@@ -24,7 +24,7 @@ public sealed class AllResources(UarDb db, ResourceCache cache)
         var known = cache.Resources;
         return stored == new Stamp(known.Count, known.Sum(each => each.Revision), known.Max(each => each.EditedAt))
             ? known
-            : cache.Resources = await db.Resources.AsNoTracking().ToListAsync(ct);
+            : cache.Resources = await db.Resources.AsNoTracking().OrderBy(each => each.Key).ToListAsync(ct);
     }
 
     private sealed record Stamp(int Count, int Revisions, DateTimeOffset? EditedAt);

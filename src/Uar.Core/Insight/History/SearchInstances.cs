@@ -1,3 +1,4 @@
+using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
@@ -60,9 +61,15 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
     public async Task<Paged<InstanceSummary>> RunAsync(InstanceFilter filter, Paging paging, CancellationToken ct)
     {
         var sight = await access.SightAsync(ct);
-        var instances = await ByPeopleAsync(ByDates(ByFacts(filter), filter), filter, sight, ct);
+        var instances = await ByPeopleAsync(ByDates(await ByFactsAsync(filter, ct), filter), filter, sight, ct);
         var order = string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "startedAt" } : paging;
-        var page = await order.ApplyAsync(instances.Include(instance => instance.Request), SortKeys(sight), ct);
+        var groups = paging.SortBy switch
+        {
+            "status" => (await StatusesAsync(ct)).Select(HasStatus),
+            "workflow" => (await VersionsAsync(ct)).Select(IsOnAny),
+            _ => null,
+        };
+        var page = await order.ApplyAsync(instances.Include(instance => instance.Request), SortKeys(sight), groups, ct);
 
         var named = await sight.ReviewableAmongAsync(page.Items.Select(instance => instance.RequestId), ct);
         var resources = await db.ResourceNamesAsync(ct);
@@ -87,7 +94,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
         return new InstanceChoices(
             (await definitions.AllLatestAsync(ct)).ToDictionary(latest => latest.Process.Key, latest => latest.Process.Name),
             await db.ResourceNamesAsync(ct),
-            await db.ValuesInUseAsync(nameof(db.Requests), nameof(Request.Status), ct),
+            await StatusesAsync(ct),
             SortKeys(sight).ContainsKey("person"));
     }
 
@@ -112,7 +119,23 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
         return keys;
     }
 
-    private IQueryable<Instance> ByFacts(InstanceFilter filter)
+    // These send constants. With a parameter or a join, the database would plan for a rare value as for a common one.
+    private static Expression<Func<Instance, bool>> HasStatus(string status) => instance => instance.Request!.Status == EF.Constant(status);
+
+    private static Expression<Func<Instance, bool>> IsOnAny(IEnumerable<string> versionIds)
+    {
+        List<string> ids = [.. versionIds];
+        return instance => EF.Constant(ids).Contains(instance.VersionId);
+    }
+
+    /// <summary>The ids of each workflow's versions, in the order of the workflows' keys.</summary>
+    private async Task<ILookup<string, string>> VersionsAsync(CancellationToken ct) =>
+        (await db.WorkflowVersions.OrderBy(version => version.Key).Select(version => new { version.Key, version.Id }).ToListAsync(ct))
+        .ToLookup(version => version.Key, version => version.Id);
+
+    private Task<List<string>> StatusesAsync(CancellationToken ct) => db.ValuesInUseAsync(nameof(db.Requests), nameof(Request.Status), ct);
+
+    private async Task<IQueryable<Instance>> ByFactsAsync(InstanceFilter filter, CancellationToken ct)
     {
         var instances = db.Instances.AsNoTracking();
         if (UserText.Optional(filter.RequestId, "requestId", LongestText) is { } requestId)
@@ -122,7 +145,7 @@ public sealed class SearchInstances(UarDb db, RunAccess access, DefinitionStore 
 
         if (UserText.Optional(filter.Workflow, "workflow", LongestText) is { } workflow)
         {
-            instances = instances.Where(instance => instance.Version!.Key == workflow);
+            instances = instances.Where(IsOnAny((await VersionsAsync(ct))[workflow]));
         }
 
         if (UserText.Optional(filter.Resource, "resource", LongestText) is { } resource)

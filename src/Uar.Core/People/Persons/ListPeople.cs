@@ -52,9 +52,10 @@ public sealed class ListPeople(UarDb db, Gate gate, PersonStore persons)
         {
             null => db.People.Where(person => person.MergedIntoId == null),
             var id when await db.People.AnyAsync(person => person.Id == id, ct) => db.PersonMeantBy(id),
-            var words =>
+            var words => await db.NarrowAsync(
                 words.ToLowerInvariant().Split([' ', ','], StringSplitOptions.RemoveEmptyEntries).Take(MostWords).DefaultIfEmpty(words)
-                .Select(db.PeopleMatching).Aggregate((found, more) => found.Where(person => more.Any(other => other.Id == person.Id))),
+                    .Select(db.PeopleMatching).Aggregate((found, more) => found.Where(person => more.Any(other => other.Id == person.Id))),
+                ct),
         };
         people = status switch
         {

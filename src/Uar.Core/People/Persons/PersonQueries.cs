@@ -29,4 +29,11 @@ public static class PersonQueries
     /// <param name="part">In lower case: a part of their name, or of a username or address that they have or had.</param>
     public static IQueryable<Person> PeopleMatching(this UarDb db, string part) => db.People.Where(person => person.MergedIntoId == null
         && (person.SearchText.Contains(part) || db.FormerNames.Any(former => former.PersonId == person.Id && former.Name.Contains(part))));
+
+    /// <summary>The ids of <see cref="PeopleMatching"/>, to filter a long list by. If they are few, they are looked up only once.</summary>
+    public static async Task<IQueryable<string>> IdsOfPeopleMatchingAsync(this UarDb db, string part, CancellationToken ct) =>
+        (await db.NarrowAsync(db.PeopleMatching(part), ct)).Select(person => person.Id);
+
+    internal static async Task<IQueryable<Person>> NarrowAsync(this UarDb db, IQueryable<Person> found, CancellationToken ct) =>
+        await Shortlist.OfAsync(found.Select(person => person.Id), ct) is { } ids ? db.People.Among(person => person.Id, ids) : found;
 }

@@ -1,3 +1,4 @@
+using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Errors;
@@ -20,9 +21,12 @@ public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCl
     };
 
     /// <summary>Lists events, by default sorted by time rather than id, because imported events are old but have new ids.</summary>
-    public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct) =>
-        await (string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "at" } : paging)
-            .ApplyAsync((await OpenAsync(ct)).Matching(filter), SortKeys, ct);
+    public async Task<Paged<AuditEvent>> RunAsync(AuditFilter filter, Paging paging, CancellationToken ct)
+    {
+        var (events, order) = (await OpenAsync(ct), string.IsNullOrEmpty(paging.SortBy) ? paging with { SortBy = "at" } : paging);
+        var groups = paging.SortBy == "type" ? (await TypesInUseAsync(ct)).Select(IsOfType) : null;
+        return await order.ApplyAsync(events.Matching(filter), SortKeys, groups, ct);
+    }
 
     public async Task<List<string>> TypesInUseAsync(CancellationToken ct)
     {
@@ -34,6 +38,8 @@ public sealed class ListAuditEvents(UarDb db, Gate gate, AuditKeys keys, AuditCl
         await (await OpenAsync(ct)).FirstOrDefaultAsync(entry => entry.Id == id, ct) is { } found
             ? new AuditDetail(found, keys.IsGenuine(found), format.TextOf(found))
             : throw RefusalException.NotFound("event");
+
+    private static Expression<Func<AuditEvent, bool>> IsOfType(string type) => entry => entry.Type == EF.Constant(type);
 
     private async Task<IQueryable<AuditEvent>> OpenAsync(CancellationToken ct)
     {

@@ -33,20 +33,25 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
 
     /// <param name="sortKeys">What <see cref="SortBy"/> may name. The first is the default, and breaks ties.</param>
     public Task<Paged<T>> ApplyAsync<T>(IQueryable<T> rows, SortKeys<T> sortKeys, CancellationToken ct) =>
-        ApplyAsync(rows, () => Sort(rows, sortKeys), sortKeys.GetAt(0).Value, ct);
+        ApplyAsync(rows, sortKeys, groups: null, ct);
+
+    /// <param name="groups">If the chosen key has few values: a filter for each value, in ascending order.</param>
+    public Task<Paged<T>> ApplyAsync<T>(
+        IQueryable<T> rows, SortKeys<T> sortKeys, IEnumerable<Expression<Func<T, bool>>>? groups, CancellationToken ct) =>
+        PageAsync(rows, new Sorting<T>(sortKeys, SortBy, SortOrder).Split(rows, groups), sortKeys.GetAt(0).Value, ct);
 
     /// <summary>Pages a query that has a fixed order.</summary>
     public Task<Paged<T>> ApplyAsync<T>(IOrderedQueryable<T> rows, CancellationToken ct) =>
-        (this with { CountCap = null }).ApplyAsync(rows, () => rows, newest: null, ct);
+        (this with { CountCap = null }).PageAsync(rows, [rows], newest: null, ct);
 
-    private async Task<Paged<T>> ApplyAsync<T>(
-        IQueryable<T> rows, Func<IQueryable<T>> sorted, Expression<Func<T, object?>>? newest, CancellationToken ct)
+    private async Task<Paged<T>> PageAsync<T>(
+        IQueryable<T> rows, List<IQueryable<T>> sorted, Expression<Func<T, object?>>? newest, CancellationToken ct)
     {
         var (skip, size) = Window();
         var most = Math.Max(CountCap ?? int.MaxValue, skip + size);
 
         // Fetch one extra row to see whether more follow. If none do, the total is known without a count.
-        var items = await sorted().Skip(skip).Take(size + 1).ToListAsync(ct);
+        var items = await ReadAsync(sorted, skip, size + 1, ct);
         var total = skip + items.Count;
         if (items.Count > size ? total <= most : items.Count == 0 && skip > 0)
         {
@@ -76,6 +81,18 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     /// <summary>Makes a capped count stop at the page's end. For filters that no index serves, where counting reads many rows.</summary>
     public Paging WithoutCountingAhead() => CountCap is null ? this : this with { CountCap = 0 };
 
+    private static async Task<List<T>> ReadAsync<T>(List<IQueryable<T>> parts, int skip, int take, CancellationToken ct)
+    {
+        var items = new List<T>();
+        foreach (var part in parts.TakeWhile(_ => items.Count < take))
+        {
+            items.AddRange(await part.Skip(skip).Take(take - items.Count).ToListAsync(ct));
+            skip = items.Count > 0 || skip == 0 || part == parts[^1] ? 0 : Math.Max(0, skip - await part.CountAsync(ct));
+        }
+
+        return items;
+    }
+
     private (int Skip, int Size) Window() => (Page ?? 1, PageSize ?? DefaultSize) switch
     {
         ( < 1 or > LastPage, _) => throw RefusalException.Invalid("page", $"page must be between 1 and {LastPage}."),
@@ -84,28 +101,5 @@ public sealed record Paging(int? Page = null, int? PageSize = null, string? Sort
     };
 
     /// <summary>All rows in the list's order, as an export wants them.</summary>
-    public IQueryable<T> Sort<T>(IQueryable<T> rows, SortKeys<T> sortKeys)
-    {
-        var first = sortKeys.GetAt(0).Value;
-        var key = string.IsNullOrEmpty(SortBy)
-            ? first
-            : sortKeys.GetValueOrDefault(SortBy)
-                ?? throw RefusalException.Invalid("sortBy", $"sortBy must be one of: {string.Join(", ", sortKeys.Keys)}.");
-        var ties = new[] { first, SortKeys<T>.Id }.OfType<Expression<Func<T, object?>>>().Where(tie => tie != key);
-        return SortOrder switch
-        {
-            "asc" => ties.Aggregate(rows.OrderBy(key), Queryable.ThenBy),
-            "desc" or "" or null => ties.Aggregate(rows.OrderByDescending(key), Queryable.ThenByDescending),
-            _ => throw RefusalException.Invalid("sortOrder", "sortOrder must be asc or desc."),
-        };
-    }
-}
-
-public sealed class SortKeys<T> : OrderedDictionary<string, Expression<Func<T, object?>>>
-{
-    /// <summary>The final tie-breaker, which keeps paging stable when sort keys are equal. Null for rows without a stored id.</summary>
-    internal static readonly Expression<Func<T, object?>>? Id = typeof(T).GetProperty("Id") is { CanWrite: true } id
-        && Expression.Parameter(typeof(T)) is var row
-        ? Expression.Lambda<Func<T, object?>>(Expression.Convert(Expression.Property(row, id), typeof(object)), row)
-        : null;
+    public IQueryable<T> Sort<T>(IQueryable<T> rows, SortKeys<T> sortKeys) => new Sorting<T>(sortKeys, SortBy, SortOrder).Sort(rows);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.EntityFrameworkCore;
 using Uar.Core.Access.Grants;
 using Uar.Core.Access.Resources;
@@ -43,6 +44,10 @@ public sealed record GrantView(
 {
     /// <summary>True when it starts where another listed grant of the same access ends.</summary>
     public bool CarriesOn { get; init; }
+
+    /// <summary>The request to extend it, while that waits for an answer. Set only in the list of one's own grants.</summary>
+    [JsonIgnore]
+    public string? WaitingExtensionId { get; init; }
 }
 
 /// <summary>The grants that are live at a time. People see their own, and approvers those of their resources.</summary>
@@ -65,6 +70,12 @@ public sealed class ListGrants(UarDb db, AllResources allResources, Gate gate, C
         var grants = db.Grants.AsNoTracking().Include(grant => grant.Holder)
             .Where(grant => grant.From <= at || (filter.Scheduled && grant.State == GrantState.Scheduled))
             .Where(grant => grant.Until == null || grant.Until > at);
+        if (filter.At is null)
+        {
+            // Most grants have ended, and this lets an index pass them by.
+            grants = grants.Where(grant => grant.State == GrantState.Live || grant.State == GrantState.Scheduled);
+        }
+
         if (filter.OnlyOwn || !await gate.AllowsAsync(Actions.ViewAll, Target.All(Kinds.Grant), ct))
         {
             grants = OwnOrOverseen(db, grants, principal, filter.OnlyOwn || caller.ActsOnlyForSelf ? [] : resources.Values);
@@ -83,7 +94,7 @@ public sealed class ListGrants(UarDb db, AllResources allResources, Gate gate, C
 
         if (UserText.Optional(filter.Search, "search", 200)?.ToLowerInvariant() is { } part)
         {
-            var matching = db.PeopleMatching(part).Select(each => each.Id);
+            var matching = await db.IdsOfPeopleMatchingAsync(part, ct);
             grants = grants.Where(grant => matching.Contains(grant.PersonId));
         }
 
@@ -110,6 +121,9 @@ public sealed class ListGrants(UarDb db, AllResources allResources, Gate gate, C
         List<string> sponsorIds = [.. page.Items.Select(grant => grant.SponsorId).OfType<string>().Distinct()];
         var sponsors = (await sponsorIds.LookUpAsync(ids => db.People.AsNoTracking().Among(each => each.Id, ids), ct))
             .ToDictionary(each => each.Id, each => each.Name);
+        var extensions = !filter.OnlyOwn ? [] : await db.Requests
+            .Where(request => request.PersonId == principal.PersonId && request.ExtendsGrantId != null && request.ClosedAt == null)
+            .Select(request => new { request.Id, request.ExtendsGrantId }).ToListAsync(ct);
         bool MayExtend(Grant grant) =>
             principal.Is(grant.PersonId) && ExtendGrant.WhyNot(grant, resources.GetValueOrDefault(grant.ResourceKey)) is null
             && !page.Items.Any(next => (next.PersonId, next.ResourceKey) == (grant.PersonId, grant.ResourceKey)
@@ -122,6 +136,7 @@ public sealed class ListGrants(UarDb db, AllResources allResources, Gate gate, C
         {
             CarriesOn = page.Items.Any(
                 earlier => (earlier.PersonId, earlier.ResourceKey, earlier.Until) == (grant.PersonId, grant.ResourceKey, grant.From)),
+            WaitingExtensionId = extensions.Find(request => request.ExtendsGrantId == grant.Id)?.Id,
         });
     }
 

@@ -64,17 +64,15 @@ public sealed record Duties(
 }
 
 [Scoped]
-public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider clock)
+public sealed class Responsibilities(UarDb db, AllResources allResources, PersonStore persons, TimeProvider clock)
 {
-    private IQueryable<Resource> Offered => db.Resources.AsNoTracking().Where(resource => resource.RetiredAt == null);
-
     private IQueryable<WorkflowVersion> Latest =>
         db.WorkflowVersions.Where(version => !db.WorkflowVersions.Any(later => later.Key == version.Key && later.Number > version.Number));
 
     public async Task<Duties> OfAsync(Person person, CancellationToken ct)
     {
         var (ids, audiences) = (person.AllIds, person.AllIds.Select(Audience.Person).ToList());
-        var resources = await Offered.OrderBy(each => each.Name).ToListAsync(ct);
+        var resources = await OfferedAsync(ct);
         var workflows =
             from named in db.NamedPeople
             join version in Latest on named.VersionId equals version.Id
@@ -82,7 +80,7 @@ public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider
             select version.Key;
         var periods = db.Deputations.NotOverAt(clock.GetUtcNow()).Where(period => ids.Contains(period.DeputyId));
         return new Duties(
-            resources.FindAll(resource => resource.Deciders.Intersect(audiences).Any()),
+            [.. resources.Where(resource => resource.Deciders.Intersect(audiences).Any()).OrderBy(resource => resource.Name)],
             await workflows.Distinct().Order().ToListAsync(ct),
             await db.Grants.CountAsync(grant => grant.SponsorId == person.Id && grant.State != GrantState.Ended, ct),
             await db.Requests.CountAsync(request => request.SponsorId == person.Id && request.ClosedAt == null, ct),
@@ -93,7 +91,7 @@ public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider
     /// <summary>Everyone who has left and still answers for something.</summary>
     public async Task<List<Person>> LeaversAsync(CancellationToken ct)
     {
-        var approvers = (await Offered.ToListAsync(ct))
+        var approvers = (await OfferedAsync(ct))
             .SelectMany(resource => resource.Deciders).Select(Audience.PersonIdIn).OfType<string>().Distinct().ToList();
         var (latest, periods) = (Latest, db.Deputations.NotOverAt(clock.GetUtcNow()));
 
@@ -114,4 +112,7 @@ public sealed class Responsibilities(UarDb db, PersonStore persons, TimeProvider
 
         return [.. people.Where(person => person.HasLeft).Distinct()];
     }
+
+    private async Task<IEnumerable<Resource>> OfferedAsync(CancellationToken ct) =>
+        (await allResources.ListAsync(ct)).Where(resource => resource.RetiredAt is null);
 }

@@ -35,7 +35,7 @@ public sealed record PartView(string Id, string? TaskId, IReadOnlyList<string> R
 
 /// <summary>Lists reviews with their progress.</summary>
 [Scoped]
-public sealed class ViewReviews(UarDb db, Gate gate, ReviewAccess access, AudienceNames names)
+public sealed class ViewReviews(UarDb db, AllResources allResources, Gate gate, ReviewAccess access, AudienceNames names)
 {
     private static readonly SortKeys<Review> SortKeys = new()
     {
@@ -81,7 +81,7 @@ public sealed class ViewReviews(UarDb db, Gate gate, ReviewAccess access, Audien
     public async Task<List<Resource>> ResourcesAsync(CancellationToken ct)
     {
         await gate.RequireAsync(Actions.ViewAll, Target.All(Kinds.Review), ct);
-        return await db.Resources.AsNoTracking().OrderBy(resource => resource.Name).ToListAsync(ct);
+        return [.. (await allResources.ListAsync(ct)).OrderBy(resource => resource.Name)];
     }
 
     private async Task<List<ReviewView>> DescribeAsync(IReadOnlyList<Review> reviews, CancellationToken ct)

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Storage;
 using Uar.Core.Provisioning.Targets;
@@ -14,7 +15,7 @@ public sealed record ManagedEntitlement(
 
 /// <summary>Lists every entitlement that a resource gives, in any target.</summary>
 [Scoped]
-public sealed class ManagedEntitlements(UarDb db, ManagedGroups groups, Entitlements entitlements)
+public sealed class ManagedEntitlements(UarDb db, AllResources resources, ManagedGroups groups, Entitlements entitlements)
 {
     /// <summary>The entitlement's row. Call it inside a unit of work, as a group's row is added at its first use.</summary>
     public async Task<Entitlement> EntitlementOfAsync(ManagedEntitlement managed, CancellationToken ct) => managed.WrittenDn is { } dn
@@ -26,7 +27,7 @@ public sealed class ManagedEntitlements(UarDb db, ManagedGroups groups, Entitlem
         .. from managed in await groups.ListAsync(ct)
            select new ManagedEntitlement(
                TargetKeys.Directory, managed.Dn, managed.Name, managed.Resources, managed.RemovesExtraMembers, managed.WrittenDn),
-        .. from resource in await db.Resources.AsNoTracking().OrderBy(each => each.Key).ToListAsync(ct)
+        .. from resource in await resources.ListAsync(ct)
            from entitlement in resource.Entitlements
            group resource by entitlement into givers
            select new ManagedEntitlement(

@@ -1,4 +1,4 @@
-using Microsoft.EntityFrameworkCore;
+using Uar.Core.Access.Resources;
 using Uar.Core.Access.Terms;
 using Uar.Core.Platform.Authorization;
 using Uar.Core.Platform.Settings;
@@ -13,14 +13,14 @@ public sealed record ManagedGroup(string Dn, string Name, IReadOnlyList<string> 
 
 /// <summary>Lists the groups that resources give. For a per-term group, those of the previous, current and next term.</summary>
 [Scoped]
-public sealed class ManagedGroups(UarDb db, TermExpressions expressions, SiteSettings site, TimeProvider clock)
+public sealed class ManagedGroups(UarDb db, AllResources resources, TermExpressions expressions, SiteSettings site, TimeProvider clock)
 {
     public async Task<IReadOnlyList<ManagedGroup>> ListAsync(CancellationToken ct)
     {
         var calendar = await TermCalendar.ReadAsync(db, site.TimeZone, ct);
         var current = calendar.At(clock.GetUtcNow());
         var uses =
-            from resource in await db.Resources.AsNoTracking().OrderBy(each => each.Key).ToListAsync(ct)
+            from resource in await resources.ListAsync(ct)
             from term in new[] { current, calendar.At(current.Start.AddTicks(-1)), calendar.After(current) }
             from dn in expressions.GroupsOf(resource, term)
             select (Resource: resource, Dn: dn, IsCurrent: term == current);

@@ -40,6 +40,8 @@ public sealed class InstanceHistoryTests
         Assert.Equal([own, sasha], await Find("auditor", $"from={then}"));
         Assert.Equal([ada], await Find("auditor", $"to={then}"));
 
+        Assert.Equal([ada, sasha, own], await Find("auditor", "sortBy=workflow&sortOrder=asc"));
+        Assert.Equal([own, sasha, ada], await Find("auditor", "sortBy=status"));
         Assert.Equal([ada], await Find("director", ""));
         Assert.Equal([sasha], await Find("sponsor", "person=sasha"));
         Assert.Empty(await Find("sponsor", "person=student2"));

@@ -28,6 +28,7 @@ public sealed class TruthTests(LimitedSite site) : IClassFixture<LimitedSite>
         var extension = (await student.PostAsync($"/api/grants/{grant}/extend", new { duration = "1 hour", justification = "More" }))
             .Expect(201);
         await Campus.SettleAsync();
+        Assert.Contains($"/requests/{extension["requestId"]}\">Extension asked", (await student.GetAsync("/access")).Text);
 
         var warning = (await early.SubmitAsync()).Expect(409);
 
