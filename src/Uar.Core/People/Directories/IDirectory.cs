@@ -61,10 +61,17 @@ public interface IDirectory
     /// </summary>
     Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct);
 
-    /// <summary><see cref="MembershipAsync"/> for many accounts, by their ids. A directory that can do it in few calls replaces this.</summary>
-    async Task<Dictionary<string, Membership>> MembershipsAsync(IReadOnlyList<string> accountIds, string groupId, CancellationToken ct) =>
-        await accountIds.ToAsyncEnumerable()
-            .ToDictionaryAsync((id, _) => ValueTask.FromResult(id), async (id, _) => await MembershipAsync(id, groupId, ct), cancellationToken: ct);
+    /// <summary><see cref="MembershipAsync"/> for many accounts. A directory that can answer in few calls replaces this.</summary>
+    async Task<Dictionary<string, Membership>> MembershipsAsync(IReadOnlyList<string> accountIds, string groupId, CancellationToken ct)
+    {
+        var found = new Dictionary<string, Membership>();
+        foreach (var id in accountIds)
+        {
+            found[id] = await MembershipAsync(id, groupId, ct);
+        }
+
+        return found;
+    }
 
     /// <summary>The ids of those accounts for which <see cref="MembershipAsync"/> is direct, in few calls.</summary>
     Task<HashSet<string>> DirectMembersAmongAsync(string groupId, IReadOnlyList<string> accountIds, CancellationToken ct);

@@ -41,7 +41,7 @@ public static class Lookups
         return db.Database.SqlQueryRaw<string>(query).ToListAsync(ct);
     }
 
-    /// <summary>Runs the query over a long list of values in chunks, as a query takes only so many parameters.</summary>
+    /// <summary>Runs the query over a long list of values in chunks, so that no statement runs for long.</summary>
     public static async Task<List<T>> LookUpAsync<T>(
         this IEnumerable<string> values, Func<List<string>, IQueryable<T>> query, CancellationToken ct)
     {

@@ -15,14 +15,13 @@ internal sealed class RowsByKey<TRow>(
     private readonly Lazy<Func<TRow, string?>> _keyOf = new(key.Compile);
     private readonly CompiledQuery<string, TRow> _ofOneKey = Query<string>(rows, key, value => Expression.Equal(key.Body, value));
 
-    private readonly CompiledQuery<List<string>, TRow> _ofManyKeys = Query<List<string>>(rows, key, values => Lookups.IsAmong(key.Body, values));
+    private readonly CompiledQuery<List<string>, TRow> _ofManyKeys =
+        Query<List<string>>(rows, key, values => Lookups.IsAmong(key.Body, values));
 
-    /// <summary>The stored rows with any of these keys, read afresh.</summary>
+    /// <summary>The stored rows with any of these keys, read afresh. It is <see cref="Lookups.Among"/>, compiled.</summary>
     public Task<List<TRow>> ReadAsync(UarDb db, IEnumerable<string> values, CancellationToken ct) => values.Distinct().ToList() switch
     {
         [] => Task.FromResult(new List<TRow>()),
-
-        // PostgreSQL plans a query with an array at each call, but caches the plan of a plain comparison.
         [var only] => _ofOneKey.ListAsync(db, only, ct),
         var many => _ofManyKeys.ListAsync(db, many, ct),
     };

@@ -70,7 +70,7 @@ public partial class UarDb : DbContext, IDataProtectionKeyContext
 
     /// <summary>
     /// Loads rows that change only together with their owner, such as a person's grants. A new owner has none. Once the owner is loaded,
-    /// one reading lasts for the step, as a change to the rows would fail its commit.
+    /// one reading lasts for the step, which must touch the owner if it acts on them.
     /// </summary>
     internal async Task LoadOnceAsync((object Query, string Key) rows, EntityState owner, Func<Task> load)
     {

@@ -14,7 +14,8 @@ namespace Uar.Core.Processes.Tasks;
 public sealed class OpenDecisionLink(
     UarDb db, Gate gate, Caller caller, LinkStore links, Principals people, RunStore runs, Approvers approvers, TimeProvider clock)
 {
-    private static readonly RowsByKey<HumanTask> Tasks = new(db => db.Tasks.AsNoTracking().Include(each => each.Audiences), each => each.Id);
+    private static readonly RowsByKey<HumanTask> Tasks =
+        new(db => db.Tasks.AsNoTracking().Include(each => each.Audiences), each => each.Id);
 
     /// <returns>The id of the link's task. The caller must not be used for anything but that task.</returns>
     public async Task<string> RunAsync(string? token, CancellationToken ct)

@@ -17,7 +17,7 @@ public enum AssignmentState
     /// <summary>The target has not yet been seen in the wanted state.</summary>
     Pending,
 
-    /// <summary>The wanted state was read back from the target.</summary>
+    /// <summary>The wanted state was read back from the target, or written in the same commit as this.</summary>
     Confirmed,
 
     /// <summary>The wanted state cannot be reached until someone acts.</summary>

@@ -119,8 +119,6 @@ public sealed class AttemptRecorder(
         return true;
     }
 
-    
-
     private void Tell(string? requestId, string? line)
     {
         if (requestId is not null && line is not null)

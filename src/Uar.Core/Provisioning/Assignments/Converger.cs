@@ -39,7 +39,8 @@ public sealed class Converger(UarDb db, UnitOfWork work, Locks locks, Connectors
             async () =>
             {
                 var attempts = await AttemptsAsync([personId], target, ct);
-                unsettled = await MakeAndRecordAsync(target, () => Attempt.MakeAllAsync(attempts, connector, ct), attempts, finishesJob, ct);
+                unsettled = await MakeAndRecordAsync(
+                    target, () => Attempt.MakeAllAsync(attempts, connector, ct), attempts, finishesJob, ct);
             },
             ct);
         return unsettled.Find(each => each.State == AssignmentState.Pending) is { } waiting

@@ -9,8 +9,8 @@ using Uar.Core.Provisioning.Targets;
 namespace Uar.Core.Provisioning.DirectoryAccess;
 
 /// <summary>
-/// The part of the directory's connector that enables and disables accounts, and sets the expiry of those that Uar created. Both methods
-/// leave out an account that is not there.
+/// The part of the directory's connector that enables and disables accounts, and sets the expiry of those that Uar created. An account
+/// that the directory does not show is left out.
 /// </summary>
 [Scoped]
 internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory directory, IDirectoryChanges changes, TimeProvider clock)
@@ -51,7 +51,8 @@ internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory direct
             if (enable != entry.Enabled)
             {
                 await changes.SetEnabledAsync(entry.Id, enable, ct);
-                made(assignment, new TargetChange(enable ? "account.enabled" : "account.disabled", account.Target, new { account.Username }));
+                var type = enable ? "account.enabled" : "account.disabled";
+                made(assignment, new TargetChange(type, account.Target, new { account.Username }));
             }
         }
     }
@@ -72,7 +73,8 @@ internal sealed class AccountSwitch(UarDb db, UnitOfWork work, IDirectory direct
     {
         // An overdue grant has no end yet, and must neither clear the directory's expiry nor enable the account.
         var (account, entry) = (plan.Account, plan.Entry);
-        List<Grant> settled = [.. grants.Where(grant => grant.OpensAccount).Unbroken(clock.GetUtcNow()).Where(grant => grant.OverdueSince is null)];
+        var settled = grants.Where(grant => grant.OpensAccount).Unbroken(clock.GetUtcNow())
+            .Where(grant => grant.OverdueSince is null).ToList();
         return plan with
         {
             Enable = (entry.Enabled || settled.Count > 0) && (!account.AwaitsActivation || (account.WasOpenOnImport && entry.Enabled)),

@@ -113,7 +113,8 @@ internal sealed class DirectoryConnector(
         if (wanted == Wanted.Present)
         {
             // Leave out anyone who has left or been renamed: they are handled singly.
-            var entries = (await directory.StandingsOfAsync([.. alike.Select(each => each.Person.DirectoryId!)], ct)).ToDictionary(entry => entry.Id);
+            var entries = (await directory.StandingsOfAsync([.. alike.Select(each => each.Person.DirectoryId!)], ct))
+                .ToDictionary(entry => entry.Id);
             alike = [.. alike.Where(each => entries.GetValueOrDefault(each.Person.DirectoryId!) is { } entry
                 && FollowDirectory.WhyGone(entry, known.GetValueOrDefault(entry.Id)?.KeptDisabled == true) is null
                 && each.Person.IsDescribedBy(entry.Username, entry.Name, entry.Email))];
@@ -169,18 +170,20 @@ internal sealed class DirectoryConnector(
         _ => new Seen(IsHeld: false, $"{username} is still in {group.Name} through another group. Change that one in the directory."),
     };
 
-    /// <summary>Two stored names can mean one group. Someone who should have it by the other name has nothing to lose by this one.</summary>
+    /// <summary>Two stored names can mean one group. Someone who should have it by the other name is not taken out.</summary>
     private async Task<Dictionary<Assignment, Seen>> SeenAsync(
         Dictionary<Assignment, Membership> found, DirectoryGroup group, CancellationToken ct)
     {
-        var leaving = found.Where(each => each.Key.Wanted == Wanted.Absent && each.Value != Membership.None).Select(each => each.Key).ToList();
+        var leaving = found.Where(each => each.Key.Wanted == Wanted.Absent && each.Value != Membership.None)
+            .Select(each => each.Key).ToList();
         var staying = leaving is not [{ EntitlementId: var own }, ..] ? [] : await db.Assignments
             .Among(other => other.PersonId, leaving.ConvertAll(each => each.PersonId))
             .Where(other => other.EntitlementId != own && other.Wanted == Wanted.Present && other.Target == Key
                 && other.Entitlement.ExternalId == group.Id)
             .Select(other => other.PersonId).ToHashSetAsync(ct);
         return found.ToDictionary(
-            each => each.Key, each => SeenOf(each.Key.Person.Username, group, staying.Contains(each.Key.PersonId) ? Membership.None : each.Value));
+            each => each.Key,
+            each => SeenOf(each.Key.Person.Username, group, staying.Contains(each.Key.PersonId) ? Membership.None : each.Value));
     }
 
     /// <summary>
@@ -208,6 +211,4 @@ internal sealed class DirectoryConnector(
 
         await changes.AddMemberAsync((group ?? throw DirectoryGroups.Missing(entitlement)).Id, person.DirectoryId!, ct);
     }
-
-    
 }

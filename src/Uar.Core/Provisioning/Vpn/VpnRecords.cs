@@ -131,9 +131,12 @@ public sealed class VpnRecords(
     {
         if (personId is not null)
         {
+            // What this confirms depends on all of their records, so a simultaneous change to any of them must conflict.
+            await db.People.FindAsync([personId], ct);
             var records = new Dictionary<VpnRecord, VpnRecordGrants>();
             foreach (var record in await OfAsync(personId, ct))
             {
+                record.Touch();
                 records[record] = await GrantsOfAsync(record, ct);
             }
 

@@ -8,7 +8,7 @@ using Uar.Tests.Support;
 
 namespace Uar.Tests.Server.Host;
 
-/// <summary>Holds the work that PostgreSQL is given for the commonest step.</summary>
+/// <summary>Holds the work that PostgreSQL is given for the commonest step, and for the largest.</summary>
 public sealed class StatementTests
 {
     private const int Submissions = 20;
@@ -52,5 +52,40 @@ public sealed class StatementTests
         Assert.False(await stored.AuditEvents.AnyAsync(each => each.Seal == null));
         (await site.NewClient().PostAsync($"/api/verify/confirm?token={Assert.Single(site.Mail("ada7@example.edu", "/verify/")).Token}"))
             .Expect(200);
+    }
+
+    [Fact]
+    public async Task Grants_that_end_at_once_share_their_reads_except_for_each_mail()
+    {
+        const int Guests = 10;
+        await using var database = await DatabaseTemplates.CopyAsync(DatabaseKind.Postgres);
+        using var counter = new StatementCounter(database.Url!);
+        await using var campus = await Campus.StartAsync(new SiteSetup
+        {
+            Settings = { ["DATABASE_URL"] = counter.Url },
+            Queues = new() { PollInterval = TimeSpan.FromHours(1) },
+        });
+        foreach (var number in Enumerable.Range(1, Guests))
+        {
+            var id = await campus.AskAndConfirmAsync($"guest{number}@example.edu", $"Guest {number}");
+            (await campus.AnswerAsync("director", await campus.OpenTaskAsync(id), new { outcome = "approved", until = "P2D" })).Expect(200);
+            (await campus.ActivateAsync(id, TestSite.Password)).Expect(200);
+        }
+
+        await campus.SettleAsync();
+        Assert.True((await campus.Directory.AccountAsync("guest1")).Enabled);
+        counter.Take();
+
+        await campus.Site.AdvanceAsync("P3D");
+
+        await campus.SettleAsync();
+        var reads = counter.Take().Where(each => !each.Writes && each.Sql.Contains('"')).CountBy(each => each.Sql).ToList();
+        var perPerson = reads.FindAll(same => same.Value >= Guests && !same.Key.Contains("FROM \"Audit", StringComparison.Ordinal));
+
+        // A mail reads its run, the decisions, its template, its recipient and their account.
+        Assert.True(perPerson.Count == 5, string.Join('\n', perPerson));
+        Assert.DoesNotContain(
+            await campus.Directory.AccountsAsync(), each => each.Username.StartsWith("guest", StringComparison.Ordinal) && each.Enabled);
+        Assert.Equal(Guests, await campus.Site.DbAsync(db => db.Grants.CountAsync(grant => grant.RemovedAt != null)));
     }
 }

@@ -58,7 +58,8 @@ internal static class InProcess
     public static async Task<Func<Task>> AccountSyncAsync(TestSite site, string requestId)
     {
         var request = await site.DbAsync(db => db.Requests.SingleAsync(each => each.Id == requestId));
-        return () => site.UseAsync((Converger converger) => converger.RunAsync(request.PersonId!, TargetKeys.Directory, finishesJob: false, default));
+        return () => site.UseAsync((Converger converger) =>
+            converger.RunAsync(request.PersonId!, TargetKeys.Directory, finishesJob: false, default));
     }
 
     /// <summary>For <see cref="SiteSetup.Services"/>: two jobs on one account then cross, as when a node has lost its lock.</summary>

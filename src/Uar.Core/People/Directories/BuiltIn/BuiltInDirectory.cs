@@ -130,12 +130,16 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
     public async Task<Membership> MembershipAsync(string accountId, string groupId, CancellationToken ct) =>
         (await MembershipsAsync([accountId], groupId, ct))[accountId];
 
-    public async Task<Dictionary<string, Membership>> MembershipsAsync(IReadOnlyList<string> accountIds, string groupId, CancellationToken ct)
+    public async Task<Dictionary<string, Membership>> MembershipsAsync(
+        IReadOnlyList<string> accountIds, string groupId, CancellationToken ct)
     {
-        var direct = (await UseAsync(db => GroupsAbove.ReadAsync(db, accountIds.Select(Key), ct))).ToLookup(row => row.MemberId, row => row.Group.Id);
+        var direct = (await UseAsync(db => GroupsAbove.ReadAsync(db, accountIds.Select(Key), ct)))
+            .ToLookup(row => row.MemberId, row => row.Group.Id);
         var inside = direct.All(groups => groups.Contains(groupId)) ? [] : await UseAsync(db => BelowAsync(db, groupId, ct));
         return accountIds.ToDictionary(id => id, id =>
-            direct[Key(id)].Contains(groupId) ? Membership.Direct : direct[Key(id)].Intersect(inside).Any() ? Membership.Nested : Membership.None);
+            direct[Key(id)].Contains(groupId) ? Membership.Direct
+            : direct[Key(id)].Intersect(inside).Any() ? Membership.Nested
+            : Membership.None);
     }
 
     public Task<HashSet<string>> DirectMembersAmongAsync(string groupId, IReadOnlyList<string> accountIds, CancellationToken ct) =>
@@ -312,8 +316,6 @@ public sealed class BuiltInDirectory(DbContextOptions<UarDb> options, TimeProvid
         });
         return ids.ConvertAll(id => names[id]);
     });
-
-    
 
     private async Task UpdateAsync(string id, Action<UpdateSettersBuilder<BuiltInUser>> change, CancellationToken ct)
     {
