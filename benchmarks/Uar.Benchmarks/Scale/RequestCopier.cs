@@ -76,8 +76,13 @@ internal sealed class RequestCopier(UarDb db)
 
     /// <summary>Copies one row of the table for each person, without its related rows.</summary>
     /// <param name="changes">SQL for the columns that are to differ from the sample.</param>
-    public Task CopyOneRowAsync(string table, Dictionary<string, string> changes) =>
-        db.Database.ExecuteSqlRawAsync(CopySql(table, $"\"Id\" = (SELECT min(\"Id\") FROM \"{table}\")", changes.GetValueOrDefault));
+    public Task CopyOneRowAsync(string table, Dictionary<string, string> changes)
+    {
+        // In a table of several kinds, the changes name the kind, and the copied row must be one of it.
+        var ofKind = changes.TryGetValue("Discriminator", out var kind) ? $" WHERE \"Discriminator\" = {kind}" : "";
+        var first = $"\"Id\" = (SELECT min(\"Id\") FROM \"{table}\"{ofKind})";
+        return db.Database.ExecuteSqlRawAsync(CopySql(table, first, changes.GetValueOrDefault));
+    }
 
     /// <summary>Vacuums or checkpoints the database, which would otherwise do so by itself in the middle of a measurement.</summary>
     public Task TidyAsync() =>
